@@ -1,0 +1,98 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** The folders of src, lowest first. A folder may import those of earlier rows, and no others. */
+const STAGES = [
+  ['values'],
+  ['issues'],
+  ['options', 'formats'],
+  ['walk', 'json'],
+  ['decode', 'encode', 'schema'],
+  ['compile'],
+  ['types'],
+  ['rules'],
+  ['metadata'],
+  ['objects', 'decorators'],
+  ['model'],
+  ['mapper'],
+  ['nest', 'mongo', 'class-transformer'],
+];
+
+const PACKAGES = {
+  formats: ['punycode.js'],
+  metadata: ['reflect-metadata'],
+  mapper: ['@standard-schema/spec'],
+  nest: ['@nestjs/', 'rxjs', 'node:'],
+  mongo: ['mongodb'],
+  'class-transformer': ['class-transformer'],
+};
+
+const importRules = STAGES.flatMap((row, index) =>
+  row.map((folder) => {
+    const allowed = [
+      '\\./',
+      ...STAGES.slice(0, index)
+        .flat()
+        .map((lower) => `\\.\\./${lower}/`),
+      ...(PACKAGES[folder] ?? []),
+    ];
+    const message = `src/${folder} may import only earlier stages and its own packages. See docs/architecture.md.`;
+    return {
+      files: [`src/${folder}/**`],
+      rules: {
+        'no-restricted-imports': ['error', { patterns: [{ regex: `^(?!${allowed.join('|')})`, message }] }],
+        ...(index < STAGES.length - 1 && {
+          'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require'],
+        }),
+      },
+    };
+  }),
+);
+
+export default defineConfig(
+  { ignores: ['dist', 'build', 'coverage', '**/node_modules', 'test/bench/build'] },
+  js.configs.recommended,
+  tseslint.configs.strictTypeChecked,
+  {
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      '@typescript-eslint/no-invalid-void-type': ['error', { allowAsThisParameter: true }],
+      // Indexes that are known to be in range are asserted with `as`; `!` is forbidden.
+      '@typescript-eslint/non-nullable-type-assertion-style': 'off',
+    },
+  },
+  {
+    files: ['src/**', 'examples/**'],
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/only-throw-error': ['error', { allow: [{ from: 'file', name: 'Fault' }] }],
+    },
+  },
+  importRules,
+  {
+    // Tests need no annotations, and feed wrong values on purpose.
+    files: ['test/**'],
+    rules: Object.fromEntries(
+      [
+        ...[
+          'no-explicit-any',
+          'no-non-null-assertion',
+          'no-extraneous-class',
+          'restrict-template-expressions',
+          'require-await',
+        ],
+        ...['argument', 'assignment', 'call', 'member-access', 'return'].map((kind) => `no-unsafe-${kind}`),
+        'no-confusing-void-expression',
+      ].map((rule) => [`@typescript-eslint/${rule}`, 'off']),
+    ),
+  },
+  {
+    // These are compiled by other toolchains, against packages that are installed only when they run.
+    files: ['**/*.{js,mjs,cjs}', 'test/bench/**', 'test/consumers/**'],
+    extends: [tseslint.configs.disableTypeChecked],
+    rules: { 'no-undef': 'off', '@typescript-eslint/no-require-imports': 'off' },
+  },
+);

@@ -1,0 +1,33 @@
+import type { Config } from 'jest';
+
+const shared = {
+  testEnvironment: 'node',
+  roots: ['<rootDir>/test'],
+  testMatch: ['**/*.test.ts'],
+  modulePathIgnorePatterns: ['<rootDir>/test/bench', '<rootDir>/test/consumers'],
+  // Nest 12 is ESM only.
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['ts-jest', { useESM: true }] },
+} satisfies Config;
+
+const names = {
+  '^strict-mapper$': '<rootDir>/src/index.ts',
+  '^strict-mapper/(.*)$': '<rootDir>/src/$1/index.ts',
+  '^(\\.{1,2}/.*)\\.js$': '$1',
+  // The Fastify adapter requires an ESM-only version, which Jest cannot load before Node 24.
+  '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
+};
+
+export default {
+  testTimeout: 120_000,
+  projects: [
+    { ...shared, displayName: 'compiled', moduleNameMapper: names },
+    {
+      ...shared,
+      displayName: 'plain',
+      // The type tests run the compiler, not the mapper.
+      testPathIgnorePatterns: ['typing.test.ts'],
+      moduleNameMapper: { '/options/defaults\\.js$': '<rootDir>/test/support/plain-defaults.ts', ...names },
+    },
+  ],
+} satisfies Config;

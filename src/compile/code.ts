@@ -1,0 +1,41 @@
+const CODE = Symbol.for('strict-mapper.code');
+
+/** A piece of JavaScript. Only {@link js} and the functions beside it make one, so no text gets in unquoted. */
+export interface Code {
+  readonly [CODE]: string;
+}
+
+type Hole = Code | string | number | boolean | null;
+
+export function sourceOf(hole: Hole): string {
+  if (typeof hole === 'string') return JSON.stringify(hole);
+  if (typeof hole === 'object' && hole !== null) return hole[CODE];
+  if (typeof hole === 'number' && (hole < 0 || Object.is(hole, -0))) return `(-${String(-hole)})`;
+  return String(hole);
+}
+
+/** Builds code. A string put into it becomes a string literal, whatever it holds. */
+export function js(template: TemplateStringsArray, ...holes: readonly Hole[]): Code {
+  let source = template[0] ?? '';
+  for (let index = 0; index < holes.length; index++)
+    source += sourceOf(holes[index] ?? null) + (template[index + 1] ?? '');
+  return { [CODE]: source };
+}
+
+export function join(pieces: readonly Hole[], separator: Code): Code {
+  return { [CODE]: pieces.map(sourceOf).join(sourceOf(separator)) };
+}
+
+/** JSON text in the making: strings stand for themselves, and code for the string that it computes. */
+export type Text = readonly (string | Code)[];
+
+/** The code that concatenates the text, with neighbouring literals made one. */
+export function concat(text: Text): Code {
+  const pieces: (string | Code)[] = [''];
+  for (const piece of text) {
+    const last = pieces.at(-1);
+    if (typeof piece === 'string' && typeof last === 'string') pieces[pieces.length - 1] = last + piece;
+    else pieces.push(piece);
+  }
+  return join(pieces, js` + `);
+}

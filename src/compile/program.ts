@@ -1,0 +1,56 @@
+import type { Settings } from '../options/settings.js';
+import { concat, js, type Code } from './code.js';
+import { Emitter, type Compilable, type Generated, type Mode, type Slot } from './emitter.js';
+
+let generationAllowed: boolean | undefined;
+let functionsMade = 0;
+
+/** False under a Content Security Policy without `unsafe-eval`, and under `--disallow-code-generation-from-strings`. */
+export function canGenerateCode(): boolean {
+  if (generationAllowed === undefined) {
+    try {
+      // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the only way to find out
+      generationAllowed = typeof new Function('') === 'function';
+    } catch {
+      generationAllowed = false;
+    }
+  }
+  return generationAllowed;
+}
+
+const VALUE = js`v`;
+
+const BODIES: Readonly<Record<Mode, (emitter: Emitter, node: Compilable) => Code>> = {
+  decode: (emitter, node) => node.emitDecode?.(emitter, VALUE) ?? emitter.plainly('decode', node, VALUE),
+  read: (emitter, node) => node.emitRead?.(emitter) ?? emitter.decode(node, emitter.readTree()),
+  encode: (emitter, node) => node.emitEncode?.(emitter, VALUE) ?? emitter.plainly('encode', node, VALUE),
+  text: (emitter, node) =>
+    concat(node.emitText?.(emitter, VALUE) ?? [js`JSON.stringify(${emitter.encode(node, VALUE)})`]),
+};
+
+/** The generated functions for one set of options, each made when first asked for. */
+export class Program {
+  private readonly slots: Readonly<Record<Mode, WeakMap<Compilable, Slot>>> = {
+    decode: new WeakMap(),
+    read: new WeakMap(),
+    encode: new WeakMap(),
+    text: new WeakMap(),
+  };
+
+  constructor(private readonly settings: Settings) {}
+
+  functionFor(node: Compilable, mode: Mode): Generated | undefined {
+    return this.slotFor(node, mode).run;
+  }
+
+  private readonly slotFor = (node: Compilable, mode: Mode): Slot => {
+    let slot = this.slots[mode].get(node);
+    if (slot === undefined) {
+      // The slot is stored first, so that a model that contains itself can call itself through it.
+      this.slots[mode].set(node, (slot = { run: undefined }));
+      const emitter = new Emitter(this.settings, this.slotFor);
+      slot.run = emitter.finish(mode, BODIES[mode](emitter, node), node.standalone ? ++functionsMade : 0);
+    }
+    return slot;
+  };
+}

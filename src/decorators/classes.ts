@@ -1,0 +1,51 @@
+import { scoped, type ScopeOption } from '../metadata/records.js';
+import type { NamingStrategy } from '../options/options.js';
+import type { TagOptions } from '../types/tagged.js';
+import type { Dictionary } from '../values/shapes.js';
+import type { ModelDecorator } from './decorator-types.js';
+import { bare, onClass } from './record-with.js';
+
+/** A class decorator that is written bare, or with the representations that it applies in. */
+export type ScopedModelFlag = ModelDecorator & ((options?: ScopeOption) => ModelDecorator);
+
+function unknownKeys(policy: 'strip' | 'reject'): ScopedModelFlag {
+  return bare(
+    (options?: ScopeOption) => onClass((record) => record.unknown.unshift(scoped(policy, options))),
+    ([target]) => typeof target === 'function',
+  );
+}
+
+/** Unknown keys of this class and its subclasses are issues, whatever the options say. */
+export const StrictUnknown: ScopedModelFlag = unknownKeys('reject');
+
+/** Unknown keys of this class and its subclasses are dropped, whatever the options say. */
+export const IgnoreUnknown: ScopedModelFlag = unknownKeys('strip');
+
+/** How the properties of this class and its subclasses become keys. `@Rename` beats it. */
+export function Naming(strategy: NamingStrategy, options?: ScopeOption): ModelDecorator {
+  return onClass((record) => record.namings.unshift(scoped(strategy, options)));
+}
+
+/**
+ * Makes this class stand for its subclasses, told apart by a tag.
+ *
+ * @example
+ * \@Subtypes(() => ({ card: Card, bank: Bank }), { tag: 'type' })
+ * abstract class Payment {}
+ */
+export function Subtypes(cases: () => object, options: TagOptions = {}): ModelDecorator {
+  return onClass((record) => {
+    record.subtypes = { ...options, cases: cases as () => Dictionary };
+  });
+}
+
+/**
+ * Builds the instance from its checked fields, for classes that are immutable or have constructor arguments.
+ * A throw becomes an issue. It must be pure, and subclasses do not inherit it.
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the fields' type is whatever the callback says
+export function Creator<Fields = any>(create: (fields: Fields) => object): ModelDecorator {
+  return onClass((record) => {
+    record.creator = create as (fields: unknown) => unknown;
+  });
+}

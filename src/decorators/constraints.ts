@@ -1,0 +1,91 @@
+import type { FormatName } from '../formats/formats.js';
+import { bound, type Bound } from '../rules/bound.js';
+import { length } from '../rules/length.js';
+import { multipleOf } from '../rules/multiple-of.js';
+import type { Rule, RuleOptions } from '../rules/rule.js';
+import { format, pattern, url, type UrlOptions } from '../rules/text-rules.js';
+import { unique } from '../rules/unique.js';
+import type { FieldDecorator, RuleDecorator } from './decorator-types.js';
+import { bare, onField } from './record-with.js';
+
+/** A rule that is written bare, or with options. */
+export type BareRule<T, Options> = FieldDecorator<T> &
+  (<const O extends Options = Record<never, never> & Options>(options?: O) => RuleDecorator<T, O>);
+
+export function withRule<T>(rule: Rule): FieldDecorator<T> {
+  return onField((record) => record.rules.unshift(rule));
+}
+
+/** At least `limit`. For numbers, bigints, decimals and dates. */
+export function Min<const O extends RuleOptions = RuleOptions>(
+  limit: Bound,
+  options?: O,
+): RuleDecorator<Bound, O> {
+  return withRule(bound('Min', limit, options));
+}
+
+/** At most `limit`. For numbers, bigints, decimals and dates. */
+export function Max<const O extends RuleOptions = RuleOptions>(
+  limit: Bound,
+  options?: O,
+): RuleDecorator<Bound, O> {
+  return withRule(bound('Max', limit, options));
+}
+
+/** A multiple of `divisor`, reckoned in decimal, so that 0.3 is a multiple of 0.1. */
+export function MultipleOf<const O extends RuleOptions = RuleOptions>(
+  divisor: number | bigint | string,
+  options?: O,
+): RuleDecorator<number | bigint | string, O> {
+  return withRule(multipleOf(divisor, options));
+}
+
+/** At least this many code points, items or entries. */
+export function MinLength<const O extends RuleOptions = RuleOptions>(
+  limit: number,
+  options?: O,
+): RuleDecorator<string | object, O> {
+  return withRule(length('min', limit, options));
+}
+
+/** At most this many code points, items or entries. */
+export function MaxLength<const O extends RuleOptions = RuleOptions>(
+  limit: number,
+  options?: O,
+): RuleDecorator<string | object, O> {
+  return withRule(length('max', limit, options));
+}
+
+/** Matches the expression somewhere; anchor it to match the whole. */
+export function Pattern<const O extends RuleOptions = RuleOptions>(
+  expression: RegExp | string,
+  options?: O,
+): RuleDecorator<string, O> {
+  return withRule(pattern(expression, options));
+}
+
+/** A string in one of JSON Schema's formats. */
+export function Format<const O extends RuleOptions = RuleOptions>(
+  name: FormatName,
+  options?: O,
+): RuleDecorator<string, O> {
+  return withRule(format('Format', name, options));
+}
+
+/** No two items are equal in content. */
+export const Unique: BareRule<object, RuleOptions> = bare((options?: RuleOptions) =>
+  withRule(unique(options)),
+);
+
+/** An email address, by RFC 5321. */
+export const Email: BareRule<string, RuleOptions> = bare((options?: RuleOptions) =>
+  withRule(format('Email', 'email', options)),
+);
+
+/** A UUID of any version, in either case. */
+export const Uuid: BareRule<string, RuleOptions> = bare((options?: RuleOptions) =>
+  withRule(format('Uuid', 'uuid', options)),
+);
+
+/** A URL with a host: http or https, unless `protocols` says otherwise. */
+export const Url: BareRule<string, UrlOptions> = bare((options?: UrlOptions) => withRule(url(options)));

@@ -1,0 +1,166 @@
+import { DefinitionError } from '../issues/errors.js';
+import type { FieldRecord } from '../metadata/records.js';
+import { accessorOf, fieldRecordsOf, isModel, openRecord, ownRecord, recordsOf } from '../metadata/store.js';
+import type { Check, Rule } from '../rules/rule.js';
+import type { Class, Dictionary } from '../values/shapes.js';
+
+/** A class that `partialOf` and its kin made. */
+export type Derived<T> = new () => T;
+
+/** The names of the properties of `T` that are not methods. */
+export type DataKey<T> = { [K in keyof T]-?: T[K] extends (...args: never) => unknown ? never : K }[keyof T] &
+  string;
+
+/** What all of these classes' instances have. */
+export type Intersection<Classes> = Classes extends readonly [Class<infer Head>, ...infer Tail]
+  ? Pick<Head, DataKey<Head>> & Intersection<Tail>
+  : unknown;
+
+const NOT_HERE = new Error('The check needs a field that the derived class lacks.');
+
+/** The check, run against the base class's methods, and passed over if it reads a field that is not there to be checked. */
+function inherited(check: Rule, base: Class, lacks: (value: Dictionary, property: string) => boolean): Rule {
+  const passOver = (error: unknown): true => {
+    if (error !== NOT_HERE) throw error;
+    return true;
+  };
+  const run: Check['run'] = (value, context) => {
+    const standIn = Object.create(
+      base.prototype as object,
+      Object.getOwnPropertyDescriptors(value),
+    ) as Dictionary;
+    const guarded = new Proxy(standIn, {
+      get(target, property, receiver): unknown {
+        if (typeof property === 'string' && lacks(value as Dictionary, property)) throw NOT_HERE;
+        return Reflect.get(target, property, receiver);
+      },
+    });
+    try {
+      const verdict = (check as Check).run(guarded, context);
+      return check.stage === 'checkAsync' ? Promise.resolve(verdict).catch(passOver) : verdict;
+    } catch (error) {
+      return passOver(error);
+    }
+  };
+  return { ...(check as Check), run };
+}
+
+function derive<T>(
+  name: string,
+  bases: readonly Class[],
+  keeps: (property: string) => boolean,
+  isPartial: boolean,
+): Derived<T> {
+  const initialised = isPartial ? [] : bases.filter((base) => !ownRecord(base)?.creator);
+  const derived = class {
+    constructor() {
+      for (const base of initialised) {
+        const values = Object.entries(Reflect.construct(base, []) as Dictionary);
+        Object.assign(
+          this,
+          Object.fromEntries(values.filter(([property, value]) => value !== undefined && keeps(property))),
+        );
+      }
+    }
+  };
+  Object.defineProperty(derived, 'name', { value: name });
+  const record = openRecord(derived);
+  record.derivedFrom = bases;
+  for (const base of bases) {
+    const records = recordsOf(base);
+    const fields = fieldRecordsOf(base);
+    const namings = records.flatMap((each) => each.namings);
+    for (const [property, field] of fields) {
+      if (!keeps(property)) continue;
+      const accessor = accessorOf(base, property);
+      const isComputed = accessor !== undefined && accessor.set === undefined;
+      const own: FieldRecord = Object.fromEntries(
+        Object.entries(field).map(([key, value]) => [
+          key,
+          Array.isArray(value) ? [...(value as unknown[])] : value,
+        ]),
+      ) as never;
+      if (bases.length > 1) own.namings ??= namings;
+      if (isPartial) own.optional = { fallback: undefined };
+      // A getter would compute from properties that a partial instance may lack.
+      if (isComputed && isPartial) own.readOnly.push({ value: true, scope: undefined });
+      else if (isComputed) Object.defineProperty(derived.prototype, property, accessor);
+      record.fields.set(property, own);
+    }
+    if (bases.length === 1) record.namings.push(...namings);
+    record.unknown.push(...records.flatMap((each) => each.unknown));
+    record.faults.push(...records.flatMap((each) => each.faults));
+    const lacks = (value: Dictionary, property: string): boolean =>
+      fields.has(property) &&
+      !accessorOf(base, property) &&
+      (!keeps(property) || (isPartial && value[property] === undefined));
+    record.checks.push(
+      ...records.reverse().flatMap((each) => each.checks.map((check) => inherited(check, base, lacks))),
+    );
+  }
+  return derived as Derived<T>;
+}
+
+function checked(caller: string, base: unknown, properties: readonly string[] = []): Class {
+  if (!isModel(base))
+    throw new DefinitionError(
+      `${caller} needs a class with strict-mapper fields. If it is imported, look for a circular import.`,
+    );
+  const fields = fieldRecordsOf(base);
+  const strangers = properties.filter((property) => !fields.has(property));
+  if (strangers.length > 0)
+    throw new DefinitionError(
+      strangers.map(
+        (property) => `${caller}: ${base.name} has no field ${property}. Remove it from the list.`,
+      ),
+    );
+  return base;
+}
+
+/**
+ * A class with the same fields, each optional and without its default or initializer.
+ *
+ * @example
+ * class UpdateUser extends partialOf(CreateUser) {}
+ */
+export function partialOf<T>(base: Class<T>): Derived<Partial<Pick<T, DataKey<T>>>> {
+  return derive(`Partial${checked('partialOf', base).name}`, [base], () => true, true);
+}
+
+/** A class with only these fields. */
+export function pickOf<T, const K extends DataKey<T>>(
+  base: Class<T>,
+  properties: readonly K[],
+): Derived<Pick<T, K>> {
+  return derive(
+    `Picked${checked('pickOf', base, properties).name}`,
+    [base],
+    (property) => properties.includes(property as K),
+    false,
+  );
+}
+
+/** A class with all but these fields. */
+export function omitOf<T, const K extends DataKey<T>>(
+  base: Class<T>,
+  properties: readonly K[],
+): Derived<Pick<T, Exclude<DataKey<T>, K>>> {
+  return derive(
+    `Reduced${checked('omitOf', base, properties).name}`,
+    [base],
+    (property) => !properties.includes(property as K),
+    false,
+  );
+}
+
+/** A class with the fields of all of these. Where two have one property, the later wins. */
+export function intersectionOf<const Classes extends readonly [Class, Class, ...Class[]]>(
+  ...bases: Classes
+): Derived<Intersection<Classes>> {
+  return derive(
+    bases.map((base) => checked('intersectionOf', base).name).join('And'),
+    bases,
+    () => true,
+    false,
+  );
+}

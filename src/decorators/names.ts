@@ -1,0 +1,81 @@
+import { scoped, type ScopeOption } from '../metadata/records.js';
+import type { Infer, TypeLike } from '../types/type.js';
+import { builderOf } from '../types/type.js';
+import { isList, isPlainObject } from '../values/shapes.js';
+import type { FieldDecorator } from './decorator-types.js';
+import { bare, onField } from './record-with.js';
+
+/** One literal key, or a path of keys. */
+export type OutsideName = string | readonly string[];
+
+/** The values of the parts of a combined field. */
+export type Parts<Types> = { -readonly [K in keyof Types]: Infer<Types[K]> };
+
+const pathOf = (name: unknown): readonly string[] => (isList(name) ? [...name] : [name]) as string[];
+const isScopeOption = (value: unknown): value is ScopeOption =>
+  isPlainObject(value) && builderOf(value) === undefined;
+
+/**
+ * The field's key outside. A string is one literal key, dots and all; an array is a path.
+ *
+ * @example
+ * class User { @Field(t.objectId) @Rename('_id', { in: 'mongo' }) id!: string; }
+ */
+export function Rename(name: OutsideName, options?: ScopeOption): FieldDecorator {
+  return onField((record) => record.renames.unshift(scoped(pathOf(name), options)));
+}
+
+/** More keys or paths that are accepted on input. The main name wins, then the first listed. */
+export function Alias(
+  ...names: readonly [OutsideName, ...OutsideName[]] | readonly [OutsideName, ...OutsideName[], ScopeOption]
+): FieldDecorator {
+  const paths = names.filter((name) => !isScopeOption(name)).map(pathOf);
+  return onField((record) =>
+    record.aliases.unshift(scoped(paths, (names as readonly unknown[]).find(isScopeOption))),
+  );
+}
+
+/** The keys of this nested model sit in its parent, each behind `prefix`. */
+export const Flatten: FieldDecorator<object> &
+  ((options?: ScopeOption & { readonly prefix?: string }) => FieldDecorator<object>) = bare(
+  (options?: ScopeOption & { readonly prefix?: string }) =>
+    onField((record) => record.flatten.unshift(scoped({ prefix: options?.prefix ?? '' }, options))),
+);
+
+/**
+ * One property from several keys. With `split` it is written back as those keys, and without it under its own name.
+ *
+ * @example
+ * class Person {
+ *   @Combine({ first: String, last: String }, ({ first, last }) => `${first} ${last}`) name!: string;
+ * }
+ */
+export function Combine<const Types extends Readonly<Record<string, TypeLike>>, T>(
+  parts: Types,
+  join: (parts: Parts<Types>) => T,
+  options?: ScopeOption & { readonly split?: (value: T) => Parts<Types> },
+): FieldDecorator<T> {
+  const combination = {
+    parts,
+    join: join as (parts: unknown) => unknown,
+    split: options?.split as ((value: unknown) => unknown) | undefined,
+  };
+  return onField((record) => record.combine.unshift(scoped(combination, options)));
+}
+
+/** Collects the unknown keys, each of `type` or else any JSON, and writes them back. It never supplies a declared field's key. */
+export const Rest: FieldDecorator<object> & {
+  (options?: ScopeOption): FieldDecorator<object>;
+  <const S extends TypeLike>(type: S, options?: ScopeOption): FieldDecorator<Record<string, Infer<S>>>;
+} = bare((first?: unknown, second?: ScopeOption) =>
+  onField((record) =>
+    record.rest.unshift(
+      isScopeOption(first) ? scoped({ type: undefined }, first) : scoped({ type: first }, second),
+    ),
+  ),
+);
+
+/** Keeps the whole input object. On output it is the base that the fields overwrite, less the keys of hidden fields. */
+export const Source: FieldDecorator<object> & ((options?: ScopeOption) => FieldDecorator<object>) = bare(
+  (options?: ScopeOption) => onField((record) => record.source.unshift(scoped(true, options))),
+);

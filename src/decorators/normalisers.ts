@@ -1,0 +1,30 @@
+import type { EachOption } from '../rules/rule.js';
+import { withRule, type BareRule } from './constraints.js';
+import type { RuleDecorator } from './decorator-types.js';
+import { bare } from './record-with.js';
+
+function onText(label: string, change: (text: string) => string): BareRule<string, EachOption> {
+  const guarded = (value: unknown): unknown => (typeof value === 'string' ? change(value) : value);
+  return bare((options?: EachOption) =>
+    withRule({ ...options, stage: 'normalise', label, kinds: ['string'], change: guarded }),
+  );
+}
+
+/** Removes white space from both ends, before the constraints run. */
+export const Trim: BareRule<string, EachOption> = onText('Trim', (text) => text.trim());
+
+/** Makes the text lower case, before the constraints run. */
+export const Lowercase: BareRule<string, EachOption> = onText('Lowercase', (text) => text.toLowerCase());
+
+/** Changes the value after its type is checked and before the constraints run. It must be pure: it may run twice. */
+export function Normalize<T, const O extends EachOption = EachOption>(
+  change: (value: T) => T,
+  options?: O,
+): RuleDecorator<T, O> {
+  return withRule({
+    ...options,
+    stage: 'normalise',
+    label: 'Normalize',
+    change: change as (value: unknown) => unknown,
+  });
+}

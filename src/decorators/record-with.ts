@@ -1,0 +1,77 @@
+import { DefinitionError } from '../issues/errors.js';
+import { newFieldRecord, type ClassRecord, type FieldRecord } from '../metadata/records.js';
+import { openRecord } from '../metadata/store.js';
+import { cached } from '../values/cache.js';
+import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
+
+type Decorator = (...args: unknown[]) => void;
+
+function isContext(value: unknown): value is DecoratorContext {
+  return typeof value === 'object' && value !== null && 'kind' in value && 'addInitializer' in value;
+}
+
+function metadataOf(context: DecoratorContext): object {
+  if (context.metadata === undefined) {
+    throw new DefinitionError(
+      'Standard decorators need decorator metadata: TypeScript 5.2 or later, or version "2023-11" in Babel and swc.',
+    );
+  }
+  return context.metadata;
+}
+
+/** Whether these are the arguments that the runtime gives a property's decorator, not those of a call in the source. */
+export function isOnProperty([target, key]: readonly unknown[]): boolean {
+  if (isContext(key)) return key.kind !== 'class';
+  return (
+    (typeof key === 'string' || typeof key === 'symbol') &&
+    !Array.isArray(target) &&
+    typeof target !== 'string'
+  );
+}
+
+/** A decorator for a property, in either calling convention.  */
+export function onField<T = unknown>(
+  change: (record: FieldRecord) => void,
+  declares: boolean = true,
+): FieldDecorator<T> {
+  const decorator: Decorator = (target, key) => {
+    const context = isContext(key) ? key : undefined;
+    const name = context ? context.name : key;
+    const isMember = context
+      ? context.kind !== 'class' && !context.static && !context.private
+      : typeof target !== 'function';
+    const owner = openRecord(
+      context ? metadataOf(context) : typeof target === 'function' ? target : (target as object).constructor,
+    );
+    if (!isMember || typeof name !== 'string' || name === '__proto__') {
+      owner.faults.push(
+        `has a field decorator on ${String(name ?? 'itself or a parameter')}. Only named, non-static properties without # can be fields.`,
+      );
+      return;
+    }
+    const record = cached(owner.fields, name, newFieldRecord);
+    if (!context) record.prototype = target as object;
+    record.declared ||= declares;
+    change(record);
+  };
+  return decorator;
+}
+
+export function onClass(change: (record: ClassRecord) => void): ModelDecorator {
+  return (target, context) => {
+    change(openRecord(isContext(context) ? metadataOf(context) : target));
+  };
+}
+
+/** Lets a decorator that needs no argument be written with or without parentheses. */
+export function bare(
+  make: (...args: never[]) => unknown,
+  isApplied: (args: readonly unknown[]) => boolean = isOnProperty,
+): never {
+  const either = (...args: unknown[]): unknown => {
+    if (!isApplied(args)) return make(...(args as never[]));
+    (make() as Decorator)(...args);
+    return undefined;
+  };
+  return either as never;
+}

@@ -1,0 +1,26 @@
+import { scoped, type ScopeOption } from '../metadata/records.js';
+import type { FieldDecorator } from './decorator-types.js';
+import { bare, onField } from './record-with.js';
+
+/** A decorator that is written bare, or with the representations that it applies in. */
+export type ScopedFlag = FieldDecorator & ((options?: ScopeOption) => FieldDecorator);
+
+function flag(list: 'readOnly' | 'writeOnly' | 'ignore'): ScopedFlag {
+  return bare((options?: ScopeOption) =>
+    onField((record) => record[list].unshift(scoped(true, options)), list !== 'ignore'),
+  );
+}
+
+/** Output only. Its key in input is dropped or refused, by the `readOnly` option. Storage still reads it. */
+export const ReadOnly: ScopedFlag = flag('readOnly');
+
+/** Input only, and never echoed in an issue. Storage still writes it. */
+export const WriteOnly: ScopedFlag = flag('writeOnly');
+
+/** Neither read nor written. */
+export const Ignore: ScopedFlag = flag('ignore');
+
+/** Written only when the `view` option names one of these. No effect on input. */
+export function Views(...names: readonly [string, ...string[]]): FieldDecorator {
+  return onField((record) => record.views.unshift(...names));
+}

@@ -1,0 +1,20 @@
+import { isHostname } from './hostname.js';
+import { isIpv4, isIpv6 } from './ip.js';
+
+const LONGEST_ADDRESS = 254;
+const DOT_STRING = /^[\w!#$%&'*+/=?^`{|}~-]+(?:\.[\w!#$%&'*+/=?^`{|}~-]+)*$/;
+const QUOTED_STRING = /^"(?:[ !#-[\]-~]|\\[ -~])*"$/;
+/** The shape of nearly every real address. Too short for a label to be too long, it needs no second look. */
+const COMMON = /^[\w+-]+(?:\.[\w+-]+)*@[A-Za-z0-9]+(?:[.-][A-Za-z0-9]+)*$/;
+
+/** A mailbox of RFC 5321. */
+export function isEmail(text: string): boolean {
+  if (text.length < 64 && COMMON.test(text)) return true;
+  const at = text.lastIndexOf('@');
+  if (at < 1 || text.length > LONGEST_ADDRESS) return false;
+  const local = text.slice(0, at);
+  const domain = text.slice(at + 1);
+  if (!DOT_STRING.test(local) && !QUOTED_STRING.test(local)) return false;
+  if (!domain.startsWith('[') || !domain.endsWith(']')) return isHostname(domain);
+  return domain.startsWith('[IPv6:') ? isIpv6(domain.slice(6, -1)) : isIpv4(domain.slice(1, -1));
+}

@@ -1,0 +1,60 @@
+import { sentenceOf } from './format-path.js';
+import type { Issue } from './issue.js';
+
+const ISSUES_IN_MESSAGE = 10;
+
+/** Makes `instanceof` hold between the ESM and CommonJS copies of an error class. */
+function brand(errorClass: { prototype: Error }, name: string): void {
+  const mark = Symbol.for(`strict-mapper.${name}`);
+  Object.defineProperties(errorClass.prototype, {
+    [mark]: { value: true },
+    name: { value: name, writable: true, configurable: true },
+  });
+  Object.defineProperty(errorClass, Symbol.hasInstance, {
+    value(this: unknown, candidate: unknown): boolean {
+      if (this !== errorClass) return Function.prototype[Symbol.hasInstance].call(this, candidate);
+      return typeof candidate === 'object' && candidate !== null && mark in candidate;
+    },
+  });
+}
+
+/** Bad data. */
+export class MappingError extends Error {
+  /** Every fault that was found, up to `limits.maxIssues`. */
+  readonly issues: readonly Issue[];
+
+  constructor(issues: readonly Issue[]) {
+    const lines = issues.slice(0, ISSUES_IN_MESSAGE).map((issue) => {
+      const place =
+        issue.line === undefined ? '' : ` (line ${String(issue.line)}, column ${String(issue.column)})`;
+      return sentenceOf(issue) + place;
+    });
+    if (issues.length > lines.length) lines.push(`and ${String(issues.length - lines.length)} more`);
+    super(lines.join('\n'));
+    this.issues = issues;
+  }
+}
+brand(MappingError, 'MappingError');
+
+/** A wrong model, option or call: the programmer's fault, never the data's. */
+export class DefinitionError extends Error {
+  /** Each fault with its class, its property and the fix. */
+  readonly faults: readonly string[];
+
+  constructor(faults: string | readonly string[]) {
+    const list = typeof faults === 'string' ? [faults] : [...new Set(faults)];
+    super(list.length === 1 ? list[0] : `${String(list.length)} faults:\n- ${list.join('\n- ')}`);
+    this.faults = list;
+  }
+}
+brand(DefinitionError, 'DefinitionError');
+
+export function messageOf(error: unknown): string {
+  return typeof error === 'object' && error !== null && 'message' in error
+    ? String(error.message)
+    : String(error);
+}
+
+export function isStackOverflow(error: unknown): boolean {
+  return /^(Maximum call stack size exceeded|too much recursion)/.test(messageOf(error));
+}

@@ -1,0 +1,96 @@
+import { english } from './english.js';
+import type { Issue, IssueCode, IssueParams, Path } from './issue.js';
+
+/** A field's own wording for a rule. */
+export type Message = string | ((issue: Issue) => string);
+
+/** An issue before it is worded. Most findings in a union are thrown away, so wording waits until the end. */
+export interface Finding {
+  readonly code: IssueCode;
+  readonly path: Path;
+  readonly params: object;
+  readonly message?: Message | undefined;
+  readonly branches?: readonly { readonly type: string; readonly findings: readonly Finding[] }[];
+  /** Where in the text the fault is, for faults that the reader itself found. */
+  readonly offset?: number;
+}
+
+/** A line and a column, each from 1. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+export interface Wording {
+  readonly translate: ((issue: Issue) => string | undefined) | undefined;
+
+  readonly positionOf?: ((finding: Finding) => Position | undefined) | undefined;
+}
+
+/** Cuts the tree of each `no_match` down to size. Branches share their nested unions, so uncut it is exponential. */
+export function prune(findings: readonly Finding[], budget: number): Finding[] {
+  return findings.map((top) => {
+    if (top.branches === undefined) return top;
+    const expanded = new Set<Finding>();
+    let left = budget;
+    const cut = (finding: Finding): Finding => {
+      if (finding.branches === undefined) return finding;
+      if (expanded.has(finding) || left <= 0) return { ...finding, branches: [] };
+      expanded.add(finding);
+      const branches = finding.branches.map(({ type, findings: all }) => {
+        const kept = all.slice(0, Math.max(1, left));
+        left -= kept.length;
+        return { type, findings: kept };
+      });
+      return {
+        ...finding,
+        branches: branches.map(({ type, findings: kept }) => ({ type, findings: kept.map(cut) })),
+      };
+    };
+    return cut(top);
+  });
+}
+
+/** Words a finding that has been through {@link prune}. */
+export function toIssue(finding: Finding, wording: Wording): Issue {
+  const { code, path, branches, message: own } = finding;
+  const params = (
+    branches === undefined
+      ? finding.params
+      : {
+          ...finding.params,
+          branches: branches.map(({ type, findings }) => ({
+            type,
+            issues: findings.map((inner) => toIssue(inner, wording)),
+          })),
+        }
+  ) as IssueParams[IssueCode];
+  const message =
+    typeof own === 'string' ? own : branches?.length === 0 ? 'matches no alternative' : english(code, params);
+  const position = wording.positionOf?.(finding);
+  const issue = (
+    position ? { code, path, message, params, ...position } : { code, path, message, params }
+  ) as Issue;
+  // A rule's own wording is final. A check's message is offered for translation, as it may be a key.
+  const reworded =
+    typeof own === 'function'
+      ? own(issue)
+      : own === undefined || code === 'custom'
+        ? wording.translate?.(issue)
+        : undefined;
+  return reworded === undefined ? issue : { ...issue, message: reworded };
+}
+
+/** Turns an issue of an inner call back into a finding under `prefix`. Built-in wording is redone by the outer call. */
+export function toFinding(issue: Issue, prefix: Path): Finding {
+  const path = [...prefix, ...issue.path];
+  if (issue.code === 'no_match') {
+    const branches = issue.params.branches.map(({ type, issues }) => ({
+      type,
+      findings: issues.map((inner) => toFinding(inner, prefix)),
+    }));
+    return { code: issue.code, path, params: {}, branches };
+  }
+  const isBuiltIn = issue.message === english(issue.code, issue.params);
+  return { code: issue.code, path, params: issue.params, message: isBuiltIn ? undefined : issue.message };
+}

@@ -1,0 +1,94 @@
+/** Keys as they were sent, and list indexes. */
+export type Path = readonly (string | number)[];
+
+/** What came. `value` is cut short, and is absent for objects, lists and anything write-only. */
+interface Received {
+  readonly value?: string | number | boolean | null;
+}
+
+/** The parameters of each issue code: all that is needed to word the issue in another language. */
+export interface IssueParams {
+  missing: Record<never, never>;
+  invalid_type: Received & {
+    readonly expected: string;
+    readonly received: string;
+    readonly reason?: 'ambiguous_separator';
+  };
+  invalid_value: Received & {
+    readonly allowed: readonly (string | number | boolean | null)[];
+    readonly received?: string;
+    readonly suggestion?: string;
+  };
+  unknown_key: { readonly allowed: readonly string[]; readonly suggestion?: string };
+  read_only: Record<never, never>;
+  duplicate_key: Record<never, never>;
+  too_small: Received & {
+    readonly minimum: number | string;
+    readonly unit?: 'characters' | 'items';
+    readonly length?: number;
+  };
+  too_big: Received & {
+    readonly maximum: number | string;
+    readonly unit?: 'characters' | 'items';
+    readonly length?: number;
+  };
+  not_multiple: Received & { readonly divisor: number | string };
+  not_unique: { readonly firstIndex: number };
+  invalid_format: Received & {
+    readonly format: string;
+    readonly pattern?: string;
+    readonly protocols?: readonly string[];
+    readonly reason?: DateFault;
+  };
+  no_match: { readonly branches: readonly { readonly type: string; readonly issues: readonly Issue[] }[] };
+  precision_loss: Received & { readonly target: string };
+  syntax: { readonly reason: SyntaxFault; readonly expected?: string; readonly found?: string };
+  encoding: { readonly encoding: string; readonly byte?: number };
+  limit: {
+    readonly setting: 'maxDepth' | 'maxBytes' | 'maxNumberLength' | 'maxIssues';
+    readonly limit: number;
+    /** Set when the depth was reached by going round in a circle. The path ends where the circle closes. */
+    readonly cycle?: true;
+  };
+  custom: Readonly<Record<string, unknown>>;
+}
+
+/** Why text is not a date. */
+export type DateFault =
+  'ambiguous_order' | 'missing_zone' | 'missing_time' | 'unexpected_time' | 'no_such_day' | 'leap_second';
+
+/** Why text is not JSON. */
+export type SyntaxFault =
+  | 'trailing_comma'
+  | 'comment'
+  | 'single_quotes'
+  | 'curly_quotes'
+  | 'unquoted_key'
+  | 'not_finite'
+  | 'text_after_value'
+  | 'json_lines'
+  | 'empty'
+  | 'cut_short'
+  | 'control_character'
+  | 'bad_escape'
+  | 'bad_number'
+  | 'unexpected';
+
+/** The kinds of issue. */
+export type IssueCode = keyof IssueParams;
+
+/** One fault in the data. Switching on `code` narrows `params`. */
+export type Issue = {
+  [Code in IssueCode]: {
+    readonly code: Code;
+    readonly path: Path;
+    /** Reads after the path: `must be at least 1`. */
+    readonly message: string;
+    /** `redacted` marks an issue in a write-only field, whose value is never shown. */
+    readonly params: IssueParams[Code] & { readonly redacted?: true };
+    /** From 1; only when the input was text. */
+    readonly line?: number;
+    /** From 1, in characters; only when the input was text. */
+    readonly column?: number;
+  };
+}[IssueCode];

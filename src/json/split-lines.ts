@@ -1,0 +1,134 @@
+import { contentOf, sniff, type JsonText, type Origin, type Source } from './source.js';
+import { Utf16Transcoder } from './utf16.js';
+
+/** JSON Lines as text, bytes, a Node or web stream, or any iterable of chunks cut anywhere. */
+export type LineSource =
+  | JsonText
+  | Iterable<JsonText>
+  | AsyncIterable<JsonText>
+  | {
+      getReader(): {
+        read(): Promise<{ done: boolean; value?: JsonText | undefined }>;
+        cancel(): Promise<void>;
+      };
+    };
+
+/** A line that is not blank. One over the size limit has no source: its bytes were never kept. */
+export interface Line {
+  readonly number: number;
+  readonly source: Source | undefined;
+}
+
+const SLICE = 64 * 1024;
+const NOTHING = new Uint8Array(0);
+
+/** The chunks of a source, none larger than a slice, so that a large text is not copied whole. */
+export async function* chunksOf(source: LineSource): AsyncGenerator<string | Uint8Array, void> {
+  for await (const chunk of iterate(source)) {
+    const content = contentOf(chunk);
+    for (let start = 0; start < content.length; start += SLICE) {
+      yield typeof content === 'string'
+        ? content.slice(start, start + SLICE)
+        : content.subarray(start, start + SLICE);
+    }
+  }
+}
+
+async function* iterate(source: LineSource): AsyncGenerator<unknown, void> {
+  if (typeof source === 'string' || ArrayBuffer.isView(source)) {
+    yield source;
+  } else if (Symbol.asyncIterator in source || Symbol.iterator in source) {
+    yield* source;
+  } else if ('getReader' in source) {
+    // Safari's streams cannot be iterated.
+    const reader = source.getReader();
+    try {
+      for (let step = await reader.read(); !step.done; step = await reader.read()) yield step.value;
+    } finally {
+      await reader.cancel();
+    }
+  } else {
+    yield source;
+  }
+}
+
+function join(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+function isBlank(line: Uint8Array): boolean {
+  const start = line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf ? 3 : 0;
+  return line.every((byte, index) => index < start || byte === 0x20 || byte === 0x09);
+}
+
+/** Cuts chunks into lines at LF, CRLF or CR, holding no more than one line. */
+export class LineSplitter {
+  private origin: Origin | undefined = undefined;
+  private transcoder: Utf16Transcoder | undefined = undefined;
+  /** The first bytes, until there are enough to tell the encoding by. */
+  private head: Uint8Array = NOTHING;
+  private parts: Uint8Array[] = [];
+  private size: number = 0;
+  private number: number = 1;
+  private afterReturn: boolean = false;
+
+  constructor(private readonly maxBytes: number) {}
+
+  /** The lines that `chunk` completes. Undefined ends the input. */
+  *push(chunk: string | Uint8Array | undefined): Generator<Line, void> {
+    const bytes = this.toUtf8(chunk ?? NOTHING, chunk === undefined);
+    let start = 0;
+    let feed = -1;
+    let carriageReturn = -1;
+    const find = (byte: number): number => (bytes.indexOf(byte, start) + 1 || bytes.length + 1) - 1;
+    while (start < bytes.length) {
+      if (feed < start) feed = find(0x0a);
+      if (carriageReturn < start) carriageReturn = find(0x0d);
+      const end = Math.min(feed, carriageReturn);
+      const closesPair = this.afterReturn && feed === start;
+      this.afterReturn = end === carriageReturn && end < bytes.length;
+      if (end === bytes.length) this.keep(bytes.subarray(start));
+      else if (!closesPair) yield* this.finish(bytes.subarray(start, end));
+      start = end + 1;
+    }
+    if (chunk === undefined) yield* this.finish(NOTHING);
+  }
+
+  private toUtf8(chunk: string | Uint8Array, isLast: boolean): Uint8Array {
+    if (typeof chunk === 'string') {
+      this.origin ??= 'string';
+      return (this.transcoder ??= new Utf16Transcoder()).fromString(chunk, false);
+    }
+    let bytes = chunk;
+    if (this.origin === undefined) {
+      bytes = this.head = join([this.head, chunk]);
+      if (bytes.length < 4 && !isLast) return NOTHING;
+      this.origin = sniff(bytes);
+    }
+    if (!this.origin.startsWith('UTF-16') && !(isLast && this.transcoder)) return bytes;
+    return (this.transcoder ??= new Utf16Transcoder(this.origin === 'UTF-16LE')).fromBytes(bytes, isLast);
+  }
+
+  private keep(part: Uint8Array): void {
+    this.size += part.length;
+    // Copied, because a stream may reuse its buffer.
+    if (this.size <= this.maxBytes) this.parts.push(new Uint8Array(part));
+    else this.parts = [];
+  }
+
+  private *finish(tail: Uint8Array): Generator<Line, void> {
+    const number = this.number++;
+    const fits = this.size + tail.length <= this.maxBytes;
+    const content = this.parts.length > 0 && fits ? join([...this.parts, tail]) : tail;
+    this.parts = [];
+    this.size = 0;
+    if (!fits) yield { number, source: undefined };
+    else if (!isBlank(content)) yield { number, source: { content, origin: this.origin ?? 'UTF-8' } };
+  }
+}

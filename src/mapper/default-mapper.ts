@@ -1,0 +1,44 @@
+import { createMapper, type Mapper } from './mapper.js';
+
+const mapper = createMapper();
+
+/**
+ * The instance for a value, such as one from `JSON.parse`. Throws `MappingError` on bad data.
+ *
+ * @example
+ * const users = deserialize([User], body); // User[]
+ */
+export const deserialize: Mapper['deserialize'] = mapper.deserialize;
+/** As {@link deserialize}, but gives the issues in place of throwing them. */
+export const tryDeserialize: Mapper['tryDeserialize'] = mapper.tryDeserialize;
+/** As {@link deserialize}, with async checks. */
+export const deserializeAsync: Mapper['deserializeAsync'] = mapper.deserializeAsync;
+/** As {@link tryDeserialize}, with async checks. */
+export const tryDeserializeAsync: Mapper['tryDeserializeAsync'] = mapper.tryDeserializeAsync;
+/** The instance for a JSON text or its bytes. Throws `MappingError`, whose issues carry a line and a column. */
+export const parse: Mapper['parse'] = mapper.parse;
+/** As {@link parse}, but gives the issues in place of throwing them. */
+export const tryParse: Mapper['tryParse'] = mapper.tryParse;
+/** As {@link parse}, with async checks. */
+export const parseAsync: Mapper['parseAsync'] = mapper.parseAsync;
+/** As {@link tryParse}, with async checks. */
+export const tryParseAsync: Mapper['tryParseAsync'] = mapper.tryParseAsync;
+/**
+ * One result for each record of JSON Lines. It goes on after a bad line, and holds one line at a time.
+ *
+ * @example
+ * for await (const result of parseLines(Event, createReadStream('events.jsonl'))) if (result.ok) save(result.value);
+ */
+export const parseLines: Mapper['parseLines'] = mapper.parseLines;
+/** The plain value for an instance. Models are found inside lists and wrappers. Throws `MappingError` on a wrong or missing value. */
+export const serialize: Mapper['serialize'] = mapper.serialize;
+/** The JSON text of what {@link serialize} gives. */
+export const stringify: Mapper['stringify'] = mapper.stringify;
+/** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. */
+export const applyPatch: Mapper['applyPatch'] = mapper.applyPatch;
+/** As {@link applyPatch}, with async checks. */
+export const applyPatchAsync: Mapper['applyPatchAsync'] = mapper.applyPatchAsync;
+/** The JSON Schema of what is read, or of what is written. */
+export const jsonSchema: Mapper['jsonSchema'] = mapper.jsonSchema;
+/** The type as a Standard Schema and a Standard JSON Schema, for libraries that take those. */
+export const standardSchema: Mapper['standardSchema'] = mapper.standardSchema;

@@ -1,0 +1,90 @@
+import type { NamingStrategy } from '../options/options.js';
+import type { Rule } from '../rules/rule.js';
+import type { TagOptions } from '../types/tagged.js';
+import type { Class, Dictionary } from '../values/shapes.js';
+
+/** Limits a decorator to some representations. */
+export interface ScopeOption {
+  /** A representation, or several. A scoped decorator beats an unscoped one. */
+  readonly in?: string | readonly string[];
+}
+
+/** What `@Field` adds to schemas. */
+export interface FieldOptions {
+  readonly description?: string;
+  /** As it would stand in JSON. */
+  readonly example?: unknown;
+  readonly deprecated?: boolean;
+}
+
+/** What one decorator said, and in which representations; in all of them if `scope` is undefined. */
+export interface Scoped<T> {
+  readonly value: T;
+  readonly scope: readonly string[] | undefined;
+}
+
+export interface Combination {
+  readonly parts: Readonly<Dictionary>;
+  readonly join: (parts: unknown) => unknown;
+  readonly split: ((value: unknown) => unknown) | undefined;
+}
+
+/** The decorators of one property, as they were written. Lists run from the top decorator down. */
+export interface FieldRecord {
+  /** False while the only decorator is `@Ignore`. */
+  declared: boolean;
+  /** Whether `@Field` is among them. */
+  hasField: boolean;
+  /** Boxed, so that a type that is undefined through a circular import is told from none given. */
+  type?: { readonly given: unknown };
+  enum?: { readonly type: unknown; readonly each: boolean };
+  /** Where the compiler's type metadata is, for a legacy decorator. */
+  prototype?: object;
+  docs?: FieldOptions;
+  optional?: { readonly fallback: unknown };
+  nullable?: boolean;
+  coerce?: boolean;
+  /** The naming of the class that an intersection took this field from. */
+  namings?: readonly Scoped<NamingStrategy>[];
+
+  readonly views: string[];
+  readonly rules: Rule[];
+  readonly renames: Scoped<readonly string[]>[];
+  readonly aliases: Scoped<readonly (readonly string[])[]>[];
+  readonly readOnly: Scoped<true>[];
+  readonly writeOnly: Scoped<true>[];
+  readonly ignore: Scoped<true>[];
+  readonly flatten: Scoped<{ readonly prefix: string }>[];
+  readonly combine: Scoped<Combination>[];
+  readonly rest: Scoped<{ readonly type: unknown }>[];
+  readonly source: Scoped<true>[];
+}
+
+export interface SubtypesRecord extends TagOptions<unknown> {
+  readonly cases: () => Readonly<Dictionary>;
+}
+
+/** The decorators of one class, without those of its ancestors. */
+export interface ClassRecord {
+  readonly fields: Map<string, FieldRecord>;
+  readonly unknown: Scoped<'strip' | 'reject'>[];
+  readonly namings: Scoped<NamingStrategy>[];
+  readonly checks: Rule[];
+  /** Decorators in places where they cannot work. */
+  readonly faults: string[];
+  subtypes?: SubtypesRecord;
+  creator?: (fields: Dictionary) => unknown;
+  /** The classes that `partialOf` and its kin made this one from. */
+  derivedFrom?: readonly Class[];
+  /** Whether a model has been built from this record. */
+  used?: boolean;
+}
+
+export function newFieldRecord(): FieldRecord {
+  const lists = { views: [], rules: [], renames: [], aliases: [], readOnly: [], writeOnly: [], ignore: [] };
+  return { declared: false, hasField: false, ...lists, flatten: [], combine: [], rest: [], source: [] };
+}
+
+export function scoped<T>(value: T, options: ScopeOption | undefined): Scoped<T> {
+  return { value, scope: options?.in === undefined ? undefined : [options.in].flat() };
+}

@@ -1,0 +1,111 @@
+import type { FieldRecord } from '../metadata/records.js';
+import { isModel, reflectedType } from '../metadata/store.js';
+import type { Rule } from '../rules/rule.js';
+import { ruledNode } from '../rules/ruled-node.js';
+import { enumOf } from '../types/enum.js';
+import { listNode } from '../types/list.js';
+import type { TypeNode } from '../types/node.js';
+import { nullableNode } from '../types/nullable.js';
+import { isPlainObject } from '../values/shapes.js';
+import type { ModelScope } from './model-scope.js';
+import { isStandIn } from './stand-in.js';
+
+const NO_METADATA =
+  'has no type, and the compiler emitted none. Write it, as in @Field(String), or turn on "experimentalDecorators" and ' +
+  '"emitDecoratorMetadata" (esbuild, tsx and standard decorators never emit it). For a class from a circular import, write @Field(() => Other).';
+
+const VAGUE_TYPES = new Map<unknown, string>([
+  [undefined, NO_METADATA],
+  [Array, 'is a list, and the compiler does not say of what. Write the item type, as in @Field([String]).'],
+  [Set, 'is a Set, and the compiler does not say of what. Write @Field(t.set(String)).'],
+  [Map, 'is a Map, and the compiler does not say of what. Write @Field(t.map(String, Number)).'],
+  [
+    Function,
+    'has a type that was imported with "import type". Use a plain import, and write @Field(() => Other).',
+  ],
+  [
+    Object,
+    'has a type that the compiler gives only as Object: a union, an interface, no annotation, "import type" or a circular import. ' +
+      'Write it, as in @Field(String) @Nullable(), @Enum(Colour), @Field(() => Other) or @Field(t.json).',
+  ],
+]);
+
+/** Whether the record says, or the compiler knows, what type the property has. */
+export function hasType(property: string, record: FieldRecord): boolean {
+  return (
+    record.type !== undefined ||
+    record.enum !== undefined ||
+    !VAGUE_TYPES.has(reflectedType(property, record))
+  );
+}
+
+function enumType(
+  property: string,
+  record: FieldRecord,
+  { type, each }: NonNullable<FieldRecord['enum']>,
+  scope: ModelScope,
+): TypeNode {
+  const values = scope.resolve(type);
+  const given = record.type && scope.resolve(record.type.given);
+  if (each)
+    return (
+      given?.withItem?.(values) ??
+      (given ? scope.fault('has @Enum with "each", but is no collection. Remove "each".') : listNode(values))
+    );
+  const isCollection = given ? given.item !== undefined : reflectedType(property, record) === Array;
+  if (isCollection) return scope.fault('is a collection. Write @Enum(values, { each: true }).');
+  if (given && !['string', 'number'].includes(given.kind))
+    return scope.fault('has both @Enum and another type. Remove one, or use t.enum inside the type.');
+  return given?.takesNull ? nullableNode(values) : values;
+}
+
+/** The type that a property was given, or else the one that the compiler emitted. */
+export function declaredType(property: string, record: FieldRecord, scope: ModelScope): TypeNode {
+  if (record.enum) return enumType(property, record, record.enum, scope);
+  if (record.type) return scope.resolve(record.type.given);
+  const reflected = reflectedType(property, record);
+  const vague = isModel(reflected) ? undefined : VAGUE_TYPES.get(reflected);
+  if (vague !== undefined) return scope.fault(vague);
+  // swc emits an imported enum as the enum itself.
+  return scope.resolve(isPlainObject(reflected) ? enumOf(reflected as Record<string, string>) : reflected);
+}
+
+function applyRules(node: TypeNode, rules: readonly Rule[], scope: ModelScope): TypeNode {
+  if (isStandIn(node)) return node;
+  for (const rule of rules) {
+    const { label, kinds } = rule;
+    const fits = (candidate: TypeNode | undefined): boolean =>
+      candidate !== undefined &&
+      (kinds === undefined || candidate.kind === 'unknown' || kinds.includes(candidate.kind));
+    const hint =
+      !rule.each && fits(node.item)
+        ? ' To apply it to the items, add { each: true }.'
+        : /^M(in|ax)$/.test(label)
+          ? ` For a length, use @${label}Length.`
+          : '';
+    const problem = fits(node) ? rule.fault?.(node.kind) : `does not apply to ${node.name}`;
+    if (problem !== undefined)
+      scope.fault(`@${label} ${problem}.${fits(node) ? '' : hint || ' Remove it, or change the type.'}`);
+  }
+  return scope.representation.constraints ? ruledNode(node, rules) : node;
+}
+
+/** The node with the record's rules, and with null if it allows it. */
+export function refine(base: TypeNode, record: FieldRecord, scope: ModelScope): TypeNode {
+  let node = base;
+  const forItems = record.rules.filter(({ each }) => each);
+  if (forItems.length > 0 && !isStandIn(node)) {
+    node =
+      node.item && node.withItem
+        ? node.withItem(applyRules(node.item, forItems, scope))
+        : scope.fault(
+            `has a rule with "each", but ${node.name} is no list, set, map or record. Remove "each".`,
+          );
+  }
+  node = applyRules(
+    node,
+    record.rules.filter(({ each }) => !each),
+    scope,
+  );
+  return record.nullable ? nullableNode(node) : node;
+}

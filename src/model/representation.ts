@@ -1,0 +1,29 @@
+import type { Scoped } from '../metadata/records.js';
+import type { NamingStrategy } from '../options/options.js';
+import type { Bson } from '../values/bson.js';
+
+/** The options that decide what a model looks like. */
+export interface Representation {
+  readonly name: string;
+  readonly storage: boolean;
+  readonly naming: NamingStrategy | undefined;
+  readonly constraints: boolean;
+  readonly coerce: boolean;
+  readonly bson: Bson | undefined;
+}
+
+/** Which decorators still apply in storage when they are unscoped, and which belong to the API alone. */
+export type Reach = 'everywhere' | 'api';
+
+/** The entries that apply: those scoped to this representation, or else the unscoped ones. */
+export function applicable<T>(
+  entries: readonly Scoped<T>[],
+  { name, storage }: Pick<Representation, 'name' | 'storage'>,
+  reach: Reach,
+): T[] {
+  if (entries.length === 0) return [];
+  const own = entries.filter(({ scope }) => scope?.includes(name));
+  const chosen =
+    own.length > 0 || (storage && reach === 'api') ? own : entries.filter(({ scope }) => scope === undefined);
+  return chosen.map(({ value }) => value);
+}

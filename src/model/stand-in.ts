@@ -1,0 +1,16 @@
+import type { TypeNode } from '../types/node.js';
+import { FAIL } from '../walk/walk.js';
+
+/** Takes the place of a type that is at fault, so that the search for faults can go on. It is never run. */
+export const STAND_IN: TypeNode = {
+  name: 'Unknown',
+  kind: 'unknown',
+  decode: () => FAIL,
+  encode: () => FAIL,
+  schema: () => ({}),
+  asCase: () => STAND_IN,
+};
+
+export function isStandIn(node: TypeNode): boolean {
+  return node === STAND_IN;
+}

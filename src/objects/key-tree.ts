@@ -1,0 +1,38 @@
+import type { Field } from './model.js';
+
+/** The keys that an object may have. A key that is only the way to a path holds another tree. */
+export type KeyTree = Map<string, KeyUse | KeyTree>;
+
+/** `'tolerated'` is a key that no field reads, but that is no fault either. */
+export type KeyUse = 'input' | 'readOnly' | 'tolerated';
+
+/** Adds a path. A shorter path that is already there covers it. */
+export function addPath(tree: KeyTree, [key, ...rest]: readonly string[], use: KeyUse): void {
+  if (key === undefined) return;
+  const existing = tree.get(key);
+  if (rest.length === 0) {
+    if (existing !== 'input') tree.set(key, use);
+  } else if (typeof existing !== 'string') {
+    const child: KeyTree = existing ?? new Map<string, KeyUse | KeyTree>();
+    tree.set(key, child);
+    addPath(child, rest, use);
+  }
+}
+
+export function keyTreeOf(
+  fields: readonly Field[],
+  tree: KeyTree = new Map(),
+  isRead: boolean = true,
+): KeyTree {
+  for (const field of fields) {
+    if (field.spread) keyTreeOf(field.spread.fields, tree, isRead && field.isRead);
+    for (const path of field.paths) addPath(tree, path, isRead && field.isRead ? 'input' : 'readOnly');
+  }
+  return tree;
+}
+
+export function inputKeys(tree: KeyTree): string[] {
+  return [...tree]
+    .filter(([, use]) => (typeof use === 'string' ? use === 'input' : inputKeys(use).length > 0))
+    .map(([key]) => key);
+}

@@ -1,0 +1,90 @@
+import type { FieldOptions } from '../metadata/records.js';
+import type { TypeNode } from '../types/node.js';
+import type { Class, Dictionary } from '../values/shapes.js';
+import type { KeyTree } from './key-tree.js';
+
+/** A property of a model, with everything about it settled for one representation. */
+export interface Field {
+  readonly property: string;
+  readonly node: TypeNode;
+  /** Where it stands outside: the main path, then its aliases. Empty for a spread field. */
+  readonly paths: readonly (readonly string[])[];
+  /** For `@Flatten` and `@Combine`: the model whose keys stand in the parent, whose whole object `node` is given. */
+  readonly spread: Model | undefined;
+  readonly isRead: boolean;
+  readonly isWritten: boolean;
+  readonly isOptional: boolean;
+  readonly makeDefault: (() => unknown) | undefined;
+  /** If any, it is written only in these views. */
+  readonly views: readonly string[];
+  /** Write-only somewhere, so its value is never echoed anywhere. */
+  readonly isSecret: boolean;
+  /** The API does not accept it, so a patch may not touch it. */
+  readonly isGuarded: boolean;
+  readonly docs: FieldOptions | undefined;
+  /** For the tag of a case: its names. The first is written when the instance does not say. */
+  readonly tagNames?: readonly string[] | undefined;
+  /** A tag that the class has no property for. */
+  readonly isSynthetic?: boolean;
+}
+
+/** A `@Rest` or `@Source` property. */
+export interface Catchall {
+  readonly property: string;
+  /** The type of the property itself: a dictionary. */
+  readonly node: TypeNode;
+  readonly isRead: boolean;
+  readonly isWritten: boolean;
+  readonly views: readonly string[];
+  readonly isSecret: boolean;
+}
+
+/** A class as one representation sees it. */
+export interface Model {
+  readonly name: string;
+  /** Undefined for a model of plain objects, such as a patch. */
+  readonly type: Class | undefined;
+  readonly creator: ((fields: Dictionary) => unknown) | undefined;
+  readonly fields: readonly Field[];
+  readonly keys: KeyTree;
+  /** The class's own rule for unknown keys. */
+  readonly unknown: 'strip' | 'reject' | undefined;
+  /** Its keys stand in its parent, which deals with the unknown ones. */
+  readonly isSpread: boolean;
+  readonly rest: Catchall | undefined;
+  readonly source: Catchall | undefined;
+  /** The keys of declared fields in any representation, which `rest` and `source` may never supply. */
+  readonly reserved: KeyTree;
+  /** Why an instance cannot be written to storage and read back, if it cannot. */
+  readonly unstorable: string | undefined;
+}
+
+/** A field that is read, written and required, for callers to adjust. */
+export function plainField(property: string, node: TypeNode, path: readonly string[]): Field {
+  const flags = { isRead: true, isWritten: true, isOptional: false, isSecret: false, isGuarded: false };
+  return {
+    property,
+    node,
+    paths: [path],
+    spread: undefined,
+    makeDefault: undefined,
+    views: [],
+    docs: undefined,
+    ...flags,
+  };
+}
+
+export function isVisible({ isWritten, views }: Field | Catchall, shown: readonly string[]): boolean {
+  return isWritten && (views.length === 0 || views.some((view) => shown.includes(view)));
+}
+
+/** The path that names a field in an issue: its own, or its first part's. */
+export function mainPath(field: Field): readonly string[] {
+  const [first] = field.spread?.fields ?? [];
+  return field.paths[0] ?? (first ? mainPath(first) : []);
+}
+
+/** Every path that a field takes up in its parent. */
+export function allPaths(field: Field): (readonly string[])[] {
+  return field.spread ? field.spread.fields.flatMap(allPaths) : [...field.paths];
+}

@@ -1,0 +1,85 @@
+import { DefinitionError } from '../issues/errors.js';
+import { suggest } from '../issues/suggest.js';
+import type { Bson } from '../values/bson.js';
+import { isList, isObject, type Dictionary } from '../values/shapes.js';
+import { isNamingStrategy, NAMING_STRATEGIES } from './naming.js';
+import type { CheckContext, Limits, MapperOptions } from './options.js';
+
+type Unsettled = 'constraints' | 'naming' | 'readOnly' | 'messages';
+
+/** The options of one call, checked and with the defaults filled in. */
+export type Settings = {
+  readonly [K in Exclude<keyof MapperOptions, Unsettled | 'limits' | 'view' | 'context'>]: NonNullable<
+    MapperOptions[K]
+  >;
+} & { readonly [K in Unsettled]: MapperOptions[K] } & {
+  readonly context: CheckContext;
+  readonly limits: Limits;
+  readonly view: readonly string[];
+  readonly bson: Bson | undefined;
+};
+
+type Test = readonly [expected: string, passes: (value: unknown) => boolean];
+
+const oneOf = (...allowed: unknown[]): Test => [
+  allowed.map((value) => JSON.stringify(value)).join(' or '),
+  (value) => allowed.includes(value),
+];
+const isText = (value: unknown): boolean => typeof value === 'string';
+const FLAG = oneOf(true, false);
+const LIMIT_NAMES = ['maxDepth', 'maxBytes', 'maxNumberLength', 'maxIssues'];
+
+const TESTS = new Map<string, Test>(
+  Object.entries({
+    representation: ['a name', isText],
+    storage: FLAG,
+    constraints: FLAG,
+    naming: [`a function or one of ${NAMING_STRATEGIES.join(', ')}`, isNamingStrategy],
+    unknown: oneOf('strip', 'reject'),
+    readOnly: oneOf('strip', 'reject'),
+    coerce: FLAG,
+    from: oneOf('json', 'form'),
+    nulls: oneOf('strict', 'absent'),
+    failFast: FLAG,
+    messages: ['a function', (value) => typeof value === 'function'],
+    context: ['an object', (value) => typeof value === 'object' && value !== null],
+    duplicateKeys: oneOf('reject', 'last'),
+    limits: [
+      `an object with positive numbers for any of ${LIMIT_NAMES.join(', ')}`,
+      (value) =>
+        isObject(value) &&
+        Object.entries(value).every(
+          ([name, limit]) => LIMIT_NAMES.includes(name) && typeof limit === 'number' && limit >= 1,
+        ),
+    ],
+    compile: FLAG,
+    view: ['a name or a list of names', (value) => isText(value) || (isList(value) && value.every(isText))],
+  } satisfies Record<keyof MapperOptions, Test>),
+);
+
+/**
+ * Lays `options` over `base`. A misspelt option is an error, since ignoring it would switch a safeguard off.
+ *
+ * @param extra - Names that the caller reads itself.
+ */
+export function settle(
+  base: Settings,
+  options: MapperOptions | undefined,
+  extra: readonly string[] = [],
+): Settings {
+  if (options === undefined) return base;
+  const settings: Dictionary = { ...base };
+  for (const name of Object.keys(options)) {
+    const value = (options as Dictionary)[name];
+    if (value === undefined || extra.includes(name)) continue;
+    const test = TESTS.get(name);
+    if (test === undefined) {
+      const near = suggest(name, [...TESTS.keys(), ...extra]);
+      throw new DefinitionError(`There is no option "${name}".${near ? ` Did you mean "${near}"?` : ''}`);
+    }
+    if (!test[1](value)) throw new DefinitionError(`The option "${name}" must be ${test[0]}.`);
+    settings[name] =
+      name === 'limits' ? { ...base.limits, ...options.limits } : name === 'view' ? [value].flat() : value;
+  }
+  return settings as Settings;
+}

@@ -1,0 +1,54 @@
+import { DefinitionError } from '../issues/errors.js';
+import type { Path } from '../issues/issue.js';
+import { kindOf } from '../issues/received.js';
+import type { TypeNode } from '../types/node.js';
+import { isObject } from '../values/shapes.js';
+import type { Walk } from '../walk/walk.js';
+import type { Check } from './rule.js';
+
+/** A check's verdict with details. */
+export interface CheckFailure {
+  readonly message?: string;
+  /** Where in the checked value the fault is, by property names. The issue gives the keys as they were sent. */
+  readonly path?: string | Path;
+  readonly params?: Readonly<Record<string, unknown>>;
+}
+
+/** True to pass; false, a message or details to fail. */
+export type CheckResult = boolean | string | CheckFailure;
+
+/** The outside keys for a path of property names. A step that names no property stays as it is. */
+function outsidePath(node: TypeNode | undefined, [step, ...rest]: Path): Path {
+  if (step === undefined) return [];
+  const [member] = node?.members?.(String(step)) ?? [];
+  return [
+    ...(typeof step === 'number' || !member ? [step] : member.keys),
+    ...outsidePath(member?.node, rest),
+  ];
+}
+
+/** Reports what a check returned, unless it passed. */
+export function judge(verdict: unknown, check: Check, node: TypeNode, walk: Walk): boolean {
+  if (verdict === true) return true;
+  if (verdict === false || typeof verdict === 'string') {
+    walk.report('custom', {}, verdict === false ? check.message : verdict);
+    return false;
+  }
+  if (!isObject(verdict)) {
+    // A forgotten `return` must not pass, and is not the client's fault either.
+    const isPromise = kindOf(verdict) === 'Promise';
+    if (isPromise) (verdict as Promise<unknown>).catch(() => undefined);
+    const fix = isPromise
+      ? 'Use @CheckAsync.'
+      : 'Return true, false, a message or { message, path, params }.';
+    throw new DefinitionError(`A @${check.label} on ${node.name} returned ${kindOf(verdict)}. ${fix}`);
+  }
+  const { message, path = [], params } = verdict as CheckFailure;
+  walk.reportAt(
+    outsidePath(node, typeof path === 'string' ? [path] : path),
+    'custom',
+    { ...params },
+    message ?? check.message,
+  );
+  return false;
+}

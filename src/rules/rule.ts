@@ -1,0 +1,49 @@
+import type { Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
+import type { Message } from '../issues/finding.js';
+import type { JsonSchema } from '../schema/schema-builder.js';
+import type { Kind } from '../types/node.js';
+import type { Walk } from '../walk/walk.js';
+
+/** Options of a normaliser. */
+export interface EachOption {
+  /** Apply to each item of a list, set, map or record, not to the collection. */
+  readonly each?: boolean;
+}
+
+/** Options of a constraint or a check. */
+export interface RuleOptions extends EachOption {
+  /** Replaces the built-in wording. */
+  readonly message?: Message;
+}
+
+interface Base extends RuleOptions {
+  /** The decorator's name, for a definition's faults. */
+  readonly label: string;
+  /** The kinds of value that the rule makes sense for; any, if absent. */
+  readonly kinds?: readonly Kind[];
+  /** What is wrong with the rule's own arguments for this kind of value, if anything. */
+  fault?(kind: Kind): string | undefined;
+}
+
+export interface Normaliser extends Base {
+  readonly stage: 'normalise';
+  readonly change: (value: unknown) => unknown;
+}
+
+export interface Constraint extends Base {
+  readonly stage: 'constrain';
+  readonly test: (value: unknown) => boolean;
+  /** Says why `test` failed. */
+  report(value: unknown, walk: Walk): void;
+  schema(kind: Kind): JsonSchema;
+  /** A faster form of `test` for a value of a known kind. */
+  emit?(emitter: Emitter, value: Code, kind: Kind): Code | undefined;
+}
+
+export interface Check extends Base {
+  readonly stage: 'check' | 'checkAsync';
+  readonly run: (value: unknown, context: unknown) => unknown;
+}
+
+export type Rule = Normaliser | Constraint | Check;

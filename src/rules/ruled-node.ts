@@ -1,0 +1,63 @@
+import { js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
+import { both } from '../schema/combine.js';
+import { traitsOf, type TypeNode } from '../types/node.js';
+import { FAIL } from '../walk/walk.js';
+import { RuleSet } from './rule-set.js';
+import type { Rule } from './rule.js';
+
+/** A node that runs rules on the values of `inner`. */
+export interface RuledNode extends TypeNode {
+  readonly rules: RuleSet;
+}
+
+export function rulesOf(node: TypeNode): RuleSet | undefined {
+  return (node as Partial<RuledNode>).rules;
+}
+
+/** Rules never see null: whether it is allowed is the type's business. */
+export function ruledNode(inner: TypeNode, list: readonly Rule[]): TypeNode {
+  if (list.length === 0) return inner;
+  const rules = new RuleSet(list, inner);
+  const emitRules = (emitter: Emitter, value: Code): Code =>
+    inner.takesNull || inner.kind === 'unknown'
+      ? emitter.choose(
+          js`${value} === null`,
+          () => value,
+          () => rules.emit(emitter, value),
+        )
+      : rules.emit(emitter, value);
+  const asCase = inner.asCase?.bind(inner);
+  const node: RuledNode = {
+    ...traitsOf(inner, (changed) => ruledNode(changed, list)),
+    ...(asCase && { asCase: (tag) => ruledNode(asCase(tag), list) }),
+    inner,
+    rules,
+    isAsync: () => rules.isAsync,
+    decode(value, decoder) {
+      const firstPending = decoder.pending.length;
+      const decoded = inner.decode(value, decoder);
+      return decoded === FAIL || decoded === null ? decoded : rules.apply(decoded, decoder, firstPending);
+    },
+    encode(value, encoder) {
+      const firstPending = encoder.pending.length;
+      const encoded = inner.encode(value, encoder);
+      if (encoded === FAIL || value === null || !encoder.runsRules) return encoded;
+      return rules.verify(value, encoder, firstPending) ? encoded : FAIL;
+    },
+    schema: (builder) =>
+      rules.constraints.reduce(
+        (schema, rule) => both(schema, rule.schema(inner.kind)),
+        inner.schema(builder),
+      ),
+    emitDecode: (emitter, input) => emitRules(emitter, emitter.decode(inner, input)),
+    emitRead: (emitter) => emitRules(emitter, emitter.read(inner)),
+    emitEncode: (emitter, input) =>
+      emitter.settings.storage ? emitter.plainly('encode', node, input) : emitter.encode(inner, input),
+    emitText: (emitter, input) =>
+      emitter.settings.storage
+        ? [js`JSON.stringify(${emitter.encode(node, input)})`]
+        : emitter.text(inner, input),
+  };
+  return node;
+}

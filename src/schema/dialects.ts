@@ -1,0 +1,63 @@
+import { isList, isObject } from '../values/shapes.js';
+import { both } from './combine.js';
+import { without } from './rewrite.js';
+import type { JsonSchema } from './schema-builder.js';
+
+/** The dialects that `jsonSchema` writes. */
+export type SchemaTarget = 'draft-2020-12' | 'draft-07' | 'openapi-3.0';
+
+export interface Dialect {
+  readonly uri?: string;
+  readonly definitions: '$defs' | 'definitions';
+  /** Translates one schema of draft 2020-12 whose inner schemas are already translated. */
+  readonly translate: (schema: JsonSchema) => JsonSchema;
+}
+
+/** Before draft 2019-09, whatever stands beside `$ref` is ignored. */
+function isolateRef(schema: JsonSchema): JsonSchema {
+  const { $ref, ...rest } = schema;
+  return $ref === undefined || Object.keys(rest).length === 0 ? schema : both(rest, { allOf: [{ $ref }] });
+}
+
+export function toDraft7(schema: JsonSchema): JsonSchema {
+  const { prefixItems, items, ...rest } = without(schema, 'discriminator');
+  if (prefixItems !== undefined)
+    return { ...rest, items: prefixItems, ...(items !== undefined && { additionalItems: items }) };
+  return isolateRef(without(schema, 'discriminator', 'deprecated'));
+}
+
+function toOpenApi(schema: JsonSchema): JsonSchema {
+  const { type, examples, prefixItems, contentEncoding } = schema;
+  const result = without(schema, 'const', 'examples', 'prefixItems', 'contentEncoding', 'propertyNames');
+  if ('const' in schema) result.enum = [schema.const];
+  if (isList(examples)) result.example = examples[0];
+  if (contentEncoding === 'base64') result.format = 'byte';
+  // OpenAPI 3.0 has no tuples: each item may be any of the types.
+  if (isList(prefixItems))
+    result.items = { anyOf: isObject(schema.items) ? [...prefixItems, schema.items] : prefixItems };
+  const types = [type ?? []].flat();
+  if (types.includes('array')) result.items ??= {};
+  const others = types.filter((name) => name !== 'null');
+  const nullable = others.length < types.length ? { nullable: true } : {};
+  // `nullable` means nothing without a `type` beside it, so null alone is a nullable type with no other value.
+  if (types.length > 0 && others.length === 0)
+    return { ...result, type: 'object', nullable: true, enum: [null] };
+  if (others.length === 1) return { ...result, type: others[0], ...nullable };
+  if (others.length > 1)
+    return both(without(result, 'type'), { anyOf: others.map((name) => ({ type: name, ...nullable })) });
+  return isolateRef(result);
+}
+
+export const DIALECTS: Readonly<Record<SchemaTarget, Dialect>> = {
+  'draft-2020-12': {
+    uri: 'https://json-schema.org/draft/2020-12/schema',
+    definitions: '$defs',
+    translate: (schema) => without(schema, 'discriminator'),
+  },
+  'draft-07': {
+    uri: 'http://json-schema.org/draft-07/schema#',
+    definitions: 'definitions',
+    translate: toDraft7,
+  },
+  'openapi-3.0': { definitions: 'definitions', translate: toOpenApi },
+};

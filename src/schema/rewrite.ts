@@ -1,0 +1,59 @@
+import { mapValues } from '../values/keys.js';
+import { isList, isObject } from '../values/shapes.js';
+import { REF_PREFIX, type JsonSchema } from './schema-builder.js';
+
+const HOLDS_SCHEMAS = [
+  'items',
+  'prefixItems',
+  'additionalItems',
+  'additionalProperties',
+  'propertyNames',
+  'not',
+  'anyOf',
+  'oneOf',
+  'allOf',
+];
+
+/** A copy of the schema with `change` applied to every schema in it, innermost first. Defaults and examples are data, and are left alone. */
+export function rewrite(schema: JsonSchema, change: (schema: JsonSchema) => JsonSchema): JsonSchema {
+  const inner = (value: unknown): unknown =>
+    isList(value) ? value.map(inner) : isObject(value) ? rewrite(value, change) : value;
+  return change(
+    mapValues(schema, (value, keyword) =>
+      keyword === 'properties' && isObject(value)
+        ? mapValues(value, inner)
+        : HOLDS_SCHEMAS.includes(keyword)
+          ? inner(value)
+          : value,
+    ),
+  );
+}
+
+/** The name of the definition that this schema refers to, if it does. */
+export function referredName(schema: JsonSchema): string | undefined {
+  return typeof schema.$ref === 'string' && schema.$ref.startsWith(REF_PREFIX)
+    ? schema.$ref.slice(REF_PREFIX.length)
+    : undefined;
+}
+
+/** The schema with each reference replaced by what `refFor` gives for its name. */
+export function redirect(schema: JsonSchema, refFor: (name: string) => string): JsonSchema {
+  const moved = (ref: unknown): unknown => {
+    const name = referredName({ $ref: ref });
+    return name === undefined ? ref : refFor(name);
+  };
+  return rewrite(schema, (part) => {
+    const { $ref, discriminator } = part;
+    if (isObject(discriminator) && isObject(discriminator.mapping)) {
+      return {
+        ...part,
+        discriminator: { ...discriminator, mapping: mapValues(discriminator.mapping, moved) },
+      };
+    }
+    return $ref === undefined ? part : { ...part, $ref: moved($ref) };
+  });
+}
+
+export function without(schema: JsonSchema, ...keywords: string[]): JsonSchema {
+  return Object.fromEntries(Object.entries(schema).filter(([keyword]) => !keywords.includes(keyword)));
+}

@@ -1,0 +1,118 @@
+import { js } from '../compile/code.js';
+import {
+  dateFault,
+  EARLIEST,
+  formatDateTime,
+  LATEST,
+  parseDate,
+  parseDateTime,
+} from '../formats/date-time.js';
+import { isDate } from '../values/shapes.js';
+import { FAIL, type Fail, type Walk } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
+import { lossOf } from './numeric.js';
+import type { Scope } from './scope.js';
+import { ifString } from './string.js';
+import { defineType, type Type } from './type.js';
+
+const DAY = 86_400_000;
+
+export function timeOf(value: unknown, walk: Walk): number | Fail {
+  return isDate(value) && !Number.isNaN(value.getTime()) ? value.getTime() : walk.wrongType('Date', value);
+}
+
+function copyDate(value: unknown, walk: Walk): unknown {
+  const time = timeOf(value, walk);
+  return time === FAIL ? FAIL : new Date(time);
+}
+
+/** Every kind of date is a BSON date in MongoDB. */
+export const storedDateNode: TypeNode = {
+  name: 'Date',
+  kind: 'date',
+  decode: copyDate,
+  encode: copyDate,
+  schema: () => ({ bsonType: 'date' }),
+};
+
+function spellable(value: unknown, walk: Walk): number | Fail {
+  const time = timeOf(value, walk);
+  if (time === FAIL || (time >= EARLIEST && time <= LATEST)) return time;
+  return time < 0
+    ? walk.report('too_small', { minimum: formatDateTime(EARLIEST) })
+    : walk.report('too_big', { maximum: formatDateTime(LATEST) });
+}
+
+function badDate(text: string, format: 'date' | 'date-time', walk: Walk): Fail {
+  const reason = dateFault(text, format);
+  return walk.report('invalid_format', walk.echo(text, { format, ...(reason && { reason }) }));
+}
+
+function toDate(text: string): Date | undefined {
+  const time = parseDateTime(text);
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
+function toText(value: unknown): string | undefined {
+  const time = value instanceof Date ? value.getTime() : NaN;
+  return time >= EARLIEST && time <= LATEST ? formatDateTime(time) : undefined;
+}
+
+export function dateNode({ coerce, bson }: Scope): TypeNode {
+  if (bson) return storedDateNode;
+  const node: TypeNode = {
+    name: 'Date',
+    kind: 'date',
+    decode(value, decoder) {
+      if (typeof value !== 'string')
+        return isDate(value) ? copyDate(value, decoder) : decoder.wrongType('date string', value);
+      const day = coerce || decoder.form ? parseDate(value) : NaN;
+      return Number.isNaN(day) ? (toDate(value) ?? badDate(value, 'date-time', decoder)) : new Date(day);
+    },
+    encode(value, encoder) {
+      const time = spellable(value, encoder);
+      return time === FAIL ? FAIL : formatDateTime(time);
+    },
+    schema: ({ io }) =>
+      coerce && io === 'input'
+        ? { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] }
+        : { type: 'string', format: 'date-time' },
+    emitDecode: (emitter, input) =>
+      emitter.attempt(
+        'decode',
+        node,
+        input,
+        js`typeof ${input} === 'string' ? ${emitter.constant(toDate)}(${input}) : undefined`,
+      ),
+    emitRead: (emitter) =>
+      emitter.attempt(
+        'read',
+        node,
+        undefined,
+        ifString(emitter, (text) => js`${emitter.constant(toDate)}(${text})`),
+      ),
+    emitEncode: (emitter, input) =>
+      emitter.attempt('encode', node, input, js`${emitter.constant(toText)}(${input})`),
+    emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],
+  };
+  return node;
+}
+
+const dateOnlyNode: TypeNode = {
+  name: 'DateOnly',
+  kind: 'date',
+  decode(value, decoder) {
+    if (typeof value !== 'string') return decoder.wrongType('date string', value);
+    const day = parseDate(value);
+    return Number.isNaN(day) ? badDate(value, 'date', decoder) : new Date(day);
+  },
+  encode(value, encoder) {
+    const time = spellable(value, encoder);
+    if (time === FAIL) return FAIL;
+    const text = formatDateTime(time);
+    return time % DAY === 0 ? text.slice(0, 10) : lossOf(text, 'date alone, which is midnight UTC', encoder);
+  },
+  schema: () => ({ type: 'string', format: 'date' }),
+};
+
+export const dateOnly: Type<Date> = defineType(({ bson }) => (bson ? storedDateNode : dateOnlyNode));

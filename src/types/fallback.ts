@@ -1,0 +1,25 @@
+import { FAIL } from '../walk/walk.js';
+import { traitsOf, type TypeNode } from './node.js';
+import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+
+function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
+  return {
+    ...traitsOf(inner, (changed) => fallbackNode(changed, make)),
+    takesNull: true,
+    decode(value, decoder) {
+      if (value === null) return make();
+      const trial = decoder.attempt(() => inner.decode(value, decoder));
+      return trial.value === FAIL ? make() : decoder.accept(trial);
+    },
+    encode: (value, encoder) => inner.encode(value, encoder),
+    schema: (builder) =>
+      builder.io === 'input' ? { anyOf: [inner.schema(builder), {}] } : inner.schema(builder),
+  };
+}
+
+export function fallback<const S extends TypeLike>(type: S, value: NoInfer<Infer<S>>): Type<Infer<S>> {
+  return defineType((scope) => {
+    const inner = scope.resolve(type);
+    return fallbackNode(inner, scope.copies(inner, value, 'fallback'));
+  });
+}

@@ -1,0 +1,14 @@
+import type { Class } from '../values/shapes.js';
+import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+
+export function generic<const C extends Class>(
+  model: C,
+  ...typeArguments: readonly TypeLike[]
+): Type<Infer<C>> {
+  return defineType((scope) => scope.generic(model, typeArguments));
+}
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- must agree with whatever the class's type parameter is
+export function param(index: number): Type<any> {
+  return defineType((scope) => scope.argument(index));
+}

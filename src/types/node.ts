@@ -1,0 +1,110 @@
+import type { Compilable } from '../compile/emitter.js';
+import type { Describable } from '../schema/schema-builder.js';
+import { classOf, type Class } from '../values/shapes.js';
+
+/** What an instance value is, as far as rules care. `'unknown'` is settled for each value, and `'other'` takes no constraint. */
+export type Kind =
+  | 'string'
+  | 'number'
+  | 'bigint'
+  | 'decimal'
+  | 'date'
+  | 'bytes'
+  | 'list'
+  | 'set'
+  | 'dictionary'
+  | 'object'
+  | 'other'
+  | 'unknown';
+
+/** A part of a value: its keys outside, and its type. */
+export interface Member {
+  readonly keys: readonly string[];
+  /** It has no key of its own: its parts stand in its parent. */
+  readonly isSpread?: boolean;
+  readonly isSecret?: boolean;
+  readonly node: TypeNode;
+}
+
+/** The key and the names that mark a model as one case of a tagged type. With no names, the key is only tolerated. */
+export interface CaseTag {
+  readonly key: string;
+  readonly names: readonly string[];
+}
+
+/** A resolved type: how it is read, written, described and compiled. */
+export interface TypeNode extends Compilable, Describable {
+  /** For messages and schema names. */
+  readonly name: string;
+  readonly kind: Kind;
+  /** Null is a value of this type, and so never stands for absence. */
+  readonly takesNull?: boolean | undefined;
+  /** Any text is a value of this type, so a form's blanks and commas are left as they are. */
+  readonly takesAnyText?: boolean | undefined;
+  /** The type that this one only adds null or rules to. */
+  readonly inner?: TypeNode | undefined;
+  /** The type of a list's, a set's or a dictionary's values. */
+  readonly item?: TypeNode | undefined;
+  /** A record or a map itself, not something that wraps one. A patch goes into it key by key. */
+  readonly isDictionary?: true;
+  /** Whether this node itself has async checks. */
+  isAsync?(): boolean;
+  /** Every node that this one uses. */
+  children?(): readonly TypeNode[];
+  /** What a property name, an index or a dictionary key leads to. A union can have several answers. */
+  members?(step: string): readonly Member[];
+  /** The model classes that are written by this type. */
+  classes?(): readonly Class[];
+  /** The same collection with another type of item. */
+  withItem?(item: TypeNode): TypeNode;
+  /** The same model with a tag beside its fields. */
+  asCase?(tag: CaseTag): TypeNode;
+  /** Whether a form's key is taken as it is, dots and brackets included. */
+  takesKey?(key: string): boolean;
+}
+
+type Traits = Omit<TypeNode, keyof Compilable | keyof Describable>;
+
+/** What a node that wraps `inner` has in common with it. */
+export function traitsOf(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode): Traits {
+  const { name, kind, takesNull, takesAnyText, item } = inner;
+  const withItem = inner.withItem?.bind(inner);
+  return {
+    ...{ name, kind, takesNull, takesAnyText, item },
+    children: () => [inner],
+    members: (step) => inner.members?.(step) ?? [],
+    classes: () => inner.classes?.() ?? [],
+    takesKey: (key) => inner.takesKey?.(key) ?? false,
+    ...(withItem && { withItem: (changed) => rewrap(withItem(changed)) }),
+  };
+}
+
+/** The node under any null and rules. */
+export function coreOf(node: TypeNode): TypeNode {
+  return node.inner ? coreOf(node.inner) : node;
+}
+
+/** The node and everything that it reaches. */
+export function reachable(node: TypeNode): TypeNode[] {
+  const found = new Set([node]);
+  for (const each of found) for (const child of each.children?.() ?? []) found.add(child);
+  return [...found];
+}
+
+/** The candidates that write the value's own class, or else its nearest ancestor. */
+export function ownersOf<T>(
+  value: unknown,
+  candidates: readonly T[],
+  nodeOf: (candidate: T) => TypeNode,
+): T[] {
+  if (typeof value !== 'object' || value === null) return [];
+  for (
+    let owner: unknown = classOf(value);
+    typeof owner === 'function';
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    const owners = candidates.filter((candidate) => nodeOf(candidate).classes?.().includes(owner));
+    if (owners.length > 0) return owners;
+  }
+  return [];
+}

@@ -1,0 +1,128 @@
+import { concat, js, type Code } from '../compile/code.js';
+import { emitMembers } from '../compile/emit-members.js';
+import type { Emitter } from '../compile/emitter.js';
+import { readString } from '../json/read-string.js';
+import { expectKey, skipColon } from '../json/structure.js';
+import { setKey } from '../values/keys.js';
+import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { FAIL } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
+import { escapeJson } from './string.js';
+import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+
+/** In a form, `a.b=1` is the key `a.b` of a dictionary whose values have no parts. */
+export function hasScalarItems(item: TypeNode): boolean {
+  return !['object', 'dictionary', 'list', 'set', 'unknown'].includes(item.kind);
+}
+
+function emitLoop(emitter: Emitter, input: Code, body: (key: Code, value: Code) => void): void {
+  const key = emitter.name();
+  emitter.inside(() => {
+    emitter.block(js`for (const ${key} of Object.keys(${input}))`, () => {
+      const value = emitter.local(js`${input}[${key}]`);
+      emitter.line(js`if (${value} === undefined) continue;`);
+      body(key, value);
+    });
+  });
+}
+
+function emitStore(emitter: Emitter, record: Code, key: Code, value: Code): void {
+  emitter.line(
+    js`if (${key} === '__proto__') ${emitter.constant(setKey)}(${record}, ${key}, ${value}); else ${record}[${key}] = ${value};`,
+  );
+}
+
+export function recordNode(item: TypeNode): TypeNode {
+  const isPlain = (emitter: Emitter, input: Code): Code => js`${emitter.constant(isPlainObject)}(${input})`;
+  const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code =>
+    emitter.choose(
+      isPlain(emitter, input),
+      () => {
+        const record = emitter.local(js`{}`);
+        emitLoop(emitter, input, (key, value) => {
+          emitStore(emitter, record, key, emitter[mode](item, value));
+        });
+        return record;
+      },
+      () => emitter.plainly(mode, node, input),
+    );
+  const node: TypeNode = {
+    name: `${item.name}Record`,
+    kind: 'dictionary',
+    isDictionary: true,
+    item,
+    children: () => [item],
+    members: (step) => [{ keys: [step], node: item }],
+    withItem: recordNode,
+    takesKey: () => hasScalarItems(item),
+    decode(value, decoder) {
+      if (decoder.isEmbedded(value, '{')) return decoder.embedded(value, node);
+      const input = decoder.object(value);
+      if (input === undefined) return FAIL;
+      const record: Dictionary = {};
+      let failed = false;
+      for (const key of Object.keys(input)) {
+        if (decoder.isAbsent(input[key], item, false)) continue;
+        const decoded = decoder.at(key, item, input[key]);
+        failed ||= decoded === FAIL;
+        setKey(record, key, decoded);
+      }
+      return failed ? FAIL : record;
+    },
+    encode(value, encoder) {
+      // An instance is refused, not copied: its class may hide some of its properties.
+      const input: unknown = isMap(value) ? Object.fromEntries(value) : value;
+      if (!isPlainObject(input)) return encoder.wrongType('plain object', value);
+      encoder.enter(value);
+      const record: Dictionary = {};
+      let failed = false;
+      for (const key of Object.keys(input)) {
+        if (input[key] === undefined) continue;
+        const encoded = encoder.allowsKey(key, input) ? encoder.at(key, item, input[key]) : FAIL;
+        failed ||= encoded === FAIL;
+        setKey(record, key, encoded);
+      }
+      return failed ? FAIL : record;
+    },
+    schema: (builder) => ({ type: 'object', additionalProperties: item.schema(builder) }),
+    emitDecode: (emitter, input) => emitMap('decode', emitter, input),
+    emitEncode: (emitter, input) => emitMap('encode', emitter, input),
+    emitRead: (emitter) =>
+      emitMembers(emitter, node, '{', (loop) => {
+        const record = emitter.local(js`{}`);
+        loop(() => {
+          const key = emitter.local(
+            js`${emitter.constant(readString)}(s, ${emitter.constant(expectKey)}(s, p))`,
+          );
+          emitter.failIf(js`Object.hasOwn(${record}, ${key})`);
+          emitter.line(js`p = ${emitter.constant(skipColon)}(s, s.next);`);
+          emitStore(emitter, record, key, emitter.read(item));
+        });
+        return record;
+      }),
+    emitText: (emitter, input) => [
+      emitter.choose(
+        isPlain(emitter, input),
+        () => {
+          const text = emitter.local(js`''`);
+          emitLoop(emitter, input, (key, value) => {
+            const pieces = [
+              js`(${text} === '' ? '"' : ',"')`,
+              js`${emitter.constant(escapeJson)}(${key})`,
+              '":',
+              ...emitter.text(item, value),
+            ];
+            emitter.line(js`${text} += ${concat(pieces)};`);
+          });
+          return concat(['{', text, '}']);
+        },
+        () => js`JSON.stringify(${emitter.plainly('encode', node, input)})`,
+      ),
+    ],
+  };
+  return node;
+}
+
+export function record<const S extends TypeLike>(value: S): Type<Record<string, Infer<S>>> {
+  return defineType((scope) => recordNode(scope.resolve(value)));
+}

@@ -1,0 +1,21 @@
+import type { Bson } from '../values/bson.js';
+import type { TypeNode } from './node.js';
+
+/** What a type may ask of the model stage while it is being resolved. */
+export interface Scope {
+  /** Text is accepted for numbers, booleans and dates. */
+  readonly coerce: boolean;
+  /** Present when values are stored in MongoDB. */
+  readonly bson: Bson | undefined;
+  resolve(type: unknown): TypeNode;
+  /** Resolves a type whose values are the keys of an object, and so always text. */
+  resolveKey(type: unknown): TypeNode;
+  generic(model: unknown, typeArguments: readonly unknown[]): TypeNode;
+  /** The type argument that the model being resolved was given. */
+  argument(index: number): TypeNode;
+  patch(type: unknown): TypeNode;
+  /** Records what is wrong and how to mend it. Gives a stand-in, so that other faults are found too. */
+  fault(message: string): TypeNode;
+  /** Gives a maker of copies of `value`, and records a fault if the value does not fit `node`. */
+  copies(node: TypeNode, value: unknown, role: string): () => unknown;
+}

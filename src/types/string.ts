@@ -1,0 +1,44 @@
+import { js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
+import { readString } from '../json/read-string.js';
+import type { TypeNode } from './node.js';
+
+// eslint-disable-next-line no-control-regex -- these are what JSON escapes
+const NEEDS_ESCAPE = /["\\\u0000-\u001f\ud800-\udfff]/;
+const SHORT = 12;
+
+/** What goes between the quotes of a JSON string. */
+export function escapeJson(text: string): string {
+  if (text.length > SHORT) return NEEDS_ESCAPE.test(text) ? JSON.stringify(text).slice(1, -1) : text;
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    if (unit < 0x20 || unit === 0x22 || unit === 0x5c || unit >= 0xd800)
+      return JSON.stringify(text).slice(1, -1);
+  }
+  return text;
+}
+
+/** The code that reads a string at `p` and gives `convert` of it, or undefined if no string is there. */
+export function ifString(emitter: Emitter, convert: (text: Code) => Code = (text) => text): Code {
+  return js`view.getUint8(p) === 34 ? ${convert(js`${emitter.constant(readString)}(s, p)`)} : undefined`;
+}
+
+export const stringNode: TypeNode = {
+  name: 'String',
+  kind: 'string',
+  takesAnyText: true,
+  decode: (value, decoder) => (typeof value === 'string' ? value : decoder.wrongType('string', value)),
+  encode: (value, encoder) =>
+    typeof value === 'string' ? encoder.text(value) : encoder.wrongType('string', value),
+  schema: () => ({ type: 'string' }),
+  emitDecode: (emitter, input) =>
+    emitter.passIf('decode', stringNode, input, js`typeof ${input} === 'string'`),
+  emitRead: (emitter) => emitter.attempt('read', stringNode, undefined, ifString(emitter)),
+  emitEncode: (emitter, input) =>
+    emitter.passIf('encode', stringNode, input, js`typeof ${input} === 'string'`),
+  emitText: (emitter, input) => [
+    '"',
+    js`${emitter.constant(escapeJson)}(${emitter.encode(stringNode, input)})`,
+    '"',
+  ],
+};

@@ -1,0 +1,79 @@
+import { bytes } from './bytes.js';
+import { codec } from './codec.js';
+import { dateOnly } from './date.js';
+import { decimal } from './decimal.js';
+import { enumOf, literal } from './enum.js';
+import { epochMillis, epochSeconds } from './epoch.js';
+import { fallback } from './fallback.js';
+import { generic, param } from './generic.js';
+import { int } from './int.js';
+import { json } from './json.js';
+import { map } from './map.js';
+import { nullable } from './nullable.js';
+import { objectId } from './object-id.js';
+import { patch } from './patch.js';
+import { record } from './record.js';
+import { set } from './set.js';
+import { tagged } from './tagged.js';
+import { rest, tuple } from './tuple.js';
+import { union } from './union.js';
+import { uuid } from './uuid.js';
+
+/**
+ * The types that have no constructor to stand for them. Make a type once and keep it: its model and its
+ * generated code are cached on the object.
+ *
+ * @example
+ * const Prices = t.record(t.decimal);
+ * deserialize(Prices, { tea: '2.50' });
+ */
+export const t = Object.freeze({
+  /** A safe integer. */
+  int,
+  /** An exact decimal, as a string. A number is accepted. Decimal128 in MongoDB. */
+  decimal,
+  /** 24 hex digits, in lower case. ObjectId in MongoDB. */
+  objectId,
+  /** A UUID, in lower case. A BSON UUID in MongoDB, where a `String` with `@Uuid` stays a string. */
+  uuid,
+  /** A Date at midnight UTC, written `2026-03-01`. */
+  dateOnly,
+  /** A Date, written as seconds since 1970. */
+  epochSeconds,
+  /** A Date, written as milliseconds since 1970. */
+  epochMillis,
+  /** A Uint8Array, written as base64. Binary in MongoDB. */
+  bytes,
+  /** Any JSON value, kept whole. */
+  json,
+  /** Exactly this value. */
+  literal,
+  /** One of the values of an enum, a const object or an array. */
+  enum: enumOf,
+  /** The type, or null. */
+  nullable,
+  /** A Set, written as a list. A repeated item is an issue. */
+  set,
+  /** A Map, written as an object. */
+  map,
+  /** An object with any keys and one type of value. */
+  record,
+  /** A list with a type for each place. */
+  tuple,
+  /** Any number of items, at one place in a tuple. */
+  rest,
+  /** The first type that fits. */
+  union,
+  /** The case that a tag names. */
+  tagged,
+  /** The type, with a value to use where the input is null or invalid. */
+  fallback,
+  /** Your own type, converted to and from a wire type. */
+  codec,
+  /** A generic model with its type arguments: `t.generic(Page<User>, User)`. */
+  generic,
+  /** Inside a generic model: its type argument at this index. */
+  param,
+  /** Changes to a model, as JSON Merge Patch. */
+  patch,
+});

@@ -1,0 +1,56 @@
+import type { Class } from '../values/shapes.js';
+import type { TypeNode } from './node.js';
+import type { Scope } from './scope.js';
+
+const BUILD = Symbol.for('strict-mapper.type');
+
+/** A type made by `t`, whose instance values are `T`. */
+export interface Type<T> {
+  /** Carries `T` for the compiler; there is nothing here at run time. */
+  readonly '~value': { readonly type: T };
+}
+
+/** Anything that names a type: a built-in constructor, a model class, `[type]`, `() => type`, or one made by `t`. */
+export type TypeLike = Type<unknown> | Class | readonly [TypeLike] | (() => TypeLike);
+
+/** The instance value of a type: `Infer<[typeof User]>` is `User[]`. */
+export type Infer<S> = TypeLike extends S
+  ? unknown
+  : S extends { readonly '~value': { readonly type: infer T } }
+    ? T
+    : S extends readonly (infer Item)[]
+      ? Infer<Item>[]
+      : S extends StringConstructor
+        ? string
+        : S extends NumberConstructor
+          ? number
+          : S extends BooleanConstructor
+            ? boolean
+            : S extends BigIntConstructor
+              ? bigint
+              : S extends abstract new (...args: never) => infer Instance
+                ? Instance
+                : S extends () => infer Later
+                  ? Infer<Later>
+                  : S extends { prototype: infer Instance }
+                    ? Instance
+                    : never;
+
+/**
+ * `T`, under a name that keeps the compiler from emitting the class as type metadata. Use it for a property
+ * whose class is declared later, or in a file that imports this one.
+ *
+ * @example
+ * class Author { @Field(() => Book) favourite!: Ref<Book>; }
+ */
+export type Ref<T> = T;
+
+type Build = (scope: Scope) => TypeNode;
+
+export function defineType<T>(build: Build): Type<T> {
+  return Object.freeze({ [BUILD]: build }) as unknown as Type<T>;
+}
+
+export function builderOf(type: unknown): Build | undefined {
+  return typeof type === 'object' && type !== null && BUILD in type ? (type[BUILD] as Build) : undefined;
+}

@@ -1,0 +1,38 @@
+import { ownersOf, type TypeNode } from './node.js';
+import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+
+export function unionNode(branches: readonly TypeNode[]): TypeNode {
+  const [kind = 'other', ...otherKinds] = new Set(branches.map((branch) => branch.kind));
+  const node: TypeNode = {
+    name: branches.map(({ name }) => name).join('Or'),
+    kind: otherKinds.length === 0 ? kind : [kind, ...otherKinds].includes('unknown') ? 'unknown' : 'other',
+    takesNull: branches.some((branch) => branch.takesNull),
+    takesAnyText: branches.some((branch) => branch.takesAnyText),
+    children: () => branches,
+    members: (step) => branches.flatMap((branch) => branch.members?.(step) ?? []),
+    classes: () => branches.flatMap((branch) => branch.classes?.() ?? []),
+    takesKey: (key) => branches.some((branch) => branch.takesKey?.(key)),
+    decode: (value, decoder) =>
+      decoder.firstOf(node, value, branches, (branch) => branch.decode(value, decoder)),
+    encode(value, encoder) {
+      // An instance is written as its own class or not at all: another branch might show what that class hides.
+      const owners = ownersOf(value, branches, (branch) => branch);
+      if (owners.length === 1) return owners[0]?.encode(value, encoder);
+      return encoder.firstOf(node, value, owners.length > 0 ? owners : branches, (branch) =>
+        branch.encode(value, encoder),
+      );
+    },
+    schema: (builder) => ({ anyOf: branches.map((branch) => branch.schema(builder)) }),
+  };
+  return node;
+}
+
+export function union<const Branches extends readonly [TypeLike, ...TypeLike[]]>(
+  ...branches: Branches
+): Type<Infer<Branches[number]>> {
+  return defineType((scope) =>
+    branches.length === 0
+      ? scope.fault('a union needs at least one type.')
+      : unionNode(branches.map((branch) => scope.resolve(branch))),
+  );
+}

@@ -1,0 +1,36 @@
+import { FORMATS } from '../formats/formats.js';
+import { bsonTypeOf } from '../values/shapes.js';
+import { FAIL, type Fail, type Walk } from '../walk/walk.js';
+import { storedBytes } from './bytes.js';
+import { defineType, type Type } from './type.js';
+
+/** Subtype 3 is left out on purpose: old drivers disagree on its byte order. */
+const UUID_SUBTYPE = 4;
+
+function storedUuid(value: unknown): string | undefined {
+  if (bsonTypeOf(value) === 'Binary' && (value as { sub_type: number }).sub_type !== UUID_SUBTYPE)
+    return undefined;
+  const bytes = storedBytes(value);
+  if (bytes?.length !== 16) return undefined;
+  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+}
+
+function textOf(value: unknown, walk: Walk): string | Fail {
+  if (typeof value !== 'string') return storedUuid(value) ?? walk.wrongType('string', value);
+  return FORMATS.uuid(value)
+    ? value.toLowerCase()
+    : walk.report('invalid_format', walk.echo(value, { format: 'uuid' }));
+}
+
+export const uuid: Type<string> = defineType(({ bson }) => ({
+  name: 'Uuid',
+  kind: 'string',
+  decode: (value, decoder) =>
+    bson ? (storedUuid(value) ?? decoder.wrongType('UUID', value)) : textOf(value, decoder),
+  encode(value, encoder) {
+    const text = textOf(value, encoder);
+    return bson && text !== FAIL ? bson.uuid(text) : text;
+  },
+  schema: () => (bson ? { bsonType: 'binData' } : { type: 'string', format: 'uuid' }),
+}));

@@ -1,0 +1,41 @@
+import { isObject, type Dictionary } from './shapes.js';
+
+export function getKey(source: Dictionary, key: string): unknown {
+  return Object.hasOwn(source, key) ? source[key] : undefined;
+}
+
+/** Assigns `key` as data, even when it is `__proto__`. */
+export function setKey(target: Dictionary, key: string, value: unknown): void {
+  if (key === '__proto__') {
+    Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+  } else {
+    target[key] = value;
+  }
+}
+
+export function getPath(source: unknown, path: readonly string[]): unknown {
+  let value = source;
+  for (const key of path) value = isObject(value) ? getKey(value, key) : undefined;
+  return value;
+}
+
+/** Assigns at `path`, making the objects on the way. */
+export function setPath(target: Dictionary, path: readonly string[], value: unknown): void {
+  const [key, ...rest] = path;
+  if (key === undefined) return;
+  if (rest.length === 0) {
+    setKey(target, key, value);
+    return;
+  }
+  const existing = getKey(target, key);
+  const child = isObject(existing) ? existing : {};
+  setKey(target, key, child);
+  setPath(child, rest, value);
+}
+
+export function mapValues<T, U>(
+  source: Readonly<Record<string, T>>,
+  change: (value: T, key: string) => U,
+): Record<string, U> {
+  return Object.fromEntries(Object.entries(source).map(([key, value]) => [key, change(value, key)]));
+}

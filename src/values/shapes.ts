@@ -1,0 +1,59 @@
+/** An object read by string keys. */
+export type Dictionary = Record<string, unknown>;
+
+/** Any class, including abstract ones and those with a private constructor. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- a construct signature would exclude private constructors
+export type Class<T = unknown> = Function & { prototype: T };
+
+/** Any value that JSON can hold. */
+export type JsonValue = string | number | boolean | null | JsonValue[] | { [key: string]: JsonValue };
+
+// The tests below read tags, not prototypes: values made in another realm, such as outside Jest's
+// sandbox, fail `instanceof`.
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function isList(value: unknown): value is unknown[] {
+  return Array.isArray(value);
+}
+
+export function isDate(value: unknown): value is Date {
+  return value instanceof Date || (typeof value === 'object' && tagOf(value) === 'Date');
+}
+
+export function isMap(value: unknown): value is Map<unknown, unknown> {
+  return value instanceof Map || tagOf(value) === 'Map';
+}
+
+export function isSet(value: unknown): value is Set<unknown> {
+  return value instanceof Set || tagOf(value) === 'Set';
+}
+
+export function isBytes(value: unknown): value is Uint8Array {
+  return value instanceof Uint8Array || (ArrayBuffer.isView(value) && tagOf(value) === 'Uint8Array');
+}
+
+/** An object literal of any realm, or an object with no prototype, as query parsers make. */
+export function isPlainObject(value: unknown): value is Dictionary {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** A plain object or a class instance, but no list, Date, Map, Promise, BSON value or the like. */
+export function isObject(value: unknown): value is Dictionary {
+  if (typeof value !== 'object' || value === null) return false;
+  return isPlainObject(value) || (tagOf(value) === 'Object' && !('_bsontype' in value));
+}
+
+/** The name that the `bson` package gives a value. Plain objects never count: their keys are data. */
+export function bsonTypeOf(value: unknown): string | undefined {
+  if (typeof value !== 'object' || value === null || isPlainObject(value)) return undefined;
+  return '_bsontype' in value && typeof value._bsontype === 'string' ? value._bsontype : undefined;
+}
+
+export function classOf(value: object): Class | undefined {
+  const prototype = Object.getPrototypeOf(value) as { constructor?: unknown } | null;
+  return typeof prototype?.constructor === 'function' ? prototype.constructor : undefined;
+}

@@ -1,0 +1,53 @@
+import type { Encoder } from '../encode/encoder.js';
+import { allPaths } from '../objects/model.js';
+import { modelOf } from '../objects/object-node.js';
+import { notAllowed } from '../types/enum.js';
+import type { TypeNode } from '../types/node.js';
+import { isList, isObject } from '../values/shapes.js';
+import { FAIL } from '../walk/walk.js';
+import { dotted, storedPath } from './stored-path.js';
+
+const DIRECTIONS = new Map<unknown, 1 | -1>([
+  [1, 1],
+  [-1, -1],
+  ['asc', 1],
+  ['desc', -1],
+]);
+
+export function buildSort(node: TypeNode, sort: unknown, encoder: Encoder): unknown {
+  if (!isObject(sort)) return encoder.wrongType('object', sort);
+  const entries: [string, unknown][] = [];
+  for (const [path, direction] of Object.entries(sort)) {
+    const encode = (): unknown => {
+      const target = storedPath(node, path, encoder);
+      return (
+        target !== FAIL &&
+        entries.push([
+          target.path,
+          DIRECTIONS.get(direction) ?? notAllowed(direction, [1, -1, 'asc', 'desc'], encoder),
+        ])
+      );
+    };
+    encoder.at(path, { encode }, direction);
+  }
+  return Object.fromEntries(entries);
+}
+
+export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder): unknown {
+  if (!isList(paths)) return encoder.wrongType('list', paths);
+  // To MongoDB, an empty projection means everything.
+  if (paths.length === 0) return encoder.report('too_small', { minimum: 1, unit: 'items', length: 0 });
+  const stored = new Set<string>();
+  const encode = (path: unknown): unknown => {
+    if (typeof path !== 'string') return encoder.wrongType('string', path);
+    // A field that may be stored under an alias, or in several keys, needs them all.
+    const field = modelOf(node)?.fields.find(({ property }) => property === path);
+    if (field) return allPaths(field).map((keys) => stored.add(dotted(keys)));
+    const target = storedPath(node, path, encoder);
+    return target !== FAIL && stored.add(target.path);
+  };
+  encoder.items(paths, paths, () => ({ encode }));
+  // MongoDB refuses a path beside one that contains it.
+  const outermost = [...stored].filter((path) => ![...stored].some((other) => path.startsWith(`${other}.`)));
+  return Object.fromEntries(outermost.map((path) => [path, 1]));
+}

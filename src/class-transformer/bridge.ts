@@ -1,0 +1,98 @@
+import { instanceToPlain, TransformationType, type ClassTransformOptions } from 'class-transformer';
+import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
+import { DefinitionError } from '../issues/errors.js';
+import type { Path } from '../issues/issue.js';
+import { valueOrThrow } from '../issues/result.js';
+import { Call } from '../mapper/call.js';
+import { decodePlainly, requireSync, resultOf } from '../mapper/read-value.js';
+import { serialize } from '../mapper/write.js';
+import { isModel, openRecord } from '../metadata/store.js';
+import { DEFAULTS } from '../options/defaults.js';
+import type { MapperOptions } from '../options/options.js';
+import { settle } from '../options/settings.js';
+import { processWide } from '../values/cache.js';
+import { classOf, isList, isPlainObject } from '../values/shapes.js';
+
+interface Executor {
+  readonly transformationType: TransformationType;
+  readonly options: ClassTransformOptions;
+  transform: (
+    this: Executor,
+    source: unknown,
+    value: unknown,
+    targetType: unknown,
+    ...rest: unknown[]
+  ) => unknown;
+}
+
+const state = processWide('class-transformer.1', () => ({
+  call: new Call(DEFAULTS),
+  patched: new WeakSet<object>(),
+}));
+
+/** The value that each run of class-transformer started from. It keeps no path, so one is searched for on failure. */
+const roots = new WeakMap<Executor, unknown>();
+
+function pathTo(wanted: unknown, within: unknown, seen: Set<unknown> = new Set()): Path | undefined {
+  if (within === wanted) return [];
+  if ((!isList(within) && !isPlainObject(within)) || seen.has(within)) return undefined;
+  seen.add(within);
+  for (const [key, value] of isList(within) ? within.entries() : Object.entries(within)) {
+    const rest = pathTo(wanted, value, seen);
+    if (rest) return [key, ...rest];
+  }
+  return undefined;
+}
+
+function read(type: unknown, value: unknown, root: unknown): unknown {
+  const entry = state.call.entry(type);
+  requireSync(entry, 'it as a field of a strict-mapper model, not of a class-transformer class');
+  const attempt = (prefix: Path): ReturnType<typeof resultOf> =>
+    resultOf(decodePlainly(entry, value, state.call.settings, { prefix }));
+  const result = attempt([]);
+  return valueOrThrow(result.ok ? result : attempt(pathTo(value, root) ?? []));
+}
+
+/**
+ * The options by which class-transformer reads and writes strict-mapper's models from now on, such as the app's `naming`.
+ * Its `groups` are taken as views.
+ */
+export function configureBridge(options: MapperOptions): void {
+  state.call = new Call(settle(DEFAULTS, options));
+}
+
+/** class-transformer has no hook for a whole class, so its one recursive method is wrapped. Other classes pass straight through. */
+export function installBridge(): void {
+  const executor = TransformOperationExecutor.prototype as Executor;
+  if (state.patched.has(executor)) return;
+  state.patched.add(executor);
+  const { transform } = executor;
+  executor.transform = function (source, value, targetType, ...rest) {
+    if (!roots.has(this)) roots.set(this, value);
+    const isInstance =
+      typeof value === 'object' && value !== null && !isPlainObject(value) && isModel(classOf(value));
+    if (this.transformationType === TransformationType.CLASS_TO_PLAIN && isInstance) {
+      return serialize(
+        this.options.groups ? state.call.with({ view: this.options.groups }) : state.call,
+        value,
+        undefined,
+      );
+    }
+    const [, isMap] = rest;
+    const isOne = value !== undefined && value !== null && !isList(value) && !isMap;
+    if (this.transformationType === TransformationType.PLAIN_TO_CLASS && isOne && isModel(targetType)) {
+      return isInstance ? value : read(targetType, value, roots.get(this));
+    }
+    return transform.call(this, source, value, targetType, ...rest);
+  };
+
+  class Probe {
+    readonly undeclared: boolean = true;
+  }
+  openRecord(Probe);
+  if ('undeclared' in instanceToPlain(new Probe())) {
+    throw new DefinitionError(
+      "The bridge patched another copy of class-transformer than the one in use. Have the bundler leave 'class-transformer' external.",
+    );
+  }
+}

@@ -1,0 +1,3 @@
+declare module 'class-transformer/cjs/TransformOperationExecutor.js' {
+  export const TransformOperationExecutor: { prototype: unknown };
+}

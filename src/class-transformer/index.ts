@@ -1,0 +1,12 @@
+/**
+ * The bridge to class-transformer, for moving an app one class at a time. Importing it makes
+ * class-transformer read and write strict-mapper's models by their own rules.
+ *
+ * @module strict-mapper/class-transformer
+ */
+import { installBridge } from './bridge.js';
+
+installBridge();
+
+export { configureBridge } from './bridge.js';
+export { transformed, type TransformedOptions } from './transformed.js';

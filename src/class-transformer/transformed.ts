@@ -1,0 +1,83 @@
+import { instanceToPlain, plainToInstance, type ClassTransformOptions } from 'class-transformer';
+import type { Path } from '../issues/issue.js';
+import { anyValue } from '../model/any-value.js';
+import { classValidatorRules } from '../model/foreign-decorators.js';
+import { Encoder } from '../encode/encoder.js';
+import { jsonNode } from '../types/json.js';
+import { defineType, type Type } from '../types/type.js';
+import { FAIL, type Walk } from '../walk/walk.js';
+
+/** What class-validator's `validateSync` reports. */
+export interface ValidationFailure {
+  readonly property: string;
+  readonly constraints?: Readonly<Record<string, string>>;
+  readonly children?: readonly ValidationFailure[];
+}
+
+/** Options of {@link transformed}: class-transformer's own, and how to validate. */
+export interface TransformedOptions extends ClassTransformOptions {
+  /** class-validator's `validateSync`, or false to run no rules. Needed if the class has any. */
+  readonly validate?: ((instance: object) => readonly ValidationFailure[]) | false;
+}
+
+function report(failures: readonly ValidationFailure[], prefix: Path, walk: Walk): void {
+  for (const { property, constraints = {}, children = [] } of failures) {
+    const path = [...prefix, /^\d+$/.test(property) ? Number(property) : property];
+    for (const [rule, message] of Object.entries(constraints)) {
+      // Its messages start with the property, and ours read after the path.
+      walk.reportAt(
+        path,
+        'custom',
+        { rule },
+        message.startsWith(`${property} `) ? message.slice(property.length + 1) : message,
+      );
+    }
+    report(children, path, walk);
+  }
+}
+
+/**
+ * An existing class-transformer class as the type of a field. class-transformer maps it, by its own rules.
+ *
+ * @example
+ * class Order { @Field(transformed(OldAddress, { validate: validateSync })) address!: OldAddress; }
+ */
+export function transformed<T extends object>(
+  type: new (...args: never[]) => T,
+  { validate, ...options }: TransformedOptions = {},
+): Type<T> {
+  return defineType((scope) => {
+    if (typeof type !== 'function') return scope.resolve(type);
+    if (validate === undefined && classValidatorRules(type).length > 0) {
+      return scope.fault(
+        `${type.name} has class-validator rules, which would not run. Write transformed(${type.name}, { validate: validateSync }).`,
+      );
+    }
+    const json = jsonNode(true);
+    const asJson = anyValue((model, instance, encoder) => scope.resolve(model).encode(instance, encoder));
+    return {
+      name: type.name,
+      kind: 'object',
+      decode(value, decoder) {
+        const object = decoder.object(value);
+        const plain = object ? json.decode(object, decoder) : FAIL;
+        const instance =
+          plain === FAIL
+            ? FAIL
+            : decoder.convert((each) => plainToInstance(type as new () => T, each, options), plain);
+        const failures = validate && instance !== FAIL ? validate(instance as object) : [];
+        report(failures, [], decoder);
+        return failures.length === 0 ? instance : FAIL;
+      },
+      encode(value, encoder) {
+        // A plain object would be written whole, as class-transformer knows nothing to hide in it.
+        if (!(value instanceof type)) return encoder.wrongType(`instance of ${type.name}`, value);
+        const plain = encoder.convert((each) => instanceToPlain(each, options), value);
+        // Dates and the like become JSON in storage too, since that is what the class knows how to read.
+        const textual = new Encoder({ ...encoder.settings, bson: undefined });
+        return plain === FAIL ? FAIL : json.encode(asJson.encode(plain, textual), encoder);
+      },
+      schema: () => ({ type: 'object' }),
+    };
+  });
+}

@@ -1,0 +1,44 @@
+import { isModel } from '../metadata/store.js';
+import { setKey } from '../values/keys.js';
+import { classOf, isDate, isList, isMap, isPlainObject, isSet, type Dictionary } from '../values/shapes.js';
+
+/**
+ * The value with each model in it written out, and all else as it was. An instance of another class keeps
+ * its class, because `ClassSerializerInterceptor` may still have to hide some of its properties.
+ */
+export function replaceModels(root: unknown, write: (model: object) => unknown): unknown {
+  const open = new Set<object>();
+  const visitEntries = (entries: [unknown, unknown][]): [unknown, unknown][] | undefined => {
+    const visited = entries.map(([key, value]): [unknown, unknown] => [key, visit(value)]);
+    return visited.some(([, value], index) => !Object.is(value, entries[index]?.[1])) ? visited : undefined;
+  };
+  const rebuild = (value: object): unknown => {
+    if (isList(value) || isSet(value))
+      return visitEntries([...[...value].entries()])?.map(([, item]) => item) ?? value;
+    if (isMap(value)) {
+      const entries = visitEntries([...value]);
+      return entries ? Object.fromEntries(entries as [string, unknown][]) : value;
+    }
+    if ('toJSON' in value && typeof value.toJSON === 'function') {
+      const json = (value.toJSON as () => unknown)();
+      const visited = json === value ? json : visit(json);
+      if (json !== value) return visited === json ? value : visited;
+    }
+    const entries = visitEntries(Object.entries(value));
+    if (entries === undefined) return value;
+    const copy = Object.create(Object.getPrototypeOf(value) as object | null) as Dictionary;
+    for (const [key, each] of entries) setKey(copy, key as string, each);
+    return copy;
+  };
+  const visit = (value: unknown): unknown => {
+    if (typeof value !== 'object' || value === null || open.has(value) || ArrayBuffer.isView(value))
+      return value;
+    if (!isPlainObject(value) && isModel(classOf(value))) return write(value);
+    if (!isPlainObject(value) && isDate(value)) return value;
+    open.add(value);
+    const result = rebuild(value);
+    open.delete(value);
+    return result;
+  };
+  return visit(root);
+}

@@ -1,0 +1,55 @@
+import { UseInterceptors, type NestInterceptor } from '@nestjs/common';
+import { map } from 'rxjs';
+import type { TypeLike } from '../types/type.js';
+import { exchanges } from './interceptor.js';
+import { describeSoon } from './openapi.js';
+import type { ViewChoice } from './options.js';
+import { Responder } from './responder.js';
+import { RETURNS, type Returned } from './routes.js';
+
+/** Options of {@link Returns}. */
+export interface ReturnsOptions {
+  /** The views to write, or a function that picks them for each request. */
+  readonly view?: ViewChoice | undefined;
+}
+
+let defaultResponder: Responder | undefined;
+
+/** Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. */
+const projector: NestInterceptor = {
+  intercept(context, next) {
+    const exchange = exchanges.get(context) ?? {
+      responder: (defaultResponder ??= new Responder({})),
+      written: undefined,
+    };
+    const facts = exchange.responder.factsOf(context);
+    return next
+      .handle()
+      .pipe(
+        map(
+          (value: unknown) =>
+            (exchange.written = exchange.responder.respond(value, context, facts, facts.returned)),
+        ),
+      );
+  },
+};
+
+/**
+ * Projects whatever the handler returns onto this type: only declared fields come out. A value that does
+ * not fit is a logged 500.
+ *
+ * @example
+ * \@Get() \@Returns([User], { view: 'public' })
+ * list() {}
+ */
+export function Returns(type: TypeLike, options: ReturnsOptions = {}): MethodDecorator {
+  return (target, method, descriptor) => {
+    Reflect.defineMetadata(
+      RETURNS,
+      { type, view: options.view } satisfies Returned,
+      descriptor.value as object,
+    );
+    UseInterceptors(projector)(target, method, descriptor);
+    describeSoon(target.constructor);
+  };
+}

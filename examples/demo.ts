@@ -1,0 +1,34 @@
+import { randomUUID } from 'node:crypto';
+import { connect, describeConnection } from './database/connect.js';
+import { startApp } from './users/app.js';
+
+const connection = await connect();
+console.log(describeConnection(connection));
+const db = connection.client.db(`strict_mapper_demo_${randomUUID().slice(0, 8)}`);
+const app = await startApp(db, 0);
+const url = await app.getUrl();
+
+async function send(method: string, path: string, expected: number, body?: string): Promise<{ id?: string }> {
+  console.log(`\n> ${method} ${path}${body === undefined ? '' : `\n> ${body}`}`);
+  const response = await fetch(url + path, { method, body, headers: { 'content-type': 'application/json' } });
+  const text = await response.text();
+  console.log(`< ${String(response.status)} ${text}`);
+  if (response.status !== expected) throw new Error(`Expected ${String(expected)}.`);
+  return JSON.parse(text || '{}') as { id?: string };
+}
+
+try {
+  const good =
+    '{"name":"Ada","email":"ada@example.com","phone":"555-0100","contact":"morning","address":{"city":"London"}}';
+  const { id = '' } = await send('POST', '/users', 201, good);
+  console.log('\nStored:', await db.collection('users').findOne());
+  await send('POST', '/users', 400, '{"name":"A","emial":"ada@example.com","contact":"mornin"}');
+  await send('GET', `/users/${id}`, 200);
+  await send('PATCH', `/users/${id}`, 200, '{"address":{"street":"St James Square"},"tags":["maths"]}');
+  await send('GET', '/users?tag=maths&sort=name&size=10', 200);
+  await send('DELETE', `/users/${id}`, 204);
+} finally {
+  await app.close();
+  await db.dropDatabase();
+  await connection.close();
+}

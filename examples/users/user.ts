@@ -1,0 +1,57 @@
+import {
+  Email,
+  Enum,
+  Field,
+  Max,
+  MaxLength,
+  Min,
+  MinLength,
+  Optional,
+  ReadOnly,
+  Rename,
+  StrictUnknown,
+  t,
+  Trim,
+  WriteOnly,
+} from 'strict-mapper';
+
+export enum Contact {
+  Morning = 'morning',
+  Evening = 'evening',
+}
+
+export class Address {
+  @Field() @MinLength(2) city!: string;
+  @Field() @Optional() street?: string;
+}
+
+/** The request, the response, the stored document and the OpenAPI schema. */
+@StrictUnknown()
+export class User {
+  @Field(t.objectId) @Rename('_id', { in: 'mongo' }) @ReadOnly() id!: string;
+  @Field() @Trim() @MinLength(2) @MaxLength(80) name!: string;
+  @Field({ example: 'ada@example.com' }) @Email() email!: string;
+  @Field({ description: 'Stored, and never sent back' }) @WriteOnly() @Optional() phone?: string;
+  @Enum(Contact) contact!: Contact;
+  @Field([String]) @Optional([]) tags!: string[];
+  @Field() @Optional() address?: Address;
+  @Field() @Rename('created_at', { in: 'mongo' }) @ReadOnly() createdAt!: Date;
+}
+
+export class UserQuery {
+  @Enum(Contact) @Optional() contact?: Contact;
+  @Field() @Optional() tag?: string;
+  @Enum(['name', 'createdAt']) @Optional('createdAt') sort!: 'name' | 'createdAt';
+  @Enum(['asc', 'desc']) @Optional('asc') order!: 'asc' | 'desc';
+  @Field(t.int) @Min(1) @Max(10_000) @Optional(1) page!: number;
+  @Field(t.int) @Min(1) @Max(100) @Optional(20) size!: number;
+}
+
+export class UserId {
+  @Field(t.objectId) id!: string;
+}
+
+export class Page<T> {
+  @Field([t.param(0)]) rows!: T[];
+  @Field(t.int) total!: number;
+}

@@ -58,7 +58,11 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
-      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      // Models are shapes as much as classes: an empty one is a case of a union, and a plain object may stand for one.
+      '@typescript-eslint/no-extraneous-class': 'off',
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+      // A callback's parameter type is inferred through a type parameter that appears only there.
+      '@typescript-eslint/no-unnecessary-type-parameters': 'off',
       '@typescript-eslint/no-invalid-void-type': ['error', { allowAsThisParameter: true }],
       // Indexes that are known to be in range are asserted with `as`; `!` is forbidden.
       '@typescript-eslint/non-nullable-type-assertion-style': 'off',
@@ -77,13 +81,7 @@ export default defineConfig(
     files: ['test/**'],
     rules: Object.fromEntries(
       [
-        ...[
-          'no-explicit-any',
-          'no-non-null-assertion',
-          'no-extraneous-class',
-          'restrict-template-expressions',
-          'require-await',
-        ],
+        ...['no-explicit-any', 'no-non-null-assertion', 'restrict-template-expressions', 'require-await'],
         ...['argument', 'assignment', 'call', 'member-access', 'return'].map((kind) => `no-unsafe-${kind}`),
         'no-confusing-void-expression',
       ].map((rule) => [`@typescript-eslint/${rule}`, 'off']),

@@ -62,9 +62,7 @@ export function transformed<T extends object>(
         const object = decoder.object(value);
         const plain = object ? json.decode(object, decoder) : FAIL;
         const instance =
-          plain === FAIL
-            ? FAIL
-            : decoder.convert((each) => plainToInstance(type as new () => T, each, options), plain);
+          plain === FAIL ? FAIL : decoder.convert((each) => plainToInstance(type, each, options), plain);
         const failures = validate && instance !== FAIL ? validate(instance as object) : [];
         report(failures, [], decoder);
         return failures.length === 0 ? instance : FAIL;

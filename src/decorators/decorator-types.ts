@@ -39,7 +39,7 @@ export interface FieldDecorator<T = unknown> {
 export type ModelDecorator<Instance = unknown> = (
   // eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- a construct signature would exclude private constructors
   target: Function & { prototype: Instance },
-  context?: ClassDecoratorContext,
+  context?: { readonly kind: 'class' },
 ) => void;
 
 /** The decorator of a rule for values of `T`, or for collections if its options say `each`. */

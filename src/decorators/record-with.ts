@@ -36,7 +36,7 @@ export function onField<T = unknown>(
 ): FieldDecorator<T> {
   const decorator: Decorator = (target, key) => {
     const context = isContext(key) ? key : undefined;
-    const name = context ? context.name : key;
+    const name = context ? context.name : (key as string | symbol | undefined);
     const isMember = context
       ? context.kind !== 'class' && !context.static && !context.private
       : typeof target !== 'function';

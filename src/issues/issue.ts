@@ -8,7 +8,7 @@ interface Received {
 
 /** The parameters of each issue code: all that is needed to word the issue in another language. */
 export interface IssueParams {
-  missing: Record<never, never>;
+  missing: Readonly<Record<string, unknown>>;
   invalid_type: Received & {
     readonly expected: string;
     readonly received: string;
@@ -20,8 +20,8 @@ export interface IssueParams {
     readonly suggestion?: string;
   };
   unknown_key: { readonly allowed: readonly string[]; readonly suggestion?: string };
-  read_only: Record<never, never>;
-  duplicate_key: Record<never, never>;
+  read_only: Readonly<Record<string, unknown>>;
+  duplicate_key: Readonly<Record<string, unknown>>;
   too_small: Received & {
     readonly minimum: number | string;
     readonly unit?: 'characters' | 'items';

@@ -129,7 +129,7 @@ export function buildModel(
     rest,
     source,
     reserved:
-      (rest ?? source) ? reservedKeys(type, representation.naming, fields.flatMap(allPaths)) : new Map(),
+      (rest ?? source) ? reservedKeys(type, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]),
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };
 }

@@ -9,7 +9,7 @@ import { rulesOf } from '../rules/ruled-node.js';
 import { keyNodeOf } from '../types/map.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { getKey, getPath } from '../values/keys.js';
-import { isObject, type Dictionary } from '../values/shapes.js';
+import { isObject } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import type { Changes } from './changes.js';
 import { allowsStep } from './stored-path.js';
@@ -125,7 +125,7 @@ export class PatchWriter {
       );
       return Object.fromEntries(
         kept.map((field) => [field.property, whole(field.node, change[field.property])]),
-      ) as Dictionary;
+      );
     };
     changes.set(here, node.encode(whole(node, patch), encoder));
   }

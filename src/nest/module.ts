@@ -65,7 +65,6 @@ function inspectRoutes(options: StrictJsonModuleOptions, discovery: DiscoverySer
  * class AppModule {}
  */
 @Module({})
-// eslint-disable-next-line @typescript-eslint/no-extraneous-class -- Nest's convention for modules
 export class StrictJsonModule {
   /** The module with these options. */
   static forRoot(options: StrictJsonModuleOptions = {}): DynamicModule {

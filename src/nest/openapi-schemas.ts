@@ -44,7 +44,11 @@ export class OpenApiSchemas {
       });
     const shapes = (schema: JsonSchema): JsonSchema[] => {
       const options = schema.oneOf ?? schema.anyOf;
-      return isList(options) && !schema.properties ? options.filter(isObject).flatMap(shapes) : [schema];
+      if (!isList(options) || schema.properties) return [schema];
+      return options
+        .filter(isObject)
+        .flatMap(shapes)
+        .map((shape) => ({ ...shape, required: [schema.required, shape.required].flat() }));
     };
     const all = shapes(inline(call.entry(type).node.schema(builder), []));
     const variants = new Map<string, Map<string, JsonSchema>>();
@@ -84,7 +88,6 @@ export class OpenApiSchemas {
       const definition = translate(this.definitions.get(name) ?? {});
       carriers.add(
         cached(this.carriers, name, () => {
-          // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- only its metadata matters
           const carrier = class {};
           Reflect.defineMetadata('swagger/apiSchema', [{ type: undefined, ...definition, name }], carrier);
           return carrier;

@@ -22,10 +22,10 @@ export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'fro
 }
 
 /** Views by name, or a function that picks them for each request. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the request's type depends on the platform
 export type ViewChoice =
   | string
   | readonly string[]
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the request's type depends on the platform
   | ((request: any, context: ExecutionContext) => string | readonly string[] | undefined);
 
 /** Options of `StrictJsonModule` and `StrictJsonInterceptor`. */

@@ -13,6 +13,8 @@ export interface ReturnsOptions {
   readonly view?: ViewChoice | undefined;
 }
 
+const INTERCEPTORS = '__interceptors__';
+
 let defaultResponder: Responder | undefined;
 
 /** Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. */
@@ -50,6 +52,14 @@ export function Returns(type: TypeLike, options: ReturnsOptions = {}): MethodDec
       descriptor.value as object,
     );
     UseInterceptors(projector)(target, method, descriptor);
+    // A `@UseInterceptors` written above this decorator has yet to run, and would end up inside it.
+    queueMicrotask(() => {
+      const handler = Reflect.get(target, method) as object;
+      const others = ((Reflect.getMetadata(INTERCEPTORS, handler) ?? []) as unknown[]).filter(
+        (each) => each !== projector,
+      );
+      Reflect.defineMetadata(INTERCEPTORS, [...others, projector], handler);
+    });
     describeSoon(target.constructor);
   };
 }

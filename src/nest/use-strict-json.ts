@@ -96,7 +96,7 @@ export function useStrictJson(app: INestApplication, options: UseStrictJsonOptio
     ));
   };
   if (adapter.getType() === 'fastify') {
-    onFastify(adapter as unknown as FastifyAdapter, reader, options);
+    onFastify(adapter, reader, options);
     return;
   }
   if (adapter.getType() !== 'express')

@@ -14,7 +14,7 @@ export interface Codec<Wire, T> {
 export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unknown>): TypeNode {
   const call = (emitter: Emitter, converter: unknown, input: Code): Code =>
     emitter.local(js`${emitter.constant(converter)}(${input})`);
-  return {
+  const node: TypeNode = {
     name: wire.name,
     kind: 'unknown',
     takesNull: wire.takesNull,
@@ -37,9 +37,12 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
     schema: (builder) => wire.schema(builder),
     emitDecode: (emitter, input) => call(emitter, decode, emitter.decode(wire, input)),
     emitRead: (emitter) => call(emitter, decode, emitter.read(wire)),
-    emitEncode: (emitter, input) => emitter.encode(wire, call(emitter, encode, input)),
-    emitText: (emitter, input) => emitter.text(wire, call(emitter, encode, input)),
+    emitEncode: (emitter, input) =>
+      emitter.settings.storage
+        ? emitter.plainly('encode', node, input)
+        : emitter.encode(wire, call(emitter, encode, input)),
   };
+  return node;
 }
 
 export function codec<const S extends TypeLike, T>(wire: S, converters: Codec<Infer<S>, T>): Type<T> {

@@ -1,12 +1,12 @@
 import { bsonTypeOf, type Class } from '../values/shapes.js';
-import { bytes } from './bytes.js';
+import { bytes, storedBytes } from './bytes.js';
 import { codecNode } from './codec.js';
 import { decimal } from './decimal.js';
 import type { TypeNode } from './node.js';
 import { objectId } from './object-id.js';
 import type { Scope } from './scope.js';
 import type { TypeLike } from './type.js';
-import { uuid } from './uuid.js';
+import { storedUuid, uuid } from './uuid.js';
 
 interface DriverClass {
   new (value: unknown): unknown;
@@ -21,15 +21,15 @@ function toLong(driver: DriverClass, value: bigint): unknown {
 type Conversion = readonly [
   wire: TypeLike,
   decode: (driver: DriverClass, value: never) => unknown,
-  encode?: (value: unknown) => unknown,
+  encode: (value: unknown) => unknown,
 ];
 
 const CONVERSIONS: Readonly<Record<string, Conversion>> = {
-  ObjectId: [objectId, (driver, hex) => new driver(hex)],
-  Decimal128: [decimal, (driver, text) => driver.fromString(text)],
-  UUID: [uuid, (driver, text) => new driver(text)],
-  Binary: [bytes, (driver, content) => new driver(content)],
-  Long: [BigInt, toLong, (value) => (bsonTypeOf(value) === 'Long' ? BigInt(String(value)) : value)],
+  ObjectId: [objectId, (driver, hex) => new driver(hex), String],
+  Decimal128: [decimal, (driver, text) => driver.fromString(text), String],
+  UUID: [uuid, (driver, text) => new driver(text), storedUuid],
+  Binary: [bytes, (driver, content) => new driver(content), storedBytes],
+  Long: [BigInt, toLong, (value) => BigInt(String(value))],
 };
 
 /** The node for one of the driver's own classes, known by its brand so that any copy of `bson` will do. */
@@ -40,11 +40,12 @@ export function driverClassNode(type: Class, scope: Scope): TypeNode | undefined
   const conversion = CONVERSIONS[name];
   if (conversion === undefined)
     return scope.fault(`the driver's ${name} is not supported. Use Number or t.int, or a t.codec.`);
-  const [wire, decode, encode = (value: unknown) => value] = conversion;
+  const [wire, decode, encode] = conversion;
   const node = scope.resolve(wire);
   const converters = {
     decode: (value: unknown) => decode(type as unknown as DriverClass, value as never),
-    encode,
+    // Anything else is left for the wire type to take or refuse.
+    encode: (value: unknown) => (bsonTypeOf(value) === brand ? encode(value) : value),
   };
   return { ...codecNode(node, converters), name, kind: 'other' };
 }

@@ -148,7 +148,7 @@ export function enumOf<const E extends EnumLike>(
     );
     if (caseInsensitive && spellings.size < values.length)
       return scope.fault('two values differ only in case. Remove caseInsensitive.');
-    return enumNode(values, scope.coerce, options as EnumOptions<Literal>);
+    return enumNode(values, scope.coerce, options);
   });
 }
 

@@ -7,7 +7,7 @@ import { defineType, type Type } from './type.js';
 /** Subtype 3 is left out on purpose: old drivers disagree on its byte order. */
 const UUID_SUBTYPE = 4;
 
-function storedUuid(value: unknown): string | undefined {
+export function storedUuid(value: unknown): string | undefined {
   if (bsonTypeOf(value) === 'Binary' && (value as { sub_type: number }).sub_type !== UUID_SUBTYPE)
     return undefined;
   const bytes = storedBytes(value);

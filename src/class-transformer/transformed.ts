@@ -1,4 +1,4 @@
-import { instanceToPlain, plainToInstance, type ClassTransformOptions } from 'class-transformer';
+import { instanceToPlain, plainToInstance, type ClassConstructor, type ClassTransformOptions } from 'class-transformer';
 import type { Path } from '../issues/issue.js';
 import { anyValue } from '../model/any-value.js';
 import { classValidatorRules } from '../model/foreign-decorators.js';
@@ -43,7 +43,7 @@ function report(failures: readonly ValidationFailure[], prefix: Path, walk: Walk
  * class Order { @Field(transformed(OldAddress, { validate: validateSync })) address!: OldAddress; }
  */
 export function transformed<T extends object>(
-  type: new (...args: never[]) => T,
+  type: ClassConstructor<T>,
   { validate, ...options }: TransformedOptions = {},
 ): Type<T> {
   return defineType((scope) => {

@@ -3,7 +3,7 @@ import { skipNumber } from './read-number.js';
 import { endOfPlainText, readString, skipString } from './read-string.js';
 import type { Scanner } from './scanner.js';
 import type { SeenKeys } from './seen-keys.js';
-import { advance, enter, expectKey, readLiteral, skipColon, startsNumber } from './structure.js';
+import { advance, enter, expectKey, readLiteral, skipColon, skipSpace, startsNumber } from './structure.js';
 
 /**
  * Checks a value as strictly as reading it would, without building it, and returns the position after it.
@@ -23,11 +23,23 @@ export function skipValue(scanner: Scanner, at: number, depth: number, unique: b
 function skipObject(scanner: Scanner, at: number, depth: number, unique: boolean): void {
   let position = enter(scanner, at, depth, 0x7d);
   const keys = unique && position >= 0 ? scanner.keysAt(depth) : undefined;
-  while (position >= 0) {
-    expectKey(scanner, position);
-    const afterKey = keys ? noteKey(scanner, position, keys) : skipString(scanner, position);
-    position = advance(scanner, skipValue(scanner, skipColon(scanner, afterKey), depth + 1, unique), 0x7d);
+  while (position >= 0) position = advance(scanner, skipMember(scanner, position, depth + 1, keys), 0x7d);
+}
+
+/** Skips a key and its value. The usual member, a plain key and a plain string, takes no further call. */
+function skipMember(scanner: Scanner, at: number, depth: number, keys: SeenKeys | undefined): number {
+  const { view } = scanner;
+  let position = endOfPlainText(view, expectKey(scanner, at) + 1);
+  if (view.getUint16(position) === 0x223a && (keys === undefined || keys.add(view, at + 1, position))) {
+    position = view.getUint8(position + 2) === 0x20 ? position + 3 : position + 2;
+  } else {
+    position = skipColon(scanner, keys ? noteKey(scanner, at, keys) : skipString(scanner, at));
   }
+  if (view.getUint8(position) === 0x22) {
+    const end = endOfPlainText(view, position + 1);
+    if (view.getUint8(end) === 0x22) return end + 1;
+  }
+  return skipValue(scanner, skipSpace(scanner, position), depth, keys !== undefined);
 }
 
 /** Notes the key whose opening quote is at `at`, and returns the position after it. */

@@ -36,6 +36,12 @@ export class Call {
     return this.lastEntry;
   }
 
+  /** The entry of the call before, if the value is an instance of just that class. */
+  recentEntryFor(value: object): Entry | undefined {
+    const isRecent = value.constructor === this.lastType && this.lastEntry?.isModel === true;
+    return isRecent ? this.entry(this.lastType) : undefined;
+  }
+
   /** @param extra - Names of options that the caller reads itself. */
   with(options: MapperOptions | undefined, extra: readonly string[] = []): Call {
     if (options === undefined) return this;

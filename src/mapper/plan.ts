@@ -1,7 +1,7 @@
 import type { Generated, Mode } from '../compile/emitter.js';
 import { canGenerateCode, Program } from '../compile/program.js';
 import type { Encodable } from '../encode/encoder.js';
-import { store } from '../metadata/store.js';
+import { isModel, store } from '../metadata/store.js';
 import { anyValue } from '../model/any-value.js';
 import { Resolver, type Root } from '../model/resolver.js';
 import type { Settings } from '../options/settings.js';
@@ -10,7 +10,7 @@ import { isList } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 
 /** A resolved type with its generated functions, each made on first use. */
-export type Entry = Root & Record<Mode, Generated | undefined>;
+export type Entry = Root & Record<Mode, Generated | undefined> & { readonly isModel: boolean };
 
 /** Views and limits may come from requests, so the code that is kept for them is bounded. */
 const MOST_PLANS = 256;
@@ -48,6 +48,7 @@ export class Plan {
     if (entry === undefined) {
       entry = {
         ...this.resolver.root(type),
+        isModel: isModel(type),
         decode: undefined,
         read: undefined,
         encode: undefined,

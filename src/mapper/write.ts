@@ -16,6 +16,8 @@ function modelClassOf(value: unknown): Class | undefined {
 
 /** The entry for a value that is one model, or a list of one model: the cases that generated code writes whole. */
 function evidentEntry(call: Call, value: unknown): Entry | undefined {
+  const recent = typeof value === 'object' && value !== null ? call.recentEntryFor(value) : undefined;
+  if (recent) return recent;
   const type = modelClassOf(isList(value) ? value[0] : value);
   if (type === undefined || !isList(value)) return type && call.entry(type);
   for (const item of value)

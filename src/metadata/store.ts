@@ -16,8 +16,9 @@ export const store: { readonly records: WeakMap<object, ClassRecord>; revision: 
 );
 
 function keyOf(owner: object): object {
-  const metadata: unknown = Object.getOwnPropertyDescriptor(owner, METADATA)?.value;
-  return typeof metadata === 'object' && metadata !== null && !store.records.has(owner) ? metadata : owner;
+  if (store.records.has(owner) || !Object.hasOwn(owner, METADATA)) return owner;
+  const metadata: unknown = Reflect.get(owner, METADATA);
+  return typeof metadata === 'object' && metadata !== null ? metadata : owner;
 }
 
 /** The record to write to. Changing one that a model was built from moves `revision` on, so that models are built again. */

@@ -65,12 +65,13 @@ function partsModel(
   const none = {
     type: undefined,
     creator: undefined,
+    blank: undefined,
     unknown: undefined,
     rest: undefined,
     source: undefined,
     unstorable: undefined,
   };
-  return { ...none, name, fields, keys: keyTreeOf(fields), isSpread: true, reserved: new Map() };
+  return { ...none, name, fields, keys: keyTreeOf(fields), isFlat: true, isSpread: true, reserved: new Map() };
 }
 
 function catchallOf(

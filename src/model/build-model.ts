@@ -1,6 +1,7 @@
 import { Decoder } from '../decode/decoder.js';
 import { formatPath } from '../issues/format-path.js';
 import { fieldRecordsOf, ownRecord, recordsOf } from '../metadata/store.js';
+import { blankConstructorOf } from '../objects/instantiate.js';
 import { addPath, keyTreeOf } from '../objects/key-tree.js';
 import { allPaths, plainField, type Field, type Model } from '../objects/model.js';
 import { DEFAULTS } from '../options/defaults.js';
@@ -118,7 +119,9 @@ export function buildModel(
     name,
     type,
     creator,
+    blank: creator ? undefined : blankConstructorOf(type),
     fields,
+    isFlat: fields.every(({ paths }) => paths.length === 1 && paths[0]?.length === 1),
     keys,
     unknown: applicable(
       records.flatMap(({ unknown }) => unknown),

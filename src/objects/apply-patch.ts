@@ -103,7 +103,7 @@ function mergeModel(
   if (rest && others !== undefined)
     passed =
       (values[rest.property] = merge(rest.node, values[rest.property], others, encoder)) !== FAIL && passed;
-  return passed ? instantiate(model, values, encoder) : FAIL;
+  return passed ? instantiate(model, Object.entries(values).flat(), encoder) : FAIL;
 }
 
 function mergeDictionary(

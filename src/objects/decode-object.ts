@@ -3,7 +3,7 @@ import { suggest } from '../issues/suggest.js';
 import { getKey, getPath, setKey } from '../values/keys.js';
 import { isObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
-import { instantiate } from './instantiate.js';
+import { instantiate, type Assignments } from './instantiate.js';
 import { inputKeys, type KeyTree } from './key-tree.js';
 import { allPaths, mainPath, type Catchall, type Field, type Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
@@ -99,38 +99,51 @@ function checkKeys(
   return passed;
 }
 
-function decodeCatchall(catchall: Catchall, input: Dictionary, decoder: Decoder): unknown {
+function assignCatchall(catchall: Catchall, input: Dictionary, assignments: Assignments, decoder: Decoder): boolean {
   const { secret } = decoder;
   decoder.secret ||= catchall.isSecret;
   const decoded = catchall.node.decode(input, decoder);
   decoder.secret = secret;
-  return decoded;
+  assignments.push(catchall.property, decoded);
+  return decoded !== FAIL;
+}
+
+/** Whether `checkKeys` could find anything, given how many fields were found. */
+function needsKeyCheck(model: Model, input: Dictionary, found: number, { settings }: Decoder): boolean {
+  if (model.isSpread) return false;
+  if (!model.isFlat || model.rest) return true;
+  return (rejectsUnknown(model, settings) || settings.readOnly === 'reject') && Object.keys(input).length !== found;
 }
 
 export function decodeObject(model: Model, value: unknown, decoder: Decoder): unknown {
   const input = decoder.object(value);
   if (input === undefined) return FAIL;
-  const values: Dictionary = {};
+  const assignments: Assignments = [];
   const { secret } = decoder;
   let passed = true;
+  let found = 0;
   for (const field of model.fields) {
-    if (!field.isRead) continue;
-    decoder.secret = secret || field.isSecret;
-    const decoded = field.spread ? decodeSpread(field, input, decoder) : decodeKeyed(field, input, decoder);
-    if (decoded === FAIL) passed = false;
-    else if (decoded !== ABSENT && !field.isSynthetic) values[field.property] = decoded;
-    else if (field.makeDefault) values[field.property] = field.makeDefault();
+    let decoded: unknown = ABSENT;
+    if (field.isRead) {
+      decoder.secret = secret || field.isSecret;
+      decoded = field.spread ? decodeSpread(field, input, decoder) : decodeKeyed(field, input, decoder);
+    }
+    if (decoded === FAIL) {
+      passed = false;
+      if (getPath(input, field.paths[0] ?? []) !== undefined) found++;
+    } else if (decoded !== ABSENT) {
+      found++;
+      if (!field.isSynthetic) assignments.push(field.property, decoded);
+    } else if (field.makeDefault) {
+      assignments.push(field.property, field.makeDefault());
+    }
   }
   decoder.secret = secret;
-  for (const { isRead, makeDefault, property } of model.fields)
-    if (!isRead && makeDefault) values[property] = makeDefault();
   const { rest, source } = model;
   const others = rest?.isRead ? {} : undefined;
-  if (!model.isSpread) passed = checkKeys(model, model.keys, input, decoder, others) && passed;
-  if (rest && others)
-    passed = (values[rest.property] = decodeCatchall(rest, others, decoder)) !== FAIL && passed;
+  if (needsKeyCheck(model, input, found, decoder)) passed = checkKeys(model, model.keys, input, decoder, others) && passed;
+  if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
   // Only after the fields have passed: the source would report their faults again, secrets included.
-  if (source?.isRead && passed)
-    passed = (values[source.property] = decodeCatchall(source, { ...input }, decoder)) !== FAIL;
-  return passed ? instantiate(model, values, decoder) : FAIL;
+  if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
+  return passed ? instantiate(model, assignments, decoder) : FAIL;
 }

@@ -5,17 +5,17 @@ import type { Emitter } from '../compile/emitter.js';
 import { otherKey } from '../json/other-key.js';
 import { skipValue } from '../json/skip-value.js';
 import { NULL } from '../json/structure.js';
+import { accessorOf } from '../metadata/store.js';
 import type { TypeNode } from '../types/node.js';
 import { isObject, isPlainObject } from '../values/shapes.js';
+import { dropIfUndefined } from './instantiate.js';
 import type { Field, Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
 
 /** Whether each field is one ordinary key. Other models are left to the plain stages. */
-export function isSimple({ fields, keys, rest, source, isSpread, unstorable }: Model): boolean {
+export function isSimple({ fields, keys, isFlat, rest, source, isSpread, unstorable }: Model): boolean {
   const isOrdinary = (name: string): boolean => !(name in Object.prototype);
-  const hasOwnKeys = fields.every(
-    ({ paths, property }) => paths.length === 1 && paths[0]?.length === 1 && isOrdinary(property),
-  );
+  const hasOwnKeys = isFlat && fields.every(({ property }) => isOrdinary(property));
   return (
     hasOwnKeys &&
     [...keys.keys()].every(isOrdinary) &&
@@ -32,30 +32,25 @@ export function keyOf(field: Field): string {
 
 /** Mirrors `instantiate`. An absent value is `F`. */
 function emitInstance(emitter: Emitter, model: Model, values: ReadonlyMap<Field, Code>): Code {
-  const { type, creator } = model;
+  const { type, creator, blank } = model;
   const stored = model.fields.filter((field) => !field.isSynthetic);
-  const target = emitter.local(type && !creator ? js`new ${emitter.constant(type)}()` : js`{}`);
-  for (const field of [...stored.filter(({ isRead }) => isRead), ...stored.filter(({ isRead }) => !isRead)]) {
-    const value = values.get(field);
-    const place = js`${target}[${field.property}]`;
+  const target = emitter.local(type && !creator ? js`new ${emitter.constant(blank ?? type)}()` : js`{}`);
+  // Only a codec or a default function can give undefined, which is not assigned.
+  const isCertain = ({ isRead, isOptional, node }: Field): boolean => isRead && !isOptional && node.kind !== 'unknown';
+  for (const field of stored) {
+    const read = values.get(field);
     const fallback = field.makeDefault && js`${emitter.constant(field.makeDefault)}()`;
-    if (value && !field.isOptional) emitter.line(js`${place} = ${value};`);
-    else if (value && fallback) emitter.line(js`${place} = ${value} === F ? ${fallback} : ${value};`);
-    else if (value) emitter.line(js`if (${value} !== F) ${place} = ${value};`);
-    else if (fallback) emitter.line(js`${place} = ${fallback};`);
+    const value = read && fallback ? emitter.local(js`${read} === F ? ${fallback} : ${read}`) : (read ?? (fallback && emitter.local(fallback)));
+    const guard = value && !isCertain(field) ? js`if (${value} !== F && ${value} !== undefined) ` : js``;
+    if (value) emitter.line(js`${guard}${target}[${field.property}] = ${value};`);
   }
-  if (type === undefined) return target;
+  if (type === undefined || blank) return target;
   const instance = creator ? emitter.local(js`${emitter.constant(creator)}(${target})`) : target;
   if (creator) emitter.failIf(js`!${emitter.constant(isObject)}(${instance})`);
-  for (const field of stored.toReversed()) {
-    const { property, isRead, isOptional, node } = field;
-    if (!creator && isRead && !isOptional && node.kind !== 'unknown') continue;
-    const value = values.get(field);
-    const mayLack = value && !creator && node.kind !== 'unknown' ? js`${value} === F && ` : js``;
-    const isOwn = js`${property} in ${instance} && Object.hasOwn(${instance}, ${property})`;
-    emitter.line(
-      js`if (${mayLack}${isOwn} && ${instance}[${property}] === undefined) Reflect.deleteProperty(${instance}, ${property});`,
-    );
+  // From the last, since V8 can take back the newest key of an object cheaply.
+  for (const { property } of stored.filter((field) => creator !== undefined || !isCertain(field)).reverse()) {
+    const isUndefined = accessorOf(type, property) ? js`true` : js`${instance}[${property}] === undefined`;
+    emitter.line(js`if (${isUndefined}) ${emitter.constant(dropIfUndefined)}(${instance}, ${property});`);
   }
   return instance;
 }
@@ -69,11 +64,13 @@ export function emitDecodeObject(emitter: Emitter, model: Model, node: TypeNode,
   const handOver = js`return ${emitter.handOver('decode', node, input)};`;
   emitter.line(js`if (typeof ${input} !== 'object' || ${input} === null) return F;`);
   const read = model.fields.filter(({ isRead }) => isRead);
-  // The fields are loaded first: once V8 knows the object's shape, the test of its prototype is free.
-  const raws = read.map((field) => emitter.local(js`${input}[${keyOf(field)}]`));
+  const load = (field: Field): Code => emitter.local(js`${input}[${keyOf(field)}]`);
+  // Right after the first load, V8 knows the object's shape, and the test of its prototype is free.
+  const raws = read.slice(0, 1).map(load);
   emitter.line(
     js`if (Object.getPrototypeOf(${input}) !== Object.prototype && !${emitter.constant(isPlainObject)}(${input})) ${handOver}`,
   );
+  raws.push(...read.slice(1).map(load));
   const unread = [...model.keys].filter(([, use]) => use !== 'input');
   const refused = unread.filter(([, use]) => use === 'readOnly' && rejectsReadOnly(model, settings));
   for (const [key] of refused) emitter.failIf(js`${input}[${key}] !== undefined`);

@@ -45,7 +45,11 @@ export interface Model {
   /** Undefined for a model of plain objects, such as a patch. */
   readonly type: Class | undefined;
   readonly creator: ((fields: Dictionary) => unknown) | undefined;
+  /** Makes an empty instance, where calling the class would do no more than that. */
+  readonly blank: Class | undefined;
   readonly fields: readonly Field[];
+  /** Each field is exactly one key: no paths, aliases or spread fields. */
+  readonly isFlat: boolean;
   readonly keys: KeyTree;
   /** The class's own rule for unknown keys. */
   readonly unknown: 'strip' | 'reject' | undefined;

@@ -33,6 +33,7 @@ function patchModel(model: Model): Model {
     name: `${model.name}Patch`,
     type: undefined,
     creator: undefined,
+    blank: undefined,
     fields: model.fields.map(patchField),
     rest: rest && { ...rest, node: patchNode(rest.node) },
     source: undefined,

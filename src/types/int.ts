@@ -16,6 +16,7 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
     name: 'Int',
     kind: 'number',
     decode(value, decoder) {
+      if (Number.isSafeInteger(value)) return value;
       const number = readNumeric(value, 'integer', coerce || decoder.form, decoder);
       if (number === FAIL) return FAIL;
       if (typeof number === 'number') return safeInteger(number, decoder);

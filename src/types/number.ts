@@ -11,6 +11,7 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
     name: 'Number',
     kind: 'number',
     decode(value, decoder) {
+      if (Number.isFinite(value)) return value;
       const number = readNumeric(value, 'number', coerce || decoder.form, decoder);
       if (number === FAIL || typeof number === 'number') return number;
       return faithfulDouble(number) ?? lossOf(number, 'number', decoder);

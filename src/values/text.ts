@@ -1,4 +1,5 @@
 const SURROGATE = /[\ud800-\udfff]/;
+const NEEDS_CARE = /[^ !#-[\]-~]/;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
 export function countCodePoints(text: string): number {
@@ -31,5 +32,5 @@ export function escapeControls(text: string): string {
 
 /** The text in double quotes, safe to print. */
 export function quote(text: string): string {
-  return escapeControls(JSON.stringify(text));
+  return NEEDS_CARE.test(text) ? escapeControls(JSON.stringify(text)) : `"${text}"`;
 }

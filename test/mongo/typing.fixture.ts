@@ -51,7 +51,7 @@ mongo.filter(Order, { idd: 'a' });
 mongo.filter(Order, { 'size.width': 1 });
 // @ts-expect-error a misspelt property in a branch
 mongo.filter(Order, { $or: [{ tgas: 'a' }] });
-// @ts-expect-error a method
+// @ts-expect-error a method is no property
 mongo.filter(Order, { total: 1 });
 // @ts-expect-error a value of the wrong type
 mongo.filter(Order, { 'size.w': { $gt: '1' } });

@@ -83,7 +83,8 @@ export default defineConfig(
       [
         ...['no-explicit-any', 'no-non-null-assertion', 'restrict-template-expressions', 'require-await'],
         ...['argument', 'assignment', 'call', 'member-access', 'return'].map((kind) => `no-unsafe-${kind}`),
-        'no-confusing-void-expression', 'no-misused-spread',
+        'no-confusing-void-expression',
+        'no-misused-spread',
       ].map((rule) => [`@typescript-eslint/${rule}`, 'off']),
     ),
   },

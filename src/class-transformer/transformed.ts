@@ -1,4 +1,9 @@
-import { instanceToPlain, plainToInstance, type ClassConstructor, type ClassTransformOptions } from 'class-transformer';
+import {
+  instanceToPlain,
+  plainToInstance,
+  type ClassConstructor,
+  type ClassTransformOptions,
+} from 'class-transformer';
 import type { Path } from '../issues/issue.js';
 import { anyValue } from '../model/any-value.js';
 import { classValidatorRules } from '../model/foreign-decorators.js';

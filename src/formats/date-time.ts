@@ -82,6 +82,9 @@ export function dateFault(text: string, format: 'date' | 'date-time'): DateFault
   if (format === 'date') return /^[Tt ]\d/.test(rest) ? 'unexpected_time' : undefined;
   if (rest === '') return 'missing_time';
   if (/^[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?$/.test(rest)) return 'missing_zone';
+  if (/^ \d\d:\d\d/.test(rest)) return 'space_before_time';
+  // In a query string, an unescaped plus arrives as a space.
+  if (/^[Tt][\d:.]{8,30}(?:[+-]\d\d(?:\d\d)?| \d\d:\d\d| ?[A-Z]{3,4})$/.test(rest)) return 'bad_offset';
   return isDateTime(text) && pair(text, 17) === 60 ? 'leap_second' : undefined;
 }
 

@@ -27,6 +27,8 @@ const DATE_FAULTS: Readonly<Record<DateFault, string>> = {
   missing_zone: 'the time zone is missing',
   missing_time: 'the time and zone are missing',
   unexpected_time: 'no time belongs here',
+  space_before_time: 'write T in place of the space',
+  bad_offset: 'write the zone as Z or like +01:00',
   no_such_day: 'that day does not exist',
   leap_second: 'a Date cannot hold a leap second',
 };
@@ -40,11 +42,18 @@ const SYNTAX_FAULTS: Readonly<Record<Exclude<SyntaxFault, 'unexpected'>, string>
   not_finite: 'NaN and Infinity are not allowed; use null or a string',
   text_after_value: 'there is text after the value',
   json_lines: 'another value follows on a new line; read JSON Lines with parseLines',
+  spans_lines: 'the value goes on past its line; read one indented document with parse',
+  code_fence: 'remove the Markdown code fence',
   empty: 'the input is empty',
   cut_short: 'the input is cut short',
   control_character: 'a line break or other control character in a string must be escaped',
   bad_escape: 'a backslash must start an escape such as \\n, \\\\ or \\u00e9',
   bad_number: 'a number is malformed',
+};
+
+const LOSS_HINTS: Readonly<Record<string, string>> = {
+  'JSON number': '; send it as a string',
+  'date alone': '; it must be midnight UTC',
 };
 
 const LIMITS: Readonly<Record<IssueParams['limit']['setting'], (limit: string) => string>> = {
@@ -77,7 +86,7 @@ const ENGLISH: { readonly [Code in IssueCode]: (params: IssueParams[Code]) => st
   no_match: ({ branches }) =>
     `matches no alternative: ${branches.map(({ type, issues }) => `as ${type}, ${briefly(issues[0])}`).join('; ')}`,
   precision_loss: ({ target, value }) =>
-    `cannot be held exactly by ${withArticle(target)}${value === undefined ? '' : `, got ${String(value)}`}`,
+    `cannot be held exactly by ${withArticle(target)}${got(value, 'number')}${LOSS_HINTS[target] ?? ''}`,
   syntax: ({ reason, expected, found }) =>
     'is not valid JSON: ' +
     (reason === 'unexpected'

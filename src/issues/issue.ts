@@ -41,7 +41,11 @@ export interface IssueParams {
     readonly reason?: DateFault;
   };
   no_match: { readonly branches: readonly { readonly type: string; readonly issues: readonly Issue[] }[] };
-  precision_loss: Received & { readonly target: string };
+  precision_loss: Received & {
+    /** What cannot hold the value. `'JSON number'` is a double that was rounded before it got here. */
+    readonly target:
+      'number' | 'safe integer' | 'JSON number' | 'Date' | 'date alone' | 'Long' | 'Decimal128';
+  };
   syntax: { readonly reason: SyntaxFault; readonly expected?: string; readonly found?: string };
   encoding: { readonly encoding: string; readonly byte?: number };
   limit: {
@@ -55,7 +59,14 @@ export interface IssueParams {
 
 /** Why text is not a date. */
 export type DateFault =
-  'ambiguous_order' | 'missing_zone' | 'missing_time' | 'unexpected_time' | 'no_such_day' | 'leap_second';
+  | 'ambiguous_order'
+  | 'missing_zone'
+  | 'missing_time'
+  | 'unexpected_time'
+  | 'space_before_time'
+  | 'bad_offset'
+  | 'no_such_day'
+  | 'leap_second';
 
 /** Why text is not JSON. */
 export type SyntaxFault =
@@ -67,6 +78,8 @@ export type SyntaxFault =
   | 'not_finite'
   | 'text_after_value'
   | 'json_lines'
+  | 'spans_lines'
+  | 'code_fence'
   | 'empty'
   | 'cut_short'
   | 'control_character'

@@ -3,12 +3,17 @@ import type { IssueParams, Path, SyntaxFault } from '../issues/issue.js';
 import type { Fault } from './fault.js';
 import { readMultiByte } from './read-string.js';
 import type { Scanner } from './scanner.js';
-import type { Origin } from './source.js';
+import type { Source } from './source.js';
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Says why the scanner stopped, in terms of what people really get wrong. */
-export function diagnose(scanner: Scanner, fault: Fault, origin: Origin, path: Path): Finding {
+export function diagnose(
+  scanner: Scanner,
+  fault: Fault,
+  { origin, isLine = false }: Source,
+  path: Path,
+): Finding {
   const { offset, wanted } = fault;
   if (wanted === 'maxDepth' || wanted === 'maxNumberLength') {
     const params = { setting: wanted, limit: scanner[wanted] };
@@ -28,7 +33,7 @@ export function diagnose(scanner: Scanner, fault: Fault, origin: Origin, path: P
   const ahead = decoder.decode(scanner.bytes.subarray(offset, Math.min(scanner.end, offset + 12)));
   let previous = offset - 1;
   while (previous >= scanner.start && scanner.view.getUint8(previous) <= 0x20) previous--;
-  const reason = reasonFor(scanner, fault, ahead, previous);
+  const reason = reasonFor(scanner, fault, ahead, previous, isLine);
   if (reason !== 'unexpected') return syntax(reason === 'trailing_comma' ? previous : offset, { reason });
   return syntax(offset, { reason, expected: wanted, found: Array.from(ahead)[0] ?? '' });
 }
@@ -50,14 +55,20 @@ function reasonFor(
   { offset, wanted }: Fault,
   ahead: string,
   previous: number,
+  isLine: boolean,
 ): SyntaxFault {
   const isFirst = previous < scanner.start;
-  if (offset >= scanner.end) return isFirst ? 'empty' : 'cut_short';
+  if (offset >= scanner.end) {
+    const isLoneOpener =
+      previous === scanner.skipSpace(scanner.start) && (scanner.view.getUint8(previous) | 0x20) === 0x7b;
+    return isFirst ? 'empty' : isLine && isLoneOpener ? 'spans_lines' : 'cut_short';
+  }
   if (wanted === 'a closing quote') return 'control_character';
   if (wanted === 'an escape') return 'bad_escape';
   if (/^(?:NaN|Infinity)/.test(ahead) && (wanted === 'a value' || wanted === 'a digit')) return 'not_finite';
   if (wanted === 'a digit') return 'bad_number';
   if (/^(?:\/[/*]|#)/.test(ahead)) return 'comment';
+  if (ahead.startsWith('```')) return 'code_fence';
   if (wanted === 'the end') {
     const onNewLine = scanner.bytes.subarray(previous, offset).some((byte) => byte === 0x0a || byte === 0x0d);
     return onNewLine && /^(?:[[{"\d-]|true|false|null)/.test(ahead) ? 'json_lines' : 'text_after_value';

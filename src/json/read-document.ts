@@ -45,7 +45,7 @@ export function readDocument(source: Source, settings: Settings): Document {
     return { value, duplicates };
   } catch (error) {
     if (error instanceof Fault)
-      return { fault: diagnose(scanner, error, source.origin, trail.path.slice(0, trail.depth)) };
+      return { fault: diagnose(scanner, error, source, trail.path.slice(0, trail.depth)) };
     if (!isStackOverflow(error)) throw error;
     return {
       fault: {

@@ -2,19 +2,25 @@ import { Fault } from './fault.js';
 import type { Scanner } from './scanner.js';
 
 const CHUNK = 4096;
+const TOP_BITS = 0x80808080 | 0;
 const ESCAPES = new Uint8Array(256);
 for (const [index, letter] of Array.from('"\\/bfnrt').entries())
   ESCAPES[letter.charCodeAt(0)] = '"\\/\b\f\n\r\t'.charCodeAt(index);
 
 /** The first position from `at` of a quote, a backslash, a control character or a byte beyond ASCII. */
 export function endOfPlainText(view: DataView, at: number): number {
-  for (let position = at; ; position += 4) {
-    // Tests four bytes at once: subtracting sets a byte's top bit where it was too small to subtract from.
-    const word = view.getInt32(position, true);
-    const stops =
-      (((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020) | word) &
-      0x80808080;
-    if (stops !== 0) return position + ((31 - Math.clz32(stops & (0 - stops))) >> 3);
+  // Tests four bytes at once: subtracting sets the top bit of a byte that was too small to subtract from.
+  // Flipping bit 1 puts the quote next to the control characters, so one subtraction finds both. A byte beyond
+  // ASCII keeps its top bit in at least one of the two. The test is written twice because V8 may not inline it.
+  for (let position = at; ; position = (position + 8) | 0) {
+    const first = view.getInt32(position, true);
+    const second = view.getInt32((position + 4) | 0, true);
+    const early = (((first ^ 0x02020202) - 0x21212121) | ((first ^ 0x5c5c5c5c) - 0x01010101)) & TOP_BITS;
+    const late = (((second ^ 0x02020202) - 0x21212121) | ((second ^ 0x5c5c5c5c) - 0x01010101)) & TOP_BITS;
+    if ((early | late) === 0) continue;
+    const isLate = Math.clz32(early) >> 5;
+    const stops = early | (late & (0 - isLate));
+    return position + (isLate << 2) + ((31 - Math.clz32(stops & (0 - stops))) >> 3);
   }
 }
 

@@ -4,8 +4,8 @@ import { SeenKeys } from './seen-keys.js';
 import type { Source } from './source.js';
 import { Utf16Transcoder } from './utf16.js';
 
-/** Zeros after the text end every loop without a bounds check, even one that reads four bytes at a time. */
-const PADDING = 8;
+/** Zeros after the text end every loop without a bounds check, even one that reads eight bytes at a time. */
+const PADDING = 12;
 const SHARED_SIZE = 64 * 1024;
 
 /**
@@ -68,6 +68,7 @@ export class Scanner {
     const { view, end } = scanner;
     view.setInt32(end, 0);
     view.setInt32(end + 4, 0);
+    view.setInt32(end + 8, 0);
     scanner.start = view.getUint32(0) >>> 8 === 0xefbbbf ? 3 : 0;
     scanner.maxDepth = limits.maxDepth;
     scanner.maxNumberLength = limits.maxNumberLength;
@@ -100,7 +101,12 @@ export class Scanner {
     for (let position = at; ; position++) {
       const byte = view.getUint8(position);
       if (byte === 0x0a) {
-        while (view.getInt32(position + 1, true) === 0x20202020) position += 4;
+        // Indentation is stepped over four spaces at a time, and then by as many as are left.
+        let others: number;
+        while ((others = view.getInt32(position + 1, true) ^ 0x20202020) === 0) position += 4;
+        position += (31 - Math.clz32(others & (0 - others))) >> 3;
+      } else if (byte > 0x20) {
+        return position;
       } else if (byte !== 0x20 && byte !== 0x0d && byte !== 0x09) {
         return position;
       }

@@ -1,5 +1,6 @@
-const FIRST_SLOTS = 64;
+const FIRST_SLOTS = 256;
 const MOST_PROBES = 64;
+const mix = (hash: number, word: number): number => Math.imul(hash ^ (hash >>> 15), 0x9e3779b1 | 0) ^ word;
 const encoder = new TextEncoder();
 
 /**
@@ -23,13 +24,18 @@ export class SeenKeys {
 
   /** False if the key may have been seen. Reads up to four bytes past `end`. */
   add(view: DataView, start: number, end: number): boolean {
-    let hash = end - start;
-    let position = start;
-    for (; position + 4 <= end; position += 4) {
-      hash = Math.imul(hash ^ view.getInt32(position, true), 0x9e3779b1);
-      hash ^= hash >>> 15;
-    }
-    hash ^= (view.getInt32(position, true) & ((1 << ((end - position) << 3)) - 1)) << 8;
+    const length = end - start;
+    let hash = view.getInt32(start, true);
+    if (length < 4) hash &= (1 << (length << 3)) - 1;
+    else
+      hash = mix(
+        mix(mix(hash, length), view.getInt32(start + ((length - 4) >> 1), true)),
+        view.getInt32(end - 4, true),
+      );
+    // Those three words cover a key of up to 12 bytes.
+    if (length > 12)
+      for (let position = start + 4; position < end - 4; position += 4)
+        hash = mix(hash, view.getInt32(position, true));
     return this.insert(hash) && (++this.size * 4 <= this.slots.length || this.grow());
   }
 
@@ -41,7 +47,7 @@ export class SeenKeys {
   private insert(hash: number): boolean {
     const { slots, stamp } = this;
     const mask = slots.length - 2;
-    let slot = Math.imul(hash, 0x85ebca6b) >>> Math.clz32(mask);
+    let slot = Math.imul(hash, 0x85ebca6b | 0) >>> Math.clz32(mask);
     for (let probes = 0; probes < MOST_PROBES; probes++, slot += 2) {
       slot &= mask;
       if (slots[slot] !== stamp) {

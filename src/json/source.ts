@@ -13,6 +13,8 @@ export type Origin = 'string' | 'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | 'UTF-32';
 export interface Source {
   readonly content: string | Uint8Array;
   readonly origin: Origin;
+  /** It is one record of JSON Lines. */
+  readonly isLine?: boolean;
 }
 
 /** JSON starts with an ASCII character, so zero bytes give UTF-16 away even without a byte-order mark. */

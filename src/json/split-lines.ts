@@ -129,6 +129,7 @@ export class LineSplitter {
     this.parts = [];
     this.size = 0;
     if (!fits) yield { number, source: undefined };
-    else if (!isBlank(content)) yield { number, source: { content, origin: this.origin ?? 'UTF-8' } };
+    else if (!isBlank(content))
+      yield { number, source: { content, origin: this.origin ?? 'UTF-8', isLine: true } };
   }
 }

@@ -28,11 +28,10 @@ export class Call {
   }
 
   entry(type: unknown): Entry {
-    const { plan } = this;
-    if (type !== this.lastType || this.lastEntry === undefined) {
-      this.lastEntry = plan.entry(type);
-      this.lastType = type;
-    }
+    if (type === this.lastType && this.lastEntry !== undefined && this.revision === store.revision)
+      return this.lastEntry;
+    this.lastEntry = this.plan.entry(type);
+    this.lastType = type;
     return this.lastEntry;
   }
 

@@ -4,13 +4,15 @@ import type { Encodable } from '../encode/encoder.js';
 import { isModel, store } from '../metadata/store.js';
 import { anyValue } from '../model/any-value.js';
 import { Resolver, type Root } from '../model/resolver.js';
+import { DEFAULTS } from '../options/defaults.js';
 import type { Settings } from '../options/settings.js';
 import { cached } from '../values/cache.js';
 import { isList } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 
 /** A resolved type with its generated functions, each made on first use. */
-export type Entry = Root & Record<Mode, Generated | undefined> & { readonly isModel: boolean };
+export type Entry = Root &
+  Record<Mode, Generated | undefined> & { readonly isModel: boolean; readonly plan: Plan };
 
 /** Views and limits may come from requests, so the code that is kept for them is bounded. */
 const MOST_PLANS = 256;
@@ -29,14 +31,17 @@ export class Plan {
 
   private readonly entries: WeakMap<object, Entry> = new WeakMap();
   private readonly listEntries: WeakMap<object, Entry> = new WeakMap();
+  private readonly settings: Settings;
   private readonly program: Program | undefined;
 
   constructor(
     private readonly resolver: Resolver,
-    private readonly settings: Settings,
+    settings: Settings,
     compiles: boolean,
   ) {
-    this.program = compiles && canGenerateCode() ? new Program(settings) : undefined;
+    // A plan outlives the call that made it, and must not keep that call's request alive.
+    this.settings = { ...settings, context: DEFAULTS.context, messages: undefined };
+    this.program = compiles && canGenerateCode() ? new Program(this.settings) : undefined;
   }
 
   entry(type: unknown): Entry {
@@ -49,6 +54,7 @@ export class Plan {
       entry = {
         ...this.resolver.root(type),
         isModel: isModel(type),
+        plan: this,
         decode: undefined,
         read: undefined,
         encode: undefined,

@@ -31,7 +31,7 @@ export function locatorFor(source: Source | undefined, settings: Settings, first
 
 /** The generated reader's answer, or `FAIL`. */
 function readFast(call: Call, entry: Entry, source: Source | undefined): unknown {
-  const read = call.plan.reader(entry);
+  const read = entry.plan.reader(entry);
   if (read === undefined || source === undefined) return FAIL;
   const scanner = Scanner.open(source, call.settings.limits);
   try {

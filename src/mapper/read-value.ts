@@ -68,7 +68,7 @@ export function decodePlainly(
 
 /** The generated decoder's answer, or `FAIL`. */
 export function decodeFast(call: Call, entry: Entry, value: unknown): unknown {
-  return value === undefined ? FAIL : call.plan.run(entry, 'decode', value, call.settings);
+  return value === undefined ? FAIL : entry.plan.run(entry, 'decode', value, call.settings);
 }
 
 export function tryDeserialize(call: Call, type: unknown, value: unknown): Result<unknown> {

@@ -35,7 +35,7 @@ function encodePlainly(call: Call, node: Encodable, value: unknown, isDeclared: 
 
 function write(call: Call, mode: 'encode' | 'text', value: unknown, declared: Entry | undefined): unknown {
   const entry = declared ?? evidentEntry(call, value);
-  const fast = entry && value !== undefined ? call.plan.run(entry, mode, value, call.settings) : FAIL;
+  const fast = entry && value !== undefined ? entry.plan.run(entry, mode, value, call.settings) : FAIL;
   if (fast !== FAIL) return fast;
   const plain = encodePlainly(call, entry?.node ?? call.plan.anyValue, value, entry !== undefined);
   return mode === 'encode' ? plain : JSON.stringify(plain ?? null);

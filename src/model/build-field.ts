@@ -71,7 +71,15 @@ function partsModel(
     source: undefined,
     unstorable: undefined,
   };
-  return { ...none, name, fields, keys: keyTreeOf(fields), isFlat: true, isSpread: true, reserved: new Map() };
+  return {
+    ...none,
+    name,
+    fields,
+    keys: keyTreeOf(fields),
+    isFlat: true,
+    isSpread: true,
+    reserved: new Map(),
+  };
 }
 
 function catchallOf(

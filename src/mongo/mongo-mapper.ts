@@ -34,7 +34,12 @@ export interface MongoUpdate {
  */
 export interface MongoMapper extends Pick<
   Mapper,
-  'deserialize' | 'tryDeserialize' | 'deserializeAsync' | 'tryDeserializeAsync'
+  | 'deserialize'
+  | 'tryDeserialize'
+  | 'deserializeAsync'
+  | 'tryDeserializeAsync'
+  | 'applyPatch'
+  | 'applyPatchAsync'
 > {
   /** The document for an instance, or the documents for a list. Only `_id` may be unset. */
   readonly serialize: <T extends object>(
@@ -84,8 +89,7 @@ function encodeWith(settings: Settings, step: (encoder: Encoder) => unknown): ne
  */
 export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const settings = settle({ ...DEFAULTS, representation: 'mongo', storage: true, bson: driverBson }, options);
-  const { deserialize, tryDeserialize, deserializeAsync, tryDeserializeAsync, serialize } =
-    mapperFor(settings);
+  const mapper = mapperFor(settings);
   const call = new Call(settings);
   const checking = call.with({ constraints: true });
   // What a query compares with is not stored, so it is held to its type and to no rule.
@@ -93,8 +97,9 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const filter = (type: unknown, given: unknown): Dictionary =>
     encodeWith(querying, (encoder) => buildFilter(call.entry(type).node, given, encoder));
   return {
-    ...{ deserialize, tryDeserialize, deserializeAsync, tryDeserializeAsync, filter },
-    serialize: serialize as MongoMapper['serialize'],
+    ...mapper,
+    filter,
+    serialize: mapper.serialize as MongoMapper['serialize'],
     sort: (type: unknown, sort: unknown) =>
       encodeWith(querying, (encoder) => buildSort(call.entry(type).node, sort, encoder)),
     projection: (type: unknown, paths: unknown) =>

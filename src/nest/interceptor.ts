@@ -33,6 +33,8 @@ export class StrictJsonInterceptor implements NestInterceptor {
 
   /** Nest calls this around each handler. */
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    // GraphQL picks fields by their property names, and has its own schema of what may be seen.
+    if (context.getType<string>() === 'graphql') return next.handle();
     const responder = this.#responder;
     const facts = responder.factsOf(context);
     const exchange: Exchange = { responder, written: undefined };

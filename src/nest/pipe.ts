@@ -4,6 +4,7 @@ import type { Result } from '../issues/result.js';
 import type { Call } from '../mapper/call.js';
 import { locatorFor, tryParseSource } from '../mapper/read-text.js';
 import { tryDeserializeMaybeAsync } from '../mapper/read-value.js';
+import { isModel } from '../metadata/store.js';
 import { cached, processWide } from '../values/cache.js';
 import { isBytes } from '../values/shapes.js';
 import { exceptionFor } from './exceptions.js';
@@ -67,7 +68,9 @@ export class StrictJsonPipe implements PipeTransform {
       );
       return this.#finish(await this.#open(reading, value.context), reading);
     }
-    if (typeof value === 'object' && value !== null && (made.has(value) || isBytes(value))) return value;
+    // Bytes are what `@RawBody()` asks for. Where a model is asked for, they are a wrong body like any other.
+    const isRaw = isBytes(value) && !isModel(metadata.metatype) && !('schema' in metadata && metadata.schema);
+    if (isRaw || (typeof value === 'object' && value !== null && made.has(value))) return value;
     const reading = this.#readingOf(metadata);
     if (reading === undefined) return this.#passOn(value, metadata);
     const isBlank = value === undefined || (value === '' && reading.place !== 'body');

@@ -7,10 +7,11 @@ import { classOf, isDate, isList, isMap, isPlainObject, isSet, type Dictionary }
  * its class, because `ClassSerializerInterceptor` may still have to hide some of its properties.
  */
 export function replaceModels(root: unknown, write: (model: object) => unknown): unknown {
-  const open = new Set<object>();
+  // An object stands for itself until it is done, which ends a cycle.
+  const visited = new Map<object, unknown>();
   const visitEntries = (entries: [unknown, unknown][]): [unknown, unknown][] | undefined => {
-    const visited = entries.map(([key, value]): [unknown, unknown] => [key, visit(value)]);
-    return visited.some(([, value], index) => !Object.is(value, entries[index]?.[1])) ? visited : undefined;
+    const changed = entries.map(([key, value]): [unknown, unknown] => [key, visit(value)]);
+    return changed.some(([, value], index) => !Object.is(value, entries[index]?.[1])) ? changed : undefined;
   };
   const rebuild = (value: object): unknown => {
     if (isList(value) || isSet(value))
@@ -21,8 +22,8 @@ export function replaceModels(root: unknown, write: (model: object) => unknown):
     }
     if ('toJSON' in value && typeof value.toJSON === 'function') {
       const json = (value.toJSON as () => unknown)();
-      const visited = json === value ? json : visit(json);
-      if (json !== value) return visited === json ? value : visited;
+      const written = visit(json);
+      if (json !== value) return written === json ? value : written;
     }
     const entries = visitEntries(Object.entries(value));
     if (entries === undefined) return value;
@@ -31,14 +32,11 @@ export function replaceModels(root: unknown, write: (model: object) => unknown):
     return copy;
   };
   const visit = (value: unknown): unknown => {
-    if (typeof value !== 'object' || value === null || open.has(value) || ArrayBuffer.isView(value))
-      return value;
+    if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
     if (!isPlainObject(value) && isModel(classOf(value))) return write(value);
     if (!isPlainObject(value) && isDate(value)) return value;
-    open.add(value);
-    const result = rebuild(value);
-    open.delete(value);
-    return result;
+    if (!visited.has(value)) visited.set(value, value).set(value, rebuild(value));
+    return visited.get(value);
   };
   return visit(root);
 }

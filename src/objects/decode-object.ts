@@ -5,7 +5,7 @@ import { isObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import { instantiate, type Assignments } from './instantiate.js';
 import { inputKeys, type KeyTree } from './key-tree.js';
-import { allPaths, mainPath, type Catchall, type Field, type Model } from './model.js';
+import { mainPath, type Catchall, type Field, type Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
 
 const ABSENT = Symbol('absent');
@@ -36,12 +36,13 @@ function decodeKeyed(field: Field, input: Dictionary, decoder: Decoder): unknown
     : decoder.reportAt(mainPath(field), 'missing', {});
 }
 
+function isSent(field: Field, input: Dictionary, decoder: Decoder): boolean {
+  if (field.spread) return field.spread.fields.some((part) => part.isRead && isSent(part, input, decoder));
+  return field.paths.some((path) => !decoder.isAbsent(getPath(input, path), field.node, true));
+}
+
 function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknown {
-  if (
-    field.isOptional &&
-    allPaths(field).every((path) => decoder.isAbsent(getPath(input, path), { takesAnyText: true }, true))
-  )
-    return ABSENT;
+  if (field.isOptional && !isSent(field, input, decoder)) return ABSENT;
   if (field.spread?.type !== undefined) return field.node.decode(input, decoder);
   // A combined value has no key of its own, so what its rules find is placed at its first part.
   const { findings, pending, path } = decoder;
@@ -99,7 +100,12 @@ function checkKeys(
   return passed;
 }
 
-function assignCatchall(catchall: Catchall, input: Dictionary, assignments: Assignments, decoder: Decoder): boolean {
+function assignCatchall(
+  catchall: Catchall,
+  input: Dictionary,
+  assignments: Assignments,
+  decoder: Decoder,
+): boolean {
   const { secret } = decoder;
   decoder.secret ||= catchall.isSecret;
   const decoded = catchall.node.decode(input, decoder);
@@ -112,7 +118,9 @@ function assignCatchall(catchall: Catchall, input: Dictionary, assignments: Assi
 function needsKeyCheck(model: Model, input: Dictionary, found: number, { settings }: Decoder): boolean {
   if (model.isSpread) return false;
   if (!model.isFlat || model.rest) return true;
-  return (rejectsUnknown(model, settings) || settings.readOnly === 'reject') && Object.keys(input).length !== found;
+  return (
+    (rejectsUnknown(model, settings) || settings.readOnly === 'reject') && Object.keys(input).length !== found
+  );
 }
 
 export function decodeObject(model: Model, value: unknown, decoder: Decoder): unknown {
@@ -141,7 +149,8 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   decoder.secret = secret;
   const { rest, source } = model;
   const others = rest?.isRead ? {} : undefined;
-  if (needsKeyCheck(model, input, found, decoder)) passed = checkKeys(model, model.keys, input, decoder, others) && passed;
+  if (needsKeyCheck(model, input, found, decoder))
+    passed = checkKeys(model, model.keys, input, decoder, others) && passed;
   if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
   // Only after the fields have passed: the source would report their faults again, secrets included.
   if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);

@@ -36,11 +36,15 @@ function emitInstance(emitter: Emitter, model: Model, values: ReadonlyMap<Field,
   const stored = model.fields.filter((field) => !field.isSynthetic);
   const target = emitter.local(type && !creator ? js`new ${emitter.constant(blank ?? type)}()` : js`{}`);
   // Only a codec or a default function can give undefined, which is not assigned.
-  const isCertain = ({ isRead, isOptional, node }: Field): boolean => isRead && !isOptional && node.kind !== 'unknown';
+  const isCertain = ({ isRead, isOptional, node }: Field): boolean =>
+    isRead && !isOptional && node.kind !== 'unknown';
   for (const field of stored) {
     const read = values.get(field);
     const fallback = field.makeDefault && js`${emitter.constant(field.makeDefault)}()`;
-    const value = read && fallback ? emitter.local(js`${read} === F ? ${fallback} : ${read}`) : (read ?? (fallback && emitter.local(fallback)));
+    const value =
+      read && fallback
+        ? emitter.local(js`${read} === F ? ${fallback} : ${read}`)
+        : (read ?? (fallback && emitter.local(fallback)));
     const guard = value && !isCertain(field) ? js`if (${value} !== F && ${value} !== undefined) ` : js``;
     if (value) emitter.line(js`${guard}${target}[${field.property}] = ${value};`);
   }

@@ -50,19 +50,24 @@ export function instantiate(model: Model, assignments: Assignments, walk: Walk):
   } catch (error) {
     const property = String(assignments[index]);
     if (type && accessorOf(type, property)) return walk.thrown(error);
-    throw new DefinitionError(`${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`);
+    throw new DefinitionError(
+      `${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`,
+    );
   }
   if (type === undefined || blank) return target;
   const instance = creator ? walk.convert(creator, target) : target;
   if (instance === FAIL) return FAIL;
-  if (creator && !isObject(instance)) throw new DefinitionError(`${model.name}: its @Creator must return the instance.`);
-  for (const { property, isSynthetic } of model.fields) if (!isSynthetic) dropIfUndefined(instance as Dictionary, property);
+  if (creator && !isObject(instance))
+    throw new DefinitionError(`${model.name}: its @Creator must return the instance.`);
+  for (const { property, isSynthetic } of model.fields)
+    if (!isSynthetic) dropIfUndefined(instance as Dictionary, property);
   return instance;
 }
 
 /** With `useDefineForClassFields`, a constructor makes a key for each field, absent ones too. */
 export function dropIfUndefined(instance: Dictionary, property: string): void {
-  if (Object.hasOwn(instance, property) && instance[property] === undefined) Reflect.deleteProperty(instance, property);
+  if (Object.hasOwn(instance, property) && instance[property] === undefined)
+    Reflect.deleteProperty(instance, property);
 }
 
 /** A property of an instance, where `constructor` or `toString` is absent unless the instance has its own. */

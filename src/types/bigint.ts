@@ -15,7 +15,7 @@ export function bigintNode({ bson }: Scope): TypeNode {
       if (!isWhole(decimal)) return decoder.wrongType('integer', value);
       // Whoever made this double has already rounded it.
       if (typeof number === 'number' && !Number.isSafeInteger(number))
-        return lossOf(number, 'number; send it as a string', decoder);
+        return lossOf(number, 'JSON number', decoder);
       const digits = plainText(withoutTrailingZeros(decimal), decoder.settings.limits.maxNumberLength);
       return digits === undefined ? tooLong(decoder) : BigInt(digits);
     },

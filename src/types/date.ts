@@ -110,7 +110,7 @@ const dateOnlyNode: TypeNode = {
     const time = spellable(value, encoder);
     if (time === FAIL) return FAIL;
     const text = formatDateTime(time);
-    return time % DAY === 0 ? text.slice(0, 10) : lossOf(text, 'date alone, which is midnight UTC', encoder);
+    return time % DAY === 0 ? text.slice(0, 10) : lossOf(text, 'date alone', encoder);
   },
   schema: () => ({ type: 'string', format: 'date' }),
 };

@@ -11,7 +11,7 @@ export const decimal: Type<string> = defineType(({ bson }) => ({
     const number = readNumeric(value, 'decimal number', bson === undefined, decoder);
     if (number === FAIL) return FAIL;
     if (typeof number === 'number' && Math.abs(number) > Number.MAX_SAFE_INTEGER) {
-      return lossOf(number, 'number; send it as a string', decoder);
+      return lossOf(number, 'JSON number', decoder);
     }
     const parsed = decimalOf(typeof number === 'number' ? number : number.text);
     return plainText(parsed, decoder.settings.limits.maxNumberLength) ?? tooLong(decoder);

@@ -1,4 +1,5 @@
 import type { Decoder } from '../decode/decoder.js';
+import type { IssueParams } from '../issues/issue.js';
 import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import { parseDecimal } from '../values/decimal.js';
 import { isRawNumber, RawNumber } from '../values/raw-number.js';
@@ -24,7 +25,7 @@ export function tooLong(walk: Walk): Fail {
   return walk.report('limit', { setting: 'maxNumberLength', limit: walk.settings.limits.maxNumberLength });
 }
 
-export function lossOf(value: unknown, target: string, walk: Walk): Fail {
+export function lossOf(value: unknown, target: IssueParams['precision_loss']['target'], walk: Walk): Fail {
   return walk.report('precision_loss', walk.echo(value, { target }));
 }
 

@@ -22,10 +22,19 @@ function memoised(build) {
 export function decorateOurs(type, { fields }) {
   const decorators = (shape) => {
     const [least, most] = shape.kind === 'string' ? [m.MinLength, m.MaxLength] : [m.Min, m.Max];
-    const wanted = [shape.optional && m.Optional(), shape.nullable && m.Nullable(), shape.format && m.Format(shape.format), 'min' in shape && least(shape.min), 'max' in shape && most(shape.max)];
+    const wanted = [
+      shape.optional && m.Optional(),
+      shape.nullable && m.Nullable(),
+      shape.format && m.Format(shape.format),
+      'min' in shape && least(shape.min),
+      'max' in shape && most(shape.max),
+    ];
     return [m.Field(ourType(shape)), ...wanted.filter(Boolean)];
   };
-  return m.decorate(type, Object.fromEntries(Object.entries(fields).map(([key, shape]) => [key, decorators(shape)])));
+  return m.decorate(
+    type,
+    Object.fromEntries(Object.entries(fields).map(([key, shape]) => [key, decorators(shape)])),
+  );
 }
 
 const ourClass = memoised((shape) => decorateOurs(newClass(shape.fields), shape));
@@ -36,7 +45,13 @@ export function ourType(shape) {
   if (kind === 'list') return [ourType(item)];
   if (kind === 'record') return m.t.record(ourType(item));
   if (kind === 'enum') return m.t.enum(shape.values);
-  if (kind === 'tagged') return m.t.tagged(Object.fromEntries(cases.flatMap((each) => each.fields[tag].values.map((name) => [name, ourType(each)]))), { tag });
+  if (kind === 'tagged')
+    return m.t.tagged(
+      Object.fromEntries(
+        cases.flatMap((each) => each.fields[tag].values.map((name) => [name, ourType(each)])),
+      ),
+      { tag },
+    );
   return { string: String, int: m.t.int, number: Number, boolean: Boolean, date: Date }[kind];
 }
 
@@ -50,13 +65,25 @@ function theirDecorators(shape, each = false) {
   if (kind === 'enum') return [v.IsIn(shape.values)];
   if (kind === 'date') return [v.IsDate(), transformer.Type(() => Date)];
   const [least, most] = kind === 'string' ? [v.MinLength, v.MaxLength] : [v.Min, v.Max];
-  const base = kind === 'number' ? v.IsNumber({}, { each }) : { string: v.IsString, int: v.IsInt, boolean: v.IsBoolean }[kind]({ each });
-  return [base, shape.format && { email: v.IsEmail, uuid: v.IsUUID }[shape.format](), 'min' in shape && least(shape.min), 'max' in shape && most(shape.max)].filter(Boolean);
+  const base =
+    kind === 'number'
+      ? v.IsNumber({}, { each })
+      : { string: v.IsString, int: v.IsInt, boolean: v.IsBoolean }[kind]({ each });
+  return [
+    base,
+    shape.format && { email: v.IsEmail, uuid: v.IsUUID }[shape.format](),
+    'min' in shape && least(shape.min),
+    'max' in shape && most(shape.max),
+  ].filter(Boolean);
 }
 
 export function decorateTheirs(type, { fields }) {
   for (const [key, shape] of Object.entries(fields)) {
-    for (const decorator of [...theirDecorators(shape), ...(shape.optional || shape.nullable ? [validator.IsOptional()] : [])]) decorator(type.prototype, key);
+    for (const decorator of [
+      ...theirDecorators(shape),
+      ...(shape.optional || shape.nullable ? [validator.IsOptional()] : []),
+    ])
+      decorator(type.prototype, key);
   }
   return type;
 }
@@ -65,5 +92,7 @@ export const theirClass = memoised((shape) => decorateTheirs(newClass(shape.fiel
 
 export function transformAndValidate(type, value, strict) {
   const instance = transformer.plainToInstance(type, value);
-  return validator.validateSync(instance, { whitelist: true, forbidNonWhitelisted: strict }).length === 0 ? instance : undefined;
+  return validator.validateSync(instance, { whitelist: true, forbidNonWhitelisted: strict }).length === 0
+    ? instance
+    : undefined;
 }

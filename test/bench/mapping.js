@@ -17,7 +17,8 @@ const values = bytes.map((text) => JSON.parse(text.toString()));
 const instances = values.map((value) => plain.deserialize(type, value));
 
 const canonical = (value) => JSON.parse(JSON.stringify(value).replaceAll('.000Z', 'Z'));
-const agree = (read, inputs, expected) => inputs.forEach((input, index) => assert.deepEqual(canonical(read(input)), canonical(expected[index])));
+const agree = (read, inputs, expected) =>
+  inputs.forEach((input, index) => assert.deepEqual(canonical(read(input)), canonical(expected[index])));
 
 const contenders = {
   parse: [(text) => mapper.parse(type, text), bytes],
@@ -36,14 +37,19 @@ if (!parseOnly) {
   };
   for (const [peer, read] of Object.entries(readers)) {
     agree(read, values, ['ajv', 'arktype'].includes(peer) ? values : instances);
-    if (!['deserialize', 'plain'].includes(peer)) assert.equal(read(spoilt[0]), undefined, `${peer} takes an invalid value`);
+    if (!['deserialize', 'plain'].includes(peer))
+      assert.equal(read(spoilt[0]), undefined, `${peer} takes an invalid value`);
     contenders[peer] = [read, values];
   }
   assert.equal(mapper.tryDeserialize(type, spoilt[0]).issues.length, 1);
   contenders.invalid = [(value) => mapper.tryDeserialize(type, value), spoilt];
   contenders.classValidatorInvalid = [readers.classValidator, spoilt];
 
-  const writers = { stringify: (instance) => mapper.stringify(instance), fastJson: peerWriter(shape), jsonStringify: (instance) => JSON.stringify(instance) };
+  const writers = {
+    stringify: (instance) => mapper.stringify(instance),
+    fastJson: peerWriter(shape),
+    jsonStringify: (instance) => JSON.stringify(instance),
+  };
   for (const [peer, write] of Object.entries(writers)) {
     agree((instance) => JSON.parse(write(instance)), instances, instances);
     // Measuring the text flattens it, as sending it would.
@@ -51,5 +57,7 @@ if (!parseOnly) {
   }
 }
 
-const chosen = Object.entries(contenders).filter(([each]) => only === undefined || only.split(',').includes(each));
+const chosen = Object.entries(contenders).filter(
+  ([each]) => only === undefined || only.split(',').includes(each),
+);
 console.log(JSON.stringify(measure(Object.fromEntries(chosen))));

@@ -13,13 +13,25 @@ export function measure(contenders) {
   const kept = [];
   const passes = Object.entries(contenders).map(([name, [run, inputs]]) => {
     // Each gets a loop of its own, or they would all share one slow call site. Every result is kept.
-    const pass = new Function('run', 'inputs', 'kept', `return () => { for (let i = 0; i < inputs.length; i++) kept[i] = run(inputs[i]); } // ${name}`)(run, inputs, kept);
+    const pass = new Function(
+      'run',
+      'inputs',
+      'kept',
+      `return () => { for (let i = 0; i < inputs.length; i++) kept[i] = run(inputs[i]); } // ${name}`,
+    )(run, inputs, kept);
     return [name, pass];
   });
   for (let round = 0; round < ROUNDS; round++) {
-    const bench = new Bench({ time: 200, iterations: 3, warmupTime: round === 0 ? 300 : 20, warmupIterations: 1, throws: true });
+    const bench = new Bench({
+      time: 200,
+      iterations: 3,
+      warmupTime: round === 0 ? 300 : 20,
+      warmupIterations: 1,
+      throws: true,
+    });
     for (const [name, pass] of passes) bench.add(name, pass, { async: false });
-    for (const task of bench.runSync()) times[task.name].push((task.result.latency.mean * 1e6) / contenders[task.name][1].length);
+    for (const task of bench.runSync())
+      times[task.name].push((task.result.latency.mean * 1e6) / contenders[task.name][1].length);
   }
   return Object.fromEntries(Object.entries(times).map(([name, each]) => [name, median(each)]));
 }

@@ -7,12 +7,17 @@ import * as v from 'valibot';
 import * as z from 'zod';
 import { theirClass, transformAndValidate } from './classes.js';
 
-const mapFields = ({ fields }, change) => Object.fromEntries(Object.entries(fields).map(([key, shape]) => [key, change(shape)]));
+const mapFields = ({ fields }, change) =>
+  Object.fromEntries(Object.entries(fields).map(([key, shape]) => [key, change(shape)]));
 
 /** Picks the function of a case by its tag, for peers that have no fast way of their own. */
 function byTag(shape, make) {
   if (shape.kind !== 'tagged') return make(shape);
-  const made = new Map(shape.cases.flatMap((each, _, __, one = make(each)) => each.fields[shape.tag].values.map((name) => [name, one])));
+  const made = new Map(
+    shape.cases.flatMap((each, _, __, one = make(each)) =>
+      each.fields[shape.tag].values.map((name) => [name, one]),
+    ),
+  );
   return (value) => made.get(value[shape.tag])(value);
 }
 
@@ -51,7 +56,9 @@ function valibot(shape, strict) {
     object: () => [(strict ? v.strictObject : v.object)(mapFields(shape, inner))],
     tagged: () => [v.variant(shape.tag, shape.cases.map(inner))],
   }[shape.kind]();
-  const all = [...steps, 'min' in shape && least(shape.min), 'max' in shape && most(shape.max)].filter(Boolean);
+  const all = [...steps, 'min' in shape && least(shape.min), 'max' in shape && most(shape.max)].filter(
+    Boolean,
+  );
   const piped = all.length === 1 ? all[0] : v.pipe(...all);
   const schema = shape.nullable ? v.nullable(piped) : piped;
   return shape.optional ? v.optional(schema) : schema;
@@ -68,7 +75,13 @@ function ark(shape, strict) {
     enum: () => type.enumerated(...shape.values),
     list: () => inner(shape.item).array(),
     record: () => type({ '[string]': inner(shape.item) }),
-    object: () => type({ ...(strict && { '+': 'reject' }), ...Object.fromEntries(Object.entries(shape.fields).map(([key, each]) => [each.optional ? `${key}?` : key, inner(each)])) }),
+    object: () =>
+      type({
+        ...(strict && { '+': 'reject' }),
+        ...Object.fromEntries(
+          Object.entries(shape.fields).map(([key, each]) => [each.optional ? `${key}?` : key, inner(each)]),
+        ),
+      }),
     tagged: () => type.or(...shape.cases.map(inner)),
   }[shape.kind]();
   if ('min' in shape) schema = schema[shape.kind === 'string' ? 'atLeastLength' : 'atLeast'](shape.min);
@@ -88,9 +101,19 @@ function jsonSchema(shape, strict) {
     enum: () => ({ type: 'string', enum: shape.values }),
     list: () => ({ type: 'array', items: inner(shape.item) }),
     record: () => ({ type: 'object', additionalProperties: inner(shape.item) }),
-    object: () => ({ type: 'object', properties: mapFields(shape, inner), required: Object.keys(shape.fields).filter((key) => !shape.fields[key].optional), ...(strict && { additionalProperties: false }) }),
+    object: () => ({
+      type: 'object',
+      properties: mapFields(shape, inner),
+      required: Object.keys(shape.fields).filter((key) => !shape.fields[key].optional),
+      ...(strict && { additionalProperties: false }),
+    }),
   }[shape.kind]();
-  return { ...schema, ...('min' in shape && { [isText ? 'minLength' : 'minimum']: shape.min }), ...('max' in shape && { [isText ? 'maxLength' : 'maximum']: shape.max }), ...(shape.nullable && { nullable: true }) };
+  return {
+    ...schema,
+    ...('min' in shape && { [isText ? 'minLength' : 'minimum']: shape.min }),
+    ...('max' in shape && { [isText ? 'maxLength' : 'maximum']: shape.max }),
+    ...(shape.nullable && { nullable: true }),
+  };
 }
 
 export function peerReaders(shape, strict) {

@@ -18,7 +18,13 @@ for (let round = 0; round < 3; round++) {
       const post = (body) => fetch(url, { method: 'POST', headers, body });
       assert.deepEqual(await (await post(bodies[0])).json(), JSON.parse(bodies[0].toString()));
       assert.equal((await post('{}')).status, variant === 'none' ? 201 : 400);
-      const load = (duration) => autocannon({ url, duration, connections: 10, requests: bodies.map((body) => ({ method: 'POST', headers, body })) });
+      const load = (duration) =>
+        autocannon({
+          url,
+          duration,
+          connections: 10,
+          requests: bodies.map((body) => ({ method: 'POST', headers, body })),
+        });
       await load(3);
       const result = await load(4);
       assert.equal(result.non2xx + result.errors, 0);
@@ -28,4 +34,6 @@ for (let round = 0; round < 3; round++) {
     }
   }
 }
-console.log(JSON.stringify(Object.fromEntries(Object.entries(rates).map(([variant, each]) => [variant, median(each)]))));
+console.log(
+  JSON.stringify(Object.fromEntries(Object.entries(rates).map(([variant, each]) => [variant, median(each)]))),
+);

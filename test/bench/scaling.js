@@ -1,4 +1,4 @@
-// Time and peak memory for one text of a given size. Each size gets a process of its own, so that peaks do not mix.
+// Time and peak memory per byte, for texts of 1 MB and 10 MB.
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createMapper } from '../../dist/esm/index.js';
@@ -6,26 +6,54 @@ import { ourType } from './classes.js';
 import { measure } from './measure.js';
 import { makeOrder, order } from './workloads.js';
 
-const [step, file, megabytes, validity] = process.argv.slice(2);
+const [step, validity, ...files] = process.argv.slice(2);
+const type = [ourType(order)];
+const mapper = createMapper({ unknown: 'reject' });
+const read = (text) => mapper.tryParse(type, text);
+
+function textOf(size) {
+  const orders = [];
+  for (let length = 0; length < size; length += orders.at(-1).length + 1)
+    orders.push(JSON.stringify(makeOrder()));
+  // The fault comes last, which is the most work.
+  return Buffer.from(`[${orders.join()}${validity === 'valid' ? '' : ',{"id":1}'}]`);
+}
 
 if (step === 'write') {
-  const orders = [];
-  for (let size = 0; size < megabytes * 1e6; size += orders.at(-1).length + 1) orders.push(JSON.stringify(makeOrder()));
-  // The fault comes last, which is the most work.
-  writeFileSync(file, `[${orders.join()}${validity === 'valid' ? '' : ',{"id":1}'}]`);
+  files.forEach((file, index) => writeFileSync(file, textOf(10 ** (6 + index))));
+} else if (step === 'time') {
+  const [small, large] = files.map((file) => readFileSync(file));
+  const jsonParse = (text) => JSON.parse(text.toString());
+  // One small result dies before the garbage collector has to move it. Ten that are kept weigh what a large one does.
+  const contenders = {
+    small: [read, [small]],
+    smallKept: [read, Array(10).fill(small)],
+    large: [read, [large]],
+    jsonSmall: [jsonParse, [small]],
+    jsonLarge: [jsonParse, [large]],
+  };
+  const perByte = Object.entries(measure(contenders)).map(([name, time]) => [
+    name,
+    time / contenders[name][1][0].length,
+  ]);
+  console.log(JSON.stringify(Object.fromEntries(perByte)));
 } else {
-  const type = [ourType(order)];
-  const mapper = createMapper({ unknown: 'reject' });
-  const read = (text) => mapper.tryParse(type, text);
-  const warmUp = Buffer.from(JSON.stringify([makeOrder(), validity === 'valid' ? makeOrder() : {}]));
+  // One text to a process, whose young generation is kept small, or 1 MB would fit in memory that is already mapped.
+  const warmUp = textOf(2000);
   for (let index = 0; index < 2000; index++) read(warmUp);
-  const bytes = readFileSync(file);
+  const bytes = readFileSync(files[0]);
   globalThis.gc();
-  // Linux forgets the peak so far when asked. Elsewhere the figure includes the warm-up.
-  if (process.platform === 'linux') writeFileSync('/proc/self/clear_refs', '5');
-  const before = process.memoryUsage.rss();
-  assert.equal(read(bytes).ok, validity === 'valid');
-  const peak = process.platform === 'linux' ? /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1] : process.resourceUsage().maxRSS;
-  const { time, baseline } = measure({ time: [read, [bytes]], baseline: [(text) => JSON.parse(text.toString()), [bytes]] });
-  console.log(JSON.stringify({ time: time / bytes.length, baseline: baseline / bytes.length, memory: (peak * 1024 - before) / bytes.length }));
+  globalThis.gc();
+  const used = () => process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers;
+  const before = used();
+  const profiler = new (await import('node:v8')).GCProfiler();
+  profiler.start();
+  const result = read(bytes);
+  const after = used();
+  const { arrayBuffers } = process.memoryUsage();
+  const peaks = profiler
+    .stop()
+    .statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize + arrayBuffers);
+  assert.equal(result.ok, validity === 'valid');
+  console.log(JSON.stringify((Math.max(after, ...peaks) - before) / bytes.length));
 }

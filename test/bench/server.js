@@ -22,7 +22,10 @@ Post()(...route);
 Controller()(Orders);
 
 class App {}
-Module({ imports: ['module', 'bytes'].includes(variant) ? [StrictJsonModule.forRoot()] : [], controllers: [Orders] })(App);
+Module({
+  imports: ['module', 'bytes'].includes(variant) ? [StrictJsonModule.forRoot()] : [],
+  controllers: [Orders],
+})(App);
 
 const app = await NestFactory.create(App, new FastifyAdapter(), { logger: ['error'] });
 if (variant === 'bytes') useStrictJson(app);

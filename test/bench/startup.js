@@ -5,12 +5,16 @@ import { decorateOurs, decorateTheirs, newClass, transformAndValidate } from './
 import { WORKLOADS } from './workloads.js';
 
 const { shape, texts } = WORKLOADS.small;
-const own = (object, index) => Object.fromEntries(Object.entries(object).map(([key, value]) => [`${key}${index}`, value]));
+const own = (object, index) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [`${key}${index}`, value]));
 const models = texts().map((text, index) => {
   const fields = own(shape.fields, index);
   return { fields, type: newClass(fields), value: own(JSON.parse(text.toString()), index) };
 });
-const [define, read] = process.argv[2] === 'ours' ? [decorateOurs, deserialize] : [decorateTheirs, (type, value) => transformAndValidate(type, value, false)];
+const [define, read] =
+  process.argv[2] === 'ours'
+    ? [decorateOurs, deserialize]
+    : [decorateTheirs, (type, value) => transformAndValidate(type, value, false)];
 
 const start = performance.now();
 for (const model of models) define(model.type, model);

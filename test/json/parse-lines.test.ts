@@ -88,6 +88,13 @@ describe('parseLines', () => {
     ]);
   });
 
+  it('says so when it is given one indented document', async () => {
+    const [first] = await collect(t.json, JSON.stringify([{ a: 1 }], null, 2));
+    expect(first).toMatchObject({
+      issues: [{ message: expect.stringContaining('read one indented document with parse') }],
+    });
+  });
+
   it('runs async checks', async () => {
     const Row = model({ a: [Field(Number), CheckAsync(async (a: number) => a > 1)] });
     expect(brief(await collect(Row, '{"a":1}\n{"a":2}'))).toEqual([

@@ -41,6 +41,7 @@ describe('syntax', () => {
     ['/* x */ {}', 'comment', 1],
     ["{'a':1}", 'single quotes', 2],
     ['{“a”:1}', 'curly quotes', 2],
+    ['```json\n{}\n```', 'code fence', 1],
     ['{a:1}', 'unquoted key', 2],
     ['{"a":NaN}', 'NaN', 6],
     ['{"a":-Infinity}', 'Infinity', 7],

@@ -238,6 +238,12 @@ describe.each(PLATFORMS)('StrictJsonPipe on %s', (platform) => {
     ]);
   });
 
+  it('does not pass a Buffer off as a model', async () => {
+    await expect(
+      new StrictJsonPipe().transform(Buffer.from('{}'), { type: 'body', metatype: Line }),
+    ).rejects.toMatchObject({ status: 400 });
+  });
+
   it('checks a declared body even with no global pipe', async () => {
     const bare = await startApp(platform, { controllers: [Routes] });
     expect((await bare.post('/list', '[{}]')).body.message).toEqual(['[0].SKU is required']);

@@ -54,6 +54,19 @@ describe('absent, null and defaults', () => {
     expect(Object.entries(deserialize(Settings, {}))).toEqual([['theme', 'light']]);
   });
 
+  it('runs any constructor that does something, private fields included', () => {
+    class Counter {
+      #calls = 0;
+      @Field() @Optional() label?: string;
+      count() {
+        return ++this.#calls;
+      }
+    }
+    class Child extends Counter {}
+    const child = deserialize(Child, {});
+    expect([child.count(), Object.keys(child)]).toEqual([1, []]);
+  });
+
   it('does not let optional mean nullable, or nullable mean optional', () => {
     const Profile = model({ label: [Field(String), Optional()], bio: [Field(String), Nullable()] });
     expect(places(tryDeserialize(Profile, { label: null }))).toEqual(['invalid_type label', 'missing bio']);

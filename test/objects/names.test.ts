@@ -143,6 +143,11 @@ describe('@Flatten', () => {
     expect(serialize(order)).toEqual({ city: 'Oslo', geo: { zip: '1', lat: 2 }, bill_city: 'Bern' });
   });
 
+  it('is absent from a form that leaves its numbers blank', () => {
+    const Parcel = model({ size: [Field(model({ w: [Field(Number)] })), Flatten(), Optional()] });
+    expect(Object.keys(deserialize(Parcel, { w: '' }, { from: 'form' }))).toEqual([]);
+  });
+
   it('reports by the keys as they were sent', () => {
     expect(
       places(tryDeserialize(Order, { city: 'Oslo', bill_geo: { zip: '1', x: 1 }, verified: true, home: {} })),

@@ -71,6 +71,8 @@ describe('scalar types', () => {
     ['03/04/2026', 'the order of day and month is ambiguous'],
     ['2026-03-01T09:30:00', 'the time zone is missing'],
     ['2026-03-01', 'the time and zone are missing'],
+    ['2026-03-01 09:30:00Z', 'write T in place of the space'],
+    ['2026-03-01T09:30:00+0100', 'write the zone as Z or like +01:00'],
     ['2026-02-30T00:00:00Z', 'that day does not exist'],
     ['2016-12-31T23:59:60Z', 'a Date cannot hold a leap second'],
   ])('says what is wrong with the date %s', (text, reason) => {

@@ -3,7 +3,7 @@
  *
  * @module strict-mapper
  */
-export { Check, CheckAsync } from './decorators/checks.js';
+export { Check, CheckAsync, type CheckDecorator } from './decorators/checks.js';
 export { Creator, IgnoreUnknown, Naming, StrictUnknown, Subtypes } from './decorators/classes.js';
 export {
   Email,
@@ -19,8 +19,15 @@ export {
   Uuid,
 } from './decorators/constraints.js';
 export { decorate } from './decorators/decorate.js';
-export type { FieldDecorator, ModelDecorator } from './decorators/decorator-types.js';
-export { intersectionOf, omitOf, partialOf, pickOf } from './decorators/derive.js';
+export type { FieldDecorator, ModelDecorator, RuleDecorator } from './decorators/decorator-types.js';
+export {
+  intersectionOf,
+  omitOf,
+  partialOf,
+  pickOf,
+  type DataKey,
+  type Derived,
+} from './decorators/derive.js';
 export { Coerce, Enum, Field, Nullable, Optional } from './decorators/field.js';
 export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/names.js';
 export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
@@ -39,6 +46,7 @@ export { createMapper, Mapper, type WriteOptions } from './mapper/mapper.js';
 export type { LineResult } from './mapper/read-text.js';
 export type { FieldOptions, ScopeOption } from './metadata/records.js';
 export type { CheckContext, Limits, MapperOptions, NamingStrategy } from './options/options.js';
+export type { Bound } from './rules/bound.js';
 export type { CheckFailure, CheckResult } from './rules/check.js';
 export type { RuleOptions } from './rules/rule.js';
 export type { SchemaTarget } from './schema/dialects.js';
@@ -47,5 +55,6 @@ export type { Codec } from './types/codec.js';
 export type { Patch } from './types/patch.js';
 export { t } from './types/t.js';
 export type { TagOptions } from './types/tagged.js';
+export type { TupleRest } from './types/tuple.js';
 export type { Infer, Ref, Type, TypeLike } from './types/type.js';
-export type { JsonValue } from './values/shapes.js';
+export type { Class, JsonValue } from './values/shapes.js';

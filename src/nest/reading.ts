@@ -1,4 +1,4 @@
-import type { ArgumentMetadata } from '@nestjs/common';
+import { Logger, type ArgumentMetadata } from '@nestjs/common';
 import { DefinitionError } from '../issues/errors.js';
 import type { Call } from '../mapper/call.js';
 import { standardSchemaOrigins } from '../mapper/describe.js';
@@ -43,7 +43,25 @@ function whyUnreadable(metatype: ArgumentMetadata['metatype']): string {
   if (ERASED.includes(metatype)) {
     return 'has a type that the compiler erases: any, an interface, a union, Partial<Dto>, or a class imported with "import type". Use a plain import of a class, or name the type, as in @JsonBody(t.patch(Dto)).';
   }
-  return `is a ${metatype.name}, which ${extendsMappedType(metatype) ? MAPPED_TYPE_FAULT : 'has no strict-mapper fields. Add @Field to its properties.'}`;
+  return `has the type ${metatype.name}, which ${extendsMappedType(metatype) ? MAPPED_TYPE_FAULT : 'has no strict-mapper fields. Add @Field to its properties.'}`;
+}
+
+const warned = new WeakSet<object>();
+
+/**
+ * Once a class has moved to strict-mapper, Nest's `PartialType` of it has no rules for the fallback to run. That
+ * cannot be told from an old class that never had any, which must go on working, so it is only a warning.
+ */
+function warnIfEmptied(type: ArgumentMetadata['metatype']): void {
+  if (
+    typeof type !== 'function' ||
+    warned.has(type) ||
+    !extendsMappedType(type) ||
+    classValidatorRules(type).length > 0
+  )
+    return;
+  warned.add(type);
+  Logger.warn(`${type.name} is not checked by any rule. It ${MAPPED_TYPE_FAULT}`, 'StrictJson');
 }
 
 function reading(
@@ -116,10 +134,15 @@ export function reflectedReading(
       metatype !== String &&
       metatype !== (BigInt as unknown) &&
       !('_bsontype' in (metatype?.prototype ?? {}));
-    const isUnchecked = place === 'body' ? !isKeyed || isClass : !isKeyed && isClass;
+    // `import type` leaves Function behind. A whole query of type `any` is meant to be loose; one with no metadata is not.
+    const isMeantAsModel = isClass || metatype === Function || (metatype === undefined && !isKeyed);
+    const isUnchecked = place === 'body' ? !isKeyed || isMeantAsModel : !isKeyed && isMeantAsModel;
     if (!isUnchecked || metatype === (Buffer as unknown)) return undefined;
   }
-  if (options.fallback !== undefined) return undefined;
+  if (options.fallback !== undefined) {
+    warnIfEmptied(metatype);
+    return undefined;
+  }
   const why = schema
     ? "has another library's schema, which StrictJsonPipe does not run. Use standardSchema from strict-mapper."
     : whyUnreadable(metatype);

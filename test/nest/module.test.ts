@@ -18,6 +18,7 @@ import {
   type NestInterceptor,
 } from '@nestjs/common';
 import { ConfigModule, ConfigService } from '@nestjs/config';
+import { PartialType } from '@nestjs/swagger';
 import { map, of } from 'rxjs';
 import {
   CheckAsync,
@@ -238,6 +239,42 @@ describe.each(PLATFORMS)('StrictJsonModule on %s', (platform) => {
       'data: {"list":[{"user_name":"ada"}]}',
     ]);
     expect(await dataOf('/typed-events')).toEqual(['data: {"user_name":"ada"}']);
+  });
+
+  it('reports a query whose class was imported as a type, and leaves a loose one alone', async () => {
+    @Controller()
+    class Queries {
+      @Get('a') a(@Query() query: () => void) {
+        return query;
+      }
+      @Get('b') b(@Query() query: Record<string, string>) {
+        return query;
+      }
+    }
+    // Function is what the compiler emits both for a function type and for `import type`.
+    const { app } = await createApp(platform, {
+      imports: [StrictJsonModule.forRoot()],
+      controllers: [Queries],
+    });
+    await expect(app.init()).rejects.toMatchObject({
+      faults: [expect.stringMatching(/^Queries.a: The query .*"import type"/)],
+    });
+  });
+
+  it("warns when Nest's PartialType of a model goes to the fallback with no rules", async () => {
+    class Update extends PartialType(Trip) {}
+    @Controller()
+    class Updates {
+      @Post() update(@Body() update: Update) {
+        return update;
+      }
+    }
+    const { app, warned } = await createApp(platform, {
+      imports: [StrictJsonModule.forRoot({ fallback: 'pass' })],
+      controllers: [Updates],
+    });
+    await app.init();
+    expect(warned).toEqual([expect.stringMatching(/^Update is not checked by any rule.*partialOf/)]);
   });
 
   it('reports every faulty route and model together at start-up', async () => {

@@ -23,9 +23,10 @@ export async function createApp(
   @Module(metadata)
   class AppModule {}
   const logged: string[] = [];
+  const warned: string[] = [];
   const logger = {
     log: () => undefined,
-    warn: () => undefined,
+    warn: (message: unknown) => warned.push(String(message)),
     error: (message: unknown) => logged.push(String(message)),
   };
   const adapter = platform === 'express' ? new ExpressAdapter() : new FastifyAdapter();
@@ -36,7 +37,7 @@ export async function createApp(
     ...options,
   });
   running.push(app);
-  return { app, logged };
+  return { app, logged, warned };
 }
 
 /** A real app, listening on loopback until the test file ends. */

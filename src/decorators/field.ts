@@ -1,19 +1,13 @@
 import type { FieldOptions } from '../metadata/records.js';
 import { enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
-import type { Infer, TypeLike } from '../types/type.js';
-import { builderOf } from '../types/type.js';
-import { isPlainObject } from '../values/shapes.js';
+import { isOptions, type Infer, type TypeLike } from '../types/type.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
 const DOC_KEYS = ['description', 'example', 'deprecated'];
 
 function isDocs(value: unknown): value is FieldOptions {
-  return (
-    isPlainObject(value) &&
-    builderOf(value) === undefined &&
-    Object.keys(value).every((key) => DOC_KEYS.includes(key))
-  );
+  return isOptions(value) && Object.keys(value).every((key) => DOC_KEYS.includes(key));
 }
 
 /**

@@ -1,7 +1,6 @@
 import { scoped, type ScopeOption } from '../metadata/records.js';
-import type { Infer, TypeLike } from '../types/type.js';
-import { builderOf } from '../types/type.js';
-import { isList, isPlainObject } from '../values/shapes.js';
+import { isOptions, type Infer, type TypeLike } from '../types/type.js';
+import { isList } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
@@ -12,8 +11,7 @@ export type OutsideName = string | readonly string[];
 export type Parts<Types> = { -readonly [K in keyof Types]: Infer<Types[K]> };
 
 const pathOf = (name: unknown): readonly string[] => (isList(name) ? [...name] : [name]) as string[];
-const isScopeOption = (value: unknown): value is ScopeOption =>
-  isPlainObject(value) && builderOf(value) === undefined;
+const isScopeOption = (value: unknown): value is ScopeOption => isOptions(value);
 
 /**
  * The field's key outside. A string is one literal key, dots and all; an array is a path.

@@ -15,7 +15,7 @@ function pair(text: string, at: number): number {
 }
 
 /** Midnight UTC of a day, or NaN if there is no such day. Unlike `Date.UTC`, right for years below 100. */
-export function startOfDay(year: number, month: number, day: number): number {
+function startOfDay(year: number, month: number, day: number): number {
   if (month < 1 || month > 12 || day < 1) return NaN;
   if (day > 28) {
     const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);

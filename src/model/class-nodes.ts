@@ -4,6 +4,7 @@ import { objectNode } from '../objects/object-node.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
 import { taggedNode, type TaggedSpec } from '../types/tagged.js';
+import { withoutThunk } from '../types/type.js';
 import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
 import { buildModel } from './build-model.js';
@@ -12,9 +13,6 @@ import { applicable } from './representation.js';
 
 /** How to make a model's node again for a place in a parent. */
 const spreaders = new WeakMap<TypeNode, (spread: NonNullable<Placement['spread']>) => TypeNode>();
-
-const classBehind = (type: unknown): unknown =>
-  typeof type === 'function' && !('prototype' in type) ? (type as () => unknown)() : type;
 
 /** Makes the nodes of classes, in one scope: one for each class and each set of tags that it carries. */
 export class ClassNodes {
@@ -35,7 +33,7 @@ export class ClassNodes {
       if (subtypes === undefined) return node;
       const entries = Object.entries(subtypes.cases());
       const namesOf = (each: Class): string[] =>
-        entries.filter(([, listed]) => classBehind(listed) === each).map(([name]) => name);
+        entries.filter(([, listed]) => withoutThunk(listed) === each).map(([name]) => name);
       const names = lineage
         .slice(0, index + 1)
         .map(namesOf)
@@ -108,7 +106,7 @@ export class ClassNodes {
     if (subtypes === undefined) return this.fieldsOf(base);
     const { scope } = this;
     const caseOf = (listed: unknown): TypeNode => {
-      const type = classBehind(listed);
+      const type = withoutThunk(listed);
       if (type === base) return this.fieldsOf(base);
       return isModel(type) && lineageOf(type).includes(base)
         ? this.withSubtypes(type)

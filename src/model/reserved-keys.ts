@@ -3,14 +3,14 @@ import { fieldRecordsOf, isModel, recordsOf, reflectedType } from '../metadata/s
 import { addPath, type KeyTree } from '../objects/key-tree.js';
 import { applyNaming, NAMING_STRATEGIES } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
+import { withoutThunk } from '../types/type.js';
 import type { Class } from '../values/shapes.js';
 
 const valuesOf = <T>(entries: readonly Scoped<T>[] = []): T[] => entries.map(({ value }) => value);
 
 function flattenedClass(property: string, record: FieldRecord): Class | undefined {
   const given = record.type ? record.type.given : reflectedType(property, record);
-  const type: unknown =
-    typeof given === 'function' && !('prototype' in given) ? (given as () => unknown)() : given;
+  const type = withoutThunk(given);
   return isModel(type) ? type : undefined;
 }
 

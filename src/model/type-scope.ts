@@ -11,7 +11,7 @@ import { coreOf, type TypeNode } from '../types/node.js';
 import { numberNode } from '../types/number.js';
 import type { Scope } from '../types/scope.js';
 import { stringNode } from '../types/string.js';
-import { builderOf } from '../types/type.js';
+import { builderOf, withoutThunk } from '../types/type.js';
 import type { Bson } from '../values/bson.js';
 import { cached } from '../values/cache.js';
 import { isList, type Class } from '../values/shapes.js';
@@ -181,7 +181,8 @@ export class TypeScope implements ModelScope {
     const builtIn = BUILT_INS.get(type);
     if (builtIn) return builtIn(this);
     if (isModel(type)) return this.base.classes.nodeOf(type);
-    if (!Object.hasOwn(type, 'prototype')) return this.resolve((type as () => unknown)());
+    const behind = withoutThunk(type);
+    if (behind !== type) return this.resolve(behind);
     const driverNode = driverClassNode(type, this);
     if (driverNode) return driverNode;
     if (extendsMappedType(type)) return this.fault(`${type.name} ${MAPPED_TYPE_FAULT}`);

@@ -1,5 +1,4 @@
 import type { Encoder } from '../encode/encoder.js';
-import { suggest } from '../issues/suggest.js';
 import { modelOf } from '../objects/object-node.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { setKey } from '../values/keys.js';
@@ -115,11 +114,6 @@ const OPERATORS: ReadonlyMap<string, Operator> = new Map<string, Operator>(
   } satisfies Record<string, Operator>),
 );
 
-function refuseOperator(key: string, allowed: readonly string[], encoder: Encoder): unknown {
-  const suggestion = suggest(key, allowed);
-  return encoder.report('unknown_key', { allowed, ...(suggestion && { suggestion }) });
-}
-
 function translateOperators(node: TypeNode, given: unknown, encoder: Encoder): unknown {
   if (!isPlainObject(given) || Object.keys(given).length === 0)
     return encoder.wrongType('object with operators', given);
@@ -128,7 +122,7 @@ function translateOperators(node: TypeNode, given: unknown, encoder: Encoder): u
   for (const [key, operand] of Object.entries(given)) {
     const operator = OPERATORS.get(key);
     const encode = (): unknown =>
-      operator ? operator(node, operand, encoder) : refuseOperator(key, [...OPERATORS.keys()], encoder);
+      operator ? operator(node, operand, encoder) : encoder.unknownKey([], key, [...OPERATORS.keys()]);
     setKey(result, key, encoder.at(key, { encode }, operand));
   }
   return result;
@@ -160,7 +154,7 @@ function translateFilter(node: TypeNode, filter: unknown, encoder: Encoder): unk
           encode: (each) => translateFilter(node, each, encoder),
         })));
       }
-      if (key.startsWith('$')) return refuseOperator(key, LOGIC, encoder);
+      if (key.startsWith('$')) return encoder.unknownKey([], key, LOGIC);
       const target = storedPath(node, key, encoder);
       if (target === FAIL) return FAIL;
       const { secret } = encoder;

@@ -96,8 +96,7 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const querying = { ...settings, storage: false };
   const filter = (type: unknown, given: unknown): Dictionary =>
     encodeWith(querying, (encoder) => buildFilter(call.entry(type).node, given, encoder));
-  return {
-    ...mapper,
+  const helpers: Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>> = {
     filter,
     serialize: mapper.serialize as MongoMapper['serialize'],
     sort: (type: unknown, sort: unknown) =>
@@ -131,4 +130,5 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
       }),
     validator: (type) => ({ $jsonSchema: buildValidator(call.entry(type).node, settings) }),
   };
+  return Object.assign(mapper, helpers);
 }

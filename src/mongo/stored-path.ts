@@ -1,6 +1,5 @@
 import type { Encoder } from '../encode/encoder.js';
 import { DefinitionError } from '../issues/errors.js';
-import { suggest } from '../issues/suggest.js';
 import { modelOf } from '../objects/object-node.js';
 import { coreOf, type Member, type TypeNode } from '../types/node.js';
 import { unionNode } from '../types/union.js';
@@ -50,8 +49,7 @@ export function storedPath(
     );
     if (next.length === 0) {
       const allowed = [...new Set(members.flatMap(({ node }) => propertiesOf(node)))];
-      const suggestion = suggest(step, allowed);
-      return encoder.report('unknown_key', { allowed, ...(suggestion && { suggestion }) });
+      return encoder.unknownKey([], step, allowed);
     }
     if (next.some(({ keys }) => keys.at(-1) === step) && !allowsStep(step, encoder, [])) return FAIL;
     members = next;

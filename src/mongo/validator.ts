@@ -1,7 +1,6 @@
 import type { Settings } from '../options/settings.js';
-import { both } from '../schema/combine.js';
 import { toDraft7 } from '../schema/dialects.js';
-import { referredName, rewrite, without } from '../schema/rewrite.js';
+import { inlined, rewrite } from '../schema/rewrite.js';
 import { SchemaBuilder, type JsonSchema } from '../schema/schema-builder.js';
 import type { TypeNode } from '../types/node.js';
 import { isObject } from '../values/shapes.js';
@@ -37,14 +36,6 @@ function allowingId(schema: JsonSchema): JsonSchema {
 export function buildValidator(node: TypeNode, settings: Settings): JsonSchema {
   const builder = new SchemaBuilder('input', settings);
   const root = node.schema(builder);
-  // There is no `$ref`, so models are written in place, and one that contains itself is left unchecked from there down.
-  const inline = (schema: JsonSchema, open: readonly string[]): JsonSchema =>
-    rewrite(schema, (part) => {
-      const name = referredName(part);
-      if (name === undefined) return part;
-      const definition = builder.definitions.get(name) ?? {};
-      const cut = definition.type === 'object' ? { type: 'object' } : {};
-      return both(open.includes(name) ? cut : inline(definition, [...open, name]), without(part, '$ref'));
-    });
-  return allowingId(rewrite(inline(root, []), toMongo));
+  // MongoDB has no `$ref`.
+  return allowingId(rewrite(inlined(root, builder.definitions), toMongo));
 }

@@ -1,6 +1,6 @@
 import type { Call } from '../mapper/call.js';
 import { DIALECTS } from '../schema/dialects.js';
-import { redirect, referredName, rewrite } from '../schema/rewrite.js';
+import { inlined, redirect, rewrite } from '../schema/rewrite.js';
 import { SchemaBuilder, type JsonSchema } from '../schema/schema-builder.js';
 import { applyNaming } from '../options/naming.js';
 import { cached } from '../values/cache.js';
@@ -33,15 +33,6 @@ export class OpenApiSchemas {
   /** The keys of an object, or of the objects in a union, each with its schema. Leaves no trace among the names. */
   static keysOf(type: unknown, call: Call): { name: string; schema: JsonSchema; required: boolean }[] {
     const builder = new SchemaBuilder('input', call.settings);
-    const inline = (schema: JsonSchema, open: readonly string[]): JsonSchema =>
-      rewrite(schema, (part) => {
-        const name = referredName(part);
-        if (name === undefined) return part;
-        const { $ref: _, ...beside } = part;
-        return open.includes(name)
-          ? { type: 'object' }
-          : { ...inline(builder.definitions.get(name) ?? {}, [...open, name]), ...beside };
-      });
     const shapes = (schema: JsonSchema): JsonSchema[] => {
       const options = schema.oneOf ?? schema.anyOf;
       if (!isList(options) || schema.properties) return [schema];
@@ -50,7 +41,7 @@ export class OpenApiSchemas {
         .flatMap(shapes)
         .map((shape) => ({ ...shape, required: [schema.required, shape.required].flat() }));
     };
-    const all = shapes(inline(call.entry(type).node.schema(builder), []));
+    const all = shapes(inlined(call.entry(type).node.schema(builder), builder.definitions));
     const variants = new Map<string, Map<string, JsonSchema>>();
     for (const [name, schema] of all.flatMap(({ properties }) =>
       Object.entries(isObject(properties) ? properties : {}),

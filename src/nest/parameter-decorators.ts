@@ -5,8 +5,7 @@ import {
   type PipeTransform,
 } from '@nestjs/common';
 import type { MapperOptions } from '../options/options.js';
-import { builderOf, type TypeLike } from '../types/type.js';
-import { isPlainObject } from '../values/shapes.js';
+import { isOptions, type TypeLike } from '../types/type.js';
 import { describeSoon } from './openapi.js';
 import { ENVELOPE, isEnvelope, StrictJsonPipe, type Envelope } from './pipe.js';
 import type { Declared, Place } from './reading.js';
@@ -34,7 +33,7 @@ const lastResort: PipeTransform = {
 function from(place: Place): RouteParameter {
   return (...args: unknown[]): ParameterDecorator =>
     (target, method, index) => {
-      const hasType = args.length > 0 && !(isPlainObject(args[0]) && builderOf(args[0]) === undefined);
+      const hasType = args.length > 0 && !isOptions(args[0]);
       const declared: Declared = {
         place,
         type: hasType ? { given: args[0] } : undefined,

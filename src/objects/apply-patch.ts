@@ -1,5 +1,4 @@
 import type { Encoder } from '../encode/encoder.js';
-import { suggest } from '../issues/suggest.js';
 import { rulesOf } from '../rules/ruled-node.js';
 import { keyNodeOf } from '../types/map.js';
 import { coreOf, type TypeNode } from '../types/node.js';
@@ -33,9 +32,9 @@ export function checkPatchKeys(model: Model, patch: Dictionary, encoder: Encoder
   const refused = Object.keys(patch).filter((key) => patch[key] !== undefined && !allowed.includes(key));
   for (const key of refused) {
     const field = model.fields.find(({ property }) => property === key);
-    const suggestion = suggest(key, allowed);
+
     if (field) encoder.reportAt(mainPath(field), 'read_only', {});
-    else encoder.reportAt([key], 'unknown_key', { allowed, ...(suggestion && { suggestion }) });
+    else encoder.unknownKey([key], key, allowed);
   }
   return refused.length === 0;
 }

@@ -1,5 +1,4 @@
 import type { Decoder } from '../decode/decoder.js';
-import { suggest } from '../issues/suggest.js';
 import { getKey, getPath, setKey } from '../values/keys.js';
 import { isObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
@@ -45,7 +44,8 @@ function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknow
   if (field.isOptional && !isSent(field, input, decoder)) return ABSENT;
   if (field.spread?.type !== undefined) return field.node.decode(input, decoder);
   // A combined value has no key of its own, so what its rules find is placed at its first part.
-  const { findings, pending, path } = decoder;
+  const { findings, pending } = decoder;
+  const depth = decoder.path.length;
   const firsts = [findings.length, pending.length];
   try {
     return field.node.decode(input, decoder);
@@ -53,7 +53,7 @@ function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknow
     for (const [which, list] of [findings, pending].entries()) {
       for (let index = firsts[which] ?? 0; index < list.length; index++) {
         const entry = list[index];
-        if (entry?.path.length === path.length)
+        if (entry?.path.length === depth)
           list[index] = { ...entry, path: [...entry.path, ...mainPath(field)] };
       }
     }
@@ -89,11 +89,8 @@ function checkKeys(
       setKey(rest, key, value);
     } else if (isStrict && use === undefined) {
       const allowed = inputKeys(tree);
-      const suggestion = suggest(
-        key,
-        allowed.filter((known) => getKey(input, known) === undefined),
-      );
-      decoder.reportAt([key], 'unknown_key', { allowed, ...(suggestion && { suggestion }) });
+      const notSent = allowed.filter((known) => getKey(input, known) === undefined);
+      decoder.unknownKey([key], key, allowed, notSent);
       passed = false;
     }
   }

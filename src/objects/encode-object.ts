@@ -47,12 +47,7 @@ function isUnsetId(field: Field, encoder: Encoder): boolean {
 }
 
 /** Writes one field into `output`. False if it failed. */
-export function encodeField(
-  field: Field,
-  instance: Dictionary,
-  output: Dictionary,
-  encoder: Encoder,
-): boolean {
+function encodeField(field: Field, instance: Dictionary, output: Dictionary, encoder: Encoder): boolean {
   let value = field.isSynthetic ? undefined : propertyOf(instance, field.property);
   if (value === undefined) value = field.tagNames?.[0];
   if (value === null && !field.node.takesNull && encoder.settings.nulls === 'absent') value = undefined;

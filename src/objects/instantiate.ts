@@ -20,7 +20,7 @@ export function blankConstructorOf(type: Class): Class | undefined {
   function Blank(): void {
     // Its prototype is all there is to it.
   }
-  Blank.prototype = type.prototype;
+  Blank.prototype = type.prototype as object;
   return Blank;
 }
 

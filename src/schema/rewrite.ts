@@ -1,5 +1,6 @@
 import { mapValues } from '../values/keys.js';
 import { isList, isObject } from '../values/shapes.js';
+import { both } from './combine.js';
 import { REF_PREFIX, type JsonSchema } from './schema-builder.js';
 
 const HOLDS_SCHEMAS = [
@@ -56,4 +57,22 @@ export function redirect(schema: JsonSchema, refFor: (name: string) => string): 
 
 export function without(schema: JsonSchema, ...keywords: string[]): JsonSchema {
   return Object.fromEntries(Object.entries(schema).filter(([keyword]) => !keywords.includes(keyword)));
+}
+
+/** The schema with every definition written in place. One that contains itself is only an object from there down. */
+export function inlined(
+  schema: JsonSchema,
+  definitions: ReadonlyMap<string, JsonSchema>,
+  open: readonly string[] = [],
+): JsonSchema {
+  return rewrite(schema, (part) => {
+    const name = referredName(part);
+    if (name === undefined) return part;
+    const definition = definitions.get(name) ?? {};
+    const cut = definition.type === 'object' ? { type: 'object' } : {};
+    return both(
+      open.includes(name) ? cut : inlined(definition, definitions, [...open, name]),
+      without(part, '$ref'),
+    );
+  });
 }

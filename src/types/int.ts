@@ -1,9 +1,8 @@
 import { js } from '../compile/code.js';
-import { readShortNumber } from '../json/read-number.js';
 import { decimalOf, isWhole } from '../values/decimal.js';
 import { FAIL, type Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
-import { INTEGER_PATTERN, lossOf, orText, readNumeric } from './numeric.js';
+import { INTEGER_PATTERN, lossOf, orText, readNumeric, withNumberCode } from './numeric.js';
 import { defineType, type Type } from './type.js';
 
 function safeInteger(value: unknown, walk: Walk): unknown {
@@ -30,17 +29,6 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
       bson
         ? { bsonType: ['int', 'long', 'double'], multipleOf: 1 }
         : orText({ type: 'integer' }, coerce, builder, { pattern: INTEGER_PATTERN }),
-    emitDecode: (emitter, input) => emitter.passIf('decode', node, input, js`Number.isSafeInteger(${input})`),
-    emitRead: (emitter) =>
-      emitter.attempt(
-        'read',
-        node,
-        undefined,
-        js`${emitter.constant(readShortNumber)}(s, p)`,
-        (read) => js`!Number.isInteger(${read})`,
-      ),
-    emitEncode: (emitter, input) => emitter.passIf('encode', node, input, js`Number.isSafeInteger(${input})`),
-    emitText: (emitter, input) => [emitter.encode(node, input)],
   };
-  return node;
+  return withNumberCode(node, (value) => js`Number.isSafeInteger(${value})`);
 });

@@ -1,9 +1,8 @@
 import { js } from '../compile/code.js';
-import { readShortNumber } from '../json/read-number.js';
 import { faithfulDouble } from '../values/decimal.js';
 import { FAIL } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
-import { lossOf, NUMBER_PATTERN, orText, readNumeric } from './numeric.js';
+import { lossOf, NUMBER_PATTERN, orText, readNumeric, withNumberCode } from './numeric.js';
 import type { Scope } from './scope.js';
 
 export function numberNode({ coerce, bson }: Scope): TypeNode {
@@ -24,17 +23,6 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
       bson
         ? { bsonType: ['double', 'int', 'long', 'decimal'] }
         : orText({ type: 'number' }, coerce, builder, { pattern: NUMBER_PATTERN }),
-    emitDecode: (emitter, input) => emitter.passIf('decode', node, input, js`Number.isFinite(${input})`),
-    emitRead: (emitter) =>
-      emitter.attempt(
-        'read',
-        node,
-        undefined,
-        js`${emitter.constant(readShortNumber)}(s, p)`,
-        (read) => js`${read} !== ${read}`,
-      ),
-    emitEncode: (emitter, input) => emitter.passIf('encode', node, input, js`Number.isFinite(${input})`),
-    emitText: (emitter, input) => [emitter.encode(node, input)],
   };
-  return node;
+  return withNumberCode(node, (value) => js`Number.isFinite(${value})`);
 }

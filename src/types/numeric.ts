@@ -1,10 +1,13 @@
+import { js, type Code } from '../compile/code.js';
 import type { Decoder } from '../decode/decoder.js';
 import type { IssueParams } from '../issues/issue.js';
+import { readShortNumber } from '../json/read-number.js';
 import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import { parseDecimal } from '../values/decimal.js';
 import { isRawNumber, RawNumber } from '../values/raw-number.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import type { Fail, Walk } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
 
 export const NUMBER_PATTERN = String.raw`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`;
 export const INTEGER_PATTERN = String.raw`^-?(0|[1-9]\d*)$`;
@@ -58,4 +61,17 @@ export function orText(
   text: JsonSchema,
 ): JsonSchema {
   return coerce && builder.io === 'input' ? { anyOf: [schema, { type: 'string', ...text }] } : schema;
+}
+
+/** Gives a node the generated code of a type that is a JavaScript number on both sides. `fits` must refuse NaN. */
+export function withNumberCode(node: TypeNode, fits: (value: Code) => Code): TypeNode {
+  return Object.assign(node, {
+    emitDecode: (emitter, input) => emitter.passIf('decode', node, input, fits(input)),
+    emitRead(emitter) {
+      const short = js`${emitter.constant(readShortNumber)}(s, p)`;
+      return emitter.attempt('read', node, undefined, short, (read) => js`!${fits(read)}`);
+    },
+    emitEncode: (emitter, input) => emitter.passIf('encode', node, input, fits(input)),
+    emitText: (emitter, input) => [emitter.encode(node, input)],
+  } satisfies Partial<TypeNode>);
 }

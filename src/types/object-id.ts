@@ -5,7 +5,7 @@ import { defineType, type Type } from './type.js';
 const HEX = /^[0-9a-fA-F]{24}$/;
 
 /** Before version 5, `bson` spelt it with a capital D. */
-export function isObjectId(value: unknown): boolean {
+function isObjectId(value: unknown): boolean {
   return bsonTypeOf(value)?.toLowerCase() === 'objectid';
 }
 

@@ -1,15 +1,14 @@
-import { concat, js, type Code } from '../compile/code.js';
-import type { Emitter } from '../compile/emitter.js';
 import type { Encoder } from '../encode/encoder.js';
-import { findTag } from '../json/find-tag.js';
-import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
+import type { JsonSchema } from '../schema/schema-builder.js';
 import { cached } from '../values/cache.js';
-import { isObject, isPlainObject } from '../values/shapes.js';
+import { isObject } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import { enumNode, notAllowed } from './enum.js';
 import { ownersOf, type TypeNode } from './node.js';
 import type { Scope } from './scope.js';
-import { taggingFor, type Tagging } from './tagging.js';
+import { emittersOfTagged } from './tagged-emit.js';
+import { describeTagged } from './tagged-schema.js';
+import { taggingFor, type Case } from './tagging.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** How the cases of `t.tagged` and `@Subtypes` are told apart. With neither key, the shape is `{ card: {…} }`. */
@@ -22,50 +21,14 @@ export interface TagOptions<Fallback = TypeLike> {
   readonly fallback?: Fallback;
 }
 
-/** One type, and every name that selects it. The first name is written. */
-interface Case {
-  readonly names: readonly [string, ...string[]];
-  readonly name: string;
-  readonly node: TypeNode;
-}
-
 export interface TaggedSpec extends TagOptions<TypeNode | undefined> {
   readonly name?: string;
   readonly unknown?: 'strip' | 'reject' | undefined;
 }
 
-function describe(
-  cases: readonly Case[],
-  tagging: Tagging,
-  other: TypeNode | undefined,
-  builder: SchemaBuilder,
-): JsonSchema {
-  const { tag } = tagging;
-  const named = cases.flatMap(({ names, node }) =>
-    names.map((name) => [name, tagging.schema(name, node.schema(builder), builder)] as const),
-  );
-  const options = [...new Map(named.map(([, schema]) => [schema.$ref ?? schema, schema])).values()];
-  const mapping = Object.fromEntries(named.map(([name, schema]) => [name, schema.$ref]));
-  const hasRefs = tag !== undefined && named.every(([, schema]) => '$ref' in schema);
-  const known = {
-    type: 'object',
-    ...(tag !== undefined && { required: [tag] }),
-    oneOf: options,
-    ...(hasRefs && { discriminator: { propertyName: tag, mapping } }),
-  };
-  if (other === undefined) return known;
-  const names = named.map(([name]) => name);
-  const isKnown =
-    tag === undefined
-      ? { anyOf: names.map((name) => ({ required: [name] })) }
-      : { required: [tag], properties: { [tag]: { anyOf: [{ enum: names }, { not: { type: 'string' } }] } } };
-  return { anyOf: [known, { type: 'object', allOf: [other.schema(builder)], not: isKnown }] };
-}
-
 function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
   const { tag, content, fallback: other } = spec;
   const tagging = taggingFor(tag, content, spec.unknown);
-  const isBeside = tag !== undefined && content === undefined;
   const byName = new Map<unknown, Case>(cases.flatMap((each) => each.names.map((name) => [name, each])));
   const names = cases.flatMap((each) => each.names);
   const nodes = [...cases.map(({ node }) => node), ...(other ? [other] : [])];
@@ -76,49 +39,6 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
     const encoded = key === undefined ? inner.encode(value, encoder) : encoder.at(key, inner, value);
     return encoded === FAIL ? FAIL : tagging.wrap(name, encoded);
   };
-  const emitSwitch = (
-    emitter: Emitter,
-    selector: Code,
-    labels: (each: Case) => Code[],
-    body: (each: Case) => Code,
-    otherwise: () => Code,
-  ): Code => {
-    const result = emitter.local(js`undefined`);
-    emitter.block(js`switch (${selector})`, () => {
-      for (const each of cases) {
-        const own = labels(each);
-        if (own.length === 0) continue;
-        for (const label of own) emitter.line(js`case ${label}:`);
-        emitter.block(js``, () => {
-          emitter.line(js`${result} = ${body(each)}; break;`);
-        });
-      }
-      emitter.block(js`default:`, () => {
-        emitter.line(js`${result} = ${otherwise()};`);
-      });
-    });
-    return result;
-  };
-  const byTag = (each: Case): Code[] => each.names.map((name) => js`${name}`);
-  const emitWrite = (
-    emitter: Emitter,
-    input: Code,
-    body: (each: Case) => Code,
-    otherwise: () => Code,
-  ): Code => {
-    const isOnlyOwner = (type: unknown): boolean =>
-      nodes.filter((each) => each.classes?.().some((own) => own === type)).length === 1;
-    const byClass = (each: Case): Code[] =>
-      (each.node.classes?.() ?? []).filter(isOnlyOwner).map((type) => emitter.constant(type.prototype));
-    return emitSwitch(
-      emitter,
-      js`typeof ${input} === 'object' && ${input} !== null && Object.getPrototypeOf(${input})`,
-      byClass,
-      body,
-      otherwise,
-    );
-  };
-
   const node: TypeNode = {
     name: spec.name ?? cases.map((each) => each.node.name).join('Or'),
     kind: 'object',
@@ -176,50 +96,17 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
       return encoder.firstOf(node, value, candidates, (each) => encodeCase(each, value, encoder));
     },
     schema(builder) {
-      const make = (): JsonSchema => describe(cases, tagging, other, builder);
+      const make = (): JsonSchema => describeTagged(cases, tagging, other, builder);
       return spec.name === undefined ? make() : builder.define(node, spec.name, make);
     },
   };
-  if (!isBeside) return node;
-  return Object.assign(node, {
+  if (tag === undefined || content !== undefined) return node;
+  return Object.assign(node, emittersOfTagged(node, cases, tag), {
     asCase: (outer) =>
       build(
         cases.map((each) => ({ ...each, node: each.node.asCase?.(outer) ?? each.node })),
         { ...spec, fallback: other?.asCase?.(outer) },
       ),
-    emitDecode: (emitter, input) =>
-      emitSwitch(
-        emitter,
-        js`${emitter.constant(isPlainObject)}(${input}) && ${input}[${tag}]`,
-        byTag,
-        (each) => emitter.decode(each.node, input),
-        () => emitter.plainly('decode', node, input),
-      ),
-    emitRead(emitter) {
-      const name = js`${emitter.constant(findTag)}(s, p, ${emitter.depth}, ${tag})`;
-      return emitSwitch(
-        emitter,
-        name,
-        byTag,
-        (each) => emitter.read(each.node),
-        () => emitter.decode(node, emitter.readTree()),
-      );
-    },
-    emitEncode: (emitter, input) =>
-      emitWrite(
-        emitter,
-        input,
-        (each) => emitter.encode(each.node, input),
-        () => emitter.plainly('encode', node, input),
-      ),
-    emitText: (emitter, input) => [
-      emitWrite(
-        emitter,
-        input,
-        (each) => concat(emitter.text(each.node, input)),
-        () => js`JSON.stringify(${emitter.plainly('encode', node, input)})`,
-      ),
-    ],
   } satisfies Partial<TypeNode>);
 }
 

@@ -1,10 +1,16 @@
 import type { Decoder } from '../decode/decoder.js';
-import { suggest } from '../issues/suggest.js';
 import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import { getKey } from '../values/keys.js';
 import type { Dictionary } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+
 import type { TypeNode } from './node.js';
+
+/** One type, and every name that selects it. The first name is written. */
+export interface Case {
+  readonly names: readonly [string, ...string[]];
+  readonly name: string;
+  readonly node: TypeNode;
+}
 
 /** Where a tagged type keeps the name of its case, and where the case's value. */
 export interface Tagging {
@@ -32,10 +38,9 @@ function decodeContent(
     content === undefined ? decoder.reportAt([key], 'missing', {}) : decoder.at(key, node, content);
   for (const other of isStrict ? Object.keys(input) : []) {
     if (allowed.includes(other) || input[other] === undefined) continue;
-    const suggestion = suggest(other, allowed);
-    result = decoder.reportAt([other], 'unknown_key', { allowed, ...(suggestion && { suggestion }) });
+    result = decoder.unknownKey([other], other, allowed);
   }
-  return result === FAIL ? FAIL : result;
+  return result;
 }
 
 /** `{ type: 'card', number: … }`. The case's own model reads and writes the tag. */

@@ -1,4 +1,4 @@
-import type { Class } from '../values/shapes.js';
+import { isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { TypeNode } from './node.js';
 import type { Scope } from './scope.js';
 
@@ -53,4 +53,14 @@ export function defineType<T>(build: Build): Type<T> {
 
 export function builderOf(type: unknown): Build | undefined {
   return typeof type === 'object' && type !== null && BUILD in type ? (type[BUILD] as Build) : undefined;
+}
+
+/** The type behind `() => type`, and any other as it is. An arrow function is told from a class by having no prototype. */
+export function withoutThunk(type: unknown): unknown {
+  return typeof type === 'function' && !Object.hasOwn(type, 'prototype') ? (type as () => unknown)() : type;
+}
+
+/** Whether an argument that may be a type or options is the options. */
+export function isOptions(argument: unknown): argument is Dictionary {
+  return isPlainObject(argument) && builderOf(argument) === undefined;
 }

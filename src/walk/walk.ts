@@ -2,6 +2,7 @@ import { isStackOverflow, MappingError, messageOf } from '../issues/errors.js';
 import { toFinding, type Finding, type Message } from '../issues/finding.js';
 import type { IssueCode, IssueParams, Path } from '../issues/issue.js';
 import { echoOf, kindOf } from '../issues/received.js';
+import { suggest } from '../issues/suggest.js';
 import type { Settings } from '../options/settings.js';
 import { escapeControls, shorten } from '../values/text.js';
 
@@ -104,6 +105,12 @@ export class Walk {
 
   wrongType(expected: string, value: unknown): Fail {
     return this.report('invalid_type', this.echo(value, { expected, received: kindOf(value) }));
+  }
+
+  /** @param near - The keys that this one may be a slip for. */
+  unknownKey(steps: Path, key: string, allowed: readonly string[], near: readonly string[] = allowed): Fail {
+    const suggestion = suggest(key, near);
+    return this.reportAt(steps, 'unknown_key', { allowed: [...allowed], ...(suggestion && { suggestion }) });
   }
 
   /** Reports what a codec, creator or other converter threw. */

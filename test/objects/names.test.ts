@@ -107,6 +107,9 @@ describe('@Combine', () => {
     expect(places(tryDeserialize(Person, { firstName: 'A', lastName: 'B' }))).toEqual([
       'too_small firstName',
     ]);
+    expect(places(tryDeserialize(Person, { firstName: 'A', lastName: 1 }, { failFast: true }))).toEqual([
+      'invalid_type lastName',
+    ]);
     expect(faults(() => serialize(ada, { storage: true }))[0]).toMatch('has no "split"');
   });
 

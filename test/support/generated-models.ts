@@ -145,11 +145,12 @@ function modelOf(
     })
     .map(({ fields, strict, defined, flattened }) => {
       // Half of the classes define their keys in the constructor, as `useDefineForClassFields` does.
-      const type = class {
+      class Defining {
         constructor() {
-          if (defined) fields.forEach((_, index) => Object.assign(this, { [`p${index}`]: undefined }));
+          fields.forEach((_, index) => Object.assign(this, { [`p${index}`]: undefined }));
         }
-      };
+      }
+      const type = defined ? Defining : class {};
       Object.defineProperty(type, 'name', { value: `M${classes++ % 5}` });
       const entries = fields.map(({ of, key, optional, nullable, layout }, index) => {
         const decorators = [

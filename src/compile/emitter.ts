@@ -125,6 +125,10 @@ export class Emitter {
     return this.checked(this.handOver(mode, node, input));
   }
 
+  plainText(node: Compilable, input: Code): Code {
+    return js`JSON.stringify(${this.plainly('encode', node, input)})`;
+  }
+
   /** The input itself where `test` holds, and the plain stage's answer elsewhere. */
   passIf(mode: 'decode' | 'encode', node: Compilable, input: Code, test: Code): Code {
     const result = this.local(input);

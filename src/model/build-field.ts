@@ -1,7 +1,7 @@
 import type { Combination, FieldRecord } from '../metadata/records.js';
-import { accessorOf } from '../metadata/store.js';
+import { accessorOf, fieldRecordsOf } from '../metadata/store.js';
 import { keyTreeOf } from '../objects/key-tree.js';
-import { plainField, type Catchall, type Field, type Model } from '../objects/model.js';
+import { plainField, type Catchall, type Field, type Model, type Visibility } from '../objects/model.js';
 import { modelOf, objectNode } from '../objects/object-node.js';
 import { applyNaming } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
@@ -13,7 +13,7 @@ import type { Class } from '../values/shapes.js';
 import { defaultMaker } from './defaults.js';
 import { declaredType, hasType, refine } from './field-type.js';
 import type { ModelScope } from './model-scope.js';
-import { applicable } from './representation.js';
+import { applicable, type Representation } from './representation.js';
 import { isStandIn } from './stand-in.js';
 
 /** The class that a field is being built for. */
@@ -39,7 +39,20 @@ type Access = Pick<Field, 'isRead' | 'isWritten' | 'views' | 'isSecret' | 'isGua
 
 const API = { name: 'json', storage: false };
 
-function accessOf(record: FieldRecord, isComputed: boolean, { representation }: ModelScope): Access {
+/** The visibility of each property of a class, whatever its types come to. */
+export function visibilityOf(type: Class, representation: Representation): Map<string, Visibility> {
+  const entries = [...fieldRecordsOf(type)].map(([property, record]) => {
+    const { isWritten, views } = accessOf(record, false, representation);
+    return [property, { isWritten: isWritten && isPresent(record, representation), views }] as const;
+  });
+  return new Map(entries);
+}
+
+function isPresent(record: FieldRecord, representation: Representation): boolean {
+  return record.declared && applicable(record.ignore, representation, 'everywhere').length === 0;
+}
+
+function accessOf(record: FieldRecord, isComputed: boolean, representation: Representation): Access {
   const isReadOnly = applicable(record.readOnly, representation, 'api').length > 0;
   return {
     isRead: !isComputed && !isReadOnly,
@@ -66,6 +79,7 @@ function partsModel(
     type: undefined,
     creator: undefined,
     blank: undefined,
+    visibilityIn: undefined,
     unknown: undefined,
     rest: undefined,
     source: undefined,
@@ -92,8 +106,12 @@ function catchallOf(
   const [rest] = applicable(record.rest, representation, 'api');
   const isSource = applicable(record.source, representation, 'api').length > 0;
   if (rest === undefined && !isSource) {
-    // Where it collects nothing, it is a field only if @Field says so.
-    return record.rest.length + record.source.length > 0 && !record.hasField ? { fields: [] } : undefined;
+    // Where it collects nothing, it is a field only if @Field says so. A source holds the hidden fields too, so it is one only in storage.
+    const isField =
+      record.source.length > 0
+        ? record.hasField && representation.storage
+        : record.hasField || record.rest.length === 0;
+    return isField ? undefined : { fields: [] };
   }
   const item =
     rest?.type === undefined ? jsonNode(true, representation.bson !== undefined) : scope.resolve(rest.type);
@@ -103,14 +121,13 @@ function catchallOf(
 
 export function buildField(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Built {
   const { representation } = outer;
-  if (!record.declared || applicable(record.ignore, representation, 'everywhere').length > 0)
-    return { fields: [] };
+  if (!isPresent(record, representation)) return { fields: [] };
   const scope = record.coerce ? outer.coercing() : outer;
   const place = `${owner.type.name}.${property}`;
   const accessor = accessorOf(owner.type, property);
   const isComputed = accessor !== undefined && accessor.set === undefined;
   if (isComputed && representation.storage) return { fields: [] };
-  const access = accessOf(record, isComputed, scope);
+  const access = accessOf(record, isComputed, representation);
   if (!access.isRead && !access.isWritten) scope.fault('is neither read nor written. Use @Ignore for that.');
   const catchall = catchallOf(property, record, access, scope);
   if (catchall) return catchall;

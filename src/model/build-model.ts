@@ -3,14 +3,15 @@ import { formatPath } from '../issues/format-path.js';
 import { fieldRecordsOf, ownRecord, recordsOf } from '../metadata/store.js';
 import { blankConstructorOf } from '../objects/instantiate.js';
 import { addPath, keyTreeOf } from '../objects/key-tree.js';
-import { allPaths, plainField, type Field, type Model } from '../objects/model.js';
+import { allPaths, plainField, type Field, type Model, type Visibility } from '../objects/model.js';
 import { DEFAULTS } from '../options/defaults.js';
 import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
 import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
+import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
-import { buildField, type Owner } from './build-field.js';
+import { buildField, visibilityOf, type Owner } from './build-field.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
 import type { ModelScope, Placement } from './model-scope.js';
 import { applicable } from './representation.js';
@@ -113,6 +114,7 @@ export function buildModel(
     scope.fault('can have only one @Rest and one @Source. Remove the other, or scope them with { in }.');
   if (spread && (rest ?? source))
     scope.fault('has @Rest or @Source, so it cannot be flattened. Move that property to the outer class.');
+  const visibilities = new WeakMap<Class, Map<string, Visibility>>();
   const keys = keyTreeOf(fields);
   for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
   return {
@@ -133,6 +135,9 @@ export function buildModel(
     source,
     reserved:
       (rest ?? source) ? reservedKeys(type, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]),
+    visibilityIn: representation.storage
+      ? undefined
+      : (subclass) => cached(visibilities, subclass, () => visibilityOf(subclass, representation)),
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };
 }

@@ -1,5 +1,5 @@
 import { kindOf } from '../issues/received.js';
-import { isModel } from '../metadata/store.js';
+import { isModel, ownRecord } from '../metadata/store.js';
 import { modelOf, type ObjectNode } from '../objects/object-node.js';
 import { patchNode } from '../objects/patch-node.js';
 import { bigintNode } from '../types/bigint.js';
@@ -147,7 +147,10 @@ export class TypeScope implements ModelScope {
   }
 
   patch(type: unknown): TypeNode {
-    const node = this.resolve(type);
+    // A subtype is patched by its own fields, without the wrapper that its tag may put around it.
+    const resolved = this.resolve(type);
+    const isWrapped = isModel(type) && !('model' in coreOf(resolved)) && !ownRecord(type)?.subtypes;
+    const node = isWrapped ? this.base.classes.fieldsOf(type) : resolved;
     if ('model' in coreOf(node)) return patchNode(node);
     return isStandIn(node)
       ? node

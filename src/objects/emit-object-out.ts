@@ -1,5 +1,6 @@
 import { concat, js, type Code, type Text } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
+import type { TypeNode } from '../types/node.js';
 import { isObject } from '../values/shapes.js';
 import { keyOf } from './emit-object-in.js';
 import { isVisible, type Field, type Model } from './model.js';
@@ -11,11 +12,18 @@ interface Loaded {
   readonly isPresent: Code | undefined;
 }
 
-function emitLoad(emitter: Emitter, model: Model, input: Code): Loaded[] {
+/** @param plainly - The plain encoder's result, which is returned for an instance of a subclass: it may hide more. */
+function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
   const { view, nulls } = emitter.settings;
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
-  const isOwn = model.type ? js`${input}.constructor !== ${emitter.constant(model.type)} && ` : js``;
-  emitter.failIf(js`${isOwn}!${emitter.constant(isObject)}(${input})`);
+  const type = model.type && emitter.constant(model.type);
+  emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
+    emitter.failIf(js`!${emitter.constant(isObject)}(${input})`);
+    if (type === undefined) return;
+    emitter.block(js`if (${input} instanceof ${type})`, () => {
+      emitter.line(js`return ${plainly()};`);
+    });
+  });
   const written = model.fields.filter((field) => isVisible(field, view));
   // An object lists its integer keys first, and the text must be what JSON.stringify makes of that object.
   const ordered = Object.values(Object.fromEntries(written.map((field) => [keyOf(field), field])));
@@ -33,8 +41,8 @@ function emitLoad(emitter: Emitter, model: Model, input: Code): Loaded[] {
   });
 }
 
-export function emitEncodeObject(emitter: Emitter, model: Model, input: Code): Code {
-  const loaded = emitLoad(emitter, model, input);
+export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
+  const loaded = emitLoad(emitter, model, input, () => emitter.plainly('encode', node, input));
   return emitter.inside(() => {
     // The fields before the first optional one make a literal, which is the cheapest way to build an object.
     const firstOptional = loaded.findIndex(({ isPresent }) => isPresent);
@@ -53,8 +61,8 @@ export function emitEncodeObject(emitter: Emitter, model: Model, input: Code): C
   });
 }
 
-export function emitObjectText(emitter: Emitter, model: Model, input: Code): Text {
-  const loaded = emitLoad(emitter, model, input);
+export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
+  const loaded = emitLoad(emitter, model, input, () => emitter.plainText(node, input));
   return emitter.inside(() => {
     const text: Text[number][] = ['{'];
     let comma: Text[number] = '';

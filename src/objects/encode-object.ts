@@ -1,7 +1,7 @@
 import type { Encoder } from '../encode/encoder.js';
 import { DefinitionError } from '../issues/errors.js';
 import { getKey, setKey, setPath } from '../values/keys.js';
-import { isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import { propertyOf } from './instantiate.js';
 import type { KeyTree } from './key-tree.js';
@@ -35,6 +35,10 @@ function overlay(base: Dictionary, written: Dictionary, reserved: KeyTree): Dict
 
 function isWanted(member: Field | Catchall, encoder: Encoder): boolean {
   return encoder.purpose === 'write' ? isVisible(member, encoder.settings.view) : member.isRead;
+}
+
+function subclassOf({ type }: Model, value: object): Class | undefined {
+  return type && value.constructor !== type && value instanceof type ? classOf(value) : undefined;
 }
 
 /** MongoDB gives a document its `_id`, but not the objects inside it. */
@@ -100,8 +104,13 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
   if (!model.isSpread) encoder.enter(value);
   let output: Dictionary = {};
   let passed = true;
-  for (const field of model.fields)
-    if (isWanted(field, encoder)) passed = encodeField(field, value, output, encoder) && passed;
+  const subclass = encoder.purpose === 'write' ? subclassOf(model, value) : undefined;
+  const stricter = subclass && model.visibilityIn?.(subclass);
+  for (const field of model.fields) {
+    const own = field.tagNames ? undefined : stricter?.get(field.property);
+    if (!isWanted(field, encoder) || (own && !isVisible(own, encoder.settings.view))) continue;
+    passed = encodeField(field, value, output, encoder) && passed;
+  }
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const rest = encodeCatchall(model.rest, model, value, encoder);
   const source = encodeCatchall(model.source, model, value, encoder);

@@ -28,6 +28,8 @@ export interface Field {
   readonly isSynthetic?: boolean;
 }
 
+export type Visibility = Pick<Field, 'isWritten' | 'views'>;
+
 /** A `@Rest` or `@Source` property. */
 export interface Catchall {
   readonly property: string;
@@ -59,6 +61,8 @@ export interface Model {
   readonly source: Catchall | undefined;
   /** The keys of declared fields in any representation, which `rest` and `source` may never supply. */
   readonly reserved: KeyTree;
+  /** How a subclass shows the properties that it redeclares, so that writing it as this class reveals nothing that it hides. */
+  readonly visibilityIn: ((subclass: Class) => ReadonlyMap<string, Visibility>) | undefined;
   /** Why an instance cannot be written to storage and read back, if it cannot. */
   readonly unstorable: string | undefined;
 }
@@ -78,7 +82,7 @@ export function plainField(property: string, node: TypeNode, path: readonly stri
   };
 }
 
-export function isVisible({ isWritten, views }: Field | Catchall, shown: readonly string[]): boolean {
+export function isVisible({ isWritten, views }: Visibility, shown: readonly string[]): boolean {
   return isWritten && (views.length === 0 || views.some((view) => shown.includes(view)));
 }
 

@@ -1,4 +1,3 @@
-import { js } from '../compile/code.js';
 import { coreOf, type CaseTag, type TypeNode } from '../types/node.js';
 import { decodeObject } from './decode-object.js';
 import { describeObject } from './describe-object.js';
@@ -59,11 +58,11 @@ export function objectNode(
         ? emitReadObject(emitter, model(), node)
         : emitter.plainly('decode', node, emitter.readTree()),
     emitEncode: (emitter, input) =>
-      isSimple(model()) ? emitEncodeObject(emitter, model(), input) : emitter.plainly('encode', node, input),
-    emitText: (emitter, input) =>
       isSimple(model())
-        ? emitObjectText(emitter, model(), input)
-        : [js`JSON.stringify(${emitter.plainly('encode', node, input)})`],
+        ? emitEncodeObject(emitter, model(), node, input)
+        : emitter.plainly('encode', node, input),
+    emitText: (emitter, input) =>
+      isSimple(model()) ? emitObjectText(emitter, model(), node, input) : [emitter.plainText(node, input)],
   };
   return node;
 }

@@ -116,7 +116,7 @@ export function recordNode(item: TypeNode): TypeNode {
           });
           return concat(['{', text, '}']);
         },
-        () => js`JSON.stringify(${emitter.plainly('encode', node, input)})`,
+        () => emitter.plainText(node, input),
       ),
     ],
   };

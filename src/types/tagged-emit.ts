@@ -66,7 +66,7 @@ export function emittersOfTagged(node: TypeNode, cases: readonly Case[], tag: st
       return emitWrite(emitter, input, (inner) => emitter.encode(inner, input), otherwise);
     },
     emitText(emitter, input) {
-      const otherwise = (): Code => js`JSON.stringify(${emitter.plainly('encode', node, input)})`;
+      const otherwise = (): Code => emitter.plainText(node, input);
       return [emitWrite(emitter, input, (inner) => concat(emitter.text(inner, input)), otherwise)];
     },
   };

@@ -227,7 +227,7 @@ export class Walk {
 function redact(finding: Finding): Finding {
   if ('redacted' in finding.params) return finding;
   const shown = Object.entries(finding.params).filter(
-    ([name]) => !['value', 'suggestion', 'found'].includes(name),
+    ([name]) => !['value', 'length', 'suggestion', 'found'].includes(name),
   );
   const branches = finding.branches?.map(({ type, findings }) => ({ type, findings: findings.map(redact) }));
   return {

@@ -187,7 +187,7 @@ describe('reading and reporting', () => {
       role: [Enum(['hunter1']), WriteOnly()],
       nested: [Field(t.union(Location, [Number])), WriteOnly()],
       key: [Field(t.codec(String, { decode: parseIt, encode: String })), WriteOnly()],
-      mail: [Field(String), Email(), WriteOnly()],
+      mail: [Field(String), Email(), MinLength(8), WriteOnly()],
     });
     const result = tryDeserialize(Login, {
       pin: 'hunter2',
@@ -196,8 +196,8 @@ describe('reading and reporting', () => {
       key: 'hunter2',
       mail: 'hunter2',
     });
-    expect(places(result)).toHaveLength(5);
-    expect(JSON.stringify(result)).not.toMatch(/hunter2|did you mean/);
+    expect(places(result)).toHaveLength(6);
+    expect(JSON.stringify(result)).not.toMatch(/hunter2|did you mean|got 7/);
   });
 });
 

@@ -89,6 +89,19 @@ describe('writing', () => {
     expect(serialize(Object.assign(ada(), { hash: 'x' }))).toStrictEqual({ name: 'Ada' });
   });
 
+  it('does not show what a subclass hides, when it is written as its base class', () => {
+    class Private extends User {
+      @Field(String) @Views('admin') override name = '';
+      @Field() extra!: number;
+    }
+    const user = deserialize(Private, { name: 'Ada', password: 'p', extra: 1 });
+    expect([serialize([user, ada()], { as: [User] }), stringify(user, { as: User })]).toEqual([
+      [{}, { name: 'Ada' }],
+      '{}',
+    ]);
+    expect(serialize(user, { as: User, view: 'admin' })).toEqual({ name: 'Ada' });
+  });
+
   it('throws on a wrong or missing value', () => {
     expect(thrown(() => serialize([{ name: 1 }, {}, null], { as: [User] }))).toEqual([
       'invalid_type [0].name',

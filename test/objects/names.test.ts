@@ -238,6 +238,14 @@ describe('@Rest and @Source', () => {
     });
   });
 
+  it('never writes a source as a field of the API, since it holds the hidden ones', () => {
+    const Kept = model({
+      raw: [Source({ in: 'partner' }), Field(t.json)],
+      password: [Field(String), WriteOnly()],
+    });
+    expect(serialize(deserialize(Kept, { password: 'secret' }, { representation: 'partner' }))).toEqual({});
+  });
+
   it('refuses a model hidden in the rest, which could leak', () => {
     const account = deserialize(WithRest, { id: 1, password: 'p' });
     account.extra = { friend: deserialize(Account, { id: 2, password: 'q' }) };

@@ -244,6 +244,7 @@ describe('tagged types', () => {
       @Field() number!: string;
     }
     class Cash extends Payment {}
+    expect(deserialize(t.patch(Card), { number: '2' })).toEqual({ number: '2' });
     expect(serialize(deserialize([Payment], [{ card: { number: '1' } }, { cash: {} }]))).toEqual([
       { card: { number: '1' } },
       { cash: {} },

@@ -89,8 +89,12 @@ export function tryParseSource(
 }
 
 export function tryParse(call: Call, type: unknown, text: unknown): Result<unknown> {
-  requireSync(call.entry(type), 'parseAsync or tryParseAsync');
-  return tryParseSource(call, type, sourceWithin(text, call.settings)) as Result<unknown>;
+  const entry = call.entry(type);
+  const source = sourceWithin(text, call.settings);
+  const value = readFast(call, entry, source);
+  if (value !== FAIL) return { ok: true, value };
+  requireSync(entry, 'parseAsync or tryParseAsync');
+  return resultOf(readPlainly(entry, source, call.settings));
 }
 
 export async function* parseLines(

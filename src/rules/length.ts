@@ -19,8 +19,13 @@ function lengthOf(value: unknown): number {
 }
 
 export function length(side: 'min' | 'max', limit: number, options: RuleOptions = {}): Constraint {
-  const test = (value: unknown): boolean =>
-    side === 'min' ? lengthOf(value) >= limit : lengthOf(value) <= limit;
+  // A code point is one or two code units, so most strings need no counting.
+  const test =
+    side === 'min'
+      ? (value: unknown): boolean =>
+          (typeof value === 'string' && value.length >= 2 * limit - 1) || lengthOf(value) >= limit
+      : (value: unknown): boolean =>
+          (typeof value === 'string' && value.length <= limit) || lengthOf(value) <= limit;
   return {
     ...options,
     stage: 'constrain',
@@ -43,7 +48,6 @@ export function length(side: 'min' | 'max', limit: number, options: RuleOptions 
       if (kind === 'list')
         return side === 'min' ? js`${value}.length >= ${limit}` : js`${value}.length <= ${limit}`;
       if (kind !== 'string') return undefined;
-      // A code point is one or two code units, so most strings need no counting.
       const isClear =
         side === 'min' ? js`${value}.length >= ${2 * limit - 1}` : js`${value}.length <= ${limit}`;
       return js`${isClear} || ${emitter.constant(test)}(${value})`;

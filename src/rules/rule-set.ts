@@ -73,6 +73,7 @@ export class RuleSet {
   }
 
   private check(value: unknown, walk: Walk, firstPending: number): boolean {
+    if (!this.hasChecks) return true;
     const { context } = walk.settings;
     let passed = true;
     for (const check of this.checks)

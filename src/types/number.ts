@@ -5,6 +5,15 @@ import type { TypeNode } from './node.js';
 import { lossOf, NUMBER_PATTERN, orText, readNumeric, withNumberCode } from './numeric.js';
 import type { Scope } from './scope.js';
 
+const CENTS = Array.from({ length: 100 }, (_, cents) => String(cents / 100).slice(1));
+
+/** What `String` gives, without its search for the shortest digits where two decimal places are enough, as for prices. */
+function numberText(value: number): string {
+  const cents = Math.round(value * 100);
+  if (cents <= 0 || cents > 0x7fffffff || cents / 100 !== value) return String(value);
+  return String((cents / 100) | 0) + (CENTS[(cents | 0) % 100] ?? '');
+}
+
 export function numberNode({ coerce, bson }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'Number',
@@ -24,5 +33,10 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
         ? { bsonType: ['double', 'int', 'long', 'decimal'] }
         : orText({ type: 'number' }, coerce, builder, { pattern: NUMBER_PATTERN }),
   };
-  return withNumberCode(node, (value) => js`Number.isFinite(${value})`);
+  return Object.assign(
+    withNumberCode(node, (value) => js`Number.isFinite(${value})`),
+    {
+      emitText: (emitter, input) => [js`${emitter.constant(numberText)}(${emitter.encode(node, input)})`],
+    } satisfies Partial<TypeNode>,
+  );
 }

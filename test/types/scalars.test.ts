@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { deserialize, Enum, serialize, t, tryDeserialize } from 'strict-mapper';
+import { deserialize, Enum, serialize, stringify, t, tryDeserialize } from 'strict-mapper';
 import { RUNS } from '../support/generated-models.js';
 import { messages, model, places, thrown } from '../support/outcomes.js';
 
@@ -93,6 +93,18 @@ describe('scalar types', () => {
         expect(deserialize(Date, date.toISOString())).toEqual(date);
       }),
       { ...RUNS, numRuns: 5000 },
+    );
+  });
+
+  it('writes every number as JSON.stringify does', () => {
+    const numbers = fc.oneof(
+      fc.double({ noNaN: true, noDefaultInfinity: true }),
+      fc.integer({ min: -1e4, max: 3e9 }).map((cents) => cents / 100),
+      fc.nat(2000).map((mils) => mils / 1000),
+    );
+    fc.assert(
+      fc.property(numbers, (value) => stringify(value, { as: Number }) === JSON.stringify(value)),
+      { ...RUNS, numRuns: 20_000 },
     );
   });
 

@@ -6,8 +6,9 @@ import {
 } from '@nestjs/common';
 import type { MapperOptions } from '../options/options.js';
 import { isOptions, type TypeLike } from '../types/type.js';
+import { ENVELOPE, isEnvelope, type Envelope } from './argument-reader.js';
 import { describeSoon } from './openapi.js';
-import { ENVELOPE, isEnvelope, StrictJsonPipe, type Envelope } from './pipe.js';
+import { StrictJsonPipe } from './pipe.js';
 import type { Declared, Place } from './reading.js';
 import { declarations } from './routes.js';
 

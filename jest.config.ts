@@ -1,7 +1,9 @@
 import type { Config } from 'jest';
 
 const shared = {
-  testEnvironment: 'node',
+  testEnvironment: process.execArgv.includes('--disallow-code-generation-from-strings')
+    ? '<rootDir>/test/support/no-eval-environment.cjs'
+    : 'node',
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.ts'],
   modulePathIgnorePatterns: ['<rootDir>/test/bench', '<rootDir>/test/consumers'],

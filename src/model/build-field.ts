@@ -79,7 +79,7 @@ function partsModel(
     type: undefined,
     creator: undefined,
     blank: undefined,
-    visibilityIn: undefined,
+    restrictionsOf: undefined,
     unknown: undefined,
     rest: undefined,
     source: undefined,

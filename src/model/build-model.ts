@@ -2,8 +2,8 @@ import { Decoder } from '../decode/decoder.js';
 import { formatPath } from '../issues/format-path.js';
 import { fieldRecordsOf, ownRecord, recordsOf } from '../metadata/store.js';
 import { blankConstructorOf } from '../objects/instantiate.js';
-import { addPath, keyTreeOf } from '../objects/key-tree.js';
-import { allPaths, plainField, type Field, type Model, type Visibility } from '../objects/model.js';
+import { addPath, keyTreeOf, type KeyTree } from '../objects/key-tree.js';
+import { allPaths, plainField, type Field, type Model, type Restrictions } from '../objects/model.js';
 import { DEFAULTS } from '../options/defaults.js';
 import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
 import { enumNode } from '../types/enum.js';
@@ -114,7 +114,9 @@ export function buildModel(
     scope.fault('can have only one @Rest and one @Source. Remove the other, or scope them with { in }.');
   if (spread && (rest ?? source))
     scope.fault('has @Rest or @Source, so it cannot be flattened. Move that property to the outer class.');
-  const visibilities = new WeakMap<Class, Map<string, Visibility>>();
+  const restrictions = new WeakMap<Class, Restrictions>();
+  const reservedIn = (each: Class): KeyTree =>
+    (rest ?? source) ? reservedKeys(each, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]);
   const keys = keyTreeOf(fields);
   for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
   return {
@@ -133,11 +135,14 @@ export function buildModel(
     isSpread: spread !== undefined,
     rest,
     source,
-    reserved:
-      (rest ?? source) ? reservedKeys(type, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]),
-    visibilityIn: representation.storage
+    reserved: reservedIn(type),
+    restrictionsOf: representation.storage
       ? undefined
-      : (subclass) => cached(visibilities, subclass, () => visibilityOf(subclass, representation)),
+      : (subclass) =>
+          cached(restrictions, subclass, () => ({
+            visibility: visibilityOf(subclass, representation),
+            reserved: reservedIn(subclass),
+          })),
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };
 }

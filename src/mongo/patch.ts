@@ -88,12 +88,12 @@ export class PatchWriter {
       const mayHide = (): boolean =>
         field.paths.length > 1 || (field.isOptional && (field.makeDefault !== undefined || hasInitializer()));
       inField(field, encoder, () => {
-        this.value(field.node, change, mayHide, field.isOptional);
+        this.value(field.node, change, mayHide);
       });
     }
   }
 
-  private value(node: TypeNode, change: unknown, mayHide: () => boolean, mayLack: boolean): void {
+  private value(node: TypeNode, change: unknown, mayHide: () => boolean): void {
     const { encoder, changes, here } = this;
     if (change === null || !isMerged(node)) {
       changes.set(here, node.encode(change, encoder));
@@ -106,9 +106,8 @@ export class PatchWriter {
     }
     const setsBefore = changes.sets.size;
     const isPartial = model ? this.model(node, model, change).length > 0 : this.dictionary(node, change);
-    const setsNothing = changes.sets.size === setsBefore;
-    if (isPartial || mayHide() || (setsNothing && (mayLack || node.takesNull)))
-      changes.require(here, IS_OBJECT);
+    // With nothing set inside it, the object would not be made.
+    if (isPartial || mayHide() || changes.sets.size === setsBefore) changes.require(here, IS_OBJECT);
     else if (node.takesNull) changes.require(here, IS_NOT_NULL);
   }
 
@@ -144,7 +143,7 @@ export class PatchWriter {
       encoder.path.push(step);
       if (isReserved?.(step)) encoder.report('read_only', {});
       else if (removes(change, core.item)) changes.unset(this.here);
-      else this.value(core.item, change, () => false, true);
+      else this.value(core.item, change, () => false);
       encoder.path.pop();
     }
     return false;

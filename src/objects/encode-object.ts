@@ -105,20 +105,21 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
   let output: Dictionary = {};
   let passed = true;
   const subclass = encoder.purpose === 'write' ? subclassOf(model, value) : undefined;
-  const stricter = subclass && model.visibilityIn?.(subclass);
+  const stricter = subclass && model.restrictionsOf?.(subclass);
   for (const field of model.fields) {
-    const own = field.tagNames ? undefined : stricter?.get(field.property);
+    const own = field.tagNames ? undefined : stricter?.visibility.get(field.property);
     if (!isWanted(field, encoder) || (own && !isVisible(own, encoder.settings.view))) continue;
     passed = encodeField(field, value, output, encoder) && passed;
   }
   if (!model.rest && !model.source) return passed ? output : FAIL;
+  const { reserved } = stricter ?? model;
   const rest = encodeCatchall(model.rest, model, value, encoder);
   const source = encodeCatchall(model.source, model, value, encoder);
   if (!passed || rest === FAIL || source === FAIL) return FAIL;
   if (isObject(rest)) {
     for (const [key, each] of Object.entries(rest))
-      if (!model.reserved.has(key) && !Object.hasOwn(output, key)) setKey(output, key, each);
+      if (!reserved.has(key) && !Object.hasOwn(output, key)) setKey(output, key, each);
   }
-  if (isObject(source)) output = overlay(source, output, model.reserved);
+  if (isObject(source)) output = overlay(source, output, reserved);
   return output;
 }

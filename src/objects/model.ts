@@ -30,6 +30,11 @@ export interface Field {
 
 export type Visibility = Pick<Field, 'isWritten' | 'views'>;
 
+export interface Restrictions {
+  readonly visibility: ReadonlyMap<string, Visibility>;
+  readonly reserved: KeyTree;
+}
+
 /** A `@Rest` or `@Source` property. */
 export interface Catchall {
   readonly property: string;
@@ -61,8 +66,8 @@ export interface Model {
   readonly source: Catchall | undefined;
   /** The keys of declared fields in any representation, which `rest` and `source` may never supply. */
   readonly reserved: KeyTree;
-  /** How a subclass shows the properties that it redeclares, so that writing it as this class reveals nothing that it hides. */
-  readonly visibilityIn: ((subclass: Class) => ReadonlyMap<string, Visibility>) | undefined;
+  /** What a subclass hides, so that writing it as this class reveals none of that. */
+  readonly restrictionsOf: ((subclass: Class) => Restrictions) | undefined;
   /** Why an instance cannot be written to storage and read back, if it cannot. */
   readonly unstorable: string | undefined;
 }

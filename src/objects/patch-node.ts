@@ -34,7 +34,7 @@ function patchModel(model: Model): Model {
     type: undefined,
     creator: undefined,
     blank: undefined,
-    visibilityIn: undefined,
+    restrictionsOf: undefined,
     fields: model.fields.map(patchField),
     rest: rest && { ...rest, node: patchNode(rest.node) },
     source: undefined,

@@ -79,6 +79,15 @@ describe('patch', () => {
     });
   });
 
+  it('does not make a parent whose required part it would leave out', () => {
+    const Shelf = model({
+      top: [Field(model({ n: [Field(Number)], labels: [Field(t.record(String))] })), Optional()],
+    });
+    expect(mongo.patch(Shelf, {}, { top: { n: 1, labels: {} } }).filter).toEqual({
+      'top.labels': { $type: 'object' },
+    });
+  });
+
   it('is harmless when empty', async () => {
     const boxes = database.collection();
     await boxes.insertOne({ _id, size: { w: 2, height: 5 } });

@@ -238,6 +238,15 @@ describe('@Rest and @Source', () => {
     });
   });
 
+  it("does not leak a subclass's hidden field through the source of its base class", () => {
+    class WithPin extends WithSource {
+      @Field() @WriteOnly() pin!: string;
+    }
+    expect(
+      serialize(deserialize(WithPin, { id: 1, password: 'p', pin: '1', z: 2 }), { as: WithSource }),
+    ).toEqual({ id: 1, z: 2 });
+  });
+
   it('never writes a source as a field of the API, since it holds the hidden ones', () => {
     const Kept = model({
       raw: [Source({ in: 'partner' }), Field(t.json)],

@@ -6,12 +6,12 @@ import { valueOrThrow } from '../issues/result.js';
 import { Call } from '../mapper/call.js';
 import { decodePlainly, requireSync, resultOf } from '../mapper/read-value.js';
 import { serialize } from '../mapper/write.js';
-import { isModel, openRecord } from '../metadata/store.js';
+import { isModel, modelClassOf, openRecord } from '../metadata/store.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { MapperOptions } from '../options/options.js';
 import { settle } from '../options/settings.js';
 import { processWide } from '../values/cache.js';
-import { classOf, isList, isPlainObject } from '../values/shapes.js';
+import { isList, isPlainObject } from '../values/shapes.js';
 
 interface Executor {
   readonly transformationType: TransformationType;
@@ -69,8 +69,7 @@ export function installBridge(): void {
   const { transform } = executor;
   executor.transform = function (source, value, targetType, ...rest) {
     if (!roots.has(this)) roots.set(this, value);
-    const isInstance =
-      typeof value === 'object' && value !== null && !isPlainObject(value) && isModel(classOf(value));
+    const isInstance = modelClassOf(value) !== undefined;
     if (this.transformationType === TransformationType.CLASS_TO_PLAIN && isInstance) {
       return serialize(
         this.options.groups ? state.call.with({ view: this.options.groups }) : state.call,

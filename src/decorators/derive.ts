@@ -1,6 +1,14 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { FieldRecord } from '../metadata/records.js';
-import { accessorOf, fieldRecordsOf, isModel, openRecord, ownRecord, recordsOf } from '../metadata/store.js';
+import {
+  accessorOf,
+  fieldRecordsOf,
+  isGetterOnly,
+  isModel,
+  openRecord,
+  ownRecord,
+  recordsOf,
+} from '../metadata/store.js';
 import type { Check, Rule } from '../rules/rule.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 
@@ -72,8 +80,7 @@ function derive<T>(
     const namings = records.flatMap((each) => each.namings);
     for (const [property, field] of fields) {
       if (!keeps(property)) continue;
-      const accessor = accessorOf(base, property);
-      const isComputed = accessor !== undefined && accessor.set === undefined;
+      const getter = isGetterOnly(base, property) ? accessorOf(base, property) : undefined;
       const own: FieldRecord = Object.fromEntries(
         Object.entries(field).map(([key, value]) => [
           key,
@@ -83,8 +90,8 @@ function derive<T>(
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = { fallback: undefined };
       // A getter would compute from properties that a partial instance may lack.
-      if (isComputed && isPartial) own.readOnly.push({ value: true, scope: undefined });
-      else if (isComputed) Object.defineProperty(derived.prototype, property, accessor);
+      if (getter && isPartial) own.readOnly.push({ value: true, scope: undefined });
+      else if (getter) Object.defineProperty(derived.prototype, property, getter);
       record.fields.set(property, own);
     }
     if (bases.length === 1) record.namings.push(...namings);

@@ -3,7 +3,7 @@ import type { DateFault } from '../issues/issue.js';
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^\d\d:\d\d:\d\d(?:\.\d+)?(?:[Zz]|[+-]\d\d:\d\d)$/;
 const DATE_TIME = /^\d{4}-\d\d-\d\d[Tt]\d\d:\d\d:\d\d(?:\.\d+)?(?:[Zz]|[+-]\d\d:\d\d)$/;
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 const MINUTE = 60_000;
 
 /** The instants that four digits of year can spell. */

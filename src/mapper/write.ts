@@ -1,18 +1,12 @@
 import { Encoder, type Encodable } from '../encode/encoder.js';
 import { DefinitionError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
-import { isModel } from '../metadata/store.js';
-import { classOf, isList, isPlainObject, type Class } from '../values/shapes.js';
+import { modelClassOf } from '../metadata/store.js';
+import { classOf, isList } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import type { Call } from './call.js';
 import type { Entry } from './plan.js';
 import { resultOf } from './read-value.js';
-
-function modelClassOf(value: unknown): Class | undefined {
-  const type =
-    typeof value === 'object' && value !== null && !isPlainObject(value) ? classOf(value) : undefined;
-  return isModel(type) ? type : undefined;
-}
 
 /** The entry for a value that is one model, or a list of one model: the cases that generated code writes whole. */
 function evidentEntry(call: Call, value: unknown): Entry | undefined {

@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import { cached, processWide } from '../values/cache.js';
-import type { Class } from '../values/shapes.js';
+import { classOf, isPlainObject, type Class } from '../values/shapes.js';
 import type { ClassRecord, FieldRecord } from './records.js';
 
 // Standard decorators are given `context.metadata` only where this symbol exists.
@@ -88,4 +88,17 @@ export function accessorOf(type: Class, property: string): PropertyDescriptor | 
     if (descriptor) return 'value' in descriptor ? undefined : descriptor;
   }
   return undefined;
+}
+
+/** Whether the property is a getter with no setter. */
+export function isGetterOnly(type: Class, property: string): boolean {
+  const accessor = accessorOf(type, property);
+  return accessor !== undefined && accessor.set === undefined;
+}
+
+/** The class of a value that is an instance of a model. */
+export function modelClassOf(value: unknown): Class | undefined {
+  const type =
+    typeof value === 'object' && value !== null && !isPlainObject(value) ? classOf(value) : undefined;
+  return isModel(type) ? type : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Combination, FieldRecord } from '../metadata/records.js';
-import { accessorOf, fieldRecordsOf } from '../metadata/store.js';
+import { fieldRecordsOf, isGetterOnly } from '../metadata/store.js';
 import { keyTreeOf } from '../objects/key-tree.js';
 import { plainField, type Catchall, type Field, type Model, type Visibility } from '../objects/model.js';
 import { modelOf, objectNode } from '../objects/object-node.js';
@@ -124,8 +124,7 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
   if (!isPresent(record, representation)) return { fields: [] };
   const scope = record.coerce ? outer.coercing() : outer;
   const place = `${owner.type.name}.${property}`;
-  const accessor = accessorOf(owner.type, property);
-  const isComputed = accessor !== undefined && accessor.set === undefined;
+  const isComputed = isGetterOnly(owner.type, property);
   if (isComputed && representation.storage) return { fields: [] };
   const access = accessOf(record, isComputed, representation);
   if (!access.isRead && !access.isWritten) scope.fault('is neither read nor written. Use @Ignore for that.');

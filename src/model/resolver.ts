@@ -71,7 +71,7 @@ export class Resolver {
     return new TypeScope({
       representation: this.representation,
       session: () => this.session,
-      unbound: () => this.unbound,
+      unbound: this.unbound,
     });
   }
 }

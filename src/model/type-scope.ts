@@ -51,7 +51,7 @@ export interface Shared {
   readonly representation: Representation;
   session(): Session;
   /** The node of a type parameter that was given no argument. */
-  unbound(index: number): TypeNode;
+  readonly unbound: TypeNode;
 }
 
 /** Turns types into nodes, each once. */
@@ -139,7 +139,7 @@ export class TypeScope implements ModelScope {
   }
 
   argument(index: number): TypeNode {
-    if (this.typeArguments.length === 0) return this.shared.unbound(index);
+    if (this.typeArguments.length === 0) return this.shared.unbound;
     return (
       this.typeArguments[index] ??
       this.fault(`uses t.param(${String(index)}), but t.generic was given too few types. Add one.`)

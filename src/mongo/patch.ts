@@ -1,6 +1,7 @@
 import type { Encoder } from '../encode/encoder.js';
 import { DefinitionError } from '../issues/errors.js';
-import { checkPatchKeys, entriesOf, inField, removes } from '../objects/apply-patch.js';
+import { checkPatchKeys, entriesOf, removes } from '../objects/apply-patch.js';
+import { inField } from '../objects/encode-object.js';
 import { construct } from '../objects/instantiate.js';
 import { allPaths, mainPath, type Field, type Model } from '../objects/model.js';
 import { modelOf } from '../objects/object-node.js';
@@ -105,7 +106,8 @@ export class PatchWriter {
       return;
     }
     const setsBefore = changes.sets.size;
-    const isPartial = model ? this.model(node, model, change).length > 0 : this.dictionary(node, change);
+    if (model === undefined) this.dictionary(node, change);
+    const isPartial = model !== undefined && this.model(node, model, change).length > 0;
     // With nothing set inside it, the object would not be made.
     if (isPartial || mayHide() || changes.sets.size === setsBefore) changes.require(here, IS_OBJECT);
     else if (node.takesNull) changes.require(here, IS_NOT_NULL);
@@ -129,8 +131,7 @@ export class PatchWriter {
     changes.set(here, node.encode(whole(node, patch), encoder));
   }
 
-  /** Returns false: a dictionary has no required keys. */
-  private dictionary(node: TypeNode, patch: unknown, isReserved?: (key: string) => boolean): false {
+  private dictionary(node: TypeNode, patch: unknown, isReserved?: (key: string) => boolean): void {
     const { encoder, changes } = this;
     refuseRules(node);
     const core = coreOf(node);
@@ -146,6 +147,5 @@ export class PatchWriter {
       else this.value(core.item, change, () => false);
       encoder.path.pop();
     }
-    return false;
   }
 }

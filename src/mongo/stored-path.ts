@@ -13,8 +13,9 @@ function isAddressable(key: string): boolean {
 
 /** Checks a key that came from data before it becomes part of a path. */
 export function allowsStep(key: string, encoder: Encoder, at: readonly string[] = [key]): boolean {
-  if (!isAddressable(key)) encoder.reportAt(at, 'invalid_format', { format: 'mongo-path' });
-  return isAddressable(key);
+  if (isAddressable(key)) return true;
+  encoder.reportAt(at, 'invalid_format', { format: 'mongo-path' });
+  return false;
 }
 
 /** The dotted path for stored keys that come from a model. */

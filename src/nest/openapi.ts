@@ -2,7 +2,7 @@ import { DefinitionError } from '../issues/errors.js';
 import type { Call } from '../mapper/call.js';
 import { isModel } from '../metadata/store.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
-import { processWide } from '../values/cache.js';
+import { cached, processWide } from '../values/cache.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
@@ -20,8 +20,7 @@ const PRODUCES = 'swagger/apiProduces';
 const originals = processWide('nest.swagger.1', () => new WeakMap<object, Map<string, unknown>>());
 
 function original(handler: object, key: string): unknown {
-  const saved = originals.get(handler) ?? new Map<string, unknown>();
-  originals.set(handler, saved);
+  const saved = cached(originals, handler, () => new Map());
   if (!saved.has(key)) saved.set(key, Reflect.getMetadata(key, handler));
   return saved.get(key);
 }

@@ -1,6 +1,6 @@
-import { isModel } from '../metadata/store.js';
+import { modelClassOf } from '../metadata/store.js';
 import { setKey } from '../values/keys.js';
-import { classOf, isDate, isList, isMap, isPlainObject, isSet, type Dictionary } from '../values/shapes.js';
+import { isDate, isList, isMap, isPlainObject, isSet, type Dictionary } from '../values/shapes.js';
 
 /**
  * The value with each model in it written out, and all else as it was. An instance of another class keeps
@@ -33,7 +33,7 @@ export function replaceModels(root: unknown, write: (model: object) => unknown):
   };
   const visit = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-    if (!isPlainObject(value) && isModel(classOf(value))) return write(value);
+    if (modelClassOf(value)) return write(value);
     if (!isPlainObject(value) && isDate(value)) return value;
     if (!visited.has(value)) visited.set(value, value).set(value, rebuild(value));
     return visited.get(value);

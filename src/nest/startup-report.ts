@@ -1,4 +1,5 @@
 import { DefinitionError } from '../issues/errors.js';
+import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { readersOf, returnedBy, routesOf, sendsNoValue, statusOf } from './routes.js';
@@ -12,10 +13,7 @@ export function checkRoutes(owners: readonly Class[], options: StrictJsonModuleO
   const routesByFault = new Map<string, Set<string>>();
   for (const route of owners.flatMap(routesOf)) {
     const note = (fault: string): void => {
-      routesByFault.set(
-        fault,
-        (routesByFault.get(fault) ?? new Set<string>()).add(`${route.owner.name}.${route.method}`),
-      );
+      cached(routesByFault, fault, () => new Set()).add(`${route.owner.name}.${route.method}`);
     };
     const returned = returnedBy(route.handler);
     for (const step of [...readersOf(route, call, options), () => returned && call.entry(returned.type)]) {

@@ -2,11 +2,12 @@ import type { Encoder } from '../encode/encoder.js';
 import { rulesOf } from '../rules/ruled-node.js';
 import { keyNodeOf } from '../types/map.js';
 import { coreOf, type TypeNode } from '../types/node.js';
-import { accessorOf } from '../metadata/store.js';
+import { isGetterOnly } from '../metadata/store.js';
 import { getKey } from '../values/keys.js';
 import { isDate, isMap, isObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import { copy } from './copy.js';
+import { inField } from './encode-object.js';
 import { instantiate, propertyOf } from './instantiate.js';
 import { mainPath, type Field, type Model } from './model.js';
 import { modelOf } from './object-node.js';
@@ -39,18 +40,6 @@ export function checkPatchKeys(model: Model, patch: Dictionary, encoder: Encoder
   return refused.length === 0;
 }
 
-/** Runs `step` at a field's place. */
-export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
-  const { secret, path } = encoder;
-  const steps = field.paths[0] ?? [];
-  encoder.secret ||= field.isSecret;
-  path.push(...steps);
-  const result = step();
-  path.length -= steps.length;
-  encoder.secret = secret;
-  return result;
-}
-
 function mergeField(
   field: Field,
   current: Dictionary | undefined,
@@ -78,10 +67,8 @@ function mergeModel(
   encoder.enter(patch);
   let passed = checkPatchKeys(model, patch, encoder);
   const values: Dictionary = {};
-  const isComputed = (property: string): boolean => {
-    const accessor = model.type && accessorOf(model.type, property);
-    return accessor !== undefined && accessor.set === undefined && !model.creator;
-  };
+  const isComputed = (property: string): boolean =>
+    model.type !== undefined && !model.creator && isGetterOnly(model.type, property);
   // Properties that no field describes, and those that this representation ignores, are kept too.
   for (const [property, value] of Object.entries(current ?? {})) {
     if (

@@ -50,6 +50,18 @@ function isUnsetId(field: Field, encoder: Encoder): boolean {
   );
 }
 
+/** Runs `step` at a field's place. */
+export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
+  const { secret, path } = encoder;
+  const steps = field.paths[0] ?? [];
+  encoder.secret ||= field.isSecret;
+  path.push(...steps);
+  const result = step();
+  path.length -= steps.length;
+  encoder.secret = secret;
+  return result;
+}
+
 /** Writes one field into `output`. False if it failed. */
 function encodeField(field: Field, instance: Dictionary, output: Dictionary, encoder: Encoder): boolean {
   let value = field.isSynthetic ? undefined : propertyOf(instance, field.property);
@@ -60,14 +72,9 @@ function encodeField(field: Field, instance: Dictionary, output: Dictionary, enc
     encoder.reportAt(mainPath(field), 'missing', {});
     return false;
   }
-  const { secret, path } = encoder;
-  const steps = field.paths[0] ?? [];
-  encoder.secret ||= field.isSecret;
-  for (const step of steps) path.push(step);
-  const encoded = field.node.encode(value, encoder);
-  path.length -= steps.length;
-  encoder.secret = secret;
+  const encoded = inField(field, encoder, () => field.node.encode(value, encoder));
   if (encoded === FAIL) return false;
+  const steps = field.paths[0] ?? [];
   if (field.spread) mergeInto(output, encoded as Dictionary);
   else if (steps.length === 1) setKey(output, steps[0] as string, encoded);
   else setPath(output, steps, encoded);

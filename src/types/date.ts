@@ -1,6 +1,7 @@
 import { js } from '../compile/code.js';
 import {
   dateFault,
+  DAY,
   EARLIEST,
   formatDateTime,
   LATEST,
@@ -14,8 +15,6 @@ import { lossOf } from './numeric.js';
 import type { Scope } from './scope.js';
 import { ifString } from './string.js';
 import { defineType, type Type } from './type.js';
-
-const DAY = 86_400_000;
 
 export function timeOf(value: unknown, walk: Walk): number | Fail {
   return isDate(value) && !Number.isNaN(value.getTime()) ? value.getTime() : walk.wrongType('Date', value);

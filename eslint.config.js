@@ -2,53 +2,62 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** The folders of src, lowest first. A folder may import those of earlier rows, and no others. */
+/** The folders of src/core, lowest first. A folder may import those of earlier rows, and no others. */
 const STAGES = [
   ['values'],
   ['issues'],
   ['options', 'formats'],
-  ['walk', 'json'],
-  ['decode', 'encode', 'schema'],
+  ['json'],
+  ['walk', 'schema'],
   ['compile'],
   ['types'],
   ['rules'],
   ['metadata'],
-  ['objects', 'decorators'],
-  ['model'],
+  ['models', 'decorators'],
+  ['resolve'],
   ['mapper'],
-  ['nest', 'mongo', 'class-transformer'],
 ];
 
 const PACKAGES = {
   formats: ['punycode.js'],
   metadata: ['reflect-metadata'],
   mapper: ['@standard-schema/spec'],
+};
+
+/** The other entry points, with their packages. Each may import the core, and none may import another. */
+const ENTRY_POINTS = {
   nest: ['@nestjs/', 'rxjs', 'node:'],
   mongo: ['mongodb'],
   'class-transformer': ['class-transformer'],
 };
 
-const importRules = STAGES.flatMap((row, index) =>
-  row.map((folder) => {
-    const allowed = [
-      '\\./',
-      ...STAGES.slice(0, index)
-        .flat()
-        .map((lower) => `\\.\\./${lower}/`),
-      ...(PACKAGES[folder] ?? []),
-    ];
-    const message = `src/${folder} may import only earlier stages and its own packages. See docs/architecture.md.`;
+function onlyImports(folder, allowed) {
+  const message = `${folder} may import only earlier stages and its own packages. See docs/architecture.md.`;
+  return ['error', { patterns: [{ regex: `^(?!${allowed.join('|')})`, message }] }];
+}
+
+const importRules = [
+  ...STAGES.flatMap((row, index) =>
+    row.map((folder) => {
+      const lower = STAGES.slice(0, index).flat();
+      const allowed = ['\\./', ...lower.map((name) => `\\.\\./${name}/`), ...(PACKAGES[folder] ?? [])];
+      return {
+        files: [`src/core/${folder}/**`],
+        rules: {
+          'no-restricted-imports': onlyImports(`src/core/${folder}`, allowed),
+          'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require'],
+        },
+      };
+    }),
+  ),
+  ...Object.entries(ENTRY_POINTS).map(([folder, packages]) => {
+    const own = `\\.(?!.*/(?:${Object.keys(ENTRY_POINTS).join('|')})/)`;
     return {
       files: [`src/${folder}/**`],
-      rules: {
-        'no-restricted-imports': ['error', { patterns: [{ regex: `^(?!${allowed.join('|')})`, message }] }],
-        ...(index < STAGES.length - 1 && {
-          'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require'],
-        }),
-      },
+      rules: { 'no-restricted-imports': onlyImports(`src/${folder}`, [own, ...packages]) },
     };
   }),
-);
+];
 
 export default defineConfig(
   { ignores: ['dist', 'build', 'coverage', '**/node_modules', 'test/bench/build'] },

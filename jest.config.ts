@@ -13,7 +13,7 @@ const shared = {
 } satisfies Config;
 
 const names = {
-  '^strict-mapper$': '<rootDir>/src/index.ts',
+  '^strict-mapper$': '<rootDir>/src/core/index.ts',
   '^strict-mapper/(.*)$': '<rootDir>/src/$1/index.ts',
   '^(\\.{1,2}/.*)\\.js$': '$1',
   // The Fastify adapter requires an ESM-only version, which Jest cannot load before Node 24.

@@ -1,17 +1,17 @@
 import { instanceToPlain, TransformationType, type ClassTransformOptions } from 'class-transformer';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
-import { DefinitionError } from '../issues/errors.js';
-import type { Path } from '../issues/issue.js';
-import { valueOrThrow } from '../issues/result.js';
-import { Call } from '../mapper/call.js';
-import { decodePlainly, requireSync, resultOf } from '../mapper/read-value.js';
-import { serialize } from '../mapper/write.js';
-import { isModel, modelClassOf, openRecord } from '../metadata/store.js';
-import { DEFAULTS } from '../options/defaults.js';
-import type { MapperOptions } from '../options/options.js';
-import { settle } from '../options/settings.js';
-import { processWide } from '../values/cache.js';
-import { isList, isPlainObject } from '../values/shapes.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import type { Path } from '../core/issues/issue.js';
+import { valueOrThrow } from '../core/issues/result.js';
+import { Call } from '../core/mapper/call.js';
+import { decodePlainly, requireSync, resultOf } from '../core/mapper/deserialize.js';
+import { serialize } from '../core/mapper/write.js';
+import { isModel, modelClassOf, openRecord } from '../core/metadata/store.js';
+import { DEFAULTS } from '../core/options/defaults.js';
+import type { MapperOptions } from '../core/options/options.js';
+import { settle } from '../core/options/settings.js';
+import { processWide } from '../core/values/cache.js';
+import { isList, isPlainObject } from '../core/values/shapes.js';
 
 interface Executor {
   readonly transformationType: TransformationType;

@@ -4,13 +4,13 @@ import {
   type ClassConstructor,
   type ClassTransformOptions,
 } from 'class-transformer';
-import type { Path } from '../issues/issue.js';
-import { anyValue } from '../model/any-value.js';
-import { classValidatorRules } from '../model/foreign-decorators.js';
-import { Encoder } from '../encode/encoder.js';
-import { jsonNode } from '../types/json.js';
-import { defineType, type Type } from '../types/type.js';
-import { FAIL, type Walk } from '../walk/walk.js';
+import type { Path } from '../core/issues/issue.js';
+import { anyValue } from '../core/resolve/any-value.js';
+import { classValidatorRules } from '../core/resolve/foreign-decorators.js';
+import { jsonNode } from '../core/types/json.js';
+import { defineType, type Type } from '../core/types/type.js';
+import { Encoder } from '../core/walk/encoder.js';
+import { FAIL, type Walk } from '../core/walk/walk.js';
 
 /** What class-validator's `validateSync` reports. */
 export interface ValidationFailure {

@@ -1,4 +1,4 @@
-import type { Dictionary } from '../values/shapes.js';
+import type { Dictionary } from '../core/values/shapes.js';
 import { dotted } from './stored-path.js';
 
 /** The parts of an update, gathered by stored path. */

@@ -1,6 +1,6 @@
 import { Binary, Decimal128, Long, ObjectId, UUID } from 'mongodb';
-import type { Bson } from '../values/bson.js';
-import { isMap } from '../values/shapes.js';
+import type { Bson } from '../core/values/bson.js';
+import { isMap } from '../core/values/shapes.js';
 
 /** The data as it is stored, whatever the schema's own `toObject` options say. */
 const AS_STORED = {

@@ -1,9 +1,9 @@
-import type { Encoder } from '../encode/encoder.js';
-import { modelOf } from '../objects/object-node.js';
-import { coreOf, type TypeNode } from '../types/node.js';
-import { setKey } from '../values/keys.js';
-import { isList, isObject, isPlainObject, isSet, tagOf, type Dictionary } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { setKey } from '../core/values/keys.js';
+import { isList, isObject, isPlainObject, isSet, tagOf, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/walk.js';
 import type { Operators } from './query-types.js';
 import { allowsStep, dotted, storedPath } from './stored-path.js';
 

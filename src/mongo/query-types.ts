@@ -1,5 +1,5 @@
-import type { Whole } from '../types/patch.js';
-import type { JsonValue } from '../values/shapes.js';
+import type { Whole } from '../core/types/patch.js';
+import type { JsonValue } from '../core/values/shapes.js';
 
 /** The items of a list or set, and anything else as it is. */
 export type ItemOf<T> = T extends Uint8Array

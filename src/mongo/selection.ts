@@ -1,10 +1,10 @@
-import type { Encoder } from '../encode/encoder.js';
-import { allPaths } from '../objects/model.js';
-import { modelOf } from '../objects/object-node.js';
-import { notAllowed } from '../types/enum.js';
-import type { TypeNode } from '../types/node.js';
-import { isList, isObject } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+import { allPaths } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { notAllowed } from '../core/types/enum.js';
+import type { TypeNode } from '../core/types/node.js';
+import { isList, isObject } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/walk.js';
 import { dotted, storedPath } from './stored-path.js';
 
 const DIRECTIONS = new Map<unknown, 1 | -1>([

@@ -1,10 +1,10 @@
-import type { Encoder } from '../encode/encoder.js';
-import { DefinitionError } from '../issues/errors.js';
-import { modelOf } from '../objects/object-node.js';
-import { coreOf, type Member, type TypeNode } from '../types/node.js';
-import { unionNode } from '../types/union.js';
-import { isWellFormed } from '../values/text.js';
-import { FAIL, type Fail } from '../walk/walk.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf, type Member, type TypeNode } from '../core/types/node.js';
+import { unionNode } from '../core/types/union.js';
+import { isWellFormed } from '../core/values/text.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL, type Fail } from '../core/walk/walk.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
 function isAddressable(key: string): boolean {

@@ -1,10 +1,10 @@
-import type { Encoder } from '../encode/encoder.js';
-import { DefinitionError } from '../issues/errors.js';
-import { allPaths, type Field, type Model } from '../objects/model.js';
-import { modelOf } from '../objects/object-node.js';
-import { coreOf, ownersOf, type TypeNode } from '../types/node.js';
-import { getPath } from '../values/keys.js';
-import { isObject, type Dictionary } from '../values/shapes.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import { allPaths, type Field, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
+import { getPath } from '../core/values/keys.js';
+import { isObject, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
 import type { Changes } from './changes.js';
 import { allowsStep } from './stored-path.js';
 

@@ -1,9 +1,9 @@
-import type { Settings } from '../options/settings.js';
-import { toDraft7 } from '../schema/dialects.js';
-import { inlined, rewrite } from '../schema/rewrite.js';
-import { SchemaBuilder, type JsonSchema } from '../schema/schema-builder.js';
-import type { TypeNode } from '../types/node.js';
-import { isObject } from '../values/shapes.js';
+import type { Settings } from '../core/options/settings.js';
+import { toDraft7 } from '../core/schema/dialects.js';
+import { inlined, rewrite } from '../core/schema/rewrite.js';
+import { SchemaBuilder, type JsonSchema } from '../core/schema/schema-builder.js';
+import type { TypeNode } from '../core/types/node.js';
+import { isObject } from '../core/values/shapes.js';
 
 /** MongoDB speaks part of draft 4, and refuses a validator with any other keyword. */
 const KEYWORDS = new Set(

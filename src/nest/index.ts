@@ -3,13 +3,13 @@
  *
  * @module strict-mapper/nest
  */
-export type { ErrorFormat } from './error-formats.js';
-export { StrictJsonInterceptor } from './interceptor.js';
+export type { ErrorFormat } from './errors/error-formats.js';
+export { StrictJsonInterceptor } from './responses/interceptor.js';
 export { StrictJsonModule, type StrictJsonModuleAsyncOptions } from './module.js';
 export type { StrictJsonModuleOptions, StrictJsonPipeOptions, ViewChoice } from './options.js';
-export { FormBody, JsonBody, QueryParams } from './parameter-decorators.js';
-export { StrictJsonPipe } from './pipe.js';
-export { ProblemFilter } from './problem-filter.js';
-export type { NestCheckContext } from './request-context.js';
-export { Returns, type ReturnsOptions } from './returns.js';
-export { useStrictJson, type UseStrictJsonOptions } from './use-strict-json.js';
+export { FormBody, JsonBody, QueryParams } from './requests/parameter-decorators.js';
+export { StrictJsonPipe } from './requests/pipe.js';
+export { ProblemFilter } from './errors/problem-filter.js';
+export type { NestCheckContext } from './requests/request-context.js';
+export { Returns, type ReturnsOptions } from './responses/returns.js';
+export { useStrictJson, type UseStrictJsonOptions } from './requests/use-strict-json.js';

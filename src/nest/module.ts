@@ -13,14 +13,14 @@ import {
   DiscoveryService,
   ModuleRef,
 } from '@nestjs/core';
-import { mapperFor, Mapper } from '../mapper/mapper.js';
-import type { Class } from '../values/shapes.js';
-import { StrictJsonInterceptor } from './interceptor.js';
-import { describeControllers } from './openapi.js';
+import { Mapper, mapperFor } from '../core/mapper/mapper.js';
+import type { Class } from '../core/values/shapes.js';
+import { ProblemFilter } from './errors/problem-filter.js';
+import { describeControllers } from './openapi/describe-routes.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
-import { StrictJsonPipe } from './pipe.js';
-import { ProblemFilter } from './problem-filter.js';
-import type { NestCheckContext } from './request-context.js';
+import { StrictJsonPipe } from './requests/pipe.js';
+import type { NestCheckContext } from './requests/request-context.js';
+import { StrictJsonInterceptor } from './responses/interceptor.js';
 import { checkRoutes } from './startup-report.js';
 
 /** Options of `StrictJsonModule.forRootAsync`. */

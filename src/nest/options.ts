@@ -1,11 +1,11 @@
 import type { ExecutionContext, PipeTransform } from '@nestjs/common';
-import { DefinitionError } from '../issues/errors.js';
-import type { Issue } from '../issues/issue.js';
-import { Call } from '../mapper/call.js';
-import { DEFAULTS } from '../options/defaults.js';
-import type { MapperOptions } from '../options/options.js';
-import { settle } from '../options/settings.js';
-import { ERROR_FORMATS, type ErrorFormat } from './error-formats.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import type { Issue } from '../core/issues/issue.js';
+import { Call } from '../core/mapper/call.js';
+import { DEFAULTS } from '../core/options/defaults.js';
+import type { MapperOptions } from '../core/options/options.js';
+import { settle } from '../core/options/settings.js';
+import { ERROR_FORMATS, type ErrorFormat } from './errors/error-formats.js';
 
 /** Options of `StrictJsonPipe`: the mapper's, and how to fail. */
 export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'from'> {

@@ -1,10 +1,10 @@
 import type { ArgumentMetadata } from '@nestjs/common';
-import type { Call } from '../mapper/call.js';
-import { lineageOf } from '../metadata/store.js';
-import { processWide } from '../values/cache.js';
-import type { Class } from '../values/shapes.js';
+import type { Call } from '../core/mapper/call.js';
+import { lineageOf } from '../core/metadata/store.js';
+import { processWide } from '../core/values/cache.js';
+import type { Class } from '../core/values/shapes.js';
 import type { StrictJsonPipeOptions, ViewChoice } from './options.js';
-import { declaredReading, reflectedReading, type Declared, type Reading } from './reading.js';
+import { declaredReading, reflectedReading, type Declared, type Reading } from './requests/reading.js';
 
 /** What `@Returns` said. */
 export interface Returned {

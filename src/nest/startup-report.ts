@@ -1,6 +1,6 @@
-import { DefinitionError } from '../issues/errors.js';
-import { cached } from '../values/cache.js';
-import type { Class } from '../values/shapes.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import { cached } from '../core/values/cache.js';
+import type { Class } from '../core/values/shapes.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { readersOf, returnedBy, routesOf, sendsNoValue, statusOf } from './routes.js';
 

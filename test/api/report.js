@@ -6,7 +6,7 @@ const isUpdate = process.argv.includes('--update');
 const off = { logLevel: 'none' };
 
 for (const [name, folder] of Object.entries({
-  core: '.',
+  core: 'core',
   nest: 'nest',
   mongo: 'mongo',
   'class-transformer': 'class-transformer',

@@ -2,7 +2,7 @@
 import 'reflect-metadata';
 import * as transformer from 'class-transformer';
 import * as validator from 'class-validator';
-import * as m from '../../dist/esm/index.js';
+import * as m from '../../dist/esm/core/index.js';
 
 let count = 0;
 

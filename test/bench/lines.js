@@ -1,7 +1,7 @@
 // Reads 1 GB of JSON Lines from a file, and reports the process's peak memory.
 import assert from 'node:assert/strict';
 import { closeSync, createReadStream, openSync, writeSync } from 'node:fs';
-import { decorate, Field, parseLines, t } from '../../dist/esm/index.js';
+import { decorate, Field, parseLines, t } from '../../dist/esm/core/index.js';
 import { makeOrder } from './workloads.js';
 
 const [step, file] = process.argv.slice(2);

@@ -1,6 +1,6 @@
 // Times every contender on one workload, after checking that they all give the same answer.
 import assert from 'node:assert/strict';
-import { createMapper } from '../../dist/esm/index.js';
+import { createMapper } from '../../dist/esm/core/index.js';
 import { checks } from './build/typia-checks.js';
 import { ourType } from './classes.js';
 import { measure } from './measure.js';

@@ -1,7 +1,7 @@
 // Time and peak memory per byte, for texts of 1 MB and 10 MB.
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createMapper } from '../../dist/esm/index.js';
+import { createMapper } from '../../dist/esm/core/index.js';
 import { ourType } from './classes.js';
 import { measure } from './measure.js';
 import { makeOrder, order } from './workloads.js';

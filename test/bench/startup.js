@@ -1,6 +1,6 @@
 // Milliseconds to define 200 models and read one value with each, in a fresh process. Loading the libraries is left out.
 import assert from 'node:assert/strict';
-import { deserialize } from '../../dist/esm/index.js';
+import { deserialize } from '../../dist/esm/core/index.js';
 import { decorateOurs, decorateTheirs, newClass, transformAndValidate } from './classes.js';
 import { WORKLOADS } from './workloads.js';
 

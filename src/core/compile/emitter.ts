@@ -1,0 +1,192 @@
+import type { Settings } from '../options/settings.js';
+import type { Decodable } from '../walk/decoder.js';
+import type { Encodable } from '../walk/encoder.js';
+import { FAIL } from '../walk/walk.js';
+import { js, sourceOf, type Code, type Text } from './code.js';
+import { decodePlainly, encodePlainly, readPlainly, readTree } from './hand-over.js';
+
+/**
+ * A type's part in the compile stage. Each method writes statements for the success path and returns the
+ * variable that holds the result. All are optional: without one, the plain decoder or encoder is called.
+ */
+export interface Compilable extends Decodable, Encodable {
+  /** Gets a function of its own in place of being inlined. Needed for anything that can be recursive. */
+  readonly standalone?: boolean;
+  emitDecode?(emitter: Emitter, input: Code): Code;
+  /** Reads from the scanner `s` (its `view`) at `p`, and leaves `p` after the value. */
+  emitRead?(emitter: Emitter): Code;
+  emitEncode?(emitter: Emitter, input: Code): Code;
+  emitText?(emitter: Emitter, input: Code): Text;
+}
+
+export type Mode = 'decode' | 'read' | 'encode' | 'text';
+
+/** Takes a value, or a scanner and a position; gives the result or `FAIL`. */
+export type Generated = (input: unknown, depth: number, settings: Settings, position?: number) => unknown;
+
+/** Holds a generated function, or will once it is written. */
+export interface Slot {
+  run: Generated | undefined;
+}
+
+/** Writes one function. Its parameters are `v` (or `s` and `p`), the depth `d` and the call's settings `o`. */
+export class Emitter {
+  private source: string = '';
+  private locals: number = 0;
+  private nesting: number = 0;
+  private readonly constants: Map<unknown, Code> = new Map();
+
+  /** @param settings - May be built into the code, except for `context`, `messages` and `failFast`. */
+  constructor(
+    readonly settings: Settings,
+    private readonly slotFor: (node: Compilable, mode: Mode) => Slot,
+  ) {}
+
+  get depth(): Code {
+    return this.nesting === 0 ? js`d` : js`d + ${this.nesting}`;
+  }
+
+  line(code: Code): void {
+    this.source += `${sourceOf(code)}\n`;
+  }
+
+  block(head: Code, body: () => void): void {
+    this.line(js`${head} {`);
+    body();
+    this.line(js`}`);
+  }
+
+  name(): Code {
+    return js`x${this.locals++}`;
+  }
+
+  local(value: Code): Code {
+    const name = this.name();
+    this.line(js`let ${name} = ${value};`);
+    return name;
+  }
+
+  /** A name for a live value. */
+  constant(value: unknown): Code {
+    let name = this.constants.get(value);
+    if (name === undefined) this.constants.set(value, (name = js`c${this.constants.size}`));
+    return name;
+  }
+
+  failIf(condition: Code): void {
+    this.line(js`if (${condition}) return F;`);
+  }
+
+  /** Writes the members of an object or list, one level deeper. */
+  inside<T>(body: () => T): T {
+    this.failIf(js`${this.depth} >= ${this.settings.limits.maxDepth}`);
+    this.nesting++;
+    const result = body();
+    this.nesting--;
+    return result;
+  }
+
+  decode(node: Compilable, input: Code): Code {
+    if (node.standalone) return this.call(node, 'decode', input);
+    return node.emitDecode?.(this, input) ?? this.plainly('decode', node, input);
+  }
+
+  encode(node: Compilable, input: Code): Code {
+    if (node.standalone) return this.call(node, 'encode', input);
+    return node.emitEncode?.(this, input) ?? this.plainly('encode', node, input);
+  }
+
+  text(node: Compilable, input: Code): Text {
+    if (node.standalone) return [this.call(node, 'text', input)];
+    return node.emitText?.(this, input) ?? [js`JSON.stringify(${this.encode(node, input)})`];
+  }
+
+  read(node: Compilable): Code {
+    if (!node.standalone) return node.emitRead?.(this) ?? this.decode(node, this.readTree());
+    const result = this.call(node, 'read', js`s`);
+    this.line(js`p = s.next;`);
+    return result;
+  }
+
+  /** Reads any value as the plain reader would. */
+  readTree(): Code {
+    const tree = this.local(js`${this.constant(readTree)}(s, p, ${this.depth}, o)`);
+    this.line(js`p = s.next;`);
+    return tree;
+  }
+
+  /** The call that hands a node to the plain decoder or encoder. */
+  handOver(mode: 'decode' | 'read' | 'encode', node: Compilable, input: Code = js`s, p`): Code {
+    const plain = { decode: decodePlainly, read: readPlainly, encode: encodePlainly }[mode];
+    return js`${this.constant(plain)}(${this.constant(node)}, ${input}, ${this.depth}, o)`;
+  }
+
+  plainly(mode: 'decode' | 'encode', node: Compilable, input: Code): Code {
+    return this.checked(this.handOver(mode, node, input));
+  }
+
+  plainText(node: Compilable, input: Code): Code {
+    return js`JSON.stringify(${this.plainly('encode', node, input)})`;
+  }
+
+  /** The input itself where `test` holds, and the plain stage's answer elsewhere. */
+  passIf(mode: 'decode' | 'encode', node: Compilable, input: Code, test: Code): Code {
+    const result = this.local(input);
+    this.line(js`if (!(${test}) && (${result} = ${this.handOver(mode, node, input)}) === F) return F;`);
+    return result;
+  }
+
+  /** The value of `attempt`, unless `missed` holds for it; then the plain stage's answer. */
+  attempt(
+    mode: 'decode' | 'read' | 'encode',
+    node: Compilable,
+    input: Code | undefined,
+    attempt: Code,
+    missed?: (result: Code) => Code,
+  ): Code {
+    const result = this.local(attempt);
+    const test = missed?.(result) ?? js`${result} === undefined`;
+    this.line(js`if (${test} && (${result} = ${this.handOver(mode, node, input)}) === F) return F;`);
+    if (mode === 'read') this.line(js`p = s.next;`);
+    return result;
+  }
+
+  /** What `body` computes where `test` holds, and what `otherwise` computes elsewhere. */
+  choose(test: Code, body: () => Code, otherwise: () => Code): Code {
+    const result = this.local(js`undefined`);
+    this.block(js`if (${test})`, () => {
+      this.line(js`${result} = ${body()};`);
+    });
+    this.block(js`else`, () => {
+      this.line(js`${result} = ${otherwise()};`);
+    });
+    return result;
+  }
+
+  /** Turns what was written into a function that returns `result`. */
+  finish(mode: Mode, result: Code, identity: number): Generated {
+    const constants = [...this.constants.values()].map(
+      (name, index) => `${sourceOf(name)} = c[${String(index)}]`,
+    );
+    const head = mode === 'read' ? '(s, d, o, p) {\nconst view = s.view;' : '(v, d, o) {';
+    const tail = `${mode === 'read' ? 's.next = p;\n' : ''}return ${sourceOf(result)};`;
+    // The identity keeps V8 from sharing one function's type feedback between two models with the same source.
+    // The parentheses make it compile the function at once, and not scan it first and parse it again.
+    const source = `'use strict';\nconst ${['F = f', ...constants].join(', ')};\nreturn (function ${mode}${String(identity)}${head}\n${this.source}${tail}\n});`;
+    // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the one place where code is made
+    const make = new Function('f', 'c', source) as (fail: symbol, constants: unknown[]) => Generated;
+    return make(FAIL, [...this.constants.keys()]);
+  }
+
+  private call(node: Compilable, mode: Mode, input: Code): Code {
+    const slot = this.slotFor(node, mode);
+    const callee = slot.run ? this.constant(slot.run) : js`${this.constant(slot)}.run`;
+    return this.checked(js`${callee}(${input}, ${this.depth}, o${mode === 'read' ? js`, p` : js``})`);
+  }
+
+  private checked(call: Code): Code {
+    const result = this.local(call);
+    this.failIf(js`${result} === F`);
+    return result;
+  }
+}

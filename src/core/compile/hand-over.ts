@@ -1,0 +1,38 @@
+import { Fault } from '../json/fault.js';
+import { readValue, type Trail } from '../json/read-value.js';
+import type { Scanner } from '../json/scanner.js';
+import type { Settings } from '../options/settings.js';
+import { Decoder, type Decodable } from '../walk/decoder.js';
+import { Encoder, type Encodable } from '../walk/encoder.js';
+
+// What generated code calls for the parts it does not specialise. The findings are dropped: after any
+// failure the plain stage runs again from the top, where it knows the paths.
+
+export function decodePlainly(node: Decodable, value: unknown, depth: number, settings: Settings): unknown {
+  return node.decode(value, new Decoder(settings, depth));
+}
+
+export function encodePlainly(node: Encodable, value: unknown, depth: number, settings: Settings): unknown {
+  return node.encode(value, new Encoder(settings, 'write', depth));
+}
+
+export function readTree(scanner: Scanner, at: number, depth: number, settings: Settings): unknown {
+  const trail: Trail = {
+    path: [],
+    depth,
+    onDuplicate(offset) {
+      if (settings.duplicateKeys === 'reject') throw new Fault(offset, 'a new key');
+    },
+  };
+  return readValue(scanner, at, depth, trail);
+}
+
+export function readPlainly(
+  node: Decodable,
+  scanner: Scanner,
+  at: number,
+  depth: number,
+  settings: Settings,
+): unknown {
+  return decodePlainly(node, readTree(scanner, at, depth, settings), depth, settings);
+}

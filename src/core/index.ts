@@ -1,0 +1,53 @@
+/**
+ * Decorators, types, the mapper and its issues. Runs in Node and in browsers.
+ *
+ * @module strict-mapper
+ */
+export { Check, CheckAsync, type CheckDecorator } from './decorators/checks.js';
+export { Creator, IgnoreUnknown, Naming, StrictUnknown, Subtypes } from './decorators/classes.js';
+export {
+  Email,
+  Format,
+  Max,
+  MaxLength,
+  Min,
+  MinLength,
+  MultipleOf,
+  Pattern,
+  Unique,
+  Url,
+  Uuid,
+} from './decorators/constraints.js';
+export { decorate } from './decorators/decorate.js';
+export type { FieldDecorator, ModelDecorator, RuleDecorator } from './decorators/decorator-types.js';
+export { intersectionOf, omitOf, partialOf, pickOf, type DataKey, type Derived } from './resolve/derive.js';
+export { Coerce, Enum, Field, Nullable, Optional } from './decorators/field.js';
+export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/names.js';
+export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
+export { Ignore, ReadOnly, Views, WriteOnly } from './decorators/visibility.js';
+export type { FormatName } from './formats/formats.js';
+export { DefinitionError, MappingError } from './issues/errors.js';
+export { formatPath } from './issues/format-path.js';
+export type { Issue, IssueCode, IssueParams, Path } from './issues/issue.js';
+export { Result } from './issues/result.js';
+export { formatIssues, type FormatIssuesOptions } from './json/format-issues.js';
+export type { JsonText } from './json/source.js';
+export type { LineSource } from './json/split-lines.js';
+export * from './mapper/default-mapper.js';
+export type { SchemaOptions, StandardSchema } from './mapper/describe.js';
+export { createMapper, Mapper, type WriteOptions } from './mapper/mapper.js';
+export type { LineResult } from './mapper/parse.js';
+export type { FieldOptions, ScopeOption } from './metadata/records.js';
+export type { CheckContext, Limits, MapperOptions, NamingStrategy } from './options/options.js';
+export type { Bound } from './rules/bound.js';
+export type { CheckFailure, CheckResult } from './rules/check.js';
+export type { RuleOptions } from './rules/rule.js';
+export type { SchemaTarget } from './schema/dialects.js';
+export type { JsonSchema } from './schema/schema-builder.js';
+export type { Codec } from './types/codec.js';
+export type { Patch } from './types/patch.js';
+export { t } from './types/t.js';
+export type { TagOptions } from './types/tagged.js';
+export type { TupleRest } from './types/tuple.js';
+export type { Infer, Ref, Type, TypeLike } from './types/type.js';
+export type { Class, JsonValue } from './values/shapes.js';

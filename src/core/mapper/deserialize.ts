@@ -1,0 +1,97 @@
+import { DefinitionError } from '../issues/errors.js';
+import type { Finding } from '../issues/finding.js';
+import type { Path } from '../issues/issue.js';
+import type { Result } from '../issues/result.js';
+import type { Settings } from '../options/settings.js';
+import { Decoder } from '../walk/decoder.js';
+import { issuesOf, type Locator } from '../walk/issues-of.js';
+import { nestForm } from '../walk/nest-form.js';
+import { runPending } from '../walk/run-pending.js';
+import { FAIL, type Walk } from '../walk/walk.js';
+import type { Call } from './call.js';
+import type { Entry } from './plan.js';
+
+/** A walk that has ended but for its async checks. */
+export interface Walked {
+  readonly walk: Walk;
+  readonly value: unknown;
+  readonly locate?: Locator | undefined;
+}
+
+export function resultOf({ walk, value, locate }: Walked): Result<unknown> {
+  if (value !== FAIL && walk.findings.length === 0) return { ok: true, value };
+  return { ok: false, issues: issuesOf(walk.findings, walk.settings, locate) };
+}
+
+export async function awaitedResultOf(walked: Walked): Promise<Result<unknown>> {
+  const { walk, value } = walked;
+  return resultOf(walk.pending.length === 0 ? walked : { ...walked, value: await runPending(walk, value) });
+}
+
+/** @param alternative - The async function to name in the error. */
+export function requireSync(entry: Entry, alternative: string): void {
+  if (entry.isAsync)
+    throw new DefinitionError(
+      `${entry.node.name} has async checks, which a synchronous call would skip. Use ${alternative}.`,
+    );
+}
+
+/** Where a value came from, when it is not all there is to the input. */
+export interface Provenance {
+  /** The value's place in a larger input. */
+  readonly prefix?: Path;
+  /** Faults that the reader found on the way. */
+  readonly found?: readonly Finding[];
+  readonly locate?: Locator | undefined;
+}
+
+/** The plain decoder's walk over a value. */
+export function decodePlainly(
+  entry: Entry,
+  value: unknown,
+  settings: Settings,
+  { prefix = [], found = [], locate }: Provenance = {},
+): Walked {
+  const { node, unreadable } = entry;
+  if (unreadable !== undefined) throw new DefinitionError(unreadable);
+  const walk = new Decoder(settings);
+  const decoded = walk.run(() => {
+    for (const finding of found) walk.add(finding);
+    walk.path.push(...prefix);
+    const input = walk.form
+      ? nestForm(value, settings.limits.maxDepth, (key) => node.takesKey?.(key) ?? false)
+      : value;
+    return input === undefined ? walk.report('missing', {}) : node.decode(input, walk);
+  });
+  return { walk, value: decoded, locate };
+}
+
+/** The generated decoder's answer, or `FAIL`. */
+export function decodeFast(call: Call, entry: Entry, value: unknown): unknown {
+  return value === undefined ? FAIL : entry.plan.run(entry, 'decode', value, call.settings);
+}
+
+export function tryDeserialize(call: Call, type: unknown, value: unknown): Result<unknown> {
+  const entry = call.entry(type);
+  const fast = decodeFast(call, entry, value);
+  return fast === FAIL ? deserializePlainly(call, entry, value) : { ok: true, value: fast };
+}
+
+export function deserializePlainly(call: Call, entry: Entry, value: unknown): Result<unknown> {
+  requireSync(entry, 'deserializeAsync or tryDeserializeAsync');
+  return resultOf(decodePlainly(entry, value, call.settings));
+}
+
+/** A promise only if the type has async checks. */
+export function tryDeserializeMaybeAsync(
+  call: Call,
+  type: unknown,
+  value: unknown,
+  provenance?: Provenance,
+): Result<unknown> | Promise<Result<unknown>> {
+  const entry = call.entry(type);
+  const fast = decodeFast(call, entry, value);
+  if (fast !== FAIL) return { ok: true, value: fast };
+  const walked = decodePlainly(entry, value, call.settings, provenance);
+  return entry.isAsync ? awaitedResultOf(walked) : resultOf(walked);
+}

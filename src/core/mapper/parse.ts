@@ -1,0 +1,123 @@
+import { DefinitionError } from '../issues/errors.js';
+import type { Finding } from '../issues/finding.js';
+import type { Result } from '../issues/result.js';
+import { locate } from '../json/locate.js';
+import { isTooLarge, readDocument, tooLarge } from '../json/read-document.js';
+import { Scanner } from '../json/scanner.js';
+import { contentOf, sourceOf, type Source } from '../json/source.js';
+import { chunksOf, LineSplitter, type LineSource } from '../json/split-lines.js';
+import { expectEnd, skipSpace } from '../json/structure.js';
+import type { Settings } from '../options/settings.js';
+import type { Locator } from '../walk/issues-of.js';
+import { FAIL, Walk } from '../walk/walk.js';
+import type { Call } from './call.js';
+import { awaitedResultOf, decodePlainly, requireSync, resultOf, type Walked } from './deserialize.js';
+import type { Entry } from './plan.js';
+
+/** The result for one record of JSON Lines. */
+export type LineResult<T> = Result<T> & { readonly line: number };
+
+/** @param firstLine - The line that the source starts on, when it is one line of many. */
+export function locatorFor(source: Source | undefined, settings: Settings, firstLine: number = 1): Locator {
+  return (findings) => {
+    const positions = source && locate(source, settings.limits, findings);
+    return (finding) => {
+      const { line, column } = positions?.get(finding) ?? { line: 1, column: 1 };
+      return { line: line + firstLine - 1, column };
+    };
+  };
+}
+
+/** The generated reader's answer, or `FAIL`. */
+function readFast(call: Call, entry: Entry, source: Source | undefined): unknown {
+  const read = entry.plan.reader(entry);
+  if (read === undefined || source === undefined) return FAIL;
+  const scanner = Scanner.open(source, call.settings.limits);
+  try {
+    const value = read(scanner, 0, call.settings, skipSpace(scanner, scanner.start));
+    if (value !== FAIL) expectEnd(scanner, scanner.next);
+    return value;
+  } catch {
+    return FAIL;
+  } finally {
+    scanner.release();
+  }
+}
+
+/** A source is undefined when its text was over the size limit. */
+function readPlainly(
+  entry: Entry,
+  source: Source | undefined,
+  settings: Settings,
+  firstLine?: number,
+): Walked {
+  if (settings.from === 'form')
+    throw new DefinitionError(
+      `The option from: 'form' is for values, not JSON text. Use deserialize, or coerce: true.`,
+    );
+  const document = source ? readDocument(source, settings) : { fault: tooLarge(settings) };
+  const locator = locatorFor(source, settings, firstLine);
+  if ('value' in document)
+    return decodePlainly(entry, document.value, settings, { found: document.duplicates, locate: locator });
+  return refusal([document.fault], settings, locator);
+}
+
+export function refusal(findings: readonly Finding[], settings: Settings, locator: Locator): Walked {
+  const walk = new Walk(settings);
+  walk.run(() => findings.map((finding) => walk.add(finding)));
+  return { walk, value: FAIL, locate: locator };
+}
+
+export function sourceWithin(text: unknown, settings: Settings): Source | undefined {
+  const content = contentOf(text);
+  return isTooLarge(content, settings) ? undefined : sourceOf(content);
+}
+
+/** A promise only if the type has async checks. */
+export function tryParseSource(
+  call: Call,
+  type: unknown,
+  source: Source | undefined,
+  firstLine?: number,
+): Result<unknown> | Promise<Result<unknown>> {
+  const entry = call.entry(type);
+  const value = readFast(call, entry, source);
+  if (value !== FAIL) return { ok: true, value };
+  const walked = readPlainly(entry, source, call.settings, firstLine);
+  return entry.isAsync ? awaitedResultOf(walked) : resultOf(walked);
+}
+
+export function tryParse(call: Call, type: unknown, text: unknown): Result<unknown> {
+  const entry = call.entry(type);
+  const source = sourceWithin(text, call.settings);
+  const value = readFast(call, entry, source);
+  if (value !== FAIL) return { ok: true, value };
+  requireSync(entry, 'parseAsync or tryParseAsync');
+  return resultOf(readPlainly(entry, source, call.settings));
+}
+
+export async function* parseLines(
+  call: Call,
+  type: unknown,
+  input: LineSource,
+): AsyncGenerator<LineResult<unknown>, void> {
+  // A wrong model is reported even if there are no lines.
+  call.entry(type);
+  const splitter = new LineSplitter(call.settings.limits.maxBytes);
+  const chunks = chunksOf(input);
+  try {
+    for (let isDone = false; !isDone;) {
+      const step = await chunks.next();
+      isDone = step.done === true;
+      for (const { number: line, source } of splitter.push(step.done ? undefined : step.value)) {
+        const outcome = tryParseSource(call, type, source, line);
+        const result = 'ok' in outcome ? outcome : await outcome;
+        yield result.ok
+          ? { ok: true, value: result.value, line }
+          : { ok: false, issues: result.issues, line };
+      }
+    }
+  } finally {
+    await chunks.return();
+  }
+}

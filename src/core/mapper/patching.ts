@@ -1,0 +1,38 @@
+import { DefinitionError } from '../issues/errors.js';
+import { kindOf } from '../issues/received.js';
+import { isModel } from '../metadata/store.js';
+import { merge } from '../models/apply-patch.js';
+import { modelOf } from '../models/object-node.js';
+import { reachable } from '../types/node.js';
+import { classOf } from '../values/shapes.js';
+import { Encoder } from '../walk/encoder.js';
+import type { Call } from './call.js';
+import { requireSync, type Walked } from './deserialize.js';
+
+/** @param as - The type to patch by, where the instance's class is not enough. */
+export function patchWalk(
+  call: Call,
+  instance: unknown,
+  patch: unknown,
+  as: unknown,
+  isAsync: boolean,
+): Walked {
+  const own = typeof instance === 'object' && instance !== null ? classOf(instance) : undefined;
+  if (as === undefined && !isModel(own)) {
+    throw new DefinitionError(
+      `applyPatch needs an instance of a model, got ${kindOf(instance)}. Deserialize it first, or give the type with { as }.`,
+    );
+  }
+  const entry = call.entry(as ?? own);
+  if (entry.unreadable !== undefined)
+    throw new DefinitionError(`${entry.unreadable} Give it to applyPatch as { as }.`);
+  if (!isAsync) requireSync(entry, 'applyPatchAsync');
+  // A subtype that is wrapped in its tag is patched by its own fields.
+  const node = reachable(entry.node).find((each) =>
+    each === entry.node ? modelOf(each) : own && modelOf(each)?.type === own,
+  );
+  if (node === undefined)
+    throw new DefinitionError(`applyPatch needs a model, and ${entry.node.name} is not one.`);
+  const walk = new Encoder(call.settings, 'verify');
+  return { walk, value: walk.run(() => merge(node, instance, patch, walk)) };
+}

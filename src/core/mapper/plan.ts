@@ -1,0 +1,140 @@
+import type { Generated, Mode } from '../compile/emitter.js';
+import { canGenerateCode, Program } from '../compile/program.js';
+import { isModel, store } from '../metadata/store.js';
+import { DEFAULTS } from '../options/defaults.js';
+import type { Settings } from '../options/settings.js';
+import { anyValue } from '../resolve/any-value.js';
+import { Resolver, type Root } from '../resolve/resolver.js';
+import { cached } from '../values/cache.js';
+import { isList } from '../values/shapes.js';
+import type { Encodable } from '../walk/encoder.js';
+import { FAIL } from '../walk/walk.js';
+
+/** A resolved type with its generated functions, each made on first use. */
+export type Entry = Root &
+  Record<Mode, Generated | undefined> & { readonly isModel: boolean; readonly plan: Plan };
+
+/** Views and limits may come from requests, so the code that is kept for them is bounded. */
+const MOST_PLANS = 256;
+const NOTHING = {};
+
+/** Stands in where no code is generated. */
+const declines: Generated = () => FAIL;
+
+/** The models and generated code for every call whose options agree on what these depend on. */
+export class Plan {
+  readonly anyValue: Encodable = anyValue((type, instance, encoder) => {
+    const entry = this.entry(type);
+    const fast = this.run(entry, 'encode', instance, encoder.settings, encoder.path.length);
+    return fast === FAIL ? entry.node.encode(instance, encoder) : fast;
+  });
+
+  private readonly entries: WeakMap<object, Entry> = new WeakMap();
+  private readonly listEntries: WeakMap<object, Entry> = new WeakMap();
+  private readonly settings: Settings;
+  private readonly program: Program | undefined;
+
+  constructor(
+    private readonly resolver: Resolver,
+    settings: Settings,
+    compiles: boolean,
+  ) {
+    // A plan outlives the call that made it, and must not keep that call's request alive.
+    this.settings = { ...settings, context: DEFAULTS.context, messages: undefined };
+    this.program = compiles && canGenerateCode() ? new Program(this.settings) : undefined;
+  }
+
+  entry(type: unknown): Entry {
+    // `[User]` is a new array at each call, so it is kept under `User`.
+    const isListed = isList(type) && type.length === 1;
+    const entries = isListed ? this.listEntries : this.entries;
+    const key = (isListed ? type[0] : type) as object;
+    let entry = entries.get(key);
+    if (entry === undefined) {
+      entry = {
+        ...this.resolver.root(type),
+        isModel: isModel(type),
+        plan: this,
+        decode: undefined,
+        read: undefined,
+        encode: undefined,
+        text: undefined,
+      };
+      entries.set(key, entry);
+    }
+    return entry;
+  }
+
+  generate(entry: Entry, mode: Mode): Generated {
+    const { bson, from } = this.settings;
+    const reads = mode === 'decode' || mode === 'read';
+    const isPlainOnly = reads
+      ? entry.isAsync || entry.unreadable !== undefined || from === 'form'
+      : bson !== undefined;
+    return (entry[mode] =
+      (isPlainOnly ? undefined : this.program?.functionFor(entry.node, mode)) ?? declines);
+  }
+
+  /** Tries the generated code. `FAIL` means only that the plain stage must give the answer. */
+  run(
+    entry: Entry,
+    mode: Exclude<Mode, 'read'>,
+    input: unknown,
+    settings: Settings,
+    depth: number = 0,
+  ): unknown {
+    const generated =
+      (mode === 'decode' ? entry.decode : mode === 'encode' ? entry.encode : entry.text) ??
+      this.generate(entry, mode);
+    // Generated code loads keys without asking whose they are, which a polluted Object.prototype would mislead.
+    for (const key in NOTHING) if (key) return FAIL;
+    try {
+      return generated(input, depth, settings);
+    } catch {
+      return FAIL;
+    }
+  }
+
+  /** Whether a generated reader exists for the type. */
+  reader(entry: Entry): Generated | undefined {
+    const generated = entry.read ?? this.generate(entry, 'read');
+    return generated === declines ? undefined : generated;
+  }
+}
+
+interface Family {
+  readonly resolver: Resolver;
+  readonly plans: Map<string, Plan>;
+}
+
+let revision = store.revision;
+let families = new WeakMap<object, WeakMap<object, Map<string, Family>>>();
+
+/** The plan for these settings. Mappers that agree share one, and all are dropped when a class in use is decorated again. */
+export function planFor(settings: Settings): Plan {
+  if (revision !== store.revision) [revision, families] = [store.revision, new WeakMap()];
+  const { representation: name, storage, naming, coerce, bson, constraints = !storage, limits } = settings;
+  const byNaming = cached(families, bson ?? NOTHING, () => new WeakMap());
+  const byName = cached(byNaming, typeof naming === 'function' ? naming : NOTHING, () => new Map());
+  const { resolver, plans } = cached(
+    byName,
+    [typeof naming === 'string' && naming, storage, coerce, constraints, name].join(),
+    () => ({
+      resolver: new Resolver({ name, storage, naming, coerce, bson, constraints }),
+      plans: new Map(),
+    }),
+  );
+  const { unknown, readOnly, nulls, from, duplicateKeys, view, compile } = settings;
+  const key = [
+    unknown,
+    readOnly,
+    nulls,
+    from,
+    duplicateKeys,
+    limits.maxDepth,
+    view.length > 0 && JSON.stringify(view),
+  ].join();
+  if (!compile || (plans.size >= MOST_PLANS && !plans.has(key)))
+    return cached(plans, 'plain', () => new Plan(resolver, settings, false));
+  return cached(plans, key, () => new Plan(resolver, settings, true));
+}

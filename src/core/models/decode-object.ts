@@ -1,0 +1,155 @@
+import { getKey, getPath, setKey } from '../values/keys.js';
+import { isObject, type Dictionary } from '../values/shapes.js';
+import type { Decoder } from '../walk/decoder.js';
+import { FAIL } from '../walk/walk.js';
+import { instantiate, type Assignments } from './instantiate.js';
+import { inputKeys, type KeyTree } from './key-tree.js';
+import { mainPath, type Catchall, type Field, type Model } from './model.js';
+import { rejectsReadOnly, rejectsUnknown } from './policy.js';
+
+const ABSENT = Symbol('absent');
+const CONTAINER = {};
+
+/** Whether something other than an object stands on the way to `path`. That is reported once, with the keys. */
+function isBlocked(input: Dictionary, path: readonly string[], decoder: Decoder): boolean {
+  return path.slice(0, -1).some((_, index) => {
+    const parent = getPath(input, path.slice(0, index + 1));
+    return !isObject(parent) && !decoder.isAbsent(parent, CONTAINER, true);
+  });
+}
+
+function decodeKeyed(field: Field, input: Dictionary, decoder: Decoder): unknown {
+  for (const path of field.paths) {
+    const key = path[0] as string;
+    const value = path.length === 1 ? getKey(input, key) : getPath(input, path);
+    if (decoder.isAbsent(value, field.node, true)) continue;
+    if (path.length === 1) return decoder.at(key, field.node, value);
+    decoder.path.push(...path);
+    const decoded = field.node.decode(value, decoder);
+    decoder.path.length -= path.length;
+    return decoded;
+  }
+  if (field.isOptional) return ABSENT;
+  return field.paths.some((path) => isBlocked(input, path, decoder))
+    ? FAIL
+    : decoder.reportAt(mainPath(field), 'missing', {});
+}
+
+function isSent(field: Field, input: Dictionary, decoder: Decoder): boolean {
+  if (field.spread) return field.spread.fields.some((part) => part.isRead && isSent(part, input, decoder));
+  return field.paths.some((path) => !decoder.isAbsent(getPath(input, path), field.node, true));
+}
+
+function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknown {
+  if (field.isOptional && !isSent(field, input, decoder)) return ABSENT;
+  if (field.spread?.type !== undefined) return field.node.decode(input, decoder);
+  // A combined value has no key of its own, so what its rules find is placed at its first part.
+  const { findings, pending } = decoder;
+  const depth = decoder.path.length;
+  const firsts = [findings.length, pending.length];
+  try {
+    return field.node.decode(input, decoder);
+  } finally {
+    for (const [which, list] of [findings, pending].entries()) {
+      for (let index = firsts[which] ?? 0; index < list.length; index++) {
+        const entry = list[index];
+        if (entry?.path.length === depth)
+          list[index] = { ...entry, path: [...entry.path, ...mainPath(field)] };
+      }
+    }
+  }
+}
+
+/** Reports the keys that do not belong, and gathers into `rest` those that it may take. */
+function checkKeys(
+  model: Model,
+  tree: KeyTree,
+  input: Dictionary,
+  decoder: Decoder,
+  rest: Dictionary | undefined,
+): boolean {
+  const { settings } = decoder;
+  const isStrict = rejectsUnknown(model, settings);
+  let passed = true;
+  for (const key of Object.keys(input)) {
+    const use = tree.get(key);
+    const value = input[key];
+    if (use === 'input' || value === undefined) continue;
+    if (typeof use === 'object') {
+      if (decoder.isAbsent(value, CONTAINER, true)) continue;
+      decoder.path.push(key);
+      const parent = decoder.object(value);
+      passed = parent !== undefined && checkKeys(model, use, parent, decoder, undefined) && passed;
+      decoder.path.pop();
+    } else if (use === 'readOnly') {
+      if (!rejectsReadOnly(model, settings)) continue;
+      decoder.reportAt([key], 'read_only', {});
+      passed = false;
+    } else if (rest && !model.reserved.has(key)) {
+      setKey(rest, key, value);
+    } else if (isStrict && use === undefined) {
+      const allowed = inputKeys(tree);
+      const notSent = allowed.filter((known) => getKey(input, known) === undefined);
+      decoder.unknownKey([key], key, allowed, notSent);
+      passed = false;
+    }
+  }
+  return passed;
+}
+
+function assignCatchall(
+  catchall: Catchall,
+  input: Dictionary,
+  assignments: Assignments,
+  decoder: Decoder,
+): boolean {
+  const { secret } = decoder;
+  decoder.secret ||= catchall.isSecret;
+  const decoded = catchall.node.decode(input, decoder);
+  decoder.secret = secret;
+  assignments.push(catchall.property, decoded);
+  return decoded !== FAIL;
+}
+
+/** Whether `checkKeys` could find anything, given how many fields were found. */
+function needsKeyCheck(model: Model, input: Dictionary, found: number, { settings }: Decoder): boolean {
+  if (model.isSpread) return false;
+  if (!model.isFlat || model.rest) return true;
+  return (
+    (rejectsUnknown(model, settings) || settings.readOnly === 'reject') && Object.keys(input).length !== found
+  );
+}
+
+export function decodeObject(model: Model, value: unknown, decoder: Decoder): unknown {
+  const input = decoder.object(value);
+  if (input === undefined) return FAIL;
+  const assignments: Assignments = [];
+  const { secret } = decoder;
+  let passed = true;
+  let found = 0;
+  for (const field of model.fields) {
+    let decoded: unknown = ABSENT;
+    if (field.isRead) {
+      decoder.secret = secret || field.isSecret;
+      decoded = field.spread ? decodeSpread(field, input, decoder) : decodeKeyed(field, input, decoder);
+    }
+    if (decoded === FAIL) {
+      passed = false;
+      if (getPath(input, field.paths[0] ?? []) !== undefined) found++;
+    } else if (decoded !== ABSENT) {
+      found++;
+      if (!field.isSynthetic) assignments.push(field.property, decoded);
+    } else if (field.makeDefault) {
+      assignments.push(field.property, field.makeDefault());
+    }
+  }
+  decoder.secret = secret;
+  const { rest, source } = model;
+  const others = rest?.isRead ? {} : undefined;
+  if (needsKeyCheck(model, input, found, decoder))
+    passed = checkKeys(model, model.keys, input, decoder, others) && passed;
+  if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
+  // Only after the fields have passed: the source would report their faults again, secrets included.
+  if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
+  return passed ? instantiate(model, assignments, decoder) : FAIL;
+}

@@ -1,0 +1,80 @@
+import { isModel } from '../metadata/store.js';
+import { toBase64 } from '../values/base64.js';
+import { setKey } from '../values/keys.js';
+import {
+  bsonTypeOf,
+  classOf,
+  isBytes,
+  isDate,
+  isList,
+  isMap,
+  isPlainObject,
+  isSet,
+  tagOf,
+  type Class,
+  type Dictionary,
+} from '../values/shapes.js';
+import type { Encodable, Encoder } from '../walk/encoder.js';
+import { FAIL } from '../walk/walk.js';
+
+/** Whether JSON.stringify leaves the value out of an object, and writes null for it in a list. */
+const isUnwritten = (value: unknown): boolean =>
+  value === undefined || typeof value === 'function' || typeof value === 'symbol';
+
+/**
+ * Writes a value of no declared type: models by their own rules, wherever they are, and the rest as
+ * `JSON.stringify` would. Where that would lose data or throw, a Set is a list, a Map an object, and
+ * a bigint or bytes a string.
+ */
+export function anyValue(
+  encodeModel: (type: Class, instance: object, encoder: Encoder) => unknown,
+): Encodable {
+  const at = (step: string | number, value: unknown, encoder: Encoder): unknown => {
+    encoder.path.push(step);
+    const result = write(value, encoder, true);
+    encoder.path.pop();
+    return result;
+  };
+
+  const writeEntries = (entries: Iterable<readonly [unknown, unknown]>, encoder: Encoder): unknown => {
+    const object: Dictionary = {};
+    let failed = false;
+    for (const [key, value] of entries) {
+      const name = isDate(key) ? key.toJSON() : String(key);
+      const written = Object.hasOwn(object, name)
+        ? encoder.reportAt([name], 'duplicate_key', {})
+        : at(name, value, encoder);
+      failed ||= written === FAIL;
+      if (written !== undefined) setKey(object, name, written);
+    }
+    return failed ? FAIL : object;
+  };
+
+  const write = (value: unknown, encoder: Encoder, asksToJson: boolean): unknown => {
+    const { bson } = encoder.settings;
+    if (typeof value === 'bigint') return bson ? value : String(value);
+    if (typeof value === 'number') return Number.isFinite(value) || bson ? value : null;
+    if (typeof value !== 'object' || value === null) return isUnwritten(value) ? undefined : value;
+    const type = isPlainObject(value) ? undefined : classOf(value);
+    if (isModel(type)) return encodeModel(type, value, encoder);
+    if (bson && (isDate(value) || isBytes(value) || bsonTypeOf(value) !== undefined)) return value;
+    if (asksToJson && 'toJSON' in value && typeof value.toJSON === 'function') {
+      return write(
+        (value.toJSON as (key: string) => unknown)(String(encoder.path.at(-1) ?? '')),
+        encoder,
+        false,
+      );
+    }
+    if (isBytes(value)) return toBase64(value);
+    if (type && ['String', 'Number', 'Boolean'].includes(tagOf(value)))
+      return write(value.valueOf(), encoder, false);
+    encoder.enter(value);
+    if (isList(value) || (type && isSet(value))) {
+      const list = Array.from(value, (item, index) => at(index, item, encoder) ?? null);
+      return list.includes(FAIL) ? FAIL : list;
+    }
+    return writeEntries(type && isMap(value) ? value : Object.entries(value), encoder);
+  };
+
+  return { encode: (value, encoder) => write(value, encoder, true) };
+}

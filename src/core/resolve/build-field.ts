@@ -1,0 +1,203 @@
+import type { Combination, FieldRecord } from '../metadata/records.js';
+import { fieldRecordsOf, isGetterOnly } from '../metadata/store.js';
+import { keyTreeOf } from '../models/key-tree.js';
+import { plainField, type Catchall, type Field, type Model, type Visibility } from '../models/model.js';
+import { modelOf, objectNode } from '../models/object-node.js';
+import { applyNaming } from '../options/naming.js';
+import type { NamingStrategy } from '../options/options.js';
+import { codecNode } from '../types/codec.js';
+import { jsonNode } from '../types/json.js';
+import type { TypeNode } from '../types/node.js';
+import { recordNode } from '../types/record.js';
+import type { Class } from '../values/shapes.js';
+import { defaultMaker } from './field-defaults.js';
+import { declaredType, hasType, refine } from './field-type.js';
+import type { ModelScope } from './model-scope.js';
+import { applicable, type Representation } from './representation.js';
+import { isStandIn } from './stand-in.js';
+
+/** The class that a field is being built for. */
+export interface Owner {
+  readonly type: Class;
+
+  readonly naming: NamingStrategy | undefined;
+  /** Goes in front of each key, when the class is flattened into another. */
+  readonly prefix: string;
+  /** The node of a model, rebuilt with its keys standing in this class. */
+  flatten(node: TypeNode, prefix: string): TypeNode;
+}
+
+/** What one property comes to in a representation. Each part may be empty. */
+export interface Built {
+  readonly fields: readonly Field[];
+  readonly rest?: Catchall;
+  readonly source?: Catchall;
+  readonly unstorable?: string;
+}
+
+type Access = Pick<Field, 'isRead' | 'isWritten' | 'views' | 'isSecret' | 'isGuarded'>;
+
+const API = { name: 'json', storage: false };
+
+/** The visibility of each property of a class, whatever its types come to. */
+export function visibilityOf(type: Class, representation: Representation): Map<string, Visibility> {
+  const entries = [...fieldRecordsOf(type)].map(([property, record]) => {
+    const { isWritten, views } = accessOf(record, false, representation);
+    return [property, { isWritten: isWritten && isPresent(record, representation), views }] as const;
+  });
+  return new Map(entries);
+}
+
+function isPresent(record: FieldRecord, representation: Representation): boolean {
+  return record.declared && applicable(record.ignore, representation, 'everywhere').length === 0;
+}
+
+function accessOf(record: FieldRecord, isComputed: boolean, representation: Representation): Access {
+  const isReadOnly = applicable(record.readOnly, representation, 'api').length > 0;
+  return {
+    isRead: !isComputed && !isReadOnly,
+    isWritten: applicable(record.writeOnly, representation, 'api').length === 0,
+    views: representation.storage ? [] : record.views,
+    isSecret: record.writeOnly.length > 0,
+    isGuarded:
+      representation.storage &&
+      [record.readOnly, record.ignore].some((entries) => applicable(entries, API, 'api').length > 0),
+  };
+}
+
+/** A model of plain objects that holds the parts of a combined field. */
+function partsModel(
+  name: string,
+  { parts }: Combination,
+  pathOf: (part: string) => string[],
+  scope: ModelScope,
+): Model {
+  const fields = Object.entries(parts).map(([part, type]) =>
+    plainField(part, scope.resolve(type), pathOf(part)),
+  );
+  const none = {
+    type: undefined,
+    creator: undefined,
+    blank: undefined,
+    restrictionsOf: undefined,
+    unknown: undefined,
+    rest: undefined,
+    source: undefined,
+    unstorable: undefined,
+  };
+  return {
+    ...none,
+    name,
+    fields,
+    keys: keyTreeOf(fields),
+    isFlat: true,
+    isSpread: true,
+    reserved: new Map(),
+  };
+}
+
+function catchallOf(
+  property: string,
+  record: FieldRecord,
+  access: Access,
+  scope: ModelScope,
+): Built | undefined {
+  const { representation } = scope;
+  const [rest] = applicable(record.rest, representation, 'api');
+  const isSource = applicable(record.source, representation, 'api').length > 0;
+  if (rest === undefined && !isSource) {
+    // Where it collects nothing, it is a field only if @Field says so. A source holds the hidden fields too, so it is one only in storage.
+    const isField =
+      record.source.length > 0
+        ? record.hasField && representation.storage
+        : record.hasField || record.rest.length === 0;
+    return isField ? undefined : { fields: [] };
+  }
+  const item =
+    rest?.type === undefined ? jsonNode(true, representation.bson !== undefined) : scope.resolve(rest.type);
+  const catchall = { ...access, property, node: refine(recordNode(item), record, scope) };
+  return { fields: [], [isSource ? 'source' : 'rest']: catchall };
+}
+
+export function buildField(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Built {
+  const { representation } = outer;
+  if (!isPresent(record, representation)) return { fields: [] };
+  const scope = record.coerce ? outer.coercing() : outer;
+  const place = `${owner.type.name}.${property}`;
+  const isComputed = isGetterOnly(owner.type, property);
+  if (isComputed && representation.storage) return { fields: [] };
+  const access = accessOf(record, isComputed, representation);
+  if (!access.isRead && !access.isWritten) scope.fault('is neither read nor written. Use @Ignore for that.');
+  const catchall = catchallOf(property, record, access, scope);
+  if (catchall) return catchall;
+
+  const naming = record.namings
+    ? (applicable(record.namings, representation, 'api')[0] ?? owner.naming)
+    : owner.naming;
+  const placed = ([first = '', ...rest]: readonly string[]): string[] => [owner.prefix + first, ...rest];
+  const named = (name: string): string[] => placed([applyNaming(name, naming)]);
+  const [rename, ...conflicts] = applicable(record.renames, representation, 'everywhere');
+  if (conflicts.length > 0)
+    scope.fault('has two @Rename for one representation. Scope them with { in }, or make one an @Alias.');
+  const outside = [
+    ...(rename ? [rename] : []),
+    ...applicable(record.aliases, representation, 'everywhere').flat(),
+  ];
+  if (outside.some((path) => path.length === 0 || path.some((key) => typeof key !== 'string')))
+    scope.fault('a name must be a string, or a list of at least one.');
+  const paths = [...(rename ? [] : [named(property)]), ...outside.map(placed)];
+  const finish = (base: TypeNode, changes: Partial<Field>): Field => {
+    const node = refine(base, record, scope);
+    const makeDefault = isComputed ? undefined : defaultMaker(node, record.optional?.fallback, place, scope);
+    return {
+      ...plainField(property, node, []),
+      ...access,
+      paths,
+      isOptional: record.optional !== undefined,
+      makeDefault,
+      docs: record.docs,
+      ...changes,
+    };
+  };
+
+  const [combination] = applicable(record.combine, representation, 'everywhere');
+  const [flatten] = applicable(record.flatten, representation, 'everywhere');
+  if ((combination ?? flatten) && record.nullable)
+    scope.fault('has no key of its own that could be null. Use @Optional in place of @Nullable.');
+  if (combination) {
+    const parts = partsModel(place, combination, named, scope);
+    const { join, split } = combination;
+    const node = codecNode(
+      objectNode(place, undefined, () => parts),
+      { decode: join, encode: split ?? (() => ({})) },
+    );
+    if (split) return { fields: [finish(node, { paths: [], spread: parts })] };
+    // With no way back to its parts, it is written under its own name.
+    const own = hasType(property, record) ? declaredType(property, record, scope) : jsonNode(false);
+    const input = finish(
+      { ...node, encode: (value, encoder) => own.encode(value, encoder) },
+      { paths: [], spread: parts, isWritten: false },
+    );
+    const output = {
+      ...input,
+      node: own,
+      paths,
+      spread: undefined,
+      isRead: false,
+      isWritten: access.isWritten,
+      makeDefault: undefined,
+    };
+    const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
+    return { fields: [input, output], ...(representation.storage && { unstorable }) };
+  }
+
+  const type = declaredType(property, record, scope);
+  if (flatten) {
+    const node = isStandIn(type) ? type : owner.flatten(type, owner.prefix + flatten.prefix);
+    return { fields: isStandIn(node) ? [] : [finish(node, { paths: [], spread: modelOf(node) })] };
+  }
+  const field = finish(type, {});
+  const isLost = representation.storage && field.isRead && !field.isWritten && !field.isOptional;
+  const unstorable = `${place}: is required but never written, so what is stored could not be read back. Make it @Optional.`;
+  return { fields: [field], ...(isLost && { unstorable }) };
+}

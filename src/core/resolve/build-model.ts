@@ -1,0 +1,148 @@
+import { formatPath } from '../issues/format-path.js';
+import { fieldRecordsOf, ownRecord, recordsOf } from '../metadata/store.js';
+import { blankConstructorOf } from '../models/instantiate.js';
+import { addPath, keyTreeOf, type KeyTree } from '../models/key-tree.js';
+import { allPaths, plainField, type Field, type Model, type Restrictions } from '../models/model.js';
+import { DEFAULTS } from '../options/defaults.js';
+import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
+import { enumNode } from '../types/enum.js';
+import type { CaseTag, TypeNode } from '../types/node.js';
+import { cached } from '../values/cache.js';
+import type { Class } from '../values/shapes.js';
+import { Decoder } from '../walk/decoder.js';
+import { FAIL } from '../walk/walk.js';
+import { buildField, visibilityOf, type Owner } from './build-field.js';
+import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
+import type { ModelScope, Placement } from './model-scope.js';
+import { applicable } from './representation.js';
+import { reservedKeys } from './reserved-keys.js';
+
+/** Makes the tag the first field. A field that the class declares on that key keeps its property, and is narrowed to the tag's names. */
+function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: ModelScope): Field[] {
+  if (names.length === 0) return [...fields];
+  const declared = fields.find(({ paths: [path] }) => path?.length === 1 && path[0] === key);
+  const others = fields.filter((field) => field !== declared);
+  const own = { node: enumNode(names), paths: [[key]], isWritten: true, views: [], tagNames: names };
+  if (!declared?.isRead)
+    return [
+      { ...plainField(key, own.node, [key]), ...own, isOptional: true, isSynthetic: true, isGuarded: true },
+      ...others,
+    ];
+  scope.later(() => {
+    const decoder = new Decoder(DEFAULTS);
+    const refused = names.find((name) => decoder.run(() => declared.node.decode(name, decoder)) === FAIL);
+    if (refused !== undefined)
+      scope.fault(`its property ${declared.property} cannot hold its tag "${refused}". Make the two agree.`);
+  });
+  return [{ ...declared, ...own, isGuarded: true }, ...others];
+}
+
+function checkNoSharedKeys(name: string, fields: readonly Field[], scope: ModelScope): void {
+  const owners = new Map<string, { readonly field: Field; readonly isParent: boolean }>();
+  for (const field of fields) {
+    for (const path of allPaths(field)) {
+      for (let length = 1; length <= path.length; length++) {
+        const isParent = length < path.length;
+        const id = JSON.stringify(path.slice(0, length));
+        const other = owners.get(id);
+        if (other && other.field.property !== field.property && !(other.isParent && isParent)) {
+          const key = formatPath(path.slice(0, length));
+          scope.at(`${name}.${field.property}`, () =>
+            scope.fault(`shares the key ${key} with ${other.field.property}. Rename one of them.`),
+          );
+        }
+        owners.set(id, { field, isParent });
+      }
+    }
+  }
+}
+
+function checkDecorators(type: Class, scope: ModelScope): void {
+  for (const fault of recordsOf(type).flatMap(({ faults }) => faults)) scope.fault(fault);
+  if (extendsMappedType(type)) scope.fault(MAPPED_TYPE_FAULT);
+  for (const property of withNestOptional(type)) {
+    scope.at(`${type.name}.${property}`, () =>
+      scope.fault(
+        'has the Optional of @nestjs/common, which is for injection. Import Optional from strict-mapper.',
+      ),
+    );
+  }
+}
+
+/** Settles inheritance, names, scopes and defaults for one class. No later stage reads metadata. */
+export function buildModel(
+  type: Class,
+  placement: Placement,
+  scope: ModelScope,
+  flatten: (node: TypeNode, spread: NonNullable<Placement['spread']>) => TypeNode,
+): Model {
+  const { representation } = scope;
+  const { name } = type;
+  const { tags, spread } = placement;
+  const records = recordsOf(type);
+  checkDecorators(type, scope);
+  let naming =
+    applicable(
+      records.flatMap(({ namings }) => namings),
+      representation,
+      'api',
+    )[0] ??
+    spread?.naming ??
+    representation.naming;
+  if (naming !== undefined && !isNamingStrategy(naming)) {
+    scope.fault(`@Naming takes a function or one of ${NAMING_STRATEGIES.join(', ')}.`);
+    naming = undefined;
+  }
+  const creator = ownRecord(type)?.creator;
+  const owner: Owner = {
+    type,
+    naming,
+    prefix: spread?.prefix ?? '',
+    flatten: (node, prefix) => flatten(node, { prefix, naming, through: [...(spread?.through ?? []), type] }),
+  };
+  const built = [...fieldRecordsOf(type)].map(([property, record]) =>
+    scope.at(`${name}.${property}`, () => buildField(property, record, owner, scope)),
+  );
+  const fields = tags.reduceRight(
+    (all, tag) => withTag(all, tag, scope),
+    built.flatMap((each) => each.fields),
+  );
+  checkNoSharedKeys(name, fields, scope);
+  const [rest, ...moreRests] = built.flatMap((each) => each.rest ?? []);
+  const [source, ...moreSources] = built.flatMap((each) => each.source ?? []);
+  if (moreRests.length + moreSources.length > 0)
+    scope.fault('can have only one @Rest and one @Source. Remove the other, or scope them with { in }.');
+  if (spread && (rest ?? source))
+    scope.fault('has @Rest or @Source, so it cannot be flattened. Move that property to the outer class.');
+  const restrictions = new WeakMap<Class, Restrictions>();
+  const reservedIn = (each: Class): KeyTree =>
+    (rest ?? source) ? reservedKeys(each, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]);
+  const keys = keyTreeOf(fields);
+  for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
+  return {
+    name,
+    type,
+    creator,
+    blank: creator ? undefined : blankConstructorOf(type),
+    fields,
+    isFlat: fields.every(({ paths }) => paths.length === 1 && paths[0]?.length === 1),
+    keys,
+    unknown: applicable(
+      records.flatMap(({ unknown }) => unknown),
+      representation,
+      'api',
+    )[0],
+    isSpread: spread !== undefined,
+    rest,
+    source,
+    reserved: reservedIn(type),
+    restrictionsOf: representation.storage
+      ? undefined
+      : (subclass) =>
+          cached(restrictions, subclass, () => ({
+            visibility: visibilityOf(subclass, representation),
+            reserved: reservedIn(subclass),
+          })),
+    unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
+  };
+}

@@ -1,0 +1,127 @@
+import type { SubtypesRecord } from '../metadata/records.js';
+import { isModel, lineageOf, ownRecord, recordsOf } from '../metadata/store.js';
+import { objectNode } from '../models/object-node.js';
+import { ruledNode } from '../rules/ruled-node.js';
+import type { TypeNode } from '../types/node.js';
+import { taggedNode, type TaggedSpec } from '../types/tagged.js';
+import { withoutThunk } from '../types/type.js';
+import { cached } from '../values/cache.js';
+import type { Class } from '../values/shapes.js';
+import { buildModel } from './build-model.js';
+import type { ModelScope, Placement } from './model-scope.js';
+import { applicable } from './representation.js';
+
+/** How to make a model's node again for a place in a parent. */
+const spreaders = new WeakMap<TypeNode, (spread: NonNullable<Placement['spread']>) => TypeNode>();
+
+/** Makes the nodes of classes, in one scope: one for each class and each set of tags that it carries. */
+export class ClassNodes {
+  private readonly plain: WeakMap<Class, Map<string, TypeNode>> = new WeakMap();
+  private readonly hierarchies: WeakMap<Class, TypeNode> = new WeakMap();
+
+  /** @param suffix - Tells the names of a generic model's instantiations apart. */
+  constructor(
+    private readonly scope: ModelScope,
+    private readonly suffix: string,
+  ) {}
+
+  /** The class as a type: with its subtypes if it has any, and with its tag if it is one. */
+  nodeOf(type: Class): TypeNode {
+    const lineage = lineageOf(type);
+    return lineage.slice(1).reduce((node, base, index) => {
+      const subtypes = ownRecord(base)?.subtypes;
+      if (subtypes === undefined) return node;
+      const entries = Object.entries(subtypes.cases());
+      const namesOf = (each: Class): string[] =>
+        entries.filter(([, listed]) => withoutThunk(listed) === each).map(([name]) => name);
+      const names = lineage
+        .slice(0, index + 1)
+        .map(namesOf)
+        .find(({ length }) => length > 0);
+      if (names === undefined) return node;
+      const { tag, content } = subtypes;
+      if (tag !== undefined && content === undefined) return node.asCase?.({ key: tag, names }) ?? node;
+      return taggedNode(
+        names.map((name) => [name, node]),
+        this.specOf(base, subtypes),
+        this.scope,
+      );
+    }, this.withSubtypes(type));
+  }
+
+  /** The class's own fields, whatever hierarchy it is part of. */
+  fieldsOf(type: Class, placement: Placement = { tags: [] }): TypeNode {
+    const { scope } = this;
+    const make = (): TypeNode => {
+      const node = objectNode(
+        type.name + this.suffix,
+        type,
+        () =>
+          scope.at(type.name, () =>
+            buildModel(type, placement, scope, (inner, spread) => this.flatten(inner, spread)),
+          ),
+        (tag) => this.fieldsOf(type, { tags: [tag, ...placement.tags.filter(({ key }) => key !== tag.key)] }),
+      );
+      scope.complete(node);
+      const checks = scope.representation.constraints
+        ? recordsOf(type)
+            .reverse()
+            .flatMap((record) => record.checks)
+        : [];
+      const ruled = ruledNode(node, checks);
+      spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
+      return ruled;
+    };
+    return placement.spread
+      ? make()
+      : cached(
+          cached(this.plain, type, () => new Map()),
+          JSON.stringify(placement.tags),
+          make,
+        );
+  }
+
+  private flatten(node: TypeNode, spread: NonNullable<Placement['spread']>): TypeNode {
+    const spreader = spreaders.get(node);
+    if (spreader === undefined)
+      return this.scope.fault(
+        `only a model without subtypes can be flattened, and ${node.name} is not one. Remove @Flatten.`,
+      );
+    if (node.classes?.().some((type) => spread.through.includes(type)))
+      return this.scope.fault('is flattened into itself. Remove @Flatten.');
+    return spreader(spread);
+  }
+
+  private specOf(base: Class, { tag, content }: SubtypesRecord): TaggedSpec {
+    const [unknown] = applicable(
+      recordsOf(base).flatMap((record) => record.unknown),
+      this.scope.representation,
+      'api',
+    );
+    return { tag, content, unknown };
+  }
+
+  private withSubtypes(base: Class): TypeNode {
+    const subtypes = ownRecord(base)?.subtypes;
+    if (subtypes === undefined) return this.fieldsOf(base);
+    const { scope } = this;
+    const caseOf = (listed: unknown): TypeNode => {
+      const type = withoutThunk(listed);
+      if (type === base) return this.fieldsOf(base);
+      return isModel(type) && lineageOf(type).includes(base)
+        ? this.withSubtypes(type)
+        : scope.resolve(listed);
+    };
+    return cached(this.hierarchies, base, () =>
+      scope.at(base.name, () => {
+        const entries = Object.entries(subtypes.cases()).map(([name, type]) => [name, caseOf(type)] as const);
+        const fallback = subtypes.fallback === undefined ? undefined : caseOf(subtypes.fallback);
+        return taggedNode(
+          entries,
+          { ...this.specOf(base, subtypes), name: base.name + this.suffix, fallback },
+          scope,
+        );
+      }),
+    );
+  }
+}

@@ -1,0 +1,77 @@
+import { DefinitionError } from '../issues/errors.js';
+import { reachable, type TypeNode } from '../types/node.js';
+import { cached } from '../values/cache.js';
+import type { Encodable } from '../walk/encoder.js';
+import { anyValue } from './any-value.js';
+import type { Representation } from './representation.js';
+import { Session } from './session.js';
+import { TypeScope } from './type-scope.js';
+
+/** A type that is ready to use. */
+export interface Root {
+  readonly node: TypeNode;
+  readonly isAsync: boolean;
+  /** Why it can be written but not read, if so. */
+  readonly unreadable: string | undefined;
+}
+
+const UNBOUND =
+  'A generic model is used without its type arguments, so t.param cannot be checked. Write t.generic(Page, Item).';
+
+/** Builds and keeps the models of one representation. */
+export class Resolver {
+  private readonly roots: WeakMap<TypeNode, Root> = new WeakMap();
+  private session: Session = new Session();
+  private scope: TypeScope;
+  private readonly anyValue: Encodable = anyValue((type, instance, encoder) =>
+    this.root(type).node.encode(instance, encoder),
+  );
+
+  /** A `Page` that was built by hand does not know its item type, but its items know their own. */
+  private readonly unbound: TypeNode = {
+    name: 'Unknown',
+    kind: 'unknown',
+    decode() {
+      throw new DefinitionError(UNBOUND);
+    },
+    encode: (value, encoder) => this.anyValue.encode(value, encoder) ?? null,
+    schema: () => ({}),
+  };
+
+  constructor(private readonly representation: Representation) {
+    this.scope = this.newScope();
+  }
+
+  /** Resolves a type and all that it refers to, or throws with every fault among them. */
+  root(type: unknown): Root {
+    const outer = this.session;
+    const session = (this.session = new Session());
+    try {
+      const node = this.scope.resolve(type);
+      session.finish();
+      if (session.faults.length > 0) throw new DefinitionError(session.faults);
+      return cached(this.roots, node, () => {
+        const all = reachable(node);
+        return {
+          node,
+          isAsync: all.some((each) => each.isAsync?.()),
+          unreadable: all.includes(this.unbound) ? UNBOUND : undefined,
+        };
+      });
+    } catch (error) {
+      // Half-built nodes must not be found by the next call.
+      this.scope = this.newScope();
+      throw error;
+    } finally {
+      this.session = outer;
+    }
+  }
+
+  private newScope(): TypeScope {
+    return new TypeScope({
+      representation: this.representation,
+      session: () => this.session,
+      unbound: this.unbound,
+    });
+  }
+}

@@ -1,0 +1,92 @@
+import { js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
+import type { TypeNode } from '../types/node.js';
+import type { Encoder } from '../walk/encoder.js';
+import { FAIL, type Walk } from '../walk/walk.js';
+import { judge } from './check.js';
+import type { Check, Constraint, Normaliser, Rule } from './rule.js';
+
+/** The rules of one value, in the order of their cost. Each stage runs only if the ones before it passed. */
+export class RuleSet {
+  readonly constraints: readonly Constraint[];
+  private readonly normalisers: readonly Normaliser[];
+  private readonly checks: readonly Check[];
+  private readonly asyncChecks: readonly Check[];
+
+  constructor(
+    rules: readonly Rule[],
+    private readonly node: TypeNode,
+  ) {
+    this.normalisers = rules.filter((rule) => rule.stage === 'normalise');
+    this.constraints = rules.filter((rule) => rule.stage === 'constrain');
+    this.checks = rules.filter((rule): rule is Check => rule.stage === 'check');
+    this.asyncChecks = rules.filter((rule): rule is Check => rule.stage === 'checkAsync');
+  }
+
+  get hasChecks(): boolean {
+    return this.checks.length > 0 || this.isAsync;
+  }
+
+  get isAsync(): boolean {
+    return this.asyncChecks.length > 0;
+  }
+
+  /** @param firstPending - How many async checks were waiting before this value's parts were read. */
+  apply(input: unknown, walk: Walk, firstPending: number): unknown {
+    let value = input;
+    for (const { change } of this.normalisers)
+      if ((value = walk.convert(change, value)) === FAIL) return FAIL;
+    return this.constrain(value, walk) && this.check(value, walk, firstPending) ? value : FAIL;
+  }
+
+  /** Holds a value that is already an instance value to the rules, without normalising it again. */
+  verify(value: unknown, encoder: Encoder, firstPending: number): boolean {
+    return (
+      this.constrain(value, encoder) && (!encoder.runsChecks || this.check(value, encoder, firstPending))
+    );
+  }
+
+  emit(emitter: Emitter, input: Code): Code {
+    let value = input;
+    for (const { change } of this.normalisers)
+      value = emitter.local(js`${emitter.constant(change)}(${value})`);
+    // A normaliser of the user's may have returned anything.
+    const kind = this.normalisers.some(({ kinds }) => kinds === undefined) ? 'unknown' : this.node.kind;
+    for (const rule of this.constraints) {
+      emitter.failIf(
+        js`!(${rule.emit?.(emitter, value, kind) ?? js`${emitter.constant(rule.test)}(${value})`})`,
+      );
+    }
+    for (const { run } of this.checks)
+      emitter.failIf(js`${emitter.constant(run)}(${value}, o.context) !== true`);
+    return value;
+  }
+
+  private constrain(value: unknown, walk: Walk): boolean {
+    let passed = true;
+    for (const rule of this.constraints) {
+      if (rule.test(value)) continue;
+      rule.report(value, walk);
+      passed = false;
+    }
+    return passed;
+  }
+
+  private check(value: unknown, walk: Walk, firstPending: number): boolean {
+    if (!this.hasChecks) return true;
+    const { context } = walk.settings;
+    let passed = true;
+    for (const check of this.checks)
+      passed = judge(check.run(value, context), check, this.node, walk) && passed;
+    if (!passed) return false;
+    for (const check of this.asyncChecks) {
+      walk.pending.push({
+        path: walk.path.slice(),
+        secret: walk.secret,
+        after: walk.pending.length - firstPending,
+        run: async (later) => judge(await check.run(value, context), check, this.node, later),
+      });
+    }
+    return true;
+  }
+}

@@ -1,0 +1,34 @@
+import { decimalOf, isWhole, plainText, withoutTrailingZeros } from '../values/digits.js';
+import { FAIL } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
+import { INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
+import type { Scope } from './scope.js';
+
+export function bigintNode({ bson }: Scope): TypeNode {
+  return {
+    name: 'BigInt',
+    kind: 'bigint',
+    decode(value, decoder) {
+      const number = readNumeric(value, 'integer', bson === undefined, decoder);
+      if (number === FAIL) return FAIL;
+      const decimal = decimalOf(typeof number === 'number' ? number : number.text);
+      if (!isWhole(decimal)) return decoder.wrongType('integer', value);
+      // Whoever made this double has already rounded it.
+      if (typeof number === 'number' && !Number.isSafeInteger(number))
+        return lossOf(number, 'JSON number', decoder);
+      const digits = plainText(withoutTrailingZeros(decimal), decoder.settings.limits.maxNumberLength);
+      return digits === undefined ? tooLong(decoder) : BigInt(digits);
+    },
+    encode(value, encoder) {
+      if (typeof value !== 'bigint') return encoder.wrongType('bigint', value);
+      if (bson) return BigInt.asIntN(64, value) === value ? bson.long(value) : lossOf(value, 'Long', encoder);
+      const digits = String(value);
+      return digits.length > encoder.settings.limits.maxNumberLength ? tooLong(encoder) : digits;
+    },
+    schema({ io }) {
+      if (bson) return { bsonType: ['long', 'int'] };
+      const text = { type: 'string', pattern: INTEGER_PATTERN };
+      return io === 'input' ? { anyOf: [text, { type: 'integer' }] } : text;
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { decimalOf, parseDecimal, plainText } from '../values/digits.js';
+import { bsonTypeOf } from '../values/shapes.js';
+import { FAIL } from '../walk/walk.js';
+import { lossOf, NUMBER_PATTERN, readNumeric, tooLong } from './numeric.js';
+import { defineType, type Type } from './type.js';
+
+export const decimal: Type<string> = defineType(({ bson }) => ({
+  name: 'Decimal',
+  kind: 'decimal',
+  decode(value, decoder) {
+    const number = readNumeric(value, 'decimal number', bson === undefined, decoder);
+    if (number === FAIL) return FAIL;
+    if (typeof number === 'number' && Math.abs(number) > Number.MAX_SAFE_INTEGER) {
+      return lossOf(number, 'JSON number', decoder);
+    }
+    const parsed = decimalOf(typeof number === 'number' ? number : number.text);
+    return plainText(parsed, decoder.settings.limits.maxNumberLength) ?? tooLong(decoder);
+  },
+  encode(value, encoder) {
+    const parsed =
+      typeof value === 'string' || bsonTypeOf(value) === 'Decimal128'
+        ? parseDecimal(String(value))
+        : undefined;
+    if (parsed === undefined) return encoder.wrongType('decimal string', value);
+    const text = plainText(parsed, encoder.settings.limits.maxNumberLength);
+    if (text === undefined) return tooLong(encoder);
+    try {
+      return bson ? bson.decimal(text) : text;
+    } catch {
+      return lossOf(text, 'Decimal128', encoder);
+    }
+  },
+  schema({ io }) {
+    if (bson) return { bsonType: ['decimal', 'double', 'int', 'long'] };
+    const text = { type: 'string', pattern: NUMBER_PATTERN };
+    return io === 'input' ? { anyOf: [text, { type: 'number' }] } : text;
+  },
+}));

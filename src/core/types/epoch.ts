@@ -1,0 +1,41 @@
+import { decimalOf, isWhole } from '../values/digits.js';
+import { FAIL } from '../walk/walk.js';
+import { storedDateNode, timeOf } from './date.js';
+import { lossOf, NUMBER_PATTERN, orText, readNumeric } from './numeric.js';
+import { defineType, type Type } from './type.js';
+
+const MOST_MILLIS = 8.64e15;
+
+/** @param places - How many decimal places of the unit make a millisecond. */
+function epoch(name: string, places: number): Type<Date> {
+  const unit = 10 ** places;
+  return defineType(({ coerce, bson }) =>
+    bson
+      ? storedDateNode
+      : {
+          name,
+          kind: 'date',
+          decode(value, decoder) {
+            const number = readNumeric(value, 'number', coerce || decoder.form, decoder);
+            if (number === FAIL) return FAIL;
+            // The point is moved in decimal: 1.001 * 1000 is not 1001 in binary.
+            const written = decimalOf(typeof number === 'number' ? number : number.text);
+            const exponent = written.exponent + places;
+            const time = Number(`${written.negative ? '-' : ''}0${written.digits}e${String(exponent)}`);
+            const fits = isWhole({ ...written, exponent }) && Math.abs(time) <= MOST_MILLIS;
+            return fits ? new Date(time) : lossOf(number, 'Date', decoder);
+          },
+          encode(value, encoder) {
+            const time = timeOf(value, encoder);
+            return time === FAIL ? FAIL : time / unit;
+          },
+          schema: (builder) =>
+            orText({ type: places === 0 ? 'integer' : 'number' }, coerce, builder, {
+              pattern: NUMBER_PATTERN,
+            }),
+        },
+  );
+}
+
+export const epochSeconds: Type<Date> = epoch('EpochSeconds', 3);
+export const epochMillis: Type<Date> = epoch('EpochMillis', 0);

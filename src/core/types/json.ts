@@ -1,0 +1,73 @@
+import { faithfulDouble } from '../values/digits.js';
+import { setKey } from '../values/keys.js';
+import { isList, isPlainObject, type Dictionary, type JsonValue } from '../values/shapes.js';
+import type { Decoder } from '../walk/decoder.js';
+import type { Encoder } from '../walk/encoder.js';
+import { FAIL } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
+import { lossOf, storedNumber } from './numeric.js';
+import { defineType, type Type } from './type.js';
+
+function copyObject(object: Dictionary, copyAt: (key: string) => unknown): unknown {
+  const copy: Dictionary = {};
+  let failed = false;
+  for (const key of Object.keys(object)) {
+    if (object[key] === undefined) continue;
+    const value = copyAt(key);
+    failed ||= value === FAIL;
+    setKey(copy, key, value);
+  }
+  return failed ? FAIL : copy;
+}
+
+/**
+ * Any JSON value, copied.
+ *
+ * @param exact - Refuse a number that a double would change, where `JSON.parse` would round it.
+ * @param keepsBson - Let BSON values and dates through, for stored keys that no field describes.
+ */
+export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
+  const foreign = (value: unknown, walk: Decoder | Encoder): unknown =>
+    keepsBson && value !== undefined && typeof value !== 'function'
+      ? value
+      : walk.wrongType('JSON value', value);
+  const node: TypeNode = {
+    name: 'Json',
+    kind: 'unknown',
+    takesNull: true,
+    takesAnyText: true,
+    members: (step) => [{ keys: [step], node }],
+    decode(value, decoder) {
+      if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
+      if (isList(value)) {
+        decoder.descend();
+        const list = Array.from(value, (item, index) => decoder.at(index, node, item));
+        return list.includes(FAIL) ? FAIL : list;
+      }
+      if (isPlainObject(value)) {
+        decoder.descend();
+        return copyObject(value, (key) => decoder.at(key, node, value[key]));
+      }
+      const number = keepsBson ? undefined : storedNumber(value);
+      if (number === undefined) return foreign(value, decoder);
+      if (typeof number === 'number') return number;
+      if (!exact && !number.exact && typeof value !== 'bigint') return Number(number.text);
+      return faithfulDouble(number) ?? lossOf(number, 'number', decoder);
+    },
+    encode(value, encoder) {
+      if (typeof value === 'string') return encoder.text(value);
+      if (typeof value === 'boolean' || value === null || Number.isFinite(value)) return value;
+      if (isList(value)) return encoder.items(value, value, () => node);
+      // An instance is refused, not copied: its class may hide some of its properties.
+      if (!isPlainObject(value)) return foreign(value, encoder);
+      encoder.enter(value);
+      return copyObject(value, (key) =>
+        encoder.allowsKey(key, value) ? encoder.at(key, node, value[key]) : FAIL,
+      );
+    },
+    schema: () => ({}),
+  };
+  return node;
+}
+
+export const json: Type<JsonValue> = defineType(() => jsonNode(false));

@@ -1,0 +1,86 @@
+import { concat, js, type Code } from '../compile/code.js';
+import { emitMembers } from '../compile/emit-members.js';
+import type { Emitter } from '../compile/emitter.js';
+import { isList } from '../values/shapes.js';
+import type { Decoder } from '../walk/decoder.js';
+import { FAIL } from '../walk/walk.js';
+import type { Member, TypeNode } from './node.js';
+
+const CONTAINERS = ['object', 'dictionary', 'list', 'set'];
+
+/** Whether commas in a form's value separate items of this type. In free text and JSON text they do not. */
+export function splitsAtCommas(item: TypeNode): boolean {
+  return !item.takesAnyText && !CONTAINERS.includes(item.kind);
+}
+
+/** Whether a form's value is a whole list as JSON text. Free text that starts with a bracket is still one item. */
+export function isEmbeddedList(value: unknown, item: TypeNode, decoder: Decoder): value is string {
+  return !item.takesAnyText && decoder.isEmbedded(value, '[');
+}
+
+/** An index leads to an item. Any other step leads through the list into its items, as in a Mongo path. */
+export function listMembers(item: TypeNode, step: string): readonly Member[] {
+  return /^\d+$/.test(step) ? [{ keys: [step], node: item }] : (item.members?.(step) ?? []);
+}
+
+function emitLoop(emitter: Emitter, input: Code, body: (item: Code, index: Code) => void): void {
+  const index = emitter.name();
+  emitter.inside(() => {
+    emitter.block(js`for (let ${index} = 0; ${index} < ${input}.length; ${index}++)`, () => {
+      const item = emitter.local(js`${input}[${index}]`);
+      emitter.failIf(js`${item} === undefined`);
+      body(item, index);
+    });
+  });
+}
+
+export function listNode(item: TypeNode): TypeNode {
+  const split = splitsAtCommas(item);
+  const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code => {
+    emitter.failIf(js`!Array.isArray(${input})`);
+    const list = emitter.local(js`new Array(${input}.length)`);
+    emitLoop(emitter, input, (value, index) => {
+      emitter.line(js`${list}[${index}] = ${emitter[mode](item, value)};`);
+    });
+    return list;
+  };
+  const node: TypeNode = {
+    name: `${item.name}List`,
+    kind: 'list',
+    item,
+    children: () => [item],
+    members: (step) => listMembers(item, step),
+    withItem: listNode,
+    decode(value, decoder) {
+      if (isEmbeddedList(value, item, decoder)) return decoder.embedded(value, node);
+      const list: unknown[] = [];
+      return decoder.items(value, split, (each, index) => (list[list.length] = decoder.at(index, item, each)))
+        ? list
+        : FAIL;
+    },
+    encode: (value, encoder) =>
+      isList(value) ? encoder.items(value, value, () => item) : encoder.wrongType('list', value),
+    schema: (builder) => ({ type: 'array', items: item.schema(builder) }),
+
+    emitDecode: (emitter, input) => emitMap('decode', emitter, input),
+    emitEncode: (emitter, input) => emitMap('encode', emitter, input),
+    emitRead: (emitter) =>
+      emitMembers(emitter, node, '[', (loop) => {
+        const list = emitter.local(js`[]`);
+        loop(() => {
+          emitter.line(js`${list}.push(${emitter.read(item)});`);
+        });
+        return list;
+      }),
+    emitText(emitter, input) {
+      emitter.failIf(js`!Array.isArray(${input})`);
+      const text = emitter.local(js`''`);
+      emitLoop(emitter, input, (value, index) => {
+        const pieces = emitter.text(item, value);
+        emitter.line(js`${text} += ${index} === 0 ? ${concat(pieces)} : ${concat([',', ...pieces])};`);
+      });
+      return ['[', text, ']'];
+    },
+  };
+  return node;
+}

@@ -1,0 +1,77 @@
+import { js, type Code } from '../compile/code.js';
+import type { IssueParams } from '../issues/issue.js';
+import { readShortNumber } from '../json/read-number.js';
+import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
+import { parseDecimal } from '../values/digits.js';
+import { isRawNumber, RawNumber } from '../values/raw-number.js';
+import { bsonTypeOf } from '../values/shapes.js';
+import type { Decoder } from '../walk/decoder.js';
+import type { Fail, Walk } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
+
+export const NUMBER_PATTERN = String.raw`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`;
+export const INTEGER_PATTERN = String.raw`^-?(0|[1-9]\d*)$`;
+
+/** A number in any form that a reader or a driver hands over, or undefined if the value is none. */
+export function storedNumber(value: unknown): number | RawNumber | undefined {
+  if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
+  if (isRawNumber(value)) return value;
+  if (typeof value === 'bigint') return new RawNumber(String(value));
+  const bsonType = bsonTypeOf(value);
+  if (bsonType === 'Int32' || bsonType === 'Double') return storedNumber(Number(value));
+  if (bsonType !== 'Long' && bsonType !== 'Decimal128') return undefined;
+  const text = String(value);
+  return parseDecimal(text) && new RawNumber(text, true);
+}
+
+export function tooLong(walk: Walk): Fail {
+  return walk.report('limit', { setting: 'maxNumberLength', limit: walk.settings.limits.maxNumberLength });
+}
+
+export function lossOf(value: unknown, target: IssueParams['precision_loss']['target'], walk: Walk): Fail {
+  return walk.report('precision_loss', walk.echo(value, { target }));
+}
+
+/** Reads a number in any form, or reports why the value is none. */
+export function readNumeric(
+  value: unknown,
+  expected: string,
+  takesText: boolean,
+  decoder: Decoder,
+): number | RawNumber | Fail {
+  if (typeof value !== 'string') return storedNumber(value) ?? decoder.wrongType(expected, value);
+  if (!takesText) return decoder.wrongType(expected, value);
+  const isTooLong = value.length > decoder.settings.limits.maxNumberLength;
+  if (isTooLong && /^-?\d/.test(value)) return tooLong(decoder);
+  // People type leading zeros and plus signs, which JSON forbids but which leave no doubt.
+  const text = value.replace(/^(?:\+|(-))?0*(?=\d)/, '$1');
+  if (parseDecimal(text)) return new RawNumber(text);
+  if (isTooLong || !/^[+-]?\d[\d.]*,[\d.,]*\d$/.test(value)) return decoder.wrongType(expected, value);
+  return decoder.report(
+    'invalid_type',
+    decoder.echo(value, { expected, received: 'string', reason: 'ambiguous_separator' }),
+  );
+}
+
+/** The schema, widened on input to the text that `@Coerce` accepts. */
+export function orText(
+  schema: JsonSchema,
+  coerce: boolean,
+  builder: SchemaBuilder,
+  text: JsonSchema,
+): JsonSchema {
+  return coerce && builder.io === 'input' ? { anyOf: [schema, { type: 'string', ...text }] } : schema;
+}
+
+/** Gives a node the generated code of a type that is a JavaScript number on both sides. `fits` must refuse NaN. */
+export function withNumberCode(node: TypeNode, fits: (value: Code) => Code): TypeNode {
+  return Object.assign(node, {
+    emitDecode: (emitter, input) => emitter.passIf('decode', node, input, fits(input)),
+    emitRead(emitter) {
+      const short = js`${emitter.constant(readShortNumber)}(s, p)`;
+      return emitter.attempt('read', node, undefined, short, (read) => js`!${fits(read)}`);
+    },
+    emitEncode: (emitter, input) => emitter.passIf('encode', node, input, fits(input)),
+    emitText: (emitter, input) => [emitter.encode(node, input)],
+  } satisfies Partial<TypeNode>);
+}

@@ -1,0 +1,111 @@
+import { isTooLarge, readDocument, tooLarge } from '../json/read-document.js';
+import type { Settings } from '../options/settings.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { FAIL, Walk } from './walk.js';
+
+/** A type's part in the decode stage. */
+export interface Decodable {
+  /** The instance value for an outside value, or `FAIL` after reporting why not. Never changes its input. */
+  decode(value: unknown, decoder: Decoder): unknown;
+}
+
+const INDEX = /^(?:0|[1-9]\d{0,14})$/;
+
+/** One walk from outside values to instances. */
+export class Decoder extends Walk {
+  /** Whether the current value came from a form. JSON text inside a form did not. */
+  form: boolean;
+
+  constructor(settings: Settings, depth?: number) {
+    super(settings, depth);
+    this.form = settings.from === 'form';
+  }
+
+  at(step: string | number, node: Decodable, value: unknown): unknown {
+    this.path.push(step);
+    const result = node.decode(value, this);
+    this.path.pop();
+    return result;
+  }
+
+  /** Whether a key with this value counts as not sent. */
+  isAbsent(
+    value: unknown,
+    node: { takesNull?: boolean | undefined; takesAnyText?: boolean | undefined },
+    isField: boolean,
+  ): boolean {
+    if (value === null) return isField && this.settings.nulls === 'absent' && !node.takesNull;
+    return (
+      value === undefined ||
+      (this.form && typeof value === 'string' && !node.takesAnyText && value.trim() === '')
+    );
+  }
+
+  /** Enters an object. Gives undefined after reporting if the value is none. */
+  object(value: unknown): Dictionary | undefined {
+    const plain = this.settings.bson && !isPlainObject(value) ? this.settings.bson.unwrap(value) : value;
+    if (!isObject(plain)) {
+      this.wrongType('object', value);
+      return undefined;
+    }
+    this.descend();
+    return plain;
+  }
+
+  /**
+   * Enters a list, and calls `visit` for each item with its index as sent. False if anything failed.
+   *
+   * @param split - Whether commas separate the items of a form's value.
+   */
+  items(value: unknown, split: boolean, visit: (item: unknown, index: number) => unknown): boolean {
+    let list = value;
+    let indexes: number[] | undefined;
+    if (this.form) {
+      if (isPlainObject(value) && Object.keys(value).every((key) => INDEX.test(key))) {
+        // Indexes only give the order, so that `a[999999999]` is a list of one.
+        indexes = Object.keys(value)
+          .map(Number)
+          .sort((a, b) => a - b);
+        list = indexes.map((index) => value[index]);
+      } else {
+        const given = isList(value) ? value : [value];
+        list = split
+          ? given.flatMap((item) =>
+              typeof item === 'string' && !item.startsWith('{') ? item.split(',') : [item],
+            )
+          : given;
+      }
+    }
+    if (!isList(list)) {
+      this.wrongType('list', value);
+      return false;
+    }
+    this.descend();
+    let passed = true;
+    for (let index = 0; index < list.length; index++) {
+      if (visit(list[index], indexes?.[index] ?? index) === FAIL) passed = false;
+    }
+    return passed;
+  }
+
+  /** Whether this is a form's value that holds JSON text starting with `opener`. */
+  isEmbedded(value: unknown, opener: '{' | '['): value is string {
+    return this.form && typeof value === 'string' && value.trimStart().startsWith(opener);
+  }
+
+  embedded(text: string, node: Decodable): unknown {
+    const document = isTooLarge(text, this.settings)
+      ? { fault: tooLarge(this.settings) }
+      : readDocument({ content: text, origin: 'string' }, this.settings);
+    const faults = 'fault' in document ? [document.fault] : document.duplicates;
+    for (const { code, path, params } of faults) this.add({ code, path: this.path.concat(path), params });
+    if ('fault' in document) return FAIL;
+    this.form = false;
+    try {
+      const result = node.decode(document.value, this);
+      return faults.length > 0 ? FAIL : result;
+    } finally {
+      this.form = true;
+    }
+  }
+}

@@ -1,0 +1,151 @@
+import { DefinitionError } from '../core/issues/errors.js';
+import { checkPatchKeys, entriesOf, removes } from '../core/models/apply-patch.js';
+import { inField } from '../core/models/encode-object.js';
+import { construct } from '../core/models/instantiate.js';
+import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { isMerged } from '../core/models/patch-node.js';
+import { rulesOf } from '../core/rules/ruled-node.js';
+import { keyNodeOf } from '../core/types/map.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { getKey, getPath } from '../core/values/keys.js';
+import { isObject } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/walk.js';
+import type { Changes } from './changes.js';
+import { allowsStep } from './stored-path.js';
+
+const IS_OBJECT = { $type: 'object' };
+const IS_NOT_NULL = { $not: { $type: 'null' } };
+
+function refuseRules(node: TypeNode | undefined): void {
+  if (node === undefined) return;
+  if (rulesOf(node)) {
+    throw new DefinitionError(
+      `${node.name} has rules across its fields, which cannot be checked on a part. Read the document, then use applyPatch and update.`,
+    );
+  }
+  refuseRules(node.inner);
+}
+
+/** Whether the patch gives every field, so that nothing of the stored value would be left. */
+function replaces(node: TypeNode, patch: unknown): boolean {
+  if (patch === null || !isMerged(node)) return patch !== undefined;
+  const model = modelOf(node);
+  const gives = (field: Field): boolean =>
+    isObject(patch) && (field.isSynthetic === true || replaces(field.node, getKey(patch, field.property)));
+  return model !== undefined && !model.rest && model.fields.every(gives);
+}
+
+/** Turns a patch into dotted changes. The encoder's path is the stored path. */
+export class PatchWriter {
+  constructor(
+    private readonly changes: Changes,
+    private readonly encoder: Encoder,
+  ) {}
+
+  private get here(): string[] {
+    return this.encoder.path.map(String);
+  }
+
+  /** Returns the required fields that the patch does not give. */
+  model(node: TypeNode, model: Model, patch: unknown): Field[] {
+    const { encoder } = this;
+    refuseRules(node);
+    if (model.unstorable !== undefined) throw new DefinitionError(model.unstorable);
+    if (!isObject(patch)) {
+      encoder.wrongType('object', patch);
+      return [];
+    }
+    encoder.enter(patch);
+    if (!checkPatchKeys(model, patch, encoder)) return [];
+    const others = model.rest && getKey(patch, model.rest.property);
+    if (model.rest && others !== undefined)
+      this.dictionary(model.rest.node, others, (key) => model.reserved.has(key) || key === '_id');
+    return model.fields.filter((field) => {
+      const change = getKey(patch, field.property);
+      if (change !== undefined) this.field(model, field, change);
+      return change === undefined && field.isRead && (!field.isOptional || field.tagNames !== undefined);
+    });
+  }
+
+  private field(owner: Model, field: Field, change: unknown): void {
+    const { encoder, changes, here } = this;
+    if (here.length === 0 && mainPath(field)[0] === '_id') {
+      encoder.reportAt(['_id'], 'read_only', {});
+    } else if (removes(change, field.node) && field.isOptional) {
+      for (const keys of allPaths(field)) changes.unset([...here, ...keys]);
+    } else if (field.spread?.type) {
+      const lacking = this.model(field.node, field.spread, change);
+      for (const part of lacking) changes.require([...here, ...mainPath(part)], { $exists: true });
+    } else if (field.spread) {
+      const parts = inField(field, encoder, () => field.node.encode(change, encoder));
+      for (const keys of parts === FAIL ? [] : allPaths(field))
+        changes.set([...here, ...keys], getPath(parts, keys));
+    } else {
+      // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
+      const hasInitializer = (): boolean =>
+        owner.type !== undefined && !owner.creator && construct(owner.type)[field.property] !== undefined;
+      const mayHide = (): boolean =>
+        field.paths.length > 1 || (field.isOptional && (field.makeDefault !== undefined || hasInitializer()));
+      inField(field, encoder, () => {
+        this.value(field.node, change, mayHide);
+      });
+    }
+  }
+
+  private value(node: TypeNode, change: unknown, mayHide: () => boolean): void {
+    const { encoder, changes, here } = this;
+    if (change === null || !isMerged(node)) {
+      changes.set(here, node.encode(change, encoder));
+      return;
+    }
+    const model = modelOf(node);
+    if (model && node.takesNull && replaces(node, change)) {
+      this.replace(node, change);
+      return;
+    }
+    const setsBefore = changes.sets.size;
+    if (model === undefined) this.dictionary(node, change);
+    const isPartial = model !== undefined && this.model(node, model, change).length > 0;
+    // With nothing set inside it, the object would not be made.
+    if (isPartial || mayHide() || changes.sets.size === setsBefore) changes.require(here, IS_OBJECT);
+    else if (node.takesNull) changes.require(here, IS_NOT_NULL);
+  }
+
+  /** A dotted path cannot be set through a stored null, so a nullable model that is given in full is set in one piece. */
+  private replace(node: TypeNode, patch: unknown): void {
+    const { encoder, changes, here } = this;
+    const whole = (inner: TypeNode, change: unknown): unknown => {
+      const nested = change === null ? undefined : modelOf(inner);
+      if (nested === undefined || !isObject(change)) return change;
+      refuseRules(inner);
+      checkPatchKeys(nested, change, encoder);
+      const kept = nested.fields.filter(
+        (field) => !(field.isOptional && removes(change[field.property], field.node)),
+      );
+      return Object.fromEntries(
+        kept.map((field) => [field.property, whole(field.node, change[field.property])]),
+      );
+    };
+    changes.set(here, node.encode(whole(node, patch), encoder));
+  }
+
+  private dictionary(node: TypeNode, patch: unknown, isReserved?: (key: string) => boolean): void {
+    const { encoder, changes } = this;
+    refuseRules(node);
+    const core = coreOf(node);
+    const entries = entriesOf(patch);
+    if (entries === undefined) encoder.wrongType('object', patch);
+    for (const [key, change] of entries ?? []) {
+      const wire = keyNodeOf(core)?.encode(key, encoder) ?? key;
+      const step = String(wire);
+      if (wire === FAIL || !allowsStep(step, encoder) || core.item === undefined) continue;
+      encoder.path.push(step);
+      if (isReserved?.(step)) encoder.report('read_only', {});
+      else if (removes(change, core.item)) changes.unset(this.here);
+      else this.value(core.item, change, () => false);
+      encoder.path.pop();
+    }
+  }
+}

@@ -1,0 +1,113 @@
+import { STATUS_CODES } from 'node:http';
+import { sentenceOf } from '../../core/issues/format-path.js';
+import type { Issue, Path } from '../../core/issues/issue.js';
+import { cached } from '../../core/values/cache.js';
+
+/** `'list'` and `'grouped'` are Nest's shapes, `'problem'` is RFC 9457, and `'play'` is the Play Framework's. */
+export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';
+
+/** @param subject - What to call the whole input, for an issue with an empty path. */
+type Format = (issues: readonly Issue[], status: number, subject: string) => object;
+
+const PLAY_TYPES: Readonly<Record<string, string>> = {
+  string: 'jsstring',
+  number: 'jsnumber',
+  'decimal number': 'jsnumber',
+  integer: 'jsnumber',
+  boolean: 'jsboolean',
+  list: 'jsarray',
+  object: 'jsobject',
+  'date string': 'date',
+};
+
+function playError(issue: Issue): { msg: string; args: readonly unknown[] } {
+  const error = (key: string, ...args: unknown[]): { msg: string; args: unknown[] } => ({
+    msg: `error.${key}`,
+    args,
+  });
+  switch (issue.code) {
+    case 'missing':
+      return error('path.missing');
+    case 'invalid_type': {
+      const { expected, received } = issue.params;
+      return error(
+        `expected.${expected === 'integer' && received === 'number' ? 'int' : (PLAY_TYPES[expected] ?? 'jsstring')}`,
+      );
+    }
+    case 'invalid_value':
+      return error('expected.validenumvalue', ...issue.params.allowed);
+    case 'too_small':
+      return error(issue.params.unit ? 'minLength' : 'min', issue.params.minimum);
+    case 'too_big':
+      return error(issue.params.unit ? 'maxLength' : 'max', issue.params.maximum);
+    case 'invalid_format':
+      return ['email', 'pattern'].includes(issue.params.format)
+        ? error(issue.params.format)
+        : error(`expected.${issue.params.format}`);
+    case 'custom':
+      return { msg: issue.message, args: [] };
+    default:
+      return error(issue.code);
+  }
+}
+
+function groupBy<T>(
+  issues: readonly Issue[],
+  keyOf: (path: Path) => string,
+  valueOf: (issue: Issue) => T,
+): Record<string, T[]> {
+  const groups = new Map<string, T[]>();
+  for (const issue of issues) cached(groups, keyOf(issue.path), () => []).push(valueOf(issue));
+  return Object.fromEntries(groups);
+}
+
+/** A JSON Pointer as a URI fragment. Half a surrogate pair cannot be percent-encoded. */
+function pointerTo(path: Path): string {
+  const escape = (step: string | number): string =>
+    encodeURIComponent(
+      String(step)
+        .replaceAll('~', '~0')
+        .replaceAll('/', '~1')
+        .replace(/\p{Surrogate}/gu, '\ufffd'),
+    );
+  return ['#', ...path.map(escape)].join('/');
+}
+
+export const ERROR_FORMATS: Readonly<Record<ErrorFormat, Format>> = {
+  list: (issues, statusCode, subject) => ({
+    statusCode,
+    error: STATUS_CODES[statusCode],
+    message: issues.map((issue) => sentenceOf(issue, subject)),
+    issues,
+  }),
+  grouped: (issues, statusCode, subject) => ({
+    statusCode,
+    error: STATUS_CODES[statusCode],
+    message: groupBy(
+      issues,
+      (path) => (path.length === 0 ? subject : path.join('.')),
+      (issue) => sentenceOf(issue, subject),
+    ),
+    issues,
+  }),
+  problem: (issues, status, subject) => ({
+    type: 'about:blank',
+    title: STATUS_CODES[status],
+    status,
+    detail: `The ${subject} has ${String(issues.length)} ${issues.length === 1 ? 'issue' : 'issues'}.`,
+    errors: issues.map(({ path, message, ...rest }) => ({
+      pointer: pointerTo(path),
+      detail: message,
+      ...rest,
+    })),
+  }),
+  play: (issues) => ({
+    status: 'KO',
+    message: groupBy(
+      issues,
+      (path) =>
+        `obj${path.map((step) => (typeof step === 'number' ? `[${String(step)}]` : `.${step}`)).join('')}`,
+      playError,
+    ),
+  }),
+};

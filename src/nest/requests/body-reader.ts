@@ -1,0 +1,94 @@
+import { UnsupportedMediaTypeException } from '@nestjs/common';
+import type { Finding } from '../../core/issues/finding.js';
+import { readDocument, tooLarge } from '../../core/json/read-document.js';
+import { Scanner } from '../../core/json/scanner.js';
+import { skipValue } from '../../core/json/skip-value.js';
+import type { Source } from '../../core/json/source.js';
+import { expectEnd } from '../../core/json/structure.js';
+import { resultOf } from '../../core/mapper/deserialize.js';
+import { locatorFor, refusal, sourceWithin } from '../../core/mapper/parse.js';
+import type { Settings } from '../../core/options/settings.js';
+import { exceptionFor } from '../errors/exceptions.js';
+import { callFor, type StrictJsonPipeOptions } from '../options.js';
+import { attachBody } from './received-body.js';
+
+export interface IncomingRequest {
+  readonly headers: { readonly 'content-type'?: string | undefined };
+}
+
+const CHARSET = /;\s*charset\s*=\s*"?([^";\s]+)/i;
+
+/** Whether the text is JSON, found without building anything. A false no only costs a second look. */
+function isSound(source: Source, settings: Settings): boolean {
+  const scanner = Scanner.open(source, settings.limits);
+  try {
+    expectEnd(
+      scanner,
+      skipValue(scanner, scanner.skipSpace(scanner.start), 0, settings.duplicateKeys === 'reject'),
+    );
+    return true;
+  } catch {
+    return false;
+  } finally {
+    scanner.release();
+  }
+}
+
+function faultsIn(source: Source, settings: Settings): readonly Finding[] {
+  if (isSound(source, settings)) return [];
+  const document = readDocument(source, settings);
+  return 'fault' in document ? [document.fault] : document.duplicates;
+}
+
+/** The bytes as they are for a Unicode charset, which the reader tells by itself, and decoded for any other. */
+function inCharset(bytes: Uint8Array, charset: string | undefined): Uint8Array | string | Finding {
+  if (charset === undefined || /^utf-?(?:8|16|32)/i.test(charset)) return bytes;
+  let decoder: InstanceType<typeof TextDecoder>;
+  try {
+    decoder = new TextDecoder(charset, { fatal: true });
+  } catch {
+    throw new UnsupportedMediaTypeException('The charset of the body is not supported. Send UTF-8.');
+  }
+  try {
+    // Node 20 reads Windows-1252 as Latin-1 unless it is streaming.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    return { code: 'encoding', path: [], params: { encoding: decoder.encoding } };
+  }
+}
+
+/** Checks the JSON bodies of requests, on either platform. */
+export class BodyReader {
+  private readonly settings: Settings;
+
+  constructor(private readonly options: StrictJsonPipeOptions) {
+    this.settings = callFor(options).settings;
+  }
+
+  /** Gives the request its `body`, or returns a promise of the exception to answer with. */
+  accept(request: IncomingRequest, bytes: Uint8Array): Promise<unknown> | undefined {
+    const { settings } = this;
+    let content: ReturnType<typeof inCharset>;
+    try {
+      content = inCharset(bytes, CHARSET.exec(request.headers['content-type'] ?? '')?.[1]);
+    } catch (error) {
+      return Promise.resolve(error);
+    }
+    if (typeof content === 'object' && 'code' in content) return this.refuse([content], undefined, request);
+    const source = sourceWithin(content, settings);
+    const faults = source ? faultsIn(source, settings) : [tooLarge(settings)];
+    if (source === undefined || faults.length > 0) return this.refuse(faults, source, request);
+    attachBody(request, source, settings);
+    return undefined;
+  }
+
+  private async refuse(
+    faults: readonly Finding[],
+    source: Source | undefined,
+    request: IncomingRequest,
+  ): Promise<unknown> {
+    const settings = { ...this.settings, context: { ...this.settings.context, request } };
+    const result = resultOf(refusal(faults, settings, locatorFor(source, settings)));
+    return exceptionFor(result.ok ? [] : result.issues, 'body', this.options);
+  }
+}

@@ -1,0 +1,248 @@
+import fc from 'fast-check';
+import {
+  Check,
+  createMapper,
+  Field,
+  Optional,
+  ReadOnly,
+  Rename,
+  t,
+  Views,
+  type MapperOptions,
+} from 'strict-mapper';
+import { js, sourceOf } from '../../../src/core/compile/code.js';
+import { Scanner } from '../../../src/core/json/scanner.js';
+import { Call } from '../../../src/core/mapper/call.js';
+import { DEFAULTS } from '../../../src/core/options/defaults.js';
+import { settle } from '../../../src/core/options/settings.js';
+import { FAIL } from '../../../src/core/walk/walk.js';
+import { cases, fingerprint, RUNS } from '../../support/generated-models.js';
+import { model, places } from '../../support/outcomes.js';
+
+/** Runs the generated functions alone, with no plain stage behind them to hide a failure. */
+function generated(type: unknown, options: MapperOptions) {
+  const call = new Call(settle(DEFAULTS, { ...options, compile: true }));
+  const run = (mode: 'decode' | 'read' | 'encode' | 'text', input: unknown, position?: number) =>
+    call.plan.generate(call.entry(type), mode)(input, 0, call.settings, position);
+  return {
+    decode: (value: unknown) => run('decode', value),
+    encode: (value: unknown) => run('encode', value),
+    text: (value: unknown) => run('text', value),
+    read: (text: string) =>
+      run('read', Scanner.open({ content: Buffer.from(text), origin: 'UTF-8' }, call.settings.limits), 0),
+  };
+}
+
+const escapeAll = (text: string) =>
+  text.replace(/\\.|[a-df-kqv-z\u0080-\uffff]/g, (match) =>
+    match.length > 1 ? match : `\\u${match.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
+/** The value as different clients would send it. */
+function spellings(value: unknown) {
+  const compact = JSON.stringify(value);
+  const inStrings = (change: (text: string) => string) => compact.replace(/"(?:[^"\\]|\\.)*"/g, change);
+  return [
+    compact,
+    JSON.stringify(value, null, 4),
+    JSON.stringify(value, null, '\t').replaceAll('\n', '\r\n'),
+    inStrings((text) => ` ${text} `),
+    inStrings((text) => (text.includes('\\u') ? text : escapeAll(text))),
+  ];
+}
+
+function outcome(action: () => unknown) {
+  try {
+    return fingerprint(action());
+  } catch (error: any) {
+    return fingerprint(error.issues ?? error.stack);
+  }
+}
+
+const optionSets = fc.constantFrom<MapperOptions>(
+  {},
+  { unknown: 'reject' },
+  { nulls: 'absent' },
+  { coerce: true },
+  { duplicateKeys: 'last' },
+  { storage: true, constraints: true },
+  { limits: { maxDepth: 3 } },
+);
+
+describe('generated code', () => {
+  it('gives the values and key order of the plain stages, and does so by itself', () => {
+    let ran = 0;
+    fc.assert(
+      fc.property(cases(), optionSets, ({ type, valid }, options) => {
+        const plain = createMapper({ ...options, compile: false });
+        const fast = generated(type, options);
+        for (const input of valid) {
+          const result = plain.tryDeserialize(type, input);
+          if (!result.ok) continue;
+          const expected = fingerprint(result.value);
+          expect(fast.decode(input)).not.toBe(FAIL);
+          expect(fingerprint(fast.decode(input))).toBe(expected);
+          for (const text of spellings(input)) expect(fingerprint(fast.read(text))).toBe(expected);
+          if (options.limits) continue;
+          expect(fingerprint(fast.encode(result.value))).toBe(fingerprint(plain.serialize(result.value)));
+          expect(fast.text(result.value)).toBe(plain.stringify(result.value));
+          ran++;
+        }
+      }),
+      RUNS,
+    );
+    expect(ran).toBeGreaterThan(RUNS.numRuns);
+  });
+
+  it('gives the same outcome on damaged values, texts and instances', () => {
+    let refused = 0;
+    const edits = fc.array(
+      fc.tuple(
+        fc.noBias(fc.nat()),
+        fc.nat(2),
+        fc.constantFrom(
+          '',
+          ',',
+          '"',
+          '}',
+          ']',
+          '{',
+          '0',
+          '-',
+          '.',
+          'e',
+          '\\',
+          ' ',
+          ':',
+          'null',
+          '\n',
+          'é',
+          '"x":1,',
+        ),
+      ),
+      { minLength: 8, maxLength: 8 },
+    );
+    fc.assert(
+      fc.property(cases(), optionSets, edits, ({ type, valid, damaged }, options, changes) => {
+        const [plain, fast] = [false, true].map((compile) => createMapper({ ...options, compile }));
+        const same = (action: (mapper: NonNullable<typeof plain>) => unknown) =>
+          expect(outcome(() => action(fast!))).toBe(outcome(() => action(plain!)));
+        const text = JSON.stringify(valid[0]);
+        const texts = changes.map(
+          ([at, length, insert]) =>
+            text.slice(0, at % text.length) + insert + text.slice((at % text.length) + length),
+        );
+        for (const input of damaged) {
+          if (!plain!.tryDeserialize(type, input).ok) refused++;
+          same((mapper) => mapper.tryDeserialize(type, input));
+          texts.push(JSON.stringify(input));
+        }
+        texts.push(`${text.slice(0, -1)},${text.slice(1)}`);
+        for (const each of texts) same((mapper) => mapper.tryParse(type, Buffer.from(each)));
+        const read = plain!.tryDeserialize(type, valid[0]);
+        for (const junk of read.ok ? [undefined, null, 1.5, 'x', [], {}, [null], new Date(NaN)] : []) {
+          const instance = Object.assign(plain!.deserialize(type, valid[0]) as object, {
+            [`p${changes[0]![1]}`]: junk,
+          });
+          same((mapper) => mapper.serialize(instance));
+          same((mapper) => mapper.stringify(instance));
+        }
+      }),
+      RUNS,
+    );
+    expect(refused).toBeGreaterThan(RUNS.numRuns);
+  });
+
+  it('is what the public functions run, unless compile is false', () => {
+    let stack = '';
+    const Probe = model({
+      a: [
+        Field(
+          t.codec(String, {
+            decode: (text) => ((stack = new Error().stack!), text),
+            encode: (text) => ((stack = new Error().stack!), text),
+          }),
+        ),
+      ],
+    });
+    for (const compile of [true, false]) {
+      const mapper = createMapper({ compile });
+      const instance = Object.assign(new Probe(), { a: '' });
+      const actions = {
+        decode: () => mapper.deserialize(Probe, { a: '' }),
+        read: () => mapper.parse(Probe, '{"a":""}'),
+        encode: () => mapper.serialize({ data: instance }),
+        text: () => mapper.stringify([instance]),
+      };
+      for (const [mode, action] of Object.entries(actions)) {
+        action();
+        expect([mode, new RegExp(`at ${mode}\\d+ \\(eval`).test(stack)]).toEqual([mode, compile]);
+      }
+    }
+  });
+
+  it('quotes every string that is put into it', () => {
+    const hostile = [
+      '"; throw 1; "',
+      "'); throw 1; ('",
+      '`${globalThis.hit = 1}`',
+      '\\',
+      '\n}\u2028',
+      '*/ hit /*',
+      '</script>',
+    ];
+    for (const text of hostile) {
+      expect(JSON.parse(sourceOf(js`${text}`))).toBe(text);
+      const Case = model({
+        [text]: [Field(t.enum([text])), Rename(`k${text}`), Views(text), Optional(text), Check(() => true)],
+      });
+      Object.defineProperty(Case, 'name', { value: text });
+      const fast = generated(t.tagged({ [text]: Case }, { tag: `t${text}` }), { view: text });
+      const input = { [`t${text}`]: text, [`k${text}`]: text };
+      expect([fast.decode(input), fast.read(JSON.stringify(input))]).toEqual([
+        { [text]: text },
+        { [text]: text },
+      ]);
+      expect([fast.encode(fast.decode(input)), fast.text(fast.decode(input))]).toEqual([
+        input,
+        JSON.stringify(input),
+      ]);
+    }
+    expect('hit' in globalThis).toBe(false);
+  });
+
+  it('reads a model with more keys than one bit mask holds', () => {
+    const keys = Array.from({ length: 70 }, (_, index) => `key${index}`);
+    const Wide = model(Object.fromEntries(keys.map((key) => [key, [Field(Number)]])));
+    const input = Object.fromEntries(keys.toReversed().map((key, index) => [key, index]));
+    expect(generated(Wide, {}).read(JSON.stringify(input))).toEqual(input);
+    expect(generated(Wide, {}).read(JSON.stringify(input).replace('{', '{"key65":1,'))).toBe(FAIL);
+  });
+
+  it('finds repeated keys in what it skips', () => {
+    const Small = model({ a: [Field(Number)], id: [Field(Number), ReadOnly()] });
+    const many = Array.from({ length: 5000 }, (_, index) => `"k${index}":0`).join();
+    const mapper = createMapper({ compile: true });
+    expect(generated(Small, {}).read(`{"a":1,"x":{${many}},"y":[{"k":1},{"k":1}],"id":{"a":1}}`)).toEqual({
+      a: 1,
+    });
+    expect(places(mapper.tryParse(Small, `{"a":1,"x":{${many},"k17":1}}`))).toEqual(['duplicate_key x.k17']);
+    expect(places(mapper.tryParse(Small, '{"x":{"y":1},"a":1,"\\u0078":2}'))).toEqual(['duplicate_key x']);
+    expect(places(mapper.tryParse(Small, '{"id":1,"a":1,"id":{"é":1,"\\u00e9":2}}'))).toEqual([
+      'duplicate_key id',
+      'duplicate_key id.é',
+    ]);
+  });
+
+  it('lets a codec parse another text while the first is being read', () => {
+    const mapper = createMapper({ compile: true });
+    const Outer = model({
+      a: [Field(t.codec(String, { decode: (text) => mapper.parse([String], text), encode: String }))],
+      b: [Field(String)],
+    });
+    expect(mapper.parse(Outer, '{"a":"[\\"a rather long inner string\\"]","b":"after"}')).toEqual({
+      a: ['a rather long inner string'],
+      b: 'after',
+    });
+  });
+});

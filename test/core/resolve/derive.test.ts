@@ -1,0 +1,74 @@
+import {
+  Check,
+  deserialize,
+  Field,
+  intersectionOf,
+  MinLength,
+  Naming,
+  omitOf,
+  Optional,
+  partialOf,
+  pickOf,
+  serialize,
+  StrictUnknown,
+  tryDeserialize,
+} from 'strict-mapper';
+import { faults, places } from '../../support/outcomes.js';
+
+@StrictUnknown()
+@Naming('snake_case')
+@Check((user: User) => user.agrees() || 'must repeat the password')
+class User {
+  @Field() @MinLength(2) userName!: string;
+  @Field() password!: string;
+  @Field() again!: string;
+  @Field() @Optional() level: number = 1;
+  @Field(String) get shout() {
+    return this.userName.toUpperCase();
+  }
+  agrees() {
+    return this.password === this.again;
+  }
+}
+
+describe('derived classes', () => {
+  it('keep rules, names, strictness, initializers and getters', () => {
+    class Name extends pickOf(User, ['userName', 'level', 'shout']) {}
+    expect(serialize(deserialize(Name, { user_name: 'ada' }))).toEqual({
+      user_name: 'ada',
+      level: 1,
+      shout: 'ADA',
+    });
+    expect(places(tryDeserialize(Name, { user_name: 'a', password: '' }))).toEqual([
+      'too_small user_name',
+      'unknown_key password',
+    ]);
+  });
+
+  it('keep a class check for as long as the fields that it reads are there', () => {
+    const input = { password: 'a', again: 'b' };
+    expect(places(tryDeserialize(omitOf(User, ['userName', 'shout']), input))).toEqual(['custom']);
+    expect(places(tryDeserialize(partialOf(User), input))).toEqual(['custom']);
+    expect(places(tryDeserialize(partialOf(User), { password: 'a' }))).toEqual([]);
+    expect(places(tryDeserialize(pickOf(User, ['password']), { password: 'a' }))).toEqual([]);
+  });
+
+  it('do not compute a getter from a partial instance', () => {
+    expect(serialize(deserialize(partialOf(User), {}))).toEqual({});
+  });
+
+  it('keep the naming of each side of an intersection', () => {
+    class Paging {
+      @Field() pageSize!: number;
+    }
+    expect(
+      deserialize(intersectionOf(pickOf(User, ['userName']), Paging), { user_name: 'ada', pageSize: 1 }),
+    ).toEqual({ userName: 'ada', pageSize: 1 });
+  });
+
+  it('refuse a property that is no field', () => {
+    expect(faults(() => omitOf(User, ['pasword' as any]))).toEqual([
+      'omitOf: User has no field pasword. Remove it from the list.',
+    ]);
+  });
+});

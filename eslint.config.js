@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** The folders of src/core, lowest first. A folder may import those of earlier rows, and no others. */
+/** The folders of src/core, lowest first. A folder may import those of earlier rows, but only the row after metadata sees that. */
 const STAGES = [
   ['values'],
   ['issues'],
@@ -12,9 +12,8 @@ const STAGES = [
   ['compile'],
   ['types'],
   ['rules'],
-  ['metadata'],
-  ['models', 'decorators'],
-  ['resolve'],
+  ['models', 'metadata'],
+  ['decorators', 'resolve'],
   ['mapper'],
 ];
 
@@ -39,7 +38,9 @@ function onlyImports(folder, allowed) {
 const importRules = [
   ...STAGES.flatMap((row, index) =>
     row.map((folder) => {
-      const lower = STAGES.slice(0, index).flat();
+      const lower = STAGES.slice(0, index)
+        .flat()
+        .filter((name) => name !== 'metadata' || folder !== 'mapper');
       const allowed = ['\\./', ...lower.map((name) => `\\.\\./${name}/`), ...(PACKAGES[folder] ?? [])];
       return {
         files: [`src/core/${folder}/**`],
@@ -51,7 +52,7 @@ const importRules = [
     }),
   ),
   ...Object.entries(ENTRY_POINTS).map(([folder, packages]) => {
-    const own = `\\.(?!.*/(?:${Object.keys(ENTRY_POINTS).join('|')})/)`;
+    const own = `\\.(?!.*/(?:metadata|${Object.keys(ENTRY_POINTS).join('|')})/)`;
     return {
       files: [`src/${folder}/**`],
       rules: { 'no-restricted-imports': onlyImports(`src/${folder}`, [own, ...packages]) },

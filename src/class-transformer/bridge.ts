@@ -1,15 +1,16 @@
 import { instanceToPlain, TransformationType, type ClassTransformOptions } from 'class-transformer';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
+import { decorate } from '../core/decorators/decorate.js';
 import { DefinitionError } from '../core/issues/errors.js';
 import type { Path } from '../core/issues/issue.js';
 import { valueOrThrow } from '../core/issues/result.js';
 import { Call } from '../core/mapper/call.js';
 import { decodePlainly, requireSync, resultOf } from '../core/mapper/deserialize.js';
 import { serialize } from '../core/mapper/write.js';
-import { isModel, modelClassOf, openRecord } from '../core/metadata/store.js';
 import { DEFAULTS } from '../core/options/defaults.js';
 import type { MapperOptions } from '../core/options/options.js';
 import { settle } from '../core/options/settings.js';
+import { isModel, modelClassOf } from '../core/resolve/read-metadata.js';
 import { processWide } from '../core/values/cache.js';
 import { isList, isPlainObject } from '../core/values/shapes.js';
 
@@ -88,7 +89,7 @@ export function installBridge(): void {
   class Probe {
     readonly undeclared: boolean = true;
   }
-  openRecord(Probe);
+  decorate(Probe, {});
   if ('undeclared' in instanceToPlain(new Probe())) {
     throw new DefinitionError(
       "The bridge patched another copy of class-transformer than the one in use. Have the bundler leave 'class-transformer' external.",

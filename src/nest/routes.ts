@@ -1,7 +1,7 @@
 import type { ArgumentMetadata } from '@nestjs/common';
 import type { Call } from '../core/mapper/call.js';
-import { lineageOf } from '../core/metadata/store.js';
 import { processWide } from '../core/values/cache.js';
+import { lineageOf } from '../core/values/lineage.js';
 import type { Class } from '../core/values/shapes.js';
 import type { StrictJsonPipeOptions, ViewChoice } from './options.js';
 import { declaredReading, reflectedReading, type Declared, type Reading } from './requests/reading.js';

@@ -1,4 +1,4 @@
-import type { FieldOptions } from '../metadata/records.js';
+import type { FieldOptions } from '../schema/field-options.js';
 import { enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
 import type { FieldDecorator } from './decorator-types.js';

@@ -1,11 +1,11 @@
-import { store } from '../metadata/store.js';
 import type { MapperOptions } from '../options/options.js';
 import { settle, type Settings } from '../options/settings.js';
+import { metadata } from '../resolve/read-metadata.js';
 import { planFor, type Entry, type Plan } from './plan.js';
 
 /** Settled options, with the plan that goes with them. */
 export class Call {
-  private revision: number = store.revision;
+  private revision: number = metadata.revision;
   private current: Plan;
   /** The type of the call before, since the next one is most often the same. */
   private lastType: unknown = undefined;
@@ -19,8 +19,8 @@ export class Call {
   }
 
   get plan(): Plan {
-    if (this.revision !== store.revision) {
-      this.revision = store.revision;
+    if (this.revision !== metadata.revision) {
+      this.revision = metadata.revision;
       this.current = planFor(this.settings);
       this.lastEntry = undefined;
     }
@@ -28,7 +28,7 @@ export class Call {
   }
 
   entry(type: unknown): Entry {
-    if (type === this.lastType && this.lastEntry !== undefined && this.revision === store.revision)
+    if (type === this.lastType && this.lastEntry !== undefined && this.revision === metadata.revision)
       return this.lastEntry;
     this.lastEntry = this.plan.entry(type);
     this.lastType = type;

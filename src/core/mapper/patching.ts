@@ -1,8 +1,8 @@
 import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
-import { isModel } from '../metadata/store.js';
 import { merge } from '../models/apply-patch.js';
 import { modelOf } from '../models/object-node.js';
+import { isModel, knownClasses } from '../resolve/read-metadata.js';
 import { reachable } from '../types/node.js';
 import { classOf } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
@@ -33,6 +33,6 @@ export function patchWalk(
   );
   if (node === undefined)
     throw new DefinitionError(`applyPatch needs a model, and ${entry.node.name} is not one.`);
-  const walk = new Encoder(call.settings, 'verify');
+  const walk = Object.assign(new Encoder(call.settings, 'verify'), { classes: knownClasses });
   return { walk, value: walk.run(() => merge(node, instance, patch, walk)) };
 }

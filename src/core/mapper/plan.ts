@@ -1,9 +1,9 @@
 import type { Generated, Mode } from '../compile/emitter.js';
 import { canGenerateCode, Program } from '../compile/program.js';
-import { isModel, store } from '../metadata/store.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { Settings } from '../options/settings.js';
 import { anyValue } from '../resolve/any-value.js';
+import { isModel, metadata } from '../resolve/read-metadata.js';
 import { Resolver, type Root } from '../resolve/resolver.js';
 import { cached } from '../values/cache.js';
 import { isList } from '../values/shapes.js';
@@ -107,12 +107,12 @@ interface Family {
   readonly plans: Map<string, Plan>;
 }
 
-let revision = store.revision;
+let revision = metadata.revision;
 let families = new WeakMap<object, WeakMap<object, Map<string, Family>>>();
 
 /** The plan for these settings. Mappers that agree share one, and all are dropped when a class in use is decorated again. */
 export function planFor(settings: Settings): Plan {
-  if (revision !== store.revision) [revision, families] = [store.revision, new WeakMap()];
+  if (revision !== metadata.revision) [revision, families] = [metadata.revision, new WeakMap()];
   const { representation: name, storage, naming, coerce, bson, constraints = !storage, limits } = settings;
   const byNaming = cached(families, bson ?? NOTHING, () => new WeakMap());
   const byName = cached(byNaming, typeof naming === 'function' ? naming : NOTHING, () => new Map());

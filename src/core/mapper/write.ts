@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
-import { modelClassOf } from '../metadata/store.js';
+import { modelClassOf } from '../resolve/read-metadata.js';
 import { classOf, isList } from '../values/shapes.js';
 import { Encoder, type Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/walk.js';

@@ -1,5 +1,6 @@
 import type { NamingStrategy } from '../options/options.js';
 import type { Rule } from '../rules/rule.js';
+import type { FieldOptions } from '../schema/field-options.js';
 import type { TagOptions } from '../types/tagged.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 
@@ -7,14 +8,6 @@ import type { Class, Dictionary } from '../values/shapes.js';
 export interface ScopeOption {
   /** A representation, or several. A scoped decorator beats an unscoped one. */
   readonly in?: string | readonly string[];
-}
-
-/** What `@Field` adds to schemas. */
-export interface FieldOptions {
-  readonly description?: string;
-  /** As it would stand in JSON. */
-  readonly example?: unknown;
-  readonly deprecated?: boolean;
 }
 
 /** What one decorator said, and in which representations; in all of them if `scope` is undefined. */

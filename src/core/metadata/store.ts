@@ -1,7 +1,6 @@
 import 'reflect-metadata';
 import { cached, processWide } from '../values/cache.js';
-import { classOf, isPlainObject, type Class } from '../values/shapes.js';
-import type { ClassRecord, FieldRecord } from './records.js';
+import type { ClassRecord } from './records.js';
 
 // Standard decorators are given `context.metadata` only where this symbol exists.
 const METADATA: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
@@ -37,68 +36,4 @@ export function openRecord(owner: object): ClassRecord {
 
 export function ownRecord(type: object): ClassRecord | undefined {
   return store.records.get(keyOf(type));
-}
-
-/** A class that is known to be a model. The mark is for the compiler alone. */
-export type ModelClass = Class & { readonly '~model': true };
-
-/** The class and its ancestors, nearest first. */
-export function lineageOf(type: Class): Class[] {
-  const lineage: Class[] = [];
-  for (
-    let each: unknown = type;
-    typeof each === 'function' && each !== Function.prototype;
-    each = Object.getPrototypeOf(each)
-  )
-    lineage.push(each);
-  return lineage;
-}
-
-/** Whether the class or an ancestor carries any of our decorators. */
-export function isModel(type: unknown): type is ModelClass {
-  return (
-    typeof type === 'function' && (ownRecord(type) !== undefined || isModel(Object.getPrototypeOf(type)))
-  );
-}
-
-/** The records of a class and its ancestors, nearest first. */
-export function recordsOf(type: Class): ClassRecord[] {
-  const records = lineageOf(type).flatMap((each) => ownRecord(each) ?? []);
-  for (const record of records) record.used = true;
-  return records;
-}
-
-/** Every field of a class, those of its ancestors first. A redeclared property keeps its place and loses its old rules. */
-export function fieldRecordsOf(type: Class): Map<string, FieldRecord> {
-  return new Map(
-    recordsOf(type)
-      .reverse()
-      .flatMap((record) => [...record.fields]),
-  );
-}
-
-export function reflectedType(property: string, { prototype }: FieldRecord): unknown {
-  return prototype && Reflect.getMetadata('design:type', prototype, property);
-}
-
-/** The descriptor of a getter or setter that the class has or inherits. */
-export function accessorOf(type: Class, property: string): PropertyDescriptor | undefined {
-  for (const each of lineageOf(type)) {
-    const descriptor = Object.getOwnPropertyDescriptor(each.prototype ?? {}, property);
-    if (descriptor) return 'value' in descriptor ? undefined : descriptor;
-  }
-  return undefined;
-}
-
-/** Whether the property is a getter with no setter. */
-export function isGetterOnly(type: Class, property: string): boolean {
-  const accessor = accessorOf(type, property);
-  return accessor !== undefined && accessor.set === undefined;
-}
-
-/** The class of a value that is an instance of a model. */
-export function modelClassOf(value: unknown): Class | undefined {
-  const type =
-    typeof value === 'object' && value !== null && !isPlainObject(value) ? classOf(value) : undefined;
-  return isModel(type) ? type : undefined;
 }

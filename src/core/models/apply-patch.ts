@@ -1,12 +1,12 @@
-import { isGetterOnly } from '../metadata/store.js';
 import { rulesOf } from '../rules/ruled-node.js';
 import { keyNodeOf } from '../types/map.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { getKey } from '../values/keys.js';
+import { isGetterOnly } from '../values/lineage.js';
 import { isDate, isMap, isObject, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/walk.js';
-import { copy } from './copy.js';
+import { copy, type Classes } from './copy.js';
 import { inField } from './encode-object.js';
 import { instantiate, propertyOf } from './instantiate.js';
 import { mainPath, type Field, type Model } from './model.js';
@@ -40,15 +40,18 @@ export function checkPatchKeys(model: Model, patch: Dictionary, encoder: Encoder
   return refused.length === 0;
 }
 
+/** The walk of one patch. */
+export type PatchWalk = Encoder & { readonly classes: Classes };
+
 function mergeField(
   field: Field,
   current: Dictionary | undefined,
   patch: Dictionary,
-  encoder: Encoder,
+  encoder: PatchWalk,
 ): unknown {
   const old = current && propertyOf(current, field.property);
   const change = field.isRead && !field.isGuarded ? getKey(patch, field.property) : undefined;
-  if (change === undefined && current) return copy(old);
+  if (change === undefined && current) return copy(old, encoder.classes);
   if (change !== undefined && !(removes(change, field.node) && field.isOptional)) {
     return inField(field, encoder, () => merge(field.node, old, change, encoder));
   }
@@ -61,7 +64,7 @@ function mergeModel(
   model: Model,
   current: Dictionary | undefined,
   patch: unknown,
-  encoder: Encoder,
+  encoder: PatchWalk,
 ): unknown {
   if (!isObject(patch)) return encoder.wrongType('object', patch);
   encoder.enter(patch);
@@ -76,7 +79,7 @@ function mergeModel(
       property !== '__proto__' &&
       !model.fields.some((field) => field.property === property)
     )
-      values[property] = copy(value);
+      values[property] = copy(value, encoder.classes);
   }
   for (const field of model.fields) {
     if (field.isSynthetic || isComputed(field.property) || Object.hasOwn(values, field.property)) continue;
@@ -97,14 +100,16 @@ function mergeDictionary(
   item: TypeNode,
   current: unknown,
   patch: unknown,
-  encoder: Encoder,
+  encoder: PatchWalk,
 ): unknown {
   const changes = entriesOf(patch);
   if (changes === undefined) return encoder.wrongType('object', patch);
   encoder.enter(patch);
   const keyNode = keyNodeOf(node);
   const identity = (key: unknown): unknown => (isDate(key) ? key.getTime() : key);
-  const entries = new Map((entriesOf(copy(current)) ?? []).map((entry) => [identity(entry[0]), entry]));
+  const entries = new Map(
+    (entriesOf(copy(current, encoder.classes)) ?? []).map((entry) => [identity(entry[0]), entry]),
+  );
   let passed = true;
   for (const [key, change] of changes) {
     const step = keyNode ? keyNode.encode(key, encoder) : key;
@@ -117,7 +122,7 @@ function mergeDictionary(
     encoder.path.pop();
     passed &&= value !== FAIL;
     if (value === undefined) entries.delete(identity(key));
-    else entries.set(identity(key), [copy(key), value]);
+    else entries.set(identity(key), [copy(key, encoder.classes), value]);
   }
   if (!passed) return FAIL;
   return keyNode
@@ -129,8 +134,9 @@ function mergeDictionary(
  * A new value of `node`: `current` with `patch` applied. What the patch touches is held to its rules, and so is
  * each model or dictionary around it. What it leaves alone is only copied, so old data stays patchable.
  */
-export function merge(node: TypeNode, current: unknown, patch: unknown, encoder: Encoder): unknown {
-  if (patch === null || !isMerged(node)) return node.encode(patch, encoder) === FAIL ? FAIL : copy(patch);
+export function merge(node: TypeNode, current: unknown, patch: unknown, encoder: PatchWalk): unknown {
+  if (patch === null || !isMerged(node))
+    return node.encode(patch, encoder) === FAIL ? FAIL : copy(patch, encoder.classes);
   const firstPending = encoder.pending.length;
   const core = coreOf(node);
   const model = modelOf(core);

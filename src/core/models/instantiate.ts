@@ -1,5 +1,5 @@
 import { DefinitionError, isStackOverflow, messageOf } from '../issues/errors.js';
-import { accessorOf, lineageOf } from '../metadata/store.js';
+import { accessorOf, lineageOf } from '../values/lineage.js';
 import { isObject, type Class, type Dictionary } from '../values/shapes.js';
 import { FAIL, type Walk } from '../walk/walk.js';
 import type { Model } from './model.js';

@@ -1,4 +1,4 @@
-import type { FieldOptions } from '../metadata/records.js';
+import type { FieldOptions } from '../schema/field-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import type { KeyTree } from './key-tree.js';

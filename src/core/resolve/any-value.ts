@@ -1,4 +1,3 @@
-import { isModel } from '../metadata/store.js';
 import { toBase64 } from '../values/base64.js';
 import { setKey } from '../values/keys.js';
 import {
@@ -16,6 +15,7 @@ import {
 } from '../values/shapes.js';
 import type { Encodable, Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/walk.js';
+import { isModel } from './read-metadata.js';
 
 /** Whether JSON.stringify leaves the value out of an object, and writes null for it in a list. */
 const isUnwritten = (value: unknown): boolean =>

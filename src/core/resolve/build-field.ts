@@ -1,5 +1,4 @@
 import type { Combination, FieldRecord } from '../metadata/records.js';
-import { fieldRecordsOf, isGetterOnly } from '../metadata/store.js';
 import { keyTreeOf } from '../models/key-tree.js';
 import { plainField, type Catchall, type Field, type Model, type Visibility } from '../models/model.js';
 import { modelOf, objectNode } from '../models/object-node.js';
@@ -9,10 +8,12 @@ import { codecNode } from '../types/codec.js';
 import { jsonNode } from '../types/json.js';
 import type { TypeNode } from '../types/node.js';
 import { recordNode } from '../types/record.js';
+import { isGetterOnly } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { defaultMaker } from './field-defaults.js';
 import { declaredType, hasType, refine } from './field-type.js';
 import type { ModelScope } from './model-scope.js';
+import { fieldRecordsOf } from './read-metadata.js';
 import { applicable, type Representation } from './representation.js';
 import { isStandIn } from './stand-in.js';
 

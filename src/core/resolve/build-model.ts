@@ -1,5 +1,5 @@
 import { formatPath } from '../issues/format-path.js';
-import { fieldRecordsOf, ownRecord, recordsOf } from '../metadata/store.js';
+import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
 import { addPath, keyTreeOf, type KeyTree } from '../models/key-tree.js';
 import { allPaths, plainField, type Field, type Model, type Restrictions } from '../models/model.js';
@@ -14,6 +14,7 @@ import { FAIL } from '../walk/walk.js';
 import { buildField, visibilityOf, type Owner } from './build-field.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
 import type { ModelScope, Placement } from './model-scope.js';
+import { fieldRecordsOf, recordsOf } from './read-metadata.js';
 import { applicable } from './representation.js';
 import { reservedKeys } from './reserved-keys.js';
 

@@ -1,14 +1,16 @@
 import type { SubtypesRecord } from '../metadata/records.js';
-import { isModel, lineageOf, ownRecord, recordsOf } from '../metadata/store.js';
+import { ownRecord } from '../metadata/store.js';
 import { objectNode } from '../models/object-node.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
 import { taggedNode, type TaggedSpec } from '../types/tagged.js';
 import { withoutThunk } from '../types/type.js';
 import { cached } from '../values/cache.js';
+import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { buildModel } from './build-model.js';
 import type { ModelScope, Placement } from './model-scope.js';
+import { isModel, recordsOf } from './read-metadata.js';
 import { applicable } from './representation.js';
 
 /** How to make a model's node again for a place in a parent. */

@@ -1,16 +1,10 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { FieldRecord } from '../metadata/records.js';
-import {
-  accessorOf,
-  fieldRecordsOf,
-  isGetterOnly,
-  isModel,
-  openRecord,
-  ownRecord,
-  recordsOf,
-} from '../metadata/store.js';
+import { openRecord, ownRecord } from '../metadata/store.js';
 import type { Check, Rule } from '../rules/rule.js';
+import { accessorOf, isGetterOnly } from '../values/lineage.js';
 import type { Class, Dictionary } from '../values/shapes.js';
+import { fieldRecordsOf, isModel, recordsOf } from './read-metadata.js';
 
 /** A class that `partialOf` and its kin made. */
 export type Derived<T> = new () => T;

@@ -9,6 +9,7 @@ import { isList, isPlainObject } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
 import { issuesOf } from '../walk/issues-of.js';
 import type { ModelScope } from './model-scope.js';
+import { knownClasses } from './read-metadata.js';
 
 /** Why the value cannot be an instance value of `node`, if it cannot. */
 function misfit(
@@ -34,7 +35,8 @@ export function copiesOf(node: TypeNode, value: unknown, role: string, scope: Mo
       scope.fault(`its ${role} does not fit: ${problem}. Change the ${role} or the rule.`);
   });
   const isEmptyList = isList(value) && value.length === 0;
-  const make = typeof value !== 'object' ? () => value : isEmptyList ? () => [] : () => copy(value);
+  const make =
+    typeof value !== 'object' ? () => value : isEmptyList ? () => [] : () => copy(value, knownClasses);
   FIXED_DEFAULTS.add(make);
   return make;
 }

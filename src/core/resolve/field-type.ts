@@ -1,5 +1,4 @@
 import type { FieldRecord } from '../metadata/records.js';
-import { isModel, reflectedType } from '../metadata/store.js';
 import type { Rule } from '../rules/rule.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import { enumOf } from '../types/enum.js';
@@ -8,6 +7,7 @@ import type { TypeNode } from '../types/node.js';
 import { nullableNode } from '../types/nullable.js';
 import { isPlainObject } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
+import { isModel, reflectedType } from './read-metadata.js';
 import { isStandIn } from './stand-in.js';
 
 const NO_METADATA =

@@ -1,5 +1,6 @@
-import { fieldRecordsOf, lineageOf, recordsOf } from '../metadata/store.js';
+import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
+import { fieldRecordsOf, recordsOf } from './read-metadata.js';
 
 const NEST_OPTIONAL = 'optional:properties_metadata';
 

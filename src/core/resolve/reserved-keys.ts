@@ -1,10 +1,10 @@
 import type { FieldRecord, Scoped } from '../metadata/records.js';
-import { fieldRecordsOf, isModel, recordsOf, reflectedType } from '../metadata/store.js';
 import { addPath, type KeyTree } from '../models/key-tree.js';
 import { applyNaming, NAMING_STRATEGIES } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
 import { withoutThunk } from '../types/type.js';
 import type { Class } from '../values/shapes.js';
+import { fieldRecordsOf, isModel, recordsOf, reflectedType } from './read-metadata.js';
 
 const valuesOf = <T>(entries: readonly Scoped<T>[] = []): T[] => entries.map(({ value }) => value);
 

@@ -1,5 +1,5 @@
 import { kindOf } from '../issues/received.js';
-import { isModel, ownRecord } from '../metadata/store.js';
+import { ownRecord } from '../metadata/store.js';
 import { modelOf, type ObjectNode } from '../models/object-node.js';
 import { patchNode } from '../models/patch-node.js';
 import { bigintNode } from '../types/bigint.js';
@@ -20,6 +20,7 @@ import { copiesOf } from './field-defaults.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT } from './foreign-decorators.js';
 import { forwardNode } from './forward-node.js';
 import type { ModelScope } from './model-scope.js';
+import { isModel } from './read-metadata.js';
 import type { Representation } from './representation.js';
 import type { Session } from './session.js';
 import { isStandIn, STAND_IN } from './stand-in.js';

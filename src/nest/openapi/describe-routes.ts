@@ -1,6 +1,6 @@
 import { DefinitionError } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
-import { isModel } from '../../core/metadata/store.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
 import type { JsonSchema } from '../../core/schema/schema-builder.js';
 import { cached, processWide } from '../../core/values/cache.js';
 import type { Class, Dictionary } from '../../core/values/shapes.js';

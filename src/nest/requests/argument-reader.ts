@@ -4,7 +4,7 @@ import type { Result } from '../../core/issues/result.js';
 import type { Call } from '../../core/mapper/call.js';
 import { tryDeserializeMaybeAsync } from '../../core/mapper/deserialize.js';
 import { locatorFor, tryParseSource } from '../../core/mapper/parse.js';
-import { isModel } from '../../core/metadata/store.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
 import { cached, processWide } from '../../core/values/cache.js';
 import { isBytes } from '../../core/values/shapes.js';
 import { exceptionFor } from '../errors/exceptions.js';

@@ -2,7 +2,6 @@ import { Logger, type ArgumentMetadata } from '@nestjs/common';
 import { DefinitionError } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
 import { standardSchemaOrigins } from '../../core/mapper/describe.js';
-import { isModel } from '../../core/metadata/store.js';
 import { modelOf } from '../../core/models/object-node.js';
 import type { MapperOptions } from '../../core/options/options.js';
 import {
@@ -10,6 +9,7 @@ import {
   extendsMappedType,
   MAPPED_TYPE_FAULT,
 } from '../../core/resolve/foreign-decorators.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
 import { reachable } from '../../core/types/node.js';
 import type { StrictJsonPipeOptions } from '../options.js';
 

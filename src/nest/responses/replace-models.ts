@@ -1,4 +1,4 @@
-import { modelClassOf } from '../../core/metadata/store.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { setKey } from '../../core/values/keys.js';
 import { isDate, isList, isMap, isPlainObject, isSet, type Dictionary } from '../../core/values/shapes.js';
 

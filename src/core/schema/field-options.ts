@@ -1,0 +1,7 @@
+/** What `@Field` adds to schemas. */
+export interface FieldOptions {
+  readonly description?: string;
+  /** As it would stand in JSON. */
+  readonly example?: unknown;
+  readonly deprecated?: boolean;
+}

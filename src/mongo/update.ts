@@ -11,7 +11,7 @@ import { allowsStep } from './stored-path.js';
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {
   const cases = coreOf(node).asCase ? (coreOf(node).children?.() ?? []) : [];
-  const [owner] = modelOf(node) ? [] : ownersOf(instance, cases, (each) => each);
+  const [owner] = modelOf(node) ? [] : ownersOf(instance, cases);
   const model = owner ? documentModel(owner, instance) : modelOf(node);
   if (model) return model;
   throw new DefinitionError(

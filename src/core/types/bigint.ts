@@ -11,7 +11,7 @@ export function bigintNode({ bson }: Scope): TypeNode {
     decode(value, decoder) {
       const number = readNumeric(value, 'integer', bson === undefined, decoder);
       if (number === FAIL) return FAIL;
-      const decimal = decimalOf(typeof number === 'number' ? number : number.text);
+      const decimal = decimalOf(number);
       if (!isWhole(decimal)) return decoder.wrongType('integer', value);
       // Whoever made this double has already rounded it.
       if (typeof number === 'number' && !Number.isSafeInteger(number))

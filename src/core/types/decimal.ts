@@ -13,7 +13,7 @@ export const decimal: Type<string> = defineType(({ bson }) => ({
     if (typeof number === 'number' && Math.abs(number) > Number.MAX_SAFE_INTEGER) {
       return lossOf(number, 'JSON number', decoder);
     }
-    const parsed = decimalOf(typeof number === 'number' ? number : number.text);
+    const parsed = decimalOf(number);
     return plainText(parsed, decoder.settings.limits.maxNumberLength) ?? tooLong(decoder);
   },
   encode(value, encoder) {

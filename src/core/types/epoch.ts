@@ -19,7 +19,7 @@ function epoch(name: string, places: number): Type<Date> {
             const number = readNumeric(value, 'number', coerce || decoder.form, decoder);
             if (number === FAIL) return FAIL;
             // The point is moved in decimal: 1.001 * 1000 is not 1001 in binary.
-            const written = decimalOf(typeof number === 'number' ? number : number.text);
+            const written = decimalOf(number);
             const exponent = written.exponent + places;
             const time = Number(`${written.negative ? '-' : ''}0${written.digits}e${String(exponent)}`);
             const fits = isWhole({ ...written, exponent }) && Math.abs(time) <= MOST_MILLIS;

@@ -19,7 +19,7 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
       const number = readNumeric(value, 'integer', coerce || decoder.form, decoder);
       if (number === FAIL) return FAIL;
       if (typeof number === 'number') return safeInteger(number, decoder);
-      if (!isWhole(decimalOf(number.text))) return decoder.wrongType('integer', value);
+      if (!isWhole(decimalOf(number))) return decoder.wrongType('integer', value);
       const integer = Number(number.text);
       return Number.isSafeInteger(integer) ? integer : lossOf(number, 'safe integer', decoder);
     },

@@ -1,24 +1,12 @@
 import { faithfulDouble } from '../values/digits.js';
-import { setKey } from '../values/keys.js';
-import { isList, isPlainObject, type Dictionary, type JsonValue } from '../values/shapes.js';
+import { isList, isPlainObject, type JsonValue } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
+import { mapEntries } from '../walk/map-entries.js';
 import { FAIL } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { lossOf, storedNumber } from './numeric.js';
 import { defineType, type Type } from './type.js';
-
-function copyObject(object: Dictionary, copyAt: (key: string) => unknown): unknown {
-  const copy: Dictionary = {};
-  let failed = false;
-  for (const key of Object.keys(object)) {
-    if (object[key] === undefined) continue;
-    const value = copyAt(key);
-    failed ||= value === FAIL;
-    setKey(copy, key, value);
-  }
-  return failed ? FAIL : copy;
-}
 
 /**
  * Any JSON value, copied.
@@ -46,7 +34,7 @@ export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
       }
       if (isPlainObject(value)) {
         decoder.descend();
-        return copyObject(value, (key) => decoder.at(key, node, value[key]));
+        return mapEntries(value, (each, key) => decoder.at(key, node, each));
       }
       const number = keepsBson ? undefined : storedNumber(value);
       if (number === undefined) return foreign(value, decoder);
@@ -59,11 +47,7 @@ export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
       if (typeof value === 'boolean' || value === null || Number.isFinite(value)) return value;
       if (isList(value)) return encoder.items(value, value, () => node);
       // An instance is refused, not copied: its class may hide some of its properties.
-      if (!isPlainObject(value)) return foreign(value, encoder);
-      encoder.enter(value);
-      return copyObject(value, (key) =>
-        encoder.allowsKey(key, value) ? encoder.at(key, node, value[key]) : FAIL,
-      );
+      return isPlainObject(value) ? encoder.entries(value, value, node) : foreign(value, encoder);
     },
     schema: () => ({}),
   };

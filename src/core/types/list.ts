@@ -4,13 +4,11 @@ import type { Emitter } from '../compile/emitter.js';
 import { isList } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/walk.js';
-import type { Member, TypeNode } from './node.js';
-
-const CONTAINERS = ['object', 'dictionary', 'list', 'set'];
+import { isContainer, type Member, type TypeNode } from './node.js';
 
 /** Whether commas in a form's value separate items of this type. In free text and JSON text they do not. */
 export function splitsAtCommas(item: TypeNode): boolean {
-  return !item.takesAnyText && !CONTAINERS.includes(item.kind);
+  return !item.takesAnyText && !isContainer(item.kind);
 }
 
 /** Whether a form's value is a whole list as JSON text. Free text that starts with a bracket is still one item. */

@@ -1,7 +1,7 @@
 import { setKey } from '../values/keys.js';
 import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
-import type { TypeNode } from './node.js';
+import { isContainer, type TypeNode } from './node.js';
 import { hasScalarItems } from './record.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
@@ -85,7 +85,7 @@ export function map<const K extends TypeLike, const V extends TypeLike>(
 ): Type<Map<Infer<K>, Infer<V>>> {
   return defineType((scope) => {
     const keyNode = scope.resolveKey(key);
-    if (['object', 'dictionary', 'list', 'set'].includes(keyNode.kind) || keyNode.takesNull) {
+    if (isContainer(keyNode.kind) || keyNode.takesNull) {
       return scope.fault(
         `a map's key must be text outside, and ${keyNode.name} is not. Use a list of tuples.`,
       );

@@ -17,6 +17,11 @@ export type Kind =
   | 'other'
   | 'unknown';
 
+/** Whether values of this kind have parts. */
+export function isContainer(kind: Kind): boolean {
+  return kind === 'object' || kind === 'dictionary' || kind === 'list' || kind === 'set';
+}
+
 /** A part of a value: its keys outside, and its type. */
 export interface Member {
   readonly keys: readonly string[];
@@ -92,18 +97,14 @@ export function reachable(node: TypeNode): TypeNode[] {
 }
 
 /** The candidates that write the value's own class, or else its nearest ancestor. */
-export function ownersOf<T>(
-  value: unknown,
-  candidates: readonly T[],
-  nodeOf: (candidate: T) => TypeNode,
-): T[] {
+export function ownersOf(value: unknown, candidates: readonly TypeNode[]): TypeNode[] {
   if (typeof value !== 'object' || value === null) return [];
   for (
     let owner: unknown = classOf(value);
     typeof owner === 'function';
     owner = Object.getPrototypeOf(owner)
   ) {
-    const owners = candidates.filter((candidate) => nodeOf(candidate).classes?.().includes(owner));
+    const owners = candidates.filter((candidate) => candidate.classes?.().includes(owner));
     if (owners.length > 0) return owners;
   }
   return [];

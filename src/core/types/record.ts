@@ -4,15 +4,16 @@ import type { Emitter } from '../compile/emitter.js';
 import { readString } from '../json/read-string.js';
 import { expectKey, skipColon } from '../json/structure.js';
 import { setKey } from '../values/keys.js';
-import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { isMap, isPlainObject } from '../values/shapes.js';
+import { mapEntries } from '../walk/map-entries.js';
 import { FAIL } from '../walk/walk.js';
-import type { TypeNode } from './node.js';
+import { isContainer, type TypeNode } from './node.js';
 import { escapeJson } from './string.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** In a form, `a.b=1` is the key `a.b` of a dictionary whose values have no parts. */
 export function hasScalarItems(item: TypeNode): boolean {
-  return !['object', 'dictionary', 'list', 'set', 'unknown'].includes(item.kind);
+  return !isContainer(item.kind) && item.kind !== 'unknown';
 }
 
 function emitLoop(emitter: Emitter, input: Code, body: (key: Code, value: Code) => void): void {
@@ -59,30 +60,18 @@ export function recordNode(item: TypeNode): TypeNode {
       if (decoder.isEmbedded(value, '{')) return decoder.embedded(value, node);
       const input = decoder.object(value);
       if (input === undefined) return FAIL;
-      const record: Dictionary = {};
-      let failed = false;
-      for (const key of Object.keys(input)) {
-        if (decoder.isAbsent(input[key], item, false)) continue;
-        const decoded = decoder.at(key, item, input[key]);
-        failed ||= decoded === FAIL;
-        setKey(record, key, decoded);
-      }
-      return failed ? FAIL : record;
+      return mapEntries(
+        input,
+        (each, key) => decoder.at(key, item, each),
+        (each) => decoder.isAbsent(each, item, false),
+      );
     },
     encode(value, encoder) {
       // An instance is refused, not copied: its class may hide some of its properties.
       const input: unknown = isMap(value) ? Object.fromEntries(value) : value;
-      if (!isPlainObject(input)) return encoder.wrongType('plain object', value);
-      encoder.enter(value);
-      const record: Dictionary = {};
-      let failed = false;
-      for (const key of Object.keys(input)) {
-        if (input[key] === undefined) continue;
-        const encoded = encoder.allowsKey(key, input) ? encoder.at(key, item, input[key]) : FAIL;
-        failed ||= encoded === FAIL;
-        setKey(record, key, encoded);
-      }
-      return failed ? FAIL : record;
+      return isPlainObject(input)
+        ? encoder.entries(value, input, item)
+        : encoder.wrongType('plain object', value);
     },
     schema: (builder) => ({ type: 'object', additionalProperties: item.schema(builder) }),
     emitDecode: (emitter, input) => emitMap('decode', emitter, input),

@@ -33,7 +33,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
   const names = cases.flatMap((each) => each.names);
   const nodes = [...cases.map(({ node }) => node), ...(other ? [other] : [])];
 
-  const encodeCase = ({ name, node: inner }: Case, value: unknown, encoder: Encoder): unknown => {
+  const encodeCase = ({ names: [name], node: inner }: Case, value: unknown, encoder: Encoder): unknown => {
     const [key] = tagging.valuePath(name);
     if (key !== undefined) encoder.descend();
     const encoded = key === undefined ? inner.encode(value, encoder) : encoder.at(key, inner, value);
@@ -48,7 +48,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
     members: (step) =>
       step === tag
         ? [{ keys: [step], node: enumNode(names) }]
-        : cases.flatMap(({ name, node: inner }) =>
+        : cases.flatMap(({ names: [name], node: inner }) =>
             (inner.members?.(step) ?? []).map((member) => ({
               ...member,
               keys: [...tagging.valuePath(name), ...member.keys],
@@ -75,7 +75,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
       );
     },
     encode(value, encoder) {
-      const owners = ownersOf(value, nodes, (each) => each);
+      const owners = ownersOf(value, nodes);
       let candidates = cases.filter((each) => owners.includes(each.node));
       if (candidates.length === 0 && other && owners.includes(other)) return other.encode(value, encoder);
       if (candidates.length === 0) {
@@ -93,7 +93,12 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
       }
       const [only] = candidates;
       if (only && candidates.length === 1) return encodeCase(only, value, encoder);
-      return encoder.firstOf(node, value, candidates, (each) => encodeCase(each, value, encoder));
+      return encoder.firstOf(
+        node,
+        value,
+        candidates.map((each) => ({ ...each, name: each.names[0] })),
+        (each) => encodeCase(each, value, encoder),
+      );
     },
     schema(builder) {
       const make = (): JsonSchema => describeTagged(cases, tagging, other, builder);
@@ -130,7 +135,7 @@ export function taggedNode(
   for (const [name, node] of entries) cached(grouped, node, () => []).push(name);
   const cases = [...grouped].map(([node, [name = '', ...more]]): Case => {
     const names = [name, ...more] as const;
-    return { name, names, node: mark(node, content === undefined ? tag : undefined, names) };
+    return { names, node: mark(node, content === undefined ? tag : undefined, names) };
   });
   return build(cases, {
     ...spec,

@@ -7,7 +7,6 @@ import type { TypeNode } from './node.js';
 /** One type, and every name that selects it. The first name is written. */
 export interface Case {
   readonly names: readonly [string, ...string[]];
-  readonly name: string;
   readonly node: TypeNode;
 }
 

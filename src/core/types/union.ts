@@ -16,7 +16,7 @@ export function unionNode(branches: readonly TypeNode[]): TypeNode {
       decoder.firstOf(node, value, branches, (branch) => branch.decode(value, decoder)),
     encode(value, encoder) {
       // An instance is written as its own class or not at all: another branch might show what that class hides.
-      const owners = ownersOf(value, branches, (branch) => branch);
+      const owners = ownersOf(value, branches);
       if (owners.length === 1) return owners[0]?.encode(value, encoder);
       return encoder.firstOf(node, value, owners.length > 0 ? owners : branches, (branch) =>
         branch.encode(value, encoder),

@@ -22,9 +22,10 @@ export function parseDecimal(text: string): Decimal | undefined {
 }
 
 /** The decimal that a finite number, a bigint or the text of either stands for. */
-export function decimalOf(value: number | bigint | string): Decimal {
-  const decimal = parseDecimal(String(value));
-  if (decimal === undefined) throw new RangeError(`${String(value)} is not a finite decimal number`);
+export function decimalOf(value: number | bigint | string | RawNumber): Decimal {
+  const text = typeof value === 'object' ? value.text : String(value);
+  const decimal = parseDecimal(text);
+  if (decimal === undefined) throw new RangeError(`${text} is not a finite decimal number`);
   return decimal;
 }
 

@@ -1,6 +1,8 @@
 import type { Finding } from '../issues/finding.js';
 import type { Settings } from '../options/settings.js';
+import type { Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
+import { mapEntries } from './map-entries.js';
 import { FAIL, Walk } from './walk.js';
 
 /** A type's part in the encode stage. */
@@ -49,6 +51,13 @@ export class Encoder extends Walk {
     const list: unknown[] = [];
     for (let index = 0; index < items.length; index++) list.push(this.at(index, nodeAt(index), items[index]));
     return list.includes(FAIL) ? FAIL : list;
+  }
+
+  entries(container: unknown, object: Dictionary, node: Encodable): unknown {
+    this.enter(container);
+    return mapEntries(object, (value, key) =>
+      this.allowsKey(key, object) ? this.at(key, node, value) : FAIL,
+    );
   }
 
   /** Text as it is, unless BSON would change it. */

@@ -1,7 +1,9 @@
 import { DefinitionError } from '../issues/errors.js';
+import { listClass } from '../metadata/class-list.js';
 import { newFieldRecord, type ClassRecord, type FieldRecord } from '../metadata/records.js';
-import { openRecord } from '../metadata/store.js';
+import { openRecord, ownRecord } from '../metadata/store.js';
 import { cached } from '../values/cache.js';
+import { lineageOf } from '../values/lineage.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
 
 type Decorator = (...args: unknown[]) => void;
@@ -29,7 +31,16 @@ export function isOnProperty([target, key]: readonly unknown[]): boolean {
   );
 }
 
-/** A decorator for a property, in either calling convention.  */
+/** A standard decorator on a property never sees its class, but an instance of it does. */
+function listOnFirstUse(context: DecoratorContext): void {
+  let isListed = false;
+  (context as ClassFieldDecoratorContext<object>).addInitializer(function () {
+    if (!isListed) for (const type of lineageOf(this.constructor)) if (ownRecord(type)) listClass(type);
+    isListed = true;
+  });
+}
+
+/** A decorator for a property, in either calling convention. */
 export function onField<T = unknown>(
   change: (record: FieldRecord) => void,
   declares: boolean = true,
@@ -49,6 +60,7 @@ export function onField<T = unknown>(
       );
       return;
     }
+    if (context && owner.fields.size === 0) listOnFirstUse(context);
     const record = cached(owner.fields, name, newFieldRecord);
     if (!context) record.prototype = target as object;
     record.declared ||= declares;
@@ -59,6 +71,7 @@ export function onField<T = unknown>(
 
 export function onClass(change: (record: ClassRecord) => void): ModelDecorator {
   return (target, context) => {
+    listClass(target);
     change(openRecord(isContext(context) ? metadataOf(context) : target));
   };
 }

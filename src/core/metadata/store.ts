@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { cached, processWide } from '../values/cache.js';
+import { listClass } from './class-list.js';
 import type { ClassRecord } from './records.js';
 
 // Standard decorators are given `context.metadata` only where this symbol exists.
@@ -29,6 +30,7 @@ export function openRecord(owner: object): ClassRecord {
     checks: [],
     faults: [],
   }));
+  if (typeof owner === 'function') listClass(owner);
   if (record.used) store.revision++;
   record.used = false;
   return record;

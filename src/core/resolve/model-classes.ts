@@ -1,0 +1,20 @@
+import { classWatchers, listedClasses } from '../metadata/class-list.js';
+import type { Class } from '../values/shapes.js';
+import { fieldRecordsOf } from './read-metadata.js';
+
+/** Calls `watcher` with each model class, those that are defined later too, until the function that it gives is called. That gives them all. */
+export function watchModelClasses(watcher: (type: Class) => void): () => Class[] {
+  listedClasses().forEach(watcher);
+  classWatchers.add(watcher);
+  return () => {
+    classWatchers.delete(watcher);
+    return listedClasses();
+  };
+}
+
+/** The properties whose values may not be shown: the write-only ones, and a source, which may hold any of them. */
+export function secretPropertiesOf(type: Class): string[] {
+  return [...fieldRecordsOf(type)]
+    .filter(([, { writeOnly, source }]) => writeOnly.length + source.length > 0)
+    .map(([property]) => property);
+}

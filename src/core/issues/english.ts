@@ -33,6 +33,11 @@ const DATE_FAULTS: Readonly<Record<DateFault, string>> = {
   leap_second: 'a Date cannot hold a leap second',
 };
 
+const TYPE_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_type']['reason']>, string>> = {
+  ambiguous_separator: 'a comma is ambiguous, as it may mark decimals or thousands; write 1.5 or 1500',
+  not_awaited: 'await it, or use serializeAsync or stringifyAsync',
+};
+
 const SYNTAX_FAULTS: Readonly<Record<Exclude<SyntaxFault, 'unexpected'>, string>> = {
   trailing_comma: 'remove the trailing comma',
   comment: 'a comment is not allowed',
@@ -66,8 +71,7 @@ const LIMITS: Readonly<Record<IssueParams['limit']['setting'], (limit: string) =
 const ENGLISH: { readonly [Code in IssueCode]: (params: IssueParams[Code]) => string } = {
   missing: () => 'is required',
   invalid_type: ({ expected, received, value, reason }) =>
-    `must be ${withArticle(expected)}${got(value, received)}` +
-    (reason ? ': a comma is ambiguous, as it may mark decimals or thousands; write 1.5 or 1500' : ''),
+    `must be ${withArticle(expected)}${got(value, received)}` + (reason ? `: ${TYPE_FAULTS[reason]}` : ''),
   invalid_value: ({ allowed, value, received, suggestion }) =>
     `must be ${allowed.length === 1 ? '' : 'one of '}${choices(allowed)}${got(value, received)}${hint(suggestion)}`,
   unknown_key: ({ allowed, suggestion }) =>

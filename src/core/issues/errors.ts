@@ -36,6 +36,17 @@ export class MappingError extends Error {
 }
 brand(MappingError, 'MappingError');
 
+/**
+ * Bad data that is the client's fault. `applyPatch` throws it, and so can you. `StrictJsonModule` answers it in its
+ * error format, while any other `MappingError` is a bare 500.
+ *
+ * @example
+ * const result = tryDeserialize(Coupon, row);
+ * if (!result.ok) throw new InputError(result.issues);
+ */
+export class InputError extends MappingError {}
+brand(InputError, 'InputError');
+
 /** A wrong model, option or call: the programmer's fault, never the data's. */
 export class DefinitionError extends Error {
   /** Each fault with its class, its property and the fix. */

@@ -12,7 +12,7 @@ export interface IssueParams {
   invalid_type: Received & {
     readonly expected: string;
     readonly received: string;
-    readonly reason?: 'ambiguous_separator';
+    readonly reason?: 'ambiguous_separator' | 'not_awaited';
   };
   invalid_value: Received & {
     readonly allowed: readonly (string | number | boolean | null)[];

@@ -77,7 +77,7 @@ export const Result = {
   },
 };
 
-export function valueOrThrow<T>(result: Result<T>): T {
+export function valueOrThrow<T>(result: Result<T>, Failure: typeof MappingError = MappingError): T {
   if (result.ok) return result.value;
-  throw new MappingError(result.issues);
+  throw new Failure(result.issues);
 }

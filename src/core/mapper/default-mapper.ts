@@ -34,7 +34,16 @@ export const parseLines: Mapper['parseLines'] = mapper.parseLines;
 export const serialize: Mapper['serialize'] = mapper.serialize;
 /** The JSON text of what {@link serialize} gives. */
 export const stringify: Mapper['stringify'] = mapper.stringify;
-/** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. */
+/**
+ * As {@link serialize}, but awaits the promises in fields, lists and wrappers. Those that it meets side by side are awaited together.
+ *
+ * @example
+ * await serializeAsync({ rows: users.find(), total: users.count() });
+ */
+export const serializeAsync: Mapper['serializeAsync'] = mapper.serializeAsync;
+/** The JSON text of what {@link serializeAsync} gives. */
+export const stringifyAsync: Mapper['stringifyAsync'] = mapper.stringifyAsync;
+/** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. Throws `InputError`. */
 export const applyPatch: Mapper['applyPatch'] = mapper.applyPatch;
 /** As {@link applyPatch}, with async checks. */
 export const applyPatchAsync: Mapper['applyPatchAsync'] = mapper.applyPatchAsync;

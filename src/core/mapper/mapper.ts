@@ -1,3 +1,4 @@
+import { InputError } from '../issues/errors.js';
 import { valueOrThrow, type Result } from '../issues/result.js';
 import type { JsonText } from '../json/source.js';
 import type { LineSource } from '../json/split-lines.js';
@@ -20,7 +21,7 @@ import {
 } from './deserialize.js';
 import { parseLines, sourceWithin, tryParse, tryParseSource, type LineResult } from './parse.js';
 import { patchWalk } from './patching.js';
-import { declaredEntry, serialize, stringify } from './write.js';
+import { declaredEntry, serialize, serializeMaybeAsync, stringify, stringifyMaybeAsync } from './write.js';
 
 /** Options of the functions that take an instance. */
 export interface WriteOptions extends MapperOptions {
@@ -88,7 +89,11 @@ export abstract class Mapper {
   abstract readonly serialize: (value: unknown, options?: WriteOptions) => unknown;
   /** The JSON text of what `serialize` gives. */
   abstract readonly stringify: (value: unknown, options?: WriteOptions) => string;
-  /** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. */
+  /** As `serialize`, but awaits the promises in fields, lists and wrappers. */
+  abstract readonly serializeAsync: (value: unknown, options?: WriteOptions) => Promise<unknown>;
+  /** The JSON text of what `serializeAsync` gives. */
+  abstract readonly stringifyAsync: (value: unknown, options?: WriteOptions) => Promise<string>;
+  /** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. Throws `InputError`. */
   abstract readonly applyPatch: <T extends object>(
     instance: T,
     patch: NoInfer<Patch<T>>,
@@ -155,11 +160,23 @@ export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper
       const call = base.with(options, AS);
       return stringify(call, value, declaredEntry(call, options));
     },
+    async serializeAsync(value, options) {
+      const call = base.with(options, AS);
+      return await serializeMaybeAsync(call, value, declaredEntry(call, options));
+    },
+    async stringifyAsync(value, options) {
+      const call = base.with(options, AS);
+      return await stringifyMaybeAsync(call, value, declaredEntry(call, options));
+    },
     applyPatch: (instance, patch, options) =>
-      valueOrThrow(resultOf(patchWalk(base.with(options, AS), instance, patch, options?.as, false))) as never,
+      valueOrThrow(
+        resultOf(patchWalk(base.with(options, AS), instance, patch, options?.as, false)),
+        InputError,
+      ) as never,
     applyPatchAsync: async (instance, patch, options) =>
       valueOrThrow(
         await awaitedResultOf(patchWalk(base.with(options, AS), instance, patch, options?.as, true)),
+        InputError,
       ) as never,
     jsonSchema: (type, options) => jsonSchema(base.with(options, ['io', 'target']), type, options),
     standardSchema: (type, options) => standardSchema(base.with(options), type, { ...given, ...options }),

@@ -12,7 +12,12 @@ import { FAIL } from '../walk/walk.js';
 
 /** A resolved type with its generated functions, each made on first use. */
 export type Entry = Root &
-  Record<Mode, Generated | undefined> & { readonly isModel: boolean; readonly plan: Plan };
+  Record<Mode, Generated | undefined> & {
+    readonly isModel: boolean;
+    readonly plan: Plan;
+    /** An async write has met a promise in it, so generated code would only run its getters in vain. */
+    holdsPromises: boolean;
+  };
 
 /** Views and limits may come from requests, so the code that is kept for them is bounded. */
 const MOST_PLANS = 256;
@@ -25,8 +30,14 @@ const declines: Generated = () => FAIL;
 export class Plan {
   readonly anyValue: Encodable = anyValue((type, instance, encoder) => {
     const entry = this.entry(type);
-    const fast = this.run(entry, 'encode', instance, encoder.settings, encoder.path.length);
-    return fast === FAIL ? entry.node.encode(instance, encoder) : fast;
+    const { awaiting, settings, path } = encoder;
+    const fast =
+      awaiting && entry.holdsPromises ? FAIL : this.run(entry, 'encode', instance, settings, path.length);
+    if (fast !== FAIL) return fast;
+    const met = awaiting?.met;
+    const encoded = entry.node.encode(instance, encoder);
+    entry.holdsPromises ||= awaiting?.met !== met;
+    return encoded;
   });
 
   private readonly entries: WeakMap<object, Entry> = new WeakMap();
@@ -55,6 +66,7 @@ export class Plan {
         ...this.resolver.root(type),
         isModel: isModel(type),
         plan: this,
+        holdsPromises: false,
         decode: undefined,
         read: undefined,
         encode: undefined,

@@ -1,11 +1,12 @@
 import { DefinitionError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
-import { classOf, isList } from '../values/shapes.js';
-import { Encoder, type Encodable } from '../walk/encoder.js';
+import { classOf, isList, isThenable } from '../values/shapes.js';
+import { Awaiting } from '../walk/awaiting.js';
+import { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/walk.js';
 import type { Call } from './call.js';
-import { resultOf } from './deserialize.js';
+import { resultOf, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';
 
 /** The entry for a value that is one model, or a list of one model: the cases that generated code writes whole. */
@@ -19,20 +20,48 @@ function evidentEntry(call: Call, value: unknown): Entry | undefined {
   return call.entry([type]);
 }
 
-function encodePlainly(call: Call, node: Encodable, value: unknown, isDeclared: boolean): unknown {
+type Form = 'encode' | 'text';
+
+function encodePlainly(call: Call, entry: Entry | undefined, value: unknown, awaiting?: Awaiting): Walked {
   const walk = new Encoder(call.settings);
-  const encoded = walk.run(() =>
-    value === undefined && isDeclared ? walk.report('missing', {}) : node.encode(value, walk),
-  );
-  return valueOrThrow(resultOf({ walk, value: encoded }));
+  walk.awaiting = awaiting;
+  return {
+    walk,
+    value: walk.run(() => (entry ? walk.here(entry.node, value) : call.plan.anyValue.encode(value, walk))),
+  };
 }
 
-function write(call: Call, mode: 'encode' | 'text', value: unknown, declared: Entry | undefined): unknown {
+function inForm(form: Form, walked: Walked): unknown {
+  const plain = valueOrThrow(resultOf(walked));
+  return form === 'encode' ? plain : JSON.stringify(plain ?? null);
+}
+
+function encodeFast(call: Call, form: Form, value: unknown, entry: Entry | undefined): unknown {
+  return entry && value !== undefined ? entry.plan.run(entry, form, value, call.settings) : FAIL;
+}
+
+function write(call: Call, form: Form, value: unknown, declared: Entry | undefined): unknown {
   const entry = declared ?? evidentEntry(call, value);
-  const fast = entry && value !== undefined ? entry.plan.run(entry, mode, value, call.settings) : FAIL;
+  const fast = encodeFast(call, form, value, entry);
+  return fast === FAIL ? inForm(form, encodePlainly(call, entry, value)) : fast;
+}
+
+function writeMaybeAsync(call: Call, form: Form, value: unknown, declared: Entry | undefined): unknown {
+  const entry = declared ?? evidentEntry(call, value);
+  const fast = entry?.holdsPromises ? FAIL : encodeFast(call, form, value, entry);
   if (fast !== FAIL) return fast;
-  const plain = encodePlainly(call, entry?.node ?? call.plan.anyValue, value, entry !== undefined);
-  return mode === 'encode' ? plain : JSON.stringify(plain ?? null);
+  const awaiting = new Awaiting();
+  const round = (): unknown => {
+    const walked = encodePlainly(call, entry, value, awaiting);
+    if (entry && !isThenable(value)) entry.holdsPromises = awaiting.met > 0;
+    return awaiting.isComplete ? inForm(form, walked) : awaiting.settle().then(round);
+  };
+  return round();
+}
+
+function requireText(call: Call): void {
+  if (call.settings.bson)
+    throw new DefinitionError('A Mongo mapper writes BSON values, which have no JSON text. Use serialize.');
 }
 
 /** `as: undefined` is refused: it is what a circular import gives, and writing unfiltered could leak. */
@@ -45,7 +74,21 @@ export function serialize(call: Call, value: unknown, declared: Entry | undefine
 }
 
 export function stringify(call: Call, value: unknown, declared: Entry | undefined): string {
-  if (call.settings.bson)
-    throw new DefinitionError('A Mongo mapper writes BSON values, which have no JSON text. Use serialize.');
+  requireText(call);
   return write(call, 'text', value, declared) as string;
+}
+
+/** A promise only if the value holds one. */
+export function serializeMaybeAsync(call: Call, value: unknown, declared: Entry | undefined): unknown {
+  return writeMaybeAsync(call, 'encode', value, declared);
+}
+
+/** A promise only if the value holds one. */
+export function stringifyMaybeAsync(
+  call: Call,
+  value: unknown,
+  declared: Entry | undefined,
+): string | Promise<string> {
+  requireText(call);
+  return writeMaybeAsync(call, 'text', value, declared) as string | Promise<string>;
 }

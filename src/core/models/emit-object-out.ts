@@ -1,7 +1,8 @@
 import { concat, js, type Code, type Text } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { TypeNode } from '../types/node.js';
-import { isObject } from '../values/shapes.js';
+import { accessorOf } from '../values/lineage.js';
+import { dropsPromise, isObject, isThenable } from '../values/shapes.js';
 import { keyOf } from './emit-object-in.js';
 import { isVisible, type Field, type Model } from './model.js';
 
@@ -18,7 +19,7 @@ function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Co
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
-    emitter.failIf(js`!${emitter.constant(isObject)}(${input})`);
+    emitter.failIf(js`!${emitter.constant(isObject)}(${input}) || ${emitter.constant(isThenable)}(${input})`);
     if (type === undefined) return;
     emitter.block(js`if (${input} instanceof ${type})`, () => {
       emitter.line(js`return ${plainly()};`);
@@ -29,6 +30,8 @@ function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Co
   const ordered = Object.values(Object.fromEntries(written.map((field) => [keyOf(field), field])));
   return ordered.map((field) => {
     const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${field.property}]`);
+    if (model.type && accessorOf(model.type, field.property))
+      emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
     const [tag] = field.tagNames ?? [];
     if (tag !== undefined) emitter.line(js`if (${value} === undefined) ${value} = ${tag};`);
     const isPresent =

@@ -1,4 +1,5 @@
 import { DefinitionError } from '../issues/errors.js';
+import type { Path } from '../issues/issue.js';
 import { getKey, setKey, setPath } from '../values/keys.js';
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -62,9 +63,19 @@ export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
   return result;
 }
 
+function settledProperty(instance: Dictionary, property: string, place: Path, encoder: Encoder): unknown {
+  const value = encoder.awaiting
+    ? encoder.awaiting.once(instance, property, () => propertyOf(instance, property))
+    : propertyOf(instance, property);
+  return encoder.settled(value, place);
+}
+
 /** Writes one field into `output`. False if it failed. */
 function encodeField(field: Field, instance: Dictionary, output: Dictionary, encoder: Encoder): boolean {
-  let value = field.isSynthetic ? undefined : propertyOf(instance, field.property);
+  let value = field.isSynthetic
+    ? undefined
+    : settledProperty(instance, field.property, mainPath(field), encoder);
+  if (value === FAIL) return false;
   if (value === undefined) value = field.tagNames?.[0];
   if (value === null && !field.node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
@@ -87,8 +98,11 @@ function encodeCatchall(
   instance: Dictionary,
   encoder: Encoder,
 ): unknown {
-  const value = catchall && isWanted(catchall, encoder) ? propertyOf(instance, catchall.property) : undefined;
-  if (catchall === undefined || value === undefined) return undefined;
+  const value =
+    catchall && isWanted(catchall, encoder)
+      ? settledProperty(instance, catchall.property, [], encoder)
+      : undefined;
+  if (catchall === undefined || value === undefined || value === FAIL) return value;
   // Reserved keys are dropped first, so that a fault in one cannot echo it. They keep their place in the order.
   const blanked =
     isPlainObject(value) &&

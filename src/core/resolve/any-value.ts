@@ -50,7 +50,9 @@ export function anyValue(
     return failed ? FAIL : object;
   };
 
-  const write = (value: unknown, encoder: Encoder, asksToJson: boolean): unknown => {
+  const write = (given: unknown, encoder: Encoder, asksToJson: boolean): unknown => {
+    const value = encoder.settled(given);
+    if (value === FAIL) return FAIL;
     const { bson } = encoder.settings;
     if (typeof value === 'bigint') return bson ? value : String(value);
     if (typeof value === 'number') return Number.isFinite(value) || bson ? value : null;
@@ -59,11 +61,11 @@ export function anyValue(
     if (isModel(type)) return encodeModel(type, value, encoder);
     if (bson && (isDate(value) || isBytes(value) || bsonTypeOf(value) !== undefined)) return value;
     if (asksToJson && 'toJSON' in value && typeof value.toJSON === 'function') {
-      return write(
-        (value.toJSON as (key: string) => unknown)(String(encoder.path.at(-1) ?? '')),
-        encoder,
-        false,
+      const key = String(encoder.path.at(-1) ?? '');
+      const json = encoder.once(value, `toJSON ${key}`, () =>
+        (value.toJSON as (key: string) => unknown)(key),
       );
+      return write(json, encoder, false);
     }
     if (isBytes(value)) return toBase64(value);
     if (type && ['String', 'Number', 'Boolean'].includes(tagOf(value)))
@@ -73,7 +75,8 @@ export function anyValue(
       const list = Array.from(value, (item, index) => at(index, item, encoder) ?? null);
       return list.includes(FAIL) ? FAIL : list;
     }
-    return writeEntries(type && isMap(value) ? value : Object.entries(value), encoder);
+    const entries = type && isMap(value) ? value : encoder.once(value, at, () => Object.entries(value));
+    return writeEntries(entries as Iterable<[unknown, unknown]>, encoder);
   };
 
   return { encode: (value, encoder) => write(value, encoder, true) };

@@ -1,5 +1,6 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
+import { isThenable } from '../values/shapes.js';
 import { FAIL } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
@@ -26,7 +27,10 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
       return read === FAIL ? FAIL : decoder.convert(decode, read);
     },
     encode(value, encoder) {
-      const converted = encoder.convert(encode, value);
+      const convert = (): unknown => encoder.convert(encode, value);
+      const converted =
+        typeof value === 'object' && value !== null ? encoder.once(value, node, convert) : convert();
+
       if (converted === FAIL) return FAIL;
       const written = wire.encode(converted, encoder);
       // What is stored must be readable again.
@@ -37,10 +41,11 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
     schema: (builder) => wire.schema(builder),
     emitDecode: (emitter, input) => call(emitter, decode, emitter.decode(wire, input)),
     emitRead: (emitter) => call(emitter, decode, emitter.read(wire)),
-    emitEncode: (emitter, input) =>
-      emitter.settings.storage
-        ? emitter.plainly('encode', node, input)
-        : emitter.encode(wire, call(emitter, encode, input)),
+    emitEncode(emitter, input) {
+      if (emitter.settings.storage) return emitter.plainly('encode', node, input);
+      emitter.failIf(js`${emitter.constant(isThenable)}(${input})`);
+      return emitter.encode(wire, call(emitter, encode, input));
+    },
   };
   return node;
 }

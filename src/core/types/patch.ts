@@ -30,6 +30,9 @@ export type Patch<T> = {
     PatchValue<T[K]> | (undefined extends T[K] ? null : never);
 };
 
+/** {@link Patch}, under a name that does not clash with Nest's decorator. */
+export type PatchOf<T> = Patch<T>;
+
 export function patch<const S extends TypeLike>(model: S): Type<Patch<Infer<S>>> {
   return defineType((scope) => scope.patch(model));
 }

@@ -34,6 +34,20 @@ export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || (ArrayBuffer.isView(value) && tagOf(value) === 'Uint8Array');
 }
 
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return (
+    typeof value === 'object' && value !== null && typeof (value as { then?: unknown }).then === 'function'
+  );
+}
+
+/** Whether the value is a promise. One that is about to be dropped must not end the process if it rejects. */
+export function dropsPromise(value: unknown): boolean {
+  if (!isThenable(value)) return false;
+  // Any other thenable, such as a Mongoose query, would start its work on being asked.
+  if (tagOf(value) === 'Promise') value.then(undefined, () => undefined);
+  return true;
+}
+
 /** An object literal of any realm, or an object with no prototype, as query parsers make. */
 export function isPlainObject(value: unknown): value is Dictionary {
   if (typeof value !== 'object' || value === null) return false;

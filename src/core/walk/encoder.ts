@@ -1,7 +1,9 @@
 import type { Finding } from '../issues/finding.js';
+import type { Path } from '../issues/issue.js';
 import type { Settings } from '../options/settings.js';
-import type { Dictionary } from '../values/shapes.js';
+import { dropsPromise, isThenable, type Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
+import type { Awaiting } from './awaiting.js';
 import { mapEntries } from './map-entries.js';
 import { FAIL, Walk } from './walk.js';
 
@@ -18,6 +20,8 @@ export type Purpose = 'write' | 'verify';
 export class Encoder extends Walk {
   /** False leaves out the user's checks, for when there is no context to give them. */
   runsChecks: boolean = true;
+  /** Present in an async write. */
+  awaiting: Awaiting | undefined = undefined;
   /** The container entered at each depth, to find a cycle by once the depth runs out. */
   private readonly ancestors: unknown[] = [];
 
@@ -36,9 +40,32 @@ export class Encoder extends Walk {
 
   at(step: string | number, node: Encodable, value: unknown): unknown {
     this.path.push(step);
-    const result = value === undefined ? this.report('missing', {}) : node.encode(value, this);
+    const result = this.here(node, value);
     this.path.pop();
     return result;
+  }
+
+  here(node: Encodable, given: unknown): unknown {
+    const value = this.settled(given);
+    if (value === FAIL) return FAIL;
+    return value === undefined ? this.report('missing', {}) : node.encode(value, this);
+  }
+
+  /** The value behind a promise, and any other value as it is. Only an async write may meet a promise. */
+  settled(value: unknown, steps: Path = []): unknown {
+    if (!isThenable(value)) return value;
+    if (this.awaiting) return this.awaiting.valueOf(value);
+    dropsPromise(value);
+    return this.reportAt(steps, 'invalid_type', {
+      expected: 'value',
+      received: 'Promise',
+      reason: 'not_awaited',
+    });
+  }
+
+  /** Runs a getter or the like, whose result must be the same in each round of an async write. */
+  once(owner: object, key: unknown, read: () => unknown): unknown {
+    return this.awaiting ? this.awaiting.once(owner, key, read) : read();
   }
 
   enter(container: unknown): void {

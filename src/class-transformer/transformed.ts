@@ -10,7 +10,8 @@ import { classValidatorRules } from '../core/resolve/foreign-decorators.js';
 import { jsonNode } from '../core/types/json.js';
 import { defineType, type Type } from '../core/types/type.js';
 import { Encoder } from '../core/walk/encoder.js';
-import { FAIL, type Walk } from '../core/walk/walk.js';
+import { FAIL } from '../core/walk/fail.js';
+import type { Walk } from '../core/walk/walk.js';
 
 /** What class-validator's `validateSync` reports. */
 export interface ValidationFailure {

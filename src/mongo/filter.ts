@@ -3,7 +3,7 @@ import { coreOf, type TypeNode } from '../core/types/node.js';
 import { setKey } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, isSet, tagOf, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/walk.js';
+import { FAIL } from '../core/walk/fail.js';
 import type { Operators } from './query-types.js';
 import { allowsStep, dotted, storedPath } from './stored-path.js';
 
@@ -47,7 +47,7 @@ const value: Operator = (node, operand, encoder) => {
     return node.encode(operand, encoder);
   if (!isList(operand) && !isSet(operand)) return item.encode(operand, encoder);
   const whole = encoder.attempt(() => node.encode(operand, encoder));
-  return whole.value === FAIL && itemOf(item) ? item.encode(operand, encoder) : encoder.accept(whole);
+  return whole === FAIL ? (itemOf(item) ? item : node).encode(operand, encoder) : whole;
 };
 
 /** A list cannot wrap its items in `$eq`, so an item that MongoDB would take for an operator is refused. */
@@ -133,7 +133,7 @@ function translateCondition(node: TypeNode, condition: unknown, encoder: Encoder
     const couldBeValue =
       !(MARK in condition) &&
       takesAnyKey(node) &&
-      encoder.attempt(() => value(node, condition, encoder)).value !== FAIL;
+      encoder.attempt(() => value(node, condition, encoder)) !== FAIL;
     if (!couldBeValue) return translateOperators(node, condition, encoder);
   }
   const encoded = value(node, condition, encoder);

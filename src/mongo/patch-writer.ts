@@ -11,7 +11,7 @@ import { coreOf, type TypeNode } from '../core/types/node.js';
 import { getKey, getPath } from '../core/values/keys.js';
 import { isObject } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/walk.js';
+import { FAIL } from '../core/walk/fail.js';
 import type { Changes } from './changes.js';
 import { allowsStep } from './stored-path.js';
 

@@ -4,7 +4,7 @@ import { notAllowed } from '../core/types/enum.js';
 import type { TypeNode } from '../core/types/node.js';
 import { isList, isObject } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/walk.js';
+import { FAIL } from '../core/walk/fail.js';
 import { dotted, storedPath } from './stored-path.js';
 
 const DIRECTIONS = new Map<unknown, 1 | -1>([

@@ -4,7 +4,7 @@ import { coreOf, type Member, type TypeNode } from '../core/types/node.js';
 import { unionNode } from '../core/types/union.js';
 import { isWellFormed } from '../core/values/text.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL, type Fail } from '../core/walk/walk.js';
+import { FAIL, type Fail } from '../core/walk/fail.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
 function isAddressable(key: string): boolean {

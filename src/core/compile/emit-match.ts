@@ -1,3 +1,5 @@
+import { readString } from '../json/read-string.js';
+import { skipColon } from '../json/structure.js';
 import { cached } from '../values/cache.js';
 import { join, js, type Code } from './code.js';
 import type { Emitter } from './emitter.js';
@@ -6,6 +8,9 @@ const encoder = new TextEncoder();
 
 /** From this many cases, a jump table beats comparing them in turn. */
 const MANY = 8;
+/** From this many cases, or this many that start alike, the string is read and looked up. */
+const TOO_MANY = 256;
+const TOO_MANY_ALIKE = 32;
 const SPREAD = 0x9e3779b1 | 0;
 
 /** The test that the bytes at `p` are these, from the byte `from` on, up to four at a time. */
@@ -21,12 +26,25 @@ function matches(bytes: Uint8Array, from: number): Code {
   return tests.length === 0 ? js`true` : join(tests, js` && `);
 }
 
+function emitLookUp(emitter: Emitter, strings: readonly string[], isKey: boolean): Code {
+  const indexes = emitter.constant(new Map(strings.map((each, index) => [each, index])));
+  const found = emitter.local(
+    js`view.getUint8(p) === 34 ? ${indexes}.get(${emitter.constant(readString)}(s, p)) ?? -1 : -1`,
+  );
+  emitter.line(
+    js`if (${found} >= 0) p = ${isKey ? js`${emitter.constant(skipColon)}(s, s.next)` : js`s.next`};`,
+  );
+  return found;
+}
+
 /**
- * Writes code that finds which of these JSON texts stands at `p`, byte for byte, and steps over it.
- * The result is its index, or -1. No string is made. No text may be the start of another.
+ * Writes code that finds which of these strings stands at `p`, and steps over it, and over the colon after a key.
+ * The result is its index, or -1. A few strings are matched byte for byte, so that none is made.
  */
-export function emitMatch(emitter: Emitter, texts: readonly string[]): Code {
-  const found = emitter.local(js`-1`);
+export function emitMatch(emitter: Emitter, strings: readonly string[], isKey: boolean): Code {
+  if (strings.length >= TOO_MANY) return emitLookUp(emitter, strings, isKey);
+  const texts = strings.map((each) => JSON.stringify(each) + (isKey ? ':' : ''));
+  const found = emitter.name();
   const bits = texts.length < MANY ? 0 : 32 - Math.clz32(texts.length);
   const groups = new Map<number, Code[]>();
   const short: Code[] = [];
@@ -41,6 +59,9 @@ export function emitMatch(emitter: Emitter, texts: readonly string[]): Code {
     const label = bits === 0 ? word : Math.imul(word, SPREAD) >>> (32 - bits);
     cached(groups, label, () => []).push(js`if (${matches(bytes, bits === 0 ? 4 : 0)}) ${step}`);
   }
+  if ([...groups.values()].some(({ length }) => length >= TOO_MANY_ALIKE))
+    return emitLookUp(emitter, strings, isKey);
+  emitter.line(js`let ${found} = -1;`);
   const word = js`view.getInt32(p, true)`;
   emitter.block(
     js`switch (${bits === 0 ? word : js`Math.imul(${word}, ${SPREAD}) >>> ${32 - bits}`})`,

@@ -1,7 +1,7 @@
 import type { Settings } from '../options/settings.js';
 import type { Decodable } from '../walk/decoder.js';
 import type { Encodable } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { js, sourceOf, type Code, type Text } from './code.js';
 import { decodePlainly, encodePlainly, readPlainly, readTree } from './hand-over.js';
 

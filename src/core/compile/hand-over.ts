@@ -4,16 +4,22 @@ import type { Scanner } from '../json/scanner.js';
 import type { Settings } from '../options/settings.js';
 import { Decoder, type Decodable } from '../walk/decoder.js';
 import { Encoder, type Encodable } from '../walk/encoder.js';
+import type { Walk } from '../walk/walk.js';
 
-// What generated code calls for the parts it does not specialise. The findings are dropped: after any
+// What generated code calls for the parts it does not specialise. No findings are built: after any
 // failure the plain stage runs again from the top, where it knows the paths.
 
+function quiet<W extends Walk>(walk: W): W {
+  walk.isQuiet = true;
+  return walk;
+}
+
 export function decodePlainly(node: Decodable, value: unknown, depth: number, settings: Settings): unknown {
-  return node.decode(value, new Decoder(settings, depth));
+  return node.decode(value, quiet(new Decoder(settings, depth)));
 }
 
 export function encodePlainly(node: Encodable, value: unknown, depth: number, settings: Settings): unknown {
-  return node.encode(value, new Encoder(settings, 'write', depth));
+  return node.encode(value, quiet(new Encoder(settings, 'write', depth)));
 }
 
 export function readTree(scanner: Scanner, at: number, depth: number, settings: Settings): unknown {

@@ -1,10 +1,11 @@
+import { shorten } from '../values/text.js';
 import { english } from './english.js';
 import type { Issue, IssueCode, IssueParams, Path } from './issue.js';
 
 /** A field's own wording for a rule. */
 export type Message = string | ((issue: Issue) => string);
 
-/** An issue before it is worded. Most findings in a union are thrown away, so wording waits until the end. */
+/** An issue before it is worded. Wording waits until the end, when it is known what may be shown. */
 export interface Finding {
   readonly code: IssueCode;
   readonly path: Path;
@@ -27,16 +28,28 @@ export interface Wording {
   readonly positionOf?: ((finding: Finding) => Position | undefined) | undefined;
 }
 
-/** Cuts the tree of each `no_match` down to size. Branches share their nested unions, so uncut it is exponential. */
+/** A longer key is cut in an issue's path, which every issue under that key repeats. */
+const LONGEST_KEY = 200;
+const LONG_PATH = 4096;
+
+/** How many issues a finding counts for: more than one if its path alone fills pages. */
+export function weightOf({ path }: Finding): number {
+  let size = 0;
+  for (const step of path) size += typeof step === 'string' ? Math.min(step.length, LONGEST_KEY) : 1;
+  return 1 + Math.floor(size / LONG_PATH);
+}
+
+const isLong = (step: string | number): step is string =>
+  typeof step === 'string' && step.length > LONGEST_KEY;
+
+/** Cuts the tree of each `no_match` down to size, which it may pass where it holds the issues of nested calls. */
 export function prune(findings: readonly Finding[], budget: number): Finding[] {
   return findings.map((top) => {
     if (top.branches === undefined) return top;
-    const expanded = new Set<Finding>();
     let left = budget;
     const cut = (finding: Finding): Finding => {
       if (finding.branches === undefined) return finding;
-      if (expanded.has(finding) || left <= 0) return { ...finding, branches: [] };
-      expanded.add(finding);
+      if (left <= 0) return { ...finding, branches: [] };
       const branches = finding.branches.map(({ type, findings: all }) => {
         const kept = all.slice(0, Math.max(1, left));
         left -= kept.length;
@@ -53,7 +66,10 @@ export function prune(findings: readonly Finding[], budget: number): Finding[] {
 
 /** Words a finding that has been through {@link prune}. */
 export function toIssue(finding: Finding, wording: Wording): Issue {
-  const { code, path, branches, message: own } = finding;
+  const { code, branches, message: own } = finding;
+  const path = finding.path.some(isLong)
+    ? finding.path.map((step) => (isLong(step) ? shorten(step, LONGEST_KEY) : step))
+    : finding.path;
   const params = (
     branches === undefined
       ? finding.params

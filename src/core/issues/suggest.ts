@@ -10,7 +10,7 @@ export function suggest(word: string, candidates: readonly unknown[]): string | 
     if (typeof candidate !== 'string') continue;
     const offered = fold(candidate);
     if (Math.abs(offered.length - wanted.length) >= bound) continue;
-    const distance = editDistance(wanted, offered);
+    const distance = editDistance(wanted, offered, bound);
     if (distance < bound) [best, bound] = [candidate, distance];
   }
   return best;
@@ -20,8 +20,8 @@ function fold(word: string): string {
   return word.toLowerCase().replace(/[_\- ]/g, '');
 }
 
-/** Swapping two neighbours counts as one edit, since that is the commonest slip of all. */
-function editDistance(a: string, b: string): number {
+/** Swapping two neighbours counts as one edit, since that is the commonest slip of all. Gives up at `bound`. */
+function editDistance(a: string, b: string, bound: number): number {
   let older: number[] = [];
   let previous = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 1; i <= a.length; i++) {
@@ -35,6 +35,7 @@ function editDistance(a: string, b: string): number {
         swapped ? (older[j - 2] ?? 0) + 1 : Infinity,
       );
     }
+    if (Math.min(...row) >= bound) return bound;
     [older, previous] = [previous, row];
   }
   return previous[b.length] ?? 0;

@@ -4,10 +4,11 @@ import type { Path } from '../issues/issue.js';
 import type { Result } from '../issues/result.js';
 import type { Settings } from '../options/settings.js';
 import { Decoder } from '../walk/decoder.js';
+import { FAIL } from '../walk/fail.js';
 import { issuesOf, type Locator } from '../walk/issues-of.js';
 import { nestForm } from '../walk/nest-form.js';
 import { runPending } from '../walk/run-pending.js';
-import { FAIL, type Walk } from '../walk/walk.js';
+import type { Walk } from '../walk/walk.js';
 import type { Call } from './call.js';
 import type { Entry } from './plan.js';
 

@@ -8,7 +8,7 @@ import { settle, type Settings } from '../options/settings.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
 import type { Patch } from '../types/patch.js';
 import type { Infer, TypeLike } from '../types/type.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { Call } from './call.js';
 import { jsonSchema, standardSchema, type SchemaOptions, type StandardSchema } from './describe.js';
 import {

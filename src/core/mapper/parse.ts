@@ -8,8 +8,10 @@ import { contentOf, sourceOf, type Source } from '../json/source.js';
 import { chunksOf, LineSplitter, type LineSource } from '../json/split-lines.js';
 import { expectEnd, skipSpace } from '../json/structure.js';
 import type { Settings } from '../options/settings.js';
+import { FAIL } from '../walk/fail.js';
 import type { Locator } from '../walk/issues-of.js';
-import { FAIL, Walk } from '../walk/walk.js';
+import { nesting } from '../walk/nesting.js';
+import { Walk } from '../walk/walk.js';
 import type { Call } from './call.js';
 import { awaitedResultOf, decodePlainly, requireSync, resultOf, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';
@@ -33,6 +35,7 @@ function readFast(call: Call, entry: Entry, source: Source | undefined): unknown
   const read = entry.plan.reader(entry);
   if (read === undefined || source === undefined) return FAIL;
   const scanner = Scanner.open(source, call.settings.limits);
+  nesting.depth++;
   try {
     const value = read(scanner, 0, call.settings, skipSpace(scanner, scanner.start));
     if (value !== FAIL) expectEnd(scanner, scanner.next);
@@ -40,6 +43,7 @@ function readFast(call: Call, entry: Entry, source: Source | undefined): unknown
   } catch {
     return FAIL;
   } finally {
+    nesting.depth--;
     scanner.release();
   }
 }

@@ -1,5 +1,6 @@
 import type { Generated, Mode } from '../compile/emitter.js';
 import { canGenerateCode, Program } from '../compile/program.js';
+import { isStackOverflow } from '../issues/errors.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { Settings } from '../options/settings.js';
 import { anyValue } from '../resolve/any-value.js';
@@ -8,7 +9,8 @@ import { Resolver, type Root } from '../resolve/resolver.js';
 import { cached } from '../values/cache.js';
 import { isList } from '../values/shapes.js';
 import type { Encodable } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import { LEVELS_READ_TWICE, nesting } from '../walk/nesting.js';
 
 /** A resolved type with its generated functions, each made on first use. */
 export type Entry = Root &
@@ -35,9 +37,13 @@ export class Plan {
       awaiting && entry.holdsPromises ? FAIL : this.run(entry, 'encode', instance, settings, path.length);
     if (fast !== FAIL) return fast;
     const met = awaiting?.met;
-    const encoded = entry.node.encode(instance, encoder);
-    entry.holdsPromises ||= awaiting?.met !== met;
-    return encoded;
+    nesting.depth++;
+    try {
+      return entry.node.encode(instance, encoder);
+    } finally {
+      nesting.depth--;
+      entry.holdsPromises ||= awaiting?.met !== met;
+    }
   });
 
   private readonly entries: WeakMap<object, Entry> = new WeakMap();
@@ -80,11 +86,18 @@ export class Plan {
   generate(entry: Entry, mode: Mode): Generated {
     const { bson, from } = this.settings;
     const reads = mode === 'decode' || mode === 'read';
-    const isPlainOnly = reads
-      ? entry.isAsync || entry.unreadable !== undefined || from === 'form'
-      : bson !== undefined;
-    return (entry[mode] =
-      (isPlainOnly ? undefined : this.program?.functionFor(entry.node, mode)) ?? declines);
+    // A type with no code of its own would only hand everything over, and then be walked again if that fails.
+    const isPlainOnly =
+      !entry.node.emitDecode ||
+      (reads ? entry.isAsync || entry.unreadable !== undefined || from === 'form' : bson !== undefined);
+    try {
+      return (entry[mode] =
+        (isPlainOnly ? undefined : this.program?.functionFor(entry.node, mode)) ?? declines);
+    } catch (error) {
+      // A type can be too deep for the engine's own compiler.
+      if (!isStackOverflow(error)) throw error;
+      return (entry[mode] = declines);
+    }
   }
 
   /** Tries the generated code. `FAIL` means only that the plain stage must give the answer. */
@@ -100,17 +113,21 @@ export class Plan {
       this.generate(entry, mode);
     // Generated code loads keys without asking whose they are, which a polluted Object.prototype would mislead.
     for (const key in NOTHING) if (key) return FAIL;
+    if (nesting.depth >= LEVELS_READ_TWICE) return FAIL;
+    nesting.depth++;
     try {
       return generated(input, depth, settings);
     } catch {
       return FAIL;
+    } finally {
+      nesting.depth--;
     }
   }
 
-  /** Whether a generated reader exists for the type. */
+  /** The generated reader of the type, if there is one and it may run now. */
   reader(entry: Entry): Generated | undefined {
     const generated = entry.read ?? this.generate(entry, 'read');
-    return generated === declines ? undefined : generated;
+    return generated === declines || nesting.depth >= LEVELS_READ_TWICE ? undefined : generated;
   }
 }
 

@@ -4,7 +4,7 @@ import { modelClassOf } from '../resolve/read-metadata.js';
 import { classOf, isList, isThenable } from '../values/shapes.js';
 import { Awaiting } from '../walk/awaiting.js';
 import { Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import type { Call } from './call.js';
 import { resultOf, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';

@@ -5,7 +5,7 @@ import { getKey } from '../values/keys.js';
 import { isGetterOnly } from '../values/lineage.js';
 import { isDate, isMap, isObject, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { copy, type Classes } from './copy.js';
 import { inField } from './encode-object.js';
 import { instantiate, propertyOf } from './instantiate.js';

@@ -1,7 +1,8 @@
 import { getKey, getPath, setKey } from '../values/keys.js';
 import { isObject, type Dictionary } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import type { Place } from '../walk/place.js';
 import { instantiate, type Assignments } from './instantiate.js';
 import { inputKeys, type KeyTree } from './key-tree.js';
 import { mainPath, type Catchall, type Field, type Model } from './model.js';
@@ -46,17 +47,18 @@ function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknow
   // A combined value has no key of its own, so what its rules find is placed at its first part.
   const { findings, pending } = decoder;
   const depth = decoder.path.length;
-  const firsts = [findings.length, pending.length];
+  const [firstFinding, firstPending] = [findings.length, pending.length];
+  const place = decoder.place();
   try {
     return field.node.decode(input, decoder);
   } finally {
-    for (const [which, list] of [findings, pending].entries()) {
-      for (let index = firsts[which] ?? 0; index < list.length; index++) {
-        const entry = list[index];
-        if (entry?.path.length === depth)
-          list[index] = { ...entry, path: [...entry.path, ...mainPath(field)] };
-      }
-    }
+    for (const finding of findings.splice(firstFinding))
+      findings.push(
+        finding.path.length === depth ? { ...finding, path: [...finding.path, ...mainPath(field)] } : finding,
+      );
+    const partPlace = mainPath(field).reduce<Place | undefined>((parent, step) => ({ parent, step }), place);
+    for (const check of pending.splice(firstPending))
+      pending.push(check.place === place ? { ...check, place: partPlace } : check);
   }
 }
 
@@ -88,6 +90,7 @@ function checkKeys(
     } else if (rest && !model.reserved.has(key)) {
       setKey(rest, key, value);
     } else if (isStrict && use === undefined) {
+      if (decoder.isQuiet) return false;
       const allowed = inputKeys(tree);
       const notSent = allowed.filter((known) => getKey(input, known) === undefined);
       decoder.unknownKey([key], key, allowed, notSent);
@@ -135,6 +138,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
     }
     if (decoded === FAIL) {
       passed = false;
+      if (decoder.isQuiet) break;
       if (getPath(input, field.paths[0] ?? []) !== undefined) found++;
     } else if (decoded !== ABSENT) {
       found++;
@@ -144,6 +148,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
     }
   }
   decoder.secret = secret;
+  if (!passed && decoder.isQuiet) return FAIL;
   const { rest, source } = model;
   const others = rest?.isRead ? {} : undefined;
   if (needsKeyCheck(model, input, found, decoder))

@@ -3,7 +3,7 @@ import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import { coreOf } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import { Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import type { KeyTree } from './key-tree.js';
 import { allPaths, isVisible, type Catchall, type Field, type Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';

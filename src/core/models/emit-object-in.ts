@@ -12,10 +12,14 @@ import { dropIfUndefined } from './instantiate.js';
 import type { Field, Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
 
+/** V8 does not optimise the function of a wider model, which is then slower than the plain stages. */
+const MOST_FIELDS = 500;
+
 /** Whether each field is one ordinary key. Other models are left to the plain stages. */
 export function isSimple({ fields, keys, isFlat, rest, source, isSpread, unstorable }: Model): boolean {
   const isOrdinary = (name: string): boolean => !(name in Object.prototype);
-  const hasOwnKeys = isFlat && fields.every(({ property }) => isOrdinary(property));
+  const hasOwnKeys =
+    isFlat && fields.length <= MOST_FIELDS && fields.every(({ property }) => isOrdinary(property));
   return (
     hasOwnKeys &&
     [...keys.keys()].every(isOrdinary) &&
@@ -129,10 +133,7 @@ export function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): 
     const unknownKeys = isStrict || !unique ? js`undefined` : emitter.local(js`undefined`);
     const ownDepth = emitter.depth;
     loop(() => {
-      const index = emitMatch(
-        emitter,
-        keys.map((key) => `${JSON.stringify(key)}:`),
-      );
+      const index = emitMatch(emitter, keys, true);
       emitter.block(js`if (${index} < 0)`, () => {
         const noted = isStrict || !unique ? unknownKeys : js`${unknownKeys} ??= s.keysAt(${ownDepth})`;
         const indexes = emitter.constant(new Map(keys.map((key, at) => [key, at])));

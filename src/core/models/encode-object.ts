@@ -1,9 +1,9 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { Path } from '../issues/issue.js';
-import { getKey, setKey, setPath } from '../values/keys.js';
+import { getKey, mapValues, setKey, setPath } from '../values/keys.js';
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { propertyOf } from './instantiate.js';
 import type { KeyTree } from './key-tree.js';
 import { isVisible, mainPath, type Catchall, type Field, type Model } from './model.js';
@@ -92,9 +92,21 @@ function encodeField(field: Field, instance: Dictionary, output: Dictionary, enc
   return true;
 }
 
+function blanked(source: Dictionary, reserved: KeyTree): Dictionary {
+  return mapValues(source, (value, key) => {
+    const use = reserved.get(key);
+    return use === undefined
+      ? value
+      : typeof use === 'object' && isPlainObject(value)
+        ? blanked(value, use)
+        : null;
+  });
+}
+
 function encodeCatchall(
   catchall: Catchall | undefined,
   model: Model,
+  reserved: KeyTree,
   instance: Dictionary,
   encoder: Encoder,
 ): unknown {
@@ -103,19 +115,13 @@ function encodeCatchall(
       ? settledProperty(instance, catchall.property, [], encoder)
       : undefined;
   if (catchall === undefined || value === undefined || value === FAIL) return value;
-  // Reserved keys are dropped first, so that a fault in one cannot echo it. They keep their place in the order.
-  const blanked =
-    isPlainObject(value) &&
-    Object.entries(value).map(
-      ([key, each]) => [key, typeof model.reserved.get(key) === 'string' ? null : each] as const,
-    );
-  if (!blanked) return catchall.node.encode(value, encoder);
-  return catchall.node.encode(
-    Object.fromEntries(
-      catchall === model.source ? blanked : blanked.filter(([key]) => !model.reserved.has(key)),
-    ),
-    encoder,
-  );
+  // Reserved keys are dropped first, so that a fault in one cannot echo it. In a source they keep their place in the order.
+  if (!isPlainObject(value)) return catchall.node.encode(value, encoder);
+  const others =
+    catchall === model.source
+      ? blanked(value, reserved)
+      : Object.fromEntries(Object.entries(value).filter(([key]) => !reserved.has(key)));
+  return catchall.node.encode(others, encoder);
 }
 
 export function encodeObject(model: Model, value: unknown, encoder: Encoder): unknown {
@@ -134,8 +140,8 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
   }
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;
-  const rest = encodeCatchall(model.rest, model, value, encoder);
-  const source = encodeCatchall(model.source, model, value, encoder);
+  const rest = encodeCatchall(model.rest, model, reserved, value, encoder);
+  const source = encodeCatchall(model.source, model, reserved, value, encoder);
   if (!passed || rest === FAIL || source === FAIL) return FAIL;
   if (isObject(rest)) {
     for (const [key, each] of Object.entries(rest))

@@ -1,7 +1,8 @@
 import { DefinitionError, isStackOverflow, messageOf } from '../issues/errors.js';
 import { accessorOf, lineageOf } from '../values/lineage.js';
 import { isObject, type Class, type Dictionary } from '../values/shapes.js';
-import { FAIL, type Walk } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import type { Model } from './model.js';
 
 const CREATOR_FIX = 'Give the class a @Creator(fields => new …).';

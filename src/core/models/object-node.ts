@@ -1,5 +1,8 @@
-import { coreOf, type CaseTag, type TypeNode } from '../types/node.js';
+import { coreOf, reachable, type CaseTag, type TypeNode } from '../types/node.js';
 import type { Class } from '../values/shapes.js';
+import type { Decoder } from '../walk/decoder.js';
+import type { Encoder } from '../walk/encoder.js';
+import { Memo } from '../walk/memo.js';
 import { decodeObject } from './decode-object.js';
 import { describeObject } from './describe-object.js';
 import { emitDecodeObject, emitReadObject, isSimple } from './emit-object-in.js';
@@ -26,6 +29,13 @@ export function objectNode(
 ): ObjectNode {
   let built: Model | undefined;
   const model = (): Model => (built ??= build());
+  const decode = (value: unknown, decoder: Decoder): unknown => decodeObject(model(), value, decoder);
+  const encode = (value: unknown, encoder: Encoder): unknown => encodeObject(model(), value, encoder);
+  let nestsSources: boolean | undefined;
+  const hasInnerSource = (): boolean =>
+    model()
+      .fields.flatMap((field) => reachable(field.node))
+      .some((each) => modelOf(each)?.source);
   const node: ObjectNode = {
     name,
     kind: 'object',
@@ -45,9 +55,23 @@ export function objectNode(
           isSpread: field.spread !== undefined,
           isSecret: field.isSecret,
         })),
-    decode: (value, decoder) =>
-      decoder.isEmbedded(value, '{') ? decoder.embedded(value, node) : decodeObject(model(), value, decoder),
-    encode: (value, encoder) => encodeObject(model(), value, encoder),
+    decode(value, decoder) {
+      if (decoder.isEmbedded(value, '{')) return decoder.embedded(value, node);
+      if (decoder.memo) return model().isSpread ? decode(value, decoder) : decoder.visit(node, value, decode);
+      if (!(nestsSources ??= model().source !== undefined && hasInnerSource()))
+        return decodeObject(model(), value, decoder);
+      // Each source holds those inside it, and shares them rather than copying them again.
+      decoder.memo = new Memo();
+      try {
+        return decode(value, decoder);
+      } finally {
+        decoder.memo = undefined;
+      }
+    },
+    encode: (value, encoder) =>
+      encoder.memo && !model().isSpread
+        ? encoder.visit(node, value, encode)
+        : encodeObject(model(), value, encoder),
     schema: (builder) => builder.define(node, name, () => describeObject(model(), builder)),
     emitDecode: (emitter, input) =>
       isSimple(model())

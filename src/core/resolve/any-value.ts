@@ -14,7 +14,7 @@ import {
   type Dictionary,
 } from '../values/shapes.js';
 import type { Encodable, Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { isModel } from './read-metadata.js';
 
 /** Whether JSON.stringify leaves the value out of an object, and writes null for it in a list. */

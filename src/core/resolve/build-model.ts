@@ -10,7 +10,7 @@ import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
 import { Decoder } from '../walk/decoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { buildField, visibilityOf, type Owner } from './build-field.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
 import type { ModelScope, Placement } from './model-scope.js';

@@ -1,5 +1,5 @@
 import type { TypeNode } from '../types/node.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 
 /** Takes the place of a type that is at fault, so that the search for faults can go on. It is never run. */
 export const STAND_IN: TypeNode = {

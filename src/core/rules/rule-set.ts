@@ -2,7 +2,8 @@ import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { TypeNode } from '../types/node.js';
 import type { Encoder } from '../walk/encoder.js';
-import { FAIL, type Walk } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import { judge } from './check.js';
 import type { Check, Constraint, Normaliser, Rule } from './rule.js';
 
@@ -66,6 +67,7 @@ export class RuleSet {
     let passed = true;
     for (const rule of this.constraints) {
       if (rule.test(value)) continue;
+      if (walk.isQuiet) return false;
       rule.report(value, walk);
       passed = false;
     }
@@ -81,7 +83,7 @@ export class RuleSet {
     if (!passed) return false;
     for (const check of this.asyncChecks) {
       walk.pending.push({
-        path: walk.path.slice(),
+        place: walk.place(),
         secret: walk.secret,
         after: walk.pending.length - firstPending,
         run: async (later) => judge(await check.run(value, context), check, this.node, later),

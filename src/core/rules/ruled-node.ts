@@ -2,7 +2,7 @@ import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { both } from '../schema/combine.js';
 import { traitsOf, type TypeNode } from '../types/node.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { RuleSet } from './rule-set.js';
 import type { Rule } from './rule.js';
 

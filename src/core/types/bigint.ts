@@ -1,5 +1,5 @@
 import { decimalOf, isWhole, plainText, withoutTrailingZeros } from '../values/digits.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
 import type { Scope } from './scope.js';

@@ -1,7 +1,7 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { isThenable } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 

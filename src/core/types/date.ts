@@ -9,7 +9,8 @@ import {
   parseDateTime,
 } from '../formats/date-time.js';
 import { isDate } from '../values/shapes.js';
-import { FAIL, type Fail, type Walk } from '../walk/walk.js';
+import { FAIL, type Fail } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { lossOf } from './numeric.js';
 import type { Scope } from './scope.js';

@@ -1,6 +1,6 @@
 import { decimalOf, parseDecimal, plainText } from '../values/digits.js';
 import { bsonTypeOf } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { lossOf, NUMBER_PATTERN, readNumeric, tooLong } from './numeric.js';
 import { defineType, type Type } from './type.js';
 

@@ -7,7 +7,8 @@ import type { JsonSchema } from '../schema/schema-builder.js';
 import { faithfulDouble, parseDecimal } from '../values/digits.js';
 import { RawNumber } from '../values/raw-number.js';
 import { isList, isObject } from '../values/shapes.js';
-import type { Fail, Walk } from '../walk/walk.js';
+import { FAIL, type Fail } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import { booleanFromText } from './boolean.js';
 import type { TypeNode } from './node.js';
 import { storedNumber } from './numeric.js';
@@ -48,6 +49,7 @@ function valuesOf(source: unknown): unknown[] {
 }
 
 export function notAllowed(value: unknown, allowed: readonly Literal[], walk: Walk): Fail {
+  if (walk.isQuiet) return FAIL;
   const suggestion = typeof value === 'string' ? suggest(value, allowed) : undefined;
   return walk.report(
     'invalid_value',
@@ -108,10 +110,7 @@ export function enumNode(
     },
     emitDecode: (emitter, input) => emitter.passIf('decode', node, input, isAllowed(emitter, input)),
     emitRead(emitter) {
-      const index = emitMatch(
-        emitter,
-        strings.map((value) => JSON.stringify(value)),
-      );
+      const index = emitMatch(emitter, strings, false);
       return emitter.attempt(
         'read',
         node,

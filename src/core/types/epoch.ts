@@ -1,5 +1,5 @@
 import { decimalOf, isWhole } from '../values/digits.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { storedDateNode, timeOf } from './date.js';
 import { lossOf, NUMBER_PATTERN, orText, readNumeric } from './numeric.js';
 import { defineType, type Type } from './type.js';

@@ -1,4 +1,4 @@
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { traitsOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
@@ -8,8 +8,8 @@ function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
     takesNull: true,
     decode(value, decoder) {
       if (value === null) return make();
-      const trial = decoder.attempt(() => inner.decode(value, decoder));
-      return trial.value === FAIL ? make() : decoder.accept(trial);
+      const decoded = decoder.attempt(() => inner.decode(value, decoder));
+      return decoded === FAIL ? make() : decoded;
     },
     encode: (value, encoder) => inner.encode(value, encoder),
     schema: (builder) =>

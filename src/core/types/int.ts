@@ -1,6 +1,7 @@
 import { js } from '../compile/code.js';
 import { decimalOf, isWhole } from '../values/digits.js';
-import { FAIL, type Walk } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { INTEGER_PATTERN, lossOf, orText, readNumeric, withNumberCode } from './numeric.js';
 import { defineType, type Type } from './type.js';

@@ -1,9 +1,9 @@
 import { faithfulDouble } from '../values/digits.js';
-import { isList, isPlainObject, type JsonValue } from '../values/shapes.js';
+import { isList, isPlainObject, type Dictionary, type JsonValue } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
+import { FAIL } from '../walk/fail.js';
 import { mapEntries } from '../walk/map-entries.js';
-import { FAIL } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { lossOf, storedNumber } from './numeric.js';
 import { defineType, type Type } from './type.js';
@@ -19,6 +19,16 @@ export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
     keepsBson && value !== undefined && typeof value !== 'function'
       ? value
       : walk.wrongType('JSON value', value);
+  const decodeParts = (value: unknown, decoder: Decoder): unknown => {
+    decoder.descend();
+    if (!isList(value)) return mapEntries(value as Dictionary, (each, key) => decoder.at(key, node, each));
+    const list = Array.from(value, (item, index) => decoder.at(index, node, item));
+    return list.includes(FAIL) ? FAIL : list;
+  };
+  const encodeParts = (value: unknown, encoder: Encoder): unknown =>
+    isList(value)
+      ? encoder.items(value, value, () => node)
+      : encoder.entries(value, value as Dictionary, node);
   const node: TypeNode = {
     name: 'Json',
     kind: 'unknown',
@@ -27,15 +37,7 @@ export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
     members: (step) => [{ keys: [step], node }],
     decode(value, decoder) {
       if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
-      if (isList(value)) {
-        decoder.descend();
-        const list = Array.from(value, (item, index) => decoder.at(index, node, item));
-        return list.includes(FAIL) ? FAIL : list;
-      }
-      if (isPlainObject(value)) {
-        decoder.descend();
-        return mapEntries(value, (each, key) => decoder.at(key, node, each));
-      }
+      if (isList(value) || isPlainObject(value)) return decoder.visit(node, value, decodeParts);
       const number = keepsBson ? undefined : storedNumber(value);
       if (number === undefined) return foreign(value, decoder);
       if (typeof number === 'number') return number;
@@ -45,9 +47,10 @@ export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
     encode(value, encoder) {
       if (typeof value === 'string') return encoder.text(value);
       if (typeof value === 'boolean' || value === null || Number.isFinite(value)) return value;
-      if (isList(value)) return encoder.items(value, value, () => node);
       // An instance is refused, not copied: its class may hide some of its properties.
-      return isPlainObject(value) ? encoder.entries(value, value, node) : foreign(value, encoder);
+      return isList(value) || isPlainObject(value)
+        ? encoder.visit(node, value, encodeParts)
+        : foreign(value, encoder);
     },
     schema: () => ({}),
   };

@@ -3,7 +3,7 @@ import { emitMembers } from '../compile/emit-members.js';
 import type { Emitter } from '../compile/emitter.js';
 import { isList } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { isContainer, type Member, type TypeNode } from './node.js';
 
 /** Whether commas in a form's value separate items of this type. In free text and JSON text they do not. */

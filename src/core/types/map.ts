@@ -1,6 +1,6 @@
 import { setKey } from '../values/keys.js';
 import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { isContainer, type TypeNode } from './node.js';
 import { hasScalarItems } from './record.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';

@@ -1,6 +1,6 @@
 import { js } from '../compile/code.js';
 import { faithfulDouble } from '../values/digits.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { lossOf, NUMBER_PATTERN, orText, readNumeric, withNumberCode } from './numeric.js';
 import type { Scope } from './scope.js';

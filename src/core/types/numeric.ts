@@ -6,7 +6,8 @@ import { parseDecimal } from '../values/digits.js';
 import { isRawNumber, RawNumber } from '../values/raw-number.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
-import type { Fail, Walk } from '../walk/walk.js';
+import type { Fail } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 
 export const NUMBER_PATTERN = String.raw`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`;

@@ -1,5 +1,6 @@
 import { bsonTypeOf } from '../values/shapes.js';
-import { FAIL, type Fail, type Walk } from '../walk/walk.js';
+import { FAIL, type Fail } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import { defineType, type Type } from './type.js';
 
 const HEX = /^[0-9a-fA-F]{24}$/;

@@ -1,5 +1,5 @@
 import { isList, isSet } from '../values/shapes.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
 import { isEmbeddedList, listMembers, splitsAtCommas } from './list.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';

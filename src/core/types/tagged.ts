@@ -2,7 +2,8 @@ import type { JsonSchema } from '../schema/schema-builder.js';
 import { cached } from '../values/cache.js';
 import { isObject } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import { firstOf } from '../walk/first-of.js';
 import { enumNode, notAllowed } from './enum.js';
 import { ownersOf, type TypeNode } from './node.js';
 import type { Scope } from './scope.js';
@@ -93,7 +94,8 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
       }
       const [only] = candidates;
       if (only && candidates.length === 1) return encodeCase(only, value, encoder);
-      return encoder.firstOf(
+      return firstOf(
+        encoder,
         node,
         value,
         candidates.map((each) => ({ ...each, name: each.names[0] })),

@@ -1,5 +1,6 @@
 import { isList } from '../values/shapes.js';
-import { FAIL, type Walk } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import { splitsAtCommas } from './list.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';

@@ -1,3 +1,4 @@
+import { firstOf } from '../walk/first-of.js';
 import { ownersOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
@@ -13,12 +14,12 @@ export function unionNode(branches: readonly TypeNode[]): TypeNode {
     classes: () => branches.flatMap((branch) => branch.classes?.() ?? []),
     takesKey: (key) => branches.some((branch) => branch.takesKey?.(key)),
     decode: (value, decoder) =>
-      decoder.firstOf(node, value, branches, (branch) => branch.decode(value, decoder)),
+      firstOf(decoder, node, value, branches, (branch) => branch.decode(value, decoder)),
     encode(value, encoder) {
       // An instance is written as its own class or not at all: another branch might show what that class hides.
       const owners = ownersOf(value, branches);
       if (owners.length === 1) return owners[0]?.encode(value, encoder);
-      return encoder.firstOf(node, value, owners.length > 0 ? owners : branches, (branch) =>
+      return firstOf(encoder, node, value, owners.length > 0 ? owners : branches, (branch) =>
         branch.encode(value, encoder),
       );
     },

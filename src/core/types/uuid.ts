@@ -1,6 +1,7 @@
 import { FORMATS } from '../formats/formats.js';
 import { bsonTypeOf } from '../values/shapes.js';
-import { FAIL, type Fail, type Walk } from '../walk/walk.js';
+import { FAIL, type Fail } from '../walk/fail.js';
+import type { Walk } from '../walk/walk.js';
 import { storedBytes } from './bytes.js';
 import { defineType, type Type } from './type.js';
 

@@ -1,5 +1,5 @@
 import { cached } from '../values/cache.js';
-import { FAIL } from './walk.js';
+import { FAIL } from './fail.js';
 
 /**
  * The promises of one async write. The encoder is synchronous, so it walks the value in rounds: each round

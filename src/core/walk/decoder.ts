@@ -1,7 +1,8 @@
 import { isTooLarge, readDocument, tooLarge } from '../json/read-document.js';
 import type { Settings } from '../options/settings.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
-import { FAIL, Walk } from './walk.js';
+import { FAIL } from './fail.js';
+import { Walk } from './walk.js';
 
 /** A type's part in the decode stage. */
 export interface Decodable {
@@ -83,7 +84,9 @@ export class Decoder extends Walk {
     this.descend();
     let passed = true;
     for (let index = 0; index < list.length; index++) {
-      if (visit(list[index], indexes?.[index] ?? index) === FAIL) passed = false;
+      if (visit(list[index], indexes?.[index] ?? index) !== FAIL) continue;
+      if (this.isQuiet) return false;
+      passed = false;
     }
     return passed;
   }

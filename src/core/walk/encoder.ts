@@ -4,8 +4,9 @@ import type { Settings } from '../options/settings.js';
 import { dropsPromise, isThenable, type Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
 import type { Awaiting } from './awaiting.js';
+import { FAIL } from './fail.js';
 import { mapEntries } from './map-entries.js';
-import { FAIL, Walk } from './walk.js';
+import { Walk } from './walk.js';
 
 /** A type's part in the encode stage. */
 export interface Encodable {

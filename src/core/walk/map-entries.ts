@@ -1,6 +1,6 @@
 import { setKey } from '../values/keys.js';
 import type { Dictionary } from '../values/shapes.js';
-import { FAIL } from './walk.js';
+import { FAIL } from './fail.js';
 
 /** A copy of the object with each value changed, or `FAIL` if any change failed. All are tried, so that all are reported. */
 export function mapEntries(

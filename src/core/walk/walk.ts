@@ -1,30 +1,16 @@
 import { isStackOverflow, MappingError, messageOf } from '../issues/errors.js';
-import { toFinding, type Finding, type Message } from '../issues/finding.js';
+import { toFinding, weightOf, type Finding, type Message } from '../issues/finding.js';
 import type { IssueCode, IssueParams, Path } from '../issues/issue.js';
 import { echoOf, kindOf } from '../issues/received.js';
 import { suggest } from '../issues/suggest.js';
 import type { Settings } from '../options/settings.js';
 import { escapeControls, shorten } from '../values/text.js';
-
-/** What a step returns in place of a value once it has reported why there is none. */
-export const FAIL: unique symbol = Symbol.for('strict-mapper.fail');
-export type Fail = typeof FAIL;
-
-/** An async check that waits for the walk to end. */
-export interface Pending {
-  readonly path: Path;
-  readonly secret: boolean;
-  /** How many of the checks just before this one are on parts of its value, and must pass first. */
-  readonly after: number;
-  readonly run: (walk: Walk) => Promise<boolean>;
-}
-
-/** The outcome of trying one alternative. */
-export interface Trial {
-  readonly value: unknown;
-  readonly findings: readonly Finding[];
-  readonly pending: readonly Pending[];
-}
+import { FAIL, type Fail } from './fail.js';
+import type { Branch } from './first-of.js';
+import type { Memo } from './memo.js';
+import { nesting } from './nesting.js';
+import { isAt, placeOf, type Place } from './place.js';
+import type { Pending } from './run-pending.js';
 
 /** Unwinds the walk when there is no point in going on. Made once: a stack trace is of no use here. */
 const STOP = new Error('The walk was stopped.');
@@ -34,12 +20,22 @@ const LONGEST_THROWN_MESSAGE = 200;
 export class Walk {
   readonly path: (string | number)[] = [];
   findings: Finding[] = [];
-  pending: Pending[] = [];
+  readonly pending: Pending[] = [];
   /** Inside a write-only field, whose values are never echoed. */
   secret: boolean = false;
+  /** Only success or failure counts, so no finding is built, and a loop may end at its first failure. */
+  isQuiet: boolean = false;
+  /** Present while parts of the input may be visited again. */
+  memo: Memo | undefined = undefined;
   /** A limit that ends the whole walk, whatever alternatives are left. */
   private fatal: Finding | undefined = undefined;
-  private memo: Map<object, Map<unknown, Trial & { readonly path: Path }>> | undefined = undefined;
+  /** How much of `maxIssues` the findings have used, and how much those inside alternatives have. */
+  private listed: number = 0;
+  private details: number = 0;
+  /** How many unions around the current place are saying why they failed, and those that have. */
+  private explaining: number = 0;
+  private explained: { readonly union: object; readonly place: Place | undefined }[] | undefined = undefined;
+  private recentPlaces: Place[] | undefined = undefined;
 
   /** @param depth - How deep the starting value lies, when generated code hands over part of its input. */
   constructor(
@@ -49,10 +45,13 @@ export class Walk {
 
   /** Runs a step from the outside, so that a stop ends here. */
   run(step: () => unknown): unknown {
+    nesting.depth++;
     try {
       return step();
     } catch (error) {
       return this.recover(error);
+    } finally {
+      nesting.depth--;
     }
   }
 
@@ -67,7 +66,7 @@ export class Walk {
   }
 
   report<Code extends IssueCode>(code: Code, params: IssueParams[Code], message?: Message): Fail {
-    return this.add({ code, path: this.path.slice(), params, message });
+    return this.isQuiet ? FAIL : this.add({ code, path: this.path.slice(), params, message });
   }
 
   reportAt<Code extends IssueCode>(
@@ -76,18 +75,22 @@ export class Walk {
     params: IssueParams[Code],
     message?: Message,
   ): Fail {
-    return this.add({ code, path: this.path.concat(steps), params, message });
+    return this.isQuiet ? FAIL : this.add({ code, path: this.path.concat(steps), params, message });
   }
 
   add(finding: Finding): Fail {
+    if (this.isQuiet) return FAIL;
     const { failFast, limits } = this.settings;
-    if (this.findings.length >= limits.maxIssues) {
-      this.findings.push({
-        code: 'limit',
-        path: [],
-        params: { setting: 'maxIssues', limit: limits.maxIssues },
-      });
+    const { length } = this.findings;
+    if (this.explaining > 0) {
+      // Each alternative may give its first reason. All others share one allowance.
+      if (length > 0 && this.details >= limits.maxIssues) throw STOP;
+      if (length > 0 || this.explaining > 1) this.details += weightOf(finding);
+    } else if (this.listed >= limits.maxIssues) {
+      this.findings.push({ code: 'limit', path: [], params: { setting: 'maxIssues', limit: length } });
       throw STOP;
+    } else {
+      this.listed += weightOf(finding);
     }
     this.findings.push(this.secret ? redact(finding) : finding);
     if (failFast) throw STOP;
@@ -104,11 +107,13 @@ export class Walk {
   }
 
   wrongType(expected: string, value: unknown): Fail {
+    if (this.isQuiet) return FAIL;
     return this.report('invalid_type', this.echo(value, { expected, received: kindOf(value) }));
   }
 
   /** @param near - The keys that this one may be a slip for. */
   unknownKey(steps: Path, key: string, allowed: readonly string[], near: readonly string[] = allowed): Fail {
+    if (this.isQuiet) return FAIL;
     const suggestion = suggest(key, near);
     return this.reportAt(steps, 'unknown_key', { allowed: [...allowed], ...(suggestion && { suggestion }) });
   }
@@ -116,6 +121,7 @@ export class Walk {
   /** Reports what a codec, creator or other converter threw. */
   thrown(error: unknown): Fail {
     if (isStackOverflow(error) || (error as Error | undefined)?.name === 'DefinitionError') throw error;
+    if (this.isQuiet) return FAIL;
     if (error instanceof MappingError && error.issues.length > 0) {
       for (const issue of error.issues) this.add(toFinding(issue, this.path));
       return FAIL;
@@ -148,79 +154,65 @@ export class Walk {
     return { code: 'limit', path: this.path.slice(), params: { setting: 'maxDepth', limit } };
   }
 
-  /** Tries a step without keeping what it reports. */
-  attempt(step: () => unknown): Trial {
-    const { findings, pending, secret } = this;
-    const { length } = this.path;
-    const trial = { value: FAIL as unknown, findings: (this.findings = []), pending: (this.pending = []) };
+  /** The current path, to be kept. */
+  place(): Place | undefined {
+    return placeOf(this.path, (this.recentPlaces ??= []));
+  }
+
+  /** Tries a step. If it fails, nothing is reported and none of its async checks is kept. */
+  attempt(step: () => unknown): unknown {
+    const { isQuiet, pending } = this;
+    const { length } = pending;
+    this.isQuiet = true;
+    const result = step();
+    this.isQuiet = isQuiet;
+    if (result === FAIL) pending.length = length;
+    return result;
+  }
+
+  /** What `step` makes of the value, or made of it before, where it can be visited again. */
+  visit(node: object, value: unknown, step: (value: unknown, walk: this) => unknown): unknown {
+    const { memo } = this;
+    return memo && typeof value === 'object' && value !== null
+      ? memo.visit(node, value, this, step)
+      : step(value, this);
+  }
+
+  /** A union inside another says why it failed only once, and only while the allowance lasts. */
+  mayExplain(union: object): boolean {
+    if (this.explaining === 0) return true;
+    return (
+      this.details < this.settings.limits.maxIssues &&
+      !this.explained?.some((each) => each.union === union && isAt(each.place, this.path))
+    );
+  }
+
+  /** Walks the alternatives for their findings, and reports those as one. */
+  explain<B extends Branch>(union: object, branches: readonly B[], step: (branch: B) => unknown): unknown {
+    const { findings, secret, details, pending, path } = this;
+    const [depth, firstPending] = [path.length, pending.length];
+    const failures = [];
+    if (this.explaining++ > 0) this.details++;
     try {
-      trial.value = step();
-    } catch (error) {
-      if (error !== STOP || this.fatal) throw error;
-      this.path.length = length;
+      for (const branch of branches) {
+        failures.push({ type: branch.name, findings: (this.findings = []) });
+        try {
+          const result = step(branch);
+          if (result !== FAIL) {
+            this.details = details;
+            return result;
+          }
+        } catch (error) {
+          if (error !== STOP || this.fatal) throw error;
+        }
+        [path.length, pending.length, this.secret] = [depth, firstPending, secret];
+      }
     } finally {
       this.findings = findings;
-      this.pending = pending;
-      this.secret = secret;
+      if (--this.explaining === 0) this.explained = undefined;
     }
-    return trial;
-  }
-
-  /** Keeps the outcome of a trial. */
-  accept(trial: Trial): unknown {
-    for (const finding of trial.findings) this.add(finding);
-    for (const check of trial.pending) this.pending.push(check);
-    return trial.value;
-  }
-
-  /**
-   * The first alternative that fits. The outcome of a nested union is remembered while the outer one
-   * tries its other branches, which keeps the work linear in the depth.
-   */
-  firstOf<Branch extends { readonly name: string }>(
-    union: object,
-    value: unknown,
-    branches: readonly Branch[],
-    step: (branch: Branch) => unknown,
-  ): unknown {
-    const outer = this.memo;
-    const known = outer?.get(union)?.get(value);
-    if (
-      known?.path.length === this.path.length &&
-      known.path.every((key, index) => key === this.path[index])
-    ) {
-      return this.accept(known);
-    }
-    this.memo ??= new Map();
-    let outcome: Trial;
-    try {
-      outcome = this.tryEach(branches, step);
-    } finally {
-      this.memo = outer;
-    }
-    if (outer) {
-      const outcomes = outer.get(union) ?? new Map<unknown, Trial & { readonly path: Path }>();
-      outer.set(union, outcomes.set(value, { ...outcome, path: this.path.slice() }));
-    }
-    return this.accept(outcome);
-  }
-
-  private tryEach<Branch extends { readonly name: string }>(
-    branches: readonly Branch[],
-    step: (branch: Branch) => unknown,
-  ): Trial {
-    const failures = [];
-    for (const branch of branches) {
-      const trial = this.attempt(() => step(branch));
-      if (trial.value !== FAIL) return trial;
-      failures.push({ type: branch.name, findings: trial.findings });
-    }
-    const params = this.secret ? { redacted: true } : {};
-    return {
-      value: FAIL,
-      findings: [{ code: 'no_match', path: this.path.slice(), params, branches: failures }],
-      pending: [],
-    };
+    if (this.explaining > 0) (this.explained ??= []).push({ union, place: this.place() });
+    return this.add({ code: 'no_match', path: path.slice(), params: {}, branches: failures });
   }
 }
 

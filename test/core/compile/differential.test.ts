@@ -15,7 +15,7 @@ import { Scanner } from '../../../src/core/json/scanner.js';
 import { Call } from '../../../src/core/mapper/call.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { settle } from '../../../src/core/options/settings.js';
-import { FAIL } from '../../../src/core/walk/walk.js';
+import { FAIL } from '../../../src/core/walk/fail.js';
 import { cases, fingerprint, RUNS } from '../../support/generated-models.js';
 import { model, places } from '../../support/outcomes.js';
 

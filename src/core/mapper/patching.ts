@@ -2,12 +2,24 @@ import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
 import { merge } from '../models/apply-patch.js';
 import { modelOf } from '../models/object-node.js';
+import type { Settings } from '../options/settings.js';
 import { isModel, knownClasses } from '../resolve/read-metadata.js';
 import { reachable } from '../types/node.js';
+import { processWide } from '../values/cache.js';
 import { classOf } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
+
+/** Set by the Nest module, so that the checks of a patch that a handler applies see its request. */
+export const ambient: { context: () => object | undefined } = processWide('ambient.1', () => ({
+  context: () => undefined,
+}));
+
+function settingsOf({ settings }: Call): Settings {
+  const around = ambient.context();
+  return around ? { ...settings, context: { ...around, ...settings.context } } : settings;
+}
 
 /** @param as - The type to patch by, where the instance's class is not enough. */
 export function patchWalk(
@@ -33,6 +45,6 @@ export function patchWalk(
   );
   if (node === undefined)
     throw new DefinitionError(`applyPatch needs a model, and ${entry.node.name} is not one.`);
-  const walk = Object.assign(new Encoder(call.settings, 'verify'), { classes: knownClasses });
+  const walk = Object.assign(new Encoder(settingsOf(call), 'verify'), { classes: knownClasses });
   return { walk, value: walk.run(() => merge(node, instance, patch, walk)) };
 }

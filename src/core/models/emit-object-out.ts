@@ -2,7 +2,8 @@ import { concat, js, type Code, type Text } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { TypeNode } from '../types/node.js';
 import { accessorOf } from '../values/lineage.js';
-import { dropsPromise, isObject, isThenable } from '../values/shapes.js';
+import { dropsPromise, isObject } from '../values/shapes.js';
+import { isWrapped } from '../walk/encoder.js';
 import { keyOf } from './emit-object-in.js';
 import { isVisible, type Field, type Model } from './model.js';
 
@@ -19,7 +20,7 @@ function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Co
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
-    emitter.failIf(js`!${emitter.constant(isObject)}(${input}) || ${emitter.constant(isThenable)}(${input})`);
+    emitter.failIf(js`!${emitter.constant(isObject)}(${input}) || ${emitter.constant(isWrapped)}(${input})`);
     if (type === undefined) return;
     emitter.block(js`if (${input} instanceof ${type})`, () => {
       emitter.line(js`return ${plainly()};`);

@@ -1,6 +1,6 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
-import { isThenable } from '../values/shapes.js';
+import { isWrapped } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
@@ -43,7 +43,7 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
     emitRead: (emitter) => call(emitter, decode, emitter.read(wire)),
     emitEncode(emitter, input) {
       if (emitter.settings.storage) return emitter.plainly('encode', node, input);
-      emitter.failIf(js`${emitter.constant(isThenable)}(${input})`);
+      emitter.failIf(js`${emitter.constant(isWrapped)}(${input})`);
       return emitter.encode(wire, call(emitter, encode, input));
     },
   };

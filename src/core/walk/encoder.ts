@@ -1,6 +1,7 @@
 import type { Finding } from '../issues/finding.js';
 import type { Path } from '../issues/issue.js';
 import type { Settings } from '../options/settings.js';
+import { unwrapRelation } from '../values/relations.js';
 import { dropsPromise, isThenable, type Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
 import type { Awaiting } from './awaiting.js';
@@ -52,10 +53,10 @@ export class Encoder extends Walk {
     return value === undefined ? this.report('missing', {}) : node.encode(value, this);
   }
 
-  /** The value behind a promise, and any other value as it is. Only an async write may meet a promise. */
+  /** The value behind a promise or an ORM's wrapper, and any other value as it is. Only an async write may meet a promise. */
   settled(value: unknown, steps: Path = []): unknown {
-    if (!isThenable(value)) return value;
-    if (this.awaiting) return this.awaiting.valueOf(value);
+    if (!isThenable(value)) return unwrapRelation(value);
+    if (this.awaiting) return unwrapRelation(this.awaiting.valueOf(value));
     dropsPromise(value);
     return this.reportAt(steps, 'invalid_type', {
       expected: 'value',
@@ -117,4 +118,9 @@ export class Encoder extends Walk {
       params: { setting: 'maxDepth', limit, cycle: true },
     };
   }
+}
+
+/** Whether `settled` would give another value, which generated code leaves to the encoder. */
+export function isWrapped(value: unknown): boolean {
+  return isThenable(value) || unwrapRelation(value) !== value;
 }

@@ -91,3 +91,24 @@ describe('InputError', () => {
     expect(new InputError([]).name).toBe('InputError');
   });
 });
+
+describe("an ORM's wrapper around a relation", () => {
+  class Reference {
+    name = 'only the key';
+    isInitialized = () => true;
+    unwrap = () => ada;
+  }
+  const collection = (isLoaded: boolean) => ({ isInitialized: () => isLoaded, getItems: () => [ada] });
+  const Book = model({ author: [Field(User)], readers: [Field([User]), Optional()] });
+
+  it('is written as what it holds, and a collection that was not loaded is absent', () => {
+    const author = new Reference();
+    expect(serialize({ author, readers: collection(true) }, { as: Book })).toEqual({
+      author: { name: 'Ada' },
+      readers: [{ name: 'Ada' }],
+    });
+    expect(stringify({ author, readers: collection(false) }, { as: Book })).toBe('{"author":{"name":"Ada"}}');
+    expect(stringify({ author }, { as: Book })).toBe('{"author":{"name":"Ada"}}');
+    expect(serialize({ author })).toEqual({ author: { name: 'Ada' } });
+  });
+});

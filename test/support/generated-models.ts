@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import * as m from 'strict-mapper';
 import { t } from 'strict-mapper';
+import { Opaque, stateOf, STYLES } from './generated-classes.js';
 
 /** A type, with a source of outside values that it accepts. */
 export interface Generated {
@@ -48,6 +49,8 @@ const leaf = (label: string, type: unknown, input: fc.Arbitrary<unknown>): Gener
   input,
 });
 
+const OpaqueText = t.codec(String, { decode: (wire) => new Opaque(wire), encode: (value) => value.reveal() });
+
 const LEAVES = [
   leaf('string', String, text),
   leaf('string', String, text),
@@ -90,6 +93,16 @@ const LEAVES = [
     fc.oneof(fc.boolean(), fc.integer(), fc.array(text, { maxLength: 2 })),
   ),
   leaf('codec', t.codec(String, { decode: (wire) => ({ wire }), encode: ({ wire }) => wire }), text),
+  leaf('opaque', OpaqueText, text),
+  leaf('opaques', t.set(OpaqueText), fc.uniqueArray(text, { maxLength: 3 })),
+  leaf(
+    'dates',
+    t.set(Date),
+    fc.uniqueArray(
+      instant.map((date) => date.toISOString()),
+      { maxLength: 3 },
+    ),
+  ),
 ];
 
 const RULED = [
@@ -109,6 +122,8 @@ const RULED = [
 export interface Features {
   /** Leave out what JSON Schema or Ajv cannot say exactly. */
   readonly describable?: boolean;
+  /** More types, which are then common among the fields. */
+  readonly leaves?: readonly Generated[];
 }
 
 let classes = 0;
@@ -135,7 +150,10 @@ function modelOf(
         size: 'xsmall',
       }),
       strict: fc.boolean(),
-      defined: fc.boolean(),
+      style: fc.oneof(
+        fc.constantFrom('plain' as const, 'defining' as const),
+        fc.constantFrom(...(Object.keys(STYLES) as (keyof typeof STYLES)[])),
+      ),
       flattened: mayFlatten
         ? fc.oneof(
             { arbitrary: fc.constant(undefined), weight: 9 },
@@ -143,15 +161,7 @@ function modelOf(
           )
         : fc.constant(undefined),
     })
-    .map(({ fields, strict, defined, flattened }) => {
-      // Half of the classes define their keys in the constructor, as `useDefineForClassFields` does.
-      class Defining {
-        constructor() {
-          fields.forEach((_, index) => Object.assign(this, { [`p${index}`]: undefined }));
-        }
-      }
-      const type = defined ? Defining : class {};
-      Object.defineProperty(type, 'name', { value: `M${classes++ % 5}` });
+    .map(({ fields, strict, style, flattened }) => {
       const entries = fields.map(({ of, key, optional, nullable, layout }, index) => {
         const decorators = [
           m.Field(of.type),
@@ -168,12 +178,12 @@ function modelOf(
         );
         return { property: `p${index}`, decorators, pair };
       });
-      m.decorate(
-        type,
-        Object.fromEntries(entries.map(({ property, decorators }) => [property, decorators])),
-        strict ? [m.StrictUnknown()] : [],
+      const properties: Record<string, any[]> = Object.fromEntries(
+        entries.map(({ property, decorators }) => [property, decorators]),
       );
-      if (flattened) m.decorate(type, { flat: [m.Field(flattened.type), m.Flatten({ prefix: 'flat_' })] });
+      if (flattened) properties.flat = [m.Field(flattened.type), m.Flatten({ prefix: 'flat_' })];
+      const type = STYLES[style](properties, strict ? [m.StrictUnknown()] : []);
+      Object.defineProperty(type, 'name', { value: `M${classes++ % 5}` });
       const input = fc
         .tuple(
           fc.tuple(...entries.map(({ pair }) => pair)),
@@ -192,13 +202,15 @@ function modelOf(
           if (at(true).length > 0) all.push(['parent', Object.fromEntries(at(true))]);
           return Object.fromEntries(reversed ? all.reverse() : all);
         });
-      const label = `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''}`;
+      const label = `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''} ${style}`;
       return { type, input, label };
     });
 }
 
 function typeOf(depth: number, features: Features): fc.Arbitrary<Generated> {
-  const leaves = fc.constantFrom(...LEAVES);
+  const leaves = fc.oneof(
+    ...[LEAVES, ...(features.leaves ? [features.leaves] : [])].map((each) => fc.constantFrom(...each)),
+  );
   if (depth === 0) return leaves;
   const inner = typeOf(depth - 1, features);
   const models = modelOf(inner, features);
@@ -271,6 +283,7 @@ function damage(value: any, [choice = 0, ...rest]: number[], junk: unknown): unk
 export function cases(features: Features = {}) {
   const junk = fc.oneof(
     fc.constantFrom(null, 0, 6, 1.5, '', 'x', 'abcde', true, [], {}),
+    fc.constantFrom('007', '+1', '1.0', '1e3', '.5', '-0', 'TRUE', 'off', '-2.50'),
     fc.string(),
     fc.array(fc.nat(3)),
   );
@@ -295,10 +308,7 @@ export function fingerprint(value: unknown): string {
       return `${typeof each} ${each}`;
     if (typeof each !== 'object' || each === null || Array.isArray(each)) return each;
     const kind = Object.getPrototypeOf(each)?.constructor.name;
-    return [
-      kind,
-      kind === 'Date' ? each.getTime() : Symbol.iterator in each ? [...each] : Object.entries(each),
-    ];
+    return [kind, kind === 'Date' ? each.getTime() : Symbol.iterator in each ? [...each] : stateOf(each)];
   });
 }
 

@@ -2,14 +2,21 @@ import { runInThisContext } from 'node:vm';
 import * as m from 'strict-mapper';
 import ts from 'typescript';
 
-/** Runs a function body that was compiled with standard decorators, as the tests themselves are not. It sees this package as `m`. */
-export function withStandardDecorators(body: string): any {
-  const { outputText } = ts.transpileModule(`function main(m) { ${body} }`, {
-    compilerOptions: { target: ts.ScriptTarget.ES2022 },
-  });
-  return runInThisContext(`(Symbol, String, Number) => { ${outputText}; return main; }`)(
-    Symbol,
-    String,
-    Number,
-  )(m);
+const compiled = new Map<string, any>();
+
+/**
+ * Runs a function body that is compiled with standard decorators, as the tests themselves are not. It sees this
+ * package as `m`, and `given`.
+ */
+export function withStandardDecorators(body: string, given?: unknown): any {
+  if (!compiled.has(body)) {
+    const { outputText } = ts.transpileModule(`function main(m, given) { ${body} }`, {
+      compilerOptions: { target: ts.ScriptTarget.ES2022 },
+    });
+    compiled.set(
+      body,
+      runInThisContext(`(Symbol, String, Number) => { ${outputText}; return main; }`)(Symbol, String, Number),
+    );
+  }
+  return compiled.get(body)(m, given);
 }

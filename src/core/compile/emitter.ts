@@ -1,4 +1,5 @@
 import type { Settings } from '../options/settings.js';
+import { isUnusable } from '../values/shapes.js';
 import type { Decodable } from '../walk/decoder.js';
 import type { Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -75,6 +76,13 @@ export class Emitter {
 
   failIf(condition: Code): void {
     this.line(js`if (${condition}) return F;`);
+  }
+
+  /** Calls a converter that the user wrote. */
+  convert(converter: unknown, input: Code): Code {
+    const result = this.local(js`${this.constant(converter)}(${input})`);
+    this.failIf(js`${this.constant(isUnusable)}(${result})`);
+    return result;
   }
 
   /** Writes the members of an object or list, one level deeper. */

@@ -1,6 +1,7 @@
+import { optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
 import type { CheckResult } from '../rules/check.js';
-import type { Check as CheckRule, RuleOptions } from '../rules/rule.js';
+import { MESSAGE_OPTION, type Check as CheckRule, type RuleOptions } from '../rules/rule.js';
 import { withRule } from './constraints.js';
 import type { ModelDecorator, RuleDecorator } from './decorator-types.js';
 import { isOnProperty, onClass } from './record-with.js';
@@ -8,9 +9,13 @@ import { isOnProperty, onClass } from './record-with.js';
 /** A decorator for a property of type `T`, or for the class `T` itself. */
 export type CheckDecorator<T, Options> = RuleDecorator<T, Options> & ModelDecorator<T>;
 
-function onFieldOrClass(rule: CheckRule): never {
+function onFieldOrClass(rule: CheckRule, options: unknown): never {
   const decorator = (...args: unknown[]): void => {
-    const apply = isOnProperty(args) ? withRule(rule) : onClass((record) => record.checks.unshift(rule));
+    const apply = isOnProperty(args)
+      ? withRule(rule, options)
+      : onClass(optionFaults(`@${rule.label} on a class`, options, MESSAGE_OPTION), (record) =>
+          record.checks.unshift(rule),
+        );
     (apply as (...args: unknown[]) => void)(...args);
   };
   return decorator as never;
@@ -18,7 +23,7 @@ function onFieldOrClass(rule: CheckRule): never {
 
 /**
  * Your own rule, for a field or, on a class, across fields. It runs only on a value that passed everything
- * cheaper, and never on null. It must be pure: it may run twice. What it throws is passed on to the caller.
+ * cheaper, and never on null. It must be pure: it may run more than once. What it throws is passed on to the caller.
  *
  * @example
  * \@Check((trip: Trip) => trip.from < trip.to || { message: 'must be after the start', path: 'to' })
@@ -28,7 +33,10 @@ export function Check<T, Context = CheckContext, const O extends RuleOptions = R
   check: (value: T, context: Context) => CheckResult,
   options?: O,
 ): CheckDecorator<T, O> {
-  return onFieldOrClass({ ...options, stage: 'check', label: 'Check', run: check as CheckRule['run'] });
+  return onFieldOrClass(
+    { ...options, stage: 'check', label: 'Check', run: check as CheckRule['run'] },
+    options,
+  );
 }
 
 /** As {@link Check}, but awaited, and run exactly once. The model must then be read with the async functions. */
@@ -36,10 +44,13 @@ export function CheckAsync<T, Context = CheckContext, const O extends RuleOption
   check: (value: T, context: Context) => PromiseLike<CheckResult> | CheckResult,
   options?: O,
 ): CheckDecorator<T, O> {
-  return onFieldOrClass({
-    ...options,
-    stage: 'checkAsync',
-    label: 'CheckAsync',
-    run: check as CheckRule['run'],
-  });
+  return onFieldOrClass(
+    {
+      ...options,
+      stage: 'checkAsync',
+      label: 'CheckAsync',
+      run: check as CheckRule['run'],
+    },
+    options,
+  );
 }

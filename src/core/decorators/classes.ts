@@ -1,6 +1,7 @@
-import { scoped, type ScopeOption } from '../metadata/records.js';
+import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
+import { optionFaults } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
-import type { TagOptions } from '../types/tagged.js';
+import { TAG_OPTIONS, type TagOptions } from '../types/tagged.js';
 import type { Dictionary } from '../values/shapes.js';
 import type { ModelDecorator } from './decorator-types.js';
 import { bare, onClass } from './record-with.js';
@@ -8,22 +9,27 @@ import { bare, onClass } from './record-with.js';
 /** A class decorator that is written bare, or with the representations that it applies in. */
 export type ScopedModelFlag = ModelDecorator & ((options?: ScopeOption) => ModelDecorator);
 
-function unknownKeys(policy: 'strip' | 'reject'): ScopedModelFlag {
+function unknownKeys(label: string, policy: 'strip' | 'reject'): ScopedModelFlag {
   return bare(
-    (options?: ScopeOption) => onClass((record) => record.unknown.unshift(scoped(policy, options))),
+    (options?: ScopeOption) =>
+      onClass(optionFaults(label, options, SCOPE_OPTION), (record) =>
+        record.unknown.unshift(scoped(policy, options)),
+      ),
     ([target]) => typeof target === 'function',
   );
 }
 
 /** Unknown keys of this class and its subclasses are issues, whatever the options say. */
-export const StrictUnknown: ScopedModelFlag = unknownKeys('reject');
+export const StrictUnknown: ScopedModelFlag = unknownKeys('@StrictUnknown', 'reject');
 
 /** Unknown keys of this class and its subclasses are dropped, whatever the options say. */
-export const IgnoreUnknown: ScopedModelFlag = unknownKeys('strip');
+export const IgnoreUnknown: ScopedModelFlag = unknownKeys('@IgnoreUnknown', 'strip');
 
 /** How the properties of this class and its subclasses become keys. `@Rename` beats it. */
 export function Naming(strategy: NamingStrategy, options?: ScopeOption): ModelDecorator {
-  return onClass((record) => record.namings.unshift(scoped(strategy, options)));
+  return onClass(optionFaults('@Naming', options, SCOPE_OPTION), (record) =>
+    record.namings.unshift(scoped(strategy, options)),
+  );
 }
 
 /**
@@ -34,7 +40,7 @@ export function Naming(strategy: NamingStrategy, options?: ScopeOption): ModelDe
  * abstract class Payment {}
  */
 export function Subtypes(cases: () => object, options: TagOptions = {}): ModelDecorator {
-  return onClass((record) => {
+  return onClass(optionFaults('@Subtypes', options, TAG_OPTIONS), (record) => {
     record.subtypes = { ...options, cases: cases as () => Dictionary };
   });
 }
@@ -44,8 +50,9 @@ export function Subtypes(cases: () => object, options: TagOptions = {}): ModelDe
  * A throw becomes an issue. It must be pure, and subclasses do not inherit it.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the fields' type is whatever the callback says
-export function Creator<Fields = any>(create: (fields: Fields) => object): ModelDecorator {
-  return onClass((record) => {
-    record.creator = create as (fields: unknown) => unknown;
+export function Creator<Fields = any>(create: (fields: Fields) => object): ModelDecorator;
+export function Creator(create: (fields: unknown) => object, extra?: unknown): ModelDecorator {
+  return onClass(optionFaults('@Creator', extra, {}), (record) => {
+    record.creator = create;
   });
 }

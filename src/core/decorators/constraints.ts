@@ -1,10 +1,12 @@
 import type { FormatName } from '../formats/formats.js';
+import { NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
 import { bound, type Bound } from '../rules/bound.js';
 import { length } from '../rules/length.js';
 import { multipleOf } from '../rules/multiple-of.js';
-import type { Rule, RuleOptions } from '../rules/rule.js';
+import { RULE_OPTIONS, type Rule, type RuleOptions } from '../rules/rule.js';
 import { format, pattern, url, type UrlOptions } from '../rules/text-rules.js';
 import { unique } from '../rules/unique.js';
+import { isList } from '../values/shapes.js';
 import type { FieldDecorator, RuleDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
@@ -12,8 +14,12 @@ import { bare, onField } from './record-with.js';
 export type BareRule<T, Options> = FieldDecorator<T> &
   (<const O extends Options = Record<never, never> & Options>(options?: O) => RuleDecorator<T, O>);
 
-export function withRule<T>(rule: Rule): FieldDecorator<T> {
-  return onField((record) => record.rules.unshift(rule));
+export function withRule<T>(
+  rule: Rule,
+  options: unknown,
+  tests: OptionTests = RULE_OPTIONS,
+): FieldDecorator<T> {
+  return onField(optionFaults(`@${rule.label}`, options, tests), (record) => record.rules.unshift(rule));
 }
 
 /** At least `limit`. For numbers, bigints, decimals and dates. */
@@ -21,7 +27,7 @@ export function Min<const O extends RuleOptions = RuleOptions>(
   limit: Bound,
   options?: O,
 ): RuleDecorator<Bound, O> {
-  return withRule(bound('Min', limit, options));
+  return withRule(bound('Min', limit, options), options);
 }
 
 /** At most `limit`. For numbers, bigints, decimals and dates. */
@@ -29,7 +35,7 @@ export function Max<const O extends RuleOptions = RuleOptions>(
   limit: Bound,
   options?: O,
 ): RuleDecorator<Bound, O> {
-  return withRule(bound('Max', limit, options));
+  return withRule(bound('Max', limit, options), options);
 }
 
 /** A multiple of `divisor`, reckoned in decimal, so that 0.3 is a multiple of 0.1. */
@@ -37,7 +43,7 @@ export function MultipleOf<const O extends RuleOptions = RuleOptions>(
   divisor: number | bigint | string,
   options?: O,
 ): RuleDecorator<number | bigint | string, O> {
-  return withRule(multipleOf(divisor, options));
+  return withRule(multipleOf(divisor, options), options);
 }
 
 /** At least this many code points, items or entries. */
@@ -45,7 +51,7 @@ export function MinLength<const O extends RuleOptions = RuleOptions>(
   limit: number,
   options?: O,
 ): RuleDecorator<string | object, O> {
-  return withRule(length('min', limit, options));
+  return withRule(length('min', limit, options), options);
 }
 
 /** At most this many code points, items or entries. */
@@ -53,7 +59,7 @@ export function MaxLength<const O extends RuleOptions = RuleOptions>(
   limit: number,
   options?: O,
 ): RuleDecorator<string | object, O> {
-  return withRule(length('max', limit, options));
+  return withRule(length('max', limit, options), options);
 }
 
 /** Matches the expression somewhere; anchor it to match the whole. */
@@ -61,7 +67,7 @@ export function Pattern<const O extends RuleOptions = RuleOptions>(
   expression: RegExp | string,
   options?: O,
 ): RuleDecorator<string, O> {
-  return withRule(pattern(expression, options));
+  return withRule(pattern(expression, options), options);
 }
 
 /** A string in one of JSON Schema's formats. */
@@ -69,23 +75,28 @@ export function Format<const O extends RuleOptions = RuleOptions>(
   name: FormatName,
   options?: O,
 ): RuleDecorator<string, O> {
-  return withRule(format('Format', name, options));
+  return withRule(format('Format', name, options), options);
 }
 
 /** No two items are equal in content. */
 export const Unique: BareRule<object, RuleOptions> = bare((options?: RuleOptions) =>
-  withRule(unique(options)),
+  withRule(unique(options), options),
 );
 
 /** An email address, by RFC 5321. */
 export const Email: BareRule<string, RuleOptions> = bare((options?: RuleOptions) =>
-  withRule(format('Email', 'email', options)),
+  withRule(format('Email', 'email', options), options),
 );
 
 /** A UUID of any version, in either case. */
 export const Uuid: BareRule<string, RuleOptions> = bare((options?: RuleOptions) =>
-  withRule(format('Uuid', 'uuid', options)),
+  withRule(format('Uuid', 'uuid', options), options),
 );
 
 /** A URL with a host: http or https, unless `protocols` says otherwise. */
-export const Url: BareRule<string, UrlOptions> = bare((options?: UrlOptions) => withRule(url(options)));
+export const Url: BareRule<string, UrlOptions> = bare((options?: UrlOptions) =>
+  withRule(url(options), options, {
+    ...RULE_OPTIONS,
+    protocols: ['a list of schemes', (value) => isList(value) && NAMES[1](value)],
+  }),
+);

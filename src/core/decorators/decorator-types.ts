@@ -1,6 +1,6 @@
 import type { JsonValue } from '../values/shapes.js';
 
-/** Shows up in the compiler's error when a decorator and its property disagree. */
+/** What no argument is, so that a signature that asks for it is passed over. */
 export interface Disagreement<Expected> {
   readonly 'this decorator needs a property of type': Expected;
 }
@@ -12,10 +12,35 @@ export type Agreement<Property, T> = [JsonValue] extends [T]
     ? unknown
     : [NonNullable<Property>] extends [Frozen<T>]
       ? unknown
-      : Disagreement<T>;
+      : true extends HoldsCollection<Property, T>
+        ? unknown
+        : Disagreement<T>;
+
+/** For a decorator that fits several kinds of collection: whether the property can hold one of them. */
+export type HoldsCollection<Property, T> = T extends readonly unknown[] | ReadonlySet<unknown>
+  ? [T] extends [Property]
+    ? true
+    : false
+  : false;
+
+/**
+ * What a decorator returns for a property that disagrees with it. The compiler refuses that in one line, and prints
+ * this. Where decorators are only compared with each other, `Subject` is `any`, and so is this.
+ */
+export type Hint<Subject, T> = unknown extends Subject
+  ? // eslint-disable-next-line @typescript-eslint/no-explicit-any -- keeps one decorator assignable to another
+    any
+  : { 'this decorator needs a property of type': T };
 
 /** `T` with its lists made read-only, which both kinds of list can be assigned to. */
 export type Frozen<T> = T extends readonly unknown[] ? { readonly [K in keyof T]: Frozen<T[K]> } : T;
+
+/** What a standard decorator is told of a property. */
+export type MemberContext<Value> =
+  | ClassFieldDecoratorContext<never, Value>
+  | ClassGetterDecoratorContext<never, Value>
+  | ClassSetterDecoratorContext<never, Value>
+  | ClassAccessorDecoratorContext<never, Value>;
 
 /** A legacy and a standard decorator for a property or getter whose type agrees with `T`. */
 export interface FieldDecorator<T = unknown> {
@@ -24,15 +49,9 @@ export interface FieldDecorator<T = unknown> {
     key: Key & (Key extends keyof Owner ? Agreement<Owner[Key], T> : unknown),
     descriptor?: PropertyDescriptor,
   ): void;
-  <Value>(
-    target: unknown,
-    context: (
-      | ClassFieldDecoratorContext<never, Value>
-      | ClassGetterDecoratorContext<never, Value>
-      | ClassAccessorDecoratorContext<never, Value>
-    ) &
-      Agreement<Value, T>,
-  ): void;
+  <Value>(target: unknown, context: MemberContext<Value> & Agreement<Value, T>): void;
+  <Key extends string>(target: object, key: Key, descriptor?: PropertyDescriptor): Hint<Key, T>;
+  <Value>(target: unknown, context: MemberContext<Value>): Hint<Value, T>;
 }
 
 /** A legacy and a standard decorator for a class. */

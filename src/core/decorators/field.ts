@@ -1,13 +1,19 @@
+import { ANYTHING, FLAG, optionFaults, TEXT, type OptionTests } from '../options/option-faults.js';
+import { EACH_OPTION } from '../rules/rule.js';
 import type { FieldOptions } from '../schema/field-options.js';
-import { enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
+import { ENUM_OPTIONS, enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
-const DOC_KEYS = ['description', 'example', 'deprecated'];
+const FIELD_OPTIONS: OptionTests = { description: TEXT, example: ANYTHING, deprecated: FLAG };
 
-function isDocs(value: unknown): value is FieldOptions {
-  return isOptions(value) && Object.keys(value).every((key) => DOC_KEYS.includes(key));
+/** An enum that is given in place of a type looks like options too. */
+function fieldFaults(first?: unknown, second?: unknown): string[] {
+  if (!isOptions(first)) return optionFaults('@Field', second, FIELD_OPTIONS);
+  const faults = optionFaults('@Field', first, FIELD_OPTIONS);
+  const mayBeEnum = !Object.keys(first).some((key) => Object.hasOwn(FIELD_OPTIONS, key));
+  return mayBeEnum ? faults.slice(0, 1).map((fault) => `${fault} For an enum, use @Enum or t.enum.`) : faults;
 }
 
 /**
@@ -24,11 +30,11 @@ export const Field: FieldDecorator & {
   (options?: FieldOptions): FieldDecorator;
   <const S extends TypeLike>(type: S, options?: FieldOptions): FieldDecorator<Infer<S>>;
 } = bare((...args: [type?: unknown, docs?: FieldOptions]) =>
-  onField((record) => {
+  onField(fieldFaults(...args), (record) => {
     const [first, docs] = args;
     record.hasField = true;
-    record.docs = isDocs(first) ? first : (docs ?? record.docs);
-    if (args.length > 0 && !isDocs(first)) record.type = { given: first };
+    record.docs = isOptions(first) ? first : (docs ?? record.docs);
+    if (args.length > 0 && !isOptions(first)) record.type = { given: first };
   }),
 );
 
@@ -39,22 +45,22 @@ export const Field: FieldDecorator & {
 export const Optional: FieldDecorator & {
   (): FieldDecorator;
   <T>(fallback: (() => T) | T): FieldDecorator<T>;
-} = bare((fallback?: unknown) =>
-  onField((record) => {
+} = bare((fallback?: unknown, extra?: unknown) =>
+  onField(optionFaults('@Optional', extra, {}), (record) => {
     record.optional = { fallback };
   }),
 );
 
 /** The field may be null; it still may not be absent. */
-export const Nullable: FieldDecorator & (() => FieldDecorator) = bare(() =>
-  onField((record) => {
+export const Nullable: FieldDecorator & (() => FieldDecorator) = bare((extra?: unknown) =>
+  onField(optionFaults('@Nullable', extra, {}), (record) => {
     record.nullable = true;
   }),
 );
 
 /** The field also accepts text for a number, boolean or date: `"123"`, but never `"1x"` or `""`. */
-export const Coerce: FieldDecorator & (() => FieldDecorator) = bare(() =>
-  onField((record) => {
+export const Coerce: FieldDecorator & (() => FieldDecorator) = bare((extra?: unknown) =>
+  onField(optionFaults('@Coerce', extra, {}), (record) => {
     record.coerce = true;
   }),
 );
@@ -66,8 +72,13 @@ export const Coerce: FieldDecorator & (() => FieldDecorator) = bare(() =>
 export function Enum<const E extends EnumLike, const Each extends boolean = false>(
   values: E,
   options: EnumOptions<EnumValue<E>> & { readonly each?: Each } = {},
-): FieldDecorator<Each extends true ? EnumValue<E>[] | Set<EnumValue<E>> : EnumValue<E>> {
-  return onField((record) => {
-    record.enum = { type: enumOf(values, options), each: options.each === true };
+): FieldDecorator<
+  Each extends true
+    ? EnumValue<E>[] | Set<EnumValue<E>> | Record<string, EnumValue<E>> | Map<unknown, EnumValue<E>>
+    : EnumValue<E>
+> {
+  const { each, caseInsensitive, fallback } = options;
+  return onField(optionFaults('@Enum', options, { ...EACH_OPTION, ...ENUM_OPTIONS }), (record) => {
+    record.enum = { type: enumOf(values, { caseInsensitive, fallback }), each: each === true };
   });
 }

@@ -1,4 +1,5 @@
-import { scoped, type ScopeOption } from '../metadata/records.js';
+import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
+import { FUNCTION, optionFaults, TEXT } from '../options/option-faults.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
 import { isList } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';
@@ -20,7 +21,9 @@ const isScopeOption = (value: unknown): value is ScopeOption => isOptions(value)
  * class User { @Field(t.objectId) @Rename('_id', { in: 'mongo' }) id!: string; }
  */
 export function Rename(name: OutsideName, options?: ScopeOption): FieldDecorator {
-  return onField((record) => record.renames.unshift(scoped(pathOf(name), options)));
+  return onField(optionFaults('@Rename', options, SCOPE_OPTION), (record) =>
+    record.renames.unshift(scoped(pathOf(name), options)),
+  );
 }
 
 /** More keys or paths that are accepted on input. The main name wins, then the first listed. */
@@ -28,8 +31,9 @@ export function Alias(
   ...names: readonly [OutsideName, ...OutsideName[]] | readonly [OutsideName, ...OutsideName[], ScopeOption]
 ): FieldDecorator {
   const paths = names.filter((name) => !isScopeOption(name)).map(pathOf);
-  return onField((record) =>
-    record.aliases.unshift(scoped(paths, (names as readonly unknown[]).find(isScopeOption))),
+  const options = (names as readonly unknown[]).find(isScopeOption);
+  return onField(optionFaults('@Alias', options, SCOPE_OPTION), (record) =>
+    record.aliases.unshift(scoped(paths, options)),
   );
 }
 
@@ -37,7 +41,9 @@ export function Alias(
 export const Flatten: FieldDecorator<object> &
   ((options?: ScopeOption & { readonly prefix?: string }) => FieldDecorator<object>) = bare(
   (options?: ScopeOption & { readonly prefix?: string }) =>
-    onField((record) => record.flatten.unshift(scoped({ prefix: options?.prefix ?? '' }, options))),
+    onField(optionFaults('@Flatten', options, { ...SCOPE_OPTION, prefix: TEXT }), (record) =>
+      record.flatten.unshift(scoped({ prefix: options?.prefix ?? '' }, options)),
+    ),
 );
 
 /**
@@ -58,7 +64,9 @@ export function Combine<const Types extends Readonly<Record<string, TypeLike>>, 
     join: join as (parts: unknown) => unknown,
     split: options?.split as ((value: unknown) => unknown) | undefined,
   };
-  return onField((record) => record.combine.unshift(scoped(combination, options)));
+  return onField(optionFaults('@Combine', options, { ...SCOPE_OPTION, split: FUNCTION }), (record) =>
+    record.combine.unshift(scoped(combination, options)),
+  );
 }
 
 /** Collects the unknown keys, each of `type` or else any JSON, and writes them back. It never supplies a declared field's key. */
@@ -66,7 +74,7 @@ export const Rest: FieldDecorator<object> & {
   (options?: ScopeOption): FieldDecorator<object>;
   <const S extends TypeLike>(type: S, options?: ScopeOption): FieldDecorator<Record<string, Infer<S>>>;
 } = bare((first?: unknown, second?: ScopeOption) =>
-  onField((record) =>
+  onField(optionFaults('@Rest', isScopeOption(first) ? first : second, SCOPE_OPTION), (record) =>
     record.rest.unshift(
       isScopeOption(first) ? scoped({ type: undefined }, first) : scoped({ type: first }, second),
     ),
@@ -75,5 +83,8 @@ export const Rest: FieldDecorator<object> & {
 
 /** Keeps the whole input object. On output it is the base that the fields overwrite, less the keys of hidden fields. */
 export const Source: FieldDecorator<object> & ((options?: ScopeOption) => FieldDecorator<object>) = bare(
-  (options?: ScopeOption) => onField((record) => record.source.unshift(scoped(true, options))),
+  (options?: ScopeOption) =>
+    onField(optionFaults('@Source', options, SCOPE_OPTION), (record) =>
+      record.source.unshift(scoped(true, options)),
+    ),
 );

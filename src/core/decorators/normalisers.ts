@@ -1,4 +1,4 @@
-import type { EachOption } from '../rules/rule.js';
+import { EACH_OPTION, type EachOption } from '../rules/rule.js';
 import { withRule, type BareRule } from './constraints.js';
 import type { RuleDecorator } from './decorator-types.js';
 import { bare } from './record-with.js';
@@ -6,7 +6,11 @@ import { bare } from './record-with.js';
 function onText(label: string, change: (text: string) => string): BareRule<string, EachOption> {
   const guarded = (value: unknown): unknown => (typeof value === 'string' ? change(value) : value);
   return bare((options?: EachOption) =>
-    withRule({ ...options, stage: 'normalise', label, kinds: ['string'], change: guarded }),
+    withRule(
+      { ...options, stage: 'normalise', label, kinds: ['string'], change: guarded },
+      options,
+      EACH_OPTION,
+    ),
   );
 }
 
@@ -16,15 +20,19 @@ export const Trim: BareRule<string, EachOption> = onText('Trim', (text) => text.
 /** Makes the text lower case, before the constraints run. */
 export const Lowercase: BareRule<string, EachOption> = onText('Lowercase', (text) => text.toLowerCase());
 
-/** Changes the value after its type is checked and before the constraints run. It must be pure: it may run twice. */
+/** Changes the value after its type is checked and before the constraints run. It must be pure: it may run more than once. */
 export function Normalize<T, const O extends EachOption = EachOption>(
   change: (value: T) => T,
   options?: O,
 ): RuleDecorator<T, O> {
-  return withRule({
-    ...options,
-    stage: 'normalise',
-    label: 'Normalize',
-    change: change as (value: unknown) => unknown,
-  });
+  return withRule(
+    {
+      ...options,
+      stage: 'normalise',
+      label: 'Normalize',
+      change: change as (value: unknown) => unknown,
+    },
+    options,
+    EACH_OPTION,
+  );
 }

@@ -40,8 +40,9 @@ function listOnFirstUse(context: DecoratorContext): void {
   });
 }
 
-/** A decorator for a property, in either calling convention. */
+/** A decorator for a property, in either calling convention. `faults` are those of its arguments, reported with the model's others. */
 export function onField<T = unknown>(
+  faults: readonly string[],
   change: (record: FieldRecord) => void,
   declares: boolean = true,
 ): FieldDecorator<T> {
@@ -64,15 +65,18 @@ export function onField<T = unknown>(
     const record = cached(owner.fields, name, newFieldRecord);
     if (!context) record.prototype = target as object;
     record.declared ||= declares;
+    record.faults.push(...faults);
     change(record);
   };
   return decorator;
 }
 
-export function onClass(change: (record: ClassRecord) => void): ModelDecorator {
+export function onClass(faults: readonly string[], change: (record: ClassRecord) => void): ModelDecorator {
   return (target, context) => {
     listClass(target);
-    change(openRecord(isContext(context) ? metadataOf(context) : target));
+    const record = openRecord(isContext(context) ? metadataOf(context) : target);
+    record.faults.push(...faults);
+    change(record);
   };
 }
 

@@ -1,4 +1,6 @@
-import { scoped, type ScopeOption } from '../metadata/records.js';
+import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
+import { applyNaming } from '../options/naming.js';
+import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
@@ -7,7 +9,11 @@ export type ScopedFlag = FieldDecorator & ((options?: ScopeOption) => FieldDecor
 
 function flag(list: 'readOnly' | 'writeOnly' | 'ignore'): ScopedFlag {
   return bare((options?: ScopeOption) =>
-    onField((record) => record[list].unshift(scoped(true, options)), list !== 'ignore'),
+    onField(
+      optionFaults(`@${applyNaming(list, 'PascalCase')}`, options, SCOPE_OPTION),
+      (record) => record[list].unshift(scoped(true, options)),
+      list !== 'ignore',
+    ),
   );
 }
 
@@ -22,5 +28,9 @@ export const Ignore: ScopedFlag = flag('ignore');
 
 /** Written only when the `view` option names one of these. No effect on input. */
 export function Views(...names: readonly [string, ...string[]]): FieldDecorator {
-  return onField((record) => record.views.unshift(...names));
+  const isSound = names.length > 0 && names.every(TEXT[1]);
+  const faults = isSound
+    ? []
+    : ["@Views takes one name or more, and no options, as in @Views('admin', 'owner')."];
+  return onField(faults, (record) => record.views.unshift(...names));
 }

@@ -60,6 +60,16 @@ export function parseDateTime(text: string): number {
   return time >= EARLIEST && time <= LATEST ? time : NaN;
 }
 
+/** A date and time as databases and people write it: with a space for the T, without seconds, or with a shorter zone. */
+export const LOOSE_DATE_TIME = String.raw`^(\d{4}-\d\d-\d\d)[Tt ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ?(?:[Zz]|UTC|GMT|([+-]\d\d)(?::?(\d\d))?)$`;
+const LOOSE = new RegExp(LOOSE_DATE_TIME);
+
+/** The same instant in RFC 3339, or undefined if the text is not of that looser form. */
+export function tightened(text: string): string | undefined {
+  const [, day, clock = '', seconds = ':00', hours = '+00', minutes = '00'] = LOOSE.exec(text) ?? [];
+  return day && `${day}T${clock}${seconds}${hours}:${minutes}`;
+}
+
 /** Midnight UTC of an RFC 3339 date, or NaN. */
 export function parseDate(text: string): number {
   return DATE.test(text) ? dayIn(text) : NaN;
@@ -83,7 +93,6 @@ export function dateFault(text: string, format: 'date' | 'date-time'): DateFault
   if (rest === '') return 'missing_time';
   if (/^[Tt ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?$/.test(rest)) return 'missing_zone';
   if (/^ \d\d:\d\d/.test(rest)) return 'space_before_time';
-  // In a query string, an unescaped plus arrives as a space.
   if (/^[Tt][\d:.]{8,30}(?:[+-]\d\d(?:\d\d)?| \d\d:\d\d| ?[A-Z]{3,4})$/.test(rest)) return 'bad_offset';
   return isDateTime(text) && pair(text, 17) === 60 ? 'leap_second' : undefined;
 }

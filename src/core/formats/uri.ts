@@ -1,4 +1,4 @@
-import { isIpv6 } from './ip.js';
+import { isIpv4, isIpv6 } from './ip.js';
 
 // The URI is cut into parts, and each is held to one character class, so nothing backtracks far.
 const PARTS = /^([A-Za-z][A-Za-z0-9+.-]*):(?:\/\/([^/?#]*))?([^#]*)(?:#([^]*))?$/;
@@ -25,8 +25,27 @@ export function isUri(text: string): boolean {
   return parseUri(text) !== undefined;
 }
 
-/** A URI with a host and one of these schemes, which are in lower case. */
+const WEB_SCHEMES = ['http', 'https', 'ws', 'wss', 'ftp'];
+const WEB_LABEL = /^(?=-*\w)[\w-]{1,63}$/;
+const HIGHEST_PORT = 65_535;
+/** What browsers leave as it is after the host, though RFC 3986 wants it escaped. */
+const TOLERATED = /[[\]|^{}`]/g;
+
+/** A name or an address that a browser could go to. Other schemes have hosts of their own kinds, such as a list of servers. */
+function isWebHost(host: string): boolean {
+  if (host.startsWith('[')) return isIpv6(host.slice(1, -1));
+  const labels = host.replace(/\.$/, '').split('.');
+  if (host.length > 254 || !labels.every((label) => WEB_LABEL.test(label))) return false;
+  return !/^\d+$/.test(labels.at(-1) ?? '') || isIpv4(host) || URL.canParse(`http://${host}`);
+}
+
+/** A URL with a host and one of these schemes, which are in lower case. */
 export function isUrl(text: string, protocols: readonly string[]): boolean {
-  const uri = parseUri(text);
-  return uri !== undefined && protocols.includes(uri.scheme.toLowerCase()) && /^[^:]/.test(uri.host);
+  const [start = ''] = /^[^/]*\/\/[^/?#]*/.exec(text) ?? [];
+  const uri = parseUri(start + text.slice(start.length).replace(TOLERATED, '_'));
+  const scheme = uri?.scheme.toLowerCase() ?? '';
+  if (uri === undefined || !protocols.includes(scheme)) return false;
+  const colon = uri.host.search(/:\d*$/);
+  const [host, port] = colon < 0 ? [uri.host, ''] : [uri.host.slice(0, colon), uri.host.slice(colon + 1)];
+  return host !== '' && Number(port) <= HIGHEST_PORT && (!WEB_SCHEMES.includes(scheme) || isWebHost(host));
 }

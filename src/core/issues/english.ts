@@ -1,6 +1,6 @@
 import { quote } from '../values/text.js';
 import { formatPath } from './format-path.js';
-import type { DateFault, Issue, IssueCode, IssueParams, SyntaxFault } from './issue.js';
+import type { Issue, IssueCode, IssueParams, SyntaxFault } from './issue.js';
 
 const CHOICES_SHOWN = 12;
 
@@ -22,7 +22,8 @@ const FORMATS: Readonly<Record<string, string>> = {
   'mongo-path': 'a key that MongoDB can address: not empty, with no dot and no leading $',
 };
 
-const DATE_FAULTS: Readonly<Record<DateFault, string>> = {
+const FORMAT_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_format']['reason']>, string>> = {
+  unescaped_plus: 'a + in a URL is read as a space; write it as %2B',
   ambiguous_order: 'the order of day and month is ambiguous',
   missing_zone: 'the time zone is missing',
   missing_time: 'the time and zone are missing',
@@ -35,6 +36,7 @@ const DATE_FAULTS: Readonly<Record<DateFault, string>> = {
 
 const TYPE_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_type']['reason']>, string>> = {
   ambiguous_separator: 'a comma is ambiguous, as it may mark decimals or thousands; write 1.5 or 1500',
+  unlisted_subclass: 'its own fields would be lost; list its class among the cases',
   not_awaited: 'await it, or use serializeAsync or stringifyAsync',
 };
 
@@ -85,7 +87,7 @@ const ENGLISH: { readonly [Code in IssueCode]: (params: IssueParams[Code]) => st
   invalid_format: ({ format, pattern, protocols, reason, value }) => {
     const wanted = protocols ? `a URL that starts with ${protocols.join(':// or ')}://` : FORMATS[format];
     const demand = pattern === undefined ? `be ${wanted ?? format}` : `match ${pattern}`;
-    return `must ${demand}${got(value)}${reason ? `: ${DATE_FAULTS[reason]}` : ''}`;
+    return `must ${demand}${got(value)}${reason ? `: ${FORMAT_FAULTS[reason]}` : ''}`;
   },
   no_match: ({ branches }) =>
     `matches no alternative: ${branches.map(({ type, issues }) => `as ${type}, ${briefly(issues[0])}`).join('; ')}`,

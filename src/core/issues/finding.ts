@@ -1,6 +1,7 @@
 import { shorten } from '../values/text.js';
 import { english } from './english.js';
 import type { Issue, IssueCode, IssueParams, Path } from './issue.js';
+import { secretsOfIssues, type Secrets } from './secrets.js';
 
 /** A field's own wording for a rule. */
 export type Message = string | ((issue: Issue) => string);
@@ -14,6 +15,10 @@ export interface Finding {
   readonly branches?: readonly { readonly type: string; readonly findings: readonly Finding[] }[];
   /** Where in the text the fault is, for faults that the reader itself found. */
   readonly offset?: number;
+  /** For a fault of the text itself: the keys that it stands in or right after. */
+  readonly near?: Path;
+  /** The message was put together by the user's code, and may quote the data. */
+  readonly mayQuote?: boolean;
 }
 
 /** A line and a column, each from 1. */
@@ -24,7 +29,7 @@ export interface Position {
 
 export interface Wording {
   readonly translate: ((issue: Issue) => string | undefined) | undefined;
-
+  readonly secrets?: Secrets | undefined;
   readonly positionOf?: ((finding: Finding) => Position | undefined) | undefined;
 }
 
@@ -81,6 +86,7 @@ export function toIssue(finding: Finding, wording: Wording): Issue {
           })),
         }
   ) as IssueParams[IssueCode];
+  if (wording.secrets) secretsOfIssues.set(params, wording.secrets);
   const message =
     typeof own === 'string' ? own : branches?.length === 0 ? 'matches no alternative' : english(code, params);
   const position = wording.positionOf?.(finding);
@@ -108,5 +114,11 @@ export function toFinding(issue: Issue, prefix: Path): Finding {
     return { code: issue.code, path, params: {}, branches };
   }
   const isBuiltIn = issue.message === english(issue.code, issue.params);
-  return { code: issue.code, path, params: issue.params, message: isBuiltIn ? undefined : issue.message };
+  return {
+    code: issue.code,
+    path,
+    params: issue.params,
+    message: isBuiltIn ? undefined : issue.message,
+    mayQuote: true,
+  };
 }

@@ -12,7 +12,7 @@ export interface IssueParams {
   invalid_type: Received & {
     readonly expected: string;
     readonly received: string;
-    readonly reason?: 'ambiguous_separator' | 'not_awaited';
+    readonly reason?: 'ambiguous_separator' | 'not_awaited' | 'unlisted_subclass';
   };
   invalid_value: Received & {
     readonly allowed: readonly (string | number | boolean | null)[];
@@ -38,7 +38,7 @@ export interface IssueParams {
     readonly format: string;
     readonly pattern?: string;
     readonly protocols?: readonly string[];
-    readonly reason?: DateFault;
+    readonly reason?: DateFault | 'unescaped_plus';
   };
   no_match: { readonly branches: readonly { readonly type: string; readonly issues: readonly Issue[] }[] };
   precision_loss: Received & {

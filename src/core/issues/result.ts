@@ -1,6 +1,7 @@
 import { isList } from '../values/shapes.js';
 import { MappingError } from './errors.js';
 import type { Issue } from './issue.js';
+import { secretsOfIssues } from './secrets.js';
 
 /** A value, or the issues that stand in its way. */
 export type Result<T> =
@@ -18,7 +19,10 @@ function under(key: string | number, issue: Issue): Issue {
     type,
     issues: issues.map((inner) => under(key, inner)),
   }));
-  return { ...issue, path, params: { ...issue.params, branches } };
+  const params = { ...issue.params, branches };
+  const secrets = secretsOfIssues.get(issue.params);
+  if (secrets) secretsOfIssues.set(params, secrets);
+  return { ...issue, path, params };
 }
 
 function split<T>(entries: Iterable<[string | number, Result<T>]>): { values: T[]; issues: Issue[] } {

@@ -1,14 +1,20 @@
+import { DefinitionError } from '../issues/errors.js';
 import { sentenceOf } from '../issues/format-path.js';
-import type { Issue } from '../issues/issue.js';
+import type { Issue, IssueCode } from '../issues/issue.js';
+import { secretsOfIssues, type Secrets } from '../issues/secrets.js';
+import { ANYTHING, optionFaults } from '../options/option-faults.js';
+import { cached } from '../values/cache.js';
 import { escapeControls } from '../values/text.js';
+import { secretSpans, type Span } from './secret-spans.js';
 import { contentOf, sourceOf, type JsonText } from './source.js';
 
 /** Options of {@link formatIssues}. */
 export interface FormatIssuesOptions {
-  /** The text that was read. Excerpts show whatever stands near a fault, so keep them from people who may not see it. */
+  /** The text that was read. Excerpts show what stands near a fault, with the values of write-only fields masked. */
   readonly source?: JsonText | undefined;
 }
 
+const BREAKS_TEXT: readonly IssueCode[] = ['syntax', 'encoding', 'limit'];
 const BEFORE = 40;
 const AFTER = 30;
 const WIDE =
@@ -22,16 +28,29 @@ const WIDE =
  * if (!result.ok) console.error(formatIssues(result.issues, { source: text }));
  */
 export function formatIssues(issues: readonly Issue[], options: FormatIssuesOptions = {}): string {
+  const faults = optionFaults('formatIssues', options, { source: ANYTHING });
+  if (faults.length > 0) throw new DefinitionError(faults);
   const lines = options.source === undefined ? [] : linesOf(options.source, issues);
+  const wanted = new Set(issues.map(({ line = 0 }) => line - 1));
+  const spans = new Map<Secrets, Map<number, Span[]>>();
   return issues
     .map((issue) => {
       const sentence = escapeControls(sentenceOf(issue));
       if (issue.line === undefined || issue.column === undefined) return sentence;
       const heading = `line ${String(issue.line)}, column ${String(issue.column)}: ${sentence}`;
       const text = lines[issue.line - 1];
-      return text === undefined || issue.params.redacted
-        ? heading
-        : `${heading}\n${excerpt(text, issue.line, issue.column)}`;
+      if (text === undefined || issue.params.redacted) return heading;
+      const index = indexOf(text, issue.column);
+      const secrets = secretsOfIssues.get(issue.params);
+      const hidden =
+        (secrets && cached(spans, secrets, () => secretSpans(lines, secrets, wanted)).get(issue.line - 1)) ??
+        [];
+      const [before, after] = [masked(text, 0, index, hidden), masked(text, index, text.length, hidden)];
+      if (!secrets || !BREAKS_TEXT.includes(issue.code))
+        return `${heading}\n${excerpt(before, after, issue.line)}`;
+      // In broken text there is no telling where a value ends, nor what the next key was meant to be.
+      if (hidden.length > 0 || secrets.isMentionedIn(text)) return heading;
+      return `${heading}\n${excerpt(before, after.replace(/:\s*[^\s][^]*/, ': …'), issue.line)}`;
     })
     .join('\n');
 }
@@ -44,12 +63,28 @@ function linesOf(source: JsonText, issues: readonly Issue[]): string[] {
   return text.split(/\r\n|\r|\n/, last);
 }
 
-function excerpt(text: string, line: number, column: number): string {
+function indexOf(text: string, column: number): number {
   let index = 0;
   for (let count = 1; count < column && index < text.length; count++)
     index += (text.codePointAt(index) ?? 0) > 0xffff ? 2 : 1;
-  const before = Array.from(text.slice(Math.max(0, index - 2 * BEFORE - 2), index));
-  const after = Array.from(text.slice(index, index + 2 * AFTER + 2));
+  return index;
+}
+
+/** The text from `from` to `to`, with each span as a mask that does not give its length away. */
+function masked(text: string, from: number, to: number, spans: readonly Span[]): string {
+  let shown = '';
+  let at = from;
+  for (const [start, end] of spans) {
+    if (end <= from || start >= to) continue;
+    shown += `${text.slice(at, start)}***`;
+    at = end;
+  }
+  return shown + text.slice(at, to);
+}
+
+function excerpt(textBefore: string, textAfter: string, line: number): string {
+  const before = Array.from(textBefore.slice(-2 * BEFORE - 2));
+  const after = Array.from(textAfter.slice(0, 2 * AFTER + 2));
   const show = (characters: string[]): string => escapeControls(characters.join('').replaceAll('\t', ' '));
   const left = (before.length > BEFORE ? '…' : '') + show(before.slice(-BEFORE));
   const right = show(after.slice(0, AFTER)) + (after.length > AFTER ? '…' : '');

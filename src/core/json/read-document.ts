@@ -44,8 +44,14 @@ export function readDocument(source: Source, settings: Settings): Document {
     expectEnd(scanner, scanner.next);
     return { value, duplicates };
   } catch (error) {
-    if (error instanceof Fault)
-      return { fault: diagnose(scanner, error, source, trail.path.slice(0, trail.depth)) };
+    if (error instanceof Fault) {
+      // A stray quote in a value makes the rest of it look like the next key.
+      const near = [
+        ...trail.path.slice(0, trail.open ?? 0),
+        ...(error.wanted === 'a colon' ? [trail.previousKey ?? 0] : []),
+      ];
+      return { fault: { ...diagnose(scanner, error, source, trail.path.slice(0, trail.depth)), near } };
+    }
     if (!isStackOverflow(error)) throw error;
     return {
       fault: {

@@ -10,6 +10,10 @@ export interface Trail {
   /** The step at each depth. Steps beyond the current depth are left over from earlier values. */
   readonly path: (string | number)[];
   depth: number;
+  /** The key that was read before the latest one. */
+  previousKey?: string | number | undefined;
+  /** How many objects and lists are open. */
+  open?: number;
   onDuplicate(offset: number, depth: number): void;
 }
 
@@ -23,23 +27,32 @@ export function readValue(scanner: Scanner, at: number, depth: number, trail: Tr
   return startsNumber(byte) ? readNumber(scanner, at) : readLiteral(scanner, at);
 }
 
+function open(trail: Trail, depth: number): void {
+  trail.open = depth + 1;
+  trail.path[depth] = 0;
+}
+
 function readObject(scanner: Scanner, at: number, depth: number, trail: Trail): Dictionary {
   const object: Dictionary = {};
+  open(trail, depth);
   for (
     let position = enter(scanner, at, depth, 0x7d);
     position >= 0;
     position = advance(scanner, scanner.next, 0x7d)
   ) {
     const key = readString(scanner, expectKey(scanner, position));
+    trail.previousKey = trail.path[depth];
     trail.path[depth] = key;
     if (Object.hasOwn(object, key)) trail.onDuplicate(position, depth + 1);
     setKey(object, key, readValue(scanner, skipColon(scanner, scanner.next), depth + 1, trail));
   }
+  trail.open = depth;
   return object;
 }
 
 function readList(scanner: Scanner, at: number, depth: number, trail: Trail): unknown[] {
   const list: unknown[] = [];
+  open(trail, depth);
   for (
     let position = enter(scanner, at, depth, 0x5d);
     position >= 0;
@@ -48,5 +61,6 @@ function readList(scanner: Scanner, at: number, depth: number, trail: Trail): un
     trail.path[depth] = list.length;
     list.push(readValue(scanner, position, depth + 1, trail));
   }
+  trail.open = depth;
   return list;
 }

@@ -21,7 +21,7 @@ export interface Walked {
 
 export function resultOf({ walk, value, locate }: Walked): Result<unknown> {
   if (value !== FAIL && walk.findings.length === 0) return { ok: true, value };
-  return { ok: false, issues: issuesOf(walk.findings, walk.settings, locate) };
+  return { ok: false, issues: issuesOf(walk, locate) };
 }
 
 export async function awaitedResultOf(walked: Walked): Promise<Result<unknown>> {
@@ -57,11 +57,12 @@ export function decodePlainly(
   if (unreadable !== undefined) throw new DefinitionError(unreadable);
   const walk = new Decoder(settings);
   const decoded = walk.run(() => {
-    for (const finding of found) walk.add(finding);
-    walk.path.push(...prefix);
     const input = walk.form
       ? nestForm(value, settings.limits.maxDepth, (key) => node.takesKey?.(key) ?? false)
       : value;
+    walk.guard(entry.secrets, input);
+    for (const finding of found) walk.add(finding);
+    walk.path.push(...prefix);
     return input === undefined ? walk.report('missing', {}) : node.decode(input, walk);
   });
   return { walk, value: decoded, locate };

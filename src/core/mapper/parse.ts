@@ -63,7 +63,9 @@ function readPlainly(
   const locator = locatorFor(source, settings, firstLine);
   if ('value' in document)
     return decodePlainly(entry, document.value, settings, { found: document.duplicates, locate: locator });
-  return refusal([document.fault], settings, locator);
+  const refused = refusal([document.fault], settings, locator);
+  refused.walk.guard(entry.secrets, undefined);
+  return refused;
 }
 
 export function refusal(findings: readonly Finding[], settings: Settings, locator: Locator): Walked {

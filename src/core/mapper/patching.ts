@@ -1,13 +1,14 @@
 import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
-import { merge } from '../models/apply-patch.js';
+import { merge, Patcher } from '../models/apply-patch.js';
 import { modelOf } from '../models/object-node.js';
 import type { Settings } from '../options/settings.js';
-import { isModel, knownClasses } from '../resolve/read-metadata.js';
-import { reachable } from '../types/node.js';
-import { processWide } from '../values/cache.js';
-import { classOf } from '../values/shapes.js';
-import { Encoder } from '../walk/encoder.js';
+import { isModel } from '../resolve/read-metadata.js';
+import { shapeOf } from '../resolve/shape-of.js';
+import { reachable, type TypeNode } from '../types/node.js';
+import { defineType, type Type } from '../types/type.js';
+import { cached, processWide } from '../values/cache.js';
+import { classOf, type Class } from '../values/shapes.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
 
@@ -15,6 +16,8 @@ import { requireSync, type Walked } from './deserialize.js';
 export const ambient: { context: () => object | undefined } = processWide('ambient.1', () => ({
   context: () => undefined,
 }));
+
+const ownFields = new WeakMap<Class, Type<unknown>>();
 
 function settingsOf({ settings }: Call): Settings {
   const around = ambient.context();
@@ -45,6 +48,13 @@ export function patchWalk(
   );
   if (node === undefined)
     throw new DefinitionError(`applyPatch needs a model, and ${entry.node.name} is not one.`);
-  const walk = Object.assign(new Encoder(settingsOf(call), 'verify'), { classes: knownClasses });
+  const fieldsOf = (type: Class): TypeNode | undefined => {
+    const subclass = call.entry(cached(ownFields, type, () => defineType((scope) => scope.fieldsOf(type))));
+    if (!isAsync) requireSync(subclass, 'applyPatchAsync');
+    walk.guard(subclass.secrets, undefined);
+    return subclass.unreadable === undefined ? subclass.node : undefined;
+  };
+  const walk = new Patcher(settingsOf(call), shapeOf, fieldsOf);
+  walk.guard(entry.secrets, [instance, patch]);
   return { walk, value: walk.run(() => merge(node, instance, patch, walk)) };
 }

@@ -37,6 +37,7 @@ export class Plan {
       awaiting && entry.holdsPromises ? FAIL : this.run(entry, 'encode', instance, settings, path.length);
     if (fast !== FAIL) return fast;
     const met = awaiting?.met;
+    encoder.guard(entry.secrets, instance);
     nesting.depth++;
     try {
       return entry.node.encode(instance, encoder);

@@ -4,6 +4,7 @@ import type { MapperOptions } from '../options/options.js';
 import { settle } from '../options/settings.js';
 import { secretPropertiesOf, watchModelClasses } from '../resolve/model-classes.js';
 import { cached, processWide } from '../values/cache.js';
+import { peek } from '../values/keys.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { Call } from './call.js';
 import { serialize } from './write.js';
@@ -50,14 +51,6 @@ function inspect(this: Dictionary): object {
       });
   }
   return masked;
-}
-
-function peek(instance: Dictionary, property: string): unknown {
-  try {
-    return instance[property];
-  } catch {
-    return undefined;
-  }
 }
 
 const HOOKS = [

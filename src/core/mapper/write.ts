@@ -25,6 +25,7 @@ type Form = 'encode' | 'text';
 function encodePlainly(call: Call, entry: Entry | undefined, value: unknown, awaiting?: Awaiting): Walked {
   const walk = new Encoder(call.settings);
   walk.awaiting = awaiting;
+  walk.guard(entry?.secrets, value);
   return {
     walk,
     value: walk.run(() => (entry ? walk.here(entry.node, value) : call.plan.anyValue.encode(value, walk))),

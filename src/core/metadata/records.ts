@@ -1,5 +1,6 @@
+import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
-import type { Rule } from '../rules/rule.js';
+import type { Check, Rule } from '../rules/rule.js';
 import type { FieldOptions } from '../schema/field-options.js';
 import type { TagOptions } from '../types/tagged.js';
 import type { Class, Dictionary } from '../values/shapes.js';
@@ -40,6 +41,8 @@ export interface FieldRecord {
   /** The naming of the class that an intersection took this field from. */
   namings?: readonly Scoped<NamingStrategy>[];
 
+  /** What is wrong with the arguments of its decorators. */
+  readonly faults: string[];
   readonly views: string[];
   readonly rules: Rule[];
   readonly renames: Scoped<readonly string[]>[];
@@ -62,7 +65,7 @@ export interface ClassRecord {
   readonly fields: Map<string, FieldRecord>;
   readonly unknown: Scoped<'strip' | 'reject'>[];
   readonly namings: Scoped<NamingStrategy>[];
-  readonly checks: Rule[];
+  readonly checks: Check[];
   /** Decorators in places where they cannot work. */
   readonly faults: string[];
   subtypes?: SubtypesRecord;
@@ -74,10 +77,21 @@ export interface ClassRecord {
 }
 
 export function newFieldRecord(): FieldRecord {
-  const lists = { views: [], rules: [], renames: [], aliases: [], readOnly: [], writeOnly: [], ignore: [] };
+  const lists = {
+    faults: [],
+    views: [],
+    rules: [],
+    renames: [],
+    aliases: [],
+    readOnly: [],
+    writeOnly: [],
+    ignore: [],
+  };
   return { declared: false, hasField: false, ...lists, flatten: [], combine: [], rest: [], source: [] };
 }
 
 export function scoped<T>(value: T, options: ScopeOption | undefined): Scoped<T> {
   return { value, scope: options?.in === undefined ? undefined : [options.in].flat() };
 }
+
+export const SCOPE_OPTION: OptionTests = { in: NAMES };

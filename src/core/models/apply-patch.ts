@@ -1,17 +1,22 @@
+import { DefinitionError } from '../issues/errors.js';
+import type { Settings } from '../options/settings.js';
+import type { RuleSet } from '../rules/rule-set.js';
 import { rulesOf } from '../rules/ruled-node.js';
 import { keyNodeOf } from '../types/map.js';
 import { coreOf, type TypeNode } from '../types/node.js';
-import { getKey } from '../values/keys.js';
-import { isGetterOnly } from '../values/lineage.js';
-import { isDate, isMap, isObject, type Dictionary } from '../values/shapes.js';
-import type { Encoder } from '../walk/encoder.js';
+import { getKey, peek } from '../values/keys.js';
+import { accessorOf } from '../values/lineage.js';
+import { classOf, isMap, isObject, type Class, type Dictionary } from '../values/shapes.js';
+import { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
-import { copy, type Classes } from './copy.js';
+import { Copier } from './copier.js';
 import { inField } from './encode-object.js';
-import { instantiate, propertyOf } from './instantiate.js';
-import { mainPath, type Field, type Model } from './model.js';
+import { assign, create, instantiate, propertyOf } from './instantiate.js';
+import { mainPath, type Model } from './model.js';
 import { modelOf } from './object-node.js';
 import { isMerged } from './patch-node.js';
+import { rebuild, type Changes } from './rebuild.js';
+import { shapeOfValue, type Shapes } from './shape.js';
 
 /** The entries of a dictionary or of a patch to one, be it a Map or an object. */
 export function entriesOf(value: unknown): [unknown, unknown][] | undefined {
@@ -41,58 +46,118 @@ export function checkPatchKeys(model: Model, patch: Dictionary, encoder: Encoder
 }
 
 /** The walk of one patch. */
-export type PatchWalk = Encoder & { readonly classes: Classes };
+export class Patcher extends Encoder {
+  readonly copier: Copier;
 
-function mergeField(
-  field: Field,
-  current: Dictionary | undefined,
-  patch: Dictionary,
-  encoder: PatchWalk,
-): unknown {
-  const old = current && propertyOf(current, field.property);
-  const change = field.isRead && !field.isGuarded ? getKey(patch, field.property) : undefined;
-  if (change === undefined && current) return copy(old, encoder.classes);
-  if (change !== undefined && !(removes(change, field.node) && field.isOptional)) {
-    return inField(field, encoder, () => merge(field.node, old, change, encoder));
+  /** @param fieldsOf - The node of a class's own fields, unless it cannot be had without type arguments. */
+  constructor(
+    settings: Settings,
+    shapes: Shapes,
+    readonly fieldsOf: (type: Class) => TypeNode | undefined,
+  ) {
+    super(settings, 'verify');
+    this.copier = new Copier(shapes, true);
   }
-  return field.isOptional || !field.isRead
-    ? field.makeDefault?.()
-    : encoder.reportAt(mainPath(field), 'missing', {});
 }
 
-function mergeModel(
+/** A patch may be an instance, such as one of a `partialOf` class, whose values are then behind its getters. */
+function changesIn(patch: Dictionary, { copier }: Patcher): Dictionary {
+  const shape = shapeOfValue(patch, copier.shapes);
+  if (!shape?.stored.some((property) => accessorOf(shape.type, property))) return patch;
+  return Object.fromEntries(
+    shape.stored.map((property) => [property, shape.givenTo(patch, property) ?? peek(patch, property)]),
+  );
+}
+
+/** The new value of each property that the patch names, and of every property if there is no object yet. */
+function mergeFields(
   model: Model,
   current: Dictionary | undefined,
-  patch: unknown,
-  encoder: PatchWalk,
-): unknown {
-  if (!isObject(patch)) return encoder.wrongType('object', patch);
-  encoder.enter(patch);
-  let passed = checkPatchKeys(model, patch, encoder);
-  const values: Dictionary = {};
-  const isComputed = (property: string): boolean =>
-    model.type !== undefined && !model.creator && isGetterOnly(model.type, property);
-  // Properties that no field describes, and those that this representation ignores, are kept too.
-  for (const [property, value] of Object.entries(current ?? {})) {
-    if (
-      value !== undefined &&
-      property !== '__proto__' &&
-      !model.fields.some((field) => field.property === property)
-    )
-      values[property] = copy(value, encoder.classes);
-  }
+  patch: Dictionary,
+  patcher: Patcher,
+): Changes {
+  const changes = new Map<string, unknown>();
   for (const field of model.fields) {
-    if (field.isSynthetic || isComputed(field.property) || Object.hasOwn(values, field.property)) continue;
-    const value = mergeField(field, current, patch, encoder);
-    if (value === FAIL) passed = false;
-    else if (value !== undefined) values[field.property] = value;
+    const { property, node } = field;
+    if (field.isSynthetic || changes.has(property)) continue;
+    const change = field.isRead && !field.isGuarded ? getKey(patch, property) : undefined;
+    if (change === undefined && current) continue;
+    if (change !== undefined && !(removes(change, node) && field.isOptional)) {
+      const old = current && isMerged(node) ? propertyOf(current, property) : undefined;
+      changes.set(
+        property,
+        inField(field, patcher, () => merge(node, old, change, patcher)),
+      );
+    } else {
+      changes.set(
+        property,
+        field.isOptional || !field.isRead
+          ? field.makeDefault?.()
+          : patcher.reportAt(mainPath(field), 'missing', {}),
+      );
+    }
   }
   const { rest } = model;
   const others = rest && getKey(patch, rest.property);
   if (rest && others !== undefined)
-    passed =
-      (values[rest.property] = merge(rest.node, values[rest.property], others, encoder)) !== FAIL && passed;
-  return passed ? instantiate(model, Object.entries(values).flat(), encoder) : FAIL;
+    changes.set(
+      rest.property,
+      merge(rest.node, current && propertyOf(current, rest.property), others, patcher),
+    );
+  return changes;
+}
+
+/** A value that has been through a setter must come out of it the same the second time. */
+function checkSetTwice(patch: Dictionary, merged: Dictionary, model: Model, { copier }: Patcher): void {
+  const type = classOf(merged);
+  const given = shapeOfValue(patch, copier.shapes);
+  const changed = model.fields.find(({ property, node }) => {
+    const set = type && given && accessorOf(type, property)?.set;
+    return (
+      set &&
+      set === accessorOf(given.type, property)?.set &&
+      !isMerged(node) &&
+      (peek(patch, property) ?? undefined) !== undefined &&
+      !copier.readsSame(patch, merged, property)
+    );
+  });
+  if (changed)
+    throw new DefinitionError(
+      `${model.name}.${changed.property}: its setter would change the patch's value a second time. Read the changes with t.patch.`,
+    );
+}
+
+/** @param declared - The model that says which keys the patch may have. `model` is that of the instance's own class. */
+function mergeModel(
+  declared: Model,
+  model: Model,
+  current: Dictionary | undefined,
+  given: unknown,
+  patcher: Patcher,
+): unknown {
+  if (!isObject(given)) return patcher.wrongType('object', given);
+  patcher.enter(given);
+  const patch = changesIn(given, patcher);
+  const hasKnownKeys =
+    checkPatchKeys(declared, patch, patcher) && (model === declared || checkPatchKeys(model, patch, patcher));
+  const changes = mergeFields(model, current, patch, patcher);
+  if (!hasKnownKeys || [...changes.values()].includes(FAIL)) return FAIL;
+  const { copier } = patcher;
+  const shape =
+    current && (shapeOfValue(current, copier.shapes) ?? (model.type && copier.shapes(model.type)));
+  const merged = shape
+    ? rebuild(shape, current, copier, {
+        changes,
+        assign: (target, property, value) => assign(model, target, property, value, patcher),
+        create: (creator, fields) => create(shape.type.name, creator, fields, patcher),
+      })
+    : instantiate(
+        model,
+        [...new Map([...Object.entries(copier.copy(current ?? {}) as Dictionary), ...changes])].flat(),
+        patcher,
+      );
+  if (merged !== FAIL && patch !== given) checkSetTwice(given, merged as Dictionary, model, patcher);
+  return merged;
 }
 
 function mergeDictionary(
@@ -100,29 +165,33 @@ function mergeDictionary(
   item: TypeNode,
   current: unknown,
   patch: unknown,
-  encoder: PatchWalk,
+  patcher: Patcher,
 ): unknown {
   const changes = entriesOf(patch);
-  if (changes === undefined) return encoder.wrongType('object', patch);
-  encoder.enter(patch);
+  if (changes === undefined) return patcher.wrongType('object', patch);
+  patcher.enter(patch);
+  const { copier } = patcher;
   const keyNode = keyNodeOf(node);
-  const identity = (key: unknown): unknown => (isDate(key) ? key.getTime() : key);
-  const entries = new Map(
-    (entriesOf(copy(current, encoder.classes)) ?? []).map((entry) => [identity(entry[0]), entry]),
-  );
+  // Two keys are one if they are written alike, as two equal dates are.
+  const identity = (key: unknown): unknown => {
+    const wire =
+      keyNode && typeof key === 'object' ? patcher.attempt(() => keyNode.encode(key, patcher)) : FAIL;
+    return wire === FAIL ? key : wire;
+  };
+  const old = new Map((entriesOf(current) ?? []).map((entry) => [identity(entry[0]), entry]));
+  const entries = new Map([...old].map(([id, entry]) => [id, copier.copy(entry) as [unknown, unknown]]));
   let passed = true;
   for (const [key, change] of changes) {
-    const step = keyNode ? keyNode.encode(key, encoder) : key;
+    const step = keyNode ? keyNode.encode(key, patcher) : key;
     passed &&= step !== FAIL;
     if (step === FAIL) continue;
-    encoder.path.push(String(step));
-    const value = removes(change, item)
-      ? undefined
-      : merge(item, entries.get(identity(key))?.[1], change, encoder);
-    encoder.path.pop();
+    const id = identity(key);
+    patcher.path.push(String(step));
+    const value = removes(change, item) ? undefined : merge(item, old.get(id)?.[1], change, patcher);
+    patcher.path.pop();
     passed &&= value !== FAIL;
-    if (value === undefined) entries.delete(identity(key));
-    else entries.set(identity(key), [copy(key, encoder.classes), value]);
+    if (value === undefined) entries.delete(id);
+    else entries.set(id, [copier.copy(key), value]);
   }
   if (!passed) return FAIL;
   return keyNode
@@ -130,21 +199,31 @@ function mergeDictionary(
     : Object.fromEntries(entries.values() as Iterable<[string, unknown]>);
 }
 
+/** The rules on a node and on those that it wraps, innermost first. */
+function rulesAround(node: TypeNode | undefined): RuleSet[] {
+  return node ? [...rulesAround(node.inner), ...[rulesOf(node) ?? []].flat()] : [];
+}
+
 /**
  * A new value of `node`: `current` with `patch` applied. What the patch touches is held to its rules, and so is
  * each model or dictionary around it. What it leaves alone is only copied, so old data stays patchable.
  */
-export function merge(node: TypeNode, current: unknown, patch: unknown, encoder: PatchWalk): unknown {
+export function merge(node: TypeNode, current: unknown, patch: unknown, patcher: Patcher): unknown {
   if (patch === null || !isMerged(node))
-    return node.encode(patch, encoder) === FAIL ? FAIL : copy(patch, encoder.classes);
-  const firstPending = encoder.pending.length;
+    return patcher.here(node, patch) === FAIL ? FAIL : patcher.copier.copy(patch);
+  const firstPending = patcher.pending.length;
   const core = coreOf(node);
   const model = modelOf(core);
+  const instance = isObject(current) ? current : undefined;
+  // An instance of a subclass stays one, and is held to that class's rules and checks, which include those of its base.
+  const real = instance && classOf(instance);
+  const own =
+    real && model?.type && real !== model.type && instance instanceof model.type
+      ? patcher.fieldsOf(real)
+      : undefined;
   const merged = model
-    ? mergeModel(model, isObject(current) ? current : undefined, patch, encoder)
-    : mergeDictionary(core, core.item as TypeNode, current, patch, encoder);
-  const passes = (layer: TypeNode | undefined): boolean =>
-    layer === undefined ||
-    (passes(layer.inner) && (rulesOf(layer)?.verify(merged, encoder, firstPending) ?? true));
-  return merged !== FAIL && passes(node) ? merged : FAIL;
+    ? mergeModel(model, (own && modelOf(own)) ?? model, instance, patch, patcher)
+    : mergeDictionary(core, core.item as TypeNode, current, patch, patcher);
+  const rules = [...rulesAround(own), ...rulesAround(node).filter(({ isOfClass }) => !(own && isOfClass))];
+  return merged !== FAIL && rules.every((each) => each.verify(merged, patcher, firstPending)) ? merged : FAIL;
 }

@@ -2,7 +2,7 @@ import { getKey, getPath, setKey } from '../values/keys.js';
 import { isObject, type Dictionary } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
-import type { Place } from '../walk/place.js';
+import { extend } from '../walk/place.js';
 import { instantiate, type Assignments } from './instantiate.js';
 import { inputKeys, type KeyTree } from './key-tree.js';
 import { mainPath, type Catchall, type Field, type Model } from './model.js';
@@ -23,7 +23,11 @@ function decodeKeyed(field: Field, input: Dictionary, decoder: Decoder): unknown
   for (const path of field.paths) {
     const key = path[0] as string;
     const value = path.length === 1 ? getKey(input, key) : getPath(input, path);
-    if (decoder.isAbsent(value, field.node, true)) continue;
+    if (
+      decoder.isAbsent(value, field.node, true) ||
+      (field.mayBeBlank && decoder.isLeftBlank(value, field.node))
+    )
+      continue;
     if (path.length === 1) return decoder.at(key, field.node, value);
     decoder.path.push(...path);
     const decoded = field.node.decode(value, decoder);
@@ -38,7 +42,10 @@ function decodeKeyed(field: Field, input: Dictionary, decoder: Decoder): unknown
 
 function isSent(field: Field, input: Dictionary, decoder: Decoder): boolean {
   if (field.spread) return field.spread.fields.some((part) => part.isRead && isSent(part, input, decoder));
-  return field.paths.some((path) => !decoder.isAbsent(getPath(input, path), field.node, true));
+  const values = field.paths.map((path) => getPath(input, path));
+  return values.some(
+    (value) => !decoder.isAbsent(value, field.node, true) && !decoder.isLeftBlank(value, field.node),
+  );
 }
 
 function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknown {
@@ -56,7 +63,7 @@ function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknow
       findings.push(
         finding.path.length === depth ? { ...finding, path: [...finding.path, ...mainPath(field)] } : finding,
       );
-    const partPlace = mainPath(field).reduce<Place | undefined>((parent, step) => ({ parent, step }), place);
+    const partPlace = extend(place, mainPath(field));
     for (const check of pending.splice(firstPending))
       pending.push(check.place === place ? { ...check, place: partPlace } : check);
   }

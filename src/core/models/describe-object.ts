@@ -118,6 +118,14 @@ function putUnread(
   }
 }
 
+/** `@Rest` does not take a key that a field has elsewhere, so that key is treated as any unknown one would be. */
+function describeReserved({ reserved, keys }: Model, rest: JsonSchema, isClosed: boolean): JsonSchema {
+  const others = [...reserved.keys()].filter((key) => !keys.has(key));
+  if (others.length === 0 || (!isClosed && Object.keys(rest).length === 0)) return {};
+  const pattern = `^(${others.map((key) => key.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&')).join('|')})$`;
+  return { patternProperties: { [pattern]: isClosed ? { not: {} } : {} } };
+}
+
 export function describeObject(model: Model, builder: SchemaBuilder): JsonSchema {
   const { io, settings } = builder;
   const level = new Level();
@@ -134,6 +142,10 @@ export function describeObject(model: Model, builder: SchemaBuilder): JsonSchema
       return isClosed || rest ? { readOnly: true } : undefined;
     });
   }
-  const schema = { ...level.toSchema(isClosed), ...(rest && { additionalProperties: rest }) };
+  const schema = {
+    ...level.toSchema(isClosed),
+    ...(rest && { additionalProperties: rest }),
+    ...(rest && io === 'input' && describeReserved(model, rest, isClosed)),
+  };
   return demands.reduce((all, demand) => both(all, demand), schema);
 }

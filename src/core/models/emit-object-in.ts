@@ -53,7 +53,7 @@ function emitInstance(emitter: Emitter, model: Model, values: ReadonlyMap<Field,
     if (value) emitter.line(js`${guard}${target}[${field.property}] = ${value};`);
   }
   if (type === undefined || blank) return target;
-  const instance = creator ? emitter.local(js`${emitter.constant(creator)}(${target})`) : target;
+  const instance = creator ? emitter.convert(creator, target) : target;
   if (creator) emitter.failIf(js`!${emitter.constant(isObject)}(${instance})`);
   // From the last, since V8 can take back the newest key of an object cheaply.
   for (const { property } of stored.filter((field) => creator !== undefined || !isCertain(field)).reverse()) {

@@ -5,6 +5,7 @@ import { accessorOf } from '../values/lineage.js';
 import { dropsPromise, isObject } from '../values/shapes.js';
 import { isWrapped } from '../walk/encoder.js';
 import { keyOf } from './emit-object-in.js';
+import { isRestricted } from './encode-object.js';
 import { isVisible, type Field, type Model } from './model.js';
 
 interface Loaded {
@@ -14,7 +15,7 @@ interface Loaded {
   readonly isPresent: Code | undefined;
 }
 
-/** @param plainly - The plain encoder's result, which is returned for an instance of a subclass: it may hide more. */
+/** @param plainly - The plain encoder's result, which is returned for an instance of a class that hides more. */
 function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
   const { view, nulls } = emitter.settings;
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
@@ -22,7 +23,7 @@ function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Co
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
     emitter.failIf(js`!${emitter.constant(isObject)}(${input}) || ${emitter.constant(isWrapped)}(${input})`);
     if (type === undefined) return;
-    emitter.block(js`if (${input} instanceof ${type})`, () => {
+    emitter.block(js`if (${emitter.constant(isRestricted)}(${emitter.constant(model)}, ${input}))`, () => {
       emitter.line(js`return ${plainly()};`);
     });
   });

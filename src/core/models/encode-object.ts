@@ -1,12 +1,13 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { Path } from '../issues/issue.js';
+import { kindOf } from '../issues/received.js';
 import { getKey, mapValues, setKey, setPath } from '../values/keys.js';
-import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
+import { classOf, isMap, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { propertyOf } from './instantiate.js';
 import type { KeyTree } from './key-tree.js';
-import { isVisible, mainPath, type Catchall, type Field, type Model } from './model.js';
+import { isVisible, mainPath, type Catchall, type Field, type Model, type Restrictions } from './model.js';
 
 /** Adds the keys of a spread field, which may share a parent object with a path of another field. */
 function mergeInto(target: Dictionary, more: Dictionary): void {
@@ -38,8 +39,15 @@ function isWanted(member: Field | Catchall, encoder: Encoder): boolean {
   return encoder.purpose === 'write' ? isVisible(member, encoder.settings.view) : member.isRead;
 }
 
-function subclassOf({ type }: Model, value: object): Class | undefined {
-  return type && value.constructor !== type && value instanceof type ? classOf(value) : undefined;
+function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restrictions | undefined {
+  const real = value.constructor === type || isPlainObject(value) ? undefined : classOf(value);
+  return real && restrictionsOf?.(real);
+}
+
+/** Whether the value's own class has a say in how it is written as this model, which generated code leaves to the encoder. */
+export function isRestricted(model: Model, value: object): boolean {
+  const { hidesAnew, adds = [] } = restrictionsOn(model, value) ?? {};
+  return (hidesAnew?.size ?? 0) + adds.length > 0;
 }
 
 /** MongoDB gives a document its `_id`, but not the objects inside it. */
@@ -104,24 +112,28 @@ function blanked(source: Dictionary, reserved: KeyTree): Dictionary {
 }
 
 function encodeCatchall(
-  catchall: Catchall | undefined,
+  catchall: Catchall,
   model: Model,
   reserved: KeyTree,
   instance: Dictionary,
   encoder: Encoder,
 ): unknown {
-  const value =
-    catchall && isWanted(catchall, encoder)
-      ? settledProperty(instance, catchall.property, [], encoder)
-      : undefined;
-  if (catchall === undefined || value === undefined || value === FAIL) return value;
+  const value = isWanted(catchall, encoder)
+    ? settledProperty(instance, catchall.property, [], encoder)
+    : undefined;
+  if (value === undefined || value === FAIL) return value;
   // Reserved keys are dropped first, so that a fault in one cannot echo it. In a source they keep their place in the order.
-  if (!isPlainObject(value)) return catchall.node.encode(value, encoder);
+  const entries = isMap(value) ? Object.fromEntries(value as Map<string, unknown>) : value;
+  if (!isPlainObject(entries)) return encoder.wrongType('plain object', value);
   const others =
     catchall === model.source
-      ? blanked(value, reserved)
-      : Object.fromEntries(Object.entries(value).filter(([key]) => !reserved.has(key)));
-  return catchall.node.encode(others, encoder);
+      ? blanked(entries, reserved)
+      : Object.fromEntries(Object.entries(entries).filter(([key]) => !reserved.has(key)));
+  const { secret } = encoder;
+  encoder.secret ||= catchall.isSecret;
+  const encoded = catchall.node.encode(others, encoder);
+  encoder.secret = secret;
+  return encoded;
 }
 
 export function encodeObject(model: Model, value: unknown, encoder: Encoder): unknown {
@@ -131,17 +143,33 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
   if (!model.isSpread) encoder.enter(value);
   let output: Dictionary = {};
   let passed = true;
-  const subclass = encoder.purpose === 'write' ? subclassOf(model, value) : undefined;
-  const stricter = subclass && model.restrictionsOf?.(subclass);
+  const stricter = encoder.purpose === 'write' ? restrictionsOn(model, value) : undefined;
+  if (
+    stricter?.adds.length &&
+    (model.isCase || encoder.chosenCase === value) &&
+    value instanceof (model.type as Class)
+  )
+    return encoder.report('invalid_type', {
+      expected: model.name,
+      received: kindOf(value),
+      reason: 'unlisted_subclass',
+    });
+  // Where a union is trying its alternatives, nobody has named this type for this instance.
+  const hidden = encoder.memo ? stricter?.hides : stricter?.hidesAnew;
+  const shows = ({ property }: Field | Catchall): boolean => {
+    const own = hidden?.get(property);
+    return own === undefined || isVisible(own, encoder.settings.view);
+  };
   for (const field of model.fields) {
-    const own = field.tagNames ? undefined : stricter?.visibility.get(field.property);
-    if (!isWanted(field, encoder) || (own && !isVisible(own, encoder.settings.view))) continue;
+    if (!isWanted(field, encoder) || (hidden && !field.tagNames && !shows(field))) continue;
     passed = encodeField(field, value, output, encoder) && passed;
+    if (!passed && encoder.isQuiet) return FAIL;
   }
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;
-  const rest = encodeCatchall(model.rest, model, reserved, value, encoder);
-  const source = encodeCatchall(model.source, model, reserved, value, encoder);
+  const [rest, source] = [model.rest, model.source].map((each) =>
+    each && shows(each) ? encodeCatchall(each, model, reserved, value, encoder) : undefined,
+  );
   if (!passed || rest === FAIL || source === FAIL) return FAIL;
   if (isObject(rest)) {
     for (const [key, each] of Object.entries(rest))

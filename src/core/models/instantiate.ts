@@ -1,9 +1,10 @@
 import { DefinitionError, isStackOverflow, messageOf } from '../issues/errors.js';
 import { accessorOf, lineageOf } from '../values/lineage.js';
-import { isObject, type Class, type Dictionary } from '../values/shapes.js';
+import { hasPrivateState } from '../values/private-state.js';
+import { classOf, dropsPromise, isObject, type Class, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
-import type { Model } from './model.js';
+import { mainPath, type Model } from './model.js';
 
 const CREATOR_FIX = 'Give the class a @Creator(fields => new …).';
 
@@ -36,30 +37,101 @@ export function construct(type: Class): Dictionary {
   }
 }
 
+/** An instance to copy values into, made by the constructor wherever that can do it. */
+export function emptyInstance(type: Class): Dictionary {
+  const bare = (): Dictionary => Object.create(type.prototype as object) as Dictionary;
+  if (hasPrivateState(type)) return construct(type);
+  try {
+    const made = construct(type);
+    return Object.isExtensible(made) ? made : bare();
+  } catch (error) {
+    if (isStackOverflow(error)) throw error;
+    return bare();
+  }
+}
+
 /** Properties and their values, in turn. A list, because an object of many shapes is slow to fill. */
 export type Assignments = unknown[];
+
+/** Sets a property, if its setter lets it. */
+export function trySet(target: Dictionary, property: string, value: unknown): void {
+  try {
+    target[property] = value;
+  } catch (error) {
+    // Reading the property back shows that it failed.
+    if (isStackOverflow(error)) throw error;
+  }
+}
+
+/** Sets a property. What its setter throws is an issue at that field. */
+export function assign(
+  model: Model,
+  target: Dictionary,
+  property: string,
+  value: unknown,
+  walk: Walk,
+): boolean {
+  try {
+    target[property] = value;
+    return true;
+  } catch (error) {
+    const type = classOf(target);
+    if (!type || !accessorOf(type, property))
+      throw new DefinitionError(
+        `${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`,
+      );
+    const field = model.fields.find((each) => each.property === property);
+    const [{ secret, path }, steps] = [walk, field ? mainPath(field) : []];
+    walk.secret ||= field?.isSecret === true;
+    path.push(...steps);
+    walk.thrown(error);
+    path.length -= steps.length;
+    walk.secret = secret;
+    return false;
+  }
+}
+
+/** Calls a creator. What it throws is an issue. */
+export function create(
+  name: string,
+  creator: (fields: Dictionary) => unknown,
+  fields: Dictionary,
+  walk: Walk,
+): unknown {
+  const instance = walk.convert(creator, fields, '@Creator');
+  if (instance !== FAIL && !isObject(instance))
+    throw new DefinitionError(`${name}: its @Creator must return the instance.`);
+  return instance;
+}
+
+/** What a creator makes of these fields, or undefined if it refuses them. */
+export function tryCreate(
+  creator: (fields: Dictionary) => unknown,
+  fields: Dictionary,
+): Dictionary | undefined {
+  try {
+    const made = creator(fields);
+    return !dropsPromise(made) && isObject(made) ? made : undefined;
+  } catch (error) {
+    if (isStackOverflow(error)) throw error;
+    return undefined;
+  }
+}
 
 /** Makes an instance, or a plain object for a model that has no class. */
 export function instantiate(model: Model, assignments: Assignments, walk: Walk): unknown {
   const { type, creator, blank } = model;
   const target = type && !creator ? construct(blank ?? type) : {};
-  let index = 0;
-  try {
-    for (; index < assignments.length; index += 2) {
-      if (assignments[index + 1] !== undefined) target[assignments[index] as string] = assignments[index + 1];
-    }
-  } catch (error) {
-    const property = String(assignments[index]);
-    if (type && accessorOf(type, property)) return walk.thrown(error);
-    throw new DefinitionError(
-      `${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`,
-    );
+  let passed = true;
+  for (let index = 0; index < assignments.length; index += 2) {
+    const value = assignments[index + 1];
+    if (value !== undefined)
+      passed = assign(model, target, assignments[index] as string, value, walk) && passed;
   }
+  if (!passed) return FAIL;
   if (type === undefined || blank) return target;
-  const instance = creator ? walk.convert(creator, target) : target;
+  const instance = creator ? create(model.name, creator, target, walk) : target;
   if (instance === FAIL) return FAIL;
-  if (creator && !isObject(instance))
-    throw new DefinitionError(`${model.name}: its @Creator must return the instance.`);
   for (const { property, isSynthetic } of model.fields)
     if (!isSynthetic) dropIfUndefined(instance as Dictionary, property);
   return instance;

@@ -14,6 +14,8 @@ export interface Field {
   readonly isRead: boolean;
   readonly isWritten: boolean;
   readonly isOptional: boolean;
+  /** It was declared optional, so a form may leave it blank. In a patch, that is not true of every field. */
+  readonly mayBeBlank: boolean;
   readonly makeDefault: (() => unknown) | undefined;
   /** If any, it is written only in these views. */
   readonly views: readonly string[];
@@ -30,9 +32,15 @@ export interface Field {
 
 export type Visibility = Pick<Field, 'isWritten' | 'views'>;
 
+/** What the real class of an instance says, when it is written as another. */
 export interface Restrictions {
-  readonly visibility: ReadonlyMap<string, Visibility>;
+  /** The properties that it does not always show. */
+  readonly hides: ReadonlyMap<string, Visibility>;
+  /** Those that it hides beyond the class that the two have in common. The rest are the named type's to decide. */
+  readonly hidesAnew: ReadonlyMap<string, Visibility>;
   readonly reserved: KeyTree;
+  /** In storage: its fields that the named type would drop. */
+  readonly adds: readonly string[];
 }
 
 /** A `@Rest` or `@Source` property. */
@@ -66,15 +74,26 @@ export interface Model {
   readonly source: Catchall | undefined;
   /** The keys of declared fields in any representation, which `rest` and `source` may never supply. */
   readonly reserved: KeyTree;
-  /** What a subclass hides, so that writing it as this class reveals none of that. */
-  readonly restrictionsOf: ((subclass: Class) => Restrictions) | undefined;
+  /** For an instance of another model, so that writing it as this class reveals and loses nothing. */
+  readonly restrictionsOf: ((real: Class) => Restrictions | undefined) | undefined;
+  /** The names under which its write-only values may stand. */
+  readonly secretNames: readonly string[];
+  /** It is read back by a tag, which would not say that it was of a subclass. */
+  readonly isCase: boolean;
   /** Why an instance cannot be written to storage and read back, if it cannot. */
   readonly unstorable: string | undefined;
 }
 
 /** A field that is read, written and required, for callers to adjust. */
 export function plainField(property: string, node: TypeNode, path: readonly string[]): Field {
-  const flags = { isRead: true, isWritten: true, isOptional: false, isSecret: false, isGuarded: false };
+  const flags = {
+    isRead: true,
+    isWritten: true,
+    isOptional: false,
+    mayBeBlank: false,
+    isSecret: false,
+    isGuarded: false,
+  };
   return {
     property,
     node,

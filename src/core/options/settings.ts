@@ -1,8 +1,9 @@
 import { DefinitionError } from '../issues/errors.js';
 import { suggest } from '../issues/suggest.js';
 import type { Bson } from '../values/bson.js';
-import { isList, isObject, type Dictionary } from '../values/shapes.js';
+import { isObject, type Dictionary } from '../values/shapes.js';
 import { isNamingStrategy, NAMING_STRATEGIES } from './naming.js';
+import { FLAG, FUNCTION, NAMES, oneOf, TEXT, type OptionTest } from './option-faults.js';
 import type { CheckContext, Limits, MapperOptions } from './options.js';
 
 type Unsettled = 'constraints' | 'naming' | 'readOnly' | 'messages';
@@ -19,19 +20,11 @@ export type Settings = {
   readonly bson: Bson | undefined;
 };
 
-type Test = readonly [expected: string, passes: (value: unknown) => boolean];
-
-const oneOf = (...allowed: unknown[]): Test => [
-  allowed.map((value) => JSON.stringify(value)).join(' or '),
-  (value) => allowed.includes(value),
-];
-const isText = (value: unknown): boolean => typeof value === 'string';
-const FLAG = oneOf(true, false);
 const LIMIT_NAMES = ['maxDepth', 'maxBytes', 'maxNumberLength', 'maxIssues'];
 
-const TESTS = new Map<string, Test>(
+const TESTS = new Map<string, OptionTest>(
   Object.entries({
-    representation: ['a name', isText],
+    representation: ['a name', TEXT[1]],
     storage: FLAG,
     constraints: FLAG,
     naming: [`a function or one of ${NAMING_STRATEGIES.join(', ')}`, isNamingStrategy],
@@ -41,7 +34,7 @@ const TESTS = new Map<string, Test>(
     from: oneOf('json', 'form'),
     nulls: oneOf('strict', 'absent'),
     failFast: FLAG,
-    messages: ['a function', (value) => typeof value === 'function'],
+    messages: FUNCTION,
     context: ['an object', (value) => typeof value === 'object' && value !== null],
     duplicateKeys: oneOf('reject', 'last'),
     limits: [
@@ -53,8 +46,8 @@ const TESTS = new Map<string, Test>(
         ),
     ],
     compile: FLAG,
-    view: ['a name or a list of names', (value) => isText(value) || (isList(value) && value.every(isText))],
-  } satisfies Record<keyof MapperOptions, Test>),
+    view: NAMES,
+  } satisfies Record<keyof MapperOptions, OptionTest>),
 );
 
 /**

@@ -1,6 +1,6 @@
 import type { Combination, FieldRecord } from '../metadata/records.js';
 import { keyTreeOf } from '../models/key-tree.js';
-import { plainField, type Catchall, type Field, type Model, type Visibility } from '../models/model.js';
+import { plainField, type Catchall, type Field, type Model } from '../models/model.js';
 import { modelOf, objectNode } from '../models/object-node.js';
 import { applyNaming } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
@@ -10,11 +10,12 @@ import type { TypeNode } from '../types/node.js';
 import { recordNode } from '../types/record.js';
 import { isGetterOnly } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
+import { isComputed } from './creators.js';
 import { defaultMaker } from './field-defaults.js';
 import { declaredType, hasType, refine } from './field-type.js';
 import type { ModelScope } from './model-scope.js';
-import { fieldRecordsOf } from './read-metadata.js';
 import { applicable, type Representation } from './representation.js';
+import { isPresent, visibilityOf } from './restrictions.js';
 import { isStandIn } from './stand-in.js';
 
 /** The class that a field is being built for. */
@@ -40,25 +41,11 @@ type Access = Pick<Field, 'isRead' | 'isWritten' | 'views' | 'isSecret' | 'isGua
 
 const API = { name: 'json', storage: false };
 
-/** The visibility of each property of a class, whatever its types come to. */
-export function visibilityOf(type: Class, representation: Representation): Map<string, Visibility> {
-  const entries = [...fieldRecordsOf(type)].map(([property, record]) => {
-    const { isWritten, views } = accessOf(record, false, representation);
-    return [property, { isWritten: isWritten && isPresent(record, representation), views }] as const;
-  });
-  return new Map(entries);
-}
-
-function isPresent(record: FieldRecord, representation: Representation): boolean {
-  return record.declared && applicable(record.ignore, representation, 'everywhere').length === 0;
-}
-
-function accessOf(record: FieldRecord, isComputed: boolean, representation: Representation): Access {
+function accessOf(record: FieldRecord, computes: boolean, representation: Representation): Access {
   const isReadOnly = applicable(record.readOnly, representation, 'api').length > 0;
   return {
-    isRead: !isComputed && !isReadOnly,
-    isWritten: applicable(record.writeOnly, representation, 'api').length === 0,
-    views: representation.storage ? [] : record.views,
+    isRead: !computes && !isReadOnly,
+    ...visibilityOf(record, representation),
     isSecret: record.writeOnly.length > 0,
     isGuarded:
       representation.storage &&
@@ -81,6 +68,8 @@ function partsModel(
     creator: undefined,
     blank: undefined,
     restrictionsOf: undefined,
+    secretNames: [],
+    isCase: false,
     unknown: undefined,
     rest: undefined,
     source: undefined,
@@ -122,13 +111,18 @@ function catchallOf(
 
 export function buildField(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Built {
   const { representation } = outer;
-  if (!isPresent(record, representation)) return { fields: [] };
+  // What else is wrong with it may only follow from these.
+  for (const fault of record.faults) outer.fault(fault);
+  if (record.faults.length > 0 || !isPresent(record, representation)) return { fields: [] };
   const scope = record.coerce ? outer.coercing() : outer;
   const place = `${owner.type.name}.${property}`;
-  const isComputed = isGetterOnly(owner.type, property);
-  if (isComputed && representation.storage) return { fields: [] };
-  const access = accessOf(record, isComputed, representation);
-  if (!access.isRead && !access.isWritten) scope.fault('is neither read nor written. Use @Ignore for that.');
+  const computes = isComputed(owner.type, property);
+  if (computes && representation.storage) return { fields: [] };
+  const access = accessOf(record, computes, representation);
+  if (!access.isRead && !access.isWritten)
+    scope.fault(
+      'is neither read nor written. Use @Ignore for that, or @Field to drop what a base class says.',
+    );
   const catchall = catchallOf(property, record, access, scope);
   if (catchall) return catchall;
 
@@ -149,12 +143,17 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
   const paths = [...(rename ? [] : [named(property)]), ...outside.map(placed)];
   const finish = (base: TypeNode, changes: Partial<Field>): Field => {
     const node = refine(base, record, scope);
-    const makeDefault = isComputed ? undefined : defaultMaker(node, record.optional?.fallback, place, scope);
+    const makeDefault = computes
+      ? undefined
+      : defaultMaker(node, record.optional?.fallback, place, access.isSecret, scope);
     return {
       ...plainField(property, node, []),
       ...access,
       paths,
-      isOptional: record.optional !== undefined,
+      // Earlier releases did not store a getter that the creator takes, and their documents must still open.
+      isOptional:
+        record.optional !== undefined || (representation.storage && isGetterOnly(owner.type, property)),
+      mayBeBlank: record.optional !== undefined,
       makeDefault,
       docs: record.docs,
       ...changes,

@@ -1,5 +1,4 @@
 import { formatPath } from '../issues/format-path.js';
-import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
 import { addPath, keyTreeOf, type KeyTree } from '../models/key-tree.js';
 import { allPaths, plainField, type Field, type Model, type Restrictions } from '../models/model.js';
@@ -11,12 +10,14 @@ import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
-import { buildField, visibilityOf, type Owner } from './build-field.js';
+import { buildField, type Owner } from './build-field.js';
+import { creationOf } from './creators.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
 import type { ModelScope, Placement } from './model-scope.js';
-import { fieldRecordsOf, recordsOf } from './read-metadata.js';
+import { fieldRecordsOf, isModel, recordsOf } from './read-metadata.js';
 import { applicable } from './representation.js';
 import { reservedKeys } from './reserved-keys.js';
+import { restrictionsOf, secretNamesOf } from './restrictions.js';
 
 /** Makes the tag the first field. A field that the class declares on that key keeps its property, and is narrowed to the tag's names. */
 function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: ModelScope): Field[] {
@@ -94,7 +95,7 @@ export function buildModel(
     scope.fault(`@Naming takes a function or one of ${NAMING_STRATEGIES.join(', ')}.`);
     naming = undefined;
   }
-  const creator = ownRecord(type)?.creator;
+  const creator = creationOf(type)?.creator;
   const owner: Owner = {
     type,
     naming,
@@ -116,8 +117,9 @@ export function buildModel(
   if (spread && (rest ?? source))
     scope.fault('has @Rest or @Source, so it cannot be flattened. Move that property to the outer class.');
   const restrictions = new WeakMap<Class, Restrictions>();
-  const reservedIn = (each: Class): KeyTree =>
-    (rest ?? source) ? reservedKeys(each, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]);
+  const reservedIn = (...classes: Class[]): KeyTree =>
+    (rest ?? source) ? reservedKeys(classes, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]);
+  const secretNames = secretNamesOf(type, fields, naming);
   const keys = keyTreeOf(fields);
   for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
   return {
@@ -135,15 +137,15 @@ export function buildModel(
     )[0],
     isSpread: spread !== undefined,
     rest,
-    source,
+    // A fault in the source may be in a secret's value.
+    source: source && { ...source, isSecret: source.isSecret || secretNames.length > 0 },
+    secretNames,
+    isCase: tags.length > 0 || records.some(({ subtypes }) => subtypes),
     reserved: reservedIn(type),
-    restrictionsOf: representation.storage
-      ? undefined
-      : (subclass) =>
-          cached(restrictions, subclass, () => ({
-            visibility: visibilityOf(subclass, representation),
-            reserved: reservedIn(subclass),
-          })),
+    restrictionsOf: (real) =>
+      isModel(real)
+        ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
+        : undefined,
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };
 }

@@ -70,7 +70,7 @@ export class ClassNodes {
             .reverse()
             .flatMap((record) => record.checks)
         : [];
-      const ruled = ruledNode(node, checks);
+      const ruled = ruledNode(node, checks, true);
       spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
       return ruled;
     };
@@ -116,6 +116,7 @@ export class ClassNodes {
     };
     return cached(this.hierarchies, base, () =>
       scope.at(base.name, () => {
+        for (const fault of ownRecord(base)?.faults ?? []) scope.fault(fault);
         const entries = Object.entries(subtypes.cases()).map(([name, type]) => [name, caseOf(type)] as const);
         const fallback = subtypes.fallback === undefined ? undefined : caseOf(subtypes.fallback);
         return taggedNode(

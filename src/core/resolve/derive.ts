@@ -1,10 +1,11 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { FieldRecord } from '../metadata/records.js';
 import { openRecord, ownRecord } from '../metadata/store.js';
-import type { Check, Rule } from '../rules/rule.js';
-import { accessorOf, isGetterOnly } from '../values/lineage.js';
-import type { Class, Dictionary } from '../values/shapes.js';
-import { fieldRecordsOf, isModel, recordsOf } from './read-metadata.js';
+import { accessorOf } from '../values/lineage.js';
+import { isList, type Class, type Dictionary } from '../values/shapes.js';
+import { BaseView } from './base-view.js';
+import { creationOf, isComputed } from './creators.js';
+import { fieldRecordsOf, isModel, recordsOf, redeclared } from './read-metadata.js';
 
 /** A class that `partialOf` and its kin made. */
 export type Derived<T> = new () => T;
@@ -18,33 +19,12 @@ export type Intersection<Classes> = Classes extends readonly [Class<infer Head>,
   ? Pick<Head, DataKey<Head>> & Intersection<Tail>
   : unknown;
 
-const NOT_HERE = new Error('The check needs a field that the derived class lacks.');
-
-/** The check, run against the base class's methods, and passed over if it reads a field that is not there to be checked. */
-function inherited(check: Rule, base: Class, lacks: (value: Dictionary, property: string) => boolean): Rule {
-  const passOver = (error: unknown): true => {
-    if (error !== NOT_HERE) throw error;
-    return true;
-  };
-  const run: Check['run'] = (value, context) => {
-    const standIn = Object.create(
-      base.prototype as object,
-      Object.getOwnPropertyDescriptors(value),
-    ) as Dictionary;
-    const guarded = new Proxy(standIn, {
-      get(target, property, receiver): unknown {
-        if (typeof property === 'string' && lacks(value as Dictionary, property)) throw NOT_HERE;
-        return Reflect.get(target, property, receiver);
-      },
-    });
-    try {
-      const verdict = (check as Check).run(guarded, context);
-      return check.stage === 'checkAsync' ? Promise.resolve(verdict).catch(passOver) : verdict;
-    } catch (error) {
-      return passOver(error);
-    }
-  };
-  return { ...(check as Check), run };
+function copyOf(field: FieldRecord): FieldRecord {
+  const entries = Object.entries(field).map(([key, value]): [string, unknown] => [
+    key,
+    isList(value) ? [...value] : value,
+  ]);
+  return Object.fromEntries(entries) as unknown as FieldRecord;
 }
 
 function derive<T>(
@@ -71,33 +51,27 @@ function derive<T>(
   for (const base of bases) {
     const records = recordsOf(base);
     const fields = fieldRecordsOf(base);
+    const view = new BaseView(base, keeps, isPartial);
     const namings = records.flatMap((each) => each.namings);
     for (const [property, field] of fields) {
       if (!keeps(property)) continue;
-      const getter = isGetterOnly(base, property) ? accessorOf(base, property) : undefined;
-      const own: FieldRecord = Object.fromEntries(
-        Object.entries(field).map(([key, value]) => [
-          key,
-          Array.isArray(value) ? [...(value as unknown[])] : value,
-        ]),
-      ) as never;
+      const own = copyOf(redeclared(record.fields.get(property), field));
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = { fallback: undefined };
-      // A getter would compute from properties that a partial instance may lack.
-      if (getter && isPartial) own.readOnly.push({ value: true, scope: undefined });
-      else if (getter) Object.defineProperty(derived.prototype, property, getter);
+      Reflect.deleteProperty(derived.prototype, property);
+      if (isComputed(base, property)) {
+        // A getter would compute from properties that a partial instance may lack.
+        if (isPartial) own.readOnly.push({ value: true, scope: undefined });
+        else Object.defineProperty(derived.prototype, property, view.getter(property));
+      } else if (accessorOf(base, property)?.set && !creationOf(base)) {
+        Object.defineProperty(derived.prototype, property, view.setter(property));
+      }
       record.fields.set(property, own);
     }
     if (bases.length === 1) record.namings.push(...namings);
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
-    const lacks = (value: Dictionary, property: string): boolean =>
-      fields.has(property) &&
-      !accessorOf(base, property) &&
-      (!keeps(property) || (isPartial && value[property] === undefined));
-    record.checks.push(
-      ...records.reverse().flatMap((each) => each.checks.map((check) => inherited(check, base, lacks))),
-    );
+    record.checks.push(...records.reverse().flatMap((each) => each.checks.map((check) => view.check(check))));
   }
   return derived as Derived<T>;
 }

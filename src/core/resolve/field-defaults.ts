@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import { sentenceOf } from '../issues/format-path.js';
-import { copy } from '../models/copy.js';
+import { Copier } from '../models/copier.js';
 import { FIXED_DEFAULTS } from '../models/describe-object.js';
 import { modelOf } from '../models/object-node.js';
 import { DEFAULTS } from '../options/defaults.js';
@@ -9,12 +9,13 @@ import { isList, isPlainObject } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
 import { issuesOf } from '../walk/issues-of.js';
 import type { ModelScope } from './model-scope.js';
-import { knownClasses } from './read-metadata.js';
+import { shapeOf } from './shape-of.js';
 
 /** Why the value cannot be an instance value of `node`, if it cannot. */
 function misfit(
   node: TypeNode,
   value: unknown,
+  isSecret: boolean,
   { representation: { bson } }: ModelScope,
 ): string | undefined {
   const type = modelOf(node)?.type;
@@ -22,21 +23,42 @@ function misfit(
   const settings = { ...DEFAULTS, bson, failFast: true };
   const encoder = new Encoder(settings, 'verify');
   encoder.runsChecks = false;
-  encoder.run(() => node.encode(value, encoder));
-  const [issue] = issuesOf(encoder.findings, settings);
+  encoder.secret = isSecret;
+  encoder.run(() => encoder.here(node, value));
+  const [issue] = issuesOf(encoder);
   return issue && sentenceOf(issue, 'it');
 }
 
+function uncopyable(value: unknown): string | undefined {
+  try {
+    new Copier(shapeOf, false).copy(value);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof DefinitionError)) throw error;
+    return 'no copy of it reads back the same, so it must be made anew, as by @Optional(() => …)';
+  }
+}
+
 /** A maker of copies of a value, which is held to `node` once the model is complete. */
-export function copiesOf(node: TypeNode, value: unknown, role: string, scope: ModelScope): () => unknown {
+export function copiesOf(
+  node: TypeNode,
+  value: unknown,
+  role: string,
+  scope: ModelScope,
+  isSecret: boolean = false,
+): () => unknown {
   scope.later(() => {
-    const problem = misfit(node, value, scope);
+    const problem = misfit(node, value, isSecret, scope) ?? uncopyable(value);
     if (problem !== undefined)
       scope.fault(`its ${role} does not fit: ${problem}. Change the ${role} or the rule.`);
   });
   const isEmptyList = isList(value) && value.length === 0;
   const make =
-    typeof value !== 'object' ? () => value : isEmptyList ? () => [] : () => copy(value, knownClasses);
+    typeof value !== 'object'
+      ? () => value
+      : isEmptyList
+        ? () => []
+        : () => new Copier(shapeOf, false).copy(value);
   FIXED_DEFAULTS.add(make);
   return make;
 }
@@ -46,14 +68,15 @@ export function defaultMaker(
   node: TypeNode,
   fallback: unknown,
   place: string,
+  isSecret: boolean,
   scope: ModelScope,
 ): (() => unknown) | undefined {
   if (typeof fallback !== 'function')
-    return fallback === undefined ? undefined : copiesOf(node, fallback, 'default', scope);
+    return fallback === undefined ? undefined : copiesOf(node, fallback, 'default', scope, isSecret);
   let isChecked = false;
   return () => {
     const value = (fallback as () => unknown)();
-    const problem = isChecked || value === undefined ? undefined : misfit(node, value, scope);
+    const problem = isChecked || value === undefined ? undefined : misfit(node, value, isSecret, scope);
     if (problem !== undefined)
       throw new DefinitionError(`${place}: what its default function returned does not fit: ${problem}.`);
     isChecked = true;

@@ -1,9 +1,10 @@
 import type { FieldRecord } from '../metadata/records.js';
 import type { Rule } from '../rules/rule.js';
 import { ruledNode } from '../rules/ruled-node.js';
+import { isBufferClass } from '../types/bytes.js';
 import { enumOf } from '../types/enum.js';
 import { listNode } from '../types/list.js';
-import type { TypeNode } from '../types/node.js';
+import { coreOf, type TypeNode } from '../types/node.js';
 import { nullableNode } from '../types/nullable.js';
 import { isPlainObject } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
@@ -62,8 +63,13 @@ function enumType(
 /** The type that a property was given, or else the one that the compiler emitted. */
 export function declaredType(property: string, record: FieldRecord, scope: ModelScope): TypeNode {
   if (record.enum) return enumType(property, record, record.enum, scope);
-  if (record.type) return scope.resolve(record.type.given);
   const reflected = reflectedType(property, record);
+  if (record.type) {
+    const given = scope.resolve(record.type.given);
+    if (coreOf(given).name !== 'Bytes' || coreOf(given).children || !isBufferClass(reflected)) return given;
+    // Either may be the narrower, so t.bytes compiles on a Buffer, and must then give one.
+    return given.takesNull ? nullableNode(scope.resolve(reflected)) : scope.resolve(reflected);
+  }
   const vague = isModel(reflected) ? undefined : VAGUE_TYPES.get(reflected);
   if (vague !== undefined) return scope.fault(vague);
   // swc emits an imported enum as the enum itself.

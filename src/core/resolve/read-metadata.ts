@@ -1,6 +1,5 @@
 import type { ClassRecord, FieldRecord } from '../metadata/records.js';
 import { ownRecord, store } from '../metadata/store.js';
-import type { Classes } from '../models/copy.js';
 import { lineageOf } from '../values/lineage.js';
 import { classOf, isPlainObject, type Class } from '../values/shapes.js';
 
@@ -24,13 +23,29 @@ export function recordsOf(type: Class): ClassRecord[] {
   return records;
 }
 
-/** Every field of a class, those of its ancestors first. A redeclared property keeps its place and loses its old rules. */
+/** A property that is declared again loses its old rules. Unless `@Field` starts it afresh, it keeps who may see and set it. */
+export function redeclared(old: FieldRecord | undefined, own: FieldRecord): FieldRecord {
+  if (old === undefined || own.hasField) return own;
+  return {
+    ...own,
+    readOnly: [...own.readOnly, ...old.readOnly],
+    writeOnly: [...own.writeOnly, ...old.writeOnly],
+    ignore: [...own.ignore, ...old.ignore],
+    views: own.views.length > 0 ? own.views : old.views,
+  };
+}
+
+/** Every field of a class, those of its ancestors first. A redeclared property keeps its place. */
 export function fieldRecordsOf(type: Class): Map<string, FieldRecord> {
-  return new Map(
-    recordsOf(type)
-      .reverse()
-      .flatMap((record) => [...record.fields]),
-  );
+  const fields = new Map<string, FieldRecord>();
+  for (const record of recordsOf(type).reverse())
+    for (const [property, own] of record.fields) fields.set(property, redeclared(fields.get(property), own));
+  return fields;
+}
+
+/** The class, its ancestors, and the classes that `omitOf` and its kin made any of them from. */
+export function kinOf(type: Class): Class[] {
+  return lineageOf(type).flatMap((each) => [each, ...(ownRecord(each)?.derivedFrom ?? []).flatMap(kinOf)]);
 }
 
 export function reflectedType(property: string, { prototype }: FieldRecord): unknown {
@@ -43,6 +58,3 @@ export function modelClassOf(value: unknown): Class | undefined {
     typeof value === 'object' && value !== null && !isPlainObject(value) ? classOf(value) : undefined;
   return isModel(type) ? type : undefined;
 }
-
-export const knownClasses: Classes = (type) =>
-  isModel(type) ? { creator: ownRecord(type)?.creator } : undefined;

@@ -1,10 +1,11 @@
 import type { FieldRecord, Scoped } from '../metadata/records.js';
+import { ownRecord } from '../metadata/store.js';
 import { addPath, type KeyTree } from '../models/key-tree.js';
 import { applyNaming, NAMING_STRATEGIES } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
 import { withoutThunk } from '../types/type.js';
 import type { Class } from '../values/shapes.js';
-import { fieldRecordsOf, isModel, recordsOf, reflectedType } from './read-metadata.js';
+import { fieldRecordsOf, isModel, kinOf, reflectedType } from './read-metadata.js';
 
 const valuesOf = <T>(entries: readonly Scoped<T>[] = []): T[] => entries.map(({ value }) => value);
 
@@ -14,18 +15,21 @@ function flattenedClass(property: string, record: FieldRecord): Class | undefine
   return isModel(type) ? type : undefined;
 }
 
+/** Every path that a field has or had in any representation, also one that a subclass replaced or `omitOf` left out. */
 function* pathsOf(
   type: Class,
   inherited: readonly (NamingStrategy | undefined)[],
   through: readonly Class[],
 ): Generator<readonly string[], void> {
-  const classNamings = [...inherited, ...recordsOf(type).flatMap(({ namings }) => valuesOf(namings))];
-  for (const [property, record] of fieldRecordsOf(type)) {
+  const records = kinOf(type).flatMap((each) => ownRecord(each) ?? []);
+  const kept = fieldRecordsOf(type);
+  const classNamings = [...inherited, ...records.flatMap(({ namings }) => valuesOf(namings))];
+  for (const [property, record] of records.flatMap(({ fields }) => [...fields])) {
     if (record.rest.length + record.source.length > 0 && !record.hasField) continue;
     // Another mapper may have read the input under a naming of its own, so a restricted field is covered in all of them.
-    const isRestricted = [record.readOnly, record.writeOnly, record.ignore, record.views].some(
-      ({ length }) => length > 0,
-    );
+    const isRestricted =
+      !kept.has(property) ||
+      [record.readOnly, record.writeOnly, record.ignore, record.views].some(({ length }) => length > 0);
     const namings = [
       undefined,
       ...classNamings,
@@ -47,15 +51,16 @@ function* pathsOf(
 }
 
 /**
- * Every key that a field of the class has in any representation. If `@Rest` or `@Source` could supply one, an
+ * Every key that a field of these classes has in any representation. If `@Rest` or `@Source` could supply one, an
  * input could set a read-only field in another representation, or an output show a hidden one.
  */
 export function reservedKeys(
-  type: Class,
+  classes: readonly Class[],
   naming: NamingStrategy | undefined,
   ownPaths: readonly (readonly string[])[],
 ): KeyTree {
   const tree: KeyTree = new Map();
-  for (const path of [...ownPaths, ...pathsOf(type, [naming], [type])]) addPath(tree, path, 'input');
+  for (const path of [...ownPaths, ...classes.flatMap((type) => [...pathsOf(type, [naming], [type])])])
+    addPath(tree, path, 'input');
   return tree;
 }

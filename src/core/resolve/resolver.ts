@@ -1,4 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
+import { Secrets } from '../issues/secrets.js';
+import { modelOf } from '../models/object-node.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Encodable } from '../walk/encoder.js';
@@ -11,6 +13,8 @@ import { TypeScope } from './type-scope.js';
 export interface Root {
   readonly node: TypeNode;
   readonly isAsync: boolean;
+  /** Present if it has write-only fields anywhere. */
+  readonly secrets: Secrets | undefined;
   /** Why it can be written but not read, if so. */
   readonly unreadable: string | undefined;
 }
@@ -52,8 +56,10 @@ export class Resolver {
       if (session.faults.length > 0) throw new DefinitionError(session.faults);
       return cached(this.roots, node, () => {
         const all = reachable(node);
+        const secretNames = all.flatMap((each) => modelOf(each)?.secretNames ?? []);
         return {
           node,
+          secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
           isAsync: all.some((each) => each.isAsync?.()),
           unreadable: all.includes(this.unbound) ? UNBOUND : undefined,
         };

@@ -4,6 +4,7 @@ import { modelOf, type ObjectNode } from '../models/object-node.js';
 import { patchNode } from '../models/patch-node.js';
 import { bigintNode } from '../types/bigint.js';
 import { booleanNode } from '../types/boolean.js';
+import { bufferNode, isBufferClass } from '../types/bytes.js';
 import { dateNode } from '../types/date.js';
 import { driverClassNode } from '../types/driver-class.js';
 import { listNode } from '../types/list.js';
@@ -40,7 +41,6 @@ const REPLACEMENTS = new Map<string, string>(
     Set: 't.set(String)',
     Map: 't.map(String, Number)',
     Uint8Array: 't.bytes',
-    Buffer: 't.bytes',
   }),
 );
 
@@ -147,11 +147,15 @@ export class TypeScope implements ModelScope {
     );
   }
 
+  fieldsOf(type: Class): TypeNode {
+    return this.base.classes.fieldsOf(type);
+  }
+
   patch(type: unknown): TypeNode {
     // A subtype is patched by its own fields, without the wrapper that its tag may put around it.
     const resolved = this.resolve(type);
     const isWrapped = isModel(type) && !('model' in coreOf(resolved)) && !ownRecord(type)?.subtypes;
-    const node = isWrapped ? this.base.classes.fieldsOf(type) : resolved;
+    const node = isWrapped ? this.fieldsOf(type) : resolved;
     if ('model' in coreOf(node)) return patchNode(node);
     return isStandIn(node)
       ? node
@@ -185,6 +189,7 @@ export class TypeScope implements ModelScope {
     const builtIn = BUILT_INS.get(type);
     if (builtIn) return builtIn(this);
     if (isModel(type)) return this.base.classes.nodeOf(type);
+    if (isBufferClass(type)) return bufferNode(type, this);
     const behind = withoutThunk(type);
     if (behind !== type) return this.resolve(behind);
     const driverNode = driverClassNode(type, this);

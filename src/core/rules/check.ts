@@ -2,7 +2,7 @@ import { DefinitionError } from '../issues/errors.js';
 import type { Path } from '../issues/issue.js';
 import { kindOf } from '../issues/received.js';
 import type { TypeNode } from '../types/node.js';
-import { isObject } from '../values/shapes.js';
+import { dropsPromise, isObject } from '../values/shapes.js';
 import type { Walk } from '../walk/walk.js';
 import type { Check } from './rule.js';
 
@@ -27,28 +27,30 @@ function outsidePath(node: TypeNode | undefined, [step, ...rest]: Path): Path {
   ];
 }
 
+function fail({ message, path = [], params }: CheckFailure, check: Check, node: TypeNode, walk: Walk): false {
+  if (walk.isQuiet) return false;
+  walk.add({
+    code: 'custom',
+    path: walk.path.concat(outsidePath(node, typeof path === 'string' ? [path] : path)),
+    params: { ...params },
+    message: message ?? check.message,
+    // What stands word for word in the check's source was not made from the data.
+    mayQuote: message !== undefined && !String(check.given ?? check.run).includes(message),
+  });
+  return false;
+}
+
 /** Reports what a check returned, unless it passed. */
 export function judge(verdict: unknown, check: Check, node: TypeNode, walk: Walk): boolean {
   if (verdict === true) return true;
-  if (verdict === false || typeof verdict === 'string') {
-    walk.report('custom', {}, verdict === false ? check.message : verdict);
-    return false;
-  }
+  if (verdict === false || typeof verdict === 'string')
+    return fail(verdict === false ? {} : { message: verdict }, check, node, walk);
   if (!isObject(verdict)) {
     // A forgotten `return` must not pass, and is not the client's fault either.
-    const isPromise = kindOf(verdict) === 'Promise';
-    if (isPromise) (verdict as Promise<unknown>).catch(() => undefined);
-    const fix = isPromise
+    const fix = dropsPromise(verdict)
       ? 'Use @CheckAsync.'
       : 'Return true, false, a message or { message, path, params }.';
     throw new DefinitionError(`A @${check.label} on ${node.name} returned ${kindOf(verdict)}. ${fix}`);
   }
-  const { message, path = [], params } = verdict as CheckFailure;
-  walk.reportAt(
-    outsidePath(node, typeof path === 'string' ? [path] : path),
-    'custom',
-    { ...params },
-    message ?? check.message,
-  );
-  return false;
+  return fail(verdict, check, node, walk);
 }

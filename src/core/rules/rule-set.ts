@@ -1,6 +1,7 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { TypeNode } from '../types/node.js';
+import { dropsPromise } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
@@ -17,9 +18,13 @@ export class RuleSet {
   constructor(
     rules: readonly Rule[],
     private readonly node: TypeNode,
+    /** They are a class's own checks, not those of a field that holds it. */
+    readonly isOfClass: boolean,
   ) {
     this.normalisers = rules.filter((rule) => rule.stage === 'normalise');
-    this.constraints = rules.filter((rule) => rule.stage === 'constrain');
+    this.constraints = rules
+      .filter((rule) => rule.stage === 'constrain')
+      .map((rule) => rule.on?.(node) ?? rule);
     this.checks = rules.filter((rule): rule is Check => rule.stage === 'check');
     this.asyncChecks = rules.filter((rule): rule is Check => rule.stage === 'checkAsync');
   }
@@ -36,7 +41,7 @@ export class RuleSet {
   apply(input: unknown, walk: Walk, firstPending: number): unknown {
     let value = input;
     for (const { change } of this.normalisers)
-      if ((value = walk.convert(change, value)) === FAIL) return FAIL;
+      if ((value = walk.produce(change, value, '@Normalize')) === FAIL) return FAIL;
     return this.constrain(value, walk) && this.check(value, walk, firstPending) ? value : FAIL;
   }
 
@@ -49,8 +54,10 @@ export class RuleSet {
 
   emit(emitter: Emitter, input: Code): Code {
     let value = input;
-    for (const { change } of this.normalisers)
-      value = emitter.local(js`${emitter.constant(change)}(${value})`);
+    for (const { change, kinds } of this.normalisers)
+      value = kinds
+        ? emitter.local(js`${emitter.constant(change)}(${value})`)
+        : emitter.convert(change, value);
     // A normaliser of the user's may have returned anything.
     const kind = this.normalisers.some(({ kinds }) => kinds === undefined) ? 'unknown' : this.node.kind;
     for (const rule of this.constraints) {
@@ -58,8 +65,10 @@ export class RuleSet {
         js`!(${rule.emit?.(emitter, value, kind) ?? js`${emitter.constant(rule.test)}(${value})`})`,
       );
     }
-    for (const { run } of this.checks)
-      emitter.failIf(js`${emitter.constant(run)}(${value}, o.context) !== true`);
+    for (const { run } of this.checks) {
+      const verdict = emitter.local(js`${emitter.constant(run)}(${value}, o.context)`);
+      emitter.line(js`if (${verdict} !== true) { ${emitter.constant(dropsPromise)}(${verdict}); return F; }`);
+    }
     return value;
   }
 

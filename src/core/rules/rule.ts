@@ -1,8 +1,9 @@
 import type { Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { Message } from '../issues/finding.js';
+import { FLAG, FUNCTION, TEXT, type OptionTests } from '../options/option-faults.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
-import type { Kind } from '../types/node.js';
+import type { Kind, TypeNode } from '../types/node.js';
 import type { Walk } from '../walk/walk.js';
 
 /** Options of a normaliser. */
@@ -34,6 +35,8 @@ export interface Normaliser extends Base {
 export interface Constraint extends Base {
   readonly stage: 'constrain';
   readonly test: (value: unknown) => boolean;
+  /** The same rule for values of this type, where it needs to know more than their kind. */
+  on?(node: TypeNode): Constraint;
   /** Says why `test` failed. */
   report(value: unknown, walk: Walk): void;
   schema(kind: Kind): JsonSchema;
@@ -44,6 +47,14 @@ export interface Constraint extends Base {
 export interface Check extends Base {
   readonly stage: 'check' | 'checkAsync';
   readonly run: (value: unknown, context: unknown) => unknown;
+  /** The user's own function, where `run` only wraps it. */
+  readonly given?: Check['run'];
 }
 
 export type Rule = Normaliser | Constraint | Check;
+
+export const EACH_OPTION: OptionTests = { each: FLAG };
+export const MESSAGE_OPTION: OptionTests = {
+  message: ['a string or a function', (value) => TEXT[1](value) || FUNCTION[1](value)],
+};
+export const RULE_OPTIONS: OptionTests = { ...EACH_OPTION, ...MESSAGE_OPTION };

@@ -16,9 +16,9 @@ export function rulesOf(node: TypeNode): RuleSet | undefined {
 }
 
 /** Rules never see null: whether it is allowed is the type's business. */
-export function ruledNode(inner: TypeNode, list: readonly Rule[]): TypeNode {
+export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boolean = false): TypeNode {
   if (list.length === 0) return inner;
-  const rules = new RuleSet(list, inner);
+  const rules = new RuleSet(list, inner, isOfClass);
   const emitRules = (emitter: Emitter, value: Code): Code =>
     inner.takesNull || inner.kind === 'unknown'
       ? emitter.choose(
@@ -30,7 +30,7 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[]): TypeNode {
   const asCase = inner.asCase?.bind(inner);
   const node: RuledNode = {
     ...traitsOf(inner, (changed) => ruledNode(changed, list)),
-    ...(asCase && { asCase: (tag) => ruledNode(asCase(tag), list) }),
+    ...(asCase && { asCase: (tag) => ruledNode(asCase(tag), list, isOfClass) }),
     inner,
     rules,
     isAsync: () => rules.isAsync,

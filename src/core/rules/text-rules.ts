@@ -4,7 +4,9 @@ import { FORMATS, type FormatName } from '../formats/formats.js';
 import { isUrl } from '../formats/uri.js';
 import type { IssueParams } from '../issues/issue.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
+import { plusFault } from '../types/string.js';
 import { tagOf } from '../values/shapes.js';
+import { inAnyCase } from '../values/text.js';
 import type { Constraint, RuleOptions } from './rule.js';
 
 /** Options of `@Url`. */
@@ -28,7 +30,11 @@ function textRule(
     test: (value) => typeof value === 'string' && test(value),
     report(value, walk) {
       if (typeof value === 'string')
-        walk.report('invalid_format', walk.echo(value, params(value)), options.message);
+        walk.report(
+          'invalid_format',
+          walk.echo(value, { ...params(value), ...plusFault(value, test, walk) }),
+          options.message,
+        );
       else walk.wrongType('string', value);
     },
     schema: (kind) => (kind === 'string' ? schema : {}),
@@ -72,11 +78,8 @@ export function pattern(source: RegExp | string, options: RuleOptions = {}): Con
 }
 
 export function url({ protocols: given = ['http', 'https'], ...options }: UrlOptions = {}): Constraint {
-  const protocols = given.map((protocol) => protocol.toLowerCase().replace(/:$/, ''));
-  const anyCase = protocols.map((protocol) =>
-    protocol.replace(/./g, (letter) => `[${letter}${letter.replace(/[^a-z]/, '').toUpperCase()}]`),
-  );
-  const schema = { format: 'uri', pattern: `^(${anyCase.join('|')})://[^/?#:]` };
+  const protocols = [given].flat().map((protocol) => protocol.toLowerCase().replace(/:$/, ''));
+  const schema = { format: 'uri', pattern: `^(${protocols.map(inAnyCase).join('|')})://[^/?#:]` };
   return textRule(
     'Url',
     (text) => isUrl(text, protocols),

@@ -28,7 +28,15 @@ export function toDraft7(schema: JsonSchema): JsonSchema {
 
 function toOpenApi(schema: JsonSchema): JsonSchema {
   const { type, examples, prefixItems, contentEncoding } = schema;
-  const result = without(schema, 'const', 'examples', 'prefixItems', 'contentEncoding', 'propertyNames');
+  const result = without(
+    schema,
+    'const',
+    'examples',
+    'prefixItems',
+    'contentEncoding',
+    'propertyNames',
+    'patternProperties',
+  );
   if ('const' in schema) result.enum = [schema.const];
   if (isList(examples)) result.example = examples[0];
   if (contentEncoding === 'base64') result.format = 'byte';

@@ -1,7 +1,7 @@
 import { decimalOf, isWhole, plainText, withoutTrailingZeros } from '../values/digits.js';
 import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
-import { INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
+import { INTEGER_INPUT, INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
 import type { Scope } from './scope.js';
 
 export function bigintNode({ bson }: Scope): TypeNode {
@@ -9,7 +9,7 @@ export function bigintNode({ bson }: Scope): TypeNode {
     name: 'BigInt',
     kind: 'bigint',
     decode(value, decoder) {
-      const number = readNumeric(value, 'integer', bson === undefined, decoder);
+      const number = readNumeric(value, 'integer', bson ? 'none' : 'digits', decoder);
       if (number === FAIL) return FAIL;
       const decimal = decimalOf(number);
       if (!isWhole(decimal)) return decoder.wrongType('integer', value);
@@ -27,7 +27,7 @@ export function bigintNode({ bson }: Scope): TypeNode {
     },
     schema({ io }) {
       if (bson) return { bsonType: ['long', 'int'] };
-      const text = { type: 'string', pattern: INTEGER_PATTERN };
+      const text = { type: 'string', pattern: io === 'input' ? INTEGER_INPUT : INTEGER_PATTERN };
       return io === 'input' ? { anyOf: [text, { type: 'integer' }] } : text;
     },
   };

@@ -1,5 +1,7 @@
 import { js } from '../compile/code.js';
 import { ALSE, TRUE } from '../json/structure.js';
+import { isList } from '../values/shapes.js';
+import { inAnyCase } from '../values/text.js';
 import type { TypeNode } from './node.js';
 import { orText } from './numeric.js';
 import type { Scope } from './scope.js';
@@ -12,17 +14,33 @@ export function booleanFromText(text: string): boolean | undefined {
   return text.length > 5 ? undefined : WORDS.get(text.toLowerCase());
 }
 
+/** A checkbox sends nothing when it is clear, so forms put a hidden input of the same name before it. */
+function isTickedBox(value: unknown): boolean {
+  if (!isList(value) || value.length !== 2) return false;
+  const [hidden, box] = value.map((each) =>
+    typeof each === 'string' ? each !== '' && booleanFromText(each) : undefined,
+  );
+  return hidden === false && box === true;
+}
+
+export function wordsFor(value: boolean): string[] {
+  return [...WORDS].filter(([, meaning]) => meaning === value).map(([word]) => word);
+}
+
+const BOOLEAN_PATTERN = `^(${[...WORDS.keys()].map(inAnyCase).join('|')})$`;
+
 export function booleanNode({ coerce }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'Boolean',
     kind: 'other',
     decode(value, decoder) {
       if (typeof value === 'boolean') return value;
+      if (decoder.form && isTickedBox(value)) return true;
       const read = typeof value === 'string' && (coerce || decoder.form) ? booleanFromText(value) : undefined;
       return read ?? decoder.wrongType('boolean', value);
     },
     encode: (value, encoder) => (typeof value === 'boolean' ? value : encoder.wrongType('boolean', value)),
-    schema: (builder) => orText({ type: 'boolean' }, coerce, builder, { enum: [...WORDS.keys()] }),
+    schema: (builder) => orText({ type: 'boolean' }, coerce, builder, { pattern: BOOLEAN_PATTERN }),
     emitDecode: (emitter, input) => emitter.passIf('decode', node, input, js`typeof ${input} === 'boolean'`),
     emitRead: (emitter) =>
       emitter.attempt(

@@ -1,5 +1,8 @@
 import { BASE64_PATTERN, fromBase64, toBase64 } from '../values/base64.js';
 import { bsonTypeOf, isBytes } from '../values/shapes.js';
+import type { TypeNode } from './node.js';
+import type { Scope } from './scope.js';
+import { plusFault } from './string.js';
 import { defineType, type Type } from './type.js';
 
 /** A copy of the bytes of a BSON Binary, or of a Buffer that the driver made of one. */
@@ -10,19 +13,40 @@ export function storedBytes(value: unknown): Uint8Array | undefined {
   return new Uint8Array(buffer.subarray(0, position));
 }
 
-export const bytes: Type<Uint8Array> = defineType(({ bson }) => ({
-  name: 'Bytes',
-  kind: 'bytes',
-  decode(value, decoder) {
-    if (bson || typeof value !== 'string')
-      return storedBytes(value) ?? decoder.wrongType(bson ? 'Binary' : 'base64 string', value);
-    return fromBase64(value) ?? decoder.report('invalid_format', decoder.echo(value, { format: 'base64' }));
-  },
-  encode(value, encoder) {
-    const copy = storedBytes(value);
-    if (copy === undefined) return encoder.wrongType('Uint8Array', value);
-    return bson ? bson.binary(copy) : toBase64(copy);
-  },
-  schema: () =>
-    bson ? { bsonType: 'binData' } : { type: 'string', contentEncoding: 'base64', pattern: BASE64_PATTERN },
-}));
+/** @param wrap - Makes the instance value, which may take over the bytes. */
+export function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown = (same) => same): TypeNode {
+  return {
+    name: 'Bytes',
+    kind: 'bytes',
+    decode(value, decoder) {
+      const isText = !bson && typeof value === 'string';
+      const read = isText ? fromBase64(value) : storedBytes(value);
+      if (read) return wrap(read);
+      if (!isText) return decoder.wrongType(bson ? 'Binary' : 'base64 string', value);
+      const reason = plusFault(value, (text) => fromBase64(text) !== undefined, decoder);
+      return decoder.report('invalid_format', decoder.echo(value, { format: 'base64', ...reason }));
+    },
+    encode(value, encoder) {
+      const copy = storedBytes(value);
+      if (copy === undefined) return encoder.wrongType('Uint8Array', value);
+      return bson ? bson.binary(copy) : toBase64(copy);
+    },
+    schema: () =>
+      bson ? { bsonType: 'binData' } : { type: 'string', contentEncoding: 'base64', pattern: BASE64_PATTERN },
+  };
+}
+
+export const bytes: Type<Uint8Array> = defineType(bytesNode);
+
+interface BufferClass {
+  from(buffer: ArrayBufferLike, offset: number, length: number): unknown;
+}
+
+/** Node's Buffer, or a browser's copy of it, known by its methods. */
+export function isBufferClass(type: unknown): type is BufferClass {
+  return typeof type === 'function' && 'isBuffer' in type && 'from' in type && 'alloc' in type;
+}
+
+export function bufferNode(type: BufferClass, scope: Scope): TypeNode {
+  return bytesNode(scope, ({ buffer, byteOffset, length }) => type.from(buffer, byteOffset, length));
+}

@@ -1,11 +1,12 @@
-import { js, type Code } from '../compile/code.js';
-import type { Emitter } from '../compile/emitter.js';
+import { js } from '../compile/code.js';
+import { FUNCTION, optionFaults } from '../options/option-faults.js';
+import { isPlainObject } from '../values/shapes.js';
 import { isWrapped } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
-/** Converts between a wire type's values and your own. Both functions must be pure: they may run twice. */
+/** Converts between a wire type's values and your own. Both functions must be pure: they may run more than once. */
 export interface Codec<Wire, T> {
   /** Throw to refuse the value. A `MappingError` brings its own issues. */
   readonly decode: (wire: Wire) => T;
@@ -13,8 +14,6 @@ export interface Codec<Wire, T> {
 }
 
 export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unknown>): TypeNode {
-  const call = (emitter: Emitter, converter: unknown, input: Code): Code =>
-    emitter.local(js`${emitter.constant(converter)}(${input})`);
   const node: TypeNode = {
     name: wire.name,
     kind: 'unknown',
@@ -24,27 +23,29 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
     takesKey: (key) => wire.takesKey?.(key) ?? false,
     decode(value, decoder) {
       const read = wire.decode(value, decoder);
-      return read === FAIL ? FAIL : decoder.convert(decode, read);
+      return read === FAIL ? FAIL : decoder.produce(decode, read, "codec's decode");
     },
     encode(value, encoder) {
-      const convert = (): unknown => encoder.convert(encode, value);
+      const convert = (): unknown => encoder.convert(encode, value, "codec's encode");
       const converted =
         typeof value === 'object' && value !== null ? encoder.once(value, node, convert) : convert();
 
       if (converted === FAIL) return FAIL;
       const written = wire.encode(converted, encoder);
       // What is stored must be readable again.
-      return written !== FAIL && encoder.settings.storage && encoder.convert(decode, converted) === FAIL
+      return written !== FAIL &&
+        encoder.settings.storage &&
+        encoder.produce(decode, converted, "codec's decode") === FAIL
         ? FAIL
         : written;
     },
     schema: (builder) => wire.schema(builder),
-    emitDecode: (emitter, input) => call(emitter, decode, emitter.decode(wire, input)),
-    emitRead: (emitter) => call(emitter, decode, emitter.read(wire)),
+    emitDecode: (emitter, input) => emitter.convert(decode, emitter.decode(wire, input)),
+    emitRead: (emitter) => emitter.convert(decode, emitter.read(wire)),
     emitEncode(emitter, input) {
       if (emitter.settings.storage) return emitter.plainly('encode', node, input);
       emitter.failIf(js`${emitter.constant(isWrapped)}(${input})`);
-      return emitter.encode(wire, call(emitter, encode, input));
+      return emitter.encode(wire, emitter.convert(encode, input));
     },
   };
   return node;
@@ -55,6 +56,15 @@ export function codec<const S extends TypeLike, T>(wire: S, converters: Codec<In
     const { decode, encode } = converters as Partial<Codec<unknown, unknown>>;
     if (typeof decode !== 'function' || typeof encode !== 'function')
       return scope.fault('a codec needs both functions: { decode, encode }.');
+    // An object with methods of its own may serve as a codec.
+    const settings = isPlainObject(converters)
+      ? Object.entries(converters).filter(([, each]) => typeof each !== 'function')
+      : [];
+    for (const fault of optionFaults('t.codec', Object.fromEntries(settings), {
+      decode: FUNCTION,
+      encode: FUNCTION,
+    }))
+      scope.fault(fault);
     return codecNode(scope.resolve(wire), { decode, encode });
   });
 }

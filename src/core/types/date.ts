@@ -5,8 +5,10 @@ import {
   EARLIEST,
   formatDateTime,
   LATEST,
+  LOOSE_DATE_TIME,
   parseDate,
   parseDateTime,
+  tightened,
 } from '../formats/date-time.js';
 import { isDate } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
@@ -43,8 +45,8 @@ function spellable(value: unknown, walk: Walk): number | Fail {
     : walk.report('too_big', { maximum: formatDateTime(LATEST) });
 }
 
-function badDate(text: string, format: 'date' | 'date-time', walk: Walk): Fail {
-  const reason = dateFault(text, format);
+function badDate(text: string, format: 'date' | 'date-time', walk: Walk, meant: string = text): Fail {
+  const reason = dateFault(meant, format);
   return walk.report('invalid_format', walk.echo(text, { format, ...(reason && { reason }) }));
 }
 
@@ -66,8 +68,14 @@ export function dateNode({ coerce, bson }: Scope): TypeNode {
     decode(value, decoder) {
       if (typeof value !== 'string')
         return isDate(value) ? copyDate(value, decoder) : decoder.wrongType('date string', value);
-      const day = coerce || decoder.form ? parseDate(value) : NaN;
-      return Number.isNaN(day) ? (toDate(value) ?? badDate(value, 'date-time', decoder)) : new Date(day);
+      if (!coerce && !decoder.form) return toDate(value) ?? badDate(value, 'date-time', decoder);
+      const day = parseDate(value);
+      if (!Number.isNaN(day)) return new Date(day);
+      // In a query string, the plus of a zone arrives as a space unless it was escaped.
+      const text = tightened(
+        decoder.form ? value.replace(/(?<=:\d\d(?:\.\d{1,30})? ?) (?=\d\d(?::?\d\d)?$)/, '+') : value,
+      );
+      return toDate(text ?? value) ?? badDate(value, 'date-time', decoder, text);
     },
     encode(value, encoder) {
       const time = spellable(value, encoder);
@@ -75,7 +83,10 @@ export function dateNode({ coerce, bson }: Scope): TypeNode {
     },
     schema: ({ io }) =>
       coerce && io === 'input'
-        ? { type: 'string', anyOf: [{ format: 'date-time' }, { format: 'date' }] }
+        ? {
+            type: 'string',
+            anyOf: [{ format: 'date-time' }, { format: 'date' }, { pattern: LOOSE_DATE_TIME }],
+          }
         : { type: 'string', format: 'date-time' },
     emitDecode: (emitter, input) =>
       emitter.attempt(

@@ -1,14 +1,26 @@
 import { decimalOf, parseDecimal, plainText } from '../values/digits.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
-import { lossOf, NUMBER_PATTERN, readNumeric, tooLong } from './numeric.js';
+import {
+  COERCED_NUMBER_INPUT,
+  lossOf,
+  NUMBER_INPUT,
+  NUMBER_PATTERN,
+  readNumeric,
+  tooLong,
+} from './numeric.js';
 import { defineType, type Type } from './type.js';
 
-export const decimal: Type<string> = defineType(({ bson }) => ({
+export const decimal: Type<string> = defineType(({ bson, coerce }) => ({
   name: 'Decimal',
   kind: 'decimal',
   decode(value, decoder) {
-    const number = readNumeric(value, 'decimal number', bson === undefined, decoder);
+    const number = readNumeric(
+      value,
+      'decimal number',
+      bson ? 'none' : coerce || decoder.form ? 'typed' : 'digits',
+      decoder,
+    );
     if (number === FAIL) return FAIL;
     if (typeof number === 'number' && Math.abs(number) > Number.MAX_SAFE_INTEGER) {
       return lossOf(number, 'JSON number', decoder);
@@ -32,7 +44,10 @@ export const decimal: Type<string> = defineType(({ bson }) => ({
   },
   schema({ io }) {
     if (bson) return { bsonType: ['decimal', 'double', 'int', 'long'] };
-    const text = { type: 'string', pattern: NUMBER_PATTERN };
+    const text = {
+      type: 'string',
+      pattern: io === 'output' ? NUMBER_PATTERN : coerce ? COERCED_NUMBER_INPUT : NUMBER_INPUT,
+    };
     return io === 'input' ? { anyOf: [text, { type: 'number' }] } : text;
   },
 }));

@@ -3,15 +3,17 @@ import { emitMatch } from '../compile/emit-match.js';
 import type { Emitter } from '../compile/emitter.js';
 import { kindOf } from '../issues/received.js';
 import { suggest } from '../issues/suggest.js';
+import { ANYTHING, FLAG, optionFaults, type OptionTests } from '../options/option-faults.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
-import { faithfulDouble, parseDecimal } from '../values/digits.js';
+import { decimalOf, faithfulDouble, parseDecimal, plainText } from '../values/digits.js';
 import { RawNumber } from '../values/raw-number.js';
 import { isList, isObject } from '../values/shapes.js';
+import { inAnyCase } from '../values/text.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
-import { booleanFromText } from './boolean.js';
+import { booleanFromText, wordsFor } from './boolean.js';
 import type { TypeNode } from './node.js';
-import { storedNumber } from './numeric.js';
+import { asJsonNumber, storedNumber } from './numeric.js';
 import { defineType, type Type } from './type.js';
 
 /** A value that can be written out in a type. */
@@ -30,6 +32,8 @@ export interface EnumOptions<Value> {
   /** The value for an unknown string or number, such as one that a newer server sends. */
   readonly fallback?: Value;
 }
+
+export const ENUM_OPTIONS: OptionTests = { caseInsensitive: FLAG, fallback: ANYTHING };
 
 /** Up to this many values are compared one by one in generated code. */
 const FEW = 16;
@@ -62,6 +66,15 @@ function numberIn(value: unknown): number | undefined {
   return typeof number === 'object' ? faithfulDouble(number) : number;
 }
 
+/** The pattern of the text that is coerced to this value, but for text with an exponent. */
+function patternOfText(value: Literal): string[] {
+  if (typeof value === 'boolean') return wordsFor(value).map(inAnyCase);
+  if (typeof value !== 'number') return [];
+  const [whole = '', fraction] = (plainText(decimalOf(Math.abs(value)), 400) ?? '').split('.');
+  const sign = value < 0 ? '-' : value > 0 ? '\\+?' : '[+-]?';
+  return [`${sign}0*${whole === '0' && fraction ? '' : whole}${fraction ? `\\.${fraction}0*` : '(\\.0+)?'}`];
+}
+
 export function enumNode(
   values: readonly Literal[],
   coerce: boolean = false,
@@ -84,14 +97,16 @@ export function enumNode(
     kind: strings.length === values.length ? 'string' : 'other',
     takesNull: allowed.has(null),
     takesAnyText: allowed.has(''),
+    hasValue: (text) => allowed.has(text) || byLowerCase.has(text.toLowerCase()),
     decode(value, decoder) {
       if (allowed.has(value)) return value;
       const readings: unknown[] = [numberIn(value)];
       if (typeof value === 'string') {
         readings.push(byLowerCase.get(value.toLowerCase()));
         const isCoerced = (coerce || decoder.form) && value.length <= decoder.settings.limits.maxNumberLength;
+        const digits = isCoerced ? asJsonNumber(value, 'typed') : '';
         if (isCoerced)
-          readings.push(parseDecimal(value) && numberIn(new RawNumber(value)), booleanFromText(value));
+          readings.push(parseDecimal(digits) && numberIn(new RawNumber(digits)), booleanFromText(value));
       }
       const reading = readings.find((candidate) => allowed.has(candidate));
       if (reading !== undefined) return reading;
@@ -103,10 +118,16 @@ export function enumNode(
     encode: (value, encoder) => (allowed.has(value) ? value : notAllowed(value, values, encoder)),
     schema({ io }): JsonSchema {
       const type = types.length === 1 ? types[0] : types;
-      if (io === 'input' && fallback !== undefined) return { type, examples: [...values] };
-      return values.length === 1
-        ? { type, const: values[0] }
-        : { ...(types.length === 1 && { type }), enum: [...values] };
+      const own =
+        io === 'input' && fallback !== undefined
+          ? { type, examples: [...values] }
+          : values.length === 1
+            ? { type, const: values[0] }
+            : { ...(types.length === 1 && { type }), enum: [...values] };
+      const texts = io === 'input' && coerce ? values.flatMap(patternOfText) : [];
+      return texts.length === 0
+        ? own
+        : { anyOf: [own, { type: 'string', pattern: `^(${texts.join('|')})$` }] };
     },
     emitDecode: (emitter, input) => emitter.passIf('decode', node, input, isAllowed(emitter, input)),
     emitRead(emitter) {
@@ -133,6 +154,7 @@ export function enumOf<const E extends EnumLike>(
   options: EnumOptions<EnumValue<E>> = {},
 ): Type<EnumValue<E>> {
   return defineType((scope) => {
+    for (const fault of optionFaults('t.enum', options, ENUM_OPTIONS)) scope.fault(fault);
     const values = [...new Set(valuesOf(source))];
     if (values.length === 0 || !values.every(isLiteral)) {
       return scope.fault(

@@ -1,7 +1,7 @@
 import { decimalOf, isWhole } from '../values/digits.js';
 import { FAIL } from '../walk/fail.js';
 import { storedDateNode, timeOf } from './date.js';
-import { lossOf, NUMBER_PATTERN, orText, readNumeric } from './numeric.js';
+import { COERCED_NUMBER_INPUT, INTEGER_INPUT, lossOf, orText, readNumeric } from './numeric.js';
 import { defineType, type Type } from './type.js';
 
 const MOST_MILLIS = 8.64e15;
@@ -16,7 +16,7 @@ function epoch(name: string, places: number): Type<Date> {
           name,
           kind: 'date',
           decode(value, decoder) {
-            const number = readNumeric(value, 'number', coerce || decoder.form, decoder);
+            const number = readNumeric(value, 'number', coerce || decoder.form ? 'typed' : 'none', decoder);
             if (number === FAIL) return FAIL;
             // The point is moved in decimal: 1.001 * 1000 is not 1001 in binary.
             const written = decimalOf(number);
@@ -31,7 +31,7 @@ function epoch(name: string, places: number): Type<Date> {
           },
           schema: (builder) =>
             orText({ type: places === 0 ? 'integer' : 'number' }, coerce, builder, {
-              pattern: NUMBER_PATTERN,
+              pattern: places === 0 ? INTEGER_INPUT : COERCED_NUMBER_INPUT,
             }),
         },
   );

@@ -3,7 +3,7 @@ import { decimalOf, isWhole } from '../values/digits.js';
 import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
-import { INTEGER_PATTERN, lossOf, orText, readNumeric, withNumberCode } from './numeric.js';
+import { INTEGER_INPUT, lossOf, orText, readNumeric, withNumberCode } from './numeric.js';
 import { defineType, type Type } from './type.js';
 
 function safeInteger(value: unknown, walk: Walk): unknown {
@@ -17,7 +17,7 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
     kind: 'number',
     decode(value, decoder) {
       if (Number.isSafeInteger(value)) return value;
-      const number = readNumeric(value, 'integer', coerce || decoder.form, decoder);
+      const number = readNumeric(value, 'integer', coerce || decoder.form ? 'typed' : 'none', decoder);
       if (number === FAIL) return FAIL;
       if (typeof number === 'number') return safeInteger(number, decoder);
       if (!isWhole(decimalOf(number))) return decoder.wrongType('integer', value);
@@ -29,7 +29,7 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
     schema: (builder) =>
       bson
         ? { bsonType: ['int', 'long', 'double'], multipleOf: 1 }
-        : orText({ type: 'integer' }, coerce, builder, { pattern: INTEGER_PATTERN }),
+        : orText({ type: 'integer' }, coerce, builder, { pattern: INTEGER_INPUT }),
   };
   return withNumberCode(node, (value) => js`Number.isSafeInteger(${value})`);
 });

@@ -4,12 +4,8 @@ import type { Emitter } from '../compile/emitter.js';
 import { isList } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
-import { isContainer, type Member, type TypeNode } from './node.js';
-
-/** Whether commas in a form's value separate items of this type. In free text and JSON text they do not. */
-export function splitsAtCommas(item: TypeNode): boolean {
-  return !item.takesAnyText && !isContainer(item.kind);
-}
+import { splitterFor } from './commas.js';
+import type { Member, TypeNode } from './node.js';
 
 /** Whether a form's value is a whole list as JSON text. Free text that starts with a bracket is still one item. */
 export function isEmbeddedList(value: unknown, item: TypeNode, decoder: Decoder): value is string {
@@ -33,7 +29,7 @@ function emitLoop(emitter: Emitter, input: Code, body: (item: Code, index: Code)
 }
 
 export function listNode(item: TypeNode): TypeNode {
-  const split = splitsAtCommas(item);
+  const split = splitterFor(item);
   const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code => {
     emitter.failIf(js`!Array.isArray(${input})`);
     const list = emitter.local(js`new Array(${input}.length)`);

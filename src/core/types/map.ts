@@ -1,8 +1,9 @@
 import { setKey } from '../values/keys.js';
-import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { isDate, isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import { isContainer, type TypeNode } from './node.js';
 import { hasScalarItems } from './record.js';
+import { repeatsIn } from './repeats.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** A dictionary whose keys have a type of their own. */
@@ -35,7 +36,7 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
       for (const text of Object.keys(input)) {
         if (decoder.isAbsent(input[text], item, false)) continue;
         let decodedKey = decoder.at(text, key, text);
-        const identity = key.kind === 'date' && decodedKey !== FAIL ? Number(decodedKey) : decodedKey;
+        const identity = isDate(decodedKey) ? Number(decodedKey) : decodedKey;
         // "1" and "1.0" are two keys in JSON, and would be one here.
         if (decodedKey !== FAIL && seen.size === seen.add(identity).size)
           decodedKey = decoder.reportAt([text], 'duplicate_key', {});
@@ -43,7 +44,18 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
         failed ||= decodedKey === FAIL || decoded === FAIL;
         map.set(decodedKey, decoded);
       }
-      return failed ? FAIL : map;
+      if (
+        failed ||
+        decoder.settings.storage ||
+        key.kind === 'date' ||
+        ![...map.keys()].some((each) => typeof each === 'object')
+      )
+        return failed ? FAIL : map;
+      // So are two ids that differ in case.
+      const texts = Object.keys(input).filter((text) => !decoder.isAbsent(input[text], item, false));
+      const repeats = [...repeatsIn([...map.keys()], () => key)];
+      for (const [index] of repeats) decoder.reportAt(texts.slice(index, index + 1), 'duplicate_key', {});
+      return repeats.length > 0 ? FAIL : map;
     },
     encode(value, encoder) {
       const entries = isMap(value) ? value : isPlainObject(value) ? Object.entries(value) : undefined;

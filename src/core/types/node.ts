@@ -64,6 +64,8 @@ export interface TypeNode extends Compilable, Describable {
   withItem?(item: TypeNode): TypeNode;
   /** The same model with a tag beside its fields. */
   asCase?(tag: CaseTag): TypeNode;
+  /** For an enum: whether this text is one of its values. */
+  hasValue?(text: string): boolean;
   /** Whether a form's key is taken as it is, dots and brackets included. */
   takesKey?(key: string): boolean;
 }

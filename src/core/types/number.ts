@@ -2,7 +2,7 @@ import { js } from '../compile/code.js';
 import { faithfulDouble } from '../values/digits.js';
 import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
-import { lossOf, NUMBER_PATTERN, orText, readNumeric, withNumberCode } from './numeric.js';
+import { COERCED_NUMBER_INPUT, lossOf, orText, readNumeric, withNumberCode } from './numeric.js';
 import type { Scope } from './scope.js';
 
 const CENTS = Array.from({ length: 100 }, (_, cents) => String(cents / 100).slice(1));
@@ -20,7 +20,7 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
     kind: 'number',
     decode(value, decoder) {
       if (Number.isFinite(value)) return value;
-      const number = readNumeric(value, 'number', coerce || decoder.form, decoder);
+      const number = readNumeric(value, 'number', coerce || decoder.form ? 'typed' : 'none', decoder);
       if (number === FAIL || typeof number === 'number') return number;
       return faithfulDouble(number) ?? lossOf(number, 'number', decoder);
     },
@@ -31,7 +31,7 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
     schema: (builder) =>
       bson
         ? { bsonType: ['double', 'int', 'long', 'decimal'] }
-        : orText({ type: 'number' }, coerce, builder, { pattern: NUMBER_PATTERN }),
+        : orText({ type: 'number' }, coerce, builder, { pattern: COERCED_NUMBER_INPUT }),
   };
   return Object.assign(
     withNumberCode(node, (value) => js`Number.isFinite(${value})`),

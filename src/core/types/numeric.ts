@@ -13,6 +13,22 @@ import type { TypeNode } from './node.js';
 export const NUMBER_PATTERN = String.raw`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`;
 export const INTEGER_PATTERN = String.raw`^-?(0|[1-9]\d*)$`;
 
+/** What is read as text, which is more than what is written. No pattern can tell that 1.5e1 is whole. */
+export const NUMBER_INPUT = String.raw`^[+-]?\d+(\.\d+)?([eE][+-]?\d+)?$`;
+export const COERCED_NUMBER_INPUT = String.raw`^[+-]?(\d+(\.\d+)?|\.\d+)([eE][+-]?\d+)?$`;
+export const INTEGER_INPUT = String.raw`^[+-]?\d+(\.0+)?([eE]\+?\d+)?$`;
+
+/** Which text a numeric type reads. `'typed'` is what people type: it may also start with its point. */
+export type NumberText = 'none' | 'digits' | 'typed';
+
+/** The text in JSON's grammar. People type leading zeros and plus signs, which JSON forbids but which leave no doubt. */
+export function asJsonNumber(text: string, takes: NumberText): string {
+  return (takes === 'typed' ? text.replace(/^([+-]?)\./, (_, sign: string) => `${sign}0.`) : text).replace(
+    /^(?:\+|(-))?0*(?=\d)/,
+    '$1',
+  );
+}
+
 /** A number in any form that a reader or a driver hands over, or undefined if the value is none. */
 export function storedNumber(value: unknown): number | RawNumber | undefined {
   if (typeof value === 'number') return Number.isFinite(value) ? value : undefined;
@@ -37,15 +53,14 @@ export function lossOf(value: unknown, target: IssueParams['precision_loss']['ta
 export function readNumeric(
   value: unknown,
   expected: string,
-  takesText: boolean,
+  takes: NumberText,
   decoder: Decoder,
 ): number | RawNumber | Fail {
   if (typeof value !== 'string') return storedNumber(value) ?? decoder.wrongType(expected, value);
-  if (!takesText) return decoder.wrongType(expected, value);
+  if (takes === 'none') return decoder.wrongType(expected, value);
   const isTooLong = value.length > decoder.settings.limits.maxNumberLength;
-  if (isTooLong && /^-?\d/.test(value)) return tooLong(decoder);
-  // People type leading zeros and plus signs, which JSON forbids but which leave no doubt.
-  const text = value.replace(/^(?:\+|(-))?0*(?=\d)/, '$1');
+  if (isTooLong && /^[+-]?\.?\d/.test(value)) return tooLong(decoder);
+  const text = asJsonNumber(value, takes);
   if (parseDecimal(text)) return new RawNumber(text);
   if (isTooLong || !/^[+-]?\d[\d.]*,[\d.,]*\d$/.test(value)) return decoder.wrongType(expected, value);
   return decoder.report(

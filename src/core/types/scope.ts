@@ -1,4 +1,5 @@
 import type { Bson } from '../values/bson.js';
+import type { Class } from '../values/shapes.js';
 import type { TypeNode } from './node.js';
 
 /** What a type may ask of the model stage while it is being resolved. */
@@ -13,6 +14,8 @@ export interface Scope {
   generic(model: unknown, typeArguments: readonly unknown[]): TypeNode;
   /** The type argument that the model being resolved was given. */
   argument(index: number): TypeNode;
+  /** A class by its own fields, without the tags of any hierarchy that it is part of. */
+  fieldsOf(type: Class): TypeNode;
   patch(type: unknown): TypeNode;
   /** Records what is wrong and how to mend it. Gives a stand-in, so that other faults are found too. */
   fault(message: string): TypeNode;

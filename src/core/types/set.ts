@@ -1,10 +1,30 @@
 import { isList, isSet } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
-import { isEmbeddedList, listMembers, splitsAtCommas } from './list.js';
+import type { Walk } from '../walk/walk.js';
+import { splitterFor } from './commas.js';
+import { isEmbeddedList, listMembers } from './list.js';
 import type { TypeNode } from './node.js';
+import { repeatsIn } from './repeats.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
+/** @param indexes - The index of each item as it was sent. */
+function hasNoEqualObjects(
+  items: readonly unknown[],
+  node: TypeNode,
+  indexes: readonly number[],
+  walk: Walk,
+): boolean {
+  if (!items.some((each) => typeof each === 'object')) return true;
+  let passed = true;
+  for (const [index, first] of repeatsIn(items, () => node)) {
+    walk.reportAt([indexes[index] ?? index], 'not_unique', { firstIndex: indexes[first] ?? first });
+    passed = false;
+  }
+  return passed;
+}
+
 function setNode(item: TypeNode): TypeNode {
+  const split = splitterFor(item);
   const node: TypeNode = {
     name: `${item.name}Set`,
     kind: 'set',
@@ -15,7 +35,7 @@ function setNode(item: TypeNode): TypeNode {
     decode(value, decoder) {
       if (isEmbeddedList(value, item, decoder)) return decoder.embedded(value, node);
       const indexes = new Map<unknown, number>();
-      const passed = decoder.items(value, splitsAtCommas(item), (each, index) => {
+      let passed = decoder.items(value, split, (each, index) => {
         const decoded = decoder.at(index, item, each);
         if (decoded === FAIL) return FAIL;
         const firstIndex = indexes.get(decoded);
@@ -24,16 +44,25 @@ function setNode(item: TypeNode): TypeNode {
           ? indexes.set(decoded, index)
           : decoder.reportAt([index], 'not_unique', { firstIndex });
       });
-      return passed ? new Set(indexes.keys()) : FAIL;
+      const items = [...indexes.keys()];
+      // It would keep two equal objects, so where they are already stored, nothing is lost.
+      if (!decoder.settings.storage)
+        passed = hasNoEqualObjects(items, item, [...indexes.values()], decoder) && passed;
+      return passed ? new Set(items) : FAIL;
     },
-    encode: (value, encoder) =>
-      isSet(value) || isList(value)
-        ? encoder.items(value, [...new Set(value)], () => item)
-        : encoder.wrongType('Set', value),
+    encode(value, encoder) {
+      if (!isSet(value) && !isList(value)) return encoder.wrongType('Set', value);
+      const items = [...new Set(value)];
+      const list = encoder.items(value, items, () => item);
+      if (encoder.purpose === 'write' || !isList(list)) return list;
+      if (encoder.purpose === 'compare') return new Set(list);
+      return hasNoEqualObjects(items, item, [...items.keys()], encoder) ? list : FAIL;
+    },
     schema: (builder) => ({
       type: 'array',
       items: item.schema(builder),
-      ...(['string', 'number', 'bigint', 'decimal'].includes(item.kind) && { uniqueItems: true }),
+      ...((['string', 'number', 'bigint', 'decimal'].includes(item.kind) ||
+        (builder.io === 'input' && !builder.settings.storage)) && { uniqueItems: true }),
     }),
   };
   return node;

@@ -1,6 +1,7 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { readString } from '../json/read-string.js';
+import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 
 // eslint-disable-next-line no-control-regex -- these are what JSON escapes
@@ -42,3 +43,13 @@ export const stringNode: TypeNode = {
     '"',
   ],
 };
+
+/** In a query string, a plus that was not escaped arrives as a space. */
+export function plusFault(
+  text: string,
+  fits: (text: string) => boolean,
+  walk: Walk,
+): { reason: 'unescaped_plus' } | undefined {
+  const isMeant = walk.settings.from === 'form' && text.includes(' ') && fits(text.replaceAll(' ', '+'));
+  return isMeant ? { reason: 'unescaped_plus' } : undefined;
+}

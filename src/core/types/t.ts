@@ -16,6 +16,7 @@ import { record } from './record.js';
 import { set } from './set.js';
 import { tagged } from './tagged.js';
 import { rest, tuple } from './tuple.js';
+import { withNoOptions } from './type.js';
 import { union } from './union.js';
 import { uuid } from './uuid.js';
 
@@ -47,17 +48,17 @@ export const t = Object.freeze({
   /** Any JSON value, kept whole. */
   json,
   /** Exactly this value. */
-  literal,
+  literal: withNoOptions('literal', literal),
   /** One of the values of an enum, a const object or an array. */
   enum: enumOf,
   /** The type, or null. */
-  nullable,
+  nullable: withNoOptions('nullable', nullable),
   /** A Set, written as a list. A repeated item is an issue. */
-  set,
+  set: withNoOptions('set', set),
   /** A Map, written as an object. */
-  map,
+  map: withNoOptions('map', map),
   /** An object with any keys and one type of value. */
-  record,
+  record: withNoOptions('record', record),
   /** A list with a type for each place. */
   tuple,
   /** Any number of items, at one place in a tuple. */
@@ -67,13 +68,13 @@ export const t = Object.freeze({
   /** The case that a tag names. */
   tagged,
   /** The type, with a value to use where the input is null or invalid. */
-  fallback,
+  fallback: withNoOptions('fallback', fallback),
   /** Your own type, converted to and from a wire type. */
-  codec,
+  codec: withNoOptions('codec', codec),
   /** A generic model with its type arguments: `t.generic(Page<User>, User)`. */
   generic,
   /** Inside a generic model: its type argument at this index. */
-  param,
+  param: withNoOptions('param', param),
   /** Changes to a model, as JSON Merge Patch. */
-  patch,
+  patch: withNoOptions('patch', patch),
 });

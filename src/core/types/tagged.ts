@@ -1,3 +1,4 @@
+import { ANYTHING, optionFaults, TEXT, type OptionTests } from '../options/option-faults.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
 import { cached } from '../values/cache.js';
 import { isObject } from '../values/shapes.js';
@@ -22,6 +23,8 @@ export interface TagOptions<Fallback = TypeLike> {
   readonly fallback?: Fallback;
 }
 
+export const TAG_OPTIONS: OptionTests = { tag: TEXT, content: TEXT, fallback: ANYTHING };
+
 export interface TaggedSpec extends TagOptions<TypeNode | undefined> {
   readonly name?: string;
   readonly unknown?: 'strip' | 'reject' | undefined;
@@ -36,6 +39,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
 
   const encodeCase = ({ names: [name], node: inner }: Case, value: unknown, encoder: Encoder): unknown => {
     const [key] = tagging.valuePath(name);
+    encoder.chosenCase = value;
     if (key !== undefined) encoder.descend();
     const encoded = key === undefined ? inner.encode(value, encoder) : encoder.at(key, inner, value);
     return encoded === FAIL ? FAIL : tagging.wrap(name, encoded);
@@ -149,11 +153,12 @@ export function tagged<
   const Cases extends Readonly<Record<string, TypeLike>>,
   const Fallback extends TypeLike = never,
 >(cases: Cases, options: TagOptions<Fallback> = {}): Type<Infer<Cases[keyof Cases]> | Infer<Fallback>> {
-  return defineType((scope) =>
-    taggedNode(
+  return defineType((scope) => {
+    for (const fault of optionFaults('t.tagged', options, TAG_OPTIONS)) scope.fault(fault);
+    return taggedNode(
       Object.entries(cases).map(([name, type]) => [name, scope.resolve(type)]),
       { ...options, fallback: options.fallback && scope.resolve(options.fallback) },
       scope,
-    ),
-  );
+    );
+  });
 }

@@ -1,7 +1,7 @@
 import { isList } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
-import { splitsAtCommas } from './list.js';
+import { splitAtCommas, splitsAtCommas, splitterFor } from './commas.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
@@ -27,7 +27,9 @@ const isRest = (part: unknown): part is TupleRest<unknown> =>
 /** @param restAt - Which of the parts repeats, or -1. */
 function tupleNode(parts: readonly TypeNode[], restAt: number): TypeNode {
   const least = restAt < 0 ? parts.length : parts.length - 1;
-  const split = parts.every(splitsAtCommas);
+  // With a fixed length, a comma that belongs to an item shows as one item too many.
+  const repeated = parts[restAt];
+  const split = parts.every(splitsAtCommas) ? (repeated ? splitterFor(repeated) : splitAtCommas) : undefined;
   const partAt = (index: number, length: number): TypeNode =>
     parts[
       restAt < 0 || index < restAt ? index : Math.max(restAt, parts.length - (length - index))

@@ -1,4 +1,5 @@
-import { isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
+import { optionFaults } from '../options/option-faults.js';
+import { isList, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { TypeNode } from './node.js';
 import type { Scope } from './scope.js';
 
@@ -63,4 +64,24 @@ export function withoutThunk(type: unknown): unknown {
 /** Whether an argument that may be a type or options is the options. */
 export function isOptions(argument: unknown): argument is Dictionary {
   return isPlainObject(argument) && builderOf(argument) === undefined;
+}
+
+/** The maker of a type, which now reports an argument too many, such as the second in `t.record(String, Number)`. */
+export function withNoOptions<Make extends (...args: never) => Type<unknown>>(
+  name: string,
+  make: Make,
+): Make {
+  const checked = (...args: unknown[]): Type<unknown> => {
+    const type = make(...(args as never));
+    const extra = args.slice(make.length);
+    // `list.map(t.literal)` passes an index and the list.
+    if (extra[0] === undefined || (typeof extra[0] === 'number' && isList(extra[1]))) return type;
+    const [fault = `t.${name} takes no further argument. Remove it.`] = optionFaults(
+      `t.${name}`,
+      builderOf(extra[0]) ? '' : extra[0],
+      {},
+    );
+    return defineType((scope) => scope.fault(fault));
+  };
+  return checked as unknown as Make;
 }

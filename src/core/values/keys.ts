@@ -7,7 +7,7 @@ export function getKey(source: Dictionary, key: string): unknown {
 /** Assigns `key` as data, even when it is `__proto__`. */
 export function setKey(target: Dictionary, key: string, value: unknown): void {
   if (key === '__proto__') {
-    Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+    putData(target, key, value);
   } else {
     target[key] = value;
   }
@@ -38,4 +38,18 @@ export function mapValues<T, U>(
   change: (value: T, key: string) => U,
 ): Record<string, U> {
   return Object.fromEntries(Object.entries(source).map(([key, value]) => [key, change(value, key)]));
+}
+
+/** A property, or undefined if its getter throws. */
+export function peek(owner: object, property: string): unknown {
+  try {
+    return (owner as Dictionary)[property];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Makes a plain property, past any setter. */
+export function putData(target: object, property: string, value: unknown): void {
+  Object.defineProperty(target, property, { value, enumerable: true, writable: true, configurable: true });
 }

@@ -71,3 +71,12 @@ export function classOf(value: object): Class | undefined {
   const prototype = Object.getPrototypeOf(value) as { constructor?: unknown } | null;
   return typeof prototype?.constructor === 'function' ? prototype.constructor : undefined;
 }
+
+/** Whether a converter gave what no instance should hold: NaN, an invalid Date or a promise. */
+export function isUnusable(value: unknown): boolean {
+  if (typeof value !== 'object') return Number.isNaN(value);
+  return (
+    value !== null &&
+    (dropsPromise(value) || ('getTime' in value && isDate(value) && Number.isNaN(value.getTime())))
+  );
+}

@@ -34,3 +34,8 @@ export function escapeControls(text: string): string {
 export function quote(text: string): string {
   return NEEDS_CARE.test(text) ? escapeControls(JSON.stringify(text)) : `"${text}"`;
 }
+
+/** The pattern that matches this text in any case. JSON Schema has no flag for that. */
+export function inAnyCase(text: string): string {
+  return text.replace(/./g, (letter) => `[${letter}${letter.replace(/[^a-z]/, '').toUpperCase()}]`);
+}

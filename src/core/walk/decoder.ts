@@ -10,6 +10,9 @@ export interface Decodable {
   decode(value: unknown, decoder: Decoder): unknown;
 }
 
+/** The items in one value of a form. `isRepeated` says that its key came more than once. */
+export type Splitter = (text: string, isRepeated: boolean) => string[];
+
 const INDEX = /^(?:0|[1-9]\d{0,14})$/;
 
 /** One walk from outside values to instances. */
@@ -42,6 +45,15 @@ export class Decoder extends Walk {
     );
   }
 
+  /** Whether this is a control that was left empty, and the type has no use for a blank. Browsers do not check those either. */
+  isLeftBlank(value: unknown, node: Decodable): boolean {
+    if (!this.form || typeof value !== 'string' || value.trim() !== '') return false;
+    const { length } = this.pending;
+    const result = this.attempt(() => node.decode(value, this));
+    this.pending.length = length;
+    return result === FAIL;
+  }
+
   /** Enters an object. Gives undefined after reporting if the value is none. */
   object(value: unknown): Dictionary | undefined {
     const plain = this.settings.bson && !isPlainObject(value) ? this.settings.bson.unwrap(value) : value;
@@ -56,9 +68,13 @@ export class Decoder extends Walk {
   /**
    * Enters a list, and calls `visit` for each item with its index as sent. False if anything failed.
    *
-   * @param split - Whether commas separate the items of a form's value.
+   * @param split - Present if commas may separate the items of a form's value.
    */
-  items(value: unknown, split: boolean, visit: (item: unknown, index: number) => unknown): boolean {
+  items(
+    value: unknown,
+    split: Splitter | undefined,
+    visit: (item: unknown, index: number) => unknown,
+  ): boolean {
     let list = value;
     let indexes: number[] | undefined;
     if (this.form) {
@@ -72,7 +88,7 @@ export class Decoder extends Walk {
         const given = isList(value) ? value : [value];
         list = split
           ? given.flatMap((item) =>
-              typeof item === 'string' && !item.startsWith('{') ? item.split(',') : [item],
+              typeof item === 'string' && !item.startsWith('{') ? split(item, given.length > 1) : [item],
             )
           : given;
       }
@@ -101,7 +117,8 @@ export class Decoder extends Walk {
       ? { fault: tooLarge(this.settings) }
       : readDocument({ content: text, origin: 'string' }, this.settings);
     const faults = 'fault' in document ? [document.fault] : document.duplicates;
-    for (const { code, path, params } of faults) this.add({ code, path: this.path.concat(path), params });
+    for (const { code, path, params, near } of faults)
+      this.add({ code, path: this.path.concat(path), params, near });
     if ('fault' in document) return FAIL;
     this.form = false;
     try {

@@ -15,13 +15,16 @@ export interface Encodable {
   encode(value: unknown, encoder: Encoder): unknown;
 }
 
-/** Why a value is being encoded. `'verify'` holds an instance value to the rules for input and throws the result away. */
-export type Purpose = 'write' | 'verify';
+/** Why a value is being encoded. `'verify'` holds an instance value to the rules for input and throws the result away.
+ * `'compare'` writes what input can set, to tell two values apart. */
+export type Purpose = 'write' | 'verify' | 'compare';
 
 /** One walk from instances to outside values. */
 export class Encoder extends Walk {
   /** False leaves out the user's checks, for when there is no context to give them. */
   runsChecks: boolean = true;
+  /** The value that a tagged type last picked a case for. */
+  chosenCase: unknown = undefined;
   /** Present in an async write. */
   awaiting: Awaiting | undefined = undefined;
   /** The container entered at each depth, to find a cycle by once the depth runs out. */
@@ -37,7 +40,7 @@ export class Encoder extends Walk {
 
   /** A write runs rules only where a read of the same data would. */
   get runsRules(): boolean {
-    return this.purpose !== 'write' || this.settings.storage;
+    return this.purpose === 'verify' || (this.purpose === 'write' && this.settings.storage);
   }
 
   at(step: string | number, node: Encodable, value: unknown): unknown {

@@ -1,16 +1,21 @@
+import { conceal } from '../issues/conceal.js';
 import { prune, toIssue, type Finding, type Position } from '../issues/finding.js';
 import type { Issue } from '../issues/issue.js';
-import type { Settings } from '../options/settings.js';
+import { Secrets } from '../issues/secrets.js';
+import type { Walk } from './walk.js';
 
 /** Finds where in a text each of the findings stands. */
 export type Locator = (findings: readonly Finding[]) => (finding: Finding) => Position | undefined;
 
 /** The findings of a walk as its caller sees them. */
-export function issuesOf(findings: readonly Finding[], settings: Settings, locate?: Locator): Issue[] {
+export function issuesOf({ findings, settings, subjects = [] }: Walk, locate?: Locator): Issue[] {
   const { messages, context, limits } = settings;
-  const pruned = prune(findings, limits.maxIssues);
+  const names = new Set(subjects.flatMap(({ secrets }) => secrets.names));
+  const secrets = names.size > 0 ? new Secrets([...names]) : undefined;
+  const pruned = prune(secrets ? conceal(findings, subjects, secrets) : findings, limits.maxIssues);
   const wording = {
     translate: messages && ((issue: Issue) => messages(issue, context)),
+    secrets,
     positionOf: locate?.(pruned),
   };
   return pruned.map((finding) => toIssue(finding, wording));

@@ -1,5 +1,5 @@
 import { FAIL } from './fail.js';
-import { isAt, type Place } from './place.js';
+import { extend, isSame, type Place } from './place.js';
 import { groupPending, type Pending } from './run-pending.js';
 import type { Walk } from './walk.js';
 
@@ -10,6 +10,7 @@ interface Outcome {
   readonly value: unknown;
   /** The async checks that it put aside, as one. */
   readonly pending: Pending | undefined;
+  /** Another type's outcome for the same value and place. */
   readonly next: Outcome | undefined;
 }
 
@@ -19,6 +20,9 @@ interface Outcome {
  */
 export class Memo {
   private visits: number = 0;
+  /** The place of the visit that is under way, and the length of its path. */
+  private place: Place | undefined = undefined;
+  private depth: number = 0;
   private outcomes: Map<object, Outcome> | undefined = undefined;
 
   /** What `step` gives, or gave before. A failure is walked again if its findings are wanted now. */
@@ -29,28 +33,33 @@ export class Memo {
     step: (input: object, walk: W) => unknown,
   ): unknown {
     const visits = ++this.visits;
-    let known = this.outcomes?.get(input);
-    while (known && known.node !== node) known = known.next;
+    const { place: outer, depth } = this;
+    const latest = this.outcomes?.get(input);
+    let place = extend(outer, walk.path.slice(depth));
     // One object can stand in two places of a value, and each place needs a result of its own.
-    if (known && !isAt(known.place, walk.path)) known = undefined;
+    let known = latest && isSame(latest.place, place) ? latest : undefined;
+    if (known) place = known.place;
+    while (known && known.node !== node) known = known.next;
     if (known && (known.value !== FAIL || walk.isQuiet)) {
       if (known.pending) walk.pending.push(known.pending);
       return known.value;
     }
     const firstPending = walk.pending.length;
-    const value = step(input, walk);
+    let value: unknown;
+    this.place = place;
+    this.depth = walk.path.length;
+    try {
+      value = step(input, walk);
+    } finally {
+      this.place = outer;
+      this.depth = depth;
+    }
     // A value with no objects inside it is not kept: what holds it is.
     if (known || this.visits === visits) return value;
-    const place = walk.place();
     const pending = value === FAIL ? undefined : groupPending(walk, firstPending, place);
     const outcomes = (this.outcomes ??= new Map<object, Outcome>());
-    outcomes.set(input, { node, place, value, pending, next: without(outcomes.get(input), node) });
+    const others = outcomes.get(input);
+    outcomes.set(input, { node, place, value, pending, next: others?.place === place ? others : undefined });
     return value;
   }
-}
-
-/** Only a type's latest outcome for an object is kept, so that the list stays short. */
-function without(outcome: Outcome | undefined, node: object): Outcome | undefined {
-  if (outcome === undefined) return undefined;
-  return outcome.node === node ? outcome.next : { ...outcome, next: without(outcome.next, node) };
 }

@@ -12,10 +12,20 @@ export function pathOf(place: Place | undefined): (string | number)[] {
   return path.reverse();
 }
 
-export function isAt(place: Place | undefined, path: Path): boolean {
-  let index = path.length;
-  for (let each = place; each; each = each.parent) if (each.step !== path[--index]) return false;
-  return index === 0;
+export function extend(place: Place | undefined, steps: Path): Place | undefined {
+  let extended = place;
+  for (const step of steps) extended = { parent: extended, step };
+  return extended;
+}
+
+/** Takes only as many steps as the two do not share. */
+export function isSame(one: Place | undefined, other: Place | undefined): boolean {
+  let [left, right] = [one, other];
+  while (left !== right && left && left.step === right?.step) {
+    left = left.parent;
+    right = right.parent;
+  }
+  return left === right;
 }
 
 /** @param recent - The places along the path that was last asked for. It is brought up to date. */

@@ -1,15 +1,19 @@
-import { isStackOverflow, MappingError, messageOf } from '../issues/errors.js';
+import { redact, type Subject } from '../issues/conceal.js';
+import { DefinitionError, isStackOverflow, MappingError, messageOf } from '../issues/errors.js';
 import { toFinding, weightOf, type Finding, type Message } from '../issues/finding.js';
+import { formatPath } from '../issues/format-path.js';
 import type { IssueCode, IssueParams, Path } from '../issues/issue.js';
 import { echoOf, kindOf } from '../issues/received.js';
+import { secretsOfIssues, type Secrets } from '../issues/secrets.js';
 import { suggest } from '../issues/suggest.js';
 import type { Settings } from '../options/settings.js';
+import { dropsPromise, isUnusable } from '../values/shapes.js';
 import { escapeControls, shorten } from '../values/text.js';
 import { FAIL, type Fail } from './fail.js';
 import type { Branch } from './first-of.js';
 import type { Memo } from './memo.js';
 import { nesting } from './nesting.js';
-import { isAt, placeOf, type Place } from './place.js';
+import { isSame, placeOf, type Place } from './place.js';
 import type { Pending } from './run-pending.js';
 
 /** Unwinds the walk when there is no point in going on. Made once: a stack trace is of no use here. */
@@ -27,6 +31,8 @@ export class Walk {
   isQuiet: boolean = false;
   /** Present while parts of the input may be visited again. */
   memo: Memo | undefined = undefined;
+  /** What is being walked, where its type has secrets. */
+  subjects: Subject[] | undefined = undefined;
   /** A limit that ends the whole walk, whatever alternatives are left. */
   private fatal: Finding | undefined = undefined;
   /** How much of `maxIssues` the findings have used, and how much those inside alternatives have. */
@@ -42,6 +48,11 @@ export class Walk {
     readonly settings: Settings,
     private readonly depth: number = 0,
   ) {}
+
+  /** Keeps the secrets in this value out of every issue, whoever words it. */
+  guard(secrets: Secrets | undefined, value: unknown): void {
+    if (secrets) (this.subjects ??= []).push({ secrets, value });
+  }
 
   /** Runs a step from the outside, so that a stop ends here. */
   run(step: () => unknown): unknown {
@@ -123,23 +134,50 @@ export class Walk {
     if (isStackOverflow(error) || (error as Error | undefined)?.name === 'DefinitionError') throw error;
     if (this.isQuiet) return FAIL;
     if (error instanceof MappingError && error.issues.length > 0) {
-      for (const issue of error.issues) this.add(toFinding(issue, this.path));
+      this.guard(secretsOfIssues.get(error.issues[0]?.params ?? error), undefined);
+      for (const issue of error.issues) {
+        const finding = toFinding(issue, this.path);
+        this.add(this.secret ? { ...finding, message: undefined } : finding);
+      }
       return FAIL;
     }
     // The error's text may quote the value.
     const message = this.secret
       ? undefined
       : escapeControls(shorten(messageOf(error), LONGEST_THROWN_MESSAGE));
-    return this.report('custom', {}, message === '' ? undefined : message);
+    return this.add({
+      code: 'custom',
+      path: this.path.slice(),
+      params: {},
+      message: message === '' ? undefined : message,
+      mayQuote: true,
+    });
   }
 
-  /** Calls a converter that the user wrote. */
-  convert<T>(converter: (value: T) => unknown, value: T): unknown {
+  /**
+   * Calls a converter that the user wrote.
+   *
+   * @param role - What to call it, should it turn out to be async.
+   */
+  convert<T>(converter: (value: T) => unknown, value: T, role: string = 'converter'): unknown {
+    let result: unknown;
     try {
-      return converter(value);
+      result = converter(value);
     } catch (error) {
       return this.thrown(error);
     }
+    if (!dropsPromise(result)) return result;
+    const place = this.path.length === 0 ? '' : ` for ${formatPath(this.path)}`;
+    throw new DefinitionError(
+      `The ${role}${place} returned a promise. It must be synchronous; use @CheckAsync to wait for something.`,
+    );
+  }
+
+  /** As `convert`, for a value that goes into an instance. `new Date` and `Number` do not throw on bad text, so their results are checked. */
+  produce<T>(converter: (value: T) => unknown, value: T, role: string): unknown {
+    const result = this.convert(converter, value, role);
+    if (!isUnusable(result)) return result;
+    return this.report('custom', {}, typeof result === 'number' ? 'is not a number' : 'is not a valid date');
   }
 
   /** To be called on entering an object or a list. */
@@ -181,9 +219,10 @@ export class Walk {
   /** A union inside another says why it failed only once, and only while the allowance lasts. */
   mayExplain(union: object): boolean {
     if (this.explaining === 0) return true;
+    const place = this.place();
     return (
       this.details < this.settings.limits.maxIssues &&
-      !this.explained?.some((each) => each.union === union && isAt(each.place, this.path))
+      !this.explained?.some((each) => each.union === union && isSame(each.place, place))
     );
   }
 
@@ -214,17 +253,4 @@ export class Walk {
     if (this.explaining > 0) (this.explained ??= []).push({ union, place: this.place() });
     return this.add({ code: 'no_match', path: path.slice(), params: {}, branches: failures });
   }
-}
-
-function redact(finding: Finding): Finding {
-  if ('redacted' in finding.params) return finding;
-  const shown = Object.entries(finding.params).filter(
-    ([name]) => !['value', 'length', 'suggestion', 'found'].includes(name),
-  );
-  const branches = finding.branches?.map(({ type, findings }) => ({ type, findings: findings.map(redact) }));
-  return {
-    ...finding,
-    params: { ...Object.fromEntries(shown), redacted: true },
-    ...(branches && { branches }),
-  };
 }

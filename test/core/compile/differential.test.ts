@@ -141,9 +141,8 @@ describe('generated code', () => {
         for (const each of texts) same((mapper) => mapper.tryParse(type, Buffer.from(each)));
         const read = plain!.tryDeserialize(type, valid[0]);
         for (const junk of read.ok ? [undefined, null, 1.5, 'x', [], {}, [null], new Date(NaN)] : []) {
-          const instance = Object.assign(plain!.deserialize(type, valid[0]) as object, {
-            [`p${changes[0]![1]}`]: junk,
-          });
+          const instance = plain!.deserialize(type, valid[0]) as object;
+          Reflect.set(instance, `p${changes[0]![1]}`, junk);
           same((mapper) => mapper.serialize(instance));
           same((mapper) => mapper.stringify(instance));
         }

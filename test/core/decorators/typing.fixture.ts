@@ -24,6 +24,7 @@ import {
   t,
   Trim,
   tryDeserialize,
+  type FieldDecorator,
   type JsonValue,
   type Ref,
 } from 'strict-mapper';
@@ -84,7 +85,18 @@ export class Money {
   }
 }
 
+export class Wider<T> {
+  @Enum(['a', 'b'], { each: true }) list!: string[];
+  @Enum(['a', 'b'], { each: true }) set!: Set<string>;
+  @Field(Buffer) data!: Buffer;
+  @Check((value: T) => value !== null) any!: T;
+}
+
+export const decorators: FieldDecorator<string>[] = [Field(), Field(String), Trim(), Optional()];
+
 export class Wrong {
+  // @ts-expect-error an enum of strings on a list of numbers
+  @Enum(['a'], { each: true }) numbers!: number[];
   // @ts-expect-error a string type on a number
   @Field(String) age!: number;
   // @ts-expect-error an item type on a list

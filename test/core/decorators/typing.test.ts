@@ -10,11 +10,16 @@ function errorsIn(files: string[], experimentalDecorators: boolean) {
     root,
   );
   const paths = files.map((file) => `${root}${file}`);
-  const program = ts.createProgram(paths, {
-    ...options,
-    experimentalDecorators,
-    emitDecoratorMetadata: false,
-  });
+  const host = ts.createCompilerHost(options);
+  host.readFile = (path) =>
+    path.endsWith('hint.fixture.ts')
+      ? ts.sys.readFile(path)?.replace('@ts-expect-error', '')
+      : ts.sys.readFile(path);
+  const program = ts.createProgram(
+    paths,
+    { ...options, experimentalDecorators, emitDecoratorMetadata: false },
+    host,
+  );
   const diagnostics = paths.flatMap((path) => ts.getPreEmitDiagnostics(program, program.getSourceFile(path)));
   return diagnostics.map(
     ({ file, start = 0, messageText }) =>
@@ -29,6 +34,14 @@ describe('the static types', () => {
     ['standard', false],
   ])('hold with %s decorators', (_, isLegacy) => {
     expect(errorsIn(['test/core/decorators/typing.fixture.ts'], isLegacy)).toEqual([]);
+  });
+
+  it.each([true, false])('say in one line what a decorator needs (legacy: %s)', (isLegacy) => {
+    expect(errorsIn(['test/core/decorators/hint.fixture.ts'], isLegacy)).toEqual([
+      expect.stringMatching(
+        /:5 Decorator function return type (is )?'\{ 'this decorator needs a property of type': string; \}'/,
+      ),
+    ]);
   });
 
   it('hold for the Mongo helpers', () => {

@@ -9,6 +9,7 @@ import {
   Enum,
   Field,
   Flatten,
+  Ignore,
   jsonSchema,
   Min,
   Naming,
@@ -167,6 +168,30 @@ describe('jsonSchema', () => {
       {},
       [{ at: { x: 1 } }, { at: null }, { note: null }],
     ],
+    ['the digits of a bigint', BigInt, {}, ['007', '+7', '1.0', '1e3', '1.5', '.5', '']],
+    ['the digits of a decimal', t.decimal, {}, ['007', '+0.50', '1e-3', '.5', '1,5']],
+    ['a coerced decimal', t.decimal, { coerce: true }, ['.5', '-.5', '5.']],
+    ['a coerced boolean', Boolean, { coerce: true }, ['TRUE', 'Off', 'maybe']],
+    [
+      'a coerced enum',
+      t.enum([0, 1, -2.5, 0.5, 'x', false]),
+      { coerce: true },
+      ['1', '01', '1.0', '-2.50', '.5', '-0', 'NO', 'x', '2', 'yes', ''],
+    ],
+    ['a coerced date', Date, { coerce: true }, ['2026-03-01 09:30+01', '2026-03-01', '2026-03-01T09:30']],
+    ['a set of dates', t.set(Date), {}, [[], ['2026-03-01T09:30:00Z', '2026-03-01T09:30:00Z']]],
+    [
+      'an ignored key beside a typed rest',
+      model({ cacheKey: [Ignore()], rest: [Rest(Number)] }),
+      {},
+      [{ cacheKey: 'x', cache_key: 'x' }, { other: 'x' }],
+    ],
+    [
+      'an ignored key beside a rest, with unknown keys refused',
+      model({ 'a.b': [Ignore()], rest: [Rest()] }),
+      { unknown: 'reject' },
+      [{ 'a.b': 1 }, { axb: 1 }],
+    ],
     ['coercion', [t.int], { coerce: true }, [['1', 2], ['1x']]],
     [
       'null as absent',
@@ -196,11 +221,12 @@ describe('jsonSchema', () => {
       fc.property(
         cases({ describable: true }),
         fc.constantFrom('strip', 'reject' as const),
-        ({ type, valid, damaged }, unknown) => {
-          const accepts = validator(jsonSchema(type, { target, unknown }), Class);
+        fc.boolean(),
+        ({ type, valid, damaged }, unknown, coerce) => {
+          const accepts = validator(jsonSchema(type, { target, unknown, coerce }), Class);
           const isWritten = validator(jsonSchema(type, { target, io: 'output' }), Class);
           for (const input of [...valid, ...damaged]) {
-            const result = tryDeserialize(type, input, { unknown });
+            const result = tryDeserialize(type, input, { unknown, coerce });
             expect({ input, ok: accepts(input) }).toEqual({ input, ok: result.ok });
             verdicts[`${result.ok}`]++;
           }

@@ -1,0 +1,120 @@
+import { peek } from '../values/keys.js';
+import { isRawNumber } from '../values/raw-number.js';
+import { isList, isMap, isPlainObject, isSet } from '../values/shapes.js';
+import type { Finding } from './finding.js';
+import { echoOf } from './received.js';
+import type { Secrets } from './secrets.js';
+
+/** A value that a walk read or wrote, and the secrets of its type. */
+export interface Subject {
+  readonly secrets: Secrets;
+  readonly value: unknown;
+}
+
+const REVEALING = ['value', 'length', 'suggestion', 'found', 'byte'];
+/** A shorter secret would be found in any sentence, and a longer one may have been cut. */
+const SHORTEST = 3;
+const ENOUGH = 12;
+
+/** The finding without what would show its value. */
+export function redact(finding: Finding): Finding {
+  if ('redacted' in finding.params) return finding;
+  const shown = Object.entries(finding.params).filter(([name]) => !REVEALING.includes(name));
+  const branches = finding.branches?.map(({ type, findings }) => ({ type, findings: findings.map(redact) }));
+  return {
+    ...finding,
+    params: { ...Object.fromEntries(shown), redacted: true },
+    ...(branches && { branches }),
+  };
+}
+
+function partsOf(value: object, secrets: Secrets): (readonly [unknown, unknown])[] {
+  if (isMap(value) || isSet(value) || isList(value)) return [...value.entries()];
+  if (ArrayBuffer.isView(value)) return [];
+  // An accessor may keep its value out of sight.
+  const unseen = isPlainObject(value)
+    ? []
+    : secrets.names.filter((name) => name in value && !Object.hasOwn(value, name));
+  return [...Object.entries(value), ...unseen.map((name) => [name, peek(value, name)] as const)];
+}
+
+function embedded(text: string): unknown {
+  try {
+    return /^\s*[[{]/.test(text) ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** How each secret value starts, in lower case, as it is and as JSON would escape it. */
+function secretTexts(subjects: readonly Subject[], secrets: Secrets): string[] {
+  const texts = new Set<string>();
+  const seen = [new Set<unknown>(), new Set<unknown>()] as const;
+  const todo = subjects.map(({ value }): [unknown, boolean] => [value, false]);
+  for (const [value, isSecret] of todo) {
+    if (typeof value === 'object' && value !== null && !isRawNumber(value)) {
+      const known = seen[isSecret ? 1 : 0];
+      if (known.size === known.add(value).size) continue;
+      for (const [key, part] of partsOf(value, secrets))
+        todo.push([part, isSecret || (typeof key === 'string' && secrets.isKey(key))]);
+    } else if (isSecret && typeof value !== 'boolean') {
+      const start = String(echoOf(typeof value === 'string' ? value.trim() : value) ?? '')
+        .slice(0, ENOUGH)
+        .toLowerCase();
+      if (start.length >= SHORTEST) texts.add(start).add(JSON.stringify(start).slice(1, -1));
+    } else if (typeof value === 'string') {
+      const inner = embedded(value);
+      if (inner !== undefined) todo.push([inner, false]);
+    }
+  }
+  return [...texts];
+}
+
+function textOf(value: unknown): string {
+  try {
+    return JSON.stringify([value], (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part));
+  } catch {
+    return '';
+  }
+}
+
+/** The findings with no secret of these subjects in them, in the ways that the walk itself could not rule out. */
+export function conceal(
+  findings: readonly Finding[],
+  subjects: readonly Subject[],
+  secrets: Secrets,
+): Finding[] {
+  let texts: string[] | undefined;
+  const quotes = (text: string): boolean => {
+    const lower = text.toLowerCase();
+    return (texts ??= secretTexts(subjects, secrets)).some((secret) => lower.includes(secret));
+  };
+  const concealed = (given: Finding, goesByName: boolean): Finding => {
+    let finding = given;
+    const { code, message, params, branches, near = [], path } = finding;
+    const isByName = goesByName || code === 'duplicate_key' || finding.near !== undefined;
+    const { value } = params as { value?: unknown };
+    if (finding.mayQuote && typeof message === 'string' && quotes(message))
+      finding = redact({ ...finding, message: undefined });
+    if (code === 'custom' && Object.keys(params).length > 0) {
+      const kept = Object.entries(finding.params).filter(
+        ([name, each]) => name === 'redacted' || !quotes(textOf(each)),
+      );
+      finding = { ...finding, params: Object.fromEntries(kept) };
+    }
+    if (
+      (isByName && [...path, ...near].some((step) => secrets.isKey(step))) ||
+      (typeof value === 'string' && secrets.isEncodedIn(value))
+    )
+      finding = redact(finding);
+    if (branches === undefined) return finding;
+    return {
+      ...finding,
+      branches: finding.branches?.map((branch) => ({
+        ...branch,
+        findings: branch.findings.map((inner) => concealed(inner, true)),
+      })),
+    };
+  };
+  return findings.map((finding) => concealed(finding, false));
+}

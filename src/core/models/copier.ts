@@ -1,0 +1,115 @@
+import { DefinitionError } from '../issues/errors.js';
+import { peek, setKey } from '../values/keys.js';
+import { accessorsOf } from '../values/lineage.js';
+import { hasPrivateState } from '../values/private-state.js';
+import {
+  bsonTypeOf,
+  classOf,
+  dropsPromise,
+  isBytes,
+  isDate,
+  isList,
+  isMap,
+  isPlainObject,
+  isSet,
+  tagOf,
+  type Dictionary,
+} from '../values/shapes.js';
+import { rebuild } from './rebuild.js';
+import { shapeOfValue, type Shapes } from './shape.js';
+
+/**
+ * Makes deep copies of data and of model instances. An instance of any other class is shared, as nothing is known of
+ * its insides.
+ */
+export class Copier {
+  private readonly copies: Map<object, unknown> = new Map();
+
+  /** @param mayShare - Whether an instance of a model that cannot be copied whole is shared, or is a `DefinitionError`. */
+  constructor(
+    readonly shapes: Shapes,
+    private readonly mayShare: boolean,
+  ) {}
+
+  copy(value: unknown): unknown {
+    if (typeof value !== 'object' || value === null) return value;
+    if (this.copies.has(value)) return this.copies.get(value);
+    if (isDate(value)) return this.note(value, new Date(value.getTime()));
+    if (isBytes(value)) return this.note(value, Uint8Array.prototype.slice.call(value));
+    if (isList(value)) {
+      const list = this.note(value, value.slice());
+      value.forEach((item, index) => (list[index] = this.copy(item)));
+      return list;
+    }
+    if (isSet(value)) {
+      const set = this.note(value, new Set());
+      for (const item of value) set.add(this.copy(item));
+      return set;
+    }
+    if (isMap(value)) {
+      const map = this.note(value, new Map());
+      for (const [key, item] of value) map.set(this.copy(key), this.copy(item));
+      return map;
+    }
+    if (!isPlainObject(value)) return this.copyInstance(value as Dictionary);
+    const object = this.note<Dictionary>(value, {});
+    for (const [key, part] of Object.entries(value)) setKey(object, key, this.copy(part));
+    return object;
+  }
+
+  /** Makes `copy` stand for `value` from now on, which closes a cycle. */
+  note<T>(value: object, copy: T): T {
+    this.copies.set(value, copy);
+    return copy;
+  }
+
+  /** Whether a property reads the same from a copy as from the original. */
+  readsSame(original: object, copy: object, property: string): boolean {
+    return this.isSame(peek(original, property), peek(copy, property), new Set());
+  }
+
+  private copyInstance(instance: Dictionary): unknown {
+    const shape = shapeOfValue(instance, this.shapes);
+    if (shape === undefined || (shape.hasUnseenState && this.mayShare)) return instance;
+    this.note(instance, instance);
+    try {
+      return this.note(instance, rebuild(shape, instance, this));
+    } catch (error) {
+      if (!this.mayShare || !(error instanceof DefinitionError)) throw error;
+      return this.note(instance, instance);
+    }
+  }
+
+  private isSame(original: unknown, copy: unknown, seen: Set<object>): boolean {
+    // What a promise will give cannot be compared.
+    if (Object.is(original, copy) || [original, copy].map(dropsPromise).every(Boolean)) return true;
+    if (typeof original !== 'object' || typeof copy !== 'object' || original === null || copy === null)
+      return typeof original === 'function' && typeof copy === 'function';
+    if (this.copies.get(original) === copy || seen.size === seen.add(original).size) return true;
+    if (
+      tagOf(original) !== tagOf(copy) ||
+      (!isPlainObject(original) && classOf(original)?.name !== classOf(copy)?.name)
+    )
+      return false;
+    const [these, those] = [this.partsOf(original), this.partsOf(copy)];
+    return (
+      these.length === those.length && these.every((part, index) => this.isSame(part, those[index], seen))
+    );
+  }
+
+  private partsOf(value: object): unknown[] {
+    if (isDate(value)) return [value.getTime()];
+    if (isList(value) || isSet(value) || isMap(value) || isBytes(value)) return [...value];
+    const own: unknown[] = Object.entries(value as Dictionary)
+      .filter(([, part]) => part !== undefined)
+      .flat();
+    if (isPlainObject(value)) return own;
+    const type = classOf(value);
+    const shown = type && (own.length === 0 || hasPrivateState(type)) ? [...accessorsOf(type).keys()] : [];
+    return [
+      ...own,
+      ...shown.map((property) => peek(value, property)),
+      ...(bsonTypeOf(value) ? [JSON.stringify(value)] : []),
+    ];
+  }
+}

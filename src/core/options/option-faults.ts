@@ -1,0 +1,53 @@
+import { suggest } from '../issues/suggest.js';
+import { isList, isObject } from '../values/shapes.js';
+import { quote } from '../values/text.js';
+
+/** What an option must be, in words and as a test. */
+export type OptionTest = readonly [expected: string, passes: (value: unknown) => boolean];
+
+/** The options that something takes. */
+export type OptionTests = Readonly<Record<string, OptionTest>>;
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+
+export const oneOf = (...allowed: unknown[]): OptionTest => [
+  allowed.map((value) => JSON.stringify(value)).join(' or '),
+  (value) => allowed.includes(value),
+];
+export const FLAG: OptionTest = oneOf(true, false);
+export const TEXT: OptionTest = ['a string', isText];
+export const NAMES: OptionTest = [
+  'a name or a list of names',
+  (value) => isText(value) || (isList(value) && value.every(isText)),
+];
+export const FUNCTION: OptionTest = ['a function', (value) => typeof value === 'function'];
+export const ANYTHING: OptionTest = ['anything', () => true];
+
+/**
+ * What is wrong with the options of a decorator or a type. One that is ignored could switch a safeguard off.
+ *
+ * @param label - Its name, such as `@Min`.
+ */
+export function optionFaults(label: string, options: unknown, tests: OptionTests): string[] {
+  // `list.map(t.enum)` and the like pass an index.
+  if (options === undefined || typeof options === 'number') return [];
+  const known = Object.keys(tests);
+  if (!isObject(options))
+    return [
+      known.length === 0
+        ? `${label} takes no further argument. Remove it.`
+        : `${label} takes its options as an object, with any of ${known.join(', ')}.`,
+    ];
+  return Object.entries(options).flatMap(([name, value]) => {
+    if (value === undefined) return [];
+    const test = Object.hasOwn(tests, name) ? tests[name] : undefined;
+    if (test) return test[1](value) ? [] : [`the option "${name}" of ${label} must be ${test[0]}.`];
+    const near = suggest(name, known);
+    const fix = near
+      ? `Did you mean "${near}"?`
+      : known.length === 0
+        ? 'It takes none.'
+        : `It takes ${known.join(', ')}.`;
+    return [`${label} has no option ${quote(name)}. ${fix}`];
+  });
+}

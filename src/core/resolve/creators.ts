@@ -1,0 +1,64 @@
+import { DefinitionError } from '../issues/errors.js';
+import { ownRecord } from '../metadata/store.js';
+import { tryCreate } from '../models/instantiate.js';
+import { cached } from '../values/cache.js';
+import { peek } from '../values/keys.js';
+import { isGetterOnly } from '../values/lineage.js';
+import type { Class, Dictionary } from '../values/shapes.js';
+import { fieldRecordsOf } from './read-metadata.js';
+
+type Creator = (fields: Dictionary) => unknown;
+
+/** How a class with a `@Creator` is made, and which of its getters give back what the creator was given. */
+export interface Creation {
+  readonly creator: Creator;
+  readonly takes: ReadonlySet<string>;
+}
+
+const MARK = Symbol('a value that only a getter can give back');
+const creations = new WeakMap<Creator, Map<string, Creation>>();
+
+/** Refuses a creator that reads a getter's field only after the point where the trial run ended. */
+function guarded(type: Class, creator: Creator, computed: readonly string[]): Creator {
+  const refusal = (property: string) => (): never => {
+    throw new DefinitionError(
+      `${type.name}.${property}: is a getter that the @Creator reads only late, so it was taken for output only. Name it first, as in @Creator(({ ${property} }) => …).`,
+    );
+  };
+  const guards = Object.fromEntries(computed.map((property) => [property, { get: refusal(property) }]));
+  let hasRun = false;
+  return (fields) => {
+    const made = creator(hasRun ? fields : Object.defineProperties({ ...fields }, guards));
+    hasRun = true;
+    return made;
+  };
+}
+
+/** A getter with no setter is output only, unless the creator takes its value. A trial run with no values shows which it takes. */
+function probe(type: Class, creator: Creator, getters: readonly string[]): Creation {
+  if (getters.length === 0) return { creator, takes: new Set() };
+  const read = new Set<string | symbol>();
+  const ranThrough = tryCreate(creator, new Proxy({}, { get: (_, key) => void read.add(key) })) !== undefined;
+  // A creator that copies its argument reads nothing from the first trial, so each getter also gets one of its own.
+  const givesBack = (property: string): boolean =>
+    peek(tryCreate(creator, { [property]: MARK }) ?? {}, property) === MARK;
+  const takes = new Set(getters.filter((property) => read.has(property) || givesBack(property)));
+  const computed = getters.filter((property) => !takes.has(property));
+  return { creator: ranThrough || computed.length === 0 ? creator : guarded(type, creator, computed), takes };
+}
+
+export function creationOf(type: Class): Creation | undefined {
+  const creator = ownRecord(type)?.creator;
+  if (creator === undefined) return undefined;
+  const getters = [...fieldRecordsOf(type).keys()].filter((property) => isGetterOnly(type, property));
+  return cached(
+    cached(creations, creator, () => new Map()),
+    JSON.stringify([type.name, getters]),
+    () => probe(type, creator, getters),
+  );
+}
+
+/** Whether the property is only worked out from others, and so is never read or stored. */
+export function isComputed(type: Class, property: string): boolean {
+  return isGetterOnly(type, property) && !creationOf(type)?.takes.has(property);
+}

@@ -1,0 +1,38 @@
+import type { Shape, Shapes } from '../models/shape.js';
+import { accessorsOf, lineageOf } from '../values/lineage.js';
+import { privateFieldsIn } from '../values/private-state.js';
+import type { Class } from '../values/shapes.js';
+import { givenTo } from './base-view.js';
+import { creationOf, isComputed } from './creators.js';
+import { fieldRecordsOf, isModel, metadata } from './read-metadata.js';
+
+const known = new WeakMap<Class, { readonly revision: number; readonly shape: Shape }>();
+
+function build(type: Class): Shape {
+  const accessors = accessorsOf(type);
+  const declared = [...fieldRecordsOf(type).keys()];
+  const guards = [...accessors].filter(([, { get }]) => privateFieldsIn(get).length > 0);
+  const properties = [...new Set([...declared, ...guards.map(([property]) => property)])];
+  const shown = new Set(guards.flatMap(([, { get }]) => privateFieldsIn(get)));
+  const isUnseen = (name: string): boolean => !shown.has(name);
+  return {
+    type,
+    creator: creationOf(type)?.creator,
+    stored: properties.filter((property) => !isComputed(type, property)),
+    computed: properties.filter((property) => isComputed(type, property)),
+    unreadable: declared.filter((property) => {
+      const { get, set } = accessors.get(property) ?? {};
+      return get === undefined && privateFieldsIn(set).some(isUnseen);
+    }),
+    hasUnseenState: lineageOf(type).flatMap(privateFieldsIn).some(isUnseen),
+    givenTo,
+  };
+}
+
+export const shapeOf: Shapes = (type) => {
+  if (!isModel(type)) return undefined;
+  let entry = known.get(type);
+  if (entry?.revision !== metadata.revision)
+    known.set(type, (entry = { revision: metadata.revision, shape: build(type) }));
+  return entry.shape;
+};

@@ -1,0 +1,35 @@
+import type { Splitter } from '../walk/decoder.js';
+import { isContainer, reachable, type TypeNode } from './node.js';
+
+/** One number with a decimal comma, or with commas or points between its thousands. */
+const ONE_NUMBER = /^[+-]?(?:\d+,\d+|\d{1,3}(?:\.\d{3})+,\d+|\d{1,3}(?:,\d{3})+(?:\.\d+)?)$/;
+
+/** Whether commas in a form's value separate items of this type. In free text and JSON text they do not. */
+export function splitsAtCommas(item: TypeNode): boolean {
+  return !item.takesAnyText && !isContainer(item.kind);
+}
+
+export function splitAtCommas(text: string): string[] {
+  return text.includes(',') ? text.split(',').map((part) => part.trim()) : [text];
+}
+
+/**
+ * Splits a form's value into items of this type, unless its comma may belong to one item. A number that is left whole
+ * is then refused, with a word about the comma.
+ */
+export function splitterFor(item: TypeNode): Splitter | undefined {
+  if (!splitsAtCommas(item)) return undefined;
+  let parts: TypeNode[] | undefined;
+  return (text, isRepeated) => {
+    if (!text.includes(',')) return [text];
+    parts ??= reachable(item).filter((part) => part.children === undefined);
+    const isWhole = (part: TypeNode): boolean => {
+      if (part.hasValue) return part.hasValue(text);
+      if ((part.kind !== 'decimal' && part.kind !== 'number') || !ONE_NUMBER.test(text)) return false;
+      // Nobody pads the items of a list with zeros, as in 1,000, and a form that repeats its key has no need of commas.
+      if (part.name === 'Int') return /^[+-]?\d{1,3}(?:,\d{3})+$/.test(text) && /^[^0].*,0/.test(text);
+      return part.kind === 'decimal' || isRepeated || /^[^0].*,0\d/.test(text);
+    };
+    return parts.some(isWhole) ? [text] : splitAtCommas(text);
+  };
+}

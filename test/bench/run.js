@@ -1,23 +1,13 @@
 // Runs the whole benchmark and prints its tables. With --write, puts them and the chart into docs/performance.md.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { chart } from './chart.js';
 import { median } from './measure.js';
+import { PAGE, publish, run, table } from './report.js';
 import { WORKLOADS } from './workloads.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'strict-mapper-bench-'));
-function run(...args) {
-  console.error(args.join(' '));
-  return JSON.parse(
-    execFileSync(process.execPath, args, {
-      cwd: import.meta.dirname,
-      encoding: 'utf8',
-      stdio: ['ignore', 'pipe', 'inherit'],
-    }) || 'null',
-  );
-}
 
 const LABELS = {
   small: 'Small DTO',
@@ -38,8 +28,6 @@ const show = (value, target, isLeast = false) => {
   const text = value.toPrecision(value >= 1 ? 3 : 2);
   return target !== undefined && (isLeast ? value < target : value > target) ? `**${text}**` : text;
 };
-const table = (head, rows) =>
-  [head, head.map(() => '---'), ...rows].map((row) => `| ${row.join(' | ')} |`).join('\n');
 
 const whole = names.filter((name) => !WORKLOADS[name].parseOnly);
 const mapping = [
@@ -119,19 +107,11 @@ const report = [
   table(['Ratio of time; lower is faster', 'Target', ...whole.map((name) => LABELS[name])], mapping),
   table(['Work', 'Target', 'Measured'], others),
 ].join('\n\n');
-console.log(report);
-
-if (process.argv.includes('--write')) {
-  const page = new URL('../../docs/performance.md', import.meta.url);
+publish('figures', report);
+if (process.argv.includes('--write'))
   writeFileSync(
-    page,
-    readFileSync(page, 'utf8').replace(
-      /(?<=<!-- figures -->\n)[^]*(?=<!-- end of figures -->)/,
-      `\n${report}\n\n`,
-    ),
-  );
-  writeFileSync(
-    new URL('performance.svg', page),
+    new URL('performance.svg', PAGE),
     chart(names.map((name) => [LABELS[name], ratio(name, 'parse', 'jsonParse')])),
   );
-}
+
+await import('./heavy-table.js');

@@ -1,0 +1,63 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import ts from 'typescript';
+import { DEFAULTS } from '../../../src/core/options/defaults.js';
+import { RUNS } from '../../support/generated-models.js';
+
+const here = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+let build: string;
+
+// A process of its own needs JavaScript, and `dist` may be older than the source.
+beforeAll(() => {
+  const source = here('../../../src/core');
+  mkdirSync(here('../../../build'), { recursive: true });
+  build = mkdtempSync(here('../../../build/core-'));
+  for (const file of readdirSync(source, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    /(?<!\.d)\.ts$/.test(name),
+  )) {
+    const { outputText } = ts.transpileModule(readFileSync(join(source, file), 'utf8'), {
+      compilerOptions: { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 },
+    });
+    mkdirSync(dirname(join(build, file)), { recursive: true });
+    writeFileSync(join(build, file.replace(/ts$/, 'js')), outputText);
+  }
+});
+afterAll(() => rmSync(build, { recursive: true }));
+
+async function run(script: string, ...more: number[]): Promise<any[]> {
+  const args = [
+    '--max-old-space-size=256',
+    here(script),
+    pathToFileURL(join(build, 'index.js')).href,
+    ...[DEFAULTS.compile, ...more].map(String),
+  ];
+  return JSON.parse((await promisify(execFile)(process.execPath, args, { timeout: 280_000 })).stdout);
+}
+
+describe('the cost of an input', () => {
+  it('fits a heap of 256 MB for each heavy input, which is read whole or gets a short report', async () => {
+    const outcomes = await run('read-heavy-inputs.js');
+    expect(outcomes.length).toBeGreaterThan(0);
+    for (const { name, isValid, ok, isWhole, reportSize } of outcomes)
+      expect({ name, ok, isWhole, isShort: reportSize < 100_000 }).toEqual({
+        name,
+        ok: isValid,
+        isWhole: isValid,
+        isShort: true,
+      });
+  }, 300_000);
+
+  // Generated code hands bad input, unions and sources to the plain stages, so one run counts both.
+  if (DEFAULTS.compile)
+    it('grows no faster than the input, in steps, for every kind of node inside every other', async () => {
+      const growths = await run('count-steps.js', RUNS.seed, Math.ceil(RUNS.numRuns / 10));
+      expect(growths.length).toBeGreaterThan(1200);
+      // At four times the depth, quadratic work would come to 4.
+      expect(
+        growths.filter(({ growth }) => !(growth < 1.4)).map(({ what, growth }) => `${what} ${growth}`),
+      ).toEqual([]);
+    }, 300_000);
+});

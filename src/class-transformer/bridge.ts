@@ -13,6 +13,8 @@ import { settle } from '../core/options/settings.js';
 import { isModel, modelClassOf } from '../core/resolve/read-metadata.js';
 import { processWide } from '../core/values/cache.js';
 import { isList, isPlainObject } from '../core/values/shapes.js';
+import { misshapenKey } from './misshapen.js';
+import { link } from './nest-link.js';
 
 interface Executor {
   readonly transformationType: TransformationType;
@@ -45,13 +47,14 @@ function pathTo(wanted: unknown, within: unknown, seen: Set<unknown> = new Set()
   return undefined;
 }
 
-function read(type: unknown, value: unknown, root: unknown): unknown {
+/** @param place - Finds the value's path, which only a failure needs. */
+function read(type: unknown, value: unknown, place: () => Path): unknown {
   const entry = state.call.entry(type);
   requireSync(entry, 'it as a field of a strict-mapper model, not of a class-transformer class');
   const attempt = (prefix: Path): ReturnType<typeof resultOf> =>
     resultOf(decodePlainly(entry, value, state.call.settings, { prefix }));
   const result = attempt([]);
-  return valueOrThrow(result.ok ? result : attempt(pathTo(value, root) ?? []));
+  return valueOrThrow(result.ok ? result : attempt(place()));
 }
 
 /**
@@ -67,11 +70,16 @@ export function installBridge(): void {
   const executor = TransformOperationExecutor.prototype as Executor;
   if (state.patched.has(executor)) return;
   state.patched.add(executor);
+  link.isInstalled = true;
   const { transform } = executor;
   executor.transform = function (source, value, targetType, ...rest) {
     if (!roots.has(this)) roots.set(this, value);
     const isInstance = modelClassOf(value) !== undefined;
+    const place = (): Path => pathTo(value, roots.get(this)) ?? [];
+    const isReading = this.transformationType === TransformationType.PLAIN_TO_CLASS;
     if (this.transformationType === TransformationType.CLASS_TO_PLAIN && isInstance) {
+      // ValidationPipe writes back what it has read, unless told to transform. The handler must get the hidden fields too.
+      if (link.isIncoming()) return value;
       return serialize(
         this.options.groups ? state.call.with({ view: this.options.groups }) : state.call,
         value,
@@ -80,8 +88,10 @@ export function installBridge(): void {
     }
     const [, isMap] = rest;
     const isOne = value !== undefined && value !== null && !isList(value) && !isMap;
-    if (this.transformationType === TransformationType.PLAIN_TO_CLASS && isOne && isModel(targetType)) {
-      return isInstance ? value : read(targetType, value, roots.get(this));
+    if (isReading && isOne && isModel(targetType)) return isInstance ? value : read(targetType, value, place);
+    if (isReading && typeof targetType === 'function' && isPlainObject(value) && link.isIncoming()) {
+      const wrong = misshapenKey(targetType, value);
+      if (wrong) read(wrong.type, value[wrong.key], () => [...place(), wrong.key]);
     }
     return transform.call(this, source, value, targetType, ...rest);
   };

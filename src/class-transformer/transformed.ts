@@ -12,6 +12,7 @@ import { defineType, type Type } from '../core/types/type.js';
 import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import type { Walk } from '../core/walk/walk.js';
+import { link } from './nest-link.js';
 
 /** What class-validator's `validateSync` reports. */
 export interface ValidationFailure {
@@ -52,6 +53,7 @@ export function transformed<T extends object>(
   type: ClassConstructor<T>,
   { validate, ...options }: TransformedOptions = {},
 ): Type<T> {
+  if (typeof type === 'function') link.transformed.add(type);
   return defineType((scope) => {
     if (typeof type !== 'function') return scope.resolve(type);
     if (validate === undefined && classValidatorRules(type).length > 0) {

@@ -1,3 +1,0 @@
-declare module 'class-transformer/cjs/TransformOperationExecutor.js' {
-  export const TransformOperationExecutor: { prototype: unknown };
-}

@@ -1,0 +1,29 @@
+import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
+import { classValidatorRules } from '../core/resolve/foreign-decorators.js';
+import { isModel } from '../core/resolve/read-metadata.js';
+import { isList, type Class, type Dictionary } from '../core/values/shapes.js';
+
+/** class-validator's names for `@IsOptional` and `@ValidateIf`, either of which may allow null. */
+const CONDITIONS = ['isOptional', 'conditionalValidation'];
+
+const isNoObject = (value: unknown): boolean => value === null || isList(value);
+
+/**
+ * The first key of an old DTO whose value has the wrong shape: null or a list in a model's place, or no list in a
+ * list's. class-transformer lets these pass without asking the model.
+ */
+export function misshapenKey(dto: Class, input: Dictionary): { key: string; type: unknown } | undefined {
+  for (const [key, value] of Object.entries(input)) {
+    const property = storage.findExposeMetadataByCustomName(dto, key)?.propertyName ?? key;
+    const metadata = storage.findTypeMetadata(dto, property);
+    if (value === undefined || metadata === undefined || metadata.options?.discriminator) continue;
+    const { typeFunction, reflectedType } = metadata;
+    const model = typeFunction ? typeFunction({ newObject: {}, object: input, property }) : reflectedType;
+    const isExcused = (): boolean =>
+      classValidatorRules(dto).some((each) => each.property === property && CONDITIONS.includes(each.rule));
+    if (!isModel(model) || (value === null && isExcused())) continue;
+    if (isModel(reflectedType) && isNoObject(value)) return { key, type: model };
+    if (reflectedType === Array && (!isList(value) || value.some(isNoObject))) return { key, type: [model] };
+  }
+  return undefined;
+}

@@ -27,8 +27,8 @@ export default {
     {
       ...shared,
       displayName: 'plain',
-      // The type tests run the compiler, not the mapper.
-      testPathIgnorePatterns: ['typing.test.ts'],
+      // The type tests run the compiler, and the others try Nest and other packages rather than the mapper.
+      testPathIgnorePatterns: ['typing.test.ts', 'test/nest/(packages|startup)/', 'test/nest/ways-'],
       moduleNameMapper: { '/options/defaults\\.js$': '<rootDir>/test/support/plain-defaults.ts', ...names },
     },
   ],

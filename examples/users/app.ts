@@ -5,7 +5,10 @@ import { Db } from 'mongodb';
 import { StrictJsonModule, useStrictJson } from 'strict-mapper/nest';
 import { UsersController } from './users.controller.js';
 
-@Module({ imports: [StrictJsonModule.forRoot({ requireReturns: true })], controllers: [UsersController] })
+@Module({
+  imports: [StrictJsonModule.forRoot({ sealed: true, requireReturns: true })],
+  controllers: [UsersController],
+})
 class AppModule {}
 
 /** Starts the service on loopback, with Swagger UI at /docs. Port 0 picks a free one. */

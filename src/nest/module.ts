@@ -1,27 +1,22 @@
-import {
-  Module,
-  type DynamicModule,
-  type FactoryProvider,
-  type ModuleMetadata,
-  type OnModuleInit,
-} from '@nestjs/common';
+import { Module, type DynamicModule, type FactoryProvider, type ModuleMetadata } from '@nestjs/common';
 import {
   APP_FILTER,
   APP_INTERCEPTOR,
   APP_PIPE,
+  ApplicationConfig,
   DiscoveryModule,
   DiscoveryService,
+  HttpAdapterHost,
   ModuleRef,
 } from '@nestjs/core';
 import { Mapper, mapperFor } from '../core/mapper/mapper.js';
-import type { Class } from '../core/values/shapes.js';
 import { ProblemFilter } from './errors/problem-filter.js';
-import { describeControllers } from './openapi/describe-routes.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { StrictJsonPipe } from './requests/pipe.js';
 import type { NestCheckContext } from './requests/request-context.js';
 import { StrictJsonInterceptor } from './responses/interceptor.js';
-import { checkRoutes } from './startup-report.js';
+import { Installation } from './startup/installation.js';
+import { currentContext } from './visit.js';
 
 /** Options of `StrictJsonModule.forRootAsync`. */
 export interface StrictJsonModuleAsyncOptions extends Pick<ModuleMetadata, 'imports'> {
@@ -33,27 +28,19 @@ export interface StrictJsonModuleAsyncOptions extends Pick<ModuleMetadata, 'impo
 
 const GIVEN = Symbol('the options as given');
 const OPTIONS = Symbol('the options, with the context of checks');
-const ROUTES = Symbol('the check of the routes');
 
 function withContext(given: StrictJsonModuleOptions, moduleRef: ModuleRef): StrictJsonModuleOptions {
   const resolve: NestCheckContext['resolve'] = (token) => moduleRef.get(token, { strict: false });
   return { ...given, context: { resolve, ...given.context } };
 }
 
-/** Swagger reads the routes before the app is initialised, so they are described now, and checked then. */
-function inspectRoutes(options: StrictJsonModuleOptions, discovery: DiscoveryService): OnModuleInit {
-  const classesOf = (wrappers: readonly { metatype: unknown }[]): Class[] =>
-    wrappers.flatMap(({ metatype }) => (typeof metatype === 'function' ? [metatype] : []));
-  const controllers = classesOf(discovery.getControllers());
-  describeControllers(controllers, options);
-  return {
-    onModuleInit() {
-      const gateways = classesOf(discovery.getProviders()).filter((provider) =>
-        Reflect.hasMetadata('websockets:is_gateway', provider),
-      );
-      checkRoutes([...controllers, ...gateways], options);
-    },
-  };
+/** Its checks and messages see the request that is being served. */
+function injectableMapper(options: StrictJsonModuleOptions): Mapper {
+  const context = Object.defineProperty({ ...options.context }, 'request', {
+    enumerable: true,
+    get: () => currentContext()?.request,
+  });
+  return mapperFor(callFor({ ...options, context }).settings);
 }
 
 /**
@@ -61,7 +48,7 @@ function inspectRoutes(options: StrictJsonModuleOptions, discovery: DiscoverySer
  * every faulty route and model at start-up. Import it once, in the root module.
  *
  * @example
- * \@Module({ imports: [StrictJsonModule.forRoot({ naming: 'snake_case' })] })
+ * \@Module({ imports: [StrictJsonModule.forRoot({ sealed: true, naming: 'snake_case' })] })
  * class AppModule {}
  */
 @Module({})
@@ -83,7 +70,8 @@ export class StrictJsonModule {
     ): FactoryProvider => ({
       provide,
       useFactory: make,
-      inject: [OPTIONS],
+      // The installation tells the pipe and the interceptor about the app, so it comes first.
+      inject: [OPTIONS, Installation],
     });
     return {
       module: StrictJsonModule,
@@ -92,8 +80,12 @@ export class StrictJsonModule {
       providers: [
         { provide: GIVEN, useFactory, inject },
         { provide: OPTIONS, useFactory: withContext, inject: [GIVEN, ModuleRef] },
-        { provide: ROUTES, useFactory: inspectRoutes, inject: [OPTIONS, DiscoveryService] },
-        fromOptions(Mapper, (options) => mapperFor(callFor(options).settings)),
+        {
+          provide: Installation,
+          useFactory: (...args: ConstructorParameters<typeof Installation>) => new Installation(...args),
+          inject: [OPTIONS, DiscoveryService, ApplicationConfig, HttpAdapterHost],
+        },
+        fromOptions(Mapper, injectableMapper),
         fromOptions(APP_PIPE, (options) => new StrictJsonPipe(options)),
         fromOptions(APP_INTERCEPTOR, (options) => new StrictJsonInterceptor(options)),
         { provide: APP_FILTER, useClass: ProblemFilter },

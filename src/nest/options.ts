@@ -19,6 +19,11 @@ export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'fro
   readonly transport?: 'http' | 'ws' | 'rpc' | undefined;
   /** What to do with an argument that is not a model: let it through, or give it to another pipe. */
   readonly fallback?: 'pass' | PipeTransform | undefined;
+  /**
+   * Nothing unchecked comes in, and nothing hidden goes out. The module seals the models, writes each response next
+   * to its handler, and makes its start-up warnings faults. A pipe alone refuses the arguments that it cannot check.
+   */
+  readonly sealed?: boolean | undefined;
 }
 
 /** Views by name, or a function that picks them for each request. */
@@ -44,11 +49,13 @@ const OWN_OPTIONS = [
   'fallback',
   'view',
   'requireReturns',
+  'sealed',
 ];
 
 /** The mapper's part of the options. */
 export function callFor(options: StrictJsonModuleOptions): Call {
-  const { errorFormat = 'list', transport = 'http', fallback = 'pass' } = options;
+  const { errorFormat = 'list', transport = 'http', fallback = 'pass', sealed = false } = options;
+  if (typeof sealed !== 'boolean') throw new DefinitionError('The option "sealed" must be true or false.');
   if (!Object.hasOwn(ERROR_FORMATS, errorFormat))
     throw new DefinitionError(
       `The option "errorFormat" must be one of ${Object.keys(ERROR_FORMATS).join(', ')}.`,

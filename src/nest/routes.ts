@@ -1,118 +1,117 @@
-import type { ArgumentMetadata } from '@nestjs/common';
-import type { Call } from '../core/mapper/call.js';
-import { processWide } from '../core/values/cache.js';
 import { lineageOf } from '../core/values/lineage.js';
-import type { Class } from '../core/values/shapes.js';
-import type { StrictJsonPipeOptions, ViewChoice } from './options.js';
-import { declaredReading, reflectedReading, type Declared, type Reading } from './requests/reading.js';
+import { tagOf, type Class } from '../core/values/shapes.js';
+import { argumentRecords, listUnder, NEST, transportOf, verbOf, type Transport } from './internals.js';
+import type { ViewChoice } from './options.js';
 
-/** What `@Returns` said. */
+/** What one `@Returns` said. */
 export interface Returned {
   readonly type: unknown;
   readonly view: ViewChoice | undefined;
+  readonly status: number | undefined;
+  readonly description: string | undefined;
 }
 
 /** A handler of a request or a message. */
 export interface Route {
+  /** As in `UsersController.create`. */
+  readonly name: string;
   readonly owner: Class;
+  /** The prototype that defines the method, which may be an ancestor's. */
+  readonly home: object;
   readonly method: string;
   readonly handler: object;
-  readonly isHttp: boolean;
+  /** Undefined for a handler that another package calls through Nest. */
+  readonly transport: Transport | undefined;
 }
-
-/** An argument as Nest records it. */
-interface ArgumentRecord {
-  readonly index: number;
-  readonly data?: unknown;
-  readonly schema?: unknown;
-}
-
-// Nest's own metadata keys and parameter kinds, which are the same in versions 11 and 12.
-const ARGUMENTS = '__routeArguments__';
-const PLACES: Readonly<Record<string, ArgumentMetadata['type']>> = { 3: 'body', 4: 'query', 5: 'param' };
-const RESPONSE_KINDS = ['1', '2'];
 
 export const RETURNS = 'strict-mapper:returns';
+export const UNCHECKED = 'strict-mapper:unchecked';
 
-/** The data of our parameter decorators. */
-export const declarations: WeakSet<object> = processWide('nest.declarations.1', () => new WeakSet());
-
-export function routesOf(owner: Class): Route[] {
-  const routes = new Map<string, Route | undefined>();
+function methodsOf(owner: Class): Route[] {
+  const routes = new Map<string, Route>();
   for (const { prototype } of lineageOf(owner)) {
-    for (const [method, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype ?? {}))) {
+    const home = (prototype ?? {}) as object;
+    for (const [method, { value }] of Object.entries(Object.getOwnPropertyDescriptors(home))) {
       const handler: unknown = value;
       if (typeof handler !== 'function' || method === 'constructor' || routes.has(method)) continue;
-      const isHttp = Reflect.hasMetadata('method', handler);
-      const isRoute =
-        isHttp ||
-        Reflect.hasMetadata('microservices:pattern', handler) ||
-        Reflect.hasMetadata('websockets:message_mapping', handler);
-      routes.set(method, isRoute ? { owner, method, handler, isHttp } : undefined);
+      const name = `${owner.name}.${method}`;
+      routes.set(method, { name, owner, home, method, handler, transport: transportOf(handler) });
     }
   }
-  return [...routes.values()].filter((route) => route !== undefined);
+  return [...routes.values()];
 }
 
-function argumentsOf({ owner, method }: Route): (ArgumentRecord & { readonly kind: string })[] {
-  const records = (Reflect.getMetadata(ARGUMENTS, owner, method) ?? {}) as Record<string, ArgumentRecord>;
-  return Object.entries(records)
-    .map(([key, record]) => ({ ...record, kind: key.split(':')[0] ?? '' }))
-    .sort((a, b) => a.index - b.index);
+export function routesOf(owner: Class): Route[] {
+  return methodsOf(owner).filter(({ transport }) => transport !== undefined);
 }
 
-/** For each argument, a function that gives its reading or throws what is wrong with it. */
-export function readersOf(
-  route: Route,
-  call: Call,
-  options: StrictJsonPipeOptions,
-): (() => Reading | undefined)[] {
-  const types = (Reflect.getMetadata('design:paramtypes', route.owner.prototype as object, route.method) ??
-    []) as ArgumentMetadata['metatype'][];
-  return argumentsOf(route).map(({ kind, index, data, schema }) => () => {
-    const metatype = types[index];
-    if (declarations.has(data as object)) return declaredReading(data as Declared, metatype, call, options);
-    return reflectedReading(
-      { type: PLACES[kind] ?? 'custom', metatype, data, schema } as ArgumentMetadata,
-      call,
-      options,
-    );
-  });
-}
-
-/** The readings of the arguments that have no fault. Faults are for the start-up report and the pipe to raise. */
-export function soundReadingsOf(route: Route, call: Call, options: StrictJsonPipeOptions): Reading[] {
-  return readersOf(route, call, options).flatMap((read) => {
-    try {
-      return read() ?? [];
-    } catch {
-      return [];
-    }
-  });
-}
-
-export function returnedBy(handler: object): Returned | undefined {
-  return Reflect.getMetadata(RETURNS, handler) as Returned | undefined;
-}
-
-/** Whether what the handler returns is not sent as a body: it redirects, renders, or writes the response itself. */
-export function sendsNoValue(route: Route): boolean {
-  const { owner, method, handler, isHttp } = route;
-  if (!isHttp) return false;
-  const takesResponse = argumentsOf(route).some(({ kind }) => RESPONSE_KINDS.includes(kind));
-  const writesItself = takesResponse && !Reflect.getMetadata('__responsePassthrough__', owner, method);
+/** The route that Nest is calling. A method that the instance has bound to itself is known by its name. */
+export function routeOf(owner: Class, handler: { readonly name: string }): Route {
+  const methods = methodsOf(owner);
+  const method = handler.name.replace(/^bound /, '');
   return (
-    writesItself ||
-    Reflect.hasMetadata('__redirect__', handler) ||
-    Reflect.hasMetadata('__renderTemplate__', handler)
+    methods.find((each) => each.handler === handler) ??
+    methods.find((each) => each.method === method) ?? {
+      ...{ name: `${owner.name}.${method}`, owner, home: {}, method, handler },
+      transport: undefined,
+    }
   );
 }
 
+/** The route's `@Returns`, its usual answer first: the one with no status, or else with the lowest. */
+export function returnsOf({ home, method, handler }: Pick<Route, 'home' | 'method' | 'handler'>): Returned[] {
+  const all = (Reflect.getOwnMetadata(RETURNS, home, method) ?? listUnder(RETURNS, handler)) as Returned[];
+  return all.toSorted((a, b) => (a.status ?? 0) - (b.status ?? 0));
+}
+
+export function isUnchecked({ owner, home, method }: Route): boolean {
+  return Reflect.hasMetadata(UNCHECKED, owner) || Reflect.hasOwnMetadata(UNCHECKED, home, method);
+}
+
+/** The class of the result, if the method has a return type and it is no promise. */
+export function resultTypeOf({ home, method }: Route): Class | undefined {
+  const type: unknown = Reflect.getMetadata('design:returntype', home, method);
+  return typeof type === 'function' ? type : undefined;
+}
+
+/** The decorator because of which the handler's result is not sent as a body, if there is one. */
+export function bypassOf({ owner, method, handler, transport }: Route): string | undefined {
+  if (transport !== 'http') return undefined;
+  if (Reflect.hasMetadata(NEST.redirect, handler)) return '@Redirect';
+  if (Reflect.hasMetadata(NEST.template, handler)) return '@Render';
+  const takesResponse = argumentRecords(owner, method, true).some(({ source }) => source === 'response');
+  return takesResponse && !Reflect.getMetadata(NEST.passthrough, owner, method) ? '@Res()' : undefined;
+}
+
 export function statusOf({ handler }: Route): number {
-  const isPost = Reflect.getMetadata('method', handler) === 1;
-  return (Reflect.getMetadata('__httpCode__', handler) as number | undefined) ?? (isPost ? 201 : 200);
+  const given = Reflect.getMetadata(NEST.status, handler) as number | undefined;
+  return given ?? (verbOf(handler) === 'POST' ? 201 : 200);
+}
+
+/** Whether the route may send a value, as far as its decorators and its return type tell. */
+export function sendsValue(route: Route): boolean {
+  const isEmpty = route.transport === 'http' && statusOf(route) === 204;
+  return !isEmpty && bypassOf(route) === undefined && resultTypeOf(route)?.name !== 'StreamableFile';
 }
 
 export function isEventStream({ handler }: Route): boolean {
-  return Reflect.hasMetadata('__sse__', handler);
+  return Reflect.hasMetadata(NEST.events, handler);
+}
+
+/** Whether the handler is known to give a stream, whose items Nest sends as lines. */
+export function isLineStream(route: Route): boolean {
+  const isStream = ['Readable', 'ReadableStream'].includes(resultTypeOf(route)?.name ?? '');
+  return isStream || tagOf(route.handler) === 'AsyncGeneratorFunction';
+}
+
+/** The names of the parameters in these paths, and in those of the route and its controller. */
+export function parameterNames({ owner, handler }: Route, prefixes: readonly unknown[] = []): string[] {
+  const paths = [
+    ...prefixes,
+    ...[owner, handler].map((each): unknown => Reflect.getMetadata(NEST.path, each)),
+  ];
+  // A wildcard with no name is `path` on Express, and `*` on Fastify.
+  return [...paths.join('/').matchAll(/[:*](?:"([^"]+)"|([\p{ID_Continue}$]+))?/gu)].flatMap(
+    ([, quoted, name]) => quoted ?? name ?? ['path', '*'],
+  );
 }

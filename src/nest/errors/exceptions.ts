@@ -1,25 +1,43 @@
 import { BadRequestException, HttpException, UnprocessableEntityException } from '@nestjs/common';
+import { sentenceOf } from '../../core/issues/format-path.js';
 import type { Issue } from '../../core/issues/issue.js';
 import type { StrictJsonPipeOptions } from '../options.js';
-import { requestStorage } from '../requests/request-context.js';
+import { apps } from '../app.js';
+import { currentVisit, type Visit } from '../visit.js';
 import { ERROR_FORMATS } from './error-formats.js';
 import { ProblemException } from './problem-filter.js';
+
+const INVALID_ARGUMENT = 3;
+
+/** The kind of call, by Nest's name for it, or `'grpc'`. */
+export function kindOfCall({ context, facts }: Visit): string {
+  return facts.route.transport === 'grpc' ? 'grpc' : context.getType();
+}
 
 /** The exception for bad input. It is async because the packages of the other transports are optional. */
 export async function exceptionFor(
   issues: readonly Issue[],
   subject: string,
   options: StrictJsonPipeOptions,
+  kind?: string,
 ): Promise<unknown> {
   const { exceptionFactory, errorFormat = 'list', errorHttpStatusCode: status = 400 } = options;
   if (exceptionFactory) return exceptionFactory(issues);
-  const transport = options.transport ?? requestStorage.getStore()?.getType();
+  const visit = currentVisit.getStore();
+  // In an app with resolvers, only a field's resolver is called with no visit.
+  const actual =
+    kind ?? (visit ? kindOfCall(visit) : apps.get(options)?.hasResolvers ? 'graphql' : undefined);
+  const transport = options.transport ?? actual;
   const body = ERROR_FORMATS[errorFormat](issues, status, subject);
   if (transport === 'ws')
     return new (await import('@nestjs/websockets')).WsException({ status: 'error', ...body });
-  if (transport === 'rpc')
-    return new (await import('@nestjs/microservices')).RpcException({ status: 'error', ...body });
-  if (errorFormat === 'problem') return new ProblemException(body, status);
+  if (transport === 'rpc' || transport === 'grpc') {
+    // gRPC sends only a code and one text, which it takes from `details`.
+    const details = issues.map((issue) => sentenceOf(issue, subject)).join('; ');
+    const forGrpc = actual === 'grpc' && { code: INVALID_ARGUMENT, details };
+    return new (await import('@nestjs/microservices')).RpcException({ status: 'error', ...body, ...forGrpc });
+  }
+  if (errorFormat === 'problem' && transport !== 'graphql') return new ProblemException(body, status);
   if (status === 400) return new BadRequestException(body);
   return status === 422 ? new UnprocessableEntityException(body) : new HttpException(body, status);
 }

@@ -1,20 +1,44 @@
 import { DefinitionError } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
+import { modelOf } from '../../core/models/object-node.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import type { JsonSchema } from '../../core/schema/schema-builder.js';
 import { cached, processWide } from '../../core/values/cache.js';
-import type { Class, Dictionary } from '../../core/values/shapes.js';
+import { isList, type Class, type Dictionary } from '../../core/values/shapes.js';
+import { SWAGGER } from '../internals.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';
-import type { Reading } from '../requests/reading.js';
-import { isEventStream, returnedBy, routesOf, soundReadingsOf, statusOf, type Route } from '../routes.js';
+import { shapesOf } from '../property-keys.js';
+import type { Place, Reading } from '../requests/reading.js';
+import { rawBytes } from '../requests/reflected-types.js';
+import { soundReadingsOf } from '../requests/treatment.js';
+import {
+  isEventStream,
+  isLineStream,
+  parameterNames,
+  returnsOf,
+  routesOf,
+  statusOf,
+  type Returned,
+  type Route,
+} from '../routes.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 
 // Routes are described through @nestjs/swagger's metadata keys, so that it need not be installed.
-const PARAMETERS = 'swagger/apiParameters';
-const RESPONSES = 'swagger/apiResponse';
-const EXTRA_MODELS = 'swagger/apiExtraModels';
-const CONSUMES = 'swagger/apiConsumes';
-const PRODUCES = 'swagger/apiProduces';
+const {
+  parameters: PARAMETERS,
+  responses: RESPONSES,
+  extraModels: EXTRA_MODELS,
+  consumes: CONSUMES,
+  produces: PRODUCES,
+} = SWAGGER;
+
+/** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */
+const LOCATIONS: Partial<Record<Place, string>> = {
+  query: 'query',
+  param: 'path',
+  header: 'header',
+  cookie: 'cookie',
+};
 
 /** What the user's own Swagger decorators said, so that a route can be described again under other options. */
 const originals = processWide('nest.swagger.1', () => new WeakMap<object, Map<string, unknown>>());
@@ -38,7 +62,9 @@ class RouteDescriber {
   describe(): void {
     const { handler } = this.route;
     const readings = soundReadingsOf(this.route, this.call, this.options);
-    const bodies = readings.filter(({ place }) => place === 'body' || place === 'form');
+    const bodies = readings.filter(
+      ({ place, type }) => (place === 'body' || place === 'form') && type !== rawBytes,
+    );
     const ours = [
       ...readings
         .filter((reading) => !bodies.includes(reading))
@@ -69,7 +95,7 @@ class RouteDescriber {
         CONSUMES,
         original(handler, CONSUMES) ?? ['application/x-www-form-urlencoded', 'multipart/form-data'],
       );
-    if (returnedBy(handler) && isEventStream(this.route))
+    if (returnsOf(this.route).length > 0 && isEventStream(this.route))
       set(PRODUCES, original(handler, PRODUCES) ?? ['text/event-stream']);
     const responses = this.responses();
     if (Object.keys(responses).length > 0) set(RESPONSES, responses);
@@ -80,21 +106,27 @@ class RouteDescriber {
     return this.schemas.publish(schema, this.carriers);
   }
 
-  private parameters({ place, type, call, key }: Reading): Dictionary[] {
-    if (key !== undefined)
-      return isModel(type)
-        ? [
-            {
-              name: key,
-              in: 'query',
-              type: String,
-              schema: this.publish(this.schemas.describe(type, 'input', call)),
-            },
-          ]
-        : [];
+  /** The name that the route's path has for a key of the model: the key itself, or else its property's. */
+  private pathName(key: string, { type, call }: Reading): string {
+    const names = parameterNames(this.route);
+    const fields = shapesOf(call.entry(type).node).flatMap((node) => modelOf(node)?.fields ?? []);
+    const property = fields.find(({ paths }) => paths[0]?.join() === key)?.property;
+    return !names.includes(key) && property !== undefined && names.includes(property) ? property : key;
+  }
+
+  private parameters(reading: Reading): Dictionary[] {
+    const { place, type, call, key, isParsed, isOptional } = reading;
+    const location = LOCATIONS[place];
+    // Swagger describes a single value of a reflected type by itself.
+    if (location === undefined || (key !== undefined && !isParsed && !isModel(type))) return [];
+    if (key !== undefined) {
+      const schema = this.publish(this.schemas.describe(type, 'input', call));
+      const required = isParsed && { required: place === 'param' || !isOptional };
+      return [{ name: key, in: location, ...required, type: String, schema }];
+    }
     return OpenApiSchemas.keysOf(type, call).map(({ name, schema, required }) => ({
-      name,
-      in: place === 'param' ? 'path' : 'query',
+      name: place === 'param' ? this.pathName(name, reading) : name,
+      in: location,
       required: required || place === 'param',
       type: String,
       schema: this.publish(schema),
@@ -108,7 +140,7 @@ class RouteDescriber {
     if (readings.length === 0) return [];
     const describe = ({ type, call }: Reading): JsonSchema => this.schemas.describe(type, 'input', call);
     const whole = readings.find(({ key }) => key === undefined);
-    const required = readings.filter(({ isScalar }) => !isScalar).map(({ key }) => key);
+    const required = readings.filter(({ isOptional }) => !isOptional).map(({ key }) => key);
     const schema = whole
       ? describe(whole)
       : {
@@ -119,7 +151,7 @@ class RouteDescriber {
     return [
       {
         in: 'body',
-        required: true,
+        required: !whole?.isOptional,
         type: String,
         isArray: undefined,
         standardSchema: undefined,
@@ -128,8 +160,8 @@ class RouteDescriber {
     ];
   }
 
-  private output(type: unknown): JsonSchema {
-    const view = returnedBy(this.route.handler)?.view ?? this.options.view;
+  private output(type: unknown, returned: Returned | undefined = returnsOf(this.route)[0]): JsonSchema {
+    const view = returned?.view ?? this.options.view;
     const isChosenLater = typeof view === 'function';
     return this.publish(
       this.schemas.describe(
@@ -141,17 +173,28 @@ class RouteDescriber {
     );
   }
 
+  private content(returned: Returned): Dictionary {
+    if (!isLineStream(this.route)) return { schema: this.output(returned.type, returned) };
+    const item = isList(returned.type) ? returned.type[0] : returned.type;
+    return { content: { 'application/x-ndjson': { schema: this.output(item, returned) } } };
+  }
+
   private responses(): Dictionary {
     const { handler } = this.route;
     const responses = { ...(original(handler, RESPONSES) as Record<string, Dictionary> | undefined) };
     for (const [status, { type, isArray, ...rest }] of Object.entries(responses)) {
       if (isModel(type)) responses[status] = { ...rest, schema: this.output(isArray ? [type] : type) };
     }
-    const returned = returnedBy(handler);
-    const status = statusOf(this.route);
-    const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};
-    if (returned && status !== 204 && !type && !schema && !content)
-      responses[status] = { description: '', ...given, schema: this.output(returned.type) };
+    for (const returned of returnsOf(this.route)) {
+      const { status = statusOf(this.route), description } = returned;
+      const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};
+      if (type || schema || content || (status === 204 && description === undefined)) continue;
+      responses[status] = {
+        ...given,
+        description: [given.description, description].find(Boolean) ?? '',
+        ...(status !== 204 && this.content(returned)),
+      };
+    }
     return responses;
   }
 }
@@ -165,7 +208,7 @@ export function describeControllers(
   const call = callFor(options);
   for (const route of controllers.flatMap(routesOf)) {
     try {
-      if (route.isHttp) new RouteDescriber(route, schemas, call, options).describe();
+      if (route.transport === 'http') new RouteDescriber(route, schemas, call, options).describe();
     } catch (error) {
       if (!(error instanceof DefinitionError)) throw error;
     }

@@ -5,6 +5,7 @@ import { inlined, redirect, rewrite } from '../../core/schema/rewrite.js';
 import { SchemaBuilder, type JsonSchema } from '../../core/schema/schema-builder.js';
 import { cached } from '../../core/values/cache.js';
 import { isList, isObject } from '../../core/values/shapes.js';
+import { SWAGGER } from '../internals.js';
 
 /** The schemas of one OpenAPI document. A model is `User` on input, and `UserOutput` or `UserAdminOutput` on output. */
 export class OpenApiSchemas {
@@ -80,7 +81,7 @@ export class OpenApiSchemas {
       carriers.add(
         cached(this.carriers, name, () => {
           const carrier = class {};
-          Reflect.defineMetadata('swagger/apiSchema', [{ type: undefined, ...definition, name }], carrier);
+          Reflect.defineMetadata(SWAGGER.schema, [{ type: undefined, ...definition, name }], carrier);
           return carrier;
         }),
       );

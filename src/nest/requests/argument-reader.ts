@@ -1,18 +1,21 @@
 import type { ArgumentMetadata, ExecutionContext } from '@nestjs/common';
-import { MappingError } from '../../core/issues/errors.js';
+import { DefinitionError, MappingError } from '../../core/issues/errors.js';
 import type { Result } from '../../core/issues/result.js';
 import type { Call } from '../../core/mapper/call.js';
-import { tryDeserializeMaybeAsync } from '../../core/mapper/deserialize.js';
-import { locatorFor, tryParseSource } from '../../core/mapper/parse.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { cached, processWide } from '../../core/values/cache.js';
 import { isBytes } from '../../core/values/shapes.js';
+import { apps } from '../app.js';
+import { asIncoming } from '../bridge-link.js';
 import { exceptionFor } from '../errors/exceptions.js';
+import { transportOf } from '../internals.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
-import { formOf, type HttpRequest } from './form-body.js';
-import { declaredReading, reflectedReading, type Declared, type Reading } from './reading.js';
-import { asSent, untouchedSource } from './received-body.js';
-import { requestOf, requestStorage } from './request-context.js';
+import { currentVisit, type Visit } from '../visit.js';
+import { argumentFor, hasConverter, type Argument } from './argument.js';
+import { warnIfEmptied } from './gaps.js';
+import { readDeclared, readGiven } from './read-value.js';
+import { readingOf, type Declared, type Place, type Reading } from './reading.js';
+import { declaredBy, parsedBy, treatmentOf, type Parser, type Treatment } from './treatment.js';
 
 /** What our parameter decorators give in place of a value, so that the first `StrictJsonPipe` to see it reads it by its own options. */
 export const ENVELOPE: unique symbol = Symbol.for('strict-mapper.envelope');
@@ -29,71 +32,115 @@ export function isEnvelope(value: unknown): value is Envelope {
 /** Values that a pipe has made. `instanceof` would not do: another pipe may have made an instance without checking it. */
 const made = processWide('nest.made.1', () => new WeakSet<object>());
 
-const SUBJECTS = { body: 'body', form: 'body', query: 'query', param: 'route' };
+const SUBJECTS: Readonly<Record<Place, string>> = {
+  ...{ body: 'body', form: 'body', query: 'query', param: 'route' },
+  ...{ header: 'request', cookie: 'request', custom: 'value' },
+};
 const NO_TYPE = {};
+/** swc emits whatever value has the type's name, which may be a constant. */
+const isReference = (value: unknown): value is object => Object(value) === value;
+const UNSEEN =
+  'A sealed pipe sees the route and its own pipes only under StrictJsonModule or StrictJsonInterceptor.';
 
-type Outcome = Result<unknown> | Promise<Result<unknown>>;
+/** Bytes are what `@RawBody()` and raw parsers give. For a model, or from a socket's client, they are a value like any other. */
+function takesBytes({ key, metatype, schema, transport }: Argument): boolean {
+  return key === undefined && !isModel(metatype) && !schema && transport !== 'ws';
+}
 
 /** Reads the arguments of handlers, under one set of options. */
 export class ArgumentReader {
   private readonly call: Call;
   private readonly declared: WeakMap<Declared, Reading> = new WeakMap();
-  private readonly reflected: WeakMap<object, Map<string, { readonly reading: Reading | undefined }>> =
-    new WeakMap();
+  private readonly parsed: WeakMap<Parser, WeakMap<Argument, Reading>> = new WeakMap();
+  private readonly treatments: WeakMap<Argument, Treatment> = new WeakMap();
+  private readonly assumed: WeakMap<object, Map<string, Argument>> = new WeakMap();
 
   constructor(private readonly options: StrictJsonPipeOptions) {
     this.call = callFor(options);
   }
 
   async transform(value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
-    if (isEnvelope(value)) {
-      const declared = value[ENVELOPE];
-      const reading = cached(this.declared, declared, () =>
-        declaredReading(declared, metadata.metatype, this.call, this.options),
-      );
-      return this.finish(await this.open(reading, value.context), reading);
-    }
-    // Bytes are what `@RawBody()` asks for. Where a model is asked for, they are a wrong body like any other.
-    const isRaw = isBytes(value) && !isModel(metadata.metatype) && !('schema' in metadata && metadata.schema);
-    if (isRaw || (typeof value === 'object' && value !== null && made.has(value))) return value;
-    const reading = this.readingOf(metadata);
+    if (isEnvelope(value)) return this.open(value, metadata);
+    const visit = currentVisit.getStore();
+    const argument = this.argumentOf(metadata, visit);
+    if ((isBytes(value) && takesBytes(argument)) || made.has(value as object)) return value;
+    const { reading } = cached(this.treatments, argument, () => this.treat(argument));
     if (reading === undefined) return this.passOn(value, metadata);
-    const isBlank = value === undefined || (value === '' && reading.place !== 'body');
-    if (reading.isScalar && isBlank) return undefined;
-    return this.finish(await this.read(reading, value, requestStorage.getStore()), reading);
+    if (reading.isParsed) return value;
+    const result = await readGiven(reading, value, visit?.context);
+    // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
+    const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');
+    if (!result.ok && visit && isSingle && argument.hasLastCheck && hasConverter(argument)) {
+      (visit.deferred ??= new Map()).set(argument, async (converted: unknown) =>
+        isModel(reading.type) && converted instanceof reading.type
+          ? converted
+          : this.finish(await readGiven(reading, converted, visit.context), reading),
+      );
+      return value;
+    }
+    // A string is only checked, so the fallback may still trim it or the like.
+    return result.ok && reading.isScalar && reading.type === String
+      ? this.passOn(result.value, metadata)
+      : this.finish(result, reading);
   }
 
-  private readingOf(metadata: ArgumentMetadata): Reading | undefined {
-    if (metadata.type === 'custom') return undefined;
-    const owner = (metadata as { schema?: object }).schema ?? metadata.metatype ?? NO_TYPE;
-    const readings = cached(this.reflected, owner, () => new Map());
-    const key = metadata.data === undefined ? metadata.type : `${metadata.type} ${metadata.data}`;
-    return cached(readings, key, () => ({ reading: reflectedReading(metadata, this.call, this.options) }))
-      .reading;
+  /** The work of a `ParseAsPipe`. */
+  async parse(parser: Parser, value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
+    // A global pipe that cannot see this one has read the argument by its declared class.
+    if (made.has(value as object) && parser.type === metadata.metatype) return value;
+    const visit = currentVisit.getStore();
+    const argument = this.argumentOf(metadata, visit);
+    const reading = cached(
+      cached(this.parsed, parser, () => new WeakMap()),
+      argument,
+      () => readingOf(parsedBy(parser, argument), this.call, this.options),
+    );
+    return this.finish(await readGiven(reading, value, visit?.context), reading);
   }
 
-  private callIn({ call }: Reading, context: ExecutionContext | undefined): Call {
-    return context ? call.with({ context: { ...call.settings.context, request: requestOf(context) } }) : call;
+  private async open(
+    { [ENVELOPE]: declared, context }: Envelope,
+    { metatype }: ArgumentMetadata,
+  ): Promise<unknown> {
+    const reading = cached(this.declared, declared, () =>
+      readingOf(
+        declaredBy(declared, { metatype, transport: transportOf(context.getHandler()) }),
+        this.call,
+        this.options,
+      ),
+    );
+    return this.finish(await readDeclared(reading, context), reading);
   }
 
-  private read(reading: Reading, given: unknown, context: ExecutionContext | undefined): Outcome {
-    const call = this.callIn(reading, context);
-    const { value, source } = asSent(given);
-    const prefix = reading.key === undefined ? [] : [reading.key];
-    return tryDeserializeMaybeAsync(call, reading.type, value, {
-      prefix,
-      locate: source && locatorFor(source, call.settings),
-    });
+  /**
+   * Under the module, a call comes with no visit in two cases. Its route has nothing special, so Nest's word is all
+   * there is to know. Or it is of a GraphQL field, which has no interceptors; in such an app every route has a visit.
+   */
+  private argumentOf(metadata: ArgumentMetadata, visit: Visit | undefined): Argument {
+    const known = visit && argumentFor(visit.facts.arguments, metadata);
+    if (known) return known;
+    const { type: source, metatype, data, schema } = metadata as ArgumentMetadata & { schema?: object };
+    const key = typeof data === 'string' ? data : undefined;
+    const app = visit ? undefined : apps.get(this.options);
+    const isSeen = app !== undefined;
+    return cached(
+      cached(this.assumed, schema ?? (isReference(metatype) ? metatype : NO_TYPE), () => new Map()),
+      `${isSeen ? '' : '?'}${source}${key === undefined ? '' : ` ${key}`}`,
+      () => ({
+        ...{ source, key, metatype, schema, isSeen, pipes: [], controllerPipes: [] },
+        transport: app?.hasResolvers ? 'graphql' : 'http',
+      }),
+    );
   }
 
-  private open(reading: Reading, context: ExecutionContext): Outcome {
-    if (context.getType() !== 'http')
-      return this.read(reading, context.getArgByIndex(context.getType() === 'ws' ? 1 : 0), context);
-    const request = context.switchToHttp().getRequest<HttpRequest>();
-    if (reading.place === 'form') return formOf(request).then((form) => this.read(reading, form, context));
-    const source = reading.place === 'body' ? untouchedSource(request) : undefined;
-    if (source) return tryParseSource(this.callIn(reading, context), reading.type, source);
-    return this.read(reading, reading.place === 'body' ? request.body : request.query, context);
+  private treat(argument: Argument): Treatment {
+    const treatment = treatmentOf(argument, this.call, this.options);
+    // The module has said all this at start-up.
+    if (treatment.gap === undefined || apps.has(this.options)) return treatment;
+    if (this.options.sealed)
+      throw new DefinitionError(`In this route, ${treatment.gap}${argument.isSeen ? '' : ` ${UNSEEN}`}`);
+    warnIfEmptied(argument.metatype);
+    return treatment;
   }
 
   private finish(result: Result<unknown>, { place }: Reading): unknown {
@@ -110,11 +157,21 @@ export class ArgumentReader {
     const { fallback } = this.options;
     if (fallback === undefined || fallback === 'pass') return value;
     try {
-      return (await fallback.transform(value, metadata)) as unknown;
+      return await asIncoming(() => fallback.transform(value, metadata));
     } catch (error) {
       // The class-transformer bridge throws this for one of our models inside an old DTO.
       if (!(error instanceof MappingError)) throw error;
       return this.fail(error.issues, metadata.type);
     }
   }
+}
+
+let standard: ArgumentReader | undefined;
+
+/** The app's reader for each `ParseAsPipe` on the resolver of a GraphQL field, which is called with no visit. */
+export const homeReaders: WeakMap<object, ArgumentReader> = new WeakMap();
+
+/** The reader of the app that is being called, and else one with the default options. */
+export function currentReader(pipe: object): ArgumentReader {
+  return currentVisit.getStore()?.reader ?? homeReaders.get(pipe) ?? (standard ??= new ArgumentReader({}));
 }

@@ -10,9 +10,11 @@ import { locatorFor, refusal, sourceWithin } from '../../core/mapper/parse.js';
 import type { Settings } from '../../core/options/settings.js';
 import { exceptionFor } from '../errors/exceptions.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
+import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-guard.js';
 import { attachBody } from './received-body.js';
 
 export interface IncomingRequest {
+  body?: unknown;
   readonly headers: { readonly 'content-type'?: string | undefined };
 }
 
@@ -66,7 +68,7 @@ export class BodyReader {
   }
 
   /** Gives the request its `body`, or returns a promise of the exception to answer with. */
-  accept(request: IncomingRequest, bytes: Uint8Array): Promise<unknown> | undefined {
+  accept(request: IncomingRequest, bytes: Uint8Array, guard?: PrototypeGuard): Promise<unknown> | undefined {
     const { settings } = this;
     let content: ReturnType<typeof inCharset>;
     try {
@@ -79,7 +81,9 @@ export class BodyReader {
     const faults = source ? faultsIn(source, settings) : [tooLarge(settings)];
     if (source === undefined || faults.length > 0) return this.refuse(faults, source, request);
     attachBody(request, source, settings);
-    return undefined;
+    const poisoned =
+      guard && mayPoison(source) ? applyGuard(request.body, guard, settings.limits.maxIssues) : [];
+    return poisoned.length > 0 ? this.refuse(poisoned, source, request) : undefined;
   }
 
   private async refuse(

@@ -1,42 +1,121 @@
+import type { Call } from '../../core/mapper/call.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { setKey } from '../../core/values/keys.js';
-import { isDate, isList, isMap, isPlainObject, isSet, type Dictionary } from '../../core/values/shapes.js';
+import { unwrapRelation } from '../../core/values/relations.js';
+import {
+  dropsPromise,
+  isDate,
+  isList,
+  isMap,
+  isPlainObject,
+  isSet,
+  isThenable,
+  type Dictionary,
+} from '../../core/values/shapes.js';
+import { isRawBody } from './streams.js';
+import { guardedJson } from './wrappers.js';
+
+/** What becomes of the parts of a value that cannot be sent as they are. */
+export interface Replacer {
+  readonly call: Call;
+  /** May give a promise. */
+  model(instance: object): unknown;
+  bigint(value: bigint): unknown;
+  /** Told of a Mongoose document, which is then sent whole. */
+  document(): void;
+}
+
+/** Goes on at once, unless the value is a promise. */
+export function after(value: unknown, next: (value: unknown) => unknown): unknown {
+  return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
+}
+
+const NONE: ReadonlySet<object> = new Set();
+
+/** If a later part throws, nobody awaits this one, and its rejection must not end the process. */
+function heeded(result: unknown): unknown {
+  dropsPromise(result);
+  return result;
+}
+
+const hasMethod = <K extends string>(value: object, name: K): value is Record<K, () => unknown> =>
+  typeof Reflect.get(value, name) === 'function';
+
+/** A MikroORM reference that was not loaded has a getter for each part of its key, and knows nothing else. */
+function keyOf(reference: object): Dictionary {
+  const getters = Object.entries(Object.getOwnPropertyDescriptors(reference)).filter(
+    ([, each]) => 'get' in each,
+  );
+  return Object.fromEntries(getters.map(([name]) => [name, Reflect.get(reference, name)]));
+}
 
 /**
- * The value with each model in it written out, and all else as it was. An instance of another class keeps
- * its class, because `ClassSerializerInterceptor` may still have to hide some of its properties.
+ * The value with each model in it written out, and all else as it was; a promise of that if it holds one. An instance
+ * of another class keeps its class, because `ClassSerializerInterceptor` may still have to hide some of its properties.
  */
-export function replaceModels(root: unknown, write: (model: object) => unknown): unknown {
-  // An object stands for itself until it is done, which ends a cycle.
-  const visited = new Map<object, unknown>();
-  const visitEntries = (entries: [unknown, unknown][]): [unknown, unknown][] | undefined => {
-    const changed = entries.map(([key, value]): [unknown, unknown] => [key, visit(value)]);
-    return changed.some(([, value], index) => !Object.is(value, entries[index]?.[1])) ? changed : undefined;
+export function replaceModels(
+  root: unknown,
+  replacer: Replacer,
+  holders: ReadonlySet<object> = NONE,
+): unknown {
+  /** The objects on the way to the current one. One that is met again is left as it is, which ends a cycle. */
+  const open = new Set<object>();
+  const done = new Map<object, unknown>();
+  const visitAll = (owner: object, values: unknown[], build: (values: unknown[]) => unknown): unknown => {
+    const finish = (changed: unknown[]): unknown =>
+      changed.every((value, index) => Object.is(value, values[index])) ? owner : build(changed);
+    const changed = values.map(visit);
+    return changed.some(isThenable) ? Promise.all(changed).then(finish) : finish(changed);
+  };
+  const visitProperties = (value: object): unknown => {
+    const keys = Object.keys(value);
+    return visitAll(value, Object.values(value), (values) => {
+      const copy = Object.create(Object.getPrototypeOf(value) as object | null) as Dictionary;
+      for (const [index, key] of keys.entries()) setKey(copy, key, values[index]);
+      return copy;
+    });
   };
   const rebuild = (value: object): unknown => {
-    if (isList(value) || isSet(value))
-      return visitEntries([...[...value].entries()])?.map(([, item]) => item) ?? value;
+    if (isList(value) || isSet(value)) return visitAll(value, [...value], (items) => items);
     if (isMap(value)) {
-      const entries = visitEntries([...value]);
-      return entries ? Object.fromEntries(entries as [string, unknown][]) : value;
+      const keys = [...value.keys()] as string[];
+      return visitAll(value, [...value.values()], (values) =>
+        Object.fromEntries(keys.map((key, index) => [key, values[index]])),
+      );
     }
-    if ('toJSON' in value && typeof value.toJSON === 'function') {
-      const json = (value.toJSON as () => unknown)();
-      const written = visit(json);
-      if (json !== value) return written === json ? value : written;
+    if (isThenable(value)) {
+      const way = new Set([...holders, ...open]);
+      return Promise.resolve(value).then((settled) => replaceModels(settled, replacer, way));
     }
-    const entries = visitEntries(Object.entries(value));
-    if (entries === undefined) return value;
-    const copy = Object.create(Object.getPrototypeOf(value) as object | null) as Dictionary;
-    for (const [key, each] of entries) setKey(copy, key as string, each);
-    return copy;
+    if (!isPlainObject(value) && (isDate(value) || isRawBody(value))) return value;
+    const related = unwrapRelation(value);
+    if (related !== value) {
+      const isLoaded = hasMethod(value, 'isInitialized') && value.isInitialized();
+      return visit(isLoaded ? related : modelClassOf(related) ? keyOf(value) : (related ?? []));
+    }
+    if (!hasMethod(value, 'toJSON')) return visitProperties(value);
+    const isDocument = '$__' in value && 'toObject' in value;
+    if (isDocument) replacer.document();
+    const { json, holdsModels } = isDocument
+      ? { json: value.toJSON(), holdsModels: false }
+      : guardedJson(value, replacer.call);
+    if (json === value) return visitProperties(value);
+    return after(visit(json), (written) => (written === json && !holdsModels ? value : written));
   };
   const visit = (value: unknown): unknown => {
+    // An app that has given bigints a `toJSON` has chosen their form itself.
+    if (typeof value === 'bigint') return 'toJSON' in BigInt.prototype ? value : replacer.bigint(value);
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-    if (modelClassOf(value)) return write(value);
-    if (!isPlainObject(value) && isDate(value)) return value;
-    if (!visited.has(value)) visited.set(value, value).set(value, rebuild(value));
-    return visited.get(value);
+    if (modelClassOf(value)) return heeded(replacer.model(value));
+    if (holders.has(value))
+      throw new TypeError('A promise in the response leads back to an object that holds it.');
+    if (open.has(value)) return value;
+    if (!done.has(value)) {
+      open.add(value);
+      done.set(value, heeded(rebuild(value)));
+      open.delete(value);
+    }
+    return done.get(value);
   };
   return visit(root);
 }

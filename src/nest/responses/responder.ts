@@ -1,111 +1,166 @@
-import { InternalServerErrorException, Logger, StreamableFile, type ExecutionContext } from '@nestjs/common';
-import { MappingError } from '../../core/issues/errors.js';
+import { InternalServerErrorException, Logger } from '@nestjs/common';
+import { InputError, MappingError, messageOf } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
-import { serialize } from '../../core/mapper/write.js';
-import { rulesOf } from '../../core/rules/ruled-node.js';
-import { reachable } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { isObject, tagOf } from '../../core/values/shapes.js';
+import { serializeMaybeAsync } from '../../core/mapper/write.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { classOf, isList, isObject, isPlainObject, isThenable } from '../../core/values/shapes.js';
+import { apps, type App } from '../app.js';
+import { answerTo } from '../errors/answers.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';
+import { addPropertyKeys } from '../property-keys.js';
 import { requestOf } from '../requests/request-context.js';
-import {
-  isEventStream,
-  returnedBy,
-  routesOf,
-  sendsNoValue,
-  soundReadingsOf,
-  statusOf,
-  type Returned,
-} from '../routes.js';
-import { replaceModels } from './replace-models.js';
-
-/** What is worth knowing about a route on every request. */
-export interface RouteFacts {
-  readonly name: string;
-  readonly returned: Returned | undefined;
-  readonly sendsNoValue: boolean;
-  readonly isEventStream: boolean;
-  readonly mayBeEmpty: boolean;
-  /** Whether its checks or messages can ask for the request. */
-  readonly needsRequest: boolean;
-}
+import type { RouteFacts } from '../route-facts.js';
+import type { Returned } from '../routes.js';
+import type { Visit } from '../visit.js';
+import { after, replaceModels } from './replace-models.js';
+import { isItemStream, isRawBody, mapStream } from './streams.js';
 
 const logger = new Logger('StrictJson');
 
-function isRawBody(value: unknown): boolean {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) return false;
-  if (
-    value instanceof StreamableFile ||
-    ArrayBuffer.isView(value) ||
-    ('pipe' in value && typeof value.pipe === 'function')
-  )
-    return true;
-  return ['ReadableStream', 'Response', 'Blob'].includes(tagOf(value));
+const NO_BODY = [204, 205, 301, 302, 303, 304, 307, 308];
+const EVENT_KEYS = ['data', 'type', 'id', 'retry', 'comment'];
+
+/** A server-sent event with nothing in it, which keeps a connection open. */
+function isPing(event: unknown): boolean {
+  if (event === '') return true;
+  if (!isPlainObject(event) || !Object.keys(event).every((key) => EVENT_KEYS.includes(key))) return false;
+  const { data = null } = event;
+  return data === null || data === '' || (isPlainObject(data) && Object.keys(data).length === 0);
 }
 
-/** Writes what handlers return, under one set of options. */
+/** The status that an HTTP response has so far. Express's response and Fastify's reply both tell it. */
+function statusSoFar({ context }: Visit): number | undefined {
+  return context.getType() === 'http'
+    ? context.getArgByIndex<{ statusCode?: number } | undefined>(1)?.statusCode
+    : undefined;
+}
+
+/** Writes what handlers return and throw, under one set of options. */
 export class Responder {
+  readonly isSealed: boolean;
   private readonly call: Call;
-  private readonly facts: WeakMap<object, WeakMap<object, RouteFacts>> = new WeakMap();
+  private readonly app: App | undefined;
+  private readonly warned: WeakSet<RouteFacts> = new WeakSet();
 
   constructor(private readonly options: StrictJsonModuleOptions) {
     this.call = callFor(options);
+    this.app = apps.get(options);
+    this.isSealed = options.sealed === true;
   }
 
-  factsOf(context: ExecutionContext): RouteFacts {
-    const owner = context.getClass();
-    const handler = context.getHandler();
-    return cached(
-      cached(this.facts, owner, () => new WeakMap()),
-      handler,
-      () => {
-        const route = routesOf(owner).find((each) => each.handler === handler) ?? {
-          owner,
-          handler,
-          method: handler.name,
-          isHttp: false,
-        };
-        const readings = soundReadingsOf(route, this.call, this.options);
-        const hasChecks = readings.some(({ call, type }) =>
-          reachable(call.entry(type).node).some((node) => rulesOf(node)?.hasChecks),
-        );
-        return {
-          name: `${owner.name}.${route.method}`,
-          returned: returnedBy(handler),
-          sendsNoValue: sendsNoValue(route),
-          isEventStream: isEventStream(route),
-          mayBeEmpty: route.isHttp && statusOf(route) === 204,
-          needsRequest: !route.isHttp || hasChecks || this.options.messages !== undefined,
-        };
-      },
+  /** Writes the models in the value. Gives a promise only if the value holds one. */
+  respond(value: unknown, visit: Visit): unknown {
+    // GraphQL picks the fields of an instance itself, by its own schema of what may be seen.
+    return visit.context.getType<string>() === 'graphql' ? value : this.write(value, visit, undefined);
+  }
+
+  /** As `respond`, but projects the value onto the route's `@Returns`, if it has one. */
+  project(value: unknown, visit: Visit): unknown {
+    const returned = this.returnedOf(visit);
+    if (returned === undefined) return this.respond(value, visit);
+    const isEmpty = visit.facts.isEventStream
+      ? isPing(value)
+      : (value === undefined || value === null) && NO_BODY.includes(statusSoFar(visit) ?? 0);
+    return isEmpty ? value : this.write(value, visit, returned);
+  }
+
+  /**
+   * Throws what the exception filters are to see of an error. Its models are written with no view, since the function
+   * that picks one may need the very user who is being refused.
+   */
+  async fail(error: unknown, visit: Visit): Promise<never> {
+    throw await answerTo(error, visit, this.options, (body) =>
+      this.guarded(visit, () => this.writeModels(body, visit, this.call, false)),
     );
   }
 
-  /** @param returned - The type to project onto. Without one, only the models in the value are written. */
-  respond(
-    value: unknown,
-    context: ExecutionContext,
-    facts: RouteFacts,
-    returned: Returned | undefined,
-  ): unknown {
-    const isResponse = context.getType() === 'http' && value === context.getArgByIndex(1);
-    if (facts.sendsNoValue || isResponse || isRawBody(value) || (value === undefined && facts.mayBeEmpty))
-      return value;
-    const choice = facts.returned?.view ?? this.options.view;
-    const view = typeof choice === 'function' ? choice(requestOf(context), context) : choice;
-    const call = view === undefined ? this.call : this.call.with({ view });
-    try {
-      if (returned === undefined) return replaceModels(value, (model) => serialize(call, model, undefined));
-      const entry = call.entry(returned.type);
-      const isEvent =
-        isObject(value) &&
-        'data' in value &&
-        (facts.isEventStream || (context.getType() === 'ws' && 'event' in value));
-      return isEvent ? { ...value, data: serialize(call, value.data, entry) } : serialize(call, value, entry);
-    } catch (error) {
-      if (!(error instanceof MappingError)) throw error;
-      logger.error(`The response of ${facts.name} does not fit its model:\n${error.message}`);
+  private returnedOf(visit: Visit): Returned | undefined {
+    const { returns } = visit.facts;
+    return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(visit))) || returns[0];
+  }
+
+  private callIn(visit: Visit): Call {
+    const choice = this.returnedOf(visit)?.view ?? this.options.view;
+    const view = typeof choice === 'function' ? choice(requestOf(visit.context), visit.context) : choice;
+    return view === undefined ? this.call : this.call.with({ view });
+  }
+
+  private write(value: unknown, visit: Visit, returned: Returned | undefined): unknown {
+    const { context, facts } = visit;
+    const isHttp = context.getType() === 'http';
+    if (facts.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
+    const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
+    if (!isStream && isRawBody(value)) return value;
+    const call = this.callIn(visit);
+    const writeAs = (each: unknown, type: Returned | undefined, isWhole: boolean): unknown =>
+      this.guarded(visit, () =>
+        type
+          ? this.writeDeclared(each, visit, call, type.type)
+          : this.writeModels(each, visit, call, isWhole),
+      );
+    if (!isStream) return writeAs(value, returned, isHttp && !facts.isEventStream);
+    const item = returned && isList(returned.type) ? { ...returned, type: returned.type[0] } : returned;
+    // Text in a stream of models is a piece of the body, as in a CSV export.
+    const writeItem = (each: unknown): unknown =>
+      typeof each === 'string' && item?.type !== String ? each : writeAs(each, item, false);
+    return mapStream(value, { write: writeItem, fail: (error) => this.fail(error, visit) }, () =>
+      writeAs(value, returned, false),
+    );
+  }
+
+  private writeDeclared(value: unknown, visit: Visit, call: Call, type: unknown): unknown {
+    const { context, facts } = visit;
+    const isEvent =
+      isObject(value) &&
+      'data' in value &&
+      (facts.isEventStream || (context.getType() === 'ws' && 'event' in value));
+    if (!isEvent) return this.serialize(value, visit, call, type);
+    return after(this.serialize(value.data, visit, call, type), (data) => ({ ...value, data }));
+  }
+
+  /** @param isWhole - It is the whole body of an HTTP response. */
+  private writeModels(value: unknown, visit: Visit, call: Call, isWhole: boolean): unknown {
+    // An app's own outer interceptor may give bigints another form, so it sees them first.
+    const late = isWhole && !this.isSealed ? this.app?.withBigints : undefined;
+    return replaceModels(value, {
+      call,
+      model: (instance) => this.serialize(instance, visit, call, classOf(instance)),
+      bigint: (number) => (late?.add(visit.context.getArgByIndex(1)) ? number : String(number)),
+      document: () => {
+        this.meetDocument(visit.facts);
+      },
+    });
+  }
+
+  private serialize(value: unknown, { facts }: Visit, call: Call, type: unknown): unknown {
+    const entry = call.entry(type);
+    const result = serializeMaybeAsync(call, value, entry);
+    if (facts.route.transport !== 'grpc' && facts.route.transport !== 'graphql') return result;
+    return after(result, (written) => (addPropertyKeys([entry.node], written), written));
+  }
+
+  private meetDocument(facts: RouteFacts): void {
+    const fault = `${facts.route.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model).`;
+    if (this.isSealed) {
+      logger.error(fault);
       throw new InternalServerErrorException();
+    }
+    if (!this.warned.has(facts)) logger.warn(fault);
+    this.warned.add(facts);
+  }
+
+  /** A value that does not fit is the server's fault, so it is logged, and the client learns nothing of it. */
+  private guarded({ facts }: Visit, write: () => unknown): unknown {
+    const refuse = (error: unknown): never => {
+      if (!(error instanceof MappingError) || error instanceof InputError) throw error;
+      logger.error(`The response of ${facts.route.name} does not fit its model:\n${messageOf(error)}`);
+      throw new InternalServerErrorException();
+    };
+    try {
+      const written = write();
+      return isThenable(written) ? Promise.resolve(written).catch(refuse) : written;
+    } catch (error) {
+      return refuse(error);
     }
   }
 }

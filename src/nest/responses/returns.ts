@@ -1,64 +1,71 @@
-import { UseInterceptors, type NestInterceptor } from '@nestjs/common';
-import { map } from 'rxjs';
+import type { NestInterceptor } from '@nestjs/common';
+import { tap } from 'rxjs';
 import type { TypeLike } from '../../core/types/type.js';
+import { processWide } from '../../core/values/cache.js';
+import { bind, markAsOwn } from '../enhancers.js';
+import { mapResults, standardGate } from '../gate.js';
+import { NEST } from '../internals.js';
 import { describeSoon } from '../openapi/describe-routes.js';
 import type { ViewChoice } from '../options.js';
-import { RETURNS, type Returned } from '../routes.js';
-import { exchanges } from './interceptor.js';
-import { Responder } from './responder.js';
+import { RETURNS, returnsOf, type Returned } from '../routes.js';
+import { visits } from '../visit.js';
 
 /** Options of {@link Returns}. */
 export interface ReturnsOptions {
   /** The views to write, or a function that picks them for each request. */
   readonly view?: ViewChoice | undefined;
+  /** The status of the response, as `@HttpCode` gives it. A route may have one `@Returns` for each status that it sets. */
+  readonly status?: number | undefined;
+  /** The description of the response in OpenAPI. */
+  readonly description?: string | undefined;
 }
 
-const INTERCEPTORS = '__interceptors__';
+/**
+ * Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. The ESM
+ * and CommonJS copies share it, since a second one would project what the first has written.
+ */
+const projector: NestInterceptor = processWide('nest.projector.1', () =>
+  markAsOwn<NestInterceptor>({
+    intercept(context, next) {
+      const visit = visits.get(context) ?? standardGate().visitOf(context);
+      const { facts, responder } = visit;
+      // A sealed app leaves it on every route, and the same class may go on to serve one that is not sealed.
+      if (facts.returns.length === 0 && !responder.isSealed) return next.handle();
+      const written = mapResults(next.handle(), (value) => responder.project(value, visit));
+      return written.pipe(tap((value) => (visit.written = value)));
+    },
+  }),
+);
 
-let defaultResponder: Responder | undefined;
-
-/** Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. */
-const projector: NestInterceptor = {
-  intercept(context, next) {
-    const exchange = exchanges.get(context) ?? {
-      responder: (defaultResponder ??= new Responder({})),
-      written: undefined,
-    };
-    const facts = exchange.responder.factsOf(context);
-    return next
-      .handle()
-      .pipe(
-        map(
-          (value: unknown) =>
-            (exchange.written = exchange.responder.respond(value, context, facts, facts.returned)),
-        ),
-      );
-  },
-};
+/** Has the handler's results written before any other interceptor sees them. */
+export function writeNextTo(handler: object): void {
+  bind('interceptors', projector, handler, 'last');
+}
 
 /**
  * Projects whatever the handler returns onto this type: only declared fields come out. A value that does
- * not fit is a logged 500.
+ * not fit is a logged 500. For a stream, give a list type, and each item is written.
  *
  * @example
  * \@Get() \@Returns([User], { view: 'public' })
  * list() {}
  */
-export function Returns(type: TypeLike, options: ReturnsOptions = {}): MethodDecorator {
-  return (target, method, descriptor) => {
-    Reflect.defineMetadata(
-      RETURNS,
-      { type, view: options.view } satisfies Returned,
-      descriptor.value as object,
-    );
-    UseInterceptors(projector)(target, method, descriptor);
-    // A `@UseInterceptors` written above this decorator has yet to run, and would end up inside it.
+export function Returns(type: TypeLike, { view, status, description }: ReturnsOptions = {}): MethodDecorator {
+  return (target, key, descriptor) => {
+    const method = key as string;
+    const earlier = (Reflect.getOwnMetadata(RETURNS, target, method) ?? []) as Returned[];
+    const all = [...earlier.filter((each) => each.status !== status), { type, view, status, description }];
+    // The class keeps it for a decorator that replaces the method, and the function for a mixin that copies it.
+    Reflect.defineMetadata(RETURNS, all, target, method);
+    Reflect.defineMetadata(RETURNS, all, descriptor.value as object);
+    writeNextTo(descriptor.value as object);
+    // The decorators above this one have yet to run. They may add an interceptor, set the status or replace the method.
     queueMicrotask(() => {
       const handler = Reflect.get(target, method) as object;
-      const others = ((Reflect.getMetadata(INTERCEPTORS, handler) ?? []) as unknown[]).filter(
-        (each) => each !== projector,
-      );
-      Reflect.defineMetadata(INTERCEPTORS, [...others, projector], handler);
+      writeNextTo(handler);
+      const usual = returnsOf({ home: target, method, handler })[0]?.status;
+      if (usual !== undefined && !Reflect.hasMetadata(NEST.status, handler))
+        Reflect.defineMetadata(NEST.status, usual, handler);
     });
     describeSoon(target.constructor);
   };

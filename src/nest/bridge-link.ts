@@ -1,0 +1,26 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { processWide } from '../core/values/cache.js';
+
+/** Shared with `strict-mapper/class-transformer`, which neither entry point may import from the other. */
+const link = processWide('bridge-link.1', () => ({
+  isInstalled: false,
+  isIncoming: (): boolean => false,
+  transformed: new WeakSet<object>(),
+}));
+
+const incoming = processWide('nest.incoming.1', () => new AsyncLocalStorage<true>());
+link.isIncoming = () => incoming.getStore() === true;
+
+export function hasBridge(): boolean {
+  return link.isInstalled;
+}
+
+/** Whether the class is the type of a model's field, through `transformed`. */
+export function isTransformed(type: object): boolean {
+  return link.transformed.has(type);
+}
+
+/** Runs a pipe, and lets the bridge know that what class-transformer maps meanwhile is on its way to a handler. */
+export function asIncoming(run: () => unknown): unknown {
+  return link.isInstalled ? incoming.run(true, run) : run();
+}

@@ -1,0 +1,55 @@
+import { InternalServerErrorException, Logger } from '@nestjs/common';
+import { DefinitionError, InputError, MappingError } from '../../core/issues/errors.js';
+import { apps, type App } from '../app.js';
+import { enhancerClass, isKind, isOwn } from '../enhancers.js';
+import { globalsOf, listUnder, NEST } from '../internals.js';
+import type { StrictJsonPipeOptions } from '../options.js';
+import type { Visit } from '../visit.js';
+import { exceptionFor, kindOfCall } from './exceptions.js';
+
+const WITH_BODIES = ['HttpException', 'WsException', 'RpcException'];
+
+/** Whether the app has a filter for this very kind of error, and so answers it in a way of its own. */
+function hasOwnFilter(error: Error, { facts: { route } }: Visit, app: App): boolean {
+  const filters = [route.handler, route.owner].flatMap((each) => listUnder(NEST.filters, each));
+  return [...filters, ...globalsOf(app.config, 'Filters')]
+    .filter((filter) => !isOwn(filter))
+    .flatMap((filter) => listUnder(NEST.caught, enhancerClass(filter)))
+    .some((type) => typeof type === 'function' && type !== Error && type !== Object && error instanceof type);
+}
+
+/** The exception stays the same object, so that filters still know it. Only the body that it holds is replaced. */
+async function writeBodyOf(exception: object, write: (body: unknown) => unknown): Promise<void> {
+  const getter: unknown = Reflect.get(exception, 'getResponse') ?? Reflect.get(exception, 'getError');
+  const body: unknown = typeof getter === 'function' ? getter.call(exception) : undefined;
+  if (typeof body !== 'object' || body === null || body instanceof Error) return;
+  const written = await write(body);
+  for (const [key, value] of Object.entries(exception))
+    if (value === body) Reflect.set(exception, key, written);
+}
+
+/**
+ * What the exception filters get in place of an error from a handler.
+ *
+ * @param write - Writes the models in a body.
+ */
+export async function answerTo(
+  error: unknown,
+  visit: Visit,
+  options: StrictJsonPipeOptions,
+  write: (body: unknown) => unknown,
+): Promise<unknown> {
+  if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
+    if (typeof error === 'object' && error !== null && isKind(error, ...WITH_BODIES))
+      await writeBodyOf(error, write);
+    return error;
+  }
+  const app = apps.get(options);
+  if (app === undefined || hasOwnFilter(error, visit, app)) return error;
+  const kind = kindOfCall(visit);
+  if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);
+  // These two send the message of any error. Everywhere else, Nest logs it and sends none.
+  if (kind !== 'graphql' && !visit.facts.isEventStream) return error;
+  Logger.error(`${visit.facts.route.name} failed: ${error.message}`, error.stack, 'StrictJson');
+  return new InternalServerErrorException();
+}

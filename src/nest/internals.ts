@@ -1,0 +1,268 @@
+/**
+ * Every private key, field and method of Nest, Swagger and Fastify that the library leans on. They are the same in
+ * Nest 11 and 12. `startup/check-internals.ts` holds the keys against the installed packages, and a field or
+ * method is checked where it is fetched, so that a change stops the app and does not switch a check off.
+ */
+import { RequestMethod } from '@nestjs/common';
+import { DefinitionError } from '../core/issues/errors.js';
+import { lineageOf } from '../core/values/lineage.js';
+import { classOf, isList, type Class } from '../core/values/shapes.js';
+
+export const NEST = {
+  arguments: '__routeArguments__',
+  passthrough: '__responsePassthrough__',
+  method: 'method',
+  path: 'path',
+  status: '__httpCode__',
+  redirect: '__redirect__',
+  template: '__renderTemplate__',
+  events: '__sse__',
+  interceptors: '__interceptors__',
+  pipes: '__pipes__',
+  filters: '__exceptionFilters__',
+  caught: '__filterCatchExceptions__',
+  serializer: 'class_serializer:options',
+  cacheKey: 'cache_module:cache_key',
+  gateway: 'websockets:is_gateway',
+} as const;
+
+export const SWAGGER = {
+  parameters: 'swagger/apiParameters',
+  responses: 'swagger/apiResponse',
+  extraModels: 'swagger/apiExtraModels',
+  consumes: 'swagger/apiConsumes',
+  produces: 'swagger/apiProduces',
+  schema: 'swagger/apiSchema',
+} as const;
+
+/** Nest leaves out its own parser when a middleware has the first name. The others are body-parser's. */
+export const EXPRESS_PARSERS = { json: 'jsonParser', unparsed: ['rawParser', 'textParser'] };
+
+export function unsupported(what: string): DefinitionError {
+  return new DefinitionError(
+    `strict-mapper cannot find ${what} in this version of Nest, and would check less without it. Upgrade strict-mapper, or use a version of Nest that it supports.`,
+  );
+}
+
+function memberOf(holder: unknown, name: string): unknown {
+  const member: unknown = Reflect.get(Object(holder), name);
+  if (member === undefined) throw unsupported(`"${name}"`);
+  return member;
+}
+
+function listFrom(holder: unknown, method: string): unknown[] {
+  const list: unknown = Reflect.apply(memberOf(holder, method) as () => unknown, holder, []);
+  if (!isList(list)) throw unsupported(`the list of "${method}"`);
+  return list;
+}
+
+export function listUnder(key: string, target: object): unknown[] {
+  const list: unknown = Reflect.getMetadata(key, target);
+  return isList(list) ? list : [];
+}
+
+export type Transport = 'http' | 'ws' | 'rpc' | 'grpc' | 'graphql';
+
+const GRPC = 4;
+
+export function transportOf(handler: object): Transport | undefined {
+  const has = (key: string): boolean => Reflect.hasMetadata(key, handler);
+  if (has(NEST.method)) return 'http';
+  if (has('microservices:pattern'))
+    return Reflect.getMetadata('microservices:transport', handler) === GRPC ? 'grpc' : 'rpc';
+  if (has('websockets:message_mapping')) return 'ws';
+  return has('graphql:resolver_type') || isFieldResolver(handler) ? 'graphql' : undefined;
+}
+
+export function isFieldResolver(handler: object): boolean {
+  return Reflect.hasMetadata('graphql:resolve_property', handler);
+}
+
+/** The field that a `@ResolveField` gives, as in `User.email`. */
+export function resolvedField(owner: Class, handler: object, method: string): string {
+  const field: unknown = Reflect.getMetadata('graphql:resolver_name', handler) ?? method;
+  return `${String(Reflect.getMetadata('graphql:resolver_type', owner))}.${String(field)}`;
+}
+
+export function verbOf(handler: object): string | undefined {
+  return RequestMethod[Reflect.getMetadata(NEST.method, handler) as RequestMethod];
+}
+
+/** Where Nest takes an argument from. `'other'` is what the server makes, such as the request or a socket. */
+export type Source =
+  'body' | 'query' | 'param' | 'header' | 'host' | 'cookie' | 'raw' | 'response' | 'custom' | 'other';
+
+export interface ArgumentRecord {
+  readonly source: Source;
+  readonly index: number;
+  readonly data?: unknown;
+  readonly schema?: object | undefined;
+  /** Nest's own list, which it reads when it registers the route. */
+  readonly pipes?: unknown[];
+}
+
+const MESSAGE_SOURCES: Readonly<Record<string, Source>> = { 3: 'body' };
+const HTTP_SOURCES: Readonly<Record<string, Source>> = {
+  ...{ 1: 'response', 2: 'response', 3: 'body', 4: 'query', 5: 'param', 6: 'header' },
+  ...{ 10: 'host', 12: 'raw', 14: 'cookie', 15: 'cookie' },
+};
+
+/** The argument that gets the message, in a handler with no parameter decorators. */
+export const PAYLOAD_INDEX: Partial<Record<Transport, number>> = { ws: 1, rpc: 0, grpc: 0 };
+
+export function argumentRecords(owner: Class, method: string, isHttp: boolean): ArgumentRecord[] {
+  const records = (Reflect.getMetadata(NEST.arguments, owner, method) ?? {}) as Record<
+    string,
+    ArgumentRecord
+  >;
+  const sourceOf = (key: string): Source =>
+    key.includes('__customRouteArgs__')
+      ? 'custom'
+      : ((isHttp ? HTTP_SOURCES : MESSAGE_SOURCES)[key.split(':')[0] ?? ''] ?? 'other');
+  return Object.entries(records)
+    .map(([key, record]) => ({ ...record, source: sourceOf(key) }))
+    .sort((a, b) => a.index - b.index);
+}
+
+/** The paths that `RouterModule` gave a module. It keeps them under a key for each app. */
+export function modulePaths(module: object): unknown[] {
+  const keys: unknown[] = Reflect.getMetadataKeys(module);
+  return keys
+    .filter((key) => String(key).startsWith('__module_path__'))
+    .map((key): unknown => Reflect.getMetadata(key, module));
+}
+
+export function configOf(app: object): unknown {
+  return memberOf(app, 'config');
+}
+
+/** The global enhancers of an app, in order. Those that are made for each request come last, as classes. */
+export function globalsOf(config: unknown, kind: 'Pipes' | 'Interceptors' | 'Filters'): unknown[] {
+  return [
+    ...listFrom(config, `getGlobal${kind}`),
+    ...listFrom(config, `getGlobalRequest${kind}`).map((wrapper) => memberOf(wrapper, 'metatype')),
+  ];
+}
+
+export interface ValidationSettings {
+  readonly expectedType: unknown;
+  readonly readsCustom: boolean;
+  readonly whitelist: boolean;
+  /** It gives the handler class-transformer's plain copy of the argument. */
+  readonly flattens: boolean;
+}
+
+export function validationSettings(pipe: object): ValidationSettings {
+  const options = memberOf(pipe, 'validatorOptions') as { whitelist?: boolean };
+  return {
+    expectedType: Reflect.get(pipe, 'expectedType'),
+    readsCustom: memberOf(pipe, 'validateCustomDecorators') === true,
+    whitelist: options.whitelist === true,
+    flattens: memberOf(pipe, 'isTransformEnabled') === false && Object.keys(options).length > 1,
+  };
+}
+
+/** Whether a cache keeps one answer for everyone who asks, as `CacheInterceptor` does until its key is changed. */
+export function sharesAnswers(cache: Class, handler: object): boolean {
+  const keyedBy = lineageOf(cache).find(({ prototype }) => Object.hasOwn(prototype as object, 'trackBy'));
+  const isKeyedByUser = typeof Reflect.getMetadata(NEST.cacheKey, handler) === 'function';
+  return !isKeyedByUser && (keyedBy === undefined || keyedBy.name === 'CacheInterceptor');
+}
+
+/** Whether an interceptor is one of Nest's for uploads, which have made-up names and leave results alone. */
+export function takesUploads(interceptor: Class): boolean {
+  return (
+    String(interceptor).includes('this.multer = ') ||
+    lineageOf(interceptor).some(({ name }) => name === 'MultipartInterceptorHost')
+  );
+}
+
+export interface ExpressLayer {
+  readonly handle: { readonly name: string };
+  /** It is mounted for every path. */
+  readonly slash: boolean;
+}
+
+export function expressLayers(express: unknown): ExpressLayer[] {
+  return memberOf(memberOf(express, 'router'), 'stack') as ExpressLayer[];
+}
+
+/** The limit of the parser that Fastify has for a content type. */
+export function fastifyBodyLimit(fastify: object, type: string): number | undefined {
+  const key = Object.getOwnPropertySymbols(fastify).find(
+    ({ description }) => description === 'fastify.contentTypeParser',
+  );
+  const parsers = memberOf(key && Reflect.get(fastify, key), 'customParsers');
+  return (parsers as Map<string, { bodyLimit?: number }>).get(type)?.bodyLimit;
+}
+
+/** The methods of an HTTP adapter that the library stands in front of. */
+interface AdapterMethods {
+  use(middleware: unknown): unknown;
+  reply(response: object, body: unknown, status?: number): unknown;
+  init(): unknown;
+  registerParserMiddleware(prefix?: string, rawBody?: boolean): unknown;
+  useBodyParser(type: unknown, rawBody: boolean, options?: object, parser?: unknown): unknown;
+}
+
+/** Whether the app was made with `rawBody: true`. */
+export function keepsRawBody(app: object): boolean {
+  return Reflect.get(Object(memberOf(app, 'appOptions')), 'rawBody') === true;
+}
+
+/** Replaces a method of one adapter, and gives the function that puts it back. */
+export function wrapAdapter<K extends keyof AdapterMethods>(
+  adapter: object,
+  name: K,
+  wrap: (original: AdapterMethods[K]) => AdapterMethods[K],
+): () => void {
+  const original = memberOf(adapter, name) as () => unknown;
+  Reflect.set(adapter, name, wrap(original.bind(adapter)));
+  return () => {
+    Reflect.set(adapter, name, original);
+  };
+}
+
+/** What @nestjs/graphql knows of a field or an argument. */
+export interface GraphqlMember {
+  readonly index?: number;
+  readonly name: string;
+  readonly schemaName: string;
+  readonly middleware?: readonly unknown[];
+  readonly options: { readonly isArray?: boolean; readonly arrayDepth?: number };
+  typeFn(): unknown;
+}
+
+export interface GraphqlDeclaration {
+  readonly target: Class;
+  readonly name?: string;
+  readonly methodName?: string;
+  /** `'external'` for a `@ResolveField`, and absent for a query, a mutation or a subscription. */
+  readonly kind?: string;
+  readonly properties?: readonly GraphqlMember[];
+  readonly methodArgs?: readonly GraphqlMember[];
+}
+
+const GRAPHQL_LISTS = {
+  resolvers: ['Queries', 'Mutations', 'Subscriptions'],
+  inputs: ['InputTypes', 'Arguments'],
+  outputs: ['ObjectTypes', 'Interfaces'],
+};
+
+/** The classes and resolvers of a code-first schema. They are complete once `GraphQLModule` has been initialised. */
+export function graphqlDeclarations(kind: keyof typeof GRAPHQL_LISTS): GraphqlDeclaration[] {
+  const storage: unknown = Reflect.get(globalThis, 'GqlTypeMetadataStorage');
+  if (storage === undefined) return [];
+  const lists = GRAPHQL_LISTS[kind].map((list) => listFrom(storage, `get${list}Metadata`));
+  return [
+    ...lists,
+    kind === 'resolvers' ? memberOf(storage, 'fieldResolvers') : [],
+  ].flat() as GraphqlDeclaration[];
+}
+
+/** The provider that holds the schema, in an app that has `GraphQLModule`. */
+export function graphqlHost(providers: readonly unknown[]): unknown {
+  const host = providers.find((each) => classOf(Object(each) as object)?.name === 'GraphQLSchemaHost');
+  if (host !== undefined) memberOf(globalThis, 'GqlTypeMetadataStorage');
+  return host;
+}

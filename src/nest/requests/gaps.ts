@@ -1,0 +1,104 @@
+import { Logger } from '@nestjs/common';
+import {
+  classValidatorRules,
+  extendsMappedType,
+  MAPPED_TYPE_FAULT,
+} from '../../core/resolve/foreign-decorators.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
+import { isKind, isOwn } from '../enhancers.js';
+import { validationSettings, type Source } from '../internals.js';
+import type { Argument } from './argument.js';
+import { modelWithin } from './graphql-types.js';
+import { isDtoClass } from './reflected-types.js';
+
+const NOUNS: Partial<Record<Source, readonly [whole: string, one: string]>> = {
+  body: ['body', 'body key'],
+  query: ['query', 'query parameter'],
+  param: ['route parameters', 'route parameter'],
+  header: ['headers', 'header'],
+  host: ['host parameters', 'host parameter'],
+  cookie: ['cookies', 'cookie'],
+  custom: ['custom argument', 'custom argument'],
+};
+
+const WHOLE_FIXES: Partial<Record<Source, string>> = {
+  body: 'Declare a model, or name the type, as in @JsonBody([Dto])',
+  query: 'Declare a model, or name the type, as in @QueryParams(Dto)',
+  header: 'Read a model with @HeaderParams()',
+  host: 'Take each by its name, as a string',
+};
+
+const ONE_FIXES: Partial<Record<Source, string>> = {
+  header: 'Declare it as a string, or read a model with @HeaderParams()',
+  host: 'Declare it as a string',
+};
+
+/** @param isNear - It stands on the argument or its method, and so is there for this argument's sake. */
+function checks(pipe: unknown, argument: Argument, isNear: boolean): boolean {
+  const { metatype, schema, source } = argument;
+  if (isOwn(pipe) || isKind(pipe, 'DefaultValuePipe')) return false;
+  if (isKind(pipe, 'StandardSchemaValidationPipe')) return schema !== undefined;
+  if (!isKind(pipe, 'ValidationPipe')) return isNear || schema !== undefined || isDtoClass(metatype);
+  const settings = typeof pipe === 'object' && pipe !== null ? validationSettings(pipe) : undefined;
+  const type = settings?.expectedType ?? metatype;
+  const isCustom = source === 'custom' || source === 'cookie';
+  return (
+    (!isCustom || settings?.readsCustom === true) && isDtoClass(type) && classValidatorRules(type).length > 0
+  );
+}
+
+/** Whether a pipe of the argument, of its route or among `others` checks it. */
+export function isCheckedElsewhere(argument: Argument, others: readonly unknown[]): boolean {
+  const { source, metatype, pipes, controllerPipes } = argument;
+  if (pipes.some((pipe) => checks(pipe, argument, true))) return true;
+  // Nest runs no pipe on the first two, and no pipe that knows nothing of an argument runs a model's rules.
+  if (source === 'header' || source === 'host' || isModel(metatype)) return false;
+  return [...controllerPipes, ...others].some((pipe) => checks(pipe, argument, false));
+}
+
+export function gapMessage(what: string, fix: string): string {
+  return `nothing checks ${what}. ${fix}, or mark the route @Unchecked().`;
+}
+
+function graphqlGap({ key, metatype, graphqlType }: Argument): string | undefined {
+  const argument = key === undefined ? 'the arguments' : `the argument "${key}"`;
+  if (graphqlType === undefined)
+    return metatype === Array ? gapMessage(argument, 'Give it new ParseAsPipe([Dto])') : undefined;
+  const model = modelWithin(graphqlType.named);
+  return (
+    model &&
+    gapMessage(`the rules of ${model.name} in ${argument}`, 'Make the input type that holds it a model too')
+  );
+}
+
+/** What to say of an argument that no pipe checks, unless it needs no check. */
+export function gapIn(argument: Argument): string | undefined {
+  const { source, key, metatype, transport, implicit } = argument;
+  const nouns = NOUNS[source];
+  // A proto file gives each field its type.
+  if (nouns === undefined || implicit === 'ignored' || transport === 'grpc') return undefined;
+  // What a custom decorator gives is usually the server's own, such as the current user.
+  if (source === 'custom' && !argument.asksForCheck) return undefined;
+  if (transport === 'graphql' && source === 'body') return graphqlGap(argument);
+  const isAlwaysText = key !== undefined && ['param', 'header', 'host'].includes(source);
+  if (isAlwaysText && (metatype === String || !argument.isSeen) && !argument.schema) return undefined;
+  const whole = source === 'body' && transport !== 'http' ? 'message' : nouns[0];
+  const fix = (key === undefined ? WHOLE_FIXES : ONE_FIXES)[source] ?? 'Give it new ParseAsPipe(type)';
+  return gapMessage(key === undefined ? `the ${whole}` : `the ${nouns[1]} "${key}"`, fix);
+}
+
+const warned = new WeakSet<object>();
+
+/**
+ * Once a class has moved to strict-mapper, Nest's `PartialType` of it has no rules for the fallback to run. That
+ * cannot be told from an old class that never had any, which must go on working, so it is only a warning.
+ *
+ * @returns Whether it is such a class.
+ */
+export function warnIfEmptied(type: unknown): boolean {
+  if (!isDtoClass(type) || !extendsMappedType(type) || classValidatorRules(type).length > 0) return false;
+  if (!warned.has(type))
+    Logger.warn(`${type.name} is not checked by any rule. It ${MAPPED_TYPE_FAULT}`, 'StrictJson');
+  warned.add(type);
+  return true;
+}

@@ -1,0 +1,51 @@
+import type { Finding } from '../../core/issues/finding.js';
+import type { Path } from '../../core/issues/issue.js';
+import type { Source } from '../../core/json/source.js';
+import { isList, isPlainObject } from '../../core/values/shapes.js';
+
+type Action = 'error' | 'remove' | 'ignore' | undefined;
+
+/** Fastify's options for the keys by which a careless merge of a body would change a prototype. */
+export interface PrototypeGuard {
+  readonly onProtoPoisoning?: Action;
+  readonly onConstructorPoisoning?: Action;
+}
+
+/** A key can also be spelt with escapes, and those of letters and the underscore start alike. */
+const SIGNS = ['__proto__', 'constructor', '\\u005', '\\u006', '\\u007'];
+
+/** A cheap look at the text, so that most bodies need not be built. */
+export function mayPoison({ content }: Source): boolean {
+  const text =
+    typeof content === 'string' ? content : Buffer.from(content.buffer, content.byteOffset, content.length);
+  return SIGNS.some((sign) => text.includes(sign));
+}
+
+/** Removes the keys that the guard removes, and gives a finding for each that it refuses, up to `most`. */
+export function applyGuard(body: unknown, guard: PrototypeGuard, most: number): Finding[] {
+  const { onProtoPoisoning = 'error', onConstructorPoisoning = 'error' } = guard;
+  const findings: Finding[] = [];
+  const path: Path[number][] = [];
+  const visit = (value: unknown): void => {
+    if (!isList(value) && !isPlainObject(value)) return;
+    for (const [key, each] of isList(value) ? value.entries() : Object.entries(value)) {
+      const isConstructor = key === 'constructor' && isPlainObject(each) && Object.hasOwn(each, 'prototype');
+      // Only an object or null can become a prototype.
+      const isProto = key === '__proto__' && typeof each === 'object';
+      const action = isProto ? onProtoPoisoning : isConstructor ? onConstructorPoisoning : 'ignore';
+      path.push(key);
+      if (action === 'ignore') visit(each);
+      else if (action === 'remove') Reflect.deleteProperty(value, key);
+      else if (findings.length < most)
+        findings.push({
+          code: 'unknown_key',
+          path: [...path],
+          params: { allowed: [] },
+          message: 'could change a prototype, and is not allowed',
+        });
+      path.pop();
+    }
+  };
+  visit(body);
+  return findings;
+}

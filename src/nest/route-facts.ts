@@ -1,0 +1,69 @@
+import type { Call } from '../core/mapper/call.js';
+import { rulesOf } from '../core/rules/ruled-node.js';
+import { reachable } from '../core/types/node.js';
+import { cached } from '../core/values/cache.js';
+import { apps } from './app.js';
+import { isKind } from './enhancers.js';
+import { listUnder, NEST } from './internals.js';
+import { modelClasses, soundNodeOf } from './known-models.js';
+import type { StrictJsonModuleOptions } from './options.js';
+import { argumentsOf, type Argument } from './requests/argument.js';
+import { soundReadingsOf } from './requests/treatment.js';
+import { bypassOf, isEventStream, returnsOf, type Returned, type Route } from './routes.js';
+
+/** What is worth knowing about a route on every request. */
+export interface RouteFacts {
+  readonly route: Route;
+  readonly arguments: readonly Argument[];
+  readonly returns: readonly Returned[];
+  readonly sendsNoValue: boolean;
+  readonly isEventStream: boolean;
+  /** It has a plain `@Body()`, which is read as a form when one is sent. */
+  readonly takesBody: boolean;
+  /** It, or its class, has a `StrictJsonPipe` of its own. */
+  readonly hasStrictPipe: boolean;
+  /** Whether a pipe, a check or a message needs to see the call. That slows every promise before Node 24, so it is avoided. */
+  readonly needsVisit: boolean;
+}
+
+function hasChecks(call: Call, type: unknown): boolean {
+  const node = soundNodeOf(type, call);
+  return node !== undefined && reachable(node).some((each) => rulesOf(each)?.hasChecks);
+}
+
+const anyChecks = new WeakMap<Call, boolean>();
+
+/** Any handler may patch any model, and its checks must then see the request. */
+function someModelHasChecks(call: Call): boolean {
+  return cached(anyChecks, call, () => modelClasses().some((type) => hasChecks(call, type)));
+}
+
+/** Whether the pipe would treat the argument differently if it knew only its place, key and type. */
+function isSpecial({ source, pipes, controllerPipes, isExcused }: Argument): boolean {
+  if (source === 'raw' || source === 'cookie') return true;
+  return source !== 'other' && (isExcused || pipes.length + controllerPipes.length > 0);
+}
+
+export function factsOf(route: Route, call: Call, options: StrictJsonModuleOptions): RouteFacts {
+  const app = apps.get(options);
+  const all = argumentsOf(route);
+  const needsVisit =
+    route.transport !== 'http' ||
+    options.messages !== undefined ||
+    all.some(isSpecial) ||
+    (app ? app.hasResolvers || someModelHasChecks(call) : all.some(({ key }) => key !== undefined)) ||
+    soundReadingsOf(route, call, options).some((reading) => hasChecks(reading.call, reading.type));
+  return {
+    route,
+    // Nest does not tell two arguments of one place, key and type apart, so the one with fewer pipes decides.
+    arguments: all.toSorted((a, b) => a.pipes.length - b.pipes.length),
+    returns: returnsOf(route),
+    sendsNoValue: bypassOf(route) !== undefined,
+    isEventStream: isEventStream(route),
+    takesBody: route.transport === 'http' && all.some(({ source }) => source === 'body'),
+    hasStrictPipe: [route.owner, route.handler].some((each) =>
+      listUnder(NEST.pipes, each).some((pipe) => isKind(pipe, 'StrictJsonPipe')),
+    ),
+    needsVisit,
+  };
+}

@@ -1,0 +1,123 @@
+/** Finds what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
+import { isVisible } from '../../core/models/model.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
+import { lineageOf } from '../../core/values/lineage.js';
+import { isList, isMap, isObject, type Class } from '../../core/values/shapes.js';
+import { hasBridge, isTransformed } from '../bridge-link.js';
+import { isKind } from '../enhancers.js';
+import { NEST } from '../internals.js';
+import { fieldsOf, modelClasses } from '../known-models.js';
+import { isDtoClass } from '../requests/reflected-types.js';
+import { resultTypeOf, returnsOf, type Route } from '../routes.js';
+import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
+import type { Inspection } from './inspection.js';
+
+const REPLACEMENTS = {
+  Exclude: '@WriteOnly, @ReadOnly or @Ignore',
+  Expose: '@Field, @Rename or @Views',
+  Transform: '@Normalize, t.codec or a getter',
+};
+
+/** One use of a decorator of class-transformer's. */
+interface Mark {
+  readonly decorator: keyof typeof REPLACEMENTS;
+  readonly type: Class;
+  /** Undefined on a class. */
+  readonly property: string | undefined;
+  readonly isForInputOnly: boolean;
+}
+
+async function storedMarks(): Promise<Mark[]> {
+  let storage: object;
+  try {
+    ({ defaultMetadataStorage: storage } = await import('class-transformer/cjs/storage.js'));
+  } catch {
+    // It is optional, and where it is not installed no class has its decorators.
+    return [];
+  }
+  return (['Exclude', 'Expose', 'Transform'] as const).flatMap((decorator) => {
+    const classes: unknown = Reflect.get(storage, `_${decorator.toLowerCase()}Metadatas`);
+    return [...(isMap(classes) ? classes : [])].flatMap(([type, properties]) =>
+      [...(isMap(properties) ? properties : [])].map(([property, metadata]) => ({
+        decorator,
+        type: type as Class,
+        property: property as string | undefined,
+        isForInputOnly:
+          isObject(metadata) && isObject(metadata.options) && metadata.options.toClassOnly === true,
+      })),
+    );
+  });
+}
+
+const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, 'ClassSerializerInterceptor');
+
+function checkModels(marks: readonly Mark[], { call, report }: Inspection): void {
+  for (const model of modelClasses()) {
+    const lineage = lineageOf(model);
+    for (const { decorator, property, isForInputOnly } of marks.filter(({ type }) =>
+      lineage.includes(type),
+    )) {
+      const field = fieldsOf(model, call).find((each) => each.property === property);
+      const isHeeded = isForInputOnly ? !field?.isRead : !field || !isVisible(field, field.views);
+      if (decorator === 'Exclude' && isHeeded) continue;
+      report.risk(
+        property === undefined ? model.name : `${model.name}.${property}`,
+        `has class-transformer's @${decorator}, which a model ignores. Use ${REPLACEMENTS[decorator]}.`,
+      );
+    }
+  }
+}
+
+function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
+  const { routes, report } = inspection;
+  const hasSerializer = (route: Route): boolean => interceptorsOf(route, inspection).some(isSerializer);
+  const bare = routes.filter(
+    (route) => mayAnswerWithObjects(route) && returnsOf(route).length === 0 && !hasSerializer(route),
+  );
+  const isAnyLeft = routes.some(hasSerializer);
+  const models = modelClasses();
+  for (const { decorator, type, property, isForInputOnly } of marks) {
+    if (decorator !== 'Exclude' || isForInputOnly || isModel(type)) continue;
+    // A base class of models has been spoken for, and one inside a model is mapped by class-transformer itself.
+    if (models.some((model) => lineageOf(model).includes(type)) || isTransformed(type)) continue;
+    const maySend = (route: Route): boolean => {
+      const result = resultTypeOf(route);
+      return isDtoClass(result)
+        ? lineageOf(result).includes(type) || (!isAnyLeft && !isModel(result))
+        : !isAnyLeft;
+    };
+    if (!bare.some(maySend)) continue;
+    report.risk(
+      property === undefined ? type.name : `${type.name}.${property}`,
+      'has @Exclude, but no ClassSerializerInterceptor is left to honour it. Keep that interceptor, or make the class a model.',
+    );
+  }
+}
+
+/** `@SerializeOptions` reaches a model only through the bridge, and only if the serializer gets the instance. */
+function checkSerializeOptions(route: Route, inspection: Inspection): void {
+  const { call, report } = inspection;
+  const given: unknown =
+    Reflect.getMetadata(NEST.serializer, route.handler) ?? Reflect.getMetadata(NEST.serializer, route.owner);
+  if (!isObject(given) || !mayAnswerWithObjects(route) || given.schema !== undefined) return;
+  if (hasBridge() && seeingInstances(route, inspection).some(isSerializer)) return;
+  const groups = isList(given.groups) ? given.groups : [];
+  const result = resultTypeOf(route);
+  const namesView = (): boolean =>
+    modelClasses().some((model) =>
+      fieldsOf(model, call).some(({ views }) => views.some((view) => groups.includes(view))),
+    );
+  const isForModel =
+    returnsOf(route).length > 0 ||
+    isModel(given.type) ||
+    (isDtoClass(result) ? isModel(result) : namesView());
+  if (isForModel || !interceptorsOf(route, inspection).some(isSerializer))
+    report.risk(route.name, '@SerializeOptions has no effect on a model. Use @Returns(type, { view }).');
+}
+
+export async function checkLeftovers(inspection: Inspection): Promise<void> {
+  const marks = await storedMarks();
+  checkModels(marks, inspection);
+  checkOldClasses(marks, inspection);
+  for (const route of inspection.routes) checkSerializeOptions(route, inspection);
+}

@@ -1,0 +1,22 @@
+import type { Call } from '../../core/mapper/call.js';
+import type { App } from '../app.js';
+import type { StrictJsonModuleOptions } from '../options.js';
+import type { Route } from '../routes.js';
+import type { Report } from './report.js';
+
+/** A route, with what only the running app knows of it. */
+export interface MountedRoute extends Route {
+  /** The paths that stand before its controller's. */
+  readonly prefixes: () => readonly unknown[];
+  /** The object that Nest calls, if it is the same for every request. */
+  readonly instance: () => unknown;
+}
+
+/** What each start-up check is given. */
+export interface Inspection {
+  readonly app: App;
+  readonly options: StrictJsonModuleOptions;
+  readonly call: Call;
+  readonly routes: readonly MountedRoute[];
+  readonly report: Report;
+}

@@ -1,0 +1,132 @@
+import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
+import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import type { Call } from '../../core/mapper/call.js';
+import { ambient } from '../../core/mapper/patching.js';
+import { seal } from '../../core/mapper/seal.js';
+import type { Class } from '../../core/values/shapes.js';
+import { apps, type App } from '../app.js';
+import { markAsOwn } from '../enhancers.js';
+import { InputFilter } from '../errors/input-filter.js';
+import { forward } from '../forwarding.js';
+import { Gate } from '../gate.js';
+import { graphqlHost, isFieldResolver, modulePaths, NEST } from '../internals.js';
+import { describeControllers } from '../openapi/describe-routes.js';
+import { callFor, type StrictJsonModuleOptions } from '../options.js';
+import { homeReaders } from '../requests/argument-reader.js';
+import { addLastChecks, argumentsOf } from '../requests/argument.js';
+import { watchReplies } from '../responses/last-reply.js';
+import { writeNextTo } from '../responses/returns.js';
+import { returnsOf, routesOf } from '../routes.js';
+import { currentContext } from '../visit.js';
+import { checkArguments } from './check-arguments.js';
+import { checkGraphql } from './check-graphql.js';
+import { checkInternals } from './check-internals.js';
+import { checkLeftovers } from './check-leftovers.js';
+import { checkResponses } from './check-responses.js';
+import type { MountedRoute } from './inspection.js';
+import { Report } from './report.js';
+
+type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
+
+function mountedRoutes(wrapper: Wrapper, config: ApplicationConfig): MountedRoute[] {
+  const owner: unknown = wrapper.metatype;
+  return (typeof owner === 'function' ? routesOf(owner) : []).map((route) => ({
+    ...route,
+    prefixes: () => [config.getGlobalPrefix(), ...modulePaths(wrapper.host?.metatype ?? {})],
+    instance: (): unknown => wrapper.instance,
+  }));
+}
+
+/**
+ * The module's hold on one app, from its creation until it closes. Swagger and microservices read the routes before
+ * the app is initialised, so they are prepared at once. They are checked later, when every global enhancer is known.
+ */
+export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
+  private readonly call: Call;
+  private readonly app: App;
+  private readonly routes: readonly MountedRoute[];
+  private readonly undo: (() => void)[] = [];
+
+  constructor(
+    private readonly options: StrictJsonModuleOptions,
+    private readonly discovery: DiscoveryService,
+    config: ApplicationConfig,
+    private readonly adapterHost: HttpAdapterHost,
+  ) {
+    const routesIn = (wrappers: Wrapper[]): MountedRoute[] =>
+      wrappers.flatMap((each) => mountedRoutes(each, config));
+    const ofControllers = routesIn(discovery.getControllers());
+    const ofProviders = routesIn(discovery.getProviders()).filter(
+      ({ owner, transport }) => transport === 'graphql' || Reflect.hasMetadata(NEST.gateway, owner),
+    );
+    this.call = callFor(options);
+    this.routes = [...ofControllers, ...ofProviders];
+    this.app = {
+      config,
+      hasResolvers:
+        graphqlHost(this.providers()) !== undefined ||
+        this.routes.some(({ transport }) => transport === 'graphql'),
+      withBigints: new WeakSet(),
+    };
+    apps.set(options, this.app);
+    ambient.context = currentContext;
+    // The filter that is added first is asked last, so any of the app's own comes before it.
+    config.addGlobalFilter(markAsOwn(new InputFilter(options, adapterHost)));
+    this.prepareRoutes();
+    describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
+    if (options.sealed) this.undo.push(seal(this.call));
+  }
+
+  async onModuleInit(): Promise<void> {
+    const adapter: unknown = this.adapterHost.httpAdapter;
+    if (typeof adapter === 'object' && adapter !== null) watchReplies(adapter, this.app, this.call);
+    if (!this.app.hasResolvers) await this.check();
+  }
+
+  /** GraphQL builds its schema while the modules are initialised. */
+  async onApplicationBootstrap(): Promise<void> {
+    if (this.app.hasResolvers) await this.check();
+  }
+
+  onApplicationShutdown(): void {
+    for (const step of this.undo.splice(0)) step();
+  }
+
+  private providers(): unknown[] {
+    return this.discovery.getProviders().map(({ instance }): unknown => instance);
+  }
+
+  private prepareRoutes(): void {
+    const { sealed = false } = this.options;
+    const gate = new Gate(this.options);
+    for (const route of this.routes) {
+      const { owner, handler, transport } = route;
+      addLastChecks(route);
+      if (isFieldResolver(handler))
+        for (const pipe of argumentsOf(route).flatMap(({ pipes }) => pipes))
+          homeReaders.set(pipe as object, gate.reader);
+      if (returnsOf(route).length > 0 || (sealed && transport !== 'graphql')) writeNextTo(handler);
+      if (transport === 'ws' || (sealed && (transport === 'rpc' || transport === 'grpc')))
+        this.undo.push(forward(owner, gate));
+    }
+  }
+
+  private async check(): Promise<void> {
+    const { app, options, call, routes } = this;
+    const inspection = { app, options, call, routes, report: new Report(options.sealed === true) };
+    try {
+      await checkInternals();
+      for (const route of routes) {
+        checkArguments(route, inspection);
+        checkResponses(route, inspection);
+      }
+      await checkLeftovers(inspection);
+      checkGraphql(inspection, this.providers());
+      inspection.report.deliver();
+    } catch (error) {
+      // An app that did not start is seldom closed.
+      this.onApplicationShutdown();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,39 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { ExecutionContext } from '@nestjs/common';
+import { processWide } from '../core/values/cache.js';
+import type { ArgumentReader } from './requests/argument-reader.js';
+import type { Argument } from './requests/argument.js';
+import { requestOf } from './requests/request-context.js';
+import type { Responder } from './responses/responder.js';
+import type { RouteFacts } from './route-facts.js';
+
+/** One call of a route: what the interceptors and the pipes tell each other during it. */
+export interface Visit {
+  readonly context: ExecutionContext;
+  readonly facts: RouteFacts;
+  readonly reader: ArgumentReader;
+  readonly responder: Responder;
+  /** The app's `context` option. */
+  readonly checkContext: object;
+  /** Nest's global enhancers do not reach this call, so the module's come through those of its class. */
+  readonly isForwarded: boolean;
+  /** What was last written next to the handler, which needs no second look. */
+  written?: unknown;
+  /** For each argument that was left to its own pipes, the check of what they give. */
+  deferred?: Map<Argument, (value: unknown) => unknown>;
+}
+
+/** How an interceptor on a route finds the visit that the global one began. */
+export const visits: WeakMap<ExecutionContext, Visit> = processWide('nest.visits.1', () => new WeakMap());
+
+/** Nest gives a pipe no way to the request or the route, so the interceptor leaves them here where they are needed. */
+export const currentVisit: AsyncLocalStorage<Visit> = processWide(
+  'nest.visit.1',
+  () => new AsyncLocalStorage(),
+);
+
+/** What the checks of the current call are given, if there is one. */
+export function currentContext(): { readonly request: unknown } | undefined {
+  const visit = currentVisit.getStore();
+  return visit && { ...visit.checkContext, request: requestOf(visit.context) };
+}

@@ -28,6 +28,30 @@ const nest = (version) =>
   ['common', 'core', 'platform-express', 'platform-fastify', 'swagger', 'microservices'].map(
     (name) => `@nestjs/${name}@${version}`,
   );
+/** A project as Nest's CLI builds it, with none of the optional packages. */
+const withCli = (version, type) => ({
+  type,
+  install: [
+    ...['cli', 'common', 'core', 'platform-express', 'platform-fastify'].map(
+      (name) => `@nestjs/${name}@${version}`,
+    ),
+    ...['rxjs', '@swc/core', '@swc/cli', '@types/node@20'],
+  ],
+  files: ['cli/main.ts', 'cli/order.ts'],
+  options: {
+    ...legacy,
+    isolatedModules: true,
+    types: ['node'],
+    skipLibCheck: true,
+    // TypeScript 6 needs it, and with it the older CLI has swc write to another folder.
+    ...(version > 11 && { rootDir: 'cli' }),
+  },
+  write: { 'nest-cli.json': { sourceRoot: 'cli', compilerOptions: { deleteOutDir: true } } },
+  commands: ['tsc', 'swc'].flatMap((builder) => [
+    `npx nest build --builder ${builder}`,
+    `node out/main.js ${builder}`,
+  ]),
+});
 const nodes = [22, 24].map((version) => ({
   install: `node${version}@npm:node-${process.platform}-${process.arch}@${version}`,
   run: `node_modules/node${version}/bin/node`,
@@ -84,6 +108,15 @@ const CONSUMERS = {
     type: 'commonjs',
     install: [
       ...nest(11),
+      ...['@nestjs/websockets@11', '@nestjs/platform-socket.io@11', 'socket.io-client'],
+      ...[
+        '@nestjs/graphql@13',
+        '@nestjs/apollo@13',
+        '@apollo/server@5',
+        '@as-integrations/express5',
+        'graphql@16',
+      ],
+      ...['@nestjs/cache-manager@3', 'cache-manager', 'keyv@5', 'class-validator', '@types/express'],
       'rxjs',
       'mongodb@6',
       'class-transformer',
@@ -93,7 +126,7 @@ const CONSUMERS = {
       'ts-jest@29',
       '@types/jest@29',
     ],
-    files: ['app.ts', 'main.ts', 'app.spec.ts'],
+    files: ['app.ts', 'main.ts', 'app.spec.ts', 'internals.ts'],
     options: {
       ...legacy,
       module: 'commonjs',
@@ -108,8 +141,10 @@ const CONSUMERS = {
         moduleNameMapper: { '^\\./app\\.js$': './app' },
       },
     },
-    commands: ['npx tsc', 'npx jest', 'node out/main.js'],
+    commands: ['npx tsc', 'npx jest', 'node out/main.js', 'node out/internals.js'],
   },
+  cli11: withCli(11, 'commonjs'),
+  cli12: withCli(12, 'module'),
   swc: {
     install: ['@swc/core', '@swc/cli'],
     files: ['model.ts', 'reflected.ts'],

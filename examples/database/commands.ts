@@ -1,95 +1,184 @@
-import { aggregate, find, update } from 'mingo';
-import type { Document } from 'mongodb';
+import { aggregate } from './aggregate.js';
+import { doc, MAX_DOCUMENT_SIZE, type Doc, type Value } from './bson.js';
+import { Collection } from './collection.js';
+import { compare, identityOf } from './compare.js';
+import { Cursors, FIRST_BATCH_SIZE } from './cursors.js';
+import { errorFields, fail, refuse } from './errors.js';
+import { compileFilter } from './filter.js';
+import { Options } from './options.js';
+import { follow } from './paths.js';
+import { compileProjection } from './projection.js';
+import { findAndModify, insert, remove, update } from './writes.js';
 
-interface Command {
-  readonly $db?: string;
-  readonly documents?: Document[];
-  readonly filter?: Document;
-  readonly projection?: Document;
-  readonly sort?: Record<string, 1 | -1>;
-  readonly skip?: number;
-  readonly limit?: number;
-  readonly pipeline?: Document[];
-  readonly updates?: { q: Document; u: Document; multi?: boolean }[];
-  readonly deletes?: { q: Document; limit: number }[];
-}
+/** The options that a command knows, and what it does. */
+type Command = readonly [known: string[], run: (command: Options, collection: Collection) => Doc];
 
+// Wire version 21 is MongoDB 7.0. No session timeout is announced, so drivers refuse sessions and transactions.
 const HELLO = {
   ismaster: true,
   isWritablePrimary: true,
   minWireVersion: 0,
   maxWireVersion: 21,
-  maxBsonObjectSize: 16_777_216,
+  maxBsonObjectSize: MAX_DOCUMENT_SIZE,
 };
-const ACKNOWLEDGED = ['ping', 'endSessions', 'create', 'createIndexes', 'dropDatabase'];
+/** These change no result on a single server that answers at once. */
+const COMMON = ['$db', '$readPreference', 'comment', 'maxTimeMS', 'writeConcern'];
 
-/** MongoDB refuses to set a path through a value that is no object, where mingo would let it pass. */
-function checkViable(document: Document, paths: readonly string[]): void {
-  for (const path of paths) {
-    let value: unknown = document;
-    for (const step of path.split('.').slice(0, -1)) {
-      value = (value as Document | undefined)?.[step];
-      if (value === null || (value !== undefined && typeof value !== 'object'))
-        throw new Error(`Cannot create field in element ${step}`);
-    }
-  }
+function page(command: Options, documents: Doc[]): Doc[] {
+  return documents.slice(command.count('skip')).slice(0, command.count('limit') || undefined);
 }
 
-/** The commands of the stand-in. mingo runs the queries and updates. */
-export class Commands {
-  private readonly collections: Map<string, Document[]> = new Map();
+function distinct(command: Options, collection: Collection): Doc {
+  const steps = command.text('key').split('.');
+  const values = collection
+    .find(command.document('query'))
+    .flatMap((value) => follow({ value }, steps))
+    .flatMap(({ value }): Value[] => (value === undefined ? [] : Array.isArray(value) ? value : [value]));
+  return doc({ values: [...new Map(values.map((each) => [identityOf(each), each])).values()].sort(compare) });
+}
 
-  run(command: Document): Document {
-    const [[name, collection] = ['', '']] = Object.entries<unknown>(command);
+/** The validator is kept and listed, but never enforced. */
+function create(command: Options, collection: Collection): Doc {
+  const options = doc({ validator: command.fields.get('validator') });
+  if (collection.exists && compare(options, collection.options) !== 0)
+    fail(48, `Collection ${collection.namespace} already exists with other options.`);
+  [collection.exists, collection.options] = [true, options];
+  return doc();
+}
+
+function existing(collection: Collection): Collection {
+  return collection.exists ? collection : fail(26, `ns does not exist: ${collection.namespace}`);
+}
+
+function createIndexes(command: Options, collection: Collection): Doc {
+  const [numIndexesBefore, indexes] = [collection.indexes.length, command.documents('indexes')];
+  collection.createIndexes(indexes.length ? indexes : fail(2, 'Must specify at least one index to create'));
+  return doc({ numIndexesBefore, numIndexesAfter: collection.indexes.length });
+}
+
+function dropIndexes(command: Options, collection: Collection): Doc {
+  const [{ indexes }, wanted] = [existing(collection), command.fields.get('index')];
+  if (typeof wanted !== 'string') refuse('how to drop an index but by its name');
+  if (wanted === '_id_') fail(72, 'cannot drop _id index');
+  if (wanted !== '*' && !indexes.some(({ name }) => name === wanted))
+    fail(27, `index not found with name [${wanted}]`);
+  collection.indexes = indexes.filter(({ name }) => (wanted === '*' ? name === '_id_' : name !== wanted));
+  return doc({ nIndexesWas: indexes.length });
+}
+
+/** The commands of the stand-in, and the data that they work on. */
+export class Commands {
+  private readonly databases: Map<string, Map<string, Collection>> = new Map();
+  private readonly cursors: Cursors = new Cursors();
+  private readonly known: ReadonlyMap<string, Command> = new Map(
+    Object.entries<Command>({
+      ping: [[], () => doc()],
+      insert: [['documents', 'ordered'], insert],
+      update: [['updates', 'ordered'], update],
+      delete: [['deletes', 'ordered'], remove],
+      findAndModify: [['query', 'sort', 'fields', 'update', 'new', 'upsert', 'remove'], findAndModify],
+      find: [
+        ['filter', 'projection', 'sort', 'skip', 'limit', 'batchSize', 'singleBatch'],
+        this.find.bind(this),
+      ],
+      count: [
+        ['query', 'skip', 'limit'],
+        (command, from) => doc({ n: page(command, from.find(command.document('query'))).length }),
+      ],
+      distinct: [['key', 'query'], distinct],
+      aggregate: [
+        ['pipeline', 'cursor'],
+        (command, from) => this.open(command, from.namespace, aggregate(from, command.documents('pipeline'))),
+      ],
+      getMore: [['collection', 'batchSize'], this.getMore.bind(this)],
+      killCursors: [['cursors'], (command) => this.cursors.kill(command.list('cursors'))],
+      create: [['validator'], create],
+      drop: [[], (command) => this.drop(this.databaseOf(command), command.text('drop'))],
+      dropDatabase: [[], (command) => this.drop(this.databases, command.text('$db'))],
+      listCollections: [
+        ['filter', 'cursor', 'nameOnly', 'authorizedCollections'],
+        this.listCollections.bind(this),
+      ],
+      createIndexes: [['indexes'], createIndexes],
+      dropIndexes: [['index'], dropIndexes],
+      listIndexes: [
+        ['cursor'],
+        (command, from) =>
+          this.open(
+            command,
+            from.namespace,
+            existing(from).indexes.map((each) => each.description),
+          ),
+      ],
+    }),
+  );
+
+  run(fields: Doc): Doc {
     try {
-      return {
-        ...this.execute(name, `${(command as Command).$db ?? ''}.${String(collection)}`, command),
-        ok: 1,
-      };
+      return this.execute(fields).set('ok', 1);
     } catch (error) {
-      return { ok: 0, code: 2, errmsg: String(error) };
+      return errorFields(error).set('ok', 0);
     }
   }
 
-  private execute(name: string, ns: string, command: Command): Document {
-    if (name === 'hello' || name.toLowerCase() === 'ismaster') return HELLO;
-    if (ACKNOWLEDGED.includes(name)) return {};
-    const stored = this.collections.get(ns) ?? [];
-    this.collections.set(ns, stored);
-    const cursor = (firstBatch: unknown[]): Document => ({ cursor: { id: 0n, ns, firstBatch } });
-    const matching = (filter: Document, many: boolean): Document[] =>
-      stored.filter((each) => find([each], filter).hasNext()).slice(0, many ? undefined : 1);
-    switch (name) {
-      case 'insert':
-        stored.push(...(command.documents ?? []));
-        return { n: command.documents?.length };
-      case 'find': {
-        const { filter = {}, projection, sort, skip = 0, limit = 0 } = command;
-        const found = find(stored, filter, projection);
-        return cursor((sort ? found.sort(sort) : found).all().slice(skip, limit ? skip + limit : undefined));
-      }
-      case 'aggregate':
-        return cursor(aggregate(stored, command.pipeline ?? []));
-      case 'update': {
-        const changed = (command.updates ?? []).flatMap(({ q, u, multi = false }) =>
-          matching(q, multi).map((document) => {
-            const { $setOnInsert: _, ...modifier } = u;
-            checkViable(document, Object.keys((u.$set ?? {}) as Document));
-            return update(document, modifier).length > 0;
-          }),
-        );
-        return { n: changed.length, nModified: changed.filter(Boolean).length };
-      }
-      case 'delete': {
-        const doomed = new Set((command.deletes ?? []).flatMap(({ q, limit }) => matching(q, limit === 0)));
-        this.collections.set(
-          ns,
-          stored.filter((each) => !doomed.has(each)),
-        );
-        return { n: doomed.size };
-      }
-      default:
-        throw new Error(`The stand-in does not know the command ${name}.`);
-    }
+  private execute(fields: Doc): Doc {
+    const [name = ''] = fields.keys();
+    if (/^(hello|ismaster)$/i.test(name)) return doc(HELLO);
+    const [known, run] = this.known.get(name) ?? refuse(`the command ${name}`);
+    const command = new Options(fields, name, [name, ...known, ...COMMON]);
+    const concern = new Options(command.document('writeConcern'), 'writeConcern', ['w', 'j', 'wtimeout']);
+    if (concern.fields.get('w') !== 'majority' && concern.count('w') > 1) refuse('replication');
+    // A command on the whole database gets a collection that it does not use.
+    const isNamed = !['ping', 'dropDatabase', 'listCollections'].includes(name);
+    const target = isNamed ? command.text(name === 'getMore' ? 'collection' : name) : '$cmd';
+    const database = this.databaseOf(command);
+    const collection = database.get(target) ?? new Collection(`${command.text('$db')}.${target}`);
+    database.set(target, collection);
+    return run(command, collection);
+  }
+
+  private databaseOf(command: Options): Map<string, Collection> {
+    const database = this.databases.get(command.text('$db')) ?? new Map<string, Collection>();
+    this.databases.set(command.text('$db'), database);
+    return database;
+  }
+
+  private drop(from: Map<string, unknown>, name: string): Doc {
+    from.delete(name);
+    return doc();
+  }
+
+  private find(command: Options, collection: Collection): Doc {
+    const project = compileProjection(command.document('projection'));
+    const found = page(command, collection.find(command.document('filter'), command.document('sort')));
+    const size = command.count('batchSize', FIRST_BATCH_SIZE);
+    return this.cursors.open(collection.namespace, found.map(project), size, command.flag('singleBatch'));
+  }
+
+  private getMore(command: Options, { namespace }: Collection): Doc {
+    return this.cursors.more(
+      command.fields.get('getMore') ?? null,
+      namespace,
+      command.count('batchSize') || Infinity,
+    );
+  }
+
+  private listCollections(command: Options): Doc {
+    const matches = compileFilter(command.document('filter'));
+    const listed = [...this.databaseOf(command)]
+      .filter(([, { exists }]) => exists)
+      .map(([name, { options }]) =>
+        doc({ name, type: 'collection', options: command.flag('nameOnly') ? undefined : options }),
+      );
+    return this.open(
+      command,
+      `${command.text('$db')}.$cmd.listCollections`,
+      listed.filter((each) => matches(each)),
+    );
+  }
+
+  private open(command: Options, namespace: string, documents: Doc[]): Doc {
+    const cursor = new Options(command.document('cursor'), 'cursor', ['batchSize']);
+    return this.cursors.open(namespace, documents, cursor.count('batchSize', FIRST_BATCH_SIZE));
   }
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo, type Socket } from 'node:net';
-import { BSON, type Document } from 'mongodb';
+import { doc, readDocument, writeValue, type Doc } from './bson.js';
 import { Commands } from './commands.js';
 
 // Just enough of MongoDB's wire protocol for the official driver and Mongoose.
@@ -8,36 +8,32 @@ const OP_REPLY = 1;
 const OP_QUERY = 2004;
 const OP_MSG = 2013;
 const HEADER = 16;
-
-function documentAt(message: Buffer, at: number): Document {
-  return BSON.deserialize(message.subarray(at, at + message.readInt32LE(at)), { useBigInt64: true });
-}
+const WANTS_NO_REPLY = 2;
 
 /** An OP_MSG is one command, and any number of named sequences of documents that belong to it. */
-function commandOf(message: Buffer): Document {
-  let body: Document = {};
-  const sequences: Record<string, Document[]> = {};
-  for (let at = HEADER + 4; at < message.length; at += 1 + message.readInt32LE(at + 1)) {
+function commandOf(message: Buffer): Doc {
+  let body = doc();
+  const sequences = doc();
+  for (let at = HEADER + 4; at < message.length; at += 1 + message.readUInt32LE(at + 1)) {
+    const section = message.subarray(at + 1, at + 1 + message.readUInt32LE(at + 1));
     if (message[at] === 0) {
-      body = documentAt(message, at + 1);
+      body = readDocument(section);
       continue;
     }
-    const nameEnd = message.indexOf(0, at + 5);
-    const documents: Document[] = (sequences[message.toString('utf8', at + 5, nameEnd)] = []);
-    for (
-      let next = nameEnd + 1;
-      next < at + 1 + message.readInt32LE(at + 1);
-      next += message.readInt32LE(next)
-    )
-      documents.push(documentAt(message, next));
+    const nameEnd = section.indexOf(0, 4);
+    const documents: Doc[] = [];
+    for (let next = nameEnd + 1; next < section.length; next += Math.max(5, section.readInt32LE(next)))
+      documents.push(readDocument(section.subarray(next)));
+    sequences.set(section.toString('utf8', 4, nameEnd), documents);
   }
-  return { ...body, ...sequences };
+  return new Map([...body, ...sequences]);
 }
 
 function answer(message: Buffer, commands: Commands): Buffer {
   // Only the first hello comes as OP_QUERY.
   const isLegacy = message.readInt32LE(12) === OP_QUERY;
-  const body = BSON.serialize(commands.run(isLegacy ? { hello: 1 } : commandOf(message)));
+  const body = writeValue(commands.run(isLegacy ? doc({ hello: 1 }) : commandOf(message)));
+  if (!isLegacy && message.readInt32LE(HEADER) & WANTS_NO_REPLY) return Buffer.alloc(0);
   const head = Buffer.alloc(HEADER + (isLegacy ? 20 : 5));
   head.writeInt32LE(head.length + body.length, 0);
   head.writeInt32LE(message.readInt32LE(4), 8);
@@ -46,7 +42,10 @@ function answer(message: Buffer, commands: Commands): Buffer {
   return Buffer.concat([head, body]);
 }
 
-/** An in-memory server on loopback. It proves the driver and BSON side of a program, not MongoDB's own behaviour. */
+/**
+ * An in-memory server on loopback, written from MongoDB's manual. It refuses what it does not know, with code 238.
+ * It proves the driver and BSON side of a program, not MongoDB's own behaviour, and it enforces no validator.
+ */
 export async function startStandIn(): Promise<{ uri: string; close(): Promise<void> }> {
   const commands = new Commands();
   const sockets = new Set<Socket>();
@@ -57,7 +56,13 @@ export async function startStandIn(): Promise<{ uri: string; close(): Promise<vo
     socket.on('data', (chunk) => {
       pending = Buffer.concat([pending, chunk]);
       while (pending.length >= HEADER && pending.length >= pending.readInt32LE(0)) {
-        socket.write(answer(pending.subarray(0, pending.readInt32LE(0)), commands));
+        try {
+          socket.write(answer(pending.subarray(0, pending.readInt32LE(0)), commands));
+        } catch {
+          // After a message that cannot be read, the start of the next one is unknown.
+          socket.destroy();
+          return;
+        }
         pending = pending.subarray(pending.readInt32LE(0));
       }
     });

@@ -16,7 +16,8 @@ function stepsOf(action) {
   let steps = 0;
   action();
   session.post('Profiler.takePreciseCoverage', (_, { result }) => {
-    for (const { functions } of result)
+    // This file's own steps include the adding up of the count before.
+    for (const { functions } of result.filter(({ url }) => url !== import.meta.url))
       for (const { ranges } of functions) for (const { count } of ranges) steps += count;
   });
   return steps;

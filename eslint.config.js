@@ -26,7 +26,7 @@ const PACKAGES = {
 /** The other entry points, with their packages. Each may import the core, and none may import another. */
 const ENTRY_POINTS = {
   nest: ['@nestjs/', 'rxjs', 'node:'],
-  mongo: ['mongodb'],
+  mongo: [],
   'class-transformer': ['class-transformer'],
 };
 

@@ -9,13 +9,14 @@ const shared = {
   modulePathIgnorePatterns: ['<rootDir>/test/bench', '<rootDir>/test/consumers'],
   // Nest 12 is ESM only.
   extensionsToTreatAsEsm: ['.ts'],
-  transform: { '\\.ts$': ['ts-jest', { useESM: true }] },
+  transform: { '\\.ts$': ['ts-jest', { useESM: true }], '\\.cts$': 'ts-jest' },
 } satisfies Config;
 
 const names = {
   '^strict-mapper$': '<rootDir>/src/core/index.ts',
   '^strict-mapper/(.*)$': '<rootDir>/src/$1/index.ts',
   '^(\\.{1,2}/.*)\\.js$': '$1',
+  '^\\./load-driver\\.cjs$': './load-driver.cts',
   // The Fastify adapter requires an ESM-only version, which Jest cannot load before Node 24.
   '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
 };

@@ -1,4 +1,4 @@
-import { MongoClient } from 'mongodb';
+import { MongoClient, type Document } from 'mongodb';
 import { startStandIn } from './stand-in.js';
 
 export interface Connection {
@@ -12,7 +12,8 @@ export interface Connection {
 export async function connect(): Promise<Connection> {
   const given = process.env.MONGODB_URI;
   const server = given ? { uri: given, close: () => Promise.resolve() } : await startStandIn();
-  const client = await MongoClient.connect(server.uri);
+  // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
+  const client = await MongoClient.connect(server.uri, { fieldsAsRaw: Object.create(null) as Document });
   return {
     client,
     uri: server.uri,

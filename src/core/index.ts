@@ -24,6 +24,7 @@ export { intersectionOf, omitOf, partialOf, pickOf, type DataKey, type Derived }
 export { Coerce, Enum, Field, Nullable, Optional } from './decorators/field.js';
 export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/names.js';
 export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
+export { CreatedAt, Index, UpdatedAt } from './decorators/storage.js';
 export { Ignore, ReadOnly, Views, WriteOnly } from './decorators/visibility.js';
 export type { FormatName } from './formats/formats.js';
 export { DefinitionError, InputError, MappingError } from './issues/errors.js';
@@ -45,6 +46,7 @@ export type { CheckFailure, CheckResult } from './rules/check.js';
 export type { RuleOptions } from './rules/rule.js';
 export type { SchemaTarget } from './schema/dialects.js';
 export type { FieldOptions } from './schema/field-options.js';
+export type { IndexOptions } from './schema/index-options.js';
 export type { JsonSchema } from './schema/schema-builder.js';
 export type { Codec } from './types/codec.js';
 export type { Patch, PatchOf } from './types/patch.js';

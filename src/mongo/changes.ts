@@ -1,29 +1,99 @@
+import type { Model } from '../core/models/model.js';
 import type { Dictionary } from '../core/values/shapes.js';
-import { dotted } from './stored-path.js';
+import { allOf } from './equality.js';
+import { dotted, under } from './stored-path.js';
+import { keyedFields } from './structure.js';
+
+export const IS_OBJECT = { $type: 'object' };
+export const IS_NOT_NULL = { $not: { $type: 'null' } };
+
+/** The order in which an update lists its operators. */
+export const UPDATE_OPERATORS = [
+  '$set',
+  '$unset',
+  '$inc',
+  '$min',
+  '$max',
+  '$push',
+  '$addToSet',
+  '$pull',
+  '$setOnInsert',
+] as const;
+export type UpdateOperator = (typeof UPDATE_OPERATORS)[number];
 
 /** The parts of an update, gathered by stored path. */
 export class Changes {
-  readonly sets: Map<string, unknown> = new Map();
-  /** What the stored document must have for the update to leave it readable. */
-  readonly conditions: Map<string, unknown> = new Map();
-  private readonly unsets: Set<string> = new Set();
+  private readonly operands: Map<string, readonly [UpdateOperator, unknown]> = new Map();
+  /** Every path that leads to one in `operands`. */
+  private readonly parents: Set<string> = new Set();
+  private readonly conditions: Map<string, unknown> = new Map();
+  /** How many changes there are, and how many of them set a value. */
+  size: number = 0;
+  sets: number = 0;
+
+  add(operator: UpdateOperator, path: string, operand: unknown): void {
+    this.operands.set(path, [operator, operand]);
+    for (const parent of parentsOf(path)) this.parents.add(parent);
+    if (operator !== '$setOnInsert') this.size++;
+    if (operator === '$set') this.sets++;
+  }
 
   set(keys: readonly string[], value: unknown): void {
-    this.sets.set(dotted(keys), value);
+    this.add('$set', dotted(keys), value);
   }
 
   unset(keys: readonly string[]): void {
-    this.unsets.add(dotted(keys));
+    this.add('$unset', dotted(keys), '');
   }
 
-  require(keys: readonly string[], condition: Dictionary): void {
-    this.conditions.set(dotted(keys), condition);
+  /** Whether a change is at this path, inside it or around it. MongoDB refuses an update with two such. */
+  touches(path: string): boolean {
+    return this.parents.has(path) || [path, ...parentsOf(path)].some((each) => this.operands.has(each));
   }
 
-  /** With nothing to do this is `{ $set: {} }`: drivers refuse an update with no operator, and `{}` could replace the document. */
-  toUpdate(): Dictionary {
-    const $unset = Object.fromEntries([...this.unsets].map((path) => [path, '']));
-    const $set = Object.fromEntries(this.sets);
-    return this.unsets.size === 0 ? { $set } : this.sets.size === 0 ? { $unset } : { $set, $unset };
+  /** Says what the stored document must have for the update to leave it readable. */
+  require(path: readonly string[] | string, condition: Dictionary): void {
+    this.conditions.set(typeof path === 'string' ? path : dotted(path), condition);
   }
+
+  /** Keeps up the timestamps of an object that is being changed, unless the changes say what they are. */
+  stamp(model: Model, prefix: string, now: Date): void {
+    for (const {
+      timestamp,
+      paths: [keys = []],
+    } of keyedFields(model)) {
+      const path = timestamp && under(prefix, dotted(keys));
+      // A nested object can be made by any update, and `$min` sets a key that is absent.
+      if (path && !this.touches(path))
+        this.add(
+          timestamp === 'updated' ? '$set' : prefix === '' ? '$setOnInsert' : '$min',
+          path,
+          new Date(now),
+        );
+    }
+  }
+
+  /** With nothing to do, the update is `{ $set: {} }`: drivers refuse one with no operator, and `{}` could replace the document. */
+  finish(filter: Dictionary): { readonly filter: Dictionary; readonly update: Dictionary } {
+    const groups = UPDATE_OPERATORS.map(
+      (operator) =>
+        [
+          operator,
+          [...this.operands].flatMap(([path, [used, operand]]) =>
+            used === operator ? [[path, operand] as const] : [],
+          ),
+        ] as const,
+    );
+    const used = groups.filter(
+      ([operator, entries]) => entries.length > 0 || (operator === '$set' && this.size === 0),
+    );
+    return {
+      filter: allOf(filter, Object.fromEntries(this.conditions)),
+      update: Object.fromEntries(used.map(([operator, entries]) => [operator, Object.fromEntries(entries)])),
+    };
+  }
+}
+
+function parentsOf(path: string): string[] {
+  return Array.from(path.matchAll(/\./g), ({ index }) => path.slice(0, index));
 }

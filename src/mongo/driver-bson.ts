@@ -1,5 +1,7 @@
-import { Binary, Decimal128, Long, ObjectId, UUID } from 'mongodb';
+import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
+import { DefinitionError } from '../core/issues/errors.js';
 import type { Bson } from '../core/values/bson.js';
+import { cached } from '../core/values/cache.js';
 import { isMap } from '../core/values/shapes.js';
 
 /** The data as it is stored, whatever the schema's own `toObject` options say. */
@@ -13,15 +15,67 @@ const AS_STORED = {
   flattenObjectIds: false,
 };
 
-export const driverBson: Bson = {
-  objectId: (hex) => ObjectId.createFromHexString(hex),
-  long: (value) => Long.fromBigInt(value),
-  decimal: (text) => Decimal128.fromString(text),
-  binary: (bytes) => new Binary(bytes),
-  uuid: (text) => new UUID(text),
-  unwrap(value) {
-    const document = value as { toObject?: (options: object) => unknown } | null | undefined;
-    const plain = typeof document?.toObject === 'function' ? document.toObject(AS_STORED) : value;
-    return isMap(plain) ? (Object.fromEntries(plain) as unknown) : plain;
-  },
-};
+/** A copy of the driver, or of its `bson` package: `mongoose.mongo`, or `import * as mongodb`. */
+export interface BsonLibrary {
+  readonly ObjectId: { createFromHexString(hex: string): object };
+  readonly Long: { fromBigInt(value: bigint): unknown };
+  readonly Decimal128: { fromString(text: string): unknown };
+  readonly Binary: new (bytes: Uint8Array, subtype?: number) => unknown;
+  readonly UUID: new (text: string) => unknown;
+}
+
+const FIX = 'Give it the copy that your connection uses, as in mongoMapper({ bson: mongoose.mongo }).';
+const VERSION = Symbol.for('@@mdb.bson.version');
+const made = new WeakMap<object, Bson>();
+
+function isLibrary(value: unknown): value is BsonLibrary {
+  const names = ['ObjectId', 'Long', 'Decimal128', 'Binary', 'UUID'];
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    names.every((name) => typeof Reflect.get(value, name) === 'function')
+  );
+}
+
+const majorOf = ({ ObjectId }: BsonLibrary): unknown =>
+  Reflect.get(ObjectId.createFromHexString('0'.repeat(24)), VERSION);
+
+/** A driver refuses the values of another major version with an error that does not say where they came from. */
+function warnOfOtherMajor(library: BsonLibrary): void {
+  const own = majorOf(library);
+  const other = loadedBsonCopies()
+    .filter(isLibrary)
+    .map(majorOf)
+    .find((major) => major !== own);
+  if (other !== undefined)
+    process.emitWarning(
+      `mongoMapper makes values with bson ${JSON.stringify(own)}, but bson ${JSON.stringify(other)} is loaded too, and would refuse them with a BSONVersionError. ${FIX}`,
+    );
+}
+
+function unwrap(value: unknown): unknown {
+  const document = value as { toObject?: (options: object) => unknown } | null | undefined;
+  const plain = typeof document?.toObject === 'function' ? document.toObject(AS_STORED) : value;
+  return isMap(plain) ? Object.fromEntries(plain) : plain;
+}
+
+/** @param given - The `bson` option. Without it, the `mongodb` beside this package is used. */
+export function bsonOf(given: unknown): Bson {
+  const library = given ?? loadDriver();
+  if (library === undefined)
+    throw new DefinitionError(`mongoMapper cannot find the package "mongodb". ${FIX}`);
+  if (!isLibrary(library))
+    throw new DefinitionError(`The option "bson" of mongoMapper is no copy of the driver. ${FIX}`);
+  return cached(made, library, () => {
+    if (given === undefined) warnOfOtherMajor(library);
+    const { ObjectId, Long, Decimal128, Binary, UUID } = library;
+    return {
+      objectId: (hex) => ObjectId.createFromHexString(hex),
+      long: (value) => Long.fromBigInt(value),
+      decimal: (text) => Decimal128.fromString(text),
+      binary: (bytes, subtype) => new Binary(bytes, subtype),
+      uuid: (text) => new UUID(text),
+      unwrap,
+    };
+  });
+}

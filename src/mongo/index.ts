@@ -3,6 +3,7 @@
  *
  * @module strict-mapper/mongo
  */
-export { operators } from './filter.js';
-export { mongoMapper, type MongoMapper, type MongoMapperOptions, type MongoUpdate } from './mongo-mapper.js';
-export type { MongoFilter, MongoSort, Operators, PropertyPath } from './query-types.js';
+export { operators } from './operators.js';
+export type { MongoMapper, MongoMapperOptions, MongoUpdate } from './mapper-types.js';
+export { mongoMapper } from './mongo-mapper.js';
+export type { MongoChanges, MongoFilter, MongoSort, Operators, PropertyPath } from './query-types.js';

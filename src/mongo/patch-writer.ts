@@ -1,7 +1,6 @@
 import { DefinitionError } from '../core/issues/errors.js';
 import { checkPatchKeys, entriesOf, removes } from '../core/models/apply-patch.js';
 import { inField } from '../core/models/encode-object.js';
-import { construct } from '../core/models/instantiate.js';
 import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
 import { modelOf } from '../core/models/object-node.js';
 import { isMerged } from '../core/models/patch-node.js';
@@ -12,17 +11,15 @@ import { getKey, getPath } from '../core/values/keys.js';
 import { isObject } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
-import type { Changes } from './changes.js';
-import { allowsStep } from './stored-path.js';
-
-const IS_OBJECT = { $type: 'object' };
-const IS_NOT_NULL = { $not: { $type: 'null' } };
+import { IS_NOT_NULL, IS_OBJECT, type Changes } from './changes.js';
+import { allowsStep, dotted } from './stored-path.js';
+import { mayBeStoredNull, mayHide } from './structure.js';
 
 function refuseRules(node: TypeNode | undefined): void {
   if (node === undefined) return;
   if (rulesOf(node)) {
     throw new DefinitionError(
-      `${node.name} has rules across its fields, which cannot be checked on a part. Read the document, then use applyPatch and update.`,
+      `${node.name} has rules across its fields, which cannot be checked on a part. Read the document, then use applyPatch and update or diff.`,
     );
   }
   refuseRules(node.inner);
@@ -59,14 +56,18 @@ export class PatchWriter {
     }
     encoder.enter(patch);
     if (!checkPatchKeys(model, patch, encoder)) return [];
+    const { size } = this.changes;
     const others = model.rest && getKey(patch, model.rest.property);
     if (model.rest && others !== undefined)
       this.dictionary(model.rest.node, others, (key) => model.reserved.has(key) || key === '_id');
-    return model.fields.filter((field) => {
+    const lacking = model.fields.filter((field) => {
       const change = getKey(patch, field.property);
       if (change !== undefined) this.field(model, field, change);
       return change === undefined && field.isRead && (!field.isOptional || field.tagNames !== undefined);
     });
+    if (this.changes.size > size && !model.isSpread)
+      this.changes.stamp(model, dotted(this.here), encoder.now);
+    return lacking;
   }
 
   private field(owner: Model, field: Field, change: unknown): void {
@@ -84,33 +85,34 @@ export class PatchWriter {
         changes.set([...here, ...keys], getPath(parts, keys));
     } else {
       // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
-      const hasInitializer = (): boolean =>
-        owner.type !== undefined && !owner.creator && construct(owner.type)[field.property] !== undefined;
-      const mayHide = (): boolean =>
-        field.paths.length > 1 || (field.isOptional && (field.makeDefault !== undefined || hasInitializer()));
       inField(field, encoder, () => {
-        this.value(field.node, change, mayHide);
+        this.value(field.node, change, () => mayHide(field, owner), mayBeStoredNull(field, encoder.settings));
       });
     }
   }
 
-  private value(node: TypeNode, change: unknown, mayHide: () => boolean): void {
+  private value(
+    node: TypeNode,
+    change: unknown,
+    isHidden: () => boolean,
+    mayBeNull: boolean = node.takesNull === true,
+  ): void {
     const { encoder, changes, here } = this;
     if (change === null || !isMerged(node)) {
       changes.set(here, node.encode(change, encoder));
       return;
     }
     const model = modelOf(node);
-    if (model && node.takesNull && replaces(node, change)) {
+    if (model && mayBeNull && replaces(node, change)) {
       this.replace(node, change);
       return;
     }
-    const setsBefore = changes.sets.size;
+    const setsBefore = changes.sets;
     if (model === undefined) this.dictionary(node, change);
     const isPartial = model !== undefined && this.model(node, model, change).length > 0;
     // With nothing set inside it, the object would not be made.
-    if (isPartial || mayHide() || changes.sets.size === setsBefore) changes.require(here, IS_OBJECT);
-    else if (node.takesNull) changes.require(here, IS_NOT_NULL);
+    if (isPartial || isHidden() || changes.sets === setsBefore) changes.require(here, IS_OBJECT);
+    else if (mayBeNull) changes.require(here, IS_NOT_NULL);
   }
 
   /** A dotted path cannot be set through a stored null, so a nullable model that is given in full is set in one piece. */

@@ -9,28 +9,33 @@ export type ItemOf<T> = T extends Uint8Array
     : T;
 
 /** Pairs of a dotted path and the type that it leads to, down to five levels. */
-export type Routes<T, Depth extends unknown[] = []> = Depth['length'] extends 5
+export type Routes<
+  T,
+  Depth extends unknown[] = [],
+  Index extends string = `${number}`,
+> = Depth['length'] extends 5
   ? never
   : JsonValue extends T
     ? [string, JsonValue]
     : T extends Uint8Array
       ? never
       : T extends readonly (infer Item)[] | ReadonlySet<infer Item>
-        ? Step<`${number}`, Item, Depth> | Routes<NonNullable<Item>, [...Depth, 0]>
+        ? | Step<Index, Item, Depth, Index>
+          | ('$' extends Index ? never : Routes<NonNullable<Item>, [...Depth, 0]>)
         : T extends Whole
           ? never
           : T extends ReadonlyMap<unknown, infer Value>
-            ? Step<string, Value, Depth>
+            ? Step<string, Value, Depth, Index>
             : {
                 [K in keyof T & string]-?: T[K] extends (...args: never) => unknown
                   ? never
-                  : Step<K, T[K], Depth>;
+                  : Step<K, T[K], Depth, Index>;
               }[keyof T & string];
 
 /** The route of one key, and the routes that go on from it. */
-export type Step<Key extends string, Value, Depth extends unknown[]> =
-  | [Key, Exclude<Value, undefined>]
-  | (Routes<NonNullable<Value>, [...Depth, 0]> extends infer Next
+export type Step<Key extends string, Value, Depth extends unknown[], Index extends string> =
+  | [Key, Value]
+  | (Routes<NonNullable<Value>, [...Depth, 0], Index> extends infer Next
       ? Next extends [infer Path extends string, infer Leaf]
         ? [`${Key}.${Path}`, Leaf]
         : never
@@ -50,6 +55,7 @@ export interface Operators<T> {
   $in?: readonly (T | ItemOf<T>)[];
   $nin?: readonly (T | ItemOf<T>)[];
   $exists?: boolean;
+  $type?: string | number | readonly (string | number)[];
   $all?: readonly ItemOf<T>[];
   $size?: number;
   $elemMatch?: Operators<ItemOf<T>> | (ItemOf<T> extends Whole | null ? never : MongoFilter<ItemOf<T>>);
@@ -67,11 +73,12 @@ export type MongoFilter<T> = {
     ? unknown
     : `${string}.x.y` extends Route[0]
       ? unknown
-      : LooseIfOpen<Route[0], Route[1]>;
+      : LooseIfOpen<Route[0], Exclude<Route[1], undefined> | (undefined extends Route[1] ? null : never)>;
 } & {
   $and?: readonly MongoFilter<T>[];
   $or?: readonly MongoFilter<T>[];
   $nor?: readonly MongoFilter<T>[];
+  $text?: { $search: string; $language?: string; $caseSensitive?: boolean; $diacriticSensitive?: boolean };
 };
 
 /** A path that ends in any key also covers the longer paths through it, so its value is checked at run time only. */
@@ -79,3 +86,56 @@ export type LooseIfOpen<Path extends string, Value> = `${Path}.x` extends Path ?
 
 /** A direction for each property path, in order of priority. */
 export type MongoSort<T> = { [Path in PropertyPath<T>]?: 1 | -1 | 'asc' | 'desc' };
+
+/** A document, or a part of a command, as the driver takes it. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the driver's own definition, which needs no driver to compile
+export type Document = Record<string, any>;
+
+/** The routes that an update can take: through a list only by an index, `$` or `$[]`. */
+export type UpdateRoutes<T> = Routes<T, [], `${number}` | '$' | '$[]'>;
+
+/** Several items for `$push` or `$addToSet`. Only `$push` takes a position and a slice. */
+export interface Each<Item> {
+  $each: readonly Item[];
+  $position?: number;
+  $slice?: number;
+}
+
+/** What each operator of `modify` takes for a property of type `V`, or never if it does not apply. */
+export interface Operands<V, Value = NonNullable<V>, Item = ItemOf<Value>> {
+  $set: Exclude<V, undefined>;
+  $setOnInsert: Exclude<V, undefined>;
+  $unset: true | 1 | '';
+  $inc: Value extends number | bigint | string | { _bsontype: string }
+    ? Value extends number
+      ? number
+      : Value
+    : never;
+  $min: Value;
+  $max: Value;
+  $push: Value extends readonly unknown[] ? Item | Each<Item> : never;
+  $addToSet: Value extends readonly unknown[] | ReadonlySet<unknown> ? Item | Each<Item> : never;
+  $pull: Value extends readonly unknown[] | ReadonlySet<unknown>
+    ? Item | Operators<Item> | (Item extends Whole | null ? never : MongoFilter<Item>)
+    : never;
+}
+
+/** The server's own changes to a `T`, by property paths and instance values. */
+export type MongoChanges<T> = {
+  [Operator in keyof Operands<unknown>]?: {
+    [Route in UpdateRoutes<T> as Route[0]]?: JsonValue extends Route[1]
+      ? unknown
+      : `${Route[0]}.x` extends Route[0]
+        ? unknown
+        : Operands<Route[1]>[Operator];
+  };
+};
+
+/** The type of the value at a path, or of one item where that is a list. */
+export type ValueAt<T, Path, Route = Routes<T>> = Route extends [infer Known, infer Value]
+  ? Path extends Known
+    ? JsonValue extends Value
+      ? unknown
+      : Exclude<Value, undefined> | ItemOf<NonNullable<Value>>
+    : never
+  : never;

@@ -5,7 +5,8 @@ import type { TypeNode } from '../core/types/node.js';
 import { isList, isObject } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
-import { dotted, storedPath } from './stored-path.js';
+import { dotted, eachTarget, storedPath } from './stored-path.js';
+import { inOrder } from './structure.js';
 
 const DIRECTIONS = new Map<unknown, 1 | -1>([
   [1, 1],
@@ -17,20 +18,10 @@ const DIRECTIONS = new Map<unknown, 1 | -1>([
 export function buildSort(node: TypeNode, sort: unknown, encoder: Encoder): unknown {
   if (!isObject(sort)) return encoder.wrongType('object', sort);
   const entries: [string, unknown][] = [];
-  for (const [path, direction] of Object.entries(sort)) {
-    const encode = (): unknown => {
-      const target = storedPath(node, path, encoder);
-      return (
-        target !== FAIL &&
-        entries.push([
-          target.path,
-          DIRECTIONS.get(direction) ?? notAllowed(direction, [1, -1, 'asc', 'desc'], encoder),
-        ])
-      );
-    };
-    encoder.at(path, { encode }, direction);
-  }
-  return Object.fromEntries(entries);
+  eachTarget(node, sort, encoder, ({ path }, direction) =>
+    entries.push([path, DIRECTIONS.get(direction) ?? notAllowed(direction, [1, -1, 'asc', 'desc'], encoder)]),
+  );
+  return inOrder(entries);
 }
 
 export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder): unknown {
@@ -44,7 +35,14 @@ export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder
     const field = modelOf(node)?.fields.find(({ property }) => property === path);
     if (field) return allPaths(field).map((keys) => stored.add(dotted(keys)));
     const target = storedPath(node, path, encoder);
-    return target !== FAIL && stored.add(target.path);
+    if (target === FAIL) return FAIL;
+    if (target.stops.some(({ isItem }) => isItem))
+      return encoder.report(
+        'custom',
+        {},
+        'names an item of a list, which MongoDB cannot project; name the list',
+      );
+    return stored.add(target.path);
   };
   encoder.items(paths, paths, () => ({ encode }));
   // MongoDB refuses a path beside one that contains it.

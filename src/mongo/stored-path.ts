@@ -1,13 +1,15 @@
 import { DefinitionError } from '../core/issues/errors.js';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf, type Member, type TypeNode } from '../core/types/node.js';
+import { modelOf, type FieldMember } from '../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
 import { unionNode } from '../core/types/union.js';
+import type { Dictionary } from '../core/values/shapes.js';
 import { isWellFormed } from '../core/values/text.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL, type Fail } from '../core/walk/fail.js';
+import { isListNode, layoutsOf } from './structure.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
-function isAddressable(key: string): boolean {
+export function isAddressable(key: string): boolean {
   return /^[^$.\0][^.\0]*$/.test(key) && key !== '_bsontype' && isWellFormed(key);
 }
 
@@ -28,45 +30,121 @@ export function dotted(keys: readonly string[]): string {
   return keys.join('.');
 }
 
+/** Joins two dotted paths, either of which may be empty. */
+export function under(prefix: string, path: string): string {
+  return prefix === '' || path === '' ? prefix + path : `${prefix}.${path}`;
+}
+
 function propertiesOf(node: TypeNode): string[] {
   const core = coreOf(node);
   return (
     modelOf(core)?.fields.map(({ property }) => property) ??
-    (core.children?.() ?? []).flatMap((child) => (core.kind === 'unknown' ? [] : propertiesOf(child)))
+    (core.children?.() ?? []).flatMap((child) =>
+      core.kind === 'unknown' || core.isReference ? [] : propertiesOf(child),
+    )
   );
 }
 
-/** The stored path and the type for a dotted path of property names. Reports at the current place if there is none. */
+/** One step of a path, with the stored keys up to and including it. */
+export interface Stop extends Partial<Omit<FieldMember, 'keys' | 'node'>> {
+  readonly keys: readonly string[];
+  readonly node: TypeNode;
+  readonly before: Stop | undefined;
+  /** The step is an index or a positional operator. */
+  readonly isItem?: boolean;
+  /** The step went through a list into all of its items. */
+  readonly crossesList?: boolean;
+}
+
+/** Where a path of property names leads. */
+export interface Target {
+  readonly path: string;
+  readonly node: TypeNode;
+  readonly isSecret: boolean;
+  /** From the first step to the last. Where several cases have the path, those of the first. */
+  readonly stops: readonly Stop[];
+}
+
+const POSITIONAL = ['$', '$[]'];
+
+function stopsAfter(before: Stop, step: string, takesPositional: boolean): Stop[] {
+  const isInList = layoutsOf(before.node).some(isListNode);
+  const isPositional = takesPositional && POSITIONAL.includes(step) && isInList;
+  const isItem = isInList && (isPositional || /^\d+$/.test(step));
+  return (before.node.members?.(isPositional ? '0' : step) ?? []).map((member) => ({
+    ...member,
+    keys: [...before.keys, ...(isPositional ? [step] : member.keys)],
+    before,
+    isItem,
+    crossesList: isInList && !isItem,
+  }));
+}
+
+export function pathOfStop({ keys, before, isItem }: Stop): string {
+  const own = keys.slice(before?.keys.length ?? 0);
+  return under(before ? pathOfStop(before) : '', isItem ? own.join('.') : dotted(own));
+}
+
+/**
+ * The stored path and the type for a dotted path of property names. Reports at the current place if there is none.
+ *
+ * @param takesPositional - Whether `$` and `$[]` may stand for an index.
+ */
 export function storedPath(
   root: TypeNode,
   path: string,
   encoder: Encoder,
-): { readonly path: string; readonly node: TypeNode; readonly isSecret: boolean } | Fail {
+  takesPositional: boolean = false,
+): Target | Fail {
   let isSecret = false;
-  let members: readonly Member[] = [{ keys: [], node: root }];
+  let ends: readonly Stop[] = [{ keys: [], node: root, before: undefined }];
   for (const step of path.split('.')) {
-    const next = members.flatMap(({ keys, node }) =>
-      (node.members?.(step) ?? []).map((member) => ({ ...member, keys: [...keys, ...member.keys] })),
-    );
+    const next = ends.flatMap((stop) => stopsAfter(stop, step, takesPositional));
     if (next.length === 0) {
-      const allowed = [...new Set(members.flatMap(({ node }) => propertiesOf(node)))];
+      const allowed = [...new Set(ends.flatMap(({ node }) => propertiesOf(node)))];
       return encoder.unknownKey([], step, allowed);
     }
-    if (next.some(({ keys }) => keys.at(-1) === step) && !allowsStep(step, encoder, [])) return FAIL;
-    members = next;
-    isSecret ||= next.some((member) => member.isSecret);
+    if (next.some(({ keys, isItem }) => keys.at(-1) === step && !isItem) && !allowsStep(step, encoder, []))
+      return FAIL;
+    ends = next;
+    isSecret ||= next.some((stop) => stop.isSecret);
   }
-  const [stored = '', other] = new Set(members.map(({ keys }) => dotted(keys)));
+  const [stored = '', other] = new Set(ends.map(pathOfStop));
   if (other !== undefined)
     throw new DefinitionError(
       `${root.name}: ${path} is stored as ${stored} in one case and as ${other} in another. Name the case's class.`,
     );
-  if (members.some(({ isSpread }) => isSpread))
+  if (ends.some(({ isSpread }) => isSpread))
     throw new DefinitionError(`${root.name}: ${path} has no stored key of its own. Name one of its parts.`);
-  const [first, ...others] = new Set(members.map(({ node }) => node));
+  const [first, ...others] = new Set(ends.map(({ node }) => node));
+  const stops = [];
+  for (let stop = ends[0]; stop?.before; stop = stop.before) stops.unshift(stop);
   return {
     path: stored,
     isSecret,
-    node: first && others.length === 0 ? first : unionNode(members.map(({ node }) => node)),
+    stops,
+    node: first && others.length === 0 ? first : unionNode(ends.map(({ node }) => node)),
   };
+}
+
+/** Runs `step` for each path of an object, at that path's place and with its value kept secret if it is one. */
+export function eachTarget(
+  root: TypeNode,
+  given: Dictionary,
+  encoder: Encoder,
+  step: (target: Target, value: unknown) => unknown,
+  takesPositional: boolean = false,
+): void {
+  for (const [path, value] of Object.entries(given)) {
+    const encode = (): unknown => {
+      const target = storedPath(root, path, encoder, takesPositional);
+      if (target === FAIL) return FAIL;
+      const { secret } = encoder;
+      encoder.secret ||= target.isSecret;
+      step(target, value);
+      encoder.secret = secret;
+      return undefined;
+    };
+    encoder.at(path, { encode }, value);
+  }
 }

@@ -5,8 +5,9 @@ import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
 import { getPath } from '../core/values/keys.js';
 import { isObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import type { Changes } from './changes.js';
-import { allowsStep } from './stored-path.js';
+import { IS_NOT_NULL, type Changes } from './changes.js';
+import { allowsStep, dotted } from './stored-path.js';
+import { mayBeStoredNull, within } from './structure.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {
@@ -19,45 +20,81 @@ export function documentModel(node: TypeNode, instance: unknown): Model {
   );
 }
 
-function writeField(
-  field: Field,
-  document: Dictionary,
-  prefix: readonly string[],
-  changes: Changes,
-  encoder: Encoder,
-): void {
-  const [path] = field.paths;
-  if (path === undefined) {
-    for (const part of field.spread?.fields ?? [])
-      if (part.isWritten) writeField(part, document, prefix, changes, encoder);
-    return;
-  }
-  const value = getPath(document, path);
-  if (value === undefined) {
-    for (const keys of allPaths(field)) changes.unset([...prefix, ...keys]);
-    return;
-  }
-  // A dotted path cannot be set through a stored null, nor make an empty object.
-  const nested = field.node.takesNull ? undefined : modelOf(field.node);
-  if (nested && isObject(value) && Object.keys(value).length > 0)
-    writeModel(nested, value, [...prefix, ...path], changes, encoder);
-  else changes.set([...prefix, ...path], value);
+/** A tag is guarded too, but is no value that could be reset. */
+const isKept = (field: Field): boolean => field.isGuarded && field.tagNames === undefined;
+
+function guardedWithin(node: TypeNode): Field | undefined {
+  return within(node)
+    .flatMap((each) => modelOf(each)?.fields ?? [])
+    .find((field) => isKept(field) && !field.timestamp);
 }
 
 /** Sets each declared field of an encoded document by its own path, so that undeclared stored keys stay. */
-export function writeModel(
-  model: Model,
-  document: Dictionary,
-  prefix: readonly string[],
-  changes: Changes,
-  encoder: Encoder,
-): void {
-  for (const field of model.fields) {
-    const isId = prefix.length === 0 && field.paths[0]?.[0] === '_id';
-    if (field.isWritten && !isId) writeField(field, document, prefix, changes, encoder);
+export class UpdateWriter {
+  /** @param keepsGuarded - Leave alone what a client cannot send, and what it cannot see and did not send. */
+  constructor(
+    private readonly changes: Changes,
+    private readonly encoder: Encoder,
+    private readonly keepsGuarded: boolean,
+  ) {}
+
+  /** @param stored - What was read at this place, if that is known. */
+  model(model: Model, document: Dictionary, stored: unknown, prefix: readonly string[]): void {
+    const { changes, encoder } = this;
+    for (const field of model.fields) this.field(field, document, stored, prefix);
+    for (const [key, value] of Object.entries(document)) {
+      const isCollected = !model.keys.has(key) && (prefix.length > 0 || key !== '_id');
+      if (isCollected && allowsStep(key, encoder, [...prefix, key])) changes.set([...prefix, key], value);
+    }
   }
-  for (const [key, value] of Object.entries(document)) {
-    const isCollected = !model.keys.has(key) && (prefix.length > 0 || key !== '_id');
-    if (isCollected && allowsStep(key, encoder, [...prefix, key])) changes.set([...prefix, key], value);
+
+  private field(
+    field: Field,
+    document: Dictionary,
+    stored: unknown,
+    prefix: readonly string[],
+    isInKept: boolean = false,
+  ): void {
+    const { changes, encoder, keepsGuarded } = this;
+    const [path] = field.paths;
+    if (!field.isWritten || (prefix.length === 0 && path?.[0] === '_id')) return;
+    const keeps = isInKept || (keepsGuarded && isKept(field));
+    if (path === undefined) {
+      for (const part of field.spread?.fields ?? []) this.field(part, document, stored, prefix, keeps);
+      return;
+    }
+    const keys = [...prefix, ...path];
+    const value = getPath(document, path);
+    if (field.timestamp === 'updated') {
+      changes.set(keys, encoder.now);
+    } else if (field.timestamp) {
+      changes.add(prefix.length === 0 ? '$setOnInsert' : '$min', dotted(keys), value);
+    } else if (keeps || (keepsGuarded && field.isUnseen && value === undefined)) {
+      if (value !== undefined) changes.add('$setOnInsert', dotted(keys), value);
+      if (prefix.length > 0 && !field.isOptional) changes.require(keys, { $exists: true });
+    } else if (value === undefined) {
+      for (const each of allPaths(field)) changes.unset([...prefix, ...each]);
+    } else {
+      this.value(field, value, getPath(stored, path), keys);
+    }
+  }
+
+  private value(field: Field, value: unknown, stored: unknown, keys: readonly string[]): void {
+    const { changes, encoder } = this;
+    const nested = modelOf(field.node);
+    const guarded = this.keepsGuarded && value !== null ? guardedWithin(field.node) : undefined;
+    // A dotted path cannot be set through a stored null, nor make an empty object.
+    const mayBeNull =
+      mayBeStoredNull(field, encoder.settings) && (field.node.takesNull === true || !isObject(stored));
+    if (nested && isObject(value) && (guarded || (!mayBeNull && Object.keys(value).length > 0))) {
+      if (mayBeNull) changes.require(keys, IS_NOT_NULL);
+      this.model(nested, value, stored, keys);
+    } else if (guarded) {
+      throw new DefinitionError(
+        `${field.property} is written whole, so guarded: 'keep' cannot keep the ${guarded.property} inside it. Read the document, change it, and use diff.`,
+      );
+    } else {
+      changes.set(keys, value);
+    }
   }
 }

@@ -3,7 +3,8 @@ import { toDraft7 } from '../core/schema/dialects.js';
 import { inlined, rewrite } from '../core/schema/rewrite.js';
 import { SchemaBuilder, type JsonSchema } from '../core/schema/schema-builder.js';
 import type { TypeNode } from '../core/types/node.js';
-import { isObject } from '../core/values/shapes.js';
+import { isList, isObject } from '../core/values/shapes.js';
+import { toPcre } from './pcre.js';
 
 /** MongoDB speaks part of draft 4, and refuses a validator with any other keyword. */
 const KEYWORDS = new Set(
@@ -13,12 +14,26 @@ const KEYWORDS = new Set(
   ).split(' '),
 );
 
+/** A schema does not keep a pattern's flags. One that is valid with `u` is taken to have it. */
+function isUnicode(pattern: string): boolean {
+  try {
+    return new RegExp(pattern, 'u').unicode;
+  } catch {
+    return false;
+  }
+}
+
 function toMongo(schema: JsonSchema): JsonSchema {
   const { type } = schema;
   const result = Object.fromEntries(
     Object.entries(toDraft7(schema)).filter(([keyword]) => KEYWORDS.has(keyword)),
   );
   if ('const' in schema) result.enum = [schema.const];
+  if (typeof schema.pattern === 'string') {
+    // A validator that MongoDB refuses would check nothing, so a pattern that cannot be translated is left to the mapper.
+    result.pattern = toPcre(schema.pattern, isUnicode(schema.pattern));
+    if (result.pattern === undefined) delete result.pattern;
+  }
   if (type === undefined) return result;
   const types = [type].flat().map((name) => (name === 'boolean' ? 'bool' : name));
   return { bsonType: types.length === 1 ? types[0] : types, ...result };
@@ -26,11 +41,15 @@ function toMongo(schema: JsonSchema): JsonSchema {
 
 /** A document always has an `_id`, declared or not. */
 function allowingId(schema: JsonSchema): JsonSchema {
-  const { properties, oneOf, anyOf } = schema;
-  if (isObject(properties) && 'additionalProperties' in schema)
-    return { ...schema, properties: { _id: {}, ...properties } };
-  if (Array.isArray(oneOf)) return { ...schema, oneOf: (oneOf as JsonSchema[]).map(allowingId) };
-  return Array.isArray(anyOf) ? { ...schema, anyOf: (anyOf as JsonSchema[]).map(allowingId) } : schema;
+  const { properties, additionalProperties } = schema;
+  const inner = ['oneOf', 'anyOf', 'allOf'].flatMap((keyword) => {
+    const options = schema[keyword];
+    return isList(options) ? [[keyword, options.filter(isObject).map(allowingId)] as const] : [];
+  });
+  const own = additionalProperties !== undefined && {
+    properties: { _id: {}, ...(isObject(properties) && properties) },
+  };
+  return { ...schema, ...Object.fromEntries(inner), ...own };
 }
 
 export function buildValidator(node: TypeNode, settings: Settings): JsonSchema {

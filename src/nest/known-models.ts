@@ -1,15 +1,9 @@
 import type { Call } from '../core/mapper/call.js';
 import type { Field } from '../core/models/model.js';
 import { modelOf } from '../core/models/object-node.js';
-import { watchModelClasses } from '../core/resolve/model-classes.js';
 import type { TypeNode } from '../core/types/node.js';
 import type { Class } from '../core/values/shapes.js';
 import { shapesOf } from './property-keys.js';
-
-/** Every model of the process. A handler may return or patch any of them, whatever its route declares. */
-export function modelClasses(): Class[] {
-  return watchModelClasses(() => undefined)();
-}
 
 /** Undefined for a faulty type, which is reported where it is used. */
 export function soundNodeOf(type: unknown, call: Call): TypeNode | undefined {

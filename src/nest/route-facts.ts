@@ -1,11 +1,12 @@
 import type { Call } from '../core/mapper/call.js';
+import { modelClasses } from '../core/resolve/model-classes.js';
 import { rulesOf } from '../core/rules/ruled-node.js';
 import { reachable } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { apps } from './app.js';
 import { isKind } from './enhancers.js';
 import { listUnder, NEST } from './internals.js';
-import { modelClasses, soundNodeOf } from './known-models.js';
+import { soundNodeOf } from './known-models.js';
 import type { StrictJsonModuleOptions } from './options.js';
 import { argumentsOf, type Argument } from './requests/argument.js';
 import { soundReadingsOf } from './requests/treatment.js';

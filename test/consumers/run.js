@@ -143,6 +143,12 @@ const CONSUMERS = {
     },
     commands: ['npx tsc', 'npx jest', 'node out/main.js', 'node out/internals.js'],
   },
+  mongoose: {
+    // As under pnpm, Mongoose's driver is out of this package's reach.
+    install: ['--install-strategy=nested', 'mongoose@8'],
+    files: ['nested-driver.js'],
+    commands: ['node nested-driver.js'],
+  },
   cli11: withCli(11, 'commonjs'),
   cli12: withCli(12, 'module'),
   swc: {

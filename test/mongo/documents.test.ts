@@ -3,6 +3,7 @@ import * as bson6 from 'bson6';
 import { BSON, Decimal128, Double, Int32, Long, ObjectId } from 'mongodb';
 import mongoose from 'mongoose';
 import {
+  CreatedAt,
   deserialize,
   Field,
   Optional,
@@ -56,6 +57,22 @@ describe('every type', () => {
     const [found] = await collection.find({}, options).toArray();
     expect(found).not.toHaveProperty('absent');
     expect(serialize(mongo.deserialize(EveryType, found))).toStrictEqual(json);
+  });
+});
+
+describe('references, unknown values and timestamps', () => {
+  class Linked {
+    @Field(t.objectId) @Rename('_id', { in: 'mongo' }) id!: string;
+    @Field(t.ref(() => Linked)) parent!: string | Linked;
+    @Field(t.unknown) anything!: unknown;
+    @CreatedAt() createdAt!: Date;
+  }
+
+  it('are read and written as the golden files say', () => {
+    const bytes = BSON.serialize(BSON.EJSON.parse(golden('linked.stored'), { relaxed: false }));
+    const instance = mongo.deserialize(Linked, BSON.deserialize(bytes));
+    expect(serialize(instance)).toEqual(JSON.parse(golden('linked')));
+    expect(BSON.serialize(mongo.serialize(instance))).toEqual(bytes);
   });
 });
 

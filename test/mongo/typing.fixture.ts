@@ -1,4 +1,6 @@
+import * as mongodb from 'mongodb';
 import type { Collection, ObjectId } from 'mongodb';
+import mongoose from 'mongoose';
 import type { JsonValue } from 'strict-mapper';
 import { mongoMapper, operators } from 'strict-mapper/mongo';
 
@@ -65,3 +67,37 @@ mongo.projection(Order, ['tag']);
 mongo.patch(Order, {}, { size: { width: 1 } });
 // @ts-expect-error an instance of another class
 mongo.update(Order, {}, new Line());
+
+const modified = mongo.modify(
+  Order,
+  { paid: null, $text: { $search: 'a' } },
+  {
+    $set: { 'lines.$.sku': 'a', paid: null, 'parts.lid.count': 1, 'data.x': { y: 1 } },
+    $inc: { 'lines.$[].count': 1, 'size.w': 2 },
+    $unset: { parent: true },
+    $max: { paid: new Date() },
+    $push: { tags: { $each: ['a'] }, lines: { sku: 'a', count: 1 } },
+    $pull: { lines: { count: { $lt: 1 } }, tags: 'a' },
+  },
+);
+void typed.updateOne(modified.filter, modified.update);
+void untyped.createIndexes(mongo.indexes(Order));
+void untyped.aggregate([{ $match: { [mongo.path(Order, 'lines.sku')]: mongo.value(Order, 'tags', 'a') } }]);
+mongo.diff(Order, {}, { id: 'a' }, order);
+mongoMapper({ bson: mongoose.mongo });
+mongoMapper({ bson: mongodb });
+
+// @ts-expect-error a misspelt path
+mongo.modify(Order, {}, { $set: { 'size.width': 1 } });
+// @ts-expect-error a path through a list
+mongo.modify(Order, {}, { $set: { 'lines.sku': 'a' } });
+// @ts-expect-error a value of the wrong type
+mongo.modify(Order, {}, { $inc: { 'size.w': '1' } });
+// @ts-expect-error the path is no list
+mongo.modify(Order, {}, { $push: { id: 'a' } });
+// @ts-expect-error an operator that is not known
+mongo.modify(Order, {}, { $mul: { 'size.w': 2 } });
+// @ts-expect-error a misspelt path
+mongo.path(Order, 'size.width');
+// @ts-expect-error a value of the wrong type
+mongo.value(Order, 'size.w', '1');

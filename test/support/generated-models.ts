@@ -84,6 +84,7 @@ const LEAVES = [
     fc.uint8Array().map((bytes) => Buffer.from(bytes).toString('base64')),
   ),
   leaf('json', t.json, anyJson),
+  leaf('unknown', t.unknown, anyJson),
   leaf('enum', t.enum(AWKWARD), fc.constantFrom(...AWKWARD)),
   leaf('smallEnum', t.enum(['a', 'ab', 'abc']), fc.constantFrom('a', 'ab', 'abc')),
   leaf('mixedEnum', t.enum([1, -2.5, 'x', true]), fc.constantFrom(1, -2.5, 'x', true)),

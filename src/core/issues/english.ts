@@ -1,3 +1,4 @@
+import { isList } from '../values/shapes.js';
 import { quote } from '../values/text.js';
 import { formatPath } from './format-path.js';
 import type { Issue, IssueCode, IssueParams, SyntaxFault } from './issue.js';
@@ -79,7 +80,10 @@ const ENGLISH: { readonly [Code in IssueCode]: (params: IssueParams[Code]) => st
   unknown_key: ({ allowed, suggestion }) =>
     `is not a known key (allowed: ${allowed.length === 0 ? 'none' : choices(allowed)})${hint(suggestion)}`,
   read_only: () => 'is read-only',
-  duplicate_key: () => 'is given more than once',
+  duplicate_key: ({ reason, together }) =>
+    reason !== 'taken'
+      ? 'is given more than once'
+      : `is already taken${isList(together) ? ` together with ${together.join(' and ')}` : ''}`,
   too_small: ({ minimum, unit, length }) => bound('at least', minimum, unit, length),
   too_big: ({ maximum, unit, length }) => bound('at most', maximum, unit, length),
   not_multiple: ({ divisor, value }) => `must be a multiple of ${String(divisor)}${got(value)}`,

@@ -7,15 +7,12 @@ import { isModel } from '../resolve/read-metadata.js';
 import { shapeOf } from '../resolve/shape-of.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { defineType, type Type } from '../types/type.js';
-import { cached, processWide } from '../values/cache.js';
-import { classOf, type Class } from '../values/shapes.js';
+import { origins } from '../values/bson.js';
+import { cached } from '../values/cache.js';
+import { classOf, isObject, type Class } from '../values/shapes.js';
+import { ambient } from './ambient.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
-
-/** Set by the Nest module, so that the checks of a patch that a handler applies see its request. */
-export const ambient: { context: () => object | undefined } = processWide('ambient.1', () => ({
-  context: () => undefined,
-}));
 
 const ownFields = new WeakMap<Class, Type<unknown>>();
 
@@ -56,5 +53,8 @@ export function patchWalk(
   };
   const walk = new Patcher(settingsOf(call), shapeOf, fieldsOf);
   walk.guard(entry.secrets, [instance, patch]);
-  return { walk, value: walk.run(() => merge(node, instance, patch, walk)) };
+  const value = walk.run(() => merge(node, instance, patch, walk));
+  const origin = isObject(instance) ? origins.get(instance) : undefined;
+  if (origin && isObject(value) && value !== instance) origins.set(value, { ...origin, isExact: false });
+  return { walk, value };
 }

@@ -2,7 +2,7 @@ import { DefinitionError } from '../issues/errors.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { MapperOptions } from '../options/options.js';
 import { settle } from '../options/settings.js';
-import { secretPropertiesOf, watchModelClasses } from '../resolve/model-classes.js';
+import { modelClasses, secretPropertiesOf, watchModelClasses } from '../resolve/model-classes.js';
 import { cached, processWide } from '../values/cache.js';
 import { peek } from '../values/keys.js';
 import type { Class, Dictionary } from '../values/shapes.js';
@@ -82,7 +82,8 @@ export function seal(call: Call): () => void {
   if (state.seals.push(own) === 1) {
     const stop = watchModelClasses(addHooks);
     state.release = () => {
-      stop().forEach(removeHooks);
+      stop();
+      modelClasses().forEach(removeHooks);
     };
   }
   return () => {

@@ -1,7 +1,8 @@
 import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
 import type { Check, Rule } from '../rules/rule.js';
-import type { FieldOptions } from '../schema/field-options.js';
+import type { FieldOptions, Timestamp } from '../schema/field-options.js';
+import type { DeclaredIndex, IndexOptions } from '../schema/index-options.js';
 import type { TagOptions } from '../types/tagged.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 
@@ -38,6 +39,7 @@ export interface FieldRecord {
   optional?: { readonly fallback: unknown };
   nullable?: boolean;
   coerce?: boolean;
+  timestamp?: Timestamp | undefined;
   /** The naming of the class that an intersection took this field from. */
   namings?: readonly Scoped<NamingStrategy>[];
 
@@ -45,6 +47,7 @@ export interface FieldRecord {
   readonly faults: string[];
   readonly views: string[];
   readonly rules: Rule[];
+  readonly indexes: IndexOptions[];
   readonly renames: Scoped<readonly string[]>[];
   readonly aliases: Scoped<readonly (readonly string[])[]>[];
   readonly readOnly: Scoped<true>[];
@@ -68,6 +71,7 @@ export interface ClassRecord {
   readonly checks: Check[];
   /** Decorators in places where they cannot work. */
   readonly faults: string[];
+  indexes?: DeclaredIndex[];
   subtypes?: SubtypesRecord;
   creator?: (fields: Dictionary) => unknown;
   /** The classes that `partialOf` and its kin made this one from. */
@@ -79,6 +83,7 @@ export interface ClassRecord {
 export function newFieldRecord(): FieldRecord {
   const lists = {
     faults: [],
+    indexes: [],
     views: [],
     rules: [],
     renames: [],

@@ -1,4 +1,5 @@
 import { DefinitionError } from '../issues/errors.js';
+import { binarySubtypes, withSubtype } from '../values/bson.js';
 import { peek, setKey } from '../values/keys.js';
 import { accessorsOf } from '../values/lineage.js';
 import { hasPrivateState } from '../values/private-state.js';
@@ -35,7 +36,8 @@ export class Copier {
     if (typeof value !== 'object' || value === null) return value;
     if (this.copies.has(value)) return this.copies.get(value);
     if (isDate(value)) return this.note(value, new Date(value.getTime()));
-    if (isBytes(value)) return this.note(value, Uint8Array.prototype.slice.call(value));
+    if (isBytes(value))
+      return this.note(value, withSubtype(Uint8Array.prototype.slice.call(value), binarySubtypes.get(value)));
     if (isList(value)) {
       const list = this.note(value, value.slice());
       value.forEach((item, index) => (list[index] = this.copy(item)));

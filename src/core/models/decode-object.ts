@@ -1,3 +1,4 @@
+import { coreOf } from '../types/node.js';
 import { getKey, getPath, setKey } from '../values/keys.js';
 import { isObject, type Dictionary } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
@@ -69,6 +70,11 @@ function decodeSpread(field: Field, input: Dictionary, decoder: Decoder): unknow
   }
 }
 
+function holds(rest: Catchall | undefined, value: unknown, decoder: Decoder): boolean {
+  const item = rest && coreOf(rest.node).item;
+  return item !== undefined && decoder.fits(item, value);
+}
+
 /** Reports the keys that do not belong, and gathers into `rest` those that it may take. */
 function checkKeys(
   model: Model,
@@ -94,6 +100,8 @@ function checkKeys(
       if (!rejectsReadOnly(model, settings)) continue;
       decoder.reportAt([key], 'read_only', {});
       passed = false;
+    } else if (key === '_id' && decoder.isAtDocument && !(rest && holds(model.rest, value, decoder))) {
+      continue;
     } else if (rest && !model.reserved.has(key)) {
       setKey(rest, key, value);
     } else if (isStrict && use === undefined) {

@@ -1,6 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { Path } from '../issues/issue.js';
 import { kindOf } from '../issues/received.js';
+import { reachable } from '../types/node.js';
 import { getKey, mapValues, setKey, setPath } from '../values/keys.js';
 import { classOf, isMap, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -50,13 +51,25 @@ export function isRestricted(model: Model, value: object): boolean {
   return (hidesAnew?.size ?? 0) + adds.length > 0;
 }
 
-/** MongoDB gives a document its `_id`, but not the objects inside it. */
-function isUnsetId(field: Field, encoder: Encoder): boolean {
-  const { storage, representation } = encoder.settings;
-  const isMongo = encoder.settings.bson !== undefined || (storage && representation === 'mongo');
+/** Whether a field may have no value. MongoDB gives a document an ObjectId for an `_id`, but not the objects inside it. */
+function mayBeUnset(field: Field, encoder: Encoder): boolean {
+  if (!encoder.isAtDocument || mainPath(field).join() !== '_id')
+    return field.isOptional || encoder.mayLack?.(field) === true;
+  const readsObjectId = (): boolean =>
+    reachable(field.node).some(({ name }) => name === 'ObjectId' || name === 'Unknown');
   return (
-    isMongo && mainPath(field).join() === '_id' && encoder.path.every((step) => typeof step === 'number')
+    encoder.settings.bson === undefined ||
+    encoder.mayLack !== undefined ||
+    encoder.purpose !== 'write' ||
+    readsObjectId()
   );
+}
+
+/** An object gets its timestamps when it is first stored. Only a whole document is known to have changed since. */
+function stamped({ timestamp }: Field, value: unknown, encoder: Encoder): unknown {
+  const { bson, storage } = encoder.settings;
+  if (!bson || !storage || encoder.purpose !== 'write') return value;
+  return timestamp === 'updated' && encoder.isAtDocument ? encoder.now : (value ?? encoder.now);
 }
 
 /** Runs `step` at a field's place. */
@@ -84,10 +97,11 @@ function encodeField(field: Field, instance: Dictionary, output: Dictionary, enc
     ? undefined
     : settledProperty(instance, field.property, mainPath(field), encoder);
   if (value === FAIL) return false;
+  if (field.timestamp) value = stamped(field, value, encoder);
   if (value === undefined) value = field.tagNames?.[0];
   if (value === null && !field.node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
-    if (field.isOptional || isUnsetId(field, encoder)) return true;
+    if (mayBeUnset(field, encoder)) return true;
     encoder.reportAt(mainPath(field), 'missing', {});
     return false;
   }

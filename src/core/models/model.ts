@@ -1,4 +1,5 @@
-import type { FieldOptions } from '../schema/field-options.js';
+import type { FieldOptions, Timestamp } from '../schema/field-options.js';
+import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import type { KeyTree } from './key-tree.js';
@@ -24,6 +25,9 @@ export interface Field {
   /** The API does not accept it, so a patch may not touch it. */
   readonly isGuarded: boolean;
   readonly docs: FieldOptions | undefined;
+  readonly timestamp?: Timestamp | undefined;
+  /** The API does not always write it, so a client cannot send it back. */
+  readonly isUnseen?: boolean;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
   /** A tag that the class has no property for. */
@@ -76,6 +80,8 @@ export interface Model {
   readonly reserved: KeyTree;
   /** For an instance of another model, so that writing it as this class reveals and loses nothing. */
   readonly restrictionsOf: ((real: Class) => Restrictions | undefined) | undefined;
+  /** By property paths, those of its fields too. */
+  readonly indexes: readonly DeclaredIndex[];
   /** The names under which its write-only values may stand. */
   readonly secretNames: readonly string[];
   /** It is read back by a tag, which would not say that it was of a subclass. */

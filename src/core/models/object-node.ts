@@ -1,4 +1,4 @@
-import { coreOf, reachable, type CaseTag, type TypeNode } from '../types/node.js';
+import { coreOf, reachable, type CaseTag, type Member, type TypeNode } from '../types/node.js';
 import type { Class } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -8,12 +8,18 @@ import { describeObject } from './describe-object.js';
 import { emitDecodeObject, emitReadObject, isSimple } from './emit-object-in.js';
 import { emitEncodeObject, emitObjectText } from './emit-object-out.js';
 import { encodeObject } from './encode-object.js';
-import type { Model } from './model.js';
+import type { Field, Model } from './model.js';
 
 /** The node of a model. */
 export interface ObjectNode extends TypeNode {
   /** Built on first use, so that classes can refer to each other. */
   model(): Model;
+}
+
+/** What a property of a model leads to. */
+export interface FieldMember extends Member {
+  readonly field: Field;
+  readonly owner: Model;
 }
 
 /** The model behind any null and rules, if the node is one. */
@@ -49,11 +55,13 @@ export function objectNode(
       model()
         .fields.filter(({ property }) => property === step)
         .slice(0, 1)
-        .map((field) => ({
+        .map((field): FieldMember => ({
           keys: field.paths[0] ?? [],
           node: field.node,
           isSpread: field.spread !== undefined,
           isSecret: field.isSecret,
+          field,
+          owner: model(),
         })),
     decode(value, decoder) {
       if (decoder.isEmbedded(value, '{')) return decoder.embedded(value, node);

@@ -1,3 +1,4 @@
+import { lossOf } from '../types/numeric.js';
 import { toBase64 } from '../values/base64.js';
 import { setKey } from '../values/keys.js';
 import {
@@ -47,19 +48,29 @@ export function anyValue(
       failed ||= written === FAIL;
       if (written !== undefined) setKey(object, name, written);
     }
-    return failed ? FAIL : object;
+    return Object.keys(object).every((key) => encoder.allowsKey(key, object)) && !failed ? object : FAIL;
   };
 
   const write = (given: unknown, encoder: Encoder, asksToJson: boolean): unknown => {
     const value = encoder.settled(given);
     if (value === FAIL) return FAIL;
     const { bson } = encoder.settings;
-    if (typeof value === 'bigint') return bson ? value : String(value);
+    if (typeof value === 'bigint')
+      return !bson
+        ? String(value)
+        : BigInt.asIntN(64, value) === value
+          ? value
+          : lossOf(value, 'Long', encoder);
+    if (typeof value === 'string') return encoder.text(value);
     if (typeof value === 'number') return Number.isFinite(value) || bson ? value : null;
     if (typeof value !== 'object' || value === null) return isUnwritten(value) ? undefined : value;
     const type = isPlainObject(value) ? undefined : classOf(value);
     if (isModel(type)) return encodeModel(type, value, encoder);
-    if (bson && (isDate(value) || isBytes(value) || bsonTypeOf(value) !== undefined)) return value;
+    if (
+      bson &&
+      (isDate(value) || isBytes(value) || bsonTypeOf(value) !== undefined || tagOf(value) === 'RegExp')
+    )
+      return value;
     if (asksToJson && 'toJSON' in value && typeof value.toJSON === 'function') {
       const key = String(encoder.path.at(-1) ?? '');
       const json = encoder.once(value, `toJSON ${key}`, () =>

@@ -1,6 +1,6 @@
 import type { Combination, FieldRecord } from '../metadata/records.js';
 import { keyTreeOf } from '../models/key-tree.js';
-import { plainField, type Catchall, type Field, type Model } from '../models/model.js';
+import { isVisible, plainField, type Catchall, type Field, type Model } from '../models/model.js';
 import { modelOf, objectNode } from '../models/object-node.js';
 import { applyNaming } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
@@ -69,6 +69,7 @@ function partsModel(
     blank: undefined,
     restrictionsOf: undefined,
     secretNames: [],
+    indexes: [],
     isCase: false,
     unknown: undefined,
     rest: undefined,
@@ -151,11 +152,16 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
       ...access,
       paths,
       // Earlier releases did not store a getter that the creator takes, and their documents must still open.
+      // A timestamp is absent until the object is stored.
       isOptional:
-        record.optional !== undefined || (representation.storage && isGetterOnly(owner.type, property)),
+        record.optional !== undefined ||
+        record.timestamp !== undefined ||
+        (representation.storage && isGetterOnly(owner.type, property)),
       mayBeBlank: record.optional !== undefined,
       makeDefault,
       docs: record.docs,
+      timestamp: record.timestamp,
+      isUnseen: !isVisible(visibilityOf(record, API), []),
       ...changes,
     };
   };
@@ -196,6 +202,8 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
     const node = isStandIn(type) ? type : owner.flatten(type, owner.prefix + flatten.prefix);
     return { fields: isStandIn(node) ? [] : [finish(node, { paths: [], spread: modelOf(node) })] };
   }
+  if (record.timestamp && type.kind !== 'date' && !isStandIn(type))
+    scope.fault('is a timestamp, so its type must be Date.');
   const field = finish(type, {});
   const isLost = representation.storage && field.isRead && !field.isWritten && !field.isOptional;
   const unstorable = `${place}: is required but never written, so what is stored could not be read back. Make it @Optional.`;

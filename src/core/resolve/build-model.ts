@@ -8,6 +8,7 @@ import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
+import { isWellFormed } from '../values/text.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { buildField, type Owner } from './build-field.js';
@@ -56,6 +57,17 @@ function checkNoSharedKeys(name: string, fields: readonly Field[], scope: ModelS
         owners.set(id, { field, isParent });
       }
     }
+  }
+}
+
+/** BSON would change half a surrogate pair in a key, and the field could not be read back. */
+function checkStorableKeys(name: string, fields: readonly Field[], scope: ModelScope): void {
+  for (const { property, paths } of fields) {
+    const key = paths[0]?.find((each) => !isWellFormed(each));
+    if (key !== undefined)
+      scope.at(`${name}.${property}`, () =>
+        scope.fault(`BSON cannot hold the key ${JSON.stringify(key)}. Give it a @Rename for 'mongo'.`),
+      );
   }
 }
 
@@ -110,6 +122,7 @@ export function buildModel(
     built.flatMap((each) => each.fields),
   );
   checkNoSharedKeys(name, fields, scope);
+  if (representation.bson) checkStorableKeys(name, fields, scope);
   const [rest, ...moreRests] = built.flatMap((each) => each.rest ?? []);
   const [source, ...moreSources] = built.flatMap((each) => each.source ?? []);
   if (moreRests.length + moreSources.length > 0)
@@ -140,6 +153,12 @@ export function buildModel(
     // A fault in the source may be in a secret's value.
     source: source && { ...source, isSecret: source.isSecret || secretNames.length > 0 },
     secretNames,
+    indexes: [
+      ...[...fieldRecordsOf(type)].flatMap(([property, { indexes }]) =>
+        indexes.map((options) => ({ keys: { [property]: 1 as const }, options })),
+      ),
+      ...records.toReversed().flatMap(({ indexes = [] }) => indexes),
+    ],
     isCase: tags.length > 0 || records.some(({ subtypes }) => subtypes),
     reserved: reservedIn(type),
     restrictionsOf: (real) =>

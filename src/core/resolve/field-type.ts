@@ -6,9 +6,12 @@ import { enumOf } from '../types/enum.js';
 import { listNode } from '../types/list.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { nullableNode } from '../types/nullable.js';
-import { isPlainObject } from '../values/shapes.js';
+import { objectId } from '../types/object-id.js';
+import type { Referent } from '../types/ref.js';
+import { isPlainObject, type Class } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
-import { isModel, reflectedType } from './read-metadata.js';
+import { fieldRecordsOf, isModel, reflectedType } from './read-metadata.js';
+import { applicable } from './representation.js';
 import { isStandIn } from './stand-in.js';
 
 const NO_METADATA =
@@ -114,4 +117,16 @@ export function refine(base: TypeNode, record: FieldRecord, scope: ModelScope): 
     scope,
   );
   return record.nullable ? nullableNode(node) : node;
+}
+
+/** The field that MongoDB knows as `_id`, or else the one called `id`. With neither, the id is the ObjectId that MongoDB adds. */
+export function idOf(type: Class, scope: ModelScope): Pick<Referent, 'id' | 'idProperty'> {
+  const fields = [...fieldRecordsOf(type)];
+  const storedName = ([property, { renames }]: [string, FieldRecord]): string =>
+    applicable(renames, { name: 'mongo', storage: true }, 'everywhere')[0]?.join('.') ?? property;
+  const [idProperty = '_id', record] =
+    fields.find((field) => storedName(field) === '_id') ??
+    fields.find(([property]) => property === 'id') ??
+    [];
+  return { idProperty, id: record ? declaredType(idProperty, record, scope) : scope.resolve(objectId) };
 }

@@ -2,13 +2,12 @@ import { classWatchers, listedClasses } from '../metadata/class-list.js';
 import type { Class } from '../values/shapes.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
-/** Calls `watcher` with each model class, those that are defined later too, until the function that it gives is called. That gives them all. */
-export function watchModelClasses(watcher: (type: Class) => void): () => Class[] {
+/** Calls `watcher` with each model class, those that are defined later too, until the function that it gives is called. */
+export function watchModelClasses(watcher: (type: Class) => void): () => void {
   listedClasses().forEach(watcher);
   classWatchers.add(watcher);
   return () => {
     classWatchers.delete(watcher);
-    return listedClasses();
   };
 }
 
@@ -17,4 +16,9 @@ export function secretPropertiesOf(type: Class): string[] {
   return [...fieldRecordsOf(type)]
     .filter(([, { writeOnly, source }]) => writeOnly.length + source.length > 0)
     .map(([property]) => property);
+}
+
+/** Every model of the process so far. */
+export function modelClasses(): Class[] {
+  return listedClasses();
 }

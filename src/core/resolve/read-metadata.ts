@@ -23,7 +23,7 @@ export function recordsOf(type: Class): ClassRecord[] {
   return records;
 }
 
-/** A property that is declared again loses its old rules. Unless `@Field` starts it afresh, it keeps who may see and set it. */
+/** A property that is declared again loses its old rules. Unless `@Field` starts it afresh, it keeps who may see and set it, and its indexes. */
 export function redeclared(old: FieldRecord | undefined, own: FieldRecord): FieldRecord {
   if (old === undefined || own.hasField) return own;
   return {
@@ -31,6 +31,8 @@ export function redeclared(old: FieldRecord | undefined, own: FieldRecord): Fiel
     readOnly: [...own.readOnly, ...old.readOnly],
     writeOnly: [...own.writeOnly, ...old.writeOnly],
     ignore: [...own.ignore, ...old.ignore],
+    timestamp: own.timestamp ?? old.timestamp,
+    indexes: own.indexes.length > 0 ? own.indexes : old.indexes,
     views: own.views.length > 0 ? own.views : old.views,
   };
 }

@@ -78,6 +78,7 @@ export class Resolver {
       representation: this.representation,
       session: () => this.session,
       unbound: this.unbound,
+      undeclared: this.anyValue,
     });
   }
 }

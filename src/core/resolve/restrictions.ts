@@ -11,11 +11,17 @@ import { isComputed } from './creators.js';
 import { fieldRecordsOf, isModel, kinOf } from './read-metadata.js';
 import { applicable, type Representation } from './representation.js';
 
-export function isPresent(record: FieldRecord, representation: Representation): boolean {
+export function isPresent(
+  record: FieldRecord,
+  representation: Pick<Representation, 'name' | 'storage'>,
+): boolean {
   return record.declared && applicable(record.ignore, representation, 'everywhere').length === 0;
 }
 
-export function visibilityOf(record: FieldRecord, representation: Representation): Visibility {
+export function visibilityOf(
+  record: FieldRecord,
+  representation: Pick<Representation, 'name' | 'storage'>,
+): Visibility {
   return {
     isWritten:
       isPresent(record, representation) && applicable(record.writeOnly, representation, 'api').length === 0,

@@ -10,14 +10,17 @@ import { driverClassNode } from '../types/driver-class.js';
 import { listNode } from '../types/list.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { numberNode } from '../types/number.js';
+import type { Referent } from '../types/ref.js';
 import type { Scope } from '../types/scope.js';
 import { stringNode } from '../types/string.js';
 import { builderOf, withoutThunk } from '../types/type.js';
 import type { Bson } from '../values/bson.js';
 import { cached } from '../values/cache.js';
 import { isList, type Class } from '../values/shapes.js';
+import type { Encodable } from '../walk/encoder.js';
 import { ClassNodes } from './class-nodes.js';
 import { copiesOf } from './field-defaults.js';
+import { idOf } from './field-type.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT } from './foreign-decorators.js';
 import { forwardNode } from './forward-node.js';
 import type { ModelScope } from './model-scope.js';
@@ -53,6 +56,7 @@ export interface Shared {
   session(): Session;
   /** The node of a type parameter that was given no argument. */
   readonly unbound: TypeNode;
+  readonly undeclared: Encodable;
 }
 
 /** Turns types into nodes, each once. */
@@ -81,6 +85,19 @@ export class TypeScope implements ModelScope {
 
   get representation(): Representation {
     return this.shared.representation;
+  }
+
+  get isStorage(): boolean {
+    return this.representation.storage;
+  }
+
+  get undeclared(): Encodable {
+    return this.shared.undeclared;
+  }
+
+  referent(type: unknown): Referent | undefined {
+    const model = withoutThunk(type);
+    return isModel(model) ? { node: this.resolve(model), ...idOf(model, this) } : undefined;
   }
 
   resolve(type: unknown): TypeNode {

@@ -5,3 +5,6 @@ export interface FieldOptions {
   readonly example?: unknown;
   readonly deprecated?: boolean;
 }
+
+/** Which moment a `@CreatedAt` or `@UpdatedAt` field holds. */
+export type Timestamp = 'created' | 'updated';

@@ -1,4 +1,5 @@
 import { BASE64_PATTERN, fromBase64, toBase64 } from '../values/base64.js';
+import { binarySubtypes, withSubtype } from '../values/bson.js';
 import { bsonTypeOf, isBytes } from '../values/shapes.js';
 import type { TypeNode } from './node.js';
 import type { Scope } from './scope.js';
@@ -7,10 +8,14 @@ import { defineType, type Type } from './type.js';
 
 /** A copy of the bytes of a BSON Binary, or of a Buffer that the driver made of one. */
 export function storedBytes(value: unknown): Uint8Array | undefined {
-  if (isBytes(value)) return new Uint8Array(value);
+  if (isBytes(value)) return withSubtype(new Uint8Array(value), binarySubtypes.get(value));
   if (bsonTypeOf(value) !== 'Binary') return undefined;
-  const { buffer, position } = value as { buffer: Uint8Array; position: number };
-  return new Uint8Array(buffer.subarray(0, position));
+  const {
+    buffer,
+    position,
+    sub_type: subtype,
+  } = value as { buffer: Uint8Array; position: number; sub_type: number };
+  return withSubtype(new Uint8Array(buffer.subarray(0, position)), subtype);
 }
 
 /** @param wrap - Makes the instance value, which may take over the bytes. */
@@ -29,7 +34,7 @@ export function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown 
     encode(value, encoder) {
       const copy = storedBytes(value);
       if (copy === undefined) return encoder.wrongType('Uint8Array', value);
-      return bson ? bson.binary(copy) : toBase64(copy);
+      return bson ? bson.binary(copy, binarySubtypes.get(copy)) : toBase64(copy);
     },
     schema: () =>
       bson ? { bsonType: 'binData' } : { type: 'string', contentEncoding: 'base64', pattern: BASE64_PATTERN },
@@ -39,7 +44,7 @@ export function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown 
 export const bytes: Type<Uint8Array> = defineType(bytesNode);
 
 interface BufferClass {
-  from(buffer: ArrayBufferLike, offset: number, length: number): unknown;
+  from(buffer: ArrayBufferLike, offset: number, length: number): Uint8Array;
 }
 
 /** Node's Buffer, or a browser's copy of it, known by its methods. */
@@ -48,5 +53,7 @@ export function isBufferClass(type: unknown): type is BufferClass {
 }
 
 export function bufferNode(type: BufferClass, scope: Scope): TypeNode {
-  return bytesNode(scope, ({ buffer, byteOffset, length }) => type.from(buffer, byteOffset, length));
+  return bytesNode(scope, (read) =>
+    withSubtype(type.from(read.buffer, read.byteOffset, read.length), binarySubtypes.get(read)),
+  );
 }

@@ -126,4 +126,13 @@ const dateOnlyNode: TypeNode = {
   schema: () => ({ type: 'string', format: 'date' }),
 };
 
-export const dateOnly: Type<Date> = defineType(({ bson }) => (bson ? storedDateNode : dateOnlyNode));
+const storedDateOnlyNode: TypeNode = {
+  ...storedDateNode,
+  // A time of day could be stored, but never sent. A filter may still compare with one.
+  encode: (value, encoder) =>
+    encoder.settings.storage && dateOnlyNode.encode(value, encoder) === FAIL
+      ? FAIL
+      : copyDate(value, encoder),
+};
+
+export const dateOnly: Type<Date> = defineType(({ bson }) => (bson ? storedDateOnlyNode : dateOnlyNode));

@@ -1,3 +1,4 @@
+import { binarySubtypes } from '../values/bson.js';
 import { bsonTypeOf, type Class } from '../values/shapes.js';
 import { bytes, storedBytes } from './bytes.js';
 import { codecNode } from './codec.js';
@@ -9,7 +10,7 @@ import type { TypeLike } from './type.js';
 import { storedUuid, uuid } from './uuid.js';
 
 interface DriverClass {
-  new (value: unknown): unknown;
+  new (value: unknown, subtype?: number): unknown;
   fromString(text: string): unknown;
 }
 
@@ -28,7 +29,7 @@ const CONVERSIONS: Readonly<Record<string, Conversion>> = {
   ObjectId: [objectId, (driver, hex) => new driver(hex), String],
   Decimal128: [decimal, (driver, text) => driver.fromString(text), String],
   UUID: [uuid, (driver, text) => new driver(text), storedUuid],
-  Binary: [bytes, (driver, content) => new driver(content), storedBytes],
+  Binary: [bytes, (driver, content) => new driver(content, binarySubtypes.get(content)), storedBytes],
   Long: [BigInt, toLong, (value) => BigInt(String(value))],
 };
 

@@ -96,6 +96,7 @@ export function enumNode(
     name: values.length === 1 ? JSON.stringify(values[0]) : 'Enum',
     kind: strings.length === values.length ? 'string' : 'other',
     takesNull: allowed.has(null),
+    standsIn: fallback !== undefined,
     takesAnyText: allowed.has(''),
     hasValue: (text) => allowed.has(text) || byLowerCase.has(text.toLowerCase()),
     decode(value, decoder) {

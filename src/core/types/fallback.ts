@@ -6,6 +6,7 @@ function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
   return {
     ...traitsOf(inner, (changed) => fallbackNode(changed, make)),
     takesNull: true,
+    standsIn: true,
     decode(value, decoder) {
       if (value === null) return make();
       const decoded = decoder.attempt(() => inner.decode(value, decoder));

@@ -1,4 +1,5 @@
 import { faithfulDouble } from '../values/digits.js';
+import { isRawNumber } from '../values/raw-number.js';
 import { isList, isPlainObject, type Dictionary, type JsonValue } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -12,11 +13,11 @@ import { defineType, type Type } from './type.js';
  * Any JSON value, copied.
  *
  * @param exact - Refuse a number that a double would change, where `JSON.parse` would round it.
- * @param keepsBson - Let BSON values and dates through, for stored keys that no field describes.
+ * @param keepsOthers - Let BSON values, dates and any other objects through as they are.
  */
-export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
+export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode {
   const foreign = (value: unknown, walk: Decoder | Encoder): unknown =>
-    keepsBson && value !== undefined && typeof value !== 'function'
+    keepsOthers && value !== undefined && typeof value !== 'function'
       ? value
       : walk.wrongType('JSON value', value);
   const decodeParts = (value: unknown, decoder: Decoder): unknown => {
@@ -38,7 +39,7 @@ export function jsonNode(exact: boolean, keepsBson: boolean = false): TypeNode {
     decode(value, decoder) {
       if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
       if (isList(value) || isPlainObject(value)) return decoder.visit(node, value, decodeParts);
-      const number = keepsBson ? undefined : storedNumber(value);
+      const number = keepsOthers && !isRawNumber(value) ? undefined : storedNumber(value);
       if (number === undefined) return foreign(value, decoder);
       if (typeof number === 'number') return number;
       if (!exact && !number.exact && typeof value !== 'bigint') return Number(number.text);

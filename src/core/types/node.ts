@@ -52,6 +52,12 @@ export interface TypeNode extends Compilable, Describable {
   readonly item?: TypeNode | undefined;
   /** A record or a map itself, not something that wraps one. A patch goes into it key by key. */
   readonly isDictionary?: true;
+  /** It holds the id of another document. What that document has is no part of this one. */
+  readonly isReference?: true;
+  /** A tagged type that keeps the value of its case under a key. */
+  readonly wrapsCase?: boolean;
+  /** It reads some values as a stand-in, which must not be written over them. */
+  readonly standsIn?: boolean;
   /** Whether this node itself has async checks. */
   isAsync?(): boolean;
   /** Every node that this one uses. */

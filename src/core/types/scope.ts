@@ -1,6 +1,8 @@
 import type { Bson } from '../values/bson.js';
 import type { Class } from '../values/shapes.js';
+import type { Encodable } from '../walk/encoder.js';
 import type { TypeNode } from './node.js';
+import type { Referent } from './ref.js';
 
 /** What a type may ask of the model stage while it is being resolved. */
 export interface Scope {
@@ -8,7 +10,12 @@ export interface Scope {
   readonly coerce: boolean;
   /** Present when values are stored in MongoDB. */
   readonly bson: Bson | undefined;
+  readonly isStorage: boolean;
+  /** Writes a value of no declared type. */
+  readonly undeclared: Encodable;
   resolve(type: unknown): TypeNode;
+  /** A model with its id, if the type is one. */
+  referent(type: unknown): Referent | undefined;
   /** Resolves a type whose values are the keys of an object, and so always text. */
   resolveKey(type: unknown): TypeNode;
   generic(model: unknown, typeArguments: readonly unknown[]): TypeNode;

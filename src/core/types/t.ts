@@ -13,11 +13,13 @@ import { nullable } from './nullable.js';
 import { objectId } from './object-id.js';
 import { patch } from './patch.js';
 import { record } from './record.js';
+import { ref } from './ref.js';
 import { set } from './set.js';
 import { tagged } from './tagged.js';
 import { rest, tuple } from './tuple.js';
 import { withNoOptions } from './type.js';
 import { union } from './union.js';
+import { unknown } from './unknown.js';
 import { uuid } from './uuid.js';
 
 /**
@@ -47,6 +49,10 @@ export const t = Object.freeze({
   bytes,
   /** Any JSON value, kept whole. */
   json,
+  /** Any value, kept. It is written as `serialize` writes an undeclared value. Any BSON value in MongoDB. */
+  unknown,
+  /** The id of another model, or its instance once that is populated. Clients send the id, and storage keeps the id. */
+  ref: withNoOptions('ref', ref),
   /** Exactly this value. */
   literal: withNoOptions('literal', literal),
   /** One of the values of an enum, a const object or an array. */

@@ -47,6 +47,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
   const node: TypeNode = {
     name: spec.name ?? cases.map((each) => each.node.name).join('Or'),
     kind: 'object',
+    wrapsCase: tag === undefined || content !== undefined,
     children: () => nodes,
     classes: () => nodes.flatMap((each) => each.classes?.() ?? []),
     takesKey: (key) => nodes.some((each) => each.takesKey?.(key)),

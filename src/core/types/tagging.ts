@@ -35,7 +35,8 @@ function decodeContent(
   let result =
     content === undefined ? decoder.reportAt([key], 'missing', {}) : decoder.at(key, node, content);
   for (const other of isStrict ? Object.keys(input) : []) {
-    if (allowed.includes(other) || input[other] === undefined) continue;
+    if (allowed.includes(other) || input[other] === undefined || (other === '_id' && decoder.isAtDocument))
+      continue;
     result = decoder.unknownKey([other], other, allowed);
   }
   return result;
@@ -84,7 +85,7 @@ const external: Tagging = {
   valuePath: (name) => [name],
   nameIn(input, names) {
     const keys = Object.keys(input).filter((key) => input[key] !== undefined);
-    return keys.find((key) => names.includes(key)) ?? keys[0];
+    return keys.find((key) => names.includes(key)) ?? keys.find((key) => key !== '_id') ?? keys[0];
   },
   decode: (input, name, node, decoder) => decodeContent(input, name, [name], node, decoder, true),
   wrap: (name, value) => ({ [name]: value }),

@@ -1,11 +1,28 @@
+import { processWide } from './cache.js';
+
 /** What a Mongo mapper lends the core, so that the core never imports the driver. */
 export interface Bson {
   objectId(hex: string): unknown;
   long(value: bigint): unknown;
   /** Throws if the text does not fit exactly. */
   decimal(text: string): unknown;
-  binary(bytes: Uint8Array): unknown;
+  binary(bytes: Uint8Array, subtype: number | undefined): unknown;
   uuid(text: string): unknown;
   /** The plain data behind a Mongoose document or map; anything else as it is. */
   unwrap(value: unknown): unknown;
 }
+
+/** The subtype of the BSON Binary that some bytes were read from, so that they are written back as that. */
+export const binarySubtypes: WeakMap<Uint8Array, number> = processWide(
+  'binary-subtypes.1',
+  () => new WeakMap(),
+);
+
+export function withSubtype<Bytes extends Uint8Array>(bytes: Bytes, subtype: number | undefined): Bytes {
+  if (subtype) binarySubtypes.set(bytes, subtype);
+  return bytes;
+}
+
+/** The stored document that an instance was read from. It is not exact once a patch has been applied. */
+export const origins: WeakMap<object, { readonly document: unknown; readonly isExact: boolean }> =
+  processWide('origins.1', () => new WeakMap());

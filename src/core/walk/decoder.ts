@@ -47,11 +47,15 @@ export class Decoder extends Walk {
 
   /** Whether this is a control that was left empty, and the type has no use for a blank. Browsers do not check those either. */
   isLeftBlank(value: unknown, node: Decodable): boolean {
-    if (!this.form || typeof value !== 'string' || value.trim() !== '') return false;
+    return this.form && typeof value === 'string' && value.trim() === '' && !this.fits(node, value);
+  }
+
+  /** Whether the type reads the value. Nothing is kept of the attempt. */
+  fits(node: Decodable, value: unknown): boolean {
     const { length } = this.pending;
     const result = this.attempt(() => node.decode(value, this));
     this.pending.length = length;
-    return result === FAIL;
+    return result !== FAIL;
   }
 
   /** Enters an object. Gives undefined after reporting if the value is none. */

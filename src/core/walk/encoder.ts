@@ -25,6 +25,10 @@ export class Encoder extends Walk {
   runsChecks: boolean = true;
   /** The value that a tagged type last picked a case for. */
   chosenCase: unknown = undefined;
+  /** Set where the result only serves to build an update: it says which required fields may be absent. */
+  mayLack: ((field: { readonly isGuarded: boolean; readonly isUnseen?: boolean }) => boolean) | undefined =
+    undefined;
+  private time: Date | undefined = undefined;
   /** Present in an async write. */
   awaiting: Awaiting | undefined = undefined;
   /** The container entered at each depth, to find a cycle by once the depth runs out. */
@@ -36,6 +40,11 @@ export class Encoder extends Walk {
     depth?: number,
   ) {
     super(settings, depth);
+  }
+
+  /** One time for all the timestamps of a write. */
+  get now(): Date {
+    return (this.time ??= new Date());
   }
 
   /** A write runs rules only where a read of the same data would. */

@@ -192,6 +192,16 @@ export class Walk {
     return { code: 'limit', path: this.path.slice(), params: { setting: 'maxDepth', limit } };
   }
 
+  /** Whether this is the top of a MongoDB document, which has an `_id` whether or not its model does. */
+  get isAtDocument(): boolean {
+    const { bson, storage, representation } = this.settings;
+    return (
+      (bson !== undefined || (storage && representation === 'mongo')) &&
+      this.depth === 0 &&
+      this.path.every((step) => typeof step === 'number')
+    );
+  }
+
   /** The current path, to be kept. */
   place(): Place | undefined {
     return placeOf(this.path, (this.recentPlaces ??= []));

@@ -1,7 +1,7 @@
 import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
 import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
+import { ambient } from '../../core/mapper/ambient.js';
 import type { Call } from '../../core/mapper/call.js';
-import { ambient } from '../../core/mapper/patching.js';
 import { seal } from '../../core/mapper/seal.js';
 import type { Class } from '../../core/values/shapes.js';
 import { apps, type App } from '../app.js';
@@ -70,6 +70,8 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     };
     apps.set(options, this.app);
     ambient.context = currentContext;
+    ambient.apis.push(this.call.settings);
+    this.undo.push(() => ambient.apis.splice(ambient.apis.indexOf(this.call.settings), 1));
     // The filter that is added first is asked last, so any of the app's own comes before it.
     config.addGlobalFilter(markAsOwn(new InputFilter(options, adapterHost)));
     this.prepareRoutes();

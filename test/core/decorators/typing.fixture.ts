@@ -2,12 +2,14 @@ import {
   applyPatch,
   Check,
   Combine,
+  CreatedAt,
   Creator,
   deserialize,
   Email,
   Enum,
   Field,
   Flatten,
+  Index,
   Max,
   MinLength,
   Normalize,
@@ -85,7 +87,12 @@ export class Money {
   }
 }
 
+@Index({ list: 1, data: -1 }, { unique: true })
+@Index({ name: 'text' })
 export class Wider<T> {
+  @CreatedAt @Index({ name: 'by age' }) at!: Date;
+  @Field(t.ref(() => User)) @Index owner!: string | User;
+  @Field(t.unknown) @Index() anything!: unknown;
   @Enum(['a', 'b'], { each: true }) list!: string[];
   @Enum(['a', 'b'], { each: true }) set!: Set<string>;
   @Field(Buffer) data!: Buffer;

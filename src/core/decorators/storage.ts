@@ -1,0 +1,81 @@
+import { scoped } from '../metadata/records.js';
+import { FLAG, oneOf, optionFaults, TEXT, type OptionTest } from '../options/option-faults.js';
+import type { Timestamp } from '../schema/field-options.js';
+import type { DeclaredIndex, IndexDirection, IndexOptions } from '../schema/index-options.js';
+import { isObject } from '../values/shapes.js';
+import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
+import { bare, isOnProperty, onClass, onField } from './record-with.js';
+
+const OBJECT: OptionTest = ['an object', isObject];
+const INDEX_OPTIONS: Record<keyof IndexOptions, OptionTest> = {
+  name: TEXT,
+  unique: FLAG,
+  sparse: FLAG,
+  hidden: FLAG,
+  expireAfterSeconds: [
+    'a whole number of seconds',
+    (value) => Number.isSafeInteger(value) && Number(value) >= 0,
+  ],
+  partialFilterExpression: OBJECT,
+  collation: OBJECT,
+  weights: OBJECT,
+  default_language: TEXT,
+  language_override: TEXT,
+};
+const [DIRECTIONS, isDirection] = oneOf(1, -1, 'text', 'hashed', '2d', '2dsphere');
+
+function onFieldOrClass(first?: object, second?: IndexOptions): (...args: unknown[]) => void {
+  const forField = (): unknown =>
+    onField(
+      [...optionFaults('@Index', first, INDEX_OPTIONS), ...optionFaults('@Index on a field', second, {})],
+      (record) => record.indexes.unshift(first ?? {}),
+    );
+  const forClass = (): unknown => {
+    const directions = Object.values(first ?? {});
+    const faults =
+      directions.length > 0 && directions.every(isDirection)
+        ? []
+        : [`@Index on a class needs its keys first, as in @Index({ a: 1, b: -1 }). Each is ${DIRECTIONS}.`];
+    return onClass([...faults, ...optionFaults('@Index', second, INDEX_OPTIONS)], (record) =>
+      (record.indexes ??= []).unshift({ keys: first as DeclaredIndex['keys'], options: second ?? {} }),
+    );
+  };
+  return (...args) => {
+    ((isOnProperty(args) ? forField() : forClass()) as (...args: unknown[]) => void)(...args);
+  };
+}
+
+/**
+ * An index for `mongo.indexes` to list: on a field, or on a class with its keys as property paths.
+ *
+ * @example
+ * \@Index({ team: 1, createdAt: -1 })
+ * class User { \@Field() \@Index({ unique: true }) email!: string; }
+ */
+export const Index: FieldDecorator & {
+  // `{ name: 'text' }` can be options or keys, so only its place tells.
+  (options?: IndexOptions): FieldDecorator & ModelDecorator;
+  (keys: Readonly<Record<string, IndexDirection>>, options?: IndexOptions): ModelDecorator;
+} = bare(onFieldOrClass);
+
+function timestamp(label: string, kind: Timestamp): FieldDecorator<Date> & (() => FieldDecorator<Date>) {
+  return bare((extra?: unknown) =>
+    onField(optionFaults(label, extra, {}), (record) => {
+      record.timestamp = kind;
+      record.type ??= { given: Date };
+      record.readOnly.push(scoped(true, undefined));
+    }),
+  );
+}
+
+/** A read-only Date that a Mongo mapper sets when the object is first stored. */
+export const CreatedAt: FieldDecorator<Date> & (() => FieldDecorator<Date>) = timestamp(
+  '@CreatedAt',
+  'created',
+);
+
+/** A read-only Date that a Mongo mapper sets whenever it writes a change to the object. */
+export const UpdatedAt: FieldDecorator<Date> & (() => FieldDecorator<Date>) = timestamp(
+  '@UpdatedAt',
+  'updated',
+);

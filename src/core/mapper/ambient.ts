@@ -1,0 +1,12 @@
+import type { Settings } from '../options/settings.js';
+import { processWide } from '../values/cache.js';
+
+/** What the Nest module tells the calls that a handler makes itself. */
+interface Ambient {
+  /** That of the current request, for the checks of a patch. */
+  context: () => object | undefined;
+  /** Those of each running app, for issues under the names that its clients know. */
+  readonly apis: Settings[];
+}
+
+export const ambient: Ambient = processWide('ambient.1', () => ({ context: () => undefined, apis: [] }));

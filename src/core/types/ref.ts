@@ -1,0 +1,57 @@
+import { isObject } from '../values/shapes.js';
+import type { Encoder } from '../walk/encoder.js';
+import type { TypeNode } from './node.js';
+import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+
+/** The type of a model's id: that of its `id` or `_id`. */
+export type IdOf<T> = T extends { readonly id?: infer Id }
+  ? unknown extends Id
+    ? string
+    : NonNullable<Id>
+  : T extends { readonly _id?: infer Id }
+    ? unknown extends Id
+      ? string
+      : NonNullable<Id>
+    : string;
+
+/** A model that can be referred to. */
+export interface Referent {
+  readonly node: TypeNode;
+  readonly idProperty: string;
+  readonly id: TypeNode;
+}
+
+function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean): TypeNode {
+  const encodeId = (value: unknown, encoder: Encoder): unknown =>
+    encoder.here(id, isObject(value) ? value[idProperty] : value);
+  // An id may be an object too, but it does not have an id of its own.
+  const isPopulated = (value: unknown): boolean =>
+    isObject(value) && (id.kind !== 'object' || idProperty in value || '_id' in value);
+  return {
+    name: `${target.name}Ref`,
+    kind: 'other',
+    // Only storage reads the model, so its async checks are no concern of a request that holds its id.
+    children: () => (isStorage ? [id, target] : [id]),
+    isReference: true,
+    decode: (value, decoder) => (isStorage && isPopulated(value) ? target : id).decode(value, decoder),
+    encode(value, encoder) {
+      if (!isPopulated(value)) return id.encode(value, encoder);
+      return isStorage || encoder.purpose !== 'write'
+        ? encodeId(value, encoder)
+        : target.encode(value, encoder);
+    },
+    schema: (builder) =>
+      isStorage || builder.io === 'input'
+        ? id.schema(builder)
+        : { anyOf: [id.schema(builder), target.schema(builder)] },
+  };
+}
+
+export function ref<const S extends TypeLike>(model: S): Type<IdOf<Infer<S>> | Infer<S>> {
+  return defineType((scope) => {
+    const referent = scope.referent(model);
+    return referent
+      ? refNode(referent, scope.isStorage)
+      : scope.fault('t.ref needs a model, as in t.ref(() => User).');
+  });
+}

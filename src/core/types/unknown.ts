@@ -1,0 +1,14 @@
+import { jsonNode } from './json.js';
+import type { TypeNode } from './node.js';
+import { defineType, type Type } from './type.js';
+
+export const unknown: Type<unknown> = defineType((scope) => {
+  const json = jsonNode(true, true);
+  const node: TypeNode = {
+    ...json,
+    name: 'Unknown',
+    members: (step) => [{ keys: [step], node }],
+    encode: (value, encoder) => scope.undeclared.encode(value, encoder) ?? null,
+  };
+  return node;
+});

@@ -1,0 +1,62 @@
+import type { Finding } from '../core/issues/finding.js';
+import type { Path } from '../core/issues/issue.js';
+import { ambient } from '../core/mapper/ambient.js';
+import { Call } from '../core/mapper/call.js';
+import { allPaths, mainPath } from '../core/models/model.js';
+import { modelOf, type FieldMember } from '../core/models/object-node.js';
+import { DEFAULTS } from '../core/options/defaults.js';
+import type { MapperOptions } from '../core/options/options.js';
+import { settle } from '../core/options/settings.js';
+import type { TypeNode } from '../core/types/node.js';
+import { isListNode, layoutsOf, takesAnyKey, within } from './structure.js';
+
+/** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */
+export function propertyPath(node: TypeNode, path: Path): Path {
+  const [step, ...rest] = path;
+  if (step === undefined) return [];
+  const layouts = layoutsOf(node);
+  for (const field of layouts.flatMap((layout) => modelOf(layout)?.fields ?? [])) {
+    const keys = allPaths(field).find((each) => each.every((key, index) => key === String(path[index])));
+    if (keys)
+      return [field.property, ...propertyPath(field.node, field.spread ? path : path.slice(keys.length))];
+  }
+  const list = layouts.find(isListNode);
+  const item = list?.item ?? list?.members?.(String(step))[0]?.node;
+  // The keys of an index go through a list without naming an item.
+  if (item)
+    return /^\d+$/.test(String(step))
+      ? [Number(step), ...propertyPath(item, rest)]
+      : propertyPath(item, path);
+  const open =
+    layouts.find(takesAnyKey) ?? layouts.map((layout) => modelOf(layout)?.rest?.node).find(Boolean);
+  if (open) return [step, ...propertyPath(open.item ?? open, rest)];
+  return within(node).some(({ wrapsCase }) => wrapsCase) ? propertyPath(node, rest) : [];
+}
+
+/** The API's keys for property names. It ends before a property that the API does not have. */
+export function apiPath(node: TypeNode, [step, ...rest]: Path): Path {
+  const [member] = step === undefined ? [] : (node.members?.(String(step)) ?? []);
+  if (step === undefined || member === undefined) return [];
+  const keys = member.isSpread && rest.length === 0 ? mainPath((member as FieldMember).field) : member.keys;
+  return [...(typeof step === 'number' ? [step] : keys), ...apiPath(member.node, rest)];
+}
+
+/** The mapper whose names and wording a client knows: that of the Nest app that started last, under any options that are given. */
+export function apiCall(options?: MapperOptions): Call {
+  return new Call(settle(ambient.apis.at(-1) ?? DEFAULTS, options));
+}
+
+/** Whether any client could have caused this: its value passed the API's rules, and only BSON cannot hold it. */
+export function isClientFault({ code, params, branches }: Finding): boolean {
+  if (branches) return branches.some(({ findings }) => findings.every(isClientFault));
+  const { format, target } = params as { format?: unknown; target?: unknown };
+  return code === 'invalid_format'
+    ? format === 'unicode' || format === 'mongo-key' || format === 'mongo-path'
+    : target === 'Long' || target === 'Decimal128';
+}
+
+/** The client's faults themselves. A union's other alternatives would show stored names. */
+export function causesOf(finding: Finding): Finding[] {
+  const branch = finding.branches?.find(({ findings }) => findings.every(isClientFault));
+  return branch ? branch.findings.flatMap(causesOf) : [finding];
+}

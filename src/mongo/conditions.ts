@@ -1,0 +1,225 @@
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/fail.js';
+import { allOf, Equality } from './equality.js';
+import { isOperators, operandOf, staysValue } from './operators.js';
+import { toPcre } from './pcre.js';
+import { pathOfStop, type Stop, type Target } from './stored-path.js';
+import { isListNode, itemOf } from './structure.js';
+
+/** What a condition is on: a path, or with an empty path the item inside `$elemMatch`. */
+export type Operand = Pick<Target, 'path' | 'node' | 'stops'>;
+
+/** Translates a filter on the fields of a list's items. */
+export type ItemFilter = (item: TypeNode, filter: unknown, encoder: Encoder) => unknown;
+
+const COMPARISONS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte'];
+export const OPERATORS: readonly string[] = [
+  ...COMPARISONS,
+  ...'$in $nin $exists $type $all $size $elemMatch $regex $options $not'.split(' '),
+];
+
+/** The names of BSON's types, each at its number. */
+const TYPES =
+  ',double,string,object,array,binData,,objectId,bool,date,null,regex,,javascript,,,int,timestamp,long,decimal'.split(
+    ',',
+  );
+const isRegExp = (value: unknown): value is RegExp => tagOf(value) === 'RegExp';
+const isType = (type: unknown): boolean =>
+  typeof type === 'number'
+    ? Boolean(TYPES[type])
+    : type !== '' && [...TYPES, 'number', 'minKey', 'maxKey'].some((name) => name === type);
+
+/** Translates the condition on one path. Faults are reported, and leave `FAIL` somewhere inside. */
+export class ConditionWriter {
+  /** The operators that stand on the path itself, and the filters that had to be spelt out beside them. */
+  private readonly own: Dictionary = {};
+  private readonly beside: Dictionary[] = [];
+  private readonly equality: Equality;
+
+  constructor(
+    private readonly on: Operand,
+    private readonly encoder: Encoder,
+    private readonly itemFilter: ItemFilter,
+  ) {
+    this.equality = new Equality(encoder.settings);
+  }
+
+  filter(given: unknown): Dictionary {
+    if (isOperators(this.on.node, given, this.encoder)) return this.operators(given);
+    const { node, value } = this.operand(given);
+    return this.isSpeltOut(node, value)
+      ? this.equal(node, value)
+      : this.at(isPlainObject(value) || isRegExp(value) || this.on.path === '' ? { $eq: value } : value);
+  }
+
+  operators(given: unknown): Dictionary {
+    const { encoder, own } = this;
+    if (!isPlainObject(given) || Object.keys(given).length === 0) {
+      encoder.wrongType('object with operators', given);
+      return {};
+    }
+    encoder.descend();
+    // These two may add to what the others have written.
+    const isLate = ([key]: [string, unknown]): boolean =>
+      key === '$regex' || (key === '$exists' && this.nullIsAbsent);
+    const entries = Object.entries(given);
+    for (const [key, operand] of [...entries.filter((entry) => !isLate(entry)), ...entries.filter(isLate)])
+      encoder.at(key, { encode: () => this.operator(key, operand) }, operand);
+    return allOf(...(Object.keys(own).length > 0 ? [this.at(own)] : []), ...this.beside);
+  }
+
+  /** Under `nulls: 'absent'`, reads do not tell a stored null from no key, and so neither do filters. */
+  private get nullIsAbsent(): boolean {
+    return (
+      this.encoder.settings.nulls === 'absent' &&
+      this.on.stops.at(-1)?.field !== undefined &&
+      !this.on.node.takesNull
+    );
+  }
+
+  private get lastList(): Stop | undefined {
+    return this.on.stops.findLast(({ crossesList }) => crossesList)?.before;
+  }
+
+  private at(condition: unknown): Dictionary {
+    return this.on.path === '' ? (condition as Dictionary) : { [this.on.path]: condition };
+  }
+
+  private operand(given: unknown): ReturnType<typeof operandOf> {
+    const { node } = this.on;
+    return given === null && this.nullIsAbsent ? { node, value: null } : operandOf(node, given, this.encoder);
+  }
+
+  /** An `_id` is only ever written whole, and only a whole one can use its index. */
+  private isSpeltOut(node: TypeNode, value: unknown): boolean {
+    return this.on.path !== '_id' && this.equality.dependsOnOrder(node, value);
+  }
+
+  /** All the parts of the value must be found in one item of a list, not each in any. */
+  private equal(node: TypeNode, value: unknown): Dictionary {
+    const { on, equality, lastList } = this;
+    if (!this.isSpeltOut(node, value)) return this.at({ $eq: value });
+    if (node !== on.node) return this.at({ $elemMatch: equality.filter(node, value, '') });
+    if (lastList === undefined) return equality.filter(node, value, on.path);
+    const list = pathOfStop(lastList);
+    return { [list]: { $elemMatch: equality.filter(node, value, on.path.slice(list.length + 1)) } };
+  }
+
+  private operator(key: string, given: unknown): unknown {
+    const { encoder, own, on } = this;
+    if (COMPARISONS.includes(key)) {
+      const { node, value } = this.operand(given);
+      if ((key !== '$eq' && key !== '$ne') || !this.isSpeltOut(node, value)) return (own[key] = value);
+      return this.beside.push(key === '$eq' ? this.equal(node, value) : { $nor: [this.equal(node, value)] });
+    }
+    const item = itemOf(on.node);
+    if (item === undefined && (key === '$size' || key === '$elemMatch' || (key === '$all' && !this.lastList)))
+      return encoder.report('custom', {}, `applies to lists, not to ${on.node.name}`);
+    switch (key) {
+      case '$in':
+        return this.several(key, '$or', given);
+      case '$nin':
+        return this.several(key, '$nor', given);
+      case '$all':
+        return this.several(key, '$and', given);
+      case '$exists':
+        return typeof given === 'boolean' ? this.exists(given) : encoder.wrongType('boolean', given);
+      case '$type':
+        return [given].flat().every(isType) && String(given) !== ''
+          ? (own[key] = given)
+          : encoder.wrongType('BSON type', given);
+      case '$size':
+        return Number.isSafeInteger(given) && Number(given) >= 0
+          ? (own[key] = given)
+          : encoder.wrongType('whole number', given);
+      case '$elemMatch':
+        return (own[key] = itemCondition(item as TypeNode, given, encoder, this.itemFilter));
+      case '$regex':
+        return this.regex(given);
+      case '$options':
+        return typeof given === 'string' && /^[imsxu]*$/.test(given)
+          ? (own[key] = given)
+          : encoder.wrongType('string of flags', given);
+      case '$not':
+        return this.not(given);
+      default:
+        return encoder.unknownKey([], key, OPERATORS);
+    }
+  }
+
+  private several(key: string, logic: string, given: unknown): unknown {
+    const { encoder } = this;
+    if (!isList(given)) return encoder.wrongType('list', given);
+    const operands: ReturnType<typeof operandOf>[] = [];
+    const encode = (each: unknown): unknown => {
+      const operand = this.operand(each);
+      operands.push(operand);
+      return staysValue(operand.value, encoder) ? operand.value : FAIL;
+    };
+    const values = encoder.items(given, given, () => ({ encode }));
+    if (!operands.some(({ node, value }) => this.isSpeltOut(node, value))) return (this.own[key] = values);
+    return this.beside.push({ [logic]: operands.map(({ node, value }) => this.equal(node, value)) });
+  }
+
+  private exists(isWanted: boolean): unknown {
+    const { own, on } = this;
+    if (!this.nullIsAbsent) return (own.$exists = isWanted);
+    // A comparison with null would look at the items of a list, too.
+    const hasValue =
+      this.lastList || isListNode(on.node)
+        ? { $type: TYPES.filter((name) => name !== '' && name !== 'null') }
+        : undefined;
+    const condition = hasValue
+      ? isWanted
+        ? hasValue
+        : { $not: hasValue }
+      : { [isWanted ? '$ne' : '$eq']: null };
+    return Object.keys(condition).some((key) => key in own)
+      ? this.beside.push(this.at(condition))
+      : Object.assign(own, condition);
+  }
+
+  /** The driver keeps only the flags `i` and `m`, and writes `g` as `s`, so any other expression goes as text. */
+  private regex(given: unknown): unknown {
+    const { encoder, own, on } = this;
+    const target = coreOf(itemOf(on.node) ?? on.node);
+    if (target.takesAnyText !== true && target.name !== 'Enum')
+      return encoder.report('custom', {}, `applies to strings, not to ${on.node.name}`);
+    if (typeof given === 'string') return (own.$regex = encoder.text(given));
+    if (!isRegExp(given)) return encoder.wrongType('string or RegExp', given);
+    if (/[yv]/.test(given.flags))
+      return encoder.report('custom', {}, 'has the flag y or v, which MongoDB lacks');
+    const source = toPcre(given.source, given.unicode) ?? given.source;
+    if (source === given.source && /^i?m?$/.test(given.flags) && !('$options' in own))
+      return (own.$regex = given);
+    const flags = new Set(
+      given.flags.replace(/[^ims]/g, '') + (typeof own.$options === 'string' ? own.$options : ''),
+    );
+    return Object.assign(own, { $regex: source, $options: [...flags].sort().join('') });
+  }
+
+  private not(given: unknown): unknown {
+    const inner = new ConditionWriter(this.on, this.encoder, this.itemFilter);
+    if (isRegExp(given)) {
+      inner.regex(given);
+      return (this.own.$not = inner.own.$regex === given ? given : inner.own);
+    }
+    const filter = inner.operators(given);
+    return inner.beside.length > 0 ? this.beside.push({ $nor: [filter] }) : (this.own.$not = inner.own);
+  }
+}
+
+/** What one item of a list must be: operators on the item itself, or a filter on its fields. */
+export function itemCondition(
+  item: TypeNode,
+  given: unknown,
+  encoder: Encoder,
+  itemFilter: ItemFilter,
+): unknown {
+  const isOnItem = isPlainObject(given) && Object.keys(given).some((key) => OPERATORS.includes(key));
+  return isOnItem
+    ? new ConditionWriter({ path: '', node: item, stops: [] }, encoder, itemFilter).operators(given)
+    : itemFilter(item, given, encoder);
+}

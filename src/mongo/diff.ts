@@ -1,0 +1,246 @@
+import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { shapeOfValue } from '../core/models/shape.js';
+import { shapeOf } from '../core/resolve/shape-of.js';
+import { storedBytes } from '../core/types/bytes.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { binarySubtypes } from '../core/values/bson.js';
+import { getKey, getPath, mapValues } from '../core/values/keys.js';
+import { isDate, isList, isObject, isPlainObject } from '../core/values/shapes.js';
+import { Decoder } from '../core/walk/decoder.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/fail.js';
+import type { Changes } from './changes.js';
+import { diffList } from './diff-list.js';
+import { allowsStep, dotted, isAddressable } from './stored-path.js';
+import {
+  isSameStored,
+  itemOf,
+  keyedFields,
+  layoutOf,
+  mayBeStoredNull,
+  reads,
+  valueIfAbsent,
+} from './structure.js';
+import { documentModel, UpdateWriter } from './update.js';
+
+/** Stands for what is stored, where `before` was not read by this mapper. */
+export const UNKNOWN: unique symbol = Symbol('unknown');
+
+/** One place of a document: encoded before and after, and as it was read. They differ by defaults, stand-ins and undeclared keys. */
+export interface Versions {
+  readonly keys: readonly string[];
+  readonly before: unknown;
+  readonly after: unknown;
+  readonly stored: unknown;
+}
+
+export function versionsAt({ keys, before, after, stored }: Versions, path: readonly string[]): Versions {
+  const at = (value: unknown): unknown => (isList(value) ? value[Number(path[0])] : getPath(value, path));
+  return {
+    keys: [...keys, ...path],
+    before: at(before),
+    after: at(after),
+    stored: stored === UNKNOWN ? UNKNOWN : at(stored),
+  };
+}
+
+const differs = ({ before, after }: Versions): boolean => !isSameStored(before, after);
+
+/** Writes what differs between two encoded documents, at the deepest paths that are known to be stored. */
+export class Differ {
+  constructor(
+    readonly changes: Changes,
+    readonly encoder: Encoder,
+  ) {}
+
+  document(node: TypeNode, before: unknown, after: unknown, place: Versions): void {
+    const isWrapped =
+      layoutOf(node, place.after, this.encoder.settings) === undefined && coreOf(node).wrapsCase === true;
+    const [old, model] = isWrapped ? [] : [before, after].map((instance) => documentModel(node, instance));
+    if (old && model) {
+      // A class that `pickOf` made cannot have changed the fields that it does not have.
+      const shape = isObject(after) ? shapeOfValue(after, shapeOf) : undefined;
+      const isDeclared = ({ property, isSynthetic }: Field): boolean =>
+        isSynthetic === true || (shape?.stored.includes(property) ?? true);
+      if (old === model) this.model(model, place, isDeclared);
+      else this.otherCase(old, model, place);
+    } else {
+      for (const key of this.changedKeys(place)) this.value(undefined, versionsAt(place, [key]));
+    }
+  }
+
+  /** The document becomes another case, whose defaults and required fields are not those of the old one. */
+  private otherCase(old: Model, model: Model, place: Versions): void {
+    const { changes, encoder } = this;
+    const own = new Set(model.fields.flatMap(allPaths).map(dotted));
+    for (const keys of old.fields.flatMap(allPaths)) if (!own.has(dotted(keys))) changes.unset(keys);
+    for (const field of keyedFields(model).filter(({ isOptional }) => !isOptional))
+      if (getPath(place.after, mainPath(field)) === undefined && model.fields.includes(field))
+        encoder.reportAt(mainPath(field), 'missing', {});
+    for (const field of model.fields)
+      this.field(field, model, place, mainPath(field)[0] !== '_id' && !field.timestamp);
+    changes.stamp(model, '', encoder.now);
+  }
+
+  /** @param isDeclared - Says which fields are compared. */
+  private model(model: Model, place: Versions, isDeclared: (field: Field) => boolean = () => true): void {
+    const { size } = this.changes;
+    for (const field of model.fields.filter(isDeclared)) this.field(field, model, place, false);
+    const item = model.rest && coreOf(model.rest.node).item;
+    for (const key of this.changedKeys(place).filter((each) => !model.keys.has(each))) {
+      if (allowsStep(key, this.encoder, [...place.keys, key])) this.value(item, versionsAt(place, [key]));
+    }
+    if (this.changes.size > size) this.changes.stamp(model, dotted(place.keys), this.encoder.now);
+  }
+
+  /** @param node - Undefined where no type describes the place. */
+  value(node: TypeNode | undefined, place: Versions): void {
+    const { before, after, stored, keys } = place;
+    const { changes, encoder } = this;
+    if (!differs(place)) return;
+    if (after === undefined) {
+      changes.unset(keys);
+      return;
+    }
+    const layout = node && layoutOf(node, after, encoder.settings);
+    const isAlike =
+      node === undefined ||
+      (layout === layoutOf(node, before, encoder.settings) && !this.mayStandIn(node, stored));
+    const isKnown = stored !== UNKNOWN;
+    const model = layout && modelOf(layout);
+    if (isAlike && isList(before) && isList(after) && (!isKnown || isList(stored)) && layout?.item) {
+      diffList(this, layout.item, place);
+    } else if (
+      !isAlike ||
+      !isPlainObject(before) ||
+      !isPlainObject(after) ||
+      (isKnown ? !isPlainObject(stored) : layout === undefined)
+    ) {
+      changes.set(keys, this.fresh(node, place));
+    } else if (model) {
+      this.model(model, place);
+    } else if (this.changedKeys(place).every(isAddressable)) {
+      const item = layout?.item ?? (layout && itemOf(layout));
+      for (const key of this.changedKeys(place)) this.value(item, versionsAt(place, [key]));
+    } else {
+      const entries = Object.keys(after).map((key) => [
+        key,
+        this.storedOrFresh(layout?.item, versionsAt(place, [key])),
+      ]);
+      changes.set(keys, Object.fromEntries(entries));
+    }
+  }
+
+  /** What was stored, if the value is still what was read from that. */
+  storedOrFresh(node: TypeNode | undefined, place: Versions): unknown {
+    return place.stored === UNKNOWN || place.stored === undefined || differs(place)
+      ? this.fresh(node, place)
+      : place.stored;
+  }
+
+  /** The new value, held to all that a write is held to. Values that stay as they are were not. */
+  fresh(node: TypeNode | undefined, { keys, before, after }: Versions): unknown {
+    if (node === undefined) return after;
+    const { encoder } = this;
+    const decoder = new Decoder(encoder.settings);
+    decoder.path.push(...keys);
+    decoder.secret = encoder.secret;
+    const instance = decoder.run(() => node.decode(after, decoder));
+    for (const finding of decoder.findings) encoder.add(finding);
+    if (instance === FAIL) return FAIL;
+    encoder.path.push(...keys);
+    const written = node.encode(instance, encoder);
+    encoder.path.length = 0;
+    const [old, bytes] = [storedBytes(before), storedBytes(after)];
+    const subtype =
+      old && bytes && node.kind === 'bytes' && !binarySubtypes.has(bytes)
+        ? binarySubtypes.get(old)
+        : undefined;
+    return bytes && subtype ? encoder.settings.bson?.binary(bytes, subtype) : withStamps(after, written);
+  }
+
+  private changedKeys(place: Versions): string[] {
+    const keys = new Set([place.before, place.after].flatMap((version) => Object.keys(version ?? {})));
+    return [...keys].filter((key) => differs(versionsAt(place, [key])));
+  }
+
+  /** Whether `before` may be a fallback, which has no parts in storage to change. */
+  private mayStandIn(node: TypeNode, stored: unknown): boolean {
+    const core = coreOf(node);
+    const [inner] = core.standsIn ? (core.children?.() ?? []) : [];
+    return inner !== undefined && (stored === UNKNOWN || !reads(inner, stored, this.encoder.settings));
+  }
+
+  /** @param isInUnstored - It is a part of a flattened value that may have been a default, so its equal parts are not stored either. */
+  private field(
+    field: Field,
+    owner: Model,
+    parent: Versions,
+    isInUnstored: boolean,
+    isInRemoved: boolean = false,
+  ): void {
+    const { changes, encoder } = this;
+    const {
+      spread,
+      paths: [path],
+    } = field;
+    if (!field.isWritten) return;
+    if (spread) {
+      const parts = keyedFields(spread).map((part) => versionsAt(parent, part.paths[0] ?? []));
+      if (!isInUnstored && !parts.some(differs)) return;
+      const isUnstored =
+        isInUnstored ||
+        (parts.every(({ stored }) => stored === undefined || stored === UNKNOWN) &&
+          this.mayBeUnstored(field, owner, parent));
+      const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
+      for (const part of spread.fields) this.field(part, spread, parent, isUnstored, isRemoved);
+      return;
+    }
+    const place = versionsAt(parent, path ?? []);
+    if (!differs(place) && !(isInUnstored && place.after !== undefined)) return;
+    const { secret } = encoder;
+    encoder.secret ||= field.isSecret;
+    if (place.keys[0] === '_id') {
+      encoder.reportAt(['_id'], 'read_only', {});
+    } else if (place.after === undefined) {
+      if (!field.isOptional && !isInRemoved) encoder.reportAt(place.keys, 'missing', {});
+      for (const keys of allPaths(field)) changes.unset([...parent.keys, ...keys]);
+    } else if (isInUnstored || (place.stored === UNKNOWN && this.mayBeUnstored(field, owner, parent))) {
+      this.unstored(field, place);
+    } else {
+      this.value(field.node, place);
+    }
+    encoder.secret = secret;
+  }
+
+  /** Whether `before` may not stand under the field's own key: it has an alias, or is just what its absence is read as. */
+  private mayBeUnstored(field: Field, owner: Model, parent: Versions): boolean {
+    const absent = valueIfAbsent(field, owner);
+    if (field.paths.length > 1 || absent === undefined) return field.paths.length > 1;
+    const encoded = this.encoder.attempt(() => field.node.encode(absent, this.encoder));
+    return field.spread !== undefined || isSameStored(encoded, getPath(parent.before, field.paths[0] ?? []));
+  }
+
+  /** Writes every declared part, and leaves alone the undeclared ones that may be there. */
+  private unstored(field: Field, place: Versions): void {
+    const value = this.fresh(field.node, place);
+    const model = mayBeStoredNull(field, this.encoder.settings) ? undefined : modelOf(field.node);
+    if (model && isPlainObject(value) && Object.keys(value).length > 0)
+      new UpdateWriter(this.changes, this.encoder, false).model(model, value, undefined, place.keys);
+    else this.changes.set(place.keys, value);
+  }
+}
+
+/** `after`, with the keys that storing it for the first time adds. Its own values are kept, since a setter may change them when they are read. */
+function withStamps(after: unknown, written: unknown): unknown {
+  if (isList(after) && isList(written)) return after.map((item, index) => withStamps(item, written[index]));
+  if (!isPlainObject(after) || !isPlainObject(written)) return after;
+  const stamps = Object.entries(written).filter(
+    ([key, value]) => isDate(value) && !Object.hasOwn(after, key),
+  );
+  return {
+    ...mapValues(after, (value, key) => withStamps(value, getKey(written, key))),
+    ...Object.fromEntries(stamps),
+  };
+}

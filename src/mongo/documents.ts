@@ -1,0 +1,85 @@
+import { DefinitionError, MappingError } from '../core/issues/errors.js';
+import type { Issue } from '../core/issues/issue.js';
+import type { Call } from '../core/mapper/call.js';
+import { serialize } from '../core/mapper/write.js';
+import { mainPath } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import type { Settings } from '../core/options/settings.js';
+import { modelClasses } from '../core/resolve/model-classes.js';
+import { shapeOf } from '../core/resolve/shape-of.js';
+import type { TypeNode } from '../core/types/node.js';
+import { storedUuid } from '../core/types/uuid.js';
+import { origins } from '../core/values/bson.js';
+import { getPath } from '../core/values/keys.js';
+import { bsonTypeOf, isList, isObject, isPlainObject, type Class } from '../core/values/shapes.js';
+import { escapeControls, shorten } from '../core/values/text.js';
+import { fingerprintOf, isSameStored, layoutsOf } from './structure.js';
+
+const DOCUMENTS_NAMED = 10;
+
+/** Notes which document each instance was read from, for `diff` and `update`. */
+export function noteOrigins<T>(value: T, document: unknown): T {
+  if (isList(value) && isList(document)) value.forEach((item, index) => noteOrigins(item, document[index]));
+  else if (isObject(value) && !isPlainObject(value)) origins.set(value, { document, isExact: true });
+  return value;
+}
+
+/** The error for stored documents that cannot be read. It names their class and each `_id`, to find them by. */
+export function unreadable(
+  node: TypeNode,
+  read: unknown,
+  issues: readonly Issue[],
+  { bson }: Settings,
+): MappingError {
+  const type = isList(read) ? (node.item ?? node) : node;
+  const documents = isList(read)
+    ? [...new Set(issues.map(({ path: [index] }) => read[Number(index)]))]
+    : [read];
+  const isSecret = layoutsOf(type).some((layout) =>
+    modelOf(layout)?.fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
+  );
+  const ids = documents.slice(0, DOCUMENTS_NAMED).flatMap((document) => {
+    const id = isSecret ? undefined : getPath(bson?.unwrap(document), ['_id']);
+    return id === undefined
+      ? []
+      : [
+          shorten(
+            escapeControls(
+              bsonTypeOf(id)
+                ? (storedUuid(id) ?? JSON.stringify(id))
+                : fingerprintOf(id).replace(/^\w+ /, ''),
+            ),
+            80,
+          ),
+        ];
+  });
+  const error = new MappingError(issues);
+  const message = `A stored ${type.name}${ids.length > 0 ? ` with _id ${ids.join(', ')}` : ''} cannot be read:\n${error.message}`;
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
+  return error;
+}
+
+/** Refuses a copy such as `{ ...user }`. It is no model, so it would be stored under property names, with the API's values. */
+export function refuseCopy(call: Call, value: unknown): void {
+  if (!isPlainObject(value)) return;
+  const keys = Object.keys(value);
+  const written = (part: unknown, type?: Class): unknown => {
+    try {
+      return serialize(call, part, type && call.entry(type));
+    } catch (error) {
+      if (error instanceof MappingError || error instanceof DefinitionError) return undefined;
+      throw error;
+    }
+  };
+  for (const type of modelClasses()) {
+    const own = keys.filter((key) => shapeOf(type)?.stored.includes(key));
+    const document = own.length * 2 > keys.length ? written(value, type) : undefined;
+    const isStoredOtherwise = (key: string): boolean =>
+      !isSameStored(getPath(document, [key]), getPath(written({ [key]: value[key] }), [key]));
+    if (document !== undefined && own.some(isStoredOtherwise))
+      throw new DefinitionError(
+        `mongo.serialize was given a plain object with the properties of ${type.name}, which stores them differently. Give it an instance, or name the type with { as: ${type.name} }. To store it as it is, use { as: t.unknown }.`,
+      );
+  }
+}

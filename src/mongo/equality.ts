@@ -1,0 +1,84 @@
+import { modelOf } from '../core/models/object-node.js';
+import type { Settings } from '../core/options/settings.js';
+import type { TypeNode } from '../core/types/node.js';
+import { getPath } from '../core/values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { hasOperatorKeys } from './operators.js';
+import { dotted, under } from './stored-path.js';
+import { inOrder, keyedFields, layoutOf } from './structure.js';
+
+/** A dictionary of up to this many keys is compared in each of their orders. */
+const MOST_KEYS_REORDERED = 5;
+
+/** A filter that asks for all of these. */
+export function allOf(...filters: readonly Dictionary[]): Dictionary {
+  const keys = filters.flatMap((filter) => Object.keys(filter));
+  return new Set(keys).size < keys.length
+    ? { $and: filters }
+    : Object.fromEntries(filters.flatMap((filter) => Object.entries(filter)));
+}
+
+function orders<T>(items: readonly T[]): T[][] {
+  return items.length < 2
+    ? [[...items]]
+    : items.flatMap((item, index) => orders(items.toSpliced(index, 1)).map((rest) => [item, ...rest]));
+}
+
+/**
+ * MongoDB compares a subdocument key by key in stored order, and dotted updates store keys in an order of their own.
+ * So a value that holds a model is compared field by field.
+ */
+export class Equality {
+  constructor(private readonly settings: Settings) {}
+
+  /** Whether MongoDB's own comparison could miss an equal value. */
+  dependsOnOrder(node: TypeNode, value: unknown): boolean {
+    if (!isList(value) && !isPlainObject(value)) return false;
+    const layout = layoutOf(node, value, this.settings);
+    if (isList(value))
+      return value.some((item, index) => layout && this.dependsOnOrder(this.itemAt(layout, index), item));
+    const { length } = Object.keys(value);
+    const model = layout && modelOf(layout);
+    if (model && !model.rest) return true;
+    // `$in` takes no object with a key that starts with `$`.
+    const canReorder = length > 1 && length <= MOST_KEYS_REORDERED && !hasOperatorKeys(value);
+    return canReorder && (model !== undefined || layout?.isDictionary === true);
+  }
+
+  /** The filter for a value at `path`, which is empty inside `$elemMatch`. */
+  filter(node: TypeNode, value: unknown, path: string): Dictionary {
+    const at = (condition: unknown): Dictionary =>
+      path === '' ? (condition as Dictionary) : { [path]: condition };
+    // Inside `$elemMatch`, an operator such as `$size` cannot stand beside a path.
+    const layout =
+      this.dependsOnOrder(node, value) && !(path === '' && isList(value))
+        ? layoutOf(node, value, this.settings)
+        : undefined;
+    if (layout === undefined) return at(isPlainObject(value) || path === '' ? { $eq: value } : value);
+    if (isList(value))
+      return allOf(
+        at({ $size: value.length }),
+        ...value.map((item, index) =>
+          this.filter(this.itemAt(layout, index), item, under(path, String(index))),
+        ),
+      );
+    const model = modelOf(layout);
+    if (!model || model.rest) return at({ $in: orders(Object.entries(value as Dictionary)).map(inOrder) });
+    const parts = keyedFields(model).map((field) => {
+      const keys = field.paths[0] ?? [];
+      const [part, place] = [getPath(value, keys), under(path, dotted(keys))];
+      // Null alone would also match an absent key.
+      if (part === null) return { [place]: { $type: 'null' } };
+      if (part !== undefined) return this.filter(field.node, part, place);
+      return {
+        [place]: this.settings.nulls === 'absent' && !field.node.takesNull ? null : { $exists: false },
+      };
+    });
+    const isEmpty = Object.keys(value as Dictionary).length === 0;
+    return allOf(...(isEmpty && path !== '' ? [at({ $type: 'object' })] : []), ...parts);
+  }
+
+  private itemAt(list: TypeNode, index: number): TypeNode {
+    return list.item ?? list.members?.(String(index))[0]?.node ?? list;
+  }
+}

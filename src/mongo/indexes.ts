@@ -1,0 +1,113 @@
+import { mainPath, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import type { DeclaredIndex, IndexDirection, IndexOptions } from '../core/schema/index-options.js';
+import type { TypeNode } from '../core/types/node.js';
+import { cached } from '../core/values/cache.js';
+import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { allOf } from './equality.js';
+import { translateFilter } from './filter.js';
+import type { Document } from './query-types.js';
+import { dotted, eachTarget, under } from './stored-path.js';
+import { fingerprintOf, inOrder, isListNode, isWrapper, within } from './structure.js';
+
+/** One index, as `createIndexes` takes it. */
+export type MongoIndex = Omit<IndexOptions, 'collation' | 'weights' | 'partialFilterExpression'> & {
+  readonly key: Record<string, IndexDirection>;
+  readonly partialFilterExpression?: Document;
+  readonly weights?: Document;
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- passed on as it was given
+  readonly collation?: any;
+};
+
+interface Placed {
+  readonly model: Model;
+  readonly node: TypeNode;
+  /** The stored path of the model's objects, or empty. */
+  readonly prefix: string;
+}
+
+/** The models of a document and those inside it. One inside itself, a dictionary or a wrapper for its tag has no one path. */
+function modelsIn(node: TypeNode, prefix: string, open: readonly Model[]): Placed[] {
+  if (node.wrapsCase) return [];
+  if (isWrapper(node) || (isListNode(node) && node.item))
+    return (node.children?.() ?? []).flatMap((child) =>
+      child.name === 'Recursive' ? [] : modelsIn(child, prefix, open),
+    );
+  const model = modelOf(node);
+  if (model === undefined || open.some(({ type }) => type !== undefined && type === model.type)) return [];
+  const inner = model.fields.flatMap((field) => {
+    const [path = []] = field.paths;
+    return within(field.node).some((each) => modelOf(each)?.indexes.length)
+      ? modelsIn(field.node, under(prefix, dotted(path)), [...open, model])
+      : [];
+  });
+  return [{ model, node, prefix }, ...inner];
+}
+
+function prefixed(filter: unknown, prefix: string): Dictionary {
+  const entries = Object.entries(filter as Dictionary).map(([key, value]): [string, unknown] =>
+    key.startsWith('$') && isList(value)
+      ? [key, value.map((each) => prefixed(each, prefix))]
+      : [under(prefix, key), value],
+  );
+  return Object.fromEntries(entries);
+}
+
+function translate(
+  { model, node, prefix }: Placed,
+  { keys, options }: DeclaredIndex,
+  encoder: Encoder,
+): MongoIndex {
+  const { partialFilterExpression: partial, weights, ...others } = options;
+  const stored = <T>(byProperty: Readonly<Record<string, T>>): Record<string, T> => {
+    const entries: [string, T][] = [];
+    encoder.path.push(model.name);
+    eachTarget(node, byProperty, encoder, ({ path }, value) =>
+      entries.push([under(prefix, path), value as T]),
+    );
+    encoder.path.pop();
+    return inOrder(entries);
+  };
+  const filter =
+    partial && encoder.at(model.name, { encode: () => translateFilter(node, partial, encoder) }, partial);
+  return {
+    key: stored(keys),
+    ...others,
+    ...(weights && { weights: stored(weights) }),
+    ...(isObject(filter) && { partialFilterExpression: prefixed(filter, prefix) }),
+  };
+}
+
+/**
+ * Every index of a document. A unique one that only some cases of a tagged type have is limited to their documents:
+ * the others lack its keys, and would collide.
+ */
+export function buildIndexes(root: TypeNode, encoder: Encoder): MongoIndex[] {
+  const placed = modelsIn(root, '', []);
+  const cases = placed.filter(({ prefix, model }) => prefix === '' && !model.isSpread);
+  const found = new Map<string, { readonly index: MongoIndex; readonly owners: Model[] }>();
+  for (const { model: owner, node } of cases) {
+    for (const each of modelsIn(node, '', [])) {
+      for (const index of each.model.indexes.map((declared) => translate(each, declared, encoder)))
+        cached(found, Object.keys(index.key).join() + fingerprintOf(index), () => ({
+          index,
+          owners: [],
+        })).owners.push(owner);
+    }
+  }
+  return [...found.values()].map(({ index, owners }) => {
+    const [tag] = owners[0]?.fields.filter(({ tagNames }) => tagNames) ?? [];
+    if (!index.unique || index.sparse || !tag || cases.every(({ model }) => owners.includes(model)))
+      return index;
+    const names = [
+      ...new Set(
+        owners.flatMap(
+          ({ fields }) => fields.find(({ property }) => property === tag.property)?.tagNames ?? [],
+        ),
+      ),
+    ];
+    const own = { [dotted(mainPath(tag))]: names.length === 1 ? names[0] : { $in: names } };
+    return { ...index, partialFilterExpression: allOf(index.partialFilterExpression ?? {}, own) };
+  });
+}

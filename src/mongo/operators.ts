@@ -1,0 +1,61 @@
+import type { TypeNode } from '../core/types/node.js';
+import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/fail.js';
+import type { Each, Operators } from './query-types.js';
+import { allowsStep } from './stored-path.js';
+import { itemOf, takesAnyKey } from './structure.js';
+
+const MARK = Symbol.for('strict-mapper.operators');
+
+/**
+ * Marks an object as operators. Needed only on `t.json`, `t.unknown`, records and maps, where an object that could be
+ * a value is always taken as one, since it may have come from a user.
+ *
+ * @example
+ * mongo.filter(Event, { 'payload.retries': operators({ $gt: 3 }) });
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- fits a path of any type; the values are checked at run time
+export function operators(given: Operators<any> | Each<any>): any {
+  return { ...given, [MARK]: true };
+}
+
+export function hasOperatorKeys(value: unknown): value is Dictionary {
+  return isPlainObject(value) && Object.keys(value).some((key) => key.startsWith('$'));
+}
+
+/** Whether an object stands for operators, and not for a value of this type. */
+export function isOperators(node: TypeNode, given: unknown, encoder: Encoder): given is Dictionary {
+  if (isPlainObject(given) && MARK in given) return true;
+  const mayBeValue = takesAnyKey(node);
+  return (
+    hasOperatorKeys(given) &&
+    !(mayBeValue && encoder.attempt(() => operandOf(node, given, encoder).value) !== FAIL)
+  );
+}
+
+/** A value to compare with, and its type. As in MongoDB, a list can also be compared with one item. */
+export function operandOf(
+  node: TypeNode,
+  given: unknown,
+  encoder: Encoder,
+): { readonly node: TypeNode; readonly value: unknown } {
+  const as = (type: TypeNode): { node: TypeNode; value: unknown } => ({
+    node: type,
+    value: type.encode(given, encoder),
+  });
+  const item = itemOf(node);
+  if (item === undefined || item === node || (given === null && node.takesNull)) return as(node);
+  if (!isList(given) && !isSet(given)) return as(item);
+  const value = encoder.attempt(() => node.encode(given, encoder));
+  return value === FAIL ? as(itemOf(item) ? item : node) : { node, value };
+}
+
+/** Reports a value that MongoDB would take for an operator or a pattern, where it cannot be wrapped in `$eq`. */
+export function staysValue(value: unknown, encoder: Encoder): boolean {
+  if (tagOf(value) === 'RegExp') {
+    encoder.wrongType('value', value);
+    return false;
+  }
+  return !hasOperatorKeys(value) || Object.keys(value).every((key) => allowsStep(key, encoder));
+}

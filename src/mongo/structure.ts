@@ -1,0 +1,120 @@
+import { construct } from '../core/models/instantiate.js';
+import type { Field, Model } from '../core/models/model.js';
+import type { Settings } from '../core/options/settings.js';
+import { storedBytes } from '../core/types/bytes.js';
+import type { TypeNode } from '../core/types/node.js';
+import { toBase64 } from '../core/values/base64.js';
+import { binarySubtypes } from '../core/values/bson.js';
+import { peek } from '../core/values/keys.js';
+import { bsonTypeOf, isList, isPlainObject, tagOf } from '../core/values/shapes.js';
+import { Decoder } from '../core/walk/decoder.js';
+
+/** The fields that have keys of their own, those of flattened models and combined parts too. */
+export function keyedFields(model: Model): Field[] {
+  return model.fields.flatMap((field) =>
+    !field.isWritten ? [] : field.spread ? keyedFields(field.spread) : [field],
+  );
+}
+
+export function isListNode({ kind }: TypeNode): boolean {
+  return kind === 'list' || kind === 'set';
+}
+
+export function takesAnyKey(node: TypeNode): boolean {
+  return (node.members?.('$') ?? []).length > 0;
+}
+
+export function itemOf(node: TypeNode): TypeNode | undefined {
+  return isListNode(node) ? node.item : node.kind === 'unknown' && takesAnyKey(node) ? node : undefined;
+}
+
+/** Whether the node only passes its values on to others: null, rules, a fallback, a codec, a union or a tagged type. */
+export function isWrapper(node: TypeNode): boolean {
+  const isCollection =
+    node.isDictionary === true ||
+    (isListNode(node) && node.children?.()[0] === node.item) ||
+    node.name === 'Tuple';
+  return node.children !== undefined && !('model' in node) && !isCollection && !node.isReference;
+}
+
+/** The nodes that may lay out a value of this type. */
+export function layoutsOf(node: TypeNode): TypeNode[] {
+  const found = new Set([node]);
+  for (const each of found)
+    if (isWrapper(each)) for (const child of each.children?.() ?? []) found.add(child);
+  return [...found].filter((each) => !isWrapper(each));
+}
+
+export function reads(node: TypeNode, stored: unknown, settings: Settings): boolean {
+  const decoder = new Decoder(settings);
+  return decoder.run(() => decoder.fits(node, stored)) === true;
+}
+
+/** The model, collection or scalar that lays out this stored value, if that can be told. */
+export function layoutOf(node: TypeNode, stored: unknown, settings: Settings): TypeNode | undefined {
+  if (!isWrapper(node)) return node;
+  const children = node.children?.() ?? [];
+  // A tagged type that keeps its case under a key has no model for its outer object.
+  const wrapsCase = node.wrapsCase === true;
+  const child = wrapsCase
+    ? undefined
+    : children.length === 1
+      ? children[0]
+      : children.find((each) => reads(each, stored, settings));
+  return child && layoutOf(child, stored, settings);
+}
+
+/** What a document has inside it, but not the documents that it refers to. */
+export function within(node: TypeNode): TypeNode[] {
+  const found = new Set([node]);
+  for (const each of found)
+    if (!each.isReference) for (const child of each.children?.() ?? []) found.add(child);
+  return [...found];
+}
+
+/** Whether an absent key may be read as some value: a default, an initializer, or what stands under an alias. */
+export function mayHide(field: Field, owner: Model): boolean {
+  return field.paths.length > 1 || valueIfAbsent(field, owner) !== undefined;
+}
+
+export function valueIfAbsent(
+  { isOptional, makeDefault, property }: Field,
+  { type, creator }: Model,
+): unknown {
+  if (!isOptional) return undefined;
+  return makeDefault?.() ?? (type && !creator ? peek(construct(type), property) : undefined);
+}
+
+/** Whether two values that are ready for the driver are the same, whatever the order of their keys. */
+export function isSameStored(one: unknown, other: unknown): boolean {
+  return fingerprintOf(one) === fingerprintOf(other);
+}
+
+export function fingerprintOf(value: unknown): string {
+  if (isList(value)) return `[${value.map(fingerprintOf).join()}]`;
+  if (isPlainObject(value))
+    return `{${Object.keys(value)
+      .sort()
+      .map((key) => `${JSON.stringify(key)}:${fingerprintOf(value[key])}`)
+      .join()}}`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value !== 'object' || value === null) return `${typeof value} ${String(value)}`;
+  const bytes = storedBytes(value);
+  if (bytes) return `bytes ${String(binarySubtypes.get(bytes))} ${toBase64(bytes)}`;
+  return `${bsonTypeOf(value) ?? tagOf(value)} ${JSON.stringify(tagOf(value) === 'RegExp' ? RegExp.prototype.toString.call(value) : value)}`;
+}
+
+/** An object whose keys are listed in this order, even where some look like numbers, which JavaScript would put first. */
+export function inOrder<T>(entries: readonly (readonly [string, T])[]): Record<string, T> {
+  const object = Object.fromEntries(entries);
+  const keys = [...new Set(entries.map(([key]) => key))];
+  if (Object.keys(object).every((key, index) => key === keys[index])) return object;
+  return new Proxy(object, {
+    ownKeys: (target) => [...new Set([...keys.filter((key) => key in target), ...Reflect.ownKeys(target)])],
+  });
+}
+
+/** Whether a readable document may hold null for this field. MongoDB cannot set a path through one. */
+export function mayBeStoredNull({ node, isOptional }: Field, { nulls }: Settings): boolean {
+  return node.takesNull === true || (isOptional && nulls === 'absent');
+}

@@ -23,7 +23,16 @@ try {
   const { id = '' } = await send('POST', '/users', 201, good);
   console.log('\nStored:', await db.collection('users').findOne());
   await send('POST', '/users', 400, '{"name":"A","emial":"ada@example.com","contact":"mornin"}');
-  await send('GET', `/users/${id}`, 200);
+  await send('POST', '/users', 400, '{"name":"Augusta","email":"ADA@example.com","contact":"evening"}');
+  const invited = await send(
+    'POST',
+    '/users',
+    201,
+    `{"name":"Charles","email":"charles@example.com","contact":"evening","invitedBy":"${id}"}`,
+  );
+  await send('POST', `/users/${id}/visits`, 201);
+  await send('GET', `/users/${invited.id ?? ''}`, 200);
+  await send('PATCH', `/users/${invited.id ?? ''}`, 400, '{"address":{"street":"Dorset Street"}}');
   await send('PATCH', `/users/${id}`, 200, '{"address":{"street":"St James Square"},"tags":["maths"]}');
   await send('GET', '/users?tag=maths&sort=name&size=10', 200);
   await send('DELETE', `/users/${id}`, 204);

@@ -1,7 +1,10 @@
 import {
+  CreatedAt,
   Email,
   Enum,
   Field,
+  Index,
+  Lowercase,
   Max,
   MaxLength,
   Min,
@@ -12,6 +15,7 @@ import {
   StrictUnknown,
   t,
   Trim,
+  UpdatedAt,
   WriteOnly,
 } from 'strict-mapper';
 
@@ -27,15 +31,19 @@ export class Address {
 
 /** The request, the response, the stored document and the OpenAPI schema. */
 @StrictUnknown()
+@Index({ contact: 1, createdAt: -1 })
 export class User {
   @Field(t.objectId) @Rename('_id', { in: 'mongo' }) @ReadOnly() id!: string;
   @Field() @Trim() @MinLength(2) @MaxLength(80) name!: string;
-  @Field({ example: 'ada@example.com' }) @Email() email!: string;
+  @Field({ example: 'ada@example.com' }) @Lowercase() @Email() @Index({ unique: true }) email!: string;
   @Field({ description: 'Stored, and never sent back' }) @WriteOnly() @Optional() phone?: string;
   @Enum(Contact) contact!: Contact;
   @Field([String]) @Optional([]) tags!: string[];
   @Field() @Optional() address?: Address;
-  @Field() @Rename('created_at', { in: 'mongo' }) @ReadOnly() createdAt!: Date;
+  @Field(t.ref(() => User)) @Rename('invited_by', { in: 'mongo' }) @Optional() invitedBy?: string | User;
+  @Field(t.int) @ReadOnly() @Optional(0) visits!: number;
+  @CreatedAt() @Rename('created_at', { in: 'mongo' }) createdAt!: Date;
+  @UpdatedAt() @Rename('updated_at', { in: 'mongo' }) updatedAt!: Date;
 }
 
 export class UserQuery {

@@ -7,33 +7,49 @@ import {
   HttpCode,
   NotFoundException,
   Param,
-  Patch as HttpPatch,
+  Patch,
   Post,
   Query,
+  type OnModuleInit,
 } from '@nestjs/common';
-import { Db, ObjectId, type Collection } from 'mongodb';
-import { t, type Patch } from 'strict-mapper';
+import { Db, type Collection, type Document } from 'mongodb';
+import { applyPatch, InputError, t, type PatchOf } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { JsonBody, Returns } from 'strict-mapper/nest';
 import { Page, User, UserId, UserQuery } from './user.js';
 
 const mongo = mongoMapper();
 
+/** Makes a taken email address the client's fault, under the name that the client used. */
+function explain(error: unknown): never {
+  const issues = mongo.issuesOf(User, error);
+  throw issues ? new InputError(issues) : error;
+}
+
+function found(stored: Document | null): User {
+  if (stored === null) throw new NotFoundException();
+  return mongo.deserialize(User, stored);
+}
+
 @Controller('users')
-export class UsersController {
+export class UsersController implements OnModuleInit {
   private readonly users: Collection;
 
   constructor(db: Db) {
     this.users = db.collection('users');
   }
 
+  async onModuleInit(): Promise<void> {
+    await this.users.createIndexes(mongo.indexes(User));
+  }
+
   @Post()
   @Returns(User)
   async create(@Body() user: User): Promise<User> {
-    user.id = new ObjectId().toHexString();
-    user.createdAt = new Date();
-    await this.users.insertOne(mongo.serialize(user));
-    return user;
+    const document = mongo.serialize(user);
+    // The driver adds the `_id` to the document that it is given.
+    await this.users.insertOne(document).catch(explain);
+    return found(document);
   }
 
   @Get()
@@ -57,20 +73,31 @@ export class UsersController {
   @Get(':id')
   @Returns(User)
   async fetch(@Param() { id }: UserId): Promise<User> {
-    const stored = await this.users.findOne(mongo.filter(User, { id }));
-    if (stored === null) throw new NotFoundException();
-    return mongo.deserialize(User, stored);
+    const user = found(await this.users.findOne(mongo.filter(User, { id })));
+    const inviter =
+      typeof user.invitedBy === 'string' &&
+      (await this.users.findOne(mongo.filter(User, { id: user.invitedBy })));
+    if (inviter) user.invitedBy = found(inviter);
+    return user;
   }
 
-  @HttpPatch(':id')
+  @Patch(':id')
   @Returns(User)
-  async change(@Param() { id }: UserId, @JsonBody(t.patch(User)) changes: Patch<User>): Promise<User> {
-    const { filter, update } = mongo.patch(User, { id }, changes);
-    const { matchedCount } = await this.users.updateOne(filter, update);
-    const user = await this.fetch({ id });
-    if (matchedCount === 0)
-      throw new ConflictException('The patch fills only part of an object that this user does not have yet.');
-    return user;
+  async change(@Param() { id }: UserId, @JsonBody(t.patch(User)) changes: PatchOf<User>): Promise<User> {
+    const before = found(await this.users.findOne(mongo.filter(User, { id })));
+    const { filter, update } = mongo.diff(User, { id }, before, applyPatch(before, changes));
+    const stored = await this.users
+      .findOneAndUpdate(filter, update, { returnDocument: 'after' })
+      .catch(explain);
+    if (stored === null) throw new ConflictException('The user was changed or deleted meanwhile.');
+    return found(stored);
+  }
+
+  @Post(':id/visits')
+  @Returns(User)
+  async visit(@Param() { id }: UserId): Promise<User> {
+    const { filter, update } = mongo.modify(User, { id }, { $inc: { visits: 1 } });
+    return found(await this.users.findOneAndUpdate(filter, update, { returnDocument: 'after' }));
   }
 
   @Delete(':id')

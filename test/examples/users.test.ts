@@ -12,28 +12,45 @@ beforeAll(async () => {
 });
 afterAll(() => app.close());
 
-const create = async (name: string, contact: string) =>
-  (await http.post('/users').send({ name, contact, email: 'a@b.example', phone: '555' }).expect(201)).body;
+const create = async (name: string, contact: string, more = {}) =>
+  (
+    await http
+      .post('/users')
+      .send({ name, contact, email: `${name}@b.example`, phone: '555', ...more })
+      .expect(201)
+  ).body;
 
 describe('the example service', () => {
   it('creates, fetches, patches and deletes, and never sends the phone number back', async () => {
     const user = await create('Ada', 'morning');
     const path = `/users/${user.id}`;
-    expect(Object.keys(user)).toEqual(['id', 'name', 'email', 'contact', 'tags', 'createdAt']);
+    expect(Object.keys(user)).toEqual([
+      'id',
+      'name',
+      'email',
+      'contact',
+      'tags',
+      'visits',
+      'createdAt',
+      'updatedAt',
+    ]);
     expect(await database.db.collection('users').findOne()).toMatchObject({
       phone: '555',
       created_at: new Date(user.createdAt),
     });
     await http.get(path).expect(200, user);
-    await http
+    const partial = await http
       .patch(path)
       .send({ address: { street: 'High Street' } })
-      .expect(409);
+      .expect(400);
+    expect(partial.body.issues).toMatchObject([{ code: 'missing', path: ['address', 'city'] }]);
     await http.patch(path).send({ id: user.id }).expect(400);
-    await http
+    const { body } = await http
       .patch(path)
       .send({ address: { city: 'Oslo' } })
-      .expect(200, { ...user, address: { city: 'Oslo' } });
+      .expect(200);
+    expect(body).toEqual({ ...user, address: { city: 'Oslo' }, updatedAt: expect.any(String) });
+    expect(await database.db.collection('users').findOne()).toMatchObject({ phone: '555' });
     await http.delete(path).expect(204);
     await http.get(path).expect(404);
     await http.get('/users/not-an-id').expect(400);
@@ -45,8 +62,33 @@ describe('the example service', () => {
     expect(body).toMatchObject({ total: 3, rows: [{ name: 'Al' }] });
   });
 
+  it('answers a taken email address with an issue, on creating and on changing', async () => {
+    const [, other] = [await create('Eve', 'morning'), await create('Fay', 'morning')];
+    const email = 'EVE@b.example';
+    for (const send of [
+      () => http.post('/users').send({ name: 'Eva', contact: 'morning', email }),
+      () => http.patch(`/users/${other.id}`).send({ email }),
+    ])
+      expect((await send().expect(400)).body.message).toEqual(['email is already taken']);
+  });
+
+  it('counts visits that come at once, and populates a reference without what it hides', async () => {
+    const host = await create('Gus', 'morning');
+    const guest = await create('Hal', 'morning', { invitedBy: host.id });
+    await Promise.all([1, 2, 3].map(() => http.post(`/users/${host.id}/visits`).expect(201)));
+    const { body } = await http.get(`/users/${guest.id}`).expect(200);
+    expect([guest.invitedBy, body.invitedBy]).toEqual([
+      host.id,
+      { ...host, visits: 3, updatedAt: expect.any(String) },
+    ]);
+  });
+
   it('serves Swagger UI', async () => {
     await http.get('/docs').expect(200, /swagger-ui/);
-    expect(Object.keys((await http.get('/docs-json')).body.paths)).toEqual(['/users', '/users/{id}']);
+    expect(Object.keys((await http.get('/docs-json')).body.paths)).toEqual([
+      '/users',
+      '/users/{id}',
+      '/users/{id}/visits',
+    ]);
   });
 });

@@ -62,7 +62,7 @@ export function transformed<T extends object>(
       );
     }
     const json = jsonNode(true);
-    const asJson = anyValue((model, instance, encoder) => scope.resolve(model).encode(instance, encoder));
+    const asJson = anyValue((model) => scope.resolve(model));
     return {
       name: type.name,
       kind: 'object',

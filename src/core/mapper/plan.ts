@@ -30,22 +30,25 @@ const declines: Generated = () => FAIL;
 
 /** The models and generated code for every call whose options agree on what these depend on. */
 export class Plan {
-  readonly anyValue: Encodable = anyValue((type, instance, encoder) => {
-    const entry = this.entry(type);
-    const { awaiting, settings, path } = encoder;
-    const fast =
-      awaiting && entry.holdsPromises ? FAIL : this.run(entry, 'encode', instance, settings, path.length);
-    if (fast !== FAIL) return fast;
-    const met = awaiting?.met;
-    encoder.guard(entry.secrets, instance);
-    nesting.depth++;
-    try {
-      return entry.node.encode(instance, encoder);
-    } finally {
-      nesting.depth--;
-      entry.holdsPromises ||= awaiting?.met !== met;
-    }
-  });
+  readonly anyValue: Encodable = anyValue(
+    (type) => this.entry(type).node,
+    (type, instance, encoder) => {
+      const entry = this.entry(type);
+      const { awaiting, settings, path } = encoder;
+      const fast =
+        awaiting && entry.holdsPromises ? FAIL : this.run(entry, 'encode', instance, settings, path.length);
+      if (fast !== FAIL) return fast;
+      const met = awaiting?.met;
+      encoder.guard(entry.secrets, instance);
+      nesting.depth++;
+      try {
+        return entry.node.encode(instance, encoder);
+      } finally {
+        nesting.depth--;
+        entry.holdsPromises ||= awaiting?.met !== met;
+      }
+    },
+  );
 
   private readonly entries: WeakMap<object, Entry> = new WeakMap();
   private readonly listEntries: WeakMap<object, Entry> = new WeakMap();

@@ -1,3 +1,4 @@
+import type { TypeNode } from '../types/node.js';
 import { lossOf } from '../types/numeric.js';
 import { toBase64 } from '../values/base64.js';
 import { setKey } from '../values/keys.js';
@@ -17,6 +18,7 @@ import {
 import type { Encodable, Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { isModel } from './read-metadata.js';
+import { guardedJson } from './wrappers.js';
 
 /** Whether JSON.stringify leaves the value out of an object, and writes null for it in a list. */
 const isUnwritten = (value: unknown): boolean =>
@@ -28,7 +30,9 @@ const isUnwritten = (value: unknown): boolean =>
  * a bigint or bytes a string.
  */
 export function anyValue(
-  encodeModel: (type: Class, instance: object, encoder: Encoder) => unknown,
+  nodeOf: (type: Class) => TypeNode,
+  encodeModel: (type: Class, instance: object, encoder: Encoder) => unknown = (type, instance, encoder) =>
+    nodeOf(type).encode(instance, encoder),
 ): Encodable {
   const at = (step: string | number, value: unknown, encoder: Encoder): unknown => {
     encoder.path.push(step);
@@ -73,8 +77,10 @@ export function anyValue(
       return value;
     if (asksToJson && 'toJSON' in value && typeof value.toJSON === 'function') {
       const key = String(encoder.path.at(-1) ?? '');
+      const wrapper = value as { toJSON(key?: string): unknown };
+      const { storage, view } = encoder.settings;
       const json = encoder.once(value, `toJSON ${key}`, () =>
-        (value.toJSON as (key: string) => unknown)(key),
+        storage || isDate(value) ? wrapper.toJSON(key) : guardedJson(wrapper, { view, nodeOf }, key).json,
       );
       return write(json, encoder, false);
     }

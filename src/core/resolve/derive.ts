@@ -55,7 +55,9 @@ function derive<T>(
     const namings = records.flatMap((each) => each.namings);
     for (const [property, field] of fields) {
       if (!keeps(property)) continue;
-      const own = copyOf(redeclared(record.fields.get(property), field));
+      const earlier = record.fields.get(property);
+      const own = copyOf(redeclared(earlier, field));
+      if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly.push(...(earlier?.writeOnly ?? []));
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = { fallback: undefined };
       Reflect.deleteProperty(derived.prototype, property);
@@ -128,7 +130,7 @@ export function omitOf<T, const K extends DataKey<T>>(
   );
 }
 
-/** A class with the fields of all of these. Where two have one property, the later wins. */
+/** A class with the fields of all of these. Where two have one property, the later wins, but a write-only one stays so. */
 export function intersectionOf<const Classes extends readonly [Class, Class, ...Class[]]>(
   ...bases: Classes
 ): Derived<Intersection<Classes>> {

@@ -27,9 +27,7 @@ export class Resolver {
   private readonly roots: WeakMap<TypeNode, Root> = new WeakMap();
   private session: Session = new Session();
   private scope: TypeScope;
-  private readonly anyValue: Encodable = anyValue((type, instance, encoder) =>
-    this.root(type).node.encode(instance, encoder),
-  );
+  private readonly anyValue: Encodable = anyValue((type) => this.root(type).node);
 
   /** A `Page` that was built by hand does not know its item type, but its items know their own. */
   private readonly unbound: TypeNode = {

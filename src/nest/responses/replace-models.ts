@@ -1,5 +1,7 @@
 import type { Call } from '../../core/mapper/call.js';
+import { serialize } from '../../core/mapper/write.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { guardedJson, type Rules } from '../../core/resolve/wrappers.js';
 import { setKey } from '../../core/values/keys.js';
 import { unwrapRelation } from '../../core/values/relations.js';
 import {
@@ -12,8 +14,8 @@ import {
   isThenable,
   type Dictionary,
 } from '../../core/values/shapes.js';
+import { soundNodeOf } from '../known-models.js';
 import { isRawBody } from './streams.js';
-import { guardedJson } from './wrappers.js';
 
 /** What becomes of the parts of a value that cannot be sent as they are. */
 export interface Replacer {
@@ -29,6 +31,12 @@ export interface Replacer {
 export function after(value: unknown, next: (value: unknown) => unknown): unknown {
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
+
+const rulesOf = (call: Call): Rules => ({
+  view: call.settings.view,
+  nodeOf: (type) => soundNodeOf(type, call),
+  write: (instance) => serialize(call, instance, undefined),
+});
 
 const NONE: ReadonlySet<object> = new Set();
 
@@ -98,7 +106,7 @@ export function replaceModels(
     if (isDocument) replacer.document();
     const { json, holdsModels } = isDocument
       ? { json: value.toJSON(), holdsModels: false }
-      : guardedJson(value, replacer.call);
+      : guardedJson(value, rulesOf(replacer.call));
     if (json === value) return visitProperties(value);
     return after(visit(json), (written) => (written === json && !holdsModels ? value : written));
   };

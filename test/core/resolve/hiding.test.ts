@@ -225,3 +225,31 @@ describe('a write-only value', () => {
     ).not.toMatch('hunter');
   });
 });
+
+describe('a write-only field', () => {
+  class Login {
+    @Field() name!: string;
+    @Field() @WriteOnly() password!: string;
+  }
+  const given = { name: 'ada', password: 'hunter2' };
+
+  it('stays so in an intersection, whichever class comes last', () => {
+    class Form {
+      @Field() @MinLength(3) password!: string;
+    }
+    for (const Both of [intersectionOf(Login, Form), intersectionOf(Form, Login)])
+      expect(serialize(deserialize(Both, given))).toEqual({ name: 'ada' });
+  });
+
+  it("is not copied out by a wrapper's toJSON, except into storage", () => {
+    const login = deserialize(Login, given);
+    const wrapper = {
+      login,
+      toJSON() {
+        return Object.assign({ kind: 'login' }, this.login);
+      },
+    };
+    expect(serialize([wrapper])).toEqual([{ kind: 'login', name: 'ada' }]);
+    expect(createMapper({ storage: true }).serialize(wrapper)).toEqual({ kind: 'login', ...given });
+  });
+});

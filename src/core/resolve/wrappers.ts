@@ -1,12 +1,21 @@
+import { DefinitionError } from '../issues/errors.js';
+import { isVisible } from '../models/model.js';
+import { modelOf } from '../models/object-node.js';
+import type { Settings } from '../options/settings.js';
+import { reachable, type TypeNode } from '../types/node.js';
+import { unwrapRelation } from '../values/relations.js';
+import { bsonTypeOf, classOf, isMap, isSet, type Class } from '../values/shapes.js';
+import { modelClassOf } from './read-metadata.js';
+
 /** A wrapper's `toJSON` may copy the properties of a model inside it, after which nothing tells that they were a model's. */
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Call } from '../../core/mapper/call.js';
-import { serialize } from '../../core/mapper/write.js';
-import { isVisible } from '../../core/models/model.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { unwrapRelation } from '../../core/values/relations.js';
-import { bsonTypeOf, classOf, isMap, isSet } from '../../core/values/shapes.js';
-import { fieldsOf } from '../known-models.js';
+
+/** How the models in a wrapper are written. */
+export interface Rules {
+  readonly view: Settings['view'];
+  readonly nodeOf: (type: Class) => TypeNode | undefined;
+  /** Stands in for each model's `toJSON`, if it is given. */
+  readonly write?: (instance: object) => unknown;
+}
 
 /** How far below a wrapper, or below a model in it, to look. Further down lie a library's own structures. */
 const DEPTH = 4;
@@ -27,21 +36,25 @@ function modelsIn(wrapper: unknown): Set<object> {
   return models;
 }
 
-function hiddenKeysOf(instance: object, call: Call): string[] {
-  const shown = fieldsOf(classOf(instance) ?? Object, call).filter((field) =>
-    isVisible(field, call.settings.view),
-  );
+function hiddenKeysOf(instance: object, { view, nodeOf }: Rules): string[] {
+  const type = classOf(instance) ?? Object;
+  const node = nodeOf(type);
+  const models = (node ? reachable(node) : []).flatMap((each) => modelOf(each) ?? []);
+  const fields = (models.find((model) => model.type === type) ?? models[0])?.fields ?? [];
+  const shown = fields.filter((field) => isVisible(field, view));
   return Object.keys(instance).filter((key) => !shown.some(({ property }) => property === key));
 }
 
 /**
- * Calls a wrapper's `toJSON`. Meanwhile the models in it do not list their hidden properties, and their own `toJSON`
- * writes them by our rules. They are the real instances, so private fields and methods go on working.
+ * Calls a wrapper's `toJSON`. Meanwhile the models in it do not list their hidden properties. They are the real
+ * instances, so private fields and methods go on working.
  */
 export function guardedJson(
-  wrapper: { toJSON(): unknown },
-  call: Call,
+  wrapper: { toJSON(key?: string): unknown },
+  rules: Rules,
+  place?: string,
 ): { json: unknown; holdsModels: boolean } {
+  const { write } = rules;
   const models = modelsIn(wrapper);
   const undo: (() => void)[] = [];
   const frozen = new Set<object>();
@@ -54,15 +67,15 @@ export function guardedJson(
   let json: unknown;
   try {
     for (const model of models) {
-      for (const key of hiddenKeysOf(model, call)) change(model, key, { enumerable: false });
-      change(model, 'toJSON', { value: () => serialize(call, model, undefined), configurable: true });
+      for (const key of hiddenKeysOf(model, rules)) change(model, key, { enumerable: false });
+      if (write) change(model, 'toJSON', { value: () => write(model), configurable: true });
     }
-    json = wrapper.toJSON();
+    json = wrapper.toJSON(place);
   } finally {
     for (const step of undo.reverse()) step();
   }
   const kept = frozen.size > 0 ? modelsIn(json) : frozen;
-  const lost = [...frozen].find((model) => !kept.has(model) && hiddenKeysOf(model, call).length > 0);
+  const lost = [...frozen].find((model) => !kept.has(model) && hiddenKeysOf(model, rules).length > 0);
   if (lost) {
     throw new DefinitionError(
       `The toJSON of ${wrapper.constructor.name} may have copied the hidden fields of a frozen ${lost.constructor.name}. Have it return the instance itself.`,

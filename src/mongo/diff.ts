@@ -1,3 +1,4 @@
+import { valueIfAbsent } from '../core/models/instantiate.js';
 import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
 import { modelOf } from '../core/models/object-node.js';
 import { shapeOfValue } from '../core/models/shape.js';
@@ -13,15 +14,7 @@ import { FAIL } from '../core/walk/fail.js';
 import type { Changes } from './changes.js';
 import { diffList } from './diff-list.js';
 import { allowsStep, dotted, isAddressable } from './stored-path.js';
-import {
-  isSameStored,
-  itemOf,
-  keyedFields,
-  layoutOf,
-  mayBeStoredNull,
-  reads,
-  valueIfAbsent,
-} from './structure.js';
+import { isSameStored, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from './structure.js';
 import { documentModel, UpdateWriter } from './update.js';
 
 /** Stands for what is stored, where `before` was not read by this mapper. */

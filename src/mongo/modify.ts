@@ -1,4 +1,5 @@
 import { echoOf } from '../core/issues/received.js';
+import { valueIfAbsent } from '../core/models/instantiate.js';
 import type { Field, Model } from '../core/models/model.js';
 import { notAllowed } from '../core/types/enum.js';
 import { coreOf, isContainer, type Kind, type TypeNode } from '../core/types/node.js';
@@ -11,7 +12,7 @@ import { ConditionWriter, itemCondition } from './conditions.js';
 import { translateFilter } from './filter.js';
 import { hasOperatorKeys, isOperators } from './operators.js';
 import { dotted, eachTarget, pathOfStop, under, type Stop, type Target } from './stored-path.js';
-import { itemOf, layoutsOf, mayHide, takesAnyKey, valueIfAbsent } from './structure.js';
+import { itemOf, layoutsOf, mayHide, takesAnyKey } from './structure.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const isEmpty = (value: unknown): boolean =>

@@ -1,11 +1,10 @@
-import { construct } from '../core/models/instantiate.js';
+import { valueIfAbsent } from '../core/models/instantiate.js';
 import type { Field, Model } from '../core/models/model.js';
 import type { Settings } from '../core/options/settings.js';
 import { storedBytes } from '../core/types/bytes.js';
 import type { TypeNode } from '../core/types/node.js';
 import { toBase64 } from '../core/values/base64.js';
 import { binarySubtypes } from '../core/values/bson.js';
-import { peek } from '../core/values/keys.js';
 import { bsonTypeOf, isList, isPlainObject, tagOf } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
 
@@ -75,14 +74,6 @@ export function within(node: TypeNode): TypeNode[] {
 /** Whether an absent key may be read as some value: a default, an initializer, or what stands under an alias. */
 export function mayHide(field: Field, owner: Model): boolean {
   return field.paths.length > 1 || valueIfAbsent(field, owner) !== undefined;
-}
-
-export function valueIfAbsent(
-  { isOptional, makeDefault, property }: Field,
-  { type, creator }: Model,
-): unknown {
-  if (!isOptional) return undefined;
-  return makeDefault?.() ?? (type && !creator ? peek(construct(type), property) : undefined);
 }
 
 /** Whether two values that are ready for the driver are the same, whatever the order of their keys. */

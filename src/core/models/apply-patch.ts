@@ -11,7 +11,7 @@ import { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { Copier } from './copier.js';
 import { inField } from './encode-object.js';
-import { assign, create, instantiate, propertyOf } from './instantiate.js';
+import { assign, create, instantiate, propertyOf, valueIfAbsent } from './instantiate.js';
 import { mainPath, type Model } from './model.js';
 import { modelOf } from './object-node.js';
 import { isMerged } from './patch-node.js';
@@ -60,12 +60,27 @@ export class Patcher extends Encoder {
   }
 }
 
-/** A patch may be an instance, such as one of a `partialOf` class, whose values are then behind its getters. */
-function changesIn(patch: Dictionary, { copier }: Patcher): Dictionary {
+/**
+ * A patch may be an instance, such as one of a `partialOf` class. Its values may be behind getters, and what it holds
+ * without having been sent is no change: a read-only field's default, or a property that is no field.
+ */
+function changesIn(patch: Dictionary, model: Model, { copier }: Patcher): Dictionary {
   const shape = shapeOfValue(patch, copier.shapes);
-  if (!shape?.stored.some((property) => accessorOf(shape.type, property))) return patch;
+  if (shape === undefined) return patch;
+  const isUnsent = (property: string): boolean => {
+    const field = model.fields.find((each) => each.property === property);
+    if (field === undefined) return !shape.stored.includes(property) && property !== model.rest?.property;
+    if (field.isRead && !field.isGuarded) return false;
+    return copier.readsSame({ [property]: valueIfAbsent(field, model) }, patch, property);
+  };
   return Object.fromEntries(
-    shape.stored.map((property) => [property, shape.givenTo(patch, property) ?? peek(patch, property)]),
+    [...new Set([...Object.keys(patch), ...shape.stored])]
+      .filter((property) => !isUnsent(property))
+      .map((property) => [
+        property,
+        shape.givenTo(patch, property) ??
+          (accessorOf(shape.type, property) ? peek(patch, property) : getKey(patch, property)),
+      ]),
   );
 }
 
@@ -137,7 +152,7 @@ function mergeModel(
 ): unknown {
   if (!isObject(given)) return patcher.wrongType('object', given);
   patcher.enter(given);
-  const patch = changesIn(given, patcher);
+  const patch = changesIn(given, model, patcher);
   const hasKnownKeys =
     checkPatchKeys(declared, patch, patcher) && (model === declared || checkPatchKeys(model, patch, patcher));
   const changes = mergeFields(model, current, patch, patcher);

@@ -59,6 +59,25 @@ export class Copier {
     return object;
   }
 
+  /** A copy of an instance of a class that is no model, for a setter to write into. Undefined if its state is out of reach. */
+  detach(instance: object, levels: number = 3): object | undefined {
+    const type = classOf(instance);
+    if (type && ['URL', 'URLSearchParams'].includes(tagOf(instance)))
+      return Reflect.construct(type, [(instance as { toString(): string }).toString()]) as object;
+    if (tagOf(instance) !== 'Object' || (type && hasPrivateState(type))) return undefined;
+    const copy = Object.create(Object.getPrototypeOf(instance) as object | null) as object;
+    for (const key of Reflect.ownKeys(instance)) {
+      const descriptor = Object.getOwnPropertyDescriptor(instance, key) ?? {};
+      const part: unknown = descriptor.value;
+      if (typeof part === 'object' && part !== null) {
+        const copied = this.copy(part);
+        descriptor.value = copied === part && levels > 1 ? (this.detach(part, levels - 1) ?? part) : copied;
+      }
+      Object.defineProperty(copy, key, descriptor);
+    }
+    return copy;
+  }
+
   /** Makes `copy` stand for `value` from now on, which closes a cycle. */
   note<T>(value: object, copy: T): T {
     this.copies.set(value, copy);

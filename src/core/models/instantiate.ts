@@ -1,10 +1,11 @@
 import { DefinitionError, isStackOverflow, messageOf } from '../issues/errors.js';
+import { peek } from '../values/keys.js';
 import { accessorOf, lineageOf } from '../values/lineage.js';
 import { hasPrivateState } from '../values/private-state.js';
 import { classOf, dropsPromise, isObject, type Class, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
-import { mainPath, type Model } from './model.js';
+import { mainPath, type Field, type Model } from './model.js';
 
 const CREATOR_FIX = 'Give the class a @Creator(fields => new …).';
 
@@ -147,4 +148,13 @@ export function dropIfUndefined(instance: Dictionary, property: string): void {
 export function propertyOf(instance: Dictionary, property: string): unknown {
   const value = instance[property];
   return typeof value === 'function' && !Object.hasOwn(instance, property) ? undefined : value;
+}
+
+/** What a field holds when its key is absent: its default, or else its initializer's value. */
+export function valueIfAbsent(
+  { isOptional, makeDefault, property }: Field,
+  { type, creator }: Model,
+): unknown {
+  if (!isOptional) return undefined;
+  return makeDefault?.() ?? (type && !creator ? peek(construct(type), property) : undefined);
 }

@@ -1,8 +1,8 @@
 import { DefinitionError } from '../issues/errors.js';
 import { peek } from '../values/keys.js';
 import { accessorOf } from '../values/lineage.js';
-import { hasPrivateState } from '../values/private-state.js';
-import { classOf, type Dictionary } from '../values/shapes.js';
+import { hasPrivateState, membersIn } from '../values/private-state.js';
+import { classOf, type Class, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import type { Copier } from './copier.js';
 import { emptyInstance, tryCreate, trySet } from './instantiate.js';
@@ -61,6 +61,29 @@ function putOwn(target: Dictionary, source: Dictionary, key: string | symbol, co
     });
 }
 
+/** A property that a setter writes into: `this.url.host = …`, `this.props.set(…)` or `Object.assign(this.props, …)`. */
+const WRITTEN_INTO =
+  /this\.([\w$]+)(?:(?<=assign\(this\.[\w$]+)|(?:\.[\w$]+|\[[^\]]*\])+(?:\s*(?:[-+*/]|\?\?|\|\|)?=(?!=)|(?<=\.(?:set|add|append|push|delete)\w*)\())/g;
+
+/** Gives the copy its own of each object that it still shares with the original, and that this property's setter writes into. */
+function unshare(
+  type: Class,
+  property: string,
+  source: Dictionary,
+  target: Dictionary,
+  copier: Copier,
+): void {
+  for (const name of membersIn(accessorOf(type, property)?.set, WRITTEN_INTO)) {
+    const part = Object.hasOwn(target, name) ? target[name] : undefined;
+    if (typeof part !== 'object' || part === null || part !== peek(source, name)) continue;
+    target[name] = copier.detach(part);
+    if (target[name] === undefined)
+      throw new DefinitionError(
+        `${type.name}.${property}: its setter writes into ${name}, which cannot be copied, so a patch would change the original too. Have the setter assign a new ${name}.`,
+      );
+  }
+}
+
 /** For a class with no creator: own properties are copied as they are, and a setter runs only for what they do not hold. */
 function refill(shape: Shape, source: Dictionary, copier: Copier, changer: Changer | undefined): unknown {
   const { type, stored, computed } = shape;
@@ -107,6 +130,7 @@ function refill(shape: Shape, source: Dictionary, copier: Copier, changer: Chang
   for (const [property, change] of changes) {
     const value = change === undefined ? removed.get(property) : change;
     const hasSetter = accessorOf(type, property) !== undefined;
+    if (hasSetter) unshare(type, property, source, target, copier);
     if (hasSetter || value === undefined) Reflect.deleteProperty(target, property);
     if (value !== undefined || peek(target, property) !== undefined)
       passed = changer?.assign(target, property, value) === true && passed;

@@ -4,6 +4,7 @@ import type { Check } from '../rules/rule.js';
 import { cached } from '../values/cache.js';
 import { peek, putData } from '../values/keys.js';
 import { accessorOf } from '../values/lineage.js';
+import { membersIn } from '../values/private-state.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { creationOf, isComputed } from './creators.js';
 import { fieldRecordsOf } from './read-metadata.js';
@@ -30,10 +31,6 @@ export function givenTo(instance: object, property: string): unknown {
 const MEMBER = /this\.(#?[\w$]+)/g;
 const ANY_MEMBER = /\.(#?[\w$]+)/g;
 const ASSIGNED_MEMBER = /this\.(#?[\w$]+)\s*=(?!=)/g;
-
-function membersIn(code: unknown, pattern: RegExp): string[] {
-  return Array.from(String(code).matchAll(pattern), ([, name = '']) => name);
-}
 
 interface TwinState {
   readonly twin: Dictionary;

@@ -4,6 +4,7 @@ import { tryCreate } from '../models/instantiate.js';
 import { cached } from '../values/cache.js';
 import { peek } from '../values/keys.js';
 import { isGetterOnly } from '../values/lineage.js';
+import { membersIn, sourceText } from '../values/private-state.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
@@ -18,8 +19,23 @@ export interface Creation {
 const MARK = Symbol('a value that only a getter can give back');
 const creations = new WeakMap<Creator, Map<string, Creation>>();
 
-/** Refuses a creator that reads a getter's field only after the point where the trial run ended. */
-function guarded(type: Class, creator: Creator, computed: readonly string[]): Creator {
+/** The fields that a creator's source reads from its parameter, on whichever branch. */
+function namedIn(creator: Creator): string[] {
+  const parameter = /^(?:function)?\s*(?:[\w$]*\s*\(\s*([\w$]+)|([\w$]+)\s*=>)/
+    .exec(sourceText(creator))
+    ?.slice(1)
+    .join('');
+  return parameter
+    ? membersIn(creator, new RegExp(`(?<![\\w$.])${parameter.replaceAll('$', '\\$')}\\??\\.([\\w$]+)`, 'g'))
+    : [];
+}
+
+/**
+ * Refuses a creator that reads a getter's field where the trial run did not get to.
+ *
+ * @param isLasting - Any run may be the first to get there, and not just the first.
+ */
+function guarded(type: Class, creator: Creator, computed: readonly string[], isLasting: boolean): Creator {
   const refusal = (property: string) => (): never => {
     throw new DefinitionError(
       `${type.name}.${property}: is a getter that the @Creator reads only late, so it was taken for output only. Name it first, as in @Creator(({ ${property} }) => …).`,
@@ -29,7 +45,7 @@ function guarded(type: Class, creator: Creator, computed: readonly string[]): Cr
   let hasRun = false;
   return (fields) => {
     const made = creator(hasRun ? fields : Object.defineProperties({ ...fields }, guards));
-    hasRun = true;
+    hasRun = !isLasting;
     return made;
   };
 }
@@ -37,14 +53,16 @@ function guarded(type: Class, creator: Creator, computed: readonly string[]): Cr
 /** A getter with no setter is output only, unless the creator takes its value. A trial run with no values shows which it takes. */
 function probe(type: Class, creator: Creator, getters: readonly string[]): Creation {
   if (getters.length === 0) return { creator, takes: new Set() };
-  const read = new Set<string | symbol>();
+  const read = new Set<string | symbol>(namedIn(creator));
   const ranThrough = tryCreate(creator, new Proxy({}, { get: (_, key) => void read.add(key) })) !== undefined;
   // A creator that copies its argument reads nothing from the first trial, so each getter also gets one of its own.
   const givesBack = (property: string): boolean =>
     peek(tryCreate(creator, { [property]: MARK }) ?? {}, property) === MARK;
   const takes = new Set(getters.filter((property) => read.has(property) || givesBack(property)));
   const computed = getters.filter((property) => !takes.has(property));
-  return { creator: ranThrough || computed.length === 0 ? creator : guarded(type, creator, computed), takes };
+  const isLasting = computed.some((property) => fieldRecordsOf(type).get(property)?.optional !== undefined);
+  const isSure = computed.length === 0 || (ranThrough && !isLasting);
+  return { creator: isSure ? creator : guarded(type, creator, computed, isLasting), takes };
 }
 
 export function creationOf(type: Class): Creation | undefined {

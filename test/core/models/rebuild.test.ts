@@ -261,3 +261,74 @@ describe('what a patch does not name', () => {
     expect(serialize(after)).toEqual({ by: { [id]: 2 } });
   });
 });
+
+describe('a setter that writes into an object of another class', () => {
+  class Props {
+    title = '';
+  }
+  class Sealed {
+    #value = '';
+    set(value: string) {
+      this.#value = value;
+    }
+    get() {
+      return this.#value;
+    }
+  }
+  class Page {
+    url = new URL('https://example.com/');
+    props = new Props();
+    sealed = new Sealed();
+    @Field(String) get path() {
+      return this.url.pathname;
+    }
+    set path(value) {
+      this.url.pathname = value;
+    }
+    @Field(String) get title() {
+      return this.props.title;
+    }
+    set title(value) {
+      this.props.title = value;
+    }
+    @Field(String) get note() {
+      return this.sealed.get();
+    }
+    set note(value) {
+      this.sealed.set(value);
+    }
+  }
+  const given = { path: '/a', title: 'a', note: 'a' };
+
+  it('gets a copy of that object, and leaves the original as it was', () => {
+    const page = deserialize(Page, given);
+    const patched = applyPatch(page, { path: '/b', title: 'b' });
+    expect([serialize(page), serialize(patched)]).toEqual([given, { path: '/b', title: 'b', note: 'a' }]);
+  });
+
+  it('is a fault where the object cannot be copied', () => {
+    const page = deserialize(Page, given);
+    expect(faults(() => applyPatch(page, { note: 'b' }))[0]).toMatch('writes into sealed');
+    expect(page.note).toBe('a');
+  });
+});
+
+describe('an instance as a patch', () => {
+  class Post {
+    @Field() title!: string;
+    @Field() @ReadOnly() @Optional(0) views!: number;
+    loadedAt = Date.now();
+  }
+  const stored = () => Object.assign(deserialize(Post, { title: 'a' }), { views: 7 });
+
+  it('changes nothing that it holds without having been sent', () => {
+    expect(serialize(applyPatch(stored(), deserialize(Post, { title: 'b' })))).toEqual({
+      title: 'b',
+      views: 7,
+    });
+  });
+
+  it('is still refused a read-only value of its own', () => {
+    expect(() => applyPatch(deserialize(Post, { title: 'a' }), stored())).toThrow('views is read-only');
+  });
+});

@@ -1,8 +1,10 @@
+import { runInThisContext } from 'node:vm';
 import {
   applyPatch,
   Check,
   createMapper,
   Creator,
+  decorate,
   deserialize,
   Field,
   omitOf,
@@ -12,7 +14,10 @@ import {
   ReadOnly,
   serialize,
   tryDeserialize,
+  WriteOnly,
 } from 'strict-mapper';
+import ts from 'typescript';
+import { privateFieldsIn } from '../../../src/core/values/private-state.js';
 import { faults, issuesOf, places } from '../../support/outcomes.js';
 
 describe('a getter on a class with a creator', () => {
@@ -64,8 +69,37 @@ describe('a getter on a class with a creator', () => {
     expect(deserialize(Point, { x: 5 }).x).toBe(5);
   });
 
+  it('is a field too where the creator reads it only on some branch, or else the fix is named', () => {
+    const priced = (creator: (fields: any) => any) => {
+      @Creator((fields) => new Offer(fields.isFree, creator(fields)))
+      class Offer {
+        @Field() isFree: boolean;
+        readonly #price: number | undefined;
+        constructor(isFree: boolean, price?: number) {
+          [this.isFree, this.#price] = [isFree, price];
+        }
+        @Field(Number) @Optional() get price() {
+          return this.#price;
+        }
+      }
+      return Offer;
+    };
+    const Hidden = priced((fields) => (fields.isFree === false ? fields.price : undefined));
+    expect(deserialize(Hidden, { isFree: true }).price).toBeUndefined();
+    expect(faults(() => deserialize(Hidden, { isFree: false, price: 5 }))[0]).toMatch('({ price })');
+
+    @Creator((fields) => new Shown(fields.isFree === false ? fields.price : undefined))
+    class Shown extends Hidden {
+      constructor(price?: number) {
+        super(price === undefined, price);
+      }
+    }
+    expect(deserialize(Shown, { isFree: false, price: 5 }).price).toBe(5);
+  });
+
   it('names the fix if the creator asks for it too late to tell', () => {
-    @Creator((fields) => new Price(fields.currency.toUpperCase(), fields.amount))
+    const priceOf = (given: any) => new Price(given.currency.toUpperCase(), given.amount);
+    @Creator((fields) => priceOf(fields))
     class Price {
       @Field() currency: string;
       readonly #amount: number;
@@ -148,5 +182,44 @@ describe('a class that is derived from one with accessors', () => {
       @Field() @Optional('X') last!: string;
     }
     expect(deserialize(Again, { first: 'A', age: 20 }).full).toBe('A X');
+  });
+});
+
+describe('private fields that the compiler has lowered', () => {
+  const { outputText } = ts.transpileModule(
+    `class Wallet {
+      #cents = 0;
+      #hash = '';
+      name = '';
+      get cents() { return this.#cents; }
+      set cents(value) { this.#cents = this.#whole(value); }
+      set pin(value) { this.#hash = value + '!'; }
+      #whole(value) { return Math.round(value); }
+    }
+    Wallet`,
+    { compilerOptions: { target: ts.ScriptTarget.ES2021 } },
+  );
+  const lowered = () => runInThisContext(`{ ${outputText} }`);
+
+  it('are copied through an accessor that is no field, as native ones are', () => {
+    const wallet = deserialize<any>(decorate(lowered(), { name: [Field(String)] }), { name: 'a' });
+    wallet.cents = 5;
+    expect([outputText.includes('this.#'), applyPatch(wallet, { name: 'b' }).cents]).toEqual([false, 5]);
+  });
+
+  it('are not silently lost where no getter shows them', () => {
+    const Wallet = decorate(lowered(), { name: [Field(String)], pin: [Field(String), WriteOnly()] });
+    const wallet = deserialize<any>(Wallet, { name: 'a', pin: '1' });
+    expect(faults(() => applyPatch(wallet, { name: 'b' }))[0]).toMatch('Wallet.pin: cannot be copied');
+  });
+
+  it.each([
+    ['swc', '_class_private_field_get(this, _cents)'],
+    ['swc with helpers', '(0, _class_private_field_get._)(this, _cents)'],
+    ['Babel', '_classPrivateFieldGet(_cents, this)'],
+    ['esbuild', '__privateGet(this, _cents)'],
+    ['tslib', 'tslib_1.__classPrivateFieldGet(this, _cents, "f")'],
+  ])('are found in the output of %s', (_, code) => {
+    expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#_cents']);
   });
 });

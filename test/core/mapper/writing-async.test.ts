@@ -112,3 +112,16 @@ describe("an ORM's wrapper around a relation", () => {
     expect(serialize({ author })).toEqual({ author: { name: 'Ada' } });
   });
 });
+
+it('heeds a promise inside a promise, which rejects while another is still awaited', async () => {
+  const after = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+  const inner = after(1).then(() => Promise.reject(new Error('down')));
+  const then = inner.then.bind(inner);
+  let isHeeded = false;
+  // Jest takes over the event for an unhandled rejection, so the handler itself is watched for.
+  inner.then = (fulfilled, rejected) => ((isHeeded ||= rejected !== undefined), then(fulfilled, rejected));
+  let wasHeeded = false;
+  const slow = after(20).then(() => (wasHeeded = isHeeded));
+  await expect(serializeAsync({ quick: later([{ inner }]), slow })).rejects.toThrow('down');
+  expect(wasHeeded).toBe(true);
+});

@@ -25,6 +25,7 @@ const FORMATS: Readonly<Record<string, string>> = {
 
 const FORMAT_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_format']['reason']>, string>> = {
   unescaped_plus: 'a + in a URL is read as a space; write it as %2B',
+  unescaped_text: 'spaces and letters outside ASCII must be escaped, as a browser does',
   ambiguous_order: 'the order of day and month is ambiguous',
   missing_zone: 'the time zone is missing',
   missing_time: 'the time and zone are missing',
@@ -107,10 +108,10 @@ const ENGLISH: { readonly [Code in IssueCode]: (params: IssueParams[Code]) => st
       ? `cannot be read as ${encoding}; save it as UTF-8`
       : `is not valid ${encoding} at byte 0x${byte.toString(16).toUpperCase()}; ` +
         'if it is in another encoding, such as Windows-1252, save it as UTF-8',
-  limit: ({ setting, limit, cycle }) =>
+  limit: ({ setting, limit, cycle, inAll }) =>
     cycle
       ? 'closes a cycle: it refers to an object that contains it'
-      : `${LIMITS[setting](String(limit))} (limits.${setting})`,
+      : `${inAll ? `makes the numbers with exponents longer than ${String(limit)} characters in all` : LIMITS[setting](String(limit))} (limits.${setting})`,
   custom: () => 'is not valid',
 };
 

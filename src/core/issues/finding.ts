@@ -35,11 +35,13 @@ export interface Wording {
 
 /** A longer key is cut in an issue's path, which every issue under that key repeats. */
 const LONGEST_KEY = 200;
+/** About how many characters each value in a list of the allowed ones takes. */
+const ALLOWED_VALUE = 8;
 const LONG_PATH = 4096;
 
 /** How many issues a finding counts for: more than one if its path alone fills pages. */
-export function weightOf({ path }: Finding): number {
-  let size = 0;
+export function weightOf({ path, params }: Finding): number {
+  let size = ((params as { allowed?: readonly unknown[] }).allowed?.length ?? 0) * ALLOWED_VALUE;
   for (const step of path) size += typeof step === 'string' ? Math.min(step.length, LONGEST_KEY) : 1;
   return 1 + Math.floor(size / LONG_PATH);
 }

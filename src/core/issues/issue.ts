@@ -38,7 +38,7 @@ export interface IssueParams {
     readonly format: string;
     readonly pattern?: string;
     readonly protocols?: readonly string[];
-    readonly reason?: DateFault | 'unescaped_plus';
+    readonly reason?: DateFault | 'unescaped_plus' | 'unescaped_text';
   };
   no_match: { readonly branches: readonly { readonly type: string; readonly issues: readonly Issue[] }[] };
   precision_loss: Received & {
@@ -53,6 +53,8 @@ export interface IssueParams {
     readonly limit: number;
     /** Set when the depth was reached by going round in a circle. The path ends where the circle closes. */
     readonly cycle?: true;
+    /** Set when the limit is that of all the input's numbers together. */
+    readonly inAll?: true;
   };
   custom: Readonly<Record<string, unknown>>;
 }

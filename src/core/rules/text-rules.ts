@@ -83,7 +83,11 @@ export function url({ protocols: given = ['http', 'https'], ...options }: UrlOpt
   return textRule(
     'Url',
     (text) => isUrl(text, protocols),
-    () => ({ format: 'url', protocols: [...protocols] }),
+    (text) => ({
+      format: 'url',
+      protocols: [...protocols],
+      ...(isUrl(text.replace(/[^!-~]/gu, 'x'), protocols) && { reason: 'unescaped_text' as const }),
+    }),
     schema,
     options,
   );

@@ -1,4 +1,4 @@
-import { decimalOf, isWhole, plainText, withoutTrailingZeros } from '../values/digits.js';
+import { addedZeros, decimalOf, isWhole, plainText, withoutTrailingZeros } from '../values/digits.js';
 import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { INTEGER_INPUT, INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
@@ -16,6 +16,7 @@ export function bigintNode({ bson }: Scope): TypeNode {
       // Whoever made this double has already rounded it.
       if (typeof number === 'number' && !Number.isSafeInteger(number))
         return lossOf(number, 'JSON number', decoder);
+      decoder.expand(addedZeros(decimal));
       const digits = plainText(withoutTrailingZeros(decimal), decoder.settings.limits.maxNumberLength);
       return digits === undefined ? tooLong(decoder) : BigInt(digits);
     },

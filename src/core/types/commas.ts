@@ -20,7 +20,7 @@ export function splitAtCommas(text: string): string[] {
 export function splitterFor(item: TypeNode): Splitter | undefined {
   if (!splitsAtCommas(item)) return undefined;
   let parts: TypeNode[] | undefined;
-  return (text, isRepeated) => {
+  const split: Splitter = (text, isRepeated) => {
     if (!text.includes(',')) return [text];
     parts ??= reachable(item).filter((part) => part.children === undefined);
     const isWhole = (part: TypeNode): boolean => {
@@ -28,8 +28,12 @@ export function splitterFor(item: TypeNode): Splitter | undefined {
       if ((part.kind !== 'decimal' && part.kind !== 'number') || !ONE_NUMBER.test(text)) return false;
       // Nobody pads the items of a list with zeros, as in 1,000, and a form that repeats its key has no need of commas.
       if (part.name === 'Int') return /^[+-]?\d{1,3}(?:,\d{3})+$/.test(text) && /^[^0].*,0/.test(text);
-      return part.kind === 'decimal' || isRepeated || /^[^0].*,0\d/.test(text);
+      return part.kind === 'decimal' || isRepeated || text.includes('.') || /^[^0].*,0\d/.test(text);
     };
-    return parts.some(isWhole) ? [text] : splitAtCommas(text);
+    if (parts.some(isWhole)) return [text];
+    // Where a comma and a space separate items, a comma alone may well be part of one.
+    const pieces = text.split(/,\s+/);
+    return pieces.length > 1 ? pieces.flatMap((piece) => split(piece.trim(), true)) : splitAtCommas(text);
   };
+  return split;
 }

@@ -1,4 +1,4 @@
-import { decimalOf, parseDecimal, plainText } from '../values/digits.js';
+import { addedZeros, decimalOf, parseDecimal, plainText } from '../values/digits.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import {
@@ -26,6 +26,7 @@ export const decimal: Type<string> = defineType(({ bson, coerce }) => ({
       return lossOf(number, 'JSON number', decoder);
     }
     const parsed = decimalOf(number);
+    decoder.expand(addedZeros(parsed));
     return plainText(parsed, decoder.settings.limits.maxNumberLength) ?? tooLong(decoder);
   },
   encode(value, encoder) {

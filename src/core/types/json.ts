@@ -5,9 +5,14 @@ import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { mapEntries } from '../walk/map-entries.js';
+import { nesting } from '../walk/nesting.js';
 import type { TypeNode } from './node.js';
 import { lossOf, storedNumber } from './numeric.js';
 import { defineType, type Type } from './type.js';
+
+/** A recursive codec would copy the rest of its input at each level. Calls nested deeper than this share one copy. */
+const LEVELS_COPIED = 4;
+const copies = new WeakSet<object>();
 
 /**
  * Any JSON value, copied.
@@ -22,9 +27,12 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
       : walk.wrongType('JSON value', value);
   const decodeParts = (value: unknown, decoder: Decoder): unknown => {
     decoder.descend();
-    if (!isList(value)) return mapEntries(value as Dictionary, (each, key) => decoder.at(key, node, each));
-    const list = Array.from(value, (item, index) => decoder.at(index, node, item));
-    return list.includes(FAIL) ? FAIL : list;
+    const copy = isList(value)
+      ? Array.from(value, (item, index) => decoder.at(index, node, item))
+      : mapEntries(value as Dictionary, (each, key) => decoder.at(key, node, each));
+    if (copy === FAIL || (isList(copy) && copy.includes(FAIL))) return FAIL;
+    if (nesting.depth >= LEVELS_COPIED && !keepsOthers) copies.add(copy as object);
+    return copy;
   };
   const encodeParts = (value: unknown, encoder: Encoder): unknown =>
     isList(value)
@@ -38,7 +46,10 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
     members: (step) => [{ keys: [step], node }],
     decode(value, decoder) {
       if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value;
-      if (isList(value) || isPlainObject(value)) return decoder.visit(node, value, decodeParts);
+      if (isList(value) || isPlainObject(value))
+        return nesting.depth > LEVELS_COPIED && !exact && copies.has(value)
+          ? value
+          : decoder.visit(node, value, decodeParts);
       const number = keepsOthers && !isRawNumber(value) ? undefined : storedNumber(value);
       if (number === undefined) return foreign(value, decoder);
       if (typeof number === 'number') return number;

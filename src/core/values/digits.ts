@@ -41,6 +41,11 @@ export function isWhole(decimal: Decimal): boolean {
   return withoutTrailingZeros(decimal).exponent >= 0;
 }
 
+/** How many zeros stand between the digits and the point. */
+export function addedZeros({ digits, exponent }: Decimal): number {
+  return Math.max(exponent, -exponent - digits.length);
+}
+
 /** The decimal without an exponent, keeping its scale; undefined if that takes over `maxLength` characters. */
 export function plainText({ negative, digits, exponent }: Decimal, maxLength: number): string | undefined {
   if (Math.abs(exponent) > maxLength) return undefined;

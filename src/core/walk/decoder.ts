@@ -10,7 +10,7 @@ export interface Decodable {
   decode(value: unknown, decoder: Decoder): unknown;
 }
 
-/** The items in one value of a form. `isRepeated` says that its key came more than once. */
+/** The items in one value of a form. `isRepeated` says that its key came more than once, or as a list. */
 export type Splitter = (text: string, isRepeated: boolean) => string[];
 
 const INDEX = /^(?:0|[1-9]\d{0,14})$/;
@@ -92,7 +92,7 @@ export class Decoder extends Walk {
         const given = isList(value) ? value : [value];
         list = split
           ? given.flatMap((item) =>
-              typeof item === 'string' && !item.startsWith('{') ? split(item, given.length > 1) : [item],
+              typeof item === 'string' && !item.startsWith('{') ? split(item, given === value) : [item],
             )
           : given;
       }

@@ -19,6 +19,9 @@ import type { Pending } from './run-pending.js';
 /** Unwinds the walk when there is no point in going on. Made once: a stack trace is of no use here. */
 const STOP = new Error('The walk was stopped.');
 const LONGEST_THROWN_MESSAGE = 200;
+const FREE_ZEROS = 40;
+/** The exponents of one input may add as many zeros as this many of the longest numbers have. */
+const LONGEST_NUMBERS = 1000;
 
 /** What reading and writing share: the current place in the data, and the faults found so far. */
 export class Walk {
@@ -41,6 +44,7 @@ export class Walk {
   /** How many unions around the current place are saying why they failed, and those that have. */
   private explaining: number = 0;
   private explained: { readonly union: object; readonly place: Place | undefined }[] | undefined = undefined;
+  private zeros: number = 0;
   private recentPlaces: Place[] | undefined = undefined;
 
   /** @param depth - How deep the starting value lies, when generated code hands over part of its input. */
@@ -185,6 +189,23 @@ export class Walk {
     const limit = this.settings.limits.maxDepth;
     if (this.path.length + this.depth < limit) return;
     this.fatal = this.tooDeep(limit);
+    throw STOP;
+  }
+
+  /**
+   * To be called before an exponent is written out, since `1e999` takes 1000 characters. A part that generated code has
+   * handed over cannot know what the other parts took, so it leaves that to the whole walk.
+   */
+  expand(zeros: number): void {
+    const { storage, limits } = this.settings;
+    if (zeros <= FREE_ZEROS || zeros > limits.maxNumberLength || storage) return;
+    const limit = limits.maxNumberLength * LONGEST_NUMBERS;
+    if (this.depth === 0 && (this.zeros += zeros) <= limit) return;
+    this.fatal = {
+      code: 'limit',
+      path: this.path.slice(),
+      params: { setting: 'maxNumberLength', limit, inAll: true },
+    };
     throw STOP;
   }
 

@@ -170,3 +170,38 @@ describe('thousands of names', () => {
     ).toEqual({ a: 1 });
   });
 });
+
+describe('numbers that are longer when they are written out', () => {
+  const many = (count: number, number: string) => `[${Array(count).fill(number).join()}]`;
+
+  it.each([
+    ['decimal', t.decimal, '1e-900'],
+    ['bigint', BigInt, '1e900'],
+    ['fallback', t.fallback(BigInt, 0n), '1e900'],
+  ])('share one allowance as a %s', (_, type: any, number) => {
+    expect(parse([type], many(1000, number))).toHaveLength(1000);
+    expect(issuesOf(tryParse([type], many(2000, number))).map(({ message }) => message)).toEqual([
+      'makes the numbers with exponents longer than 1000000 characters in all (limits.maxNumberLength)',
+    ]);
+  });
+
+  it('do not count where the exponent is an everyday one', () => {
+    expect(parse([BigInt], many(60_000, '1e18'))).toHaveLength(60_000);
+  });
+});
+
+it('shares one copy of the input among the deeper calls of a recursive codec', () => {
+  const seen = new Set<unknown>();
+  const last = (value: any): unknown => (value.next ? last(value.next) : value);
+  const decode = (value: any) => (seen.add(last(value)), deserialize(Link, value));
+  const Link: any = model({ next: [Field(t.codec(t.json, { decode, encode: () => null })), Optional()] });
+  const input = nest(50, {});
+  deserialize(Link, input);
+  expect([seen.size < 10, seen.has(last(input))]).toEqual([true, false]);
+});
+
+it('counts an issue that lists thousands of values for several, and still finds the nearest', () => {
+  const values = Array.from({ length: 5000 }, (_, index) => `city-${index * 7919}`);
+  const issues = issuesOf(tryDeserialize([t.enum(values)], Array(500).fill('ctiy-791900')));
+  expect([issues.length, issues[0]!.params]).toMatchObject([11, { suggestion: 'city-791900' }]);
+});

@@ -163,3 +163,19 @@ describe('@Url', () => {
     ]);
   });
 });
+
+it.each(['a=12,50, 13,20', 'a=1.234,50', 'a=1,234.50', 'a[]=12,50'])(
+  'does not split %s into more numbers than were meant',
+  (query) => {
+    expect(issuesOf(read([Field([Number])], query))[0]!.params).toMatchObject({
+      reason: 'ambiguous_separator',
+    });
+  },
+);
+
+it('says that a URL needs escapes, where that is all that it lacks', () => {
+  const reasons = ['https://example.com/café crème', 'café'].map(
+    (a) => (issuesOf(tryDeserialize(model({ a: [Field(String), Url()] }), { a }))[0]!.params as any).reason,
+  );
+  expect(reasons).toEqual(['unescaped_text', undefined]);
+});

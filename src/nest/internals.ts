@@ -144,6 +144,13 @@ export function globalsOf(config: unknown, kind: 'Pipes' | 'Interceptors' | 'Fil
   ];
 }
 
+/** The class of the items of a `ParseArrayPipe`, if it was given one. */
+export function itemsOf(pipe: unknown): unknown {
+  return typeof pipe === 'object'
+    ? (memberOf(pipe, 'options') as { items?: unknown } | undefined)?.items
+    : undefined;
+}
+
 export interface ValidationSettings {
   readonly expectedType: unknown;
   readonly readsCustom: boolean;
@@ -162,11 +169,20 @@ export function validationSettings(pipe: object): ValidationSettings {
   };
 }
 
+/** What a key must be made of to tell users apart. Many a `trackBy` only leaves some routes out. */
+const OF_THE_USER = /user|role|view|auth|session|header|cookie|token|tenant|scope|permission|account/i;
+
 /** Whether a cache keeps one answer for everyone who asks, as `CacheInterceptor` does until its key is changed. */
 export function sharesAnswers(cache: Class, handler: object): boolean {
-  const keyedBy = lineageOf(cache).find(({ prototype }) => Object.hasOwn(prototype as object, 'trackBy'));
-  const isKeyedByUser = typeof Reflect.getMetadata(NEST.cacheKey, handler) === 'function';
-  return !isKeyedByUser && (keyedBy === undefined || keyedBy.name === 'CacheInterceptor');
+  const lineage = lineageOf(cache);
+  const own = lineage.slice(
+    0,
+    lineage.findIndex(({ name }) => name === 'CacheInterceptor'),
+  );
+  const keyers = own.some(({ prototype }) => Object.hasOwn(prototype as object, 'trackBy')) ? own : [];
+  const key: unknown = Reflect.getMetadata(NEST.cacheKey, handler);
+  const withoutPaths = (code: unknown): string => String(code).replace(/(["'`])\/[^"'`$]*\1/g, '');
+  return ![key, ...keyers].some((code) => typeof code === 'function' && OF_THE_USER.test(withoutPaths(code)));
 }
 
 /** Whether an interceptor is one of Nest's for uploads, which have made-up names and leave results alone. */
@@ -237,6 +253,8 @@ export interface GraphqlDeclaration {
   readonly target: Class;
   readonly name?: string;
   readonly methodName?: string;
+  /** For a resolver: the type that it gives. */
+  readonly typeFn?: () => unknown;
   /** `'external'` for a `@ResolveField`, and absent for a query, a mutation or a subscription. */
   readonly kind?: string;
   readonly properties?: readonly GraphqlMember[];

@@ -19,8 +19,15 @@ export interface Visit {
   readonly isForwarded: boolean;
   /** What was last written next to the handler, which needs no second look. */
   written?: unknown;
-  /** For each argument that was left to its own pipes, the check of what they give. */
-  deferred?: Map<Argument, (value: unknown) => unknown>;
+  /** The arguments that are with their own pipes, as we could not read them. */
+  deferred?: Map<Argument, Deferred>;
+}
+
+export interface Deferred {
+  /** Checks what the pipes give. */
+  check(value: unknown): unknown;
+  /** Throws the exception for the value as it came. */
+  refuse(): unknown;
 }
 
 /** How an interceptor on a route finds the visit that the global one began. */

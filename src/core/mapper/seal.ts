@@ -7,7 +7,7 @@ import { cached, processWide } from '../values/cache.js';
 import { peek } from '../values/keys.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { Call } from './call.js';
-import { serialize } from './write.js';
+import { serializeWhatIsThere } from './write.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 const MASK = Object.freeze({ [INSPECT]: (): string => '[hidden]' });
@@ -78,7 +78,7 @@ export function seal(call: Call): () => void {
       'Sealed models are written by the rules of the API. Remove the option "storage".',
     );
   const viewless = call.with({ view: [] });
-  const own = { write: (instance: object) => serialize(viewless, instance, undefined) };
+  const own = { write: (instance: object) => serializeWhatIsThere(viewless, instance) };
   if (state.seals.push(own) === 1) {
     const stop = watchModelClasses(addHooks);
     state.release = () => {
@@ -95,7 +95,7 @@ export function seal(call: Call): () => void {
 
 /**
  * Gives every model, present and future, a `toJSON` that writes it with these options and no view, and makes
- * `console.log` mask its write-only values. A class's own `toJSON` is kept. To store a sealed instance as JSON, use a
+ * `console.log` mask its write-only and ignored values. A class's own `toJSON` is kept. To store a sealed instance as JSON, use a
  * storage mapper: `JSON.stringify` now leaves hidden fields out.
  *
  * @returns A function that undoes it.

@@ -22,9 +22,16 @@ function evidentEntry(call: Call, value: unknown): Entry | undefined {
 
 type Form = 'encode' | 'text';
 
-function encodePlainly(call: Call, entry: Entry | undefined, value: unknown, awaiting?: Awaiting): Walked {
+function encodePlainly(
+  call: Call,
+  entry: Entry | undefined,
+  value: unknown,
+  awaiting?: Awaiting,
+  mayLack: boolean = false,
+): Walked {
   const walk = new Encoder(call.settings);
   walk.awaiting = awaiting;
+  if (mayLack) walk.mayLack = () => true;
   walk.guard(entry?.secrets, value);
   return {
     walk,
@@ -72,6 +79,13 @@ export function declaredEntry(call: Call, options: { readonly as?: unknown } | u
 
 export function serialize(call: Call, value: unknown, declared: Entry | undefined): unknown {
   return write(call, 'encode', value, declared);
+}
+
+/** Leaves out the required fields that are absent, as a request's read-only id is. For logs and errors, which must not fail in their turn. */
+export function serializeWhatIsThere(call: Call, value: unknown): unknown {
+  const entry = evidentEntry(call, value);
+  const fast = encodeFast(call, 'encode', value, entry);
+  return fast === FAIL ? inForm('encode', encodePlainly(call, entry, value, undefined, true)) : fast;
 }
 
 export function stringify(call: Call, value: unknown, declared: Entry | undefined): string {

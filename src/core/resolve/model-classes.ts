@@ -11,10 +11,13 @@ export function watchModelClasses(watcher: (type: Class) => void): () => void {
   };
 }
 
-/** The properties whose values may not be shown: the write-only ones, and a source, which may hold any of them. */
+/** The properties whose values may not be shown: the write-only and the ignored ones, and a source, which may hold any of them. */
 export function secretPropertiesOf(type: Class): string[] {
   return [...fieldRecordsOf(type)]
-    .filter(([, { writeOnly, source }]) => writeOnly.length + source.length > 0)
+    .filter(
+      ([, { writeOnly, source, ignore }]) =>
+        writeOnly.length + source.length > 0 || ignore.some(({ scope }) => scope?.includes('json') ?? true),
+    )
     .map(([property]) => property);
 }
 

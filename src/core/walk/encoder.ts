@@ -25,7 +25,7 @@ export class Encoder extends Walk {
   runsChecks: boolean = true;
   /** The value that a tagged type last picked a case for. */
   chosenCase: unknown = undefined;
-  /** Set where the result only serves to build an update: it says which required fields may be absent. */
+  /** Set where the result need not be whole, as for an update or a log: it says which required fields may be absent. */
   mayLack: ((field: { readonly isGuarded: boolean; readonly isUnseen?: boolean }) => boolean) | undefined =
     undefined;
   private time: Date | undefined = undefined;

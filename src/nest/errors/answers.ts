@@ -39,6 +39,9 @@ export async function answerTo(
   options: StrictJsonPipeOptions,
   write: (body: unknown) => unknown,
 ): Promise<unknown> {
+  // An argument's own pipe has tripped over a value of the wrong type.
+  if (isKind(error, 'TypeError'))
+    for (const deferred of visit.deferred?.values() ?? []) await deferred.refuse();
   if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
     if (typeof error === 'object' && error !== null && isKind(error, ...WITH_BODIES))
       await writeBodyOf(error, write);
@@ -48,8 +51,8 @@ export async function answerTo(
   if (app === undefined || hasOwnFilter(error, visit, app)) return error;
   const kind = kindOfCall(visit);
   if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);
-  // These two send the message of any error. Everywhere else, Nest logs it and sends none.
-  if (kind !== 'graphql' && !visit.facts.isEventStream) return error;
+  // These two send the message of any error, and so may a catch-all filter. Otherwise Nest logs it and sends none.
+  if (kind !== 'graphql' && !visit.facts.isEventStream && !(options.sealed && kind === 'http')) return error;
   Logger.error(`${visit.facts.route.name} failed: ${error.message}`, error.stack, 'StrictJson');
-  return new InternalServerErrorException();
+  return new InternalServerErrorException(undefined, { cause: error, description: 'Internal Server Error' });
 }

@@ -10,7 +10,7 @@ import { asIncoming } from '../bridge-link.js';
 import { exceptionFor } from '../errors/exceptions.js';
 import { transportOf } from '../internals.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
-import { currentVisit, type Visit } from '../visit.js';
+import { currentVisit, type Deferred, type Visit } from '../visit.js';
 import { argumentFor, hasConverter, type Argument } from './argument.js';
 import { warnIfEmptied } from './gaps.js';
 import { readDeclared, readGiven } from './read-value.js';
@@ -71,11 +71,13 @@ export class ArgumentReader {
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
     const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');
     if (!result.ok && visit && isSingle && argument.hasLastCheck && hasConverter(argument)) {
-      (visit.deferred ??= new Map()).set(argument, async (converted: unknown) =>
-        isModel(reading.type) && converted instanceof reading.type
-          ? converted
-          : this.finish(await readGiven(reading, converted, visit.context), reading),
-      );
+      (visit.deferred ??= new Map<Argument, Deferred>()).set(argument, {
+        check: async (converted) =>
+          isModel(reading.type) && converted instanceof reading.type
+            ? converted
+            : this.finish(await readGiven(reading, converted, visit.context), reading),
+        refuse: () => currentVisit.run(visit, () => this.finish(result, reading)),
+      });
       return value;
     }
     // A string is only checked, so the fallback may still trim it or the like.

@@ -117,8 +117,9 @@ const lastCheck: PipeTransform = markAsOwn({
   transform(value: unknown, metadata: ArgumentMetadata) {
     const visit = currentVisit.getStore();
     const argument = visit?.deferred && argumentFor(visit.facts.arguments, metadata);
-    const check = argument && visit.deferred?.get(argument);
-    return check ? check(value) : value;
+    const deferred = argument && visit.deferred?.get(argument);
+    if (argument) visit.deferred?.delete(argument);
+    return deferred ? deferred.check(value) : value;
   },
 });
 

@@ -6,9 +6,9 @@ import {
 } from '../../core/resolve/foreign-decorators.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { isKind, isOwn } from '../enhancers.js';
-import { validationSettings, type Source } from '../internals.js';
+import { itemsOf, validationSettings, type Source } from '../internals.js';
 import type { Argument } from './argument.js';
-import { modelWithin } from './graphql-types.js';
+import { modelBehind, modelWithin } from './graphql-types.js';
 import { isDtoClass } from './reflected-types.js';
 
 const NOUNS: Partial<Record<Source, readonly [whole: string, one: string]>> = {
@@ -29,7 +29,7 @@ const WHOLE_FIXES: Partial<Record<Source, string>> = {
 };
 
 const ONE_FIXES: Partial<Record<Source, string>> = {
-  header: 'Declare it as a string, or read a model with @HeaderParams()',
+  header: 'Declare it as `string` alone, since a union is erased, or read a model with @HeaderParams()',
   host: 'Declare it as a string',
 };
 
@@ -38,6 +38,8 @@ function checks(pipe: unknown, argument: Argument, isNear: boolean): boolean {
   const { metatype, schema, source } = argument;
   if (isOwn(pipe) || isKind(pipe, 'DefaultValuePipe')) return false;
   if (isKind(pipe, 'StandardSchemaValidationPipe')) return schema !== undefined;
+  // It runs class-validator on its items, which finds no rules on a model.
+  if (isKind(pipe, 'ParseArrayPipe') && isModel(itemsOf(pipe))) return false;
   if (!isKind(pipe, 'ValidationPipe')) return isNear || schema !== undefined || isDtoClass(metatype);
   const settings = typeof pipe === 'object' && pipe !== null ? validationSettings(pipe) : undefined;
   const type = settings?.expectedType ?? metatype;
@@ -64,6 +66,12 @@ function graphqlGap({ key, metatype, graphqlType }: Argument): string | undefine
   const argument = key === undefined ? 'the arguments' : `the argument "${key}"`;
   if (graphqlType === undefined)
     return metatype === Array ? gapMessage(argument, 'Give it new ParseAsPipe([Dto])') : undefined;
+  const emptied = modelBehind(graphqlType.named);
+  if (emptied)
+    return gapMessage(
+      `the rules of ${emptied.name} in ${argument}`,
+      "Nest's PartialType and its kin drop them, so declare the fields on an input type of their own",
+    );
   const model = modelWithin(graphqlType.named);
   return (
     model &&

@@ -1,3 +1,4 @@
+import { extendsMappedType } from '../../core/resolve/foreign-decorators.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { nullable } from '../../core/types/nullable.js';
 import type { TypeLike } from '../../core/types/type.js';
@@ -49,4 +50,21 @@ export function modelWithin(type: unknown): Class | undefined {
       for (const member of graphqlMembersOf(each, 'inputs')) types.add(member.typeFn());
   }
   return undefined;
+}
+
+/** The model that an input type was most likely made from with `PartialType` or its kin: the only class that has all its inherited fields. */
+export function modelBehind(type: unknown): Class | undefined {
+  const mapped = typeof type === 'function' ? lineageOf(type).findLast(extendsMappedType) : undefined;
+  const names = mapped ? graphqlMembersOf(mapped, 'inputs').map(({ name }) => name) : [];
+  const sources = (['inputs', 'outputs'] as const).flatMap((kind) =>
+    graphqlDeclarations(kind)
+      .map(({ target }) => target)
+      .filter((target) => {
+        const own = graphqlMembersOf(target, kind).map(({ name }) => name);
+        return !extendsMappedType(target) && names.length > 0 && names.every((name) => own.includes(name));
+      })
+      .map((target) => ({ target, kind })),
+  );
+  const nearest = sources.filter(({ kind }) => kind === sources[0]?.kind).map(({ target }) => target);
+  return nearest.every(isModel) ? nearest[0] : undefined;
 }

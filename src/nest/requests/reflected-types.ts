@@ -45,7 +45,7 @@ export function whyUnreadable(metatype: unknown): string {
   }
   if (metatype === Array) return 'is a list, and the compiler does not say of what. Write @JsonBody([Dto]).';
   if (typeof metatype !== 'function' || isErased(metatype)) {
-    return 'has a type that the compiler erases: any, an interface, a union, Partial<Dto>, or a class imported with "import type". Use a plain import of a class, or name the type, as in @JsonBody(t.patch(Dto)).';
+    return 'has a type that the compiler erases: any, an interface, a union, Partial<Dto>, or a class imported with "import type". Use a plain import of a class, or name the type, as in @JsonBody(t.patch(Dto)). If any value is meant, mark the route @Unchecked().';
   }
   return `has the type ${metatype.name}, which ${extendsMappedType(metatype) ? MAPPED_TYPE_FAULT : 'has no strict-mapper fields. Add @Field to its properties.'}`;
 }

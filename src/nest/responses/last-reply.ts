@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import type { Call } from '../../core/mapper/call.js';
-import { serialize } from '../../core/mapper/write.js';
+import { serializeWhatIsThere } from '../../core/mapper/write.js';
 import { dropsPromise } from '../../core/values/shapes.js';
 import type { App } from '../app.js';
 import { wrapAdapter } from '../internals.js';
@@ -13,8 +13,8 @@ import { replaceModels } from './replace-models.js';
 export function watchReplies(adapter: object, app: App, call: Call): void {
   const write = (body: unknown): unknown =>
     replaceModels(body, {
-      call,
-      model: (instance) => serialize(call, instance, undefined),
+      call: () => call,
+      model: (instance) => serializeWhatIsThere(call, instance),
       bigint: String,
       document: () => undefined,
     });

@@ -3,8 +3,10 @@ import { serialize } from '../../core/mapper/write.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { guardedJson, type Rules } from '../../core/resolve/wrappers.js';
 import { setKey } from '../../core/values/keys.js';
+import { hasPrivateState } from '../../core/values/private-state.js';
 import { unwrapRelation } from '../../core/values/relations.js';
 import {
+  classOf,
   dropsPromise,
   isDate,
   isList,
@@ -19,7 +21,7 @@ import { isRawBody } from './streams.js';
 
 /** What becomes of the parts of a value that cannot be sent as they are. */
 export interface Replacer {
-  readonly call: Call;
+  call(): Call;
   /** May give a promise. */
   model(instance: object): unknown;
   bigint(value: bigint): unknown;
@@ -32,10 +34,12 @@ export function after(value: unknown, next: (value: unknown) => unknown): unknow
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
-const rulesOf = (call: Call): Rules => ({
-  view: call.settings.view,
-  nodeOf: (type) => soundNodeOf(type, call),
-  write: (instance) => serialize(call, instance, undefined),
+const rulesOf = (replacer: Replacer): Rules => ({
+  get view() {
+    return replacer.call().settings.view;
+  },
+  nodeOf: (type) => soundNodeOf(type, replacer.call()),
+  write: (instance) => serialize(replacer.call(), instance, undefined),
 });
 
 const NONE: ReadonlySet<object> = new Set();
@@ -48,6 +52,17 @@ function heeded(result: unknown): unknown {
 
 const hasMethod = <K extends string>(value: object, name: K): value is Record<K, () => unknown> =>
   typeof Reflect.get(value, name) === 'function';
+
+/** A copy has no private fields, so the getters and methods that it inherits run on the original. */
+function withMembersOf(original: object, copy: object): object {
+  return new Proxy(copy, {
+    get(target, key): unknown {
+      if (key === 'constructor' || Object.hasOwn(target, key)) return Reflect.get(target, key);
+      const member: unknown = Reflect.get(original, key);
+      return typeof member === 'function' ? member.bind(original) : member;
+    },
+  });
+}
 
 /** A MikroORM reference that was not loaded has a getter for each part of its key, and knows nothing else. */
 function keyOf(reference: object): Dictionary {
@@ -80,7 +95,8 @@ export function replaceModels(
     return visitAll(value, Object.values(value), (values) => {
       const copy = Object.create(Object.getPrototypeOf(value) as object | null) as Dictionary;
       for (const [index, key] of keys.entries()) setKey(copy, key, values[index]);
-      return copy;
+      const type = isPlainObject(value) ? undefined : classOf(value);
+      return type && hasPrivateState(type) ? withMembersOf(value, copy) : copy;
     });
   };
   const rebuild = (value: object): unknown => {
@@ -106,7 +122,7 @@ export function replaceModels(
     if (isDocument) replacer.document();
     const { json, holdsModels } = isDocument
       ? { json: value.toJSON(), holdsModels: false }
-      : guardedJson(value, rulesOf(replacer.call));
+      : guardedJson(value, rulesOf(replacer));
     if (json === value) return visitProperties(value);
     return after(visit(json), (written) => (written === json && !holdsModels ? value : written));
   };

@@ -1,7 +1,7 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
 import { InputError, MappingError, messageOf } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
-import { serializeMaybeAsync } from '../../core/mapper/write.js';
+import { serializeMaybeAsync, serializeWhatIsThere } from '../../core/mapper/write.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { classOf, isList, isObject, isPlainObject, isThenable } from '../../core/values/shapes.js';
 import { apps, type App } from '../app.js';
@@ -70,7 +70,15 @@ export class Responder {
    */
   async fail(error: unknown, visit: Visit): Promise<never> {
     throw await answerTo(error, visit, this.options, (body) =>
-      this.guarded(visit, () => this.writeModels(body, visit, this.call, false)),
+      this.guarded(visit, () =>
+        this.writeModels(
+          body,
+          visit,
+          () => this.call,
+          false,
+          (instance) => this.writeAttached(instance, visit),
+        ),
+      ),
     );
   }
 
@@ -91,11 +99,13 @@ export class Responder {
     if (facts.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
     const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
     if (!isStream && isRawBody(value)) return value;
-    const call = this.callIn(visit);
+    // The function that picks a view may need a user, whom a route that returns no model need not have.
+    let picked: Call | undefined;
+    const call = (): Call => (picked ??= this.callIn(visit));
     const writeAs = (each: unknown, type: Returned | undefined, isWhole: boolean): unknown =>
       this.guarded(visit, () =>
         type
-          ? this.writeDeclared(each, visit, call, type.type)
+          ? this.writeDeclared(each, visit, call(), type.type)
           : this.writeModels(each, visit, call, isWhole),
       );
     if (!isStream) return writeAs(value, returned, isHttp && !facts.isEventStream);
@@ -119,12 +129,19 @@ export class Responder {
   }
 
   /** @param isWhole - It is the whole body of an HTTP response. */
-  private writeModels(value: unknown, visit: Visit, call: Call, isWhole: boolean): unknown {
+  private writeModels(
+    value: unknown,
+    visit: Visit,
+    call: () => Call,
+    isWhole: boolean,
+    model: (instance: object) => unknown = (instance) =>
+      this.serialize(instance, visit, call(), classOf(instance)),
+  ): unknown {
     // An app's own outer interceptor may give bigints another form, so it sees them first.
     const late = isWhole && !this.isSealed ? this.app?.withBigints : undefined;
     return replaceModels(value, {
       call,
-      model: (instance) => this.serialize(instance, visit, call, classOf(instance)),
+      model,
       bigint: (number) => (late?.add(visit.context.getArgByIndex(1)) ? number : String(number)),
       document: () => {
         this.meetDocument(visit.facts);
@@ -132,8 +149,18 @@ export class Responder {
     });
   }
 
+  /** A model in an exception may be the very request that is refused, which has no id yet. */
+  private writeAttached(instance: object, visit: Visit): unknown {
+    try {
+      return this.serialize(instance, visit, this.call, classOf(instance));
+    } catch {
+      return serializeWhatIsThere(this.call, instance);
+    }
+  }
+
   private serialize(value: unknown, { facts }: Visit, call: Call, type: unknown): unknown {
     const entry = call.entry(type);
+    if (value === undefined && entry.node.takesNull) return undefined;
     const result = serializeMaybeAsync(call, value, entry);
     if (facts.route.transport !== 'grpc' && facts.route.transport !== 'graphql') return result;
     return after(result, (written) => (addPropertyKeys([entry.node], written), written));

@@ -1,5 +1,6 @@
 import type { NestInterceptor } from '@nestjs/common';
-import { tap } from 'rxjs';
+import { catchError, tap, throwError } from 'rxjs';
+import { InputError } from '../../core/issues/errors.js';
 import type { TypeLike } from '../../core/types/type.js';
 import { processWide } from '../../core/values/cache.js';
 import { bind, markAsOwn } from '../enhancers.js';
@@ -32,7 +33,13 @@ const projector: NestInterceptor = processWide('nest.projector.1', () =>
       // A sealed app leaves it on every route, and the same class may go on to serve one that is not sealed.
       if (facts.returns.length === 0 && !responder.isSealed) return next.handle();
       const written = mapResults(next.handle(), (value) => responder.project(value, visit));
-      return written.pipe(tap((value) => (visit.written = value)));
+      return written.pipe(
+        tap((value) => (visit.written = value)),
+        // The interceptors further out may take any error that is no HttpException for the server's.
+        catchError((error: unknown) =>
+          error instanceof InputError ? responder.fail(error, visit) : throwError(() => error),
+        ),
+      );
     },
   }),
 );

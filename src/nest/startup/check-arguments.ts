@@ -3,7 +3,7 @@ import { modelOf } from '../../core/models/object-node.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { hasBridge } from '../bridge-link.js';
 import { isKind } from '../enhancers.js';
-import { globalsOf, isFieldResolver, validationSettings } from '../internals.js';
+import { globalsOf, isFieldResolver, NEST, validationSettings } from '../internals.js';
 import { argumentsOf, type Argument } from '../requests/argument.js';
 import { gapMessage, isCheckedElsewhere, warnIfEmptied } from '../requests/gaps.js';
 import type { Reading } from '../requests/reading.js';
@@ -44,6 +44,16 @@ function isSpoiled(
   });
 }
 
+function isWildcardAsText(
+  { source, key, metatype, pipes, isExcused }: Argument,
+  { handler }: MountedRoute,
+): boolean {
+  const names = String(Reflect.getMetadata(NEST.path, handler)).match(/(?<=\*)[\w$]+/g) ?? ([] as string[]);
+  return (
+    source === 'param' && metatype === String && pipes.length === 0 && !isExcused && names.includes(key ?? '')
+  );
+}
+
 /** Reports the faulty arguments of a route, and those that nothing checks. */
 export function checkArguments(route: MountedRoute, inspection: Inspection): void {
   const { app, options, call, report } = inspection;
@@ -52,6 +62,11 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
     const { reading, gap } = report.attempt(route.name, () => treatmentOf(argument, call, options)) ?? {};
     const isOpen = gap !== undefined && !isCheckedElsewhere(argument, globals);
     if (isOpen && (options.sealed || !warnIfEmptied(argument.metatype))) report.risk(route.name, gap);
+    if (isWildcardAsText(argument, route))
+      report.risk(
+        route.name,
+        `Express gives the wildcard "${argument.key ?? ''}" as a list of its segments. Declare it as string[], with new ParseAsPipe([String]).`,
+      );
     if (reading === undefined) continue;
     if (reading.place === 'param' && reading.key === undefined)
       checkRouteParameters(reading, route, inspection);

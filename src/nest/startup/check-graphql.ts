@@ -1,5 +1,7 @@
 import { isVisible } from '../../core/models/model.js';
+import { modelClasses } from '../../core/resolve/model-classes.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
+import type { Class } from '../../core/values/shapes.js';
 import {
   graphqlDeclarations,
   graphqlHost,
@@ -10,6 +12,7 @@ import {
 } from '../internals.js';
 import { fieldsOf } from '../known-models.js';
 import { graphqlMembersOf } from '../requests/graphql-types.js';
+import { resultTypeOf, returnsOf, type Route } from '../routes.js';
 import type { Inspection } from './inspection.js';
 
 const HIDDEN =
@@ -46,8 +49,36 @@ function requireResolverMarks(providers: readonly unknown[]): void {
   }
 }
 
-/** Reports the fields that a model hides and its GraphQL object type shows. */
-export function checkGraphql({ routes, call, report }: Inspection, providers: readonly unknown[]): void {
+/** The models that a resolver with no `@Returns` is declared to return as this object type. */
+function modelsReturnedAs(type: Class, routes: readonly Route[]): Class[] {
+  return graphqlDeclarations('resolvers')
+    .flatMap(({ target, methodName, typeFn }) =>
+      routes.filter(({ owner, method }) => owner === target && method === methodName && typeFn?.() === type),
+    )
+    .filter((route) => returnsOf(route).length === 0)
+    .map(resultTypeOf)
+    .filter(isModel);
+}
+
+/**
+ * The properties that an object type may not show. Behind a promise the class of a result is not known, so for a type
+ * that is no model they include the write-only ones of each model that has all of the type's fields.
+ */
+function hiddenIn(type: Class, { routes, call }: Inspection): string[] {
+  const names = graphqlMembersOf(type, 'outputs').map(({ name }) => name);
+  const hidden = (isModel(type) ? [type] : modelsReturnedAs(type, routes))
+    .flatMap((model) => fieldsOf(model, call))
+    .filter((field) => !isVisible(field, []));
+  const twins = (isModel(type) || names.length < 2 ? [] : modelClasses())
+    .map((model) => fieldsOf(model, call))
+    .filter((fields) => names.every((name) => fields.some(({ property }) => property === name)))
+    .filter((fields) => fields.some(({ isWritten }) => isWritten));
+  return [...hidden, ...twins.flat().filter(({ isSecret }) => isSecret)].map(({ property }) => property);
+}
+
+/** Reports the fields that a model hides and a GraphQL object type shows. */
+export function checkGraphql(inspection: Inspection, providers: readonly unknown[]): void {
+  const { routes, report } = inspection;
   const host = graphqlHost(providers);
   if (host === undefined) return;
   requireResolverMarks(providers);
@@ -55,17 +86,11 @@ export function checkGraphql({ routes, call, report }: Inspection, providers: re
     .filter(({ handler }) => isFieldResolver(handler))
     .map(({ owner, handler, method }) => resolvedField(owner, handler, method));
   for (const { target: type, name = '' } of graphqlDeclarations('outputs')) {
-    if (!isModel(type)) continue;
-
-    const hidden = fieldsOf(type, call).filter((field) => !isVisible(field, []));
+    const hidden = hiddenIn(type, inspection);
     for (const member of graphqlMembersOf(type, 'outputs')) {
       const isGuarded =
         Boolean(member.middleware?.length) || resolved.includes(`${name}.${member.schemaName}`);
-      if (
-        isServed(host as SchemaHost, name, member.schemaName) &&
-        !isGuarded &&
-        hidden.some(({ property }) => property === member.name)
-      )
+      if (isServed(host as SchemaHost, name, member.schemaName) && !isGuarded && hidden.includes(member.name))
         report.risk(`${type.name}.${member.name}`, HIDDEN);
     }
   }

@@ -9,6 +9,7 @@ import { NEST } from '../internals.js';
 import { fieldsOf } from '../known-models.js';
 import { isDtoClass } from '../requests/reflected-types.js';
 import { resultTypeOf, returnsOf, type Route } from '../routes.js';
+import { checkNestedModels } from './check-nested-models.js';
 import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';
 
@@ -29,14 +30,16 @@ interface Mark {
   readonly isForInputOnly: boolean;
 }
 
-async function storedMarks(): Promise<Mark[]> {
-  let storage: object;
+async function loadStorage(): Promise<object> {
   try {
-    ({ defaultMetadataStorage: storage } = await import('class-transformer/cjs/storage.js'));
+    return (await import('class-transformer/cjs/storage.js')).defaultMetadataStorage;
   } catch {
     // It is optional, and where it is not installed no class has its decorators.
-    return [];
+    return {};
   }
+}
+
+function marksIn(storage: object): Mark[] {
   return (['Exclude', 'Expose', 'Transform'] as const).flatMap((decorator) => {
     const classes: unknown = Reflect.get(storage, `_${decorator.toLowerCase()}Metadatas`);
     return [...(isMap(classes) ? classes : [])].flatMap(([type, properties]) =>
@@ -88,10 +91,11 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
         ? lineageOf(result).includes(type) || (!isAnyLeft && !isModel(result))
         : !isAnyLeft;
     };
-    if (!bare.some(maySend)) continue;
+    const sender = bare.find(maySend);
+    if (sender === undefined) continue;
     report.risk(
       property === undefined ? type.name : `${type.name}.${property}`,
-      'has @Exclude, but no ClassSerializerInterceptor is left to honour it. Keep that interceptor, or make the class a model.',
+      `has @Exclude, but no ClassSerializerInterceptor is left to honour it. Keep that interceptor, make the class a model, or give @Returns to the routes that may send it, such as ${sender.name}.`,
     );
   }
 }
@@ -118,7 +122,9 @@ function checkSerializeOptions(route: Route, inspection: Inspection): void {
 }
 
 export async function checkLeftovers(inspection: Inspection): Promise<void> {
-  const marks = await storedMarks();
+  const storage = await loadStorage();
+  const marks = marksIn(storage);
+  checkNestedModels(storage, inspection);
   checkModels(marks, inspection);
   checkOldClasses(marks, inspection);
   for (const route of inspection.routes) checkSerializeOptions(route, inspection);

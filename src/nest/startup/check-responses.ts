@@ -1,7 +1,12 @@
+import { modelOf } from '../../core/models/object-node.js';
+import { modelClasses } from '../../core/resolve/model-classes.js';
+import { reachable } from '../../core/types/node.js';
 import { hasBridge } from '../bridge-link.js';
 import { enhancerClass, isKind, isOwn } from '../enhancers.js';
 import { globalsOf, listUnder, NEST, sharesAnswers, takesUploads, verbOf } from '../internals.js';
-import { bypassOf, resultTypeOf, returnsOf, sendsValue, statusOf, type Route } from '../routes.js';
+import { soundNodeOf } from '../known-models.js';
+import { bypassOf, resultTypeOf, RETURNS, returnsOf, sendsValue, statusOf, type Route } from '../routes.js';
+import { onlyHandsOn } from './hands-on.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 
 const NO_RETURNS =
@@ -27,18 +32,6 @@ export function mayAnswerWithObjects(route: Route): boolean {
   return route.transport !== 'graphql' && sendsValue(route) && !singles.includes(resultTypeOf(route));
 }
 
-/** Whether all that an interceptor does with `next` is `return next.handle()`. */
-function onlyHandsOn(interceptor: unknown): boolean {
-  const holder: unknown = typeof interceptor === 'function' ? interceptor.prototype : interceptor;
-  const source = String(Reflect.get(Object(holder), 'intercept'));
-  const [head, next] = /^[^(]*\(\s*\w+\s*,\s*(\w+)\s*\)/.exec(source) ?? [];
-  if (head === undefined || next === undefined) return false;
-  const rest = source
-    .slice(head.length)
-    .replace(new RegExp(`(?:return|^\\s*=>)\\s*${next}\\.handle\\(\\)\\s*(?:[;}]|$)`, 'g'), '');
-  return !new RegExp(`\\b(?:${next}|arguments)\\b`).test(rest);
-}
-
 function isHarmless(interceptor: unknown): boolean {
   if (isKind(interceptor, 'ClassSerializerInterceptor')) return hasBridge();
   return takesUploads(enhancerClass(interceptor)) || onlyHandsOn(interceptor);
@@ -49,6 +42,14 @@ const isCache = (interceptor: unknown): boolean => isKind(interceptor, 'CacheInt
 function nameOf(interceptor: unknown): string {
   const type = enhancerClass(interceptor);
   return type === Object ? 'an interceptor' : type.name;
+}
+
+function mayShowViews(route: Route, { call }: Inspection): boolean {
+  const declared = returnsOf(route).map(({ type }) => type);
+  return (declared.length > 0 ? declared : modelClasses())
+    .flatMap((type) => soundNodeOf(type, call) ?? [])
+    .flatMap(reachable)
+    .some((node) => node.name === 'Unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0));
 }
 
 function checkInterceptors(route: Route, inspection: Inspection): void {
@@ -70,10 +71,14 @@ function checkInterceptors(route: Route, inspection: Inspection): void {
   const caches = interceptorsOf(route, inspection).filter(
     (each) => isCache(each) && mayCache && !exposed.includes(each),
   );
-  if (isPicked && caches.some((cache) => sharesAnswers(enhancerClass(cache), handler))) {
+  if (
+    isPicked &&
+    mayShowViews(route, inspection) &&
+    caches.some((cache) => sharesAnswers(enhancerClass(cache), handler))
+  ) {
     report.risk(
       name,
-      'its view is picked for each request, but its cache gives one answer to everyone. Give it a fixed view, or a cache whose trackBy tells users apart.',
+      'its view is picked for each request, but its cache gives one answer to everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.',
     );
   }
 }
@@ -81,6 +86,8 @@ function checkInterceptors(route: Route, inspection: Inspection): void {
 function checkReturns(route: MountedRoute, { call, report }: Inspection): void {
   const returns = returnsOf(route);
   for (const { type } of returns) report.attempt(route.name, () => call.entry(type));
+  if (returns.length === 0 && Reflect.hasMetadata(RETURNS, route.home, route.method))
+    report.risk(route.name, 'overrides a method that has @Returns, which is not inherited. Repeat it here.');
   const usual = returns[0]?.status;
   if (
     usual !== undefined &&

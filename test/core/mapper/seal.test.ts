@@ -3,6 +3,7 @@ import {
   createMapper,
   deserialize,
   Field,
+  Ignore,
   Optional,
   sealModels,
   Source,
@@ -95,4 +96,16 @@ describe('sealModels', () => {
   it('refuses to write by the rules of storage', () => {
     expect(faults(() => sealModels({ storage: true }))[0]).toMatch('storage');
   });
+});
+
+it('writes an instance that lacks a required field, and masks what the API ignores', () => {
+  class Draft {
+    @Field() id!: string;
+    @Ignore() salt = 'pepper';
+    @Field(String) @Ignore({ in: 'mongo' }) note = 'hi';
+  }
+  const unseal = sealModels();
+  const shown = [JSON.stringify(new Draft()), inspect(new Draft())];
+  unseal();
+  expect(shown).toEqual(['{"note":"hi"}', expect.stringMatching(/salt: \[hidden\], note: 'hi'/)]);
 });

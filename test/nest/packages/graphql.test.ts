@@ -9,6 +9,7 @@ import {
   InputType,
   Int,
   ObjectType,
+  PartialType,
   Query,
   ResolveField,
   Resolver,
@@ -245,4 +246,35 @@ describe('what GraphQL would leak or leave unchecked', () => {
       expect.stringMatching(/^Account.balance: is hidden by its model/),
     ]);
   });
+});
+
+it("names an object type of its own that shows a model's hidden fields, and a PartialType of a model", async () => {
+  @ObjectType()
+  class Declared {
+    @Gql() email!: string;
+  }
+  @ObjectType()
+  class Twin {
+    @Gql() userName!: string;
+    @Gql() password!: string;
+  }
+  @InputType()
+  class TripChanges extends PartialType(TripInput) {}
+  @Resolver()
+  class Separate {
+    @Query(() => Declared) declared(): User {
+      return deserialize(User, row);
+    }
+    @Query(() => Twin) async twin() {
+      return deserialize(User, row);
+    }
+    @Query(() => String) change(@Args('changes') changes: TripChanges) {
+      return changes.tripName;
+    }
+  }
+  const { faults } = await startupOf({ imports: importsFor(true), providers: [Separate] });
+  expect(faults).toEqual([
+    expect.stringMatching(/^Separate.change: nothing checks the rules of TripInput/),
+    expect.stringMatching(/^Declared.email, Twin.password: is hidden/),
+  ]);
 });

@@ -1,0 +1,46 @@
+import { classValidatorRules } from '../../core/resolve/foreign-decorators.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
+import { lineageOf } from '../../core/values/lineage.js';
+import { isMap, isObject, type Class } from '../../core/values/shapes.js';
+import { hasBridge } from '../bridge-link.js';
+import { argumentsOf } from '../requests/argument.js';
+import { isDtoClass } from '../requests/reflected-types.js';
+import type { Inspection } from './inspection.js';
+
+/** The class that class-transformer's `@Type` gives a property. */
+function mappedType(storage: object, owner: Class, property: string): unknown {
+  const classes: unknown = Reflect.get(storage, '_typeMetadatas');
+  const metadata = lineageOf(owner)
+    .map((type) => (isMap(classes) ? classes.get(type) : undefined))
+    .map((properties) => (isMap(properties) ? properties.get(property) : undefined))
+    .find(isObject);
+  try {
+    return typeof metadata?.typeFunction === 'function' ? metadata.typeFunction.call(undefined) : undefined;
+  } catch {
+    // It picks the class by the value, which only a request has.
+    return undefined;
+  }
+}
+
+/** Reports the models inside the old DTOs of arguments. class-validator finds no rules on them. */
+export function checkNestedModels(storage: object, { routes, report }: Inspection): void {
+  const types = new Set(
+    routes
+      .flatMap(argumentsOf)
+      .filter(({ source, isExcused }) => !isExcused && (source === 'body' || source === 'query'))
+      .map(({ metatype }) => metatype),
+  );
+  for (const type of types) {
+    if (!isDtoClass(type) || isModel(type)) continue;
+    for (const { property } of classValidatorRules(type)) {
+      const mapped = mappedType(storage, type, property);
+      const inner: unknown = mapped ?? Reflect.getMetadata('design:type', type.prototype as object, property);
+      types.add(inner);
+      if (!isModel(inner) || (mapped && hasBridge())) continue;
+      report.risk(
+        `${type.name}.${property}`,
+        "is a model inside an old DTO, and nothing checks it. Give it @Type(() => Model), and import 'strict-mapper/class-transformer'.",
+      );
+    }
+  }
+}

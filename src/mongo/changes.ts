@@ -1,6 +1,6 @@
-import type { Model } from '../core/models/model.js';
+import { mainPath, type Model } from '../core/models/model.js';
 import type { Dictionary } from '../core/values/shapes.js';
-import { allOf } from './equality.js';
+import { withGuards, type Guard } from './guards.js';
 import { dotted, under } from './stored-path.js';
 import { keyedFields } from './structure.js';
 
@@ -26,7 +26,7 @@ export class Changes {
   private readonly operands: Map<string, readonly [UpdateOperator, unknown]> = new Map();
   /** Every path that leads to one in `operands`. */
   private readonly parents: Set<string> = new Set();
-  private readonly conditions: Map<string, unknown> = new Map();
+  private readonly guards: Guard[] = [];
   /** How many changes there are, and how many of them set a value. */
   size: number = 0;
   sets: number = 0;
@@ -52,8 +52,19 @@ export class Changes {
   }
 
   /** Says what the stored document must have for the update to leave it readable. */
-  require(path: readonly string[] | string, condition: Dictionary): void {
-    this.conditions.set(typeof path === 'string' ? path : dotted(path), condition);
+  require(path: readonly string[] | string, condition: unknown): void {
+    this.guards.push([typeof path === 'string' ? path : dotted(path), condition]);
+  }
+
+  /** Keeps a change that is meant for one case of a tagged type off the others. */
+  requireCase(models: readonly Model[], prefix: string): void {
+    const tags = models.flatMap(({ fields }) => fields.filter(({ tagNames }) => tagNames));
+    for (const path of new Set(tags.map((tag) => dotted(mainPath(tag))))) {
+      const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
+      const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
+      if (own.length === models.length)
+        this.require(under(prefix, path), names.length === 1 ? names[0] : { $in: names });
+    }
   }
 
   /** Keeps up the timestamps of an object that is being changed, unless the changes say what they are. */
@@ -88,7 +99,7 @@ export class Changes {
       ([operator, entries]) => entries.length > 0 || (operator === '$set' && this.size === 0),
     );
     return {
-      filter: allOf(filter, Object.fromEntries(this.conditions)),
+      filter: withGuards(filter, this.guards),
       update: Object.fromEntries(used.map(([operator, entries]) => [operator, Object.fromEntries(entries)])),
     };
   }

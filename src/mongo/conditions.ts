@@ -123,7 +123,15 @@ export class ConditionWriter {
       case '$nin':
         return this.several(key, '$nor', given);
       case '$all':
-        return this.several(key, '$and', given);
+        return isList(given) &&
+          given.length > 0 &&
+          given.every((each) => item && isOperators(item, each, encoder) && '$elemMatch' in each)
+          ? this.beside.push({
+              $and: encoder.items(given, given, () => ({
+                encode: (each) => new ConditionWriter(on, encoder, this.itemFilter).operators(each),
+              })),
+            })
+          : this.several(key, '$and', given);
       case '$exists':
         return typeof given === 'boolean' ? this.exists(given) : encoder.wrongType('boolean', given);
       case '$type':

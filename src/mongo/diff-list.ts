@@ -1,40 +1,16 @@
+import { mainPath } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
 import type { Settings } from '../core/options/settings.js';
 import { isContainer, type TypeNode } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
-import { getPath, mapValues } from '../core/values/keys.js';
+import { mapValues } from '../core/values/keys.js';
 import { isList, isPlainObject } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
 import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { UNKNOWN, versionsAt, type Differ, type Versions } from './diff.js';
-import { fingerprintOf, isSameStored, within } from './structure.js';
-
-/** For each item of `after`, the index in `before` of an equal item, or else of one with its `_id`, or -1. */
-function sourcesOf(before: readonly unknown[], after: readonly unknown[]): number[] {
-  const sources = after.map(() => -1);
-  const taken = new Set<number>();
-  const byId = (item: unknown): string | undefined =>
-    getPath(item, ['_id']) === undefined ? undefined : fingerprintOf(getPath(item, ['_id']));
-  for (const keyOf of [fingerprintOf, byId]) {
-    const [old, current] = [before.map(keyOf), after.map(keyOf)];
-    const take = (index: number, source: number | undefined): void => {
-      if (source !== undefined) taken.add((sources[index] = source));
-    };
-    // An item that equals the one that was in its place has not moved, unless others were taken out.
-    if (after.length >= before.length)
-      current.forEach((key, index) => {
-        if (key !== undefined && key === old[index] && sources[index] === -1 && !taken.has(index))
-          take(index, index);
-      });
-    const free = new Map<string | undefined, number[]>();
-    for (let index = old.length - 1; index >= 0; index--)
-      if (!taken.has(index)) cached(free, old[index], () => []).push(index);
-    current.forEach((key, index) => {
-      if (key !== undefined && sources[index] === -1) take(index, free.get(key)?.pop());
-    });
-  }
-  return sources;
-}
+import { sourcesOf } from './match-items.js';
+import { isAddressable } from './stored-path.js';
+import { isSameStored, keyedFields, layoutOf, within } from './structure.js';
 
 /**
  * Items that are objects may have more in storage than was read, so they are changed in place where none has moved.
@@ -46,14 +22,19 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
   const [before, after] = [place.before, place.after] as [unknown[], unknown[]];
   const stored = isList(place.stored) && place.stored.length === before.length ? place.stored : undefined;
   const list = { ...place, stored: stored ?? UNKNOWN };
-  const sources = sourcesOf(before, after);
+  const sources = sourcesOf(before, after, differ.identities);
   const mayHoldMore = within(item).some((each) => each.standsIn === true || isContainer(each.kind));
-  const hasIds = after.some((each) => getPath(each, ['_id']) !== undefined);
   const staysPut = (source: number, index: number): boolean =>
-    source === index || (source === -1 && (index >= before.length || !hasIds));
+    source === (index < before.length ? index : -1);
   if (mayHoldMore && before.length > 0 && after.length >= before.length && sources.every(staysPut)) {
     changes.require(place.keys, { $size: before.length });
-    for (const index of after.keys()) differ.value(item, versionsAt(list, [String(index)]));
+    for (const index of after.keys()) {
+      const each = versionsAt(list, [String(index)]);
+      if (index < before.length && !isSameStored(each.before, each.after))
+        requireSameItem(differ, item, each);
+      if (index < before.length) differ.value(item, each);
+      else changes.set(each.keys, differ.fresh(item, each));
+    }
     return;
   }
   const items = after.map((each, index) => {
@@ -70,8 +51,35 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
     if (!isCurrent) return isSameStored(old.before, each) ? each : differ.fresh(item, old);
     return isSameStored(old.before, each) ? old.stored : withUndeclared(differ.fresh(item, old), old);
   });
-  if (mayHoldMore && stored) changes.require(place.keys, { $eq: stored });
+  if (mayHoldMore && stored) differ.requireUnchanged(place.keys, stored);
   changes.set(place.keys, items);
+}
+
+/** Another writer may have put another item in this place. */
+function requireSameItem(
+  { changes, encoder }: Differ,
+  node: TypeNode,
+  { keys, before, stored }: Versions,
+): void {
+  const layout = layoutOf(node, before, encoder.settings);
+  const model = layout && modelOf(layout);
+  // Where what is stored is not known, only a required field is sure to be stored as it is written.
+  const sure = (model ? keyedFields(model) : [])
+    .filter(
+      (field) =>
+        !field.isOptional && field.paths.length === 1 && !within(field.node).some(({ standsIn }) => standsIn),
+    )
+    .map((field) => mainPath(field).join('.'));
+  const item = stored === UNKNOWN ? before : stored;
+  const scalars = Object.entries(isPlainObject(item) ? item : {}).filter(
+    ([key, value]) =>
+      isAddressable(key) &&
+      !isList(value) &&
+      !isPlainObject(value) &&
+      (stored !== UNKNOWN || sure.includes(key)),
+  );
+  const id = scalars.filter(([key]) => key === '_id');
+  for (const [key, value] of id.length > 0 ? id : scalars) changes.require([...keys, key], { $eq: value });
 }
 
 function rewritten(node: TypeNode, stored: unknown, settings: Settings): unknown {

@@ -11,10 +11,19 @@ import { isDate, isList, isObject, isPlainObject } from '../core/values/shapes.j
 import { Decoder } from '../core/walk/decoder.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
-import type { Changes } from './changes.js';
+import { IS_OBJECT, type Changes } from './changes.js';
 import { diffList } from './diff-list.js';
+import type { Identities } from './match-items.js';
 import { allowsStep, dotted, isAddressable } from './stored-path.js';
-import { isSameStored, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from './structure.js';
+import {
+  isDefault,
+  isSameStored,
+  itemOf,
+  keyedFields,
+  layoutOf,
+  mayBeStoredNull,
+  reads,
+} from './structure.js';
 import { documentModel, UpdateWriter } from './update.js';
 
 /** Stands for what is stored, where `before` was not read by this mapper. */
@@ -40,11 +49,21 @@ export function versionsAt({ keys, before, after, stored }: Versions, path: read
 
 const differs = ({ before, after }: Versions): boolean => !isSameStored(before, after);
 
+function hasKnownOrder(value: unknown): boolean {
+  if (isList(value)) return value.every(hasKnownOrder);
+  const keys = isPlainObject(value) ? Object.keys(value) : [];
+  return (
+    (keys.length < 2 || !/^\d+$/.test(keys[0] ?? '')) &&
+    keys.every((key) => hasKnownOrder(getPath(value, [key])))
+  );
+}
+
 /** Writes what differs between two encoded documents, at the deepest paths that are known to be stored. */
 export class Differ {
   constructor(
     readonly changes: Changes,
     readonly encoder: Encoder,
+    readonly identities: Identities,
   ) {}
 
   document(node: TypeNode, before: unknown, after: unknown, place: Versions): void {
@@ -58,6 +77,7 @@ export class Differ {
         isSynthetic === true || (shape?.stored.includes(property) ?? true);
       if (old === model) this.model(model, place, isDeclared);
       else this.otherCase(old, model, place);
+      this.changes.requireCase([old], '');
     } else {
       for (const key of this.changedKeys(place)) this.value(undefined, versionsAt(place, [key]));
     }
@@ -88,7 +108,7 @@ export class Differ {
   }
 
   /** @param node - Undefined where no type describes the place. */
-  value(node: TypeNode | undefined, place: Versions): void {
+  value(node: TypeNode | undefined, place: Versions, isRequired: boolean = false): void {
     const { before, after, stored, keys } = place;
     const { changes, encoder } = this;
     if (!differs(place)) return;
@@ -111,8 +131,13 @@ export class Differ {
       (isKnown ? !isPlainObject(stored) : layout === undefined)
     ) {
       changes.set(keys, this.fresh(node, place));
+      this.requireAbsent(place);
     } else if (model) {
+      const { sets } = changes;
       this.model(model, place);
+      // Had another writer taken the object away, or made it another case, a part of it would be all that is there.
+      if (changes.sets > sets && model.isCase) changes.requireCase([model], dotted(keys));
+      else if (changes.sets > sets && !isRequired) changes.require(keys, IS_OBJECT);
     } else if (this.changedKeys(place).every(isAddressable)) {
       const item = layout?.item ?? (layout && itemOf(layout));
       for (const key of this.changedKeys(place)) this.value(item, versionsAt(place, [key]));
@@ -122,7 +147,24 @@ export class Differ {
         this.storedOrFresh(layout?.item, versionsAt(place, [key])),
       ]);
       changes.set(keys, Object.fromEntries(entries));
+      if (isKnown) this.requireUnchanged(keys, stored);
     }
+  }
+
+  /** Asks that a list or an object is still as it was read. */
+  requireUnchanged(keys: readonly string[], stored: unknown): void {
+    // JavaScript lists keys such as '42' first, so the stored order of such an object's keys is not known.
+    const parts = hasKnownOrder(stored) ? [] : Object.entries(stored as object);
+    if (parts.length === 0) this.changes.require(keys, { $eq: stored });
+    else if (isList(stored)) this.changes.require(keys, { $size: stored.length });
+    for (const [key, part] of parts) if (isAddressable(key)) this.requireUnchanged([...keys, key], part);
+  }
+
+  /** A list or an object that seemed absent may have been left out by a projection, or been made by another writer. */
+  private requireAbsent({ keys, before, after, stored }: Versions): void {
+    if ((!isList(after) && !isPlainObject(after)) || (stored === UNKNOWN ? before : stored) !== undefined)
+      return;
+    this.changes.require(keys, this.encoder.settings.nulls === 'absent' ? null : { $exists: false });
   }
 
   /** What was stored, if the value is still what was read from that. */
@@ -187,7 +229,12 @@ export class Differ {
         (parts.every(({ stored }) => stored === undefined || stored === UNKNOWN) &&
           this.mayBeUnstored(field, owner, parent));
       const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
+      const { sets } = changes;
       for (const part of spread.fields) this.field(part, spread, parent, isUnstored, isRemoved);
+      const kept = parts.find(
+        (part) => !differs(part) && part.stored !== undefined && part.stored !== UNKNOWN,
+      );
+      if (field.isOptional && changes.sets > sets && kept) changes.require(kept.keys, { $exists: true });
       return;
     }
     const place = versionsAt(parent, path ?? []);
@@ -202,7 +249,7 @@ export class Differ {
     } else if (isInUnstored || (place.stored === UNKNOWN && this.mayBeUnstored(field, owner, parent))) {
       this.unstored(field, place);
     } else {
-      this.value(field.node, place);
+      this.value(field.node, place, !field.isOptional && !field.node.takesNull);
     }
     encoder.secret = secret;
   }
@@ -211,8 +258,10 @@ export class Differ {
   private mayBeUnstored(field: Field, owner: Model, parent: Versions): boolean {
     const absent = valueIfAbsent(field, owner);
     if (field.paths.length > 1 || absent === undefined) return field.paths.length > 1;
-    const encoded = this.encoder.attempt(() => field.node.encode(absent, this.encoder));
-    return field.spread !== undefined || isSameStored(encoded, getPath(parent.before, field.paths[0] ?? []));
+    return (
+      field.spread !== undefined ||
+      isDefault(getPath(parent.before, field.paths[0] ?? []), field, owner, this.encoder)
+    );
   }
 
   /** Writes every declared part, and leaves alone the undeclared ones that may be there. */

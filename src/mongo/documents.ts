@@ -10,10 +10,17 @@ import { shapeOf } from '../core/resolve/shape-of.js';
 import type { TypeNode } from '../core/types/node.js';
 import { storedUuid } from '../core/types/uuid.js';
 import { origins } from '../core/values/bson.js';
-import { getPath } from '../core/values/keys.js';
-import { bsonTypeOf, isList, isObject, isPlainObject, type Class } from '../core/values/shapes.js';
+import { getPath, mapValues } from '../core/values/keys.js';
+import {
+  bsonTypeOf,
+  isList,
+  isObject,
+  isPlainObject,
+  type Class,
+  type Dictionary,
+} from '../core/values/shapes.js';
 import { escapeControls, shorten } from '../core/values/text.js';
-import { fingerprintOf, isSameStored, layoutsOf } from './structure.js';
+import { fingerprintOf, isSameStored, keyedFields, layoutOf, layoutsOf, within } from './structure.js';
 
 const DOCUMENTS_NAMED = 10;
 
@@ -82,4 +89,26 @@ export function refuseCopy(call: Call, value: unknown): void {
         `mongo.serialize was given a plain object with the properties of ${type.name}, which stores them differently. Give it an instance, or name the type with { as: ${type.name} }. To store it as it is, use { as: t.unknown }.`,
       );
   }
+}
+
+/** A document as it is stored, where a `$lookup` or Mongoose has put other documents in place of their ids. */
+export function depopulated(node: TypeNode, value: unknown, settings: Settings): unknown {
+  if (
+    (!isList(value) && !isPlainObject(value) && !origins.has(value as object)) ||
+    !within(node).some(({ isReference }) => isReference)
+  )
+    return value;
+  const layout = layoutOf(node, value, settings) ?? node;
+  const inner = (part: TypeNode | undefined, each: unknown): unknown =>
+    part ? depopulated(part, each, settings) : each;
+  if (layout.isReference) return getPath(origins.get(value as object)?.document ?? value, ['_id']) ?? value;
+  if (isList(value)) return value.map((each, index) => inner(layout.members?.(String(index))[0]?.node, each));
+  const model = modelOf(layout);
+  const fields = model ? keyedFields(model) : [];
+  return mapValues(value as Dictionary, (each, key) =>
+    inner(
+      model ? fields.find(({ paths }) => paths.some((path) => path.join() === key))?.node : layout.item,
+      each,
+    ),
+  );
 }

@@ -1,41 +1,58 @@
-import { echoOf } from '../core/issues/received.js';
-import { valueIfAbsent } from '../core/models/instantiate.js';
-import type { Field, Model } from '../core/models/model.js';
+import { allPaths, type Field, type Model } from '../core/models/model.js';
+import { shapeOf } from '../core/resolve/shape-of.js';
 import { notAllowed } from '../core/types/enum.js';
 import { coreOf, isContainer, type Kind, type TypeNode } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
-import { mapValues } from '../core/values/keys.js';
-import { isList, isObject, isPlainObject, isSet, tagOf } from '../core/values/shapes.js';
+import { getPath, mapValues } from '../core/values/keys.js';
+import { isList, isObject, isPlainObject, tagOf } from '../core/values/shapes.js';
 import { Encoder } from '../core/walk/encoder.js';
-import { IS_OBJECT, UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
+import { FAIL } from '../core/walk/fail.js';
+import { ChangeGuards } from './change-guards.js';
+import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 import { ConditionWriter, itemCondition } from './conditions.js';
 import { translateFilter } from './filter.js';
 import { hasOperatorKeys, isOperators } from './operators.js';
-import { dotted, eachTarget, pathOfStop, under, type Stop, type Target } from './stored-path.js';
-import { itemOf, layoutsOf, mayHide, takesAnyKey } from './structure.js';
+import {
+  dotted,
+  eachTarget,
+  pathOfStop,
+  requireOwnKey,
+  under,
+  type Stop,
+  type Target,
+} from './stored-path.js';
+import { itemOf, layoutsOf, takesAnyKey } from './structure.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
-const isEmpty = (value: unknown): boolean =>
-  value === undefined ||
-  value === null ||
-  (isList(value) || isSet(value) ? [...value].length === 0 : /^0(?:\.0*)?$/.test(String(echoOf(value))));
+const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
+
+/** A key of a plain object that is no property of its model would be dropped without a word. */
+export function refuseUnknownKeys(encoder: Encoder): Encoder['onObject'] {
+  return (model, given) => {
+    const { type } = model as Model;
+    const shape = type && isPlainObject(given) ? shapeOf(type) : undefined;
+    const tags = (model as Model).fields
+      .filter(({ isSynthetic }) => isSynthetic)
+      .map(({ property }) => property);
+    const allowed = shape ? [...shape.stored, ...shape.computed, ...tags] : Object.keys(given);
+    for (const key of Object.keys(given)) if (!allowed.includes(key)) encoder.unknownKey([key], key, allowed);
+  };
+}
 
 /** Turns the server's own changes, by property paths, into an update. */
 export class Modifier {
-  /** The objects that the changes go into, each with the fields that they give it. */
-  private readonly entered: Map<
-    string,
-    { readonly stop: Stop; readonly model: Model; readonly given: Set<Field> }
-  > = new Map();
+  private readonly guards: ChangeGuards;
 
   constructor(
     private readonly root: TypeNode,
     private readonly changes: Changes,
     private readonly encoder: Encoder,
-  ) {}
+  ) {
+    this.guards = new ChangeGuards(changes, encoder);
+    encoder.onObject = refuseUnknownKeys(encoder);
+  }
 
   write(given: unknown): void {
-    const { encoder, changes } = this;
+    const { encoder } = this;
     if (!isPlainObject(given)) {
       encoder.wrongType('object', given);
       return;
@@ -56,19 +73,7 @@ export class Modifier {
       };
       encoder.at(name, { encode }, paths);
     }
-    for (const [path, { stop, model, given: fields }] of this.entered) {
-      const isWhole = model.fields.every(
-        (field) => fields.has(field) || (field.isOptional && !field.tagNames),
-      );
-      const isSure = stop.field
-        ? !stop.field.isOptional && !stop.node.takesNull
-        : stop.before === undefined || path.endsWith('$') || path.endsWith(']');
-      const isHidden = stop.field && stop.owner && mayHide(stop.field, stop.owner);
-      // A positional operator cannot stand in a filter.
-      if (fields.size > 0 && !isSure && (!isWhole || isHidden) && !path.includes('$') && !stop.isSpread)
-        changes.require(path, IS_OBJECT);
-      if (!stop.isSpread && (fields.size > 0 || path === '')) changes.stamp(model, path, encoder.now);
-    }
+    this.guards.finish();
   }
 
   private change(operator: UpdateOperator, target: Target, given: unknown): unknown {
@@ -77,23 +82,33 @@ export class Modifier {
     if (stops.some(({ crossesList }) => crossesList))
       return encoder.report('custom', {}, 'goes through a list; say which items, with an index, $ or $[]');
     if (operator !== '$setOnInsert' && path.split('.')[0] === '_id') return encoder.report('read_only', {});
-    if (changes.touches(path))
+    const { field } = stops.at(-1) as Stop;
+    if (field?.spread) return this.spread(operator, target, field, given);
+    if (changes.touches(path)) return encoder.report('custom', {}, CHANGED_TWICE);
+    if (this.guards.isTag(target) && operator !== '$setOnInsert' && !this.guards.keepsCase(target, given))
       return encoder.report(
         'custom',
         {},
-        'is changed twice: another change is at this path, inside it or around it',
+        'is a tag, and each case has other fields; set the whole object, or use diff',
       );
-    changes.add(operator, path, this.operand(operator, target, given));
-    for (const { before, owner, field } of stops) {
-      if (!before || !owner || !field) continue;
-      const entry = cached(
-        this.entered,
-        before.isSpread ? `${pathOfStop(before)} ${owner.name}` : pathOfStop(before),
-        () => ({ stop: before, model: owner, given: new Set<Field>() }),
-      );
-      // Taking something away makes no object.
-      if (operator !== '$unset' && operator !== '$pull') entry.given.add(field);
+    const operand = this.operand(operator, target, given);
+    changes.add(operator, path, operand);
+    this.guards.note(operator, target, given);
+    return undefined;
+  }
+
+  /** A flattened model is set or taken away key by key. */
+  private spread(operator: UpdateOperator, target: Target, field: Field, given: unknown): unknown {
+    const { encoder, changes } = this;
+    if (operator !== '$set' && operator !== '$unset') requireOwnKey(this.root, field.property, target.stops);
+    const parts = this.operand(operator, target, given);
+    for (const keys of parts === FAIL ? [] : allPaths(field)) {
+      const value = getPath(parts, keys);
+      const path = under(target.path, dotted(keys));
+      if (changes.touches(path)) encoder.report('custom', {}, CHANGED_TWICE);
+      changes.add(value === undefined ? '$unset' : '$set', path, value === undefined ? '' : value);
     }
+    this.guards.note(operator, target, given);
     return undefined;
   }
 
@@ -102,7 +117,6 @@ export class Modifier {
     const { node } = target;
     if (operator === '$set' || operator === '$setOnInsert') return node.encode(given, encoder);
     if (operator === '$unset') return this.unset(target, given);
-    this.requireStored(operator, target);
     const core = coreOf(node);
     const isOpen = takesAnyKey(node) && core.kind === 'unknown';
     if (operator === '$inc' || operator === '$min' || operator === '$max') {
@@ -145,17 +159,6 @@ export class Modifier {
     for (const alias of field?.paths.slice(1) ?? [])
       changes.add('$unset', under(before ? pathOfStop(before) : '', dotted(alias)), '');
     return '';
-  }
-
-  /** MongoDB starts from nothing where a key is absent, but a read would have started from the default or an alias. */
-  private requireStored(operator: UpdateOperator, { path, stops }: Target): void {
-    const { field, owner, before } = stops.at(-1) as Stop;
-    if (!field || !owner || path.includes('$')) return;
-    const absent = valueIfAbsent(field, owner);
-    if (operator === '$min' || operator === '$max' ? absent !== undefined : !isEmpty(absent))
-      this.changes.require(path, { $exists: true });
-    for (const alias of field.paths.slice(1))
-      this.changes.require([...(before?.keys ?? []), ...alias], { $exists: false });
   }
 
   /** An item that looks like `$each` is wrapped in one, so that it stays an item. */

@@ -2,7 +2,7 @@ import type { Whole } from '../core/types/patch.js';
 import type { JsonValue } from '../core/values/shapes.js';
 
 /** The items of a list or set, and anything else as it is. */
-export type ItemOf<T> = T extends Uint8Array
+export type ItemOf<T> = T extends Uint8Array | ReadonlyMap<unknown, unknown>
   ? T
   : T extends readonly (infer Item)[] | ReadonlySet<infer Item>
     ? Item
@@ -19,13 +19,13 @@ export type Routes<
     ? [string, JsonValue]
     : T extends Uint8Array
       ? never
-      : T extends readonly (infer Item)[] | ReadonlySet<infer Item>
-        ? | Step<Index, Item, Depth, Index>
-          | ('$' extends Index ? never : Routes<NonNullable<Item>, [...Depth, 0]>)
-        : T extends Whole
-          ? never
-          : T extends ReadonlyMap<unknown, infer Value>
-            ? Step<string, Value, Depth, Index>
+      : T extends ReadonlyMap<unknown, infer Value>
+        ? Step<string, Value, Depth, Index>
+        : T extends readonly (infer Item)[] | ReadonlySet<infer Item>
+          ? | Step<Index, Item, Depth, Index>
+            | ('$' extends Index ? never : Routes<NonNullable<Item>, [...Depth, 0]>)
+          : T extends Whole
+            ? never
             : {
                 [K in keyof T & string]-?: T[K] extends (...args: never) => unknown
                   ? never
@@ -35,7 +35,7 @@ export type Routes<
 /** The route of one key, and the routes that go on from it. */
 export type Step<Key extends string, Value, Depth extends unknown[], Index extends string> =
   | [Key, Value]
-  | (Routes<NonNullable<Value>, [...Depth, 0], Index> extends infer Next
+  | (Routes<unknown extends Value ? JsonValue : NonNullable<Value>, [...Depth, 0], Index> extends infer Next
       ? Next extends [infer Path extends string, infer Leaf]
         ? [`${Key}.${Path}`, Leaf]
         : never
@@ -56,7 +56,7 @@ export interface Operators<T> {
   $nin?: readonly (T | ItemOf<T>)[];
   $exists?: boolean;
   $type?: string | number | readonly (string | number)[];
-  $all?: readonly ItemOf<T>[];
+  $all?: readonly ItemOf<T>[] | readonly Pick<Operators<T>, '$elemMatch'>[];
   $size?: number;
   $elemMatch?: Operators<ItemOf<T>> | (ItemOf<T> extends Whole | null ? never : MongoFilter<ItemOf<T>>);
   $regex?: string | RegExp;
@@ -91,8 +91,8 @@ export type MongoSort<T> = { [Path in PropertyPath<T>]?: 1 | -1 | 'asc' | 'desc'
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the driver's own definition, which needs no driver to compile
 export type Document = Record<string, any>;
 
-/** The routes that an update can take: through a list only by an index, `$` or `$[]`. */
-export type UpdateRoutes<T> = Routes<T, [], `${number}` | '$' | '$[]'>;
+/** The routes that an update can take: through a list only by an index, `$`, `$[]` or `$[name]`. */
+export type UpdateRoutes<T> = Routes<T, [], `${number}` | '$' | `$[${string}]`>;
 
 /** Several items for `$push` or `$addToSet`. Only `$push` takes a position and a slice. */
 export interface Each<Item> {

@@ -10,7 +10,7 @@ import { oneOf, optionFaults, type OptionTests } from '../core/options/option-fa
 import type { Settings } from '../core/options/settings.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
 import type { TypeNode } from '../core/types/node.js';
-import { origins } from '../core/values/bson.js';
+import { forebears, origins } from '../core/values/bson.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
@@ -19,16 +19,17 @@ import { Walk } from '../core/walk/walk.js';
 import { apiCall, apiPath, causesOf, isClientFault, propertyPath } from './api-names.js';
 import { Changes } from './changes.js';
 import { Differ, UNKNOWN } from './diff.js';
-import { refuseCopy } from './documents.js';
+import { depopulated, refuseCopy } from './documents.js';
 import { duplicatesIn } from './duplicate-keys.js';
 import { buildFilter } from './filter.js';
 import { buildIndexes, type MongoIndex } from './indexes.js';
 import type { MongoMapper } from './mapper-types.js';
+import type { Identities } from './match-items.js';
 import { Modifier } from './modify.js';
 import { operandOf, staysValue } from './operators.js';
 import { PatchWriter } from './patch-writer.js';
 import { buildProjection, buildSort } from './selection.js';
-import { eachTarget, type Target } from './stored-path.js';
+import { eachTarget, requireOwnKey, type Target } from './stored-path.js';
 import { documentModel, UpdateWriter } from './update.js';
 import { buildValidator } from './validator.js';
 
@@ -78,7 +79,16 @@ export function helpersOf(call: Call): Helpers {
     query((encoder) => {
       if (typeof path !== 'string') return encoder.wrongType('string', path);
       let result: unknown = FAIL;
-      eachTarget(nodeOf(type), { [path]: value }, encoder, (found) => (result = step(found, encoder)), true);
+      eachTarget(
+        nodeOf(type),
+        { [path]: value },
+        encoder,
+        (found) => {
+          requireOwnKey(nodeOf(type), path, found.stops.slice(-1));
+          result = step(found, encoder);
+        },
+        true,
+      );
       return result;
     });
   const change = (
@@ -150,16 +160,23 @@ export function helpersOf(call: Call): Helpers {
       }),
     diff(type: unknown, given: unknown, before: unknown, after: unknown) {
       const node = nodeOf(type);
+      const identities: Identities = new WeakMap();
       // Either may come from a projection, and so lack what is required.
       const [old, current] = [before, after].map((instance): unknown =>
         run(querying, type, (encoder) => {
           encoder.mayLack = () => true;
+          encoder.onObject = (_, given, output) => identities.set(output, forebears.get(given) ?? given);
           return encoder.here(node, instance);
         }),
       );
       return change(settings, type, filter(type, given), (changes, encoder) => {
-        const place = { keys: [], before: old, after: current, stored: storedFor(before, settings, true) };
-        new Differ(changes, encoder).document(node, before, after, place);
+        const place = {
+          keys: [],
+          before: old,
+          after: current,
+          stored: depopulated(node, storedFor(before, settings, true), settings),
+        };
+        new Differ(changes, encoder, identities).document(node, before, after, place);
       });
     },
     modify: (type: unknown, given: unknown, modifications: unknown) =>

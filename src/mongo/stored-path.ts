@@ -1,9 +1,11 @@
 import { DefinitionError } from '../core/issues/errors.js';
 import { modelOf, type FieldMember } from '../core/models/object-node.js';
+import { keyNodeOf } from '../core/types/map.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { unionNode } from '../core/types/union.js';
 import type { Dictionary } from '../core/values/shapes.js';
 import { isWellFormed } from '../core/values/text.js';
+import { Decoder } from '../core/walk/decoder.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL, type Fail } from '../core/walk/fail.js';
 import { isListNode, layoutsOf } from './structure.js';
@@ -65,11 +67,24 @@ export interface Target {
   readonly stops: readonly Stop[];
 }
 
-const POSITIONAL = ['$', '$[]'];
+const POSITIONAL = /^\$(?:\[(?:[a-z][a-zA-Z\d]*)?\])?$/;
+
+/** A map's key as it is stored. One that its type refuses would leave the document unreadable. */
+function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): string | Fail {
+  const [layout, other] = ends.flatMap(({ node }) => layoutsOf(node));
+  const node = layout && !other ? keyNodeOf(layout) : undefined;
+  if (node === undefined) return step;
+  const decoder = new Decoder(encoder.settings);
+  decoder.path.push(...encoder.path);
+  const key = decoder.run(() => node.decode(step, decoder));
+  for (const finding of decoder.findings) encoder.add(finding);
+  const written = key === FAIL ? FAIL : node.encode(key, encoder);
+  return written === FAIL ? FAIL : String(written);
+}
 
 function stopsAfter(before: Stop, step: string, takesPositional: boolean): Stop[] {
   const isInList = layoutsOf(before.node).some(isListNode);
-  const isPositional = takesPositional && POSITIONAL.includes(step) && isInList;
+  const isPositional = takesPositional && POSITIONAL.test(step) && isInList;
   const isItem = isInList && (isPositional || /^\d+$/.test(step));
   return (before.node.members?.(isPositional ? '0' : step) ?? []).map((member) => ({
     ...member,
@@ -80,6 +95,11 @@ function stopsAfter(before: Stop, step: string, takesPositional: boolean): Stop[
   }));
 }
 
+export function requireOwnKey(root: TypeNode, path: string, ends: readonly Stop[]): void {
+  if (ends.some(({ isSpread }) => isSpread))
+    throw new DefinitionError(`${root.name}: ${path} has no stored key of its own. Name one of its parts.`);
+}
+
 export function pathOfStop({ keys, before, isItem }: Stop): string {
   const own = keys.slice(before?.keys.length ?? 0);
   return under(before ? pathOfStop(before) : '', isItem ? own.join('.') : dotted(own));
@@ -88,7 +108,7 @@ export function pathOfStop({ keys, before, isItem }: Stop): string {
 /**
  * The stored path and the type for a dotted path of property names. Reports at the current place if there is none.
  *
- * @param takesPositional - Whether `$` and `$[]` may stand for an index.
+ * @param takesPositional - It is the path of a change: `$`, `$[]` and `$[name]` may stand for an index, and it may end at a flattened model.
  */
 export function storedPath(
   root: TypeNode,
@@ -98,7 +118,9 @@ export function storedPath(
 ): Target | Fail {
   let isSecret = false;
   let ends: readonly Stop[] = [{ keys: [], node: root, before: undefined }];
-  for (const step of path.split('.')) {
+  for (const given of path.split('.')) {
+    const step = storedKey(ends, given, encoder);
+    if (step === FAIL) return FAIL;
     const next = ends.flatMap((stop) => stopsAfter(stop, step, takesPositional));
     if (next.length === 0) {
       const allowed = [...new Set(ends.flatMap(({ node }) => propertiesOf(node)))];
@@ -114,8 +136,7 @@ export function storedPath(
     throw new DefinitionError(
       `${root.name}: ${path} is stored as ${stored} in one case and as ${other} in another. Name the case's class.`,
     );
-  if (ends.some(({ isSpread }) => isSpread))
-    throw new DefinitionError(`${root.name}: ${path} has no stored key of its own. Name one of its parts.`);
+  if (!takesPositional) requireOwnKey(root, path, ends);
   const [first, ...others] = new Set(ends.map(({ node }) => node));
   const stops = [];
   for (let stop = ends[0]; stop?.before; stop = stop.before) stops.unshift(stop);

@@ -7,6 +7,7 @@ import { toBase64 } from '../core/values/base64.js';
 import { binarySubtypes } from '../core/values/bson.js';
 import { bsonTypeOf, isList, isPlainObject, tagOf } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
+import type { Encoder } from '../core/walk/encoder.js';
 
 /** The fields that have keys of their own, those of flattened models and combined parts too. */
 export function keyedFields(model: Model): Field[] {
@@ -108,4 +109,16 @@ export function inOrder<T>(entries: readonly (readonly [string, T])[]): Record<s
 /** Whether a readable document may hold null for this field. MongoDB cannot set a path through one. */
 export function mayBeStoredNull({ node, isOptional }: Field, { nulls }: Settings): boolean {
   return node.takesNull === true || (isOptional && nulls === 'absent');
+}
+
+/** Whether an encoded value is just what the field's absence is read as. */
+export function isDefault(value: unknown, field: Field, owner: Model, encoder: Encoder): boolean {
+  const absent = valueIfAbsent(field, owner);
+  return (
+    absent !== undefined &&
+    isSameStored(
+      encoder.attempt(() => field.node.encode(absent, encoder)),
+      value,
+    )
+  );
 }

@@ -7,7 +7,7 @@ import { isObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { IS_NOT_NULL, type Changes } from './changes.js';
 import { allowsStep, dotted } from './stored-path.js';
-import { mayBeStoredNull, within } from './structure.js';
+import { isDefault, mayBeStoredNull, within } from './structure.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {
@@ -41,7 +41,7 @@ export class UpdateWriter {
   /** @param stored - What was read at this place, if that is known. */
   model(model: Model, document: Dictionary, stored: unknown, prefix: readonly string[]): void {
     const { changes, encoder } = this;
-    for (const field of model.fields) this.field(field, document, stored, prefix);
+    for (const field of model.fields) this.field(field, model, document, stored, prefix);
     for (const [key, value] of Object.entries(document)) {
       const isCollected = !model.keys.has(key) && (prefix.length > 0 || key !== '_id');
       if (isCollected && allowsStep(key, encoder, [...prefix, key])) changes.set([...prefix, key], value);
@@ -50,6 +50,7 @@ export class UpdateWriter {
 
   private field(
     field: Field,
+    owner: Model,
     document: Dictionary,
     stored: unknown,
     prefix: readonly string[],
@@ -60,7 +61,8 @@ export class UpdateWriter {
     if (!field.isWritten || (prefix.length === 0 && path?.[0] === '_id')) return;
     const keeps = isInKept || (keepsGuarded && isKept(field));
     if (path === undefined) {
-      for (const part of field.spread?.fields ?? []) this.field(part, document, stored, prefix, keeps);
+      for (const part of field.spread?.fields ?? [])
+        this.field(part, field.spread as Model, document, stored, prefix, keeps);
       return;
     }
     const keys = [...prefix, ...path];
@@ -69,7 +71,10 @@ export class UpdateWriter {
       changes.set(keys, encoder.now);
     } else if (field.timestamp) {
       changes.add(prefix.length === 0 ? '$setOnInsert' : '$min', dotted(keys), value);
-    } else if (keeps || (keepsGuarded && field.isUnseen && value === undefined)) {
+    } else if (
+      keeps ||
+      (keepsGuarded && field.isUnseen && (value === undefined || isDefault(value, field, owner, encoder)))
+    ) {
       if (value !== undefined) changes.add('$setOnInsert', dotted(keys), value);
       if (prefix.length > 0 && !field.isOptional) changes.require(keys, { $exists: true });
     } else if (value === undefined) {

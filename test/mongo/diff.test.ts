@@ -81,7 +81,7 @@ describe('diff', () => {
     });
     const after = applyPatch(before, { pin: null, size: { h: 3 }, tags: ['a', 'b'] });
     expect(mongo.diff(Account, { id }, before, after)).toEqual({
-      filter: { _id },
+      filter: { _id, size: { $type: 'object' } },
       update: { $set: { 'size.height': 3, tags: ['a', 'b'] }, $unset: { pin: '' } },
     });
     expect(mongo.diff(Account, { id }, before, before).update).toEqual({ $set: {} });

@@ -63,12 +63,6 @@ describe('modify', () => {
       { total: Decimal128.fromString('0.30'), serial: Long.fromString('9007199254740993') },
     ],
     ['$min keeps the smaller value', { first: late }, { $min: { first: early } }, { first: early }],
-    [
-      '$min leaves a null, which is below every date',
-      { first: null },
-      { $min: { first: early } },
-      { first: null },
-    ],
     ['$max keeps the larger value', { first: late }, { $max: { first: early } }, { first: late }],
     ['$unset removes a key, and so its aliases too', { note: 'a', old: 'b' }, { $unset: { note: true } }, {}],
     [

@@ -53,8 +53,9 @@ export function patchWalk(
   };
   const walk = new Patcher(settingsOf(call), shapeOf, fieldsOf);
   walk.guard(entry.secrets, [instance, patch]);
-  const value = walk.run(() => merge(node, instance, patch, walk));
   const origin = isObject(instance) ? origins.get(instance) : undefined;
+  walk.copier.notesForebears = origin !== undefined;
+  const value = walk.run(() => merge(node, instance, patch, walk));
   if (origin && isObject(value) && value !== instance) origins.set(value, { ...origin, isExact: false });
   return { walk, value };
 }

@@ -1,5 +1,5 @@
 import { DefinitionError } from '../issues/errors.js';
-import { binarySubtypes, withSubtype } from '../values/bson.js';
+import { binarySubtypes, forebears, withSubtype } from '../values/bson.js';
 import { peek, setKey } from '../values/keys.js';
 import { accessorsOf } from '../values/lineage.js';
 import { hasPrivateState } from '../values/private-state.js';
@@ -24,6 +24,7 @@ import { shapeOfValue, type Shapes } from './shape.js';
  * its insides.
  */
 export class Copier {
+  notesForebears: boolean = false;
   private readonly copies: Map<object, unknown> = new Map();
 
   /** @param mayShare - Whether an instance of a model that cannot be copied whole is shared, or is a `DefinitionError`. */
@@ -94,7 +95,9 @@ export class Copier {
     if (shape === undefined || (shape.hasUnseenState && this.mayShare)) return instance;
     this.note(instance, instance);
     try {
-      return this.note(instance, rebuild(shape, instance, this));
+      const copy = rebuild(shape, instance, this) as object;
+      if (this.notesForebears) forebears.set(copy, forebears.get(instance) ?? instance);
+      return this.note(instance, copy);
     } catch (error) {
       if (!this.mayShare || !(error instanceof DefinitionError)) throw error;
       return this.note(instance, instance);

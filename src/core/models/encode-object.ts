@@ -156,6 +156,7 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
     throw new DefinitionError(model.unstorable);
   if (!model.isSpread) encoder.enter(value);
   let output: Dictionary = {};
+  encoder.onObject?.(model, value, output);
   let passed = true;
   const stricter = encoder.purpose === 'write' ? restrictionsOn(model, value) : undefined;
   if (

@@ -26,3 +26,6 @@ export function withSubtype<Bytes extends Uint8Array>(bytes: Bytes, subtype: num
 /** The stored document that an instance was read from. It is not exact once a patch has been applied. */
 export const origins: WeakMap<object, { readonly document: unknown; readonly isExact: boolean }> =
   processWide('origins.1', () => new WeakMap());
+
+/** For the parts of a patched copy of a stored instance: the part that each was first copied from. */
+export const forebears: WeakMap<object, object> = processWide('forebears.1', () => new WeakMap());

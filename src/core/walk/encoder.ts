@@ -28,6 +28,9 @@ export class Encoder extends Walk {
   /** Set where the result need not be whole, as for an update or a log: it says which required fields may be absent. */
   mayLack: ((field: { readonly isGuarded: boolean; readonly isUnseen?: boolean }) => boolean) | undefined =
     undefined;
+  /** Told of each object that a model is about to write, and of the object that it writes into. */
+  onObject: ((model: { readonly name: string }, given: Dictionary, output: Dictionary) => void) | undefined =
+    undefined;
   private time: Date | undefined = undefined;
   /** Present in an async write. */
   awaiting: Awaiting | undefined = undefined;

@@ -28,6 +28,11 @@ function copyDate(value: unknown, walk: Walk): unknown {
   return time === FAIL ? FAIL : new Date(time);
 }
 
+function copyIfValid(value: unknown): Date | undefined {
+  const time = value instanceof Date ? value.getTime() : NaN;
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
 /** Every kind of date is a BSON date in MongoDB. */
 export const storedDateNode: TypeNode = {
   name: 'Date',
@@ -35,6 +40,8 @@ export const storedDateNode: TypeNode = {
   decode: copyDate,
   encode: copyDate,
   schema: () => ({ bsonType: 'date' }),
+  emitDecode: (emitter, input) =>
+    emitter.attempt('decode', storedDateNode, input, js`${emitter.constant(copyIfValid)}(${input})`),
 };
 
 function spellable(value: unknown, walk: Walk): number | Fail {

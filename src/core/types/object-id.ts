@@ -1,9 +1,13 @@
+import { js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
+import type { TypeNode } from './node.js';
 import { defineType, type Type } from './type.js';
 
 const HEX = /^[0-9a-fA-F]{24}$/;
+const LOWER_HEX = /^[0-9a-f]{24}$/;
 
 /** Before version 5, `bson` spelt it with a capital D. */
 function isObjectId(value: unknown): boolean {
@@ -18,15 +22,30 @@ function hexOf(value: unknown, walk: Walk): string | Fail {
     : walk.report('invalid_format', walk.echo(value, { format: 'objectId' }));
 }
 
-export const objectId: Type<string> = defineType(({ bson }) => ({
-  name: 'ObjectId',
-  kind: 'string',
-  // A stored string is refused: no filter would find it, and writing it back would change its type.
-  decode: (value, decoder) =>
-    bson && !isObjectId(value) ? decoder.wrongType('ObjectId', value) : hexOf(value, decoder),
-  encode(value, encoder) {
-    const hex = hexOf(value, encoder);
-    return bson && hex !== FAIL ? bson.objectId(hex) : hex;
-  },
-  schema: () => (bson ? { bsonType: 'objectId' } : { type: 'string', pattern: HEX.source }),
-}));
+const storedHex = (value: unknown): string | undefined =>
+  bsonTypeOf(value) === 'ObjectId' ? (value as { toString(): string }).toString() : undefined;
+
+export const objectId: Type<string> = defineType(({ bson }) => {
+  const isWritten = (emitter: Emitter, input: Code): Code =>
+    js`typeof ${input} === 'string' && ${emitter.constant(LOWER_HEX)}.test(${input})`;
+  const node: TypeNode = {
+    name: 'ObjectId',
+    kind: 'string',
+    // A stored string is refused: no filter would find it, and writing it back would change its type.
+    decode: (value, decoder) =>
+      bson && !isObjectId(value) ? decoder.wrongType('ObjectId', value) : hexOf(value, decoder),
+    encode(value, encoder) {
+      const hex = hexOf(value, encoder);
+      return bson && hex !== FAIL ? bson.objectId(hex) : hex;
+    },
+    schema: () => (bson ? { bsonType: 'objectId' } : { type: 'string', pattern: HEX.source }),
+    emitDecode: (emitter, input) =>
+      bson
+        ? emitter.attempt('decode', node, input, js`${emitter.constant(storedHex)}(${input})`)
+        : emitter.passIf('decode', node, input, isWritten(emitter, input)),
+    // Nothing is generated for writing to MongoDB.
+    emitEncode: (emitter, input) => emitter.passIf('encode', node, input, isWritten(emitter, input)),
+    emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],
+  };
+  return node;
+});

@@ -23,10 +23,11 @@ const PACKAGES = {
   mapper: ['@standard-schema/spec'],
 };
 
-/** The other entry points, with their packages. Each may import the core, and none may import another. */
+/** The other entry points, with their packages. Each may import the core, and only mongoose may import another. */
 const ENTRY_POINTS = {
   nest: ['@nestjs/', 'rxjs', 'node:'],
   mongo: [],
+  mongoose: ['mongoose', '\\.\\./mongo/'],
   'class-transformer': ['class-transformer'],
 };
 

@@ -29,8 +29,19 @@ export default {
       ...shared,
       displayName: 'plain',
       // The type tests run the compiler, and the others try Nest and other packages rather than the mapper.
-      testPathIgnorePatterns: ['typing.test.ts', 'test/nest/(packages|startup)/', 'test/nest/ways-'],
+      testPathIgnorePatterns: [
+        'typing.test.ts',
+        'test/nest/(packages|startup)/',
+        'test/nest/ways-',
+        'test/mongoose/',
+      ],
       moduleNameMapper: { '/options/defaults\\.js$': '<rootDir>/test/support/plain-defaults.ts', ...names },
+    },
+    {
+      ...shared,
+      displayName: 'mongoose8',
+      roots: ['<rootDir>/test/mongoose'],
+      moduleNameMapper: { '^mongoose$': '<rootDir>/node_modules/mongoose8', ...names },
     },
   ],
 } satisfies Config;

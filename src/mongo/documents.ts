@@ -94,14 +94,14 @@ export function refuseCopy(call: Call, value: unknown): void {
 /** A document as it is stored, where a `$lookup` or Mongoose has put other documents in place of their ids. */
 export function depopulated(node: TypeNode, value: unknown, settings: Settings): unknown {
   if (
-    (!isList(value) && !isPlainObject(value) && !origins.has(value as object)) ||
+    (!isList(value) && !isPlainObject(value) && !origins.has(value)) ||
     !within(node).some(({ isReference }) => isReference)
   )
     return value;
   const layout = layoutOf(node, value, settings) ?? node;
   const inner = (part: TypeNode | undefined, each: unknown): unknown =>
     part ? depopulated(part, each, settings) : each;
-  if (layout.isReference) return getPath(origins.get(value as object)?.document ?? value, ['_id']) ?? value;
+  if (layout.isReference) return getPath(origins.get(value)?.document ?? value, ['_id']) ?? value;
   if (isList(value)) return value.map((each, index) => inner(layout.members?.(String(index))[0]?.node, each));
   const model = modelOf(layout);
   const fields = model ? keyedFields(model) : [];

@@ -1,6 +1,6 @@
 import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
 import { DefinitionError } from '../core/issues/errors.js';
-import type { Bson } from '../core/values/bson.js';
+import { origins, type Bson } from '../core/values/bson.js';
 import { cached } from '../core/values/cache.js';
 import { isMap } from '../core/values/shapes.js';
 
@@ -54,6 +54,8 @@ function warnOfOtherMajor(library: BsonLibrary): void {
 }
 
 function unwrap(value: unknown): unknown {
+  // A lean result of `strict-mapper/mongoose` is an instance, which knows its document.
+  if (typeof value === 'object' && value !== null && '$isLean' in value) return origins.get(value)?.document;
   const document = value as { toObject?: (options: object) => unknown } | null | undefined;
   const plain = typeof document?.toObject === 'function' ? document.toObject(AS_STORED) : value;
   return isMap(plain) ? Object.fromEntries(plain) : plain;

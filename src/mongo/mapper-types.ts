@@ -111,7 +111,7 @@ export interface MongoMapper extends Pick<
   /** The argument of `createIndexes`, from `@Index`. */
   readonly indexes: (type: TypeLike) => MongoIndex[];
   /**
-   * The issues of a duplicate-key error, under API names; undefined for any other error.
+   * The issues of a duplicate-key error, or of Mongoose's validation or cast error, under API names; undefined for any other error.
    *
    * @param options - Those of the API, such as its `naming` and `messages`.
    */

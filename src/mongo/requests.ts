@@ -10,7 +10,7 @@ import { oneOf, optionFaults, type OptionTests } from '../core/options/option-fa
 import type { Settings } from '../core/options/settings.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
 import type { TypeNode } from '../core/types/node.js';
-import { forebears, origins } from '../core/values/bson.js';
+import { forebears, inStoredForm, origins } from '../core/values/bson.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
@@ -26,6 +26,7 @@ import { buildIndexes, type MongoIndex } from './indexes.js';
 import type { MongoMapper } from './mapper-types.js';
 import type { Identities } from './match-items.js';
 import { Modifier } from './modify.js';
+import { refusalsIn } from './mongoose-errors.js';
 import { operandOf, staysValue } from './operators.js';
 import { PatchWriter } from './patch-writer.js';
 import { buildProjection, buildSort } from './selection.js';
@@ -36,6 +37,11 @@ import { buildValidator } from './validator.js';
 type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };
+
+function marked(made: Dictionary): Dictionary {
+  inStoredForm.add(made);
+  return made;
+}
 
 /** What was read for an instance, if this mapper read it. */
 function storedFor(instance: unknown, { bson }: Settings, mustBeExact: boolean): unknown {
@@ -69,7 +75,7 @@ export function helpersOf(call: Call): Helpers {
   };
   const query = (step: (encoder: Encoder) => unknown): never => run(querying, undefined, step);
   const filter = (type: unknown, given: unknown): Dictionary =>
-    query((encoder) => buildFilter(nodeOf(type), given, encoder));
+    marked(query((encoder) => buildFilter(nodeOf(type), given, encoder)));
   const target = (
     type: unknown,
     path: unknown,
@@ -100,7 +106,8 @@ export function helpersOf(call: Call): Helpers {
     run(own, type, (encoder) => {
       const changes = new Changes();
       step(changes, encoder);
-      return changes.finish(translated);
+      const { filter: guarded, update } = changes.finish(translated);
+      return { filter: marked(guarded), update: marked(update) };
     });
   const indexes = (type: unknown): MongoIndex[] => {
     const walk = new Encoder(querying);
@@ -185,11 +192,8 @@ export function helpersOf(call: Call): Helpers {
       }),
     issuesOf(type, error, options) {
       const api = apiCall(options);
-      const findings = duplicatesIn(
-        error,
-        () => indexes(type),
-        (stored) => apiPathOf(type, api, stored),
-      );
+      const toApi = (stored: Path): Path => apiPathOf(type, api, stored);
+      const findings = duplicatesIn(error, () => indexes(type), toApi) ?? refusalsIn(error, toApi);
       return findings && issuesOf(Object.assign(new Walk(api.settings), { findings }));
     },
     validator: (type) => ({ $jsonSchema: buildValidator(nodeOf(type), settings) }),

@@ -9,6 +9,7 @@ for (const [name, folder] of Object.entries({
   core: 'core',
   nest: 'nest',
   mongo: 'mongo',
+  mongoose: 'mongoose',
   'class-transformer': 'class-transformer',
 })) {
   const entry = resolve('dist/esm', folder, 'index.d.ts');

@@ -102,8 +102,8 @@ mongo.path(Order, 'size.width');
 // @ts-expect-error a value of the wrong type
 mongo.value(Order, 'size.w', '1');
 
-class Poll {
-  @Field(t.map(String, t.int)) votes!: Map<string, number>;
-  @Field(t.unknown) extra!: unknown;
+declare class Poll {
+  votes: Map<string, number>;
+  extra: unknown;
 }
 mongo.modify(Poll, { 'votes.yes': { $gt: 1 }, 'extra.a': 1 }, { $inc: { 'votes.yes': 1 } });

@@ -7,7 +7,7 @@ import { isModel } from '../resolve/read-metadata.js';
 import { shapeOf } from '../resolve/shape-of.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { defineType, type Type } from '../types/type.js';
-import { origins } from '../values/bson.js';
+import { origins, unfetched } from '../values/bson.js';
 import { cached } from '../values/cache.js';
 import { classOf, isObject, type Class } from '../values/shapes.js';
 import { ambient } from './ambient.js';
@@ -57,5 +57,7 @@ export function patchWalk(
   walk.copier.notesForebears = origin !== undefined;
   const value = walk.run(() => merge(node, instance, patch, walk));
   if (origin && isObject(value) && value !== instance) origins.set(value, { ...origin, isExact: false });
+  const lacking = origin && unfetched.get(instance as object);
+  if (lacking && isObject(value)) unfetched.set(value, lacking);
   return { walk, value };
 }

@@ -14,9 +14,14 @@ const MASK = Object.freeze({ [INSPECT]: (): string => '[hidden]' });
 
 /** The seals in force, the latest last, and how to take the hooks off when none is left. */
 const state = processWide('seals.1', () => ({
-  seals: [] as { write(instance: object): unknown }[],
+  seals: [] as { readonly call: Call; write(instance: object): unknown }[],
   release: (): void => undefined,
 }));
+
+/** The options of the seal in force, if there is one. */
+export function sealedCall(): Call | undefined {
+  return state.seals.at(-1)?.call;
+}
 
 function toJSON(this: object): unknown {
   const seal = state.seals.at(-1);
@@ -78,7 +83,7 @@ export function seal(call: Call): () => void {
       'Sealed models are written by the rules of the API. Remove the option "storage".',
     );
   const viewless = call.with({ view: [] });
-  const own = { write: (instance: object) => serializeWhatIsThere(viewless, instance) };
+  const own = { call: viewless, write: (instance: object) => serializeWhatIsThere(viewless, instance) };
   if (state.seals.push(own) === 1) {
     const stop = watchModelClasses(addHooks);
     state.release = () => {

@@ -1,6 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
+import { isMappedDocument, unwrapRelation } from '../values/relations.js';
 import { classOf, isList, isThenable } from '../values/shapes.js';
 import { Awaiting } from '../walk/awaiting.js';
 import { Encoder } from '../walk/encoder.js';
@@ -48,13 +49,21 @@ function encodeFast(call: Call, form: Form, value: unknown, entry: Entry | undef
   return entry && value !== undefined ? entry.plan.run(entry, form, value, call.settings) : FAIL;
 }
 
-function write(call: Call, form: Form, value: unknown, declared: Entry | undefined): unknown {
+/** Generated code writes instances, so documents are turned into those first. */
+function withInstances(value: unknown): unknown {
+  if (!isMappedDocument(isList(value) ? value[0] : value)) return value;
+  return isList(value) ? Array.from(value, unwrapRelation) : unwrapRelation(value);
+}
+
+function write(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
+  const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
   const fast = encodeFast(call, form, value, entry);
   return fast === FAIL ? inForm(form, encodePlainly(call, entry, value)) : fast;
 }
 
-function writeMaybeAsync(call: Call, form: Form, value: unknown, declared: Entry | undefined): unknown {
+function writeMaybeAsync(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
+  const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
   const fast = entry?.holdsPromises ? FAIL : encodeFast(call, form, value, entry);
   if (fast !== FAIL) return fast;

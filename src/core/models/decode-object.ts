@@ -104,7 +104,7 @@ function checkKeys(
       continue;
     } else if (rest && !model.reserved.has(key)) {
       setKey(rest, key, value);
-    } else if (isStrict && use === undefined) {
+    } else if (isStrict && use === undefined && !(key === '__v' && decoder.isAtDocument)) {
       if (decoder.isQuiet) return false;
       const allowed = inputKeys(tree);
       const notSent = allowed.filter((known) => getKey(input, known) === undefined);
@@ -145,7 +145,10 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   const { secret } = decoder;
   let passed = true;
   let found = 0;
+  const { selection } = decoder;
+  const leftOut = selection && model.fields.filter((field) => selection.leavesOut(field, input));
   for (const field of model.fields) {
+    if (leftOut?.includes(field)) continue;
     let decoded: unknown = ABSENT;
     if (field.isRead) {
       decoder.secret = secret || field.isSecret;
@@ -171,5 +174,8 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
   // Only after the fields have passed: the source would report their faults again, secrets included.
   if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
-  return passed ? instantiate(model, assignments, decoder) : FAIL;
+  if (!passed) return FAIL;
+  return leftOut?.length
+    ? selection?.instantiate(model, assignments, leftOut)
+    : instantiate(model, assignments, decoder);
 }

@@ -2,6 +2,7 @@ import { DefinitionError } from '../issues/errors.js';
 import type { Path } from '../issues/issue.js';
 import { kindOf } from '../issues/received.js';
 import { reachable } from '../types/node.js';
+import { unfetched } from '../values/bson.js';
 import { getKey, mapValues, setKey, setPath } from '../values/keys.js';
 import { classOf, isMap, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -102,6 +103,7 @@ function encodeField(field: Field, instance: Dictionary, output: Dictionary, enc
   if (value === null && !field.node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
     if (mayBeUnset(field, encoder)) return true;
+    if (!encoder.settings.storage && unfetched.get(instance)?.has(field.property)) return true;
     encoder.reportAt(mainPath(field), 'missing', {});
     return false;
   }

@@ -1,3 +1,4 @@
+import { origins } from '../values/bson.js';
 import { isObject } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import type { TypeNode } from './node.js';
@@ -33,7 +34,11 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
     // Only storage reads the model, so its async checks are no concern of a request that holds its id.
     children: () => (isStorage ? [id, target] : [id]),
     isReference: true,
-    decode: (value, decoder) => (isStorage && isPopulated(value) ? target : id).decode(value, decoder),
+    decode(value, decoder) {
+      if (!isStorage || !isPopulated(value)) return id.decode(value, decoder);
+      // Mongoose's own query for it has already made the instance.
+      return origins.has(value) ? value : target.decode(value, decoder);
+    },
     encode(value, encoder) {
       if (!isPopulated(value)) return id.encode(value, encoder);
       return isStorage || encoder.purpose !== 'write'

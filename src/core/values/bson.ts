@@ -1,4 +1,5 @@
 import { processWide } from './cache.js';
+import { newNotes, type Notes } from './notes.js';
 
 /** What a Mongo mapper lends the core, so that the core never imports the driver. */
 export interface Bson {
@@ -24,8 +25,19 @@ export function withSubtype<Bytes extends Uint8Array>(bytes: Bytes, subtype: num
 }
 
 /** The stored document that an instance was read from. It is not exact once a patch has been applied. */
-export const origins: WeakMap<object, { readonly document: unknown; readonly isExact: boolean }> =
-  processWide('origins.1', () => new WeakMap());
+export const origins: Notes<{ readonly document: unknown; readonly isExact: boolean }> = processWide(
+  'origins.1',
+  () => newNotes(),
+);
 
 /** For the parts of a patched copy of a stored instance: the part that each was first copied from. */
 export const forebears: WeakMap<object, object> = processWide('forebears.1', () => new WeakMap());
+
+/** The properties of an instance that its query did not fetch. The API leaves them out, though they are required. */
+export const unfetched: WeakMap<object, ReadonlySet<string>> = processWide(
+  'unfetched.1',
+  () => new WeakMap(),
+);
+
+/** What the Mongo helpers have made, which has stored names and values already. */
+export const inStoredForm: WeakSet<object> = processWide('stored-form.1', () => new WeakSet());

@@ -13,12 +13,21 @@ export interface Decodable {
 /** The items in one value of a form. `isRepeated` says that its key came more than once, or as a list. */
 export type Splitter = (text: string, isRepeated: boolean) => string[];
 
+/** What a query fetched. Its parameters are the fields and the model of a later stage. */
+export interface Selection {
+  leavesOut(field: object, input: Dictionary): boolean;
+  /** Makes the instance that lacks those fields. */
+  instantiate(model: object, assignments: unknown[], leftOut: readonly object[]): unknown;
+}
+
 const INDEX = /^(?:0|[1-9]\d{0,14})$/;
 
 /** One walk from outside values to instances. */
 export class Decoder extends Walk {
   /** Whether the current value came from a form. JSON text inside a form did not. */
   form: boolean;
+  /** Present where the input is a document of which a query fetched only a part. */
+  selection: Selection | undefined = undefined;
 
   constructor(settings: Settings, depth?: number) {
     super(settings, depth);

@@ -1,7 +1,7 @@
 import type { Finding } from '../issues/finding.js';
 import type { Path } from '../issues/issue.js';
 import type { Settings } from '../options/settings.js';
-import { unwrapRelation } from '../values/relations.js';
+import { isMappedDocument, unwrapRelation } from '../values/relations.js';
 import { dropsPromise, isThenable, type Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
 import type { Awaiting } from './awaiting.js';
@@ -137,5 +137,5 @@ export class Encoder extends Walk {
 
 /** Whether `settled` would give another value, which generated code leaves to the encoder. */
 export function isWrapped(value: unknown): boolean {
-  return isThenable(value) || unwrapRelation(value) !== value;
+  return isThenable(value) || isMappedDocument(value) || unwrapRelation(value) !== value;
 }

@@ -72,13 +72,13 @@ export function readDeclared(reading: Reading, context: ExecutionContext): Outco
   const source = untouchedSource(request);
   if (source) return tryParseSource(inContext(call, context), type, source);
   // Express's own parser makes `{}` of an empty body.
-  const { 'content-length': length, 'transfer-encoding': chunks } = request.headers;
+  const { 'content-length': length, 'transfer-encoding': chunks, 'content-type': format } = request.headers;
   if (reading.isOptional && length === '0') return ABSENT;
   // A body that no parser has taken is not an absent one.
   const isUnparsed =
     request.body === undefined &&
     (length ?? chunks) !== undefined &&
-    request.headers['content-type'] !== undefined &&
-    !/json/i.test(String(request.headers['content-type']));
+    typeof format === 'string' &&
+    !/json/i.test(format);
   return read(isUnparsed ? { ...reading, isOptional: false } : reading, call, request.body, context);
 }

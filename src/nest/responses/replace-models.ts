@@ -4,7 +4,7 @@ import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { guardedJson, type Rules } from '../../core/resolve/wrappers.js';
 import { setKey } from '../../core/values/keys.js';
 import { hasPrivateState } from '../../core/values/private-state.js';
-import { unwrapRelation } from '../../core/values/relations.js';
+import { isMappedDocument, unwrapRelation } from '../../core/values/relations.js';
 import {
   classOf,
   dropsPromise,
@@ -131,6 +131,7 @@ export function replaceModels(
     if (typeof value === 'bigint') return 'toJSON' in BigInt.prototype ? value : replacer.bigint(value);
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
     if (modelClassOf(value)) return heeded(replacer.model(value));
+    if (isMappedDocument(value)) return visit(value.$asInstance());
     if (holders.has(value))
       throw new TypeError('A promise in the response leads back to an object that holds it.');
     if (open.has(value)) return value;

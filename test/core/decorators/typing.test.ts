@@ -44,7 +44,7 @@ describe('the static types', () => {
     ]);
   });
 
-  it('hold for the Mongo helpers', () => {
-    expect(errorsIn(['test/mongo/typing.fixture.ts'], true)).toEqual([]);
+  it('hold for the Mongo helpers and for Mongoose', () => {
+    expect(errorsIn(['test/mongo/typing.fixture.ts', 'test/mongoose/typing.fixture.ts'], true)).toEqual([]);
   });
 });

@@ -1,0 +1,67 @@
+import { MappingError } from '../core/issues/errors.js';
+import { toFinding, type Finding } from '../core/issues/finding.js';
+import type { Path } from '../core/issues/issue.js';
+import { kindOf } from '../core/issues/received.js';
+import type { Dictionary } from '../core/values/shapes.js';
+
+const asRecord = (value: unknown): Dictionary => Object(value) as Dictionary;
+const limitOf = (limit: unknown): unknown =>
+  typeof limit === 'object' ? (limit as Date).toISOString() : limit;
+
+/** Mongoose's own messages show the stored name and the value, so only one that the app has worded is passed on. */
+function reasonFor({ name, kind, value, message, properties }: Dictionary): Omit<Finding, 'path'> {
+  const { min, max, minlength, maxlength, enumValues, regexp } = asRecord(properties);
+  if (name === 'CastError' && kind === 'ObjectId')
+    return { code: 'invalid_format', params: { format: 'objectId' } };
+  if (name === 'CastError')
+    return {
+      code: 'invalid_type',
+      params: { expected: String(kind).toLowerCase(), received: kindOf(value) },
+    };
+  switch (kind) {
+    case 'required':
+      return { code: 'missing', params: {} };
+    case 'enum':
+      return { code: 'invalid_value', params: { allowed: enumValues } };
+    case 'min':
+      return { code: 'too_small', params: { minimum: limitOf(min) } };
+    case 'max':
+      return { code: 'too_big', params: { maximum: limitOf(max) } };
+    case 'minlength':
+      return { code: 'too_small', params: { minimum: minlength, unit: 'characters' } };
+    case 'maxlength':
+      return { code: 'too_big', params: { maximum: maxlength, unit: 'characters' } };
+    case 'regexp':
+      return { code: 'invalid_format', params: { format: 'pattern', pattern: String(regexp) } };
+    default:
+      return {
+        code: 'custom',
+        params: {},
+        message: /path `/i.test(String(message)) ? undefined : String(message),
+      };
+  }
+}
+
+/** What Mongoose's `ValidationError` or `CastError` means to a client, or undefined for any other error. */
+export function refusalsIn(error: unknown, apiPathOf: (stored: Path) => Path): Finding[] | undefined {
+  const { name, errors, path } = asRecord(error);
+  const failures =
+    name === 'ValidationError' && typeof errors === 'object'
+      ? Object.entries(asRecord(errors))
+      : name === 'CastError' && typeof path === 'string'
+        ? [[path, error] as const]
+        : undefined;
+  return failures?.flatMap(([stored, failure]): Finding[] => {
+    const steps = stored.split('.');
+    if (failure instanceof MappingError)
+      return failure.issues.map((issue) => ({
+        ...toFinding(issue, []),
+        // Its paths start at the object that holds the field.
+        path: apiPathOf([...steps.slice(0, -1), ...issue.path]),
+      }));
+    // A subdocument's failures are also listed one by one.
+    return asRecord(failure).name === 'ValidationError'
+      ? []
+      : [{ ...reasonFor(asRecord(failure)), path: apiPathOf(steps) }];
+  });
+}

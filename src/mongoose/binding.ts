@@ -1,0 +1,84 @@
+import mongoose, { type Schema } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
+import { Call } from '../core/mapper/call.js';
+import { allPaths, type Field, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { DEFAULTS } from '../core/options/defaults.js';
+import { settle } from '../core/options/settings.js';
+import { isModel } from '../core/resolve/read-metadata.js';
+import { shapeOf } from '../core/resolve/shape-of.js';
+import type { TypeNode } from '../core/types/node.js';
+import { defineType } from '../core/types/type.js';
+import type { Class } from '../core/values/shapes.js';
+import { bsonOf } from '../mongo/driver-bson.js';
+
+let call: Call | undefined;
+
+/** Mongoose stores null where an app clears a field, so null counts as absent. */
+export function storage(): Call {
+  return (call ??= new Call(
+    settle(
+      { ...DEFAULTS, representation: 'mongo', storage: true, bson: bsonOf(mongoose.mongo) },
+      { nulls: 'absent' },
+    ),
+  ));
+}
+
+/** What ties a schema to a model. */
+export interface Binding {
+  readonly type: Class;
+  /** The type of its documents, with their subtypes. */
+  readonly node: TypeNode;
+  /** The class's own fields. */
+  readonly model: Model;
+  /** The fields that are one path of Mongoose's own kind, whose changes Mongoose follows itself. */
+  readonly native: ReadonlySet<Field>;
+}
+
+export function isStored({ isRead, isWritten }: Field): boolean {
+  return isRead || isWritten;
+}
+
+/** The key of a field that has just one. */
+export function keyOf({ paths: [path] }: Field): string | undefined {
+  return path?.length === 1 ? path[0] : undefined;
+}
+
+/** The top-level keys that a model takes up. */
+export function keysOf({ fields }: Model): Set<string> {
+  return new Set(
+    fields
+      .filter(isStored)
+      .flatMap(allPaths)
+      .flatMap(([key]) => key ?? []),
+  );
+}
+
+export function fieldOf({ fields }: Model, property: string): Field | undefined {
+  return fields.find((field) => field.property === property && isStored(field));
+}
+
+/** The properties that the class declares and does not store: getters, and those that only the API has. */
+export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): string[] {
+  const { stored = [], computed = [] } = shapeOf(type) ?? {};
+  return [...stored, ...computed].filter(
+    (property) => !fieldOf(model, property) && property !== model.rest?.property,
+  );
+}
+
+export function resolve(caller: string, type: unknown): Omit<Binding, 'native'> {
+  if (!isModel(type))
+    throw new DefinitionError(
+      `${caller} needs a class with strict-mapper fields. If it is imported, look for a circular import.`,
+    );
+  const { node } = storage().entry(type);
+  const model = modelOf(node) ?? modelOf(storage().entry(defineType((scope) => scope.fieldsOf(type))).node);
+  return { type, node, model };
+}
+
+/** It is kept as a method, since those are what survives when Mongoose clones or merges a schema. */
+export const BINDING = '$mappedBy';
+
+export function bindingOf(schema: Schema): Binding | undefined {
+  return (schema.methods as Partial<Record<string, () => Binding>>)[BINDING]?.();
+}

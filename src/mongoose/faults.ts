@@ -1,0 +1,64 @@
+import mongoose from 'mongoose';
+import { allPaths, type Model } from '../core/models/model.js';
+import { isAddressable } from '../mongo/stored-path.js';
+import { isStored, keyOf, keysOf } from './binding.js';
+import { hasSpecialKey } from './values.js';
+
+/** Documents have these members too, but work with a path in their place. */
+const REPLACEABLE = [
+  'id',
+  'collection',
+  'db',
+  'model',
+  'parent',
+  'remove',
+  'increment',
+  'equals',
+  'inspect',
+  'discriminators',
+  'baseModelName',
+];
+
+function isTaken(name: string): boolean {
+  return (
+    !REPLACEABLE.includes(name) &&
+    (name in mongoose.Model.prototype ||
+      name in (Reflect.get(mongoose.Schema, 'reserved') as object) ||
+      ['schema', '_doc'].includes(name))
+  );
+}
+
+/** Why a model cannot be a Mongoose document, each with its fix. */
+export function faultsOf(model: Model): string[] {
+  const { name, source, unstorable } = model;
+  const fields = model.fields.filter((field) => isStored(field) && !field.isSynthetic);
+  const keys = keysOf(model);
+  const inner = fields.flatMap(allPaths).flatMap((path) => path.slice(1));
+  return [
+    ...(unstorable === undefined ? [] : [unstorable]),
+    ...(source
+      ? [
+          `${name}.${source.property}: Mongoose keeps no source. Use @Rest({ in: 'mongo' }), or leave it out of storage.`,
+        ]
+      : []),
+    ...[...keys, ...inner]
+      .filter(
+        (key) =>
+          !isAddressable(key) ||
+          /^\d+$|\s/.test(key) ||
+          (keys.has(key) ? isTaken(key) : hasSpecialKey({ [key]: true })),
+      )
+      .map(
+        (key) =>
+          `${name}: Mongoose cannot have the stored key ${JSON.stringify(key)}. Give it another with @Rename(…, { in: 'mongo' }).`,
+      ),
+    ...fields
+      .filter(
+        (field) => keyOf(field) !== field.property && (isTaken(field.property) || keys.has(field.property)),
+      )
+      .map(
+        ({ property }) =>
+          `${name}.${property}: a Mongoose document already has a member of this name. Rename the property, and keep its keys with @Rename.`,
+      ),
+  ];
+}

@@ -1,0 +1,74 @@
+import { inStoredForm } from '../core/values/bson.js';
+import { bsonTypeOf, isBytes, isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { OPERATORS } from '../mongo/conditions.js';
+import { allOf } from '../mongo/equality.js';
+import { translateFilter } from '../mongo/filter.js';
+import { storage } from './binding.js';
+import { storedPathOf, type PathScope } from './paths.js';
+import { newEncoder, targetOf } from './values.js';
+
+const LOGIC = ['$and', '$or', '$nor'];
+
+/** What a query compares with is not stored, so it is held to its type and to no rule. */
+export const queryEncoder = (): Encoder => newEncoder({ ...storage().settings, storage: false });
+
+/** Whether a condition has a value of the driver's or an operator that only Mongoose knows, and no path inside it. */
+function isForMongoose(condition: unknown): boolean {
+  if (isList(condition)) return condition.some(isForMongoose);
+  if (!isPlainObject(condition))
+    return bsonTypeOf(condition) !== undefined || isBytes(condition) || tagOf(condition) === 'RegExp';
+  return (
+    !('$elemMatch' in condition) &&
+    Object.entries(condition).some(
+      ([key, value]) => key.startsWith('$') && (!OPERATORS.includes(key) || isForMongoose(value)),
+    )
+  );
+}
+
+function holdsUndefined(condition: unknown): boolean {
+  return (
+    condition === undefined ||
+    ((isList(condition) || isPlainObject(condition)) && Object.values(condition).some(holdsUndefined))
+  );
+}
+
+function translateCondition(scope: PathScope, path: string, given: unknown, encoder: Encoder): Dictionary {
+  const condition = tagOf(given) === 'RegExp' ? { $regex: given } : given;
+  if (targetOf(scope.node, path) === undefined) {
+    if (holdsUndefined(given)) encoder.reportAt([path], 'missing', {});
+    return { [storedPathOf(scope, path, encoder)]: given };
+  }
+  const own = queryEncoder();
+  own.path.push(...encoder.path);
+  const translated = own.run(() => translateFilter(scope.node, { [path]: condition }, own)) as Dictionary;
+  if (own.findings.length === 0) return translated;
+  if (isForMongoose(given) && !holdsUndefined(given)) return { [storedPathOf(scope, path, encoder)]: given };
+  for (const finding of own.findings) encoder.add(finding);
+  return {};
+}
+
+/**
+ * A filter with stored names, from one that has property names, stored names or both.
+ *
+ * @param ready - The keys whose conditions came from a Mongo helper.
+ */
+export function storedFilter(
+  scope: PathScope,
+  filter: Dictionary,
+  encoder: Encoder,
+  ready: ReadonlySet<string> = new Set(),
+): Dictionary {
+  if (inStoredForm.has(filter)) return { ...filter };
+  const encode = (each: unknown): unknown =>
+    isPlainObject(each) ? storedFilter(scope, each, encoder) : encoder.wrongType('object', each);
+  const parts = Object.entries(filter).map(([key, given]): Dictionary => {
+    if (ready.has(key)) return { [key]: given };
+    if (LOGIC.includes(key) && isList(given))
+      return {
+        [key]: encoder.at(key, { encode: () => encoder.items(given, given, () => ({ encode })) }, given),
+      };
+    return key.startsWith('$') ? { [key]: given } : translateCondition(scope, key, given, encoder);
+  });
+  return allOf(...parts);
+}

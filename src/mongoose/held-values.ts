@@ -1,0 +1,200 @@
+/**
+ * Mongoose has no type for a set, a tuple, a union, a codec or a flattened model, and does not see a change inside a
+ * Mixed value. So a document holds the instance value that it gave out, and compares it before it is saved.
+ */
+import type { SchemaType } from 'mongoose';
+import { resultOf } from '../core/mapper/deserialize.js';
+import { decodeObject } from '../core/models/decode-object.js';
+import { encodeObject } from '../core/models/encode-object.js';
+import { valueIfAbsent } from '../core/models/instantiate.js';
+import { allPaths, type Catchall, type Field, type Model } from '../core/models/model.js';
+import { coreOf } from '../core/types/node.js';
+import { cached } from '../core/values/cache.js';
+import { getKey, getPath, mapValues } from '../core/values/keys.js';
+import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { Decoder } from '../core/walk/decoder.js';
+import { unreadable } from '../mongo/documents.js';
+import { isAddressable } from '../mongo/stored-path.js';
+import { isSameStored } from '../mongo/structure.js';
+import { bindingOf, keysOf, storage, type Binding } from './binding.js';
+import { idOfDocument, plainOf } from './contents.js';
+import { contentsOf, original, schemaOf, type Doc } from './internals.js';
+import { errorOf, forPath, hasSpecialKey, newEncoder } from './values.js';
+
+export type Member = Field | Catchall;
+
+interface Held {
+  readonly value: unknown;
+  /** The value's keys as they were last encoded. */
+  encoded: Dictionary;
+  /** What the document had under those keys, to tell when it has been given others. */
+  sources: readonly unknown[];
+}
+
+const held = new WeakMap<Doc, Map<Member, Held>>();
+const busy = new WeakSet<Doc>();
+
+/** Whether Mongoose is in the middle of setting a stored value, and may call `$set` again for its parts. */
+export const isBusy = (document: Doc): boolean => busy.has(document);
+
+/** Sets a value under a stored path, with nothing translated. */
+export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
+  const [isConstructing, options] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
+  const wasBusy = busy.has(document);
+  const type = schemaOf(document).path(path) as SchemaType | undefined;
+  busy.add(document);
+  try {
+    original('Document', '$set', document, [
+      path,
+      forPath(type, value),
+      isConstructing,
+      { ...(options as object | undefined), strict: false },
+    ]);
+  } finally {
+    if (!wasBusy) busy.delete(document);
+  }
+}
+
+const isField = (member: Member): member is Field => 'paths' in member;
+
+/** A model with this one member, whose instances are plain objects. */
+function modelOfOne(model: Model, member: Member): Model {
+  const own = isField(member) ? { fields: [member], rest: undefined } : { fields: [] };
+  return {
+    ...model,
+    ...own,
+    type: undefined,
+    creator: undefined,
+    blank: undefined,
+    restrictionsOf: undefined,
+    isSpread: isField(member),
+  };
+}
+
+function keysFor(document: Doc, { model }: Binding, member: Member): string[] {
+  if (isField(member)) return [...new Set(allPaths(member).flatMap(([key]) => key ?? []))];
+  const [taken, schema] = [keysOf(model), schemaOf(document)];
+  return Object.keys(contentsOf(document)).filter(
+    (key) => !taken.has(key) && schema.pathType(key) === 'adhocOrUndefined',
+  );
+}
+
+const sourcesOf = (document: Doc, keys: readonly string[]): unknown[] =>
+  keys.map((key) => getKey(contentsOf(document), key));
+
+/** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
+function encode(document: Doc, { model }: Binding, member: Member, value: unknown): Dictionary | undefined {
+  if (value === undefined) return {};
+  const encoder = newEncoder();
+  encoder.path.push('');
+  const encoded = encoder.run(() =>
+    encodeObject(modelOfOne(model, member), { [member.property]: value }, encoder),
+  );
+  if (encoder.findings.length === 0) return encoded as Dictionary;
+  encoder.findings = encoder.findings.map((finding) => ({ ...finding, path: finding.path.slice(1) }));
+  document.invalidate(String(encoder.findings[0]?.path[0] ?? member.property), errorOf(encoder));
+  return undefined;
+}
+
+/** Goes into objects, so that two writers can change two keys, and undeclared keys stay. */
+function writeChanges(
+  document: Doc,
+  path: readonly string[],
+  before: unknown,
+  after: unknown,
+  goesIn: boolean,
+): void {
+  if (isSameStored(before, after)) return;
+  const keys =
+    isPlainObject(before) && isPlainObject(after) ? Object.keys({ ...before, ...after }) : undefined;
+  const isOpen = goesIn && isPlainObject(getPath(contentsOf(document), path));
+  if (
+    isOpen &&
+    keys?.every((key) => isAddressable(key) && !hasSpecialKey({ [key]: true }) && !/^\d+$/.test(key))
+  )
+    for (const key of keys)
+      writeChanges(document, [...path, key], getPath(before, [key]), getPath(after, [key]), true);
+  else setStored(document, path.join('.'), after);
+}
+
+function write(
+  document: Doc,
+  binding: Binding,
+  member: Member,
+  before: Dictionary | undefined,
+  after: Dictionary,
+): void {
+  const paths = isField(member)
+    ? allPaths(member)
+    : [...new Set([...keysFor(document, binding, member), ...Object.keys(after)])].map((key) => [key]);
+  const stored = contentsOf(document);
+  // A default or an alias is not stored under the main key, so all of it is written.
+  const isThere = paths.some(
+    (path, index) =>
+      getPath(stored, path) !== undefined && (index === 0 || !isField(member) || member.spread),
+  );
+  for (const path of paths) {
+    const value = getPath(after, path);
+    if (before && isThere)
+      writeChanges(document, path, getPath(before, path), value, coreOf(member.node).standsIn !== true);
+    else if (value !== undefined || getPath(stored, path) !== undefined)
+      setStored(document, path.join('.'), value);
+  }
+}
+
+export function setHeld(document: Doc, binding: Binding, member: Member, value: unknown): void {
+  const encoded = encode(document, binding, member, value);
+  if (encoded === undefined) return;
+  write(document, binding, member, undefined, encoded);
+  held.get(document)?.delete(member);
+}
+
+export function getHeld(document: Doc, binding: Binding, member: Member): unknown {
+  const keys = keysFor(document, binding, member);
+  const sources = sourcesOf(document, keys);
+  const values = cached(held, document, () => new Map());
+  const known = values.get(member);
+  if (
+    known?.sources.length === sources.length &&
+    known.sources.every((source, index) => source === sources[index])
+  )
+    return known.value;
+  const isAbsent = isField(member) && sources.every((source) => source === undefined);
+  if (isAbsent && (!member.isOptional || original('Document', 'isSelected', document, [keys[0]]) === false))
+    return undefined;
+  const stored = mapValues(Object.fromEntries(keys.map((key, index) => [key, sources[index]])), (each) =>
+    plainOf(each, idOfDocument),
+  );
+  const walk = new Decoder(storage().settings);
+  const result = resultOf({
+    walk,
+    value: walk.run(() => decodeObject(modelOfOne(binding.model, member), stored, walk)),
+  });
+  if (!result.ok) throw unreadable(binding.node, contentsOf(document), result.issues, walk.settings);
+  const read = getKey(result.value as Dictionary, member.property);
+  const value = read === undefined && isField(member) ? valueIfAbsent(member, binding.model) : read;
+  if (typeof value === 'object' && value !== null)
+    values.set(member, { value, sources, encoded: encode(document, binding, member, value) ?? {} });
+  return value;
+}
+
+/** Gives the document the changes that were made inside the values that it holds. */
+export function flush(document: Doc): void {
+  const binding = held.has(document) && !busy.has(document) ? bindingOf(schemaOf(document)) : undefined;
+  for (const [member, known] of (binding && held.get(document)) ?? []) {
+    const keysNow = (): string[] => keysFor(document, binding as Binding, member);
+    const isCurrent = sourcesOf(document, keysNow()).every(
+      (source, index) => source === known.sources[index],
+    );
+    const encoded = isCurrent ? encode(document, binding as Binding, member, known.value) : undefined;
+    if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
+    write(document, binding as Binding, member, known.encoded, encoded);
+    [known.encoded, known.sources] = [encoded, sourcesOf(document, keysNow())];
+  }
+}
+
+/** To be called before a stored path inside a held value is set. */
+export function release(document: Doc): void {
+  flush(document);
+  held.delete(document);
+}

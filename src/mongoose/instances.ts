@@ -1,0 +1,123 @@
+import type { Schema } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
+import { kindOf } from '../core/issues/received.js';
+import { resultOf } from '../core/mapper/deserialize.js';
+import type { Entry } from '../core/mapper/plan.js';
+import { modelClassOf } from '../core/resolve/read-metadata.js';
+import type { TypeNode } from '../core/types/node.js';
+import type { Infer, TypeLike } from '../core/types/type.js';
+import { origins } from '../core/values/bson.js';
+import { mapValues, peek } from '../core/values/keys.js';
+import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
+import { Decoder } from '../core/walk/decoder.js';
+import { FAIL } from '../core/walk/fail.js';
+import { unreadable } from '../mongo/documents.js';
+import { bindingOf, storage, unstoredOf, type Binding } from './binding.js';
+import { idOfDocument, plainOf } from './contents.js';
+import { flush } from './held-values.js';
+import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
+import { PartialRead } from './partial.js';
+
+type Fetches = ((path: string) => boolean) | undefined;
+
+/** Without `_id`, a document was fetched by a `populate` that asked for none. */
+const allButId = (path: string): boolean => path !== '_id';
+
+/** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
+export function read(
+  node: TypeNode,
+  entry: Entry | undefined,
+  stored: unknown,
+  fetches: Fetches,
+): Dictionary {
+  const { settings } = storage();
+  let instance = fetches || !entry ? FAIL : entry.plan.run(entry, 'decode', stored, settings);
+  if (instance === FAIL) {
+    const walk = new Decoder(settings);
+    walk.selection = new PartialRead(walk, fetches ?? allButId);
+    const result = resultOf({ walk, value: walk.run(() => node.decode(stored, walk)) });
+    if (!result.ok) throw unreadable(node, stored, result.issues, settings);
+    instance = result.value;
+  }
+  origins.set(instance as object, { document: stored, isExact: true });
+  return instance as Dictionary;
+}
+
+/** A rest would take the keys that are Mongoose's own: its version key, and its virtuals. */
+export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dictionary): Dictionary {
+  if (!model.rest && model.unknown !== 'reject') return stored;
+  const isOwn = (key: string): boolean =>
+    !model.keys.has(key) && key !== '_id' && schema.pathType(key) !== 'adhocOrUndefined';
+  return Object.fromEntries(Object.entries(stored).filter(([key]) => !isOwn(key)));
+}
+
+/** The documents that are being read, so that a circle of them ends in an id. */
+const open = new Set<Doc>();
+
+function populated(document: Doc): unknown {
+  if (open.has(document)) return idOfDocument(document);
+  return bindingOf(schemaOf(document)) ? instanceFor(document) : storedOf(document);
+}
+
+function storedOf(document: Doc): Dictionary {
+  for (const each of [document, ...document.$getAllSubdocs()]) flush(each);
+  open.add(document);
+  try {
+    return mapValues(contentsOf(document), (value) => plainOf(value, populated));
+  } finally {
+    open.delete(document);
+  }
+}
+
+/** A new document is not whole until it is saved, and a log may show it before that. */
+const fetchedOf =
+  (document: Doc): Fetches =>
+  (path) =>
+    !document.isNew && allButId(path) && original('Document', 'isSelected', document, [path]) === true;
+
+/** The instance for a hydrated document whose schema is tied to a model. */
+export function instanceFor(document: Doc): Dictionary {
+  const schema = schemaOf(document);
+  const binding = bindingOf(schema) as Binding;
+  const instance = read(
+    binding.node,
+    undefined,
+    withoutOwnKeys(binding, schema, storedOf(document)),
+    fetchedOf(document),
+  );
+  open.add(document);
+  try {
+    for (const property of unstoredOf(binding)) {
+      const isPopulated =
+        (schema.virtualpath(property) as { options?: Dictionary } | null)?.options?.foreignField !==
+        undefined;
+      const value = isPopulated ? plainOf(peek(document, property), populated) : undefined;
+      if (value !== undefined) Reflect.set(instance, property, value);
+    }
+  } finally {
+    open.delete(document);
+  }
+  return instance;
+}
+
+/**
+ * The instance for a hydrated or lean document, populated or not. A list gives a list, and null gives null.
+ *
+ * @example
+ * const user = instanceOf(User, await users.findById(id));
+ */
+export function instanceOf<const S extends TypeLike, Given>(
+  type: S,
+  document: Given,
+): Given extends null | undefined ? Given : Given extends readonly unknown[] ? Infer<S>[] : Infer<S>;
+export function instanceOf(type: unknown, document: unknown): unknown {
+  if (document === null || document === undefined) return document;
+  if (isList(document)) return document.map((each): unknown => instanceOf(type as TypeLike, each));
+  if (!isObject(document))
+    throw new DefinitionError(`instanceOf needs a document, got ${kindOf(document)}. Await the query first.`);
+  const entry = storage().entry(type);
+  const own = isDocument(document) && bindingOf(schemaOf(document)) ? instanceFor(document) : document;
+  if (modelClassOf(own) && typeof type === 'function' && own instanceof type) return own;
+  if (isDocument(document)) return read(entry.node, undefined, storedOf(document), fetchedOf(document));
+  return read(entry.node, entry, origins.get(document)?.document ?? document, undefined);
+}

@@ -1,0 +1,117 @@
+/** Mongoose's objects as this folder uses them. The members that are not in its documentation stand here alone. */
+import mongoose, { type Schema, type SchemaType } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
+import type { Dictionary } from '../core/values/shapes.js';
+
+export type Method<This> = (this: This, ...args: unknown[]) => unknown;
+
+export interface Doc extends Dictionary {
+  readonly isNew: boolean;
+  readonly $isSubdocument?: boolean;
+  readonly $getAllSubdocs: () => Doc[];
+  get(path: string): unknown;
+  invalidate(path: string, error: Error): unknown;
+}
+
+export interface MongooseModel {
+  new (input?: unknown): Doc;
+  readonly modelName: string;
+  readonly schema: Schema;
+  readonly db: { readonly models: Readonly<Record<string, MongooseModel>> };
+  readonly discriminators?: Readonly<Record<string, MongooseModel>>;
+}
+
+export interface Query {
+  readonly model: MongooseModel;
+  readonly op?: string;
+  getFilter(): Dictionary | null;
+  setQuery(filter: Dictionary): void;
+  merge(filter: unknown): Query;
+  getUpdate(): unknown;
+  setUpdate(update: unknown): void;
+  getOptions(): Dictionary;
+  mongooseOptions(): Dictionary;
+  projection(fields?: Dictionary): Dictionary | undefined;
+  cast(model: MongooseModel): unknown;
+}
+
+/** Calls Mongoose's own method of a document, a query or a model. */
+export function original(
+  kind: 'Document' | 'Query' | 'Model',
+  name: string,
+  self: object,
+  args: readonly unknown[],
+): unknown {
+  const isSubdocument = kind === 'Document' && (self as Doc).$isSubdocument === true;
+  const home: object =
+    kind === 'Model'
+      ? mongoose.Model
+      : kind === 'Query'
+        ? (mongoose.Query.prototype as object)
+        : isSubdocument
+          ? subdocumentPrototype(self)
+          : (mongoose.Model.prototype as object);
+  return Reflect.apply(Reflect.get(home, name) as Method<object>, self, args);
+}
+
+function subdocumentPrototype(document: object): object {
+  const { ArraySubdocument, Subdocument } = mongoose.Types as unknown as Record<
+    string,
+    { prototype: object } | undefined
+  >;
+  const type = '$isDocumentArrayElement' in document && ArraySubdocument ? ArraySubdocument : Subdocument;
+  return type?.prototype ?? mongoose.Document.prototype;
+}
+
+export function isDocument(value: unknown): value is Doc {
+  return value instanceof mongoose.Document && !('$__isNested' in value && value.$__isNested === true);
+}
+
+/** What a document holds under its stored names, past every getter. */
+export function contentsOf(document: Doc): Dictionary {
+  return document._doc as Dictionary;
+}
+
+export function itemsOf(list: readonly unknown[]): readonly unknown[] {
+  return (list as { __array?: unknown[] }).__array ?? list;
+}
+
+export function schemaOf(document: Doc): Schema {
+  return (document.$__schema ?? document.schema) as Schema;
+}
+
+/** The functions that a query's result, or each document of its cursor, goes through. */
+export function transformsOf(query: Query): ((result: unknown) => unknown)[] {
+  return (query as unknown as { _transforms: ((result: unknown) => unknown)[] })._transforms;
+}
+
+/** The schema of a path's subdocuments. */
+export function childSchemaOf(type: SchemaType | undefined): Schema | undefined {
+  return (type as { schema?: Schema } | undefined)?.schema;
+}
+
+/** The type of a list's items, or else the type itself. Mongoose 8 and 9 name it differently. */
+export function itemTypeOf(type: SchemaType): SchemaType {
+  const { embeddedSchemaType, caster } = type as unknown as {
+    embeddedSchemaType?: SchemaType;
+    caster?: SchemaType;
+  };
+  return type.instance === 'Array' && !childSchemaOf(type) ? (embeddedSchemaType ?? caster ?? type) : type;
+}
+
+/** A document's last step before it is saved, and a cursor's after its hooks. */
+export const BEFORE_SAVING = '$__delta';
+export const BEFORE_SENDING = '_optionsForExec';
+
+/** Without one of these, a condition or a change would go untranslated, so it is better not to start. */
+export function requireInternals(): void {
+  const lacking = [
+    !(BEFORE_SAVING in mongoose.Model.prototype) && BEFORE_SAVING,
+    !(BEFORE_SENDING in mongoose.Query.prototype) && BEFORE_SENDING,
+    !('_transforms' in new mongoose.Query()) && '_transforms',
+  ].find(Boolean);
+  if (lacking)
+    throw new DefinitionError(
+      `Mongoose ${mongoose.version} has no ${lacking}, which strict-mapper/mongoose needs. Use Mongoose 8 or 9.`,
+    );
+}

@@ -1,0 +1,88 @@
+import type { Schema } from 'mongoose';
+import { sealedCall } from '../core/mapper/seal.js';
+import { serializeWhatIsThere } from '../core/mapper/write.js';
+import { shapeOf } from '../core/resolve/shape-of.js';
+import { origins } from '../core/values/bson.js';
+import { cached } from '../core/values/cache.js';
+import { getKey, putData } from '../core/values/keys.js';
+import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { apiCall } from '../mongo/api-names.js';
+import { keyOf, storage, unstoredOf, type Binding } from './binding.js';
+import { read, withoutOwnKeys } from './instances.js';
+import { fetchedBy } from './selection.js';
+
+/** Writes an instance by the rules of the API, with the options of the seal or of the Nest app, and no view. */
+export function toApi(instance: object): unknown {
+  return serializeWhatIsThere(sealedCall() ?? apiCall({ view: [] }), instance);
+}
+
+const documents = new WeakMap<object, Dictionary>();
+const documentOf = (instance: object): Dictionary =>
+  documents.get(instance) ?? (origins.get(instance)?.document as Dictionary);
+
+/** Stands between a lean result and its class. It adds `toJSON`, and the stored names for Mongoose and for older code. */
+function leanPrototype(own: object, { model }: Binding, schema: Schema): object {
+  const { stored = [], computed = [] } = shapeOf(own.constructor) ?? {};
+  const names = [
+    ...Object.keys(schema.paths).map((path) => path.split('.')[0] ?? ''),
+    ...Object.keys(schema.virtuals),
+  ];
+  const prototype = Object.create(own, {
+    $isLean: { value: true },
+    constructor: { value: own.constructor, writable: true },
+  }) as object;
+  for (const key of new Set(
+    names.filter((name) => ![...stored, ...computed].includes(name) && !(name in own)),
+  )) {
+    const property = model.fields.find((field) => keyOf(field) === key)?.property;
+    Object.defineProperty(prototype, key, {
+      get(this: object) {
+        return getKey(documentOf(this), key);
+      },
+      set(this: Dictionary, value: unknown) {
+        if (property === undefined) putData(this, key, value);
+        else this[property] = value;
+      },
+    });
+  }
+  if (!('toJSON' in own) || sealedCall())
+    Object.defineProperty(prototype, 'toJSON', {
+      writable: true,
+      value(this: object) {
+        const { toJSON } = own as { toJSON?: () => unknown };
+        return toJSON ? toJSON.call(this) : toApi(this);
+      },
+    });
+  return prototype;
+}
+
+const prototypes = new WeakMap<Schema, WeakMap<object, object>>();
+
+/** Gives the function that makes an instance of each lean document of one query. */
+export function leanReader(
+  binding: Binding,
+  schema: Schema,
+  projection: Dictionary | undefined,
+): (document: unknown) => unknown {
+  const entry = storage().entry(binding.type);
+  const fetches = fetchedBy(projection);
+  const known = cached(prototypes, schema, () => new WeakMap());
+  // What the query has added: a virtual that was populated, or a value that the projection worked out.
+  const added = [
+    ...unstoredOf(binding).filter((name) => name in schema.virtuals),
+    ...Object.keys(projection ?? {}).filter((key) => schema.pathType(key) === 'adhocOrUndefined'),
+  ];
+  let [own, lean]: (object | undefined)[] = [];
+  return (document) => {
+    if (!isPlainObject(document)) return document;
+    const stored = withoutOwnKeys(binding, schema, document);
+    const instance = read(entry.node, entry, stored, fetches);
+    if (stored !== document) documents.set(instance, document);
+    for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
+    const prototype = Object.getPrototypeOf(instance) as object;
+    if (prototype !== own)
+      [own, lean] = [prototype, cached(known, prototype, () => leanPrototype(prototype, binding, schema))];
+    Reflect.setPrototypeOf(instance, lean ?? prototype);
+    return instance;
+  };
+}

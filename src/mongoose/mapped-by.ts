@@ -1,0 +1,101 @@
+import type { Schema, SchemaType } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
+import { mainPath, type Field, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import type { Class } from '../core/values/shapes.js';
+import { under } from '../mongo/stored-path.js';
+import { keyedFields } from '../mongo/structure.js';
+import { bindingOf, isStored, keyOf, resolve, type Binding } from './binding.js';
+import { tieDocuments } from './documents.js';
+import { faultsOf } from './faults.js';
+import { childSchemaOf, itemTypeOf, requireInternals } from './internals.js';
+import { listedItem, scalarPath } from './path-types.js';
+import { tieQueries } from './queries.js';
+import { tieStatics } from './statics.js';
+
+const NUMBERS = ['Number', 'Double', 'Int32'];
+
+const typeAt = (schema: Schema, path: string): SchemaType | undefined => schema.path(path);
+
+function typeFault(node: TypeNode, type: SchemaType): string | undefined {
+  const item = listedItem(node);
+  const wanted = (scalarPath(item ?? node)?.type as { schemaName?: string } | undefined)?.schemaName;
+  const actual = itemTypeOf(type).instance;
+  if (wanted === undefined || actual === 'Mixed') return undefined;
+  const isAlike = wanted === actual || (NUMBERS.includes(wanted) && NUMBERS.includes(actual));
+  const show = (name: string, isList: boolean): string => (isList ? `[${name}]` : name);
+  return isAlike && (item !== undefined) === (type.instance === 'Array')
+    ? undefined
+    : `is stored as ${show(wanted, item !== undefined)}, but the schema has ${show(actual, type.instance === 'Array')}. Make the two agree.`;
+}
+
+function disagreements(model: Model, schema: Schema, prefix: string, open: readonly Model[]): string[] {
+  if (open.includes(model)) return [];
+  return keyedFields(model).flatMap((field) => {
+    const path = under(prefix, mainPath(field).join('.'));
+    const place = `${model.name}.${field.property}`;
+    const type = typeAt(schema, path);
+    const inner = modelOf(listedItem(field.node) ?? field.node);
+    if (schema.pathType(path) === 'nested')
+      return inner ? disagreements(inner, schema, path, [...open, model]) : [];
+    if (type === undefined && (field.tagNames || (path === '_id' && field.isOptional))) return [];
+    if (type === undefined) {
+      const hint = typeAt(schema, under(prefix, field.property))
+        ? `has ${field.property}. Give both one name`
+        : "has no such path. Add it, or give the field @Ignore({ in: 'mongo' })";
+      return [`${place}: is stored as ${path}, but the schema ${hint}.`];
+    }
+    const child = childSchemaOf(type);
+    if (inner && child) return disagreements(inner, child, '', [...open, model]);
+    return [typeFault(field.node, type) ?? []].flat().map((fault) => `${place}: ${fault}`);
+  });
+}
+
+/** Whether Mongoose's own path holds the field as its property shows it. A subdocument's schema is tied to its model here. */
+function adopt(field: Field, schema: Schema): boolean {
+  const key = keyOf(field);
+  const type = key === undefined ? undefined : typeAt(schema, key);
+  const node = listedItem(field.node) ?? field.node;
+  const [model, child] = [modelOf(node), childSchemaOf(type)];
+  if (key === undefined || type === undefined)
+    return key !== undefined && key === field.property && model !== undefined;
+  if (!model?.type || !child) return scalarPath(node) !== undefined && itemTypeOf(type).instance !== 'Mixed';
+  if (bindingOf(child) === undefined) tie(child, { type: model.type, node: coreOf(node), model }, true);
+  // The class of its subdocuments was made with the path, and knows nothing that the schema has gained since.
+  schema.path(key, (type as unknown as { clone(): SchemaType }).clone());
+  return true;
+}
+
+function tie(schema: Schema, resolved: Omit<Binding, 'native'>, isSubdocument: boolean): void {
+  const native = new Set<Field>();
+  // A schema that holds itself is met again below.
+  schema.methods.$mappedBy = () => ({ ...resolved, native });
+  for (const field of resolved.model.fields.filter(isStored)) if (adopt(field, schema)) native.add(field);
+  tieDocuments(schema, { ...resolved, native }, isSubdocument);
+}
+
+/**
+ * A plugin that ties a hand-written or `@Prop` schema to its model. Paths that disagree with the model's stored names
+ * or types are a `DefinitionError`.
+ *
+ * @example
+ * const schema = SchemaFactory.createForClass(User).plugin(mappedBy(User));
+ */
+export function mappedBy(type: Class): (schema: Schema) => void {
+  return (schema) => {
+    requireInternals();
+    const resolved = resolve('mappedBy', type);
+    const { transform } = { ...(schema.get('toJSON') as { transform?: unknown } | undefined) };
+    const faults = [...faultsOf(resolved.model), ...disagreements(resolved.model, schema, '', [])];
+    if (transform || 'toJSON' in schema.methods)
+      faults.push(
+        `${type.name}: its schema has a toJSON of its own, which the model's would replace. Say with @WriteOnly, @Ignore and @Rename what it did, and remove it.`,
+      );
+    if (faults.length > 0) throw new DefinitionError(faults);
+    schema.set('strictQuery', false);
+    tie(schema, resolved, false);
+    tieQueries(schema);
+    tieStatics(schema);
+  };
+}

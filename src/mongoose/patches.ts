@@ -1,0 +1,61 @@
+import { entriesOf } from '../core/models/apply-patch.js';
+import { propertyOf, valueIfAbsent } from '../core/models/instantiate.js';
+import type { Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { isMerged } from '../core/models/patch-node.js';
+import { shapeOfValue } from '../core/models/shape.js';
+import { shapeOf } from '../core/resolve/shape-of.js';
+import { keyNodeOf } from '../core/types/map.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { origins } from '../core/values/bson.js';
+import { isMap, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/fail.js';
+import { allowsStep } from '../mongo/stored-path.js';
+import { isSameStored } from '../mongo/structure.js';
+import { fieldOf, isStored } from './binding.js';
+
+/**
+ * The stored properties of an instance, as a plain object. Anything else is given back as it is.
+ *
+ * @param isChange - It changes a document that exists, which a read-only field's default must not reset.
+ */
+export function propertiesOf(model: Model, given: Dictionary, isChange: boolean): Dictionary {
+  if (shapeOfValue(given, shapeOf) === undefined) return given;
+  const isUnsent = (property: string, value: unknown): boolean => {
+    const field = fieldOf(model, property);
+    const isKept = field !== undefined && (field.isGuarded || field.isUnseen === true) && !origins.has(given);
+    return isChange && isKept && isSameStored(value, valueIfAbsent(field, model));
+  };
+  const properties = [
+    ...model.fields.filter((field) => isStored(field) && !field.isSynthetic),
+    ...(model.rest ? [model.rest] : []),
+  ];
+  return Object.fromEntries(
+    properties
+      .map(({ property }) => [property, propertyOf(given, property)] as const)
+      .filter(([property, value]) => value !== undefined && !isUnsent(property, value)),
+  );
+}
+
+/** The leaves of a merge patch, by their paths. A plain object goes into a model or a dictionary, and so does a Map. */
+export function leavesOf(
+  node: TypeNode | undefined,
+  path: string,
+  change: unknown,
+  encoder: Encoder,
+): [string, unknown][] {
+  if (change === undefined) return [];
+  const entries =
+    node && isMerged(node) && (isPlainObject(change) || isMap(change)) ? entriesOf(change) : undefined;
+  if (node === undefined || entries === undefined) return [[path, change]];
+  const core = coreOf(node);
+  const model = modelOf(core);
+  // An object's other keys have no paths by property name.
+  if (model?.rest && entries.some(([key]) => key === model.rest?.property)) return [[path, change]];
+  return entries.flatMap(([key, part]) => {
+    const step = keyNodeOf(core)?.encode(key, encoder) ?? key;
+    if (step === FAIL || !allowsStep(String(step), encoder, [...path.split('.'), String(step)])) return [];
+    return leavesOf(core.members?.(String(step))[0]?.node, `${path}.${String(step)}`, part, encoder);
+  });
+}

@@ -1,0 +1,49 @@
+import mongoose from 'mongoose';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import type { Dictionary } from '../core/values/shapes.js';
+import { buildValidator } from '../mongo/validator.js';
+import { storage } from './binding.js';
+
+type TypeName =
+  'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Decimal128' | 'BigInt' | 'UUID' | 'Buffer';
+
+const BY_NAME: Readonly<Record<string, TypeName>> = {
+  ObjectId: 'ObjectId',
+  Uuid: 'UUID',
+  Boolean: 'Boolean',
+};
+const BY_KIND: Readonly<Record<string, TypeName>> = {
+  ...{ string: 'String', number: 'Number', date: 'Date' },
+  ...{ decimal: 'Decimal128', bigint: 'BigInt', bytes: 'Buffer' },
+};
+
+/** The options of Mongoose's own path for one value, if it has a type that holds just that. */
+export function scalarPath(node: TypeNode): Dictionary | undefined {
+  const core = coreOf(node);
+  if (core.isReference) {
+    const [id, target] = core.children?.() ?? [];
+    const path = id && scalarPath(id);
+    return path && { ...path, ref: target?.name };
+  }
+  if (core.children !== undefined || modelOf(core)) return undefined;
+  if (core.hasValue === undefined) {
+    const name = BY_NAME[core.name] ?? BY_KIND[core.kind];
+    return name && { type: mongoose.Schema.Types[name] };
+  }
+  const values = ((buildValidator(core, storage().settings) as { enum?: unknown[] }).enum ?? []).filter(
+    (value) => value !== null,
+  );
+  const name = (['String', 'Number'] as const).find((each) =>
+    values.every((value) => typeof value === each.toLowerCase()),
+  );
+  // A document with a value that the fallback stands in for must still be saved.
+  return name && { type: mongoose.Schema.Types[name], ...(!core.standsIn && { enum: values }) };
+}
+
+/** The type of a list's items, where Mongoose's own array can hold them. */
+export function listedItem(node: TypeNode): TypeNode | undefined {
+  const core = coreOf(node);
+  const item = core.kind === 'list' && core.children?.()[0] === core.item ? core.item : undefined;
+  return item && !item.takesNull && item.kind !== 'bytes' ? item : undefined;
+}

@@ -1,0 +1,218 @@
+import mongoose, { type Schema, type SchemaOptions } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
+import { valueIfAbsent } from '../core/models/instantiate.js';
+import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { getKey } from '../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Class, type Dictionary } from '../core/values/shapes.js';
+import { buildIndexes } from '../mongo/indexes.js';
+import { keyedFields, layoutsOf } from '../mongo/structure.js';
+import { isStored, keyOf, resolve, type Binding } from './binding.js';
+import { tieDocuments } from './documents.js';
+import { faultsOf } from './faults.js';
+import { queryEncoder } from './filters.js';
+import { contentsOf, isDocument, requireInternals } from './internals.js';
+import { listedItem, scalarPath } from './path-types.js';
+import { tieQueries } from './queries.js';
+import { tieStatics } from './statics.js';
+import { isObjectIdKey, newEncoder, shielded, Stored, translating } from './values.js';
+
+type Resolved = Omit<Binding, 'native'>;
+
+const { Mixed } = mongoose.Schema.Types;
+
+/** A model inside itself, or one that Mongoose could not hold, is kept as one value. */
+function subdocumentPath(node: TypeNode, open: readonly Model[]): Dictionary | undefined {
+  const model = modelOf(node);
+  if (
+    !model?.type ||
+    open.some(({ type }) => type === model.type) ||
+    model.creator ||
+    faultsOf(model).length > 0
+  )
+    return undefined;
+  return { type: build({ type: model.type, node: coreOf(node), model }, { _id: false }, open) };
+}
+
+function nativePath(field: Field, open: readonly Model[]): Dictionary | undefined {
+  const item = listedItem(field.node);
+  const node = item ?? field.node;
+  const path = scalarPath(node) ?? (keyOf(field) === '_id' ? undefined : subdocumentPath(node, open));
+  return item && path
+    ? { type: [path.type instanceof mongoose.Schema ? path.type : path], default: undefined }
+    : path;
+}
+
+/** Mongoose's own `required` refuses empty text, empty bytes and null, which the field may well take. */
+function requirement({ node }: Field, key: string, type: unknown): unknown {
+  if (
+    !node.takesNull &&
+    type !== mongoose.Schema.Types.String &&
+    type !== mongoose.Schema.Types.Buffer &&
+    type !== Mixed
+  )
+    return true;
+  return function (this: unknown): boolean {
+    const value = isDocument(this) ? getKey(contentsOf(this), key) : '';
+    return value === undefined || (value === null && !node.takesNull);
+  };
+}
+
+function defaultOf(field: Field, model: Model, isSubdocument: boolean): () => unknown {
+  const mark = (value: unknown): unknown =>
+    isList(value) ? value.map(mark) : isPlainObject(value) ? new Stored(value) : value;
+  return () => {
+    const encoder = newEncoder();
+    const value = translating(encoder, () =>
+      encoder.at(field.property, field.node, valueIfAbsent(field, model)),
+    );
+    return isSubdocument ? mark(value) : shielded(value);
+  };
+}
+
+function timestampsOf(model: Model): SchemaOptions['timestamps'] {
+  const [createdAt = false, updatedAt = false] = ['created', 'updated'].map((kind) =>
+    keyedFields(model)
+      .filter(({ timestamp }) => timestamp === kind)
+      .map((field) => mainPath(field).join('.'))
+      .at(0),
+  );
+  return createdAt || updatedAt ? { createdAt, updatedAt } : undefined;
+}
+
+function stampedKeys(timestamps: SchemaOptions['timestamps']): unknown[] {
+  return timestamps
+    ? Object.values({
+        createdAt: 'createdAt',
+        updatedAt: 'updatedAt',
+        ...(isObject(timestamps) && timestamps),
+      })
+    : [];
+}
+
+/** Each stored key with the options of its path, and the fields that have a path of Mongoose's own kind. */
+function pathsOf(
+  model: Model,
+  { _id: hasId, timestamps }: SchemaOptions,
+  open: readonly Model[],
+): { paths: Map<string, Dictionary>; native: Set<Field> } {
+  const paths = new Map<string, Dictionary>();
+  const native = new Set<Field>();
+  for (const field of model.fields.filter(isStored)) {
+    const key = keyOf(field);
+    for (const [other = ''] of allPaths(field)) paths.set(other, { type: Mixed });
+    for (const part of field.spread ? keyedFields(field.spread) : []) {
+      const [own, path] = [keyOf(part), scalarPath(part.node)];
+      if (own !== undefined && path) paths.set(own, path);
+    }
+    if (key === undefined) continue;
+    const path = nativePath(field, open);
+    if (path) native.add(field);
+    const { type = Mixed } = path ?? {};
+    const isMade = isObjectIdKey(field) || stampedKeys(timestamps).includes(key);
+    const [tag] = field.tagNames ?? [];
+    const hasDefault = field.paths.length === 1 && valueIfAbsent(field, model) !== undefined;
+    paths.set(key, {
+      ...path,
+      type,
+      ...(isObjectIdKey(field) && hasId !== false && { auto: true }),
+      ...(!field.isOptional && !isMade && { required: requirement(field, key, type) }),
+      ...(hasDefault && { default: defaultOf(field, model, [type].flat()[0] instanceof mongoose.Schema) }),
+      ...(tag !== undefined && { default: tag }),
+    });
+  }
+  return { paths, native };
+}
+
+/** @param open - The models that this one is inside. A subtype's schema is given its base's options by Mongoose. */
+function build(
+  resolved: Resolved,
+  given: SchemaOptions,
+  open: readonly Model[],
+  isSubtype: boolean = false,
+): Schema {
+  const { model } = resolved;
+  const timestamps = timestampsOf(model);
+  const own = {
+    minimize: false,
+    strict: model.rest ? false : 'throw',
+    strictQuery: false,
+    suppressReservedKeysWarning: true,
+    ...(timestamps && { timestamps }),
+  } as const;
+  const options: SchemaOptions = {
+    ...own,
+    ...given,
+    ...(timestamps && given.timestamps === true && { timestamps }),
+  };
+  const { paths, native } = pathsOf(model, options, [...open, model]);
+  if (isSubtype) paths.delete(String(given.discriminatorKey));
+  const schema = new mongoose.Schema(Object.fromEntries(paths), options as never) as Schema;
+  tieDocuments(schema, { ...resolved, native }, open.length > 0);
+  return schema;
+}
+
+/** The cases of a class with subtypes, each of which must be one that a discriminator can be. */
+function casesOf({
+  type,
+  node,
+}: Resolved): { readonly model: Model; readonly node: TypeNode; readonly tag: Field | undefined }[] {
+  const cases = modelOf(node)
+    ? []
+    : layoutsOf(node).flatMap((each) => {
+        const model = modelOf(each);
+        return model ? [{ model, node: each, tags: model.fields.filter(({ tagNames }) => tagNames) }] : [];
+      });
+  const fix = (what: string): never => {
+    throw new DefinitionError(`${type.name}: Mongoose's discriminators need ${what}, or use mongoMapper.`);
+  };
+  if (coreOf(node).wrapsCase) fix('the tag beside the fields. Give @Subtypes a tag and no content');
+  if (cases.some(({ tags }) => tags.length > 1)) fix('one tag. List every subtype on the base class');
+  if (cases.some(({ model, tags }) => tags.length === 0 && model.type !== type))
+    fix('the base class itself as the fallback. Make it so');
+  return cases.map(({ tags: [tag], ...each }) => ({ ...each, tag }));
+}
+
+/**
+ * A Mongoose schema that stores what `mongoMapper` stores. Its documents and queries take property names.
+ *
+ * @example
+ * MongooseModule.forFeature([{ name: User.name, schema: mongooseSchema(User) }]);
+ */
+export function mongooseSchema<T>(type: Class<T>, schemaOptions: SchemaOptions = {}): Schema<T> {
+  requireInternals();
+  const resolved = resolve('mongooseSchema', type);
+  const cases = casesOf(resolved);
+  const faults = [...new Set([resolved, ...cases].flatMap(({ model }) => faultsOf(model)))];
+  if (faults.length > 0) throw new DefinitionError(faults);
+  const key = cases.flatMap(({ tag }) => (tag ? mainPath(tag) : []))[0];
+  const options = { ...schemaOptions, ...(key !== undefined && { discriminatorKey: key }) };
+  const schema = build(resolved, options, []);
+  tieQueries(schema);
+  tieStatics(schema);
+  if (key !== undefined) {
+    const names = cases.flatMap(({ tag }) => tag?.tagNames ?? []);
+    const [own] = cases.filter(({ model }) => model.type === type).flatMap(({ tag }) => tag?.tagNames ?? []);
+    const isClosed = cases.every(({ tag }) => tag);
+    schema.add({
+      [key]: {
+        type: String,
+        ...(isClosed && { required: true, enum: names }),
+        ...(own !== undefined && { default: own }),
+      },
+    });
+  }
+  for (const { model, node, tag } of cases) {
+    for (const [index, name] of (model.type === type ? [] : (tag?.tagNames ?? [])).entries()) {
+      const child = build({ type: model.type as Class, node, model }, options, [], true);
+      schema.discriminator(index === 0 ? model.name : `${model.name}_${name}`, child, {
+        value: name,
+      });
+    }
+  }
+  const encoder = queryEncoder();
+  for (const { key: keys, ...index } of translating(encoder, () => buildIndexes(resolved.node, encoder)))
+    schema.index(keys, index);
+  return schema as Schema<T>;
+}

@@ -1,0 +1,75 @@
+import type { Schema } from 'mongoose';
+import { allPaths } from '../core/models/model.js';
+import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { dotted, pathOfStop, under } from '../mongo/stored-path.js';
+import { inOrder } from '../mongo/structure.js';
+import { unstoredOf, type Binding } from './binding.js';
+import { storedFilter } from './filters.js';
+import { storedPathOf } from './paths.js';
+import { targetOf } from './values.js';
+
+export function storedSort(
+  { node }: Binding,
+  schema: Schema,
+  sort: Dictionary,
+  encoder: Encoder,
+): Dictionary {
+  return inOrder(
+    Object.entries(sort).map(([path, direction]) => [
+      isPlainObject(direction) || path.startsWith('$') ? path : storedPathOf({ node, schema }, path, encoder),
+      direction,
+    ]),
+  );
+}
+
+/** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
+export function storedProjection(
+  binding: Binding,
+  schema: Schema,
+  fields: Dictionary,
+  encoder: Encoder,
+): Dictionary {
+  const { node } = binding;
+  const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
+    const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
+    const target = targetOf(node, path);
+    const { field, before } = target?.stops.at(-1) ?? {};
+    const item = target?.node.item;
+    if (item && isPlainObject(value) && isPlainObject(value.$elemMatch))
+      return [
+        [
+          target.path,
+          { $elemMatch: storedFilter({ node: item, schema: undefined }, value.$elemMatch, encoder) },
+        ],
+      ];
+    if (field && before)
+      return allPaths(field).map((keys) => [sign + under(pathOfStop(before), dotted(keys)), value]);
+    const isComputed =
+      typeof value === 'object' ||
+      typeof value === 'string' ||
+      unstoredOf(binding).includes(path) ||
+      schema.pathType(path) === 'virtual';
+    return [[sign + (isComputed && !target ? path : storedPathOf({ node, schema }, path, encoder)), value]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Says which stored paths a projection fetches. Undefined if it fetches all. */
+export function fetchedBy(projection: Dictionary | undefined): ((path: string) => boolean) | undefined {
+  const entries = Object.entries(projection ?? {}).map(
+    ([path, value]) => [path.replace(/\.\$$/, ''), value] as const,
+  );
+  const isNeutral = (value: unknown): boolean =>
+    isPlainObject(value) && ('$slice' in value || '$meta' in value);
+  const excluded = entries.filter(([, value]) => !value).map(([path]) => path);
+  const included = entries.filter(([, value]) => value && !isNeutral(value)).map(([path]) => path);
+  const covers = (outer: string, path: string): boolean => path === outer || path.startsWith(`${outer}.`);
+  if (excluded.length + included.length === 0) return undefined;
+  if (included.length === 0 || excluded.some((path) => path !== '_id'))
+    return (path) => !excluded.some((each) => covers(each, path));
+  return (path) =>
+    path === '_id'
+      ? excluded.length === 0
+      : entries.some(([each]) => covers(each, path) || covers(path, each));
+}

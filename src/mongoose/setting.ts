@@ -1,0 +1,179 @@
+import mongoose, { type SchemaType } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
+import { valueIfAbsent } from '../core/models/instantiate.js';
+import { allPaths, type Field } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
+import { modelClassOf } from '../core/resolve/read-metadata.js';
+import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
+import { getPath, peek } from '../core/values/keys.js';
+import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
+import { FAIL } from '../core/walk/fail.js';
+import type { Target } from '../mongo/stored-path.js';
+import { layoutsOf } from '../mongo/structure.js';
+import { bindingOf, fieldOf, isStored, keyOf, unstoredOf, type Binding } from './binding.js';
+import { flush, getHeld, isBusy, release, setHeld, setStored } from './held-values.js';
+import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
+import { leavesOf, propertiesOf } from './patches.js';
+import { isStoredPath } from './paths.js';
+import { errorOf, isObjectIdKey, newEncoder, Stored, targetOf, translating, tryDecode } from './values.js';
+
+/** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
+function forMongoose(
+  document: Doc,
+  target: Target,
+  node: TypeNode,
+  value: unknown,
+  isNative: boolean,
+  at: readonly (string | number)[] = [],
+): unknown {
+  const model = modelOf(node);
+  const { item } = node;
+  if (isDocument(value) && isNative) return value;
+  if (model && isNative && isObject(value))
+    return value instanceof Stored ? value : new Given(propertiesOf(model, value, false));
+  if (item && isNative && isList(value)) {
+    const items = Array.from(value, (each, index) =>
+      forMongoose(document, target, item, each, true, [index]),
+    );
+    return items.includes(FAIL) ? FAIL : items;
+  }
+  const encoder = newEncoder();
+  encoder.secret = target.isSecret;
+  encoder.path.push(target.path.split('.').at(-1) ?? '', ...at);
+  const encoded = encoder.run(() => encoder.here(node, value));
+  if (encoder.findings.length === 0) return encoded;
+  // A copy made by `toObject` has stored values under the names that were not renamed.
+  if (typeof value === 'object' && tryDecode(node, value) !== FAIL) return value;
+  document.invalidate(target.path, errorOf(encoder));
+  return FAIL;
+}
+
+/** Property names and instance values, for a subdocument. Only a plain object would be marked as stored. */
+class Given {
+  constructor(readonly properties: Dictionary) {}
+}
+
+function setPath(
+  document: Doc,
+  binding: Binding,
+  path: string,
+  value: unknown,
+  rest: readonly unknown[],
+): void {
+  const { model, node, native } = binding;
+  const schema = schemaOf(document);
+  const member = fieldOf(model, path) ?? (model.rest?.property === path ? model.rest : undefined);
+  const isGone = value === undefined || (value === null && !(member ?? targetOf(node, path))?.node.takesNull);
+  if (member && !native.has(member as Field)) {
+    const isStoredValue =
+      member !== model.rest &&
+      keyOf(member as Field) === path &&
+      !isGone &&
+      !fits(member.node, value) &&
+      tryDecode(member.node, value) !== FAIL;
+    if (isStoredValue && typeof value === 'object') setStored(document, path, value, rest);
+    else setHeld(document, binding, member, isGone ? undefined : value);
+    return;
+  }
+  const target = member || path.includes('.') ? targetOf(node, path) : undefined;
+  if (target === undefined) {
+    if (schema.pathType(path) === 'virtual' || !isStoredPath({ node, schema }, path)) {
+      if (schema.pathType(path) === 'virtual' || !unstoredOf(binding).includes(path))
+        original('Document', '$set', document, [path, value, ...rest]);
+    } else {
+      release(document);
+      setStored(document, path, value, rest);
+    }
+    return;
+  }
+  const isNative =
+    target.stops.every(({ field, owner }) => !field || (owner === model ? native.has(field) : true)) &&
+    (schema.path(target.path) as SchemaType | undefined)?.instance !== 'Mixed';
+  if (target.stops.length > 1) prepareParent(document, binding, target);
+  const given = isGone ? undefined : forMongoose(document, target, target.node, value, isNative);
+  if (given !== FAIL) setStored(document, target.path, given, rest);
+}
+
+function fits(node: TypeNode, value: unknown): boolean {
+  const encoder = newEncoder();
+  encoder.path.push('');
+  encoder.run(() => encoder.here(node, value));
+  return encoder.findings.length === 0;
+}
+
+/** A change inside a default must not be all that is stored of it. */
+function prepareParent(document: Doc, binding: Binding, { stops: [first] }: Target): void {
+  const field = first?.field;
+  for (const each of [document, ...document.$getAllSubdocs()]) release(each);
+  if (
+    field &&
+    !binding.native.has(field) &&
+    allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined)
+  )
+    setHeld(document, binding, field, getHeld(document, binding, field));
+}
+
+function requireOwnCase({ node, type, model }: Binding, given: object): void {
+  const [owner] = ownersOf(given, layoutsOf(node));
+  if (owner && modelOf(owner)?.type !== model.type)
+    throw new DefinitionError(
+      `A document of ${type.name} cannot hold a ${owner.name}. Use ${type.name}'s create, or the model of the subtype.`,
+    );
+}
+
+/** What a new document has that Mongoose's own defaults cannot give it. */
+function complete(document: Doc, binding: Binding): void {
+  const { model, native } = binding;
+  for (const field of model.fields.filter(isStored)) {
+    if (!allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined)) continue;
+    if (isObjectIdKey(field) && !field.isOptional && document.$isSubdocument)
+      setStored(document, '_id', new mongoose.Types.ObjectId());
+    else if (!native.has(field) && (field.paths.length !== 1 || keyOf(field) === undefined))
+      setHeld(document, binding, field, valueIfAbsent(field, model));
+  }
+}
+
+function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readonly unknown[]): void {
+  const isConstructing = rest[0] === true;
+  const encoder = newEncoder();
+  if (modelClassOf(given)) requireOwnCase(binding, given);
+  for (const [path, value] of Object.entries(propertiesOf(binding.model, given, !isConstructing))) {
+    const node =
+      isConstructing || (peek(document, path) ?? undefined) === undefined
+        ? undefined
+        : fieldOf(binding.model, path)?.node;
+    for (const [leaf, change] of translating(encoder, () => leavesOf(node, path, value, encoder)))
+      setPath(document, binding, leaf, change, rest);
+  }
+}
+
+/** Stands in for a document's `set` and `$set`, which its constructor and its properties call too. */
+export function set(this: Doc, ...args: unknown[]): unknown {
+  const [path, value, ...rest] = args;
+  const binding = bindingOf(schemaOf(this));
+  const hasOwnType = rest[0] !== undefined && rest[0] !== true && !isObject(rest[0]);
+  if (!binding || isBusy(this) || hasOwnType || path === null || path === undefined)
+    return original('Document', '$set', this, args);
+  if (typeof path === 'string') {
+    setPath(this, binding, path, value, rest);
+    return this;
+  }
+  if (isDocument(path)) flush(path);
+  const stored = isDocument(path) ? contentsOf(path) : path instanceof Stored ? path : undefined;
+  if (stored) for (const [key, each] of Object.entries(stored)) setStored(this, key, each, rest);
+  else setAll(this, binding, path instanceof Given ? path.properties : (path as Dictionary), rest);
+  if (rest[0] === true) complete(this, binding);
+  return this;
+}
+
+/** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
+export function leafGetter(node: TypeNode): ((stored: unknown) => unknown) | undefined {
+  const { kind, name, isReference, standsIn, hasValue } = { hasValue: undefined, ...coreOf(node) };
+  if (!isReference && !standsIn && !hasValue && kind !== 'decimal' && name !== 'ObjectId' && name !== 'Uuid')
+    return undefined;
+  return (stored) => {
+    const value =
+      stored === undefined || stored === null || isObject(stored) ? FAIL : tryDecode(node, stored);
+    return value === FAIL ? stored : value;
+  };
+}

@@ -1,0 +1,25 @@
+import { mainPath } from '../core/models/model.js';
+import { lineageOf } from '../core/values/lineage.js';
+import { classOf, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { bindingOf } from './binding.js';
+import type { MongooseModel } from './internals.js';
+
+/** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
+export function caseFor(
+  base: MongooseModel,
+  given: Dictionary,
+): { readonly model: MongooseModel; readonly tag: Dictionary } {
+  const lineage = isPlainObject(given) ? [] : lineageOf(classOf(given) ?? Object);
+  const cases = Object.values(base.discriminators ?? {}).flatMap((model) => {
+    const binding = bindingOf(model.schema);
+    const field = binding?.model.fields.find(({ tagNames }) => tagNames);
+    const name = (model.schema as { discriminatorMapping?: { value?: unknown } }).discriminatorMapping?.value;
+    if (!binding || !field) return [];
+    const isNamed = given[field.property] === name;
+    const distance = lineage.indexOf(binding.type);
+    return distance < 0 && !(isNamed && lineage.length === 0)
+      ? []
+      : [{ model, tag: { [mainPath(field).join('.')]: name }, rank: distance * 2 - Number(isNamed) }];
+  });
+  return cases.sort((a, b) => a.rank - b.rank)[0] ?? { model: base, tag: {} };
+}

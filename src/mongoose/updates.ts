@@ -1,0 +1,186 @@
+import type { Schema, SchemaType } from 'mongoose';
+import type { Model } from '../core/models/model.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { cached } from '../core/values/cache.js';
+import { mapValues, setKey } from '../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import type { Encoder } from '../core/walk/encoder.js';
+import { Changes, UPDATE_OPERATORS } from '../mongo/changes.js';
+import { Modifier } from '../mongo/modify.js';
+import { allowsStep, type Target } from '../mongo/stored-path.js';
+import { unstoredOf, type Binding } from './binding.js';
+import { storedFilter } from './filters.js';
+import { leavesOf } from './patches.js';
+import { storedPathOf } from './paths.js';
+import { forPath, newEncoder, targetOf, translating } from './values.js';
+
+type Operators = Map<string, Dictionary>;
+
+export interface Update {
+  readonly filter: Dictionary;
+  readonly update: Dictionary;
+  readonly arrayFilters: unknown;
+}
+
+/** Mongoose keeps up the document's own timestamps, and knows when it is told not to. */
+class NestedStamps extends Changes {
+  override stamp(model: Model, prefix: string, now: Date): void {
+    if (prefix !== '') super.stamp(model, prefix, now);
+  }
+}
+
+function put(operators: Operators, operator: string, path: string, operand: unknown): void {
+  setKey(
+    cached(operators, operator, () => ({})),
+    path,
+    operand,
+  );
+}
+
+function removes({ node, stops }: Target, value: unknown): boolean {
+  const { field, isItem } = stops.at(-1) ?? {};
+  return value === null && !node.takesNull && !isItem && (field?.isOptional ?? true);
+}
+
+/** Sorts the changes into those that `modify` translates, and those that get at most a stored path. */
+class UpdateSorter {
+  readonly ours: Operators = new Map();
+  readonly others: Operators = new Map();
+  /** The type of the items that each name in `$[name]` stands for. */
+  readonly named: Map<string, TypeNode> = new Map();
+
+  constructor(
+    private readonly binding: Binding,
+    private readonly schema: Schema,
+    private readonly encoder: Encoder,
+  ) {}
+
+  /** A key with no operator is a part of a merge patch. */
+  patch(path: string, change: unknown): void {
+    const {
+      binding: { node, model },
+      encoder,
+    } = this;
+    const item = model.rest && coreOf(model.rest.node).item;
+    if (item && path === model.rest.property && isObject(change)) {
+      for (const [key, value] of Object.entries(change))
+        if (model.reserved.has(key) || key === '_id') encoder.reportAt([path, key], 'read_only', {});
+        else if (allowsStep(key, encoder, [path, key]))
+          put(
+            this.others,
+            value === null ? '$unset' : '$set',
+            key,
+            value === null ? '' : encoder.at(key, item, value),
+          );
+      return;
+    }
+    for (const [leaf, value] of leavesOf(targetOf(node, path)?.node, path, change, encoder))
+      this.change('$set', leaf, value);
+  }
+
+  change(operator: string, path: string, operand: unknown): void {
+    const { binding, schema, encoder } = this;
+    const scope = { node: binding.node, schema };
+    const target = targetOf(binding.node, path);
+    const isSet = operator === '$set' || operator === '$setOnInsert';
+    if (isSet && (operand === undefined || (!target && unstoredOf(binding).includes(path)))) return;
+    for (const { keys, node, isItem } of target?.stops ?? [])
+      if (isItem) this.named.set(keys.at(-1)?.slice(2, -1) ?? '', node);
+    const isKnown =
+      UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
+    if (target && operator === '$set' && removes(target, operand)) put(this.ours, '$unset', path, true);
+    else if (target && isKnown && target.path !== '_id')
+      put(this.ours, operator, path, operator === '$unset' ? true : operand);
+    else if (operator === '$rename')
+      put(
+        this.others,
+        operator,
+        storedPathOf(scope, path, encoder),
+        storedPathOf(scope, String(operand), encoder),
+      );
+    else
+      put(
+        this.others,
+        operator,
+        storedPathOf(scope, path, encoder),
+        target ? this.operand(operator, target, operand) : operand,
+      );
+  }
+
+  private operand(operator: string, { node, path }: Target, operand: unknown): unknown {
+    const { encoder } = this;
+    const { item } = node;
+    const items = (list: unknown): unknown =>
+      item && isList(list) ? encoder.items(list, list, () => item) : list;
+    if (path === '_id') return encoder.at(path, node, operand);
+    if (operator === '$pullAll') return items(operand);
+    if (operator !== '$push' || !isPlainObject(operand) || !item) return operand;
+    const { $sort: sort, $each: each } = operand;
+    const byPath = Object.entries(isPlainObject(sort) ? sort : {}).map(
+      ([key, direction]) =>
+        [storedPathOf({ node: item, schema: undefined }, key, encoder), direction] as const,
+    );
+    return { ...operand, $each: items(each), $sort: byPath.length > 0 ? Object.fromEntries(byPath) : sort };
+  }
+}
+
+/** The update with its whole objects marked as stored, so that no subdocument translates them again. */
+export function withMarks(schema: Schema, update: Dictionary): Dictionary {
+  const typeAt = (path: string): SchemaType | undefined =>
+    schema.path(path.replace(/\.(?:\d+|\$(?:\[\w*\])?)$/, ''));
+  const mark = (operand: unknown, path: string): unknown =>
+    isPlainObject(operand) && isList(operand.$each)
+      ? { ...operand, $each: forPath(typeAt(path), operand.$each) }
+      : forPath(typeAt(path)?.instance === 'Map' ? schema.path(path) : typeAt(path), operand);
+  return mapValues(update, (changes, operator) =>
+    ['$set', '$setOnInsert', '$push', '$addToSet'].includes(operator) && isPlainObject(changes)
+      ? mapValues(changes, mark)
+      : changes,
+  );
+}
+
+/** Mongoose's timestamps add a `$setOnInsert` for a path that the update may set as well, which MongoDB refuses. */
+export function withoutConflict(update: Dictionary): Dictionary {
+  const { $set: set, $setOnInsert: inserted, ...others } = update;
+  if (!isPlainObject(set) || !isPlainObject(inserted)) return update;
+  const kept = Object.entries(inserted).filter(([path]) => !Object.hasOwn(set, path));
+  return { $set: set, ...others, ...(kept.length > 0 && { $setOnInsert: Object.fromEntries(kept) }) };
+}
+
+/** @param given - Its filter has stored names already, and gains the conditions that the changes need. */
+export function storedUpdate(binding: Binding, schema: Schema, given: Update): Update {
+  const encoder = newEncoder();
+  return translating(encoder, () => {
+    const sorter = new UpdateSorter(binding, schema, encoder);
+    for (const [key, body] of Object.entries(withoutConflict(given.update))) {
+      if (!key.startsWith('$')) sorter.patch(key, body);
+      else if (!isObject(body))
+        encoder.reportAt([key], 'invalid_type', { expected: 'object', received: typeof body });
+      else for (const [path, operand] of Object.entries(body)) sorter.change(key, path, operand);
+    }
+    const changes = new NestedStamps();
+    const { onObject } = encoder;
+    const modifier = new Modifier(binding.node, changes, encoder);
+    encoder.onObject = onObject;
+    modifier.write(Object.fromEntries(sorter.ours));
+    const { filter, update } = changes.finish(given.filter);
+    for (const [operator, others] of sorter.others)
+      update[operator] = { ...(update[operator] as Dictionary | undefined), ...others };
+    const items = {
+      ...binding.node,
+      members: (name: string) =>
+        [sorter.named.get(name) ?? []].flat().map((node) => ({ keys: [name], node })),
+    };
+    const translate = (each: unknown): unknown =>
+      isPlainObject(each) &&
+      Object.keys(each).some((key) => key.startsWith('$') || sorter.named.has(key.split('.')[0] ?? ''))
+        ? storedFilter({ node: items, schema: undefined }, each, encoder)
+        : each;
+    const { arrayFilters } = given;
+    return {
+      filter,
+      update: withMarks(schema, withoutConflict(update)),
+      arrayFilters: isList(arrayFilters) ? arrayFilters.map(translate) : arrayFilters,
+    };
+  });
+}

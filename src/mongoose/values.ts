@@ -1,0 +1,101 @@
+import mongoose, { type SchemaType } from 'mongoose';
+import { DefinitionError, InputError, MappingError } from '../core/issues/errors.js';
+import { mainPath, type Field, type Model } from '../core/models/model.js';
+import type { Settings } from '../core/options/settings.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
+import { mapValues, putData, setKey } from '../core/values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { Decoder } from '../core/walk/decoder.js';
+import { Encoder } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/fail.js';
+import { issuesOf } from '../core/walk/issues-of.js';
+import { causesOf, isClientFault } from '../mongo/api-names.js';
+import { refuseUnknownKeys } from '../mongo/modify.js';
+import { storedPath, type Target } from '../mongo/stored-path.js';
+import { storage } from './binding.js';
+import { childSchemaOf } from './internals.js';
+
+/** An object with stored names and values. Mongoose copies a plain object, but hands this one to a subdocument as it is. */
+export class Stored {
+  constructor(contents: Dictionary) {
+    for (const [key, value] of Object.entries(contents)) putData(this, key, value);
+  }
+}
+
+/** Whether Mongoose's copy of the object would lack a key, or take one for a method. A user may choose such keys. */
+export function hasSpecialKey(value: Dictionary): boolean {
+  return Object.keys(value).some((key) => key in Object.prototype || key === 'prototype');
+}
+
+/** The value with a Map for each such object. Mongoose does not copy a Map, and the driver stores it as an object. */
+export function shielded(value: unknown): unknown {
+  if (isList(value)) return value.some((each) => typeof each === 'object') ? value.map(shielded) : value;
+  if (!isPlainObject(value)) return value;
+  const copy = mapValues(value, shielded);
+  return hasSpecialKey(value) ? new Map(Object.entries(copy)) : copy;
+}
+
+/** Marks the objects that Mongoose will make subdocuments of. */
+export function forPath(type: SchemaType | undefined, value: unknown): unknown {
+  const mark = (each: unknown): unknown =>
+    isList(each) ? each.map(mark) : isPlainObject(each) ? new Stored(each) : each;
+  if (type?.instance === 'Map' && isPlainObject(value))
+    return mapValues(value, (each) => forPath((type as { $__schemaType?: SchemaType }).$__schemaType, each));
+  return childSchemaOf(type)
+    ? mark(value)
+    : type === undefined || type.instance === 'Mixed'
+      ? shielded(value)
+      : value;
+}
+
+export function isObjectIdKey(field: Field): boolean {
+  return mainPath(field).join() === '_id' && coreOf(field.node).name === 'ObjectId';
+}
+
+/** An encoder that drops no key without a word, and gives a nested object the `_id` that it needs, as Mongoose does. */
+export function newEncoder(settings: Settings = storage().settings): Encoder {
+  const encoder = new Encoder(settings);
+  const check = refuseUnknownKeys(encoder);
+  encoder.mayLack = (field) => isObjectIdKey(field as Field);
+  encoder.onObject = (model, given, output) => {
+    check?.(model, given, output);
+    const id = (model as Model).fields.find(isObjectIdKey);
+    if (settings.storage && id && !id.isOptional && given[id.property] === undefined)
+      setKey(output, '_id', new mongoose.Types.ObjectId());
+  };
+  return encoder;
+}
+
+export function errorOf(encoder: Encoder): MappingError {
+  if (!encoder.findings.every(isClientFault)) return new MappingError(issuesOf(encoder));
+  encoder.findings = encoder.findings.flatMap(causesOf);
+  return new InputError(issuesOf(encoder));
+}
+
+/** Runs a translation, and throws what it has found. */
+export function translating<T>(encoder: Encoder, step: () => T): T {
+  const result = encoder.run(step);
+  if (encoder.findings.length > 0) throw errorOf(encoder);
+  return result as T;
+}
+
+/** The instance value for a stored one, or `FAIL`. */
+export function tryDecode(node: TypeNode, stored: unknown): unknown {
+  const decoder = new Decoder(storage().settings);
+  decoder.path.push('');
+  return decoder.run(() => decoder.attempt(() => node.decode(stored, decoder)));
+}
+
+/** Where a path of property names leads, if it is one. */
+export function targetOf(node: TypeNode, path: string): Target | undefined {
+  const encoder = new Encoder(storage().settings);
+  encoder.isQuiet = true;
+  try {
+    const target = storedPath(node, path, encoder, true);
+    return target === FAIL ? undefined : target;
+  } catch (error) {
+    // A dictionary's key that MongoDB cannot address is reported where the path is used.
+    if (error instanceof DefinitionError && error.message.includes('cannot address')) return undefined;
+    throw error;
+  }
+}

@@ -1,16 +1,20 @@
 import { randomUUID } from 'node:crypto';
+import { startBlog } from './blog/app.js';
 import { connect, describeConnection } from './database/connect.js';
 import { startApp } from './users/app.js';
 
 const connection = await connect();
 console.log(describeConnection(connection));
 const db = connection.client.db(`strict_mapper_demo_${randomUUID().slice(0, 8)}`);
-const app = await startApp(db, 0);
-const url = await app.getUrl();
+let app = await startApp(db, 0);
 
 async function send(method: string, path: string, expected: number, body?: string): Promise<{ id?: string }> {
   console.log(`\n> ${method} ${path}${body === undefined ? '' : `\n> ${body}`}`);
-  const response = await fetch(url + path, { method, body, headers: { 'content-type': 'application/json' } });
+  const response = await fetch((await app.getUrl()) + path, {
+    method,
+    body,
+    headers: { 'content-type': 'application/json' },
+  });
   const text = await response.text();
   console.log(`< ${String(response.status)} ${text}`);
   if (response.status !== expected) throw new Error(`Expected ${String(expected)}.`);
@@ -36,6 +40,18 @@ try {
   await send('PATCH', `/users/${id}`, 200, '{"address":{"street":"St James Square"},"tags":["maths"]}');
   await send('GET', '/users?tag=maths&sort=name&size=10', 200);
   await send('DELETE', `/users/${id}`, 204);
+
+  await app.close();
+  await db.dropDatabase();
+  console.log('\nThe same with Mongoose, where a handler returns documents as they are:');
+  app = await startBlog(connection.uri, db.databaseName);
+  const grace = '{"name":"Grace","email":"grace@example.com","password":"correct horse"}';
+  const { id: author = '' } = await send('POST', '/users', 201, grace);
+  await send('POST', '/users', 400, grace);
+  const post = await send('POST', '/posts', 201, `{"title":"Bugs","summary":"A moth","author":"${author}"}`);
+  await send('PATCH', `/posts/${post.id ?? ''}`, 200, '{"summary":null,"tags":["history"]}');
+  await send('GET', `/posts?author=${author}&size=10`, 200);
+  console.log('\nStored:', await db.collection('posts').findOne());
 } finally {
   await app.close();
   await db.dropDatabase();

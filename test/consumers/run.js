@@ -52,6 +52,16 @@ const withCli = (version, type) => ({
     `node out/main.js ${builder}`,
   ]),
 });
+const withMongoose = (version, mongoose, type) => ({
+  type,
+  install: [
+    ...['common', 'core', 'platform-express', 'mongoose'].map((name) => `@nestjs/${name}@${version}`),
+    ...[mongoose, 'rxjs', 'reflect-metadata', 'typescript@5', '@types/node@20'],
+  ],
+  files: ['blog.ts'],
+  options: { ...legacy, types: ['node'], skipLibCheck: true },
+  commands: ['npx tsc', 'node out/blog.js'],
+});
 const nodes = [22, 24].map((version) => ({
   install: `node${version}@npm:node-${process.platform}-${process.arch}@${version}`,
   run: `node_modules/node${version}/bin/node`,
@@ -143,12 +153,14 @@ const CONSUMERS = {
     },
     commands: ['npx tsc', 'npx jest', 'node out/main.js', 'node out/internals.js'],
   },
-  mongoose: {
+  mongoose8: {
+    ...withMongoose(11, 'mongoose@8', 'commonjs'),
     // As under pnpm, Mongoose's driver is out of this package's reach.
-    install: ['--install-strategy=nested', 'mongoose@8'],
-    files: ['nested-driver.js'],
-    commands: ['node nested-driver.js'],
+    write: { '.npmrc': 'install-strategy=shallow' },
+    files: ['blog.ts', 'nested-driver.mjs'],
+    commands: ['npx tsc', 'node out/blog.js', 'node nested-driver.mjs'],
   },
+  mongoose9: withMongoose(12, 'mongoose@9', 'module'),
   cli11: withCli(11, 'commonjs'),
   cli12: withCli(12, 'module'),
   swc: {
@@ -190,11 +202,13 @@ async function tryOut(
   };
   const written = {
     'package.json': { private: true, type },
-    ...(options && { 'tsconfig.json': { compilerOptions, files } }),
+    ...(options && {
+      'tsconfig.json': { compilerOptions, files: files.filter((file) => file.endsWith('.ts')) },
+    }),
     ...write,
   };
   for (const [file, content] of Object.entries(written))
-    writeFileSync(join(folder, file), JSON.stringify(content));
+    writeFileSync(join(folder, file), typeof content === 'string' ? content : JSON.stringify(content));
   for (const file of files) cpSync(join(root, 'test/consumers/fixtures', file), join(folder, file));
   // The packages that hold Node would each claim the name `node`.
   await shell(

@@ -1,0 +1,41 @@
+import {
+  CreatedAt,
+  Email,
+  Field,
+  Index,
+  Lowercase,
+  Max,
+  Min,
+  MinLength,
+  Optional,
+  ReadOnly,
+  Rename,
+  t,
+  UpdatedAt,
+  WriteOnly,
+} from 'strict-mapper';
+
+/** The request, the response and the Mongoose schema. */
+export class User {
+  @Field(t.objectId) @Rename('_id', { in: 'mongo' }) @ReadOnly() id!: string;
+  @Field() @MinLength(2) name!: string;
+  @Field() @Lowercase() @Email() @Index({ unique: true }) email!: string;
+  @Field() @MinLength(8) @WriteOnly() @Rename('password_hash', { in: 'mongo' }) password!: string;
+}
+
+@Index({ author: 1, createdAt: -1 })
+export class Post {
+  @Field(t.objectId) @Rename('_id', { in: 'mongo' }) @ReadOnly() id!: string;
+  @Field() @MinLength(1) title!: string;
+  @Field() @Optional() summary?: string;
+  @Field([String]) @Optional([]) tags!: string[];
+  @Field(t.ref(() => User)) @Rename('author_id', { in: 'mongo' }) author!: string | User;
+  @CreatedAt() @Rename('created_at', { in: 'mongo' }) createdAt!: Date;
+  @UpdatedAt() @Rename('updated_at', { in: 'mongo' }) updatedAt!: Date;
+}
+
+export class Paging {
+  @Field(t.objectId) @Optional() author?: string;
+  @Field(t.int) @Min(1) @Max(10_000) @Optional(1) page!: number;
+  @Field(t.int) @Min(1) @Max(100) @Optional(20) size!: number;
+}

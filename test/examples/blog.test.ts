@@ -1,0 +1,38 @@
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import supertest from 'supertest';
+import { startBlog } from '../../examples/blog/app.js';
+import { useDatabase } from '../support/database.js';
+
+const database = useDatabase();
+const ada = { name: 'Ada', email: 'ada@example.com', password: 'correct horse' };
+
+it.each([ExpressAdapter, FastifyAdapter])(
+  'the blog stores a hash, never sends it, and pages its posts (%#)',
+  async (Adapter) => {
+    await database.db.dropDatabase();
+    const app = await startBlog(database.connection.uri, database.db.databaseName, new Adapter());
+    try {
+      const http = supertest(await app.getUrl());
+      const { body: author } = await http.post('/users').send(ada);
+      expect(author).toEqual({ id: expect.any(String), name: 'Ada', email: ada.email });
+      expect((await database.db.collection('users').findOne())!.password_hash).toMatch(/^\w{32}:\w{64}$/);
+      expect((await http.post('/users').send(ada)).body).toMatchObject({
+        statusCode: 400,
+        message: ['email is already taken'],
+      });
+      const ids = [];
+      for (const title of ['a', 'b', 'c'])
+        ids.push((await http.post('/posts').send({ title, summary: 'x', author: author.id })).body.id);
+      expect((await http.patch(`/posts/${ids[0]}`).send({ summary: null, tags: ['é'] })).status).toBe(200);
+      const times = { createdAt: expect.any(String), updatedAt: expect.any(String) };
+      expect((await http.get(`/posts?author=${author.id}&page=2&size=2`)).body).toEqual({
+        rows: [{ id: ids[0], title: 'a', tags: ['é'], author, ...times }],
+        total: 3,
+      });
+      expect((await http.patch('/posts/first').send({})).status).toBe(400);
+    } finally {
+      await app.close();
+    }
+  },
+);

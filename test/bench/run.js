@@ -73,6 +73,13 @@ try {
     note('The same / no validation', rates[variant] / rates.none);
   }
 
+  const leans = [1, 2, 3].map(() => run('lean-list.js'));
+  note(
+    'A lean list of 100 from Mongoose, written to a response / hand-written mapping',
+    median(leans.map(({ ours, byHand }) => ours / byHand)),
+    1.3,
+  );
+
   const files = ['1.json', '10.json'].map((file) => join(scratch, file));
   for (const validity of ['valid', 'invalid']) {
     run('scaling.js', 'write', validity, ...files);

@@ -2,12 +2,12 @@ import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError } from '../core/issues/errors.js';
 import { Call } from '../core/mapper/call.js';
 import { allPaths, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
+import { modelOf, type ObjectNode } from '../core/models/object-node.js';
 import { DEFAULTS } from '../core/options/defaults.js';
 import { settle } from '../core/options/settings.js';
 import { isModel } from '../core/resolve/read-metadata.js';
 import { shapeOf } from '../core/resolve/shape-of.js';
-import type { TypeNode } from '../core/types/node.js';
+import { coreOf, type TypeNode } from '../core/types/node.js';
 import { defineType } from '../core/types/type.js';
 import type { Class } from '../core/values/shapes.js';
 import { bsonOf } from '../mongo/driver-bson.js';
@@ -72,8 +72,8 @@ export function resolve(caller: string, type: unknown): Omit<Binding, 'native'> 
       `${caller} needs a class with strict-mapper fields. If it is imported, look for a circular import.`,
     );
   const { node } = storage().entry(type);
-  const model = modelOf(node) ?? modelOf(storage().entry(defineType((scope) => scope.fieldsOf(type))).node);
-  return { type, node, model };
+  const own = modelOf(node) ? node : storage().entry(defineType((scope) => scope.fieldsOf(type))).node;
+  return { type, node, model: (coreOf(own) as ObjectNode).model() };
 }
 
 /** It is kept as a method, since those are what survives when Mongoose clones or merges a schema. */

@@ -18,7 +18,7 @@ import { isAddressable } from '../mongo/stored-path.js';
 import { isSameStored } from '../mongo/structure.js';
 import { bindingOf, keysOf, storage, type Binding } from './binding.js';
 import { idOfDocument, plainOf } from './contents.js';
-import { contentsOf, original, schemaOf, type Doc } from './internals.js';
+import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
 import { errorOf, forPath, hasSpecialKey, newEncoder } from './values.js';
 
 export type Member = Field | Catchall;
@@ -37,12 +37,22 @@ const busy = new WeakSet<Doc>();
 /** Whether Mongoose is in the middle of setting a stored value, and may call `$set` again for its parts. */
 export const isBusy = (document: Doc): boolean => busy.has(document);
 
+/** The document and the subdocuments that a path goes into. Mongoose may hand the value on to one of those. */
+function documentsAlong(document: Doc, path: string): Doc[] {
+  const values: unknown[] = [document];
+  for (const step of path.split('.').slice(0, -1)) {
+    const holder = values.at(-1);
+    values.push(Reflect.get(Object(isDocument(holder) ? contentsOf(holder) : holder) as object, step));
+  }
+  return values.filter(isDocument);
+}
+
 /** Sets a value under a stored path, with nothing translated. */
 export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
   const [isConstructing, options] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
-  const wasBusy = busy.has(document);
+  const entered = documentsAlong(document, path).filter((each) => !busy.has(each));
   const type = schemaOf(document).path(path) as SchemaType | undefined;
-  busy.add(document);
+  for (const each of entered) busy.add(each);
   try {
     original('Document', '$set', document, [
       path,
@@ -51,7 +61,7 @@ export function setStored(document: Doc, path: string, value: unknown, rest: rea
       { ...(options as object | undefined), strict: false },
     ]);
   } finally {
-    if (!wasBusy) busy.delete(document);
+    for (const each of entered) busy.delete(each);
   }
 }
 

@@ -1,16 +1,23 @@
 import mongoose, { type Schema, type SchemaType, type VirtualType } from 'mongoose';
-import { allPaths, type Field } from '../core/models/model.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import { allPaths, mainPath, type Field } from '../core/models/model.js';
+import { modelOf } from '../core/models/object-node.js';
 import { shapeOf } from '../core/resolve/shape-of.js';
-import { getPath, peek } from '../core/values/keys.js';
+import { peek } from '../core/values/keys.js';
 import { accessorsOf, lineageOf } from '../core/values/lineage.js';
 import { hasPrivateState } from '../core/values/private-state.js';
 import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { propertyPath } from '../mongo/api-names.js';
+import { keyedFields } from '../mongo/structure.js';
 import { BINDING, bindingOf, fieldOf, isStored, keyOf, type Binding } from './binding.js';
-import { flush, getHeld, isBusy, setStored, type Member } from './held-values.js';
+import { transformFault } from './faults.js';
+import { flush, getHeld, isBusy, type Member } from './held-values.js';
+import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
 import { instanceFor } from './instances.js';
 import {
   BEFORE_SAVING,
   contentsOf,
+  isDocument,
   itemTypeOf,
   original,
   schemaOf,
@@ -18,8 +25,11 @@ import {
   type Method,
 } from './internals.js';
 import { toApi } from './lean.js';
+import { tieList } from './lists.js';
+import { propertiesOf } from './patches.js';
+import { asksForStored, propertyForm } from './property-form.js';
 import { leafGetter, set } from './setting.js';
-import { shielded, targetOf } from './values.js';
+import { targetOf } from './values.js';
 
 const TAKE_PATHS = [
   'isModified',
@@ -30,6 +40,7 @@ const TAKE_PATHS = [
   'unmarkModified',
   'populated',
   'depopulate',
+  '$inc',
 ];
 
 const bindingFor = (document: Doc): Binding => bindingOf(schemaOf(document)) as Binding;
@@ -56,21 +67,55 @@ function flushFirst(this: Doc): void {
   flushAll(this);
 }
 
+/** A transform may hide more than the model does, so it is not passed over in silence. */
+function writable(document: Doc): Dictionary {
+  if ((schemaOf(document).get('toJSON') as Dictionary | undefined)?.transform)
+    throw new DefinitionError(transformFault(bindingFor(document).type.name));
+  return instanceFor(document);
+}
+
 const METHODS: Record<string, Method<Doc>> = {
   set,
   $set: set,
   $asInstance() {
-    return instanceFor(this);
+    return writable(this);
   },
-  toJSON() {
-    const instance = instanceFor(this);
+  toJSON(options) {
+    const instance = writable(this);
+    const { transform, _calledOptions: isNested } = Object(options) as Dictionary;
+    if (typeof transform === 'function' && !isNested)
+      return (transform as Method<undefined>).call(undefined, this, toApi(instance), options);
     return typeof instance.toJSON === 'function'
       ? (instance.toJSON as () => unknown).call(instance)
       : toApi(instance);
   },
   toObject(...args) {
     flush(this);
-    return original('Document', 'toObject', this, args);
+    return asksForStored(args[0]) || isBusy(this)
+      ? original('Document', 'toObject', this, args)
+      : propertyForm(this, args[0]);
+  },
+  $clone() {
+    flushAll(this);
+    return original('Document', '$clone', this, []);
+  },
+  overwrite(given) {
+    const { model } = bindingFor(this);
+    const kept = keyedFields(model)
+      .filter(({ timestamp }) => timestamp)
+      .map((field) => mainPath(field).join('.'));
+    const stamps = Object.fromEntries(kept.map((key) => [key, contentsOf(this)[key]]));
+    return original('Document', 'overwrite', this, [
+      { ...stamps, ...propertiesOf(model, given as Dictionary, false, schemaOf(this)) },
+    ]);
+  },
+  modifiedPaths(...args) {
+    flush(this);
+    const stored = original('Document', 'modifiedPaths', this, args) as string[];
+    const { node } = bindingFor(this);
+    return [
+      ...new Set([...stored.map((path) => propertyPath(node, path.split('.')).join('.') || path), ...stored]),
+    ];
   },
   get(...args) {
     const [path] = args;
@@ -108,27 +153,6 @@ function beforeSaving(this: Doc, ...args: unknown[]): unknown {
   return original('Document', BEFORE_SAVING, this, args);
 }
 
-/** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */
-function moveAliases(this: Doc): void {
-  const { native } = bindingFor(this);
-  for (const {
-    paths: [main = [], ...aliases],
-  } of native) {
-    const alias = aliases.find((path) => getPath(contentsOf(this), path) !== undefined);
-    if (alias === undefined) continue;
-    if (getPath(contentsOf(this), main) === undefined)
-      setStored(this, main.join('.'), getPath(contentsOf(this), alias));
-    setStored(this, alias.join('.'), undefined);
-  }
-}
-
-/** A list that is written anew is copied with all that its items hold. */
-function shieldMixed(this: Doc): void {
-  const contents = contentsOf(this);
-  for (const [key, value] of Object.entries(contents))
-    if (schemaOf(this).paths[key]?.instance === 'Mixed') contents[key] = shielded(value);
-}
-
 function emptyVirtual(schema: Schema, name: string): VirtualType<unknown> {
   return Object.assign(schema.virtual(name), { getters: [], setters: [] });
 }
@@ -140,12 +164,15 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
   const isNative = binding.native.has(member as Field);
   const decode = isNative ? leafGetter(node.item ?? node) : undefined;
   function read(this: Doc): unknown {
+    // A plugin may run the virtuals on a lean result.
+    if (!isDocument(this)) return peek(this, property);
     const own = bindingFor(this);
     const field = fieldOf(own.model, property) ?? own.model.rest ?? member;
     const value = isNative ? this.get(key ?? '') : getHeld(this, own, field);
     return key === '_id' && decode ? decode(value) : value;
   }
   if (decode && type && (key !== '_id' || property === key)) itemTypeOf(type).get(decode);
+  if (isNative && type && node.item && !modelOf(node.item)) tieList(type, node.item, decode !== undefined);
   if (key !== property)
     emptyVirtual(schema, property)
       .get(read)
@@ -157,7 +184,8 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
 
 /** The class's getters and methods run on the document, or on its instance if they may use private fields. */
 function addMembers(schema: Schema, { type, model }: Binding): void {
-  const selfOf = (document: Doc): Dictionary => (hasPrivateState(type) ? instanceFor(document) : document);
+  const selfOf = (document: Doc): Dictionary =>
+    hasPrivateState(type) && isDocument(document) ? instanceFor(document) : document;
   const isFree = (name: string): boolean =>
     !(name in mongoose.Model.prototype) &&
     !(name in schema.methods) &&
@@ -193,6 +221,8 @@ export function tieDocuments(schema: Schema, binding: Binding, isSubdocument: bo
   if (members.some(({ property }) => property === 'id')) schema.set('id', false);
   for (const member of members) addProperty(schema, binding, member);
   addMembers(schema, binding);
+  schema.pre('init', beforeHydrating);
+  schema.post('init', replaceNulls);
   schema.pre('validate', flushFirst);
   schema.pre('save', flushFirst);
   if (isSubdocument && native.size < members.length) schema.post('init', shieldMixed);

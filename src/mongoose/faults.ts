@@ -62,3 +62,7 @@ export function faultsOf(model: Model): string[] {
       ),
   ];
 }
+
+export function transformFault(name: string): string {
+  return `${name}: its schema has a toJSON of its own, which the model's would replace. Say with @WriteOnly, @Ignore and @Rename what it did, and remove it.`;
+}

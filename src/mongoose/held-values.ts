@@ -203,8 +203,13 @@ export function flush(document: Doc): void {
   }
 }
 
-/** To be called before a stored path inside a held value is set. */
-export function release(document: Doc): void {
-  flush(document);
-  held.delete(document);
+/** To be called before a stored path is set, which may lie inside a held value. */
+export function release(document: Doc, path: string): void {
+  const steps = path.split('.');
+  for (const each of documentsAlong(document, path)) {
+    flush(each);
+    for (const member of held.get(each)?.keys() ?? [])
+      if (keysFor(each, bindingOf(schemaOf(each)) as Binding, member).some((key) => steps.includes(key)))
+        held.get(each)?.delete(member);
+  }
 }

@@ -5,7 +5,7 @@ import { shapeOf } from '../core/resolve/shape-of.js';
 import { origins } from '../core/values/bson.js';
 import { cached } from '../core/values/cache.js';
 import { getKey, putData } from '../core/values/keys.js';
-import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { apiCall } from '../mongo/api-names.js';
 import { keyOf, storage, unstoredOf, type Binding } from './binding.js';
 import { read, withoutOwnKeys } from './instances.js';
@@ -19,6 +19,11 @@ export function toApi(instance: object): unknown {
 const documents = new WeakMap<object, Dictionary>();
 const documentOf = (instance: object): Dictionary =>
   documents.get(instance) ?? (origins.get(instance)?.document as Dictionary);
+
+/** The stored document behind a lean result. */
+export function storedDocumentOf(value: unknown): Dictionary | undefined {
+  return isObject(value) && origins.get(value)?.isExact ? documentOf(value) : undefined;
+}
 
 /** Stands between a lean result and its class. It adds `toJSON`, and the stored names for Mongoose and for older code. */
 function leanPrototype(own: object, { model }: Binding, schema: Schema): object {

@@ -8,7 +8,7 @@ import { under } from '../mongo/stored-path.js';
 import { keyedFields } from '../mongo/structure.js';
 import { bindingOf, isStored, keyOf, resolve, type Binding } from './binding.js';
 import { tieDocuments } from './documents.js';
-import { faultsOf } from './faults.js';
+import { faultsOf, transformFault } from './faults.js';
 import { childSchemaOf, itemTypeOf, requireInternals } from './internals.js';
 import { listedItem, scalarPath } from './path-types.js';
 import { tieQueries } from './queries.js';
@@ -88,10 +88,7 @@ export function mappedBy(type: Class): (schema: Schema) => void {
     const resolved = resolve('mappedBy', type);
     const { transform } = { ...(schema.get('toJSON') as { transform?: unknown } | undefined) };
     const faults = [...faultsOf(resolved.model), ...disagreements(resolved.model, schema, '', [])];
-    if (transform || 'toJSON' in schema.methods)
-      faults.push(
-        `${type.name}: its schema has a toJSON of its own, which the model's would replace. Say with @WriteOnly, @Ignore and @Rename what it did, and remove it.`,
-      );
+    if (transform || 'toJSON' in schema.methods) faults.push(transformFault(type.name));
     if (faults.length > 0) throw new DefinitionError(faults);
     schema.set('strictQuery', false);
     tie(schema, resolved, false);

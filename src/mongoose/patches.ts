@@ -1,3 +1,4 @@
+import type { Schema } from 'mongoose';
 import { entriesOf } from '../core/models/apply-patch.js';
 import { propertyOf, valueIfAbsent } from '../core/models/instantiate.js';
 import type { Model } from '../core/models/model.js';
@@ -13,14 +14,22 @@ import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { allowsStep } from '../mongo/stored-path.js';
 import { isSameStored } from '../mongo/structure.js';
-import { fieldOf, isStored } from './binding.js';
+import { fieldOf, isStored, keysOf } from './binding.js';
+
+/** The top-level paths that the schema has and the model lacks, apart from the id and the version. */
+export function ownPathsOf(model: Model, schema: Schema): string[] {
+  const taken = [...keysOf(model), '_id', schema.get('versionKey'), schema.get('discriminatorKey')];
+  return [...new Set(Object.keys(schema.paths).map((path) => path.split('.')[0] ?? ''))].filter(
+    (key) => !taken.includes(key),
+  );
+}
 
 /**
  * The stored properties of an instance, as a plain object. Anything else is given back as it is.
  *
  * @param isChange - It changes a document that exists, which a read-only field's default must not reset.
  */
-export function propertiesOf(model: Model, given: Dictionary, isChange: boolean): Dictionary {
+export function propertiesOf(model: Model, given: Dictionary, isChange: boolean, schema: Schema): Dictionary {
   if (shapeOfValue(given, shapeOf) === undefined) return given;
   const isUnsent = (property: string, value: unknown): boolean => {
     const field = fieldOf(model, property);
@@ -31,9 +40,11 @@ export function propertiesOf(model: Model, given: Dictionary, isChange: boolean)
     ...model.fields.filter((field) => isStored(field) && !field.isSynthetic),
     ...(model.rest ? [model.rest] : []),
   ];
+  // A lean result has the schema's other paths on its prototype, and a replacement must keep them.
+  const others = ownPathsOf(model, schema).filter((key) => !isChange || Object.hasOwn(given, key));
   return Object.fromEntries(
-    properties
-      .map(({ property }) => [property, propertyOf(given, property)] as const)
+    [...properties.map(({ property }) => property), ...others]
+      .map((property) => [property, propertyOf(given, property)] as const)
       .filter(([property, value]) => value !== undefined && !isUnsent(property, value)),
   );
 }

@@ -93,7 +93,7 @@ export function changesOf(model: MongooseModel, given: unknown, isReplacement: b
   if (!isObject(given) || inStoredForm.has(given) || isDocument(given)) return given;
   const { model: own, tag } = caseFor(model, given);
   const properties = modelClassOf(given)
-    ? propertiesOf((bindingOf(own.schema) as Binding).model, given, !isReplacement)
+    ? propertiesOf((bindingOf(own.schema) as Binding).model, given, !isReplacement, own.schema)
     : given;
   return isReplacement ? { ...properties, ...tag } : boxed(properties);
 }
@@ -106,11 +106,16 @@ function translateUpdate(query: Query, binding: Binding): void {
     query.setUpdate(withMarks(schema, withoutConflict(given)));
     return;
   }
-  const { filter, update, arrayFilters } = storedUpdate(binding, schema, {
-    filter: query.getFilter() ?? {},
-    update: unboxed(given),
-    arrayFilters: options.arrayFilters,
-  });
+  const { filter, update, arrayFilters } = storedUpdate(
+    binding,
+    schema,
+    {
+      filter: query.getFilter() ?? {},
+      update: unboxed(given),
+      arrayFilters: options.arrayFilters,
+    },
+    options.upsert === true,
+  );
   query.setQuery(filter);
   query.setUpdate(update);
   if (arrayFilters) options.arrayFilters = arrayFilters;

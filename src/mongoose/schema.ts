@@ -16,7 +16,7 @@ import { contentsOf, isDocument, requireInternals } from './internals.js';
 import { listedItem, scalarPath } from './path-types.js';
 import { tieQueries } from './queries.js';
 import { tieStatics } from './statics.js';
-import { isObjectIdKey, newEncoder, shielded, Stored, translating } from './values.js';
+import { isObjectIdKey, newEncoder, shielded, Stored, targetOf, translating } from './values.js';
 
 type Resolved = Omit<Binding, 'native'>;
 
@@ -146,6 +146,10 @@ function build(
     ...given,
     ...(timestamps && given.timestamps === true && { timestamps }),
   };
+  if (isList(options.optimisticConcurrency))
+    options.optimisticConcurrency = options.optimisticConcurrency.map(
+      (path) => targetOf(resolved.node, path)?.path ?? path,
+    );
   const { paths, native } = pathsOf(model, options, [...open, model]);
   if (isSubtype) paths.delete(String(given.discriminatorKey));
   const schema = new mongoose.Schema(Object.fromEntries(paths), options as never) as Schema;

@@ -6,7 +6,7 @@ import { modelOf } from '../core/models/object-node.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
 import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
 import { getPath, peek } from '../core/values/keys.js';
-import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { FAIL } from '../core/walk/fail.js';
 import type { Target } from '../mongo/stored-path.js';
 import { layoutsOf } from '../mongo/structure.js';
@@ -29,8 +29,7 @@ function forMongoose(
   const model = modelOf(node);
   const { item } = node;
   if (isDocument(value) && isNative) return value;
-  if (model && isNative && isObject(value))
-    return value instanceof Stored ? value : new Given(propertiesOf(model, value, false));
+  if (model && isNative && isObject(value)) return value instanceof Stored ? value : new Given(value);
   if (item && isNative && isList(value)) {
     const items = Array.from(value, (each, index) =>
       forMongoose(document, target, item, each, true, [index]),
@@ -77,11 +76,15 @@ function setPath(
   }
   const target = member || path.includes('.') ? targetOf(node, path) : undefined;
   if (target === undefined) {
-    if (schema.pathType(path) === 'virtual' || !isStoredPath({ node, schema }, path)) {
-      if (schema.pathType(path) === 'virtual' || !unstoredOf(binding).includes(path))
-        original('Document', '$set', document, [path, value, ...rest]);
+    if (schema.pathType(path) === 'virtual') {
+      original('Document', '$set', document, [path, value, ...rest]);
+    } else if (!isStoredPath({ node, schema }, path)) {
+      // Mongoose's default is to drop an unknown key.
+      const options = { strict: schema.get('strict') === false ? false : 'throw' };
+      if (!unstoredOf(binding).includes(path))
+        original('Document', '$set', document, [path, value, undefined, options]);
     } else {
-      release(document);
+      release(document, path);
       setStored(document, path, value, rest);
     }
     return;
@@ -94,7 +97,7 @@ function setPath(
   if (given !== FAIL) setStored(document, target.path, given, rest);
 }
 
-function fits(node: TypeNode, value: unknown): boolean {
+export function fits(node: TypeNode, value: unknown): boolean {
   const encoder = newEncoder();
   encoder.path.push('');
   encoder.run(() => encoder.here(node, value));
@@ -102,13 +105,13 @@ function fits(node: TypeNode, value: unknown): boolean {
 }
 
 /** A change inside a default must not be all that is stored of it. */
-function prepareParent(document: Doc, binding: Binding, { stops: [first] }: Target): void {
+function prepareParent(document: Doc, binding: Binding, { stops: [first], path }: Target): void {
   const field = first?.field;
-  for (const each of [document, ...document.$getAllSubdocs()]) release(each);
+  release(document, path);
   if (
     field &&
     !binding.native.has(field) &&
-    allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined)
+    allPaths(field).every((keys) => getPath(contentsOf(document), keys) === undefined)
   )
     setHeld(document, binding, field, getHeld(document, binding, field));
 }
@@ -137,7 +140,14 @@ function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readon
   const isConstructing = rest[0] === true;
   const encoder = newEncoder();
   if (modelClassOf(given)) requireOwnCase(binding, given);
-  for (const [path, value] of Object.entries(propertiesOf(binding.model, given, !isConstructing))) {
+  // `{ ...subdocument }` has Mongoose's own members, with the stored values among them.
+  const isSpread = isPlainObject(given._doc) && '$__' in given;
+  for (const [key, value] of Object.entries(isSpread ? (given._doc as Dictionary) : {}))
+    setStored(document, key, value, rest);
+  const properties = Object.entries(propertiesOf(binding.model, given, !isConstructing, schemaOf(document)));
+  for (const [path, value] of properties.filter(
+    ([key]) => !isSpread || !/^(?:\$|__(?!v$)|_doc$)/.test(key),
+  )) {
     const node =
       isConstructing || (peek(document, path) ?? undefined) === undefined
         ? undefined

@@ -2,12 +2,16 @@ import type { Schema } from 'mongoose';
 import { inStoredForm } from '../core/values/bson.js';
 import { mapValues } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { inOrder } from '../mongo/structure.js';
 import { bindingOf, type Binding } from './binding.js';
 import { isDocument, original, type Method, type MongooseModel, type Query } from './internals.js';
+import { storedDocumentOf } from './lean.js';
 import { storedPopulates } from './populate.js';
+import { propertyForm } from './property-form.js';
 import { changesOf, filterFor, stateOf } from './queries.js';
 import { caseFor } from './subtypes.js';
 import { storedUpdate, withMarks } from './updates.js';
+import { targetOf } from './values.js';
 
 /** @param always - Mongoose would store the input as it is. Otherwise only a subtype's needs a document to be made for it. */
 function documentFor(base: MongooseModel, given: unknown, always: boolean = false): unknown {
@@ -27,7 +31,12 @@ function storedOperation(model: MongooseModel, operation: Dictionary): Dictionar
       ? {}
       : inStoredForm.has(changes)
         ? { update: withMarks(schema, changes) }
-        : storedUpdate(bindingOf(schema) as Binding, schema, { filter, update: changes, arrayFilters });
+        : storedUpdate(
+            bindingOf(schema) as Binding,
+            schema,
+            { filter, update: changes, arrayFilters },
+            operation.upsert === true,
+          );
   const parts = {
     ...operation,
     ...{ filter, document: documentFor(model, document), replacement: changesOf(model, replacement, true) },
@@ -96,6 +105,20 @@ const STATICS: Record<string, Method<MongooseModel>> = {
       ...rest,
     ]);
   },
+  hydrate(given, ...rest) {
+    return original('Model', 'hydrate', this, [storedDocumentOf(given) ?? given, ...rest]);
+  },
+  castObject(given) {
+    const document = new this(given);
+    const [error] = Object.values({ ...(document.errors as Record<string, Error> | undefined) });
+    if (error) throw error;
+    return propertyForm(document);
+  },
+  async validate(given, paths) {
+    const document = new this(given);
+    await original('Document', 'validate', document, paths === undefined ? [] : [paths]);
+    return propertyForm(document);
+  },
   exists(...args) {
     const query = original('Model', 'exists', this, args) as Query;
     stateOf(query).keepsStoredForm = true;
@@ -105,4 +128,13 @@ const STATICS: Record<string, Method<MongooseModel>> = {
 
 export function tieStatics(schema: Schema): void {
   Object.assign(schema.statics, STATICS);
+  const index = schema.index.bind(schema);
+  const { node } = bindingOf(schema) as Binding;
+  schema.index = (keys, options) =>
+    index(
+      inOrder(
+        Object.entries(keys).map(([path, direction]) => [targetOf(node, path)?.path ?? path, direction]),
+      ),
+      options,
+    );
 }

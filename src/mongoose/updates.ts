@@ -1,13 +1,15 @@
 import type { Schema, SchemaType } from 'mongoose';
-import type { Model } from '../core/models/model.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import { mainPath, type Model } from '../core/models/model.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { mapValues, setKey } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import { Changes, UPDATE_OPERATORS } from '../mongo/changes.js';
+import { Changes, IS_NOT_NULL, UPDATE_OPERATORS } from '../mongo/changes.js';
 import { Modifier } from '../mongo/modify.js';
 import { allowsStep, type Target } from '../mongo/stored-path.js';
+import { keyedFields } from '../mongo/structure.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
 import { leavesOf } from './patches.js';
@@ -23,7 +25,20 @@ export interface Update {
 }
 
 /** Mongoose keeps up the document's own timestamps, and knows when it is told not to. */
-class NestedStamps extends Changes {
+class QueryChanges extends Changes {
+  constructor(private readonly isUpsert: boolean) {
+    super();
+  }
+
+  /** An upsert that a condition keeps from matching would insert a second document. On a null, the server refuses instead. */
+  override require(path: readonly string[] | string, condition: unknown): void {
+    if (!this.isUpsert) super.require(path, condition);
+    else if (condition !== IS_NOT_NULL)
+      throw new DefinitionError(
+        `This upsert depends on what is stored at ${[path].flat().join('.')}, so it could insert a second or an unreadable document. Set that whole with $set, or update without upsert.`,
+      );
+  }
+
   override stamp(model: Model, prefix: string, now: Date): void {
     if (prefix !== '') super.stamp(model, prefix, now);
   }
@@ -148,7 +163,7 @@ export function withoutConflict(update: Dictionary): Dictionary {
 }
 
 /** @param given - Its filter has stored names already, and gains the conditions that the changes need. */
-export function storedUpdate(binding: Binding, schema: Schema, given: Update): Update {
+export function storedUpdate(binding: Binding, schema: Schema, given: Update, isUpsert: boolean): Update {
   const encoder = newEncoder();
   return translating(encoder, () => {
     const sorter = new UpdateSorter(binding, schema, encoder);
@@ -158,11 +173,17 @@ export function storedUpdate(binding: Binding, schema: Schema, given: Update): U
         encoder.reportAt([key], 'invalid_type', { expected: 'object', received: typeof body });
       else for (const [path, operand] of Object.entries(body)) sorter.change(key, path, operand);
     }
-    const changes = new NestedStamps();
+    const changes = new QueryChanges(isUpsert);
     const { onObject } = encoder;
     const modifier = new Modifier(binding.node, changes, encoder);
     encoder.onObject = onObject;
     modifier.write(Object.fromEntries(sorter.ours));
+    const stamps = keyedFields(binding.model).flatMap((field) =>
+      field.timestamp ? mainPath(field).join('.') : [],
+    );
+    for (const path of [...sorter.others.values()].flatMap(Object.keys))
+      if (changes.touches(path) && !stamps.includes(path) && !/(?:^|\.)(?:crea|upda)tedAt$/.test(path))
+        encoder.reportAt([path], 'custom', {}, 'is changed twice, under its stored name and as a property');
     const { filter, update } = changes.finish(given.filter);
     for (const [operator, others] of sorter.others)
       update[operator] = { ...(update[operator] as Dictionary | undefined), ...others };

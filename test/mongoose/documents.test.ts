@@ -401,3 +401,89 @@ describe('subtypes', () => {
     expect(await issuesOf(Payment, Payments.create({ amount: 1 }))).toEqual(['missing kind']);
   });
 });
+
+describe("Mongoose's everyday calls", () => {
+  const other = '65f000000000000000000002';
+  const saved = async () => {
+    const users = modelOf(User);
+    await users.create({ ...deserialize(User, full), follows: [team, other] });
+    return { users, user: await users.findOne() };
+  };
+
+  it('give property names from toObject, so that a password can be taken out by its name', async () => {
+    const { users, user } = await saved();
+    const { password, ...safe } = user.toObject();
+    expect([password, safe]).toMatchObject([
+      'hunter2',
+      { id: user.id, _id: user._id, isActive: true, fee: 1.5 },
+    ]);
+    expect(Object.values(safe)).not.toContain('hunter2');
+    await users.updateOne({}, { ...safe, isActive: false });
+    expect(await storedIn(users)).toMatchObject({ is_active: false, fee: 150, pw: 'hunter2' });
+    await expect(users.updateOne({}, { is_active: true, isActive: false })).rejects.toThrow('changed twice');
+  });
+
+  it('give ids as text from filter and map, and refuse an item of the wrong type', async () => {
+    const { users, user } = await saved();
+    user.follows = user.follows.filter((id: string) => id !== team);
+    user.follows.addToSet(team);
+    expect(user.follows.map((id: string) => id.slice(-1))).toEqual(['2', '1']);
+    expect(() => user.follows.push(null)).toThrow('must be a string');
+    await user.save();
+    expect((await storedIn(users)).follows).toEqual([new ObjectId(other), new ObjectId(team)]);
+  });
+
+  it('go on following a set that was taken before a save, and give a clone its changes', async () => {
+    const { users, user } = await saved();
+    const { tags } = user;
+    await user.set({ isActive: false }).save();
+    tags.add('b');
+    expect([user.$clone().tags, user.modifiedPaths()]).toEqual([new Set(['a', 'b']), ['tags']]);
+    await user.save();
+    expect((await storedIn(users)).tags).toEqual(['a', 'b']);
+  });
+
+  it('take property names in $inc, overwrite, validate, an index and a spread subdocument', async () => {
+    const { users, user } = await saved();
+    user.address = { ...user.address, city: 'Pau' };
+    await user.$inc('visits', 2).save();
+    expect(await storedIn(users)).toMatchObject({ visits: 2, home: { town: 'Pau', fee: 200 } });
+    await user.overwrite({ ...ada, role: 'admin' }).save();
+    expect(await storedIn(users)).toEqual({
+      mail: ada.emailAddress,
+      pw: 'hunter2',
+      role: 'admin',
+      created: user.createdAt,
+      updatedAt: expect.any(Date),
+    });
+    expect(await users.validate(ada)).toMatchObject(ada);
+    expect(mongooseSchema(User).index({ isActive: 1 }).indexes()[1]![0]).toEqual({ is_active: 1 });
+  });
+
+  it('hydrate a lean result, read null as absent, and refuse what lean refuses', async () => {
+    const { users } = await saved();
+    await users.collection.updateOne({}, { $set: { is_active: false, others: null } });
+    const user = users.hydrate(await users.findOne().lean());
+    expect([user.isActive, user.fee, [...user.addresses]]).toEqual([false, 1.5, []]);
+    const found = await users.findOne();
+    found.addresses.push({ city: 'Pau' });
+    await found.save();
+    expect((await storedIn(users)).others).toEqual([{ town: 'Pau' }]);
+    await users.collection.updateOne({}, { $set: { is_active: 'no' } });
+    await expect(users.findOne()).rejects.toThrow('is_active must be a boolean');
+  });
+
+  it('refuse an upsert that could insert a second document, and a transform that would not be run', async () => {
+    const schema = mongooseSchema(User).set('toJSON', { transform: () => ({}) });
+    const users = modelOf(User, schema);
+    await expect(users.updateOne(ada, { 'address.zip': '1' }, { upsert: true })).rejects.toThrow(
+      'could insert a second',
+    );
+    await users.updateOne(ada, { $inc: { visits: 1 } }, { upsert: true });
+    const user = await users.findOne();
+    expect([user.visits, faults(() => JSON.stringify(user))]).toEqual([
+      1,
+      [expect.stringMatching('toJSON of its own')],
+    ]);
+  });
+});

@@ -67,6 +67,14 @@ describe('mappedBy', () => {
     await expect(orders.deleteMany({ emial: 'x' })).rejects.toThrow('did you mean "email"?');
   });
 
+  it('keeps the paths that only the schema has, from an instance too, and refuses an unknown key', async () => {
+    const orders = modelOf(Order, new Schema(definition()).plugin(mappedBy(Order)));
+    await orders.create(Object.assign(new Order(), order, { internal: 'mine' }));
+    await orders.replaceOne({}, await orders.findOne().select('+token').lean());
+    expect(await storedIn(orders)).toMatchObject({ internal: 'mine', token: 'hush' });
+    await expect(orders.create({ ...order, emial: 'x' })).rejects.toThrow('emial');
+  });
+
   it('names each path that disagrees, at any depth', () => {
     const { token, ...others } = definition();
     const schema = new Schema(

@@ -1,0 +1,69 @@
+import { resultOf } from '../core/mapper/deserialize.js';
+import { modelOf } from '../core/models/object-node.js';
+import { coreOf } from '../core/types/node.js';
+import { cached } from '../core/values/cache.js';
+import { getKey, getPath } from '../core/values/keys.js';
+import { isList, isPlainObject } from '../core/values/shapes.js';
+import { Decoder } from '../core/walk/decoder.js';
+import { unreadable } from '../mongo/documents.js';
+import { bindingOf, keyOf, storage, type Binding } from './binding.js';
+import { setStored } from './held-values.js';
+import { contentsOf, itemsOf, schemaOf, type Doc } from './internals.js';
+import { fits } from './setting.js';
+import { shielded } from './values.js';
+
+const nulls = new WeakMap<Doc, string[]>();
+
+/** Refuses a stored scalar that Mongoose would cast to another, and takes out a null that counts as absent. */
+export function beforeHydrating(this: Doc, stored: unknown): void {
+  if (!isPlainObject(stored)) return;
+  const { node, native } = bindingOf(schemaOf(this)) as Binding;
+  const walk = new Decoder(storage().settings);
+  for (const field of native) {
+    const key = keyOf(field) ?? '';
+    const value = getKey(stored, key);
+    const item = coreOf(field.node.item ?? field.node);
+    if (value === undefined || (item.isReference && !(value === null && field.node.item))) continue;
+    walk.secret = field.isSecret;
+    if (value === null && !field.node.takesNull) {
+      Reflect.deleteProperty(stored, key);
+      cached(nulls, this, () => []).push(key);
+    } else if (!modelOf(item) && !fits(field.node, value)) {
+      walk.run(() => walk.at(key, field.node, value));
+    }
+  }
+  const result = resultOf({ walk, value: stored });
+  if (walk.findings.length > 0 && !result.ok) throw unreadable(node, stored, result.issues, walk.settings);
+}
+
+/** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */
+export function moveAliases(this: Doc): void {
+  const { native } = bindingOf(schemaOf(this)) as Binding;
+  for (const {
+    paths: [main = [], ...aliases],
+  } of native) {
+    const alias = aliases.find((path) => getPath(contentsOf(this), path) !== undefined);
+    if (alias === undefined) continue;
+    if (getPath(contentsOf(this), main) === undefined)
+      setStored(this, main.join('.'), getPath(contentsOf(this), alias));
+    setStored(this, alias.join('.'), undefined);
+  }
+}
+
+/** A list that is written anew is copied with all that its items hold. */
+export function shieldMixed(this: Doc): void {
+  const contents = contentsOf(this);
+  for (const [key, value] of Object.entries(contents))
+    if (schemaOf(this).paths[key]?.instance === 'Mixed') contents[key] = shielded(value);
+}
+
+/** MongoDB cannot push onto a stored null, so a default that stands in for one is written whole. */
+export function replaceNulls(this: Doc): void {
+  for (const key of nulls.get(this) ?? []) {
+    const value = contentsOf(this)[key];
+    if (!isList(value)) continue;
+    setStored(this, key, undefined);
+    setStored(this, key, Array.from(itemsOf(value)));
+  }
+  nulls.delete(this);
+}

@@ -1,0 +1,34 @@
+import type { SchemaType } from 'mongoose';
+import type { TypeNode } from '../core/types/node.js';
+import { cached } from '../core/values/cache.js';
+import { isList } from '../core/values/shapes.js';
+import { FAIL } from '../core/walk/fail.js';
+import { isDocument, itemTypeOf } from './internals.js';
+import { errorOf, newEncoder, tryDecode } from './values.js';
+
+/** Mongoose runs these on what is stored, past the getter of the items. */
+const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
+
+const views = new WeakMap<object, unknown>();
+
+function viewOf(list: unknown): unknown {
+  if (!isList(list)) return list;
+  const get = (target: unknown[], key: PropertyKey): unknown => {
+    if (!PAST_GETTERS.includes(key)) return Reflect.get(target, key);
+    const items = Array.from({ length: target.length }, (_, index) => target[index]);
+    return (Reflect.get(items, key) as () => unknown).bind(items);
+  };
+  return cached(views, list, () => new Proxy(list, { get }));
+}
+
+/** Has a list of scalars refuse an item of the wrong type, which Mongoose would cast, and show instance values throughout. */
+export function tieList(type: SchemaType, item: TypeNode, hasGetter: boolean): void {
+  if (hasGetter) type.get(viewOf);
+  itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
+    if (!isDocument(this) || isDocument(value) || tryDecode(item, value) !== FAIL) return value;
+    const encoder = newEncoder();
+    const stored = encoder.run(() => encoder.at(type.path, item, value));
+    if (encoder.findings.length > 0) throw errorOf(encoder);
+    return stored;
+  });
+}

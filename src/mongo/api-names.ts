@@ -8,7 +8,7 @@ import { DEFAULTS } from '../core/options/defaults.js';
 import type { MapperOptions } from '../core/options/options.js';
 import { settle } from '../core/options/settings.js';
 import type { TypeNode } from '../core/types/node.js';
-import { isListNode, layoutsOf, takesAnyKey, within } from './structure.js';
+import { isListNode, layoutsOf, takesAnyKey, within } from './layout.js';
 
 /** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */
 export function propertyPath(node: TypeNode, path: Path): Path {

@@ -7,8 +7,8 @@ import { isList, isSet } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { IS_NOT_NULL, IS_OBJECT, type Changes, type UpdateOperator } from './changes.js';
+import { itemOf, layoutsOf, mayBeStoredNull, mayHide } from './layout.js';
 import { dotted, pathOfStop, under, type Stop, type Target } from './stored-path.js';
-import { itemOf, layoutsOf, mayBeStoredNull, mayHide } from './structure.js';
 
 /** An object that changes go into, with the fields that they give it. */
 interface Entered {

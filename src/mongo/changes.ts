@@ -1,8 +1,9 @@
 import { mainPath, type Model } from '../core/models/model.js';
 import type { Dictionary } from '../core/values/shapes.js';
+import { anyName } from './equality.js';
 import { withGuards, type Guard } from './guards.js';
+import { keyedFields } from './layout.js';
 import { dotted, under } from './stored-path.js';
-import { keyedFields } from './structure.js';
 
 export const IS_OBJECT = { $type: 'object' };
 export const IS_NOT_NULL = { $not: { $type: 'null' } };
@@ -62,8 +63,7 @@ export class Changes {
     for (const path of new Set(tags.map((tag) => dotted(mainPath(tag))))) {
       const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
       const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
-      if (own.length === models.length)
-        this.require(under(prefix, path), names.length === 1 ? names[0] : { $in: names });
+      if (own.length === models.length) this.require(under(prefix, path), anyName(names));
     }
   }
 

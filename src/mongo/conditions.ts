@@ -3,10 +3,10 @@ import { isList, isPlainObject, tagOf, type Dictionary } from '../core/values/sh
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { allOf, Equality } from './equality.js';
+import { isListNode, itemOf } from './layout.js';
 import { isOperators, operandOf, staysValue } from './operators.js';
 import { toPcre } from './pcre.js';
 import { pathOfStop, type Stop, type Target } from './stored-path.js';
-import { isListNode, itemOf } from './structure.js';
 
 /** What a condition is on: a path, or with an empty path the item inside `$elemMatch`. */
 export type Operand = Pick<Target, 'path' | 'node' | 'stops'>;

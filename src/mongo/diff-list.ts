@@ -8,9 +8,9 @@ import { Decoder } from '../core/walk/decoder.js';
 import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { UNKNOWN, versionsAt, type Differ, type Versions } from './diff.js';
+import { isSameStored, keyedFields, layoutOf, within } from './layout.js';
 import { sourcesOf } from './match-items.js';
 import { isAddressable } from './stored-path.js';
-import { isSameStored, keyedFields, layoutOf, within } from './structure.js';
 
 /**
  * Items that are objects may have more in storage than was read, so they are changed in place where none has moved.

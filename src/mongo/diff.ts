@@ -13,17 +13,9 @@ import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { IS_OBJECT, type Changes } from './changes.js';
 import { diffList } from './diff-list.js';
+import { isDefault, isSameStored, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from './layout.js';
 import type { Identities } from './match-items.js';
 import { allowsStep, dotted, isAddressable } from './stored-path.js';
-import {
-  isDefault,
-  isSameStored,
-  itemOf,
-  keyedFields,
-  layoutOf,
-  mayBeStoredNull,
-  reads,
-} from './structure.js';
 import { documentModel, UpdateWriter } from './update.js';
 
 /** Stands for what is stored, where `before` was not read by this mapper. */

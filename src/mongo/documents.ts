@@ -20,7 +20,7 @@ import {
   type Dictionary,
 } from '../core/values/shapes.js';
 import { escapeControls, shorten } from '../core/values/text.js';
-import { fingerprintOf, isSameStored, keyedFields, layoutOf, layoutsOf, within } from './structure.js';
+import { fingerprintOf, isSameStored, keyedFields, layoutOf, layoutsOf, within } from './layout.js';
 
 const DOCUMENTS_NAMED = 10;
 

@@ -3,9 +3,9 @@ import type { Settings } from '../core/options/settings.js';
 import type { TypeNode } from '../core/types/node.js';
 import { getPath } from '../core/values/keys.js';
 import { isList, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { inOrder, keyedFields, layoutOf } from './layout.js';
 import { hasOperatorKeys } from './operators.js';
 import { dotted, under } from './stored-path.js';
-import { inOrder, keyedFields, layoutOf } from './structure.js';
 
 /** A dictionary of up to this many keys is compared in each of their orders. */
 const MOST_KEYS_REORDERED = 5;
@@ -16,6 +16,11 @@ export function allOf(...filters: readonly Dictionary[]): Dictionary {
   return new Set(keys).size < keys.length
     ? { $and: filters }
     : Object.fromEntries(filters.flatMap((filter) => Object.entries(filter)));
+}
+
+/** The condition for a tag that has one of these names. */
+export function anyName(names: readonly string[]): unknown {
+  return names.length === 1 ? names[0] : { $in: names };
 }
 
 function orders<T>(items: readonly T[]): T[][] {

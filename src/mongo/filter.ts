@@ -6,7 +6,7 @@ import { isList, isObject, isPlainObject, type Dictionary } from '../core/values
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { ConditionWriter } from './conditions.js';
-import { allOf } from './equality.js';
+import { allOf, anyName } from './equality.js';
 import { dotted, eachTarget } from './stored-path.js';
 
 const LOGIC = ['$and', '$or', '$nor'];
@@ -65,9 +65,7 @@ export function translateFilter(node: TypeNode, filter: unknown, encoder: Encode
 /** What keeps a subtype to its own documents. */
 export function tagFilter(model: Model | undefined): Dictionary {
   const tags = (model?.fields ?? []).flatMap(({ paths: [path], tagNames }) =>
-    tagNames && path
-      ? [[dotted(path), tagNames.length === 1 ? tagNames[0] : { $in: tagNames }] as const]
-      : [],
+    tagNames && path ? [[dotted(path), anyName(tagNames)] as const] : [],
   );
   return Object.fromEntries(tags);
 }

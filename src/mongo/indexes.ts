@@ -5,11 +5,11 @@ import type { TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
-import { allOf } from './equality.js';
+import { allOf, anyName } from './equality.js';
 import { translateFilter } from './filter.js';
+import { fingerprintOf, inOrder, isListNode, isWrapper, within } from './layout.js';
 import type { Document } from './query-types.js';
 import { dotted, eachTarget, under } from './stored-path.js';
-import { fingerprintOf, inOrder, isListNode, isWrapper, within } from './structure.js';
 
 /** One index, as `createIndexes` takes it. */
 export type MongoIndex = Omit<IndexOptions, 'collation' | 'weights' | 'partialFilterExpression'> & {
@@ -107,7 +107,7 @@ export function buildIndexes(root: TypeNode, encoder: Encoder): MongoIndex[] {
         ),
       ),
     ];
-    const own = { [dotted(mainPath(tag))]: names.length === 1 ? names[0] : { $in: names } };
+    const own = { [dotted(mainPath(tag))]: anyName(names) };
     return { ...index, partialFilterExpression: allOf(index.partialFilterExpression ?? {}, own) };
   });
 }

@@ -10,6 +10,7 @@ import { ChangeGuards } from './change-guards.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 import { ConditionWriter, itemCondition } from './conditions.js';
 import { translateFilter } from './filter.js';
+import { itemOf, layoutsOf, takesAnyKey } from './layout.js';
 import { hasOperatorKeys, isOperators } from './operators.js';
 import {
   dotted,
@@ -20,7 +21,6 @@ import {
   type Stop,
   type Target,
 } from './stored-path.js';
-import { itemOf, layoutsOf, takesAnyKey } from './structure.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
@@ -48,7 +48,6 @@ export class Modifier {
     private readonly encoder: Encoder,
   ) {
     this.guards = new ChangeGuards(changes, encoder);
-    encoder.onObject = refuseUnknownKeys(encoder);
   }
 
   write(given: unknown): void {

@@ -2,9 +2,9 @@ import type { TypeNode } from '../core/types/node.js';
 import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
+import { itemOf, takesAnyKey } from './layout.js';
 import type { Each, Operators } from './query-types.js';
 import { allowsStep } from './stored-path.js';
-import { itemOf, takesAnyKey } from './structure.js';
 
 const MARK = Symbol.for('strict-mapper.operators');
 

@@ -12,8 +12,8 @@ import { isObject } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { IS_NOT_NULL, IS_OBJECT, type Changes } from './changes.js';
+import { mayBeStoredNull, mayHide } from './layout.js';
 import { allowsStep, dotted } from './stored-path.js';
-import { mayBeStoredNull, mayHide } from './structure.js';
 
 function refuseRules(node: TypeNode | undefined): void {
   if (node === undefined) return;

@@ -25,7 +25,7 @@ import { buildFilter } from './filter.js';
 import { buildIndexes, type MongoIndex } from './indexes.js';
 import type { MongoMapper } from './mapper-types.js';
 import type { Identities } from './match-items.js';
-import { Modifier } from './modify.js';
+import { Modifier, refuseUnknownKeys } from './modify.js';
 import { refusalsIn } from './mongoose-errors.js';
 import { operandOf, staysValue } from './operators.js';
 import { PatchWriter } from './patch-writer.js';
@@ -188,6 +188,7 @@ export function helpersOf(call: Call): Helpers {
     },
     modify: (type: unknown, given: unknown, modifications: unknown) =>
       change(settings, undefined, filter(type, given), (changes, encoder) => {
+        encoder.onObject = refuseUnknownKeys(encoder);
         new Modifier(nodeOf(type), changes, encoder).write(modifications);
       }),
     issuesOf(type, error, options) {

@@ -5,8 +5,8 @@ import type { TypeNode } from '../core/types/node.js';
 import { isList, isObject } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
+import { inOrder } from './layout.js';
 import { dotted, eachTarget, storedPath } from './stored-path.js';
-import { inOrder } from './structure.js';
 
 const DIRECTIONS = new Map<unknown, 1 | -1>([
   [1, 1],

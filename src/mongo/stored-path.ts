@@ -8,7 +8,7 @@ import { isWellFormed } from '../core/values/text.js';
 import { Decoder } from '../core/walk/decoder.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL, type Fail } from '../core/walk/fail.js';
-import { isListNode, layoutsOf } from './structure.js';
+import { isListNode, layoutsOf } from './layout.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
 export function isAddressable(key: string): boolean {

@@ -6,8 +6,8 @@ import { getPath } from '../core/values/keys.js';
 import { isObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { IS_NOT_NULL, type Changes } from './changes.js';
+import { isDefault, mayBeStoredNull, within } from './layout.js';
 import { allowsStep, dotted } from './stored-path.js';
-import { isDefault, mayBeStoredNull, within } from './structure.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {

@@ -1,7 +1,7 @@
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError } from '../core/issues/errors.js';
 import { Call } from '../core/mapper/call.js';
-import { allPaths, type Field, type Model } from '../core/models/model.js';
+import { allPaths, type Catchall, type Field, type Model } from '../core/models/model.js';
 import { modelOf, type ObjectNode } from '../core/models/object-node.js';
 import { DEFAULTS } from '../core/options/defaults.js';
 import { settle } from '../core/options/settings.js';
@@ -11,6 +11,7 @@ import { coreOf, type TypeNode } from '../core/types/node.js';
 import { defineType } from '../core/types/type.js';
 import type { Class } from '../core/values/shapes.js';
 import { bsonOf } from '../mongo/driver-bson.js';
+import { schemaOf, type Doc } from './internals.js';
 
 let call: Call | undefined;
 
@@ -58,6 +59,11 @@ export function fieldOf({ fields }: Model, property: string): Field | undefined 
   return fields.find((field) => field.property === property && isStored(field));
 }
 
+/** The fields that are stored and have a property, and the rest. */
+export function membersOf({ fields, rest }: Model): (Field | Catchall)[] {
+  return [...fields.filter((field) => isStored(field) && !field.isSynthetic), ...(rest ? [rest] : [])];
+}
+
 /** The properties that the class declares and does not store: getters, and those that only the API has. */
 export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): string[] {
   const { stored = [], computed = [] } = shapeOf(type) ?? {};
@@ -81,4 +87,9 @@ export const BINDING = '$mappedBy';
 
 export function bindingOf(schema: Schema): Binding | undefined {
   return (schema.methods as Partial<Record<string, () => Binding>>)[BINDING]?.();
+}
+
+/** For a document whose schema is known to be tied. */
+export function bindingFor(document: Doc): Binding {
+  return bindingOf(schemaOf(document)) as Binding;
 }

@@ -2,7 +2,7 @@ import mongoose from 'mongoose';
 import { allPaths, type Model } from '../core/models/model.js';
 import { isAddressable } from '../mongo/stored-path.js';
 import { isStored, keyOf, keysOf } from './binding.js';
-import { hasSpecialKey } from './values.js';
+import { isSpecialKey } from './values.js';
 
 /** Documents have these members too, but work with a path in their place. */
 const REPLACEABLE = [
@@ -44,9 +44,7 @@ export function faultsOf(model: Model): string[] {
     ...[...keys, ...inner]
       .filter(
         (key) =>
-          !isAddressable(key) ||
-          /^\d+$|\s/.test(key) ||
-          (keys.has(key) ? isTaken(key) : hasSpecialKey({ [key]: true })),
+          !isAddressable(key) || /^\d+$|\s/.test(key) || (keys.has(key) ? isTaken(key) : isSpecialKey(key)),
       )
       .map(
         (key) =>

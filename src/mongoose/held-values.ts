@@ -14,12 +14,12 @@ import { getKey, getPath, mapValues } from '../core/values/keys.js';
 import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
 import { unreadable } from '../mongo/documents.js';
+import { isSameStored } from '../mongo/layout.js';
 import { isAddressable } from '../mongo/stored-path.js';
-import { isSameStored } from '../mongo/structure.js';
-import { bindingOf, keysOf, storage, type Binding } from './binding.js';
+import { bindingFor, bindingOf, keysOf, storage, type Binding } from './binding.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
-import { errorOf, forPath, hasSpecialKey, newEncoder } from './values.js';
+import { errorOf, forPath, isSpecialKey, newEncoder } from './values.js';
 
 export type Member = Field | Catchall;
 
@@ -118,10 +118,7 @@ function writeChanges(
   const keys =
     isPlainObject(before) && isPlainObject(after) ? Object.keys({ ...before, ...after }) : undefined;
   const isOpen = goesIn && isPlainObject(getPath(contentsOf(document), path));
-  if (
-    isOpen &&
-    keys?.every((key) => isAddressable(key) && !hasSpecialKey({ [key]: true }) && !/^\d+$/.test(key))
-  )
+  if (isOpen && keys?.every((key) => isAddressable(key) && !isSpecialKey(key) && !/^\d+$/.test(key)))
     for (const key of keys)
       writeChanges(document, [...path, key], getPath(before, [key]), getPath(after, [key]), true);
   else setStored(document, path.join('.'), after);
@@ -209,7 +206,7 @@ export function release(document: Doc, path: string): void {
   for (const each of documentsAlong(document, path)) {
     flush(each);
     for (const member of held.get(each)?.keys() ?? [])
-      if (keysFor(each, bindingOf(schemaOf(each)) as Binding, member).some((key) => steps.includes(key)))
+      if (keysFor(each, bindingFor(each), member).some((key) => steps.includes(key)))
         held.get(each)?.delete(member);
   }
 }

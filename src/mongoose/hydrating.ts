@@ -6,18 +6,17 @@ import { getKey, getPath } from '../core/values/keys.js';
 import { isList, isPlainObject } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
 import { unreadable } from '../mongo/documents.js';
-import { bindingOf, keyOf, storage, type Binding } from './binding.js';
+import { bindingFor, keyOf, storage } from './binding.js';
 import { setStored } from './held-values.js';
 import { contentsOf, itemsOf, schemaOf, type Doc } from './internals.js';
-import { fits } from './setting.js';
-import { shielded } from './values.js';
+import { fits, shielded } from './values.js';
 
 const nulls = new WeakMap<Doc, string[]>();
 
 /** Refuses a stored scalar that Mongoose would cast to another, and takes out a null that counts as absent. */
 export function beforeHydrating(this: Doc, stored: unknown): void {
   if (!isPlainObject(stored)) return;
-  const { node, native } = bindingOf(schemaOf(this)) as Binding;
+  const { node, native } = bindingFor(this);
   const walk = new Decoder(storage().settings);
   for (const field of native) {
     const key = keyOf(field) ?? '';
@@ -38,7 +37,7 @@ export function beforeHydrating(this: Doc, stored: unknown): void {
 
 /** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */
 export function moveAliases(this: Doc): void {
-  const { native } = bindingOf(schemaOf(this)) as Binding;
+  const { native } = bindingFor(this);
   for (const {
     paths: [main = [], ...aliases],
   } of native) {

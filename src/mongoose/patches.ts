@@ -12,9 +12,9 @@ import { origins } from '../core/values/bson.js';
 import { isMap, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
+import { isSameStored } from '../mongo/layout.js';
 import { allowsStep } from '../mongo/stored-path.js';
-import { isSameStored } from '../mongo/structure.js';
-import { fieldOf, isStored, keysOf } from './binding.js';
+import { fieldOf, keysOf, membersOf } from './binding.js';
 
 /** The top-level paths that the schema has and the model lacks, apart from the id and the version. */
 export function ownPathsOf(model: Model, schema: Schema): string[] {
@@ -36,10 +36,7 @@ export function propertiesOf(model: Model, given: Dictionary, isChange: boolean,
     const isKept = field !== undefined && (field.isGuarded || field.isUnseen === true) && !origins.has(given);
     return isChange && isKept && isSameStored(value, valueIfAbsent(field, model));
   };
-  const properties = [
-    ...model.fields.filter((field) => isStored(field) && !field.isSynthetic),
-    ...(model.rest ? [model.rest] : []),
-  ];
+  const properties = membersOf(model);
   // A lean result has the schema's other paths on its prototype, and a replacement must keep them.
   const others = ownPathsOf(model, schema).filter((key) => !isChange || Object.hasOwn(given, key));
   return Object.fromEntries(

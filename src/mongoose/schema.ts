@@ -5,18 +5,18 @@ import { allPaths, mainPath, type Field, type Model } from '../core/models/model
 import { modelOf } from '../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { getKey } from '../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Class, type Dictionary } from '../core/values/shapes.js';
+import { isList, isObject, type Class, type Dictionary } from '../core/values/shapes.js';
 import { buildIndexes } from '../mongo/indexes.js';
-import { keyedFields, layoutsOf } from '../mongo/structure.js';
+import { keyedFields, layoutsOf } from '../mongo/layout.js';
 import { isStored, keyOf, resolve, type Binding } from './binding.js';
-import { tieDocuments } from './documents.js';
+import { tieDocuments } from './document-members.js';
 import { faultsOf } from './faults.js';
 import { queryEncoder } from './filters.js';
 import { contentsOf, isDocument, requireInternals } from './internals.js';
 import { listedItem, scalarPath } from './path-types.js';
 import { tieQueries } from './queries.js';
 import { tieStatics } from './statics.js';
-import { isObjectIdKey, newEncoder, shielded, Stored, targetOf, translating } from './values.js';
+import { asStored, isObjectIdKey, newEncoder, shielded, targetOf, translating } from './values.js';
 
 type Resolved = Omit<Binding, 'native'>;
 
@@ -60,14 +60,12 @@ function requirement({ node }: Field, key: string, type: unknown): unknown {
 }
 
 function defaultOf(field: Field, model: Model, isSubdocument: boolean): () => unknown {
-  const mark = (value: unknown): unknown =>
-    isList(value) ? value.map(mark) : isPlainObject(value) ? new Stored(value) : value;
   return () => {
     const encoder = newEncoder();
     const value = translating(encoder, () =>
       encoder.at(field.property, field.node, valueIfAbsent(field, model)),
     );
-    return isSubdocument ? mark(value) : shielded(value);
+    return isSubdocument ? asStored(value) : shielded(value);
   };
 }
 

@@ -8,14 +8,23 @@ import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
 import { getPath, peek } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { FAIL } from '../core/walk/fail.js';
+import { layoutsOf } from '../mongo/layout.js';
 import type { Target } from '../mongo/stored-path.js';
-import { layoutsOf } from '../mongo/structure.js';
 import { bindingOf, fieldOf, isStored, keyOf, unstoredOf, type Binding } from './binding.js';
 import { flush, getHeld, isBusy, release, setHeld, setStored } from './held-values.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
 import { leavesOf, propertiesOf } from './patches.js';
 import { isStoredPath } from './paths.js';
-import { errorOf, isObjectIdKey, newEncoder, Stored, targetOf, translating, tryDecode } from './values.js';
+import {
+  errorOf,
+  fits,
+  isObjectIdKey,
+  newEncoder,
+  Stored,
+  targetOf,
+  translating,
+  tryDecode,
+} from './values.js';
 
 /** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
 function forMongoose(
@@ -65,12 +74,13 @@ function setPath(
   const isGone = value === undefined || (value === null && !(member ?? targetOf(node, path))?.node.takesNull);
   if (member && !native.has(member as Field)) {
     const isStoredValue =
+      typeof value === 'object' &&
       member !== model.rest &&
       keyOf(member as Field) === path &&
       !isGone &&
       !fits(member.node, value) &&
       tryDecode(member.node, value) !== FAIL;
-    if (isStoredValue && typeof value === 'object') setStored(document, path, value, rest);
+    if (isStoredValue) setStored(document, path, value, rest);
     else setHeld(document, binding, member, isGone ? undefined : value);
     return;
   }
@@ -97,22 +107,15 @@ function setPath(
   if (given !== FAIL) setStored(document, target.path, given, rest);
 }
 
-export function fits(node: TypeNode, value: unknown): boolean {
-  const encoder = newEncoder();
-  encoder.path.push('');
-  encoder.run(() => encoder.here(node, value));
-  return encoder.findings.length === 0;
+function isUnstored(document: Doc, field: Field): boolean {
+  return allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined);
 }
 
 /** A change inside a default must not be all that is stored of it. */
 function prepareParent(document: Doc, binding: Binding, { stops: [first], path }: Target): void {
   const field = first?.field;
   release(document, path);
-  if (
-    field &&
-    !binding.native.has(field) &&
-    allPaths(field).every((keys) => getPath(contentsOf(document), keys) === undefined)
-  )
+  if (field && !binding.native.has(field) && isUnstored(document, field))
     setHeld(document, binding, field, getHeld(document, binding, field));
 }
 
@@ -128,7 +131,7 @@ function requireOwnCase({ node, type, model }: Binding, given: object): void {
 function complete(document: Doc, binding: Binding): void {
   const { model, native } = binding;
   for (const field of model.fields.filter(isStored)) {
-    if (!allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined)) continue;
+    if (!isUnstored(document, field)) continue;
     if (isObjectIdKey(field) && !field.isOptional && document.$isSubdocument)
       setStored(document, '_id', new mongoose.Types.ObjectId());
     else if (!native.has(field) && (field.paths.length !== 1 || keyOf(field) === undefined))

@@ -7,9 +7,9 @@ import { mapValues, setKey } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { Changes, IS_NOT_NULL, UPDATE_OPERATORS } from '../mongo/changes.js';
+import { keyedFields } from '../mongo/layout.js';
 import { Modifier } from '../mongo/modify.js';
 import { allowsStep, type Target } from '../mongo/stored-path.js';
-import { keyedFields } from '../mongo/structure.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
 import { leavesOf } from './patches.js';
@@ -174,10 +174,7 @@ export function storedUpdate(binding: Binding, schema: Schema, given: Update, is
       else for (const [path, operand] of Object.entries(body)) sorter.change(key, path, operand);
     }
     const changes = new QueryChanges(isUpsert);
-    const { onObject } = encoder;
-    const modifier = new Modifier(binding.node, changes, encoder);
-    encoder.onObject = onObject;
-    modifier.write(Object.fromEntries(sorter.ours));
+    new Modifier(binding.node, changes, encoder).write(Object.fromEntries(sorter.ours));
     const stamps = keyedFields(binding.model).flatMap((field) =>
       field.timestamp ? mainPath(field).join('.') : [],
     );

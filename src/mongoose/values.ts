@@ -22,9 +22,18 @@ export class Stored {
   }
 }
 
-/** Whether Mongoose's copy of the object would lack a key, or take one for a method. A user may choose such keys. */
+/** Marks an object, or those of a list. */
+export function asStored(value: unknown): unknown {
+  return isList(value) ? value.map(asStored) : isPlainObject(value) ? new Stored(value) : value;
+}
+
+/** Whether Mongoose's copy of an object would lack this key, or take it for a method. A user may choose such keys. */
+export function isSpecialKey(key: string): boolean {
+  return key in Object.prototype || key === 'prototype';
+}
+
 export function hasSpecialKey(value: Dictionary): boolean {
-  return Object.keys(value).some((key) => key in Object.prototype || key === 'prototype');
+  return Object.keys(value).some(isSpecialKey);
 }
 
 /** The value with a Map for each such object. Mongoose does not copy a Map, and the driver stores it as an object. */
@@ -37,12 +46,10 @@ export function shielded(value: unknown): unknown {
 
 /** Marks the objects that Mongoose will make subdocuments of. */
 export function forPath(type: SchemaType | undefined, value: unknown): unknown {
-  const mark = (each: unknown): unknown =>
-    isList(each) ? each.map(mark) : isPlainObject(each) ? new Stored(each) : each;
   if (type?.instance === 'Map' && isPlainObject(value))
     return mapValues(value, (each) => forPath((type as { $__schemaType?: SchemaType }).$__schemaType, each));
   return childSchemaOf(type)
-    ? mark(value)
+    ? asStored(value)
     : type === undefined || type.instance === 'Mixed'
       ? shielded(value)
       : value;
@@ -77,6 +84,13 @@ export function translating<T>(encoder: Encoder, step: () => T): T {
   const result = encoder.run(step);
   if (encoder.findings.length > 0) throw errorOf(encoder);
   return result as T;
+}
+
+export function fits(node: TypeNode, value: unknown): boolean {
+  const encoder = newEncoder();
+  encoder.path.push('');
+  encoder.run(() => encoder.here(node, value));
+  return encoder.findings.length === 0;
 }
 
 /** The instance value for a stored one, or `FAIL`. */

@@ -1,6 +1,6 @@
 import type { Call } from '../core/mapper/call.js';
 import type { Field } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
+import { fieldsAmong } from '../core/models/object-node.js';
 import type { TypeNode } from '../core/types/node.js';
 import type { Class } from '../core/values/shapes.js';
 import { shapesOf } from './property-keys.js';
@@ -17,6 +17,5 @@ export function soundNodeOf(type: unknown, call: Call): TypeNode | undefined {
 /** The fields of the class itself, and not of its subtypes. */
 export function fieldsOf(type: Class, call: Call): readonly Field[] {
   const node = soundNodeOf(type, call);
-  const models = (node ? shapesOf(node) : []).flatMap((shape) => modelOf(shape) ?? []);
-  return (models.find((model) => model.type === type) ?? models[0])?.fields ?? [];
+  return fieldsAmong(node ? shapesOf(node) : [], type);
 }

@@ -27,6 +27,12 @@ export function modelOf(node: TypeNode): Model | undefined {
   return (coreOf(node) as Partial<ObjectNode>).model?.();
 }
 
+/** The fields of this class's model among the nodes, or else those of the first model. */
+export function fieldsAmong(nodes: readonly TypeNode[], type: Class): readonly Field[] {
+  const models = nodes.flatMap((node) => modelOf(node) ?? []);
+  return (models.find((model) => model.type === type) ?? models[0])?.fields ?? [];
+}
+
 export function objectNode(
   name: string,
   type: Class | undefined,

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import { isVisible } from '../models/model.js';
-import { modelOf } from '../models/object-node.js';
+import { fieldsAmong } from '../models/object-node.js';
 import type { Settings } from '../options/settings.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { unwrapRelation } from '../values/relations.js';
@@ -39,8 +39,7 @@ function modelsIn(wrapper: unknown): Set<object> {
 function hiddenKeysOf(instance: object, { view, nodeOf }: Rules): string[] {
   const type = classOf(instance) ?? Object;
   const node = nodeOf(type);
-  const models = (node ? reachable(node) : []).flatMap((each) => modelOf(each) ?? []);
-  const fields = (models.find((model) => model.type === type) ?? models[0])?.fields ?? [];
+  const fields = fieldsAmong(node ? reachable(node) : [], type);
   const shown = fields.filter((field) => isVisible(field, view));
   return Object.keys(instance).filter((key) => !shown.some(({ property }) => property === key));
 }

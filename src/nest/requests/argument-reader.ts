@@ -13,7 +13,7 @@ import { callFor, type StrictJsonPipeOptions } from '../options.js';
 import { currentVisit, type Deferred, type Visit } from '../visit.js';
 import { argumentFor, hasConverter, type Argument } from './argument.js';
 import { warnIfEmptied } from './gaps.js';
-import { readDeclared, readGiven } from './read-value.js';
+import { readDeclared, readGiven } from './read-argument.js';
 import { readingOf, type Declared, type Place, type Reading } from './reading.js';
 import { declaredBy, parsedBy, treatmentOf, type Parser, type Treatment } from './treatment.js';
 

@@ -8,8 +8,8 @@ import { accessorsOf, lineageOf } from '../core/values/lineage.js';
 import { hasPrivateState } from '../core/values/private-state.js';
 import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { propertyPath } from '../mongo/api-names.js';
-import { keyedFields } from '../mongo/structure.js';
-import { BINDING, bindingOf, fieldOf, isStored, keyOf, type Binding } from './binding.js';
+import { keyedFields } from '../mongo/layout.js';
+import { BINDING, bindingFor, fieldOf, keyOf, membersOf, type Binding } from './binding.js';
 import { transformFault } from './faults.js';
 import { flush, getHeld, isBusy, type Member } from './held-values.js';
 import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
@@ -42,8 +42,6 @@ const TAKE_PATHS = [
   'depopulate',
   '$inc',
 ];
-
-const bindingFor = (document: Doc): Binding => bindingOf(schemaOf(document)) as Binding;
 
 function storedPaths(document: Doc, given: unknown): unknown {
   if (Array.isArray(given)) return given.map((each) => storedPaths(document, each));
@@ -214,10 +212,7 @@ export function tieDocuments(schema: Schema, binding: Binding, isSubdocument: bo
   };
   for (const [name, method] of Object.entries(methods))
     schema.method(name, method, { suppressWarning: true });
-  const members = [
-    ...model.fields.filter((field) => isStored(field) && !field.isSynthetic),
-    ...(model.rest ? [model.rest] : []),
-  ];
+  const members = membersOf(model);
   if (members.some(({ property }) => property === 'id')) schema.set('id', false);
   for (const member of members) addProperty(schema, binding, member);
   addMembers(schema, binding);

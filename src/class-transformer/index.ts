@@ -10,3 +10,4 @@ installBridge();
 
 export { configureBridge } from './bridge.js';
 export { transformed, type TransformedOptions } from './transformed.js';
+export { validatedBy } from './validated-by.js';

@@ -4,7 +4,7 @@
  * @module strict-mapper
  */
 export { Check, CheckAsync, type CheckDecorator } from './decorators/checks.js';
-export { Creator, IgnoreUnknown, Naming, StrictUnknown, Subtypes } from './decorators/classes.js';
+export { Creator, Describe, IgnoreUnknown, Naming, StrictUnknown, Subtypes } from './decorators/classes.js';
 export {
   Email,
   Format,
@@ -21,9 +21,10 @@ export {
 export { decorate } from './decorators/decorate.js';
 export type { FieldDecorator, ModelDecorator, RuleDecorator } from './decorators/decorator-types.js';
 export { intersectionOf, omitOf, partialOf, pickOf, type DataKey, type Derived } from './resolve/derive.js';
-export { Coerce, Enum, Field, Nullable, Optional } from './decorators/field.js';
+export { Coerce, Enum, Field, Nullable, Optional, RequiredIf } from './decorators/field.js';
 export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/names.js';
 export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
+export { OmitIf, Output } from './decorators/output.js';
 export { CreatedAt, Index, UpdatedAt } from './decorators/storage.js';
 export { Ignore, ReadOnly, Views, WriteOnly } from './decorators/visibility.js';
 export type { FormatName } from './formats/formats.js';

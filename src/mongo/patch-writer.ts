@@ -17,7 +17,10 @@ import { allowsStep, dotted } from './stored-path.js';
 
 function refuseRules(node: TypeNode | undefined): void {
   if (node === undefined) return;
-  if (rulesOf(node)) {
+  const hasCondition = ({ conditions }: Field): boolean =>
+    conditions !== undefined &&
+    (conditions.requiredIf.length > 0 || conditions.rules.some(({ when }) => when));
+  if (rulesOf(node) || modelOf(node)?.fields.some(hasCondition)) {
     throw new DefinitionError(
       `${node.name} has rules across its fields, which cannot be checked on a part. Read the document, then use applyPatch and update or diff.`,
     );

@@ -1,5 +1,5 @@
 import type { Settings } from '../core/options/settings.js';
-import { toDraft7 } from '../core/schema/dialects.js';
+import { toDraft7, withBoundFlags } from '../core/schema/dialects.js';
 import { inlined, rewrite } from '../core/schema/rewrite.js';
 import { SchemaBuilder, type JsonSchema } from '../core/schema/schema-builder.js';
 import type { TypeNode } from '../core/types/node.js';
@@ -9,7 +9,8 @@ import { toPcre } from './pcre.js';
 /** MongoDB speaks part of draft 4, and refuses a validator with any other keyword. */
 const KEYWORDS = new Set(
   (
-    'additionalItems additionalProperties allOf anyOf bsonType description enum items maximum maxItems maxLength maxProperties ' +
+    'additionalItems additionalProperties allOf anyOf bsonType description enum exclusiveMaximum exclusiveMinimum ' +
+    'items maximum maxItems maxLength maxProperties ' +
     'minimum minItems minLength minProperties multipleOf not oneOf pattern properties required uniqueItems'
   ).split(' '),
 );
@@ -26,7 +27,7 @@ function isUnicode(pattern: string): boolean {
 function toMongo(schema: JsonSchema): JsonSchema {
   const { type } = schema;
   const result = Object.fromEntries(
-    Object.entries(toDraft7(schema)).filter(([keyword]) => KEYWORDS.has(keyword)),
+    Object.entries(toDraft7(withBoundFlags(schema))).filter(([keyword]) => KEYWORDS.has(keyword)),
   );
   if ('const' in schema) result.enum = [schema.const];
   if (typeof schema.pattern === 'string') {

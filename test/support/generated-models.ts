@@ -74,6 +74,19 @@ const LEAVES = [
     t.dateOnly,
     instant.map((date) => date.toISOString().slice(0, 10)),
   ),
+  leaf(
+    'dateIn',
+    t.dateIn('Asia/Kolkata'),
+    instant
+      .map((date) => date.toISOString())
+      .chain((text) => fc.constantFrom(text, text.startsWith('2') ? text.slice(0, 19) : text)),
+  ),
+  leaf(
+    'with',
+    t.with(t.int, m.Min(0, { exclusive: true }), m.Max(9, { exclusive: true })),
+    fc.integer({ min: 1, max: 8 }),
+  ),
+  leaf('namedEnum', t.enum(['a', 'b'], { name: 'Letter' }), fc.constantFrom('a', 'b')),
   leaf('epochMillis', t.epochMillis, instant.map(Number)),
   leaf('bigint', BigInt, fc.bigInt().map(String)),
   leaf('decimal', t.decimal, fc.stringMatching(/^[1-9]\d{0,20}\.\d{1,8}$/)),
@@ -127,6 +140,25 @@ export interface Features {
   readonly leaves?: readonly Generated[];
 }
 
+/** Rules that a schema leaves out. */
+const UNDESCRIBED = [
+  { ...leaf('when', t.int, fc.nat(5)), rules: [m.Max(5, { when: (self) => self.p0 !== undefined })] },
+  {
+    ...leaf('when each', [t.int], fc.array(fc.nat(5), { maxLength: 2 })),
+    rules: [m.Max(() => 5, { each: true, when: (self) => self.p1 === undefined })],
+  },
+  { ...leaf('by', [t.int], fc.uniqueArray(fc.nat(2))), rules: [m.Unique({ by: (item) => item % 3 })] },
+  { ...leaf('requiredIf', String, text), rules: [m.RequiredIf((self) => self.p0 === 'abcde')] },
+];
+
+/** Hooks that leave a sound value as it is, so that it still reads back. */
+const HOOKS: Record<string, (property: string, type: unknown) => unknown[]> = {
+  none: () => [],
+  output: (property) => [m.Output((self) => self[property])],
+  omit: () => [m.OmitIf((value) => Number.isNaN(Number(value instanceof Date && value)))],
+  message: (_, type) => [m.Field(type as any, { message: 'is off' })],
+};
+
 let classes = 0;
 
 function modelOf(
@@ -136,7 +168,11 @@ function modelOf(
 ): fc.Arbitrary<Generated> {
   const names = [...AWKWARD, 'id', 'name', 'names', 'a_rather_long_key', ...(describable ? [] : RARE)];
   const field = fc.record({
-    of: fc.oneof({ arbitrary: inner, weight: 3 }, fc.constantFrom(...RULED)),
+    of: fc.oneof(
+      { arbitrary: inner, weight: 3 },
+      fc.constantFrom(...RULED, ...(describable ? [] : UNDESCRIBED)),
+    ),
+    hook: fc.oneof({ arbitrary: fc.constant('none'), weight: 6 }, fc.constantFrom(...Object.keys(HOOKS))),
     key: fc.constantFrom(...names),
     optional: fc.boolean(),
     nullable: fc.constantFrom(false, false, true),
@@ -163,8 +199,9 @@ function modelOf(
         : fc.constant(undefined),
     })
     .map(({ fields, strict, style, flattened }) => {
-      const entries = fields.map(({ of, key, optional, nullable, layout }, index) => {
-        const decorators = [
+      const entries = fields.map(({ of, key, optional, nullable, layout, hook }, index) => {
+        const decorators: any[] = [
+          ...HOOKS[hook]!(`p${index}`, of.type),
           m.Field(of.type),
           m.Rename(layout === 'path' ? ['parent', key] : key),
           ...('rules' in of ? of.rules : []),
@@ -203,7 +240,7 @@ function modelOf(
           if (at(true).length > 0) all.push(['parent', Object.fromEntries(at(true))]);
           return Object.fromEntries(reversed ? all.reverse() : all);
         });
-      const label = `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''} ${style}`;
+      const label = `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}/${f.hook}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''} ${style}`;
       return { type, input, label };
     });
 }

@@ -1,24 +1,46 @@
-import { optionFaults } from '../options/option-faults.js';
+import { FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
 import type { CheckResult } from '../rules/check.js';
+import { isMet } from '../rules/condition.js';
 import { MESSAGE_OPTION, type Check as CheckRule, type RuleOptions } from '../rules/rule.js';
+import { isList } from '../values/shapes.js';
 import { withRule } from './constraints.js';
 import type { ModelDecorator, RuleDecorator } from './decorator-types.js';
-import { isOnProperty, onClass } from './record-with.js';
+import { onClass, onEither } from './record-with.js';
 
 /** A decorator for a property of type `T`, or for the class `T` itself. */
 export type CheckDecorator<T, Options> = RuleDecorator<T, Options> & ModelDecorator<T>;
 
-function onFieldOrClass(rule: CheckRule, options: unknown): never {
-  const decorator = (...args: unknown[]): void => {
-    const apply = isOnProperty(args)
-      ? withRule(rule, options)
-      : onClass(optionFaults(`@${rule.label} on a class`, options, MESSAGE_OPTION), (record) =>
-          record.checks.unshift(rule),
-        );
-    (apply as (...args: unknown[]) => void)(...args);
+/** Options of `@Check` and `@CheckAsync`. */
+export interface CheckOptions extends RuleOptions {
+  /** On a class: the check runs once these fields have passed, whatever the others did. */
+  readonly needs?: readonly string[];
+}
+
+const CLASS_OPTIONS: OptionTests = {
+  ...MESSAGE_OPTION,
+  when: FUNCTION,
+  needs: ['a list of property names', (value) => isList(value) && NAMES[1](value)],
+};
+
+/** A class's check is given the very object that its condition asks about. */
+function withCondition({ when, ...check }: CheckRule): CheckRule {
+  if (when === undefined) return check;
+  return {
+    ...check,
+    given: check.run,
+    run: (self, context) => !isMet(when, self) || check.run(self, context),
   };
-  return decorator as never;
+}
+
+function onFieldOrClass(rule: CheckRule, options: unknown): never {
+  return onEither(
+    () => withRule(rule, options),
+    () =>
+      onClass(optionFaults(`@${rule.label} on a class`, options, CLASS_OPTIONS), (record) =>
+        record.checks.unshift(withCondition(rule)),
+      ),
+  );
 }
 
 /**
@@ -29,7 +51,7 @@ function onFieldOrClass(rule: CheckRule, options: unknown): never {
  * \@Check((trip: Trip) => trip.from < trip.to || { message: 'must be after the start', path: 'to' })
  * class Trip { … }
  */
-export function Check<T, Context = CheckContext, const O extends RuleOptions = RuleOptions>(
+export function Check<T, Context = CheckContext, const O extends CheckOptions = CheckOptions>(
   check: (value: T, context: Context) => CheckResult,
   options?: O,
 ): CheckDecorator<T, O> {
@@ -40,7 +62,7 @@ export function Check<T, Context = CheckContext, const O extends RuleOptions = R
 }
 
 /** As {@link Check}, but awaited, and run exactly once. The model must then be read with the async functions. */
-export function CheckAsync<T, Context = CheckContext, const O extends RuleOptions = RuleOptions>(
+export function CheckAsync<T, Context = CheckContext, const O extends CheckOptions = CheckOptions>(
   check: (value: T, context: Context) => PromiseLike<CheckResult> | CheckResult,
   options?: O,
 ): CheckDecorator<T, O> {

@@ -1,6 +1,7 @@
 import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
-import { optionFaults } from '../options/option-faults.js';
+import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
+import { SCHEMA_NAME, type Description } from '../schema/field-options.js';
 import { TAG_OPTIONS, type TagOptions } from '../types/tagged.js';
 import type { Dictionary } from '../values/shapes.js';
 import type { ModelDecorator } from './decorator-types.js';
@@ -55,4 +56,20 @@ export function Creator(create: (fields: unknown) => object, extra?: unknown): M
   return onClass(optionFaults('@Creator', extra, {}), (record) => {
     record.creator = create;
   });
+}
+
+/**
+ * The name and the description of this class in JSON Schema and OpenAPI. Subclasses do not inherit them.
+ *
+ * @example
+ * \@Describe({ name: 'User', description: 'Someone who can sign in' })
+ * class UserDto {}
+ */
+export function Describe(description: Description): ModelDecorator {
+  return onClass(
+    optionFaults('@Describe', description, { name: SCHEMA_NAME, description: TEXT }),
+    (record) => {
+      record.description = { ...description, ...record.description };
+    },
+  );
 }

@@ -1,11 +1,19 @@
 import type { FormatName } from '../formats/formats.js';
-import { NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
-import { bound, type Bound } from '../rules/bound.js';
+import { FLAG, FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
+import { bound, type Bound, type BoundOptions } from '../rules/bound.js';
 import { length } from '../rules/length.js';
 import { multipleOf } from '../rules/multiple-of.js';
 import { RULE_OPTIONS, type Rule, type RuleOptions } from '../rules/rule.js';
-import { format, pattern, url, type UrlOptions } from '../rules/text-rules.js';
-import { unique } from '../rules/unique.js';
+import {
+  ADDRESS_OPTIONS,
+  email,
+  format,
+  pattern,
+  url,
+  type AddressOptions,
+  type UrlOptions,
+} from '../rules/text-rules.js';
+import { unique, type UniqueOptions } from '../rules/unique.js';
 import { isList } from '../values/shapes.js';
 import type { FieldDecorator, RuleDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
@@ -22,20 +30,27 @@ export function withRule<T>(
   return onField(optionFaults(`@${rule.label}`, options, tests), (record) => record.rules.unshift(rule));
 }
 
-/** At least `limit`. For numbers, bigints, decimals and dates. */
-export function Min<const O extends RuleOptions = RuleOptions>(
-  limit: Bound,
+const BOUND_OPTIONS: OptionTests = { ...RULE_OPTIONS, exclusive: FLAG };
+
+/**
+ * At least `limit`. For numbers, bigints, decimals and dates. A function gives a limit that moves.
+ *
+ * @example
+ * class Booking { \@Field() \@Min(() => new Date(), { exclusive: true }) start!: Date; }
+ */
+export function Min<const O extends BoundOptions = BoundOptions>(
+  limit: Bound | (() => Bound),
   options?: O,
 ): RuleDecorator<Bound, O> {
-  return withRule(bound('Min', limit, options), options);
+  return withRule(bound('Min', limit, options), options, BOUND_OPTIONS);
 }
 
-/** At most `limit`. For numbers, bigints, decimals and dates. */
-export function Max<const O extends RuleOptions = RuleOptions>(
-  limit: Bound,
+/** At most `limit`. For numbers, bigints, decimals and dates. A function gives a limit that moves. */
+export function Max<const O extends BoundOptions = BoundOptions>(
+  limit: Bound | (() => Bound),
   options?: O,
 ): RuleDecorator<Bound, O> {
-  return withRule(bound('Max', limit, options), options);
+  return withRule(bound('Max', limit, options), options, BOUND_OPTIONS);
 }
 
 /** A multiple of `divisor`, reckoned in decimal, so that 0.3 is a multiple of 0.1. */
@@ -78,14 +93,14 @@ export function Format<const O extends RuleOptions = RuleOptions>(
   return withRule(format('Format', name, options), options);
 }
 
-/** No two items are equal in content. */
-export const Unique: BareRule<object, RuleOptions> = bare((options?: RuleOptions) =>
-  withRule(unique(options), options),
+/** No two items are equal in content, or in what `by` gives for them. */
+export const Unique: BareRule<object, UniqueOptions> = bare((options?: UniqueOptions) =>
+  withRule(unique(options), options, { ...RULE_OPTIONS, by: FUNCTION }),
 );
 
 /** An email address, by RFC 5321. */
-export const Email: BareRule<string, RuleOptions> = bare((options?: RuleOptions) =>
-  withRule(format('Email', 'email', options), options),
+export const Email: BareRule<string, AddressOptions> = bare((options?: AddressOptions) =>
+  withRule(email(options), options, ADDRESS_OPTIONS),
 );
 
 /** A UUID of any version, in either case. */
@@ -96,7 +111,7 @@ export const Uuid: BareRule<string, RuleOptions> = bare((options?: RuleOptions) 
 /** A URL with a host: http or https, unless `protocols` says otherwise. */
 export const Url: BareRule<string, UrlOptions> = bare((options?: UrlOptions) =>
   withRule(url(options), options, {
-    ...RULE_OPTIONS,
+    ...ADDRESS_OPTIONS,
     protocols: ['a list of schemes', (value) => isList(value) && NAMES[1](value)],
   }),
 );

@@ -1,12 +1,24 @@
-import { ANYTHING, FLAG, optionFaults, TEXT, type OptionTests } from '../options/option-faults.js';
-import { EACH_OPTION } from '../rules/rule.js';
+import {
+  ANYTHING,
+  FLAG,
+  needsFunction,
+  optionFaults,
+  TEXT,
+  type OptionTests,
+} from '../options/option-faults.js';
+import { EACH_OPTION, MESSAGE_OPTION, type Condition } from '../rules/rule.js';
 import type { FieldOptions } from '../schema/field-options.js';
 import { ENUM_OPTIONS, enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
-const FIELD_OPTIONS: OptionTests = { description: TEXT, example: ANYTHING, deprecated: FLAG };
+const FIELD_OPTIONS: OptionTests = {
+  description: TEXT,
+  example: ANYTHING,
+  deprecated: FLAG,
+  ...MESSAGE_OPTION,
+};
 
 /** An enum that is given in place of a type looks like options too. */
 function fieldFaults(first?: unknown, second?: unknown): string[] {
@@ -51,6 +63,23 @@ export const Optional: FieldDecorator & {
   }),
 );
 
+/**
+ * The field may be absent, except where the condition holds of its object.
+ *
+ * @example
+ * class Buyer { \@Field() \@RequiredIf((self: Buyer) => self.isCompany) vatNumber?: string; }
+ */
+export function RequiredIf(condition: Condition): FieldDecorator;
+export function RequiredIf(condition: Condition, extra?: unknown): FieldDecorator {
+  return onField(
+    [...needsFunction('@RequiredIf', condition), ...optionFaults('@RequiredIf', extra, {})],
+    (record) => {
+      record.optional ??= { fallback: undefined };
+      record.requiredIf.unshift(condition);
+    },
+  );
+}
+
 /** The field may be null; it still may not be absent. */
 export const Nullable: FieldDecorator & (() => FieldDecorator) = bare((extra?: unknown) =>
   onField(optionFaults('@Nullable', extra, {}), (record) => {
@@ -77,8 +106,8 @@ export function Enum<const E extends EnumLike, const Each extends boolean = fals
     ? EnumValue<E>[] | Set<EnumValue<E>> | Record<string, EnumValue<E>> | Map<unknown, EnumValue<E>>
     : EnumValue<E>
 > {
-  const { each, caseInsensitive, fallback } = options;
+  const { each, caseInsensitive, fallback, name } = options;
   return onField(optionFaults('@Enum', options, { ...EACH_OPTION, ...ENUM_OPTIONS }), (record) => {
-    record.enum = { type: enumOf(values, { caseInsensitive, fallback }), each: each === true };
+    record.enum = { type: enumOf(values, { caseInsensitive, fallback, name }), each: each === true };
   });
 }

@@ -43,7 +43,7 @@ function listOnFirstUse(context: DecoratorContext): void {
 /** A decorator for a property, in either calling convention. `faults` are those of its arguments, reported with the model's others. */
 export function onField<T = unknown>(
   faults: readonly string[],
-  change: (record: FieldRecord) => void,
+  change: (record: FieldRecord, property: string) => void,
   declares: boolean = true,
 ): FieldDecorator<T> {
   const decorator: Decorator = (target, key) => {
@@ -66,7 +66,7 @@ export function onField<T = unknown>(
     if (!context) record.prototype = target as object;
     record.declared ||= declares;
     record.faults.push(...faults);
-    change(record);
+    change(record, name);
   };
   return decorator;
 }
@@ -91,4 +91,12 @@ export function bare(
     return undefined;
   };
   return either as never;
+}
+
+/** A decorator that can stand on a property or on a class. */
+export function onEither(forField: () => unknown, forClass: () => unknown): never {
+  const decorator: Decorator = (...args) => {
+    ((isOnProperty(args) ? forField() : forClass()) as Decorator)(...args);
+  };
+  return decorator as never;
 }

@@ -4,7 +4,7 @@ import type { Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex, IndexDirection, IndexOptions } from '../schema/index-options.js';
 import { isObject } from '../values/shapes.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
-import { bare, isOnProperty, onClass, onField } from './record-with.js';
+import { bare, onClass, onEither, onField } from './record-with.js';
 
 const OBJECT: OptionTest = ['an object', isObject];
 const INDEX_OPTIONS: Record<keyof IndexOptions, OptionTest> = {
@@ -40,9 +40,7 @@ function onFieldOrClass(first?: object, second?: IndexOptions): (...args: unknow
       (record.indexes ??= []).unshift({ keys: first as DeclaredIndex['keys'], options: second ?? {} }),
     );
   };
-  return (...args) => {
-    ((isOnProperty(args) ? forField() : forClass()) as (...args: unknown[]) => void)(...args);
-  };
+  return onEither(forField, forClass);
 }
 
 /**

@@ -1,4 +1,5 @@
-import { isHostname } from './hostname.js';
+import { VISIBLE_NON_ASCII } from '../values/text.js';
+import { asciiHostname, isHostname } from './hostname.js';
 import { isIpv4, isIpv6 } from './ip.js';
 
 const LONGEST_ADDRESS = 254;
@@ -18,4 +19,10 @@ export function isEmail(text: string): boolean {
   if (!DOT_STRING.test(local) && !QUOTED_STRING.test(local)) return false;
   if (!domain.startsWith('[') || !domain.endsWith(']')) return isHostname(domain);
   return domain.startsWith('[IPv6:') ? isIpv6(domain.slice(6, -1)) : isIpv4(domain.slice(1, -1));
+}
+
+/** A mailbox of RFC 6531, which may have letters of any script on both sides. */
+export function isInternationalEmail(text: string): boolean {
+  const at = text.lastIndexOf('@') + 1;
+  return isEmail(text.slice(0, at).replace(VISIBLE_NON_ASCII, 'x') + asciiHostname(text.slice(at)));
 }

@@ -64,3 +64,16 @@ export function isHostname(text: string): boolean {
       )
   );
 }
+
+/** The host name with each label outside ASCII in its `xn--` form. One that is no valid label stays as it is, to be refused. */
+export function asciiHostname(text: string): string {
+  if (text.length > LONGEST_NAME) return text;
+  const encode = (label: string): string => {
+    const encoded = punycode.encode(label.toLowerCase().normalize('NFC'));
+    return isInternationalLabel(encoded) ? `xn--${encoded}` : label;
+  };
+  return text
+    .split('.')
+    .map((label) => (/^[ -~]*$/.test(label) ? label : encode(label)))
+    .join('.');
+}

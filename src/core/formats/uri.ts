@@ -1,3 +1,5 @@
+import { VISIBLE_NON_ASCII } from '../values/text.js';
+import { asciiHostname } from './hostname.js';
 import { isIpv4, isIpv6 } from './ip.js';
 
 // The URI is cut into parts, and each is held to one character class, so nothing backtracks far.
@@ -48,4 +50,12 @@ export function isUrl(text: string, protocols: readonly string[]): boolean {
   const colon = uri.host.search(/:\d*$/);
   const [host, port] = colon < 0 ? [uri.host, ''] : [uri.host.slice(0, colon), uri.host.slice(colon + 1)];
   return host !== '' && Number(port) <= HIGHEST_PORT && (!WEB_SCHEMES.includes(scheme) || isWebHost(host));
+}
+
+/** A URL of the same shape in ASCII alone, by which one with letters of any script is judged. */
+export function asciiUrl(text: string): string {
+  const [, start = '', host = '', rest = text] =
+    /^([^/]*\/\/(?:[^/?#@]*@)?)([^/?#:]*)([^]*)$/.exec(text) ?? [];
+  const plain = (part: string): string => part.replace(VISIBLE_NON_ASCII, '_');
+  return plain(start) + asciiHostname(host) + plain(rest);
 }

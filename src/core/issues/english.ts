@@ -26,6 +26,9 @@ const FORMATS: Readonly<Record<string, string>> = {
 const FORMAT_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_format']['reason']>, string>> = {
   unescaped_plus: 'a + in a URL is read as a space; write it as %2B',
   unescaped_text: 'spaces and letters outside ASCII must be escaped, as a browser does',
+  missing_dot: 'its host name needs a dot, as example.com has',
+  skipped_time: 'the clocks went forward over that time',
+  repeated_time: 'the clocks went back, so that time came twice; add its offset, such as +01:00',
   ambiguous_order: 'the order of day and month is ambiguous',
   missing_zone: 'the time zone is missing',
   missing_time: 'the time and zone are missing',
@@ -39,6 +42,7 @@ const FORMAT_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_format']['
 const TYPE_FAULTS: Readonly<Record<NonNullable<IssueParams['invalid_type']['reason']>, string>> = {
   ambiguous_separator: 'a comma is ambiguous, as it may mark decimals or thousands; write 1.5 or 1500',
   unlisted_subclass: 'its own fields would be lost; list its class among the cases',
+  upload: 'an upload cannot be written or stored; mark its field @Ignore there, or @WriteOnly',
   not_awaited: 'await it, or use serializeAsync or stringifyAsync',
 };
 
@@ -85,8 +89,10 @@ const ENGLISH: { readonly [Code in IssueCode]: (params: IssueParams[Code]) => st
     reason !== 'taken'
       ? 'is given more than once'
       : `is already taken${isList(together) ? ` together with ${together.join(' and ')}` : ''}`,
-  too_small: ({ minimum, unit, length }) => bound('at least', minimum, unit, length),
-  too_big: ({ maximum, unit, length }) => bound('at most', maximum, unit, length),
+  too_small: ({ minimum, exclusive, unit, length }) =>
+    bound(exclusive ? 'more than' : 'at least', minimum, unit, length),
+  too_big: ({ maximum, exclusive, unit, length }) =>
+    bound(exclusive ? 'less than' : 'at most', maximum, unit, length),
   not_multiple: ({ divisor, value }) => `must be a multiple of ${String(divisor)}${got(value)}`,
   not_unique: ({ firstIndex }) => `must be unique, but repeats item ${String(firstIndex)}`,
   invalid_format: ({ format, pattern, protocols, reason, value }) => {

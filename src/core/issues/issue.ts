@@ -12,7 +12,7 @@ export interface IssueParams {
   invalid_type: Received & {
     readonly expected: string;
     readonly received: string;
-    readonly reason?: 'ambiguous_separator' | 'not_awaited' | 'unlisted_subclass';
+    readonly reason?: 'ambiguous_separator' | 'not_awaited' | 'unlisted_subclass' | 'upload';
   };
   invalid_value: Received & {
     readonly allowed: readonly (string | number | boolean | null)[];
@@ -24,12 +24,16 @@ export interface IssueParams {
   duplicate_key: Readonly<Record<string, unknown>>;
   too_small: Received & {
     readonly minimum: number | string;
+    /** Set when the limit itself is refused too. */
+    readonly exclusive?: true;
     readonly unit?: 'characters' | 'items';
     readonly length?: number;
   };
   too_big: Received & {
     readonly maximum: number | string;
-    readonly unit?: 'characters' | 'items';
+    /** Set when the limit itself is refused too. */
+    readonly exclusive?: true;
+    readonly unit?: 'characters' | 'items' | 'bytes';
     readonly length?: number;
   };
   not_multiple: Received & { readonly divisor: number | string };
@@ -38,7 +42,8 @@ export interface IssueParams {
     readonly format: string;
     readonly pattern?: string;
     readonly protocols?: readonly string[];
-    readonly reason?: DateFault | 'unescaped_plus' | 'unescaped_text';
+    readonly reason?:
+      DateFault | 'unescaped_plus' | 'unescaped_text' | 'missing_dot' | 'skipped_time' | 'repeated_time';
   };
   no_match: { readonly branches: readonly { readonly type: string; readonly issues: readonly Issue[] }[] };
   precision_loss: Received & {

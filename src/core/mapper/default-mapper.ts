@@ -47,7 +47,16 @@ export const stringifyAsync: Mapper['stringifyAsync'] = mapper.stringifyAsync;
 export const applyPatch: Mapper['applyPatch'] = mapper.applyPatch;
 /** As {@link applyPatch}, with async checks. */
 export const applyPatchAsync: Mapper['applyPatchAsync'] = mapper.applyPatchAsync;
+/**
+ * Holds an instance that was built in code to its types and rules. Paths are property names.
+ *
+ * @example
+ * const result = validate(Object.assign(new User(), { email }));
+ */
+export const validate: Mapper['validate'] = mapper.validate;
+/** As {@link validate}, with async checks. */
+export const validateAsync: Mapper['validateAsync'] = mapper.validateAsync;
 /** The JSON Schema of what is read, or of what is written. */
 export const jsonSchema: Mapper['jsonSchema'] = mapper.jsonSchema;
-/** The type as a Standard Schema and a Standard JSON Schema, for libraries that take those. */
+/** The type as a Standard Schema and a Standard JSON Schema, for libraries that take those. With `io: 'output'` it validates by writing. */
 export const standardSchema: Mapper['standardSchema'] = mapper.standardSchema;

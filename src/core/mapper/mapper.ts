@@ -10,7 +10,14 @@ import type { Patch } from '../types/patch.js';
 import type { Infer, TypeLike } from '../types/type.js';
 import { FAIL } from '../walk/fail.js';
 import { Call } from './call.js';
-import { jsonSchema, standardSchema, type SchemaOptions, type StandardSchema } from './describe.js';
+import {
+  jsonSchema,
+  standardSchema,
+  type SchemaOptions,
+  type StandardSchema,
+  type StandardSchemaOptions,
+  type Written,
+} from './describe.js';
 import {
   awaitedResultOf,
   decodeFast,
@@ -21,6 +28,7 @@ import {
 } from './deserialize.js';
 import { parseLines, sourceWithin, tryParse, tryParseSource, type LineResult } from './parse.js';
 import { patchWalk } from './patching.js';
+import { validationWalk } from './validate.js';
 import { declaredEntry, serialize, serializeMaybeAsync, stringify, stringifyMaybeAsync } from './write.js';
 
 /** Options of the functions that take an instance. */
@@ -105,13 +113,19 @@ export abstract class Mapper {
     patch: NoInfer<Patch<T>>,
     options?: WriteOptions,
   ) => Promise<T>;
+  /** Holds an instance that was built in code to its types and rules. Paths are property names, and the value is the instance itself. */
+  abstract readonly validate: <T>(instance: T, options?: WriteOptions) => Result<T>;
+
+  /** As `validate`, with async checks. */
+  abstract readonly validateAsync: <T>(instance: T, options?: WriteOptions) => Promise<Result<T>>;
+
   /** The JSON Schema of what is read, or of what is written. */
   abstract readonly jsonSchema: (type: TypeLike, options?: SchemaOptions) => JsonSchema;
   /** The type as a Standard Schema and a Standard JSON Schema, for libraries that take those. */
-  abstract readonly standardSchema: <const S extends TypeLike>(
+  abstract readonly standardSchema: <const S extends TypeLike, const Io extends 'input' | 'output' = 'input'>(
     type: S,
-    options?: MapperOptions,
-  ) => StandardSchema<Infer<S>>;
+    options?: StandardSchemaOptions<Io>,
+  ) => StandardSchema<Io extends 'output' ? Written<Infer<S>> : Infer<S>>;
 }
 
 const AS = ['as'];
@@ -178,8 +192,19 @@ export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper
         await awaitedResultOf(patchWalk(base.with(options, AS), instance, patch, options?.as, true)),
         InputError,
       ) as never,
+    validate(instance, options) {
+      const call = base.with(options, AS);
+      return resultOf(validationWalk(call, instance, declaredEntry(call, options), false)) as Result<never>;
+    },
+    async validateAsync(instance, options) {
+      const call = base.with(options, AS);
+      return (await awaitedResultOf(
+        validationWalk(call, instance, declaredEntry(call, options), true),
+      )) as Result<never>;
+    },
     jsonSchema: (type, options) => jsonSchema(base.with(options, ['io', 'target']), type, options),
-    standardSchema: (type, options) => standardSchema(base.with(options), type, { ...given, ...options }),
+    standardSchema: (type, options) =>
+      standardSchema(base.with(options, ['io']), type, { ...given, ...options }),
   };
 }
 

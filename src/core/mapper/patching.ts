@@ -13,10 +13,17 @@ import { classOf, isObject, type Class } from '../values/shapes.js';
 import { ambient } from './ambient.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
+import type { Entry } from './plan.js';
 
 const ownFields = new WeakMap<Class, Type<unknown>>();
 
-function settingsOf({ settings }: Call): Settings {
+/** The entry of a class's own fields, without the tags of any hierarchy that it is part of. */
+export function ownFieldsEntry(call: Call, type: Class): Entry {
+  return call.entry(cached(ownFields, type, () => defineType((scope) => scope.fieldsOf(type))));
+}
+
+/** The call's settings, with the context of the request that is being served. */
+export function settingsAround({ settings }: Call): Settings {
   const around = ambient.context();
   return around ? { ...settings, context: { ...around, ...settings.context } } : settings;
 }
@@ -46,12 +53,12 @@ export function patchWalk(
   if (node === undefined)
     throw new DefinitionError(`applyPatch needs a model, and ${entry.node.name} is not one.`);
   const fieldsOf = (type: Class): TypeNode | undefined => {
-    const subclass = call.entry(cached(ownFields, type, () => defineType((scope) => scope.fieldsOf(type))));
+    const subclass = ownFieldsEntry(call, type);
     if (!isAsync) requireSync(subclass, 'applyPatchAsync');
     walk.guard(subclass.secrets, undefined);
     return subclass.unreadable === undefined ? subclass.node : undefined;
   };
-  const walk = new Patcher(settingsOf(call), shapeOf, fieldsOf);
+  const walk = new Patcher(settingsAround(call), shapeOf, fieldsOf);
   walk.guard(entry.secrets, [instance, patch]);
   const origin = isObject(instance) ? origins.get(instance) : undefined;
   walk.copier.notesForebears = origin !== undefined;

@@ -17,7 +17,7 @@ export type Entry = Root &
   Record<Mode, Generated | undefined> & {
     readonly isModel: boolean;
     readonly plan: Plan;
-    /** An async write has met a promise in it, so generated code would only run its getters in vain. */
+    /** An async write has met a promise in it, or may, so generated code would only run its getters and outputs in vain. */
     holdsPromises: boolean;
   };
 
@@ -45,7 +45,7 @@ export class Plan {
         return entry.node.encode(instance, encoder);
       } finally {
         nesting.depth--;
-        entry.holdsPromises ||= awaiting?.met !== met;
+        if (awaiting) entry.holdsPromises = awaiting.met !== met;
       }
     },
   );
@@ -72,11 +72,12 @@ export class Plan {
     const key = (isListed ? type[0] : type) as object;
     let entry = entries.get(key);
     if (entry === undefined) {
+      const root = this.resolver.root(type);
       entry = {
-        ...this.resolver.root(type),
+        ...root,
         isModel: isModel(type),
         plan: this,
-        holdsPromises: false,
+        holdsPromises: root.hasOutputs,
         decode: undefined,
         read: undefined,
         encode: undefined,

@@ -1,4 +1,4 @@
-import { DefinitionError } from '../issues/errors.js';
+import { DefinitionError, MappingError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
 import { isMappedDocument, unwrapRelation } from '../values/relations.js';
@@ -41,7 +41,14 @@ function encodePlainly(
 }
 
 function inForm(form: Form, walked: Walked): unknown {
-  const plain = valueOrThrow(resultOf(walked));
+  const result = resultOf(walked);
+  const { cause } = walked.walk;
+  if (!result.ok && cause !== undefined)
+    throw Object.defineProperty(new MappingError(result.issues), 'cause', {
+      value: cause,
+      configurable: true,
+    });
+  const plain = valueOrThrow(result);
   return form === 'encode' ? plain : JSON.stringify(plain ?? null);
 }
 

@@ -1,7 +1,8 @@
 import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
-import type { Check, Rule } from '../rules/rule.js';
-import type { FieldOptions, Timestamp } from '../schema/field-options.js';
+import type { Omission } from '../rules/condition.js';
+import type { Check, Condition, Rule } from '../rules/rule.js';
+import type { Description, FieldOptions, Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex, IndexOptions } from '../schema/index-options.js';
 import type { TagOptions } from '../types/tagged.js';
 import type { Class, Dictionary } from '../values/shapes.js';
@@ -22,6 +23,12 @@ export interface Combination {
   readonly parts: Readonly<Dictionary>;
   readonly join: (parts: unknown) => unknown;
   readonly split: ((value: unknown) => unknown) | undefined;
+}
+
+export interface OutputRecord {
+  readonly run: (self: unknown, context: unknown) => unknown;
+  /** Boxed, as a field's own type is. */
+  readonly type: { readonly given: unknown } | undefined;
 }
 
 /** The decorators of one property, as they were written. Lists run from the top decorator down. */
@@ -47,6 +54,9 @@ export interface FieldRecord {
   readonly faults: string[];
   readonly views: string[];
   readonly rules: Rule[];
+  readonly requiredIf: Condition[];
+  readonly outputs: Scoped<OutputRecord>[];
+  readonly omitIf: Scoped<Omission>[];
   readonly indexes: IndexOptions[];
   readonly renames: Scoped<readonly string[]>[];
   readonly aliases: Scoped<readonly (readonly string[])[]>[];
@@ -69,6 +79,8 @@ export interface ClassRecord {
   readonly unknown: Scoped<'strip' | 'reject'>[];
   readonly namings: Scoped<NamingStrategy>[];
   readonly checks: Check[];
+  readonly omitIf: Scoped<Omission>[];
+  description?: Description;
   /** Decorators in places where they cannot work. */
   readonly faults: string[];
   indexes?: DeclaredIndex[];
@@ -86,6 +98,9 @@ export function newFieldRecord(): FieldRecord {
     indexes: [],
     views: [],
     rules: [],
+    requiredIf: [],
+    outputs: [],
+    omitIf: [],
     renames: [],
     aliases: [],
     readOnly: [],

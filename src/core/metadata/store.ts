@@ -28,6 +28,7 @@ export function openRecord(owner: object): ClassRecord {
     unknown: [],
     namings: [],
     checks: [],
+    omitIf: [],
     faults: [],
   }));
   if (typeof owner === 'function') listClass(owner);

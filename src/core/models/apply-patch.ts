@@ -1,5 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { Settings } from '../options/settings.js';
+import { isMet } from '../rules/condition.js';
 import type { RuleSet } from '../rules/rule-set.js';
 import { rulesOf } from '../rules/ruled-node.js';
 import { keyNodeOf } from '../types/map.js';
@@ -8,7 +9,8 @@ import { getKey, peek } from '../values/keys.js';
 import { accessorOf } from '../values/lineage.js';
 import { classOf, isMap, isObject, type Class, type Dictionary } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
-import { FAIL } from '../walk/fail.js';
+import { FAIL, type Fail } from '../walk/fail.js';
+import { looksAcross, meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
 import { Copier } from './copier.js';
 import { inField } from './encode-object.js';
 import { assign, create, instantiate, propertyOf, valueIfAbsent } from './instantiate.js';
@@ -16,6 +18,7 @@ import { mainPath, type Model } from './model.js';
 import { modelOf } from './object-node.js';
 import { isMerged } from './patch-node.js';
 import { rebuild, type Changes } from './rebuild.js';
+import { instanceFor } from './self.js';
 import { shapeOfValue, type Shapes } from './shape.js';
 
 /** The entries of a dictionary or of a patch to one, be it a Map or an object. */
@@ -108,7 +111,7 @@ function mergeFields(
         property,
         field.isOptional || !field.isRead
           ? field.makeDefault?.()
-          : patcher.reportAt(mainPath(field), 'missing', {}),
+          : patcher.reportAt(mainPath(field), 'missing', {}, field.docs?.message),
       );
     }
   }
@@ -142,6 +145,23 @@ function checkSetTwice(patch: Dictionary, merged: Dictionary, model: Model, { co
     );
 }
 
+/** A field that the patch leaves alone is held only to the conditions that the patch makes true, so old data stays patchable. */
+function outcomeOf(model: Model, current: Dictionary | undefined, changes: Changes): Outcome {
+  const before = current && instanceFor(model, current);
+  const kept = model.fields
+    .filter(({ isComputed }) => before && !isComputed)
+    .map(({ property }) => [property, peek(before ?? {}, property)] as const);
+  const values = Object.fromEntries([...kept, ...changes].filter(([, value]) => value !== FAIL));
+  return {
+    values,
+    failed: [...changes.keys()].filter((property) => changes.get(property) === FAIL),
+    given: ({ property }) => values[property],
+    pathOf: mainPath,
+    asks: ({ property }, condition) =>
+      changes.has(property) || (condition !== undefined && !isMet(condition, before)),
+  };
+}
+
 /** @param declared - The model that says which keys the patch may have. `model` is that of the instance's own class. */
 function mergeModel(
   declared: Model,
@@ -156,7 +176,15 @@ function mergeModel(
   const hasKnownKeys =
     checkPatchKeys(declared, patch, patcher) && (model === declared || checkPatchKeys(model, patch, patcher));
   const changes = mergeFields(model, current, patch, patcher);
-  if (!hasKnownKeys || [...changes.values()].includes(FAIL)) return FAIL;
+  const outcome = looksAcross(model) ? outcomeOf(model, current, changes) : undefined;
+  const refuse = (): Fail => {
+    if (outcome) runEagerChecks(model, outcome, patcher);
+    return FAIL;
+  };
+  const isSound = hasKnownKeys && ![...changes.values()].includes(FAIL);
+  // As in reading, a creator is called only once the conditions hold.
+  const asksFirst = outcome && (!isSound || model.creator !== undefined);
+  if ((asksFirst && !meetsConditions(model, undefined, outcome, patcher)) || !isSound) return refuse();
   const { copier } = patcher;
   const shape =
     current && (shapeOfValue(current, copier.shapes) ?? (model.type && copier.shapes(model.type)));
@@ -171,8 +199,9 @@ function mergeModel(
         [...new Map([...Object.entries(copier.copy(current ?? {}) as Dictionary), ...changes])].flat(),
         patcher,
       );
-  if (merged !== FAIL && patch !== given) checkSetTwice(given, merged as Dictionary, model, patcher);
-  return merged;
+  if (merged === FAIL) return FAIL;
+  if (patch !== given) checkSetTwice(given, merged as Dictionary, model, patcher);
+  return outcome && !asksFirst && !meetsConditions(model, merged, outcome, patcher) ? refuse() : merged;
 }
 
 function mergeDictionary(

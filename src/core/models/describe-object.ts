@@ -60,7 +60,8 @@ function isDescribed(
 function describeField(field: Field, builder: SchemaBuilder): JsonSchema {
   const { docs, makeDefault, node } = field;
   const { io, settings } = builder;
-  const schema = node.schema(builder);
+  const output = io === 'output' ? field.outputNode : undefined;
+  const schema = (output ?? node).schema(builder);
   const encoder = new Encoder(settings);
   const isShown =
     io === 'input' && makeDefault !== undefined && FIXED_DEFAULTS.has(makeDefault) && !field.isSecret;
@@ -68,7 +69,7 @@ function describeField(field: Field, builder: SchemaBuilder): JsonSchema {
   return {
     ...(io === 'input' && settings.nulls === 'absent' && field.isOptional ? orNull(schema) : schema),
     ...(docs?.description !== undefined && { description: docs.description }),
-    ...(docs?.example !== undefined && { examples: [docs.example] }),
+    ...(docs?.example !== undefined && !(output && field.isRead) && { examples: [docs.example] }),
     ...(docs?.deprecated && { deprecated: true }),
     ...(fallback !== FAIL && { default: fallback }),
   };
@@ -91,7 +92,8 @@ function describeFields(
     const isRequired =
       io === 'input'
         ? !field.isOptional
-        : field.tagNames !== undefined || (!field.isOptional && isVisible(field, settings.view));
+        : field.tagNames !== undefined ||
+          (!field.isOptional && !field.hooks?.omitIf.length && isVisible(field, settings.view));
     if (field.spread) {
       const demands = describeFields(field.spread, level, builder, isCertain && isRequired);
       return isRequired || demands.length === 0
@@ -143,6 +145,7 @@ export function describeObject(model: Model, builder: SchemaBuilder): JsonSchema
     });
   }
   const schema = {
+    ...(model.description !== undefined && { description: model.description }),
     ...level.toSchema(isClosed),
     ...(rest && { additionalProperties: rest }),
     ...(rest && io === 'input' && describeReserved(model, rest, isClosed)),

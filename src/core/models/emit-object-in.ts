@@ -8,9 +8,11 @@ import { NULL } from '../json/structure.js';
 import type { TypeNode } from '../types/node.js';
 import { accessorOf } from '../values/lineage.js';
 import { isObject, isPlainObject } from '../values/shapes.js';
+import { emitConditions } from './emit-conditions.js';
 import { dropIfUndefined } from './instantiate.js';
 import type { Field, Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
+import { draftOf, untoldBy } from './self.js';
 
 /** V8 does not optimise the function of a wider model, which is then slower than the plain stages. */
 const MOST_FIELDS = 500;
@@ -51,6 +53,15 @@ function emitInstance(emitter: Emitter, model: Model, values: ReadonlyMap<Field,
         : (read ?? (fallback && emitter.local(fallback)));
     const guard = value && !isCertain(field) ? js`if (${value} !== F && ${value} !== undefined) ` : js``;
     if (value) emitter.line(js`${guard}${target}[${field.property}] = ${value};`);
+  }
+  if (model.hasConditions) {
+    const [described, draft] = [emitter.constant(model), emitter.constant(draftOf)];
+    const untold = js`${emitter.constant(untoldBy)}(${described}, ${target})`;
+    emitConditions(
+      emitter,
+      values,
+      type && !creator ? target : emitter.local(js`${draft}(${described}, ${target}, ${untold})`),
+    );
   }
   if (type === undefined || blank) return target;
   const instance = creator ? emitter.convert(creator, target) : target;

@@ -1,23 +1,61 @@
 import { concat, js, type Code, type Text } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { TypeNode } from '../types/node.js';
+import { unfetched } from '../values/bson.js';
 import { accessorOf } from '../values/lineage.js';
 import { dropsPromise, isObject } from '../values/shapes.js';
 import { isWrapped } from '../walk/encoder.js';
+import { looksAcross } from './conditions.js';
 import { keyOf } from './emit-object-in.js';
 import { isRestricted } from './encode-object.js';
-import { isVisible, type Field, type Model } from './model.js';
+import { isOmitted } from './hooks.js';
+import { isVisible, type Field, type Hooks, type Model } from './model.js';
+import { instanceFor } from './self.js';
 
 interface Loaded {
   readonly field: Field;
+  readonly node: TypeNode;
   readonly value: Code;
   /** For a field that may be left out: the test that it is there. */
   readonly isPresent: Code | undefined;
 }
 
+/** The object that hooks are given. A patch, and an instance that was fetched in part, are left to the plain encoder. */
+function emitSelf(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Code {
+  emitter.block(
+    js`if (${model.patched !== undefined} || ${emitter.constant(unfetched)}.has(${input}))`,
+    () => {
+      emitter.line(js`return ${plainly()};`);
+    },
+  );
+  const made = js`${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input})`;
+  return emitter.local(js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : ${made}`);
+}
+
+/** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
+function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, self: Code): Code | undefined {
+  const { output, omitIf } = hooks;
+  let isKept: Code | undefined;
+  if (omitIf.length > 0) {
+    emitter.failIf(js`${emitter.constant(isWrapped)}(${value})`);
+    const isAsked = field.isOptional && !output ? js`${value} !== undefined` : true;
+    isKept = emitter.local(
+      js`!(${isAsked} && ${emitter.constant(isOmitted)}(${emitter.constant(hooks)}, ${value}, ${self}))`,
+    );
+  }
+  if (output) {
+    emitter.line(
+      js`if (${isKept ?? true}) ${value} = ${emitter.constant(output)}(${self}, o.context, o.view);`,
+    );
+    emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
+  }
+  return isKept;
+}
+
 /** @param plainly - The plain encoder's result, which is returned for an instance of a class that hides more. */
 function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
-  const { view, nulls } = emitter.settings;
+  const { view, nulls, storage } = emitter.settings;
+  if (storage && looksAcross(model)) emitter.line(js`return ${plainly()};`);
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
@@ -30,19 +68,32 @@ function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Co
   const written = model.fields.filter((field) => isVisible(field, view));
   // An object lists its integer keys first, and the text must be what JSON.stringify makes of that object.
   const ordered = Object.values(Object.fromEntries(written.map((field) => [keyOf(field), field])));
+  const self = written.some(({ hooks }) => hooks) ? emitSelf(emitter, model, input, plainly) : undefined;
   return ordered.map((field) => {
-    const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${field.property}]`);
-    if (model.type && accessorOf(model.type, field.property))
+    const { property, hooks, isOptional } = field;
+    const node = field.outputNode ?? field.node;
+    const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${property}]`);
+    if (field.isComputed) {
+      const computed = js`(${self ?? js`${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input})`})[${property}]`;
+      emitter.line(js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${computed};`);
+    }
+    if (model.type && accessorOf(model.type, property))
       emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
     const [tag] = field.tagNames ?? [];
     if (tag !== undefined) emitter.line(js`if (${value} === undefined) ${value} = ${tag};`);
-    const isPresent =
-      nulls === 'absent' && !field.node.takesNull
+    const isKept = hooks && self && emitHooks(emitter, field, hooks, value, self);
+    const hasValue =
+      nulls === 'absent' && !node.takesNull
         ? js`${value} !== undefined && ${value} !== null`
         : js`${value} !== undefined`;
-    if (field.isOptional && !field.isSynthetic) return { field, value, isPresent };
-    emitter.failIf(js`!(${isPresent})`);
-    return { field, value, isPresent: undefined };
+    const mayLack = isOptional && !field.isSynthetic;
+    if (!mayLack) emitter.failIf(isKept ? js`${isKept} && !(${hasValue})` : js`!(${hasValue})`);
+    return {
+      field,
+      node,
+      value,
+      isPresent: isKept ? js`${isKept} && ${hasValue}` : mayLack ? hasValue : undefined,
+    };
   });
 }
 
@@ -53,13 +104,13 @@ export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode,
     const firstOptional = loaded.findIndex(({ isPresent }) => isPresent);
     const leading = loaded.splice(0, firstOptional < 0 ? loaded.length : firstOptional);
     const entries = leading.reduce(
-      (code, { field, value }) => js`${code}${keyOf(field)}: ${emitter.encode(field.node, value)}, `,
+      (code, { field, node, value }) => js`${code}${keyOf(field)}: ${emitter.encode(node, value)}, `,
       js``,
     );
     const output = emitter.local(js`{ ${entries}}`);
-    for (const { field, value, isPresent } of loaded) {
+    for (const { field, node, value, isPresent } of loaded) {
       emitter.block(isPresent ? js`if (${isPresent})` : js``, () => {
-        emitter.line(js`${output}[${keyOf(field)}] = ${emitter.encode(field.node, value)};`);
+        emitter.line(js`${output}[${keyOf(field)}] = ${emitter.encode(node, value)};`);
       });
     }
     return output;
@@ -71,13 +122,9 @@ export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, i
   return emitter.inside(() => {
     const text: Text[number][] = ['{'];
     let comma: Text[number] = '';
-    for (const { field, value, isPresent } of loaded) {
+    for (const { field, node, value, isPresent } of loaded) {
       const before = comma;
-      const member = (): Text => [
-        before,
-        `${JSON.stringify(keyOf(field))}:`,
-        ...emitter.text(field.node, value),
-      ];
+      const member = (): Text => [before, `${JSON.stringify(keyOf(field))}:`, ...emitter.text(node, value)];
       if (isPresent === undefined) {
         text.push(...member());
         comma = ',';

@@ -7,9 +7,21 @@ import { getKey, mapValues, setKey, setPath } from '../values/keys.js';
 import { classOf, isMap, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
+import { looksAcross, meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
+import { hookedValue, OMITTED } from './hooks.js';
 import { propertyOf } from './instantiate.js';
 import type { KeyTree } from './key-tree.js';
-import { isVisible, mainPath, type Catchall, type Field, type Model, type Restrictions } from './model.js';
+import {
+  issuePath,
+  isVisible,
+  mainPath,
+  type Catchall,
+  type Field,
+  type Hooks,
+  type Model,
+  type Restrictions,
+} from './model.js';
+import { instanceFor } from './self.js';
 
 /** Adds the keys of a spread field, which may share a parent object with a path of another field. */
 function mergeInto(target: Dictionary, more: Dictionary): void {
@@ -38,7 +50,8 @@ function overlay(base: Dictionary, written: Dictionary, reserved: KeyTree): Dict
 }
 
 function isWanted(member: Field | Catchall, encoder: Encoder): boolean {
-  return encoder.purpose === 'write' ? isVisible(member, encoder.settings.view) : member.isRead;
+  if (encoder.purpose === 'write') return isVisible(member, encoder.settings.view);
+  return member.isRead || (encoder.namesProperties && 'paths' in member && !member.isComputed);
 }
 
 function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restrictions | undefined {
@@ -48,8 +61,8 @@ function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restric
 
 /** Whether the value's own class has a say in how it is written as this model, which generated code leaves to the encoder. */
 export function isRestricted(model: Model, value: object): boolean {
-  const { hidesAnew, adds = [] } = restrictionsOn(model, value) ?? {};
-  return (hidesAnew?.size ?? 0) + adds.length > 0;
+  const own = restrictionsOn(model, value);
+  return own !== undefined && own.hidesAnew.size + own.hooks.size + own.adds.length > 0;
 }
 
 /** Whether a field may have no value. MongoDB gives a document an ObjectId for an `_id`, but not the objects inside it. */
@@ -76,7 +89,7 @@ function stamped({ timestamp }: Field, value: unknown, encoder: Encoder): unknow
 /** Runs `step` at a field's place. */
 export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
   const { secret, path } = encoder;
-  const steps = field.paths[0] ?? [];
+  const steps = encoder.namesProperties ? [field.property] : (field.paths[0] ?? []);
   encoder.secret ||= field.isSecret;
   path.push(...steps);
   const result = step();
@@ -92,28 +105,110 @@ function settledProperty(instance: Dictionary, property: string, place: Path, en
   return encoder.settled(value, place);
 }
 
-/** Writes one field into `output`. False if it failed. */
-function encodeField(field: Field, instance: Dictionary, output: Dictionary, encoder: Encoder): boolean {
-  let value = field.isSynthetic
-    ? undefined
-    : settledProperty(instance, field.property, mainPath(field), encoder);
-  if (value === FAIL) return false;
+/** One object while it is being written. */
+interface Writing {
+  readonly model: Model;
+  readonly instance: Dictionary;
+  readonly output: Dictionary;
+  /** What the instance's own class adds to the model's hooks. */
+  readonly hooks: ReadonlyMap<string, Hooks> | undefined;
+  self: Dictionary | undefined;
+}
+
+function selfOf(writing: Writing): Dictionary {
+  return (writing.self ??= instanceFor(writing.model, writing.instance));
+}
+
+function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
+  const { instance } = writing;
+  const { property } = field;
+  if (field.isSynthetic) return undefined;
+  const place = issuePath(field, encoder);
+  if (!field.isComputed || property in instance) return settledProperty(instance, property, place, encoder);
+  return encoder.settled(
+    encoder.once(instance, property, () => selfOf(writing)[property]),
+    place,
+  );
+}
+
+/** The named type's hooks and those of the instance's own class. Where both have an `@Output`, the instance's wins. */
+function hooksOf(field: Field, { model, instance, hooks }: Writing, encoder: Encoder): Hooks | undefined {
+  if (encoder.purpose !== 'write' || field.tagNames) return undefined;
+  if (model.patched && (instance[field.property] ?? null) === null) return undefined;
+  const [named, own] = [field.hooks, hooks?.get(field.property)];
+  if (!named || !own) return named ?? own;
+  return {
+    omitIf: [...named.omitIf, ...own.omitIf],
+    output: own.output ?? named.output,
+    mentions: new Set([...named.mentions, ...own.mentions]),
+  };
+}
+
+/** Writes one field into the output. False if it failed. */
+function encodeField(field: Field, writing: Writing, encoder: Encoder): boolean {
+  const { instance, output } = writing;
+  const hooks = (field.hooks ?? writing.hooks) && hooksOf(field, writing, encoder);
+  const node = (hooks && field.outputNode) ?? field.node;
+  let value = hooks
+    ? hookedValue(
+        field,
+        hooks,
+        instance,
+        () => ownValue(field, writing, encoder),
+        () => selfOf(writing),
+        encoder,
+      )
+    : ownValue(field, writing, encoder);
+  if (value === FAIL || value === OMITTED) return value === OMITTED;
   if (field.timestamp) value = stamped(field, value, encoder);
   if (value === undefined) value = field.tagNames?.[0];
-  if (value === null && !field.node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
+  if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
-    if (mayBeUnset(field, encoder)) return true;
+    if (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)) return true;
     if (!encoder.settings.storage && unfetched.get(instance)?.has(field.property)) return true;
-    encoder.reportAt(mainPath(field), 'missing', {});
+    encoder.reportAt(
+      issuePath(field, encoder),
+      'missing',
+      {},
+      encoder.purpose === 'verify' ? field.docs?.message : undefined,
+    );
     return false;
   }
-  const encoded = inField(field, encoder, () => field.node.encode(value, encoder));
+  const { secret } = encoder;
+  // What an output gives may have been made of a secret, so an issue does not show it.
+  encoder.secret ||= hooks?.output !== undefined && writing.model.secretNames.length > 0;
+  const encoded = inField(field, encoder, () => node.encode(value, encoder));
+  encoder.secret = secret;
   if (encoded === FAIL) return false;
   const steps = field.paths[0] ?? [];
   if (field.spread) mergeInto(output, encoded as Dictionary);
   else if (steps.length === 1) setKey(output, steps[0] as string, encoded);
   else setPath(output, steps, encoded);
   return true;
+}
+
+/** Holds an instance to the rules across its fields. */
+function verifyAcross(writing: Writing, failed: string[], encoder: Encoder): boolean {
+  const { model, instance } = writing;
+  const values = Object.fromEntries(
+    model.fields
+      .filter(({ isComputed }) => !isComputed)
+      .map(({ property }) => [property, propertyOf(instance, property)]),
+  );
+  const outcome: Outcome = {
+    values,
+    failed,
+    given: ({ property, node }) =>
+      values[property] === null && !node.takesNull ? undefined : values[property],
+    pathOf: (field) => issuePath(field, encoder),
+    asks: (field, _, isRequirement) => !isRequirement || encoder.mayLack?.(field) !== true,
+  };
+  const isWhole = failed.length === 0;
+  const passed =
+    meetsConditions(model, isWhole && !model.patched ? selfOf(writing) : undefined, outcome, encoder) &&
+    isWhole;
+  if (!passed) runEagerChecks(model, outcome, encoder);
+  return passed;
 }
 
 function blanked(source: Dictionary, reserved: KeyTree): Dictionary {
@@ -147,7 +242,9 @@ function encodeCatchall(
       : Object.fromEntries(Object.entries(entries).filter(([key]) => !reserved.has(key)));
   const { secret } = encoder;
   encoder.secret ||= catchall.isSecret;
-  const encoded = catchall.node.encode(others, encoder);
+  const encoded = encoder.namesProperties
+    ? encoder.at(catchall.property, catchall.node, others)
+    : catchall.node.encode(others, encoder);
   encoder.secret = secret;
   return encoded;
 }
@@ -156,10 +253,11 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
   if (!isObject(value)) return encoder.wrongType('object', value);
   if (model.unstorable !== undefined && encoder.purpose === 'write')
     throw new DefinitionError(model.unstorable);
+  const own = encoder.subclassNode?.(value, model.type);
+  if (own) return own.encode(value, encoder);
   if (!model.isSpread) encoder.enter(value);
   let output: Dictionary = {};
   encoder.onObject?.(model, value, output);
-  let passed = true;
   const stricter = encoder.purpose === 'write' ? restrictionsOn(model, value) : undefined;
   if (
     stricter?.adds.length &&
@@ -177,11 +275,19 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
     const own = hidden?.get(property);
     return own === undefined || isVisible(own, encoder.settings.view);
   };
+  const hooks = stricter?.hooks.size ? stricter.hooks : undefined;
+  const writing: Writing = { model, instance: value, output, hooks, self: undefined };
+  const failed: string[] = [];
   for (const field of model.fields) {
     if (!isWanted(field, encoder) || (hidden && !field.tagNames && !shows(field))) continue;
-    passed = encodeField(field, value, output, encoder) && passed;
-    if (!passed && encoder.isQuiet) return FAIL;
+    if (encodeField(field, writing, encoder)) continue;
+    if (encoder.isQuiet) return FAIL;
+    failed.push(field.property);
   }
+  const passed =
+    encoder.runsRules && encoder.runsChecks && looksAcross(model)
+      ? verifyAcross(writing, failed, encoder)
+      : failed.length === 0;
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;
   const [rest, source] = [model.rest, model.source].map((each) =>

@@ -1,8 +1,41 @@
+import type { Omission } from '../rules/condition.js';
+import type { RuleSet } from '../rules/rule-set.js';
+import type { Condition } from '../rules/rule.js';
 import type { FieldOptions, Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Class, Dictionary } from '../values/shapes.js';
+import type { Walk } from '../walk/walk.js';
 import type { KeyTree } from './key-tree.js';
+
+/** What `@Output` and `@OmitIf` say of a field. */
+export interface Hooks {
+  readonly omitIf: readonly Omission[];
+  readonly output: ((self: unknown, context: unknown, view: readonly string[]) => unknown) | undefined;
+  /** The words in the source of the user's functions, which tell the fields that they may read. */
+  readonly mentions: ReadonlySet<string>;
+}
+
+/** A rule of a field that waits until the other fields have been read. */
+export interface LateRule {
+  readonly when: Condition | undefined;
+  readonly each: boolean;
+  /** Rules of a higher rank run only if those of the lower ones have passed. */
+  readonly rank: number;
+  readonly rules: RuleSet;
+}
+
+/** What holds a field to the rest of its object. */
+export interface Conditions {
+  readonly requiredIf: readonly Condition[];
+  readonly rules: readonly LateRule[];
+}
+
+/** A check of a class that runs even where fields that it does not need have failed. */
+export interface EagerCheck {
+  readonly needs: readonly string[];
+  readonly rules: RuleSet;
+}
 
 /** A property of a model, with everything about it settled for one representation. */
 export interface Field {
@@ -26,6 +59,12 @@ export interface Field {
   readonly isGuarded: boolean;
   readonly docs: FieldOptions | undefined;
   readonly timestamp?: Timestamp | undefined;
+  readonly conditions?: Conditions | undefined;
+  readonly hooks?: Hooks | undefined;
+  /** The type of what its `@Output` gives. */
+  readonly outputNode?: TypeNode | undefined;
+  /** A getter works it out, for a plain row too. */
+  readonly isComputed?: boolean;
   /** The API does not always write it, so a client cannot send it back. */
   readonly isUnseen?: boolean;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
@@ -42,6 +81,8 @@ export interface Restrictions {
   readonly hides: ReadonlyMap<string, Visibility>;
   /** Those that it hides beyond the class that the two have in common. The rest are the named type's to decide. */
   readonly hidesAnew: ReadonlyMap<string, Visibility>;
+  /** Its own `@Output` and `@OmitIf`, beyond the class that the two have in common. */
+  readonly hooks: ReadonlyMap<string, Hooks>;
   readonly reserved: KeyTree;
   /** In storage: its fields that the named type would drop. */
   readonly adds: readonly string[];
@@ -86,6 +127,12 @@ export interface Model {
   readonly secretNames: readonly string[];
   /** It is read back by a tag, which would not say that it was of a subclass. */
   readonly isCase: boolean;
+  readonly description?: string | undefined;
+  /** Whether any field has conditions. */
+  readonly hasConditions?: boolean;
+  readonly eagerChecks?: readonly EagerCheck[];
+  /** For a patch: the model that it changes. */
+  readonly patched?: Model;
   /** Why an instance cannot be written to storage and read back, if it cannot. */
   readonly unstorable: string | undefined;
 }
@@ -125,4 +172,9 @@ export function mainPath(field: Field): readonly string[] {
 /** Every path that a field takes up in its parent. */
 export function allPaths(field: Field): (readonly string[])[] {
   return field.spread ? field.spread.fields.flatMap(allPaths) : [...field.paths];
+}
+
+/** Where a field stands in the issues of this walk. */
+export function issuePath(field: Field, walk: Walk): readonly string[] {
+  return walk.namesProperties ? [field.property] : mainPath(field);
 }

@@ -3,6 +3,7 @@ import type { Class } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
 import { Memo } from '../walk/memo.js';
+import { lateRulesOf } from './conditions.js';
 import { decodeObject } from './decode-object.js';
 import { describeObject } from './describe-object.js';
 import { emitDecodeObject, emitReadObject, isSimple } from './emit-object-in.js';
@@ -25,6 +26,18 @@ export interface FieldMember extends Member {
 /** The model behind any null and rules, if the node is one. */
 export function modelOf(node: TypeNode): Model | undefined {
   return (coreOf(node) as Partial<ObjectNode>).model?.();
+}
+
+/** What `reachable` gives, and the types of outputs, which are no concern of reading. */
+export function writtenBy(node: TypeNode): TypeNode[] {
+  const found = new Set([node]);
+  for (const each of found) {
+    const outputs = (each as Partial<ObjectNode>)
+      .model?.()
+      .fields.flatMap(({ outputNode }) => outputNode ?? []);
+    for (const child of [...(each.children?.() ?? []), ...(outputs ?? [])]) found.add(child);
+  }
+  return [...found];
 }
 
 /** The fields of this class's model among the nodes, or else those of the first model. */
@@ -56,6 +69,7 @@ export function objectNode(
     ...(asCase && { asCase }),
     classes: () => (type ? [type] : []),
     children: () => [...model().fields, model().rest, model().source].flatMap((member) => member?.node ?? []),
+    isAsync: () => lateRulesOf(model()).some(({ isAsync }) => isAsync),
     takesKey: (key) => model().keys.has(key),
     members: (step) =>
       model()

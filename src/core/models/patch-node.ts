@@ -23,6 +23,10 @@ function patchField(field: Field): Field {
     isWritten: field.isRead && field.isWritten && !field.isSynthetic,
     makeDefault: undefined,
     tagNames: undefined,
+    isComputed: false,
+    // What a patch leaves out or only goes into is held to its conditions when the patch is applied.
+    conditions:
+      field.conditions && !isMerged(field.node) ? { ...field.conditions, requiredIf: [] } : undefined,
   };
 }
 
@@ -38,6 +42,8 @@ function patchModel(model: Model): Model {
     fields: model.fields.map(patchField),
     rest: rest && { ...rest, node: patchNode(rest.node) },
     source: undefined,
+    patched: model,
+    eagerChecks: [],
     unstorable: undefined,
   };
 }

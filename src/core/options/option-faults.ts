@@ -51,3 +51,7 @@ export function optionFaults(label: string, options: unknown, tests: OptionTests
     return [`${label} has no option ${quote(name)}. ${fix}`];
   });
 }
+
+export function needsFunction(label: string, first: unknown): string[] {
+  return typeof first === 'function' ? [] : [`${label} needs a function as its first argument.`];
+}

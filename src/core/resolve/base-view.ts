@@ -1,23 +1,17 @@
-import { DefinitionError, messageOf } from '../issues/errors.js';
+import { messageOf } from '../issues/errors.js';
+import type { FieldRecord, OutputRecord, Scoped } from '../metadata/records.js';
 import { emptyInstance, trySet } from '../models/instantiate.js';
-import type { Check } from '../rules/rule.js';
+import { unsettled } from '../models/self.js';
+import { lenient, passOver, Unsettled, type Omission } from '../rules/condition.js';
+import type { Check, Condition, Rule } from '../rules/rule.js';
 import { cached } from '../values/cache.js';
 import { peek, putData } from '../values/keys.js';
 import { accessorOf } from '../values/lineage.js';
 import { membersIn } from '../values/private-state.js';
-import type { Class, Dictionary } from '../values/shapes.js';
+import { isThenable, type Class, type Dictionary } from '../values/shapes.js';
 import { creationOf, isComputed } from './creators.js';
+import { standsFor } from './field-hooks.js';
 import { fieldRecordsOf } from './read-metadata.js';
-
-/** Thrown where a base class's code reads a field that the derived instance does not have. */
-class Lacking extends DefinitionError {
-  constructor(
-    readonly needed: string,
-    reader: string = 'A derived class',
-  ) {
-    super(`${reader}: reads ${needed}, which the derived class lacks. Keep both, or leave both out.`);
-  }
-}
 
 /** What each derived instance's setters were given, beside what they made of it. */
 const inputs = new WeakMap<object, Map<string, { readonly given: unknown; readonly made: unknown }>>();
@@ -73,9 +67,9 @@ export class BaseView {
         return this.twinOf(instance)[property];
       } catch (error) {
         const reader = `${instance.constructor.name}.${property}`;
-        if (error instanceof Lacking) throw new Lacking(error.needed, reader);
+        if (error instanceof Unsettled) throw new Unsettled(error.needed, reader);
         throw this.isUnbuilt(error)
-          ? new Lacking('a private field that only the @Creator sets', reader)
+          ? new Unsettled('a private field that only the @Creator sets', reader)
           : error;
       }
     };
@@ -97,7 +91,7 @@ export class BaseView {
         if (given !== undefined) made = this.set(instance, property, given);
       } catch (error) {
         // As with a check, it is passed over if it needs a field that is not there.
-        if (!(error instanceof Lacking)) throw error;
+        if (!(error instanceof Unsettled)) throw error;
       }
       putData(instance, property, made);
       this.twins.get(instance)?.seen.set(property, made);
@@ -114,23 +108,79 @@ export class BaseView {
     };
   }
 
-  /** The check, passed over if it reads a field that is not there to be checked. */
+  /** The class's check, passed over if it reads a field that is not there to be checked. */
   check(check: Check): Check {
-    const passOver = (error: unknown): true => {
-      if (!(error instanceof Lacking)) throw error;
-      return true;
+    const twin = this.twinFor(check.given ?? check.run);
+    return lenient({
+      ...check,
+      run: (self, context) => check.run(twin(self), context),
+      given: check.given ?? check.run,
+    });
+  }
+
+  /** The record of a field, with the functions in it that take the object made to run on the base. */
+  field(record: FieldRecord): FieldRecord {
+    const onTwin = (condition: Condition): Condition => {
+      const twin = this.twinFor(condition);
+      return (self) => condition(twin(self));
     };
-    const needed = this.reachedBehindSetters(check.given ?? check.run);
-    const run: Check['run'] = (value, context) => {
+    const ruleOf = (rule: Rule): Rule => {
+      const when = rule.when && onTwin(rule.when);
+      if (rule.stage === 'normalise' || rule.stage === 'constrain' || !rule.readsSelf)
+        return { ...rule, when };
+      const twin = this.twinFor(rule.run);
+      return { ...rule, when, run: (value, context, self) => rule.run(value, context, twin(self)) };
+    };
+    return {
+      ...record,
+      rules: record.rules.map(ruleOf),
+      requiredIf: this.isPartial ? [] : record.requiredIf.map(onTwin),
+      omitIf: record.omitIf.map((entry) => this.omission(entry)),
+      outputs: record.outputs.map(({ scope, value: { type, run } }) => {
+        const twin = this.twinFor(run);
+        const write: OutputRecord['run'] = (self, context) => run(twin(self), context);
+        return { scope, value: { type, run: this.ifPartial(write, run, undefined) } };
+      }),
+    };
+  }
+
+  omission({ scope, value: test }: Scoped<Omission>): Scoped<Omission> {
+    const twin = this.twinFor(test);
+    return {
+      scope,
+      value: this.ifPartial((value: unknown, self: unknown) => test(value, twin(self)), test, true),
+    };
+  }
+
+  /**
+   * A partial instance may lack what a hook reads, and its field is then left out. Elsewhere that is a fault.
+   *
+   * @param given - The user's function, whose source tells which fields it reads.
+   */
+  private ifPartial(
+    hook: (first: unknown, second: unknown) => unknown,
+    given: unknown,
+    otherwise: unknown,
+  ): (first: unknown, second: unknown) => unknown {
+    const excuse = (error: unknown): unknown => passOver(error) && otherwise;
+    const tolerant: typeof hook = (first, second) => {
       try {
-        this.require(value as Dictionary, needed);
-        const verdict = check.run(this.twinOf(value as Dictionary), context);
-        return check.stage === 'checkAsync' ? Promise.resolve(verdict).catch(passOver) : verdict;
+        const result = hook(first, second);
+        return isThenable(result) ? Promise.resolve(result).catch(excuse) : result;
       } catch (error) {
-        return passOver(error);
+        return excuse(error);
       }
     };
-    return { ...check, run, given: check.given ?? check.run };
+    return standsFor(this.isPartial ? tolerant : hook, given);
+  }
+
+  /** Gives the instance of the base on which this code is to run. */
+  private twinFor(code: unknown): (self: unknown) => Dictionary {
+    const needed = this.reachedBehindSetters(code);
+    return (self) => {
+      this.require(self as Dictionary, needed);
+      return this.twinOf(self as Dictionary);
+    };
   }
 
   /** The fields whose setters fill a property that this code reads, itself or through methods. No guard on the field would see that. */
@@ -151,6 +201,7 @@ export class BaseView {
   }
 
   private lacks(instance: Dictionary, property: string): boolean {
+    if (unsettled.get(instance)?.includes(property)) return true;
     return (
       instance[property] === undefined &&
       this.stored.includes(property) &&
@@ -160,7 +211,7 @@ export class BaseView {
 
   private require(instance: Dictionary, properties: readonly string[]): void {
     const lacking = properties.find((property) => this.lacks(instance, property));
-    if (lacking !== undefined) throw new Lacking(lacking);
+    if (lacking !== undefined) throw new Unsettled(lacking);
   }
 
   private isUnbuilt(error: unknown): boolean {
@@ -201,14 +252,14 @@ export class BaseView {
   private twinOf(instance: Dictionary): Dictionary {
     const { twin, seen } = this.stateOf(instance);
     for (const property of new Set([...Object.keys(instance), ...this.stored])) {
-      const value = instance[property];
+      const value = peek(instance, property);
       const setter = creationOf(this.base) ? undefined : accessorOf(this.base, property)?.set;
       if (this.lacks(instance, property)) {
         Object.defineProperty(twin, property, {
           configurable: true,
           enumerable: false,
           get() {
-            throw new Lacking(property);
+            throw new Unsettled(property);
           },
           set(later: unknown) {
             putData(twin, property, later);

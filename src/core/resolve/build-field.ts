@@ -12,7 +12,9 @@ import { isGetterOnly } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { isComputed } from './creators.js';
 import { defaultMaker } from './field-defaults.js';
-import { declaredType, hasType, refine } from './field-type.js';
+import { fieldHooks } from './field-hooks.js';
+import { conditionsOf, hasConditions, refine } from './field-rules.js';
+import { declaredType, hasType } from './field-type.js';
 import type { ModelScope } from './model-scope.js';
 import { applicable, type Representation } from './representation.js';
 import { isPresent, visibilityOf } from './restrictions.js';
@@ -104,6 +106,10 @@ function catchallOf(
         : record.hasField || record.rest.length === 0;
     return isField ? undefined : { fields: [] };
   }
+  if (hasConditions(record) || record.outputs.length + record.omitIf.length > 0)
+    scope.fault(
+      'has no key of its own, so @Output, @OmitIf and conditions do not apply to it. Use a check on the class.',
+    );
   const item =
     rest?.type === undefined ? jsonNode(true, representation.bson !== undefined) : scope.resolve(rest.type);
   const catchall = { ...access, property, node: refine(recordNode(item), record, scope) };
@@ -161,6 +167,9 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
       makeDefault,
       docs: record.docs,
       timestamp: record.timestamp,
+      isComputed: computes,
+      conditions: access.isRead ? conditionsOf(base, record, scope) : undefined,
+      ...fieldHooks(owner.type, record, base, scope),
       isUnseen: !isVisible(visibilityOf(record, API), []),
       ...changes,
     };
@@ -170,6 +179,8 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
   const [flatten] = applicable(record.flatten, representation, 'everywhere');
   if ((combination ?? flatten) && record.nullable)
     scope.fault('has no key of its own that could be null. Use @Optional in place of @Nullable.');
+  if ((flatten ?? combination?.split) && applicable(record.outputs, representation, 'api')[0]?.type)
+    scope.fault('has no key of its own, so its @Output cannot have another type. Remove "type".');
   if (combination) {
     const parts = partsModel(place, combination, named, scope);
     const { join, split } = combination;
@@ -192,6 +203,8 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
       isRead: false,
       isWritten: access.isWritten,
       makeDefault: undefined,
+      conditions: undefined,
+      ...fieldHooks(owner.type, record, own, scope),
     };
     const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
     return { fields: [input, output], ...(representation.storage && { unstorable }) };

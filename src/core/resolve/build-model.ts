@@ -1,21 +1,32 @@
 import { formatPath } from '../issues/format-path.js';
+import { suggest } from '../issues/suggest.js';
+import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
 import { addPath, keyTreeOf, type KeyTree } from '../models/key-tree.js';
-import { allPaths, plainField, type Field, type Model, type Restrictions } from '../models/model.js';
+import {
+  allPaths,
+  plainField,
+  type EagerCheck,
+  type Field,
+  type Model,
+  type Restrictions,
+} from '../models/model.js';
 import { DEFAULTS } from '../options/defaults.js';
 import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
+import { lenient } from '../rules/condition.js';
+import { RuleSet } from '../rules/rule-set.js';
 import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
-import { isWellFormed } from '../values/text.js';
+import { isWellFormed, quote } from '../values/text.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { buildField, type Owner } from './build-field.js';
 import { creationOf } from './creators.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
 import type { ModelScope, Placement } from './model-scope.js';
-import { fieldRecordsOf, isModel, recordsOf } from './read-metadata.js';
+import { fieldRecordsOf, isModel, kinOf, recordsOf } from './read-metadata.js';
 import { applicable } from './representation.js';
 import { reservedKeys } from './reserved-keys.js';
 import { restrictionsOf, secretNamesOf } from './restrictions.js';
@@ -37,7 +48,7 @@ function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: Model
     if (refused !== undefined)
       scope.fault(`its property ${declared.property} cannot hold its tag "${refused}". Make the two agree.`);
   });
-  return [{ ...declared, ...own, isGuarded: true }, ...others];
+  return [{ ...declared, ...own, isGuarded: true, hooks: undefined, outputNode: undefined }, ...others];
 }
 
 function checkNoSharedKeys(name: string, fields: readonly Field[], scope: ModelScope): void {
@@ -83,9 +94,30 @@ function checkDecorators(type: Class, scope: ModelScope): void {
   }
 }
 
+/** The checks that name their fields. Those of a class that this one was derived from may name one that it lacks. */
+function eagerChecksOf(type: Class, node: TypeNode, scope: ModelScope): EagerCheck[] {
+  const known = kinOf(type).flatMap((each) => [...fieldRecordsOf(each).keys()]);
+  const checks = recordsOf(type)
+    .reverse()
+    .flatMap((record) => record.checks);
+  return checks.flatMap((check) => {
+    const { needs } = check;
+    for (const property of needs?.filter((each) => !known.includes(each)) ?? []) {
+      const near = suggest(property, known);
+      scope.fault(
+        `a @${check.label} needs ${quote(property)}, which is no field. ${near ? `Did you mean "${near}"?` : 'Name properties, not keys.'}`,
+      );
+    }
+    return needs && scope.representation.constraints
+      ? [{ needs, rules: new RuleSet([lenient(check)], node, true) }]
+      : [];
+  });
+}
+
 /** Settles inheritance, names, scopes and defaults for one class. No later stage reads metadata. */
 export function buildModel(
   type: Class,
+  node: TypeNode,
   placement: Placement,
   scope: ModelScope,
   flatten: (node: TypeNode, spread: NonNullable<Placement['spread']>) => TypeNode,
@@ -165,6 +197,9 @@ export function buildModel(
       isModel(real)
         ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
         : undefined,
+    description: ownRecord(type)?.description?.description,
+    hasConditions: fields.some(({ conditions }) => conditions),
+    eagerChecks: eagerChecksOf(type, node, scope),
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };
 }

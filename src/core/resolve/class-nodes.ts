@@ -1,6 +1,6 @@
 import type { SubtypesRecord } from '../metadata/records.js';
 import { ownRecord } from '../metadata/store.js';
-import { objectNode } from '../models/object-node.js';
+import { objectNode, type ObjectNode } from '../models/object-node.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
 import { taggedNode, type TaggedSpec } from '../types/tagged.js';
@@ -55,12 +55,12 @@ export class ClassNodes {
   fieldsOf(type: Class, placement: Placement = { tags: [] }): TypeNode {
     const { scope } = this;
     const make = (): TypeNode => {
-      const node = objectNode(
-        type.name + this.suffix,
+      const node: ObjectNode = objectNode(
+        this.nameOf(type),
         type,
         () =>
           scope.at(type.name, () =>
-            buildModel(type, placement, scope, (inner, spread) => this.flatten(inner, spread)),
+            buildModel(type, node, placement, scope, (inner, spread) => this.flatten(inner, spread)),
           ),
         (tag) => this.fieldsOf(type, { tags: [tag, ...placement.tags.filter(({ key }) => key !== tag.key)] }),
       );
@@ -81,6 +81,10 @@ export class ClassNodes {
           JSON.stringify(placement.tags),
           make,
         );
+  }
+
+  private nameOf(type: Class): string {
+    return (ownRecord(type)?.description?.name ?? type.name) + this.suffix;
   }
 
   private flatten(node: TypeNode, spread: NonNullable<Placement['spread']>): TypeNode {
@@ -121,7 +125,12 @@ export class ClassNodes {
         const fallback = subtypes.fallback === undefined ? undefined : caseOf(subtypes.fallback);
         return taggedNode(
           entries,
-          { ...this.specOf(base, subtypes), name: base.name + this.suffix, fallback },
+          {
+            ...this.specOf(base, subtypes),
+            name: this.nameOf(base),
+            description: ownRecord(base)?.description?.description,
+            fallback,
+          },
           scope,
         );
       }),

@@ -53,10 +53,15 @@ function derive<T>(
     const fields = fieldRecordsOf(base);
     const view = new BaseView(base, keeps, isPartial);
     const namings = records.flatMap((each) => each.namings);
+    const omissions = records.flatMap((each) => each.omitIf).map((entry) => view.omission(entry));
     for (const [property, field] of fields) {
       if (!keeps(property)) continue;
       const earlier = record.fields.get(property);
-      const own = copyOf(redeclared(earlier, field));
+      const own = copyOf(redeclared(earlier, view.field(field)));
+      if (own.outputs.length === 0) own.outputs.push(...(earlier?.outputs ?? []));
+      if (own.omitIf.length === 0) own.omitIf.push(...(earlier?.omitIf ?? []));
+      // In an intersection, a class's @OmitIf is for that class's fields.
+      if (bases.length > 1) own.omitIf.push(...omissions);
       if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly.push(...(earlier?.writeOnly ?? []));
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = { fallback: undefined };
@@ -70,7 +75,10 @@ function derive<T>(
       }
       record.fields.set(property, own);
     }
-    if (bases.length === 1) record.namings.push(...namings);
+    if (bases.length === 1) {
+      record.namings.push(...namings);
+      record.omitIf.push(...omissions);
+    }
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
     record.checks.push(...records.reverse().flatMap((each) => each.checks.map((check) => view.check(check))));

@@ -1,6 +1,4 @@
 import type { FieldRecord } from '../metadata/records.js';
-import type { Rule } from '../rules/rule.js';
-import { ruledNode } from '../rules/ruled-node.js';
 import { isBufferClass } from '../types/bytes.js';
 import { enumOf } from '../types/enum.js';
 import { listNode } from '../types/list.js';
@@ -12,7 +10,6 @@ import { isPlainObject, type Class } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
 import { fieldRecordsOf, isModel, reflectedType } from './read-metadata.js';
 import { applicable } from './representation.js';
-import { isStandIn } from './stand-in.js';
 
 const NO_METADATA =
   'has no type, and the compiler emitted none. Write it, as in @Field(String), or turn on "experimentalDecorators" and ' +
@@ -77,46 +74,6 @@ export function declaredType(property: string, record: FieldRecord, scope: Model
   if (vague !== undefined) return scope.fault(vague);
   // swc emits an imported enum as the enum itself.
   return scope.resolve(isPlainObject(reflected) ? enumOf(reflected as Record<string, string>) : reflected);
-}
-
-function applyRules(node: TypeNode, rules: readonly Rule[], scope: ModelScope): TypeNode {
-  if (isStandIn(node)) return node;
-  for (const rule of rules) {
-    const { label, kinds } = rule;
-    const fits = (candidate: TypeNode | undefined): boolean =>
-      candidate !== undefined &&
-      (kinds === undefined || candidate.kind === 'unknown' || kinds.includes(candidate.kind));
-    const hint =
-      !rule.each && fits(node.item)
-        ? ' To apply it to the items, add { each: true }.'
-        : /^M(in|ax)$/.test(label)
-          ? ` For a length, use @${label}Length.`
-          : '';
-    const problem = fits(node) ? rule.fault?.(node.kind) : `does not apply to ${node.name}`;
-    if (problem !== undefined)
-      scope.fault(`@${label} ${problem}.${fits(node) ? '' : hint || ' Remove it, or change the type.'}`);
-  }
-  return scope.representation.constraints ? ruledNode(node, rules) : node;
-}
-
-/** The node with the record's rules, and with null if it allows it. */
-export function refine(base: TypeNode, record: FieldRecord, scope: ModelScope): TypeNode {
-  let node = base;
-  const forItems = record.rules.filter(({ each }) => each);
-  if (forItems.length > 0 && !isStandIn(node)) {
-    node =
-      node.item && node.withItem
-        ? node.withItem(applyRules(node.item, forItems, scope))
-        : scope.fault(
-            `has a rule with "each", but ${node.name} is no list, set, map or record. Remove "each".`,
-          );
-  }
-  node = applyRules(
-    node,
-    record.rules.filter(({ each }) => !each),
-    scope,
-  );
-  return record.nullable ? nullableNode(node) : node;
 }
 
 /** The field that MongoDB knows as `_id`, or else the one called `id`. With neither, the id is the ObjectId that MongoDB adds. */

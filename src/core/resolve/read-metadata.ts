@@ -31,6 +31,8 @@ export function redeclared(old: FieldRecord | undefined, own: FieldRecord): Fiel
     readOnly: [...own.readOnly, ...old.readOnly],
     writeOnly: [...own.writeOnly, ...old.writeOnly],
     ignore: [...own.ignore, ...old.ignore],
+    outputs: own.outputs.length > 0 ? own.outputs : old.outputs,
+    omitIf: [...own.omitIf, ...old.omitIf],
     timestamp: own.timestamp ?? old.timestamp,
     indexes: own.indexes.length > 0 ? own.indexes : old.indexes,
     views: own.views.length > 0 ? own.views : old.views,

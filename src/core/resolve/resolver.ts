@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import { Secrets } from '../issues/secrets.js';
-import { modelOf } from '../models/object-node.js';
+import { modelOf, writtenBy } from '../models/object-node.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Encodable } from '../walk/encoder.js';
@@ -13,6 +13,8 @@ import { TypeScope } from './type-scope.js';
 export interface Root {
   readonly node: TypeNode;
   readonly isAsync: boolean;
+  /** Whether an `@Output` runs anywhere in it, which may give a promise and is given the context. */
+  readonly hasOutputs: boolean;
   /** Present if it has write-only fields anywhere. */
   readonly secrets: Secrets | undefined;
   /** Why it can be written but not read, if so. */
@@ -54,10 +56,12 @@ export class Resolver {
       if (session.faults.length > 0) throw new DefinitionError(session.faults);
       return cached(this.roots, node, () => {
         const all = reachable(node);
-        const secretNames = all.flatMap((each) => modelOf(each)?.secretNames ?? []);
+        const written = writtenBy(node);
+        const secretNames = written.flatMap((each) => modelOf(each)?.secretNames ?? []);
         return {
           node,
           secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
+          hasOutputs: written.some((each) => modelOf(each)?.fields.some(({ outputNode }) => outputNode)),
           isAsync: all.some((each) => each.isAsync?.()),
           unreadable: all.includes(this.unbound) ? UNBOUND : undefined,
         };
@@ -77,6 +81,7 @@ export class Resolver {
       session: () => this.session,
       unbound: this.unbound,
       undeclared: this.anyValue,
+      nodeOf: (type) => this.root(type).node,
     });
   }
 }

@@ -8,6 +8,7 @@ import type { NamingStrategy } from '../options/options.js';
 import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { isComputed } from './creators.js';
+import { hooksFrom, omissionsOf } from './field-hooks.js';
 import { fieldRecordsOf, isModel, kinOf } from './read-metadata.js';
 import { applicable, type Representation } from './representation.js';
 
@@ -72,7 +73,13 @@ export function restrictionsOf(
   reserved: KeyTree,
 ): Restrictions {
   if (representation.storage)
-    return { hides: new Map(), hidesAnew: new Map(), reserved, adds: addedBy(real, type, representation) };
+    return {
+      hides: new Map(),
+      hidesAnew: new Map(),
+      hooks: new Map(),
+      reserved,
+      adds: addedBy(real, type, representation),
+    };
   const hides = new Map(
     [...fieldRecordsOf(real)]
       .map(([property, record]) => [property, visibilityOf(record, representation)] as const)
@@ -84,5 +91,12 @@ export function restrictionsOf(
   const later = lineage.slice(0, Math.max(0, shared));
   const isAnew = ([property]: [string, Visibility]): boolean =>
     later.some((each) => ownRecord(each)?.fields.has(property));
-  return { hides, hidesAnew: new Map([...hides].filter(isAnew)), reserved, adds: [] };
+  const records = later.flatMap((each) => ownRecord(each) ?? []);
+  const omissions = omissionsOf(records, representation);
+  const hooks = [...fieldRecordsOf(real)].flatMap(([property, record]) => {
+    const isOwn = records.some(({ fields }) => fields.has(property));
+    const own = hooksFrom(real, isOwn ? record : { outputs: [], omitIf: [] }, omissions, representation);
+    return own ? [[property, own] as const] : [];
+  });
+  return { hides, hidesAnew: new Map([...hides].filter(isAnew)), hooks: new Map(hooks), reserved, adds: [] };
 }

@@ -20,6 +20,7 @@ import { isList, type Class } from '../values/shapes.js';
 import type { Encodable } from '../walk/encoder.js';
 import { ClassNodes } from './class-nodes.js';
 import { copiesOf } from './field-defaults.js';
+import { ruledType } from './field-rules.js';
 import { idOf } from './field-type.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT } from './foreign-decorators.js';
 import { forwardNode } from './forward-node.js';
@@ -28,6 +29,7 @@ import { isModel } from './read-metadata.js';
 import type { Representation } from './representation.js';
 import type { Session } from './session.js';
 import { isStandIn, STAND_IN } from './stand-in.js';
+import { guardedJson } from './wrappers.js';
 
 const BUILT_INS = new Map<unknown, (scope: Scope) => TypeNode>([
   [String, () => stringNode],
@@ -57,6 +59,7 @@ export interface Shared {
   /** The node of a type parameter that was given no argument. */
   readonly unbound: TypeNode;
   readonly undeclared: Encodable;
+  nodeOf(type: Class): TypeNode;
 }
 
 /** Turns types into nodes, each once. */
@@ -192,6 +195,15 @@ export class TypeScope implements ModelScope {
 
   at<T>(place: string, step: () => T): T {
     return this.shared.session().at(place, step);
+  }
+
+  hiding(value: unknown, view: readonly string[], step: () => unknown): unknown {
+    const holder = { value, toJSON: step };
+    return guardedJson(holder, { view, nodeOf: (type) => this.shared.nodeOf(type), isForOutput: true }).json;
+  }
+
+  withRules(type: unknown, decorators: readonly unknown[]): TypeNode {
+    return ruledType(type, decorators, this);
   }
 
   later(check: () => void): void {

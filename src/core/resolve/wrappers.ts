@@ -1,10 +1,12 @@
 import { DefinitionError } from '../issues/errors.js';
-import { isVisible } from '../models/model.js';
+import { isOmitted } from '../models/hooks.js';
+import { isVisible, type Field } from '../models/model.js';
 import { fieldsAmong } from '../models/object-node.js';
 import type { Settings } from '../options/settings.js';
 import { reachable, type TypeNode } from '../types/node.js';
+import { peek } from '../values/keys.js';
 import { unwrapRelation } from '../values/relations.js';
-import { bsonTypeOf, classOf, isMap, isSet, type Class } from '../values/shapes.js';
+import { bsonTypeOf, classOf, isList, isMap, isPlainObject, isSet, type Class } from '../values/shapes.js';
 import { modelClassOf } from './read-metadata.js';
 
 /** A wrapper's `toJSON` may copy the properties of a model inside it, after which nothing tells that they were a model's. */
@@ -13,6 +15,8 @@ import { modelClassOf } from './read-metadata.js';
 export interface Rules {
   readonly view: Settings['view'];
   readonly nodeOf: (type: Class) => TypeNode | undefined;
+  /** The caller is an `@Output`, whose object is often frozen and seldom copied. */
+  readonly isForOutput?: boolean;
   /** Stands in for each model's `toJSON`, if it is given. */
   readonly write?: (instance: object) => unknown;
 }
@@ -40,8 +44,21 @@ function hiddenKeysOf(instance: object, { view, nodeOf }: Rules): string[] {
   const type = classOf(instance) ?? Object;
   const node = nodeOf(type);
   const fields = fieldsAmong(node ? reachable(node) : [], type);
-  const shown = fields.filter((field) => isVisible(field, view));
+  // A copy would hold the raw value of a field that is written through an `@Output`.
+  const isRaw = ({ hooks, property }: Field): boolean =>
+    hooks === undefined ||
+    (!hooks.output &&
+      (peek(instance, property) === undefined || !isOmitted(hooks, peek(instance, property), instance)));
+  const shown = fields.filter((field) => isVisible(field, view) && isRaw(field));
   return Object.keys(instance).filter((key) => !shown.some(({ property }) => property === key));
+}
+
+/** Whether the value has one of these keys, itself or in a part. */
+function sharesKeys(value: unknown, keys: readonly string[], depth: number = DEPTH): boolean {
+  if (!isList(value) && !isPlainObject(value)) return false;
+  return Object.entries(value).some(
+    ([key, part]) => keys.includes(key) || (depth > 0 && sharesKeys(part, keys, depth - 1)),
+  );
 }
 
 /**
@@ -75,9 +92,9 @@ export function guardedJson(
   }
   const kept = frozen.size > 0 ? modelsIn(json) : frozen;
   const lost = [...frozen].find((model) => !kept.has(model) && hiddenKeysOf(model, rules).length > 0);
-  if (lost) {
+  if (lost && !(rules.isForOutput && !sharesKeys(json, hiddenKeysOf(lost, rules)))) {
     throw new DefinitionError(
-      `The toJSON of ${wrapper.constructor.name} may have copied the hidden fields of a frozen ${lost.constructor.name}. Have it return the instance itself.`,
+      `${rules.isForOutput ? 'An @Output' : `The toJSON of ${wrapper.constructor.name}`} may have copied the hidden fields of a frozen ${lost.constructor.name}. Have it return the instance itself.`,
     );
   }
   return { json, holdsModels: models.size > 0 };

@@ -1,6 +1,9 @@
 import { js } from '../compile/code.js';
+import { DefinitionError } from '../issues/errors.js';
+import { kindOf } from '../issues/received.js';
+import type { Kind } from '../types/node.js';
 import { compareDecimals, parseDecimal, type Decimal } from '../values/digits.js';
-import { isDate } from '../values/shapes.js';
+import { dropsPromise, isDate } from '../values/shapes.js';
 import type { Constraint, RuleOptions } from './rule.js';
 
 /** A limit for `@Min` and `@Max`. A string is a decimal. */
@@ -12,7 +15,16 @@ export function numericOf(value: unknown): Decimal | undefined {
     : undefined;
 }
 
-export function bound(side: 'Min' | 'Max', limit: Bound, options: RuleOptions = {}): Constraint {
+/** Options of `@Min` and `@Max`. */
+export interface BoundOptions extends RuleOptions {
+  /** The limit itself is refused too. */
+  readonly exclusive?: boolean;
+}
+
+type Side = 'Min' | 'Max';
+
+function fixedBound(side: Side, limit: Bound, options: BoundOptions): Constraint {
+  const { exclusive = false } = options;
   const sign = side === 'Min' ? 1 : -1;
   const exact = numericOf(limit);
   const time = isDate(limit) ? limit.getTime() : NaN;
@@ -33,19 +45,60 @@ export function bound(side: 'Min' | 'Max', limit: Bound, options: RuleOptions = 
         return Number.isNaN(time) ? 'needs a Date as its limit' : undefined;
       return exact ? undefined : 'needs a finite number, a bigint or a decimal string as its limit';
     },
-    test: (value) => margin(value) >= 0,
+    test: exclusive ? (value) => margin(value) > 0 : (value) => margin(value) >= 0,
     report(value, walk) {
       const shown = isDate(limit) ? limit.toISOString() : typeof limit === 'bigint' ? String(limit) : limit;
       const given = isDate(value) ? value.toISOString() : value;
+      const more = exclusive && { exclusive };
       if (Number.isNaN(margin(value))) walk.wrongType(isDate(limit) ? 'Date' : 'number', value);
       else if (side === 'Min')
-        walk.report('too_small', walk.echo(given, { minimum: shown }), options.message);
-      else walk.report('too_big', walk.echo(given, { maximum: shown }), options.message);
+        walk.report('too_small', walk.echo(given, { minimum: shown, ...more }), options.message);
+      else walk.report('too_big', walk.echo(given, { maximum: shown, ...more }), options.message);
     },
-    schema: (kind) => (kind === 'number' ? { [side === 'Min' ? 'minimum' : 'maximum']: Number(limit) } : {}),
+    schema: (kind) =>
+      kind === 'number'
+        ? { [`${exclusive ? `exclusive${side}` : side.toLowerCase()}imum`]: Number(limit) }
+        : {},
     emit(_, value, kind) {
       if (kind !== 'number' || typeof limit !== 'number') return undefined;
-      return side === 'Min' ? js`${value} >= ${limit}` : js`${value} <= ${limit}`;
+      const [low, high] = side === 'Min' ? [limit, value] : [value, limit];
+      return exclusive ? js`${low} < ${high}` : js`${low} <= ${high}`;
     },
   };
+}
+
+function movingBound(side: Side, limit: () => Bound, options: BoundOptions, kind: Kind): Constraint {
+  let latest: { readonly limit: unknown; readonly rule: Constraint } | undefined;
+  const now = (): Constraint => {
+    const current = limit();
+    if (latest !== undefined && latest.limit === current && !isDate(current)) return latest.rule;
+    const rule = fixedBound(side, current, options);
+    const fault = rule.fault?.(kind);
+    if (fault !== undefined) {
+      dropsPromise(current);
+      throw new DefinitionError(`@${side} ${fault}, and its function returned ${kindOf(current)}.`);
+    }
+    latest = { limit: current, rule };
+    return rule;
+  };
+  return {
+    ...options,
+    stage: 'constrain',
+    label: side,
+    kinds: ['number', 'bigint', 'decimal', 'date'],
+    moves: true,
+    on: (node) => movingBound(side, limit, options, node.kind),
+    test: (value) => now().test(value),
+    // The issue names the limit that the value was just held to.
+    report(value, walk) {
+      latest?.rule.report(value, walk);
+    },
+    schema: () => ({}),
+  };
+}
+
+export function bound(side: Side, limit: Bound | (() => Bound), options: BoundOptions = {}): Constraint {
+  return typeof limit === 'function'
+    ? movingBound(side, limit, options, 'unknown')
+    : fixedBound(side, limit, options);
 }

@@ -29,9 +29,10 @@ function outsidePath(node: TypeNode | undefined, [step, ...rest]: Path): Path {
 
 function fail({ message, path = [], params }: CheckFailure, check: Check, node: TypeNode, walk: Walk): false {
   if (walk.isQuiet) return false;
+  const steps = typeof path === 'string' ? [path] : path;
   walk.add({
     code: 'custom',
-    path: walk.path.concat(outsidePath(node, typeof path === 'string' ? [path] : path)),
+    path: walk.path.concat(walk.namesProperties ? steps : outsidePath(node, steps)),
     params: { ...params },
     message: message ?? check.message,
     // What stands word for word in the check's source was not made from the data.
@@ -48,7 +49,9 @@ export function judge(verdict: unknown, check: Check, node: TypeNode, walk: Walk
   if (!isObject(verdict)) {
     // A forgotten `return` must not pass, and is not the client's fault either.
     const fix = dropsPromise(verdict)
-      ? 'Use @CheckAsync.'
+      ? check.readsSelf
+        ? 'Mark its validator with async: true.'
+        : 'Use @CheckAsync.'
       : 'Return true, false, a message or { message, path, params }.';
     throw new DefinitionError(`A @${check.label} on ${node.name} returned ${kindOf(verdict)}. ${fix}`);
   }

@@ -48,11 +48,17 @@ export class RuleSet {
   /** Holds a value that is already an instance value to the rules, without normalising it again. */
   verify(value: unknown, encoder: Encoder, firstPending: number): boolean {
     return (
-      this.constrain(value, encoder) && (!encoder.runsChecks || this.check(value, encoder, firstPending))
+      this.constrain(value, encoder, encoder.runsChecks) &&
+      (!encoder.runsChecks || this.check(value, encoder, firstPending))
     );
   }
 
-  emit(emitter: Emitter, input: Code): Code {
+  /** As `verify`, for rules that are given the object which holds the value. */
+  holdOf(self: unknown, value: unknown, walk: Walk, firstPending: number): boolean {
+    return this.constrain(value, walk) && this.check(value, walk, firstPending, self);
+  }
+
+  emit(emitter: Emitter, input: Code, self?: Code): Code {
     let value = input;
     for (const { change, kinds } of this.normalisers)
       value = kinds
@@ -65,17 +71,19 @@ export class RuleSet {
         js`!(${rule.emit?.(emitter, value, kind) ?? js`${emitter.constant(rule.test)}(${value})`})`,
       );
     }
-    for (const { run } of this.checks) {
-      const verdict = emitter.local(js`${emitter.constant(run)}(${value}, o.context)`);
+    for (const { run, readsSelf } of this.checks) {
+      const verdict = emitter.local(
+        js`${emitter.constant(run)}(${value}, o.context${readsSelf && self ? js`, ${self}` : js``})`,
+      );
       emitter.line(js`if (${verdict} !== true) { ${emitter.constant(dropsPromise)}(${verdict}); return F; }`);
     }
     return value;
   }
 
-  private constrain(value: unknown, walk: Walk): boolean {
+  private constrain(value: unknown, walk: Walk, runsMoving: boolean = true): boolean {
     let passed = true;
     for (const rule of this.constraints) {
-      if (rule.test(value)) continue;
+      if ((rule.moves && !runsMoving) || rule.test(value)) continue;
       if (walk.isQuiet) return false;
       rule.report(value, walk);
       passed = false;
@@ -83,19 +91,20 @@ export class RuleSet {
     return passed;
   }
 
-  private check(value: unknown, walk: Walk, firstPending: number): boolean {
+  private check(value: unknown, walk: Walk, firstPending: number, self?: unknown): boolean {
     if (!this.hasChecks) return true;
     const { context } = walk.settings;
+    const run = (check: Check): unknown =>
+      check.readsSelf ? check.run(value, context, self) : check.run(value, context);
     let passed = true;
-    for (const check of this.checks)
-      passed = judge(check.run(value, context), check, this.node, walk) && passed;
+    for (const check of this.checks) passed = judge(run(check), check, this.node, walk) && passed;
     if (!passed) return false;
     for (const check of this.asyncChecks) {
       walk.pending.push({
         place: walk.place(),
         secret: walk.secret,
         after: walk.pending.length - firstPending,
-        run: async (later) => judge(await check.run(value, context), check, this.node, later),
+        run: async (later) => judge(await run(check), check, this.node, later),
       });
     }
     return true;

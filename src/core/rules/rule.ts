@@ -12,10 +12,16 @@ export interface EachOption {
   readonly each?: boolean;
 }
 
+/** A question about the object that is being read. It must be pure and synchronous. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a property's decorator cannot know its class
+export type Condition = (self: any) => boolean;
+
 /** Options of a constraint or a check. */
 export interface RuleOptions extends EachOption {
   /** Replaces the built-in wording. */
   readonly message?: Message;
+  /** The rule applies only where this holds of the object that has the field. */
+  readonly when?: Condition;
 }
 
 interface Base extends RuleOptions {
@@ -35,6 +41,8 @@ export interface Normaliser extends Base {
 export interface Constraint extends Base {
   readonly stage: 'constrain';
   readonly test: (value: unknown) => boolean;
+  /** Its answer depends on the moment, so a default is not held to it ahead of time. */
+  readonly moves?: boolean;
   /** The same rule for values of this type, where it needs to know more than their kind. */
   on?(node: TypeNode): Constraint;
   /** Says why `test` failed. */
@@ -46,7 +54,11 @@ export interface Constraint extends Base {
 
 export interface Check extends Base {
   readonly stage: 'check' | 'checkAsync';
-  readonly run: (value: unknown, context: unknown) => unknown;
+  readonly run: (value: unknown, context: unknown, self?: unknown) => unknown;
+  /** It looks at the object that has the field, and so waits for the other fields. */
+  readonly readsSelf?: boolean;
+  /** On a class: the only fields that must have passed. */
+  readonly needs?: readonly string[] | undefined;
   /** The user's own function, where `run` only wraps it. */
   readonly given?: Check['run'];
 }
@@ -57,4 +69,4 @@ export const EACH_OPTION: OptionTests = { each: FLAG };
 export const MESSAGE_OPTION: OptionTests = {
   message: ['a string or a function', (value) => TEXT[1](value) || FUNCTION[1](value)],
 };
-export const RULE_OPTIONS: OptionTests = { ...EACH_OPTION, ...MESSAGE_OPTION };
+export const RULE_OPTIONS: OptionTests = { ...EACH_OPTION, ...MESSAGE_OPTION, when: FUNCTION };

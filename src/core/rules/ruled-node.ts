@@ -41,6 +41,8 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boo
     },
     encode(value, encoder) {
       const firstPending = encoder.pending.length;
+      const own = isOfClass ? encoder.subclassNode?.(value, inner.classes?.()[0]) : undefined;
+      if (own) return own.encode(value, encoder);
       const encoded = inner.encode(value, encoder);
       if (encoded === FAIL || value === null || !encoder.runsRules) return encoded;
       return rules.verify(value, encoder, firstPending) ? encoded : FAIL;

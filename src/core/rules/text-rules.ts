@@ -1,16 +1,29 @@
 import { js } from '../compile/code.js';
 import { dateFault } from '../formats/date-time.js';
+import { isEmail, isInternationalEmail } from '../formats/email.js';
 import { FORMATS, type FormatName } from '../formats/formats.js';
-import { isUrl } from '../formats/uri.js';
+import { asciiUrl, isUrl } from '../formats/uri.js';
 import type { IssueParams } from '../issues/issue.js';
+import { FLAG, type OptionTests } from '../options/option-faults.js';
+import { both } from '../schema/combine.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
 import { plusFault } from '../types/string.js';
 import { tagOf } from '../values/shapes.js';
 import { inAnyCase } from '../values/text.js';
-import type { Constraint, RuleOptions } from './rule.js';
+import { RULE_OPTIONS, type Constraint, type RuleOptions } from './rule.js';
+
+/** Options of `@Email`, which `@Url` has too. */
+export interface AddressOptions extends RuleOptions {
+  /** Also allow letters outside ASCII, as in `zoé@école.fr`. */
+  readonly international?: boolean;
+  /** Refuse a host name with no dot, such as `localhost`. */
+  readonly requireDot?: boolean;
+}
+
+export const ADDRESS_OPTIONS: OptionTests = { ...RULE_OPTIONS, international: FLAG, requireDot: FLAG };
 
 /** Options of `@Url`. */
-export interface UrlOptions extends RuleOptions {
+export interface UrlOptions extends AddressOptions {
   /** Default `['http', 'https']`. */
   readonly protocols?: readonly string[];
 }
@@ -77,18 +90,40 @@ export function pattern(source: RegExp | string, options: RuleOptions = {}): Con
   };
 }
 
+/** A domain of two labels or more. An address in brackets has none. */
+const DOTTED_EMAIL = /@[^@.[]+\.[^@]+$/;
+/** A host of two labels or more, or an IPv6 address. */
+const DOTTED_URL = /^[^/]*\/\/(?:[^/?#@]*@)?(?:\[[^/?#@]*|[^/?#@:.]+\.[^/?#@:.][^/?#@]*)(?:[/?#]|$)/;
+
+export function email(options: AddressOptions = {}): Constraint {
+  const { international, requireDot } = options;
+  const isAddress = international ? isInternationalEmail : isEmail;
+  return textRule(
+    'Email',
+    requireDot ? (text) => isAddress(text) && DOTTED_EMAIL.test(text) : isAddress,
+    (text) => ({ format: 'email', ...(isAddress(text) && { reason: 'missing_dot' as const }) }),
+    { format: international ? 'idn-email' : 'email', ...(requireDot && { pattern: DOTTED_EMAIL.source }) },
+    options,
+  );
+}
+
 export function url({ protocols: given = ['http', 'https'], ...options }: UrlOptions = {}): Constraint {
+  const { international, requireDot } = options;
   const protocols = [given].flat().map((protocol) => protocol.toLowerCase().replace(/:$/, ''));
-  const schema = { format: 'uri', pattern: `^(${protocols.map(inAnyCase).join('|')})://[^/?#:]` };
+  const schema = {
+    format: international ? 'iri' : 'uri',
+    pattern: `^(${protocols.map(inAnyCase).join('|')})://[^/?#:]`,
+  };
+  const isAddress = (text: string): boolean => isUrl(international ? asciiUrl(text) : text, protocols);
+  const reasonFor = (text: string): Pick<IssueParams['invalid_format'], 'reason'> => {
+    if (isAddress(text)) return { reason: 'missing_dot' };
+    return isUrl(text.replace(/[^!-~]/gu, 'x'), protocols) ? { reason: 'unescaped_text' } : {};
+  };
   return textRule(
     'Url',
-    (text) => isUrl(text, protocols),
-    (text) => ({
-      format: 'url',
-      protocols: [...protocols],
-      ...(isUrl(text.replace(/[^!-~]/gu, 'x'), protocols) && { reason: 'unescaped_text' as const }),
-    }),
-    schema,
+    requireDot ? (text) => isAddress(text) && DOTTED_URL.test(text) : isAddress,
+    (text) => ({ format: 'url', protocols: [...protocols], ...reasonFor(text) }),
+    requireDot ? both(schema, { pattern: DOTTED_URL.source }) : schema,
     options,
   );
 }

@@ -26,10 +26,25 @@ export function toDraft7(schema: JsonSchema): JsonSchema {
   return isolateRef(without(schema, 'discriminator', 'deprecated'));
 }
 
+/** In draft 4, on which OpenAPI 3.0 and MongoDB build, `exclusiveMinimum` is a flag beside `minimum`. */
+export function withBoundFlags(schema: JsonSchema): JsonSchema {
+  const result = { ...schema };
+  for (const [flag, keyword, sign] of [
+    ['exclusiveMinimum', 'minimum', 1],
+    ['exclusiveMaximum', 'maximum', -1],
+  ] as const) {
+    const [open, closed] = [schema[flag], schema[keyword]];
+    if (typeof open !== 'number') continue;
+    if (typeof closed === 'number' && sign * closed > sign * open) Reflect.deleteProperty(result, flag);
+    else Object.assign(result, { [keyword]: open, [flag]: true });
+  }
+  return result;
+}
+
 function toOpenApi(schema: JsonSchema): JsonSchema {
   const { type, examples, prefixItems, contentEncoding } = schema;
   const result = without(
-    schema,
+    withBoundFlags(schema),
     'const',
     'examples',
     'prefixItems',

@@ -1,5 +1,22 @@
-/** What `@Field` adds to schemas. */
+import type { Message } from '../issues/finding.js';
+import type { OptionTest } from '../options/option-faults.js';
+
+/** What `@Describe` says of a class. */
+export interface Description {
+  /** Its name in JSON Schema and OpenAPI, in place of the class's own. Letters, digits, `.`, `-` and `_`. */
+  readonly name?: string;
+  readonly description?: string;
+}
+
+export const SCHEMA_NAME: OptionTest = [
+  'a name of letters, digits, dots, dashes and underscores',
+  (value) => typeof value === 'string' && /^[\w.-]+$/.test(value),
+];
+
+/** Options of `@Field`. All but `message` are for schemas. */
 export interface FieldOptions {
+  /** The wording for a value that is missing or of the wrong type. */
+  readonly message?: Message;
   readonly description?: string;
   /** As it would stand in JSON. */
   readonly example?: unknown;

@@ -1,7 +1,7 @@
 import { mapValues } from '../values/keys.js';
 import { isList, isObject } from '../values/shapes.js';
 import { both } from './combine.js';
-import { REF_PREFIX, type JsonSchema } from './schema-builder.js';
+import { referredName, type JsonSchema } from './schema-builder.js';
 
 const HOLDS_SCHEMAS = [
   'items',
@@ -28,13 +28,6 @@ export function rewrite(schema: JsonSchema, change: (schema: JsonSchema) => Json
           : value,
     ),
   );
-}
-
-/** The name of the definition that this schema refers to, if it does. */
-export function referredName(schema: JsonSchema): string | undefined {
-  return typeof schema.$ref === 'string' && schema.$ref.startsWith(REF_PREFIX)
-    ? schema.$ref.slice(REF_PREFIX.length)
-    : undefined;
 }
 
 /** The schema with each reference replaced by what `refFor` gives for its name. */

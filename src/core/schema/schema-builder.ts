@@ -1,5 +1,6 @@
 import type { Settings } from '../options/settings.js';
-import type { Dictionary } from '../values/shapes.js';
+import { cached } from '../values/cache.js';
+import { isList, isObject, type Dictionary } from '../values/shapes.js';
 
 /** A JSON Schema, as plain data. */
 export type JsonSchema = Dictionary;
@@ -11,10 +12,20 @@ export interface Describable {
 
 export const REF_PREFIX = '#/$defs/';
 
+/** The name of the definition that this schema refers to, if it does. */
+export function referredName(schema: JsonSchema): string | undefined {
+  return typeof schema.$ref === 'string' && schema.$ref.startsWith(REF_PREFIX)
+    ? schema.$ref.slice(REF_PREFIX.length)
+    : undefined;
+}
+
 /** Collects the named schemas that one description refers to. */
 export class SchemaBuilder {
   private readonly names: Map<object, string> = new Map();
 
+  /** The definitions that are being built, and the tags that they must require once they are. */
+  private readonly underWay: Set<string> = new Set();
+  private readonly demands: Map<string, Set<string>> = new Map();
   /** Describe the fields of every view, as optional, for when the view is chosen later. */
   showsAnyView: boolean = false;
 
@@ -29,6 +40,38 @@ export class SchemaBuilder {
     private readonly suffix: string = '',
   ) {}
 
+  /** A reference to a schema that is the same on input and output and in every view, and so has no suffix. */
+  share(wanted: string, schema: JsonSchema): JsonSchema {
+    const text = JSON.stringify(schema);
+    const isOther = (name: string): boolean =>
+      this.definitions.has(name) && JSON.stringify(this.definitions.get(name)) !== text;
+    const name = freeName(wanted, isOther);
+    this.definitions.set(name, schema);
+    return { $ref: REF_PREFIX + name };
+  }
+
+  /**
+   * Makes a case, or each case below it, require its tag. Tools that close objects or tell the cases apart look for
+   * it in the case itself, and not beside the `oneOf`.
+   */
+  require(schema: JsonSchema, key: string): void {
+    const name = referredName(schema);
+    if (name !== undefined && this.underWay.has(name)) cached(this.demands, name, () => new Set()).add(key);
+    else if (name !== undefined) this.require(this.definitions.get(name) ?? {}, key);
+    else if (isObject(schema.properties)) {
+      const required = isList(schema.required) ? schema.required : [];
+      if (key in schema.properties && !required.includes(key)) schema.required = [key, ...required];
+    } else {
+      for (const option of [schema.oneOf, schema.anyOf, schema.allOf].flat().filter(isObject))
+        this.require(option, key);
+    }
+  }
+
+  /** The owners that have been defined, each with its name. */
+  get defined(): ReadonlyMap<object, string> {
+    return this.names;
+  }
+
   /** A reference to the schema of `owner`, which is built once. Two owners of one name get different names. */
   define(owner: object, wanted: string, build: () => JsonSchema): JsonSchema {
     let name = this.names.get(owner);
@@ -38,7 +81,11 @@ export class SchemaBuilder {
       );
       this.names.set(owner, name);
       this.definitions.set(name, {});
-      this.definitions.set(name, build());
+      this.underWay.add(name);
+      const schema = build();
+      this.underWay.delete(name);
+      this.definitions.set(name, schema);
+      for (const key of this.demands.get(name) ?? []) this.require(schema, key);
     }
     return { $ref: REF_PREFIX + name };
   }

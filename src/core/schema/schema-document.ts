@@ -1,7 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import { DIALECTS, type SchemaTarget } from './dialects.js';
-import { redirect, referredName, rewrite } from './rewrite.js';
-import type { Describable, JsonSchema, SchemaBuilder } from './schema-builder.js';
+import { redirect, rewrite } from './rewrite.js';
+import { referredName, type Describable, type JsonSchema, type SchemaBuilder } from './schema-builder.js';
 
 /** A schema that stands alone: the root model in place, and the models it uses as definitions. */
 export function schemaDocument(node: Describable, builder: SchemaBuilder, target: SchemaTarget): JsonSchema {

@@ -4,6 +4,8 @@ import type { TypeNode } from './node.js';
 import { INTEGER_INPUT, INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
 import type { Scope } from './scope.js';
 
+const INTEGER = new RegExp(INTEGER_PATTERN);
+
 export function bigintNode({ bson }: Scope): TypeNode {
   return {
     name: 'BigInt',
@@ -20,7 +22,11 @@ export function bigintNode({ bson }: Scope): TypeNode {
       const digits = plainText(withoutTrailingZeros(decimal), decoder.settings.limits.maxNumberLength);
       return digits === undefined ? tooLong(decoder) : BigInt(digits);
     },
-    encode(value, encoder) {
+    encode(given, encoder) {
+      // SQL drivers give a 64-bit column as text.
+      const isDigits =
+        typeof given === 'string' && encoder.takesRows && given.length <= 20 && INTEGER.test(given);
+      const value = isDigits ? BigInt(given) : given;
       if (typeof value !== 'bigint') return encoder.wrongType('bigint', value);
       if (bson) return BigInt.asIntN(64, value) === value ? bson.long(value) : lossOf(value, 'Long', encoder);
       const digits = String(value);

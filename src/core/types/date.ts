@@ -52,7 +52,7 @@ function spellable(value: unknown, walk: Walk): number | Fail {
     : walk.report('too_big', { maximum: formatDateTime(LATEST) });
 }
 
-function badDate(text: string, format: 'date' | 'date-time', walk: Walk, meant: string = text): Fail {
+export function badDate(text: string, format: 'date' | 'date-time', walk: Walk, meant: string = text): Fail {
   const reason = dateFault(meant, format);
   return walk.report('invalid_format', walk.echo(text, { format, ...(reason && { reason }) }));
 }
@@ -125,6 +125,8 @@ const dateOnlyNode: TypeNode = {
     return Number.isNaN(day) ? badDate(value, 'date', decoder) : new Date(day);
   },
   encode(value, encoder) {
+    // SQL drivers and ORMs give a `date` column as text.
+    if (typeof value === 'string' && encoder.takesRows && !Number.isNaN(parseDate(value))) return value;
     const time = spellable(value, encoder);
     if (time === FAIL) return FAIL;
     const text = formatDateTime(time);

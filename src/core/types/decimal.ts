@@ -1,4 +1,5 @@
 import { addedZeros, decimalOf, parseDecimal, plainText } from '../values/digits.js';
+import { peek } from '../values/keys.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import {
@@ -10,6 +11,15 @@ import {
   tooLong,
 } from './numeric.js';
 import { defineType, type Type } from './type.js';
+
+/** A number of decimal.js, big.js or bignumber.js, as Prisma and other ORMs give them. Its text is exact. */
+function isDecimalObject(value: unknown): boolean {
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    ['toFixed', 'times'].every((name) => typeof peek(value, name) === 'function')
+  );
+}
 
 export const decimal: Type<string> = defineType(({ bson, coerce }) => ({
   name: 'Decimal',
@@ -31,7 +41,9 @@ export const decimal: Type<string> = defineType(({ bson, coerce }) => ({
   },
   encode(value, encoder) {
     const parsed =
-      typeof value === 'string' || bsonTypeOf(value) === 'Decimal128'
+      typeof value === 'string' ||
+      bsonTypeOf(value) === 'Decimal128' ||
+      (encoder.purpose === 'write' && isDecimalObject(value))
         ? parseDecimal(String(value))
         : undefined;
     if (parsed === undefined) return encoder.wrongType('decimal string', value);

@@ -4,6 +4,7 @@ import type { Emitter } from '../compile/emitter.js';
 import { kindOf } from '../issues/received.js';
 import { suggest } from '../issues/suggest.js';
 import { ANYTHING, FLAG, optionFaults, type OptionTests } from '../options/option-faults.js';
+import { SCHEMA_NAME } from '../schema/field-options.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
 import { decimalOf, faithfulDouble, parseDecimal, plainText } from '../values/digits.js';
 import { RawNumber } from '../values/raw-number.js';
@@ -31,9 +32,11 @@ export interface EnumOptions<Value> {
   readonly caseInsensitive?: boolean;
   /** The value for an unknown string or number, such as one that a newer server sends. */
   readonly fallback?: Value;
+  /** Makes it a named schema, and a component in OpenAPI. */
+  readonly name?: string;
 }
 
-export const ENUM_OPTIONS: OptionTests = { caseInsensitive: FLAG, fallback: ANYTHING };
+export const ENUM_OPTIONS: OptionTests = { caseInsensitive: FLAG, fallback: ANYTHING, name: SCHEMA_NAME };
 
 /** Up to this many values are compared one by one in generated code. */
 const FEW = 16;
@@ -80,7 +83,7 @@ export function enumNode(
   coerce: boolean = false,
   options: EnumOptions<Literal> = {},
 ): TypeNode {
-  const { caseInsensitive, fallback } = options;
+  const { caseInsensitive, fallback, name } = options;
   const allowed = new Set<unknown>(values);
   const strings = values.filter((value) => typeof value === 'string');
   const byLowerCase = new Map(caseInsensitive ? strings.map((value) => [value.toLowerCase(), value]) : []);
@@ -93,7 +96,7 @@ export function enumNode(
           js` || `,
         );
   const node: TypeNode = {
-    name: values.length === 1 ? JSON.stringify(values[0]) : 'Enum',
+    name: name ?? (values.length === 1 ? JSON.stringify(values[0]) : 'Enum'),
     kind: strings.length === values.length ? 'string' : 'other',
     takesNull: allowed.has(null),
     standsIn: fallback !== undefined,
@@ -117,14 +120,19 @@ export function enumNode(
         : notAllowed(value, values, decoder);
     },
     encode: (value, encoder) => (allowed.has(value) ? value : notAllowed(value, values, encoder)),
-    schema({ io }): JsonSchema {
+    schema(builder): JsonSchema {
+      const { io } = builder;
       const type = types.length === 1 ? types[0] : types;
+      const exact =
+        values.length === 1
+          ? { type, const: values[0] }
+          : { ...(types.length === 1 && { type }), enum: [...values] };
       const own =
         io === 'input' && fallback !== undefined
           ? { type, examples: [...values] }
-          : values.length === 1
-            ? { type, const: values[0] }
-            : { ...(types.length === 1 && { type }), enum: [...values] };
+          : name === undefined
+            ? exact
+            : builder.share(name, exact);
       const texts = io === 'input' && coerce ? values.flatMap(patternOfText) : [];
       return texts.length === 0
         ? own

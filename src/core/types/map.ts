@@ -1,3 +1,4 @@
+import { inlined } from '../schema/rewrite.js';
 import { setKey } from '../values/keys.js';
 import { isDate, isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
@@ -80,6 +81,7 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
       const names = key.schema(builder);
       const [text = {}] = [names, names.anyOf]
         .flat()
+        .map((option) => (isPlainObject(option) ? inlined(option, builder.definitions) : option))
         .filter((option) => isPlainObject(option) && option.type === 'string');
       return {
         type: 'object',

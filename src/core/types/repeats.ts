@@ -2,7 +2,7 @@ import { DEFAULTS } from '../options/defaults.js';
 import { toBase64 } from '../values/base64.js';
 import { cached } from '../values/cache.js';
 import { hasPrivateState } from '../values/private-state.js';
-import { bsonTypeOf, classOf, isBytes, isDate, isList, isMap, isSet } from '../values/shapes.js';
+import { bsonTypeOf, classOf, isBytes, isDate, isFile, isList, isMap, isSet } from '../values/shapes.js';
 import { Encoder, type Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 
@@ -34,6 +34,9 @@ class Identities {
   of(value: unknown): number {
     if (typeof value !== 'object' || value === null) return this.ofText(`${typeof value}:${String(value)}`);
     if (isDate(value)) return this.ofText(`date:${String(value.getTime())}`);
+    // Its content can only be awaited, so a file equals itself alone.
+    if (isFile(value))
+      return this.ofText(`file:${String(cached(this.classes, value, () => this.classes.size))}`);
     if (isBytes(value)) return this.ofText(`bytes:${toBase64(value)}`);
     if (isList(value)) return this.ofText(`list:${value.map((item) => this.of(item)).join()}`);
     const parts: unknown[] =

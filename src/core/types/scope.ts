@@ -24,6 +24,8 @@ export interface Scope {
   /** A class by its own fields, without the tags of any hierarchy that it is part of. */
   fieldsOf(type: Class): TypeNode;
   patch(type: unknown): TypeNode;
+  /** The type with the rules that these decorators stand for. */
+  withRules(type: unknown, decorators: readonly unknown[]): TypeNode;
   /** Records what is wrong and how to mend it. Gives a stand-in, so that other faults are found too. */
   fault(message: string): TypeNode;
   /** Gives a maker of copies of `value`, and records a fault if the value does not fit `node`. */

@@ -1,10 +1,12 @@
 import { bytes } from './bytes.js';
 import { codec } from './codec.js';
+import { dateIn } from './date-in.js';
 import { dateOnly } from './date.js';
 import { decimal } from './decimal.js';
 import { enumOf, literal } from './enum.js';
 import { epochMillis, epochSeconds } from './epoch.js';
 import { fallback } from './fallback.js';
+import { file } from './file.js';
 import { generic, param } from './generic.js';
 import { int } from './int.js';
 import { json } from './json.js';
@@ -21,6 +23,7 @@ import { withNoOptions } from './type.js';
 import { union } from './union.js';
 import { unknown } from './unknown.js';
 import { uuid } from './uuid.js';
+import { withRules } from './with.js';
 
 /**
  * The types that have no constructor to stand for them. Make a type once and keep it: its model and its
@@ -41,12 +44,16 @@ export const t = Object.freeze({
   uuid,
   /** A Date at midnight UTC, written `2026-03-01`. */
   dateOnly,
+  /** A Date that also reads a time with no zone, in this IANA zone. It is written as `Date` is. */
+  dateIn: withNoOptions('dateIn', dateIn),
   /** A Date, written as seconds since 1970. */
   epochSeconds,
   /** A Date, written as milliseconds since 1970. */
   epochMillis,
   /** A Uint8Array, written as base64. Binary in MongoDB. */
   bytes,
+  /** An upload, as a web `File`, from `FormData` or a multipart body. */
+  file,
   /** Any JSON value, kept whole. */
   json,
   /** Any value, kept. It is written as `serialize` writes an undeclared value. Any BSON value in MongoDB. */
@@ -57,6 +64,8 @@ export const t = Object.freeze({
   literal: withNoOptions('literal', literal),
   /** One of the values of an enum, a const object or an array. */
   enum: enumOf,
+  /** The type with rules, to use anywhere: `t.with(String, Trim(), Email())`. */
+  with: withRules,
   /** The type, or null. */
   nullable: withNoOptions('nullable', nullable),
   /** A Set, written as a list. A repeated item is an issue. */

@@ -16,9 +16,8 @@ export function describeTagged(
   const options = [...new Map(named.map(([, schema]) => [schema.$ref ?? schema, schema])).values()];
   const mapping = Object.fromEntries(named.map(([name, schema]) => [name, schema.$ref]));
   const hasRefs = tag !== undefined && named.every(([, schema]) => '$ref' in schema);
+  if (tag !== undefined) for (const option of options) builder.require(option, tag);
   const known = {
-    type: 'object',
-    ...(tag !== undefined && { required: [tag] }),
     oneOf: options,
     ...(hasRefs && { discriminator: { propertyName: tag, mapping } }),
   };

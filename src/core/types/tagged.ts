@@ -27,6 +27,7 @@ export const TAG_OPTIONS: OptionTests = { tag: TEXT, content: TEXT, fallback: AN
 
 export interface TaggedSpec extends TagOptions<TypeNode | undefined> {
   readonly name?: string;
+  readonly description?: string | undefined;
   readonly unknown?: 'strip' | 'reject' | undefined;
 }
 
@@ -38,7 +39,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
   const nodes = [...cases.map(({ node }) => node), ...(other ? [other] : [])];
 
   const encodeCase = ({ names: [name], node: inner }: Case, value: unknown, encoder: Encoder): unknown => {
-    const [key] = tagging.valuePath(name);
+    const [key] = encoder.namesProperties ? [] : tagging.valuePath(name);
     encoder.chosenCase = value;
     if (key !== undefined) encoder.descend();
     const encoded = key === undefined ? inner.encode(value, encoder) : encoder.at(key, inner, value);
@@ -108,7 +109,10 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
       );
     },
     schema(builder) {
-      const make = (): JsonSchema => describeTagged(cases, tagging, other, builder);
+      const make = (): JsonSchema => ({
+        ...(spec.description !== undefined && { description: spec.description }),
+        ...describeTagged(cases, tagging, other, builder),
+      });
       return spec.name === undefined ? make() : builder.define(node, spec.name, make);
     },
   };

@@ -80,3 +80,12 @@ export function isUnusable(value: unknown): boolean {
     (dropsPromise(value) || ('getTime' in value && isDate(value) && Number.isNaN(value.getTime())))
   );
 }
+
+export function isFile(value: unknown): value is File {
+  return typeof value === 'object' && tagOf(value) === 'File';
+}
+
+/** What a browser sends for a file control that was left empty. */
+export function isEmptyUpload(value: unknown): boolean {
+  return isFile(value) && value.name === '' && value.size === 0;
+}

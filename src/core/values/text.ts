@@ -39,3 +39,6 @@ export function quote(text: string): string {
 export function inAnyCase(text: string): string {
   return text.replace(/./g, (letter) => `[${letter}${letter.replace(/[^a-z]/, '').toUpperCase()}]`);
 }
+
+/** A character outside ASCII that can be seen: no control, no space, and nothing that reorders the text. */
+export const VISIBLE_NON_ASCII = /[^ -~\p{C}\p{Z}]/gu;

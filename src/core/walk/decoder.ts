@@ -1,6 +1,6 @@
 import { isTooLarge, readDocument, tooLarge } from '../json/read-document.js';
 import type { Settings } from '../options/settings.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { isEmptyUpload, isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from './fail.js';
 import { Walk } from './walk.js';
 
@@ -48,10 +48,8 @@ export class Decoder extends Walk {
     isField: boolean,
   ): boolean {
     if (value === null) return isField && this.settings.nulls === 'absent' && !node.takesNull;
-    return (
-      value === undefined ||
-      (this.form && typeof value === 'string' && !node.takesAnyText && value.trim() === '')
-    );
+    if (value === undefined || !this.form) return value === undefined;
+    return typeof value === 'string' ? !node.takesAnyText && value.trim() === '' : isEmptyUpload(value);
   }
 
   /** Whether this is a control that was left empty, and the type has no use for a blank. Browsers do not check those either. */

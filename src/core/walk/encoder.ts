@@ -2,7 +2,7 @@ import type { Finding } from '../issues/finding.js';
 import type { Path } from '../issues/issue.js';
 import type { Settings } from '../options/settings.js';
 import { isMappedDocument, unwrapRelation } from '../values/relations.js';
-import { dropsPromise, isThenable, type Dictionary } from '../values/shapes.js';
+import { dropsPromise, isThenable, type Class, type Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
 import type { Awaiting } from './awaiting.js';
 import { FAIL } from './fail.js';
@@ -31,6 +31,9 @@ export class Encoder extends Walk {
   /** Told of each object that a model is about to write, and of the object that it writes into. */
   onObject: ((model: { readonly name: string }, given: Dictionary, output: Dictionary) => void) | undefined =
     undefined;
+  /** Set where an instance of a subclass is held to its own rules: gives that class's type, if the value is one. */
+  subclassNode: ((value: unknown, declared: Class | undefined) => Encodable | undefined) | undefined =
+    undefined;
   private time: Date | undefined = undefined;
   /** Present in an async write. */
   awaiting: Awaiting | undefined = undefined;
@@ -48,6 +51,11 @@ export class Encoder extends Walk {
   /** One time for all the timestamps of a write. */
   get now(): Date {
     return (this.time ??= new Date());
+  }
+
+  /** The API also writes a value in the exact form that a database's driver gives it, such as a date as text. */
+  get takesRows(): boolean {
+    return this.purpose === 'write' && !this.settings.storage && !this.settings.bson;
   }
 
   /** A write runs rules only where a read of the same data would. */

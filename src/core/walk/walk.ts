@@ -32,6 +32,10 @@ export class Walk {
   secret: boolean = false;
   /** Only success or failure counts, so no finding is built, and a loop may end at its first failure. */
   isQuiet: boolean = false;
+  /** Paths name properties, not keys, as for an instance that was built in code. */
+  namesProperties: boolean = false;
+  /** What the user's code threw, if that ended the walk. */
+  cause: unknown = undefined;
   /** Present while parts of the input may be visited again. */
   memo: Memo | undefined = undefined;
   /** What is being walked, where its type has secrets. */
@@ -156,6 +160,20 @@ export class Walk {
       message: message === '' ? undefined : message,
       mayQuote: true,
     });
+  }
+
+  /** Ends the walk with what the user's code threw. No alternative is tried, as one might show what that code was to hide. */
+  abort(error: unknown, steps: Path, role: string): never {
+    if (isStackOverflow(error) || error instanceof DefinitionError) throw error;
+    this.cause = error;
+    this.fatal = {
+      code: 'custom',
+      path: this.path.concat(steps),
+      params: {},
+      message: `could not be written, as its ${role} threw: ${escapeControls(shorten(messageOf(error), LONGEST_THROWN_MESSAGE))}`,
+      mayQuote: true,
+    };
+    throw STOP;
   }
 
   /**

@@ -64,7 +64,10 @@ describe('an option that does not exist', () => {
   });
 
   it.each<[any, string]>([
-    [any.Field({ title: 'x' }), '@Field has no option "title". It takes description, example, deprecated.'],
+    [
+      any.Field({ title: 'x' }),
+      '@Field has no option "title". It takes description, example, deprecated, message.',
+    ],
     [any.Min(0, { mesage: 'x' }), 'Did you mean "message"?'],
     [any.Min(0, 'too low'), '@Min takes its options as an object'],
     [any.Email({ each: 'yes' }), 'the option "each" of @Email must be true or false'],

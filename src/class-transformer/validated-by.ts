@@ -1,0 +1,180 @@
+import type { FieldDecorator } from '../core/decorators/decorator-types.js';
+import { onField } from '../core/decorators/record-with.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import { itemsIn } from '../core/models/conditions.js';
+import type { CheckResult } from '../core/rules/check.js';
+import type { Check, Condition, Rule } from '../core/rules/rule.js';
+import {
+  classOf,
+  isList,
+  isMap,
+  isSet,
+  isThenable,
+  type Class,
+  type Dictionary,
+} from '../core/values/shapes.js';
+
+/** What class-validator gives a validator and a message. */
+interface Arguments {
+  readonly value: unknown;
+  readonly constraints: readonly unknown[] | undefined;
+  readonly targetName: string;
+  readonly object: unknown;
+  readonly property: string;
+}
+
+/** One use of a decorator, as class-validator keeps it. */
+interface Use {
+  readonly type: string;
+  readonly name?: string;
+  readonly constraintCls?: unknown;
+  readonly constraints?: readonly unknown[];
+  readonly message?: string | ((args: Arguments) => string);
+  readonly each?: boolean;
+  readonly groups?: readonly string[];
+  readonly context?: Dictionary;
+  readonly validateIf?: (object: unknown, value: unknown) => boolean;
+}
+
+interface Validator {
+  readonly name?: string;
+  readonly async: boolean;
+  readonly target: Class<{ readonly validate?: unknown }>;
+  /** From class-validator's container, so it may have dependencies. */
+  readonly instance: {
+    validate(value: unknown, args: Arguments): unknown;
+    defaultMessage?(args: Arguments): string;
+  };
+}
+
+interface Storage {
+  getTargetValidationMetadatas(
+    target: unknown,
+    schema: string,
+    always: boolean,
+    strictGroups: boolean,
+  ): Use[];
+  getTargetValidatorConstraints(target: unknown): Validator[];
+}
+
+const REPLACEMENTS: Readonly<Record<string, string>> = {
+  isOptional: '@IsOptional. Use @Optional and @Nullable',
+  nestedValidation: '@ValidateNested. Make the inner class a model, or use transformed()',
+  promiseValidation: '@ValidatePromise. Await the value first',
+  whitelistValidation: '@Allow. A field needs only @Field',
+};
+
+/** Few async validators say that they are, but their source shows it. */
+const AWAITS = /\basync\s+(?:validate\b|function\b|\()|__awaiter|_async_to_generator|\.then\(/;
+
+function wordingOf(use: Use, validator: Validator, args: Arguments): string | undefined {
+  const given = use.message || validator.instance.defaultMessage?.(args);
+  const token = (whole: string, name: string, index: string): string => {
+    if (name === 'property' || name === 'target') return name === 'target' ? args.targetName : args.property;
+    const value = name === 'value' ? args.value : args.constraints?.[Number(index) - 1];
+    if (isList(value) && name !== 'value') return value.join(', ');
+    return value === undefined || (name === 'value' && typeof value === 'object')
+      ? whole
+      : String(value as string);
+  };
+  const text = (typeof given === 'function' ? given(args) : given)?.replace(
+    /\$(property|target|value|constraint(\d+))/g,
+    token,
+  );
+  // Its messages start with the property, and ours read after the path.
+  const subject = [`${args.property} `, `each value in ${args.property} `].find((each) =>
+    text?.startsWith(each),
+  );
+  return text?.slice(subject?.length) || undefined;
+}
+
+function checkFor(use: Use, validator: Validator, property: string, isAsync: boolean): Check {
+  const run: Check['run'] = (value, _, self) => {
+    const args: Arguments = {
+      value,
+      property,
+      constraints: use.constraints,
+      targetName: classOf(Object(self) as object)?.name ?? '',
+      get object() {
+        if (self !== undefined) return self;
+        throw new DefinitionError(
+          'A validator in t.with reads args.object, and there is none. Put it on the field.',
+        );
+      },
+    };
+    if (use.validateIf && !use.validateIf(args.object, value)) return true;
+    const isEach = use.each === true && (isList(value) || isSet(value) || isMap(value));
+    const items = isEach ? itemsIn(value) : [[undefined, value] as const];
+    const conclude = (verdicts: readonly unknown[]): CheckResult => {
+      const failed = items.find((_item, index) => !verdicts[index]);
+      if (failed === undefined) return true;
+      const params = { ...use.context, rule: validator.name ?? use.type };
+      return {
+        message: wordingOf(use, validator, args),
+        path: failed[0] === undefined ? [] : [failed[0]],
+        params,
+      };
+    };
+    const verdicts = items.map(([, item]) => validator.instance.validate(item, args));
+    return verdicts.some(isThenable) ? Promise.all(verdicts).then(conclude) : conclude(verdicts);
+  };
+  return { stage: isAsync ? 'checkAsync' : 'check', label: 'validatedBy', readsSelf: true, run };
+}
+
+function recordRules(
+  decorators: readonly unknown[],
+  property: string,
+  record: { readonly faults: string[]; readonly rules: Rule[] },
+): void {
+  const rules: Rule[] = [];
+  const conditions: Condition[] = [];
+  for (const decorator of decorators) {
+    // The decorator goes on a class of its own, so that class-validator finds no rule on the model.
+    const holder = class {};
+    if (typeof decorator === 'function') Reflect.apply(decorator, undefined, [holder.prototype, property]);
+    const storage = (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage;
+    const uses = storage?.getTargetValidationMetadatas(holder, '', true, false) ?? [];
+    if (uses.length === 0)
+      record.faults.push(
+        "validatedBy takes class-validator's decorators, each of them called, as in validatedBy(IsIBAN()).",
+      );
+    for (const use of uses) {
+      const foreign = REPLACEMENTS[use.name ?? ''] ?? REPLACEMENTS[use.type];
+      const validators = storage?.getTargetValidatorConstraints(use.constraintCls) ?? [];
+      if (foreign !== undefined) record.faults.push(`validatedBy cannot run ${foreign}.`);
+      else if (use.groups?.length)
+        record.faults.push('validatedBy has no groups. Derive a class for each, or use { when }.');
+      else if (use.type === 'conditionalValidation') {
+        const [test] = use.constraints as [(self: unknown, value: unknown) => boolean];
+        conditions.push((self: Dictionary) => test(self, self[property]));
+      } else if (validators.length === 0)
+        record.faults.push('validatedBy was given a validator class with no @ValidatorConstraint. Add it.');
+      for (const validator of validators) {
+        const isAsync =
+          validator.async ||
+          [validator.target.prototype.validate, decorator].some((code) => AWAITS.test(String(code)));
+        rules.push(checkFor(use, validator, property, isAsync));
+      }
+    }
+  }
+  const when =
+    conditions.length > 0 ? (self: unknown): boolean => conditions.every((test) => test(self)) : undefined;
+  record.rules.unshift(...rules.map((rule) => ({ ...rule, when })));
+}
+
+/**
+ * class-validator's decorators, custom ones too, as one of our rules. Each failure is a `custom` issue, whose
+ * `params.rule` is the validator's name. Like any rule, it runs on a value of the field's type, and never on null.
+ *
+ * @example
+ * class Payout { \@Field() \@validatedBy(IsIBAN()) account!: string; }
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- custom decorators are typed in many ways
+export function validatedBy(
+  ...decorators: readonly ((target: any, property: any) => unknown)[]
+): FieldDecorator {
+  const faults = decorators.length > 0 ? [] : ['validatedBy needs at least one decorator.'];
+  return onField(faults, (record, property) => {
+    recordRules(decorators, property, record);
+  });
+}

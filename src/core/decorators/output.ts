@@ -1,0 +1,65 @@
+import {
+  SCOPE_OPTION,
+  scoped,
+  type ClassRecord,
+  type FieldRecord,
+  type OutputRecord,
+  type ScopeOption,
+} from '../metadata/records.js';
+import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
+import type { CheckContext } from '../options/options.js';
+import type { Omission } from '../rules/condition.js';
+import type { TypeLike } from '../types/type.js';
+import { isObject } from '../values/shapes.js';
+import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
+import { onClass, onEither, onField } from './record-with.js';
+
+/** Options of {@link Output}. */
+export interface OutputOptions extends ScopeOption {
+  /** The type of what the function gives, if it is not the field's own. */
+  readonly type?: TypeLike;
+}
+
+/**
+ * What the API writes for this field. It never runs in storage, works on plain rows too, and may give a promise.
+ * It runs even where the property has no value, and undefined leaves an optional key out.
+ *
+ * @example
+ * class Photo { \@Field() \@Output((self: Photo) => `https://cdn.example.com/${self.path}`) path!: string; }
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a property's decorator cannot know its class
+export function Output<Self = any, Context = CheckContext>(
+  write: (self: Self, context: Context) => unknown,
+  options?: OutputOptions,
+): FieldDecorator {
+  const faults = [
+    ...needsFunction('@Output', write),
+    ...optionFaults('@Output', options, { ...SCOPE_OPTION, type: ANYTHING }),
+  ];
+  const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
+  return onField(faults, (record) =>
+    record.outputs.unshift(scoped({ run: write as OutputRecord['run'], type }, options)),
+  );
+}
+
+/**
+ * Leaves the key out of what the API writes, where the test holds. On a class, it is asked about each field.
+ * It never runs in storage.
+ *
+ * @example
+ * \@OmitIf((value) => value === null)
+ * class Profile {}
+ */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the types are whatever the callback says
+export function OmitIf<Value = any, Self = any>(
+  test: (value: Value, self: Self) => boolean,
+  options?: ScopeOption,
+): FieldDecorator & ModelDecorator {
+  const faults = [...needsFunction('@OmitIf', test), ...optionFaults('@OmitIf', options, SCOPE_OPTION)];
+  const note = (record: FieldRecord | ClassRecord): unknown =>
+    record.omitIf.unshift(scoped(test as Omission, options));
+  return onEither(
+    () => onField(faults, note),
+    () => onClass(faults, note),
+  );
+}

@@ -1,0 +1,50 @@
+import { DefinitionError } from '../issues/errors.js';
+import { dropsPromise } from '../values/shapes.js';
+import type { Check, Condition } from './rule.js';
+
+/** Thrown where a rule reads a field whose value is not known: one that has failed, or that a part of an object lacks. */
+export class Unsettled extends DefinitionError {
+  constructor(
+    readonly needed: string,
+    reader: string = 'A derived class',
+  ) {
+    super(`${reader}: reads ${needed}, which the derived class lacks. Keep both, or leave both out.`);
+  }
+}
+
+/** Lets a rule pass that could not be decided. Any other error is passed on. */
+export function passOver(error: unknown): true {
+  if (!(error instanceof Unsettled)) throw error;
+  return true;
+}
+
+/** What a user's test has said. A promise would count as yes, whatever it goes on to give. */
+export function answerOf(verdict: unknown, role: string): boolean {
+  if (dropsPromise(verdict)) throw new DefinitionError(`${role} returned a promise. It must be synchronous.`);
+  return Boolean(verdict);
+}
+
+/** Whether the condition is known to hold. */
+export function isMet(condition: Condition, self: unknown): boolean {
+  try {
+    return answerOf(condition(self), 'The condition of a rule or of @RequiredIf');
+  } catch (error) {
+    return !passOver(error);
+  }
+}
+
+/** The check, passed over if it reads a field whose value is not known. */
+export function lenient(check: Check): Check {
+  const run: Check['run'] = (value, context, self) => {
+    try {
+      const verdict = check.run(value, context, self);
+      return check.stage === 'checkAsync' ? Promise.resolve(verdict).catch(passOver) : verdict;
+    } catch (error) {
+      return passOver(error);
+    }
+  };
+  return { ...check, run, given: check.given ?? check.run };
+}
+
+/** The test of an `@OmitIf`. */
+export type Omission = (value: unknown, self: unknown) => unknown;

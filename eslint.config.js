@@ -25,7 +25,7 @@ const PACKAGES = {
 
 /** The other entry points, with their packages. Each may import the core, and only mongoose may import another. */
 const ENTRY_POINTS = {
-  nest: ['@nestjs/', 'rxjs', 'node:'],
+  nest: ['@nestjs/', '@fastify/busboy', 'rxjs', 'node:'],
   mongo: [],
   mongoose: ['mongoose', '\\.\\./mongo/'],
   'class-transformer': ['class-transformer'],
@@ -101,7 +101,7 @@ export default defineConfig(
   },
   {
     // These are compiled by other toolchains, against packages that are installed only when they run.
-    files: ['**/*.{js,mjs,cjs}', 'test/bench/**', 'test/consumers/**'],
+    files: ['**/*.{js,mjs,cjs}', 'test/bench/**', 'test/consumers/**', 'test/nest/openapi/clients/**'],
     extends: [tseslint.configs.disableTypeChecked],
     rules: { 'no-undef': 'off', '@typescript-eslint/no-require-imports': 'off' },
   },

@@ -31,7 +31,7 @@ export default {
       // The type tests run the compiler, and the others try Nest and other packages rather than the mapper.
       testPathIgnorePatterns: [
         'typing.test.ts',
-        'test/nest/(packages|startup)/',
+        'test/nest/(packages|startup|openapi)/',
         'test/nest/ways-',
         'test/mongoose/',
       ],

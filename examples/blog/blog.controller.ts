@@ -10,11 +10,12 @@ import {
   type OnModuleInit,
 } from '@nestjs/common';
 import { InjectModel } from '@nestjs/mongoose';
+import { ApiNotFoundResponse } from '@nestjs/swagger';
 import mongoose, { type Model } from 'mongoose';
 import { InputError, t, type PatchOf } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
-import { JsonBody, ParseAsPipe } from 'strict-mapper/nest';
-import { Paging, Post, User } from './models.js';
+import { JsonBody, ParseAsPipe, Returns } from 'strict-mapper/nest';
+import { Paging, Post, PostPage, User } from './models.js';
 
 const mongo = mongoMapper({ bson: mongoose.mongo });
 
@@ -37,17 +38,20 @@ export class BlogController implements OnModuleInit {
   }
 
   @HttpPost('users')
+  @Returns(User)
   register(@Body() user: User): Promise<User> {
     return this.users.create(user).catch(explain);
   }
 
   @HttpPost('posts')
+  @Returns(Post)
   publish(@Body() post: Post): Promise<Post> {
     return this.posts.create(post);
   }
 
   @Get('posts')
-  async list(@Query() { author, page, size }: Paging): Promise<{ rows: Post[]; total: number }> {
+  @Returns(PostPage)
+  async list(@Query() { author, page, size }: Paging): Promise<PostPage> {
     const filter = author === undefined ? {} : { author };
     const query = this.posts
       .find(filter)
@@ -58,6 +62,8 @@ export class BlogController implements OnModuleInit {
   }
 
   @Patch('posts/:id')
+  @Returns(Post)
+  @ApiNotFoundResponse()
   async change(
     @Param('id', new ParseAsPipe(t.objectId)) id: string,
     @JsonBody(t.patch(Post)) changes: PatchOf<Post>,

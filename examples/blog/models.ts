@@ -39,3 +39,8 @@ export class Paging {
   @Field(t.int) @Min(1) @Max(10_000) @Optional(1) page!: number;
   @Field(t.int) @Min(1) @Max(100) @Optional(20) size!: number;
 }
+
+export class PostPage {
+  @Field([Post]) rows!: Post[];
+  @Field(t.int) total!: number;
+}

@@ -12,6 +12,7 @@ import {
   Query,
   type OnModuleInit,
 } from '@nestjs/common';
+import { ApiConflictResponse, ApiNotFoundResponse } from '@nestjs/swagger';
 import { Db, type Collection, type Document } from 'mongodb';
 import { applyPatch, InputError, t, type PatchOf } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
@@ -71,6 +72,7 @@ export class UsersController implements OnModuleInit {
   }
 
   @Get(':id')
+  @ApiNotFoundResponse()
   @Returns(User)
   async fetch(@Param() { id }: UserId): Promise<User> {
     const user = found(await this.users.findOne(mongo.filter(User, { id })));
@@ -82,6 +84,8 @@ export class UsersController implements OnModuleInit {
   }
 
   @Patch(':id')
+  @ApiConflictResponse()
+  @ApiNotFoundResponse()
   @Returns(User)
   async change(@Param() { id }: UserId, @JsonBody(t.patch(User)) changes: PatchOf<User>): Promise<User> {
     const before = found(await this.users.findOne(mongo.filter(User, { id })));
@@ -94,6 +98,7 @@ export class UsersController implements OnModuleInit {
   }
 
   @Post(':id/visits')
+  @ApiNotFoundResponse()
   @Returns(User)
   async visit(@Param() { id }: UserId): Promise<User> {
     const { filter, update } = mongo.modify(User, { id }, { $inc: { visits: 1 } });
@@ -101,6 +106,7 @@ export class UsersController implements OnModuleInit {
   }
 
   @Delete(':id')
+  @ApiNotFoundResponse()
   @HttpCode(204)
   async remove(@Param() { id }: UserId): Promise<void> {
     const { deletedCount } = await this.users.deleteOne(mongo.filter(User, { id }));

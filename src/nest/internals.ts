@@ -6,7 +6,7 @@
 import { RequestMethod } from '@nestjs/common';
 import { DefinitionError } from '../core/issues/errors.js';
 import { lineageOf } from '../core/values/lineage.js';
-import { classOf, isList, type Class } from '../core/values/shapes.js';
+import { classOf, dropsPromise, isList, tagOf, type Class, type Dictionary } from '../core/values/shapes.js';
 
 export const NEST = {
   arguments: '__routeArguments__',
@@ -33,7 +33,18 @@ export const SWAGGER = {
   consumes: 'swagger/apiConsumes',
   produces: 'swagger/apiProduces',
   schema: 'swagger/apiSchema',
+  propertyNames: 'swagger/apiModelPropertiesArray',
+  property: 'swagger/apiModelProperties',
 } as const;
+
+/** What Swagger's CLI plugin has found out about the properties or the methods of this very class, if it has seen it. */
+export function pluginMetadata(type: object): Readonly<Record<string, Dictionary>> | undefined {
+  const factory: unknown = Object.getOwnPropertyDescriptor(type, '_OPENAPI_METADATA_FACTORY')?.value;
+  return typeof factory === 'function' ? (factory.call(type) as Record<string, Dictionary>) : undefined;
+}
+
+/** A list of a class's properties that stays empty, as Swagger adds a name only if the list does not include it. */
+export const NO_PROPERTIES: readonly string[] = Object.assign([], { includes: () => true });
 
 /** Nest leaves out its own parser when a middleware has the first name. The others are body-parser's. */
 export const EXPRESS_PARSERS = { json: 'jsonParser', unparsed: ['rawParser', 'textParser'] };
@@ -90,7 +101,17 @@ export function verbOf(handler: object): string | undefined {
 
 /** Where Nest takes an argument from. `'other'` is what the server makes, such as the request or a socket. */
 export type Source =
-  'body' | 'query' | 'param' | 'header' | 'host' | 'cookie' | 'raw' | 'response' | 'custom' | 'other';
+  | 'body'
+  | 'query'
+  | 'param'
+  | 'header'
+  | 'host'
+  | 'cookie'
+  | 'raw'
+  | 'file'
+  | 'response'
+  | 'custom'
+  | 'other';
 
 export interface ArgumentRecord {
   readonly source: Source;
@@ -104,6 +125,7 @@ export interface ArgumentRecord {
 const MESSAGE_SOURCES: Readonly<Record<string, Source>> = { 3: 'body' };
 const HTTP_SOURCES: Readonly<Record<string, Source>> = {
   ...{ 1: 'response', 2: 'response', 3: 'body', 4: 'query', 5: 'param', 6: 'header' },
+  ...{ 8: 'file', 9: 'file' },
   ...{ 10: 'host', 12: 'raw', 14: 'cookie', 15: 'cookie' },
 };
 
@@ -191,6 +213,29 @@ export function takesUploads(interceptor: Class): boolean {
     String(interceptor).includes('this.multer = ') ||
     lineageOf(interceptor).some(({ name }) => name === 'MultipartInterceptorHost')
   );
+}
+
+/** The fields that one of multer's interceptors takes. Only its call to multer tells them. */
+export function uploadFieldsOf(interceptor: Class): { readonly name: string; readonly isList: boolean }[] {
+  const fields: { name: string; isList: boolean }[] = [];
+  const note = (...found: typeof fields): never => {
+    fields.push(...found);
+    throw new Error('The probe ends here.');
+  };
+  const multer = {
+    single: (name: string) => note({ name, isList: false }),
+    array: (name: string) => note({ name, isList: true }),
+    fields: (all: { name: string; maxCount?: number }[]) =>
+      note(...all.map(({ name, maxCount }) => ({ name, isList: maxCount !== 1 }))),
+  };
+  const intercept: unknown = Reflect.get(interceptor.prototype as object, 'intercept');
+  if (String(interceptor).includes('this.multer = ') && tagOf(intercept) === 'AsyncFunction')
+    dropsPromise(
+      Reflect.apply(intercept as () => unknown, { multer }, [
+        { switchToHttp: () => ({ getRequest: Object, getResponse: Object }) },
+      ]),
+    );
+  return fields;
 }
 
 export interface ExpressLayer {

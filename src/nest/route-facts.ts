@@ -1,11 +1,14 @@
 import type { Call } from '../core/mapper/call.js';
+import { lateRulesOf } from '../core/models/conditions.js';
+import { modelOf } from '../core/models/object-node.js';
 import { modelClasses } from '../core/resolve/model-classes.js';
+import { isModel } from '../core/resolve/read-metadata.js';
 import { rulesOf } from '../core/rules/ruled-node.js';
-import { reachable } from '../core/types/node.js';
+import { reachable, type TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { apps } from './app.js';
 import { isKind } from './enhancers.js';
-import { listUnder, NEST } from './internals.js';
+import { globalsOf, listUnder, NEST } from './internals.js';
 import { soundNodeOf } from './known-models.js';
 import type { StrictJsonModuleOptions } from './options.js';
 import { argumentsOf, type Argument } from './requests/argument.js';
@@ -25,11 +28,18 @@ export interface RouteFacts {
   readonly hasStrictPipe: boolean;
   /** Whether a pipe, a check or a message needs to see the call. That slows every promise before Node 24, so it is avoided. */
   readonly needsVisit: boolean;
+  /** Nest's serializer for Standard Schemas gets the result after it has been written. */
+  readonly hasSerializer: boolean;
+}
+
+function hasOwnChecks(node: TypeNode): boolean {
+  const model = modelOf(node);
+  return [rulesOf(node), ...(model ? lateRulesOf(model) : [])].some((rules) => rules?.hasChecks);
 }
 
 function hasChecks(call: Call, type: unknown): boolean {
   const node = soundNodeOf(type, call);
-  return node !== undefined && reachable(node).some((each) => rulesOf(each)?.hasChecks);
+  return node !== undefined && reachable(node).some(hasOwnChecks);
 }
 
 const anyChecks = new WeakMap<Call, boolean>();
@@ -40,8 +50,13 @@ function someModelHasChecks(call: Call): boolean {
 }
 
 /** Whether the pipe would treat the argument differently if it knew only its place, key and type. */
-function isSpecial({ source, pipes, controllerPipes, isExcused }: Argument): boolean {
-  if (source === 'raw' || source === 'cookie') return true;
+function isSpecial({ source, key, metatype, pipes, controllerPipes, isExcused }: Argument): boolean {
+  if (
+    source === 'raw' ||
+    source === 'cookie' ||
+    (source === 'query' && key !== undefined && isModel(metatype))
+  )
+    return true;
   return source !== 'other' && (isExcused || pipes.length + controllerPipes.length > 0);
 }
 
@@ -66,5 +81,9 @@ export function factsOf(route: Route, call: Call, options: StrictJsonModuleOptio
       listUnder(NEST.pipes, each).some((pipe) => isKind(pipe, 'StrictJsonPipe')),
     ),
     needsVisit,
+    hasSerializer: [
+      ...(app ? globalsOf(app.config, 'Interceptors') : []),
+      ...[route.owner, route.handler].flatMap((each) => listUnder(NEST.interceptors, each)),
+    ].some((each) => isKind(each, 'StandardSchemaSerializerInterceptor')),
   };
 }

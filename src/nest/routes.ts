@@ -9,6 +9,8 @@ export interface Returned {
   readonly view: ViewChoice | undefined;
   readonly status: number | undefined;
   readonly description: string | undefined;
+  /** Swagger's responses from the decorators below it. The CLI plugin puts its own there. */
+  readonly below: unknown;
 }
 
 /** A handler of a request or a message. */

@@ -1,8 +1,9 @@
 import { ConflictException, Controller, Get } from '@nestjs/common';
-import { pickOf } from 'strict-mapper';
+import { deserialize, pickOf, serialize } from 'strict-mapper';
 import { Returns, StrictJsonModule } from 'strict-mapper/nest';
+import { Shaped } from '../mongo/shaped.js';
 import { closeApps, PLATFORMS, startApp } from '../support/apps.js';
-import { useMongoose } from '../support/mongoose.js';
+import { storedIn, useMongoose } from '../support/mongoose.js';
 import { ada, User } from './models.js';
 
 const { modelOf } = useMongoose();
@@ -52,4 +53,25 @@ describe.each(PLATFORMS)('a document of a known model on %s', (platform) => {
       expect(warned).toEqual([]);
     },
   );
+});
+
+it('a document is stored without its outputs, and a hook that reads an unselected field shows nothing', async () => {
+  const events = modelOf(Shaped);
+  await events.create(
+    deserialize(Shaped, {
+      startsAt: '2026-07-01T10:00',
+      contact: 'zoe@example.com',
+      photo: 'a.png',
+      share: 1,
+    }),
+  );
+  expect(await storedIn(events)).toMatchObject({ photo: 'a.png', share: 1 });
+  const photo = 'https://cdn.example/a.png';
+  expect(JSON.parse(JSON.stringify(await events.findOne()))).toEqual({
+    startsAt: '2026-07-01T08:00:00.000Z',
+    contact: 'zoe@example.com',
+    photo,
+  });
+  expect(serialize(await events.findOne().select('photo share').lean())).toEqual({ photo });
+  expect(serialize(await events.findOne().select('contact'))).toEqual({ contact: 'zoe@example.com' });
 });

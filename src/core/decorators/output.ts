@@ -6,6 +6,7 @@ import {
   type OutputRecord,
   type ScopeOption,
 } from '../metadata/records.js';
+import { store } from '../metadata/store.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
 import type { Omission } from '../rules/condition.js';
@@ -36,6 +37,7 @@ export function Output<Self = any, Context = CheckContext>(
     ...needsFunction('@Output', write),
     ...optionFaults('@Output', options, { ...SCOPE_OPTION, type: ANYTHING }),
   ];
+  store.hasOutputs = true;
   const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
   return onField(faults, (record) =>
     record.outputs.unshift(scoped({ run: write as OutputRecord['run'], type }, options)),

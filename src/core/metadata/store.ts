@@ -7,13 +7,14 @@ import type { ClassRecord } from './records.js';
 const METADATA: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
 
 /** Records are keyed by the class, or by its metadata object, since a standard field decorator never sees its class. */
-export const store: { readonly records: WeakMap<object, ClassRecord>; revision: number } = processWide(
-  'metadata.1',
-  () => ({
-    records: new WeakMap<object, ClassRecord>(),
-    revision: 0,
-  }),
-);
+export const store: {
+  readonly records: WeakMap<object, ClassRecord>;
+  revision: number;
+  hasOutputs?: boolean;
+} = processWide('metadata.1', () => ({
+  records: new WeakMap<object, ClassRecord>(),
+  revision: 0,
+}));
 
 function keyOf(owner: object): object {
   if (store.records.has(owner) || !Object.hasOwn(owner, METADATA)) return owner;

@@ -12,6 +12,8 @@ import type { KeyTree } from './key-tree.js';
 export interface Hooks {
   readonly omitIf: readonly Omission[];
   readonly output: ((self: unknown, context: unknown, view: readonly string[]) => unknown) | undefined;
+  /** The field has an `@OmitIf` of its own. A class's is for tidiness, more likely than for secrecy. */
+  readonly isOwnOmission?: boolean;
   /** The words in the source of the user's functions, which tell the fields that they may read. */
   readonly mentions: ReadonlySet<string>;
 }

@@ -49,6 +49,7 @@ export function hooksFrom(
   if (run === undefined && omitIf.length === 0) return undefined;
   return {
     omitIf,
+    isOwnOmission: omitIf.length > ofClass.length,
     output: run && ((self, context) => run(self, context)),
     mentions: wordsIn(run ? [run, ...omitIf] : omitIf, type),
   };

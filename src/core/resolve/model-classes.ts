@@ -1,4 +1,5 @@
 import { classWatchers, listedClasses } from '../metadata/class-list.js';
+import { store } from '../metadata/store.js';
 import type { Class } from '../values/shapes.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
@@ -24,4 +25,9 @@ export function secretPropertiesOf(type: Class): string[] {
 /** Every model of the process so far. */
 export function modelClasses(): Class[] {
   return listedClasses();
+}
+
+/** Whether any model has an `@Output`. A subclass or a reference can bring one where no declared type shows it. */
+export function isAnyOutputDeclared(): boolean {
+  return store.hasOutputs === true;
 }

@@ -24,6 +24,10 @@ export interface Root {
 const UNBOUND =
   'A generic model is used without its type arguments, so t.param cannot be checked. Write t.generic(Page, Item).';
 
+function mayOutput(node: TypeNode): boolean {
+  return modelOf(node)?.fields.some(({ outputNode }) => outputNode) === true;
+}
+
 /** Builds and keeps the models of one representation. */
 export class Resolver {
   private readonly roots: WeakMap<TypeNode, Root> = new WeakMap();
@@ -61,7 +65,7 @@ export class Resolver {
         return {
           node,
           secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
-          hasOutputs: written.some((each) => modelOf(each)?.fields.some(({ outputNode }) => outputNode)),
+          hasOutputs: written.some(mayOutput),
           isAsync: all.some((each) => each.isAsync?.()),
           unreadable: all.includes(this.unbound) ? UNBOUND : undefined,
         };

@@ -7,6 +7,7 @@ import { booleanNode } from '../types/boolean.js';
 import { bufferNode, isBufferClass } from '../types/bytes.js';
 import { dateNode } from '../types/date.js';
 import { driverClassNode } from '../types/driver-class.js';
+import { file, isFileClass } from '../types/file.js';
 import { listNode } from '../types/list.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { numberNode } from '../types/number.js';
@@ -48,6 +49,8 @@ const REPLACEMENTS = new Map<string, string>(
     Uint8Array: 't.bytes',
   }),
 );
+
+const ANY_FILE = file();
 
 /** A generic model that keeps passing itself a larger argument would never be complete. */
 const LONGEST_GENERIC_NAME = 400;
@@ -218,6 +221,7 @@ export class TypeScope implements ModelScope {
     const builtIn = BUILT_INS.get(type);
     if (builtIn) return builtIn(this);
     if (isModel(type)) return this.base.classes.nodeOf(type);
+    if (isFileClass(type)) return this.resolve(ANY_FILE);
     if (isBufferClass(type)) return bufferNode(type, this);
     const behind = withoutThunk(type);
     if (behind !== type) return this.resolve(behind);

@@ -1,5 +1,5 @@
 import { optionFaults, type OptionTests } from '../options/option-faults.js';
-import { isFile, isList } from '../values/shapes.js';
+import { isFile, isList, tagOf } from '../values/shapes.js';
 import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Type } from './type.js';
@@ -25,6 +25,7 @@ const FILE_OPTIONS: OptionTests = {
 
 /** The type of an upload. */
 export interface FileNode extends TypeNode {
+  readonly maxBytes: number;
   /** The size of the largest file that it takes under this media type. Nothing more need be kept of one. */
   room(type: string): number;
 }
@@ -55,6 +56,7 @@ export function file(options: FileOptions = {}): Type<File> {
     const node: FileNode = {
       name: 'File',
       kind: 'other',
+      maxBytes,
       room: (type) => (takes(type) ? maxBytes : 0),
       decode: hold,
       encode(value, encoder) {
@@ -68,4 +70,8 @@ export function file(options: FileOptions = {}): Type<File> {
     };
     return node;
   });
+}
+
+export function isFileClass(type: unknown): boolean {
+  return typeof type === 'function' && tagOf(type.prototype) === 'File';
 }

@@ -1,218 +1,180 @@
 import { DefinitionError } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
-import { modelOf } from '../../core/models/object-node.js';
+import { writtenBy } from '../../core/models/object-node.js';
+import { modelClasses } from '../../core/resolve/model-classes.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import { cached, processWide } from '../../core/values/cache.js';
-import { isList, type Class, type Dictionary } from '../../core/values/shapes.js';
+import type { Class, Dictionary } from '../../core/values/shapes.js';
 import { SWAGGER } from '../internals.js';
+import { soundNodeOf } from '../known-models.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';
-import { shapesOf } from '../property-keys.js';
-import type { Place, Reading } from '../requests/reading.js';
-import { rawBytes } from '../requests/reflected-types.js';
+import { argumentsOf } from '../requests/argument.js';
 import { soundReadingsOf } from '../requests/treatment.js';
-import {
-  isEventStream,
-  isLineStream,
-  parameterNames,
-  returnsOf,
-  routesOf,
-  statusOf,
-  type Returned,
-  type Route,
-} from '../routes.js';
+import { isEventStream, returnsOf, routesOf, type Route } from '../routes.js';
+import { inputSchema, outputSchema, type Describing } from './description.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
+import { original, replaceMetadata } from './originals.js';
+import { parametersOf, withUsersOwn } from './parameters.js';
+import { requestBodyOf } from './request-body.js';
+import { responsesOf, usersResponses } from './responses.js';
+import {
+  adoptApiSchema,
+  classesFrom,
+  lendSchema,
+  relinkClass,
+  swaggerNameOf,
+  withReferences,
+} from './swagger-classes.js';
 
 // Routes are described through @nestjs/swagger's metadata keys, so that it need not be installed.
-const {
-  parameters: PARAMETERS,
-  responses: RESPONSES,
-  extraModels: EXTRA_MODELS,
-  consumes: CONSUMES,
-  produces: PRODUCES,
-} = SWAGGER;
 
-/** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */
-const LOCATIONS: Partial<Record<Place, string>> = {
-  query: 'query',
-  param: 'path',
-  header: 'header',
-  cookie: 'cookie',
-};
+/** The metadata of a handler or a controller, by key. */
+type Metadata = Readonly<Record<string, unknown>>;
 
-/** What the user's own Swagger decorators said, so that a route can be described again under other options. */
-const originals = processWide('nest.swagger.1', () => new WeakMap<object, Map<string, unknown>>());
-
-function original(handler: object, key: string): unknown {
-  const saved = cached(originals, handler, () => new Map());
-  if (!saved.has(key)) saved.set(key, Reflect.getMetadata(key, handler));
-  return saved.get(key);
+function originalList(key: string, target: object): Dictionary[] {
+  return (original(key, target) ?? []) as Dictionary[];
 }
 
-class RouteDescriber {
-  private readonly carriers: Set<object> = new Set();
+/** Runs a step that a faulty model may stop. The start-up report names that fault. */
+function unlessFaulty<T>(step: () => T): T | undefined {
+  try {
+    return step();
+  } catch (error) {
+    if (error instanceof DefinitionError) return undefined;
+    throw error;
+  }
+}
+
+/** Describes the HTTP routes of one app. */
+class AppDescriber {
+  private readonly call: Call;
+  private readonly routes: readonly Route[];
+  /** The classes that Swagger's own decorators name, or that it finds in the types of arguments. */
+  private readonly inRequests: ReadonlySet<Class>;
+  private readonly inResponses: ReadonlySet<Class>;
+  private readonly extras: ReadonlySet<Class>;
 
   constructor(
-    private readonly route: Route,
-    private readonly schemas: OpenApiSchemas,
-    private readonly call: Call,
+    private readonly controllers: readonly Class[],
     private readonly options: StrictJsonModuleOptions,
-  ) {}
+    private readonly schemas: OpenApiSchemas,
+    private readonly isApp: boolean,
+  ) {
+    this.call = callFor(options);
+    this.routes = controllers.flatMap(routesOf).filter(({ transport }) => transport === 'http');
+    const holders = [...controllers, ...this.routes.map(({ handler }) => handler)];
+    const responses = holders.flatMap((each) =>
+      Object.values((original(SWAGGER.responses, each) ?? {}) as Record<string, Dictionary>),
+    );
+    const parameters = holders.flatMap((each) => originalList(SWAGGER.parameters, each));
+    const metatypes = this.routes
+      .flatMap(argumentsOf)
+      .filter(({ source }) => ['body', 'query', 'param'].includes(source))
+      .map(({ metatype }) => metatype);
+    this.inResponses = classesFrom(responses.map(({ type }) => type));
+    this.inRequests = classesFrom([...parameters.map(({ type }) => type), ...metatypes]);
+    this.extras = classesFrom(holders.flatMap((each) => originalList(SWAGGER.extraModels, each)));
+  }
 
   describe(): void {
-    const { handler } = this.route;
-    const readings = soundReadingsOf(this.route, this.call, this.options);
-    const bodies = readings.filter(
-      ({ place, type }) => (place === 'body' || place === 'form') && type !== rawBytes,
+    const { controllers, routes, schemas } = this;
+    const classes = new Set([...this.extras, ...this.inResponses, ...this.inRequests]);
+    const models = new Set(
+      [...classes, ...modelClasses(), ...routes.flatMap((route) => this.modelsOf(route))].filter(isModel),
     );
-    const ours = [
-      ...readings
-        .filter((reading) => !bodies.includes(reading))
-        .flatMap((reading) => this.parameters(reading)),
-      ...this.body(bodies),
-    ];
-    const theirs = (original(handler, PARAMETERS) ?? []) as Dictionary[];
-    const isSame = (a: Dictionary, b: Dictionary): boolean =>
-      a.in === b.in && (a.in === 'body' || a.name === b.name);
-    // The user's own description wins. One that gives no type of its own, or names one of our models, adds to ours.
-    const adds = (parameter: Dictionary): boolean =>
-      !parameter.schema &&
-      !parameter.enum &&
-      (isModel(parameter.type) || (parameter.in === 'body' ? parameter.type === String : !parameter.type));
-    const parameters = [
-      ...ours.flatMap((parameter) => {
-        const given = theirs.find((other) => isSame(other, parameter));
-        return given === undefined ? [parameter] : adds(given) ? [{ ...given, ...parameter }] : [given];
-      }),
-      ...theirs.filter((parameter) => !ours.some((other) => isSame(other, parameter))),
-    ];
-    const set = (key: string, value: unknown): void => {
-      Reflect.defineMetadata(key, value, handler);
-    };
-    if (parameters.length > 0) set(PARAMETERS, parameters);
-    if (bodies.some(({ place }) => place === 'form'))
-      set(
-        CONSUMES,
-        original(handler, CONSUMES) ?? ['application/x-www-form-urlencoded', 'multipart/form-data'],
+    models.forEach(adoptApiSchema);
+    // Which schemas are twins is known only once all have been met, so a first round publishes nothing.
+    for (const route of routes) unlessFaulty(() => this.ofRoute(route, (schema) => schema));
+    schemas.mergeTwins();
+    for (const route of routes) this.write(route.handler, (publish) => this.ofRoute(route, publish));
+    for (const owner of controllers) this.write(owner, (publish) => this.ofController(owner, publish));
+
+    const tools = { schemas, call: this.call, options: this.options };
+    const asInput = (model: Class): Class | undefined => schemas.carrierOf(inputSchema(model, tools));
+    const asOutput = (model: Class): Class | undefined =>
+      schemas.carrierOf(outputSchema(model, tools.options.view, tools));
+    for (const type of [...classes].filter((each) => !isModel(each))) {
+      unlessFaulty(() => {
+        relinkClass(type, this.inRequests.has(type) ? asInput : asOutput, (name) => this.modelNamed(name));
+      });
+    }
+    for (const model of models)
+      if (this.isApp || classes.has(model)) lendSchema(model, () => unlessFaulty(() => asInput(model)));
+  }
+
+  private modelsOf(route: Route): Class[] {
+    const types = [...soundReadingsOf(route, this.call, this.options), ...returnsOf(route)].map(
+      ({ type }) => type,
+    );
+    return types
+      .flatMap((type) => soundNodeOf(type, this.call) ?? [])
+      .flatMap(writtenBy)
+      .flatMap((node) => node.classes?.() ?? []);
+  }
+
+  private modelNamed(name: string): Class | undefined {
+    const named = [...this.extras, ...this.inResponses, ...this.inRequests, ...modelClasses()].find(
+      (type) => swaggerNameOf(type) === name,
+    );
+    return isModel(named) ? named : undefined;
+  }
+
+  private write(target: object, describe: (publish: Describing['publish']) => Metadata): void {
+    const carriers = new Set<Class>();
+    const metadata = unlessFaulty(() => describe((schema) => this.schemas.publish(schema, carriers)));
+    if (metadata === undefined) return;
+    for (const [key, value] of Object.entries(metadata))
+      if (value !== undefined) replaceMetadata(key, value, target);
+    if (carriers.size > 0)
+      replaceMetadata(
+        SWAGGER.extraModels,
+        [...originalList(SWAGGER.extraModels, target), ...carriers],
+        target,
       );
-    if (returnsOf(this.route).length > 0 && isEventStream(this.route))
-      set(PRODUCES, original(handler, PRODUCES) ?? ['text/event-stream']);
-    const responses = this.responses();
-    if (Object.keys(responses).length > 0) set(RESPONSES, responses);
-    set(EXTRA_MODELS, [...((original(handler, EXTRA_MODELS) ?? []) as unknown[]), ...this.carriers]);
   }
 
-  private publish(schema: JsonSchema): JsonSchema {
-    return this.schemas.publish(schema, this.carriers);
+  private toolsWith(publish: Describing['publish']): Omit<Describing, 'route' | 'readings'> {
+    const { schemas, call, options } = this;
+    const relink: Describing['relink'] = (metadata, describe) =>
+      withReferences(metadata, (name) => {
+        const model = this.modelNamed(name);
+        return model && publish(describe(model)).$ref;
+      });
+    return { schemas, call, options, publish, relink };
   }
 
-  /** The name that the route's path has for a key of the model: the key itself, or else its property's. */
-  private pathName(key: string, { type, call }: Reading): string {
-    const names = parameterNames(this.route);
-    const fields = shapesOf(call.entry(type).node).flatMap((node) => modelOf(node)?.fields ?? []);
-    const property = fields.find(({ paths }) => paths[0]?.join() === key)?.property;
-    return !names.includes(key) && property !== undefined && names.includes(property) ? property : key;
+  private ofController(owner: Class, publish: Describing['publish']): Metadata {
+    const given = original(SWAGGER.responses, owner);
+    return {
+      [SWAGGER.responses]: given && usersResponses(given, this.options.view, this.toolsWith(publish)),
+    };
   }
 
-  private parameters(reading: Reading): Dictionary[] {
-    const { place, type, call, key, isParsed, isOptional } = reading;
-    const location = LOCATIONS[place];
-    // Swagger describes a single value of a reflected type by itself.
-    if (location === undefined || (key !== undefined && !isParsed && !isModel(type))) return [];
-    if (key !== undefined) {
-      const schema = this.publish(this.schemas.describe(type, 'input', call));
-      const required = isParsed && { required: place === 'param' || !isOptional };
-      return [{ name: key, in: location, ...required, type: String, schema }];
-    }
-    return OpenApiSchemas.keysOf(type, call).map(({ name, schema, required }) => ({
-      name: place === 'param' ? this.pathName(name, reading) : name,
-      in: location,
-      required: required || place === 'param',
-      type: String,
-      schema: this.publish(schema),
-      ...(typeof schema.description === 'string' && { description: schema.description }),
-      ...(schema.deprecated === true && { deprecated: true }),
-      ...(schema.type === 'object' && { style: 'deepObject', explode: true }),
-    }));
-  }
-
-  private body(readings: readonly Reading[]): Dictionary[] {
-    if (readings.length === 0) return [];
-    const describe = ({ type, call }: Reading): JsonSchema => this.schemas.describe(type, 'input', call);
-    const whole = readings.find(({ key }) => key === undefined);
-    const required = readings.filter(({ isOptional }) => !isOptional).map(({ key }) => key);
-    const schema = whole
-      ? describe(whole)
-      : {
-          type: 'object',
-          properties: Object.fromEntries(readings.map((reading) => [reading.key ?? '', describe(reading)])),
-          ...(required.length > 0 && { required }),
-        };
-    return [
-      {
-        in: 'body',
-        required: !whole?.isOptional,
-        type: String,
-        isArray: undefined,
-        standardSchema: undefined,
-        schema: this.publish(schema),
-      },
-    ];
-  }
-
-  private output(type: unknown, returned: Returned | undefined = returnsOf(this.route)[0]): JsonSchema {
-    const view = returned?.view ?? this.options.view;
-    const isChosenLater = typeof view === 'function';
-    return this.publish(
-      this.schemas.describe(
-        type,
-        'output',
-        isChosenLater ? this.call : this.call.with({ view }),
-        isChosenLater,
-      ),
+  private ofRoute(route: Route, publish: Describing['publish']): Metadata {
+    const { handler } = route;
+    const readings = soundReadingsOf(route, this.call, this.options);
+    const describing = { ...this.toolsWith(publish), route, readings };
+    const ours = readings.flatMap((reading) => parametersOf(reading, describing));
+    const body = requestBodyOf(describing);
+    const theirs = describing.relink(originalList(SWAGGER.parameters, handler), (model) =>
+      inputSchema(model, describing),
     );
-  }
-
-  private content(returned: Returned): Dictionary {
-    if (!isLineStream(this.route)) return { schema: this.output(returned.type, returned) };
-    const item = isList(returned.type) ? returned.type[0] : returned.type;
-    return { content: { 'application/x-ndjson': { schema: this.output(item, returned) } } };
-  }
-
-  private responses(): Dictionary {
-    const { handler } = this.route;
-    const responses = { ...(original(handler, RESPONSES) as Record<string, Dictionary> | undefined) };
-    for (const [status, { type, isArray, ...rest }] of Object.entries(responses)) {
-      if (isModel(type)) responses[status] = { ...rest, schema: this.output(isArray ? [type] : type) };
-    }
-    for (const returned of returnsOf(this.route)) {
-      const { status = statusOf(this.route), description } = returned;
-      const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};
-      if (type || schema || content || (status === 204 && description === undefined)) continue;
-      responses[status] = {
-        ...given,
-        description: [given.description, description].find(Boolean) ?? '',
-        ...(status !== 204 && this.content(returned)),
-      };
-    }
-    return responses;
+    const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);
+    const responses = responsesOf(describing, this.isApp);
+    const sendsEvents = returnsOf(route).length > 0 && isEventStream(route);
+    return {
+      [SWAGGER.parameters]: parameters.length > 0 ? parameters : undefined,
+      [SWAGGER.consumes]: original(SWAGGER.consumes, handler) ?? body?.consumes,
+      [SWAGGER.produces]:
+        original(SWAGGER.produces, handler) ?? (sendsEvents ? ['text/event-stream'] : undefined),
+      [SWAGGER.responses]: Object.keys(responses).length > 0 ? responses : undefined,
+    };
   }
 }
 
-/** Describes the HTTP routes of these controllers to Swagger. A faulty route is left out, for the start-up report to name. */
-export function describeControllers(
-  controllers: readonly Class[],
-  options: StrictJsonModuleOptions,
-  schemas: OpenApiSchemas = new OpenApiSchemas(),
-): void {
-  const call = callFor(options);
-  for (const route of controllers.flatMap(routesOf)) {
-    try {
-      if (route.transport === 'http') new RouteDescriber(route, schemas, call, options).describe();
-    } catch (error) {
-      if (!(error instanceof DefinitionError)) throw error;
-    }
-  }
+/** Describes the HTTP routes of an app's controllers to Swagger. A faulty route is left out, for the start-up report to name. */
+export function describeControllers(controllers: readonly Class[], options: StrictJsonModuleOptions): void {
+  for (const controller of controllers) waiting.delete(controller);
+  new AppDescriber(controllers, options, new OpenApiSchemas(), true).describe();
 }
 
 const waiting = new Set<Class>();
@@ -223,12 +185,12 @@ const defaultSchemas = new OpenApiSchemas();
  * importing has finished, when the route's other decorators have run and its models exist.
  */
 export function describeSoon(controller: Class): void {
-  if (waiting.has(controller)) return;
-  waiting.add(controller);
+  if (waiting.add(controller).size > 1) return;
   queueMicrotask(() => {
-    waiting.delete(controller);
+    const controllers = [...waiting];
+    waiting.clear();
     try {
-      describeControllers([controller], {}, defaultSchemas);
+      if (controllers.length > 0) new AppDescriber(controllers, {}, defaultSchemas, false).describe();
     } catch {
       // A model behind a top-level await may not exist yet. The module describes the route again, and the pipe reports any real fault.
     }

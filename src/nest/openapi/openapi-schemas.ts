@@ -1,20 +1,48 @@
 import type { Call } from '../../core/mapper/call.js';
+import { DEFAULTS } from '../../core/options/defaults.js';
 import { applyNaming } from '../../core/options/naming.js';
 import { DIALECTS } from '../../core/schema/dialects.js';
 import { inlined, redirect, rewrite } from '../../core/schema/rewrite.js';
-import { SchemaBuilder, type JsonSchema } from '../../core/schema/schema-builder.js';
+import {
+  REF_PREFIX,
+  referredName,
+  SchemaBuilder,
+  type JsonSchema,
+} from '../../core/schema/schema-builder.js';
+import type { TypeNode } from '../../core/types/node.js';
 import { cached } from '../../core/values/cache.js';
-import { isList, isObject } from '../../core/values/shapes.js';
+import { isList, isObject, type Class } from '../../core/values/shapes.js';
 import { SWAGGER } from '../internals.js';
+import { twinsAmong } from './twins.js';
+
+export type Direction = 'input' | 'output';
+
+export const COMPONENTS = '#/components/schemas/';
+
+/** One key of a query, a path or the headers. */
+export interface DescribedKey {
+  readonly name: string;
+  readonly schema: JsonSchema;
+  readonly required: boolean;
+}
+
+function toOpenApi(part: JsonSchema): JsonSchema {
+  const { discriminator, ...rest } = DIALECTS['openapi-3.0'].translate(part);
+  // A discriminator may only choose between references.
+  const isSound = isList(rest.oneOf) && rest.oneOf.every((option) => isObject(option) && option.$ref);
+  return discriminator && isSound ? { ...rest, discriminator } : rest;
+}
 
 /** The schemas of one OpenAPI document. A model is `User` on input, and `UserOutput` or `UserAdminOutput` on output. */
 export class OpenApiSchemas {
   private readonly definitions: Map<string, JsonSchema> = new Map();
   private readonly builders: Map<string, SchemaBuilder> = new Map();
-  private readonly carriers: Map<string, object> = new Map();
+  private readonly carriers: Map<string, Class> = new Map();
+  /** The name that each schema is published under, once that is settled. */
+  private readonly published: Map<string, string> = new Map();
 
   /** In draft 2020-12, until {@link publish} translates it. */
-  describe(type: unknown, io: 'input' | 'output', call: Call, showsAnyView: boolean = false): JsonSchema {
+  describe(type: unknown, io: Direction, call: Call, showsAnyView: boolean = false): JsonSchema {
     const { settings } = call;
     const { unknown, readOnly, nulls, view } = settings;
     const builder = cached(
@@ -31,18 +59,27 @@ export class OpenApiSchemas {
     return call.entry(type).node.schema(builder);
   }
 
-  /** The keys of an object, or of the objects in a union, each with its schema. Leaves no trace among the names. */
-  static keysOf(type: unknown, call: Call): { name: string; schema: JsonSchema; required: boolean }[] {
+  /** A reference to a schema that is no model's. */
+  share(name: string, schema: JsonSchema): JsonSchema {
+    return new SchemaBuilder('output', DEFAULTS, this.definitions).share(name, schema);
+  }
+
+  /** The type's schema with its models written in place, so that they leave no trace among the names. Named enums stay components. */
+  inPlace(type: unknown, call: Call): JsonSchema {
     const builder = new SchemaBuilder('input', call.settings);
+    builder.share = (name, schema) => ({ $ref: COMPONENTS + String(referredName(this.share(name, schema))) });
+    return rewrite(inlined(call.entry(type).node.schema(builder), builder.definitions), (part) =>
+      typeof part.$ref === 'string' ? { ...part, $ref: part.$ref.replace(COMPONENTS, REF_PREFIX) } : part,
+    );
+  }
+
+  /** The keys of an object, or of the objects in a union, each with its schema. */
+  keysOf(type: unknown, call: Call): DescribedKey[] {
     const shapes = (schema: JsonSchema): JsonSchema[] => {
       const options = schema.oneOf ?? schema.anyOf;
-      if (!isList(options) || schema.properties) return [schema];
-      return options
-        .filter(isObject)
-        .flatMap(shapes)
-        .map((shape) => ({ ...shape, required: [schema.required, shape.required].flat() }));
+      return !isList(options) || schema.properties ? [schema] : options.filter(isObject).flatMap(shapes);
     };
-    const all = shapes(inlined(call.entry(type).node.schema(builder), builder.definitions));
+    const all = shapes(this.inPlace(type, call));
     const variants = new Map<string, Map<string, JsonSchema>>();
     for (const [name, schema] of all.flatMap(({ properties }) =>
       Object.entries(isObject(properties) ? properties : {}),
@@ -57,35 +94,66 @@ export class OpenApiSchemas {
     });
   }
 
+  /** Gives the equal schemas of one model one name. A schema that has no twin keeps its own. */
+  mergeTwins(): void {
+    const [families, plainNames] = [new Map<string, string>(), new Map<string, string>()];
+    for (const { io, defined } of this.builders.values()) {
+      for (const [owner, name] of defined) {
+        const plain = (owner as TypeNode).name.replace(/[^\w.-]/g, '') + (io === 'input' ? '' : 'Output');
+        families.set(name, `${io} ${plain}`);
+        plainNames.set(name, plain);
+      }
+    }
+    for (const names of twinsAmong(families, this.definitions)) {
+      const [first = ''] = names;
+      const plain = plainNames.get(first) ?? first;
+      const takesPlain = names.includes(plain) || (names.length > 1 && !this.definitions.has(plain));
+      const chosen =
+        names.map((name) => this.published.get(name)).find(Boolean) ?? (takesPlain ? plain : first);
+      cached(this.definitions, chosen, () => this.definitions.get(first) ?? {});
+      for (const name of names) cached(this.published, name, () => chosen);
+    }
+  }
+
   /**
    * The schema in OpenAPI 3.0. Swagger takes components only from classes, so `carriers` gets an empty class
    * for each model that the schema uses, with that model's schema as its `@ApiSchema`.
    */
-  publish(schema: JsonSchema, carriers: Set<object>): JsonSchema {
+  publish(schema: JsonSchema, carriers: Set<Class>): JsonSchema {
     const used = new Set<string>();
-    const translate = (each: JsonSchema): JsonSchema => {
-      const redirected = redirect(each, (name) => `#/components/schemas/${(used.add(name), name)}`);
-      // A discriminator may only choose between references.
-      return rewrite(redirected, (part) => {
-        const { discriminator, ...rest } = DIALECTS['openapi-3.0'].translate(part);
-        return discriminator &&
-          isList(rest.oneOf) &&
-          rest.oneOf.every((option) => isObject(option) && option.$ref)
-          ? { ...rest, discriminator }
-          : rest;
-      });
+    const refFor = (given: string): string => {
+      const name = cached(this.published, given, () => given);
+      used.add(name);
+      return COMPONENTS + name;
     };
+    const translate = (each: JsonSchema): JsonSchema => rewrite(redirect(each, refFor), toOpenApi);
     const published = translate(schema);
     for (const name of used) {
       const definition = translate(this.definitions.get(name) ?? {});
-      carriers.add(
-        cached(this.carriers, name, () => {
-          const carrier = class {};
-          Reflect.defineMetadata(SWAGGER.schema, [{ type: undefined, ...definition, name }], carrier);
-          return carrier;
-        }),
+      const carrier = cached(this.carriers, name, () =>
+        Object.defineProperty(class {}, 'name', { value: name }),
       );
+      Reflect.defineMetadata(
+        SWAGGER.schema,
+        [{ type: undefined, properties: undefined, ...definition, name }],
+        carrier,
+      );
+      carriers.add(carrier);
     }
     return published;
+  }
+
+  /** The class by which Swagger gets this schema, if it is a component. It brings those that it refers to. */
+  carrierOf(schema: JsonSchema): Class | undefined {
+    if (referredName(schema) === undefined) return undefined;
+    this.mergeTwins();
+    const carriers = new Set<Class>();
+    this.publish(schema, carriers);
+    const [carrier, ...others] = carriers;
+    // Swagger would go round in circles if those had lists of their own.
+    const bringer = class {};
+    Reflect.defineMetadata(SWAGGER.schema, Reflect.getMetadata(SWAGGER.schema, carrier ?? {}), bringer);
+    Reflect.defineMetadata(SWAGGER.extraModels, others, bringer);
+    return Object.defineProperty(bringer, 'name', { value: carrier?.name });
   }
 }

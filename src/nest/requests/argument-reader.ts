@@ -10,12 +10,21 @@ import { asIncoming } from '../bridge-link.js';
 import { exceptionFor } from '../errors/exceptions.js';
 import { transportOf } from '../internals.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
+import { routeOf } from '../routes.js';
 import { currentVisit, type Deferred, type Visit } from '../visit.js';
 import { argumentFor, hasConverter, type Argument } from './argument.js';
 import { warnIfEmptied } from './gaps.js';
-import { readDeclared, readGiven } from './read-argument.js';
-import { readingOf, type Declared, type Place, type Reading } from './reading.js';
-import { declaredBy, parsedBy, treatmentOf, type Parser, type Treatment } from './treatment.js';
+import { readDeclared, readGiven, type UploadsOf } from './read-argument.js';
+import { readingOf, readsBody, type Declared, type Place, type Reading } from './reading.js';
+import {
+  declaredBy,
+  parsedBy,
+  soundReadingsOf,
+  treatmentOf,
+  type Parser,
+  type Treatment,
+} from './treatment.js';
+import { Uploads } from './uploads.js';
 
 /** What our parameter decorators give in place of a value, so that the first `StrictJsonPipe` to see it reads it by its own options. */
 export const ENVELOPE: unique symbol = Symbol.for('strict-mapper.envelope');
@@ -55,6 +64,8 @@ export class ArgumentReader {
   private readonly treatments: WeakMap<Argument, Treatment> = new WeakMap();
   private readonly assumed: WeakMap<object, Map<string, Argument>> = new WeakMap();
 
+  private readonly uploads: WeakMap<object, WeakMap<object, Uploads>> = new WeakMap();
+
   constructor(private readonly options: StrictJsonPipeOptions) {
     this.call = callFor(options);
   }
@@ -67,7 +78,7 @@ export class ArgumentReader {
     const { reading } = cached(this.treatments, argument, () => this.treat(argument));
     if (reading === undefined) return this.passOn(value, metadata);
     if (reading.isParsed) return value;
-    const result = await readGiven(reading, value, visit?.context);
+    const result = await readGiven(reading, value, visit?.context, this.uploadsOf);
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
     const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');
     if (!result.ok && visit && isSingle && argument.hasLastCheck && hasConverter(argument)) {
@@ -75,7 +86,7 @@ export class ArgumentReader {
         check: async (converted) =>
           isModel(reading.type) && converted instanceof reading.type
             ? converted
-            : this.finish(await readGiven(reading, converted, visit.context), reading),
+            : this.finish(await readGiven(reading, converted, visit.context, this.uploadsOf), reading),
         refuse: () => currentVisit.run(visit, () => this.finish(result, reading)),
       });
       return value;
@@ -97,8 +108,17 @@ export class ArgumentReader {
       argument,
       () => readingOf(parsedBy(parser, argument), this.call, this.options),
     );
-    return this.finish(await readGiven(reading, value, visit?.context), reading);
+    return this.finish(await readGiven(reading, value, visit?.context, this.uploadsOf), reading);
   }
+
+  private readonly uploadsOf: UploadsOf = (context) => {
+    const [owner, handler] = [context.getClass(), context.getHandler()];
+    return cached(
+      cached(this.uploads, owner, () => new WeakMap()),
+      handler,
+      () => new Uploads(soundReadingsOf(routeOf(owner, handler), this.call, this.options).filter(readsBody)),
+    );
+  };
 
   private async open(
     { [ENVELOPE]: declared, context }: Envelope,
@@ -111,7 +131,7 @@ export class ArgumentReader {
         this.options,
       ),
     );
-    return this.finish(await readDeclared(reading, context), reading);
+    return this.finish(await readDeclared(reading, context, this.uploadsOf), reading);
   }
 
   /**

@@ -49,7 +49,7 @@ export const declarations: WeakSet<object> = processWide('nest.declarations.1', 
 /** What a pipe is told of each source. Nest runs no pipe on the others. */
 const PIPED: Partial<Record<Source, ArgumentMetadata['type']>> = {
   ...{ body: 'body', raw: 'body', query: 'query', param: 'param' },
-  ...{ cookie: 'custom', custom: 'custom' },
+  ...{ cookie: 'custom', custom: 'custom', file: 'custom' },
 };
 
 const isForeignPipe = (pipe: unknown): boolean =>
@@ -127,7 +127,7 @@ const lastCheck: PipeTransform = markAsOwn({
 export function addLastChecks({ owner, method, handler, transport }: Route): void {
   const routePipes = [owner, handler].flatMap((each) => listUnder(NEST.pipes, each));
   for (const { source, data, pipes } of argumentRecords(owner, method, transport === 'http')) {
-    const isSingle = source in PIPED && source !== 'custom' && typeof data === 'string';
+    const isSingle = source in PIPED && source !== 'custom' && source !== 'file' && typeof data === 'string';
     if (isSingle && pipes && !pipes.includes(lastCheck) && [...routePipes, ...pipes].some(isForeignPipe))
       pipes.push(lastCheck);
   }

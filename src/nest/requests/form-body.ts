@@ -1,27 +1,24 @@
-import { BadRequestException, HttpException, PayloadTooLargeException } from '@nestjs/common';
+import type { Readable } from 'node:stream';
+import { PayloadTooLargeException } from '@nestjs/common';
 import { cached } from '../../core/values/cache.js';
-import { mapValues } from '../../core/values/keys.js';
+import { getKey, setKey } from '../../core/values/keys.js';
 import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
-
-/** A part as `@fastify/multipart` gives it. */
-interface Part {
-  readonly type: 'field' | 'file';
-  readonly fieldname: string;
-  readonly value?: unknown;
-  readonly valueTruncated?: boolean;
-  toBuffer(): Promise<Uint8Array>;
-}
+import { MOST_UNDECLARED, PartReader, partsOf, type Form, type Part } from './multipart.js';
+import { fileFrom, storedFilesOf, type Uploads } from './uploads.js';
 
 export interface HttpRequest {
   readonly headers: Dictionary;
   readonly body?: unknown;
   readonly query?: unknown;
-  readonly isMultipart?: () => boolean;
-  readonly parts?: () => AsyncIterable<Part>;
+  readonly file?: unknown;
+  readonly files?: unknown;
+  /** Fastify's request holds Node's, and Express's is Node's. */
+  readonly raw?: Readable;
+  readonly parts?: (options?: object) => AsyncIterable<Part>;
 }
 
-/** A part refers to the form that holds it, which no JSON from a client can do. */
-function isPart(value: unknown): value is Part {
+/** A part that `attachFieldsToBody` has read. It refers to the form that holds it, which no JSON from a client can do. */
+function isAttached(value: unknown): value is Part & { toBuffer(): Promise<Uint8Array> } {
   return (
     isObject(value) &&
     isObject(value.fields) &&
@@ -30,46 +27,72 @@ function isPart(value: unknown): value is Part {
 }
 
 /** One field of a form, whether the platform gives its value or a part that holds it. */
-export async function formValueOf(part: unknown): Promise<unknown> {
-  if (isList(part)) return Promise.all(part.map(formValueOf));
-  if (!isPart(part)) return part;
+async function formValueOf(part: unknown, uploads: Uploads): Promise<unknown> {
+  if (isList(part)) return Promise.all(part.map((each) => formValueOf(each, uploads)));
+  if (!isAttached(part)) return part;
   if (part.valueTruncated) throw new PayloadTooLargeException('A field of the form is too large.');
-  return part.type === 'file' ? part.toBuffer() : part.value;
+  if (part.type !== 'file') return part.value;
+  const bytes = await part.toBuffer();
+  const isBytesWanted = uploads.roomFor(part.fieldname, part.mimetype) === undefined;
+  return isBytesWanted ? bytes : new File([bytes], part.filename ?? '', { type: part.mimetype });
 }
 
-const FORM_TYPE = /^\s*(?:application\/x-www-form-urlencoded|multipart\/form-data)\s*(?:;|$)/i;
+const FORM_TYPE = /^\s*(?:application\/x-www-form-urlencoded|(multipart\/form-data))\s*(?:;|$)/i;
 
-export function isForm({ headers }: HttpRequest): boolean {
+function formTypeOf({ headers }: HttpRequest): RegExpExecArray | null {
   const type = headers['content-type'];
-  return typeof type === 'string' && FORM_TYPE.test(type);
+  return typeof type === 'string' ? FORM_TYPE.exec(type) : null;
 }
 
-/** All that can go wrong here lies in the bytes that were sent. Fastify gives its limits a status of their own. */
-async function readParts(request: HttpRequest): Promise<Dictionary> {
-  const fields = new Map<string, unknown[]>();
-  try {
-    for await (const part of request.parts?.() ?? [])
-      cached(fields, part.fieldname, () => []).push(await formValueOf(part));
-  } catch (cause) {
-    if (cause instanceof HttpException) throw cause;
-    const isTooLarge = Reflect.get(Object(cause), 'statusCode') === 413;
-    throw isTooLarge
-      ? new PayloadTooLargeException('The form is too large.', { cause })
-      : new BadRequestException('The multipart body is malformed.', { cause });
+export function isForm(request: HttpRequest): boolean {
+  return formTypeOf(request) !== null;
+}
+
+/** The fields that a parser or an interceptor has read, with the files that the route has a `t.file` for. */
+async function parsedForm(request: HttpRequest, body: Dictionary, uploads: Uploads): Promise<Form> {
+  const fields: Dictionary = {};
+  for (const [key, part] of Object.entries(body)) setKey(fields, key, await formValueOf(part, uploads));
+  for (const stored of storedFilesOf(request)) {
+    if (!uploads.takesFile(stored.fieldname)) continue;
+    const [earlier, file] = [getKey(fields, stored.fieldname), await fileFrom(stored)];
+    setKey(fields, stored.fieldname, earlier === undefined ? file : [earlier, file].flat());
   }
-  return mapValues(Object.fromEntries(fields), (values) => (values.length === 1 ? values[0] : values));
+  return { fields };
+}
+
+function readForm(request: HttpRequest, uploads: Uploads): Promise<Form> {
+  const { raw } = request;
+  if (raw === undefined) {
+    const stream = request as HttpRequest & Readable;
+    return new PartReader(uploads, MOST_UNDECLARED).read(() => partsOf(stream), stream);
+  }
+  const options = uploads.isBounded ? { limits: { fileSize: Infinity } } : undefined;
+  return new PartReader(uploads, Infinity).read(() => request.parts?.(options) as AsyncIterable<Part>, raw);
 }
 
 /** A request's parts can be read only once, and several arguments may want them. */
-const forms = new WeakMap<HttpRequest, Promise<Dictionary>>();
+const forms = new WeakMap<HttpRequest, Promise<Form>>();
 
-/** The fields of a URL-encoded or multipart form, in whichever way the platform holds them. */
-export async function formOf(request: HttpRequest, body: unknown): Promise<unknown> {
-  if (!request.isMultipart?.() || request.parts === undefined) return body;
-  if (!isObject(body)) return cached(forms, request, () => readParts(request));
-  return Object.fromEntries(
-    await Promise.all(
-      Object.entries(body).map(async ([key, part]) => [key, await formValueOf(part)] as const),
-    ),
+/**
+ * The fields of a URL-encoded or multipart form, in whichever way the platform holds them.
+ *
+ * @param mayRead - Whether to read the parts if nothing else has. The handler may be about to do so itself.
+ */
+export function formOf(
+  request: HttpRequest,
+  body: unknown,
+  uploads: Uploads,
+  mayRead: boolean,
+): Promise<Form> {
+  if (formTypeOf(request)?.[1] === undefined) return Promise.resolve({ fields: body });
+  if (isObject(body)) return parsedForm(request, body, uploads);
+  const isOpen = request.raw
+    ? request.parts !== undefined
+    : !(request as HttpRequest & Readable).readableDidRead;
+  return (
+    forms.get(request) ??
+    (mayRead && isOpen
+      ? cached(forms, request, () => readForm(request, uploads))
+      : Promise.resolve({ fields: body }))
   );
 }

@@ -3,21 +3,23 @@ import type { Result } from '../../core/issues/result.js';
 import type { Call } from '../../core/mapper/call.js';
 import { tryDeserializeMaybeAsync } from '../../core/mapper/deserialize.js';
 import { locatorFor, tryParseSource } from '../../core/mapper/parse.js';
+import { isFileNode } from '../../core/types/file.js';
+import { reachable } from '../../core/types/node.js';
+import { getKey } from '../../core/values/keys.js';
+import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { nestForm } from '../../core/walk/nest-form.js';
 import { withApiKeys } from '../property-keys.js';
-import { formOf, formValueOf, isForm, type HttpRequest } from './form-body.js';
+import { formOf, isForm, type HttpRequest } from './form-body.js';
 import { headersFor } from './headers.js';
-import type { Reading } from './reading.js';
+import { formTooLarge } from './multipart.js';
+import { readsBody, type Reading } from './reading.js';
 import { asSent, untouchedSource } from './received-body.js';
-import { rawBytes } from './reflected-types.js';
-import { requestOf } from './request-context.js';
+import { inContext } from './request-context.js';
+import { fileFrom, isStoredFile, type Uploads } from './uploads.js';
 
 type Outcome = Result<unknown> | Promise<Result<unknown>>;
 
 const ABSENT: Result<unknown> = { ok: true, value: undefined };
-
-function inContext(call: Call, context: ExecutionContext | undefined): Call {
-  return context ? call.with({ context: { ...call.settings.context, request: requestOf(context) } }) : call;
-}
 
 function isLeftOut({ type }: Reading, { settings, plan }: Call, value: unknown): boolean {
   if (value === null) return settings.nulls === 'absent' && !plan.entry(type).node.takesNull;
@@ -46,27 +48,91 @@ function read(reading: Reading, base: Call, given: unknown, context: ExecutionCo
   });
 }
 
-/** Reads the value that Nest took from the request, or that an earlier pipe made of it. */
-export function readGiven(reading: Reading, value: unknown, context: ExecutionContext | undefined): Outcome {
-  const { place, key, type, call, formCall } = reading;
-  // A custom decorator's text comes from a header, a cookie or the like.
-  if (place === 'custom') return read(reading, typeof value === 'string' ? formCall : call, value, context);
-  const request =
-    place === 'body' && context?.getType() === 'http' ? context.getArgByIndex<HttpRequest>(0) : undefined;
-  if (request === undefined || type === rawBytes || !isForm(request))
+/** Gives what the route that is being called takes in the way of files. */
+export type UploadsOf = (context: ExecutionContext) => Uploads;
+
+/** The part of a flat form that stands under one key, as `price[min]` stands under `price`. */
+function partUnder(key: string, form: unknown, { settings }: Call): unknown {
+  if (!isObject(form)) return undefined;
+  const isBelow = (name: string): boolean => name.startsWith(`${key}[`) || name.startsWith(`${key}.`);
+  const below = Object.keys(form).filter(isBelow);
+  if (below.length === 0) return getKey(form, key);
+  const entries = [key, ...below].map((name) => [`part${name.slice(key.length)}`, getKey(form, name)]);
+  return (nestForm(Object.fromEntries(entries), settings.limits.maxDepth, () => false) as Dictionary).part;
+}
+
+async function readAsForm(
+  reading: Reading,
+  value: unknown,
+  context: ExecutionContext,
+  uploads: Uploads,
+): Promise<Result<unknown>> {
+  const { key, place, isScalar } = reading;
+  const request = context.getArgByIndex<HttpRequest>(0);
+  const call = place === 'form' ? reading.call : reading.formCall;
+  // An earlier pipe has made something of this key.
+  if (key !== undefined && value !== (isObject(request.body) ? getKey(request.body, key) : undefined))
     return read(reading, call, value, context);
-  const form = key === undefined ? formOf(request, value) : formValueOf(value);
-  return form.then((fields) => read(reading, formCall, fields, context));
+  const mayRead =
+    uploads.files.length > 0 || (key === undefined && (place === 'form' || request.raw !== undefined));
+  const { fields, isCut } = await formOf(request, key === undefined ? value : request.body, uploads, mayRead);
+  const given =
+    key === undefined
+      ? fields
+      : isScalar && isObject(fields)
+        ? getKey(fields, key)
+        : partUnder(key, fields, call);
+  const result = await read(reading, call, given, context);
+  if (!isCut) return result;
+  // What is missing may have stood in the part that was not read.
+  const issues = result.ok ? [] : result.issues.filter(({ code }) => code !== 'missing');
+  if (issues.length === 0) throw formTooLarge();
+  return { ok: false, issues };
+}
+
+/** What a custom decorator or `@UploadedFile` gives. Its text comes from a header, a cookie or the like. */
+function readCustom(reading: Reading, value: unknown, context: ExecutionContext | undefined): Outcome {
+  const { call, formCall, type } = reading;
+  const stored = [value].flat();
+  if (
+    stored.length === 0 ||
+    !stored.every(isStoredFile) ||
+    !reachable(call.entry(type).node).some(isFileNode)
+  )
+    return read(reading, typeof value === 'string' ? formCall : call, value, context);
+  return Promise.all(stored.map(fileFrom)).then((files) =>
+    read(reading, call, isList(value) ? files : files[0], context),
+  );
+}
+
+/** Reads the value that Nest took from the request, or that an earlier pipe made of it. */
+export function readGiven(
+  reading: Reading,
+  value: unknown,
+  context: ExecutionContext | undefined,
+  uploadsOf: UploadsOf,
+): Outcome {
+  const { place, key, call, isScalar } = reading;
+  if (place === 'custom') return readCustom(reading, value, context);
+  if (context?.getType() !== 'http') return read(reading, call, value, context);
+  const request = context.getArgByIndex<HttpRequest>(0);
+  if (readsBody(reading) && isForm(request)) return readAsForm(reading, value, context, uploadsOf(context));
+  // Nest looks for the key itself, and queries come flat.
+  const part =
+    place === 'query' && key !== undefined && !isScalar && value === undefined
+      ? partUnder(key, request.query, call)
+      : value;
+  return read(reading, call, part, context);
 }
 
 /** Takes the value of one of our parameter decorators from the request, and reads it. */
-export function readDeclared(reading: Reading, context: ExecutionContext): Outcome {
+export function readDeclared(reading: Reading, context: ExecutionContext, uploadsOf: UploadsOf): Outcome {
   const { place, type, call } = reading;
   const readValue = (value: unknown): Outcome => read(reading, call, value, context);
   if (context.getType() !== 'http')
     return readValue(context.getArgByIndex(context.getType() === 'rpc' ? 0 : 1));
   const request = context.switchToHttp().getRequest<HttpRequest>();
-  if (place === 'form') return formOf(request, request.body).then(readValue);
+  if (place === 'form') return readAsForm(reading, request.body, context, uploadsOf(context));
   if (place === 'header') return readValue(headersFor(reading, request.headers));
   if (place === 'query') return readValue(request.query);
   const source = untouchedSource(request);

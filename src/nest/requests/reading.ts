@@ -6,6 +6,7 @@ import { classValidatorRules } from '../../core/resolve/foreign-decorators.js';
 import { reachable } from '../../core/types/node.js';
 import type { Transport } from '../internals.js';
 import type { StrictJsonPipeOptions } from '../options.js';
+import { rawBytes } from './reflected-types.js';
 
 /** Where an argument's value comes from. */
 export type Place = 'body' | 'form' | 'query' | 'param' | 'header' | 'cookie' | 'custom';
@@ -33,6 +34,8 @@ export interface Wanted {
   readonly isScalar?: boolean;
   /** A `ParseAsPipe` reads it, at its place among the argument's pipes. */
   readonly isParsed?: boolean;
+  /** It is what `@UploadedFile` or `@UploadedFiles` gives. */
+  readonly isUpload?: boolean;
 }
 
 /** How one argument is read. */
@@ -80,4 +83,9 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
     formCall: call.with({ from: 'form' }),
     hasPropertyKeys: hasSchema || (place === 'param' && key === undefined),
   };
+}
+
+/** Whether the argument is the body of an HTTP request, or a part of it. */
+export function readsBody({ place, type }: Reading): boolean {
+  return (place === 'body' || place === 'form') && type !== rawBytes;
 }

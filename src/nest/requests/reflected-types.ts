@@ -1,5 +1,6 @@
 import { extendsMappedType, MAPPED_TYPE_FAULT } from '../../core/resolve/foreign-decorators.js';
 import { enumOf, type EnumLike } from '../../core/types/enum.js';
+import { isFileClass } from '../../core/types/file.js';
 import { defineType } from '../../core/types/type.js';
 import { cached } from '../../core/values/cache.js';
 import { isBytes, isPlainObject, type Class } from '../../core/values/shapes.js';
@@ -16,7 +17,9 @@ export function isErased(metatype: unknown): boolean {
 export function isDtoClass(metatype: unknown): metatype is Class {
   if (typeof metatype !== 'function' || isErased(metatype)) return false;
   const singles: readonly unknown[] = [...SCALARS, String, BigInt, Buffer];
-  return !singles.includes(metatype) && !('_bsontype' in (metatype.prototype ?? {}));
+  return (
+    !singles.includes(metatype) && !isFileClass(metatype) && !('_bsontype' in (metatype.prototype ?? {}))
+  );
 }
 
 const enums = new WeakMap<object, unknown>();

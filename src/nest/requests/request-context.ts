@@ -1,4 +1,5 @@
 import type { Abstract, ExecutionContext, Type } from '@nestjs/common';
+import { Call } from '../../core/mapper/call.js';
 import { isObject } from '../../core/values/shapes.js';
 
 /** What `StrictJsonModule` adds to the context of checks. */
@@ -20,4 +21,11 @@ export function requestOf(context: ExecutionContext): unknown {
   if (type !== 'graphql') return context.getArgByIndex(type === 'rpc' ? 1 : 0);
   const shared: unknown = context.getArgByIndex(2);
   return isObject(shared) ? (shared.req ?? shared) : shared;
+}
+
+/** The call, with the request in the context of its checks and outputs. */
+export function inContext(call: Call, context: ExecutionContext | undefined): Call {
+  if (context === undefined) return call;
+  const { settings, plan } = call;
+  return new Call({ ...settings, context: { ...settings.context, request: requestOf(context) } }, plan);
 }

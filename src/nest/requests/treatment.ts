@@ -55,6 +55,7 @@ export function parsedBy({ type, isOptional }: Parser, argument: Argument): Want
     transport,
     isOptional: isOptional || hasDefault,
     isParsed: true,
+    isUpload: argument.source === 'file',
   };
 }
 
@@ -67,7 +68,7 @@ function reflectedBy(argument: Argument, options: StrictJsonPipeOptions): Wanted
   if (place === 'custom' || (place === 'cookie' && argument.asksForCheck)) return undefined;
   if (schema) {
     const origin = standardSchemaOrigins.get(schema);
-    return origin && { ...at, ...origin };
+    return origin && { ...at, type: origin.type, options: origin.options };
   }
   if (transport === 'graphql') {
     // The schema has checked all but the rules of models, and has said which arguments may be left out.

@@ -1,14 +1,16 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
 import { InputError, MappingError, messageOf } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
+import { writtenFrom } from '../../core/mapper/describe.js';
 import { serializeMaybeAsync, serializeWhatIsThere } from '../../core/mapper/write.js';
+import { isAnyOutputDeclared } from '../../core/resolve/model-classes.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { classOf, isList, isObject, isPlainObject, isThenable } from '../../core/values/shapes.js';
 import { apps, type App } from '../app.js';
 import { answerTo } from '../errors/answers.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';
 import { addPropertyKeys } from '../property-keys.js';
-import { requestOf } from '../requests/request-context.js';
+import { inContext, requestOf } from '../requests/request-context.js';
 import type { RouteFacts } from '../route-facts.js';
 import type { Returned } from '../routes.js';
 import type { Visit } from '../visit.js';
@@ -33,6 +35,13 @@ function statusSoFar({ context }: Visit): number | undefined {
   return context.getType() === 'http'
     ? context.getArgByIndex<{ statusCode?: number } | undefined>(1)?.statusCode
     : undefined;
+}
+
+/** Lets a `standardSchema` for output, which runs later, start again from the handler's own value. */
+function noteWritten(written: unknown, value: unknown): unknown {
+  if (isList(written) && isList(value)) written.forEach((item, index) => noteWritten(item, value[index]));
+  else if (isObject(written)) writtenFrom.set(written, value);
+  return written;
 }
 
 /** Writes what handlers return and throw, under one set of options. */
@@ -90,7 +99,8 @@ export class Responder {
   private callIn(visit: Visit): Call {
     const choice = this.returnedOf(visit)?.view ?? this.options.view;
     const view = typeof choice === 'function' ? choice(requestOf(visit.context), visit.context) : choice;
-    return view === undefined ? this.call : this.call.with({ view });
+    const call = view === undefined ? this.call : this.call.with({ view });
+    return isAnyOutputDeclared() ? inContext(call, visit.context) : call;
   }
 
   private write(value: unknown, visit: Visit, returned: Returned | undefined): unknown {
@@ -152,16 +162,18 @@ export class Responder {
   /** A model in an exception may be the very request that is refused, which has no id yet. */
   private writeAttached(instance: object, visit: Visit): unknown {
     try {
-      return this.serialize(instance, visit, this.call, classOf(instance));
+      return this.serialize(instance, visit, inContext(this.call, visit.context), classOf(instance));
     } catch {
-      return serializeWhatIsThere(this.call, instance);
+      return serializeWhatIsThere(inContext(this.call, visit.context), instance);
     }
   }
 
-  private serialize(value: unknown, { facts }: Visit, call: Call, type: unknown): unknown {
+  private serialize(value: unknown, visit: Visit, call: Call, type: unknown): unknown {
+    const { facts } = visit;
     const entry = call.entry(type);
     if (value === undefined && entry.node.takesNull) return undefined;
-    const result = serializeMaybeAsync(call, value, entry);
+    let result = serializeMaybeAsync(call, value, entry);
+    if (facts.hasSerializer) result = after(result, (written) => noteWritten(written, value));
     if (facts.route.transport !== 'grpc' && facts.route.transport !== 'graphql') return result;
     return after(result, (written) => (addPropertyKeys([entry.node], written), written));
   }
@@ -180,7 +192,11 @@ export class Responder {
   private guarded({ facts }: Visit, write: () => unknown): unknown {
     const refuse = (error: unknown): never => {
       if (!(error instanceof MappingError) || error instanceof InputError) throw error;
-      logger.error(`The response of ${facts.route.name} does not fit its model:\n${messageOf(error)}`);
+      const text = `The response of ${facts.route.name} does not fit its model:\n${messageOf(error)}`;
+      // The first line of a stack repeats the message, which may quote a secret.
+      const stack: unknown = Reflect.get(Object(error.cause), 'stack');
+      if (typeof stack === 'string') logger.error(text, stack.replace(/^[^]*?(?=\n\s+at )/, 'Error'));
+      else logger.error(text);
       throw new InternalServerErrorException();
     };
     try {

@@ -5,7 +5,7 @@ import type { TypeLike } from '../../core/types/type.js';
 import { processWide } from '../../core/values/cache.js';
 import { bind, markAsOwn } from '../enhancers.js';
 import { mapResults, standardGate } from '../gate.js';
-import { NEST } from '../internals.js';
+import { NEST, SWAGGER } from '../internals.js';
 import { describeSoon } from '../openapi/describe-routes.js';
 import type { ViewChoice } from '../options.js';
 import { RETURNS, returnsOf, type Returned } from '../routes.js';
@@ -61,7 +61,13 @@ export function Returns(type: TypeLike, { view, status, description }: ReturnsOp
   return (target, key, descriptor) => {
     const method = key as string;
     const earlier = (Reflect.getOwnMetadata(RETURNS, target, method) ?? []) as Returned[];
-    const all = [...earlier.filter((each) => each.status !== status), { type, view, status, description }];
+    const below: unknown = earlier[0]
+      ? earlier[0].below
+      : Reflect.getMetadata(SWAGGER.responses, descriptor.value as object);
+    const all = [
+      ...earlier.filter((each) => each.status !== status),
+      { type, view, status, description, below },
+    ];
     // The class keeps it for a decorator that replaces the method, and the function for a mixin that copies it.
     Reflect.defineMetadata(RETURNS, all, target, method);
     Reflect.defineMetadata(RETURNS, all, descriptor.value as object);

@@ -68,7 +68,9 @@ function hiddenIn(type: Class, { routes, call }: Inspection): string[] {
   const names = graphqlMembersOf(type, 'outputs').map(({ name }) => name);
   const hidden = (isModel(type) ? [type] : modelsReturnedAs(type, routes))
     .flatMap((model) => fieldsOf(model, call))
-    .filter((field) => !isVisible(field, []));
+    .filter(
+      (field) => !isVisible(field, []) || field.hooks?.output !== undefined || field.hooks?.isOwnOmission,
+    );
   const twins = (isModel(type) || names.length < 2 ? [] : modelClasses())
     .map((model) => fieldsOf(model, call))
     .filter((fields) => names.every((name) => fields.some(({ property }) => property === name)))

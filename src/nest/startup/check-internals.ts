@@ -68,6 +68,7 @@ function ofCommon(): Findings {
     Param: takes('param', common.Param()),
     Headers: takes('header', common.Headers()),
     HostParam: takes('host', common.HostParam()),
+    UploadedFile: takes('file', common.UploadedFile()) && takes('file', common.UploadedFiles()),
     RawBody: takes('raw', common.RawBody()),
     Cookies: takes('cookie', Cookies?.()) && takes('cookie', SignedCookies?.()),
     Res: takes('response', common.Res()) && Reflect.hasMetadata(NEST.passthrough, response, 'handle'),
@@ -110,12 +111,17 @@ function ofWebsockets({
 }
 
 function ofSwagger(swagger: typeof import('@nestjs/swagger')): Findings {
+  const described = {};
+  swagger.ApiProperty({ type: String })(described, 'a');
   return {
     ApiQuery: marks(SWAGGER.parameters, swagger.ApiQuery({ name: 'a' })),
     ApiResponse: marks(SWAGGER.responses, swagger.ApiResponse({ status: 200 })),
     ApiExtraModels: marks(SWAGGER.extraModels, swagger.ApiExtraModels(MARK)),
     ApiConsumes: marks(SWAGGER.consumes, swagger.ApiConsumes('a')),
     ApiProduces: marks(SWAGGER.produces, swagger.ApiProduces('a')),
+    ApiProperty:
+      listUnder(SWAGGER.propertyNames, described).includes(':a') &&
+      Reflect.hasMetadata(SWAGGER.property, described, 'a'),
     ApiSchema: marksClass(SWAGGER.schema, swagger.ApiSchema({ name: 'a' })),
   };
 }

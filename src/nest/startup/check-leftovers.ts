@@ -1,3 +1,4 @@
+import { standardSchemaOrigins } from '../../core/mapper/describe.js';
 import { isVisible } from '../../core/models/model.js';
 import { modelClasses } from '../../core/resolve/model-classes.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
@@ -105,7 +106,13 @@ function checkSerializeOptions(route: Route, inspection: Inspection): void {
   const { call, report } = inspection;
   const given: unknown =
     Reflect.getMetadata(NEST.serializer, route.handler) ?? Reflect.getMetadata(NEST.serializer, route.owner);
-  if (!isObject(given) || !mayAnswerWithObjects(route) || given.schema !== undefined) return;
+  if (!isObject(given) || !mayAnswerWithObjects(route)) return;
+  if (standardSchemaOrigins.get(given.schema as object)?.io === 'input')
+    report.risk(
+      route.name,
+      "@SerializeOptions has a schema that reads input, and so hides nothing. Write standardSchema(type, { io: 'output' }).",
+    );
+  if (given.schema !== undefined) return;
   if (hasBridge() && seeingInstances(route, inspection).some(isSerializer)) return;
   const groups = isList(given.groups) ? given.groups : [];
   const result = resultTypeOf(route);

@@ -41,6 +41,14 @@ const KINDS = {
   map: [(type) => t.map(String, type), inV],
   tuple: [(type) => t.tuple(Number, type), (value) => [1, value]],
   nullable: [t.nullable, same],
+  with: [
+    (type) =>
+      t.with(
+        type,
+        Check(() => true),
+      ),
+    same,
+  ],
   fallback: [(type) => t.fallback(t.nullable(type), null), same],
   codec: [(type) => t.codec(type, { decode: same, encode: same }), same],
   model: [holding, inV],

@@ -44,6 +44,10 @@ describe('the static types', () => {
     ]);
   });
 
+  it('hold for the libraries that take a Standard Schema', () => {
+    expect(errorsIn(['test/core/schema/consumers.fixture.ts'], true)).toEqual([]);
+  });
+
   it('hold for the Mongo helpers and for Mongoose', () => {
     expect(errorsIn(['test/mongo/typing.fixture.ts', 'test/mongoose/typing.fixture.ts'], true)).toEqual([]);
   });

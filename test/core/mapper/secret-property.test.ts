@@ -37,6 +37,16 @@ const RULES: Record<string, [onField: any[], onClass?: any[]]> = {
       m.Check((text: string) => text === good || { message: `${text} is weak`, params: { text } }),
     ],
   ],
+  lateCheck: [
+    [m.Field(String), m.Check((text: string) => text === good || `${text} is weak`, { when: () => true })],
+  ],
+  lateConstraint: [
+    [m.Field(t.with(String, m.Trim())), m.Pattern(/good/, { when: (login) => login.name !== '' })],
+  ],
+  eagerCheck: [
+    [m.Field(String), m.Output((login) => login.password)],
+    [m.Check((login: any) => login.password !== bad || `refused ${login.password}`, { needs: ['password'] })],
+  ],
   classCheck: [
     [m.Field(String)],
     [m.Check((login: any) => login.password !== bad || `refused ${login.password}`)],

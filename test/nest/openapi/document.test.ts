@@ -22,8 +22,8 @@ import {
   WriteOnly,
 } from 'strict-mapper';
 import { FormBody, JsonBody, QueryParams, Returns, StrictJsonModule } from 'strict-mapper/nest';
-import { EveryType } from '../mongo/every-type.js';
-import { createApp, PLATFORMS } from '../support/apps.js';
+import { EveryType } from '../../mongo/every-type.js';
+import { createApp, PLATFORMS } from '../../support/apps.js';
 
 class Trip {
   @Field() @ReadOnly() tripId!: string;
@@ -98,7 +98,7 @@ describe('with no module', () => {
   it('the route decorators describe themselves', async () => {
     const { paths, components } = await documentOf('express', []);
     expect(jsonOf(paths['/pay'].post.requestBody)).toEqual({ type: 'array', items: ref('Payment') });
-    expect(components.schemas.Card.required).toEqual(['lastFour']);
+    expect(components.schemas.Card.required).toEqual(['type', 'lastFour']);
   });
 });
 
@@ -184,12 +184,12 @@ describe.each(PLATFORMS)('the OpenAPI document on %s', (platform) => {
     expect(Object.keys(schemas.TripOutput.properties)).toEqual(['trip_id', 'start_city', 'next_trip']);
     expect(jsonOf(paths['/trips'].get.responses[200])).toEqual(ref('PageOfTripAdminOutput'));
     expect(schemas.TripAdminOutput.required).toContain('net_cost');
-    expect(Object.keys(paths['/trips/{id}'].get.responses)).toEqual(['200', '404']);
+    expect(Object.keys(paths['/trips/{id}'].get.responses)).toEqual(['200', '400', '404']);
     expect([schemas.TripAnyOutput.properties.net_cost, schemas.TripAnyOutput.required]).toEqual([
       { type: 'number' },
       ['trip_id', 'start_city'],
     ]);
     expect(jsonOf(paths['/by-api'].get.responses[200])).toEqual({ type: 'array', items: ref('TripOutput') });
-    expect(Object.keys(paths['/pay'].post.responses)).toEqual(['202']);
+    expect(Object.keys(paths['/pay'].post.responses)).toEqual(['202', '400']);
   });
 });

@@ -1,0 +1,24 @@
+import { cached, processWide } from '../../core/values/cache.js';
+
+/** What the user's own Swagger decorators said, so that a route or a class can be described again under other options. */
+const originals = processWide('nest.swagger.2', () => new WeakMap<object, Map<string, unknown>>());
+
+/** The metadata as it was before this library wrote any. */
+export function original(key: string, target: object, property?: string): unknown {
+  const saved = cached(originals, target, () => new Map());
+  const id = `${key} ${property ?? ''}`;
+  if (!saved.has(id))
+    saved.set(
+      id,
+      property === undefined
+        ? Reflect.getOwnMetadata(key, target)
+        : Reflect.getOwnMetadata(key, target, property),
+    );
+  return saved.get(id);
+}
+
+export function replaceMetadata(key: string, value: unknown, target: object, property?: string): void {
+  original(key, target, property);
+  if (property === undefined) Reflect.defineMetadata(key, value, target);
+  else Reflect.defineMetadata(key, value, target, property);
+}

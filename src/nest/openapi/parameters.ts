@@ -1,0 +1,97 @@
+import { modelOf } from '../../core/models/object-node.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
+import type { JsonSchema } from '../../core/schema/schema-builder.js';
+import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import { shapesOf } from '../property-keys.js';
+import type { Place, Reading } from '../requests/reading.js';
+import { parameterNames, type Route } from '../routes.js';
+import type { Describing } from './description.js';
+
+/** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */
+const LOCATIONS: Partial<Record<Place, string>> = {
+  query: 'query',
+  param: 'path',
+  header: 'header',
+  cookie: 'cookie',
+};
+
+/** The name that the route's path has for a key of the model: the key itself, or else its property's. */
+function pathName(key: string, { type, call }: Reading, route: Route): string {
+  const names = parameterNames(route);
+  const fields = shapesOf(call.entry(type).node).flatMap((node) => modelOf(node)?.fields ?? []);
+  const property = fields.find(({ paths }) => paths[0]?.join() === key)?.property;
+  return !names.includes(key) && property !== undefined && names.includes(property) ? property : key;
+}
+
+/** The schema and each of its alternatives. */
+function alternativesOf(schema: unknown): JsonSchema[] {
+  if (!isObject(schema)) return [];
+  return [schema, ...[schema.anyOf, schema.oneOf, schema.allOf].flat().flatMap(alternativesOf)];
+}
+
+const mayBe = (schema: unknown, ...types: string[]): boolean =>
+  alternativesOf(schema).some(({ type }) => [type].flat().some((name) => types.includes(name as string)));
+
+/**
+ * How a client is to send a value. No style spells a list of objects or of lists, so that goes as JSON text.
+ *
+ * @param shape - The schema with its models in place.
+ */
+function spellingOf(shape: JsonSchema, schema: JsonSchema, place: Place): Dictionary {
+  const isObjectValue = mayBe(shape, 'object');
+  const hasDeepItems = alternativesOf(shape).some(({ items }) => mayBe(items, 'object', 'array'));
+  if (hasDeepItems || (isObjectValue && place !== 'query'))
+    return { content: { 'application/json': { schema } } };
+  return { schema, ...(isObjectValue && { style: 'deepObject', explode: true }) };
+}
+
+/** The parameters that one argument stands for. */
+export function parametersOf(reading: Reading, { route, schemas, publish }: Describing): Dictionary[] {
+  const { place, type, call, key, isParsed, isOptional, isScalar } = reading;
+  const location = LOCATIONS[place];
+  // Swagger describes a single value of a reflected type by itself.
+  if (location === undefined || (key !== undefined && isScalar)) return [];
+  if (key !== undefined) {
+    const spelling = spellingOf(
+      schemas.inPlace(type, call),
+      publish(schemas.describe(type, 'input', call)),
+      place,
+    );
+    return [
+      {
+        name: key,
+        in: location,
+        ...(isParsed && { required: place === 'param' || !isOptional }),
+        type: String,
+        standardSchema: undefined,
+        ...spelling,
+      },
+    ];
+  }
+  return schemas.keysOf(type, call).map(({ name, schema, required }) => ({
+    name: place === 'param' ? pathName(name, reading, route) : name,
+    in: location,
+    required: required || place === 'param',
+    type: String,
+    ...spellingOf(schema, publish(schema), place),
+    ...(typeof schema.description === 'string' && { description: schema.description }),
+    ...(schema.deprecated === true && { deprecated: true }),
+  }));
+}
+
+/** The user's own description wins. One that gives no type of its own, or names one of our models, adds to ours. */
+export function withUsersOwn(ours: readonly Dictionary[], theirs: readonly Dictionary[]): Dictionary[] {
+  const isSame = (a: Dictionary, b: Dictionary): boolean =>
+    a.in === b.in && (a.in === 'body' || a.name === b.name);
+  const adds = (parameter: Dictionary): boolean =>
+    !parameter.schema &&
+    !parameter.enum &&
+    (isModel(parameter.type) || (parameter.in === 'body' ? parameter.type === String : !parameter.type));
+  return [
+    ...ours.map((parameter) => {
+      const given = theirs.find((other) => isSame(other, parameter));
+      return given === undefined ? parameter : adds(given) ? { ...given, ...parameter } : given;
+    }),
+    ...theirs.filter((parameter) => !ours.some((other) => isSame(other, parameter))),
+  ];
+}

@@ -1,0 +1,84 @@
+import { rewrite, without } from '../../core/schema/rewrite.js';
+import type { JsonSchema } from '../../core/schema/schema-builder.js';
+import { isFileNode } from '../../core/types/file.js';
+import { reachable } from '../../core/types/node.js';
+import type { Dictionary } from '../../core/values/shapes.js';
+import { enhancerClass } from '../enhancers.js';
+import { listUnder, NEST, uploadFieldsOf } from '../internals.js';
+import { argumentsOf } from '../requests/argument.js';
+import { readsBody, type Reading } from '../requests/reading.js';
+import { Uploads } from '../requests/uploads.js';
+import type { Describing } from './description.js';
+
+const MULTIPART = 'multipart/form-data';
+const BINARY = { type: 'string', format: 'binary' };
+
+/** The body of a route: its parameter in Swagger's terms, and its media types if they are not JSON. */
+export interface DescribedBody {
+  readonly parameter: Dictionary;
+  readonly consumes: readonly string[] | undefined;
+}
+
+/** In a multipart form, bytes are a file. */
+const asUpload = (part: JsonSchema): JsonSchema =>
+  part.contentEncoding === 'base64'
+    ? { ...without(part, 'contentEncoding', 'pattern'), format: 'binary' }
+    : part;
+
+/** The files that Nest's own interceptors take, and that no model has a field for. */
+function interceptedFiles({ route, readings }: Describing): JsonSchema {
+  const parsed = readings.find(({ isUpload }) => isUpload);
+  const uploads = new Uploads(readings.filter(readsBody));
+  const fields = [route.owner, route.handler]
+    .flatMap((each) => listUnder(NEST.interceptors, each))
+    .flatMap((interceptor) => uploadFieldsOf(enhancerClass(interceptor)))
+    .filter(({ name }) => !uploads.takesFile(name));
+  return {
+    properties: Object.fromEntries(
+      fields.map(({ name, isList: many }) => [name, many ? { type: 'array', items: BINARY } : BINARY]),
+    ),
+    required: parsed && !parsed.isOptional && fields.length === 1 ? fields.map(({ name }) => name) : [],
+  };
+}
+
+function withMore(schema: JsonSchema, more: JsonSchema): JsonSchema {
+  const required = [schema.required ?? [], more.required].flat();
+  return {
+    ...schema,
+    properties: { ...(schema.properties as Dictionary), ...(more.properties as Dictionary) },
+    ...(required.length > 0 && { required }),
+  };
+}
+
+export function requestBodyOf(describing: Describing): DescribedBody | undefined {
+  const { schemas, publish, route } = describing;
+  const readings = describing.readings.filter(readsBody);
+  const files = interceptedFiles(describing);
+  const hasOtherFiles = Object.keys(files.properties as Dictionary).length > 0;
+  // A whole body that is no model is Swagger's to describe.
+  const isForeign = argumentsOf(route).some(({ source, key }) => source === 'body' && key === undefined);
+  if (readings.length === 0 && (!hasOtherFiles || isForeign)) return undefined;
+
+  const nodes = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
+  const isFormBody = readings.some(({ place }) => place === 'form');
+  const isAdapted = hasOtherFiles || (isFormBody && nodes.some(({ kind }) => kind === 'bytes'));
+  const describe = ({ type, call }: Reading): JsonSchema =>
+    isAdapted ? rewrite(schemas.inPlace(type, call), asUpload) : schemas.describe(type, 'input', call);
+  const whole = readings.find(({ key }) => key === undefined);
+  const required = readings.filter(({ isOptional }) => !isOptional).map(({ key }) => key);
+  const properties = (): Dictionary =>
+    Object.fromEntries(readings.map((reading) => [reading.key ?? '', describe(reading)]));
+  const own = whole ? describe(whole) : withMore({ type: 'object' }, { properties: properties(), required });
+  const forForms = isFormBody ? ['application/x-www-form-urlencoded', MULTIPART] : undefined;
+  return {
+    parameter: {
+      in: 'body',
+      required: !whole?.isOptional,
+      type: String,
+      isArray: undefined,
+      standardSchema: undefined,
+      schema: publish(hasOtherFiles ? withMore(own, files) : own),
+    },
+    consumes: isAdapted || nodes.some(isFileNode) ? [MULTIPART] : forForms,
+  };
+}

@@ -1,0 +1,104 @@
+import { isModel } from '../../core/resolve/read-metadata.js';
+import type { JsonSchema } from '../../core/schema/schema-builder.js';
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { listUnder, pluginMetadata, SWAGGER } from '../internals.js';
+import type { ViewChoice } from '../options.js';
+import { isDtoClass, rawBytes } from '../requests/reflected-types.js';
+import { isLineStream, returnsOf, statusOf, type Returned } from '../routes.js';
+import { outputSchema, type Describing } from './description.js';
+import { errorBodies } from './error-schemas.js';
+import { original } from './originals.js';
+
+type Responses = Record<string, Dictionary>;
+
+function contentOf(returned: Returned, describing: Describing): Dictionary {
+  const { route, options, publish } = describing;
+  const describe = (type: unknown): JsonSchema =>
+    publish(outputSchema(type, returned.view ?? options.view, describing));
+  if (!isLineStream(route)) return { schema: describe(returned.type) };
+  const item = isList(returned.type) ? returned.type[0] : returned.type;
+  return { content: { 'application/x-ndjson': { schema: describe(item) } } };
+}
+
+/**
+ * Whether Swagger's CLI plugin has inferred this response from the method's return type. It adds a bare
+ * `@ApiResponse` below all other decorators. One whose class the plugin has not seen may be the user's own envelope.
+ */
+function isInferred(response: Dictionary, status: string, below: unknown): boolean {
+  const { type, isArray: _, description, ...others } = response;
+  const isBare =
+    !description && Object.keys(others).length === 0 && isObject(below) && below[status] === response;
+  if (!isBare || !isDtoClass(type) || isModel(type) || pluginMetadata(type)) return isBare;
+  return listUnder(SWAGGER.propertyNames, type.prototype as object).length === 0;
+}
+
+/** The user's own responses, with the models in them described as they are written. */
+export function usersResponses(
+  given: unknown,
+  view: ViewChoice | undefined,
+  describing: Omit<Describing, 'route' | 'readings'>,
+): Responses {
+  const describe = (type: unknown): JsonSchema => outputSchema(type, view, describing);
+  return mapValues((given ?? {}) as Responses, (response) => {
+    const { type, isArray, ...rest } = response;
+    return isModel(type)
+      ? { ...rest, schema: describing.publish(describe(isArray ? [type] : type)) }
+      : describing.relink(response, describe);
+  });
+}
+
+/** The answer of a route that says nothing of it. Under swc, what the plugin has inferred is loaded later, so it is looked up then. */
+function addUsual(responses: Responses, describing: Describing): void {
+  const { route, options, schemas } = describing;
+  const usual = (): Dictionary => {
+    const inferred = pluginMetadata(route.home.constructor)?.[route.method]?.type;
+    const [type, isArray] = isList(inferred) ? [inferred[0], true] : [inferred, false];
+    const carrier = isModel(type)
+      ? schemas.carrierOf(outputSchema(type, options.view, describing))
+      : undefined;
+    return { description: '', ...(type !== undefined && { type: carrier ?? type, isArray }) };
+  };
+  Object.defineProperty(responses, statusOf(route), { enumerable: true, get: usual });
+}
+
+function addRefusal(responses: Responses, describing: Describing): void {
+  const { route, options, schemas, publish } = describing;
+  const { errorFormat = 'list', errorHttpStatusCode: status = 400, exceptionFactory } = options;
+  const given =
+    responses[status] ??
+    (Reflect.getMetadata(SWAGGER.responses, route.owner) as Responses | undefined)?.[status] ??
+    {};
+  if (given.type ?? given.schema ?? given.content) return;
+  if (!Object.keys(responses).some((key) => !(Number(key) >= 400))) addUsual(responses, describing);
+  const content = exceptionFactory
+    ? undefined
+    : mapValues(errorBodies(errorFormat, status, schemas), (schema) => ({ schema: publish(schema) }));
+  responses[status] = {
+    ...given,
+    description: given.description || 'The request is not valid.',
+    ...(content && { content }),
+  };
+}
+
+/** @param knowsErrors - Whether the options are known to be the app's, and so say how it answers bad input. */
+export function responsesOf(describing: Describing, knowsErrors: boolean): Responses {
+  const { route, options, readings } = describing;
+  const returns = returnsOf(route);
+  const own = Object.entries((original(SWAGGER.responses, route.handler) ?? {}) as Responses).filter(
+    ([status, response]) => !(Number(status) < 400 && isInferred(response, status, returns[0]?.below)),
+  );
+  const responses = usersResponses(Object.fromEntries(own), returns[0]?.view ?? options.view, describing);
+  for (const returned of returns) {
+    const { status = statusOf(route), description } = returned;
+    const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};
+    if (type || schema || content) continue;
+    responses[status] = {
+      ...given,
+      description: [given.description, description].find(Boolean) ?? '',
+      ...(status !== 204 && contentOf(returned, describing)),
+    };
+  }
+  if (knowsErrors && readings.some(({ type }) => type !== rawBytes)) addRefusal(responses, describing);
+  return responses;
+}

@@ -1,0 +1,114 @@
+import { openAsBlob } from 'node:fs';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { allPaths } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { isFileNode, type FileNode } from '../../core/types/file.js';
+import { coreOf, reachable, type TypeNode } from '../../core/types/node.js';
+import { isObject } from '../../core/values/shapes.js';
+import { shapesOf } from '../property-keys.js';
+import type { Reading } from './reading.js';
+
+/** What the arguments of a route take in the way of files. */
+export class Uploads {
+  /** The types of all its files. */
+  readonly files: readonly FileNode[];
+  /** The most that the files which have a `maxBytes` may hold together. */
+  readonly most: number;
+
+  constructor(private readonly readings: readonly Reading[]) {
+    this.files = readings.flatMap(({ call, type }) => reachable(call.entry(type).node)).filter(isFileNode);
+    this.most = Math.max(
+      ...readings.map(({ call }) => call.settings.limits.maxBytes),
+      ...this.files.map(({ maxBytes }) => maxBytes).filter(Number.isFinite),
+    );
+  }
+
+  /** Whether every upload that the route takes says how large it may be, so that the platform's limit can give way. */
+  get isBounded(): boolean {
+    const all = this.readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
+    return (
+      this.files.length > 0 &&
+      this.files.every(({ maxBytes }) => maxBytes < Infinity) &&
+      !all.some(takesBytes)
+    );
+  }
+
+  /**
+   * How much of a part is worth keeping, if it is to be a `File`. Undefined where it is given as its bytes.
+   * A file that no field takes has no room, and is there only to be refused or dropped.
+   */
+  roomFor(name: string, type: string): number | undefined {
+    if (this.files.length === 0) return undefined;
+    const nodes = this.typesUnder(name);
+    const files = nodes.filter(isFileNode);
+    if (files.length === 0 && nodes.some(takesBytes)) return undefined;
+    return nodes.some(takesBytes) ? Infinity : Math.max(0, ...files.map((file) => file.room(type)));
+  }
+
+  takesFile(name: string): boolean {
+    return this.typesUnder(name).some(isFileNode);
+  }
+
+  private typesUnder(name: string): TypeNode[] {
+    const keys = [name, name.replace(/(?<=.)[.[].*/, '')];
+    return this.readings.flatMap((reading) => nodesUnder(reading, keys)).flatMap(reachable);
+  }
+}
+
+const takesBytes = ({ kind, name }: TypeNode): boolean => kind === 'bytes' || name === 'Unknown';
+
+/** The types that a form's key may be read by. */
+function nodesUnder({ call, type, key }: Reading, keys: readonly string[]): TypeNode[] {
+  const { node } = call.entry(type);
+  if (key !== undefined) return keys.includes(key) ? [node] : [];
+  // A wrapper's tag stands between the form's key and the fields.
+  if (coreOf(node).wrapsCase) return [node];
+  return shapesOf(node).flatMap((shape) => {
+    const model = modelOf(shape);
+    if (model === undefined) return [shape];
+    const fields = model.fields.filter((field) =>
+      allPaths(field).some(([first = '']) => keys.includes(first)),
+    );
+    return (fields.length > 0 ? fields : [model.rest ?? []].flat()).map((member) => member.node);
+  });
+}
+
+/** A file as Nest's interceptors leave it, in memory or on disk. */
+interface StoredFile {
+  readonly fieldname: string;
+  readonly originalname: string;
+  readonly mimetype: string;
+  readonly buffer?: Uint8Array;
+  readonly path?: string;
+}
+
+export function isStoredFile(value: unknown): value is StoredFile {
+  return isObject(value) && typeof value.originalname === 'string' && typeof value.fieldname === 'string';
+}
+
+/** The files that one of Nest's interceptors has put on the request. */
+export function storedFilesOf({
+  file,
+  files,
+}: {
+  readonly file?: unknown;
+  readonly files?: unknown;
+}): StoredFile[] {
+  return [file, isObject(files) ? Object.values(files) : files].flat(2).filter(isStoredFile);
+}
+
+/** Browsers send a name as UTF-8, and multer reads it as Latin-1. */
+function nameOf({ originalname }: StoredFile): string {
+  const bytes = Buffer.from(originalname, 'latin1');
+  const decoded = bytes.toString('utf8');
+  return bytes.toString('latin1') === originalname && !decoded.includes('\ufffd') ? decoded : originalname;
+}
+
+export async function fileFrom(stored: StoredFile): Promise<File> {
+  const content = stored.buffer ?? (stored.path === undefined ? undefined : await openAsBlob(stored.path));
+  if (content === undefined)
+    throw new DefinitionError(
+      `t.file needs the content of "${stored.fieldname}", which multer's storage has not kept. Use its memory or disk storage.`,
+    );
+  return new File([content], nameOf(stored), { type: stored.mimetype });
+}

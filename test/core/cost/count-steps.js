@@ -45,7 +45,7 @@ const KINDS = {
     (type) =>
       t.with(
         type,
-        Check(() => true),
+        m.Check(() => true),
       ),
     same,
   ],

@@ -157,6 +157,7 @@ describe.each(PLATFORMS.flatMap((platform) => [false, true].map((sealed) => [pla
       expect(paths['/either'].get.responses).toEqual({
         200: { description: '', content: of('application/json', 'UserOutput') },
         202: { description: 'Not yet', content: of('application/json', 'JobOutput') },
+        400: { description: 'The request is not valid.', content: of('application/json', 'InvalidInput') },
       });
       expect(paths['/lines'].get.responses[200].content).toEqual(
         of('application/x-ndjson', 'UserAdminOutput'),

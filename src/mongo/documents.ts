@@ -6,6 +6,7 @@ import { mainPath } from '../core/models/model.js';
 import { modelOf } from '../core/models/object-node.js';
 import type { Settings } from '../core/options/settings.js';
 import { modelClasses } from '../core/resolve/model-classes.js';
+import { modelClassOf } from '../core/resolve/read-metadata.js';
 import { shapeOf } from '../core/resolve/shape-of.js';
 import type { TypeNode } from '../core/types/node.js';
 import { storedUuid } from '../core/types/uuid.js';
@@ -20,6 +21,8 @@ import {
   type Dictionary,
 } from '../core/values/shapes.js';
 import { escapeControls, shorten } from '../core/values/text.js';
+import { writeClock } from '../core/walk/encoder.js';
+import { FAIL } from '../core/walk/fail.js';
 import { fingerprintOf, isSameStored, keyedFields, layoutOf, layoutsOf, within } from './layout.js';
 
 const DOCUMENTS_NAMED = 10;
@@ -111,4 +114,23 @@ export function depopulated(node: TypeNode, value: unknown, settings: Settings):
       each,
     ),
   );
+}
+
+function storeOne(call: Call, value: unknown, type: unknown): unknown {
+  const isInstance = typeof value === 'object' && value !== null;
+  const own = type ?? (isInstance && call.recentEntryFor(value) ? value.constructor : modelClassOf(value));
+  if (own === undefined || !isInstance) return FAIL;
+  const entry = call.entry(own);
+  return entry.plan.run(entry, 'encode', value, call.settings);
+}
+
+/** The document or the documents that generated code makes, or `FAIL`. */
+export function storeFast(call: Call, value: unknown, type: unknown): unknown {
+  writeClock.now = undefined;
+  if (!isList(value)) return storeOne(call, value, type);
+  if (type !== undefined && !isList(type)) return FAIL;
+  const documents: unknown[] = [];
+  for (const item of value)
+    if ((documents[documents.length] = storeOne(call, item, type?.[0])) === FAIL) return FAIL;
+  return documents;
 }

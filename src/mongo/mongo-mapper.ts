@@ -1,9 +1,11 @@
 import { Result } from '../core/issues/result.js';
 import { Call } from '../core/mapper/call.js';
+import { decodeFast, deserializePlainly } from '../core/mapper/deserialize.js';
 import { mapperFor } from '../core/mapper/mapper.js';
 import { DEFAULTS } from '../core/options/defaults.js';
 import type { MapperOptions } from '../core/options/options.js';
 import { settle } from '../core/options/settings.js';
+import { FAIL } from '../core/walk/fail.js';
 import { noteOrigins, unreadable } from './documents.js';
 import { bsonOf } from './driver-bson.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
@@ -38,8 +40,14 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
     MongoMapper,
     'deserialize' | 'tryDeserialize' | 'deserializeAsync' | 'tryDeserializeAsync'
   > = {
-    deserialize: (type, document, given) =>
-      opened(tryDeserialize(type, document, given), type, document, given),
+    deserialize(type, document, given) {
+      const own = call.with(given);
+      const entry = own.entry(type);
+      const fast = decodeFast(own.settings, entry, document);
+      return fast === FAIL
+        ? opened(deserializePlainly(own, entry, document), type, document, given)
+        : (noteOrigins(fast, document) as never);
+    },
     tryDeserialize: (type, document, given) => noted(tryDeserialize(type, document, given), document),
     deserializeAsync: async (type, document, given) =>
       opened(await tryDeserializeAsync(type, document, given), type, document, given),

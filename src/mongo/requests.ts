@@ -19,7 +19,7 @@ import { Walk } from '../core/walk/walk.js';
 import { apiCall, apiPath, causesOf, isClientFault, propertyPath } from './api-names.js';
 import { Changes } from './changes.js';
 import { Differ, UNKNOWN } from './diff.js';
-import { depopulated, refuseCopy } from './documents.js';
+import { depopulated, refuseCopy, storeFast } from './documents.js';
 import { duplicatesIn } from './duplicate-keys.js';
 import { buildFilter } from './filter.js';
 import { buildIndexes, type MongoIndex } from './indexes.js';
@@ -36,6 +36,7 @@ import { buildValidator } from './validator.js';
 
 type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 
+const AS_OPTION = ['as'];
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };
 
 function marked(made: Dictionary): Dictionary {
@@ -121,8 +122,10 @@ export function helpersOf(call: Call): Helpers {
     filter,
     indexes,
     serialize(value, options) {
-      const own = call.with(options, ['as']);
+      const own = call.with(options, AS_OPTION);
       const declared = declaredEntry(own, options);
+      const fast = storeFast(own, value, options?.as);
+      if (fast !== FAIL) return fast as never;
       if (declared === undefined) for (const each of [value].flat()) refuseCopy(own, each);
       const evident = modelClassOf(isList(value) ? value[0] : value);
       const type = options?.as ?? (evident && isList(value) ? [evident] : evident);

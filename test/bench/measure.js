@@ -35,3 +35,9 @@ export function measure(contenders) {
   }
   return Object.fromEntries(Object.entries(times).map(([name, each]) => [name, median(each)]));
 }
+
+/** The microseconds that this process has had a core for. */
+export function cpuTime() {
+  const { user, system } = process.cpuUsage();
+  return user + system;
+}

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import * as m from 'strict-mapper';
 import { t } from 'strict-mapper';
 import { Opaque, stateOf, STYLES } from './generated-classes.js';
+import { model } from './outcomes.js';
 
 /** A type, with a source of outside values that it accepts. */
 export interface Generated {
@@ -139,6 +140,44 @@ export interface Features {
   /** More types, which are then common among the fields. */
   readonly leaves?: readonly Generated[];
 }
+
+const Left = model({ left: [m.Field(Number)], note: [m.Field(String), m.Optional()] });
+const Right = model({ right: [m.Field([String])] });
+const Open = model({ id: [m.Field(t.int)], others: [m.Rest()] });
+
+/** Types with generated code of their own, for the tests that compare it with the plain stages. */
+export const COMPILED = [
+  leaf(
+    'models',
+    t.union(Left, Right),
+    fc.oneof(
+      fc.record({ left: double, note: text }, { requiredKeys: ['left'] }),
+      fc.record({ right: fc.array(text, { maxLength: 2 }) }),
+    ),
+  ),
+  leaf(
+    'rest',
+    Open,
+    fc.record({ b: anyJson, id: fc.nat(), 'é"': anyJson }, { requiredKeys: ['id'], noNullPrototype: true }),
+  ),
+  leaf('fallback', t.fallback(t.int, 7), fc.integer()),
+  leaf('pair', t.tuple(String, t.nullable(Number)), fc.tuple(text, fc.option(double))),
+  leaf(
+    'intMap',
+    t.map(t.int, Boolean),
+    fc
+      .uniqueArray(fc.integer({ min: -9, max: 9 }), { maxLength: 3 })
+      .map((keys) => Object.fromEntries(keys.map((key) => [key, key > 0]))),
+  ),
+  leaf('uuid', t.uuid, fc.uuid()),
+  leaf(
+    'long',
+    String,
+    fc
+      .tuple(text, fc.constantFrom('é', 'a', '\n', '"', '😀'), fc.nat(700), text)
+      .map(([a, unit, count, b]) => a + unit.repeat(count) + b),
+  ),
+];
 
 /** Rules that a schema leaves out. */
 const UNDESCRIBED = [

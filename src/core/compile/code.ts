@@ -22,6 +22,12 @@ export function js(template: TemplateStringsArray, ...holes: readonly Hole[]): C
   return { [CODE]: source };
 }
 
+/** A variable's name. `hint` may be any text, and is added only if it is all letters and digits. */
+export function identifier(name: `c${string}`, hint: string): Code {
+  const kept = /^[A-Za-z\d]{1,40}$/.test(hint) ? `_${hint}` : '';
+  return { [CODE]: name + kept };
+}
+
 export function join(pieces: readonly Hole[], separator: Code): Code {
   return { [CODE]: pieces.map(sourceOf).join(sourceOf(separator)) };
 }

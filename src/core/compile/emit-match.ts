@@ -72,3 +72,21 @@ export function emitMatch(emitter: Emitter, strings: readonly string[], isKey: b
   if (short.length > 0) emitter.line(js`if (${found} < 0) { ${join(short, js` else `)} }`);
   return found;
 }
+
+/** Up to this many values are compared one by one. */
+const FEW = 16;
+
+/** The test that a value is one of these. */
+export function emitIsAmong(
+  emitter: Emitter,
+  value: Code,
+  values: readonly (string | number | boolean | null)[],
+): Code {
+  if (values.length > FEW) return js`${emitter.constant(new Set(values))}.has(${value})`;
+  return values.length === 0
+    ? js`false`
+    : join(
+        values.map((each) => js`${value} === ${each}`),
+        js` || `,
+      );
+}

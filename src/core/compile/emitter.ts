@@ -3,7 +3,8 @@ import { isUnusable } from '../values/shapes.js';
 import type { Decodable } from '../walk/decoder.js';
 import type { Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
-import { js, sourceOf, type Code, type Text } from './code.js';
+import type { Shortcuts } from '../walk/walk.js';
+import { identifier, js, sourceOf, type Code, type Text } from './code.js';
 import { decodePlainly, encodePlainly, readPlainly, readTree } from './hand-over.js';
 
 /**
@@ -13,6 +14,10 @@ import { decodePlainly, encodePlainly, readPlainly, readTree } from './hand-over
 export interface Compilable extends Decodable, Encodable {
   /** Gets a function of its own in place of being inlined. Needed for anything that can be recursive. */
   readonly standalone?: boolean;
+  /** Whether a form's key is taken as it is, dots and brackets included. */
+  takesKey?(key: string): boolean;
+  /** The keys that it is likely to be sent, which need no second look. */
+  formKeys?(): readonly string[];
   emitDecode?(emitter: Emitter, input: Code): Code;
   /** Reads from the scanner `s` (its `view`) at `p`, and leaves `p` after the value. */
   emitRead?(emitter: Emitter): Code;
@@ -20,7 +25,11 @@ export interface Compilable extends Decodable, Encodable {
   emitText?(emitter: Emitter, input: Code): Text;
 }
 
-export type Mode = 'decode' | 'read' | 'encode' | 'text';
+/** The methods by which a type writes its own code. */
+export type Emitters = Pick<Compilable, 'emitDecode' | 'emitRead' | 'emitEncode' | 'emitText'>;
+
+/** `'form'` is `'decode'` for the top of a form, whose keys may have to be nested first. */
+export type Mode = 'decode' | 'form' | 'read' | 'encode' | 'text';
 
 /** Takes a value, or a scanner and a position; gives the result or `FAIL`. */
 export type Generated = (input: unknown, depth: number, settings: Settings, position?: number) => unknown;
@@ -30,21 +39,46 @@ export interface Slot {
   run: Generated | undefined;
 }
 
-/** Writes one function. Its parameters are `v` (or `s` and `p`), the depth `d` and the call's settings `o`. */
+/** The generated functions that one function may call. */
+export interface Callees extends Shortcuts {
+  slotFor(node: Compilable, mode: Mode): Slot;
+}
+
+/**
+ * Writes one function. All generated code shares these names:
+ *
+ * | Name | Stands for |
+ * | --- | --- |
+ * | `v` | The value to decode, encode or write as text |
+ * | `s`, `view` | In a reader: the `Scanner`, and the `DataView` of its bytes |
+ * | `p` | In a reader: the position. A value starts at `p`, and reading it leaves `p` after it. |
+ * | `d` | The depth of the function's value in the whole input |
+ * | `o` | The options of the call, as `Settings` |
+ * | `F` | `FAIL`: as a result, that the plain stage must answer; in a variable, that the value is absent |
+ * | `x0`, `x1`, … | Local variables |
+ * | `c0`, `c1`, … | Live values. One that is a function has its name too, as in `c3_readString`. |
+ */
 export class Emitter {
   private source: string = '';
   private locals: number = 0;
   private nesting: number = 0;
   private readonly constants: Map<unknown, Code> = new Map();
+  private readonly substitutes: Map<Compilable, (input: Code) => Code> = new Map();
+  private keyword: Code = js`let`;
 
   /** @param settings - May be built into the code, except for `context`, `messages` and `failFast`. */
   constructor(
     readonly settings: Settings,
-    private readonly slotFor: (node: Compilable, mode: Mode) => Slot,
+    private readonly callees: Callees,
   ) {}
 
   get depth(): Code {
     return this.nesting === 0 ? js`d` : js`d + ${this.nesting}`;
+  }
+
+  /** Whether the values come from a form, where blanks, commas and text mean more than they do in JSON. */
+  get isForm(): boolean {
+    return this.settings.from === 'form';
   }
 
   line(code: Code): void {
@@ -63,15 +97,42 @@ export class Emitter {
 
   local(value: Code): Code {
     const name = this.name();
-    this.line(js`let ${name} = ${value};`);
+    this.line(js`${this.keyword} ${name} = ${value};`);
     return name;
   }
 
   /** A name for a live value. */
   constant(value: unknown): Code {
     let name = this.constants.get(value);
-    if (name === undefined) this.constants.set(value, (name = js`c${this.constants.size}`));
+    if (name === undefined)
+      this.constants.set(
+        value,
+        (name = identifier(
+          `c${String(this.constants.size)}`,
+          typeof value === 'function' && typeof value.name === 'string' ? value.name : '',
+        )),
+      );
     return name;
+  }
+
+  /** Writes `body` with variables that outlive their block. It must not run twice in one call. */
+  hoisting<T>(body: () => T): T {
+    const { keyword } = this;
+    this.keyword = js`var`;
+    const result = body();
+    this.keyword = keyword;
+    return result;
+  }
+
+  /**
+   * Writes `body`, in which `make` stands in for the code of `node`. That is how the rules and codecs around a node are
+   * applied when its parts have no place of their own, as those of a flattened model do not.
+   */
+  substituting<T>(node: Compilable, make: (input: Code) => Code, body: () => T): T {
+    this.substitutes.set(node, make);
+    const result = body();
+    if (this.substitutes.delete(node)) this.line(js`return F;`);
+    return result;
   }
 
   failIf(condition: Code): void {
@@ -95,11 +156,13 @@ export class Emitter {
   }
 
   decode(node: Compilable, input: Code): Code {
+    if (this.substitutes.has(node)) return this.substitute(node, input);
     if (node.standalone) return this.call(node, 'decode', input);
     return node.emitDecode?.(this, input) ?? this.plainly('decode', node, input);
   }
 
   encode(node: Compilable, input: Code): Code {
+    if (this.substitutes.has(node)) return this.substitute(node, input);
     if (node.standalone) return this.call(node, 'encode', input);
     return node.emitEncode?.(this, input) ?? this.plainly('encode', node, input);
   }
@@ -126,7 +189,7 @@ export class Emitter {
   /** The call that hands a node to the plain decoder or encoder. */
   handOver(mode: 'decode' | 'read' | 'encode', node: Compilable, input: Code = js`s, p`): Code {
     const plain = { decode: decodePlainly, read: readPlainly, encode: encodePlainly }[mode];
-    return js`${this.constant(plain)}(${this.constant(node)}, ${input}, ${this.depth}, o)`;
+    return js`${this.constant(plain)}(${this.constant(node)}, ${input}, ${this.depth}, o, ${this.constant(this.callees)})`;
   }
 
   plainly(mode: 'decode' | 'encode', node: Compilable, input: Code): Code {
@@ -159,6 +222,21 @@ export class Emitter {
     return result;
   }
 
+  /**
+   * What the code of `node` gives, and where it gives up, what the plain stage makes of `whole`. Only the plain stage
+   * can tell a value that does not fit from one that generated code cannot read.
+   */
+  orPlainly(mode: 'decode' | 'read', node: Compilable, whole: Compilable, input: Code = js`s`): Code {
+    const [result, mark] = [this.local(js`F`), this.local(js`o.pending?.length`)];
+    this.line(js`try { ${result} = ${this.callOf(node, mode, input)}; } catch {}`);
+    this.block(js`if (${result} === F)`, () => {
+      this.line(js`if (${mark} !== undefined) o.pending.length = ${mark};`);
+      this.failIf(js`(${result} = ${this.handOver(mode, whole, mode === 'read' ? undefined : input)}) === F`);
+    });
+    if (mode === 'read') this.line(js`p = s.next;`);
+    return result;
+  }
+
   /** What `body` computes where `test` holds, and what `otherwise` computes elsewhere. */
   choose(test: Code, body: () => Code, otherwise: () => Code): Code {
     const result = this.local(js`undefined`);
@@ -186,10 +264,20 @@ export class Emitter {
     return make(FAIL, [...this.constants.keys()]);
   }
 
+  private substitute(node: Compilable, input: Code): Code {
+    const make = this.substitutes.get(node) as (input: Code) => Code;
+    this.substitutes.delete(node);
+    return make(input);
+  }
+
   private call(node: Compilable, mode: Mode, input: Code): Code {
-    const slot = this.slotFor(node, mode);
+    return this.checked(this.callOf(node, mode, input));
+  }
+
+  private callOf(node: Compilable, mode: Mode, input: Code): Code {
+    const slot = this.callees.slotFor(node, mode);
     const callee = slot.run ? this.constant(slot.run) : js`${this.constant(slot)}.run`;
-    return this.checked(js`${callee}(${input}, ${this.depth}, o${mode === 'read' ? js`, p` : js``})`);
+    return js`${callee}(${input}, ${this.depth}, o${mode === 'read' ? js`, p` : js``})`;
   }
 
   private checked(call: Code): Code {

@@ -2,24 +2,46 @@ import { Fault } from '../json/fault.js';
 import { readValue, type Trail } from '../json/read-value.js';
 import type { Scanner } from '../json/scanner.js';
 import type { Settings } from '../options/settings.js';
-import { Decoder, type Decodable } from '../walk/decoder.js';
+import { Decoder, isBlank, type Decodable } from '../walk/decoder.js';
 import { Encoder, type Encodable } from '../walk/encoder.js';
-import type { Walk } from '../walk/walk.js';
+import { FAIL } from '../walk/fail.js';
+import type { Shortcuts, Walk } from '../walk/walk.js';
 
 // What generated code calls for the parts it does not specialise. No findings are built: after any
-// failure the plain stage runs again from the top, where it knows the paths.
+// failure the plain stage runs again from the top, where it knows the paths. The models inside such a part
+// go back to generated code.
 
-function quiet<W extends Walk>(walk: W): W {
+function quiet<W extends Walk>(walk: W, shortcuts: Shortcuts | undefined): W {
   walk.isQuiet = true;
+  walk.isHandedOver = true;
+  walk.shortcuts = shortcuts;
   return walk;
 }
 
-export function decodePlainly(node: Decodable, value: unknown, depth: number, settings: Settings): unknown {
-  return node.decode(value, quiet(new Decoder(settings, depth)));
+export function decodePlainly(
+  node: Decodable,
+  value: unknown,
+  depth: number,
+  settings: Settings,
+  program: Shortcuts,
+): unknown {
+  const decoder = quiet(new Decoder(settings, depth), settings.from === 'form' ? undefined : program);
+  const decoded = node.decode(value, decoder);
+  // Its async checks have places that only a walk from the top would know.
+  return decoder.pending.length > 0 ? FAIL : decoded;
 }
 
-export function encodePlainly(node: Encodable, value: unknown, depth: number, settings: Settings): unknown {
-  return node.encode(value, quiet(new Encoder(settings, 'write', depth)));
+export function encodePlainly(
+  node: Encodable,
+  value: unknown,
+  depth: number,
+  settings: Settings,
+  program: Shortcuts,
+): unknown {
+  return node.encode(
+    value,
+    quiet(new Encoder(settings, 'write', depth), settings.bson ? undefined : program),
+  );
 }
 
 export function readTree(scanner: Scanner, at: number, depth: number, settings: Settings): unknown {
@@ -39,6 +61,13 @@ export function readPlainly(
   at: number,
   depth: number,
   settings: Settings,
+  program: Shortcuts,
 ): unknown {
-  return decodePlainly(node, readTree(scanner, at, depth, settings), depth, settings);
+  const tree = readTree(scanner, at, depth, settings);
+  return decodePlainly(node, tree, depth, settings, program);
+}
+
+/** Whether a form's blank is one that the type has no use for. */
+export function isLeftBlank(node: Decodable, value: unknown, settings: Settings): boolean {
+  return isBlank(value) && new Decoder(settings).isLeftBlank(value, node);
 }

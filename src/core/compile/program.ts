@@ -1,6 +1,8 @@
 import type { Settings } from '../options/settings.js';
+import { FAIL } from '../walk/fail.js';
 import { concat, js, type Code } from './code.js';
-import { Emitter, type Compilable, type Generated, type Mode, type Slot } from './emitter.js';
+import { emitForm } from './emit-form.js';
+import { Emitter, type Callees, type Compilable, type Generated, type Mode, type Slot } from './emitter.js';
 
 let generationAllowed: boolean | undefined;
 let functionsMade = 0;
@@ -22,6 +24,7 @@ const VALUE = js`v`;
 
 const BODIES: Readonly<Record<Mode, (emitter: Emitter, node: Compilable) => Code>> = {
   decode: (emitter, node) => node.emitDecode?.(emitter, VALUE) ?? emitter.plainly('decode', node, VALUE),
+  form: emitForm,
   read: (emitter, node) => node.emitRead?.(emitter) ?? emitter.decode(node, emitter.readTree()),
   encode: (emitter, node) => node.emitEncode?.(emitter, VALUE) ?? emitter.plainly('encode', node, VALUE),
   text: (emitter, node) =>
@@ -29,9 +32,10 @@ const BODIES: Readonly<Record<Mode, (emitter: Emitter, node: Compilable) => Code
 };
 
 /** The generated functions for one set of options, each made when first asked for. */
-export class Program {
+export class Program implements Callees {
   private readonly slots: Readonly<Record<Mode, WeakMap<Compilable, Slot>>> = {
     decode: new WeakMap(),
+    form: new WeakMap(),
     read: new WeakMap(),
     encode: new WeakMap(),
     text: new WeakMap(),
@@ -43,14 +47,28 @@ export class Program {
     return this.slotFor(node, mode).run;
   }
 
-  private readonly slotFor = (node: Compilable, mode: Mode): Slot => {
+  attempt(
+    node: object,
+    mode: 'decode' | 'encode',
+    value: unknown,
+    depth: number,
+    settings: Settings,
+  ): unknown {
+    try {
+      return (this.slotFor(node as Compilable, mode).run as Generated)(value, depth, settings);
+    } catch {
+      return FAIL;
+    }
+  }
+
+  slotFor(node: Compilable, mode: Mode): Slot {
     let slot = this.slots[mode].get(node);
     if (slot === undefined) {
       // The slot is stored first, so that a model that contains itself can call itself through it.
       this.slots[mode].set(node, (slot = { run: undefined }));
-      const emitter = new Emitter(this.settings, this.slotFor);
+      const emitter = new Emitter(this.settings, this);
       slot.run = emitter.finish(mode, BODIES[mode](emitter, node), node.standalone ? ++functionsMade : 0);
     }
     return slot;
-  };
+  }
 }

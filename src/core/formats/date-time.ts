@@ -15,7 +15,7 @@ function pair(text: string, at: number): number {
 }
 
 /** Midnight UTC of a day, or NaN if there is no such day. Unlike `Date.UTC`, right for years below 100. */
-function startOfDay(year: number, month: number, day: number): number {
+export function startOfDay(year: number, month: number, day: number): number {
   if (month < 1 || month > 12 || day < 1) return NaN;
   if (day > 28) {
     const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
@@ -68,6 +68,18 @@ const LOOSE = new RegExp(LOOSE_DATE_TIME);
 export function tightened(text: string): string | undefined {
   const [, day, clock = '', seconds = ':00', hours = '+00', minutes = '00'] = LOOSE.exec(text) ?? [];
   return day && `${day}T${clock}${seconds}${hours}:${minutes}`;
+}
+
+const WHOLE_LOCAL_TIME = /^\d{4}-\d\d-\d\dT(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d)?$/;
+
+/** A time with no zone and no fraction, as if it were in UTC, or NaN. */
+export function parseLocalTime(text: string): number {
+  if (!WHOLE_LOCAL_TIME.test(text)) return NaN;
+  return (
+    dayIn(text) +
+    (pair(text, 11) * 60 + pair(text, 14)) * MINUTE +
+    (text.length > 16 ? pair(text, 17) * 1000 : 0)
+  );
 }
 
 /** Midnight UTC of an RFC 3339 date, or NaN. */

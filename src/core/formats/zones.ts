@@ -27,13 +27,13 @@ export function zoneNamed(timeZone: string): Zone | undefined {
   };
   const byDay = new Map<number, readonly number[]>();
   return (local) => {
+    if (Number.isNaN(local)) return [];
     const day = Math.floor(local / DAY);
     if (byDay.size >= MOST_DAYS) byDay.clear();
     const offsets = cached(byDay, day, () => [
       ...new Set([-1, 0, 1, 2].map((shift) => offsetAt((day + shift) * DAY))),
     ]);
-    return offsets
-      .filter((offset) => offsets.length === 1 || offsetAt(local - offset) === offset)
-      .map((offset) => local - offset);
+    if (offsets.length === 1) return [local - (offsets[0] as number)];
+    return offsets.filter((offset) => offsetAt(local - offset) === offset).map((offset) => local - offset);
   };
 }

@@ -27,7 +27,7 @@ export function endOfPlainText(view: DataView, at: number): number {
 /** Reads the string whose opening quote is at `at`. */
 export function readString(scanner: Scanner, at: number): string {
   const end = endOfPlainText(scanner.view, at + 1);
-  if (scanner.view.getUint8(end) !== 0x22) return decodeString(scanner, at + 1);
+  if (scanner.view.getUint8(end) !== 0x22) return readUnusual(scanner, at, end);
   scanner.next = end + 1;
   return scanner.ascii(at + 1, end);
 }
@@ -41,6 +41,49 @@ export function skipString(scanner: Scanner, at: number): number {
     if (view.getUint8(position) === 0x22) return position + 1;
     readSpecial(scanner, position);
     position = scanner.next;
+  }
+}
+
+/** From this many bytes, the engine's own decoder and parser make up for the cost of calling them. */
+const LONG = 64;
+
+/** The first position from `at` of a quote, a backslash or a control character. */
+function endOfText(view: DataView, at: number): number {
+  for (let position = at; ; position = (position + 4) | 0) {
+    const word = view.getInt32(position, true);
+    const stops =
+      (((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & ~word & TOP_BITS;
+    if (stops !== 0) return position + ((31 - Math.clz32(stops & (0 - stops))) >> 3);
+  }
+}
+
+/**
+ * Reads a string that has an escape or a character beyond ASCII.
+ *
+ * @param from - The position of the first.
+ */
+function readUnusual(scanner: Scanner, at: number, from: number): string {
+  const { view } = scanner;
+  let hasEscapes = false;
+  let end = endOfText(view, from);
+  for (; view.getUint8(end) === 0x5c; end = endOfText(view, end + 2)) hasEscapes = true;
+  const isLong = end - at >= LONG && view.getUint8(end) === 0x22;
+  const text = !isLong
+    ? undefined
+    : hasEscapes
+      ? unescaped(scanner.utf8(at, end + 1))
+      : scanner.utf8(at + 1, end);
+  // Where the text is at fault, the slow way finds the place.
+  if (text === undefined) return decodeString(scanner, at + 1);
+  scanner.next = end + 1;
+  return text;
+}
+
+function unescaped(literal: string | undefined): string | undefined {
+  try {
+    return literal && (JSON.parse(literal) as string);
+  } catch {
+    return undefined;
   }
 }
 

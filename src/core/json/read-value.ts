@@ -1,9 +1,10 @@
 import { setKey } from '../values/keys.js';
 import type { Dictionary } from '../values/shapes.js';
+import { readKey } from './read-key.js';
 import { readNumber } from './read-number.js';
 import { readString } from './read-string.js';
 import type { Scanner } from './scanner.js';
-import { advance, enter, expectKey, readLiteral, skipColon, startsNumber } from './structure.js';
+import { advance, enter, readLiteral, skipColon, startsNumber } from './structure.js';
 
 /** Follows the reader, to say where a fault or a repeated key is. */
 export interface Trail {
@@ -40,7 +41,7 @@ function readObject(scanner: Scanner, at: number, depth: number, trail: Trail): 
     position >= 0;
     position = advance(scanner, scanner.next, 0x7d)
   ) {
-    const key = readString(scanner, expectKey(scanner, position));
+    const key = readKey(scanner, position);
     trail.previousKey = trail.path[depth];
     trail.path[depth] = key;
     if (Object.hasOwn(object, key)) trail.onDuplicate(position, depth + 1);

@@ -16,10 +16,13 @@ const WINDOW = 4096;
 
 interface NodeBuffer extends Uint8Array {
   latin1Slice(start: number, end: number): string;
+  utf8Slice(start: number, end: number): string;
+  utf8Write(text: string, offset: number, length: number): number;
 }
 const nodeBuffer = (globalThis as { Buffer?: { alloc(size: number): Uint8Array } }).Buffer;
 const hasLatin1Slice = nodeBuffer !== undefined && 'latin1Slice' in nodeBuffer.alloc(0);
 const encoder = new TextEncoder();
+let utf8: InstanceType<typeof TextDecoder> | undefined;
 let latin1: InstanceType<typeof TextDecoder> | undefined;
 
 function allocate(size: number): Uint8Array {
@@ -38,6 +41,8 @@ export class Scanner {
   allowsLoneSurrogates: boolean = false;
   /** Bytes read twice in search of a tag. */
   lookedAhead: number = 0;
+  /** A number that was skipped may say more than its double does. */
+  hasRawNumbers: boolean = false;
   private readonly seenKeys: SeenKeys[] = [];
   private window: string = '';
   private windowStart: number = 0;
@@ -57,13 +62,16 @@ export class Scanner {
       scanner = Scanner.ofSize(content.length);
       scanner.bytes.set(content);
       scanner.end = content.length;
-    } else if (!isWellFormed(content)) {
-      return Scanner.open({ content: new Utf16Transcoder().fromString(content, true), origin }, limits);
-    } else if (content.length * 3 > SHARED_SIZE) {
-      return Scanner.open({ content: encoder.encode(content), origin }, limits);
+    } else if (content.length * 3 > SHARED_SIZE || !isWellFormed(content)) {
+      const bytes = isWellFormed(content)
+        ? encoder.encode(content)
+        : new Utf16Transcoder().fromString(content, true);
+      return Scanner.open({ content: bytes, origin }, limits);
     } else {
       scanner = Scanner.ofSize(SHARED_SIZE);
-      scanner.end = encoder.encodeInto(content, scanner.bytes).written;
+      scanner.end = hasLatin1Slice
+        ? (scanner.bytes as NodeBuffer).utf8Write(content, 0, SHARED_SIZE)
+        : encoder.encodeInto(content, scanner.bytes).written;
     }
     const { view, end } = scanner;
     view.setInt32(end, 0);
@@ -74,7 +82,12 @@ export class Scanner {
     scanner.maxNumberLength = limits.maxNumberLength;
     scanner.allowsLoneSurrogates = origin === 'string';
     scanner.lookedAhead = 0;
-    scanner.windowEnd = 0;
+    scanner.hasRawNumbers = false;
+    // A short string in ASCII is its own window.
+    const isWindow = typeof content === 'string' && content.length === end && end <= WINDOW;
+    scanner.window = isWindow ? content : '';
+    scanner.windowStart = 0;
+    scanner.windowEnd = isWindow ? end : 0;
     return scanner;
   }
 
@@ -117,6 +130,14 @@ export class Scanner {
   ascii(start: number, end: number): string {
     if (end > this.windowEnd || start < this.windowStart) this.moveWindow(start, end);
     return this.window.substring(start - this.windowStart, end - this.windowStart);
+  }
+
+  /** The text of a stretch, or undefined if it may not be valid UTF-8. */
+  utf8(start: number, end: number): string | undefined {
+    const text = hasLatin1Slice
+      ? (this.bytes as NodeBuffer).utf8Slice(start, end)
+      : (utf8 ??= new TextDecoder('utf-8', { ignoreBOM: true })).decode(this.bytes.subarray(start, end));
+    return text.includes('\ufffd') ? undefined : text;
   }
 
   private moveWindow(start: number, end: number): void {

@@ -1,7 +1,13 @@
 import type { MapperOptions } from '../options/options.js';
 import { settle, type Settings } from '../options/settings.js';
 import { metadata } from '../resolve/read-metadata.js';
+import { cached } from '../values/cache.js';
+import { isList, type Dictionary } from '../values/shapes.js';
 import { planFor, type Entry, type Plan } from './plan.js';
+
+/** Views may come from requests, so the calls that are kept for them are bounded. */
+const MOST_DERIVED = 64;
+const NONE: readonly string[] = [];
 
 /** Settled options, with the plan that goes with them. */
 export class Call {
@@ -10,6 +16,11 @@ export class Call {
   /** The type of the call before, since the next one is most often the same. */
   private lastType: unknown = undefined;
   private lastEntry: Entry | undefined = undefined;
+  /** The calls that one more option leads to, and the last of them. */
+  private derived: Map<string, Call> | undefined = undefined;
+  private lastName: string = '';
+  private lastValue: unknown = undefined;
+  private lastDerived: Call | undefined = undefined;
 
   constructor(
     readonly settings: Settings,
@@ -42,10 +53,37 @@ export class Call {
   }
 
   /** @param extra - Names of options that the caller reads itself. */
-  with(options: MapperOptions | undefined, extra: readonly string[] = []): Call {
+  with(options: MapperOptions | undefined, extra: readonly string[] = NONE): Call {
     if (options === undefined) return this;
-    const settings = settle(this.settings, options, extra);
-    const keepsPlan = Object.keys(options).every((name) => name === 'context' || extra.includes(name));
-    return keepsPlan ? new Call(settings, this.plan) : new Call(settings);
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- each option leads on to another call
+    let call: Call = this;
+    let context: unknown;
+    for (const name in options) {
+      const value = (options as Dictionary)[name];
+      if (value === undefined || !Object.hasOwn(options, name)) continue;
+      if (name === 'context') context = value;
+      else if (call.lastName === name && call.lastValue === value && call.lastDerived)
+        call = call.lastDerived;
+      else if (!extra.includes(name)) call = call.withOne(name, value, extra);
+    }
+    return context === undefined
+      ? call
+      : new Call(settle(call.settings, { context } as MapperOptions), call.plan);
+  }
+
+  /** Options given for each call are mostly the same ones, so what each leads to is kept. */
+  private withOne(name: string, value: unknown, extra: readonly string[]): Call {
+    const make = (): Call => new Call(settle(this.settings, { [name]: value }, extra));
+    const isPrimitive = Object(value) !== value;
+    if (!isPrimitive && !(name === 'view' && isList(value))) return make();
+    const derived = (this.derived ??= new Map<string, Call>());
+    if (derived.size >= MOST_DERIVED) derived.clear();
+    const call = cached(
+      derived,
+      `${name} ${typeof value} ${isPrimitive ? String(value) : JSON.stringify(value)}`,
+      make,
+    );
+    if (isPrimitive) [this.lastName, this.lastValue, this.lastDerived] = [name, value, call];
+    return call;
   }
 }

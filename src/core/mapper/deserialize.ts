@@ -2,7 +2,7 @@ import { DefinitionError } from '../issues/errors.js';
 import type { Finding } from '../issues/finding.js';
 import type { Path } from '../issues/issue.js';
 import type { Result } from '../issues/result.js';
-import type { Settings } from '../options/settings.js';
+import type { LaterCalls, Settings } from '../options/settings.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { issuesOf, type Locator } from '../walk/issues-of.js';
@@ -56,6 +56,7 @@ export function decodePlainly(
   const { node, unreadable } = entry;
   if (unreadable !== undefined) throw new DefinitionError(unreadable);
   const walk = new Decoder(settings);
+  walk.shortcuts = entry.plan.shortcutsFor(entry);
   const decoded = walk.run(() => {
     const input = walk.form
       ? nestForm(value, settings.limits.maxDepth, (key) => node.takesKey?.(key) ?? false)
@@ -69,13 +70,39 @@ export function decodePlainly(
 }
 
 /** The generated decoder's answer, or `FAIL`. */
-export function decodeFast(call: Call, entry: Entry, value: unknown): unknown {
-  return value === undefined ? FAIL : entry.plan.run(entry, 'decode', value, call.settings);
+export function decodeFast(settings: Settings, entry: Entry, value: unknown): unknown {
+  if (value === undefined || (entry.isAsync && settings.pending === undefined)) return FAIL;
+  return entry.plan.run(entry, settings.from === 'form' ? 'form' : 'decode', value, settings);
+}
+
+/**
+ * Reads a type with async checks. Generated code leaves them in a list, without their places. Only if one fails does
+ * the plain stage walk the input, to find its place and to run those after it.
+ */
+export async function withAsyncChecks(
+  call: Call,
+  fast: (settings: Settings) => unknown,
+  plain: () => Walked,
+): Promise<Result<unknown>> {
+  const pending: LaterCalls = [];
+  const value = fast({ ...call.settings, pending });
+  if (value === FAIL) return awaitedResultOf(plain());
+  let passed = 0;
+  for (const check of (pending as unknown[]).flat(Infinity) as (() => unknown)[]) {
+    const verdict = await check();
+    if (verdict !== true) {
+      const walked = plain();
+      walked.walk.known = { passed, failure: verdict };
+      return awaitedResultOf(walked);
+    }
+    passed++;
+  }
+  return { ok: true, value };
 }
 
 export function tryDeserialize(call: Call, type: unknown, value: unknown): Result<unknown> {
   const entry = call.entry(type);
-  const fast = decodeFast(call, entry, value);
+  const fast = decodeFast(call.settings, entry, value);
   return fast === FAIL ? deserializePlainly(call, entry, value) : { ok: true, value: fast };
 }
 
@@ -92,8 +119,8 @@ export function tryDeserializeMaybeAsync(
   provenance?: Provenance,
 ): Result<unknown> | Promise<Result<unknown>> {
   const entry = call.entry(type);
-  const fast = decodeFast(call, entry, value);
-  if (fast !== FAIL) return { ok: true, value: fast };
-  const walked = decodePlainly(entry, value, call.settings, provenance);
-  return entry.isAsync ? awaitedResultOf(walked) : resultOf(walked);
+  const plain = (): Walked => decodePlainly(entry, value, call.settings, provenance);
+  if (entry.isAsync) return withAsyncChecks(call, (settings) => decodeFast(settings, entry, value), plain);
+  const fast = decodeFast(call.settings, entry, value);
+  return fast === FAIL ? resultOf(plain()) : { ok: true, value: fast };
 }

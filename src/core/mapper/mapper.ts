@@ -26,7 +26,15 @@ import {
   tryDeserialize,
   tryDeserializeMaybeAsync,
 } from './deserialize.js';
-import { parseLines, sourceWithin, tryParse, tryParseSource, type LineResult } from './parse.js';
+import {
+  parseLines,
+  parsePlainly,
+  readFast,
+  sourceWithin,
+  tryParse,
+  tryParseSource,
+  type LineResult,
+} from './parse.js';
 import { patchWalk } from './patching.js';
 import { validationWalk } from './validate.js';
 import { declaredEntry, serialize, serializeMaybeAsync, stringify, stringifyMaybeAsync } from './write.js';
@@ -152,7 +160,7 @@ export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper
     deserialize(type, value, options) {
       const call = base.with(options);
       const entry = call.entry(type);
-      const fast = decodeFast(call, entry, value);
+      const fast = decodeFast(call.settings, entry, value);
       return (fast === FAIL ? valueOrThrow(deserializePlainly(call, entry, value)) : fast) as never;
     },
     tryDeserialize: (type: unknown, value: unknown, options?: MapperOptions) =>
@@ -160,7 +168,13 @@ export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper
     deserializeAsync: async (type, value, options) =>
       valueOrThrow(await tryDeserializeAsync(type, value, options)),
     tryDeserializeAsync,
-    parse: (type, text, options) => valueOrThrow(tryParse(base.with(options), type, text)) as never,
+    parse(type, text, options) {
+      const call = base.with(options);
+      const entry = call.entry(type);
+      const source = sourceWithin(text, call.settings);
+      const fast = readFast(call.settings, entry, source);
+      return (fast === FAIL ? valueOrThrow(parsePlainly(call, entry, source)) : fast) as never;
+    },
     tryParse: (type, text, options) => tryParse(base.with(options), type, text) as Result<never>,
     parseAsync: async (type, text, options) => valueOrThrow(await tryParseAsync(type, text, options)),
     tryParseAsync,

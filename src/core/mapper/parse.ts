@@ -13,7 +13,7 @@ import type { Locator } from '../walk/issues-of.js';
 import { nesting } from '../walk/nesting.js';
 import { Walk } from '../walk/walk.js';
 import type { Call } from './call.js';
-import { awaitedResultOf, decodePlainly, requireSync, resultOf, type Walked } from './deserialize.js';
+import { decodePlainly, requireSync, resultOf, withAsyncChecks, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';
 
 /** The result for one record of JSON Lines. */
@@ -31,13 +31,14 @@ export function locatorFor(source: Source | undefined, settings: Settings, first
 }
 
 /** The generated reader's answer, or `FAIL`. */
-function readFast(call: Call, entry: Entry, source: Source | undefined): unknown {
+export function readFast(settings: Settings, entry: Entry, source: Source | undefined): unknown {
   const read = entry.plan.reader(entry);
-  if (read === undefined || source === undefined) return FAIL;
-  const scanner = Scanner.open(source, call.settings.limits);
+  if (read === undefined || source === undefined || (entry.isAsync && settings.pending === undefined))
+    return FAIL;
+  const scanner = Scanner.open(source, settings.limits);
   nesting.depth++;
   try {
-    const value = read(scanner, 0, call.settings, skipSpace(scanner, scanner.start));
+    const value = read(scanner, 0, settings, skipSpace(scanner, scanner.start));
     if (value !== FAIL) expectEnd(scanner, scanner.next);
     return value;
   } catch {
@@ -87,17 +88,20 @@ export function tryParseSource(
   firstLine?: number,
 ): Result<unknown> | Promise<Result<unknown>> {
   const entry = call.entry(type);
-  const value = readFast(call, entry, source);
-  if (value !== FAIL) return { ok: true, value };
-  const walked = readPlainly(entry, source, call.settings, firstLine);
-  return entry.isAsync ? awaitedResultOf(walked) : resultOf(walked);
+  const plain = (): Walked => readPlainly(entry, source, call.settings, firstLine);
+  if (entry.isAsync) return withAsyncChecks(call, (settings) => readFast(settings, entry, source), plain);
+  const value = readFast(call.settings, entry, source);
+  return value === FAIL ? resultOf(plain()) : { ok: true, value };
 }
 
 export function tryParse(call: Call, type: unknown, text: unknown): Result<unknown> {
   const entry = call.entry(type);
   const source = sourceWithin(text, call.settings);
-  const value = readFast(call, entry, source);
-  if (value !== FAIL) return { ok: true, value };
+  const value = readFast(call.settings, entry, source);
+  return value === FAIL ? parsePlainly(call, entry, source) : { ok: true, value };
+}
+
+export function parsePlainly(call: Call, entry: Entry, source: Source | undefined): Result<unknown> {
   requireSync(entry, 'parseAsync or tryParseAsync');
   return resultOf(readPlainly(entry, source, call.settings));
 }

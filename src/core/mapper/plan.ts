@@ -6,11 +6,13 @@ import type { Settings } from '../options/settings.js';
 import { anyValue } from '../resolve/any-value.js';
 import { isModel, metadata } from '../resolve/read-metadata.js';
 import { Resolver, type Root } from '../resolve/resolver.js';
+import { coreOf } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import { isList } from '../values/shapes.js';
 import type { Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { LEVELS_READ_TWICE, nesting } from '../walk/nesting.js';
+import type { Shortcuts } from '../walk/walk.js';
 
 /** A resolved type with its generated functions, each made on first use. */
 export type Entry = Root &
@@ -28,6 +30,12 @@ const NOTHING = {};
 /** Stands in where no code is generated. */
 const declines: Generated = () => FAIL;
 
+function mayRunCode(): boolean {
+  // Generated code loads keys without asking whose they are, which a polluted Object.prototype would mislead.
+  for (const key in NOTHING) if (key) return false;
+  return nesting.depth < LEVELS_READ_TWICE;
+}
+
 /** The models and generated code for every call whose options agree on what these depend on. */
 export class Plan {
   readonly anyValue: Encodable = anyValue(
@@ -35,8 +43,11 @@ export class Plan {
     (type, instance, encoder) => {
       const entry = this.entry(type);
       const { awaiting, settings, path } = encoder;
+      // Generated code does not know whether a model in a list or an update is a whole document.
       const fast =
-        awaiting && entry.holdsPromises ? FAIL : this.run(entry, 'encode', instance, settings, path.length);
+        settings.bson || (awaiting && entry.holdsPromises)
+          ? FAIL
+          : this.run(entry, 'encode', instance, settings, path.length);
       if (fast !== FAIL) return fast;
       const met = awaiting?.met;
       encoder.guard(entry.secrets, instance);
@@ -79,6 +90,7 @@ export class Plan {
         plan: this,
         holdsPromises: root.hasOutputs,
         decode: undefined,
+        form: undefined,
         read: undefined,
         encode: undefined,
         text: undefined,
@@ -90,11 +102,15 @@ export class Plan {
 
   generate(entry: Entry, mode: Mode): Generated {
     const { bson, from } = this.settings;
-    const reads = mode === 'decode' || mode === 'read';
+    const { node, unreadable } = entry;
+    const writes = mode === 'encode' || mode === 'text';
+    const isDocument = node.kind === 'object' && !coreOf(node).wrapsCase;
     // A type with no code of its own would only hand everything over, and then be walked again if that fails.
     const isPlainOnly =
-      !entry.node.emitDecode ||
-      (reads ? entry.isAsync || entry.unreadable !== undefined || from === 'form' : bson !== undefined);
+      !node.emitDecode ||
+      (writes
+        ? bson !== undefined && !isDocument
+        : unreadable !== undefined || (mode === 'read' && from === 'form'));
     try {
       return (entry[mode] =
         (isPlainOnly ? undefined : this.program?.functionFor(entry.node, mode)) ?? declines);
@@ -114,11 +130,14 @@ export class Plan {
     depth: number = 0,
   ): unknown {
     const generated =
-      (mode === 'decode' ? entry.decode : mode === 'encode' ? entry.encode : entry.text) ??
-      this.generate(entry, mode);
-    // Generated code loads keys without asking whose they are, which a polluted Object.prototype would mislead.
-    for (const key in NOTHING) if (key) return FAIL;
-    if (nesting.depth >= LEVELS_READ_TWICE) return FAIL;
+      (mode === 'decode'
+        ? entry.decode
+        : mode === 'encode'
+          ? entry.encode
+          : mode === 'text'
+            ? entry.text
+            : entry.form) ?? this.generate(entry, mode);
+    if (!mayRunCode()) return FAIL;
     nesting.depth++;
     try {
       return generated(input, depth, settings);
@@ -127,6 +146,13 @@ export class Plan {
     } finally {
       nesting.depth--;
     }
+  }
+
+  /** The generated code that the plain decoder may use for the parts of an input that are sound. */
+  shortcutsFor(entry: Entry): Shortcuts | undefined {
+    return entry.isAsync || this.settings.from === 'form' || nesting.depth > 0 || !mayRunCode()
+      ? undefined
+      : this.program;
   }
 
   /** The generated reader of the type, if there is one and it may run now. */

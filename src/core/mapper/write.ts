@@ -1,10 +1,11 @@
 import { DefinitionError, MappingError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
+import { escapeJson } from '../types/string.js';
 import { isMappedDocument, unwrapRelation } from '../values/relations.js';
-import { classOf, isList, isThenable } from '../values/shapes.js';
+import { classOf, isList, isPlainObject, isThenable, type Dictionary } from '../values/shapes.js';
 import { Awaiting } from '../walk/awaiting.js';
-import { Encoder } from '../walk/encoder.js';
+import { Encoder, writeClock } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import type { Call } from './call.js';
 import { resultOf, type Walked } from './deserialize.js';
@@ -19,6 +20,34 @@ function evidentEntry(call: Call, value: unknown): Entry | undefined {
   for (const item of value)
     if (typeof item !== 'object' || item === null || classOf(item) !== type) return undefined;
   return call.entry([type]);
+}
+
+/** How many levels of plain objects around models are written as text directly, and how many keys each may have. */
+const WRAPPER_LEVELS = 3;
+const WRAPPER_KEYS = 32;
+
+/**
+ * The text of an envelope such as `{ data: users, total }`, with the text of its models from generated code.
+ * `FAIL` for anything larger or less plain, which is then written as a whole.
+ */
+export function wrapperText(call: Call, value: unknown, depth: number = 0): unknown {
+  if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || value === null)
+    return JSON.stringify(value);
+  if (depth + 1 >= call.settings.limits.maxDepth) return FAIL;
+  if (isList(value) && value.length === 0) return '[]';
+  const entry = evidentEntry(call, value);
+  if (entry) return entry.holdsPromises ? FAIL : entry.plan.run(entry, 'text', value, call.settings, depth);
+  const keys =
+    depth < WRAPPER_LEVELS && isPlainObject(value) && !('toJSON' in value) ? Object.keys(value) : undefined;
+  if (keys === undefined || keys.length > WRAPPER_KEYS) return FAIL;
+  let text = '';
+  for (const key of keys) {
+    const part = (value as Dictionary)[key];
+    const written = part === undefined ? undefined : wrapperText(call, part, depth + 1);
+    if (written === FAIL) return FAIL;
+    if (written !== undefined) text += `${text === '' ? '' : ','}"${escapeJson(key)}":${written as string}`;
+  }
+  return `{${text}}`;
 }
 
 type Form = 'encode' | 'text';
@@ -53,6 +82,7 @@ function inForm(form: Form, walked: Walked): unknown {
 }
 
 function encodeFast(call: Call, form: Form, value: unknown, entry: Entry | undefined): unknown {
+  writeClock.now = undefined;
   return entry && value !== undefined ? entry.plan.run(entry, form, value, call.settings) : FAIL;
 }
 
@@ -65,14 +95,23 @@ function withInstances(value: unknown): unknown {
 function write(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
-  const fast = encodeFast(call, form, value, entry);
+  const fast = entry
+    ? encodeFast(call, form, value, entry)
+    : form === 'text'
+      ? wrapperText(call, value)
+      : FAIL;
   return fast === FAIL ? inForm(form, encodePlainly(call, entry, value)) : fast;
 }
 
 function writeMaybeAsync(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
-  const fast = entry?.holdsPromises ? FAIL : encodeFast(call, form, value, entry);
+  const fast =
+    entry === undefined && form === 'text'
+      ? wrapperText(call, value)
+      : entry?.holdsPromises
+        ? FAIL
+        : encodeFast(call, form, value, entry);
   if (fast !== FAIL) return fast;
   const awaiting = new Awaiting();
   const round = (): unknown => {

@@ -1,182 +1,176 @@
 import { join, js, type Code } from '../compile/code.js';
-import { emitMatch } from '../compile/emit-match.js';
-import { emitMembers } from '../compile/emit-members.js';
+import { emitKeys, emitSkip } from '../compile/emit-keys.js';
+import { emitIsAmong } from '../compile/emit-match.js';
+import { emitMembers, loopOver } from '../compile/emit-members.js';
 import type { Emitter } from '../compile/emitter.js';
-import { otherKey } from '../json/other-key.js';
-import { skipValue } from '../json/skip-value.js';
+import { isLeftBlank } from '../compile/hand-over.js';
 import { NULL } from '../json/structure.js';
 import type { TypeNode } from '../types/node.js';
-import { accessorOf } from '../values/lineage.js';
-import { isObject, isPlainObject } from '../values/shapes.js';
-import { emitConditions } from './emit-conditions.js';
-import { dropIfUndefined } from './instantiate.js';
+import { stringNode } from '../types/string.js';
+import { isPlainObject } from '../values/shapes.js';
+import { isBlank } from '../walk/decoder.js';
+import { RestReader } from './emit-rest.js';
+import { Slots } from './emit-slots.js';
+import type { KeyTree, KeyUse } from './key-tree.js';
 import type { Field, Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
-import { draftOf, untoldBy } from './self.js';
-
-/** V8 does not optimise the function of a wider model, which is then slower than the plain stages. */
-const MOST_FIELDS = 500;
-
-/** Whether each field is one ordinary key. Other models are left to the plain stages. */
-export function isSimple({ fields, keys, isFlat, rest, source, isSpread, unstorable }: Model): boolean {
-  const isOrdinary = (name: string): boolean => !(name in Object.prototype);
-  const hasOwnKeys =
-    isFlat && fields.length <= MOST_FIELDS && fields.every(({ property }) => isOrdinary(property));
-  return (
-    hasOwnKeys &&
-    [...keys.keys()].every(isOrdinary) &&
-    !rest &&
-    !source &&
-    !isSpread &&
-    unstorable === undefined
-  );
-}
-
-export function keyOf(field: Field): string {
-  return field.paths[0]?.[0] ?? '';
-}
-
-/** Mirrors `instantiate`. An absent value is `F`. */
-function emitInstance(emitter: Emitter, model: Model, values: ReadonlyMap<Field, Code>): Code {
-  const { type, creator, blank } = model;
-  const stored = model.fields.filter((field) => !field.isSynthetic);
-  const target = emitter.local(type && !creator ? js`new ${emitter.constant(blank ?? type)}()` : js`{}`);
-  // Only a codec or a default function can give undefined, which is not assigned.
-  const isCertain = ({ isRead, isOptional, node }: Field): boolean =>
-    isRead && !isOptional && node.kind !== 'unknown';
-  for (const field of stored) {
-    const read = values.get(field);
-    const fallback = field.makeDefault && js`${emitter.constant(field.makeDefault)}()`;
-    const value =
-      read && fallback
-        ? emitter.local(js`${read} === F ? ${fallback} : ${read}`)
-        : (read ?? (fallback && emitter.local(fallback)));
-    const guard = value && !isCertain(field) ? js`if (${value} !== F && ${value} !== undefined) ` : js``;
-    if (value) emitter.line(js`${guard}${target}[${field.property}] = ${value};`);
-  }
-  if (model.hasConditions) {
-    const [described, draft] = [emitter.constant(model), emitter.constant(draftOf)];
-    const untold = js`${emitter.constant(untoldBy)}(${described}, ${target})`;
-    emitConditions(
-      emitter,
-      values,
-      type && !creator ? target : emitter.local(js`${draft}(${described}, ${target}, ${untold})`),
-    );
-  }
-  if (type === undefined || blank) return target;
-  const instance = creator ? emitter.convert(creator, target) : target;
-  if (creator) emitter.failIf(js`!${emitter.constant(isObject)}(${instance})`);
-  // From the last, since V8 can take back the newest key of an object cheaply.
-  for (const { property } of stored.filter((field) => creator !== undefined || !isCertain(field)).reverse()) {
-    const isUndefined = accessorOf(type, property) ? js`true` : js`${instance}[${property}] === undefined`;
-    emitter.line(js`if (${isUndefined}) ${emitter.constant(dropIfUndefined)}(${instance}, ${property});`);
-  }
-  return instance;
-}
 
 function nullIsAbsent(emitter: Emitter, field: Field): boolean {
   return emitter.settings.nulls === 'absent' && !field.node.takesNull;
 }
 
-export function emitDecodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
-  const { settings } = emitter;
-  const handOver = js`return ${emitter.handOver('decode', node, input)};`;
-  emitter.line(js`if (typeof ${input} !== 'object' || ${input} === null) return F;`);
-  const read = model.fields.filter(({ isRead }) => isRead);
-  const load = (field: Field): Code => emitter.local(js`${input}[${keyOf(field)}]`);
-  // Right after the first load, V8 knows the object's shape, and the test of its prototype is free.
-  const raws = read.slice(0, 1).map(load);
-  emitter.line(
-    js`if (Object.getPrototypeOf(${input}) !== Object.prototype && !${emitter.constant(isPlainObject)}(${input})) ${handOver}`,
-  );
-  raws.push(...read.slice(1).map(load));
-  const unread = [...model.keys].filter(([, use]) => use !== 'input');
-  const refused = unread.filter(([, use]) => use === 'readOnly' && rejectsReadOnly(model, settings));
-  for (const [key] of refused) emitter.failIf(js`${input}[${key}] !== undefined`);
-  if (rejectsUnknown(model, settings)) {
-    // Counting the keys is cheaper than looking each one up.
-    const others = unread.filter((entry) => !refused.includes(entry)).map(([key]) => js`${input}[${key}]`);
-    const mayLack = [...raws.filter((_, index) => read[index]?.isOptional), ...others];
-    const expected = join(
-      [
-        read.filter(({ isOptional }) => !isOptional).length,
-        ...mayLack.map((raw) => js`(${raw} === undefined ? 0 : 1)`),
-      ],
-      js` + `,
+/** Mirrors `isAbsent` and `isLeftBlank` of the decoder. */
+function emitIsAbsent(emitter: Emitter, field: Field, raw: Code): Code {
+  const { node, mayBeBlank } = field;
+  const tests = [js`${raw} === undefined`];
+  if (nullIsAbsent(emitter, field)) tests.push(js`${raw} === null`);
+  if (emitter.isForm) {
+    tests.push(
+      js`${node.takesAnyText ? js`typeof ${raw} !== 'string' && ` : js``}${emitter.constant(isBlank)}(${raw})`,
     );
+    if (node.takesAnyText && mayBeBlank && node !== stringNode)
+      tests.push(js`${emitter.constant(isLeftBlank)}(${emitter.constant(node)}, ${raw}, o)`);
+  }
+  return join(tests, js` || `);
+}
+
+/** What the functions that read one object share. */
+interface Reading {
+  readonly emitter: Emitter;
+  readonly model: Model;
+  readonly slots: Slots;
+  readonly rest: RestReader | undefined;
+}
+
+function readingOf(emitter: Emitter, model: Model): Reading {
+  const rest = model.rest?.isRead ? new RestReader(emitter, model, model.rest) : undefined;
+  return { emitter, model, rest, slots: new Slots(emitter, model) };
+}
+
+const isRefused = (use: KeyUse | KeyTree, { model, emitter }: Reading): boolean =>
+  use === 'readOnly' && rejectsReadOnly(model, emitter.settings);
+
+/**
+ * Reads the keys of one object of the input: the model's own, or one on the way to a path.
+ *
+ * @param giveUp - The statement for an object that is out of the ordinary.
+ */
+function emitLevel(
+  reading: Reading,
+  tree: KeyTree,
+  prefix: readonly string[],
+  input: Code,
+  giveUp: Code,
+): void {
+  const { emitter, model, slots } = reading;
+  const rest = prefix.length === 0 ? reading.rest : undefined;
+  const isStrict = rejectsUnknown(model, emitter.settings) && !rest;
+  const used = [...tree].filter(
+    ([, use]) => isStrict || isRefused(use, reading) || use === 'input' || typeof use === 'object',
+  );
+  const load = ([key]: readonly [string, unknown]): Code => emitter.local(js`${input}[${key}]`);
+
+  emitter.line(
+    js`if (typeof ${input} !== 'object' || ${input} === null) ${emitter.isForm ? giveUp : js`return F;`}`,
+  );
+  // Right after the first load, V8 knows the object's shape, and the test of its prototype is free.
+  const raws = used.slice(0, 1).map(load);
+  emitter.line(
+    js`if (Object.getPrototypeOf(${input}) !== Object.prototype && !${emitter.constant(isPlainObject)}(${input})) ${giveUp}`,
+  );
+  raws.push(...used.slice(1).map(load));
+  if (isStrict) {
+    // Counting the keys is cheaper than looking each one up.
     const count = emitter.local(js`0`);
     emitter.line(js`for (const key in ${input}) ${count}++;`);
-    emitter.line(js`if (${count} !== ${expected}) ${handOver}`);
+    emitter.line(
+      js`if (${count} !== ${join([0, ...raws.map((raw) => js`(${raw} === undefined ? 0 : 1)`)], js` + `)}) ${giveUp}`,
+    );
   }
-  const values = emitter.inside(() =>
-    read.map((field, index) => {
-      const raw = raws[index] as Code;
-      const isAbsent = nullIsAbsent(emitter, field)
-        ? js`${raw} === undefined || ${raw} === null`
-        : js`${raw} === undefined`;
-      if (field.isOptional)
-        return [
-          field,
-          emitter.choose(
-            isAbsent,
-            () => js`F`,
-            () => emitter.decode(field.node, raw),
-          ),
-        ] as const;
-      emitter.failIf(isAbsent);
-      return [field, emitter.decode(field.node, raw)] as const;
-    }),
-  );
-  return emitInstance(emitter, model, new Map(values));
+  emitter.inside(() => {
+    for (const [index, [key, use]] of used.entries()) {
+      const [raw, slot] = [raws[index] as Code, slots.at([...prefix, key])];
+      if (typeof use === 'object') {
+        emitter.block(js`if (${raw} !== undefined)`, () => {
+          emitLevel(reading, use, [...prefix, key], raw, js`return F;`);
+        });
+      } else if (slot) {
+        emitter.block(js`if (!(${emitIsAbsent(emitter, slot.field, raw)}))`, () => {
+          slots.fill(slot, () => emitter.decode(slot.field.node, raw));
+        });
+      } else if (isRefused(use, reading)) emitter.failIf(js`${raw} !== undefined`);
+    }
+    if (rest === undefined) return;
+    const key = emitter.name();
+    emitter.block(js`for (const ${key} in ${input})`, () => {
+      const value = emitter.local(js`${input}[${key}]`);
+      emitter.line(
+        js`if (${value} === undefined || ${emitIsAmong(emitter, key, [...tree.keys()])}) continue;`,
+      );
+      rest.take(
+        key,
+        (item) => emitter.decode(item, value),
+        () => undefined,
+      );
+    });
+  });
+}
+
+export function emitDecodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
+  const reading = readingOf(emitter, model);
+  const { source } = model;
+  emitLevel(reading, model.keys, [], input, js`return ${emitter.handOver('decode', node, input)};`);
+  return reading.slots.finish(() => [
+    ...(reading.rest ? [reading.rest.finish()] : []),
+    ...(source?.isRead ? [[source.property, emitter.decode(source.node, input)] as const] : []),
+  ]);
+}
+
+function emitReadLevel(
+  reading: Reading,
+  tree: KeyTree,
+  prefix: readonly string[],
+  loop: (body: () => void) => void,
+): void {
+  const { emitter, model, slots } = reading;
+  const rest = prefix.length === 0 ? reading.rest : undefined;
+  const giveUp = (): void => {
+    emitter.line(js`return F;`);
+  };
+  emitKeys(emitter, loop, {
+    keys: [...tree.keys()],
+    known(key) {
+      const [use, slot] = [tree.get(key) as KeyUse | KeyTree, slots.at([...prefix, key])];
+      if (typeof use === 'object') {
+        emitter.failIf(js`view.getUint8(p) !== 123`);
+        emitReadLevel(reading, use, [...prefix, key], loopOver(emitter, '{'));
+      } else if (slot) {
+        if (nullIsAbsent(emitter, slot.field))
+          emitter.line(js`if (view.getInt32(p, true) === ${NULL}) { p += 4; break; }`);
+        slots.fill(slot, () => emitter.read(slot.field.node));
+      } else if (isRefused(use, reading)) giveUp();
+      else emitSkip(emitter);
+    },
+    others: rest
+      ? (key) => {
+          rest.take(key, (item) => emitter.read(item), giveUp);
+        }
+      : rejectsUnknown(model, emitter.settings)
+        ? 'reject'
+        : 'skip',
+  });
 }
 
 export function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): Code {
-  const { settings } = emitter;
-  const keys = [...model.keys.keys()];
-  const unique = settings.duplicateKeys === 'reject';
-  const skip = (): Code => js`p = ${emitter.constant(skipValue)}(s, p, ${emitter.depth}, ${unique});`;
   return emitMembers(emitter, node, '{', (loop) => {
-    const values = new Map(
-      model.fields.filter(({ isRead }) => isRead).map((field) => [field, emitter.local(js`F`)]),
-    );
-    const seen = Array.from({ length: Math.ceil(keys.length / 30) }, () => emitter.local(js`0`));
-    const isStrict = rejectsUnknown(model, settings);
-    const unknownKeys = isStrict || !unique ? js`undefined` : emitter.local(js`undefined`);
-    const ownDepth = emitter.depth;
-    loop(() => {
-      const index = emitMatch(emitter, keys, true);
-      emitter.block(js`if (${index} < 0)`, () => {
-        const noted = isStrict || !unique ? unknownKeys : js`${unknownKeys} ??= s.keysAt(${ownDepth})`;
-        const indexes = emitter.constant(new Map(keys.map((key, at) => [key, at])));
-        emitter.line(js`${index} = ${emitter.constant(otherKey)}(s, p, ${indexes}, ${noted}); p = s.next;`);
-      });
-      emitter.line(js`else if (view.getUint8(p) <= 32) p = s.skipSpace(p);`);
-      emitter.block(js`switch (${index})`, () => {
-        for (const [at, key] of keys.entries()) {
-          emitter.block(js`case ${at}:`, () => {
-            const word = seen[Math.floor(at / 30)] as Code;
-            emitter.line(
-              js`if ((${word} & ${1 << (at % 30)}) !== 0) return F; ${word} |= ${1 << (at % 30)};`,
-            );
-            const [field, value] = [...values].find(([each]) => keyOf(each) === key) ?? [];
-            if (field && value) {
-              if (nullIsAbsent(emitter, field))
-                emitter.line(js`if (view.getInt32(p, true) === ${NULL}) { p += 4; break; }`);
-              emitter.line(js`${value} = ${emitter.read(field.node)};`);
-            } else {
-              emitter.line(
-                model.keys.get(key) === 'readOnly' && rejectsReadOnly(model, settings)
-                  ? js`return F;`
-                  : skip(),
-              );
-            }
-            emitter.line(js`break;`);
-          });
-        }
-        emitter.line(js`default: ${isStrict ? js`return F;` : skip()}`);
-      });
+    const reading = readingOf(emitter, model);
+    const source = model.source?.isRead ? { ...model.source, start: emitter.local(js`p`) } : undefined;
+    emitReadLevel(reading, model.keys, [], loop);
+    return reading.slots.finish(() => {
+      const rest = reading.rest ? [reading.rest.finish()] : [];
+      if (source === undefined) return rest;
+      emitter.line(js`p = ${source.start};`);
+      return [...rest, [source.property, emitter.read(source.node)]];
     });
-    for (const [field, value] of values) if (!field.isOptional) emitter.failIf(js`${value} === F`);
-    return emitInstance(emitter, model, values);
   });
 }

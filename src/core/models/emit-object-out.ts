@@ -1,145 +1,153 @@
-import { concat, js, type Code, type Text } from '../compile/code.js';
+import { concat, join, js, type Code, type Text } from '../compile/code.js';
+import { emitIsAmong } from '../compile/emit-match.js';
 import type { Emitter } from '../compile/emitter.js';
-import type { TypeNode } from '../types/node.js';
-import { unfetched } from '../values/bson.js';
-import { accessorOf } from '../values/lineage.js';
-import { dropsPromise, isObject } from '../values/shapes.js';
-import { isWrapped } from '../walk/encoder.js';
-import { looksAcross } from './conditions.js';
-import { keyOf } from './emit-object-in.js';
-import { isRestricted } from './encode-object.js';
-import { isOmitted } from './hooks.js';
-import { isVisible, type Field, type Hooks, type Model } from './model.js';
-import { instanceFor } from './self.js';
+import { coreOf, type TypeNode } from '../types/node.js';
+import { emitKeyCheck, emitStore } from '../types/record.js';
+import { escapeJson } from '../types/string.js';
+import { mayBeIndex } from '../values/keys.js';
+import { isPlainObject } from '../values/shapes.js';
+import { emitLoad, type Loaded } from './emit-load.js';
+import { isVisible, type Model } from './model.js';
 
-interface Loaded {
-  readonly field: Field;
-  readonly node: TypeNode;
-  readonly value: Code;
-  /** For a field that may be left out: the test that it is there. */
-  readonly isPresent: Code | undefined;
+/** Runs `body` at the depth of the values under this path. */
+function atDepthOf<T>(emitter: Emitter, path: readonly string[], body: () => T): T {
+  return path.length === 0 ? body() : emitter.inside(() => atDepthOf(emitter, path.slice(1), body));
 }
 
-/** The object that hooks are given. A patch, and an instance that was fetched in part, are left to the plain encoder. */
-function emitSelf(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Code {
+/** Writes the loop over the entries of `@Rest` that may be written. */
+function emitRestLoop(
+  emitter: Emitter,
+  { rest, reserved }: Model,
+  input: Code,
+  plainly: () => Code,
+  body: (key: Code, item: TypeNode, value: Code) => void,
+): void {
+  if (rest === undefined || !isVisible(rest, emitter.settings.view)) return;
+  const [record, key] = [emitter.local(js`${input}[${rest.property}]`), emitter.name()];
+  const hasRules = emitter.settings.storage && coreOf(rest.node) !== rest.node;
   emitter.block(
-    js`if (${model.patched !== undefined} || ${emitter.constant(unfetched)}.has(${input}))`,
+    js`if (${record} !== undefined && (${hasRules} || !${emitter.constant(isPlainObject)}(${record})))`,
     () => {
       emitter.line(js`return ${plainly()};`);
     },
   );
-  const made = js`${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input})`;
-  return emitter.local(js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : ${made}`);
-}
-
-/** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
-function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, self: Code): Code | undefined {
-  const { output, omitIf } = hooks;
-  let isKept: Code | undefined;
-  if (omitIf.length > 0) {
-    emitter.failIf(js`${emitter.constant(isWrapped)}(${value})`);
-    const isAsked = field.isOptional && !output ? js`${value} !== undefined` : true;
-    isKept = emitter.local(
-      js`!(${isAsked} && ${emitter.constant(isOmitted)}(${emitter.constant(hooks)}, ${value}, ${self}))`,
-    );
-  }
-  if (output) {
-    emitter.line(
-      js`if (${isKept ?? true}) ${value} = ${emitter.constant(output)}(${self}, o.context, o.view);`,
-    );
-    emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
-  }
-  return isKept;
-}
-
-/** @param plainly - The plain encoder's result, which is returned for an instance of a class that hides more. */
-function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
-  const { view, nulls, storage } = emitter.settings;
-  if (storage && looksAcross(model)) emitter.line(js`return ${plainly()};`);
-  emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
-  const type = model.type && emitter.constant(model.type);
-  emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
-    emitter.failIf(js`!${emitter.constant(isObject)}(${input}) || ${emitter.constant(isWrapped)}(${input})`);
-    if (type === undefined) return;
-    emitter.block(js`if (${emitter.constant(isRestricted)}(${emitter.constant(model)}, ${input}))`, () => {
-      emitter.line(js`return ${plainly()};`);
+  emitter.inside(() => {
+    emitter.block(js`for (const ${key} in ${record})`, () => {
+      const value = emitter.local(js`${record}[${key}]`);
+      emitter.line(
+        js`if (${value} === undefined || ${emitIsAmong(emitter, key, [...reserved.keys()])}) continue;`,
+      );
+      emitKeyCheck(emitter, key);
+      body(key, coreOf(rest.node).item as TypeNode, value);
     });
   });
-  const written = model.fields.filter((field) => isVisible(field, view));
-  // An object lists its integer keys first, and the text must be what JSON.stringify makes of that object.
-  const ordered = Object.values(Object.fromEntries(written.map((field) => [keyOf(field), field])));
-  const self = written.some(({ hooks }) => hooks) ? emitSelf(emitter, model, input, plainly) : undefined;
-  return ordered.map((field) => {
-    const { property, hooks, isOptional } = field;
-    const node = field.outputNode ?? field.node;
-    const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${property}]`);
-    if (field.isComputed) {
-      const computed = js`(${self ?? js`${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input})`})[${property}]`;
-      emitter.line(js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${computed};`);
-    }
-    if (model.type && accessorOf(model.type, property))
-      emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
-    const [tag] = field.tagNames ?? [];
-    if (tag !== undefined) emitter.line(js`if (${value} === undefined) ${value} = ${tag};`);
-    const isKept = hooks && self && emitHooks(emitter, field, hooks, value, self);
-    const hasValue =
-      nulls === 'absent' && !node.takesNull
-        ? js`${value} !== undefined && ${value} !== null`
-        : js`${value} !== undefined`;
-    const mayLack = isOptional && !field.isSynthetic;
-    if (!mayLack) emitter.failIf(isKept ? js`${isKept} && !(${hasValue})` : js`!(${hasValue})`);
-    return {
-      field,
-      node,
-      value,
-      isPresent: isKept ? js`${isKept} && ${hasValue}` : mayLack ? hasValue : undefined,
-    };
-  });
+}
+
+function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
+  const encode = ({ path, node, value }: Loaded): Code =>
+    atDepthOf(emitter, path, () => emitter.encode(node, value));
+  // The fields before the first optional one make a literal, which is the cheapest way to build an object.
+  const firstLate = loaded.findIndex(({ isPresent, path }) => isPresent !== undefined || path.length > 1);
+  const leading = firstLate < 0 ? loaded : loaded.slice(0, firstLate);
+  const output = emitter.local(
+    js`{ ${join(
+      leading.map((each) => js`${each.path[0] ?? ''}: ${encode(each)}`),
+      js`, `,
+    )} }`,
+  );
+  for (const each of loaded.slice(leading.length)) {
+    emitter.block(each.isPresent ? js`if (${each.isPresent})` : js``, () => {
+      const parent = each.path.slice(0, -1).reduce((outer, key) => js`(${outer}[${key}] ??= {})`, output);
+      emitter.line(js`${parent}[${each.path.at(-1) ?? ''}] = ${encode(each)};`);
+    });
+  }
+  return output;
 }
 
 export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
-  const loaded = emitLoad(emitter, model, input, () => emitter.plainly('encode', node, input));
-  return emitter.inside(() => {
-    // The fields before the first optional one make a literal, which is the cheapest way to build an object.
-    const firstOptional = loaded.findIndex(({ isPresent }) => isPresent);
-    const leading = loaded.splice(0, firstOptional < 0 ? loaded.length : firstOptional);
-    const entries = leading.reduce(
-      (code, { field, node, value }) => js`${code}${keyOf(field)}: ${emitter.encode(node, value)}, `,
-      js``,
+  const plainly = (): Code => emitter.plainly('encode', node, input);
+  emitter.inside(() => undefined);
+  const output = emitObject(emitter, emitLoad(emitter, model, input, plainly));
+  emitRestLoop(emitter, model, input, plainly, (key, item, value) => {
+    emitStore(emitter, output, key, emitter.encode(item, value));
+  });
+  return output;
+}
+
+/** The values by their next key, in the order in which an object would list those keys: the integers first. */
+function grouped(loaded: readonly Loaded[]): [string, Loaded[]][] {
+  const groups: Record<string, Loaded[]> = {};
+  for (const each of loaded) (groups[each.path[0] ?? ''] ??= []).push({ ...each, path: each.path.slice(1) });
+  return Object.entries(groups);
+}
+
+/** A parent stands where its first value does, which only the running code knows if others come between optional ones. */
+function hasFixedOrder(loaded: readonly Loaded[]): boolean {
+  const keys = loaded.map(({ path }) => path[0]);
+  return grouped(loaded).every(([key, members]) => {
+    const isTogether = keys.lastIndexOf(key) - keys.indexOf(key) + 1 === members.length;
+    return (
+      members.length === 1 || ((isTogether || members[0]?.isPresent === undefined) && hasFixedOrder(members))
     );
-    const output = emitter.local(js`{ ${entries}}`);
-    for (const { field, node, value, isPresent } of loaded) {
-      emitter.block(isPresent ? js`if (${isPresent})` : js``, () => {
-        emitter.line(js`${output}[${keyOf(field)}] = ${emitter.encode(node, value)};`);
-      });
+  });
+}
+
+/** The members of an object as text, and the comma that is due before one more. */
+function emitMembersText(
+  emitter: Emitter,
+  loaded: readonly Loaded[],
+): { readonly text: Text; readonly comma: Text[number] } {
+  return emitter.inside(() => {
+    const text: Text[number][] = [];
+    let comma: Text[number] = '';
+    for (const [key, members] of grouped(loaded)) {
+      const [first] = members as [Loaded];
+      const head = [comma, `${JSON.stringify(key)}:`];
+      const member = (): Text =>
+        first.path.length === 0
+          ? [...head, ...emitter.text(first.node, first.value)]
+          : [...head, '{', ...emitMembersText(emitter, members).text, '}'];
+      const tests = members.flatMap(({ isPresent }) => isPresent ?? []);
+      if (tests.length < members.length) {
+        text.push(...member());
+        comma = ',';
+        continue;
+      }
+      const isPresent = join(tests, js` || `);
+      text.push(
+        emitter.choose(
+          isPresent,
+          () => concat(member()),
+          () => js`''`,
+        ),
+      );
+      // Until a field is sure to have been written, only the running code knows whether a comma is due.
+      if (comma !== ',') comma = emitter.local(js`${isPresent} ? ',' : ${comma}`);
     }
-    return output;
+    return { text, comma };
   });
 }
 
 export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
-  const loaded = emitLoad(emitter, model, input, () => emitter.plainText(node, input));
-  return emitter.inside(() => {
-    const text: Text[number][] = ['{'];
-    let comma: Text[number] = '';
-    for (const { field, node, value, isPresent } of loaded) {
-      const before = comma;
-      const member = (): Text => [before, `${JSON.stringify(keyOf(field))}:`, ...emitter.text(node, value)];
-      if (isPresent === undefined) {
-        text.push(...member());
-        comma = ',';
-      } else {
-        text.push(
-          emitter.choose(
-            isPresent,
-            () => concat(member()),
-            () => js`''`,
-          ),
-        );
-        // Until a field is sure to have been written, only the running code knows whether a comma is due.
-        if (comma !== ',') comma = emitter.local(js`${isPresent} ? ',' : ${comma}`);
-      }
-    }
-    return [...text, '}'];
+  const plainly = (): Code => emitter.plainText(node, input);
+  const viaObject = (): Code => js`JSON.stringify(${emitter.encode(node, input)})`;
+  const loaded = emitLoad(emitter, model, input, plainly);
+  if (!hasFixedOrder(loaded)) return [viaObject()];
+  const { text, comma } = emitMembersText(emitter, loaded);
+  if (model.rest === undefined) return ['{', ...text, '}'];
+  const others = emitter.local(js`''`);
+  emitRestLoop(emitter, model, input, plainly, (key, item, value) => {
+    emitter.block(js`if (${emitter.constant(mayBeIndex)}(${key}))`, () => {
+      emitter.line(js`return ${viaObject()};`);
+    });
+    const pieces = [
+      js`(${others} === '' ? ${comma} : ',')`,
+      '"',
+      js`${emitter.constant(escapeJson)}(${key})`,
+      '":',
+      ...emitter.text(item, value),
+    ];
+    emitter.line(js`${others} += ${concat(pieces)};`);
   });
+  return ['{', ...text, others, '}'];
 }

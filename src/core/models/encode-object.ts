@@ -21,7 +21,7 @@ import {
   type Model,
   type Restrictions,
 } from './model.js';
-import { instanceFor } from './self.js';
+import { instanceFor, selfForHooks } from './self.js';
 
 /** Adds the keys of a spread field, which may share a parent object with a path of another field. */
 function mergeInto(target: Dictionary, more: Dictionary): void {
@@ -65,17 +65,20 @@ export function isRestricted(model: Model, value: object): boolean {
   return own !== undefined && own.hidesAnew.size + own.hooks.size + own.adds.length > 0;
 }
 
+/** Whether the field can hold the id that MongoDB gives a document which has none. */
+export function getsObjectId({ node }: Field): boolean {
+  return reachable(node).some(({ name }) => name === 'ObjectId' || name === 'Unknown');
+}
+
 /** Whether a field may have no value. MongoDB gives a document an ObjectId for an `_id`, but not the objects inside it. */
 function mayBeUnset(field: Field, encoder: Encoder): boolean {
   if (!encoder.isAtDocument || mainPath(field).join() !== '_id')
     return field.isOptional || encoder.mayLack?.(field) === true;
-  const readsObjectId = (): boolean =>
-    reachable(field.node).some(({ name }) => name === 'ObjectId' || name === 'Unknown');
   return (
     encoder.settings.bson === undefined ||
     encoder.mayLack !== undefined ||
     encoder.purpose !== 'write' ||
-    readsObjectId()
+    getsObjectId(field)
   );
 }
 
@@ -113,6 +116,7 @@ interface Writing {
   /** What the instance's own class adds to the model's hooks. */
   readonly hooks: ReadonlyMap<string, Hooks> | undefined;
   self: Dictionary | undefined;
+  hooksSelf?: Dictionary;
 }
 
 function selfOf(writing: Writing): Dictionary {
@@ -155,7 +159,7 @@ function encodeField(field: Field, writing: Writing, encoder: Encoder): boolean 
         hooks,
         instance,
         () => ownValue(field, writing, encoder),
-        () => selfOf(writing),
+        () => (writing.hooksSelf ??= selfForHooks(writing.model, instance)),
         encoder,
       )
     : ownValue(field, writing, encoder);

@@ -20,6 +20,10 @@ const MAY_RUN_CODE = /constructor|[=#\\]/;
 export function blankConstructorOf(type: Class): Class | undefined {
   const sources = lineageOf(type).map((each) => Function.prototype.toString.call(each));
   if (!sources.every((source) => source.startsWith('class') && !MAY_RUN_CODE.test(source))) return undefined;
+  return blankOf(type);
+}
+
+export function blankOf(type: Class): Class {
   function Blank(): void {
     // Its prototype is all there is to it.
   }

@@ -1,15 +1,18 @@
+import type { Settings } from '../options/settings.js';
 import { coreOf, reachable, type CaseTag, type Member, type TypeNode } from '../types/node.js';
-import type { Class } from '../values/shapes.js';
+import { isObject, isPlainObject, type Class } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
 import { Memo } from '../walk/memo.js';
+import { isCompilable } from './compilable.js';
 import { lateRulesOf } from './conditions.js';
 import { decodeObject } from './decode-object.js';
 import { describeObject } from './describe-object.js';
-import { emitDecodeObject, emitReadObject, isSimple } from './emit-object-in.js';
+import { emitDecodeObject, emitReadObject } from './emit-object-in.js';
 import { emitEncodeObject, emitObjectText } from './emit-object-out.js';
+import { readsCatchalls } from './emit-rest.js';
 import { encodeObject } from './encode-object.js';
-import type { Field, Model } from './model.js';
+import { isVisible, type Field, type Model } from './model.js';
 
 /** The node of a model. */
 export interface ObjectNode extends TypeNode {
@@ -61,6 +64,17 @@ export function objectNode(
     model()
       .fields.flatMap((field) => reachable(field.node))
       .some((each) => modelOf(each)?.source);
+  const sharesSources = (): boolean => (nestsSources ??= model().source !== undefined && hasInnerSource());
+  const reads = (settings: Settings): boolean =>
+    isCompilable(model()) &&
+    (!(model().rest ?? model().source) || (!sharesSources() && readsCatchalls(model(), settings)));
+  const writes = ({ storage, constraints, view }: Settings): boolean => {
+    const { source, isFlat } = model();
+    // Rules that run on a write need the whole value of a spread field, and a source has an order of its own.
+    return (
+      isCompilable(model()) && !(source && isVisible(source, view)) && (isFlat || !(storage && constraints))
+    );
+  };
   const node: ObjectNode = {
     name,
     kind: 'object',
@@ -83,11 +97,14 @@ export function objectNode(
           field,
           owner: model(),
         })),
+    formKeys: () => [...model().keys.keys()],
     decode(value, decoder) {
       if (decoder.isEmbedded(value, '{')) return decoder.embedded(value, node);
       if (decoder.memo) return model().isSpread ? decode(value, decoder) : decoder.visit(node, value, decode);
-      if (!(nestsSources ??= model().source !== undefined && hasInnerSource()))
-        return decodeObject(model(), value, decoder);
+      if (!sharesSources())
+        return decoder.shortcuts && reads(decoder.settings)
+          ? decoder.shortcut(node, 'decode', value, decode)
+          : decode(value, decoder);
       // Each source holds those inside it, and shares them rather than copying them again.
       decoder.memo = new Memo();
       try {
@@ -96,25 +113,32 @@ export function objectNode(
         decoder.memo = undefined;
       }
     },
-    encode: (value, encoder) =>
-      encoder.memo && !model().isSpread
-        ? encoder.visit(node, value, encode)
-        : encodeObject(model(), value, encoder),
+    encode(value, encoder) {
+      if (encoder.memo) return model().isSpread ? encode(value, encoder) : encoder.visit(node, value, encode);
+      const isOwn =
+        encoder.shortcuts &&
+        writes(encoder.settings) &&
+        isObject(value) &&
+        (value.constructor === type || isPlainObject(value));
+      return isOwn ? encoder.shortcut(node, 'encode', value, encode) : encode(value, encoder);
+    },
     schema: (builder) => builder.define(node, name, () => describeObject(model(), builder)),
     emitDecode: (emitter, input) =>
-      isSimple(model())
+      reads(emitter.settings)
         ? emitDecodeObject(emitter, model(), node, input)
         : emitter.plainly('decode', node, input),
     emitRead: (emitter) =>
-      isSimple(model())
+      reads(emitter.settings)
         ? emitReadObject(emitter, model(), node)
         : emitter.plainly('decode', node, emitter.readTree()),
     emitEncode: (emitter, input) =>
-      isSimple(model())
+      writes(emitter.settings)
         ? emitEncodeObject(emitter, model(), node, input)
         : emitter.plainly('encode', node, input),
     emitText: (emitter, input) =>
-      isSimple(model()) ? emitObjectText(emitter, model(), node, input) : [emitter.plainText(node, input)],
+      writes(emitter.settings)
+        ? emitObjectText(emitter, model(), node, input)
+        : [emitter.plainText(node, input)],
   };
   return node;
 }

@@ -1,12 +1,15 @@
+import { DefinitionError } from '../issues/errors.js';
 import { Unsettled } from '../rules/condition.js';
+import { coreOf, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
-import { getKey, putData, setKey } from '../values/keys.js';
+import { getKey, mapValues, putData, setKey } from '../values/keys.js';
 import { accessorsOf, type Accessor } from '../values/lineage.js';
 import { hasPrivateState } from '../values/private-state.js';
-import { isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
+import { isList, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import { emptyInstance, propertyOf, tryCreate, trySet } from './instantiate.js';
 import type { Model } from './model.js';
 import { isMerged } from './patch-node.js';
+import { asProperty } from './rows.js';
 
 /** The object that conditions and output hooks are given, where there is no instance to give them. */
 
@@ -61,11 +64,55 @@ export function untoldBy({ patched }: Model, patch: Dictionary): string[] {
     .map(({ property }) => property);
 }
 
+/** How many levels of rows inside a row are made into instances. It bounds the cost for a tree. */
+const ROW_LEVELS = 4;
+
+function partFor(node: TypeNode, value: unknown, levels: number): unknown {
+  const core: TypeNode & { model?(): Model } = coreOf(node);
+  const { item } = core;
+  if (item && isList(value)) return value.map((each) => partFor(item, each, levels));
+  if (item && isPlainObject(value)) return mapValues(value, (each) => partFor(item, each, levels));
+  const model = levels > 0 && isPlainObject(value) ? core.model?.() : undefined;
+  return model ? instanceFor(model, value as Dictionary, levels - 1) : asProperty(core, value);
+}
+
 /** The value itself if it is an instance of the model, and else one that holds its values, so that getters and methods work on a row. */
-export function instanceFor(model: Model, row: Dictionary): Dictionary {
+export function instanceFor(model: Model, row: Dictionary, levels: number = ROW_LEVELS): Dictionary {
   const whole = model.patched ?? model;
   if (whole.type === undefined || row instanceof whole.type) return row;
-  if (isPlainObject(row)) return standIn(whole, row, true);
-  const declared = whole.fields.map(({ property }) => [property, propertyOf(row, property)] as const);
-  return standIn(whole, { ...(row as Dictionary), ...Object.fromEntries(declared) }, true);
+  const values = { ...(row as Dictionary) };
+  for (const { property, node } of model.fields) {
+    const value = propertyOf(row, property);
+    if (value !== undefined) setKey(values, property, partFor(node, value, levels));
+  }
+  return standIn(whole, values, true);
+}
+
+/**
+ * What hooks are given. One that worked from a column which the query left out might show what it was to hide,
+ * so reading a required field that a row lacks is an error.
+ */
+export function selfForHooks(model: Model, row: Dictionary): Dictionary {
+  const self = instanceFor(model, row);
+  if (self === row || model.patched || model.type === undefined) return self;
+  const define = (property: string, get: () => unknown): void => {
+    Reflect.defineProperty(self, property, { configurable: true, enumerable: false, get });
+  };
+  for (const { property, isOptional, isComputed, tagNames, hooks } of model.fields) {
+    if (isOptional || isComputed || tagNames || hooks?.output || propertyOf(row, property) !== undefined)
+      continue;
+    define(property, () => {
+      throw new DefinitionError(
+        `A hook of ${model.name} reads ${property}, which the row lacks. Select it, or declare it optional.`,
+      );
+    });
+  }
+  // An entity keeps its own getters on its prototype, where a copy does not reach.
+  const words = isPlainObject(row) ? [] : model.fields.flatMap(({ hooks }) => [...(hooks?.mentions ?? [])]);
+  for (const word of words) {
+    const isBorrowed = word in row && !Object.hasOwn(row, word) && !(word in model.type.prototype);
+    if (isBorrowed && !model.fields.some(({ property }) => property === word))
+      define(word, () => (row as Dictionary)[word]);
+  }
+  return self;
 }

@@ -18,7 +18,12 @@ export type Settings = {
   readonly limits: Limits;
   readonly view: readonly string[];
   readonly bson: Bson | undefined;
+  /** Where generated code leaves the async checks of one call. */
+  readonly pending?: LaterCalls;
 };
+
+/** Calls to make in order. A list among them stands for its own. */
+export type LaterCalls = (LaterCalls | (() => unknown))[];
 
 const LIMIT_NAMES = ['maxDepth', 'maxBytes', 'maxNumberLength', 'maxIssues'];
 

@@ -12,6 +12,11 @@ export function forwardNode(target: () => TypeNode): TypeNode {
     children: () => [target()],
     decode: (value, decoder) => decoder.visit(node, value, decode),
     encode: (value, encoder) => encoder.visit(node, value, encode),
+    standalone: true,
+    emitDecode: (emitter, input) => emitter.decode(target(), input),
+    emitRead: (emitter) => emitter.read(target()),
+    emitEncode: (emitter, input) => emitter.encode(target(), input),
+    emitText: (emitter, input) => emitter.text(target(), input),
     schema: (builder) => builder.define(node, node.name, () => target().schema(builder)),
   };
   return node;

@@ -8,6 +8,13 @@ import type { Walk } from '../walk/walk.js';
 import { judge } from './check.js';
 import type { Check, Constraint, Normaliser, Rule } from './rule.js';
 
+/** Each async check runs once, so a walk that only looks for the place of a failure repeats what they said. */
+function knownVerdict(walk: Walk, known: NonNullable<Walk['known']>): unknown {
+  if (known.passed-- > 0) return true;
+  walk.known = undefined;
+  return known.failure;
+}
+
 /** The rules of one value, in the order of their cost. Each stage runs only if the ones before it passed. */
 export class RuleSet {
   readonly constraints: readonly Constraint[];
@@ -77,6 +84,10 @@ export class RuleSet {
       );
       emitter.line(js`if (${verdict} !== true) { ${emitter.constant(dropsPromise)}(${verdict}); return F; }`);
     }
+    for (const { run, readsSelf } of this.asyncChecks) {
+      const call = js`() => ${emitter.constant(run)}(${value}, o.context${readsSelf && self ? js`, ${self}` : js``})`;
+      emitter.line(js`o.pending.push(${call});`);
+    }
     return value;
   }
 
@@ -104,7 +115,8 @@ export class RuleSet {
         place: walk.place(),
         secret: walk.secret,
         after: walk.pending.length - firstPending,
-        run: async (later) => judge(await run(check), check, this.node, later),
+        run: async (later) =>
+          judge(await (later.known ? knownVerdict(later, later.known) : run(check)), check, this.node, later),
       });
     }
     return true;

@@ -3,11 +3,21 @@ import { FAIL } from '../walk/fail.js';
 import type { TypeNode } from './node.js';
 import { INTEGER_INPUT, INTEGER_PATTERN, lossOf, readNumeric, tooLong } from './numeric.js';
 import type { Scope } from './scope.js';
+import { withTextCode, type TextShortcuts } from './string.js';
 
 const INTEGER = new RegExp(INTEGER_PATTERN);
 
+const SHORTCUTS: TextShortcuts = {
+  read: (text, { limits }) =>
+    text.length <= limits.maxNumberLength && INTEGER.test(text) ? BigInt(text) : undefined,
+  write(value, { limits }) {
+    const digits = typeof value === 'bigint' ? String(value) : undefined;
+    return digits !== undefined && digits.length <= limits.maxNumberLength ? digits : undefined;
+  },
+};
+
 export function bigintNode({ bson }: Scope): TypeNode {
-  return {
+  const node: TypeNode = {
     name: 'BigInt',
     kind: 'bigint',
     decode(value, decoder) {
@@ -38,4 +48,5 @@ export function bigintNode({ bson }: Scope): TypeNode {
       return io === 'input' ? { anyOf: [text, { type: 'integer' }] } : text;
     },
   };
+  return bson ? node : withTextCode(node, SHORTCUTS);
 }

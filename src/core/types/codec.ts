@@ -43,9 +43,12 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
     emitDecode: (emitter, input) => emitter.convert(decode, emitter.decode(wire, input)),
     emitRead: (emitter) => emitter.convert(decode, emitter.read(wire)),
     emitEncode(emitter, input) {
-      if (emitter.settings.storage) return emitter.plainly('encode', node, input);
       emitter.failIf(js`${emitter.constant(isWrapped)}(${input})`);
-      return emitter.encode(wire, emitter.convert(encode, input));
+      const converted = emitter.convert(encode, input);
+      emitter.failIf(js`${converted} === undefined`);
+      const written = emitter.encode(wire, converted);
+      if (emitter.settings.storage) emitter.convert(decode, converted);
+      return written;
     },
   };
   return node;

@@ -1,10 +1,19 @@
-import { EARLIEST, LATEST, parseDate, parseDateTime, tightened } from '../formats/date-time.js';
+import {
+  EARLIEST,
+  LATEST,
+  parseDate,
+  parseDateTime,
+  parseLocalTime,
+  tightened,
+} from '../formats/date-time.js';
 import { LOCAL_DATE_TIME, zoneNamed } from '../formats/zones.js';
 import type { Decoder } from '../walk/decoder.js';
-import { badDate, dateNode } from './date.js';
+import { badDate, dateNode, toDate, withDateCode } from './date.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Type } from './type.js';
 
+/** Well within the years that can be spelt. */
+const FAR = 6e13;
 const LOCAL = new RegExp(LOCAL_DATE_TIME);
 
 export function dateIn(name: string): Type<Date> {
@@ -39,13 +48,17 @@ export function dateIn(name: string): Type<Date> {
       },
       schema(builder) {
         const { anyOf = [{ format: 'date-time' }] } = date.schema(builder);
+        const forms = [...(anyOf as object[]), { pattern: LOCAL_DATE_TIME }];
         return builder.io === 'input'
-          ? { type: 'string', anyOf: [...(anyOf as unknown[]), { pattern: LOCAL_DATE_TIME }] }
+          ? { type: 'string', anyOf: forms.map((form) => ({ type: 'string', ...form })) }
           : date.schema(builder);
       },
-      emitDecode: (emitter, input) => emitter.plainly('decode', node, input),
-      emitRead: (emitter) => emitter.decode(node, emitter.readTree()),
     };
-    return node;
+    return withDateCode(node, (text) => {
+      const times = zone(parseLocalTime(text));
+      return times.length === 1 && Math.abs(times[0] as number) < FAR
+        ? new Date(times[0] as number)
+        : toDate(text);
+    });
   });
 }

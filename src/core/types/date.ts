@@ -1,4 +1,5 @@
 import { js } from '../compile/code.js';
+import type { Emitters } from '../compile/emitter.js';
 import {
   dateFault,
   DAY,
@@ -10,13 +11,14 @@ import {
   parseDateTime,
   tightened,
 } from '../formats/date-time.js';
+import { readUtcTime } from '../json/read-fixed.js';
 import { isDate } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 import { lossOf } from './numeric.js';
 import type { Scope } from './scope.js';
-import { ifString } from './string.js';
+import { ifString, withTextCode } from './string.js';
 import { defineType, type Type } from './type.js';
 
 export function timeOf(value: unknown, walk: Walk): number | Fail {
@@ -42,6 +44,8 @@ export const storedDateNode: TypeNode = {
   schema: () => ({ bsonType: 'date' }),
   emitDecode: (emitter, input) =>
     emitter.attempt('decode', storedDateNode, input, js`${emitter.constant(copyIfValid)}(${input})`),
+  emitEncode: (emitter, input) =>
+    emitter.attempt('encode', storedDateNode, input, js`${emitter.constant(copyIfValid)}(${input})`),
 };
 
 function spellable(value: unknown, walk: Walk): number | Fail {
@@ -57,7 +61,7 @@ export function badDate(text: string, format: 'date' | 'date-time', walk: Walk, 
   return walk.report('invalid_format', walk.echo(text, { format, ...(reason && { reason }) }));
 }
 
-function toDate(text: string): Date | undefined {
+export function toDate(text: string): Date | undefined {
   const time = parseDateTime(text);
   return Number.isNaN(time) ? undefined : new Date(time);
 }
@@ -92,28 +96,29 @@ export function dateNode({ coerce, bson }: Scope): TypeNode {
       coerce && io === 'input'
         ? {
             type: 'string',
-            anyOf: [{ format: 'date-time' }, { format: 'date' }, { pattern: LOOSE_DATE_TIME }],
+            // Client generators read a branch with no type as `unknown`.
+            anyOf: [{ format: 'date-time' }, { format: 'date' }, { pattern: LOOSE_DATE_TIME }].map(
+              (form) => ({ type: 'string', ...form }),
+            ),
           }
         : { type: 'string', format: 'date-time' },
-    emitDecode: (emitter, input) =>
-      emitter.attempt(
-        'decode',
-        node,
-        input,
-        js`typeof ${input} === 'string' ? ${emitter.constant(toDate)}(${input}) : undefined`,
-      ),
-    emitRead: (emitter) =>
-      emitter.attempt(
+  };
+  return withDateCode(node, toDate);
+}
+
+/** @param read - Gives the Date for the usual text, and else undefined. */
+export function withDateCode(node: TypeNode, read: (text: string) => Date | undefined): TypeNode {
+  return Object.assign(withTextCode(node, { read, write: toText }), {
+    emitRead(emitter) {
+      const other = ifString(emitter, (text) => js`${emitter.constant(read)}(${text})`);
+      return emitter.attempt(
         'read',
         node,
         undefined,
-        ifString(emitter, (text) => js`${emitter.constant(toDate)}(${text})`),
-      ),
-    emitEncode: (emitter, input) =>
-      emitter.attempt('encode', node, input, js`${emitter.constant(toText)}(${input})`),
-    emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],
-  };
-  return node;
+        js`${emitter.constant(readUtcTime)}(s, p) ?? (${other})`,
+      );
+    },
+  } satisfies Emitters);
 }
 
 const dateOnlyNode: TypeNode = {
@@ -142,6 +147,18 @@ const storedDateOnlyNode: TypeNode = {
     encoder.settings.storage && dateOnlyNode.encode(value, encoder) === FAIL
       ? FAIL
       : copyDate(value, encoder),
+  emitEncode: (emitter, input) => emitter.plainly('encode', storedDateOnlyNode, input),
 };
 
-export const dateOnly: Type<Date> = defineType(({ bson }) => (bson ? storedDateOnlyNode : dateOnlyNode));
+export const dateOnly: Type<Date> = defineType(({ bson }) =>
+  bson
+    ? storedDateOnlyNode
+    : withTextCode(dateOnlyNode, {
+        read(text) {
+          const day = parseDate(text);
+          return Number.isNaN(day) ? undefined : new Date(day);
+        },
+        write: (value) =>
+          value instanceof Date && value.getTime() % DAY === 0 ? toText(value)?.slice(0, 10) : undefined,
+      }),
+);

@@ -1,7 +1,15 @@
+import { js } from '../compile/code.js';
+import type { Emitters } from '../compile/emitter.js';
+import { skipNumber } from '../json/read-number.js';
+import { readString } from '../json/read-string.js';
+import type { Scanner } from '../json/scanner.js';
+import { startsNumber } from '../json/structure.js';
+import type { Settings } from '../options/settings.js';
 import { addedZeros, decimalOf, parseDecimal, plainText } from '../values/digits.js';
 import { peek } from '../values/keys.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
+import type { TypeNode } from './node.js';
 import {
   COERCED_NUMBER_INPUT,
   lossOf,
@@ -10,6 +18,8 @@ import {
   readNumeric,
   tooLong,
 } from './numeric.js';
+import type { Scope } from './scope.js';
+import { withTextCode } from './string.js';
 import { defineType, type Type } from './type.js';
 
 /** A number of decimal.js, big.js or bignumber.js, as Prisma and other ORMs give them. Its text is exact. */
@@ -21,7 +31,22 @@ function isDecimalObject(value: unknown): boolean {
   );
 }
 
-export const decimal: Type<string> = defineType(({ bson, coerce }) => ({
+const PLAIN = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
+
+/** A decimal that is already in the form that is kept and written. */
+const ifPlain = (value: unknown, { limits }: Settings): string | undefined =>
+  typeof value === 'string' && value.length <= limits.maxNumberLength && PLAIN.test(value)
+    ? value
+    : undefined;
+
+/** The text of the string or the number at `at`. */
+function readDigits(scanner: Scanner, at: number): string | undefined {
+  const byte = scanner.view.getUint8(at);
+  if (byte === 0x22) return readString(scanner, at);
+  return startsNumber(byte) ? scanner.ascii(at, (scanner.next = skipNumber(scanner, at))) : undefined;
+}
+
+const decimalNode = ({ bson, coerce }: Scope): TypeNode => ({
   name: 'Decimal',
   kind: 'decimal',
   decode(value, decoder) {
@@ -63,4 +88,18 @@ export const decimal: Type<string> = defineType(({ bson, coerce }) => ({
     };
     return io === 'input' ? { anyOf: [text, { type: 'number' }] } : text;
   },
-}));
+});
+
+export const decimal: Type<string> = defineType((scope) => {
+  const node = decimalNode(scope);
+  if (scope.bson) return node;
+  return Object.assign(withTextCode(node, { read: ifPlain, write: ifPlain }), {
+    emitRead: (emitter) =>
+      emitter.attempt(
+        'read',
+        node,
+        undefined,
+        js`${emitter.constant(ifPlain)}(${emitter.constant(readDigits)}(s, p), o)`,
+      ),
+  } satisfies Emitters);
+});

@@ -1,5 +1,5 @@
-import { join, js, type Code } from '../compile/code.js';
-import { emitMatch } from '../compile/emit-match.js';
+import { js, type Code } from '../compile/code.js';
+import { emitIsAmong, emitMatch } from '../compile/emit-match.js';
 import type { Emitter } from '../compile/emitter.js';
 import { kindOf } from '../issues/received.js';
 import { suggest } from '../issues/suggest.js';
@@ -37,9 +37,6 @@ export interface EnumOptions<Value> {
 }
 
 export const ENUM_OPTIONS: OptionTests = { caseInsensitive: FLAG, fallback: ANYTHING, name: SCHEMA_NAME };
-
-/** Up to this many values are compared one by one in generated code. */
-const FEW = 16;
 
 const isLiteral = (value: unknown): value is Literal =>
   typeof value === 'string' || typeof value === 'boolean' || value === null || Number.isFinite(value);
@@ -88,13 +85,7 @@ export function enumNode(
   const strings = values.filter((value) => typeof value === 'string');
   const byLowerCase = new Map(caseInsensitive ? strings.map((value) => [value.toLowerCase(), value]) : []);
   const types = [...new Set(values.map((value) => (value === null ? 'null' : typeof value)))];
-  const isAllowed = (emitter: Emitter, input: Code): Code =>
-    values.length > FEW
-      ? js`${emitter.constant(allowed)}.has(${input})`
-      : join(
-          values.map((value) => js`${input} === ${value}`),
-          js` || `,
-        );
+  const isAllowed = (emitter: Emitter, input: Code): Code => emitIsAmong(emitter, input, values);
   const node: TypeNode = {
     name: name ?? (values.length === 1 ? JSON.stringify(values[0]) : 'Enum'),
     kind: strings.length === values.length ? 'string' : 'other',

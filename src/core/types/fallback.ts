@@ -1,9 +1,9 @@
 import { FAIL } from '../walk/fail.js';
-import { traitsOf, type TypeNode } from './node.js';
+import { isRecursive, traitsOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
-  return {
+  const node: TypeNode = {
     ...traitsOf(inner, (changed) => fallbackNode(changed, make)),
     takesNull: true,
     standsIn: true,
@@ -15,7 +15,19 @@ function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
     encode: (value, encoder) => inner.encode(value, encoder),
     schema: (builder) =>
       builder.io === 'input' ? { anyOf: [inner.schema(builder), {}] } : inner.schema(builder),
+    // In a recursive type, asking the plain stage at each level would be quadratic.
+    emitDecode: (emitter, input) =>
+      isRecursive(node) || inner.takesNull
+        ? emitter.plainly('decode', node, input)
+        : emitter.orPlainly('decode', inner, node, input),
+    emitRead: (emitter) =>
+      isRecursive(node) || inner.takesNull
+        ? emitter.decode(node, emitter.readTree())
+        : emitter.orPlainly('read', inner, node),
+    emitEncode: (emitter, input) => emitter.encode(inner, input),
+    emitText: (emitter, input) => emitter.text(inner, input),
   };
+  return node;
 }
 
 export function fallback<const S extends TypeLike>(type: S, value: NoInfer<Infer<S>>): Type<Infer<S>> {

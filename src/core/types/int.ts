@@ -31,5 +31,5 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
         ? { bsonType: ['int', 'long', 'double'], multipleOf: 1 }
         : orText({ type: 'integer' }, coerce, builder, { pattern: INTEGER_INPUT }),
   };
-  return withNumberCode(node, (value) => js`Number.isSafeInteger(${value})`);
+  return withNumberCode(node, coerce, (value) => js`Number.isSafeInteger(${value})`);
 });

@@ -1,4 +1,8 @@
+import { js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
+import { readJson } from '../json/read-json.js';
 import { faithfulDouble } from '../values/digits.js';
+import { setKey } from '../values/keys.js';
 import { isRawNumber } from '../values/raw-number.js';
 import { isList, isPlainObject, type Dictionary, type JsonValue } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
@@ -13,6 +17,33 @@ import { defineType, type Type } from './type.js';
 /** A recursive codec would copy the rest of its input at each level. Calls nested deeper than this share one copy. */
 const LEVELS_COPIED = 4;
 const copies = new WeakSet<object>();
+
+/** A copy of what is JSON and nothing else, within this many levels. Undefined for anything that the plain stages must look into. */
+function copyOfJson(value: unknown, levels: number): unknown {
+  if (typeof value !== 'object')
+    return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)
+      ? value
+      : undefined;
+  if (value === null) return null;
+  if (levels <= 0) return undefined;
+  if (isList(value)) {
+    const list: unknown[] = [];
+    for (const item of value)
+      if ((list[list.length] = copyOfJson(item, levels - 1)) === undefined) return undefined;
+    return list;
+  }
+  if (!isPlainObject(value)) return undefined;
+  const object: Dictionary = {};
+  for (const key of Object.keys(value)) {
+    const part = copyOfJson(value[key], levels - 1);
+    if (part === undefined) return undefined;
+    setKey(object, key, part);
+  }
+  return object;
+}
+
+const emitCopy = (emitter: Emitter, input: Code): Code =>
+  js`${emitter.constant(copyOfJson)}(${input}, ${emitter.settings.limits.maxDepth} - (${emitter.depth}))`;
 
 /**
  * Any JSON value, copied.
@@ -65,6 +96,16 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
         : foreign(value, encoder);
     },
     schema: () => ({}),
+    emitDecode: (emitter, input) => emitter.attempt('decode', node, input, emitCopy(emitter, input)),
+    emitRead(emitter) {
+      const value = emitter.local(js`${emitter.constant(readJson)}(s, p, ${emitter.depth}, ${exact})`);
+      emitter.line(js`p = s.next;`);
+      return value;
+    },
+    emitEncode: (emitter, input) =>
+      emitter.settings.bson
+        ? emitter.plainly('encode', node, input)
+        : emitter.attempt('encode', node, input, emitCopy(emitter, input)),
   };
   return node;
 }

@@ -17,7 +17,7 @@ export function listMembers(item: TypeNode, step: string): readonly Member[] {
   return /^\d+$/.test(step) ? [{ keys: [step], node: item }] : (item.members?.(step) ?? []);
 }
 
-function emitLoop(emitter: Emitter, input: Code, body: (item: Code, index: Code) => void): void {
+export function emitItems(emitter: Emitter, input: Code, body: (item: Code, index: Code) => void): void {
   const index = emitter.name();
   emitter.inside(() => {
     emitter.block(js`for (let ${index} = 0; ${index} < ${input}.length; ${index}++)`, () => {
@@ -28,12 +28,20 @@ function emitLoop(emitter: Emitter, input: Code, body: (item: Code, index: Code)
   });
 }
 
+/** The items of a form's value, if none of them may be JSON text or hold several. */
+function plainItems(value: unknown, isFreeText: boolean): readonly unknown[] | undefined {
+  const items = isList(value) ? value : [value];
+  return items.every((item) => typeof item === 'string' && (isFreeText || !/[,[]/.test(item)))
+    ? items
+    : undefined;
+}
+
 export function listNode(item: TypeNode): TypeNode {
   const split = splitterFor(item);
   const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code => {
     emitter.failIf(js`!Array.isArray(${input})`);
     const list = emitter.local(js`new Array(${input}.length)`);
-    emitLoop(emitter, input, (value, index) => {
+    emitItems(emitter, input, (value, index) => {
       emitter.line(js`${list}[${index}] = ${emitter[mode](item, value)};`);
     });
     return list;
@@ -56,7 +64,17 @@ export function listNode(item: TypeNode): TypeNode {
       isList(value) ? encoder.items(value, value, () => item) : encoder.wrongType('list', value),
     schema: (builder) => ({ type: 'array', items: item.schema(builder) }),
 
-    emitDecode: (emitter, input) => emitMap('decode', emitter, input),
+    emitDecode(emitter, input) {
+      if (!emitter.isForm) return emitMap('decode', emitter, input);
+      const items = emitter.local(
+        js`${emitter.constant(plainItems)}(${input}, ${item.takesAnyText === true})`,
+      );
+      return emitter.choose(
+        js`${items} !== undefined`,
+        () => emitMap('decode', emitter, items),
+        () => emitter.plainly('decode', node, input),
+      );
+    },
     emitEncode: (emitter, input) => emitMap('encode', emitter, input),
     emitRead: (emitter) =>
       emitMembers(emitter, node, '[', (loop) => {
@@ -69,7 +87,7 @@ export function listNode(item: TypeNode): TypeNode {
     emitText(emitter, input) {
       emitter.failIf(js`!Array.isArray(${input})`);
       const text = emitter.local(js`''`);
-      emitLoop(emitter, input, (value, index) => {
+      emitItems(emitter, input, (value, index) => {
         const pieces = emitter.text(item, value);
         emitter.line(js`${text} += ${index} === 0 ? ${concat(pieces)} : ${concat([',', ...pieces])};`);
       });

@@ -2,6 +2,7 @@ import { inlined } from '../schema/rewrite.js';
 import { setKey } from '../values/keys.js';
 import { isDate, isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
+import { emittersOfMap } from './map-emit.js';
 import { isContainer, type TypeNode } from './node.js';
 import { hasScalarItems } from './record.js';
 import { repeatsIn } from './repeats.js';
@@ -90,7 +91,7 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
       };
     },
   };
-  return node;
+  return Object.assign(node, emittersOfMap(node, key, item));
 }
 
 export function map<const K extends TypeLike, const V extends TypeLike>(

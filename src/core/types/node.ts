@@ -1,5 +1,6 @@
 import type { Compilable } from '../compile/emitter.js';
 import type { Describable } from '../schema/schema-builder.js';
+import { cached } from '../values/cache.js';
 import { classOf, type Class } from '../values/shapes.js';
 
 /** What an instance value is, as far as rules care. `'unknown'` is settled for each value, and `'other'` takes no constraint. */
@@ -72,11 +73,9 @@ export interface TypeNode extends Compilable, Describable {
   asCase?(tag: CaseTag): TypeNode;
   /** For an enum: whether this text is one of its values. */
   hasValue?(text: string): boolean;
-  /** Whether a form's key is taken as it is, dots and brackets included. */
-  takesKey?(key: string): boolean;
 }
 
-type Traits = Omit<TypeNode, keyof Compilable | keyof Describable>;
+type Traits = Omit<TypeNode, Exclude<keyof Compilable, 'takesKey' | 'formKeys'> | keyof Describable>;
 
 /** What a node that wraps `inner` has in common with it. */
 export function traitsOf(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode): Traits {
@@ -87,6 +86,7 @@ export function traitsOf(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode)
     children: () => [inner],
     members: (step) => inner.members?.(step) ?? [],
     classes: () => inner.classes?.() ?? [],
+    formKeys: () => inner.formKeys?.() ?? [],
     takesKey: (key) => inner.takesKey?.(key) ?? false,
     ...(withItem && { withItem: (changed) => rewrap(withItem(changed)) }),
   };
@@ -102,6 +102,17 @@ export function reachable(node: TypeNode): TypeNode[] {
   const found = new Set([node]);
   for (const each of found) for (const child of each.children?.() ?? []) found.add(child);
   return [...found];
+}
+
+const asyncNodes = new WeakMap<TypeNode, boolean>();
+
+/** Whether reading a value of this type may leave async checks. */
+export function leavesChecks(node: TypeNode): boolean {
+  return cached(asyncNodes, node, () => reachable(node).some((each) => each.isAsync?.()));
+}
+
+export function isRecursive(node: TypeNode): boolean {
+  return node.children?.().flatMap(reachable).includes(node) === true;
 }
 
 /** The candidates that write the value's own class, or else its nearest ancestor. */

@@ -1,6 +1,7 @@
 import { js, type Code } from '../compile/code.js';
 import type { IssueParams } from '../issues/issue.js';
 import { readShortNumber } from '../json/read-number.js';
+import type { Settings } from '../options/settings.js';
 import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import { parseDecimal } from '../values/digits.js';
 import { isRawNumber, RawNumber } from '../values/raw-number.js';
@@ -79,10 +80,27 @@ export function orText(
   return coerce && builder.io === 'input' ? { anyOf: [schema, { type: 'string', ...text }] } : schema;
 }
 
+/** The number that a few digits with or without a point spell exactly, and else NaN. */
+function shortNumberIn(text: string, { limits }: Settings): number {
+  const { length } = text;
+  if (length === 0 || length > 15 || length > limits.maxNumberLength) return NaN;
+  let whole = 0;
+  for (let index = 0; index < length; index++) {
+    const digit = text.charCodeAt(index) - 0x30;
+    if (digit >>> 0 > 9) return /^-?\d+(?:\.\d+)?$/.test(text) ? Number(text) : NaN;
+    whole = whole * 10 + digit;
+  }
+  return whole;
+}
+
 /** Gives a node the generated code of a type that is a JavaScript number on both sides. `fits` must refuse NaN. */
-export function withNumberCode(node: TypeNode, fits: (value: Code) => Code): TypeNode {
+export function withNumberCode(node: TypeNode, coerce: boolean, fits: (value: Code) => Code): TypeNode {
   return Object.assign(node, {
-    emitDecode: (emitter, input) => emitter.passIf('decode', node, input, fits(input)),
+    emitDecode(emitter, input) {
+      if (!coerce && !emitter.isForm) return emitter.passIf('decode', node, input, fits(input));
+      const number = js`typeof ${input} === 'string' ? ${emitter.constant(shortNumberIn)}(${input}, o) : ${input}`;
+      return emitter.attempt('decode', node, input, number, (read) => js`!${fits(read)}`);
+    },
     emitRead(emitter) {
       const short = js`${emitter.constant(readShortNumber)}(s, p)`;
       return emitter.attempt('read', node, undefined, short, (read) => js`!${fits(read)}`);

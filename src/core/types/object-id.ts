@@ -1,5 +1,6 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
+import { readObjectId } from '../json/read-fixed.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
@@ -43,8 +44,22 @@ export const objectId: Type<string> = defineType(({ bson }) => {
       bson
         ? emitter.attempt('decode', node, input, js`${emitter.constant(storedHex)}(${input})`)
         : emitter.passIf('decode', node, input, isWritten(emitter, input)),
-    // Nothing is generated for writing to MongoDB.
-    emitEncode: (emitter, input) => emitter.passIf('encode', node, input, isWritten(emitter, input)),
+    emitRead: (emitter) =>
+      emitter.attempt(
+        'read',
+        node,
+        undefined,
+        bson ? js`undefined` : js`${emitter.constant(readObjectId)}(s, p)`,
+      ),
+    emitEncode: (emitter, input) =>
+      bson
+        ? emitter.attempt(
+            'encode',
+            node,
+            input,
+            js`${isWritten(emitter, input)} ? ${emitter.constant(bson)}.objectId(${input}) : undefined`,
+          )
+        : emitter.passIf('encode', node, input, isWritten(emitter, input)),
     emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],
   };
   return node;

@@ -1,13 +1,14 @@
 import { concat, js, type Code } from '../compile/code.js';
 import { emitMembers } from '../compile/emit-members.js';
 import type { Emitter } from '../compile/emitter.js';
-import { readString } from '../json/read-string.js';
-import { expectKey, skipColon } from '../json/structure.js';
-import { setKey } from '../values/keys.js';
+import { readKey } from '../json/read-key.js';
+import { skipColon } from '../json/structure.js';
+import { mayBeIndex, setKey } from '../values/keys.js';
 import { isMap, isPlainObject } from '../values/shapes.js';
+import { isOrdinaryKey } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { mapEntries } from '../walk/map-entries.js';
-import { isContainer, type TypeNode } from './node.js';
+import { isContainer, leavesChecks, type TypeNode } from './node.js';
 import { escapeJson } from './string.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
@@ -16,7 +17,7 @@ export function hasScalarItems(item: TypeNode): boolean {
   return !isContainer(item.kind) && item.kind !== 'unknown';
 }
 
-function emitLoop(emitter: Emitter, input: Code, body: (key: Code, value: Code) => void): void {
+export function emitEntries(emitter: Emitter, input: Code, body: (key: Code, value: Code) => void): void {
   const key = emitter.name();
   emitter.inside(() => {
     emitter.block(js`for (const ${key} of Object.keys(${input}))`, () => {
@@ -27,7 +28,21 @@ function emitLoop(emitter: Emitter, input: Code, body: (key: Code, value: Code) 
   });
 }
 
-function emitStore(emitter: Emitter, record: Code, key: Code, value: Code): void {
+/** In MongoDB, gives up on a key that the plain encoder must look into. */
+export function emitKeyCheck(emitter: Emitter, key: Code): void {
+  if (emitter.settings.bson) emitter.failIf(js`!${emitter.constant(isOrdinaryKey)}(${key})`);
+}
+
+/** Writes the reading of the key at `p`, up to its value. */
+export function emitReadKey(emitter: Emitter, item: TypeNode): Code {
+  const key = emitter.local(js`${emitter.constant(readKey)}(s, p)`);
+  // The plain decoder meets integer keys first, and async checks must be left in its order.
+  if (leavesChecks(item)) emitter.failIf(js`${emitter.constant(mayBeIndex)}(${key})`);
+  emitter.line(js`p = ${emitter.constant(skipColon)}(s, s.next);`);
+  return key;
+}
+
+export function emitStore(emitter: Emitter, record: Code, key: Code, value: Code): void {
   emitter.line(
     js`if (${key} === '__proto__') ${emitter.constant(setKey)}(${record}, ${key}, ${value}); else ${record}[${key}] = ${value};`,
   );
@@ -37,10 +52,11 @@ export function recordNode(item: TypeNode): TypeNode {
   const isPlain = (emitter: Emitter, input: Code): Code => js`${emitter.constant(isPlainObject)}(${input})`;
   const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code =>
     emitter.choose(
-      isPlain(emitter, input),
+      mode === 'decode' && emitter.isForm ? js`false` : isPlain(emitter, input),
       () => {
         const record = emitter.local(js`{}`);
-        emitLoop(emitter, input, (key, value) => {
+        emitEntries(emitter, input, (key, value) => {
+          if (mode === 'encode') emitKeyCheck(emitter, key);
           emitStore(emitter, record, key, emitter[mode](item, value));
         });
         return record;
@@ -80,11 +96,8 @@ export function recordNode(item: TypeNode): TypeNode {
       emitMembers(emitter, node, '{', (loop) => {
         const record = emitter.local(js`{}`);
         loop(() => {
-          const key = emitter.local(
-            js`${emitter.constant(readString)}(s, ${emitter.constant(expectKey)}(s, p))`,
-          );
+          const key = emitReadKey(emitter, item);
           emitter.failIf(js`Object.hasOwn(${record}, ${key})`);
-          emitter.line(js`p = ${emitter.constant(skipColon)}(s, s.next);`);
           emitStore(emitter, record, key, emitter.read(item));
         });
         return record;
@@ -94,7 +107,7 @@ export function recordNode(item: TypeNode): TypeNode {
         isPlain(emitter, input),
         () => {
           const text = emitter.local(js`''`);
-          emitLoop(emitter, input, (key, value) => {
+          emitEntries(emitter, input, (key, value) => {
             const pieces = [
               js`(${text} === '' ? '"' : ',"')`,
               js`${emitter.constant(escapeJson)}(${key})`,

@@ -1,3 +1,5 @@
+import { concat, js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
 import { origins } from '../values/bson.js';
 import { isObject } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -28,7 +30,18 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
   // An id may be an object too, but it does not have an id of its own.
   const isPopulated = (value: unknown): boolean =>
     isObject(value) && (id.kind !== 'object' || idProperty in value || '_id' in value);
-  return {
+  const emitWrite = (
+    emitter: Emitter,
+    input: Code,
+    write: (part: TypeNode) => Code,
+    plainly: () => Code,
+  ): Code =>
+    emitter.choose(
+      js`${emitter.constant(isPopulated)}(${input})`,
+      isStorage ? plainly : () => write(target),
+      () => write(id),
+    );
+  const node: TypeNode = {
     name: `${target.name}Ref`,
     kind: 'other',
     // Only storage reads the model, so its async checks are no concern of a request that holds its id.
@@ -49,7 +62,30 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
       isStorage || builder.io === 'input'
         ? id.schema(builder)
         : { anyOf: [id.schema(builder), target.schema(builder)] },
+    emitDecode: (emitter, input) =>
+      emitter.choose(
+        js`${isStorage} && ${emitter.constant(isPopulated)}(${input})`,
+        () => emitter.plainly('decode', node, input),
+        () => emitter.decode(id, input),
+      ),
+    emitRead: (emitter) => (isStorage ? emitter.decode(node, emitter.readTree()) : emitter.read(id)),
+    emitEncode: (emitter, input) =>
+      emitWrite(
+        emitter,
+        input,
+        (part) => emitter.encode(part, input),
+        () => emitter.plainly('encode', node, input),
+      ),
+    emitText: (emitter, input) => [
+      emitWrite(
+        emitter,
+        input,
+        (part) => concat(emitter.text(part, input)),
+        () => emitter.plainText(node, input),
+      ),
+    ],
   };
+  return node;
 }
 
 export function ref<const S extends TypeLike>(model: S): Type<IdOf<Infer<S>> | Infer<S>> {

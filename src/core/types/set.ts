@@ -1,8 +1,10 @@
+import { js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
 import { isList, isSet } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import { splitterFor } from './commas.js';
-import { isEmbeddedList, listMembers } from './list.js';
+import { isEmbeddedList, listMembers, listNode } from './list.js';
 import type { TypeNode } from './node.js';
 import { repeatsIn } from './repeats.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
@@ -24,6 +26,21 @@ function hasNoEqualObjects(
 }
 
 function setNode(item: TypeNode): TypeNode {
+  const list = listNode(item);
+  const areDistinct = (items: readonly unknown[]): boolean =>
+    !items.some((each) => typeof each === 'object') || repeatsIn(items, () => item).next().done === true;
+  const emitSet = (emitter: Emitter, items: Code): Code => {
+    const [made, each] = [emitter.local(js`new Set()`), emitter.name()];
+    emitter.line(js`for (const ${each} of ${items}) ${made}.add(${each});`);
+    emitter.failIf(js`${made}.size !== ${items}.length`);
+    if (!emitter.settings.storage && item.kind !== 'string' && item.kind !== 'number')
+      emitter.failIf(js`!${emitter.constant(areDistinct)}(${items})`);
+    return made;
+  };
+  const emitList = (emitter: Emitter, input: Code): Code => {
+    emitter.failIf(js`!${emitter.constant(isSet)}(${input}) && !Array.isArray(${input})`);
+    return emitter.local(js`[...(Array.isArray(${input}) ? new Set(${input}) : ${input})]`);
+  };
   const split = splitterFor(item);
   const node: TypeNode = {
     name: `${item.name}Set`,
@@ -64,6 +81,10 @@ function setNode(item: TypeNode): TypeNode {
       ...((['string', 'number', 'bigint', 'decimal'].includes(item.kind) ||
         (builder.io === 'input' && !builder.settings.storage)) && { uniqueItems: true }),
     }),
+    emitDecode: (emitter, input) => emitSet(emitter, emitter.decode(list, input)),
+    emitRead: (emitter) => emitSet(emitter, emitter.read(list)),
+    emitEncode: (emitter, input) => emitter.encode(list, emitList(emitter, input)),
+    emitText: (emitter, input) => emitter.text(list, emitList(emitter, input)),
   };
   return node;
 }

@@ -1,6 +1,8 @@
 import { js, type Code } from '../compile/code.js';
-import type { Emitter } from '../compile/emitter.js';
+import type { Emitter, Emitters } from '../compile/emitter.js';
 import { readString } from '../json/read-string.js';
+import type { Settings } from '../options/settings.js';
+import { isWellFormed } from '../values/text.js';
 import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 
@@ -36,7 +38,12 @@ export const stringNode: TypeNode = {
     emitter.passIf('decode', stringNode, input, js`typeof ${input} === 'string'`),
   emitRead: (emitter) => emitter.attempt('read', stringNode, undefined, ifString(emitter)),
   emitEncode: (emitter, input) =>
-    emitter.passIf('encode', stringNode, input, js`typeof ${input} === 'string'`),
+    emitter.passIf(
+      'encode',
+      stringNode,
+      input,
+      js`typeof ${input} === 'string'${emitter.settings.bson ? js` && ${emitter.constant(isWellFormed)}(${input})` : js``}`,
+    ),
   emitText: (emitter, input) => [
     '"',
     js`${emitter.constant(escapeJson)}(${emitter.encode(stringNode, input)})`,
@@ -52,4 +59,34 @@ export function plusFault(
 ): { reason: 'unescaped_plus' } | undefined {
   const isMeant = walk.settings.from === 'form' && text.includes(' ') && fits(text.replaceAll(' ', '+'));
   return isMeant ? { reason: 'unescaped_plus' } : undefined;
+}
+
+/** The usual values of a type that is text outside. Each function gives undefined for what the plain stages must look into. */
+export interface TextShortcuts {
+  readonly read: (text: string, settings: Settings) => unknown;
+  /** What it gives must need no escapes, as must all that the type writes. */
+  readonly write: (value: unknown, settings: Settings) => string | undefined;
+}
+
+/** Gives a node the generated code of a type that is text outside. */
+export function withTextCode(node: TypeNode, { read, write }: TextShortcuts): TypeNode {
+  return Object.assign(node, {
+    emitDecode: (emitter, input) =>
+      emitter.attempt(
+        'decode',
+        node,
+        input,
+        js`typeof ${input} === 'string' ? ${emitter.constant(read)}(${input}, o) : undefined`,
+      ),
+    emitRead: (emitter) =>
+      emitter.attempt(
+        'read',
+        node,
+        undefined,
+        ifString(emitter, (text) => js`${emitter.constant(read)}(${text}, o)`),
+      ),
+    emitEncode: (emitter, input) =>
+      emitter.attempt('encode', node, input, js`${emitter.constant(write)}(${input}, o)`),
+    emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],
+  } satisfies Emitters);
 }

@@ -9,6 +9,7 @@ import { fallback } from './fallback.js';
 import { file } from './file.js';
 import { generic, param } from './generic.js';
 import { int } from './int.js';
+import { interned } from './intern.js';
 import { json } from './json.js';
 import { map } from './map.js';
 import { nullable } from './nullable.js';
@@ -19,15 +20,20 @@ import { ref } from './ref.js';
 import { set } from './set.js';
 import { tagged } from './tagged.js';
 import { rest, tuple } from './tuple.js';
-import { withNoOptions } from './type.js';
+import { withNoOptions, type Type } from './type.js';
 import { union } from './union.js';
 import { unknown } from './unknown.js';
 import { uuid } from './uuid.js';
 import { withRules } from './with.js';
 
+/** One function, since the compiler loses a maker's type parameters where the two calls are nested. */
+function exact<Make extends (...args: never) => Type<unknown>>(name: string, make: Make): Make {
+  return interned(withNoOptions(name, make));
+}
+
 /**
- * The types that have no constructor to stand for them. Make a type once and keep it: its model and its
- * generated code are cached on the object.
+ * The types that have no constructor to stand for them. A type's model and generated code are cached on it, and the same
+ * arguments give the same type. One that is made from a new function each time, as `t.codec` and `t.with` are, should be kept.
  *
  * @example
  * const Prices = t.record(t.decimal);
@@ -45,7 +51,7 @@ export const t = Object.freeze({
   /** A Date at midnight UTC, written `2026-03-01`. */
   dateOnly,
   /** A Date that also reads a time with no zone, in this IANA zone. It is written as `Date` is. */
-  dateIn: withNoOptions('dateIn', dateIn),
+  dateIn: exact('dateIn', dateIn),
   /** A Date, written as seconds since 1970. */
   epochSeconds,
   /** A Date, written as milliseconds since 1970. */
@@ -53,43 +59,43 @@ export const t = Object.freeze({
   /** A Uint8Array, written as base64. Binary in MongoDB. */
   bytes,
   /** An upload, as a web `File`, from `FormData` or a multipart body. */
-  file,
+  file: interned(file),
   /** Any JSON value, kept whole. */
   json,
   /** Any value, kept. It is written as `serialize` writes an undeclared value. Any BSON value in MongoDB. */
   unknown,
   /** The id of another model, or its instance once that is populated. Clients send the id, and storage keeps the id. */
-  ref: withNoOptions('ref', ref),
+  ref: exact('ref', ref),
   /** Exactly this value. */
-  literal: withNoOptions('literal', literal),
+  literal: exact('literal', literal),
   /** One of the values of an enum, a const object or an array. */
-  enum: enumOf,
+  enum: interned(enumOf),
   /** The type with rules, to use anywhere: `t.with(String, Trim(), Email())`. */
   with: withRules,
   /** The type, or null. */
-  nullable: withNoOptions('nullable', nullable),
+  nullable: exact('nullable', nullable),
   /** A Set, written as a list. A repeated item is an issue. */
-  set: withNoOptions('set', set),
+  set: exact('set', set),
   /** A Map, written as an object. */
-  map: withNoOptions('map', map),
+  map: exact('map', map),
   /** An object with any keys and one type of value. */
-  record: withNoOptions('record', record),
+  record: exact('record', record),
   /** A list with a type for each place. */
-  tuple,
+  tuple: interned(tuple),
   /** Any number of items, at one place in a tuple. */
   rest,
   /** The first type that fits. */
-  union,
+  union: interned(union),
   /** The case that a tag names. */
-  tagged,
+  tagged: interned(tagged),
   /** The type, with a value to use where the input is null or invalid. */
-  fallback: withNoOptions('fallback', fallback),
+  fallback: exact('fallback', fallback),
   /** Your own type, converted to and from a wire type. */
   codec: withNoOptions('codec', codec),
   /** A generic model with its type arguments: `t.generic(Page<User>, User)`. */
-  generic,
+  generic: interned(generic),
   /** Inside a generic model: its type argument at this index. */
-  param: withNoOptions('param', param),
+  param: exact('param', param),
   /** Changes to a model, as JSON Merge Patch. */
-  patch: withNoOptions('patch', patch),
+  patch: exact('patch', patch),
 });

@@ -12,6 +12,7 @@ import { emittersOfTagged } from './tagged-emit.js';
 import { describeTagged } from './tagged-schema.js';
 import { taggingFor, type Case } from './tagging.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+import { emittersOfWrapped } from './wrapped-emit.js';
 
 /** How the cases of `t.tagged` and `@Subtypes` are told apart. With neither key, the shape is `{ card: {…} }`. */
 export interface TagOptions<Fallback = TypeLike> {
@@ -116,7 +117,8 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
       return spec.name === undefined ? make() : builder.define(node, spec.name, make);
     },
   };
-  if (tag === undefined || content !== undefined) return node;
+  if (tag === undefined || content !== undefined)
+    return Object.assign(node, emittersOfWrapped(node, cases, { tag, content, unknown: spec.unknown }));
   return Object.assign(node, emittersOfTagged(node, cases, tag), {
     asCase: (outer) =>
       build(

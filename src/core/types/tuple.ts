@@ -3,6 +3,7 @@ import { FAIL } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import { splitAtCommas, splitsAtCommas, splitterFor } from './commas.js';
 import type { TypeNode } from './node.js';
+import { emittersOfTuple } from './tuple-emit.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** Any number of items of one type, inside `t.tuple`. */
@@ -82,7 +83,7 @@ function tupleNode(parts: readonly TypeNode[], restAt: number): TypeNode {
       };
     },
   };
-  return node;
+  return Object.assign(node, emittersOfTuple(node, parts, restAt));
 }
 
 export function tuple<const Parts extends readonly (TypeLike | TupleRest<TypeLike>)[]>(

@@ -1,6 +1,7 @@
 import { firstOf } from '../walk/first-of.js';
 import { ownersOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+import { emittersOfUnion } from './union-emit.js';
 
 export function unionNode(branches: readonly TypeNode[]): TypeNode {
   const [kind = 'other', ...otherKinds] = new Set(branches.map((branch) => branch.kind));
@@ -25,7 +26,7 @@ export function unionNode(branches: readonly TypeNode[]): TypeNode {
     },
     schema: (builder) => ({ anyOf: branches.map((branch) => branch.schema(builder)) }),
   };
-  return node;
+  return Object.assign(node, emittersOfUnion(node, branches));
 }
 
 export function union<const Branches extends readonly [TypeLike, ...TypeLike[]]>(

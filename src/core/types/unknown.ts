@@ -9,6 +9,7 @@ export const unknown: Type<unknown> = defineType((scope) => {
     name: 'Unknown',
     members: (step) => [{ keys: [step], node }],
     encode: (value, encoder) => scope.undeclared.encode(value, encoder) ?? null,
+    emitEncode: (emitter, input) => emitter.plainly('encode', node, input),
   };
   return node;
 });

@@ -3,6 +3,9 @@ import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import { storedBytes } from './bytes.js';
+import type { TypeNode } from './node.js';
+import type { Scope } from './scope.js';
+import { withTextCode } from './string.js';
 import { defineType, type Type } from './type.js';
 
 /** Subtype 3 is left out on purpose: old drivers disagree on its byte order. */
@@ -24,7 +27,10 @@ function textOf(value: unknown, walk: Walk): string | Fail {
     : walk.report('invalid_format', walk.echo(value, { format: 'uuid' }));
 }
 
-export const uuid: Type<string> = defineType(({ bson }) => ({
+const ifUuid = (value: unknown): string | undefined =>
+  typeof value === 'string' && FORMATS.uuid(value) ? value.toLowerCase() : undefined;
+
+const uuidNode = ({ bson }: Scope): TypeNode => ({
   name: 'Uuid',
   kind: 'string',
   decode: (value, decoder) =>
@@ -34,4 +40,8 @@ export const uuid: Type<string> = defineType(({ bson }) => ({
     return bson && text !== FAIL ? bson.uuid(text) : text;
   },
   schema: () => (bson ? { bsonType: 'binData' } : { type: 'string', format: 'uuid' }),
-}));
+});
+
+export const uuid: Type<string> = defineType((scope) =>
+  scope.bson ? uuidNode(scope) : withTextCode(uuidNode(scope), { read: ifUuid, write: ifUuid }),
+);

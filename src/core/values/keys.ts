@@ -53,3 +53,8 @@ export function peek(owner: object, property: string): unknown {
 export function putData(target: object, property: string, value: unknown): void {
   Object.defineProperty(target, property, { value, enumerable: true, writable: true, configurable: true });
 }
+
+/** Whether an object may list this key before the others, as it does integers. */
+export function mayBeIndex(key: string): boolean {
+  return (key.charCodeAt(0) - 0x30) >>> 0 <= 9 && key !== '';
+}

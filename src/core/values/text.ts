@@ -2,6 +2,8 @@ const SURROGATE = /[\ud800-\udfff]/;
 const NEEDS_CARE = /[^ !#-[\]-~]/;
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
+const isBuiltIn = 'isWellFormed' in String.prototype;
+
 export function countCodePoints(text: string): number {
   if (!SURROGATE.test(text)) return text.length;
   let count = 0;
@@ -11,7 +13,9 @@ export function countCodePoints(text: string): number {
 
 /** Whether UTF-8 can hold the text unchanged. */
 export function isWellFormed(text: string): boolean {
-  return !LONE_SURROGATE.test(text);
+  return isBuiltIn
+    ? (text as unknown as { isWellFormed(): boolean }).isWellFormed()
+    : !LONE_SURROGATE.test(text);
 }
 
 /** At most `length` code units of the text, in a string that does not keep the original alive. */

@@ -22,6 +22,13 @@ export interface Selection {
 
 const INDEX = /^(?:0|[1-9]\d{0,14})$/;
 
+/** Whether a form's control was left empty. */
+export function isBlank(value: unknown): boolean {
+  if (typeof value !== 'string') return isEmptyUpload(value);
+  const first = value.charCodeAt(0);
+  return !(first > 0x20 && first < 0x7f) && value.trim() === '';
+}
+
 /** One walk from outside values to instances. */
 export class Decoder extends Walk {
   /** Whether the current value came from a form. JSON text inside a form did not. */
@@ -49,7 +56,7 @@ export class Decoder extends Walk {
   ): boolean {
     if (value === null) return isField && this.settings.nulls === 'absent' && !node.takesNull;
     if (value === undefined || !this.form) return value === undefined;
-    return typeof value === 'string' ? !node.takesAnyText && value.trim() === '' : isEmptyUpload(value);
+    return !(typeof value === 'string' && node.takesAnyText) && isBlank(value);
   }
 
   /** Whether this is a control that was left empty, and the type has no use for a blank. Browsers do not check those either. */

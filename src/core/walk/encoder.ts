@@ -19,6 +19,18 @@ export interface Encodable {
  * `'compare'` writes what input can set, to tell two values apart. */
 export type Purpose = 'write' | 'verify' | 'compare';
 
+/** The one time that generated code gives all the timestamps of a write. Whoever starts a write clears it. */
+export const writeClock: { now: Date | undefined } = { now: undefined };
+
+export function timeOfWrite(): Date {
+  return (writeClock.now ??= new Date());
+}
+
+/** Whether BSON would give this key back as it is, whatever stands beside it. */
+export function isOrdinaryKey(key: string): boolean {
+  return key !== '_bsontype' && key !== '$ref' && !key.includes('\0') && isWellFormed(key);
+}
+
 /** One walk from instances to outside values. */
 export class Encoder extends Walk {
   /** False leaves out the user's checks, for when there is no context to give them. */
@@ -50,7 +62,7 @@ export class Encoder extends Walk {
 
   /** One time for all the timestamps of a write. */
   get now(): Date {
-    return (this.time ??= new Date());
+    return (this.time ??= this.isHandedOver ? timeOfWrite() : new Date());
   }
 
   /** The API also writes a value in the exact form that a database's driver gives it, such as a date as text. */
@@ -123,8 +135,7 @@ export class Encoder extends Walk {
   allowsKey(key: string, siblings: object): boolean {
     if (this.settings.bson === undefined) return true;
     // The driver takes an object with `_bsontype` for one of its own, and reads `$ref` with `$id` as a DBRef.
-    const isSpecial = key === '_bsontype' || (key === '$ref' && '$id' in siblings);
-    if (!isSpecial && !key.includes('\0') && isWellFormed(key)) return true;
+    if (isOrdinaryKey(key) || (key === '$ref' && !('$id' in siblings))) return true;
     this.reportAt([key], 'invalid_format', { format: 'mongo-key' });
     return false;
   }

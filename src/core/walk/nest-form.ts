@@ -56,7 +56,7 @@ export function nestForm(form: unknown, maxDepth: number, isLiteral: (key: strin
     ? (form as Iterable<[string, unknown]>)
     : Object.entries(form as Dictionary)) {
     if (value === undefined) continue;
-    const steps = /[.[]/.test(key) && !isLiteral(key) ? stepsOf(key, maxDepth) : [key];
+    const steps = hasSteps(key) && !isLiteral(key) ? stepsOf(key, maxDepth) : [key];
     const appends = steps.length > 1 && steps.at(-1) === '';
     let branch = root;
     for (const step of appends ? steps.slice(0, -1) : steps)
@@ -65,4 +65,15 @@ export function nestForm(form: unknown, maxDepth: number, isLiteral: (key: strin
     for (const item of [withoutHoles(value, maxDepth)].flat()) branch.values.push(item);
   }
   return root.children.size === 0 ? {} : valueOf(root);
+}
+
+/** Whether `nestForm` would leave this value of a form as it is: text, or a list of texts with no holes. */
+export function isFlatValue(value: unknown): boolean {
+  if (!isList(value)) return typeof value === 'string';
+  for (const item of value) if (typeof item !== 'string') return false;
+  return true;
+}
+
+export function hasSteps(key: string): boolean {
+  return key.includes('.') || key.includes('[');
 }

@@ -23,6 +23,20 @@ const FREE_ZEROS = 40;
 /** The exponents of one input may add as many zeros as this many of the longest numbers have. */
 const LONGEST_NUMBERS = 1000;
 
+/** Generated code, as a plain walk may use it for the models that it meets. `FAIL` says only that it gave up. */
+export interface Shortcuts {
+  attempt(
+    node: object,
+    mode: 'decode' | 'encode',
+    value: unknown,
+    depth: number,
+    settings: Settings,
+  ): unknown;
+}
+
+/** Below this many models that generated code has given up on, it is not tried again, so that the work stays linear. */
+const MOST_MISSES = 2;
+
 /** What reading and writing share: the current place in the data, and the faults found so far. */
 export class Walk {
   readonly path: (string | number)[] = [];
@@ -40,6 +54,12 @@ export class Walk {
   memo: Memo | undefined = undefined;
   /** What is being walked, where its type has secrets. */
   subjects: Subject[] | undefined = undefined;
+  shortcuts: Shortcuts | undefined = undefined;
+  /** Generated code has handed this part over, and any failure sends the whole input to the plain stage. */
+  isHandedOver: boolean = false;
+  /** The verdicts of async checks that generated code has already asked for: so many passed, and then one did not. */
+  known: { passed: number; readonly failure: unknown } | undefined = undefined;
+  private misses: number = 0;
   /** A limit that ends the whole walk, whatever alternatives are left. */
   private fatal: Finding | undefined = undefined;
   /** How much of `maxIssues` the findings have used, and how much those inside alternatives have. */
@@ -248,12 +268,32 @@ export class Walk {
 
   /** Tries a step. If it fails, nothing is reported and none of its async checks is kept. */
   attempt(step: () => unknown): unknown {
-    const { isQuiet, pending } = this;
+    const { isQuiet, pending, shortcuts } = this;
     const { length } = pending;
     this.isQuiet = true;
+    this.shortcuts = undefined;
     const result = step();
     this.isQuiet = isQuiet;
+    this.shortcuts = shortcuts;
     if (result === FAIL) pending.length = length;
+    return result;
+  }
+
+  /** What generated code makes of a model's value, and else what `step` does. */
+  shortcut(
+    node: object,
+    mode: 'decode' | 'encode',
+    value: unknown,
+    step: (value: unknown, walk: this) => unknown,
+  ): unknown {
+    const { shortcuts, path } = this;
+    if (shortcuts === undefined || path.length === 0 || this.misses >= MOST_MISSES) return step(value, this);
+    const fast = shortcuts.attempt(node, mode, value, this.depth + path.length, this.settings);
+    if (fast !== FAIL) return fast;
+    if (this.isHandedOver) throw STOP;
+    this.misses++;
+    const result = step(value, this);
+    this.misses--;
     return result;
   }
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import {
   Check,
+  CheckAsync,
   createMapper,
   Field,
   Optional,
@@ -16,7 +17,7 @@ import { Call } from '../../../src/core/mapper/call.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { settle } from '../../../src/core/options/settings.js';
 import { FAIL } from '../../../src/core/walk/fail.js';
-import { cases, fingerprint, RUNS } from '../../support/generated-models.js';
+import { anyJson, cases, COMPILED, fingerprint, RUNS } from '../../support/generated-models.js';
 import { model, places } from '../../support/outcomes.js';
 
 /** Runs the generated functions alone, with no plain stage behind them to hide a failure. */
@@ -69,11 +70,13 @@ const optionSets = fc.constantFrom<MapperOptions>(
   { limits: { maxDepth: 3 } },
 );
 
+const allCases = fc.oneof({ arbitrary: cases(), weight: 2 }, cases({ leaves: COMPILED }));
+
 describe('generated code', () => {
   it('gives the values and key order of the plain stages, and does so by itself', () => {
     let ran = 0;
     fc.assert(
-      fc.property(cases(), optionSets, ({ type, valid }, options) => {
+      fc.property(allCases, optionSets, ({ type, valid }, options) => {
         const plain = createMapper({ ...options, compile: false });
         const fast = generated(type, options);
         for (const input of valid) {
@@ -123,7 +126,7 @@ describe('generated code', () => {
       { minLength: 8, maxLength: 8 },
     );
     fc.assert(
-      fc.property(cases(), optionSets, edits, ({ type, valid, damaged }, options, changes) => {
+      fc.property(allCases, optionSets, edits, ({ type, valid, damaged }, options, changes) => {
         const [plain, fast] = [false, true].map((compile) => createMapper({ ...options, compile }));
         const same = (action: (mapper: NonNullable<typeof plain>) => unknown) =>
           expect(outcome(() => action(fast!))).toBe(outcome(() => action(plain!)));
@@ -150,6 +153,85 @@ describe('generated code', () => {
       RUNS,
     );
     expect(refused).toBeGreaterThan(RUNS.numRuns);
+  });
+
+  it('reads a form as the plain stages do', () => {
+    const [plain, fast] = [false, true].map((compile) => createMapper({ compile, from: 'form' }));
+    const asText = (value: any): unknown =>
+      Array.isArray(value)
+        ? value.map(asText)
+        : typeof value === 'object' && value
+          ? Object.fromEntries(Object.entries(value).map(([key, each]) => [key, asText(each)]))
+          : String(value);
+    let accepted = 0;
+    fc.assert(
+      fc.property(allCases, ({ type, valid, damaged }) => {
+        for (const input of [...valid, ...damaged].map(asText)) {
+          if (plain!.tryDeserialize(type, input).ok) accepted++;
+          expect(outcome(() => fast!.tryDeserialize(type, input))).toBe(
+            outcome(() => plain!.tryDeserialize(type, input)),
+          );
+        }
+      }),
+      RUNS,
+    );
+    expect(accepted).toBeGreaterThan(RUNS.numRuns / 2);
+  });
+
+  it('writes an envelope as the plain stages do', () => {
+    const [plain, fast] = [false, true].map((compile) => createMapper({ compile }));
+    fc.assert(
+      fc.property(cases(), anyJson, ({ type, valid }, other) => {
+        const data = valid.map((input) => plain!.deserialize(type, input));
+        const envelope = { data, 'é"': other, meta: { first: data[0], none: undefined, at: [] }, total: NaN };
+        expect(fast!.stringify(envelope)).toBe(plain!.stringify(envelope));
+      }),
+      { ...RUNS, numRuns: RUNS.numRuns / 3 },
+    );
+  });
+
+  it('runs each async check once, in the order of the plain stages', async () => {
+    let seen: string[] = [];
+    const taken = CheckAsync(
+      (name: string) => (seen.push(name), Promise.resolve(name !== 'taken' || 'is taken')),
+    );
+    const Tag = model({ name: [Field(String), taken], size: [Field(t.int)] });
+    const Post = model({ title: [Field(String), taken], tags: [Field([Tag])] });
+    for (const [name, size] of [
+      ['b', 1],
+      ['taken', 1],
+      ['b', 'wrong'],
+    ]) {
+      const input = {
+        title: 't',
+        tags: [
+          { name: 'a', size: 1 },
+          { name, size },
+        ],
+      };
+      const outcomes = [];
+      for (const compile of [false, true]) {
+        const mapper = createMapper({ compile });
+        seen = [];
+        const results = [
+          await mapper.tryDeserializeAsync(Post, input),
+          await mapper.tryParseAsync(Post, JSON.stringify(input)),
+        ];
+        outcomes.push(fingerprint([results, seen]));
+      }
+      expect(seen).toEqual(['t', 'a', name, 't', 'a', name]);
+      expect(outcomes[1]).toBe(outcomes[0]);
+    }
+  });
+
+  it('is kept for a type that is made again from the same arguments', () => {
+    const Item = model({ a: [Field(Number)] });
+    expect(t.nullable([Item])).toBe(t.nullable([Item]));
+    expect(t.literal(1)).not.toBe(t.literal('1'));
+    const values = ['a'];
+    const before = t.enum(values);
+    values.push('b');
+    expect(t.enum(values)).not.toBe(before);
   });
 
   it('is what the public functions run, unless compile is false', () => {

@@ -1,0 +1,102 @@
+import { join, js, type Code } from '../compile/code.js';
+import type { Emitter } from '../compile/emitter.js';
+import { leavesChecks } from '../types/node.js';
+import { spreadNodeOf } from './compilable.js';
+import { emitInstance } from './emit-instance.js';
+import type { Field, Model } from './model.js';
+
+/** The variable for what was read at one path of a field. It holds `F` until something is. */
+export interface FieldSlot {
+  readonly field: Field;
+  readonly path: readonly string[];
+  readonly value: Code;
+  /** The async checks that reading it has left, set aside so that they run in the order of the fields. */
+  readonly checks: Code | undefined;
+}
+
+function readLeaves({ fields }: Model): Field[] {
+  return fields
+    .filter(({ isRead }) => isRead)
+    .flatMap((field) => (field.spread ? readLeaves(field.spread) : [field]));
+}
+
+/** The variables that one object is read into, in whatever order its keys come, and the way from them to the instance. */
+export class Slots {
+  private readonly slots: ReadonlyMap<string, FieldSlot>;
+
+  constructor(
+    private readonly emitter: Emitter,
+    private readonly model: Model,
+  ) {
+    const places = readLeaves(model).flatMap((field) => field.paths.map((path) => ({ field, path })));
+    this.slots = new Map(
+      places.map(({ field, path }) => [
+        JSON.stringify(path),
+        {
+          field,
+          path,
+          value: emitter.local(js`F`),
+          checks: leavesChecks(field.node) ? emitter.local(js`undefined`) : undefined,
+        },
+      ]),
+    );
+  }
+
+  at(path: readonly string[]): FieldSlot | undefined {
+    return this.slots.get(JSON.stringify(path));
+  }
+
+  /** Writes the reading of a value into its slot. */
+  fill({ value, checks }: Pick<FieldSlot, 'value' | 'checks'>, read: () => Code): void {
+    const { emitter } = this;
+    const mark = checks && emitter.local(js`o.pending.length`);
+    emitter.line(js`${value} = ${read()};`);
+    if (checks && mark) emitter.line(js`${checks} = o.pending.splice(${mark});`);
+  }
+
+  /** @param catchalls - Gives the values of `@Rest` and `@Source`, once those of the fields are settled. */
+  finish(catchalls: () => (readonly [string, Code])[], model: Model = this.model): Code {
+    const values = new Map(
+      model.fields.filter(({ isRead }) => isRead).map((field) => [field, this.valueOf(field)]),
+    );
+    return emitInstance(this.emitter, model, values, catchalls());
+  }
+
+  private slotsOf({ paths, spread }: Field): FieldSlot[] {
+    return spread
+      ? readLeaves(spread).flatMap((part) => this.slotsOf(part))
+      : paths.flatMap((path) => this.at(path) ?? []);
+  }
+
+  /** The main name wins, then the first alias. */
+  private valueOf(field: Field): Code {
+    const { emitter } = this;
+    const slots = this.slotsOf(field);
+    if (field.spread) return this.spreadValueOf(field, field.spread, slots);
+    const [main, ...aliases] = slots as [FieldSlot, ...FieldSlot[]];
+    const { value, checks } = main;
+    for (const alias of aliases)
+      emitter.line(
+        js`if (${value} === F) { ${value} = ${alias.value}; ${checks && alias.checks ? js`${checks} = ${alias.checks}; ` : js``}}`,
+      );
+    if (!field.isOptional) emitter.failIf(js`${value} === F`);
+    if (checks) emitter.line(js`if (${checks} !== undefined) o.pending.push(${checks});`);
+    return value;
+  }
+
+  private spreadValueOf(field: Field, spread: Model, slots: readonly FieldSlot[]): Code {
+    const { emitter } = this;
+    const build = (): Code =>
+      emitter.substituting(
+        spreadNodeOf(field),
+        () => this.finish(() => [], spread),
+        () => emitter.decode(field.node, js`undefined`),
+      );
+    if (!field.isOptional) return build();
+    return emitter.choose(
+      join([...slots.map(({ value }) => js`${value} !== F`), false], js` || `),
+      build,
+      () => js`F`,
+    );
+  }
+}

@@ -96,6 +96,8 @@ export function installBridge(): void {
     return transform.call(this, source, value, targetType, ...rest);
   };
 
+  // A front end's bundler always takes another copy, and its models need only the decorators.
+  if (!('process' in globalThis)) return;
   class Probe {
     readonly undeclared: boolean = true;
   }

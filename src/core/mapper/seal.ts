@@ -23,9 +23,21 @@ export function sealedCall(): Call | undefined {
   return state.seals.at(-1)?.call;
 }
 
+const beingWritten = new Set<object>();
+
 function toJSON(this: object): unknown {
   const seal = state.seals.at(-1);
-  return seal ? seal.write(this) : this;
+  if (seal === undefined) return this;
+  if (beingWritten.has(this))
+    throw new DefinitionError(
+      `A getter or a hook of ${this.constructor.name} gives its own object to JSON.stringify, which would run it again without end. Stringify the fields that it needs.`,
+    );
+  beingWritten.add(this);
+  try {
+    return seal.write(this);
+  } finally {
+    beingWritten.delete(this);
+  }
 }
 
 /** One stand-in for each instance, so that Node can still tell a cycle. */

@@ -1,12 +1,23 @@
 import { DefinitionError } from '../issues/errors.js';
 import { isOmitted } from '../models/hooks.js';
 import { isVisible, type Field } from '../models/model.js';
-import { fieldsAmong } from '../models/object-node.js';
+import { fieldsAmong, modelOf } from '../models/object-node.js';
+import { placedUnder } from '../models/rows.js';
+import { instanceFor } from '../models/self.js';
 import type { Settings } from '../options/settings.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { peek } from '../values/keys.js';
 import { unwrapRelation } from '../values/relations.js';
-import { bsonTypeOf, classOf, isList, isMap, isPlainObject, isSet, type Class } from '../values/shapes.js';
+import {
+  bsonTypeOf,
+  classOf,
+  isList,
+  isMap,
+  isPlainObject,
+  isSet,
+  type Class,
+  type Dictionary,
+} from '../values/shapes.js';
 import { modelClassOf } from './read-metadata.js';
 
 /** A wrapper's `toJSON` may copy the properties of a model inside it, after which nothing tells that they were a model's. */
@@ -40,17 +51,35 @@ function modelsIn(wrapper: unknown): Set<object> {
   return models;
 }
 
-function hiddenKeysOf(instance: object, { view, nodeOf }: Rules): string[] {
-  const type = classOf(instance) ?? Object;
-  const node = nodeOf(type);
-  const fields = fieldsAmong(node ? reachable(node) : [], type);
-  // A copy would hold the raw value of a field that is written through an `@Output`.
-  const isRaw = ({ hooks, property }: Field): boolean =>
-    hooks === undefined ||
-    (!hooks.output &&
-      (peek(instance, property) === undefined || !isOmitted(hooks, peek(instance, property), instance)));
-  const shown = fields.filter((field) => isVisible(field, view) && isRaw(field));
-  return Object.keys(instance).filter((key) => !shown.some(({ property }) => property === key));
+/** The rows inside these instances, with the classes that each may stand for. */
+function rowsIn(models: ReadonlySet<object>, { nodeOf }: Rules): Map<object, Class[]> {
+  const placed = new Map<object, Class[]>();
+  for (const model of models) {
+    const node = placed.has(model) ? undefined : nodeOf(classOf(model) ?? Object);
+    for (const [each, classes] of node ? placedUnder(node, model) : []) placed.set(each, classes);
+  }
+  return new Map([...placed].filter(([each]) => !modelClassOf(each)));
+}
+
+/** @param types - For a row: what it may be. A key is shown if one of them declares it, and none hides it. */
+function hiddenKeysOf(object: object, { view, nodeOf }: Rules, types?: readonly Class[]): string[] {
+  const verdicts = (types ?? [classOf(object) ?? Object]).flatMap((type) => {
+    const node = nodeOf(type);
+    const model = types && node && modelOf(node);
+    const self = (): object => (model ? instanceFor(model, object as Dictionary) : object);
+    // A copy would hold the raw value of a field that is written through an `@Output`.
+    const isRaw = ({ hooks, property }: Field): boolean =>
+      hooks === undefined ||
+      (!hooks.output &&
+        (peek(object, property) === undefined || !isOmitted(hooks, peek(object, property), self())));
+    return fieldsAmong(node ? reachable(node) : [], type).map(
+      (field) => [field.property, isVisible(field, view) && isRaw(field)] as const,
+    );
+  });
+  return Object.keys(object).filter((key) => {
+    const own = verdicts.filter(([property]) => property === key);
+    return own.length === 0 || own.some(([, isShown]) => !isShown);
+  });
 }
 
 /** Whether the value has one of these keys, itself or in a part. */
@@ -72,6 +101,8 @@ export function guardedJson(
 ): { json: unknown; holdsModels: boolean } {
   const { write } = rules;
   const models = modelsIn(wrapper);
+  const rows = rowsIn(models, rules);
+  const hiddenIn = (object: object): string[] => hiddenKeysOf(object, rules, rows.get(object));
   const undo: (() => void)[] = [];
   const frozen = new Set<object>();
   const change = (model: object, key: string, changes: PropertyDescriptor): void => {
@@ -82,17 +113,20 @@ export function guardedJson(
   };
   let json: unknown;
   try {
-    for (const model of models) {
-      for (const key of hiddenKeysOf(model, rules)) change(model, key, { enumerable: false });
-      if (write) change(model, 'toJSON', { value: () => write(model), configurable: true });
+    // All are asked first, since a row's tests work on a copy of it.
+    const hidden = [...models, ...rows.keys()].map((object) => [object, hiddenIn(object)] as const);
+    for (const [object, keys] of hidden) {
+      for (const key of keys) change(object, key, { enumerable: false });
+      if (write && models.has(object))
+        change(object, 'toJSON', { value: () => write(object), configurable: true });
     }
     json = wrapper.toJSON(place);
   } finally {
     for (const step of undo.reverse()) step();
   }
   const kept = frozen.size > 0 ? modelsIn(json) : frozen;
-  const lost = [...frozen].find((model) => !kept.has(model) && hiddenKeysOf(model, rules).length > 0);
-  if (lost && !(rules.isForOutput && !sharesKeys(json, hiddenKeysOf(lost, rules)))) {
+  const lost = [...frozen].find((model) => !kept.has(model) && hiddenIn(model).length > 0);
+  if (lost && !((rules.isForOutput === true || rows.has(lost)) && !sharesKeys(json, hiddenIn(lost)))) {
     throw new DefinitionError(
       `${rules.isForOutput ? 'An @Output' : `The toJSON of ${wrapper.constructor.name}`} may have copied the hidden fields of a frozen ${lost.constructor.name}. Have it return the instance itself.`,
     );

@@ -320,3 +320,77 @@ describe('a plain row', () => {
     ]);
   });
 });
+
+describe('hooks on rows', () => {
+  class Client {
+    @Field() name!: string;
+    @Field() @WriteOnly() password!: string;
+    @Field() @Views('admin') note!: string;
+    @Field() get initial(): string {
+      return this.name[0]!;
+    }
+  }
+  const client = () => ({ name: 'Zoé', password: 'hush', note: 'late', undeclared: 'hush' });
+
+  it.each([
+    ['a model', Client, client, (held: any) => held],
+    ['a list', [Client], () => [client()], (held: any) => held[0]],
+    ['a record', t.record(Client), () => ({ a: client() }), (held: any) => held.a],
+    ['a union', t.union(Number, Client), client, (held: any) => held],
+    ['a tuple', t.tuple(Number, Client), () => [1, client()], (held: any) => held[1]],
+  ])('copy no hidden field of a row in %s', (_, type, make, pick) => {
+    const Order = model({
+      held: [Field(type as any), WriteOnly()],
+      copy: [Field(t.json), Output((self) => ({ ...pick(self.held) }))],
+    });
+    for (const order of [{ held: make() }, Object.assign(new Order(), { held: make() })]) {
+      expect(written(order, { as: Order })).toEqual({ copy: { name: 'Zoé' } });
+      expect(order.held).toEqual(make());
+    }
+  });
+
+  it('see the getters of nested rows, and the values that an instance would hold', () => {
+    const Order = model({
+      client: [Field(Client), WriteOnly()],
+      count: [Field(BigInt), Output((self) => self.count + 1n)],
+      day: [Field(t.dateOnly), Output((self) => self.day.getUTCFullYear(), { type: Number })],
+      price: [Field(t.decimal), Output((self) => self.price.replace('.', ','), { type: String })],
+      by: [Field(String), Output((self) => self.client.initial)],
+    });
+    expect(
+      written({ client: client(), count: '41', day: '2026-03-01', price: new Decimal('1.5') }, { as: Order }),
+    ).toEqual({ count: '42', day: 2026, price: '1,5', by: 'Z' });
+  });
+
+  class Profile {
+    isBanned?: boolean;
+    @Field(Boolean) @WriteOnly() isPrivate = false;
+    @Field() @OmitIf((_, self: Profile) => self.isPrivate || self.isBanned === true) email!: string;
+  }
+
+  it('fail on a required field that the row lacks', () => {
+    expect(written({ email: 'a', isPrivate: false }, { as: Profile })).toEqual({ email: 'a' });
+    expect(() => serialize({ email: 'a' }, { as: Profile })).toThrow('reads isPrivate, which the row lacks');
+  });
+
+  it("see the getters of an ORM's entity", () => {
+    class Entity {
+      email = 'a';
+      isPrivate = false;
+      get isBanned() {
+        return this.email === 'a';
+      }
+    }
+    expect(written(new Entity(), { as: Profile })).toEqual({});
+  });
+});
+
+it('names a hook that stringifies its own sealed object', () => {
+  const Loop = model({ tag: [Field(String), Output((self) => JSON.stringify(self))] });
+  const unseal = sealModels();
+  try {
+    expect(() => JSON.stringify(new Loop())).toThrow('gives its own object to JSON.stringify');
+  } finally {
+    unseal();
+  }
+});

@@ -29,6 +29,7 @@ const ENTRY_POINTS = {
   mongo: [],
   mongoose: ['mongoose', '\\.\\./mongo/'],
   'class-transformer': ['class-transformer'],
+  cli: ['ts-morph', 'node:'],
 };
 
 function onlyImports(folder, allowed) {

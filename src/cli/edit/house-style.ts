@@ -1,0 +1,20 @@
+import { ts } from 'ts-morph';
+
+/** How a file is written, so that what is added looks the same. */
+export interface HouseStyle {
+  readonly newline: string;
+  readonly quote: string;
+  readonly semicolon: string;
+  readonly indent: string;
+}
+
+export function houseStyleOf({ text, statements }: ts.SourceFile): HouseStyle {
+  const sample = statements.find(ts.isImportDeclaration);
+  const newline = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+  return {
+    newline,
+    quote: sample?.moduleSpecifier.getText().charAt(0) ?? "'",
+    semicolon: !sample || sample.getText().endsWith(';') ? ';' : '',
+    indent: /^[ \t]+(?=[\w@])/m.exec(text)?.[0] ?? '  ',
+  };
+}

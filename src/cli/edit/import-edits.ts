@@ -1,0 +1,114 @@
+import { ts } from 'ts-morph';
+import { keyOf } from '../syntax/nodes.js';
+import { bindingsOf } from '../syntax/origins.js';
+import type { HouseStyle } from './house-style.js';
+import { gapAt, inPlaceOf, removal } from './placement.js';
+import { inserting, literal, snippet, type Edit, type Snippet } from './snippet.js';
+
+export interface ImportChanges {
+  /** Local names that nothing uses any more. */
+  readonly unused: ReadonlySet<string>;
+  /** Local names that must exist at run time. */
+  readonly values: ReadonlySet<string>;
+  /** For each module, the specifiers to add. With none, it is imported for its effect. */
+  readonly added: ReadonlyMap<string, readonly string[]>;
+}
+
+const WIDTH = 80;
+
+export function namedImportsOf({ importClause }: ts.ImportDeclaration): readonly ts.ImportSpecifier[] {
+  const named = importClause?.namedBindings;
+  return named && ts.isNamedImports(named) ? named.elements : [];
+}
+
+export function isTypeOnly({ importClause }: ts.ImportDeclaration): boolean {
+  return importClause?.phaseModifier === ts.SyntaxKind.TypeKeyword;
+}
+
+function statementFor(from: string, names: readonly string[], { indent, semicolon }: HouseStyle): Snippet {
+  const source = [...literal(from), semicolon];
+  if (names.length === 0) return snippet`import ${source}`;
+  const fits = `import { ${names.join(', ')} } from '${from}';`.length <= WIDTH;
+  const list = fits ? ` ${names.join(', ')} ` : `\n${names.map((name) => `${indent}${name},\n`).join('')}`;
+  return snippet`import {${[list]}} from ${source}`;
+}
+
+function withoutSpecifiers(statement: ts.ImportDeclaration, unused: ReadonlySet<string>): Edit[] {
+  const file = statement.getSourceFile();
+  const all = namedImportsOf(statement);
+  const lastKept = all.findLast(({ name }) => !unused.has(name.text));
+  return all.flatMap((specifier, index) => {
+    if (!unused.has(specifier.name.text)) return [];
+    const comma = /^\s*,/.exec(file.text.slice(specifier.end, statement.end))?.[0] ?? '';
+    const own = removal(file, specifier.getStart(), specifier.end + comma.length);
+    // A list with no comma at its end must not gain one.
+    const isTail = index === all.length - 1 && comma === '' && lastKept && file.text[lastKept.end] === ',';
+    return isTail ? [{ start: lastKept.end, end: lastKept.end + 1, snippet: [] }, own] : [own];
+  });
+}
+
+function asValues(statement: ts.ImportDeclaration, { values, unused }: ImportChanges): Edit[] {
+  const { importClause } = statement;
+  const withoutKeyword = (node: ts.Node): Edit =>
+    removal(node.getSourceFile(), node.getStart(), node.getStart() + 'type'.length);
+  if (!importClause || !bindingsOf(statement).some(({ text }) => values.has(text))) return [];
+  const specifiers = namedImportsOf(statement).filter(({ name }) => !unused.has(name.text));
+  if (!isTypeOnly(statement))
+    return specifiers.filter((each) => each.isTypeOnly && values.has(each.name.text)).map(withoutKeyword);
+  const others = specifiers.filter(({ name }) => !values.has(name.text));
+  return [withoutKeyword(importClause), ...others.map((each) => inserting(each.getStart(), ['type ']))];
+}
+
+export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: HouseStyle): Edit[] {
+  const statements = file.statements.filter(ts.isImportDeclaration);
+  const emptied = statements.filter(
+    (each) => bindingsOf(each).length > 0 && bindingsOf(each).every(({ text }) => changes.unused.has(text)),
+  );
+  const staying = statements.filter((each) => !emptied.includes(each));
+  const edits = staying.flatMap((each) => [
+    ...withoutSpecifiers(each, changes.unused),
+    ...asValues(each, changes),
+  ]);
+  const fresh: Snippet[] = [];
+  for (const [from, names] of changes.added) {
+    const existing = staying.filter((each) => keyOf(each.moduleSpecifier) === from && !isTypeOnly(each));
+    const first = existing.flatMap(namedImportsOf).find(({ name }) => !changes.unused.has(name.text));
+    if (first) {
+      const gap = first.parent.getText().includes(style.newline) ? gapBefore(first) : ' ';
+      edits.push(
+        inserting(
+          first.getStart(),
+          names.map((name) => `${name},${gap}`),
+        ),
+      );
+    } else if (names.length > 0 || existing.length === 0) fresh.push(statementFor(from, names, style));
+  }
+  edits.push(...emptied.map((each, index) => inPlaceOf(each, index === 0 ? fresh : [], '\n')));
+  if (emptied.length > 0 || fresh.length === 0) return edits;
+  const last = statements.at(-1);
+  if (!last) return [...edits, inserting(headOf(file), [...fresh.flatMap((each) => [...each, '\n']), '\n'])];
+  const end =
+    gapAt(last) === ' '
+      ? last.end
+      : (ts.getTrailingCommentRanges(file.text, last.end)?.at(-1)?.end ?? last.end);
+  return [
+    ...edits,
+    inserting(
+      end,
+      fresh.flatMap((each) => ['\n', ...each]),
+    ),
+  ];
+}
+
+function gapBefore(specifier: ts.ImportSpecifier): string {
+  const indent = /[\r\n]([ \t]*)$/.exec(
+    specifier.getSourceFile().text.slice(specifier.pos, specifier.getStart()),
+  )?.[1];
+  return indent === undefined ? ' ' : `\n${indent}`;
+}
+
+/** Where a first import goes: below a shebang or a header, but above the comments of the first statement. */
+function headOf(file: ts.SourceFile): number {
+  const before = file.text.slice(0, file.statements[0]?.getStart(file, true) ?? 0);
+  return /^[^]*(?:\r?\n){2}(?![^]*\*\/)|^#!.*\r?\n/.exec(before)?.[0].length ?? 0;
+}

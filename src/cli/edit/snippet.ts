@@ -1,0 +1,114 @@
+import type { ts } from 'ts-morph';
+import { CORE } from '../syntax/origins.js';
+
+/** A piece of new code. Users' text gets in only as a node, which is copied as it stands, or as a string literal. */
+export type Part =
+  | string
+  | { readonly is: 'copy'; readonly node: ts.Node; readonly from?: number }
+  | { readonly is: 'text'; readonly text: string }
+  /** A name that the file declares or imports, and that must be there at run time. */
+  | { readonly is: 'value'; readonly node: ts.Identifier }
+  | Imported;
+
+export interface Imported {
+  readonly is: 'import';
+  readonly name: string;
+  readonly from: string;
+  readonly isType: boolean;
+}
+
+export type Snippet = readonly Part[];
+
+/** Replaces a range of a file. */
+export interface Edit {
+  readonly start: number;
+  readonly end: number;
+  readonly snippet: Snippet;
+}
+
+export function snippet(strings: TemplateStringsArray, ...values: Snippet[]): Snippet {
+  return strings.flatMap((text, index) => [text, ...(values[index] ?? [])]);
+}
+
+export function copy(node: ts.Node): Snippet {
+  return [{ is: 'copy', node }];
+}
+
+/** A block without its opening brace, so that a statement can go in front of its own. */
+export function restOfBlock(node: ts.Block): Snippet {
+  return [{ is: 'copy', node, from: 1 }];
+}
+
+export function valueNamed(node: ts.Identifier): Snippet {
+  return [{ is: 'value', node }];
+}
+
+export function literal(value: string | number | boolean): Snippet {
+  return [typeof value === 'string' ? { is: 'text', text: value } : String(value)];
+}
+
+export function ours(name: string, from: string = CORE): Snippet {
+  return [{ is: 'import', name, from, isType: false }];
+}
+
+export function ourType(name: string): Snippet {
+  return [{ is: 'import', name, from: CORE, isType: true }];
+}
+
+export function joined(snippets: readonly Snippet[], separator: string = ', '): Snippet {
+  return snippets.flatMap((each, index) => (index === 0 ? each : [separator, ...each]));
+}
+
+export function call(callee: Snippet, ...args: (Snippet | undefined)[]): Snippet {
+  return snippet`${callee}(${joined(args.filter((each) => each !== undefined))})`;
+}
+
+export function decorator(name: string, ...args: (Snippet | undefined)[]): Snippet {
+  return snippet`@${call(ours(name), ...args)}`;
+}
+
+/** `t.name`. */
+export function typeNamed(name: string): Snippet {
+  return [...ours('t'), `.${name}`];
+}
+
+/** An options object, or nothing if no option has a value. */
+export function optionsOf(entries: Readonly<Record<string, Snippet | undefined>>): Snippet | undefined {
+  const given = Object.entries(entries).flatMap(([key, value]) => (value ? [[`${key}: `, ...value]] : []));
+  return given.length === 0 ? undefined : snippet`{ ${joined(given)} }`;
+}
+
+export function replacing(node: ts.Node, code: Snippet): Edit {
+  return { start: node.getStart(), end: node.end, snippet: code };
+}
+
+export function inserting(position: number, code: Snippet): Edit {
+  return { start: position, end: position, snippet: code };
+}
+
+export function quoted(text: string, quote: string): string {
+  const escaped = JSON.stringify(text)
+    .slice(1, -1)
+    .replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`);
+  if (quote === '"') return `"${escaped}"`;
+  return `'${escaped.replace(/\\.|'/g, (found) => (found === '\\"' ? '"' : found === "'" ? "\\'" : found))}'`;
+}
+
+export function printed(
+  code: Snippet,
+  quote: string = "'",
+  nameOf: (part: Imported) => string = ({ name }) => name,
+  newline: string = '\n',
+): string {
+  return code
+    .map((part) => {
+      if (typeof part === 'string') return part.replaceAll('\n', newline);
+      if (part.is === 'text') return quoted(part.text, quote);
+      if (part.is === 'import') return nameOf(part);
+      return part.node
+        .getText()
+        .slice(part.is === 'copy' ? part.from : 0)
+        .replace(/\r\n?|\n/g, newline);
+    })
+    .join('');
+}

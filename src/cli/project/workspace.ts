@@ -1,0 +1,78 @@
+import { ts } from 'ts-morph';
+import { Refusal } from '../refusal.js';
+import { progressOn, shownPath, type Progress, type Terminal } from '../terminal.js';
+import { compilerHost, readText } from './compiler-host.js';
+import { readTsconfig, type Tsconfig } from './tsconfig.js';
+
+/** A project, compiled once. */
+export class Workspace {
+  readonly program: ts.Program;
+  readonly checker: ts.TypeChecker;
+  /** The project's own source: what the tsconfig names, and what that imports from outside `node_modules`. */
+  readonly files: readonly ts.SourceFile[];
+  readonly hasStrictNulls: boolean;
+  readonly emitsMetadata: boolean;
+
+  constructor(
+    readonly config: Tsconfig,
+    readonly folder: string,
+    readonly progress: Progress,
+    texts: ReadonlyMap<string, string> = new Map(),
+  ) {
+    const { options } = config;
+    this.hasStrictNulls = options.strictNullChecks ?? options.strict === true;
+    this.emitsMetadata = options.experimentalDecorators === true && options.emitDecoratorMetadata === true;
+    // Without this option, the checker forgets every `| null` that the source declares.
+    this.program = this.compile(texts, { strictNullChecks: true });
+    this.files = this.program
+      .getSourceFiles()
+      .filter((file) => !file.isDeclarationFile && /\.[cm]?tsx?$/.test(file.fileName))
+      .filter(
+        (file) =>
+          config.fileNames.includes(file.fileName) || !this.program.isSourceFileFromExternalLibrary(file),
+      );
+    this.refuseUnreadable();
+    this.checker = this.program.getTypeChecker();
+  }
+
+  /** The project as it would be with these texts in its files. */
+  compile(texts: ReadonlyMap<string, string>, changes: ts.CompilerOptions = {}): ts.Program {
+    const options = { ...this.config.options, ...changes };
+    let count = 0;
+    const host = compilerHost(options, texts, () => {
+      this.progress('Reading files', ++count);
+    });
+    return ts.createProgram({ rootNames: this.config.fileNames, options, host });
+  }
+
+  /** `file:line:column`. */
+  placeAt(file: ts.SourceFile, position: number): string {
+    const { line, character } = file.getLineAndCharacterOfPosition(position);
+    return [shownPath(file.fileName, this.folder), line + 1, character + 1].join(':');
+  }
+
+  placeOf(node: ts.Node): string {
+    return this.placeAt(node.getSourceFile(), node.getStart());
+  }
+
+  private refuseUnreadable(): void {
+    const missing = this.config.fileNames
+      .filter((path) => !this.program.getSourceFile(path) && readText(path) === undefined)
+      .map((path) => `${shownPath(path, this.folder)} cannot be read.`);
+    const broken = this.files.flatMap((file) =>
+      this.program
+        .getSyntacticDiagnostics(file)
+        .slice(0, 1)
+        .map(
+          ({ start, messageText }) =>
+            `${this.placeAt(file, start)} does not parse: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
+        ),
+    );
+    const faults = [...missing, ...broken];
+    if (faults.length > 0) throw new Refusal([...faults, 'Nothing was written.'].join('\n'));
+  }
+}
+
+export function openWorkspace(project: string | undefined, terminal: Terminal): Workspace {
+  return new Workspace(readTsconfig(project, terminal.folder), terminal.folder, progressOn(terminal));
+}

@@ -1,0 +1,6 @@
+/** A reason to stop that the user can mend. It is printed without a stack, and the exit status is 2. */
+export class Refusal extends Error {}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

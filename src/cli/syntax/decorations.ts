@@ -1,0 +1,61 @@
+import { ts } from 'ts-morph';
+import { keyOf } from './nodes.js';
+import { CORE, definitionOf, originOf } from './origins.js';
+
+/** One use of a decorator. */
+export interface Decoration {
+  readonly node: ts.Decorator;
+  readonly callee: ts.Expression;
+  readonly args: readonly ts.Expression[];
+  /** Its name in its package, whatever the file calls it. */
+  readonly name: string;
+  readonly from: string | undefined;
+}
+
+export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decoration[] {
+  const decorators = ts.canHaveDecorators(owner) ? (ts.getDecorators(owner) ?? []) : [];
+  return decorators.map((node) => {
+    const call = ts.isCallExpression(node.expression) ? node.expression : undefined;
+    const callee = call?.expression ?? node.expression;
+    const origin = originOf(callee, checker);
+    return {
+      node,
+      callee,
+      args: call?.arguments ?? [],
+      name: origin?.name ?? callee.getText(),
+      from: origin?.from,
+    };
+  });
+}
+
+export function isOurs({ from }: Decoration): boolean {
+  return from === CORE || from?.startsWith(`${CORE}/`) === true;
+}
+
+/** Each key of an options object, with its value. */
+export type Entries = ReadonlyMap<string, ts.Expression>;
+
+/** The options in an object literal, or in a constant that holds one. Undefined if they are known only at run time. */
+export function entriesOf(node: ts.Expression | undefined, checker: ts.TypeChecker): Entries | undefined {
+  if (node === undefined || node.getText() === 'undefined') return new Map();
+  const object = definitionOf(node, checker);
+  if (!ts.isObjectLiteralExpression(object)) return undefined;
+  const entries = new Map<string, ts.Expression>();
+  for (const property of object.properties) {
+    const key = keyOf(property.name);
+    const spread = ts.isSpreadAssignment(property) ? entriesOf(property.expression, checker) : undefined;
+    if (spread) for (const [name, value] of spread) entries.set(name, value);
+    else if (key === undefined) return undefined;
+    else if (ts.isPropertyAssignment(property)) entries.set(key, property.initializer);
+    else entries.set(key, property.name as ts.Identifier);
+  }
+  return entries;
+}
+
+export function isTrue(node: ts.Node | undefined): boolean {
+  return node?.kind === ts.SyntaxKind.TrueKeyword;
+}
+
+export function isFalse(node: ts.Node | undefined): boolean {
+  return node?.kind === ts.SyntaxKind.FalseKeyword;
+}

@@ -1,0 +1,112 @@
+import { ts } from 'ts-morph';
+import { hasModifier, keyOf, unwrapped } from './nodes.js';
+import { CORE, definitionOf, originOf } from './origins.js';
+
+export type ClassNode = ts.ClassLikeDeclaration;
+export type Member = ts.PropertyDeclaration | ts.AccessorDeclaration;
+
+export const MAPPED_TYPES: ReadonlyMap<string, string> = new Map([
+  ['PartialType', 'partialOf'],
+  ['PickType', 'pickOf'],
+  ['OmitType', 'omitOf'],
+  ['IntersectionType', 'intersectionOf'],
+]);
+
+/** What a class extends. */
+export type Base =
+  | { readonly kind: 'class'; readonly node: ClassNode }
+  | { readonly kind: 'unknown'; readonly node: ts.Expression }
+  | Derivation;
+
+/** A call of `PartialType`, `partialOf` or their kin. */
+export interface Derivation {
+  readonly kind: 'derived';
+  readonly node: ts.CallExpression;
+  /** Our name for it, whichever package it is from. */
+  readonly how: string;
+  readonly from: string;
+  readonly sources: readonly Base[];
+  /** What is picked or omitted, if the compiler knows. */
+  readonly keys: readonly string[] | undefined;
+}
+
+function keysIn(list: ts.Expression | undefined, checker: ts.TypeChecker): string[] | undefined {
+  const literal = list && definitionOf(list, checker);
+  if (!literal || !ts.isArrayLiteralExpression(literal)) return undefined;
+  const keys = literal.elements.filter(ts.isStringLiteralLike).map(({ text }) => text);
+  return keys.length === literal.elements.length ? keys : undefined;
+}
+
+export function baseIn(
+  expression: ts.Expression,
+  checker: ts.TypeChecker,
+  around: readonly ts.Node[] = [],
+): Base {
+  const node = definitionOf(expression, checker);
+  if (ts.isClassLike(node)) return { kind: 'class', node };
+  const origin = ts.isCallExpression(node) ? originOf(node.expression, checker) : undefined;
+  const how =
+    origin?.from === CORE
+      ? [...MAPPED_TYPES.values()].find((name) => name === origin.name)
+      : MAPPED_TYPES.get(origin?.name ?? '');
+  if (!ts.isCallExpression(node) || !origin || how === undefined || around.includes(node))
+    return { kind: 'unknown', node: unwrapped(expression) };
+  const sources = node.arguments
+    .slice(0, how === 'intersectionOf' ? undefined : 1)
+    .map((each) => baseIn(each, checker, [...around, node]));
+  return { kind: 'derived', node, how, from: origin.from, sources, keys: keysIn(node.arguments[1], checker) };
+}
+
+function extended({ heritageClauses }: ClassNode): ts.Expression | undefined {
+  return heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0]?.expression;
+}
+
+/** A base that leads back to its own class is unknown, so that nothing follows it for ever. */
+export function baseOf(node: ClassNode, checker: ts.TypeChecker): Base | undefined {
+  const expression = extended(node);
+  if (!expression) return undefined;
+  const base = baseIn(expression, checker);
+  const ancestors = new Set(parentsOf(base));
+  for (const ancestor of ancestors) {
+    const next = extended(ancestor);
+    for (const parent of parentsOf(next && baseIn(next, checker))) ancestors.add(parent);
+  }
+  return ancestors.has(node) ? { kind: 'unknown', node: expression } : base;
+}
+
+/** The base and, if it is derived, everything that it is derived from. */
+export function partsOf(base: Base | undefined): Base[] {
+  return !base ? [] : base.kind === 'derived' ? [base, ...base.sources.flatMap(partsOf)] : [base];
+}
+
+export function parentsOf(base: Base | undefined): ClassNode[] {
+  return partsOf(base).flatMap((part) => (part.kind === 'class' ? [part.node] : []));
+}
+
+export function keeps({ how, keys }: Derivation, property: string): boolean {
+  if (keys === undefined) return true;
+  return how === 'pickOf' ? keys.includes(property) : how !== 'omitOf' || !keys.includes(property);
+}
+
+/** The properties and accessors of the instances. */
+export function membersOf(node: ClassNode): Member[] {
+  return node.members
+    .filter((member) => ts.isPropertyDeclaration(member) || ts.isAccessor(member))
+    .filter(
+      (member) => !hasModifier(member, ts.ModifierFlags.Static) && !ts.isPrivateIdentifier(member.name),
+    );
+}
+
+export function nameOf(node: ClassNode | Member): string {
+  return keyOf(node.name) ?? node.name?.getText() ?? '(unnamed)';
+}
+
+/** A public property that holds data, rather than a function. */
+export function isPublicData(member: Member, checker: ts.TypeChecker): boolean {
+  return (
+    ts.isPropertyDeclaration(member) &&
+    keyOf(member.name) !== undefined &&
+    !hasModifier(member, ts.ModifierFlags.NonPublicAccessibilityModifier) &&
+    checker.getTypeAtLocation(member).getNonNullableType().getCallSignatures().length === 0
+  );
+}

@@ -1,0 +1,29 @@
+import { ts } from 'ts-morph';
+import { decorationsOf, type Decoration } from './decorations.js';
+import type { ClassNode } from './heritage.js';
+
+/** A parameter that holds something the client sent. */
+export interface RouteArgument {
+  readonly method: ts.MethodDeclaration;
+  readonly parameter: ts.ParameterDeclaration;
+  readonly decoration: Decoration;
+}
+
+const SOURCES = new Set([
+  '@nestjs/common Body',
+  '@nestjs/common Query',
+  '@nestjs/common Param',
+  '@nestjs/microservices Payload',
+  '@nestjs/websockets MessageBody',
+  ...['JsonBody', 'FormBody', 'QueryParams', 'HeaderParams'].map((name) => `strict-mapper/nest ${name}`),
+]);
+
+export function routeArgumentsOf(node: ClassNode, checker: ts.TypeChecker): RouteArgument[] {
+  return node.members.filter(ts.isMethodDeclaration).flatMap((method) =>
+    method.parameters.flatMap((parameter) =>
+      decorationsOf(parameter, checker)
+        .filter(({ from = '', name }) => SOURCES.has(`${from} ${name}`))
+        .map((decoration) => ({ method, parameter, decoration })),
+    ),
+  );
+}

@@ -1,0 +1,33 @@
+import { relative, sep } from 'node:path';
+
+/** Where a command runs and prints. */
+export interface Terminal {
+  readonly folder: string;
+  out(text: string): void;
+  err(text: string): void;
+  /** Milliseconds on any steady clock. */
+  now(): number;
+}
+
+/** Says how far a step has come. */
+export type Progress = (step: string, done: number, total?: number) => void;
+
+const QUIET_MILLISECONDS = 2000;
+
+/** Prints a line every two seconds at most, so a short run prints none. */
+export function progressOn(terminal: Terminal): Progress {
+  let last = terminal.now();
+  return (step, done, total) => {
+    if (terminal.now() - last < QUIET_MILLISECONDS) return;
+    last = terminal.now();
+    terminal.err(`${step}: ${String(done)}${total === undefined ? '' : ` of ${String(total)}`}`);
+  };
+}
+
+export function shownPath(path: string, folder: string): string {
+  return relative(folder, path).replaceAll(sep, '/');
+}
+
+export function counted(count: number, one: string, many: string = `${one}s`): string {
+  return `${String(count)} ${count === 1 ? one : many}`;
+}

@@ -34,6 +34,7 @@ export default {
         'test/nest/(packages|startup|openapi)/',
         'test/nest/ways-',
         'test/mongoose/',
+        'test/cli/',
       ],
       moduleNameMapper: { '/options/defaults\\.js$': '<rootDir>/test/support/plain-defaults.ts', ...names },
     },

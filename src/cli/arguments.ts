@@ -1,0 +1,55 @@
+import { parseArgs } from 'node:util';
+import { messageOf, Refusal } from './refusal.js';
+
+export const USAGE = `Usage:
+  strict-mapper check [--fix] [-p tsconfig.json]
+  strict-mapper migrate [paths…] [--write] [-p tsconfig.json]
+
+check     Holds the decorators against the declared types. Exits 1 on any finding.
+          --fix mends the findings that have one right answer.
+migrate   Converts class-validator, class-transformer and @ApiProperty classes.
+          Shows a diff, and changes the files only with --write.
+
+-p, --project   A tsconfig file, or its folder. By default, the nearest tsconfig.json.
+-h, --help      Shows this text.`;
+
+export interface Request {
+  readonly command: 'check' | 'migrate';
+  readonly project: string | undefined;
+  readonly paths: readonly string[];
+  /** `--fix` or `--write`. */
+  readonly saves: boolean;
+}
+
+const OPTIONS = {
+  project: { type: 'string', short: 'p' },
+  fix: { type: 'boolean' },
+  write: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+function misuse(problem: string): Refusal {
+  return new Refusal(`${problem}\n\n${USAGE}`);
+}
+
+function parsed(
+  args: string[],
+): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    throw misuse(messageOf(error).split('. ')[0] ?? '');
+  }
+}
+
+export function readArguments(args: string[]): Request | 'help' {
+  const { values, positionals } = parsed(args);
+  const [command, ...paths] = positionals;
+  if (values.help === true || command === 'help') return 'help';
+  if (command === undefined) throw misuse('Name a command.');
+  if (command !== 'check' && command !== 'migrate') throw misuse(`There is no command "${command}".`);
+  const [own, other] = command === 'check' ? (['fix', 'write'] as const) : (['write', 'fix'] as const);
+  if (values[other] === true) throw misuse(`${command} takes --${own}, not --${other}.`);
+  if (command === 'check' && paths.length > 0) throw misuse('check takes no paths. Name a project with -p.');
+  return { command, project: values.project, paths, saves: values[own] === true };
+}

@@ -1,0 +1,79 @@
+import { ts } from 'ts-morph';
+import { decorating, inPlaceOf } from '../edit/placement.js';
+import { copy, decorator, inserting, snippet, type Edit, type Snippet } from '../edit/snippet.js';
+import { decorationsOf, isOurs, type Decoration } from '../syntax/decorations.js';
+import { membersOf, type ClassNode, type Member } from '../syntax/heritage.js';
+import { outlineOf, takesUndefined, type Outline } from '../syntax/outline.js';
+
+/** What a property declares, and what its decorators say. */
+export interface FieldFacts {
+  readonly member: Member;
+  readonly decorations: readonly Decoration[];
+  readonly declared: Outline;
+  readonly mayBeAbsent: boolean;
+  /** The type argument of `@Field`. */
+  readonly typeArgument: ts.Expression | undefined;
+  /** What `@Enum`, or else that argument, gives. */
+  readonly given: Outline | undefined;
+  find(...names: string[]): Decoration | undefined;
+}
+
+/** The `T` of the `FieldDecorator<T>` that a decorator's call gives. */
+function promisedBy({ node, name }: Decoration, checker: ts.TypeChecker): Outline {
+  const result = checker.getTypeAtLocation(node.expression);
+  const [type] =
+    result.getSymbol()?.name === 'FieldDecorator' ? checker.getTypeArguments(result as ts.TypeReference) : [];
+  const outline: Outline = type ? outlineOf(type, checker) : { kind: 'any' };
+  // With `each`, @Enum fits every kind of collection.
+  const list =
+    name === 'Enum' && outline.kind === 'union'
+      ? outline.members.find(({ kind }) => kind === 'list')
+      : undefined;
+  return list ?? outline;
+}
+
+function isOptions(argument: ts.Expression, checker: ts.TypeChecker): boolean {
+  const type = checker.getTypeAtLocation(argument);
+  const isCallable = type.getCallSignatures().length + type.getConstructSignatures().length > 0;
+  return (
+    !isCallable &&
+    !type.getProperty('~value') &&
+    !type.getProperty('prototype') &&
+    outlineOf(type, checker).kind === 'object'
+  );
+}
+
+export function fieldsOf(node: ClassNode, checker: ts.TypeChecker): FieldFacts[] {
+  return membersOf(node).flatMap((member) => {
+    const decorations = decorationsOf(member, checker).filter(isOurs);
+    const find = (...names: string[]): Decoration | undefined =>
+      decorations.find(({ name }) => names.includes(name));
+    const isIgnored = find('Ignore')?.args.length === 0 || decorations.every(({ name }) => name === 'Ignore');
+    if (isIgnored) return [];
+    const type = checker.getTypeAtLocation(member);
+    const [first] = find('Field')?.args ?? [];
+    const typeArgument = first && !isOptions(first, checker) ? first : undefined;
+    const source = find('Enum') ?? (typeArgument && find('Field'));
+    const given = source && promisedBy(source, checker);
+    const mayBeAbsent = member.questionToken !== undefined || takesUndefined(type);
+    return [
+      { member, decorations, find, typeArgument, given, mayBeAbsent, declared: outlineOf(type, checker) },
+    ];
+  });
+}
+
+/** Whether the field has no key or type of its own, so that the usual rules do not hold. */
+export function isGathered(field: FieldFacts): boolean {
+  return field.find('Rest', 'Source', 'Combine') !== undefined;
+}
+
+/** Gives the field this type, in its `@Field` if it has one. */
+export function typing({ member, typeArgument, ...field }: FieldFacts, type: Snippet): Edit {
+  const existing = field.find('Field');
+  if (!existing) return decorating(member, [decorator('Field', type)]);
+  if (typeArgument) return inPlaceOf(typeArgument, [type]);
+  const [options] = existing.args;
+  return options
+    ? inserting(options.getStart(), snippet`${type}, `)
+    : inPlaceOf(existing.node, [snippet`@${copy(existing.callee)}(${type})`]);
+}

@@ -1,0 +1,38 @@
+import { ts } from 'ts-morph';
+import { decorationsOf, isOurs, type Decoration } from '../syntax/decorations.js';
+import {
+  baseOf,
+  keeps,
+  membersOf,
+  nameOf,
+  type Base,
+  type ClassNode,
+  type Member,
+} from '../syntax/heritage.js';
+
+function heldBy(base: Base | undefined, property: string, checker: ts.TypeChecker): Decoration[] {
+  if (base?.kind === 'derived')
+    return keeps(base, property) ? base.sources.flatMap((each) => heldBy(each, property, checker)) : [];
+  if (base?.kind !== 'class') return [];
+  const own = membersOf(base.node)
+    .filter((member) => nameOf(member) === property)
+    .flatMap((member) => decorationsOf(member, checker).filter(isOurs));
+  return own.some(({ name }) => name === 'Field')
+    ? own
+    : [...own, ...inheritedDecorations(base.node, property, checker)];
+}
+
+/** Our decorators on a property in the base classes, back to the last `@Field`, which starts afresh. */
+export function inheritedDecorations(
+  node: ClassNode,
+  property: string,
+  checker: ts.TypeChecker,
+): Decoration[] {
+  return heldBy(baseOf(node, checker), property, checker);
+}
+
+export function isRedeclared(member: Member, checker: ts.TypeChecker): boolean {
+  return (
+    ts.isClassLike(member.parent) && inheritedDecorations(member.parent, nameOf(member), checker).length > 0
+  );
+}

@@ -1,0 +1,85 @@
+import type { ts } from 'ts-morph';
+import { decorating, inPlaceOf } from '../../edit/placement.js';
+import { call, copy, decorator, printed, snippet, type Edit, type Snippet } from '../../edit/snippet.js';
+import { TypeWriter } from '../../edit/type-writer.js';
+import { within, type Literal, type Outline } from '../../syntax/outline.js';
+import { isOpenEnded } from '../agreement.js';
+import { isGathered, typing, type FieldFacts } from '../field-facts.js';
+import { isRedeclared } from '../inherited-decorations.js';
+import type { CheckRule, Slip } from '../slip.js';
+
+function valuesIn(outline: Outline): Literal[] {
+  return within(outline).flatMap((each) => (each.kind === 'values' ? each.values : []));
+}
+
+/** The values of a property that holds one of them, or a list of them. */
+export function enumIn(declared: Outline): (Outline & { kind: 'values' }) | undefined {
+  const inner = declared.kind === 'list' && !declared.item.takesNull ? declared.item : declared;
+  return inner.kind === 'values' ? inner : undefined;
+}
+
+function adding(field: FieldFacts, addition: Snippet, checker: ts.TypeChecker): Edit[] | undefined {
+  const { member, typeArgument } = field;
+  // A type such as t.objectId says more than the values do, so it is not ours to remove.
+  if (typeArgument && !/^\[?(?:String|Number)\]?$/.test(typeArgument.getText())) return undefined;
+  const bare = field.find('Field');
+  // On a property that is declared again, @Field has a meaning of its own.
+  const isSpare = bare?.args.length === (typeArgument ? 1 : 0) && !isRedeclared(member, checker);
+  if (bare && typeArgument && !isSpare) {
+    // @Enum now says the type, and the options stay.
+    const [, options] = bare.args;
+    return [inPlaceOf(bare.node, [snippet`@${call(copy(bare.callee), options && copy(options))}`, addition])];
+  }
+  return [bare && isSpare ? inPlaceOf(bare.node, [addition]) : decorating(member, [addition])];
+}
+
+function difference(field: FieldFacts, given: Outline): string | undefined {
+  const [allowed, declared] = [valuesIn(given), valuesIn(field.declared)];
+  const shown = (values: Literal[]): string => values.map((value) => JSON.stringify(value)).join(', ');
+  const refused = declared.filter((value) => !allowed.includes(value));
+  const extra = allowed.filter((value) => !declared.includes(value));
+  const parts = [
+    ...(refused.length > 0 ? [`refuses ${shown(refused)}, which its type has`] : []),
+    ...(extra.length > 0 ? [`accepts ${shown(extra)}, which its type lacks`] : []),
+  ];
+  return parts.length > 0 ? parts.join(', and ') : undefined;
+}
+
+export const enumValues: CheckRule = {
+  name: 'enum',
+  field(field, survey): Slip | undefined {
+    const { member: owner, declared, given } = field;
+    if (isGathered(field) || valuesIn(declared).length === 0 || (given && isOpenEnded(given)))
+      return undefined;
+    if (given && valuesIn(given).length > 0) {
+      const fault = difference(field, given);
+      return fault === undefined
+        ? undefined
+        : { owner, fault, advice: 'Give the decorator and the type the same values.' };
+    }
+    // Values that the compiler knows only as strings cannot be compared.
+    if (field.find('Enum') || /\benum\(/.test(field.typeArgument?.getText() ?? '')) return undefined;
+    const writer = new TypeWriter(owner, survey);
+    const fault = 'has a type with fixed values, but nothing checks them';
+    const values = enumIn(declared);
+    if (values) {
+      const addition = decorator(
+        'Enum',
+        writer.values(values),
+        values === declared ? undefined : ['{ each: true }'],
+      );
+      return {
+        owner,
+        fault,
+        advice: `Write ${printed(addition)}.`,
+        edits: adding(field, addition, survey.checker),
+      };
+    }
+    // With no type at all, the type rule speaks.
+    if (!field.typeArgument) return undefined;
+    const type = writer.type(declared);
+    const isPlain = !/\bt\.(?!set|map|record|tuple|union|nullable)/.test(field.typeArgument.getText());
+    const advice = type ? `Write ${printed(decorator('Field', type))}.` : 'Use t.enum inside its type.';
+    return { owner, fault, advice, edits: type && isPlain ? [typing(field, type)] : undefined };
+  },
+};

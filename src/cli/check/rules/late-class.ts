@@ -1,0 +1,52 @@
+import { ts } from 'ts-morph';
+import { inserting, ourType, snippet, valueNamed, type Edit } from '../../edit/snippet.js';
+import { nameOf } from '../../syntax/heritage.js';
+import { reflectedName } from '../../syntax/load-order.js';
+import { isFunctionNode, referencesIn } from '../../syntax/nodes.js';
+import { classNamedBy } from '../../syntax/origins.js';
+import { typing } from '../field-facts.js';
+import type { CheckRule } from '../slip.js';
+
+export const lateClass: CheckRule = {
+  name: 'ref',
+  field(field, { checker, order, workspace }) {
+    const { member: owner, typeArgument } = field;
+    const whyLate = (name: ts.Identifier): string | undefined => {
+      const target = classNamedBy(name, checker);
+      const why = target && order.lateness(target, owner);
+      return target && why && `${nameOf(target)}, which ${why}`;
+    };
+    const isEager = (name: ts.Node): boolean =>
+      !ts.findAncestor(name, (node) =>
+        node === owner ? 'quit' : isFunctionNode(node) || ts.isTypeNode(node),
+      );
+    const eager = (typeArgument ? referencesIn(typeArgument) : []).filter(
+      (name) => isEager(name) && whyLate(name),
+    );
+    const annotation = workspace.emitsMetadata ? reflectedName(owner, workspace.hasStrictNulls) : undefined;
+    const reflected =
+      annotation && ts.isIdentifier(annotation.typeName) && whyLate(annotation.typeName)
+        ? annotation.typeName
+        : undefined;
+    const culprit = reflected ?? eager[0];
+    if (!culprit) return undefined;
+
+    const edits: Edit[] = [];
+    if (typeArgument && eager.length > 0) edits.push(inserting(typeArgument.getStart(), ['() => ']));
+    if (annotation && reflected) {
+      edits.push(
+        inserting(annotation.getStart(), snippet`${ourType('Ref')}<`),
+        inserting(annotation.end, ['>']),
+      );
+      if (!typeArgument) edits.push(typing(field, snippet`() => ${valueNamed(reflected)}`));
+    }
+    const steps = [
+      ...(!typeArgument || eager.length > 0
+        ? [`write @Field(() => ${typeArgument?.getText() ?? culprit.text})`]
+        : []),
+      ...(reflected ? [`declare it as Ref<${reflected.text}>`] : []),
+    ].join(', and ');
+    const advice = `${steps.charAt(0).toUpperCase()}${steps.slice(1)}.`;
+    return { owner, fault: `uses ${whyLate(culprit) ?? ''}`, advice, edits };
+  },
+};

@@ -1,0 +1,30 @@
+import { decorating } from '../../edit/placement.js';
+import { decorator } from '../../edit/snippet.js';
+import { isOpenEnded } from '../agreement.js';
+import { isGathered } from '../field-facts.js';
+import type { CheckRule } from '../slip.js';
+
+export const nullMark: CheckRule = {
+  name: 'nullable',
+  field(field, { workspace }) {
+    const { member: owner, declared, given } = field;
+    if (isGathered(field) || field.find('Flatten') || isOpenEnded(declared)) return undefined;
+    const isOpen = given !== undefined && isOpenEnded(given);
+    const takesNull = field.find('Nullable') !== undefined || (!isOpen && given?.takesNull === true);
+    if (declared.takesNull && !takesNull && !isOpen) {
+      const edits = [decorating(owner, [decorator('Nullable')])];
+      return {
+        owner,
+        fault: 'may be null by its type, but null is refused',
+        advice: 'Add @Nullable().',
+        edits,
+      };
+    }
+    if (declared.takesNull || !takesNull || !workspace.hasStrictNulls) return undefined;
+    return {
+      owner,
+      fault: 'accepts null, but its type does not say so',
+      advice: `Add "| null" to the type, or remove ${field.find('Nullable') ? '@Nullable' : 'the null from its decorator'}.`,
+    };
+  },
+};

@@ -1,0 +1,47 @@
+import { ts } from 'ts-morph';
+import { decorating } from '../../edit/placement.js';
+import { decorator } from '../../edit/snippet.js';
+import { decorationsOf, isOurs } from '../../syntax/decorations.js';
+import { nameOf, type Member } from '../../syntax/heritage.js';
+import { findAll } from '../../syntax/nodes.js';
+import { isGathered } from '../field-facts.js';
+import type { CheckRule } from '../slip.js';
+
+/** Whether the class itself gives the property a value when the input has none. */
+function isFilled(member: Member, checker: ts.TypeChecker): boolean {
+  if (!ts.isPropertyDeclaration(member) || member.initializer) return true;
+  if (decorationsOf(member.parent, checker).some((each) => isOurs(each) && each.name === 'Creator'))
+    return true;
+  return member.parent.members
+    .filter(ts.isConstructorDeclaration)
+    .flatMap((each) => findAll(each, ts.isBinaryExpression))
+    .some(({ left }) => left.getText() === `this.${nameOf(member)}`);
+}
+
+export const optionalMark: CheckRule = {
+  name: 'optional',
+  field(field, { checker, workspace }) {
+    const { member: owner, mayBeAbsent, declared } = field;
+    if (field.find('Rest', 'Source', 'CreatedAt', 'UpdatedAt')) return undefined;
+    const optional = field.find('Optional', 'RequiredIf');
+    if (mayBeAbsent && !optional) {
+      const edits = [decorating(owner, [decorator('Optional')])];
+      return {
+        owner,
+        fault: 'may be absent by its type, but is required',
+        advice: 'Add @Optional().',
+        edits,
+      };
+    }
+    if (mayBeAbsent || !optional || !workspace.hasStrictNulls || declared.kind === 'any' || isGathered(field))
+      return undefined;
+    if ((field.find('Optional')?.args.length ?? 0) > 0 || isFilled(owner, checker)) return undefined;
+    // An id or a time that the server sets is absent only until it has.
+    if (field.find('ReadOnly')) return undefined;
+    return {
+      owner,
+      fault: `has @${optional.name}, but its type says that it is always there`,
+      advice: `Mark it with "?", give it a default, or remove @${optional.name}.`,
+    };
+  },
+};

@@ -1,0 +1,35 @@
+import { ts } from 'ts-morph';
+import { replacing, valueNamed } from '../../edit/snippet.js';
+import { reflectedName } from '../../syntax/load-order.js';
+import { classNamedBy } from '../../syntax/origins.js';
+import { routeArgumentsOf } from '../../syntax/route-arguments.js';
+import type { CheckRule, Slip, Survey } from '../slip.js';
+
+function slipIn(
+  owner: ts.NamedDeclaration,
+  type: ts.TypeNode | undefined,
+  { checker, isModel }: Survey,
+): Slip | undefined {
+  const name = type && ts.isTypeReferenceNode(type) ? type.typeName : undefined;
+  if (!name || !ts.isIdentifier(name)) return undefined;
+  const declaration = checker.getSymbolAtLocation(name)?.declarations?.[0];
+  const target = classNamedBy(name, checker);
+  if (!declaration || !ts.isTypeOnlyImportDeclaration(declaration) || !target || !isModel(target))
+    return undefined;
+  return {
+    owner,
+    fault: `is declared as ${name.text}, which comes from an "import type" and is gone at run time`,
+    advice: `Import ${name.text} without "type".`,
+    edits: [replacing(name, valueNamed(name))],
+  };
+}
+
+export const typeImport: CheckRule = {
+  name: 'import-type',
+  field: ({ member, given }, survey) =>
+    given ? undefined : slipIn(member, reflectedName(member, survey.workspace.hasStrictNulls), survey),
+  class: (node, survey) =>
+    routeArgumentsOf(node, survey.checker)
+      .filter(({ decoration }) => decoration.args.every(ts.isStringLiteralLike))
+      .flatMap(({ parameter }) => slipIn(parameter, parameter.type, survey) ?? []),
+};

@@ -1,0 +1,41 @@
+import { ts } from 'ts-morph';
+import { decorating } from '../../edit/placement.js';
+import { copy, decorator, printed } from '../../edit/snippet.js';
+import { nameOf } from '../../syntax/heritage.js';
+import { referencesIn } from '../../syntax/nodes.js';
+import { inheritedDecorations } from '../inherited-decorations.js';
+import type { CheckRule } from '../slip.js';
+
+/** For each decorator that hides or guards a field, those that do at least as much. */
+const COVERS = new Map([
+  ['WriteOnly', ['WriteOnly', 'Ignore']],
+  ['ReadOnly', ['ReadOnly', 'Ignore', 'CreatedAt', 'UpdatedAt']],
+  ['Views', ['Views', 'WriteOnly', 'Ignore']],
+  ['Ignore', ['Ignore']],
+]);
+
+export const uncovered: CheckRule = {
+  name: 'uncovered',
+  field(field, { checker }) {
+    const { member: owner } = field;
+    if (!field.find('Field') || !ts.isClassLike(owner.parent)) return undefined;
+    const lost = inheritedDecorations(owner.parent, nameOf(owner), checker).filter(
+      ({ name }, index, all) =>
+        COVERS.has(name) &&
+        !field.find(...(COVERS.get(name) ?? [])) &&
+        all.findIndex((each) => each.name === name) === index,
+    );
+    if (lost.length === 0) return undefined;
+    const again = lost.map(({ name, args }) => decorator(name, ...args.map(copy)));
+    const shown = again.map((each) => printed(each)).join(' ');
+    const isPortable = lost.every(({ args }) => args.flatMap(referencesIn).length === 0);
+    // A field that the subclass turns from input only to output only, or back, was changed on purpose or not: we cannot tell.
+    const isContrary = field.find('ReadOnly', 'WriteOnly') !== undefined;
+    return {
+      owner,
+      fault: `is declared again with @Field, which drops the ${shown} of its base class`,
+      advice: `Add ${shown}, or remove @Field.`,
+      edits: isPortable && !isContrary ? [decorating(owner, again)] : undefined,
+    };
+  },
+};

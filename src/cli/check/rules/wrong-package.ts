@@ -1,0 +1,72 @@
+import { ts } from 'ts-morph';
+import { ours, replacing } from '../../edit/snippet.js';
+import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorations.js';
+import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
+import { CORE } from '../../syntax/origins.js';
+import type { CheckRule, Slip, Survey } from '../slip.js';
+
+/** Names that an editor may import from another package, with the number of arguments that mean the same here. */
+const NAMESAKES = new Map([
+  ['@nestjs/common Optional', 0],
+  ...['Min', 'Max', 'MinLength', 'MaxLength'].map((name) => [`class-validator ${name}`, 1] as const),
+]);
+
+function foreignSlip(owner: ts.NamedDeclaration, { name, from = '', args, callee }: Decoration): Slip[] {
+  const arity = NAMESAKES.get(`${from} ${name}`);
+  const fault = `has the @${name} of ${from}, which a model does not heed`;
+  if (arity !== undefined) {
+    const edits = args.length === arity ? [replacing(callee, ours(name))] : undefined;
+    return [{ owner, fault, advice: `Import ${name} from ${CORE}.`, edits }];
+  }
+  if (from === 'class-validator')
+    return [{ owner, fault, advice: `Use a rule of ${CORE}, or @validatedBy(${name}(…)).` }];
+  if (from === 'class-transformer')
+    return [{ owner, fault, advice: 'Use @Field, @WriteOnly, @Views, @Normalize or @Output.' }];
+  const isSwagger = from === '@nestjs/swagger' && /^Api\w*Property/.test(name);
+  return isSwagger ? [{ owner, fault, advice: 'Move its description and example to @Field.' }] : [];
+}
+
+function mappedTypeSlips(owner: ClassNode, { checker, isModel }: Survey): Slip[] {
+  return partsOf(baseOf(owner, checker)).flatMap((base) => {
+    if (base.kind !== 'derived' || base.from === CORE || !parentsOf(base).some(isModel)) return [];
+    const isPlain =
+      base.from !== '@nestjs/graphql' &&
+      parentsOf(base).every(isModel) &&
+      (base.how !== 'partialOf' || base.node.arguments.length === 1);
+    const isHere = base.node.getSourceFile() === owner.getSourceFile();
+    return {
+      owner,
+      fault: `derives from a model with the ${base.node.expression.getText()} of ${base.from}, which drops its fields`,
+      advice: `Use ${base.how} from ${CORE}.`,
+      edits: isPlain && isHere ? [replacing(base.node.expression, ours(base.how))] : undefined,
+    };
+  });
+}
+
+/** Our `Optional` on a constructor's parameter, where Nest's was meant. */
+function injectionSlips(node: ClassNode, checker: ts.TypeChecker): Slip[] {
+  return node.members
+    .filter(ts.isConstructorDeclaration)
+    .flatMap(({ parameters }) => [...parameters])
+    .filter((parameter) =>
+      decorationsOf(parameter, checker).some((each) => isOurs(each) && each.name === 'Optional'),
+    )
+    .map((owner) => ({
+      owner,
+      fault: `has the @Optional of ${CORE}, which is for fields`,
+      advice: 'Import Optional from @nestjs/common.',
+    }));
+}
+
+export const wrongPackage: CheckRule = {
+  name: 'package',
+  class(node, survey) {
+    const { checker, isModel } = survey;
+    const owners = isModel(node) ? [node, ...membersOf(node)] : [];
+    return [
+      ...owners.flatMap((owner) => decorationsOf(owner, checker).flatMap((each) => foreignSlip(owner, each))),
+      ...mappedTypeSlips(node, survey),
+      ...injectionSlips(node, checker),
+    ];
+  },
+};

@@ -1,0 +1,32 @@
+import { readArguments, USAGE } from './arguments.js';
+import { messageOf, Refusal } from './refusal.js';
+import type { Terminal } from './terminal.js';
+
+/** ts-morph is an optional peer, so nothing that imports it is loaded before this has passed. */
+async function requireCompiler(): Promise<void> {
+  try {
+    await import('ts-morph');
+  } catch (error) {
+    if (!/Cannot find (?:package|module) 'ts-morph'/.test(messageOf(error))) throw error;
+    throw new Refusal('This command needs ts-morph. Install it with:\n\n  npm install --save-dev ts-morph');
+  }
+}
+
+/** Runs one command, and gives the exit status. */
+export async function main(args: string[], terminal: Terminal): Promise<number> {
+  try {
+    const request = readArguments(args);
+    if (request === 'help') {
+      terminal.out(USAGE);
+      return 0;
+    }
+    await requireCompiler();
+    return request.command === 'check'
+      ? (await import('./check/run-check.js')).runCheck(request, terminal)
+      : (await import('./migrate/run-migrate.js')).runMigrate(request, terminal);
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    terminal.err(error.message);
+    return 2;
+  }
+}

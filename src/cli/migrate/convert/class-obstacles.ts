@@ -1,0 +1,150 @@
+import { ts } from 'ts-morph';
+import { decorationsOf, isOurs } from '../../syntax/decorations.js';
+import {
+  baseOf,
+  isPublicData,
+  membersOf,
+  nameOf,
+  partsOf,
+  type Base,
+  type ClassNode,
+} from '../../syntax/heritage.js';
+import { keyOf } from '../../syntax/nodes.js';
+import { Obstacle } from '../obstacle.js';
+import { closure, type Census } from '../survey/census.js';
+import { excludesAll } from './class-traits.js';
+import { isMapped, legacyOf, passedDown } from './inheritance.js';
+
+const AGAIN = 'and run migrate again.';
+
+function requireKnownBase(node: ClassNode, base: Base, census: Census): void {
+  const { checker } = census;
+  if (base.kind === 'unknown')
+    throw new Obstacle(
+      base.node,
+      `extends ${base.node.getText()}, whose fields are known only at run time`,
+      `Extend a class or a mapped type, ${AGAIN}`,
+    );
+  if (base.kind === 'derived') {
+    const versionsOf = (name: string): Set<string> =>
+      new Set(
+        base.sources
+          .map((source) => legacyOf(source, name, census))
+          .filter(({ isDeclared }) => isDeclared)
+          .map(({ olds, partial }) => [partial, ...olds.map((old) => old.node.getText())].join()),
+      );
+    const shared = checker
+      .getTypeAtLocation(node)
+      .getProperties()
+      .find(({ name }) => versionsOf(name).size > 1)?.name;
+    if (shared !== undefined)
+      throw new Obstacle(
+        base.node,
+        `joins two classes that both declare ${shared}`,
+        `Leave it out of one of them with OmitType, ${AGAIN}`,
+      );
+    return;
+  }
+  if (census.candidates.has(base.node) && excludesAll(base.node, census) !== excludesAll(node, census))
+    throw new Obstacle(
+      node.name ?? node,
+      `and ${nameOf(base.node)} differ in their @Exclude() on the class`,
+      `Put it on both, or on each property to hide, ${AGAIN}`,
+    );
+  const isOutside = !census.classes.includes(base.node);
+  const inherited =
+    isOutside &&
+    checker
+      .getTypeAtLocation(base.node)
+      .getProperties()
+      .some(
+        ({ valueDeclaration: each }) => each && ts.isPropertyDeclaration(each) && isPublicData(each, checker),
+      );
+  if (inherited)
+    throw new Obstacle(
+      node.name ?? node,
+      `extends ${nameOf(base.node)}, whose properties are declared outside the project`,
+      'Declare them as fields by hand, or with decorate().',
+    );
+}
+
+function requirePlainMembers(node: ClassNode, { olds, checker }: Census): void {
+  const members: readonly ts.Node[] = membersOf(node);
+  for (const member of node.members) {
+    const [old] = olds.on(member);
+    const name = keyOf(member.name);
+    const hasSetter =
+      ts.isAccessor(member) &&
+      node.members.some((each) => ts.isSetAccessor(each) && keyOf(each.name) === name);
+    if (old && (!members.includes(member) || name === undefined || hasSetter))
+      throw new Obstacle(
+        old.node,
+        `has @${old.name} on a method, a setter, or a static or computed member`,
+        'Write it as a property or a getter with @Field.',
+      );
+    const property = ts.isConstructorDeclaration(member)
+      ? member.parameters.find((each) => ts.isParameterPropertyDeclaration(each, member))
+      : undefined;
+    if (property)
+      throw new Obstacle(
+        property,
+        'declares properties in its constructor',
+        'Declare them in the class, and give it a @Creator.',
+      );
+    const mixed = decorationsOf(member, checker).find(isOurs);
+    if (mixed)
+      throw new Obstacle(
+        mixed.node,
+        'has decorators of both kinds',
+        'Finish it by hand: strict-mapper check lists what is left.',
+      );
+  }
+}
+
+/** A subclass of a subclass got the rules of both its bases, where a model has only the nearer one's. */
+function requireSingleRules(node: ClassNode, census: Census): void {
+  const base = baseOf(node, census.checker);
+  const own = new Set(
+    membersOf(node)
+      .filter((member) => census.olds.on(member).length > 0)
+      .map(nameOf),
+  );
+  const names = [...closure(census.parents(node), census.parents)].flatMap(membersOf).map(nameOf);
+  const twice = names.find(
+    (name) =>
+      !own.has(name) && passedDown(base, name, census).olds.length > legacyOf(base, name, census).olds.length,
+  );
+  if (twice !== undefined)
+    throw new Obstacle(
+      node.name ?? node,
+      `inherits rules for ${twice} from two base classes`,
+      `Declare ${twice} here with the rules that it should have, ${AGAIN}`,
+    );
+}
+
+/** Throws for what stands in the way of a whole class. */
+export function requireConvertible(node: ClassNode, census: Census): void {
+  for (const base of partsOf(baseOf(node, census.checker))) requireKnownBase(node, base, census);
+  requirePlainMembers(node, census);
+  requireSingleRules(node, census);
+  const hasFields = [...closure([node], census.parents)]
+    .flatMap(membersOf)
+    .some((member) => isMapped(member, census));
+  if (!hasFields && excludesAll(node, census))
+    throw new Obstacle(
+      node.name ?? node,
+      'hides everything, and has no field that would make it a model',
+      'Give it @IgnoreUnknown() in place of @Exclude().',
+    );
+  const modelFields = [...closure([node], census.parents)]
+    .filter((each) => each !== node && census.wasModel(each))
+    .flatMap(membersOf)
+    .map(nameOf);
+  const again = membersOf(node).find((member) => modelFields.includes(nameOf(member)));
+  if (again)
+    throw new Obstacle(
+      again.name,
+      `declares ${nameOf(again)} again, which its base class has as a model's field`,
+      'Convert it by hand, keeping what the base class hides.',
+    );
+}

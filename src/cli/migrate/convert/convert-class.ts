@@ -1,0 +1,67 @@
+import { ts } from 'ts-morph';
+import { inPlaceOf } from '../../edit/placement.js';
+import { copy, decorator, optionsOf, type Edit } from '../../edit/snippet.js';
+import { entriesOf } from '../../syntax/decorations.js';
+import { baseOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
+import { hasModifier } from '../../syntax/nodes.js';
+import { Obstacle } from '../obstacle.js';
+import type { Census } from '../survey/census.js';
+import type { Old } from '../survey/old-decorators.js';
+import { requireConvertible } from './class-obstacles.js';
+import { traitsOf } from './class-traits.js';
+import { convertMember } from './convert-member.js';
+import { FieldDraft, type Outcome } from './field-draft.js';
+import { isMapped, legacyOf, passedDown } from './inheritance.js';
+
+export interface Converted extends Outcome {
+  readonly edits: readonly Edit[];
+}
+
+function convertClassDecorator(old: Old, checker: ts.TypeChecker): Edit {
+  const options = entriesOf(old.args[0], checker);
+  // What these two say of the class has gone to each property.
+  if (['Exclude', 'Expose'].includes(old.name) && options?.size === 0) return inPlaceOf(old.node, []);
+  if (old.name !== 'ApiSchema' || !options)
+    throw new Obstacle(
+      old.node,
+      `has @${old.name} on the class, in a form that has no equal`,
+      'Write it for each field, or as a @Check on the class.',
+    );
+  const described = optionsOf(Object.fromEntries([...options].map(([key, value]) => [key, copy(value)])));
+  return inPlaceOf(old.node, described ? [decorator('Describe', described)] : []);
+}
+
+/** Converts a class on the assumption that every class it touches is converted too. */
+export function convertClass(node: ClassNode, census: Census): Converted | Obstacle {
+  const { checker, olds } = census;
+  const outcome: Outcome = { differences: new Set(), notes: [], holds: new Map(), needsBridge: false };
+  const traits = traitsOf(node, census);
+  const convert = (member: Member): Edit[] => {
+    const name = nameOf(member);
+    const inherited = passedDown(baseOf(node, checker), name, census);
+    if (olds.on(member).length === 0) {
+      if (
+        ts.isPropertyDeclaration(member) &&
+        hasModifier(member, ts.ModifierFlags.NonPublicAccessibilityModifier)
+      )
+        outcome.differences.add('private');
+      const addsNothing = inherited.isDeclared && !(ts.isPropertyDeclaration(member) && member.initializer);
+      if (addsNothing || !isMapped(member, census)) return [];
+    }
+    return convertMember(
+      new FieldDraft(member, legacyOf({ kind: 'class', node }, name, census), traits, census, outcome),
+      inherited,
+    );
+  };
+  try {
+    requireConvertible(node, census);
+    const edits = [
+      ...olds.on(node).map((old) => convertClassDecorator(old, checker)),
+      ...membersOf(node).flatMap(convert),
+    ];
+    return { ...outcome, edits };
+  } catch (error) {
+    if (error instanceof Obstacle) return error;
+    throw error;
+  }
+}

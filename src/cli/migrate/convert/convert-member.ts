@@ -1,0 +1,106 @@
+import { ts } from 'ts-morph';
+import { decorating, inPlaceOf } from '../../edit/placement.js';
+import { copy, decorator, inserting, optionsOf, ourType, snippet, type Edit } from '../../edit/snippet.js';
+import { reflectedName } from '../../syntax/load-order.js';
+import { classNamedBy } from '../../syntax/origins.js';
+import { checkComments } from './check-comments.js';
+import { convertExposure, exposureOf } from './exposure.js';
+import type { FieldDraft } from './field-draft.js';
+import { requirePortable, type Legacy } from './inheritance.js';
+import { oldRulesOf } from './old-rules.js';
+import { convertPresence } from './presence.js';
+import { fieldOptions, readSwagger } from './swagger-options.js';
+import { convertTransforms } from './transforms.js';
+import { convertRules } from './value-rules.js';
+import { wholeTypeOf } from './whole-type.js';
+
+const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
+
+function draftIgnored(draft: FieldDraft): void {
+  for (const old of draft.legacy.olds.filter(({ name }) => !['Exclude', 'ApiHideProperty'].includes(name)))
+    draft.note(old, `@${old.name} is gone, since the property is neither read nor written.`);
+  draft.add(draft.last('Exclude'), decorator('Ignore'));
+  draft.outcome.needsBridge = true;
+}
+
+function draftField(draft: FieldDraft, inherited: Legacy): void {
+  const exposure = exposureOf(draft);
+  if (!exposure.isRead && !exposure.isWritten) {
+    draftIgnored(draft);
+    return;
+  }
+  const rules = oldRulesOf(draft);
+  const swagger = readSwagger(draft);
+  const conversion = convertTransforms(draft, swagger);
+  const presence = convertPresence(draft, rules, swagger, conversion.fallback);
+  const type = wholeTypeOf(draft, rules, conversion, presence.takesNull);
+  const options = fieldOptions(swagger, convertRules(draft, rules, type, presence.when), draft);
+  convertExposure(draft, exposure);
+  if (type.values) {
+    const name = swagger.options.get('enumName');
+    const code = decorator(
+      'Enum',
+      type.values,
+      optionsOf({ each: type.isList ? ['true'] : undefined, name: name && copy(name) }),
+    );
+    draft.added.unshift({ origin: type.item.membership?.old, code });
+  }
+  // Only @Field drops what a base class says of the property.
+  if (!type.values || options || inherited.isDeclared)
+    draft.added.unshift({ origin: undefined, code: decorator('Field', type.code, options) });
+  const [first] = draft.added;
+  if (first)
+    draft.added[0] = { ...first, code: [...checkComments(draft, presence, inherited), ...first.code] };
+}
+
+/** Once it has a decorator, a property's declared class is named by the compiler's metadata, which must not come too early. */
+function deferrals({ member, checker, census }: FieldDraft): Edit[] {
+  const annotation = census.workspace.emitsMetadata
+    ? reflectedName(member, census.workspace.hasStrictNulls)
+    : undefined;
+  const target =
+    annotation && ts.isIdentifier(annotation.typeName)
+      ? classNamedBy(annotation.typeName, checker)
+      : undefined;
+  if (!annotation || !target || !census.order.lateness(target, member)) return [];
+  return [inserting(annotation.getStart(), snippet`${ourType('Ref')}<`), inserting(annotation.end, ['>'])];
+}
+
+export function convertMember(draft: FieldDraft, inherited: Legacy): Edit[] {
+  const { member, census } = draft;
+  const unknown = draft.legacy.olds.find(
+    ({ role, name }) => role === 'composite' || (role === 'transformer' && !TRANSFORMERS.includes(name)),
+  );
+  if (unknown)
+    throw draft.obstacle(
+      unknown,
+      'which may be built on the old packages, and cannot be followed',
+      'Write out the decorators that it stands for, and run migrate again.',
+    );
+  draftField(draft, inherited);
+
+  const all = draft.added.flatMap(({ code }) => code);
+  for (const part of all)
+    if (typeof part !== 'string' && part.is === 'copy') requirePortable(part.node, member, draft.checker);
+  const slots = census.olds.on(member);
+  if (slots.length === 0)
+    return [
+      decorating(
+        member,
+        draft.added.map(({ code }) => code),
+      ),
+      ...deferrals(draft),
+    ];
+  const edits = slots.map((slot, index) => {
+    const own = draft.added.filter(({ origin }) =>
+      origin && slots.includes(origin) ? origin === slot : index === 0,
+    );
+    return inPlaceOf(
+      slot.node,
+      own.map(({ code }) => code),
+      undefined,
+      all,
+    );
+  });
+  return [...edits, ...deferrals(draft)];
+}

@@ -1,0 +1,72 @@
+import { ts } from 'ts-morph';
+import { copy, type Snippet } from '../../edit/snippet.js';
+import type { Difference } from '../differences.js';
+import type { OldRule } from './old-rules.js';
+
+/** One of our rules. */
+export interface Equal {
+  readonly name: string;
+  readonly limit?: Snippet;
+  readonly options?: Readonly<Record<string, Snippet>>;
+  readonly difference?: Difference;
+}
+
+export interface Subject {
+  /** What the rule stands on. */
+  readonly kind: string;
+  readonly itemKind: string;
+  readonly checker: ts.TypeChecker;
+}
+
+type Convert = (args: readonly ts.Expression[], subject: Subject) => Equal[] | undefined;
+
+const isGiven = (node: ts.Expression | undefined): node is ts.Expression =>
+  node !== undefined && !/^(?:undefined|\{\s*\})$/.test(node.getText());
+const TRUE = ['true'];
+
+function limited(name: string, difference?: Difference): Convert {
+  return ([limit]) => limit && [{ name, limit: copy(limit), difference }];
+}
+
+/** The old rules that one of ours accepts the same values as, by the kind of value that they stand on. */
+const EQUALS = new Map<string, Convert>(
+  Object.entries({
+    'string IsNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
+    'string MinLength': limited('MinLength', 'length'),
+    'string MaxLength': limited('MaxLength', 'length'),
+    'string Length': ([min, max]) =>
+      min && [
+        { name: 'MinLength', limit: copy(min), difference: 'length' },
+        ...(isGiven(max) ? [{ name: 'MaxLength', limit: copy(max) }] : []),
+      ],
+    'string Matches': ([pattern, flags], { checker }) =>
+      pattern && !isGiven(flags) && checker.getTypeAtLocation(pattern).getSymbol()?.name === 'RegExp'
+        ? [{ name: 'Pattern', limit: copy(pattern) }]
+        : undefined,
+    'string IsEmail': ([options]) =>
+      isGiven(options)
+        ? undefined
+        : [{ name: 'Email', options: { international: TRUE, requireDot: TRUE }, difference: 'email' }],
+    // The other versions also fix the variant's bits, which ours does not.
+    'string IsUUID': ([version]) =>
+      version && ts.isStringLiteralLike(version) && version.text === 'loose' ? [{ name: 'Uuid' }] : undefined,
+    'number Min': limited('Min'),
+    'number Max': limited('Max'),
+    'number IsPositive': () => [{ name: 'Min', limit: ['0'], options: { exclusive: TRUE } }],
+    'number IsNegative': () => [{ name: 'Max', limit: ['0'], options: { exclusive: TRUE } }],
+    'date MinDate': limited('Min'),
+    'date MaxDate': limited('Max'),
+    'list ArrayNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
+    'list ArrayMinSize': limited('MinLength'),
+    'list ArrayMaxSize': limited('MaxLength'),
+    // class-validator compares objects by identity, and ours by content.
+    'list ArrayUnique': ([by], { itemKind }) =>
+      !isGiven(by) && ['string', 'number', 'boolean', 'values'].includes(itemKind)
+        ? [{ name: 'Unique' }]
+        : undefined,
+  } satisfies Record<string, Convert>),
+);
+
+export function equalsOf({ name, args }: OldRule, subject: Subject): Equal[] | undefined {
+  return EQUALS.get(`${subject.kind} ${name}`)?.(args, subject);
+}

@@ -1,0 +1,112 @@
+import { ts } from 'ts-morph';
+import { copy, decorator } from '../../edit/snippet.js';
+import { isFalse, isTrue } from '../../syntax/decorations.js';
+import { isRule, type Old } from '../survey/old-decorators.js';
+import type { FieldDraft } from './field-draft.js';
+
+export interface Exposure {
+  readonly isRead: boolean;
+  readonly isWritten: boolean;
+}
+
+const DIRECTIONS = ['toClassOnly', 'toPlainOnly'];
+
+/** Whether a decorator of class-transformer applies to reading, and whether to writing. */
+export function directionsOf(
+  old: Old,
+  argument: ts.Expression | undefined,
+  draft: FieldDraft,
+  others: string[] = [],
+): Exposure {
+  const options = draft.optionsOf(old, argument, [...DIRECTIONS, ...others]);
+  const [reads, writes] = DIRECTIONS.map((key) => {
+    const value = options.get(key);
+    if (value && !isTrue(value) && !isFalse(value))
+      throw draft.obstacle(
+        old,
+        `whose "${key}" is known only at run time`,
+        'Write it out, and run migrate again.',
+      );
+    return isTrue(value);
+  });
+  return { isRead: reads === true || !writes, isWritten: writes === true || !reads };
+}
+
+/** An option of the serializer may hide a property that no decorator hides. */
+function requireUnhidden(draft: FieldDraft): void {
+  const { habits, workspace } = draft.census;
+  const isOnlyInput =
+    draft.legacy.olds.some(isRule) &&
+    !draft.traits.isAssembled &&
+    habits.readBy.has(draft.member.parent as ts.ClassDeclaration);
+  const byPrefix = habits.hiddenPrefixes.find(({ prefix }) => draft.name.startsWith(prefix))?.node;
+  const option = byPrefix ?? (draft.last('Expose') || isOnlyInput ? undefined : habits.exposesOnly);
+  if (option)
+    throw draft.obstacle(
+      undefined,
+      `which the option at ${workspace.placeOf(option)} may hide`,
+      'Give it @Exclude() or @Expose(), and run migrate again.',
+    );
+}
+
+/** In which directions the old packages let the property through. */
+export function exposureOf(draft: FieldDraft): Exposure {
+  const { member, traits, census } = draft;
+  const expose = draft.last('Expose');
+  const exposed = expose && directionsOf(expose, expose.args[0], draft, ['name', 'groups']);
+  const excluded = draft.all('Exclude').map((old) => directionsOf(old, old.args[0], draft));
+  const isGetter = ts.isAccessor(member);
+  const hasGroups = expose !== undefined && draft.optionsOf(expose, expose.args[0]).has('groups');
+  // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
+  const passes = (way: keyof Exposure): boolean =>
+    (!(traits.excludesAll || isGetter) || exposed?.[way] === true) && !excluded.some((each) => each[way]);
+  const rule = draft.legacy.olds.find(isRule);
+  // Groups hold for input too, and a pipe names none.
+  const isOpen = passes('isRead') && !hasGroups && !isGetter;
+  if (!isOpen && rule && rule.name !== 'Allow')
+    throw draft.obstacle(
+      rule,
+      'which class-transformer does not read from input',
+      'Remove the rule, or let the field be read.',
+    );
+  const isStripped = !rule && traits.isInput && census.habits.whitelists;
+  if (isOpen && isStripped) draft.differs('whitelist');
+  const isWritten = passes('isWritten');
+  if (isWritten) requireUnhidden(draft);
+  const hide = draft.last('ApiHideProperty');
+  if (hide && isWritten)
+    throw draft.obstacle(
+      hide,
+      'and OpenAPI shows every field that is written',
+      'Give it @Exclude(), or remove @ApiHideProperty().',
+    );
+  if (hide && isOpen && !isStripped)
+    draft.note(hide, 'OpenAPI now shows it for input, as clients may send it.');
+  return { isRead: isOpen && !isStripped, isWritten };
+}
+
+/** Adds what names and hides a field that goes in at least one direction. */
+export function convertExposure(draft: FieldDraft, { isRead, isWritten }: Exposure): void {
+  const [expose, exclude] = [draft.last('Expose'), draft.last('Exclude')];
+  const options = expose && draft.optionsOf(expose, expose.args[0]);
+  const [name, groups] = [options?.get('name'), options?.get('groups')];
+  if (name && (exclude ?? DIRECTIONS.some((key) => options?.has(key))))
+    throw draft.obstacle(
+      expose,
+      'whose name holds in one direction only',
+      'Write @Rename for output, and @Alias for input.',
+    );
+  if (name) draft.add(expose, decorator('Rename', copy(name)));
+  if (groups && isWritten) {
+    if (!ts.isArrayLiteralExpression(groups) || groups.elements.length === 0)
+      throw draft.obstacle(
+        expose,
+        'whose groups are not a list of names',
+        'Write them out, and run migrate again.',
+      );
+    draft.add(expose, decorator('Views', ...groups.elements.map(copy)));
+  }
+  if (!isWritten) draft.add(exclude ?? expose, decorator('WriteOnly'));
+  if (!isRead && !ts.isAccessor(draft.member)) draft.add(exclude ?? expose, decorator('ReadOnly'));
+  if (name ?? groups ?? (!isWritten || ts.isAccessor(draft.member))) draft.outcome.needsBridge = true;
+}

@@ -1,0 +1,89 @@
+import { ts } from 'ts-morph';
+import {
+  call,
+  copy,
+  joined,
+  optionsOf,
+  quoted,
+  snippet,
+  typeNamed,
+  type Snippet,
+} from '../../edit/snippet.js';
+import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
+import { classNamedBy } from '../../syntax/origins.js';
+import type { ClassNode } from '../../syntax/heritage.js';
+import type { Old } from '../survey/old-decorators.js';
+import type { FieldDraft } from './field-draft.js';
+
+/** What `@Type` names: a built-in conversion, or models. */
+export type NestedType =
+  | { readonly old: Old; readonly into: 'string' | 'number' | 'boolean' | 'date' }
+  | { readonly old: Old; readonly code: Snippet; readonly classes: readonly ClassNode[] };
+
+const BUILT_IN = ['string', 'number', 'boolean', 'date'] as const;
+
+function modelNamed(
+  name: ts.Expression | undefined,
+  old: Old,
+  draft: FieldDraft,
+): { node: ClassNode; code: Snippet; isLate: boolean } {
+  const node = name && classNamedBy(name, draft.checker);
+  if (!name || !node || !draft.census.isModel(node) || node.typeParameters)
+    throw draft.obstacle(
+      old,
+      `and ${name?.getText() ?? 'what it gives'} is not a class that can become a model`,
+      'Write t.codec(wire, { decode, encode }) for it, or t.generic for a generic class.',
+    );
+  draft.outcome.holds.set(node, draft.member);
+  return {
+    node,
+    code: copy(name),
+    isLate: node === draft.member.parent || draft.census.order.lateness(node, draft.member) !== undefined,
+  };
+}
+
+function tagged(old: Old, discriminator: ts.Expression, draft: FieldDraft): NestedType {
+  const options = draft.optionsOf(old, discriminator);
+  const [tag, subTypes] = [options.get('property'), options.get('subTypes')];
+  const unsure = draft.obstacle(
+    old,
+    'whose subtypes are known only at run time',
+    'Write t.tagged({ name: Class }, { tag }).',
+  );
+  if (!tag || !subTypes || !ts.isArrayLiteralExpression(subTypes)) throw unsure;
+  const cases = subTypes.elements.map((element) => {
+    const entries = draft.optionsOf(old, element);
+    const name = entries.get('name');
+    if (!name) throw unsure;
+    const isWord = ts.isStringLiteral(name) && /^[a-z]\w*$/i.test(name.text);
+    const key = isWord ? [quoted(name.text, '"').slice(1, -1)] : snippet`[${copy(name)}]`;
+    return { key, ...modelNamed(entries.get('value'), old, draft) };
+  });
+  draft.differs('tag');
+  const code = call(
+    typeNamed('tagged'),
+    snippet`{ ${joined(cases.map(({ key, code: model }) => snippet`${key}: ${model}`))} }`,
+    optionsOf({ tag: copy(tag) }),
+  );
+  return {
+    old,
+    code: cases.some(({ isLate }) => isLate) ? snippet`() => ${code}` : code,
+    classes: cases.map(({ node }) => node),
+  };
+}
+
+export function nestedTypeOf(draft: FieldDraft): NestedType | undefined {
+  const old = draft.last('Type');
+  const [thunk, options] = old?.args ?? [];
+  if (!old || !thunk) return undefined;
+  const discriminator = draft
+    .optionsOf(old, options, ['discriminator', 'keepDiscriminatorProperty'])
+    .get('discriminator');
+  if (discriminator) return tagged(old, discriminator, draft);
+  const name = isFunctionNode(thunk) ? resultOf(thunk) : undefined;
+  const into = BUILT_IN.find((kind) => name?.getText() === kind.charAt(0).toUpperCase() + kind.slice(1));
+  if (into) return { old, into };
+  if (name?.getText() === 'Object' || name?.getText() === 'Array') return undefined;
+  const { node, code, isLate } = modelNamed(name, old, draft);
+  return { old, code: isLate ? snippet`() => ${code}` : code, classes: [node] };
+}

@@ -1,0 +1,71 @@
+import { ts } from 'ts-morph';
+import { findAll, keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
+import { originOf, targetOf } from '../../syntax/origins.js';
+
+/** What a `@Transform` that many projects write is meant to do. */
+export type Idiom =
+  | { readonly kind: 'text'; readonly methods: readonly string[] }
+  | { readonly kind: 'number'; readonly isWhole: boolean; readonly fallback: string | undefined }
+  | { readonly kind: 'json'; readonly className: string }
+  | { readonly kind: 'boolean' | 'date' | 'split' };
+
+/** The places where a transform reads the value, or undefined if it also reads something else that it is given. */
+export function valueReads(transform: FunctionNode, checker: ts.TypeChecker): ts.Node[] | undefined {
+  const [parameter, other] = transform.parameters;
+  if (!parameter || other || !transform.body) return undefined;
+  const { name } = parameter;
+  const [element, more] = ts.isObjectBindingPattern(name) ? name.elements : [];
+  const isValue =
+    element &&
+    !more &&
+    !element.initializer &&
+    !element.dotDotDotToken &&
+    keyOf(element.propertyName ?? element.name) === 'value';
+  const uses = referencesIn(transform.body).filter(
+    (each) => targetOf(each, checker)?.valueDeclaration === (element ?? parameter),
+  );
+  if (!ts.isIdentifier(name)) return isValue && ts.isIdentifier(element.name) ? uses : undefined;
+  const reads = uses.map(({ parent }) => parent);
+  return reads.every((each) => ts.isPropertyAccessExpression(each) && each.name.text === 'value')
+    ? reads
+    : undefined;
+}
+
+/** The expression's tokens with no spaces or comments, `§` for the value, and single quotes. */
+function skeleton(node: ts.Node, reads: readonly ts.Node[]): string {
+  if (reads.includes(node)) return '§';
+  if (ts.isStringLiteralLike(node)) return `'${node.text}'`;
+  if (ts.isAssertionExpression(node) || ts.isNonNullExpression(node)) return skeleton(node.expression, reads);
+  const children = node.getChildren();
+  const text = children.length > 0 ? children.map((each) => skeleton(each, reads)).join('') : node.getText();
+  return text === '(§)' && ts.isParenthesizedExpression(node) ? '§' : text === '?.' ? '.' : text;
+}
+
+const IF_TEXT = /^(?:typeof§===?'string'|isString\(§\))\?(.+):§$/;
+const IF_SENT = /^§\?(.+):(?:§|undefined)$/;
+
+export function idiomOf(transform: FunctionNode, checker: ts.TypeChecker): Idiom | undefined {
+  const [reads, result] = [valueReads(transform, checker), resultOf(transform)];
+  if (!reads || !result) return undefined;
+  // A function of the project's own may do anything, whatever it is called.
+  const isOwn = ({ expression }: ts.CallExpression): boolean =>
+    ts.isIdentifier(expression) &&
+    !originOf(expression, checker) &&
+    targetOf(expression, checker)?.declarations?.some((each) => !each.getSourceFile().isDeclarationFile) ===
+      true;
+  if (findAll(result, ts.isCallExpression).some(isOwn)) return undefined;
+  const whole = skeleton(result, reads).replaceAll(',)', ')');
+  const text = IF_TEXT.exec(whole)?.[1] ?? whole;
+  if (/^§(?:\.(?:trim|toLowerCase|toUpperCase)\(\))+$/.test(text))
+    return { kind: 'text', methods: text.match(/\w+/g) ?? [] };
+  if (text === "§.split(',')") return { kind: 'split' };
+  if (/^(?:§==='true'(?:\|\|§===true)?|§===true\|\|§==='true')$/.test(text)) return { kind: 'boolean' };
+  const [, defaulted, fallback] = /^§\?(.+):(\d+)$/.exec(text) ?? [];
+  const core = defaulted ?? IF_SENT.exec(text)?.[1] ?? text;
+  if (/^(?:\+§|Number\(§\)|(?:Number\.)?parse(?:Float\(§\)|Int\(§(?:,10)?\)))$/.test(core))
+    return { kind: 'number', isWhole: core.includes('parseInt'), fallback };
+  if (fallback !== undefined) return undefined;
+  if (core === 'newDate(§)') return { kind: 'date' };
+  const className = /^plainTo(?:Instance|Class)\(([\w$]+),JSON\.parse\(§\)\)$/.exec(core)?.[1];
+  return className === undefined ? undefined : { kind: 'json', className };
+}

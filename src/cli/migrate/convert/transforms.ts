@@ -1,0 +1,82 @@
+import { call, decorator, literal, optionsOf, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
+import { isFunctionNode } from '../../syntax/nodes.js';
+import { definitionOf } from '../../syntax/origins.js';
+import type { Old } from '../survey/old-decorators.js';
+import { directionsOf } from './exposure.js';
+import type { FieldDraft } from './field-draft.js';
+import type { SwaggerFacts } from './swagger-options.js';
+import { convertOutput } from './output-transform.js';
+import { idiomOf, type Idiom } from './transform-idioms.js';
+
+/** What the transforms mean for the field's type. */
+export interface Conversion {
+  readonly origin?: Old;
+  readonly into?: 'number' | 'int' | 'boolean' | 'date';
+  readonly fallback?: Snippet;
+  readonly splits?: boolean;
+  readonly changesText?: boolean;
+}
+
+const NORMALISERS: Readonly<Record<string, Snippet>> = {
+  trim: decorator('Trim'),
+  toLowerCase: decorator('Lowercase'),
+  toUpperCase: decorator('Normalize', ['(text: string) => text.toUpperCase()']),
+};
+
+const ADVICE =
+  'Write @Normalize(fn) to change a value of the right type, t.codec(wire, { decode, encode }) for another type, or @Output(fn) for output alone.';
+
+function conversionOf(old: Old, idiom: Idiom, draft: FieldDraft): Conversion | undefined {
+  const { isQuery } = draft.traits;
+  switch (idiom.kind) {
+    case 'text':
+      for (const method of idiom.methods) draft.add(old, NORMALISERS[method] ?? []);
+      draft.differs('normalisers');
+      return { changesText: true };
+    case 'number':
+      // In JSON, the fallback would also replace a zero.
+      if (idiom.fallback !== undefined && !isQuery) return undefined;
+      return {
+        origin: old,
+        into: idiom.isWhole ? 'int' : 'number',
+        fallback: idiom.fallback === undefined ? undefined : [idiom.fallback],
+      };
+    case 'split':
+      return { origin: old, splits: true };
+    case 'json':
+      draft.differs('jsonText');
+      return isQuery && draft.last('Type')?.args[0]?.getText().endsWith(` ${idiom.className}`)
+        ? {}
+        : undefined;
+    default:
+      return { origin: old, into: idiom.kind };
+  }
+}
+
+export function convertTransforms(draft: FieldDraft, swagger: SwaggerFacts): Conversion {
+  let conversion: Conversion = {};
+  let outputs = 0;
+  for (const old of draft.all('Transform')) {
+    const { isRead } = directionsOf(old, old.args[1], draft);
+    const transform = old.args[0] && definitionOf(old.args[0], draft.checker);
+    const unsure = draft.obstacle(old, 'and what its function does is not certain', ADVICE);
+    if (!transform || !isFunctionNode(transform) || (!isRead && outputs++ > 0)) throw unsure;
+    if (!isRead) {
+      convertOutput(old, transform, draft, swagger);
+      continue;
+    }
+    const idiom = idiomOf(transform, draft.checker);
+    const next = idiom && conversionOf(old, idiom, draft);
+    // Two that change the type, or one beside a change of text, depend on their order.
+    if (!next || conversion.origin || (next.origin && conversion.changesText)) throw unsure;
+    conversion = { ...conversion, ...next };
+  }
+  return conversion;
+}
+
+/** A list of free strings, which may also be sent as one text with commas. */
+export function commaList(): Snippet {
+  const wire = call(typeNamed('union'), ['String'], ['[String]']);
+  const decode = snippet`(sent) => (typeof sent === ${literal('string')} ? sent.split(${literal(',')}) : sent)`;
+  return call(typeNamed('codec'), wire, optionsOf({ decode, encode: ['(items: string[]) => items'] }));
+}

@@ -1,0 +1,148 @@
+import { ts } from 'ts-morph';
+import { call, ourType, printed, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
+import { findAll } from '../../syntax/nodes.js';
+import { targetOf } from '../../syntax/origins.js';
+import { classesIn, type Outline } from '../../syntax/outline.js';
+import { reachableClasses } from '../survey/reachable-classes.js';
+import { kindDemandedBy } from './demanded-kind.js';
+import type { FieldDraft } from './field-draft.js';
+import { itemTypeOf, type ItemType } from './item-type.js';
+import type { OldRule } from './old-rules.js';
+import { commaList, type Conversion } from './transforms.js';
+
+export interface WholeType {
+  /** The type argument of `@Field`, unless the compiler's metadata or `@Enum` says it. */
+  readonly code: Snippet | undefined;
+  readonly item: ItemType;
+  readonly isList: boolean;
+  /** The argument of `@Enum`, where that can say the type. */
+  readonly values: Snippet | undefined;
+  /** None of our rules would compile on it, or reach its items. */
+  readonly isClosed: boolean;
+}
+
+const REFLECTED = new Map([
+  ['String', 'string'],
+  ['Number', 'number'],
+  ['Boolean', 'boolean'],
+  ['Date', 'Date'],
+]);
+
+/** Records the classes that the field may hold. One that stays would be written whole, with all that it hides. */
+function recordHolds(draft: FieldDraft): void {
+  const { checker, member, census } = draft;
+  const isGeneric = (name: ts.TypeReferenceNode): boolean =>
+    ((targetOf(name.typeName, checker)?.flags ?? 0) & ts.SymbolFlags.TypeParameter) !== 0;
+  if (member.type && findAll(member.type, ts.isTypeReferenceNode).some(isGeneric))
+    throw draft.obstacle(
+      undefined,
+      'whose type is a parameter of the class',
+      'Write it with t.param(0), and use the class through t.generic.',
+    );
+  for (const node of reachableClasses(checker.getTypeAtLocation(member), census.isModel, checker))
+    draft.outcome.holds.set(node, member);
+}
+
+/** `t.unknown` takes null, which a required field's old rules refused. */
+function withoutNull(item: ItemType, declared: Outline, draft: FieldDraft): ItemType {
+  if (declared.kind === 'object' || declared.kind === 'class') {
+    draft.differs('declared');
+    if (classesIn(declared).every((node) => !node.getSourceFile().isDeclarationFile))
+      return { code: call(typeNamed('record'), item.code), kind: 'other', disagrees: true };
+  }
+  throw draft.obstacle(
+    undefined,
+    'which must not be null, but has no type that says what else it may be',
+    'Declare its type, or add a rule such as @IsObject().',
+  );
+}
+
+export function wholeTypeOf(
+  draft: FieldDraft,
+  rules: readonly OldRule[],
+  conversion: Conversion,
+  takesNull: boolean,
+): WholeType {
+  const { declared, member, census } = draft;
+  recordHolds(draft);
+  const isList =
+    declared.kind === 'list' ||
+    declared.kind === 'set' ||
+    rules.some((rule) => !rule.each && kindDemandedBy(rule) === 'list');
+  const misplaced = isList
+    ? rules.find(
+        (rule) =>
+          !rule.each &&
+          (['IsEnum', 'IsIn', 'Equals'].includes(rule.name) || (kindDemandedBy(rule) ?? 'list') !== 'list'),
+      )
+    : rules.find(
+        ({ each }) =>
+          each && !['string', 'number', 'boolean', 'date', 'values', 'class'].includes(declared.kind),
+      );
+  if (misplaced)
+    throw draft.obstacle(
+      misplaced.old,
+      isList ? 'which is a list, so the rule never passes' : 'which is not declared as a list',
+      'Mend its "each" or its type, and run migrate again.',
+    );
+  if (isList ? conversion.changesText : conversion.splits)
+    throw draft.obstacle(
+      draft.last('Transform'),
+      'which does not fit its type',
+      'Write @Normalize or t.codec.',
+    );
+  const holdsMany =
+    declared.kind === 'map' ||
+    declared.kind === 'tuple' ||
+    (declared.kind === 'record' && classesIn(declared).length > 0);
+  if (!isList && holdsMany && draft.last('Type'))
+    throw draft.obstacle(
+      draft.last('Type'),
+      'which is a collection but no list',
+      'Write @Field(t.map(String, Class)) or @Field(t.record(Class)).',
+    );
+
+  const declaredItem: Outline = !isList
+    ? declared
+    : declared.kind === 'list' || declared.kind === 'set'
+      ? declared.item
+      : { kind: 'any' };
+  const itemRules = isList ? rules.filter(({ each }) => each) : rules;
+  let item = itemTypeOf(declaredItem, itemRules, conversion, draft);
+  if (item.kind === 'unknown' && !isList && !takesNull && rules.length > 0)
+    item = withoutNull(item, declared, draft);
+  if (isList && !rules.some((rule) => kindDemandedBy(rule) === 'list') && draft.traits.isInput)
+    draft.differs('declared');
+  if (conversion.splits) {
+    if (item.kind === 'string') return { code: commaList(), item, isList, values: undefined, isClosed: true };
+    if (!draft.traits.isQuery)
+      throw draft.obstacle(
+        conversion.origin,
+        'which is not only read from a query',
+        'Write t.codec(String, { decode, encode }).',
+      );
+    draft.differs('commas');
+  }
+
+  const holdsNull =
+    isList && declaredItem.takesNull === true && itemRules.length === 0 && item.kind !== 'unknown';
+  const inner = holdsNull ? call(typeNamed('nullable'), item.code) : item.code;
+  const code = declared.kind === 'set' ? call(typeNamed('set'), inner) : isList ? snippet`[${inner}]` : inner;
+  if (item.disagrees ?? (isList && !['list', 'set', 'any'].includes(declared.kind))) {
+    const operand = printed(code).startsWith('()') ? snippet`(${code})` : code;
+    return {
+      code: snippet`${operand} as ${ourType('TypeLike')}`,
+      item,
+      isList,
+      values: undefined,
+      isClosed: true,
+    };
+  }
+  if (item.values && !holdsNull && declared.kind !== 'set')
+    return { code: undefined, item, isList, values: item.values, isClosed: false };
+  const isReflected =
+    census.workspace.emitsMetadata &&
+    member.type !== undefined &&
+    REFLECTED.get(printed(code)) === member.type.getText();
+  return { code: isReflected ? undefined : code, item, isList, values: undefined, isClosed: false };
+}

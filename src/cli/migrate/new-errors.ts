@@ -1,0 +1,64 @@
+import { ts } from 'ts-morph';
+import type { Workspace } from '../project/workspace.js';
+import type { ClassNode } from '../syntax/heritage.js';
+import { findAll } from '../syntax/nodes.js';
+
+/** A compiler error that the edits would bring. */
+export interface NewError {
+  readonly file: ts.SourceFile;
+  /** The class that it is in, as that stands before the edits. */
+  readonly within: ClassNode | undefined;
+  readonly message: string;
+}
+
+const messageOf = ({ messageText }: ts.Diagnostic): string =>
+  typeof messageText === 'string' ? messageText : messageText.messageText;
+
+/** Compiles the project with new texts, under its own options, and compares the errors of some files with those they had. */
+export class ErrorComparison {
+  private original: ts.Program | undefined;
+
+  constructor(private readonly workspace: Workspace) {}
+
+  newErrors(texts: ReadonlyMap<string, string>, files: readonly ts.SourceFile[]): NewError[] {
+    if (files.length === 0) return [];
+    const program = this.workspace.compile(texts);
+    return files.flatMap((file, index) => {
+      this.workspace.progress('Compiling the result', index, files.length);
+      const edited = program.getSourceFile(file.fileName);
+      if (!edited) return [];
+      const errors = [
+        ...program.getSyntacticDiagnostics(edited),
+        ...program.getSemanticDiagnostics(edited),
+      ].filter(
+        // The package itself may not be installed yet.
+        (error) => !/^Cannot find module.* 'strict-mapper[/']/.test(messageOf(error)),
+      );
+      const known = errors.length > 0 ? this.errorsBefore(file) : [];
+      const classes = findAll(edited, ts.isClassLike);
+      return errors.flatMap((error) => {
+        const match = known.indexOf(messageOf(error));
+        if (match >= 0) {
+          known.splice(match, 1);
+          return [];
+        }
+        const { start = 0 } = error;
+        const within = findAll(file, ts.isClassLike)[
+          classes.findLastIndex(({ pos, end }) => pos <= start && start < end)
+        ];
+        const line = edited.text
+          .slice(start)
+          .split(/[\r\n]/, 1)
+          .join();
+        return [{ file, within, message: `${messageOf(error)} (at ${line.trim()})` }];
+      });
+    });
+  }
+
+  private errorsBefore({ fileName }: ts.SourceFile): string[] {
+    const { workspace } = this;
+    this.original ??= workspace.hasStrictNulls ? workspace.program : workspace.compile(new Map());
+    const file = this.original.getSourceFile(fileName);
+    return file ? this.original.getSemanticDiagnostics(file).map(messageOf) : [];
+  }
+}

@@ -1,0 +1,12 @@
+import type { ts } from 'ts-morph';
+
+/** Why a class is left as it is. It is thrown from wherever the conversion finds that it cannot be sure. */
+export class Obstacle extends Error {
+  constructor(
+    readonly node: ts.Node,
+    why: string,
+    readonly advice: string,
+  ) {
+    super(why);
+  }
+}

@@ -1,0 +1,143 @@
+import type { ts } from 'ts-morph';
+import { rewriteFile } from '../edit/rewrite-file.js';
+import type { Edit } from '../edit/snippet.js';
+import { parentsOf, partsOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
+import { BRIDGE } from '../syntax/origins.js';
+import { convertClass, type Converted } from './convert/convert-class.js';
+import { derivationEdits } from './mapped-types.js';
+import { ErrorComparison, type NewError } from './new-errors.js';
+import { Obstacle } from './obstacle.js';
+import { serializations, type Serialization } from './serialize-options.js';
+import type { Census } from './survey/census.js';
+import { directUses, type DirectUses } from './survey/direct-uses.js';
+import { Ties } from './ties.js';
+
+export interface Rendering {
+  /** The new text of each file that changes. */
+  readonly texts: ReadonlyMap<string, string>;
+  readonly converted: ReadonlyMap<ClassNode, Converted>;
+  readonly derivations: readonly Derivation[];
+  readonly serializations: readonly Serialization[];
+}
+
+export interface Migration extends Rendering {
+  readonly left: ReadonlyMap<ClassNode, Obstacle>;
+  readonly untraced: DirectUses['untraced'];
+}
+
+export type Selection = (node: ts.Node) => boolean;
+
+function render(
+  converted: ReadonlyMap<ClassNode, Converted>,
+  census: Census,
+  isSelected: Selection,
+): Rendering {
+  const edits = new Map<ts.SourceFile, Edit[]>();
+  const add = (node: ts.Node, more: readonly Edit[]): void => {
+    if (more.length > 0)
+      edits.set(node.getSourceFile(), [...(edits.get(node.getSourceFile()) ?? []), ...more]);
+  };
+  const derivations = census.derivations.filter((each) =>
+    parentsOf(each).some((node) => converted.has(node)),
+  );
+  const routes = serializations(census, new Set(converted.keys())).map((each) =>
+    isSelected(each.node) ? each : { ...each, edit: undefined },
+  );
+  for (const [node, conversion] of converted) add(node, conversion.edits);
+  for (const derivation of derivations) add(derivation.node, derivationEdits(derivation));
+  for (const { node, edit } of routes) add(node, edit ? [edit] : []);
+  const bridged = new Set(
+    [...converted].filter(([, { needsBridge }]) => needsBridge).map(([node]) => node.getSourceFile()),
+  );
+  const texts = new Map(
+    [...edits].map(([file, own]) => [
+      file.fileName,
+      rewriteFile(file, own, bridged.has(file) ? [BRIDGE] : []),
+    ]),
+  );
+  return { texts, converted, derivations, serializations: routes };
+}
+
+/** The classes whose mapped types cannot be converted, and which would lose their fields in them. */
+function heldByDerivations(
+  { derivations, workspace, isModel }: Census,
+  isSelected: Selection,
+): [ClassNode, Obstacle][] {
+  return derivations.flatMap((derivation) => {
+    const { node, from } = derivation;
+    const isKnown = partsOf(derivation).every(
+      (part) => part.kind === 'derived' || (part.kind === 'class' && isModel(part.node)),
+    );
+    if (isKnown && isSelected(node) && from !== '@nestjs/graphql') return [];
+    const why = `is given to the ${node.expression.getText()} of ${from} at ${workspace.placeOf(node)}, which would drop its fields`;
+    const advice = isSelected(node) ? 'Convert both by hand.' : 'Add that file to the paths.';
+    return parentsOf(derivation).map((parent): [ClassNode, Obstacle] => [
+      parent,
+      new Obstacle(parent.name ?? parent, why, advice),
+    ]);
+  });
+}
+
+/** The converted classes that an error may be put down to: the one it is in, or else those nearest to it. */
+function suspectsOf(
+  { file, within }: NewError,
+  converted: readonly ClassNode[],
+  { order }: Census,
+): readonly ClassNode[] {
+  const circles = [
+    converted.filter((node) => node === within),
+    converted.filter((node) => node.getSourceFile() === file),
+    converted.filter((node) => order.importsOf(file).includes(node.getSourceFile())),
+  ];
+  return circles.find(({ length }) => length > 0) ?? converted;
+}
+
+export function planMigration(census: Census, isSelected: Selection): Migration {
+  const { workspace, candidates, order } = census;
+  const { held, untraced } = directUses(workspace, (node) => candidates.has(node));
+  const left = new Map(
+    [...heldByDerivations(census, isSelected), ...held].filter(([node]) => candidates.has(node)),
+  );
+  const conversions = new Map<ClassNode, Converted>();
+  for (const [index, node] of [...candidates].entries()) {
+    workspace.progress('Converting classes', index, candidates.size);
+    const outcome = isSelected(node)
+      ? convertClass(node, census)
+      : new Obstacle(node, 'is outside the paths', 'Add its file to them.');
+    if (outcome instanceof Obstacle) left.set(node, outcome);
+    else conversions.set(node, outcome);
+  }
+
+  const ties = new Ties(census, conversions);
+  const comparison = new ErrorComparison(workspace);
+  // Each round leaves at least one more class, and with none converted nothing changes.
+  for (;;) {
+    ties.spread(left);
+    const rendering = render(
+      new Map([...conversions].filter(([node]) => !left.has(node))),
+      census,
+      isSelected,
+    );
+    // A mapped type's static type changes a little, which shows where the class is used.
+    const retyped = new Set(rendering.derivations.map(({ node }) => node.getSourceFile()));
+    const files = workspace.files.filter(
+      (file) =>
+        rendering.texts.has(file.fileName) ||
+        (retyped.size > 0 && order.importsOf(file).some((each) => retyped.has(each))),
+    );
+    const errors = comparison.newErrors(rendering.texts, files);
+    if (errors.length === 0) return { ...rendering, left, untraced };
+    for (const error of errors)
+      for (const node of suspectsOf(error, [...rendering.converted.keys()], census).filter(
+        (each) => !left.has(each),
+      ))
+        left.set(
+          node,
+          new Obstacle(
+            node.name ?? node,
+            `would not compile when converted: ${error.message}`,
+            'Make its declared types agree with its rules, or convert it by hand.',
+          ),
+        );
+  }
+}

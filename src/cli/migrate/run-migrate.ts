@@ -1,0 +1,47 @@
+import { existsSync } from 'node:fs';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import type { Request } from '../arguments.js';
+import { unifiedDiff } from '../edit/unified-diff.js';
+import { save } from '../project/save.js';
+import { openWorkspace, type Workspace } from '../project/workspace.js';
+import { Refusal } from '../refusal.js';
+import { shownPath, type Terminal } from '../terminal.js';
+import { planMigration, type Selection } from './plan-migration.js';
+import { summaryOf } from './summary.js';
+import { takeCensus } from './survey/census.js';
+
+function selectionOf(paths: readonly string[], { files, folder, config }: Workspace): Selection {
+  const chosen = new Set(
+    paths.flatMap((given) => {
+      const path = resolve(folder, given);
+      if (!existsSync(path)) throw new Refusal(`${given} does not exist.`);
+      const inside = files.filter(({ fileName }) => {
+        const way = relative(path, fileName);
+        return way.split(sep)[0] !== '..' && !isAbsolute(way);
+      });
+      if (inside.length === 0)
+        throw new Refusal(`${given} holds no source file of ${shownPath(config.path, folder)}.`);
+      return inside;
+    }),
+  );
+  return (node) => paths.length === 0 || chosen.has(node.getSourceFile());
+}
+
+export function runMigrate({ project, paths, saves }: Request, terminal: Terminal): number {
+  const workspace = openWorkspace(project, terminal);
+  const isSelected = selectionOf(paths, workspace);
+  const census = takeCensus(workspace);
+  const migration = planMigration(census, isSelected);
+  if (saves) save(migration.texts, workspace);
+  else
+    for (const [path, text] of migration.texts)
+      terminal.out(
+        unifiedDiff(
+          shownPath(path, terminal.folder),
+          workspace.program.getSourceFile(path)?.text ?? '',
+          text,
+        ),
+      );
+  for (const line of summaryOf(migration, census, isSelected, saves)) terminal.out(line);
+  return 0;
+}

@@ -1,0 +1,102 @@
+import { ts } from 'ts-morph';
+import { isTrue } from '../syntax/decorations.js';
+import { CORE } from '../syntax/origins.js';
+import { system } from '../project/compiler-host.js';
+import type { Migration } from './plan-migration.js';
+import type { AppHabits } from './survey/app-habits.js';
+import type { Census } from './survey/census.js';
+
+/** Options of `ValidationPipe` that the module has under another form, or not at all. */
+const BY_HAND = new Map([
+  ['exceptionFactory', 'Give the module an exceptionFactory, which gets issues and not ValidationErrors'],
+  [
+    'skipMissingProperties',
+    'Fields are now required unless they are @Optional. Use partialOf where this option was meant',
+  ],
+  [
+    'skipUndefinedProperties',
+    'Fields are now required unless they are @Optional. Use partialOf where this option was meant',
+  ],
+  [
+    'skipNullProperties',
+    "Null is now refused unless a field is @Nullable. The option nulls: 'absent' is the nearest to this one",
+  ],
+  ['disableErrorMessages', 'Give the module an exceptionFactory that leaves the issues out'],
+]);
+
+const SHARED =
+  'Some converted files are only imported by this project. If another project gives their classes to class-validator, run migrate with a tsconfig that includes both.';
+
+/** The module's options that do what the app's first pipe did. */
+function moduleOptions({ pipes, convertsImplicitly }: AppHabits, needsFallback: boolean): string[] {
+  const [pipe] = pipes;
+  const status = pipe?.options?.get('errorHttpStatusCode');
+  const made =
+    pipe && ts.isNewExpression(pipe.node.parent)
+      ? pipe.node.parent.getText().replace(/\s+/g, ' ')
+      : 'new ValidationPipe()';
+  return [
+    'sealed: true',
+    ...(isTrue(pipe?.options?.get('forbidNonWhitelisted')) ? [] : ["unknown: 'strip'"]),
+    ...(convertsImplicitly ? ['coerce: true'] : []),
+    ...(status ? [`errorHttpStatusCode: ${status.getText()}`] : []),
+    ...(needsFallback ? [`fallback: ${made}`] : []),
+  ];
+}
+
+/** What the user has to do for the converted classes to take effect. */
+export function setUpSteps(
+  { left, serializations, untraced, texts }: Migration,
+  { habits, workspace, olds }: Census,
+): string[] {
+  const at = (node: ts.Node): string => workspace.placeOf(node);
+  const isInstalled =
+    ts.resolveModuleName(CORE, workspace.config.path, workspace.config.options, system).resolvedModule !==
+    undefined;
+  const options = moduleOptions(
+    habits,
+    [...left.keys()].some((node) => habits.readBy.has(node)),
+  );
+  const stillTransforms = [...left.keys()].some((node) =>
+    [node, ...node.members].some((each) =>
+      olds.on(each).some(({ name }) => /^(?:Exclude|Expose|Transform)$/.test(name)),
+    ),
+  );
+  const module = [
+    'Until this is in the imports of the root module, nothing checks the converted classes:',
+    "  import { StrictJsonModule } from 'strict-mapper/nest';",
+    '  StrictJsonModule.forRoot({',
+    ...options.map((option) => `    ${option},`),
+    '  })',
+  ];
+  const pipes = habits.pipes.filter(
+    ({ node }) =>
+      !ts.findAncestor(node, (each) => ts.isPropertyAssignment(each) && each.name.getText() === 'fallback'),
+  );
+  return [
+    ...(isInstalled ? [] : [`Install ${CORE}.`]),
+    ...(habits.hasModule ? [] : [module.join('\n')]),
+    ...pipes.flatMap(({ node, options: given }) => [
+      `${at(node)} Remove this ValidationPipe.`,
+      ...[...(given ?? [])].flatMap(([key, value]) =>
+        BY_HAND.has(key) ? [`${at(value)} ${BY_HAND.get(key) ?? ''}.`] : [],
+      ),
+    ]),
+    ...habits.serializers.map(
+      (node) =>
+        `${at(node)} ${stillTransforms ? 'Keep this ClassSerializerInterceptor while the classes that stay need it.' : 'Remove this ClassSerializerInterceptor.'}`,
+    ),
+    ...serializations.flatMap(({ node, edit }) =>
+      edit
+        ? []
+        : [
+            `${at(node)} Replace @SerializeOptions with @Returns(type, { view }), or remove it if no model is returned.`,
+          ],
+    ),
+    ...([...texts.keys()].every((path) => workspace.config.fileNames.includes(path)) ? [] : [SHARED]),
+    ...untraced.map(
+      ({ node, name, instead }) => `${at(node)} If a converted class reaches this ${name}, use ${instead}.`,
+    ),
+    'Run "strict-mapper check". It names the route arguments that a sealed app needs a type for, and each field that accepts more or less than its type says.',
+  ];
+}

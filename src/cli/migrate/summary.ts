@@ -1,0 +1,66 @@
+import { nameOf, type ClassNode } from '../syntax/heritage.js';
+import { counted } from '../terminal.js';
+import { ALWAYS, DIFFERENCES, type Difference } from './differences.js';
+import { allowsNull } from './mapped-types.js';
+import type { Migration, Selection } from './plan-migration.js';
+import { setUpSteps } from './set-up.js';
+import type { Census } from './survey/census.js';
+
+const MOST_NAMES = 3;
+
+function section(title: string, items: readonly string[]): string[] {
+  return items.length === 0
+    ? []
+    : [`${title}:`, ...items.map((item) => `- ${item.replaceAll('\n', '\n  ')}`), ''];
+}
+
+function differencesIn({ converted, derivations }: Migration, { checker }: Census): string[] {
+  const namesFor = (key: Difference): string[] =>
+    key === 'partialNull'
+      ? derivations
+          .filter((each) => allowsNull(each, checker))
+          .map(({ node }) => node.getText().replace(/\s+/g, ' '))
+      : [...converted].filter(([, { differences }]) => differences.has(key)).map(([node]) => nameOf(node));
+  const particular = (Object.keys(DIFFERENCES) as Difference[]).flatMap((key) => {
+    const names = namesFor(key);
+    const more = names.length > MOST_NAMES ? ` and ${String(names.length - MOST_NAMES)} more` : '';
+    return names.length === 0
+      ? []
+      : [`${DIFFERENCES[key]} (${names.slice(0, MOST_NAMES).join(', ')}${more})`];
+  });
+  return [...ALWAYS, ...particular];
+}
+
+/** What a run did, what it left and why, and what is still to do. */
+export function summaryOf(
+  migration: Migration,
+  census: Census,
+  isSelected: Selection,
+  isWritten: boolean,
+): string[] {
+  const { converted, left, texts } = migration;
+  const { workspace, candidates } = census;
+  const stay = [...candidates].filter((node) => left.has(node) && isSelected(node));
+  const reasonOf = (node: ClassNode): string[] => {
+    const obstacle = left.get(node);
+    return obstacle
+      ? [`${workspace.placeOf(obstacle.node)} ${nameOf(node)} ${obstacle.message}.\n${obstacle.advice}`]
+      : [];
+  };
+  const notes = [...converted].flatMap(([node, each]) =>
+    each.notes.map((note) => `${workspace.placeOf(note.node)} ${nameOf(node)}.${note.text}`),
+  );
+  const total = counted(converted.size + stay.length, 'class', 'classes');
+  const counts = `${isWritten ? 'Converted' : 'Would convert'} ${String(converted.size)} of ${total}, in ${counted(texts.size, 'file')}.`;
+  if (converted.size + stay.length === 0) return ['Found no class to convert.'];
+  return [
+    ...section('Left as they are', stay.flatMap(reasonOf)),
+    ...section('Dropped', notes),
+    ...section('Set-up', converted.size > 0 ? setUpSteps(migration, census) : []),
+    ...section(
+      'Differences that remain on purpose',
+      converted.size > 0 ? differencesIn(migration, census) : [],
+    ),
+    isWritten || texts.size === 0 ? counts : `${counts} Add --write to do it.`,
+  ];
+}

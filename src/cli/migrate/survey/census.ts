@@ -1,0 +1,102 @@
+import { ts } from 'ts-morph';
+import type { Surroundings } from '../../edit/type-writer.js';
+import type { Workspace } from '../../project/workspace.js';
+import { Refusal } from '../../refusal.js';
+import {
+  baseIn,
+  baseOf,
+  isPublicData,
+  membersOf,
+  parentsOf,
+  type ClassNode,
+  type Derivation,
+} from '../../syntax/heritage.js';
+import { LoadOrder } from '../../syntax/load-order.js';
+import { modelTest, type ModelTest } from '../../syntax/model-test.js';
+import { findAll, keyOf } from '../../syntax/nodes.js';
+import { CORE } from '../../syntax/origins.js';
+import { habitsOf, type AppHabits } from './app-habits.js';
+import { OldDecorators } from './old-decorators.js';
+
+/** What is known of the whole project before any class is converted. */
+export interface Census extends Surroundings {
+  readonly workspace: Workspace;
+  readonly olds: OldDecorators;
+  readonly habits: AppHabits;
+  readonly classes: readonly ClassNode[];
+  /** The classes with old decorators, and their kin. */
+  readonly candidates: ReadonlySet<ClassNode>;
+  /** Every call of `PartialType` and its kin. */
+  readonly derivations: readonly Derivation[];
+  /** Whether a class was a model before this run. `isModel` also counts the candidates. */
+  readonly wasModel: ModelTest;
+  readonly parents: (node: ClassNode) => readonly ClassNode[];
+  readonly children: (node: ClassNode) => readonly ClassNode[];
+}
+
+/** The class, and all that can be reached from it by one kind of step. */
+export function closure(
+  start: Iterable<ClassNode>,
+  step: (node: ClassNode) => readonly ClassNode[],
+): Set<ClassNode> {
+  const found = new Set(start);
+  for (const node of found) for (const next of step(node)) found.add(next);
+  return found;
+}
+
+/** An import that the compiler cannot follow could hide a decorator, a base class or a model. */
+function requireOldPackages(workspace: Workspace): void {
+  const { files, checker } = workspace;
+  const missing = files
+    .flatMap(({ statements }) => statements.filter(ts.isImportDeclaration))
+    .map(({ moduleSpecifier }) => moduleSpecifier)
+    .find(
+      (each) =>
+        /^class-(?:validator|transformer)$/.test(keyOf(each) ?? '') && !checker.getSymbolAtLocation(each),
+    );
+  if (missing)
+    throw new Refusal(
+      `${workspace.placeOf(missing)} The compiler cannot find ${missing.getText()}. Install the project's packages first.`,
+    );
+}
+
+export function takeCensus(workspace: Workspace): Census {
+  const { files, checker } = workspace;
+  requireOldPackages(workspace);
+  const olds = new OldDecorators(checker);
+  const classes = files.flatMap((file) => findAll(file, ts.isClassLike));
+  const parentLists = new Map(classes.map((node) => [node, parentsOf(baseOf(node, checker))]));
+  const childLists = new Map(classes.map((node) => [node, [] as ClassNode[]]));
+  for (const [node, list] of parentLists) for (const parent of list) childLists.get(parent)?.push(node);
+  const parents = (node: ClassNode): ClassNode[] => parentLists.get(node) ?? [];
+  const children = (node: ClassNode): ClassNode[] => childLists.get(node) ?? [];
+  const wasModel = modelTest(files, checker);
+
+  const decorated = classes.filter((node, index) => {
+    workspace.progress('Reading classes', index, classes.length);
+    return [node, ...node.members].some((owner) => olds.on(owner).length > 0);
+  });
+  const hasData = (node: ClassNode): boolean =>
+    membersOf(node).some((member) => isPublicData(member, checker));
+  // A subclass becomes a model with its base, and a base's properties must become fields for its subclass.
+  const candidates = closure(decorated, (node) =>
+    [
+      ...children(node),
+      ...parents(node).filter(
+        (parent) => parentLists.has(parent) && [...closure([parent], parents)].some(hasData),
+      ),
+    ].filter((each) => !wasModel(each)),
+  );
+  const derivations = files
+    .filter(({ text }) => /(?:Partial|Pick|Omit|Intersection)Type/.test(text))
+    .flatMap((file) => findAll(file, ts.isCallExpression))
+    .map((call) => baseIn(call, checker))
+    .filter((base): base is Derivation => base.kind === 'derived' && base.from !== CORE);
+  return {
+    ...{ workspace, checker, olds, classes, derivations, wasModel, parents, children },
+    candidates: new Set(classes.filter((node) => candidates.has(node))),
+    habits: habitsOf(workspace, classes),
+    order: new LoadOrder(checker),
+    isModel: (node) => candidates.has(node) || wasModel(node),
+  };
+}

@@ -1,0 +1,127 @@
+import { ts } from 'ts-morph';
+import type { Workspace } from '../../project/workspace.js';
+import { MAPPED_TYPES, type ClassNode } from '../../syntax/heritage.js';
+import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
+import { classNamedBy, originOf, targetOf } from '../../syntax/origins.js';
+import { classesIn, outlineOf } from '../../syntax/outline.js';
+import { Obstacle } from '../obstacle.js';
+
+type Call = ts.CallExpression | ts.NewExpression;
+
+/** A place where the project itself hands something to the old packages, which would find no rules on a model. */
+interface Use {
+  readonly node: ts.Node;
+  readonly name: string;
+  readonly instead: string;
+}
+
+const INSTEAD: readonly (readonly [RegExp, string])[] = [
+  [/^class-validator validate(?:Sync|OrReject)?$/, 'validate or deserialize from strict-mapper'],
+  [
+    /^class-transformer (?:plainTo|deserialize|instanceToInstance|classToClass)/,
+    'deserialize from strict-mapper',
+  ],
+  [/^class-transformer (?:instanceToPlain|classToPlain|serialize)/, 'serialize from strict-mapper'],
+  [/^@nestjs\/common ParseArrayPipe$/, 'new ParseAsPipe([Class])'],
+];
+
+export interface DirectUses {
+  readonly held: ReadonlyMap<ClassNode, Obstacle>;
+  /** Uses whose classes could not be found, as in a pipe of the project's own. */
+  readonly untraced: readonly Use[];
+}
+
+function isCall(node: ts.Node): node is Call {
+  return ts.isCallExpression(node) || ts.isNewExpression(node);
+}
+
+function classesGiven(args: readonly ts.Expression[], checker: ts.TypeChecker): ClassNode[] {
+  return args.flatMap((argument) => [
+    ...referencesIn(argument).flatMap((name) =>
+      ts.isTypeReferenceNode(name.parent) ? [] : (classNamedBy(name, checker) ?? []),
+    ),
+    ...classesIn(
+      outlineOf(
+        checker.getBaseConstraintOfType(checker.getTypeAtLocation(argument)) ??
+          checker.getTypeAtLocation(argument),
+        checker,
+      ),
+    ),
+  ]);
+}
+
+/** The declarations by which the code around a node is called: its functions, and the class of a method. */
+function callablesAround(node: ts.Node): ts.Node[] {
+  const around = ts.findAncestor(
+    node.parent,
+    (each) => isFunctionNode(each) || ts.isMethodDeclaration(each) || ts.isClassDeclaration(each),
+  );
+  return around
+    ? [ts.isVariableDeclaration(around.parent) ? around.parent : around, ...callablesAround(around)]
+    : [];
+}
+
+function isFromParameter(args: readonly ts.Node[], checker: ts.TypeChecker): boolean {
+  return args
+    .flatMap(referencesIn)
+    .some((name) =>
+      ts.findAncestor(targetOf(name, checker)?.valueDeclaration, (each) =>
+        ts.isFunctionLike(each) ? 'quit' : ts.isParameter(each),
+      ),
+    );
+}
+
+/** Finds the classes that reach the old packages directly, or through functions that take a class. */
+export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) => boolean): DirectUses {
+  const { files, checker } = workspace;
+  const held = new Map<ClassNode, Obstacle>();
+  const traced = new Set<Use>();
+  const uses: Use[] = [];
+  const carriers = new Map<ts.Node, Use>();
+  const follow = (call: Call, args: readonly ts.Expression[], use: Use): void => {
+    const given = classesGiven(args, checker);
+    if (given.length > 0) traced.add(use);
+    const why = `is given to ${use.name} at ${workspace.placeOf(use.node)}, which knows nothing of models`;
+    for (const node of given.filter((each) => isCandidate(each) && !held.has(each)))
+      held.set(
+        node,
+        new Obstacle(node.name ?? node, why, `Use ${use.instead} there, and run migrate again.`),
+      );
+    if (given.length === 0 && (call === use.node || isFromParameter(args, checker))) carry(call, use);
+  };
+  const carry = (node: ts.Node, use: Use): void => {
+    for (const callable of callablesAround(node)) if (!carriers.has(callable)) carriers.set(callable, use);
+  };
+
+  const callers = new Map<ts.Node | undefined, Call[]>();
+  for (const call of files.flatMap((file) => findAll(file, isCall))) {
+    const args = call.arguments ?? [];
+    if (args.length === 0) continue;
+    const { from = '', name = '' } = originOf(call.expression, checker) ?? {};
+    const instead = INSTEAD.find(([pattern]) => pattern.test(`${from} ${name}`))?.[1];
+    // What a @Transform calls is weighed with its class.
+    if (instead !== undefined && !ts.findAncestor(call, ts.isDecorator)?.getText().startsWith('@Transform')) {
+      const use = { node: call, name, instead };
+      if (name !== 'ParseArrayPipe') uses.push(use);
+      if (name !== 'ParseArrayPipe' || classesGiven(args, checker).length > 0)
+        follow(call, args.slice(0, 1), use);
+    } else if (
+      (MAPPED_TYPES.has(name) || (from === 'class-transformer' && name === 'Type')) &&
+      isFromParameter(args.slice(0, 1), checker)
+    ) {
+      carry(call, { node: call, name, instead: MAPPED_TYPES.get(name) ?? 't.generic' });
+    } else if (from === '') {
+      const target = targetOf(call.expression, checker)?.valueDeclaration;
+      const known = callers.get(target) ?? [];
+      known.push(call);
+      callers.set(target, known);
+    }
+  }
+  // A map's loop also visits what is added to it on the way.
+  for (const [callable, use] of carriers)
+    for (const call of callers.get(callable) ?? []) follow(call, call.arguments ?? [], use);
+  const tracedPlaces = new Set(
+    [...traced].flatMap(({ node }) => [node, ...callablesAround(node).slice(0, 1)]),
+  );
+  return { held, untraced: uses.filter(({ node }) => !tracedPlaces.has(callablesAround(node)[0] ?? node)) };
+}

@@ -1,0 +1,349 @@
+import 'reflect-metadata';
+import * as swagger from '@nestjs/swagger';
+import * as transformer from 'class-transformer';
+import * as validator from 'class-validator';
+import fc from 'fast-check';
+import * as mapper from 'strict-mapper';
+import * as bridge from 'strict-mapper/class-transformer';
+import { loader, project, withImports } from '../support/cli-project.js';
+import { RUNS } from '../support/generated-models.js';
+
+const text = fc.oneof(
+  fc.string({ maxLength: 6 }),
+  fc.constantFrom('', ' ', ' Ab ', 'abc', 'ABC', 'é😀', 'red', 'blue'),
+);
+const number = fc.oneof(fc.integer({ min: -3, max: 12 }), fc.constantFrom(0.5, 1.25, -0.125));
+const among = (...values: unknown[]) => fc.constantFrom(...values);
+const listOf = (item: fc.Arbitrary<unknown>) => fc.array(item, { maxLength: 4 });
+const line = fc.record({ sku: fc.oneof(text, number), count: number }, { requiredKeys: [] });
+const stray = among(null, true, 7, 'x', {}, [], [null]);
+const EMAILS = [
+  'a@b.co',
+  'ü@bücher.de',
+  'a.b+c@d.example',
+  'a@localhost',
+  'a@b',
+  'a b@c.de',
+  '@c.de',
+  'a..b@c.de',
+  ' A@B.CO ',
+];
+const UUIDS = ['3b241101-e2bb-4255-8caf-4136c566a962', '3b241101-e2bb-9255-0caf-4136c566a962', '3b241101'];
+
+/** A property, and values near the edge of what it accepts. One that is marked may refuse values of other types that it once took. */
+const PROPERTIES: [string, fc.Arbitrary<unknown>, 'narrower'?][] = [
+  ['@IsString() x: string', text],
+  ['@IsOptional() @IsString() x?: string', text],
+  ['@IsString() x?: string | null', text],
+  ["@IsString() x = 'start'", text],
+  ["@IsString() @IsNotEmpty() x = ''", text],
+  ['@IsString() @IsNotEmpty() @MaxLength(3) x: string', text],
+  ['@Length(2, 4) x: string', text],
+  ['@Matches(/^[a-c]+$/i) x: string', text],
+  ["@Matches('^[a-c]+$', 'i') x: string", text],
+  ['@IsEmail() x: string', among(...EMAILS)],
+  ['@IsEmail({ require_tld: false }) x: string', among(...EMAILS)],
+  ['@IsUUID() x: string', among(...UUIDS)],
+  ["@IsUUID('loose') x: string", among(...UUIDS)],
+  [
+    '@IsUrl() x: string',
+    among('example.com', 'https://example.com/a', 'http://localhost', 'ftp://a.de', 'no url'),
+  ],
+  ['@IsDateString() x: Date', among('2026-03-01', '2026-03-01T10:00:00Z', '2026-13-01')],
+  ['@IsNumberString() x: number', among('1', '1.5', 'one')],
+  ['@IsInt() @Min(1) @Max(10) x: number', number],
+  ['@IsPositive() x: number', number],
+  ['@IsNegative() x: number', number],
+  ['@IsNumber({ maxDecimalPlaces: 1 }) x: number', number],
+  ['@IsInt() @IsDivisibleBy(3) x: number', number],
+  ['@IsBoolean() x: boolean', fc.boolean()],
+  ['@IsEnum(Colour) x: Colour', text],
+  ["@IsEnum(Colour, { message: 'no colour' }) @IsOptional() x?: Colour", text],
+  ['@IsString() x: Colour', text],
+  ['@IsIn([1, 2]) @Min(2) x: number', number],
+  ["@Equals('abc') x: string", text],
+  ["@IsString() @IsNotIn(['abc']) x: string", text],
+  ['@IsArray() @IsEnum(Colour, { each: true }) x: Colour[]', listOf(among('red', 'blue', 'green'))],
+  [
+    '@ArrayNotEmpty() @ArrayMaxSize(3) @ArrayUnique() @IsInt({ each: true }) @Min(0, { each: true }) x: number[]',
+    listOf(number),
+  ],
+  ["@IsArray() @Contains('a', { each: true }) x: string[]", listOf(text)],
+  ['@IsArray() x: { any: string }[]', listOf(stray)],
+  [
+    '@IsObject() x: { any: string }',
+    fc.dictionary(among('a', 'b') as fc.Arbitrary<string>, stray, { noNullPrototype: true }),
+  ],
+  ['@ValidateIf((_, value) => value !== null) @IsString() x: string | null', text],
+  ['@ValidateIf((self) => self.x !== undefined) @IsInt() x?: number', number],
+  ['@IsString() @IsEven() x: string', text],
+  [
+    "@Transform(({ value }) => (typeof value === 'string' ? value.trim().toUpperCase() : value)) @Length(2, 3) x: string",
+    text,
+  ],
+  ['@Transform(tidy) @IsEmail() x: string', among(...EMAILS)],
+  [
+    "@Transform(({ value }) => (typeof value === 'string' ? value.split(',') : value)) @IsArray() @MinLength(2, { each: true }) x: string[]",
+    fc.oneof(among('ab,cd', 'ab,c'), listOf(text)),
+  ],
+  ['@IsObject() @ValidateNested() @Type(() => Line) x: Line', line],
+  ['@IsArray() @ValidateNested({ each: true }) @Type(() => Line) x: Line[]', listOf(line)],
+  ['@ValidateNested() @Type(() => Line) x: Line', line, 'narrower'],
+  ['@IsNotEmpty() x: string', text, 'narrower'],
+  ['@IsNotEmpty() x: string | number', fc.oneof(text, number), 'narrower'],
+  ['@IsDefined() x: { any: string }', among({ any: 'a' }), 'narrower'],
+  ['@Allow() x: string', text, 'narrower'],
+  ['@Type(() => Number) @IsInt() @Min(1) x: number', among('3', '0', 'x', 3, '1.5'), 'narrower'],
+  [
+    "@Type(() => Date) @MinDate(new Date('2026-01-01')) x: Date",
+    among('2026-03-01', '2025-03-01T10:00:00Z', 'never'),
+    'narrower',
+  ],
+];
+
+const SHARED = `
+export enum Colour { Red = 'red', Blue = 'blue' }
+export const tidy = ({ value }: { value: any }) => (typeof value === 'string' ? value.trim().toLowerCase() : value);
+export function IsEven() {
+  return (target: object, propertyName: string) =>
+    registerDecorator({ target: target.constructor, propertyName, validator: { validate: (value: any) => value?.length % 2 === 0 } });
+}
+export class Line { @IsString() sku: string; @IsInt() @IsOptional() count?: number; }
+${PROPERTIES.map(([property], index) => `export class P${index} { ${property}; }`).join('\n')}`;
+
+const BASE = `
+export class Person {
+  @IsString() @MinLength(2) name: string;
+  @IsOptional() @IsInt() age?: number;
+  @IsAlpha() nick: string;
+  role: string;
+}`;
+
+const FAMILY = `
+import { Person } from './base';
+export class Adult extends Person { @IsInt() @Min(5) age?: number; }
+export class Shy extends Person { @IsOptional() name: string; @IsOptional() nick: string; }
+export class Boss extends Person { @IsIn(['abc', 'red']) role: string; }
+export class Change extends PartialType(Person, { skipNullProperties: false }) {}
+export class Rename extends PartialType(Person) { @MaxLength(3) name?: string; }
+export class Named extends PickType(Person, ['name'] as const) {}
+export class Ageless extends OmitType(Person, ['age']) {}
+export class Pin { @IsInt() pin: number; }
+export class Locked extends IntersectionType(Named, Pin) {}
+export class Company {
+  @IsOptional() @IsInt() age?: number;
+  @ValidateIf((self) => self.age) @MinLength(2) @IsAlpha() name?: string;
+}
+export class Card { @IsIn(['card']) kind: string; @IsInt() pin: number; }
+export class Cash { @IsIn(['cash']) kind: string; }
+export class Till {
+  @IsObject() @ValidateNested()
+  @Type(() => Cash, { keepDiscriminatorProperty: true, discriminator: { property: 'kind', subTypes: [{ name: 'card', value: Card }, { name: 'cash', value: Cash }] } })
+  paid: Card | Cash;
+}
+export class Search {
+  @Transform(({ value }) => (value ? Number(value) : 1)) @IsOptional() @IsInt() page?: number;
+  @Transform(({ value }) => value === 'true') @IsBoolean() open = false;
+  @Transform(({ value }) => (value ? plainToInstance(Pin, JSON.parse(value)) : undefined)) @IsOptional() @ValidateNested({ each: true }) @Type(() => Pin) pins?: Pin[];
+}
+export const routes = () => { class Routes { find(@Query() search: Search) { return search; } } return Routes; };`;
+
+const HIDING = `
+export class Stored { id: number; @Exclude() internal: string; }
+export class Account extends Stored {
+  @ApiProperty() name: string;
+  @Exclude({ toPlainOnly: true }) password: string;
+  @Expose({ groups: ['admin', 'owner'] }) email: string;
+  @Expose({ name: 'created_by' }) createdBy: string;
+  @Transform(({ value }) => \`/files/\${value}\`, { toPlainOnly: true }) photo: string;
+  @Transform(({ value }) => { return value.length; }, { toPlainOnly: true }) motto: string;
+  @Expose() get label(): string { return \`#\${this.id}\`; }
+  @ApiProperty() get digest(): string { return this.password; }
+}
+export class Admin extends Account { @ApiProperty() password: string; @ApiProperty() email: string; }
+@Exclude()
+export class Token { @Expose() name: string; password: string; @Expose({ toClassOnly: true }) email: string; }
+export class Team { @Type(() => Account) members: Account[]; extra: { lead: Account }; }`;
+
+const app = project(
+  Object.fromEntries(
+    Object.entries({ 'shared.ts': SHARED, 'base.ts': BASE, 'family.ts': FAMILY, 'hiding.ts': HIDING }).map(
+      ([name, code]) => [name, withImports(code)],
+    ),
+  ),
+);
+const packages = {
+  'class-validator': validator,
+  'class-transformer': transformer,
+  '@nestjs/swagger': swagger,
+  '@nestjs/common': {},
+  'strict-mapper': mapper,
+  'strict-mapper/class-transformer': bridge,
+};
+const before = loader(app.snapshot(), packages);
+const migration = await app.run(['migrate', '--write']);
+const after = loader(app.snapshot(), packages);
+
+const plain = (value: unknown) => JSON.parse(JSON.stringify(value));
+
+/** What a handler got behind a whitelisting ValidationPipe, or undefined for a 400. */
+function oldReading(type: any, input: object) {
+  const instance = transformer.plainToInstance(type, plain(input)) as object;
+  return validator.validateSync(instance, { whitelist: true }).length === 0 ? plain(instance) : undefined;
+}
+
+function newReading(type: any, input: object, options = {}) {
+  const result = mapper.tryDeserialize(type, input, options);
+  return result.ok ? plain(result.value) : undefined;
+}
+
+function compare(
+  file: string,
+  name: string,
+  inputs: fc.Arbitrary<object>,
+  mayRefuse: (input: any) => boolean = () => false,
+) {
+  const verdicts = new Set<boolean>();
+  fc.assert(
+    fc.property(inputs, (input) => {
+      const now = newReading(after(file)[name], input);
+      verdicts.add(now !== undefined);
+      if (now !== undefined || !mayRefuse(input)) expect(now).toEqual(oldReading(before(file)[name], input));
+    }),
+    RUNS,
+  );
+  expect([...verdicts].sort()).toEqual([false, true]);
+}
+
+describe('a migrated class', () => {
+  it('is made of every class here, and a second run changes nothing', async () => {
+    expect(migration.out).not.toContain('Left as they are');
+    const texts = app.snapshot();
+    expect((await app.run(['migrate', '--write'])).out).toBe('Found no class to convert.');
+    expect(app.snapshot()).toEqual(texts);
+  });
+
+  it.each(PROPERTIES.map(([code, values, narrower], index) => ({ code, values, narrower, index })))(
+    'reads what $code read',
+    ({ values, narrower, index }) => {
+      const own = values.map((x) => ({ x }));
+      const others = fc.oneof(fc.record({ x: stray, isStray: among(true) }), fc.constant({}));
+      compare(
+        'shared.ts',
+        `P${index}`,
+        fc.oneof(own, own, others),
+        (input) => narrower !== undefined && 'isStray' in input,
+      );
+    },
+  );
+
+  const person = fc.record(
+    {
+      name: fc.oneof(text, among('ab', null)),
+      age: among(1, 7, 0.5, null),
+      nick: among('abc', 'Ab', '1', null),
+      role: text,
+      pin: among(1, 2, '1'),
+    },
+    { requiredKeys: [] },
+  );
+
+  it.each(['Adult', 'Shy', 'Boss', 'Change', 'Named', 'Ageless', 'Locked'])(
+    'inherits in %s the rules that class-validator gave it',
+    (name) => {
+      compare('family.ts', name, person);
+    },
+  );
+
+  it('differs from PartialType only in refusing null, and the summary says so', () => {
+    compare('family.ts', 'Rename', person, ({ nick }) => nick === null);
+    expect(migration.out).toMatch(
+      /partialOf makes fields optional, but not nullable.*\(PartialType\(Person\)\)/,
+    );
+  });
+
+  it('applies conditional rules under their condition', () => {
+    compare('family.ts', 'Company', person, ({ name }) => name === null);
+  });
+
+  it('picks a subtype by its discriminator', () => {
+    compare(
+      'family.ts',
+      'Till',
+      fc.record({
+        paid: fc.record({ kind: among('card', 'cash', 'gold'), pin: among(1, 'x') }, { requiredKeys: [] }),
+      }),
+    );
+  });
+
+  it('reads a query as its transforms did', () => {
+    for (const query of [
+      { page: '3', open: 'true', pins: '[{"pin":1}]' },
+      { page: '', open: 'false' },
+      { page: 'x' },
+      { page: '1', pins: '[{"pin":"1"}]' },
+    ])
+      expect(newReading(after('family.ts').Search, query, { from: 'form' })).toEqual(
+        oldReading(before('family.ts').Search, query),
+      );
+  });
+
+  const filling = fc.record(
+    {
+      id: fc.nat(),
+      internal: text,
+      name: text,
+      password: text,
+      email: text,
+      createdBy: text,
+      photo: text,
+      motto: text,
+    },
+    { requiredKeys: [] },
+  );
+  const groups = fc.subarray(['admin', 'owner', 'guest']);
+
+  it.each(['Account', 'Admin', 'Token', 'Team'])(
+    'shows and hides in %s what it did, also under the old serializer',
+    (name) => {
+      const make = (classes: any, values: object) => {
+        const account = Object.assign(new classes.Account(), values);
+        return Object.assign(
+          new classes[name](),
+          name === 'Team' ? { members: [account], extra: { lead: account } } : values,
+        );
+      };
+      fc.assert(
+        fc.property(filling, groups, (values, view) => {
+          const expected = plain(
+            transformer.instanceToPlain(make(before('hiding.ts'), values), { groups: view }),
+          );
+          const instance = make(after('hiding.ts'), values);
+          expect(plain(mapper.serialize(instance, { view }))).toEqual(expected);
+          expect(plain(transformer.instanceToPlain(instance, { groups: view }))).toEqual(expected);
+        }),
+        RUNS,
+      );
+      expect(app.read('hiding.ts')).toContain("import 'strict-mapper/class-transformer';");
+    },
+  );
+
+  it('is made neither optional, nullable nor read-only by check --fix', async () => {
+    expect((await app.run(['check', '--fix'])).out).not.toContain('[ignore]');
+    const fixed = loader(app.snapshot(), packages);
+    const strict =
+      fixed('shared.ts')[`P${PROPERTIES.findIndex(([code]) => code === '@IsString() x?: string | null')}`];
+    expect([newReading(strict, {}), newReading(strict, { x: null })]).toEqual([undefined, undefined]);
+    expect(newReading(fixed('family.ts').Boss, { name: 'Ada', nick: 'a', role: 'red' })).toHaveProperty(
+      'role',
+      'red',
+    );
+  });
+
+  it('keeps out of input what groups and @Exclude kept out', () => {
+    const input = { name: 'a', password: 'b', email: 'c', internal: 'd', created_by: 'e' };
+    expect(newReading(after('hiding.ts').Account, input)).toEqual(
+      plain(transformer.plainToInstance(before('hiding.ts').Account, input)),
+    );
+  });
+});

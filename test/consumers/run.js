@@ -8,6 +8,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { connect } from '../../build/examples/database/connect.js';
 import { checkInBrowser } from './browser.js';
+import { checkCommandLine } from './command-line.js';
 
 const root = resolve('.');
 const scratch = mkdtempSync(join(tmpdir(), 'strict-mapper-consumers-'));
@@ -175,6 +176,13 @@ const CONSUMERS = {
     ...withTsc(7, legacy),
     files: ['model.ts', 'reflected.ts'],
     commands: ['npx tsc', 'node out/reflected.js'],
+  },
+  commandLine: {
+    install: ['typescript@5', 'class-validator', 'class-transformer'],
+    files: ['old-dto.ts'],
+    options: { ...legacy, skipLibCheck: true },
+    commands: [],
+    check: (folder) => checkCommandLine(folder, shell),
   },
   browser: {
     install: ['esbuild'],

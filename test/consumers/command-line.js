@@ -1,0 +1,29 @@
+// Runs the installed `strict-mapper` command, first without ts-morph and then with it, and loads what it wrote.
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const USE = `
+import { stringify, tryDeserialize } from 'strict-mapper';
+import { Payee } from './out/old-dto.js';
+const sent = { kind: 'person', account: 'NO9386011117947', pin: '1234' };
+const refused = [{ kind: 'dog' }, { account: 'none' }].map((wrong) => tryDeserialize(Payee, { ...sent, ...wrong }).ok);
+console.log(stringify(tryDeserialize(Payee, sent).value), ...refused);
+`;
+
+export async function checkCommandLine(folder, shell) {
+  const run = (args) => shell(`npx --no -- strict-mapper ${args}`, folder);
+  assert.match(await run('--help'), /^Usage:/);
+  await assert.rejects(run('check'), { code: 2, stderr: /npm install --save-dev ts-morph/ });
+
+  await shell('npm install --no-audit --no-fund --save-dev ts-morph', folder);
+  assert.match(await run('migrate --write'), /Converted 1 of 1 class, in 1 file\.\n$/);
+  await assert.rejects(run('check'), { code: 1, stdout: /^old-dto\.ts:\d+:\d+ Payee\.kind .*\[enum\]$/m });
+  assert.match(await run('check --fix'), /no findings\.\n$/);
+
+  writeFileSync(join(folder, 'use.js'), USE);
+  assert.equal(
+    await shell('npx tsc && node use.js', folder),
+    '{"kind":"person","account":"NO9386011117947"} false false\n',
+  );
+}

@@ -50,6 +50,12 @@ const CASES: [string, string, string[], string?][] = [
     '@Enum(K) x',
   ],
   [
+    'an enum that is declared later is written out',
+    `${model('@Field() x: Colour;')}\n${COLOUR}`,
+    ['enum'],
+    "@Enum(['red', 'blue']) x",
+  ],
+  [
     'a const enum is written out, as it has no object',
     "const enum E { A = 'a', B = 'b' }\n" + model('@Field() x: E;'),
     ['enum'],

@@ -167,9 +167,16 @@ export class Team { @Type(() => Account) members: Account[]; extra: { lead: Acco
 
 const app = project(
   Object.fromEntries(
-    Object.entries({ 'shared.ts': SHARED, 'base.ts': BASE, 'family.ts': FAMILY, 'hiding.ts': HIDING }).map(
-      ([name, code]) => [name, withImports(code)],
-    ),
+    Object.entries({
+      'shared.ts': SHARED,
+      'base.ts': BASE,
+      'family.ts': FAMILY,
+      'hiding.ts': HIDING,
+      'index.ts': "export * from './bulk';\nexport * from './item';",
+      'bulk.ts':
+        "import { Item } from './index';\nexport class Bulk { @IsArray() @ValidateNested() @Type(() => Item) items: Item[]; }",
+      'item.ts': 'export class Item { @IsInt() count: number; }',
+    }).map(([name, code]) => [name, withImports(code)]),
   ),
 );
 const packages = {
@@ -274,6 +281,10 @@ describe('a migrated class', () => {
         paid: fc.record({ kind: among('card', 'cash', 'gold'), pin: among(1, 'x') }, { requiredKeys: [] }),
       }),
     );
+  });
+
+  it('reads a class that comes through the barrel which exports it too', () => {
+    compare('index.ts', 'Bulk', fc.record({ items: listOf(fc.record({ count: number })) }));
   });
 
   it('reads a query as its transforms did', () => {

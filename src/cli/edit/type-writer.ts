@@ -34,11 +34,15 @@ export class TypeWriter {
 
   /** The argument of `@Enum` or `t.enum`: the enum that the declared type names, or else the values. */
   values({ values }: Outline & { kind: 'values' }): Snippet {
-    const { checker } = this.surroundings;
+    const { checker, order } = this.surroundings;
+    const isUsable = (symbol: ts.Symbol | undefined): boolean =>
+      symbol?.valueDeclaration !== undefined &&
+      holdsExactly(symbol, values, checker) &&
+      !order.lateness(symbol.valueDeclaration, this.at);
     const name = findAll(this.at, ts.isTypeReferenceNode)
       .map(({ typeName }) => typeName)
       .filter(ts.isIdentifier)
-      .find((each) => holdsExactly(targetOf(each, checker), values, checker));
+      .find((each) => isUsable(targetOf(each, checker)));
     return name ? valueNamed(name) : snippet`[${joined(values.map(literal))}]`;
   }
 

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import type { ClassNode, Member } from './heritage.js';
+import type { Member } from './heritage.js';
+import { bindingsOf, targetOf } from './origins.js';
 
 /** Knows which classes may not exist yet when another's decorators run. */
 export class LoadOrder {
@@ -22,17 +23,28 @@ export class LoadOrder {
     return found;
   }
 
-  /** Why the class may be missing at that place, if it may. */
-  lateness(
-    target: ClassNode,
-    at: ts.Node,
-  ): 'is declared later' | 'comes through an import cycle' | undefined {
+  /** Why a class or an enum may be missing at that place, if it may. */
+  lateness(target: ts.Node, at: ts.Node): 'is declared later' | 'comes through an import cycle' | undefined {
     const file = at.getSourceFile();
     // A class inside a function is made when that is called, by which time the others exist.
     const maker = ts.findAncestor(ts.findAncestor(at, ts.isClassLike), ts.isFunctionLike);
     if (maker && !ts.findAncestor(target, (each) => each === maker)) return undefined;
     if (target.getSourceFile() === file) return target.pos > at.pos ? 'is declared later' : undefined;
-    return this.reachedFrom(target.getSourceFile()).has(file) ? 'comes through an import cycle' : undefined;
+    return this.reachedFrom(this.supplierOf(target, file)).has(file)
+      ? 'comes through an import cycle'
+      : undefined;
+  }
+
+  /** The file that a declaration is imported from. A barrel can be in a cycle that the declaring file is not in. */
+  private supplierOf(target: ts.Node, file: ts.SourceFile): ts.SourceFile {
+    const isTarget = (name: ts.Identifier): boolean =>
+      targetOf(name, this.checker)?.valueDeclaration === target;
+    const statement = file.statements
+      .filter(ts.isImportDeclaration)
+      .find((each) => bindingsOf(each).some(isTarget));
+    const supplier =
+      statement && this.checker.getSymbolAtLocation(statement.moduleSpecifier)?.valueDeclaration;
+    return (supplier ?? target).getSourceFile();
   }
 
   private isLoaded(statement: ts.ImportDeclaration | ts.ExportDeclaration): boolean {

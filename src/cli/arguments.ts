@@ -2,11 +2,12 @@ import { parseArgs } from 'node:util';
 import { messageOf, Refusal } from './refusal.js';
 
 export const USAGE = `Usage:
-  strict-mapper check [--fix] [-p tsconfig.json]
+  strict-mapper check [--fix] [--skip rule,rule] [-p tsconfig.json]
   strict-mapper migrate [paths…] [--write] [-p tsconfig.json]
 
 check     Holds the decorators against the declared types. Exits 1 on any finding.
           --fix mends the findings that have one right answer.
+          --skip leaves out the findings of these rules.
 migrate   Converts class-validator, class-transformer and @ApiProperty classes.
           Shows a diff, and changes the files only with --write.
 
@@ -19,11 +20,14 @@ export interface Request {
   readonly paths: readonly string[];
   /** `--fix` or `--write`. */
   readonly saves: boolean;
+  /** The rules that `--skip` names. */
+  readonly skipped: readonly string[];
 }
 
 const OPTIONS = {
   project: { type: 'string', short: 'p' },
   fix: { type: 'boolean' },
+  skip: { type: 'string', multiple: true },
   write: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
@@ -51,5 +55,8 @@ export function readArguments(args: string[]): Request | 'help' {
   const [own, other] = command === 'check' ? (['fix', 'write'] as const) : (['write', 'fix'] as const);
   if (values[other] === true) throw misuse(`${command} takes --${own}, not --${other}.`);
   if (command === 'check' && paths.length > 0) throw misuse('check takes no paths. Name a project with -p.');
-  return { command, project: values.project, paths, saves: values[own] === true };
+  if (command === 'migrate' && values.skip)
+    throw misuse('migrate takes no --skip. Name the paths to convert.');
+  const skipped = (values.skip ?? []).flatMap((names) => names.split(','));
+  return { command, project: values.project, paths, skipped, saves: values[own] === true };
 }

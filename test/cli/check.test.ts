@@ -178,6 +178,12 @@ const CASES: [string, string, string[], string?][] = [
     '@Field() @WriteOnly() declare x',
   ],
   [
+    'a redeclared field is masked again',
+    `import { Output } from 'strict-mapper';\n${model("@Field() @Output(() => '***') x: string;")}\nclass B extends A { @Field() declare x: string; }`,
+    ['uncovered'],
+    "@Field() @Output(() => '***') declare x",
+  ],
+  [
     'views are found through a derived class',
     `${model("@Field() @Views('admin') x: string;")}\nclass B extends partialOf(A) { @Field() declare x: string; }`,
     ['uncovered'],
@@ -336,5 +342,16 @@ describe('check', () => {
     );
     await bare.run(['check', '--fix']);
     expect(bare.read('a.ts')).toContain('@Field(String) a: string;');
+  });
+});
+
+it('leaves out the rules that --skip names, and refuses a name that is none', async () => {
+  const app = project({ 'a.ts': withImports(model('@Field() x?: string; y: string;')) });
+  expect((await app.run(['check', '--skip', 'optional'])).out).toMatch(/\[undecorated\]\n.*: 1 finding/);
+  expect((await app.run(['check', '--fix', '--skip', 'optional,undecorated'])).status).toBe(0);
+  expect(app.read('a.ts')).not.toContain('@Optional');
+  expect(await app.run(['check', '--skip', 'optionl'])).toMatchObject({
+    status: 2,
+    err: expect.stringContaining('There is no rule "optionl"'),
   });
 });

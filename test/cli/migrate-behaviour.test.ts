@@ -264,9 +264,7 @@ describe('a migrated class', () => {
 
   it('differs from PartialType only in refusing null, and the summary says so', () => {
     compare('family.ts', 'Rename', person, ({ nick }) => nick === null);
-    expect(migration.out).toMatch(
-      /partialOf makes fields optional, but not nullable.*\(PartialType\(Person\)\)/,
-    );
+    expect(migration.out).toMatch(/partialOf makes fields optional, but not nullable.*\(Rename\)/);
   });
 
   it('applies conditional rules under their condition', () => {

@@ -296,7 +296,7 @@ describe('migrate', () => {
       ),
     });
     expect((await strict.run(['migrate'])).out).toMatch(
-      /A has secret, which the option at a\.ts:3:26 may hide/,
+      /A has the property secret, which the option at a\.ts:3:26 may hide/,
     );
   });
 });
@@ -372,4 +372,28 @@ describe('the command line', () => {
       out: expect.stringContaining('strict-mapper migrate [paths…]'),
     });
   });
+});
+
+it('names what a subclass, a transformed null and a stricter pipe on one route come to', async () => {
+  const app = project({
+    'a.ts': `import { Body, Post, UsePipes, ValidationPipe } from '@nestjs/common';
+import { Transform, Type } from 'class-transformer';
+import { IsInt, IsOptional } from 'class-validator';
+export class Account { @IsInt() id: number; }
+export class Admin extends Account { @IsInt() level: number; }
+export class Team {
+  @IsOptional() @Type(() => Account) owner?: Account;
+  @IsOptional() @Transform(({ value }) => Number(value)) @IsInt() size?: number;
+}
+export class Routes {
+  @Post() @UsePipes(new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true })) add(@Body() team: Team) {}
+}
+export const everywhere = new ValidationPipe({ transform: true });
+`,
+  });
+  const { out } = await app.run(['migrate']);
+  expect(out).toMatch(/without the fields that a subclass adds.*\(Team\)/);
+  expect(out).toMatch(/null stays null.*\(Team\)/);
+  expect(out).toMatch(/^ +unknown: 'strip',$/m);
+  expect(out).toMatch(/a\.ts:11:\d+ It refused unknown keys/);
 });

@@ -80,7 +80,15 @@ function requireDeclarations({ files, checker, config }: Workspace): void {
     );
 }
 
-export function findSlips(workspace: Workspace): { slips: Found[]; models: number } {
+/** @param skipped - The names of rules whose findings are left out. */
+export function findSlips(
+  workspace: Workspace,
+  skipped: readonly string[],
+): { slips: Found[]; models: number } {
+  const names = [...RULES.map(({ name }) => name), 'ignore'];
+  const stranger = skipped.find((name) => !names.includes(name));
+  if (stranger !== undefined)
+    throw new Refusal(`There is no rule "${stranger}". The rules are ${names.join(', ')}.`);
   const { checker, files } = workspace;
   requireDeclarations(workspace);
   const survey = { workspace, checker, order: new LoadOrder(checker), isModel: modelTest(files, checker) };
@@ -91,5 +99,5 @@ export function findSlips(workspace: Workspace): { slips: Found[]; models: numbe
     models += classes.filter(survey.isModel).length;
     return classes.flatMap((node) => slipsIn(node, survey)).sort((a, b) => a.owner.pos - b.owner.pos);
   });
-  return { slips, models };
+  return { slips: slips.filter(({ rule }) => !skipped.includes(rule)), models };
 }

@@ -32,16 +32,16 @@ function mend(slips: readonly Found[], texts: Map<string, string>): number {
   return mended.size;
 }
 
-export function runCheck({ project, saves }: Request, terminal: Terminal): number {
+export function runCheck({ project, saves, skipped }: Request, terminal: Terminal): number {
   const original = openWorkspace(project, terminal);
   let workspace = original;
-  let { slips, models } = findSlips(workspace);
+  let { slips, models } = findSlips(workspace, skipped);
   const texts = new Map<string, string>();
   let fixes = 0;
   for (let round = 0; saves && round < MOST_ROUNDS && slips.some(({ edits }) => edits); round++) {
     fixes += mend(slips, texts);
     workspace = new Workspace(original.config, original.folder, original.progress, texts);
-    ({ slips, models } = findSlips(workspace));
+    ({ slips, models } = findSlips(workspace, skipped));
   }
   save(texts, original);
 

@@ -47,10 +47,10 @@ export class ErrorComparison {
           classes.findLastIndex(({ pos, end }) => pos <= start && start < end)
         ];
         const line = edited.text
-          .slice(start)
+          .slice(edited.text.lastIndexOf('\n', start) + 1)
           .split(/[\r\n]/, 1)
           .join();
-        return [{ file, within, message: `${messageOf(error)} (at ${line.trim()})` }];
+        return [{ file, within, message: `${messageOf(error)} (in the line: ${line.trim()})` }];
       });
     });
   }

@@ -136,7 +136,7 @@ export function planMigration(census: Census, isSelected: Selection): Migration 
           new Obstacle(
             node.name ?? node,
             `would not compile when converted: ${error.message}`,
-            'Make its declared types agree with its rules, or convert it by hand.',
+            'Make its declared types agree with its rules and conditions, or convert it by hand.',
           ),
         );
   }

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
+import { system } from '../project/compiler-host.js';
 import { isTrue } from '../syntax/decorations.js';
 import { CORE } from '../syntax/origins.js';
-import { system } from '../project/compiler-host.js';
 import type { Migration } from './plan-migration.js';
-import type { AppHabits } from './survey/app-habits.js';
+import type { AppHabits, OldPipe } from './survey/app-habits.js';
 import type { Census } from './survey/census.js';
 
 /** Options of `ValidationPipe` that the module has under another form, or not at all. */
@@ -27,9 +27,22 @@ const BY_HAND = new Map([
 const SHARED =
   'Some converted files are only imported by this project. If another project gives their classes to class-validator, run migrate with a tsconfig that includes both.';
 
-/** The module's options that do what the app's first pipe did. */
-function moduleOptions({ pipes, convertsImplicitly }: AppHabits, needsFallback: boolean): string[] {
-  const [pipe] = pipes;
+/** The first pipe that is not on a controller, a route or an argument. */
+function mainPipe({ pipes }: AppHabits): OldPipe | undefined {
+  const isLocal = ({ node }: OldPipe): boolean =>
+    /^(?:UsePipes|Body|Query|Param)\b/.test(
+      ts.findAncestor(node, ts.isDecorator)?.expression.getText() ?? '',
+    );
+  return pipes.find((pipe) => !isLocal(pipe)) ?? pipes[0];
+}
+
+const refusesUnknown = (pipe: OldPipe | undefined): boolean =>
+  isTrue(pipe?.options?.get('forbidNonWhitelisted'));
+
+/** The module's options that do what the app's main pipe did. */
+function moduleOptions(habits: AppHabits, needsFallback: boolean): string[] {
+  const { convertsImplicitly } = habits;
+  const pipe = mainPipe(habits);
   const status = pipe?.options?.get('errorHttpStatusCode');
   const made =
     pipe && ts.isNewExpression(pipe.node.parent)
@@ -37,7 +50,7 @@ function moduleOptions({ pipes, convertsImplicitly }: AppHabits, needsFallback: 
       : 'new ValidationPipe()';
   return [
     'sealed: true',
-    ...(isTrue(pipe?.options?.get('forbidNonWhitelisted')) ? [] : ["unknown: 'strip'"]),
+    ...(refusesUnknown(pipe) ? [] : ["unknown: 'strip'"]),
     ...(convertsImplicitly ? ['coerce: true'] : []),
     ...(status ? [`errorHttpStatusCode: ${status.getText()}`] : []),
     ...(needsFallback ? [`fallback: ${made}`] : []),
@@ -76,9 +89,12 @@ export function setUpSteps(
   return [
     ...(isInstalled ? [] : [`Install ${CORE}.`]),
     ...(habits.hasModule ? [] : [module.join('\n')]),
-    ...pipes.flatMap(({ node, options: given }) => [
-      `${at(node)} Remove this ValidationPipe.`,
-      ...[...(given ?? [])].flatMap(([key, value]) =>
+    ...pipes.flatMap((pipe) => [
+      `${at(pipe.node)} Remove this ValidationPipe.`,
+      ...(refusesUnknown(pipe) && !refusesUnknown(mainPipe(habits))
+        ? [`${at(pipe.node)} It refused unknown keys. Put @StrictUnknown() on the classes that it read.`]
+        : []),
+      ...[...(pipe.options ?? [])].flatMap(([key, value]) =>
         BY_HAND.has(key) ? [`${at(value)} ${BY_HAND.get(key) ?? ''}.`] : [],
       ),
     ]),

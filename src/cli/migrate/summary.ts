@@ -1,3 +1,4 @@
+import { ts } from 'ts-morph';
 import { nameOf, type ClassNode } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './differences.js';
@@ -19,7 +20,10 @@ function differencesIn({ converted, derivations }: Migration, { checker }: Censu
     key === 'partialNull'
       ? derivations
           .filter((each) => allowsNull(each, checker))
-          .map(({ node }) => node.getText().replace(/\s+/g, ' '))
+          .map(
+            ({ node }) =>
+              ts.findAncestor(node, ts.isClassLike)?.name?.text ?? node.getText().replace(/\s+/g, ' '),
+          )
       : [...converted].filter(([, { differences }]) => differences.has(key)).map(([node]) => nameOf(node));
   const particular = (Object.keys(DIFFERENCES) as Difference[]).flatMap((key) => {
     const names = namesFor(key);

@@ -40,7 +40,7 @@ export const namedType: CheckRule = {
     const written = checker.typeToString(checker.getTypeAtLocation(owner).getNonNullableType());
     const advice = type
       ? `Write ${printed(decorator('Field', type))}`
-      : 'Name a model, t.json or a codec in @Field';
+      : 'Name a model, t.record, t.json or a codec in @Field';
     if (given && typeArgument) {
       const isSame = (a: { node: ClassNode }, b: { node: ClassNode }): boolean =>
         descends(a.node, b.node, checker) || descends(b.node, a.node, checker);

@@ -11,6 +11,8 @@ const COVERS = new Map([
   ['WriteOnly', ['WriteOnly', 'Ignore']],
   ['ReadOnly', ['ReadOnly', 'Ignore', 'CreatedAt', 'UpdatedAt']],
   ['Views', ['Views', 'WriteOnly', 'Ignore']],
+  ['Output', ['Output', 'WriteOnly', 'Ignore']],
+  ['OmitIf', ['OmitIf', 'WriteOnly', 'Ignore']],
   ['Ignore', ['Ignore']],
 ]);
 

@@ -33,6 +33,7 @@ function draftField(draft: FieldDraft, inherited: Legacy): void {
   const swagger = readSwagger(draft);
   const conversion = convertTransforms(draft, swagger);
   const presence = convertPresence(draft, rules, swagger, conversion.fallback);
+  if (conversion.into && presence.takesNull && !draft.traits.isQuery) draft.differs('transformedNull');
   const type = wholeTypeOf(draft, rules, conversion, presence.takesNull);
   const options = fieldOptions(swagger, convertRules(draft, rules, type, presence.when), draft);
   convertExposure(draft, exposure);

@@ -69,7 +69,7 @@ export class FieldDraft {
   obstacle(old: Old | undefined, why: string, advice: string): Obstacle {
     return new Obstacle(
       old?.node ?? this.member.name,
-      `has ${old ? `@${old.name} on ` : ''}${this.name}, ${why}`,
+      `has ${old ? `@${old.name} on ` : 'the property '}${this.name}, ${why}`,
       advice,
     );
   }

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { call, ourType, printed, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
+import { membersOf } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { targetOf } from '../../syntax/origins.js';
 import { classesIn, type Outline } from '../../syntax/outline.js';
@@ -39,8 +40,12 @@ function recordHolds(draft: FieldDraft): void {
       'whose type is a parameter of the class',
       'Write it with t.param(0), and use the class through t.generic.',
     );
-  for (const node of reachableClasses(checker.getTypeAtLocation(member), census.isModel, checker))
+  for (const node of reachableClasses(checker.getTypeAtLocation(member), census.isModel, checker)) {
     draft.outcome.holds.set(node, member);
+    const isTagged = draft.last('Type')?.args[1] !== undefined;
+    if (!isTagged && census.children(node).some((child) => membersOf(child).length > 0))
+      draft.differs('subclass');
+  }
 }
 
 /** `t.unknown` takes null, which a required field's old rules refused. */

@@ -75,7 +75,7 @@ function wordingOf(use: Use, validator: Validator, args: Arguments): string | un
     if (isList(value) && name !== 'value') return value.join(', ');
     return value === undefined || (name === 'value' && typeof value === 'object')
       ? whole
-      : String(value as string);
+      : ((value as { toString(): string } | null)?.toString() ?? 'null');
   };
   const text = (typeof given === 'function' ? given(args) : given)?.replace(
     /\$(property|target|value|constraint(\d+))/g,
@@ -152,7 +152,9 @@ function recordRules(
       for (const validator of validators) {
         const isAsync =
           validator.async ||
-          [validator.target.prototype.validate, decorator].some((code) => AWAITS.test(String(code)));
+          [(validator.target.prototype as Dictionary).validate, decorator].some((code) =>
+            AWAITS.test(String(code)),
+          );
         rules.push(checkFor(use, validator, property, isAsync));
       }
     }
@@ -169,8 +171,8 @@ function recordRules(
  * @example
  * class Payout { \@Field() \@validatedBy(IsIBAN()) account!: string; }
  */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- custom decorators are typed in many ways
 export function validatedBy(
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- custom decorators are typed in many ways
   ...decorators: readonly ((target: any, property: any) => unknown)[]
 ): FieldDecorator {
   const faults = decorators.length > 0 ? [] : ['validatedBy needs at least one decorator.'];

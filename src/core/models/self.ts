@@ -80,7 +80,7 @@ function partFor(node: TypeNode, value: unknown, levels: number): unknown {
 export function instanceFor(model: Model, row: Dictionary, levels: number = ROW_LEVELS): Dictionary {
   const whole = model.patched ?? model;
   if (whole.type === undefined || row instanceof whole.type) return row;
-  const values = { ...(row as Dictionary) };
+  const values = { ...row };
   for (const { property, node } of model.fields) {
     const value = propertyOf(row, property);
     if (value !== undefined) setKey(values, property, partFor(node, value, levels));
@@ -111,8 +111,7 @@ export function selfForHooks(model: Model, row: Dictionary): Dictionary {
   const words = isPlainObject(row) ? [] : model.fields.flatMap(({ hooks }) => [...(hooks?.mentions ?? [])]);
   for (const word of words) {
     const isBorrowed = word in row && !Object.hasOwn(row, word) && !(word in model.type.prototype);
-    if (isBorrowed && !model.fields.some(({ property }) => property === word))
-      define(word, () => (row as Dictionary)[word]);
+    if (isBorrowed && !model.fields.some(({ property }) => property === word)) define(word, () => row[word]);
   }
   return self;
 }

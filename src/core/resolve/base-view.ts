@@ -162,7 +162,10 @@ export class BaseView {
     given: unknown,
     otherwise: unknown,
   ): (first: unknown, second: unknown) => unknown {
-    const excuse = (error: unknown): unknown => passOver(error) && otherwise;
+    const excuse = (error: unknown): unknown => {
+      passOver(error);
+      return otherwise;
+    };
     const tolerant: typeof hook = (first, second) => {
       try {
         const result = hook(first, second);

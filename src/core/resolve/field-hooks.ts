@@ -84,8 +84,10 @@ export function fieldHooks(
   const { run } = output;
   let isGuarded: boolean | undefined;
   // `{ ...self }` fits an open type, so while the function runs, the models do not list their hidden properties.
-  const guarded: Hooks['output'] = (self, context, view) =>
-    (isGuarded ??= isOpen(node)) ? scope.hiding(self, view, () => run(self, context)) : run(self, context);
+  const guarded: Hooks['output'] = (self, context, view) => {
+    isGuarded ??= isOpen(node);
+    return isGuarded ? scope.hiding(self, view, () => run(self, context)) : run(self, context);
+  };
   return { hooks: { ...hooks, output: guarded }, outputNode: record.nullable ? nullableNode(node) : node };
 }
 

@@ -352,7 +352,7 @@ describe('hooks on rows', () => {
   it('see the getters of nested rows, and the values that an instance would hold', () => {
     const Order = model({
       client: [Field(Client), WriteOnly()],
-      count: [Field(BigInt), Output((self) => self.count + 1n)],
+      count: [Field(BigInt), Output((self: { count: bigint }) => self.count + 1n)],
       day: [Field(t.dateOnly), Output((self) => self.day.getUTCFullYear(), { type: Number })],
       price: [Field(t.decimal), Output((self) => self.price.replace('.', ','), { type: String })],
       by: [Field(String), Output((self) => self.client.initial)],

@@ -38,7 +38,7 @@ export const router = trpc.router({
   signUp: procedure.mutation(({ input }) => {
     const born: Date = input.born;
     // @ts-expect-error The input is typed.
-    void input.name;
+    String(input.name);
     return { ...input, born, salt: 'x' };
   }),
   broken: procedure.query(({ input }) => ({ email: input.email })),

@@ -38,7 +38,9 @@ const failIf = (key: string) => {
 };
 
 class Photo {
-  @Field() @Output((self: Photo, { resolve }: CheckContext) => resolve(Signer).sign(self.path)) path!: string;
+  @Field()
+  @Output((self: Photo, context: CheckContext) => context.resolve(Signer).sign(self.path))
+  path!: string;
   @Field()
   @Output(
     (self: Photo, { request }: CheckContext) => (

@@ -71,8 +71,10 @@ export function bsonOf(given: unknown): Bson {
   return cached(made, library, () => {
     if (given === undefined) warnOfOtherMajor(library);
     const { ObjectId, Long, Decimal128, Binary, UUID } = library;
+    // The constructor is faster than `createFromHexString`, whose check the caller has made.
+    const Id = ObjectId as unknown as new (hex: string) => object;
     return {
-      objectId: (hex) => ObjectId.createFromHexString(hex),
+      objectId: (hex) => new Id(hex),
       long: (value) => Long.fromBigInt(value),
       decimal: (text) => Decimal128.fromString(text),
       binary: (bytes, subtype) => new Binary(bytes, subtype),

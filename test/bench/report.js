@@ -4,10 +4,12 @@ import { readFileSync, writeFileSync } from 'node:fs';
 
 export const PAGE = new URL('../../docs/performance.md', import.meta.url);
 
-export function run(...args) {
+export const run = (...args) => runWith(process.execPath, ...args);
+
+export function runWith(node, ...args) {
   console.error(args.join(' '));
   const options = { cwd: import.meta.dirname, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] };
-  return JSON.parse(execFileSync(process.execPath, args, options) || 'null');
+  return JSON.parse(execFileSync(node, args, options) || 'null');
 }
 
 export const table = (head, rows) =>

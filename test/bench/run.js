@@ -121,4 +121,5 @@ if (process.argv.includes('--write'))
     chart(names.map((name) => [LABELS[name], ratio(name, 'parse', 'jsonParse')])),
   );
 
+await import('./everyday-table.js');
 await import('./heavy-table.js');

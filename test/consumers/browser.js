@@ -18,13 +18,17 @@ const PROBE = `
 /** Bundles the core, and runs it in headless Chromium with and without a policy that forbids `eval`. */
 export async function checkInBrowser(folder, shell) {
   writeFileSync(join(folder, 'core.js'), "export * from 'strict-mapper';");
+  writeFileSync(
+    join(folder, 'least.js'),
+    "import { decorate, deserialize, Field } from 'strict-mapper'; console.log(deserialize(decorate(class {}, { a: [Field(String)] }), { a: '' }));",
+  );
   await shell(
-    'npx esbuild bundle=model.ts core=core.js --bundle --minify --format=esm --platform=browser --outdir=out',
+    'npx esbuild bundle=model.ts core=core.js least=least.js --bundle --minify --format=esm --platform=browser --outdir=out',
     folder,
   );
-  console.log(
-    `The core, minified and gzipped: ${(gzipSync(readFileSync(join(folder, 'out/core.js'))).length / 1000).toFixed(1)} kB`,
-  );
+  const size = (name) =>
+    `${(gzipSync(readFileSync(join(folder, `out/${name}.js`))).length / 1000).toFixed(1)} kB`;
+  console.log(`Minified and gzipped: the core ${size('core')}, one model and deserialize ${size('least')}`);
 
   const scripts = { '/probe.js': PROBE, '/bundle.js': readFileSync(join(folder, 'out/bundle.js')) };
   const server = createServer(({ url }, response) => {

@@ -1,0 +1,70 @@
+// Builds dist. tsc compiles each file, and Rollup joins them, since Node loads a few large modules much faster than many small ones.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { isAbsolute, resolve } from 'node:path';
+import { rollup } from 'rollup';
+
+const COMPILED = 'build/compiled';
+const ENTRIES = ['core', 'nest', 'mongo', 'mongoose', 'class-transformer'].map((folder) => `${folder}/index`);
+/** It is CommonJS in both builds, so it stays a file of its own. */
+const DRIVER_LOADER = 'mongo/load-driver.cjs';
+
+for (const folder of ['dist', COMPILED]) rmSync(folder, { recursive: true, force: true });
+execFileSync(
+  process.execPath,
+  [
+    createRequire(import.meta.url).resolve('typescript/bin/tsc'),
+    ...['-p', 'tsconfig.build.json', '--outDir', COMPILED, '--declarationDir', 'dist/esm'],
+    ...['--sourceMap', '--inlineSources'],
+  ],
+  { stdio: 'inherit' },
+);
+rmSync('dist/esm/cli', { recursive: true });
+cpSync('dist/esm', 'dist/cjs', { recursive: true });
+writeFileSync('dist/cjs/package.json', JSON.stringify({ type: 'commonjs' }));
+
+const withoutMapComment = (path) => readFileSync(path, 'utf8').replace(/^\/\/# sourceMappingURL=.*$/m, '');
+
+/** Lets the maps lead back to the TypeScript source. */
+const compiledFiles = {
+  name: 'compiled-files',
+  load: (path) =>
+    existsSync(`${path}.map`)
+      ? { code: withoutMapComment(path), map: readFileSync(`${path}.map`, 'utf8') }
+      : null,
+};
+
+for (const [format, entries] of [
+  ['esm', [...ENTRIES, 'cli/bin']],
+  ['cjs', ENTRIES],
+]) {
+  const bundle = await rollup({
+    input: Object.fromEntries(entries.map((entry) => [entry, resolve(COMPILED, `${entry}.js`)])),
+    external: (id) => id.endsWith('.cjs') || !(id.startsWith('.') || isAbsolute(id)),
+    plugins: [compiledFiles],
+    treeshake: false,
+    // tsc's helper for decorators looks for an earlier copy on the top-level `this`.
+    context: '(undefined)',
+    onwarn(warning) {
+      // Files of one stage may call each other, and use nothing of each other while they load.
+      if (warning.code !== 'CIRCULAR_DEPENDENCY') throw new Error(warning.message);
+    },
+  });
+  await bundle.write({
+    format,
+    dir: `dist/${format}`,
+    chunkFileNames: 'shared/[name].js',
+    paths: (id) => (id.endsWith('.cjs') ? DRIVER_LOADER : id),
+    sourcemap: true,
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+    generatedCode: 'es2015',
+    esModule: true,
+    interop: 'auto',
+    // Jest cannot run `import()` in a CommonJS project.
+    dynamicImportInCjs: false,
+  });
+  await bundle.close();
+  writeFileSync(`dist/${format}/${DRIVER_LOADER}`, withoutMapComment(`${COMPILED}/${DRIVER_LOADER}`));
+}

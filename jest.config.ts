@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
 
 const shared = {
@@ -23,6 +24,9 @@ const names = {
 
 export default {
   testTimeout: 120_000,
+  // Jest never frees the ES modules that a test file loaded, so the files run in workers that are replaced as they grow.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
+  workerIdleMemoryLimit: '1GB',
   projects: [
     { ...shared, displayName: 'compiled', moduleNameMapper: names },
     {

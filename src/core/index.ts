@@ -3,7 +3,7 @@
  *
  * @module strict-mapper
  */
-export { Check, CheckAsync, type CheckDecorator } from './decorators/checks.js';
+export { Check, CheckAsync, type CheckDecorator, type CheckOptions } from './decorators/checks.js';
 export { Creator, Describe, IgnoreUnknown, Naming, StrictUnknown, Subtypes } from './decorators/classes.js';
 export {
   Email,
@@ -42,9 +42,11 @@ export type { LineResult } from './mapper/parse.js';
 export { sealModels } from './mapper/seal.js';
 export type { ScopeOption } from './metadata/records.js';
 export type { CheckContext, Limits, MapperOptions, NamingStrategy } from './options/options.js';
-export type { Bound } from './rules/bound.js';
+export type { Bound, BoundOptions } from './rules/bound.js';
 export type { CheckFailure, CheckResult } from './rules/check.js';
 export type { RuleOptions } from './rules/rule.js';
+export type { AddressOptions, UrlOptions } from './rules/text-rules.js';
+export type { UniqueOptions } from './rules/unique.js';
 export type { SchemaTarget } from './schema/dialects.js';
 export type { FieldOptions } from './schema/field-options.js';
 export type { IndexOptions } from './schema/index-options.js';

@@ -98,7 +98,7 @@ const CONSUMERS = {
     check: (folder) =>
       assert.deepEqual(
         readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.')),
-        ['@standard-schema', 'punycode.js', 'reflect-metadata', 'strict-mapper'],
+        ['@fastify', '@standard-schema', 'punycode.js', 'reflect-metadata', 'strict-mapper'],
       ),
   },
   nest12: {

@@ -73,9 +73,9 @@ function wordingOf(use: Use, validator: Validator, args: Arguments): string | un
     if (name === 'property' || name === 'target') return name === 'target' ? args.targetName : args.property;
     const value = name === 'value' ? args.value : args.constraints?.[Number(index) - 1];
     if (isList(value) && name !== 'value') return value.join(', ');
-    return value === undefined || (name === 'value' && typeof value === 'object')
-      ? whole
-      : ((value as { toString(): string } | null)?.toString() ?? 'null');
+    if (value === undefined || (name === 'value' && typeof value === 'object')) return whole;
+    // eslint-disable-next-line @typescript-eslint/no-base-to-string -- a constraint may be a Date or a RegExp
+    return String(value);
   };
   const text = (typeof given === 'function' ? given(args) : given)?.replace(
     /\$(property|target|value|constraint(\d+))/g,

@@ -21,13 +21,8 @@ export function skipNumber(scanner: Scanner, at: number): number {
   const first = view.getUint8(at) === 0x2d ? at + 1 : at;
   let position = skipDigits(view, first);
   if (position > first + 1 && view.getUint8(first) === 0x30) throw new Fault(first, 'a digit');
-  if (view.getUint8(position) === 0x2e) {
-    position = skipDigits(view, position + 1);
-    if (view.getUint8(position - 1) === 0x30) scanner.hasRawNumbers = true;
-  }
-  if (position - first > EXACT_DIGITS) scanner.hasRawNumbers = true;
+  if (view.getUint8(position) === 0x2e) position = skipDigits(view, position + 1);
   if ((view.getUint8(position) | 0x20) === 0x65) {
-    scanner.hasRawNumbers = true;
     const sign = view.getUint8(position + 1);
     position = skipDigits(view, position + (sign === 0x2b || sign === 0x2d ? 2 : 1));
   }

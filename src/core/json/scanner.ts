@@ -41,8 +41,6 @@ export class Scanner {
   allowsLoneSurrogates: boolean = false;
   /** Bytes read twice in search of a tag. */
   lookedAhead: number = 0;
-  /** A number that was skipped may say more than its double does. */
-  hasRawNumbers: boolean = false;
   private readonly seenKeys: SeenKeys[] = [];
   private window: string = '';
   private windowStart: number = 0;
@@ -82,7 +80,6 @@ export class Scanner {
     scanner.maxNumberLength = limits.maxNumberLength;
     scanner.allowsLoneSurrogates = origin === 'string';
     scanner.lookedAhead = 0;
-    scanner.hasRawNumbers = false;
     // A short string in ASCII is its own window.
     const isWindow = typeof content === 'string' && content.length === end && end <= WINDOW;
     scanner.window = isWindow ? content : '';

@@ -1,5 +1,5 @@
-import { concat, js, type Code } from '../compile/code.js';
-import type { Emitter } from '../compile/emitter.js';
+import { js } from '../compile/code.js';
+import { writersFrom, type Choice } from '../compile/emit-choice.js';
 import { origins } from '../values/bson.js';
 import { isObject } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -30,12 +30,7 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
   // An id may be an object too, but it does not have an id of its own.
   const isPopulated = (value: unknown): boolean =>
     isObject(value) && (id.kind !== 'object' || idProperty in value || '_id' in value);
-  const emitWrite = (
-    emitter: Emitter,
-    input: Code,
-    write: (part: TypeNode) => Code,
-    plainly: () => Code,
-  ): Code =>
+  const emitWrite: Choice = (emitter, input, write, plainly) =>
     emitter.choose(
       js`${emitter.constant(isPopulated)}(${input})`,
       isStorage ? plainly : () => write(target),
@@ -69,23 +64,8 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
         () => emitter.decode(id, input),
       ),
     emitRead: (emitter) => (isStorage ? emitter.decode(node, emitter.readTree()) : emitter.read(id)),
-    emitEncode: (emitter, input) =>
-      emitWrite(
-        emitter,
-        input,
-        (part) => emitter.encode(part, input),
-        () => emitter.plainly('encode', node, input),
-      ),
-    emitText: (emitter, input) => [
-      emitWrite(
-        emitter,
-        input,
-        (part) => concat(emitter.text(part, input)),
-        () => emitter.plainText(node, input),
-      ),
-    ],
   };
-  return node;
+  return Object.assign(node, writersFrom(node, emitWrite));
 }
 
 export function ref<const S extends TypeLike>(model: S): Type<IdOf<Infer<S>> | Infer<S>> {

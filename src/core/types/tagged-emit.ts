@@ -1,4 +1,5 @@
-import { concat, js, type Code } from '../compile/code.js';
+import { js, type Code } from '../compile/code.js';
+import { writersFrom } from '../compile/emit-choice.js';
 import type { Emitter, Emitters } from '../compile/emitter.js';
 import { findTag } from '../json/find-tag.js';
 import { isPlainObject } from '../values/shapes.js';
@@ -78,24 +79,8 @@ export function emittersOfTagged(node: TypeNode, cases: readonly Case[], tag: st
         () => emitter.decode(node, emitter.readTree()),
       );
     },
-    emitEncode: (emitter, input) =>
-      emitByClass(
-        emitter,
-        node,
-        cases,
-        input,
-        (each) => emitter.encode(each.node, input),
-        () => emitter.plainly('encode', node, input),
-      ),
-    emitText: (emitter, input) => [
-      emitByClass(
-        emitter,
-        node,
-        cases,
-        input,
-        (each) => concat(emitter.text(each.node, input)),
-        () => emitter.plainText(node, input),
-      ),
-    ],
+    ...writersFrom(node, (emitter, input, write, plainly) =>
+      emitByClass(emitter, node, cases, input, (each) => write(each.node), plainly),
+    ),
   };
 }

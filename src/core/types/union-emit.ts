@@ -1,4 +1,5 @@
-import { concat, join, js, type Code } from '../compile/code.js';
+import { join, js, type Code } from '../compile/code.js';
+import { writersFrom } from '../compile/emit-choice.js';
 import { emitKeys, emitSkip } from '../compile/emit-keys.js';
 import { loopOver } from '../compile/emit-members.js';
 import type { Emitter, Emitters } from '../compile/emitter.js';
@@ -102,8 +103,9 @@ function emitPick(
   const all = branches.map((node) => ({ node, sketch: sketchOf(node, emitter.settings) }));
   const run = (node: TypeNode): Code => (input ? emitter.decode(node, input) : emitter.read(node));
   // In a recursive type, asking the plain stage at each level would be quadratic, so it gets the whole input instead.
+  const recurs = isRecursive(union);
   const attempt = (node: TypeNode): Code =>
-    isRecursive(union) ? run(node) : emitter.orPlainly(input ? 'decode' : 'read', node, union, input);
+    recurs ? run(node) : emitter.orPlainly(input ? 'decode' : 'read', node, union, input);
   const firstOf = ([first, ...others]: readonly Candidate[], probe: Probe | undefined): Code => {
     if (first === undefined) {
       emitter.line(js`return F;`);
@@ -216,22 +218,8 @@ export function emittersOfUnion(union: TypeNode, branches: readonly TypeNode[]):
       isSketched(emitter)
         ? emitPick(emitter, union, branches, undefined)
         : emitter.decode(union, emitter.readTree()),
-    emitEncode: (emitter, input) =>
-      emitWrite(
-        emitter,
-        branches,
-        input,
-        (branch) => emitter.encode(branch, input),
-        () => emitter.plainly('encode', union, input),
-      ),
-    emitText: (emitter, input) => [
-      emitWrite(
-        emitter,
-        branches,
-        input,
-        (branch) => concat(emitter.text(branch, input)),
-        () => emitter.plainText(union, input),
-      ),
-    ],
+    ...writersFrom(union, (emitter, input, write, plainly) =>
+      emitWrite(emitter, branches, input, write, plainly),
+    ),
   };
 }

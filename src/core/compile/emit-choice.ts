@@ -1,0 +1,36 @@
+import { concat, type Code } from './code.js';
+import type { Compilable, Emitter, Emitters } from './emitter.js';
+
+/**
+ * Writes the code that picks which of a type's parts is to write a value.
+ *
+ * @param write - Writes the value by that part.
+ * @param plainly - Leaves the choice to the plain encoder.
+ */
+export type Choice = (
+  emitter: Emitter,
+  input: Code,
+  write: (part: Compilable) => Code,
+  plainly: () => Code,
+) => Code;
+
+/** The two writers of a type that only passes each value on to one of its parts. */
+export function writersFrom(node: Compilable, choose: Choice): Pick<Emitters, 'emitEncode' | 'emitText'> {
+  return {
+    emitEncode: (emitter, input) =>
+      choose(
+        emitter,
+        input,
+        (part) => emitter.encode(part, input),
+        () => emitter.plainly('encode', node, input),
+      ),
+    emitText: (emitter, input) => [
+      choose(
+        emitter,
+        input,
+        (part) => concat(emitter.text(part, input)),
+        () => emitter.plainText(node, input),
+      ),
+    ],
+  };
+}

@@ -30,7 +30,7 @@ const WRAPPER_KEYS = 32;
  * The text of an envelope such as `{ data: users, total }`, with the text of its models from generated code.
  * `FAIL` for anything larger or less plain, which is then written as a whole.
  */
-export function wrapperText(call: Call, value: unknown, depth: number = 0): unknown {
+function wrapperText(call: Call, value: unknown, depth: number = 0): unknown {
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || value === null)
     return JSON.stringify(value);
   if (depth + 1 >= call.settings.limits.maxDepth) return FAIL;
@@ -82,6 +82,7 @@ function inForm(form: Form, walked: Walked): unknown {
 }
 
 function encodeFast(call: Call, form: Form, value: unknown, entry: Entry | undefined): unknown {
+  if (entry === undefined && form === 'text') return wrapperText(call, value);
   writeClock.now = undefined;
   return entry && value !== undefined ? entry.plan.run(entry, form, value, call.settings) : FAIL;
 }
@@ -95,23 +96,14 @@ function withInstances(value: unknown): unknown {
 function write(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
-  const fast = entry
-    ? encodeFast(call, form, value, entry)
-    : form === 'text'
-      ? wrapperText(call, value)
-      : FAIL;
+  const fast = encodeFast(call, form, value, entry);
   return fast === FAIL ? inForm(form, encodePlainly(call, entry, value)) : fast;
 }
 
 function writeMaybeAsync(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
-  const fast =
-    entry === undefined && form === 'text'
-      ? wrapperText(call, value)
-      : entry?.holdsPromises
-        ? FAIL
-        : encodeFast(call, form, value, entry);
+  const fast = entry?.holdsPromises ? FAIL : encodeFast(call, form, value, entry);
   if (fast !== FAIL) return fast;
   const awaiting = new Awaiting();
   const round = (): unknown => {

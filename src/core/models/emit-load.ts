@@ -80,11 +80,18 @@ function mayLack(field: Field, { bson, storage, representation }: Settings): boo
   return atTop === isOptional ? atTop : atTop ? js`d === 0` : js`d !== 0`;
 }
 
-function emitValue(emitter: Emitter, model: Model, field: Field, input: Code): Code {
+/** @param standIn - The variable for the instance that a row's getters run on, which is made once. */
+function emitValue(
+  emitter: Emitter,
+  model: Model,
+  field: Field,
+  input: Code,
+  standIn: Code | undefined,
+): Code {
   const { property, timestamp } = field;
   const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${property}]`);
-  if (field.isComputed) {
-    const instance = js`${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input})`;
+  if (field.isComputed && standIn) {
+    const instance = js`(${standIn} ??= ${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input}))`;
     emitter.line(
       js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${instance}[${property}];`,
     );
@@ -135,9 +142,10 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   emitGuards(emitter, model, input, plainly);
   const written = model.fields.filter((field) => isVisible(field, settings.view));
   const self = written.some(({ hooks }) => hooks) ? emitSelf(emitter, model, input, plainly) : undefined;
+  const standIn = written.some(({ isComputed }) => isComputed) ? emitter.local(js`undefined`) : undefined;
   return written.flatMap((field) => {
     const node = field.outputNode ?? field.node;
-    const value = emitValue(emitter, model, field, input);
+    const value = emitValue(emitter, model, field, input, standIn);
     const isKept = field.hooks && self && emitHooks(emitter, field, field.hooks, value, self);
     const hasValue =
       settings.nulls === 'absent' && !node.takesNull

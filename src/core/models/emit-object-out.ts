@@ -66,6 +66,7 @@ function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
 
 export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
   const plainly = (): Code => emitter.plainly('encode', node, input);
+  // An object with no fields to write counts towards the depth too.
   emitter.inside(() => undefined);
   const output = emitObject(emitter, emitLoad(emitter, model, input, plainly));
   emitRestLoop(emitter, model, input, plainly, (key, item, value) => {

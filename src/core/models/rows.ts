@@ -13,7 +13,7 @@ import {
 
 /** A row stands for a model without being an instance of one: a driver's result, or an ORM's entity. */
 
-export function isRow(value: unknown): value is Dictionary {
+function isRow(value: unknown): value is Dictionary {
   return isObject(value) && tagOf(value) === 'Object' && bsonTypeOf(value) === undefined;
 }
 
@@ -21,8 +21,8 @@ export function isRow(value: unknown): value is Dictionary {
 export function asProperty({ kind, name }: TypeNode, value: unknown): unknown {
   if (typeof value === 'string' && kind === 'bigint')
     return /^-?\d{1,20}$/.test(value) ? BigInt(value) : value;
-  if (typeof value === 'string' && name === 'DateOnly')
-    return Number.isNaN(parseDate(value)) ? value : new Date(parseDate(value));
+  const day = typeof value === 'string' && name === 'DateOnly' ? parseDate(value) : NaN;
+  if (!Number.isNaN(day)) return new Date(day);
   if (kind === 'decimal' && typeof value === 'object' && value && 'toFixed' in value)
     return (value as { toFixed(): unknown }).toFixed();
   return kind === 'decimal' && typeof value === 'number' ? String(value) : value;

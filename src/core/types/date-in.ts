@@ -47,11 +47,12 @@ export function dateIn(name: string): Type<Date> {
           : inZone(local, value, decoder);
       },
       schema(builder) {
-        const { anyOf = [{ format: 'date-time' }] } = date.schema(builder);
+        const schema = date.schema(builder);
+        const { anyOf = [{ format: 'date-time' }] } = schema;
         const forms = [...(anyOf as object[]), { pattern: LOCAL_DATE_TIME }];
         return builder.io === 'input'
           ? { type: 'string', anyOf: forms.map((form) => ({ type: 'string', ...form })) }
-          : date.schema(builder);
+          : schema;
       },
     };
     return withDateCode(node, (text) => {

@@ -14,22 +14,19 @@ export class Uploads {
   readonly files: readonly FileNode[];
   /** The most that the files which have a `maxBytes` may hold together. */
   readonly most: number;
+  /** Whether every upload that the route takes says how large it may be, so that the platform's limit can give way. */
+  readonly isBounded: boolean;
 
   constructor(private readonly readings: readonly Reading[]) {
-    this.files = readings.flatMap(({ call, type }) => reachable(call.entry(type).node)).filter(isFileNode);
+    const all = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
+    this.files = all.filter(isFileNode);
+    this.isBounded =
+      this.files.length > 0 &&
+      this.files.every(({ maxBytes }) => maxBytes < Infinity) &&
+      !all.some(takesBytes);
     this.most = Math.max(
       ...readings.map(({ call }) => call.settings.limits.maxBytes),
       ...this.files.map(({ maxBytes }) => maxBytes).filter(Number.isFinite),
-    );
-  }
-
-  /** Whether every upload that the route takes says how large it may be, so that the platform's limit can give way. */
-  get isBounded(): boolean {
-    const all = this.readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
-    return (
-      this.files.length > 0 &&
-      this.files.every(({ maxBytes }) => maxBytes < Infinity) &&
-      !all.some(takesBytes)
     );
   }
 

@@ -1,21 +1,29 @@
 // Compiles and runs the TypeScript samples of the README and the manual, against the built package.
 // The samples of one page are one program. What a sample prints must be the `text` block that follows it.
-// With --update, those blocks are rewritten.
+// With --update, those blocks are rewritten. Other arguments pick pages by a part of their path.
 import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 
 const run = promisify(execFile);
 const SAMPLE = /^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```\n)?/gm;
 const MARK = '--- next sample ---';
+const asked = process.argv.slice(2).filter((argument) => argument !== '--update');
 const folder = resolve('build/samples');
 
 const pages = [
   'README.md',
-  ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : [])),
+  ...readdirSync('docs', { recursive: true }).flatMap((name) =>
+    /(?<!\.api)\.md$/.test(name) ? [`docs/${name}`] : [],
+  ),
 ]
-  .map((path) => ({ path, name: basename(path, '.md'), text: readFileSync(path, 'utf8') }))
+  .filter((path) => asked.length === 0 || asked.some((part) => path.includes(part)))
+  .map((path) => ({
+    path,
+    name: path.slice(0, -'.md'.length).replaceAll('/', '-'),
+    text: readFileSync(path, 'utf8'),
+  }))
   .map((page) => ({ ...page, samples: [...page.text.matchAll(SAMPLE)] }))
   .filter(({ samples }) => samples.length > 0);
 

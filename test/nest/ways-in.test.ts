@@ -161,7 +161,7 @@ async function outcomesOf(way: Way, platform: Platform) {
   return outcomes;
 }
 
-const { columns, rows } = tableOf('sealing', 'Decorator');
+const { columns, rows } = tableOf('guides/sealing', 'Decorator');
 
 it('has a row of the manual for each decorator, and a column for each shape of type', () => {
   expect([columns, [...rows.keys()]]).toEqual([NAMES, Object.keys(WAYS)]);

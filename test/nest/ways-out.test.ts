@@ -195,7 +195,7 @@ async function outcomeOf(way: Way, platform: Platform, sealed: boolean, hasRetur
   }
 }
 
-const { columns, rows } = tableOf('sealing', 'Way out');
+const { columns, rows } = tableOf('guides/sealing', 'Way out');
 
 it('has a row of the manual for each way out of an app', () => {
   expect(columns).toEqual(['Not sealed', 'Not sealed, `@Returns`', 'Sealed', 'Sealed, `@Returns`']);

@@ -35,6 +35,28 @@ const compiledFiles = {
       : null,
 };
 
+/** Where the calls begin that run when this expression does. */
+function callsIn(node) {
+  if (typeof node !== 'object' || node === null || /Function|Class/.test(node.type ?? '')) return [];
+  const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
+  return [...(isCall ? [node.start] : []), ...Object.values(node).flatMap(callsIn)];
+}
+
+/** A constant of the core does nothing but make its value. Saying so lets an app's bundler drop those that it does not use. */
+const pureConstants = {
+  name: 'pure-constants',
+  transform(code, path) {
+    if (!path.startsWith(resolve(COMPILED, 'core'))) return null;
+    const constants = this.parse(code)
+      .body.map((statement) => statement.declaration ?? statement)
+      .filter(({ kind }) => kind === 'const');
+    const starts = [...new Set(constants.flatMap(callsIn))].sort((a, b) => a - b);
+    const parts = [0, ...starts].map((start, index) => code.slice(start, starts[index]));
+    // No line moves, so the source map still holds.
+    return { code: parts.join('/*#__PURE__*/'), map: null };
+  },
+};
+
 for (const [format, entries] of [
   ['esm', [...ENTRIES, 'cli/bin']],
   ['cjs', ENTRIES],
@@ -42,7 +64,7 @@ for (const [format, entries] of [
   const bundle = await rollup({
     input: Object.fromEntries(entries.map((entry) => [entry, resolve(COMPILED, `${entry}.js`)])),
     external: (id) => id.endsWith('.cjs') || !(id.startsWith('.') || isAbsolute(id)),
-    plugins: [compiledFiles],
+    plugins: [compiledFiles, pureConstants],
     treeshake: false,
     // tsc's helper for decorators looks for an earlier copy on the top-level `this`.
     context: '(undefined)',

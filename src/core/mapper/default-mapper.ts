@@ -1,6 +1,29 @@
-import { createMapper, type Mapper } from './mapper.js';
+import { DEFAULTS } from '../options/defaults.js';
+import { Call } from './call.js';
+import {
+  applyPatchAsyncOn,
+  applyPatchOn,
+  deserializeAsyncOn,
+  deserializeOn,
+  jsonSchemaOn,
+  parseAsyncOn,
+  parseLinesOn,
+  parseOn,
+  serializeAsyncOn,
+  serializeOn,
+  standardSchemaOn,
+  stringifyAsyncOn,
+  stringifyOn,
+  tryDeserializeAsyncOn,
+  tryDeserializeOn,
+  tryParseAsyncOn,
+  tryParseOn,
+  validateAsyncOn,
+  validateOn,
+} from './functions.js';
+import type { Mapper } from './mapper.js';
 
-const mapper = createMapper();
+const base = new Call(DEFAULTS);
 
 /**
  * The instance for a value, such as one from `JSON.parse`. Throws `MappingError` on bad data.
@@ -8,55 +31,55 @@ const mapper = createMapper();
  * @example
  * const users = deserialize([User], body); // User[]
  */
-export const deserialize: Mapper['deserialize'] = mapper.deserialize;
+export const deserialize: Mapper['deserialize'] = deserializeOn(base);
 /** As {@link deserialize}, but gives the issues in place of throwing them. */
-export const tryDeserialize: Mapper['tryDeserialize'] = mapper.tryDeserialize;
+export const tryDeserialize: Mapper['tryDeserialize'] = tryDeserializeOn(base);
 /** As {@link deserialize}, with async checks. */
-export const deserializeAsync: Mapper['deserializeAsync'] = mapper.deserializeAsync;
+export const deserializeAsync: Mapper['deserializeAsync'] = deserializeAsyncOn(base);
 /** As {@link tryDeserialize}, with async checks. */
-export const tryDeserializeAsync: Mapper['tryDeserializeAsync'] = mapper.tryDeserializeAsync;
+export const tryDeserializeAsync: Mapper['tryDeserializeAsync'] = tryDeserializeAsyncOn(base);
 /** The instance for a JSON text or its bytes. Throws `MappingError`, whose issues carry a line and a column. */
-export const parse: Mapper['parse'] = mapper.parse;
+export const parse: Mapper['parse'] = parseOn(base);
 /** As {@link parse}, but gives the issues in place of throwing them. */
-export const tryParse: Mapper['tryParse'] = mapper.tryParse;
+export const tryParse: Mapper['tryParse'] = tryParseOn(base);
 /** As {@link parse}, with async checks. */
-export const parseAsync: Mapper['parseAsync'] = mapper.parseAsync;
+export const parseAsync: Mapper['parseAsync'] = parseAsyncOn(base);
 /** As {@link tryParse}, with async checks. */
-export const tryParseAsync: Mapper['tryParseAsync'] = mapper.tryParseAsync;
+export const tryParseAsync: Mapper['tryParseAsync'] = tryParseAsyncOn(base);
 /**
  * One result for each record of JSON Lines. It goes on after a bad line, and holds one line at a time.
  *
  * @example
  * for await (const result of parseLines(Event, createReadStream('events.jsonl'))) if (result.ok) save(result.value);
  */
-export const parseLines: Mapper['parseLines'] = mapper.parseLines;
+export const parseLines: Mapper['parseLines'] = parseLinesOn(base);
 /** The plain value for an instance. Models are found inside lists and wrappers. Throws `MappingError` on a wrong or missing value. */
-export const serialize: Mapper['serialize'] = mapper.serialize;
+export const serialize: Mapper['serialize'] = serializeOn(base);
 /** The JSON text of what {@link serialize} gives. */
-export const stringify: Mapper['stringify'] = mapper.stringify;
+export const stringify: Mapper['stringify'] = stringifyOn(base);
 /**
  * As {@link serialize}, but awaits the promises in fields, lists and wrappers. Those that it meets side by side are awaited together.
  *
  * @example
  * await serializeAsync({ rows: users.find(), total: users.count() });
  */
-export const serializeAsync: Mapper['serializeAsync'] = mapper.serializeAsync;
+export const serializeAsync: Mapper['serializeAsync'] = serializeAsyncOn(base);
 /** The JSON text of what {@link serializeAsync} gives. */
-export const stringifyAsync: Mapper['stringifyAsync'] = mapper.stringifyAsync;
+export const stringifyAsync: Mapper['stringifyAsync'] = stringifyAsyncOn(base);
 /** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. Throws `InputError`. */
-export const applyPatch: Mapper['applyPatch'] = mapper.applyPatch;
+export const applyPatch: Mapper['applyPatch'] = applyPatchOn(base);
 /** As {@link applyPatch}, with async checks. */
-export const applyPatchAsync: Mapper['applyPatchAsync'] = mapper.applyPatchAsync;
+export const applyPatchAsync: Mapper['applyPatchAsync'] = applyPatchAsyncOn(base);
 /**
  * Holds an instance that was built in code to its types and rules. Paths are property names.
  *
  * @example
  * const result = validate(Object.assign(new User(), { email }));
  */
-export const validate: Mapper['validate'] = mapper.validate;
+export const validate: Mapper['validate'] = validateOn(base);
 /** As {@link validate}, with async checks. */
-export const validateAsync: Mapper['validateAsync'] = mapper.validateAsync;
+export const validateAsync: Mapper['validateAsync'] = validateAsyncOn(base);
 /** The JSON Schema of what is read, or of what is written. */
-export const jsonSchema: Mapper['jsonSchema'] = mapper.jsonSchema;
+export const jsonSchema: Mapper['jsonSchema'] = jsonSchemaOn(base);
 /** The type as a Standard Schema and a Standard JSON Schema, for libraries that take those. With `io: 'output'` it validates by writing. */
-export const standardSchema: Mapper['standardSchema'] = mapper.standardSchema;
+export const standardSchema: Mapper['standardSchema'] = standardSchemaOn(base, {});

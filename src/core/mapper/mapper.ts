@@ -1,5 +1,4 @@
-import { InputError } from '../issues/errors.js';
-import { valueOrThrow, type Result } from '../issues/result.js';
+import type { Result } from '../issues/result.js';
 import type { JsonText } from '../json/source.js';
 import type { LineSource } from '../json/split-lines.js';
 import { DEFAULTS } from '../options/defaults.js';
@@ -8,36 +7,30 @@ import { settle, type Settings } from '../options/settings.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
 import type { Patch } from '../types/patch.js';
 import type { Infer, TypeLike } from '../types/type.js';
-import { FAIL } from '../walk/fail.js';
 import { Call } from './call.js';
+import type { SchemaOptions, StandardSchema, StandardSchemaOptions, Written } from './describe.js';
 import {
-  jsonSchema,
-  standardSchema,
-  type SchemaOptions,
-  type StandardSchema,
-  type StandardSchemaOptions,
-  type Written,
-} from './describe.js';
-import {
-  awaitedResultOf,
-  decodeFast,
-  deserializePlainly,
-  resultOf,
-  tryDeserialize,
-  tryDeserializeMaybeAsync,
-} from './deserialize.js';
-import {
-  parseLines,
-  parsePlainly,
-  readFast,
-  sourceWithin,
-  tryParse,
-  tryParseSource,
-  type LineResult,
-} from './parse.js';
-import { patchWalk } from './patching.js';
-import { validationWalk } from './validate.js';
-import { declaredEntry, serialize, serializeMaybeAsync, stringify, stringifyMaybeAsync } from './write.js';
+  applyPatchAsyncOn,
+  applyPatchOn,
+  deserializeAsyncOn,
+  deserializeOn,
+  jsonSchemaOn,
+  parseAsyncOn,
+  parseLinesOn,
+  parseOn,
+  serializeAsyncOn,
+  serializeOn,
+  standardSchemaOn,
+  stringifyAsyncOn,
+  stringifyOn,
+  tryDeserializeAsyncOn,
+  tryDeserializeOn,
+  tryParseAsyncOn,
+  tryParseOn,
+  validateAsyncOn,
+  validateOn,
+} from './functions.js';
+import type { LineResult } from './parse.js';
 
 /** Options of the functions that take an instance. */
 export interface WriteOptions extends MapperOptions {
@@ -136,89 +129,29 @@ export abstract class Mapper {
   ) => StandardSchema<Io extends 'output' ? Written<Infer<S>> : Infer<S>>;
 }
 
-const AS = ['as'];
-
 /** @param given - The options that `settings` were made from. */
 export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper {
   const base = new Call(settings);
-  const tryDeserializeAsync = async (
-    type: unknown,
-    value: unknown,
-    options?: MapperOptions,
-  ): Promise<Result<never>> =>
-    (await tryDeserializeMaybeAsync(base.with(options), type, value)) as Result<never>;
-  const tryParseAsync = async (
-    type: unknown,
-    text: unknown,
-    options?: MapperOptions,
-  ): Promise<Result<never>> => {
-    const call = base.with(options);
-    return (await tryParseSource(call, type, sourceWithin(text, call.settings))) as Result<never>;
-  };
-  // Inside, values are `unknown`; `never` is what lets them take the type that the signatures promise.
   return {
-    deserialize(type, value, options) {
-      const call = base.with(options);
-      const entry = call.entry(type);
-      const fast = decodeFast(call.settings, entry, value);
-      return (fast === FAIL ? valueOrThrow(deserializePlainly(call, entry, value)) : fast) as never;
-    },
-    tryDeserialize: (type: unknown, value: unknown, options?: MapperOptions) =>
-      tryDeserialize(base.with(options), type, value) as Result<never>,
-    deserializeAsync: async (type, value, options) =>
-      valueOrThrow(await tryDeserializeAsync(type, value, options)),
-    tryDeserializeAsync,
-    parse(type, text, options) {
-      const call = base.with(options);
-      const entry = call.entry(type);
-      const source = sourceWithin(text, call.settings);
-      const fast = readFast(call.settings, entry, source);
-      return (fast === FAIL ? valueOrThrow(parsePlainly(call, entry, source)) : fast) as never;
-    },
-    tryParse: (type, text, options) => tryParse(base.with(options), type, text) as Result<never>,
-    parseAsync: async (type, text, options) => valueOrThrow(await tryParseAsync(type, text, options)),
-    tryParseAsync,
-    parseLines: (type, source, options) =>
-      parseLines(base.with(options), type, source) as AsyncIterableIterator<LineResult<never>>,
-    serialize(value, options) {
-      const call = base.with(options, AS);
-      return serialize(call, value, declaredEntry(call, options));
-    },
-    stringify(value, options) {
-      const call = base.with(options, AS);
-      return stringify(call, value, declaredEntry(call, options));
-    },
-    async serializeAsync(value, options) {
-      const call = base.with(options, AS);
-      return await serializeMaybeAsync(call, value, declaredEntry(call, options));
-    },
-    async stringifyAsync(value, options) {
-      const call = base.with(options, AS);
-      return await stringifyMaybeAsync(call, value, declaredEntry(call, options));
-    },
-    applyPatch: (instance, patch, options) =>
-      valueOrThrow(
-        resultOf(patchWalk(base.with(options, AS), instance, patch, options?.as, false)),
-        InputError,
-      ) as never,
-    applyPatchAsync: async (instance, patch, options) =>
-      valueOrThrow(
-        await awaitedResultOf(patchWalk(base.with(options, AS), instance, patch, options?.as, true)),
-        InputError,
-      ) as never,
-    validate(instance, options) {
-      const call = base.with(options, AS);
-      return resultOf(validationWalk(call, instance, declaredEntry(call, options), false)) as Result<never>;
-    },
-    async validateAsync(instance, options) {
-      const call = base.with(options, AS);
-      return (await awaitedResultOf(
-        validationWalk(call, instance, declaredEntry(call, options), true),
-      )) as Result<never>;
-    },
-    jsonSchema: (type, options) => jsonSchema(base.with(options, ['io', 'target']), type, options),
-    standardSchema: (type, options) =>
-      standardSchema(base.with(options, ['io']), type, { ...given, ...options }),
+    deserialize: deserializeOn(base),
+    tryDeserialize: tryDeserializeOn(base),
+    deserializeAsync: deserializeAsyncOn(base),
+    tryDeserializeAsync: tryDeserializeAsyncOn(base),
+    parse: parseOn(base),
+    tryParse: tryParseOn(base),
+    parseAsync: parseAsyncOn(base),
+    tryParseAsync: tryParseAsyncOn(base),
+    parseLines: parseLinesOn(base),
+    serialize: serializeOn(base),
+    stringify: stringifyOn(base),
+    serializeAsync: serializeAsyncOn(base),
+    stringifyAsync: stringifyAsyncOn(base),
+    applyPatch: applyPatchOn(base),
+    applyPatchAsync: applyPatchAsyncOn(base),
+    validate: validateOn(base),
+    validateAsync: validateAsyncOn(base),
+    jsonSchema: jsonSchemaOn(base),
+    standardSchema: standardSchemaOn(base, given),
   };
 }
 

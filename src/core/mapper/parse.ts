@@ -94,6 +94,14 @@ export function tryParseSource(
   return value === FAIL ? resultOf(plain()) : { ok: true, value };
 }
 
+export function tryParseMaybeAsync(
+  call: Call,
+  type: unknown,
+  text: unknown,
+): Result<unknown> | Promise<Result<unknown>> {
+  return tryParseSource(call, type, sourceWithin(text, call.settings));
+}
+
 export function tryParse(call: Call, type: unknown, text: unknown): Result<unknown> {
   const entry = call.entry(type);
   const source = sourceWithin(text, call.settings);

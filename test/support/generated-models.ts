@@ -144,6 +144,15 @@ export interface Features {
 const Left = model({ left: [m.Field(Number)], note: [m.Field(String), m.Optional()] });
 const Right = model({ right: [m.Field([String])] });
 const Open = model({ id: [m.Field(t.int)], others: [m.Rest()] });
+const Kept = model({ id: [m.Field(t.int), m.Rename('key')], raw: [m.Source()] });
+const Span = model({
+  span: [
+    m.Field([t.int]),
+    m.Combine({ from: t.int, to: t.int }, ({ from, to }) => [from, to], {
+      split: ([from, to]) => ({ from: from!, to: to! }),
+    }),
+  ],
+});
 
 /** Types with generated code of their own, for the tests that compare it with the plain stages. */
 export const COMPILED = [
@@ -160,6 +169,12 @@ export const COMPILED = [
     Open,
     fc.record({ b: anyJson, id: fc.nat(), 'é"': anyJson }, { requiredKeys: ['id'], noNullPrototype: true }),
   ),
+  leaf(
+    'source',
+    Kept,
+    fc.record({ b: anyJson, key: fc.nat() }, { requiredKeys: ['key'], noNullPrototype: true }),
+  ),
+  leaf('combine', Span, fc.record({ to: fc.nat(), from: fc.nat() })),
   leaf('fallback', t.fallback(t.int, 7), fc.integer()),
   leaf('pair', t.tuple(String, t.nullable(Number)), fc.tuple(text, fc.option(double))),
   leaf(

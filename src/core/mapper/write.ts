@@ -29,21 +29,24 @@ const WRAPPER_KEYS = 32;
 /**
  * The text of an envelope such as `{ data: users, total }`, with the text of its models from generated code.
  * `FAIL` for anything larger or less plain, which is then written as a whole.
+ *
+ * @param awaits - The caller would wait for promises, so models that are known to hold some are not tried.
  */
-function wrapperText(call: Call, value: unknown, depth: number = 0): unknown {
+function wrapperText(call: Call, value: unknown, awaits: boolean, depth: number = 0): unknown {
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || value === null)
     return JSON.stringify(value);
   if (depth + 1 >= call.settings.limits.maxDepth) return FAIL;
   if (isList(value) && value.length === 0) return '[]';
   const entry = evidentEntry(call, value);
-  if (entry) return entry.holdsPromises ? FAIL : entry.plan.run(entry, 'text', value, call.settings, depth);
+  if (entry && awaits && evidentEntry(call, isList(value) ? value[0] : value)?.holdsPromises) return FAIL;
+  if (entry) return entry.plan.run(entry, 'text', value, call.settings, depth);
   const keys =
     depth < WRAPPER_LEVELS && isPlainObject(value) && !('toJSON' in value) ? Object.keys(value) : undefined;
   if (keys === undefined || keys.length > WRAPPER_KEYS) return FAIL;
   let text = '';
   for (const key of keys) {
     const part = (value as Dictionary)[key];
-    const written = part === undefined ? undefined : wrapperText(call, part, depth + 1);
+    const written = part === undefined ? undefined : wrapperText(call, part, awaits, depth + 1);
     if (written === FAIL) return FAIL;
     if (written !== undefined) text += `${text === '' ? '' : ','}"${escapeJson(key)}":${written as string}`;
   }
@@ -81,9 +84,16 @@ function inForm(form: Form, walked: Walked): unknown {
   return form === 'encode' ? plain : JSON.stringify(plain ?? null);
 }
 
-function encodeFast(call: Call, form: Form, value: unknown, entry: Entry | undefined): unknown {
-  if (entry === undefined && form === 'text') return wrapperText(call, value);
+function encodeFast(
+  call: Call,
+  form: Form,
+  value: unknown,
+  entry: Entry | undefined,
+  awaits: boolean = false,
+): unknown {
   writeClock.now = undefined;
+  if (entry === undefined && form === 'text') return wrapperText(call, value, awaits);
+  if (awaits && entry?.holdsPromises) return FAIL;
   return entry && value !== undefined ? entry.plan.run(entry, form, value, call.settings) : FAIL;
 }
 
@@ -103,7 +113,7 @@ function write(call: Call, form: Form, given: unknown, declared: Entry | undefin
 function writeMaybeAsync(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
-  const fast = entry?.holdsPromises ? FAIL : encodeFast(call, form, value, entry);
+  const fast = encodeFast(call, form, value, entry, true);
   if (fast !== FAIL) return fast;
   const awaiting = new Awaiting();
   const round = (): unknown => {
@@ -138,6 +148,12 @@ export function serializeWhatIsThere(call: Call, value: unknown): unknown {
 export function stringify(call: Call, value: unknown, declared: Entry | undefined): string {
   requireText(call);
   return write(call, 'text', value, declared) as string;
+}
+
+/** The JSON text, if generated code can write all of it at once. */
+export function generatedText(call: Call, given: unknown, declared: Entry | undefined): string | undefined {
+  const text = encodeFast(call, 'text', withInstances(given), declared, true);
+  return text === FAIL ? undefined : (text as string);
 }
 
 /** A promise only if the value holds one. */

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { BSON } from 'mongodb';
 import {
   Check,
   CheckAsync,
@@ -11,22 +12,27 @@ import {
   Views,
   type MapperOptions,
 } from 'strict-mapper';
+import { mongoMapper } from 'strict-mapper/mongo';
 import { js, sourceOf } from '../../../src/core/compile/code.js';
+import type { Mode } from '../../../src/core/compile/emitter.js';
 import { Scanner } from '../../../src/core/json/scanner.js';
 import { Call } from '../../../src/core/mapper/call.js';
+import { generatedText } from '../../../src/core/mapper/write.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { settle } from '../../../src/core/options/settings.js';
 import { FAIL } from '../../../src/core/walk/fail.js';
+import { bsonOf } from '../../../src/mongo/driver-bson.js';
 import { anyJson, cases, COMPILED, fingerprint, RUNS } from '../../support/generated-models.js';
 import { model, places } from '../../support/outcomes.js';
 
 /** Runs the generated functions alone, with no plain stage behind them to hide a failure. */
-function generated(type: unknown, options: MapperOptions) {
-  const call = new Call(settle(DEFAULTS, { ...options, compile: true }));
-  const run = (mode: 'decode' | 'read' | 'encode' | 'text', input: unknown, position?: number) =>
+function generated(type: unknown, options: MapperOptions, base = DEFAULTS) {
+  const call = new Call(settle(base, { ...options, compile: true }));
+  const run = (mode: Mode, input: unknown, position?: number) =>
     call.plan.generate(call.entry(type), mode)(input, 0, call.settings, position);
   return {
     decode: (value: unknown) => run('decode', value),
+    form: (value: unknown) => run('form', value),
     encode: (value: unknown) => run('encode', value),
     text: (value: unknown) => run('text', value),
     read: (text: string) =>
@@ -56,7 +62,7 @@ function outcome(action: () => unknown) {
   try {
     return fingerprint(action());
   } catch (error: any) {
-    return fingerprint(error.issues ?? error.stack);
+    return fingerprint(error.issues ?? error.faults ?? error.stack);
   }
 }
 
@@ -167,7 +173,13 @@ describe('generated code', () => {
     fc.assert(
       fc.property(allCases, ({ type, valid, damaged }) => {
         for (const input of [...valid, ...damaged].map(asText)) {
-          if (plain!.tryDeserialize(type, input).ok) accepted++;
+          const result = plain!.tryDeserialize(type, input);
+          if (result.ok) {
+            accepted++;
+            expect(fingerprint(generated(type, { from: 'form' }).form(input))).toBe(
+              fingerprint(result.value),
+            );
+          }
           expect(outcome(() => fast!.tryDeserialize(type, input))).toBe(
             outcome(() => plain!.tryDeserialize(type, input)),
           );
@@ -178,16 +190,48 @@ describe('generated code', () => {
     expect(accepted).toBeGreaterThan(RUNS.numRuns / 2);
   });
 
-  it('writes an envelope as the plain stages do', () => {
+  it('writes an envelope as the plain stages do', async () => {
     const [plain, fast] = [false, true].map((compile) => createMapper({ compile }));
-    fc.assert(
-      fc.property(cases(), anyJson, ({ type, valid }, other) => {
+    await fc.assert(
+      fc.asyncProperty(cases(), anyJson, async ({ type, valid }, other) => {
         const data = valid.map((input) => plain!.deserialize(type, input));
         const envelope = { data, 'é"': other, meta: { first: data[0], none: undefined, at: [] }, total: NaN };
         expect(fast!.stringify(envelope)).toBe(plain!.stringify(envelope));
+        // An async write first learns that the outputs give no promises.
+        const usual = { ...envelope, 'é"': 'é"' };
+        expect(await fast!.stringifyAsync(usual)).toBe(plain!.stringify(usual));
+        expect(generatedText(new Call({ ...DEFAULTS, compile: true }), usual, undefined)).toBe(
+          plain!.stringify(usual),
+        );
       }),
       { ...RUNS, numRuns: RUNS.numRuns / 3 },
     );
+  });
+
+  it('stores and loads a document as the plain stages do', () => {
+    const [plain, fast] = [false, true].map((compile) => mongoMapper({ compile }));
+    const options = { representation: 'mongo', storage: true };
+    const exactly = (value: unknown) => BSON.EJSON.stringify(value, { relaxed: false });
+    let ran = 0;
+    fc.assert(
+      fc.property(allCases, ({ type, valid }) => {
+        const code = generated(type, options, { ...DEFAULTS, bson: bsonOf(undefined) });
+        for (const instance of valid.map((input) => createMapper().deserialize<any>(type, input))) {
+          let document: unknown;
+          try {
+            document = plain!.serialize(instance);
+          } catch {
+            expect(outcome(() => fast!.serialize(instance))).toBe(outcome(() => plain!.serialize(instance)));
+            continue;
+          }
+          expect(exactly(code.encode(instance))).toBe(exactly(document));
+          expect(fingerprint(code.decode(document))).toBe(fingerprint(plain!.deserialize(type, document)));
+          ran++;
+        }
+      }),
+      RUNS,
+    );
+    expect(ran).toBeGreaterThan(RUNS.numRuns);
   });
 
   it('runs each async check once, in the order of the plain stages', async () => {

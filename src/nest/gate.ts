@@ -1,12 +1,14 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
-import { catchError, concatMap, type Observable } from 'rxjs';
+import { catchError, concatMap, isObservable, type Observable } from 'rxjs';
 import type { Call } from '../core/mapper/call.js';
 import { cached } from '../core/values/cache.js';
 import { isThenable } from '../core/values/shapes.js';
+import type { Handle } from './internals.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { ArgumentReader } from './requests/argument-reader.js';
 import { isForm } from './requests/form-body.js';
 import { Responder } from './responses/responder.js';
+import { isItemStream, isRawBody } from './responses/streams.js';
 import { factsOf, type RouteFacts } from './route-facts.js';
 import { routeOf } from './routes.js';
 import { currentVisit, visits, type Visit } from './visit.js';
@@ -22,6 +24,11 @@ export function mapResults(
       return isThenable(changed) ? changed : [changed];
     }),
   );
+}
+
+/** Whether the call needs an async context, by which its pipes and checks find it. */
+function isSeen({ facts, context }: Visit): boolean {
+  return facts.needsVisit || (facts.takesBody && isForm(context.getArgByIndex(0)));
 }
 
 /** What each call of an app passes through, under one set of options. */
@@ -60,13 +67,31 @@ export class Gate {
   pass(context: ExecutionContext, next: CallHandler, isForwarded: boolean = false): Observable<unknown> {
     const { responder } = this;
     const visit = this.visitOf(context, isForwarded);
-    const { needsVisit, takesBody, returns } = visit.facts;
+    const { needsVisit, returns } = visit.facts;
     if (needsVisit || returns.length > 0 || responder.isSealed) visits.set(context, visit);
-    const isSeen = needsVisit || (takesBody && isForm(context.getArgByIndex(0)));
-    const results = isSeen ? currentVisit.run(visit, () => next.handle()) : next.handle();
+    const results = isSeen(visit) ? currentVisit.run(visit, () => next.handle()) : next.handle();
     return mapResults(results, (value) =>
       value === visit.written ? value : responder.respond(value, visit),
     ).pipe(catchError((error: unknown) => responder.fail(error, visit)));
+  }
+
+  /** What `pass` and the interceptor of `@Returns` do together, for an HTTP route that has no other interceptor. */
+  serve(context: ExecutionContext, handle: Handle, usualWay: (handle: Handle) => unknown): unknown {
+    const visit = this.visitOf(context);
+    if (visit.facts.isEventStream) return usualWay(handle);
+    const answer = async (): Promise<unknown> => {
+      try {
+        const value = await handle();
+        // Nest watches over what comes bit by bit, and stops it when the client leaves.
+        if (isObservable(value) || isItemStream(value) || isRawBody(value))
+          return usualWay(() => Promise.resolve(value));
+        const body = this.responder.finish(value, visit);
+        return isThenable(body) ? await body : body;
+      } catch (error) {
+        return this.responder.fail(error, visit);
+      }
+    };
+    return isSeen(visit) ? currentVisit.run(visit, answer) : answer();
   }
 }
 

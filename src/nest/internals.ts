@@ -3,8 +3,9 @@
  * Nest 11 and 12. `startup/check-internals.ts` holds the keys against the installed packages, and a field or
  * method is checked where it is fetched, so that a change stops the app and does not switch a check off.
  */
-import { RequestMethod } from '@nestjs/common';
+import { RequestMethod, type ExecutionContext } from '@nestjs/common';
 import { DefinitionError } from '../core/issues/errors.js';
+import { cached } from '../core/values/cache.js';
 import { lineageOf } from '../core/values/lineage.js';
 import { classOf, dropsPromise, isList, tagOf, type Class, type Dictionary } from '../core/values/shapes.js';
 
@@ -250,11 +251,85 @@ export function expressLayers(express: unknown): ExpressLayer[] {
 
 /** The limit of the parser that Fastify has for a content type. */
 export function fastifyBodyLimit(fastify: object, type: string): number | undefined {
-  const key = Object.getOwnPropertySymbols(fastify).find(
-    ({ description }) => description === 'fastify.contentTypeParser',
-  );
+  const key = fastifyKey(fastify, 'contentTypeParser');
   const parsers = memberOf(key && Reflect.get(fastify, key), 'customParsers');
   return (parsers as Map<string, { bodyLimit?: number }>).get(type)?.bodyLimit;
+}
+
+type Keyed = Readonly<Record<string | symbol, unknown>>;
+
+/** Fastify's private keys are symbols, of which each installed copy has its own. */
+function fastifyKey(holder: object, name: string): symbol | undefined {
+  return Object.getOwnPropertySymbols(holder).find(({ description }) => description === `fastify.${name}`);
+}
+
+const replyTests = new WeakMap<object, (reply: Keyed) => boolean>();
+
+function replyTestFor(sample: Keyed): (reply: Keyed) => boolean {
+  const request = Object(sample.request) as Keyed;
+  const routeKey = fastifyKey(request, 'context');
+  const ownKey = fastifyKey(sample, 'reply.serializer');
+  const sharedKey = routeKey && fastifyKey(Object(request[routeKey]) as object, 'replySerializerDefault');
+  if (routeKey === undefined || ownKey === undefined || sharedKey === undefined) return () => false;
+  return (reply) => {
+    const route = (reply.request as Keyed)[routeKey] as Keyed;
+    const hasSchema = (route.schema as Keyed | undefined)?.response !== undefined;
+    return route.preSerialization === null && reply[ownKey] === null && !route[sharedKey] && !hasSchema;
+  };
+}
+
+/** Whether a reply has no `preSerialization` hook, no serializer and no response schema. False if that cannot be told. */
+export function fastifyOnlyStringifies(reply: object): boolean {
+  return cached(replyTests, reply.constructor, () => replyTestFor(reply as Keyed))(reply as Keyed);
+}
+
+/** Runs a handler with its pipes. */
+export type Handle = () => Promise<unknown>;
+
+/** Stands in for Nest's chain of interceptors, on the HTTP routes that it takes. */
+export interface ChainWrapper {
+  takes(interceptors: readonly unknown[]): boolean;
+  run(
+    interceptors: readonly unknown[],
+    context: ExecutionContext,
+    handle: Handle,
+    usualWay: (handle: Handle) => unknown,
+  ): unknown;
+}
+
+interface Consumer {
+  createContext(args: unknown, instance: unknown, handler: unknown): ExecutionContext;
+  intercept: (
+    this: Consumer,
+    ...args: [
+      interceptors: unknown[] | undefined,
+      args: unknown,
+      instance: unknown,
+      handler: unknown,
+      handle: Handle,
+      type: unknown,
+    ]
+  ) => unknown;
+}
+
+/** This only saves time, so it does nothing where Nest is not as expected. */
+export async function wrapInterceptorChain(wrapper: ChainWrapper): Promise<void> {
+  let consumer: Consumer;
+  try {
+    const { InterceptorsConsumer } = await import('@nestjs/core/interceptors/interceptors-consumer.js');
+    consumer = InterceptorsConsumer.prototype as Consumer;
+    if (consumer.intercept.length !== 6 || consumer.createContext.length !== 3) return;
+  } catch {
+    return;
+  }
+  const { intercept } = consumer;
+  consumer.intercept = function (interceptors, args, instance, handler, handle, type) {
+    if (type !== 'http' || !interceptors || !wrapper.takes(interceptors))
+      return intercept.call(this, interceptors, args, instance, handler, handle, type);
+    return wrapper.run(interceptors, this.createContext(args, instance, handler), handle, (other) =>
+      intercept.call(this, interceptors, args, instance, handler, other, type),
+    );
+  };
 }
 
 /** The methods of an HTTP adapter that the library stands in front of. */

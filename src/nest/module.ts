@@ -11,10 +11,12 @@ import {
 } from '@nestjs/core';
 import { Mapper, mapperFor } from '../core/mapper/mapper.js';
 import { ProblemFilter } from './errors/problem-filter.js';
+import { Gate } from './gate.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { StrictJsonPipe } from './requests/pipe.js';
 import type { NestCheckContext } from './requests/request-context.js';
 import { StrictJsonInterceptor } from './responses/interceptor.js';
+import { openShortWay } from './short-way.js';
 import { Installation } from './startup/installation.js';
 import { currentContext } from './visit.js';
 
@@ -41,6 +43,12 @@ function injectableMapper(options: StrictJsonModuleOptions): Mapper {
     get: () => currentContext()?.request,
   });
   return mapperFor(callFor({ ...options, context }).settings);
+}
+
+async function globalInterceptor(options: StrictJsonModuleOptions): Promise<StrictJsonInterceptor> {
+  const interceptor = new StrictJsonInterceptor(options);
+  await openShortWay(interceptor, new Gate(options));
+  return interceptor;
 }
 
 /**
@@ -87,7 +95,7 @@ export class StrictJsonModule {
         },
         fromOptions(Mapper, injectableMapper),
         fromOptions(APP_PIPE, (options) => new StrictJsonPipe(options)),
-        fromOptions(APP_INTERCEPTOR, (options) => new StrictJsonInterceptor(options)),
+        fromOptions(APP_INTERCEPTOR, globalInterceptor),
         { provide: APP_FILTER, useClass: ProblemFilter },
       ],
       exports: [Mapper],

@@ -2,7 +2,7 @@ import { InternalServerErrorException, Logger } from '@nestjs/common';
 import { InputError, MappingError, messageOf } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
 import { writtenFrom } from '../../core/mapper/describe.js';
-import { serializeMaybeAsync, serializeWhatIsThere } from '../../core/mapper/write.js';
+import { generatedText, serializeMaybeAsync, serializeWhatIsThere } from '../../core/mapper/write.js';
 import { isAnyOutputDeclared } from '../../core/resolve/model-classes.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { classOf, isList, isObject, isPlainObject, isThenable } from '../../core/values/shapes.js';
@@ -14,6 +14,7 @@ import { inContext, requestOf } from '../requests/request-context.js';
 import type { RouteFacts } from '../route-facts.js';
 import type { Returned } from '../routes.js';
 import type { Visit } from '../visit.js';
+import { sendAsJson, takesText, type PlatformResponse } from './as-text.js';
 import { after, replaceModels } from './replace-models.js';
 import { isItemStream, isRawBody, mapStream } from './streams.js';
 
@@ -73,6 +74,24 @@ export class Responder {
     return isEmpty ? value : this.write(value, visit, returned);
   }
 
+  /** As `project`, for a value that only the platform will see. It gets the JSON text, unless it has a use for the value. */
+  finish(value: unknown, visit: Visit): unknown {
+    const response = visit.context.getArgByIndex<PlatformResponse>(1);
+    const isBody =
+      typeof value === 'object' && value !== null && value !== response && !visit.facts.sendsNoValue;
+    if (!isBody || !takesText(response)) return this.project(value, visit);
+    const returned = this.returnedOf(visit);
+    const mayPickView =
+      returned !== undefined ||
+      typeof this.options.view !== 'function' ||
+      modelClassOf(isList(value) ? value[0] : value) !== undefined;
+    const call = mayPickView ? this.callIn(visit) : undefined;
+    const text = call && generatedText(call, value, returned && call.entry(returned.type));
+    // A platform sends a string or a number without quotes, and not as JSON.
+    const isJson = text !== undefined && /^[[{]/.test(text);
+    return isJson ? sendAsJson(response, text) : this.write(value, visit, returned, call);
+  }
+
   /**
    * Throws what the exception filters are to see of an error. Its models are written with no view, since the function
    * that picks one may need the very user who is being refused.
@@ -103,14 +122,13 @@ export class Responder {
     return isAnyOutputDeclared() ? inContext(call, visit.context) : call;
   }
 
-  private write(value: unknown, visit: Visit, returned: Returned | undefined): unknown {
+  private write(value: unknown, visit: Visit, returned: Returned | undefined, picked?: Call): unknown {
     const { context, facts } = visit;
     const isHttp = context.getType() === 'http';
     if (facts.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
     const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
     if (!isStream && isRawBody(value)) return value;
     // The function that picks a view may need a user, whom a route that returns no model need not have.
-    let picked: Call | undefined;
     const call = (): Call => (picked ??= this.callIn(visit));
     const writeAs = (each: unknown, type: Returned | undefined, isWhole: boolean): unknown =>
       this.guarded(visit, () =>

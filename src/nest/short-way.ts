@@ -1,0 +1,25 @@
+import type { Gate } from './gate.js';
+import { wrapInterceptorChain } from './internals.js';
+import { projector } from './responses/returns.js';
+
+/**
+ * Any interceptor, even one that does nothing, makes Nest run a route through a chain of observables, which costs
+ * more than reading and writing its models does. Where the module's own interceptors are all that a route has, their
+ * work is done here without that chain. Every other route, and every route of a Nest that is laid out otherwise,
+ * takes the usual way, with the same results.
+ */
+
+const gates = new WeakMap<object, Gate>();
+let wrapped: Promise<void> | undefined;
+
+/** Lets the routes that have no interceptor but this one, and that of `@Returns`, go straight through the gate. */
+export async function openShortWay(interceptor: object, gate: Gate): Promise<void> {
+  gates.set(interceptor, gate);
+  await (wrapped ??= wrapInterceptorChain({
+    takes: (interceptors) =>
+      gates.has(interceptors[0] as object) &&
+      (interceptors.length === 1 || (interceptors.length === 2 && interceptors[1] === projector)),
+    run: (interceptors, context, handle, usualWay) =>
+      (gates.get(interceptors[0] as object) as Gate).serve(context, handle, usualWay),
+  }));
+}

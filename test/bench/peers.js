@@ -21,7 +21,7 @@ function byTag(shape, make) {
   return (value) => made.get(value[shape.tag])(value);
 }
 
-function zod(shape, strict) {
+export function zod(shape, strict) {
   const inner = (each) => zod(each, strict);
   let schema = {
     string: () => (shape.format ? z[shape.format]() : z.string()),

@@ -1,4 +1,5 @@
-// Requests a second for each variant of server.js, over loopback. The load is bounded in connections and time.
+// Requests a second, and CPU time for each, for the variants of server.js as shares of those with no validation.
+// All servers stay alive and take turns in short rounds. The load is on loopback, bounded in connections and time.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -6,34 +7,56 @@ import autocannon from 'autocannon';
 import { median } from './measure.js';
 import { WORKLOADS } from './workloads.js';
 
+const ROUNDS = Number(process.env.ROUNDS ?? 15);
+const ALL = ['noneIntercepted', 'validationPipe', 'zod', 'sealed', 'sealedIntercepted', 'bytes'];
+const variants = ['none', ...(process.argv.length > 2 ? process.argv.slice(2) : ALL)];
+
 const headers = { 'content-type': 'application/json' };
 const bodies = WORKLOADS.order.texts().slice(0, 50);
-const rates = { none: [], validationPipe: [], module: [], bytes: [] };
+const ROUTES = {
+  echo: bodies.map((body) => ({ method: 'POST', headers, body })),
+  list: [{ method: 'GET' }],
+};
 
-for (let round = 0; round < 3; round++) {
-  for (const variant of Object.keys(rates)) {
-    const server = fork(new URL('server.js', import.meta.url), [variant]);
-    try {
-      const [url] = await once(server, 'message');
-      const post = (body) => fetch(url, { method: 'POST', headers, body });
-      assert.deepEqual(await (await post(bodies[0])).json(), JSON.parse(bodies[0].toString()));
-      assert.equal((await post('{}')).status, variant === 'none' ? 201 : 400);
-      const load = (duration) =>
-        autocannon({
-          url,
-          duration,
-          connections: 10,
-          requests: bodies.map((body) => ({ method: 'POST', headers, body })),
-        });
-      await load(3);
-      const result = await load(4);
-      assert.equal(result.non2xx + result.errors, 0);
-      rates[variant].push(result.requests.average);
-    } finally {
-      server.disconnect();
+async function start(variant, server) {
+  const [{ url, rows }] = await once(server, 'message');
+  const post = (body) => fetch(url, { method: 'POST', headers, body });
+  assert.deepEqual(await (await post(bodies[0])).json(), JSON.parse(bodies[0].toString()));
+  assert.equal((await post('{}')).status, variant.startsWith('none') ? 201 : 400);
+  assert.deepEqual(await (await fetch(url)).json(), rows);
+  const cpuTime = async () => (server.send('time'), (await once(server, 'message'))[0]);
+  return async (requests, duration) => {
+    const before = await cpuTime();
+    const result = await autocannon({ url, duration, sampleInt: 50, connections: 10, requests });
+    assert.equal(result.non2xx + result.errors, 0);
+    return {
+      rate: result['2xx'] / (result.finish - result.start),
+      cpu: ((await cpuTime()) - before) / result['2xx'],
+    };
+  };
+}
+
+const servers = [];
+const shares = Object.fromEntries(variants.map((variant) => [variant, {}]));
+try {
+  const loads = [];
+  for (const variant of variants) {
+    servers.push(fork(new URL('server.js', import.meta.url), [variant]));
+    loads.push(await start(variant, servers.at(-1)));
+  }
+  for (const requests of Object.values(ROUTES)) for (const load of loads) await load(requests, 2);
+  for (const [route, requests] of Object.entries(ROUTES)) {
+    const rounds = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      rounds.push([]);
+      for (const load of loads) rounds[round].push(await load(requests, 0.5));
+    }
+    for (const [index, variant] of variants.entries()) {
+      const share = (of) => median(rounds.map((round) => round[index][of] / round[0][of]));
+      shares[variant][route] = { rate: share('rate'), cpu: share('cpu') };
     }
   }
+} finally {
+  for (const server of servers) server.disconnect();
 }
-console.log(
-  JSON.stringify(Object.fromEntries(Object.entries(rates).map(([variant, each]) => [variant, median(each)]))),
-);
+console.log(JSON.stringify(shares));

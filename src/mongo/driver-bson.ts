@@ -71,10 +71,11 @@ export function bsonOf(given: unknown): Bson {
   return cached(made, library, () => {
     if (given === undefined) warnOfOtherMajor(library);
     const { ObjectId, Long, Decimal128, Binary, UUID } = library;
-    // The constructor is faster than `createFromHexString`, whose check the caller has made.
-    const Id = ObjectId as unknown as new (hex: string) => object;
+    // The constructor is faster than `createFromHexString`, and refuses the same 24 characters.
+    const Id = ObjectId as unknown as new (hex: string) => { toString(): string };
     return {
       objectId: (hex) => new Id(hex),
+      hexOf: (value) => (value instanceof Id ? value.toString() : undefined),
       long: (value) => Long.fromBigInt(value),
       decimal: (text) => Decimal128.fromString(text),
       binary: (bytes, subtype) => new Binary(bytes, subtype),

@@ -1,15 +1,19 @@
-const CODE = Symbol.for('strict-mapper.code');
+declare const IS_CODE: unique symbol;
 
 /** A piece of JavaScript. Only {@link js} and the functions beside it make one, so no text gets in unquoted. */
 export interface Code {
-  readonly [CODE]: string;
+  readonly source: string;
+  /** Only in the type, so that no other object passes for code. */
+  readonly [IS_CODE]: true;
 }
+
+const codeOf = (source: string): Code => ({ source }) as Code;
 
 type Hole = Code | string | number | boolean | null;
 
 export function sourceOf(hole: Hole): string {
   if (typeof hole === 'string') return JSON.stringify(hole);
-  if (typeof hole === 'object' && hole !== null) return hole[CODE];
+  if (typeof hole === 'object' && hole !== null) return hole.source;
   if (typeof hole === 'number' && (hole < 0 || Object.is(hole, -0))) return `(-${String(-hole)})`;
   return String(hole);
 }
@@ -19,17 +23,25 @@ export function js(template: TemplateStringsArray, ...holes: readonly Hole[]): C
   let source = template[0] ?? '';
   for (let index = 0; index < holes.length; index++)
     source += sourceOf(holes[index] ?? null) + (template[index + 1] ?? '');
-  return { [CODE]: source };
+  return codeOf(source);
 }
 
 /** A variable's name. `hint` may be any text, and is added only if it is all letters and digits. */
 export function identifier(name: `c${string}`, hint: string): Code {
   const kept = /^[A-Za-z\d]{1,40}$/.test(hint) ? `_${hint}` : '';
-  return { [CODE]: name + kept };
+  return codeOf(name + kept);
 }
 
 export function join(pieces: readonly Hole[], separator: Code): Code {
-  return { [CODE]: pieces.map(sourceOf).join(sourceOf(separator)) };
+  return codeOf(pieces.map(sourceOf).join(sourceOf(separator)));
+}
+
+/** The test that all of these hold. Those that are known to are left out, and none may be an `||` without brackets. */
+export function allOf(...tests: readonly (Code | true)[]): Code {
+  return join(
+    tests.filter((test) => test !== true),
+    js` && `,
+  );
 }
 
 /** JSON text in the making: strings stand for themselves, and code for the string that it computes. */

@@ -1,4 +1,4 @@
-import { js, type Code } from '../compile/code.js';
+import { allOf, js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { Settings } from '../options/settings.js';
 import type { TypeNode } from '../types/node.js';
@@ -24,12 +24,9 @@ export interface Loaded {
 
 /** The object that hooks are given. A patch, and an instance that was fetched in part, are left to the plain encoder. */
 function emitSelf(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Code {
-  emitter.block(
-    js`if (${model.patched !== undefined} || ${emitter.constant(unfetched)}.has(${input}))`,
-    () => {
-      emitter.line(js`return ${plainly()};`);
-    },
-  );
+  emitter.block(model.patched ? js`` : js`if (${emitter.constant(unfetched)}.has(${input}))`, () => {
+    emitter.line(js`return ${plainly()};`);
+  });
   const made = js`${emitter.constant(selfForHooks)}(${emitter.constant(model)}, ${input})`;
   return emitter.local(js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : ${made}`);
 }
@@ -42,12 +39,12 @@ function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, se
     emitter.failIf(js`${emitter.constant(isWrapped)}(${value})`);
     const isAsked = field.isOptional && !output ? js`${value} !== undefined` : true;
     isKept = emitter.local(
-      js`!(${isAsked} && ${emitter.constant(isOmitted)}(${emitter.constant(hooks)}, ${value}, ${self}))`,
+      js`!(${allOf(isAsked, js`${emitter.constant(isOmitted)}(${emitter.constant(hooks)}, ${value}, ${self})`)})`,
     );
   }
   if (output) {
     emitter.line(
-      js`if (${isKept ?? true}) ${value} = ${emitter.constant(output)}(${self}, o.context, o.view);`,
+      js`${isKept ? js`if (${isKept}) ` : js``}${value} = ${emitter.constant(output)}(${self}, o.context, o.view);`,
     );
     emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
   }
@@ -147,12 +144,13 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
     const node = field.outputNode ?? field.node;
     const value = emitValue(emitter, model, field, input, standIn);
     const isKept = field.hooks && self && emitHooks(emitter, field, field.hooks, value, self);
-    const hasValue =
+    const [hasValue, lacksValue] =
       settings.nulls === 'absent' && !node.takesNull
-        ? js`${value} !== undefined && ${value} !== null`
-        : js`${value} !== undefined`;
+        ? [js`${value} !== undefined && ${value} !== null`, js`(${value} === undefined || ${value} === null)`]
+        : [js`${value} !== undefined`, js`${value} === undefined`];
     const isExcused = mayLack(field, settings);
-    if (isExcused !== true) emitter.failIf(js`!(${hasValue}) && !(${isExcused}) && ${isKept ?? true}`);
+    if (isExcused !== true)
+      emitter.failIf(allOf(lacksValue, isExcused === false || js`!(${isExcused})`, isKept ?? true));
     const isPresent = isKept ? js`${isKept} && ${hasValue}` : isExcused === false ? undefined : hasValue;
     const loaded = { path: field.paths[0] ?? [], node, value, isPresent };
     return field.spread ? emitParts(emitter, field, field.spread, loaded, plainly) : [loaded];

@@ -43,17 +43,24 @@ function emitRestLoop(
   });
 }
 
+/** Makes what `{}` does. V8 learns how many keys a constructor's objects get and leaves room for them, which it does not for `{}`. */
+function plainObjectMaker(): unknown {
+  function PlainObject(): void {
+    // The generated code adds the keys.
+  }
+  PlainObject.prototype = Object.prototype;
+  return PlainObject;
+}
+
 function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
   const encode = ({ path, node, value }: Loaded): Code =>
     atDepthOf(emitter, path, () => emitter.encode(node, value));
   // The fields before the first optional one make a literal, which is the cheapest way to build an object.
   const firstLate = loaded.findIndex(({ isPresent, path }) => isPresent !== undefined || path.length > 1);
   const leading = firstLate < 0 ? loaded : loaded.slice(0, firstLate);
+  const members = leading.map((each) => js`${each.path[0] ?? ''}: ${encode(each)}`);
   const output = emitter.local(
-    js`{ ${join(
-      leading.map((each) => js`${each.path[0] ?? ''}: ${encode(each)}`),
-      js`, `,
-    )} }`,
+    firstLate === 0 ? js`new ${emitter.constant(plainObjectMaker())}()` : js`{ ${join(members, js`, `)} }`,
   );
   for (const each of loaded.slice(leading.length)) {
     emitter.block(each.isPresent ? js`if (${each.isPresent})` : js``, () => {

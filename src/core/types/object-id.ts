@@ -1,6 +1,7 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { readObjectId } from '../json/read-fixed.js';
+import type { Bson } from '../values/bson.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
@@ -26,6 +27,15 @@ function hexOf(value: unknown, walk: Walk): string | Fail {
 const storedHex = (value: unknown): string | undefined =>
   bsonTypeOf(value) === 'ObjectId' ? (value as { toString(): string }).toString() : undefined;
 
+/** The driver checks the digits itself, so the usual id is not looked through twice. */
+function toStored(bson: Bson, value: unknown): unknown {
+  try {
+    return typeof value === 'string' && value.length === 24 ? bson.objectId(value) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export const objectId: Type<string> = defineType(({ bson }) => {
   const isWritten = (emitter: Emitter, input: Code): Code =>
     js`typeof ${input} === 'string' && ${emitter.constant(LOWER_HEX)}.test(${input})`;
@@ -42,7 +52,12 @@ export const objectId: Type<string> = defineType(({ bson }) => {
     schema: () => (bson ? { bsonType: 'objectId' } : { type: 'string', pattern: HEX.source }),
     emitDecode: (emitter, input) =>
       bson
-        ? emitter.attempt('decode', node, input, js`${emitter.constant(storedHex)}(${input})`)
+        ? emitter.attempt(
+            'decode',
+            node,
+            input,
+            js`${emitter.constant(bson)}.hexOf(${input}) ?? ${emitter.constant(storedHex)}(${input})`,
+          )
         : emitter.passIf('decode', node, input, isWritten(emitter, input)),
     emitRead: (emitter) =>
       emitter.attempt(
@@ -57,7 +72,7 @@ export const objectId: Type<string> = defineType(({ bson }) => {
             'encode',
             node,
             input,
-            js`${isWritten(emitter, input)} ? ${emitter.constant(bson)}.objectId(${input}) : undefined`,
+            js`${emitter.constant(toStored)}(${emitter.constant(bson)}, ${input})`,
           )
         : emitter.passIf('encode', node, input, isWritten(emitter, input)),
     emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],

@@ -3,7 +3,10 @@ import { newNotes, type Notes } from './notes.js';
 
 /** What a Mongo mapper lends the core, so that the core never imports the driver. */
 export interface Bson {
+  /** Throws if the text is not 24 hex digits. */
   objectId(hex: string): unknown;
+  /** The digits of an ObjectId from this very copy of the driver. */
+  hexOf(value: unknown): string | undefined;
   long(value: bigint): unknown;
   /** Throws if the text does not fit exactly. */
   decimal(text: string): unknown;

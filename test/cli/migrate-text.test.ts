@@ -397,3 +397,17 @@ export const everywhere = new ValidationPipe({ transform: true });
   expect(out).toMatch(/^ +unknown: 'strip',$/m);
   expect(out).toMatch(/a\.ts:11:\d+ It refused unknown keys/);
 });
+
+it('keeps our rule apart from an inherited one of class-validator that has its name', async () => {
+  const app = project({
+    'base.ts': withImports("export class Base { @MinLength(3, { message: '$value is short' }) a: string; }"),
+    'child.ts': withImports(
+      "import { Base } from './base';\nexport class Child extends Base { a = 'abc'; @MinLength(2) b: string; }",
+    ),
+  });
+  await app.run(['migrate', '--write']);
+  const text = app.read('child.ts');
+  expect(text).toMatch(/import \{[^}]*\bMinLength as StrictMinLength\b[^}]*\} from 'strict-mapper'/);
+  expect(text).toContain('@validatedBy(MinLength(3, ');
+  expect(text).toContain('@StrictMinLength(2) b');
+});

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { keyOf, referencesIn } from '../syntax/nodes.js';
 import { bindingsOf } from '../syntax/origins.js';
 import { houseStyleOf } from './house-style.js';
-import { importEdits, namedImportsOf } from './import-edits.js';
+import { importEdits, namedImportsOf, type ImportChanges } from './import-edits.js';
 import { printed, type Edit, type Imported } from './snippet.js';
 
 /** The names that the code outside the imports uses, before and after the edits. */
@@ -18,6 +18,79 @@ function namesInUse(file: ts.SourceFile, edits: readonly Edit[]): Record<'before
   return { before: textsOf(old), after: textsOf([...untouched, ...copied]) };
 }
 
+/** Two packages may export the same name, as class-validator and strict-mapper do with `MinLength`. */
+const idOf = ({ from, name }: Imported): string => `${from} ${name}`;
+
+/** Each name that the edits import, once, in the order in which they are to be listed. */
+function importsWanted(edits: readonly Edit[]): Imported[] {
+  return edits
+    .flatMap((edit) => edit.snippet)
+    .filter((part) => typeof part !== 'string' && part.is === 'import')
+    .sort(
+      (a, b) =>
+        a.from.localeCompare(b.from, 'en') ||
+        Number(a.isType) - Number(b.isType) ||
+        a.name.localeCompare(b.name, 'en'),
+    )
+    .filter((part, index, all) => all.findIndex((other) => idOf(other) === idOf(part)) === index);
+}
+
+/** What the file calls this name, if it imports it already. */
+function importedAs({ name, from }: Imported, imports: readonly ts.ImportDeclaration[]): string | undefined {
+  return imports
+    .filter(({ moduleSpecifier }) => keyOf(moduleSpecifier) === from)
+    .flatMap(namedImportsOf)
+    .find((each) => (each.propertyName ?? each.name).text === name)?.name.text;
+}
+
+/** Where the name is taken, `Min` becomes `StrictMin`, and `t` becomes `strictT`. */
+function freeName(name: string, taken: ReadonlySet<string>): string {
+  if (!taken.has(name)) return name;
+  const prefix = /^[A-Z]/.test(name) ? 'Strict' : 'strict';
+  return freeName(`${prefix}${name.charAt(0).toUpperCase()}${name.slice(1)}`, taken);
+}
+
+/** How the imports must change for these edits, and what each imported name is then called in the file. */
+function planImports(
+  file: ts.SourceFile,
+  edits: readonly Edit[],
+  effects: readonly string[],
+): { readonly changes: ImportChanges; readonly locals: ReadonlyMap<string, string> } {
+  const { before, after } = namesInUse(file, edits);
+  const imports = file.statements.filter(ts.isImportDeclaration);
+  const bound = imports.flatMap(bindingsOf).map(({ text }) => text);
+  const unused = new Set(bound.filter((name) => before.has(name) && !after.has(name)));
+  const values = new Set(
+    edits
+      .flatMap((edit) => edit.snippet)
+      .flatMap((part) => (typeof part !== 'string' && part.is === 'value' ? [part.node.text] : [])),
+  );
+  const wanted = importsWanted(edits);
+  const locals = new Map<string, string>();
+
+  // The imports that are there keep their names, so they are settled before any new one is named.
+  for (const part of wanted) {
+    const local = importedAs(part, imports);
+    if (local === undefined) continue;
+    locals.set(idOf(part), local);
+    unused.delete(local);
+    if (!part.isType) values.add(local);
+  }
+
+  const taken = new Set([...after, ...bound.filter((name) => !unused.has(name))]);
+  const added = new Map<string, string[]>();
+  for (const part of wanted.filter((each) => !locals.has(idOf(each)))) {
+    const { name, from, isType } = part;
+    const local = freeName(name, taken);
+    const specifier = `${isType ? 'type ' : ''}${name}${local === name ? '' : ` as ${local}`}`;
+    taken.add(local);
+    locals.set(idOf(part), local);
+    added.set(from, [...(added.get(from) ?? []), specifier]);
+  }
+  for (const from of effects) added.set(from, added.get(from) ?? []);
+  return { changes: { unused, values, added }, locals };
+}
+
 /**
  * The file's text with the edits made, and with its imports brought into line.
  *
@@ -29,47 +102,9 @@ export function rewriteFile(
   effects: readonly string[] = [],
 ): string {
   const style = houseStyleOf(file);
-  const { before, after } = namesInUse(file, edits);
-  const imports = file.statements.filter(ts.isImportDeclaration);
-  const bound = imports.flatMap(bindingsOf).map(({ text }) => text);
-  const unused = new Set(bound.filter((name) => before.has(name) && !after.has(name)));
-  const taken = new Set([...after, ...bound.filter((name) => !unused.has(name))]);
-  const parts = edits.flatMap((edit) => edit.snippet).filter((part) => typeof part !== 'string');
-  const values = new Set(parts.flatMap((part) => (part.is === 'value' ? [part.node.text] : [])));
-  const added = new Map<string, string[]>();
-  const locals = new Map<string, string>();
-
-  const wanted = parts.filter((part) => part.is === 'import');
-  wanted.sort(
-    (a, b) =>
-      a.from.localeCompare(b.from, 'en') ||
-      Number(a.isType) - Number(b.isType) ||
-      a.name.localeCompare(b.name, 'en'),
-  );
-  for (const { name, from, isType } of wanted) {
-    if (locals.has(name)) continue;
-    const existing = imports
-      .filter(({ moduleSpecifier }) => keyOf(moduleSpecifier) === from)
-      .flatMap(namedImportsOf)
-      .find((each) => (each.propertyName ?? each.name).text === name)?.name.text;
-    let local = existing ?? name;
-    while (existing === undefined && taken.has(local))
-      local = /^[A-Z]/.test(local)
-        ? `Strict${local}`
-        : `strict${local.charAt(0).toUpperCase()}${local.slice(1)}`;
-    locals.set(name, local);
-    if (existing === undefined)
-      added.set(from, [
-        ...(added.get(from) ?? []),
-        `${isType ? 'type ' : ''}${name}${local === name ? '' : ` as ${local}`}`,
-      ]);
-    else unused.delete(existing);
-    if (existing !== undefined && !isType) values.add(existing);
-  }
-  for (const from of effects) added.set(from, added.get(from) ?? []);
-
-  const all = [...edits, ...importEdits(file, { unused, values, added }, style)];
-  const nameOf = ({ name }: Imported): string => locals.get(name) ?? name;
+  const { changes, locals } = planImports(file, edits, effects);
+  const all = [...edits, ...importEdits(file, changes, style)];
+  const nameOf = (part: Imported): string => locals.get(idOf(part)) ?? part.name;
   let text = '';
   let position = 0;
   for (const { start, end, snippet } of all.sort((a, b) => a.start - b.start || a.end - b.end)) {

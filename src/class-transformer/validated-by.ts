@@ -121,6 +121,38 @@ function checkFor(use: Use, validator: Validator, property: string, isAsync: boo
   return { stage: isAsync ? 'checkAsync' : 'check', label: 'validatedBy', readsSelf: true, run };
 }
 
+/** class-validator makes its storage when the first of its decorators runs. */
+const currentStorage = (): Storage | undefined =>
+  (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage;
+
+/** The decorator goes on a class of its own, so that class-validator finds no rule on the model. */
+function usesOf(decorator: unknown, property: string): Use[] {
+  const holder = class {};
+  if (typeof decorator === 'function') Reflect.apply(decorator, undefined, [holder.prototype, property]);
+  return currentStorage()?.getTargetValidationMetadatas(holder, '', true, false) ?? [];
+}
+
+const isCondition = ({ type }: Use): boolean => type === 'conditionalValidation';
+
+function faultIn(use: Use, validators: readonly Validator[]): string | undefined {
+  const foreign = REPLACEMENTS[use.name ?? ''] ?? REPLACEMENTS[use.type];
+  if (foreign !== undefined) return `validatedBy cannot run ${foreign}.`;
+  if (use.groups?.length) return 'validatedBy has no groups. Derive a class for each, or use { when }.';
+  if (!isCondition(use) && validators.length === 0)
+    return 'validatedBy was given a validator class with no @ValidatorConstraint. Add it.';
+  return undefined;
+}
+
+function conditionOf({ constraints }: Use, property: string): Condition {
+  const [test] = constraints as [(self: unknown, value: unknown) => boolean];
+  return (self: Dictionary) => test(self, self[property]);
+}
+
+function awaits(validator: Validator, decorator: unknown): boolean {
+  const { validate } = validator.target.prototype as Dictionary;
+  return validator.async || [validate, decorator].some((code) => AWAITS.test(String(code)));
+}
+
 function recordRules(
   decorators: readonly unknown[],
   property: string,
@@ -129,34 +161,18 @@ function recordRules(
   const rules: Rule[] = [];
   const conditions: Condition[] = [];
   for (const decorator of decorators) {
-    // The decorator goes on a class of its own, so that class-validator finds no rule on the model.
-    const holder = class {};
-    if (typeof decorator === 'function') Reflect.apply(decorator, undefined, [holder.prototype, property]);
-    const storage = (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage;
-    const uses = storage?.getTargetValidationMetadatas(holder, '', true, false) ?? [];
+    const uses = usesOf(decorator, property);
     if (uses.length === 0)
       record.faults.push(
         "validatedBy takes class-validator's decorators, each of them called, as in validatedBy(IsIBAN()).",
       );
     for (const use of uses) {
-      const foreign = REPLACEMENTS[use.name ?? ''] ?? REPLACEMENTS[use.type];
-      const validators = storage?.getTargetValidatorConstraints(use.constraintCls) ?? [];
-      if (foreign !== undefined) record.faults.push(`validatedBy cannot run ${foreign}.`);
-      else if (use.groups?.length)
-        record.faults.push('validatedBy has no groups. Derive a class for each, or use { when }.');
-      else if (use.type === 'conditionalValidation') {
-        const [test] = use.constraints as [(self: unknown, value: unknown) => boolean];
-        conditions.push((self: Dictionary) => test(self, self[property]));
-      } else if (validators.length === 0)
-        record.faults.push('validatedBy was given a validator class with no @ValidatorConstraint. Add it.');
-      for (const validator of validators) {
-        const isAsync =
-          validator.async ||
-          [(validator.target.prototype as Dictionary).validate, decorator].some((code) =>
-            AWAITS.test(String(code)),
-          );
-        rules.push(checkFor(use, validator, property, isAsync));
-      }
+      const validators = currentStorage()?.getTargetValidatorConstraints(use.constraintCls) ?? [];
+      const fault = faultIn(use, validators);
+      if (fault !== undefined) record.faults.push(fault);
+      else if (isCondition(use)) conditions.push(conditionOf(use, property));
+      for (const validator of validators)
+        rules.push(checkFor(use, validator, property, awaits(validator, decorator)));
     }
   }
   const when =

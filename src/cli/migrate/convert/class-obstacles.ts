@@ -8,6 +8,7 @@ import {
   partsOf,
   type Base,
   type ClassNode,
+  type Derivation,
 } from '../../syntax/heritage.js';
 import { keyOf } from '../../syntax/nodes.js';
 import { Obstacle } from '../obstacle.js';
@@ -17,8 +18,50 @@ import { isMapped, legacyOf, passedDown } from './inheritance.js';
 
 const AGAIN = 'and run migrate again.';
 
+/** `IntersectionType` ran the rules of both classes on a property that they share. */
+function requireDisjointSources(node: ClassNode, base: Derivation, census: Census): void {
+  const versionsOf = (name: string): Set<string> =>
+    new Set(
+      base.sources
+        .map((source) => legacyOf(source, name, census))
+        .filter(({ isDeclared }) => isDeclared)
+        .map(({ olds, partial }) => [partial, ...olds.map((old) => old.node.getText())].join()),
+    );
+  const shared = census.checker
+    .getTypeAtLocation(node)
+    .getProperties()
+    .find(({ name }) => versionsOf(name).size > 1)?.name;
+  if (shared !== undefined)
+    throw new Obstacle(
+      base.node,
+      `joins two classes that both declare ${shared}`,
+      `Leave it out of one of them with OmitType, ${AGAIN}`,
+    );
+}
+
+function requireSameExclusion(node: ClassNode, parent: ClassNode, census: Census): void {
+  if (census.candidates.has(parent) && excludesAll(parent, census) !== excludesAll(node, census))
+    throw new Obstacle(
+      node.name ?? node,
+      `and ${nameOf(parent)} differ in their @Exclude() on the class`,
+      `Put it on both, or on each property to hide, ${AGAIN}`,
+    );
+}
+
+/** The properties of a class from a package cannot be given decorators. */
+function requireEditableParent(node: ClassNode, parent: ClassNode, { classes, checker }: Census): void {
+  if (classes.includes(parent)) return;
+  const holdsData = ({ valueDeclaration: each }: ts.Symbol): boolean =>
+    each !== undefined && ts.isPropertyDeclaration(each) && isPublicData(each, checker);
+  if (checker.getTypeAtLocation(parent).getProperties().some(holdsData))
+    throw new Obstacle(
+      node.name ?? node,
+      `extends ${nameOf(parent)}, whose properties are declared outside the project`,
+      'Declare them as fields by hand, or with decorate().',
+    );
+}
+
 function requireKnownBase(node: ClassNode, base: Base, census: Census): void {
-  const { checker } = census;
   if (base.kind === 'unknown')
     throw new Obstacle(
       base.node,
@@ -26,46 +69,11 @@ function requireKnownBase(node: ClassNode, base: Base, census: Census): void {
       `Extend a class or a mapped type, ${AGAIN}`,
     );
   if (base.kind === 'derived') {
-    const versionsOf = (name: string): Set<string> =>
-      new Set(
-        base.sources
-          .map((source) => legacyOf(source, name, census))
-          .filter(({ isDeclared }) => isDeclared)
-          .map(({ olds, partial }) => [partial, ...olds.map((old) => old.node.getText())].join()),
-      );
-    const shared = checker
-      .getTypeAtLocation(node)
-      .getProperties()
-      .find(({ name }) => versionsOf(name).size > 1)?.name;
-    if (shared !== undefined)
-      throw new Obstacle(
-        base.node,
-        `joins two classes that both declare ${shared}`,
-        `Leave it out of one of them with OmitType, ${AGAIN}`,
-      );
-    return;
+    requireDisjointSources(node, base, census);
+  } else {
+    requireSameExclusion(node, base.node, census);
+    requireEditableParent(node, base.node, census);
   }
-  if (census.candidates.has(base.node) && excludesAll(base.node, census) !== excludesAll(node, census))
-    throw new Obstacle(
-      node.name ?? node,
-      `and ${nameOf(base.node)} differ in their @Exclude() on the class`,
-      `Put it on both, or on each property to hide, ${AGAIN}`,
-    );
-  const isOutside = !census.classes.includes(base.node);
-  const inherited =
-    isOutside &&
-    checker
-      .getTypeAtLocation(base.node)
-      .getProperties()
-      .some(
-        ({ valueDeclaration: each }) => each && ts.isPropertyDeclaration(each) && isPublicData(each, checker),
-      );
-  if (inherited)
-    throw new Obstacle(
-      node.name ?? node,
-      `extends ${nameOf(base.node)}, whose properties are declared outside the project`,
-      'Declare them as fields by hand, or with decorate().',
-    );
 }
 
 function requirePlainMembers(node: ClassNode, { olds, checker }: Census): void {
@@ -122,11 +130,8 @@ function requireSingleRules(node: ClassNode, census: Census): void {
     );
 }
 
-/** Throws for what stands in the way of a whole class. */
-export function requireConvertible(node: ClassNode, census: Census): void {
-  for (const base of partsOf(baseOf(node, census.checker))) requireKnownBase(node, base, census);
-  requirePlainMembers(node, census);
-  requireSingleRules(node, census);
+/** With no field it would be no model, and would be written whole. */
+function requireFieldIfAllHidden(node: ClassNode, census: Census): void {
   const hasFields = [...closure([node], census.parents)]
     .flatMap(membersOf)
     .some((member) => isMapped(member, census));
@@ -136,6 +141,9 @@ export function requireConvertible(node: ClassNode, census: Census): void {
       'hides everything, and has no field that would make it a model',
       'Give it @IgnoreUnknown() in place of @Exclude().',
     );
+}
+
+function requireNoModelFieldAgain(node: ClassNode, census: Census): void {
   const modelFields = [...closure([node], census.parents)]
     .filter((each) => each !== node && census.wasModel(each))
     .flatMap(membersOf)
@@ -147,4 +155,13 @@ export function requireConvertible(node: ClassNode, census: Census): void {
       `declares ${nameOf(again)} again, which its base class has as a model's field`,
       'Convert it by hand, keeping what the base class hides.',
     );
+}
+
+/** Throws for what stands in the way of a whole class. */
+export function requireConvertible(node: ClassNode, census: Census): void {
+  for (const base of partsOf(baseOf(node, census.checker))) requireKnownBase(node, base, census);
+  requirePlainMembers(node, census);
+  requireSingleRules(node, census);
+  requireFieldIfAllHidden(node, census);
+  requireNoModelFieldAgain(node, census);
 }

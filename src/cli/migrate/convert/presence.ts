@@ -123,7 +123,11 @@ function demanded(
   return [false, false];
 }
 
-/** Adds what says whether the field may be absent or null. @param fallback - The default that a transform gave. */
+/**
+ * Adds the decorators that say whether the field may be absent or null.
+ *
+ * @param fallback - The default that a transform gave.
+ */
 export function convertPresence(
   draft: FieldDraft,
   rules: readonly OldRule[],

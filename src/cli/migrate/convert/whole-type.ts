@@ -62,6 +62,58 @@ function withoutNull(item: ItemType, declared: Outline, draft: FieldDraft): Item
   );
 }
 
+/** A list's items need `each: true`, and a value that may hold several must be a list to have it. */
+function requireFittingEach(draft: FieldDraft, rules: readonly OldRule[], isList: boolean): void {
+  const isForOneValue = (rule: OldRule): boolean =>
+    ['IsEnum', 'IsIn', 'Equals'].includes(rule.name) || (kindDemandedBy(rule) ?? 'list') !== 'list';
+  const isSingle = ['string', 'number', 'boolean', 'date', 'values', 'class'].includes(draft.declared.kind);
+  const misplaced = rules.find((rule) =>
+    isList ? !rule.each && isForOneValue(rule) : rule.each && !isSingle,
+  );
+  if (misplaced)
+    throw draft.obstacle(
+      misplaced.old,
+      isList ? 'which is a list, so the rule never passes' : 'which is not declared as a list',
+      'Mend its "each" or its type, and run migrate again.',
+    );
+}
+
+/** Only text can be trimmed, and only a list can be made by splitting. */
+function requireFittingTransform(draft: FieldDraft, conversion: Conversion, isList: boolean): void {
+  if (isList ? conversion.changesText : conversion.splits)
+    throw draft.obstacle(
+      draft.last('Transform'),
+      'which does not fit its type',
+      'Write @Normalize or t.codec.',
+    );
+}
+
+/** `@Type` names the class of the items, and is converted only where they stand in a list. */
+function requireNoTypedCollection(draft: FieldDraft): void {
+  const { declared } = draft;
+  const holdsMany =
+    declared.kind === 'map' ||
+    declared.kind === 'tuple' ||
+    (declared.kind === 'record' && classesIn(declared).length > 0);
+  if (holdsMany && draft.last('Type'))
+    throw draft.obstacle(
+      draft.last('Type'),
+      'which is a collection but no list',
+      'Write @Field(t.map(String, Class)) or @Field(t.record(Class)).',
+    );
+}
+
+/** What is declared for the items, where the rules may be all that says that it is a list. */
+function itemsDeclared(declared: Outline): Outline {
+  return declared.kind === 'list' || declared.kind === 'set' ? declared.item : { kind: 'any' };
+}
+
+/** Lets a type that disagrees with the declared one past the compiler. */
+function asTypeLike(code: Snippet): Snippet {
+  const operand = printed(code).startsWith('()') ? snippet`(${code})` : code;
+  return snippet`${operand} as ${ourType('TypeLike')}`;
+}
+
 export function wholeTypeOf(
   draft: FieldDraft,
   rules: readonly OldRule[],
@@ -74,44 +126,11 @@ export function wholeTypeOf(
     declared.kind === 'list' ||
     declared.kind === 'set' ||
     rules.some((rule) => !rule.each && kindDemandedBy(rule) === 'list');
-  const misplaced = isList
-    ? rules.find(
-        (rule) =>
-          !rule.each &&
-          (['IsEnum', 'IsIn', 'Equals'].includes(rule.name) || (kindDemandedBy(rule) ?? 'list') !== 'list'),
-      )
-    : rules.find(
-        ({ each }) =>
-          each && !['string', 'number', 'boolean', 'date', 'values', 'class'].includes(declared.kind),
-      );
-  if (misplaced)
-    throw draft.obstacle(
-      misplaced.old,
-      isList ? 'which is a list, so the rule never passes' : 'which is not declared as a list',
-      'Mend its "each" or its type, and run migrate again.',
-    );
-  if (isList ? conversion.changesText : conversion.splits)
-    throw draft.obstacle(
-      draft.last('Transform'),
-      'which does not fit its type',
-      'Write @Normalize or t.codec.',
-    );
-  const holdsMany =
-    declared.kind === 'map' ||
-    declared.kind === 'tuple' ||
-    (declared.kind === 'record' && classesIn(declared).length > 0);
-  if (!isList && holdsMany && draft.last('Type'))
-    throw draft.obstacle(
-      draft.last('Type'),
-      'which is a collection but no list',
-      'Write @Field(t.map(String, Class)) or @Field(t.record(Class)).',
-    );
+  requireFittingEach(draft, rules, isList);
+  requireFittingTransform(draft, conversion, isList);
+  if (!isList) requireNoTypedCollection(draft);
 
-  const declaredItem: Outline = !isList
-    ? declared
-    : declared.kind === 'list' || declared.kind === 'set'
-      ? declared.item
-      : { kind: 'any' };
+  const declaredItem = isList ? itemsDeclared(declared) : declared;
   const itemRules = isList ? rules.filter(({ each }) => each) : rules;
   let item = itemTypeOf(declaredItem, itemRules, conversion, draft);
   if (item.kind === 'unknown' && !isList && !takesNull && rules.length > 0)
@@ -133,16 +152,8 @@ export function wholeTypeOf(
     isList && declaredItem.takesNull === true && itemRules.length === 0 && item.kind !== 'unknown';
   const inner = holdsNull ? call(typeNamed('nullable'), item.code) : item.code;
   const code = declared.kind === 'set' ? call(typeNamed('set'), inner) : isList ? snippet`[${inner}]` : inner;
-  if (item.disagrees ?? (isList && !['list', 'set', 'any'].includes(declared.kind))) {
-    const operand = printed(code).startsWith('()') ? snippet`(${code})` : code;
-    return {
-      code: snippet`${operand} as ${ourType('TypeLike')}`,
-      item,
-      isList,
-      values: undefined,
-      isClosed: true,
-    };
-  }
+  if (item.disagrees ?? (isList && !['list', 'set', 'any'].includes(declared.kind)))
+    return { code: asTypeLike(code), item, isList, values: undefined, isClosed: true };
   if (item.values && !holdsNull && declared.kind !== 'set')
     return { code: undefined, item, isList, values: item.values, isClosed: false };
   const isReflected =

@@ -51,24 +51,29 @@ function someModelHasChecks(call: Call): boolean {
 
 /** Whether the pipe would treat the argument differently if it knew only its place, key and type. */
 function isSpecial({ source, key, metatype, pipes, controllerPipes, isExcused }: Argument): boolean {
-  if (
-    source === 'raw' ||
-    source === 'cookie' ||
-    (source === 'query' && key !== undefined && isModel(metatype))
-  )
-    return true;
+  if (source === 'raw' || source === 'cookie') return true;
+  if (source === 'query' && key !== undefined && isModel(metatype)) return true;
   return source !== 'other' && (isExcused || pipes.length + controllerPipes.length > 0);
+}
+
+function needsVisit(
+  route: Route,
+  all: readonly Argument[],
+  call: Call,
+  options: StrictJsonModuleOptions,
+): boolean {
+  if (route.transport !== 'http' || options.messages !== undefined || all.some(isSpecial)) return true;
+  const app = apps.get(options);
+  // In an app with resolvers, a call with no visit is taken for that of a GraphQL field.
+  if (app && (app.hasResolvers || someModelHasChecks(call))) return true;
+  // Without the module, only the visit tells the pipe that a single value has no pipes of its own.
+  if (!app && all.some(({ key }) => key !== undefined)) return true;
+  return soundReadingsOf(route, call, options).some((reading) => hasChecks(reading.call, reading.type));
 }
 
 export function factsOf(route: Route, call: Call, options: StrictJsonModuleOptions): RouteFacts {
   const app = apps.get(options);
   const all = argumentsOf(route);
-  const needsVisit =
-    route.transport !== 'http' ||
-    options.messages !== undefined ||
-    all.some(isSpecial) ||
-    (app ? app.hasResolvers || someModelHasChecks(call) : all.some(({ key }) => key !== undefined)) ||
-    soundReadingsOf(route, call, options).some((reading) => hasChecks(reading.call, reading.type));
   return {
     route,
     // Nest does not tell two arguments of one place, key and type apart, so the one with fewer pipes decides.
@@ -80,7 +85,7 @@ export function factsOf(route: Route, call: Call, options: StrictJsonModuleOptio
     hasStrictPipe: [route.owner, route.handler].some((each) =>
       listUnder(NEST.pipes, each).some((pipe) => isKind(pipe, 'StrictJsonPipe')),
     ),
-    needsVisit,
+    needsVisit: needsVisit(route, all, call, options),
     hasSerializer: [
       ...(app ? globalsOf(app.config, 'Interceptors') : []),
       ...[route.owner, route.handler].flatMap((each) => listUnder(NEST.interceptors, each)),

@@ -28,6 +28,19 @@ async function writeBodyOf(exception: object, write: (body: unknown) => unknown)
     if (value === body) Reflect.set(exception, key, written);
 }
 
+/** An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault. */
+async function refuseDeferred({ deferred }: Visit): Promise<void> {
+  for (const argument of deferred?.values() ?? []) await argument.refuse();
+}
+
+/**
+ * GraphQL and server-sent events send the client the message of any error. A catch-all HTTP filter may do so too,
+ * which a sealed app rules out. Elsewhere Nest logs the message, and sends none.
+ */
+function mayShowMessage(kind: string, { facts }: Visit, { sealed }: StrictJsonPipeOptions): boolean {
+  return kind === 'graphql' || facts.isEventStream || (sealed === true && kind === 'http');
+}
+
 /**
  * What the exception filters get in place of an error from a handler.
  *
@@ -39,9 +52,7 @@ export async function answerTo(
   options: StrictJsonPipeOptions,
   write: (body: unknown) => unknown,
 ): Promise<unknown> {
-  // An argument's own pipe has tripped over a value of the wrong type.
-  if (isKind(error, 'TypeError'))
-    for (const deferred of visit.deferred?.values() ?? []) await deferred.refuse();
+  if (isKind(error, 'TypeError')) await refuseDeferred(visit);
   if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
     if (typeof error === 'object' && error !== null && isKind(error, ...WITH_BODIES))
       await writeBodyOf(error, write);
@@ -51,8 +62,7 @@ export async function answerTo(
   if (app === undefined || hasOwnFilter(error, visit, app)) return error;
   const kind = kindOfCall(visit);
   if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);
-  // These two send the message of any error, and so may a catch-all filter. Otherwise Nest logs it and sends none.
-  if (kind !== 'graphql' && !visit.facts.isEventStream && !(options.sealed && kind === 'http')) return error;
+  if (!mayShowMessage(kind, visit, options)) return error;
   Logger.error(`${visit.facts.route.name} failed: ${error.message}`, error.stack, 'StrictJson');
   return new InternalServerErrorException(undefined, { cause: error, description: 'Internal Server Error' });
 }

@@ -70,7 +70,8 @@ function addRefusal(responses: Responses, describing: Describing): void {
     (Reflect.getMetadata(SWAGGER.responses, route.owner) as Responses | undefined)?.[status] ??
     {};
   if (given.type ?? given.schema ?? given.content) return;
-  if (!Object.keys(responses).some((key) => !(Number(key) >= 400))) addUsual(responses, describing);
+  // Swagger adds the usual answer only to a route that lists no response.
+  if (Object.keys(responses).every((key) => Number(key) >= 400)) addUsual(responses, describing);
   const content = exceptionFactory
     ? undefined
     : mapValues(errorBodies(errorFormat, status, schemas), (schema) => ({ schema: publish(schema) }));

@@ -1,3 +1,4 @@
+/** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
 import { Describe } from '../../core/decorators/classes.js';
 import { decorate } from '../../core/decorators/decorate.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
@@ -9,8 +10,6 @@ import { listUnder, NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals.
 import { isDtoClass } from '../requests/reflected-types.js';
 import { COMPONENTS } from './openapi-schemas.js';
 import { original, replaceMetadata } from './originals.js';
-
-/** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
 
 /** One property of a class that Swagger describes. */
 interface Property {
@@ -125,7 +124,8 @@ export function relinkClass(
       const model = modelNamed(referred);
       const target = model && carrierOf(model);
       if (target === undefined) return undefined;
-      isChanged = extras.add(target).size > 0;
+      extras.add(target);
+      isChanged = true;
       return COMPONENTS + target.name;
     });
     if (isChanged)

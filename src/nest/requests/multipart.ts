@@ -100,12 +100,9 @@ export class PartReader {
   }
 
   private count(bytes: number, isDeclared: boolean): void {
-    if (
-      isDeclared
-        ? (this.declared += bytes) > this.uploads.most
-        : (this.undeclared += bytes) > this.mostUndeclared
-    )
-      throw formTooLarge();
+    if (isDeclared) this.declared += bytes;
+    else this.undeclared += bytes;
+    if (this.declared > this.uploads.most || this.undeclared > this.mostUndeclared) throw formTooLarge();
   }
 
   private async valueOf({

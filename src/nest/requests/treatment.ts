@@ -99,20 +99,21 @@ function mustBeChecked({ source, metatype, key, schema, transport, implicit }: A
   // `import type` leaves Function behind. A whole query of type `any` is meant to be loose; one with no metadata is not.
   const isMeantAsModel =
     isDtoClass(metatype) || metatype === Function || (metatype === undefined && !isKeyed);
-  return (
-    schema !== undefined || (source === 'body' ? !isKeyed || isMeantAsModel : !isKeyed && isMeantAsModel)
-  );
+  if (schema !== undefined) return true;
+  return source === 'body' ? !isKeyed || isMeantAsModel : !isKeyed && isMeantAsModel;
+}
+
+/** One of our parameter decorators has the first word, then a `ParseAsPipe`, and then the emitted type. */
+function wantedOf(argument: Argument, options: StrictJsonPipeOptions): Wanted | undefined {
+  if (argument.declared) return declaredBy(argument.declared, argument);
+  const parser = argument.pipes.map((pipe) => parsers.get(pipe as object)).find(Boolean);
+  return parser ? parsedBy(parser, argument) : reflectedBy(argument, options);
 }
 
 /** Throws if the argument is faulty. */
 export function treatmentOf(argument: Argument, call: Call, options: StrictJsonPipeOptions): Treatment {
-  const { declared, source, schema, metatype } = argument;
-  const parser = argument.pipes.map((pipe) => parsers.get(pipe as object)).find(Boolean);
-  const wanted = declared
-    ? declaredBy(declared, argument)
-    : parser
-      ? parsedBy(parser, argument)
-      : reflectedBy(argument, options);
+  const { source, schema, metatype } = argument;
+  const wanted = wantedOf(argument, options);
   if (wanted) return { reading: readingOf(wanted, call, options) };
   const { fallback } = options;
   if (argument.isExcused || isCheckedElsewhere(argument, typeof fallback === 'object' ? [fallback] : []))

@@ -11,6 +11,9 @@ import { treatmentOf } from '../requests/treatment.js';
 import { parameterNames } from '../routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 
+const SPOILED =
+  "a ValidationPipe runs on a model, and would strip its fields. Remove it, or give it as the module's fallback.";
+
 /** The required fields that none of these route parameters can fill. */
 function unfilled(fields: readonly Field[], names: readonly string[]): Field[] {
   return fields
@@ -44,14 +47,27 @@ function isSpoiled(
   });
 }
 
-function isWildcardAsText(
-  { source, key, metatype, pipes, isExcused }: Argument,
-  { handler }: MountedRoute,
-): boolean {
-  const names = String(Reflect.getMetadata(NEST.path, handler)).match(/(?<=\*)[\w$]+/g) ?? ([] as string[]);
-  return (
-    source === 'param' && metatype === String && pipes.length === 0 && !isExcused && names.includes(key ?? '')
-  );
+function checkWildcard(argument: Argument, route: MountedRoute, { report }: Inspection): void {
+  const { source, key = '', metatype, pipes, isExcused } = argument;
+  if (source !== 'param' || metatype !== String || pipes.length > 0 || isExcused) return;
+  const wildcards: string[] =
+    String(Reflect.getMetadata(NEST.path, route.handler)).match(/(?<=\*)[\w$]+/g) ?? [];
+  if (wildcards.includes(key))
+    report.risk(
+      route.name,
+      `Express gives the wildcard "${key}" as a list of its segments. Declare it as string[], with new ParseAsPipe([String]).`,
+    );
+}
+
+/** The resolver of a GraphQL field has no interceptors, so its pipe knows nothing but the emitted type. */
+function checkFieldResolver(
+  { metatype, isExcused }: Argument,
+  { key = '', isParsed }: Reading,
+  route: MountedRoute,
+  { report }: Inspection,
+): void {
+  if (isFieldResolver(route.handler) && !isParsed && !isModel(metatype) && !isExcused)
+    report.risk(route.name, gapMessage(`the argument "${key}"`, 'Give it new ParseAsPipe(type)'));
 }
 
 /** Reports the faulty arguments of a route, and those that nothing checks. */
@@ -62,30 +78,12 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
     const { reading, gap } = report.attempt(route.name, () => treatmentOf(argument, call, options)) ?? {};
     const isOpen = gap !== undefined && !isCheckedElsewhere(argument, globals);
     if (isOpen && (options.sealed || !warnIfEmptied(argument.metatype))) report.risk(route.name, gap);
-    if (isWildcardAsText(argument, route))
-      report.risk(
-        route.name,
-        `Express gives the wildcard "${argument.key ?? ''}" as a list of its segments. Declare it as string[], with new ParseAsPipe([String]).`,
-      );
+    checkWildcard(argument, route, inspection);
     if (reading === undefined) continue;
+
     if (reading.place === 'param' && reading.key === undefined)
       checkRouteParameters(reading, route, inspection);
-    if (isSpoiled(argument, globals)) {
-      report.risk(
-        route.name,
-        "a ValidationPipe runs on a model, and would strip its fields. Remove it, or give it as the module's fallback.",
-      );
-    }
-    // A field's resolver has no interceptors, so the pipe goes by the emitted type alone.
-    if (
-      isFieldResolver(route.handler) &&
-      !reading.isParsed &&
-      !isModel(argument.metatype) &&
-      !argument.isExcused
-    )
-      report.risk(
-        route.name,
-        gapMessage(`the argument "${reading.key ?? ''}"`, 'Give it new ParseAsPipe(type)'),
-      );
+    if (isSpoiled(argument, globals)) report.risk(route.name, SPOILED);
+    checkFieldResolver(argument, reading, route, inspection);
   }
 }

@@ -1,3 +1,4 @@
+/** Finds what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
 import { standardSchemaOrigins } from '../../core/mapper/describe.js';
 import { isVisible } from '../../core/models/model.js';
 import { modelClasses } from '../../core/resolve/model-classes.js';
@@ -13,8 +14,6 @@ import { resultTypeOf, returnsOf, type Route } from '../routes.js';
 import { checkNestedModels } from './check-nested-models.js';
 import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';
-
-/** Finds what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
 
 const REPLACEMENTS = {
   Exclude: '@WriteOnly, @ReadOnly or @Ignore',
@@ -84,7 +83,7 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
   const models = modelClasses();
   for (const { decorator, type, property, isForInputOnly } of marks) {
     if (decorator !== 'Exclude' || isForInputOnly || isModel(type)) continue;
-    // A base class of models has been spoken for, and one inside a model is mapped by class-transformer itself.
+    // `checkModels` covers the base classes of models. A class given to `transformed` is mapped by class-transformer itself.
     if (models.some((model) => lineageOf(model).includes(type)) || isTransformed(type)) continue;
     const maySend = (route: Route): boolean => {
       const result = resultTypeOf(route);

@@ -52,76 +52,92 @@ function mayShowViews(route: Route, { call }: Inspection): boolean {
     .some((node) => node.name === 'Unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0));
 }
 
-function checkInterceptors(route: Route, inspection: Inspection): void {
-  const { options, report } = inspection;
-  const { handler, name } = route;
-  const mayCache = verbOf(handler) === 'GET' || Reflect.hasMetadata(NEST.cacheKey, handler);
-  const isActive = (interceptor: unknown): boolean => mayCache || !isCache(interceptor);
-  const exposed = seeingInstances(route, inspection).filter(isActive);
-  for (const interceptor of exposed) {
-    if (isHarmless(interceptor)) continue;
-    report.commonRisk(
-      name,
+/** `CacheInterceptor` leaves all but GET alone, unless the route has a key. */
+function mayCache({ handler }: Route): boolean {
+  return verbOf(handler) === 'GET' || Reflect.hasMetadata(NEST.cacheKey, handler);
+}
+
+function checkEarlyInterceptors(route: Route, inspection: Inspection): void {
+  for (const interceptor of seeingInstances(route, inspection)) {
+    if ((isCache(interceptor) && !mayCache(route)) || isHarmless(interceptor)) continue;
+    inspection.report.commonRisk(
+      route.name,
       `${nameOf(interceptor)} gets the result before it is written, and a copy of a model hides nothing. Set sealed: true, or add @Returns.`,
-    );
-  }
-  const views = returnsOf(route).map(({ view }) => view ?? options.view);
-  const isPicked = (views.length > 0 ? views : [options.view]).some((view) => typeof view === 'function');
-  // A cache that holds instances is read before the view is picked.
-  const caches = interceptorsOf(route, inspection).filter(
-    (each) => isCache(each) && mayCache && !exposed.includes(each),
-  );
-  if (
-    isPicked &&
-    mayShowViews(route, inspection) &&
-    caches.some((cache) => sharesAnswers(enhancerClass(cache), handler))
-  ) {
-    report.risk(
-      name,
-      'its view is picked for each request, but its cache gives one answer to everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.',
     );
   }
 }
 
-function checkReturns(route: MountedRoute, { call, report }: Inspection): void {
-  const returns = returnsOf(route);
-  for (const { type } of returns) report.attempt(route.name, () => call.entry(type));
-  if (returns.length === 0 && Reflect.hasMetadata(RETURNS, route.home, route.method))
-    report.risk(route.name, 'overrides a method that has @Returns, which is not inherited. Repeat it here.');
-  const usual = returns[0]?.status;
-  if (
-    usual !== undefined &&
-    route.transport === 'http' &&
-    !returns.some(({ status }) => status === statusOf(route))
-  )
-    report.fault(route.name, `@Returns has the status ${String(usual)}, and @HttpCode another. Remove one.`);
-  const bypass = bypassOf(route);
-  if (returns.length > 0 && bypass !== undefined) {
-    const fix =
-      bypass === '@Res()' ? 'Return the value, with @Res({ passthrough: true }).' : 'Remove @Returns.';
-    report.risk(
+function picksViewPerRequest(route: Route, { options }: Inspection): boolean {
+  const views = returnsOf(route).map(({ view }) => view ?? options.view);
+  return (views.length > 0 ? views : [options.view]).some((view) => typeof view === 'function');
+}
+
+function checkSharedCaches(route: Route, inspection: Inspection): void {
+  if (!mayCache(route) || !picksViewPerRequest(route, inspection) || !mayShowViews(route, inspection)) return;
+  // A cache that holds instances does no harm here, as the view is picked after it has answered.
+  const early = seeingInstances(route, inspection);
+  const caches = interceptorsOf(route, inspection).filter((each) => isCache(each) && !early.includes(each));
+  if (caches.some((cache) => sharesAnswers(enhancerClass(cache), route.handler)))
+    inspection.report.risk(
       route.name,
-      `@Returns cannot apply beside ${bypass}, since the result is not sent as the body. ${fix}`,
+      'its view is picked for each request, but its cache gives one answer to everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.',
     );
-  }
-  // Nest calls the instance's own function, and finds no interceptors on it.
+}
+
+function checkStatus(route: Route, { report }: Inspection): void {
+  const returns = returnsOf(route);
+  const usual = returns[0]?.status;
+  if (usual === undefined || route.transport !== 'http') return;
+  if (!returns.some(({ status }) => status === statusOf(route)))
+    report.fault(route.name, `@Returns has the status ${String(usual)}, and @HttpCode another. Remove one.`);
+}
+
+function checkBypass(route: Route, { report }: Inspection): void {
+  const bypass = bypassOf(route);
+  if (bypass === undefined) return;
+  const fix =
+    bypass === '@Res()' ? 'Return the value, with @Res({ passthrough: true }).' : 'Remove @Returns.';
+  report.risk(
+    route.name,
+    `@Returns cannot apply beside ${bypass}, since the result is not sent as the body. ${fix}`,
+  );
+}
+
+/** Nest looks for interceptors on the function that the instance has, and a bound copy has none. */
+function checkReplacedMethod(route: MountedRoute, { report }: Inspection): void {
   const called: unknown = Reflect.get(Object(route.instance()), route.method) ?? route.handler;
-  if (
-    returns.length > 0 &&
-    route.transport === 'http' &&
-    !Reflect.hasMetadata(NEST.interceptors, called as object)
-  )
+  if (route.transport === 'http' && !Reflect.hasMetadata(NEST.interceptors, called as object))
     report.risk(
       route.name,
       '@Returns cannot apply, since the instance has replaced the method. Do not bind or reassign it.',
     );
 }
 
+function checkReturns(route: MountedRoute, inspection: Inspection): void {
+  const { call, report } = inspection;
+  const returns = returnsOf(route);
+  if (returns.length === 0) {
+    if (Reflect.hasMetadata(RETURNS, route.home, route.method))
+      report.risk(
+        route.name,
+        'overrides a method that has @Returns, which is not inherited. Repeat it here.',
+      );
+    return;
+  }
+  for (const { type } of returns) report.attempt(route.name, () => call.entry(type));
+  checkStatus(route, inspection);
+  checkBypass(route, inspection);
+  checkReplacedMethod(route, inspection);
+}
+
 /** Reports the ways in which a route's result could be sent unwritten. */
 export function checkResponses(route: MountedRoute, inspection: Inspection): void {
   const { options, report } = inspection;
   checkReturns(route, inspection);
-  if (mayAnswerWithObjects(route)) checkInterceptors(route, inspection);
+  if (mayAnswerWithObjects(route)) {
+    checkEarlyInterceptors(route, inspection);
+    checkSharedCaches(route, inspection);
+  }
   if (
     options.requireReturns &&
     route.transport === 'http' &&

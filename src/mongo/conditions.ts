@@ -109,11 +109,7 @@ export class ConditionWriter {
 
   private operator(key: string, given: unknown): unknown {
     const { encoder, own, on } = this;
-    if (COMPARISONS.includes(key)) {
-      const { node, value } = this.operand(given);
-      if ((key !== '$eq' && key !== '$ne') || !this.isSpeltOut(node, value)) return (own[key] = value);
-      return this.beside.push(key === '$eq' ? this.equal(node, value) : { $nor: [this.equal(node, value)] });
-    }
+    if (COMPARISONS.includes(key)) return this.comparison(key, given);
     const item = itemOf(on.node);
     if (item === undefined && (key === '$size' || key === '$elemMatch' || (key === '$all' && !this.lastList)))
       return encoder.report('custom', {}, `applies to lists, not to ${on.node.name}`);
@@ -123,15 +119,7 @@ export class ConditionWriter {
       case '$nin':
         return this.several(key, '$nor', given);
       case '$all':
-        return isList(given) &&
-          given.length > 0 &&
-          given.every((each) => item && isOperators(item, each, encoder) && '$elemMatch' in each)
-          ? this.beside.push({
-              $and: encoder.items(given, given, () => ({
-                encode: (each) => new ConditionWriter(on, encoder, this.itemFilter).operators(each),
-              })),
-            })
-          : this.several(key, '$and', given);
+        return this.all(item, given);
       case '$exists':
         return typeof given === 'boolean' ? this.exists(given) : encoder.wrongType('boolean', given);
       case '$type':
@@ -157,6 +145,24 @@ export class ConditionWriter {
     }
   }
 
+  private comparison(key: string, given: unknown): unknown {
+    const { node, value } = this.operand(given);
+    if ((key !== '$eq' && key !== '$ne') || !this.isSpeltOut(node, value)) return (this.own[key] = value);
+    const equal = this.equal(node, value);
+    return this.beside.push(key === '$eq' ? equal : { $nor: [equal] });
+  }
+
+  /** `$all` takes either values or `$elemMatch` conditions. */
+  private all(item: TypeNode | undefined, given: unknown): unknown {
+    const { encoder, on, itemFilter } = this;
+    const isElemMatch = (each: unknown): boolean =>
+      item !== undefined && isOperators(item, each, encoder) && '$elemMatch' in each;
+    if (!isList(given) || given.length === 0 || !given.every(isElemMatch))
+      return this.several('$all', '$and', given);
+    const encode = (each: unknown): unknown => new ConditionWriter(on, encoder, itemFilter).operators(each);
+    return this.beside.push({ $and: encoder.items(given, given, () => ({ encode })) });
+  }
+
   private several(key: string, logic: string, given: unknown): unknown {
     const { encoder } = this;
     if (!isList(given)) return encoder.wrongType('list', given);
@@ -172,21 +178,20 @@ export class ConditionWriter {
   }
 
   private exists(isWanted: boolean): unknown {
-    const { own, on } = this;
+    const { own } = this;
     if (!this.nullIsAbsent) return (own.$exists = isWanted);
-    // A comparison with null would look at the items of a list, too.
-    const hasValue =
-      this.lastList || isListNode(on.node)
-        ? { $type: TYPES.filter((name) => name !== '' && name !== 'null') }
-        : undefined;
-    const condition = hasValue
-      ? isWanted
-        ? hasValue
-        : { $not: hasValue }
-      : { [isWanted ? '$ne' : '$eq']: null };
+    const condition = this.hasValue(isWanted);
     return Object.keys(condition).some((key) => key in own)
       ? this.beside.push(this.at(condition))
       : Object.assign(own, condition);
+  }
+
+  /** The condition that there is a value other than null, or that there is none. */
+  private hasValue(isWanted: boolean): Dictionary {
+    if (!this.lastList && !isListNode(this.on.node)) return isWanted ? { $ne: null } : { $eq: null };
+    // A comparison with null would look at the items of a list, too.
+    const anyButNull = { $type: TYPES.filter((name) => name !== '' && name !== 'null') };
+    return isWanted ? anyButNull : { $not: anyButNull };
   }
 
   /** The driver keeps only the flags `i` and `m`, and writes `g` as `s`, so any other expression goes as text. */

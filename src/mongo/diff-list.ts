@@ -94,11 +94,12 @@ function withUndeclared(value: unknown, place: Versions): unknown {
   const { before, stored } = place;
   if (stored !== undefined && isSameStored(before, place.after)) return stored;
   if (!isPlainObject(value) || !isPlainObject(before) || !isPlainObject(stored)) return value;
-  const undeclared = Object.entries(stored).filter(
+  // Declared keys that are still there are listed too, so that they keep their stored order.
+  const kept = Object.entries(stored).filter(
     ([key]) => !Object.hasOwn(before, key) || Object.hasOwn(value, key),
   );
   return {
-    ...Object.fromEntries(undeclared),
+    ...Object.fromEntries(kept),
     ...mapValues(value, (part, key) => withUndeclared(part, versionsAt(place, [key]))),
   };
 }

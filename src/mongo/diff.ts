@@ -41,6 +41,9 @@ export function versionsAt({ keys, before, after, stored }: Versions, path: read
 
 const differs = ({ before, after }: Versions): boolean => !isSameStored(before, after);
 
+/** Whether a value is known to be stored at this place. */
+const wasRead = ({ stored }: Versions): boolean => stored !== undefined && stored !== UNKNOWN;
+
 function hasKnownOrder(value: unknown): boolean {
   if (isList(value)) return value.every(hasKnownOrder);
   const keys = isPlainObject(value) ? Object.keys(value) : [];
@@ -125,22 +128,33 @@ export class Differ {
       changes.set(keys, this.fresh(node, place));
       this.requireAbsent(place);
     } else if (model) {
-      const { sets } = changes;
-      this.model(model, place);
-      // Had another writer taken the object away, or made it another case, a part of it would be all that is there.
-      if (changes.sets > sets && model.isCase) changes.requireCase([model], dotted(keys));
-      else if (changes.sets > sets && !isRequired) changes.require(keys, IS_OBJECT);
-    } else if (this.changedKeys(place).every(isAddressable)) {
-      const item = layout?.item ?? (layout && itemOf(layout));
-      for (const key of this.changedKeys(place)) this.value(item, versionsAt(place, [key]));
+      this.nestedModel(model, place, isRequired);
     } else {
-      const entries = Object.keys(after).map((key) => [
-        key,
-        this.storedOrFresh(layout?.item, versionsAt(place, [key])),
-      ]);
-      changes.set(keys, Object.fromEntries(entries));
-      if (isKnown) this.requireUnchanged(keys, stored);
+      this.dictionary(layout, place, Object.keys(after));
     }
+  }
+
+  /** If another writer has removed the object, or made it another case, setting a part of it would leave it unreadable. */
+  private nestedModel(model: Model, place: Versions, isRequired: boolean): void {
+    const { changes } = this;
+    const { sets } = changes;
+    this.model(model, place);
+    if (changes.sets === sets) return;
+    if (model.isCase) changes.requireCase([model], dotted(place.keys));
+    else if (!isRequired) changes.require(place.keys, IS_OBJECT);
+  }
+
+  /** Changes it key by key, or writes it whole if a changed key cannot stand in a path. */
+  private dictionary(layout: TypeNode | undefined, place: Versions, keysAfter: readonly string[]): void {
+    const changed = this.changedKeys(place);
+    if (changed.every(isAddressable)) {
+      const item = layout?.item ?? (layout && itemOf(layout));
+      for (const key of changed) this.value(item, versionsAt(place, [key]));
+      return;
+    }
+    const entries = keysAfter.map((key) => [key, this.storedOrFresh(layout?.item, versionsAt(place, [key]))]);
+    this.changes.set(place.keys, Object.fromEntries(entries));
+    if (place.stored !== UNKNOWN) this.requireUnchanged(place.keys, place.stored);
   }
 
   /** Asks that a list or an object is still as it was read. */
@@ -160,13 +174,11 @@ export class Differ {
   }
 
   /** What was stored, if the value is still what was read from that. */
-  storedOrFresh(node: TypeNode | undefined, place: Versions): unknown {
-    return place.stored === UNKNOWN || place.stored === undefined || differs(place)
-      ? this.fresh(node, place)
-      : place.stored;
+  private storedOrFresh(node: TypeNode | undefined, place: Versions): unknown {
+    return wasRead(place) && !differs(place) ? place.stored : this.fresh(node, place);
   }
 
-  /** The new value, held to all that a write is held to. Values that stay as they are were not. */
+  /** The new value, checked as any write is. `after` was encoded without those checks, so that unchanged values need not pass them. */
   fresh(node: TypeNode | undefined, { keys, before, after }: Versions): unknown {
     if (node === undefined) return after;
     const { encoder } = this;
@@ -208,28 +220,13 @@ export class Differ {
     isInRemoved: boolean = false,
   ): void {
     const { changes, encoder } = this;
-    const {
-      spread,
-      paths: [path],
-    } = field;
     if (!field.isWritten) return;
-    if (spread) {
-      const parts = keyedFields(spread).map((part) => versionsAt(parent, part.paths[0] ?? []));
-      if (!isInUnstored && !parts.some(differs)) return;
-      const isUnstored =
-        isInUnstored ||
-        (parts.every(({ stored }) => stored === undefined || stored === UNKNOWN) &&
-          this.mayBeUnstored(field, owner, parent));
-      const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
-      const { sets } = changes;
-      for (const part of spread.fields) this.field(part, spread, parent, isUnstored, isRemoved);
-      const kept = parts.find(
-        (part) => !differs(part) && part.stored !== undefined && part.stored !== UNKNOWN,
-      );
-      if (field.isOptional && changes.sets > sets && kept) changes.require(kept.keys, { $exists: true });
+    if (field.spread) {
+      this.flattened(field, field.spread, owner, parent, isInUnstored, isInRemoved);
       return;
     }
-    const place = versionsAt(parent, path ?? []);
+
+    const place = versionsAt(parent, field.paths[0] ?? []);
     if (!differs(place) && !(isInUnstored && place.after !== undefined)) return;
     const { secret } = encoder;
     encoder.secret ||= field.isSecret;
@@ -244,6 +241,29 @@ export class Differ {
       this.value(field.node, place, !field.isOptional && !field.node.takesNull);
     }
     encoder.secret = secret;
+  }
+
+  /** A flattened model has no key of its own, so its fields are compared at the parent's place. */
+  private flattened(
+    field: Field,
+    spread: Model,
+    owner: Model,
+    parent: Versions,
+    isInUnstored: boolean,
+    isInRemoved: boolean,
+  ): void {
+    const { changes } = this;
+    const parts = keyedFields(spread).map((part) => versionsAt(parent, part.paths[0] ?? []));
+    if (!isInUnstored && !parts.some(differs)) return;
+
+    const isUnstored = isInUnstored || (!parts.some(wasRead) && this.mayBeUnstored(field, owner, parent));
+    const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
+    const { sets } = changes;
+    for (const part of spread.fields) this.field(part, spread, parent, isUnstored, isRemoved);
+
+    // Another writer may have removed an optional one. A part that stays shows that it is still there.
+    const kept = parts.find((part) => !differs(part) && wasRead(part));
+    if (field.isOptional && changes.sets > sets && kept) changes.require(kept.keys, { $exists: true });
   }
 
   /** Whether `before` may not stand under the field's own key: it has an alias, or is just what its absence is read as. */

@@ -53,14 +53,10 @@ export function reads(node: TypeNode, stored: unknown, settings: Settings): bool
 /** The model, collection or scalar that lays out this stored value, if that can be told. */
 export function layoutOf(node: TypeNode, stored: unknown, settings: Settings): TypeNode | undefined {
   if (!isWrapper(node)) return node;
-  const children = node.children?.() ?? [];
   // A tagged type that keeps its case under a key has no model for its outer object.
-  const wrapsCase = node.wrapsCase === true;
-  const child = wrapsCase
-    ? undefined
-    : children.length === 1
-      ? children[0]
-      : children.find((each) => reads(each, stored, settings));
+  if (node.wrapsCase) return undefined;
+  const children = node.children?.() ?? [];
+  const child = children.length === 1 ? children[0] : children.find((each) => reads(each, stored, settings));
   return child && layoutOf(child, stored, settings);
 }
 

@@ -25,6 +25,13 @@ import {
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
 
+/** Where the type takes any value, the operand is all that there is to go by. */
+function isCountable(node: TypeNode, given: unknown): boolean {
+  const core = coreOf(node);
+  if (takesAnyKey(node) && core.kind === 'unknown') return typeof given === 'number';
+  return layoutsOf(core).every(({ kind }) => COUNTABLE.includes(kind));
+}
+
 /** A key of a plain object that is no property of its model would be dropped without a word. */
 export function refuseUnknownKeys(encoder: Encoder): Encoder['onObject'] {
   return (model, given) => {
@@ -116,19 +123,9 @@ export class Modifier {
     const { node } = target;
     if (operator === '$set' || operator === '$setOnInsert') return node.encode(given, encoder);
     if (operator === '$unset') return this.unset(target, given);
-    const core = coreOf(node);
-    const isOpen = takesAnyKey(node) && core.kind === 'unknown';
-    if (operator === '$inc' || operator === '$min' || operator === '$max') {
-      const isNumeric = isOpen
-        ? typeof given === 'number'
-        : layoutsOf(core).every(({ kind }) => COUNTABLE.includes(kind));
-      if (operator === '$inc' ? !isNumeric : isContainer(core.kind))
-        return encoder.report('custom', {}, `is ${node.name}, which ${operator} does not apply to`);
-      if (given === null) return encoder.wrongType('value', given);
-      return operator === '$inc'
-        ? this.querying((walk) => core.encode(given, walk))
-        : node.encode(given, encoder);
-    }
+    if (operator === '$inc' || operator === '$min' || operator === '$max')
+      return this.amount(operator, node, given);
+
     const item = itemOf(node);
     if (item === undefined)
       return encoder.report('custom', {}, `is ${node.name}, and ${operator} needs a list`);
@@ -137,6 +134,18 @@ export class Modifier {
     return operator === '$pull'
       ? this.querying((walk) => pullCondition(item, given, walk))
       : this.items(operator, item, given);
+  }
+
+  /** `$min` and `$max` may store their operand, so it must pass the field's rules. That of `$inc` need not. */
+  private amount(operator: '$inc' | '$min' | '$max', node: TypeNode, given: unknown): unknown {
+    const { encoder } = this;
+    const core = coreOf(node);
+    const applies = operator === '$inc' ? isCountable(node, given) : !isContainer(core.kind);
+    if (!applies) return encoder.report('custom', {}, `is ${node.name}, which ${operator} does not apply to`);
+    if (given === null) return encoder.wrongType('value', given);
+    return operator === '$inc'
+      ? this.querying((walk) => core.encode(given, walk))
+      : node.encode(given, encoder);
   }
 
   /** Encodes what is not stored as it is, and so is held to its type and to no rule. */

@@ -42,16 +42,16 @@ function reasonFor({ name, kind, value, message, properties }: Dictionary): Omit
   }
 }
 
+/** Each of Mongoose's failures in an error, by its stored path. */
+function failuresIn(error: unknown): [string, unknown][] | undefined {
+  const { name, errors, path } = asRecord(error);
+  if (name === 'ValidationError' && typeof errors === 'object') return Object.entries(asRecord(errors));
+  return name === 'CastError' && typeof path === 'string' ? [[path, error]] : undefined;
+}
+
 /** What Mongoose's `ValidationError` or `CastError` means to a client, or undefined for any other error. */
 export function refusalsIn(error: unknown, apiPathOf: (stored: Path) => Path): Finding[] | undefined {
-  const { name, errors, path } = asRecord(error);
-  const failures =
-    name === 'ValidationError' && typeof errors === 'object'
-      ? Object.entries(asRecord(errors))
-      : name === 'CastError' && typeof path === 'string'
-        ? [[path, error] as const]
-        : undefined;
-  return failures?.flatMap(([stored, failure]): Finding[] => {
+  return failuresIn(error)?.flatMap(([stored, failure]): Finding[] => {
     const steps = stored.split('.');
     if (failure instanceof MappingError)
       return failure.issues.map((issue) => ({

@@ -89,7 +89,12 @@ export function bindingOf(schema: Schema): Binding | undefined {
   return (schema.methods as Partial<Record<string, () => Binding>>)[BINDING]?.();
 }
 
+/** For a schema that is known to be tied, as it is inside any method that tying it has added. */
+export function tiedBinding(schema: Schema): Binding {
+  return bindingOf(schema) as Binding;
+}
+
 /** For a document whose schema is known to be tied. */
 export function bindingFor(document: Doc): Binding {
-  return bindingOf(schemaOf(document)) as Binding;
+  return tiedBinding(schemaOf(document));
 }

@@ -65,7 +65,7 @@ export function setStored(document: Doc, path: string, value: unknown, rest: rea
   }
 }
 
-const isField = (member: Member): member is Field => 'paths' in member;
+export const isField = (member: Member): member is Field => 'paths' in member;
 
 /** A model with this one member, whose instances are plain objects. */
 function modelOfOne(model: Model, member: Member): Model {
@@ -187,16 +187,16 @@ export function getHeld(document: Doc, binding: Binding, member: Member): unknow
 
 /** Gives the document the changes that were made inside the values that it holds. */
 export function flush(document: Doc): void {
-  const binding = held.has(document) && !busy.has(document) ? bindingOf(schemaOf(document)) : undefined;
-  for (const [member, known] of (binding && held.get(document)) ?? []) {
-    const keysNow = (): string[] => keysFor(document, binding as Binding, member);
-    const isCurrent = sourcesOf(document, keysNow()).every(
-      (source, index) => source === known.sources[index],
-    );
-    const encoded = isCurrent ? encode(document, binding as Binding, member, known.value) : undefined;
+  const values = held.get(document);
+  const binding = values && !busy.has(document) ? bindingOf(schemaOf(document)) : undefined;
+  if (!values || !binding) return;
+  for (const [member, known] of values) {
+    const sourcesNow = (): unknown[] => sourcesOf(document, keysFor(document, binding, member));
+    const isCurrent = sourcesNow().every((source, index) => source === known.sources[index]);
+    const encoded = isCurrent ? encode(document, binding, member, known.value) : undefined;
     if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
-    write(document, binding as Binding, member, known.encoded, encoded);
-    [known.encoded, known.sources] = [encoded, sourcesOf(document, keysNow())];
+    write(document, binding, member, known.encoded, encoded);
+    [known.encoded, known.sources] = [encoded, sourcesNow()];
   }
 }
 

@@ -12,7 +12,7 @@ import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { unreadable } from '../mongo/documents.js';
-import { bindingOf, storage, unstoredOf, type Binding } from './binding.js';
+import { bindingOf, storage, tiedBinding, unstoredOf, type Binding } from './binding.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { flush } from './held-values.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
@@ -78,7 +78,7 @@ const fetchedOf =
 /** The instance for a hydrated document whose schema is tied to a model. */
 export function instanceFor(document: Doc): Dictionary {
   const schema = schemaOf(document);
-  const binding = bindingOf(schema) as Binding;
+  const binding = tiedBinding(schema);
   const instance = read(
     binding.node,
     undefined,

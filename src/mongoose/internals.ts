@@ -42,16 +42,16 @@ export function original(
   self: object,
   args: readonly unknown[],
 ): unknown {
-  const isSubdocument = kind === 'Document' && (self as Doc).$isSubdocument === true;
-  const home: object =
-    kind === 'Model'
-      ? mongoose.Model
-      : kind === 'Query'
-        ? (mongoose.Query.prototype as object)
-        : isSubdocument
-          ? subdocumentPrototype(self)
-          : (mongoose.Model.prototype as object);
-  return Reflect.apply(Reflect.get(home, name) as Method<object>, self, args);
+  return Reflect.apply(Reflect.get(homeOf(kind, self), name) as Method<object>, self, args);
+}
+
+/** Where Mongoose keeps the methods that a schema's own stand in for. */
+function homeOf(kind: 'Document' | 'Query' | 'Model', self: object): object {
+  if (kind === 'Model') return mongoose.Model;
+  if (kind === 'Query') return mongoose.Query.prototype as object;
+  return (self as Doc).$isSubdocument === true
+    ? subdocumentPrototype(self)
+    : (mongoose.Model.prototype as object);
 }
 
 function subdocumentPrototype(document: object): object {

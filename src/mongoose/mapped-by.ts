@@ -6,7 +6,7 @@ import { coreOf, type TypeNode } from '../core/types/node.js';
 import type { Class } from '../core/values/shapes.js';
 import { keyedFields } from '../mongo/layout.js';
 import { under } from '../mongo/stored-path.js';
-import { bindingOf, isStored, keyOf, resolve, type Binding } from './binding.js';
+import { BINDING, bindingOf, isStored, keyOf, resolve, type Binding } from './binding.js';
 import { tieDocuments } from './document-members.js';
 import { faultsOf, transformFault } from './faults.js';
 import { childSchemaOf, itemTypeOf, requireInternals } from './internals.js';
@@ -69,8 +69,8 @@ function adopt(field: Field, schema: Schema): boolean {
 
 function tie(schema: Schema, resolved: Omit<Binding, 'native'>, isSubdocument: boolean): void {
   const native = new Set<Field>();
-  // A schema that holds itself is met again below.
-  schema.methods.$mappedBy = () => ({ ...resolved, native });
+  // It is marked as tied at once, so that `adopt` stops at a schema that holds itself.
+  schema.methods[BINDING] = () => ({ ...resolved, native });
   for (const field of resolved.model.fields.filter(isStored)) if (adopt(field, schema)) native.add(field);
   tieDocuments(schema, { ...resolved, native }, isSubdocument);
 }

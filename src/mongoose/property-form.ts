@@ -1,7 +1,7 @@
 import { shapeOf } from '../core/resolve/shape-of.js';
 import { peek } from '../core/values/keys.js';
 import { isObject, type Dictionary } from '../core/values/shapes.js';
-import { bindingOf, type Binding } from './binding.js';
+import { tiedBinding } from './binding.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { instanceFor } from './instances.js';
 import { contentsOf, schemaOf, type Doc } from './internals.js';
@@ -20,7 +20,7 @@ export function asksForStored(options: unknown): boolean {
 /** A plain copy of a document with property names and instance values, as its type says, and the paths that only the schema has. */
 export function propertyForm(document: Doc, given?: unknown): unknown {
   const schema = schemaOf(document);
-  const { model, type } = bindingOf(schema) as Binding;
+  const { model, type } = tiedBinding(schema);
   const options: Dictionary = { ...schema.get('toObject'), ...(given as object | undefined) };
   const instance = instanceFor(document);
   const declared = shapeOf(type)?.stored ?? [];

@@ -15,7 +15,7 @@ import {
 import { FAIL } from '../core/walk/fail.js';
 import { allOf } from '../mongo/equality.js';
 import { tagFilter } from '../mongo/filter.js';
-import { bindingOf, type Binding } from './binding.js';
+import { bindingOf, tiedBinding, type Binding } from './binding.js';
 import { idOfDocument } from './contents.js';
 import { queryEncoder, storedFilter } from './filters.js';
 import { instanceFor } from './instances.js';
@@ -77,7 +77,7 @@ export function filterFor(
   filter: Dictionary,
   ready?: ReadonlySet<string>,
 ): Dictionary {
-  const { node } = bindingOf(schema) as Binding;
+  const { node } = tiedBinding(schema);
   const encoder = queryEncoder();
   const stored = translating(encoder, () =>
     storedFilter({ node, schema }, inStoredForm.has(filter) ? filter : unboxed(filter), encoder, ready),
@@ -93,7 +93,7 @@ export function changesOf(model: MongooseModel, given: unknown, isReplacement: b
   if (!isObject(given) || inStoredForm.has(given) || isDocument(given)) return given;
   const { model: own, tag } = caseFor(model, given);
   const properties = modelClassOf(given)
-    ? propertiesOf((bindingOf(own.schema) as Binding).model, given, !isReplacement, own.schema)
+    ? propertiesOf(tiedBinding(own.schema).model, given, !isReplacement, own.schema)
     : given;
   return isReplacement ? { ...properties, ...tag } : boxed(properties);
 }
@@ -193,7 +193,7 @@ const HELPERS: Record<string, Method<Query>> = {
     const state = stateOf(this);
     if (isPlainObject(given)) return original('Query', 'cast', this, [model, filterFor(this.model, given)]);
     if (state.waitsForHooks) return this.getFilter();
-    if (!state.isTranslated) translate(this, bindingOf(this.model.schema) as Binding);
+    if (!state.isTranslated) translate(this, tiedBinding(this.model.schema));
     state.isTranslated = true;
     return original('Query', 'cast', this, [model]);
   },
@@ -220,7 +220,7 @@ const HELPERS: Record<string, Method<Query>> = {
   distinct(path, ...rest) {
     if (typeof path !== 'string') return original('Query', 'distinct', this, [path, ...rest]);
     const { schema } = this.model;
-    const { node } = bindingOf(schema) as Binding;
+    const { node } = tiedBinding(schema);
     const encoder = queryEncoder();
     const type = targetOf(node, path)?.node;
     const decode = (stored: unknown): unknown =>

@@ -123,7 +123,10 @@ function pathsOf(
   return { paths, native };
 }
 
-/** @param open - The models that this one is inside. A subtype's schema is given its base's options by Mongoose. */
+/**
+ * @param open - The models that this one is inside.
+ * @param isSubtype - It gets the path of its tag from the schema of its base.
+ */
 function build(
   resolved: Resolved,
   given: SchemaOptions,
@@ -155,11 +158,15 @@ function build(
   return schema;
 }
 
-/** The cases of a class with subtypes, each of which must be one that a discriminator can be. */
-function casesOf({
-  type,
-  node,
-}: Resolved): { readonly model: Model; readonly node: TypeNode; readonly tag: Field | undefined }[] {
+/** One class of a family of subtypes. A base class that is the fallback has no tag. */
+interface Case {
+  readonly model: Model;
+  readonly node: TypeNode;
+  readonly tag: Field | undefined;
+}
+
+/** The cases of a class with subtypes. Throws if Mongoose's discriminators cannot stand for them. */
+function casesOf({ type, node }: Resolved): Case[] {
   const cases = modelOf(node)
     ? []
     : layoutsOf(node).flatMap((each) => {
@@ -174,6 +181,25 @@ function casesOf({
   if (cases.some(({ model, tags }) => tags.length === 0 && model.type !== type))
     fix('the base class itself as the fallback. Make it so');
   return cases.map(({ tags: [tag], ...each }) => ({ ...each, tag }));
+}
+
+/** The path of the tag. Where there is a fallback, it may hold any text, or be absent. */
+function tagPath(base: Class, cases: readonly Case[]): Dictionary {
+  const names = cases.flatMap(({ tag }) => tag?.tagNames ?? []);
+  const [own] = cases.filter(({ model }) => model.type === base).flatMap(({ tag }) => tag?.tagNames ?? []);
+  return {
+    type: String,
+    ...(cases.every(({ tag }) => tag) && { required: true, enum: names }),
+    ...(own !== undefined && { default: own }),
+  };
+}
+
+/** A discriminator has one value, so a case gets one for each name of its tag. */
+function addDiscriminators(schema: Schema, { model, node, tag }: Case, options: SchemaOptions): void {
+  for (const [index, name] of (tag?.tagNames ?? []).entries()) {
+    const child = build({ type: model.type as Class, node, model }, options, [], true);
+    schema.discriminator(index === 0 ? model.name : `${model.name}_${name}`, child, { value: name });
+  }
 }
 
 /**
@@ -193,26 +219,9 @@ export function mongooseSchema<T>(type: Class<T>, schemaOptions: SchemaOptions =
   const schema = build(resolved, options, []);
   tieQueries(schema);
   tieStatics(schema);
-  if (key !== undefined) {
-    const names = cases.flatMap(({ tag }) => tag?.tagNames ?? []);
-    const [own] = cases.filter(({ model }) => model.type === type).flatMap(({ tag }) => tag?.tagNames ?? []);
-    const isClosed = cases.every(({ tag }) => tag);
-    schema.add({
-      [key]: {
-        type: String,
-        ...(isClosed && { required: true, enum: names }),
-        ...(own !== undefined && { default: own }),
-      },
-    });
-  }
-  for (const { model, node, tag } of cases) {
-    for (const [index, name] of (model.type === type ? [] : (tag?.tagNames ?? [])).entries()) {
-      const child = build({ type: model.type as Class, node, model }, options, [], true);
-      schema.discriminator(index === 0 ? model.name : `${model.name}_${name}`, child, {
-        value: name,
-      });
-    }
-  }
+  if (key !== undefined) schema.add({ [key]: tagPath(type, cases) });
+  for (const each of cases) if (each.model.type !== type) addDiscriminators(schema, each, options);
+
   const encoder = queryEncoder();
   for (const { key: keys, ...index } of translating(encoder, () => buildIndexes(resolved.node, encoder)))
     schema.index(keys, index);

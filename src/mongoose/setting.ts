@@ -11,7 +11,7 @@ import { FAIL } from '../core/walk/fail.js';
 import { layoutsOf } from '../mongo/layout.js';
 import type { Target } from '../mongo/stored-path.js';
 import { bindingOf, fieldOf, isStored, keyOf, unstoredOf, type Binding } from './binding.js';
-import { flush, getHeld, isBusy, release, setHeld, setStored } from './held-values.js';
+import { flush, getHeld, isBusy, isField, release, setHeld, setStored, type Member } from './held-values.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
 import { leavesOf, propertiesOf } from './patches.js';
 import { isStoredPath } from './paths.js';
@@ -61,6 +61,38 @@ class Given {
   constructor(readonly properties: Dictionary) {}
 }
 
+/** An object may come in its stored form, under a name that is both the property's and the key's. */
+function isStoredValue(member: Member, path: string, value: unknown): boolean {
+  return (
+    typeof value === 'object' &&
+    isField(member) &&
+    keyOf(member) === path &&
+    !fits(member.node, value) &&
+    tryDecode(member.node, value) !== FAIL
+  );
+}
+
+/** Sets a path that is no property of the model: a virtual, a stored name, or an unknown key. */
+function setOtherPath(
+  document: Doc,
+  binding: Binding,
+  path: string,
+  value: unknown,
+  rest: readonly unknown[],
+): void {
+  const schema = schemaOf(document);
+  if (schema.pathType(path) === 'virtual') {
+    original('Document', '$set', document, [path, value, ...rest]);
+  } else if (isStoredPath({ node: binding.node, schema }, path)) {
+    release(document, path);
+    setStored(document, path, value, rest);
+  } else if (!unstoredOf(binding).includes(path)) {
+    // Mongoose's default is to drop an unknown key.
+    const options = { strict: schema.get('strict') === false ? false : 'throw' };
+    original('Document', '$set', document, [path, value, undefined, options]);
+  }
+}
+
 function setPath(
   document: Doc,
   binding: Binding,
@@ -72,31 +104,16 @@ function setPath(
   const schema = schemaOf(document);
   const member = fieldOf(model, path) ?? (model.rest?.property === path ? model.rest : undefined);
   const isGone = value === undefined || (value === null && !(member ?? targetOf(node, path))?.node.takesNull);
-  if (member && !native.has(member as Field)) {
-    const isStoredValue =
-      typeof value === 'object' &&
-      member !== model.rest &&
-      keyOf(member as Field) === path &&
-      !isGone &&
-      !fits(member.node, value) &&
-      tryDecode(member.node, value) !== FAIL;
-    if (isStoredValue) setStored(document, path, value, rest);
-    else setHeld(document, binding, member, isGone ? undefined : value);
+  if (member && !(isField(member) && native.has(member))) {
+    if (isGone) setHeld(document, binding, member, undefined);
+    else if (isStoredValue(member, path, value)) setStored(document, path, value, rest);
+    else setHeld(document, binding, member, value);
     return;
   }
+
   const target = member || path.includes('.') ? targetOf(node, path) : undefined;
   if (target === undefined) {
-    if (schema.pathType(path) === 'virtual') {
-      original('Document', '$set', document, [path, value, ...rest]);
-    } else if (!isStoredPath({ node, schema }, path)) {
-      // Mongoose's default is to drop an unknown key.
-      const options = { strict: schema.get('strict') === false ? false : 'throw' };
-      if (!unstoredOf(binding).includes(path))
-        original('Document', '$set', document, [path, value, undefined, options]);
-    } else {
-      release(document, path);
-      setStored(document, path, value, rest);
-    }
+    setOtherPath(document, binding, path, value, rest);
     return;
   }
   const isNative =
@@ -111,7 +128,7 @@ function isUnstored(document: Doc, field: Field): boolean {
   return allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined);
 }
 
-/** A change inside a default must not be all that is stored of it. */
+/** Before a part of a default is changed, the whole default is stored. Otherwise its other parts would be lost. */
 function prepareParent(document: Doc, binding: Binding, { stops: [first], path }: Target): void {
   const field = first?.field;
   release(document, path);

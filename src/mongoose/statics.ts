@@ -3,7 +3,7 @@ import { inStoredForm } from '../core/values/bson.js';
 import { mapValues } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { inOrder } from '../mongo/layout.js';
-import { bindingOf, type Binding } from './binding.js';
+import { tiedBinding } from './binding.js';
 import { isDocument, original, type Method, type MongooseModel, type Query } from './internals.js';
 import { storedDocumentOf } from './lean.js';
 import { storedPopulates } from './populate.js';
@@ -32,7 +32,7 @@ function storedOperation(model: MongooseModel, operation: Dictionary): Dictionar
       : inStoredForm.has(changes)
         ? { update: withMarks(schema, changes) }
         : storedUpdate(
-            bindingOf(schema) as Binding,
+            tiedBinding(schema),
             schema,
             { filter, update: changes, arrayFilters },
             operation.upsert === true,
@@ -101,7 +101,7 @@ const STATICS: Record<string, Method<MongooseModel>> = {
   populate(documents, options, ...rest) {
     return original('Model', 'populate', this, [
       documents,
-      storedPopulates(bindingOf(this.schema) as Binding, this, options),
+      storedPopulates(tiedBinding(this.schema), this, options),
       ...rest,
     ]);
   },
@@ -129,7 +129,7 @@ const STATICS: Record<string, Method<MongooseModel>> = {
 export function tieStatics(schema: Schema): void {
   Object.assign(schema.statics, STATICS);
   const index = schema.index.bind(schema);
-  const { node } = bindingOf(schema) as Binding;
+  const { node } = tiedBinding(schema);
   schema.index = (keys, options) =>
     index(
       inOrder(

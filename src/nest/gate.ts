@@ -78,7 +78,8 @@ export class Gate {
   /** What `pass` and the interceptor of `@Returns` do together, for an HTTP route that has no other interceptor. */
   serve(context: ExecutionContext, handle: Handle, usualWay: (handle: Handle) => unknown): unknown {
     const visit = this.visitOf(context);
-    if (visit.facts.isEventStream) return usualWay(handle);
+    // Another package may call a handler that is no route through Nest, which then takes the call for HTTP.
+    if (visit.facts.isEventStream || visit.facts.route.transport !== 'http') return usualWay(handle);
     const answer = async (): Promise<unknown> => {
       try {
         const value = await handle();

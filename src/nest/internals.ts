@@ -278,9 +278,36 @@ function replyTestFor(sample: Keyed): (reply: Keyed) => boolean {
   };
 }
 
-/** Whether a reply has no `preSerialization` hook, no serializer and no response schema. False if that cannot be told. */
-export function fastifyOnlyStringifies(reply: object): boolean {
-  return cached(replyTests, reply.constructor, () => replyTestFor(reply as Keyed))(reply as Keyed);
+const originals = new WeakMap<object, boolean>();
+
+/** Whether a method is the platform's own, by a word of its source, and not one that the app has put in its place. */
+function isOriginal(method: unknown, word: string): boolean {
+  return typeof method === 'function' && cached(originals, method, () => String(method).includes(word));
+}
+
+const EXPRESS_SETTINGS = ['json replacer', 'json spaces', 'json escape'];
+
+/**
+ * Whether the platform would do nothing with this response's body but give it to `JSON.stringify`. A hook, a serializer,
+ * a response schema, a setting or a replaced method may each want the value. False if that cannot be told.
+ */
+export function onlyStringifies(given: object): boolean {
+  const response = given as Keyed;
+  if ('raw' in response)
+    return (
+      isOriginal(response.send, 'kReplySerializer') &&
+      cached(replyTests, given.constructor, () => replyTestFor(response))(response)
+    );
+  const app = response.app as { get(setting: string): unknown };
+  return isOriginal(response.json, 'json replacer') && !EXPRESS_SETTINGS.some((setting) => app.get(setting));
+}
+
+/** Whether the adapter sends bodies as Nest's own does, with no method of the app's in between. */
+export function hasOriginalReply(adapter: object): boolean {
+  const home = lineageOf(classOf(adapter) ?? Object).find(({ prototype }) =>
+    Object.hasOwn(prototype as object, 'reply'),
+  );
+  return !Object.hasOwn(adapter, 'reply') && ['ExpressAdapter', 'FastifyAdapter'].includes(home?.name ?? '');
 }
 
 /** Runs a handler with its pipes. */
@@ -298,6 +325,7 @@ export interface ChainWrapper {
 }
 
 interface Consumer {
+  /** Its type is `'http'` until it is told otherwise. */
   createContext(args: unknown, instance: unknown, handler: unknown): ExecutionContext;
   intercept: (
     this: Consumer,

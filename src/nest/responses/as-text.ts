@@ -1,35 +1,26 @@
-import { fastifyOnlyStringifies } from '../internals.js';
+import { onlyStringifies } from '../internals.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
-const EXPRESS_SETTINGS = ['json replacer', 'json spaces', 'json escape'];
 
 /** Express's response or Fastify's reply. */
 export interface PlatformResponse {
-  readonly app?: { readonly response?: object; get(setting: string): unknown };
   getHeader(name: string): unknown;
   header(name: string, value: string): unknown;
 }
 
-function expressOnlyStringifies(response: PlatformResponse): boolean {
-  const { app } = response;
+/** Whether sending JSON text comes to the same as sending the value. */
+export function takesText(response: unknown): response is PlatformResponse {
   return (
-    app?.response !== undefined &&
-    !Object.hasOwn(response, 'json') &&
-    !Object.hasOwn(app.response, 'json') &&
-    !EXPRESS_SETTINGS.some((setting) => app.get(setting))
+    typeof response === 'object' &&
+    response !== null &&
+    onlyStringifies(response) &&
+    (response as PlatformResponse).getHeader('content-type') === undefined
   );
 }
 
-/**
- * Whether the platform would do nothing with a body but give it to `JSON.stringify`. A hook, a serializer, a setting
- * or a middleware that has replaced a method may each want to see the value.
- */
-export function takesText(response: PlatformResponse): boolean {
-  return (
-    ('raw' in response ? fastifyOnlyStringifies(response) : expressOnlyStringifies(response)) &&
-    !Object.hasOwn(response, 'send') &&
-    response.getHeader('content-type') === undefined
-  );
+/** A platform sends a string or a number without quotes, and not as JSON, so only objects and lists go as text. */
+export function isContainerText(text: string | undefined): text is string {
+  return text !== undefined && (text.startsWith('{') || text.startsWith('['));
 }
 
 export function sendAsJson(response: PlatformResponse, text: string): string {

@@ -3,7 +3,7 @@ import type { Call } from '../../core/mapper/call.js';
 import { serializeWhatIsThere } from '../../core/mapper/write.js';
 import { dropsPromise } from '../../core/values/shapes.js';
 import type { App } from '../app.js';
-import { wrapAdapter } from '../internals.js';
+import { hasOriginalReply, wrapAdapter } from '../internals.js';
 import { replaceModels } from './replace-models.js';
 
 /**
@@ -18,6 +18,7 @@ export function watchReplies(adapter: object, app: App, call: Call): void {
       bigint: String,
       document: () => undefined,
     });
+  const isOriginal = hasOriginalReply(adapter);
   wrapAdapter(adapter, 'reply', (reply) => (response, body, status) => {
     if ((status ?? 0) < 400 && !app.withBigints.has(response)) return reply(response, body, status);
     let written: unknown;
@@ -30,4 +31,6 @@ export function watchReplies(adapter: object, app: App, call: Call): void {
     }
     return reply(response, written, status);
   });
+  const watcher: unknown = Reflect.get(adapter, 'reply');
+  app.repliesDirectly = () => isOriginal && (adapter as { reply?: unknown }).reply === watcher;
 }

@@ -14,7 +14,7 @@ import { inContext, requestOf } from '../requests/request-context.js';
 import type { RouteFacts } from '../route-facts.js';
 import type { Returned } from '../routes.js';
 import type { Visit } from '../visit.js';
-import { sendAsJson, takesText, type PlatformResponse } from './as-text.js';
+import { isContainerText, sendAsJson, takesText } from './as-text.js';
 import { after, replaceModels } from './replace-models.js';
 import { isItemStream, isRawBody, mapStream } from './streams.js';
 
@@ -76,20 +76,14 @@ export class Responder {
 
   /** As `project`, for a value that only the platform will see. It gets the JSON text, unless it has a use for the value. */
   finish(value: unknown, visit: Visit): unknown {
-    const response = visit.context.getArgByIndex<PlatformResponse>(1);
+    const response: unknown = visit.context.getArgByIndex(1);
     const isBody =
       typeof value === 'object' && value !== null && value !== response && !visit.facts.sendsNoValue;
-    if (!isBody || !takesText(response)) return this.project(value, visit);
+    if (!isBody || !this.app?.repliesDirectly?.() || !takesText(response)) return this.project(value, visit);
     const returned = this.returnedOf(visit);
-    const mayPickView =
-      returned !== undefined ||
-      typeof this.options.view !== 'function' ||
-      modelClassOf(isList(value) ? value[0] : value) !== undefined;
-    const call = mayPickView ? this.callIn(visit) : undefined;
+    const call = returned || this.mayPickViewFor(value) ? this.callIn(visit) : undefined;
     const text = call && generatedText(call, value, returned && call.entry(returned.type));
-    // A platform sends a string or a number without quotes, and not as JSON.
-    const isJson = text !== undefined && /^[[{]/.test(text);
-    return isJson ? sendAsJson(response, text) : this.write(value, visit, returned, call);
+    return isContainerText(text) ? sendAsJson(response, text) : this.write(value, visit, returned, call);
   }
 
   /**
@@ -115,6 +109,13 @@ export class Responder {
     return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(visit))) || returns[0];
   }
 
+  /** The function that picks a view may need a user, whom a route that returns no model need not have. */
+  private mayPickViewFor(value: object): boolean {
+    return (
+      typeof this.options.view !== 'function' || modelClassOf(isList(value) ? value[0] : value) !== undefined
+    );
+  }
+
   private callIn(visit: Visit): Call {
     const choice = this.returnedOf(visit)?.view ?? this.options.view;
     const view = typeof choice === 'function' ? choice(requestOf(visit.context), visit.context) : choice;
@@ -128,7 +129,7 @@ export class Responder {
     if (facts.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
     const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
     if (!isStream && isRawBody(value)) return value;
-    // The function that picks a view may need a user, whom a route that returns no model need not have.
+    // The view is picked only once a model is met.
     const call = (): Call => (picked ??= this.callIn(visit));
     const writeAs = (each: unknown, type: Returned | undefined, isWhole: boolean): unknown =>
       this.guarded(visit, () =>

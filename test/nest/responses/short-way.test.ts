@@ -1,18 +1,18 @@
 import { Readable } from 'node:stream';
 import {
-  Body,
   ConflictException,
   Controller,
   Get,
   Header,
   Param,
-  Post,
   Query,
   Res,
   Sse,
   StreamableFile,
 } from '@nestjs/common';
+import { ExternalContextCreator } from '@nestjs/core';
 import { RouteSchema } from '@nestjs/platform-fastify';
+import express from 'express';
 import { of, throwError } from 'rxjs';
 import { applyPatch, deserialize, Field, Min, Output, t, Views, WriteOnly } from 'strict-mapper';
 import { Returns, StrictJsonModule } from 'strict-mapper/nest';
@@ -32,11 +32,17 @@ class Link {
   @Field() path!: string;
   @Field() @Output((self: Link, { request }) => `${request.method} ${self.path}`) call!: string;
 }
+let stack = '';
+class Probe {
+  @Field(t.codec(String, { decode: String, encode: (text) => ((stack = new Error().stack!), text) })) text =
+    '';
+}
 const row = { userName: 'Zoé "Z"', age: 3, password: 'secret', email: 'z@example.com' };
 const user = () => deserialize(User, row);
 
 const RESULTS: Record<string, () => unknown> = {
   model: user,
+  probe: () => new Probe(),
   row: () => row,
   markup: () => ({ a: '<' }),
   list: () => [user(), user()],
@@ -91,8 +97,8 @@ class Routes {
   @Sse('events') events() {
     return of({ data: user() });
   }
-  @Post('echo') @Returns(User) echo(@Body() given: User) {
-    return given;
+  notRouted() {
+    return user();
   }
 }
 
@@ -137,20 +143,37 @@ describe.each(PLATFORMS)('a route with no interceptor of the app, on %s', (platf
 
   it('is called without observables, and gives the platform its text', async () => {
     for (const setUp of [undefined, intercepted]) {
-      const { app, post } = await start(platform, { sealed: true }, setUp);
-      const adapter = app.getHttpAdapter();
-      const reply = adapter.reply.bind(adapter);
+      const { app, http } = await start(platform, { sealed: true }, setUp);
       const [ours] = (app as any).config.getGlobalInterceptors();
       const intercept = ours.intercept.bind(ours);
       let chains = 0;
       ours.intercept = (context: unknown, next: unknown) => (chains++, intercept(context, next));
-      let sent: unknown;
-      adapter.reply = (response: any, body: unknown, status?: number) =>
-        reply(response, (sent = body), status);
-      expect((await post('/echo', JSON.stringify(row))).body).toEqual({ userName: row.userName, age: 3 });
+      expect((await http.get('/any/probe')).body).toEqual({ text: '' });
       const isShort = setUp === undefined;
       expect(chains).toBe(isShort ? 0 : 1);
-      expect(typeof sent).toBe(isShort && DEFAULTS.compile ? 'string' : 'object');
+      expect(/at text\d+ \(eval/.test(stack)).toBe(isShort && DEFAULTS.compile);
+    }
+  });
+
+  it('leaves the value to an adapter whose reply was replaced, before or after it started', async () => {
+    const envelop = (app: any) => {
+      const adapter = app.getHttpAdapter();
+      const reply = adapter.reply.bind(adapter);
+      adapter.reply = (response: unknown, data: unknown, status?: number) =>
+        reply(response, { data }, status);
+    };
+    for (const setUp of [envelop, async (app: any) => envelop(await app.init())]) {
+      const { http } = await start(platform, {}, setUp);
+      expect((await http.get('/user/model')).body).toEqual({ data: { userName: row.userName, age: 3 } });
+    }
+  });
+
+  it('gives the written value to a package that calls a handler through Nest', async () => {
+    const { app } = await start(platform, {});
+    const routes = app.get(Routes);
+    for (const method of ['notRouted', 'typed'] as const) {
+      const call = app.get(ExternalContextCreator).create(routes, Reflect.get(routes, method), method);
+      expect(await call()).toEqual({ userName: row.userName, age: 3 });
     }
   });
 
@@ -200,6 +223,17 @@ describe('the platform still gets the value', () => {
   ])('for %s', async (_, platform, setUp) => {
     const { http } = await start(platform, {}, (app) => void setUp(app.getHttpAdapter().getInstance()));
     expect(JSON.parse((await http.get('/user/model')).text)).toEqual({ kind: 'object' });
+  });
+
+  it('for a res.json that was replaced for every Express app', async () => {
+    const original = Object.getOwnPropertyDescriptor(express.response, 'json')!;
+    replacing(express.response, 'json');
+    try {
+      const { http } = await start('express', {});
+      expect((await http.get('/user/model')).body).toEqual({ kind: 'object' });
+    } finally {
+      Object.defineProperty(express.response, 'json', original);
+    }
   });
 
   it.each([

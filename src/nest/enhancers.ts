@@ -1,7 +1,7 @@
 import { processWide } from '../core/values/cache.js';
 import { lineageOf } from '../core/values/lineage.js';
 import { classOf, type Class } from '../core/values/shapes.js';
-import { listUnder, NEST } from './internals.js';
+import { listUnder, NEST } from './internals/metadata.js';
 
 const own = processWide('nest.enhancers.1', () => new WeakSet<object>());
 

@@ -3,7 +3,7 @@ import { catchError, concatMap, isObservable, type Observable } from 'rxjs';
 import type { Call } from '../core/mapper/call.js';
 import { cached } from '../core/values/cache.js';
 import { isThenable } from '../core/values/shapes.js';
-import type { Handle } from './internals.js';
+import type { Handle } from './internals/interceptor-chain.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { ArgumentReader } from './requests/argument-reader.js';
 import { isForm } from './requests/form-body.js';

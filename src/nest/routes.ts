@@ -1,6 +1,13 @@
 import { lineageOf } from '../core/values/lineage.js';
 import { tagOf, type Class } from '../core/values/shapes.js';
-import { argumentRecords, listUnder, NEST, transportOf, verbOf, type Transport } from './internals.js';
+import {
+  argumentRecords,
+  listUnder,
+  NEST,
+  transportOf,
+  verbOf,
+  type Transport,
+} from './internals/metadata.js';
 import type { ViewChoice } from './options.js';
 
 /** What one `@Returns` said. */

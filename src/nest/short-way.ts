@@ -1,5 +1,5 @@
 import type { Gate } from './gate.js';
-import { wrapInterceptorChain } from './internals.js';
+import { wrapInterceptorChain } from './internals/interceptor-chain.js';
 import { projector } from './responses/returns.js';
 
 /**

@@ -4,7 +4,7 @@ import { writtenBy } from '../../core/models/object-node.js';
 import { modelClasses } from '../../core/resolve/model-classes.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import type { Class, Dictionary } from '../../core/values/shapes.js';
-import { SWAGGER } from '../internals.js';
+import { SWAGGER } from '../internals/swagger.js';
 import { soundNodeOf } from '../known-models.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';
 import { argumentsOf } from '../requests/argument.js';

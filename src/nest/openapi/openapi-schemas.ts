@@ -12,7 +12,7 @@ import {
 import type { TypeNode } from '../../core/types/node.js';
 import { cached } from '../../core/values/cache.js';
 import { isList, isObject, type Class } from '../../core/values/shapes.js';
-import { SWAGGER } from '../internals.js';
+import { SWAGGER } from '../internals/swagger.js';
 import { twinsAmong } from './twins.js';
 
 export type Direction = 'input' | 'output';

@@ -1,4 +1,3 @@
-/** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
 import { Describe } from '../../core/decorators/classes.js';
 import { decorate } from '../../core/decorators/decorate.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
@@ -6,10 +5,13 @@ import { withoutThunk } from '../../core/types/type.js';
 import { mapValues } from '../../core/values/keys.js';
 import { lineageOf } from '../../core/values/lineage.js';
 import { isList, isPlainObject, type Class, type Dictionary } from '../../core/values/shapes.js';
-import { listUnder, NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals.js';
+import { listUnder } from '../internals/metadata.js';
+import { NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass } from '../requests/reflected-types.js';
 import { COMPONENTS } from './openapi-schemas.js';
 import { original, replaceMetadata } from './originals.js';
+
+/** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
 
 /** One property of a class that Swagger describes. */
 interface Property {

@@ -8,7 +8,7 @@ import { isBytes } from '../../core/values/shapes.js';
 import { apps } from '../app.js';
 import { asIncoming } from '../bridge-link.js';
 import { exceptionFor } from '../errors/exceptions.js';
-import { transportOf } from '../internals.js';
+import { transportOf } from '../internals/metadata.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
 import { routeOf } from '../routes.js';
 import { currentVisit, type Deferred, type Visit } from '../visit.js';

@@ -9,7 +9,7 @@ import {
   PAYLOAD_INDEX,
   type Source,
   type Transport,
-} from '../internals.js';
+} from '../internals/metadata.js';
 import { isUnchecked, type Route } from '../routes.js';
 import { currentVisit } from '../visit.js';
 import { graphqlTypeOf, type GraphqlType } from './graphql-types.js';

@@ -1,14 +1,14 @@
 import { Logger, type INestApplication } from '@nestjs/common';
 import { DefinitionError } from '../../core/issues/errors.js';
 import { isBytes } from '../../core/values/shapes.js';
+import { unsupported } from '../internals/members.js';
 import {
   EXPRESS_PARSERS,
   expressLayers,
   keepsRawBody,
-  unsupported,
   wrapAdapter,
   type ExpressLayer,
-} from '../internals.js';
+} from '../internals/platforms.js';
 import type { BodyReader, IncomingRequest } from './body-reader.js';
 
 type Middleware = (request: IncomingRequest, response: unknown, next: (error?: unknown) => void) => void;

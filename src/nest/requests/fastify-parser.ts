@@ -1,5 +1,5 @@
 import type { INestApplication } from '@nestjs/common';
-import { fastifyBodyLimit, keepsRawBody, wrapAdapter } from '../internals.js';
+import { fastifyBodyLimit, keepsRawBody, wrapAdapter } from '../internals/platforms.js';
 import type { BodyReader, IncomingRequest } from './body-reader.js';
 import type { PrototypeGuard } from './prototype-guard.js';
 import { KEEP_LAZY, untouchedSource } from './received-body.js';

@@ -6,7 +6,8 @@ import {
 } from '../../core/resolve/foreign-decorators.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { isKind, isOwn } from '../enhancers.js';
-import { itemsOf, validationSettings, type Source } from '../internals.js';
+import { itemsOf, validationSettings } from '../internals/built-ins.js';
+import type { Source } from '../internals/metadata.js';
 import type { Argument } from './argument.js';
 import { modelBehind, modelWithin } from './graphql-types.js';
 import { isDtoClass } from './reflected-types.js';

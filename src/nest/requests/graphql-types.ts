@@ -4,7 +4,7 @@ import { nullable } from '../../core/types/nullable.js';
 import type { TypeLike } from '../../core/types/type.js';
 import { lineageOf } from '../../core/values/lineage.js';
 import type { Class } from '../../core/values/shapes.js';
-import { graphqlDeclarations, type GraphqlMember } from '../internals.js';
+import { graphqlDeclarations, type GraphqlMember } from '../internals/graphql.js';
 import type { Route } from '../routes.js';
 
 /** The type of a GraphQL argument or field: the one inside any lists, and how many lists there are. */

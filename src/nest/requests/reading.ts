@@ -4,7 +4,7 @@ import { modelOf } from '../../core/models/object-node.js';
 import type { MapperOptions } from '../../core/options/options.js';
 import { classValidatorRules } from '../../core/resolve/foreign-decorators.js';
 import { reachable } from '../../core/types/node.js';
-import type { Transport } from '../internals.js';
+import type { Transport } from '../internals/metadata.js';
 import type { StrictJsonPipeOptions } from '../options.js';
 import { rawBytes } from './reflected-types.js';
 

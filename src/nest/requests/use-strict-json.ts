@@ -1,6 +1,6 @@
 import type { INestApplication } from '@nestjs/common';
 import { DefinitionError } from '../../core/issues/errors.js';
-import { configOf, globalsOf } from '../internals.js';
+import { configOf, globalsOf } from '../internals/built-ins.js';
 import { BodyReader } from './body-reader.js';
 import { parseOnExpress } from './express-parser.js';
 import { parseOnFastify } from './fastify-parser.js';

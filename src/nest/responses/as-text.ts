@@ -1,4 +1,4 @@
-import { onlyStringifies } from '../internals.js';
+import { onlyStringifies } from '../internals/platforms.js';
 
 const JSON_TYPE = 'application/json; charset=utf-8';
 

@@ -3,7 +3,7 @@ import type { Call } from '../../core/mapper/call.js';
 import { serializeWhatIsThere } from '../../core/mapper/write.js';
 import { dropsPromise } from '../../core/values/shapes.js';
 import type { App } from '../app.js';
-import { hasOriginalReply, wrapAdapter } from '../internals.js';
+import { hasOriginalReply, wrapAdapter } from '../internals/platforms.js';
 import { replaceModels } from './replace-models.js';
 
 /**

@@ -2,14 +2,9 @@ import { isVisible } from '../../core/models/model.js';
 import { modelClasses } from '../../core/resolve/model-classes.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import type { Class } from '../../core/values/shapes.js';
-import {
-  graphqlDeclarations,
-  graphqlHost,
-  isFieldResolver,
-  resolvedField,
-  transportOf,
-  unsupported,
-} from '../internals.js';
+import { graphqlDeclarations, graphqlHost } from '../internals/graphql.js';
+import { unsupported } from '../internals/members.js';
+import { isFieldResolver, resolvedField, transportOf } from '../internals/metadata.js';
 import { fieldsOf } from '../known-models.js';
 import { graphqlMembersOf } from '../requests/graphql-types.js';
 import { resultTypeOf, returnsOf, type Route } from '../routes.js';

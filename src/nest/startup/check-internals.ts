@@ -1,16 +1,9 @@
-/** Puts Nest's and Swagger's public decorators on a class, and sees whether `internals.ts` reads back what they said. */
+/** Puts Nest's and Swagger's public decorators on a class, and sees whether `internals/` reads back what they said. */
 import * as common from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
-import {
-  argumentRecords,
-  listUnder,
-  NEST,
-  SWAGGER,
-  transportOf,
-  unsupported,
-  verbOf,
-  type Source,
-} from '../internals.js';
+import { unsupported } from '../internals/members.js';
+import { argumentRecords, listUnder, NEST, transportOf, verbOf, type Source } from '../internals/metadata.js';
+import { SWAGGER } from '../internals/swagger.js';
 
 interface Probe {
   readonly owner: new () => object;

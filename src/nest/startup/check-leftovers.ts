@@ -1,4 +1,3 @@
-/** Finds what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
 import { standardSchemaOrigins } from '../../core/mapper/describe.js';
 import { isVisible } from '../../core/models/model.js';
 import { modelClasses } from '../../core/resolve/model-classes.js';
@@ -7,13 +6,15 @@ import { lineageOf } from '../../core/values/lineage.js';
 import { isList, isMap, isObject, type Class } from '../../core/values/shapes.js';
 import { hasBridge, isTransformed } from '../bridge-link.js';
 import { isKind } from '../enhancers.js';
-import { NEST } from '../internals.js';
+import { NEST } from '../internals/metadata.js';
 import { fieldsOf } from '../known-models.js';
 import { isDtoClass } from '../requests/reflected-types.js';
 import { resultTypeOf, returnsOf, type Route } from '../routes.js';
 import { checkNestedModels } from './check-nested-models.js';
 import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';
+
+/** Finds what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
 
 const REPLACEMENTS = {
   Exclude: '@WriteOnly, @ReadOnly or @Ignore',

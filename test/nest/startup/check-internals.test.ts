@@ -1,7 +1,8 @@
 import { Body, Controller, Post, UsePipes, ValidationPipe } from '@nestjs/common';
 import { Field } from 'strict-mapper';
 import { StrictJsonModule, useStrictJson } from 'strict-mapper/nest';
-import { NEST, SWAGGER } from '../../../src/nest/internals.js';
+import { NEST } from '../../../src/nest/internals/metadata.js';
+import { SWAGGER } from '../../../src/nest/internals/swagger.js';
 import { createApp, PLATFORMS, startupOf } from '../../support/apps.js';
 
 const imports = [StrictJsonModule.forRoot()];

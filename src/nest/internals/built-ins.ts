@@ -1,0 +1,88 @@
+import { lineageOf } from '../../core/values/lineage.js';
+import { dropsPromise, tagOf, type Class } from '../../core/values/shapes.js';
+import { listFrom, memberOf } from './members.js';
+import { NEST } from './metadata.js';
+
+export function configOf(app: object): unknown {
+  return memberOf(app, 'config');
+}
+
+/** The global enhancers of an app, in order. Those that are made for each request come last, as classes. */
+export function globalsOf(config: unknown, kind: 'Pipes' | 'Interceptors' | 'Filters'): unknown[] {
+  return [
+    ...listFrom(config, `getGlobal${kind}`),
+    ...listFrom(config, `getGlobalRequest${kind}`).map((wrapper) => memberOf(wrapper, 'metatype')),
+  ];
+}
+
+/** The class of the items of a `ParseArrayPipe`, if it was given one. */
+export function itemsOf(pipe: unknown): unknown {
+  return typeof pipe === 'object'
+    ? (memberOf(pipe, 'options') as { items?: unknown } | undefined)?.items
+    : undefined;
+}
+
+export interface ValidationSettings {
+  readonly expectedType: unknown;
+  readonly readsCustom: boolean;
+  readonly whitelist: boolean;
+  /** It gives the handler class-transformer's plain copy of the argument. */
+  readonly flattens: boolean;
+}
+
+export function validationSettings(pipe: object): ValidationSettings {
+  const options = memberOf(pipe, 'validatorOptions') as { whitelist?: boolean };
+  return {
+    expectedType: Reflect.get(pipe, 'expectedType'),
+    readsCustom: memberOf(pipe, 'validateCustomDecorators') === true,
+    whitelist: options.whitelist === true,
+    flattens: memberOf(pipe, 'isTransformEnabled') === false && Object.keys(options).length > 1,
+  };
+}
+
+/** What a key must be made of to tell users apart. Many a `trackBy` only leaves some routes out. */
+const OF_THE_USER = /user|role|view|auth|session|header|cookie|token|tenant|scope|permission|account/i;
+
+/** Whether a cache keeps one answer for everyone who asks, as `CacheInterceptor` does until its key is changed. */
+export function sharesAnswers(cache: Class, handler: object): boolean {
+  const lineage = lineageOf(cache);
+  const own = lineage.slice(
+    0,
+    lineage.findIndex(({ name }) => name === 'CacheInterceptor'),
+  );
+  const keyers = own.some(({ prototype }) => Object.hasOwn(prototype as object, 'trackBy')) ? own : [];
+  const key: unknown = Reflect.getMetadata(NEST.cacheKey, handler);
+  const withoutPaths = (code: unknown): string => String(code).replace(/(["'`])\/[^"'`$]*\1/g, '');
+  return ![key, ...keyers].some((code) => typeof code === 'function' && OF_THE_USER.test(withoutPaths(code)));
+}
+
+/** Whether an interceptor is one of Nest's for uploads, which have made-up names and leave results alone. */
+export function takesUploads(interceptor: Class): boolean {
+  return (
+    String(interceptor).includes('this.multer = ') ||
+    lineageOf(interceptor).some(({ name }) => name === 'MultipartInterceptorHost')
+  );
+}
+
+/** The fields that one of multer's interceptors takes. Only its call to multer tells them. */
+export function uploadFieldsOf(interceptor: Class): { readonly name: string; readonly isList: boolean }[] {
+  const fields: { name: string; isList: boolean }[] = [];
+  const note = (...found: typeof fields): never => {
+    fields.push(...found);
+    throw new Error('The probe ends here.');
+  };
+  const multer = {
+    single: (name: string) => note({ name, isList: false }),
+    array: (name: string) => note({ name, isList: true }),
+    fields: (all: { name: string; maxCount?: number }[]) =>
+      note(...all.map(({ name, maxCount }) => ({ name, isList: maxCount !== 1 }))),
+  };
+  const intercept: unknown = Reflect.get(interceptor.prototype as object, 'intercept');
+  if (String(interceptor).includes('this.multer = ') && tagOf(intercept) === 'AsyncFunction')
+    dropsPromise(
+      Reflect.apply(intercept as () => unknown, { multer }, [
+        { switchToHttp: () => ({ getRequest: Object, getResponse: Object }) },
+      ]),
+    );
+  return fields;
+}

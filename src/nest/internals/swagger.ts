@@ -1,0 +1,21 @@
+import type { Dictionary } from '../../core/values/shapes.js';
+
+export const SWAGGER = {
+  parameters: 'swagger/apiParameters',
+  responses: 'swagger/apiResponse',
+  extraModels: 'swagger/apiExtraModels',
+  consumes: 'swagger/apiConsumes',
+  produces: 'swagger/apiProduces',
+  schema: 'swagger/apiSchema',
+  propertyNames: 'swagger/apiModelPropertiesArray',
+  property: 'swagger/apiModelProperties',
+} as const;
+
+/** What Swagger's CLI plugin has found out about the properties or the methods of this very class, if it has seen it. */
+export function pluginMetadata(type: object): Readonly<Record<string, Dictionary>> | undefined {
+  const factory: unknown = Object.getOwnPropertyDescriptor(type, '_OPENAPI_METADATA_FACTORY')?.value;
+  return typeof factory === 'function' ? (factory.call(type) as Record<string, Dictionary>) : undefined;
+}
+
+/** A list of a class's properties that stays empty, as Swagger adds a name only if the list does not include it. */
+export const NO_PROPERTIES: readonly string[] = Object.assign([], { includes: () => true });

@@ -1,13 +1,14 @@
-// Compiles and runs the TypeScript samples of the README and the manual, against the built package.
-// The samples of one page are one program. What a sample prints must be the `text` block that follows it.
-// With --update, those blocks are rewritten. Other arguments pick pages by a part of their path.
+// Compiles and runs the samples of the README and the manual, against the built package. samples.js says what one is.
+// Each page gets an empty stand-in for MongoDB, at MONGODB_URI.
+// With --update, outputs that differ are rewritten. Other arguments pick pages by a part of their path.
 import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { agrees, samplesOf, withOutputs } from './samples.js';
 
 const run = promisify(execFile);
-const SAMPLE = /^```ts\n([^]*?)^```\n(?:\n```text\n([^]*?)^```\n)?/gm;
 const MARK = '--- next sample ---';
 const asked = process.argv.slice(2).filter((argument) => argument !== '--update');
 const folder = resolve('build/samples');
@@ -24,17 +25,33 @@ const pages = [
     name: path.slice(0, -'.md'.length).replaceAll('/', '-'),
     text: readFileSync(path, 'utf8'),
   }))
-  .map((page) => ({ ...page, samples: [...page.text.matchAll(SAMPLE)] }))
+  .map((page) => ({ ...page, samples: samplesOf(page.text) }))
   .filter(({ samples }) => samples.length > 0);
 
+function write(path, text) {
+  mkdirSync(dirname(`${folder}/${path}`), { recursive: true });
+  writeFileSync(`${folder}/${path}`, text);
+}
+
+function programOf(samples) {
+  const program = samples.map(({ file, code }) => (file ? '' : code)).join(`console.log('${MARK}');\n`);
+  return samples.some(({ usesStage }) => usesStage)
+    ? `import * as stage from '../../../test/docs/stage.js';\n${program}stage.end();\n`
+    : program;
+}
+
 rmSync(folder, { recursive: true, force: true });
-mkdirSync(folder, { recursive: true });
-for (const { name, samples } of pages)
-  writeFileSync(`${folder}/${name}.ts`, samples.map(([, code]) => code).join(`console.log('${MARK}');\n`));
-const compilerOptions = { noEmit: false, types: ['node'], paths: {}, rootDir: '.' };
-writeFileSync(
-  `${folder}/tsconfig.json`,
-  JSON.stringify({ extends: '../../tsconfig.json', compilerOptions, include: ['.'] }),
+for (const { name, samples } of pages) {
+  write(`${name}/page.ts`, programOf(samples));
+  for (const { file, code } of samples) if (file) write(`${name}/${file}`, code);
+}
+write(
+  'tsconfig.json',
+  JSON.stringify({
+    extends: '../../tsconfig.json',
+    compilerOptions: { noEmit: false, types: ['node'], paths: {}, rootDir: '../..', outDir: 'out' },
+    include: ['.', '../../examples/database/stand-in.ts'],
+  }),
 );
 
 try {
@@ -44,29 +61,32 @@ try {
   process.exit(1);
 }
 
+const { startStandIn } = await import(pathToFileURL(`${folder}/out/examples/database/stand-in.js`).href);
+
+async function outputsOf(name) {
+  const database = await startStandIn();
+  const { stdout } = await run(process.execPath, [`${folder}/out/build/samples/${name}/page.js`], {
+    timeout: 60_000,
+    env: { ...process.env, FORCE_COLOR: '0', MONGODB_URI: database.uri },
+  }).finally(() => database.close());
+  return stdout.split(`${MARK}\n`);
+}
+
 let failed = 0;
 for (const { path, name, text, samples } of pages) {
-  const { stdout } = await run(process.execPath, [`${folder}/${name}.js`], {
-    timeout: 60_000,
-    env: { ...process.env, FORCE_COLOR: '0' },
-  });
-  const printed = stdout.split(`${MARK}\n`);
+  const startedAt = Date.now();
+  const printed = await outputsOf(name);
+  const differing = [...samples.entries()].filter(
+    ([index, { shown }]) => printed[index] === undefined || !agrees(shown, printed[index], startedAt),
+  );
   if (process.argv.includes('--update')) {
-    writeFileSync(
-      path,
-      text.replace(
-        SAMPLE,
-        (_, code, __, ___, ____, output = printed.shift()) =>
-          `\`\`\`ts\n${code}\`\`\`\n${output && `\n\`\`\`text\n${output}\`\`\`\n`}`,
-      ),
-    );
+    // All of the page's outputs, so that an id is the same wherever it appears.
+    if (differing.length > 0) writeFileSync(path, withOutputs(text, printed));
     continue;
   }
-  for (const [index, [, , shown = '']] of samples.entries()) {
-    if (printed[index] === shown) continue;
+  for (const [index, { shown }] of differing)
     console.error(`${path}, sample ${index + 1}, shows:\n${shown}but prints:\n${printed[index]}`);
-    failed++;
-  }
+  failed += differing.length;
 }
 console.log(`samples: ${pages.flatMap(({ samples }) => samples).length - failed} passed, ${failed} failed`);
 if (failed > 0) process.exitCode = 1;

@@ -24,7 +24,7 @@ const types = Object.keys(core.t).map((name) => `t.${name}`);
 
 function isTaught(name: string): boolean {
   const use = new RegExp(`${name.replace('.', '\\.')}\\b`);
-  return sections.some(({ heading, code }) => heading.includes(`\`${name}\``) && use.test(code));
+  return sections.some(({ heading, code }) => use.test(heading) && use.test(code));
 }
 
 describe('the reference', () => {

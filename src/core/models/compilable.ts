@@ -2,6 +2,7 @@ import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { KeyTree } from './key-tree.js';
 import type { Field, Model } from './model.js';
+import { isObjectNode } from './object-node.js';
 
 /** V8 does not optimise the function of a wider model, which is then slower than the plain stages. */
 const MOST_FIELDS = 500;
@@ -47,5 +48,5 @@ export function isCompilable(model: Model): boolean {
 
 /** The node of a spread field's own model, under its rules and codec. */
 export function spreadNodeOf({ node, spread }: Field): TypeNode {
-  return reachable(node).find((each) => (each as { model?(): Model }).model?.() === spread) ?? node;
+  return reachable(node).find((each) => isObjectNode(each) && each.model() === spread) ?? node;
 }

@@ -2,14 +2,15 @@ import { coreOf, type TypeNode } from '../types/node.js';
 import { nullableNode } from '../types/nullable.js';
 import { cached } from '../values/cache.js';
 import type { Field, Model } from './model.js';
-import { modelOf, objectNode } from './object-node.js';
+import { newObjectNode } from './new-object-node.js';
+import { isObjectNode, modelOf } from './object-node.js';
 
 const patchNodes = new WeakMap<TypeNode, TypeNode>();
 
 /** Whether a patch goes into values of this type, where it replaces any other whole. */
 export function isMerged(node: TypeNode): boolean {
   const core = coreOf(node);
-  return 'model' in core || 'isDictionary' in core;
+  return isObjectNode(core) || core.isDictionary === true;
 }
 
 function patchField(field: Field): Field {
@@ -55,7 +56,7 @@ export function patchNode(node: TypeNode): TypeNode {
   const patch = cached(patchNodes, core, () => {
     const { item } = core;
     if (item && core.withItem) return core.withItem(nullableNode(patchNode(item)));
-    return objectNode(`${core.name}Patch`, undefined, () => patchModel(modelOf(core) as Model));
+    return newObjectNode(`${core.name}Patch`, undefined, () => patchModel(modelOf(core) as Model));
   });
   return node.takesNull ? nullableNode(patch) : patch;
 }

@@ -8,6 +8,7 @@ import { hasPrivateState } from '../values/private-state.js';
 import { isList, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import { emptyInstance, propertyOf, tryCreate, trySet } from './instantiate.js';
 import type { Model } from './model.js';
+import { isObjectNode } from './object-node.js';
 import { isMerged } from './patch-node.js';
 import { asProperty } from './rows.js';
 
@@ -68,12 +69,13 @@ export function untoldBy({ patched }: Model, patch: Dictionary): string[] {
 const ROW_LEVELS = 4;
 
 function partFor(node: TypeNode, value: unknown, levels: number): unknown {
-  const core: TypeNode & { model?(): Model } = coreOf(node);
+  const core = coreOf(node);
   const { item } = core;
   if (item && isList(value)) return value.map((each) => partFor(item, each, levels));
   if (item && isPlainObject(value)) return mapValues(value, (each) => partFor(item, each, levels));
-  const model = levels > 0 && isPlainObject(value) ? core.model?.() : undefined;
-  return model ? instanceFor(model, value as Dictionary, levels - 1) : asProperty(core, value);
+  return levels > 0 && isPlainObject(value) && isObjectNode(core)
+    ? instanceFor(core.model(), value, levels - 1)
+    : asProperty(core, value);
 }
 
 /** The value itself if it is an instance of the model, and else one that holds its values, so that getters and methods work on a row. */

@@ -1,7 +1,8 @@
 import type { Combination, FieldRecord } from '../metadata/records.js';
 import { keyTreeOf } from '../models/key-tree.js';
 import { isVisible, plainField, type Catchall, type Field, type Model } from '../models/model.js';
-import { modelOf, objectNode } from '../models/object-node.js';
+import { newObjectNode } from '../models/new-object-node.js';
+import { modelOf } from '../models/object-node.js';
 import { applyNaming } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
 import { codecNode } from '../types/codec.js';
@@ -185,7 +186,7 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
     const parts = partsModel(place, combination, named, scope);
     const { join, split } = combination;
     const node = codecNode(
-      objectNode(place, undefined, () => parts),
+      newObjectNode(place, undefined, () => parts),
       { decode: join, encode: split ?? (() => ({})) },
     );
     if (split) return { fields: [finish(node, { paths: [], spread: parts })] };

@@ -1,6 +1,7 @@
 import type { SubtypesRecord } from '../metadata/records.js';
 import { ownRecord } from '../metadata/store.js';
-import { objectNode, type ObjectNode } from '../models/object-node.js';
+import { newObjectNode } from '../models/new-object-node.js';
+import type { ObjectNode } from '../models/object-node.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
 import { taggedNode, type TaggedSpec } from '../types/tagged.js';
@@ -55,7 +56,7 @@ export class ClassNodes {
   fieldsOf(type: Class, placement: Placement = { tags: [] }): TypeNode {
     const { scope } = this;
     const make = (): TypeNode => {
-      const node: ObjectNode = objectNode(
+      const node: ObjectNode = newObjectNode(
         this.nameOf(type),
         type,
         () =>

@@ -1,6 +1,6 @@
 import { kindOf } from '../issues/received.js';
 import { ownRecord } from '../metadata/store.js';
-import { modelOf, type ObjectNode } from '../models/object-node.js';
+import { isObjectNode, modelOf, type ObjectNode } from '../models/object-node.js';
 import { patchNode } from '../models/patch-node.js';
 import { bigintNode } from '../types/bigint.js';
 import { booleanNode } from '../types/boolean.js';
@@ -177,9 +177,9 @@ export class TypeScope implements ModelScope {
   patch(type: unknown): TypeNode {
     // A subtype is patched by its own fields, without the wrapper that its tag may put around it.
     const resolved = this.resolve(type);
-    const isWrapped = isModel(type) && !('model' in coreOf(resolved)) && !ownRecord(type)?.subtypes;
+    const isWrapped = isModel(type) && !isObjectNode(coreOf(resolved)) && !ownRecord(type)?.subtypes;
     const node = isWrapped ? this.fieldsOf(type) : resolved;
-    if ('model' in coreOf(node)) return patchNode(node);
+    if (isObjectNode(coreOf(node))) return patchNode(node);
     return isStandIn(node)
       ? node
       : this.fault(

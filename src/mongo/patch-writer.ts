@@ -1,6 +1,6 @@
 import { DefinitionError } from '../core/issues/errors.js';
 import { checkPatchKeys, entriesOf, removes } from '../core/models/apply-patch.js';
-import { inField } from '../core/models/encode-object.js';
+import { inField } from '../core/models/encode-field.js';
 import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
 import { modelOf } from '../core/models/object-node.js';
 import { isMerged } from '../core/models/patch-node.js';

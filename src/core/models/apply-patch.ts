@@ -12,7 +12,7 @@ import { Encoder } from '../walk/encoder.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import { looksAcross, meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
 import { Copier } from './copier.js';
-import { inField } from './encode-object.js';
+import { inField } from './encode-field.js';
 import { assign, create, instantiate, propertyOf, valueIfAbsent } from './instantiate.js';
 import { mainPath, type Model } from './model.js';
 import { modelOf } from './object-node.js';

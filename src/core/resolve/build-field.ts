@@ -12,9 +12,18 @@ import { recordNode } from '../types/record.js';
 import { isGetterOnly } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { isComputed } from './creators.js';
+import {
+  checkCatchallHasNoHooks,
+  checkIsReadOrWritten,
+  checkNamesAreText,
+  checkOneRename,
+  checkSpreadIsNotNullable,
+  checkSpreadKeepsItsType,
+  checkTimestampIsDate,
+} from './field-checks.js';
 import { defaultMaker } from './field-defaults.js';
 import { fieldHooks } from './field-hooks.js';
-import { conditionsOf, hasConditions, refine } from './field-rules.js';
+import { conditionsOf, refine } from './field-rules.js';
 import { declaredType, hasType } from './field-type.js';
 import type { ModelScope } from './model-scope.js';
 import { applicable, type Representation } from './representation.js';
@@ -24,7 +33,6 @@ import { isStandIn } from './stand-in.js';
 /** The class that a field is being built for. */
 export interface Owner {
   readonly type: Class;
-
   readonly naming: NamingStrategy | undefined;
   /** Goes in front of each key, when the class is flattened into another. */
   readonly prefix: string;
@@ -42,6 +50,22 @@ export interface Built {
 
 type Access = Pick<Field, 'isRead' | 'isWritten' | 'views' | 'isSecret' | 'isGuarded'>;
 
+/** A property on its way to becoming a field: what is settled before its type is looked at. */
+interface Draft {
+  readonly property: string;
+  readonly record: FieldRecord;
+  readonly owner: Owner;
+  readonly scope: ModelScope;
+  /** Its name in faults, such as `User.email`. */
+  readonly place: string;
+  /** It is a getter that only gives a value. */
+  readonly computes: boolean;
+  readonly access: Access;
+}
+
+type Paths = Field['paths'];
+
+const NOTHING: Built = { fields: [] };
 const API = { name: 'json', storage: false };
 
 function accessOf(record: FieldRecord, computes: boolean, representation: Representation): Access {
@@ -56,15 +80,83 @@ function accessOf(record: FieldRecord, computes: boolean, representation: Repres
   };
 }
 
+/**
+ * Whether a property that collects no keys in this representation is an ordinary field in it. A `@Rest` is one only if
+ * it has `@Field` too. A `@Source` also holds the values of hidden fields, so even then it is one only in storage.
+ */
+function isOrdinary({ source, rest, hasField }: FieldRecord, { storage }: Representation): boolean {
+  return source.length > 0 ? hasField && storage : hasField || rest.length === 0;
+}
+
+/** The `@Rest` or `@Source` that the property is in this representation, if it is one. */
+function buildCatchall({ property, record, access, scope }: Draft): Built | undefined {
+  const { representation } = scope;
+  const [rest] = applicable(record.rest, representation, 'api');
+  const isSource = applicable(record.source, representation, 'api').length > 0;
+  if (rest === undefined && !isSource) return undefined;
+  checkCatchallHasNoHooks(record, scope);
+  const item =
+    rest?.type === undefined ? jsonNode(true, representation.bson !== undefined) : scope.resolve(rest.type);
+  const catchall = { ...access, property, node: refine(recordNode(item), record, scope) };
+  return { fields: [], [isSource ? 'source' : 'rest']: catchall };
+}
+
+/** The path that the naming in force gives a property, or a part of a combined one. */
+function namedPath(name: string, { record, owner, scope }: Draft): string[] {
+  const naming = applicable(record.namings ?? [], scope.representation, 'api')[0] ?? owner.naming;
+  return [owner.prefix + applyNaming(name, naming)];
+}
+
+/** Where the field stands outside: its main path, then its aliases. */
+function pathsOf(draft: Draft): Paths {
+  const { property, record, owner, scope } = draft;
+  const renames = applicable(record.renames, scope.representation, 'everywhere');
+  const aliases = applicable(record.aliases, scope.representation, 'everywhere').flat();
+  const given = [...renames.slice(0, 1), ...aliases];
+  checkOneRename(renames, scope);
+  checkNamesAreText(given, scope);
+  const prefixed = given.map(([first = '', ...rest]) => [owner.prefix + first, ...rest]);
+  return renames.length > 0 ? prefixed : [namedPath(property, draft), ...prefixed];
+}
+
+function mayBeAbsent({ property, record, owner, scope }: Draft): boolean {
+  return (
+    record.optional !== undefined ||
+    // A timestamp is absent until the object is stored.
+    record.timestamp !== undefined ||
+    // Earlier releases did not store a getter that the creator takes, and their documents must still open.
+    (scope.representation.storage && isGetterOnly(owner.type, property))
+  );
+}
+
+/** A field of the type `base`, with the property's rules, default, conditions and hooks. */
+function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Field {
+  const { property, record, owner, scope, place, computes, access } = draft;
+  const node = refine(base, record, scope);
+  const makeDefault = computes
+    ? undefined
+    : defaultMaker(node, record.optional?.fallback, place, access.isSecret, scope);
+  return {
+    ...plainField(property, node, []),
+    ...access,
+    paths,
+    spread,
+    isOptional: mayBeAbsent(draft),
+    mayBeBlank: record.optional !== undefined,
+    makeDefault,
+    docs: record.docs,
+    timestamp: record.timestamp,
+    isComputed: computes,
+    conditions: access.isRead ? conditionsOf(base, record, scope) : undefined,
+    ...fieldHooks(owner.type, record, base, scope),
+    isUnseen: !isVisible(visibilityOf(record, API), []),
+  };
+}
+
 /** A model of plain objects that holds the parts of a combined field. */
-function partsModel(
-  name: string,
-  { parts }: Combination,
-  pathOf: (part: string) => string[],
-  scope: ModelScope,
-): Model {
+function partsModel(draft: Draft, { parts }: Combination): Model {
   const fields = Object.entries(parts).map(([part, type]) =>
-    plainField(part, scope.resolve(type), pathOf(part)),
+    plainField(part, draft.scope.resolve(type), namedPath(part, draft)),
   );
   const none = {
     type: undefined,
@@ -81,7 +173,7 @@ function partsModel(
   };
   return {
     ...none,
-    name,
+    name: draft.place,
     fields,
     keys: keyTreeOf(fields),
     isFlat: true,
@@ -90,136 +182,86 @@ function partsModel(
   };
 }
 
-function catchallOf(
-  property: string,
-  record: FieldRecord,
-  access: Access,
-  scope: ModelScope,
-): Built | undefined {
-  const { representation } = scope;
-  const [rest] = applicable(record.rest, representation, 'api');
-  const isSource = applicable(record.source, representation, 'api').length > 0;
-  if (rest === undefined && !isSource) {
-    // Where it collects nothing, it is a field only if @Field says so. A source holds the hidden fields too, so it is one only in storage.
-    const isField =
-      record.source.length > 0
-        ? record.hasField && representation.storage
-        : record.hasField || record.rest.length === 0;
-    return isField ? undefined : { fields: [] };
-  }
-  if (hasConditions(record) || record.outputs.length + record.omitIf.length > 0)
-    scope.fault(
-      'has no key of its own, so @Output, @OmitIf and conditions do not apply to it. Use a check on the class.',
-    );
-  const item =
-    rest?.type === undefined ? jsonNode(true, representation.bson !== undefined) : scope.resolve(rest.type);
-  const catchall = { ...access, property, node: refine(recordNode(item), record, scope) };
-  return { fields: [], [isSource ? 'source' : 'rest']: catchall };
+/** With no `split` there is no way back to the parts, so it is two fields: one reads them, and one writes `paths`. */
+function buildCombined(draft: Draft, combination: Combination, paths: Paths): Built {
+  const { property, record, owner, scope, place, access } = draft;
+  const { join, split } = combination;
+  const parts = partsModel(draft, combination);
+  const node = codecNode(
+    newObjectNode(place, undefined, () => parts),
+    { decode: join, encode: split ?? (() => ({})) },
+  );
+  if (split) return { fields: [fieldOf(draft, node, [], parts)] };
+  const own = hasType(property, record) ? declaredType(property, record, scope) : jsonNode(false);
+  const reader: TypeNode = { ...node, encode: (value, encoder) => own.encode(value, encoder) };
+  const input = { ...fieldOf(draft, reader, [], parts), isWritten: false };
+  const output = {
+    ...input,
+    node: own,
+    paths,
+    spread: undefined,
+    isRead: false,
+    isWritten: access.isWritten,
+    makeDefault: undefined,
+    conditions: undefined,
+    ...fieldHooks(owner.type, record, own, scope),
+  };
+  const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
+  return { fields: [input, output], ...(scope.representation.storage && { unstorable }) };
 }
 
-export function buildField(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Built {
-  const { representation } = outer;
-  // What else is wrong with it may only follow from these.
-  for (const fault of record.faults) outer.fault(fault);
-  if (record.faults.length > 0 || !isPresent(record, representation)) return { fields: [] };
-  const scope = record.coerce ? outer.coercing() : outer;
-  const place = `${owner.type.name}.${property}`;
-  const computes = isComputed(owner.type, property);
-  if (computes && representation.storage) return { fields: [] };
-  const access = accessOf(record, computes, representation);
-  if (!access.isRead && !access.isWritten)
-    scope.fault(
-      'is neither read nor written. Use @Ignore for that, or @Field to drop what a base class says.',
-    );
-  const catchall = catchallOf(property, record, access, scope);
-  if (catchall) return catchall;
-
-  const naming = record.namings
-    ? (applicable(record.namings, representation, 'api')[0] ?? owner.naming)
-    : owner.naming;
-  const placed = ([first = '', ...rest]: readonly string[]): string[] => [owner.prefix + first, ...rest];
-  const named = (name: string): string[] => placed([applyNaming(name, naming)]);
-  const [rename, ...conflicts] = applicable(record.renames, representation, 'everywhere');
-  if (conflicts.length > 0)
-    scope.fault('has two @Rename for one representation. Scope them with { in }, or make one an @Alias.');
-  const outside = [
-    ...(rename ? [rename] : []),
-    ...applicable(record.aliases, representation, 'everywhere').flat(),
-  ];
-  if (outside.some((path) => path.length === 0 || path.some((key) => typeof key !== 'string')))
-    scope.fault('a name must be a string, or a list of at least one.');
-  const paths = [...(rename ? [] : [named(property)]), ...outside.map(placed)];
-  const finish = (base: TypeNode, changes: Partial<Field>): Field => {
-    const node = refine(base, record, scope);
-    const makeDefault = computes
-      ? undefined
-      : defaultMaker(node, record.optional?.fallback, place, access.isSecret, scope);
-    return {
-      ...plainField(property, node, []),
-      ...access,
-      paths,
-      // Earlier releases did not store a getter that the creator takes, and their documents must still open.
-      // A timestamp is absent until the object is stored.
-      isOptional:
-        record.optional !== undefined ||
-        record.timestamp !== undefined ||
-        (representation.storage && isGetterOnly(owner.type, property)),
-      mayBeBlank: record.optional !== undefined,
-      makeDefault,
-      docs: record.docs,
-      timestamp: record.timestamp,
-      isComputed: computes,
-      conditions: access.isRead ? conditionsOf(base, record, scope) : undefined,
-      ...fieldHooks(owner.type, record, base, scope),
-      isUnseen: !isVisible(visibilityOf(record, API), []),
-      ...changes,
-    };
-  };
-
-  const [combination] = applicable(record.combine, representation, 'everywhere');
-  const [flatten] = applicable(record.flatten, representation, 'everywhere');
-  if ((combination ?? flatten) && record.nullable)
-    scope.fault('has no key of its own that could be null. Use @Optional in place of @Nullable.');
-  if ((flatten ?? combination?.split) && applicable(record.outputs, representation, 'api')[0]?.type)
-    scope.fault('has no key of its own, so its @Output cannot have another type. Remove "type".');
-  if (combination) {
-    const parts = partsModel(place, combination, named, scope);
-    const { join, split } = combination;
-    const node = codecNode(
-      newObjectNode(place, undefined, () => parts),
-      { decode: join, encode: split ?? (() => ({})) },
-    );
-    if (split) return { fields: [finish(node, { paths: [], spread: parts })] };
-    // With no way back to its parts, it is written under its own name.
-    const own = hasType(property, record) ? declaredType(property, record, scope) : jsonNode(false);
-    const input = finish(
-      { ...node, encode: (value, encoder) => own.encode(value, encoder) },
-      { paths: [], spread: parts, isWritten: false },
-    );
-    const output = {
-      ...input,
-      node: own,
-      paths,
-      spread: undefined,
-      isRead: false,
-      isWritten: access.isWritten,
-      makeDefault: undefined,
-      conditions: undefined,
-      ...fieldHooks(owner.type, record, own, scope),
-    };
-    const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
-    return { fields: [input, output], ...(representation.storage && { unstorable }) };
-  }
-
+function buildFlattened(draft: Draft, prefix: string): Built {
+  const { property, record, owner, scope } = draft;
   const type = declaredType(property, record, scope);
-  if (flatten) {
-    const node = isStandIn(type) ? type : owner.flatten(type, owner.prefix + flatten.prefix);
-    return { fields: isStandIn(node) ? [] : [finish(node, { paths: [], spread: modelOf(node) })] };
-  }
-  if (record.timestamp && type.kind !== 'date' && !isStandIn(type))
-    scope.fault('is a timestamp, so its type must be Date.');
-  const field = finish(type, {});
-  const isLost = representation.storage && field.isRead && !field.isWritten && !field.isOptional;
+  const node = isStandIn(type) ? type : owner.flatten(type, owner.prefix + prefix);
+  return isStandIn(node) ? NOTHING : { fields: [fieldOf(draft, node, [], modelOf(node))] };
+}
+
+function buildKeyed(draft: Draft, paths: Paths): Built {
+  const { property, record, scope, place } = draft;
+  const type = declaredType(property, record, scope);
+  checkTimestampIsDate(record, type, scope);
+  const field = fieldOf(draft, type, paths);
+  const isLost = scope.representation.storage && field.isRead && !field.isWritten && !field.isOptional;
   const unstorable = `${place}: is required but never written, so what is stored could not be read back. Make it @Optional.`;
   return { fields: [field], ...(isLost && { unstorable }) };
+}
+
+/** Undefined for a property that this representation does not have, or whose decorators were given wrong arguments. */
+function draftOf(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Draft | undefined {
+  const { representation } = outer;
+  // Any other fault of the property may only follow from these, so none is looked for.
+  for (const fault of record.faults) outer.fault(fault);
+  if (record.faults.length > 0 || !isPresent(record, representation)) return undefined;
+  const computes = isComputed(owner.type, property);
+  if (computes && representation.storage) return undefined;
+  return {
+    property,
+    record,
+    owner,
+    scope: record.coerce ? outer.coercing() : outer,
+    place: `${owner.type.name}.${property}`,
+    computes,
+    access: accessOf(record, computes, representation),
+  };
+}
+
+/** Turns the decorators of one property into a catch-all, or into a combined, a flattened or a keyed field. */
+export function buildField(property: string, record: FieldRecord, owner: Owner, scope: ModelScope): Built {
+  const { representation } = scope;
+  const draft = draftOf(property, record, owner, scope);
+  if (draft === undefined) return NOTHING;
+  checkIsReadOrWritten(draft.access, scope);
+
+  const catchall = buildCatchall(draft);
+  if (catchall) return catchall;
+  if (!isOrdinary(record, representation)) return NOTHING;
+
+  const paths = pathsOf(draft);
+  const [combination] = applicable(record.combine, representation, 'everywhere');
+  const [flatten] = applicable(record.flatten, representation, 'everywhere');
+  if (combination ?? flatten) checkSpreadIsNotNullable(record, scope);
+  if (flatten ?? combination?.split) checkSpreadKeepsItsType(record, scope);
+  if (combination) return buildCombined(draft, combination, paths);
+  return flatten ? buildFlattened(draft, flatten.prefix) : buildKeyed(draft, paths);
 }

@@ -1,4 +1,3 @@
-import { formatPath } from '../issues/format-path.js';
 import { suggest } from '../issues/suggest.js';
 import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
@@ -13,20 +12,34 @@ import {
 } from '../models/model.js';
 import { DEFAULTS } from '../options/defaults.js';
 import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
+import type { NamingStrategy } from '../options/options.js';
 import { lenient } from '../rules/condition.js';
 import { RuleSet } from '../rules/rule-set.js';
 import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
-import { isWellFormed, quote } from '../values/text.js';
+import { quote } from '../values/text.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { buildField, type Owner } from './build-field.js';
 import { creationOf } from './creators.js';
-import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
+import {
+  checkDecorators,
+  checkFlattenedHasNoCatchall,
+  checkNoSharedKeys,
+  checkOneCatchallOfEachKind,
+  checkStorableKeys,
+} from './model-checks.js';
 import type { ModelScope, Placement } from './model-scope.js';
-import { fieldRecordsOf, isModel, kinOf, recordsOf } from './read-metadata.js';
+import {
+  classChecksOf,
+  fieldRecordsOf,
+  isModel,
+  kinOf,
+  recordsOf,
+  unknownKeyRuleOf,
+} from './read-metadata.js';
 import { applicable } from './representation.js';
 import { reservedKeys } from './reserved-keys.js';
 import { restrictionsOf, secretNamesOf } from './restrictions.js';
@@ -51,56 +64,10 @@ function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: Model
   return [{ ...declared, ...own, isGuarded: true, hooks: undefined, outputNode: undefined }, ...others];
 }
 
-function checkNoSharedKeys(name: string, fields: readonly Field[], scope: ModelScope): void {
-  const owners = new Map<string, { readonly field: Field; readonly isParent: boolean }>();
-  for (const field of fields) {
-    for (const path of allPaths(field)) {
-      for (let length = 1; length <= path.length; length++) {
-        const isParent = length < path.length;
-        const id = JSON.stringify(path.slice(0, length));
-        const other = owners.get(id);
-        if (other && other.field.property !== field.property && !(other.isParent && isParent)) {
-          const key = formatPath(path.slice(0, length));
-          scope.at(`${name}.${field.property}`, () =>
-            scope.fault(`shares the key ${key} with ${other.field.property}. Rename one of them.`),
-          );
-        }
-        owners.set(id, { field, isParent });
-      }
-    }
-  }
-}
-
-/** BSON would change half a surrogate pair in a key, and the field could not be read back. */
-function checkStorableKeys(name: string, fields: readonly Field[], scope: ModelScope): void {
-  for (const { property, paths } of fields) {
-    const key = paths[0]?.find((each) => !isWellFormed(each));
-    if (key !== undefined)
-      scope.at(`${name}.${property}`, () =>
-        scope.fault(`BSON cannot hold the key ${JSON.stringify(key)}. Give it a @Rename for 'mongo'.`),
-      );
-  }
-}
-
-function checkDecorators(type: Class, scope: ModelScope): void {
-  for (const fault of recordsOf(type).flatMap(({ faults }) => faults)) scope.fault(fault);
-  if (extendsMappedType(type)) scope.fault(MAPPED_TYPE_FAULT);
-  for (const property of withNestOptional(type)) {
-    scope.at(`${type.name}.${property}`, () =>
-      scope.fault(
-        'has the Optional of @nestjs/common, which is for injection. Import Optional from strict-mapper.',
-      ),
-    );
-  }
-}
-
 /** The checks that name their fields. Those of a class that this one was derived from may name one that it lacks. */
 function eagerChecksOf(type: Class, node: TypeNode, scope: ModelScope): EagerCheck[] {
   const known = kinOf(type).flatMap((each) => [...fieldRecordsOf(each).keys()]);
-  const checks = recordsOf(type)
-    .reverse()
-    .flatMap((record) => record.checks);
-  return checks.flatMap((check) => {
+  return classChecksOf(type).flatMap((check) => {
     const { needs } = check;
     for (const property of needs?.filter((each) => !known.includes(each)) ?? []) {
       const near = suggest(property, known);
@@ -114,6 +81,30 @@ function eagerChecksOf(type: Class, node: TypeNode, scope: ModelScope): EagerChe
   });
 }
 
+/** The class's own naming, or else that of the class it is flattened into, or else the mapper's. */
+function namingOf(
+  type: Class,
+  outer: NamingStrategy | undefined,
+  scope: ModelScope,
+): NamingStrategy | undefined {
+  const { representation } = scope;
+  const namings = recordsOf(type).flatMap((record) => record.namings);
+  const naming = applicable(namings, representation, 'api')[0] ?? outer ?? representation.naming;
+  if (naming === undefined || isNamingStrategy(naming)) return naming;
+  scope.fault(`@Naming takes a function or one of ${NAMING_STRATEGIES.join(', ')}.`);
+  return undefined;
+}
+
+function indexesOf(type: Class): Model['indexes'] {
+  const ofFields = [...fieldRecordsOf(type)].flatMap(([property, { indexes }]) =>
+    indexes.map((options) => ({ keys: { [property]: 1 as const }, options })),
+  );
+  const ofClasses = recordsOf(type)
+    .reverse()
+    .flatMap(({ indexes = [] }) => indexes);
+  return [...ofFields, ...ofClasses];
+}
+
 /** Settles inheritance, names, scopes and defaults for one class. No later stage reads metadata. */
 export function buildModel(
   type: Class,
@@ -125,20 +116,8 @@ export function buildModel(
   const { representation } = scope;
   const { name } = type;
   const { tags, spread } = placement;
-  const records = recordsOf(type);
   checkDecorators(type, scope);
-  let naming =
-    applicable(
-      records.flatMap(({ namings }) => namings),
-      representation,
-      'api',
-    )[0] ??
-    spread?.naming ??
-    representation.naming;
-  if (naming !== undefined && !isNamingStrategy(naming)) {
-    scope.fault(`@Naming takes a function or one of ${NAMING_STRATEGIES.join(', ')}.`);
-    naming = undefined;
-  }
+  const naming = namingOf(type, spread?.naming, scope);
   const creator = creationOf(type)?.creator;
   const owner: Owner = {
     type,
@@ -155,12 +134,11 @@ export function buildModel(
   );
   checkNoSharedKeys(name, fields, scope);
   if (representation.bson) checkStorableKeys(name, fields, scope);
-  const [rest, ...moreRests] = built.flatMap((each) => each.rest ?? []);
-  const [source, ...moreSources] = built.flatMap((each) => each.source ?? []);
-  if (moreRests.length + moreSources.length > 0)
-    scope.fault('can have only one @Rest and one @Source. Remove the other, or scope them with { in }.');
-  if (spread && (rest ?? source))
-    scope.fault('has @Rest or @Source, so it cannot be flattened. Move that property to the outer class.');
+  const rests = built.flatMap((each) => each.rest ?? []);
+  const sources = built.flatMap((each) => each.source ?? []);
+  const [rest, source] = [rests[0], sources[0]];
+  checkOneCatchallOfEachKind(rests, sources, scope);
+  if (spread) checkFlattenedHasNoCatchall(rest ?? source, scope);
   const restrictions = new WeakMap<Class, Restrictions>();
   const reservedIn = (...classes: Class[]): KeyTree =>
     (rest ?? source) ? reservedKeys(classes, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]);
@@ -175,23 +153,14 @@ export function buildModel(
     fields,
     isFlat: fields.every(({ paths }) => paths.length === 1 && paths[0]?.length === 1),
     keys,
-    unknown: applicable(
-      records.flatMap(({ unknown }) => unknown),
-      representation,
-      'api',
-    )[0],
+    unknown: unknownKeyRuleOf(type, representation),
     isSpread: spread !== undefined,
     rest,
     // A fault in the source may be in a secret's value.
     source: source && { ...source, isSecret: source.isSecret || secretNames.length > 0 },
     secretNames,
-    indexes: [
-      ...[...fieldRecordsOf(type)].flatMap(([property, { indexes }]) =>
-        indexes.map((options) => ({ keys: { [property]: 1 as const }, options })),
-      ),
-      ...records.toReversed().flatMap(({ indexes = [] }) => indexes),
-    ],
-    isCase: tags.length > 0 || records.some(({ subtypes }) => subtypes),
+    indexes: indexesOf(type),
+    isCase: tags.length > 0 || recordsOf(type).some(({ subtypes }) => subtypes),
     reserved: reservedIn(type),
     restrictionsOf: (real) =>
       isModel(real)

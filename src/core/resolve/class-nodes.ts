@@ -11,8 +11,7 @@ import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { buildModel } from './build-model.js';
 import type { ModelScope, Placement } from './model-scope.js';
-import { isModel, recordsOf } from './read-metadata.js';
-import { applicable } from './representation.js';
+import { classChecksOf, isModel, unknownKeyRuleOf } from './read-metadata.js';
 
 /** How to make a model's node again for a place in a parent. */
 const spreaders = new WeakMap<TypeNode, (spread: NonNullable<Placement['spread']>) => TypeNode>();
@@ -66,11 +65,7 @@ export class ClassNodes {
         (tag) => this.fieldsOf(type, { tags: [tag, ...placement.tags.filter(({ key }) => key !== tag.key)] }),
       );
       scope.complete(node);
-      const checks = scope.representation.constraints
-        ? recordsOf(type)
-            .reverse()
-            .flatMap((record) => record.checks)
-        : [];
+      const checks = scope.representation.constraints ? classChecksOf(type) : [];
       const ruled = ruledNode(node, checks, true);
       spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
       return ruled;
@@ -100,12 +95,7 @@ export class ClassNodes {
   }
 
   private specOf(base: Class, { tag, content }: SubtypesRecord): TaggedSpec {
-    const [unknown] = applicable(
-      recordsOf(base).flatMap((record) => record.unknown),
-      this.scope.representation,
-      'api',
-    );
-    return { tag, content, unknown };
+    return { tag, content, unknown: unknownKeyRuleOf(base, this.scope.representation) };
   }
 
   private withSubtypes(base: Class): TypeNode {

@@ -5,7 +5,7 @@ import { accessorOf } from '../values/lineage.js';
 import { isList, type Class, type Dictionary } from '../values/shapes.js';
 import { BaseView } from './base-view.js';
 import { creationOf, isComputed } from './creators.js';
-import { fieldRecordsOf, isModel, recordsOf, redeclared } from './read-metadata.js';
+import { classChecksOf, fieldRecordsOf, isModel, recordsOf, redeclared } from './read-metadata.js';
 
 /** A class that `partialOf` and its kin made. */
 export type Derived<T> = new () => T;
@@ -81,7 +81,7 @@ function derive<T>(
     }
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
-    record.checks.push(...records.reverse().flatMap((each) => each.checks.map((check) => view.check(check))));
+    record.checks.push(...classChecksOf(base).map((check) => view.check(check)));
   }
   return derived as Derived<T>;
 }

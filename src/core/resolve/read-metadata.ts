@@ -1,7 +1,9 @@
 import type { ClassRecord, FieldRecord } from '../metadata/records.js';
 import { ownRecord, store } from '../metadata/store.js';
+import type { Check } from '../rules/rule.js';
 import { lineageOf } from '../values/lineage.js';
 import { classOf, isPlainObject, type Class } from '../values/shapes.js';
+import { applicable, type Representation } from './representation.js';
 
 /** Moves on when a class that is in use is decorated again, and its models must be built anew. */
 export const metadata: { readonly revision: number } = store;
@@ -21,6 +23,22 @@ export function recordsOf(type: Class): ClassRecord[] {
   const records = lineageOf(type).flatMap((each) => ownRecord(each) ?? []);
   for (const record of records) record.used = true;
   return records;
+}
+
+/** The checks on a class and its ancestors, in the order in which they run: those of the furthest ancestor first. */
+export function classChecksOf(type: Class): Check[] {
+  return recordsOf(type)
+    .reverse()
+    .flatMap(({ checks }) => checks);
+}
+
+/** What the nearest `@StrictUnknown` or `@IgnoreUnknown` that applies says, if there is one. */
+export function unknownKeyRuleOf(
+  type: Class,
+  representation: Representation,
+): 'strip' | 'reject' | undefined {
+  const entries = recordsOf(type).flatMap(({ unknown }) => unknown);
+  return applicable(entries, representation, 'api')[0];
 }
 
 /** A property that is declared again loses its old rules. Unless `@Field` starts it afresh, it keeps who may see and set it, and its indexes. */

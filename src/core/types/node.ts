@@ -3,7 +3,10 @@ import type { Describable } from '../schema/schema-builder.js';
 import { cached } from '../values/cache.js';
 import { classOf, type Class } from '../values/shapes.js';
 
-/** What an instance value is, as far as rules care. `'unknown'` is settled for each value, and `'other'` takes no constraint. */
+/**
+ * What an instance value is, which decides the rules that it can have. `'other'` takes no constraint. `'unknown'` takes
+ * any, since only the value itself shows what it is, as with a codec.
+ */
 export type Kind =
   | 'string'
   | 'number'
@@ -38,51 +41,80 @@ export interface CaseTag {
   readonly names: readonly string[];
 }
 
-/** A resolved type: how it is read, written, described and compiled. */
-export interface TypeNode extends Compilable, Describable {
-  /** For messages and schema names. */
-  readonly name: string;
-  readonly kind: Kind;
+/** What the object or list around a value asks its type, to tell whether the value was sent and where it ends. */
+interface InputTraits {
   /** Null is a value of this type, and so never stands for absence. */
   readonly takesNull?: boolean | undefined;
   /** Any text is a value of this type, so a form's blanks and commas are left as they are. */
   readonly takesAnyText?: boolean | undefined;
-  /** The type that this one only adds null or rules to. */
+  /** For an enum: whether this text is one of its values, and so must not be split at its commas. */
+  hasValue?(text: string): boolean;
+}
+
+/** How a type is made of others, for code that searches the graph or follows a path. A scalar has none of these. */
+interface Structure {
+  /** Every node that this one uses. */
+  children?(): readonly TypeNode[];
+  /** The type that this one only adds null, rules or a wording to. {@link coreOf} follows it. */
   readonly inner?: TypeNode | undefined;
   /** The type of a list's, a set's or a dictionary's values. */
   readonly item?: TypeNode | undefined;
-  /** A record or a map itself, not something that wraps one. A patch goes into it key by key. */
-  readonly isDictionary?: true;
-  /** It holds the id of another document. What that document has is no part of this one. */
-  readonly isReference?: true;
-  /** A tagged type that keeps the value of its case under a key. */
-  readonly wrapsCase?: boolean;
-  /** It reads some values as a stand-in, which must not be written over them. */
-  readonly standsIn?: boolean;
-  /** Whether this node itself has async checks. */
-  isAsync?(): boolean;
-  /** Every node that this one uses. */
-  children?(): readonly TypeNode[];
   /** What a property name, an index or a dictionary key leads to. A union can have several answers. */
   members?(step: string): readonly Member[];
-  /** The model classes that are written by this type. */
+  /** The model classes that are written by this type. A union picks the branch for an instance by them. */
   classes?(): readonly Class[];
-  /** The same collection with another type of item. */
+}
+
+/** How to get a changed copy of a type while a model is being resolved. */
+interface Variants {
+  /** The same collection with another type of item, as a rule with `each` or a patch needs. */
   withItem?(item: TypeNode): TypeNode;
-  /** The same model with a tag beside its fields. */
+  /** The same model with a tag beside its fields, to be one case of a tagged type. */
   asCase?(tag: CaseTag): TypeNode;
-  /** For an enum: whether this text is one of its values. */
-  hasValue?(text: string): boolean;
+}
+
+/** What patches and Mongo updates must know to change a part of a value. A wrapper does not pass these on. */
+interface UpdateTraits {
+  /** A record or a map. A patch goes into it key by key. */
+  readonly isDictionary?: true;
+  /** A `t.ref`. It holds the id of another document, whose fields are no part of this one. */
+  readonly isReference?: true;
+  /** A tagged type that keeps the value of its case under a key, as in `{ card: {…} }`. */
+  readonly wrapsCase?: boolean;
+  /** It has a fallback. A value that was read as the fallback must not be written over the stored one. */
+  readonly standsIn?: boolean;
+}
+
+/**
+ * A resolved type: how it is read, written, described and compiled.
+ *
+ * A node needs only `name`, `kind`, `decode`, `encode` and `schema`, and `children` if it holds other nodes. The rest is
+ * optional, and grouped by who asks for it. A node that wraps another starts from {@link traitsOf}.
+ */
+export interface TypeNode extends Compilable, Describable, InputTraits, Structure, Variants, UpdateTraits {
+  /** For messages and schema names. */
+  readonly name: string;
+  readonly kind: Kind;
+  /** Whether this node itself has async checks. {@link leavesChecks} asks those below it too. */
+  isAsync?(): boolean;
 }
 
 type Traits = Omit<TypeNode, Exclude<keyof Compilable, 'takesKey' | 'formKeys'> | keyof Describable>;
 
-/** What a node that wraps `inner` has in common with it. */
+/**
+ * What a node that wraps `inner` has in common with it.
+ *
+ * @param rewrap - Puts the same wrapper around a changed `inner`.
+ */
 export function traitsOf(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode): Traits {
   const { name, kind, takesNull, takesAnyText, item } = inner;
   const withItem = inner.withItem?.bind(inner);
   return {
-    ...{ name, kind, takesNull, takesAnyText, item },
+    name,
+    kind,
+    takesNull,
+    takesAnyText,
+    item,
     children: () => [inner],
     members: (step) => inner.members?.(step) ?? [],
     classes: () => inner.classes?.() ?? [],

@@ -47,11 +47,15 @@ function fixedBound(side: Side, limit: Bound, options: BoundOptions): Constraint
     },
     test: exclusive ? (value) => margin(value) > 0 : (value) => margin(value) >= 0,
     report(value, walk) {
+      // This comes first, since `toISOString` throws on an invalid Date.
+      if (Number.isNaN(margin(value))) {
+        walk.wrongType(isDate(limit) ? 'Date' : 'number', value);
+        return;
+      }
       const shown = isDate(limit) ? limit.toISOString() : typeof limit === 'bigint' ? String(limit) : limit;
       const given = isDate(value) ? value.toISOString() : value;
       const more = exclusive && { exclusive };
-      if (Number.isNaN(margin(value))) walk.wrongType(isDate(limit) ? 'Date' : 'number', value);
-      else if (side === 'Min')
+      if (side === 'Min')
         walk.report('too_small', walk.echo(given, { minimum: shown, ...more }), options.message);
       else walk.report('too_big', walk.echo(given, { maximum: shown, ...more }), options.message);
     },

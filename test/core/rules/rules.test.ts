@@ -34,6 +34,15 @@ const verdict = (type: any, rule: any, value: unknown) =>
   places(tryDeserialize(model({ a: [Field(type), rule] }), { a: value })).join();
 
 describe('constraints', () => {
+  it.each<[string, any]>([
+    ['a minimum', Min(new Date(0))],
+    ['a maximum', Max(new Date(0))],
+    ['a limit that moves', Min(() => new Date(0))],
+    ['a number as the limit', Max(5)],
+  ])('report an invalid Date in a value of any type, under %s', (_, rule) => {
+    expect(verdict(t.unknown, rule, new Date(NaN))).toBe('invalid_type a');
+  });
+
   it.each<[string, any, any, unknown, unknown, string]>([
     ['a minimum', Number, Min(1), 1, 0.99, 'too_small a'],
     ['a bigint maximum', BigInt, Max(2n ** 64n), '18446744073709551616', '18446744073709551617', 'too_big a'],

@@ -22,6 +22,9 @@ import { bare, onField } from './record-with.js';
 export type BareRule<T, Options> = FieldDecorator<T> &
   (<const O extends Options = Record<never, never> & Options>(options?: O) => RuleDecorator<T, O>);
 
+/**
+ * The decorator that adds a rule to a field. What is wrong with `options` is reported with the model's other faults.
+ */
 export function withRule<T>(
   rule: Rule,
   options: unknown,

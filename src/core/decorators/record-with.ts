@@ -22,7 +22,7 @@ function metadataOf(context: DecoratorContext): object {
 }
 
 /** Whether these are the arguments that the runtime gives a property's decorator, not those of a call in the source. */
-export function isOnProperty([target, key]: readonly unknown[]): boolean {
+function isOnProperty([target, key]: readonly unknown[]): boolean {
   if (isContext(key)) return key.kind !== 'class';
   return (
     (typeof key === 'string' || typeof key === 'symbol') &&
@@ -71,6 +71,7 @@ export function onField<T = unknown>(
   return decorator;
 }
 
+/** A decorator for a class, in either calling convention. `faults` are as for {@link onField}. */
 export function onClass(faults: readonly string[], change: (record: ClassRecord) => void): ModelDecorator {
   return (target, context) => {
     listClass(target);

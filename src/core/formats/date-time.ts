@@ -3,13 +3,16 @@ import type { DateFault } from '../issues/issue.js';
 const DATE = /^\d{4}-\d\d-\d\d$/;
 const TIME = /^\d\d:\d\d:\d\d(?:\.\d+)?(?:[Zz]|[+-]\d\d:\d\d)$/;
 const DATE_TIME = /^\d{4}-\d\d-\d\d[Tt]\d\d:\d\d:\d\d(?:\.\d+)?(?:[Zz]|[+-]\d\d:\d\d)$/;
+/** In milliseconds. */
 export const DAY = 86_400_000;
 const MINUTE = 60_000;
 
-/** The instants that four digits of year can spell. */
+/** The first instant of the year 0000. Four digits of year can spell those from here to {@link LATEST}. */
 export const EARLIEST = -62_167_219_200_000;
+/** The last instant of the year 9999. */
 export const LATEST = 253_402_300_799_999;
 
+/** The number that two digits spell. 528 takes the code of `0` off both: 48 × 10 + 48. */
 function pair(text: string, at: number): number {
   return text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 528;
 }
@@ -21,7 +24,8 @@ export function startOfDay(year: number, month: number, day: number): number {
     const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
     if (day > (month === 2 ? (leap ? 29 : 28) : 30 + ((month + (month >> 3)) & 1))) return NaN;
   }
-  // Years that start in March put the leap day last. The extra 400 keep the year positive.
+  // Years that start in March put the leap day last. The extra 400 keep the year positive, and 865,565 is
+  // the number of days from the start of that count to 1970.
   const y = year + (month > 2 ? 400 : 399);
   const dayOfYear = (((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) | 0) + day - 1;
   return (y * 365 + (y >> 2) - ((y / 100) | 0) + ((y / 400) | 0) + dayOfYear - 865_565) * DAY;
@@ -87,10 +91,12 @@ export function parseDate(text: string): number {
   return DATE.test(text) ? dayIn(text) : NaN;
 }
 
+/** A date and time of RFC 3339. Unlike {@link parseDateTime}, it allows a leap second. */
 export function isDateTime(text: string): boolean {
   return DATE_TIME.test(text) && !Number.isNaN(dayIn(text) + timeIn(text, 11, true));
 }
 
+/** A time of RFC 3339, which must have a zone. */
 export function isTime(text: string): boolean {
   return TIME.test(text) && !Number.isNaN(timeIn(text, 0, true));
 }

@@ -13,6 +13,7 @@ const CLOCK = String.raw`T(?:\d+H(?:\d+M(?:\d+S)?)?|\d+M(?:\d+S)?|\d+S)`;
 const CALENDAR = String.raw`(?:\d+Y(?:\d+M(?:\d+D)?)?|\d+M(?:\d+D)?|\d+D)`;
 const DURATION = new RegExp(String.raw`^P(?:${CALENDAR}(?:${CLOCK})?|${CLOCK}|\d+W)$`);
 
+/** The test for each format. */
 export const FORMATS: Readonly<Record<FormatName, (text: string) => boolean>> = {
   'date-time': isDateTime,
   date: (text) => !Number.isNaN(parseDate(text)),

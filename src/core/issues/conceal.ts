@@ -11,9 +11,11 @@ export interface Subject {
   readonly value: unknown;
 }
 
+/** The parameters that tell something of the value. */
 const REVEALING = ['value', 'length', 'suggestion', 'found', 'byte'];
-/** A shorter secret would be found in any sentence, and a longer one may have been cut. */
+/** A shorter secret is not looked for, as it would be found in almost any sentence. */
 const SHORTEST = 3;
+/** Only the start of a secret is looked for, as a message may have cut it short. */
 const ENOUGH = 12;
 
 /** The finding without what would show its value. */
@@ -78,7 +80,10 @@ function textOf(value: unknown): string {
   }
 }
 
-/** The findings with no secret of these subjects in them, in the ways that the walk itself could not rule out. */
+/**
+ * Takes out of the findings the secrets that the walk could not know it was showing. A message that the user's code
+ * made may quote a password, and so may an issue from another alternative of a union.
+ */
 export function conceal(
   findings: readonly Finding[],
   subjects: readonly Subject[],

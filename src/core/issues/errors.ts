@@ -60,12 +60,14 @@ export class DefinitionError extends Error {
 }
 brand(DefinitionError, 'DefinitionError');
 
+/** The text of whatever was thrown, which need not be an Error. */
 export function messageOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'message' in error
     ? String(error.message)
     : String(error);
 }
 
+/** Goes by the message, since engines disagree on the class and other `RangeError`s are no overflow. */
 export function isStackOverflow(error: unknown): boolean {
   return /^(Maximum call stack size exceeded|too much recursion)/.test(messageOf(error));
 }

@@ -27,6 +27,7 @@ export interface Position {
   readonly column: number;
 }
 
+/** What one call adds to its issues: the `messages` option, the secrets of its type, and positions in its text. */
 export interface Wording {
   readonly translate: ((issue: Issue) => string | undefined) | undefined;
   readonly secrets?: Secrets | undefined;
@@ -39,7 +40,10 @@ const LONGEST_KEY = 200;
 const ALLOWED_VALUE = 8;
 const LONG_PATH = 4096;
 
-/** How many issues a finding counts for: more than one if its path alone fills pages. */
+/**
+ * How much of `maxIssues` a finding uses up. It is more than one if its path or its list of allowed values is very
+ * long.
+ */
 export function weightOf({ path, params }: Finding): number {
   let size = ((params as { allowed?: readonly unknown[] }).allowed?.length ?? 0) * ALLOWED_VALUE;
   for (const step of path) size += typeof step === 'string' ? Math.min(step.length, LONGEST_KEY) : 1;
@@ -49,7 +53,10 @@ export function weightOf({ path, params }: Finding): number {
 const isLong = (step: string | number): step is string =>
   typeof step === 'string' && step.length > LONGEST_KEY;
 
-/** Cuts the tree of each `no_match` down to size, which it may pass where it holds the issues of nested calls. */
+/**
+ * Cuts the alternatives of each `no_match` down to about `budget` findings. The walk keeps to that limit itself, but a
+ * codec that calls `deserialize` brings in issues that were counted apart.
+ */
 export function prune(findings: readonly Finding[], budget: number): Finding[] {
   return findings.map((top) => {
     if (top.branches === undefined) return top;

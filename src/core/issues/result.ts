@@ -81,6 +81,7 @@ export const Result = {
   },
 };
 
+/** The value, or else throws the issues as a `Failure`. */
 export function valueOrThrow<T>(result: Result<T>, Failure: typeof MappingError = MappingError): T {
   if (result.ok) return result.value;
   throw new Failure(result.issues);

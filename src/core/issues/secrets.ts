@@ -3,7 +3,7 @@ import { suggest } from './suggest.js';
 
 const fold = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
 
-/** Stands among the names when a write-only `@Rest` makes any key a secret's. */
+/** A name that matches every key. It is used for a write-only `@Rest`, whose secrets can stand under any key. */
 export const ANY_KEY = '\0any';
 const LONGEST_NAME = 200;
 const KEY_BEFORE_VALUE = /[:=](?<=([^\s"'&=:{,?\\]{1,200})\\{0,7}["']?\s?.)/g;

@@ -12,6 +12,7 @@ import { expectEnd } from './structure.js';
 export type Document =
   { readonly value: unknown; readonly duplicates: readonly Finding[] } | { readonly fault: Finding };
 
+/** The finding for a text that is over `maxBytes`. */
 export function tooLarge({ limits }: Settings): Finding {
   return { code: 'limit', path: [], params: { setting: 'maxBytes', limit: limits.maxBytes } };
 }
@@ -26,6 +27,7 @@ export function isTooLarge(content: string | Uint8Array, { limits }: Settings): 
   );
 }
 
+/** Reads a whole text with the plain reader. Bad text gives a fault, and never throws. */
 export function readDocument(source: Source, settings: Settings): Document {
   if (source.origin === 'UTF-32')
     return { fault: { code: 'encoding', path: [], params: { encoding: 'UTF-32' }, offset: 0 } };

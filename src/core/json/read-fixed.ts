@@ -1,7 +1,7 @@
 import { startOfDay } from '../formats/date-time.js';
 import type { Scanner } from './scanner.js';
 
-/** Readers for strings of a fixed form, which check the bytes where they lie. Each gives undefined for any other text. */
+// Readers for strings of a fixed form, which check the bytes where they lie. Each gives undefined for any other text.
 
 /** Whether each of the four bytes is a hex digit in lower case. Adding carries into a byte's top bit once it reaches a bound. */
 function isLowerHex(word: number): boolean {
@@ -10,6 +10,7 @@ function isLowerHex(word: number): boolean {
   return ((digits | letters) & ~word & 0x80808080) === (0x80808080 | 0);
 }
 
+/** A string of 24 hex digits in lower case. */
 export function readObjectId(scanner: Scanner, at: number): string | undefined {
   const { view } = scanner;
   if (at + 26 > scanner.end || view.getUint8(at) !== 0x22 || view.getUint8(at + 25) !== 0x22)

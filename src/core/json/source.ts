@@ -29,6 +29,7 @@ export function sniff(bytes: Uint8Array): Origin {
   return first === 0 || (first === 0xfe && second === 0xff) ? 'UTF-16BE' : 'UTF-8';
 }
 
+/** The string or the bytes of a {@link JsonText}. Anything else is a `DefinitionError`. */
 export function contentOf(text: unknown): string | Uint8Array {
   if (typeof text === 'string' || isBytes(text)) return text;
   if (tagOf(text) === 'ArrayBuffer') return new Uint8Array(text as ArrayBuffer);
@@ -37,6 +38,7 @@ export function contentOf(text: unknown): string | Uint8Array {
   );
 }
 
+/** Finds the encoding of bytes, and turns UTF-16 into UTF-8. */
 export function sourceOf(content: string | Uint8Array): Source {
   if (typeof content === 'string') return { content, origin: 'string' };
   const origin = sniff(content);

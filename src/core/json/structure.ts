@@ -1,9 +1,11 @@
 import { Fault } from './fault.js';
 import type { Scanner } from './scanner.js';
 
-/** The literals as little-endian words. `false` is its first letter and then `alse`. */
+/** `true` as a little-endian word, so that one comparison finds it. */
 export const TRUE = 0x65757274;
+/** `false` after its first letter, as a little-endian word. */
 export const ALSE = 0x65736c61;
+/** `null` as a little-endian word. */
 export const NULL = 0x6c6c756e;
 
 /** Steps over white space without a call when there is none. */
@@ -30,6 +32,7 @@ export function advance(scanner: Scanner, at: number, closer: number): number {
   return -1;
 }
 
+/** Returns `at` if a key starts there, and else throws a `Fault`. */
 export function expectKey(scanner: Scanner, at: number): number {
   if (scanner.view.getUint8(at) !== 0x22) throw new Fault(at, 'a key in double quotes');
   return at;
@@ -42,6 +45,7 @@ export function skipColon(scanner: Scanner, at: number): number {
   return skipSpace(scanner, position + 1);
 }
 
+/** Reads `true`, `false` or `null`. */
 export function readLiteral(scanner: Scanner, at: number): boolean | null {
   const word = scanner.view.getInt32(at, true);
   scanner.next = at + 4;
@@ -52,10 +56,12 @@ export function readLiteral(scanner: Scanner, at: number): boolean | null {
   return false;
 }
 
+/** Whether the byte is a digit or a minus. */
 export function startsNumber(byte: number): boolean {
   return (byte >= 0x30 && byte <= 0x39) || byte === 0x2d;
 }
 
+/** Throws a `Fault` if anything but white space follows `at`. */
 export function expectEnd(scanner: Scanner, at: number): void {
   const position = at === scanner.end ? at : scanner.skipSpace(at);
   if (position !== scanner.end) throw new Fault(position, 'the end');

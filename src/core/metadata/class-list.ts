@@ -21,6 +21,7 @@ export function listClass(type: Class): void {
   for (const watcher of list.watchers) watcher(type);
 }
 
+/** The listed classes that are still alive. */
 export function listedClasses(): Class[] {
   return [...list.references].flatMap((reference) => reference.deref() ?? []);
 }

@@ -19,12 +19,14 @@ export interface Scoped<T> {
   readonly scope: readonly string[] | undefined;
 }
 
+/** The arguments of a `@Combine`. */
 export interface Combination {
   readonly parts: Readonly<Dictionary>;
   readonly join: (parts: unknown) => unknown;
   readonly split: ((value: unknown) => unknown) | undefined;
 }
 
+/** The arguments of an `@Output`. */
 export interface OutputRecord {
   readonly run: (self: unknown, context: unknown) => unknown;
   /** Boxed, as a field's own type is. */
@@ -69,6 +71,7 @@ export interface FieldRecord {
   readonly source: Scoped<true>[];
 }
 
+/** The arguments of a `@Subtypes`. */
 export interface SubtypesRecord extends TagOptions<unknown> {
   readonly cases: () => Readonly<Dictionary>;
 }
@@ -92,6 +95,7 @@ export interface ClassRecord {
   used?: boolean;
 }
 
+/** The record of a property that has no decorators yet. */
 export function newFieldRecord(): FieldRecord {
   const lists = {
     faults: [],
@@ -110,8 +114,10 @@ export function newFieldRecord(): FieldRecord {
   return { declared: false, hasField: false, ...lists, flatten: [], combine: [], rest: [], source: [] };
 }
 
+/** What a decorator said, with the representations that its option `in` names. */
 export function scoped<T>(value: T, options: ScopeOption | undefined): Scoped<T> {
   return { value, scope: options?.in === undefined ? undefined : [options.in].flat() };
 }
 
+/** The test for {@link ScopeOption}. */
 export const SCOPE_OPTION: OptionTests = { in: NAMES };

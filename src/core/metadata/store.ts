@@ -38,6 +38,7 @@ export function openRecord(owner: object): ClassRecord {
   return record;
 }
 
+/** The record of this very class. A class that only inherits its decorators has none. */
 export function ownRecord(type: object): ClassRecord | undefined {
   return store.records.get(keyOf(type));
 }

@@ -64,8 +64,9 @@ export class Patcher extends Encoder {
 }
 
 /**
- * A patch may be an instance, such as one of a `partialOf` class. Its values may be behind getters, and what it holds
- * without having been sent is no change: a read-only field's default, or a property that is no field.
+ * The changes that a patch holds. It may be an instance, such as one of a `partialOf` class. Its values may then be
+ * behind getters, and it may hold some that were never sent and are no change: the default of a read-only field, or a
+ * property that is no field.
  */
 function changesIn(patch: Dictionary, model: Model, { copier }: Patcher): Dictionary {
   const shape = shapeOfValue(patch, copier.shapes);
@@ -125,7 +126,10 @@ function mergeFields(
   return changes;
 }
 
-/** A value that has been through a setter must come out of it the same the second time. */
+/**
+ * A patch that is an instance has put its values through its setters already, and applying it runs them again. Throws
+ * if that changed a value, as a setter that hashes a password would.
+ */
 function checkSetTwice(patch: Dictionary, merged: Dictionary, model: Model, { copier }: Patcher): void {
   const type = classOf(merged);
   const given = shapeOfValue(patch, copier.shapes);

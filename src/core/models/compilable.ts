@@ -10,7 +10,7 @@ const MOST_FIELDS = 500;
 const isOrdinary = (name: string): boolean => !(name in Object.prototype);
 
 /** The fields that have keys, those of flattened and combined ones too. */
-export function leavesOf({ fields }: Model): Field[] {
+function leavesOf({ fields }: Model): Field[] {
   return fields.flatMap((field) => (field.spread ? [field, ...leavesOf(field.spread)] : [field]));
 }
 

@@ -6,7 +6,7 @@ import type { Walk } from '../walk/walk.js';
 import { issuePath, type Field, type LateRule, type Model } from './model.js';
 import { draftOf, untoldBy } from './self.js';
 
-/** Runs the rules that look across the fields of one object, once each field has had its own. */
+// The rules that look across the fields of one object. They run once each field has been through its own rules.
 
 /** What became of an object's fields. */
 export interface Outcome {

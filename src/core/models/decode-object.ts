@@ -169,6 +169,7 @@ function finishAcross(
   return FAIL;
 }
 
+/** Reads an object as the model: its fields, then its other keys, and last the rules across its fields. */
 export function decodeObject(model: Model, value: unknown, decoder: Decoder): unknown {
   const input = decoder.object(value);
   if (input === undefined) return FAIL;

@@ -128,6 +128,7 @@ function describeReserved({ reserved, keys }: Model, rest: JsonSchema, isClosed:
   return { patternProperties: { [pattern]: isClosed ? { not: {} } : {} } };
 }
 
+/** The schema of the model, for the direction and the view of the builder. */
 export function describeObject(model: Model, builder: SchemaBuilder): JsonSchema {
   const { io, settings } = builder;
   const level = new Level();

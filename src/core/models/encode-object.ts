@@ -44,6 +44,7 @@ function verifyAcross(writing: Writing, failed: string[], encoder: Encoder): boo
   return passed;
 }
 
+/** Writes an instance or a plain row as the model, keeping to what the value's own class hides. */
 export function encodeObject(model: Model, value: unknown, encoder: Encoder): unknown {
   if (!isObject(value)) return encoder.wrongType('object', value);
   if (model.unstorable !== undefined && encoder.purpose === 'write')

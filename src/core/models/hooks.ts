@@ -13,6 +13,7 @@ class Rejection {
 /** Stands for a field whose key is left out. */
 export const OMITTED: unique symbol = Symbol('omitted');
 
+/** Whether any `@OmitIf` of the field holds. */
 export function isOmitted({ omitIf }: Hooks, value: unknown, self: unknown): boolean {
   for (const test of omitIf) if (answerOf(test(value, self), 'An @OmitIf')) return true;
   return false;

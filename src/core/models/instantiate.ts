@@ -23,6 +23,7 @@ export function blankConstructorOf(type: Class): Class | undefined {
   return blankOf(type);
 }
 
+/** A constructor that makes objects with the class's prototype, and runs none of its code. */
 export function blankOf(type: Class): Class {
   function Blank(): void {
     // Its prototype is all there is to it.
@@ -31,6 +32,7 @@ export function blankOf(type: Class): Class {
   return Blank;
 }
 
+/** Calls the class with no arguments. If that throws, the `DefinitionError` asks for a `@Creator`. */
 export function construct(type: Class): Dictionary {
   try {
     return new (type as new () => Dictionary)();

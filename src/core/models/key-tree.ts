@@ -19,6 +19,7 @@ export function addPath(tree: KeyTree, [key, ...rest]: readonly string[], use: K
   }
 }
 
+/** The keys of these fields, those of flattened and combined ones too. */
 export function keyTreeOf(
   fields: readonly Field[],
   tree: KeyTree = new Map(),
@@ -31,6 +32,7 @@ export function keyTreeOf(
   return tree;
 }
 
+/** The keys at the top of the tree that input may give. */
 export function inputKeys(tree: KeyTree): string[] {
   return [...tree]
     .filter(([, use]) => (typeof use === 'string' ? use === 'input' : inputKeys(use).length > 0))

@@ -12,7 +12,9 @@ import type { KeyTree } from './key-tree.js';
 export interface Hooks {
   readonly omitIf: readonly Omission[];
   readonly output: ((self: unknown, context: unknown, view: readonly string[]) => unknown) | undefined;
-  /** The field has an `@OmitIf` of its own. A class's is for tidiness, more likely than for secrecy. */
+  /**
+   * The `@OmitIf` is on the field itself, and so may be there to hide something. One on a class most often only tidies.
+   */
   readonly isOwnOmission?: boolean;
   /** The words in the source of the user's functions, which tell the fields that they may read. */
   readonly mentions: ReadonlySet<string>;
@@ -75,15 +77,19 @@ export interface Field {
   readonly isSynthetic?: boolean;
 }
 
+/** What decides whether a field or a catch-all is written. */
 export type Visibility = Pick<Field, 'isWritten' | 'views'>;
 
 /** What the real class of an instance says, when it is written as another. */
 export interface Restrictions {
   /** The properties that it does not always show. */
   readonly hides: ReadonlyMap<string, Visibility>;
-  /** Those that it hides beyond the class that the two have in common. The rest are the named type's to decide. */
+  /**
+   * Those among them that are declared below the nearest class that the real one and the named type have in common. For
+   * the others, the named type decides.
+   */
   readonly hidesAnew: ReadonlyMap<string, Visibility>;
-  /** Its own `@Output` and `@OmitIf`, beyond the class that the two have in common. */
+  /** The `@Output` and `@OmitIf` that are declared below that common class. */
   readonly hooks: ReadonlyMap<string, Hooks>;
   readonly reserved: KeyTree;
   /** In storage: its fields that the named type would drop. */
@@ -121,13 +127,16 @@ export interface Model {
   readonly source: Catchall | undefined;
   /** The keys of declared fields in any representation, which `rest` and `source` may never supply. */
   readonly reserved: KeyTree;
-  /** For an instance of another model, so that writing it as this class reveals and loses nothing. */
+  /** Gives what must hold when an instance of `real` is written as this model, so that nothing is revealed or lost. */
   readonly restrictionsOf: ((real: Class) => Restrictions | undefined) | undefined;
   /** By property paths, those of its fields too. */
   readonly indexes: readonly DeclaredIndex[];
   /** The names under which its write-only values may stand. */
   readonly secretNames: readonly string[];
-  /** It is read back by a tag, which would not say that it was of a subclass. */
+  /**
+   * It is a case of a tagged type. An instance of an unlisted subclass would be read back as this class, without its
+   * own fields.
+   */
   readonly isCase: boolean;
   readonly description?: string | undefined;
   /** Whether any field has conditions. */
@@ -161,6 +170,7 @@ export function plainField(property: string, node: TypeNode, path: readonly stri
   };
 }
 
+/** Whether it is written when these views are shown. */
 export function isVisible({ isWritten, views }: Visibility, shown: readonly string[]): boolean {
   return isWritten && (views.length === 0 || views.some((view) => shown.includes(view)));
 }

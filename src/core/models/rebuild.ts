@@ -29,7 +29,10 @@ function cannotCopy({ type, creator }: Shape, property: string): DefinitionError
   );
 }
 
-/** What a getter gives twice over. One that tells the time cannot be compared. */
+/**
+ * Whether the getter gives the same when it is read twice. One that reads the clock does not, and says nothing about a
+ * copy.
+ */
 function isSteady(instance: Dictionary, property: string, copier: Copier): boolean {
   return copier.readsSame(instance, instance, property);
 }
@@ -148,8 +151,9 @@ function thawed(instance: Dictionary): Dictionary {
 }
 
 /**
- * For a class with a creator, which may change what it is given, drop it, or work other properties out from it.
- * What it does with the old values alone tells these apart: only what follows from the changes may differ.
+ * For a class with a creator, which may change what it is given, drop it, or work other properties out from it. To tell
+ * these apart, it is also run on the old values alone. A property that differs even then is put back as it was. One
+ * that differs only because of the changes keeps its new value.
  */
 function recreate(
   shape: Shape,

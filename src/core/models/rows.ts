@@ -11,7 +11,7 @@ import {
   type Dictionary,
 } from '../values/shapes.js';
 
-/** A row stands for a model without being an instance of one: a driver's result, or an ORM's entity. */
+// A row stands for a model without being an instance of one: a driver's result, or an ORM's entity.
 
 function isRow(value: unknown): value is Dictionary {
   return isObject(value) && tagOf(value) === 'Object' && bsonTypeOf(value) === undefined;

@@ -12,7 +12,8 @@ import { isObjectNode } from './object-node.js';
 import { isMerged } from './patch-node.js';
 import { asProperty } from './rows.js';
 
-/** The object that conditions and output hooks are given, where there is no instance to give them. */
+// Conditions, getters and output hooks expect an instance. Where there is none, as for a plain row, a patch or an
+// object with a failed field, these functions make an object that behaves like one.
 
 /** The properties of each draft whose values are not known. */
 export const unsettled: WeakMap<object, readonly string[]> = new WeakMap();

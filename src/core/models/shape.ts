@@ -19,6 +19,7 @@ export interface Shape {
 /** The shape of a class, if it is a model. */
 export type Shapes = (type: Class) => Shape | undefined;
 
+/** The shape of the value's class, if the value is an instance of a model. */
 export function shapeOfValue(value: object, shapes: Shapes): Shape | undefined {
   const type = isPlainObject(value) ? undefined : classOf(value);
   return type && shapes(type);

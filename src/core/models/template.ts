@@ -35,7 +35,10 @@ function standsAlone(value: unknown): boolean {
 
 const templates = new WeakMap<Model, Template | false>();
 
-/** Undefined where the class's own instances will do, or where nothing else would. */
+/**
+ * Undefined where `new` leaves no key to delete, and where a copy of the instance might not behave as the instance
+ * does.
+ */
 export function templateOf(model: Model): Template | undefined {
   const { type, creator, blank, fields } = model;
   const make = (): Template | false => {

@@ -1,5 +1,6 @@
 import type { Settings } from './settings.js';
 
+/** The settings of a call with no options. */
 export const DEFAULTS: Settings = {
   representation: 'json',
   storage: false,

@@ -10,8 +10,10 @@ const JOINERS: Readonly<Record<Extract<NamingStrategy, string>, (words: string[]
   camelCase: (words) => words.map((word, index) => (index === 0 ? word : capitalise(word))).join(''),
 };
 
+/** The strategies that have a name. */
 export const NAMING_STRATEGIES = Object.keys(JOINERS) as readonly NamingStrategy[];
 
+/** Whether the value is a function, or the name of a strategy. */
 export function isNamingStrategy(value: unknown): value is NamingStrategy {
   return typeof value === 'function' || NAMING_STRATEGIES.some((name) => name === value);
 }

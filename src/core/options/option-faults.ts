@@ -10,17 +10,23 @@ export type OptionTests = Readonly<Record<string, OptionTest>>;
 
 const isText = (value: unknown): boolean => typeof value === 'string';
 
+/** An option that must be one of these values. */
 export const oneOf = (...allowed: unknown[]): OptionTest => [
   allowed.map((value) => JSON.stringify(value)).join(' or '),
   (value) => allowed.includes(value),
 ];
+/** An option that is true or false. */
 export const FLAG: OptionTest = oneOf(true, false);
+/** An option that is a string. */
 export const TEXT: OptionTest = ['a string', isText];
+/** An option that is a string or a list of strings. */
 export const NAMES: OptionTest = [
   'a name or a list of names',
   (value) => isText(value) || (isList(value) && value.every(isText)),
 ];
+/** An option that is a function. */
 export const FUNCTION: OptionTest = ['a function', (value) => typeof value === 'function'];
+/** An option whose value is checked elsewhere, or not at all. */
 export const ANYTHING: OptionTest = ['anything', () => true];
 
 /**
@@ -52,6 +58,7 @@ export function optionFaults(label: string, options: unknown, tests: OptionTests
   });
 }
 
+/** The fault of a decorator whose first argument is no function, if so. */
 export function needsFunction(label: string, first: unknown): string[] {
   return typeof first === 'function' ? [] : [`${label} needs a function as its first argument.`];
 }

@@ -186,7 +186,10 @@ export class BaseView {
     };
   }
 
-  /** The fields whose setters fill a property that this code reads, itself or through methods. No guard on the field would see that. */
+  /**
+   * The fields that this code depends on without naming them. If the setter of `name` fills `this.#name`, code that
+   * reads `this.#name`, itself or through a method, needs `name`, and a guard on `name` would not see that.
+   */
   private reachedBehindSetters(code: unknown): string[] {
     const { base, stored } = this;
     const names = new Set(membersIn(code, ANY_MEMBER));

@@ -31,9 +31,10 @@ function namedIn(creator: Creator): string[] {
 }
 
 /**
- * Refuses a creator that reads a getter's field where the trial run did not get to.
+ * The trial run may have stopped before the creator read some getter's field, which was then wrongly taken for output
+ * only. This wraps the creator so that such a read throws a `DefinitionError`.
  *
- * @param isLasting - Any run may be the first to get there, and not just the first.
+ * @param isLasting - Guard every run, and not just the first. An optional field may be read only on a later one.
  */
 function guarded(type: Class, creator: Creator, computed: readonly string[], isLasting: boolean): Creator {
   const refusal = (property: string) => (): never => {
@@ -65,6 +66,7 @@ function probe(type: Class, creator: Creator, getters: readonly string[]): Creat
   return { creator: isSure ? creator : guarded(type, creator, computed, isLasting), takes };
 }
 
+/** Undefined for a class with no `@Creator` of its own. The first call may run the creator on trial. */
 export function creationOf(type: Class): Creation | undefined {
   const creator = ownRecord(type)?.creator;
   if (creator === undefined) return undefined;

@@ -63,7 +63,10 @@ export function copiesOf(
   return make;
 }
 
-/** A function is not called ahead of time, so its first result is what gets checked. */
+/**
+ * Gives the maker of a field's default, if it has one. A default function is not called ahead of time, so its first
+ * result is what gets checked.
+ */
 export function defaultMaker(
   node: TypeNode,
   fallback: unknown,

@@ -36,7 +36,11 @@ export function omissionsOf(records: readonly ClassRecord[], representation: Rep
   return records.flatMap(({ omitIf }) => applicable(omitIf, representation, 'api'));
 }
 
-/** @param ofClass - The tests that the class has for each of its fields. */
+/**
+ * The `@Output` and `@OmitIf` that apply to a field, if any do. Storage has none.
+ *
+ * @param ofClass - The tests that the class has for each of its fields.
+ */
 export function hooksFrom(
   type: Class,
   record: Pick<FieldRecord, 'outputs' | 'omitIf'>,
@@ -91,7 +95,7 @@ export function fieldHooks(
   return { hooks: { ...hooks, output: guarded }, outputNode: record.nullable ? nullableNode(node) : node };
 }
 
-/** A `t.with` brings rules of its own. */
+/** The type without the rules that a `t.with` put into it. Those are for input, and an output need not keep them. */
 function withoutRules(node: TypeNode): TypeNode {
   const core = coreOf(node);
   if (modelOf(core)) return node;

@@ -72,10 +72,12 @@ export function refine(
   return record.nullable ? nullableNode(node) : node;
 }
 
+/** Whether the field has a `@RequiredIf`, or a rule that looks at the rest of its object. */
 export function hasConditions(record: FieldRecord): boolean {
   return record.requiredIf.length + lateIn(record).length > 0;
 }
 
+/** What {@link refine} leaves out, to be run once the other fields have been read. */
 export function conditionsOf(base: TypeNode, record: FieldRecord, scope: ModelScope): Conditions | undefined {
   if (!scope.representation.constraints || !hasConditions(record)) return undefined;
   const rules = lateIn(record).map((rule): LateRule => {

@@ -7,6 +7,7 @@ const NEST_OPTIONAL = 'optional:properties_metadata';
 /** Nest's `PartialType`, `PickType`, `OmitType` and `IntersectionType` all call this in the class that they make. */
 const MAPPED_TYPE = /^class (?:Partial|Pick|Omit|Intersection)\w*[^]*inheritPropertyInitializers/;
 
+/** Whether one of Nest's mapped types made the class or an ancestor. */
 export function extendsMappedType(type: Class): boolean {
   return lineageOf(type).some(
     (each) =>
@@ -15,6 +16,7 @@ export function extendsMappedType(type: Class): boolean {
   );
 }
 
+/** The fault of such a class. It reads after the class's name. */
 export const MAPPED_TYPE_FAULT =
   "is made with Nest's PartialType, PickType, OmitType or IntersectionType, which drop strict-mapper's fields. " +
   'Use partialOf, pickOf, omitOf or intersectionOf from strict-mapper.';

@@ -70,6 +70,7 @@ export function kinOf(type: Class): Class[] {
   return lineageOf(type).flatMap((each) => [each, ...(ownRecord(each)?.derivedFrom ?? []).flatMap(kinOf)]);
 }
 
+/** The type that `emitDecoratorMetadata` gave the property, if it gave one. */
 export function reflectedType(property: string, { prototype }: FieldRecord): unknown {
   return prototype && Reflect.getMetadata('design:type', prototype, property);
 }

@@ -12,6 +12,7 @@ import { hooksFrom, omissionsOf } from './field-hooks.js';
 import { fieldRecordsOf, isModel, kinOf } from './read-metadata.js';
 import { applicable, type Representation } from './representation.js';
 
+/** Whether the property is declared, and not ignored in this representation. */
 export function isPresent(
   record: FieldRecord,
   representation: Pick<Representation, 'name' | 'storage'>,
@@ -19,6 +20,7 @@ export function isPresent(
   return record.declared && applicable(record.ignore, representation, 'everywhere').length === 0;
 }
 
+/** Whether the property is written in this representation, and in which views. Storage has no views. */
 export function visibilityOf(
   record: FieldRecord,
   representation: Pick<Representation, 'name' | 'storage'>,

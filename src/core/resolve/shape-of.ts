@@ -29,6 +29,7 @@ function build(type: Class): Shape {
   };
 }
 
+/** The shape of a model class, which is worked out again once a class in use has been decorated anew. */
 export const shapeOf: Shapes = (type) => {
   if (!isModel(type)) return undefined;
   let entry = known.get(type);

@@ -11,6 +11,7 @@ export const STAND_IN: TypeNode = {
   asCase: () => STAND_IN,
 };
 
+/** Whether the type's fault is already recorded, so that any more about it would be noise. */
 export function isStandIn(node: TypeNode): boolean {
   return node === STAND_IN;
 }

@@ -20,7 +20,9 @@ import {
 } from '../values/shapes.js';
 import { modelClassOf } from './read-metadata.js';
 
-/** A wrapper's `toJSON` may copy the properties of a model inside it, after which nothing tells that they were a model's. */
+// A wrapper is an object with a `toJSON` that holds models, such as a page of results. If that `toJSON` returns `{
+// ...this.user }`, the copy is no model any more, and its password would be written. So the hidden properties of the
+// models are made non-enumerable while it runs.
 
 /** How the models in a wrapper are written. */
 export interface Rules {

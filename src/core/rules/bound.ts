@@ -9,6 +9,7 @@ import type { Constraint, RuleOptions } from './rule.js';
 /** A limit for `@Min` and `@Max`. A string is a decimal. */
 export type Bound = number | bigint | string | Date;
 
+/** The exact value of a finite number, a bigint or a decimal string. */
 export function numericOf(value: unknown): Decimal | undefined {
   return typeof value === 'number' || typeof value === 'bigint' || typeof value === 'string'
     ? parseDecimal(String(value))
@@ -101,6 +102,7 @@ function movingBound(side: Side, limit: () => Bound, options: BoundOptions, kind
   };
 }
 
+/** The rule of `@Min` or `@Max`. A function is asked for its limit at each value. */
 export function bound(side: Side, limit: Bound | (() => Bound), options: BoundOptions = {}): Constraint {
   return typeof limit === 'function'
     ? movingBound(side, limit, options, 'unknown')

@@ -18,7 +18,10 @@ export function passOver(error: unknown): true {
   return true;
 }
 
-/** What a user's test has said. A promise would count as yes, whatever it goes on to give. */
+/**
+ * What a user's test returned, as a boolean. A promise is refused, since it would be truthy whatever it went on to
+ * give.
+ */
 export function answerOf(verdict: unknown, role: string): boolean {
   if (dropsPromise(verdict)) throw new DefinitionError(`${role} returned a promise. It must be synchronous.`);
   return Boolean(verdict);

@@ -18,6 +18,7 @@ function lengthOf(value: unknown): number {
   return isPlainObject(value) ? Object.keys(value).length : NaN;
 }
 
+/** The rule of `@MinLength` or `@MaxLength`. */
 export function length(side: 'min' | 'max', limit: number, options: RuleOptions = {}): Constraint {
   // A code point is one or two code units, so most strings need no counting.
   const test =

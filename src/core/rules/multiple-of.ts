@@ -2,6 +2,7 @@ import { isMultiple } from '../values/digits.js';
 import { numericOf } from './bound.js';
 import type { Constraint, RuleOptions } from './rule.js';
 
+/** The rule of `@MultipleOf`. */
 export function multipleOf(divisor: number | bigint | string, options: RuleOptions = {}): Constraint {
   const exact = numericOf(divisor);
   return {

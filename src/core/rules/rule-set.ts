@@ -8,7 +8,10 @@ import type { Walk } from '../walk/walk.js';
 import { judge } from './check.js';
 import type { Check, Constraint, Normaliser, Rule } from './rule.js';
 
-/** Each async check runs once, so a walk that only looks for the place of a failure repeats what they said. */
+/**
+ * The answer that the next async check has already given. This walk only looks for the place of the failure, and must
+ * not run a check again.
+ */
 function knownVerdict(walk: Walk, known: NonNullable<Walk['known']>): unknown {
   if (known.passed-- > 0) return true;
   walk.known = undefined;

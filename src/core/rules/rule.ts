@@ -33,11 +33,13 @@ interface Base extends RuleOptions {
   fault?(kind: Kind): string | undefined;
 }
 
+/** A rule that changes the value, such as `@Trim`. */
 export interface Normaliser extends Base {
   readonly stage: 'normalise';
   readonly change: (value: unknown) => unknown;
 }
 
+/** A built-in test, such as `@Min`, which can also be put into a schema. */
 export interface Constraint extends Base {
   readonly stage: 'constrain';
   readonly test: (value: unknown) => boolean;
@@ -52,6 +54,7 @@ export interface Constraint extends Base {
   emit?(emitter: Emitter, value: Code, kind: Kind): Code | undefined;
 }
 
+/** A test that the user wrote. */
 export interface Check extends Base {
   readonly stage: 'check' | 'checkAsync';
   readonly run: (value: unknown, context: unknown, self?: unknown) => unknown;
@@ -63,10 +66,14 @@ export interface Check extends Base {
   readonly given?: Check['run'];
 }
 
+/** Anything that a value goes through once its type has been read. `stage` says when. */
 export type Rule = Normaliser | Constraint | Check;
 
+/** The test for {@link EachOption}. */
 export const EACH_OPTION: OptionTests = { each: FLAG };
+/** The test for the option `message`. */
 export const MESSAGE_OPTION: OptionTests = {
   message: ['a string or a function', (value) => TEXT[1](value) || FUNCTION[1](value)],
 };
+/** The tests for {@link RuleOptions}. */
 export const RULE_OPTIONS: OptionTests = { ...EACH_OPTION, ...MESSAGE_OPTION, when: FUNCTION };

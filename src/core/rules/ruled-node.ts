@@ -11,11 +11,12 @@ export interface RuledNode extends TypeNode {
   readonly rules: RuleSet;
 }
 
+/** The rules of this very node, without those of the nodes that it wraps. */
 export function rulesOf(node: TypeNode): RuleSet | undefined {
   return (node as Partial<RuledNode>).rules;
 }
 
-/** Rules never see null: whether it is allowed is the type's business. */
+/** Wraps `inner` in these rules. They never see null: whether that is allowed is the type's business. */
 export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boolean = false): TypeNode {
   if (list.length === 0) return inner;
   const rules = new RuleSet(list, inner, isOfClass);

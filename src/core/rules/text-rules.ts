@@ -20,6 +20,7 @@ export interface AddressOptions extends RuleOptions {
   readonly requireDot?: boolean;
 }
 
+/** The tests for {@link AddressOptions}. */
 export const ADDRESS_OPTIONS: OptionTests = { ...RULE_OPTIONS, international: FLAG, requireDot: FLAG };
 
 /** Options of `@Url`. */
@@ -55,6 +56,7 @@ function textRule(
   };
 }
 
+/** The rule of `@Format`, and of `@Uuid`. */
 export function format(label: string, name: FormatName, options: RuleOptions = {}): Constraint {
   const params = (text: string): IssueParams['invalid_format'] => {
     const reason = name === 'date' || name === 'date-time' ? dateFault(text, name) : undefined;
@@ -69,6 +71,7 @@ export function format(label: string, name: FormatName, options: RuleOptions = {
   };
 }
 
+/** The rule of `@Pattern`. A string is compiled with the flag `u`. */
 export function pattern(source: RegExp | string, options: RuleOptions = {}): Constraint {
   // With `g` or `y`, `test` would carry on from where it last matched.
   const expression =
@@ -95,6 +98,7 @@ const DOTTED_EMAIL = /@[^@.[]+\.[^@]+$/;
 /** A host of two labels or more, or an IPv6 address. */
 const DOTTED_URL = /^[^/]*\/\/(?:[^/?#@]*@)?(?:\[[^/?#@]*|[^/?#@:.]+\.[^/?#@:.][^/?#@]*)(?:[/?#]|$)/;
 
+/** The rule of `@Email`. */
 export function email(options: AddressOptions = {}): Constraint {
   const { international, requireDot } = options;
   const isAddress = international ? isInternationalEmail : isEmail;
@@ -107,6 +111,7 @@ export function email(options: AddressOptions = {}): Constraint {
   );
 }
 
+/** The rule of `@Url`. */
 export function url({ protocols: given = ['http', 'https'], ...options }: UrlOptions = {}): Constraint {
   const { international, requireDot } = options;
   const protocols = [given].flat().map((protocol) => protocol.toLowerCase().replace(/:$/, ''));

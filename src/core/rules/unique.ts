@@ -25,6 +25,7 @@ function* repeatedKeys(items: readonly unknown[], by: (item: unknown) => unknown
   for (const [index, first] of repeats) yield [keyed[index] as number, keyed[first] as number];
 }
 
+/** The rule of `@Unique`. Once `node` is known, its item type helps to compare instances that have private fields. */
 export function unique(options: UniqueOptions = {}, node?: TypeNode): Constraint {
   const { by } = options;
   const repeats = (value: Iterable<unknown>): Repeats =>

@@ -6,6 +6,7 @@ import type { JsonSchema } from './schema-builder.js';
 /** The dialects that `jsonSchema` writes. */
 export type SchemaTarget = 'draft-2020-12' | 'draft-07' | 'openapi-3.0';
 
+/** How one version of JSON Schema differs from draft 2020-12. */
 export interface Dialect {
   readonly uri?: string;
   readonly definitions: '$defs' | 'definitions';
@@ -19,6 +20,7 @@ function isolateRef(schema: JsonSchema): JsonSchema {
   return $ref === undefined || Object.keys(rest).length === 0 ? schema : both(rest, { allOf: [{ $ref }] });
 }
 
+/** Translates one schema whose inner schemas are already translated. */
 export function toDraft7(schema: JsonSchema): JsonSchema {
   const { prefixItems, items, ...rest } = without(schema, 'discriminator');
   if (prefixItems !== undefined)
@@ -71,6 +73,7 @@ function toOpenApi(schema: JsonSchema): JsonSchema {
   return isolateRef(result);
 }
 
+/** The dialect for each value of the option `target`. */
 export const DIALECTS: Readonly<Record<SchemaTarget, Dialect>> = {
   'draft-2020-12': {
     uri: 'https://json-schema.org/draft/2020-12/schema',

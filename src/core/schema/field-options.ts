@@ -8,6 +8,7 @@ export interface Description {
   readonly description?: string;
 }
 
+/** The test for a name that OpenAPI allows a component to have. */
 export const SCHEMA_NAME: OptionTest = [
   'a name of letters, digits, dots, dashes and underscores',
   (value) => typeof value === 'string' && /^[\w.-]+$/.test(value),

@@ -17,6 +17,7 @@ export interface IndexOptions {
   readonly language_override?: string;
 }
 
+/** What an `@Index` said. Its keys are property paths. */
 export interface DeclaredIndex {
   readonly keys: Readonly<Record<string, IndexDirection>>;
   readonly options: IndexOptions;

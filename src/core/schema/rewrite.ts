@@ -48,6 +48,7 @@ export function redirect(schema: JsonSchema, refFor: (name: string) => string): 
   });
 }
 
+/** A shallow copy of the schema that lacks these keywords. */
 export function without(schema: JsonSchema, ...keywords: string[]): JsonSchema {
   return Object.fromEntries(Object.entries(schema).filter(([keyword]) => !keywords.includes(keyword)));
 }

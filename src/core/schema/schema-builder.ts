@@ -10,6 +10,7 @@ export interface Describable {
   schema(builder: SchemaBuilder): JsonSchema;
 }
 
+/** How each reference starts, until `redirect` points it at the definitions of a document. */
 export const REF_PREFIX = '#/$defs/';
 
 /** The name of the definition that this schema refers to, if it does. */

@@ -16,6 +16,7 @@ const SHORTCUTS: TextShortcuts = {
   },
 };
 
+/** The node of `BigInt`: a string of digits in JSON, and a Long in MongoDB. */
 export function bigintNode({ bson }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'BigInt',

@@ -10,6 +10,7 @@ const WORDS = new Map(
   Object.entries({ true: true, false: false, 1: true, 0: false, yes: true, no: false, on: true, off: false }),
 );
 
+/** The meaning of a word such as `yes`, `off` or `1`, in any case. */
 export function booleanFromText(text: string): boolean | undefined {
   return text.length > 5 ? undefined : WORDS.get(text.toLowerCase());
 }
@@ -23,12 +24,14 @@ function isTickedBox(value: unknown): boolean {
   return hidden === false && box === true;
 }
 
+/** The words that {@link booleanFromText} reads as this value. */
 export function wordsFor(value: boolean): string[] {
   return [...WORDS].filter(([, meaning]) => meaning === value).map(([word]) => word);
 }
 
 const BOOLEAN_PATTERN = `^(${[...WORDS.keys()].map(inAnyCase).join('|')})$`;
 
+/** The node of `Boolean`. */
 export function booleanNode({ coerce }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'Boolean',

@@ -19,7 +19,7 @@ export function storedBytes(value: unknown): Uint8Array | undefined {
 }
 
 /** @param wrap - Makes the instance value, which may take over the bytes. */
-export function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown = (same) => same): TypeNode {
+function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown = (same) => same): TypeNode {
   return {
     name: 'Bytes',
     kind: 'bytes',
@@ -41,6 +41,7 @@ export function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown 
   };
 }
 
+/** `t.bytes`. */
 export const bytes: Type<Uint8Array> = defineType(bytesNode);
 
 interface BufferClass {
@@ -52,6 +53,7 @@ export function isBufferClass(type: unknown): type is BufferClass {
   return typeof type === 'function' && 'isBuffer' in type && 'from' in type && 'alloc' in type;
 }
 
+/** The node of `Buffer`, which is that of `t.bytes` but gives a Buffer. */
 export function bufferNode(type: BufferClass, scope: Scope): TypeNode {
   return bytesNode(scope, (read) =>
     withSubtype(type.from(read.buffer, read.byteOffset, read.length), binarySubtypes.get(read)),

@@ -13,6 +13,7 @@ export interface Codec<Wire, T> {
   readonly encode: (value: T) => Wire;
 }
 
+/** A node that converts the values of `wire`. Combined fields and the driver's classes use it too. */
 export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unknown>): TypeNode {
   const node: TypeNode = {
     name: wire.name,
@@ -54,6 +55,7 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
   return node;
 }
 
+/** Makes `t.codec`. */
 export function codec<const S extends TypeLike, T>(wire: S, converters: Codec<Infer<S>, T>): Type<T> {
   return defineType((scope) => {
     const { decode, encode } = converters as Partial<Codec<unknown, unknown>>;

@@ -9,6 +9,7 @@ export function splitsAtCommas(item: TypeNode): boolean {
   return !item.takesAnyText && !isContainer(item.kind);
 }
 
+/** The trimmed parts between the commas. Text with no comma is left as it is. */
 export function splitAtCommas(text: string): string[] {
   return text.includes(',') ? text.split(',').map((part) => part.trim()) : [text];
 }

@@ -90,6 +90,7 @@ const decimalNode = ({ bson, coerce }: Scope): TypeNode => ({
   },
 });
 
+/** `t.decimal`. */
 export const decimal: Type<string> = defineType((scope) => {
   const node = decimalNode(scope);
   if (scope.bson) return node;

@@ -36,6 +36,7 @@ export interface EnumOptions<Value> {
   readonly name?: string;
 }
 
+/** The tests for {@link EnumOptions}. */
 export const ENUM_OPTIONS: OptionTests = { caseInsensitive: FLAG, fallback: ANYTHING, name: SCHEMA_NAME };
 
 const isLiteral = (value: unknown): value is Literal =>
@@ -52,6 +53,7 @@ function valuesOf(source: unknown): unknown[] {
     .map(([, value]) => value);
 }
 
+/** Reports a value that is none of the allowed ones, with a guess at which was meant. */
 export function notAllowed(value: unknown, allowed: readonly Literal[], walk: Walk): Fail {
   if (walk.isQuiet) return FAIL;
   const suggestion = typeof value === 'string' ? suggest(value, allowed) : undefined;
@@ -75,6 +77,7 @@ function patternOfText(value: Literal): string[] {
   return [`${sign}0*${whole === '0' && fraction ? '' : whole}${fraction ? `\\.${fraction}0*` : '(\\.0+)?'}`];
 }
 
+/** The node for a list of values that is known to be sound. */
 export function enumNode(
   values: readonly Literal[],
   coerce: boolean = false,
@@ -149,6 +152,7 @@ export function enumNode(
   return node;
 }
 
+/** Makes `t.enum`, and the type of an `@Enum`. */
 export function enumOf<const E extends EnumLike>(
   source: E,
   options: EnumOptions<EnumValue<E>> = {},
@@ -173,6 +177,7 @@ export function enumOf<const E extends EnumLike>(
   });
 }
 
+/** Makes `t.literal`, which is an enum of one value. */
 export function literal<const Value extends Literal>(value: Value): Type<Value> {
   return enumOf([value]);
 }

@@ -53,5 +53,7 @@ function epoch(name: string, places: number): Type<Date> {
   return defineType(({ coerce, bson }) => (bson ? storedDateNode : nodeFor(coerce)));
 }
 
+/** `t.epochSeconds`. */
 export const epochSeconds: Type<Date> = epoch('EpochSeconds', 3);
+/** `t.epochMillis`. */
 export const epochMillis: Type<Date> = epoch('EpochMillis', 0);

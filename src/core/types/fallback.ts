@@ -30,6 +30,7 @@ function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
   return node;
 }
 
+/** Makes `t.fallback`. */
 export function fallback<const S extends TypeLike>(type: S, value: NoInfer<Infer<S>>): Type<Infer<S>> {
   return defineType((scope) => {
     const inner = scope.resolve(type);

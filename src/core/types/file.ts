@@ -30,10 +30,12 @@ export interface FileNode extends TypeNode {
   room(type: string): number;
 }
 
+/** Whether this very node is an upload's. */
 export function isFileNode(node: TypeNode): node is FileNode {
   return 'room' in node;
 }
 
+/** Makes `t.file`. */
 export function file(options: FileOptions = {}): Type<File> {
   return defineType((scope) => {
     const faults = optionFaults('t.file', options, FILE_OPTIONS);
@@ -72,6 +74,7 @@ export function file(options: FileOptions = {}): Type<File> {
   });
 }
 
+/** Whether the type is the web's `File` or a subclass, from any realm. */
 export function isFileClass(type: unknown): boolean {
   return typeof type === 'function' && tagOf(type.prototype) === 'File';
 }

@@ -1,6 +1,7 @@
 import type { Class } from '../values/shapes.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
+/** Makes `t.generic`. */
 export function generic<const C extends Class>(
   model: C,
   ...typeArguments: readonly TypeLike[]
@@ -8,6 +9,7 @@ export function generic<const C extends Class>(
   return defineType((scope) => scope.generic(model, typeArguments));
 }
 
+/** Makes `t.param`. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- must agree with whatever the class's type parameter is
 export function param(index: number): Type<any> {
   return defineType((scope) => scope.argument(index));

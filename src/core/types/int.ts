@@ -11,6 +11,7 @@ function safeInteger(value: unknown, walk: Walk): unknown {
   return Number.isInteger(value) ? lossOf(value, 'safe integer', walk) : walk.wrongType('integer', value);
 }
 
+/** `t.int`. */
 export const int: Type<number> = defineType(({ coerce, bson }) => {
   const node: TypeNode = {
     name: 'Int',

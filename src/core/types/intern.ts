@@ -17,8 +17,8 @@ const MOST_PARTS = 100;
 const [LIST, OBJECT, END] = [Symbol('list'), Symbol('object'), Symbol('end')];
 
 /**
- * The maker of a type, which now gives the same type for the same arguments. Models and generated code are kept on
- * the type, so one that is written where it is used would be built anew for each call.
+ * Wraps the maker of a type so that the same arguments give the same type. Models and generated code are cached on the
+ * type, so without this `deserialize(t.set(User), …)` would build them again at each call.
  */
 export function interned<Make extends object>(maker: Make): Make {
   const make = maker as (...args: unknown[]) => unknown;

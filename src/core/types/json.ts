@@ -110,4 +110,5 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
   return node;
 }
 
+/** `t.json`. */
 export const json: Type<JsonValue> = defineType(() => jsonNode(false));

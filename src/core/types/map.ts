@@ -13,6 +13,7 @@ export interface MapNode extends TypeNode {
   readonly key: TypeNode;
 }
 
+/** The type of a map's keys. A record has none. */
 export function keyNodeOf(node: TypeNode): TypeNode | undefined {
   return (node as Partial<MapNode>).key;
 }
@@ -53,7 +54,7 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
         ![...map.keys()].some((each) => typeof each === 'object')
       )
         return failed ? FAIL : map;
-      // So are two ids that differ in case.
+      // Keys that are objects once read can be equal too, as two ObjectIds are whose text differs only in case.
       const texts = Object.keys(input).filter((text) => !decoder.isAbsent(input[text], item, false));
       const repeats = [...repeatsIn([...map.keys()], () => key)];
       for (const [index] of repeats) decoder.reportAt(texts.slice(index, index + 1), 'duplicate_key', {});
@@ -94,6 +95,7 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
   return Object.assign(node, emittersOfMap(node, key, item));
 }
 
+/** Makes `t.map`. */
 export function map<const K extends TypeLike, const V extends TypeLike>(
   key: K,
   value: V,

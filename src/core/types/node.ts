@@ -143,6 +143,7 @@ export function leavesChecks(node: TypeNode): boolean {
   return cached(asyncNodes, node, () => reachable(node).some((each) => each.isAsync?.()));
 }
 
+/** Whether the node can be reached from its own children. */
 export function isRecursive(node: TypeNode): boolean {
   return node.children?.().flatMap(reachable).includes(node) === true;
 }

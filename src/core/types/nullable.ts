@@ -4,6 +4,7 @@ import { orNull } from '../schema/combine.js';
 import { traitsOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
+/** The node that takes null, and leaves any other value to `inner`. */
 export function nullableNode(inner: TypeNode): TypeNode {
   return {
     ...traitsOf(inner, nullableNode),
@@ -40,6 +41,7 @@ export function nullableNode(inner: TypeNode): TypeNode {
   };
 }
 
+/** Makes `t.nullable`. */
 export function nullable<const S extends TypeLike>(type: S): Type<Infer<S> | null> {
   return defineType((scope) => nullableNode(scope.resolve(type)));
 }

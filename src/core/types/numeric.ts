@@ -11,12 +11,16 @@ import type { Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
 
+/** A number in JSON's grammar. */
 export const NUMBER_PATTERN = String.raw`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`;
+/** An integer as it is written: digits alone, with no leading zeros. */
 export const INTEGER_PATTERN = String.raw`^-?(0|[1-9]\d*)$`;
 
-/** What is read as text, which is more than what is written. No pattern can tell that 1.5e1 is whole. */
+/** The text that is read as a number. It allows more than is written: a plus, and leading zeros. */
 export const NUMBER_INPUT = String.raw`^[+-]?\d+(\.\d+)?([eE][+-]?\d+)?$`;
+/** As {@link NUMBER_INPUT}, but it may start with its point, as `.5` does. */
 export const COERCED_NUMBER_INPUT = String.raw`^[+-]?(\d+(\.\d+)?|\.\d+)([eE][+-]?\d+)?$`;
+/** The text that is read as an integer. It leaves out `1.5e1`, as no pattern can tell that such a number is whole. */
 export const INTEGER_INPUT = String.raw`^[+-]?\d+(\.0+)?([eE]\+?\d+)?$`;
 
 /** Which text a numeric type reads. `'typed'` is what people type: it may also start with its point. */
@@ -42,10 +46,12 @@ export function storedNumber(value: unknown): number | RawNumber | undefined {
   return parseDecimal(text) && new RawNumber(text, true);
 }
 
+/** Reports a number that is over `maxNumberLength`. */
 export function tooLong(walk: Walk): Fail {
   return walk.report('limit', { setting: 'maxNumberLength', limit: walk.settings.limits.maxNumberLength });
 }
 
+/** Reports a value that `target` could hold only by changing it. */
 export function lossOf(value: unknown, target: IssueParams['precision_loss']['target'], walk: Walk): Fail {
   return walk.report('precision_loss', walk.echo(value, { target }));
 }

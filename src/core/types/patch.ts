@@ -33,6 +33,7 @@ export type Patch<T> = {
 /** {@link Patch}, under a name that does not clash with Nest's decorator. */
 export type PatchOf<T> = Patch<T>;
 
+/** Makes `t.patch`. */
 export function patch<const S extends TypeLike>(model: S): Type<Patch<Infer<S>>> {
   return defineType((scope) => scope.patch(model));
 }

@@ -17,6 +17,7 @@ export function hasScalarItems(item: TypeNode): boolean {
   return !isContainer(item.kind) && item.kind !== 'unknown';
 }
 
+/** Writes the loop over the entries of a plain object, passing over those that are undefined. */
 export function emitEntries(emitter: Emitter, input: Code, body: (key: Code, value: Code) => void): void {
   const key = emitter.name();
   emitter.inside(() => {
@@ -42,12 +43,14 @@ export function emitReadKey(emitter: Emitter, item: TypeNode): Code {
   return key;
 }
 
+/** Writes the assignment of a key that came from data, and so may be `__proto__`. */
 export function emitStore(emitter: Emitter, record: Code, key: Code, value: Code): void {
   emitter.line(
     js`if (${key} === '__proto__') ${emitter.constant(setKey)}(${record}, ${key}, ${value}); else ${record}[${key}] = ${value};`,
   );
 }
 
+/** The node of a plain object with any keys. `@Rest` and `@Source` use it too. */
 export function recordNode(item: TypeNode): TypeNode {
   const isPlain = (emitter: Emitter, input: Code): Code => js`${emitter.constant(isPlainObject)}(${input})`;
   const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code =>
@@ -125,6 +128,7 @@ export function recordNode(item: TypeNode): TypeNode {
   return node;
 }
 
+/** Makes `t.record`. */
 export function record<const S extends TypeLike>(value: S): Type<Record<string, Infer<S>>> {
   return defineType((scope) => recordNode(scope.resolve(value)));
 }

@@ -68,6 +68,7 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
   return Object.assign(node, writersFrom(node, emitWrite));
 }
 
+/** Makes `t.ref`. */
 export function ref<const S extends TypeLike>(model: S): Type<IdOf<Infer<S>> | Infer<S>> {
   return defineType((scope) => {
     const referent = scope.referent(model);

@@ -82,8 +82,8 @@ function isLarger(value: unknown, most: number): boolean {
 }
 
 /**
- * The index of an item that is larger than all others, and so equals none, or -1. Leaving it out keeps a tree that
- * is checked at each of its levels from being walked once for each.
+ * The index of an item that is larger than all the others, or -1. It can equal none of them, so it need not be
+ * compared. Without that, a tree with `@Unique` at each level would be walked once for every level.
  */
 function largestOf(items: readonly unknown[]): number {
   let large = [...items.keys()];

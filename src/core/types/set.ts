@@ -62,7 +62,7 @@ function setNode(item: TypeNode): TypeNode {
           : decoder.reportAt([index], 'not_unique', { firstIndex });
       });
       const items = [...indexes.keys()];
-      // It would keep two equal objects, so where they are already stored, nothing is lost.
+      // A Set does keep two equal objects. Input may not have them, but stored data that does loses nothing.
       if (!decoder.settings.storage)
         passed = hasNoEqualObjects(items, item, [...indexes.values()], decoder) && passed;
       return passed ? new Set(items) : FAIL;
@@ -89,6 +89,7 @@ function setNode(item: TypeNode): TypeNode {
   return node;
 }
 
+/** Makes `t.set`. */
 export function set<const S extends TypeLike>(item: S): Type<Set<Infer<S>>> {
   return defineType((scope) => setNode(scope.resolve(item)));
 }

@@ -5,10 +5,12 @@ import { isRawNumber } from '../values/raw-number.js';
 import { isList, isObject, isPlainObject } from '../values/shapes.js';
 import type { TypeNode } from './node.js';
 
-/** What a type can take at all, read off its schema. Generated code uses that to rule out the branches of a union. */
+// A sketch is a rough outline of what a type reads, taken from its schema. Generated code uses it to rule out the
+// branches of a union.
 
 /** The kinds of JSON value, as bits. */
 export const SORTS = { string: 1, number: 2, boolean: 4, null: 8, array: 16, object: 32 } as const;
+/** All the bits of {@link SORTS}. */
 export const ANY_SORT = 63;
 
 /** Zero for what is no JSON value, such as a Date or an instance. */
@@ -34,6 +36,7 @@ export function sortOfByte(byte: number): number {
   return byte === 0x6e ? SORTS.null : byte > 0x60 ? SORTS.boolean : SORTS.number;
 }
 
+/** What a value must be like to fit a type. One that agrees with it may still not fit. */
 export interface Sketch {
   readonly sorts: number;
   /** If it takes only some strings: those, in lower case, since it may take them in any case. */
@@ -90,6 +93,7 @@ function sketchFrom(schema: JsonSchema, storage: boolean, isTop: boolean): Sketc
   };
 }
 
+/** The sketch of what the type reads under these settings. */
 export function sketchOf(node: TypeNode, settings: Settings): Sketch {
   return sketchFrom(node.schema(new ShallowBuilder('input', settings)), settings.storage, true);
 }

@@ -34,6 +34,7 @@ export function emitSwitch(
   return result;
 }
 
+/** The labels for a switch on the tag. */
 export const byTag = (each: Case): Code[] => each.names.map((name) => js`${name}`);
 
 /** Writes a switch on the class of an instance. A class that several cases write is left to the plain encoder, which tries each. */

@@ -2,7 +2,11 @@ import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import type { TypeNode } from './node.js';
 import type { Case, Tagging } from './tagging.js';
 
-/** @param other - The fallback, which takes what has no known tag. */
+/**
+ * The schema of a tagged type: one of its cases, with a discriminator where each case is a reference.
+ *
+ * @param other - The fallback, which takes what has no known tag.
+ */
 export function describeTagged(
   cases: readonly Case[],
   tagging: Tagging,

@@ -24,8 +24,10 @@ export interface TagOptions<Fallback = TypeLike> {
   readonly fallback?: Fallback;
 }
 
+/** The tests for {@link TagOptions}. */
 export const TAG_OPTIONS: OptionTests = { tag: TEXT, content: TEXT, fallback: ANYTHING };
 
+/** The options of a tagged type with its fallback resolved, and what a `@Subtypes` class adds to them. */
 export interface TaggedSpec extends TagOptions<TypeNode | undefined> {
   readonly name?: string;
   readonly description?: string | undefined;
@@ -128,6 +130,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
   } satisfies Partial<TypeNode>);
 }
 
+/** The node for these names and their types. Names that have the same type make one case. */
 export function taggedNode(
   entries: readonly (readonly [string, TypeNode])[],
   spec: TaggedSpec,
@@ -156,6 +159,7 @@ export function taggedNode(
   });
 }
 
+/** Makes `t.tagged`. */
 export function tagged<
   const Cases extends Readonly<Record<string, TypeLike>>,
   const Fallback extends TypeLike = never,

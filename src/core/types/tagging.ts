@@ -97,7 +97,11 @@ const external: Tagging = {
   }),
 };
 
-/** @param unknown - The base class's own rule for unknown keys, if it has one. */
+/**
+ * The layout that the options `tag` and `content` ask for.
+ *
+ * @param unknown - The base class's own rule for unknown keys, if it has one.
+ */
 export function taggingFor(
   tag: string | undefined,
   content: string | undefined,

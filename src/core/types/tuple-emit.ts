@@ -3,7 +3,11 @@ import { emitMembers } from '../compile/emit-members.js';
 import type { Emitter, Emitters } from '../compile/emitter.js';
 import type { TypeNode } from './node.js';
 
-/** @param restAt - Which of the parts repeats, or -1. */
+/**
+ * Generated code for a tuple.
+ *
+ * @param restAt - Which of the parts repeats, or -1.
+ */
 export function emittersOfTuple(node: TypeNode, parts: readonly TypeNode[], restAt: number): Emitters {
   const head = restAt < 0 ? parts : parts.slice(0, restAt);
   const [repeated, ...tail] = parts.slice(head.length);

@@ -18,6 +18,7 @@ export type InferTuple<Parts> = Parts extends readonly [infer Head, ...infer Tai
     : [Infer<Head>, ...InferTuple<Tail>]
   : [];
 
+/** Makes `t.rest`, which is no type of its own. */
 export function rest<const S extends TypeLike>(type: S): TupleRest<S> {
   return { '~rest': type };
 }
@@ -86,6 +87,7 @@ function tupleNode(parts: readonly TypeNode[], restAt: number): TypeNode {
   return Object.assign(node, emittersOfTuple(node, parts, restAt));
 }
 
+/** Makes `t.tuple`. */
 export function tuple<const Parts extends readonly (TypeLike | TupleRest<TypeLike>)[]>(
   ...parts: Parts
 ): Type<InferTuple<Parts>> {

@@ -48,10 +48,12 @@ export type Ref<T> = T;
 
 type Build = (scope: Scope) => TypeNode;
 
+/** Makes a type. `build` runs later, once for each scope in which the type is used. */
 export function defineType<T>(build: Build): Type<T> {
   return Object.freeze({ [BUILD]: build }) as unknown as Type<T>;
 }
 
+/** The function that {@link defineType} was given, if the value is a type made by it. */
 export function builderOf(type: unknown): Build | undefined {
   return typeof type === 'object' && type !== null && BUILD in type ? (type[BUILD] as Build) : undefined;
 }
@@ -66,7 +68,9 @@ export function isOptions(argument: unknown): argument is Dictionary {
   return isPlainObject(argument) && builderOf(argument) === undefined;
 }
 
-/** The maker of a type, which now reports an argument too many, such as the second in `t.record(String, Number)`. */
+/**
+ * Wraps the maker of a type so that it reports an argument too many, such as the second in `t.record(String, Number)`.
+ */
 export function withNoOptions<Make extends (...args: never) => Type<unknown>>(
   name: string,
   make: Make,

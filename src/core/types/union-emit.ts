@@ -10,10 +10,8 @@ import type { Class, Dictionary } from '../values/shapes.js';
 import { isRecursive, type Kind, type TypeNode } from './node.js';
 import { ANY_SORT, sketchOf, sortOfByte, sortOfValue, SORTS, type Sketch } from './sketch.js';
 
-/**
- * Generated code for an untagged union. Where generated code gives up, the value may still fit, so it cannot try one
- * branch after another. It rules branches out by what they can take at all, and runs the first that is left.
- */
+// Generated code cannot try one branch after another: when it gives up on a branch, the value may still fit that
+// branch. So it rules branches out by their sketches, and runs the first that is left.
 
 interface Candidate {
   readonly node: TypeNode;
@@ -206,6 +204,7 @@ function emitWrite(
   return pick(branches);
 }
 
+/** Generated code for an untagged union. */
 export function emittersOfUnion(union: TypeNode, branches: readonly TypeNode[]): Emitters {
   // A schema says nothing of how forms and BSON are read.
   const isSketched = ({ isForm, settings }: Emitter): boolean => !isForm && settings.bson === undefined;

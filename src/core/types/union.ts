@@ -3,6 +3,7 @@ import { ownersOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 import { emittersOfUnion } from './union-emit.js';
 
+/** The node that tries its branches in order. */
 export function unionNode(branches: readonly TypeNode[]): TypeNode {
   const [kind = 'other', ...otherKinds] = new Set(branches.map((branch) => branch.kind));
   const node: TypeNode = {
@@ -29,6 +30,7 @@ export function unionNode(branches: readonly TypeNode[]): TypeNode {
   return Object.assign(node, emittersOfUnion(node, branches));
 }
 
+/** Makes `t.union`. */
 export function union<const Branches extends readonly [TypeLike, ...TypeLike[]]>(
   ...branches: Branches
 ): Type<Infer<Branches[number]>> {

@@ -2,6 +2,7 @@ import { jsonNode } from './json.js';
 import type { TypeNode } from './node.js';
 import { defineType, type Type } from './type.js';
 
+/** `t.unknown`. */
 export const unknown: Type<unknown> = defineType((scope) => {
   const json = jsonNode(true, true);
   const node: TypeNode = {

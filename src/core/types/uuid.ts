@@ -11,6 +11,7 @@ import { defineType, type Type } from './type.js';
 /** Subtype 3 is left out on purpose: old drivers disagree on its byte order. */
 const UUID_SUBTYPE = 4;
 
+/** The text of a BSON UUID, or of 16 plain bytes. */
 export function storedUuid(value: unknown): string | undefined {
   if (bsonTypeOf(value) === 'Binary' && (value as { sub_type: number }).sub_type !== UUID_SUBTYPE)
     return undefined;
@@ -42,6 +43,7 @@ const uuidNode = ({ bson }: Scope): TypeNode => ({
   schema: () => (bson ? { bsonType: 'binData' } : { type: 'string', format: 'uuid' }),
 });
 
+/** `t.uuid`. */
 export const uuid: Type<string> = defineType((scope) =>
   scope.bson ? uuidNode(scope) : withTextCode(uuidNode(scope), { read: ifUuid, write: ifUuid }),
 );

@@ -1,5 +1,6 @@
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
+/** Makes `t.with`. */
 export function withRules<const S extends TypeLike>(
   type: S,
   ...rules: readonly ((...args: never[]) => unknown)[]

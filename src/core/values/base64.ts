@@ -1,9 +1,11 @@
+/** Standard base64 with its padding, for schemas. */
 export const BASE64_PATTERN = '^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$';
 
 // The same language as the pattern above, without a repeated group, which overflows the stack on megabytes.
 const ALPHABET = /^[A-Za-z0-9+/]*={0,2}$/;
 const CHUNK = 8192;
 
+/** Undefined unless the text is standard base64 with its padding. `atob` alone would allow more. */
 export function fromBase64(text: string): Uint8Array | undefined {
   if (text.length % 4 !== 0 || !ALPHABET.test(text)) return undefined;
   const binary = atob(text);
@@ -12,6 +14,7 @@ export function fromBase64(text: string): Uint8Array | undefined {
   return bytes;
 }
 
+/** Goes in chunks, since a call can take only so many arguments. */
 export function toBase64(bytes: Uint8Array): string {
   let binary = '';
   for (let start = 0; start < bytes.length; start += CHUNK) {

@@ -19,6 +19,7 @@ export const binarySubtypes: WeakMap<Uint8Array, number> = processWide(
   () => new WeakMap(),
 );
 
+/** Notes the subtype of these bytes, and gives them back. */
 export function withSubtype<Bytes extends Uint8Array>(bytes: Bytes, subtype: number | undefined): Bytes {
   if (subtype) binarySubtypes.set(bytes, subtype);
   return bytes;
@@ -30,7 +31,10 @@ export const origins: Notes<{ readonly document: unknown; readonly isExact: bool
   () => newNotes(),
 );
 
-/** For the parts of a patched copy of a stored instance: the part that each was first copied from. */
+/**
+ * For each part of a patched copy of a stored instance: the part of the original that it comes from, however many
+ * patches lie between.
+ */
 export const forebears: WeakMap<object, object> = processWide('forebears.1', () => new WeakMap());
 
 /** The properties of an instance that its query did not fetch. The API leaves them out, though they are required. */

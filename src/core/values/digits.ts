@@ -29,6 +29,7 @@ export function decimalOf(value: number | bigint | string | RawNumber): Decimal 
   return decimal;
 }
 
+/** The same number in its one shortest form, so that `1.50` and `1.5` come out alike. */
 export function withoutTrailingZeros({ negative, digits, exponent }: Decimal): Decimal {
   let length = digits.length;
   while (digits[length - 1] === '0') length--;
@@ -37,6 +38,7 @@ export function withoutTrailingZeros({ negative, digits, exponent }: Decimal): D
     : { negative, digits: digits.slice(0, length), exponent: exponent + digits.length - length };
 }
 
+/** Whether it has no fraction, as `1.0` and `1.5e1` have none. */
 export function isWhole(decimal: Decimal): boolean {
   return withoutTrailingZeros(decimal).exponent >= 0;
 }
@@ -60,6 +62,7 @@ export function plainText({ negative, digits, exponent }: Decimal, maxLength: nu
   return text.length > maxLength ? undefined : text;
 }
 
+/** Below zero if `left` is the smaller, zero if the two are equal, and else above zero. */
 export function compareDecimals(left: Decimal, right: Decimal): number {
   const a = withoutTrailingZeros(left);
   const b = withoutTrailingZeros(right);
@@ -74,6 +77,7 @@ function signOf({ negative, digits }: Decimal): number {
   return digits === '' ? 0 : negative ? -1 : 1;
 }
 
+/** Exact, but slow if the exponents lie far apart. `divisor` must not be zero. */
 export function isMultiple(value: Decimal, divisor: Decimal): boolean {
   const shift = value.exponent - divisor.exponent;
   const scale = 10n ** BigInt(Math.abs(shift));

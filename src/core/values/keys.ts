@@ -1,5 +1,6 @@
 import { isObject, type Dictionary } from './shapes.js';
 
+/** The value of an own key, so that `constructor` and the like are absent unless they were sent. */
 export function getKey(source: Dictionary, key: string): unknown {
   return Object.hasOwn(source, key) ? source[key] : undefined;
 }
@@ -13,6 +14,7 @@ export function setKey(target: Dictionary, key: string, value: unknown): void {
   }
 }
 
+/** The value at `path`, or undefined if something on the way is no object. */
 export function getPath(source: unknown, path: readonly string[]): unknown {
   let value = source;
   for (const key of path) value = isObject(value) ? getKey(value, key) : undefined;
@@ -33,6 +35,7 @@ export function setPath(target: Dictionary, path: readonly string[], value: unkn
   setPath(child, rest, value);
 }
 
+/** A new object with the same keys, and each value changed. */
 export function mapValues<T, U>(
   source: Readonly<Record<string, T>>,
   change: (value: T, key: string) => U,
@@ -54,7 +57,7 @@ export function putData(target: object, property: string, value: unknown): void 
   Object.defineProperty(target, property, { value, enumerable: true, writable: true, configurable: true });
 }
 
-/** Whether an object may list this key before the others, as it does integers. */
+/** Whether the key may be an integer such as `'7'`. An object lists those first, whatever order they were added in. */
 export function mayBeIndex(key: string): boolean {
   return (key.charCodeAt(0) - 0x30) >>> 0 <= 9 && key !== '';
 }

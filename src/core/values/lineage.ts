@@ -12,6 +12,7 @@ export function lineageOf(type: Class): Class[] {
   return lineage;
 }
 
+/** The getter and the setter of one property. */
 export interface Accessor {
   readonly get?: (this: object) => unknown;
   readonly set?: (this: object, value: unknown) => void;

@@ -10,7 +10,10 @@ const OnObject = function (owner: object): object {
   return owner;
 } as unknown as new (owner: object) => object;
 
-/** As a WeakMap, for when each row of a list gets an entry: a private field costs the garbage collector far less. */
+/**
+ * Works like a WeakMap, but keeps each note in a private field of its object. Where every row of a list gets one, that
+ * costs the garbage collector far less.
+ */
 export function newNotes<T>(): Notes<T> {
   const ofFrozen = new WeakMap<object, T>();
   class Noted extends OnObject {

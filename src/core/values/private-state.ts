@@ -33,6 +33,7 @@ export function membersIn(code: unknown, pattern: RegExp): string[] {
   return Array.from(sourceText(code).matchAll(pattern), ([, name = '']) => name);
 }
 
+/** Whether the class or an ancestor uses a `#private` field. */
 export function hasPrivateState(type: Class): boolean {
   return cached(verdicts, type, () =>
     lineageOf(type).some((each) => privateFieldsIn(each).length > 0 || LOWERED.test(sourceText(each))),

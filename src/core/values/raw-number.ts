@@ -17,6 +17,7 @@ export class RawNumber {
   }
 }
 
+/** Goes by a mark, and so knows those that the other copy of this package made. */
 export function isRawNumber(value: unknown): value is RawNumber {
   return typeof value === 'object' && value !== null && RAW in value;
 }

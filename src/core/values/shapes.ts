@@ -10,37 +10,48 @@ export type JsonValue = string | number | boolean | null | JsonValue[] | { [key:
 
 // The tests below read tags, not prototypes: values made in another realm, such as outside Jest's
 // sandbox, fail `instanceof`.
+
+/** The built-in name of a value's kind, such as `Date` or `Map`. */
 export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 
+/** As `Array.isArray`, but the items are `unknown` and not `any`. */
 export function isList(value: unknown): value is unknown[] {
   return Array.isArray(value);
 }
 
+/** A Date of any realm. It may be an invalid one. */
 export function isDate(value: unknown): value is Date {
   return value instanceof Date || (typeof value === 'object' && tagOf(value) === 'Date');
 }
 
+/** A Map of any realm. */
 export function isMap(value: unknown): value is Map<unknown, unknown> {
   return value instanceof Map || tagOf(value) === 'Map';
 }
 
+/** A Set of any realm. */
 export function isSet(value: unknown): value is Set<unknown> {
   return value instanceof Set || tagOf(value) === 'Set';
 }
 
+/** A Uint8Array of any realm, which a Buffer is too. */
 export function isBytes(value: unknown): value is Uint8Array {
   return value instanceof Uint8Array || (ArrayBuffer.isView(value) && tagOf(value) === 'Uint8Array');
 }
 
+/** Any object that `await` would wait for. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return (
     typeof value === 'object' && value !== null && typeof (value as { then?: unknown }).then === 'function'
   );
 }
 
-/** Whether the value is a promise. One that is about to be dropped must not end the process if it rejects. */
+/**
+ * Whether the value is a promise, for a caller that will then throw it away. A handler is put on it, since a rejection
+ * that nobody handles would end the process.
+ */
 export function dropsPromise(value: unknown): boolean {
   if (!isThenable(value)) return false;
   // Any other thenable, such as a Mongoose query, would start its work on being asked.
@@ -67,6 +78,7 @@ export function bsonTypeOf(value: unknown): string | undefined {
   return '_bsontype' in value && typeof value._bsontype === 'string' ? value._bsontype : undefined;
 }
 
+/** The class by the object's prototype, which an own key called `constructor` cannot fake. */
 export function classOf(value: object): Class | undefined {
   const prototype = Object.getPrototypeOf(value) as { constructor?: unknown } | null;
   return typeof prototype?.constructor === 'function' ? prototype.constructor : undefined;
@@ -81,6 +93,7 @@ export function isUnusable(value: unknown): boolean {
   );
 }
 
+/** A web `File` of any realm. */
 export function isFile(value: unknown): value is File {
   return typeof value === 'object' && tagOf(value) === 'File';
 }

@@ -4,6 +4,7 @@ const LONE_SURROGATE = /\p{Surrogate}/u;
 
 const isBuiltIn = 'isWellFormed' in String.prototype;
 
+/** The length as JSON Schema counts it: a surrogate pair is one character. */
 export function countCodePoints(text: string): number {
   if (!SURROGATE.test(text)) return text.length;
   let count = 0;

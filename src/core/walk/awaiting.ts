@@ -2,7 +2,9 @@ import { cached } from '../values/cache.js';
 import { classOf, isList, isMap, isSet, tagOf } from '../values/shapes.js';
 import { FAIL } from './fail.js';
 
-/** Below this lie an ORM's own structures, more likely than data. */
+/**
+ * How deep to look for promises in a settled value. What lies deeper is more likely an ORM's own structures than data.
+ */
 const LEVELS_HEEDED = 12;
 
 /**

@@ -15,13 +15,16 @@ export interface Encodable {
   encode(value: unknown, encoder: Encoder): unknown;
 }
 
-/** Why a value is being encoded. `'verify'` holds an instance value to the rules for input and throws the result away.
- * `'compare'` writes what input can set, to tell two values apart. */
+/**
+ * Why a value is being encoded. `'write'` makes output. `'verify'` holds an instance value to the rules for input, and
+ * throws the result away. `'compare'` writes what input can set, to tell two values apart.
+ */
 export type Purpose = 'write' | 'verify' | 'compare';
 
 /** The one time that generated code gives all the timestamps of a write. Whoever starts a write clears it. */
 export const writeClock: { now: Date | undefined } = { now: undefined };
 
+/** The time on {@link writeClock}, which the first call of a write sets. */
 export function timeOfWrite(): Date {
   return (writeClock.now ??= new Date());
 }

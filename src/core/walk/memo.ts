@@ -54,7 +54,7 @@ export class Memo {
       this.place = outer;
       this.depth = depth;
     }
-    // A value with no objects inside it is not kept: what holds it is.
+    // A value with no objects inside it is cheap to read again, so only the outcome of what holds it is kept.
     if (known || this.visits === visits) return value;
     const pending = value === FAIL ? undefined : groupPending(walk, firstPending, place);
     const outcomes = (this.outcomes ??= new Map<object, Outcome>());

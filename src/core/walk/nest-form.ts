@@ -74,6 +74,7 @@ export function isFlatValue(value: unknown): boolean {
   return true;
 }
 
+/** Whether a form's key may be a path, as `a.b` and `a[0]` are. */
 export function hasSteps(key: string): boolean {
   return key.includes('.') || key.includes('[');
 }

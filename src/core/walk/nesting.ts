@@ -5,4 +5,5 @@
  */
 export const nesting: { depth: number } = { depth: 0 };
 
+/** How many of the outer levels of {@link nesting} may read their input twice. */
 export const LEVELS_READ_TWICE = 2;

@@ -22,7 +22,7 @@ async function runInTurn(walk: Walk, checks: readonly Pending[]): Promise<boolea
   return lastFailure === -1;
 }
 
-/** Makes one check of those from `first` on, and gives it. */
+/** Replaces the pending checks from index `first` on with one check that runs them all, and returns that one. */
 export function groupPending(walk: Walk, first: number, place: Place | undefined): Pending | undefined {
   if (walk.pending.length === first) return undefined;
   const checks = walk.pending.splice(first);

@@ -19,6 +19,7 @@ import type { Pending } from './run-pending.js';
 /** Unwinds the walk when there is no point in going on. Made once: a stack trace is of no use here. */
 const STOP = new Error('The walk was stopped.');
 const LONGEST_THROWN_MESSAGE = 200;
+/** An exponent that adds no more zeros than this is not counted against the limit below. */
 const FREE_ZEROS = 40;
 /** The exponents of one input may add as many zeros as this many of the longest numbers have. */
 const LONGEST_NUMBERS = 1000;
@@ -34,7 +35,10 @@ export interface Shortcuts {
   ): unknown;
 }
 
-/** Below this many models that generated code has given up on, it is not tried again, so that the work stays linear. */
+/**
+ * Generated code is tried for a model, and again for the models inside it if it gives up. After this many misses on one
+ * path it is tried no more, or a fault deep down would be read once for each level above it.
+ */
 const MOST_MISSES = 2;
 
 /** What reading and writing share: the current place in the data, and the faults found so far. */
@@ -57,7 +61,10 @@ export class Walk {
   shortcuts: Shortcuts | undefined = undefined;
   /** Generated code has handed this part over, and any failure sends the whole input to the plain stage. */
   isHandedOver: boolean = false;
-  /** The verdicts of async checks that generated code has already asked for: so many passed, and then one did not. */
+  /**
+   * What the async checks said when generated code ran them: the first `passed` of them passed, and the next gave
+   * `failure`. This walk repeats those answers, so that no check runs twice.
+   */
   known: { passed: number; readonly failure: unknown } | undefined = undefined;
   private misses: number = 0;
   /** A limit that ends the whole walk, whatever alternatives are left. */
@@ -182,7 +189,10 @@ export class Walk {
     });
   }
 
-  /** Ends the walk with what the user's code threw. No alternative is tried, as one might show what that code was to hide. */
+  /**
+   * Ends the walk with what an output hook threw. A union must not go on to its next alternative, which might show what
+   * the hook was there to hide.
+   */
   abort(error: unknown, steps: Path, role: string): never {
     if (isStackOverflow(error) || error instanceof DefinitionError) throw error;
     this.cause = error;
@@ -279,7 +289,7 @@ export class Walk {
     return result;
   }
 
-  /** What generated code makes of a model's value, and else what `step` does. */
+  /** Tries generated code on a model inside the input, and runs `step` if there is none or it gives up. */
   shortcut(
     node: object,
     mode: 'decode' | 'encode',
@@ -297,7 +307,7 @@ export class Walk {
     return result;
   }
 
-  /** What `step` makes of the value, or made of it before, where it can be visited again. */
+  /** Runs `step`. While there is a memo, a value that this node has already been through gets its earlier result. */
   visit(node: object, value: unknown, step: (value: unknown, walk: this) => unknown): unknown {
     const { memo } = this;
     return memo && typeof value === 'object' && value !== null
@@ -305,7 +315,10 @@ export class Walk {
       : step(value, this);
   }
 
-  /** A union inside another says why it failed only once, and only while the allowance lasts. */
+  /**
+   * Whether this union should list why each alternative failed. One inside another union does so only once for each
+   * place, and only until `maxIssues` is used up.
+   */
   mayExplain(union: object): boolean {
     if (this.explaining === 0) return true;
     const place = this.place();

@@ -1,6 +1,7 @@
 import type { SubtypesRecord } from '../metadata/records.js';
 import { ownRecord } from '../metadata/store.js';
-import { objectNode, type ObjectNode } from '../models/object-node.js';
+import { newObjectNode } from '../models/new-object-node.js';
+import type { ObjectNode } from '../models/object-node.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
 import { taggedNode, type TaggedSpec } from '../types/tagged.js';
@@ -10,8 +11,7 @@ import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { buildModel } from './build-model.js';
 import type { ModelScope, Placement } from './model-scope.js';
-import { isModel, recordsOf } from './read-metadata.js';
-import { applicable } from './representation.js';
+import { classChecksOf, isModel, unknownKeyRuleOf } from './read-metadata.js';
 
 /** How to make a model's node again for a place in a parent. */
 const spreaders = new WeakMap<TypeNode, (spread: NonNullable<Placement['spread']>) => TypeNode>();
@@ -55,7 +55,7 @@ export class ClassNodes {
   fieldsOf(type: Class, placement: Placement = { tags: [] }): TypeNode {
     const { scope } = this;
     const make = (): TypeNode => {
-      const node: ObjectNode = objectNode(
+      const node: ObjectNode = newObjectNode(
         this.nameOf(type),
         type,
         () =>
@@ -65,11 +65,7 @@ export class ClassNodes {
         (tag) => this.fieldsOf(type, { tags: [tag, ...placement.tags.filter(({ key }) => key !== tag.key)] }),
       );
       scope.complete(node);
-      const checks = scope.representation.constraints
-        ? recordsOf(type)
-            .reverse()
-            .flatMap((record) => record.checks)
-        : [];
+      const checks = scope.representation.constraints ? classChecksOf(type) : [];
       const ruled = ruledNode(node, checks, true);
       spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
       return ruled;
@@ -99,12 +95,7 @@ export class ClassNodes {
   }
 
   private specOf(base: Class, { tag, content }: SubtypesRecord): TaggedSpec {
-    const [unknown] = applicable(
-      recordsOf(base).flatMap((record) => record.unknown),
-      this.scope.representation,
-      'api',
-    );
-    return { tag, content, unknown };
+    return { tag, content, unknown: unknownKeyRuleOf(base, this.scope.representation) };
   }
 
   private withSubtypes(base: Class): TypeNode {

@@ -9,6 +9,7 @@ import type { Constraint, RuleOptions } from './rule.js';
 /** A limit for `@Min` and `@Max`. A string is a decimal. */
 export type Bound = number | bigint | string | Date;
 
+/** The exact value of a finite number, a bigint or a decimal string. */
 export function numericOf(value: unknown): Decimal | undefined {
   return typeof value === 'number' || typeof value === 'bigint' || typeof value === 'string'
     ? parseDecimal(String(value))
@@ -47,11 +48,15 @@ function fixedBound(side: Side, limit: Bound, options: BoundOptions): Constraint
     },
     test: exclusive ? (value) => margin(value) > 0 : (value) => margin(value) >= 0,
     report(value, walk) {
+      // This comes first, since `toISOString` throws on an invalid Date.
+      if (Number.isNaN(margin(value))) {
+        walk.wrongType(isDate(limit) ? 'Date' : 'number', value);
+        return;
+      }
       const shown = isDate(limit) ? limit.toISOString() : typeof limit === 'bigint' ? String(limit) : limit;
       const given = isDate(value) ? value.toISOString() : value;
       const more = exclusive && { exclusive };
-      if (Number.isNaN(margin(value))) walk.wrongType(isDate(limit) ? 'Date' : 'number', value);
-      else if (side === 'Min')
+      if (side === 'Min')
         walk.report('too_small', walk.echo(given, { minimum: shown, ...more }), options.message);
       else walk.report('too_big', walk.echo(given, { maximum: shown, ...more }), options.message);
     },
@@ -97,6 +102,7 @@ function movingBound(side: Side, limit: () => Bound, options: BoundOptions, kind
   };
 }
 
+/** The rule of `@Min` or `@Max`. A function is asked for its limit at each value. */
 export function bound(side: Side, limit: Bound | (() => Bound), options: BoundOptions = {}): Constraint {
   return typeof limit === 'function'
     ? movingBound(side, limit, options, 'unknown')

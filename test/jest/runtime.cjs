@@ -8,11 +8,11 @@ const { fileURLToPath, pathToFileURL } = require('node:url');
 const { Script } = require('node:vm');
 
 /** The compilers are large, and slow until V8 has seen them run, so the files of a worker share them. */
-const SHARED = new Set(['typescript', 'ts-morph']);
+const SHARED = new Set(['typescript', 'ts-morph', 'esbuild']);
 
 const scripts = new Map();
 const sourceMaps = new Map();
-const packagePaths = new Map();
+const resolved = new Map();
 
 const isPackage = (path) => path.includes(`${sep}node_modules${sep}`);
 
@@ -32,7 +32,8 @@ function namespaceOf(exports) {
   const namespace = Object.create(null, { __esModule: { value: true } });
   namespace.default = exports;
   for (const key of Object.getOwnPropertyNames(exports ?? {}))
-    if (!(key in namespace)) Object.defineProperty(namespace, key, { enumerable: true, get: () => exports[key] });
+    if (!(key in namespace))
+      Object.defineProperty(namespace, key, { enumerable: true, get: () => exports[key] });
   return namespace;
 }
 
@@ -58,11 +59,15 @@ module.exports = class Runtime {
   #resolve(from, name, isImport) {
     if (name.startsWith('file:')) return fileURLToPath(name);
     const key = `${this.#config.displayName.name} ${isImport} ${dirname(from)} ${name}`;
-    let path = packagePaths.get(key);
+    let path = resolved.get(key);
     if (path === undefined) {
-      const conditions = [isImport ? 'import' : 'require', 'default', ...this.#environment.exportConditions()];
+      const conditions = [
+        isImport ? 'import' : 'require',
+        'default',
+        ...this.#environment.exportConditions(),
+      ];
       path = this.#resolver.resolveModule(from, name, { conditions });
-      packagePaths.set(key, path);
+      resolved.set(key, path);
     }
     return path;
   }

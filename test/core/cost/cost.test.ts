@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import ts from 'typescript';
+import { buildSync } from 'esbuild';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { RUNS } from '../../support/generated-models.js';
 
@@ -12,18 +12,16 @@ let build: string;
 
 // A process of its own needs JavaScript, and `dist` may be older than the source.
 beforeAll(() => {
-  const source = here('../../../src/core');
   mkdirSync(here('../../../build'), { recursive: true });
   build = mkdtempSync(here('../../../build/core-'));
-  for (const file of readdirSync(source, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    /(?<!\.d)\.ts$/.test(name),
-  )) {
-    const { outputText } = ts.transpileModule(readFileSync(join(source, file), 'utf8'), {
-      compilerOptions: { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 },
-    });
-    mkdirSync(dirname(join(build, file)), { recursive: true });
-    writeFileSync(join(build, file.replace(/ts$/, 'js')), outputText);
-  }
+  buildSync({
+    entryPoints: [here('../../../src/core/index.ts')],
+    outdir: build,
+    bundle: true,
+    packages: 'external',
+    format: 'esm',
+    target: 'es2022',
+  });
 });
 afterAll(() => rmSync(build, { recursive: true }));
 

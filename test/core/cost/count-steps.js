@@ -1,7 +1,7 @@
 // Counts the blocks of code that run, by V8's coverage counters, while recursive types read and write inputs of two
 // sizes. Prints how much faster than the input the work grew.
+import { execFileSync } from 'node:child_process';
 import { Session } from 'node:inspector';
-import fc from 'fast-check';
 
 const [build, compile, seed, runs] = process.argv.slice(2);
 const session = new Session();
@@ -106,8 +106,11 @@ function growthOf(names) {
 
 const names = Object.keys(KINDS);
 const pairs = names.flatMap((outer) => names.map((inner) => [outer, inner]));
-const triples = fc.sample(fc.array(fc.constantFrom(...names), { minLength: 3, maxLength: 3 }), {
-  seed: Number(seed),
-  numRuns: Number(runs),
-});
+// Each count goes through every function that is loaded, so fast-check runs in another process.
+const sampling = `const fc = require('fast-check');
+  const triple = fc.array(fc.constantFrom(...${JSON.stringify(names)}), { minLength: 3, maxLength: 3 });
+  JSON.stringify(fc.sample(triple, { seed: ${Number(seed)}, numRuns: ${Number(runs)} }))`;
+const triples = JSON.parse(
+  execFileSync(process.execPath, ['-p', sampling], { cwd: new URL('.', import.meta.url) }),
+);
 console.log(JSON.stringify([...pairs, ...triples].flatMap(growthOf)));

@@ -3,6 +3,9 @@ import ts from 'typescript';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 
+/** The programs differ in no option that bears on parsing, so they share their files. */
+const parsed = new Map<string, ts.SourceFile | undefined>();
+
 function errorsIn(files: string[], experimentalDecorators: boolean) {
   const { options } = ts.parseJsonConfigFileContent(
     ts.readConfigFile(`${root}tsconfig.json`, (path) => ts.sys.readFile(path)).config,
@@ -15,6 +18,11 @@ function errorsIn(files: string[], experimentalDecorators: boolean) {
     path.endsWith('hint.fixture.ts')
       ? ts.sys.readFile(path)?.replace('@ts-expect-error', '')
       : ts.sys.readFile(path);
+  const parse = host.getSourceFile.bind(host);
+  host.getSourceFile = (path, language) => {
+    if (!parsed.has(path)) parsed.set(path, parse(path, language));
+    return parsed.get(path);
+  };
   const program = ts.createProgram(
     paths,
     { ...options, experimentalDecorators, emitDecoratorMetadata: false },

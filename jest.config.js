@@ -1,8 +1,6 @@
 import { availableParallelism } from 'node:os';
 
 const shared = {
-  // With one id, the projects share a cache of transpiled files.
-  id: 'strict-mapper',
   testEnvironment: '<rootDir>/test/jest/environment.cjs',
   runtime: '<rootDir>/test/jest/runtime.cjs',
   transform: { '\\.[cm]?[jt]s$': '<rootDir>/test/jest/transformer.cjs' },
@@ -30,6 +28,7 @@ export default {
     {
       ...shared,
       displayName: 'plain',
+      globals: { isPlainProject: true },
       testPathIgnorePatterns: [
         // The type tests run the compiler, and the others try Nest and other packages rather than the mapper.
         'typing.test.ts',
@@ -48,6 +47,7 @@ export default {
     {
       ...shared,
       displayName: 'mongoose8',
+      globals: { isMongoose8Project: true },
       roots: ['<rootDir>/test/mongoose'],
       moduleNameMapper: { '^mongoose$': '<rootDir>/node_modules/mongoose8', ...names },
     },

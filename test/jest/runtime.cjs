@@ -1,6 +1,7 @@
 // Stands in for Jest's module loader, which resolves, reads and compiles every module again for each test file. This
 // one does that once for each worker. Each test file still gets a new realm and runs its modules afresh in it, so no
 // state passes from one file to the next. There is no `jest` object, and so no mocking of modules.
+const asyncHooks = require('node:async_hooks');
 const { existsSync, readFileSync, statSync } = require('node:fs');
 const nodeModule = require('node:module');
 const { dirname, join, sep } = require('node:path');
@@ -40,6 +41,7 @@ function namespaceOf(exports) {
 module.exports = class Runtime {
   #modules = Object.create(null);
   #namespaces = new Map();
+  #storages = [];
   #config;
   #environment;
   #resolver;
@@ -125,6 +127,16 @@ module.exports = class Runtime {
     switch (name.replace(/^node:/, '')) {
       case 'process':
         return this.#environment.global.process;
+      case 'async_hooks': {
+        const storages = this.#storages;
+        class AsyncLocalStorage extends asyncHooks.AsyncLocalStorage {
+          constructor(...args) {
+            super(...args);
+            storages.push(this);
+          }
+        }
+        return { ...asyncHooks, AsyncLocalStorage };
+      }
       case 'module':
         return {
           ...nodeModule,
@@ -180,5 +192,9 @@ module.exports = class Runtime {
   setGlobalsForRuntime() {}
   enterTestCode() {}
   leaveTestCode() {}
-  teardown() {}
+
+  /** A storage that is left on slows every later promise of the worker, and keeps its file's realm alive. */
+  teardown() {
+    for (const storage of this.#storages) storage.disable();
+  }
 };

@@ -1,6 +1,6 @@
-// Turns TypeScript and ES modules into the CommonJS that runtime.cjs runs. Jest keeps the results on disk.
+// Turns TypeScript and ES modules into the CommonJS that runtime.cjs runs.
 const { createHash } = require('node:crypto');
-const { readFileSync } = require('node:fs');
+const { existsSync, readFileSync, renameSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 
 const tsconfig = join(__dirname, '../../tsconfig.json');
@@ -48,12 +48,22 @@ function fromJavaScript(source) {
   return { code };
 }
 
+const hashOf = (...parts) =>
+  createHash('sha1')
+    .update([toolchain, ...parts].join('\0'))
+    .digest('hex');
+
 module.exports = {
-  getCacheKey: (source, path, { instrument, isForSandbox }) =>
-    createHash('sha1').update([toolchain, path, instrument, isForSandbox, source].join('\0')).digest('hex'),
-  process(source, path, { isForSandbox }) {
+  getCacheKey: (source, path, { instrument, isForSandbox }) => hashOf(path, source, instrument, isForSandbox),
+  process(source, path, { config, isForSandbox }) {
     // Jest also offers its own modules, which Node loads as they are.
     if (!isForSandbox) return { code: source };
-    return /\.c?ts$/.test(path) ? fromTypeScript(source, path) : fromJavaScript(source);
+    // Jest's own cache is for one project. This one serves all three.
+    const file = join(config.cacheDirectory, `strict-mapper-${hashOf(path, source)}.json`);
+    if (existsSync(file)) return JSON.parse(readFileSync(file, 'utf8'));
+    const result = /\.c?ts$/.test(path) ? fromTypeScript(source, path) : fromJavaScript(source);
+    writeFileSync(`${file}.${process.pid}`, JSON.stringify(result));
+    renameSync(`${file}.${process.pid}`, file);
+    return result;
   },
 };

@@ -27,10 +27,16 @@ import { fingerprintOf, isSameStored, keyedFields, layoutOf, layoutsOf, within }
 
 const DOCUMENTS_NAMED = 10;
 
-/** Notes which document each instance was read from, for `diff` and `update`. */
+/** Notes which document an instance was read from, for `diff` and `update`. */
+export function noteOrigin(instance: object, document: unknown): object {
+  origins.set(instance, { document, isExact: true });
+  return instance;
+}
+
+/** As `noteOrigin`, for whatever was read: an instance, a list of them, or something else. */
 export function noteOrigins<T>(value: T, document: unknown): T {
   if (isList(value) && isList(document)) value.forEach((item, index) => noteOrigins(item, document[index]));
-  else if (isObject(value) && !isPlainObject(value)) origins.set(value, { document, isExact: true });
+  else if (isObject(value) && !isPlainObject(value)) noteOrigin(value, document);
   return value;
 }
 

@@ -6,7 +6,7 @@ import { DEFAULTS } from '../core/options/defaults.js';
 import type { MapperOptions } from '../core/options/options.js';
 import { settle } from '../core/options/settings.js';
 import { FAIL } from '../core/walk/fail.js';
-import { noteOrigins, unreadable } from './documents.js';
+import { noteOrigin, noteOrigins, unreadable } from './documents.js';
 import { bsonOf } from './driver-bson.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { helpersOf } from './requests.js';
@@ -44,9 +44,9 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
       const own = call.with(given);
       const entry = own.entry(type);
       const fast = decodeFast(own.settings, entry, document);
-      return fast === FAIL
-        ? opened(deserializePlainly(own, entry, document), type, document, given)
-        : (noteOrigins(fast, document) as never);
+      if (fast === FAIL) return opened(deserializePlainly(own, entry, document), type, document, given);
+      const isInstance = entry.isModel && (fast as object).constructor === type;
+      return (isInstance ? noteOrigin(fast as object, document) : noteOrigins(fast, document)) as never;
     },
     tryDeserialize: (type, document, given) => noted(tryDeserialize(type, document, given), document),
     deserializeAsync: async (type, document, given) =>

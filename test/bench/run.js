@@ -59,20 +59,6 @@ try {
     0.8,
   );
 
-  const rates = run('requests.js');
-  for (const [variant, label] of [
-    ['module', '`@Body()` under the module'],
-    ['bytes', '`@JsonBody`, `@Returns` and `useStrictJson`'],
-  ]) {
-    note(
-      `Requests a second, ${label} / \`ValidationPipe\` and \`ClassSerializerInterceptor\``,
-      rates[variant] / rates.validationPipe,
-      2,
-      true,
-    );
-    note('The same / no validation', rates[variant] / rates.none);
-  }
-
   const leans = [1, 2, 3].map(() => run('lean-list.js'));
   note(
     'A lean list of 100 from Mongoose, written to a response / hand-written mapping',
@@ -121,5 +107,6 @@ if (process.argv.includes('--write'))
     chart(names.map((name) => [LABELS[name], ratio(name, 'parse', 'jsonParse')])),
   );
 
+await import('./requests-table.js');
 await import('./everyday-table.js');
 await import('./heavy-table.js');

@@ -66,7 +66,7 @@ export class Emitter {
   private readonly substitutes: Map<Compilable, (input: Code) => Code> = new Map();
   private keyword: Code = js`let`;
 
-  /** @param settings - May be built into the code, except for `context`, `messages` and `failFast`. */
+  /** @param settings - Those that `planFor` tells plans apart by may be built into the code. Any other is read from `o`. */
   constructor(
     readonly settings: Settings,
     private readonly callees: Callees,

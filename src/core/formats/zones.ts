@@ -1,4 +1,3 @@
-import { cached } from '../values/cache.js';
 import { DAY } from './date-time.js';
 
 /** A time of day with no zone, as `<input type="datetime-local">` sends it. */
@@ -26,13 +25,16 @@ export function zoneNamed(timeZone: string): Zone | undefined {
     );
   };
   const byDay = new Map<number, readonly number[]>();
+  const offsetsAround = (day: number): readonly number[] => {
+    const offsets = [...new Set([-1, 0, 1, 2].map((shift) => offsetAt((day + shift) * DAY)))];
+    if (byDay.size >= MOST_DAYS) byDay.clear();
+    byDay.set(day, offsets);
+    return offsets;
+  };
   return (local) => {
     if (Number.isNaN(local)) return [];
     const day = Math.floor(local / DAY);
-    if (byDay.size >= MOST_DAYS) byDay.clear();
-    const offsets = cached(byDay, day, () => [
-      ...new Set([-1, 0, 1, 2].map((shift) => offsetAt((day + shift) * DAY))),
-    ]);
+    const offsets = byDay.get(day) ?? offsetsAround(day);
     if (offsets.length === 1) return [local - (offsets[0] as number)];
     return offsets.filter((offset) => offsetAt(local - offset) === offset).map((offset) => local - offset);
   };

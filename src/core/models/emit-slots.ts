@@ -20,6 +20,10 @@ function readLeaves({ fields }: Model): Field[] {
     .flatMap((field) => (field.spread ? readLeaves(field.spread) : [field]));
 }
 
+/** Text that differs whenever two paths do. */
+const keyFor = (path: readonly string[]): string =>
+  path.length === 1 ? `.${path[0] ?? ''}` : JSON.stringify(path);
+
 /** The variables that one object is read into, in whatever order its keys come, and the way from them to the instance. */
 export class Slots {
   private readonly slots: ReadonlyMap<string, FieldSlot>;
@@ -31,7 +35,7 @@ export class Slots {
     const places = readLeaves(model).flatMap((field) => field.paths.map((path) => ({ field, path })));
     this.slots = new Map(
       places.map(({ field, path }) => [
-        JSON.stringify(path),
+        keyFor(path),
         {
           field,
           path,
@@ -43,7 +47,7 @@ export class Slots {
   }
 
   at(path: readonly string[]): FieldSlot | undefined {
-    return this.slots.get(JSON.stringify(path));
+    return this.slots.get(keyFor(path));
   }
 
   /** Writes the reading of a value into its slot. */

@@ -110,6 +110,7 @@ function namedPath(name: string, { record, owner, scope }: Draft): string[] {
 /** Where the field stands outside: its main path, then its aliases. */
 function pathsOf(draft: Draft): Paths {
   const { property, record, owner, scope } = draft;
+  if (record.renames.length + record.aliases.length === 0) return [namedPath(property, draft)];
   const renames = applicable(record.renames, scope.representation, 'everywhere');
   const aliases = applicable(record.aliases, scope.representation, 'everywhere').flat();
   const given = [...renames.slice(0, 1), ...aliases];
@@ -136,9 +137,17 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
   const makeDefault = computes
     ? undefined
     : defaultMaker(node, record.optional?.fallback, place, access.isSecret, scope);
+  const conditions = access.isRead ? conditionsOf(base, record, scope) : undefined;
+  const { hooks, outputNode } = fieldHooks(owner.type, record, base, scope);
+  // Spreading the parts would take several times as long, for each field of an app that is starting.
   return {
-    ...plainField(property, node, []),
-    ...access,
+    property,
+    node,
+    isRead: access.isRead,
+    isWritten: access.isWritten,
+    views: access.views,
+    isSecret: access.isSecret,
+    isGuarded: access.isGuarded,
     paths,
     spread,
     isOptional: mayBeAbsent(draft),
@@ -147,8 +156,9 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     docs: record.docs,
     timestamp: record.timestamp,
     isComputed: computes,
-    conditions: access.isRead ? conditionsOf(base, record, scope) : undefined,
-    ...fieldHooks(owner.type, record, base, scope),
+    conditions,
+    hooks,
+    outputNode,
     isUnseen: !isVisible(visibilityOf(record, API), []),
   };
 }

@@ -17,7 +17,7 @@ export function listMembers(item: TypeNode, step: string): readonly Member[] {
   return /^\d+$/.test(step) ? [{ keys: [step], node: item }] : (item.members?.(step) ?? []);
 }
 
-export function emitItems(emitter: Emitter, input: Code, body: (item: Code, index: Code) => void): void {
+function emitItems(emitter: Emitter, input: Code, body: (item: Code, index: Code) => void): void {
   const index = emitter.name();
   emitter.inside(() => {
     emitter.block(js`for (let ${index} = 0; ${index} < ${input}.length; ${index}++)`, () => {

@@ -11,14 +11,19 @@ export interface PrototypeGuard {
   readonly onConstructorPoisoning?: Action;
 }
 
+const NAMES = ['__proto__', 'constructor'].map((name) => Buffer.from(name));
 /** A key can also be spelt with escapes, and those of letters and the underscore start alike. */
-const SIGNS = ['__proto__', 'constructor', '\\u005', '\\u006', '\\u007'];
+const ESCAPES = ['\\u005', '\\u006', '\\u007'].map((start) => Buffer.from(start));
+const BACKSLASH = 0x5c;
 
 /** A cheap look at the text, so that most bodies need not be built. */
 export function mayPoison({ content }: Source): boolean {
-  const text =
-    typeof content === 'string' ? content : Buffer.from(content.buffer, content.byteOffset, content.length);
-  return SIGNS.some((sign) => text.includes(sign));
+  const bytes =
+    typeof content === 'string'
+      ? Buffer.from(content)
+      : Buffer.from(content.buffer, content.byteOffset, content.length);
+  const holds = (sign: Buffer): boolean => bytes.includes(sign);
+  return NAMES.some(holds) || (bytes.includes(BACKSLASH) && ESCAPES.some(holds));
 }
 
 /** Removes the keys that the guard removes, and gives a finding for each that it refuses, up to `most`. */

@@ -3,15 +3,16 @@ import type { Source } from '../../core/json/source.js';
 import type { Settings } from '../../core/options/settings.js';
 import { cached, processWide } from '../../core/values/cache.js';
 import { mapValues, setKey } from '../../core/values/keys.js';
+import { newNotes } from '../../core/values/notes.js';
 import { isRawNumber, type RawNumber } from '../../core/values/raw-number.js';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 
 /** The digits of the numbers that a double would change, by container and key. */
 type Digits = Map<object, Map<string, RawNumber>>;
 
-const shared = processWide('nest.bodies.1', () => ({
+const shared = processWide('nest.bodies.2', () => ({
   /** The text of each request whose `body` nobody has looked at yet. */
-  untouched: new WeakMap<object, Source>(),
+  untouched: newNotes<Source | undefined>(),
   /** The text behind a body, and behind each object or list directly in it. */
   origins: new WeakMap<object, { readonly source: Source; readonly digits: Digits }>(),
 }));
@@ -52,7 +53,7 @@ function materialise(source: Source, settings: Settings): unknown {
  */
 export function attachBody(request: object, source: Source, settings: Settings): void {
   const settle = (value: unknown): unknown => {
-    shared.untouched.delete(request);
+    shared.untouched.set(request, undefined);
     Object.defineProperty(request, 'body', { value, writable: true, enumerable: true, configurable: true });
     return value;
   };

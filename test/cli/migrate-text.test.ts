@@ -411,3 +411,11 @@ it('keeps our rule apart from an inherited one of class-validator that has its n
   expect(text).toContain('@validatedBy(MinLength(3, ');
   expect(text).toContain('@StrictMinLength(2) b');
 });
+
+it('says what a sealed app needs for a class that keeps its Mongoose schema', async () => {
+  const stored = `import { Prop, Schema } from '@nestjs/mongoose';\n@Schema() ${one('@Prop() @IsString() a: string;')}`;
+  const summaryOf = async (code: string) =>
+    (await project({ 'a.ts': withImports(code) }).run(['migrate'])).out;
+  expect(await summaryOf(stored)).toContain('tie each schema to its class with mappedBy');
+  expect(await summaryOf(one('@IsString() a: string;'))).not.toContain('mappedBy');
+});

@@ -27,6 +27,9 @@ const BY_HAND = new Map([
 const SHARED =
   'Some converted files are only imported by this project. If another project gives their classes to class-validator, run migrate with a tsconfig that includes both.';
 
+const MONGOOSE =
+  '@Schema and @Prop stay as they are. A sealed app sends no Mongoose document of an unknown model, so tie each schema to its class with mappedBy, or give its routes @Returns.';
+
 /** The first pipe that is not on a controller, a route or an argument. */
 function mainPipe({ pipes }: AppHabits): OldPipe | undefined {
   const isLocal = ({ node }: OldPipe): boolean =>
@@ -109,6 +112,7 @@ export function setUpSteps(
             `${at(node)} Replace @SerializeOptions with @Returns(type, { view }), or remove it if no model is returned.`,
           ],
     ),
+    ...([...texts.values()].some((text) => /['"]@nestjs\/mongoose['"]/.test(text)) ? [MONGOOSE] : []),
     ...([...texts.keys()].every((path) => workspace.config.fileNames.includes(path)) ? [] : [SHARED]),
     ...untraced.map(
       ({ node, name, instead }) => `${at(node)} If a converted class reaches this ${name}, use ${instead}.`,

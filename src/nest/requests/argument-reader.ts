@@ -4,6 +4,7 @@ import type { Result } from '../../core/issues/result.js';
 import type { Call } from '../../core/mapper/call.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { cached, processWide } from '../../core/values/cache.js';
+import { newNotes } from '../../core/values/notes.js';
 import { isBytes } from '../../core/values/shapes.js';
 import { apps } from '../app.js';
 import { asIncoming } from '../bridge-link.js';
@@ -39,7 +40,7 @@ export function isEnvelope(value: unknown): value is Envelope {
 }
 
 /** Values that a pipe has made. `instanceof` would not do: another pipe may have made an instance without checking it. */
-const made = processWide('nest.made.1', () => new WeakSet<object>());
+const made = processWide('nest.made.2', () => newNotes<true>());
 
 const SUBJECTS: Readonly<Record<Place, string>> = {
   ...{ body: 'body', form: 'body', query: 'query', param: 'route' },
@@ -74,11 +75,12 @@ export class ArgumentReader {
     if (isEnvelope(value)) return this.open(value, metadata);
     const visit = currentVisit.getStore();
     const argument = this.argumentOf(metadata, visit);
-    if ((isBytes(value) && takesBytes(argument)) || made.has(value as object)) return value;
+    if ((isBytes(value) && takesBytes(argument)) || made.has(value)) return value;
     const { reading } = cached(this.treatments, argument, () => this.treat(argument));
     if (reading === undefined) return this.passOn(value, metadata);
     if (reading.isParsed) return value;
-    const result = await readGiven(reading, value, visit?.context, this.uploadsOf);
+    const outcome = readGiven(reading, value, visit?.context, this.uploadsOf);
+    const result = 'ok' in outcome ? outcome : await outcome;
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
     const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');
     if (!result.ok && visit && isSingle && argument.hasLastCheck && hasConverter(argument)) {
@@ -100,7 +102,7 @@ export class ArgumentReader {
   /** The work of a `ParseAsPipe`. */
   async parse(parser: Parser, value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
     // A global pipe that cannot see this one has read the argument by its declared class.
-    if (made.has(value as object) && parser.type === metadata.metatype) return value;
+    if (made.has(value) && parser.type === metadata.metatype) return value;
     const visit = currentVisit.getStore();
     const argument = this.argumentOf(metadata, visit);
     const reading = cached(
@@ -167,7 +169,7 @@ export class ArgumentReader {
 
   private finish(result: Result<unknown>, { place }: Reading): unknown {
     if (!result.ok) return this.fail(result.issues, SUBJECTS[place]);
-    if (typeof result.value === 'object' && result.value !== null) made.add(result.value);
+    if (typeof result.value === 'object' && result.value !== null) made.set(result.value, true);
     return result.value;
   }
 

@@ -1,10 +1,10 @@
 const { default: Sequencer } = require('@jest/test-sequencer');
 
-const isLongest = ({ path }) => path.endsWith('cost.test.ts');
+const collectsGarbage = ({ path }) => path.endsWith('retention.test.ts');
 
-/** Until it has timed them, Jest starts with the largest files. The one that takes longest is small, and would run alone at the end. */
+/** A test that collects all garbage is quick only while its worker's heap is small, so it runs first. */
 module.exports = class extends Sequencer {
   sort(tests) {
-    return super.sort(tests).sort((a, b) => isLongest(b) - isLongest(a));
+    return super.sort(tests).sort((a, b) => collectsGarbage(b) - collectsGarbage(a));
   }
 };

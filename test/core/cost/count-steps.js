@@ -1,26 +1,26 @@
-// Counts the blocks of code that run, by V8's coverage counters, while recursive types read and write inputs of two
-// sizes. Prints how much faster than the input the work grew.
-import { execFileSync } from 'node:child_process';
-import { Session } from 'node:inspector';
+// Counts the calls and the turns of loops while recursive types read and write inputs of two sizes. Prints how much
+// faster than the input the work grew. It needs a build that with-counters.ts has changed.
+import fc from 'fast-check';
 
 const [build, compile, seed, runs] = process.argv.slice(2);
-const session = new Session();
-session.connect();
-session.post('Profiler.enable');
-session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
+const counted = (globalThis.counted = { steps: 0 });
+
+// Generated code is counted too. The brace that opens one of its functions or loops ends a line.
+globalThis.Function = new Proxy(Function, {
+  construct: (target, args) =>
+    new target(
+      ...args.map((text) =>
+        text.replace(/(?:\bfor \(|\bwhile \(|^return \(function ).*\{$/gm, '$& counted.steps++;'),
+      ),
+    ),
+});
 const m = await import(build);
 const { t } = m;
 
-/** The steps since the last count. */
 function stepsOf(action) {
-  let steps = 0;
+  counted.steps = 0;
   action();
-  session.post('Profiler.takePreciseCoverage', (_, { result }) => {
-    // This file's own steps include the adding up of the count before.
-    for (const { functions } of result.filter(({ url }) => url !== import.meta.url))
-      for (const { ranges } of functions) for (const { count } of ranges) steps += count;
-  });
-  return steps;
+  return counted.steps;
 }
 
 const model = (properties, onClass) => m.decorate(class Model {}, properties, onClass);
@@ -98,7 +98,7 @@ function growthOf(names) {
   };
   const [small, large] = [works(12), works(48)];
   // The first run makes the generated code and the reader's tables.
-  stepsOf(() => Object.values(large).map((work) => work()));
+  for (const work of Object.values(large)) work();
   return Object.keys(small).map((work) => {
     return { what: `${work} ${names.join(' of ')}`, growth: stepsOf(large[work]) / stepsOf(small[work]) / 4 };
   });
@@ -106,11 +106,6 @@ function growthOf(names) {
 
 const names = Object.keys(KINDS);
 const pairs = names.flatMap((outer) => names.map((inner) => [outer, inner]));
-// Each count goes through every function that is loaded, so fast-check runs in another process.
-const sampling = `const fc = require('fast-check');
-  const triple = fc.array(fc.constantFrom(...${JSON.stringify(names)}), { minLength: 3, maxLength: 3 });
-  JSON.stringify(fc.sample(triple, { seed: ${Number(seed)}, numRuns: ${Number(runs)} }))`;
-const triples = JSON.parse(
-  execFileSync(process.execPath, ['-p', sampling], { cwd: new URL('.', import.meta.url) }),
-);
+const triple = fc.array(fc.constantFrom(...names), { minLength: 3, maxLength: 3 });
+const triples = fc.sample(triple, { seed: Number(seed), numRuns: Number(runs) });
 console.log(JSON.stringify([...pairs, ...triples].flatMap(growthOf)));

@@ -57,6 +57,16 @@ const pureConstants = {
   },
 };
 
+/**
+ * Jest cannot run `import()` in a CommonJS project, so it becomes `require`. That must stay inside its `try`, by which an
+ * app's bundler knows that the package may be missing.
+ */
+const optionalRequires = {
+  name: 'optional-requires',
+  renderDynamicImport: ({ format }) =>
+    format === 'cjs' ? { left: 'Promise.resolve(require(', right: '))' } : null,
+};
+
 for (const [format, entries] of [
   ['esm', [...ENTRIES, 'cli/bin']],
   ['cjs', ENTRIES],
@@ -64,7 +74,7 @@ for (const [format, entries] of [
   const bundle = await rollup({
     input: Object.fromEntries(entries.map((entry) => [entry, resolve(COMPILED, `${entry}.js`)])),
     external: (id) => id.endsWith('.cjs') || !(id.startsWith('.') || isAbsolute(id)),
-    plugins: [compiledFiles, pureConstants],
+    plugins: [compiledFiles, pureConstants, optionalRequires],
     treeshake: false,
     // tsc's helper for decorators looks for an earlier copy on the top-level `this`.
     context: '(undefined)',
@@ -84,8 +94,6 @@ for (const [format, entries] of [
     generatedCode: 'es2015',
     esModule: true,
     interop: 'auto',
-    // Jest cannot run `import()` in a CommonJS project.
-    dynamicImportInCjs: false,
   });
   await bundle.close();
   writeFileSync(`dist/${format}/${DRIVER_LOADER}`, withoutMapComment(`${COMPILED}/${DRIVER_LOADER}`));

@@ -1,6 +1,6 @@
 import type { Finding } from '../core/issues/finding.js';
 import type { Path } from '../core/issues/issue.js';
-import { ambient } from '../core/mapper/ambient.js';
+import { ambient, settingsAround } from '../core/mapper/ambient.js';
 import { Call } from '../core/mapper/call.js';
 import { allPaths, mainPath } from '../core/models/model.js';
 import { modelOf, type FieldMember } from '../core/models/object-node.js';
@@ -41,9 +41,10 @@ export function apiPath(node: TypeNode, [step, ...rest]: Path): Path {
   return [...(typeof step === 'number' ? [step] : keys), ...apiPath(member.node, rest)];
 }
 
-/** The mapper whose names and wording a client knows: that of the Nest app that started last, under any options that are given. */
+/** The mapper whose names and wording a client knows: that of the Nest app that started last, under any options that are given. Its messages see the current request. */
 export function apiCall(options?: MapperOptions): Call {
-  return new Call(settle(ambient.apis.at(-1) ?? DEFAULTS, options));
+  const call = new Call(settle(ambient.apis.at(-1) ?? DEFAULTS, options));
+  return new Call(settingsAround(call), call.plan);
 }
 
 /** Whether any client could have caused this: its value passed the API's rules, and only BSON cannot hold it. */

@@ -10,6 +10,7 @@ import { allOf, anyName } from './equality.js';
 import { dotted, eachTarget } from './stored-path.js';
 
 const LOGIC = ['$and', '$or', '$nor'];
+const UNDEFINED = 'is undefined in a filter, which would then match more than was meant; leave the key out';
 const TEXT_OPTIONS: Readonly<Record<string, string>> = {
   $search: 'string',
   $language: 'string',
@@ -54,6 +55,7 @@ export function translateFilter(node: TypeNode, filter: unknown, encoder: Encode
       parts.push({
         [key]: encoder.at(key, { encode: () => translateLogic(node, key, given, encoder) }, given),
       });
+    else if (given === undefined) encoder.reportAt([key], 'missing', {}, UNDEFINED);
     else
       eachTarget(node, { [key]: given }, encoder, (target) =>
         parts.push(new ConditionWriter(target, encoder, translateFilter).filter(given)),

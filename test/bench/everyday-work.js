@@ -251,6 +251,48 @@ export const EVERYDAY = {
         by: hexOf(index),
       }))(),
   ],
+  fractions: [
+    'With a number of 16 digits',
+    1,
+    varied({ at: [Field(Number)] }, (index) => ({ at: 48 + index / 1777 })),
+  ],
+  coerced: [
+    'With `@Coerce`, given text',
+    1,
+    varied({ quantity: [Field(t.int), m.Coerce()] }, (index) => ({ quantity: String(index) })),
+  ],
+  addresses: [
+    'With `@Url`, and `@Email` on a French address',
+    1,
+    varied(
+      { link: [Field(String), m.Url()], by: [Field(String), m.Email({ international: true })] },
+      (index) => ({
+        link: `https://cdn.example.com/${WORDS[index % 11]}/${index}.png`,
+        by: `zoé${index}@école.example`,
+      }),
+    ),
+  ],
+  unique: [
+    'With `@Unique` on three models',
+    1,
+    () =>
+      varied({ parts: [Field([modelOf(LINE)]), m.Unique()] }, (index) => ({
+        parts: times(3, (part) => line(index + part)),
+      }))(),
+  ],
+  derived: [
+    'As `omitOf` of a class',
+    1,
+    () => lists(m.omitOf(modelOf({ ...LINE, id: [Field(String)] }), ['id'])),
+  ],
+  derivedCheck: [
+    'The same where that class has a `@Check`',
+    1,
+    () =>
+      lists(
+        m.omitOf(modelOf({ ...LINE, id: [Field(String)] }, [m.Check((self) => self.price >= 0)]), ['id']),
+      ),
+  ],
   conditions: [
     'With `@RequiredIf`, `when`, `needs` and `t.with`',
     1,

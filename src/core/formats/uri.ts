@@ -41,8 +41,13 @@ function isWebHost(host: string): boolean {
   return !/^\d+$/.test(labels.at(-1) ?? '') || isIpv4(host) || URL.canParse(`http://${host}`);
 }
 
+/** The shape of most links: a host whose last label is letters, and no user, port or escape. */
+const COMMON =
+  /^https?:\/\/(?=[\w.-]{1,63}(?:[/?#]|$))(?:\w[\w-]*\.)*[a-z]+(?:[/?][\w.~!$&'()*+,;=:@/?-]*)?(?:#[\w.-]*)?$/;
+
 /** A URL with a host and one of these schemes, which are in lower case. */
 export function isUrl(text: string, protocols: readonly string[]): boolean {
+  if (COMMON.test(text)) return protocols.includes(text[4] === 's' ? 'https' : 'http');
   const [start = ''] = /^[^/]*\/\/[^/?#]*/.exec(text) ?? [];
   const uri = parseUri(start + text.slice(start.length).replace(TOLERATED, '_'));
   const scheme = uri?.scheme.toLowerCase() ?? '';

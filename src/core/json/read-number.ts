@@ -56,6 +56,17 @@ export function readShortNumber(scanner: Scanner, at: number): number {
   return first === at ? value : -value;
 }
 
+/** A number as a program prints a double, such as a coordinate. It has a fraction, so it is neither an integer nor tiny. */
+const FRACTION = /^-?\d{1,15}\.\d{0,20}[1-9]$/;
+
+/** Reads a fraction that is too long for `readShortNumber`, to the nearest double. Gives NaN for anything else. */
+export function readLongFraction(scanner: Scanner, at: number): number {
+  const first = scanner.view.getUint8(at);
+  if (!isDigit(first) && first !== 0x2d) return NaN;
+  const text = scanner.ascii(at, (scanner.next = skipNumber(scanner, at)));
+  return FRACTION.test(text) ? Number(text) : NaN;
+}
+
 /** Reads a number, keeping its digits wherever the double alone would not give them back. */
 export function readNumber(scanner: Scanner, at: number): number | RawNumber {
   const short = readShortNumber(scanner, at);

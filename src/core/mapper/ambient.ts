@@ -1,5 +1,6 @@
 import type { Settings } from '../options/settings.js';
 import { processWide } from '../values/cache.js';
+import type { Call } from './call.js';
 
 /** What the Nest module tells the calls that a handler makes itself. */
 interface Ambient {
@@ -10,3 +11,9 @@ interface Ambient {
 }
 
 export const ambient: Ambient = processWide('ambient.1', () => ({ context: () => undefined, apis: [] }));
+
+/** The call's settings, with the context of the request that is being served. */
+export function settingsAround({ settings }: Call): Settings {
+  const around = ambient.context();
+  return around ? { ...settings, context: { ...around, ...settings.context } } : settings;
+}

@@ -7,9 +7,9 @@ import { SchemaBuilder, type JsonSchema } from '../schema/schema-builder.js';
 import { schemaDocument } from '../schema/schema-document.js';
 import { processWide } from '../values/cache.js';
 import { isThenable, type JsonValue } from '../values/shapes.js';
+import { settingsAround } from './ambient.js';
 import { Call } from './call.js';
 import { tryDeserializeMaybeAsync } from './deserialize.js';
-import { settingsAround } from './patching.js';
 import { serializeMaybeAsync } from './write.js';
 
 /** Options of `jsonSchema`. */

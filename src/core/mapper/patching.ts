@@ -2,15 +2,15 @@ import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
 import { merge, Patcher } from '../models/apply-patch.js';
 import { modelOf } from '../models/object-node.js';
-import type { Settings } from '../options/settings.js';
 import { isModel } from '../resolve/read-metadata.js';
 import { shapeOf } from '../resolve/shape-of.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { defineType, type Type } from '../types/type.js';
 import { origins, unfetched } from '../values/bson.js';
 import { cached } from '../values/cache.js';
+import { isMappedDocument } from '../values/relations.js';
 import { classOf, isObject, type Class } from '../values/shapes.js';
-import { ambient } from './ambient.js';
+import { settingsAround } from './ambient.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';
@@ -22,12 +22,6 @@ export function ownFieldsEntry(call: Call, type: Class): Entry {
   return call.entry(cached(ownFields, type, () => defineType((scope) => scope.fieldsOf(type))));
 }
 
-/** The call's settings, with the context of the request that is being served. */
-export function settingsAround({ settings }: Call): Settings {
-  const around = ambient.context();
-  return around ? { ...settings, context: { ...around, ...settings.context } } : settings;
-}
-
 /** @param as - The type to patch by, where the instance's class is not enough. */
 export function patchWalk(
   call: Call,
@@ -37,6 +31,10 @@ export function patchWalk(
   isAsync: boolean,
 ): Walked {
   const own = typeof instance === 'object' && instance !== null ? classOf(instance) : undefined;
+  if (as === undefined && isMappedDocument(instance))
+    throw new DefinitionError(
+      'applyPatch needs an instance of a model, got a Mongoose document. Use instanceOf(Class, document), or document.set(changes).',
+    );
   if (as === undefined && !isModel(own)) {
     throw new DefinitionError(
       `applyPatch needs an instance of a model, got ${kindOf(instance)}. Deserialize it first, or give the type with { as }.`,

@@ -3,9 +3,10 @@ import { kindOf } from '../issues/received.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
 import { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
+import { settingsAround } from './ambient.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
-import { ownFieldsEntry, settingsAround } from './patching.js';
+import { ownFieldsEntry } from './patching.js';
 import type { Entry } from './plan.js';
 
 /** Holds an instance that was built in code to the rules for input. */

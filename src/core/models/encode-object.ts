@@ -17,7 +17,11 @@ function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restric
 /** Whether the value's own class has a say in how it is written as this model, which generated code leaves to the encoder. */
 export function isRestricted(model: Model, value: object): boolean {
   const own = restrictionsOn(model, value);
-  return own !== undefined && own.hidesAnew.size + own.hooks.size + own.adds.length > 0;
+  if (own === undefined) return false;
+  // What it hides of its own fields is not written as this model anyway.
+  const hidesOurs =
+    own.hidesAnew.size > 0 && model.fields.some(({ property }) => own.hidesAnew.has(property));
+  return hidesOurs || own.hooks.size + own.adds.length > 0;
 }
 
 /** Holds an instance to the rules across its fields. */

@@ -24,7 +24,7 @@ export function blankConstructorOf(type: Class): Class | undefined {
 }
 
 /** A constructor that makes objects with the class's prototype, and runs none of its code. */
-export function blankOf(type: Class): Class {
+export function blankOf(type: { readonly prototype: unknown }): Class {
   function Blank(): void {
     // Its prototype is all there is to it.
   }

@@ -1,12 +1,13 @@
 import { messageOf } from '../issues/errors.js';
 import type { FieldRecord, OutputRecord, Scoped } from '../metadata/records.js';
-import { emptyInstance, trySet } from '../models/instantiate.js';
+import { ownRecord } from '../metadata/store.js';
+import { blankConstructorOf, blankOf, emptyInstance, trySet } from '../models/instantiate.js';
 import { unsettled } from '../models/self.js';
 import { lenient, passOver, Unsettled, type Omission } from '../rules/condition.js';
 import type { Check, Condition, Rule } from '../rules/rule.js';
 import { cached } from '../values/cache.js';
 import { peek, putData } from '../values/keys.js';
-import { accessorOf } from '../values/lineage.js';
+import { accessorOf, accessorsOf } from '../values/lineage.js';
 import { membersIn } from '../values/private-state.js';
 import { isThenable, type Class, type Dictionary } from '../values/shapes.js';
 import { creationOf, isComputed } from './creators.js';
@@ -26,6 +27,22 @@ const MEMBER = /this\.(#?[\w$]+)/g;
 const ANY_MEMBER = /\.(#?[\w$]+)/g;
 const ASSIGNED_MEMBER = /this\.(#?[\w$]+)\s*=(?!=)/g;
 
+const traps = new Map<string, PropertyDescriptor>();
+
+/** Stands for a property that an instance lacks: reading it throws, until it is given a value. */
+function trapFor(property: string): PropertyDescriptor {
+  return cached(traps, property, () => ({
+    configurable: true,
+    enumerable: false,
+    get() {
+      throw new Unsettled(property);
+    },
+    set(this: object, later: unknown) {
+      putData(this, property, later);
+    },
+  }));
+}
+
 interface TwinState {
   readonly twin: Dictionary;
   /** The value that each of its setters was last brought in step with. */
@@ -39,6 +56,10 @@ interface TwinState {
 export class BaseView {
   private readonly twins: WeakMap<object, TwinState> = new WeakMap();
   private readonly stored: readonly string[];
+  /** The getters of the base. Undefined if it has a setter or a creator, as a twin then has state to keep. */
+  private readonly getters: ReadonlyMap<string, unknown> | undefined;
+  /** For a base that runs no code when it is made: makes a twin that inherits the traps of the fields that were left out. */
+  private readonly blankTwin: (new () => Dictionary) | undefined;
   private readonly leftOut: WeakMap<Class, readonly string[]> = new WeakMap();
 
   constructor(
@@ -47,6 +68,17 @@ export class BaseView {
     private readonly isPartial: boolean,
   ) {
     this.stored = [...fieldRecordsOf(base).keys()].filter((property) => !isComputed(base, property));
+    const accessors = accessorsOf(base);
+    const hasState = ownRecord(base)?.creator !== undefined || [...accessors.values()].some(({ set }) => set);
+    this.getters = hasState ? undefined : accessors;
+    const inherited = this.stored
+      .filter((property) => !keeps(property))
+      .map((property) => [property, trapFor(property)] as const);
+    this.blankTwin =
+      blankConstructorOf(base) &&
+      (blankOf({
+        prototype: Object.create(base.prototype as object, Object.fromEntries(inherited)) as object,
+      }) as new () => Dictionary);
   }
 
   /** The getter, for the derived class. It is a `DefinitionError` if it needs a field that was left out. */
@@ -256,21 +288,32 @@ export class BaseView {
 
   /** An instance of the base that holds this one's values, and throws where one is lacking. */
   private twinOf(instance: Dictionary): Dictionary {
+    return this.getters ? this.newTwin(instance, this.getters) : this.keptTwin(instance);
+  }
+
+  private newTwin(instance: Dictionary, getters: ReadonlyMap<string, unknown>): Dictionary {
+    const { blankTwin } = this;
+    const twin = blankTwin ? new blankTwin() : emptyInstance(this.base);
+    const fill = (property: string): void => {
+      if (this.lacks(instance, property)) {
+        const isTrapped = blankTwin !== undefined && !this.keeps(property) && this.stored.includes(property);
+        if (!isTrapped) Object.defineProperty(twin, property, trapFor(property));
+      } else if (getters.has(property) || property === '__proto__')
+        putData(twin, property, peek(instance, property));
+      else twin[property] = peek(instance, property);
+    };
+    for (const property of Object.keys(instance)) fill(property);
+    for (const property of this.stored) if (!Object.hasOwn(instance, property)) fill(property);
+    return twin;
+  }
+
+  private keptTwin(instance: Dictionary): Dictionary {
     const { twin, seen } = this.stateOf(instance);
     for (const property of new Set([...Object.keys(instance), ...this.stored])) {
       const value = peek(instance, property);
       const setter = creationOf(this.base) ? undefined : accessorOf(this.base, property)?.set;
       if (this.lacks(instance, property)) {
-        Object.defineProperty(twin, property, {
-          configurable: true,
-          enumerable: false,
-          get() {
-            throw new Unsettled(property);
-          },
-          set(later: unknown) {
-            putData(twin, property, later);
-          },
-        });
+        Object.defineProperty(twin, property, trapFor(property));
       } else if (setter === undefined) {
         putData(twin, property, value);
       } else if (!Object.is(seen.get(property), value)) {

@@ -1,6 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { FieldRecord } from '../metadata/records.js';
 import { openRecord, ownRecord } from '../metadata/store.js';
+import { blankConstructorOf } from '../models/instantiate.js';
 import { accessorOf } from '../values/lineage.js';
 import { isList, type Class, type Dictionary } from '../values/shapes.js';
 import { BaseView } from './base-view.js';
@@ -27,24 +28,30 @@ function copyOf(field: FieldRecord): FieldRecord {
   return Object.fromEntries(entries) as unknown as FieldRecord;
 }
 
+/** A class whose instances start with the values that these bases give the kept properties. */
+function classStartingFrom(bases: readonly Class[], keeps: (property: string) => boolean): Class<object> {
+  // An instance of a class with no constructor can be made without running any code.
+  if (bases.length === 0) return class {};
+  return class {
+    constructor() {
+      for (const base of bases) {
+        const initial = Reflect.construct(base, []) as Dictionary;
+        for (const property of Object.keys(initial))
+          if (initial[property] !== undefined && keeps(property))
+            (this as Dictionary)[property] = initial[property];
+      }
+    }
+  };
+}
+
 function derive<T>(
   name: string,
   bases: readonly Class[],
   keeps: (property: string) => boolean,
   isPartial: boolean,
 ): Derived<T> {
-  const initialised = isPartial ? [] : bases.filter((base) => !ownRecord(base)?.creator);
-  const derived = class {
-    constructor() {
-      for (const base of initialised) {
-        const values = Object.entries(Reflect.construct(base, []) as Dictionary);
-        Object.assign(
-          this,
-          Object.fromEntries(values.filter(([property, value]) => value !== undefined && keeps(property))),
-        );
-      }
-    }
-  };
+  const hasInitializers = (base: Class): boolean => !ownRecord(base)?.creator && !blankConstructorOf(base);
+  const derived = classStartingFrom(isPartial ? [] : bases.filter(hasInitializers), keeps);
   Object.defineProperty(derived, 'name', { value: name });
   const record = openRecord(derived);
   record.derivedFrom = bases;

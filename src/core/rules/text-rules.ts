@@ -93,6 +93,7 @@ export function pattern(source: RegExp | string, options: RuleOptions = {}): Con
   };
 }
 
+const ASCII = /^[ -~]*$/;
 /** A domain of two labels or more. An address in brackets has none. */
 const DOTTED_EMAIL = /@[^@.[]+\.[^@]+$/;
 /** A host of two labels or more, or an IPv6 address. */
@@ -119,7 +120,8 @@ export function url({ protocols: given = ['http', 'https'], ...options }: UrlOpt
     format: international ? 'iri' : 'uri',
     pattern: `^(${protocols.map(inAnyCase).join('|')})://[^/?#:]`,
   };
-  const isAddress = (text: string): boolean => isUrl(international ? asciiUrl(text) : text, protocols);
+  const isAddress = (text: string): boolean =>
+    isUrl(international && !ASCII.test(text) ? asciiUrl(text) : text, protocols);
   const reasonFor = (text: string): Pick<IssueParams['invalid_format'], 'reason'> => {
     if (isAddress(text)) return { reason: 'missing_dot' };
     return isUrl(text.replace(/[^!-~]/gu, 'x'), protocols) ? { reason: 'unescaped_text' } : {};

@@ -34,7 +34,7 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
         : orText({ type: 'number' }, coerce, builder, { pattern: COERCED_NUMBER_INPUT }),
   };
   return Object.assign(
-    withNumberCode(node, coerce, (value) => js`Number.isFinite(${value})`),
+    withNumberCode(node, coerce, (value) => js`Number.isFinite(${value})`, true),
     {
       emitText: (emitter, input) => [js`${emitter.constant(numberText)}(${emitter.encode(node, input)})`],
     } satisfies Partial<TypeNode>,

@@ -1,6 +1,6 @@
 import { js, type Code } from '../compile/code.js';
 import type { IssueParams } from '../issues/issue.js';
-import { readShortNumber } from '../json/read-number.js';
+import { readLongFraction, readShortNumber } from '../json/read-number.js';
 import type { Settings } from '../options/settings.js';
 import type { JsonSchema, SchemaBuilder } from '../schema/schema-builder.js';
 import { parseDecimal } from '../values/digits.js';
@@ -10,6 +10,7 @@ import type { Decoder } from '../walk/decoder.js';
 import type { Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
 import type { TypeNode } from './node.js';
+import { ifString } from './string.js';
 
 /** A number in JSON's grammar. */
 export const NUMBER_PATTERN = String.raw`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`;
@@ -100,7 +101,12 @@ function shortNumberIn(text: string, { limits }: Settings): number {
 }
 
 /** Gives a node the generated code of a type that is a JavaScript number on both sides. `fits` must refuse NaN. */
-export function withNumberCode(node: TypeNode, coerce: boolean, fits: (value: Code) => Code): TypeNode {
+export function withNumberCode(
+  node: TypeNode,
+  coerce: boolean,
+  fits: (value: Code) => Code,
+  takesFractions: boolean = false,
+): TypeNode {
   return Object.assign(node, {
     emitDecode(emitter, input) {
       if (!coerce && !emitter.isForm) return emitter.passIf('decode', node, input, fits(input));
@@ -108,8 +114,13 @@ export function withNumberCode(node: TypeNode, coerce: boolean, fits: (value: Co
       return emitter.attempt('decode', node, input, number, (read) => js`!${fits(read)}`);
     },
     emitRead(emitter) {
-      const short = js`${emitter.constant(readShortNumber)}(s, p)`;
-      return emitter.attempt('read', node, undefined, short, (read) => js`!${fits(read)}`);
+      const number = emitter.local(js`${emitter.constant(readShortNumber)}(s, p)`);
+      const orElse = (other: Code): void => {
+        emitter.line(js`if (Number.isNaN(${number})) ${number} = ${other};`);
+      };
+      if (takesFractions) orElse(js`${emitter.constant(readLongFraction)}(s, p)`);
+      if (coerce) orElse(ifString(emitter, (text) => js`${emitter.constant(shortNumberIn)}(${text}, o)`));
+      return emitter.attempt('read', node, undefined, number, (read) => js`!${fits(read)}`);
     },
     emitEncode: (emitter, input) => emitter.passIf('encode', node, input, fits(input)),
     emitText: (emitter, input) => [emitter.encode(node, input)],

@@ -2,7 +2,17 @@ import { DEFAULTS } from '../options/defaults.js';
 import { toBase64 } from '../values/base64.js';
 import { cached } from '../values/cache.js';
 import { hasPrivateState } from '../values/private-state.js';
-import { bsonTypeOf, classOf, isBytes, isDate, isFile, isList, isMap, isSet } from '../values/shapes.js';
+import {
+  bsonTypeOf,
+  classOf,
+  isBytes,
+  isDate,
+  isFile,
+  isList,
+  isMap,
+  isObject,
+  isSet,
+} from '../values/shapes.js';
 import { Encoder, type Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 
@@ -92,6 +102,29 @@ function largestOf(items: readonly unknown[]): number {
   return large.length === 1 ? (large[0] as number) : -1;
 }
 
+const isKeyLike = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
+const MOST_KEYS_TRIED = 3;
+
+function differIn(items: readonly unknown[], valueOf: (item: unknown) => unknown): boolean {
+  const seen = new Set<unknown>();
+  for (const item of items) {
+    const value = valueOf(item);
+    if (!isKeyLike(value) || seen.size === seen.add(value).size) return false;
+  }
+  return true;
+}
+
+/** Whether the items are sure to differ, found cheaply: they are different texts or numbers, or one of their first keys is. */
+function plainlyDiffer(items: readonly unknown[]): boolean {
+  const [first] = items;
+  if (!isObject(first)) return differIn(items, (item) => item);
+  return Object.keys(first)
+    .slice(0, MOST_KEYS_TRIED)
+    .some((key) =>
+      differIn(items, (item) => (isObject(item) && Object.hasOwn(item, key) ? item[key] : undefined)),
+    );
+}
+
 /** The item as its type would write it, hidden fields too. That shows what a class keeps in private fields. */
 function writtenForm(item: unknown, node: Encodable | undefined): unknown {
   const encoder = new Encoder(DEFAULTS, 'compare');
@@ -108,6 +141,7 @@ export function* repeatsIn(
   items: readonly unknown[],
   nodeAt: (index: number) => Encodable | undefined,
 ): Generator<readonly [index: number, firstIndex: number], void> {
+  if (plainlyDiffer(items)) return;
   const identities = new Identities();
   const largest = largestOf(items);
   const byContent = new Map<number, number>();

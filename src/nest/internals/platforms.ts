@@ -74,7 +74,9 @@ export function hasOriginalReply(adapter: object): boolean {
   const home = lineageOf(classOf(adapter) ?? Object).find(({ prototype }) =>
     Object.hasOwn(prototype as object, 'reply'),
   );
-  return !Object.hasOwn(adapter, 'reply') && ['ExpressAdapter', 'FastifyAdapter'].includes(home?.name ?? '');
+  const isNests =
+    !Object.hasOwn(adapter, 'reply') && ['ExpressAdapter', 'FastifyAdapter'].includes(home?.name ?? '');
+  return isOriginal((adapter as Keyed).reply, 'StreamableFile') && isNests;
 }
 
 /** The methods of an HTTP adapter that the library stands in front of. */

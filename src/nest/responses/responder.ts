@@ -31,6 +31,16 @@ function isPing(event: unknown): boolean {
   return data === null || data === '' || (isPlainObject(data) && Object.keys(data).length === 0);
 }
 
+const NOTHING_HINT = '\nIf nothing was found, throw NotFoundException, or declare t.nullable(type).';
+
+/** Whether the handler gave null or undefined where its type takes neither. */
+function isAboutNothing({ issues: [first] }: MappingError): boolean {
+  return (
+    first?.path.length === 0 &&
+    (first.code === 'missing' || (first.code === 'invalid_type' && first.params.received === 'null'))
+  );
+}
+
 /** The status that an HTTP response has so far. Express's response and Fastify's reply both tell it. */
 function statusSoFar({ context }: Visit): number | undefined {
   return context.getType() === 'http'
@@ -211,7 +221,7 @@ export class Responder {
   private guarded({ facts }: Visit, write: () => unknown): unknown {
     const refuse = (error: unknown): never => {
       if (!(error instanceof MappingError) || error instanceof InputError) throw error;
-      const text = `The response of ${facts.route.name} does not fit its model:\n${messageOf(error)}`;
+      const text = `The response of ${facts.route.name} does not fit its model:\n${messageOf(error)}${isAboutNothing(error) ? NOTHING_HINT : ''}`;
       // The first line of a stack repeats the message, which may quote a secret.
       const stack: unknown = Reflect.get(Object(error.cause), 'stack');
       if (typeof stack === 'string') logger.error(text, stack.replace(/^[^]*?(?=\n\s+at )/, 'Error'));

@@ -122,18 +122,22 @@ function ofSwagger(swagger: typeof import('@nestjs/swagger')): Findings {
 /** A package that cannot be loaded is not in use. The `try` also tells a bundler that the import may fail. */
 async function optionalPackages(): Promise<Findings[]> {
   const probes: (() => Findings)[] = [];
+  const add = <Package extends object>(probe: (loaded: Package) => Findings, loaded: Package): void => {
+    // After one failed load of a package, webpack gives an empty object for it.
+    if (Object.keys(loaded).some((name) => name !== 'default')) probes.push(() => probe(loaded));
+  };
   try {
-    probes.push(ofMicroservices.bind(undefined, await import('@nestjs/microservices')));
+    add(ofMicroservices, await import('@nestjs/microservices'));
   } catch {
     // Not installed.
   }
   try {
-    probes.push(ofWebsockets.bind(undefined, await import('@nestjs/websockets')));
+    add(ofWebsockets, await import('@nestjs/websockets'));
   } catch {
     // Not installed.
   }
   try {
-    probes.push(ofSwagger.bind(undefined, await import('@nestjs/swagger')));
+    add(ofSwagger, await import('@nestjs/swagger'));
   } catch {
     // Not installed.
   }

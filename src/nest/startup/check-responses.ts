@@ -13,6 +13,9 @@ import type { Inspection, MountedRoute } from './inspection.js';
 const NO_RETURNS =
   'has no @Returns, so a plain object would be sent unfiltered. Add one, or @HttpCode(204) if it returns nothing.';
 
+const UNFILLED =
+  '@Returns names a generic model without its type arguments, so plain rows in it would be sent unfiltered. Write t.generic(Page, Item).';
+
 /** The interceptors of a route, the outermost first. */
 export function interceptorsOf({ owner, handler }: Route, { app }: Inspection): unknown[] {
   const bound = [owner, handler].flatMap((each) => listUnder(NEST.interceptors, each));
@@ -125,7 +128,10 @@ function checkReturns(route: MountedRoute, inspection: Inspection): void {
       );
     return;
   }
-  for (const { type } of returns) report.attempt(route.name, () => call.entry(type));
+  for (const { type } of returns)
+    report.attempt(route.name, () => {
+      if (call.entry(type).unreadable !== undefined) report.risk(route.name, UNFILLED);
+    });
   checkStatus(route, inspection);
   checkBypass(route, inspection);
   checkReplacedMethod(route, inspection);

@@ -80,6 +80,15 @@ describe.each([true, false])('with compile: %s, the plain stages are spared or n
     });
   });
 
+  it('for a subclass that hides only fields of its own, written as its base', async () => {
+    class Entity extends Point {
+      @Field() @m.WriteOnly() key: string = 'secret';
+    }
+    const entity = Object.assign(new Entity(), { x: 1 });
+    expect(mapper.stringify(entity, { as: Point })).toBe('{"x":1}');
+    await expectEach({ stringify: () => mapper.stringify(entity, { as: Point }) });
+  });
+
   it('for a query and a document', async () => {
     const Row = model({ id: [Field(t.objectId), m.Rename('_id', { in: 'mongo' })], at: [Field([Date])] });
     const row = mapper.deserialize(Row, { id: 'a'.repeat(24), at: ['2026-01-01T00:00:00Z'] });

@@ -11,7 +11,8 @@ import {
   StreamableFile,
 } from '@nestjs/common';
 import { ExternalContextCreator } from '@nestjs/core';
-import { RouteSchema } from '@nestjs/platform-fastify';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter, RouteSchema } from '@nestjs/platform-fastify';
 import express from 'express';
 import { of, throwError } from 'rxjs';
 import { applyPatch, deserialize, Field, Min, Output, t, Views, WriteOnly } from 'strict-mapper';
@@ -165,6 +166,20 @@ describe.each(PLATFORMS)('a route with no interceptor of the app, on %s', (platf
     for (const setUp of [envelop, async (app: any) => envelop(await app.init())]) {
       const { http } = await start(platform, {}, setUp);
       expect((await http.get('/user/model')).body).toEqual({ data: { userName: row.userName, age: 3 } });
+    }
+  });
+
+  it('leaves the value to an adapter whose class has had its reply replaced', async () => {
+    const { prototype } = platform === 'express' ? ExpressAdapter : FastifyAdapter;
+    const original = Object.getOwnPropertyDescriptor(prototype, 'reply')!;
+    Reflect.set(prototype, 'reply', function (this: unknown, response: unknown, data: unknown) {
+      return original.value.call(this, response, { data });
+    });
+    try {
+      const { http } = await start(platform, {});
+      expect((await http.get('/user/model')).body).toEqual({ data: { userName: row.userName, age: 3 } });
+    } finally {
+      Object.defineProperty(prototype, 'reply', original);
     }
   });
 

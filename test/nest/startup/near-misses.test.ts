@@ -15,7 +15,7 @@ import {
 import { Type } from 'class-transformer';
 import { IsObject, ValidateNested } from 'class-validator';
 import { catchError, tap, throwError, timeout } from 'rxjs';
-import { Field, Views } from 'strict-mapper';
+import { Field, t, Views } from 'strict-mapper';
 import { Returns, StrictJsonModule, type StrictJsonModuleOptions } from 'strict-mapper/nest';
 import { startupOf } from '../../support/apps.js';
 
@@ -138,4 +138,21 @@ it('says nothing of an interceptor that cannot see the result', async () => {
     }
   }
   expect(placesIn((await reportOf(Routes, {})).warnings)).toEqual(['Routes.kept']);
+});
+
+it('names a generic model that @Returns has without its type arguments, as its plain rows would go unfiltered', async () => {
+  class Page<T> {
+    @Field([t.param(0)]) rows!: T[];
+  }
+  @Controller()
+  class Pages {
+    @Get('bare') @Returns(Page) bare() {
+      return { rows: [] };
+    }
+    @Get('filled') @Returns(t.generic(Page<Item>, Item)) filled() {
+      return { rows: [] };
+    }
+  }
+  expect((await reportOf(Pages)).faults).toEqual([expect.stringMatching(/^Pages\.bare: .*t\.generic/)]);
+  expect(placesIn((await reportOf(Pages, {})).warnings)).toEqual(['Pages.bare']);
 });

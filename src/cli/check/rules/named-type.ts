@@ -63,7 +63,7 @@ export const namedType: CheckRule = {
     const isSafe = field.find('Field') !== undefined || !isRedeclared(owner, checker);
     return {
       owner,
-      fault: `is declared as ${written}, which the compiler does not record`,
+      fault: `is declared as ${written}${declared.takesNull ? ' | null' : ''}, which the compiler does not record`,
       advice: `${advice}.`,
       edits: type && isSafe && declared.kind !== 'any' ? [typing(field, type)] : undefined,
     };

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import * as mapper from 'strict-mapper';
 import * as bridge from 'strict-mapper/class-transformer';
 import { loader, project, withImports } from '../support/cli-project.js';
-import { RUNS } from '../support/generated-models.js';
+import { FULL_RUNS } from '../support/generated-models.js';
 
 const text = fc.oneof(
   fc.string({ maxLength: 6 }),
@@ -217,7 +217,7 @@ function compare(
       verdicts.add(now !== undefined);
       if (now !== undefined || !mayRefuse(input)) expect(now).toEqual(oldReading(before(file)[name], input));
     }),
-    RUNS,
+    FULL_RUNS,
   );
   expect([...verdicts].sort()).toEqual([false, true]);
 }
@@ -331,7 +331,7 @@ describe('a migrated class', () => {
           expect(plain(mapper.serialize(instance, { view }))).toEqual(expected);
           expect(plain(transformer.instanceToPlain(instance, { groups: view }))).toEqual(expected);
         }),
-        RUNS,
+        FULL_RUNS,
       );
       expect(app.read('hiding.ts')).toContain("import 'strict-mapper/class-transformer';");
     },

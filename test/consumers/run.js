@@ -29,6 +29,16 @@ const nest = (version) =>
   ['common', 'core', 'platform-express', 'platform-fastify', 'swagger', 'microservices'].map(
     (name) => `@nestjs/${name}@${version}`,
   );
+const NESTS_OPTIONAL = [
+  '@nestjs/microservices',
+  '@nestjs/websockets',
+  '@nestjs/platform-socket.io',
+  'class-validator',
+  'class-transformer',
+  '@fastify/static',
+  '@fastify/view',
+  '@fastify/multipart',
+];
 /** A project as Nest's CLI builds it, with none of the optional packages. */
 const withCli = (version, type) => ({
   type,
@@ -36,7 +46,7 @@ const withCli = (version, type) => ({
     ...['cli', 'common', 'core', 'platform-express', 'platform-fastify'].map(
       (name) => `@nestjs/${name}@${version}`,
     ),
-    ...['rxjs', '@swc/core', '@swc/cli', '@types/node@20'],
+    ...['rxjs', '@swc/core', '@swc/cli', '@types/node@20', 'esbuild'],
   ],
   files: ['cli/main.ts', 'cli/order.ts'],
   options: {
@@ -48,10 +58,15 @@ const withCli = (version, type) => ({
     ...(version > 11 && { rootDir: 'cli' }),
   },
   write: { 'nest-cli.json': { sourceRoot: 'cli', compilerOptions: { deleteOutDir: true } } },
-  commands: ['tsc', 'swc'].flatMap((builder) => [
-    `npx nest build --builder ${builder}`,
-    `node out/main.js ${builder}`,
-  ]),
+  commands: [
+    ...['tsc', 'swc'].flatMap((builder) => [
+      `npx nest build --builder ${builder}`,
+      `node out/main.js ${builder}`,
+    ]),
+    // Only what Nest itself may lack is left out, so Swagger's absence must not stop the bundler.
+    `npx esbuild out/main.js --bundle --platform=node --keep-names --outfile=bundle.cjs ${NESTS_OPTIONAL.map((name) => `--external:${name}`).join(' ')}`,
+    'node bundle.cjs swc',
+  ],
 });
 const withMongoose = (version, mongoose, type) => ({
   type,

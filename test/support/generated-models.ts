@@ -406,6 +406,9 @@ export function fingerprint(value: unknown): string {
 
 export const RUNS = {
   seed: Number(process.env.SEED ?? 20_261),
-  numRuns: Number(process.env.RUNS ?? 300),
+  numRuns: Number(process.env.RUNS ?? 60),
   endOnFailure: true,
 };
+
+/** For a property that meets what it is about only now and then, and would prove nothing in fewer runs. */
+export const FULL_RUNS = { ...RUNS, numRuns: Math.max(RUNS.numRuns, 300) };

@@ -102,27 +102,36 @@ function largestOf(items: readonly unknown[]): number {
   return large.length === 1 ? (large[0] as number) : -1;
 }
 
-const isKeyLike = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
 const MOST_KEYS_TRIED = 3;
 
-function differIn(items: readonly unknown[], valueOf: (item: unknown) => unknown): boolean {
-  const seen = new Set<unknown>();
-  for (const item of items) {
-    const value = valueOf(item);
-    if (!isKeyLike(value) || seen.size === seen.add(value).size) return false;
-  }
-  return true;
+/** Those of the indexes whose mark another has too. Only a text or a number counts as a mark. */
+function sharingMarks(indexes: readonly number[], markOf: (index: number) => unknown): number[] {
+  const marks = indexes
+    .map(markOf)
+    .map((mark) =>
+      (typeof mark === 'string' && mark.length <= LONGEST_KEY) || typeof mark === 'number' ? mark : null,
+    );
+  const isShared = new Map<unknown, boolean>();
+  for (const mark of marks) isShared.set(mark, isShared.has(mark));
+  return indexes.filter((_, at) => isShared.get(marks[at]));
 }
 
-/** Whether the items are sure to differ, found cheaply: they are different texts or numbers, or one of their first keys is. */
-function plainlyDiffer(items: readonly unknown[]): boolean {
+/**
+ * The indexes of the items that may equal another. Most lists need no closer look: an item is ruled out if it is a text
+ * or a number that no other is, or if it has such a value, as an id, under one of the first keys.
+ */
+function suspectsIn(items: readonly unknown[]): number[] {
   const [first] = items;
-  if (!isObject(first)) return differIn(items, (item) => item);
-  return Object.keys(first)
-    .slice(0, MOST_KEYS_TRIED)
-    .some((key) =>
-      differIn(items, (item) => (isObject(item) && Object.hasOwn(item, key) ? item[key] : undefined)),
-    );
+  let suspects = [...items.keys()];
+  if (!isObject(first)) return sharingMarks(suspects, (index) => items[index]);
+  for (const key of Object.keys(first).slice(0, MOST_KEYS_TRIED)) {
+    if (suspects.length === 0) break;
+    suspects = sharingMarks(suspects, (index) => {
+      const item = items[index];
+      return isObject(item) && Object.hasOwn(item, key) ? item[key] : undefined;
+    });
+  }
+  return suspects;
 }
 
 /** The item as its type would write it, hidden fields too. That shows what a class keeps in private fields. */
@@ -141,14 +150,16 @@ export function* repeatsIn(
   items: readonly unknown[],
   nodeAt: (index: number) => Encodable | undefined,
 ): Generator<readonly [index: number, firstIndex: number], void> {
-  if (plainlyDiffer(items)) return;
+  const suspects = suspectsIn(items);
+  if (suspects.length === 0) return;
   const identities = new Identities();
-  const largest = largestOf(items);
+  const largest = suspects[largestOf(suspects.map((index) => items[index]))];
   const byContent = new Map<number, number>();
   const byWrittenForm = new Map<string, number>();
   const compared = new Set<number>();
-  for (const [index, item] of items.entries()) {
+  for (const index of suspects) {
     if (index === largest) continue;
+    const item = items[index];
     const content = identities.of(item);
     let firstIndex = cached(byContent, content, () => index);
     if (firstIndex !== index && typeof item === 'object') {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { applyPatch, deserialize, t } from 'strict-mapper';
 import { Hashed, Scaled, stateOf } from '../../support/generated-classes.js';
-import { cases, fingerprint, RUNS } from '../../support/generated-models.js';
+import { cases, fingerprint, FULL_RUNS } from '../../support/generated-models.js';
 
 const leaves = [
   { label: 'hashed', type: Hashed, input: fc.record({ text: fc.string(), round: fc.nat(9) }) },
@@ -59,9 +59,9 @@ describe('a patch to any generated model', () => {
           expect(fingerprint(before)).toBe(original);
         },
       ),
-      RUNS,
+      FULL_RUNS,
     );
-    expect(counts.untouched).toBeGreaterThan(RUNS.numRuns);
-    expect(counts.changed).toBeGreaterThan(RUNS.numRuns / 10);
+    expect(counts.untouched).toBeGreaterThan(FULL_RUNS.numRuns);
+    expect(counts.changed).toBeGreaterThan(FULL_RUNS.numRuns / 10);
   });
 });

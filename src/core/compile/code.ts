@@ -11,6 +11,7 @@ const codeOf = (source: string): Code => ({ source }) as Code;
 
 type Hole = Code | string | number | boolean | null;
 
+/** The JavaScript for a piece of code, or the literal for a value. */
 export function sourceOf(hole: Hole): string {
   if (typeof hole === 'string') return JSON.stringify(hole);
   if (typeof hole === 'object' && hole !== null) return hole.source;
@@ -32,6 +33,7 @@ export function identifier(name: `c${string}`, hint: string): Code {
   return codeOf(name + kept);
 }
 
+/** The pieces, with the separator between them. */
 export function join(pieces: readonly Hole[], separator: Code): Code {
   return codeOf(pieces.map(sourceOf).join(sourceOf(separator)));
 }

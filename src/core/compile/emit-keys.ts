@@ -18,6 +18,7 @@ export interface KeyReader {
 
 const KEYS_IN_WORD = 30;
 
+/** Writes the skipping of the value at `p`, which is still checked for being JSON. */
 export function emitSkip(
   emitter: Emitter,
   findsRepeats: boolean = emitter.settings.duplicateKeys === 'reject',

@@ -5,7 +5,7 @@ import type { Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import type { Shortcuts } from '../walk/walk.js';
 import { identifier, js, sourceOf, type Code, type Text } from './code.js';
-import { decodePlainly, encodePlainly, readPlainly, readTree } from './hand-over.js';
+import { decodePart, encodePart, readPart, readTree } from './hand-over.js';
 
 /**
  * A type's part in the compile stage. Each method writes statements for the success path and returns the
@@ -188,7 +188,7 @@ export class Emitter {
 
   /** The call that hands a node to the plain decoder or encoder. */
   handOver(mode: 'decode' | 'read' | 'encode', node: Compilable, input: Code = js`s, p`): Code {
-    const plain = { decode: decodePlainly, read: readPlainly, encode: encodePlainly }[mode];
+    const plain = { decode: decodePart, read: readPart, encode: encodePart }[mode];
     return js`${this.constant(plain)}(${this.constant(node)}, ${input}, ${this.depth}, o, ${this.constant(this.callees)})`;
   }
 

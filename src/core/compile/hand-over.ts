@@ -18,7 +18,8 @@ function quiet<W extends Walk>(walk: W, shortcuts: Shortcuts | undefined): W {
   return walk;
 }
 
-export function decodePlainly(
+/** The plain decoder's answer for one part of a value. */
+export function decodePart(
   node: Decodable,
   value: unknown,
   depth: number,
@@ -31,7 +32,8 @@ export function decodePlainly(
   return decoder.pending.length > 0 ? FAIL : decoded;
 }
 
-export function encodePlainly(
+/** The plain encoder's answer for one part of an instance. */
+export function encodePart(
   node: Encodable,
   value: unknown,
   depth: number,
@@ -44,6 +46,7 @@ export function encodePlainly(
   );
 }
 
+/** Reads the JSON value at `at`, whatever its type. */
 export function readTree(scanner: Scanner, at: number, depth: number, settings: Settings): unknown {
   const trail: Trail = {
     path: [],
@@ -55,7 +58,8 @@ export function readTree(scanner: Scanner, at: number, depth: number, settings: 
   return readValue(scanner, at, depth, trail);
 }
 
-export function readPlainly(
+/** Reads the JSON value at `at`, and gives the plain decoder's answer for it. */
+export function readPart(
   node: Decodable,
   scanner: Scanner,
   at: number,
@@ -64,7 +68,7 @@ export function readPlainly(
   program: Shortcuts,
 ): unknown {
   const tree = readTree(scanner, at, depth, settings);
-  return decodePlainly(node, tree, depth, settings, program);
+  return decodePart(node, tree, depth, settings, program);
 }
 
 /** Whether a form's blank is one that the type has no use for. */

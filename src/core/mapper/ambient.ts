@@ -10,6 +10,7 @@ interface Ambient {
   readonly apis: Settings[];
 }
 
+/** Empty outside a Nest app. */
 export const ambient: Ambient = processWide('ambient.1', () => ({ context: () => undefined, apis: [] }));
 
 /** The call's settings, with the context of the request that is being served. */

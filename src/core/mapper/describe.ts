@@ -63,6 +63,7 @@ function checkDirection(io: string): void {
     throw new DefinitionError('The option "io" must be "input" or "output".');
 }
 
+/** The work of a mapper's `jsonSchema`. */
 export function jsonSchema(
   call: Call,
   type: unknown,
@@ -96,6 +97,7 @@ function tryWrite(call: Call, type: unknown, given: unknown): Result<unknown> | 
   }
 }
 
+/** The work of a mapper's `standardSchema`. */
 export function standardSchema<T>(
   call: Call,
   type: unknown,

@@ -19,11 +19,13 @@ export interface Walked {
   readonly locate?: Locator | undefined;
 }
 
+/** The value or the issues of a walk that has left no async checks. */
 export function resultOf({ walk, value, locate }: Walked): Result<unknown> {
   if (value !== FAIL && walk.findings.length === 0) return { ok: true, value };
   return { ok: false, issues: issuesOf(walk, locate) };
 }
 
+/** As `resultOf`, once the walk's async checks have run. */
 export async function awaitedResultOf(walked: Walked): Promise<Result<unknown>> {
   const { walk, value } = walked;
   return resultOf(walk.pending.length === 0 ? walked : { ...walked, value: await runPending(walk, value) });
@@ -100,12 +102,14 @@ export async function withAsyncChecks(
   return { ok: true, value };
 }
 
+/** Tries generated code, and then the plain decoder. */
 export function tryDeserialize(call: Call, type: unknown, value: unknown): Result<unknown> {
   const entry = call.entry(type);
   const fast = decodeFast(call.settings, entry, value);
   return fast === FAIL ? deserializePlainly(call, entry, value) : { ok: true, value: fast };
 }
 
+/** The plain decoder's result, for a type that has no async checks. */
 export function deserializePlainly(call: Call, entry: Entry, value: unknown): Result<unknown> {
   requireSync(entry, 'deserializeAsync or tryDeserializeAsync');
   return resultOf(decodePlainly(entry, value, call.settings));

@@ -69,12 +69,14 @@ function readPlainly(
   return refused;
 }
 
+/** A walk that has failed with these findings, for a text that could not be read at all. */
 export function refusal(findings: readonly Finding[], settings: Settings, locator: Locator): Walked {
   const walk = new Walk(settings);
   walk.run(() => findings.map((finding) => walk.add(finding)));
   return { walk, value: FAIL, locate: locator };
 }
 
+/** The source of a text, or undefined if it is over the size limit. */
 export function sourceWithin(text: unknown, settings: Settings): Source | undefined {
   const content = contentOf(text);
   return isTooLarge(content, settings) ? undefined : sourceOf(content);
@@ -94,6 +96,7 @@ export function tryParseSource(
   return value === FAIL ? resultOf(plain()) : { ok: true, value };
 }
 
+/** As `tryParseSource`, for a text as the user gave it. */
 export function tryParseMaybeAsync(
   call: Call,
   type: unknown,
@@ -102,6 +105,7 @@ export function tryParseMaybeAsync(
   return tryParseSource(call, type, sourceWithin(text, call.settings));
 }
 
+/** Tries generated code, and then the plain reader. */
 export function tryParse(call: Call, type: unknown, text: unknown): Result<unknown> {
   const entry = call.entry(type);
   const source = sourceWithin(text, call.settings);
@@ -109,11 +113,13 @@ export function tryParse(call: Call, type: unknown, text: unknown): Result<unkno
   return value === FAIL ? parsePlainly(call, entry, source) : { ok: true, value };
 }
 
+/** The plain reader's result, for a type that has no async checks. */
 export function parsePlainly(call: Call, entry: Entry, source: Source | undefined): Result<unknown> {
   requireSync(entry, 'parseAsync or tryParseAsync');
   return resultOf(readPlainly(entry, source, call.settings));
 }
 
+/** The work of a mapper's `parseLines`. It closes the input when its own caller stops. */
 export async function* parseLines(
   call: Call,
   type: unknown,

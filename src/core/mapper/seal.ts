@@ -89,6 +89,7 @@ function removeHooks({ prototype }: Class): void {
   }
 }
 
+/** As `sealModels`, for options that are settled already. */
 export function seal(call: Call): () => void {
   if (call.settings.storage)
     throw new DefinitionError(

@@ -135,6 +135,7 @@ export function declaredEntry(call: Call, options: { readonly as?: unknown } | u
   return options !== undefined && 'as' in options ? call.entry(options.as) : undefined;
 }
 
+/** The outside value. With no declared type, each model in it is written as its own class. */
 export function serialize(call: Call, value: unknown, declared: Entry | undefined): unknown {
   return write(call, 'encode', value, declared);
 }
@@ -146,6 +147,7 @@ export function serializeWhatIsThere(call: Call, value: unknown): unknown {
   return fast === FAIL ? inForm('encode', encodePlainly(call, entry, value, undefined, true)) : fast;
 }
 
+/** The JSON text of what `serialize` gives. */
 export function stringify(call: Call, value: unknown, declared: Entry | undefined): string {
   requireText(call);
   return write(call, 'text', value, declared) as string;

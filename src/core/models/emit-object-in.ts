@@ -116,6 +116,7 @@ function emitLevel(
   });
 }
 
+/** Writes the way from a value to an instance. */
 export function emitDecodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
   const reading = readingOf(emitter, model);
   const { source } = model;
@@ -161,6 +162,7 @@ function emitReadLevel(
   });
 }
 
+/** Writes the way from bytes to an instance. */
 export function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): Code {
   return emitMembers(emitter, node, '{', (loop) => {
     const reading = readingOf(emitter, model);

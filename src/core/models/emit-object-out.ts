@@ -71,6 +71,7 @@ function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
   return output;
 }
 
+/** Writes the way from an instance to a value. */
 export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
   const plainly = (): Code => emitter.plainly('encode', node, input);
   // An object with no fields to write counts towards the depth too.
@@ -136,6 +137,7 @@ function emitMembersText(
   });
 }
 
+/** Writes the way from an instance to JSON text. */
 export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
   const plainly = (): Code => emitter.plainText(node, input);
   const viaObject = (): Code => js`JSON.stringify(${emitter.encode(node, input)})`;

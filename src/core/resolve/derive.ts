@@ -72,7 +72,7 @@ function derive<T>(
       if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly.push(...(earlier?.writeOnly ?? []));
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = { fallback: undefined };
-      Reflect.deleteProperty(derived.prototype, property);
+      Reflect.deleteProperty(derived.prototype as object, property);
       if (isComputed(base, property)) {
         // A getter would compute from properties that a partial instance may lack.
         if (isPartial) own.readOnly.push({ value: true, scope: undefined });

@@ -16,6 +16,7 @@ import { defineType, type Type } from './type.js';
 const FAR = 6e13;
 const LOCAL = new RegExp(LOCAL_DATE_TIME);
 
+/** `t.dateIn`. */
 export function dateIn(name: string): Type<Date> {
   return defineType((scope) => {
     const zone = typeof name === 'string' ? zoneNamed(name) : undefined;

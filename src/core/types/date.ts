@@ -21,6 +21,7 @@ import type { Scope } from './scope.js';
 import { ifString, withTextCode } from './string.js';
 import { defineType, type Type } from './type.js';
 
+/** The time of a valid Date, or `FAIL` after reporting that the value is none. */
 export function timeOf(value: unknown, walk: Walk): number | Fail {
   return isDate(value) && !Number.isNaN(value.getTime()) ? value.getTime() : walk.wrongType('Date', value);
 }
@@ -56,11 +57,13 @@ function spellable(value: unknown, walk: Walk): number | Fail {
     : walk.report('too_big', { maximum: formatDateTime(LATEST) });
 }
 
+/** Reports a text that is no date, with the reason that is found in `meant`, its tidied form. */
 export function badDate(text: string, format: 'date' | 'date-time', walk: Walk, meant: string = text): Fail {
   const reason = dateFault(meant, format);
   return walk.report('invalid_format', walk.echo(text, { format, ...(reason && { reason }) }));
 }
 
+/** The Date for a date and time of RFC 3339, and else undefined. */
 export function toDate(text: string): Date | undefined {
   const time = parseDateTime(text);
   return Number.isNaN(time) ? undefined : new Date(time);
@@ -71,6 +74,7 @@ function toText(value: unknown): string | undefined {
   return time >= EARLIEST && time <= LATEST ? formatDateTime(time) : undefined;
 }
 
+/** The node of `Date`. */
 export function dateNode({ coerce, bson }: Scope): TypeNode {
   if (bson) return storedDateNode;
   const node: TypeNode = {
@@ -150,6 +154,7 @@ const storedDateOnlyNode: TypeNode = {
   emitEncode: (emitter, input) => emitter.plainly('encode', storedDateOnlyNode, input),
 };
 
+/** `t.dateOnly`. */
 export const dateOnly: Type<Date> = defineType(({ bson }) =>
   bson
     ? storedDateOnlyNode

@@ -36,6 +36,7 @@ function plainItems(value: unknown, isFreeText: boolean): readonly unknown[] | u
     : undefined;
 }
 
+/** The node of `[item]`. */
 export function listNode(item: TypeNode): TypeNode {
   const split = splitterFor(item);
   const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code => {

@@ -14,6 +14,7 @@ function numberText(value: number): string {
   return String((cents / 100) | 0) + (CENTS[(cents | 0) % 100] ?? '');
 }
 
+/** The node of `Number`. */
 export function numberNode({ coerce, bson }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'Number',

@@ -36,6 +36,7 @@ function toStored(bson: Bson, value: unknown): unknown {
   }
 }
 
+/** `t.objectId`. */
 export const objectId: Type<string> = defineType(({ bson }) => {
   const isWritten = (emitter: Emitter, input: Code): Code =>
     js`typeof ${input} === 'string' && ${emitter.constant(LOWER_HEX)}.test(${input})`;

@@ -26,6 +26,7 @@ export function ifString(emitter: Emitter, convert: (text: Code) => Code = (text
   return js`view.getUint8(p) === 34 ? ${convert(js`${emitter.constant(readString)}(s, p)`)} : undefined`;
 }
 
+/** The node of `String`. */
 export const stringNode: TypeNode = {
   name: 'String',
   kind: 'string',

@@ -64,7 +64,7 @@ const RESULTS: Record<string, () => unknown> = {
   failingObservable: () => throwError(() => new ConflictException({ by: user() })),
   exception: () => Promise.reject(new ConflictException({ by: user() })),
   error: () => Promise.reject(new Error('secret')),
-  badPatch: () => applyPatch(user(), { age: -1 } as never),
+  badPatch: () => applyPatch(user(), { age: -1 }),
   file: () => new StreamableFile(Buffer.from('bytes')),
   stream: () => Readable.from([user(), user()]),
 };

@@ -3,8 +3,8 @@ import { wrapInterceptorChain } from './internals/interceptor-chain.js';
 import { projector } from './responses/returns.js';
 
 /**
- * Any interceptor, even one that does nothing, makes Nest run a route through a chain of observables, which costs
- * more than reading and writing its models does. Where the module's own interceptors are all that a route has, their
+ * Any interceptor, even one that does nothing, makes Nest run a route through a chain of observables, which takes
+ * time on each request. Where the module's own interceptors are all that a route has, their
  * work is done here without that chain. Every other route, and every route of a Nest that is laid out otherwise,
  * takes the usual way, with the same results.
  */

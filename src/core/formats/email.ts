@@ -23,7 +23,7 @@ export function isEmail(text: string): boolean {
   return domain.startsWith('[IPv6:') ? isIpv6(domain.slice(6, -1)) : isIpv4(domain.slice(1, -1));
 }
 
-/** The same with the small letters of Latin-1, in labels so short that none can be too long once it is encoded. */
+/** As `COMMON`, with the small letters of Latin-1, in labels so short that none can be too long once it is encoded. */
 const COMMON_LATIN =
   /^[\wà-öø-ÿ+-]+(?:\.[\wà-öø-ÿ+-]+)*@(?!(?:[^.]*\.)*[^.]{15})[a-z0-9à-öø-ÿ]+(?:[.-][a-z0-9à-öø-ÿ]+)*$/;
 

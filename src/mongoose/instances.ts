@@ -1,7 +1,7 @@
 import type { Schema } from 'mongoose';
 import { DefinitionError } from '../core/issues/errors.js';
 import { kindOf } from '../core/issues/received.js';
-import { resultOf } from '../core/mapper/deserialize.js';
+import { decodeFast, resultOf } from '../core/mapper/deserialize.js';
 import type { Entry } from '../core/mapper/plan.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
 import type { TypeNode } from '../core/types/node.js';
@@ -31,7 +31,7 @@ export function read(
   fetches: Fetches,
 ): Dictionary {
   const { settings } = storage();
-  let instance = fetches || !entry ? FAIL : entry.plan.run(entry, 'decode', stored, settings);
+  let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);
   if (instance === FAIL) {
     const walk = new Decoder(settings);
     walk.selection = new PartialRead(walk, fetches ?? allButId);

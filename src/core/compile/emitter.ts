@@ -200,6 +200,12 @@ export class Emitter {
     return js`JSON.stringify(${this.plainly('encode', node, input)})`;
   }
 
+  /** The input itself, for a type that takes no value for which `test` fails. */
+  only(input: Code, test: Code): Code {
+    this.line(js`if (!(${test})) return F;`);
+    return input;
+  }
+
   /** The input itself where `test` holds, and the plain stage's answer elsewhere. */
   passIf(mode: 'decode' | 'encode', node: Compilable, input: Code, test: Code): Code {
     const result = this.local(input);
@@ -251,17 +257,16 @@ export class Emitter {
 
   /** Turns what was written into a function that returns `result`. */
   finish(mode: Mode, result: Code, identity: number): Generated {
-    const constants = [...this.constants.values()].map(
-      (name, index) => `${sourceOf(name)} = c[${String(index)}]`,
-    );
+    // As parameters, the live values need no check that they have been set, which constants would at each use.
+    const names = ['F', ...Array.from(this.constants.values(), sourceOf)].join();
     const head = mode === 'read' ? '(s, d, o, p) {\nconst view = s.view;' : '(v, d, o) {';
     const tail = `${mode === 'read' ? 's.next = p;\n' : ''}return ${sourceOf(result)};`;
     // The identity keeps V8 from sharing one function's type feedback between two models with the same source.
     // The parentheses make it compile the function at once, and not scan it first and parse it again.
-    const source = `'use strict';\nconst ${['F = f', ...constants].join(', ')};\nreturn (function ${mode}${String(identity)}${head}\n${this.source}${tail}\n});`;
+    const source = `'use strict';\nreturn (function ${mode}${String(identity)}${head}\n${this.source}${tail}\n});`;
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the one place where code is made
-    const make = new Function('f', 'c', source) as (fail: symbol, constants: unknown[]) => Generated;
-    return make(FAIL, [...this.constants.keys()]);
+    const make = new Function(names, source) as (...values: unknown[]) => Generated;
+    return make(FAIL, ...this.constants.keys());
   }
 
   private substitute(node: Compilable, input: Code): Code {

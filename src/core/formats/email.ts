@@ -11,9 +11,14 @@ const LONGEST_LATIN = 48;
 /** The shape of nearly every real address. If it is too short for a label to be too long, it needs no second look. */
 const COMMON = /^[\w+-]+(?:\.[\w+-]+)*@[A-Za-z0-9]+(?:[.-][A-Za-z0-9]+)*$/;
 
+const isCommon = (text: string): boolean => text.length <= LONGEST_LABEL && COMMON.test(text);
+
 /** A mailbox of RFC 5321. */
 export function isEmail(text: string): boolean {
-  if (text.length <= LONGEST_LABEL && COMMON.test(text)) return true;
+  return isCommon(text) || isRare(text);
+}
+
+function isRare(text: string): boolean {
   const at = text.lastIndexOf('@');
   if (at < 1 || text.length > LONGEST_ADDRESS) return false;
   const local = text.slice(0, at);
@@ -29,8 +34,7 @@ const COMMON_LATIN =
 
 /** A mailbox of RFC 6531, which may have letters of any script on both sides. */
 export function isInternationalEmail(text: string): boolean {
-  if (text.length <= LONGEST_LABEL && COMMON.test(text)) return true;
-  if (text.length <= LONGEST_LATIN && COMMON_LATIN.test(text)) return true;
+  if (isCommon(text) || (text.length <= LONGEST_LATIN && COMMON_LATIN.test(text))) return true;
   const at = text.lastIndexOf('@') + 1;
   return isEmail(text.slice(0, at).replace(VISIBLE_NON_ASCII, 'x') + asciiHostname(text.slice(at)));
 }

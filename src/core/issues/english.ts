@@ -137,7 +137,7 @@ function got(value: string | number | boolean | null | undefined, received?: str
 
 function withArticle(noun: string): string {
   if (noun === 'null' || noun === 'nothing') return noun;
-  return `${/^[aeioAEIO]/.test(noun) ? 'an' : 'a'} ${noun}`;
+  return `${noun !== '' && 'aeioAEIO'.includes(noun.charAt(0)) ? 'an' : 'a'} ${noun}`;
 }
 
 function choices(allowed: readonly (string | number | boolean | null)[]): string {

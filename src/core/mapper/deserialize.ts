@@ -10,7 +10,7 @@ import { nestForm } from '../walk/nest-form.js';
 import { runPending } from '../walk/run-pending.js';
 import type { Walk } from '../walk/walk.js';
 import type { Call } from './call.js';
-import type { Entry } from './plan.js';
+import { attempt, type Entry } from './plan.js';
 
 /** A walk that has ended but for its async checks. */
 export interface Walked {
@@ -53,7 +53,7 @@ export function decodePlainly(
   entry: Entry,
   value: unknown,
   settings: Settings,
-  { prefix = [], found = [], locate }: Provenance = {},
+  provenance?: Provenance,
 ): Walked {
   const { node, unreadable } = entry;
   if (unreadable !== undefined) throw new DefinitionError(unreadable);
@@ -64,17 +64,18 @@ export function decodePlainly(
       ? nestForm(value, settings.limits.maxDepth, (key) => node.takesKey?.(key) ?? false)
       : value;
     walk.guard(entry.secrets, input);
-    for (const finding of found) walk.add(finding);
-    walk.path.push(...prefix);
+    provenance?.found?.forEach((finding) => walk.add(finding));
+    if (provenance?.prefix) walk.path.push(...provenance.prefix);
     return input === undefined ? walk.report('missing', {}) : node.decode(input, walk);
   });
-  return { walk, value: decoded, locate };
+  return { walk, value: decoded, locate: provenance?.locate };
 }
 
 /** The generated decoder's answer, or `FAIL`. */
 export function decodeFast(settings: Settings, entry: Entry, value: unknown): unknown {
   if (value === undefined || (entry.isAsync && settings.pending === undefined)) return FAIL;
-  return entry.plan.run(entry, settings.from === 'form' ? 'form' : 'decode', value, settings);
+  if (settings.from === 'form') return entry.plan.run(entry, 'form', value, settings);
+  return attempt(entry.decode ?? entry.plan.generate(entry, 'decode'), value, 0, settings);
 }
 
 /**

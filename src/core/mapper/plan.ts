@@ -36,6 +36,20 @@ function mayRunCode(): boolean {
   return nesting.depth < LEVELS_READ_TWICE;
 }
 
+/** Calls generated code, if it may run now. `FAIL` means only that the plain stage must give the answer. */
+export function attempt(generated: Generated, input: unknown, depth: number, settings: Settings): unknown {
+  if (!mayRunCode()) return FAIL;
+  let result: unknown;
+  nesting.depth++;
+  try {
+    result = generated(input, depth, settings);
+  } catch {
+    result = FAIL;
+  }
+  nesting.depth--;
+  return result;
+}
+
 /** The models and generated code for every call whose options agree on what these depend on. */
 export class Plan {
   readonly anyValue: Encodable = anyValue(
@@ -83,12 +97,17 @@ export class Plan {
     const key = (isListed ? type[0] : type) as object;
     let entry = entries.get(key);
     if (entry === undefined) {
-      const root = this.resolver.root(type);
+      const { node, isAsync, hasOutputs, secrets, unreadable } = this.resolver.root(type);
+      // Spelt out, so that all entries have one hidden class.
       entry = {
-        ...root,
+        node,
+        isAsync,
+        hasOutputs,
+        secrets,
+        unreadable,
         isModel: isModel(type),
         plan: this,
-        holdsPromises: root.hasOutputs,
+        holdsPromises: hasOutputs,
         decode: undefined,
         form: undefined,
         read: undefined,
@@ -121,31 +140,16 @@ export class Plan {
     }
   }
 
-  /** Tries the generated code. `FAIL` means only that the plain stage must give the answer. */
+  /** Makes the generated code if need be, and then does as {@link attempt}. */
   run(
     entry: Entry,
-    mode: Exclude<Mode, 'read'>,
+    mode: 'form' | 'encode' | 'text',
     input: unknown,
     settings: Settings,
     depth: number = 0,
   ): unknown {
-    const generated =
-      (mode === 'decode'
-        ? entry.decode
-        : mode === 'encode'
-          ? entry.encode
-          : mode === 'text'
-            ? entry.text
-            : entry.form) ?? this.generate(entry, mode);
-    if (!mayRunCode()) return FAIL;
-    nesting.depth++;
-    try {
-      return generated(input, depth, settings);
-    } catch {
-      return FAIL;
-    } finally {
-      nesting.depth--;
-    }
+    const generated = mode === 'encode' ? entry.encode : mode === 'text' ? entry.text : entry.form;
+    return attempt(generated ?? this.generate(entry, mode), input, depth, settings);
   }
 
   /** The generated code that the plain decoder may use for the parts of an input that are sound. */

@@ -97,7 +97,9 @@ export interface ClassRecord {
 
 /** The record of a property that has no decorators yet. */
 export function newFieldRecord(): FieldRecord {
-  const lists = {
+  return {
+    declared: false,
+    hasField: false,
     faults: [],
     indexes: [],
     views: [],
@@ -110,8 +112,11 @@ export function newFieldRecord(): FieldRecord {
     readOnly: [],
     writeOnly: [],
     ignore: [],
+    flatten: [],
+    combine: [],
+    rest: [],
+    source: [],
   };
-  return { declared: false, hasField: false, ...lists, flatten: [], combine: [], rest: [], source: [] };
 }
 
 /** What a decorator said, with the representations that its option `in` names. */

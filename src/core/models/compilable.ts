@@ -11,7 +11,7 @@ const isOrdinary = (name: string): boolean => !(name in Object.prototype);
 
 /** The fields that have keys, those of flattened and combined ones too. */
 function leavesOf({ fields }: Model): Field[] {
-  return fields.flatMap((field) => (field.spread ? [field, ...leavesOf(field.spread)] : [field]));
+  return fields.concat(...fields.map(({ spread }) => (spread ? leavesOf(spread) : [])));
 }
 
 function hasOrdinaryKeys(tree: KeyTree): boolean {
@@ -21,9 +21,9 @@ function hasOrdinaryKeys(tree: KeyTree): boolean {
 }
 
 /** A field may have both a key and a path through that key, and the tree then knows only the key. */
-function endsIn(tree: KeyTree, [key = '', ...rest]: readonly string[]): boolean {
-  const use = tree.get(key);
-  return rest.length === 0 ? typeof use === 'string' : typeof use === 'object' && endsIn(use, rest);
+function endsIn(tree: KeyTree, path: readonly string[]): boolean {
+  const use = tree.get(path[0] ?? '');
+  return path.length <= 1 ? typeof use === 'string' : typeof use === 'object' && endsIn(use, path.slice(1));
 }
 
 const verdicts = new WeakMap<Model, boolean>();

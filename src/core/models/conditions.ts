@@ -102,5 +102,7 @@ export function looksAcross({ hasConditions, eagerChecks }: Model): boolean {
 
 /** The rules of the model that wait for its other fields. */
 export function lateRulesOf({ fields }: Model): RuleSet[] {
-  return fields.flatMap(({ conditions }) => conditions?.rules.map(({ rules }) => rules) ?? []);
+  return fields
+    .filter(({ conditions }) => conditions)
+    .flatMap(({ conditions }) => conditions?.rules.map(({ rules }) => rules) ?? []);
 }

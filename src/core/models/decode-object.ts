@@ -22,15 +22,24 @@ function isBlocked(input: Dictionary, path: readonly string[], decoder: Decoder)
 }
 
 function decodeKeyed(field: Field, input: Dictionary, decoder: Decoder): unknown {
+  const main = field.paths[0] as readonly string[];
+  const sent = main.length === 1 ? getKey(input, main[0] as string) : getPath(input, main);
+  // Most fields are sent, under their one key.
+  return main.length === 1 && sent !== undefined && sent !== null && !decoder.form
+    ? decoder.at(main[0] as string, field.node, sent)
+    : decodeFirstSent(field, input, sent, decoder);
+}
+
+/** @param atMain - What stands at the main path. */
+function decodeFirstSent(field: Field, input: Dictionary, atMain: unknown, decoder: Decoder): unknown {
   for (const path of field.paths) {
-    const key = path[0] as string;
-    const value = path.length === 1 ? getKey(input, key) : getPath(input, path);
+    const value = path === field.paths[0] ? atMain : getPath(input, path);
     if (
       decoder.isAbsent(value, field.node, true) ||
       (field.mayBeBlank && decoder.isLeftBlank(value, field.node))
     )
       continue;
-    if (path.length === 1) return decoder.at(key, field.node, value);
+    if (path.length === 1) return decoder.at(path[0] as string, field.node, value);
     decoder.path.push(...path);
     const decoded = field.node.decode(value, decoder);
     decoder.path.length -= path.length;

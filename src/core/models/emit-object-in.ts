@@ -5,7 +5,7 @@ import { emitMembers, loopOver } from '../compile/emit-members.js';
 import type { Emitter } from '../compile/emitter.js';
 import { isLeftBlank } from '../compile/hand-over.js';
 import { NULL } from '../json/structure.js';
-import type { TypeNode } from '../types/node.js';
+import { leavesChecks, type TypeNode } from '../types/node.js';
 import { stringNode } from '../types/string.js';
 import { isPlainObject } from '../values/shapes.js';
 import { isBlank } from '../walk/decoder.js';
@@ -40,15 +40,47 @@ interface Reading {
   readonly model: Model;
   readonly slots: Slots;
   readonly rest: RestReader | undefined;
+  /** By key, the fields that need no slot. */
+  readonly direct: ReadonlyMap<string, Field>;
 }
 
-function readingOf(emitter: Emitter, model: Model): Reading {
+/** The required fields that have one key and leave no async checks. In a value, each is read once and on every way through. */
+function directFields({ fields }: Model): Map<string, Field> {
+  const direct = new Map<string, Field>();
+  for (const field of fields) {
+    const { isRead, isOptional, paths, node } = field;
+    if (isRead && !isOptional && paths.length === 1 && paths[0]?.length === 1 && !leavesChecks(node))
+      direct.set(paths[0][0] as string, field);
+  }
+  return direct;
+}
+
+function readingOf(emitter: Emitter, model: Model, direct: Reading['direct'] = new Map()): Reading {
   const rest = model.rest?.isRead ? new RestReader(emitter, model, model.rest) : undefined;
-  return { emitter, model, rest, slots: new Slots(emitter, model) };
+  return { emitter, model, rest, direct, slots: new Slots(emitter, model, direct) };
 }
 
 const isRefused = (use: KeyUse | KeyTree, { model, emitter }: Reading): boolean =>
   use === 'readOnly' && rejectsReadOnly(model, emitter.settings);
+
+/** Reads `raw`, which is what stands at `path` of a value. */
+function emitKey(reading: Reading, use: KeyUse | KeyTree, path: readonly string[], raw: Code): void {
+  const { emitter, slots, direct } = reading;
+  const field = path.length === 1 ? direct.get(path[0] as string) : undefined;
+  const slot = field ? undefined : slots.at(path);
+  if (typeof use === 'object') {
+    emitter.block(js`if (${raw} !== undefined)`, () => {
+      emitLevel(reading, use, path, raw, js`return F;`);
+    });
+  } else if (field) {
+    emitter.failIf(emitIsAbsent(emitter, field, raw));
+    slots.give(field, emitter.decode(field.node, raw));
+  } else if (slot) {
+    emitter.block(js`if (!(${emitIsAbsent(emitter, slot.field, raw)}))`, () => {
+      slots.fill(slot, () => emitter.decode(slot.field.node, raw));
+    });
+  } else if (isRefused(use, reading)) emitter.failIf(js`${raw} !== undefined`);
+}
 
 /**
  * Reads the keys of one object of the input: the model's own, or one on the way to a path.
@@ -62,7 +94,7 @@ function emitLevel(
   input: Code,
   giveUp: Code,
 ): void {
-  const { emitter, model, slots } = reading;
+  const { emitter, model } = reading;
   const rest = prefix.length === 0 ? reading.rest : undefined;
   const isStrict = rejectsUnknown(model, emitter.settings) && !rest;
   const used = [...tree].filter(
@@ -88,18 +120,9 @@ function emitLevel(
     );
   }
   emitter.inside(() => {
-    for (const [index, [key, use]] of used.entries()) {
-      const [raw, slot] = [raws[index] as Code, slots.at([...prefix, key])];
-      if (typeof use === 'object') {
-        emitter.block(js`if (${raw} !== undefined)`, () => {
-          emitLevel(reading, use, [...prefix, key], raw, js`return F;`);
-        });
-      } else if (slot) {
-        emitter.block(js`if (!(${emitIsAbsent(emitter, slot.field, raw)}))`, () => {
-          slots.fill(slot, () => emitter.decode(slot.field.node, raw));
-        });
-      } else if (isRefused(use, reading)) emitter.failIf(js`${raw} !== undefined`);
-    }
+    used.forEach(([key, use], index) => {
+      emitKey(reading, use, [...prefix, key], raws[index] as Code);
+    });
     if (rest === undefined) return;
     const key = emitter.name();
     emitter.block(js`for (const ${key} in ${input})`, () => {
@@ -118,7 +141,7 @@ function emitLevel(
 
 /** Writes the way from a value to an instance. */
 export function emitDecodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
-  const reading = readingOf(emitter, model);
+  const reading = readingOf(emitter, model, directFields(model));
   const { source } = model;
   emitLevel(reading, model.keys, [], input, js`return ${emitter.handOver('decode', node, input)};`);
   return reading.slots.finish(() => [

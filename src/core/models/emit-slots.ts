@@ -14,10 +14,12 @@ export interface FieldSlot {
   readonly checks: Code | undefined;
 }
 
-function readLeaves({ fields }: Model): Field[] {
-  return fields
-    .filter(({ isRead }) => isRead)
-    .flatMap((field) => (field.spread ? readLeaves(field.spread) : [field]));
+function readLeaves({ fields }: Model, leaves: Field[] = []): Field[] {
+  for (const field of fields) {
+    if (field.isRead && field.spread) readLeaves(field.spread, leaves);
+    else if (field.isRead) leaves.push(field);
+  }
+  return leaves;
 }
 
 /** Text that differs whenever two paths do. */
@@ -26,24 +28,23 @@ const keyFor = (path: readonly string[]): string =>
 
 /** The variables that one object is read into, in whatever order its keys come, and the way from them to the instance. */
 export class Slots {
-  private readonly slots: ReadonlyMap<string, FieldSlot>;
+  private readonly slots: Map<string, FieldSlot> = new Map();
+  private readonly direct: Map<Field, Code> = new Map();
 
+  /** @param unslotted - Fields that get no variable here, as their values will be given to {@link give}. */
   constructor(
     private readonly emitter: Emitter,
     private readonly model: Model,
+    unslotted: ReadonlyMap<string, Field>,
   ) {
-    const places = readLeaves(model).flatMap((field) => field.paths.map((path) => ({ field, path })));
-    this.slots = new Map(
-      places.map(({ field, path }) => [
-        keyFor(path),
-        {
-          field,
-          path,
-          value: emitter.local(js`F`),
-          checks: leavesChecks(field.node) ? emitter.local(js`undefined`) : undefined,
-        },
-      ]),
-    );
+    for (const field of readLeaves(model)) {
+      if (unslotted.get(field.paths[0]?.[0] ?? '') === field) continue;
+      for (const path of field.paths) {
+        const value = emitter.local(js`F`);
+        const checks = leavesChecks(field.node) ? emitter.local(js`undefined`) : undefined;
+        this.slots.set(keyFor(path), { field, path, value, checks });
+      }
+    }
   }
 
   at(path: readonly string[]): FieldSlot | undefined {
@@ -58,11 +59,15 @@ export class Slots {
     if (checks && mark) emitter.line(js`${checks} = o.pending.splice(${mark});`);
   }
 
+  give(field: Field, value: Code): void {
+    this.direct.set(field, value);
+  }
+
   /** @param catchalls - Gives the values of `@Rest` and `@Source`, once those of the fields are settled. */
   finish(catchalls: () => (readonly [string, Code])[], model: Model = this.model): Code {
-    const values = new Map(
-      model.fields.filter(({ isRead }) => isRead).map((field) => [field, this.valueOf(field)]),
-    );
+    const values = new Map<Field, Code>();
+    for (const field of model.fields)
+      if (field.isRead) values.set(field, this.direct.get(field) ?? this.valueOf(field));
     return emitInstance(this.emitter, model, values, catchalls());
   }
 

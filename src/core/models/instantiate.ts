@@ -82,20 +82,24 @@ export function assign(
     target[property] = value;
     return true;
   } catch (error) {
-    const type = classOf(target);
-    if (!type || !accessorOf(type, property))
-      throw new DefinitionError(
-        `${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`,
-      );
-    const field = model.fields.find((each) => each.property === property);
-    const [{ secret, path }, steps] = [walk, field ? mainPath(field) : []];
-    walk.secret ||= field?.isSecret === true;
-    path.push(...steps);
-    walk.thrown(error);
-    path.length -= steps.length;
-    walk.secret = secret;
-    return false;
+    return refused(model, target, property, error, walk);
   }
+}
+
+function refused(model: Model, target: Dictionary, property: string, error: unknown, walk: Walk): false {
+  const type = classOf(target);
+  if (!type || !accessorOf(type, property))
+    throw new DefinitionError(
+      `${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`,
+    );
+  const field = model.fields.find((each) => each.property === property);
+  const [{ secret, path }, steps] = [walk, field ? mainPath(field) : []];
+  walk.secret ||= field?.isSecret === true;
+  path.push(...steps);
+  walk.thrown(error);
+  path.length -= steps.length;
+  walk.secret = secret;
+  return false;
 }
 
 /** Calls a creator. What it throws is an issue. */

@@ -7,15 +7,16 @@ export type KeyTree = Map<string, KeyUse | KeyTree>;
 export type KeyUse = 'input' | 'readOnly' | 'tolerated';
 
 /** Adds a path. A shorter path that is already there covers it. */
-export function addPath(tree: KeyTree, [key, ...rest]: readonly string[], use: KeyUse): void {
+export function addPath(tree: KeyTree, path: readonly string[], use: KeyUse): void {
+  const key = path[0];
   if (key === undefined) return;
   const existing = tree.get(key);
-  if (rest.length === 0) {
+  if (path.length === 1) {
     if (existing !== 'input') tree.set(key, use);
   } else if (typeof existing !== 'string') {
     const child: KeyTree = existing ?? new Map<string, KeyUse | KeyTree>();
     tree.set(key, child);
-    addPath(child, rest, use);
+    addPath(child, path.slice(1), use);
   }
 }
 

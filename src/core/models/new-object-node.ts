@@ -52,9 +52,11 @@ export function newObjectNode(
     kind: 'object',
     standalone: true,
     model,
-    ...(asCase && { asCase }),
     classes: () => (type ? [type] : []),
-    children: () => [...model().fields, model().rest, model().source].flatMap((member) => member?.node ?? []),
+    children: () =>
+      [...model().fields, model().rest, model().source]
+        .filter((member) => member !== undefined)
+        .map((member) => member.node),
     isAsync: () => lateRulesOf(model()).some(({ isAsync }) => isAsync),
     takesKey: (key) => model().keys.has(key),
     members: (step) =>
@@ -76,7 +78,7 @@ export function newObjectNode(
       if (!sharesSources())
         return decoder.shortcuts && compilesReads(decoder.settings)
           ? decoder.shortcut(node, 'decode', value, decode)
-          : decode(value, decoder);
+          : decodeObject(model(), value, decoder);
       // Each source holds those inside it, and shares them rather than copying them again.
       decoder.memo = new Memo();
       try {
@@ -112,5 +114,5 @@ export function newObjectNode(
         ? emitObjectText(emitter, model(), node, input)
         : [emitter.plainText(node, input)],
   };
-  return node;
+  return Object.assign(node, asCase && { asCase });
 }

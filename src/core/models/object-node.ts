@@ -29,10 +29,9 @@ export function modelOf(node: TypeNode): Model | undefined {
 export function writtenBy(node: TypeNode): TypeNode[] {
   const found = new Set([node]);
   for (const each of found) {
-    const outputs = isObjectNode(each)
-      ? each.model().fields.flatMap(({ outputNode }) => outputNode ?? [])
-      : [];
-    for (const child of [...(each.children?.() ?? []), ...outputs]) found.add(child);
+    each.children?.().forEach((child) => found.add(child));
+    if (isObjectNode(each))
+      for (const { outputNode } of each.model().fields) if (outputNode) found.add(outputNode);
   }
   return [...found];
 }

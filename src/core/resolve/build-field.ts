@@ -5,6 +5,7 @@ import { newObjectNode } from '../models/new-object-node.js';
 import { modelOf } from '../models/object-node.js';
 import { applyNaming } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
+import type { Omission } from '../rules/condition.js';
 import { codecNode } from '../types/codec.js';
 import { jsonNode } from '../types/json.js';
 import type { TypeNode } from '../types/node.js';
@@ -36,6 +37,8 @@ export interface Owner {
   readonly naming: NamingStrategy | undefined;
   /** Goes in front of each key, when the class is flattened into another. */
   readonly prefix: string;
+  /** The `@OmitIf` of the class, which hold for each of its fields. */
+  readonly omissions: readonly Omission[];
   /** The node of a model, rebuilt with its keys standing in this class. */
   flatten(node: TypeNode, prefix: string): TypeNode;
 }
@@ -70,9 +73,11 @@ const API = { name: 'json', storage: false };
 
 function accessOf(record: FieldRecord, computes: boolean, representation: Representation): Access {
   const isReadOnly = applicable(record.readOnly, representation, 'api').length > 0;
+  const { isWritten, views } = visibilityOf(record, representation);
   return {
     isRead: !computes && !isReadOnly,
-    ...visibilityOf(record, representation),
+    isWritten,
+    views,
     isSecret: record.writeOnly.length > 0,
     isGuarded:
       representation.storage &&
@@ -138,7 +143,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     ? undefined
     : defaultMaker(node, record.optional?.fallback, place, access.isSecret, scope);
   const conditions = access.isRead ? conditionsOf(base, record, scope) : undefined;
-  const { hooks, outputNode } = fieldHooks(owner.type, record, base, scope);
+  const { hooks, outputNode } = fieldHooks(owner, record, base, scope);
   // Spreading the parts would take several times as long, for each field of an app that is starting.
   return {
     property,
@@ -214,7 +219,7 @@ function buildCombined(draft: Draft, combination: Combination, paths: Paths): Bu
     isWritten: access.isWritten,
     makeDefault: undefined,
     conditions: undefined,
-    ...fieldHooks(owner.type, record, own, scope),
+    ...fieldHooks(owner, record, own, scope),
   };
   const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
   return { fields: [input, output], ...(scope.representation.storage && { unstorable }) };

@@ -15,6 +15,7 @@ import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
 import { lenient } from '../rules/condition.js';
 import { RuleSet } from '../rules/rule-set.js';
+import type { DeclaredIndex } from '../schema/index-options.js';
 import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
@@ -24,6 +25,7 @@ import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { buildField, type Owner } from './build-field.js';
 import { creationOf } from './creators.js';
+import { omissionsOf } from './field-hooks.js';
 import {
   checkDecorators,
   checkFlattenedHasNoCatchall,
@@ -66,8 +68,8 @@ function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: Model
 
 /** The checks that name their fields. Those of a class that this one was derived from may name one that it lacks. */
 function eagerChecksOf(type: Class, node: TypeNode, scope: ModelScope): EagerCheck[] {
-  const known = kinOf(type).flatMap((each) => [...fieldRecordsOf(each).keys()]);
   return classChecksOf(type).flatMap((check) => {
+    const known = kinOf(type).flatMap((each) => [...fieldRecordsOf(each).keys()]);
     const { needs } = check;
     for (const property of needs?.filter((each) => !known.includes(each)) ?? []) {
       const near = suggest(property, known);
@@ -96,13 +98,12 @@ function namingOf(
 }
 
 function indexesOf(type: Class): Model['indexes'] {
-  const ofFields = [...fieldRecordsOf(type)].flatMap(([property, { indexes }]) =>
-    indexes.map((options) => ({ keys: { [property]: 1 as const }, options })),
-  );
-  const ofClasses = recordsOf(type)
-    .reverse()
-    .flatMap(({ indexes = [] }) => indexes);
-  return [...ofFields, ...ofClasses];
+  const all: DeclaredIndex[] = [];
+  fieldRecordsOf(type).forEach(({ indexes }, property) => {
+    for (const options of indexes) all.push({ keys: { [property]: 1 }, options });
+  });
+  for (const { indexes = [] } of recordsOf(type).reverse()) all.push(...indexes);
+  return all;
 }
 
 /** Settles inheritance, names, scopes and defaults for one class. No later stage reads metadata. */
@@ -123,6 +124,7 @@ export function buildModel(
     type,
     naming,
     prefix: spread?.prefix ?? '',
+    omissions: omissionsOf(recordsOf(type), representation),
     flatten: (node, prefix) => flatten(node, { prefix, naming, through: [...(spread?.through ?? []), type] }),
   };
   const built = [...fieldRecordsOf(type)].map(([property, record]) =>
@@ -134,8 +136,8 @@ export function buildModel(
   );
   checkNoSharedKeys(name, fields, scope);
   if (representation.bson) checkStorableKeys(name, fields, scope);
-  const rests = built.flatMap((each) => each.rest ?? []);
-  const sources = built.flatMap((each) => each.source ?? []);
+  const rests = built.map((each) => each.rest).filter((each) => each !== undefined);
+  const sources = built.map((each) => each.source).filter((each) => each !== undefined);
   const [rest, source] = [rests[0], sources[0]];
   checkOneCatchallOfEachKind(rests, sources, scope);
   if (spread) checkFlattenedHasNoCatchall(rest ?? source, scope);

@@ -9,7 +9,6 @@ import { accessorOf } from '../values/lineage.js';
 import { membersIn } from '../values/private-state.js';
 import type { Class } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
-import { recordsOf } from './read-metadata.js';
 import { applicable, type Representation } from './representation.js';
 
 const originals = new WeakMap<object, unknown>();
@@ -69,11 +68,12 @@ const isOpen = (node: TypeNode): boolean =>
  * @param own - The field's type, without its rules: those are for input.
  */
 export function fieldHooks(
-  type: Class,
+  { type, omissions }: { readonly type: Class; readonly omissions: readonly Omission[] },
   record: FieldRecord,
   own: TypeNode,
   scope: ModelScope,
 ): Pick<Field, 'hooks' | 'outputNode'> {
+  if (record.outputs.length + record.omitIf.length + omissions.length === 0) return {};
   const { representation } = scope;
   const [output, ...others] = applicable(record.outputs, representation, 'api');
   if (representation.storage && (output ?? applicable(record.omitIf, representation, 'api')[0]))
@@ -82,7 +82,7 @@ export function fieldHooks(
     );
   if (others.length > 0)
     scope.fault('has two @Output for one representation. Scope them with { in }, or join them.');
-  const hooks = hooksFrom(type, record, omissionsOf(recordsOf(type), representation), representation);
+  const hooks = hooksFrom(type, record, omissions, representation);
   if (hooks === undefined || output === undefined) return { hooks };
   const node = output.type ? scope.resolve(output.type.given) : withoutRules(own);
   const { run } = output;

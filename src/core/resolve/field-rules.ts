@@ -17,15 +17,15 @@ function checkRules(node: TypeNode, rules: readonly Rule[], scope: ModelScope): 
     const fits = (candidate: TypeNode | undefined): boolean =>
       candidate !== undefined &&
       (kinds === undefined || candidate.kind === 'unknown' || kinds.includes(candidate.kind));
+    const problem = fits(node) ? rule.fault?.(node.kind) : `does not apply to ${node.name}`;
+    if (problem === undefined) continue;
     const hint =
       !rule.each && fits(node.item)
         ? ' To apply it to the items, add { each: true }.'
         : /^M(in|ax)$/.test(label)
           ? ` For a length, use @${label}Length.`
           : '';
-    const problem = fits(node) ? rule.fault?.(node.kind) : `does not apply to ${node.name}`;
-    if (problem !== undefined)
-      scope.fault(`@${label} ${problem}.${fits(node) ? '' : hint || ' Remove it, or change the type.'}`);
+    scope.fault(`@${label} ${problem}.${fits(node) ? '' : hint || ' Remove it, or change the type.'}`);
   }
 }
 
@@ -47,6 +47,7 @@ export function refine(
   late: readonly Rule[] = lateIn(record),
 ): TypeNode {
   const apply = (node: TypeNode, isForItems: boolean): TypeNode => {
+    if (record.rules.length === 0) return node;
     const rules = record.rules.filter(({ each = false }) => each === isForItems);
     checkRules(node, rules, scope);
     const runs = scope.representation.constraints && !isStandIn(node);

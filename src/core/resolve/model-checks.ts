@@ -15,7 +15,7 @@ export function checkNoSharedKeys(name: string, fields: readonly Field[], scope:
     for (const path of allPaths(field)) {
       for (let length = 1; length <= path.length; length++) {
         const isParent = length < path.length;
-        const id = JSON.stringify(path.slice(0, length));
+        const id = length === 1 ? `.${path[0] ?? ''}` : JSON.stringify(path.slice(0, length));
         const other = owners.get(id);
         if (other && other.field.property !== field.property && !(other.isParent && isParent)) {
           const key = formatPath(path.slice(0, length));

@@ -20,7 +20,9 @@ export function isModel(type: unknown): type is ModelClass {
 
 /** The records of a class and its ancestors, nearest first. */
 export function recordsOf(type: Class): ClassRecord[] {
-  const records = lineageOf(type).flatMap((each) => ownRecord(each) ?? []);
+  const records = lineageOf(type)
+    .map(ownRecord)
+    .filter((record) => record !== undefined);
   for (const record of records) record.used = true;
   return records;
 }
@@ -58,9 +60,11 @@ export function redeclared(old: FieldRecord | undefined, own: FieldRecord): Fiel
 }
 
 /** Every field of a class, those of its ancestors first. A redeclared property keeps its place. */
-export function fieldRecordsOf(type: Class): Map<string, FieldRecord> {
+export function fieldRecordsOf(type: Class): ReadonlyMap<string, FieldRecord> {
+  const records = recordsOf(type);
+  if (records.length === 1) return (records[0] as ClassRecord).fields;
   const fields = new Map<string, FieldRecord>();
-  for (const record of recordsOf(type).reverse())
+  for (const record of records.reverse())
     for (const [property, own] of record.fields) fields.set(property, redeclared(fields.get(property), own));
   return fields;
 }

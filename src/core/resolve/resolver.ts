@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import { Secrets } from '../issues/secrets.js';
-import { modelOf, writtenBy } from '../models/object-node.js';
+import { isObjectNode, modelOf, writtenBy } from '../models/object-node.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Encodable } from '../walk/encoder.js';
@@ -61,7 +61,7 @@ export class Resolver {
       return cached(this.roots, node, () => {
         const all = reachable(node);
         const written = writtenBy(node);
-        const secretNames = written.flatMap((each) => modelOf(each)?.secretNames ?? []);
+        const secretNames = written.filter(isObjectNode).flatMap((each) => each.model().secretNames);
         return {
           node,
           secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,

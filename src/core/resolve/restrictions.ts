@@ -39,10 +39,12 @@ export function secretNamesOf(
   naming: NamingStrategy | undefined,
 ): string[] {
   const own = fieldRecordsOf(type);
-  const omitted = kinOf(type).flatMap((each) =>
-    [...fieldRecordsOf(each)].filter(([property]) => !own.has(property)),
-  );
-  const records = [...own, ...omitted].filter(([, { writeOnly }]) => writeOnly.length > 0);
+  const records: [string, FieldRecord][] = [];
+  for (const each of kinOf(type))
+    fieldRecordsOf(each).forEach((record, property) => {
+      if (record.writeOnly.length > 0 && (each === type || !own.has(property)))
+        records.push([property, record]);
+    });
   const paths = [
     ...fields.filter(({ isSecret }) => isSecret).flatMap(allPaths),
     ...records.flatMap(([property, { renames, aliases, rest }]) => [

@@ -21,6 +21,7 @@ function knownVerdict(walk: Walk, known: NonNullable<Walk['known']>): unknown {
 /** The rules of one value, in the order of their cost. Each stage runs only if the ones before it passed. */
 export class RuleSet {
   readonly constraints: readonly Constraint[];
+  readonly hasChecks: boolean;
   private readonly normalisers: readonly Normaliser[];
   private readonly checks: readonly Check[];
   private readonly asyncChecks: readonly Check[];
@@ -37,10 +38,7 @@ export class RuleSet {
       .map((rule) => rule.on?.(node) ?? rule);
     this.checks = rules.filter((rule): rule is Check => rule.stage === 'check');
     this.asyncChecks = rules.filter((rule): rule is Check => rule.stage === 'checkAsync');
-  }
-
-  get hasChecks(): boolean {
-    return this.checks.length > 0 || this.isAsync;
+    this.hasChecks = this.checks.length > 0 || this.isAsync;
   }
 
   get isAsync(): boolean {
@@ -49,10 +47,11 @@ export class RuleSet {
 
   /** @param firstPending - How many async checks were waiting before this value's parts were read. */
   apply(input: unknown, walk: Walk, firstPending: number): unknown {
-    let value = input;
-    for (const { change } of this.normalisers)
-      if ((value = walk.produce(change, value, '@Normalize')) === FAIL) return FAIL;
-    return this.constrain(value, walk) && this.check(value, walk, firstPending) ? value : FAIL;
+    const value = this.normalisers.length === 0 ? input : this.normalise(input, walk);
+    if (value === FAIL) return FAIL;
+    return this.constrain(value, walk) && (!this.hasChecks || this.check(value, walk, firstPending))
+      ? value
+      : FAIL;
   }
 
   /** Holds a value that is already an instance value to the rules, without normalising it again. */
@@ -94,10 +93,17 @@ export class RuleSet {
     return value;
   }
 
+  private normalise(input: unknown, walk: Walk): unknown {
+    let value = input;
+    for (const { change } of this.normalisers)
+      if ((value = walk.produce(change, value, '@Normalize')) === FAIL) break;
+    return value;
+  }
+
   private constrain(value: unknown, walk: Walk, runsMoving: boolean = true): boolean {
     let passed = true;
     for (const rule of this.constraints) {
-      if ((rule.moves && !runsMoving) || rule.test(value)) continue;
+      if ((!runsMoving && rule.moves) || rule.test(value)) continue;
       if (walk.isQuiet) return false;
       rule.report(value, walk);
       passed = false;

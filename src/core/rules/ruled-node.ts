@@ -1,7 +1,7 @@
 import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { both } from '../schema/combine.js';
-import { traitsOf, type TypeNode } from '../types/node.js';
+import { wrap, type TypeNode, type Wrapper } from '../types/node.js';
 import { FAIL } from '../walk/fail.js';
 import { RuleSet } from './rule-set.js';
 import type { Rule } from './rule.js';
@@ -29,9 +29,7 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boo
         )
       : rules.emit(emitter, value);
   const asCase = inner.asCase?.bind(inner);
-  const node: RuledNode = {
-    ...traitsOf(inner, (changed) => ruledNode(changed, list)),
-    ...(asCase && { asCase: (tag) => ruledNode(asCase(tag), list, isOfClass) }),
+  const own: Wrapper & Pick<RuledNode, 'rules'> = {
     inner,
     rules,
     isAsync: () => rules.isAsync,
@@ -62,5 +60,7 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boo
         ? [js`JSON.stringify(${emitter.encode(node, input)})`]
         : emitter.text(inner, input),
   };
+  if (asCase) own.asCase = (tag) => ruledNode(asCase(tag), list, isOfClass);
+  const node = wrap(inner, (changed) => ruledNode(changed, list), own);
   return node;
 }

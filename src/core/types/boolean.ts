@@ -45,8 +45,7 @@ export function booleanNode({ coerce }: Scope): TypeNode {
     encode: (value, encoder) => (typeof value === 'boolean' ? value : encoder.wrongType('boolean', value)),
     schema: (builder) => orText({ type: 'boolean' }, coerce, builder, { pattern: BOOLEAN_PATTERN }),
     emitDecode(emitter, input) {
-      if (!coerce && !emitter.isForm)
-        return emitter.passIf('decode', node, input, js`typeof ${input} === 'boolean'`);
+      if (!coerce && !emitter.isForm) return emitter.only(input, js`typeof ${input} === 'boolean'`);
       const read = js`${input} === 'true' || ${input} === true ? true : ${input} === 'false' || ${input} === false ? false : undefined`;
       return emitter.attempt('decode', node, input, read);
     },

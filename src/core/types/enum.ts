@@ -132,7 +132,10 @@ export function enumNode(
         ? own
         : { anyOf: [own, { type: 'string', pattern: `^(${texts.join('|')})$` }] };
     },
-    emitDecode: (emitter, input) => emitter.passIf('decode', node, input, isAllowed(emitter, input)),
+    emitDecode: (emitter, input) =>
+      node.kind === 'string' && !caseInsensitive && fallback === undefined
+        ? emitter.only(input, isAllowed(emitter, input))
+        : emitter.passIf('decode', node, input, isAllowed(emitter, input)),
     emitRead(emitter) {
       const index = emitMatch(emitter, strings, false);
       return emitter.attempt(

@@ -1,10 +1,9 @@
 import { FAIL } from '../walk/fail.js';
-import { isRecursive, traitsOf, type TypeNode } from './node.js';
+import { isRecursive, wrap, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
-  const node: TypeNode = {
-    ...traitsOf(inner, (changed) => fallbackNode(changed, make)),
+  const node: TypeNode = wrap(inner, (changed) => fallbackNode(changed, make), {
     takesNull: true,
     standsIn: true,
     decode(value, decoder) {
@@ -26,7 +25,7 @@ function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
         : emitter.orPlainly('read', inner, node),
     emitEncode: (emitter, input) => emitter.encode(inner, input),
     emitText: (emitter, input) => emitter.text(inner, input),
-  };
+  });
   return node;
 }
 

@@ -89,7 +89,7 @@ interface UpdateTraits {
  * A resolved type: how it is read, written, described and compiled.
  *
  * A node needs only `name`, `kind`, `decode`, `encode` and `schema`, and `children` if it holds other nodes. The rest is
- * optional, and grouped by who asks for it. A node that wraps another starts from {@link traitsOf}.
+ * optional, and grouped by who asks for it. A node that wraps another is made by {@link wrap}.
  */
 export interface TypeNode extends Compilable, Describable, InputTraits, Structure, Variants, UpdateTraits {
   /** For messages and schema names. */
@@ -99,17 +99,18 @@ export interface TypeNode extends Compilable, Describable, InputTraits, Structur
   isAsync?(): boolean;
 }
 
-type Traits = Omit<TypeNode, Exclude<keyof Compilable, 'takesKey' | 'formKeys'> | keyof Describable>;
+/** What a node that wraps another must have of its own, and what it may. */
+export type Wrapper = Pick<TypeNode, 'decode' | 'encode' | 'schema'> & Partial<TypeNode>;
 
 /**
- * What a node that wraps `inner` has in common with it.
+ * A node that has the traits of `inner`, but for those in `own`.
  *
  * @param rewrap - Puts the same wrapper around a changed `inner`.
  */
-export function traitsOf(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode): Traits {
+export function wrap(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode, own: Wrapper): TypeNode {
   const { name, kind, takesNull, takesAnyText, item } = inner;
   const withItem = inner.withItem?.bind(inner);
-  return {
+  const traits = {
     name,
     kind,
     takesNull,
@@ -120,8 +121,13 @@ export function traitsOf(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode)
     classes: () => inner.classes?.() ?? [],
     formKeys: () => inner.formKeys?.() ?? [],
     takesKey: (key) => inner.takesKey?.(key) ?? false,
-    ...(withItem && { withItem: (changed) => rewrap(withItem(changed)) }),
-  };
+  } satisfies Partial<TypeNode>;
+  // A spread would give each node a hidden class of its own, and take several times as long.
+  return Object.assign(
+    traits,
+    withItem && { withItem: (changed: TypeNode) => rewrap(withItem(changed)) },
+    own,
+  );
 }
 
 /** The node under any null and rules. */
@@ -140,6 +146,7 @@ const asyncNodes = new WeakMap<TypeNode, boolean>();
 
 /** Whether reading a value of this type may leave async checks. */
 export function leavesChecks(node: TypeNode): boolean {
+  if (!node.children) return node.isAsync?.() ?? false;
   return cached(asyncNodes, node, () => reachable(node).some((each) => each.isAsync?.()));
 }
 

@@ -1,13 +1,12 @@
 import { concat, js } from '../compile/code.js';
 import { NULL } from '../json/structure.js';
 import { orNull } from '../schema/combine.js';
-import { traitsOf, type TypeNode } from './node.js';
+import { wrap, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** The node that takes null, and leaves any other value to `inner`. */
 export function nullableNode(inner: TypeNode): TypeNode {
-  return {
-    ...traitsOf(inner, nullableNode),
+  return wrap(inner, nullableNode, {
     inner,
     takesNull: true,
     decode: (value, decoder) => (value === null ? null : inner.decode(value, decoder)),
@@ -38,7 +37,7 @@ export function nullableNode(inner: TypeNode): TypeNode {
         () => concat(emitter.text(inner, input)),
       ),
     ],
-  };
+  });
 }
 
 /** Makes `t.nullable`. */

@@ -35,8 +35,7 @@ export const stringNode: TypeNode = {
   encode: (value, encoder) =>
     typeof value === 'string' ? encoder.text(value) : encoder.wrongType('string', value),
   schema: () => ({ type: 'string' }),
-  emitDecode: (emitter, input) =>
-    emitter.passIf('decode', stringNode, input, js`typeof ${input} === 'string'`),
+  emitDecode: (emitter, input) => emitter.only(input, js`typeof ${input} === 'string'`),
   emitRead: (emitter) => emitter.attempt('read', stringNode, undefined, ifString(emitter)),
   emitEncode: (emitter, input) =>
     emitter.passIf(

@@ -1,7 +1,7 @@
 import type { Message } from '../issues/finding.js';
 import type { IssueCode } from '../issues/issue.js';
 import type { Walk } from '../walk/walk.js';
-import { traitsOf, type TypeNode } from './node.js';
+import { wrap, type TypeNode } from './node.js';
 
 /** The codes by which a type refuses a value. Those of rules have wordings of their own. */
 const OF_TYPES: readonly IssueCode[] = [
@@ -27,8 +27,7 @@ export function wordedNode(inner: TypeNode, message: Message): TypeNode {
       }
     }
   };
-  return {
-    ...traitsOf(inner, (changed) => wordedNode(changed, message)),
+  return wrap(inner, (changed) => wordedNode(changed, message), {
     inner,
     decode: (value, decoder) => worded(decoder, () => inner.decode(value, decoder)),
     encode: (value, encoder) =>
@@ -40,5 +39,5 @@ export function wordedNode(inner: TypeNode, message: Message): TypeNode {
     emitRead: (emitter) => emitter.read(inner),
     emitEncode: (emitter, input) => emitter.encode(inner, input),
     emitText: (emitter, input) => emitter.text(inner, input),
-  };
+  });
 }

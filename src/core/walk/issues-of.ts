@@ -1,4 +1,4 @@
-import { conceal } from '../issues/conceal.js';
+import { conceal, type Subject } from '../issues/conceal.js';
 import { prune, toIssue, type Finding, type Position } from '../issues/finding.js';
 import type { Issue } from '../issues/issue.js';
 import { Secrets } from '../issues/secrets.js';
@@ -7,12 +7,20 @@ import type { Walk } from './walk.js';
 /** Finds where in a text each of the findings stands. */
 export type Locator = (findings: readonly Finding[]) => (finding: Finding) => Position | undefined;
 
-/** The findings of a walk as its caller sees them. */
-export function issuesOf({ findings, settings, subjects = [] }: Walk, locate?: Locator): Issue[] {
-  const { messages, context, limits } = settings;
+function secretsOf(subjects: readonly Subject[]): Secrets | undefined {
+  if (subjects.length === 1) return subjects[0]?.secrets;
   const names = new Set(subjects.flatMap(({ secrets }) => secrets.names));
-  const secrets = names.size > 0 ? new Secrets([...names]) : undefined;
-  const pruned = prune(secrets ? conceal(findings, subjects, secrets) : findings, limits.maxIssues);
+  return names.size > 0 ? new Secrets([...names]) : undefined;
+}
+
+/** The findings of a walk as its caller sees them. */
+export function issuesOf({ findings, settings, subjects }: Walk, locate?: Locator): Issue[] {
+  const { messages, context, limits } = settings;
+  const secrets = subjects && secretsOf(subjects);
+  const pruned = prune(
+    subjects && secrets ? conceal(findings, subjects, secrets) : findings,
+    limits.maxIssues,
+  );
   const wording = {
     translate: messages && ((issue: Issue) => messages(issue, context)),
     secrets,

@@ -149,7 +149,8 @@ export class Walk {
     params: Params,
   ): Params & { value?: string | number | boolean | null } {
     const shown = echoOf(value);
-    return shown === undefined ? params : Object.assign(params, { value: shown });
+    if (shown !== undefined) (params as { value?: unknown }).value = shown;
+    return params;
   }
 
   wrongType(expected: string, value: unknown): Fail {

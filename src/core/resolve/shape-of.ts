@@ -2,9 +2,9 @@ import type { Shape, Shapes } from '../models/shape.js';
 import { accessorsOf, lineageOf } from '../values/lineage.js';
 import { privateFieldsIn } from '../values/private-state.js';
 import type { Class } from '../values/shapes.js';
-import { givenTo } from './base-view.js';
 import { creationOf, isComputed } from './creators.js';
 import { fieldRecordsOf, isModel, metadata } from './read-metadata.js';
+import { givenTo } from './twins.js';
 
 const known = new WeakMap<Class, { readonly revision: number; readonly shape: Shape }>();
 

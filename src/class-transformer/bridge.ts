@@ -4,6 +4,7 @@ import { decorate } from '../core/decorators/decorate.js';
 import { DefinitionError } from '../core/issues/errors.js';
 import type { Path } from '../core/issues/issue.js';
 import { valueOrThrow } from '../core/issues/result.js';
+import { link } from '../core/mapper/bridge-link.js';
 import { Call } from '../core/mapper/call.js';
 import { decodePlainly, requireSync, resultOf } from '../core/mapper/deserialize.js';
 import { serialize } from '../core/mapper/write.js';
@@ -14,7 +15,6 @@ import { isModel, modelClassOf } from '../core/resolve/read-metadata.js';
 import { processWide } from '../core/values/cache.js';
 import { isList, isPlainObject } from '../core/values/shapes.js';
 import { misshapenKey } from './misshapen.js';
-import { link } from './nest-link.js';
 
 interface Executor {
   readonly transformationType: TransformationType;

@@ -1,12 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { link } from '../core/mapper/bridge-link.js';
 import { processWide } from '../core/values/cache.js';
-
-/** Shared with `strict-mapper/class-transformer`, which neither entry point may import from the other. */
-const link = processWide('bridge-link.1', () => ({
-  isInstalled: false,
-  isIncoming: (): boolean => false,
-  transformed: new WeakSet<object>(),
-}));
 
 const incoming = processWide('nest.incoming.1', () => new AsyncLocalStorage<true>());
 link.isIncoming = () => incoming.getStore() === true;

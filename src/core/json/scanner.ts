@@ -1,4 +1,5 @@
 import type { Limits } from '../options/options.js';
+import { nodeBuffer, type NodeBuffer } from '../values/node-buffer.js';
 import { isWellFormed } from '../values/text.js';
 import { SeenKeys } from './seen-keys.js';
 import type { Source } from './source.js';
@@ -14,19 +15,13 @@ const SHARED_SIZE = 64 * 1024;
  */
 const WINDOW = 4096;
 
-interface NodeBuffer extends Uint8Array {
-  latin1Slice(start: number, end: number): string;
-  utf8Slice(start: number, end: number): string;
-  utf8Write(text: string, offset: number, length: number): number;
-}
-const nodeBuffer = (globalThis as { Buffer?: { alloc(size: number): Uint8Array } }).Buffer;
 const hasLatin1Slice = nodeBuffer !== undefined && 'latin1Slice' in nodeBuffer.alloc(0);
 const encoder = new TextEncoder();
 let utf8: InstanceType<typeof TextDecoder> | undefined;
 let latin1: InstanceType<typeof TextDecoder> | undefined;
 
 function allocate(size: number): Uint8Array {
-  return hasLatin1Slice ? nodeBuffer.alloc(size) : new Uint8Array(size);
+  return nodeBuffer && hasLatin1Slice ? nodeBuffer.alloc(size) : new Uint8Array(size);
 }
 
 /** The bytes of one text. Reading functions take a position and leave the next one in `next`. */

@@ -1,6 +1,6 @@
-import { processWide } from '../core/values/cache.js';
+import { processWide } from '../values/cache.js';
 
-/** Shared with `strict-mapper/nest`, which sets `isIncoming` and reads the rest. Neither may import the other. */
+/** What the class-transformer bridge and the Nest module share. The module sets `isIncoming` and reads the rest. */
 export const link = processWide('bridge-link.1', () => ({
   isInstalled: false,
   /** Whether class-transformer is being run by the pipe's fallback, on an argument that is on its way to a handler. */

@@ -1,3 +1,5 @@
+import { nodeBuffer } from './node-buffer.js';
+
 /** Standard base64 with its padding, for schemas. */
 export const BASE64_PATTERN = '^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$';
 
@@ -13,12 +15,6 @@ export function fromBase64(text: string): Uint8Array | undefined {
   for (let index = 0; index < binary.length; index++) bytes[index] = binary.charCodeAt(index);
   return bytes;
 }
-
-interface NodeBuffer {
-  from(buffer: ArrayBufferLike, offset: number, length: number): { toString(encoding: 'base64'): string };
-}
-
-const nodeBuffer = (globalThis as { Buffer?: NodeBuffer }).Buffer;
 
 /** Node has a much faster way. The other goes in chunks, since a call can take only so many arguments. */
 export function toBase64(bytes: Uint8Array): string {

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { TypeNode } from '../types/node.js';
-import { repeatsIn } from '../types/repeats.js';
+import { differAtOnce, repeatsIn } from '../types/repeats.js';
 import { dropsPromise, isList, isSet } from '../values/shapes.js';
 import type { Constraint, RuleOptions } from './rule.js';
 
@@ -38,7 +38,9 @@ export function unique(options: UniqueOptions = {}, node?: TypeNode): Constraint
     label: 'Unique',
     kinds: ['list', 'set'],
     on: (collection) => unique(options, collection),
-    test: (value) => (isList(value) || isSet(value)) && repeats(value).next().done === true,
+    test: (value) =>
+      (!by && isList(value) && differAtOnce(value)) ||
+      ((isList(value) || isSet(value)) && repeats(value).next().done === true),
     report(value, walk) {
       if (!isList(value) && !isSet(value)) walk.wrongType('list', value);
       else

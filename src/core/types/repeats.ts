@@ -1,6 +1,7 @@
 import { DEFAULTS } from '../options/defaults.js';
 import { toBase64 } from '../values/base64.js';
 import { cached } from '../values/cache.js';
+import { getKey } from '../values/keys.js';
 import { hasPrivateState } from '../values/private-state.js';
 import {
   bsonTypeOf,
@@ -114,6 +115,22 @@ function sharingMarks(indexes: readonly number[], markOf: (index: number) => unk
   const isShared = new Map<unknown, boolean>();
   for (const mark of marks) isShared.set(mark, isShared.has(mark));
   return indexes.filter((_, at) => isShared.get(marks[at]));
+}
+
+const FEW_ITEMS = 16;
+
+/** Whether a short list's items plainly differ, as texts or numbers, or in such a value under their first key. It builds no table. */
+export function differAtOnce(items: readonly unknown[]): boolean {
+  if (items.length > FEW_ITEMS) return false;
+  const first = items[0];
+  const key = isObject(first) ? Object.keys(first)[0] : undefined;
+  const marks: unknown[] = [];
+  for (const item of items) {
+    const mark = key === undefined ? item : isObject(item) ? getKey(item, key) : undefined;
+    if ((typeof mark !== 'string' && typeof mark !== 'number') || marks.includes(mark)) return false;
+    marks.push(mark);
+  }
+  return true;
 }
 
 /**

@@ -11,7 +11,6 @@ import {
 } from '@nestjs/core';
 import { Mapper, mapperFor } from '../core/mapper/mapper.js';
 import { ProblemFilter } from './errors/problem-filter.js';
-import { Gate } from './gate.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { StrictJsonPipe } from './requests/pipe.js';
 import type { NestCheckContext } from './requests/request-context.js';
@@ -47,7 +46,7 @@ function injectableMapper(options: StrictJsonModuleOptions): Mapper {
 
 async function globalInterceptor(options: StrictJsonModuleOptions): Promise<StrictJsonInterceptor> {
   const interceptor = new StrictJsonInterceptor(options);
-  await openShortWay(interceptor, new Gate(options));
+  await openShortWay(interceptor);
   return interceptor;
 }
 

@@ -1,5 +1,6 @@
 import type { Gate } from './gate.js';
 import { wrapInterceptorChain } from './internals/interceptor-chain.js';
+import { gates, type StrictJsonInterceptor } from './responses/interceptor.js';
 import { projector } from './responses/returns.js';
 
 /**
@@ -9,15 +10,15 @@ import { projector } from './responses/returns.js';
  * takes the usual way, with the same results.
  */
 
-const gates = new WeakMap<object, Gate>();
+const opened = new WeakSet<object>();
 let wrapped: Promise<void> | undefined;
 
 /** Lets the routes that have no interceptor but this one, and that of `@Returns`, go straight through the gate. */
-export async function openShortWay(interceptor: object, gate: Gate): Promise<void> {
-  gates.set(interceptor, gate);
+export async function openShortWay(interceptor: StrictJsonInterceptor): Promise<void> {
+  opened.add(interceptor);
   await (wrapped ??= wrapInterceptorChain({
     takes: (interceptors) =>
-      gates.has(interceptors[0] as object) &&
+      opened.has(interceptors[0] as object) &&
       (interceptors.length === 1 || (interceptors.length === 2 && interceptors[1] === projector)),
     run: (interceptors, context, handle, usualWay) =>
       (gates.get(interceptors[0] as object) as Gate).serve(context, handle, usualWay),

@@ -11,10 +11,13 @@ import type { Settings } from '../../core/options/settings.js';
 import { exceptionFor } from '../errors/exceptions.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
 import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-guard.js';
+import { ReadAhead } from './read-ahead.js';
 import { attachBody } from './received-body.js';
 
 export interface IncomingRequest {
   body?: unknown;
+  readonly method: string;
+  readonly url: string;
   readonly headers: { readonly 'content-type'?: string | undefined };
 }
 
@@ -62,13 +65,24 @@ function inCharset(bytes: Uint8Array, charset: string | undefined): Uint8Array |
 /** Checks the JSON bodies of requests, on either platform. */
 export class BodyReader {
   private readonly settings: Settings;
+  private readonly ahead: ReadAhead;
 
   constructor(private readonly options: StrictJsonPipeOptions) {
     this.settings = callFor(options).settings;
+    this.ahead = new ReadAhead(this.settings);
   }
 
-  /** Gives the request its `body`, or returns a promise of the exception to answer with. */
-  accept(request: IncomingRequest, bytes: Uint8Array, guard?: PrototypeGuard): Promise<unknown> | undefined {
+  /**
+   * Gives the request its `body`, or returns a promise of the exception to answer with.
+   *
+   * @param route - Text that is mostly the same for the requests of one route. Only speed depends on it.
+   */
+  accept(
+    request: IncomingRequest,
+    bytes: Uint8Array,
+    route: string,
+    guard?: PrototypeGuard,
+  ): Promise<unknown> | undefined {
     const { settings } = this;
     let content: ReturnType<typeof inCharset>;
     try {
@@ -78,8 +92,9 @@ export class BodyReader {
     }
     if (typeof content === 'object' && 'code' in content) return this.refuse([content], undefined, request);
     const source = sourceWithin(content, settings);
-    const faults = source ? faultsIn(source, settings) : [tooLarge(settings)];
-    if (source === undefined || faults.length > 0) return this.refuse(faults, source, request);
+    if (source === undefined) return this.refuse([tooLarge(settings)], source, request);
+    const faults = this.ahead.tryOn(source, route) ? [] : faultsIn(source, settings);
+    if (faults.length > 0) return this.refuse(faults, source, request);
     attachBody(request, source, settings);
     const poisoned =
       guard && mayPoison(source) ? applyGuard(request.body, guard, settings.limits.maxIssues) : [];

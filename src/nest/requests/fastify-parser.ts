@@ -5,7 +5,7 @@ import type { PrototypeGuard } from './prototype-guard.js';
 import { KEEP_LAZY, untouchedSource } from './received-body.js';
 
 type Parser = (
-  request: IncomingRequest & { rawBody?: unknown },
+  request: IncomingRequest & { rawBody?: unknown; readonly routeOptions: { readonly url?: string } },
   body: Uint8Array,
   done: (error: unknown, body?: unknown) => void,
 ) => void;
@@ -29,7 +29,9 @@ export function parseOnFastify(
   const keepsBytes = keepsRawBody(app);
   const parser: Parser = (request, body, done) => {
     if (keepsBytes) request.rawBody = body;
-    const refusal = body.length > 0 ? reader().accept(request, body, fastify.initialConfig) : undefined;
+    const route = request.method + (request.routeOptions.url ?? '');
+    const refusal =
+      body.length > 0 ? reader().accept(request, body, route, fastify.initialConfig) : undefined;
     if (refusal) refusal.then(done, done);
     else done(null, untouchedSource(request) ? KEEP_LAZY : request.body);
   };

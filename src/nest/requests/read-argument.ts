@@ -7,11 +7,13 @@ import { isFileNode } from '../../core/types/file.js';
 import { reachable } from '../../core/types/node.js';
 import { getKey } from '../../core/values/keys.js';
 import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
 import { nestForm } from '../../core/walk/nest-form.js';
 import { withApiKeys } from '../property-keys.js';
 import { formOf, isForm, type HttpRequest } from './form-body.js';
 import { headersFor } from './headers.js';
 import { formTooLarge } from './multipart.js';
+import { takeReadAhead } from './read-ahead.js';
 import { readsBody, type Reading } from './reading.js';
 import { asSent, untouchedSource } from './received-body.js';
 import { inContext } from './request-context.js';
@@ -136,7 +138,10 @@ export function readDeclared(reading: Reading, context: ExecutionContext, upload
   if (place === 'header') return readValue(headersFor(reading, request.headers));
   if (place === 'query') return readValue(request.query);
   const source = untouchedSource(request);
-  if (source) return tryParseSource(inContext(call, context), type, source);
+  if (source) {
+    const value = takeReadAhead(source, reading);
+    return value === FAIL ? tryParseSource(inContext(call, context), type, source) : { ok: true, value };
+  }
   // Express's own parser makes `{}` of an empty body.
   const { 'content-length': length, 'transfer-encoding': chunks, 'content-type': format } = request.headers;
   if (reading.isOptional && length === '0') return ABSENT;

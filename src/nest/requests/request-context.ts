@@ -27,5 +27,7 @@ export function requestOf(context: ExecutionContext): unknown {
 export function inContext(call: Call, context: ExecutionContext | undefined): Call {
   if (context === undefined) return call;
   const { settings, plan } = call;
-  return new Call({ ...settings, context: { ...settings.context, request: requestOf(context) } }, plan);
+  // Adding a key to a spread's result is many times slower on Node 20.
+  const withRequest = Object.assign({}, settings.context, { request: requestOf(context) });
+  return new Call({ ...settings, context: withRequest }, plan);
 }

@@ -3,12 +3,12 @@ import { isEmail } from './email.js';
 import { isHostname } from './hostname.js';
 import { isIpv4, isIpv6 } from './ip.js';
 import { isUri } from './uri.js';
+import { isUuid } from './uuid.js';
 
 /** The formats of JSON Schema that `@Format` checks. */
 export type FormatName =
   'date-time' | 'date' | 'time' | 'duration' | 'email' | 'hostname' | 'ipv4' | 'ipv6' | 'uri' | 'uuid';
 
-const UUID = /^[0-9A-Fa-f]{8}-[0-9A-Fa-f]{4}-[0-9A-Fa-f]{4}-[0-9A-Fa-f]{4}-[0-9A-Fa-f]{12}$/;
 const CLOCK = String.raw`T(?:\d+H(?:\d+M(?:\d+S)?)?|\d+M(?:\d+S)?|\d+S)`;
 const CALENDAR = String.raw`(?:\d+Y(?:\d+M(?:\d+D)?)?|\d+M(?:\d+D)?|\d+D)`;
 const DURATION = new RegExp(String.raw`^P(?:${CALENDAR}(?:${CLOCK})?|${CLOCK}|\d+W)$`);
@@ -24,5 +24,5 @@ export const FORMATS: Readonly<Record<FormatName, (text: string) => boolean>> = 
   ipv4: isIpv4,
   ipv6: isIpv6,
   uri: isUri,
-  uuid: (text) => UUID.test(text),
+  uuid: isUuid,
 };

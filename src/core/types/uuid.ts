@@ -1,4 +1,4 @@
-import { FORMATS } from '../formats/formats.js';
+import { isUuid } from '../formats/uuid.js';
 import { bsonTypeOf } from '../values/shapes.js';
 import { FAIL, type Fail } from '../walk/fail.js';
 import type { Walk } from '../walk/walk.js';
@@ -23,13 +23,13 @@ export function storedUuid(value: unknown): string | undefined {
 
 function textOf(value: unknown, walk: Walk): string | Fail {
   if (typeof value !== 'string') return storedUuid(value) ?? walk.wrongType('string', value);
-  return FORMATS.uuid(value)
+  return isUuid(value)
     ? value.toLowerCase()
     : walk.report('invalid_format', walk.echo(value, { format: 'uuid' }));
 }
 
 const ifUuid = (value: unknown): string | undefined =>
-  typeof value === 'string' && FORMATS.uuid(value) ? value.toLowerCase() : undefined;
+  typeof value === 'string' && isUuid(value) ? value.toLowerCase() : undefined;
 
 const uuidNode = ({ bson }: Scope): TypeNode => ({
   name: 'Uuid',

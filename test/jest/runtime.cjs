@@ -1,6 +1,6 @@
-// Stands in for Jest's module loader, which resolves, reads and compiles every module again for each test file. This
-// one does that once for each worker. Each test file still gets a new realm and runs its modules afresh in it, so no
-// state passes from one file to the next. There is no `jest` object, and so no mocking of modules.
+// Stands in for Jest's module loader, which resolves, reads, compiles and runs every module again for each test file.
+// Here a worker does that once for most packages. The project's own modules, and the packages that hold state for the
+// whole process, are still run afresh for each file. There is no `jest` object, and so no mocking of modules.
 const asyncHooks = require('node:async_hooks');
 const { existsSync, readFileSync, statSync } = require('node:fs');
 const nodeModule = require('node:module');
@@ -11,6 +11,15 @@ const { Script } = require('node:vm');
 /** The compilers are large, and slow until V8 has seen them run, so the files of a worker share them. */
 const SHARED = new Set(['typescript', 'ts-morph', 'esbuild']);
 
+/** These keep registries of their own. */
+const FRESH =
+  /node_modules[\\/](?:jest-circus|mongoose8?|typeorm|@mikro-orm|@nestjs[\\/](?:mongoose|graphql|apollo))[\\/]/;
+
+/** The bridge changes class-transformer for good, and Nest holds on to that, so a file that names it shares no package. */
+const BRIDGE = 'strict-mapper/class-transformer';
+
+const kept = Object.create(null);
+const storages = new Set();
 const scripts = new Map();
 const sourceMaps = new Map();
 const resolved = new Map();
@@ -38,16 +47,19 @@ function namespaceOf(exports) {
   return namespace;
 }
 
+/** That of the file that is running. A package that is kept may call `require` long after it was loaded. */
+let current;
+
 module.exports = class Runtime {
   #modules = Object.create(null);
   #namespaces = new Map();
-  #storages = [];
   #config;
   #environment;
   #resolver;
   #transformer;
   #coverage;
   #testPath;
+  #sharesPackages;
 
   constructor(config, environment, resolver, transformer, _files, coverage, testPath) {
     this.#config = config;
@@ -56,6 +68,9 @@ module.exports = class Runtime {
     this.#transformer = transformer;
     this.#coverage = coverage;
     this.#testPath = testPath;
+    this.#sharesPackages = !readFileSync(testPath, 'utf8').includes(BRIDGE);
+    // eslint-disable-next-line @typescript-eslint/no-this-alias -- see `current`
+    current = this;
   }
 
   #resolve(from, name, isImport) {
@@ -98,16 +113,17 @@ module.exports = class Runtime {
   }
 
   #load(path) {
-    if (path in this.#modules) return this.#modules[path];
+    const modules = this.#sharesPackages && isPackage(path) && !FRESH.test(path) ? kept : this.#modules;
+    if (path in modules) return modules[path];
     const module = { id: path, filename: path, exports: new this.#environment.global.Object() };
-    this.#modules[path] = module;
+    modules[path] = module;
     try {
       if (path.endsWith('.node')) module.exports = require(path);
       else if (path.endsWith('.json'))
         module.exports = this.#environment.global.JSON.parse(readFileSync(path, 'utf8'));
       else this.#run(module);
     } catch (error) {
-      Reflect.deleteProperty(this.#modules, path);
+      Reflect.deleteProperty(modules, path);
       throw error;
     }
     return module;
@@ -128,11 +144,10 @@ module.exports = class Runtime {
       case 'process':
         return this.#environment.global.process;
       case 'async_hooks': {
-        const storages = this.#storages;
         class AsyncLocalStorage extends asyncHooks.AsyncLocalStorage {
           constructor(...args) {
             super(...args);
-            storages.push(this);
+            storages.add(new WeakRef(this));
           }
         }
         return { ...asyncHooks, AsyncLocalStorage };
@@ -149,18 +164,20 @@ module.exports = class Runtime {
   }
 
   #requireFrom(from, isImport) {
-    const load = (name) => {
-      const { exports, isEsm } =
-        nodeModule.isBuiltin(name) || SHARED.has(name)
-          ? { exports: this.#outside(name) }
-          : this.#load(this.#resolve(from, name, isImport));
-      if (isEsm || !isImport) return exports;
-      if (!this.#namespaces.has(exports)) this.#namespaces.set(exports, namespaceOf(exports));
-      return this.#namespaces.get(exports);
-    };
-    load.resolve = (name) => (nodeModule.isBuiltin(name) ? name : this.#resolve(from, name, false));
-    load.cache = this.#modules;
+    const load = (name) => current.#require(from, name, isImport);
+    load.resolve = (name) => (nodeModule.isBuiltin(name) ? name : current.#resolve(from, name, false));
+    load.cache = {};
     return load;
+  }
+
+  #require(from, name, isImport) {
+    const { exports, isEsm } =
+      nodeModule.isBuiltin(name) || SHARED.has(name)
+        ? { exports: this.#outside(name) }
+        : this.#load(this.#resolve(from, name, isImport));
+    if (isEsm || !isImport) return exports;
+    if (!this.#namespaces.has(exports)) this.#namespaces.set(exports, namespaceOf(exports));
+    return this.#namespaces.get(exports);
   }
 
   // The rest is what jest-runner and jest-circus call.
@@ -193,8 +210,8 @@ module.exports = class Runtime {
   enterTestCode() {}
   leaveTestCode() {}
 
-  /** A storage that is left on slows every later promise of the worker, and keeps its file's realm alive. */
+  /** A storage that is left on slows every later promise of the worker. Its next `run` turns it on again. */
   teardown() {
-    for (const storage of this.#storages) storage.disable();
+    for (const storage of storages) storage.deref()?.disable();
   }
 };

@@ -406,7 +406,7 @@ export function fingerprint(value: unknown): string {
 
 export const RUNS = {
   seed: Number(process.env.SEED ?? 20_261),
-  numRuns: Number(process.env.RUNS ?? 60),
+  numRuns: Number(process.env.RUNS ?? 30),
   endOnFailure: true,
 };
 

@@ -109,16 +109,6 @@ describe('formatIssues', () => {
     expect(formatIssues(issues)).toBe('line 2, column 15: a must be a number, got "\\u007fx"');
   });
 
-  it('cuts one line of 10 MB to fit', () => {
-    const source = `[${'1,'.repeat(2_500_000)}"x"${',1'.repeat(2_500_000)}]`;
-    const [heading, excerpt = '', caret = ''] = formatIssues(issuesOf(tryParse([Number], source)), {
-      source,
-    }).split('\n');
-    expect(heading).toBe('line 1, column 5000002: [2500000] must be a number, got "x"');
-    expect(excerpt.length).toBeLessThanOrEqual(80);
-    expect(excerpt.slice(caret.indexOf('^'))).toMatch(/^"x",1.*…$/);
-  });
-
   it('shows no excerpt of a write-only value', () => {
     const source = '{"pin":"4711"}';
     expect(

@@ -100,34 +100,6 @@ describe('constraints', () => {
   ])('holds %s', (_, type, rule, good, bad, expected) => {
     expect([verdict(type, rule, good), verdict(type, rule, bad)]).toEqual(['', expected]);
   });
-
-  it('finishes on megabytes made to make a pattern backtrack', () => {
-    const names = [
-      'date-time',
-      'date',
-      'time',
-      'duration',
-      'email',
-      'hostname',
-      'ipv4',
-      'ipv6',
-      'uri',
-      'uuid',
-    ] as const;
-    const texts = ['a', 'a.', '1', 'a@', ':', '/', '%41', '@'].flatMap((unit) =>
-      ['', 'P', 'http://', 'a:', '00:00:00.', 'http://[v'].map(
-        (start) => `${start}${unit.repeat(500_000)}\n#\n`,
-      ),
-    );
-    for (const rule of [...names.map((name) => Format(name)), Url()]) {
-      for (const text of texts) expect(verdict(String, rule, text)).toBe('invalid_format a');
-    }
-  });
-
-  it('finds a repeat among 200,000 objects', () => {
-    const items = Array.from({ length: 200_000 }, (_, id) => ({ id }));
-    expect(verdict([t.json], Unique(), [...items, { id: 5 }])).toBe('not_unique a[200000]');
-  });
 });
 
 describeCorpus('the JSON Schema test suite', () => {

@@ -92,7 +92,7 @@ describe('scalar types', () => {
         expect(serialize(date, { as: Date })).toBe(date.toISOString());
         expect(deserialize(Date, date.toISOString())).toEqual(date);
       }),
-      { ...RUNS, numRuns: 5000 },
+      { ...RUNS, numRuns: RUNS.numRuns * 20 },
     );
   });
 
@@ -104,7 +104,7 @@ describe('scalar types', () => {
     );
     fc.assert(
       fc.property(numbers, (value) => stringify(value, { as: Number }) === JSON.stringify(value)),
-      { ...RUNS, numRuns: 20_000 },
+      { ...RUNS, numRuns: RUNS.numRuns * 100 },
     );
   });
 

@@ -9,7 +9,7 @@ const codeGeneration = { strings: !process.execArgv.includes('--disallow-code-ge
 
 /** The globals in which this package, Jest and the packages that each file loads afresh keep their state. */
 const STATE =
-  /^Symbol\((?:strict-mapper\.|JEST_STATE|EVENT_HANDLERS|mongoose)|^GqlTypeMetadataStorage$|MetadataArgsStorage$|^mikro-orm/;
+  /^Symbol\((?:strict-mapper\.|JEST_STATE|EVENT_HANDLERS|mongoose)|MetadataStorage$|MetadataArgsStorage$|^mikro-orm/;
 
 function newRealm(...args) {
   const { createContext } = vm;

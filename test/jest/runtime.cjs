@@ -15,8 +15,12 @@ const SHARED = new Set(['typescript', 'ts-morph', 'esbuild']);
 const FRESH =
   /node_modules[\\/](?:jest-circus|mongoose8?|typeorm|@mikro-orm|@nestjs[\\/](?:mongoose|graphql|apollo))[\\/]/;
 
-/** The bridge changes class-transformer for good, and Nest holds on to that, so a file that names it shares no package. */
-const BRIDGE = 'strict-mapper/class-transformer';
+/**
+ * Decorators fill the registries of these two, and the bridge changes the first. Nest holds on to both, so after a file
+ * that has used them, they and Nest are loaded afresh.
+ */
+const SPOILS = /^class-(?:transformer|validator)\b/;
+const SPOILT = /node_modules[\\/](?:class-transformer|class-validator|@nestjs)[\\/]/;
 
 const kept = Object.create(null);
 const storages = new Set();
@@ -59,7 +63,7 @@ module.exports = class Runtime {
   #transformer;
   #coverage;
   #testPath;
-  #sharesPackages;
+  #hasSpoilt = false;
 
   constructor(config, environment, resolver, transformer, _files, coverage, testPath) {
     this.#config = config;
@@ -68,7 +72,6 @@ module.exports = class Runtime {
     this.#transformer = transformer;
     this.#coverage = coverage;
     this.#testPath = testPath;
-    this.#sharesPackages = !readFileSync(testPath, 'utf8').includes(BRIDGE);
     // eslint-disable-next-line @typescript-eslint/no-this-alias -- see `current`
     current = this;
   }
@@ -113,7 +116,7 @@ module.exports = class Runtime {
   }
 
   #load(path) {
-    const modules = this.#sharesPackages && isPackage(path) && !FRESH.test(path) ? kept : this.#modules;
+    const modules = isPackage(path) && !FRESH.test(path) ? kept : this.#modules;
     if (path in modules) return modules[path];
     const module = { id: path, filename: path, exports: new this.#environment.global.Object() };
     modules[path] = module;
@@ -171,6 +174,7 @@ module.exports = class Runtime {
   }
 
   #require(from, name, isImport) {
+    this.#hasSpoilt ||= SPOILS.test(name) && !isPackage(from) && !from.includes(join('src', 'nest'));
     const { exports, isEsm } =
       nodeModule.isBuiltin(name) || SHARED.has(name)
         ? { exports: this.#outside(name) }
@@ -210,8 +214,9 @@ module.exports = class Runtime {
   enterTestCode() {}
   leaveTestCode() {}
 
-  /** A storage that is left on slows every later promise of the worker. Its next `run` turns it on again. */
   teardown() {
+    if (this.#hasSpoilt) for (const path in kept) if (SPOILT.test(path)) Reflect.deleteProperty(kept, path);
+    // A storage that is left on slows every later promise of the worker. Its next `run` turns it on again.
     for (const storage of storages) storage.deref()?.disable();
   }
 };

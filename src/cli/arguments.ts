@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import { messageOf, Refusal } from './refusal.js';
 
+/** The text of `--help`, which also follows the message for a wrong command line. */
 export const USAGE = `Usage:
   strict-mapper check [--fix] [--skip rule,rule] [-p tsconfig.json]
   strict-mapper migrate [paths…] [--write] [-p tsconfig.json]
@@ -14,6 +15,7 @@ migrate   Converts class-validator, class-transformer and @ApiProperty classes.
 -p, --project   A tsconfig file, or its folder. By default, the nearest tsconfig.json.
 -h, --help      Shows this text.`;
 
+/** What a valid command line asks for. */
 export interface Request {
   readonly command: 'check' | 'migrate';
   readonly project: string | undefined;
@@ -46,6 +48,7 @@ function parsed(
   }
 }
 
+/** Reads the words after the program's name. Throws a `Refusal` for a command or option that does not fit. */
 export function readArguments(args: string[]): Request | 'help' {
   const { values, positionals } = parsed(args);
   const [command, ...paths] = positionals;

@@ -24,10 +24,12 @@ export function progressOn(terminal: Terminal): Progress {
   };
 }
 
+/** A path as it is printed: relative to `folder`, with forward slashes on every system. */
 export function shownPath(path: string, folder: string): string {
   return relative(folder, path).replaceAll(sep, '/');
 }
 
+/** A number with its noun, such as "1 file" or "2 files". */
 export function counted(count: number, one: string, many: string = `${one}s`): string {
   return `${String(count)} ${count === 1 ? one : many}`;
 }

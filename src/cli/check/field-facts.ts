@@ -43,6 +43,7 @@ function isOptions(argument: ts.Expression, checker: ts.TypeChecker): boolean {
   );
 }
 
+/** The class's own members that have our decorators, without those that `@Ignore` leaves out altogether. */
 export function fieldsOf(node: ClassNode, checker: ts.TypeChecker): FieldFacts[] {
   return membersOf(node).flatMap((member) => {
     const decorations = decorationsOf(member, checker).filter(isOurs);

@@ -36,6 +36,7 @@ const RULES: readonly CheckRule[] = [
   erasedArgument,
 ];
 
+/** A slip with the name of its rule, by which `--skip` or a comment can silence it. */
 export interface Found extends Slip {
   readonly rule: string;
 }

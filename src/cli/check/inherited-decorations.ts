@@ -31,6 +31,7 @@ export function inheritedDecorations(
   return heldBy(baseOf(node, checker), property, checker);
 }
 
+/** Whether a base class already has one of our decorators on this property. */
 export function isRedeclared(member: Member, checker: ts.TypeChecker): boolean {
   return (
     ts.isClassLike(member.parent) && inheritedDecorations(member.parent, nameOf(member), checker).length > 0

@@ -32,6 +32,7 @@ function mend(slips: readonly Found[], texts: Map<string, string>): number {
   return mended.size;
 }
 
+/** Prints the findings, after saving the fixes under `--fix`. Gives the exit status: 1 if any remain, else 0. */
 export function runCheck({ project, saves, skipped }: Request, terminal: Terminal): number {
   const original = openWorkspace(project, terminal);
   let workspace = original;

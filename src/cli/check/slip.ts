@@ -15,10 +15,12 @@ export interface Slip {
   readonly edits?: readonly Edit[];
 }
 
+/** What a rule may ask about the whole project. */
 export interface Survey extends Surroundings {
   readonly workspace: Workspace;
 }
 
+/** One kind of mistake that `check` looks for. Its name is shown with each finding, and is what `--skip` takes. */
 export interface CheckRule {
   readonly name: string;
   /** Asked for each field of a model. */

@@ -8,6 +8,7 @@ export interface HouseStyle {
   readonly indent: string;
 }
 
+/** Guesses the style from the file's first import, first line break and first indented line of code. */
 export function houseStyleOf({ text, statements }: ts.SourceFile): HouseStyle {
   const sample = statements.find(ts.isImportDeclaration);
   const newline = /\r\n?|\n/.exec(text)?.[0] ?? '\n';

@@ -5,6 +5,7 @@ import type { HouseStyle } from './house-style.js';
 import { gapAt, inPlaceOf, removal } from './placement.js';
 import { inserting, literal, snippet, type Edit, type Snippet } from './snippet.js';
 
+/** What a file's imports must lose and gain to fit its edited code. */
 export interface ImportChanges {
   /** Local names that nothing uses any more. */
   readonly unused: ReadonlySet<string>;
@@ -16,11 +17,13 @@ export interface ImportChanges {
 
 const WIDTH = 80;
 
+/** The specifiers between an import's braces. A default or namespace binding is not among them. */
 export function namedImportsOf({ importClause }: ts.ImportDeclaration): readonly ts.ImportSpecifier[] {
   const named = importClause?.namedBindings;
   return named && ts.isNamedImports(named) ? named.elements : [];
 }
 
+/** Whether the whole statement is an `import type`. A `type` on one specifier does not count. */
 export function isTypeOnly({ importClause }: ts.ImportDeclaration): boolean {
   return importClause?.phaseModifier === ts.SyntaxKind.TypeKeyword;
 }
@@ -59,6 +62,7 @@ function asValues(statement: ts.ImportDeclaration, { values, unused }: ImportCha
   return [withoutKeyword(importClause), ...others.map((each) => inserting(each.getStart(), ['type ']))];
 }
 
+/** Drops unused names, makes type imports into value imports, and adds names, to an existing import if one fits. */
 export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: HouseStyle): Edit[] {
   const statements = file.statements.filter(ts.isImportDeclaration);
   const emptied = statements.filter(

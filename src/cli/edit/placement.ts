@@ -12,10 +12,12 @@ function textBefore(node: ts.Node): string {
   return text.slice(lineStart(text, node.getStart()), node.getStart());
 }
 
+/** Whether only white space stands before the node on its line. */
 export function startsLine(node: ts.Node): boolean {
   return textBefore(node).trim() === '';
 }
 
+/** The leading white space of the line that the node starts on, even if other code comes before the node. */
 export function indentOf(node: ts.Node): string {
   return /^[ \t]*/.exec(textBefore(node))?.[0] ?? '';
 }

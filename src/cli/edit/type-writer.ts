@@ -17,6 +17,7 @@ const SCALARS: Readonly<Record<Scalar, Snippet>> = {
   file: call(typeNamed('file')),
 };
 
+/** What must be known of a project to tell whether, and how, a class or an enum can be named at some place. */
 export interface Surroundings {
   readonly checker: ts.TypeChecker;
   readonly order: LoadOrder;

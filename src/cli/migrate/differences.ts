@@ -32,6 +32,7 @@ export const DIFFERENCES = {
   tag: 'An unknown discriminator is refused.',
 } as const;
 
+/** Names one change of behaviour that the summary warns of. */
 export type Difference = keyof typeof DIFFERENCES;
 
 /** These hold for every class. */

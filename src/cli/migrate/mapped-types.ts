@@ -9,6 +9,7 @@ export function allowsNull({ how, node }: Derivation, checker: ts.TypeChecker): 
   return how === 'partialOf' && !isFalse(entriesOf(node.arguments[1], checker)?.get('skipNullProperties'));
 }
 
+/** Turns a call of `PartialType` or its kin into ours, dropping the options that `partialOf` does not take. */
 export function derivationEdits({ how, node }: Derivation): Edit[] {
   const [source, options] = node.arguments;
   const renamed = replacing(node.expression, ours(how));

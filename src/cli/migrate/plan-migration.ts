@@ -12,6 +12,7 @@ import type { Census } from './survey/census.js';
 import { directUses, type DirectUses } from './survey/direct-uses.js';
 import { Ties } from './ties.js';
 
+/** The project as it would be with one set of classes converted. */
 export interface Rendering {
   /** The new text of each file that changes. */
   readonly texts: ReadonlyMap<string, string>;
@@ -20,11 +21,13 @@ export interface Rendering {
   readonly serializations: readonly Serialization[];
 }
 
+/** The final plan, with why each remaining class is left, and the calls of the old packages that were not traced. */
 export interface Migration extends Rendering {
   readonly left: ReadonlyMap<ClassNode, Obstacle>;
   readonly untraced: DirectUses['untraced'];
 }
 
+/** Whether a node is within the paths on the command line. With no paths, every node is. */
 export type Selection = (node: ts.Node) => boolean;
 
 function render(
@@ -92,6 +95,10 @@ function suspectsOf(
   return circles.find(({ length }) => length > 0) ?? converted;
 }
 
+/**
+ * Decides which classes to convert, and writes no file. A class that may cause a new compiler error is left,
+ * with those tied to it, until the result has none.
+ */
 export function planMigration(census: Census, isSelected: Selection): Migration {
   const { workspace, candidates, order } = census;
   const { held, untraced } = directUses(workspace, (node) => candidates.has(node));

@@ -27,6 +27,7 @@ function selectionOf(paths: readonly string[], { files, folder, config }: Worksp
   return (node) => paths.length === 0 || chosen.has(node.getSourceFile());
 }
 
+/** Prints a diff, or saves under `--write`, and then a summary. The exit status is 0 even if classes are left. */
 export function runMigrate({ project, paths, saves }: Request, terminal: Terminal): number {
   const workspace = openWorkspace(project, terminal);
   const isSelected = selectionOf(paths, workspace);

@@ -42,6 +42,7 @@ function returnsFor(
   ]);
 }
 
+/** Finds each `@SerializeOptions` that may bear on a converted class. One with no edit is left to the user. */
 export function serializations(census: Census, converted: ReadonlySet<ClassNode>): Serialization[] {
   const { checker } = census;
   const isModel = (node: ClassNode): boolean =>

@@ -6,6 +6,7 @@ import { decode } from './encoding.js';
 const LIBRARY = '/node_modules/typescript/lib';
 const library = new Project({ useInMemoryFileSystem: true }).getModuleResolutionHost();
 
+/** A file's decoded text, from the disk or the built-in standard library. Undefined if it cannot be read. */
 export function readText(path: string): string | undefined {
   if (path.startsWith(`${LIBRARY}/`)) return library.fileExists(path) ? library.readFile(path) : undefined;
   try {
@@ -17,6 +18,7 @@ export function readText(path: string): string | undefined {
 
 /** The compiler's view of the disk, which ts-morph ships but does not declare. */
 const { sys } = ts as unknown as { sys: ts.ParseConfigHost & ts.ModuleResolutionHost };
+/** The compiler's file system, with files decoded as they are everywhere else in the command. */
 export const system = { ...sys, readFile: readText };
 
 /** One run compiles several times, and most files are the same each time. */

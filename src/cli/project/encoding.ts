@@ -8,6 +8,7 @@ export interface Decoded {
 
 const BOM = '\uFEFF';
 
+/** Reads UTF-16 by its byte order mark, else UTF-8 if valid, else Latin-1. The mark is not part of the text. */
 export function decode(bytes: Buffer): Decoded {
   const mark = bytes.toString('hex', 0, 3);
   if (/^(?:fffe|feff)/.test(mark) && bytes.length % 2 === 0) {

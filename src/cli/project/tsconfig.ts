@@ -5,6 +5,7 @@ import { Refusal } from '../refusal.js';
 import { shownPath } from '../terminal.js';
 import { readText, system } from './compiler-host.js';
 
+/** A project's settings, with `extends` followed and `include` expanded into file names. */
 export interface Tsconfig {
   readonly path: string;
   readonly fileNames: readonly string[];
@@ -40,6 +41,10 @@ function defaultsAt(folder: string): ts.CompilerOptions {
   return Number(major) < 6 ? { strict: false, types: ['*'] } : { strict: true };
 }
 
+/**
+ * Reads the given tsconfig file or folder, or else the nearest `tsconfig.json` at or above `folder`.
+ * Throws a `Refusal` if it is missing, is faulty or has no source files.
+ */
 export function readTsconfig(given: string | undefined, folder: string): Tsconfig {
   const path = locate(given, folder);
   const shown = shownPath(path, folder);

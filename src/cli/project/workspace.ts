@@ -73,6 +73,7 @@ export class Workspace {
   }
 }
 
+/** Compiles the project that `-p` names, or the nearest. Throws a `Refusal` if a file cannot be read or parsed. */
 export function openWorkspace(project: string | undefined, terminal: Terminal): Workspace {
   return new Workspace(readTsconfig(project, terminal.folder), terminal.folder, progressOn(terminal));
 }

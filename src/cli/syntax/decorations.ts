@@ -12,6 +12,7 @@ export interface Decoration {
   readonly from: string | undefined;
 }
 
+/** A node's decorators in source order, each traced to its package. Inherited ones are not included. */
 export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decoration[] {
   const decorators = ts.canHaveDecorators(owner) ? (ts.getDecorators(owner) ?? []) : [];
   return decorators.map((node) => {
@@ -28,6 +29,7 @@ export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decorati
   });
 }
 
+/** Whether the decorator comes from any entry point of this package. */
 export function isOurs({ from }: Decoration): boolean {
   return from === CORE || from?.startsWith(`${CORE}/`) === true;
 }
@@ -52,10 +54,12 @@ export function entriesOf(node: ts.Expression | undefined, checker: ts.TypeCheck
   return entries;
 }
 
+/** Whether the node is the keyword `true` itself. A constant that holds it does not count. */
 export function isTrue(node: ts.Node | undefined): boolean {
   return node?.kind === ts.SyntaxKind.TrueKeyword;
 }
 
+/** Whether the node is the keyword `false` itself. An absent or computed value is neither this nor `isTrue`. */
 export function isFalse(node: ts.Node | undefined): boolean {
   return node?.kind === ts.SyntaxKind.FalseKeyword;
 }

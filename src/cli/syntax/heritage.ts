@@ -2,9 +2,12 @@ import { ts } from 'ts-morph';
 import { hasModifier, keyOf, unwrapped } from './nodes.js';
 import { CORE, definitionOf, originOf } from './origins.js';
 
+/** A class declaration or a class expression. */
 export type ClassNode = ts.ClassLikeDeclaration;
+/** A part of a class that can be a field. */
 export type Member = ts.PropertyDeclaration | ts.AccessorDeclaration;
 
+/** For each of Nest's mapped types, the name of ours that replaces it. */
 export const MAPPED_TYPES: ReadonlyMap<string, string> = new Map([
   ['PartialType', 'partialOf'],
   ['PickType', 'pickOf'],
@@ -37,6 +40,11 @@ function keysIn(list: ts.Expression | undefined, checker: ts.TypeChecker): strin
   return keys.length === literal.elements.length ? keys : undefined;
 }
 
+/**
+ * What an expression stands for as a base class, following constants and mapped types.
+ *
+ * @param around - The calls that are already being followed, so that a cycle ends as unknown.
+ */
 export function baseIn(
   expression: ts.Expression,
   checker: ts.TypeChecker,
@@ -79,10 +87,12 @@ export function partsOf(base: Base | undefined): Base[] {
   return !base ? [] : base.kind === 'derived' ? [base, ...base.sources.flatMap(partsOf)] : [base];
 }
 
+/** The classes that a base is made of, through any mapped types, but not their own ancestors. */
 export function parentsOf(base: Base | undefined): ClassNode[] {
   return partsOf(base).flatMap((part) => (part.kind === 'class' ? [part.node] : []));
 }
 
+/** Whether a mapped type passes the property on. Where its keys are not known, it is taken to. */
 export function keeps({ how, keys }: Derivation, property: string): boolean {
   if (keys === undefined) return true;
   return how === 'pickOf' ? keys.includes(property) : how !== 'omitOf' || !keys.includes(property);
@@ -97,6 +107,7 @@ export function membersOf(node: ClassNode): Member[] {
     );
 }
 
+/** A name for messages and comparisons: without quotes, as written if computed, and `(unnamed)` if there is none. */
 export function nameOf(node: ClassNode | Member): string {
   return keyOf(node.name) ?? node.name?.getText() ?? '(unnamed)';
 }

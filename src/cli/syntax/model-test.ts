@@ -4,6 +4,7 @@ import { baseOf, partsOf, type ClassNode } from './heritage.js';
 import { findAll } from './nodes.js';
 import { classNamedBy, CORE, originOf } from './origins.js';
 
+/** Says whether the mapper treats a class as a model. */
 export type ModelTest = (node: ClassNode) => boolean;
 
 /** Tells models: classes with our decorators, those given to `decorate`, and what extends or derives from either. */

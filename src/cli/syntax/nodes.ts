@@ -37,18 +37,22 @@ export function referencesIn(root: ts.Node): ts.Identifier[] {
   });
 }
 
+/** The text of an identifier, or of a string or number literal. Undefined for anything else, such as a computed key. */
 export function keyOf(name: ts.Node | undefined): string | undefined {
   return name && (ts.isIdentifier(name) || ts.isStringLiteralLike(name) || ts.isNumericLiteral(name))
     ? name.text
     : undefined;
 }
 
+/** Whether the declaration has at least one of these modifiers. */
 export function hasModifier(node: ts.Declaration, flags: ts.ModifierFlags): boolean {
   return (ts.getCombinedModifierFlags(node) & flags) !== 0;
 }
 
+/** A function that stands on its own, unlike a method, an accessor or a constructor. */
 export type FunctionNode = ts.ArrowFunction | ts.FunctionExpression | ts.FunctionDeclaration;
 
+/** Narrower than `ts.isFunctionLike`, which also takes methods, accessors and signatures. */
 export function isFunctionNode(node: ts.Node): node is FunctionNode {
   return ts.isArrowFunction(node) || ts.isFunctionExpression(node) || ts.isFunctionDeclaration(node);
 }

@@ -1,8 +1,11 @@
 import { ts } from 'ts-morph';
 import { keyOf, unwrapped } from './nodes.js';
 
+/** The package's main entry point, as a project imports it. */
 export const CORE = 'strict-mapper';
+/** The entry point with the decorators and pipes for routes. */
 export const NEST = 'strict-mapper/nest';
+/** The entry point that has `validatedBy`, and whose import makes class-transformer heed models. */
 export const BRIDGE = 'strict-mapper/class-transformer';
 
 /** The package that a name comes from, and what it is called there. */
@@ -74,6 +77,7 @@ export function definitionOf(given: ts.Expression, checker: ts.TypeChecker, dept
     : node;
 }
 
+/** The class that an expression stands for, behind any imports and constants. */
 export function classNamedBy(
   node: ts.Expression,
   checker: ts.TypeChecker,

@@ -1,7 +1,9 @@
 import { ts } from 'ts-morph';
 import type { ClassNode } from './heritage.js';
 
+/** A value that a literal type or an enum's member can have. */
 export type Literal = string | number | boolean;
+/** The kinds of outline that have no parts and no list of allowed values. */
 export type Scalar = 'string' | 'number' | 'boolean' | 'bigint' | 'date' | 'buffer' | 'bytes' | 'file';
 
 /** A TypeScript type, in the terms of the mapper's types. */
@@ -34,10 +36,12 @@ const PRIMITIVES = [
   [ts.TypeFlags.BigIntLike, 'bigint'],
 ] as const;
 
+/** The members of a union, or else the type alone. */
 export function alternativesOf(type: ts.Type): readonly ts.Type[] {
   return type.isUnion() ? type.types : [type];
 }
 
+/** Whether the type names `undefined` or `void`. `any` and `unknown` do not count. */
 export function takesUndefined(type: ts.Type): boolean {
   return alternativesOf(type).some(({ flags }) => flags & (ts.TypeFlags.Undefined | ts.TypeFlags.Void));
 }
@@ -108,6 +112,10 @@ function singleOutline(type: ts.Type, checker: ts.TypeChecker, depth: number): O
   };
 }
 
+/**
+ * Describes a type, leaving out `undefined` and noting null in `takesNull`.
+ * What is nested deeper than `DEEPEST` becomes `any`, so that a recursive type ends.
+ */
 export function outlineOf(type: ts.Type, checker: ts.TypeChecker, depth: number = 0): Outline {
   if (depth > DEEPEST) return { kind: 'any' };
   const all = alternativesOf(type);
@@ -146,6 +154,7 @@ export function within(outline: Outline): Outline[] {
   return [outline, ...inner.flatMap(within)];
 }
 
+/** The classes that an outline names, also in collections and unions, but not those in the classes' own fields. */
 export function classesIn(outline: Outline): ClassNode[] {
   return within(outline).flatMap((each) => (each.kind === 'class' ? [each.node] : []));
 }

@@ -18,6 +18,7 @@ const SOURCES = new Set([
   ...['JsonBody', 'FormBody', 'QueryParams', 'HeaderParams'].map((name) => `strict-mapper/nest ${name}`),
 ]);
 
+/** The parameters of a class's own methods that have `@Body`, `@Query` or another known source of input. */
 export function routeArgumentsOf(node: ClassNode, checker: ts.TypeChecker): RouteArgument[] {
   return node.members.filter(ts.isMethodDeclaration).flatMap((method) =>
     method.parameters.flatMap((parameter) =>

@@ -45,6 +45,7 @@ function difference(field: FieldFacts, given: Outline): string | undefined {
   return parts.length > 0 ? parts.join(', and ') : undefined;
 }
 
+/** Finds a type with fixed values that nothing checks, or whose decorator allows a different set of them. */
 export const enumValues: CheckRule = {
   name: 'enum',
   field(field, survey): Slip | undefined {

@@ -91,6 +91,7 @@ function slipOf(argument: RouteArgument, survey: Survey): Slip[] {
   ];
 }
 
+/** Finds a route argument that goes unchecked because its type is not known at run time. */
 export const erasedArgument: CheckRule = {
   name: 'argument',
   class: (node, survey) => routeArgumentsOf(node, survey.checker).flatMap((each) => slipOf(each, survey)),

@@ -7,6 +7,7 @@ import { classNamedBy } from '../../syntax/origins.js';
 import { typing } from '../field-facts.js';
 import type { CheckRule } from '../slip.js';
 
+/** Finds a field that uses a class before it may exist: one declared later, or reached through an import cycle. */
 export const lateClass: CheckRule = {
   name: 'ref',
   field(field, { checker, order, workspace }) {

@@ -12,6 +12,7 @@ function constructorOf(node: ClassNode, checker: ts.TypeChecker): ts.Constructor
   );
 }
 
+/** Finds a model whose constructor needs arguments, with no `@Creator` to supply them. */
 export const missingCreator: CheckRule = {
   name: 'creator',
   class(node, { checker, isModel }) {

@@ -30,6 +30,7 @@ function descends(node: ClassNode, ancestor: ClassNode, checker: ts.TypeChecker)
   return node === ancestor || (base?.kind === 'class' && descends(base.node, ancestor, checker));
 }
 
+/** Finds a field whose declared type is unknown at run time, is no model, or disagrees with its `@Field`. */
 export const namedType: CheckRule = {
   name: 'type',
   field(field, survey) {

@@ -4,6 +4,7 @@ import { isOpenEnded } from '../agreement.js';
 import { isGathered } from '../field-facts.js';
 import type { CheckRule } from '../slip.js';
 
+/** Finds a field whose type and decorators disagree on whether it may be null. */
 export const nullMark: CheckRule = {
   name: 'nullable',
   field(field, { workspace }) {

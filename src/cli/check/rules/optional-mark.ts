@@ -18,6 +18,7 @@ function isFilled(member: Member, checker: ts.TypeChecker): boolean {
     .some(({ left }) => left.getText() === `this.${nameOf(member)}`);
 }
 
+/** Finds a field whose type and decorators disagree on whether it may be absent. */
 export const optionalMark: CheckRule = {
   name: 'optional',
   field(field, { checker, workspace }) {

@@ -24,6 +24,7 @@ function slipIn(
   };
 }
 
+/** Finds a field or a route argument whose model is missing at run time because it comes from `import type`. */
 export const typeImport: CheckRule = {
   name: 'import-type',
   field: ({ member, given }, survey) =>

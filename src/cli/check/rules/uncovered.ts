@@ -16,6 +16,7 @@ const COVERS = new Map([
   ['Ignore', ['Ignore']],
 ]);
 
+/** Finds a subclass's `@Field` that drops a decorator with which the base class hid or guarded the property. */
 export const uncovered: CheckRule = {
   name: 'uncovered',
   field(field, { checker }) {

@@ -4,6 +4,7 @@ import { isPublicData, membersOf, nameOf } from '../../syntax/heritage.js';
 import { inheritedDecorations } from '../inherited-decorations.js';
 import type { CheckRule } from '../slip.js';
 
+/** Finds a model's public data property that has none of our decorators, and so is neither read nor written. */
 export const undecorated: CheckRule = {
   name: 'undecorated',
   class(node, { checker, isModel }) {

@@ -58,6 +58,7 @@ function injectionSlips(node: ClassNode, checker: ts.TypeChecker): Slip[] {
     }));
 }
 
+/** Finds another package's decorator or mapped type on a model, and our `@Optional` where Nest's was meant. */
 export const wrongPackage: CheckRule = {
   name: 'package',
   class(node, survey) {

@@ -16,11 +16,13 @@ export interface ClassTraits {
   readonly excludesAll: boolean;
 }
 
+/** Whether the class itself has `@Exclude()` and no `@Expose()`, so that only exposed properties pass. */
 export function excludesAll(node: ClassNode, { olds }: Census): boolean {
   const names = olds.on(node).map(({ name }) => name);
   return names.includes('Exclude') && !names.includes('Expose');
 }
 
+/** Judges a class together with its subclasses and their bases, since they share fields. */
 export function traitsOf(node: ClassNode, census: Census): ClassTraits {
   const { olds, habits, checker } = census;
   const heirs = [...closure([node], census.children)];

@@ -13,6 +13,7 @@ import { convertMember } from './convert-member.js';
 import { FieldDraft, type Outcome } from './field-draft.js';
 import { isMapped, legacyOf, passedDown } from './inheritance.js';
 
+/** The edits that make a class a model, with what they change and depend on. */
 export interface Converted extends Outcome {
   readonly edits: readonly Edit[];
 }

@@ -67,6 +67,7 @@ function deferrals({ member, checker, census }: FieldDraft): Edit[] {
   return [inserting(annotation.getStart(), snippet`${ourType('Ref')}<`), inserting(annotation.end, ['>'])];
 }
 
+/** The edits that give a property our decorators in place of its old ones. Throws an `Obstacle` if it cannot. */
 export function convertMember(draft: FieldDraft, inherited: Legacy): Edit[] {
   const { member, census } = draft;
   const unknown = draft.legacy.olds.find(

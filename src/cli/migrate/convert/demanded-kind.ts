@@ -1,5 +1,6 @@
 import type { OldRule } from './old-rules.js';
 
+/** A sort of value that a rule of class-validator may insist on. */
 export type Kind = 'string' | 'number' | 'boolean' | 'date' | 'list' | 'object';
 
 const KINDS: readonly (readonly [Kind | undefined, RegExp])[] = [

@@ -11,6 +11,7 @@ export interface Equal {
   readonly difference?: Difference;
 }
 
+/** The value that an old rule checks. Its kind decides which of our rules, if any, is the equal. */
 export interface Subject {
   /** What the rule stands on. */
   readonly kind: string;
@@ -67,6 +68,7 @@ const EQUALS = new Map<string, Convert>(
   } satisfies Record<string, Convert>),
 );
 
+/** Our rules that together stand for an old one, or undefined if there are none for this subject and arguments. */
 export function equalsOf({ name, args }: OldRule, subject: Subject): Equal[] | undefined {
   return EQUALS.get(`${subject.kind} ${name}`)?.(args, subject);
 }

@@ -4,6 +4,7 @@ import { isFalse, isTrue } from '../../syntax/decorations.js';
 import { isRule, type Old } from '../survey/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
 
+/** The directions in which something applies: reading input, and writing output. */
 export interface Exposure {
   readonly isRead: boolean;
   readonly isWritten: boolean;

@@ -72,6 +72,10 @@ function tagged(old: Old, discriminator: ts.Expression, draft: FieldDraft): Nest
   };
 }
 
+/**
+ * Reads the property's `@Type`. Undefined if there is none, or it names only `Object` or `Array`.
+ * Throws an `Obstacle` for a class that cannot become a model, or for subtypes that are known only at run time.
+ */
 export function nestedTypeOf(draft: FieldDraft): NestedType | undefined {
   const old = draft.last('Type');
   const [thunk, options] = old?.args ?? [];

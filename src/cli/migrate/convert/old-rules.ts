@@ -43,6 +43,7 @@ function isPlainText(message: ts.Expression, checker: ts.TypeChecker): boolean {
   return text !== undefined && !/\$(?:property|value|target|constraint)/.test(text);
 }
 
+/** The property's validation decorators, custom ones too. Throws an `Obstacle` for options it cannot convert. */
 export function oldRulesOf(draft: FieldDraft): OldRule[] {
   return draft.legacy.olds.filter(isRule).map((old) => {
     const argument = optionsArgument(old, draft.checker);

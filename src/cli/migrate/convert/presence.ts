@@ -7,6 +7,7 @@ import type { FieldDraft } from './field-draft.js';
 import { STEERING, type OldRule } from './old-rules.js';
 import type { SwaggerFacts } from './swagger-options.js';
 
+/** Whether a converted field may be absent or null. One that is required only under a condition counts as optional. */
 export interface Presence {
   /** The condition under which the rules apply. */
   readonly when: Snippet | undefined;

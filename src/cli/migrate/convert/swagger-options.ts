@@ -4,6 +4,7 @@ import { copy, joined, snippet, type Snippet } from '../../edit/snippet.js';
 import type { Entries } from '../../syntax/decorations.js';
 import type { FieldDraft } from './field-draft.js';
 
+/** The options of a property's `@ApiProperty` and its kin, merged so that the last value for a key holds. */
 export interface SwaggerFacts {
   readonly options: Entries;
   /** How the options were laid out: the indent of each, if each had a line. */

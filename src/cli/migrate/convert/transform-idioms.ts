@@ -44,6 +44,7 @@ function skeleton(node: ts.Node, reads: readonly ts.Node[]): string {
 const IF_TEXT = /^(?:typeof§===?'string'|isString\(§\))\?(.+):§$/;
 const IF_SENT = /^§\?(.+):(?:§|undefined)$/;
 
+/** Recognises a transform by the form of its one expression. Undefined for any other, whatever it does. */
 export function idiomOf(transform: FunctionNode, checker: ts.TypeChecker): Idiom | undefined {
   const [reads, result] = [valueReads(transform, checker), resultOf(transform)];
   if (!reads || !result) return undefined;

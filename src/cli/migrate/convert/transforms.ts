@@ -53,6 +53,10 @@ function conversionOf(old: Old, idiom: Idiom, draft: FieldDraft): Conversion | u
   }
 }
 
+/**
+ * Adds the decorators that stand for each `@Transform`, and gives what is left for the field's type to do.
+ * Throws an `Obstacle` where a transform's meaning is not certain, or depends on its order.
+ */
 export function convertTransforms(draft: FieldDraft, swagger: SwaggerFacts): Conversion {
   let conversion: Conversion = {};
   let outputs = 0;

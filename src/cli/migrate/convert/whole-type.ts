@@ -11,6 +11,7 @@ import { itemTypeOf, type ItemType } from './item-type.js';
 import type { OldRule } from './old-rules.js';
 import { commaList, type Conversion } from './transforms.js';
 
+/** The type of a converted field, including the list or set around its items. */
 export interface WholeType {
   /** The type argument of `@Field`, unless the compiler's metadata or `@Enum` says it. */
   readonly code: Snippet | undefined;
@@ -114,6 +115,10 @@ function asTypeLike(code: Snippet): Snippet {
   return snippet`${operand} as ${ourType('TypeLike')}`;
 }
 
+/**
+ * Works out a field's type from its declaration, rules and transforms, and records the classes that it holds.
+ * Throws an `Obstacle` where they leave no type that can be written.
+ */
 export function wholeTypeOf(
   draft: FieldDraft,
   rules: readonly OldRule[],

@@ -7,6 +7,7 @@ import { classNamedBy, definitionOf, originOf } from '../../syntax/origins.js';
 import { classesIn, outlineOf } from '../../syntax/outline.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
 
+/** A place where the app uses Nest's `ValidationPipe`. */
 export interface OldPipe {
   readonly node: ts.Node;
   /** Undefined if they are known only at run time. */
@@ -62,6 +63,7 @@ function prefixesIn(node: ts.PropertyAssignment, checker: ts.TypeChecker): strin
     : [''];
 }
 
+/** Searches the whole project. A pipe or an option found anywhere is taken to hold for every route. */
 export function habitsOf(workspace: Workspace, classes: readonly ClassNode[]): AppHabits {
   const { checker, files } = workspace;
   const pipes = usesOf('ValidationPipe', workspace)

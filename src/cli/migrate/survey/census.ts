@@ -60,6 +60,10 @@ function requireOldPackages(workspace: Workspace): void {
     );
 }
 
+/**
+ * Finds the classes to convert and how they are related and used.
+ * Throws a `Refusal` if the project imports class-validator or class-transformer and the compiler cannot find it.
+ */
 export function takeCensus(workspace: Workspace): Census {
   const { files, checker } = workspace;
   requireOldPackages(workspace);

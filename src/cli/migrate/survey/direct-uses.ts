@@ -25,6 +25,7 @@ const INSTEAD: readonly (readonly [RegExp, string])[] = [
   [/^@nestjs\/common ParseArrayPipe$/, 'new ParseAsPipe([Class])'],
 ];
 
+/** The classes that must stay as they are because the project hands them to the old packages itself. */
 export interface DirectUses {
   readonly held: ReadonlyMap<ClassNode, Obstacle>;
   /** Uses whose classes could not be found, as in a pipe of the project's own. */

@@ -6,6 +6,7 @@ import { definitionOf, originOf, targetOf } from '../../syntax/origins.js';
 /** `custom` is a rule of the project's own. `composite` may do anything that the old packages can. */
 export type Role = 'validator' | 'custom' | 'transformer' | 'swagger' | 'composite';
 
+/** A decorator of class-validator, class-transformer or Swagger, or one that may be built on them. */
 export interface Old extends Decoration {
   readonly role: Role;
 }
@@ -80,6 +81,7 @@ export class OldDecorators {
   }
 }
 
+/** Whether it takes part in validation: a decorator of class-validator, or a custom rule built on that. */
 export function isRule({ role }: Old): boolean {
   return role === 'validator' || role === 'custom';
 }

@@ -5,7 +5,9 @@ import { withGuards, type Guard } from './guards.js';
 import { keyedFields } from './layout.js';
 import { dotted, under } from './stored-path.js';
 
+/** The guard for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
 export const IS_OBJECT = { $type: 'object' };
+/** The guard for a change that the server would refuse on a null. An absent key passes it. */
 export const IS_NOT_NULL = { $not: { $type: 'null' } };
 
 /** The order in which an update lists its operators. */
@@ -20,6 +22,7 @@ export const UPDATE_OPERATORS = [
   '$pull',
   '$setOnInsert',
 ] as const;
+/** An operator that the mapper can write in an update. MongoDB has others. */
 export type UpdateOperator = (typeof UPDATE_OPERATORS)[number];
 
 /** The parts of an update, gathered by stored path. */

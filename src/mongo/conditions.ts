@@ -15,6 +15,7 @@ export type Operand = Pick<Target, 'path' | 'node' | 'stops'>;
 export type ItemFilter = (item: TypeNode, filter: unknown, encoder: Encoder) => unknown;
 
 const COMPARISONS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte'];
+/** The operators allowed in a condition on one path. `$and` and others that join filters are not among them. */
 export const OPERATORS: readonly string[] = [
   ...COMPARISONS,
   ...'$in $nin $exists $type $all $size $elemMatch $regex $options $not'.split(' '),

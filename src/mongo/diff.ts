@@ -29,6 +29,7 @@ export interface Versions {
   readonly stored: unknown;
 }
 
+/** The same versions at a place further in. Into a list, `path` must be a single index. */
 export function versionsAt({ keys, before, after, stored }: Versions, path: readonly string[]): Versions {
   const at = (value: unknown): unknown => (isList(value) ? value[Number(path[0])] : getPath(value, path));
   return {

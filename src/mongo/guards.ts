@@ -29,6 +29,10 @@ function forPickedItem(filter: Dictionary, [path, condition]: Guard): Dictionary
   return { ...others, [list]: key === list ? { ...(given as Dictionary), ...own } : own };
 }
 
+/**
+ * The filter, narrowed to documents that meet the guards. A guard that it already has is not repeated.
+ * One whose path ends in a positional operator cannot stand in a filter, and is left out.
+ */
 export function withGuards(given: Dictionary, guards: readonly Guard[]): Dictionary {
   let filter = given;
   const parts: Dictionary[] = [];

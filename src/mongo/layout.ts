@@ -16,14 +16,17 @@ export function keyedFields(model: Model): Field[] {
   );
 }
 
+/** Whether the type's kind is a list or a set, both of which are stored as an array. */
 export function isListNode({ kind }: TypeNode): boolean {
   return kind === 'list' || kind === 'set';
 }
 
+/** Whether a value may have keys that no model declares, as a record's may, so that `$gt` could be data. */
 export function takesAnyKey(node: TypeNode): boolean {
   return (node.members?.('$') ?? []).length > 0;
 }
 
+/** The type of the items, if the value may be a list. A free-form type, such as `t.json`, is its own item. */
 export function itemOf(node: TypeNode): TypeNode | undefined {
   return isListNode(node) ? node.item : node.kind === 'unknown' && takesAnyKey(node) ? node : undefined;
 }
@@ -45,6 +48,7 @@ export function layoutsOf(node: TypeNode): TypeNode[] {
   return [...found].filter((each) => !isWrapper(each));
 }
 
+/** Whether a stored value can be decoded as this type. Its faults are not reported. */
 export function reads(node: TypeNode, stored: unknown, settings: Settings): boolean {
   const decoder = new Decoder(settings);
   return decoder.run(() => decoder.fits(node, stored)) === true;
@@ -78,6 +82,7 @@ export function isSameStored(one: unknown, other: unknown): boolean {
   return fingerprintOf(one) === fingerprintOf(other);
 }
 
+/** A text by which to compare values that are ready for the driver. The order of an object's keys is ignored. */
 export function fingerprintOf(value: unknown): string {
   if (isList(value)) return `[${value.map(fingerprintOf).join()}]`;
   if (isPlainObject(value))

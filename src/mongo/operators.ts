@@ -20,6 +20,7 @@ export function operators(given: Operators<any> | Each<any>): any {
   return { ...given, [MARK]: true };
 }
 
+/** Whether it is a plain object with a key that starts with `$`. It may still be data: see `isOperators`. */
 export function hasOperatorKeys(value: unknown): value is Dictionary {
   return isPlainObject(value) && Object.keys(value).some((key) => key.startsWith('$'));
 }

@@ -15,6 +15,7 @@ const DIRECTIONS = new Map<unknown, 1 | -1>([
   ['desc', -1],
 ]);
 
+/** Translates a sort to stored paths with 1 or -1, in the given order. Faults are reported to the encoder. */
 export function buildSort(node: TypeNode, sort: unknown, encoder: Encoder): unknown {
   if (!isObject(sort)) return encoder.wrongType('object', sort);
   const entries: [string, unknown][] = [];
@@ -24,6 +25,10 @@ export function buildSort(node: TypeNode, sort: unknown, encoder: Encoder): unkn
   return inOrder(entries);
 }
 
+/**
+ * Translates property paths to a projection that includes their stored keys, and a top-level field's aliases.
+ * An empty list is reported as a fault, since MongoDB would take it for everything.
+ */
 export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder): unknown {
   if (!isList(paths)) return encoder.wrongType('list', paths);
   // To MongoDB, an empty projection means everything.

@@ -95,11 +95,13 @@ function stopsAfter(before: Stop, step: string, takesPositional: boolean): Stop[
   }));
 }
 
+/** Throws a `DefinitionError` if the path ends at a field that is stored only as its parts, like a flattened one. */
 export function requireOwnKey(root: TypeNode, path: string, ends: readonly Stop[]): void {
   if (ends.some(({ isSpread }) => isSpread))
     throw new DefinitionError(`${root.name}: ${path} has no stored key of its own. Name one of its parts.`);
 }
 
+/** The dotted stored path from the document's root. Throws a `DefinitionError` for a key MongoDB cannot address. */
 export function pathOfStop({ keys, before, isItem }: Stop): string {
   const own = keys.slice(before?.keys.length ?? 0);
   return under(before ? pathOfStop(before) : '', isItem ? own.join('.') : dotted(own));

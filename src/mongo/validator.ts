@@ -53,6 +53,10 @@ function allowingId(schema: JsonSchema): JsonSchema {
   return { ...schema, ...Object.fromEntries(inner), ...own };
 }
 
+/**
+ * The schema for a collection's `$jsonSchema`. What MongoDB cannot express is left out, so it may accept
+ * documents that the mapper refuses.
+ */
 export function buildValidator(node: TypeNode, settings: Settings): JsonSchema {
   const builder = new SchemaBuilder('input', settings);
   const root = node.schema(builder);

@@ -27,7 +27,8 @@ const VAGUE_TYPES = new Map<unknown, string>([
   [
     Object,
     'has a type that the compiler gives only as Object: a union, an interface, no annotation, "import type" or a circular import. ' +
-      'Write it, as in @Field(String) @Nullable(), @Enum(Colour), @Field(() => Other) or @Field(t.json).',
+      'Write it, as in @Field(String) @Nullable(), @Enum(Colour), @Field(() => Other) or @Field(t.json). ' +
+      'For an id or its document, write @Field(t.ref(Other)).',
   ],
 ]);
 

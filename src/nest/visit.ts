@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ExecutionContext } from '@nestjs/common';
 import { processWide } from '../core/values/cache.js';
+import { newNotes, type Notes } from '../core/values/notes.js';
 import type { ArgumentReader } from './requests/argument-reader.js';
 import type { Argument } from './requests/argument.js';
 import { requestOf } from './requests/request-context.js';
@@ -31,7 +32,7 @@ export interface Deferred {
 }
 
 /** How an interceptor on a route finds the visit that the global one began. */
-export const visits: WeakMap<ExecutionContext, Visit> = processWide('nest.visits.1', () => new WeakMap());
+export const visits: Notes<Visit> = processWide('nest.visits.2', () => newNotes<Visit>());
 
 /** Nest gives a pipe no way to the request or the route, so the interceptor leaves them here where they are needed. */
 export const currentVisit: AsyncLocalStorage<Visit> = processWide(

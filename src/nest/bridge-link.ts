@@ -5,6 +5,7 @@ import { processWide } from '../core/values/cache.js';
 const incoming = processWide('nest.incoming.1', () => new AsyncLocalStorage<true>());
 link.isIncoming = () => incoming.getStore() === true;
 
+/** Whether the class-transformer bridge has been installed in this process, by any copy of the library. */
 export function hasBridge(): boolean {
   return link.isInstalled;
 }

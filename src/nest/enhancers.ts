@@ -21,6 +21,7 @@ export function isKind(enhancer: unknown, ...names: readonly string[]): boolean 
   return lineageOf(enhancerClass(enhancer)).some(({ name }) => names.includes(name));
 }
 
+/** True for what `markAsOwn` has noted, and for any `StrictJsonPipe` or `StrictJsonInterceptor`, subclasses too. */
 export function isOwn(enhancer: unknown): boolean {
   return own.has(enhancer as object) || isKind(enhancer, 'StrictJsonPipe', 'StrictJsonInterceptor');
 }

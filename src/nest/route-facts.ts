@@ -72,6 +72,7 @@ function needsVisit(
   return soundReadingsOf(route, call, options).some((reading) => hasChecks(reading.call, reading.type));
 }
 
+/** Works the facts out anew each time, so a caller on the path of a request should keep them. */
 export function factsOf(route: Route, call: Call, options: StrictJsonModuleOptions): RouteFacts {
   const app = apps.get(options);
   const all = argumentsOf(route);

@@ -33,7 +33,9 @@ export interface Route {
   readonly transport: Transport | undefined;
 }
 
+/** The metadata key for a method's list of `@Returns`, kept both on its prototype and on the handler itself. */
 export const RETURNS = 'strict-mapper:returns';
+/** The metadata key that `@Unchecked()` sets on a class or a method. */
 export const UNCHECKED = 'strict-mapper:unchecked';
 
 function methodsOf(owner: Class): Route[] {
@@ -50,6 +52,7 @@ function methodsOf(owner: Class): Route[] {
   return [...routes.values()];
 }
 
+/** The methods of a class, inherited ones too, that have the decorator of a known transport. */
 export function routesOf(owner: Class): Route[] {
   return methodsOf(owner).filter(({ transport }) => transport !== undefined);
 }
@@ -73,6 +76,7 @@ export function returnsOf({ home, method, handler }: Pick<Route, 'home' | 'metho
   return all.toSorted((a, b) => (a.status ?? 0) - (b.status ?? 0));
 }
 
+/** Whether `@Unchecked()` is on the method, on its class or on an ancestor of that class. */
 export function isUnchecked({ owner, home, method }: Route): boolean {
   return Reflect.hasMetadata(UNCHECKED, owner) || Reflect.hasOwnMetadata(UNCHECKED, home, method);
 }
@@ -92,6 +96,7 @@ export function bypassOf({ owner, method, handler, transport }: Route): string |
   return takesResponse && !Reflect.getMetadata(NEST.passthrough, owner, method) ? '@Res()' : undefined;
 }
 
+/** The status of a success by the decorators: that of `@HttpCode`, or else 201 for POST and 200 for the rest. */
 export function statusOf({ handler }: Route): number {
   const given = Reflect.getMetadata(NEST.status, handler) as number | undefined;
   return given ?? (verbOf(handler) === 'POST' ? 201 : 200);
@@ -103,6 +108,7 @@ export function sendsValue(route: Route): boolean {
   return !isEmpty && bypassOf(route) === undefined && resultTypeOf(route)?.name !== 'StreamableFile';
 }
 
+/** Whether the route has `@Sse()`. */
 export function isEventStream({ handler }: Route): boolean {
   return Reflect.hasMetadata(NEST.events, handler);
 }

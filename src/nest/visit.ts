@@ -24,6 +24,7 @@ export interface Visit {
   deferred?: Map<Argument, Deferred>;
 }
 
+/** The two ways to finish an argument that we could not read and have left to its own pipes. */
 export interface Deferred {
   /** Checks what the pipes give. */
   check(value: unknown): unknown;

@@ -73,6 +73,7 @@ function pointerTo(path: Path): string {
   return ['#', ...path.map(escape)].join('/');
 }
 
+/** For each `errorFormat`, the function that makes the body of the answer from the issues. */
 export const ERROR_FORMATS: Readonly<Record<ErrorFormat, Format>> = {
   list: (issues, statusCode, subject) => ({
     statusCode,

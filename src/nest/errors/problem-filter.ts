@@ -1,5 +1,6 @@
 import { Catch, HttpException, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 
+/** An error whose body follows RFC 9457. It has its own class so that `ProblemFilter` catches nothing else. */
 export class ProblemException extends HttpException {}
 
 /** What Express's response and Fastify's reply have in common. */

@@ -3,6 +3,7 @@ import { dropsPromise, tagOf, type Class } from '../../core/values/shapes.js';
 import { listFrom, memberOf } from './members.js';
 import { NEST } from './metadata.js';
 
+/** Nest's private `ApplicationConfig`, which holds the app's global enhancers. */
 export function configOf(app: object): unknown {
   return memberOf(app, 'config');
 }
@@ -22,6 +23,7 @@ export function itemsOf(pipe: unknown): unknown {
     : undefined;
 }
 
+/** The options of a `ValidationPipe` that decide what it checks and what it hands on. */
 export interface ValidationSettings {
   readonly expectedType: unknown;
   readonly readsCustom: boolean;
@@ -30,6 +32,7 @@ export interface ValidationSettings {
   readonly flattens: boolean;
 }
 
+/** Reads the protected fields of a `ValidationPipe`, so it needs an instance and not the class. */
 export function validationSettings(pipe: object): ValidationSettings {
   const options = memberOf(pipe, 'validatorOptions') as { whitelist?: boolean };
   return {

@@ -11,6 +11,7 @@ export interface GraphqlMember {
   typeFn(): unknown;
 }
 
+/** What @nestjs/graphql knows of a class or a resolver's method. */
 export interface GraphqlDeclaration {
   readonly target: Class;
   readonly name?: string;

@@ -13,12 +13,14 @@ export function unsupported(what: string): DefinitionError {
   );
 }
 
+/** Fetches a private field or method. Throws if it is undefined, so it is not for optional ones. */
 export function memberOf(holder: unknown, name: string): unknown {
   const member: unknown = Reflect.get(Object(holder), name);
   if (member === undefined) throw unsupported(`"${name}"`);
   return member;
 }
 
+/** Calls a private method with no arguments. Throws if it is missing or gives no list. */
 export function listFrom(holder: unknown, method: string): unknown[] {
   const list: unknown = Reflect.apply(memberOf(holder, method) as () => unknown, holder, []);
   if (!isList(list)) throw unsupported(`the list of "${method}"`);

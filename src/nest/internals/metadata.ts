@@ -1,6 +1,7 @@
 import { RequestMethod } from '@nestjs/common';
 import { isList, type Class } from '../../core/values/shapes.js';
 
+/** The keys under which the decorators of Nest and its packages keep their metadata. */
 export const NEST = {
   arguments: '__routeArguments__',
   passthrough: '__responsePassthrough__',
@@ -19,15 +20,18 @@ export const NEST = {
   gateway: 'websockets:is_gateway',
 } as const;
 
+/** The list in a target's metadata, own or inherited, and else an empty one. It is not a copy. */
 export function listUnder(key: string, target: object): unknown[] {
   const list: unknown = Reflect.getMetadata(key, target);
   return isList(list) ? list : [];
 }
 
+/** How a handler is called. `'rpc'` is any microservice transport but gRPC. */
 export type Transport = 'http' | 'ws' | 'rpc' | 'grpc' | 'graphql';
 
 const GRPC = 4;
 
+/** Goes by the handler's decorators. Undefined if none of them makes it a route. */
 export function transportOf(handler: object): Transport | undefined {
   const has = (key: string): boolean => Reflect.hasMetadata(key, handler);
   if (has(NEST.method)) return 'http';
@@ -37,6 +41,7 @@ export function transportOf(handler: object): Transport | undefined {
   return has('graphql:resolver_type') || isFieldResolver(handler) ? 'graphql' : undefined;
 }
 
+/** Whether the handler has `@ResolveField`, as opposed to being a query, a mutation or a subscription. */
 export function isFieldResolver(handler: object): boolean {
   return Reflect.hasMetadata('graphql:resolve_property', handler);
 }
@@ -47,6 +52,7 @@ export function resolvedField(owner: Class, handler: object, method: string): st
   return `${String(Reflect.getMetadata('graphql:resolver_type', owner))}.${String(field)}`;
 }
 
+/** The HTTP method in capitals, as in `'POST'`. Undefined for a handler that is no HTTP route. */
 export function verbOf(handler: object): string | undefined {
   return RequestMethod[Reflect.getMetadata(NEST.method, handler) as RequestMethod];
 }
@@ -65,6 +71,7 @@ export type Source =
   | 'custom'
   | 'other';
 
+/** What Nest has noted for one parameter decorator. */
 export interface ArgumentRecord {
   readonly source: Source;
   readonly index: number;
@@ -84,6 +91,7 @@ const HTTP_SOURCES: Readonly<Record<string, Source>> = {
 /** The argument that gets the message, in a handler with no parameter decorators. */
 export const PAYLOAD_INDEX: Partial<Record<Transport, number>> = { ws: 1, rpc: 0, grpc: 0 };
 
+/** A method's decorated parameters, in order. Outside HTTP, a source is `'body'`, `'custom'` or `'other'`. */
 export function argumentRecords(owner: Class, method: string, isHttp: boolean): ArgumentRecord[] {
   const records = (Reflect.getMetadata(NEST.arguments, owner, method) ?? {}) as Record<
     string,

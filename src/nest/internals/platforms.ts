@@ -6,12 +6,14 @@ import { memberOf } from './members.js';
 /** Nest leaves out its own parser when a middleware has the first name. The others are body-parser's. */
 export const EXPRESS_PARSERS = { json: 'jsonParser', unparsed: ['rawParser', 'textParser'] };
 
+/** A middleware or a route in the stack of Express's router. */
 export interface ExpressLayer {
   readonly handle: { readonly name: string };
   /** It is mounted for every path. */
   readonly slash: boolean;
 }
 
+/** The router's own stack and not a copy, so reordering it changes the order in which middleware runs. */
 export function expressLayers(express: unknown): ExpressLayer[] {
   return memberOf(memberOf(express, 'router'), 'stack') as ExpressLayer[];
 }

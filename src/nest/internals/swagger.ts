@@ -1,5 +1,6 @@
 import type { Dictionary } from '../../core/values/shapes.js';
 
+/** The keys under which @nestjs/swagger keeps its metadata, spelled out since that package is optional. */
 export const SWAGGER = {
   parameters: 'swagger/apiParameters',
   responses: 'swagger/apiResponse',

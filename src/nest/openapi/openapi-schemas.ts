@@ -15,8 +15,10 @@ import { isList, isObject, type Class } from '../../core/values/shapes.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { twinsAmong } from './twins.js';
 
+/** Whether a schema describes what the server reads or what it writes. */
 export type Direction = 'input' | 'output';
 
+/** What a `$ref` to a named schema starts with in an OpenAPI document. */
 export const COMPONENTS = '#/components/schemas/';
 
 /** One key of a query, a path or the headers. */

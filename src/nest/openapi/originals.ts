@@ -17,6 +17,7 @@ export function original(key: string, target: object, property?: string): unknow
   return saved.get(id);
 }
 
+/** Writes metadata, and first saves the user's own so that `original` still gives it. */
 export function replaceMetadata(key: string, value: unknown, target: object, property?: string): void {
   original(key, target, property);
   if (property === undefined) Reflect.defineMetadata(key, value, target);

@@ -51,6 +51,7 @@ function withMore(schema: JsonSchema, more: JsonSchema): JsonSchema {
   };
 }
 
+/** Describes a route's body with its uploads. Undefined if it has none, or if that is left to Swagger. */
 export function requestBodyOf(describing: Describing): DescribedBody | undefined {
   const { schemas, publish, route } = describing;
   const readings = describing.readings.filter(readsBody);

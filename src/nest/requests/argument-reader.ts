@@ -30,11 +30,13 @@ import { Uploads } from './uploads.js';
 /** What our parameter decorators give in place of a value, so that the first `StrictJsonPipe` to see it reads it by its own options. */
 export const ENVELOPE: unique symbol = Symbol.for('strict-mapper.envelope');
 
+/** An argument that is yet to be read: what its decorator declared, and the call to read it from. */
 export interface Envelope {
   readonly [ENVELOPE]: Declared;
   readonly context: ExecutionContext;
 }
 
+/** Goes by a registered symbol, so it also knows an envelope from another copy of the library. */
 export function isEnvelope(value: unknown): value is Envelope {
   return typeof value === 'object' && value !== null && ENVELOPE in value;
 }

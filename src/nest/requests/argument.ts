@@ -55,6 +55,7 @@ const PIPED: Partial<Record<Source, ArgumentMetadata['type']>> = {
 const isForeignPipe = (pipe: unknown): boolean =>
   !isOwn(pipe) && (typeof pipe === 'function' || (isObject(pipe) && typeof pipe.transform === 'function'));
 
+/** The handler's decorated arguments, in order. A message handler with no decorators gets one for its message. */
 export function argumentsOf(route: Route): Argument[] {
   const { owner, home, method, handler, transport } = route;
   const types = Reflect.getMetadata('design:paramtypes', home, method) as unknown[] | undefined;

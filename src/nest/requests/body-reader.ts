@@ -14,6 +14,7 @@ import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-guard.js
 import { ReadAhead } from './read-ahead.js';
 import { attachBody } from './received-body.js';
 
+/** The part of Express's or Fastify's request that is needed to read a JSON body. */
 export interface IncomingRequest {
   body?: unknown;
   readonly method: string;

@@ -31,6 +31,7 @@ function letRawParsersPass(layers: ExpressLayer[], ours: number): void {
   layers.push(...later.filter(isRaw), ...later.filter((layer) => !isRaw(layer)));
 }
 
+/** Mounts a JSON parser in place of Nest's, before the app is initialised. Throws if one is mounted already. */
 export function parseOnExpress(
   app: INestApplication,
   reader: () => BodyReader,

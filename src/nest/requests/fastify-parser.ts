@@ -19,6 +19,7 @@ interface Fastify {
 const JSON_TYPE = 'application/json';
 const SUFFIXED_TYPE = /^application\/[^;\s]+\+json\s*(?:;|$)/;
 
+/** Replaces Fastify's JSON parser, and takes `+json` types too. With no `limit`, that parser's limit is kept. */
 export function parseOnFastify(
   app: INestApplication,
   reader: () => BodyReader,

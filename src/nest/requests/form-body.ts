@@ -6,6 +6,7 @@ import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
 import { MOST_UNDECLARED, PartReader, partsOf, type Form, type Part } from './multipart.js';
 import { fileFrom, storedFilesOf, type Uploads } from './uploads.js';
 
+/** Express's or Fastify's request, with what the parsers of forms and uploads add to it. */
 export interface HttpRequest {
   readonly headers: Dictionary;
   readonly body?: unknown;
@@ -44,6 +45,7 @@ function formTypeOf({ headers }: HttpRequest): RegExpExecArray | null {
   return typeof type === 'string' ? FORM_TYPE.exec(type) : null;
 }
 
+/** Whether the content type is that of a URL-encoded or multipart form. The body is not looked at. */
 export function isForm(request: HttpRequest): boolean {
   return formTypeOf(request) !== null;
 }

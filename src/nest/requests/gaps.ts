@@ -59,6 +59,10 @@ export function isCheckedElsewhere(argument: Argument, others: readonly unknown[
   return [...controllerPipes, ...others].some((pipe) => checks(pipe, argument, false));
 }
 
+/**
+ * Says that nothing checks `what`, and offers `fix` or `@Unchecked()`. It starts in lower case, to follow other
+ * text.
+ */
 export function gapMessage(what: string, fix: string): string {
   return `nothing checks ${what}. ${fix}, or mark the route @Unchecked().`;
 }

@@ -28,6 +28,7 @@ const MOST_DISCARDED = 1024 * 1024;
 export const MOST_UNDECLARED = 1024 * 1024;
 const MOST_PARTS = 1000;
 
+/** The 413 for a multipart form that is over a limit on its bytes or its number of parts. */
 export const formTooLarge = (cause?: unknown): HttpException =>
   new PayloadTooLargeException('The form is too large.', { cause });
 

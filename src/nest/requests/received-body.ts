@@ -68,6 +68,7 @@ export function attachBody(request: object, source: Source, settings: Settings):
   });
 }
 
+/** The JSON text that `attachBody` gave a request, until its `body` is first read or replaced. */
 export function untouchedSource(request: object): Source | undefined {
   return shared.untouched.get(request);
 }

@@ -16,6 +16,7 @@ declare module '../../core/options/options.js' {
   interface CheckContext extends NestCheckContext {}
 }
 
+/** What checks get as `request`, on any transport. In GraphQL it is the context's `req`, or else the context. */
 export function requestOf(context: ExecutionContext): unknown {
   const type = context.getType<string>();
   if (type !== 'graphql') return context.getArgByIndex(type === 'rpc' ? 1 : 0);

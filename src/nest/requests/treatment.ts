@@ -25,6 +25,7 @@ export interface Parser {
   readonly isOptional: boolean;
 }
 
+/** What each `ParseAsPipe` was given, by pipe, so that it can be found among an argument's pipes. */
 export const parsers: WeakMap<object, Parser> = processWide('nest.parsers.1', () => new WeakMap());
 
 const WAY_OUT = "To leave it to another pipe, set the option fallback to 'pass' or to new ValidationPipe().";
@@ -35,6 +36,10 @@ function placeOf({ source }: Argument): Place {
     : 'custom';
 }
 
+/**
+ * What one of our parameter decorators asks for. Without a type of its own it takes the emitted one, and throws
+ * if that was erased.
+ */
 export function declaredBy(
   { type, ...declared }: Declared,
   { metatype, transport }: Partial<Argument>,
@@ -45,6 +50,7 @@ export function declaredBy(
   return { ...declared, type: type ? type.given : reflected, transport };
 }
 
+/** What a `ParseAsPipe` asks for. A `DefaultValuePipe` on the argument or its method makes the value optional. */
 export function parsedBy({ type, isOptional }: Parser, argument: Argument): Wanted {
   const { key, transport, pipes } = argument;
   const hasDefault = pipes.some((pipe) => isKind(pipe, 'DefaultValuePipe'));

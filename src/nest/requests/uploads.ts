@@ -79,6 +79,7 @@ interface StoredFile {
   readonly path?: string;
 }
 
+/** Whether a value has the shape of a file from one of Nest's upload interceptors. It may lack its content. */
 export function isStoredFile(value: unknown): value is StoredFile {
   return isObject(value) && typeof value.originalname === 'string' && typeof value.fieldname === 'string';
 }
@@ -101,6 +102,7 @@ function nameOf({ originalname }: StoredFile): string {
   return bytes.toString('latin1') === originalname && !decoded.includes('\ufffd') ? decoded : originalname;
 }
 
+/** Makes a `File` of an upload in memory or on disk. Rejects if multer's storage has kept it in neither. */
 export async function fileFrom(stored: StoredFile): Promise<File> {
   const content = stored.buffer ?? (stored.path === undefined ? undefined : await openAsBlob(stored.path));
   if (content === undefined)

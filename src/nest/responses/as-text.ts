@@ -23,6 +23,7 @@ export function isContainerText(text: string | undefined): text is string {
   return text !== undefined && (text.startsWith('{') || text.startsWith('['));
 }
 
+/** Only sets the content type. It gives the text back, for the caller to return to Nest. */
 export function sendAsJson(response: PlatformResponse, text: string): string {
   response.header('content-type', JSON_TYPE);
   return text;

@@ -14,8 +14,6 @@ import { checkNestedModels } from './check-nested-models.js';
 import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';
 
-/** Finds what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
-
 const REPLACEMENTS = {
   Exclude: '@WriteOnly, @ReadOnly or @Ignore',
   Expose: '@Field, @Rename or @Views',
@@ -128,6 +126,7 @@ function checkSerializeOptions(route: Route, inspection: Inspection): void {
     report.risk(route.name, '@SerializeOptions has no effect on a model. Use @Returns(type, { view }).');
 }
 
+/** Reports what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
 export async function checkLeftovers(inspection: Inspection): Promise<void> {
   const storage = await loadStorage();
   const marks = marksIn(storage);

@@ -36,6 +36,7 @@ export interface Binding {
   readonly native: ReadonlySet<Field>;
 }
 
+/** Whether a field is read or written at all. It tells of storage only for a model resolved under `storage()`. */
 export function isStored({ isRead, isWritten }: Field): boolean {
   return isRead || isWritten;
 }
@@ -55,6 +56,7 @@ export function keysOf({ fields }: Model): Set<string> {
   );
 }
 
+/** Undefined for a property that is not stored, even if the class declares it. */
 export function fieldOf({ fields }: Model, property: string): Field | undefined {
   return fields.find((field) => field.property === property && isStored(field));
 }
@@ -72,6 +74,7 @@ export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): st
   );
 }
 
+/** A class's node and model as they are stored. Throws if it is no model, with `caller` named in the message. */
 export function resolve(caller: string, type: unknown): Omit<Binding, 'native'> {
   if (!isModel(type))
     throw new DefinitionError(
@@ -85,6 +88,7 @@ export function resolve(caller: string, type: unknown): Omit<Binding, 'native'> 
 /** It is kept as a method, since those are what survives when Mongoose clones or merges a schema. */
 export const BINDING = '$mappedBy';
 
+/** Undefined for a schema that is not tied to a model. */
 export function bindingOf(schema: Schema): Binding | undefined {
   return (schema.methods as Partial<Record<string, () => Binding>>)[BINDING]?.();
 }

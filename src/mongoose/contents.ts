@@ -18,4 +18,5 @@ export function plainOf(value: unknown, populated: (document: Doc) => unknown): 
   return isPlainObject(value) || value instanceof Stored ? mapValues(value as Dictionary, inner) : value;
 }
 
+/** The `_id` as it is stored, past any getter. It stands for a populated document where a reference is wanted. */
 export const idOfDocument = (document: Doc): unknown => contentsOf(document)._id;

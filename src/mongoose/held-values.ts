@@ -21,6 +21,7 @@ import { idOfDocument, plainOf } from './contents.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
 import { errorOf, forPath, isSpecialKey, newEncoder } from './values.js';
 
+/** What a document can hold a value for: a field, or the model's `@Rest` property. */
 export type Member = Field | Catchall;
 
 interface Held {
@@ -65,6 +66,7 @@ export function setStored(document: Doc, path: string, value: unknown, rest: rea
   }
 }
 
+/** Tells a field from the model's `@Rest` property. */
 export const isField = (member: Member): member is Field => 'paths' in member;
 
 /** A model with this one member, whose instances are plain objects. */
@@ -149,6 +151,7 @@ function write(
   }
 }
 
+/** Writes a value under the member's stored keys. One that does not fit makes the document invalid instead. */
 export function setHeld(document: Doc, binding: Binding, member: Member, value: unknown): void {
   const encoded = encode(document, binding, member, value);
   if (encoded === undefined) return;
@@ -156,6 +159,10 @@ export function setHeld(document: Doc, binding: Binding, member: Member, value: 
   held.get(document)?.delete(member);
 }
 
+/**
+ * Decodes a member's value, and throws if what is stored cannot be read. An object is kept and given out again,
+ * so that `flush` can find the changes made inside it.
+ */
 export function getHeld(document: Doc, binding: Binding, member: Member): unknown {
   const keys = keysFor(document, binding, member);
   const sources = sourcesOf(document, keys);

@@ -3,8 +3,10 @@ import mongoose, { type Schema, type SchemaType } from 'mongoose';
 import { DefinitionError } from '../core/issues/errors.js';
 import type { Dictionary } from '../core/values/shapes.js';
 
+/** A function that Mongoose calls with a document, a query or a model as `this`. */
 export type Method<This> = (this: This, ...args: unknown[]) => unknown;
 
+/** A hydrated document or subdocument. */
 export interface Doc extends Dictionary {
   readonly isNew: boolean;
   readonly $isSubdocument?: boolean;
@@ -13,6 +15,7 @@ export interface Doc extends Dictionary {
   invalidate(path: string, error: Error): unknown;
 }
 
+/** What `mongoose.model()` gives, as opposed to this library's `Model`. */
 export interface MongooseModel {
   new (input?: unknown): Doc;
   readonly modelName: string;
@@ -21,6 +24,7 @@ export interface MongooseModel {
   readonly discriminators?: Readonly<Record<string, MongooseModel>>;
 }
 
+/** The part of Mongoose's query that is needed to translate it before it is sent. */
 export interface Query {
   readonly model: MongooseModel;
   readonly op?: string;
@@ -63,6 +67,7 @@ function subdocumentPrototype(document: object): object {
   return type?.prototype ?? mongoose.Document.prototype;
 }
 
+/** True for a subdocument too, but not for the object that Mongoose gives for a nested path. */
 export function isDocument(value: unknown): value is Doc {
   return value instanceof mongoose.Document && !('$__isNested' in value && value.$__isNested === true);
 }
@@ -72,10 +77,12 @@ export function contentsOf(document: Doc): Dictionary {
   return document._doc as Dictionary;
 }
 
+/** The array behind Mongoose's proxy, whose items are read past every getter. A plain list is given as it is. */
 export function itemsOf(list: readonly unknown[]): readonly unknown[] {
   return (list as { __array?: unknown[] }).__array ?? list;
 }
 
+/** Prefers Mongoose's private member, since a path named `schema` would hide the public one. */
 export function schemaOf(document: Doc): Schema {
   return (document.$__schema ?? document.schema) as Schema;
 }
@@ -99,8 +106,9 @@ export function itemTypeOf(type: SchemaType): SchemaType {
   return type.instance === 'Array' && !childSchemaOf(type) ? (embeddedSchemaType ?? caster ?? type) : type;
 }
 
-/** A document's last step before it is saved, and a cursor's after its hooks. */
+/** The private method that is a document's last step before it is saved. */
 export const BEFORE_SAVING = '$__delta';
+/** The private method that makes a query's options for the driver. A cursor calls it after its hooks. */
 export const BEFORE_SENDING = '_optionsForExec';
 
 /** Without one of these, a condition or a change would go untranslated, so it is better not to start. */

@@ -50,6 +50,7 @@ interface State {
 }
 
 const states = new WeakMap<Query, State>();
+/** What this library has noted about a query. It is made on first use, and callers change it in place. */
 export const stateOf = (query: Query): State => cached(states, query, () => ({ ready: new Set<string>() }));
 
 /** Mongoose copies a filter or an update, and would turn an object such as a Decimal into what its `valueOf` gives. */
@@ -236,6 +237,7 @@ const HELPERS: Record<string, Method<Query>> = {
   ),
 };
 
+/** Makes a schema's queries take property names and instance values, by standing in for Mongoose's methods. */
 export function tieQueries(schema: Schema): void {
   Object.assign(schema.query, HELPERS);
 }

@@ -9,6 +9,7 @@ import { storedFilter } from './filters.js';
 import { storedPathOf } from './paths.js';
 import { targetOf } from './values.js';
 
+/** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
 export function storedSort(
   { node }: Binding,
   schema: Schema,

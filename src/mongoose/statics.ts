@@ -126,6 +126,10 @@ const STATICS: Record<string, Method<MongooseModel>> = {
   },
 };
 
+/**
+ * Makes statics such as `create` and `bulkWrite`, and `schema.index`, take property names. The schema must be
+ * tied already.
+ */
 export function tieStatics(schema: Schema): void {
   Object.assign(schema.statics, STATICS);
   const index = schema.index.bind(schema);

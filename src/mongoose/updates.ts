@@ -18,6 +18,7 @@ import { forPath, newEncoder, targetOf, translating } from './values.js';
 
 type Operators = Map<string, Dictionary>;
 
+/** The parts of an update that are translated together, since a change may add conditions to the filter. */
 export interface Update {
   readonly filter: Dictionary;
   readonly update: Dictionary;

@@ -32,6 +32,7 @@ export function isSpecialKey(key: string): boolean {
   return key in Object.prototype || key === 'prototype';
 }
 
+/** Whether Mongoose's copy of this object would go wrong for one of its keys. Nested objects are not looked at. */
 export function hasSpecialKey(value: Dictionary): boolean {
   return Object.keys(value).some(isSpecialKey);
 }
@@ -55,6 +56,7 @@ export function forPath(type: SchemaType | undefined, value: unknown): unknown {
       : value;
 }
 
+/** Whether a field is an ObjectId that is stored as `_id`, so that one can be made when it is missing. */
 export function isObjectIdKey(field: Field): boolean {
   return mainPath(field).join() === '_id' && coreOf(field.node).name === 'ObjectId';
 }
@@ -73,6 +75,10 @@ export function newEncoder(settings: Settings = storage().settings): Encoder {
   return encoder;
 }
 
+/**
+ * The error for an encoder's findings: an `InputError` if a client could have caused them all, and else a
+ * `MappingError`.
+ */
 export function errorOf(encoder: Encoder): MappingError {
   if (!encoder.findings.every(isClientFault)) return new MappingError(issuesOf(encoder));
   encoder.findings = encoder.findings.flatMap(causesOf);
@@ -86,6 +92,7 @@ export function translating<T>(encoder: Encoder, step: () => T): T {
   return result as T;
 }
 
+/** Whether a value can be encoded for storage as this type. The issues are thrown away. */
 export function fits(node: TypeNode, value: unknown): boolean {
   const encoder = newEncoder();
   encoder.path.push('');

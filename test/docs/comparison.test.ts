@@ -12,7 +12,7 @@ import {
   UsePipes,
   ValidationPipe,
 } from '@nestjs/common';
-import { Prop, SchemaFactory } from '@nestjs/mongoose';
+import { Prop, Schema, SchemaFactory } from '@nestjs/mongoose';
 import { ApiProperty, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Exclude, Type } from 'class-transformer';
 import { IsInt, IsObject, ValidateNested } from 'class-validator';
@@ -21,6 +21,7 @@ import { StrictJsonModule } from 'strict-mapper/nest';
 import { z } from 'zod';
 import { startApp, startupOf, type Started } from '../support/apps.js';
 
+@Schema()
 class OldLine {
   @IsInt() @ApiProperty() @Prop() quantity!: number;
   unmarked!: string;

@@ -67,7 +67,8 @@ function boxed(value: unknown): unknown {
   return typeof value.valueOf === 'function' && value.valueOf() !== value ? new Box(value) : value;
 }
 
-function unboxed<T>(value: T): T {
+/** Takes out again what {@link changesOf} has kept from Mongoose. */
+export function unboxed<T>(value: T): T {
   if (value instanceof Box) return value.value as T;
   return (isList(value) ? value.map(unboxed) : isPlainObject(value) ? mapValues(value, unboxed) : value) as T;
 }

@@ -8,7 +8,7 @@ import { isDocument, original, type Method, type MongooseModel, type Query } fro
 import { storedDocumentOf } from './lean.js';
 import { storedPopulates } from './populate.js';
 import { propertyForm } from './property-form.js';
-import { changesOf, filterFor, stateOf } from './queries.js';
+import { changesOf, filterFor, stateOf, unboxed } from './queries.js';
 import { caseFor } from './subtypes.js';
 import { storedUpdate, withMarks } from './updates.js';
 import { targetOf } from './values.js';
@@ -25,7 +25,7 @@ function storedOperation(model: MongooseModel, operation: Dictionary): Dictionar
   const { schema } = model;
   const { document, replacement, update, arrayFilters } = operation;
   const filter = isPlainObject(operation.filter) ? filterFor(model, operation.filter) : undefined;
-  const changes = changesOf(model, update, false);
+  const changes = inStoredForm.has(update as object) ? update : unboxed(changesOf(model, update, false));
   const updated =
     !filter || !isPlainObject(changes)
       ? {}

@@ -349,5 +349,20 @@ describe('an update', () => {
       1,
       { price: mongoose.Types.Decimal128.fromString('2.50') },
     ]);
+    for (const [price, update] of [
+      ['3.10', { price: new Amount('3.10') }],
+      ['4.20', { $set: { price: new Amount('4.20') } }],
+    ] as const) {
+      await prices.bulkWrite([{ updateOne: { filter: {}, update } }]);
+      expect(await storedIn(prices)).toEqual({ price: mongoose.Types.Decimal128.fromString(price) });
+    }
+  });
+
+  it('stores a record with a key such as constructor in bulkWrite as it does in updateOne', async () => {
+    const counts = modelOf(model({ byWord: [Field(t.record(Number)), Optional()] }));
+    await counts.updateOne({}, { $set: { byWord: { constructor: 1 } } }, { upsert: true });
+    expect(await storedIn(counts)).toEqual({ byWord: { constructor: 1 } });
+    await counts.bulkWrite([{ updateOne: { filter: {}, update: { $set: { byWord: { constructor: 2 } } } } }]);
+    expect(await storedIn(counts)).toEqual({ byWord: { constructor: 2 } });
   });
 });

@@ -3,7 +3,7 @@ import { DefinitionError } from '../core/issues/errors.js';
 import { mainPath, type Model } from '../core/models/model.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
-import { mapValues, setKey } from '../core/values/keys.js';
+import { getKey, mapValues, setKey } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { Changes, IS_NOT_NULL, UPDATE_OPERATORS } from '../mongo/changes.js';
@@ -105,6 +105,11 @@ class UpdateSorter {
     const isKnown =
       UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
     if (target && operator === '$set' && removes(target, operand)) put(this.ours, '$unset', path, true);
+    // MongoDB's `$pullAll` would miss an object whose keys are stored in another order.
+    else if (operator === '$pullAll' && target?.node.item?.kind === 'object')
+      this.change('$pull', path, { $in: operand });
+    else if (operator === '$pull' && getKey(this.ours.get(operator) ?? {}, path) !== undefined)
+      encoder.reportAt([path], 'custom', {}, 'is changed twice, by $pull and by $pullAll');
     else if (target && isKnown && target.path !== '_id')
       put(this.ours, operator, path, operator === '$unset' ? true : operand);
     else if (operator === '$rename')

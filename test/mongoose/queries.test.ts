@@ -216,11 +216,20 @@ describe('an update', () => {
       { $set: { 'addresses.$[].zip': '69', billing: { city: 'Metz' } } },
       { others: [{ zip: '69' }], bill_town: 'Metz' },
     ],
+    [{ $pullAll: { addresses: [{ fee: 2, city: 'Lyon' }, { city: 'Pau' }] } }, { others: [] }],
+    [{ $pullAll: { addresses: [{ city: 'Lyon' }] } }, { others: [{ town: 'Lyon' }] }],
+    [{ $pullAll: { addresses: [] } }, { others: [{ town: 'Lyon' }] }],
     [{ $set: { 'places.work': { city: 'Pau' } } }, { by_name: { work: { town: 'Pau' } } }],
   ])('%j is stored as %j', async (update, expected) => {
     const { users, first } = await seeded();
     await users.updateMany({ id: first.id }, update);
     expect(await storedIn(users)).toMatchObject(expected);
+  });
+
+  it('refuses $pull and $pullAll on one list', async () => {
+    const { users } = await seeded();
+    const update = { $pullAll: { addresses: [lyon] }, $pull: { addresses: { city: 'Pau' } } };
+    await expect(users.updateOne({}, update)).rejects.toThrow('addresses is changed twice');
   });
 
   it('applies a patch in one call, and gives the new state', async () => {

@@ -1,4 +1,4 @@
-import mongoose, { type Schema, type SchemaType, type VirtualType } from 'mongoose';
+import mongoose, { type ClientSession, type Schema, type SchemaType, type VirtualType } from 'mongoose';
 import { DefinitionError } from '../core/issues/errors.js';
 import { allPaths, mainPath, type Field } from '../core/models/model.js';
 import { modelOf } from '../core/models/object-node.js';
@@ -151,6 +151,13 @@ function beforeSaving(this: Doc, ...args: unknown[]): unknown {
   return original('Document', BEFORE_SAVING, this, args);
 }
 
+/** After the app's hooks, Mongoose asks for the session and then notes the paths to save again if the transaction is retried. */
+function session(this: Doc, ...args: unknown[]): unknown {
+  const current = original('Document', '$session', this, args) as ClientSession | null | undefined;
+  if (args.length === 0 && current?.inTransaction()) flushAll(this);
+  return current;
+}
+
 function emptyVirtual(schema: Schema, name: string): VirtualType<unknown> {
   return Object.assign(schema.virtual(name), { getters: [], setters: [] });
 }
@@ -208,7 +215,7 @@ export function tieDocuments(schema: Schema, binding: Binding, isSubdocument: bo
   const methods = {
     ...METHODS,
     [BINDING]: () => binding,
-    ...(!isSubdocument && { [BEFORE_SAVING]: beforeSaving }),
+    ...(!isSubdocument && { [BEFORE_SAVING]: beforeSaving, $session: session }),
   };
   for (const [name, method] of Object.entries(methods))
     schema.method(name, method, { suppressWarning: true });

@@ -22,6 +22,9 @@ type Resolved = Omit<Binding, 'native'>;
 
 const { Mixed } = mongoose.Schema.Types;
 
+/** When a transaction is tried again, Mongoose sets the version key of each subdocument whose schema names one. */
+const SUBDOCUMENT = { _id: false, versionKey: false } as const;
+
 /** A model inside itself, or one that Mongoose could not hold, is kept as one value. */
 function subdocumentPath(node: TypeNode, open: readonly Model[]): Dictionary | undefined {
   const model = modelOf(node);
@@ -32,7 +35,7 @@ function subdocumentPath(node: TypeNode, open: readonly Model[]): Dictionary | u
     faultsOf(model).length > 0
   )
     return undefined;
-  return { type: build({ type: model.type, node: coreOf(node), model }, { _id: false }, open) };
+  return { type: build({ type: model.type, node: coreOf(node), model }, SUBDOCUMENT, open) };
 }
 
 function nativePath(field: Field, open: readonly Model[]): Dictionary | undefined {

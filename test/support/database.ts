@@ -15,3 +15,9 @@ export function useDatabase() {
   });
   return Object.assign(context, { collection: () => context.db.collection(randomUUID()) });
 }
+
+/** `describe` for what needs a real replica set, such as `npm run test:mongodb` starts, or else a visible skip. */
+export function describeReplicaSet(name: string, body: () => void) {
+  if (process.env.MONGODB_URI) describe(name, body);
+  else it.skip(`${name} (needs MONGODB_URI)`, body);
+}

@@ -1,0 +1,42 @@
+import { modelOf } from '../core/models/object-node.js';
+import type { Settings } from '../core/options/settings.js';
+import type { TypeNode } from '../core/types/node.js';
+import { origins } from '../core/values/bson.js';
+import { getPath, mapValues } from '../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import { keyedFields, layoutOf, within } from './layout.js';
+
+/** Notes which document an instance was read from, for `diff` and `update`. */
+export function noteOrigin(instance: object, document: unknown): object {
+  origins.set(instance, { document, isExact: true });
+  return instance;
+}
+
+/** As `noteOrigin`, for whatever was read: an instance, a list of them, or something else. */
+export function noteOrigins<T>(value: T, document: unknown): T {
+  if (isList(value) && isList(document)) value.forEach((item, index) => noteOrigins(item, document[index]));
+  else if (isObject(value) && !isPlainObject(value)) noteOrigin(value, document);
+  return value;
+}
+
+/** A document as it is stored, where a `$lookup` or Mongoose has put other documents in place of their ids. */
+export function depopulated(node: TypeNode, value: unknown, settings: Settings): unknown {
+  if (
+    (!isList(value) && !isPlainObject(value) && !origins.has(value)) ||
+    !within(node).some(({ isReference }) => isReference)
+  )
+    return value;
+  const layout = layoutOf(node, value, settings) ?? node;
+  const inner = (part: TypeNode | undefined, each: unknown): unknown =>
+    part ? depopulated(part, each, settings) : each;
+  if (layout.isReference) return getPath(origins.get(value)?.document ?? value, ['_id']) ?? value;
+  if (isList(value)) return value.map((each, index) => inner(layout.members?.(String(index))[0]?.node, each));
+  const model = modelOf(layout);
+  const fields = model ? keyedFields(model) : [];
+  return mapValues(value as Dictionary, (each, key) =>
+    inner(
+      model ? fields.find(({ paths }) => paths.some((path) => path.join() === key))?.node : layout.item,
+      each,
+    ),
+  );
+}

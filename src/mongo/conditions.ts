@@ -32,6 +32,9 @@ const isType = (type: unknown): boolean =>
     ? Boolean(TYPES[type])
     : type !== '' && [...TYPES, 'number', 'minKey', 'maxKey'].some((name) => name === type);
 
+/** The walks that make a partial index's filter, where MongoDB takes `$exists: true` but no `$ne`. */
+export const indexWalks: WeakSet<Encoder> = new WeakSet();
+
 /** Translates the condition on one path. Faults are reported, and leave `FAIL` somewhere inside. */
 export class ConditionWriter {
   /** The operators that stand on the path itself, and the filters that had to be spelt out beside them. */
@@ -180,7 +183,7 @@ export class ConditionWriter {
 
   private exists(isWanted: boolean): unknown {
     const { own } = this;
-    if (!this.nullIsAbsent) return (own.$exists = isWanted);
+    if (!this.nullIsAbsent || (isWanted && indexWalks.has(this.encoder))) return (own.$exists = isWanted);
     const condition = this.hasValue(isWanted);
     return Object.keys(condition).some((key) => key in own)
       ? this.beside.push(this.at(condition))

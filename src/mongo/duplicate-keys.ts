@@ -1,7 +1,7 @@
 import type { Finding } from '../core/issues/finding.js';
 import { formatPath } from '../core/issues/format-path.js';
 import type { Path } from '../core/issues/issue.js';
-import { isObject, type Dictionary } from '../core/values/shapes.js';
+import { isMap, isObject, type Dictionary } from '../core/values/shapes.js';
 import type { MongoIndex } from './indexes.js';
 
 const DUPLICATE_KEY = 11_000;
@@ -35,10 +35,11 @@ export function duplicatesIn(
 ): Finding[] | undefined {
   if (typeof error !== 'object' || error === null) return undefined;
   const { writeErrors, cause } = error as Dictionary;
-  const bulk = [writeErrors ?? []]
-    .flat()
-    .filter(isObject)
-    .map((each) => (isObject(each.err) ? each.err : each));
+  // The client's own `bulkWrite` keeps its failures by their index.
+  const listed = isMap(writeErrors)
+    ? Array.from(writeErrors, ([index, failure]) => ({ ...(failure as Dictionary), index }))
+    : [writeErrors ?? []].flat();
+  const bulk = listed.filter(isObject).map((each) => (isObject(each.err) ? each.err : each));
   const failures = bulk.length > 0 ? bulk : [error as Dictionary];
   if (!failures.every(({ code }) => code === DUPLICATE_KEY))
     return cause === error || bulk.length > 0 ? undefined : duplicatesIn(cause, indexes, apiPathOf);

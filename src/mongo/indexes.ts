@@ -5,6 +5,7 @@ import type { TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
+import { indexWalks } from './conditions.js';
 import { allOf, anyName } from './equality.js';
 import { translateFilter } from './filter.js';
 import { fingerprintOf, inOrder, isListNode, isWrapper, within } from './layout.js';
@@ -59,7 +60,8 @@ function translate(
   { keys, options }: DeclaredIndex,
   encoder: Encoder,
 ): MongoIndex {
-  const { partialFilterExpression: partial, weights, ...others } = options;
+  const { partialFilterExpression: partial, weights, language_override: language, ...others } = options;
+  const languageField = model.fields.find(({ property }) => property === language);
   const stored = <T>(byProperty: Readonly<Record<string, T>>): Record<string, T> => {
     const entries: [string, T][] = [];
     encoder.path.push(model.name);
@@ -74,16 +76,28 @@ function translate(
   return {
     key: stored(keys),
     ...others,
+    ...(language !== undefined && { language_override: languageField?.paths[0]?.at(-1) ?? language }),
     ...(weights && { weights: stored(weights) }),
     ...(isObject(filter) && { partialFilterExpression: prefixed(filter, prefix) }),
   };
 }
 
+/** The index for just these documents. MongoDB takes no `sparse` beside a filter, so that becomes a part of it. */
+function limited({ sparse, ...index }: MongoIndex, documents: Dictionary): MongoIndex {
+  const keys = sparse ? Object.keys(index.key).map((key) => ({ [key]: { $exists: true } })) : [];
+  const present = keys.length > 1 ? [{ $or: keys }] : keys;
+  return {
+    ...index,
+    partialFilterExpression: allOf(index.partialFilterExpression ?? {}, documents, ...present),
+  };
+}
+
 /**
- * Every index of a document. A unique one that only some cases of a tagged type have is limited to their documents:
- * the others lack its keys, and would collide.
+ * Every index of a document. One that only some cases of a tagged type have is limited to their documents, if it is
+ * unique or makes documents expire. Otherwise those of the other cases would collide, or be deleted.
  */
 export function buildIndexes(root: TypeNode, encoder: Encoder): MongoIndex[] {
+  indexWalks.add(encoder);
   const placed = modelsIn(root, '', []);
   const cases = placed.filter(({ prefix, model }) => prefix === '' && !model.isSpread);
   const found = new Map<string, { readonly index: MongoIndex; readonly owners: Model[] }>();
@@ -98,8 +112,8 @@ export function buildIndexes(root: TypeNode, encoder: Encoder): MongoIndex[] {
   }
   return [...found.values()].map(({ index, owners }) => {
     const [tag] = owners[0]?.fields.filter(({ tagNames }) => tagNames) ?? [];
-    if (!index.unique || index.sparse || !tag || cases.every(({ model }) => owners.includes(model)))
-      return index;
+    const isBinding = index.unique === true || index.expireAfterSeconds !== undefined;
+    if (!isBinding || !tag || cases.every(({ model }) => owners.includes(model))) return index;
     const names = [
       ...new Set(
         owners.flatMap(
@@ -107,7 +121,6 @@ export function buildIndexes(root: TypeNode, encoder: Encoder): MongoIndex[] {
         ),
       ),
     ];
-    const own = { [dotted(mainPath(tag))]: anyName(names) };
-    return { ...index, partialFilterExpression: allOf(index.partialFilterExpression ?? {}, own) };
+    return limited(index, { [dotted(mainPath(tag))]: anyName(names) });
   });
 }

@@ -118,6 +118,12 @@ describe('issuesOf', () => {
     ]);
   });
 
+  it("places each failure of the client's bulkWrite, which come in a map", () => {
+    const message = 'E11000 duplicate key error collection: a.b index: by mail dup key: { e: "a" }';
+    const error = { writeErrors: new Map([[2, { code: 11000, message }]]) };
+    expect(mongo.issuesOf(User, error)).toMatchObject([{ path: [2, 'emailAddress'] }]);
+  });
+
   it('looks behind a wrapper, takes a translation, and gives nothing for any other error', async () => {
     const cause = await (await users()).failure({ emailAddress: 'a' });
     expect(

@@ -26,7 +26,7 @@ const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
 
 /** Where the type takes any value, the operand is all that there is to go by. */
-function isCountable(node: TypeNode, given: unknown): boolean {
+export function isCountable(node: TypeNode, given: unknown): boolean {
   const core = coreOf(node);
   if (takesAnyKey(node) && core.kind === 'unknown') return typeof given === 'number';
   return layoutsOf(core).every(({ kind }) => COUNTABLE.includes(kind));

@@ -1,9 +1,12 @@
+import { DefinitionError } from '../core/issues/errors.js';
 import { modelOf } from '../core/models/object-node.js';
 import type { Settings } from '../core/options/settings.js';
 import type { TypeNode } from '../core/types/node.js';
 import { origins } from '../core/values/bson.js';
+import { processWide } from '../core/values/cache.js';
 import { getPath, mapValues } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import type { Changes } from './changes.js';
 import { keyedFields, layoutOf, within } from './layout.js';
 
 /** Notes which document an instance was read from, for `diff` and `update`. */
@@ -39,4 +42,16 @@ export function depopulated(node: TypeNode, value: unknown, settings: Settings):
       each,
     ),
   );
+}
+
+/** The stored paths of the lists of which a query fetched only some items, for each document that it gave. */
+export const cutLists: WeakMap<object, readonly string[]> = processWide('cut-lists.1', () => new WeakMap());
+
+/** Refuses changes that would put the items that were read in place of the whole list. */
+export function refuseCutLists(instance: unknown, changes: Changes): void {
+  const cut = cutLists.get(origins.get(instance)?.document as object)?.find((path) => changes.touches(path));
+  if (cut !== undefined)
+    throw new DefinitionError(
+      `Only a part of the list at ${cut} was fetched, so writing it would lose the other items. Fetch it whole, or use modify with $push or $pull.`,
+    );
 }

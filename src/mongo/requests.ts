@@ -27,7 +27,7 @@ import type { Identities } from './match-items.js';
 import { Modifier, refuseUnknownKeys } from './modify.js';
 import { refusalsIn } from './mongoose-errors.js';
 import { operandOf, staysValue } from './operators.js';
-import { depopulated } from './origins.js';
+import { depopulated, refuseCutLists } from './origins.js';
 import { PatchWriter } from './patch-writer.js';
 import { buildProjection, buildSort } from './selection.js';
 import { eachTarget, requireOwnKey, type Target } from './stored-path.js';
@@ -159,6 +159,7 @@ export function helpersOf(call: Call): Helpers {
           storedFor(instance, settings, false),
           [],
         );
+        refuseCutLists(instance, changes);
         // An upsert must keep the instance's id.
         if ('_id' in document && !('_id' in translated)) changes.add('$setOnInsert', '_id', document._id);
       });
@@ -188,6 +189,7 @@ export function helpersOf(call: Call): Helpers {
           stored: depopulated(node, storedFor(before, settings, true), settings),
         };
         new Differ(changes, encoder, identities).document(node, before, after, place);
+        refuseCutLists(before, changes);
       });
     },
     modify: (type: unknown, given: unknown, modifications: unknown) =>

@@ -7,9 +7,11 @@ import { cached } from '../core/values/cache.js';
 import { getKey, putData } from '../core/values/keys.js';
 import { isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import { apiCall } from '../mongo/api-names.js';
+import { cutLists } from '../mongo/origins.js';
 import { keyOf, storage, unstoredOf, type Binding } from './binding.js';
 import { read, withoutOwnKeys } from './instances.js';
-import { fetchedBy } from './selection.js';
+import type { Query } from './internals.js';
+import { fetchedBy, listsCutBy } from './selection.js';
 
 /** Writes an instance by the rules of the API, with the options of the seal or of the Nest app, and no view. */
 export function toApi(instance: object): unknown {
@@ -64,11 +66,9 @@ function leanPrototype(own: object, { model }: Binding, schema: Schema): object 
 const prototypes = new WeakMap<Schema, WeakMap<object, object>>();
 
 /** Gives the function that makes an instance of each lean document of one query. */
-export function leanReader(
-  binding: Binding,
-  schema: Schema,
-  projection: Dictionary | undefined,
-): (document: unknown) => unknown {
+export function leanReader(binding: Binding, query: Query): (document: unknown) => unknown {
+  const [{ schema }, projection] = [query.model, query.projection()];
+  const cut = listsCutBy(query);
   const entry = storage().entry(binding.type);
   const fetches = fetchedBy(projection);
   const known = cached(prototypes, schema, () => new WeakMap());
@@ -82,6 +82,7 @@ export function leanReader(
     if (!isPlainObject(document)) return document;
     const stored = withoutOwnKeys(binding, schema, document);
     const instance = read(entry.node, entry, stored, fetches);
+    if (cut.length > 0) cutLists.set(stored, cut);
     if (stored !== document) documents.set(instance, document);
     for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
     const prototype = Object.getPrototypeOf(instance) as object;

@@ -2,9 +2,8 @@ import type { SchemaType } from 'mongoose';
 import type { TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { isList } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
 import { isDocument, itemTypeOf } from './internals.js';
-import { errorOf, newEncoder, tryDecode } from './values.js';
+import { errorOf, isStorable, newEncoder } from './values.js';
 
 /** Mongoose runs these on what is stored, past the getter of the items. */
 const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
@@ -25,7 +24,7 @@ function viewOf(list: unknown): unknown {
 export function tieList(type: SchemaType, item: TypeNode, hasGetter: boolean): void {
   if (hasGetter) type.get(viewOf);
   itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
-    if (!isDocument(this) || isDocument(value) || tryDecode(item, value) !== FAIL) return value;
+    if (!isDocument(this) || isDocument(value) || isStorable(item, value)) return value;
     const encoder = newEncoder();
     const stored = encoder.run(() => encoder.at(type.path, item, value));
     if (encoder.findings.length > 0) throw errorOf(encoder);

@@ -1,4 +1,5 @@
 import type { Schema, SchemaType } from 'mongoose';
+import { DefinitionError } from '../core/issues/errors.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import { bindingOf, type Binding } from './binding.js';
@@ -35,6 +36,11 @@ const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 export function storedPopulate(binding: Binding, model: MongooseModel, options: Dictionary): Dictionary {
   const { schema } = model;
   const given = String(options.path);
+  const [dictionary = '', afterKeys] = given.split('.$*');
+  if (afterKeys !== undefined && targetOf(binding.node, dictionary))
+    throw new DefinitionError(
+      `${given} cannot be populated, since Mongoose holds a dictionary as one value. Keep the references in a list.`,
+    );
   const target = targetOf(binding.node, given);
   const changes: Dictionary = { path: target?.path ?? given };
   translateVirtual(schema, given, binding, model);

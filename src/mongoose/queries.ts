@@ -37,6 +37,7 @@ import { storedProjection, storedSort } from './selection.js';
 import { caseFor } from './subtypes.js';
 import { storedUpdate, withMarks, withoutConflict } from './updates.js';
 import { hasSpecialKey, targetOf, translating, tryDecode } from './values.js';
+import { requireWholeReplacement } from './whole-documents.js';
 
 /** What is known of a query beyond what Mongoose keeps. */
 interface State {
@@ -103,7 +104,9 @@ export function changesOf(model: MongooseModel, given: unknown, isReplacement: b
 function translateUpdate(query: Query, binding: Binding): void {
   const { schema } = query.model;
   const [given, options] = [query.getUpdate(), query.getOptions()];
-  if (!isPlainObject(given) || !/update/i.test(query.op ?? '')) return;
+  if (!isPlainObject(given)) return;
+  if (/replace/i.test(query.op ?? '')) requireWholeReplacement(query.model, given);
+  if (!/update/i.test(query.op ?? '')) return;
   if (stateOf(query).hasReadyUpdate) {
     query.setUpdate(withMarks(schema, withoutConflict(given)));
     return;
@@ -139,7 +142,7 @@ function readLeanResults(query: Query, binding: Binding): void {
     return;
   let reader: ((document: unknown) => unknown) | undefined;
   const step = (result: unknown): unknown => {
-    reader ??= leanReader(binding, query.model.schema, query.projection());
+    reader ??= leanReader(binding, query);
     if (isList(result)) return result.map(reader);
     return includeResultMetadata && isObject(result)
       ? { ...result, value: reader(result.value) }
@@ -161,7 +164,9 @@ function translate(query: Query, binding: Binding): void {
   if (filter) query.setQuery(filterFor(model, filter, stateOf(query).ready));
   translateUpdate(query, binding);
   translating(encoder, () => {
-    if (isPlainObject(options.sort)) options.sort = storedSort(binding, model.schema, options.sort, encoder);
+    for (const name of ['sort', 'hint'])
+      if (isPlainObject(options[name]))
+        options[name] = storedSort(binding, model.schema, options[name], encoder);
     if (fields) query.projection(storedProjection(binding, model.schema, fields, encoder));
   });
   if (isPlainObject(own.populate)) {

@@ -192,6 +192,8 @@ function tagPath(base: Class, cases: readonly Case[]): Dictionary {
   const [own] = cases.filter(({ model }) => model.type === base).flatMap(({ tag }) => tag?.tagNames ?? []);
   return {
     type: String,
+    // No document can be read without it, so Mongoose adds it to every `select`.
+    select: true,
     ...(cases.every(({ tag }) => tag) && { required: true, enum: names }),
     ...(own !== undefined && { default: own }),
   };

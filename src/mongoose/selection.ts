@@ -1,4 +1,4 @@
-import type { Schema } from 'mongoose';
+import type { Schema, SchemaType } from 'mongoose';
 import { allPaths } from '../core/models/model.js';
 import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
@@ -6,6 +6,7 @@ import { inOrder } from '../mongo/layout.js';
 import { dotted, pathOfStop, under } from '../mongo/stored-path.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
+import type { Query } from './internals.js';
 import { storedPathOf } from './paths.js';
 import { targetOf } from './values.js';
 
@@ -73,4 +74,20 @@ export function fetchedBy(projection: Dictionary | undefined): ((path: string) =
     path === '_id'
       ? excluded.length === 0
       : entries.some(([each]) => covers(each, path) || covers(path, each));
+}
+
+/** The stored paths of the lists that a translated query fetches or populates only in part. */
+export function listsCutBy(query: Query): string[] {
+  const projected = Object.entries(query.projection() ?? {}).filter(
+    ([path, value]) =>
+      path.endsWith('.$') || (isPlainObject(value) && ('$slice' in value || '$elemMatch' in value)),
+  );
+  const populated = Object.entries<Dictionary>({ ...(query.mongooseOptions().populate as object) }).filter(
+    ([path, { match, limit, skip, perDocumentLimit, options }]) => {
+      const more = Object(options) as Dictionary;
+      const isCut = [match, limit, skip, perDocumentLimit, more.limit, more.skip].some(Boolean);
+      return isCut && (query.model.schema.path(path) as SchemaType | undefined)?.instance === 'Array';
+    },
+  );
+  return [...projected, ...populated].map(([path]) => path.replace(/\.\$$/, ''));
 }

@@ -19,6 +19,7 @@ import {
   errorOf,
   fits,
   isObjectIdKey,
+  isStorable,
   newEncoder,
   Stored,
   targetOf,
@@ -51,7 +52,7 @@ function forMongoose(
   const encoded = encoder.run(() => encoder.here(node, value));
   if (encoder.findings.length === 0) return encoded;
   // A copy made by `toObject` has stored values under the names that were not renamed.
-  if (typeof value === 'object' && tryDecode(node, value) !== FAIL) return value;
+  if (typeof value === 'object' && isStorable(node, value)) return value;
   document.invalidate(target.path, errorOf(encoder));
   return FAIL;
 }
@@ -68,7 +69,7 @@ function isStoredValue(member: Member, path: string, value: unknown): boolean {
     isField(member) &&
     keyOf(member) === path &&
     !fits(member.node, value) &&
-    tryDecode(member.node, value) !== FAIL
+    isStorable(member.node, value)
   );
 }
 

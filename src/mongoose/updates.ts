@@ -8,13 +8,14 @@ import { isList, isObject, isPlainObject, type Dictionary } from '../core/values
 import type { Encoder } from '../core/walk/encoder.js';
 import { Changes, IS_NOT_NULL, UPDATE_OPERATORS } from '../mongo/changes.js';
 import { keyedFields } from '../mongo/layout.js';
-import { Modifier } from '../mongo/modify.js';
+import { isCountable, Modifier } from '../mongo/modify.js';
 import { allowsStep, type Target } from '../mongo/stored-path.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
 import { leavesOf } from './patches.js';
 import { storedPathOf } from './paths.js';
-import { forPath, newEncoder, targetOf, translating } from './values.js';
+import { forPath, isStorable, newEncoder, targetOf, translating } from './values.js';
+import { requireWholeUpsert } from './whole-documents.js';
 
 type Operators = Map<string, Dictionary>;
 
@@ -56,6 +57,16 @@ function put(operators: Operators, operator: string, path: string, operand: unkn
 function removes({ node, stops }: Target, value: unknown): boolean {
   const { field, isItem } = stops.at(-1) ?? {};
   return value === null && !node.takesNull && !isItem && (field?.isOptional ?? true);
+}
+
+/** A time that is no whole day and no whole second. */
+const ANY_TIME = new Date(123_456_789);
+
+/** Whether an operator that `modify` does not know leaves a value of this type. */
+function appliesTo(operator: string, node: TypeNode, operand: unknown): boolean {
+  if (operator === '$mul') return isCountable(node, operand);
+  const isTimestamp = isPlainObject(operand) && operand.$type === 'timestamp';
+  return operator !== '$currentDate' || (!isTimestamp && isStorable(coreOf(node), ANY_TIME));
 }
 
 /** Sorts the changes into those that `modify` translates, and those that get at most a stored path. */
@@ -135,6 +146,14 @@ class UpdateSorter {
       item && isList(list) ? encoder.items(list, list, () => item) : list;
     if (path === '_id') return encoder.at(path, node, operand);
     if (operator === '$pullAll') return items(operand);
+    if (!appliesTo(operator, node, operand))
+      return encoder.reportAt(
+        [path],
+        'custom',
+        {},
+        `is ${node.name}, which this ${operator} does not apply to`,
+      );
+    if (operator === '$mul') return encoder.at(path, coreOf(node), operand);
     if (operator !== '$push' || !isPlainObject(operand) || !item) return operand;
     const { $sort: sort, $each: each } = operand;
     const byPath = Object.entries(isPlainObject(sort) ? sort : {}).map(
@@ -190,6 +209,10 @@ export function storedUpdate(binding: Binding, schema: Schema, given: Update, is
     const { filter, update } = changes.finish(given.filter);
     for (const [operator, others] of sorter.others)
       update[operator] = { ...(update[operator] as Dictionary | undefined), ...others };
+    // Mongoose leaves out its own time where `$currentDate` has the stored name, but does not know the property's.
+    for (const path of Object.keys(sorter.others.get('$currentDate') ?? {}))
+      if (stamps.includes(path)) Reflect.deleteProperty(update.$set ?? {}, path);
+    if (isUpsert && encoder.findings.length === 0) requireWholeUpsert(binding, filter, update, encoder);
     const items = {
       ...binding.node,
       members: (name: string) =>

@@ -107,6 +107,12 @@ export function tryDecode(node: TypeNode, stored: unknown): unknown {
   return decoder.run(() => decoder.attempt(() => node.decode(stored, decoder)));
 }
 
+/** Whether a value is in its stored form, and would be read back as it is. */
+export function isStorable(node: TypeNode, value: unknown): boolean {
+  const instance = tryDecode(node, value);
+  return instance !== FAIL && fits(node, instance);
+}
+
 /** Where a path of property names leads, if it is one. */
 export function targetOf(node: TypeNode, path: string): Target | undefined {
   const encoder = new Encoder(storage().settings);

@@ -1,5 +1,5 @@
 import type { Model } from 'mongoose';
-import { serialize } from 'strict-mapper';
+import { Field, Index, Optional, Rename, serialize, Subtypes, t, UpdatedAt } from 'strict-mapper';
 import { mongooseSchema } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../support/database.js';
 import { mongo, storedIn, useMongoose } from '../support/mongoose.js';
@@ -89,6 +89,66 @@ describeReplicaSet('what only a real server does', () => {
       { town: 'Arles', fee: 300 },
     ]);
     expect(updatedAt.getTime()).toBeGreaterThan(0);
+  });
+
+  it("builds a partial index on $exists, and takes a hint by the index's properties", async () => {
+    class Member {
+      @Field()
+      @Rename('n', { in: 'mongo' })
+      @Optional()
+      @Index({ unique: true, partialFilterExpression: { nick: { $exists: true } } })
+      nick?: string;
+    }
+    const members = context.modelOf(Member);
+    await members.init();
+    await members.create([{}, {}, { nick: 'a' }]);
+    await expect(members.create({ nick: 'a' })).rejects.toMatchObject({ code: 11000 });
+    expect(await members.find({ nick: 'a' }).hint({ nick: 1 })).toHaveLength(1);
+  });
+
+  it("keeps a subtype's expiry and its sparse unique index off the other subtypes", async () => {
+    @Subtypes(() => ({ draft: Draft, invoice: Invoice }), { tag: 'type' })
+    abstract class Paper {}
+    class Draft extends Paper {
+      @Field() @Index({ expireAfterSeconds: 60 }) @Optional() at?: Date;
+      @Field() @Optional() @Index({ unique: true, sparse: true }) code?: string;
+    }
+    class Invoice extends Paper {
+      @Field() @Optional() at?: Date;
+      @Field() @Optional() code?: string;
+    }
+    const papers = context.modelOf(Paper);
+    await papers.init();
+    expect(await papers.listIndexes()).toContainEqual(
+      expect.objectContaining({ expireAfterSeconds: 60, partialFilterExpression: { type: 'draft' } }),
+    );
+    const [draft, invoice] = [{ type: 'draft' }, { type: 'invoice', code: 'a' }];
+    await papers.create([draft, draft, invoice, invoice, { ...draft, code: 'a' }]);
+    await expect(papers.create({ ...draft, code: 'a' })).rejects.toMatchObject({ code: 11000 });
+  });
+
+  it('stems a text by the language that a renamed field names', async () => {
+    @Index({ text: 'text' }, { language_override: 'language' })
+    class Page {
+      @Field() text!: string;
+      @Field() @Rename('lg', { in: 'mongo' }) language!: string;
+    }
+    const pages = context.modelOf(Page);
+    await pages.init();
+    await pages.create({ text: 'les chevaux', language: 'french' });
+    expect(await pages.countDocuments({ $text: { $search: 'cheval', $language: 'french' } })).toBe(1);
+  });
+
+  it('multiplies, and takes $currentDate on a renamed timestamp', async () => {
+    class Tally {
+      @Field(t.int) @Rename('n', { in: 'mongo' }) count!: number;
+      @UpdatedAt() @Rename('changed', { in: 'mongo' }) updatedAt!: Date;
+    }
+    const tallies = context.modelOf(Tally);
+    await tallies.collection.insertOne({ n: 2, changed: new Date(0) });
+    await tallies.updateOne({}, { $mul: { count: 3 }, $currentDate: { updatedAt: true } });
+    const { n, changed } = await storedIn(tallies);
+    expect([n, changed > new Date(0)]).toEqual([6, true]);
   });
 
   it('sends a change stream documents that the mapper reads', async () => {

@@ -70,7 +70,7 @@ function readPlainly(
 }
 
 /** A walk that has failed with these findings, for a text that could not be read at all. */
-export function refusal(findings: readonly Finding[], settings: Settings, locator: Locator): Walked {
+export function refusal(findings: readonly Finding[], settings: Settings, locator?: Locator): Walked {
   const walk = new Walk(settings);
   walk.run(() => findings.map((finding) => walk.add(finding)));
   return { walk, value: FAIL, locate: locator };

@@ -1,6 +1,6 @@
 import { UnsupportedMediaTypeException } from '@nestjs/common';
 import type { Finding } from '../../core/issues/finding.js';
-import { readDocument, tooLarge } from '../../core/json/read-document.js';
+import { isTooLarge, readDocument, tooLarge } from '../../core/json/read-document.js';
 import { Scanner } from '../../core/json/scanner.js';
 import { skipValue } from '../../core/json/skip-value.js';
 import type { Source } from '../../core/json/source.js';
@@ -11,12 +11,13 @@ import type { Settings } from '../../core/options/settings.js';
 import { exceptionFor } from '../errors/exceptions.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
 import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-guard.js';
-import { ReadAhead } from './read-ahead.js';
-import { attachBody } from './received-body.js';
+import { isAsStrict, ReadAhead } from './read-ahead.js';
+import { attachBody, type Received } from './received-body.js';
 
 /** The part of Express's or Fastify's request that is needed to read a JSON body. */
 export interface IncomingRequest {
   body?: unknown;
+  rawBody?: unknown;
   readonly method: string;
   readonly url: string;
   readonly headers: { readonly 'content-type'?: string | undefined };
@@ -44,6 +45,12 @@ function faultsIn(source: Source, settings: Settings): readonly Finding[] {
   if (isSound(source, settings)) return [];
   const document = readDocument(source, settings);
   return 'fault' in document ? [document.fault] : document.duplicates;
+}
+
+/** What a route's own options refuse in a text that the parser's let pass. */
+export function faultsUnder(settings: Settings, received: Received): readonly Finding[] {
+  if (isTooLarge(received.content, settings)) return [tooLarge(settings)];
+  return isAsStrict(received.settings, settings) ? [] : faultsIn(received.source, settings);
 }
 
 /** The bytes as they are for a Unicode charset, which the reader tells by itself, and decoded for any other. */
@@ -87,7 +94,9 @@ export class BodyReader {
     const { settings } = this;
     let content: ReturnType<typeof inCharset>;
     try {
-      content = inCharset(bytes, CHARSET.exec(request.headers['content-type'] ?? '')?.[1]);
+      // The app may write into `rawBody` before the body is read.
+      const own = bytes === request.rawBody ? new Uint8Array(bytes) : bytes;
+      content = inCharset(own, CHARSET.exec(request.headers['content-type'] ?? '')?.[1]);
     } catch (error) {
       return Promise.resolve(error);
     }
@@ -96,7 +105,7 @@ export class BodyReader {
     if (source === undefined) return this.refuse([tooLarge(settings)], source, request);
     const faults = this.ahead.tryOn(source, route) ? [] : faultsIn(source, settings);
     if (faults.length > 0) return this.refuse(faults, source, request);
-    attachBody(request, source, settings);
+    attachBody(request, { source, content, settings });
     const poisoned =
       guard && mayPoison(source) ? applyGuard(request.body, guard, settings.limits.maxIssues) : [];
     return poisoned.length > 0 ? this.refuse(poisoned, source, request) : undefined;

@@ -2,10 +2,10 @@ import type { INestApplication } from '@nestjs/common';
 import { fastifyBodyLimit, keepsRawBody, wrapAdapter } from '../internals/platforms.js';
 import type { BodyReader, IncomingRequest } from './body-reader.js';
 import type { PrototypeGuard } from './prototype-guard.js';
-import { KEEP_LAZY, untouchedSource } from './received-body.js';
+import { KEEP_LAZY, untouchedText } from './received-body.js';
 
 type Parser = (
-  request: IncomingRequest & { rawBody?: unknown; readonly routeOptions: { readonly url?: string } },
+  request: IncomingRequest & { readonly routeOptions: { readonly url?: string } },
   body: Uint8Array,
   done: (error: unknown, body?: unknown) => void,
 ) => void;
@@ -34,7 +34,7 @@ export function parseOnFastify(
     const refusal =
       body.length > 0 ? reader().accept(request, body, route, fastify.initialConfig) : undefined;
     if (refusal) refusal.then(done, done);
-    else done(null, untouchedSource(request) ? KEEP_LAZY : request.body);
+    else done(null, untouchedText(request) ? KEEP_LAZY : request.body);
   };
   /** Takes the place of the JSON parser that is there, and its limit. */
   const install = (bodyLimit = limit ?? fastifyBodyLimit(fastify, JSON_TYPE)): void => {

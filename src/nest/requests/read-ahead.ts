@@ -47,14 +47,18 @@ export class ReadAhead {
   learn(route: string, reading: Reading): void {
     const { readings, settings } = this;
     if (readings.get(route) === reading) return;
-    const { duplicateKeys, limits } = reading.call.settings;
-    const isAsStrict =
-      duplicateKeys === settings.duplicateKeys &&
-      limits.maxDepth <= settings.limits.maxDepth &&
-      limits.maxNumberLength <= settings.limits.maxNumberLength;
     if (readings.size >= MOST_ROUTES) readings.clear();
-    if (isAsStrict) readings.set(route, reading);
+    if (isAsStrict(reading.call.settings, settings)) readings.set(route, reading);
   }
+}
+
+/** Whether `these` refuse every text that `those` do, its size apart. */
+export function isAsStrict(these: Settings, those: Settings): boolean {
+  return (
+    (these.duplicateKeys === 'reject' || those.duplicateKeys !== 'reject') &&
+    these.limits.maxDepth <= those.limits.maxDepth &&
+    these.limits.maxNumberLength <= those.limits.maxNumberLength
+  );
 }
 
 function isSafe(entry: Entry): boolean {

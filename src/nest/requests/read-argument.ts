@@ -1,8 +1,11 @@
 import type { ExecutionContext } from '@nestjs/common';
+import type { Finding } from '../../core/issues/finding.js';
 import type { Result } from '../../core/issues/result.js';
+import { isTooLarge } from '../../core/json/read-document.js';
+import type { Source } from '../../core/json/source.js';
 import type { Call } from '../../core/mapper/call.js';
-import { tryDeserializeMaybeAsync } from '../../core/mapper/deserialize.js';
-import { locatorFor, tryParseSource } from '../../core/mapper/parse.js';
+import { resultOf, tryDeserializeMaybeAsync } from '../../core/mapper/deserialize.js';
+import { locatorFor, refusal, tryParseSource } from '../../core/mapper/parse.js';
 import { isFileNode } from '../../core/types/file.js';
 import { reachable } from '../../core/types/node.js';
 import { getKey } from '../../core/values/keys.js';
@@ -10,12 +13,13 @@ import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { nestForm } from '../../core/walk/nest-form.js';
 import { withApiKeys } from '../property-keys.js';
+import { faultsUnder } from './body-reader.js';
 import { formOf, isForm, type HttpRequest } from './form-body.js';
 import { headersFor } from './headers.js';
 import { formTooLarge } from './multipart.js';
 import { takeReadAhead } from './read-ahead.js';
 import { readsBody, type Reading } from './reading.js';
-import { asSent, untouchedSource } from './received-body.js';
+import { asSent, receivedBy, untouchedText } from './received-body.js';
 import { inContext } from './request-context.js';
 import { fileFrom, isStoredFile, type Uploads } from './uploads.js';
 
@@ -30,10 +34,20 @@ function isLeftOut({ type }: Reading, { settings, plan }: Call, value: unknown):
   );
 }
 
+function refuse(faults: readonly Finding[], { settings }: Call, source: Source | undefined): Outcome {
+  return resultOf(refusal(faults, settings, source && locatorFor(source, settings)));
+}
+
 function read(reading: Reading, base: Call, given: unknown, context: ExecutionContext | undefined): Outcome {
   const { type, key, isOptional, transport } = reading;
   // To a resolver, an argument that is null and one that was left out are different things.
   if (isOptional && given === null && transport === 'graphql') return { ok: true, value: null };
+  const isBody = readsBody(reading);
+  const request: unknown = isBody ? context?.getArgByIndex(0) : undefined;
+  // The parser knows nothing of the route's own options, which may be stricter.
+  const received = isBody ? receivedBy(request, given) : undefined;
+  const faults = received && faultsUnder(base.settings, received);
+  if (faults?.length) return refuse(faults, inContext(base, context), received?.source);
   if (isOptional && isLeftOut(reading, base, given)) return ABSENT;
   const call = inContext(base, context);
   const prefix = key === undefined ? [] : [key];
@@ -43,7 +57,8 @@ function read(reading: Reading, base: Call, given: unknown, context: ExecutionCo
       result.ok ? result : { ok: false, issues: result.issues.map(rekeyed.asSent) },
     );
   }
-  const { value, source } = asSent(given);
+  const { value, source, lost } = asSent(given, prefix, request);
+  if (lost?.length) return refuse(lost, call, undefined);
   return tryDeserializeMaybeAsync(call, type, value, {
     prefix,
     locate: source && locatorFor(source, call.settings),
@@ -137,8 +152,10 @@ export function readDeclared(reading: Reading, context: ExecutionContext, upload
   if (place === 'form') return readAsForm(reading, request.body, context, uploadsOf(context));
   if (place === 'header') return readValue(headersFor(reading, request.headers));
   if (place === 'query') return readValue(request.query);
-  const source = untouchedSource(request);
-  if (source) {
+  const untouched = untouchedText(request);
+  if (untouched) {
+    const { source, content } = untouched;
+    if (isTooLarge(content, call.settings)) return tryParseSource(inContext(call, context), type, undefined);
     const value = takeReadAhead(source, reading);
     return value === FAIL ? tryParseSource(inContext(call, context), type, source) : { ok: true, value };
   }

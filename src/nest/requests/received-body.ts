@@ -1,47 +1,56 @@
+import type { Finding } from '../../core/issues/finding.js';
+import type { Path } from '../../core/issues/issue.js';
 import { readDocument } from '../../core/json/read-document.js';
 import type { Source } from '../../core/json/source.js';
 import type { Settings } from '../../core/options/settings.js';
-import { cached, processWide } from '../../core/values/cache.js';
-import { mapValues, setKey } from '../../core/values/keys.js';
+import { processWide } from '../../core/values/cache.js';
 import { newNotes } from '../../core/values/notes.js';
-import { isRawNumber, type RawNumber } from '../../core/values/raw-number.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList } from '../../core/values/shapes.js';
+import { hasDigits, isContainer, SentDigits } from './sent-digits.js';
 
-/** The digits of the numbers that a double would change, by container and key. */
-type Digits = Map<object, Map<string, RawNumber>>;
+/** The JSON text of a request. */
+export interface Received {
+  readonly source: Source;
+  /** As it came, before UTF-16 was turned into UTF-8. */
+  readonly content: string | Uint8Array;
+  /** Those by which the parser let it pass. */
+  readonly settings: Settings;
+}
 
-const shared = processWide('nest.bodies.2', () => ({
-  /** The text of each request whose `body` nobody has looked at yet. */
-  untouched: newNotes<Source | undefined>(),
-  /** The text behind a body, and behind each object or list directly in it. */
-  origins: new WeakMap<object, { readonly source: Source; readonly digits: Digits }>(),
+interface Attached extends Received {
+  /** The getter of `body`, until that is first read or replaced. */
+  lazyGetter: unknown;
+  digits: SentDigits | undefined;
+}
+
+/** What is known of a value in a body. One that a guard made has no text. */
+interface Origin {
+  readonly received?: Received;
+  readonly digits: SentDigits | undefined;
+}
+
+const shared = processWide('nest.bodies.3', () => ({
+  requests: newNotes<Attached>(),
+  /** For a body, and for each object or list directly in it, since a pipe may be given one without its request. */
+  origins: new WeakMap<object, Origin>(),
 }));
 
 /** Fastify assigns what its parser gives to `body`. This is given in order to be ignored. */
 export const KEEP_LAZY: unique symbol = Symbol('keep lazy');
 
-const isContainer = (value: unknown): value is Dictionary => isList(value) || isPlainObject(value);
-
-/** Makes the tree what `JSON.parse` would give, and notes what that loses. */
-function round(container: Dictionary, digits: Digits): void {
-  for (const key of Object.keys(container)) {
-    const value = container[key];
-    if (isContainer(value)) round(value, digits);
-    if (!isRawNumber(value)) continue;
-    cached(digits, container, () => new Map()).set(key, value);
-    setKey(container, key, Number(value.text));
-  }
+function noteOrigin(body: unknown, origin: Origin): void {
+  if (!isContainer(body)) return;
+  for (const part of isList(body) ? [body] : [body, ...Object.values(body)])
+    if (isContainer(part) && !shared.origins.get(part)?.received) shared.origins.set(part, origin);
 }
 
-function materialise(source: Source, settings: Settings): unknown {
+function materialise(attached: Attached): unknown {
+  const { source, settings } = attached;
   const document = readDocument(source, settings);
-  const holder = { body: 'value' in document ? document.value : undefined };
-  const origin = { source, digits: new Map() as Digits };
-  round(holder, origin.digits);
-  const { body } = holder;
-  for (const part of isContainer(body) ? [body, ...(isList(body) ? [] : Object.values(body))] : []) {
-    if (isContainer(part)) shared.origins.set(part, origin);
-  }
+  const tree = 'value' in document ? document.value : undefined;
+  const digits = (attached.digits = hasDigits(tree) ? new SentDigits() : undefined);
+  const body = digits ? digits.round(tree) : tree;
+  noteOrigin(body, { received: attached, digits });
   return body;
 }
 
@@ -49,42 +58,46 @@ function materialise(source: Source, settings: Settings): unknown {
  * Gives the request a `body` that is built when it is first looked at. Until then `@JsonBody` reads the bytes
  * directly; from then on it reads the value, since a guard may have changed it.
  *
- * @param source - Text that is known to be JSON.
+ * @param received - Text that is known to be JSON.
  */
-export function attachBody(request: object, source: Source, settings: Settings): void {
-  const settle = (value: unknown): unknown => {
-    shared.untouched.set(request, undefined);
-    Object.defineProperty(request, 'body', { value, writable: true, enumerable: true, configurable: true });
-    return value;
+export function attachBody(request: object, { source, content, settings }: Received): void {
+  let body: unknown;
+  const get = (): unknown => {
+    if (attached.lazyGetter) [body, attached.lazyGetter] = [materialise(attached), undefined];
+    return body;
   };
-  shared.untouched.set(request, source);
-  Object.defineProperty(request, 'body', {
-    enumerable: true,
-    configurable: true,
-    get: () => settle(materialise(source, settings)),
-    set(value) {
-      if (value !== KEEP_LAZY) settle(value);
-    },
-  });
+  const set = (value: unknown): void => {
+    if (value === KEEP_LAZY) return;
+    [body, attached.lazyGetter] = [value, undefined];
+    noteOrigin(value, { digits: attached.digits });
+  };
+  const attached: Attached = { source, content, settings, lazyGetter: get, digits: undefined };
+  shared.requests.set(request, attached);
+  Object.defineProperty(request, 'body', { enumerable: true, configurable: true, get, set });
 }
 
-/** The JSON text that `attachBody` gave a request, until its `body` is first read or replaced. */
-export function untouchedSource(request: object): Source | undefined {
-  return shared.untouched.get(request);
+/** The JSON text that `attachBody` gave a request, or else the one that a body was built from. */
+export function receivedBy(request: unknown, body: unknown): Received | undefined {
+  return shared.requests.get(request) ?? shared.origins.get(body as object)?.received;
 }
 
-/** A body as it was sent, with exact digits wherever it is unchanged, and its text if that is known. */
-export function asSent(body: unknown): { readonly value: unknown; readonly source?: Source } {
-  const origin = isContainer(body) ? shared.origins.get(body) : undefined;
-  if (origin === undefined) return { value: body };
-  const { source, digits } = origin;
-  const restore = (container: unknown): unknown => {
-    if (!isContainer(container)) return container;
-    const at = (value: unknown, key: string | number): unknown => {
-      const raw = digits.get(container)?.get(String(key));
-      return raw && Number(raw.text) === value ? raw : restore(value);
-    };
-    return isList(container) ? container.map(at) : mapValues(container, at);
-  };
-  return { value: digits.size === 0 ? body : restore(body), source };
+/** That text, until the request's `body` is first read, replaced or deleted. */
+export function untouchedText(request: object): Received | undefined {
+  const attached = shared.requests.get(request);
+  if (attached?.lazyGetter === undefined) return undefined;
+  return attached.lazyGetter === Reflect.getOwnPropertyDescriptor(request, 'body')?.get
+    ? attached
+    : undefined;
+}
+
+/** A body as it was sent, with its exact numbers, and its text if that is known. */
+export function asSent(
+  body: unknown,
+  prefix: Path,
+  request: unknown,
+): { readonly value: unknown; readonly source: Source | undefined; readonly lost?: readonly Finding[] } {
+  if (!isContainer(body)) return { value: body, source: undefined };
+  const origin = shared.origins.get(body);
+  const digits = origin?.received ? origin.digits : (shared.requests.get(request) ?? origin)?.digits;
+  return { value: body, source: origin?.received?.source, ...digits?.restore(body, prefix) };
 }

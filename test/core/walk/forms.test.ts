@@ -1,3 +1,4 @@
+import querystring from 'node:querystring';
 import { deserialize, Enum, Field, Optional, Rename, t, tryDeserialize } from 'strict-mapper';
 import { messages, model, places } from '../../support/outcomes.js';
 
@@ -85,4 +86,13 @@ describe("from: 'form'", () => {
     );
     expect(messages(result)).toEqual(['is nested more than 500 levels deep (limits.maxDepth)']);
   });
+});
+
+it.each([
+  ['q=tea&open=true', { q: 'tea', open: true }],
+  ['q=tea&range[from]=1', { q: 'tea', range: { from: 1 } }],
+  ['words=a&words=b&range.from=1', { words: ['a', 'b'], range: { from: 1 } }],
+  ['page[size]=5&scores[a]=1', { size: 5, scores: { a: 1 } }],
+])('reads %s from an object with no prototype, as Express gives it', (query, expected) => {
+  expect(deserialize(Search, querystring.parse(query), { from: 'form' })).toEqual(expected);
 });

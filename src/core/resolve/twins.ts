@@ -49,6 +49,7 @@ export class Twins {
   private readonly getters: ReadonlyMap<string, unknown> | undefined;
   /** For a base that runs no code when it is made: makes a twin that inherits the traps of the fields that were left out. */
   private readonly blankTwin: (new () => Dictionary) | undefined;
+  private readonly kept: ReadonlySet<string>;
   private readonly leftOut: WeakMap<Class, readonly string[]> = new WeakMap();
 
   constructor(
@@ -57,6 +58,7 @@ export class Twins {
     private readonly isPartial: boolean,
   ) {
     this.stored = [...fieldRecordsOf(base).keys()].filter((property) => !isComputed(base, property));
+    this.kept = new Set(this.stored.filter(keeps));
     const accessors = accessorsOf(base);
     const hasState = ownRecord(base)?.creator !== undefined || [...accessors.values()].some(({ set }) => set);
     this.getters = hasState ? undefined : accessors;
@@ -95,7 +97,7 @@ export class Twins {
     return (
       instance[property] === undefined &&
       this.stored.includes(property) &&
-      (this.isPartial || this.isLeftOut(instance, property))
+      (this.isPartial || this.leftOutOf(instance).includes(property))
     );
   }
 
@@ -105,13 +107,13 @@ export class Twins {
     if (lacking !== undefined) throw new Unsettled(lacking);
   }
 
-  private isLeftOut(instance: Dictionary, property: string): boolean {
-    // A subclass of the derived class may have declared it again.
+  private leftOutOf(instance: Dictionary): readonly string[] {
+    // A subclass of the derived class may have declared one again.
     const find = (): string[] => {
       const declared = fieldRecordsOf(instance.constructor);
       return this.stored.filter((each) => !declared.has(each));
     };
-    return cached(this.leftOut, instance.constructor, find).includes(property);
+    return cached(this.leftOut, instance.constructor, find);
   }
 
   private set(instance: Dictionary, property: string, given: unknown): unknown {
@@ -144,6 +146,8 @@ export class Twins {
     const { blankTwin } = this;
     const twin = blankTwin ? new blankTwin() : emptyInstance(this.base);
     const isSettled = unsettled.get(instance) === undefined;
+    // Nearly always, every field has a value or was left out, and the twin is a plain copy.
+    if (blankTwin && isSettled && this.isPlainCopy(instance, getters)) return Object.assign(twin, instance);
     const fill = (property: string): void => {
       const value = peek(instance, property);
       if (!(isSettled && value !== undefined) && this.lacks(instance, property)) {
@@ -155,6 +159,16 @@ export class Twins {
     for (const property of Object.keys(instance)) fill(property);
     for (const property of this.stored) if (!Object.hasOwn(instance, property)) fill(property);
     return twin;
+  }
+
+  private isPlainCopy(instance: Dictionary, getters: ReadonlyMap<string, unknown>): boolean {
+    let kept = 0;
+    for (const property in instance) {
+      if (instance[property] === undefined || property === '__proto__') return false;
+      if (this.kept.has(property) && Object.prototype.hasOwnProperty.call(instance, property)) kept++;
+      else if (getters.has(property)) return false;
+    }
+    return kept === this.kept.size && kept + this.leftOutOf(instance).length === this.stored.length;
   }
 
   private keptTwin(instance: Dictionary): Dictionary {

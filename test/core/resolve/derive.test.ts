@@ -72,3 +72,18 @@ describe('derived classes', () => {
     ]);
   });
 });
+
+it("runs the base's check on a field that a subclass declares again, when it is absent", () => {
+  @Check((self: Parcel) => self.weight < 10 || self.carrier !== undefined || 'needs a carrier')
+  class Parcel {
+    @Field() weight!: number;
+    @Field() carrier!: string;
+  }
+  class Draft extends omitOf(Parcel, ['carrier']) {}
+  class Planned extends Draft {
+    @Field() @Optional() declare carrier?: string;
+  }
+  expect(tryDeserialize(Draft, { weight: 20 }).ok).toBe(true);
+  expect(tryDeserialize(Planned, { weight: 20, carrier: 'post' }).ok).toBe(true);
+  expect(tryDeserialize(Planned, { weight: 20 })).toMatchObject({ issues: [{ message: 'needs a carrier' }] });
+});

@@ -61,6 +61,12 @@ const longText = (sentence) => () =>
     times(20, (index) => bytesOf({ text: `${index} ${sentence.repeat(5000 / sentence.length)}` })),
   );
 
+const FRENCH = ['Thé vert à la menthe', 'Écharpe en laine', 'Table de chêne', 'Crème brûlée', 'Œufs frais'];
+const frenchLists = () =>
+  times(100, (list) =>
+    bytesOf(times(20, (index) => ({ ...line(list * 20 + index), title: `${FRENCH[index % 5]} ${list}` }))),
+  );
+
 function query(parse) {
   const Search = modelOf({
     q: [Field(String)],
@@ -357,6 +363,16 @@ export const EVERYDAY = {
     'The same with accents',
     2,
     longText("L'été dernier, nous étions à la mer, où les élèves ont dîné près du château. "),
+  ],
+  french: [
+    '20 small objects with French titles / `JSON.parse`, from bytes',
+    1,
+    () => parsing([modelOf(LINE)], frenchLists()),
+  ],
+  frenchText: [
+    'The same from a string',
+    1,
+    () => parsing([modelOf(LINE)], frenchLists().map(String), jsonFromText),
   ],
   query: [
     "A query of five keys / zod's `z.compile` with coercion, as Fastify gives it",

@@ -14,7 +14,7 @@ interface Guess {
   readonly route: string;
   /** The argument that the body was read for, if that worked and the value has not been taken. */
   reading: Reading | undefined;
-  readonly value: unknown;
+  value: unknown;
 }
 
 /** On Express a route is told by its URL, which comes from the client. */
@@ -73,6 +73,8 @@ export function takeReadAhead(source: Source, reading: Reading): unknown {
     guess.owner.learn(guess.route, reading);
     return FAIL;
   }
-  guess.reading = undefined;
-  return guess.value;
+  const { value } = guess;
+  // The request outlives its handler, and would keep the value from dying young.
+  guess.reading = guess.value = undefined;
+  return value;
 }

@@ -113,6 +113,11 @@ describe.each(PLATFORMS)('a body that a guard has changed, on %s', (platform) =>
       expect(await answer(path, '{"owner":"a"}')).toEqual({ owner: 'b' });
     });
 
+    it('is seen through a proxy of the request, and through an heir of it', async () => {
+      change = (request) => (new Proxy(request, {}).body.owner = Object.create(request).body.owner + 'b');
+      expect(await answer(path, '{"owner":"a"}')).toEqual({ owner: 'ab' });
+    });
+
     it('is not changed by wiping rawBody', async () => {
       change = (request) => request.rawBody.fill(32);
       expect(await answer(path, '{"owner":"a","count":null}')).toMatchObject({

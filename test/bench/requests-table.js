@@ -8,6 +8,7 @@ const ROWS = [
   ['validationPipe', '`ValidationPipe` and `ClassSerializerInterceptor`'],
   ['sealedIntercepted', 'Sealed, in an app that has an interceptor of its own'],
   ['noneIntercepted', 'No validation, with that interceptor'],
+  ['noneAgain', 'A second server with no validation, which shows the noise'],
 ];
 
 const nodes = [process.execPath, process.env.OTHER_NODE].filter(Boolean).map((node) => ({

@@ -7,8 +7,9 @@ import autocannon from 'autocannon';
 import { median } from './measure.js';
 import { WORKLOADS } from './workloads.js';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 15);
-const ALL = ['noneIntercepted', 'validationPipe', 'zod', 'sealed', 'sealedIntercepted', 'bytes'];
+const ROUNDS = Number(process.env.ROUNDS ?? 41);
+const ROUND_SECONDS = 0.25;
+const ALL = ['sealed', 'bytes', 'noneAgain', 'sealedIntercepted', 'noneIntercepted', 'zod', 'validationPipe'];
 const variants = ['none', ...(process.argv.length > 2 ? process.argv.slice(2) : ALL)];
 
 const headers = { 'content-type': 'application/json' };
@@ -49,7 +50,9 @@ try {
     const rounds = [];
     for (let round = 0; round < ROUNDS; round++) {
       rounds.push([]);
-      for (const load of loads) rounds[round].push(await load(requests, 0.5));
+      // Every other round goes backwards, so that no variant always follows the same one.
+      const turns = round % 2 ? [...loads.keys()].reverse() : [...loads.keys()];
+      for (const index of turns) rounds[round][index] = await loads[index](requests, ROUND_SECONDS);
     }
     for (const [index, variant] of variants.entries()) {
       const share = (of) => median(rounds.map((round) => round[index][of] / round[0][of]));

@@ -40,6 +40,7 @@ const intercepted = (app) => app.useGlobalInterceptors({ intercept: (_, next) =>
 
 const VARIANTS = {
   none: () => ({}),
+  noneAgain: () => ({}),
   noneIntercepted: () => ({ setUp: intercepted }),
   validationPipe: () => ({
     type: theirClass(order),

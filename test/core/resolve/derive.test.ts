@@ -74,7 +74,7 @@ describe('derived classes', () => {
 });
 
 it("runs the base's check on a field that a subclass declares again, when it is absent", () => {
-  @Check((self: Parcel) => self.weight < 10 || self.carrier !== undefined || 'needs a carrier')
+  @Check((self: any) => self.weight < 10 || self.carrier !== undefined || 'needs a carrier')
   class Parcel {
     @Field() weight!: number;
     @Field() carrier!: string;

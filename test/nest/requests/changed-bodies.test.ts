@@ -114,7 +114,8 @@ describe.each(PLATFORMS)('a body that a guard has changed, on %s', (platform) =>
     });
 
     it('is seen through a proxy of the request, and through an heir of it', async () => {
-      change = (request) => (new Proxy(request, {}).body.owner = Object.create(request).body.owner + 'b');
+      change = (request) =>
+        (new Proxy(request, {}).body.owner = String(Object.create(request).body.owner) + 'b');
       expect(await answer(path, '{"owner":"a"}')).toEqual({ owner: 'ab' });
     });
 

@@ -24,7 +24,7 @@ export class BaseView {
 
   constructor(
     private readonly base: Class,
-    private readonly keeps: (property: string) => boolean,
+    keeps: (property: string) => boolean,
     private readonly isPartial: boolean,
   ) {
     this.twins = new Twins(base, keeps, isPartial);
@@ -34,7 +34,7 @@ export class BaseView {
   /** The getter, for the derived class. It is a `DefinitionError` if it needs a field that was left out. */
   getter(property: string): PropertyDescriptor {
     const { get } = accessorOf(this.base, property) ?? {};
-    const isKept = (name: string): boolean => this.stored.includes(name) && this.keeps(name);
+    const isKept = (name: string): boolean => this.twins.kept.has(name);
     // The usual getter reads kept fields and nothing else, and can run on the derived instance itself.
     if (
       !/\b(?:this|super)\b/.test(

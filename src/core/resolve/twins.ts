@@ -45,16 +45,17 @@ export class Twins {
   private readonly states: WeakMap<object, TwinState> = new WeakMap();
   /** The properties of the base that hold values. */
   readonly stored: readonly string[];
+  /** Those of them that the derived class has too. */
+  readonly kept: ReadonlySet<string>;
   /** The getters of the base. Undefined if it has a setter or a creator, as a twin then has state to keep. */
   private readonly getters: ReadonlyMap<string, unknown> | undefined;
   /** For a base that runs no code when it is made: makes a twin that inherits the traps of the fields that were left out. */
   private readonly blankTwin: (new () => Dictionary) | undefined;
-  private readonly kept: ReadonlySet<string>;
   private readonly leftOut: WeakMap<Class, readonly string[]> = new WeakMap();
 
   constructor(
     private readonly base: Class,
-    private readonly keeps: (property: string) => boolean,
+    keeps: (property: string) => boolean,
     private readonly isPartial: boolean,
   ) {
     this.stored = [...fieldRecordsOf(base).keys()].filter((property) => !isComputed(base, property));
@@ -63,7 +64,7 @@ export class Twins {
     const hasState = ownRecord(base)?.creator !== undefined || [...accessors.values()].some(({ set }) => set);
     this.getters = hasState ? undefined : accessors;
     const inherited = this.stored
-      .filter((property) => !keeps(property))
+      .filter((property) => !this.kept.has(property))
       .map((property) => [property, trapFor(property)] as const);
     this.blankTwin =
       this.getters &&
@@ -122,7 +123,7 @@ export class Twins {
     twin[property] = given;
     // The setter may have filled in other fields.
     for (const other of Object.keys(twin)) {
-      const isShared = Object.hasOwn(instance, other) || (this.stored.includes(other) && this.keeps(other));
+      const isShared = Object.hasOwn(instance, other) || this.kept.has(other);
       if (isShared && other !== property && !accessorOf(this.base, other) && twin[other] !== undefined)
         instance[other] = twin[other];
     }
@@ -151,7 +152,8 @@ export class Twins {
     const fill = (property: string): void => {
       const value = peek(instance, property);
       if (!(isSettled && value !== undefined) && this.lacks(instance, property)) {
-        const isTrapped = blankTwin !== undefined && !this.keeps(property) && this.stored.includes(property);
+        const isTrapped =
+          blankTwin !== undefined && !this.kept.has(property) && this.stored.includes(property);
         if (!isTrapped) Object.defineProperty(twin, property, trapFor(property));
       } else if (getters.has(property) || property === '__proto__') putData(twin, property, value);
       else twin[property] = value;

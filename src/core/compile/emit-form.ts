@@ -11,7 +11,7 @@ export function emitForm(emitter: Emitter, node: Compilable): Code {
   const nest = (form: unknown): unknown =>
     nestForm(form, emitter.settings.limits.maxDepth, (key) => node.takesKey?.(key) ?? false);
   const [key, isFlat] = [emitter.name(), emitter.local(js`${emitter.constant(isPlainObject)}(v)`)];
-  const declared = [...new Set(node.formKeys?.())];
+  const declared = node.formKeys?.() ?? [];
   const known = declared.map((each) => js`${key} !== ${each} && `);
   const keys = emitter.local(js`${isFlat} ? Object.keys(v) : undefined`);
   // A query from Express has no prototype, which makes a loop over it slow. If each key is a declared one with text, none is needed.

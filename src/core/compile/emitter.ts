@@ -16,7 +16,7 @@ export interface Compilable extends Decodable, Encodable {
   readonly standalone?: boolean;
   /** Whether a form's key is taken as it is, dots and brackets included. */
   takesKey?(key: string): boolean;
-  /** The keys that it is likely to be sent, which need no second look. */
+  /** The keys that it is likely to be sent, each once, which need no second look. */
   formKeys?(): readonly string[];
   emitDecode?(emitter: Emitter, input: Code): Code;
   /** Reads from the scanner `s` (its `view`) at `p`, and leaves `p` after the value. */

@@ -69,7 +69,7 @@ function readPlainly(
   return refused;
 }
 
-/** A walk that has failed with these findings, for a text that could not be read at all. */
+/** A walk that has failed with these findings, for an input that is refused before its type is tried. */
 export function refusal(findings: readonly Finding[], settings: Settings, locator?: Locator): Walked {
   const walk = new Walk(settings);
   walk.run(() => findings.map((finding) => walk.add(finding)));

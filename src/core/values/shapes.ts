@@ -66,6 +66,11 @@ export function isPlainObject(value: unknown): value is Dictionary {
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** A list or a plain object: what JSON holds other values in. */
+export function isContainer(value: unknown): value is Dictionary {
+  return isList(value) || isPlainObject(value);
+}
+
 /** A plain object or a class instance, but no list, Date, Map, Promise, BSON value or the like. */
 export function isObject(value: unknown): value is Dictionary {
   if (typeof value !== 'object' || value === null) return false;

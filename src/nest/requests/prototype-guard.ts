@@ -1,7 +1,7 @@
 import type { Finding } from '../../core/issues/finding.js';
 import type { Path } from '../../core/issues/issue.js';
 import type { Source } from '../../core/json/source.js';
-import { isList, isPlainObject } from '../../core/values/shapes.js';
+import { isContainer, isList, isPlainObject } from '../../core/values/shapes.js';
 
 type Action = 'error' | 'remove' | 'ignore' | undefined;
 
@@ -32,7 +32,7 @@ export function applyGuard(body: unknown, guard: PrototypeGuard, most: number): 
   const findings: Finding[] = [];
   const path: Path[number][] = [];
   const visit = (value: unknown): void => {
-    if (!isList(value) && !isPlainObject(value)) return;
+    if (!isContainer(value)) return;
     for (const [key, each] of isList(value) ? value.entries() : Object.entries(value)) {
       const isConstructor = key === 'constructor' && isPlainObject(each) && Object.hasOwn(each, 'prototype');
       // Only an object or null can become a prototype.

@@ -5,8 +5,8 @@ import type { Source } from '../../core/json/source.js';
 import type { Settings } from '../../core/options/settings.js';
 import { processWide } from '../../core/values/cache.js';
 import { newNotes } from '../../core/values/notes.js';
-import { isList } from '../../core/values/shapes.js';
-import { hasDigits, isContainer, SentDigits } from './sent-digits.js';
+import { isContainer, isList } from '../../core/values/shapes.js';
+import { hasDigits, SentDigits } from './sent-digits.js';
 
 /** The JSON text of a request. */
 export interface Received {
@@ -57,8 +57,7 @@ function materialise(attached: Attached): unknown {
 /**
  * Gives the request a `body` that is built when it is first looked at. Until then `@JsonBody` reads the bytes
  * directly; from then on it reads the value, since a guard may have changed it.
- *
- * @param received - Text that is known to be JSON.
+ * The text must be known to be JSON.
  */
 export function attachBody(request: object, { source, content, settings }: Received): void {
   let body: unknown;

@@ -4,7 +4,7 @@ import { cached } from '../../core/values/cache.js';
 import { compareDecimals, decimalOf } from '../../core/values/digits.js';
 import { getKey, mapValues, setKey } from '../../core/values/keys.js';
 import { isRawNumber, type RawNumber } from '../../core/values/raw-number.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isContainer, isList, type Dictionary } from '../../core/values/shapes.js';
 
 type SentNumber = number | RawNumber;
 
@@ -17,11 +17,6 @@ interface Sent {
 
 /** Stands for numbers that differ and have one double, as neighbouring ids of 19 digits do. */
 const UNCLEAR = Symbol('unclear');
-
-/** Whether it is what JSON has for an object or a list. */
-export function isContainer(value: unknown): value is Dictionary {
-  return isList(value) || isPlainObject(value);
-}
 
 /** Whether a tree from the reader has a number that a double would change. */
 export function hasDigits(value: unknown): boolean {
@@ -49,8 +44,11 @@ export class SentDigits {
     if (!isContainer(value)) return rounded(value);
     const parts = (isList(value) ? [...value] : { ...value }) as Dictionary;
     this.sent.set(value, { key, parts });
-    for (const [name, part] of Object.entries(parts))
-      setKey(value, name, this.round(part, isList(value) ? key : name));
+    for (const name of Object.keys(parts)) {
+      const part = parts[name];
+      if (isRawNumber(part)) setKey(value, name, rounded(part));
+      else this.round(part, isList(value) ? key : name);
+    }
     return value;
   }
 

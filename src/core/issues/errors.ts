@@ -4,18 +4,21 @@ import type { Issue } from './issue.js';
 const ISSUES_IN_MESSAGE = 10;
 
 /** Makes `instanceof` hold between the ESM and CommonJS copies of an error class. */
-function brand(errorClass: { prototype: Error }, name: string): void {
+export function shareClass(errorClass: { prototype: Error }, name: string): void {
   const mark = Symbol.for(`strict-mapper.${name}`);
-  Object.defineProperties(errorClass.prototype, {
-    [mark]: { value: true },
-    name: { value: name, writable: true, configurable: true },
-  });
+  Object.defineProperty(errorClass.prototype, mark, { value: true });
   Object.defineProperty(errorClass, Symbol.hasInstance, {
     value(this: unknown, candidate: unknown): boolean {
       if (this !== errorClass) return Function.prototype[Symbol.hasInstance].call(this, candidate);
       return typeof candidate === 'object' && candidate !== null && mark in candidate;
     },
   });
+}
+
+/** Shares a public class, and gives it a name that outlasts a minifier. */
+function brand(errorClass: { prototype: Error }, name: string): void {
+  shareClass(errorClass, name);
+  Object.defineProperty(errorClass.prototype, 'name', { value: name, writable: true, configurable: true });
 }
 
 /** Bad data. */

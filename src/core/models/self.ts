@@ -1,7 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import { Unsettled } from '../rules/condition.js';
 import { coreOf, type TypeNode } from '../types/node.js';
-import { cached } from '../values/cache.js';
+import { cached, processWide } from '../values/cache.js';
 import { getKey, mapValues, putData, setKey } from '../values/keys.js';
 import { accessorsOf, type Accessor } from '../values/lineage.js';
 import { hasPrivateState } from '../values/private-state.js';
@@ -16,7 +16,7 @@ import { asProperty } from './rows.js';
 // object with a failed field, these functions make an object that behaves like one.
 
 /** The properties of each draft whose values are not known. */
-export const unsettled: WeakMap<object, readonly string[]> = new WeakMap();
+export const unsettled: WeakMap<object, readonly string[]> = processWide('unsettled.1', () => new WeakMap());
 
 const accessors = new WeakMap<Class, ReadonlyMap<string, Accessor>>();
 

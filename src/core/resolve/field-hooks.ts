@@ -4,6 +4,7 @@ import { modelOf } from '../models/object-node.js';
 import type { Omission } from '../rules/condition.js';
 import { coreOf, reachable, type TypeNode } from '../types/node.js';
 import { nullableNode } from '../types/nullable.js';
+import { processWide } from '../values/cache.js';
 import { peek } from '../values/keys.js';
 import { accessorOf } from '../values/lineage.js';
 import { membersIn } from '../values/private-state.js';
@@ -11,7 +12,7 @@ import type { Class } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
 import { applicable, type Representation } from './representation.js';
 
-const originals = new WeakMap<object, unknown>();
+const originals = processWide('originals.1', () => new WeakMap<object, unknown>());
 
 /** Notes the user's function that a wrapper runs. */
 export function standsFor<F extends object>(wrapper: F, given: unknown): F {

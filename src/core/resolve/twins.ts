@@ -2,7 +2,7 @@ import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf, blankOf, emptyInstance, trySet } from '../models/instantiate.js';
 import { unsettled } from '../models/self.js';
 import { Unsettled } from '../rules/condition.js';
-import { cached } from '../values/cache.js';
+import { cached, processWide } from '../values/cache.js';
 import { peek, putData } from '../values/keys.js';
 import { accessorOf, accessorsOf } from '../values/lineage.js';
 import type { Class, Dictionary } from '../values/shapes.js';
@@ -10,7 +10,10 @@ import { creationOf, isComputed } from './creators.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
 /** What each derived instance's setters were given, beside what they made of it. */
-const inputs = new WeakMap<object, Map<string, { readonly given: unknown; readonly made: unknown }>>();
+const inputs = processWide(
+  'setter-inputs.1',
+  () => new WeakMap<object, Map<string, { readonly given: unknown; readonly made: unknown }>>(),
+);
 
 /** What a derived instance's property was set from, if it still holds the result. A patch hands that on, so that no setter runs twice on one value. */
 export function givenTo(instance: object, property: string): unknown {

@@ -1,4 +1,4 @@
-import { DefinitionError } from '../issues/errors.js';
+import { DefinitionError, shareClass } from '../issues/errors.js';
 import { dropsPromise } from '../values/shapes.js';
 import type { Check, Condition } from './rule.js';
 
@@ -11,6 +11,7 @@ export class Unsettled extends DefinitionError {
     super(`${reader}: reads ${needed}, which the derived class lacks. Keep both, or leave both out.`);
   }
 }
+shareClass(Unsettled, 'Unsettled');
 
 /** Lets a rule pass that could not be decided. Any other error is passed on. */
 export function passOver(error: unknown): true {

@@ -13,7 +13,8 @@ const STAGES = [
   ['types'],
   ['rules'],
   ['models', 'metadata'],
-  ['decorators', 'resolve'],
+  ['resolve'],
+  ['decorators'],
   ['mapper'],
 ];
 

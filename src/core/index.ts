@@ -53,7 +53,7 @@ export type { IndexOptions } from './schema/index-options.js';
 export type { JsonSchema } from './schema/schema-builder.js';
 export type { Codec } from './types/codec.js';
 export type { Patch, PatchOf } from './types/patch.js';
-export { t } from './types/t.js';
+export { t } from './resolve/t.js';
 export type { TagOptions } from './types/tagged.js';
 export type { TupleRest } from './types/tuple.js';
 export type { Infer, Ref, Type, TypeLike } from './types/type.js';

@@ -6,6 +6,7 @@ import type { Call } from '../core/mapper/call.js';
 import { resultOf } from '../core/mapper/deserialize.js';
 import type { Mapper } from '../core/mapper/mapper.js';
 import { declaredEntry } from '../core/mapper/write.js';
+import { undeclaredWriter } from '../core/mapper/writers.js';
 import { oneOf, optionFaults, type OptionTests } from '../core/options/option-faults.js';
 import type { Settings } from '../core/options/settings.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
@@ -132,7 +133,9 @@ export function helpersOf(call: Call): Helpers {
       const type = options?.as ?? (evident && isList(value) ? [evident] : evident);
       return run(own.settings, type, (encoder) => {
         encoder.guard(declared?.secrets, value);
-        return declared ? encoder.here(declared.node, value) : own.plan.anyValue.encode(value, encoder);
+        return declared
+          ? encoder.here(declared.node, value)
+          : undeclaredWriter(own.plan).encode(value, encoder);
       });
     },
     sort: (type: unknown, sort: unknown) => query((encoder) => buildSort(nodeOf(type), sort, encoder)),

@@ -1,6 +1,7 @@
 import { DefinitionError, MappingError } from '../core/issues/errors.js';
 import type { Call } from '../core/mapper/call.js';
 import { serialize } from '../core/mapper/write.js';
+import { writeFast } from '../core/mapper/writers.js';
 import { modelClasses } from '../core/resolve/model-classes.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
 import { shapeOf } from '../core/resolve/shape-of.js';
@@ -39,7 +40,7 @@ function storeOne(call: Call, value: unknown, type: unknown): unknown {
   const own = type ?? (isInstance && call.recentEntryFor(value) ? value.constructor : modelClassOf(value));
   if (own === undefined || !isInstance) return FAIL;
   const entry = call.entry(own);
-  return entry.plan.run(entry, 'encode', value, call.settings);
+  return writeFast(entry, 'encode', value, call.settings);
 }
 
 /** The document or the documents that generated code makes, or `FAIL`. */

@@ -39,8 +39,19 @@ export interface Slot {
   run: Generated | undefined;
 }
 
+/**
+ * Writes the code of a model, which is a type of a later stage, for the paths other than decoding. The caller that asks
+ * for a path brings its part, so that a bundler leaves out those that an app never takes.
+ */
+export interface ModelEmitters {
+  emitRead?(emitter: Emitter, model: object, node: Compilable): Code;
+  emitEncode?(emitter: Emitter, model: object, node: Compilable, input: Code): Code;
+  emitText?(emitter: Emitter, model: object, node: Compilable, input: Code): Text;
+}
+
 /** The generated functions that one function may call. */
 export interface Callees extends Shortcuts {
+  readonly models: ModelEmitters;
   slotFor(node: Compilable, mode: Mode): Slot;
 }
 
@@ -71,6 +82,10 @@ export class Emitter {
     readonly settings: Settings,
     private readonly callees: Callees,
   ) {}
+
+  get models(): ModelEmitters {
+    return this.callees.models;
+  }
 
   get depth(): Code {
     return this.nesting === 0 ? js`d` : js`d + ${this.nesting}`;

@@ -2,7 +2,15 @@ import type { Settings } from '../options/settings.js';
 import { FAIL } from '../walk/fail.js';
 import { concat, js, type Code } from './code.js';
 import { emitForm } from './emit-form.js';
-import { Emitter, type Callees, type Compilable, type Generated, type Mode, type Slot } from './emitter.js';
+import {
+  Emitter,
+  type Callees,
+  type Compilable,
+  type Generated,
+  type Mode,
+  type ModelEmitters,
+  type Slot,
+} from './emitter.js';
 
 let generationAllowed: boolean | undefined;
 let functionsMade = 0;
@@ -33,6 +41,7 @@ const BODIES: Readonly<Record<Mode, (emitter: Emitter, node: Compilable) => Code
 
 /** The generated functions for one set of options, each made when first asked for. */
 export class Program implements Callees {
+  readonly models: ModelEmitters = {};
   private readonly slots: Readonly<Record<Mode, WeakMap<Compilable, Slot>>> = {
     decode: new WeakMap(),
     form: new WeakMap(),
@@ -43,7 +52,8 @@ export class Program implements Callees {
 
   constructor(private readonly settings: Settings) {}
 
-  functionFor(node: Compilable, mode: Mode): Generated | undefined {
+  functionFor(node: Compilable, mode: Mode, models: ModelEmitters): Generated | undefined {
+    Object.assign(this.models, models);
     return this.slotFor(node, mode).run;
   }
 

@@ -2,7 +2,7 @@ import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
 import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
 import { SCHEMA_NAME, type Description } from '../schema/field-options.js';
-import { TAG_OPTIONS, type TagOptions } from '../types/tagged.js';
+import { TAG_OPTIONS, taggedNode, type TagOptions } from '../types/tagged.js';
 import type { Dictionary } from '../values/shapes.js';
 import type { ModelDecorator } from './decorator-types.js';
 import { bare, onClass } from './record-with.js';
@@ -42,7 +42,7 @@ export function Naming(strategy: NamingStrategy, options?: ScopeOption): ModelDe
  */
 export function Subtypes(cases: () => object, options: TagOptions = {}): ModelDecorator {
   return onClass(optionFaults('@Subtypes', options, TAG_OPTIONS), (record) => {
-    record.subtypes = { ...options, cases: cases as () => Dictionary };
+    record.subtypes = { ...options, cases: cases as () => Dictionary, taggedNode };
   });
 }
 

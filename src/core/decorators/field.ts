@@ -6,6 +6,7 @@ import {
   TEXT,
   type OptionTests,
 } from '../options/option-faults.js';
+import { defaultMaker } from '../resolve/field-defaults.js';
 import { EACH_OPTION, MESSAGE_OPTION, type Condition } from '../rules/rule.js';
 import type { FieldOptions } from '../schema/field-options.js';
 import { ENUM_OPTIONS, enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
@@ -59,7 +60,13 @@ export const Optional: FieldDecorator & {
   <T>(fallback: (() => T) | T): FieldDecorator<T>;
 } = bare((fallback?: unknown, extra?: unknown) =>
   onField(optionFaults('@Optional', extra, {}), (record) => {
-    record.optional = { fallback };
+    record.optional =
+      fallback === undefined
+        ? {}
+        : {
+            defaultFor: (node, place, isSecret, scope) =>
+              defaultMaker(node, fallback, place, isSecret, scope),
+          };
   }),
 );
 
@@ -74,7 +81,7 @@ export function RequiredIf(condition: Condition, extra?: unknown): FieldDecorato
   return onField(
     [...needsFunction('@RequiredIf', condition), ...optionFaults('@RequiredIf', extra, {})],
     (record) => {
-      record.optional ??= { fallback: undefined };
+      record.optional ??= {};
       record.requiredIf.unshift(condition);
     },
   );

@@ -1,6 +1,8 @@
-import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
+import { SCOPE_OPTION, scoped, type CatchallRecord, type ScopeOption } from '../metadata/records.js';
 import { FUNCTION, optionFaults, TEXT } from '../options/option-faults.js';
-import { isOptions, type Infer, type TypeLike } from '../types/type.js';
+import { json, jsonNode } from '../types/json.js';
+import { recordNode } from '../types/record.js';
+import { defineType, isOptions, type Infer, type TypeLike } from '../types/type.js';
 import { isList } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
@@ -61,6 +63,7 @@ export function Combine<const Types extends Readonly<Record<string, TypeLike>>, 
 ): FieldDecorator<T> {
   const combination = {
     parts,
+    untyped: json,
     join: join as (parts: unknown) => unknown,
     split: options?.split as ((value: unknown) => unknown) | undefined,
   };
@@ -69,15 +72,21 @@ export function Combine<const Types extends Readonly<Record<string, TypeLike>>, 
   );
 }
 
+function catchall(item?: unknown): CatchallRecord {
+  return {
+    type: defineType((scope) =>
+      recordNode(item === undefined ? jsonNode(true, scope.bson !== undefined) : scope.resolve(item)),
+    ),
+  };
+}
+
 /** Collects the unknown keys, each of `type` or else any JSON, and writes them back. It never supplies a declared field's key. */
 export const Rest: FieldDecorator<object> & {
   (options?: ScopeOption): FieldDecorator<object>;
   <const S extends TypeLike>(type: S, options?: ScopeOption): FieldDecorator<Record<string, Infer<S>>>;
 } = bare((first?: unknown, second?: ScopeOption) =>
   onField(optionFaults('@Rest', isScopeOption(first) ? first : second, SCOPE_OPTION), (record) =>
-    record.rest.unshift(
-      isScopeOption(first) ? scoped({ type: undefined }, first) : scoped({ type: first }, second),
-    ),
+    record.rest.unshift(isScopeOption(first) ? scoped(catchall(), first) : scoped(catchall(first), second)),
   ),
 );
 
@@ -85,6 +94,6 @@ export const Rest: FieldDecorator<object> & {
 export const Source: FieldDecorator<object> & ((options?: ScopeOption) => FieldDecorator<object>) = bare(
   (options?: ScopeOption) =>
     onField(optionFaults('@Source', options, SCOPE_OPTION), (record) =>
-      record.source.unshift(scoped(true, options)),
+      record.source.unshift(scoped(catchall(), options)),
     ),
 );

@@ -9,6 +9,7 @@ import {
 import { store } from '../metadata/store.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
+import { hidingFromOutput } from '../resolve/wrappers.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';
@@ -40,7 +41,9 @@ export function Output<Self = any, Context = CheckContext>(
   store.hasOutputs = true;
   const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
   return onField(faults, (record) =>
-    record.outputs.unshift(scoped({ run: write as OutputRecord['run'], type }, options)),
+    record.outputs.unshift(
+      scoped({ run: write as OutputRecord['run'], type, hiding: hidingFromOutput }, options),
+    ),
   );
 }
 

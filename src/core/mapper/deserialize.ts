@@ -74,7 +74,8 @@ export function decodePlainly(
 /** The generated decoder's answer, or `FAIL`. */
 export function decodeFast(settings: Settings, entry: Entry, value: unknown): unknown {
   if (value === undefined || (entry.isAsync && settings.pending === undefined)) return FAIL;
-  if (settings.from === 'form') return entry.plan.run(entry, 'form', value, settings);
+  if (settings.from === 'form')
+    return attempt(entry.form ?? entry.plan.generate(entry, 'form'), value, 0, settings);
   return attempt(entry.decode ?? entry.plan.generate(entry, 'decode'), value, 0, settings);
 }
 

@@ -7,6 +7,7 @@ import { Scanner } from '../json/scanner.js';
 import { contentOf, sourceOf, type Source } from '../json/source.js';
 import { chunksOf, LineSplitter, type LineSource } from '../json/split-lines.js';
 import { expectEnd, skipSpace } from '../json/structure.js';
+import { MODEL_READER } from '../models/emit-object-in.js';
 import type { Settings } from '../options/settings.js';
 import { FAIL } from '../walk/fail.js';
 import type { Locator } from '../walk/issues-of.js';
@@ -32,7 +33,7 @@ export function locatorFor(source: Source | undefined, settings: Settings, first
 
 /** The generated reader's answer, or `FAIL`. */
 export function readFast(settings: Settings, entry: Entry, source: Source | undefined): unknown {
-  const read = entry.plan.reader(entry);
+  const read = entry.plan.reader(entry, MODEL_READER);
   if (read === undefined || source === undefined || (entry.isAsync && settings.pending === undefined))
     return FAIL;
   const scanner = Scanner.open(source, settings.limits);

@@ -1,15 +1,13 @@
-import type { Generated, Mode } from '../compile/emitter.js';
+import type { Generated, Mode, ModelEmitters } from '../compile/emitter.js';
 import { canGenerateCode, Program } from '../compile/program.js';
 import { isStackOverflow } from '../issues/errors.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { Settings } from '../options/settings.js';
-import { anyValue } from '../resolve/any-value.js';
 import { isModel, metadata } from '../resolve/read-metadata.js';
 import { Resolver, type Root } from '../resolve/resolver.js';
 import { coreOf } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import { isList } from '../values/shapes.js';
-import type { Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { LEVELS_READ_TWICE, nesting } from '../walk/nesting.js';
 import type { Shortcuts } from '../walk/walk.js';
@@ -52,29 +50,6 @@ export function attempt(generated: Generated, input: unknown, depth: number, set
 
 /** The models and generated code for every call whose options agree on what these depend on. */
 export class Plan {
-  readonly anyValue: Encodable = anyValue(
-    (type) => this.entry(type).node,
-    (type, instance, encoder) => {
-      const entry = this.entry(type);
-      const { awaiting, settings, path } = encoder;
-      // Generated code does not know whether a model in a list or an update is a whole document.
-      const fast =
-        settings.bson || (awaiting && entry.holdsPromises)
-          ? FAIL
-          : this.run(entry, 'encode', instance, settings, path.length);
-      if (fast !== FAIL) return fast;
-      const met = awaiting?.met;
-      encoder.guard(entry.secrets, instance);
-      nesting.depth++;
-      try {
-        return entry.node.encode(instance, encoder);
-      } finally {
-        nesting.depth--;
-        if (awaiting) entry.holdsPromises = awaiting.met !== met;
-      }
-    },
-  );
-
   private readonly entries: WeakMap<object, Entry> = new WeakMap();
   private readonly listEntries: WeakMap<object, Entry> = new WeakMap();
   private readonly settings: Settings;
@@ -119,7 +94,7 @@ export class Plan {
     return entry;
   }
 
-  generate(entry: Entry, mode: Mode): Generated {
+  generate(entry: Entry, mode: Mode, models: ModelEmitters = NOTHING): Generated {
     const { bson, from } = this.settings;
     const { node, unreadable } = entry;
     const writes = mode === 'encode' || mode === 'text';
@@ -132,24 +107,12 @@ export class Plan {
         : unreadable !== undefined || (mode === 'read' && from === 'form'));
     try {
       return (entry[mode] =
-        (isPlainOnly ? undefined : this.program?.functionFor(entry.node, mode)) ?? declines);
+        (isPlainOnly ? undefined : this.program?.functionFor(entry.node, mode, models)) ?? declines);
     } catch (error) {
       // A type can be too deep for the engine's own compiler.
       if (!isStackOverflow(error)) throw error;
       return (entry[mode] = declines);
     }
-  }
-
-  /** Makes the generated code if need be, and then does as {@link attempt}. */
-  run(
-    entry: Entry,
-    mode: 'form' | 'encode' | 'text',
-    input: unknown,
-    settings: Settings,
-    depth: number = 0,
-  ): unknown {
-    const generated = mode === 'encode' ? entry.encode : mode === 'text' ? entry.text : entry.form;
-    return attempt(generated ?? this.generate(entry, mode), input, depth, settings);
   }
 
   /** The generated code that the plain decoder may use for the parts of an input that are sound. */
@@ -160,8 +123,8 @@ export class Plan {
   }
 
   /** The generated reader of the type, if there is one and it may run now. */
-  reader(entry: Entry): Generated | undefined {
-    const generated = entry.read ?? this.generate(entry, 'read');
+  reader(entry: Entry, models: ModelEmitters): Generated | undefined {
+    const generated = entry.read ?? this.generate(entry, 'read', models);
     return generated === declines || nesting.depth >= LEVELS_READ_TWICE ? undefined : generated;
   }
 }

@@ -10,6 +10,7 @@ import { FAIL } from '../walk/fail.js';
 import type { Call } from './call.js';
 import { resultOf, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';
+import { undeclaredWriter, writeFast, type Form } from './writers.js';
 
 /** The entry for a value that is one model, or a list of one model: the cases that generated code writes whole. */
 function evidentEntry(call: Call, value: unknown): Entry | undefined {
@@ -40,7 +41,7 @@ function wrapperText(call: Call, value: unknown, awaits: boolean, depth: number 
   if (isList(value) && value.length === 0) return '[]';
   const entry = evidentEntry(call, value);
   if (entry && awaits && evidentEntry(call, isList(value) ? value[0] : value)?.holdsPromises) return FAIL;
-  if (entry) return entry.plan.run(entry, 'text', value, call.settings, depth);
+  if (entry) return writeFast(entry, 'text', value, call.settings, depth);
   const keys =
     depth < WRAPPER_LEVELS && isPlainObject(value) && !('toJSON' in value) ? Object.keys(value) : undefined;
   if (keys === undefined || keys.length > WRAPPER_KEYS) return FAIL;
@@ -53,8 +54,6 @@ function wrapperText(call: Call, value: unknown, awaits: boolean, depth: number 
   }
   return `{${text}}`;
 }
-
-type Form = 'encode' | 'text';
 
 function encodePlainly(
   call: Call,
@@ -69,7 +68,9 @@ function encodePlainly(
   walk.guard(entry?.secrets, value);
   return {
     walk,
-    value: walk.run(() => (entry ? walk.here(entry.node, value) : call.plan.anyValue.encode(value, walk))),
+    value: walk.run(() =>
+      entry ? walk.here(entry.node, value) : undeclaredWriter(call.plan).encode(value, walk),
+    ),
   };
 }
 
@@ -95,7 +96,7 @@ function encodeFast(
   writeClock.now = undefined;
   if (entry === undefined && form === 'text') return wrapperText(call, value, awaits);
   if (awaits && entry?.holdsPromises) return FAIL;
-  return entry && value !== undefined ? entry.plan.run(entry, form, value, call.settings) : FAIL;
+  return entry && value !== undefined ? writeFast(entry, form, value, call.settings) : FAIL;
 }
 
 /** Generated code writes instances, so documents are turned into those first. */

@@ -4,7 +4,9 @@ import type { Omission } from '../rules/condition.js';
 import type { Check, Condition, Rule } from '../rules/rule.js';
 import type { Description, FieldOptions, Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex, IndexOptions } from '../schema/index-options.js';
-import type { TagOptions } from '../types/tagged.js';
+import type { TypeNode } from '../types/node.js';
+import type { Scope } from '../types/scope.js';
+import type { taggedNode, TagOptions } from '../types/tagged.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 
 /** Limits a decorator to some representations. */
@@ -19,8 +21,25 @@ export interface Scoped<T> {
   readonly scope: readonly string[] | undefined;
 }
 
+// Some records hold a type or a function that their decorator brought along. `resolve` does not import those, so that
+// a bundler leaves them out of an app that has no such decorator.
+
+/** What makes a field optional. */
+export interface OptionalRecord {
+  /** Present if there is a default. It holds the default to the field's type, and gives its maker. */
+  readonly defaultFor?: (node: TypeNode, place: string, isSecret: boolean, scope: Scope) => () => unknown;
+}
+
+/** A `@Rest` or a `@Source`. */
+export interface CatchallRecord {
+  /** The type of the property: a dictionary. */
+  readonly type: unknown;
+}
+
 /** The arguments of a `@Combine`. */
 export interface Combination {
+  /** The type that the value is written as, if the property has no `split` and no type of its own. */
+  readonly untyped: unknown;
   readonly parts: Readonly<Dictionary>;
   readonly join: (parts: unknown) => unknown;
   readonly split: ((value: unknown) => unknown) | undefined;
@@ -31,6 +50,8 @@ export interface OutputRecord {
   readonly run: (self: unknown, context: unknown) => unknown;
   /** Boxed, as a field's own type is. */
   readonly type: { readonly given: unknown } | undefined;
+  /** Runs `step` while the models in `value` do not list the properties that this view hides. */
+  readonly hiding: (value: unknown, view: readonly string[], scope: Scope, step: () => unknown) => unknown;
 }
 
 /** The decorators of one property, as they were written. Lists run from the top decorator down. */
@@ -45,7 +66,7 @@ export interface FieldRecord {
   /** Where the compiler's type metadata is, for a legacy decorator. */
   prototype?: object;
   docs?: FieldOptions;
-  optional?: { readonly fallback: unknown };
+  optional?: OptionalRecord;
   nullable?: boolean;
   coerce?: boolean;
   timestamp?: Timestamp | undefined;
@@ -67,13 +88,14 @@ export interface FieldRecord {
   readonly ignore: Scoped<true>[];
   readonly flatten: Scoped<{ readonly prefix: string }>[];
   readonly combine: Scoped<Combination>[];
-  readonly rest: Scoped<{ readonly type: unknown }>[];
-  readonly source: Scoped<true>[];
+  readonly rest: Scoped<CatchallRecord>[];
+  readonly source: Scoped<CatchallRecord>[];
 }
 
 /** The arguments of a `@Subtypes`. */
 export interface SubtypesRecord extends TagOptions<unknown> {
   readonly cases: () => Readonly<Dictionary>;
+  readonly taggedNode: typeof taggedNode;
 }
 
 /** The decorators of one class, without those of its ancestors. */

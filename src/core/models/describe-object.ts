@@ -8,9 +8,6 @@ import type { KeyTree } from './key-tree.js';
 import { allPaths, isVisible, type Catchall, type Field, type Model } from './model.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
 
-/** The default of a field that is a value, not a function, and so can be shown. */
-export const FIXED_DEFAULTS = new WeakSet<() => unknown>();
-
 /** One object of the outside shape: the model's own, or one on the way to a path. */
 class Level {
   readonly properties: Map<string, JsonSchema | Level> = new Map();
@@ -63,8 +60,7 @@ function describeField(field: Field, builder: SchemaBuilder): JsonSchema {
   const output = io === 'output' ? field.outputNode : undefined;
   const schema = (output ?? node).schema(builder);
   const encoder = new Encoder(settings);
-  const isShown =
-    io === 'input' && makeDefault !== undefined && FIXED_DEFAULTS.has(makeDefault) && !field.isSecret;
+  const isShown = io === 'input' && makeDefault?.isFixed === true && !field.isSecret;
   const fallback = isShown ? encoder.run(() => node.encode(makeDefault(), encoder)) : FAIL;
   return {
     ...(io === 'input' && settings.nulls === 'absent' && field.isOptional ? orNull(schema) : schema),

@@ -2,7 +2,7 @@ import { join, js, type Code } from '../compile/code.js';
 import { emitKeys, emitSkip } from '../compile/emit-keys.js';
 import { emitIsAmong } from '../compile/emit-match.js';
 import { emitMembers, loopOver } from '../compile/emit-members.js';
-import type { Emitter } from '../compile/emitter.js';
+import type { Emitter, ModelEmitters } from '../compile/emitter.js';
 import { isLeftBlank } from '../compile/hand-over.js';
 import { NULL } from '../json/structure.js';
 import { leavesChecks, type TypeNode } from '../types/node.js';
@@ -186,7 +186,7 @@ function emitReadLevel(
 }
 
 /** Writes the way from bytes to an instance. */
-export function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): Code {
+function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): Code {
   return emitMembers(emitter, node, '{', (loop) => {
     const reading = readingOf(emitter, model);
     const source = model.source?.isRead ? { ...model.source, start: emitter.local(js`p`) } : undefined;
@@ -199,3 +199,6 @@ export function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): 
     });
   });
 }
+
+/** For whoever asks for code that reads bytes. */
+export const MODEL_READER: ModelEmitters = { emitRead: emitReadObject };

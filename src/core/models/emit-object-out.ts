@@ -1,6 +1,6 @@
 import { concat, join, js, type Code, type Text } from '../compile/code.js';
 import { emitIsAmong } from '../compile/emit-match.js';
-import type { Emitter } from '../compile/emitter.js';
+import type { Emitter, ModelEmitters } from '../compile/emitter.js';
 import { coreOf, type TypeNode } from '../types/node.js';
 import { emitKeyCheck, emitStore } from '../types/record.js';
 import { escapeJson } from '../types/string.js';
@@ -72,7 +72,7 @@ function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
 }
 
 /** Writes the way from an instance to a value. */
-export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
+function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
   const plainly = (): Code => emitter.plainly('encode', node, input);
   // An object with no fields to write counts towards the depth too.
   emitter.inside(() => undefined);
@@ -138,7 +138,7 @@ function emitMembersText(
 }
 
 /** Writes the way from an instance to JSON text. */
-export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
+function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
   const plainly = (): Code => emitter.plainText(node, input);
   const viaObject = (): Code => js`JSON.stringify(${emitter.encode(node, input)})`;
   const loaded = emitLoad(emitter, model, input, plainly);
@@ -161,3 +161,6 @@ export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, i
   });
   return ['{', ...text, others, '}'];
 }
+
+/** For whoever asks for code that writes values or text. */
+export const MODEL_WRITERS: ModelEmitters = { emitEncode: emitEncodeObject, emitText: emitObjectText };

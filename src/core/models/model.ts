@@ -41,6 +41,13 @@ export interface EagerCheck {
   readonly rules: RuleSet;
 }
 
+/** Makes a field's default. */
+export interface DefaultMaker {
+  (): unknown;
+  /** The default is a value, not a function of the user's, and so can be shown. */
+  readonly isFixed?: boolean;
+}
+
 /** A property of a model, with everything about it settled for one representation. */
 export interface Field {
   readonly property: string;
@@ -54,7 +61,7 @@ export interface Field {
   readonly isOptional: boolean;
   /** It was declared optional, so a form may leave it blank. In a patch, that is not true of every field. */
   readonly mayBeBlank: boolean;
-  readonly makeDefault: (() => unknown) | undefined;
+  readonly makeDefault: DefaultMaker | undefined;
   /** If any, it is written only in these views. */
   readonly views: readonly string[];
   /** Write-only somewhere, so its value is never echoed anywhere. */

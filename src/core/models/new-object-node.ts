@@ -8,8 +8,7 @@ import { isCompilable } from './compilable.js';
 import { lateRulesOf } from './conditions.js';
 import { decodeObject } from './decode-object.js';
 import { describeObject } from './describe-object.js';
-import { emitDecodeObject, emitReadObject } from './emit-object-in.js';
-import { emitEncodeObject, emitObjectText } from './emit-object-out.js';
+import { emitDecodeObject } from './emit-object-in.js';
 import { readsCatchalls } from './emit-rest.js';
 import { encodeObject } from './encode-object.js';
 import { isVisible, type Model } from './model.js';
@@ -102,17 +101,16 @@ export function newObjectNode(
         ? emitDecodeObject(emitter, model(), node, input)
         : emitter.plainly('decode', node, input),
     emitRead: (emitter) =>
-      compilesReads(emitter.settings)
-        ? emitReadObject(emitter, model(), node)
-        : emitter.plainly('decode', node, emitter.readTree()),
+      (compilesReads(emitter.settings) ? emitter.models.emitRead?.(emitter, model(), node) : undefined) ??
+      emitter.plainly('decode', node, emitter.readTree()),
     emitEncode: (emitter, input) =>
-      compilesWrites(emitter.settings)
-        ? emitEncodeObject(emitter, model(), node, input)
-        : emitter.plainly('encode', node, input),
+      (compilesWrites(emitter.settings)
+        ? emitter.models.emitEncode?.(emitter, model(), node, input)
+        : undefined) ?? emitter.plainly('encode', node, input),
     emitText: (emitter, input) =>
-      compilesWrites(emitter.settings)
-        ? emitObjectText(emitter, model(), node, input)
-        : [emitter.plainText(node, input)],
+      (compilesWrites(emitter.settings)
+        ? emitter.models.emitText?.(emitter, model(), node, input)
+        : undefined) ?? [emitter.plainText(node, input)],
   };
   return Object.assign(node, asCase && { asCase });
 }

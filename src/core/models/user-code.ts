@@ -1,7 +1,6 @@
 import { rulesOf } from '../rules/ruled-node.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { accessorOf } from '../values/lineage.js';
-import { FIXED_DEFAULTS } from './describe-object.js';
 import type { Model } from './model.js';
 import { isObjectNode } from './object-node.js';
 
@@ -12,7 +11,7 @@ function modelRunsUserCode({ type, blank, fields, hasConditions, eagerChecks = [
     eagerChecks.length > 0 ||
     fields.some(
       ({ property, makeDefault }) =>
-        (makeDefault !== undefined && !FIXED_DEFAULTS.has(makeDefault)) ||
+        (makeDefault !== undefined && !makeDefault.isFixed) ||
         (type !== undefined && accessorOf(type, property)?.set !== undefined),
     )
   );

@@ -105,10 +105,11 @@ export class BaseView {
       rules: record.rules.map(ruleOf),
       requiredIf: this.isPartial ? [] : record.requiredIf.map(onTwin),
       omitIf: record.omitIf.map((entry) => this.omission(entry)),
-      outputs: record.outputs.map(({ scope, value: { type, run } }) => {
+      outputs: record.outputs.map(({ scope, value }) => {
+        const { run } = value;
         const twin = this.twinFor(run);
         const write: OutputRecord['run'] = (self, context) => run(twin(self), context);
-        return { scope, value: { type, run: this.ifPartial(write, run, undefined) } };
+        return { scope, value: { ...value, run: this.ifPartial(write, run, undefined) } };
       }),
     };
   }

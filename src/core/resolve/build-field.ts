@@ -7,9 +7,7 @@ import { applyNaming } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
 import type { Omission } from '../rules/condition.js';
 import { codecNode } from '../types/codec.js';
-import { jsonNode } from '../types/json.js';
 import type { TypeNode } from '../types/node.js';
-import { recordNode } from '../types/record.js';
 import { isGetterOnly } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { isComputed } from './creators.js';
@@ -22,7 +20,6 @@ import {
   checkSpreadKeepsItsType,
   checkTimestampIsDate,
 } from './field-checks.js';
-import { defaultMaker } from './field-defaults.js';
 import { fieldHooks } from './field-hooks.js';
 import { conditionsOf, refine } from './field-rules.js';
 import { declaredType, hasType } from './field-type.js';
@@ -97,13 +94,12 @@ function isOrdinary({ source, rest, hasField }: FieldRecord, { storage }: Repres
 function buildCatchall({ property, record, access, scope }: Draft): Built | undefined {
   const { representation } = scope;
   const [rest] = applicable(record.rest, representation, 'api');
-  const isSource = applicable(record.source, representation, 'api').length > 0;
-  if (rest === undefined && !isSource) return undefined;
+  const [source] = applicable(record.source, representation, 'api');
+  const declared = rest ?? source;
+  if (declared === undefined) return undefined;
   checkCatchallHasNoHooks(record, scope);
-  const item =
-    rest?.type === undefined ? jsonNode(true, representation.bson !== undefined) : scope.resolve(rest.type);
-  const catchall = { ...access, property, node: refine(recordNode(item), record, scope) };
-  return { fields: [], [isSource ? 'source' : 'rest']: catchall };
+  const catchall = { ...access, property, node: refine(scope.resolve(declared.type), record, scope) };
+  return { fields: [], [source ? 'source' : 'rest']: catchall };
 }
 
 /** The path that the naming in force gives a property, or a part of a combined one. */
@@ -141,7 +137,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
   const node = refine(base, record, scope);
   const makeDefault = computes
     ? undefined
-    : defaultMaker(node, record.optional?.fallback, place, access.isSecret, scope);
+    : record.optional?.defaultFor?.(node, place, access.isSecret, scope);
   const conditions = access.isRead ? conditionsOf(base, record, scope) : undefined;
   const { hooks, outputNode } = fieldHooks(owner, record, base, scope);
   // Spreading the parts would take several times as long, for each field of an app that is starting.
@@ -207,7 +203,9 @@ function buildCombined(draft: Draft, combination: Combination, paths: Paths): Bu
     { decode: join, encode: split ?? (() => ({})) },
   );
   if (split) return { fields: [fieldOf(draft, node, [], parts)] };
-  const own = hasType(property, record) ? declaredType(property, record, scope) : jsonNode(false);
+  const own = hasType(property, record)
+    ? declaredType(property, record, scope)
+    : scope.resolve(combination.untyped);
   const reader: TypeNode = { ...node, encode: (value, encoder) => own.encode(value, encoder) };
   const input = { ...fieldOf(draft, reader, [], parts), isWritten: false };
   const output = {

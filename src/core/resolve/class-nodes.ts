@@ -4,7 +4,7 @@ import { newObjectNode } from '../models/new-object-node.js';
 import type { ObjectNode } from '../models/object-node.js';
 import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
-import { taggedNode, type TaggedSpec } from '../types/tagged.js';
+import type { TaggedSpec } from '../types/tagged.js';
 import { withoutThunk } from '../types/type.js';
 import { cached } from '../values/cache.js';
 import { lineageOf } from '../values/lineage.js';
@@ -43,7 +43,7 @@ export class ClassNodes {
       if (names === undefined) return node;
       const { tag, content } = subtypes;
       if (tag !== undefined && content === undefined) return node.asCase?.({ key: tag, names }) ?? node;
-      return taggedNode(
+      return subtypes.taggedNode(
         names.map((name) => [name, node]),
         this.specOf(base, subtypes),
         this.scope,
@@ -114,7 +114,7 @@ export class ClassNodes {
         for (const fault of ownRecord(base)?.faults ?? []) scope.fault(fault);
         const entries = Object.entries(subtypes.cases()).map(([name, type]) => [name, caseOf(type)] as const);
         const fallback = subtypes.fallback === undefined ? undefined : caseOf(subtypes.fallback);
-        return taggedNode(
+        return subtypes.taggedNode(
           entries,
           {
             ...this.specOf(base, subtypes),

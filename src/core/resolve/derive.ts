@@ -71,7 +71,7 @@ function derive<T>(
       if (bases.length > 1) own.omitIf.push(...omissions);
       if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly.push(...(earlier?.writeOnly ?? []));
       if (bases.length > 1) own.namings ??= namings;
-      if (isPartial) own.optional = { fallback: undefined };
+      if (isPartial) own.optional = {};
       Reflect.deleteProperty(derived.prototype as object, property);
       if (isComputed(base, property)) {
         // A getter would compute from properties that a partial instance may lack.

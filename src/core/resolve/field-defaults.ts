@@ -1,23 +1,18 @@
 import { DefinitionError } from '../issues/errors.js';
 import { sentenceOf } from '../issues/format-path.js';
 import { Copier } from '../models/copier.js';
-import { FIXED_DEFAULTS } from '../models/describe-object.js';
+import type { DefaultMaker } from '../models/model.js';
 import { modelOf } from '../models/object-node.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { TypeNode } from '../types/node.js';
+import type { Scope } from '../types/scope.js';
 import { isList, isPlainObject } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
 import { issuesOf } from '../walk/issues-of.js';
-import type { ModelScope } from './model-scope.js';
 import { shapeOf } from './shape-of.js';
 
 /** Why the value cannot be an instance value of `node`, if it cannot. */
-function misfit(
-  node: TypeNode,
-  value: unknown,
-  isSecret: boolean,
-  { representation: { bson } }: ModelScope,
-): string | undefined {
+function misfit(node: TypeNode, value: unknown, isSecret: boolean, { bson }: Scope): string | undefined {
   const type = modelOf(node)?.type;
   if (type && isPlainObject(value)) return `it must be an instance, as in () => new ${type.name}()`;
   const settings = { ...DEFAULTS, bson, failFast: true };
@@ -44,9 +39,9 @@ export function copiesOf(
   node: TypeNode,
   value: unknown,
   role: string,
-  scope: ModelScope,
+  scope: Scope,
   isSecret: boolean = false,
-): () => unknown {
+): DefaultMaker {
   scope.later(() => {
     const problem = misfit(node, value, isSecret, scope) ?? uncopyable(value);
     if (problem !== undefined)
@@ -59,12 +54,11 @@ export function copiesOf(
       : isEmptyList
         ? () => []
         : () => new Copier(shapeOf, false).copy(value);
-  FIXED_DEFAULTS.add(make);
-  return make;
+  return Object.assign(make, { isFixed: true });
 }
 
 /**
- * Gives the maker of a field's default, if it has one. A default function is not called ahead of time, so its first
+ * Gives the maker of a field's default. A default function is not called ahead of time, so its first
  * result is what gets checked.
  */
 export function defaultMaker(
@@ -72,10 +66,9 @@ export function defaultMaker(
   fallback: unknown,
   place: string,
   isSecret: boolean,
-  scope: ModelScope,
-): (() => unknown) | undefined {
-  if (typeof fallback !== 'function')
-    return fallback === undefined ? undefined : copiesOf(node, fallback, 'default', scope, isSecret);
+  scope: Scope,
+): DefaultMaker {
+  if (typeof fallback !== 'function') return copiesOf(node, fallback, 'default', scope, isSecret);
   let isChecked = false;
   return () => {
     const value = (fallback as () => unknown)();

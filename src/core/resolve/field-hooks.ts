@@ -86,12 +86,12 @@ export function fieldHooks(
   const hooks = hooksFrom(type, record, omissions, representation);
   if (hooks === undefined || output === undefined) return { hooks };
   const node = output.type ? scope.resolve(output.type.given) : withoutRules(own);
-  const { run } = output;
+  const { run, hiding } = output;
   let isGuarded: boolean | undefined;
   // `{ ...self }` fits an open type, so while the function runs, the models do not list their hidden properties.
   const guarded: Hooks['output'] = (self, context, view) => {
     isGuarded ??= isOpen(node);
-    return isGuarded ? scope.hiding(self, view, () => run(self, context)) : run(self, context);
+    return isGuarded ? hiding(self, view, scope, () => run(self, context)) : run(self, context);
   };
   return { hooks: { ...hooks, output: guarded }, outputNode: record.nullable ? nullableNode(node) : node };
 }

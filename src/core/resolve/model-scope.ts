@@ -10,12 +10,8 @@ export interface ModelScope extends Scope {
   coercing(): ModelScope;
   /** Runs `step` with its faults attributed to `place`, such as `User.email`. */
   at<T>(place: string, step: () => T): T;
-  /** Runs `step` while the models in `value` do not list the properties that this view hides. */
-  hiding(value: unknown, view: readonly string[], step: () => unknown): unknown;
   /** Has the node's model built before this round of resolving ends. */
   complete(node: ObjectNode): void;
-  /** Runs `check` once every model is complete. */
-  later(check: () => void): void;
 }
 
 /** How the keys of a model are changed by where it stands. */

@@ -3,8 +3,6 @@ import { Secrets } from '../issues/secrets.js';
 import { isObjectNode, modelOf, writtenBy } from '../models/object-node.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
-import type { Encodable } from '../walk/encoder.js';
-import { anyValue } from './any-value.js';
 import type { Representation } from './representation.js';
 import { Session } from './session.js';
 import { TypeScope } from './type-scope.js';
@@ -21,9 +19,6 @@ export interface Root {
   readonly unreadable: string | undefined;
 }
 
-const UNBOUND =
-  'A generic model is used without its type arguments, so t.param cannot be checked. Write t.generic(Page, Item).';
-
 function mayOutput(node: TypeNode): boolean {
   return modelOf(node)?.fields.some(({ outputNode }) => outputNode) === true;
 }
@@ -33,18 +28,6 @@ export class Resolver {
   private readonly roots: WeakMap<TypeNode, Root> = new WeakMap();
   private session: Session = new Session();
   private scope: TypeScope;
-  private readonly anyValue: Encodable = anyValue((type) => this.root(type).node);
-
-  /** A `Page` that was built by hand does not know its item type, but its items know their own. */
-  private readonly unbound: TypeNode = {
-    name: 'Unknown',
-    kind: 'unknown',
-    decode() {
-      throw new DefinitionError(UNBOUND);
-    },
-    encode: (value, encoder) => this.anyValue.encode(value, encoder) ?? null,
-    schema: () => ({}),
-  };
 
   constructor(private readonly representation: Representation) {
     this.scope = this.newScope();
@@ -67,7 +50,7 @@ export class Resolver {
           secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
           hasOutputs: written.some(mayOutput),
           isAsync: all.some((each) => each.isAsync?.()),
-          unreadable: all.includes(this.unbound) ? UNBOUND : undefined,
+          unreadable: all.find(({ unreadable }) => unreadable)?.unreadable,
         };
       });
     } catch (error) {
@@ -83,9 +66,7 @@ export class Resolver {
     return new TypeScope({
       representation: this.representation,
       session: () => this.session,
-      unbound: this.unbound,
-      undeclared: this.anyValue,
-      nodeOf: (type) => this.root(type).node,
+      rootOf: (type) => this.root(type).node,
     });
   }
 }

@@ -1,7 +1,5 @@
 import { kindOf } from '../issues/received.js';
-import { ownRecord } from '../metadata/store.js';
-import { isObjectNode, modelOf, type ObjectNode } from '../models/object-node.js';
-import { patchNode } from '../models/patch-node.js';
+import { modelOf, type ObjectNode } from '../models/object-node.js';
 import { bigintNode } from '../types/bigint.js';
 import { booleanNode } from '../types/boolean.js';
 import { bufferNode, isBufferClass } from '../types/bytes.js';
@@ -9,7 +7,7 @@ import { dateNode } from '../types/date.js';
 import { driverClassNode } from '../types/driver-class.js';
 import { file, isFileClass } from '../types/file.js';
 import { listNode } from '../types/list.js';
-import { coreOf, type TypeNode } from '../types/node.js';
+import type { TypeNode } from '../types/node.js';
 import { numberNode } from '../types/number.js';
 import type { Referent } from '../types/ref.js';
 import type { Scope } from '../types/scope.js';
@@ -18,9 +16,7 @@ import { builderOf, withoutThunk } from '../types/type.js';
 import type { Bson } from '../values/bson.js';
 import { cached } from '../values/cache.js';
 import { isList, type Class } from '../values/shapes.js';
-import type { Encodable } from '../walk/encoder.js';
 import { ClassNodes } from './class-nodes.js';
-import { copiesOf } from './field-defaults.js';
 import { ruledType } from './field-rules.js';
 import { idOf } from './field-type.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT } from './foreign-decorators.js';
@@ -30,7 +26,6 @@ import { isModel } from './read-metadata.js';
 import type { Representation } from './representation.js';
 import type { Session } from './session.js';
 import { isStandIn, STAND_IN } from './stand-in.js';
-import { guardedJson } from './wrappers.js';
 
 const BUILT_INS = new Map<unknown, (scope: Scope) => TypeNode>([
   [String, () => stringNode],
@@ -59,10 +54,7 @@ const LONGEST_GENERIC_NAME = 400;
 export interface Shared {
   readonly representation: Representation;
   session(): Session;
-  /** The node of a type parameter that was given no argument. */
-  readonly unbound: TypeNode;
-  readonly undeclared: Encodable;
-  nodeOf(type: Class): TypeNode;
+  rootOf(type: Class): TypeNode;
 }
 
 /** Turns types into nodes, each once. */
@@ -81,7 +73,7 @@ export class TypeScope implements ModelScope {
     private readonly shared: Shared,
     readonly coerce: boolean = shared.representation.coerce,
     readonly bson: Bson | undefined = shared.representation.bson,
-    private readonly typeArguments: readonly TypeNode[] = [],
+    readonly typeArguments: readonly TypeNode[] = [],
     base?: TypeScope,
   ) {
     this.base = base ?? this;
@@ -97,8 +89,8 @@ export class TypeScope implements ModelScope {
     return this.representation.storage;
   }
 
-  get undeclared(): Encodable {
-    return this.shared.undeclared;
+  rootOf(type: Class): TypeNode {
+    return this.shared.rootOf(type);
   }
 
   referent(type: unknown): Referent | undefined {
@@ -162,29 +154,8 @@ export class TypeScope implements ModelScope {
     return scope.classes.nodeOf(model);
   }
 
-  argument(index: number): TypeNode {
-    if (this.typeArguments.length === 0) return this.shared.unbound;
-    return (
-      this.typeArguments[index] ??
-      this.fault(`uses t.param(${String(index)}), but t.generic was given too few types. Add one.`)
-    );
-  }
-
   fieldsOf(type: Class): TypeNode {
     return this.base.classes.fieldsOf(type);
-  }
-
-  patch(type: unknown): TypeNode {
-    // A subtype is patched by its own fields, without the wrapper that its tag may put around it.
-    const resolved = this.resolve(type);
-    const isWrapped = isModel(type) && !isObjectNode(coreOf(resolved)) && !ownRecord(type)?.subtypes;
-    const node = isWrapped ? this.fieldsOf(type) : resolved;
-    if (isObjectNode(coreOf(node))) return patchNode(node);
-    return isStandIn(node)
-      ? node
-      : this.fault(
-          `t.patch needs a model without subtypes, and ${node.name} is not one. Patch one of the cases.`,
-        );
   }
 
   fault(message: string): TypeNode {
@@ -192,17 +163,8 @@ export class TypeScope implements ModelScope {
     return STAND_IN;
   }
 
-  copies(node: TypeNode, value: unknown, role: string): () => unknown {
-    return copiesOf(node, value, role, this);
-  }
-
   at<T>(place: string, step: () => T): T {
     return this.shared.session().at(place, step);
-  }
-
-  hiding(value: unknown, view: readonly string[], step: () => unknown): unknown {
-    const holder = { value, toJSON: step };
-    return guardedJson(holder, { view, nodeOf: (type) => this.shared.nodeOf(type), isForOutput: true }).json;
   }
 
   withRules(type: unknown, decorators: readonly unknown[]): TypeNode {

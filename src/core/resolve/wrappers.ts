@@ -6,6 +6,7 @@ import { placedUnder } from '../models/rows.js';
 import { instanceFor } from '../models/self.js';
 import type { Settings } from '../options/settings.js';
 import { reachable, type TypeNode } from '../types/node.js';
+import type { Scope } from '../types/scope.js';
 import { peek } from '../values/keys.js';
 import { unwrapRelation } from '../values/relations.js';
 import {
@@ -134,4 +135,15 @@ export function guardedJson(
     );
   }
   return { json, holdsModels: models.size > 0 };
+}
+
+/** Runs an `@Output` while the models in `value` do not list the properties that this view hides. */
+export function hidingFromOutput(
+  value: unknown,
+  view: readonly string[],
+  scope: Scope,
+  step: () => unknown,
+): unknown {
+  const holder = { value, toJSON: step };
+  return guardedJson(holder, { view, nodeOf: (type) => scope.rootOf(type), isForOutput: true }).json;
 }

@@ -1,8 +1,8 @@
 import { FAIL } from '../walk/fail.js';
 import { isRecursive, wrap, type TypeNode } from './node.js';
-import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
-function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
+/** The node that gives what `make` does where its input is null or invalid. */
+export function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
   const node: TypeNode = wrap(inner, (changed) => fallbackNode(changed, make), {
     takesNull: true,
     standsIn: true,
@@ -27,12 +27,4 @@ function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
     emitText: (emitter, input) => emitter.text(inner, input),
   });
   return node;
-}
-
-/** Makes `t.fallback`. */
-export function fallback<const S extends TypeLike>(type: S, value: NoInfer<Infer<S>>): Type<Infer<S>> {
-  return defineType((scope) => {
-    const inner = scope.resolve(type);
-    return fallbackNode(inner, scope.copies(inner, value, 'fallback'));
-  });
 }

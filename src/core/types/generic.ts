@@ -8,9 +8,3 @@ export function generic<const C extends Class>(
 ): Type<Infer<C>> {
   return defineType((scope) => scope.generic(model, typeArguments));
 }
-
-/** Makes `t.param`. */
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- must agree with whatever the class's type parameter is
-export function param(index: number): Type<any> {
-  return defineType((scope) => scope.argument(index));
-}

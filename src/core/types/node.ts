@@ -97,6 +97,8 @@ export interface TypeNode extends Compilable, Describable, InputTraits, Structur
   readonly kind: Kind;
   /** Whether this node itself has async checks. {@link leavesChecks} asks those below it too. */
   isAsync?(): boolean;
+  /** Why it can be written but not read, if so. */
+  readonly unreadable?: string;
 }
 
 /** What a node that wraps another must have of its own, and what it may. */

@@ -1,5 +1,4 @@
 import type { JsonValue } from '../values/shapes.js';
-import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** Values that a patch replaces whole. */
 export type Whole =
@@ -32,8 +31,3 @@ export type Patch<T> = {
 
 /** {@link Patch}, under a name that does not clash with Nest's decorator. */
 export type PatchOf<T> = Patch<T>;
-
-/** Makes `t.patch`. */
-export function patch<const S extends TypeLike>(model: S): Type<Patch<Infer<S>>> {
-  return defineType((scope) => scope.patch(model));
-}

@@ -1,6 +1,5 @@
 import type { Bson } from '../values/bson.js';
 import type { Class } from '../values/shapes.js';
-import type { Encodable } from '../walk/encoder.js';
 import type { TypeNode } from './node.js';
 import type { Referent } from './ref.js';
 
@@ -11,23 +10,22 @@ export interface Scope {
   /** Present when values are stored in MongoDB. */
   readonly bson: Bson | undefined;
   readonly isStorage: boolean;
-  /** Writes a value of no declared type. */
-  readonly undeclared: Encodable;
+  /** What the generic model that is being resolved was given. */
+  readonly typeArguments: readonly TypeNode[];
   resolve(type: unknown): TypeNode;
+  /** Resolves a class that is met in a value, long after this type was resolved. Its faults are thrown. */
+  rootOf(type: Class): TypeNode;
   /** A model with its id, if the type is one. */
   referent(type: unknown): Referent | undefined;
   /** Resolves a type whose values are the keys of an object, and so always text. */
   resolveKey(type: unknown): TypeNode;
   generic(model: unknown, typeArguments: readonly unknown[]): TypeNode;
-  /** The type argument that the model being resolved was given. */
-  argument(index: number): TypeNode;
   /** A class by its own fields, without the tags of any hierarchy that it is part of. */
   fieldsOf(type: Class): TypeNode;
-  patch(type: unknown): TypeNode;
   /** The type with the rules that these decorators stand for. */
   withRules(type: unknown, decorators: readonly unknown[]): TypeNode;
   /** Records what is wrong and how to mend it. Gives a stand-in, so that other faults are found too. */
   fault(message: string): TypeNode;
-  /** Gives a maker of copies of `value`, and records a fault if the value does not fit `node`. */
-  copies(node: TypeNode, value: unknown, role: string): () => unknown;
+  /** Runs `check` once every model is complete. */
+  later(check: () => void): void;
 }

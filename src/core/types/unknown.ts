@@ -1,16 +1,15 @@
+import type { Encodable } from '../walk/encoder.js';
 import { jsonNode } from './json.js';
 import type { TypeNode } from './node.js';
-import { defineType, type Type } from './type.js';
 
-/** `t.unknown`. */
-export const unknown: Type<unknown> = defineType((scope) => {
-  const json = jsonNode(true, true);
+/** The node of `t.unknown`, which leaves writing to `undeclared`. */
+export function unknownNode(undeclared: Encodable): TypeNode {
   const node: TypeNode = {
-    ...json,
+    ...jsonNode(true, true),
     name: 'Unknown',
     members: (step) => [{ keys: [step], node }],
-    encode: (value, encoder) => scope.undeclared.encode(value, encoder) ?? null,
+    encode: (value, encoder) => undeclared.encode(value, encoder) ?? null,
     emitEncode: (emitter, input) => emitter.plainly('encode', node, input),
   };
   return node;
-});
+}

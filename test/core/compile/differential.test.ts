@@ -18,6 +18,8 @@ import type { Mode } from '../../../src/core/compile/emitter.js';
 import { Scanner } from '../../../src/core/json/scanner.js';
 import { Call } from '../../../src/core/mapper/call.js';
 import { generatedText } from '../../../src/core/mapper/write.js';
+import { MODEL_READER } from '../../../src/core/models/emit-object-in.js';
+import { MODEL_WRITERS } from '../../../src/core/models/emit-object-out.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { settle } from '../../../src/core/options/settings.js';
 import { FAIL } from '../../../src/core/walk/fail.js';
@@ -29,7 +31,12 @@ import { model, places } from '../../support/outcomes.js';
 function generated(type: unknown, options: MapperOptions, base = DEFAULTS) {
   const call = new Call(settle(base, { ...options, compile: true }));
   const run = (mode: Mode, input: unknown, position?: number) =>
-    call.plan.generate(call.entry(type), mode)(input, 0, call.settings, position);
+    call.plan.generate(call.entry(type), mode, { ...MODEL_READER, ...MODEL_WRITERS })(
+      input,
+      0,
+      call.settings,
+      position,
+    );
   return {
     decode: (value: unknown) => run('decode', value),
     form: (value: unknown) => run('form', value),

@@ -35,11 +35,27 @@ const compiledFiles = {
       : null,
 };
 
-/** Where the calls begin that run when this expression does. */
-function callsIn(node) {
-  if (typeof node !== 'object' || node === null || /Function|Class/.test(node.type ?? '')) return [];
-  const isCall = node.type === 'CallExpression' || node.type === 'NewExpression';
-  return [...(isCall ? [node.start] : []), ...Object.values(node).flatMap(callsIn)];
+/** A bundler takes each of these for a possible side effect, as even a spread or a member may run a getter. */
+const MAY_HAVE_EFFECT = /^(?:(?:Call|New|Member|TaggedTemplate)Expression|SpreadElement|TemplateElement)$/;
+
+/** Whether a bundler would keep this expression even if nothing used its value. */
+function mayHaveEffect(node) {
+  if (typeof node !== 'object' || node === null || /Function|Class/.test(node.type ?? '')) return false;
+  return MAY_HAVE_EFFECT.test(node.type ?? '') || Object.values(node).some(mayHaveEffect);
+}
+
+/** The text to put into a constant's value, by position, to mark it as pure. Only a call can be marked. */
+function marksFor(value) {
+  if (!mayHaveEffect(value)) return [];
+  const isSimpleCall =
+    /^(?:Call|New)Expression$/.test(value.type) &&
+    value.callee.type === 'Identifier' &&
+    !mayHaveEffect(value.arguments);
+  if (isSimpleCall) return [[value.start, '/*#__PURE__*/']];
+  return [
+    [value.start, '/*#__PURE__*/(() => ('],
+    [value.end, '))()'],
+  ];
 }
 
 /** A constant of the core does nothing but make its value. Saying so lets an app's bundler drop those that it does not use. */
@@ -47,13 +63,15 @@ const pureConstants = {
   name: 'pure-constants',
   transform(code, path) {
     if (!path.startsWith(resolve(COMPILED, 'core'))) return null;
-    const constants = this.parse(code)
+    const marks = this.parse(code)
       .body.map((statement) => statement.declaration ?? statement)
-      .filter(({ kind }) => kind === 'const');
-    const starts = [...new Set(constants.flatMap(callsIn))].sort((a, b) => a - b);
-    const parts = [0, ...starts].map((start, index) => code.slice(start, starts[index]));
+      .filter(({ kind }) => kind === 'const')
+      .flatMap(({ declarations }) => declarations.flatMap(({ init }) => marksFor(init)));
     // No line moves, so the source map still holds.
-    return { code: parts.join('/*#__PURE__*/'), map: null };
+    return {
+      code: marks.reduceRight((text, [at, mark]) => text.slice(0, at) + mark + text.slice(at), code),
+      map: null,
+    };
   },
 };
 

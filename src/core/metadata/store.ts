@@ -4,7 +4,8 @@ import { listClass } from './class-list.js';
 import type { ClassRecord } from './records.js';
 
 // Standard decorators are given `context.metadata` only where this symbol exists.
-const METADATA: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
+(Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
+const METADATA = (Symbol as unknown as { metadata: symbol }).metadata;
 
 /** Records are keyed by the class, or by its metadata object, since a standard field decorator never sees its class. */
 export const store: {

@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** The folders of src/core, lowest first. A folder may import those of earlier rows, but only the row after metadata sees that. */
+/** The folders of src/core, lowest first. A folder may import those of earlier rows, but the mapper may not see metadata. */
 const STAGES = [
   ['values'],
   ['issues'],
@@ -12,7 +12,8 @@ const STAGES = [
   ['compile'],
   ['types'],
   ['rules'],
-  ['models', 'metadata'],
+  ['models'],
+  ['metadata'],
   ['resolve'],
   ['decorators'],
   ['mapper'],

@@ -2,6 +2,7 @@ import type { FieldDecorator } from '../core/decorators/decorator-types.js';
 import { onField } from '../core/decorators/record-with.js';
 import { DefinitionError } from '../core/issues/errors.js';
 import { itemsIn } from '../core/models/conditions.js';
+import { openRules } from '../core/resolve/ruling.js';
 import type { CheckResult } from '../core/rules/check.js';
 import type { Check, Condition, Rule } from '../core/rules/rule.js';
 import {
@@ -193,6 +194,6 @@ export function validatedBy(
 ): FieldDecorator {
   const faults = decorators.length > 0 ? [] : ['validatedBy needs at least one decorator.'];
   return onField(faults, (record, property) => {
-    recordRules(decorators, property, record);
+    recordRules(decorators, property, { faults: record.faults, rules: openRules(record).rules });
   });
 }

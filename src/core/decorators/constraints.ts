@@ -1,5 +1,6 @@
 import type { FormatName } from '../formats/formats.js';
 import { FLAG, FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
+import { openRules } from '../resolve/ruling.js';
 import { bound, type Bound, type BoundOptions } from '../rules/bound.js';
 import { length } from '../rules/length.js';
 import { multipleOf } from '../rules/multiple-of.js';
@@ -30,7 +31,9 @@ export function withRule<T>(
   options: unknown,
   tests: OptionTests = RULE_OPTIONS,
 ): FieldDecorator<T> {
-  return onField(optionFaults(`@${rule.label}`, options, tests), (record) => record.rules.unshift(rule));
+  return onField(optionFaults(`@${rule.label}`, options, tests), (record) =>
+    openRules(record).rules.unshift(rule),
+  );
 }
 
 const BOUND_OPTIONS: OptionTests = { ...RULE_OPTIONS, exclusive: FLAG };

@@ -7,6 +7,7 @@ import {
   type OptionTests,
 } from '../options/option-faults.js';
 import { defaultMaker } from '../resolve/field-defaults.js';
+import { openRules } from '../resolve/ruling.js';
 import { EACH_OPTION, MESSAGE_OPTION, type Condition } from '../rules/rule.js';
 import type { FieldOptions } from '../schema/field-options.js';
 import { ENUM_OPTIONS, enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
@@ -82,7 +83,7 @@ export function RequiredIf(condition: Condition, extra?: unknown): FieldDecorato
     [...needsFunction('@RequiredIf', condition), ...optionFaults('@RequiredIf', extra, {})],
     (record) => {
       record.optional ??= {};
-      record.requiredIf.unshift(condition);
+      openRules(record).requiredIf.unshift(condition);
     },
   );
 }

@@ -1,3 +1,4 @@
+import type { Conditions, Field, Model } from '../models/model.js';
 import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
 import type { Omission } from '../rules/condition.js';
@@ -23,6 +24,46 @@ export interface Scoped<T> {
 
 // Some records hold a type or a function that their decorator brought along. `resolve` does not import those, so that
 // a bundler leaves them out of an app that has no such decorator.
+
+/** How rules become part of a model. */
+export interface Ruling {
+  /**
+   * The node with a field's rules.
+   *
+   * @param word - Puts the field's message around its type.
+   * @param defers - Leave out those that wait for the other fields.
+   */
+  withRules(
+    base: TypeNode,
+    record: RulesRecord,
+    scope: Scope,
+    word: (node: TypeNode) => TypeNode,
+    defers: boolean,
+  ): TypeNode;
+  /** What waits for the other fields, if anything does. */
+  conditionsOf(base: TypeNode, record: RulesRecord): Conditions | undefined;
+  /** The node of a class with its checks. */
+  withChecks(node: TypeNode, checks: readonly Check[]): TypeNode;
+  /** The rules across the fields of a class. */
+  acrossOf(
+    type: Class,
+    node: TypeNode,
+    fields: readonly Field[],
+    scope: Scope,
+  ): Pick<Model, 'across' | 'eagerChecks'>;
+}
+
+/** The rules and the conditions of a property. */
+export interface RulesRecord {
+  readonly ruling: Ruling;
+  readonly rules: Rule[];
+  readonly requiredIf: Condition[];
+}
+
+/** A `@Check` or a `@CheckAsync` on a class. */
+export interface ClassCheck extends Check {
+  readonly ruling: Ruling;
+}
 
 /** What makes a field optional. */
 export interface OptionalRecord {
@@ -67,6 +108,7 @@ export interface FieldRecord {
   prototype?: object;
   docs?: FieldOptions;
   optional?: OptionalRecord;
+  ruled?: RulesRecord | undefined;
   nullable?: boolean;
   coerce?: boolean;
   timestamp?: Timestamp | undefined;
@@ -76,8 +118,6 @@ export interface FieldRecord {
   /** What is wrong with the arguments of its decorators. */
   readonly faults: string[];
   readonly views: string[];
-  readonly rules: Rule[];
-  readonly requiredIf: Condition[];
   readonly outputs: Scoped<OutputRecord>[];
   readonly omitIf: Scoped<Omission>[];
   readonly indexes: IndexOptions[];
@@ -103,7 +143,7 @@ export interface ClassRecord {
   readonly fields: Map<string, FieldRecord>;
   readonly unknown: Scoped<'strip' | 'reject'>[];
   readonly namings: Scoped<NamingStrategy>[];
-  readonly checks: Check[];
+  readonly checks: ClassCheck[];
   readonly omitIf: Scoped<Omission>[];
   description?: Description;
   /** Decorators in places where they cannot work. */
@@ -125,8 +165,6 @@ export function newFieldRecord(): FieldRecord {
     faults: [],
     indexes: [],
     views: [],
-    rules: [],
-    requiredIf: [],
     outputs: [],
     omitIf: [],
     renames: [],

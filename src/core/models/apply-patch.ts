@@ -10,7 +10,7 @@ import { accessorOf } from '../values/lineage.js';
 import { classOf, isMap, isObject, type Class, type Dictionary } from '../values/shapes.js';
 import { Encoder } from '../walk/encoder.js';
 import { FAIL, type Fail } from '../walk/fail.js';
-import { looksAcross, meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
+import { meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
 import { Copier } from './copier.js';
 import { inField } from './encode-field.js';
 import { assign, create, instantiate, propertyOf, valueIfAbsent } from './instantiate.js';
@@ -180,7 +180,7 @@ function mergeModel(
   const hasKnownKeys =
     checkPatchKeys(declared, patch, patcher) && (model === declared || checkPatchKeys(model, patch, patcher));
   const changes = mergeFields(model, current, patch, patcher);
-  const outcome = looksAcross(model) ? outcomeOf(model, current, changes) : undefined;
+  const outcome = model.across && outcomeOf(model, current, changes);
   const refuse = (): Fail => {
     if (outcome) runEagerChecks(model, outcome, patcher);
     return FAIL;

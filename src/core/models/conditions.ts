@@ -95,11 +95,6 @@ export function runEagerChecks(model: Model, { values, failed }: Outcome, walk: 
   for (const { rules } of due) rules.holdOf(draft, draft, walk, walk.pending.length);
 }
 
-/** Whether any rule of the model looks across its fields. */
-export function looksAcross({ hasConditions, eagerChecks }: Model): boolean {
-  return hasConditions === true || (eagerChecks !== undefined && eagerChecks.length > 0);
-}
-
 /** The rules of the model that wait for its other fields. */
 export function lateRulesOf({ fields }: Model): RuleSet[] {
   return fields

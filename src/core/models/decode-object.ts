@@ -4,7 +4,6 @@ import { isObject, type Dictionary } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { extend } from '../walk/place.js';
-import { looksAcross, meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
 import { instantiate, type Assignments } from './instantiate.js';
 import { inputKeys, type KeyTree } from './key-tree.js';
 import { mainPath, type Catchall, type Field, type Model } from './model.js';
@@ -148,36 +147,6 @@ function needsKeyCheck(model: Model, input: Dictionary, found: number, { setting
   );
 }
 
-/**
- * Makes the instance of a model with rules across its fields, and runs those. A creator is called only once they hold.
- *
- * @param given - What became of each field that was sent.
- */
-function finishAcross(
-  model: Model,
-  input: Dictionary,
-  given: ReadonlyMap<Field, unknown>,
-  assignments: Assignments,
-  passed: boolean,
-  decoder: Decoder,
-): unknown {
-  const values: Dictionary = {};
-  for (let index = 0; index < assignments.length; index += 2)
-    if (assignments[index + 1] !== FAIL) setKey(values, assignments[index] as string, assignments[index + 1]);
-  const outcome: Outcome = {
-    values,
-    failed: [...given].filter(([, value]) => value === FAIL).map(([{ property }]) => property),
-    given: (field) => given.get(field),
-    pathOf: (field) => field.paths.find((path) => getPath(input, path) !== undefined) ?? mainPath(field),
-  };
-  const instance =
-    passed && model.type && !model.creator ? instantiate(model, assignments, decoder) : undefined;
-  const holds = meetsConditions(model, instance === FAIL ? undefined : instance, outcome, decoder);
-  if (passed && holds && instance !== FAIL) return instance ?? instantiate(model, assignments, decoder);
-  runEagerChecks(model, outcome, decoder);
-  return FAIL;
-}
-
 /** Reads an object as the model: its fields, then its other keys, and last the rules across its fields. */
 export function decodeObject(model: Model, value: unknown, decoder: Decoder): unknown {
   const input = decoder.object(value);
@@ -186,7 +155,8 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   const { secret } = decoder;
   let passed = true;
   let found = 0;
-  const given = looksAcross(model) ? new Map<Field, unknown>() : undefined;
+  const { across } = model;
+  const given = across && new Map<Field, unknown>();
   const { selection } = decoder;
   const leftOut = selection && model.fields.filter((field) => selection.leavesOut(field, input));
   for (const field of model.fields) {
@@ -217,7 +187,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
   // Only after the fields have passed: the source would report their faults again, secrets included.
   if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
-  if (given && !leftOut?.length) return finishAcross(model, input, given, assignments, passed, decoder);
+  if (given && !leftOut?.length) return across.finish(model, input, given, assignments, passed, decoder);
   if (!passed) return FAIL;
   return leftOut?.length
     ? selection?.instantiate(model, assignments, leftOut)

@@ -3,10 +3,25 @@ import type { Emitter } from '../compile/emitter.js';
 import { isMet } from '../rules/condition.js';
 import type { Condition } from '../rules/rule.js';
 import { itemsIn } from './conditions.js';
-import type { Field } from './model.js';
+import type { Field, Model } from './model.js';
+import { draftOf, untoldBy } from './self.js';
+
+function emitDraft(emitter: Emitter, model: Model, values: Code): Code {
+  const described = emitter.constant(model);
+  return emitter.local(
+    js`${emitter.constant(draftOf)}(${described}, ${values}, ${emitter.constant(untoldBy)}(${described}, ${values}))`,
+  );
+}
 
 /** Mirrors `meetsConditions`, for fields that have all passed. An absent value is `F`. */
-export function emitConditions(emitter: Emitter, values: ReadonlyMap<Field, Code>, self: Code): void {
+export function emitConditions(
+  emitter: Emitter,
+  model: Model,
+  values: ReadonlyMap<Field, Code>,
+  target: Code,
+): void {
+  if (!model.fields.some(({ conditions }) => conditions)) return;
+  const self = model.type && !model.creator ? target : emitDraft(emitter, model, target);
   const holds = (condition: Condition): Code =>
     js`${emitter.constant(isMet)}(${emitter.constant(condition)}, ${self})`;
   for (const [{ conditions }, value] of values) {

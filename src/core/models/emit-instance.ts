@@ -2,10 +2,8 @@ import { js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { accessorOf } from '../values/lineage.js';
 import { isObject } from '../values/shapes.js';
-import { emitConditions } from './emit-conditions.js';
 import { dropIfUndefined } from './instantiate.js';
 import type { Field, Model } from './model.js';
-import { draftOf, untoldBy } from './self.js';
 import { templateOf, type Template } from './template.js';
 
 /** Only a codec or a default function can give undefined, which is not assigned. */
@@ -85,14 +83,7 @@ export function emitInstance(
     : emitter.local(type && !creator ? js`new ${emitter.constant(blank ?? type)}()` : js`{}`);
   for (const [field, value] of values) emitAssign(emitter, target, field, value);
   for (const [property, value] of catchalls) emitter.line(js`${target}[${property}] = ${value};`);
-  if (model.hasConditions) {
-    const described = emitter.constant(model);
-    const draft = (): Code =>
-      emitter.local(
-        js`${emitter.constant(draftOf)}(${described}, ${target}, ${emitter.constant(untoldBy)}(${described}, ${target}))`,
-      );
-    emitConditions(emitter, given, type && !creator ? target : draft());
-  }
+  model.across?.emit(emitter, model, given, target);
   if (type === undefined || blank || template) return target;
   const instance = creator ? emitter.convert(creator, target) : target;
   if (creator) emitter.failIf(js`!${emitter.constant(isObject)}(${instance})`);

@@ -7,7 +7,6 @@ import { accessorOf } from '../values/lineage.js';
 import { dropsPromise, isObject, isPlainObject } from '../values/shapes.js';
 import { isWrapped, timeOfWrite } from '../walk/encoder.js';
 import { spreadNodeOf } from './compilable.js';
-import { looksAcross } from './conditions.js';
 import { getsObjectId } from './encode-field.js';
 import { isRestricted } from './encode-object.js';
 import { isOmitted } from './hooks.js';
@@ -56,7 +55,7 @@ function emitGuards(emitter: Emitter, model: Model, input: Code, plainly: () => 
   const giveUp = (): void => {
     emitter.line(js`return ${plainly()};`);
   };
-  if (emitter.settings.storage && looksAcross(model)) giveUp();
+  if (emitter.settings.storage && model.across) giveUp();
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {

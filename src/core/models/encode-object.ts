@@ -3,11 +3,9 @@ import { kindOf } from '../issues/received.js';
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
-import { looksAcross, meetsConditions, runEagerChecks, type Outcome } from './conditions.js';
 import { encodeCatchall, withCatchalls } from './encode-catchalls.js';
-import { encodeField, isWanted, selfOf, type Writing } from './encode-field.js';
-import { propertyOf } from './instantiate.js';
-import { issuePath, isVisible, type Catchall, type Field, type Model, type Restrictions } from './model.js';
+import { encodeField, isWanted, type Writing } from './encode-field.js';
+import { isVisible, type Catchall, type Field, type Model, type Restrictions } from './model.js';
 
 function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restrictions | undefined {
   const real = value.constructor === type || isPlainObject(value) ? undefined : classOf(value);
@@ -22,30 +20,6 @@ export function isRestricted(model: Model, value: object): boolean {
   const hidesOurs =
     own.hidesAnew.size > 0 && model.fields.some(({ property }) => own.hidesAnew.has(property));
   return hidesOurs || own.hooks.size + own.adds.length > 0;
-}
-
-/** Holds an instance to the rules across its fields. */
-function verifyAcross(writing: Writing, failed: string[], encoder: Encoder): boolean {
-  const { model, instance } = writing;
-  const values = Object.fromEntries(
-    model.fields
-      .filter(({ isComputed }) => !isComputed)
-      .map(({ property }) => [property, propertyOf(instance, property)]),
-  );
-  const outcome: Outcome = {
-    values,
-    failed,
-    given: ({ property, node }) =>
-      values[property] === null && !node.takesNull ? undefined : values[property],
-    pathOf: (field) => issuePath(field, encoder),
-    asks: (field, _, isRequirement) => !isRequirement || encoder.mayLack?.(field) !== true,
-  };
-  const isWhole = failed.length === 0;
-  const passed =
-    meetsConditions(model, isWhole && !model.patched ? selfOf(writing) : undefined, outcome, encoder) &&
-    isWhole;
-  if (!passed) runEagerChecks(model, outcome, encoder);
-  return passed;
 }
 
 /** Writes an instance or a plain row as the model, keeping to what the value's own class hides. */
@@ -86,8 +60,8 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
     failed.push(field.property);
   }
   const passed =
-    encoder.runsRules && encoder.runsChecks && looksAcross(model)
-      ? verifyAcross(writing, failed, encoder)
+    encoder.runsRules && encoder.runsChecks && model.across
+      ? model.across.verify(writing, failed, encoder)
       : failed.length === 0;
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;

@@ -6,6 +6,7 @@ import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import type { Walk } from '../walk/walk.js';
+import type { Across } from './across.js';
 import type { KeyTree } from './key-tree.js';
 
 /** What `@Output` and `@OmitIf` say of a field. */
@@ -146,8 +147,8 @@ export interface Model {
    */
   readonly isCase: boolean;
   readonly description?: string | undefined;
-  /** Whether any field has conditions. */
-  readonly hasConditions?: boolean;
+  /** Present if a field has conditions, or the class has eager checks. */
+  readonly across?: Across | undefined;
   readonly eagerChecks?: readonly EagerCheck[];
   /** For a patch: the model that it changes. */
   readonly patched?: Model;

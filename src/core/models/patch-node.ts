@@ -44,6 +44,7 @@ function patchModel(model: Model): Model {
     rest: rest && { ...rest, node: patchNode(rest.node) },
     source: undefined,
     patched: model,
+    across: model.fields.some(({ conditions }) => conditions) ? model.across : undefined,
     eagerChecks: [],
     unstorable: undefined,
   };

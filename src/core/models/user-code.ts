@@ -4,11 +4,10 @@ import { accessorOf } from '../values/lineage.js';
 import type { Model } from './model.js';
 import { isObjectNode } from './object-node.js';
 
-function modelRunsUserCode({ type, blank, fields, hasConditions, eagerChecks = [] }: Model): boolean {
+function modelRunsUserCode({ type, blank, fields, across }: Model): boolean {
   return (
     (type !== undefined && blank === undefined) ||
-    hasConditions === true ||
-    eagerChecks.length > 0 ||
+    across !== undefined ||
     fields.some(
       ({ property, makeDefault }) =>
         (makeDefault !== undefined && !makeDefault.isFixed) ||

@@ -100,10 +100,14 @@ export class BaseView {
       const twin = this.twinFor(rule.run);
       return { ...rule, when, run: (value, context, self) => rule.run(value, context, twin(self)) };
     };
+    const { ruled } = record;
     return {
       ...record,
-      rules: record.rules.map(ruleOf),
-      requiredIf: this.isPartial ? [] : record.requiredIf.map(onTwin),
+      ruled: ruled && {
+        ...ruled,
+        rules: ruled.rules.map(ruleOf),
+        requiredIf: this.isPartial ? [] : ruled.requiredIf.map(onTwin),
+      },
       omitIf: record.omitIf.map((entry) => this.omission(entry)),
       outputs: record.outputs.map(({ scope, value }) => {
         const { run } = value;

@@ -21,7 +21,7 @@ import {
   checkTimestampIsDate,
 } from './field-checks.js';
 import { fieldHooks } from './field-hooks.js';
-import { conditionsOf, refine } from './field-rules.js';
+import { refine } from './field-rules.js';
 import { declaredType, hasType } from './field-type.js';
 import type { ModelScope } from './model-scope.js';
 import { applicable, type Representation } from './representation.js';
@@ -138,7 +138,8 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
   const makeDefault = computes
     ? undefined
     : record.optional?.defaultFor?.(node, place, access.isSecret, scope);
-  const conditions = access.isRead ? conditionsOf(base, record, scope) : undefined;
+  const { ruled } = record;
+  const conditions = access.isRead && scope.runsRules ? ruled?.ruling.conditionsOf(base, ruled) : undefined;
   const { hooks, outputNode } = fieldHooks(owner, record, base, scope);
   // Spreading the parts would take several times as long, for each field of an app that is starting.
   return {

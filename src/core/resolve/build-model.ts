@@ -1,26 +1,15 @@
-import { suggest } from '../issues/suggest.js';
 import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
 import { addPath, keyTreeOf, type KeyTree } from '../models/key-tree.js';
-import {
-  allPaths,
-  plainField,
-  type EagerCheck,
-  type Field,
-  type Model,
-  type Restrictions,
-} from '../models/model.js';
+import { allPaths, plainField, type Field, type Model, type Restrictions } from '../models/model.js';
 import { DEFAULTS } from '../options/defaults.js';
 import { isNamingStrategy, NAMING_STRATEGIES } from '../options/naming.js';
 import type { NamingStrategy } from '../options/options.js';
-import { lenient } from '../rules/condition.js';
-import { RuleSet } from '../rules/rule-set.js';
 import type { DeclaredIndex } from '../schema/index-options.js';
 import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import type { Class } from '../values/shapes.js';
-import { quote } from '../values/text.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { buildField, type Owner } from './build-field.js';
@@ -34,14 +23,7 @@ import {
   checkStorableKeys,
 } from './model-checks.js';
 import type { ModelScope, Placement } from './model-scope.js';
-import {
-  classChecksOf,
-  fieldRecordsOf,
-  isModel,
-  kinOf,
-  recordsOf,
-  unknownKeyRuleOf,
-} from './read-metadata.js';
+import { fieldRecordsOf, isModel, recordsOf, rulingOf, unknownKeyRuleOf } from './read-metadata.js';
 import { applicable } from './representation.js';
 import { reservedKeys } from './reserved-keys.js';
 import { restrictionsOf, secretNamesOf } from './restrictions.js';
@@ -64,23 +46,6 @@ function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: Model
       scope.fault(`its property ${declared.property} cannot hold its tag "${refused}". Make the two agree.`);
   });
   return [{ ...declared, ...own, isGuarded: true, hooks: undefined, outputNode: undefined }, ...others];
-}
-
-/** The checks that name their fields. Those of a class that this one was derived from may name one that it lacks. */
-function eagerChecksOf(type: Class, node: TypeNode, scope: ModelScope): EagerCheck[] {
-  return classChecksOf(type).flatMap((check) => {
-    const known = kinOf(type).flatMap((each) => [...fieldRecordsOf(each).keys()]);
-    const { needs } = check;
-    for (const property of needs?.filter((each) => !known.includes(each)) ?? []) {
-      const near = suggest(property, known);
-      scope.fault(
-        `a @${check.label} needs ${quote(property)}, which is no field. ${near ? `Did you mean "${near}"?` : 'Name properties, not keys.'}`,
-      );
-    }
-    return needs && scope.representation.constraints
-      ? [{ needs, rules: new RuleSet([lenient(check)], node, true) }]
-      : [];
-  });
 }
 
 /** The class's own naming, or else that of the class it is flattened into, or else the mapper's. */
@@ -147,6 +112,7 @@ export function buildModel(
   const secretNames = secretNamesOf(type, fields, naming);
   const keys = keyTreeOf(fields);
   for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
+  const { across, eagerChecks = [] } = rulingOf(type)?.acrossOf(type, node, fields, scope) ?? {};
   return {
     name,
     type,
@@ -169,8 +135,8 @@ export function buildModel(
         ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
         : undefined,
     description: ownRecord(type)?.description?.description,
-    hasConditions: fields.some(({ conditions }) => conditions),
-    eagerChecks: eagerChecksOf(type, node, scope),
+    across,
+    eagerChecks,
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };
 }

@@ -2,7 +2,6 @@ import type { SubtypesRecord } from '../metadata/records.js';
 import { ownRecord } from '../metadata/store.js';
 import { newObjectNode } from '../models/new-object-node.js';
 import type { ObjectNode } from '../models/object-node.js';
-import { ruledNode } from '../rules/ruled-node.js';
 import type { TypeNode } from '../types/node.js';
 import type { TaggedSpec } from '../types/tagged.js';
 import { withoutThunk } from '../types/type.js';
@@ -65,8 +64,8 @@ export class ClassNodes {
         (tag) => this.fieldsOf(type, { tags: [tag, ...placement.tags.filter(({ key }) => key !== tag.key)] }),
       );
       scope.complete(node);
-      const checks = scope.representation.constraints ? classChecksOf(type) : [];
-      const ruled = ruledNode(node, checks, true);
+      const checks = scope.runsRules ? classChecksOf(type) : [];
+      const ruled = checks[0]?.ruling.withChecks(node, checks) ?? node;
       spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
       return ruled;
     };

@@ -88,7 +88,9 @@ function derive<T>(
     }
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
-    record.checks.push(...classChecksOf(base).map((check) => view.check(check)));
+    record.checks.push(
+      ...classChecksOf(base).map((check) => ({ ...view.check(check), ruling: check.ruling })),
+    );
   }
   return derived as Derived<T>;
 }

@@ -22,7 +22,7 @@ export function checkIsReadOrWritten(
 
 /** Hooks and conditions are about one key, and a `@Rest` or a `@Source` has none. */
 export function checkCatchallHasNoHooks(record: FieldRecord, scope: ModelScope): void {
-  if (hasConditions(record) || record.outputs.length + record.omitIf.length > 0)
+  if ((record.ruled && hasConditions(record.ruled)) || record.outputs.length + record.omitIf.length > 0)
     scope.fault(
       'has no key of its own, so @Output, @OmitIf and conditions do not apply to it. Use a check on the class.',
     );

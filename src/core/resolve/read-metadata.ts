@@ -1,6 +1,5 @@
-import type { ClassRecord, FieldRecord } from '../metadata/records.js';
+import type { ClassCheck, ClassRecord, FieldRecord, Ruling } from '../metadata/records.js';
 import { ownRecord, store } from '../metadata/store.js';
-import type { Check } from '../rules/rule.js';
 import { lineageOf } from '../values/lineage.js';
 import { classOf, isPlainObject, type Class } from '../values/shapes.js';
 import { applicable, type Representation } from './representation.js';
@@ -28,10 +27,16 @@ export function recordsOf(type: Class): ClassRecord[] {
 }
 
 /** The checks on a class and its ancestors, in the order in which they run: those of the furthest ancestor first. */
-export function classChecksOf(type: Class): Check[] {
+export function classChecksOf(type: Class): ClassCheck[] {
   return recordsOf(type)
     .reverse()
     .flatMap(({ checks }) => checks);
+}
+
+/** Present if the class or any of its fields has a rule. */
+export function rulingOf(type: Class): Ruling | undefined {
+  for (const { ruled } of fieldRecordsOf(type).values()) if (ruled) return ruled.ruling;
+  return classChecksOf(type)[0]?.ruling;
 }
 
 /** What the nearest `@StrictUnknown` or `@IgnoreUnknown` that applies says, if there is one. */

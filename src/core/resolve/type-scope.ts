@@ -89,6 +89,10 @@ export class TypeScope implements ModelScope {
     return this.representation.storage;
   }
 
+  get runsRules(): boolean {
+    return this.representation.constraints;
+  }
+
   rootOf(type: Class): TypeNode {
     return this.shared.rootOf(type);
   }

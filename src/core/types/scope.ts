@@ -10,6 +10,8 @@ export interface Scope {
   /** Present when values are stored in MongoDB. */
   readonly bson: Bson | undefined;
   readonly isStorage: boolean;
+  /** Whether rules run. If not, they are still held against their types. */
+  readonly runsRules: boolean;
   /** What the generic model that is being resolved was given. */
   readonly typeArguments: readonly TypeNode[];
   resolve(type: unknown): TypeNode;

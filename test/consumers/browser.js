@@ -5,6 +5,9 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
+/** One import in the wrong place pulls a whole feature into every bundle, and nothing else would show it. */
+const MOST_KB = 54;
+
 const PAGE =
   '<!doctype html><meta charset="utf-8"><body><script src="/probe.js"></script><script type="module" src="/bundle.js"></script></body>';
 
@@ -22,13 +25,21 @@ export async function checkInBrowser(folder, shell) {
     join(folder, 'least.js'),
     "import { decorate, deserialize, Field } from 'strict-mapper'; console.log(deserialize(decorate(class {}, { a: [Field(String)] }), { a: '' }));",
   );
+  writeFileSync(
+    join(folder, 'usual.js'),
+    "export { deserialize, Email, Enum, Field, MaxLength, Min, Optional } from 'strict-mapper';",
+  );
   await shell(
-    'npx esbuild bundle=model.ts core=core.js least=least.js --bundle --minify --format=esm --platform=browser --outdir=out',
+    'npx esbuild bundle=model.ts core=core.js least=least.js usual=usual.js --bundle --minify --format=esm --platform=browser --outdir=out',
     folder,
   );
-  const size = (name) =>
-    `${(gzipSync(readFileSync(join(folder, `out/${name}.js`))).length / 1000).toFixed(1)} kB`;
-  console.log(`Minified and gzipped: the core ${size('core')}, one model and deserialize ${size('least')}`);
+  const [core, least, usual] = ['core', 'least', 'usual'].map(
+    (name) => gzipSync(readFileSync(join(folder, `out/${name}.js`))).length / 1000,
+  );
+  console.log(
+    `Minified and gzipped, in kB: the core ${core.toFixed(1)}; one model and deserialize ${least.toFixed(1)}; with defaults, enums and rules ${usual.toFixed(1)}`,
+  );
+  assert.ok(least <= MOST_KB, `One model and deserialize take more than ${MOST_KB} kB.`);
 
   const scripts = { '/probe.js': PROBE, '/bundle.js': readFileSync(join(folder, 'out/bundle.js')) };
   const server = createServer(({ url }, response) => {

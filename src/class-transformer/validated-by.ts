@@ -194,6 +194,8 @@ export function validatedBy(
 ): FieldDecorator {
   const faults = decorators.length > 0 ? [] : ['validatedBy needs at least one decorator.'];
   return onField(faults, (record, property) => {
-    recordRules(decorators, property, { faults: record.faults, rules: openRules(record).rules });
+    const own = { faults: [...record.faults], rules: openRules(record).rules };
+    recordRules(decorators, property, own);
+    record.faults = own.faults;
   });
 }

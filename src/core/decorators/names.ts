@@ -1,4 +1,4 @@
-import { SCOPE_OPTION, scoped, type CatchallRecord, type ScopeOption } from '../metadata/records.js';
+import { note, SCOPE_OPTION, scoped, type CatchallRecord, type ScopeOption } from '../metadata/records.js';
 import { FUNCTION, optionFaults, TEXT } from '../options/option-faults.js';
 import { json, jsonNode } from '../types/json.js';
 import { recordNode } from '../types/record.js';
@@ -23,9 +23,9 @@ const isScopeOption = (value: unknown): value is ScopeOption => isOptions(value)
  * class User { @Field(t.objectId) @Rename('_id', { in: 'mongo' }) id!: string; }
  */
 export function Rename(name: OutsideName, options?: ScopeOption): FieldDecorator {
-  return onField(optionFaults('@Rename', options, SCOPE_OPTION), (record) =>
-    record.renames.unshift(scoped(pathOf(name), options)),
-  );
+  return onField(optionFaults('@Rename', options, SCOPE_OPTION), (record) => {
+    note(record, 'renames', scoped(pathOf(name), options));
+  });
 }
 
 /** More keys or paths that are accepted on input. The main name wins, then the first listed. */
@@ -34,18 +34,18 @@ export function Alias(
 ): FieldDecorator {
   const paths = names.filter((name) => !isScopeOption(name)).map(pathOf);
   const options = (names as readonly unknown[]).find(isScopeOption);
-  return onField(optionFaults('@Alias', options, SCOPE_OPTION), (record) =>
-    record.aliases.unshift(scoped(paths, options)),
-  );
+  return onField(optionFaults('@Alias', options, SCOPE_OPTION), (record) => {
+    note(record, 'aliases', scoped(paths, options));
+  });
 }
 
 /** The keys of this nested model sit in its parent, each behind `prefix`. */
 export const Flatten: FieldDecorator<object> &
   ((options?: ScopeOption & { readonly prefix?: string }) => FieldDecorator<object>) = bare(
   (options?: ScopeOption & { readonly prefix?: string }) =>
-    onField(optionFaults('@Flatten', options, { ...SCOPE_OPTION, prefix: TEXT }), (record) =>
-      record.flatten.unshift(scoped({ prefix: options?.prefix ?? '' }, options)),
-    ),
+    onField(optionFaults('@Flatten', options, { ...SCOPE_OPTION, prefix: TEXT }), (record) => {
+      note(record, 'flatten', scoped({ prefix: options?.prefix ?? '' }, options));
+    }),
 );
 
 /**
@@ -67,9 +67,9 @@ export function Combine<const Types extends Readonly<Record<string, TypeLike>>, 
     join: join as (parts: unknown) => unknown,
     split: options?.split as ((value: unknown) => unknown) | undefined,
   };
-  return onField(optionFaults('@Combine', options, { ...SCOPE_OPTION, split: FUNCTION }), (record) =>
-    record.combine.unshift(scoped(combination, options)),
-  );
+  return onField(optionFaults('@Combine', options, { ...SCOPE_OPTION, split: FUNCTION }), (record) => {
+    note(record, 'combine', scoped(combination, options));
+  });
 }
 
 function catchall(item?: unknown): CatchallRecord {
@@ -85,15 +85,15 @@ export const Rest: FieldDecorator<object> & {
   (options?: ScopeOption): FieldDecorator<object>;
   <const S extends TypeLike>(type: S, options?: ScopeOption): FieldDecorator<Record<string, Infer<S>>>;
 } = bare((first?: unknown, second?: ScopeOption) =>
-  onField(optionFaults('@Rest', isScopeOption(first) ? first : second, SCOPE_OPTION), (record) =>
-    record.rest.unshift(isScopeOption(first) ? scoped(catchall(), first) : scoped(catchall(first), second)),
-  ),
+  onField(optionFaults('@Rest', isScopeOption(first) ? first : second, SCOPE_OPTION), (record) => {
+    note(record, 'rest', isScopeOption(first) ? scoped(catchall(), first) : scoped(catchall(first), second));
+  }),
 );
 
 /** Keeps the whole input object. On output it is the base that the fields overwrite, less the keys of hidden fields. */
 export const Source: FieldDecorator<object> & ((options?: ScopeOption) => FieldDecorator<object>) = bare(
   (options?: ScopeOption) =>
-    onField(optionFaults('@Source', options, SCOPE_OPTION), (record) =>
-      record.source.unshift(scoped(catchall(), options)),
-    ),
+    onField(optionFaults('@Source', options, SCOPE_OPTION), (record) => {
+      note(record, 'source', scoped(catchall(), options));
+    }),
 );

@@ -1,11 +1,4 @@
-import {
-  SCOPE_OPTION,
-  scoped,
-  type ClassRecord,
-  type FieldRecord,
-  type OutputRecord,
-  type ScopeOption,
-} from '../metadata/records.js';
+import { note, SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from '../metadata/records.js';
 import { store } from '../metadata/store.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
@@ -40,11 +33,13 @@ export function Output<Self = any, Context = CheckContext>(
   ];
   store.hasOutputs = true;
   const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
-  return onField(faults, (record) =>
-    record.outputs.unshift(
+  return onField(faults, (record) => {
+    note(
+      record,
+      'outputs',
       scoped({ run: write as OutputRecord['run'], type, hiding: hidingFromOutput }, options),
-    ),
-  );
+    );
+  });
 }
 
 /**
@@ -61,10 +56,12 @@ export function OmitIf<Value = any, Self = any>(
   options?: ScopeOption,
 ): FieldDecorator & ModelDecorator {
   const faults = [...needsFunction('@OmitIf', test), ...optionFaults('@OmitIf', options, SCOPE_OPTION)];
-  const note = (record: FieldRecord | ClassRecord): unknown =>
-    record.omitIf.unshift(scoped(test as Omission, options));
+  const entry = scoped(test as Omission, options);
   return onEither(
-    () => onField(faults, note),
-    () => onClass(faults, note),
+    () =>
+      onField(faults, (record) => {
+        note(record, 'omitIf', entry);
+      }),
+    () => onClass(faults, (record) => record.omitIf.unshift(entry)),
   );
 }

@@ -65,7 +65,7 @@ export function onField<T = unknown>(
     const record = cached(owner.fields, name, newFieldRecord);
     if (!context) record.prototype = target as object;
     record.declared ||= declares;
-    record.faults.push(...faults);
+    if (faults.length > 0) record.faults = [...record.faults, ...faults];
     change(record, name);
   };
   return decorator;

@@ -1,4 +1,4 @@
-import { scoped } from '../metadata/records.js';
+import { note, scoped } from '../metadata/records.js';
 import { FLAG, oneOf, optionFaults, TEXT, type OptionTest } from '../options/option-faults.js';
 import type { Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex, IndexDirection, IndexOptions } from '../schema/index-options.js';
@@ -28,7 +28,9 @@ function onFieldOrClass(first?: object, second?: IndexOptions): (...args: unknow
   const forField = (): unknown =>
     onField(
       [...optionFaults('@Index', first, INDEX_OPTIONS), ...optionFaults('@Index on a field', second, {})],
-      (record) => record.indexes.unshift(first ?? {}),
+      (record) => {
+        note(record, 'indexes', first ?? {});
+      },
     );
   const forClass = (): unknown => {
     const directions = Object.values(first ?? {});
@@ -61,7 +63,7 @@ function timestamp(label: string, kind: Timestamp): FieldDecorator<Date> & (() =
     onField(optionFaults(label, extra, {}), (record) => {
       record.timestamp = kind;
       record.type ??= { given: Date };
-      record.readOnly.push(scoped(true, undefined));
+      note(record, 'readOnly', scoped(true, undefined));
     }),
   );
 }

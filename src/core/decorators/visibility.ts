@@ -1,4 +1,4 @@
-import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
+import { note, SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
 import { applyNaming } from '../options/naming.js';
 import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { FieldDecorator } from './decorator-types.js';
@@ -11,7 +11,9 @@ function flag(list: 'readOnly' | 'writeOnly' | 'ignore'): ScopedFlag {
   return bare((options?: ScopeOption) =>
     onField(
       optionFaults(`@${applyNaming(list, 'PascalCase')}`, options, SCOPE_OPTION),
-      (record) => record[list].unshift(scoped(true, options)),
+      (record) => {
+        note(record, list, scoped(true, options));
+      },
       list !== 'ignore',
     ),
   );
@@ -32,5 +34,7 @@ export function Views(...names: readonly [string, ...string[]]): FieldDecorator 
   const faults = isSound
     ? []
     : ["@Views takes one name or more, and no options, as in @Views('admin', 'owner')."];
-  return onField(faults, (record) => record.views.unshift(...names));
+  return onField(faults, (record) => {
+    record.views = [...names, ...record.views];
+  });
 }

@@ -71,6 +71,8 @@ function visit(scanner: Scanner, at: number, target: Target | undefined): number
   return scanner.next;
 }
 
+const isPlainWord = (word: number): boolean => ((word | (word - 0x20202020)) & 0x80808080) === 0;
+
 function positionsOf({ view, start }: Scanner, offsets: readonly number[]): Map<number, Position> {
   const positions = new Map<number, Position>();
   let line = 1;
@@ -78,6 +80,11 @@ function positionsOf({ view, start }: Scanner, offsets: readonly number[]): Map<
   let at = start;
   for (const offset of offsets.toSorted((a, b) => a - b)) {
     for (; at < offset; at++) {
+      // Four bytes of ASCII from the space up are four columns.
+      while (at + 4 < offset && isPlainWord(view.getInt32(at))) {
+        at += 4;
+        column += 4;
+      }
       const byte = view.getUint8(at);
       if (byte === 0x0a || (byte === 0x0d && view.getUint8(at + 1) !== 0x0a)) [line, column] = [line + 1, 1];
       else if (byte >> 6 !== 2) column++;

@@ -8,6 +8,7 @@ import type { DeclaredIndex, IndexOptions } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Scope } from '../types/scope.js';
 import type { taggedNode, TagOptions } from '../types/tagged.js';
+import { NONE } from '../values/lists.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 
 /** Limits a decorator to some representations. */
@@ -95,41 +96,44 @@ export interface OutputRecord {
   readonly hiding: (value: unknown, view: readonly string[], scope: Scope, step: () => unknown) => unknown;
 }
 
-/** The decorators of one property, as they were written. Lists run from the top decorator down. */
+/**
+ * The decorators of one property, as they were written. Lists run from the top decorator down. They are replaced and
+ * never changed, so that records can share them.
+ */
 export interface FieldRecord {
   /** False while the only decorator is `@Ignore`. */
   declared: boolean;
   /** Whether `@Field` is among them. */
   hasField: boolean;
   /** Boxed, so that a type that is undefined through a circular import is told from none given. */
-  type?: { readonly given: unknown };
-  enum?: { readonly type: unknown; readonly each: boolean };
+  type: { readonly given: unknown } | undefined;
+  enum: { readonly type: unknown; readonly each: boolean } | undefined;
   /** Where the compiler's type metadata is, for a legacy decorator. */
-  prototype?: object;
-  docs?: FieldOptions;
-  optional?: OptionalRecord;
-  ruled?: RulesRecord | undefined;
-  nullable?: boolean;
-  coerce?: boolean;
-  timestamp?: Timestamp | undefined;
+  prototype: object | undefined;
+  docs: FieldOptions | undefined;
+  optional: OptionalRecord | undefined;
+  ruled: RulesRecord | undefined;
+  nullable: boolean | undefined;
+  coerce: boolean | undefined;
+  timestamp: Timestamp | undefined;
   /** The naming of the class that an intersection took this field from. */
-  namings?: readonly Scoped<NamingStrategy>[];
+  namings: readonly Scoped<NamingStrategy>[] | undefined;
 
   /** What is wrong with the arguments of its decorators. */
-  readonly faults: string[];
-  readonly views: string[];
-  readonly outputs: Scoped<OutputRecord>[];
-  readonly omitIf: Scoped<Omission>[];
-  readonly indexes: IndexOptions[];
-  readonly renames: Scoped<readonly string[]>[];
-  readonly aliases: Scoped<readonly (readonly string[])[]>[];
-  readonly readOnly: Scoped<true>[];
-  readonly writeOnly: Scoped<true>[];
-  readonly ignore: Scoped<true>[];
-  readonly flatten: Scoped<{ readonly prefix: string }>[];
-  readonly combine: Scoped<Combination>[];
-  readonly rest: Scoped<CatchallRecord>[];
-  readonly source: Scoped<CatchallRecord>[];
+  faults: readonly string[];
+  views: readonly string[];
+  outputs: readonly Scoped<OutputRecord>[];
+  omitIf: readonly Scoped<Omission>[];
+  indexes: readonly IndexOptions[];
+  renames: readonly Scoped<readonly string[]>[];
+  aliases: readonly Scoped<readonly (readonly string[])[]>[];
+  readOnly: readonly Scoped<true>[];
+  writeOnly: readonly Scoped<true>[];
+  ignore: readonly Scoped<true>[];
+  flatten: readonly Scoped<{ readonly prefix: string }>[];
+  combine: readonly Scoped<Combination>[];
+  rest: readonly Scoped<CatchallRecord>[];
+  source: readonly Scoped<CatchallRecord>[];
 }
 
 /** The arguments of a `@Subtypes`. */
@@ -162,22 +166,45 @@ export function newFieldRecord(): FieldRecord {
   return {
     declared: false,
     hasField: false,
-    faults: [],
-    indexes: [],
-    views: [],
-    outputs: [],
-    omitIf: [],
-    renames: [],
-    aliases: [],
-    readOnly: [],
-    writeOnly: [],
-    ignore: [],
-    flatten: [],
-    combine: [],
-    rest: [],
-    source: [],
+    type: undefined,
+    enum: undefined,
+    prototype: undefined,
+    docs: undefined,
+    optional: undefined,
+    ruled: undefined,
+    nullable: undefined,
+    coerce: undefined,
+    timestamp: undefined,
+    namings: undefined,
+    faults: NONE,
+    indexes: NONE,
+    views: NONE,
+    outputs: NONE,
+    omitIf: NONE,
+    renames: NONE,
+    aliases: NONE,
+    readOnly: NONE,
+    writeOnly: NONE,
+    ignore: NONE,
+    flatten: NONE,
+    combine: NONE,
+    rest: NONE,
+    source: NONE,
   };
 }
+
+/** Puts a decorator's entry into one of a property's lists. Decorators are applied from the bottom up, so it goes first. */
+export function note<List extends ListName>(
+  record: FieldRecord,
+  list: List,
+  entry: FieldRecord[List][number],
+): void {
+  (record[list] as readonly unknown[]) = [entry, ...record[list]];
+}
+
+type ListName = {
+  [K in keyof FieldRecord]: FieldRecord[K] extends readonly unknown[] ? K : never;
+}[keyof FieldRecord];
 
 /** What a decorator said, with the representations that its option `in` names. */
 export function scoped<T>(value: T, options: ScopeOption | undefined): Scoped<T> {

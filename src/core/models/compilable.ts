@@ -1,5 +1,6 @@
 import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
+import { gather } from '../values/lists.js';
 import type { KeyTree } from './key-tree.js';
 import type { Field, Model } from './model.js';
 import { isObjectNode } from './object-node.js';
@@ -11,12 +12,13 @@ const isOrdinary = (name: string): boolean => !(name in Object.prototype);
 
 /** The fields that have keys, those of flattened and combined ones too. */
 function leavesOf({ fields }: Model): Field[] {
-  return fields.concat(...fields.map(({ spread }) => (spread ? leavesOf(spread) : [])));
+  return fields.concat(gather(fields, ({ spread }) => (spread ? leavesOf(spread) : [])));
 }
 
 function hasOrdinaryKeys(tree: KeyTree): boolean {
-  return [...tree].every(
-    ([key, use]) => isOrdinary(key) && (typeof use === 'string' || hasOrdinaryKeys(use)),
+  return (
+    [...tree.keys()].every(isOrdinary) &&
+    [...tree.values()].every((use) => typeof use === 'string' || hasOrdinaryKeys(use))
   );
 }
 

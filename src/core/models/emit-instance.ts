@@ -81,7 +81,9 @@ export function emitInstance(
   const target = template
     ? emitFromTemplate(emitter, model, template, values)
     : emitter.local(type && !creator ? js`new ${emitter.constant(blank ?? type)}()` : js`{}`);
-  for (const [field, value] of values) emitAssign(emitter, target, field, value);
+  values.forEach((value, field) => {
+    emitAssign(emitter, target, field, value);
+  });
   for (const [property, value] of catchalls) emitter.line(js`${target}[${property}] = ${value};`);
   model.across?.emit(emitter, model, given, target);
   if (type === undefined || blank || template) return target;

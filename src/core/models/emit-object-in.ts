@@ -94,13 +94,15 @@ function emitLevel(
   input: Code,
   giveUp: Code,
 ): void {
-  const { emitter, model } = reading;
+  const { emitter, model, direct } = reading;
   const rest = prefix.length === 0 ? reading.rest : undefined;
   const isStrict = rejectsUnknown(model, emitter.settings) && !rest;
-  const used = [...tree].filter(
-    ([, use]) => isStrict || isRefused(use, reading) || use === 'input' || typeof use === 'object',
-  );
-  const load = ([key]: readonly [string, unknown]): Code => emitter.local(js`${input}[${key}]`);
+  const useOf = (key: string): KeyUse | KeyTree => tree.get(key) as KeyUse | KeyTree;
+  const used = [...tree.keys()].filter((key) => {
+    const use = useOf(key);
+    return isStrict || use === 'input' || typeof use === 'object' || isRefused(use, reading);
+  });
+  const load = (key: string): Code => emitter.local(js`${input}[${key}]`);
 
   emitter.line(
     js`if (typeof ${input} !== 'object' || ${input} === null) ${emitter.isForm ? giveUp : js`return F;`}`,
@@ -115,13 +117,17 @@ function emitLevel(
     // Counting the keys is cheaper than looking each one up.
     const count = emitter.local(js`0`);
     emitter.line(js`for (const key in ${input}) ${count}++;`);
-    emitter.line(
-      js`if (${count} !== ${join([0, ...raws.map((raw) => js`(${raw} === undefined ? 0 : 1)`)], js` + `)}) ${giveUp}`,
-    );
+    // A direct field is counted as sent, since its own test fails if it is not.
+    const uncertain = raws.filter((_, index) => prefix.length > 0 || !direct.has(used[index] ?? ''));
+    const sent = [
+      raws.length - uncertain.length,
+      ...uncertain.map((raw) => js`(${raw} === undefined ? 0 : 1)`),
+    ];
+    emitter.line(js`if (${count} !== ${join(sent, js` + `)}) ${giveUp}`);
   }
   emitter.inside(() => {
-    used.forEach(([key, use], index) => {
-      emitKey(reading, use, [...prefix, key], raws[index] as Code);
+    used.forEach((key, index) => {
+      emitKey(reading, useOf(key), prefix.concat(key), raws[index] as Code);
     });
     if (rest === undefined) return;
     const key = emitter.name();

@@ -93,8 +93,8 @@ function isOrdinary({ source, rest, hasField }: FieldRecord, { storage }: Repres
 /** The `@Rest` or `@Source` that the property is in this representation, if it is one. */
 function buildCatchall({ property, record, access, scope }: Draft): Built | undefined {
   const { representation } = scope;
-  const [rest] = applicable(record.rest, representation, 'api');
-  const [source] = applicable(record.source, representation, 'api');
+  const rest = applicable(record.rest, representation, 'api')[0];
+  const source = applicable(record.source, representation, 'api')[0];
   const declared = rest ?? source;
   if (declared === undefined) return undefined;
   checkCatchallHasNoHooks(record, scope);
@@ -237,15 +237,16 @@ function buildKeyed(draft: Draft, paths: Paths): Built {
   checkTimestampIsDate(record, type, scope);
   const field = fieldOf(draft, type, paths);
   const isLost = scope.representation.storage && field.isRead && !field.isWritten && !field.isOptional;
+  if (!isLost) return { fields: [field] };
   const unstorable = `${place}: is required but never written, so what is stored could not be read back. Make it @Optional.`;
-  return { fields: [field], ...(isLost && { unstorable }) };
+  return { fields: [field], unstorable };
 }
 
 /** Undefined for a property that this representation does not have, or whose decorators were given wrong arguments. */
 function draftOf(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Draft | undefined {
   const { representation } = outer;
   // Any other fault of the property may only follow from these, so none is looked for.
-  for (const fault of record.faults) outer.fault(fault);
+  record.faults.forEach((fault) => outer.fault(fault));
   if (record.faults.length > 0 || !isPresent(record, representation)) return undefined;
   const computes = isComputed(owner.type, property);
   if (computes && representation.storage) return undefined;
@@ -272,8 +273,8 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
   if (!isOrdinary(record, representation)) return NOTHING;
 
   const paths = pathsOf(draft);
-  const [combination] = applicable(record.combine, representation, 'everywhere');
-  const [flatten] = applicable(record.flatten, representation, 'everywhere');
+  const combination = applicable(record.combine, representation, 'everywhere')[0];
+  const flatten = applicable(record.flatten, representation, 'everywhere')[0];
   if (combination ?? flatten) checkSpreadIsNotNullable(record, scope);
   if (flatten ?? combination?.split) checkSpreadKeepsItsType(record, scope);
   if (combination) return buildCombined(draft, combination, paths);

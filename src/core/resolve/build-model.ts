@@ -9,10 +9,11 @@ import type { DeclaredIndex } from '../schema/index-options.js';
 import { enumNode } from '../types/enum.js';
 import type { CaseTag, TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
+import { gather } from '../values/lists.js';
 import type { Class } from '../values/shapes.js';
 import { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
-import { buildField, type Owner } from './build-field.js';
+import { buildField, type Built, type Owner } from './build-field.js';
 import { creationOf } from './creators.js';
 import { omissionsOf } from './field-hooks.js';
 import {
@@ -55,7 +56,7 @@ function namingOf(
   scope: ModelScope,
 ): NamingStrategy | undefined {
   const { representation } = scope;
-  const namings = recordsOf(type).flatMap((record) => record.namings);
+  const namings = gather(recordsOf(type), (record) => record.namings);
   const naming = applicable(namings, representation, 'api')[0] ?? outer ?? representation.naming;
   if (naming === undefined || isNamingStrategy(naming)) return naming;
   scope.fault(`@Naming takes a function or one of ${NAMING_STRATEGIES.join(', ')}.`);
@@ -92,18 +93,20 @@ export function buildModel(
     omissions: omissionsOf(recordsOf(type), representation),
     flatten: (node, prefix) => flatten(node, { prefix, naming, through: [...(spread?.through ?? []), type] }),
   };
-  const built = [...fieldRecordsOf(type)].map(([property, record]) =>
-    scope.at(`${name}.${property}`, () => buildField(property, record, owner, scope)),
-  );
+  const built: Built[] = [];
+  fieldRecordsOf(type).forEach((record, property) => {
+    built.push(scope.at(`${name}.${property}`, () => buildField(property, record, owner, scope)));
+  });
   const fields = tags.reduceRight(
     (all, tag) => withTag(all, tag, scope),
-    built.flatMap((each) => each.fields),
+    gather(built, (each) => each.fields),
   );
   checkNoSharedKeys(name, fields, scope);
   if (representation.bson) checkStorableKeys(name, fields, scope);
   const rests = built.map((each) => each.rest).filter((each) => each !== undefined);
   const sources = built.map((each) => each.source).filter((each) => each !== undefined);
-  const [rest, source] = [rests[0], sources[0]];
+  const rest = rests[0];
+  const source = sources[0];
   checkOneCatchallOfEachKind(rests, sources, scope);
   if (spread) checkFlattenedHasNoCatchall(rest ?? source, scope);
   const restrictions = new WeakMap<Class, Restrictions>();

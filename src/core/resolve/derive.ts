@@ -1,9 +1,8 @@
 import { DefinitionError } from '../issues/errors.js';
-import type { FieldRecord } from '../metadata/records.js';
 import { openRecord, ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
 import { accessorOf } from '../values/lineage.js';
-import { isList, type Class, type Dictionary } from '../values/shapes.js';
+import { type Class, type Dictionary } from '../values/shapes.js';
 import { BaseView } from './base-view.js';
 import { creationOf, isComputed } from './creators.js';
 import { classChecksOf, fieldRecordsOf, isModel, recordsOf, redeclared } from './read-metadata.js';
@@ -19,14 +18,6 @@ export type DataKey<T> = { [K in keyof T]-?: T[K] extends (...args: never) => un
 export type Intersection<Classes> = Classes extends readonly [Class<infer Head>, ...infer Tail]
   ? Pick<Head, DataKey<Head>> & Intersection<Tail>
   : unknown;
-
-function copyOf(field: FieldRecord): FieldRecord {
-  const entries = Object.entries(field).map(([key, value]): [string, unknown] => [
-    key,
-    isList(value) ? [...value] : value,
-  ]);
-  return Object.fromEntries(entries) as unknown as FieldRecord;
-}
 
 /** A class whose instances start with the values that these bases give the kept properties. */
 function classStartingFrom(bases: readonly Class[], keeps: (property: string) => boolean): Class<object> {
@@ -64,18 +55,18 @@ function derive<T>(
     for (const [property, field] of fields) {
       if (!keeps(property)) continue;
       const earlier = record.fields.get(property);
-      const own = copyOf(redeclared(earlier, view.field(field)));
-      if (own.outputs.length === 0) own.outputs.push(...(earlier?.outputs ?? []));
-      if (own.omitIf.length === 0) own.omitIf.push(...(earlier?.omitIf ?? []));
+      const own = redeclared(earlier, view.field(field));
+      if (own.outputs.length === 0) own.outputs = earlier?.outputs ?? [];
+      if (own.omitIf.length === 0) own.omitIf = earlier?.omitIf ?? [];
       // In an intersection, a class's @OmitIf is for that class's fields.
-      if (bases.length > 1) own.omitIf.push(...omissions);
-      if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly.push(...(earlier?.writeOnly ?? []));
+      if (bases.length > 1) own.omitIf = [...own.omitIf, ...omissions];
+      if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly = earlier?.writeOnly ?? [];
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = {};
       Reflect.deleteProperty(derived.prototype as object, property);
       if (isComputed(base, property)) {
         // A getter would compute from properties that a partial instance may lack.
-        if (isPartial) own.readOnly.push({ value: true, scope: undefined });
+        if (isPartial) own.readOnly = [...own.readOnly, { value: true, scope: undefined }];
         else Object.defineProperty(derived.prototype, property, view.getter(property));
       } else if (accessorOf(base, property)?.set && !creationOf(base)) {
         Object.defineProperty(derived.prototype, property, view.setter(property));

@@ -7,6 +7,7 @@ import { nullableNode } from '../types/nullable.js';
 import { processWide } from '../values/cache.js';
 import { peek } from '../values/keys.js';
 import { accessorOf } from '../values/lineage.js';
+import { gather } from '../values/lists.js';
 import { membersIn } from '../values/private-state.js';
 import type { Class } from '../values/shapes.js';
 import type { ModelScope } from './model-scope.js';
@@ -33,7 +34,7 @@ function wordsIn(functions: readonly object[], type: Class): Set<string> {
 
 /** The `@OmitIf` of a class and its ancestors. */
 export function omissionsOf(records: readonly ClassRecord[], representation: Representation): Omission[] {
-  return records.flatMap(({ omitIf }) => applicable(omitIf, representation, 'api'));
+  return gather(records, ({ omitIf }) => applicable(omitIf, representation, 'api'));
 }
 
 /**

@@ -1,5 +1,6 @@
 import { formatPath } from '../issues/format-path.js';
 import { allPaths, type Catchall, type Field } from '../models/model.js';
+import { gather } from '../values/lists.js';
 import type { Class } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
@@ -42,7 +43,7 @@ export function checkStorableKeys(name: string, fields: readonly Field[], scope:
 
 /** Reports what the class's decorators found wrong, and those of Nest that are easily taken for ours. */
 export function checkDecorators(type: Class, scope: ModelScope): void {
-  for (const fault of recordsOf(type).flatMap(({ faults }) => faults)) scope.fault(fault);
+  for (const fault of gather(recordsOf(type), ({ faults }) => faults)) scope.fault(fault);
   if (extendsMappedType(type)) scope.fault(MAPPED_TYPE_FAULT);
   for (const property of withNestOptional(type)) {
     scope.at(`${type.name}.${property}`, () =>

@@ -1,6 +1,7 @@
 import type { ClassCheck, ClassRecord, FieldRecord, Ruling } from '../metadata/records.js';
 import { ownRecord, store } from '../metadata/store.js';
 import { lineageOf } from '../values/lineage.js';
+import { gather } from '../values/lists.js';
 import { classOf, isPlainObject, type Class } from '../values/shapes.js';
 import { applicable, type Representation } from './representation.js';
 
@@ -19,18 +20,19 @@ export function isModel(type: unknown): type is ModelClass {
 
 /** The records of a class and its ancestors, nearest first. */
 export function recordsOf(type: Class): ClassRecord[] {
-  const records = lineageOf(type)
-    .map(ownRecord)
-    .filter((record) => record !== undefined);
-  for (const record of records) record.used = true;
+  const records: ClassRecord[] = [];
+  lineageOf(type).forEach((each) => {
+    const record = ownRecord(each);
+    if (record === undefined) return;
+    record.used = true;
+    records.push(record);
+  });
   return records;
 }
 
 /** The checks on a class and its ancestors, in the order in which they run: those of the furthest ancestor first. */
 export function classChecksOf(type: Class): ClassCheck[] {
-  return recordsOf(type)
-    .reverse()
-    .flatMap(({ checks }) => checks);
+  return gather(recordsOf(type).reverse(), ({ checks }) => checks);
 }
 
 /** Present if the class or any of its fields has a rule. */
@@ -44,7 +46,7 @@ export function unknownKeyRuleOf(
   type: Class,
   representation: Representation,
 ): 'strip' | 'reject' | undefined {
-  const entries = recordsOf(type).flatMap(({ unknown }) => unknown);
+  const entries = gather(recordsOf(type), ({ unknown }) => unknown);
   return applicable(entries, representation, 'api')[0];
 }
 
@@ -76,7 +78,7 @@ export function fieldRecordsOf(type: Class): ReadonlyMap<string, FieldRecord> {
 
 /** The class, its ancestors, and the classes that `omitOf` and its kin made any of them from. */
 export function kinOf(type: Class): Class[] {
-  return lineageOf(type).flatMap((each) => [each, ...(ownRecord(each)?.derivedFrom ?? []).flatMap(kinOf)]);
+  return gather(lineageOf(type), (each) => [each, ...gather(ownRecord(each)?.derivedFrom ?? [], kinOf)]);
 }
 
 /** The type that `emitDecoratorMetadata` gave the property, if it gave one. */

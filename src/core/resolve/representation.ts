@@ -1,6 +1,7 @@
 import type { Scoped } from '../metadata/records.js';
 import type { NamingStrategy } from '../options/options.js';
 import type { Bson } from '../values/bson.js';
+import { NONE } from '../values/lists.js';
 
 /** The options that decide what a model looks like. */
 export interface Representation {
@@ -20,8 +21,8 @@ export function applicable<T>(
   entries: readonly Scoped<T>[],
   { name, storage }: Pick<Representation, 'name' | 'storage'>,
   reach: Reach,
-): T[] {
-  if (entries.length === 0) return [];
+): readonly T[] {
+  if (entries.length === 0) return NONE;
   const own = entries.filter(({ scope }) => scope?.includes(name));
   const chosen =
     own.length > 0 || (storage && reach === 'api') ? own : entries.filter(({ scope }) => scope === undefined);

@@ -1,8 +1,9 @@
 import { DefinitionError } from '../issues/errors.js';
 import { Secrets } from '../issues/secrets.js';
-import { isObjectNode, modelOf, writtenBy } from '../models/object-node.js';
+import { isObjectNode, writtenBy } from '../models/object-node.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { cached } from '../values/cache.js';
+import { gather } from '../values/lists.js';
 import type { Representation } from './representation.js';
 import { Session } from './session.js';
 import { TypeScope } from './type-scope.js';
@@ -20,7 +21,7 @@ export interface Root {
 }
 
 function mayOutput(node: TypeNode): boolean {
-  return modelOf(node)?.fields.some(({ outputNode }) => outputNode) === true;
+  return isObjectNode(node) && node.model().fields.some(({ outputNode }) => outputNode);
 }
 
 /** Builds and keeps the models of one representation. */
@@ -43,12 +44,13 @@ export class Resolver {
       if (session.faults.length > 0) throw new DefinitionError(session.faults);
       return cached(this.roots, node, () => {
         const all = reachable(node);
-        const written = writtenBy(node);
-        const secretNames = written.filter(isObjectNode).flatMap((each) => each.model().secretNames);
+        const hasOutputs = all.some(mayOutput);
+        const written = hasOutputs ? writtenBy(node) : all;
+        const secretNames = gather(written.filter(isObjectNode), (each) => each.model().secretNames);
         return {
           node,
           secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
-          hasOutputs: written.some(mayOutput),
+          hasOutputs,
           isAsync: all.some((each) => each.isAsync?.()),
           unreadable: all.find(({ unreadable }) => unreadable)?.unreadable,
         };

@@ -45,6 +45,7 @@ export function secretNamesOf(
       if (record.writeOnly.length > 0 && (each === type || !own.has(property)))
         records.push([property, record]);
     });
+  if (records.length === 0) return [];
   const paths = [
     ...fields.filter(({ isSecret }) => isSecret).flatMap(allPaths),
     ...records.flatMap(([property, { renames, aliases, rest }]) => [

@@ -140,7 +140,7 @@ export function coreOf(node: TypeNode): TypeNode {
 /** The node and everything that it reaches. */
 export function reachable(node: TypeNode): TypeNode[] {
   const found = new Set([node]);
-  for (const each of found) for (const child of each.children?.() ?? []) found.add(child);
+  found.forEach((each) => each.children?.().forEach((child) => found.add(child)));
   return [...found];
 }
 

@@ -11,19 +11,29 @@ const ENTRIES = ['core', 'nest', 'mongo', 'mongoose', 'class-transformer'].map((
 const DRIVER_LOADER = 'mongo/load-driver.cjs';
 
 for (const folder of ['dist', COMPILED]) rmSync(folder, { recursive: true, force: true });
-execFileSync(
-  process.execPath,
-  [
-    createRequire(import.meta.url).resolve('typescript/bin/tsc'),
-    ...['-p', 'tsconfig.build.json', '--outDir', COMPILED, '--declarationDir', 'dist/esm'],
-    ...['--sourceMap', '--inlineSources'],
-  ],
-  { stdio: 'inherit' },
+const tsc = (...args) =>
+  execFileSync(
+    process.execPath,
+    [createRequire(import.meta.url).resolve('typescript/bin/tsc'), '-p', 'tsconfig.build.json', ...args],
+    { stdio: 'inherit' },
+  );
+tsc('--emitDeclarationOnly');
+// Comments stay in the declarations and the source maps. In the code they would only slow each import.
+tsc(
+  '--outDir',
+  COMPILED,
+  '--declaration',
+  'false',
+  '--noCheck',
+  '--removeComments',
+  '--sourceMap',
+  '--inlineSources',
 );
 rmSync('dist/esm/cli', { recursive: true });
 cpSync('dist/esm', 'dist/cjs', { recursive: true });
 writeFileSync('dist/cjs/package.json', JSON.stringify({ type: 'commonjs' }));
 
+const isInCore = (path) => path.startsWith(resolve(COMPILED, 'core'));
 const withoutMapComment = (path) => readFileSync(path, 'utf8').replace(/^\/\/# sourceMappingURL=.*$/m, '');
 
 /** Lets the maps lead back to the TypeScript source. */
@@ -62,7 +72,7 @@ function marksFor(value) {
 const pureConstants = {
   name: 'pure-constants',
   transform(code, path) {
-    if (!path.startsWith(resolve(COMPILED, 'core'))) return null;
+    if (!isInCore(path)) return null;
     const marks = this.parse(code)
       .body.map((statement) => statement.declaration ?? statement)
       .filter(({ kind }) => kind === 'const')
@@ -72,6 +82,17 @@ const pureConstants = {
       code: marks.reduceRight((text, [at, mark]) => text.slice(0, at) + mark + text.slice(at), code),
       map: null,
     };
+  },
+};
+
+/** One character beyond ASCII makes V8 decode a whole file the slow way, and keep it in twice the memory. */
+const asciiOnly = {
+  name: 'ascii-only',
+  transform(code, path) {
+    if (/String\.raw`[^`]*[\u0080-\uffff]/.test(code))
+      throw new Error(`${path}: a raw string would keep the escape.`);
+    const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    return { code: code.replace(/[\u0080-\uffff]/g, escape), map: null };
   },
 };
 
@@ -92,7 +113,7 @@ for (const [format, entries] of [
   const bundle = await rollup({
     input: Object.fromEntries(entries.map((entry) => [entry, resolve(COMPILED, `${entry}.js`)])),
     external: (id) => id.endsWith('.cjs') || !(id.startsWith('.') || isAbsolute(id)),
-    plugins: [compiledFiles, pureConstants, optionalRequires],
+    plugins: [compiledFiles, pureConstants, asciiOnly, optionalRequires],
     treeshake: false,
     // tsc's helper for decorators looks for an earlier copy on the top-level `this`.
     context: '(undefined)',
@@ -105,6 +126,7 @@ for (const [format, entries] of [
     format,
     dir: `dist/${format}`,
     chunkFileNames: 'shared/[name].js',
+    manualChunks: (path) => (isInCore(path) && path !== resolve(COMPILED, 'core/index.js') ? 'core' : null),
     paths: (id) => (id.endsWith('.cjs') ? DRIVER_LOADER : id),
     sourcemap: true,
     hoistTransitiveImports: false,

@@ -90,6 +90,21 @@ describe('positions', () => {
     }
   });
 
+  it('places an issue after any mix of text, white space and line ends', () => {
+    const gap = fc.string({ unit: fc.constantFrom(' ', '     ', '\t', '\n', '\r\n', '\r') });
+    const word = fc.string({ unit: fc.constantFrom('a', 'plain text', '~', '\u007f', 'é', '名', '😀') });
+    fc.assert(
+      fc.property(fc.array(fc.tuple(gap, word, gap)), (items) => {
+        const before = `[${items.map(([left, text, right]) => `${left}"${text}",${right}`).join('')}`;
+        const lines = before.split(/\r\n|\r|\n/);
+        expect(positions(tryParse([String], `${before}1]`))).toEqual([
+          `invalid_type ${lines.length}:${Array.from(lines.at(-1)!).length + 1}`,
+        ]);
+      }),
+      { numRuns: RUNS },
+    );
+  });
+
   it('points at the value that counted when a key is repeated', () => {
     expect(
       positions(tryParse(t.record(Line), '{"a":{"sku":"x"},\n"a":{"n":1}}', { duplicateKeys: 'last' })),

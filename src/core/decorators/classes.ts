@@ -1,6 +1,7 @@
 import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
 import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
+import { probe } from '../resolve/probe-creator.js';
 import { SCHEMA_NAME, type Description } from '../schema/field-options.js';
 import { TAG_OPTIONS, taggedNode, type TagOptions } from '../types/tagged.js';
 import type { Dictionary } from '../values/shapes.js';
@@ -54,7 +55,7 @@ export function Subtypes(cases: () => object, options: TagOptions = {}): ModelDe
 export function Creator<Fields = any>(create: (fields: Fields) => object): ModelDecorator;
 export function Creator(create: (fields: unknown) => object, extra?: unknown): ModelDecorator {
   return onClass(optionFaults('@Creator', extra, {}), (record) => {
-    record.creator = create;
+    record.creator = { create, probe };
   });
 }
 

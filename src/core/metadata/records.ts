@@ -136,6 +136,19 @@ export interface FieldRecord {
   source: readonly Scoped<CatchallRecord>[];
 }
 
+/** How a class with a `@Creator` is made, and which of its getters give back what the creator was given. */
+export interface Creation {
+  readonly creator: (fields: Dictionary) => unknown;
+  readonly takes: ReadonlySet<string>;
+}
+
+/** A `@Creator`. */
+export interface CreatorRecord {
+  readonly create: Creation['creator'];
+  /** Finds out by trial which of these getters it takes. */
+  readonly probe: (type: Class, create: Creation['creator'], getters: readonly string[]) => Creation;
+}
+
 /** The arguments of a `@Subtypes`. */
 export interface SubtypesRecord extends TagOptions<unknown> {
   readonly cases: () => Readonly<Dictionary>;
@@ -154,7 +167,7 @@ export interface ClassRecord {
   readonly faults: string[];
   indexes?: DeclaredIndex[];
   subtypes?: SubtypesRecord;
-  creator?: (fields: Dictionary) => unknown;
+  creator?: CreatorRecord;
   /** The classes that `partialOf` and its kin made this one from. */
   derivedFrom?: readonly Class[];
   /** Whether a model has been built from this record. */

@@ -6,7 +6,6 @@ import type { Representation } from './representation.js';
 /** What building a model needs beyond what a type may ask for. */
 export interface ModelScope extends Scope {
   readonly representation: Representation;
-  /** The same scope, accepting text for numbers, booleans and dates. */
   coercing(): ModelScope;
   /** Runs `step` with its faults attributed to `place`, such as `User.email`. */
   at<T>(place: string, step: () => T): T;

@@ -21,8 +21,8 @@ import { rest, tuple } from '../types/tuple.js';
 import { withNoOptions, type Type } from '../types/type.js';
 import { union } from '../types/union.js';
 import { uuid } from '../types/uuid.js';
-import { withRules } from '../types/with.js';
 import { fallback, param, patch, unknown } from './model-types.js';
+import { withRules } from './with-rules.js';
 
 /** One function, since the compiler loses a maker's type parameters where the two calls are nested. */
 function exact<Make extends (...args: never) => Type<unknown>>(name: string, make: Make): Make {

@@ -17,7 +17,6 @@ import type { Bson } from '../values/bson.js';
 import { cached } from '../values/cache.js';
 import { isList, type Class } from '../values/shapes.js';
 import { ClassNodes } from './class-nodes.js';
-import { ruledType } from './field-rules.js';
 import { idOf } from './field-type.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT } from './foreign-decorators.js';
 import { forwardNode } from './forward-node.js';
@@ -169,10 +168,6 @@ export class TypeScope implements ModelScope {
 
   at<T>(place: string, step: () => T): T {
     return this.shared.session().at(place, step);
-  }
-
-  withRules(type: unknown, decorators: readonly unknown[]): TypeNode {
-    return ruledType(type, decorators, this);
   }
 
   later(check: () => void): void {

@@ -24,8 +24,8 @@ export interface Scope {
   generic(model: unknown, typeArguments: readonly unknown[]): TypeNode;
   /** A class by its own fields, without the tags of any hierarchy that it is part of. */
   fieldsOf(type: Class): TypeNode;
-  /** The type with the rules that these decorators stand for. */
-  withRules(type: unknown, decorators: readonly unknown[]): TypeNode;
+  /** The same scope, accepting text for numbers, booleans and dates. */
+  coercing(): Scope;
   /** Records what is wrong and how to mend it. Gives a stand-in, so that other faults are found too. */
   fault(message: string): TypeNode;
   /** Runs `check` once every model is complete. */

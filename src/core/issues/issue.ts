@@ -100,7 +100,9 @@ export type IssueCode = keyof IssueParams;
 /** One fault in the data. Switching on `code` narrows `params`. */
 export type Issue = {
   [Code in IssueCode]: {
+    /** The kind of fault. It stays the same from one release to the next. */
     readonly code: Code;
+    /** The keys and indexes that lead to the value. Empty for the whole input. */
     readonly path: Path;
     /** Reads after the path: `must be at least 1`. */
     readonly message: string;

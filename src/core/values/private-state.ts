@@ -10,17 +10,41 @@ const LOWERED = /class_?private_?field|__private(?:Get|Add)/i;
 const LOWERED_USE =
   /[\w$.]*(?:class_?private_?field_?|__private)(get|set|update|wrapper|loose_?base)[\w.)]*\(([\w$]+), ?([\w$]+)(, ?["']m["'])?/gi;
 
+/**
+ * A use after a minifier has renamed the helpers, when only its shape is left: `f(this,x`, Babel's `f(x,this`, or tsc's
+ * `x.set(this`. What follows tells a method from a read, and a read from a write.
+ */
+const MINIFIED_USE =
+  /(?<![\w$.])(?:[\w$]{1,3}\((?:this,([\w$]{1,3})|([\w$]{1,3}),this)|([\w$]{1,3})\.set\(this)(?:(,"[ma]"|,[\w$]+\)\.call\(this)|((?:,"f")?\))|,)/g;
+
 const verdicts = new WeakMap<Class, boolean>();
+
+/**
+ * Other calls have that shape too. In a class, a field's variable is one that is both set up and used, and that is no
+ * parameter of the constructor.
+ */
+function withMinifiedFields(source: string): string {
+  const uses = [...source.matchAll(MINIFIED_USE)].map((use) => (use[4] ? '' : use.slice(1, 4).join('')));
+  const parameters = /constructor\(([^)]*)/.exec(source)?.[1]?.split(/[^\w$]/) ?? [];
+  const isField = (name: string): boolean =>
+    !/^class\b/.test(source) || (uses.indexOf(name) < uses.lastIndexOf(name) && !parameters.includes(name));
+  return source.replace(MINIFIED_USE, (use: string, ...groups: (string | undefined)[]) => {
+    const [name, isMethod, isRead] = [groups.slice(0, 3).join(''), groups[3], groups[4]];
+    return !isMethod && isField(name) ? `this.#${name}${isRead ? ' ' : ' = '}` : use;
+  });
+}
 
 /** The source of a class or a function, with its private fields spelt as they were before it was compiled. */
 export function sourceText(code: unknown): string {
   if (typeof code !== 'function') return '';
-  return Function.prototype.toString
-    .call(code)
-    .replace(LOWERED_USE, (_, verb: string, first: string, second: string, isMethod?: string) => {
-      const [object, name] = second.startsWith('_') ? [first, second] : [second, first];
-      return `${object}.#${name}${isMethod ? '(' : /set/i.test(verb) ? ' = ' : ' '}`;
-    });
+  return withMinifiedFields(
+    Function.prototype.toString
+      .call(code)
+      .replace(LOWERED_USE, (_, verb: string, first: string, second: string, isMethod?: string) => {
+        const [object, name] = second.startsWith('_') ? [first, second] : [second, first];
+        return `${object}.#${name}${isMethod ? '(' : /set/i.test(verb) ? ' = ' : ' '}`;
+      }),
+  );
 }
 
 /** The private fields that a class or a function uses. */

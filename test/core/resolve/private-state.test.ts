@@ -1,4 +1,5 @@
 import { runInThisContext } from 'node:vm';
+import { transformSync } from 'esbuild';
 import {
   applyPatch,
   Check,
@@ -185,41 +186,91 @@ describe('a class that is derived from one with accessors', () => {
   });
 });
 
-describe('private fields that the compiler has lowered', () => {
-  const { outputText } = ts.transpileModule(
-    `class Wallet {
-      #cents = 0;
+const byTsc = (source: string) =>
+  ts.transpileModule(source, { compilerOptions: { target: ts.ScriptTarget.ES2021 } }).outputText;
+const minified = (source: string) =>
+  transformSync(source, { minify: true, target: 'es2020', format: 'iife' }).code;
+
+describe.each([
+  ['tsc', byTsc],
+  ['tsc and then a minifier', (source: string) => minified(byTsc(source))],
+  ['a minifier', minified],
+])('private fields that have been lowered by %s', (_, compile) => {
+  const lower = (members: string) => {
+    const code = compile(`class Lowered { ${members} } give(Lowered);`);
+    expect(code).not.toContain('this.#');
+    let made: any;
+    runInThisContext(`(give, fn) => { ${code} }`)((type: any) => (made = type), Object.assign);
+    return made;
+  };
+  const wallet = () =>
+    lower(`#cents = 0;
       #hash = '';
       name = '';
       get cents() { return this.#cents; }
       set cents(value) { this.#cents = this.#whole(value); }
       set pin(value) { this.#hash = value + '!'; }
-      #whole(value) { return Math.round(value); }
-    }
-    Wallet`,
-    { compilerOptions: { target: ts.ScriptTarget.ES2021 } },
-  );
-  const lowered = () => runInThisContext(`{ ${outputText} }`);
+      get label() { return this.#cents + ' EUR'; }
+      isFunded() { return this.#cents > 0; }
+      #whole(value) { return Math.round(value); }`);
+  const holderOf = (members: string) => {
+    const Part = decorate(lower(members), { name: [Field(String)] });
+    const Holder = decorate(class {}, { part: [Field(Part)], title: [Field(String)] });
+    return deserialize<any>(Holder, { part: { name: 'a' }, title: 'a' });
+  };
 
   it('are copied through an accessor that is no field, as native ones are', () => {
-    const wallet = deserialize<any>(decorate(lowered(), { name: [Field(String)] }), { name: 'a' });
-    wallet.cents = 5;
-    expect([outputText.includes('this.#'), applyPatch(wallet, { name: 'b' }).cents]).toEqual([false, 5]);
+    const before = deserialize<any>(decorate(wallet(), { name: [Field(String)] }), { name: 'a' });
+    before.cents = 5;
+    expect(applyPatch(before, { name: 'b' }).cents).toBe(5);
   });
 
   it('are not silently lost where no getter shows them', () => {
-    const Wallet = decorate(lowered(), { name: [Field(String)], pin: [Field(String), WriteOnly()] });
-    const wallet = deserialize<any>(Wallet, { name: 'a', pin: '1' });
-    expect(faults(() => applyPatch(wallet, { name: 'b' }))[0]).toMatch('Wallet.pin: cannot be copied');
+    const Wallet = decorate(wallet(), { name: [Field(String)], pin: [Field(String), WriteOnly()] });
+    const before = deserialize<any>(Wallet, { name: 'a', pin: '1' });
+    expect(faults(() => applyPatch(before, { name: 'b' }))[0]).toMatch('.pin: cannot be copied');
+  });
+
+  it('are kept in a part that a patch leaves alone', () => {
+    const before = holderOf('#count = 0; bump() { this.#count++; } count() { return this.#count; }');
+    before.part.bump();
+    expect(applyPatch(before, { title: 'b' }).part.count()).toBe(1);
+  });
+
+  it('are missed by a derived class that lacks their field', () => {
+    const Wallet = decorate(
+      wallet(),
+      { name: [Field(String)], cents: [Field(Number)], label: [Field(String)] },
+      [Check((self: any) => self.isFunded())],
+    );
+    const inputs = [{ name: 'a' }, { cents: 1 }, { cents: 0 }];
+    expect(inputs.map((input) => tryDeserialize(partialOf(Wallet), input).ok)).toEqual([true, true, false]);
+    const picked = deserialize(pickOf<any, any>(Wallet, ['name', 'label']), { name: 'a' });
+    expect(faults(() => serialize(picked))[0]).toMatch('label: reads cents');
   });
 
   it.each([
-    ['swc', '_class_private_field_get(this, _cents)'],
-    ['swc with helpers', '(0, _class_private_field_get._)(this, _cents)'],
-    ['Babel', '_classPrivateFieldGet(_cents, this)'],
-    ['esbuild', '__privateGet(this, _cents)'],
-    ['tslib', 'tslib_1.__classPrivateFieldGet(this, _cents, "f")'],
+    ['a private method', '#one() { return 1; } two() { return this.#one() + this.#one(); }'],
+    [
+      'a helper that is given the instance',
+      'constructor(data) { fn(this, data); } fill(data) { fn(this, data); }',
+    ],
+  ])('are not seen in %s, so a patch still copies the part', (_, members) => {
+    const before = holderOf(members);
+    expect(applyPatch(before, { title: 'b' }).part).not.toBe(before.part);
+  });
+});
+
+describe('private fields of other compilers', () => {
+  it.each([
+    ['swc', '_class_private_field_get(this, _c)'],
+    ['swc with helpers', '(0, _class_private_field_get._)(this, _c)'],
+    ['swc, minified', 'r(this,_c)'],
+    ['Babel, minified', 'r(_c,this)'],
+    ['Babel', '_classPrivateFieldGet(_c, this)'],
+    ['esbuild', '__privateGet(this, _c)'],
+    ['tslib', 'tslib_1.__classPrivateFieldGet(this, _c, "f")'],
   ])('are found in the output of %s', (_, code) => {
-    expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#_cents']);
+    expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#_c']);
   });
 });

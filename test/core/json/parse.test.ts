@@ -93,7 +93,7 @@ describe('positions', () => {
   it('places an issue after any mix of text, white space and line ends', () => {
     const gap = fc.string({ unit: fc.constantFrom(' ', '     ', '\t', '\n', '\r\n', '\r') });
     const word = fc.string({ unit: fc.constantFrom('a', 'plain text', '~', '\u007f', 'é', '名', '😀') });
-    void fc.assert(
+    fc.assert(
       fc.property(fc.array(fc.tuple(gap, word, gap)), (items) => {
         const before = `[${items.map(([left, text, right]) => `${left}"${text}",${right}`).join('')}`;
         const lines = before.split(/\r\n|\r|\n/);
@@ -101,7 +101,7 @@ describe('positions', () => {
           `invalid_type ${lines.length}:${Array.from(lines.at(-1)!).length + 1}`,
         ]);
       }),
-      { numRuns: RUNS },
+      RUNS,
     );
   });
 

@@ -1,7 +1,6 @@
 import { Fault } from './fault.js';
 import type { Scanner } from './scanner.js';
 
-const CHUNK = 4096;
 const TOP_BITS = 0x80808080 | 0;
 const ESCAPES = new Uint8Array(256);
 for (const [index, letter] of Array.from('"\\/bfnrt').entries())
@@ -46,6 +45,8 @@ export function skipString(scanner: Scanner, at: number): number {
 
 /** From this many bytes, the engine's own decoder and parser make up for the cost of calling them. */
 const LONG = 64;
+/** Before V8 13, which also brought `Error.isError`, its decoder of UTF-8 takes longer than ours on a line of text. */
+const LONG_UNESCAPED = 'isError' in Error ? LONG : 256;
 
 /** The first position from `at` of a quote, a backslash or a control character. */
 function endOfText(view: DataView, at: number): number {
@@ -67,7 +68,7 @@ function readUnusual(scanner: Scanner, at: number, from: number): string {
   let hasEscapes = false;
   let end = endOfText(view, from);
   for (; view.getUint8(end) === 0x5c; end = endOfText(view, end + 2)) hasEscapes = true;
-  const isLong = end - at >= LONG && view.getUint8(end) === 0x22;
+  const isLong = end - at >= (hasEscapes ? LONG : LONG_UNESCAPED) && view.getUint8(end) === 0x22;
   const text = !isLong
     ? undefined
     : hasEscapes
@@ -87,28 +88,40 @@ function unescaped(literal: string | undefined): string | undefined {
   }
 }
 
+const CHUNK = 256;
+/** One more than a chunk, as its last character may take two units. */
+const units = new Uint16Array(CHUNK + 1);
+/** A list for each length. `fromCharCode` is fastest with an ordinary list, and making one would cost more than filling it. */
+const lists: number[][] = [];
+
+function textOfUnits(count: number): string {
+  const list = (lists[count] ??= Array.from({ length: count }, () => 0));
+  for (let index = 0; index < count; index++) list[index] = units[index] as number;
+  return String.fromCharCode.apply(null, list);
+}
+
 function decodeString(scanner: Scanner, start: number): string {
   const { view } = scanner;
   let text = '';
-  let units: number[] = [];
+  let count = 0;
   let position = start;
   for (let byte = view.getUint8(position); byte !== 0x22; byte = view.getUint8(position)) {
     if (byte >= 0x20 && byte < 0x80 && byte !== 0x5c) {
-      units.push(byte);
+      units[count++] = byte;
       position++;
     } else {
       const point = readSpecial(scanner, position);
       position = scanner.next;
-      if (point > 0xffff) units.push(0xd7c0 + (point >> 10), 0xdc00 + (point & 0x3ff));
-      else units.push(point);
+      if (point > 0xffff) units[count++] = 0xd7c0 + (point >> 10);
+      units[count++] = point > 0xffff ? 0xdc00 + (point & 0x3ff) : point;
     }
-    if (units.length >= CHUNK) {
-      text += String.fromCharCode.apply(null, units);
-      units = [];
+    if (count >= CHUNK) {
+      text += textOfUnits(count);
+      count = 0;
     }
   }
   scanner.next = position + 1;
-  return text + String.fromCharCode.apply(null, units);
+  return text + textOfUnits(count);
 }
 
 /** Reads an escape or a character beyond ASCII. */

@@ -297,6 +297,16 @@ describe('against JSON.parse', () => {
     expect(Math.min(verdicts.valid, verdicts.invalid)).toBeGreaterThan(RUNS.numRuns * 5);
   });
 
+  it.each(['é', '名', '😀', '\\n😀'])(
+    'reads %s after text of every length, on both sides of each cut',
+    (last) => {
+      const texts = Array.from({ length: 600 }, (_, length) => `"é${'a'.repeat(length)}${last}z"`);
+      expect(texts.map((text) => parse(String, Buffer.from(text)))).toEqual(
+        texts.map((text) => JSON.parse(text)),
+      );
+    },
+  );
+
   it('reads every short decimal to the same double', () => {
     fc.assert(
       fc.property(fc.stringMatching(/^-?(0|[1-9]\d{0,9})\.\d{1,9}$/), (text) =>

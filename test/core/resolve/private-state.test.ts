@@ -201,7 +201,7 @@ describe.each([
     expect(code).not.toContain('this.#');
     let made: any;
     runInThisContext(`(give, fn) => { ${code} }`)((type: any) => (made = type), Object.assign);
-    return made;
+    return Object.defineProperty(made, 'name', { value: 'Wallet' });
   };
   const wallet = () =>
     lower(`#cents = 0;
@@ -228,7 +228,7 @@ describe.each([
   it('are not silently lost where no getter shows them', () => {
     const Wallet = decorate(wallet(), { name: [Field(String)], pin: [Field(String), WriteOnly()] });
     const before = deserialize<any>(Wallet, { name: 'a', pin: '1' });
-    expect(faults(() => applyPatch(before, { name: 'b' }))[0]).toMatch('.pin: cannot be copied');
+    expect(faults(() => applyPatch(before, { name: 'b' }))[0]).toMatch('Wallet.pin: cannot be copied');
   });
 
   it('are kept in a part that a patch leaves alone', () => {
@@ -263,14 +263,19 @@ describe.each([
 
 describe('private fields of other compilers', () => {
   it.each([
-    ['swc', '_class_private_field_get(this, _c)'],
-    ['swc with helpers', '(0, _class_private_field_get._)(this, _c)'],
-    ['swc, minified', 'r(this,_c)'],
-    ['Babel, minified', 'r(_c,this)'],
-    ['Babel', '_classPrivateFieldGet(_c, this)'],
-    ['esbuild', '__privateGet(this, _c)'],
-    ['tslib', 'tslib_1.__classPrivateFieldGet(this, _c, "f")'],
+    ['swc', '_class_private_field_get(this, _cents)'],
+    ['swc with helpers', '(0, _class_private_field_get._)(this, _cents)'],
+    ['Babel', '_classPrivateFieldGet(_cents, this)'],
+    ['esbuild', '__privateGet(this, _cents)'],
+    ['tslib', 'tslib_1.__classPrivateFieldGet(this, _cents, "f")'],
   ])('are found in the output of %s', (_, code) => {
-    expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#_c']);
+    expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#_cents']);
+  });
+
+  it.each([
+    ['swc', 'r(this,c)'],
+    ['Babel', 'r(c,this)'],
+  ])('are found in the minified output of %s', (_, code) => {
+    expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#c']);
   });
 });

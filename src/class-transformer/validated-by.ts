@@ -154,23 +154,20 @@ function awaits(validator: Validator, decorator: unknown): boolean {
   return validator.async || [validate, decorator].some((code) => AWAITS.test(String(code)));
 }
 
-function recordRules(
-  decorators: readonly unknown[],
-  property: string,
-  record: { readonly faults: string[]; readonly rules: Rule[] },
-): void {
+function rulesFrom(decorators: readonly unknown[], property: string): { rules: Rule[]; faults: string[] } {
+  const faults: string[] = [];
   const rules: Rule[] = [];
   const conditions: Condition[] = [];
   for (const decorator of decorators) {
     const uses = usesOf(decorator, property);
     if (uses.length === 0)
-      record.faults.push(
+      faults.push(
         "validatedBy takes class-validator's decorators, each of them called, as in validatedBy(IsIBAN()).",
       );
     for (const use of uses) {
       const validators = currentStorage()?.getTargetValidatorConstraints(use.constraintCls) ?? [];
       const fault = faultIn(use, validators);
-      if (fault !== undefined) record.faults.push(fault);
+      if (fault !== undefined) faults.push(fault);
       else if (isCondition(use)) conditions.push(conditionOf(use, property));
       for (const validator of validators)
         rules.push(checkFor(use, validator, property, awaits(validator, decorator)));
@@ -178,7 +175,7 @@ function recordRules(
   }
   const when =
     conditions.length > 0 ? (self: unknown): boolean => conditions.every((test) => test(self)) : undefined;
-  record.rules.unshift(...rules.map((rule) => ({ ...rule, when })));
+  return { rules: rules.map((rule) => ({ ...rule, when })), faults };
 }
 
 /**
@@ -194,8 +191,8 @@ export function validatedBy(
 ): FieldDecorator {
   const faults = decorators.length > 0 ? [] : ['validatedBy needs at least one decorator.'];
   return onField(faults, (record, property) => {
-    const own = { faults: [...record.faults], rules: openRules(record).rules };
-    recordRules(decorators, property, own);
-    record.faults = own.faults;
+    const own = rulesFrom(decorators, property);
+    openRules(record).rules.unshift(...own.rules);
+    record.faults = [...record.faults, ...own.faults];
   });
 }

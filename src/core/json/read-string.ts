@@ -45,7 +45,7 @@ export function skipString(scanner: Scanner, at: number): number {
 
 /** From this many bytes, the engine's own decoder and parser make up for the cost of calling them. */
 const LONG = 64;
-/** Before V8 13, which also brought `Error.isError`, its decoder of UTF-8 takes longer than ours on a line of text. */
+/** On a line of text, Node 20's decoder of UTF-8 is slower than ours, and Node 24's is faster. `Error.isError` tells them apart. */
 const LONG_UNESCAPED = 'isError' in Error ? LONG : 256;
 
 /** The first position from `at` of a quote, a backslash or a control character. */

@@ -2,12 +2,12 @@ import type { MapperOptions } from '../options/options.js';
 import { settle, type Settings } from '../options/settings.js';
 import { metadata } from '../resolve/read-metadata.js';
 import { cached } from '../values/cache.js';
+import { NONE } from '../values/lists.js';
 import { isList, type Dictionary } from '../values/shapes.js';
 import { planFor, type Entry, type Plan } from './plan.js';
 
 /** Views may come from requests, so the calls that are kept for them are bounded. */
 const MOST_DERIVED = 64;
-const NONE: readonly string[] = [];
 
 /** Settled options, with the plan that goes with them. */
 export class Call {

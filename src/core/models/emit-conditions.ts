@@ -3,7 +3,7 @@ import type { Emitter } from '../compile/emitter.js';
 import { isMet } from '../rules/condition.js';
 import type { Condition } from '../rules/rule.js';
 import { itemsIn } from './conditions.js';
-import type { Field, Model } from './model.js';
+import { anyHasConditions, type Field, type Model } from './model.js';
 import { draftOf, untoldBy } from './self.js';
 
 function emitDraft(emitter: Emitter, model: Model, values: Code): Code {
@@ -20,7 +20,7 @@ export function emitConditions(
   values: ReadonlyMap<Field, Code>,
   target: Code,
 ): void {
-  if (!model.fields.some(({ conditions }) => conditions)) return;
+  if (!anyHasConditions(model.fields)) return;
   const self = model.type && !model.creator ? target : emitDraft(emitter, model, target);
   const holds = (condition: Condition): Code =>
     js`${emitter.constant(isMet)}(${emitter.constant(condition)}, ${self})`;

@@ -178,6 +178,11 @@ export function plainField(property: string, node: TypeNode, path: readonly stri
   };
 }
 
+/** Whether any of these fields has a `@RequiredIf`, or a rule that waits for the others. */
+export function anyHasConditions(fields: readonly Field[]): boolean {
+  return fields.some(({ conditions }) => conditions);
+}
+
 /** Whether it is written when these views are shown. */
 export function isVisible({ isWritten, views }: Visibility, shown: readonly string[]): boolean {
   return isWritten && (views.length === 0 || views.some((view) => shown.includes(view)));

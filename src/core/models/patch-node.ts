@@ -1,7 +1,7 @@
 import { coreOf, type TypeNode } from '../types/node.js';
 import { nullableNode } from '../types/nullable.js';
 import { cached } from '../values/cache.js';
-import type { Field, Model } from './model.js';
+import { anyHasConditions, type Field, type Model } from './model.js';
 import { newObjectNode } from './new-object-node.js';
 import { isObjectNode, modelOf } from './object-node.js';
 
@@ -44,7 +44,7 @@ function patchModel(model: Model): Model {
     rest: rest && { ...rest, node: patchNode(rest.node) },
     source: undefined,
     patched: model,
-    across: model.fields.some(({ conditions }) => conditions) ? model.across : undefined,
+    across: anyHasConditions(model.fields) ? model.across : undefined,
     eagerChecks: [],
     unstorable: undefined,
   };

@@ -2,7 +2,7 @@ import { DefinitionError } from '../issues/errors.js';
 import { openRecord, ownRecord } from '../metadata/store.js';
 import { blankConstructorOf } from '../models/instantiate.js';
 import { accessorOf } from '../values/lineage.js';
-import { type Class, type Dictionary } from '../values/shapes.js';
+import type { Class, Dictionary } from '../values/shapes.js';
 import { BaseView } from './base-view.js';
 import { creationOf, isComputed } from './creators.js';
 import { classChecksOf, fieldRecordsOf, isModel, recordsOf, redeclared } from './read-metadata.js';

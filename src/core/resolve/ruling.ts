@@ -1,7 +1,7 @@
 import { suggest } from '../issues/suggest.js';
 import type { FieldRecord, RulesRecord, Ruling } from '../metadata/records.js';
 import { ACROSS } from '../models/across.js';
-import type { EagerCheck, LateRule } from '../models/model.js';
+import { anyHasConditions, type EagerCheck, type LateRule } from '../models/model.js';
 import { lenient } from '../rules/condition.js';
 import { RuleSet } from '../rules/rule-set.js';
 import type { Rule } from '../rules/rule.js';
@@ -90,7 +90,7 @@ export const RULING: Ruling = {
 
   acrossOf(type, node, fields, scope) {
     const eagerChecks = eagerChecksOf(type, node, scope);
-    const looksAcross = eagerChecks.length > 0 || fields.some(({ conditions }) => conditions);
+    const looksAcross = eagerChecks.length > 0 || anyHasConditions(fields);
     return { eagerChecks, across: looksAcross ? ACROSS : undefined };
   },
 };

@@ -23,11 +23,14 @@ const verdicts = new WeakMap<Class, boolean>();
  * Other calls have that shape too. In a class, a field's variable is one that is both set up and used, and that is no
  * parameter of the constructor.
  */
+function fieldTestFor(classSource: string): (name: string) => boolean {
+  const uses = [...classSource.matchAll(MINIFIED_USE)].map((use) => (use[4] ? '' : use.slice(1, 4).join('')));
+  const parameters = /constructor\(([^)]*)/.exec(classSource)?.[1]?.split(/[^\w$]/) ?? [];
+  return (name) => uses.indexOf(name) < uses.lastIndexOf(name) && !parameters.includes(name);
+}
+
 function withMinifiedFields(source: string): string {
-  const uses = [...source.matchAll(MINIFIED_USE)].map((use) => (use[4] ? '' : use.slice(1, 4).join('')));
-  const parameters = /constructor\(([^)]*)/.exec(source)?.[1]?.split(/[^\w$]/) ?? [];
-  const isField = (name: string): boolean =>
-    !/^class\b/.test(source) || (uses.indexOf(name) < uses.lastIndexOf(name) && !parameters.includes(name));
+  const isField = /^class\b/.test(source) ? fieldTestFor(source) : (): boolean => true;
   return source.replace(MINIFIED_USE, (use: string, ...groups: (string | undefined)[]) => {
     const [name, isMethod, isRead] = [groups.slice(0, 3).join(''), groups[3], groups[4]];
     return !isMethod && isField(name) ? `this.#${name}${isRead ? ' ' : ' = '}` : use;

@@ -1,4 +1,4 @@
-/** What `flatMap` gives where each result is a list. V8's own takes several times as long, which shows when an app starts. */
+/** What `flatMap` gives where each result is a list. Once optimised, it takes a fraction of the time of V8's own. */
 export function gather<T, U>(list: readonly T[], each: (item: T) => readonly U[]): U[] {
   const all: U[] = [];
   list.forEach((item) => {

@@ -9,6 +9,7 @@ import type { Encoder } from '../core/walk/encoder.js';
 import { Changes, IS_NOT_NULL, UPDATE_OPERATORS } from '../mongo/changes.js';
 import { keyedFields } from '../mongo/layout.js';
 import { isCountable, Modifier } from '../mongo/modify.js';
+import { hasOperatorKeys } from '../mongo/operators.js';
 import { allowsStep, type Target } from '../mongo/stored-path.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
@@ -172,11 +173,19 @@ export function withMarks(schema: Schema, update: Dictionary): Dictionary {
     isPlainObject(operand) && isList(operand.$each)
       ? { ...operand, $each: forPath(typeAt(path), operand.$each) }
       : forPath(typeAt(path)?.instance === 'Map' ? schema.path(path) : typeAt(path), operand);
-  return mapValues(update, (changes, operator) =>
-    ['$set', '$setOnInsert', '$push', '$addToSet'].includes(operator) && isPlainObject(changes)
-      ? mapValues(changes, mark)
-      : changes,
-  );
+  // Mongoose reads a lone item back through the list's getter, which gives an id as text.
+  const markAdded = (operand: unknown, path: string): unknown =>
+    mark(
+      typeAt(path)?.instance === 'Array' && !isList(operand) && !hasOperatorKeys(operand)
+        ? { $each: [operand] }
+        : operand,
+      path,
+    );
+  return mapValues(update, (changes, operator) => {
+    if (!isPlainObject(changes)) return changes;
+    if (operator === '$push' || operator === '$addToSet') return mapValues(changes, markAdded);
+    return operator === '$set' || operator === '$setOnInsert' ? mapValues(changes, mark) : changes;
+  });
 }
 
 /** Mongoose's timestamps add a `$setOnInsert` for a path that the update may set as well, which MongoDB refuses. */

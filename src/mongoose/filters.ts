@@ -1,9 +1,11 @@
 import { inStoredForm } from '../core/values/bson.js';
+import { mapValues } from '../core/values/keys.js';
 import { bsonTypeOf, isBytes, isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { OPERATORS } from '../mongo/conditions.js';
 import { allOf } from '../mongo/equality.js';
 import { translateFilter } from '../mongo/filter.js';
+import { hasOperatorKeys } from '../mongo/operators.js';
 import { storage } from './binding.js';
 import { storedPathOf, type PathScope } from './paths.js';
 import { newEncoder, targetOf } from './values.js';
@@ -71,4 +73,16 @@ export function storedFilter(
     return key.startsWith('$') ? { [key]: given } : translateCondition(scope, key, given, encoder);
   });
   return allOf(...parts);
+}
+
+/** Mongoose takes a list for `$in` on a Mixed path, so a list to compare with is given under `$eq`. */
+export function withEquality(filter: unknown): unknown {
+  if (!isPlainObject(filter)) return filter;
+  return mapValues(filter, (condition, key) => {
+    if (LOGIC.includes(key) && isList(condition)) return condition.map(withEquality);
+    if (key.startsWith('$'))
+      return key === '$elemMatch' || key === '$not' ? withEquality(condition) : condition;
+    if (isList(condition)) return key === '_id' ? condition : { $eq: condition };
+    return hasOperatorKeys(condition) ? withEquality(condition) : condition;
+  });
 }

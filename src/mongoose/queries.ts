@@ -17,7 +17,7 @@ import { allOf } from '../mongo/equality.js';
 import { tagFilter } from '../mongo/filter.js';
 import { bindingOf, tiedBinding, type Binding } from './binding.js';
 import { idOfDocument } from './contents.js';
-import { queryEncoder, storedFilter } from './filters.js';
+import { queryEncoder, storedFilter, withEquality } from './filters.js';
 import { instanceFor } from './instances.js';
 import {
   BEFORE_SENDING,
@@ -88,7 +88,7 @@ export function filterFor(
   const tags = Object.entries(tagFilter(modelOf(node))).filter(
     ([key]) => key !== schema.get('discriminatorKey'),
   );
-  return allOf(stored, Object.fromEntries(tags));
+  return allOf(withEquality(stored) as Dictionary, Object.fromEntries(tags));
 }
 
 /** The properties of an instance that is given as an update or a replacement, with its tag where it is a subtype's. */

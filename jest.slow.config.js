@@ -1,3 +1,0 @@
-import { configFor } from './jest.config.js';
-
-export default configFor(true);

@@ -1,18 +1,18 @@
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { allOf, Equality } from './equality.js';
 import { isListNode, itemOf } from './layout.js';
-import { isOperators, operandOf, staysValue } from './operators.js';
+import { isMarked, isOperators, operandOf, staysValue } from './operators.js';
 import { toPcre } from './pcre.js';
+import type { QueryEncoder } from './query-encoder.js';
 import { pathOfStop, type Stop, type Target } from './stored-path.js';
 
 /** What a condition is on: a path, or with an empty path the item inside `$elemMatch`. */
 export type Operand = Pick<Target, 'path' | 'node' | 'stops'>;
 
 /** Translates a filter on the fields of a list's items. */
-export type ItemFilter = (item: TypeNode, filter: unknown, encoder: Encoder) => unknown;
+export type ItemFilter = (item: TypeNode, filter: unknown, encoder: QueryEncoder) => unknown;
 
 const COMPARISONS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte'];
 /** The operators allowed in a condition on one path. `$and` and others that join filters are not among them. */
@@ -32,9 +32,6 @@ const isType = (type: unknown): boolean =>
     ? Boolean(TYPES[type])
     : type !== '' && [...TYPES, 'number', 'minKey', 'maxKey'].some((name) => name === type);
 
-/** The walks that make a partial index's filter, where MongoDB takes `$exists: true` but no `$ne`. */
-export const indexWalks: WeakSet<Encoder> = new WeakSet();
-
 /** Translates the condition on one path. Faults are reported, and leave `FAIL` somewhere inside. */
 export class ConditionWriter {
   /** The operators that stand on the path itself, and the filters that had to be spelt out beside them. */
@@ -44,7 +41,7 @@ export class ConditionWriter {
 
   constructor(
     private readonly on: Operand,
-    private readonly encoder: Encoder,
+    private readonly encoder: QueryEncoder,
     private readonly itemFilter: ItemFilter,
   ) {
     this.equality = new Equality(encoder.settings);
@@ -60,7 +57,7 @@ export class ConditionWriter {
 
   operators(given: unknown): Dictionary {
     const { encoder, own } = this;
-    if (!isPlainObject(given) || Object.keys(given).length === 0) {
+    if (!(isPlainObject(given) || isMarked(given)) || Object.keys(given).length === 0) {
       encoder.wrongType('object with operators', given);
       return {};
     }
@@ -183,7 +180,7 @@ export class ConditionWriter {
 
   private exists(isWanted: boolean): unknown {
     const { own } = this;
-    if (!this.nullIsAbsent || (isWanted && indexWalks.has(this.encoder))) return (own.$exists = isWanted);
+    if (!this.nullIsAbsent || (isWanted && this.encoder.isForIndex)) return (own.$exists = isWanted);
     const condition = this.hasValue(isWanted);
     return Object.keys(condition).some((key) => key in own)
       ? this.beside.push(this.at(condition))
@@ -223,7 +220,7 @@ export class ConditionWriter {
       inner.regex(given);
       return (this.own.$not = inner.own.$regex === given ? given : inner.own);
     }
-    const filter = inner.operators(given);
+    const filter = this.encoder.negating(() => inner.operators(given));
     return inner.beside.length > 0 ? this.beside.push({ $nor: [filter] }) : (this.own.$not = inner.own);
   }
 }
@@ -232,10 +229,11 @@ export class ConditionWriter {
 export function itemCondition(
   item: TypeNode,
   given: unknown,
-  encoder: Encoder,
+  encoder: QueryEncoder,
   itemFilter: ItemFilter,
 ): unknown {
-  const isOnItem = isPlainObject(given) && Object.keys(given).some((key) => OPERATORS.includes(key));
+  const isOnItem =
+    isMarked(given) || (isPlainObject(given) && Object.keys(given).some((key) => OPERATORS.includes(key)));
   return isOnItem
     ? new ConditionWriter({ path: '', node: item, stops: [] }, encoder, itemFilter).operators(given)
     : itemFilter(item, given, encoder);

@@ -3,10 +3,10 @@ import { modelOf } from '../core/models/object-node.js';
 import type { TypeNode } from '../core/types/node.js';
 import { getKey } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { ConditionWriter } from './conditions.js';
 import { allOf, anyName } from './equality.js';
+import type { QueryEncoder } from './query-encoder.js';
 import { dotted, eachTarget } from './stored-path.js';
 
 const LOGIC = ['$and', '$or', '$nor'];
@@ -18,7 +18,7 @@ const TEXT_OPTIONS: Readonly<Record<string, string>> = {
   $diacriticSensitive: 'boolean',
 };
 
-function translateText(given: unknown, encoder: Encoder): unknown {
+function translateText(given: unknown, encoder: QueryEncoder): unknown {
   if (!isPlainObject(given)) return encoder.wrongType('object', given);
   const entries: [string, unknown][] = Object.entries({ $search: undefined, ...given });
   const encodeAt =
@@ -37,16 +37,18 @@ function translateText(given: unknown, encoder: Encoder): unknown {
   );
 }
 
-function translateLogic(node: TypeNode, key: string, given: unknown, encoder: Encoder): unknown {
+function translateLogic(node: TypeNode, key: string, given: unknown, encoder: QueryEncoder): unknown {
   if (key === '$text') return translateText(given, encoder);
   if (!LOGIC.includes(key)) return encoder.unknownKey([], key, [...LOGIC, '$text']);
   if (!isList(given)) return encoder.wrongType('list', given);
   if (given.length === 0) return encoder.report('too_small', { minimum: 1, unit: 'items', length: 0 });
-  return encoder.items(given, given, () => ({ encode: (each) => translateFilter(node, each, encoder) }));
+  const translate = (): unknown =>
+    encoder.items(given, given, () => ({ encode: (each) => translateFilter(node, each, encoder) }));
+  return key === '$nor' ? encoder.negating(translate) : translate();
 }
 
 /** The filter with stored names and BSON values. Faults are reported, and leave `FAIL` somewhere inside. */
-export function translateFilter(node: TypeNode, filter: unknown, encoder: Encoder): unknown {
+export function translateFilter(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
   if (!isObject(filter)) return encoder.wrongType('object', filter);
   encoder.descend();
   const parts: Dictionary[] = [];
@@ -73,7 +75,7 @@ export function tagFilter(model: Model | undefined): Dictionary {
 }
 
 /** As `translateFilter`. For a subtype it also asks for its tag, so that it cannot reach the other cases in the collection. */
-export function buildFilter(node: TypeNode, filter: unknown, encoder: Encoder): unknown {
+export function buildFilter(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
   const translated = translateFilter(node, filter, encoder);
   return isObject(translated) ? allOf(translated, tagFilter(modelOf(node))) : FAIL;
 }

@@ -4,11 +4,10 @@ import type { DeclaredIndex, IndexDirection, IndexOptions } from '../core/schema
 import type { TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { indexWalks } from './conditions.js';
 import { allOf, anyName } from './equality.js';
 import { translateFilter } from './filter.js';
 import { fingerprintOf, inOrder, isListNode, isWrapper, within } from './layout.js';
+import type { QueryEncoder } from './query-encoder.js';
 import type { Document } from './query-types.js';
 import { dotted, eachTarget, under } from './stored-path.js';
 
@@ -58,7 +57,7 @@ function prefixed(filter: unknown, prefix: string): Dictionary {
 function translate(
   { model, node, prefix }: Placed,
   { keys, options }: DeclaredIndex,
-  encoder: Encoder,
+  encoder: QueryEncoder,
 ): MongoIndex {
   const { partialFilterExpression: partial, weights, language_override: language, ...others } = options;
   const languageField = model.fields.find(({ property }) => property === language);
@@ -96,8 +95,8 @@ function limited({ sparse, ...index }: MongoIndex, documents: Dictionary): Mongo
  * Every index of a document. One that only some cases of a tagged type have is limited to their documents, if it is
  * unique or makes documents expire. Otherwise those of the other cases would collide, or be deleted.
  */
-export function buildIndexes(root: TypeNode, encoder: Encoder): MongoIndex[] {
-  indexWalks.add(encoder);
+export function buildIndexes(root: TypeNode, encoder: QueryEncoder): MongoIndex[] {
+  encoder.isForIndex = true;
   const placed = modelsIn(root, '', []);
   const cases = placed.filter(({ prefix, model }) => prefix === '' && !model.isSpread);
   const found = new Map<string, { readonly index: MongoIndex; readonly owners: Model[] }>();

@@ -4,7 +4,6 @@ import { notAllowed } from '../core/types/enum.js';
 import { coreOf, isContainer, type Kind, type TypeNode } from '../core/types/node.js';
 import { getPath, mapValues } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, tagOf } from '../core/values/shapes.js';
-import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { ChangeGuards } from './change-guards.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
@@ -12,6 +11,7 @@ import { ConditionWriter, itemCondition } from './conditions.js';
 import { translateFilter } from './filter.js';
 import { itemOf, layoutsOf, takesAnyKey } from './layout.js';
 import { hasOperatorKeys, isOperators } from './operators.js';
+import { QueryEncoder } from './query-encoder.js';
 import {
   dotted,
   eachTarget,
@@ -33,7 +33,7 @@ export function isCountable(node: TypeNode, given: unknown): boolean {
 }
 
 /** A key of a plain object that is no property of its model would be dropped without a word. */
-export function refuseUnknownKeys(encoder: Encoder): Encoder['onObject'] {
+export function refuseUnknownKeys(encoder: QueryEncoder): QueryEncoder['onObject'] {
   return (model, given) => {
     const { type } = model as Model;
     const shape = type && isPlainObject(given) ? shapeOf(type) : undefined;
@@ -52,7 +52,7 @@ export class Modifier {
   constructor(
     private readonly root: TypeNode,
     private readonly changes: Changes,
-    private readonly encoder: Encoder,
+    private readonly encoder: QueryEncoder,
   ) {
     this.guards = new ChangeGuards(changes, encoder);
   }
@@ -149,9 +149,12 @@ export class Modifier {
   }
 
   /** Encodes what is not stored as it is, and so is held to its type and to no rule. */
-  private querying(step: (encoder: Encoder) => unknown): unknown {
-    const { settings, path, secret } = this.encoder;
-    const walk = Object.assign(new Encoder({ ...settings, storage: false }), { secret });
+  private querying(step: (encoder: QueryEncoder) => unknown): unknown {
+    const { settings, path, secret, refusesLookalikes } = this.encoder;
+    const walk = Object.assign(new QueryEncoder({ ...settings, storage: false }), {
+      secret,
+      refusesLookalikes,
+    });
     walk.path.push(...path);
     const result = walk.run(() => step(walk));
     for (const finding of walk.findings) this.encoder.add(finding);
@@ -172,7 +175,8 @@ export class Modifier {
   /** An item that looks like `$each` is wrapped in one, so that it stays an item. */
   private items(operator: UpdateOperator, item: TypeNode, given: unknown): unknown {
     const { encoder } = this;
-    if (!isOperators(item, given, encoder)) {
+    const isItem = takesAnyKey(item) && isPlainObject(given) && !('$each' in given);
+    if (isItem || !isOperators(item, given, encoder)) {
       const value = item.encode(given, encoder);
       return hasOperatorKeys(value) ? { $each: [value] } : value;
     }
@@ -191,7 +195,7 @@ export class Modifier {
 }
 
 /** A plain object for a model is a filter on its fields, as it is to MongoDB. An instance stands for the items that equal it. */
-function pullCondition(item: TypeNode, given: unknown, encoder: Encoder): unknown {
+function pullCondition(item: TypeNode, given: unknown, encoder: QueryEncoder): unknown {
   if (item.kind === 'object' && isPlainObject(given)) {
     // To MongoDB, no condition means every item.
     return Object.keys(given).length === 0

@@ -1,23 +1,35 @@
 import type { TypeNode } from '../core/types/node.js';
 import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { itemOf, takesAnyKey } from './layout.js';
+import type { QueryEncoder } from './query-encoder.js';
 import type { Each, Operators } from './query-types.js';
 import { allowsStep } from './stored-path.js';
 
 const MARK = Symbol.for('strict-mapper.operators');
+const LOOKALIKE =
+  'could be operators or a value. Wrap operators in operators(), from strict-mapper/mongo, and a value in { $eq: value }';
+
+/** It is no plain object, since Mongoose's copy of one would lose the mark. */
+class MarkedOperators {
+  readonly [MARK] = true;
+}
 
 /**
  * Marks an object as operators. Needed only on `t.json`, `t.unknown`, records and maps, where an object that could be
- * a value is always taken as one, since it may have come from a user.
+ * a value is never taken for operators, since it may have come from a user.
  *
  * @example
  * mongo.filter(Event, { 'payload.retries': operators({ $gt: 3 }) });
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- fits a path of any type; the values are checked at run time
 export function operators(given: Operators<any> | Each<any>): any {
-  return { ...given, [MARK]: true };
+  return Object.assign(new MarkedOperators(), given);
+}
+
+/** Whether the value came from {@link operators}. */
+export function isMarked(value: unknown): value is Dictionary {
+  return typeof value === 'object' && value !== null && MARK in value;
 }
 
 /** Whether it is a plain object with a key that starts with `$`. It may still be data: see `isOperators`. */
@@ -26,20 +38,22 @@ export function hasOperatorKeys(value: unknown): value is Dictionary {
 }
 
 /** Whether an object stands for operators, and not for a value of this type. */
-export function isOperators(node: TypeNode, given: unknown, encoder: Encoder): given is Dictionary {
-  if (isPlainObject(given) && MARK in given) return true;
-  const mayBeValue = takesAnyKey(node);
-  return (
-    hasOperatorKeys(given) &&
-    !(mayBeValue && encoder.attempt(() => operandOf(node, given, encoder).value) !== FAIL)
-  );
+export function isOperators(node: TypeNode, given: unknown, encoder: QueryEncoder): given is Dictionary {
+  if (isMarked(given)) return true;
+  if (!hasOperatorKeys(given)) return false;
+  if (!takesAnyKey(node) || encoder.attempt(() => operandOf(node, given, encoder).value) === FAIL)
+    return true;
+  if (!encoder.refusesLookalikes) return false;
+  if (Object.keys(given).join() === '$eq') return true;
+  encoder.report('custom', {}, LOOKALIKE);
+  return false;
 }
 
 /** A value to compare with, and its type. As in MongoDB, a list can also be compared with one item. */
 export function operandOf(
   node: TypeNode,
   given: unknown,
-  encoder: Encoder,
+  encoder: QueryEncoder,
 ): { readonly node: TypeNode; readonly value: unknown } {
   const as = (type: TypeNode): { node: TypeNode; value: unknown } => ({
     node: type,
@@ -53,7 +67,7 @@ export function operandOf(
 }
 
 /** Reports a value that MongoDB would take for an operator or a pattern, where it cannot be wrapped in `$eq`. */
-export function staysValue(value: unknown, encoder: Encoder): boolean {
+export function staysValue(value: unknown, encoder: QueryEncoder): boolean {
   if (tagOf(value) === 'RegExp') {
     encoder.wrongType('value', value);
     return false;

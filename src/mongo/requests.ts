@@ -13,7 +13,6 @@ import { modelClassOf } from '../core/resolve/read-metadata.js';
 import type { TypeNode } from '../core/types/node.js';
 import { forebears, inStoredForm, origins } from '../core/values/bson.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
-import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { issuesOf } from '../core/walk/issues-of.js';
 import { Walk } from '../core/walk/walk.js';
@@ -30,6 +29,7 @@ import { refusalsIn } from './mongoose-errors.js';
 import { operandOf, staysValue } from './operators.js';
 import { depopulated, refuseCutLists } from './origins.js';
 import { PatchWriter } from './patch-writer.js';
+import { QueryEncoder } from './query-encoder.js';
 import { buildProjection, buildSort } from './selection.js';
 import { eachTarget, requireOwnKey, type Target } from './stored-path.js';
 import { refuseCopy, storeFast } from './storing.js';
@@ -63,8 +63,8 @@ export function helpersOf(call: Call): Helpers {
     apiPath(api.entry(type).node, propertyPath(nodeOf(type), stored));
 
   /** @param type - The type whose stored paths the findings have. Without one, they have the paths that the caller gave. */
-  const run = (own: Settings, type: unknown, step: (encoder: Encoder) => unknown): never => {
-    const walk = new Encoder(own);
+  const run = (own: Settings, type: unknown, step: (encoder: QueryEncoder) => unknown): never => {
+    const walk = new QueryEncoder(own);
     const value = walk.run(() => step(walk));
     if (walk.findings.length === 0 || !walk.findings.every(isClientFault))
       return valueOrThrow(resultOf({ walk, value })) as never;
@@ -76,14 +76,14 @@ export function helpersOf(call: Call): Helpers {
       }));
     throw new InputError(issuesOf(walk));
   };
-  const query = (step: (encoder: Encoder) => unknown): never => run(querying, undefined, step);
+  const query = (step: (encoder: QueryEncoder) => unknown): never => run(querying, undefined, step);
   const filter = (type: unknown, given: unknown): Dictionary =>
     marked(query((encoder) => buildFilter(nodeOf(type), given, encoder)));
   const target = (
     type: unknown,
     path: unknown,
     value: unknown,
-    step: (target: Target, encoder: Encoder) => unknown,
+    step: (target: Target, encoder: QueryEncoder) => unknown,
   ): never =>
     query((encoder) => {
       if (typeof path !== 'string') return encoder.wrongType('string', path);
@@ -104,7 +104,7 @@ export function helpersOf(call: Call): Helpers {
     own: Settings,
     type: unknown,
     translated: Dictionary,
-    step: (changes: Changes, encoder: Encoder) => void,
+    step: (changes: Changes, encoder: QueryEncoder) => void,
   ): never =>
     run(own, type, (encoder) => {
       const changes = new Changes();
@@ -113,7 +113,7 @@ export function helpersOf(call: Call): Helpers {
       return { filter: marked(guarded), update: marked(update) };
     });
   const indexes = (type: unknown): MongoIndex[] => {
-    const walk = new Encoder(querying);
+    const walk = new QueryEncoder(querying);
     const result = resultOf({ walk, value: walk.run(() => buildIndexes(nodeOf(type), walk)) });
     if (!result.ok)
       throw new DefinitionError(result.issues.map((issue) => `An @Index is wrong: ${sentenceOf(issue)}`));

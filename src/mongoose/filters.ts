@@ -1,11 +1,11 @@
 import { inStoredForm } from '../core/values/bson.js';
 import { mapValues } from '../core/values/keys.js';
 import { bsonTypeOf, isBytes, isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
 import { OPERATORS } from '../mongo/conditions.js';
 import { allOf } from '../mongo/equality.js';
 import { translateFilter } from '../mongo/filter.js';
 import { hasOperatorKeys } from '../mongo/operators.js';
+import type { QueryEncoder } from '../mongo/query-encoder.js';
 import { storage } from './binding.js';
 import { storedPathOf, type PathScope } from './paths.js';
 import { newEncoder, targetOf } from './values.js';
@@ -13,7 +13,7 @@ import { newEncoder, targetOf } from './values.js';
 const LOGIC = ['$and', '$or', '$nor'];
 
 /** What a query compares with is not stored, so it is held to its type and to no rule. */
-export const queryEncoder = (): Encoder => newEncoder({ ...storage().settings, storage: false });
+export const queryEncoder = (): QueryEncoder => newEncoder({ ...storage().settings, storage: false });
 
 /** Whether a condition has a value of the driver's or an operator that only Mongoose knows, and no path inside it. */
 function isForMongoose(condition: unknown): boolean {
@@ -35,7 +35,12 @@ function holdsUndefined(condition: unknown): boolean {
   );
 }
 
-function translateCondition(scope: PathScope, path: string, given: unknown, encoder: Encoder): Dictionary {
+function translateCondition(
+  scope: PathScope,
+  path: string,
+  given: unknown,
+  encoder: QueryEncoder,
+): Dictionary {
   const condition = tagOf(given) === 'RegExp' ? { $regex: given } : given;
   if (targetOf(scope.node, path) === undefined) {
     if (holdsUndefined(given)) encoder.reportAt([path], 'missing', {});
@@ -58,7 +63,7 @@ function translateCondition(scope: PathScope, path: string, given: unknown, enco
 export function storedFilter(
   scope: PathScope,
   filter: Dictionary,
-  encoder: Encoder,
+  encoder: QueryEncoder,
   ready: ReadonlySet<string> = new Set(),
 ): Dictionary {
   if (inStoredForm.has(filter)) return { ...filter };

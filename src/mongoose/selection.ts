@@ -1,8 +1,8 @@
 import type { Schema, SchemaType } from 'mongoose';
 import { allPaths } from '../core/models/model.js';
 import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
 import { inOrder } from '../mongo/layout.js';
+import type { QueryEncoder } from '../mongo/query-encoder.js';
 import { dotted, pathOfStop, under } from '../mongo/stored-path.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
@@ -15,7 +15,7 @@ export function storedSort(
   { node }: Binding,
   schema: Schema,
   sort: Dictionary,
-  encoder: Encoder,
+  encoder: QueryEncoder,
 ): Dictionary {
   return inOrder(
     Object.entries(sort).map(([path, direction]) => [
@@ -30,7 +30,7 @@ export function storedProjection(
   binding: Binding,
   schema: Schema,
   fields: Dictionary,
-  encoder: Encoder,
+  encoder: QueryEncoder,
 ): Dictionary {
   const { node } = binding;
   const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {

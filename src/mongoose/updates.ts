@@ -5,11 +5,11 @@ import { coreOf, type TypeNode } from '../core/types/node.js';
 import { cached } from '../core/values/cache.js';
 import { getKey, mapValues, setKey } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
 import { Changes, IS_NOT_NULL, UPDATE_OPERATORS } from '../mongo/changes.js';
 import { keyedFields } from '../mongo/layout.js';
 import { isCountable, Modifier } from '../mongo/modify.js';
 import { hasOperatorKeys } from '../mongo/operators.js';
+import type { QueryEncoder } from '../mongo/query-encoder.js';
 import { allowsStep, type Target } from '../mongo/stored-path.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
@@ -80,7 +80,7 @@ class UpdateSorter {
   constructor(
     private readonly binding: Binding,
     private readonly schema: Schema,
-    private readonly encoder: Encoder,
+    private readonly encoder: QueryEncoder,
   ) {}
 
   /** A key with no operator is a part of a merge patch. */

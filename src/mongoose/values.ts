@@ -11,6 +11,7 @@ import { FAIL } from '../core/walk/fail.js';
 import { issuesOf } from '../core/walk/issues-of.js';
 import { causesOf, isClientFault } from '../mongo/api-names.js';
 import { refuseUnknownKeys } from '../mongo/modify.js';
+import { QueryEncoder } from '../mongo/query-encoder.js';
 import { storedPath, type Target } from '../mongo/stored-path.js';
 import { storage } from './binding.js';
 import { childSchemaOf } from './internals.js';
@@ -62,8 +63,10 @@ export function isObjectIdKey(field: Field): boolean {
 }
 
 /** An encoder that drops no key without a word, and gives a nested object the `_id` that it needs, as Mongoose does. */
-export function newEncoder(settings: Settings = storage().settings): Encoder {
-  const encoder = new Encoder(settings);
+export function newEncoder(settings: Settings = storage().settings): QueryEncoder {
+  const encoder = new QueryEncoder(settings);
+  // A plain schema takes such an object for operators.
+  encoder.refusesLookalikes = true;
   const check = refuseUnknownKeys(encoder);
   encoder.mayLack = (field) => isObjectIdKey(field as Field);
   encoder.onObject = (model, given, output) => {

@@ -1,0 +1,21 @@
+import { Encoder } from '../core/walk/encoder.js';
+
+/** An encoder for filters and updates, which also knows how their conditions are to be read. */
+export class QueryEncoder extends Encoder {
+  /** It makes a partial index's filter, where MongoDB takes `$exists: true` but no `$ne`. */
+  isForIndex: boolean = false;
+  /**
+   * An object that could be either operators or a free-form value is refused. Otherwise it is taken for the value, which
+   * is harmless only where a wrong guess matches less.
+   */
+  refusesLookalikes: boolean = false;
+
+  /** Runs a step under `$nor` or `$not`, where a condition that matches less makes the filter match more. */
+  negating<T>(step: () => T): T {
+    const { refusesLookalikes } = this;
+    this.refusesLookalikes = true;
+    const result = step();
+    this.refusesLookalikes = refusesLookalikes;
+    return result;
+  }
+}

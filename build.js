@@ -8,7 +8,7 @@ import { rollup } from 'rollup';
 const COMPILED = 'build/compiled';
 const ENTRIES = ['core', 'nest', 'mongo', 'mongoose', 'class-transformer'].map((folder) => `${folder}/index`);
 /** It is CommonJS in both builds, so it stays a file of its own. */
-const DRIVER_LOADER = 'mongo/load-driver.cjs';
+const DRIVER_LOADER = 'mongo/driver/load-driver.cjs';
 
 for (const folder of ['dist', COMPILED]) rmSync(folder, { recursive: true, force: true });
 const tsc = (...args) =>

@@ -3,7 +3,7 @@
  *
  * @module strict-mapper/mongo
  */
-export { operators } from './operators.js';
+export { operators } from './filters/operators.js';
 export type { MongoMapper, MongoMapperOptions, MongoUpdate } from './mapper-types.js';
 export { mongoMapper } from './mongo-mapper.js';
 export type { MongoChanges, MongoFilter, MongoSort, Operators, PropertyPath } from './query-types.js';

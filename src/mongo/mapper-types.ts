@@ -3,8 +3,7 @@ import type { Mapper, WriteOptions } from '../core/mapper/mapper.js';
 import type { MapperOptions } from '../core/options/options.js';
 import type { Patch } from '../core/types/patch.js';
 import type { Infer, TypeLike } from '../core/types/type.js';
-import type { BsonLibrary } from './driver-bson.js';
-import type { MongoIndex } from './indexes.js';
+import type { BsonLibrary } from './driver/driver-bson.js';
 import type {
   Document,
   MongoChanges,
@@ -14,6 +13,7 @@ import type {
   UpdateRoutes,
   ValueAt,
 } from './query-types.js';
+import type { MongoIndex } from './schema/indexes.js';
 
 /** Options of {@link mongoMapper}. */
 export type MongoMapperOptions = Omit<MapperOptions, 'storage'> & {

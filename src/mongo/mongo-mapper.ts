@@ -6,11 +6,11 @@ import { DEFAULTS } from '../core/options/defaults.js';
 import type { MapperOptions } from '../core/options/options.js';
 import { settle } from '../core/options/settings.js';
 import { FAIL } from '../core/walk/fail.js';
-import { bsonOf } from './driver-bson.js';
+import { bsonOf } from './driver/driver-bson.js';
+import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
-import { noteOrigin, noteOrigins } from './origins.js';
 import { helpersOf } from './requests.js';
-import { unreadable } from './unreadable.js';
+import { noteOrigin, noteOrigins } from './updates/origins.js';
 
 /**
  * A mapper between instances and MongoDB documents, in the representation `'mongo'`.

@@ -9,7 +9,7 @@ import { getPath } from '../core/values/keys.js';
 import { isList, isPlainObject, type Class } from '../core/values/shapes.js';
 import { writeClock } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
-import { isSameStored } from './layout.js';
+import { isSameStored } from './paths/layout.js';
 
 /** Refuses a copy such as `{ ...user }`. It is no model, so it would be stored under property names, with the API's values. */
 export function refuseCopy(call: Call, value: unknown): void {

@@ -10,7 +10,7 @@ import { shapeOf } from '../core/resolve/shape-of.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import { defineType } from '../core/types/type.js';
 import type { Class } from '../core/values/shapes.js';
-import { bsonOf } from '../mongo/driver-bson.js';
+import { bsonOf } from '../mongo/driver/driver-bson.js';
 import { schemaOf, type Doc } from './internals.js';
 
 let call: Call | undefined;

@@ -1,6 +1,6 @@
 import mongoose from 'mongoose';
 import { allPaths, type Model } from '../core/models/model.js';
-import { isAddressable } from '../mongo/stored-path.js';
+import { isAddressable } from '../mongo/paths/stored-path.js';
 import { isStored, keyOf, keysOf } from './binding.js';
 import { isSpecialKey } from './values.js';
 

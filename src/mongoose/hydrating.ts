@@ -5,7 +5,7 @@ import { cached } from '../core/values/cache.js';
 import { getKey, getPath } from '../core/values/keys.js';
 import { isList, isPlainObject } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
-import { unreadable } from '../mongo/unreadable.js';
+import { unreadable } from '../mongo/errors/unreadable.js';
 import { bindingFor, keyOf, storage } from './binding.js';
 import { setStored } from './held-values.js';
 import { contentsOf, itemsOf, schemaOf, type Doc } from './internals.js';

@@ -11,7 +11,7 @@ import { mapValues, peek } from '../core/values/keys.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import { Decoder } from '../core/walk/decoder.js';
 import { FAIL } from '../core/walk/fail.js';
-import { unreadable } from '../mongo/unreadable.js';
+import { unreadable } from '../mongo/errors/unreadable.js';
 import { bindingOf, storage, tiedBinding, unstoredOf, type Binding } from './binding.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { flush } from './held-values.js';

@@ -12,8 +12,8 @@ import { origins } from '../core/values/bson.js';
 import { isMap, isPlainObject, type Dictionary } from '../core/values/shapes.js';
 import type { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
-import { isSameStored } from '../mongo/layout.js';
-import { allowsStep } from '../mongo/stored-path.js';
+import { isSameStored } from '../mongo/paths/layout.js';
+import { allowsStep } from '../mongo/paths/stored-path.js';
 import { fieldOf, keysOf, membersOf } from './binding.js';
 
 /** The top-level paths that the schema has and the model lacks, apart from the id and the version. */

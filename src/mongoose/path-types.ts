@@ -2,7 +2,7 @@ import mongoose from 'mongoose';
 import { modelOf } from '../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../core/types/node.js';
 import type { Dictionary } from '../core/values/shapes.js';
-import { buildValidator } from '../mongo/validator.js';
+import { buildValidator } from '../mongo/schema/validator.js';
 import { storage } from './binding.js';
 
 type TypeName =

@@ -13,8 +13,8 @@ import {
   type Dictionary,
 } from '../core/values/shapes.js';
 import { FAIL } from '../core/walk/fail.js';
-import { allOf } from '../mongo/equality.js';
-import { tagFilter } from '../mongo/filter.js';
+import { allOf } from '../mongo/filters/equality.js';
+import { tagFilter } from '../mongo/filters/filter.js';
 import { bindingOf, tiedBinding, type Binding } from './binding.js';
 import { idOfDocument } from './contents.js';
 import { queryEncoder, storedFilter, withEquality } from './filters.js';

@@ -1,9 +1,9 @@
 import type { Schema, SchemaType } from 'mongoose';
 import { allPaths } from '../core/models/model.js';
 import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { inOrder } from '../mongo/layout.js';
-import type { QueryEncoder } from '../mongo/query-encoder.js';
-import { dotted, pathOfStop, under } from '../mongo/stored-path.js';
+import { inOrder } from '../mongo/paths/layout.js';
+import type { QueryEncoder } from '../mongo/paths/query-encoder.js';
+import { dotted, pathOfStop, under } from '../mongo/paths/stored-path.js';
 import { unstoredOf, type Binding } from './binding.js';
 import { storedFilter } from './filters.js';
 import type { Query } from './internals.js';

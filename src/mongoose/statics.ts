@@ -2,7 +2,7 @@ import type { Schema } from 'mongoose';
 import { inStoredForm } from '../core/values/bson.js';
 import { mapValues } from '../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { inOrder } from '../mongo/layout.js';
+import { inOrder } from '../mongo/paths/layout.js';
 import { tiedBinding } from './binding.js';
 import { isDocument, original, type Method, type MongooseModel, type Query } from './internals.js';
 import { storedDocumentOf } from './lean.js';

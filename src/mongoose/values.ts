@@ -9,10 +9,10 @@ import { Decoder } from '../core/walk/decoder.js';
 import { Encoder } from '../core/walk/encoder.js';
 import { FAIL } from '../core/walk/fail.js';
 import { issuesOf } from '../core/walk/issues-of.js';
-import { causesOf, isClientFault } from '../mongo/api-names.js';
-import { refuseUnknownKeys } from '../mongo/modify.js';
-import { QueryEncoder } from '../mongo/query-encoder.js';
-import { storedPath, type Target } from '../mongo/stored-path.js';
+import { causesOf, isClientFault } from '../mongo/paths/api-names.js';
+import { QueryEncoder } from '../mongo/paths/query-encoder.js';
+import { storedPath, type Target } from '../mongo/paths/stored-path.js';
+import { refuseUnknownKeys } from '../mongo/updates/modify.js';
 import { storage } from './binding.js';
 import { childSchemaOf } from './internals.js';
 

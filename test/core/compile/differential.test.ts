@@ -23,7 +23,7 @@ import { MODEL_WRITERS } from '../../../src/core/models/emit-object-out.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { settle } from '../../../src/core/options/settings.js';
 import { FAIL } from '../../../src/core/walk/fail.js';
-import { bsonOf } from '../../../src/mongo/driver-bson.js';
+import { bsonOf } from '../../../src/mongo/driver/driver-bson.js';
 import { anyJson, cases, COMPILED, fingerprint, RUNS } from '../../support/generated-models.js';
 import { model, places } from '../../support/outcomes.js';
 

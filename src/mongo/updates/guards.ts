@@ -1,6 +1,6 @@
-import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { allOf } from './equality.js';
-import { isSameStored } from './layout.js';
+import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { allOf } from '../filters/equality.js';
+import { isSameStored } from '../paths/layout.js';
 
 /** What a stored document must have at a path, for an update to lose nothing and leave it readable. */
 export type Guard = readonly [path: string, condition: unknown];

@@ -1,14 +1,14 @@
-import { echoOf } from '../core/issues/received.js';
-import { valueIfAbsent } from '../core/models/instantiate.js';
-import { mainPath, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { cached } from '../core/values/cache.js';
-import { isList, isSet } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
+import { echoOf } from '../../core/issues/received.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { mainPath, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { cached } from '../../core/values/cache.js';
+import { isList, isSet } from '../../core/values/shapes.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { itemOf, layoutsOf, mayBeStoredNull, mayHide } from '../paths/layout.js';
+import { dotted, pathOfStop, under, type Stop, type Target } from '../paths/stored-path.js';
 import { IS_NOT_NULL, IS_OBJECT, type Changes, type UpdateOperator } from './changes.js';
-import { itemOf, layoutsOf, mayBeStoredNull, mayHide } from './layout.js';
-import { dotted, pathOfStop, under, type Stop, type Target } from './stored-path.js';
 
 /** An object that changes go into, with the fields that they give it. */
 interface Entered {

@@ -1,17 +1,15 @@
-import { allPaths, type Field, type Model } from '../core/models/model.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { notAllowed } from '../core/types/enum.js';
-import { coreOf, isContainer, type Kind, type TypeNode } from '../core/types/node.js';
-import { getPath, mapValues } from '../core/values/keys.js';
-import { isList, isObject, isPlainObject, tagOf } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
-import { ChangeGuards } from './change-guards.js';
-import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
-import { ConditionWriter, itemCondition } from './conditions.js';
-import { translateFilter } from './filter.js';
-import { itemOf, layoutsOf, takesAnyKey } from './layout.js';
-import { hasOperatorKeys, isOperators } from './operators.js';
-import { QueryEncoder } from './query-encoder.js';
+import { allPaths, type Field, type Model } from '../../core/models/model.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { notAllowed } from '../../core/types/enum.js';
+import { coreOf, isContainer, type Kind, type TypeNode } from '../../core/types/node.js';
+import { getPath, mapValues } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, tagOf } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { ConditionWriter, itemCondition } from '../filters/conditions.js';
+import { translateFilter } from '../filters/filter.js';
+import { hasOperatorKeys, isOperators } from '../filters/operators.js';
+import { itemOf, layoutsOf, takesAnyKey } from '../paths/layout.js';
+import { QueryEncoder } from '../paths/query-encoder.js';
 import {
   dotted,
   eachTarget,
@@ -20,7 +18,9 @@ import {
   under,
   type Stop,
   type Target,
-} from './stored-path.js';
+} from '../paths/stored-path.js';
+import { ChangeGuards } from './change-guards.js';
+import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';

@@ -1,11 +1,11 @@
-import { modelOf } from '../core/models/object-node.js';
-import type { Settings } from '../core/options/settings.js';
-import type { TypeNode } from '../core/types/node.js';
-import { getPath } from '../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { inOrder, keyedFields, layoutOf } from './layout.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { Settings } from '../../core/options/settings.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { getPath } from '../../core/values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { inOrder, keyedFields, layoutOf } from '../paths/layout.js';
+import { dotted, under } from '../paths/stored-path.js';
 import { hasOperatorKeys } from './operators.js';
-import { dotted, under } from './stored-path.js';
 
 /** A dictionary of up to this many keys is compared in each of their orders. */
 const MOST_KEYS_REORDERED = 5;

@@ -1,9 +1,9 @@
-import { mainPath, type Model } from '../core/models/model.js';
-import type { Dictionary } from '../core/values/shapes.js';
-import { anyName } from './equality.js';
+import { mainPath, type Model } from '../../core/models/model.js';
+import type { Dictionary } from '../../core/values/shapes.js';
+import { anyName } from '../filters/equality.js';
+import { keyedFields } from '../paths/layout.js';
+import { dotted, under } from '../paths/stored-path.js';
 import { withGuards, type Guard } from './guards.js';
-import { keyedFields } from './layout.js';
-import { dotted, under } from './stored-path.js';
 
 /** The guard for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
 export const IS_OBJECT = { $type: 'object' };

@@ -1,19 +1,19 @@
-import { DefinitionError } from '../core/issues/errors.js';
-import { checkPatchKeys, entriesOf, removes } from '../core/models/apply-patch.js';
-import { inField } from '../core/models/encode-field.js';
-import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { isMerged } from '../core/models/patch-node.js';
-import { rulesOf } from '../core/rules/ruled-node.js';
-import { keyNodeOf } from '../core/types/map.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { getKey, getPath } from '../core/values/keys.js';
-import { isObject } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { checkPatchKeys, entriesOf, removes } from '../../core/models/apply-patch.js';
+import { inField } from '../../core/models/encode-field.js';
+import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { isMerged } from '../../core/models/patch-node.js';
+import { rulesOf } from '../../core/rules/ruled-node.js';
+import { keyNodeOf } from '../../core/types/map.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { getKey, getPath } from '../../core/values/keys.js';
+import { isObject } from '../../core/values/shapes.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { mayBeStoredNull, mayHide } from '../paths/layout.js';
+import { allowsStep, dotted } from '../paths/stored-path.js';
 import { IS_NOT_NULL, IS_OBJECT, type Changes } from './changes.js';
-import { mayBeStoredNull, mayHide } from './layout.js';
-import { allowsStep, dotted } from './stored-path.js';
 
 function refuseRules(node: TypeNode | undefined): void {
   if (node === undefined) return;

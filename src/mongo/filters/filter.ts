@@ -1,13 +1,13 @@
-import type { Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import type { TypeNode } from '../core/types/node.js';
-import { getKey } from '../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
+import type { Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { getKey } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import type { QueryEncoder } from '../paths/query-encoder.js';
+import { dotted, eachTarget } from '../paths/stored-path.js';
 import { ConditionWriter } from './conditions.js';
 import { allOf, anyName } from './equality.js';
-import type { QueryEncoder } from './query-encoder.js';
-import { dotted, eachTarget } from './stored-path.js';
 
 const LOGIC = ['$and', '$or', '$nor'];
 const UNDEFINED = 'is undefined in a filter, which would then match more than was meant; leave the key out';

@@ -1,13 +1,13 @@
-import { DefinitionError } from '../core/issues/errors.js';
-import { allPaths, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
-import { getPath } from '../core/values/keys.js';
-import { isObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { allPaths, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { coreOf, ownersOf, type TypeNode } from '../../core/types/node.js';
+import { getPath } from '../../core/values/keys.js';
+import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { isDefault, mayBeStoredNull, within } from '../paths/layout.js';
+import { allowsStep, dotted } from '../paths/stored-path.js';
 import { IS_NOT_NULL, type Changes } from './changes.js';
-import { isDefault, mayBeStoredNull, within } from './layout.js';
-import { allowsStep, dotted } from './stored-path.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {

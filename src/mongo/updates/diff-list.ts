@@ -1,16 +1,16 @@
-import { mainPath } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import type { Settings } from '../core/options/settings.js';
-import { isContainer, type TypeNode } from '../core/types/node.js';
-import { mapValues } from '../core/values/keys.js';
-import { isList, isPlainObject } from '../core/values/shapes.js';
-import { Decoder } from '../core/walk/decoder.js';
-import { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
+import { mainPath } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { Settings } from '../../core/options/settings.js';
+import { isContainer, type TypeNode } from '../../core/types/node.js';
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isPlainObject } from '../../core/values/shapes.js';
+import { Decoder } from '../../core/walk/decoder.js';
+import { Encoder } from '../../core/walk/encoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { isSameStored, keyedFields, layoutOf, within } from '../paths/layout.js';
+import { isAddressable } from '../paths/stored-path.js';
 import { UNKNOWN, versionsAt, type Differ, type Versions } from './diff.js';
-import { isSameStored, keyedFields, layoutOf, within } from './layout.js';
 import { sourcesOf } from './match-items.js';
-import { isAddressable } from './stored-path.js';
 
 /**
  * Items that are objects may have more in storage than was read, so they are changed in place where none has moved.

@@ -1,10 +1,10 @@
-import type { TypeNode } from '../core/types/node.js';
-import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
-import { itemOf, takesAnyKey } from './layout.js';
-import type { QueryEncoder } from './query-encoder.js';
-import type { Each, Operators } from './query-types.js';
-import { allowsStep } from './stored-path.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { itemOf, takesAnyKey } from '../paths/layout.js';
+import type { QueryEncoder } from '../paths/query-encoder.js';
+import { allowsStep } from '../paths/stored-path.js';
+import type { Each, Operators } from '../query-types.js';
 
 const MARK = Symbol.for('strict-mapper.operators');
 const LOOKALIKE =

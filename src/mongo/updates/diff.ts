@@ -1,21 +1,29 @@
-import { valueIfAbsent } from '../core/models/instantiate.js';
-import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { shapeOfValue } from '../core/models/shape.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { storedBytes } from '../core/types/bytes.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { binarySubtypes } from '../core/values/bson.js';
-import { getKey, getPath, mapValues } from '../core/values/keys.js';
-import { isDate, isList, isObject, isPlainObject } from '../core/values/shapes.js';
-import { Decoder } from '../core/walk/decoder.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { shapeOfValue } from '../../core/models/shape.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { storedBytes } from '../../core/types/bytes.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { binarySubtypes } from '../../core/values/bson.js';
+import { getKey, getPath, mapValues } from '../../core/values/keys.js';
+import { isDate, isList, isObject, isPlainObject } from '../../core/values/shapes.js';
+import { Decoder } from '../../core/walk/decoder.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import {
+  isDefault,
+  isSameStored,
+  itemOf,
+  keyedFields,
+  layoutOf,
+  mayBeStoredNull,
+  reads,
+} from '../paths/layout.js';
+import { allowsStep, dotted, isAddressable } from '../paths/stored-path.js';
 import { IS_OBJECT, type Changes } from './changes.js';
 import { diffList } from './diff-list.js';
-import { isDefault, isSameStored, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from './layout.js';
 import type { Identities } from './match-items.js';
-import { allowsStep, dotted, isAddressable } from './stored-path.js';
 import { documentModel, UpdateWriter } from './update.js';
 
 /** Stands for what is stored, where `before` was not read by this mapper. */

@@ -1,7 +1,7 @@
-import { cached } from '../core/values/cache.js';
-import { getKey, getPath } from '../core/values/keys.js';
-import { isObject, isPlainObject } from '../core/values/shapes.js';
-import { fingerprintOf } from './layout.js';
+import { cached } from '../../core/values/cache.js';
+import { getKey, getPath } from '../../core/values/keys.js';
+import { isObject, isPlainObject } from '../../core/values/shapes.js';
+import { fingerprintOf } from '../paths/layout.js';
 
 /** For each encoded object, the instance that it stands for or that this was copied from. */
 export type Identities = WeakMap<object, object>;

@@ -1,8 +1,8 @@
-import { MappingError } from '../core/issues/errors.js';
-import { toFinding, type Finding } from '../core/issues/finding.js';
-import type { Path } from '../core/issues/issue.js';
-import { kindOf } from '../core/issues/received.js';
-import type { Dictionary } from '../core/values/shapes.js';
+import { MappingError } from '../../core/issues/errors.js';
+import { toFinding, type Finding } from '../../core/issues/finding.js';
+import type { Path } from '../../core/issues/issue.js';
+import { kindOf } from '../../core/issues/received.js';
+import type { Dictionary } from '../../core/values/shapes.js';
 
 const asRecord = (value: unknown): Dictionary => Object(value) as Dictionary;
 const limitOf = (limit: unknown): unknown =>

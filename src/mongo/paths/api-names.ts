@@ -1,13 +1,13 @@
-import type { Finding } from '../core/issues/finding.js';
-import type { Path } from '../core/issues/issue.js';
-import { ambient, settingsAround } from '../core/mapper/ambient.js';
-import { Call } from '../core/mapper/call.js';
-import { allPaths, mainPath } from '../core/models/model.js';
-import { modelOf, type FieldMember } from '../core/models/object-node.js';
-import { DEFAULTS } from '../core/options/defaults.js';
-import type { MapperOptions } from '../core/options/options.js';
-import { settle } from '../core/options/settings.js';
-import type { TypeNode } from '../core/types/node.js';
+import type { Finding } from '../../core/issues/finding.js';
+import type { Path } from '../../core/issues/issue.js';
+import { ambient, settingsAround } from '../../core/mapper/ambient.js';
+import { Call } from '../../core/mapper/call.js';
+import { allPaths, mainPath } from '../../core/models/model.js';
+import { modelOf, type FieldMember } from '../../core/models/object-node.js';
+import { DEFAULTS } from '../../core/options/defaults.js';
+import type { MapperOptions } from '../../core/options/options.js';
+import { settle } from '../../core/options/settings.js';
+import type { TypeNode } from '../../core/types/node.js';
 import { isListNode, layoutsOf, takesAnyKey, within } from './layout.js';
 
 /** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */

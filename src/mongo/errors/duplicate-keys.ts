@@ -1,8 +1,8 @@
-import type { Finding } from '../core/issues/finding.js';
-import { formatPath } from '../core/issues/format-path.js';
-import type { Path } from '../core/issues/issue.js';
-import { isMap, isObject, type Dictionary } from '../core/values/shapes.js';
-import type { MongoIndex } from './indexes.js';
+import type { Finding } from '../../core/issues/finding.js';
+import { formatPath } from '../../core/issues/format-path.js';
+import type { Path } from '../../core/issues/issue.js';
+import { isMap, isObject, type Dictionary } from '../../core/values/shapes.js';
+import type { MongoIndex } from '../schema/indexes.js';
 
 const DUPLICATE_KEY = 11_000;
 

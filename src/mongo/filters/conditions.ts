@@ -1,12 +1,12 @@
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { isList, isPlainObject, tagOf, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { isListNode, itemOf } from '../paths/layout.js';
+import type { QueryEncoder } from '../paths/query-encoder.js';
+import { pathOfStop, type Stop, type Target } from '../paths/stored-path.js';
 import { allOf, Equality } from './equality.js';
-import { isListNode, itemOf } from './layout.js';
 import { isMarked, isOperators, operandOf, staysValue } from './operators.js';
 import { toPcre } from './pcre.js';
-import type { QueryEncoder } from './query-encoder.js';
-import { pathOfStop, type Stop, type Target } from './stored-path.js';
 
 /** What a condition is on: a path, or with an empty path the item inside `$elemMatch`. */
 export type Operand = Pick<Target, 'path' | 'node' | 'stops'>;

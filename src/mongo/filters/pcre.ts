@@ -1,5 +1,5 @@
-import { getKey } from '../core/values/keys.js';
-import { isWellFormed } from '../core/values/text.js';
+import { getKey } from '../../core/values/keys.js';
+import { isWellFormed } from '../../core/values/text.js';
 
 // MongoDB runs patterns with PCRE, which refuses some of JavaScript's syntax and reads some of it differently.
 

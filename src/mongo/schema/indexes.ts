@@ -1,15 +1,15 @@
-import { mainPath, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import type { DeclaredIndex, IndexDirection, IndexOptions } from '../core/schema/index-options.js';
-import type { TypeNode } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
-import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
-import { allOf, anyName } from './equality.js';
-import { translateFilter } from './filter.js';
-import { fingerprintOf, inOrder, isListNode, isWrapper, within } from './layout.js';
-import type { QueryEncoder } from './query-encoder.js';
-import type { Document } from './query-types.js';
-import { dotted, eachTarget, under } from './stored-path.js';
+import { mainPath, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { DeclaredIndex, IndexDirection, IndexOptions } from '../../core/schema/index-options.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { allOf, anyName } from '../filters/equality.js';
+import { translateFilter } from '../filters/filter.js';
+import { fingerprintOf, inOrder, isListNode, isWrapper, within } from '../paths/layout.js';
+import type { QueryEncoder } from '../paths/query-encoder.js';
+import { dotted, eachTarget, under } from '../paths/stored-path.js';
+import type { Document } from '../query-types.js';
 
 /** One index, as `createIndexes` takes it. */
 export type MongoIndex = Omit<IndexOptions, 'collation' | 'weights' | 'partialFilterExpression'> & {

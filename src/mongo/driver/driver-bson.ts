@@ -1,8 +1,8 @@
+import { DefinitionError } from '../../core/issues/errors.js';
+import { origins, type Bson } from '../../core/values/bson.js';
+import { cached } from '../../core/values/cache.js';
+import { isMap } from '../../core/values/shapes.js';
 import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
-import { DefinitionError } from '../core/issues/errors.js';
-import { origins, type Bson } from '../core/values/bson.js';
-import { cached } from '../core/values/cache.js';
-import { isMap } from '../core/values/shapes.js';
 
 /** The data as it is stored, whatever the schema's own `toObject` options say. */
 const AS_STORED = {

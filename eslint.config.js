@@ -29,7 +29,7 @@ const PACKAGES = {
 const ENTRY_POINTS = {
   nest: ['@nestjs/', '@fastify/busboy', 'rxjs', 'node:'],
   mongo: [],
-  mongoose: ['mongoose', '\\.\\./mongo/'],
+  mongoose: ['mongoose', '(?:\\.\\./)+mongo/'],
   'class-transformer': ['class-transformer'],
   cli: ['ts-morph', 'node:'],
 };

@@ -3,6 +3,6 @@
  *
  * @module strict-mapper/mongoose
  */
-export { instanceOf } from './instances.js';
-export { mappedBy } from './mapped-by.js';
-export { mongooseSchema } from './schema.js';
+export { instanceOf } from './documents/instances.js';
+export { mappedBy } from './schema/mapped-by.js';
+export { mongooseSchema } from './schema/schema.js';

@@ -1,8 +1,8 @@
 import type { Schema, SchemaType } from 'mongoose';
-import type { TypeNode } from '../core/types/node.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { propertyPath } from '../mongo/paths/api-names.js';
-import { storedPath } from '../mongo/paths/stored-path.js';
+import type { TypeNode } from '../../core/types/node.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { propertyPath } from '../../mongo/paths/api-names.js';
+import { storedPath } from '../../mongo/paths/stored-path.js';
 import { bindingOf, keysOf } from './binding.js';
 import { targetOf } from './values.js';
 

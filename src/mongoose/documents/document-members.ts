@@ -1,19 +1,15 @@
 import mongoose, { type ClientSession, type Schema, type SchemaType, type VirtualType } from 'mongoose';
-import { DefinitionError } from '../core/issues/errors.js';
-import { allPaths, mainPath, type Field } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { peek } from '../core/values/keys.js';
-import { accessorsOf, lineageOf } from '../core/values/lineage.js';
-import { hasPrivateState } from '../core/values/private-state.js';
-import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { propertyPath } from '../mongo/paths/api-names.js';
-import { keyedFields } from '../mongo/paths/layout.js';
-import { BINDING, bindingFor, fieldOf, keyOf, membersOf, type Binding } from './binding.js';
-import { transformFault } from './faults.js';
-import { flush, getHeld, isBusy, type Member } from './held-values.js';
-import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
-import { instanceFor } from './instances.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { allPaths, mainPath, type Field } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { peek } from '../../core/values/keys.js';
+import { accessorsOf, lineageOf } from '../../core/values/lineage.js';
+import { hasPrivateState } from '../../core/values/private-state.js';
+import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { propertyPath } from '../../mongo/paths/api-names.js';
+import { keyedFields } from '../../mongo/paths/layout.js';
+import { BINDING, bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../internals/binding.js';
 import {
   BEFORE_SAVING,
   contentsOf,
@@ -23,13 +19,17 @@ import {
   schemaOf,
   type Doc,
   type Method,
-} from './internals.js';
+} from '../internals/internals.js';
+import { targetOf } from '../internals/values.js';
+import { transformFault } from '../schema/faults.js';
+import { tieList } from '../schema/lists.js';
+import { flush, getHeld, isBusy, type Member } from './held-values.js';
+import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
+import { instanceFor } from './instances.js';
 import { toApi } from './lean.js';
-import { tieList } from './lists.js';
 import { propertiesOf } from './patches.js';
 import { asksForStored, propertyForm } from './property-form.js';
 import { leafGetter, set } from './setting.js';
-import { targetOf } from './values.js';
 
 const TAKE_PATHS = [
   'isModified',

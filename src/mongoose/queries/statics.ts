@@ -1,17 +1,17 @@
 import type { Schema } from 'mongoose';
-import { inStoredForm } from '../core/values/bson.js';
-import { mapValues } from '../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { inOrder } from '../mongo/paths/layout.js';
-import { tiedBinding } from './binding.js';
-import { isDocument, original, type Method, type MongooseModel, type Query } from './internals.js';
-import { storedDocumentOf } from './lean.js';
+import { inStoredForm } from '../../core/values/bson.js';
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { inOrder } from '../../mongo/paths/layout.js';
+import { storedDocumentOf } from '../documents/lean.js';
+import { propertyForm } from '../documents/property-form.js';
+import { tiedBinding } from '../internals/binding.js';
+import { isDocument, original, type Method, type MongooseModel, type Query } from '../internals/internals.js';
+import { targetOf } from '../internals/values.js';
 import { storedPopulates } from './populate.js';
-import { propertyForm } from './property-form.js';
 import { changesOf, filterFor, stateOf, unboxed } from './queries.js';
 import { caseFor } from './subtypes.js';
 import { storedUpdate, withMarks } from './updates.js';
-import { targetOf } from './values.js';
 
 /** @param always - Mongoose would store the input as it is. Otherwise only a subtype's needs a document to be made for it. */
 function documentFor(base: MongooseModel, given: unknown, always: boolean = false): unknown {

@@ -1,20 +1,18 @@
 import mongoose, { type SchemaType } from 'mongoose';
-import { DefinitionError } from '../core/issues/errors.js';
-import { valueIfAbsent } from '../core/models/instantiate.js';
-import { allPaths, type Field } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { modelClassOf } from '../core/resolve/read-metadata.js';
-import { coreOf, ownersOf, type TypeNode } from '../core/types/node.js';
-import { getPath, peek } from '../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
-import { layoutsOf } from '../mongo/paths/layout.js';
-import type { Target } from '../mongo/paths/stored-path.js';
-import { bindingOf, fieldOf, isStored, keyOf, unstoredOf, type Binding } from './binding.js';
-import { flush, getHeld, isBusy, isField, release, setHeld, setStored, type Member } from './held-values.js';
-import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
-import { leavesOf, propertiesOf } from './patches.js';
-import { isStoredPath } from './paths.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { allPaths, type Field } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { coreOf, ownersOf, type TypeNode } from '../../core/types/node.js';
+import { getPath, peek } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { layoutsOf } from '../../mongo/paths/layout.js';
+import type { Target } from '../../mongo/paths/stored-path.js';
+import { bindingOf, fieldOf, isStored, keyOf, unstoredOf, type Binding } from '../internals/binding.js';
+import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
+import { isStoredPath } from '../internals/paths.js';
 import {
   errorOf,
   fits,
@@ -25,7 +23,9 @@ import {
   targetOf,
   translating,
   tryDecode,
-} from './values.js';
+} from '../internals/values.js';
+import { flush, getHeld, isBusy, isField, release, setHeld, setStored, type Member } from './held-values.js';
+import { leavesOf, propertiesOf } from './patches.js';
 
 /** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
 function forMongoose(

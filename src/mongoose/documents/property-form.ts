@@ -1,10 +1,10 @@
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { peek } from '../core/values/keys.js';
-import { isObject, type Dictionary } from '../core/values/shapes.js';
-import { tiedBinding } from './binding.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { peek } from '../../core/values/keys.js';
+import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import { tiedBinding } from '../internals/binding.js';
+import { contentsOf, schemaOf, type Doc } from '../internals/internals.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { instanceFor } from './instances.js';
-import { contentsOf, schemaOf, type Doc } from './internals.js';
 import { ownPathsOf } from './patches.js';
 
 /** Whether these options of `toObject` ask for the stored form. Mongoose's own calls all turn transforms off, or are nested. */

@@ -1,7 +1,7 @@
-import { mapValues } from '../core/values/keys.js';
-import { isList, isMap, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { contentsOf, isDocument, itemsOf, type Doc } from './internals.js';
-import { Stored } from './values.js';
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { contentsOf, isDocument, itemsOf, type Doc } from '../internals/internals.js';
+import { Stored } from '../internals/values.js';
 
 /**
  * What Mongoose holds, as the driver would have read it.

@@ -1,17 +1,17 @@
 import type { Schema } from 'mongoose';
-import { sealedCall } from '../core/mapper/seal.js';
-import { serializeWhatIsThere } from '../core/mapper/write.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { origins } from '../core/values/bson.js';
-import { cached } from '../core/values/cache.js';
-import { getKey, putData } from '../core/values/keys.js';
-import { isObject, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { apiCall } from '../mongo/paths/api-names.js';
-import { cutLists } from '../mongo/updates/origins.js';
-import { keyOf, storage, unstoredOf, type Binding } from './binding.js';
+import { sealedCall } from '../../core/mapper/seal.js';
+import { serializeWhatIsThere } from '../../core/mapper/write.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { origins } from '../../core/values/bson.js';
+import { cached } from '../../core/values/cache.js';
+import { getKey, putData } from '../../core/values/keys.js';
+import { isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { apiCall } from '../../mongo/paths/api-names.js';
+import { cutLists } from '../../mongo/updates/origins.js';
+import { keyOf, storage, unstoredOf, type Binding } from '../internals/binding.js';
+import type { Query } from '../internals/internals.js';
+import { fetchedBy, listsCutBy } from '../queries/selection.js';
 import { read, withoutOwnKeys } from './instances.js';
-import type { Query } from './internals.js';
-import { fetchedBy, listsCutBy } from './selection.js';
 
 /** Writes an instance by the rules of the API, with the options of the seal or of the Nest app, and no view. */
 export function toApi(instance: object): unknown {

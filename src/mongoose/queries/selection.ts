@@ -1,14 +1,14 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { allPaths } from '../core/models/model.js';
-import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { inOrder } from '../mongo/paths/layout.js';
-import type { QueryEncoder } from '../mongo/paths/query-encoder.js';
-import { dotted, pathOfStop, under } from '../mongo/paths/stored-path.js';
-import { unstoredOf, type Binding } from './binding.js';
+import { allPaths } from '../../core/models/model.js';
+import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { inOrder } from '../../mongo/paths/layout.js';
+import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { dotted, pathOfStop, under } from '../../mongo/paths/stored-path.js';
+import { unstoredOf, type Binding } from '../internals/binding.js';
+import type { Query } from '../internals/internals.js';
+import { storedPathOf } from '../internals/paths.js';
+import { targetOf } from '../internals/values.js';
 import { storedFilter } from './filters.js';
-import type { Query } from './internals.js';
-import { storedPathOf } from './paths.js';
-import { targetOf } from './values.js';
 
 /** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
 export function storedSort(

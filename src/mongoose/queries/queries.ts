@@ -1,9 +1,9 @@
 import type { Schema } from 'mongoose';
-import { modelOf } from '../core/models/object-node.js';
-import { modelClassOf } from '../core/resolve/read-metadata.js';
-import { inStoredForm } from '../core/values/bson.js';
-import { cached } from '../core/values/cache.js';
-import { mapValues } from '../core/values/keys.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { inStoredForm } from '../../core/values/bson.js';
+import { cached } from '../../core/values/cache.js';
+import { mapValues } from '../../core/values/keys.js';
 import {
   bsonTypeOf,
   isDate,
@@ -11,14 +11,15 @@ import {
   isObject,
   isPlainObject,
   type Dictionary,
-} from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
-import { allOf } from '../mongo/filters/equality.js';
-import { tagFilter } from '../mongo/filters/filter.js';
-import { bindingOf, tiedBinding, type Binding } from './binding.js';
-import { idOfDocument } from './contents.js';
-import { queryEncoder, storedFilter, withEquality } from './filters.js';
-import { instanceFor } from './instances.js';
+} from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { allOf } from '../../mongo/filters/equality.js';
+import { tagFilter } from '../../mongo/filters/filter.js';
+import { idOfDocument } from '../documents/contents.js';
+import { instanceFor } from '../documents/instances.js';
+import { leanReader } from '../documents/lean.js';
+import { propertiesOf } from '../documents/patches.js';
+import { bindingOf, tiedBinding, type Binding } from '../internals/binding.js';
 import {
   BEFORE_SENDING,
   isDocument,
@@ -28,15 +29,14 @@ import {
   type Method,
   type MongooseModel,
   type Query,
-} from './internals.js';
-import { leanReader } from './lean.js';
-import { propertiesOf } from './patches.js';
-import { storedPathOf } from './paths.js';
+} from '../internals/internals.js';
+import { storedPathOf } from '../internals/paths.js';
+import { hasSpecialKey, targetOf, translating, tryDecode } from '../internals/values.js';
+import { queryEncoder, storedFilter, withEquality } from './filters.js';
 import { storedPopulate } from './populate.js';
 import { storedProjection, storedSort } from './selection.js';
 import { caseFor } from './subtypes.js';
 import { storedUpdate, withMarks, withoutConflict } from './updates.js';
-import { hasSpecialKey, targetOf, translating, tryDecode } from './values.js';
 import { requireWholeReplacement } from './whole-documents.js';
 
 /** What is known of a query beyond what Mongoose keeps. */

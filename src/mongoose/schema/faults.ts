@@ -1,8 +1,8 @@
 import mongoose from 'mongoose';
-import { allPaths, type Model } from '../core/models/model.js';
-import { isAddressable } from '../mongo/paths/stored-path.js';
-import { isStored, keyOf, keysOf } from './binding.js';
-import { isSpecialKey } from './values.js';
+import { allPaths, type Model } from '../../core/models/model.js';
+import { isAddressable } from '../../mongo/paths/stored-path.js';
+import { isStored, keyOf, keysOf } from '../internals/binding.js';
+import { isSpecialKey } from '../internals/values.js';
 
 /** Documents have these members too, but work with a path in their place. */
 const REPLACEABLE = [

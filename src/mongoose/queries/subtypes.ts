@@ -1,8 +1,8 @@
-import { mainPath } from '../core/models/model.js';
-import { lineageOf } from '../core/values/lineage.js';
-import { classOf, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { bindingOf } from './binding.js';
-import type { MongooseModel } from './internals.js';
+import { mainPath } from '../../core/models/model.js';
+import { lineageOf } from '../../core/values/lineage.js';
+import { classOf, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { bindingOf } from '../internals/binding.js';
+import type { MongooseModel } from '../internals/internals.js';
 
 /** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
 export function caseFor(

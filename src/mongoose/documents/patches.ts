@@ -1,20 +1,20 @@
 import type { Schema } from 'mongoose';
-import { entriesOf } from '../core/models/apply-patch.js';
-import { propertyOf, valueIfAbsent } from '../core/models/instantiate.js';
-import type { Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { isMerged } from '../core/models/patch-node.js';
-import { shapeOfValue } from '../core/models/shape.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { keyNodeOf } from '../core/types/map.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { origins } from '../core/values/bson.js';
-import { isMap, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
-import { isSameStored } from '../mongo/paths/layout.js';
-import { allowsStep } from '../mongo/paths/stored-path.js';
-import { fieldOf, keysOf, membersOf } from './binding.js';
+import { entriesOf } from '../../core/models/apply-patch.js';
+import { propertyOf, valueIfAbsent } from '../../core/models/instantiate.js';
+import type { Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { isMerged } from '../../core/models/patch-node.js';
+import { shapeOfValue } from '../../core/models/shape.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { keyNodeOf } from '../../core/types/map.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { origins } from '../../core/values/bson.js';
+import { isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { isSameStored } from '../../mongo/paths/layout.js';
+import { allowsStep } from '../../mongo/paths/stored-path.js';
+import { fieldOf, keysOf, membersOf } from '../internals/binding.js';
 
 /** The top-level paths that the schema has and the model lacks, apart from the id and the version. */
 export function ownPathsOf(model: Model, schema: Schema): string[] {

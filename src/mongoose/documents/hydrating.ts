@@ -1,15 +1,15 @@
-import { resultOf } from '../core/mapper/deserialize.js';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
-import { getKey, getPath } from '../core/values/keys.js';
-import { isList, isPlainObject } from '../core/values/shapes.js';
-import { Decoder } from '../core/walk/decoder.js';
-import { unreadable } from '../mongo/errors/unreadable.js';
-import { bindingFor, keyOf, storage } from './binding.js';
+import { resultOf } from '../../core/mapper/deserialize.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { coreOf } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import { getKey, getPath } from '../../core/values/keys.js';
+import { isList, isPlainObject } from '../../core/values/shapes.js';
+import { Decoder } from '../../core/walk/decoder.js';
+import { unreadable } from '../../mongo/errors/unreadable.js';
+import { bindingFor, keyOf, storage } from '../internals/binding.js';
+import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/internals.js';
+import { fits, shielded } from '../internals/values.js';
 import { setStored } from './held-values.js';
-import { contentsOf, itemsOf, schemaOf, type Doc } from './internals.js';
-import { fits, shielded } from './values.js';
 
 const nulls = new WeakMap<Doc, string[]>();
 

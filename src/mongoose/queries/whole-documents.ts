@@ -1,10 +1,10 @@
 /** Mongoose validates neither an upsert nor a replacement, though each can store a whole document. */
-import { allPaths } from '../core/models/model.js';
-import { isList, isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import type { Encoder } from '../core/walk/encoder.js';
-import { isStored, tiedBinding, type Binding } from './binding.js';
-import { contentsOf, schemaOf, type MongooseModel } from './internals.js';
-import { isObjectIdKey, newEncoder, translating } from './values.js';
+import { allPaths } from '../../core/models/model.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import type { Encoder } from '../../core/walk/encoder.js';
+import { isStored, tiedBinding, type Binding } from '../internals/binding.js';
+import { contentsOf, schemaOf, type MongooseModel } from '../internals/internals.js';
+import { isObjectIdKey, newEncoder, translating } from '../internals/values.js';
 
 /** The operators that make a key which is not there. */
 const MAKING = '$set $setOnInsert $inc $mul $min $max $push $addToSet $currentDate $bit'.split(' ');

@@ -1,9 +1,9 @@
 import type { SchemaType } from 'mongoose';
-import type { TypeNode } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
-import { isList } from '../core/values/shapes.js';
-import { isDocument, itemTypeOf } from './internals.js';
-import { errorOf, isStorable, newEncoder } from './values.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import { isList } from '../../core/values/shapes.js';
+import { isDocument, itemTypeOf } from '../internals/internals.js';
+import { errorOf, isStorable, newEncoder } from '../internals/values.js';
 
 /** Mongoose runs these on what is stored, past the getter of the items. */
 const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];

@@ -3,23 +3,23 @@
  * Mixed value. So a document holds the instance value that it gave out, and compares it before it is saved.
  */
 import type { SchemaType } from 'mongoose';
-import { resultOf } from '../core/mapper/deserialize.js';
-import { decodeObject } from '../core/models/decode-object.js';
-import { encodeObject } from '../core/models/encode-object.js';
-import { valueIfAbsent } from '../core/models/instantiate.js';
-import { allPaths, type Catchall, type Field, type Model } from '../core/models/model.js';
-import { coreOf } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
-import { getKey, getPath, mapValues } from '../core/values/keys.js';
-import { isPlainObject, type Dictionary } from '../core/values/shapes.js';
-import { Decoder } from '../core/walk/decoder.js';
-import { unreadable } from '../mongo/errors/unreadable.js';
-import { isSameStored } from '../mongo/paths/layout.js';
-import { isAddressable } from '../mongo/paths/stored-path.js';
-import { bindingFor, bindingOf, keysOf, storage, type Binding } from './binding.js';
+import { resultOf } from '../../core/mapper/deserialize.js';
+import { decodeObject } from '../../core/models/decode-object.js';
+import { encodeObject } from '../../core/models/encode-object.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { allPaths, type Catchall, type Field, type Model } from '../../core/models/model.js';
+import { coreOf } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import { getKey, getPath, mapValues } from '../../core/values/keys.js';
+import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { Decoder } from '../../core/walk/decoder.js';
+import { unreadable } from '../../mongo/errors/unreadable.js';
+import { isSameStored } from '../../mongo/paths/layout.js';
+import { isAddressable } from '../../mongo/paths/stored-path.js';
+import { bindingFor, bindingOf, keysOf, storage, type Binding } from '../internals/binding.js';
+import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
+import { errorOf, forPath, isSpecialKey, newEncoder } from '../internals/values.js';
 import { idOfDocument, plainOf } from './contents.js';
-import { contentsOf, isDocument, original, schemaOf, type Doc } from './internals.js';
-import { errorOf, forPath, isSpecialKey, newEncoder } from './values.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */
 export type Member = Field | Catchall;

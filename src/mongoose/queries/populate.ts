@@ -1,10 +1,10 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../core/issues/errors.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
-import { bindingOf, type Binding } from './binding.js';
-import { itemTypeOf, type MongooseModel } from './internals.js';
-import { targetOf } from './values.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { bindingOf, type Binding } from '../internals/binding.js';
+import { itemTypeOf, type MongooseModel } from '../internals/internals.js';
+import { targetOf } from '../internals/values.js';
 
 /** A model may have any name, so the one that a reference leads to is found by its class. */
 function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {

@@ -1,14 +1,21 @@
-import { inStoredForm } from '../core/values/bson.js';
-import { mapValues } from '../core/values/keys.js';
-import { bsonTypeOf, isBytes, isList, isPlainObject, tagOf, type Dictionary } from '../core/values/shapes.js';
-import { OPERATORS } from '../mongo/filters/conditions.js';
-import { allOf } from '../mongo/filters/equality.js';
-import { translateFilter } from '../mongo/filters/filter.js';
-import { hasOperatorKeys } from '../mongo/filters/operators.js';
-import type { QueryEncoder } from '../mongo/paths/query-encoder.js';
-import { storage } from './binding.js';
-import { storedPathOf, type PathScope } from './paths.js';
-import { newEncoder, targetOf } from './values.js';
+import { inStoredForm } from '../../core/values/bson.js';
+import { mapValues } from '../../core/values/keys.js';
+import {
+  bsonTypeOf,
+  isBytes,
+  isList,
+  isPlainObject,
+  tagOf,
+  type Dictionary,
+} from '../../core/values/shapes.js';
+import { OPERATORS } from '../../mongo/filters/conditions.js';
+import { allOf } from '../../mongo/filters/equality.js';
+import { translateFilter } from '../../mongo/filters/filter.js';
+import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { storage } from '../internals/binding.js';
+import { storedPathOf, type PathScope } from '../internals/paths.js';
+import { newEncoder, targetOf } from '../internals/values.js';
 
 const LOGIC = ['$and', '$or', '$nor'];
 

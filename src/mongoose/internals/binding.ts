@@ -1,16 +1,16 @@
 import mongoose, { type Schema } from 'mongoose';
-import { DefinitionError } from '../core/issues/errors.js';
-import { Call } from '../core/mapper/call.js';
-import { allPaths, type Catchall, type Field, type Model } from '../core/models/model.js';
-import { modelOf, type ObjectNode } from '../core/models/object-node.js';
-import { DEFAULTS } from '../core/options/defaults.js';
-import { settle } from '../core/options/settings.js';
-import { isModel } from '../core/resolve/read-metadata.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { defineType } from '../core/types/type.js';
-import type { Class } from '../core/values/shapes.js';
-import { bsonOf } from '../mongo/driver/driver-bson.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { Call } from '../../core/mapper/call.js';
+import { allPaths, type Catchall, type Field, type Model } from '../../core/models/model.js';
+import { modelOf, type ObjectNode } from '../../core/models/object-node.js';
+import { DEFAULTS } from '../../core/options/defaults.js';
+import { settle } from '../../core/options/settings.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { defineType } from '../../core/types/type.js';
+import type { Class } from '../../core/values/shapes.js';
+import { bsonOf } from '../../mongo/driver/driver-bson.js';
 import { schemaOf, type Doc } from './internals.js';
 
 let call: Call | undefined;

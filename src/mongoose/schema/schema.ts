@@ -1,22 +1,22 @@
 import mongoose, { type Schema, type SchemaOptions } from 'mongoose';
-import { DefinitionError } from '../core/issues/errors.js';
-import { valueIfAbsent } from '../core/models/instantiate.js';
-import { allPaths, mainPath, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { getKey } from '../core/values/keys.js';
-import { isList, isObject, type Class, type Dictionary } from '../core/values/shapes.js';
-import { keyedFields, layoutsOf } from '../mongo/paths/layout.js';
-import { buildIndexes } from '../mongo/schema/indexes.js';
-import { isStored, keyOf, resolve, type Binding } from './binding.js';
-import { tieDocuments } from './document-members.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { getKey } from '../../core/values/keys.js';
+import { isList, isObject, type Class, type Dictionary } from '../../core/values/shapes.js';
+import { keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { buildIndexes } from '../../mongo/schema/indexes.js';
+import { tieDocuments } from '../documents/document-members.js';
+import { isStored, keyOf, resolve, type Binding } from '../internals/binding.js';
+import { contentsOf, isDocument, requireInternals } from '../internals/internals.js';
+import { asStored, isObjectIdKey, newEncoder, shielded, targetOf, translating } from '../internals/values.js';
+import { queryEncoder } from '../queries/filters.js';
+import { tieQueries } from '../queries/queries.js';
+import { tieStatics } from '../queries/statics.js';
 import { faultsOf } from './faults.js';
-import { queryEncoder } from './filters.js';
-import { contentsOf, isDocument, requireInternals } from './internals.js';
 import { listedItem, scalarPath } from './path-types.js';
-import { tieQueries } from './queries.js';
-import { tieStatics } from './statics.js';
-import { asStored, isObjectIdKey, newEncoder, shielded, targetOf, translating } from './values.js';
 
 type Resolved = Omit<Binding, 'native'>;
 

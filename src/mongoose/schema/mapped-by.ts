@@ -1,18 +1,18 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../core/issues/errors.js';
-import { mainPath, type Field, type Model } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import type { Class } from '../core/values/shapes.js';
-import { keyedFields } from '../mongo/paths/layout.js';
-import { under } from '../mongo/paths/stored-path.js';
-import { BINDING, bindingOf, isStored, keyOf, resolve, type Binding } from './binding.js';
-import { tieDocuments } from './document-members.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { mainPath, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import type { Class } from '../../core/values/shapes.js';
+import { keyedFields } from '../../mongo/paths/layout.js';
+import { under } from '../../mongo/paths/stored-path.js';
+import { tieDocuments } from '../documents/document-members.js';
+import { BINDING, bindingOf, isStored, keyOf, resolve, type Binding } from '../internals/binding.js';
+import { childSchemaOf, itemTypeOf, requireInternals } from '../internals/internals.js';
+import { tieQueries } from '../queries/queries.js';
+import { tieStatics } from '../queries/statics.js';
 import { faultsOf, transformFault } from './faults.js';
-import { childSchemaOf, itemTypeOf, requireInternals } from './internals.js';
 import { listedItem, scalarPath } from './path-types.js';
-import { tieQueries } from './queries.js';
-import { tieStatics } from './statics.js';
 
 const NUMBERS = ['Number', 'Double', 'Int32'];
 

@@ -1,9 +1,9 @@
 import mongoose from 'mongoose';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import type { Dictionary } from '../core/values/shapes.js';
-import { buildValidator } from '../mongo/schema/validator.js';
-import { storage } from './binding.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import type { Dictionary } from '../../core/values/shapes.js';
+import { buildValidator } from '../../mongo/schema/validator.js';
+import { storage } from '../internals/binding.js';
 
 type TypeName =
   'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Decimal128' | 'BigInt' | 'UUID' | 'Buffer';

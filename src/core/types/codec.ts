@@ -1,5 +1,6 @@
 import { js } from '../compile/code.js';
 import { FUNCTION, optionFaults } from '../options/option-faults.js';
+import { processWide } from '../values/cache.js';
 import { isPlainObject } from '../values/shapes.js';
 import { isWrapped } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -13,11 +14,24 @@ export interface Codec<Wire, T> {
   readonly encode: (value: T) => Wire;
 }
 
+/** Says how well a codec kept a value, from what its `encode` gave and what its `decode` makes of that, or `FAIL`. */
+type Judge = (codec: TypeNode, value: unknown, converted: unknown, read: unknown) => number;
+
+/** Told of each value that a codec has written. Asking for the verdict runs the codec's `decode`. */
+type Watcher = (codec: TypeNode, value: unknown, verdict: (judge: Judge) => number) => void;
+
+/** By encoder, the union that is trying a case with codecs. */
+export const codecWatchers: WeakMap<object, Watcher | undefined> = processWide(
+  'codec-watchers.1',
+  () => new WeakMap(),
+);
+
 /** A node that converts the values of `wire`. Combined fields and the driver's classes use it too. */
 export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unknown>): TypeNode {
   const node: TypeNode = {
     name: wire.name,
     kind: 'unknown',
+    converts: true,
     takesNull: wire.takesNull,
     takesAnyText: wire.takesAnyText,
     children: () => [wire],
@@ -33,12 +47,13 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
 
       if (converted === FAIL) return FAIL;
       const written = wire.encode(converted, encoder);
+      const read = (): unknown => encoder.produce(decode, converted, "codec's decode");
       // What is stored must be readable again.
-      return written !== FAIL &&
-        encoder.settings.storage &&
-        encoder.produce(decode, converted, "codec's decode") === FAIL
-        ? FAIL
-        : written;
+      if (written === FAIL || (encoder.settings.storage && read() === FAIL)) return FAIL;
+      codecWatchers.get(encoder)?.(node, value, (judge) =>
+        judge(node, value, converted, encoder.attempt(read)),
+      );
+      return written;
     },
     schema: (builder) => wire.schema(builder),
     emitDecode: (emitter, input) => emitter.convert(decode, emitter.decode(wire, input)),

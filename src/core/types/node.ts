@@ -59,6 +59,8 @@ interface Structure {
   readonly inner?: TypeNode | undefined;
   /** The type of a list's, a set's or a dictionary's values. */
   readonly item?: TypeNode | undefined;
+  /** A codec. Its child is the type that is sent, and says nothing of an instance's value. */
+  readonly converts?: true;
   /** What a property name, an index or a dictionary key leads to. A union can have several answers. */
   members?(step: string): readonly Member[];
   /** The model classes that are written by this type. A union picks the branch for an instance by them. */

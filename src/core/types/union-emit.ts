@@ -9,6 +9,7 @@ import { cached } from '../values/cache.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { isRecursive, type Kind, type TypeNode } from './node.js';
 import { ANY_SORT, sketchOf, sortOfByte, sortOfValue, SORTS, type Sketch } from './sketch.js';
+import { codecsOf } from './union-codecs.js';
 
 // Generated code cannot try one branch after another: when it gives up on a branch, the value may still fit that
 // branch. So it rules branches out by their sketches, and runs the first that is left.
@@ -157,7 +158,7 @@ const WRITERS: Readonly<Record<string, readonly Kind[]>> = {
   boolean: ['other', 'unknown'],
 };
 
-/** An instance is written by the one branch that has its class, and a primitive by the one that can. */
+/** An instance is written by the one branch that has its class, and a primitive by the one that can, unless it has codecs. */
 function emitWrite(
   emitter: Emitter,
   branches: readonly TypeNode[],
@@ -167,8 +168,10 @@ function emitWrite(
 ): Code {
   const classes = branches.flatMap((branch) => branch.classes?.() ?? []);
   const isAlone = (type: Class): boolean => classes.indexOf(type) === classes.lastIndexOf(type);
-  const sole = (test: (branch: TypeNode) => boolean): TypeNode | undefined =>
-    branches.filter(test).length === 1 ? branches.find(test) : undefined;
+  const sole = (test: (branch: TypeNode) => boolean): TypeNode | undefined => {
+    const [only, other] = branches.filter(test);
+    return only && !other && codecsOf(only).size === 0 ? only : undefined;
+  };
   const testsOf = (branch: TypeNode): Code[] => [
     ...(branch.classes?.() ?? [])
       .filter(isAlone)

@@ -1,6 +1,7 @@
 import { firstOf } from '../walk/first-of.js';
 import { ownersOf, type TypeNode } from './node.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
+import { encodeCase } from './union-codecs.js';
 import { emittersOfUnion } from './union-emit.js';
 
 /** The node that tries its branches in order. */
@@ -21,9 +22,8 @@ export function unionNode(branches: readonly TypeNode[]): TypeNode {
       // An instance is written as its own class or not at all: another branch might show what that class hides.
       const owners = ownersOf(value, branches);
       if (owners.length === 1) return owners[0]?.encode(value, encoder);
-      return firstOf(encoder, node, value, owners.length > 0 ? owners : branches, (branch) =>
-        branch.encode(value, encoder),
-      );
+      const cases = owners.length > 0 ? owners : branches;
+      return firstOf(encoder, node, value, cases, (branch) => encodeCase(branch, cases, value, encoder));
     },
     schema: (builder) => ({ anyOf: branches.map((branch) => branch.schema(builder)) }),
   };

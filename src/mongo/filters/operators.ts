@@ -1,7 +1,7 @@
 import type { TypeNode } from '../../core/types/node.js';
 import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
-import { itemOf, takesAnyKey } from '../paths/layout.js';
+import { isListNode, itemOf, listCaseOf, takesAnyKey } from '../paths/layout.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import { allowsStep } from '../paths/stored-path.js';
 import type { Each, Operators } from '../query-types.js';
@@ -59,11 +59,15 @@ export function operandOf(
     node: type,
     value: type.encode(given, encoder),
   });
-  const item = itemOf(node);
+  const item = listCaseOf(node)?.item ?? itemOf(node);
   if (item === undefined || item === node || (given === null && node.takesNull)) return as(node);
-  if (!isList(given) && !isSet(given)) return as(item);
+  const isSingle = !isList(given) && !isSet(given);
+  if (isSingle && isListNode(node)) return as(item);
+  // A union's other cases come before its list's items.
   const value = encoder.attempt(() => node.encode(given, encoder));
-  return value === FAIL ? as(itemOf(item) ? item : node) : { node, value };
+  if (value !== FAIL) return { node, value };
+  const isItem = isSingle ? encoder.attempt(() => as(item).value) !== FAIL : itemOf(item) !== undefined;
+  return as(isItem ? item : node);
 }
 
 /** Reports a value that MongoDB would take for an operator or a pattern, where it cannot be wrapped in `$eq`. */

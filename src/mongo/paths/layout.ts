@@ -3,6 +3,7 @@ import type { Field, Model } from '../../core/models/model.js';
 import type { Settings } from '../../core/options/settings.js';
 import { storedBytes } from '../../core/types/bytes.js';
 import type { TypeNode } from '../../core/types/node.js';
+import { casesOf, hasOneValue, isCodec } from '../../core/types/union-codecs.js';
 import { toBase64 } from '../../core/values/base64.js';
 import { binarySubtypes } from '../../core/values/bson.js';
 import { bsonTypeOf, isList, isPlainObject, tagOf } from '../../core/values/shapes.js';
@@ -26,9 +27,31 @@ export function takesAnyKey(node: TypeNode): boolean {
   return (node.members?.('$') ?? []).length > 0;
 }
 
+/**
+ * The one case of a union that is a list or a set. There is none if a codec before it may store lists in a form of its
+ * own, or if another case takes any value.
+ */
+export function listCaseOf(node: TypeNode): TypeNode | undefined {
+  const cases = casesOf(node);
+  const [list, other] = cases.filter(isListNode);
+  if (list === undefined || other !== undefined) return undefined;
+  const takesLists = (each: TypeNode, index: number): boolean =>
+    isCodec(each) ? index < cases.indexOf(list) && !hasOneValue(each) : each.kind === 'unknown';
+  return cases.some(takesLists) ? undefined : list;
+}
+
+/** The items that a union's operators work on. `$push` could repeat an item of a set, and `$regex` is for a case of text. */
+function itemOfUnion(node: TypeNode): TypeNode | undefined {
+  const list = listCaseOf(node);
+  if (list?.kind !== 'list') return undefined;
+  const hasText = casesOf(node).some((each) => each.takesAnyText === true && !hasOneValue(each));
+  return hasText && !list.item?.takesAnyText ? undefined : list.item;
+}
+
 /** The type of the items, if the value may be a list. A free-form type, such as `t.json`, is its own item. */
 export function itemOf(node: TypeNode): TypeNode | undefined {
-  return isListNode(node) ? node.item : node.kind === 'unknown' && takesAnyKey(node) ? node : undefined;
+  if (isListNode(node)) return node.item;
+  return itemOfUnion(node) ?? (node.kind === 'unknown' && takesAnyKey(node) ? node : undefined);
 }
 
 /** Whether the node only passes its values on to others: null, rules, a fallback, a codec, a union or a tagged type. */

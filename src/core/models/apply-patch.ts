@@ -15,6 +15,7 @@ import { Copier } from './copier.js';
 import { inField } from './encode-field.js';
 import { assign, create, instantiate, propertyOf, valueIfAbsent } from './instantiate.js';
 import { mainPath, type Model } from './model.js';
+import { notePatched } from './note-sent.js';
 import { modelOf } from './object-node.js';
 import { isMerged } from './patch-node.js';
 import { rebuild, type Changes } from './rebuild.js';
@@ -204,6 +205,7 @@ function mergeModel(
         patcher,
       );
   if (merged === FAIL) return FAIL;
+  notePatched(model, current, given, merged as object, patcher.settings);
   if (patch !== given) checkSetTwice(given, merged as Dictionary, model, patcher);
   return outcome && !asksFirst && !meetsConditions(model, merged, outcome, patcher) ? refuse() : merged;
 }

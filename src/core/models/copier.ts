@@ -3,6 +3,7 @@ import { binarySubtypes, forebears, withSubtype } from '../values/bson.js';
 import { peek, setKey } from '../values/keys.js';
 import { accessorsOf } from '../values/lineage.js';
 import { hasPrivateState } from '../values/private-state.js';
+import { sentNotes } from '../values/sent.js';
 import {
   bsonTypeOf,
   classOf,
@@ -97,6 +98,8 @@ export class Copier {
     try {
       const copy = rebuild(shape, instance, this) as object;
       if (this.notesForebears) forebears.set(copy, forebears.get(instance) ?? instance);
+      const sent = sentNotes.get(instance);
+      if (sent) sentNotes.set(copy, sent);
       return this.note(instance, copy);
     } catch (error) {
       if (!this.mayShare || !(error instanceof DefinitionError)) throw error;

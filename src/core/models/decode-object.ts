@@ -7,6 +7,7 @@ import { extend } from '../walk/place.js';
 import { instantiate, type Assignments } from './instantiate.js';
 import { inputKeys, type KeyTree } from './key-tree.js';
 import { mainPath, type Catchall, type Field, type Model } from './model.js';
+import { isNoted, noteSent } from './note-sent.js';
 import { rejectsReadOnly, rejectsUnknown } from './policy.js';
 
 const ABSENT = Symbol('absent');
@@ -155,6 +156,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   const { secret } = decoder;
   let passed = true;
   let found = 0;
+  let noted: Map<Field, boolean> | undefined;
   const { across } = model;
   const given = across && new Map<Field, unknown>();
   const { selection } = decoder;
@@ -167,6 +169,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
       decoded = field.spread ? decodeSpread(field, input, decoder) : decodeKeyed(field, input, decoder);
     }
     if (decoded !== ABSENT) given?.set(field, decoded);
+    if (model.type && isNoted(field, decoder.settings)) (noted ??= new Map()).set(field, decoded !== ABSENT);
     if (decoded === FAIL) {
       passed = false;
       if (decoder.isQuiet) break;
@@ -187,9 +190,12 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
   // Only after the fields have passed: the source would report their faults again, secrets included.
   if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
-  if (given && !leftOut?.length) return across.finish(model, input, given, assignments, passed, decoder);
-  if (!passed) return FAIL;
-  return leftOut?.length
-    ? selection?.instantiate(model, assignments, leftOut)
-    : instantiate(model, assignments, decoder);
+  if (leftOut?.length) return passed ? selection?.instantiate(model, assignments, leftOut) : FAIL;
+  const instance = given
+    ? across.finish(model, input, given, assignments, passed, decoder)
+    : passed
+      ? instantiate(model, assignments, decoder)
+      : FAIL;
+  if (noted) noteSent(instance, [...noted.keys()], [...noted.values()]);
+  return instance;
 }

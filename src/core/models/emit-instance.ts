@@ -1,9 +1,10 @@
-import { js, type Code } from '../compile/code.js';
+import { join, js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import { accessorOf } from '../values/lineage.js';
 import { isObject } from '../values/shapes.js';
 import { dropIfUndefined } from './instantiate.js';
 import type { Field, Model } from './model.js';
+import { isNoted, noteSent } from './note-sent.js';
 import { templateOf, type Template } from './template.js';
 
 /** Only a codec or a default function can give undefined, which is not assigned. */
@@ -63,6 +64,16 @@ function emitFromTemplate(
   return target;
 }
 
+function emitNote(emitter: Emitter, model: Model, given: ReadonlyMap<Field, Code>, instance: Code): Code {
+  const noted = model.fields.filter((field) => isNoted(field, emitter.settings));
+  const wereSent = noted.map((field) => js`${given.get(field) ?? js`F`} !== F`);
+  if (noted.length > 0)
+    emitter.line(
+      js`${emitter.constant(noteSent)}(${instance}, ${emitter.constant(noted)}, [${join(wereSent, js`, `)}]);`,
+    );
+  return instance;
+}
+
 /**
  * Mirrors `instantiate`, with the conditions of the fields. An absent value is `F`.
  *
@@ -86,7 +97,8 @@ export function emitInstance(
   });
   for (const [property, value] of catchalls) emitter.line(js`${target}[${property}] = ${value};`);
   model.across?.emit(emitter, model, given, target);
-  if (type === undefined || blank || template) return target;
+  if (type === undefined) return target;
+  if (blank || template) return emitNote(emitter, model, given, target);
   const instance = creator ? emitter.convert(creator, target) : target;
   if (creator) emitter.failIf(js`!${emitter.constant(isObject)}(${instance})`);
   // From the last, since V8 can take back the newest key of an object cheaply.
@@ -97,5 +109,5 @@ export function emitInstance(
       js`if (${isUndefined} && ${isOwn}) ${emitter.constant(dropIfUndefined)}(${instance}, ${property});`,
     );
   }
-  return instance;
+  return emitNote(emitter, model, given, instance);
 }

@@ -1,5 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
+import { sentNotes, writtenFrom } from '../values/sent.js';
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -63,11 +64,16 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
     encoder.runsRules && encoder.runsChecks && model.across
       ? model.across.verify(writing, failed, encoder)
       : failed.length === 0;
+  // An update asks the instance what it was sent, and through it those that are flattened into it.
+  const isAsked = encoder.mayLack !== undefined && (!model.isFlat || sentNotes.has(value));
+  if (isAsked) writtenFrom.set(output, value);
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;
   const [rest, source] = [model.rest, model.source].map((each) =>
     each && shows(each) ? encodeCatchall(each, model, reserved, value, encoder) : undefined,
   );
   if (!passed || rest === FAIL || source === FAIL) return FAIL;
-  return withCatchalls(output, rest, source, reserved);
+  const whole = withCatchalls(output, rest, source, reserved);
+  if (isAsked) writtenFrom.set(whole, value);
+  return whole;
 }

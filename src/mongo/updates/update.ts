@@ -2,10 +2,11 @@ import { DefinitionError } from '../../core/issues/errors.js';
 import { allPaths, type Field, type Model } from '../../core/models/model.js';
 import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, ownersOf, type TypeNode } from '../../core/types/node.js';
-import { getPath } from '../../core/values/keys.js';
+import { getPath, peek } from '../../core/values/keys.js';
+import { isUnsent, sentNotes, writtenFrom } from '../../core/values/sent.js';
 import { isObject, type Dictionary } from '../../core/values/shapes.js';
 import type { Encoder } from '../../core/walk/encoder.js';
-import { isDefault, mayBeStoredNull, within } from '../paths/layout.js';
+import { isDefault, keyedFields, mayBeStoredNull, within } from '../paths/layout.js';
 import { allowsStep, dotted } from '../paths/stored-path.js';
 import { IS_NOT_NULL, type Changes } from './changes.js';
 
@@ -41,7 +42,8 @@ export class UpdateWriter {
   /** @param stored - What was read at this place, if that is known. */
   model(model: Model, document: Dictionary, stored: unknown, prefix: readonly string[]): void {
     const { changes, encoder } = this;
-    for (const field of model.fields) this.field(field, model, document, stored, prefix);
+    const instance = writtenFrom.get(document) ?? {};
+    for (const field of model.fields) this.field(field, model, instance, document, stored, prefix);
     for (const [key, value] of Object.entries(document)) {
       const isCollected = !model.keys.has(key) && (prefix.length > 0 || key !== '_id');
       if (isCollected && allowsStep(key, encoder, [...prefix, key])) changes.set([...prefix, key], value);
@@ -51,6 +53,7 @@ export class UpdateWriter {
   private field(
     field: Field,
     owner: Model,
+    instance: object,
     document: Dictionary,
     stored: unknown,
     prefix: readonly string[],
@@ -61,8 +64,20 @@ export class UpdateWriter {
     if (!field.isWritten || (prefix.length === 0 && path?.[0] === '_id')) return;
     const keeps = isInKept || (keepsGuarded && isKept(field));
     if (path === undefined) {
-      for (const part of field.spread?.fields ?? [])
-        this.field(part, field.spread as Model, document, stored, prefix, keeps);
+      const parts = peek(instance, field.property);
+      if (!keeps && this.leavesSpread(field, owner, instance, parts))
+        this.insertOnly(field, document, prefix);
+      else
+        for (const part of field.spread?.fields ?? [])
+          this.field(
+            part,
+            field.spread as Model,
+            isObject(parts) ? parts : {},
+            document,
+            stored,
+            prefix,
+            keeps,
+          );
       return;
     }
     const keys = [...prefix, ...path];
@@ -73,7 +88,10 @@ export class UpdateWriter {
       changes.add(prefix.length === 0 ? '$setOnInsert' : '$min', dotted(keys), value);
     } else if (
       keeps ||
-      (keepsGuarded && field.isUnseen && (value === undefined || isDefault(value, field, owner, encoder)))
+      (keepsGuarded &&
+        field.isUnseen &&
+        (value === undefined ||
+          isUnsent(instance, field.property, () => isDefault(value, field, owner, encoder))))
     ) {
       if (value !== undefined) changes.add('$setOnInsert', dotted(keys), value);
       if (prefix.length > 0 && !field.isOptional) changes.require(keys, { $exists: true });
@@ -81,6 +99,33 @@ export class UpdateWriter {
       for (const each of allPaths(field)) changes.unset([...prefix, ...each]);
     } else {
       this.value(field, value, getPath(stored, path), keys);
+    }
+  }
+
+  /** Whether a flattened or combined field is one that the client cannot see, and is known not to have sent. */
+  private leavesSpread(field: Field, owner: Model, instance: object, value: unknown): boolean {
+    const { encoder } = this;
+    const isAtDefault = (): boolean =>
+      value === undefined ||
+      isDefault(
+        encoder.attempt(() => field.node.encode(value, encoder)),
+        field,
+        owner,
+        encoder,
+      );
+    return (
+      this.keepsGuarded &&
+      sentNotes.get(instance)?.has(field.property) === true &&
+      isUnsent(instance, field.property, isAtDefault)
+    );
+  }
+
+  private insertOnly({ spread }: Field, document: Dictionary, prefix: readonly string[]): void {
+    for (const {
+      paths: [path = []],
+    } of spread ? keyedFields(spread) : []) {
+      const value = getPath(document, path);
+      if (value !== undefined) this.changes.add('$setOnInsert', dotted([...prefix, ...path]), value);
     }
   }
 

@@ -9,6 +9,7 @@ import { shapeOf } from '../../core/resolve/shape-of.js';
 import { keyNodeOf } from '../../core/types/map.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { origins } from '../../core/values/bson.js';
+import { isUnsent } from '../../core/values/sent.js';
 import { isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import type { Encoder } from '../../core/walk/encoder.js';
 import { FAIL } from '../../core/walk/fail.js';
@@ -31,10 +32,12 @@ export function ownPathsOf(model: Model, schema: Schema): string[] {
  */
 export function propertiesOf(model: Model, given: Dictionary, isChange: boolean, schema: Schema): Dictionary {
   if (shapeOfValue(given, shapeOf) === undefined) return given;
-  const isUnsent = (property: string, value: unknown): boolean => {
+  const isLeft = (property: string, value: unknown): boolean => {
     const field = fieldOf(model, property);
     const isKept = field !== undefined && (field.isGuarded || field.isUnseen === true) && !origins.has(given);
-    return isChange && isKept && isSameStored(value, valueIfAbsent(field, model));
+    return (
+      isChange && isKept && isUnsent(given, property, () => isSameStored(value, valueIfAbsent(field, model)))
+    );
   };
   const properties = membersOf(model);
   // A lean result has the schema's other paths on its prototype, and a replacement must keep them.
@@ -42,7 +45,7 @@ export function propertiesOf(model: Model, given: Dictionary, isChange: boolean,
   return Object.fromEntries(
     [...properties.map(({ property }) => property), ...others]
       .map((property) => [property, propertyOf(given, property)] as const)
-      .filter(([property, value]) => value !== undefined && !isUnsent(property, value)),
+      .filter(([property, value]) => value !== undefined && !isLeft(property, value)),
   );
 }
 

@@ -1,0 +1,34 @@
+import { processWide } from './cache.js';
+import { peek } from './keys.js';
+import { newNotes, type Notes } from './notes.js';
+import { bsonTypeOf, isDate } from './shapes.js';
+
+/** Stands in a note for a property that the input had. */
+export const SENT: unique symbol = Symbol.for('strict-mapper.sent');
+
+/**
+ * For an instance that was read from input, the properties whose value does not show whether they were sent. Each has
+ * `SENT`, or the mark of the value that it got instead.
+ */
+export const sentNotes: Notes<ReadonlyMap<string, unknown>> = processWide('sent.1', () => newNotes());
+
+/** The object that each part of an update's document was written from. */
+export const writtenFrom: WeakMap<object, object> = processWide('written-from.1', () => new WeakMap());
+
+/** What stays equal as long as the value is not changed. There is none for a value that may change inside. */
+export function markOf(value: unknown): unknown {
+  if (isDate(value)) return value.getTime();
+  return typeof value === 'object' && bsonTypeOf(value) === undefined ? undefined : value;
+}
+
+/**
+ * Whether a property holds only what its absence gave it, so that an update must leave the stored value alone.
+ *
+ * @param isAtDefault - Decides for an instance that was not read from input.
+ */
+export function isUnsent(instance: object, property: string, isAtDefault: () => boolean): boolean {
+  const mark = sentNotes.get(instance)?.get(property);
+  if (mark === SENT) return false;
+  // A default that is a function may give another value each time.
+  return (mark !== undefined && mark === markOf(peek(instance, property))) || isAtDefault();
+}

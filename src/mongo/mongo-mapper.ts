@@ -2,14 +2,12 @@ import { Result } from '../core/issues/result.js';
 import { Call } from '../core/mapper/call.js';
 import { decodeFast, deserializePlainly } from '../core/mapper/deserialize.js';
 import { mapperFor } from '../core/mapper/mapper.js';
-import { DEFAULTS } from '../core/options/defaults.js';
 import type { MapperOptions } from '../core/options/options.js';
-import { settle } from '../core/options/settings.js';
 import { FAIL } from '../core/walk/fail.js';
-import { bsonOf } from './driver/driver-bson.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { helpersOf } from './requests.js';
+import { mongoSettings } from './settings.js';
 import { noteOrigin, noteOrigins } from './updates/origins.js';
 
 /**
@@ -21,8 +19,7 @@ import { noteOrigin, noteOrigins } from './updates/origins.js';
  * const found = mongo.deserialize(User, await users.findOne(mongo.filter(User, { id })));
  */
 export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
-  const bson = bsonOf(options?.bson);
-  const settings = settle({ ...DEFAULTS, representation: 'mongo', storage: true, bson }, options, ['bson']);
+  const settings = mongoSettings(options);
   const mapper = mapperFor(settings);
   const { tryDeserialize, tryDeserializeAsync } = mapper;
   const call = new Call(settings);

@@ -1,5 +1,5 @@
-import { DefinitionError, InputError } from '../core/issues/errors.js';
-import { sentenceOf } from '../core/issues/format-path.js';
+import { DefinitionError } from '../core/issues/errors.js';
+import type { Finding } from '../core/issues/finding.js';
 import type { Path } from '../core/issues/issue.js';
 import { valueOrThrow } from '../core/issues/result.js';
 import type { Call } from '../core/mapper/call.js';
@@ -11,29 +11,30 @@ import { oneOf, optionFaults, type OptionTests } from '../core/options/option-fa
 import type { Settings } from '../core/options/settings.js';
 import { modelClassOf } from '../core/resolve/read-metadata.js';
 import type { TypeNode } from '../core/types/node.js';
-import { forebears, inStoredForm, origins } from '../core/values/bson.js';
+import { forebears, origins } from '../core/values/bson.js';
 import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
 import { FAIL } from '../core/walk/fail.js';
-import { issuesOf } from '../core/walk/issues-of.js';
-import { Walk } from '../core/walk/walk.js';
-import { duplicatesIn } from './errors/duplicate-keys.js';
-import { refusalsIn } from './errors/mongoose-errors.js';
+import { issuesIn } from './errors/issues-in.js';
+import { storageError } from './errors/storage-error.js';
 import { buildFilter } from './filters/filter.js';
 import { operandOf, staysValue } from './filters/operators.js';
 import type { MongoMapper } from './mapper-types.js';
-import { apiCall, apiPath, causesOf, isClientFault, propertyPath } from './paths/api-names.js';
+import { givenPath, propertyPath } from './paths/api-names.js';
 import { QueryEncoder } from './paths/query-encoder.js';
 import { buildProjection, buildSort } from './paths/selection.js';
+import { markStored } from './paths/stored-form.js';
 import { eachTarget, requireOwnKey, type Target } from './paths/stored-path.js';
-import { buildIndexes, type MongoIndex } from './schema/indexes.js';
+import { indexesOf } from './schema/indexes.js';
 import { buildValidator } from './schema/validator.js';
 import { refuseCopy, storeFast } from './storing.js';
 import { Changes } from './updates/changes.js';
 import { Differ, UNKNOWN } from './updates/diff.js';
+import { withGuards } from './updates/guards.js';
 import type { Identities } from './updates/match-items.js';
 import { Modifier, refuseUnknownKeys } from './updates/modify.js';
 import { depopulated, refuseCutLists } from './updates/origins.js';
 import { PatchWriter } from './updates/patch-writer.js';
+import { planUpdate } from './updates/planner.js';
 import { documentModel, UpdateWriter } from './updates/update.js';
 
 type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
@@ -41,10 +42,12 @@ type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 const AS_OPTION = ['as'];
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };
 
-function marked(made: Dictionary): Dictionary {
-  inStoredForm.add(made);
-  return made;
-}
+type Locate = (node: TypeNode, finding: Finding) => Path | undefined;
+
+const inDocument: Locate = (node, { path }) => propertyPath(node, path);
+/** A key that MongoDB would take for an operator or a path is shown where the caller wrote it. */
+const inCommand: Locate = (node, { path, params }) =>
+  'format' in params && params.format === 'mongo-path' ? undefined : givenPath(node, path);
 
 /** What was read for an instance, if this mapper read it. */
 function storedFor(instance: unknown, { bson }: Settings, mustBeExact: boolean): unknown {
@@ -59,33 +62,30 @@ export function helpersOf(call: Call): Helpers {
   // What a query compares with is not stored, so it is held to its type and to no rule.
   const querying = { ...settings, storage: false };
   const nodeOf = (type: unknown): TypeNode => call.entry(type).node;
-  const apiPathOf = (type: unknown, api: Call, stored: Path): Path =>
-    apiPath(api.entry(type).node, propertyPath(nodeOf(type), stored));
 
-  /** @param type - The type whose stored paths the findings have. Without one, they have the paths that the caller gave. */
-  const run = (own: Settings, type: unknown, step: (encoder: QueryEncoder) => unknown): never => {
+  /** @param locate - Knows the kind of path that the step's findings have. */
+  const run = (
+    own: Settings,
+    type: unknown,
+    step: (encoder: QueryEncoder) => unknown,
+    locate: Locate = inDocument,
+  ): never => {
     const walk = new QueryEncoder(own);
     const value = walk.run(() => step(walk));
-    if (walk.findings.length === 0 || !walk.findings.every(isClientFault))
-      return valueOrThrow(resultOf({ walk, value })) as never;
-    walk.findings = walk.findings.flatMap(causesOf);
-    if (type !== undefined)
-      walk.findings = walk.findings.map((finding) => ({
-        ...finding,
-        path: apiPathOf(type, apiCall(), finding.path),
-      }));
-    throw new InputError(issuesOf(walk));
+    if (walk.findings.length === 0) return valueOrThrow(resultOf({ walk, value })) as never;
+    throw storageError(walk, type, (finding) => locate(nodeOf(type), finding));
   };
-  const query = (step: (encoder: QueryEncoder) => unknown): never => run(querying, undefined, step);
+  const query = (type: unknown, step: (encoder: QueryEncoder) => unknown): never =>
+    run(querying, type, step, inCommand);
   const filter = (type: unknown, given: unknown): Dictionary =>
-    marked(query((encoder) => buildFilter(nodeOf(type), given, encoder)));
+    markStored(query(type, (encoder) => buildFilter(nodeOf(type), given, encoder)));
   const target = (
     type: unknown,
     path: unknown,
     value: unknown,
     step: (target: Target, encoder: QueryEncoder) => unknown,
   ): never =>
-    query((encoder) => {
+    query(type, (encoder) => {
       if (typeof path !== 'string') return encoder.wrongType('string', path);
       let result: unknown = FAIL;
       eachTarget(
@@ -105,24 +105,24 @@ export function helpersOf(call: Call): Helpers {
     type: unknown,
     translated: Dictionary,
     step: (changes: Changes, encoder: QueryEncoder) => void,
+    locate?: Locate,
   ): never =>
-    run(own, type, (encoder) => {
-      const changes = new Changes();
-      step(changes, encoder);
-      const { filter: guarded, update } = changes.finish(translated);
-      return { filter: marked(guarded), update: marked(update) };
-    });
-  const indexes = (type: unknown): MongoIndex[] => {
-    const walk = new QueryEncoder(querying);
-    const result = resultOf({ walk, value: walk.run(() => buildIndexes(nodeOf(type), walk)) });
-    if (!result.ok)
-      throw new DefinitionError(result.issues.map((issue) => `An @Index is wrong: ${sentenceOf(issue)}`));
-    return result.value as MongoIndex[];
-  };
+    run(
+      own,
+      type,
+      (encoder) => {
+        const changes = new Changes();
+        step(changes, encoder);
+        if (encoder.findings.length > 0) return FAIL;
+        const { guards } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
+        return { filter: markStored(withGuards(translated, guards)), update: markStored(changes.toUpdate()) };
+      },
+      locate,
+    );
 
   return {
     filter,
-    indexes,
+    indexes: (type) => indexesOf(call, type),
     serialize(value, options) {
       const own = call.with(options, AS_OPTION);
       const declared = declaredEntry(own, options);
@@ -138,9 +138,9 @@ export function helpersOf(call: Call): Helpers {
           : undeclaredWriter(own.plan).encode(value, encoder);
       });
     },
-    sort: (type: unknown, sort: unknown) => query((encoder) => buildSort(nodeOf(type), sort, encoder)),
+    sort: (type: unknown, sort: unknown) => query(type, (encoder) => buildSort(nodeOf(type), sort, encoder)),
     projection: (type: unknown, paths: unknown) =>
-      query((encoder) => buildProjection(nodeOf(type), paths, encoder)),
+      query(type, (encoder) => buildProjection(nodeOf(type), paths, encoder)),
     path: (type: unknown, path: unknown) => target(type, path, true, (found) => found.path),
     value: (type: unknown, path: unknown, given: unknown) =>
       target(type, path, given, ({ node }, encoder) => {
@@ -196,16 +196,17 @@ export function helpersOf(call: Call): Helpers {
       });
     },
     modify: (type: unknown, given: unknown, modifications: unknown) =>
-      change(settings, undefined, filter(type, given), (changes, encoder) => {
-        encoder.onObject = refuseUnknownKeys(encoder);
-        new Modifier(nodeOf(type), changes, encoder).write(modifications);
-      }),
-    issuesOf(type, error, options) {
-      const api = apiCall(options);
-      const toApi = (stored: Path): Path => apiPathOf(type, api, stored);
-      const findings = duplicatesIn(error, () => indexes(type), toApi) ?? refusalsIn(error, toApi);
-      return findings && issuesOf(Object.assign(new Walk(api.settings), { findings }));
-    },
+      change(
+        settings,
+        type,
+        filter(type, given),
+        (changes, encoder) => {
+          encoder.onObject = refuseUnknownKeys(encoder);
+          new Modifier(nodeOf(type), changes, encoder).write(modifications);
+        },
+        inCommand,
+      ),
+    issuesOf: (type, error, options) => issuesIn(call, type, error, options),
     validator: (type) => ({ $jsonSchema: buildValidator(nodeOf(type), settings) }),
   };
 }

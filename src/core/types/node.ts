@@ -75,6 +75,14 @@ interface Variants {
   asCase?(tag: CaseTag): TypeNode;
 }
 
+/** Where a tagged type keeps one of its cases. */
+interface CaseLayout {
+  readonly tag: string | undefined;
+  readonly names: readonly string[];
+  readonly keys: readonly string[];
+  readonly node: TypeNode;
+}
+
 /** What patches and Mongo updates must know to change a part of a value. A wrapper does not pass these on. */
 interface UpdateTraits {
   /** A record or a map. A patch goes into it key by key. */
@@ -83,6 +91,8 @@ interface UpdateTraits {
   readonly isReference?: true;
   /** A tagged type that keeps the value of its case under a key, as in `{ card: {…} }`. */
   readonly wrapsCase?: boolean;
+  /** Only a tagged type has it. */
+  caseLayouts?(): readonly CaseLayout[];
   /** It has a fallback. A value that was read as the fallback must not be written over the stored one. */
   readonly standsIn?: boolean;
 }

@@ -52,6 +52,7 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
     name: spec.name ?? cases.map((each) => each.node.name).join('Or'),
     kind: 'object',
     wrapsCase: tag === undefined || content !== undefined,
+    caseLayouts: () => cases.map((each) => ({ ...each, tag, keys: tagging.valuePath(each.names[0]) })),
     children: () => nodes,
     classes: () => nodes.flatMap((each) => each.classes?.() ?? []),
     takesKey: (key) => nodes.some((each) => each.takesKey?.(key)),

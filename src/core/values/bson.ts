@@ -45,6 +45,3 @@ export const unfetched: WeakMap<object, ReadonlySet<string>> = processWide(
   'unfetched.1',
   () => new WeakMap(),
 );
-
-/** What the Mongo helpers have made, which has stored names and values already. */
-export const inStoredForm: WeakSet<object> = processWide('stored-form.1', () => new WeakSet());

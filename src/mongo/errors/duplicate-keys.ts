@@ -41,10 +41,10 @@ export function duplicatesIn(
     : [writeErrors ?? []].flat();
   const bulk = listed.filter(isObject).map((each) => (isObject(each.err) ? each.err : each));
   const failures = bulk.length > 0 ? bulk : [error as Dictionary];
-  if (!failures.every(({ code }) => code === DUPLICATE_KEY))
+  if (!failures.every(({ code }) => Number(code) === DUPLICATE_KEY))
     return cause === error || bulk.length > 0 ? undefined : duplicatesIn(cause, indexes, apiPathOf);
   return failures.flatMap((failure) => {
-    const prefix = bulk.length > 0 && typeof failure.index === 'number' ? [failure.index] : [];
+    const prefix = bulk.length > 0 && failure.index !== undefined ? [Number(failure.index)] : [];
     const known = pathsOf(failure, indexes)
       .map((path) => apiPathOf(path.split('.')))
       .filter(({ length }) => length > 0);

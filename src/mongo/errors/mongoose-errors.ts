@@ -2,7 +2,17 @@ import { MappingError } from '../../core/issues/errors.js';
 import { toFinding, type Finding } from '../../core/issues/finding.js';
 import type { Path } from '../../core/issues/issue.js';
 import { kindOf } from '../../core/issues/received.js';
+import { processWide } from '../../core/values/cache.js';
 import type { Dictionary } from '../../core/values/shapes.js';
+
+/**
+ * For an `InputError` that made a document invalid: how many steps at the end of its key lie in that document. Its
+ * issues have the API's paths from there.
+ */
+export const stepsInDocument: WeakMap<object, number> = processWide(
+  'steps-in-document.1',
+  () => new WeakMap(),
+);
 
 const asRecord = (value: unknown): Dictionary => Object(value) as Dictionary;
 const limitOf = (limit: unknown): unknown =>
@@ -53,11 +63,15 @@ function failuresIn(error: unknown): [string, unknown][] | undefined {
 export function refusalsIn(error: unknown, apiPathOf: (stored: Path) => Path): Finding[] | undefined {
   return failuresIn(error)?.flatMap(([stored, failure]): Finding[] => {
     const steps = stored.split('.');
+    const own = stepsInDocument.get(failure as object);
     if (failure instanceof MappingError)
       return failure.issues.map((issue) => ({
         ...toFinding(issue, []),
-        // Its paths start at the object that holds the field.
-        path: apiPathOf([...steps.slice(0, -1), ...issue.path]),
+        // Any other's paths are stored ones, and start at the object that holds the field.
+        path:
+          own === undefined
+            ? apiPathOf([...steps.slice(0, -1), ...issue.path])
+            : [...apiPathOf(steps.slice(0, -own)), ...issue.path],
       }));
     // A subdocument's failures are also listed one by one.
     return asRecord(failure).name === 'ValidationError'

@@ -1,5 +1,12 @@
 import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { isList, isPlainObject, tagOf, type Dictionary } from '../../core/values/shapes.js';
+import {
+  bsonTypeOf,
+  isBytes,
+  isList,
+  isPlainObject,
+  tagOf,
+  type Dictionary,
+} from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { isListNode, itemOf } from '../paths/layout.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
@@ -49,6 +56,7 @@ export class ConditionWriter {
 
   filter(given: unknown): Dictionary {
     if (isOperators(this.on.node, given, this.encoder)) return this.operators(given);
+    if (this.encoder.isForMongoose && isRegExp(given)) return this.operators({ $regex: given });
     const { node, value } = this.operand(given);
     return this.isSpeltOut(node, value)
       ? this.equal(node, value)
@@ -89,8 +97,15 @@ export class ConditionWriter {
   }
 
   private operand(given: unknown): ReturnType<typeof operandOf> {
-    const { node } = this.on;
-    return given === null && this.nullIsAbsent ? { node, value: null } : operandOf(node, given, this.encoder);
+    const { on, encoder } = this;
+    const { node } = on;
+    if (given === null && this.nullIsAbsent) return { node, value: null };
+    const isDrivers = bsonTypeOf(given) !== undefined || isBytes(given) || isRegExp(given);
+    const passes =
+      encoder.isForMongoose &&
+      isDrivers &&
+      encoder.attempt(() => operandOf(node, given, encoder).value) === FAIL;
+    return passes ? { node, value: given } : operandOf(node, given, encoder);
   }
 
   /** An `_id` is only ever written whole, and only a whole one can use its index. */
@@ -122,6 +137,7 @@ export class ConditionWriter {
       case '$all':
         return this.all(item, given);
       case '$exists':
+        if (encoder.isForMongoose && (given === 0 || given === 1)) return this.exists(given === 1);
         return typeof given === 'boolean' ? this.exists(given) : encoder.wrongType('boolean', given);
       case '$type':
         return [given].flat().every(isType) && String(given) !== ''
@@ -142,11 +158,18 @@ export class ConditionWriter {
       case '$not':
         return this.not(given);
       default:
-        return encoder.unknownKey([], key, OPERATORS);
+        return encoder.isForMongoose && key.startsWith('$') && given !== undefined
+          ? (own[key] = given)
+          : encoder.unknownKey([], key, OPERATORS);
     }
   }
 
   private comparison(key: string, given: unknown): unknown {
+    const isBound = key !== '$eq' && key !== '$ne' && typeof given === 'number' && !Number.isNaN(given);
+    const core = coreOf(itemOf(this.on.node) ?? this.on.node);
+    // A bound need not be a value that could be stored.
+    if (isBound && this.encoder.isForMongoose && core.kind === 'number' && !core.children && !core.hasValue)
+      return (this.own[key] = given);
     const { node, value } = this.operand(given);
     if ((key !== '$eq' && key !== '$ne') || !this.isSpeltOut(node, value)) return (this.own[key] = value);
     const equal = this.equal(node, value);
@@ -171,7 +194,9 @@ export class ConditionWriter {
     const encode = (each: unknown): unknown => {
       const operand = this.operand(each);
       operands.push(operand);
-      return staysValue(operand.value, encoder) ? operand.value : FAIL;
+      return (encoder.isForMongoose && isRegExp(each)) || staysValue(operand.value, encoder)
+        ? operand.value
+        : FAIL;
     };
     const values = encoder.items(given, given, () => ({ encode }));
     if (!operands.some(({ node, value }) => this.isSpeltOut(node, value))) return (this.own[key] = values);
@@ -199,7 +224,7 @@ export class ConditionWriter {
   private regex(given: unknown): unknown {
     const { encoder, own, on } = this;
     const target = coreOf(itemOf(on.node) ?? on.node);
-    if (target.takesAnyText !== true && target.name !== 'Enum')
+    if (target.takesAnyText !== true && target.name !== 'Enum' && !(encoder.isForMongoose && isRegExp(given)))
       return encoder.report('custom', {}, `applies to strings, not to ${on.node.name}`);
     if (typeof given === 'string') return (own.$regex = encoder.text(given));
     if (!isRegExp(given)) return encoder.wrongType('string or RegExp', given);

@@ -10,7 +10,9 @@ import { ConditionWriter } from './conditions.js';
 import { allOf, anyName } from './equality.js';
 
 const LOGIC = ['$and', '$or', '$nor'];
-const UNDEFINED = 'is undefined in a filter, which would then match more than was meant; leave the key out';
+/** What to say of `undefined`, which the driver would leave out or send as null. */
+export const UNDEFINED_IN_FILTER =
+  'is undefined in a filter, which would then match more than was meant; leave the key out';
 const TEXT_OPTIONS: Readonly<Record<string, string>> = {
   $search: 'string',
   $language: 'string',
@@ -57,7 +59,7 @@ export function translateFilter(node: TypeNode, filter: unknown, encoder: QueryE
       parts.push({
         [key]: encoder.at(key, { encode: () => translateLogic(node, key, given, encoder) }, given),
       });
-    else if (given === undefined) encoder.reportAt([key], 'missing', {}, UNDEFINED);
+    else if (given === undefined) encoder.reportAt([key], 'missing', {}, UNDEFINED_IN_FILTER);
     else
       eachTarget(node, { [key]: given }, encoder, (target) =>
         parts.push(new ConditionWriter(target, encoder, translateFilter).filter(given)),

@@ -1,4 +1,3 @@
-import type { Finding } from '../../core/issues/finding.js';
 import type { Path } from '../../core/issues/issue.js';
 import { ambient, settingsAround } from '../../core/mapper/ambient.js';
 import { Call } from '../../core/mapper/call.js';
@@ -33,6 +32,23 @@ export function propertyPath(node: TypeNode, path: Path): Path {
   return within(node).some(({ wrapsCase }) => wrapsCase) ? propertyPath(node, rest) : [];
 }
 
+/** These are followed by the index of a filter or a value, which is no place in a document. */
+const LISTING = ['$and', '$or', '$nor', '$in', '$nin', '$all', '$each'];
+
+/** The property names for a place in a filter or an update, which has operators, dotted properties and then stored keys. */
+export function givenPath(node: TypeNode, path: Path): Path {
+  const [step, ...rest] = path;
+  if (typeof step !== 'string') return propertyPath(node, path);
+  const isOpen = takesAnyKey(node);
+  if (step.startsWith('$') && (!isOpen || rest.length > 0))
+    return givenPath(node, LISTING.includes(step) ? rest.slice(1) : rest);
+  const [head = '', ...tail] = isOpen ? [step] : step.split('.');
+  const [member] = node.members?.(head) ?? [];
+  if (member === undefined) return propertyPath(node, [head, ...tail, ...rest]);
+  const isIndex = isListNode(node) && /^\d+$/.test(head);
+  return [isIndex ? Number(head) : head, ...givenPath(member.node, [...tail, ...rest])];
+}
+
 /** The API's keys for property names. It ends before a property that the API does not have. */
 export function apiPath(node: TypeNode, [step, ...rest]: Path): Path {
   const [member] = step === undefined ? [] : (node.members?.(String(step)) ?? []);
@@ -45,19 +61,4 @@ export function apiPath(node: TypeNode, [step, ...rest]: Path): Path {
 export function apiCall(options?: MapperOptions): Call {
   const call = new Call(settle(ambient.apis.at(-1) ?? DEFAULTS, options));
   return new Call(settingsAround(call), call.plan);
-}
-
-/** Whether any client could have caused this: its value passed the API's rules, and only BSON cannot hold it. */
-export function isClientFault({ code, params, branches }: Finding): boolean {
-  if (branches) return branches.some(({ findings }) => findings.every(isClientFault));
-  const { format, target } = params as { format?: unknown; target?: unknown };
-  return code === 'invalid_format'
-    ? format === 'unicode' || format === 'mongo-key' || format === 'mongo-path'
-    : target === 'Long' || target === 'Decimal128';
-}
-
-/** The client's faults themselves. A union's other alternatives would show stored names. */
-export function causesOf(finding: Finding): Finding[] {
-  const branch = finding.branches?.find(({ findings }) => findings.every(isClientFault));
-  return branch ? branch.findings.flatMap(causesOf) : [finding];
 }

@@ -10,6 +10,17 @@ export class QueryEncoder extends Encoder {
    */
   refusesLookalikes: boolean = false;
 
+  /** Mongoose casts the result, so the driver's values, patterns and operators that the helpers lack are left to it. */
+  isForMongoose: boolean = false;
+
+  /** Another walk with the same reading of conditions, at the same place, that holds values to their types alone. */
+  forConditions(): QueryEncoder {
+    const { settings, path, secret, refusesLookalikes, isForMongoose } = this;
+    const walk = new QueryEncoder({ ...settings, storage: false });
+    walk.path.push(...path);
+    return Object.assign(walk, { secret, refusesLookalikes, isForMongoose });
+  }
+
   /** Runs a step under `$nor` or `$not`, where a condition that matches less makes the filter match more. */
   negating<T>(step: () => T): T {
     const { refusesLookalikes } = this;

@@ -56,6 +56,8 @@ export interface Stop extends Partial<Omit<FieldMember, 'keys' | 'node'>> {
   readonly isItem?: boolean;
   /** The step went through a list into all of its items. */
   readonly crossesList?: boolean;
+  /** The step is the stored key of a map, whose keys have this type. */
+  readonly keyNode?: TypeNode | undefined;
 }
 
 /** Where a path of property names leads. */
@@ -67,7 +69,8 @@ export interface Target {
   readonly stops: readonly Stop[];
 }
 
-const POSITIONAL = /^\$(?:\[(?:[a-z][a-zA-Z\d]*)?\])?$/;
+/** `$`, `$[]` or `$[name]`, which stand for an index in the path of a change. */
+export const POSITIONAL = /^\$(?:\[(?:[a-z][a-zA-Z\d]*)?\])?$/;
 
 /** A map's key as it is stored. One that its type refuses would leave the document unreadable. */
 function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): string | Fail {

@@ -1,3 +1,7 @@
+import { DefinitionError } from '../../core/issues/errors.js';
+import { sentenceOf } from '../../core/issues/format-path.js';
+import type { Call } from '../../core/mapper/call.js';
+import { resultOf } from '../../core/mapper/deserialize.js';
 import { mainPath, type Model } from '../../core/models/model.js';
 import { modelOf } from '../../core/models/object-node.js';
 import type { DeclaredIndex, IndexDirection, IndexOptions } from '../../core/schema/index-options.js';
@@ -7,7 +11,7 @@ import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
 import { allOf, anyName } from '../filters/equality.js';
 import { translateFilter } from '../filters/filter.js';
 import { fingerprintOf, inOrder, isListNode, isWrapper, within } from '../paths/layout.js';
-import type { QueryEncoder } from '../paths/query-encoder.js';
+import { QueryEncoder } from '../paths/query-encoder.js';
 import { dotted, eachTarget, under } from '../paths/stored-path.js';
 import type { Document } from '../query-types.js';
 
@@ -95,8 +99,7 @@ function limited({ sparse, ...index }: MongoIndex, documents: Dictionary): Mongo
  * Every index of a document. One that only some cases of a tagged type have is limited to their documents, if it is
  * unique or makes documents expire. Otherwise those of the other cases would collide, or be deleted.
  */
-export function buildIndexes(root: TypeNode, encoder: QueryEncoder): MongoIndex[] {
-  encoder.isForIndex = true;
+function buildIndexes(root: TypeNode, encoder: QueryEncoder): MongoIndex[] {
   const placed = modelsIn(root, '', []);
   const cases = placed.filter(({ prefix, model }) => prefix === '' && !model.isSpread);
   const found = new Map<string, { readonly index: MongoIndex; readonly owners: Model[] }>();
@@ -122,4 +125,14 @@ export function buildIndexes(root: TypeNode, encoder: QueryEncoder): MongoIndex[
     ];
     return limited(index, { [dotted(mainPath(tag))]: anyName(names) });
   });
+}
+
+/** The indexes that a type declares. Throws a `DefinitionError` for one that is wrong. */
+export function indexesOf(call: Call, type: unknown): MongoIndex[] {
+  const walk = new QueryEncoder({ ...call.settings, storage: false });
+  walk.isForIndex = true;
+  const result = resultOf({ walk, value: walk.run(() => buildIndexes(call.entry(type).node, walk)) });
+  if (!result.ok)
+    throw new DefinitionError(result.issues.map((issue) => `An @Index is wrong: ${sentenceOf(issue)}`));
+  return result.value as MongoIndex[];
 }

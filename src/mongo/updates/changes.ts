@@ -1,14 +1,7 @@
-import { mainPath, type Model } from '../../core/models/model.js';
+import type { Model } from '../../core/models/model.js';
+import type { TypeNode } from '../../core/types/node.js';
 import type { Dictionary } from '../../core/values/shapes.js';
-import { anyName } from '../filters/equality.js';
-import { keyedFields } from '../paths/layout.js';
-import { dotted, under } from '../paths/stored-path.js';
-import { withGuards, type Guard } from './guards.js';
-
-/** The guard for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
-export const IS_OBJECT = { $type: 'object' };
-/** The guard for a change that the server would refuse on a null. An absent key passes it. */
-export const IS_NOT_NULL = { $not: { $type: 'null' } };
+import { dotted } from '../paths/stored-path.js';
 
 /** The order in which an update lists its operators. */
 export const UPDATE_OPERATORS = [
@@ -25,18 +18,46 @@ export const UPDATE_OPERATORS = [
 /** An operator that the mapper can write in an update. MongoDB has others. */
 export type UpdateOperator = (typeof UPDATE_OPERATORS)[number];
 
+/** One operator at one stored path. */
+export interface Change {
+  readonly operator: string;
+  readonly path: string;
+  readonly operand: unknown;
+}
+
+/** What a writer took for granted at a stored path. The planner decides which conditions follow from it. */
+export type Premise = { readonly path: string } & (
+  | /** An object of this model was read here. */ { readonly kind: 'read'; readonly model: Model }
+    /** The changes go into an object that they are not meant to make. */
+  | { readonly kind: 'entered' }
+  /** The new value was worked out from this stored one, or from there being none. */
+  | { readonly kind: 'value'; readonly stored: unknown }
+  /** Indexes were counted in a list of this length. */
+  | { readonly kind: 'length'; readonly length: number }
+  /** This item stood at the index. It is not exact if it was written from an instance, with its defaults. */
+  | { readonly kind: 'item'; readonly node: TypeNode; readonly item: unknown; readonly isExact: boolean }
+);
+
 /** The parts of an update, gathered by stored path. */
 export class Changes {
-  private readonly operands: Map<string, readonly [UpdateOperator, unknown]> = new Map();
-  /** Every path that leads to one in `operands`. */
+  readonly premises: Premise[] = [];
+  private readonly byPath: Map<string, Change> = new Map();
+  /** Every path that leads to one in `byPath`. */
   private readonly parents: Set<string> = new Set();
-  private readonly guards: Guard[] = [];
-  /** How many changes there are, and how many of them set a value. */
+  /** How many changes there are to a document that exists, and how many of them set a value. */
   size: number = 0;
   sets: number = 0;
 
-  add(operator: UpdateOperator, path: string, operand: unknown): void {
-    this.operands.set(path, [operator, operand]);
+  get all(): Change[] {
+    return [...this.byPath.values()];
+  }
+
+  at(path: string): Change | undefined {
+    return this.byPath.get(path);
+  }
+
+  add(operator: string, path: string, operand: unknown): void {
+    this.byPath.set(path, { operator, path, operand });
     for (const parent of parentsOf(path)) this.parents.add(parent);
     if (operator !== '$setOnInsert') this.size++;
     if (operator === '$set') this.sets++;
@@ -50,61 +71,29 @@ export class Changes {
     this.add('$unset', dotted(keys), '');
   }
 
+  assume(premise: Premise): void {
+    this.premises.push(premise);
+  }
+
   /** Whether a change is at this path, inside it or around it. MongoDB refuses an update with two such. */
   touches(path: string): boolean {
-    return this.parents.has(path) || [path, ...parentsOf(path)].some((each) => this.operands.has(each));
-  }
-
-  /** Says what the stored document must have for the update to leave it readable. */
-  require(path: readonly string[] | string, condition: unknown): void {
-    this.guards.push([typeof path === 'string' ? path : dotted(path), condition]);
-  }
-
-  /** Keeps a change that is meant for one case of a tagged type off the others. */
-  requireCase(models: readonly Model[], prefix: string): void {
-    const tags = models.flatMap(({ fields }) => fields.filter(({ tagNames }) => tagNames));
-    for (const path of new Set(tags.map((tag) => dotted(mainPath(tag))))) {
-      const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
-      const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
-      if (own.length === models.length) this.require(under(prefix, path), anyName(names));
-    }
-  }
-
-  /** Keeps up the timestamps of an object that is being changed, unless the changes say what they are. */
-  stamp(model: Model, prefix: string, now: Date): void {
-    for (const {
-      timestamp,
-      paths: [keys = []],
-    } of keyedFields(model)) {
-      const path = timestamp && under(prefix, dotted(keys));
-      // A nested object can be made by any update, and `$min` sets a key that is absent.
-      if (path && !this.touches(path))
-        this.add(
-          timestamp === 'updated' ? '$set' : prefix === '' ? '$setOnInsert' : '$min',
-          path,
-          new Date(now),
-        );
-    }
+    return this.parents.has(path) || [path, ...parentsOf(path)].some((each) => this.byPath.has(each));
   }
 
   /** With nothing to do, the update is `{ $set: {} }`: drivers refuse one with no operator, and `{}` could replace the document. */
-  finish(filter: Dictionary): { readonly filter: Dictionary; readonly update: Dictionary } {
-    const groups = UPDATE_OPERATORS.map(
-      (operator) =>
-        [
+  toUpdate(): Dictionary {
+    const { all, size } = this;
+    const groups = [...new Set([...UPDATE_OPERATORS, ...all.map(({ operator }) => operator)])].map(
+      (operator) => [operator, all.filter((change) => change.operator === operator)] as const,
+    );
+    return Object.fromEntries(
+      groups
+        .filter(([operator, { length }]) => length > 0 || (operator === '$set' && size === 0))
+        .map(([operator, own]) => [
           operator,
-          [...this.operands].flatMap(([path, [used, operand]]) =>
-            used === operator ? [[path, operand] as const] : [],
-          ),
-        ] as const,
+          Object.fromEntries(own.map(({ path, operand }) => [path, operand])),
+        ]),
     );
-    const used = groups.filter(
-      ([operator, entries]) => entries.length > 0 || (operator === '$set' && this.size === 0),
-    );
-    return {
-      filter: withGuards(filter, this.guards),
-      update: Object.fromEntries(used.map(([operator, entries]) => [operator, Object.fromEntries(entries)])),
-    };
   }
 }
 

@@ -1,5 +1,3 @@
-import { mainPath } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
 import type { Settings } from '../../core/options/settings.js';
 import { isContainer, type TypeNode } from '../../core/types/node.js';
 import { mapValues } from '../../core/values/keys.js';
@@ -7,8 +5,8 @@ import { isList, isPlainObject } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { Encoder } from '../../core/walk/encoder.js';
 import { FAIL } from '../../core/walk/fail.js';
-import { isSameStored, keyedFields, layoutOf, within } from '../paths/layout.js';
-import { isAddressable } from '../paths/stored-path.js';
+import { isSameStored, within } from '../paths/layout.js';
+import { dotted } from '../paths/stored-path.js';
 import { UNKNOWN, versionsAt, type Differ, type Versions } from './diff.js';
 import { sourcesOf } from './match-items.js';
 
@@ -27,11 +25,12 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
   const staysPut = (source: number, index: number): boolean =>
     source === (index < before.length ? index : -1);
   if (mayHoldMore && before.length > 0 && after.length >= before.length && sources.every(staysPut)) {
-    changes.require(place.keys, { $size: before.length });
+    changes.assume({ kind: 'length', path: dotted(place.keys), length: before.length });
     for (const index of after.keys()) {
       const each = versionsAt(list, [String(index)]);
+      const read = { node: item, item: stored ? each.stored : each.before, isExact: stored !== undefined };
       if (index < before.length && !isSameStored(each.before, each.after))
-        requireSameItem(differ, item, each);
+        changes.assume({ kind: 'item', path: dotted(each.keys), ...read });
       if (index < before.length) differ.value(item, each);
       else changes.set(each.keys, differ.fresh(item, each));
     }
@@ -51,35 +50,8 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
     if (!isCurrent) return isSameStored(old.before, each) ? each : differ.fresh(item, old);
     return isSameStored(old.before, each) ? old.stored : withUndeclared(differ.fresh(item, old), old);
   });
-  if (mayHoldMore && stored) differ.requireUnchanged(place.keys, stored);
+  if (mayHoldMore && stored) changes.assume({ kind: 'value', path: dotted(place.keys), stored });
   changes.set(place.keys, items);
-}
-
-/** Another writer may have put another item in this place. */
-function requireSameItem(
-  { changes, encoder }: Differ,
-  node: TypeNode,
-  { keys, before, stored }: Versions,
-): void {
-  const layout = layoutOf(node, before, encoder.settings);
-  const model = layout && modelOf(layout);
-  // Where what is stored is not known, only a required field is sure to be stored as it is written.
-  const sure = (model ? keyedFields(model) : [])
-    .filter(
-      (field) =>
-        !field.isOptional && field.paths.length === 1 && !within(field.node).some(({ standsIn }) => standsIn),
-    )
-    .map((field) => mainPath(field).join('.'));
-  const item = stored === UNKNOWN ? before : stored;
-  const scalars = Object.entries(isPlainObject(item) ? item : {}).filter(
-    ([key, value]) =>
-      isAddressable(key) &&
-      !isList(value) &&
-      !isPlainObject(value) &&
-      (stored !== UNKNOWN || sure.includes(key)),
-  );
-  const id = scalars.filter(([key]) => key === '_id');
-  for (const [key, value] of id.length > 0 ? id : scalars) changes.require([...keys, key], { $eq: value });
 }
 
 function rewritten(node: TypeNode, stored: unknown, settings: Settings): unknown {

@@ -20,8 +20,9 @@ import {
   mayBeStoredNull,
   reads,
 } from '../paths/layout.js';
+import { isSameCase } from '../paths/places.js';
 import { allowsStep, dotted, isAddressable } from '../paths/stored-path.js';
-import { IS_OBJECT, type Changes } from './changes.js';
+import type { Changes } from './changes.js';
 import { diffList } from './diff-list.js';
 import type { Identities } from './match-items.js';
 import { documentModel, UpdateWriter } from './update.js';
@@ -53,15 +54,6 @@ const differs = ({ before, after }: Versions): boolean => !isSameStored(before, 
 /** Whether a value is known to be stored at this place. */
 const wasRead = ({ stored }: Versions): boolean => stored !== undefined && stored !== UNKNOWN;
 
-function hasKnownOrder(value: unknown): boolean {
-  if (isList(value)) return value.every(hasKnownOrder);
-  const keys = isPlainObject(value) ? Object.keys(value) : [];
-  return (
-    (keys.length < 2 || !/^\d+$/.test(keys[0] ?? '')) &&
-    keys.every((key) => hasKnownOrder(getPath(value, [key])))
-  );
-}
-
 /** Writes what differs between two encoded documents, at the deepest paths that are known to be stored. */
 export class Differ {
   constructor(
@@ -81,7 +73,7 @@ export class Differ {
         isSynthetic === true || (shape?.stored.includes(property) ?? true);
       if (old === model) this.model(model, place, isDeclared);
       else this.otherCase(old, model, place);
-      this.changes.requireCase([old], '');
+      this.changes.assume({ kind: 'read', path: '', model: old });
     } else {
       for (const key of this.changedKeys(place)) this.value(undefined, versionsAt(place, [key]));
     }
@@ -97,22 +89,19 @@ export class Differ {
         encoder.reportAt(mainPath(field), 'missing', {});
     for (const field of model.fields)
       this.field(field, model, place, mainPath(field)[0] !== '_id' && !field.timestamp);
-    changes.stamp(model, '', encoder.now);
   }
 
   /** @param isDeclared - Says which fields are compared. */
   private model(model: Model, place: Versions, isDeclared: (field: Field) => boolean = () => true): void {
-    const { size } = this.changes;
     for (const field of model.fields.filter(isDeclared)) this.field(field, model, place, false);
     const item = model.rest && coreOf(model.rest.node).item;
     for (const key of this.changedKeys(place).filter((each) => !model.keys.has(each))) {
       if (allowsStep(key, this.encoder, [...place.keys, key])) this.value(item, versionsAt(place, [key]));
     }
-    if (this.changes.size > size) this.changes.stamp(model, dotted(place.keys), this.encoder.now);
   }
 
   /** @param node - Undefined where no type describes the place. */
-  value(node: TypeNode | undefined, place: Versions, isRequired: boolean = false): void {
+  value(node: TypeNode | undefined, place: Versions): void {
     const { before, after, stored, keys } = place;
     const { changes, encoder } = this;
     if (!differs(place)) return;
@@ -123,7 +112,9 @@ export class Differ {
     const layout = node && layoutOf(node, after, encoder.settings);
     const isAlike =
       node === undefined ||
-      (layout === layoutOf(node, before, encoder.settings) && !this.mayStandIn(node, stored));
+      (layout === layoutOf(node, before, encoder.settings) &&
+        isSameCase(node, before, after) &&
+        !this.mayStandIn(node, stored));
     const isKnown = stored !== UNKNOWN;
     const model = layout && modelOf(layout);
     if (isAlike && isList(before) && isList(after) && (!isKnown || isList(stored)) && layout?.item) {
@@ -135,22 +126,14 @@ export class Differ {
       (isKnown ? !isPlainObject(stored) : layout === undefined)
     ) {
       changes.set(keys, this.fresh(node, place));
-      this.requireAbsent(place);
+      const isNew = (isList(after) || isPlainObject(after)) && (isKnown ? stored : before) === undefined;
+      if (isNew) changes.assume({ kind: 'value', path: dotted(keys), stored: undefined });
     } else if (model) {
-      this.nestedModel(model, place, isRequired);
+      changes.assume({ kind: 'read', path: dotted(keys), model });
+      this.model(model, place);
     } else {
       this.dictionary(layout, place, Object.keys(after));
     }
-  }
-
-  /** If another writer has removed the object, or made it another case, setting a part of it would leave it unreadable. */
-  private nestedModel(model: Model, place: Versions, isRequired: boolean): void {
-    const { changes } = this;
-    const { sets } = changes;
-    this.model(model, place);
-    if (changes.sets === sets) return;
-    if (model.isCase) changes.requireCase([model], dotted(place.keys));
-    else if (!isRequired) changes.require(place.keys, IS_OBJECT);
   }
 
   /** Changes it key by key, or writes it whole if a changed key cannot stand in a path. */
@@ -163,23 +146,8 @@ export class Differ {
     }
     const entries = keysAfter.map((key) => [key, this.storedOrFresh(layout?.item, versionsAt(place, [key]))]);
     this.changes.set(place.keys, Object.fromEntries(entries));
-    if (place.stored !== UNKNOWN) this.requireUnchanged(place.keys, place.stored);
-  }
-
-  /** Asks that a list or an object is still as it was read. */
-  requireUnchanged(keys: readonly string[], stored: unknown): void {
-    // JavaScript lists keys such as '42' first, so the stored order of such an object's keys is not known.
-    const parts = hasKnownOrder(stored) ? [] : Object.entries(stored as object);
-    if (parts.length === 0) this.changes.require(keys, { $eq: stored });
-    else if (isList(stored)) this.changes.require(keys, { $size: stored.length });
-    for (const [key, part] of parts) if (isAddressable(key)) this.requireUnchanged([...keys, key], part);
-  }
-
-  /** A list or an object that seemed absent may have been left out by a projection, or been made by another writer. */
-  private requireAbsent({ keys, before, after, stored }: Versions): void {
-    if ((!isList(after) && !isPlainObject(after)) || (stored === UNKNOWN ? before : stored) !== undefined)
-      return;
-    this.changes.require(keys, this.encoder.settings.nulls === 'absent' ? null : { $exists: false });
+    if (place.stored !== UNKNOWN)
+      this.changes.assume({ kind: 'value', path: dotted(place.keys), stored: place.stored });
   }
 
   /** What was stored, if the value is still what was read from that. */
@@ -247,7 +215,7 @@ export class Differ {
     } else if (isInUnstored || (place.stored === UNKNOWN && this.mayBeUnstored(field, owner, parent))) {
       this.unstored(field, place);
     } else {
-      this.value(field.node, place, !field.isOptional && !field.node.takesNull);
+      this.value(field.node, place);
     }
     encoder.secret = secret;
   }
@@ -261,18 +229,12 @@ export class Differ {
     isInUnstored: boolean,
     isInRemoved: boolean,
   ): void {
-    const { changes } = this;
     const parts = keyedFields(spread).map((part) => versionsAt(parent, part.paths[0] ?? []));
     if (!isInUnstored && !parts.some(differs)) return;
 
     const isUnstored = isInUnstored || (!parts.some(wasRead) && this.mayBeUnstored(field, owner, parent));
     const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
-    const { sets } = changes;
     for (const part of spread.fields) this.field(part, spread, parent, isUnstored, isRemoved);
-
-    // Another writer may have removed an optional one. A part that stays shows that it is still there.
-    const kept = parts.find((part) => !differs(part) && wasRead(part));
-    if (field.isOptional && changes.sets > sets && kept) changes.require(kept.keys, { $exists: true });
   }
 
   /** Whether `before` may not stand under the field's own key: it has an alias, or is just what its absence is read as. */

@@ -1,9 +1,29 @@
-import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { allOf } from '../filters/equality.js';
+import { mainPath } from '../../core/models/model.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { allOf, anyName } from '../filters/equality.js';
 import { isSameStored } from '../paths/layout.js';
+import type { Shape } from '../paths/places.js';
+import { dotted, under } from '../paths/stored-path.js';
 
 /** What a stored document must have at a path, for an update to lose nothing and leave it readable. */
 export type Guard = readonly [path: string, condition: unknown];
+
+/** The guard for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
+export const IS_OBJECT = { $type: 'object' };
+/** The guard for a change that the server would refuse on a null. An absent key passes it. */
+export const IS_NOT_NULL = { $not: { $type: 'null' } };
+/** The guard for a key that must be stored. */
+export const EXISTS = { $exists: true };
+
+/** The guard that keeps a change off the other cases of a tagged type. There is none for a fallback, which has no tag. */
+export function caseGuards(cases: readonly Shape[], prefix: string): Guard[] {
+  const tags = cases.flatMap(({ fields }) => fields.filter(({ tagNames }) => tagNames));
+  return [...new Set(tags.map((tag) => dotted(mainPath(tag))))].flatMap((path): Guard[] => {
+    const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
+    const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
+    return own.length === cases.length ? [[under(prefix, path), anyName(names)]] : [];
+  });
+}
 
 const POSITIONAL = /^(.+?)\.(\$|\$\[\w*\])(?:\.(.+))?$/;
 
@@ -29,6 +49,36 @@ function forPickedItem(filter: Dictionary, [path, condition]: Guard): Dictionary
   return { ...others, [list]: key === list ? { ...(given as Dictionary), ...own } : own };
 }
 
+/** Whether every document that the filter matches meets each condition of this part. It errs towards no. */
+function asksFor(filter: Dictionary, part: Dictionary): boolean {
+  const inner = isList(filter.$and) ? filter.$and.filter(isPlainObject) : [];
+  return Object.entries(part).every(
+    ([key, condition]) =>
+      (Object.hasOwn(filter, key) && implies(filter[key], condition)) ||
+      inner.some((each) => asksFor(each, { [key]: condition })),
+  );
+}
+
+function implies(given: unknown, wanted: unknown): boolean {
+  if (isSameStored(given, wanted)) return true;
+  if (!isPlainObject(wanted))
+    return isPlainObject(given) && '$eq' in given && isSameStored(given.$eq, wanted);
+  if (isList(wanted.$in) && wanted.$in.some((each) => implies(given, each))) return true;
+  if (!isPlainObject(given)) return false;
+  if (isPlainObject(given.$elemMatch) && isPlainObject(wanted.$elemMatch))
+    return asksFor(given.$elemMatch, wanted.$elemMatch);
+  return Object.entries(wanted).every(([key, operand]) => key in given && isSameStored(given[key], operand));
+}
+
+/** Whether the filter has this guard already, as one that a helper made does. */
+export function hasGuard(filter: Dictionary, guard: Guard): boolean {
+  const [, list = '', operator, rest] = POSITIONAL.exec(guard[0]) ?? [];
+  const picked = operator === '$' && rest !== undefined && forEveryItem([rest, guard[1]]);
+  return (
+    asksFor(filter, forEveryItem(guard)) || (picked && asksFor(filter, { [list]: { $elemMatch: picked } }))
+  );
+}
+
 /**
  * The filter, narrowed to documents that meet the guards. A guard that it already has is not repeated.
  * One whose path ends in a positional operator cannot stand in a filter, and is left out.
@@ -37,14 +87,10 @@ export function withGuards(given: Dictionary, guards: readonly Guard[]): Diction
   let filter = given;
   const parts: Dictionary[] = [];
   for (const guard of guards) {
+    if (hasGuard(filter, guard) || parts.some((part) => hasGuard(part, guard))) continue;
     const picked = forPickedItem(filter, guard);
-    const part = forEveryItem(guard);
-    const isIn = (other: Dictionary): boolean =>
-      Object.entries(part).every(
-        ([key, value]) => Object.hasOwn(other, key) && isSameStored(other[key], value),
-      );
     if (picked) filter = picked;
-    else if (!isIn(filter) && !parts.some(isIn)) parts.push(part);
+    else parts.push(forEveryItem(guard));
   }
-  return allOf(filter, ...parts);
+  return parts.length === 0 ? filter : allOf(filter, ...parts);
 }

@@ -1,15 +1,16 @@
-import { allPaths, type Field, type Model } from '../../core/models/model.js';
+import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
 import { shapeOf } from '../../core/resolve/shape-of.js';
 import { notAllowed } from '../../core/types/enum.js';
 import { coreOf, isContainer, type Kind, type TypeNode } from '../../core/types/node.js';
 import { getPath, mapValues } from '../../core/values/keys.js';
 import { isList, isObject, isPlainObject, tagOf } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
-import { ConditionWriter, itemCondition } from '../filters/conditions.js';
+import { ConditionWriter, itemCondition, type ItemFilter } from '../filters/conditions.js';
 import { translateFilter } from '../filters/filter.js';
 import { hasOperatorKeys, isOperators } from '../filters/operators.js';
 import { itemOf, layoutsOf, takesAnyKey } from '../paths/layout.js';
-import { QueryEncoder } from '../paths/query-encoder.js';
+import type { QueryEncoder } from '../paths/query-encoder.js';
 import {
   dotted,
   eachTarget,
@@ -19,7 +20,6 @@ import {
   type Stop,
   type Target,
 } from '../paths/stored-path.js';
-import { ChangeGuards } from './change-guards.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
@@ -30,6 +30,11 @@ export function isCountable(node: TypeNode, given: unknown): boolean {
   const core = coreOf(node);
   if (takesAnyKey(node) && core.kind === 'unknown') return typeof given === 'number';
   return layoutsOf(core).every(({ kind }) => COUNTABLE.includes(kind));
+}
+
+/** What to say of an operator that would not leave a value of this type. */
+export function doesNotApply(operator: string, { name }: TypeNode): string {
+  return `is ${name}, which this ${operator} does not apply to`;
 }
 
 /** A key of a plain object that is no property of its model would be dropped without a word. */
@@ -45,17 +50,24 @@ export function refuseUnknownKeys(encoder: QueryEncoder): QueryEncoder['onObject
   };
 }
 
+/** Whether the path is a tag's, and the value is anything but a name of the one case that its object can be. */
+function changesCase({ path, stops }: Target, name: unknown): boolean {
+  const { before, field } = stops.at(-1) as Stop;
+  const cases = before ? layoutsOf(before.node).flatMap((layout) => modelOf(layout) ?? []) : [];
+  const isTag = cases
+    .flatMap(({ fields }) => fields.filter(({ tagNames }) => tagNames))
+    .some((tag) => before && under(pathOfStop(before), mainPath(tag).join('.')) === path);
+  return isTag && !(cases.length === 1 && field?.tagNames?.includes(name as string));
+}
+
 /** Turns the server's own changes, by property paths, into an update. */
 export class Modifier {
-  private readonly guards: ChangeGuards;
-
   constructor(
     private readonly root: TypeNode,
     private readonly changes: Changes,
     private readonly encoder: QueryEncoder,
-  ) {
-    this.guards = new ChangeGuards(changes, encoder);
-  }
+    private readonly itemFilterAt: (path: string) => ItemFilter = () => translateFilter,
+  ) {}
 
   write(given: unknown): void {
     const { encoder } = this;
@@ -79,7 +91,6 @@ export class Modifier {
       };
       encoder.at(name, { encode }, paths);
     }
-    this.guards.finish();
   }
 
   private change(operator: UpdateOperator, target: Target, given: unknown): unknown {
@@ -91,7 +102,7 @@ export class Modifier {
     const { field } = stops.at(-1) as Stop;
     if (field?.spread) return this.spread(operator, target, field, given);
     if (changes.touches(path)) return encoder.report('custom', {}, CHANGED_TWICE);
-    if (this.guards.isTag(target) && operator !== '$setOnInsert' && !this.guards.keepsCase(target, given))
+    if (operator !== '$setOnInsert' && changesCase(target, given))
       return encoder.report(
         'custom',
         {},
@@ -99,7 +110,6 @@ export class Modifier {
       );
     const operand = this.operand(operator, target, given);
     changes.add(operator, path, operand);
-    this.guards.note(operator, target, given);
     return undefined;
   }
 
@@ -114,7 +124,6 @@ export class Modifier {
       if (changes.touches(path)) encoder.report('custom', {}, CHANGED_TWICE);
       changes.add(value === undefined ? '$unset' : '$set', path, value === undefined ? '' : value);
     }
-    this.guards.note(operator, target, given);
     return undefined;
   }
 
@@ -132,7 +141,7 @@ export class Modifier {
     if (operator === '$push' && node.kind === 'set')
       return encoder.report('custom', {}, 'is a set, so use $addToSet');
     return operator === '$pull'
-      ? this.querying((walk) => pullCondition(item, given, walk))
+      ? this.querying((walk) => pullCondition(item, given, walk, this.itemFilterAt(target.path)))
       : this.items(operator, item, given);
   }
 
@@ -150,12 +159,7 @@ export class Modifier {
 
   /** Encodes what is not stored as it is, and so is held to its type and to no rule. */
   private querying(step: (encoder: QueryEncoder) => unknown): unknown {
-    const { settings, path, secret, refusesLookalikes } = this.encoder;
-    const walk = Object.assign(new QueryEncoder({ ...settings, storage: false }), {
-      secret,
-      refusesLookalikes,
-    });
-    walk.path.push(...path);
+    const walk = this.encoder.forConditions();
     const result = walk.run(() => step(walk));
     for (const finding of walk.findings) this.encoder.add(finding);
     return result;
@@ -195,14 +199,19 @@ export class Modifier {
 }
 
 /** A plain object for a model is a filter on its fields, as it is to MongoDB. An instance stands for the items that equal it. */
-function pullCondition(item: TypeNode, given: unknown, encoder: QueryEncoder): unknown {
+function pullCondition(
+  item: TypeNode,
+  given: unknown,
+  encoder: QueryEncoder,
+  itemFilter: ItemFilter,
+): unknown {
   if (item.kind === 'object' && isPlainObject(given)) {
     // To MongoDB, no condition means every item.
     return Object.keys(given).length === 0
       ? encoder.report('too_small', { minimum: 1, unit: 'items', length: 0 })
-      : itemCondition(item, given, encoder, translateFilter);
+      : itemCondition(item, given, encoder, itemFilter);
   }
-  const condition = new ConditionWriter({ path: '', node: item, stops: [] }, encoder, translateFilter).filter(
+  const condition = new ConditionWriter({ path: '', node: item, stops: [] }, encoder, itemFilter).filter(
     given,
   );
   const isScalar =

@@ -11,9 +11,9 @@ import { getKey, getPath } from '../../core/values/keys.js';
 import { isObject } from '../../core/values/shapes.js';
 import type { Encoder } from '../../core/walk/encoder.js';
 import { FAIL } from '../../core/walk/fail.js';
-import { mayBeStoredNull, mayHide } from '../paths/layout.js';
+import { mayBeStoredNull } from '../paths/layout.js';
 import { allowsStep, dotted } from '../paths/stored-path.js';
-import { IS_NOT_NULL, IS_OBJECT, type Changes } from './changes.js';
+import type { Changes } from './changes.js';
 
 function refuseRules(node: TypeNode | undefined): void {
   if (node === undefined) return;
@@ -59,47 +59,36 @@ export class PatchWriter {
     }
     encoder.enter(patch);
     if (!checkPatchKeys(model, patch, encoder)) return [];
-    const { size } = this.changes;
     const others = model.rest && getKey(patch, model.rest.property);
     if (model.rest && others !== undefined)
       this.dictionary(model.rest.node, others, (key) => model.reserved.has(key) || key === '_id');
-    const lacking = model.fields.filter((field) => {
+    return model.fields.filter((field) => {
       const change = getKey(patch, field.property);
-      if (change !== undefined) this.field(model, field, change);
+      if (change !== undefined) this.field(field, change);
       return change === undefined && field.isRead && (!field.isOptional || field.tagNames !== undefined);
     });
-    if (this.changes.size > size && !model.isSpread)
-      this.changes.stamp(model, dotted(this.here), encoder.now);
-    return lacking;
   }
 
-  private field(owner: Model, field: Field, change: unknown): void {
+  private field(field: Field, change: unknown): void {
     const { encoder, changes, here } = this;
     if (here.length === 0 && mainPath(field)[0] === '_id') {
       encoder.reportAt(['_id'], 'read_only', {});
     } else if (removes(change, field.node) && field.isOptional) {
       for (const keys of allPaths(field)) changes.unset([...here, ...keys]);
     } else if (field.spread?.type) {
-      const lacking = this.model(field.node, field.spread, change);
-      for (const part of lacking) changes.require([...here, ...mainPath(part)], { $exists: true });
+      this.model(field.node, field.spread, change);
     } else if (field.spread) {
       const parts = inField(field, encoder, () => field.node.encode(change, encoder));
       for (const keys of parts === FAIL ? [] : allPaths(field))
         changes.set([...here, ...keys], getPath(parts, keys));
     } else {
-      // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
       inField(field, encoder, () => {
-        this.value(field.node, change, () => mayHide(field, owner), mayBeStoredNull(field, encoder.settings));
+        this.value(field.node, change, mayBeStoredNull(field, encoder.settings));
       });
     }
   }
 
-  private value(
-    node: TypeNode,
-    change: unknown,
-    isHidden: () => boolean,
-    mayBeNull: boolean = node.takesNull === true,
-  ): void {
+  private value(node: TypeNode, change: unknown, mayBeNull: boolean = node.takesNull === true): void {
     const { encoder, changes, here } = this;
     if (change === null || !isMerged(node)) {
       changes.set(here, node.encode(change, encoder));
@@ -114,8 +103,7 @@ export class PatchWriter {
     if (model === undefined) this.dictionary(node, change);
     const isPartial = model !== undefined && this.model(node, model, change).length > 0;
     // With nothing set inside it, the object would not be made.
-    if (isPartial || isHidden() || changes.sets === setsBefore) changes.require(here, IS_OBJECT);
-    else if (mayBeNull) changes.require(here, IS_NOT_NULL);
+    if (isPartial || changes.sets === setsBefore) changes.assume({ kind: 'entered', path: dotted(here) });
   }
 
   /** A dotted path cannot be set through a stored null, so a nullable model that is given in full is set in one piece. */
@@ -149,7 +137,7 @@ export class PatchWriter {
       encoder.path.push(step);
       if (isReserved?.(step)) encoder.report('read_only', {});
       else if (removes(change, core.item)) changes.unset(this.here);
-      else this.value(core.item, change, () => false);
+      else this.value(core.item, change);
       encoder.path.pop();
     }
   }

@@ -8,7 +8,7 @@ import { isObject, type Dictionary } from '../../core/values/shapes.js';
 import type { Encoder } from '../../core/walk/encoder.js';
 import { isDefault, keyedFields, mayBeStoredNull, within } from '../paths/layout.js';
 import { allowsStep, dotted } from '../paths/stored-path.js';
-import { IS_NOT_NULL, type Changes } from './changes.js';
+import type { Changes } from './changes.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {
@@ -82,9 +82,8 @@ export class UpdateWriter {
     }
     const keys = [...prefix, ...path];
     const value = getPath(document, path);
-    if (field.timestamp === 'updated') {
-      changes.set(keys, encoder.now);
-    } else if (field.timestamp) {
+    if (field.timestamp === 'updated') return;
+    if (field.timestamp) {
       changes.add(prefix.length === 0 ? '$setOnInsert' : '$min', dotted(keys), value);
     } else if (
       keeps ||
@@ -94,7 +93,6 @@ export class UpdateWriter {
           isUnsent(instance, field.property, () => isDefault(value, field, owner, encoder))))
     ) {
       if (value !== undefined) changes.add('$setOnInsert', dotted(keys), value);
-      if (prefix.length > 0 && !field.isOptional) changes.require(keys, { $exists: true });
     } else if (value === undefined) {
       for (const each of allPaths(field)) changes.unset([...prefix, ...each]);
     } else {
@@ -137,7 +135,6 @@ export class UpdateWriter {
     const mayBeNull =
       mayBeStoredNull(field, encoder.settings) && (field.node.takesNull === true || !isObject(stored));
     if (nested && isObject(value) && (guarded || (!mayBeNull && Object.keys(value).length > 0))) {
-      if (mayBeNull) changes.require(keys, IS_NOT_NULL);
       this.model(nested, value, stored, keys);
     } else if (guarded) {
       throw new DefinitionError(

@@ -1,4 +1,4 @@
-import { mapValues } from '../../core/values/keys.js';
+import { getKey, mapValues } from '../../core/values/keys.js';
 import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { contentsOf, isDocument, itemsOf, type Doc } from '../internals/internals.js';
 import { Stored } from '../internals/values.js';
@@ -13,10 +13,24 @@ export function plainOf(value: unknown, populated: (document: Doc) => unknown): 
   if (typeof value !== 'object' || value === null) return value;
   if (isDocument(value)) return value.$isSubdocument ? mapValues(contentsOf(value), inner) : populated(value);
   if (isList(value)) return Array.from(itemsOf(value), inner);
-  if (isMap(value)) return mapValues(Object.fromEntries(value) as Dictionary, inner);
+  // Mongoose unsets a key of its map by giving it undefined.
+  if (isMap(value))
+    return mapValues(
+      Object.fromEntries([...value].filter(([, part]) => part !== undefined)) as Dictionary,
+      inner,
+    );
   if ('isMongooseBuffer' in value) return (value as unknown as { toObject(): unknown }).toObject();
   return isPlainObject(value) || value instanceof Stored ? mapValues(value as Dictionary, inner) : value;
 }
 
 /** The `_id` as it is stored, past any getter. It stands for a populated document where a reference is wanted. */
 export const idOfDocument = (document: Doc): unknown => contentsOf(document)._id;
+
+/** What a document holds at these stored keys, through its subdocuments, lists and maps, and past every getter. */
+export function heldAt(document: Doc, keys: readonly string[]): unknown {
+  return keys.reduce<unknown>((value, key) => {
+    if (isMap(value)) return Map.prototype.get.call(value, key) as unknown;
+    const holder = isDocument(value) ? contentsOf(value) : isList(value) ? itemsOf(value) : value;
+    return typeof holder === 'object' && holder !== null ? getKey(holder as Dictionary, key) : undefined;
+  }, document);
+}

@@ -2,24 +2,22 @@
  * Mongoose has no type for a set, a tuple, a union, a codec or a flattened model, and does not see a change inside a
  * Mixed value. So a document holds the instance value that it gave out, and compares it before it is saved.
  */
-import type { SchemaType } from 'mongoose';
 import { resultOf } from '../../core/mapper/deserialize.js';
 import { decodeObject } from '../../core/models/decode-object.js';
 import { encodeObject } from '../../core/models/encode-object.js';
 import { valueIfAbsent } from '../../core/models/instantiate.js';
 import { allPaths, type Catchall, type Field, type Model } from '../../core/models/model.js';
-import { coreOf } from '../../core/types/node.js';
 import { cached } from '../../core/values/cache.js';
 import { getKey, getPath, mapValues } from '../../core/values/keys.js';
-import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import type { Dictionary } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/layout.js';
-import { isAddressable } from '../../mongo/paths/stored-path.js';
-import { bindingFor, bindingOf, keysOf, storage, type Binding } from '../internals/binding.js';
-import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
-import { errorOf, forPath, isSpecialKey, newEncoder } from '../internals/values.js';
-import { idOfDocument, plainOf } from './contents.js';
+import { bindingFor, bindingOf, keysOf, type Binding } from '../internals/binding.js';
+import { contentsOf, original, schemaOf, type Doc } from '../internals/internals.js';
+import { plainOf } from './contents.js';
+import { populated } from './instances.js';
+import { documentsAlong, invalidate, isBusy, setStored, writeChanges } from './stored-values.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */
 export type Member = Field | Catchall;
@@ -33,38 +31,6 @@ interface Held {
 }
 
 const held = new WeakMap<Doc, Map<Member, Held>>();
-const busy = new WeakSet<Doc>();
-
-/** Whether Mongoose is in the middle of setting a stored value, and may call `$set` again for its parts. */
-export const isBusy = (document: Doc): boolean => busy.has(document);
-
-/** The document and the subdocuments that a path goes into. Mongoose may hand the value on to one of those. */
-function documentsAlong(document: Doc, path: string): Doc[] {
-  const values: unknown[] = [document];
-  for (const step of path.split('.').slice(0, -1)) {
-    const holder = values.at(-1);
-    values.push(Reflect.get(Object(isDocument(holder) ? contentsOf(holder) : holder) as object, step));
-  }
-  return values.filter(isDocument);
-}
-
-/** Sets a value under a stored path, with nothing translated. */
-export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
-  const [isConstructing, options] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
-  const entered = documentsAlong(document, path).filter((each) => !busy.has(each));
-  const type = schemaOf(document).path(path) as SchemaType | undefined;
-  for (const each of entered) busy.add(each);
-  try {
-    original('Document', '$set', document, [
-      path,
-      forPath(type, value),
-      isConstructing,
-      { ...(options as object | undefined), strict: false },
-    ]);
-  } finally {
-    for (const each of entered) busy.delete(each);
-  }
-}
 
 /** Tells a field from the model's `@Rest` property. */
 export const isField = (member: Member): member is Field => 'paths' in member;
@@ -95,35 +61,22 @@ const sourcesOf = (document: Doc, keys: readonly string[]): unknown[] =>
   keys.map((key) => getKey(contentsOf(document), key));
 
 /** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
-function encode(document: Doc, { model }: Binding, member: Member, value: unknown): Dictionary | undefined {
+function encode(
+  document: Doc,
+  { model, storage }: Binding,
+  member: Member,
+  value: unknown,
+): Dictionary | undefined {
   if (value === undefined) return {};
-  const encoder = newEncoder();
+  const encoder = storage.encoder();
   encoder.path.push('');
   const encoded = encoder.run(() =>
     encodeObject(modelOfOne(model, member), { [member.property]: value }, encoder),
   );
   if (encoder.findings.length === 0) return encoded as Dictionary;
   encoder.findings = encoder.findings.map((finding) => ({ ...finding, path: finding.path.slice(1) }));
-  document.invalidate(String(encoder.findings[0]?.path[0] ?? member.property), errorOf(encoder));
+  invalidate(document, String(encoder.findings[0]?.path[0] ?? member.property), encoder);
   return undefined;
-}
-
-/** Goes into objects, so that two writers can change two keys, and undeclared keys stay. */
-function writeChanges(
-  document: Doc,
-  path: readonly string[],
-  before: unknown,
-  after: unknown,
-  goesIn: boolean,
-): void {
-  if (isSameStored(before, after)) return;
-  const keys =
-    isPlainObject(before) && isPlainObject(after) ? Object.keys({ ...before, ...after }) : undefined;
-  const isOpen = goesIn && isPlainObject(getPath(contentsOf(document), path));
-  if (isOpen && keys?.every((key) => isAddressable(key) && !isSpecialKey(key) && !/^\d+$/.test(key)))
-    for (const key of keys)
-      writeChanges(document, [...path, key], getPath(before, [key]), getPath(after, [key]), true);
-  else setStored(document, path.join('.'), after);
 }
 
 function write(
@@ -144,8 +97,7 @@ function write(
   );
   for (const path of paths) {
     const value = getPath(after, path);
-    if (before && isThere)
-      writeChanges(document, path, getPath(before, path), value, coreOf(member.node).standsIn !== true);
+    if (before && isThere) writeChanges(document, path, getPath(before, path), value);
     else if (value !== undefined || getPath(stored, path) !== undefined)
       setStored(document, path.join('.'), value);
   }
@@ -174,12 +126,12 @@ export function getHeld(document: Doc, binding: Binding, member: Member): unknow
   )
     return known.value;
   const isAbsent = isField(member) && sources.every((source) => source === undefined);
-  if (isAbsent && (!member.isOptional || original('Document', 'isSelected', document, [keys[0]]) === false))
+  if (isAbsent && (!member.isOptional || original(document, 'isSelected', keys[0]) === false))
     return undefined;
   const stored = mapValues(Object.fromEntries(keys.map((key, index) => [key, sources[index]])), (each) =>
-    plainOf(each, idOfDocument),
+    plainOf(each, populated),
   );
-  const walk = new Decoder(storage().settings);
+  const walk = new Decoder(binding.storage.settings);
   const result = resultOf({
     walk,
     value: walk.run(() => decodeObject(modelOfOne(binding.model, member), stored, walk)),
@@ -195,7 +147,7 @@ export function getHeld(document: Doc, binding: Binding, member: Member): unknow
 /** Gives the document the changes that were made inside the values that it holds. */
 export function flush(document: Doc): void {
   const values = held.get(document);
-  const binding = values && !busy.has(document) ? bindingOf(schemaOf(document)) : undefined;
+  const binding = values && !isBusy(document) ? bindingOf(schemaOf(document)) : undefined;
   if (!values || !binding) return;
   for (const [member, known] of values) {
     const sourcesNow = (): unknown[] => sourcesOf(document, keysFor(document, binding, member));
@@ -216,4 +168,9 @@ export function release(document: Doc, path: string): void {
       if (keysFor(each, bindingFor(each), member).some((key) => steps.includes(key)))
         held.get(each)?.delete(member);
   }
+}
+
+/** As `flush`, for a document's subdocuments too. */
+export function flushAll(document: Doc): void {
+  for (const each of [document, ...(document.$isSubdocument ? [] : document.$getAllSubdocs())]) flush(each);
 }

@@ -6,28 +6,31 @@ import { getKey, getPath } from '../../core/values/keys.js';
 import { isList, isPlainObject } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
-import { bindingFor, keyOf, storage } from '../internals/binding.js';
+import { noteRead } from '../checkpoint/snapshots.js';
+import { bindingFor, keyOf } from '../internals/binding.js';
 import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/internals.js';
-import { fits, shielded } from '../internals/values.js';
-import { setStored } from './held-values.js';
+import { shielded } from '../internals/values.js';
+import { isReference } from '../schema/path-types.js';
+import { setStored } from './stored-values.js';
 
 const nulls = new WeakMap<Doc, string[]>();
 
 /** Refuses a stored scalar that Mongoose would cast to another, and takes out a null that counts as absent. */
 export function beforeHydrating(this: Doc, stored: unknown): void {
   if (!isPlainObject(stored)) return;
-  const { node, native } = bindingFor(this);
-  const walk = new Decoder(storage().settings);
+  const { node, native, storage } = bindingFor(this);
+  const walk = new Decoder(storage.settings);
+  if (!this.$isSubdocument) noteRead(this, stored);
   for (const field of native) {
     const key = keyOf(field) ?? '';
     const value = getKey(stored, key);
     const item = coreOf(field.node.item ?? field.node);
-    if (value === undefined || (item.isReference && !(value === null && field.node.item))) continue;
+    if (value === undefined || (isReference(item) && !(value === null && field.node.item))) continue;
     walk.secret = field.isSecret;
     if (value === null && !field.node.takesNull) {
       Reflect.deleteProperty(stored, key);
       cached(nulls, this, () => []).push(key);
-    } else if (!modelOf(item) && !fits(field.node, value)) {
+    } else if (!modelOf(item) && !storage.fits(field.node, value)) {
       walk.run(() => walk.at(key, field.node, value));
     }
   }

@@ -12,8 +12,9 @@ import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
-import { bindingOf, storage, tiedBinding, unstoredOf, type Binding } from '../internals/binding.js';
+import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../internals/binding.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
+import { storageFor, type Storage } from '../internals/storage.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { flush } from './held-values.js';
 import { PartialRead } from './partial.js';
@@ -25,12 +26,12 @@ const allButId = (path: string): boolean => path !== '_id';
 
 /** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
 export function read(
+  { settings }: Storage,
   node: TypeNode,
   entry: Entry | undefined,
   stored: unknown,
   fetches: Fetches,
 ): Dictionary {
-  const { settings } = storage();
   let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);
   if (instance === FAIL) {
     const walk = new Decoder(settings);
@@ -54,7 +55,8 @@ export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dicti
 /** The documents that are being read, so that a circle of them ends in an id. */
 const open = new Set<Doc>();
 
-function populated(document: Doc): unknown {
+/** What stands for a populated document in the stored form of another. */
+export function populated(document: Doc): unknown {
   if (open.has(document)) return idOfDocument(document);
   return bindingOf(schemaOf(document)) ? instanceFor(document) : storedOf(document);
 }
@@ -73,13 +75,14 @@ function storedOf(document: Doc): Dictionary {
 const fetchedOf =
   (document: Doc): Fetches =>
   (path) =>
-    !document.isNew && allButId(path) && original('Document', 'isSelected', document, [path]) === true;
+    !document.isNew && allButId(path) && original(document, 'isSelected', path) === true;
 
 /** The instance for a hydrated document whose schema is tied to a model. */
 export function instanceFor(document: Doc): Dictionary {
   const schema = schemaOf(document);
   const binding = tiedBinding(schema);
   const instance = read(
+    binding.storage,
     binding.node,
     undefined,
     withoutOwnKeys(binding, schema, storedOf(document)),
@@ -115,9 +118,12 @@ export function instanceOf(type: unknown, document: unknown): unknown {
   if (isList(document)) return document.map((each): unknown => instanceOf(type as TypeLike, each));
   if (!isObject(document))
     throw new DefinitionError(`instanceOf needs a document, got ${kindOf(document)}. Await the query first.`);
-  const entry = storage().entry(type);
-  const own = isDocument(document) && bindingOf(schemaOf(document)) ? instanceFor(document) : document;
+  const binding = isDocument(document) ? bindingOf(schemaOf(document)) : undefined;
+  const storage = binding?.storage ?? storageFor();
+  const entry = storage.call.entry(type);
+  const own = binding ? instanceFor(document as Doc) : document;
   if (modelClassOf(own) && typeof type === 'function' && own instanceof type) return own;
-  if (isDocument(document)) return read(entry.node, undefined, storedOf(document), fetchedOf(document));
-  return read(entry.node, entry, origins.get(document)?.document ?? document, undefined);
+  if (isDocument(document))
+    return read(storage, entry.node, undefined, storedOf(document), fetchedOf(document));
+  return read(storage, entry.node, entry, origins.get(document)?.document ?? document, undefined);
 }

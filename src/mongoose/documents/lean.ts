@@ -1,14 +1,15 @@
 import type { Schema } from 'mongoose';
 import { sealedCall } from '../../core/mapper/seal.js';
 import { serializeWhatIsThere } from '../../core/mapper/write.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { shapeOf } from '../../core/resolve/shape-of.js';
 import { origins } from '../../core/values/bson.js';
 import { cached } from '../../core/values/cache.js';
 import { getKey, putData } from '../../core/values/keys.js';
-import { isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { apiCall } from '../../mongo/paths/api-names.js';
 import { cutLists } from '../../mongo/updates/origins.js';
-import { keyOf, storage, unstoredOf, type Binding } from '../internals/binding.js';
+import { keyOf, unstoredOf, type Binding } from '../internals/binding.js';
 import type { Query } from '../internals/internals.js';
 import { fetchedBy, listsCutBy } from '../queries/selection.js';
 import { read, withoutOwnKeys } from './instances.js';
@@ -65,11 +66,30 @@ function leanPrototype(own: object, { model }: Binding, schema: Schema): object 
 
 const prototypes = new WeakMap<Schema, WeakMap<object, object>>();
 
-/** Gives the function that makes an instance of each lean document of one query. */
-export function leanReader(binding: Binding, query: Query): (document: unknown) => unknown {
+/** The instance and those inside it, which stand for the document and its subdocuments. */
+function instancesIn(value: unknown): unknown[] {
+  if (isList(value)) return value.flatMap(instancesIn);
+  if (!isObject(value) || !modelClassOf(value)) return [];
+  // A populated one has been through its own query.
+  const parts = Object.values(value)
+    .flat()
+    .filter((part) => !origins.has(part));
+  return [value, ...instancesIn(parts)];
+}
+
+/**
+ * Gives the function that makes an instance of each lean document of one query.
+ *
+ * @param transform - That of the option `lean`.
+ */
+export function leanReader(
+  binding: Binding,
+  query: Query,
+  transform?: (instance: unknown) => void,
+): (document: unknown) => unknown {
   const [{ schema }, projection] = [query.model, query.projection()];
   const cut = listsCutBy(query);
-  const entry = storage().entry(binding.type);
+  const entry = binding.storage.call.entry(binding.type);
   const fetches = fetchedBy(projection);
   const known = cached(prototypes, schema, () => new WeakMap());
   // What the query has added: a virtual that was populated, or a value that the projection worked out.
@@ -81,7 +101,7 @@ export function leanReader(binding: Binding, query: Query): (document: unknown) 
   return (document) => {
     if (!isPlainObject(document)) return document;
     const stored = withoutOwnKeys(binding, schema, document);
-    const instance = read(entry.node, entry, stored, fetches);
+    const instance = read(binding.storage, entry.node, entry, stored, fetches);
     if (cut.length > 0) cutLists.set(stored, cut);
     if (stored !== document) documents.set(instance, document);
     for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
@@ -89,6 +109,7 @@ export function leanReader(binding: Binding, query: Query): (document: unknown) 
     if (prototype !== own)
       [own, lean] = [prototype, cached(known, prototype, () => leanPrototype(prototype, binding, schema))];
     Reflect.setPrototypeOf(instance, lean ?? prototype);
+    if (transform) for (const each of instancesIn(instance)) transform(each);
     return instance;
   };
 }

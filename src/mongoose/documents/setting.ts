@@ -4,28 +4,39 @@ import { valueIfAbsent } from '../../core/models/instantiate.js';
 import { allPaths, type Field } from '../../core/models/model.js';
 import { modelOf } from '../../core/models/object-node.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { coreOf, ownersOf, type TypeNode } from '../../core/types/node.js';
-import { getPath, peek } from '../../core/values/keys.js';
+import { ownersOf, type TypeNode } from '../../core/types/node.js';
+import { getPath } from '../../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import type { Target } from '../../mongo/paths/stored-path.js';
-import { bindingOf, fieldOf, isStored, keyOf, unstoredOf, type Binding } from '../internals/binding.js';
-import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
-import { isStoredPath } from '../internals/paths.js';
 import {
-  errorOf,
-  fits,
-  isObjectIdKey,
-  isStorable,
-  newEncoder,
-  Stored,
-  targetOf,
+  bindingFor,
+  bindingOf,
+  fieldOf,
+  isStored,
+  keyOf,
   translating,
-  tryDecode,
-} from '../internals/values.js';
-import { flush, getHeld, isBusy, isField, release, setHeld, setStored, type Member } from './held-values.js';
+  unstoredOf,
+  type Binding,
+} from '../internals/binding.js';
+import {
+  contentsOf,
+  isDocument,
+  original,
+  schemaOf,
+  stateOfDocument,
+  type Doc,
+} from '../internals/internals.js';
+import { isStoredPath, targetOf, toStored } from '../internals/paths.js';
+import { isObjectIdKey } from '../internals/storage.js';
+import { isSpecialKey, Stored } from '../internals/values.js';
+import { isFixed } from '../schema/timestamps.js';
+import { flush, getHeld, isField, release, setHeld, type Member } from './held-values.js';
 import { leavesOf, propertiesOf } from './patches.js';
+import { valueAt } from './path-methods.js';
+import { lostItsId } from './property-form.js';
+import { invalidate, isBusy, setStored } from './stored-values.js';
 
 /** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
 function forMongoose(
@@ -46,14 +57,15 @@ function forMongoose(
     );
     return items.includes(FAIL) ? FAIL : items;
   }
-  const encoder = newEncoder();
+  const { storage } = bindingFor(document);
+  const encoder = storage.encoder();
   encoder.secret = target.isSecret;
   encoder.path.push(target.path.split('.').at(-1) ?? '', ...at);
   const encoded = encoder.run(() => encoder.here(node, value));
   if (encoder.findings.length === 0) return encoded;
   // A copy made by `toObject` has stored values under the names that were not renamed.
-  if (typeof value === 'object' && isStorable(node, value)) return value;
-  document.invalidate(target.path, errorOf(encoder));
+  if (typeof value === 'object' && storage.isStorable(node, value)) return value;
+  invalidate(document, target.path, encoder);
   return FAIL;
 }
 
@@ -63,14 +75,37 @@ class Given {
 }
 
 /** An object may come in its stored form, under a name that is both the property's and the key's. */
-function isStoredValue(member: Member, path: string, value: unknown): boolean {
+function isStoredValue({ storage }: Binding, member: Member, path: string, value: unknown): boolean {
   return (
     typeof value === 'object' &&
     isField(member) &&
     keyOf(member) === path &&
-    !fits(member.node, value) &&
-    isStorable(member.node, value)
+    !storage.fits(member.node, value) &&
+    storage.isStorable(member.node, value)
   );
+}
+
+/** The options among the last arguments of `set`, which may come after a type. */
+const optionsIn = (rest: readonly unknown[]): Dictionary => rest.find(isPlainObject) ?? {};
+
+/** Whether Mongoose would pass over this change, as it does one to the time at which a document was made. */
+function keepsCreationTime(document: Doc, path: string, rest: readonly unknown[]): boolean {
+  const key = toStored(bindingFor(document).node, path);
+  return (
+    !document.isNew &&
+    !optionsIn(rest).overwriteImmutable &&
+    isFixed(schemaOf(document).paths[key]) &&
+    contentsOf(document)[key] !== undefined
+  );
+}
+
+/** Mongoose drops a path with a key such as `constructor`, or follows it to a prototype. */
+function refuseSpecialKeys(binding: Binding, { path, stops }: Target): void {
+  const special = stops.find(({ field, keys }) => !field && isSpecialKey(keys.at(-1) ?? ''));
+  if (!special) return;
+  const encoder = binding.storage.encoder();
+  encoder.path.push(...path.split('.').slice(0, special.keys.length));
+  translating(binding, encoder, () => encoder.report('invalid_format', { format: 'mongo-key' }));
 }
 
 /** Sets a path that is no property of the model: a virtual, a stored name, or an unknown key. */
@@ -82,15 +117,22 @@ function setOtherPath(
   rest: readonly unknown[],
 ): void {
   const schema = schemaOf(document);
+  const stored = toStored(binding.node, path);
+  // After a transaction has failed, Mongoose sets the version of each subdocument, though they have none.
+  const isIgnored = unstoredOf(binding).includes(path) || path === schema.get('versionKey');
   if (schema.pathType(path) === 'virtual') {
-    original('Document', '$set', document, [path, value, ...rest]);
-  } else if (isStoredPath({ node: binding.node, schema }, path)) {
-    release(document, path);
-    setStored(document, path, value, rest);
-  } else if (!unstoredOf(binding).includes(path)) {
+    original(document, '$set', path, value, ...rest);
+  } else if (
+    isStoredPath({ node: binding.node, schema }, stored) &&
+    stored.endsWith(path.replace(/^.*\./, ''))
+  ) {
+    release(document, stored);
+    setStored(document, stored, value, rest);
+  } else if (!isIgnored) {
     // Mongoose's default is to drop an unknown key.
-    const options = { strict: schema.get('strict') === false ? false : 'throw' };
-    original('Document', '$set', document, [path, value, undefined, options]);
+    const { strict = stateOfDocument(document).strictMode } = optionsIn(rest);
+    const options = { strict: strict === false ? false : 'throw' };
+    original(document, '$set', path, value, undefined, options);
   }
 }
 
@@ -98,21 +140,26 @@ function setPath(
   document: Doc,
   binding: Binding,
   path: string,
-  value: unknown,
+  change: unknown,
   rest: readonly unknown[],
 ): void {
+  if (keepsCreationTime(document, path, rest)) return;
   const { model, node, native } = binding;
   const schema = schemaOf(document);
   const member = fieldOf(model, path) ?? (model.rest?.property === path ? model.rest : undefined);
-  const isGone = value === undefined || (value === null && !(member ?? targetOf(node, path))?.node.takesNull);
+  const target = member || path.includes('.') ? targetOf(node, path) : undefined;
+  const isCleared = change === null && !(member ?? target)?.node.takesNull;
+  const { field, owner } = target?.stops.at(-1) ?? {};
+  // A read gives the default, so that is stored, for filters to find.
+  const value = isCleared && target ? field && owner && valueIfAbsent(field, owner) : change;
+  const isGone = value === undefined || (value === null && isCleared);
   if (member && !(isField(member) && native.has(member))) {
     if (isGone) setHeld(document, binding, member, undefined);
-    else if (isStoredValue(member, path, value)) setStored(document, path, value, rest);
+    else if (isStoredValue(binding, member, path, value)) setStored(document, path, value, rest);
     else setHeld(document, binding, member, value);
     return;
   }
 
-  const target = member || path.includes('.') ? targetOf(node, path) : undefined;
   if (target === undefined) {
     setOtherPath(document, binding, path, value, rest);
     return;
@@ -120,6 +167,7 @@ function setPath(
   const isNative =
     target.stops.every(({ field, owner }) => !field || (owner === model ? native.has(field) : true)) &&
     (schema.path(target.path) as SchemaType | undefined)?.instance !== 'Mixed';
+  refuseSpecialKeys(binding, target);
   if (target.stops.length > 1) prepareParent(document, binding, target);
   const given = isGone ? undefined : forMongoose(document, target, target.node, value, isNative);
   if (given !== FAIL) setStored(document, target.path, given, rest);
@@ -159,23 +207,33 @@ function complete(document: Doc, binding: Binding): void {
 
 function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readonly unknown[]): void {
   const isConstructing = rest[0] === true;
-  const encoder = newEncoder();
   if (modelClassOf(given)) requireOwnCase(binding, given);
   // `{ ...subdocument }` has Mongoose's own members, with the stored values among them.
   const isSpread = isPlainObject(given._doc) && '$__' in given;
   for (const [key, value] of Object.entries(isSpread ? (given._doc as Dictionary) : {}))
     setStored(document, key, value, rest);
   const properties = Object.entries(propertiesOf(binding.model, given, !isConstructing, schemaOf(document)));
-  for (const [path, value] of properties.filter(
-    ([key]) => !isSpread || !/^(?:\$|__(?!v$)|_doc$)/.test(key),
-  )) {
-    const node =
-      isConstructing || (peek(document, path) ?? undefined) === undefined
-        ? undefined
-        : fieldOf(binding.model, path)?.node;
-    for (const [leaf, change] of translating(encoder, () => leavesOf(node, path, value, encoder)))
-      setPath(document, binding, leaf, change, rest);
-  }
+  const isLeftOut = (key: string): boolean =>
+    (isSpread && /^(?:\$|__(?!v$)|_doc$)/.test(key)) ||
+    (lostItsId(given) && targetOf(binding.node, key)?.path === '_id');
+  for (const [path, value] of properties.filter(([key]) => !isLeftOut(key)))
+    if (isConstructing || !fieldOf(binding.model, path)) setPath(document, binding, path, value, rest);
+    else merge(document, binding, path, value, rest);
+}
+
+/** Sets the leaves of a merge patch. Where the document has nothing yet, the value is set whole. */
+function merge(
+  document: Doc,
+  binding: Binding,
+  path: string,
+  value: unknown,
+  rest: readonly unknown[],
+): void {
+  const encoder = binding.storage.encoder();
+  const held = valueAt(document, path);
+  const node = (held ?? undefined) === undefined ? undefined : targetOf(binding.node, path)?.node;
+  for (const [leaf, change] of translating(binding, encoder, () => leavesOf(node, path, value, encoder)))
+    setPath(document, binding, leaf, change, rest);
 }
 
 /** Stands in for a document's `set` and `$set`, which its constructor and its properties call too. */
@@ -184,9 +242,9 @@ export function set(this: Doc, ...args: unknown[]): unknown {
   const binding = bindingOf(schemaOf(this));
   const hasOwnType = rest[0] !== undefined && rest[0] !== true && !isObject(rest[0]);
   if (!binding || isBusy(this) || hasOwnType || path === null || path === undefined)
-    return original('Document', '$set', this, args);
+    return original(this, '$set', ...args);
   if (typeof path === 'string') {
-    setPath(this, binding, path, value, rest);
+    (optionsIn(rest).merge ? merge : setPath)(this, binding, path, value, rest);
     return this;
   }
   if (isDocument(path)) flush(path);
@@ -195,16 +253,4 @@ export function set(this: Doc, ...args: unknown[]): unknown {
   else setAll(this, binding, path instanceof Given ? path.properties : (path as Dictionary), rest);
   if (rest[0] === true) complete(this, binding);
   return this;
-}
-
-/** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
-export function leafGetter(node: TypeNode): ((stored: unknown) => unknown) | undefined {
-  const { kind, name, isReference, standsIn, hasValue } = { hasValue: undefined, ...coreOf(node) };
-  if (!isReference && !standsIn && !hasValue && kind !== 'decimal' && name !== 'ObjectId' && name !== 'Uuid')
-    return undefined;
-  return (stored) => {
-    const value =
-      stored === undefined || stored === null || isObject(stored) ? FAIL : tryDecode(node, stored);
-    return value === FAIL ? stored : value;
-  };
 }

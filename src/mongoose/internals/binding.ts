@@ -1,42 +1,37 @@
-import mongoose, { type Schema } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { Call } from '../../core/mapper/call.js';
+import type { Schema } from 'mongoose';
+import { DefinitionError, type MappingError } from '../../core/issues/errors.js';
+import type { Finding } from '../../core/issues/finding.js';
+import type { Path } from '../../core/issues/issue.js';
 import { allPaths, type Catchall, type Field, type Model } from '../../core/models/model.js';
 import { modelOf, type ObjectNode } from '../../core/models/object-node.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import { settle } from '../../core/options/settings.js';
 import { isModel } from '../../core/resolve/read-metadata.js';
 import { shapeOf } from '../../core/resolve/shape-of.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { defineType } from '../../core/types/type.js';
 import type { Class } from '../../core/values/shapes.js';
-import { bsonOf } from '../../mongo/driver/driver-bson.js';
+import type { Walk } from '../../core/walk/walk.js';
+import { storageError } from '../../mongo/errors/storage-error.js';
+import { givenPath } from '../../mongo/paths/api-names.js';
 import { schemaOf, type Doc } from './internals.js';
-
-let call: Call | undefined;
-
-/** Mongoose stores null where an app clears a field, so null counts as absent. */
-export function storage(): Call {
-  return (call ??= new Call(
-    settle(
-      { ...DEFAULTS, representation: 'mongo', storage: true, bson: bsonOf(mongoose.mongo) },
-      { nulls: 'absent' },
-    ),
-  ));
-}
+import type { Storage } from './storage.js';
 
 /** What ties a schema to a model. */
-export interface Binding {
+export interface Binding extends Resolved {
+  /** The fields that are one path of Mongoose's own kind, whose changes Mongoose follows itself. */
+  readonly native: ReadonlySet<Field>;
+}
+
+/** A class as it is stored. */
+export interface Resolved {
+  readonly storage: Storage;
   readonly type: Class;
   /** The type of its documents, with their subtypes. */
   readonly node: TypeNode;
   /** The class's own fields. */
   readonly model: Model;
-  /** The fields that are one path of Mongoose's own kind, whose changes Mongoose follows itself. */
-  readonly native: ReadonlySet<Field>;
 }
 
-/** Whether a field is read or written at all. It tells of storage only for a model resolved under `storage()`. */
+/** Whether a field is read or written at all. It tells of storage only for a model resolved for storage. */
 export function isStored({ isRead, isWritten }: Field): boolean {
   return isRead || isWritten;
 }
@@ -75,14 +70,14 @@ export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): st
 }
 
 /** A class's node and model as they are stored. Throws if it is no model, with `caller` named in the message. */
-export function resolve(caller: string, type: unknown): Omit<Binding, 'native'> {
+export function resolve(caller: string, type: unknown, storage: Storage): Resolved {
   if (!isModel(type))
     throw new DefinitionError(
       `${caller} needs a class with strict-mapper fields. If it is imported, look for a circular import.`,
     );
-  const { node } = storage().entry(type);
-  const own = modelOf(node) ? node : storage().entry(defineType((scope) => scope.fieldsOf(type))).node;
-  return { type, node, model: (coreOf(own) as ObjectNode).model() };
+  const { node } = storage.call.entry(type);
+  const own = modelOf(node) ? node : storage.call.entry(defineType((scope) => scope.fieldsOf(type))).node;
+  return { storage, type, node, model: (coreOf(own) as ObjectNode).model() };
 }
 
 /** It is kept as a method, since those are what survives when Mongoose clones or merges a schema. */
@@ -101,4 +96,20 @@ export function tiedBinding(schema: Schema): Binding {
 /** For a document whose schema is known to be tied. */
 export function bindingFor(document: Doc): Binding {
   return tiedBinding(schemaOf(document));
+}
+
+/**
+ * The error for a walk's findings.
+ *
+ * @param prefix - The path in the document at which the walk's own paths start.
+ */
+export function errorOf({ type, node }: Resolved, walk: Walk, prefix: Path = []): MappingError {
+  return storageError(walk, type, ({ path }: Finding) => givenPath(node, [...prefix, ...path]));
+}
+
+/** Runs a translation, and throws what it has found. */
+export function translating<T>(resolved: Resolved, walk: Walk, step: () => T): T {
+  const result = walk.run(step);
+  if (walk.findings.length > 0) throw errorOf(resolved, walk);
+  return result as T;
 }

@@ -15,12 +15,23 @@ export interface Doc extends Dictionary {
   invalidate(path: string, error: Error): unknown;
 }
 
+/** A connection, with the models that it has. */
+export interface Connection {
+  readonly models: Readonly<Record<string, MongooseModel>>;
+  readonly client: object;
+}
+
 /** What `mongoose.model()` gives, as opposed to this library's `Model`. */
 export interface MongooseModel {
   new (input?: unknown): Doc;
   readonly modelName: string;
   readonly schema: Schema;
-  readonly db: { readonly models: Readonly<Record<string, MongooseModel>> };
+  readonly db: Connection;
+  /** The raw collection, past the checkpoint. */
+  readonly collection: object;
+  readonly prototype: object;
+  readonly Query: { readonly prototype: object };
+  readonly hooks: { pre(name: string, hook: Method<MongooseModel>): void };
   readonly discriminators?: Readonly<Record<string, MongooseModel>>;
 }
 
@@ -39,23 +50,31 @@ export interface Query {
   cast(model: MongooseModel): unknown;
 }
 
-/** Calls Mongoose's own method of a document, a query or a model. */
-export function original(
-  kind: 'Document' | 'Query' | 'Model',
-  name: string,
-  self: object,
-  args: readonly unknown[],
-): unknown {
-  return Reflect.apply(Reflect.get(homeOf(kind, self), name) as Method<object>, self, args);
+/** Calls Mongoose's own method of a document, past any that its schema has. */
+export function original(document: Doc, name: string, ...args: unknown[]): unknown {
+  const home = document.$isSubdocument
+    ? subdocumentPrototype(document)
+    : (mongoose.Model.prototype as object);
+  return Reflect.apply(Reflect.get(home, name) as Method<object>, document, args);
 }
 
-/** Where Mongoose keeps the methods that a schema's own stand in for. */
-function homeOf(kind: 'Document' | 'Query' | 'Model', self: object): object {
-  if (kind === 'Model') return mongoose.Model;
-  if (kind === 'Query') return mongoose.Query.prototype as object;
-  return (self as Doc).$isSubdocument === true
-    ? subdocumentPrototype(self)
-    : (mongoose.Model.prototype as object);
+/** What Mongoose keeps about a document beside its values. */
+interface DocumentState {
+  /** Those of the `save` that is under way. */
+  readonly saveOptions?: Dictionary | null;
+  /** Set once the next save has to ask for the version, or to raise it. */
+  readonly version?: number;
+  readonly strictMode?: unknown;
+}
+
+/** Mongoose's private notes on a document. */
+export function stateOfDocument(document: Doc): DocumentState {
+  return document.$__ as DocumentState;
+}
+
+/** Marks a hook as one that the option `middleware: false` does not skip. */
+export function builtIn<Hook extends object>(hook: Hook): Hook {
+  return Object.assign(hook, { [Symbol.for('mongoose:built-in-middleware')]: true });
 }
 
 function subdocumentPrototype(document: object): object {
@@ -111,15 +130,35 @@ export const BEFORE_SAVING = '$__delta';
 /** The private method that makes a query's options for the driver. A cursor calls it after its hooks. */
 export const BEFORE_SENDING = '_optionsForExec';
 
+/** The private method that casts a query's update, and drops the paths that the schema lacks. */
+export const CAST_UPDATE = '_castUpdate';
+/** Where a model and a query keep the collection that they send their commands to. */
+export const MODEL_COLLECTION = '$__collection';
+export const QUERY_COLLECTION = 'mongooseCollection';
+
+function requireMember(name: string, isThere: boolean): void {
+  if (!isThere)
+    throw new DefinitionError(
+      `Mongoose ${mongoose.version} has no ${name}, which strict-mapper/mongoose needs. Use Mongoose 8 or 9.`,
+    );
+}
+
+/** The key under which a document keeps its collection. Throws unless the model has all that the checkpoint stands on. */
+export function collectionKeyOf(model: MongooseModel): symbol {
+  const name = 'mongoose#Model#collection';
+  const keys = [model.prototype, Object.getPrototypeOf(model.prototype) as object].flatMap(
+    Object.getOwnPropertySymbols,
+  );
+  const key = keys.find(({ description }) => description === name);
+  requireMember(name, key !== undefined);
+  requireMember(MODEL_COLLECTION, MODEL_COLLECTION in model);
+  return key as symbol;
+}
+
 /** Without one of these, a condition or a change would go untranslated, so it is better not to start. */
 export function requireInternals(): void {
-  const lacking = [
-    !(BEFORE_SAVING in mongoose.Model.prototype) && BEFORE_SAVING,
-    !(BEFORE_SENDING in mongoose.Query.prototype) && BEFORE_SENDING,
-    !('_transforms' in new mongoose.Query()) && '_transforms',
-  ].find(Boolean);
-  if (lacking)
-    throw new DefinitionError(
-      `Mongoose ${mongoose.version} has no ${lacking}, which strict-mapper/mongoose needs. Use Mongoose 8 or 9.`,
-    );
+  const query = Reflect.construct(mongoose.Query, [undefined, undefined, undefined, {}]) as object;
+  requireMember(BEFORE_SAVING, BEFORE_SAVING in mongoose.Model.prototype);
+  for (const name of [BEFORE_SENDING, CAST_UPDATE, QUERY_COLLECTION, '_transforms'])
+    requireMember(name, name in query);
 }

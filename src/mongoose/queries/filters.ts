@@ -1,39 +1,26 @@
-import { inStoredForm } from '../../core/values/bson.js';
-import { mapValues } from '../../core/values/keys.js';
-import {
-  bsonTypeOf,
-  isBytes,
-  isList,
-  isPlainObject,
-  tagOf,
-  type Dictionary,
-} from '../../core/values/shapes.js';
-import { OPERATORS } from '../../mongo/filters/conditions.js';
+import type { Schema, SchemaType } from 'mongoose';
+import { modelOf } from '../../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { origins } from '../../core/values/bson.js';
+import { getPath, mapValues } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { ConditionWriter, type ItemFilter } from '../../mongo/filters/conditions.js';
 import { allOf } from '../../mongo/filters/equality.js';
-import { translateFilter } from '../../mongo/filters/filter.js';
+import { tagFilter, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
-import { storage } from '../internals/binding.js';
-import { storedPathOf, type PathScope } from '../internals/paths.js';
-import { newEncoder, targetOf } from '../internals/values.js';
+import { isStoredPart, storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { eachTarget } from '../../mongo/paths/stored-path.js';
+import { withGuards } from '../../mongo/updates/guards.js';
+import { tiedBinding, translating } from '../internals/binding.js';
+import { childSchemaOf } from '../internals/internals.js';
+import { placeOf, storedPathOf, targetOf, type PathScope } from '../internals/paths.js';
+import { unboxed } from './boxes.js';
+import { storedExpression } from './expressions.js';
 
-const LOGIC = ['$and', '$or', '$nor'];
-
-/** What a query compares with is not stored, so it is held to its type and to no rule. */
-export const queryEncoder = (): QueryEncoder => newEncoder({ ...storage().settings, storage: false });
-
-/** Whether a condition has a value of the driver's or an operator that only Mongoose knows, and no path inside it. */
-function isForMongoose(condition: unknown): boolean {
-  if (isList(condition)) return condition.some(isForMongoose);
-  if (!isPlainObject(condition))
-    return bsonTypeOf(condition) !== undefined || isBytes(condition) || tagOf(condition) === 'RegExp';
-  return (
-    !('$elemMatch' in condition) &&
-    Object.entries(condition).some(
-      ([key, value]) => key.startsWith('$') && (!OPERATORS.includes(key) || isForMongoose(value)),
-    )
-  );
-}
+/** The operators that join filters. */
+export const LOGIC: readonly string[] = ['$and', '$or', '$nor'];
 
 function holdsUndefined(condition: unknown): boolean {
   return (
@@ -42,53 +29,104 @@ function holdsUndefined(condition: unknown): boolean {
   );
 }
 
-function translateCondition(
+/** Translates filters on the items of the list at this stored path. Their schema may have paths of its own. */
+export function itemFilterAt({ schema, isLoose = false }: PathScope, path: string): ItemFilter {
+  const child = childSchemaOf(schema?.path(path));
+  return (node, filter, encoder) =>
+    isPlainObject(filter)
+      ? storedFilter({ node, schema: child, isLoose }, filter, encoder)
+      : encoder.wrongType('object', filter);
+}
+
+function mapOperands(condition: unknown, change: (operand: unknown) => unknown): unknown {
+  if (isList(condition)) return condition.map((each) => mapOperands(each, change));
+  if (!hasOperatorKeys(condition)) return change(condition);
+  return mapValues(condition, (operand, key) =>
+    /^\$(?:eq|ne|gte?|lte?|n?in|all|not)$/.test(key) ? mapOperands(operand, change) : operand,
+  );
+}
+
+/** An instance that was read stands for its `_id`, as a document does to Mongoose. */
+function idOf(operand: unknown): unknown {
+  return (isObject(operand) ? getPath(origins.get(operand)?.document, ['_id']) : undefined) ?? operand;
+}
+
+/** Mongoose casts an id that is given as text, but not inside a value that it holds as Mixed. */
+function withStoredIds(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
+  const core = node && coreOf(node.item ?? node);
+  if (!core || !(core.isReference ?? (!core.children && ['ObjectId', 'Uuid'].includes(core.name))))
+    return condition;
+  return mapOperands(condition, (text) => {
+    const id = typeof text === 'string' ? encoder.attempt(() => core.encode(text, encoder)) : FAIL;
+    return id === FAIL ? text : id;
+  });
+}
+
+/** The filter for one path of either kind. Under a stored name, the values are left to Mongoose's own casting. */
+export function storedCondition(
   scope: PathScope,
   path: string,
   given: unknown,
   encoder: QueryEncoder,
 ): Dictionary {
-  const condition = tagOf(given) === 'RegExp' ? { $regex: given } : given;
-  if (targetOf(scope.node, path) === undefined) {
-    if (holdsUndefined(given)) encoder.reportAt([path], 'missing', {});
-    return { [storedPathOf(scope, path, encoder)]: given };
+  const target = targetOf(scope.node, path);
+  const stored = storedPathOf(scope, path, encoder);
+  const condition = stored === '_id' ? mapOperands(given, idOf) : given;
+  if (target ? given === undefined : holdsUndefined(given)) {
+    encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
+    return {};
   }
-  const own = queryEncoder();
-  own.path.push(...encoder.path);
-  const translated = own.run(() => translateFilter(scope.node, { [path]: condition }, own)) as Dictionary;
-  if (own.findings.length === 0) return translated;
-  if (isForMongoose(given) && !holdsUndefined(given)) return { [storedPathOf(scope, path, encoder)]: given };
-  for (const finding of own.findings) encoder.add(finding);
-  return {};
+  if (!target) return { [stored]: withStoredIds(placeOf(scope.node, stored)?.node, condition, encoder) };
+  let filter: Dictionary = {};
+  eachTarget(scope.node, { [path]: condition }, encoder, (found) => {
+    filter = new ConditionWriter(found, encoder, itemFilterAt(scope, stored)).filter(condition);
+  });
+  return filter;
 }
 
 /**
  * A filter with stored names, from one that has property names, stored names or both.
  *
- * @param ready - The keys whose conditions came from a Mongo helper.
+ * @param merged - The filters in stored form that were merged into this one.
  */
 export function storedFilter(
   scope: PathScope,
   filter: Dictionary,
   encoder: QueryEncoder,
-  ready: ReadonlySet<string> = new Set(),
+  merged: readonly Dictionary[] = [],
 ): Dictionary {
-  if (inStoredForm.has(filter)) return { ...filter };
-  const encode = (each: unknown): unknown =>
-    isPlainObject(each) ? storedFilter(scope, each, encoder) : encoder.wrongType('object', each);
-  const parts = Object.entries(filter).map(([key, given]): Dictionary => {
-    if (ready.has(key)) return { [key]: given };
-    if (LOGIC.includes(key) && isList(given))
-      return {
-        [key]: encoder.at(key, { encode: () => encoder.items(given, given, () => ({ encode })) }, given),
+  const ready = [...merged, ...storedPartsOf(filter)];
+  const parts = Object.entries(filter).flatMap(([key, boxed]): Dictionary[] => {
+    const given = unboxed(boxed);
+    if (isStoredPart(ready, given, key)) return [{ [key]: given }];
+    if (LOGIC.includes(key) && isList(boxed)) {
+      const encode = (each: unknown): unknown => {
+        const inner = isPlainObject(each) ? each : unboxed(each);
+        if (isStoredPart(ready, unboxed(each), key, 0)) return unboxed(each);
+        return isPlainObject(inner)
+          ? storedFilter(scope, inner, encoder)
+          : encoder.wrongType('object', inner);
       };
-    return key.startsWith('$') ? { [key]: given } : translateCondition(scope, key, given, encoder);
+      const items = (): unknown => encoder.items(boxed, boxed, () => ({ encode }));
+      return [{ [key]: encoder.at(key, { encode: items }, boxed) }];
+    }
+    if (key.startsWith('$'))
+      return [{ [key]: key === '$expr' ? storedExpression(scope.node, given) : given }];
+    // `where('age').gt(1)` adds an operator to those that the path has.
+    const operators = Object.entries(hasOperatorKeys(given) ? given : {});
+    const kept = operators.filter(([operator, operand]) => isStoredPart(ready, operand, key, operator));
+    if (kept.length === 0) return [storedCondition(scope, key, given, encoder)];
+    const added = operators.filter((each) => !kept.includes(each));
+    return [
+      { [key]: Object.fromEntries(kept) },
+      ...(added.length > 0 ? [storedCondition(scope, key, Object.fromEntries(added), encoder)] : []),
+    ];
   });
   return allOf(...parts);
 }
 
 /** Mongoose takes a list for `$in` on a Mixed path, so a list to compare with is given under `$eq`. */
-export function withEquality(filter: unknown): unknown {
+function withEquality(filter: unknown): unknown {
   if (!isPlainObject(filter)) return filter;
   return mapValues(filter, (condition, key) => {
     if (LOGIC.includes(key) && isList(condition)) return condition.map(withEquality);
@@ -97,4 +135,23 @@ export function withEquality(filter: unknown): unknown {
     if (isList(condition)) return key === '_id' ? condition : { $eq: condition };
     return hasOperatorKeys(condition) ? withEquality(condition) : condition;
   });
+}
+
+/** The filter of a command. A schema that was made from a subtype alone is kept to that subtype's documents. */
+export function filterFor(
+  schema: Schema,
+  filter: Dictionary,
+  merged: readonly Dictionary[] = [],
+  isLoose: boolean = false,
+): Dictionary {
+  const binding = tiedBinding(schema);
+  const { node, storage } = binding;
+  const encoder = storage.queryEncoder();
+  const stored = translating(binding, encoder, () =>
+    storedFilter({ node, schema, isLoose }, filter, encoder, merged),
+  );
+  const tags = Object.entries(tagFilter(modelOf(node))).filter(
+    ([key]) => key !== schema.get('discriminatorKey'),
+  );
+  return withGuards(withEquality(stored) as Dictionary, tags);
 }

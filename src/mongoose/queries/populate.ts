@@ -1,40 +1,101 @@
 import type { Schema, SchemaType } from 'mongoose';
 import { DefinitionError } from '../../core/issues/errors.js';
+import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
-import { bindingOf, type Binding } from '../internals/binding.js';
-import { itemTypeOf, type MongooseModel } from '../internals/internals.js';
-import { targetOf } from '../internals/values.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { layoutsOf } from '../../mongo/paths/layout.js';
+import { read } from '../documents/instances.js';
+import { bindingOf, tiedBinding, type Binding } from '../internals/binding.js';
+import { isDocument, itemTypeOf, type Method, type MongooseModel } from '../internals/internals.js';
+import { targetOf } from '../internals/paths.js';
 
 /** A model may have any name, so the one that a reference leads to is found by its class. */
 function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {
   const [, target] = reference.children?.() ?? [];
-  const tied = Object.values(db.models).filter(({ schema }) => bindingOf(schema)?.node === target);
+  const classesOf = (node: TypeNode | undefined): unknown[] =>
+    node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
+  const wanted = classesOf(target);
+  const tied = Object.values(db.models).filter(({ schema }) => {
+    const own = classesOf(bindingOf(schema)?.node);
+    return own.length === wanted.length && own.every((type) => wanted.includes(type));
+  });
   return tied.find(({ modelName }) => modelName === target?.name) ?? tied[0];
 }
 
-/** A virtual names the two fields that it joins by their properties. */
-function translateVirtual(schema: Schema, path: string, { node }: Binding, { db }: MongooseModel): void {
+const adapted = new WeakSet<object>();
+
+/** Mongoose gives an option that is a function the document, which in a lean query still has its stored form. */
+function givenInstance(
+  binding: Binding,
+  option: unknown,
+  after?: (result: unknown, document: unknown) => unknown,
+): unknown {
+  const isCallback = typeof option === 'function' && !('modelName' in option);
+  if (adapted.has(option as object) || (!isCallback && !after)) return option;
+  const callback = (given: unknown, ...rest: unknown[]): unknown => {
+    const document = isPlainObject(given)
+      ? read(binding.storage, binding.node, undefined, given, () => false)
+      : given;
+    const result = isCallback ? (option as Method<unknown>).call(document, document, ...rest) : option;
+    return after ? after(result, given) : result;
+  };
+  adapted.add(callback);
+  return callback;
+}
+
+/** A virtual names the two fields that it joins by their properties. The other model may depend on the document. */
+function translateVirtual(schema: Schema, path: string, binding: Binding, { db }: MongooseModel): void {
   const options = (schema.virtualpath(path) as { options?: Dictionary } | null)?.options;
-  const foreign =
-    typeof options?.ref === 'string'
-      ? db.models[options.ref]
-      : (options?.ref as Partial<MongooseModel> | undefined);
-  for (const [name, owner] of [
-    ['localField', node],
-    ['foreignField', foreign?.schema && bindingOf(foreign.schema)?.node],
-  ] as const) {
-    const given = options?.[name];
-    if (options && owner && typeof given === 'string') options[name] = targetOf(owner, given)?.path ?? given;
-  }
+  if (options?.foreignField === undefined) return;
+  const stored = (node: TypeNode | undefined, given: unknown): unknown =>
+    isList(given)
+      ? given.map((each) => stored(node, each))
+      : ((node && typeof given === 'string' ? targetOf(node, given)?.path : undefined) ?? given);
+  const refOf = (document: unknown): unknown => {
+    const { ref, refPath } = options;
+    if (adapted.has(ref as object)) return (ref as Method<unknown>).call(document, document);
+    if (typeof refPath !== 'string' || !isObject(document)) return ref;
+    return isDocument(document) ? document.get(refPath) : document[refPath];
+  };
+  const foreignField = (given: unknown, document: unknown): unknown => {
+    const ref = refOf(document);
+    const foreign = (typeof ref === 'string' ? db.models[ref] : ref) as Partial<MongooseModel> | undefined;
+    return stored(foreign?.schema && bindingOf(foreign.schema)?.node, given);
+  };
+  const localField = (given: unknown): unknown => stored(binding.node, given);
+  options.ref &&= givenInstance(binding, options.ref);
+  options.match &&= givenInstance(binding, options.match);
+  options.refPath &&= localField(options.refPath);
+  const { localField: local, foreignField: foreign } = options;
+  const varies = typeof foreign === 'function' || adapted.has(options.ref as object) || options.refPath;
+  options.localField =
+    typeof local === 'function' ? givenInstance(binding, local, localField) : localField(local);
+  options.foreignField = varies
+    ? givenInstance(binding, foreign, foreignField)
+    : foreignField(foreign, undefined);
 }
 
 /** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
 const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 
-/** The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself. */
-export function storedPopulate(binding: Binding, model: MongooseModel, options: Dictionary): Dictionary {
-  const { schema } = model;
+/** Whether the schema's path says which model it refers to. */
+function namesModel({ schema, db }: MongooseModel, path: string): boolean {
+  const type = schema.path(path) as SchemaType | undefined;
+  const { ref, refPath } = { ...type?.options, ...(type && itemTypeOf(type).options) };
+  return refPath !== undefined || (ref !== undefined && (typeof ref !== 'string' || ref in db.models));
+}
+
+/**
+ * The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself.
+ *
+ * @param hasProperties - What is populated has property names, and so the path keeps them.
+ */
+export function storedPopulate(
+  binding: Binding,
+  model: MongooseModel,
+  options: Dictionary,
+  hasProperties: boolean = false,
+): Dictionary {
   const given = String(options.path);
   const [dictionary = '', afterKeys] = given.split('.$*');
   if (afterKeys !== undefined && targetOf(binding.node, dictionary))
@@ -42,16 +103,20 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
       `${given} cannot be populated, since Mongoose holds a dictionary as one value. Keep the references in a list.`,
     );
   const target = targetOf(binding.node, given);
-  const changes: Dictionary = { path: target?.path ?? given };
-  translateVirtual(schema, given, binding, model);
-  const reference = target && coreOf(target.node.item ?? target.node);
-  if (target && reference?.isReference) {
-    const type = schema.path(target.path) as SchemaType | undefined;
-    const ref: unknown = type && (itemTypeOf(type).options.ref ?? type.options.ref ?? type.options.refPath);
-    const isNamed =
-      ref !== undefined &&
-      (typeof ref !== 'string' || ref in model.db.models || type?.options.refPath !== undefined);
-    if (!isNamed) changes.model = options.model ?? modelFor(reference, model);
+  const changes: Dictionary = hasProperties ? { strictPopulate: false } : { path: target?.path ?? given };
+  translateVirtual(model.schema, given, binding, model);
+  if (options.match && !hasProperties) changes.match = givenInstance(binding, options.match);
+  const references = target
+    ? layoutsOf(target.node.item ?? target.node).filter(({ isReference }) => isReference)
+    : [];
+  const [reference, other] = references.map(coreOf);
+  if (target && reference) {
+    const isNamed = options.model !== undefined || (namesModel(model, target.path) && !hasProperties);
+    if (!isNamed && other)
+      throw new DefinitionError(
+        `${given} may refer to several models. Give its path a refPath, or give populate a model.`,
+      );
+    if (!isNamed) changes.model = modelFor(reference, model);
     if (!target.node.item && !target.node.takesNull && !options.match)
       changes.transform = options.transform ?? keepId;
   }
@@ -64,20 +129,27 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
   );
 }
 
-/** The same for any argument of `Model.populate`. */
-export function storedPopulates(binding: Binding, model: MongooseModel, given: unknown): Dictionary[] {
+/** Whether an object that is no document has something at this path, through any lists. */
+function holds(value: unknown, [step, ...rest]: readonly string[]): boolean {
+  if (step === undefined) return value !== undefined;
+  if (isList(value)) return value.some((item) => holds(item, [step, ...rest]));
+  return isObject(value) && !isDocument(value) && holds(value[step], rest);
+}
+
+/** The same for any argument of `Model.populate`, whose documents may be copies in property names. */
+export function storedPopulates(model: MongooseModel, given: unknown, documents: unknown): Dictionary[] {
+  const binding = tiedBinding(model.schema);
   return (isList(given) ? given : [given]).flatMap((each) => {
     const options = isObject(each) ? each : { path: each };
     const paths = [options.path]
       .flat()
       .flatMap((path) => String(path).split(' '))
       .filter(Boolean);
-    return paths.map((path) =>
-      storedPopulate(
-        binding,
-        model,
-        paths.length === 1 && options.path === path ? options : { ...options, path },
-      ),
-    );
+    return paths.map((path) => {
+      const stored = targetOf(binding.node, path)?.path ?? path;
+      const hasProperties = holds(documents, path.split('.')) && !holds(documents, stored.split('.'));
+      const own = paths.length === 1 && options.path === path ? options : { ...options, path };
+      return storedPopulate(binding, model, own, hasProperties);
+    });
   });
 }

@@ -1,249 +1,196 @@
-import type { Schema } from 'mongoose';
-import { modelOf } from '../../core/models/object-node.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { inStoredForm } from '../../core/values/bson.js';
-import { cached } from '../../core/values/cache.js';
-import { mapValues } from '../../core/values/keys.js';
-import {
-  bsonTypeOf,
-  isDate,
-  isList,
-  isObject,
-  isPlainObject,
-  type Dictionary,
-} from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
-import { allOf } from '../../mongo/filters/equality.js';
-import { tagFilter } from '../../mongo/filters/filter.js';
-import { idOfDocument } from '../documents/contents.js';
-import { instanceFor } from '../documents/instances.js';
-import { leanReader } from '../documents/lean.js';
-import { propertiesOf } from '../documents/patches.js';
-import { bindingOf, tiedBinding, type Binding } from '../internals/binding.js';
-import {
-  BEFORE_SENDING,
-  isDocument,
-  original,
-  schemaOf,
-  transformsOf,
-  type Method,
-  type MongooseModel,
-  type Query,
-} from '../internals/internals.js';
-import { storedPathOf } from '../internals/paths.js';
-import { hasSpecialKey, targetOf, translating, tryDecode } from '../internals/values.js';
-import { queryEncoder, storedFilter, withEquality } from './filters.js';
+/** Makes queries take property names and instance values. Mongoose casts a query after its hooks, so those see them too. */
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
+import { tiedBinding, translating } from '../internals/binding.js';
+import { BEFORE_SENDING, CAST_UPDATE, isDocument, type Query } from '../internals/internals.js';
+import type { Overrides } from '../internals/overrides.js';
+import { storedPathOf, targetOf } from '../internals/paths.js';
+import { asRead } from '../internals/values.js';
+import { boxed, unboxed } from './boxes.js';
+import { filterFor } from './filters.js';
+import { keepGivenTimestamps, replacementFor, updateFor } from './inputs.js';
 import { storedPopulate } from './populate.js';
+import { readCursor, readResults, type Cursor } from './results.js';
 import { storedProjection, storedSort } from './selection.js';
-import { caseFor } from './subtypes.js';
-import { storedUpdate, withMarks, withoutConflict } from './updates.js';
-import { requireWholeReplacement } from './whole-documents.js';
+import { stateOf } from './state.js';
+import { storedUpdate, withUnset } from './updates.js';
 
-/** What is known of a query beyond what Mongoose keeps. */
-interface State {
-  /** The keys of its filter that a Mongo helper made, and whether one made its update. */
-  readonly ready: Set<string>;
-  hasReadyUpdate?: boolean;
-  /** A cursor is cast before its hooks have run, so it is translated later. */
-  waitsForHooks?: boolean;
-  isTranslated?: boolean;
-  keepsStoredForm?: boolean;
+/** The key under which a helper's filter passes, beside its own conditions, through a static that copies them. */
+export const CARRIED = '$storedFilter';
+
+/** Whether the call has asked Mongoose to pass on paths that it does not know. */
+function isLoose(query: Query): boolean {
+  const { strict, strictQuery } = query.mongooseOptions();
+  return strict === false || strictQuery === false;
 }
 
-const states = new WeakMap<Query, State>();
-/** What this library has noted about a query. It is made on first use, and callers change it in place. */
-export const stateOf = (query: Query): State => cached(states, query, () => ({ ready: new Set<string>() }));
-
-/** Mongoose copies a filter or an update, and would turn an object such as a Decimal into what its `valueOf` gives. */
-class Box {
-  constructor(readonly value: unknown) {}
-}
-
-function boxed(value: unknown): unknown {
-  if (typeof value !== 'object' || value === null || isDate(value) || bsonTypeOf(value)) return value;
-  if (isDocument(value)) return bindingOf(schemaOf(value)) ? instanceFor(value) : idOfDocument(value);
-  if (isList(value)) return Array.from(value, boxed);
-  if (isPlainObject(value))
-    return hasSpecialKey(value) ? new Box(value) : { ...value, ...mapValues(value, boxed) };
-  return typeof value.valueOf === 'function' && value.valueOf() !== value ? new Box(value) : value;
-}
-
-/** Takes out again what {@link changesOf} has kept from Mongoose. */
-export function unboxed<T>(value: T): T {
-  if (value instanceof Box) return value.value as T;
-  return (isList(value) ? value.map(unboxed) : isPlainObject(value) ? mapValues(value, unboxed) : value) as T;
-}
-
-/** The filter with stored names. A schema that was made from a subtype alone is kept to that subtype's documents. */
-export function filterFor(
-  { schema }: MongooseModel,
-  filter: Dictionary,
-  ready?: ReadonlySet<string>,
-): Dictionary {
-  const { node } = tiedBinding(schema);
-  const encoder = queryEncoder();
-  const stored = translating(encoder, () =>
-    storedFilter({ node, schema }, inStoredForm.has(filter) ? filter : unboxed(filter), encoder, ready),
-  );
-  const tags = Object.entries(tagFilter(modelOf(node))).filter(
-    ([key]) => key !== schema.get('discriminatorKey'),
-  );
-  return allOf(withEquality(stored) as Dictionary, Object.fromEntries(tags));
-}
-
-/** The properties of an instance that is given as an update or a replacement, with its tag where it is a subtype's. */
-export function changesOf(model: MongooseModel, given: unknown, isReplacement: boolean): unknown {
-  if (!isObject(given) || inStoredForm.has(given) || isDocument(given)) return given;
-  const { model: own, tag } = caseFor(model, given);
-  const properties = modelClassOf(given)
-    ? propertiesOf(tiedBinding(own.schema).model, given, !isReplacement, own.schema)
-    : given;
-  return isReplacement ? { ...properties, ...tag } : boxed(properties);
-}
-
-function translateUpdate(query: Query, binding: Binding): void {
-  const { schema } = query.model;
-  const [given, options] = [query.getUpdate(), query.getOptions()];
-  if (!isPlainObject(given)) return;
-  if (/replace/i.test(query.op ?? '')) requireWholeReplacement(query.model, given);
+function translateUpdate(query: Query): void {
+  const [update, options, state] = [query.getUpdate(), query.getOptions(), stateOf(query)];
+  if (!isPlainObject(update) || state.isCast) return;
+  if (/replace/i.test(query.op ?? '')) keepGivenTimestamps(query.model, update);
   if (!/update/i.test(query.op ?? '')) return;
-  if (stateOf(query).hasReadyUpdate) {
-    query.setUpdate(withMarks(schema, withoutConflict(given)));
-    return;
-  }
-  const { filter, update, arrayFilters } = storedUpdate(
-    binding,
-    schema,
-    {
-      filter: query.getFilter() ?? {},
-      update: unboxed(given),
-      arrayFilters: options.arrayFilters,
-    },
-    options.upsert === true,
-  );
-  query.setQuery(filter);
-  query.setUpdate(update);
-  if (arrayFilters) options.arrayFilters = arrayFilters;
+  const stored = storedUpdate(query.model.schema, {
+    update,
+    ready: state.updates,
+    options: { ...options, ...query.mongooseOptions() },
+  });
+  query.setUpdate(markStored(stored.update));
+  state.undeclared = [...state.undeclared, ...stored.undeclared];
+  if (stored.arrayFilters) options.arrayFilters = stored.arrayFilters;
 }
 
-const leanSteps = new WeakSet<object>();
-
-/** Comes before any transform of the app's, and before its hooks. */
-function readLeanResults(query: Query, binding: Binding): void {
-  const transforms = transformsOf(query);
-  const { explain, includeResultMetadata } = query.getOptions();
-  if (leanSteps.has(transforms[0] ?? {})) transforms.shift();
-  if (
-    !query.mongooseOptions().lean ||
-    !query.op?.startsWith('find') ||
-    explain ||
-    stateOf(query).keepsStoredForm
-  )
-    return;
-  let reader: ((document: unknown) => unknown) | undefined;
-  const step = (result: unknown): unknown => {
-    reader ??= leanReader(binding, query);
-    if (isList(result)) return result.map(reader);
-    return includeResultMetadata && isObject(result)
-      ? { ...result, value: reader(result.value) }
-      : reader(result);
-  };
-  leanSteps.add(step);
-  transforms.unshift(step);
-}
-
-function translate(query: Query, binding: Binding): void {
+/** It may run again, and then translates only what has been added since. */
+function translate(query: Query): void {
   const { model } = query;
-  const encoder = queryEncoder();
-  const [options, own, fields, filter] = [
-    query.getOptions(),
-    query.mongooseOptions(),
-    query.projection(),
-    query.getFilter(),
-  ];
-  if (filter) query.setQuery(filterFor(model, filter, stateOf(query).ready));
-  translateUpdate(query, binding);
-  translating(encoder, () => {
-    for (const name of ['sort', 'hint'])
-      if (isPlainObject(options[name]))
-        options[name] = storedSort(binding, model.schema, options[name], encoder);
-    if (fields) query.projection(storedProjection(binding, model.schema, fields, encoder));
+  const { schema } = model;
+  const binding = tiedBinding(schema);
+  const scope = { node: binding.node, schema, isLoose: isLoose(query) };
+  const encoder = binding.storage.queryEncoder();
+  const [options, own] = [query.getOptions(), query.mongooseOptions()];
+  const [fields, filter] = [query.projection(), query.getFilter()];
+  if (filter) query.setQuery(filterFor(schema, filter, stateOf(query).filters, scope.isLoose));
+  translateUpdate(query);
+  translating(binding, encoder, () => {
+    if (isPlainObject(options.sort)) options.sort = storedSort(scope, options.sort, encoder);
+    if (fields) query.projection(storedProjection(binding, scope, fields, encoder));
   });
   if (isPlainObject(own.populate)) {
     const all = Object.values(own.populate).map((each) => storedPopulate(binding, model, each as Dictionary));
     own.populate = Object.fromEntries(all.map((each) => [String(each.path), each]));
   }
-  // Every path has been checked, and Mongoose must not drop those that only a subtype or a Mixed value has.
-  own.strictQuery = false;
-  readLeanResults(query, binding);
+  readResults(query);
 }
 
-function changing(name: string): [string, Method<Query>] {
+function noteFilter(query: Query, filter: unknown): void {
+  const state = stateOf(query);
+  state.filters = [...state.filters, ...storedPartsOf(filter)];
+}
+
+function noteUpdate(query: Query, update: unknown): void {
+  const state = stateOf(query);
+  state.updates = [...state.updates, ...storedPartsOf(update)];
+}
+
+/** Gives a copy of a query what is known of the original. */
+function carryOver(source: Query, copy: Query): void {
+  const { filters, updates, undeclared, distinct, leanTransform, keepsStoredForm, isCast } = stateOf(source);
+  const state = stateOf(copy);
+  Object.assign(state, {
+    ...{ distinct: distinct ?? state.distinct, leanTransform: leanTransform ?? state.leanTransform },
+    keepsStoredForm: keepsStoredForm ?? state.keepsStoredForm,
+    filters: [...state.filters, ...filters],
+    updates: [...state.updates, ...updates],
+    undeclared: [...state.undeclared, ...undeclared],
+  });
+  const update = source.getUpdate();
+  if (isCast && isPlainObject(update)) copy.setUpdate(markStored(asRead(update)));
+}
+
+function changing(name: string): [string, Overrides<Query>[string]] {
+  const prepared = /replace/i.test(name) ? replacementFor : updateFor;
   return [
     name,
-    function (...args) {
+    function (displaced, ...args) {
       const at = args.length === 1 ? 0 : 1;
-      if (inStoredForm.has(args[at] as object)) stateOf(this).hasReadyUpdate = true;
-      return original(
-        'Query',
-        name,
-        this,
-        args.map((each, index) => (index === at ? changesOf(this.model, each, /replace/i.test(name)) : each)),
-      );
+      noteUpdate(this, args[at]);
+      return displaced(...args.map((each, index) => (index === at ? prepared(this.model, each) : each)));
     },
   ];
 }
 
-/** Mongoose casts a query after its hooks, so the app's hooks see property names too. */
-const HELPERS: Record<string, Method<Query>> = {
-  cast(model, given) {
-    const state = stateOf(this);
-    if (isPlainObject(given)) return original('Query', 'cast', this, [model, filterFor(this.model, given)]);
-    if (state.waitsForHooks) return this.getFilter();
-    if (!state.isTranslated) translate(this, tiedBinding(this.model.schema));
-    state.isTranslated = true;
-    return original('Query', 'cast', this, [model]);
-  },
-  cursor(...args) {
-    stateOf(this).waitsForHooks = true;
-    return original('Query', 'cursor', this, args);
-  },
-  [BEFORE_SENDING](...args) {
-    const state = stateOf(this);
-    if (state.waitsForHooks) {
-      state.waitsForHooks = false;
-      this.cast(this.model);
+/** What stands in front of the methods of a tied model's queries. */
+export const QUERY_OVERRIDES: Overrides<Query> = {
+  cast(displaced, model, given) {
+    const own = this.mongooseOptions();
+    const { strictQuery } = own;
+    if (!isPlainObject(given) && stateOf(this).waitsForHooks) return this.getFilter();
+    const filter = isPlainObject(given) ? filterFor(this.model.schema, given, [], isLoose(this)) : undefined;
+    if (!filter) translate(this);
+    // Every path has been checked, and Mongoose must not drop those that only a subtype or a Mixed value has.
+    own.strictQuery = false;
+    try {
+      return displaced(model, filter);
+    } finally {
+      if (strictQuery === undefined) delete own.strictQuery;
+      else own.strictQuery = strictQuery;
+      const cast = filter ?? this.getFilter();
+      if (cast) markStored(cast);
+      if (!filter) noteFilter(this, cast);
     }
-    const options = original('Query', BEFORE_SENDING, this, args) as Dictionary;
+  },
+  [CAST_UPDATE](displaced, update) {
+    const state = stateOf(this);
+    state.isCast = true;
+    return withUnset(displaced(update), state.undeclared);
+  },
+  cursor(displaced, ...args) {
+    Object.assign(stateOf(this), { isCursor: true, waitsForHooks: true });
+    const cursor = displaced(...args) as Cursor;
+    readCursor(this, cursor);
+    return cursor;
+  },
+  /** A cursor goes to the raw collection, so this is its checkpoint. */
+  [BEFORE_SENDING](displaced, ...args) {
+    const state = stateOf(this);
+    const { waitsForHooks } = state;
+    const { schema } = this.model;
+    state.waitsForHooks = false;
+    if (waitsForHooks) {
+      this.cast(this.model);
+      this.setQuery(checkedFilter(schema, this.getFilter()) as Dictionary);
+    }
+    const options = displaced(...args) as Dictionary;
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
     if (this.op?.startsWith('find')) options.fieldsAsRaw ??= Object.create(null);
-    return options;
+    return waitsForHooks ? checkedOptions(schema, options) : options;
   },
-  merge(source) {
-    if (!isObject(source) || isDocument(source)) return original('Query', 'merge', this, [source]);
-    for (const key of inStoredForm.has(source) ? Object.keys(source) : []) stateOf(this).ready.add(key);
-    return original('Query', 'merge', this, [isPlainObject(source) ? boxed(source) : source]);
+  merge(displaced, source) {
+    if (!isObject(source) || isDocument(source) || typeof source.toHexString === 'function')
+      return displaced(source);
+    if (typeof source.getFilter === 'function') {
+      const merged = displaced(source);
+      carryOver(source as unknown as Query, this);
+      return merged;
+    }
+    const { [CARRIED]: carried, ...others } = source;
+    noteFilter(this, unboxed(carried) ?? source);
+    return displaced(boxed(others));
   },
-  distinct(path, ...rest) {
-    if (typeof path !== 'string') return original('Query', 'distinct', this, [path, ...rest]);
+  setQuery(displaced, filter) {
+    noteFilter(this, filter);
+    return displaced(filter);
+  },
+  setUpdate(displaced, update, ...rest) {
+    noteUpdate(this, update);
+    const isUpdate = /update/i.test(this.op ?? '') && !isList(update) && storedPartsOf(update).length === 0;
+    return displaced(isUpdate ? updateFor(this.model, update) : update, ...rest);
+  },
+  clone(displaced) {
+    const copy = displaced() as Query;
+    carryOver(this, copy);
+    return copy;
+  },
+  toConstructor(displaced) {
+    const made = displaced() as { readonly prototype: Query };
+    carryOver(this, made.prototype);
+    return made;
+  },
+  distinct(displaced, path, ...rest) {
+    if (typeof path !== 'string') return displaced(path, ...rest);
     const { schema } = this.model;
-    const { node } = tiedBinding(schema);
-    const encoder = queryEncoder();
-    const type = targetOf(node, path)?.node;
-    const decode = (stored: unknown): unknown =>
-      [type ? tryDecode(type.item ?? type, stored) : FAIL, stored].find((each) => each !== FAIL);
-    transformsOf(this).push((values) => (isList(values) ? values.map(decode) : values));
-    return original('Query', 'distinct', this, [
-      translating(encoder, () => storedPathOf({ node, schema }, path, encoder)),
+    const binding = tiedBinding(schema);
+    const { node, storage } = binding;
+    const encoder = storage.queryEncoder();
+    stateOf(this).distinct = targetOf(node, path)?.node;
+    return displaced(
+      translating(binding, encoder, () =>
+        storedPathOf({ node, schema, isLoose: isLoose(this) }, path, encoder),
+      ),
       ...rest,
-    ]);
+    );
   },
   ...Object.fromEntries(
     ['updateOne', 'updateMany', 'findOneAndUpdate', 'replaceOne', 'findOneAndReplace'].map(changing),
   ),
 };
-
-/** Makes a schema's queries take property names and instance values, by standing in for Mongoose's methods. */
-export function tieQueries(schema: Schema): void {
-  Object.assign(schema.query, HELPERS);
-}

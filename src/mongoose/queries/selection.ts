@@ -1,58 +1,60 @@
-import type { Schema, SchemaType } from 'mongoose';
+import type { SchemaType } from 'mongoose';
 import { allPaths } from '../../core/models/model.js';
+import type { TypeNode } from '../../core/types/node.js';
 import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { itemCondition, type ItemFilter } from '../../mongo/filters/conditions.js';
 import { inOrder } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { dotted, pathOfStop, under } from '../../mongo/paths/stored-path.js';
 import { unstoredOf, type Binding } from '../internals/binding.js';
 import type { Query } from '../internals/internals.js';
-import { storedPathOf } from '../internals/paths.js';
-import { targetOf } from '../internals/values.js';
-import { storedFilter } from './filters.js';
+import { storedPathOf, targetOf, type PathScope } from '../internals/paths.js';
+import { itemFilterAt } from './filters.js';
 
 /** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
-export function storedSort(
-  { node }: Binding,
-  schema: Schema,
-  sort: Dictionary,
-  encoder: QueryEncoder,
-): Dictionary {
+export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEncoder): Dictionary {
   return inOrder(
     Object.entries(sort).map(([path, direction]) => [
-      isPlainObject(direction) || path.startsWith('$') ? path : storedPathOf({ node, schema }, path, encoder),
+      isPlainObject(direction) || path.startsWith('$') ? path : storedPathOf(scope, path, encoder),
       direction,
     ]),
   );
 }
 
+/** It is marked, since a query may be translated again. */
+function storedItems(
+  item: TypeNode,
+  { $elemMatch: given }: Dictionary,
+  itemFilter: ItemFilter,
+  encoder: QueryEncoder,
+): Dictionary {
+  return markStored({ $elemMatch: itemCondition(item, given, encoder, itemFilter) });
+}
+
 /** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
 export function storedProjection(
   binding: Binding,
-  schema: Schema,
+  scope: PathScope,
   fields: Dictionary,
   encoder: QueryEncoder,
 ): Dictionary {
-  const { node } = binding;
+  const { node, schema } = scope;
   const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
     const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
     const target = targetOf(node, path);
     const { field, before } = target?.stops.at(-1) ?? {};
     const item = target?.node.item;
-    if (item && isPlainObject(value) && isPlainObject(value.$elemMatch))
-      return [
-        [
-          target.path,
-          { $elemMatch: storedFilter({ node: item, schema: undefined }, value.$elemMatch, encoder) },
-        ],
-      ];
+    if (item && isPlainObject(value) && isPlainObject(value.$elemMatch) && storedPartsOf(value).length === 0)
+      return [[target.path, storedItems(item, value, itemFilterAt(scope, target.path), encoder)]];
     if (field && before)
       return allPaths(field).map((keys) => [sign + under(pathOfStop(before), dotted(keys)), value]);
     const isComputed =
       typeof value === 'object' ||
       typeof value === 'string' ||
       unstoredOf(binding).includes(path) ||
-      schema.pathType(path) === 'virtual';
-    return [[sign + (isComputed && !target ? path : storedPathOf({ node, schema }, path, encoder)), value]];
+      schema?.pathType(path) === 'virtual';
+    return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
   });
   return Object.fromEntries(entries);
 }

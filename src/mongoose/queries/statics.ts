@@ -1,144 +1,126 @@
-import type { Schema } from 'mongoose';
-import { inStoredForm } from '../../core/values/bson.js';
-import { mapValues } from '../../core/values/keys.js';
+/** Makes statics such as `create` and `populate` take property names. */
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { TypeNode } from '../../core/types/node.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { inOrder } from '../../mongo/paths/layout.js';
+import { storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { savers } from '../checkpoint/bulk.js';
+import { noteConflict } from '../checkpoint/conflicts.js';
+import { forgetRead } from '../checkpoint/snapshots.js';
 import { storedDocumentOf } from '../documents/lean.js';
-import { propertyForm } from '../documents/property-form.js';
-import { tiedBinding } from '../internals/binding.js';
-import { isDocument, original, type Method, type MongooseModel, type Query } from '../internals/internals.js';
-import { targetOf } from '../internals/values.js';
+import { ownPathsOf } from '../documents/patches.js';
+import { propertyForm, storedFormOf } from '../documents/property-form.js';
+import { requireNoErrors } from '../documents/validation.js';
+import { isStored, tiedBinding } from '../internals/binding.js';
+import { contentsOf, isDocument, type Doc, type MongooseModel, type Query } from '../internals/internals.js';
+import type { Overrides } from '../internals/overrides.js';
+import { boxed } from './boxes.js';
+import { documentFor } from './inputs.js';
+import { withMarks } from './marks.js';
 import { storedPopulates } from './populate.js';
-import { changesOf, filterFor, stateOf, unboxed } from './queries.js';
-import { caseFor } from './subtypes.js';
-import { storedUpdate, withMarks } from './updates.js';
+import { CARRIED } from './queries.js';
+import { readPopulated } from './results.js';
+import { stateOf } from './state.js';
 
-/** @param always - Mongoose would store the input as it is. Otherwise only a subtype's needs a document to be made for it. */
-function documentFor(base: MongooseModel, given: unknown, always: boolean = false): unknown {
-  if (isList(given)) return given.map((each) => documentFor(base, each, always));
-  if (!isObject(given) || isDocument(given)) return given;
-  const { model: Model } = caseFor(base, given);
-  return always || Model !== base ? new Model(given) : given;
-}
-
-function storedOperation(model: MongooseModel, operation: Dictionary): Dictionary {
-  const { schema } = model;
-  const { document, replacement, update, arrayFilters } = operation;
-  const filter = isPlainObject(operation.filter) ? filterFor(model, operation.filter) : undefined;
-  const changes = inStoredForm.has(update as object) ? update : unboxed(changesOf(model, update, false));
-  const updated =
-    !filter || !isPlainObject(changes)
-      ? {}
-      : inStoredForm.has(changes)
-        ? { update: withMarks(schema, changes) }
-        : storedUpdate(
-            tiedBinding(schema),
-            schema,
-            { filter, update: changes, arrayFilters },
-            operation.upsert === true,
-          );
-  const parts = {
-    ...operation,
-    ...{ filter, document: documentFor(model, document), replacement: changesOf(model, replacement, true) },
-    ...updated,
-  };
-  return Object.fromEntries(Object.entries(parts).filter(([, part]) => part !== undefined));
-}
-
-/** These copy their filter, after which it could not be told that a Mongo helper made it. */
-function keepingFilter(name: string): [string, Method<MongooseModel>] {
+/** These copy their filter before the query sees it. */
+function keepingFilter(name: string): [string, Overrides<MongooseModel>[string]] {
   return [
     name,
-    function (...args) {
+    function (displaced, ...args) {
       const [filter, ...rest] = args;
-      if (!inStoredForm.has(filter as object)) return original('Model', name, this, args);
-      return (original('Model', name, this, [{}, ...rest]) as Query).merge(filter);
+      if (!isPlainObject(filter)) return displaced(...args);
+      const carried = storedPartsOf(filter).length > 0 && { [CARRIED]: filter };
+      return displaced(boxed({ ...filter, ...carried }), ...rest);
     },
   ];
 }
 
-const STATICS: Record<string, Method<MongooseModel>> = {
+/** Gives an object in property names the defaults that it lacks, at any depth. */
+function fillDefaults(node: TypeNode, value: unknown): void {
+  const model = modelOf(node);
+  if (node.item && isList(value)) for (const item of value) fillDefaults(node.item, item);
+  if (!model || !isObject(value)) return;
+  for (const field of model.fields.filter((each) => isStored(each) && !each.isSynthetic)) {
+    const absent = value[field.property] === undefined ? valueIfAbsent(field, model) : undefined;
+    if (absent === undefined) fillDefaults(field.node, value[field.property]);
+    else value[field.property] = absent;
+  }
+}
+
+/** What stands in front of the statics of a tied model. */
+export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
   ...Object.fromEntries(['updateOne', 'updateMany', 'replaceOne'].map(keepingFilter)),
-  create(...args) {
+  async create(displaced, ...args) {
     const [first, ...rest] = args;
-    return original(
-      'Model',
-      'create',
-      this,
-      isList(first) ? [documentFor(this, first), ...rest] : args.map((each) => documentFor(this, each)),
+    return await displaced(
+      ...(isList(first) ? [documentFor(this, first), ...rest] : args.map((each) => documentFor(this, each))),
     );
   },
-  insertOne(given, ...rest) {
-    return original('Model', 'insertOne', this, [documentFor(this, given), ...rest]);
+  async insertOne(displaced, given, ...rest) {
+    return await displaced(documentFor(this, given), ...rest);
   },
-  insertMany(given, ...rest) {
-    return original('Model', 'insertMany', this, [
-      documentFor(this, given, isObject(rest[0]) && rest[0].lean === true),
-      ...rest,
-    ]);
+  async insertMany(displaced, given, ...rest) {
+    return await displaced(documentFor(this, given, isObject(rest[0]) && rest[0].lean === true), ...rest);
   },
-  async bulkWrite(operations, ...rest) {
-    const translate = (each: unknown): unknown =>
-      isPlainObject(each) && !inStoredForm.has(each)
-        ? mapValues(each, (body) => (isPlainObject(body) ? storedOperation(this, body) : body))
-        : each;
-    return await original('Model', 'bulkWrite', this, [
-      isList(operations) ? operations.map(translate) : operations,
-      ...rest,
-    ]);
+  /** The model's last hook translates the operations in their list, which must not be the app's own. */
+  bulkWrite(displaced, operations, ...rest) {
+    return displaced(isList(operations) ? [...operations] : operations, ...rest);
   },
-  /** `bulkSave` gives these to `bulkWrite`. */
-  buildBulkWriteOperations(...args) {
-    const operations = original('Model', 'buildBulkWriteOperations', this, args) as Dictionary[];
+  async bulkSave(displaced, ...args) {
+    try {
+      return await displaced(...args);
+    } catch (error) {
+      throw noteConflict(this.schema, error);
+    }
+  },
+  /** `bulkSave` gives these to `bulkWrite`. They have stored names already. */
+  buildBulkWriteOperations(displaced, documents, ...rest) {
+    const operations = displaced(documents, ...rest) as Record<string, Dictionary | undefined>[];
+    const byId = new Map((documents as Doc[]).map((document) => [contentsOf(document)._id, document]));
     for (const operation of operations) {
-      inStoredForm.add(operation);
-      const { updateOne } = operation;
-      if (isPlainObject(updateOne) && isPlainObject(updateOne.update))
+      const { updateOne, insertOne } = operation;
+      const { _id: id } = Object(updateOne?.filter) as Dictionary;
+      savers.set(operation, (insertOne?.document as Doc | undefined) ?? byId.get(id));
+      if (updateOne && isPlainObject(updateOne.update))
         updateOne.update = withMarks(this.schema, updateOne.update);
     }
     return operations;
   },
-  populate(documents, options, ...rest) {
-    return original('Model', 'populate', this, [
-      documents,
-      storedPopulates(tiedBinding(this.schema), this, options),
-      ...rest,
-    ]);
+  async populate(displaced, documents, options, ...rest) {
+    const populated = await displaced(documents, storedPopulates(this, options, documents), ...rest);
+    readPopulated(documents);
+    return populated;
   },
-  hydrate(given, ...rest) {
-    return original('Model', 'hydrate', this, [storedDocumentOf(given) ?? given, ...rest]);
+  hydrate(displaced, given, ...rest) {
+    const converted = storedDocumentOf(given) ? undefined : storedFormOf(this.schema, given);
+    const document = displaced(storedDocumentOf(given) ?? converted ?? given, ...rest) as Doc;
+    // A copy has the defaults filled in, so it does not tell what is stored.
+    if (converted) forgetRead(document);
+    return document;
   },
-  castObject(given) {
+  applyDefaults(displaced, given) {
+    if (!isObject(given) || isDocument(given)) return displaced(given);
+    const { node, model } = tiedBinding(this.schema);
+    const defaults = displaced({}) as Dictionary;
+    for (const key of ['_id', ...ownPathsOf(model, this.schema)])
+      if (given[key] === undefined && defaults[key] !== undefined) given[key] = defaults[key];
+    fillDefaults(node, given);
+    return given;
+  },
+  /** Mongoose's own would cast to the stored form. */
+  castObject(_, given) {
     const document = new this(given);
-    const [error] = Object.values({ ...(document.errors as Record<string, Error> | undefined) });
-    if (error) throw error;
+    requireNoErrors(document);
     return propertyForm(document);
   },
-  async validate(given, paths) {
+  async validate(_, given, ...paths) {
     const document = new this(given);
-    await original('Document', 'validate', document, paths === undefined ? [] : [paths]);
+    await (document.validate as (...args: unknown[]) => Promise<void>)(...paths.slice(0, 1));
     return propertyForm(document);
   },
-  exists(...args) {
-    const query = original('Model', 'exists', this, args) as Query;
+  exists(displaced, ...args) {
+    const query = displaced(...args) as Query;
     stateOf(query).keepsStoredForm = true;
     return query;
   },
 };
-
-/**
- * Makes statics such as `create` and `bulkWrite`, and `schema.index`, take property names. The schema must be
- * tied already.
- */
-export function tieStatics(schema: Schema): void {
-  Object.assign(schema.statics, STATICS);
-  const index = schema.index.bind(schema);
-  const { node } = tiedBinding(schema);
-  schema.index = (keys, options) =>
-    index(
-      inOrder(
-        Object.entries(keys).map(([path, direction]) => [targetOf(node, path)?.path ?? path, direction]),
-      ),
-      options,
-    );
-}

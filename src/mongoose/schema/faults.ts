@@ -60,8 +60,3 @@ export function faultsOf(model: Model): string[] {
       ),
   ];
 }
-
-/** What to say when the schema of the named class has a `toJSON` method or transform of its own. */
-export function transformFault(name: string): string {
-  return `${name}: its schema has a toJSON of its own, which the model's would replace. Say with @WriteOnly, @Ignore and @Rename what it did, and remove it.`;
-}

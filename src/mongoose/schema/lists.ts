@@ -2,8 +2,9 @@ import type { SchemaType } from 'mongoose';
 import type { TypeNode } from '../../core/types/node.js';
 import { cached } from '../../core/values/cache.js';
 import { isList } from '../../core/values/shapes.js';
+import { translating, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf } from '../internals/internals.js';
-import { errorOf, isStorable, newEncoder } from '../internals/values.js';
+import { markOwn } from './output-faults.js';
 
 /** Mongoose runs these on what is stored, past the getter of the items. */
 const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
@@ -21,13 +22,11 @@ function viewOf(list: unknown): unknown {
 }
 
 /** Has a list of scalars refuse an item of the wrong type, which Mongoose would cast, and show instance values throughout. */
-export function tieList(type: SchemaType, item: TypeNode, hasGetter: boolean): void {
-  if (hasGetter) type.get(viewOf);
+export function tieList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter: boolean): void {
+  if (hasGetter) type.get(markOwn(viewOf));
   itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
-    if (!isDocument(this) || isDocument(value) || isStorable(item, value)) return value;
-    const encoder = newEncoder();
-    const stored = encoder.run(() => encoder.at(type.path, item, value));
-    if (encoder.findings.length > 0) throw errorOf(encoder);
-    return stored;
+    if (!isDocument(this) || isDocument(value) || binding.storage.isStorable(item, value)) return value;
+    const encoder = binding.storage.encoder();
+    return translating(binding, encoder, () => encoder.at(type.path, item, value));
   });
 }

@@ -4,15 +4,17 @@ import { mainPath, type Field, type Model } from '../../core/models/model.js';
 import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import type { Class } from '../../core/values/shapes.js';
+import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { under } from '../../mongo/paths/stored-path.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { BINDING, bindingOf, isStored, keyOf, resolve, type Binding } from '../internals/binding.js';
+import { BINDING, bindingOf, isStored, keyOf, resolve, type Resolved } from '../internals/binding.js';
 import { childSchemaOf, itemTypeOf, requireInternals } from '../internals/internals.js';
-import { tieQueries } from '../queries/queries.js';
-import { tieStatics } from '../queries/statics.js';
-import { faultsOf, transformFault } from './faults.js';
+import { storageFor, type Storage } from '../internals/storage.js';
+import { faultsOf } from './faults.js';
+import { outputFaults } from './output-faults.js';
 import { listedItem, scalarPath } from './path-types.js';
+import { tieModels } from './tie-models.js';
 
 const NUMBERS = ['Number', 'Double', 'Int32'];
 
@@ -53,7 +55,7 @@ function disagreements(model: Model, schema: Schema, prefix: string, open: reado
 }
 
 /** Whether Mongoose's own path holds the field as its property shows it. A subdocument's schema is tied to its model here. */
-function adopt(field: Field, schema: Schema): boolean {
+function adopt(field: Field, schema: Schema, storage: Storage): boolean {
   const key = keyOf(field);
   const type = key === undefined ? undefined : typeAt(schema, key);
   const node = listedItem(field.node) ?? field.node;
@@ -61,17 +63,19 @@ function adopt(field: Field, schema: Schema): boolean {
   if (key === undefined || type === undefined)
     return key !== undefined && key === field.property && model !== undefined;
   if (!model?.type || !child) return scalarPath(node) !== undefined && itemTypeOf(type).instance !== 'Mixed';
-  if (bindingOf(child) === undefined) tie(child, { type: model.type, node: coreOf(node), model }, true);
+  if (bindingOf(child) === undefined)
+    tie(child, { storage, type: model.type, node: coreOf(node), model }, true);
   // The class of its subdocuments was made with the path, and knows nothing that the schema has gained since.
   schema.path(key, (type as unknown as { clone(): SchemaType }).clone());
   return true;
 }
 
-function tie(schema: Schema, resolved: Omit<Binding, 'native'>, isSubdocument: boolean): void {
+function tie(schema: Schema, resolved: Resolved, isSubdocument: boolean): void {
   const native = new Set<Field>();
   // It is marked as tied at once, so that `adopt` stops at a schema that holds itself.
   schema.methods[BINDING] = () => ({ ...resolved, native });
-  for (const field of resolved.model.fields.filter(isStored)) if (adopt(field, schema)) native.add(field);
+  for (const field of resolved.model.fields.filter(isStored))
+    if (adopt(field, schema, resolved.storage)) native.add(field);
   tieDocuments(schema, { ...resolved, native }, isSubdocument);
 }
 
@@ -79,20 +83,23 @@ function tie(schema: Schema, resolved: Omit<Binding, 'native'>, isSubdocument: b
  * A plugin that ties a hand-written or `@Prop` schema to its model. Paths that disagree with the model's stored names
  * or types are a `DefinitionError`.
  *
+ * @param mapperOptions - Those of `mongoMapper`. By default, `bson` is Mongoose's and `nulls` is `'absent'`.
  * @example
  * const schema = SchemaFactory.createForClass(User).plugin(mappedBy(User));
  */
-export function mappedBy(type: Class): (schema: Schema) => void {
+export function mappedBy(type: Class, mapperOptions?: MongoMapperOptions): (schema: Schema) => void {
   return (schema) => {
     requireInternals();
-    const resolved = resolve('mappedBy', type);
-    const { transform } = { ...(schema.get('toJSON') as { transform?: unknown } | undefined) };
-    const faults = [...faultsOf(resolved.model), ...disagreements(resolved.model, schema, '', [])];
-    if (transform || 'toJSON' in schema.methods) faults.push(transformFault(type.name));
+    const resolved = resolve('mappedBy', type, storageFor(mapperOptions));
+    const { model } = resolved;
+    const faults = [
+      ...faultsOf(model),
+      ...disagreements(model, schema, '', []),
+      ...outputFaults(schema, model),
+    ];
     if (faults.length > 0) throw new DefinitionError(faults);
     schema.set('strictQuery', false);
     tie(schema, resolved, false);
-    tieQueries(schema);
-    tieStatics(schema);
+    tieModels(schema);
   };
 }

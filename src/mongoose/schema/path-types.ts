@@ -2,8 +2,9 @@ import mongoose from 'mongoose';
 import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import type { Dictionary } from '../../core/values/shapes.js';
+import { layoutsOf } from '../../mongo/paths/layout.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
-import { storage } from '../internals/binding.js';
+import { storageFor } from '../internals/storage.js';
 
 type TypeName =
   'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Decimal128' | 'BigInt' | 'UUID' | 'Buffer';
@@ -18,6 +19,14 @@ const BY_KIND: Readonly<Record<string, TypeName>> = {
   ...{ decimal: 'Decimal128', bigint: 'BigInt', bytes: 'Buffer' },
 };
 
+/** Whether the type is a `t.ref`, or a union of them. */
+export function isReference(node: TypeNode): boolean {
+  const core = coreOf(node);
+  return (
+    core.isReference ?? (layoutsOf(core).length > 1 && layoutsOf(core).every((each) => each.isReference))
+  );
+}
+
 /** The options of Mongoose's own path for one value, if it has a type that holds just that. */
 export function scalarPath(node: TypeNode): Dictionary | undefined {
   const core = coreOf(node);
@@ -26,12 +35,16 @@ export function scalarPath(node: TypeNode): Dictionary | undefined {
     const path = id && scalarPath(id);
     return path && { ...path, ref: target?.name };
   }
+  if (isReference(core)) {
+    const [type, other] = new Set(layoutsOf(core).map((each) => scalarPath(each)?.type));
+    return type && !other ? { type } : undefined;
+  }
   if (core.children !== undefined || modelOf(core)) return undefined;
   if (core.hasValue === undefined) {
     const name = BY_NAME[core.name] ?? BY_KIND[core.kind];
     return name && { type: mongoose.Schema.Types[name] };
   }
-  const values = ((buildValidator(core, storage().settings) as { enum?: unknown[] }).enum ?? []).filter(
+  const values = ((buildValidator(core, storageFor().settings) as { enum?: unknown[] }).enum ?? []).filter(
     (value) => value !== null,
   );
   const name = (['String', 'Number'] as const).find((each) =>

@@ -5,20 +5,19 @@ import { allPaths, mainPath, type Field, type Model } from '../../core/models/mo
 import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { getKey } from '../../core/values/keys.js';
-import { isList, isObject, type Class, type Dictionary } from '../../core/values/shapes.js';
+import type { Class, Dictionary } from '../../core/values/shapes.js';
+import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
-import { buildIndexes } from '../../mongo/schema/indexes.js';
+import { indexesOf } from '../../mongo/schema/indexes.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { isStored, keyOf, resolve, type Binding } from '../internals/binding.js';
+import { isStored, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
 import { contentsOf, isDocument, requireInternals } from '../internals/internals.js';
-import { asStored, isObjectIdKey, newEncoder, shielded, targetOf, translating } from '../internals/values.js';
-import { queryEncoder } from '../queries/filters.js';
-import { tieQueries } from '../queries/queries.js';
-import { tieStatics } from '../queries/statics.js';
+import { isObjectIdKey, storageFor, type Storage } from '../internals/storage.js';
+import { asStored, shielded } from '../internals/values.js';
 import { faultsOf } from './faults.js';
 import { listedItem, scalarPath } from './path-types.js';
-
-type Resolved = Omit<Binding, 'native'>;
+import { tieModels } from './tie-models.js';
+import { FIXED, stampedKeys, timestampsOf } from './timestamps.js';
 
 const { Mixed } = mongoose.Schema.Types;
 
@@ -26,7 +25,7 @@ const { Mixed } = mongoose.Schema.Types;
 const SUBDOCUMENT = { _id: false, versionKey: false } as const;
 
 /** A model inside itself, or one that Mongoose could not hold, is kept as one value. */
-function subdocumentPath(node: TypeNode, open: readonly Model[]): Dictionary | undefined {
+function subdocumentPath(storage: Storage, node: TypeNode, open: readonly Model[]): Dictionary | undefined {
   const model = modelOf(node);
   if (
     !model?.type ||
@@ -35,13 +34,14 @@ function subdocumentPath(node: TypeNode, open: readonly Model[]): Dictionary | u
     faultsOf(model).length > 0
   )
     return undefined;
-  return { type: build({ type: model.type, node: coreOf(node), model }, SUBDOCUMENT, open) };
+  return { type: build({ storage, type: model.type, node: coreOf(node), model }, SUBDOCUMENT, open) };
 }
 
-function nativePath(field: Field, open: readonly Model[]): Dictionary | undefined {
+function nativePath(storage: Storage, field: Field, open: readonly Model[]): Dictionary | undefined {
   const item = listedItem(field.node);
   const node = item ?? field.node;
-  const path = scalarPath(node) ?? (keyOf(field) === '_id' ? undefined : subdocumentPath(node, open));
+  const path =
+    scalarPath(node) ?? (keyOf(field) === '_id' ? undefined : subdocumentPath(storage, node, open));
   return item && path
     ? { type: [path.type instanceof mongoose.Schema ? path.type : path], default: undefined }
     : path;
@@ -62,42 +62,23 @@ function requirement({ node }: Field, key: string, type: unknown): unknown {
   };
 }
 
-function defaultOf(field: Field, model: Model, isSubdocument: boolean): () => unknown {
+function defaultOf(field: Field, resolved: Resolved, isSubdocument: boolean): () => unknown {
   return () => {
-    const encoder = newEncoder();
-    const value = translating(encoder, () =>
-      encoder.at(field.property, field.node, valueIfAbsent(field, model)),
+    const encoder = resolved.storage.encoder();
+    const value = translating(resolved, encoder, () =>
+      encoder.at(field.property, field.node, valueIfAbsent(field, resolved.model)),
     );
     return isSubdocument ? asStored(value) : shielded(value);
   };
 }
 
-function timestampsOf(model: Model): SchemaOptions['timestamps'] {
-  const [createdAt = false, updatedAt = false] = ['created', 'updated'].map((kind) =>
-    keyedFields(model)
-      .filter(({ timestamp }) => timestamp === kind)
-      .map((field) => mainPath(field).join('.'))
-      .at(0),
-  );
-  return createdAt || updatedAt ? { createdAt, updatedAt } : undefined;
-}
-
-function stampedKeys(timestamps: SchemaOptions['timestamps']): unknown[] {
-  return timestamps
-    ? Object.values({
-        createdAt: 'createdAt',
-        updatedAt: 'updatedAt',
-        ...(isObject(timestamps) && timestamps),
-      })
-    : [];
-}
-
 /** Each stored key with the options of its path, and the fields that have a path of Mongoose's own kind. */
 function pathsOf(
-  model: Model,
+  resolved: Resolved,
   { _id: hasId, timestamps }: SchemaOptions,
   open: readonly Model[],
 ): { paths: Map<string, Dictionary>; native: Set<Field> } {
+  const { model, storage } = resolved;
   const paths = new Map<string, Dictionary>();
   const native = new Set<Field>();
   for (const field of model.fields.filter(isStored)) {
@@ -108,7 +89,7 @@ function pathsOf(
       if (own !== undefined && path) paths.set(own, path);
     }
     if (key === undefined) continue;
-    const path = nativePath(field, open);
+    const path = nativePath(storage, field, open);
     if (path) native.add(field);
     const { type = Mixed } = path ?? {};
     const isMade = isObjectIdKey(field) || stampedKeys(timestamps).includes(key);
@@ -119,8 +100,9 @@ function pathsOf(
       type,
       ...(isObjectIdKey(field) && hasId !== false && { auto: true }),
       ...(!field.isOptional && !isMade && { required: requirement(field, key, type) }),
-      ...(hasDefault && { default: defaultOf(field, model, [type].flat()[0] instanceof mongoose.Schema) }),
+      ...(hasDefault && { default: defaultOf(field, resolved, [type].flat()[0] instanceof mongoose.Schema) }),
       ...(tag !== undefined && { default: tag }),
+      ...(field.timestamp === 'created' && isMade && { [FIXED]: true }),
     });
   }
   return { paths, native };
@@ -137,24 +119,19 @@ function build(
   isSubtype: boolean = false,
 ): Schema {
   const { model } = resolved;
-  const timestamps = timestampsOf(model);
+  const timestamps = timestampsOf(model, given.timestamps);
   const own = {
     minimize: false,
     strict: model.rest ? false : 'throw',
     strictQuery: false,
     suppressReservedKeysWarning: true,
-    ...(timestamps && { timestamps }),
   } as const;
   const options: SchemaOptions = {
     ...own,
     ...given,
-    ...(timestamps && given.timestamps === true && { timestamps }),
+    ...(timestamps && { timestamps }),
   };
-  if (isList(options.optimisticConcurrency))
-    options.optimisticConcurrency = options.optimisticConcurrency.map(
-      (path) => targetOf(resolved.node, path)?.path ?? path,
-    );
-  const { paths, native } = pathsOf(model, options, [...open, model]);
+  const { paths, native } = pathsOf(resolved, options, [...open, model]);
   if (isSubtype) paths.delete(String(given.discriminatorKey));
   const schema = new mongoose.Schema(Object.fromEntries(paths), options as never) as Schema;
   tieDocuments(schema, { ...resolved, native }, open.length > 0);
@@ -200,9 +177,14 @@ function tagPath(base: Class, cases: readonly Case[]): Dictionary {
 }
 
 /** A discriminator has one value, so a case gets one for each name of its tag. */
-function addDiscriminators(schema: Schema, { model, node, tag }: Case, options: SchemaOptions): void {
+function addDiscriminators(
+  schema: Schema,
+  storage: Storage,
+  { model, node, tag }: Case,
+  options: SchemaOptions,
+): void {
   for (const [index, name] of (tag?.tagNames ?? []).entries()) {
-    const child = build({ type: model.type as Class, node, model }, options, [], true);
+    const child = build({ storage, type: model.type as Class, node, model }, options, [], true);
     schema.discriminator(index === 0 ? model.name : `${model.name}_${name}`, child, { value: name });
   }
 }
@@ -210,25 +192,27 @@ function addDiscriminators(schema: Schema, { model, node, tag }: Case, options: 
 /**
  * A Mongoose schema that stores what `mongoMapper` stores. Its documents and queries take property names.
  *
+ * @param mapperOptions - Those of `mongoMapper`. By default, `bson` is Mongoose's and `nulls` is `'absent'`.
  * @example
  * MongooseModule.forFeature([{ name: User.name, schema: mongooseSchema(User) }]);
  */
-export function mongooseSchema<T>(type: Class<T>, schemaOptions: SchemaOptions = {}): Schema<T> {
+export function mongooseSchema<T>(
+  type: Class<T>,
+  schemaOptions: SchemaOptions = {},
+  mapperOptions?: MongoMapperOptions,
+): Schema<T> {
   requireInternals();
-  const resolved = resolve('mongooseSchema', type);
+  const resolved = resolve('mongooseSchema', type, storageFor(mapperOptions));
   const cases = casesOf(resolved);
   const faults = [...new Set([resolved, ...cases].flatMap(({ model }) => faultsOf(model)))];
   if (faults.length > 0) throw new DefinitionError(faults);
   const key = cases.flatMap(({ tag }) => (tag ? mainPath(tag) : []))[0];
   const options = { ...schemaOptions, ...(key !== undefined && { discriminatorKey: key }) };
   const schema = build(resolved, options, []);
-  tieQueries(schema);
-  tieStatics(schema);
+  tieModels(schema);
   if (key !== undefined) schema.add({ [key]: tagPath(type, cases) });
-  for (const each of cases) if (each.model.type !== type) addDiscriminators(schema, each, options);
-
-  const encoder = queryEncoder();
-  for (const { key: keys, ...index } of translating(encoder, () => buildIndexes(resolved.node, encoder)))
-    schema.index(keys, index);
+  for (const each of cases)
+    if (each.model.type !== type) addDiscriminators(schema, resolved.storage, each, options);
+  for (const { key: keys, ...index } of indexesOf(resolved.storage.call, type)) schema.index(keys, index);
   return schema as Schema<T>;
 }

@@ -1,0 +1,215 @@
+/** The one place that decides the conditions and the timestamps of an update, whoever wrote its changes. */
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
+import type { Settings } from '../../core/options/settings.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import { keyedFields, mayBeStoredNull, mayHide, reads } from '../paths/layout.js';
+import { hasAlternatives, placesOf, shapesAt, stopsTo, type Shape } from '../paths/places.js';
+import { dotted, under, type Stop } from '../paths/stored-path.js';
+import type { Change, Changes, Premise } from './changes.js';
+import { caseGuards, EXISTS, IS_NOT_NULL, IS_OBJECT, type Guard } from './guards.js';
+import { isEmpty, notNull, rangeGuards, startGuards } from './operator-guards.js';
+import { guardsOfPremise } from './premises.js';
+
+/** Which objects get their timestamps. Mongoose keeps up those of the document itself. */
+export type Stamping = 'all' | 'nested' | 'none';
+
+/** What a stored document must have for the changes to lose nothing and leave it readable. */
+export interface Plan {
+  readonly guards: readonly Guard[];
+  /** Those among them that keep a number in range. */
+  readonly ranges: readonly Guard[];
+}
+
+/** An object that changes go into. */
+interface Entered {
+  readonly stop: Stop;
+  /** The cases that it can be, given the changes. */
+  shapes: readonly Shape[];
+  /** The properties that are given a value, and those that are changed in any way. */
+  readonly given: Set<string>;
+  readonly touched: Set<string>;
+}
+
+/** These make no key, and so no object on the way to one. */
+const MAKE_NOTHING = ['$unset', '$pull', '$pullAll', '$pop', '$setOnInsert', '$rename'];
+/** The result of these does not depend on what was stored. */
+const OVERWRITE = ['$set', '$unset', '$setOnInsert', '$currentDate', '$rename'];
+
+const pathOf = ({ keys }: Stop): string => keys.join('.');
+const tagOf = ({ fields }: Shape): Field | undefined => fields.find(({ tagNames }) => tagNames);
+
+class Planner implements Plan {
+  readonly guards: Guard[] = [];
+  readonly ranges: Guard[] = [];
+  private readonly entered: Map<string, Entered> = new Map();
+  private readonly premises: Map<string, Premise>;
+
+  constructor(
+    private readonly root: TypeNode,
+    private readonly changes: Changes,
+    private readonly settings: Settings,
+  ) {
+    this.premises = new Map(changes.premises.map((each) => [`${each.kind} ${each.path}`, each]));
+  }
+
+  plan(stamping: Stamping, now: Date): void {
+    const { changes, guards } = this;
+    for (const premise of changes.premises) guards.push(...guardsOfPremise(premise, this.settings));
+    for (const change of changes.all) this.note(change);
+    for (const { kind, path } of changes.premises)
+      if (kind === 'entered') this.goTo(placesOf(this.root, path), true);
+    for (const object of stamping === 'none' ? [] : [...this.entered.values()])
+      if (stamping === 'all' || object.stop.before) this.stamp(object, now);
+    for (const object of this.entered.values()) if (object.given.size > 0) this.guardObject(object);
+    const document = this.modelReadAt('');
+    if (document) guards.push(...caseGuards([document], ''));
+  }
+
+  private modelReadAt(path: string): Model | undefined {
+    const premise = this.premises.get(`read ${path}`);
+    return premise?.kind === 'read' ? premise.model : undefined;
+  }
+
+  private note(change: Change): void {
+    const { operator, path, operand } = change;
+    const { settings, guards } = this;
+    if (operator === '$rename') this.goTo(placesOf(this.root, String(operand)), true);
+    const all = placesOf(this.root, path);
+    const fitting =
+      operator === '$set' && all.length > 1 ? all.filter(({ node }) => reads(node, operand, settings)) : all;
+    const ends = fitting.length > 0 ? fitting : all;
+    this.goTo(ends, !MAKE_NOTHING.includes(operator));
+    const [end] = ends;
+    if (end === undefined || OVERWRITE.includes(operator)) return;
+    const ranges = rangeGuards(change, end);
+    guards.push(...startGuards(change, end, settings), ...ranges);
+    this.ranges.push(...ranges);
+  }
+
+  /**
+   * Enters the objects on the way to a path.
+   *
+   * @param ends - The path's end in each case that takes the change.
+   * @param makes - MongoDB makes the objects that are not there.
+   */
+  private goTo(ends: readonly Stop[], makes: boolean): void {
+    const ways = ends.map(stopsTo);
+    const [stops = []] = ways;
+    const owners: unknown[] = ways.flat().map(({ owner }) => owner);
+    for (const stop of stops) {
+      if (makes) this.guardStep(stop, stop === stops.at(-1));
+      const { before, field } = stop;
+      if (!before || !field) continue;
+      const id = `${pathOf(before)} ${before.isSpread ? (before.field?.property ?? '') : ''}`;
+      const object = cached(this.entered, id, () => this.enter(before));
+      object.touched.add(field.property);
+      if (!makes) continue;
+      object.given.add(field.property);
+      const shapes = object.shapes.filter((shape) => owners.includes(shape));
+      // No case has all the fields, so these guards keep any document from matching.
+      if (shapes.length === 0)
+        for (const each of [object.shapes, [stop.owner as Shape]])
+          this.guards.push(...caseGuards(each, pathOf(before)));
+      else object.shapes = shapes;
+    }
+  }
+
+  /** An object is of the case that the changes name, or else of the one that was read. */
+  private enter(stop: Stop): Entered {
+    const all = shapesAt(stop);
+    const read = stop.isSpread ? undefined : this.modelReadAt(pathOf(stop));
+    const named = all.filter((shape) => this.setsTag(stop, shape));
+    const shapes = named.length > 0 ? named : all.filter((shape) => shape === read);
+    return { stop, shapes: shapes.length > 0 ? shapes : all, given: new Set(), touched: new Set() };
+  }
+
+  private setsTag(stop: Stop, shape: Shape): boolean {
+    const tag = tagOf(shape);
+    const change = tag && this.changes.at(under(pathOf(stop), mainPath(tag).join('.')));
+    return change?.operator === '$set' && tag?.tagNames?.includes(change.operand as string) === true;
+  }
+
+  /** The conditions for going through a list or a dictionary. */
+  private guardStep(stop: Stop, isLast: boolean): void {
+    const { guards, settings } = this;
+    const { before, field, owner } = stop;
+    // MongoDB would fill a list up with nulls, or make an object of an absent one.
+    const isIndex = stop.isItem === true && /^\d+$/.test(stop.keys.at(-1) ?? '');
+    if (isIndex && before && !this.premises.has(`length ${pathOf(before)}`))
+      guards.push([pathOf(stop), EXISTS]);
+    if (isLast || !field || !owner || shapesAt(stop).length > 0) return;
+    const isHidden = field.paths.length > 1 || !isEmpty(valueIfAbsent(field, owner));
+    if (isHidden && stop.node.kind === 'dictionary') guards.push([pathOf(stop), IS_OBJECT]);
+    else if (!this.isKnown(stop)) guards.push(...notNull(stop, settings));
+  }
+
+  private isKnown(stop: Stop): boolean {
+    return this.premises.has(`entered ${pathOf(stop)}`) || this.modelReadAt(pathOf(stop)) !== undefined;
+  }
+
+  /** Keeps up the timestamps of an object that is being changed, unless the changes say what they are. */
+  private stamp({ stop, shapes: [shape], given }: Entered, now: Date): void {
+    const { changes } = this;
+    const isDocument = !stop.before;
+    // Taking something away must not make the object.
+    if (!shape || stop.isSpread || !(isDocument || given.size > 0 || this.isKnown(stop))) return;
+    for (const field of keyedFields(shape as Model).filter(({ timestamp }) => timestamp)) {
+      const path = under(pathOf(stop), dotted(mainPath(field)));
+      if (changes.touches(path)) continue;
+      // A nested object can be made by any update, and `$min` sets a key that is absent.
+      const operator = field.timestamp === 'updated' ? '$set' : isDocument ? '$setOnInsert' : '$min';
+      changes.add(operator, path, new Date(now));
+      this.goTo(placesOf(this.root, path), operator !== '$setOnInsert');
+    }
+  }
+
+  private guardObject({ stop, shapes, given, touched }: Entered): void {
+    const { guards, settings } = this;
+    const { field, owner, before } = stop;
+    const [shape = { fields: [] }] = shapes;
+    const path = pathOf(stop);
+    const stored = shape.fields.filter(({ isRead }) => isRead);
+    const required = stored.filter(
+      (each) => (!each.isOptional || each.tagNames) && (before !== undefined || mainPath(each)[0] !== '_id'),
+    );
+    const lacking = required.filter(({ property }) => !given.has(property));
+    const exist = (fields: readonly Field[]): Guard[] =>
+      fields
+        .filter((each) => allPaths(each).length > 0)
+        .map((each) => [under(path, dotted(mainPath(each))), EXISTS]);
+    const read = stop.isSpread ? undefined : this.modelReadAt(path);
+    const becomesCase = this.setsTag(stop, shape) && (lacking.length === 0 || read !== undefined);
+    const cases = caseGuards(read ? [read] : shapes, path);
+    if (read?.isCase && cases.length > 0) {
+      guards.push(...cases);
+      return;
+    }
+    if (shapes.length < shapesAt(stop).length && cases.length > 0 && !becomesCase) guards.push(...cases);
+    else if (before && hasAlternatives(stop) && !tagOf(shape) && shapes.length === 1)
+      guards.push(...(required.length > 0 ? exist(required) : [[path, IS_OBJECT] as const]));
+
+    const mayBeAbsent = field ? field.isOptional || stop.node.takesNull === true : before !== undefined;
+    if (!mayBeAbsent || (stop.isItem && !read)) return;
+    // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
+    const isHidden =
+      field && owner && mayHide(field, owner) && stored.some(({ property }) => !touched.has(property));
+    if (stop.isSpread) guards.push(...exist(lacking));
+    else if (lacking.length > 0 || isHidden || this.isKnown(stop)) guards.push([path, IS_OBJECT]);
+    else if (field && mayBeStoredNull(field, settings)) guards.push([path, IS_NOT_NULL]);
+  }
+}
+
+/** Adds the timestamps to the changes, and gives their conditions. */
+export function planUpdate(
+  root: TypeNode,
+  changes: Changes,
+  settings: Settings,
+  stamping: Stamping,
+  now: Date,
+): Plan {
+  const planner = new Planner(root, changes, settings);
+  planner.plan(stamping, now);
+  return planner;
+}

@@ -1,0 +1,98 @@
+/**
+ * The checkpoint: the collection that a tied model's documents, queries and statics send their commands to. It sees each
+ * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
+ */
+import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import type { Doc, Method, MongooseModel } from '../internals/internals.js';
+import { savers, sendBulk } from './bulk.js';
+import { noteConflict } from './conflicts.js';
+import { checkedFilter, checkedOptions } from './names.js';
+import { checkedWrite, type Sender } from './writes.js';
+
+type Send = (...args: unknown[]) => unknown;
+type Command = (
+  sender: Sender & { readonly model: MongooseModel },
+  send: Send,
+  ...args: unknown[]
+) => unknown;
+
+const optionsOf = (given: unknown): Dictionary => (isObject(given) ? given : {});
+
+const filtering: Command = ({ schema }, send, filter, options) =>
+  send(checkedFilter(schema, filter), checkedOptions(schema, optionsOf(options)));
+
+/** A write's failure is a rejection, since Mongoose undoes its own notes on a document only then. */
+function writing(...names: readonly string[]): Command {
+  return async (sender, send, ...args) => {
+    const options = checkedOptions(sender.schema, optionsOf(args[names.length]));
+    const given = Object.fromEntries(names.map((name, index) => [name, args[index]]));
+    const { parts, done } = checkedWrite(sender, {
+      upsert: options.upsert,
+      arrayFilters: options.arrayFilters,
+      ...given,
+    });
+    if (parts.arrayFilters) options.arrayFilters = parts.arrayFilters;
+    try {
+      const result = await send(...names.map((name) => parts[name] ?? given[name]), options);
+      if ((Object(result) as Dictionary).matchedCount !== 0) done?.();
+      return result;
+    } catch (error) {
+      throw noteConflict(sender.schema, error);
+    }
+  };
+}
+
+const COMMANDS: Readonly<Record<string, Command>> = {
+  ...{ find: filtering, findOne: filtering, countDocuments: filtering },
+  ...{ deleteOne: filtering, deleteMany: filtering, findOneAndDelete: filtering },
+  distinct: (sender, send, path, ...rest) => filtering(sender, (...args) => send(path, ...args), ...rest),
+  insertOne: writing('document'),
+  updateOne: writing('filter', 'update'),
+  updateMany: writing('filter', 'update'),
+  findOneAndUpdate: writing('filter', 'update'),
+  replaceOne: writing('filter', 'replacement'),
+  findOneAndReplace: writing('filter', 'replacement'),
+  insertMany({ model }, send, documents, options) {
+    const items = (documents as unknown[]).map((document) => ({ model, body: { document } }));
+    return sendBulk(items, optionsOf(options), () => send(documents, options));
+  },
+  bulkWrite({ model }, send, given, options) {
+    const operations = given as Record<string, Dictionary>[];
+    const items = operations.map((operation) => ({
+      model,
+      body: Object.values(operation)[0] ?? {},
+      document: savers.get(operation),
+    }));
+    const named = (body: Dictionary, index: number): Dictionary => ({
+      [Object.keys(operations[index] ?? {})[0] ?? '']: body,
+    });
+    return sendBulk(items, optionsOf(options), (bodies) => send(bodies.map(named), options));
+  },
+};
+
+const raws = new WeakMap<object, object>();
+
+/** The raw collection behind one that may be a checkpoint. */
+export function rawOf(collection: object): object {
+  return raws.get(collection) ?? collection;
+}
+
+/** A collection with the checkpoint in front of each method that takes paths or values. */
+export function checkpointFor(
+  raw: object,
+  model: MongooseModel,
+  from: { readonly document?: Doc; readonly timestamps?: unknown } = {},
+): object {
+  const sender = { model, schema: model.schema, ...from };
+  const checkpoint = new Proxy(raw, {
+    get(target, name) {
+      const member: unknown = Reflect.get(target, name);
+      if (typeof member !== 'function') return member;
+      const send = (member as Method<object>).bind(target);
+      const command = typeof name === 'string' && Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined;
+      return command ? (...args: unknown[]): unknown => command(sender, send, ...args) : send;
+    },
+  });
+  raws.set(checkpoint, raw);
+  return checkpoint;
+}

@@ -1,0 +1,100 @@
+/** Translates or refuses the property names that are left in a command. Here a stored name comes first. */
+import type { Schema } from 'mongoose';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { mainPath } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { Settings } from '../../core/options/settings.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { getPath, mapValues } from '../../core/values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { allOf } from '../../mongo/filters/equality.js';
+import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import { inOrder, layoutOf } from '../../mongo/paths/layout.js';
+import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { tiedBinding, translating } from '../internals/binding.js';
+import { placeOf, toStored } from '../internals/paths.js';
+import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../queries/expressions.js';
+import { LOGIC, storedCondition } from '../queries/filters.js';
+
+/** The operators on a path, whose `$elemMatch` has paths of its own. */
+export function checkedCondition(
+  node: TypeNode | undefined,
+  condition: unknown,
+  encoder: QueryEncoder,
+): unknown {
+  if (!node?.item || !hasOperatorKeys(condition)) return condition;
+  const { item } = node;
+  return mapValues(condition, (operand, key) => {
+    if (key === '$all' && isList(operand))
+      return operand.map((each) => checkedCondition(node, each, encoder));
+    if (key === '$not') return checkedCondition(node, operand, encoder);
+    return key === '$elemMatch' ? filterOn(item, operand, encoder) : operand;
+  });
+}
+
+function entryOn(node: TypeNode, key: string, given: unknown, encoder: QueryEncoder): Dictionary {
+  if (LOGIC.includes(key) && isList(given))
+    return { [key]: given.map((each) => filterOn(node, each, encoder)) };
+  if (key === '$expr') return { [key]: storedExpression(node, given) };
+  if (key === '$where') refuseProperties(node, wordsIn(given), key);
+  if (key === '$jsonSchema') refuseProperties(node, namesInSchema(given), key);
+  if (key.startsWith('$')) return { [key]: given };
+  const place = placeOf(node, key);
+  return place || toStored(node, key) === key
+    ? { [key]: checkedCondition(place?.node, given, encoder) }
+    : storedCondition({ node, schema: undefined, isLoose: true }, key, given, encoder);
+}
+
+/** A filter on values of this type. */
+export function filterOn(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
+  if (!isPlainObject(filter)) return filter;
+  return allOf(...Object.entries(filter).map(([key, given]) => entryOn(node, key, given, encoder)));
+}
+
+/** A filter on a tied schema's documents. */
+export function checkedFilter(schema: Schema, filter: unknown): unknown {
+  const binding = tiedBinding(schema);
+  const encoder = binding.storage.queryEncoder();
+  return translating(binding, encoder, () => filterOn(binding.node, filter, encoder));
+}
+
+/** An object whose keys are paths, such as a sort or the keys of an index, with those stored and in the same order. */
+export function withStoredKeys(node: TypeNode, given: unknown): unknown {
+  if (!isPlainObject(given)) return given;
+  const entries = Object.entries(given).map(([path, value]) => [toStored(node, path), value] as const);
+  return entries.every(([path]) => Object.hasOwn(given, path)) ? given : inOrder(entries);
+}
+
+const KEYED_OPTIONS = ['sort', 'hint', 'min', 'max', 'projection'];
+
+/** The options of a command, or one operation of a bulk write. */
+export function checkedOptions(schema: Schema, options: Dictionary): Dictionary {
+  const { node } = tiedBinding(schema);
+  const checked = { ...options };
+  for (const name of KEYED_OPTIONS) if (options[name]) checked[name] = withStoredKeys(node, options[name]);
+  if (options.projection) checked.projection = storedExpression(node, checked.projection);
+  return checked;
+}
+
+/** The error for a property's name where only its stored key will do. */
+export function leftoverError(root: TypeNode, given: string, stored: string): DefinitionError {
+  return new DefinitionError(
+    `${root.name}: ${given} is stored as ${stored}, but reached the driver under its property name. A hook or a plugin that works on the stored form must use the stored name.`,
+  );
+}
+
+/** Refuses a stored value in which a property stands under its own name, in place of its key. */
+export function refuseLeftovers(node: TypeNode, value: unknown, settings: Settings): void {
+  const layout = isList(value) || isPlainObject(value) ? layoutOf(node, value, settings) : undefined;
+  const model = layout && modelOf(layout);
+  for (const part of layout?.item ? Object.values(value as object) : [])
+    refuseLeftovers(layout?.item as TypeNode, part, settings);
+  if (!model || !isPlainObject(value)) return;
+  for (const field of model.fields.filter(({ isWritten, spread }) => isWritten && !spread)) {
+    const { property } = field;
+    const part = getPath(value, mainPath(field));
+    if (part !== undefined) refuseLeftovers(field.node, part, settings);
+    else if (Object.hasOwn(value, property) && !model.keys.has(property) && mainPath(field)[0] !== '_id')
+      throw leftoverError(node, property, mainPath(field).join('.'));
+  }
+}

@@ -1,0 +1,90 @@
+/** Remembers what was stored when a document was read, so that its changes land on the items that they were made to. */
+import type { ClientSession } from 'mongoose';
+import { modelOf } from '../../core/models/object-node.js';
+import { getKey, mapValues, setKey } from '../../core/values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { layoutOf } from '../../mongo/paths/layout.js';
+import { hasAlternatives, placesOf, stopsTo } from '../../mongo/paths/places.js';
+import type { Stop } from '../../mongo/paths/stored-path.js';
+import type { Change, Changes, Premise } from '../../mongo/updates/changes.js';
+import { heldAt } from '../documents/contents.js';
+import { bindingFor } from '../internals/binding.js';
+import { original, type Doc } from '../internals/internals.js';
+
+const snapshots = new WeakMap<Doc, Dictionary>();
+
+function copyOf(value: unknown): unknown {
+  return isList(value) ? value.map(copyOf) : isPlainObject(value) ? mapValues(value, copyOf) : value;
+}
+
+/** Keeps a copy, since Mongoose goes on to change the objects that it holds as Mixed. */
+export function noteRead(document: Doc, stored: Dictionary): void {
+  snapshots.set(document, copyOf(stored) as Dictionary);
+}
+
+/** For a document that was not made from what is stored. */
+export function forgetRead(document: Doc): void {
+  snapshots.delete(document);
+}
+
+/** What was stored at these keys, if that is known. */
+export function readAt(document: Doc, keys: readonly string[]): unknown {
+  return keys.reduce<unknown>(
+    (value, key) => (isList(value) || isPlainObject(value) ? getKey(value as Dictionary, key) : undefined),
+    snapshots.get(document),
+  );
+}
+
+/** What is stored once a change has been made, or undefined if that depends on other writers. */
+function resultOf({ operator, operand }: Change, before: unknown): unknown {
+  if (operator === '$set') return operand;
+  const { $each: added, ...modifiers } = Object(operand) as Dictionary;
+  const isAppended = operator === '$push' && isList(added) && Object.keys(modifiers).length === 0;
+  return isAppended && isList(before) ? [...before, ...added] : undefined;
+}
+
+/** A transaction may yet be undone, so what was written in one is known neither as it was nor as it is. */
+export function noteWritten(document: Doc, changes: readonly Change[]): void {
+  const session = original(document, '$session') as ClientSession | null | undefined;
+  for (const change of changes) {
+    const keys = change.path.split('.');
+    const [holder, key = ''] = [readAt(document, keys.slice(0, -1)), keys.at(-1)];
+    const value = session?.inTransaction() ? undefined : resultOf(change, readAt(document, keys));
+    if (!isList(holder) && !isPlainObject(holder)) continue;
+    if (value === undefined) Reflect.deleteProperty(holder, key);
+    else setKey(holder as Dictionary, key, value);
+  }
+}
+
+function premisesAt(document: Doc, stop: Stop, changes: Changes): Premise[] {
+  const { keys, node, isItem, before } = stop;
+  const [path, read] = [keys.join('.'), readAt(document, keys)];
+  const premises: Premise[] = [];
+  if (isItem && before) {
+    const [list, index] = [readAt(document, before.keys), Number(keys.at(-1))];
+    const id = heldAt(document, [...keys, '_id']);
+    const follows = (length: number): boolean =>
+      index === length || changes.at([...before.keys, index - 1].join('.')) !== undefined;
+    if (isList(list) && index >= list.length) {
+      if (follows(list.length))
+        premises.push({ kind: 'length', path: before.keys.join('.'), length: list.length });
+    } else if (read !== undefined || (id !== undefined && !changes.at(path))) {
+      premises.push({ kind: 'item', path, node, item: read ?? { _id: id }, isExact: true });
+    }
+  }
+  if (changes.at(path) || stop.isSpread || !isPlainObject(read) || !hasAlternatives(stop)) return premises;
+  const layout = layoutOf(node, read, bindingFor(document).storage.settings);
+  const model = layout && modelOf(layout);
+  return model ? [...premises, { kind: 'read', path, model }] : premises;
+}
+
+/** Tells the planner which items and which cases the document's changes were made to. */
+export function assumeRead(document: Doc, changes: Changes): void {
+  const { node, model } = bindingFor(document);
+  if (model.isCase) changes.assume({ kind: 'read', path: '', model });
+  const stops = changes.all.flatMap(({ path }) => placesOf(node, path).slice(0, 1).flatMap(stopsTo));
+  for (const stop of new Map(
+    stops.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]),
+  ).values())
+    for (const premise of premisesAt(document, stop, changes)) changes.assume(premise);
+}

@@ -1,0 +1,173 @@
+/** Checks one write, and gives an update its conditions. */
+import mongoose, { type Schema } from 'mongoose';
+import { DefinitionError } from '../../core/issues/errors.js';
+import type { TypeNode } from '../../core/types/node.js';
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { Changes } from '../../mongo/updates/changes.js';
+import { hasGuard, IS_NOT_NULL, withGuards } from '../../mongo/updates/guards.js';
+import { planUpdate, type Plan } from '../../mongo/updates/planner.js';
+import { tiedBinding, translating, type Binding } from '../internals/binding.js';
+import type { Doc } from '../internals/internals.js';
+import { placeOf } from '../internals/paths.js';
+import { asRead } from '../internals/values.js';
+import { storedPipeline } from '../queries/expressions.js';
+import { checkedFilter, filterOn, withStoredKeys } from './names.js';
+import { assumeRead, noteRead, noteWritten } from './snapshots.js';
+import { equalitiesOf, upserted } from './upserts.js';
+import { requireReadable, requireStorable } from './written-values.js';
+
+/** Where a write comes from. */
+export interface Sender {
+  readonly schema: Schema;
+  /** The document that is being saved, if one is. */
+  readonly document?: Doc | undefined;
+  /** Mongoose's option of this name. */
+  readonly timestamps?: unknown;
+}
+
+/** The parts of a write that have changed, and what to do once it has been made. */
+export interface Checked {
+  readonly parts: Dictionary;
+  readonly done?: () => void;
+}
+
+/** An upsert cannot ask that a sum stays in range. It would take thousands of amounts this large to leave it. */
+const LARGEST_UPSERTED_AMOUNT = 2 ** 40;
+
+/** The driver gives a document that has no `_id` an ObjectId. */
+function checkedInsert({ schema, document }: Sender, given: unknown): Checked {
+  const stored = asRead(given as object);
+  requireReadable(schema, { _id: new mongoose.Types.ObjectId(), ...stored });
+  return {
+    parts: {},
+    done: () => {
+      if (document) noteRead(document, stored);
+    },
+  };
+}
+
+/** A replacement keeps the `_id` that is stored. An upsert takes it from the filter, or makes one. */
+function checkedReplacement({ schema }: Sender, { filter, replacement, upsert }: Dictionary): Checked {
+  const checked = checkedFilter(schema, filter) as Dictionary;
+  const id = upsert
+    ? equalitiesOf(asRead(checked)).filter(([path]) => path.split('.')[0] === '_id')
+    : undefined;
+  requireReadable(schema, {
+    ...(id && upserted(Object.fromEntries(id), [])),
+    ...asRead(replacement as object),
+  });
+  return { parts: { filter: checked } };
+}
+
+/** What a pipeline works out is not known before it runs, but a constant is. */
+function checkedPipeline(binding: Binding, given: readonly unknown[]): unknown[] {
+  const stages = storedPipeline(binding.node, given);
+  for (const { $set, $addFields, $unset } of asRead({ stages }).stages as Dictionary[]) {
+    for (const path of isList($unset) ? $unset : [])
+      requireStorable(binding, { operator: '$unset', path: String(path), operand: '' });
+    for (const [path, operand] of Object.entries({ ...($set as object), ...($addFields as object) }))
+      if (
+        !isList(operand) &&
+        !isPlainObject(operand) &&
+        !(typeof operand === 'string' && operand.startsWith('$'))
+      )
+        requireStorable(binding, { operator: '$set', path, operand });
+  }
+  return stages;
+}
+
+/** The paths inside an update that are relative to a list's items: in `$pull`, in a `$sort`, and in `arrayFilters`. */
+function withCheckedItems(binding: Binding, update: Dictionary, arrayFilters: unknown): Dictionary {
+  const encoder = binding.storage.queryEncoder();
+  const named = new Map<string, TypeNode>();
+  const checkedOperand = (operator: string, path: string, operand: unknown): unknown => {
+    const place = placeOf(binding.node, path);
+    for (let stop = place; stop; stop = stop.before)
+      if (stop.isItem) named.set(stop.keys.at(-1)?.slice(2, -1) ?? '', stop.node);
+    const item = place?.node.item;
+    if (!item || !isPlainObject(operand)) return operand;
+    if (operator === '$pull') return filterOn(item, operand, encoder);
+    return operator === '$push' && operand.$sort
+      ? { ...operand, $sort: withStoredKeys(item, operand.$sort) }
+      : operand;
+  };
+  const checkedItemFilter = (filter: unknown): unknown => {
+    if (!isPlainObject(filter)) return filter;
+    const parts = Object.entries(filter).flatMap(([key, condition]): [string, unknown][] => {
+      if (isList(condition) && key.startsWith('$')) return [[key, condition.map(checkedItemFilter)]];
+      const [name = '', ...steps] = key.split('.');
+      const item = steps.length > 0 && named.get(name);
+      if (!item) return [[key, condition]];
+      const own = filterOn(item, { [steps.join('.')]: condition }, encoder) as Dictionary;
+      return Object.entries(own).map(([path, each]) => [`${name}.${path}`, each]);
+    });
+    return Object.fromEntries(parts);
+  };
+  return translating(binding, encoder, () => ({
+    update: mapValues(update, (body, operator) =>
+      isPlainObject(body)
+        ? mapValues(body, (operand, path) => checkedOperand(operator, path, operand))
+        : body,
+    ),
+    ...(isList(arrayFilters) && { arrayFilters: arrayFilters.map(checkedItemFilter) }),
+  }));
+}
+
+/** An upsert that a condition kept from matching would insert a second document. On a null, the server itself refuses. */
+function requireNoGuards({ guards, ranges }: Plan, filter: Dictionary, changes: Changes): void {
+  const isLarge = (path: string): boolean => {
+    const { operator, operand } = changes.at(path) ?? {};
+    return operator === '$mul' || Math.abs(Number(operand)) > LARGEST_UPSERTED_AMOUNT;
+  };
+  const [path] =
+    guards.find(
+      (guard) =>
+        guard[1] !== IS_NOT_NULL &&
+        (!ranges.includes(guard) || isLarge(guard[0])) &&
+        !hasGuard(filter, guard),
+    ) ?? [];
+  if (path !== undefined)
+    throw new DefinitionError(
+      `This upsert depends on what is stored at ${path}, so it could insert a second or an unreadable document. Set that whole with $set, or update without upsert.`,
+    );
+}
+
+/** The filter gains the conditions that the changes need, and the update the timestamps of nested objects. */
+function checkedUpdate(sender: Sender, given: Dictionary): Checked {
+  const { schema, document, timestamps } = sender;
+  const binding = tiedBinding(schema);
+  const filter = checkedFilter(schema, given.filter ?? {}) as Dictionary;
+  if (isList(given.update)) return { parts: { filter, update: checkedPipeline(binding, given.update) } };
+  const parts = withCheckedItems(binding, given.update as Dictionary, given.arrayFilters);
+  const update = parts.update as Dictionary;
+  const changes = new Changes();
+  for (const [operator, body] of Object.entries(asRead(update)))
+    for (const [path, operand] of Object.entries(isPlainObject(body) ? body : {}))
+      changes.add(operator, path, operand);
+  const own = changes.all;
+  for (const change of own) requireStorable(binding, change, changes);
+  if (document) assumeRead(document, changes);
+  const stamping = timestamps === false ? 'none' : 'nested';
+  const plan = planUpdate(binding.node, changes, binding.storage.settings, stamping, new Date());
+  for (const { operator, path, operand } of changes.all.slice(own.length))
+    update[operator] = { ...(update[operator] as object | undefined), [path]: operand };
+  if (given.upsert) {
+    requireNoGuards(plan, filter, changes);
+    requireReadable(schema, upserted(asRead(filter), changes.all));
+  }
+  return {
+    parts: { ...parts, filter: given.upsert ? filter : withGuards(filter, plan.guards) },
+    done: () => {
+      if (document) noteWritten(document, changes.all);
+    },
+  };
+}
+
+/** One operation in the form that `bulkWrite` takes, which has the parts of every kind of write. */
+export function checkedWrite(sender: Sender, operation: Dictionary): Checked {
+  if (operation.document) return checkedInsert(sender, operation.document);
+  if (operation.replacement) return checkedReplacement(sender, operation);
+  if (operation.update) return checkedUpdate(sender, operation);
+  return { parts: { filter: checkedFilter(sender.schema, operation.filter) } };
+}

@@ -1,0 +1,160 @@
+/** Holds each value that a command writes to the stored type of its path. */
+import type { Schema } from 'mongoose';
+import type { MappingError } from '../../core/issues/errors.js';
+import type { Path } from '../../core/issues/issue.js';
+import { decodeFast } from '../../core/mapper/deserialize.js';
+import { mainPath } from '../../core/models/model.js';
+import { coreOf, isContainer, type TypeNode } from '../../core/types/node.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { Decoder } from '../../core/walk/decoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { propertyPath } from '../../mongo/paths/api-names.js';
+import { itemOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { placesOf, stopsTo } from '../../mongo/paths/places.js';
+import type { Stop } from '../../mongo/paths/stored-path.js';
+import { Changes, type Change } from '../../mongo/updates/changes.js';
+import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
+import { withoutOwnKeys } from '../documents/instances.js';
+import { PartialRead } from '../documents/partial.js';
+import { errorOf, tiedBinding, type Binding } from '../internals/binding.js';
+import { toStored } from '../internals/paths.js';
+import { leftoverError, refuseLeftovers } from './names.js';
+
+/** A time that is no whole day and no whole second. */
+const ANY_TIME = new Date(123_456_789);
+
+/** The app wrote property names, so the issues have those. */
+function refusal(binding: Binding, decoder: Decoder): MappingError {
+  const named = (path: Path): Path => {
+    const properties = propertyPath(binding.node, path);
+    return properties.length > 0 ? properties : path;
+  };
+  decoder.findings = decoder.findings.map((finding) => ({ ...finding, path: named(finding.path) }));
+  return errorOf(binding, decoder);
+}
+
+/**
+ * Throws unless a whole document can be read back.
+ *
+ * @param document - As the driver would read it. Without `_id`, it replaces one that has one.
+ */
+export function requireReadable(schema: Schema, document: Dictionary): void {
+  const binding = tiedBinding(schema);
+  const { node, storage, type } = binding;
+  const { settings } = storage;
+  const stored = withoutOwnKeys(binding, schema, document);
+  const entry = storage.call.entry(type);
+  refuseLeftovers(node, stored, settings);
+  if (entry.node === node && decodeFast(settings, entry, stored) !== FAIL) return;
+  const decoder = new Decoder(settings);
+  decoder.selection = new PartialRead(decoder, (path) => path !== '_id');
+  decoder.run(() => node.decode(stored, decoder));
+  if (decoder.findings.length > 0) throw refusal(binding, decoder);
+}
+
+function checkRemoval({ field, isItem, node }: Stop, decoder: Decoder): unknown {
+  if (isItem && !node.takesNull)
+    return decoder.report('custom', {}, 'would leave null in the list; use $pull');
+  return field && (!field.isOptional || field.tagNames) ? decoder.report('missing', {}) : undefined;
+}
+
+/** A tuple has a fixed length, and a set no item twice. */
+function checkItems({ operator, operand }: Change, node: TypeNode, decoder: Decoder): unknown {
+  const item = itemOf(node);
+  const isSet = layoutsOf(node).some(({ kind }) => kind === 'set');
+  if (!item || (isSet && operator === '$push'))
+    return decoder.report('custom', {}, doesNotApply(operator, node));
+  if (operator !== '$push' && operator !== '$addToSet') return undefined;
+  const items = isPlainObject(operand) && isList(operand.$each) ? operand.$each : [operand];
+  return items.map((each) => checkValue(item, each, decoder));
+}
+
+function checkValue(node: TypeNode, value: unknown, decoder: Decoder): unknown {
+  refuseLeftovers(node, value, decoder.settings);
+  return node.decode(value, decoder);
+}
+
+function checkAt({ storage }: Binding, change: Change, end: Stop, decoder: Decoder): unknown {
+  const { operator, operand } = change;
+  const { node, field } = end;
+  const core = coreOf(node);
+  const refuse = (): unknown => decoder.report('custom', {}, doesNotApply(operator, node));
+  switch (operator) {
+    case '$set':
+    case '$setOnInsert':
+      return decoder.isAbsent(operand, node, field !== undefined)
+        ? checkRemoval(end, decoder)
+        : checkValue(node, operand, decoder);
+    case '$unset':
+    case '$rename':
+      return checkRemoval(end, decoder);
+    case '$min':
+    case '$max':
+      return isContainer(core.kind) || operand === null ? refuse() : node.decode(operand, decoder);
+    case '$inc':
+    case '$mul':
+      // An amount is held to the stored type, and to no rule and no codec.
+      return isCountable(node, operand) ? layoutsOf(core)[0]?.decode(operand, decoder) : refuse();
+    case '$bit':
+      return isCountable(node, 0) ? undefined : refuse();
+    case '$currentDate':
+      return isPlainObject(operand) && operand.$type === 'timestamp'
+        ? refuse()
+        : !storage.isStorable(core, ANY_TIME) && refuse();
+    default:
+      return checkItems(change, node, decoder);
+  }
+}
+
+/** What a key holds is not known here, so a declared one may only move to another of its own type. */
+function checkRename(root: TypeNode, { operand }: Change, from: Stop, decoder: Decoder): void {
+  const [to] = placesOf(root, String(operand));
+  if (to && coreOf(to.node).name !== coreOf(from.node).name)
+    decoder.report(
+      'custom',
+      {},
+      `is ${from.node.name}, and cannot be renamed to a key that is ${to.node.name}`,
+    );
+}
+
+/** Whether the key belongs to an object that the update does away with: a flattened one that goes whole, or a case that becomes another. */
+function isGivenUp({ before, owner }: Stop, changes: Changes): boolean {
+  if (!before || !owner) return false;
+  const at = (keys: readonly string[]): Change | undefined => changes.at([...before.keys, ...keys].join('.'));
+  const tag = owner.fields.find(({ tagNames }) => tagNames);
+  const retagged = tag && at(mainPath(tag));
+  if (retagged?.operator === '$set' && !tag?.tagNames?.includes(retagged.operand as string)) return true;
+  if (!before.isSpread) return false;
+  const required = keyedFields(owner).filter(({ isOptional }) => !isOptional);
+  const goes = required.every((field) => at(mainPath(field))?.operator === '$unset');
+  return (goes && before.field?.isOptional === true) || isGivenUp(before, changes);
+}
+
+/**
+ * Throws unless the change leaves a value of its path's type. The planner keeps it to the cases that take the value, but
+ * a removal must suit them all.
+ */
+export function requireStorable(binding: Binding, change: Change, changes: Changes = new Changes()): void {
+  const { node, storage } = binding;
+  const { operator, path, operand } = change;
+  for (const each of operator === '$rename' ? [path, String(operand)] : [path])
+    if (toStored(node, each) !== each) throw leftoverError(node, each, toStored(node, each));
+  const removes = operator === '$unset' || operator === '$rename';
+  const ends = placesOf(node, path).filter((end) => !removes || !isGivenUp(end, changes));
+  const walks = ends.map((end) => {
+    const decoder = new Decoder(storage.settings);
+    decoder.run(() => {
+      for (const { keys, keyNode, isSecret, isItem, before } of stopsTo(end)) {
+        const own = keys.slice(before?.keys.length);
+        decoder.path.push(...(isItem ? [Number(own[0]) || 0] : own));
+        decoder.secret ||= isSecret === true;
+        if (operator !== '$unset') keyNode?.decode(own[0], decoder);
+      }
+      if (operator === '$rename') checkRename(node, change, end, decoder);
+      return checkAt(binding, change, end, decoder);
+    });
+    return decoder;
+  });
+  const failed = walks.filter(({ findings }) => findings.length > 0);
+  if (failed[0] && (removes || failed.length === walks.length)) throw refusal(binding, failed[0]);
+}

@@ -1,0 +1,85 @@
+/** The methods of a tied schema's documents. They are the schema's own, since subdocuments have no other place for them. */
+import type { Schema } from 'mongoose';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { mainPath } from '../../core/models/model.js';
+import type { Dictionary } from '../../core/values/shapes.js';
+import { keyedFields } from '../../mongo/paths/layout.js';
+import { BINDING, bindingFor, type Binding } from '../internals/binding.js';
+import { contentsOf, original, schemaOf, type Doc, type Method } from '../internals/internals.js';
+import type { Overrides } from '../internals/overrides.js';
+import { markOwn, outputFaults } from '../schema/output-faults.js';
+import { flush, flushAll } from './held-values.js';
+import { instanceFor } from './instances.js';
+import { toApi } from './lean.js';
+import { propertiesOf } from './patches.js';
+import { PATH_METHODS } from './path-methods.js';
+import { asksForStored, propertyForm } from './property-form.js';
+import { SAVING_METHODS } from './saving.js';
+import { set } from './setting.js';
+import { isBusy } from './stored-values.js';
+
+const sound = new WeakSet<Schema>();
+
+/** The app may have changed the schema since it was tied. */
+function writable(document: Doc): Dictionary {
+  const schema = schemaOf(document);
+  const faults = sound.has(schema) ? [] : outputFaults(schema, bindingFor(document).model);
+  if (faults.length > 0) throw new DefinitionError(faults);
+  sound.add(schema);
+  return instanceFor(document);
+}
+
+/** These take the place of Mongoose's, so the schema must have none of the same names. */
+const REPLACING: Readonly<Record<string, Method<Doc>>> = {
+  set,
+  $set: set,
+  $asInstance() {
+    return writable(this);
+  },
+  toJSON(options) {
+    const instance = writable(this);
+    const { transform, _calledOptions: isNested } = Object(options) as Dictionary;
+    if (typeof transform === 'function' && !isNested)
+      return (transform as Method<undefined>).call(undefined, this, toApi(instance), options);
+    return typeof instance.toJSON === 'function'
+      ? (instance.toJSON as () => unknown).call(instance)
+      : toApi(instance);
+  },
+  toObject(...args) {
+    flush(this);
+    return asksForStored(args[0]) || isBusy(this)
+      ? original(this, 'toObject', ...args)
+      : propertyForm(this, args[0]);
+  },
+};
+
+const OVERRIDING: Overrides<Doc> = {
+  ...PATH_METHODS,
+  $clone(displaced) {
+    flushAll(this);
+    return displaced();
+  },
+  overwrite(displaced, given) {
+    const { model } = bindingFor(this);
+    const kept = keyedFields(model)
+      .filter(({ timestamp }) => timestamp)
+      .map((field) => mainPath(field).join('.'));
+    const stamps = Object.fromEntries(kept.map((key) => [key, contentsOf(this)[key]]));
+    return displaced({ ...stamps, ...propertiesOf(model, given as Dictionary, false, schemaOf(this)) });
+  },
+};
+
+/** Each override calls the method that the schema had under its name, or else Mongoose's. */
+export function addMethods(schema: Schema, binding: Binding, isSubdocument: boolean): void {
+  const add = (name: string, method: Method<Doc>): unknown =>
+    schema.method(name, markOwn(method), { suppressWarning: true });
+  for (const [name, method] of Object.entries({ ...REPLACING, [BINDING]: () => binding })) add(name, method);
+  for (const [name, own] of Object.entries({ ...OVERRIDING, ...(!isSubdocument && SAVING_METHODS) })) {
+    const displaced = schema.methods[name] as Method<Doc> | undefined;
+    add(name, function (...args) {
+      const next = (...given: unknown[]): unknown =>
+        displaced ? displaced.apply(this, given) : original(this, name, ...given);
+      return own.call(this, next, ...args);
+    });
+  }
+}

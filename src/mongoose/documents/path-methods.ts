@@ -1,0 +1,95 @@
+/** The methods of a document that take or give paths. */
+import { allPaths } from '../../core/models/model.js';
+import { peek } from '../../core/values/keys.js';
+import { isList, isMap, isPlainObject } from '../../core/values/shapes.js';
+import { propertyPath } from '../../mongo/paths/api-names.js';
+import { bindingFor, fieldOf } from '../internals/binding.js';
+import { schemaOf, type Doc } from '../internals/internals.js';
+import type { Overrides } from '../internals/overrides.js';
+import { targetOf, toStored } from '../internals/paths.js';
+import { flush } from './held-values.js';
+import { isBusy } from './stored-values.js';
+
+type Override = Overrides<Doc>[string];
+
+/** The stored paths for a list of paths, or for text that has them between spaces. */
+export function storedPaths(document: Doc, given: unknown): unknown {
+  if (isList(given)) return given.flatMap((each) => String(storedPaths(document, each)).split(' '));
+  // Mongoose calls these methods itself for each path of the schema.
+  if (typeof given !== 'string' || isBusy(document) || Object.hasOwn(schemaOf(document).paths, given))
+    return given;
+  const { node, model } = bindingFor(document);
+  const translate = (path: string): string[] => {
+    const field = fieldOf(model, path);
+    if (field?.spread) return allPaths(field).map((keys) => keys.join('.'));
+    return [targetOf(node, path)?.path ?? toStored(node, path)];
+  };
+  return given.split(' ').flatMap(translate).join(' ');
+}
+
+/** The value at a path of property names, as the document's properties give it. */
+export function valueAt(document: Doc, path: string): unknown {
+  return path
+    .split('.')
+    .reduce<unknown>(
+      (value, step) => (isMap(value) ? value.get(step) : peek(Object(value) as object, step)),
+      document,
+    );
+}
+
+const takingPaths: Override = function (displaced, ...args) {
+  return args.length === 0 ? displaced() : displaced(storedPaths(this, args[0]), ...args.slice(1));
+};
+
+/** A change inside a held value counts too. */
+const askingForChanges: Override = function (displaced, ...args) {
+  flush(this);
+  return takingPaths.call(this, displaced, ...args);
+};
+
+/** Mongoose reads these itself, so the stored paths stay beside the properties. */
+const givingPaths: Override = function (displaced, ...args) {
+  flush(this);
+  const stored = displaced(...args) as string[];
+  const { node } = bindingFor(this);
+  return [
+    ...new Set([...stored.map((path) => propertyPath(node, path.split('.')).join('.') || path), ...stored]),
+  ];
+};
+
+const getting: Override = function (displaced, ...args) {
+  const [path] = args;
+  const isRenamed =
+    typeof path === 'string' && path.includes('.') && args.length === 1 && storedPaths(this, path) !== path;
+  return isRenamed ? valueAt(this, path) : displaced(...args);
+};
+
+const each = (names: string, method: Override): Overrides<Doc> =>
+  Object.fromEntries(names.split(' ').map((name) => [name, method]));
+
+/** The app may have invalidated a path under its property's name, which is then the key of the error. */
+export const PATH_METHODS: Overrides<Doc> = {
+  ...each('isSelected isDirectSelected isInit $isDefault $isEmpty markModified unmarkModified', takingPaths),
+  ...each('populated $populated depopulate $inc', takingPaths),
+  ...each('isModified $isModified isDirectModified', askingForChanges),
+  ...each('modifiedPaths directModifiedPaths', givingPaths),
+  ...each('get $get', getting),
+  $ignore(displaced, path) {
+    flush(this);
+    for (const stored of storedPaths(this, [path]) as string[]) displaced(stored);
+  },
+  $markValid(displaced, path) {
+    for (const name of new Set([path, storedPaths(this, path)])) displaced(name);
+  },
+  $isValid(displaced, ...args) {
+    return displaced(...args) === true && takingPaths.call(this, displaced, ...args);
+  },
+  $assertPopulated(displaced, paths, values) {
+    if (isPlainObject(values)) (this.$set as (values: unknown) => unknown)(values);
+    return displaced(storedPaths(this, paths));
+  },
+  getChanges(displaced) {
+    flush(this);
+    return displaced();
+  },
+};

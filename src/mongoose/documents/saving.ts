@@ -1,0 +1,124 @@
+/** What a document does on its way to being saved. */
+import type { ClientSession, Schema } from 'mongoose';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isSameStored, layoutsOf } from '../../mongo/paths/layout.js';
+import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { noteConflict } from '../checkpoint/conflicts.js';
+import { readAt } from '../checkpoint/snapshots.js';
+import { bindingFor } from '../internals/binding.js';
+import {
+  BEFORE_SAVING,
+  builtIn,
+  itemsOf,
+  schemaOf,
+  stateOfDocument,
+  type Doc,
+} from '../internals/internals.js';
+import type { Overrides } from '../internals/overrides.js';
+import { placeOf } from '../internals/paths.js';
+import { asRead } from '../internals/values.js';
+import { filterFor } from '../queries/filters.js';
+import { heldAt } from './contents.js';
+import { flushAll } from './held-values.js';
+import { storedPaths } from './path-methods.js';
+import { blameClient, requireNoErrors } from './validation.js';
+
+/** The conditions that the app has added to the save. Mongoose adds those on the shard key, in their stored form. */
+function translateWhere(document: Doc): void {
+  const { $where: where } = document;
+  if (!isPlainObject(where)) return;
+  const schema = schemaOf(document);
+  const shardKeys = Object.entries(where).filter(([path]) =>
+    Object.hasOwn(schema.get('shardKey') ?? {}, path),
+  );
+  document.$where = markStored(
+    filterFor(schema, where, storedPartsOf(markStored(Object.fromEntries(shardKeys)))),
+  );
+}
+
+/** The items at the end of a list that Mongoose holds as Mixed, if they are all that has changed in it. */
+function addedTo(document: Doc, path: string, list: unknown): unknown[] | undefined {
+  const keys = path.split('.');
+  const [read, held] = [readAt(document, keys), heldAt(document, keys)];
+  if (!isList(list) || !isList(read) || !isList(held) || itemsOf(held) !== held || list.length <= read.length)
+    return undefined;
+  const kept = asRead({ kept: list.slice(0, read.length) }).kept;
+  return isSameStored(kept, read) ? list.slice(read.length) : undefined;
+}
+
+/** Mongoose would write such a list whole, and ask for the version. It adds to a list of its own kind with no such condition. */
+function sendAdditions(document: Doc, [where, update]: Dictionary[], asksForVersion: boolean): void {
+  const { $set: set } = update ?? {};
+  if (!where || !update || !isPlainObject(set)) return;
+  let isChanged = false;
+  for (const [path, list] of Object.entries(set)) {
+    const [layout, other] = layoutsOf(
+      placeOf(bindingFor(document).node, path)?.node ?? bindingFor(document).node,
+    );
+    const added = layout?.item && !other ? addedTo(document, path, list) : undefined;
+    if (!added) continue;
+    const operator = layout?.kind === 'set' ? '$addToSet' : '$push';
+    update[operator] = { ...(update[operator] as object | undefined), [path]: { $each: added } };
+    isChanged = Reflect.deleteProperty(set, path);
+  }
+  if (Object.keys(set).length === 0) delete update.$set;
+  const changes = Object.entries(update).flatMap(([operator, body]) =>
+    Object.entries(body as object).map(([path, operand]: [string, unknown]) => ({ operator, path, operand })),
+  );
+  const needsVersion = changes.some(
+    ({ operator, path, operand }) =>
+      operator === '$pop' || (operator === '$set' && isList(operand)) || /\.\d+(?:\.|$)/.test(path),
+  );
+  if (isChanged && !needsVersion && !asksForVersion)
+    Reflect.deleteProperty(where, String(schemaOf(document).get('versionKey')));
+}
+
+/** Throws if the document was given a value that it could not take, and so would be stored without it. */
+function requireWhole(document: Doc): void {
+  flushAll(document);
+  requireNoErrors(document);
+}
+
+/** The methods that Mongoose calls after the app's hooks, any of which may have changed a held value. */
+export const SAVING_METHODS: Overrides<Doc> = {
+  [BEFORE_SAVING](displaced, ...args) {
+    requireWhole(this);
+    translateWhere(this);
+    const asksForVersion =
+      Boolean(stateOfDocument(this).version) || Boolean(schemaOf(this).get('optimisticConcurrency'));
+    const delta = displaced(...args);
+    if (isList(delta)) sendAdditions(this, delta as Dictionary[], asksForVersion);
+    return delta;
+  },
+  /** A replacement is not validated. */
+  toBSON(displaced) {
+    requireWhole(this);
+    return displaced();
+  },
+  /** Mongoose asks for the session, and then notes the paths to save again if the transaction is retried. */
+  $session(displaced, ...args) {
+    const current = displaced(...args) as ClientSession | null | undefined;
+    if (args.length === 0 && current?.inTransaction()) flushAll(this);
+    return current;
+  },
+};
+
+const prepare = builtIn(function (this: Doc): void {
+  flushAll(this);
+  const options = stateOfDocument(this).saveOptions;
+  if (options?.pathsToSave) options.pathsToSave = storedPaths(this, options.pathsToSave);
+});
+
+/** Mongoose tells a hook for errors by its three parameters. */
+const noteFailure = builtIn(function (this: Doc, error: unknown, _: unknown, next: () => void): void {
+  noteConflict(schemaOf(this), blameClient(this, error));
+  next();
+});
+
+/** Adds the hooks around validating and saving. */
+export function addSavingHooks(schema: Schema, isSubdocument: boolean): void {
+  for (const name of ['validate', 'save'] as const) {
+    schema.pre(name, prepare);
+    if (!isSubdocument) schema.post(name, noteFailure as never);
+  }
+}

@@ -1,0 +1,98 @@
+/** Gives a document values that have their stored form already. */
+import type { SchemaType } from 'mongoose';
+import { InputError } from '../../core/issues/errors.js';
+import { coreOf } from '../../core/types/node.js';
+import { getPath } from '../../core/values/keys.js';
+import { isList, isMap, isPlainObject } from '../../core/values/shapes.js';
+import type { Walk } from '../../core/walk/walk.js';
+import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
+import { isSameStored, layoutOf } from '../../mongo/paths/layout.js';
+import { isSameCase } from '../../mongo/paths/places.js';
+import { isAddressable } from '../../mongo/paths/stored-path.js';
+import { bindingFor, errorOf } from '../internals/binding.js';
+import { isDocument, itemsOf, original, schemaOf, type Doc } from '../internals/internals.js';
+import { placeOf } from '../internals/paths.js';
+import { forPath, isSpecialKey } from '../internals/values.js';
+import { heldAt } from './contents.js';
+
+const busy = new WeakSet<Doc>();
+
+/** Whether Mongoose is in the middle of setting a stored value, and may call `$set` again for its parts. */
+export const isBusy = (document: Doc): boolean => busy.has(document);
+
+/** The document and the subdocuments that a path goes into. Mongoose may hand the value on to one of those. */
+export function documentsAlong(document: Doc, path: string): Doc[] {
+  const keys = path.split('.');
+  return keys.map((_, length) => heldAt(document, keys.slice(0, length))).filter(isDocument);
+}
+
+/** Sets a value under a stored path, with nothing translated. */
+export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
+  const [isConstructing, options] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
+  const entered = documentsAlong(document, path).filter((each) => !busy.has(each));
+  const type = schemaOf(document).path(path) as SchemaType | undefined;
+  for (const each of entered) busy.add(each);
+  try {
+    original(document, '$set', path, forPath(type, value), isConstructing, {
+      ...(options as object | undefined),
+      strict: false,
+    });
+  } finally {
+    for (const each of entered) busy.delete(each);
+  }
+}
+
+/** Makes the document invalid for what a walk has found. The walk's paths start at the last step of this stored path. */
+export function invalidate(document: Doc, path: string, walk: Walk): void {
+  const steps = path.split('.');
+  const error = errorOf(bindingFor(document), walk, steps.slice(0, -1));
+  if (error instanceof InputError) stepsInDocument.set(error, steps.length);
+  document.invalidate(path, error);
+}
+
+/** Mongoose's own array sends what is added to it as such. For any other, that is left to the save. */
+function append(document: Doc, keys: readonly string[], added: readonly unknown[], isSet: boolean): void {
+  const path = keys.join('.');
+  const list = heldAt(document, keys) as unknown[] & { addToSet?: (...items: unknown[]) => unknown };
+  const items = forPath(schemaOf(document).path(path), added) as unknown[];
+  if (itemsOf(list) === list) setStored(document, path, [...list, ...added]);
+  else if (isSet) list.addToSet?.(...items);
+  else list.push(...items);
+}
+
+/** The keys or the one index at which two versions of a value may be changed part by part. */
+function partsToChange(before: unknown, after: unknown, held: unknown): string[] | undefined {
+  if (isList(before) && isList(after)) {
+    const changed = [...after.keys()].filter((index) => !isSameStored(before[index], after[index]));
+    const isInPlace = isList(held) && held.length === after.length && before.length === after.length;
+    // Several items that differ may have changed places.
+    return isInPlace && changed.length === 1 ? changed.map(String) : undefined;
+  }
+  if (!isPlainObject(before) || !isPlainObject(after)) return undefined;
+  const keys = Object.keys({ ...before, ...after });
+  const isOpen = isPlainObject(held) || isDocument(held) || (isMap(held) && '$isMongooseMap' in held);
+  const isPlain = (key: string): boolean =>
+    isAddressable(key) && !isSpecialKey(key) && (isMap(held) || !/^\d+$/.test(key));
+  return isOpen && keys.every(isPlain) ? keys : undefined;
+}
+
+/** Writes what differs, and no more, so that two writers can change two parts of a value, and undeclared keys stay. */
+export function writeChanges(document: Doc, keys: readonly string[], before: unknown, after: unknown): void {
+  if (isSameStored(before, after)) return;
+  const { node: root, storage } = bindingFor(document);
+  const { node } = placeOf(root, keys.join('.')) ?? {};
+  const [old, layout] = [before, after].map((value) => node && layoutOf(node, value, storage.settings));
+  const held = heldAt(document, keys);
+  // What was read as a fallback has no parts in storage.
+  const isAlike = !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).standsIn);
+  const lists = isList(before) && isList(after) && isList(held) && held.length === before.length;
+  if (isAlike && lists && layout?.item && isSameStored(before, after.slice(0, before.length))) {
+    append(document, keys, after.slice(before.length), layout.kind === 'set');
+    return;
+  }
+  const parts = isAlike && layout?.kind !== 'set' ? partsToChange(before, after, held) : undefined;
+  const at = (value: unknown, key: string): unknown =>
+    isList(value) ? value[Number(key)] : getPath(value, [key]);
+  if (parts) for (const key of parts) writeChanges(document, [...keys, key], at(before, key), at(after, key));
+  else setStored(document, keys.join('.'), after);
+}

@@ -1,0 +1,56 @@
+import { InputError } from '../../core/issues/errors.js';
+import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { issuesIn } from '../../mongo/errors/issues-in.js';
+import { bindingFor, bindingOf } from '../internals/binding.js';
+import { type Doc, type MongooseModel } from '../internals/internals.js';
+import { override } from '../internals/overrides.js';
+import { flushAll } from './held-values.js';
+import { storedPaths } from './path-methods.js';
+
+/** A `ValidationError` in which every failure is a client's fault is an `InputError` too, and so is answered with 400. */
+export function blameClient(document: Doc, error: unknown): unknown {
+  const failures = Object.values({
+    ...((Object(error) as Dictionary).errors as Dictionary | undefined),
+  }).filter((failure) => (Object(failure) as Dictionary).name !== 'ValidationError');
+  if (failures.length === 0 || !failures.every((failure) => failure instanceof InputError)) return error;
+  const { storage, type } = bindingFor(document);
+  const marks = [InputError.prototype, Object.getPrototypeOf(InputError.prototype) as object];
+  for (const mark of marks.flatMap(Object.getOwnPropertySymbols))
+    Object.defineProperty(error, mark, { value: true });
+  return Object.assign(error as object, { issues: issuesIn(storage.call, type, error) });
+}
+
+/** Throws the first of the errors that setting the document's values has left. */
+export function requireNoErrors({ errors }: Doc): void {
+  const [error] = Object.values({ ...(errors as Record<string, Error> | undefined) });
+  if (error) throw error;
+}
+
+function storedArguments(document: Doc, args: readonly unknown[]): unknown[] {
+  return args.map((each) => {
+    if (isList(each) || !isObject(each)) return storedPaths(document, each);
+    return each.pathsToSkip ? { ...each, pathsToSkip: storedPaths(document, each.pathsToSkip) } : each;
+  });
+}
+
+/** Has the documents and the subdocuments of a model take property names in `validate`. A schema's method would get its hooks twice. */
+export function tieValidation(
+  { prototype, schema }: Pick<MongooseModel, 'prototype' | 'schema'>,
+  open: readonly unknown[] = [],
+): void {
+  if (open.includes(schema) || !bindingOf(schema)) return;
+  override<Doc>(prototype, {
+    validate(displaced, ...args) {
+      return displaced(...storedArguments(this, args));
+    },
+    validateSync(displaced, ...args) {
+      flushAll(this);
+      return blameClient(this, displaced(...storedArguments(this, args)));
+    },
+  });
+  for (const { model, schema: child } of schema.childSchemas)
+    tieValidation({ prototype: (model as { prototype?: object }).prototype ?? {}, schema: child }, [
+      ...open,
+      schema,
+    ]);
+}

@@ -1,0 +1,82 @@
+/** Translates the operations of `bulkWrite`, a model's and a connection's. */
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { savers, unsetLater } from '../checkpoint/bulk.js';
+import { builtIn, type Method, type MongooseModel } from '../internals/internals.js';
+import { boxed } from './boxes.js';
+import { filterFor } from './filters.js';
+import { documentFor, replacementFor, updateFor } from './inputs.js';
+import { storedUpdate } from './updates.js';
+
+/** One operation's filter, document, update or replacement with stored names. Its other parts stay as they are. */
+export function storedOperation(
+  model: MongooseModel,
+  operation: Dictionary,
+  options: Dictionary,
+): Dictionary {
+  const { schema } = model;
+  const { filter, document, replacement, update } = operation;
+  const changes = updateFor(model, update);
+  const updated = isPlainObject(changes)
+    ? storedUpdate(schema, {
+        update: changes,
+        ready: storedPartsOf(update),
+        options: { ...options, ...operation },
+      })
+    : undefined;
+  const parts = {
+    ...operation,
+    filter: isObject(filter)
+      ? filterFor(schema, boxed(filter), storedPartsOf(filter), options.strict === false)
+      : filter,
+    document: documentFor(model, document),
+    replacement: replacementFor(model, replacement),
+    ...(updated && { update: updated.update, arrayFilters: updated.arrayFilters }),
+    ...(updated?.undeclared.length && { [unsetLater]: updated.undeclared }),
+  };
+  for (const [key, part] of Object.entries(parts)) if (part === undefined) Reflect.deleteProperty(parts, key);
+  return parts;
+}
+
+/**
+ * In an unordered write, Mongoose sets aside an operation that it cannot cast, and sends the rest. One that cannot be
+ * translated is given to it as one whose filter throws that error when it is read.
+ */
+export function translatedOrFailing(
+  translate: () => Dictionary,
+  options: Dictionary,
+): { readonly body: Dictionary; readonly fails: boolean } {
+  try {
+    return { body: translate(), fails: false };
+  } catch (error) {
+    if (options.ordered !== false) throw error;
+    const get = (): never => {
+      throw error;
+    };
+    return { body: Object.defineProperty({}, 'filter', { get, enumerable: true }), fails: true };
+  }
+}
+
+function storedItem(model: MongooseModel, item: unknown, options: Dictionary): unknown {
+  if (!isObject(item) || savers.has(item)) return item;
+  const { body, fails } = translatedOrFailing(
+    () => mapValues(item, (each) => (isObject(each) ? storedOperation(model, each, options) : each)),
+    options,
+  );
+  return fails ? { deleteOne: body } : body;
+}
+
+/** A model's last hook before `bulkWrite`, so that it sees what the others have added. Mongoose 8 gives it `next` first. */
+export const translateBulk: Method<MongooseModel> = builtIn(function (
+  this: MongooseModel,
+  first: unknown,
+  ...others: unknown[]
+) {
+  const [next, operations, options] =
+    typeof first === 'function' ? [first as () => void, ...others] : [undefined, first, ...others];
+  if (isList(operations))
+    for (const [index, item] of operations.entries())
+      operations[index] = storedItem(this, item, Object(options) as Dictionary);
+  next?.();
+});

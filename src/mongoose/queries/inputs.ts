@@ -1,0 +1,48 @@
+/** Brings what an app may give as a document, an update or a replacement into the forms that are translated. */
+import { mainPath } from '../../core/models/model.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { isList, isMap, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { keyedFields } from '../../mongo/paths/layout.js';
+import { propertiesOf } from '../documents/patches.js';
+import { propertyForm } from '../documents/property-form.js';
+import { bindingOf, tiedBinding } from '../internals/binding.js';
+import { isDocument, original, schemaOf, type MongooseModel } from '../internals/internals.js';
+import { boxed } from './boxes.js';
+import { caseFor } from './subtypes.js';
+
+/** @param always - Mongoose would store the input as it is. Otherwise only a subtype's needs a document to be made for it. */
+export function documentFor(base: MongooseModel, given: unknown, always: boolean = false): unknown {
+  if (isList(given)) return given.map((each) => documentFor(base, each, always));
+  if (!isObject(given) || isDocument(given)) return given;
+  const { model: Model } = caseFor(base, given);
+  return always || Model !== base ? new Model(given) : given;
+}
+
+function propertiesFor(model: MongooseModel, given: Dictionary, isChange: boolean): Dictionary {
+  if (isDocument(given))
+    return (
+      bindingOf(schemaOf(given)) ? propertyForm(given, { transform: undefined }) : original(given, 'toObject')
+    ) as Dictionary;
+  const { schema } = caseFor(model, given).model;
+  return modelClassOf(given) ? propertiesOf(tiedBinding(schema).model, given, isChange, schema) : given;
+}
+
+/** An update as a plain object that Mongoose can copy, whether it was given as that, as a document or as an instance of any class. */
+export function updateFor(model: MongooseModel, given: unknown): unknown {
+  return isObject(given) && !isMap(given) ? boxed(propertiesFor(model, given, true)) : given;
+}
+
+/** A replacement, with its tag where it is a subtype's. */
+export function replacementFor(model: MongooseModel, given: unknown): unknown {
+  if (!isObject(given) || isDocument(given)) return given;
+  return { ...propertiesFor(model, given, false), ...caseFor(model, given).tag };
+}
+
+/** Mongoose adds the timestamps that a replacement lacks under their stored names, and does not see those that it has. */
+export function keepGivenTimestamps({ schema }: MongooseModel, replacement: Dictionary): void {
+  for (const field of keyedFields(tiedBinding(schema).model)) {
+    const key = mainPath(field).join('.');
+    if (field.timestamp && key !== field.property && replacement[field.property])
+      Reflect.deleteProperty(replacement, key);
+  }
+}

@@ -1,0 +1,138 @@
+import type { Schema } from 'mongoose';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import { getKey, setKey } from '../../core/values/keys.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { allowsStep, type Target } from '../../mongo/paths/stored-path.js';
+import { UPDATE_OPERATORS } from '../../mongo/updates/changes.js';
+import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
+import { leavesOf } from '../documents/patches.js';
+import { unstoredOf, type Binding } from '../internals/binding.js';
+import {
+  isStoredPath,
+  placeOf,
+  storedPathOf,
+  targetOf,
+  toStored,
+  type PathScope,
+} from '../internals/paths.js';
+
+/** For each operator, its operands by path. */
+export type Operators = Map<string, Dictionary>;
+
+/** Adds one change. */
+export function put(operators: Operators, operator: string, path: string, operand: unknown): void {
+  setKey(
+    cached(operators, operator, () => ({})),
+    path,
+    operand,
+  );
+}
+
+function removes({ node, stops }: Target, value: unknown): boolean {
+  const { field, isItem } = stops.at(-1) ?? {};
+  return value === null && !node.takesNull && !isItem && (field?.isOptional ?? true);
+}
+
+/** Sorts the changes into those that `modify` translates, and those that get at most a stored path. */
+export class UpdateSorter {
+  readonly ours: Operators = new Map();
+  readonly others: Operators = new Map();
+  /** The keys to unset that neither the model nor the schema has, and that Mongoose would drop from the update. */
+  readonly undeclared: string[] = [];
+  /** The type of the items that each name in `$[name]` stands for. */
+  readonly named: Map<string, TypeNode> = new Map();
+
+  constructor(
+    private readonly binding: Binding,
+    private readonly scope: PathScope & { readonly schema: Schema },
+    private readonly encoder: QueryEncoder,
+  ) {}
+
+  /** A key with no operator is a part of a merge patch. */
+  patch(path: string, change: unknown): void {
+    const { binding, encoder } = this;
+    const { node, model } = binding;
+    const item = model.rest && coreOf(model.rest.node).item;
+    if (item && path === model.rest.property && isObject(change)) {
+      for (const [key, value] of Object.entries(change))
+        if (model.reserved.has(key) || key === '_id') encoder.reportAt([path, key], 'read_only', {});
+        else if (allowsStep(key, encoder, [path, key]))
+          put(
+            this.others,
+            value === null ? '$unset' : '$set',
+            key,
+            value === null ? '' : encoder.at(key, item, value),
+          );
+      return;
+    }
+    // Mongoose takes the object for a new subdocument, and has given it the time of its creation.
+    for (const [leaf, value] of leavesOf(targetOf(node, path)?.node, path, change, encoder))
+      if (leaf === path || placeOf(node, toStored(node, leaf))?.field?.timestamp !== 'created')
+        this.change('$set', leaf, value);
+  }
+
+  change(operator: string, path: string, operand: unknown): void {
+    const { binding, scope, encoder } = this;
+    const target = targetOf(binding.node, path);
+    const isSet = operator === '$set' || operator === '$setOnInsert';
+    if (isSet && (operand === undefined || (!target && unstoredOf(binding).includes(path)))) return;
+    for (const { keys, node, isItem } of target?.stops ?? [])
+      if (isItem) this.named.set(keys.at(-1)?.slice(2, -1) ?? '', node);
+    const isKnown =
+      UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
+    if (target && operator === '$set' && removes(target, operand)) this.remove(target, path);
+    // MongoDB's `$pullAll` would miss an object whose keys are stored in another order.
+    else if (operator === '$pullAll' && target?.node.item?.kind === 'object')
+      this.change('$pull', path, { $in: operand });
+    else if (operator === '$pull' && getKey(this.ours.get(operator) ?? {}, path) !== undefined)
+      encoder.reportAt([path], 'custom', {}, 'is changed twice, by $pull and by $pullAll');
+    else if (target && isKnown && target.path !== '_id')
+      put(this.ours, operator, path, operator === '$unset' ? true : operand);
+    else if (operator === '$unset' && !target && !isStoredPath(scope, toStored(binding.node, path)))
+      this.undeclared.push(storedPathOf({ ...scope, isLoose: true }, path, encoder));
+    else if (operator === '$rename')
+      put(this.others, operator, this.pathOf(path), this.pathOf(String(operand)));
+    else
+      put(
+        this.others,
+        operator,
+        this.pathOf(path),
+        target ? this.operand(operator, target, operand) : operand,
+      );
+  }
+
+  private pathOf(path: string): string {
+    return storedPathOf(this.scope, path, this.encoder);
+  }
+
+  /** A read gives the default, so that is stored, for filters to find. */
+  private remove({ stops }: Target, path: string): void {
+    const { field, owner } = stops.at(-1) ?? {};
+    const absent = field && owner && valueIfAbsent(field, owner);
+    if (absent === undefined) put(this.ours, '$unset', path, true);
+    else put(this.ours, '$set', path, absent);
+  }
+
+  private operand(operator: string, { node, path }: Target, operand: unknown): unknown {
+    const { encoder } = this;
+    const { item } = node;
+    const items = (list: unknown): unknown =>
+      item && isList(list) ? encoder.items(list, list, () => item) : list;
+    if (path === '_id') return encoder.at(path, node, operand);
+    if (operator === '$pullAll') return items(operand);
+    if (operator === '$mul')
+      return isCountable(node, operand)
+        ? encoder.at(path, coreOf(node), operand)
+        : encoder.reportAt([path], 'custom', {}, doesNotApply(operator, node));
+    if (operator !== '$push' || !isPlainObject(operand) || !item) return operand;
+    const { $sort: sort, $each: each } = operand;
+    const byPath = Object.entries(isPlainObject(sort) ? sort : {}).map(
+      ([key, direction]) =>
+        [storedPathOf({ node: item, schema: undefined }, key, encoder), direction] as const,
+    );
+    return { ...operand, $each: items(each), $sort: byPath.length > 0 ? Object.fromEntries(byPath) : sort };
+  }
+}

@@ -1,0 +1,84 @@
+/** A tied document is written by its model. What a schema does to its own output may hide more, so it is not passed over in silence. */
+import mongoose, { type Schema, type SchemaType } from 'mongoose';
+import { allPaths, type Model } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import type { Dictionary } from '../../core/values/shapes.js';
+import { keyedFields } from '../../mongo/paths/layout.js';
+import { childSchemaOf, itemTypeOf } from '../internals/internals.js';
+
+const FIX =
+  'Say with @WriteOnly, @Ignore, @Rename and @Output what it did, and remove it. Or keep the schema as it is, and use hiddenBy in place of mappedBy.';
+
+const own = new WeakSet<object>();
+
+/** Notes that a method or a getter on a schema is this library's. */
+export function markOwn<T extends object>(member: T): T {
+  own.add(member);
+  return member;
+}
+
+function pathFaults(type: SchemaType, place: string, runsGetters: boolean): string[] {
+  const types = [type, itemTypeOf(type)] as unknown as { options: Dictionary; getters: object[] }[];
+  // Mongoose gives some of its types a getter of its own.
+  const hasGetter = types.some(
+    ({ options, getters }) =>
+      options.get !== undefined ||
+      getters.filter((each) => !own.has(each)).length > (type.instance === 'UUID' ? 1 : 0),
+  );
+  return [
+    ...(types.some(({ options }) => options.transform) ? ['a transform'] : []),
+    ...(runsGetters && hasGetter ? ['a getter that toJSON runs'] : []),
+  ].map((what) => `${place}: its path has ${what}, which the model's toJSON would not. ${FIX}`);
+}
+
+function faultsIn(
+  schema: Schema,
+  name: string,
+  model: Model | undefined,
+  inherited: boolean,
+  open: readonly Schema[],
+): string[] {
+  if (open.includes(schema)) return [];
+  const options = {
+    ...(mongoose.get('toJSON') as object),
+    ...(schema.get('toJSON') as object),
+  } as Dictionary;
+  const runsGetters = inherited || options.getters === true;
+  const isTheApps = (method: string): boolean =>
+    method in schema.methods && !own.has(schema.methods[method] as object);
+  const fields = model ? keyedFields(model).filter(({ isSecret }) => !isSecret) : undefined;
+  const paths = Object.entries(schema.paths).flatMap(([path, type]) => {
+    const field = fields?.find((each) =>
+      allPaths(each).some((keys) => `${path}.`.startsWith(`${keys.join('.')}.`)),
+    );
+    if (fields && !field) return [];
+    const [place, child] = [`${name}.${field?.property ?? path}`, childSchemaOf(type)];
+    const inner = field && modelOf(field.node.item ?? field.node);
+    const cases = child ? [child, ...Object.values(child.discriminators ?? {})] : [];
+    return [
+      ...pathFaults(type, place, runsGetters),
+      ...cases.flatMap((each) => faultsIn(each, place, inner, runsGetters, [...open, schema])),
+    ];
+  });
+  const replaced = [
+    ...(typeof options.transform === 'function' || isTheApps('toJSON') ? ['toJSON'] : []),
+    ...(open.length === 0 || model
+      ? ['toObject', 'set', '$set'].filter((method) => isTheApps(method) && !isTied(schema))
+      : []),
+  ];
+  return [
+    ...replaced.map(
+      (method) => `${name}: its schema has a ${method} of its own, which the model's would replace. ${FIX}`,
+    ),
+    ...paths,
+  ];
+}
+
+/** A method that the app gives a schema afterwards takes the place of this library's, and so does run. */
+const isTied = (schema: Schema): boolean =>
+  Object.values(schema.methods).some((method) => own.has(method as object));
+
+/** What the schema and those of its subdocuments do to their output, that the model's rules would replace. */
+export function outputFaults(schema: Schema, model: Model): string[] {
+  return faultsIn(schema, model.name, model, false, []);
+}

@@ -2,6 +2,7 @@ import type { TypeNode } from '../types/node.js';
 import { lossOf } from '../types/numeric.js';
 import { toBase64 } from '../values/base64.js';
 import { setKey } from '../values/keys.js';
+import { sendTo } from '../values/relations.js';
 import {
   bsonTypeOf,
   classOf,
@@ -80,7 +81,11 @@ export function anyValue(
       const wrapper = value as { toJSON(key?: string): unknown };
       const { storage, view } = encoder.settings;
       const json = encoder.once(value, `toJSON ${key}`, () =>
-        storage || isDate(value) ? wrapper.toJSON(key) : guardedJson(wrapper, { view, nodeOf }, key).json,
+        sendTo(
+          () => encoder.settings,
+          () =>
+            storage || isDate(value) ? wrapper.toJSON(key) : guardedJson(wrapper, { view, nodeOf }, key).json,
+        ),
       );
       return write(json, encoder, false);
     }

@@ -1,3 +1,5 @@
+import { processWide } from './cache.js';
+
 interface Relation {
   readonly isInitialized?: unknown;
   readonly getItems?: unknown;
@@ -21,4 +23,36 @@ export function unwrapRelation(value: unknown): unknown {
   if (typeof isInitialized !== 'function') return value;
   if (typeof getItems === 'function') return isInitialized.call(value) ? getItems.call(value) : undefined;
   return typeof unwrap === 'function' ? unwrap.call(value) : value;
+}
+
+/** The options of a write that decide what a class hides. */
+export interface Audience {
+  readonly view: readonly string[];
+  readonly representation: string;
+  readonly storage: boolean;
+}
+
+/** A `toJSON` takes no options, so a value that hides its own keys asks here whom it is being written for. */
+export const sending: { audienceOf?: ((subject: object) => Audience) | undefined } = processWide(
+  'sending.1',
+  () => ({}),
+);
+
+/** Runs a `toJSON` for an audience. */
+export function sendTo<T>(audienceOf: (subject: object) => Audience, run: () => T): T {
+  const outer = sending.audienceOf;
+  sending.audienceOf = audienceOf;
+  try {
+    return run();
+  } finally {
+    sending.audienceOf = outer;
+  }
+}
+
+/** Keeps what `given` hides out of `output`, which a model is about to write it into. */
+export type Withhold = (model: object, given: object, output: object, audience: Audience) => void;
+
+/** Present for a value that hides its own keys, as a document under `hiddenBy` does. */
+export function withholderOf(value: unknown): Withhold | undefined {
+  return (value as { toJSON?: { $withhold?: Withhold } } | null | undefined)?.toJSON?.$withhold;
 }

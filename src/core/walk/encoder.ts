@@ -1,7 +1,7 @@
 import type { Finding } from '../issues/finding.js';
 import type { Path } from '../issues/issue.js';
 import type { Settings } from '../options/settings.js';
-import { isMappedDocument, unwrapRelation } from '../values/relations.js';
+import { isMappedDocument, unwrapRelation, withholderOf } from '../values/relations.js';
 import { dropsPromise, isThenable, type Class, type Dictionary } from '../values/shapes.js';
 import { isWellFormed } from '../values/text.js';
 import type { Awaiting } from './awaiting.js';
@@ -45,7 +45,9 @@ export class Encoder extends Walk {
     undefined;
   /** Told of each object that a model is about to write, and of the object that it writes into. */
   onObject: ((model: { readonly name: string }, given: Dictionary, output: Dictionary) => void) | undefined =
-    undefined;
+    (model, given, output) => {
+      if (this.purpose === 'write') withholderOf(given)?.(model, given, output, this.settings);
+    };
   /** Set where an instance of a subclass is held to its own rules: gives that class's type, if the value is one. */
   subclassNode: ((value: unknown, declared: Class | undefined) => Encodable | undefined) | undefined =
     undefined;
@@ -157,7 +159,9 @@ export class Encoder extends Walk {
   }
 }
 
-/** Whether `settled` would give another value, which generated code leaves to the encoder. */
+/** Whether `settled` would give another value, or the value hides keys of its own. Generated code leaves both to the encoder. */
 export function isWrapped(value: unknown): boolean {
-  return isThenable(value) || isMappedDocument(value) || unwrapRelation(value) !== value;
+  return (
+    isThenable(value) || isMappedDocument(value) || !!withholderOf(value) || unwrapRelation(value) !== value
+  );
 }

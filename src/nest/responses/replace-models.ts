@@ -4,7 +4,7 @@ import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { guardedJson, type Rules } from '../../core/resolve/wrappers.js';
 import { setKey } from '../../core/values/keys.js';
 import { hasPrivateState } from '../../core/values/private-state.js';
-import { isMappedDocument, unwrapRelation } from '../../core/values/relations.js';
+import { isMappedDocument, sendTo, unwrapRelation, withholderOf } from '../../core/values/relations.js';
 import {
   classOf,
   dropsPromise,
@@ -25,7 +25,7 @@ export interface Replacer {
   /** May give a promise. */
   model(instance: object): unknown;
   bigint(value: bigint): unknown;
-  /** Told of a Mongoose document, which is then sent whole. */
+  /** Told of a Mongoose document of no known model, which is then sent whole. */
   document(): void;
 }
 
@@ -101,7 +101,7 @@ export function replaceModels(
   };
   const rebuild = (value: object): unknown => {
     if (isList(value) || isSet(value)) return visitAll(value, [...value], (items) => items);
-    if (isMap(value)) {
+    if (isMap(value) && !withholderOf(value)) {
       const keys = [...value.keys()] as string[];
       return visitAll(value, [...value.values()], (values) =>
         Object.fromEntries(keys.map((key, index) => [key, values[index]])),
@@ -119,12 +119,18 @@ export function replaceModels(
     }
     if (!hasMethod(value, 'toJSON')) return visitProperties(value);
     const isDocument = '$__' in value && 'toObject' in value;
-    if (isDocument) replacer.document();
-    const { json, holdsModels } = isDocument
-      ? { json: value.toJSON(), holdsModels: false }
-      : guardedJson(value, rulesOf(replacer));
+    /** What has hidden its keys for this response's view. The platform's own call of `toJSON` would have no view. */
+    const hiders = new Set<object>();
+    const { json, holdsModels } = sendTo(
+      (subject) => (hiders.add(subject), replacer.call().settings),
+      () =>
+        isDocument ? { json: value.toJSON(), holdsModels: false } : guardedJson(value, rulesOf(replacer)),
+    );
+    if (isDocument && !hiders.has(value)) replacer.document();
     if (json === value) return visitProperties(value);
-    return after(visit(json), (written) => (written === json && !holdsModels ? value : written));
+    return after(visit(json), (written) =>
+      written === json && !holdsModels && hiders.size === 0 ? value : written,
+    );
   };
   const visit = (value: unknown): unknown => {
     // An app that has given bigints a `toJSON` has chosen their form itself.

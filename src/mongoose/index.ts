@@ -4,5 +4,6 @@
  * @module strict-mapper/mongoose
  */
 export { instanceOf } from './documents/instances.js';
+export { hiddenBy } from './hiding/hidden-by.js';
 export { mappedBy } from './schema/mapped-by.js';
 export { mongooseSchema } from './schema/schema.js';

@@ -208,7 +208,7 @@ export class Responder {
   }
 
   private meetDocument(facts: RouteFacts): void {
-    const fault = `${facts.route.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or tie the schema to its model with mappedBy.`;
+    const fault = `${facts.route.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or the schema the plugin hiddenBy or mappedBy.`;
     if (this.isSealed) {
       logger.error(fault);
       throw new InternalServerErrorException();

@@ -1,0 +1,77 @@
+import mongoose, { type Schema } from 'mongoose';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { isVisible } from '../../core/models/model.js';
+import { isObjectNode } from '../../core/models/object-node.js';
+import { DEFAULTS } from '../../core/options/defaults.js';
+import { isModel } from '../../core/resolve/read-metadata.js';
+import type { TypeNode } from '../../core/types/node.js';
+import type { Class } from '../../core/values/shapes.js';
+import { requireInternals, type Doc } from '../internals/internals.js';
+import { prepare } from './documents.js';
+import { markAfterPlugins, watchLeanQueries } from './lean.js';
+import { membersOf, nodesOf } from './members.js';
+import { watchPopulated } from './populated.js';
+import { addClass, opened, positionAt, requireUntied, type Position } from './schemas.js';
+
+/** The method that Mongoose calls on each document that it makes. */
+const PREPARE = '$prepareHiding';
+
+/** The `@Output` of each field that the schema has a path for. */
+function outputFaults(node: TypeNode, positions: readonly Position[], open: readonly TypeNode[]): string[] {
+  if (open.includes(node) || node.isReference || positions.length === 0) return [];
+  const way = [...open, node];
+  const along = (from: readonly Position[], key: string): Position[] =>
+    from.flatMap(opened).flatMap((position) => positionAt(position, key) ?? []);
+  if (!isObjectNode(node)) {
+    const inner = node.isDictionary ? along(positions, '$*') : positions;
+    return (node.children?.() ?? []).flatMap((child) => outputFaults(child, inner, way));
+  }
+  return membersOf(node.model()).flatMap((member) => {
+    const rule = member.ruleIn(DEFAULTS.representation);
+    const inner = member.paths.flatMap((path) => path.reduce<readonly Position[]>(along, positions));
+    if (!isVisible(rule, rule.views) || inner.length === 0) return [];
+    if (!rule.hooks?.output) return member.nodes.flatMap((each) => outputFaults(each, inner, way));
+    return `${member.type.name}.${member.property}: has an @Output, which hiddenBy does not run, as it only takes keys away. Make it a getter or a transform of the schema, or use mappedBy.`;
+  });
+}
+
+function requireUnused(schema: Schema, type: Class): void {
+  const models = mongoose.connections.flatMap((connection) => Object.values(connection.models));
+  const model = models.find((each) => each.schema === schema);
+  if (model)
+    throw new DefinitionError(
+      `hiddenBy(${type.name}) comes too late for the model ${model.modelName}, which would hide nothing. Add the plugin before the model is made.`,
+    );
+}
+
+/**
+ * A plugin for a schema that an app already has. Its documents, hydrated, lean or populated, are sent as Mongoose would
+ * send them, less the keys that the class hides from that view. Nothing else changes, and the class need not declare
+ * every path.
+ *
+ * @example
+ * class UserSecrets { \@Field() \@WriteOnly() password!: string; }
+ * userSchema.plugin(hiddenBy(UserSecrets));
+ */
+export function hiddenBy(type: Class): (schema: Schema) => void {
+  return (schema) => {
+    requireInternals();
+    if (!isModel(type))
+      throw new DefinitionError(
+        'hiddenBy needs a class with strict-mapper fields. If it is imported, look for a circular import.',
+      );
+    requireUntied(schema, type);
+    requireUnused(schema, type);
+    const faults = new Set(nodesOf(type).flatMap((node) => outputFaults(node, [{ schema, prefix: '' }], [])));
+    if (faults.size > 0) throw new DefinitionError([...faults]);
+    watchPopulated();
+    watchLeanQueries();
+    addClass(schema, type);
+    if (PREPARE in schema.methods) return;
+    schema.methods[PREPARE] = function (this: Doc): void {
+      prepare(Object.getPrototypeOf(this) as object);
+    };
+    schema.queue(PREPARE, []);
+    markAfterPlugins(schema);
+  };
+}

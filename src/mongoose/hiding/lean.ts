@@ -1,0 +1,78 @@
+/** Marks the results of lean queries. It uses no hook, since a query can be told to skip those. */
+import mongoose, { type Schema } from 'mongoose';
+import { processWide } from '../../core/values/cache.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { bindingOf } from '../internals/binding.js';
+import {
+  BEFORE_SENDING,
+  original,
+  transformsOf,
+  type Method,
+  type MongooseModel,
+  type Query,
+} from '../internals/internals.js';
+import { refuseLeanClones } from './clones.js';
+import { markDocument } from './marks.js';
+import { NOWHERE } from './places.js';
+import { hidesAnything } from './schemas.js';
+import { fetchesOf } from './sources.js';
+
+/** The documents of each query that is being awaited. A cursor keeps none. */
+const found = new WeakMap<Query, Dictionary[]>();
+const steps = new WeakSet<object>();
+
+function mark(query: Query, documents: readonly Dictionary[]): void {
+  const positions = [{ schema: query.model.schema, prefix: '' }];
+  const fetches = fetchesOf(query.projection());
+  for (const source of documents) markDocument(source, { ...NOWHERE, source, positions, fetches });
+}
+
+/** Comes before the transforms and the hooks, which may give the documents away. */
+function addStep(query: Query): void {
+  const transforms = transformsOf(query);
+  // A clone of a query has the step of its original.
+  const inherited = transforms.findIndex((each) => steps.has(each));
+  if (inherited >= 0) transforms.splice(inherited, 1);
+  const { explain, includeResultMetadata } = query.getOptions();
+  if (!query.mongooseOptions().lean || !query.op?.startsWith('find') || explain) return;
+  const step = (result: unknown): unknown => {
+    const isWrapped =
+      Boolean(includeResultMetadata) && query.op?.startsWith('findOneAnd') && isPlainObject(result);
+    const documents = (isList(result) ? result : [isWrapped ? result.value : result]).filter(isPlainObject);
+    mark(query, documents);
+    if (found.has(query)) found.set(query, documents);
+    return result;
+  };
+  steps.add(step);
+  transforms.unshift(step);
+}
+
+const watched = processWide('hidden-by.lean.1', () => new WeakSet<object>());
+
+/** It sits on Mongoose's own class, since a schema with no plugin may embed one that has it. */
+export function watchLeanQueries(): void {
+  const prototype = mongoose.Query.prototype as unknown as Record<typeof BEFORE_SENDING, Method<Query>>;
+  if (watched.has(prototype)) return;
+  watched.add(prototype);
+  const beforeSending = prototype[BEFORE_SENDING];
+  prototype[BEFORE_SENDING] = function (...args) {
+    const options = beforeSending.apply(this, args);
+    const schema = (this.model as MongooseModel | undefined)?.schema;
+    if (schema) refuseLeanClones(this);
+    if (schema && !bindingOf(schema) && hidesAnything(schema)) addStep(this);
+    return options;
+  };
+}
+
+/** Plugins such as those for lean defaults and getters take their options from `lean`, and add parts that need marks. */
+export function markAfterPlugins(schema: Schema): void {
+  const helpers = schema.query as Record<string, Method<Query> | undefined>;
+  const { exec } = helpers;
+  helpers.exec = async function (...args) {
+    found.set(this, []);
+    const result = await (exec ? exec.apply(this, args) : original('Query', 'exec', this, args));
+    if (typeof this.mongooseOptions().lean === 'object') mark(this, found.get(this) ?? []);
+    found.delete(this);
+    return result;
+  };
+}

@@ -1,0 +1,66 @@
+/** Plain values have no class to carry a `toJSON`, so each that has something to hide gets one that is not enumerable. */
+import { DefinitionError } from '../../core/issues/errors.js';
+import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { itemsOf } from '../internals/internals.js';
+import { withholding } from './declared.js';
+import { markOf, sent, type Mark } from './filter.js';
+import { enter, isNowhere, joined, NOWHERE, placeAt, type Place } from './places.js';
+import { holdsSubdocuments, partOf, sourceOfItem } from './sources.js';
+
+const placeIn = ({ own, outer }: Mark): Place => joined(own, outer);
+
+const $withhold = withholding((given) => placeIn(markOf(given) as Mark));
+
+/** The value's mark, which is made if need be. Undefined if it is frozen, or has data under the name `toJSON`. */
+export function marked(value: object): Mark | undefined {
+  const known = markOf(value);
+  if (known) return known;
+  const before = (value as Dictionary).toJSON;
+  if (Object.prototype.propertyIsEnumerable.call(value, 'toJSON')) return undefined;
+  const $mark: Mark = { own: NOWHERE, outer: NOWHERE };
+  const toJSON = (...args: unknown[]): unknown =>
+    sent(value, placeIn($mark), () =>
+      typeof before === 'function' ? Reflect.apply(before, value, args) : value,
+    );
+  const descriptor = {
+    value: Object.assign(toJSON, { $mark, $withhold }),
+    writable: true,
+    configurable: true,
+  };
+  return Reflect.defineProperty(value, 'toJSON', descriptor) ? $mark : undefined;
+}
+
+/** Marks the plain objects and Maps in a value, so that each hides its keys when it is sent by itself. */
+export function markParts(value: unknown, given: Place, open: readonly unknown[] = []): void {
+  if (typeof value !== 'object' || value === null || isNowhere(given) || open.includes(value)) return;
+  if (isList(value)) {
+    const way = [...open, value];
+    for (const [index, item] of itemsOf(value).entries())
+      if (isList(item) || isPlainObject(item) || isMap(item))
+        markParts(item, { ...given, source: sourceOfItem(item, index, given.source) }, way);
+    return;
+  }
+  if (!isPlainObject(value) && !isMap(value)) return;
+  const place = { ...given, source: given.source ?? value };
+  const scope = enter(joined(markOf(value)?.own ?? NOWHERE, place));
+  // The `toJSON` of Mongoose's Map copies its values, past their own.
+  const mark = isMap(value) || scope.claims.some(({ hides }) => hides) ? marked(value) : undefined;
+  if (mark && given !== mark.own) mark.outer = place;
+  if (holdsSubdocuments(value)) return;
+  for (const key of isMap(value) ? ([...value.keys()] as string[]) : Object.keys(value)) {
+    const part = partOf(value, key);
+    if (isList(part) || isPlainObject(part) || isMap(part))
+      markParts(part, placeAt(scope, key), [...open, value]);
+  }
+}
+
+/** Marks a lean document, or a copy that Mongoose has made of a document, and its parts. */
+export function markDocument(document: Dictionary, place: Place): void {
+  const mark = marked(document);
+  if (mark === undefined)
+    throw new DefinitionError(
+      'hiddenBy cannot hide the keys of a lean document that is frozen or has a key named toJSON. Leave that key out with select, or do not use lean.',
+    );
+  mark.own = place;
+  markParts(document, place);
+}

@@ -1,0 +1,148 @@
+/** What a class says of each of its properties, and the names under which a document may hold it. */
+import mongoose from 'mongoose';
+import { Call } from '../../core/mapper/call.js';
+import { ownFieldsEntry } from '../../core/mapper/patching.js';
+import { allPaths, type Field, type Hooks, type Model, type Visibility } from '../../core/models/model.js';
+import { isObjectNode, modelOf } from '../../core/models/object-node.js';
+import { DEFAULTS } from '../../core/options/defaults.js';
+import { settle } from '../../core/options/settings.js';
+import { hooksFrom, omissionsOf } from '../../core/resolve/field-hooks.js';
+import { fieldRecordsOf, kinOf, recordsOf } from '../../core/resolve/read-metadata.js';
+import { applicable, type Representation } from '../../core/resolve/representation.js';
+import { visibilityOf } from '../../core/resolve/restrictions.js';
+import { reachable, type TypeNode } from '../../core/types/node.js';
+import { cached } from '../../core/values/cache.js';
+import type { Class } from '../../core/values/shapes.js';
+import { bsonOf } from '../../mongo/driver/driver-bson.js';
+
+/** Keys, from an object down. */
+export type Keys = readonly string[];
+
+/** How one representation writes a property. */
+export interface Rule extends Visibility {
+  readonly hooks: Hooks | undefined;
+}
+
+/** A property of a class. */
+export interface Member {
+  readonly type: Class;
+  readonly property: string;
+  /** The stored names first. */
+  readonly paths: readonly Keys[];
+  /** Its types that have a model in them. */
+  readonly nodes: readonly TypeNode[];
+  readonly stored: Field | undefined;
+  /** For a `@Rest` that is stored as keys of its object: the keys that are not its own. */
+  readonly allBut: ReadonlySet<string> | undefined;
+  /** Whether some representation, view or value hides it. */
+  readonly mayHide: boolean;
+  /** The members of its class, itself too. */
+  readonly siblings: readonly Member[];
+  ruleIn(representation: string): Rule;
+}
+
+type FieldRecord = Parameters<typeof visibilityOf>[0];
+
+const MONGO = { name: 'mongo', storage: true };
+const MONGOOSES_KEYS = ['_id', 'id', '__v'];
+
+let calls: readonly [Call, Call] | undefined;
+
+/** Storage knows the stored names and where a reference leads, and the API the getters and the virtuals. */
+export function storageAndApi(): readonly [Call, Call] {
+  return (calls ??= [
+    new Call(
+      settle(
+        { ...DEFAULTS, representation: 'mongo', storage: true, bson: bsonOf(mongoose.mongo) },
+        { nulls: 'absent' },
+      ),
+    ),
+    new Call(DEFAULTS),
+  ]);
+}
+
+/** The types of a class's documents, with their subtypes. */
+export function nodesOf(type: Class): TypeNode[] {
+  return storageAndApi().map((call) => call.entry(type).node);
+}
+
+function apiNamed(name: string): Representation {
+  return { name, storage: false, naming: undefined, constraints: false, coerce: false, bson: undefined };
+}
+
+function ruleOf(type: Class, record: FieldRecord, name: string): Rule {
+  const api = apiNamed(name);
+  const { isWritten, views } = visibilityOf(record, api);
+  const hooks = hooksFrom(type, record, omissionsOf(recordsOf(type), api), api);
+  // A `@Source` holds the values of hidden fields too.
+  return { isWritten: isWritten && record.source.length === 0, views, hooks };
+}
+
+/** A property that `omitOf` or its kin left out is still hidden as it was, since undeclared paths are sent. */
+function recordsWithKin(type: Class): Map<string, FieldRecord> {
+  const records = new Map<string, FieldRecord>();
+  for (const each of kinOf(type))
+    for (const [property, record] of fieldRecordsOf(each))
+      if (!records.has(property)) records.set(property, record);
+  return records;
+}
+
+function declaredPaths({ renames, aliases }: FieldRecord): Keys[] {
+  return [...applicable(renames, MONGO, 'everywhere'), ...applicable(aliases, MONGO, 'everywhere').flat()];
+}
+
+const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
+
+/** @param flattened - The stored model, where its keys stand in a parent and so have no other names. */
+function build(type: Class, given: Model, flattened: boolean): Member[] {
+  const [own, api] = storageAndApi().map((call) => modelOf(ownFieldsEntry(call, type).node));
+  const storage = flattened ? given : own;
+  const omits = recordsOf(type).some(({ omitIf }) => omitIf.length > 0);
+  const siblings: Member[] = [];
+  const inner: Member[] = [];
+  for (const [property, record] of recordsWithKin(type)) {
+    const isOwn = (each: { readonly property: string } | undefined): boolean => each?.property === property;
+    const stored = storage?.fields.find(isOwn);
+    const others = flattened && stored ? [] : [...declaredPaths(record), [property]];
+    const paths = [...(stored ? allPaths(stored) : []), ...others];
+    const typed = [given, own, api].flatMap((model) => [...(model?.fields ?? []), model?.rest].filter(isOwn));
+    const { writeOnly, ignore, views, omitIf, outputs, source } = record;
+    const rules = new Map<string, Rule>();
+    const member: Member = {
+      type,
+      property,
+      paths: [...new Map(paths.map((path) => [JSON.stringify(path), path])).values()],
+      nodes: [...new Set(typed.flatMap((each) => each?.node ?? []))].filter(holdsModel),
+      stored,
+      allBut: isOwn(storage?.rest)
+        ? new Set([...(storage?.keys.keys() ?? []), ...fieldRecordsOf(type).keys(), ...MONGOOSES_KEYS])
+        : undefined,
+      mayHide: omits || [writeOnly, ignore, views, omitIf, outputs, source].some(({ length }) => length > 0),
+      siblings,
+      ruleIn: (name) => cached(rules, name, () => ruleOf(type, record, name)),
+    };
+    if (!stored?.spread) {
+      siblings.push(member);
+      continue;
+    }
+    // The flattened keys have members of their own, and the type is that of what stands under the property.
+    siblings.push({ ...member, nodes: [] });
+    inner.push({ ...member, paths: others, mayHide: false });
+    if (stored.spread.type) inner.push(...build(stored.spread.type, stored.spread, true));
+    for (const part of stored.spread.type ? [] : stored.spread.fields)
+      inner.push({ ...member, paths: part.paths, nodes: [part.node].filter(holdsModel), mayHide: false });
+  }
+  return [...siblings, ...inner];
+}
+
+const members = new WeakMap<Model, readonly Member[]>();
+
+/** The members of a model that hide something, or that lead to other models. */
+export function membersOf(given: Model): readonly Member[] {
+  const model = given.patched ?? given;
+  return cached(members, model, () =>
+    (model.type ? build(model.type, model, false) : []).filter(
+      ({ mayHide, nodes }) => mayHide || nodes.length > 0,
+    ),
+  );
+}

@@ -12,6 +12,7 @@ import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
+import { markCopyOf } from '../hiding/populated.js';
 import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../internals/binding.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
 import { storageFor, type Storage } from '../internals/storage.js';
@@ -58,7 +59,10 @@ const open = new Set<Doc>();
 /** What stands for a populated document in the stored form of another. */
 export function populated(document: Doc): unknown {
   if (open.has(document)) return idOfDocument(document);
-  return bindingOf(schemaOf(document)) ? instanceFor(document) : storedOf(document);
+  if (bindingOf(schemaOf(document))) return instanceFor(document);
+  const stored = storedOf(document);
+  markCopyOf(document, stored);
+  return stored;
 }
 
 function storedOf(document: Doc): Dictionary {

@@ -5,7 +5,6 @@ import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes
 import { bindingOf } from '../internals/binding.js';
 import {
   BEFORE_SENDING,
-  original,
   transformsOf,
   type Method,
   type MongooseModel,
@@ -67,10 +66,10 @@ export function watchLeanQueries(): void {
 /** Plugins such as those for lean defaults and getters take their options from `lean`, and add parts that need marks. */
 export function markAfterPlugins(schema: Schema): void {
   const helpers = schema.query as Record<string, Method<Query> | undefined>;
-  const { exec } = helpers;
+  const { exec = Reflect.get(mongoose.Query.prototype, 'exec') as Method<Query> } = helpers;
   helpers.exec = async function (...args) {
     found.set(this, []);
-    const result = await (exec ? exec.apply(this, args) : original('Query', 'exec', this, args));
+    const result = await exec.apply(this, args);
     if (typeof this.mongooseOptions().lean === 'object') mark(this, found.get(this) ?? []);
     found.delete(this);
     return result;

@@ -1,4 +1,4 @@
-import type { Schema, SchemaType } from 'mongoose';
+import type { Schema } from 'mongoose';
 import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { origins } from '../../core/values/bson.js';

@@ -214,8 +214,9 @@ export class ConditionWriter {
 
   /** The condition that there is a value other than null, or that there is none. */
   private hasValue(isWanted: boolean): Dictionary {
-    if (!this.lastList && !isListNode(this.on.node)) return isWanted ? { $ne: null } : { $eq: null };
-    // A comparison with null would look at the items of a list, too.
+    const isInList = this.on.stops.some(({ crossesList, isItem }) => crossesList === true || isItem === true);
+    if (!isInList && !isListNode(this.on.node)) return isWanted ? { $ne: null } : { $eq: null };
+    // A comparison with null would look at the items of a list too, even where the path has an index.
     const anyButNull = { $type: TYPES.filter((name) => name !== '' && name !== 'null') };
     return isWanted ? anyButNull : { $not: anyButNull };
   }

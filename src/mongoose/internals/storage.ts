@@ -29,6 +29,8 @@ function withoutStamps({ fields }: Model, given: Record<string, unknown>): Recor
 export class Storage {
   readonly call: Call;
   readonly settings: Settings;
+  /** An operator is a step of a walk, but no level of the document. The checkpoint holds a value to the exact depth. */
+  private readonly storing: Settings;
   /** What a query compares with is not stored, so it is held to its type and to no rule. */
   private readonly querying: Settings;
 
@@ -36,12 +38,14 @@ export class Storage {
   constructor(options?: MongoMapperOptions) {
     const { bson = mongoose.mongo, nulls = 'absent' } = options ?? {};
     this.settings = mongoSettings({ ...options, bson, nulls });
-    this.querying = { ...this.settings, storage: false };
+    const { limits } = this.settings;
+    this.storing = { ...this.settings, limits: { ...limits, maxDepth: limits.maxDepth + 1 } };
+    this.querying = { ...this.storing, storage: false };
     this.call = new Call(this.settings);
   }
 
   /** An encoder that drops no key without a word, and gives a nested object the `_id` that it needs, as Mongoose does. */
-  encoder(settings: Settings = this.settings): QueryEncoder {
+  encoder(settings: Settings = this.storing): QueryEncoder {
     const encoder = new QueryEncoder(settings);
     encoder.refusesLookalikes = encoder.isForMongoose = true;
     const check = refuseUnknownKeys(encoder);

@@ -5,12 +5,12 @@ import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { read } from '../documents/instances.js';
-import { bindingOf, tiedBinding, type Binding } from '../internals/binding.js';
+import { bindingOf, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf, type Method, type MongooseModel } from '../internals/internals.js';
 import { targetOf } from '../internals/paths.js';
 
 /** A model may have any name, so the one that a reference leads to is found by its class. */
-function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {
+export function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {
   const [, target] = reference.children?.() ?? [];
   const classesOf = (node: TypeNode | undefined): unknown[] =>
     node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
@@ -43,10 +43,14 @@ function givenInstance(
   return callback;
 }
 
-/** A virtual names the two fields that it joins by their properties. The other model may depend on the document. */
-function translateVirtual(schema: Schema, path: string, binding: Binding, { db }: MongooseModel): void {
+/** The options of a virtual that is populated, if the path is one. */
+export function joinOf(schema: Schema, path: string): Dictionary | undefined {
   const options = (schema.virtualpath(path) as { options?: Dictionary } | null)?.options;
-  if (options?.foreignField === undefined) return;
+  return options?.foreignField === undefined ? undefined : options;
+}
+
+/** A virtual names the two fields that it joins by their properties. The other model may depend on the document. */
+function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseModel): void {
   const stored = (node: TypeNode | undefined, given: unknown): unknown =>
     isList(given)
       ? given.map((each) => stored(node, each))
@@ -85,17 +89,8 @@ function namesModel({ schema, db }: MongooseModel, path: string): boolean {
   return refPath !== undefined || (ref !== undefined && (typeof ref !== 'string' || ref in db.models));
 }
 
-/**
- * The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself.
- *
- * @param hasProperties - What is populated has property names, and so the path keeps them.
- */
-export function storedPopulate(
-  binding: Binding,
-  model: MongooseModel,
-  options: Dictionary,
-  hasProperties: boolean = false,
-): Dictionary {
+/** The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself. */
+export function storedPopulate(binding: Binding, model: MongooseModel, options: Dictionary): Dictionary {
   const given = String(options.path);
   const [dictionary = '', afterKeys] = given.split('.$*');
   if (afterKeys !== undefined && targetOf(binding.node, dictionary))
@@ -103,15 +98,21 @@ export function storedPopulate(
       `${given} cannot be populated, since Mongoose holds a dictionary as one value. Keep the references in a list.`,
     );
   const target = targetOf(binding.node, given);
-  const changes: Dictionary = hasProperties ? { strictPopulate: false } : { path: target?.path ?? given };
-  translateVirtual(model.schema, given, binding, model);
-  if (options.match && !hasProperties) changes.match = givenInstance(binding, options.match);
+  const changes: Dictionary = { path: target?.path ?? given };
+  const virtual = joinOf(model.schema, given);
+  if (virtual) translateJoin(virtual, binding, model);
+  if (options.localField ?? options.foreignField) {
+    const own: Dictionary = { ...virtual, ...options, ref: options.model ?? virtual?.ref };
+    translateJoin(own, binding, model);
+    Object.assign(changes, { localField: own.localField, foreignField: own.foreignField });
+  }
+  if (options.match) changes.match = givenInstance(binding, options.match);
   const references = target
     ? layoutsOf(target.node.item ?? target.node).filter(({ isReference }) => isReference)
     : [];
   const [reference, other] = references.map(coreOf);
   if (target && reference) {
-    const isNamed = options.model !== undefined || (namesModel(model, target.path) && !hasProperties);
+    const isNamed = options.model !== undefined || namesModel(model, target.path);
     if (!isNamed && other)
       throw new DefinitionError(
         `${given} may refer to several models. Give its path a refPath, or give populate a model.`,
@@ -127,29 +128,4 @@ export function storedPopulate(
     options,
     changes,
   );
-}
-
-/** Whether an object that is no document has something at this path, through any lists. */
-function holds(value: unknown, [step, ...rest]: readonly string[]): boolean {
-  if (step === undefined) return value !== undefined;
-  if (isList(value)) return value.some((item) => holds(item, [step, ...rest]));
-  return isObject(value) && !isDocument(value) && holds(value[step], rest);
-}
-
-/** The same for any argument of `Model.populate`, whose documents may be copies in property names. */
-export function storedPopulates(model: MongooseModel, given: unknown, documents: unknown): Dictionary[] {
-  const binding = tiedBinding(model.schema);
-  return (isList(given) ? given : [given]).flatMap((each) => {
-    const options = isObject(each) ? each : { path: each };
-    const paths = [options.path]
-      .flat()
-      .flatMap((path) => String(path).split(' '))
-      .filter(Boolean);
-    return paths.map((path) => {
-      const stored = targetOf(binding.node, path)?.path ?? path;
-      const hasProperties = holds(documents, path.split('.')) && !holds(documents, stored.split('.'));
-      const own = paths.length === 1 && options.path === path ? options : { ...options, path };
-      return storedPopulate(binding, model, own, hasProperties);
-    });
-  });
 }

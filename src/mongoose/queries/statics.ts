@@ -17,7 +17,7 @@ import type { Overrides } from '../internals/overrides.js';
 import { boxed } from './boxes.js';
 import { documentFor } from './inputs.js';
 import { withMarks } from './marks.js';
-import { storedPopulates } from './populate.js';
+import { populateAny } from './populate-copies.js';
 import { CARRIED } from './queries.js';
 import { readPopulated } from './results.js';
 import { stateOf } from './state.js';
@@ -86,8 +86,8 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
     }
     return operations;
   },
-  async populate(displaced, documents, options, ...rest) {
-    const populated = await displaced(documents, storedPopulates(this, options, documents), ...rest);
+  async populate(displaced, documents, options) {
+    const populated = await populateAny(this, displaced, documents, options);
     readPopulated(documents);
     return populated;
   },

@@ -7,10 +7,10 @@ import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { getKey } from '../../core/values/keys.js';
 import type { Class, Dictionary } from '../../core/values/shapes.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
-import { keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { fingerprintOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
 import { indexesOf } from '../../mongo/schema/indexes.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { isStored, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
+import { fieldOf, isStored, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
 import { contentsOf, isDocument, requireInternals } from '../internals/internals.js';
 import { isObjectIdKey, storageFor, type Storage } from '../internals/storage.js';
 import { asStored, shielded } from '../internals/values.js';
@@ -108,16 +108,21 @@ function pathsOf(
   return { paths, native };
 }
 
+function isSameSubdocument({ storage }: Resolved, field: Field, other: Field): boolean {
+  const traitsOf = (each: Field): unknown[] => [
+    modelOf(listedItem(each.node) ?? each.node),
+    ...[each.node.kind, each.node.takesNull, each.isOptional, keyOf(each)],
+    each.makeDefault && fingerprintOf(storage.tryEncode(each.node, each.makeDefault())),
+  ];
+  const [own, others] = [traitsOf(field), traitsOf(other)];
+  return own[0] !== undefined && own.every((trait, index) => trait === others[index]);
+}
+
 /**
  * @param open - The models that this one is inside.
- * @param isSubtype - It gets the path of its tag from the schema of its base.
+ * @param base - The model of its base class, if it is a subtype's. Mongoose gives it the paths of that one's schema.
  */
-function build(
-  resolved: Resolved,
-  given: SchemaOptions,
-  open: readonly Model[],
-  isSubtype: boolean = false,
-): Schema {
+function build(resolved: Resolved, given: SchemaOptions, open: readonly Model[], base?: Model): Schema {
   const { model } = resolved;
   const timestamps = timestampsOf(model, given.timestamps);
   const own = {
@@ -132,7 +137,12 @@ function build(
     ...(timestamps && { timestamps }),
   };
   const { paths, native } = pathsOf(resolved, options, [...open, model]);
-  if (isSubtype) paths.delete(String(given.discriminatorKey));
+  if (base) paths.delete(String(given.discriminatorKey));
+  // Mongoose would merge two schemas for one subdocument, and then warn of each method that they have.
+  for (const field of native) {
+    const inherited = base && fieldOf(base, field.property);
+    if (inherited && isSameSubdocument(resolved, field, inherited)) paths.delete(keyOf(field) ?? '');
+  }
   const schema = new mongoose.Schema(Object.fromEntries(paths), options as never) as Schema;
   tieDocuments(schema, { ...resolved, native }, open.length > 0);
   return schema;
@@ -179,12 +189,12 @@ function tagPath(base: Class, cases: readonly Case[]): Dictionary {
 /** A discriminator has one value, so a case gets one for each name of its tag. */
 function addDiscriminators(
   schema: Schema,
-  storage: Storage,
+  { storage, model: base }: Resolved,
   { model, node, tag }: Case,
   options: SchemaOptions,
 ): void {
   for (const [index, name] of (tag?.tagNames ?? []).entries()) {
-    const child = build({ storage, type: model.type as Class, node, model }, options, [], true);
+    const child = build({ storage, type: model.type as Class, node, model }, options, [], base);
     schema.discriminator(index === 0 ? model.name : `${model.name}_${name}`, child, { value: name });
   }
 }
@@ -211,8 +221,7 @@ export function mongooseSchema<T>(
   const schema = build(resolved, options, []);
   tieModels(schema);
   if (key !== undefined) schema.add({ [key]: tagPath(type, cases) });
-  for (const each of cases)
-    if (each.model.type !== type) addDiscriminators(schema, resolved.storage, each, options);
+  for (const each of cases) if (each.model.type !== type) addDiscriminators(schema, resolved, each, options);
   for (const { key: keys, ...index } of indexesOf(resolved.storage.call, type)) schema.index(keys, index);
   return schema as Schema<T>;
 }

@@ -39,6 +39,8 @@ export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
   readonly view?: ViewChoice | undefined;
   /** Report routes without `@Returns` at start-up, since a plain object is otherwise sent unfiltered. */
   readonly requireReturns?: boolean | undefined;
+  /** The module answers a duplicate key on a tied Mongoose model with 409 and its issues, and a failed version or condition with 409. */
+  readonly conflicts?: boolean | undefined;
 }
 
 const OWN_OPTIONS = [
@@ -50,12 +52,21 @@ const OWN_OPTIONS = [
   'view',
   'requireReturns',
   'sealed',
+  'conflicts',
 ];
 
 /** The mapper's part of the options. */
 export function callFor(options: StrictJsonModuleOptions): Call {
-  const { errorFormat = 'list', transport = 'http', fallback = 'pass', sealed = false } = options;
+  const {
+    errorFormat = 'list',
+    transport = 'http',
+    fallback = 'pass',
+    sealed = false,
+    conflicts = false,
+  } = options;
   if (typeof sealed !== 'boolean') throw new DefinitionError('The option "sealed" must be true or false.');
+  if (typeof conflicts !== 'boolean')
+    throw new DefinitionError('The option "conflicts" must be true or false.');
   if (!Object.hasOwn(ERROR_FORMATS, errorFormat))
     throw new DefinitionError(
       `The option "errorFormat" must be one of ${Object.keys(ERROR_FORMATS).join(', ')}.`,

@@ -4,14 +4,15 @@ import { apps, type App } from '../app.js';
 import { enhancerClass, isKind, isOwn } from '../enhancers.js';
 import { globalsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
-import type { StrictJsonPipeOptions } from '../options.js';
+import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../options.js';
 import type { Visit } from '../visit.js';
+import { conflictException, isConflict } from './conflicts.js';
 import { exceptionFor, kindOfCall } from './exceptions.js';
 
 const WITH_BODIES = ['HttpException', 'WsException', 'RpcException'];
 
 /** Whether the app has a filter for this very kind of error, and so answers it in a way of its own. */
-function hasOwnFilter(error: Error, { facts: { route } }: Visit, app: App): boolean {
+function hasOwnFilter(error: object, { facts: { route } }: Visit, app: App): boolean {
   const filters = [route.handler, route.owner].flatMap((each) => listUnder(NEST.filters, each));
   return [...filters, ...globalsOf(app.config, 'Filters')]
     .filter((filter) => !isOwn(filter))
@@ -50,16 +51,18 @@ function mayShowMessage(kind: string, { facts }: Visit, { sealed }: StrictJsonPi
 export async function answerTo(
   error: unknown,
   visit: Visit,
-  options: StrictJsonPipeOptions,
+  options: StrictJsonModuleOptions,
   write: (body: unknown) => unknown,
 ): Promise<unknown> {
   if (isKind(error, 'TypeError')) await refuseDeferred(visit);
+  const app = apps.get(options);
+  if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, visit, app))
+    return conflictException(error, options, visit.context, kindOfCall(visit));
   if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
     if (typeof error === 'object' && error !== null && isKind(error, ...WITH_BODIES))
       await writeBodyOf(error, write);
     return error;
   }
-  const app = apps.get(options);
   if (app === undefined || hasOwnFilter(error, visit, app)) return error;
   const kind = kindOfCall(visit);
   if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);

@@ -9,35 +9,58 @@ import { ProblemException } from './problem-filter.js';
 
 const INVALID_ARGUMENT = 3;
 
+/** What a refusal is called on each transport. */
+export interface Verdict {
+  readonly status: number;
+  readonly grpcCode: number;
+  readonly Exception?: new (body: object) => HttpException;
+  /** What to say where one text is needed, and there are no issues to make it from. */
+  readonly sentence?: string;
+}
+
 /** The kind of call, by Nest's name for it, or `'grpc'`. */
 export function kindOfCall({ context, facts }: Visit): string {
   return facts.route.transport === 'grpc' ? 'grpc' : context.getType();
 }
 
-/** The exception for bad input. It is async because the packages of the other transports are optional. */
+/** The exception for bad input. */
 export async function exceptionFor(
   issues: readonly Issue[],
   subject: string,
   options: StrictJsonPipeOptions,
   kind?: string,
 ): Promise<unknown> {
-  const { exceptionFactory, errorFormat = 'list', errorHttpStatusCode: status = 400 } = options;
+  const { exceptionFactory, errorHttpStatusCode: status = 400 } = options;
   if (exceptionFactory) return exceptionFactory(issues);
+  return builtInException(issues, subject, options, kind, { status, grpcCode: INVALID_ARGUMENT });
+}
+
+/** The exception of the call's transport, in the app's error format. It is async because the packages of the other transports are optional. */
+export async function builtInException(
+  issues: readonly Issue[],
+  subject: string,
+  options: StrictJsonPipeOptions,
+  kind: string | undefined,
+  { status, grpcCode, sentence, Exception }: Verdict,
+): Promise<unknown> {
+  const { errorFormat = 'list' } = options;
   const visit = currentVisit.getStore();
   // In an app with resolvers, only a field's resolver is called with no visit.
   const actual =
     kind ?? (visit ? kindOfCall(visit) : apps.get(options)?.hasResolvers ? 'graphql' : undefined);
   const transport = options.transport ?? actual;
   const body = ERROR_FORMATS[errorFormat](issues, status, subject);
+  if (sentence !== undefined && 'detail' in body) body.detail = sentence;
   if (transport === 'ws')
     return new (await import('@nestjs/websockets')).WsException({ status: 'error', ...body });
   if (transport === 'rpc' || transport === 'grpc') {
     // gRPC sends only a code and one text, which it takes from `details`.
-    const details = issues.map((issue) => sentenceOf(issue, subject)).join('; ');
-    const forGrpc = actual === 'grpc' && { code: INVALID_ARGUMENT, details };
+    const details = sentence ?? issues.map((issue) => sentenceOf(issue, subject)).join('; ');
+    const forGrpc = actual === 'grpc' && { code: grpcCode, details };
     return new (await import('@nestjs/microservices')).RpcException({ status: 'error', ...body, ...forGrpc });
   }
   if (errorFormat === 'problem' && transport !== 'graphql') return new ProblemException(body, status);
   if (status === 400) return new BadRequestException(body);
+  if (Exception) return new Exception(body);
   return status === 422 ? new UnprocessableEntityException(body) : new HttpException(body, status);
 }

@@ -23,14 +23,23 @@ function issueOf(place: Dictionary): JsonSchema {
 /** The platform's parser and Nest's own pipes answer 400 in Nest's shape, with one sentence and no issues. */
 const NESTS_OWN = objectOf({ statusCode: INTEGER_SCHEMA, message: TEXT_SCHEMA }, { error: TEXT_SCHEMA });
 
-/** The bodies of the answer to bad input, by media type. */
+/** An answer that has issues. */
+export interface Refusal {
+  readonly status: number;
+  /** The name of its body's component. */
+  readonly name: string;
+  readonly description: string;
+  /** Whether answers in Nest's own shape have the same status. */
+  readonly isShared: boolean;
+}
+
+/** The bodies of a refusal, by media type. */
 export function errorBodies(
   format: ErrorFormat,
-  status: number,
+  { name, isShared }: Refusal,
   schemas: OpenApiSchemas,
 ): Record<string, JsonSchema> {
-  const named = (schema: JsonSchema): JsonSchema => schemas.share('InvalidInput', schema);
-  const isShared = status === 400;
+  const named = (schema: JsonSchema): JsonSchema => schemas.share(name, schema);
   if (format === 'problem') {
     const errors = listOf(
       schemas.share('InputIssue', issueOf({ pointer: TEXT_SCHEMA, detail: TEXT_SCHEMA })),

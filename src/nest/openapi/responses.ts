@@ -8,7 +8,7 @@ import type { ViewChoice } from '../options.js';
 import { isDtoClass, rawBytes } from '../requests/reflected-types.js';
 import { isLineStream, returnsOf, statusOf, type Returned } from '../routes.js';
 import { outputSchema, type Describing } from './description.js';
-import { errorBodies } from './error-schemas.js';
+import { errorBodies, type Refusal } from './error-schemas.js';
 import { original } from './originals.js';
 
 type Responses = Record<string, Dictionary>;
@@ -63,22 +63,39 @@ function addUsual(responses: Responses, describing: Describing): void {
   Object.defineProperty(responses, statusOf(route), { enumerable: true, get: usual });
 }
 
-function addRefusal(responses: Responses, describing: Describing): void {
-  const { route, options, schemas, publish } = describing;
-  const { errorFormat = 'list', errorHttpStatusCode: status = 400, exceptionFactory } = options;
-  const given =
+/** What the route, or else its controller, says of a status. */
+function declared(responses: Responses, { route }: Describing, status: number): Dictionary | undefined {
+  return (
     responses[status] ??
-    (Reflect.getMetadata(SWAGGER.responses, route.owner) as Responses | undefined)?.[status] ??
-    {};
+    (Reflect.getMetadata(SWAGGER.responses, route.owner) as Responses | undefined)?.[status]
+  );
+}
+
+function invalidInput({ options: { errorHttpStatusCode: status = 400 } }: Describing): Refusal {
+  return { status, name: 'InvalidInput', description: 'The request is not valid.', isShared: status === 400 };
+}
+
+const CONFLICT: Refusal = {
+  status: 409,
+  name: 'WriteConflict',
+  description: 'A value is taken, or the resource has changed.',
+  isShared: true,
+};
+
+function addRefusal(responses: Responses, describing: Describing, refusal: Refusal): void {
+  const { options, schemas, publish } = describing;
+  const { errorFormat = 'list', exceptionFactory } = options;
+  const { status, description } = refusal;
+  const given = declared(responses, describing, status) ?? {};
   if (given.type ?? given.schema ?? given.content) return;
   // Swagger adds the usual answer only to a route that lists no response.
   if (Object.keys(responses).every((key) => Number(key) >= 400)) addUsual(responses, describing);
   const content = exceptionFactory
     ? undefined
-    : mapValues(errorBodies(errorFormat, status, schemas), (schema) => ({ schema: publish(schema) }));
+    : mapValues(errorBodies(errorFormat, refusal, schemas), (schema) => ({ schema: publish(schema) }));
   responses[status] = {
     ...given,
-    description: given.description || 'The request is not valid.',
+    description: given.description || description,
     ...(content && { content }),
   };
 }
@@ -101,6 +118,10 @@ export function responsesOf(describing: Describing, knowsErrors: boolean): Respo
       ...(status !== 204 && contentOf(returned, describing)),
     };
   }
-  if (knowsErrors && readings.some(({ type }) => type !== rawBytes)) addRefusal(responses, describing);
+  // Nothing shows which routes write, so a conflict is described only where the app has declared its status.
+  if (options.conflicts && declared(responses, describing, CONFLICT.status))
+    addRefusal(responses, describing, CONFLICT);
+  if (knowsErrors && readings.some(({ type }) => type !== rawBytes))
+    addRefusal(responses, describing, invalidInput(describing));
   return responses;
 }

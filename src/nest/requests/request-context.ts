@@ -1,4 +1,4 @@
-import type { Abstract, ExecutionContext, Type } from '@nestjs/common';
+import type { Abstract, ArgumentsHost, Type } from '@nestjs/common';
 import { Call } from '../../core/mapper/call.js';
 import { isObject } from '../../core/values/shapes.js';
 
@@ -17,7 +17,7 @@ declare module '../../core/options/options.js' {
 }
 
 /** What checks get as `request`, on any transport. In GraphQL it is the context's `req`, or else the context. */
-export function requestOf(context: ExecutionContext): unknown {
+export function requestOf(context: ArgumentsHost): unknown {
   const type = context.getType<string>();
   if (type !== 'graphql') return context.getArgByIndex(type === 'rpc' ? 1 : 0);
   const shared: unknown = context.getArgByIndex(2);
@@ -25,7 +25,7 @@ export function requestOf(context: ExecutionContext): unknown {
 }
 
 /** The call, with the request in the context of its checks and outputs. */
-export function inContext(call: Call, context: ExecutionContext | undefined): Call {
+export function inContext(call: Call, context: ArgumentsHost | undefined): Call {
   if (context === undefined) return call;
   const { settings, plan } = call;
   // Adding a key to a spread's result is many times slower on Node 20.

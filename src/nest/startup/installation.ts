@@ -6,6 +6,7 @@ import { seal } from '../../core/mapper/seal.js';
 import type { Class } from '../../core/values/shapes.js';
 import { apps, type App } from '../app.js';
 import { markAsOwn } from '../enhancers.js';
+import { ConflictFilter } from '../errors/conflict-filter.js';
 import { InputFilter } from '../errors/input-filter.js';
 import { forward } from '../forwarding.js';
 import { Gate } from '../gate.js';
@@ -75,6 +76,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     this.undo.push(() => ambient.apis.splice(ambient.apis.indexOf(this.call.settings), 1));
     // The filter that is added first is asked last, so any of the app's own comes before it.
     config.addGlobalFilter(markAsOwn(new InputFilter(options, adapterHost)));
+    if (options.conflicts) config.addGlobalFilter(markAsOwn(new ConflictFilter(options, adapterHost)));
     this.prepareRoutes();
     describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
     if (options.sealed) this.undo.push(seal(this.call));

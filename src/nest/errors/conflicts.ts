@@ -1,0 +1,55 @@
+import { ConflictException, type ArgumentsHost } from '@nestjs/common';
+import { conflicts } from '../../core/issues/conflicts.js';
+import type { Issue } from '../../core/issues/issue.js';
+import { ambient } from '../../core/mapper/ambient.js';
+import { callFor, type StrictJsonModuleOptions } from '../options.js';
+import { inContext } from '../requests/request-context.js';
+import { builtInException, type Verdict } from './exceptions.js';
+
+const ALREADY_EXISTS = 6;
+const ABORTED = 10;
+
+const DUPLICATE: Verdict = { status: 409, grpcCode: ALREADY_EXISTS, Exception: ConflictException };
+const OVERTAKEN: Verdict = {
+  ...DUPLICATE,
+  grpcCode: ABORTED,
+  sentence: 'The resource is no longer as the request needs it. Read it again.',
+};
+
+/** Mongoose wraps a duplicate whose path has a message of its own. An error that the app has wrapped is the app's. */
+function noteOn(error: unknown): (() => readonly Issue[]) | undefined {
+  if (typeof error !== 'object' || error === null) return undefined;
+  const { name, cause } = error as Partial<Error>;
+  return conflicts.get(error) ?? (name === 'MongooseError' ? conflicts.get(cause as object) : undefined);
+}
+
+/** Whether the storage layer has noted the error as a duplicate key, or as a failed version or condition. */
+export function isConflict(error: unknown): error is object {
+  return noteOn(error) !== undefined;
+}
+
+/** The storage layer words issues for the app that started last, which need not be the one that is answering. */
+function conflictIssues(
+  error: object,
+  options: StrictJsonModuleOptions,
+  host: ArgumentsHost,
+): readonly Issue[] {
+  ambient.apis.push(inContext(callFor(options), host).settings);
+  try {
+    return noteOn(error)?.() ?? [];
+  } finally {
+    ambient.apis.pop();
+  }
+}
+
+/** The exception for a conflict. A failed version or condition has no issues, so it is not for `exceptionFactory`. */
+export async function conflictException(
+  error: object,
+  options: StrictJsonModuleOptions,
+  host: ArgumentsHost,
+  kind: string,
+): Promise<unknown> {
+  const issues = conflictIssues(error, options, host);
+  if (issues.length > 0 && options.exceptionFactory) return options.exceptionFactory(issues);
+  return builtInException(issues, 'body', options, kind, issues.length > 0 ? DUPLICATE : OVERTAKEN);
+}

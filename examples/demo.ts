@@ -47,9 +47,10 @@ try {
   app = await startBlog(connection.uri, db.databaseName);
   const grace = '{"name":"Grace","email":"grace@example.com","password":"correct horse"}';
   const { id: author = '' } = await send('POST', '/users', 201, grace);
-  await send('POST', '/users', 400, grace);
+  await send('POST', '/users', 409, grace);
   const post = await send('POST', '/posts', 201, `{"title":"Bugs","summary":"A moth","author":"${author}"}`);
   await send('PATCH', `/posts/${post.id ?? ''}`, 200, '{"summary":null,"tags":["history"]}');
+  await send('PUT', `/posts/${post.id ?? ''}/likes/${author}`, 200);
   await send('GET', `/posts?author=${author}&size=10`, 200);
   console.log('\nStored:', await db.collection('posts').findOne());
 } finally {

@@ -18,7 +18,7 @@ const userSchema = mongooseSchema(User).pre('save', async function () {
 
 @Module({
   imports: [
-    StrictJsonModule.forRoot({ sealed: true }),
+    StrictJsonModule.forRoot({ sealed: true, conflicts: true }),
     MongooseModule.forFeature([
       { name: User.name, schema: userSchema },
       { name: Post.name, schema: mongooseSchema(Post) },

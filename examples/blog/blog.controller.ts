@@ -1,29 +1,24 @@
 import {
   Body,
   Controller,
+  Delete,
   Get,
   NotFoundException,
   Param,
   Patch,
   Post as HttpPost,
+  Put,
   Query,
   type OnModuleInit,
 } from '@nestjs/common';
 import { InjectModel } from '@nestjs/mongoose';
-import { ApiNotFoundResponse } from '@nestjs/swagger';
-import mongoose, { type Model } from 'mongoose';
-import { InputError, t, type PatchOf } from 'strict-mapper';
-import { mongoMapper } from 'strict-mapper/mongo';
+import { ApiConflictResponse, ApiNotFoundResponse } from '@nestjs/swagger';
+import type { Model, UpdateQuery } from 'mongoose';
+import { t, type PatchOf } from 'strict-mapper';
 import { JsonBody, ParseAsPipe, Returns } from 'strict-mapper/nest';
 import { Paging, Post, PostPage, User } from './models.js';
 
-const mongo = mongoMapper({ bson: mongoose.mongo });
-
-/** Makes a taken email address the client's fault, under the name that the client used. */
-function explain(error: unknown): never {
-  const issues = mongo.issuesOf(User, error);
-  throw issues ? new InputError(issues) : error;
-}
+const anId = new ParseAsPipe(t.objectId);
 
 @Controller()
 export class BlogController implements OnModuleInit {
@@ -39,8 +34,9 @@ export class BlogController implements OnModuleInit {
 
   @HttpPost('users')
   @Returns(User)
+  @ApiConflictResponse()
   register(@Body() user: User): Promise<User> {
-    return this.users.create(user).catch(explain);
+    return this.users.create(user);
   }
 
   @HttpPost('posts')
@@ -64,11 +60,28 @@ export class BlogController implements OnModuleInit {
   @Patch('posts/:id')
   @Returns(Post)
   @ApiNotFoundResponse()
-  async change(
-    @Param('id', new ParseAsPipe(t.objectId)) id: string,
-    @JsonBody(t.patch(Post)) changes: PatchOf<Post>,
-  ): Promise<Post> {
-    const post = await this.posts.findByIdAndUpdate(id, changes, { returnDocument: 'after' });
+  change(@Param('id', anId) id: string, @JsonBody(t.patch(Post)) changes: PatchOf<Post>): Promise<Post> {
+    return this.update(id, changes);
+  }
+
+  /** The server changes the list, so likes that come at once are all kept, and each user counts once. */
+  @Put('posts/:id/likes/:user')
+  @Returns(Post)
+  @ApiNotFoundResponse()
+  async like(@Param('id', anId) id: string, @Param('user', anId) user: string): Promise<Post> {
+    if ((await this.users.exists({ id: user })) === null) throw new NotFoundException();
+    return this.update(id, { $addToSet: { likes: user } });
+  }
+
+  @Delete('posts/:id/likes/:user')
+  @Returns(Post)
+  @ApiNotFoundResponse()
+  unlike(@Param('id', anId) id: string, @Param('user', anId) user: string): Promise<Post> {
+    return this.update(id, { $pull: { likes: user } });
+  }
+
+  private async update(id: string, update: UpdateQuery<Post>): Promise<Post> {
+    const post = await this.posts.findByIdAndUpdate(id, update, { returnDocument: 'after' });
     if (post === null) throw new NotFoundException();
     return post;
   }

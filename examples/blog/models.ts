@@ -30,6 +30,7 @@ export class Post {
   @Field() @Optional() summary?: string;
   @Field([String]) @Optional([]) tags!: string[];
   @Field(t.ref(() => User)) @Rename('author_id', { in: 'mongo' }) author!: string | User;
+  @Field([t.objectId]) @ReadOnly() @Optional([]) likes!: string[];
   @CreatedAt() @Rename('created_at', { in: 'mongo' }) createdAt!: Date;
   @UpdatedAt() @Rename('updated_at', { in: 'mongo' }) updatedAt!: Date;
 }

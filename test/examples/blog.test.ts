@@ -1,5 +1,6 @@
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { ObjectId } from 'mongodb';
 import supertest from 'supertest';
 import { startBlog } from '../../examples/blog/app.js';
 import { useDatabase } from '../support/database.js';
@@ -18,7 +19,7 @@ it.each([ExpressAdapter, FastifyAdapter])(
       expect(author).toEqual({ id: expect.any(String), name: 'Ada', email: ada.email });
       expect((await database.db.collection('users').findOne())!.password_hash).toMatch(/^\w{32}:\w{64}$/);
       expect((await http.post('/users').send(ada)).body).toMatchObject({
-        statusCode: 400,
+        statusCode: 409,
         message: ['email is already taken'],
       });
       const ids = [];
@@ -27,7 +28,7 @@ it.each([ExpressAdapter, FastifyAdapter])(
       expect((await http.patch(`/posts/${ids[0]}`).send({ summary: null, tags: ['é'] })).status).toBe(200);
       const times = { createdAt: expect.any(String), updatedAt: expect.any(String) };
       expect((await http.get(`/posts?author=${author.id}&page=2&size=2`)).body).toEqual({
-        rows: [{ id: ids[0], title: 'a', tags: ['é'], author, ...times }],
+        rows: [{ id: ids[0], title: 'a', tags: ['é'], author, likes: [], ...times }],
         total: 3,
       });
       expect((await http.patch('/posts/first').send({})).status).toBe(400);
@@ -36,3 +37,24 @@ it.each([ExpressAdapter, FastifyAdapter])(
     }
   },
 );
+
+it.each([ExpressAdapter, FastifyAdapter])('the blog counts one like for each user (%#)', async (Adapter) => {
+  await database.db.dropDatabase();
+  const app = await startBlog(database.connection.uri, database.db.databaseName, new Adapter());
+  try {
+    const http = supertest(await app.getUrl());
+    const register = async (email: string) => (await http.post('/users').send({ ...ada, email })).body.id;
+    const [first, second] = [await register('a@example.com'), await register('b@example.com')];
+    const { id } = (await http.post('/posts').send({ title: 'a', author: first })).body;
+    const like = (user: string, post = id) => http.put(`/posts/${post}/likes/${user}`);
+    await Promise.all([like(first), like(second), like(first)]);
+    expect((await like(second)).body.likes.sort()).toEqual([first, second].sort());
+    expect((await http.delete(`/posts/${id}/likes/${first}`)).body.likes).toEqual([second]);
+    const refused = [await like(id), await like(first, first), await like('me')];
+    expect(refused.map(({ status }) => status)).toEqual([404, 404, 400]);
+    await http.patch(`/posts/${id}`).send({ likes: [] });
+    expect((await database.db.collection('posts').findOne())!.likes).toEqual([new ObjectId(second)]);
+  } finally {
+    await app.close();
+  }
+});

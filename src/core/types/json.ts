@@ -4,6 +4,7 @@ import { readJson } from '../json/read-json.js';
 import { faithfulDouble } from '../values/digits.js';
 import { setKey } from '../values/keys.js';
 import { isRawNumber } from '../values/raw-number.js';
+import { shownOf } from '../values/relations.js';
 import { isList, isPlainObject, type Dictionary, type JsonValue } from '../values/shapes.js';
 import type { Decoder } from '../walk/decoder.js';
 import type { Encoder } from '../walk/encoder.js';
@@ -12,6 +13,7 @@ import { mapEntries } from '../walk/map-entries.js';
 import { nesting } from '../walk/nesting.js';
 import type { TypeNode } from './node.js';
 import { lossOf, storedNumber } from './numeric.js';
+import { isCopyable } from './record.js';
 import { defineType, type Type } from './type.js';
 
 /** A recursive codec would copy the rest of its input at each level. Calls nested deeper than this share one copy. */
@@ -32,7 +34,7 @@ function copyOfJson(value: unknown, levels: number): unknown {
       if ((list[list.length] = copyOfJson(item, levels - 1)) === undefined) return undefined;
     return list;
   }
-  if (!isPlainObject(value)) return undefined;
+  if (!isCopyable(value)) return undefined;
   const object: Dictionary = {};
   for (const key of Object.keys(value)) {
     const part = copyOfJson(value[key], levels - 1);
@@ -68,7 +70,7 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
   const encodeParts = (value: unknown, encoder: Encoder): unknown =>
     isList(value)
       ? encoder.items(value, value, () => node)
-      : encoder.entries(value, value as Dictionary, node);
+      : encoder.entries(value, shownOf(value as Dictionary, encoder), node);
   const node: TypeNode = {
     name: 'Json',
     kind: 'unknown',

@@ -2,6 +2,7 @@ import { js, type Code } from '../compile/code.js';
 import { emitMembers } from '../compile/emit-members.js';
 import type { Emitter, Emitters } from '../compile/emitter.js';
 import { mayBeIndex } from '../values/keys.js';
+import { withholderOf } from '../values/relations.js';
 import { isPlainObject } from '../values/shapes.js';
 import { leavesChecks, type TypeNode } from './node.js';
 import { emitEntries, emitKeyCheck, emitReadKey, emitStore } from './record.js';
@@ -61,7 +62,7 @@ export function emittersOfMap(node: TypeNode, key: TypeNode, item: TypeNode): Em
       }),
     emitEncode: (emitter, input) =>
       emitter.choose(
-        js`${input} instanceof Map`,
+        js`${input} instanceof Map && !${emitter.constant(withholderOf)}(${input})`,
         () => {
           const object = emitter.local(js`{}`);
           emitWrite(emitter, input, (text, value) => {

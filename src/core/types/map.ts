@@ -1,5 +1,6 @@
 import { inlined } from '../schema/rewrite.js';
 import { setKey } from '../values/keys.js';
+import { shownOf } from '../values/relations.js';
 import { isDate, isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import { emittersOfMap } from './map-emit.js';
@@ -61,7 +62,8 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
       return repeats.length > 0 ? FAIL : map;
     },
     encode(value, encoder) {
-      const entries = isMap(value) ? value : isPlainObject(value) ? Object.entries(value) : undefined;
+      const shown = shownOf(value, encoder);
+      const entries = isMap(shown) ? shown : isPlainObject(shown) ? Object.entries(shown) : undefined;
       if (entries === undefined) return encoder.wrongType('Map', value);
       encoder.enter(value);
       const object: Dictionary = {};

@@ -4,7 +4,8 @@ import type { Emitter } from '../compile/emitter.js';
 import { readKey } from '../json/read-key.js';
 import { skipColon } from '../json/structure.js';
 import { mayBeIndex, setKey } from '../values/keys.js';
-import { isMap, isPlainObject } from '../values/shapes.js';
+import { shownOf, withholderOf } from '../values/relations.js';
+import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { isOrdinaryKey } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { mapEntries } from '../walk/map-entries.js';
@@ -15,6 +16,11 @@ import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 /** In a form, `a.b=1` is the key `a.b` of a dictionary whose values have no parts. */
 export function hasScalarItems(item: TypeNode): boolean {
   return !isContainer(item.kind) && item.kind !== 'unknown';
+}
+
+/** Whether generated code may copy all the keys of the value. */
+export function isCopyable(value: unknown): value is Dictionary {
+  return isPlainObject(value) && !withholderOf(value);
 }
 
 /** Writes the loop over the entries of a plain object, passing over those that are undefined. */
@@ -52,7 +58,7 @@ export function emitStore(emitter: Emitter, record: Code, key: Code, value: Code
 
 /** The node of a plain object with any keys. `@Rest` and `@Source` use it too. */
 export function recordNode(item: TypeNode): TypeNode {
-  const isPlain = (emitter: Emitter, input: Code): Code => js`${emitter.constant(isPlainObject)}(${input})`;
+  const isPlain = (emitter: Emitter, input: Code): Code => js`${emitter.constant(isCopyable)}(${input})`;
   const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code =>
     emitter.choose(
       mode === 'decode' && emitter.isForm ? js`false` : isPlain(emitter, input),
@@ -87,7 +93,8 @@ export function recordNode(item: TypeNode): TypeNode {
     },
     encode(value, encoder) {
       // An instance is refused, not copied: its class may hide some of its properties.
-      const input: unknown = isMap(value) ? Object.fromEntries(value) : value;
+      const shown = shownOf(value, encoder);
+      const input: unknown = isMap(shown) ? Object.fromEntries(shown) : shown;
       return isPlainObject(input)
         ? encoder.entries(value, input, item)
         : encoder.wrongType('plain object', value);

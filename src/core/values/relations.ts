@@ -52,6 +52,17 @@ export function sendTo<T>(audienceOf: (subject: object) => Audience, run: () => 
 /** Keeps what `given` hides out of `output`, which a model is about to write it into. */
 export type Withhold = (model: object, given: object, output: object, audience: Audience) => void;
 
+/** A write, as a value that hides its own keys is told of it. */
+export interface Writer {
+  readonly purpose: string;
+  readonly settings: Audience;
+}
+
+/** The entries that a type may copy: those of a plain object or a Map, less the ones that it hides. */
+export function shownOf<T>(value: T, writer: Writer): T {
+  return (value as { toJSON?: { $shown?(writer: Writer): T } } | null)?.toJSON?.$shown?.(writer) ?? value;
+}
+
 /** Present for a value that hides its own keys, as a document under `hiddenBy` does. */
 export function withholderOf(value: unknown): Withhold | undefined {
   return (value as { toJSON?: { $withhold?: Withhold } } | null | undefined)?.toJSON?.$withhold;

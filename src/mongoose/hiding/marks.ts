@@ -1,15 +1,27 @@
 /** Plain values have no class to carry a `toJSON`, so each that has something to hide gets one that is not enumerable. */
 import { DefinitionError } from '../../core/issues/errors.js';
+import type { Writer } from '../../core/values/relations.js';
 import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { itemsOf } from '../internals/internals.js';
 import { withholding } from './declared.js';
 import { markOf, sent, type Mark } from './filter.js';
-import { enter, isNowhere, joined, NOWHERE, placeAt, type Place } from './places.js';
+import { enter, hidesKey, isNowhere, joined, NOWHERE, placeAt, type Place } from './places.js';
 import { holdsSubdocuments, partOf, sourceOfItem } from './sources.js';
 
 const placeIn = ({ own, outer }: Mark): Place => joined(own, outer);
 
 const $withhold = withholding((given) => placeIn(markOf(given) as Mark));
+
+/** A shallow copy without the hidden keys. Its parts hide their own, so they stay as the item's type expects them. */
+function shown(value: object, place: Place, { purpose, settings }: Writer): object {
+  if (purpose !== 'write' || settings.storage || !(isPlainObject(value) || isMap(value))) return value;
+  const scope = enter({ ...place, source: place.source ?? value });
+  const all: [unknown, unknown][] = isMap(value) ? [...value] : Object.entries(value);
+  const entries = all.filter(([key]) => !hidesKey(scope, String(key), settings));
+  // The app may have put a part in since the query.
+  for (const [key, part] of entries) markParts(part, placeAt(scope, String(key)), [value]);
+  return isMap(value) ? new Map(entries) : (Object.fromEntries(entries) as Dictionary);
+}
 
 /** The value's mark, which is made if need be. Undefined if it is frozen, or has data under the name `toJSON`. */
 export function marked(value: object): Mark | undefined {
@@ -22,8 +34,9 @@ export function marked(value: object): Mark | undefined {
     sent(value, placeIn($mark), () =>
       typeof before === 'function' ? Reflect.apply(before, value, args) : value,
     );
+  const $shown = (writer: Writer): object => shown(value, placeIn($mark), writer);
   const descriptor = {
-    value: Object.assign(toJSON, { $mark, $withhold }),
+    value: Object.assign(toJSON, { $mark, $withhold, $shown }),
     writable: true,
     configurable: true,
   };

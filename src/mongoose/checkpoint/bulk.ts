@@ -1,7 +1,7 @@
 import type { Dictionary } from '../../core/values/shapes.js';
 import type { Doc, MongooseModel } from '../internals/internals.js';
 import { withUnset } from '../queries/updates.js';
-import { noteConflict } from './conflicts.js';
+import { noteDuplicate } from './conflicts.js';
 import { checkedOptions } from './names.js';
 import { checkedWrite } from './writes.js';
 
@@ -40,6 +40,6 @@ export async function sendBulk(
     return result;
   } catch (error) {
     const [schema, other] = new Set(items.map(({ model }) => model?.schema));
-    throw schema && !other ? noteConflict(schema, error) : error;
+    throw schema && !other ? noteDuplicate(schema, error) : error;
   }
 }

@@ -5,7 +5,7 @@
 import { isObject, type Dictionary } from '../../core/values/shapes.js';
 import type { Doc, Method, MongooseModel } from '../internals/internals.js';
 import { savers, sendBulk } from './bulk.js';
-import { noteConflict } from './conflicts.js';
+import { noteDuplicate } from './conflicts.js';
 import { checkedFilter, checkedOptions } from './names.js';
 import { checkedWrite, type Sender } from './writes.js';
 
@@ -37,7 +37,7 @@ function writing(...names: readonly string[]): Command {
       if ((Object(result) as Dictionary).matchedCount !== 0) done?.();
       return result;
     } catch (error) {
-      throw noteConflict(sender.schema, error);
+      throw noteDuplicate(sender.schema, error);
     }
   };
 }

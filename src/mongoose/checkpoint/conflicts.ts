@@ -12,19 +12,17 @@ function isOvertaken({ name, numAffected }: Dictionary): boolean {
   return name === 'VersionError' || name === 'MongooseBulkSaveIncompleteError';
 }
 
-/** Notes the error of a write if it is a conflict, which the Nest module can answer with 409, and gives it back. */
-export function noteConflict(schema: Schema, error: unknown): unknown {
-  if (!(typeof error === 'object' && error !== null)) return error;
-  // A hook may have written through another model, whose class has the names for its error.
-  if (conflicts.has(error) || conflicts.has((error as Error).cause as object)) return error;
+/** Notes the error of a save if another writer came first, so that the Nest module can answer 409, and gives it back. */
+export function noteOvertaken(error: unknown): unknown {
+  if (isOvertaken(Object(error) as Dictionary)) conflicts.set(error as object, () => []);
+  return error;
+}
+
+/** The same for the driver's error for a duplicate key among this schema's documents. */
+export function noteDuplicate(schema: Schema, error: unknown): unknown {
   const { storage, type } = tiedBinding(schema);
-  const isDuplicate =
-    duplicatesIn(
-      error,
-      () => [],
-      () => [],
-    ) !== undefined;
-  if (isDuplicate) conflicts.set(error, () => issuesIn(storage.call, type, error) ?? []);
-  else if (isOvertaken(error as Dictionary)) conflicts.set(error, () => []);
+  const nothing = (): never[] => [];
+  if (duplicatesIn(error, nothing, nothing))
+    conflicts.set(error as object, () => issuesIn(storage.call, type, error) ?? []);
   return error;
 }

@@ -3,7 +3,7 @@ import type { ClientSession, Schema } from 'mongoose';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { isSameStored, layoutsOf } from '../../mongo/paths/layout.js';
 import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
-import { noteConflict } from '../checkpoint/conflicts.js';
+import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { bindingFor } from '../internals/binding.js';
 import {
@@ -111,7 +111,7 @@ const prepare = builtIn(function (this: Doc): void {
 
 /** Mongoose tells a hook for errors by its three parameters. */
 const noteFailure = builtIn(function (this: Doc, error: unknown, _: unknown, next: () => void): void {
-  noteConflict(schemaOf(this), blameClient(this, error));
+  noteOvertaken(blameClient(this, error));
   next();
 });
 

@@ -5,7 +5,7 @@ import type { TypeNode } from '../../core/types/node.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { savers } from '../checkpoint/bulk.js';
-import { noteConflict } from '../checkpoint/conflicts.js';
+import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { forgetRead } from '../checkpoint/snapshots.js';
 import { storedDocumentOf } from '../documents/lean.js';
 import { ownPathsOf } from '../documents/patches.js';
@@ -70,7 +70,7 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
     try {
       return await displaced(...args);
     } catch (error) {
-      throw noteConflict(this.schema, error);
+      throw noteOvertaken(error);
     }
   },
   /** `bulkSave` gives these to `bulkWrite`. They have stored names already. */

@@ -190,6 +190,7 @@ describe.each(PLATFORMS)('conflicts on %s', (platform) => {
         () => models.users.collection.insertOne({ stored_mail: TAKEN }),
         orFail,
         inHook(orFail),
+        inHook(() => models.untied.create({ code: 'gold' })),
         wrapped((cause) => new Error('Sign-up failed', { cause })),
       ];
       for (const write of others) expect((await answer(write)).body).toEqual(BARE);

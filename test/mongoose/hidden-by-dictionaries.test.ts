@@ -5,6 +5,7 @@ import {
   Ignore,
   Optional,
   ReadOnly,
+  Rest,
   serialize,
   t,
   Views,
@@ -58,6 +59,13 @@ describe.each([true, false])('a type that copies keys (compile: %s)', (compile) 
     it('keeps every key for storage', async () => {
       expectWritten(await leanUser(), { as: type, storage: true }, values);
     });
+  });
+
+  it('leaves them out of a @Rest', async () => {
+    class Envelope {
+      @Rest() others!: Record<string, unknown>;
+    }
+    expectWritten(Object.assign(new Envelope(), { others: await leanUser() }), {}, shown);
   });
 
   it('does not hold a hidden value to the type of the items', async () => {

@@ -2,10 +2,9 @@ import { concat, join, js, type Code, type Text } from '../compile/code.js';
 import { emitIsAmong } from '../compile/emit-match.js';
 import type { Emitter, ModelEmitters } from '../compile/emitter.js';
 import { coreOf, type TypeNode } from '../types/node.js';
-import { emitKeyCheck, emitStore } from '../types/record.js';
+import { emitKeyCheck, emitStore, isCopyable } from '../types/record.js';
 import { escapeJson } from '../types/string.js';
 import { mayBeIndex } from '../values/keys.js';
-import { isPlainObject } from '../values/shapes.js';
 import { emitLoad, type Loaded } from './emit-load.js';
 import { isVisible, type Model } from './model.js';
 
@@ -26,7 +25,7 @@ function emitRestLoop(
   const [record, key] = [emitter.local(js`${input}[${rest.property}]`), emitter.name()];
   const hasRules = emitter.settings.storage && coreOf(rest.node) !== rest.node;
   emitter.block(
-    js`if (${record} !== undefined && (${hasRules} || !${emitter.constant(isPlainObject)}(${record})))`,
+    js`if (${record} !== undefined && (${hasRules} || !${emitter.constant(isCopyable)}(${record})))`,
     () => {
       emitter.line(js`return ${plainly()};`);
     },

@@ -1,4 +1,5 @@
 import { getKey, mapValues, setKey } from '../values/keys.js';
+import { shownOf } from '../values/relations.js';
 import { isMap, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -27,7 +28,7 @@ export function encodeCatchall(
   encoder: Encoder,
 ): unknown {
   const value = isWanted(catchall, encoder)
-    ? settledProperty(instance, catchall.property, [], encoder)
+    ? shownOf(settledProperty(instance, catchall.property, [], encoder), encoder)
     : undefined;
   if (value === undefined || value === FAIL) return value;
   // Reserved keys lose their values before anything is encoded, so that no issue can show one.

@@ -1,0 +1,85 @@
+import { describeReplicaSet } from '../../support/database.js';
+import { KNOWN_FAILURES } from './known-failures.js';
+import { asGiven, toStored } from './models.js';
+import { SEEDED, useSides, type Outcome } from './sides.js';
+import { nameOf, type Probe } from './table.js';
+import { TABLES } from './tables/index.js';
+
+const TIED = ['mongooseSchema', 'mappedBy'] as const;
+
+/** The probes of one group that this Mongoose has a use for. */
+const probesIn = (group: 'translated' | 'stored' | 'refused') =>
+  TABLES.flatMap((table) =>
+    Object.entries<Probe | null>(table[group] ?? {})
+      .filter(([entry]) => nameOf(entry))
+      .map(([entry, probe]) => [`${table.title}: ${entry}`, probe] as const),
+  );
+
+describeReplicaSet("Mongoose's methods and options", () => {
+  const run = useSides();
+  const outcomeOf = async (...args: Parameters<typeof run>) => (await run(...args)).outcome;
+
+  /** What the tied sides must do. A probe that does the same with nothing translated would prove nothing. */
+  async function expected(probe: Probe): Promise<Outcome> {
+    const [plain, untied] = await Promise.all([outcomeOf('plain', probe), outcomeOf('untied', probe)]);
+    expect(plain.error).toBeUndefined();
+    expect(untied).not.toEqual(plain);
+    return plain;
+  }
+
+  async function expectTied(
+    wanted: Outcome | Promise<Outcome>,
+    ...args: [Probe, typeof toStored?, boolean?]
+  ) {
+    const tied = Promise.all(TIED.map((kind) => outcomeOf(kind, ...args)));
+    // Both end before anything throws, so that the next probe finds the databases idle.
+    await Promise.allSettled([wanted, tied]);
+    const [plain, [mongooseSchema, mappedBy]] = [await wanted, await tied];
+    expect({ mongooseSchema, mappedBy }).toEqual({ mongooseSchema: plain, mappedBy: plain });
+  }
+
+  const fails = (name: string) => name in KNOWN_FAILURES;
+
+  describe('translated', () => {
+    for (const [name, probe] of probesIn('translated').filter(([each]) => !fails(each)))
+      it(name, () => expectTied(expected(probe!), probe!));
+  });
+
+  describe('known failures', () => {
+    for (const [name, probe] of probesIn('translated').filter(([each]) => fails(each)))
+      describe(name, () => {
+        let plain: Outcome;
+        it('has a sound probe', async () => void (plain = await expected(probe!)));
+        it.failing(KNOWN_FAILURES[name]!, async () => expectTied(plain, probe!));
+      });
+  });
+
+  describe('stored', () => {
+    for (const [name, probe] of probesIn('stored'))
+      if (!probe) it.todo(`${name} (needs Atlas or encryption)`);
+      else
+        it(name, async () => {
+          const [plain, inProperties] = await Promise.all([
+            outcomeOf('plain', probe),
+            outcomeOf('mongooseSchema', probe, asGiven, true),
+          ]);
+          expect(plain.error).toBeUndefined();
+          await expectTied(plain, probe, toStored, true);
+          // What works in property names too belongs under `translated`.
+          expect(inProperties).not.toEqual(plain);
+        });
+  });
+
+  describe('refused', () => {
+    for (const [name, probe] of probesIn('refused'))
+      it(name, async () => {
+        const [plain, ...tied] = await Promise.all([
+          run('plain', probe!),
+          ...TIED.map((kind) => run(kind, probe!)),
+        ]);
+        expect(plain.outcome.error).toBeUndefined();
+        const error = expect.stringMatching(/^(?:Definition|Mapping)Error|conflicts with a real path/);
+        expect(tied).toEqual(TIED.map(() => ({ outcome: { error, documents: SEEDED }, sent: [] })));
+      });
+  });
+});

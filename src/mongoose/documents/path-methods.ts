@@ -57,11 +57,16 @@ const givingPaths: Override = function (displaced, ...args) {
   ];
 };
 
+/** Below a held value, only its instance has the property names. */
 const getting: Override = function (displaced, ...args) {
-  const [path] = args;
-  const isRenamed =
-    typeof path === 'string' && path.includes('.') && args.length === 1 && storedPaths(this, path) !== path;
-  return isRenamed ? valueAt(this, path) : displaced(...args);
+  const [path, ...rest] = args;
+  const stored =
+    typeof path === 'string' && (path.includes('.') || rest.length > 0) ? storedPaths(this, path) : path;
+  if (stored === path) return displaced(...args);
+  const isRaw = rest.some((options) => isPlainObject(options) && options.getters === false);
+  return isRaw && schemaOf(this).path(String(stored))
+    ? displaced(stored, ...rest)
+    : valueAt(this, String(path));
 };
 
 const each = (names: string, method: Override): Overrides<Doc> =>

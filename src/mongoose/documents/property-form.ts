@@ -1,6 +1,4 @@
 import type { Schema } from 'mongoose';
-import { allPaths } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
 import { shapeOf } from '../../core/resolve/shape-of.js';
 import { mapValues, peek } from '../../core/values/keys.js';
@@ -12,8 +10,7 @@ import {
   isPlainObject,
   type Dictionary,
 } from '../../core/values/shapes.js';
-import { layoutsOf } from '../../mongo/paths/layout.js';
-import { isStored, keyOf, tiedBinding, translating } from '../internals/binding.js';
+import { bindingOf, fieldOf, tiedBinding } from '../internals/binding.js';
 import { contentsOf, isDocument, schemaOf, type Doc } from '../internals/internals.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { instanceFor } from './instances.js';
@@ -31,10 +28,8 @@ export function asksForStored(options: unknown): boolean {
 
 const copies = new WeakSet<object>();
 
-/** Whether `toObject` made this, and the app has since taken its `_id` away, to store it as a new document. */
-export function lostItsId(given: Dictionary): boolean {
-  return copies.has(given) && given._id === undefined;
-}
+/** Whether `toObject` made this very object. */
+export const isCopy = (given: object): boolean => copies.has(given);
 
 /** Applies `flattenMaps` and `flattenObjectIds`. The value is a fresh copy, so its instances may be changed. */
 function flattened(value: unknown, options: Dictionary): unknown {
@@ -54,28 +49,32 @@ function flattened(value: unknown, options: Dictionary): unknown {
   return value;
 }
 
-/** The stored form of an instance or of a copy in property names. Undefined for an object that has stored names. */
-export function storedFormOf(schema: Schema, given: unknown): Dictionary | undefined {
-  if (!isObject(given) || isDocument(given)) return undefined;
-  const binding = tiedBinding(schema);
-  const { node, storage } = binding;
-  const fields = layoutsOf(node)
-    .flatMap((layout) => modelOf(layout)?.fields ?? [])
-    .filter(isStored);
-  const renamed = fields.filter((field) => keyOf(field) !== field.property);
-  const hasKeys = renamed.flatMap(allPaths).some(([key = '']) => key !== '_id' && key in given);
-  const hasProperties = renamed.some(
-    ({ property }) => property in given && (property !== 'id' || !('_id' in given)),
-  );
-  if (!copies.has(given) && !modelClassOf(given) && (hasKeys || !hasProperties)) return undefined;
-  const encoder = storage.queryEncoder();
-  encoder.mayLack = () => true;
-  encoder.onObject = undefined;
-  const others = Object.entries(given).filter(
-    ([key]) => !fields.some(({ property }) => property === key) && schema.pathType(key) === 'real',
-  );
-  const stored = translating(binding, encoder, () => encoder.here(node, given)) as Dictionary;
-  return { ...Object.fromEntries(others), ...stored };
+function virtualsFor(schema: Schema, { virtuals, getters, aliases }: Dictionary): string[] {
+  const { pathsToSkip = [] } = Object(virtuals) as { pathsToSkip?: unknown[] };
+  const skipped = [
+    ...pathsToSkip,
+    ...(aliases === false ? Object.keys(Reflect.get(schema, 'aliases') as object) : []),
+  ];
+  const all = (virtuals ?? getters) ? Object.keys(schema.virtuals) : [];
+  return all.filter((name) => (isList(virtuals) ? virtuals.includes(name) : !skipped.includes(name)));
+}
+
+/** The instance's value, unless a getter or a transform has to see the document's own. */
+function valueFor(document: Doc, instance: Dictionary, property: string, options: Dictionary): unknown {
+  const value = peek(instance, property);
+  const { model, native } = tiedBinding(schemaOf(document));
+  const field = fieldOf(model, property);
+  if (!field || !native.has(field) || value === undefined) return value;
+  const copied = (own: unknown, part: unknown): unknown => {
+    if (!isDocument(own)) return options.getters ? own : part;
+    if (!own.$isSubdocument || !bindingOf(schemaOf(own))) return part;
+    const { transform = (schemaOf(own).get('toObject') as Dictionary | undefined)?.transform } = options;
+    return (transform ?? options.getters) ? propertyForm(own, { ...options, transform }) : part;
+  };
+  const own = peek(document, property);
+  return isList(own) && isList(value)
+    ? value.map((part, index) => copied(own[index], part))
+    : copied(own, value);
 }
 
 /** A plain copy of a document with property names and instance values, as its type says, and the paths that only the schema has. */
@@ -83,6 +82,9 @@ export function propertyForm(document: Doc, given?: unknown): unknown {
   const schema = schemaOf(document);
   const { model, type } = tiedBinding(schema);
   const options: Dictionary = { ...schema.get('toObject'), ...(given as object | undefined) };
+  // As in Mongoose, the schema's transform is for its own documents, and the call's for their subdocuments too.
+  const { transform } = Object(given) as Dictionary;
+  const inherited = { ...options, transform };
   const instance = instanceFor(document);
   const declared = shapeOf(type)?.stored ?? [];
   const others = [
@@ -91,11 +93,10 @@ export function propertyForm(document: Doc, given?: unknown): unknown {
     String(schema.get('discriminatorKey')),
     ...ownPathsOf(model, schema),
   ];
-  const virtuals = options.virtuals === true || options.getters === true ? Object.keys(schema.virtuals) : [];
   const entries = [
     ...others.map((key) => [key, plainOf(contentsOf(document)[key], idOfDocument)] as const),
-    ...virtuals.map((name) => [name, peek(document, name)] as const),
-    ...declared.map((property) => [property, peek(instance, property)] as const),
+    ...virtualsFor(schema, options).map((name) => [name, peek(document, name)] as const),
+    ...declared.map((property) => [property, valueFor(document, instance, property, inherited)] as const),
   ];
   const isKept = ([key, value]: readonly [string, unknown]): boolean =>
     value !== undefined && (key !== schema.get('versionKey') || options.versionKey !== false);

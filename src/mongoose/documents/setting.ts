@@ -35,7 +35,7 @@ import { isFixed } from '../schema/timestamps.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from './held-values.js';
 import { leavesOf, propertiesOf } from './patches.js';
 import { valueAt } from './path-methods.js';
-import { lostItsId } from './property-form.js';
+import { isCopy } from './property-form.js';
 import { invalidate, isBusy, setStored } from './stored-values.js';
 
 /** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
@@ -144,6 +144,9 @@ function setPath(
   rest: readonly unknown[],
 ): void {
   if (keepsCreationTime(document, path, rest)) return;
+  // Mongoose clears the error under the stored name, but the app may have put one under the property's.
+  if (document.errors && !Object.hasOwn(schemaOf(document).paths, path))
+    original(document, '$markValid', path);
   const { model, node, native } = binding;
   const schema = schemaOf(document);
   const member = fieldOf(model, path) ?? (model.rest?.property === path ? model.rest : undefined);
@@ -213,9 +216,11 @@ function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readon
   for (const [key, value] of Object.entries(isSpread ? (given._doc as Dictionary) : {}))
     setStored(document, key, value, rest);
   const properties = Object.entries(propertiesOf(binding.model, given, !isConstructing, schemaOf(document)));
+  // A copy has its id under two names, and an app deletes `_id` to store it as a new document.
+  const isNewCopy = isCopy(given) && given._id === undefined;
   const isLeftOut = (key: string): boolean =>
     (isSpread && /^(?:\$|__(?!v$)|_doc$)/.test(key)) ||
-    (lostItsId(given) && targetOf(binding.node, key)?.path === '_id');
+    (isNewCopy && targetOf(binding.node, key)?.path === '_id');
   for (const [path, value] of properties.filter(([key]) => !isLeftOut(key)))
     if (isConstructing || !fieldOf(binding.model, path)) setPath(document, binding, path, value, rest);
     else merge(document, binding, path, value, rest);

@@ -43,6 +43,9 @@ export function tieValidation(
     validate(displaced, ...args) {
       return displaced(...storedArguments(this, args));
     },
+    $validate(displaced, ...args) {
+      return displaced(...storedArguments(this, args));
+    },
     validateSync(displaced, ...args) {
       flushAll(this);
       return blameClient(this, displaced(...storedArguments(this, args)));

@@ -125,6 +125,12 @@ export function itemTypeOf(type: SchemaType): SchemaType {
   return type.instance === 'Array' && !childSchemaOf(type) ? (embeddedSchemaType ?? caster ?? type) : type;
 }
 
+/** Sets the option `optimisticConcurrency`, and has Mongoose index its paths anew. */
+export function setCheckedPaths(schema: Schema, paths: object): void {
+  const indexes = { _optimisticConcurrencyTrie: undefined, _optimisticConcurrencyExcludeTrie: undefined };
+  Object.assign(Reflect.get(schema, 'options') as object, { optimisticConcurrency: paths, ...indexes });
+}
+
 /** The private method that is a document's last step before it is saved. */
 export const BEFORE_SAVING = '$__delta';
 /** The private method that makes a query's options for the driver. A cursor calls it after its hooks. */

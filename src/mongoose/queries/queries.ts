@@ -21,7 +21,7 @@ export const CARRIED = '$storedFilter';
 
 /** Whether the call has asked Mongoose to pass on paths that it does not know. */
 function isLoose(query: Query): boolean {
-  const { strict, strictQuery } = query.mongooseOptions();
+  const { strict, strictQuery } = { ...query.getOptions(), ...query.mongooseOptions() };
   return strict === false || strictQuery === false;
 }
 

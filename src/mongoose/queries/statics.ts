@@ -1,4 +1,5 @@
 /** Makes statics such as `create` and `populate` take property names. */
+import { DefinitionError } from '../../core/issues/errors.js';
 import { valueIfAbsent } from '../../core/models/instantiate.js';
 import { modelOf } from '../../core/models/object-node.js';
 import type { TypeNode } from '../../core/types/node.js';
@@ -6,14 +7,18 @@ import { isList, isObject, isPlainObject, type Dictionary } from '../../core/val
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { savers } from '../checkpoint/bulk.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
+import { withStoredKeys } from '../checkpoint/names.js';
 import { forgetRead } from '../checkpoint/snapshots.js';
 import { storedDocumentOf } from '../documents/lean.js';
 import { ownPathsOf } from '../documents/patches.js';
-import { propertyForm, storedFormOf } from '../documents/property-form.js';
+import { propertyForm } from '../documents/property-form.js';
+import { storedFormOf } from '../documents/stored-form.js';
 import { requireNoErrors } from '../documents/validation.js';
-import { isStored, tiedBinding } from '../internals/binding.js';
+import { isStored, keyOf, tiedBinding } from '../internals/binding.js';
 import { contentsOf, isDocument, type Doc, type MongooseModel, type Query } from '../internals/internals.js';
 import type { Overrides } from '../internals/overrides.js';
+import { toStored } from '../internals/paths.js';
+import { storedCollectionOptions } from '../schema/stored-options.js';
 import { boxed } from './boxes.js';
 import { documentFor } from './inputs.js';
 import { withMarks } from './marks.js';
@@ -45,6 +50,12 @@ function fillDefaults(node: TypeNode, value: unknown): void {
     if (absent === undefined) fillDefaults(field.node, value[field.property]);
     else value[field.property] = absent;
   }
+}
+
+/** A document gains an id and defaults, which casting an object does not. */
+function givenPartOf(document: Doc, given: unknown): Dictionary {
+  const copy = propertyForm(document, { transform: undefined }) as Dictionary;
+  return Object.fromEntries(Object.entries(copy).filter(([key]) => key in Object(given)));
 }
 
 /** What stands in front of the statics of a tied model. */
@@ -91,9 +102,18 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
     readPopulated(documents);
     return populated;
   },
-  hydrate(displaced, given, ...rest) {
+  hydrate(displaced, given, fields, options) {
     const converted = storedDocumentOf(given) ? undefined : storedFormOf(this.schema, given);
-    const document = displaced(storedDocumentOf(given) ?? converted ?? given, ...rest) as Doc;
+    if (converted && (Object(options) as Dictionary).hydratedPopulatedDocs)
+      throw new DefinitionError(
+        `${this.modelName}.hydrate takes populated documents only in their stored form. Give it toObject({ transform: false }), or populate afterwards.`,
+      );
+    const { node } = tiedBinding(this.schema);
+    const selected =
+      typeof fields === 'string'
+        ? fields.replace(/[^\s+-]\S*/g, (path) => toStored(node, path))
+        : withStoredKeys(node, fields);
+    const document = displaced(storedDocumentOf(given) ?? converted ?? given, selected, options) as Doc;
     // A copy has the defaults filled in, so it does not tell what is stored.
     if (converted) forgetRead(document);
     return document;
@@ -107,16 +127,30 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
     fillDefaults(node, given);
     return given;
   },
+  applyTimestamps(displaced, given, ...rest) {
+    const stamped = displaced(given, ...rest);
+    if (isDocument(given) || !isObject(given)) return stamped;
+    for (const field of tiedBinding(this.schema).model.fields.filter(({ timestamp }) => timestamp)) {
+      const key = keyOf(field) ?? field.property;
+      if (key === field.property || !Object.hasOwn(given, key)) continue;
+      given[field.property] = given[key];
+      Reflect.deleteProperty(given, key);
+    }
+    return stamped;
+  },
+  async createCollection(displaced, options) {
+    return await displaced(storedCollectionOptions(this.schema, options));
+  },
   /** Mongoose's own would cast to the stored form. */
   castObject(_, given) {
     const document = new this(given);
     requireNoErrors(document);
-    return propertyForm(document);
+    return givenPartOf(document, given);
   },
   async validate(_, given, ...paths) {
     const document = new this(given);
     await (document.validate as (...args: unknown[]) => Promise<void>)(...paths.slice(0, 1));
-    return propertyForm(document);
+    return givenPartOf(document, given);
   },
   exists(displaced, ...args) {
     const query = displaced(...args) as Query;

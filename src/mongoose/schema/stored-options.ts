@@ -1,8 +1,10 @@
 /** The places in a schema's indexes and options that name paths. */
 import type { Schema } from 'mongoose';
+import { mapValues } from '../../core/values/keys.js';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { filterOn, withStoredKeys } from '../checkpoint/names.js';
+import { checkedFilter, filterOn, withStoredKeys } from '../checkpoint/names.js';
 import { tiedBinding, translating } from '../internals/binding.js';
+import { setCheckedPaths } from '../internals/internals.js';
 import { override } from '../internals/overrides.js';
 import { toStored } from '../internals/paths.js';
 
@@ -33,22 +35,34 @@ export function translateIndexes(schema: Schema): void {
   });
 }
 
+/** The options of `createCollection`, or a schema's, with stored paths for a time series and a validator. */
+export function storedCollectionOptions(schema: Schema, given: unknown): unknown {
+  if (!isPlainObject(given)) return given;
+  const { node } = tiedBinding(schema);
+  const { timeseries, validator } = given;
+  const stored = (value: unknown, name: string): unknown =>
+    name.endsWith('Field') && typeof value === 'string' ? toStored(node, value) : value;
+  return {
+    ...given,
+    ...(isPlainObject(timeseries) && { timeseries: mapValues(timeseries, stored) }),
+    ...(isPlainObject(validator) && { validator: checkedFilter(schema, validator) }),
+  };
+}
+
 /** Gives the options their stored paths, in place. */
 export function translateOptions(schema: Schema): void {
   const { node } = tiedBinding(schema);
   const { options } = schema as unknown as { options: Dictionary };
-  const stored = (path: unknown): unknown =>
-    isList(path) ? path.map(stored) : typeof path === 'string' ? toStored(node, path) : path;
-  const { optimisticConcurrency: concurrency, timeseries } = options;
+  const bothNames = (paths: unknown[]): string[] => [
+    ...new Set(paths.map(String).flatMap((path) => [path, toStored(node, path)])),
+  ];
+  const { optimisticConcurrency: checked, timeseries, collectionOptions } = options;
   for (const name of ['shardKey', 'skipVersioning'])
     if (options[name]) options[name] = withStoredKeys(node, options[name]);
-  options.optimisticConcurrency = isPlainObject(concurrency)
-    ? { ...concurrency, exclude: stored(concurrency.exclude) }
-    : stored(concurrency);
-  if (!isPlainObject(timeseries)) return;
-  const fields = ['timeField', 'metaField'].filter((name) => name in timeseries);
-  options.timeseries = {
-    ...timeseries,
-    ...Object.fromEntries(fields.map((name) => [name, stored(timeseries[name])])),
-  };
+  // Mongoose compares these with a document's modified paths, which have both names.
+  if (isList(checked)) setCheckedPaths(schema, bothNames(checked));
+  if (isPlainObject(checked) && isList(checked.exclude))
+    setCheckedPaths(schema, { exclude: bothNames(checked.exclude) });
+  if (timeseries) Object.assign(options, storedCollectionOptions(schema, { timeseries }));
+  if (collectionOptions) options.collectionOptions = storedCollectionOptions(schema, collectionOptions);
 }

@@ -1,5 +1,5 @@
 import { describeReplicaSet } from '../../support/database.js';
-import { KNOWN_FAILURES } from './known-failures.js';
+import { DIFFERENCES } from './differences.js';
 import { asGiven, toStored } from './models.js';
 import { SEEDED, useSides, type Outcome } from './sides.js';
 import { nameOf, type Probe } from './table.js';
@@ -38,19 +38,19 @@ describeReplicaSet("Mongoose's methods and options", () => {
     expect({ mongooseSchema, mappedBy }).toEqual({ mongooseSchema: plain, mappedBy: plain });
   }
 
-  const fails = (name: string) => name in KNOWN_FAILURES;
+  const fails = (name: string) => name in DIFFERENCES;
 
   describe('translated', () => {
     for (const [name, probe] of probesIn('translated').filter(([each]) => !fails(each)))
       it(name, () => expectTied(expected(probe!), probe!));
   });
 
-  describe('known failures', () => {
+  describe('listed differences', () => {
     for (const [name, probe] of probesIn('translated').filter(([each]) => fails(each)))
       describe(name, () => {
         let plain: Outcome;
         it('has a sound probe', async () => void (plain = await expected(probe!)));
-        it.failing(KNOWN_FAILURES[name]!, async () => expectTied(plain, probe!));
+        it.failing(DIFFERENCES[name]!, async () => expectTied(plain, probe!));
       });
   });
 

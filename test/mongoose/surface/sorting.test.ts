@@ -1,4 +1,4 @@
-import { KNOWN_FAILURES } from './known-failures.js';
+import { DIFFERENCES } from './differences.js';
 import { membersOf, methodsOf } from './reflection.js';
 import { nameOf, words } from './table.js';
 import { TABLES } from './tables/index.js';
@@ -19,9 +19,9 @@ describe.each(TABLES)('$title', ({ title, types, pathless, translated, stored, r
   });
 });
 
-it('has a probe for each known failure', () => {
+it('has a probe for each listed difference', () => {
   const probes = TABLES.flatMap(({ title, translated }) =>
     Object.keys(translated ?? {}).map((entry) => `${title}: ${entry}`),
   );
-  expect(Object.keys(KNOWN_FAILURES).filter((name) => !probes.includes(name))).toEqual([]);
+  expect(Object.keys(DIFFERENCES).filter((name) => !probes.includes(name))).toEqual([]);
 });

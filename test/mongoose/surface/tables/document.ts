@@ -183,8 +183,6 @@ const OTHER_OPTIONS: Table = {
       (await ada()).set('address', { city: 'Riga' }, undefined, { merge: true }).save(),
     setters: ({ model }) =>
       model({ paths: { name: { uppercase: true } } }).hydrate(dee(), null, { setters: true }).name,
-    hydratedPopulatedDocs: ({ P }) =>
-      P.hydrate({ ...dee(), boss: { _id: CY, name: 'Cy' } }, null, { hydratedPopulatedDocs: true }).boss.name,
     virtuals: ({ model }) => {
       const edit = (schema: any) => schema.virtual('note');
       const document = model({ edit }).hydrate({ ...dee(), note: 'new' }, null, { virtuals: true });
@@ -194,6 +192,10 @@ const OTHER_OPTIONS: Table = {
       const document = P.hydrate({ ...dee(), other: 1 }, null, { strict: false });
       return [document.name, document.role, document.get('other')];
     },
+  },
+  refused: {
+    hydratedPopulatedDocs: ({ P }) =>
+      P.hydrate({ ...dee(), boss: { _id: CY, name: 'Cy' } }, null, { hydratedPopulatedDocs: true }).boss.name,
   },
 };
 

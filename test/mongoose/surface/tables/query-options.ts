@@ -15,8 +15,6 @@ const upserting = ({ P }: Side, options: object) =>
     { upsert: true, ...options },
   );
 
-const findingLoosely: Probe = ({ P }) => P.find({ age: 25, other: null }, null, { strictQuery: false });
-
 const QUERY_OPTIONS: Table = {
   title: 'query options',
   types: ['QueryOptions'],
@@ -108,7 +106,8 @@ const QUERY_OPTIONS: Table = {
       ).age,
     strict: ({ P }) => P.updateOne({ _id: ADA }, { $set: { age: 1, other: 1 } }, { strict: false }),
     strictQuery: ({ P }) => P.find({ 'address.city': 'Rome' }, null, { strictQuery: true }),
-    'strictQuery@9 (false, with an unknown path)': findingLoosely,
+    'strictQuery (false, with an unknown path)': ({ P }) =>
+      P.find({ age: 25, other: null }, null, { strictQuery: false }),
     translateAliases: ({ model }) =>
       model({ paths: { name: { alias: 'title' } } }).find({ title: 'Bob', age: 25 }, null, {
         translateAliases: true,
@@ -123,7 +122,6 @@ const QUERY_OPTIONS: Table = {
       P.updateOne({ _id: ADA }, [{ $set: { name: '$address.city' } }], { updatePipeline: true }),
   },
   refused: {
-    'strictQuery@8 (false, with an unknown path)': findingLoosely,
     'overwriteDiscriminatorKey (with a path that only the new schema has)': ({ model }) => {
       const P = model();
       P.discriminator('Chief', new mongoose.Schema({ level: Number }));

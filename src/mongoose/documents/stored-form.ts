@@ -1,0 +1,36 @@
+import type { Schema } from 'mongoose';
+import { allPaths } from '../../core/models/model.js';
+import { modelOf } from '../../core/models/object-node.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import { layoutsOf } from '../../mongo/paths/layout.js';
+import { isStored, keyOf, tiedBinding, translating, unstoredOf } from '../internals/binding.js';
+import { isDocument } from '../internals/internals.js';
+import { isCopy } from './property-form.js';
+
+/** The stored form of an instance or of a copy in property names. Undefined for an object that has stored names. */
+export function storedFormOf(schema: Schema, given: unknown): Dictionary | undefined {
+  if (!isObject(given) || isDocument(given)) return undefined;
+  const binding = tiedBinding(schema);
+  const { node, storage } = binding;
+  const fields = layoutsOf(node)
+    .flatMap((layout) => modelOf(layout)?.fields ?? [])
+    .filter(isStored);
+  const renamed = fields.filter((field) => keyOf(field) !== field.property);
+  const hasKeys = renamed.flatMap(allPaths).some(([key = '']) => key !== '_id' && key in given);
+  const hasProperties = renamed.some(
+    ({ property }) => property in given && (property !== 'id' || !('_id' in given)),
+  );
+  if (!isCopy(given) && !modelClassOf(given) && (hasKeys || !hasProperties)) return undefined;
+  const encoder = storage.queryEncoder();
+  encoder.mayLack = () => true;
+  encoder.onObject = undefined;
+  const declared = [
+    ...fields.map(({ property }) => property),
+    ...unstoredOf(binding),
+    binding.model.rest?.property,
+  ];
+  const others = Object.entries(given).filter(([key]) => !declared.includes(key));
+  const stored = translating(binding, encoder, () => encoder.here(node, given)) as Dictionary;
+  return { ...Object.fromEntries(others), ...stored };
+}

@@ -205,6 +205,8 @@ export class Differ {
 
     const place = versionsAt(parent, field.paths[0] ?? []);
     if (!differs(place) && !(isInUnstored && place.after !== undefined)) return;
+    // An object that was made anew has no timestamps yet. It keeps the stored ones, which the planner keeps up.
+    if (field.timestamp && place.after === undefined && !isInRemoved && place.keys.length > 1) return;
     const { secret } = encoder;
     encoder.secret ||= field.isSecret;
     if (place.keys[0] === '_id') {

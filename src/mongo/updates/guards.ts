@@ -5,8 +5,11 @@ import { isSameStored } from '../paths/layout.js';
 import type { Shape } from '../paths/places.js';
 import { dotted, under } from '../paths/stored-path.js';
 
-/** What a stored document must have at a path, for an update to lose nothing and leave it readable. */
-export type Guard = readonly [path: string, condition: unknown];
+/**
+ * What a stored document must have at a path, for an update to lose nothing and leave it readable.
+ * A filter that asks for `instead` needs no such guard.
+ */
+export type Guard = readonly [path: string, condition: unknown, instead?: Guard];
 
 /** The guard for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
 export const IS_OBJECT = { $type: 'object' };
@@ -14,6 +17,11 @@ export const IS_OBJECT = { $type: 'object' };
 export const IS_NOT_NULL = { $not: { $type: 'null' } };
 /** The guard for a key that must be stored. */
 export const EXISTS = { $exists: true };
+
+/** Only for `instead`: a filter has this condition if it asks for a `$size` of at least so many items. */
+export class LeastSize {
+  constructor(readonly size: number) {}
+}
 
 /** The guard that keeps a change off the other cases of a tagged type. There is none for a fallback, which has no tag. */
 export function caseGuards(cases: readonly Shape[], prefix: string): Guard[] {
@@ -60,6 +68,7 @@ function asksFor(filter: Dictionary, part: Dictionary): boolean {
 }
 
 function implies(given: unknown, wanted: unknown): boolean {
+  if (wanted instanceof LeastSize) return isPlainObject(given) && Number(given.$size) >= wanted.size;
   if (isSameStored(given, wanted)) return true;
   if (!isPlainObject(wanted))
     return isPlainObject(given) && '$eq' in given && isSameStored(given.$eq, wanted);
@@ -74,6 +83,7 @@ function implies(given: unknown, wanted: unknown): boolean {
 export function hasGuard(filter: Dictionary, guard: Guard): boolean {
   const [, list = '', operator, rest] = POSITIONAL.exec(guard[0]) ?? [];
   const picked = operator === '$' && rest !== undefined && forEveryItem([rest, guard[1]]);
+  if (guard[2] && hasGuard(filter, guard[2])) return true;
   return (
     asksFor(filter, forEveryItem(guard)) || (picked && asksFor(filter, { [list]: { $elemMatch: picked } }))
   );

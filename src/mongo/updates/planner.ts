@@ -8,7 +8,7 @@ import { keyedFields, mayBeStoredNull, mayHide, reads } from '../paths/layout.js
 import { hasAlternatives, placesOf, shapesAt, stopsTo, type Shape } from '../paths/places.js';
 import { dotted, under, type Stop } from '../paths/stored-path.js';
 import type { Change, Changes, Premise } from './changes.js';
-import { caseGuards, EXISTS, IS_NOT_NULL, IS_OBJECT, type Guard } from './guards.js';
+import { caseGuards, EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './guards.js';
 import { isEmpty, notNull, rangeGuards, startGuards } from './operator-guards.js';
 import { guardsOfPremise } from './premises.js';
 
@@ -82,10 +82,23 @@ class Planner implements Plan {
     const ends = fitting.length > 0 ? fitting : all;
     this.goTo(ends, !MAKE_NOTHING.includes(operator));
     const [end] = ends;
+    if (operator === '$unset' && end && all.length === 1) this.removeWhole(end);
     if (end === undefined || OVERWRITE.includes(operator)) return;
     const ranges = rangeGuards(change, end);
     guards.push(...startGuards(change, end, settings), ...ranges);
     this.ranges.push(...ranges);
+  }
+
+  /** A flattened model that loses a required key goes whole, with the keys that another writer has given it since. */
+  private removeWhole({ field, before, keys }: Stop): void {
+    if (!field || field.isOptional || !before?.isSpread || !before.field) return;
+    const isMain = field.spread !== undefined || keys.at(-1) === mainPath(field).at(-1);
+    if (!isMain) return;
+    for (const own of before.field.isOptional ? allPaths(before.field) : []) {
+      const path = under(pathOf(before), dotted(own));
+      if (!this.changes.touches(path)) this.changes.add('$unset', path, '');
+    }
+    this.removeWhole(before);
   }
 
   /**
@@ -138,11 +151,18 @@ class Planner implements Plan {
     // MongoDB would fill a list up with nulls, or make an object of an absent one.
     const isIndex = stop.isItem === true && /^\d+$/.test(stop.keys.at(-1) ?? '');
     if (isIndex && before && !this.premises.has(`length ${pathOf(before)}`))
-      guards.push([pathOf(stop), EXISTS]);
+      guards.push([pathOf(stop), EXISTS, [pathOf(before), this.sizeFor(pathOf(before), stop)]]);
     if (isLast || !field || !owner || shapesAt(stop).length > 0) return;
     const isHidden = field.paths.length > 1 || !isEmpty(valueIfAbsent(field, owner));
     if (isHidden && stop.node.kind === 'dictionary') guards.push([pathOf(stop), IS_OBJECT]);
     else if (!this.isKnown(stop)) guards.push(...notNull(stop, settings));
+  }
+
+  /** How long a list must be for a change at an index to leave no gap. Items that are set whole may follow its end. */
+  private sizeFor(list: string, { keys }: Stop): LeastSize {
+    let size = Number(keys.at(-1)) + 1;
+    while (this.changes.at(under(list, String(size - 1)))?.operator === '$set') size--;
+    return new LeastSize(size);
   }
 
   private isKnown(stop: Stop): boolean {

@@ -1,11 +1,10 @@
 /** The conditions under which what a writer read still holds. */
-import { mainPath } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
 import type { Settings } from '../../core/options/settings.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { getPath } from '../../core/values/keys.js';
 import { isList, isPlainObject } from '../../core/values/shapes.js';
-import { keyedFields, layoutOf, within } from '../paths/layout.js';
-import { isAddressable, under } from '../paths/stored-path.js';
+import { placesOf, stopsTo } from '../paths/places.js';
+import { isAddressable, under, type Stop } from '../paths/stored-path.js';
 import type { Premise } from './changes.js';
 import { IS_OBJECT, type Guard } from './guards.js';
 
@@ -28,24 +27,33 @@ function unchanged(path: string, stored: unknown): Guard[] {
   return isList(stored) ? [[path, { $size: stored.length }], ...parts] : parts;
 }
 
-/** Another writer may have put another item in this place. An item is known by its `_id`, or else by its scalars. */
-function sameItem({ path, node, item, isExact }: Premise & { kind: 'item' }, settings: Settings): Guard[] {
-  if (isExact && !isList(item) && !isPlainObject(item)) return [[path, { $eq: item }]];
-  const layout = isExact ? undefined : layoutOf(node, item, settings);
-  const model = layout && modelOf(layout);
-  // Where what is stored is not known, only a required field is sure to be stored as it is written.
-  const sure = (model ? keyedFields(model) : [])
-    .filter(
-      (field) =>
-        !field.isOptional && field.paths.length === 1 && !within(field.node).some(({ standsIn }) => standsIn),
-    )
-    .map((field) => mainPath(field).join('.'));
-  const scalars = Object.entries(isPlainObject(item) ? item : {}).filter(
-    ([key, value]) =>
-      isAddressable(key) && !isList(value) && !isPlainObject(value) && (isExact || sure.includes(key)),
-  );
-  const id = scalars.filter(([key]) => key === '_id');
-  return (id.length > 0 ? id : scalars).map(([key, value]) => [under(path, key), { $eq: value }]);
+type Scalar = readonly [path: string, value: unknown];
+
+/** The scalars that tell an object from others: its `_id`, or else its own and those of the objects inside it. */
+function scalarsOf(value: unknown, path: string, isSure: (path: string) => boolean): Scalar[] {
+  const scalars = Object.entries(isPlainObject(value) ? value : {}).flatMap(([key, part]): Scalar[] => {
+    const inner = under(path, key);
+    if (!isAddressable(key) || isList(part)) return [];
+    if (isPlainObject(part)) return scalarsOf(part, inner, isSure);
+    return isSure(inner) ? [[inner, part]] : [];
+  });
+  const id = scalars.filter(([each]) => each === under(path, '_id'));
+  return id.length > 0 ? id : scalars;
+}
+
+/** Where what is stored is not known, only a required field is sure to be stored as it is written. */
+function isAlwaysStored(item: TypeNode, path: string): boolean {
+  const stops = placesOf(item, path).flatMap(stopsTo);
+  const isSure = ({ field, node }: Stop): boolean =>
+    field !== undefined && !field.isOptional && field.paths.length <= 1 && !coreOf(node).standsIn;
+  return stops.length > 0 && !coreOf(item).standsIn && stops.every(isSure);
+}
+
+/** Another writer may have put another item in this place. One that has no scalar is known by all that it holds. */
+function sameItem({ path, node, item, isExact }: Premise & { kind: 'item' }): Guard[] {
+  const scalars = scalarsOf(item, '', (inner) => isExact || isAlwaysStored(node, inner));
+  if (scalars.length === 0 && isExact) return unchanged(path, item);
+  return scalars.map(([inner, value]) => [under(path, inner), { $eq: value }]);
 }
 
 /** That an object was read needs no condition unless something is put into it, which the planner knows. */
@@ -59,7 +67,7 @@ export function guardsOfPremise(premise: Premise, settings: Settings): Guard[] {
     case 'length':
       return [[path, { $size: premise.length }]];
     case 'item':
-      return sameItem(premise, settings);
+      return sameItem(premise);
     case 'value':
       // What seemed absent may have been left out by a projection, or been made by another writer.
       return premise.stored === undefined

@@ -7,11 +7,13 @@ import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasAlternatives, placesOf, stopsTo } from '../../mongo/paths/places.js';
 import type { Stop } from '../../mongo/paths/stored-path.js';
 import type { Change, Changes, Premise } from '../../mongo/updates/changes.js';
-import { heldAt } from '../documents/contents.js';
+import { heldAt, idOfDocument, plainOf } from '../documents/contents.js';
 import { bindingFor } from '../internals/binding.js';
 import { original, type Doc } from '../internals/internals.js';
+import { asRead } from '../internals/values.js';
 
 const snapshots = new WeakMap<Doc, Dictionary>();
+const inexact = new WeakSet<object>();
 
 function copyOf(value: unknown): unknown {
   return isList(value) ? value.map(copyOf) : isPlainObject(value) ? mapValues(value, copyOf) : value;
@@ -35,12 +37,21 @@ export function readAt(document: Doc, keys: readonly string[]): unknown {
   );
 }
 
-/** What is stored once a change has been made, or undefined if that depends on other writers. */
-function resultOf({ operator, operand }: Change, before: unknown): unknown {
+/** The document's own copy of a list. Its items have their defaults filled in, and so may not be as they are stored. */
+function ownCopyAt(document: Doc, keys: readonly string[]): unknown {
+  const { list } = asRead({ list: plainOf(heldAt(document, keys), idOfDocument) });
+  if (!isList(list)) return undefined;
+  for (const item of list.filter(isPlainObject)) inexact.add(item);
+  return list;
+}
+
+/** What is stored once a change has been made, unless other writers have made theirs. Undefined if that cannot be told. */
+function resultOf(document: Doc, { operator, operand }: Change, keys: readonly string[]): unknown {
   if (operator === '$set') return operand;
+  const before = readAt(document, keys);
   const { $each: added, ...modifiers } = Object(operand) as Dictionary;
   const isAppended = operator === '$push' && isList(added) && Object.keys(modifiers).length === 0;
-  return isAppended && isList(before) ? [...before, ...added] : undefined;
+  return isAppended && isList(before) ? [...before, ...added] : ownCopyAt(document, keys);
 }
 
 /** A transaction may yet be undone, so what was written in one is known neither as it was nor as it is. */
@@ -49,7 +60,7 @@ export function noteWritten(document: Doc, changes: readonly Change[]): void {
   for (const change of changes) {
     const keys = change.path.split('.');
     const [holder, key = ''] = [readAt(document, keys.slice(0, -1)), keys.at(-1)];
-    const value = session?.inTransaction() ? undefined : resultOf(change, readAt(document, keys));
+    const value = session?.inTransaction() ? undefined : resultOf(document, change, keys);
     if (!isList(holder) && !isPlainObject(holder)) continue;
     if (value === undefined) Reflect.deleteProperty(holder, key);
     else setKey(holder as Dictionary, key, value);
@@ -69,7 +80,8 @@ function premisesAt(document: Doc, stop: Stop, changes: Changes): Premise[] {
       if (follows(list.length))
         premises.push({ kind: 'length', path: before.keys.join('.'), length: list.length });
     } else if (read !== undefined || (id !== undefined && !changes.at(path))) {
-      premises.push({ kind: 'item', path, node, item: read ?? { _id: id }, isExact: true });
+      const isExact = !isPlainObject(read) || '_id' in read || !inexact.has(read);
+      premises.push({ kind: 'item', path, node, item: read ?? { _id: id }, isExact });
     }
   }
   if (changes.at(path) || stop.isSpread || !isPlainObject(read) || !hasAlternatives(stop)) return premises;

@@ -17,7 +17,7 @@ import { bindingFor, bindingOf, keysOf, type Binding } from '../internals/bindin
 import { contentsOf, original, schemaOf, type Doc } from '../internals/internals.js';
 import { plainOf } from './contents.js';
 import { populated } from './instances.js';
-import { documentsAlong, invalidate, isBusy, setStored, writeChanges } from './stored-values.js';
+import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './stored-values.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */
 export type Member = Field | Catchall;
@@ -36,7 +36,7 @@ const held = new WeakMap<Doc, Map<Member, Held>>();
 export const isField = (member: Member): member is Field => 'paths' in member;
 
 /** A model with this one member, whose instances are plain objects. */
-function modelOfOne(model: Model, member: Member): Model {
+export function modelOfOne(model: Model, member: Member): Model {
   const own = isField(member) ? { fields: [member], rest: undefined } : { fields: [] };
   return {
     ...model,
@@ -69,6 +69,11 @@ function encode(
 ): Dictionary | undefined {
   if (value === undefined) return {};
   const encoder = storage.encoder();
+  const { onObject } = encoder;
+  encoder.onObject = (shape, given, output) => {
+    onObject?.(shape, given, output);
+    encodedFrom.set(output, given);
+  };
   encoder.path.push('');
   const encoded = encoder.run(() =>
     encodeObject(modelOfOne(model, member), { [member.property]: value }, encoder),

@@ -60,6 +60,15 @@ function append(document: Doc, keys: readonly string[], added: readonly unknown[
   else list.push(...items);
 }
 
+/** For each encoded object of a held value, the instance that it was written from. */
+export const encodedFrom: WeakMap<object, object> = new WeakMap();
+
+/** The instance behind an encoded item. A tagged type may have put an object around it. */
+function instanceBehind(item: unknown): object | undefined {
+  if (!isPlainObject(item)) return undefined;
+  return encodedFrom.get(item) ?? Object.values(item).map(instanceBehind).find(Boolean);
+}
+
 /** The keys or the one index at which two versions of a value may be changed part by part. */
 function partsToChange(before: unknown, after: unknown, held: unknown): string[] | undefined {
   if (isList(before) && isList(after)) {
@@ -80,11 +89,14 @@ function partsToChange(before: unknown, after: unknown, held: unknown): string[]
 export function writeChanges(document: Doc, keys: readonly string[], before: unknown, after: unknown): void {
   if (isSameStored(before, after)) return;
   const { node: root, storage } = bindingFor(document);
-  const { node } = placeOf(root, keys.join('.')) ?? {};
+  const { node, isItem } = placeOf(root, keys.join('.')) ?? {};
   const [old, layout] = [before, after].map((value) => node && layoutOf(node, value, storage.settings));
   const held = heldAt(document, keys);
   // What was read as a fallback has no parts in storage.
-  const isAlike = !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).standsIn);
+  const isLaidOutAlike =
+    !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).standsIn);
+  // An item that takes another's place must not inherit what a second writer has put into that one.
+  const isAlike = isLaidOutAlike && !(isItem && instanceBehind(before) !== instanceBehind(after));
   const lists = isList(before) && isList(after) && isList(held) && held.length === before.length;
   if (isAlike && lists && layout?.item && isSameStored(before, after.slice(0, before.length))) {
     append(document, keys, after.slice(before.length), layout.kind === 'set');

@@ -57,6 +57,8 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
     const value = isNative ? this.get(key ?? '') : getHeld(this, own, field);
     return key === '_id' && decode ? decode(value) : value;
   }
+  // Whatever fills in a schema's defaults must not take an absent nested model for an empty one, which is not whole.
+  if (isNative && type?.instance === 'Embedded') type.options.default ??= undefined;
   if (decode && type && (key !== '_id' || property === key)) itemTypeOf(type).get(decode);
   if (isNative && type && node.item && !modelOf(node.item))
     tieList(binding, type, node.item, decode !== undefined);

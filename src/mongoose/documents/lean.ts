@@ -2,26 +2,21 @@ import type { Schema } from 'mongoose';
 import { sealedCall } from '../../core/mapper/seal.js';
 import { serializeWhatIsThere } from '../../core/mapper/write.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
 import { origins } from '../../core/values/bson.js';
 import { cached } from '../../core/values/cache.js';
-import { getKey, putData } from '../../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { apiCall } from '../../mongo/paths/api-names.js';
 import { cutLists } from '../../mongo/updates/origins.js';
-import { keyOf, unstoredOf, type Binding } from '../internals/binding.js';
+import { unstoredOf, type Binding } from '../internals/binding.js';
 import type { Query } from '../internals/internals.js';
 import { fetchedBy, listsCutBy } from '../queries/selection.js';
 import { read, withoutOwnKeys } from './instances.js';
+import { documentOf, documents, namedPrototype, openNested } from './lean-names.js';
 
 /** Writes an instance by the rules of the API, with the options of the seal or of the Nest app, and no view. */
 export function toApi(instance: object): unknown {
   return serializeWhatIsThere(sealedCall() ?? apiCall({ view: [] }), instance);
 }
-
-const documents = new WeakMap<object, Dictionary>();
-const documentOf = (instance: object): Dictionary =>
-  documents.get(instance) ?? (origins.get(instance)?.document as Dictionary);
 
 /** The stored document behind a lean result. */
 export function storedDocumentOf(value: unknown): Dictionary | undefined {
@@ -29,30 +24,8 @@ export function storedDocumentOf(value: unknown): Dictionary | undefined {
 }
 
 /** Stands between a lean result and its class. It adds `toJSON`, and the stored names for Mongoose and for older code. */
-function leanPrototype(own: object, { model }: Binding, schema: Schema): object {
-  const { stored = [], computed = [] } = shapeOf(own.constructor) ?? {};
-  const names = [
-    ...Object.keys(schema.paths).map((path) => path.split('.')[0] ?? ''),
-    ...Object.keys(schema.virtuals),
-  ];
-  const prototype = Object.create(own, {
-    $isLean: { value: true },
-    constructor: { value: own.constructor, writable: true },
-  }) as object;
-  for (const key of new Set(
-    names.filter((name) => ![...stored, ...computed].includes(name) && !(name in own)),
-  )) {
-    const property = model.fields.find((field) => keyOf(field) === key)?.property;
-    Object.defineProperty(prototype, key, {
-      get(this: object) {
-        return getKey(documentOf(this), key);
-      },
-      set(this: Dictionary, value: unknown) {
-        if (property === undefined) putData(this, key, value);
-        else this[property] = value;
-      },
-    });
-  }
+function leanPrototype(own: object, binding: Binding, schema: Schema): object {
+  const prototype = Object.defineProperty(namedPrototype(own, binding, schema), '$isLean', { value: true });
   if (!('toJSON' in own) || sealedCall())
     Object.defineProperty(prototype, 'toJSON', {
       writable: true,
@@ -77,6 +50,12 @@ function instancesIn(value: unknown): unknown[] {
   return [value, ...instancesIn(parts)];
 }
 
+/** Only a hook can walk a result by its schema's paths, so other results are spared the cost of nested stored names. */
+function hasReadHooks(schema: Schema): boolean {
+  const { hooks } = Reflect.get(schema, 's') as { hooks: Record<string, Map<string, unknown> | undefined> };
+  return ['_pres', '_posts'].some((kind) => ['find', 'findOne'].some((name) => hooks[kind]?.has(name)));
+}
+
 /**
  * Gives the function that makes an instance of each lean document of one query.
  *
@@ -97,6 +76,7 @@ export function leanReader(
     ...unstoredOf(binding).filter((name) => name in schema.virtuals),
     ...Object.keys(projection ?? {}).filter((key) => schema.pathType(key) === 'adhocOrUndefined'),
   ];
+  const isWalked = hasReadHooks(schema);
   let [own, lean]: (object | undefined)[] = [];
   return (document) => {
     if (!isPlainObject(document)) return document;
@@ -109,6 +89,7 @@ export function leanReader(
     if (prototype !== own)
       [own, lean] = [prototype, cached(known, prototype, () => leanPrototype(prototype, binding, schema))];
     Reflect.setPrototypeOf(instance, lean ?? prototype);
+    if (isWalked) openNested(instance, binding, schema);
     if (transform) for (const each of instancesIn(instance)) transform(each);
     return instance;
   };

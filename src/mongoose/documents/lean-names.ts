@@ -1,0 +1,136 @@
+/** Has a lean result answer to the names of its schema, by which Mongoose, plugins and older code read and write it. */
+import type { Schema, SchemaType } from 'mongoose';
+import { decodeObject } from '../../core/models/decode-object.js';
+import { allPaths, type Field } from '../../core/models/model.js';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { shapeOf } from '../../core/resolve/shape-of.js';
+import { coreOf } from '../../core/types/node.js';
+import { origins } from '../../core/values/bson.js';
+import { cached } from '../../core/values/cache.js';
+import { getKey, getPath, putData } from '../../core/values/keys.js';
+import { accessorsOf } from '../../core/values/lineage.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { Decoder } from '../../core/walk/decoder.js';
+import { FAIL } from '../../core/walk/fail.js';
+import { isSameStored } from '../../mongo/paths/layout.js';
+import { bindingOf, isStored, keyOf, type Binding } from '../internals/binding.js';
+import { childSchemaOf, isDocument } from '../internals/internals.js';
+import { idOfDocument, plainOf } from './contents.js';
+import { modelOfOne } from './held-values.js';
+
+/** The stored object behind an instance, where that is not its origin. */
+export const documents: WeakMap<object, Dictionary> = new WeakMap();
+/** The same with the values that have been assigned under stored names. The origin must stay as it was read. */
+const assigned = new WeakMap<object, Dictionary>();
+/** The instances whose nested ones answer to stored names too. */
+const opened = new WeakSet<object>();
+
+/** The stored object that an instance was read from. */
+export const documentOf = (instance: object): Dictionary =>
+  documents.get(instance) ?? (origins.get(instance)?.document as Dictionary);
+
+const currentOf = (instance: object): Dictionary => assigned.get(instance) ?? documentOf(instance);
+
+/** Whether a value has no stored form to read: it holds instances, or the documents that a reference is populated with. */
+function isRead({ node }: Field, value: unknown): boolean {
+  const { isReference = false } = coreOf(node.item ?? node);
+  return [value]
+    .flat()
+    .some(
+      (each) =>
+        isDocument(each) ||
+        (isPlainObject(each) ? isReference : isObject(each) && modelClassOf(each) !== undefined),
+    );
+}
+
+/** Gives a field what its stored keys now hold. What cannot be read, such as a getter may give, is taken as it is. */
+function assign(instance: Dictionary, binding: Binding, field: Field, key: string, value: unknown): void {
+  const { property } = field;
+  let read: unknown = FAIL;
+  if (!isRead(field, value)) {
+    const [before, stored] = [currentOf(instance), plainOf(value, idOfDocument)];
+    // A walk puts back each value that it took, which must not undo what a hook has done to the property.
+    if (opened.has(instance) && isSameStored(getKey(before, key), stored)) return;
+    const after = { ...before, [key]: stored };
+    assigned.set(instance, after);
+    const walk = new Decoder(binding.storage.settings);
+    read = walk.run(() => walk.attempt(() => decodeObject(modelOfOne(binding.model, field), after, walk)));
+  }
+  if (read !== FAIL) instance[property] = getKey(read as Dictionary, property);
+  else if (keyOf(field) === key) instance[property] = value;
+  else putData(instance, key, value);
+}
+
+function accessorFor(binding: Binding, schema: Schema, key: string): PropertyDescriptor {
+  const field = binding.model.fields.find(
+    (each) => isStored(each) && allPaths(each).some(([first]) => first === key),
+  );
+  const nested = field && keyOf(field) === key && childOf(schema, field) ? field.property : undefined;
+  return {
+    get(this: Dictionary) {
+      const stored = getKey(currentOf(this), key);
+      if (!opened.has(this) || stored === undefined) return stored;
+      // A list is copied, as the caller may change it before it assigns it.
+      return nested === undefined ? (isList(stored) ? [...stored] : stored) : this[nested];
+    },
+    set(this: Dictionary, value: unknown) {
+      if (field) assign(this, binding, field, key, value);
+      else putData(this, key, value);
+    },
+  };
+}
+
+/** A prototype between an instance and its class, with the names that the schema has and the class lacks. */
+export function namedPrototype(own: object, binding: Binding, schema: Schema): object {
+  const { stored = [], computed = [] } = shapeOf(own.constructor) ?? {};
+  const names = [
+    ...Object.keys(schema.paths).map((path) => path.split('.')[0] ?? ''),
+    ...Object.keys(schema.virtuals),
+  ];
+  const prototype = Object.create(own, { constructor: { value: own.constructor, writable: true } }) as object;
+  for (const key of new Set(names))
+    if (![...stored, ...computed].includes(key) && !(key in own))
+      Object.defineProperty(prototype, key, accessorFor(binding, schema, key));
+  // A class's getter is a virtual too, and whatever applies the virtuals assigns each its own value.
+  for (const [name, accessor] of accessorsOf(binding.type))
+    if (accessor.get && !accessor.set && name in schema.virtuals)
+      Object.defineProperty(prototype, name, {
+        get(this: object): unknown {
+          return Reflect.get(own, name, this);
+        },
+        set: () => undefined,
+      });
+  return prototype;
+}
+
+/** The tied schema of a field's subdocuments. */
+function childOf(schema: Schema, field: Field): Schema | undefined {
+  const type = schema.path(keyOf(field) ?? '') as SchemaType | undefined;
+  const child = type?.instance === 'Map' ? undefined : childSchemaOf(type);
+  return child && bindingOf(child) ? child : undefined;
+}
+
+const prototypes = new WeakMap<Schema, WeakMap<object, object>>();
+
+/** Has the instances that stand for subdocuments answer to their schemas' names, and be what their own stored names give. */
+export function openNested(instance: Dictionary, { native }: Binding, schema: Schema): void {
+  opened.add(instance);
+  for (const field of native) {
+    const child = childOf(schema, field);
+    const binding = child && bindingOf(child);
+    if (!child || !binding) continue;
+    const known = cached(prototypes, child, () => new WeakMap());
+    const stored = [getPath(documentOf(instance), field.paths[0] ?? [])].flat();
+    for (const [index, part] of [instance[field.property]].flat().entries()) {
+      const source: unknown = stored[index];
+      if (!isObject(part) || !isPlainObject(source)) continue;
+      const own = Object.getPrototypeOf(part) as object;
+      documents.set(part, source);
+      Reflect.setPrototypeOf(
+        part,
+        cached(known, own, () => namedPrototype(own, binding, child)),
+      );
+      openNested(part, binding, child);
+    }
+  }
+}

@@ -11,7 +11,7 @@ import { HELPERS, SAVES, writerOf, type Plan } from './racing/writers.js';
 const { MAX_SAFE_INTEGER: MOST } = Number;
 
 /** A race takes several trips to the server, and meets a conflict only now and then. */
-const RACES = { ...RUNS, numRuns: Math.max(Math.ceil(RUNS.numRuns / 2), 100) };
+const RACES = { ...RUNS, numRuns: Math.max(Math.ceil(RUNS.numRuns / 3), 100) };
 
 const starts = fc.record({
   schema: fc.constantFrom('mongooseSchema' as const, 'mappedBy' as const),

@@ -135,7 +135,8 @@ function listEdits(field: string, list: (Item | Parcel)[], text: string, other: 
       own.length > 0 && own.pull && own[0].$isSubdocument ? own.pull(own[0]) : own.shift(),
     ),
     whole('pop', (order) => order[field].pop()),
-    whole('reverse', (order) => (order[field] = [...order[field]].reverse())),
+    // In place, since Mongoose 8 keeps the old indexes of subdocuments that are assigned in another order.
+    whole('reverse', (order) => order[field].reverse()),
     ...(list.length > 1
       ? [
           whole('swap', ({ [field]: own }) => ([own[0], own[1]] = [own[1], own[0]])),

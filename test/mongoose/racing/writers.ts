@@ -1,6 +1,6 @@
 /** The ways in which a writer that has read an order can store its changes. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Model } from 'mongoose';
+import mongoose, { type Model } from 'mongoose';
 import { applyPatch } from 'strict-mapper';
 import { mongo } from '../../support/mongoose.js';
 import { editsOf, type Edit } from './edits.js';
@@ -26,6 +26,10 @@ export interface Writer {
 }
 
 const CONFLICTS = ['VersionError', 'DocumentNotFoundError', 'MongooseBulkSaveIncompleteError'];
+
+/** Even on a plain schema, Mongoose 8 unsets both a changed part and the whole that is then removed, which MongoDB refuses. */
+const sendsBothRemovals = (way: Plan['way']): boolean =>
+  mongoose.version.startsWith('8') && SAVES.some((each) => each === way);
 
 /** The merge patch between two values. Lists, sets, subtypes and unions are given whole. */
 function patchOf(before: any, after: any): unknown {
@@ -69,7 +73,9 @@ export async function writerOf(orders: Model<any>, stored: any, name: string, pl
   const before = mongo.deserialize(Order, stored);
   const meant = applyPatch(before, {});
   const edits = picks.slice(0, way === 'modify' ? 1 : undefined).map(({ field, edit, other }, index) => {
-    const possible = editsOf(meant, field, `${name}${index}`, other);
+    const possible = editsOf(meant, field, `${name}${index}`, other).filter(
+      (each) => index === 0 || !sendsBothRemovals(way) || !/^remove \w+$/.test(each.name),
+    );
     const chosen = possible[edit % possible.length]!;
     chosen.apply(meant);
     return chosen;

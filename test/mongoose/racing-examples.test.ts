@@ -67,6 +67,14 @@ describeReplicaSet('writers of one document', () => {
       expect((await read()).billing).toBeUndefined();
     });
 
+    it('a patch that only removes a key of a flattened model matches while the model is there', async () => {
+      await start();
+      const { filter, update } = mongo.patch(Order, { id }, { billing: { zip: null } });
+      expect((await orders.collection.updateOne(filter, update)).matchedCount).toBe(1);
+      await orders.updateOne({}, { billing: null });
+      expect((await orders.collection.updateOne(filter, update)).matchedCount).toBe(0);
+    });
+
     it("an item that replaces another does not get that one's changes", async () => {
       const save = await race(
         (order) => (order.refunds[1].mark = 'paid out'),

@@ -30,6 +30,8 @@ export type Premise = { readonly path: string } & (
   | /** An object of this model was read here. */ { readonly kind: 'read'; readonly model: Model }
     /** The changes go into an object that they are not meant to make. */
   | { readonly kind: 'entered' }
+  /** A key that the changes do not give is stored. */
+  | { readonly kind: 'present' }
   /** The new value was worked out from this stored one, or from there being none. */
   | { readonly kind: 'value'; readonly stored: unknown }
   /** Indexes were counted in a list of this length. */

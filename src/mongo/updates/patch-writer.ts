@@ -76,7 +76,11 @@ export class PatchWriter {
     } else if (removes(change, field.node) && field.isOptional) {
       for (const keys of allPaths(field)) changes.unset([...here, ...keys]);
     } else if (field.spread?.type) {
-      this.model(field.node, field.spread, change);
+      const setsBefore = changes.sets;
+      const lacking = this.model(field.node, field.spread, change).filter(({ spread }) => !spread);
+      // A patch that only removes keys from a flattened model needs the rest of it too.
+      for (const part of field.isOptional && changes.sets === setsBefore ? lacking : [])
+        changes.assume({ kind: 'present', path: dotted([...here, ...mainPath(part)]) });
     } else if (field.spread) {
       const parts = inField(field, encoder, () => field.node.encode(change, encoder));
       for (const keys of parts === FAIL ? [] : allPaths(field))

@@ -6,7 +6,7 @@ import { isList, isPlainObject } from '../../core/values/shapes.js';
 import { placesOf, stopsTo } from '../paths/places.js';
 import { isAddressable, under, type Stop } from '../paths/stored-path.js';
 import type { Premise } from './changes.js';
-import { IS_OBJECT, type Guard } from './guards.js';
+import { EXISTS, IS_OBJECT, type Guard } from './guards.js';
 
 function hasKnownOrder(value: unknown): boolean {
   if (isList(value)) return value.every(hasKnownOrder);
@@ -64,6 +64,8 @@ export function guardsOfPremise(premise: Premise, settings: Settings): Guard[] {
       return [];
     case 'entered':
       return [[path, IS_OBJECT]];
+    case 'present':
+      return [[path, EXISTS]];
     case 'length':
       return [[path, { $size: premise.length }]];
     case 'item':

@@ -6,11 +6,7 @@ import { useMongoose } from '../support/mongoose.js';
 import { PLAIN, TIED, type SetUp, type Variant } from './plugins/models.js';
 import { encrypting, USES, withDefaults, type Use } from './plugins/uses.js';
 
-const FAILING = [
-  /a pipeline in property names/,
-  /under a stored name: (?:updateOne|findOneAndUpdate|insertMany)/,
-  /field-encryption of a date/,
-];
+const FAILING = [/a pipeline in property names/];
 
 const idOf = (digit: number): string => String(digit).repeat(24);
 const PEOPLE = [

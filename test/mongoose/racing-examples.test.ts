@@ -15,7 +15,7 @@ const card = (name: string): Card => make(Card, { name, number: '1' });
 describeReplicaSet('writers of one document', () => {
   const { modelOf } = useMongoose();
 
-  describe.each(Object.entries(SCHEMAS))('with %s', (schemaName, schemaOf) => {
+  describe.each(Object.entries(SCHEMAS))('with %s', (_, schemaOf) => {
     let orders: Model<any>;
     const read = async (): Promise<Order> => mongo.deserialize(Order, await orders.collection.findOne());
     async function start(options: object = {}): Promise<void> {
@@ -141,22 +141,19 @@ describeReplicaSet('writers of one document', () => {
       expect(memo.changed.getTime()).toBeGreaterThan(0);
     });
 
-    (schemaName === 'mappedBy' ? it.failing : it)(
-      'a diff that moves items matches through the model, whatever the order of their keys',
-      async () => {
-        await start();
-        const [one, other] = [new mongoose.Types.ObjectId(), new mongoose.Types.ObjectId()];
-        const rows = [
-          { _id: one, n: 'a' },
-          { n: 'b', _id: other },
-        ];
-        await orders.collection.updateOne({}, { $set: { rows } });
-        const { filter, update } = await diffOf(({ lines }) => lines.reverse());
-        expect((await orders.updateOne(filter, update)).matchedCount).toBe(1);
-      },
-    );
+    it('a diff that moves items matches through the model, whatever the order of their keys', async () => {
+      await start();
+      const [one, other] = [new mongoose.Types.ObjectId(), new mongoose.Types.ObjectId()];
+      const rows = [
+        { _id: one, n: 'a' },
+        { n: 'b', _id: other },
+      ];
+      await orders.collection.updateOne({}, { $set: { rows } });
+      const { filter, update } = await diffOf(({ lines }) => lines.reverse());
+      expect((await orders.updateOne(filter, update)).matchedCount).toBe(1);
+    });
 
-    it.failing("the model takes a helper's whole nested model that has timestamps", async () => {
+    it("the model takes a helper's whole nested model that has timestamps", async () => {
       await start();
       const memo = make(Memo, { text: 'new', author: 'Ada', createdAt: new Date(0) });
       const { filter, update } = mongo.modify(Order, { id }, { $set: { memo, sender: address('Oslo') } });

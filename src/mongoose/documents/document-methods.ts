@@ -5,10 +5,11 @@ import { mainPath } from '../../core/models/model.js';
 import type { Dictionary } from '../../core/values/shapes.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { BINDING, bindingFor, type Binding } from '../internals/binding.js';
-import { contentsOf, original, schemaOf, type Doc, type Method } from '../internals/internals.js';
+import { contentsOf, HYDRATE, original, schemaOf, type Doc, type Method } from '../internals/internals.js';
 import type { Overrides } from '../internals/overrides.js';
 import { markOwn, outputFaults } from '../schema/output-faults.js';
 import { flush, flushAll } from './held-values.js';
+import { hydrating } from './hydrating.js';
 import { instanceFor } from './instances.js';
 import { toApi } from './lean.js';
 import { propertiesOf } from './patches.js';
@@ -55,6 +56,14 @@ const REPLACING: Readonly<Record<string, Method<Doc>>> = {
 
 const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
+  [HYDRATE](displaced, ...args) {
+    hydrating.add(this);
+    try {
+      return displaced(...args);
+    } finally {
+      hydrating.delete(this);
+    }
+  },
   $clone(displaced) {
     flushAll(this);
     return displaced();

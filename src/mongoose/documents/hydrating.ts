@@ -15,6 +15,9 @@ import { setStored } from './stored-values.js';
 
 const nulls = new WeakMap<Doc, string[]>();
 
+/** The documents that are being read from storage, whose `init` hooks may be running. */
+export const hydrating: WeakSet<Doc> = new WeakSet();
+
 /** Refuses a stored scalar that Mongoose would cast to another, and takes out a null that counts as absent. */
 export function beforeHydrating(this: Doc, stored: unknown): void {
   if (!isPlainObject(stored)) return;

@@ -8,7 +8,7 @@ import { isList, isObject, isPlainObject, type Dictionary } from '../../core/val
 import { apiCall } from '../../mongo/paths/api-names.js';
 import { cutLists } from '../../mongo/updates/origins.js';
 import { unstoredOf, type Binding } from '../internals/binding.js';
-import type { Query } from '../internals/internals.js';
+import { hasHooks, type Query } from '../internals/internals.js';
 import { fetchedBy, listsCutBy } from '../queries/selection.js';
 import { read, withoutOwnKeys } from './instances.js';
 import { documentOf, documents, namedPrototype, openNested } from './lean-names.js';
@@ -50,12 +50,6 @@ function instancesIn(value: unknown): unknown[] {
   return [value, ...instancesIn(parts)];
 }
 
-/** Only a hook can walk a result by its schema's paths, so other results are spared the cost of nested stored names. */
-function hasReadHooks(schema: Schema): boolean {
-  const { hooks } = Reflect.get(schema, 's') as { hooks: Record<string, Map<string, unknown> | undefined> };
-  return ['_pres', '_posts'].some((kind) => ['find', 'findOne'].some((name) => hooks[kind]?.has(name)));
-}
-
 /**
  * Gives the function that makes an instance of each lean document of one query.
  *
@@ -76,7 +70,8 @@ export function leanReader(
     ...unstoredOf(binding).filter((name) => name in schema.virtuals),
     ...Object.keys(projection ?? {}).filter((key) => schema.pathType(key) === 'adhocOrUndefined'),
   ];
-  const isWalked = hasReadHooks(schema);
+  // Only a hook can walk a result by its schema's paths, so other results are spared the cost of nested stored names.
+  const isWalked = hasHooks(schema, 'find', 'findOne');
   let [own, lean]: (object | undefined)[] = [];
   return (document) => {
     if (!isPlainObject(document)) return document;

@@ -33,6 +33,7 @@ import { isObjectIdKey } from '../internals/storage.js';
 import { isSpecialKey, Stored } from '../internals/values.js';
 import { isFixed } from '../schema/timestamps.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from './held-values.js';
+import { hydrating } from './hydrating.js';
 import { leavesOf, propertiesOf } from './patches.js';
 import { valueAt } from './path-methods.js';
 import { isCopy } from './property-form.js';
@@ -65,6 +66,8 @@ function forMongoose(
   if (encoder.findings.length === 0) return encoded;
   // A copy made by `toObject` has stored values under the names that were not renamed.
   if (typeof value === 'object' && storage.isStorable(node, value)) return value;
+  // What an `init` hook has unpacked, as from JSON, is no client's input, and gets Mongoose's own casting.
+  if (isNative && hydrating.has(document) && typeof value === 'string') return value;
   invalidate(document, target.path, encoder);
   return FAIL;
 }

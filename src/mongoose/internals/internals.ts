@@ -125,6 +125,12 @@ export function itemTypeOf(type: SchemaType): SchemaType {
   return type.instance === 'Array' && !childSchemaOf(type) ? (embeddedSchemaType ?? caster ?? type) : type;
 }
 
+/** Whether a schema has a hook before or after any of these operations. */
+export function hasHooks(schema: Schema, ...names: readonly string[]): boolean {
+  const { hooks } = Reflect.get(schema, 's') as { hooks: Record<'_pres' | '_posts', Map<string, unknown>> };
+  return names.some((name) => hooks._pres.has(name) || hooks._posts.has(name));
+}
+
 /** Sets the option `optimisticConcurrency`, and has Mongoose index its paths anew. */
 export function setCheckedPaths(schema: Schema, paths: object): void {
   const indexes = { _optimisticConcurrencyTrie: undefined, _optimisticConcurrencyExcludeTrie: undefined };
@@ -138,6 +144,10 @@ export const BEFORE_SENDING = '_optionsForExec';
 
 /** The private method that casts a query's update, and drops the paths that the schema lacks. */
 export const CAST_UPDATE = '_castUpdate';
+/** The private method that fills a document with what was read, and runs its `init` hooks. */
+export const HYDRATE = '$init';
+/** Where a query keeps its update. Plugins read it there. */
+export const QUERY_UPDATE = '_update';
 /** Where a model and a query keep the collection that they send their commands to. */
 export const MODEL_COLLECTION = '$__collection';
 export const QUERY_COLLECTION = 'mongooseCollection';

@@ -137,6 +137,22 @@ function withEquality(filter: unknown): unknown {
   });
 }
 
+/**
+ * Takes out each `$eq` of a whole object or of a list of them, and gives the function that puts them back. Mongoose would
+ * cast those to subdocuments, whose keys have the schema's order and defaults, and so would not equal what is stored.
+ */
+export function setAsideWholes(filter: unknown): () => void {
+  const undo = Object.entries(isPlainObject(filter) ? filter : {}).flatMap(([key, condition]) => {
+    if (key === '$and' && isList(condition)) return condition.map(setAsideWholes);
+    if (!isPlainObject(condition) || ![condition.$eq].flat().some(isPlainObject)) return [];
+    Reflect.deleteProperty(filter as object, key);
+    return [(): unknown => Reflect.set(filter as object, key, condition)];
+  });
+  return () => {
+    for (const step of undo) step();
+  };
+}
+
 /** The filter of a command. A schema that was made from a subtype alone is kept to that subtype's documents. */
 export function filterFor(
   schema: Schema,

@@ -8,7 +8,7 @@ import type { Overrides } from '../internals/overrides.js';
 import { storedPathOf, targetOf } from '../internals/paths.js';
 import { asRead } from '../internals/values.js';
 import { boxed, unboxed } from './boxes.js';
-import { filterFor } from './filters.js';
+import { filterFor, setAsideWholes } from './filters.js';
 import { keepGivenTimestamps, replacementFor, updateFor } from './inputs.js';
 import { storedPopulate } from './populate.js';
 import { readCursor, readResults, type Cursor } from './results.js';
@@ -107,6 +107,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
     if (!isPlainObject(given) && stateOf(this).waitsForHooks) return this.getFilter();
     const filter = isPlainObject(given) ? filterFor(this.model.schema, given, [], isLoose(this)) : undefined;
     if (!filter) translate(this);
+    const restore = setAsideWholes(filter ?? this.getFilter());
     // Every path has been checked, and Mongoose must not drop those that only a subtype or a Mixed value has.
     own.strictQuery = false;
     try {
@@ -114,6 +115,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
     } finally {
       if (strictQuery === undefined) delete own.strictQuery;
       else own.strictQuery = strictQuery;
+      restore();
       const cast = filter ?? this.getFilter();
       if (cast) markStored(cast);
       if (!filter) noteFilter(this, cast);

@@ -15,7 +15,14 @@ import { propertyForm } from '../documents/property-form.js';
 import { storedFormOf } from '../documents/stored-form.js';
 import { requireNoErrors } from '../documents/validation.js';
 import { isStored, keyOf, tiedBinding } from '../internals/binding.js';
-import { contentsOf, isDocument, type Doc, type MongooseModel, type Query } from '../internals/internals.js';
+import {
+  contentsOf,
+  hasHooks,
+  isDocument,
+  type Doc,
+  type MongooseModel,
+  type Query,
+} from '../internals/internals.js';
 import type { Overrides } from '../internals/overrides.js';
 import { toStored } from '../internals/paths.js';
 import { storedCollectionOptions } from '../schema/stored-options.js';
@@ -26,6 +33,7 @@ import { populateAny } from './populate-copies.js';
 import { CARRIED } from './queries.js';
 import { readPopulated } from './results.js';
 import { stateOf } from './state.js';
+import { withStoredNames } from './stored-names.js';
 
 /** These copy their filter before the query sees it. */
 function keepingFilter(name: string): [string, Overrides<MongooseModel>[string]] {
@@ -71,7 +79,11 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
     return await displaced(documentFor(this, given), ...rest);
   },
   async insertMany(displaced, given, ...rest) {
-    return await displaced(documentFor(this, given, isObject(rest[0]) && rest[0].lean === true), ...rest);
+    const inputs = documentFor(this, given, isObject(rest[0]) && rest[0].lean === true);
+    return await displaced(
+      hasHooks(this.schema, 'insertMany') ? withStoredNames(this.schema, inputs) : inputs,
+      ...rest,
+    );
   },
   /** The model's last hook translates the operations in their list, which must not be the app's own. */
   bulkWrite(displaced, operations, ...rest) {

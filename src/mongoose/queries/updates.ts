@@ -1,8 +1,8 @@
 import type { Schema, SchemaType } from 'mongoose';
 import { mainPath } from '../../core/models/model.js';
-import { getKey } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { keyedFields } from '../../mongo/paths/layout.js';
+import { getKey, getPath } from '../../core/values/keys.js';
+import { isDate, isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isSameStored, keyedFields } from '../../mongo/paths/layout.js';
 import { isStoredPart, markStored } from '../../mongo/paths/stored-form.js';
 import { Changes } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
@@ -54,6 +54,26 @@ function isCreationTime(
   );
 }
 
+/** Whether a value is another, but for the times that Mongoose has written into its subdocuments. */
+function isRestamped(value: unknown, given: unknown): boolean {
+  if (isDate(value)) return given === undefined || isDate(given);
+  if (isList(value) && isList(given))
+    return value.length === given.length && value.every((item, index) => isRestamped(item, given[index]));
+  if (!isPlainObject(value) || !isPlainObject(given)) return isSameStored(value, given);
+  return Object.keys({ ...value, ...given }).every((key) =>
+    isRestamped(getKey(value, key), getKey(given, key)),
+  );
+}
+
+/** Whether an operand comes from an update that is in its stored form. */
+function isReady(ready: readonly Dictionary[], operand: unknown, operator: string, path: string): boolean {
+  const isWhole = isList(operand) || isPlainObject(operand);
+  return (
+    isStoredPart(ready, operand, operator, path) ||
+    (isWhole && ready.some((update) => isRestamped(operand, getPath(update, [operator, path]))))
+  );
+}
+
 function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: GivenUpdate): Dictionary {
   const malformed: Dictionary = {};
   for (const [key, body] of Object.entries(unboxed(update))) {
@@ -65,7 +85,7 @@ function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: 
       if ((isPatch || key === '$set') && isCreationTime(schema, path, options)) {
         if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
       } else if (isPatch) sorter.patch(path, operand);
-      else if (isStoredPart(ready, operand, key, path)) put(sorter.others, key, path, operand);
+      else if (isReady(ready, operand, key, path)) put(sorter.others, key, path, operand);
       else sorter.change(key, path, operand);
     }
   }

@@ -8,6 +8,7 @@ import { translateBulk } from '../queries/bulk.js';
 import { tieConnection } from '../queries/connection.js';
 import { QUERY_OVERRIDES } from '../queries/queries.js';
 import { STATIC_OVERRIDES } from '../queries/statics.js';
+import { showStoredNames } from '../queries/stored-names.js';
 import { translateIndexes, translateOptions } from './stored-options.js';
 
 /** These set a model's statics or its collection anew. */
@@ -27,6 +28,7 @@ function tieModel(model: MongooseModel): MongooseModel {
   installCheckpoint(model);
   override(model, { ...STATIC_OVERRIDES, ...RETYING });
   override(model.Query.prototype, QUERY_OVERRIDES);
+  showStoredNames(model);
   tieValidation(model);
   tieConnection(model.db);
   if (!hooked.has(hooks)) hooks.pre('bulkWrite', translateBulk);

@@ -62,11 +62,6 @@ function requestOf(
   return mongo.modify(Order, { id, ...edits[0]!.filter }, edits[0]!.operators);
 }
 
-/** Mongoose recasts these on their way through a model. The examples have a failing test for each. */
-function isRecast(filter: object, { $set }: any): boolean {
-  return $set?.memo !== undefined || /"(?:rows|steps|parcels)":\{"\$eq"/.test(JSON.stringify(filter));
-}
-
 /** Reads the order and chooses the edits. Nothing is written yet. */
 export async function writerOf(orders: Model<any>, stored: any, name: string, plan: Plan): Promise<Writer> {
   const { way, isRaw, picks } = plan;
@@ -83,9 +78,8 @@ export async function writerOf(orders: Model<any>, stored: any, name: string, pl
   (meant as Partial<Order>).sender ??= address('Depot');
   if (HELPERS.some((helper) => helper === way)) {
     const { filter, update } = requestOf(plan, stored, before, { edits, meant });
-    const isDirect = isRaw || isRecast(filter, update);
     const send = () =>
-      isDirect ? orders.collection.updateOne(filter, update) : orders.updateOne(filter, update);
+      isRaw ? orders.collection.updateOne(filter, update) : orders.updateOne(filter, update);
     return { way, edits, meant, writes: [async () => (await send()).matchedCount !== 0] };
   }
   const document = await orders.findById(before.id);

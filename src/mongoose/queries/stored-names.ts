@@ -1,0 +1,59 @@
+/** A document answers to its stored names. For hooks that know a path by that name, so do an update and a plain input. */
+import mongoose, { type Schema } from 'mongoose';
+import { isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { keyOf, tiedBinding } from '../internals/binding.js';
+import { isDocument, QUERY_UPDATE, type MongooseModel, type Query } from '../internals/internals.js';
+
+/** Gives each renamed property that is there its stored name too, which is not enumerable. Timestamps are Mongoose's. */
+function addStoredNames(schema: Schema, values: unknown): void {
+  if (!isObject(values) || !Object.isExtensible(values)) return;
+  for (const field of tiedBinding(schema).native) {
+    const [key = '', { property }] = [keyOf(field), field];
+    if (field.timestamp || key === '_id' || key in values || !Object.hasOwn(values, property)) continue;
+    Object.defineProperty(values, key, {
+      configurable: true,
+      get: () => values[property],
+      set: (value: unknown) => (values[property] = value),
+    });
+  }
+}
+
+/** A copy of an input for the hooks of `insertMany`, which get it before it is a document. */
+export function withStoredNames(schema: Schema, given: unknown): unknown {
+  if (Array.isArray(given)) return given.map((each) => withStoredNames(schema, each));
+  if (!isObject(given) || isDocument(given)) return given;
+  const copy: unknown = Object.create(
+    Object.getPrototypeOf(given) as object | null,
+    Object.getOwnPropertyDescriptors(given),
+  );
+  addStoredNames(schema, copy);
+  return copy;
+}
+
+const updates = new WeakMap<object, unknown>();
+
+/** A query that `toConstructor` made has its update on its prototype. */
+function updateOf(query: object | null): unknown {
+  if (query === null) return undefined;
+  return updates.has(query) ? updates.get(query) : updateOf(Reflect.getPrototypeOf(query));
+}
+
+/** Mongoose and its hooks put new objects in an update's place, so the names are added whenever it is asked for. */
+export function showStoredNames(model: MongooseModel): void {
+  // Mongoose 9 has an accessor of its own there, and Mongoose 8 a plain member.
+  const own = Object.getOwnPropertyDescriptor(mongoose.Query.prototype, QUERY_UPDATE);
+  Object.defineProperty(model.Query.prototype, QUERY_UPDATE, {
+    configurable: true,
+    get(this: Query) {
+      const update: unknown = own?.get ? own.get.call(this) : updateOf(this);
+      if (isPlainObject(update))
+        for (const values of [update, update.$set, update.$setOnInsert] as Dictionary[])
+          if (isPlainObject(values)) addStoredNames(this.model.schema, values);
+      return update;
+    },
+    set(this: Query, update: unknown) {
+      if (own?.set) own.set.call(this, update);
+      else updates.set(this, update);
+    },
+  });
+}

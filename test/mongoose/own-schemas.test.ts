@@ -3,7 +3,8 @@ import { Field, Optional, Rename, serialize } from 'strict-mapper';
 import { mappedBy } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../support/database.js';
 import { mongo, storedIn, useMongoose } from '../support/mongoose.js';
-import { faults } from '../support/outcomes.js';
+import { faults, model } from '../support/outcomes.js';
+import { Cents } from './models.js';
 
 const context = useMongoose();
 const { Schema } = mongoose;
@@ -81,6 +82,15 @@ describe('mappedBy', () => {
     });
     wallet.markModified('name');
     expect([wallet.cards[0].number, wallet.$locals.marked]).toEqual(['5678', 'n']);
+  });
+
+  it('converts the items of a list in a copy of the schema too', async () => {
+    const Bill: any = model({ fees: [Field([Cents])] });
+    const bills = context.modelOf(Bill, new Schema({ fees: [Number] }).plugin(mappedBy(Bill)).clone());
+    const bill = await bills.create({ fees: [2.5] });
+    bill.fees[0] = Number(bill.fees[0]) + 1;
+    await bill.save();
+    expect(await storedIn(bills)).toEqual({ fees: [350] });
   });
 
   it("takes the mapper's options", async () => {

@@ -6,6 +6,7 @@ import { useMongoose } from '../support/mongoose.js';
 import { PLAIN, TIED, type SetUp, type Variant } from './plugins/models.js';
 import { encrypting, USES, withDefaults, type Use } from './plugins/uses.js';
 
+/** `aggregate` takes stored names, as the manual's table of differences says. */
 const FAILING = [/a pipeline in property names/];
 
 const idOf = (digit: number): string => String(digit).repeat(24);

@@ -22,7 +22,7 @@ describe.each([false, true])('a cursor that meets an unreadable document (lean: 
     [
       'for await',
       async (query) => {
-        for await (const each of query) each;
+        for await (const each of query) expect(each).toBeNull();
       },
     ],
     [

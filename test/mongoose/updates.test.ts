@@ -1,8 +1,9 @@
 import mongoose from 'mongoose';
-import { Field, Optional, Rename, t } from 'strict-mapper';
+import { Field, Optional, Rename, Subtypes, t } from 'strict-mapper';
+import { describeReplicaSet } from '../support/database.js';
 import { mongo, storedIn, useMongoose } from '../support/mongoose.js';
 import { model } from '../support/outcomes.js';
-import { Team } from './models.js';
+import { Cents, Team } from './models.js';
 
 const { modelOf } = useMongoose();
 const { ObjectId, Decimal128, UUID } = mongoose.mongo;
@@ -31,5 +32,29 @@ describe.each(['$push', '$addToSet'])('%s of one item', (operator) => {
       await send();
       expect(await storedIn(posts)).toEqual({ f: [expected] });
     }
+  });
+});
+
+describeReplicaSet('a whole object in an update', () => {
+  const Price = model({ fee: [Field(Cents)], fans: [Field([t.objectId]), Optional([])] });
+
+  it.each(['0', '$', '$[]'])('is encoded once below the item %s', async (item) => {
+    const orders = modelOf(model({ lines: [Field([model({ price: [Field(Price)] })])] }));
+    await orders.create({ lines: [{ price: { fee: 1 } }] });
+    await orders.updateOne({ 'lines.price.fee': 1 }, { $set: { [`lines.${item}.price`]: { fee: 2 } } });
+    await orders.updateOne({ 'lines.price.fee': 2 }, { $push: { [`lines.${item}.price.fans`]: id } });
+    expect((await storedIn(orders)).lines).toEqual([{ price: { fee: 200, fans: [new ObjectId(id)] } }]);
+  });
+
+  it("is encoded once in a subtype's own field, through the base model", async () => {
+    @Subtypes(() => ({ paid: Paid }), { tag: 'kind' })
+    abstract class Ticket {}
+    class Paid extends Ticket {
+      @Field(Price) price!: any;
+    }
+    const tickets = modelOf(Ticket);
+    await tickets.create({ kind: 'paid', price: { fee: 1 } });
+    await tickets.updateOne({ kind: 'paid' }, { $set: { price: { fee: 2 } } });
+    expect((await storedIn(tickets)).price.fee).toBe(200);
   });
 });

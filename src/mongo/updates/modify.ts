@@ -116,13 +116,15 @@ export class Modifier {
   /** A flattened model is set or taken away key by key. */
   private spread(operator: UpdateOperator, target: Target, field: Field, given: unknown): unknown {
     const { encoder, changes } = this;
-    if (operator !== '$set' && operator !== '$unset') requireOwnKey(this.root, field.property, target.stops);
+    if (!['$set', '$unset', '$setOnInsert'].includes(operator))
+      requireOwnKey(this.root, field.property, target.stops);
     const parts = this.operand(operator, target, given);
     for (const keys of parts === FAIL ? [] : allPaths(field)) {
       const value = getPath(parts, keys);
       const path = under(target.path, dotted(keys));
       if (changes.touches(path)) encoder.report('custom', {}, CHANGED_TWICE);
-      changes.add(value === undefined ? '$unset' : '$set', path, value === undefined ? '' : value);
+      if (value !== undefined) changes.add(operator, path, value);
+      else if (operator !== '$setOnInsert') changes.add('$unset', path, '');
     }
     return undefined;
   }

@@ -5,7 +5,7 @@ import type { Settings } from '../../core/options/settings.js';
 import { coreOf } from '../../core/types/node.js';
 import { isList, isMap, isPlainObject, isSet } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
-import { itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
+import { isSameStored, itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
 import { dotted, under, type Stop } from '../paths/stored-path.js';
 import type { Change } from './changes.js';
 import { EXISTS, IS_NOT_NULL, type Guard } from './guards.js';
@@ -29,7 +29,7 @@ function needsDefault(
   const given = decoder.run(() => decoder.attempt(() => node.decode(operand, decoder)));
   const lead =
     typeof given === 'symbol' ? NaN : (Number(given) - Number(absent)) * (operator === '$max' ? 1 : -1);
-  return absent !== undefined && !(lead > 0 || given === absent);
+  return absent !== undefined && !(lead > 0 || isSameStored(given, absent));
 }
 
 /** The server refuses most operators on a null. In a list, `$type` would also find one among the items. */

@@ -10,8 +10,8 @@ import { isObject, type Dictionary } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../internals/binding.js';
 import { builtIn, isDocument, itemTypeOf, type Doc, type Method } from '../internals/internals.js';
+import { addGetter } from '../internals/own-members.js';
 import { tieList } from '../schema/lists.js';
-import { markOwn } from '../schema/output-faults.js';
 import { isReference } from '../schema/path-types.js';
 import { addMethods } from './document-methods.js';
 import { getHeld, type Member } from './held-values.js';
@@ -19,6 +19,7 @@ import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydra
 import { instanceFor } from './instances.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
+import { isBusy } from './stored-values.js';
 
 /** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
 function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) => unknown) | undefined {
@@ -32,11 +33,11 @@ function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) =>
     name !== 'Uuid'
   )
     return undefined;
-  return markOwn((stored: unknown) => {
+  return (stored) => {
     const value =
       stored === undefined || stored === null || isObject(stored) ? FAIL : storage.tryDecode(node, stored);
     return value === FAIL ? stored : value;
-  });
+  };
 }
 
 function emptyVirtual(schema: Schema, name: string): VirtualType<unknown> {
@@ -59,7 +60,7 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
   }
   // Whatever fills in a schema's defaults must not take an absent nested model for an empty one, which is not whole.
   if (isNative && type?.instance === 'Embedded') type.options.default ??= undefined;
-  if (decode && type && (key !== '_id' || property === key)) itemTypeOf(type).get(decode);
+  if (decode && type && (key !== '_id' || property === key)) addGetter(itemTypeOf(type), decode);
   if (isNative && type && node.item && !modelOf(node.item))
     tieList(binding, type, node.item, decode !== undefined);
   if (key !== property)
@@ -68,7 +69,11 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
       .set(function (this: Doc, value: unknown) {
         set.call(this, property, value);
       });
-  else if (!isNative) type?.get(markOwn(read));
+  // On its way to a part of the value, Mongoose needs its own map, array or subdocument.
+  else if (!isNative && type)
+    addGetter(type, function (this: Doc, stored: unknown) {
+      return isBusy(this) ? stored : read.call(this);
+    });
 }
 
 /** The class's getters and methods run on the document, or on its instance if they may use private fields. */

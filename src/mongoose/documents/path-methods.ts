@@ -64,7 +64,7 @@ const getting: Override = function (displaced, ...args) {
     typeof path === 'string' && (path.includes('.') || rest.length > 0) ? storedPaths(this, path) : path;
   if (stored === path) return displaced(...args);
   const isRaw = rest.some((options) => isPlainObject(options) && options.getters === false);
-  return isRaw && schemaOf(this).path(String(stored))
+  return isRaw && schemaOf(this).pathType(String(stored)) === 'real'
     ? displaced(stored, ...rest)
     : valueAt(this, String(path));
 };

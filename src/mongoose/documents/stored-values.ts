@@ -1,5 +1,4 @@
 /** Gives a document values that have their stored form already. */
-import type { SchemaType } from 'mongoose';
 import { InputError } from '../../core/issues/errors.js';
 import { coreOf } from '../../core/types/node.js';
 import { getPath } from '../../core/values/keys.js';
@@ -26,20 +25,23 @@ export function documentsAlong(document: Doc, path: string): Doc[] {
   return keys.map((_, length) => heldAt(document, keys.slice(0, length))).filter(isDocument);
 }
 
-/** Sets a value under a stored path, with nothing translated. */
-export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
-  const [isConstructing, options] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
+/** Runs a change to what is stored at a path, with the documents on the way to it busy. */
+function changing(document: Doc, path: string, change: () => unknown): void {
   const entered = documentsAlong(document, path).filter((each) => !busy.has(each));
-  const type = schemaOf(document).path(path) as SchemaType | undefined;
   for (const each of entered) busy.add(each);
   try {
-    original(document, '$set', path, forPath(type, value), isConstructing, {
-      ...(options as object | undefined),
-      strict: false,
-    });
+    change();
   } finally {
     for (const each of entered) busy.delete(each);
   }
+}
+
+/** Sets a value under a stored path, with nothing translated. */
+export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
+  const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
+  const options = { ...(given as object | undefined), strict: false };
+  const marked = forPath(schemaOf(document).path(path), value);
+  changing(document, path, () => original(document, '$set', path, marked, isConstructing, options));
 }
 
 /** Makes the document invalid for what a walk has found. The walk's paths start at the last step of this stored path. */
@@ -56,8 +58,7 @@ function append(document: Doc, keys: readonly string[], added: readonly unknown[
   const list = heldAt(document, keys) as unknown[] & { addToSet?: (...items: unknown[]) => unknown };
   const items = forPath(schemaOf(document).path(path), added) as unknown[];
   if (itemsOf(list) === list) setStored(document, path, [...list, ...added]);
-  else if (isSet) list.addToSet?.(...items);
-  else list.push(...items);
+  else changing(document, path, () => (isSet ? list.addToSet?.(...items) : list.push(...items)));
 }
 
 /** For each encoded object of a held value, the instance that it was written from. */

@@ -63,11 +63,14 @@ export function toStored(node: TypeNode, path: string): string {
   return path;
 }
 
+/** The path with an index for each positional operator, as a schema looks it up. */
+export const withIndexes = (path: string): string => path.replace(/\.\$(?:\[\w*\])?(?=\.|$)/g, '.0');
+
 /** Whether the path is one of stored names, as Mongoose itself and its plugins write them. */
 export function isStoredPath({ node, schema }: PathScope, given: string): boolean {
   if (given === '_id' || placeOf(node, given)) return true;
   if (schema === undefined) return false;
-  const path = given.replace(/\.\$(?:\[\w*\])?(?=\.|$)/g, '.0');
+  const path = withIndexes(given);
   const [first = '', ...below] = path.split('.');
   const binding = bindingOf(schema);
   const isDeclared = binding !== undefined && keysOf(binding.model).has(first);

@@ -2,16 +2,20 @@ import type { Schema, SchemaType } from 'mongoose';
 import { mapValues } from '../../core/values/keys.js';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import { withIndexes } from '../internals/paths.js';
 import { forPath } from '../internals/values.js';
 
 /** The update with its whole objects marked as stored, so that no subdocument translates them again. */
 export function withMarks(schema: Schema, update: Dictionary): Dictionary {
-  const typeAt = (path: string): SchemaType | undefined =>
-    schema.path(path.replace(/\.(?:\d+|\$(?:\[\w*\])?)$/, ''));
+  // Mongoose casts by a discriminator's schema if the filter names it.
+  const schemas = [schema, ...Object.values(schema.discriminators ?? {})];
+  const pathOf = (path: string): SchemaType | undefined =>
+    schemas.map((each) => each.path(withIndexes(path)) as SchemaType | undefined).find(Boolean);
+  const typeAt = (path: string): SchemaType | undefined => pathOf(withIndexes(path).replace(/\.\d+$/, ''));
   const mark = (operand: unknown, path: string): unknown =>
     isPlainObject(operand) && isList(operand.$each)
       ? { ...operand, $each: forPath(typeAt(path), operand.$each) }
-      : forPath(typeAt(path)?.instance === 'Map' ? schema.path(path) : typeAt(path), operand);
+      : forPath(typeAt(path)?.instance === 'Map' ? pathOf(path) : typeAt(path), operand);
   // Mongoose reads a lone item back through the list's getter, which gives an id as text.
   const markAdded = (operand: unknown, path: string): unknown =>
     mark(

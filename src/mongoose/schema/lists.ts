@@ -4,7 +4,7 @@ import { cached } from '../../core/values/cache.js';
 import { isList } from '../../core/values/shapes.js';
 import { translating, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf } from '../internals/internals.js';
-import { markOwn } from './output-faults.js';
+import { addGetter } from '../internals/own-members.js';
 
 /** Mongoose runs these on what is stored, past the getter of the items. */
 const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
@@ -23,7 +23,7 @@ function viewOf(list: unknown): unknown {
 
 /** Has a list of scalars refuse an item of the wrong type, which Mongoose would cast, and show instance values throughout. */
 export function tieList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter: boolean): void {
-  if (hasGetter) type.get(markOwn(viewOf));
+  if (hasGetter) addGetter(type, viewOf);
   itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
     if (!isDocument(this) || isDocument(value) || binding.storage.isStorable(item, value)) return value;
     const encoder = binding.storage.encoder();

@@ -5,17 +5,10 @@ import { modelOf } from '../../core/models/object-node.js';
 import type { Dictionary } from '../../core/values/shapes.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { childSchemaOf, itemTypeOf } from '../internals/internals.js';
+import { isOwn } from '../internals/own-members.js';
 
 const FIX =
   'Say with @WriteOnly, @Ignore, @Rename and @Output what it did, and remove it. Or keep the schema as it is, and use hiddenBy in place of mappedBy.';
-
-const own = new WeakSet<object>();
-
-/** Notes that a method or a getter on a schema is this library's. */
-export function markOwn<T extends object>(member: T): T {
-  own.add(member);
-  return member;
-}
 
 function pathFaults(type: SchemaType, place: string, runsGetters: boolean): string[] {
   const types = [type, itemTypeOf(type)] as unknown as { options: Dictionary; getters: object[] }[];
@@ -23,7 +16,7 @@ function pathFaults(type: SchemaType, place: string, runsGetters: boolean): stri
   const hasGetter = types.some(
     ({ options, getters }) =>
       options.get !== undefined ||
-      getters.filter((each) => !own.has(each)).length > (type.instance === 'UUID' ? 1 : 0),
+      getters.filter((each) => !isOwn(each)).length > (type.instance === 'UUID' ? 1 : 0),
   );
   return [
     ...(types.some(({ options }) => options.transform) ? ['a transform'] : []),
@@ -44,8 +37,7 @@ function faultsIn(
     ...(schema.get('toJSON') as object),
   } as Dictionary;
   const runsGetters = inherited || options.getters === true;
-  const isTheApps = (method: string): boolean =>
-    method in schema.methods && !own.has(schema.methods[method] as object);
+  const isTheApps = (method: string): boolean => method in schema.methods && !isOwn(schema.methods[method]);
   const fields = model ? keyedFields(model).filter(({ isSecret }) => !isSecret) : undefined;
   const paths = Object.entries(schema.paths).flatMap(([path, type]) => {
     const field = fields?.find((each) =>
@@ -75,8 +67,7 @@ function faultsIn(
 }
 
 /** A method that the app gives a schema afterwards takes the place of this library's, and so does run. */
-const isTied = (schema: Schema): boolean =>
-  Object.values(schema.methods).some((method) => own.has(method as object));
+const isTied = (schema: Schema): boolean => Object.values(schema.methods).some(isOwn);
 
 /** What the schema and those of its subdocuments do to their output, that the model's rules would replace. */
 export function outputFaults(schema: Schema, model: Model): string[] {

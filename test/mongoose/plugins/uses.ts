@@ -211,7 +211,7 @@ const writing =
   async (people) => {
     await write(people);
     const stored = JSON.stringify(await people.collection.find().toArray());
-    return [/secret-|1815/.test(stored), await people.find().sort('name')];
+    return [/secret-|1815-/.test(stored), await people.find().sort('name')];
   };
 const writes = (values: object): Record<string, Use['run']> => ({
   create: writing((people) => people.create({ ...dee, ...values })),

@@ -166,5 +166,6 @@ export function valueIfAbsent(
   { type, creator }: Model,
 ): unknown {
   if (!isOptional) return undefined;
-  return makeDefault?.() ?? (type && !creator ? peek(construct(type), property) : undefined);
+  const made = makeDefault?.();
+  return made === undefined && type && !creator ? peek(construct(type), property) : made;
 }

@@ -22,6 +22,11 @@ export function isListNode({ kind }: TypeNode): boolean {
   return kind === 'list' || kind === 'set';
 }
 
+/** Whether a list may be a value of this type, as it may of a codec. */
+export function mayBeList(node: TypeNode): boolean {
+  return casesOf(node).some((each) => isListNode(each) || each.kind === 'unknown');
+}
+
 /** Whether a value may have keys that no model declares, as a record's may, so that `$gt` could be data. */
 export function takesAnyKey(node: TypeNode): boolean {
   return (node.members?.('$') ?? []).length > 0;

@@ -1,6 +1,7 @@
 /** Remembers what was stored when a document was read, so that its changes land on the items that they were made to. */
 import type { ClientSession } from 'mongoose';
 import { modelOf } from '../../core/models/object-node.js';
+import { cached } from '../../core/values/cache.js';
 import { getKey, mapValues, setKey } from '../../core/values/keys.js';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
@@ -14,6 +15,13 @@ import { asRead } from '../internals/values.js';
 
 const snapshots = new WeakMap<Doc, Dictionary>();
 const inexact = new WeakSet<object>();
+
+/** The paths that a document has worked out from a default, which must still be absent when it is saved. */
+const fromDefaults = new WeakMap<Doc, Set<string>>();
+
+/** The stored paths of these for one document. Callers change it in place. */
+export const pathsFromDefaults = (document: Doc): Set<string> =>
+  cached(fromDefaults, document, () => new Set());
 
 function copyOf(value: unknown): unknown {
   return isList(value) ? value.map(copyOf) : isPlainObject(value) ? mapValues(value, copyOf) : value;
@@ -59,6 +67,7 @@ export function noteWritten(document: Doc, changes: readonly Change[]): void {
   const session = original(document, '$session') as ClientSession | null | undefined;
   for (const change of changes) {
     const keys = change.path.split('.');
+    fromDefaults.get(document)?.delete(change.path);
     const [holder, key = ''] = [readAt(document, keys.slice(0, -1)), keys.at(-1)];
     const value = session?.inTransaction() ? undefined : resultOf(document, change, keys);
     if (!isList(holder) && !isPlainObject(holder)) continue;
@@ -94,6 +103,8 @@ function premisesAt(document: Doc, stop: Stop, changes: Changes): Premise[] {
 export function assumeRead(document: Doc, changes: Changes): void {
   const { node, model } = bindingFor(document);
   if (model.isCase) changes.assume({ kind: 'read', path: '', model });
+  for (const path of fromDefaults.get(document) ?? [])
+    if (changes.at(path)) changes.assume({ kind: 'value', path, stored: undefined });
   const stops = changes.all.flatMap(({ path }) => placesOf(node, path).slice(0, 1).flatMap(stopsTo));
   for (const stop of new Map(
     stops.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]),

@@ -11,6 +11,7 @@ import { markOwn } from '../internals/own-members.js';
 import { outputFaults } from '../schema/output-faults.js';
 import { flush, flushAll } from './held-values.js';
 import { hydrating } from './hydrating.js';
+import { increment } from './incrementing.js';
 import { instanceFor } from './instances.js';
 import { toApi } from './lean.js';
 import { propertiesOf } from './patches.js';
@@ -57,6 +58,7 @@ const REPLACING: Readonly<Record<string, Method<Doc>>> = {
 
 const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
+  $inc: increment,
   [HYDRATE](displaced, ...args) {
     hydrating.add(this);
     try {

@@ -75,7 +75,7 @@ const each = (names: string, method: Override): Overrides<Doc> =>
 /** The app may have invalidated a path under its property's name, which is then the key of the error. */
 export const PATH_METHODS: Overrides<Doc> = {
   ...each('isSelected isDirectSelected isInit $isDefault $isEmpty markModified unmarkModified', takingPaths),
-  ...each('populated $populated depopulate $inc', takingPaths),
+  ...each('populated $populated depopulate', takingPaths),
   ...each('isModified $isModified isDirectModified', askingForChanges),
   ...each('modifiedPaths directModifiedPaths', givingPaths),
   ...each('get $get', getting),

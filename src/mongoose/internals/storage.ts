@@ -1,10 +1,11 @@
 import mongoose from 'mongoose';
 import { Call } from '../../core/mapper/call.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
 import { mainPath, type Field, type Model } from '../../core/models/model.js';
 import type { Settings } from '../../core/options/settings.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { setKey } from '../../core/values/keys.js';
-import { isPlainObject } from '../../core/values/shapes.js';
+import { setKey, setPath } from '../../core/values/keys.js';
+import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
@@ -17,12 +18,31 @@ export function isObjectIdKey(field: Field): boolean {
   return mainPath(field).join() === '_id' && coreOf(field.node).name === 'ObjectId';
 }
 
-/** Mongoose writes a subdocument's timestamps into the object that an update gives for it, under their stored keys. */
-function withoutStamps({ fields }: Model, given: Record<string, unknown>): Record<string, unknown> {
-  const keys = fields.flatMap((field) => (field.timestamp ? mainPath(field) : []));
-  return keys.length > 0 && isPlainObject(given)
+/** A plain object may have `_id`, as in Mongoose, which also writes a subdocument's timestamps into it under their stored keys. */
+function withoutStoredKeys({ fields }: Model, given: Dictionary): Dictionary {
+  const keys = ['_id', ...fields.flatMap((field) => (field.timestamp ? mainPath(field) : []))];
+  return isPlainObject(given) && keys.some((key) => key in given)
     ? Object.fromEntries(Object.entries(given).filter(([key]) => !keys.includes(key)))
     : given;
+}
+
+/** Gives the stored object what Mongoose gives a subdocument: its `_id`, and the defaults that a plain object lacks. */
+function complete(model: Model, given: Dictionary, output: Dictionary, encoder: QueryEncoder): void {
+  const isPlain = isPlainObject(given);
+  const id = model.fields.find((field) => mainPath(field).join() === '_id');
+  if (isPlain && given._id !== undefined && id?.property !== '_id')
+    setKey(output, '_id', id ? encoder.at('_id', id.node, given._id) : given._id);
+  if (!encoder.settings.storage) return;
+  if (id && isObjectIdKey(id) && !id.isOptional && given[id.property] === undefined)
+    output._id ??= new mongoose.Types.ObjectId();
+  for (const field of isPlain && model.type ? model.fields : []) {
+    const isLacking = field.isWritten && given[field.property] === undefined;
+    const value = isLacking ? valueIfAbsent(field, model) : undefined;
+    if (value === undefined || (field === id && '_id' in output)) continue;
+    const stored = encoder.here(field.node, value);
+    if (field.spread) Object.assign(output, stored);
+    else setPath(output, mainPath(field), stored);
+  }
 }
 
 /** The mapper behind a tied schema. */
@@ -44,17 +64,15 @@ export class Storage {
     this.call = new Call(this.settings);
   }
 
-  /** An encoder that drops no key without a word, and gives a nested object the `_id` that it needs, as Mongoose does. */
+  /** An encoder that drops no key without a word, and completes a nested object as Mongoose does. */
   encoder(settings: Settings = this.storing): QueryEncoder {
     const encoder = new QueryEncoder(settings);
     encoder.refusesLookalikes = encoder.isForMongoose = true;
     const check = refuseUnknownKeys(encoder);
     encoder.mayLack = (field) => isObjectIdKey(field as Field);
     encoder.onObject = (model, given, output) => {
-      check?.(model, withoutStamps(model as Model, given), output);
-      const id = (model as Model).fields.find(isObjectIdKey);
-      if (settings.storage && id && !id.isOptional && given[id.property] === undefined)
-        setKey(output, '_id', new mongoose.Types.ObjectId());
+      check?.(model, withoutStoredKeys(model as Model, given), output);
+      complete(model as Model, given, output, encoder);
     };
     return encoder;
   }

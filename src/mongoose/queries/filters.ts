@@ -9,6 +9,7 @@ import { ConditionWriter, type ItemFilter } from '../../mongo/filters/conditions
 import { allOf } from '../../mongo/filters/equality.js';
 import { tagFilter, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import { mayBeList } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { isStoredPart, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { eachTarget } from '../../mongo/paths/stored-path.js';
@@ -71,7 +72,9 @@ export function storedCondition(
 ): Dictionary {
   const target = targetOf(scope.node, path);
   const stored = storedPathOf(scope, path, encoder);
-  const condition = stored === '_id' ? mapOperands(given, idOf) : given;
+  // As in Mongoose, a list stands for any of its items, where the value cannot be one.
+  const listed = target && isList(given) && !mayBeList(target.node) ? { $in: given } : given;
+  const condition = stored === '_id' ? mapOperands(listed, idOf) : listed;
   if (target ? given === undefined : holdsUndefined(given)) {
     encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
     return {};

@@ -14,7 +14,7 @@ import { storedPopulate } from './populate.js';
 import { readCursor, readResults, type Cursor } from './results.js';
 import { storedProjection, storedSort } from './selection.js';
 import { stateOf } from './state.js';
-import { storedUpdate, withUnset } from './updates.js';
+import { explained, storedUpdate, withUnset } from './updates.js';
 
 /** The key under which a helper's filter passes, beside its own conditions, through a static that copies them. */
 export const CARRIED = '$storedFilter';
@@ -124,7 +124,11 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
   [CAST_UPDATE](displaced, update) {
     const state = stateOf(this);
     state.isCast = true;
-    return withUnset(displaced(update), state.undeclared);
+    try {
+      return withUnset(displaced(update), state.undeclared);
+    } catch (error) {
+      throw explained(this.model.schema, error);
+    }
   },
   cursor(displaced, ...args) {
     Object.assign(stateOf(this), { isCursor: true, waitsForHooks: true });

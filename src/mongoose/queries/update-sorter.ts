@@ -1,9 +1,12 @@
 import type { Schema } from 'mongoose';
 import { valueIfAbsent } from '../../core/models/instantiate.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
+import { isCodec } from '../../core/types/union-codecs.js';
 import { cached } from '../../core/values/cache.js';
 import { getKey, setKey } from '../../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { mayBeList } from '../../mongo/paths/layout.js';
+import { stopsTo } from '../../mongo/paths/places.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { allowsStep, type Target } from '../../mongo/paths/stored-path.js';
 import { UPDATE_OPERATORS } from '../../mongo/updates/changes.js';
@@ -30,6 +33,8 @@ export function put(operators: Operators, operator: string, path: string, operan
     operand,
   );
 }
+
+const ADDING = ['$push', '$addToSet'];
 
 function removes({ node, stops }: Target, value: unknown): boolean {
   const { field, isItem } = stops.at(-1) ?? {};
@@ -79,11 +84,20 @@ export class UpdateSorter {
     const target = targetOf(binding.node, path);
     const isSet = operator === '$set' || operator === '$setOnInsert';
     if (isSet && (operand === undefined || (!target && unstoredOf(binding).includes(path)))) return;
-    for (const { keys, node, isItem } of target?.stops ?? [])
+    const place = target ? undefined : placeOf(binding.node, toStored(binding.node, path));
+    for (const { keys, node, isItem } of target?.stops ?? (place ? stopsTo(place) : []))
       if (isItem) this.named.set(keys.at(-1)?.slice(2, -1) ?? '', node);
     const isKnown =
       UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
     if (target && operator === '$set' && removes(target, operand)) this.remove(target, path);
+    // As in Mongoose, a list stands for its items, where an item cannot be one.
+    else if (
+      ADDING.includes(operator) &&
+      isList(operand) &&
+      target?.node.item &&
+      !mayBeList(target.node.item)
+    )
+      this.change(operator, path, { $each: operand });
     // MongoDB's `$pullAll` would miss an object whose keys are stored in another order.
     else if (operator === '$pullAll' && target?.node.item?.kind === 'object')
       this.change('$pull', path, { $in: operand });
@@ -123,6 +137,13 @@ export class UpdateSorter {
       item && isList(list) ? encoder.items(list, list, () => item) : list;
     if (path === '_id') return encoder.at(path, node, operand);
     if (operator === '$pullAll') return items(operand);
+    if (operator === '$mul' && isCodec(coreOf(node)))
+      return encoder.reportAt(
+        [path],
+        'custom',
+        {},
+        'is stored through a codec, which cannot convert a factor; read it, and set the product',
+      );
     if (operator === '$mul')
       return isCountable(node, operand)
         ? encoder.at(path, coreOf(node), operand)

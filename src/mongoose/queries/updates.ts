@@ -1,12 +1,16 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { mainPath } from '../../core/models/model.js';
+import { DefinitionError } from '../../core/issues/errors.js';
+import { mainPath, plainField } from '../../core/models/model.js';
+import type { ObjectNode } from '../../core/models/object-node.js';
+import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { getKey, getPath } from '../../core/values/keys.js';
 import { isDate, isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { propertyPath } from '../../mongo/paths/api-names.js';
 import { isSameStored, keyedFields } from '../../mongo/paths/layout.js';
 import { isStoredPart, markStored } from '../../mongo/paths/stored-form.js';
 import { Changes } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
-import { tiedBinding, translating } from '../internals/binding.js';
+import { tiedBinding, translating, type Binding } from '../internals/binding.js';
 import { placeOf, toStored } from '../internals/paths.js';
 import { isFixed } from '../schema/timestamps.js';
 import { unboxed } from './boxes.js';
@@ -92,6 +96,15 @@ function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: 
   return malformed;
 }
 
+/** The type that `arrayFilters` are filters on: an object with each `$[name]` as a field. */
+function namedItems({ node, model }: Binding, named: ReadonlyMap<string, TypeNode>): ObjectNode {
+  const fields = Array.from(named, ([name, item]) => plainField(name, item, [name]));
+  return {
+    ...{ ...coreOf(node), wrapsCase: false, model: () => ({ ...model, fields, rest: undefined }) },
+    members: (name) => [named.get(name) ?? []].flat().map((item) => ({ keys: [name], node: item })),
+  };
+}
+
 /** Translates an update's names and values, and those of its `arrayFilters`. */
 export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
   const binding = tiedBinding(schema);
@@ -121,11 +134,7 @@ export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
       if (field.timestamp && getKey(sorter.others.get('$currentDate') ?? {}, path))
         Reflect.deleteProperty(update.$set ?? {}, path);
     }
-    const items = {
-      ...node,
-      members: (name: string) =>
-        [sorter.named.get(name) ?? []].flat().map((item) => ({ keys: [name], node: item })),
-    };
+    const items = namedItems(binding, sorter.named);
     const translate = (each: unknown): unknown =>
       isPlainObject(each) &&
       Object.keys(each).some((key) => key.startsWith('$') || sorter.named.has(key.split('.')[0] ?? ''))
@@ -148,4 +157,18 @@ export function withUnset(update: unknown, paths: readonly string[]): unknown {
     ...rest,
     $unset: { ...(others as object), ...Object.fromEntries(paths.map((path) => [path, ''])) },
   };
+}
+
+/** Mongoose's refusal of a path that only a subtype has names the stored key, and no way out. Any other error stays. */
+export function explained(schema: Schema, error: unknown): unknown {
+  const { node } = tiedBinding(schema);
+  const { name, path } = Object(error) as Dictionary;
+  const [property] = name === 'StrictModeError' ? propertyPath(node, String(path).split('.')) : [];
+  return property === undefined ||
+    !schema.discriminators ||
+    schema.pathType(String(path)) !== 'adhocOrUndefined'
+    ? error
+    : new DefinitionError(
+        `${node.name}: only a subtype has ${String(property)}. Put its tag in the filter, or use its model among the base model's discriminators.`,
+      );
 }

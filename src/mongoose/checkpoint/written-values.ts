@@ -14,10 +14,10 @@ import { placesOf, stopsTo } from '../../mongo/paths/places.js';
 import type { Stop } from '../../mongo/paths/stored-path.js';
 import { Changes, type Change } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
-import { withoutOwnKeys } from '../documents/instances.js';
-import { PartialRead } from '../documents/partial.js';
 import { errorOf, tiedBinding, type Binding } from '../internals/binding.js';
 import { toStored } from '../internals/paths.js';
+import { withoutOwnKeys } from '../reading/instances.js';
+import { PartialRead } from '../reading/partial.js';
 import { leftoverError, refuseLeftovers } from './names.js';
 
 /** A time that is no whole day and no whole second. */

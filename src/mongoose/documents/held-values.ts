@@ -15,8 +15,8 @@ import { unreadable } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/layout.js';
 import { bindingFor, bindingOf, keysOf, type Binding } from '../internals/binding.js';
 import { contentsOf, original, schemaOf, type Doc } from '../internals/internals.js';
+import { populated } from '../reading/instances.js';
 import { plainOf } from './contents.js';
-import { populated } from './instances.js';
 import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './stored-values.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */

@@ -12,8 +12,8 @@ import {
 } from '../../core/values/shapes.js';
 import { bindingOf, fieldOf, tiedBinding } from '../internals/binding.js';
 import { contentsOf, isDocument, schemaOf, type Doc } from '../internals/internals.js';
+import { instanceFor } from '../reading/instances.js';
 import { idOfDocument, plainOf } from './contents.js';
-import { instanceFor } from './instances.js';
 import { ownPathsOf } from './patches.js';
 
 /** Whether these options of `toObject` ask for the stored form. Mongoose's own calls all turn transforms off, or are nested. */

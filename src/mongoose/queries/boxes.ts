@@ -3,10 +3,10 @@ import { mapValues } from '../../core/values/keys.js';
 import { bsonTypeOf, isDate, isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { idOfDocument } from '../documents/contents.js';
-import { instanceFor } from '../documents/instances.js';
 import { bindingOf } from '../internals/binding.js';
 import { isDocument, schemaOf } from '../internals/internals.js';
 import { hasSpecialKey } from '../internals/values.js';
+import { instanceFor } from '../reading/instances.js';
 
 /** Mongoose passes an instance of a class on as it is. */
 class Box {

@@ -7,11 +7,11 @@ import { BEFORE_SENDING, CAST_UPDATE, isDocument, type Query } from '../internal
 import type { Overrides } from '../internals/overrides.js';
 import { storedPathOf, targetOf } from '../internals/paths.js';
 import { asRead } from '../internals/values.js';
+import { storedPopulate } from '../reading/populate.js';
+import { readCursor, readResults, type Cursor } from '../reading/results.js';
 import { boxed, unboxed } from './boxes.js';
 import { filterFor, setAsideWholes } from './filters.js';
 import { keepGivenTimestamps, replacementFor, updateFor } from './inputs.js';
-import { storedPopulate } from './populate.js';
-import { readCursor, readResults, type Cursor } from './results.js';
 import { storedProjection, storedSort } from './selection.js';
 import { stateOf } from './state.js';
 import { explained, storedUpdate, withUnset } from './updates.js';

@@ -9,7 +9,6 @@ import { savers } from '../checkpoint/bulk.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { withStoredKeys } from '../checkpoint/names.js';
 import { forgetRead } from '../checkpoint/snapshots.js';
-import { storedDocumentOf } from '../documents/lean.js';
 import { ownPathsOf } from '../documents/patches.js';
 import { propertyForm } from '../documents/property-form.js';
 import { storedFormOf } from '../documents/stored-form.js';
@@ -25,13 +24,14 @@ import {
 } from '../internals/internals.js';
 import type { Overrides } from '../internals/overrides.js';
 import { toStored } from '../internals/paths.js';
+import { storedDocumentOf } from '../reading/lean.js';
+import { populateAny } from '../reading/populate-copies.js';
+import { readPopulated } from '../reading/results.js';
 import { storedCollectionOptions } from '../schema/stored-options.js';
 import { boxed } from './boxes.js';
 import { documentFor } from './inputs.js';
 import { withMarks } from './marks.js';
-import { populateAny } from './populate-copies.js';
 import { CARRIED } from './queries.js';
-import { readPopulated } from './results.js';
 import { stateOf } from './state.js';
 import { withStoredNames } from './stored-names.js';
 

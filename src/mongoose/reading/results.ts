@@ -1,10 +1,10 @@
 /** Turns what a query reads into instances and instance values. */
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
-import { leanReader } from '../documents/lean.js';
 import { tiedBinding } from '../internals/binding.js';
 import { transformsOf, type Query } from '../internals/internals.js';
-import { stateOf } from './state.js';
+import { stateOf } from '../queries/state.js';
+import { leanReader } from './lean.js';
 
 type Reader = (document: unknown) => unknown;
 

@@ -13,10 +13,10 @@ import { isList, isObject, isPlainObject, type Dictionary } from '../../core/val
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { isSameStored } from '../../mongo/paths/layout.js';
+import { idOfDocument, plainOf } from '../documents/contents.js';
+import { modelOfOne } from '../documents/held-values.js';
 import { bindingOf, isStored, keyOf, type Binding } from '../internals/binding.js';
 import { childSchemaOf, isDocument } from '../internals/internals.js';
-import { idOfDocument, plainOf } from './contents.js';
-import { modelOfOne } from './held-values.js';
 
 /** The stored object behind an instance, where that is not its origin. */
 export const documents: WeakMap<object, Dictionary> = new WeakMap();

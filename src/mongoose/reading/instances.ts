@@ -12,12 +12,12 @@ import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
+import { idOfDocument, plainOf } from '../documents/contents.js';
+import { flush } from '../documents/held-values.js';
 import { markCopyOf } from '../hiding/populated.js';
 import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../internals/binding.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
 import { storageFor, type Storage } from '../internals/storage.js';
-import { idOfDocument, plainOf } from './contents.js';
-import { flush } from './held-values.js';
 import { PartialRead } from './partial.js';
 
 type Fetches = ((path: string) => boolean) | undefined;

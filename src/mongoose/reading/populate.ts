@@ -4,10 +4,10 @@ import { modelOf } from '../../core/models/object-node.js';
 import { coreOf, type TypeNode } from '../../core/types/node.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
-import { read } from '../documents/instances.js';
 import { bindingOf, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf, type Method, type MongooseModel } from '../internals/internals.js';
 import { targetOf } from '../internals/paths.js';
+import { read } from './instances.js';
 
 /** A model may have any name, so the one that a reference leads to is found by its class. */
 export function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {

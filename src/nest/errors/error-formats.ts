@@ -6,8 +6,11 @@ import { cached } from '../../core/values/cache.js';
 /** `'list'` and `'grouped'` are Nest's shapes, `'problem'` is RFC 9457, and `'play'` is the Play Framework's. */
 export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';
 
-/** @param subject - What to call the whole input, for an issue with an empty path. */
-type Format = (issues: readonly Issue[], status: number, subject: string) => object;
+/**
+ * @param subject - What to call the whole input, for an issue with an empty path.
+ * @param sentence - What to say of the whole request, where there are no issues.
+ */
+type Format = (issues: readonly Issue[], status: number, subject: string, sentence?: string) => object;
 
 const PLAY_TYPES: Readonly<Record<string, string>> = {
   string: 'jsstring',
@@ -75,40 +78,45 @@ function pointerTo(path: Path): string {
 
 /** For each `errorFormat`, the function that makes the body of the answer from the issues. */
 export const ERROR_FORMATS: Readonly<Record<ErrorFormat, Format>> = {
-  list: (issues, statusCode, subject) => ({
+  list: (issues, statusCode, subject, sentence) => ({
     statusCode,
     error: STATUS_CODES[statusCode],
-    message: issues.map((issue) => sentenceOf(issue, subject)),
+    message: sentence ? [sentence] : issues.map((issue) => sentenceOf(issue, subject)),
     issues,
   }),
-  grouped: (issues, statusCode, subject) => ({
+  grouped: (issues, statusCode, subject, sentence) => ({
     statusCode,
     error: STATUS_CODES[statusCode],
-    message: groupBy(
-      issues,
-      (path) => (path.length === 0 ? subject : path.join('.')),
-      (issue) => sentenceOf(issue, subject),
-    ),
+    message: sentence
+      ? { [subject]: [sentence] }
+      : groupBy(
+          issues,
+          (path) => (path.length === 0 ? subject : path.join('.')),
+          (issue) => sentenceOf(issue, subject),
+        ),
     issues,
   }),
-  problem: (issues, status, subject) => ({
+  problem: (issues, status, subject, sentence) => ({
     type: 'about:blank',
     title: STATUS_CODES[status],
     status,
-    detail: `The ${subject} has ${String(issues.length)} ${issues.length === 1 ? 'issue' : 'issues'}.`,
+    detail:
+      sentence ?? `The ${subject} has ${String(issues.length)} ${issues.length === 1 ? 'issue' : 'issues'}.`,
     errors: issues.map(({ path, message, ...rest }) => ({
       pointer: pointerTo(path),
       detail: message,
       ...rest,
     })),
   }),
-  play: (issues) => ({
+  play: (issues, _status, _subject, sentence) => ({
     status: 'KO',
-    message: groupBy(
-      issues,
-      (path) =>
-        `obj${path.map((step) => (typeof step === 'number' ? `[${String(step)}]` : `.${step}`)).join('')}`,
-      playError,
-    ),
+    message: sentence
+      ? { obj: [{ msg: sentence, args: [] }] }
+      : groupBy(
+          issues,
+          (path) =>
+            `obj${path.map((step) => (typeof step === 'number' ? `[${String(step)}]` : `.${step}`)).join('')}`,
+          playError,
+        ),
   }),
 };

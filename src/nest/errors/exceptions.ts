@@ -14,7 +14,7 @@ export interface Verdict {
   readonly status: number;
   readonly grpcCode: number;
   readonly Exception?: new (body: object) => HttpException;
-  /** What to say where one text is needed, and there are no issues to make it from. */
+  /** What to say where there are no issues to make a message from. */
   readonly sentence?: string;
 }
 
@@ -49,8 +49,7 @@ export async function builtInException(
   const actual =
     kind ?? (visit ? kindOfCall(visit) : apps.get(options)?.hasResolvers ? 'graphql' : undefined);
   const transport = options.transport ?? actual;
-  const body = ERROR_FORMATS[errorFormat](issues, status, subject);
-  if (sentence !== undefined && 'detail' in body) body.detail = sentence;
+  const body = ERROR_FORMATS[errorFormat](issues, status, subject, sentence);
   if (transport === 'ws')
     return new (await import('@nestjs/websockets')).WsException({ status: 'error', ...body });
   if (transport === 'rpc' || transport === 'grpc') {

@@ -79,7 +79,8 @@ const TAKEN_BODY = {
   message: ['email_address is already taken'],
   issues: [taken('email_address')],
 };
-const OVERTAKEN_BODY = { ...conflict, message: [], issues: [] };
+const READ_AGAIN = 'The resource is no longer as the request needs it. Read it again.';
+const OVERTAKEN_BODY = { ...conflict, message: [READ_AGAIN], issues: [] };
 const BARE = { statusCode: 500, message: 'Internal server error' };
 const [fresh, clash] = [{ emailAddress: 'new@example.com' }, { emailAddress: TAKEN }];
 const inHook = (write: () => Promise<unknown>) => () => (
@@ -136,7 +137,7 @@ describe.each(PLATFORMS)('conflicts on %s', (platform) => {
       ['condition', async () => (await homelessCopy()).save()],
       ['version in bulkSave', async () => models.users.bulkSave([await staleCopy()])],
       ['condition in bulkSave', async () => models.users.bulkSave([await homelessCopy()])],
-    ])('answers a failed %s with no issues', async (_, write) => {
+    ])('answers a failed %s with a sentence and no issues', async (_, write) => {
       for (const path of ['/handler', '/guard']) {
         const { status, body } = await answer(write, path);
         expect([status, body]).toEqual([409, OVERTAKEN_BODY]);
@@ -212,12 +213,12 @@ describe.each(PLATFORMS)('conflicts on %s', (platform) => {
       [
         'grouped',
         { message: { email_address: ['email_address is already taken'] } },
-        { ...OVERTAKEN_BODY, message: {} },
+        { ...OVERTAKEN_BODY, message: { body: [READ_AGAIN] } },
       ],
       [
         'play',
         { message: { 'obj.email_address': [{ msg: 'error.duplicate_key' }] } },
-        { status: 'KO', message: {} },
+        { status: 'KO', message: { obj: [{ msg: READ_AGAIN, args: [] }] } },
       ],
       [
         'problem',

@@ -8,6 +8,7 @@ import type { TypeNode } from '../../core/types/node.js';
 import type { Class } from '../../core/values/shapes.js';
 import { requireInternals, type Doc } from '../internals/internals.js';
 import { prepare } from './documents.js';
+import { watchLeanInserts } from './inserted.js';
 import { markAfterPlugins, watchLeanQueries } from './lean.js';
 import { membersOf, nodesOf } from './members.js';
 import { watchPopulated } from './populated.js';
@@ -66,6 +67,7 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
     if (faults.size > 0) throw new DefinitionError([...faults]);
     watchPopulated();
     watchLeanQueries();
+    watchLeanInserts();
     addClass(schema, type);
     if (PREPARE in schema.methods) return;
     schema.methods[PREPARE] = function (this: Doc): void {

@@ -1,0 +1,75 @@
+/** A lean `insertMany` runs no query and makes no document: it gives back the rows that it was given. */
+import mongoose, { type Schema } from 'mongoose';
+import { modelClassOf } from '../../core/resolve/read-metadata.js';
+import { processWide } from '../../core/values/cache.js';
+import { mapValues } from '../../core/values/keys.js';
+import { isList, isMap, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { bindingOf } from '../internals/binding.js';
+import { isDocument, type Method, type MongooseModel } from '../internals/internals.js';
+import { markOf } from './filter.js';
+import { markDocument } from './marks.js';
+import { nodesOf } from './members.js';
+import { NOWHERE } from './places.js';
+import { hidesAnything } from './schemas.js';
+
+/** Copies all that could get a mark. What has one, as a populated document does, keeps it. */
+function copyOf(value: unknown): unknown {
+  if (markOf(value)) return value;
+  if (isList(value)) return Array.from(value, copyOf);
+  if (isMap(value)) return new Map([...value].map(([key, part]) => [key, copyOf(part)]));
+  return isPlainObject(value) ? mapValues(value, copyOf) : value;
+}
+
+/** The rows are the caller's, and may be frozen or instances of a class, so it is a copy that is marked. */
+function hiding(row: unknown, schema: Schema): unknown {
+  if (!isObject(row) || row instanceof Error) return row;
+  const source = mapValues(isDocument(row) ? (row.toObject as () => Dictionary)() : { ...row }, copyOf);
+  const own = modelClassOf(row);
+  const { toJSON } = row;
+  // What the row hid by itself stays hidden.
+  if (typeof toJSON === 'function' && !own)
+    Object.defineProperty(source, 'toJSON', {
+      value: toJSON.bind(row),
+      enumerable: false,
+      configurable: true,
+    });
+  const [nodes, positions] = [own ? nodesOf(own) : [], [{ schema, prefix: '' }]];
+  markDocument(source, { ...NOWHERE, source, nodes, positions });
+  return source;
+}
+
+function hideUnder(holder: unknown, key: string, schema: Schema): void {
+  const rows: unknown = Reflect.get(Object(holder) as object, key);
+  if (isList(rows)) (holder as Dictionary)[key] = rows.map((row) => hiding(row, schema));
+}
+
+async function hideInserted(pending: unknown, schema: Schema): Promise<unknown> {
+  try {
+    const result: unknown = await pending;
+    if (isList(result)) return result.map((row) => hiding(row, schema));
+    // With `rawResult`, an unordered write lists its rows here.
+    hideUnder((result as Dictionary | undefined)?.mongoose, 'results', schema);
+    return result;
+  } catch (error) {
+    for (const key of ['insertedDocs', 'results']) hideUnder(error, key, schema);
+    hideUnder((error as Dictionary | undefined)?.mongoose, 'results', schema);
+    throw error;
+  }
+}
+
+const watched = processWide('hidden-by.inserted.1', () => new WeakSet<object>());
+
+/** It sits on Mongoose's own class, since a schema with no plugin may embed one that has it. */
+export function watchLeanInserts(): void {
+  const statics = mongoose.Model as unknown as Record<'insertMany', Method<MongooseModel | undefined>>;
+  if (watched.has(statics)) return;
+  watched.add(statics);
+  const { insertMany } = statics;
+  statics.insertMany = function (...args) {
+    const [result, schema] = [insertMany.apply(this, args), this?.schema];
+    const isLean = Boolean((args[1] as Dictionary | null | undefined)?.lean);
+    return isLean && schema && !bindingOf(schema) && hidesAnything(schema)
+      ? hideInserted(result, schema)
+      : result;
+  };
+}

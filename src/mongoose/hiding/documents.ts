@@ -8,8 +8,8 @@ import { markOf, sent } from './filter.js';
 import { marked, markParts } from './marks.js';
 import type { Keys } from './members.js';
 import { enter, NOWHERE, placeAlong, type Place } from './places.js';
-import { classesOf, mapItemOf, subdocumentClassesOf, valueTypesOf } from './schemas.js';
-import { holdsSubdocuments, parentOf } from './sources.js';
+import { casesOf, classesOf, mapItemOf, subdocumentClassesOf, valueTypesOf } from './schemas.js';
+import { fetchesFor, holdsSubdocuments, parentOf, partOf } from './sources.js';
 
 const { prepared, homes } = processWide('hidden-by.documents.1', () => ({
   prepared: new WeakSet<object>(),
@@ -22,7 +22,11 @@ export function placeOfDocument(document: Doc): Place | undefined {
   const [parent, home] = [parentOf(document), homes.get(Object.getPrototypeOf(document) as object)];
   const around = parent && home && placeOfDocument(parent);
   if (around) return { ...placeAlong(enter(around), home), source: document };
-  return classesOf(schemaOf(document)).length > 0 ? { ...NOWHERE, source: document } : undefined;
+  const schema = schemaOf(document);
+  const hides = (each: Schema): boolean => classesOf(each).length > 0;
+  const fetches = (key: string): boolean => fetchesFor(document)?.(key) ?? true;
+  const isSpokenFor = hides(schema) || casesOf(schema, (key) => partOf(document, key), fetches).some(hides);
+  return isSpokenFor ? { ...NOWHERE, source: document } : undefined;
 }
 
 const $withhold = withholding((given) => (isDocument(given) ? placeOfDocument(given) : undefined));
@@ -42,6 +46,12 @@ function filterJson(holder: object, given: unknown): void {
       filterJson(this, method);
     },
   });
+}
+
+/** For a document of a base with no plugin, which may be of a discriminator that has it. */
+export function hideIfUntagged(document: Doc): void {
+  if (!prepared.has(Object.getPrototypeOf(document) as object) && placeOfDocument(document))
+    filterJson(document, document.toJSON);
 }
 
 const isNested = (value: unknown): value is Dictionary =>

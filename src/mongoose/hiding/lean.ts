@@ -1,16 +1,18 @@
-/** Marks the results of lean queries. It uses no hook, since a query can be told to skip those. */
+/** Marks the results of queries that are lean, or that leave out the discriminator key. It uses no hook, since a query can be told to skip those. */
 import mongoose, { type Schema } from 'mongoose';
 import { processWide } from '../../core/values/cache.js';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { bindingOf } from '../internals/binding.js';
 import {
   BEFORE_SENDING,
+  isDocument,
   transformsOf,
   type Method,
   type MongooseModel,
   type Query,
 } from '../internals/internals.js';
 import { refuseLeanClones } from './clones.js';
+import { hideIfUntagged } from './documents.js';
 import { markDocument } from './marks.js';
 import { NOWHERE } from './places.js';
 import { hidesAnything } from './schemas.js';
@@ -33,11 +35,15 @@ function addStep(query: Query): void {
   const inherited = transforms.findIndex((each) => steps.has(each));
   if (inherited >= 0) transforms.splice(inherited, 1);
   const { explain, includeResultMetadata } = query.getOptions();
-  if (!query.mongooseOptions().lean || !query.op?.startsWith('find') || explain) return;
+  const { lean } = query.mongooseOptions();
+  if (!(lean || query.model.discriminators) || !query.op?.startsWith('find') || explain) return;
   const step = (result: unknown): unknown => {
     const isWrapped =
       Boolean(includeResultMetadata) && query.op?.startsWith('findOneAnd') && isPlainObject(result);
-    const documents = (isList(result) ? result : [isWrapped ? result.value : result]).filter(isPlainObject);
+    const results = isList(result) ? result : [isWrapped ? result.value : result];
+    results.filter(isDocument).forEach(hideIfUntagged);
+    if (!lean) return result;
+    const documents = results.filter(isPlainObject);
     mark(query, documents);
     if (found.has(query)) found.set(query, documents);
     return result;

@@ -129,10 +129,11 @@ function synonymClaims(scope: Scope, schema: Schema): Claim[] {
 }
 
 function positionsOf({ source, positions }: Place, fetches: Fetches | undefined): Position[] {
-  if (isDocument(source)) return [{ schema: schemaOf(source), prefix: '' }];
   const read = (key: string): unknown => (typeof source === 'symbol' ? undefined : partOf(source, key));
   const isKnown = (key: string): boolean => typeof source !== 'symbol' && (fetches?.(key) ?? true);
-  return positions
+  // A document that was read without its discriminator key is of the base's class, whatever keys it holds.
+  const given = isDocument(source) ? [{ schema: schemaOf(source), prefix: '' }] : positions;
+  return given
     .flatMap(opened)
     .flatMap((position): Position[] =>
       'prefix' in position && position.prefix === ''

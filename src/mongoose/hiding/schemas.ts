@@ -86,7 +86,7 @@ export function hidesAnything(schema: Schema): boolean {
   );
 }
 
-/** The schema of a plain document's discriminator. Where the document does not name one for want of the key, it may be any. */
+/** The schema of a document's discriminator. Where the document does not name one for want of the key, it may be any. */
 export function casesOf(
   schema: Schema,
   read: (key: string) => unknown,

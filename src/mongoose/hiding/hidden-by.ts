@@ -8,6 +8,7 @@ import type { TypeNode } from '../../core/types/node.js';
 import type { Class } from '../../core/values/shapes.js';
 import { requireInternals, type Doc } from '../internals/internals.js';
 import { prepare } from './documents.js';
+import { gapFaults } from './gaps.js';
 import { watchLeanInserts } from './inserted.js';
 import { markAfterPlugins, watchLeanQueries } from './lean.js';
 import { membersOf, nodesOf } from './members.js';
@@ -64,6 +65,7 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
     requireUntied(schema, type);
     requireUnused(schema, type);
     const faults = new Set(nodesOf(type).flatMap((node) => outputFaults(node, [{ schema, prefix: '' }], [])));
+    for (const fault of gapFaults(schema, type)) faults.add(fault);
     if (faults.size > 0) throw new DefinitionError([...faults]);
     watchPopulated();
     watchLeanQueries();

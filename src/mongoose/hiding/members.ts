@@ -91,6 +91,14 @@ function declaredPaths({ renames, aliases }: FieldRecord): Keys[] {
   return [...applicable(renames, MONGO, 'everywhere'), ...applicable(aliases, MONGO, 'everywhere').flat()];
 }
 
+/** The properties that a class's own decorators keep from some view, each with its names. It builds no model. */
+export function secretsOf(type: Class): Map<string, Keys[]> {
+  const secrets = [...fieldRecordsOf(type)].filter(([, { writeOnly, ignore, views, omitIf }]) =>
+    [writeOnly, ignore, views, omitIf].some(({ length }) => length > 0),
+  );
+  return new Map(secrets.map(([property, record]) => [property, [...declaredPaths(record), [property]]]));
+}
+
 const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
 
 /** @param flattened - The stored model, where its keys stand in a parent and so have no other names. */

@@ -69,7 +69,7 @@ const isNamedBy = (source: unknown, { fields }: Model): boolean =>
   );
 
 /** The models that an object may be. Where no tag tells, it is held to them all. */
-function modelsOf(
+export function modelsOf(
   given: TypeNode,
   source: unknown,
   items: Set<TypeNode>,
@@ -143,7 +143,7 @@ function positionsOf({ source, positions }: Place, fetches: Fetches | undefined)
 }
 
 /** The classes that speak for a schema's documents. */
-function speakersFor(schema: Schema): readonly Class[] {
+export function speakersFor(schema: Schema): readonly Class[] {
   const [own, tied] = [classesOf(schema), bindingOf(schema)?.type];
   return tied ? [tied] : own;
 }

@@ -138,6 +138,14 @@ export function positionAt(position: Position, key: string): Position | undefine
   return getKey(schema.paths, path) as SchemaType | undefined;
 }
 
+/** The keys that lead on from a position that is {@link opened}. */
+export function keysAt(position: Position): string[] {
+  if (!('prefix' in position)) return [];
+  const { schema, prefix } = position;
+  const paths = Object.keys(schema.paths).filter((path) => path.startsWith(prefix));
+  return [...new Set(paths.map((path) => path.slice(prefix.length).split('.')[0] ?? ''))];
+}
+
 const synonyms = new WeakMap<Schema, readonly (readonly string[])[]>();
 
 /** Each path that has other names, and then those names. Mongoose's `id` is one for `_id`. */

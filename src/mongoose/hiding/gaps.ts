@@ -1,0 +1,78 @@
+/** Finds the keys that a class means to hide, and that would be sent all the same. It only ever adds a refusal. */
+import type { Schema } from 'mongoose';
+import { isVisible, type Model } from '../../core/models/model.js';
+import { DEFAULTS } from '../../core/options/defaults.js';
+import type { TypeNode } from '../../core/types/node.js';
+import type { Class } from '../../core/values/shapes.js';
+import { membersOf, nodesOf, secretsOf, type Keys, type Member } from './members.js';
+import { modelsOf, speakersFor } from './places.js';
+import { keysAt, opened, positionAt, type Position } from './schemas.js';
+
+/** The models that hide keys of an object: those of its field's types, and those of its own schema. */
+function modelsAt(nodes: readonly TypeNode[], positions: readonly Position[]): Model[] {
+  const own = positions.flatMap((each) =>
+    'prefix' in each && each.prefix === '' ? speakersFor(each.schema) : [],
+  );
+  return [...nodes, ...own.flatMap(nodesOf)].flatMap((node) => modelsOf(node, undefined, new Set()));
+}
+
+const typesOf = (models: readonly Model[]): Class[] => [...new Set(models.flatMap(({ type }) => type ?? []))];
+
+const isNamed = ({ paths }: Member, names: readonly Keys[]): boolean =>
+  paths.some((path) => names.some((name) => name.join('.') === path.join('.')));
+
+/** The secrets of a class of which the models say nothing. */
+function unheard(type: Class, models: readonly Model[]): [string, Keys[]][] {
+  const hiders = models.flatMap(membersOf).filter(({ mayHide }) => mayHide);
+  return [...secretsOf(type)].filter(([, names]) => !hiders.some((member) => isNamed(member, names)));
+}
+
+function isNeverSent(member: Member): boolean {
+  const rule = member.ruleIn(DEFAULTS.representation);
+  return !isVisible(rule, rule.views);
+}
+
+/** A reference holds an id, or a document that hides by its own schema. */
+const embedsObject = (position: Position): boolean =>
+  'prefix' in position ||
+  opened(position).length > 0 ||
+  (position.instance === 'Mixed' && !position.options.ref);
+
+/** @param emitted - The classes that the compiler gave the property that holds the object. */
+function gapsAt(
+  position: Position,
+  models: readonly Model[],
+  emitted: readonly Class[],
+  open: readonly Position[],
+): string[] {
+  const members = models.flatMap(membersOf);
+  const owners = [...new Set([...typesOf(models), ...emitted])];
+  return keysAt(position).flatMap((key) => {
+    const said = members.filter((member) => isNamed(member, [[key]]));
+    const value = positionAt(position, key);
+    if (!value || open.includes(value) || !embedsObject(value) || said.some(isNeverSent)) return [];
+    const positions = opened(value);
+    const inner = modelsAt(
+      said.flatMap(({ nodes }) => nodes),
+      positions,
+    );
+    const held = owners.flatMap((owner) => {
+      const type: unknown = Reflect.getMetadata('design:type', owner.prototype as object, key);
+      return typeof type === 'function' ? [{ owner, type }] : [];
+    });
+    const faults = held.flatMap(({ owner, type }) =>
+      unheard(type, inner).map(
+        ([property]) =>
+          `${owner.name}.${key}: would send ${type.name}.${property}, which that class hides. Add @Field(${type.name}) to it and to each property that leads to it, or first give its schema hiddenBy(${type.name}).`,
+      ),
+    );
+    const types = held.map(({ type }) => type);
+    return [...faults, ...positions.flatMap((each) => gapsAt(each, inner, types, [...open, value]))];
+  });
+}
+
+/** What `hiddenBy(type)` would leave in the schema's documents, against the word of some class. */
+export function gapFaults(schema: Schema, type: Class): string[] {
+  const root = { schema, prefix: '' };
+  return gapsAt(root, modelsAt(nodesOf(type), [root]), [], []);
+}

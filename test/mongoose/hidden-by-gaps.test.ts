@@ -1,5 +1,5 @@
 import { Schema } from 'mongoose';
-import { DefinitionError, Field, Ignore } from 'strict-mapper';
+import { DefinitionError, Field, Ignore, WriteOnly } from 'strict-mapper';
 import { hiddenBy } from 'strict-mapper/mongoose';
 import { json, modelOf, bare, Card, card, cardPaths } from './hidden-by-set-up.js';
 
@@ -54,5 +54,43 @@ describe('a property with no field, whose class hides something', () => {
 
   it('is accepted as a reference', () => {
     expect(() => modelOf(Wallet, { card: { type: 'ObjectId', ref: 'Card' } })).not.toThrow();
+  });
+});
+
+describe('a discriminator with a key that a subclass hides', () => {
+  class Base {
+    @Field() @WriteOnly() password!: string;
+  }
+  class Kid extends Base {
+    @Field() @WriteOnly() pin!: string;
+  }
+  class Other extends Base {
+    @Field() pin!: string;
+  }
+  const paths = { password: String, pin: String };
+  const baseOf = () => modelOf(Base, { password: String }, bare);
+
+  it('is refused, and not made, if only the base has a class', () => {
+    const base = baseOf();
+    for (const schema of [new Schema(paths), paths, new Schema(paths).plugin(hiddenBy(Base))])
+      refuses(
+        () => base.discriminator('Kid', schema as Schema),
+        /Kid would send Kid.pin.*hiddenBy.*@Subtypes/,
+      );
+    expect(base.discriminators).toBeUndefined();
+  });
+
+  it('follows a class of its own', () => {
+    const base = baseOf();
+    const sent = [Kid, Other].map((type) => {
+      const model = base.discriminator(type.name, new Schema(paths, bare).plugin(hiddenBy(type)));
+      return json(new model({ password: 's', pin: '1' }));
+    });
+    expect(sent).toEqual([{ __t: 'Kid' }, { __t: 'Other', pin: '1' }]);
+  });
+
+  it('leaves a discriminator without that key alone', () => {
+    const model = baseOf().discriminator('Plain', new Schema({ password: String, age: Number }, bare));
+    expect(json(new model({ password: 's', age: 1 }))).toEqual({ __t: 'Plain', age: 1 });
   });
 });

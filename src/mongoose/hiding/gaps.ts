@@ -1,12 +1,13 @@
 /** Finds the keys that a class means to hide, and that would be sent all the same. It only ever adds a refusal. */
 import type { Schema } from 'mongoose';
+import { listedClasses } from '../../core/metadata/class-list.js';
 import { isVisible, type Model } from '../../core/models/model.js';
 import { DEFAULTS } from '../../core/options/defaults.js';
 import type { TypeNode } from '../../core/types/node.js';
 import type { Class } from '../../core/values/shapes.js';
 import { membersOf, nodesOf, secretsOf, type Keys, type Member } from './members.js';
 import { modelsOf, speakersFor } from './places.js';
-import { keysAt, opened, positionAt, type Position } from './schemas.js';
+import { classesOf, hasPath, keysAt, opened, positionAt, type Position } from './schemas.js';
 
 /** The models that hide keys of an object: those of its field's types, and those of its own schema. */
 function modelsAt(nodes: readonly TypeNode[], positions: readonly Position[]): Model[] {
@@ -75,4 +76,23 @@ function gapsAt(
 export function gapFaults(schema: Schema, type: Class): string[] {
   const root = { schema, prefix: '' };
   return gapsAt(root, modelsAt(nodesOf(type), [root]), [], []);
+}
+
+/** The keys of a discriminator with no class of its own that a loaded subclass of the base's class hides. */
+export function discriminatorFaults(base: Schema, schema: Schema, name: string): string[] {
+  const parents = classesOf(base);
+  if (classesOf(schema).some((type) => !parents.includes(type))) return [];
+  const models = modelsAt(parents.flatMap(nodesOf), []);
+  const isOwnPath = (path: Keys): boolean =>
+    hasPath(schema, path.join('.')) && !hasPath(base, path.join('.'));
+  return listedClasses()
+    .filter((type) => parents.some((parent) => type.prototype instanceof parent))
+    .flatMap((type) =>
+      unheard(type, models)
+        .filter(([, names]) => names.some(isOwnPath))
+        .map(
+          ([property]) =>
+            `The discriminator ${name} would send ${type.name}.${property}, which that class hides. Give its schema hiddenBy with its own class, or list ${type.name} in @Subtypes on the base's class.`,
+        ),
+    );
 }

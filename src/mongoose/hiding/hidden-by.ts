@@ -7,6 +7,7 @@ import { isModel } from '../../core/resolve/read-metadata.js';
 import type { TypeNode } from '../../core/types/node.js';
 import type { Class } from '../../core/values/shapes.js';
 import { requireInternals, type Doc } from '../internals/internals.js';
+import { watchDiscriminators } from './discriminators.js';
 import { prepare } from './documents.js';
 import { gapFaults } from './gaps.js';
 import { watchLeanInserts } from './inserted.js';
@@ -70,6 +71,7 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
     watchPopulated();
     watchLeanQueries();
     watchLeanInserts();
+    watchDiscriminators();
     addClass(schema, type);
     if (PREPARE in schema.methods) return;
     schema.methods[PREPARE] = function (this: Doc): void {

@@ -146,6 +146,11 @@ export function keysAt(position: Position): string[] {
   return [...new Set(paths.map((path) => path.slice(prefix.length).split('.')[0] ?? ''))];
 }
 
+/** Whether a dotted name is a path, a nested object, a virtual or an alias. */
+export function hasPath(schema: Schema, path: string): boolean {
+  return [schema.paths, inside(schema).nested, schema.virtuals].some((each) => Object.hasOwn(each, path));
+}
+
 const synonyms = new WeakMap<Schema, readonly (readonly string[])[]>();
 
 /** Each path that has other names, and then those names. Mongoose's `id` is one for `_id`. */

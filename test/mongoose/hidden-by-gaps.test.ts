@@ -94,3 +94,28 @@ describe('a discriminator with a key that a subclass hides', () => {
     expect(json(new model({ password: 's', age: 1 }))).toEqual({ __t: 'Plain', age: 1 });
   });
 });
+
+describe('a hidden field that names no path', () => {
+  class Slip {
+    @Field() @WriteOnly() pasword!: string;
+  }
+
+  it('is refused if it nearly names one, at any depth', () => {
+    class Holder {
+      @Field([Slip]) users!: Slip[];
+    }
+    const text = /Slip.pasword: hides no path.*"password" would be sent.*@Field\(\)/;
+    refuses(() => modelOf(Slip, { password: String }), text);
+    refuses(() => modelOf(Holder, { users: [{ password: String }] }), text);
+  });
+
+  it('is accepted if the class declares that path, if it is a virtual, or if no path is near', () => {
+    class Meant extends Slip {
+      @Field() password!: string;
+    }
+    const virtuals = { pasword: { get: () => 's' } };
+    expect(() => modelOf(Meant, { password: String }, {}, 'Meant')).not.toThrow();
+    expect(() => modelOf(Slip, { password: String }, { virtuals }, 'Virtual')).not.toThrow();
+    expect(() => modelOf(Slip, { name: String }, {}, 'Far')).not.toThrow();
+  });
+});

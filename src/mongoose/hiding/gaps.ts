@@ -1,11 +1,13 @@
 /** Finds the keys that a class means to hide, and that would be sent all the same. It only ever adds a refusal. */
 import type { Schema } from 'mongoose';
+import { suggest } from '../../core/issues/suggest.js';
 import { listedClasses } from '../../core/metadata/class-list.js';
-import { isVisible, type Model } from '../../core/models/model.js';
+import { allPaths, isVisible, type Model } from '../../core/models/model.js';
 import { DEFAULTS } from '../../core/options/defaults.js';
+import { fieldRecordsOf } from '../../core/resolve/read-metadata.js';
 import type { TypeNode } from '../../core/types/node.js';
 import type { Class } from '../../core/values/shapes.js';
-import { membersOf, nodesOf, secretsOf, type Keys, type Member } from './members.js';
+import { membersOf, MONGOOSES_KEYS, nodesOf, secretsOf, type Keys, type Member } from './members.js';
 import { modelsOf, speakersFor } from './places.js';
 import { classesOf, hasPath, keysAt, opened, positionAt, type Position } from './schemas.js';
 
@@ -39,6 +41,30 @@ const embedsObject = (position: Position): boolean =>
   opened(position).length > 0 ||
   (position.instance === 'Mixed' && !position.options.ref);
 
+/** A hidden field need not be stored, so it is a fault only where it nearly names a path that no class declares. */
+function nearMisses(position: Position, models: readonly Model[]): string[] {
+  if (!('prefix' in position)) return [];
+  const { schema, prefix } = position;
+  const members = models.flatMap(membersOf);
+  const declared = new Set([
+    ...MONGOOSES_KEYS,
+    ...typesOf(models).flatMap((type) => [...fieldRecordsOf(type).keys()]),
+    ...models.flatMap(({ fields }) => fields.flatMap(allPaths)).map(([key]) => key),
+    ...members.flatMap(({ paths }) => paths).map(([key]) => key),
+  ]);
+  const others = keysAt(position).filter((key) => !declared.has(key));
+  return members.flatMap(({ type, property, paths }) => {
+    const names = paths.map((path) => path.join('.'));
+    const isKnown = (name: string): boolean =>
+      MONGOOSES_KEYS.includes(name) || hasPath(schema, prefix + name);
+    if (!secretsOf(type).has(property) || names.some(isKnown)) return [];
+    const meant = names.map((name) => suggest(name, others)).find(Boolean);
+    return meant
+      ? `${type.name}.${property}: hides no path of the schema, and "${meant}" would be sent. Give the field that name, or declare ${meant} on the class with @Field() if it is meant to be sent.`
+      : [];
+  });
+}
+
 /** @param emitted - The classes that the compiler gave the property that holds the object. */
 function gapsAt(
   position: Position,
@@ -48,7 +74,7 @@ function gapsAt(
 ): string[] {
   const members = models.flatMap(membersOf);
   const owners = [...new Set([...typesOf(models), ...emitted])];
-  return keysAt(position).flatMap((key) => {
+  const below = keysAt(position).flatMap((key) => {
     const said = members.filter((member) => isNamed(member, [[key]]));
     const value = positionAt(position, key);
     if (!value || open.includes(value) || !embedsObject(value) || said.some(isNeverSent)) return [];
@@ -70,6 +96,7 @@ function gapsAt(
     const types = held.map(({ type }) => type);
     return [...faults, ...positions.flatMap((each) => gapsAt(each, inner, types, [...open, value]))];
   });
+  return [...nearMisses(position, models), ...below];
 }
 
 /** What `hiddenBy(type)` would leave in the schema's documents, against the word of some class. */

@@ -44,7 +44,8 @@ export interface Member {
 type FieldRecord = Parameters<typeof visibilityOf>[0];
 
 const MONGO = { name: 'mongo', storage: true };
-const MONGOOSES_KEYS = ['_id', 'id', '__v'];
+/** The keys that Mongoose adds to a document. */
+export const MONGOOSES_KEYS: Keys = ['_id', 'id', '__v'];
 
 let calls: readonly [Call, Call] | undefined;
 

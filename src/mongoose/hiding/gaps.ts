@@ -1,7 +1,7 @@
 /** Finds the keys that a class means to hide, and that would be sent all the same. It only ever adds a refusal. */
 import type { Schema } from 'mongoose';
 import { suggest } from '../../core/issues/suggest.js';
-import { listedClasses } from '../../core/metadata/class-list.js';
+import { modelClasses } from '../../core/resolve/model-classes.js';
 import { allPaths, isVisible, type Model } from '../../core/models/model.js';
 import { DEFAULTS } from '../../core/options/defaults.js';
 import { fieldRecordsOf } from '../../core/resolve/read-metadata.js';
@@ -112,7 +112,7 @@ export function discriminatorFaults(base: Schema, schema: Schema, name: string):
   const models = modelsAt(parents.flatMap(nodesOf), []);
   const isOwnPath = (path: Keys): boolean =>
     hasPath(schema, path.join('.')) && !hasPath(base, path.join('.'));
-  return listedClasses()
+  return modelClasses()
     .filter((type) => parents.some((parent) => type.prototype instanceof parent))
     .flatMap((type) =>
       unheard(type, models)

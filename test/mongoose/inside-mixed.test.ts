@@ -48,6 +48,38 @@ describe('a plain object that Mongoose holds as Mixed', () => {
   });
 });
 
+describeReplicaSet('an item with a default', () => {
+  const Log = model({
+    text: [Field(String)],
+    count: [Field(t.int), Optional(7)],
+    fee: [Field(Cents), Optional()],
+  });
+  const Book: any = model({ logs: [Field([Log])] });
+  const handWritten = () => {
+    const log = new mongoose.Schema(
+      { text: String, count: { type: Number, default: () => 7 }, fee: Number },
+      { _id: false },
+    );
+    return new mongoose.Schema({ logs: [log] }).plugin(mappedBy(Book));
+  };
+
+  it('equals the one that was stored without it being given', async () => {
+    const books = modelOf(Book);
+    await books.create({ logs: [{ text: 'a' }, { text: 'b' }] });
+    await books.updateOne({}, { $addToSet: { logs: { text: 'a' } } });
+    await books.updateOne({}, { $pullAll: { logs: [{ text: 'b' }] } });
+    expect((await storedIn(books)).logs).toEqual([{ text: 'a', count: 7 }]);
+  });
+
+  it('is read and counted up by its path, from a default that is not stored', async () => {
+    const books = modelOf(Book, handWritten());
+    await books.collection.insertOne({ logs: [{ text: 'a', fee: 250 }] });
+    const book = await books.findOne();
+    await book.$inc('logs.0.count', 1).save();
+    expect([book.get('logs.0.fee'), (await storedIn(books)).logs[0].count]).toEqual([2.5, 8]);
+  });
+});
+
 describe('arithmetic', () => {
   const Account: any = model({ price: [Field(Cents)], credits: [Field(t.int), stored('c'), Optional(10)] });
   const handWritten = () =>
@@ -60,6 +92,15 @@ describe('arithmetic', () => {
     await account.save();
     await expect(accounts.updateOne({}, { $mul: { price: 2 } })).rejects.toThrow('cannot convert a factor');
     expect([account.price, (await storedIn(accounts)).price]).toEqual([13.5, 1350]);
+  });
+
+  it("starts from the class's default where the schema has none", async () => {
+    const accounts = modelOf(
+      Account,
+      new mongoose.Schema({ price: Number, c: Number }).plugin(mappedBy(Account)),
+    );
+    await (await accounts.create({ price: 1 })).$inc('credits', 1).save();
+    expect((await storedIn(accounts)).c).toBe(11);
   });
 
   it('says what to use where the path is Mixed', async () => {
@@ -84,5 +125,7 @@ describe('a base model', () => {
     await payments.create([1, 2, 3].map((amount) => ({ kind: 'card', amount, number: '1' })));
     expect(await payments.countDocuments({ amount: [1, 3] })).toBe(2);
     await expect(payments.updateOne({}, { number: '2' })).rejects.toThrow(/only a subtype has number.*tag/);
+    const bulk = payments.bulkWrite([{ updateOne: { filter: {}, update: { number: '2' } } }]);
+    await expect(bulk).rejects.toThrow('only a subtype has number');
   });
 });

@@ -1,14 +1,17 @@
 import { DefinitionError } from '../../core/issues/errors.js';
+import { valueIfAbsent } from '../../core/models/instantiate.js';
 import { coreOf } from '../../core/types/node.js';
 import { isCodec } from '../../core/types/union-codecs.js';
 import { isList } from '../../core/values/shapes.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
-import { bindingFor, translating } from '../internals/binding.js';
+import { bindingFor, keyOf, translating } from '../internals/binding.js';
 import { original, schemaOf, type Doc } from '../internals/internals.js';
 import type { Displaced } from '../internals/overrides.js';
 import { targetOf, toStored } from '../internals/paths.js';
+import { heldAt } from './contents.js';
 import { flush } from './held-values.js';
 import { valueAt } from './path-methods.js';
+import { documentsAlong } from './stored-values.js';
 
 /** Stands in front of a document's `$inc`, which works on the stored number. */
 export function increment(this: Doc, displaced: Displaced, path: unknown, given: unknown = 1): unknown {
@@ -16,9 +19,19 @@ export function increment(this: Doc, displaced: Displaced, path: unknown, given:
   const binding = bindingFor(this);
   const target = targetOf(binding.node, String(path));
   if (!target) return displaced(toStored(binding.node, String(path)), given);
-  const [current, amount] = [valueAt(this, String(path)), given ?? 1];
+  const amount = given ?? 1;
+  const { field, owner } = target.stops.at(-1) ?? {};
+  const holder = documentsAlong(this, target.path).at(-1) ?? this;
+  if (holder !== this && field && original(holder, '$isDefault', keyOf(field)) === true) {
+    (holder.$inc as Displaced)(field.property, amount);
+    return this;
+  }
+  // A hand-written schema may lack the default that the class has.
+  const isAbsent = heldAt(this, target.path.split('.')) === undefined;
+  const current = isAbsent ? field && owner && valueIfAbsent(field, owner) : valueAt(this, String(path));
   const started = pathsFromDefaults(this);
-  const isDefault = started.has(target.path) || original(this, '$isDefault', target.path) === true;
+  const isDefault =
+    isAbsent || started.has(target.path) || original(this, '$isDefault', target.path) === true;
   // MongoDB would start from zero, so the sum is written, on condition that the key is still absent.
   if (!this.isNew && !this.$isSubdocument && isDefault && typeof current === 'number' && current !== 0) {
     started.add(target.path);

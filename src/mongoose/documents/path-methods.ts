@@ -1,5 +1,7 @@
 /** The methods of a document that take or give paths. */
 import { allPaths } from '../../core/models/model.js';
+import { coreOf } from '../../core/types/node.js';
+import { isCodec } from '../../core/types/union-codecs.js';
 import { peek } from '../../core/values/keys.js';
 import { isList, isMap, isPlainObject } from '../../core/values/shapes.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
@@ -62,7 +64,8 @@ const getting: Override = function (displaced, ...args) {
   const [path, ...rest] = args;
   const stored =
     typeof path === 'string' && (path.includes('.') || rest.length > 0) ? storedPaths(this, path) : path;
-  if (stored === path) return displaced(...args);
+  const node = typeof path === 'string' && path.includes('.') && targetOf(bindingFor(this).node, path)?.node;
+  if (stored === path && !(node && isCodec(coreOf(node)) && !isBusy(this))) return displaced(...args);
   const isRaw = rest.some((options) => isPlainObject(options) && options.getters === false);
   return isRaw && schemaOf(this).pathType(String(stored)) === 'real'
     ? displaced(stored, ...rest)

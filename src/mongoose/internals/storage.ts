@@ -35,9 +35,13 @@ function complete(model: Model, given: Dictionary, output: Dictionary, encoder: 
   if (!encoder.settings.storage) return;
   if (id && isObjectIdKey(id) && !id.isOptional && given[id.property] === undefined)
     output._id ??= new mongoose.Types.ObjectId();
-  for (const field of isPlain && model.type ? model.fields : []) {
-    const isLacking = field.isWritten && given[field.property] === undefined;
-    const value = isLacking ? valueIfAbsent(field, model) : undefined;
+  const fields = isPlain && model.type ? model.fields.filter(({ isWritten }) => isWritten) : [];
+  // MongoDB compares objects in the order of their keys, and Mongoose puts a default after what is given.
+  for (const field of fields)
+    if (!field.spread && (given[field.property] ?? undefined) !== undefined)
+      setPath(output, mainPath(field), null);
+  for (const field of fields) {
+    const value = given[field.property] === undefined ? valueIfAbsent(field, model) : undefined;
     if (value === undefined || (field === id && '_id' in output)) continue;
     const stored = encoder.here(field.node, value);
     if (field.spread) Object.assign(output, stored);

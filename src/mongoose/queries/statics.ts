@@ -34,6 +34,7 @@ import { withMarks } from './marks.js';
 import { CARRIED } from './queries.js';
 import { stateOf } from './state.js';
 import { withStoredNames } from './stored-names.js';
+import { explained } from './updates.js';
 
 /** These copy their filter before the query sees it. */
 function keepingFilter(name: string): [string, Overrides<MongooseModel>[string]] {
@@ -86,8 +87,12 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
     );
   },
   /** The model's last hook translates the operations in their list, which must not be the app's own. */
-  bulkWrite(displaced, operations, ...rest) {
-    return displaced(isList(operations) ? [...operations] : operations, ...rest);
+  async bulkWrite(displaced, operations, ...rest) {
+    try {
+      return await displaced(isList(operations) ? [...operations] : operations, ...rest);
+    } catch (error) {
+      throw explained(this.schema, error);
+    }
   },
   async bulkSave(displaced, ...args) {
     try {

@@ -5,6 +5,7 @@ import { isCodec } from '../../core/types/union-codecs.js';
 import { cached } from '../../core/values/cache.js';
 import { getKey, setKey } from '../../core/values/keys.js';
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { FAIL } from '../../core/walk/fail.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
 import { stopsTo } from '../../mongo/paths/places.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
@@ -100,7 +101,7 @@ export class UpdateSorter {
       this.change(operator, path, { $each: operand });
     // MongoDB's `$pullAll` would miss an object whose keys are stored in another order.
     else if (operator === '$pullAll' && target?.node.item?.kind === 'object')
-      this.change('$pull', path, { $in: operand });
+      this.change('$pull', path, { $in: this.withDefaults(target.node.item, operand) });
     else if (operator === '$pull' && getKey(this.ours.get(operator) ?? {}, path) !== undefined)
       encoder.reportAt([path], 'custom', {}, 'is changed twice, by $pull and by $pullAll');
     else if (target && isKnown && target.path !== '_id')
@@ -116,6 +117,17 @@ export class UpdateSorter {
         this.pathOf(path),
         target ? this.operand(operator, target, operand) : operand,
       );
+  }
+
+  /** The items that are stored have their defaults, so those to compare them with get theirs. */
+  private withDefaults(item: TypeNode, given: unknown): unknown {
+    const { storage } = this.binding;
+    const completed = (each: unknown): unknown => {
+      const stored = isPlainObject(each) ? storage.tryEncode(item, each) : FAIL;
+      const instance = stored === FAIL ? FAIL : storage.tryDecode(item, stored);
+      return instance === FAIL ? each : instance;
+    };
+    return isList(given) ? given.map(completed) : given;
   }
 
   private pathOf(path: string): string {

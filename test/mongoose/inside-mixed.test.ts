@@ -35,6 +35,16 @@ describe('a plain object that Mongoose holds as Mixed', () => {
   });
 
   describeReplicaSet('in arrayFilters', () => {
+    it('is not changed by a filter with a misspelt path', async () => {
+      const orders = modelOf(Order);
+      await orders.create({ lines: [gift(one)] });
+      const arrayFilters = [{ 'other.stat': { $ne: 'new' } }];
+      await expect(
+        orders.updateOne({}, { 'lines.$[other].state': 'gone' }, { arrayFilters }),
+      ).rejects.toThrow('did you mean "state"');
+      expect((await storedIn(orders)).lines).toMatchObject([{ st: 'new' }]);
+    });
+
     it('is found by its _id as text', async () => {
       const orders = modelOf(Order);
       await orders.create({ lines: [gift(one), gift(two)] });

@@ -136,9 +136,10 @@ export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
     }
     const items = namedItems(binding, sorter.named);
     const translate = (each: unknown): unknown =>
+      sorter.named.size > 0 &&
       isPlainObject(each) &&
       Object.keys(each).some((key) => key.startsWith('$') || sorter.named.has(key.split('.')[0] ?? ''))
-        ? markStored(storedFilter({ node: items, schema: undefined, isLoose: true }, each, encoder))
+        ? markStored(storedFilter({ ...scope, node: items, schema: undefined }, each, encoder))
         : each;
     const { arrayFilters } = given.options;
     return {

@@ -293,6 +293,13 @@ describeReplicaSet('on a real server', () => {
     expect(await users.countDocuments()).toBe(3);
   });
 
+  it('renames a key only to one that takes the same values', async () => {
+    const choice = (...values: string[]) => [Field(t.enum(values)), Optional()];
+    const shirts = modelOf(model({ size: choice('s', 'm'), fit: choice('s', 'm'), colour: choice('red') }));
+    await expect(shirts.updateOne({}, { $rename: { size: 'colour' } })).rejects.toThrow('cannot be renamed');
+    expect((await shirts.updateOne({}, { $rename: { size: 'fit' } })).matchedCount).toBe(0);
+  });
+
   it('finds a duplicate key when numbers are not promoted', async () => {
     const users = await seeded();
     const error = await users.collection

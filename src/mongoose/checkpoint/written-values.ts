@@ -9,9 +9,10 @@ import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
-import { itemOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { isSameStored, itemOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
 import { placesOf, stopsTo } from '../../mongo/paths/places.js';
 import type { Stop } from '../../mongo/paths/stored-path.js';
+import { buildValidator } from '../../mongo/schema/validator.js';
 import { Changes, type Change } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
 import { errorOf, tiedBinding, type Binding } from '../internals/binding.js';
@@ -109,11 +110,16 @@ function checkAt({ storage }: Binding, change: Change, end: Stop, decoder: Decod
 /** What a key holds is not known here, so a declared one may only move to another of its own type. */
 function checkRename(root: TypeNode, { operand }: Change, from: Stop, decoder: Decoder): void {
   const [to] = placesOf(root, String(operand));
-  if (to && coreOf(to.node).name !== coreOf(from.node).name)
+  // Two enums, or two classes, may have one name.
+  const typeOf = ({ node }: Stop): unknown => [
+    coreOf(node).name,
+    buildValidator(coreOf(node), decoder.settings),
+  ];
+  if (to && !isSameStored(typeOf(to), typeOf(from)))
     decoder.report(
       'custom',
       {},
-      `is ${from.node.name}, and cannot be renamed to a key that is ${to.node.name}`,
+      `is ${from.node.name}, and cannot be renamed to a key of another type, ${to.node.name}`,
     );
 }
 

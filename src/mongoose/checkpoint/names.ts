@@ -17,11 +17,7 @@ import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../q
 import { LOGIC, storedCondition } from '../queries/filters.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
-export function checkedCondition(
-  node: TypeNode | undefined,
-  condition: unknown,
-  encoder: QueryEncoder,
-): unknown {
+function checkedCondition(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
   if (!node?.item || !hasOperatorKeys(condition)) return condition;
   const { item } = node;
   return mapValues(condition, (operand, key) => {

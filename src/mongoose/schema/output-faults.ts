@@ -5,18 +5,18 @@ import { modelOf } from '../../core/models/object-node.js';
 import type { Dictionary } from '../../core/values/shapes.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { childSchemaOf, itemTypeOf } from '../internals/internals.js';
-import { isOwn } from '../internals/own-members.js';
+import { gettersOf, isOwn } from '../internals/own-members.js';
 
 const FIX =
   'Say with @WriteOnly, @Ignore, @Rename and @Output what it did, and remove it. Or keep the schema as it is, and use hiddenBy in place of mappedBy.';
 
 function pathFaults(type: SchemaType, place: string, runsGetters: boolean): string[] {
-  const types = [type, itemTypeOf(type)] as unknown as { options: Dictionary; getters: object[] }[];
+  const types = [type, itemTypeOf(type)];
   // Mongoose gives some of its types a getter of its own.
   const hasGetter = types.some(
-    ({ options, getters }) =>
-      options.get !== undefined ||
-      getters.filter((each) => !isOwn(each)).length > (type.instance === 'UUID' ? 1 : 0),
+    (each) =>
+      each.options.get !== undefined ||
+      gettersOf(each).filter((getter) => !isOwn(getter)).length > (type.instance === 'UUID' ? 1 : 0),
   );
   return [
     ...(types.some(({ options }) => options.transform) ? ['a transform'] : []),

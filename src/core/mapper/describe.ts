@@ -50,7 +50,10 @@ export type Written<T> = T extends Date | bigint | Uint8Array
         : T;
 
 /** What the Nest module has written on a route whose serializer comes later, with the value that it was written from. */
-export const writtenFrom: WeakMap<object, unknown> = processWide('written-from.1', () => new WeakMap());
+export const responseSources: WeakMap<object, unknown> = processWide(
+  'response-sources.1',
+  () => new WeakMap(),
+);
 
 /** What each Standard Schema was made from, for the Nest pipe to lay its own options under. */
 export const standardSchemaOrigins: WeakMap<
@@ -87,7 +90,7 @@ function tryWrite(call: Call, type: unknown, given: unknown): Result<unknown> | 
     return { ok: false, issues: error.issues };
   };
   try {
-    const value = writtenFrom.get(given as object) ?? given;
+    const value = responseSources.get(given as object) ?? given;
     const written = serializeMaybeAsync(new Call(settingsAround(call), call.plan), value, call.entry(type));
     return isThenable(written)
       ? Promise.resolve(written).then((each) => ({ ok: true, value: each }), refuse)

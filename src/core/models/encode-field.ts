@@ -35,7 +35,7 @@ export function isWanted(member: Field | Catchall, encoder: Encoder): boolean {
 
 /** Whether the field can hold the id that MongoDB gives a document which has none. */
 export function getsObjectId({ node }: Field): boolean {
-  return reachable(node).some(({ name }) => name === 'ObjectId' || name === 'Unknown');
+  return reachable(node).some(({ builtIn }) => builtIn === 'objectId' || builtIn === 'unknown');
 }
 
 /** Whether a field may have no value. MongoDB gives a document an ObjectId for an `_id`, but not the objects inside it. */

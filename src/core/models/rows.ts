@@ -18,10 +18,10 @@ function isRow(value: unknown): value is Dictionary {
 }
 
 /** SQL drivers give some columns in another form than an instance holds them. */
-export function asProperty({ kind, name }: TypeNode, value: unknown): unknown {
+export function asProperty({ kind, builtIn }: TypeNode, value: unknown): unknown {
   if (typeof value === 'string' && kind === 'bigint')
     return /^-?\d{1,20}$/.test(value) ? BigInt(value) : value;
-  const day = typeof value === 'string' && name === 'DateOnly' ? parseDate(value) : NaN;
+  const day = typeof value === 'string' && builtIn === 'dateOnly' ? parseDate(value) : NaN;
   if (!Number.isNaN(day)) return new Date(day);
   if (kind === 'decimal' && typeof value === 'object' && value && 'toFixed' in value)
     return (value as { toFixed(): unknown }).toFixed();

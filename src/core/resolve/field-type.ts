@@ -67,7 +67,8 @@ export function declaredType(property: string, record: FieldRecord, scope: Model
   const reflected = reflectedType(property, record);
   if (record.type) {
     const given = scope.resolve(record.type.given);
-    if (coreOf(given).name !== 'Bytes' || coreOf(given).children || !isBufferClass(reflected)) return given;
+    if (coreOf(given).builtIn !== 'bytes' || coreOf(given).children || !isBufferClass(reflected))
+      return given;
     // Either may be the narrower, so t.bytes compiles on a Buffer, and must then give one.
     return given.takesNull ? nullableNode(scope.resolve(reflected)) : scope.resolve(reflected);
   }

@@ -8,6 +8,7 @@ export function forwardNode(target: () => TypeNode): TypeNode {
   const encode = (value: unknown, encoder: Encoder): unknown => target().encode(value, encoder);
   const node: TypeNode = {
     name: 'Recursive',
+    builtIn: 'recursion',
     kind: 'unknown',
     children: () => [target()],
     decode: (value, decoder) => decoder.visit(node, value, decode),

@@ -37,6 +37,7 @@ const unbound = defineType((scope): TypeNode => {
   const undeclared = undeclaredIn(scope);
   return {
     name: 'Unknown',
+    builtIn: 'unknown',
     kind: 'unknown',
     unreadable: UNBOUND,
     decode() {

@@ -35,6 +35,7 @@ const BOOLEAN_PATTERN = `^(${[...WORDS.keys()].map(inAnyCase).join('|')})$`;
 export function booleanNode({ coerce }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'Boolean',
+    builtIn: 'boolean',
     kind: 'other',
     decode(value, decoder) {
       if (typeof value === 'boolean') return value;

@@ -22,6 +22,7 @@ export function storedBytes(value: unknown): Uint8Array | undefined {
 function bytesNode({ bson }: Scope, wrap: (bytes: Uint8Array) => unknown = (same) => same): TypeNode {
   return {
     name: 'Bytes',
+    builtIn: 'bytes',
     kind: 'bytes',
     decode(value, decoder) {
       const isText = !bson && typeof value === 'string';

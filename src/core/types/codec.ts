@@ -30,6 +30,7 @@ export const codecWatchers: WeakMap<object, Watcher | undefined> = processWide(
 export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unknown>): TypeNode {
   const node: TypeNode = {
     name: wire.name,
+    builtIn: wire.builtIn,
     kind: 'unknown',
     converts: true,
     takesNull: wire.takesNull,

@@ -1,12 +1,12 @@
 import type { Splitter } from '../walk/decoder.js';
-import { isContainer, reachable, type TypeNode } from './node.js';
+import { hasParts, reachable, type TypeNode } from './node.js';
 
 /** One number with a decimal comma, or with commas or points between its thousands. */
 const ONE_NUMBER = /^[+-]?(?:\d+,\d+|\d{1,3}(?:\.\d{3})+,\d+|\d{1,3}(?:,\d{3})+(?:\.\d+)?)$/;
 
 /** Whether commas in a form's value separate items of this type. In free text and JSON text they do not. */
 export function splitsAtCommas(item: TypeNode): boolean {
-  return !item.takesAnyText && !isContainer(item.kind);
+  return !item.takesAnyText && !hasParts(item.kind);
 }
 
 /** The trimmed parts between the commas. Text with no comma is left as it is. */
@@ -28,7 +28,7 @@ export function splitterFor(item: TypeNode): Splitter | undefined {
       if (part.hasValue) return part.hasValue(text);
       if ((part.kind !== 'decimal' && part.kind !== 'number') || !ONE_NUMBER.test(text)) return false;
       // Nobody pads the items of a list with zeros, as in 1,000, and a form that repeats its key has no need of commas.
-      if (part.name === 'Int') return /^[+-]?\d{1,3}(?:,\d{3})+$/.test(text) && /^[^0].*,0/.test(text);
+      if (part.builtIn === 'int') return /^[+-]?\d{1,3}(?:,\d{3})+$/.test(text) && /^[^0].*,0/.test(text);
       return part.kind === 'decimal' || isRepeated || text.includes('.') || /^[^0].*,0\d/.test(text);
     };
     if (parts.some(isWhole)) return [text];

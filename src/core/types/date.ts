@@ -127,6 +127,7 @@ export function withDateCode(node: TypeNode, read: (text: string) => Date | unde
 
 const dateOnlyNode: TypeNode = {
   name: 'DateOnly',
+  builtIn: 'dateOnly',
   kind: 'date',
   decode(value, decoder) {
     if (typeof value !== 'string') return decoder.wrongType('date string', value);

@@ -91,6 +91,7 @@ export function enumNode(
   const isAllowed = (emitter: Emitter, input: Code): Code => emitIsAmong(emitter, input, values);
   const node: TypeNode = {
     name: name ?? (values.length === 1 ? JSON.stringify(values[0]) : 'Enum'),
+    builtIn: 'enum',
     kind: strings.length === values.length ? 'string' : 'other',
     takesNull: allowed.has(null),
     standsIn: fallback !== undefined,

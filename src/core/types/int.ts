@@ -15,6 +15,7 @@ function safeInteger(value: unknown, walk: Walk): unknown {
 export const int: Type<number> = defineType(({ coerce, bson }) => {
   const node: TypeNode = {
     name: 'Int',
+    builtIn: 'int',
     kind: 'number',
     decode(value, decoder) {
       if (Number.isSafeInteger(value)) return value;

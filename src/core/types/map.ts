@@ -4,7 +4,7 @@ import { shownOf } from '../values/relations.js';
 import { isDate, isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import { emittersOfMap } from './map-emit.js';
-import { isContainer, type TypeNode } from './node.js';
+import { hasParts, type TypeNode } from './node.js';
 import { hasScalarItems } from './record.js';
 import { repeatsIn } from './repeats.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
@@ -104,7 +104,7 @@ export function map<const K extends TypeLike, const V extends TypeLike>(
 ): Type<Map<Infer<K>, Infer<V>>> {
   return defineType((scope) => {
     const keyNode = scope.resolveKey(key);
-    if (isContainer(keyNode.kind) || keyNode.takesNull) {
+    if (hasParts(keyNode.kind) || keyNode.takesNull) {
       return scope.fault(
         `a map's key must be text outside, and ${keyNode.name} is not. Use a list of tuples.`,
       );

@@ -21,8 +21,12 @@ export type Kind =
   | 'other'
   | 'unknown';
 
+/** The built-in types that other code must tell apart. A node's `name` cannot do that, as users choose the names of theirs. */
+export type BuiltIn =
+  'boolean' | 'int' | 'enum' | 'objectId' | 'uuid' | 'bytes' | 'dateOnly' | 'tuple' | 'unknown' | 'recursion';
+
 /** Whether values of this kind have parts. */
-export function isContainer(kind: Kind): boolean {
+export function hasParts(kind: Kind): boolean {
   return kind === 'object' || kind === 'dictionary' || kind === 'list' || kind === 'set';
 }
 
@@ -104,8 +108,10 @@ interface UpdateTraits {
  * optional, and grouped by who asks for it. A node that wraps another is made by {@link wrap}.
  */
 export interface TypeNode extends Compilable, Describable, InputTraits, Structure, Variants, UpdateTraits {
-  /** For messages and schema names. */
+  /** For messages and schema names only. */
   readonly name: string;
+  /** A wrapper has that of the type inside it, and a codec that of the type that is sent. */
+  readonly builtIn?: BuiltIn | undefined;
   readonly kind: Kind;
   /** Whether this node itself has async checks. {@link leavesChecks} asks those below it too. */
   isAsync?(): boolean;
@@ -122,10 +128,11 @@ export type Wrapper = Pick<TypeNode, 'decode' | 'encode' | 'schema'> & Partial<T
  * @param rewrap - Puts the same wrapper around a changed `inner`.
  */
 export function wrap(inner: TypeNode, rewrap: (inner: TypeNode) => TypeNode, own: Wrapper): TypeNode {
-  const { name, kind, takesNull, takesAnyText, item } = inner;
+  const { name, builtIn, kind, takesNull, takesAnyText, item } = inner;
   const withItem = inner.withItem?.bind(inner);
   const traits = {
     name,
+    builtIn,
     kind,
     takesNull,
     takesAnyText,

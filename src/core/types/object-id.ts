@@ -42,6 +42,7 @@ export const objectId: Type<string> = defineType(({ bson }) => {
     js`typeof ${input} === 'string' && ${emitter.constant(LOWER_HEX)}.test(${input})`;
   const node: TypeNode = {
     name: 'ObjectId',
+    builtIn: 'objectId',
     kind: 'string',
     // A stored string is refused: no filter would find it, and writing it back would change its type.
     decode: (value, decoder) =>

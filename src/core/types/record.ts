@@ -9,13 +9,13 @@ import { isMap, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { isOrdinaryKey } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import { mapEntries } from '../walk/map-entries.js';
-import { isContainer, leavesChecks, type TypeNode } from './node.js';
+import { hasParts, leavesChecks, type TypeNode } from './node.js';
 import { escapeJson } from './string.js';
 import { defineType, type Infer, type Type, type TypeLike } from './type.js';
 
 /** In a form, `a.b=1` is the key `a.b` of a dictionary whose values have no parts. */
 export function hasScalarItems(item: TypeNode): boolean {
-  return !isContainer(item.kind) && item.kind !== 'unknown';
+  return !hasParts(item.kind) && item.kind !== 'unknown';
 }
 
 /** Whether generated code may copy all the keys of the value. */

@@ -44,6 +44,7 @@ function tupleNode(parts: readonly TypeNode[], restAt: number): TypeNode {
   };
   const node: TypeNode = {
     name: 'Tuple',
+    builtIn: 'tuple',
     kind: 'list',
     children: () => parts,
     members(step) {

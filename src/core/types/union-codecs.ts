@@ -53,7 +53,7 @@ export function hasOneValue(node: TypeNode): boolean {
 export function casesOf(node: TypeNode, seen: Set<TypeNode> = new Set()): TypeNode[] {
   if (seen.size === seen.add(node).size) return [];
   const children = node.kind === 'object' || node.converts || node.isReference ? [] : node.children?.();
-  const holdsParts = node.isDictionary === true || node.name === 'Tuple' || node.item === children?.[0];
+  const holdsParts = node.isDictionary === true || node.builtIn === 'tuple' || node.item === children?.[0];
   return children?.length && !holdsParts ? children.flatMap((child) => casesOf(child, seen)) : [node];
 }
 

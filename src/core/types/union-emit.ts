@@ -184,8 +184,8 @@ function emitWrite(
         ([type, kinds]) =>
           branch ===
           sole(
-            ({ kind, name }) =>
-              kinds.includes(kind) && (name !== 'Boolean' || kind !== 'other' || type === 'boolean'),
+            ({ kind, builtIn }) =>
+              kinds.includes(kind) && (builtIn !== 'boolean' || kind !== 'other' || type === 'boolean'),
           ),
       )
       .map(([type]) => js`typeof ${input} === ${type}`),

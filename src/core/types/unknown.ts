@@ -7,6 +7,7 @@ export function unknownNode(undeclared: Encodable): TypeNode {
   const node: TypeNode = {
     ...jsonNode(true, true),
     name: 'Unknown',
+    builtIn: 'unknown',
     members: (step) => [{ keys: [step], node }],
     encode: (value, encoder) => undeclared.encode(value, encoder) ?? null,
     emitEncode: (emitter, input) => emitter.plainly('encode', node, input),

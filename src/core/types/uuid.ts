@@ -33,6 +33,7 @@ const ifUuid = (value: unknown): string | undefined =>
 
 const uuidNode = ({ bson }: Scope): TypeNode => ({
   name: 'Uuid',
+  builtIn: 'uuid',
   kind: 'string',
   decode: (value, decoder) =>
     bson ? (storedUuid(value) ?? decoder.wrongType('UUID', value)) : textOf(value, decoder),

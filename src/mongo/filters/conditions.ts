@@ -225,7 +225,11 @@ export class ConditionWriter {
   private regex(given: unknown): unknown {
     const { encoder, own, on } = this;
     const target = coreOf(itemOf(on.node) ?? on.node);
-    if (target.takesAnyText !== true && target.name !== 'Enum' && !(encoder.isForMongoose && isRegExp(given)))
+    if (
+      target.takesAnyText !== true &&
+      target.builtIn !== 'enum' &&
+      !(encoder.isForMongoose && isRegExp(given))
+    )
       return encoder.report('custom', {}, `applies to strings, not to ${on.node.name}`);
     if (typeof given === 'string') return (own.$regex = encoder.text(given));
     if (!isRegExp(given)) return encoder.wrongType('string or RegExp', given);

@@ -64,7 +64,7 @@ export function isWrapper(node: TypeNode): boolean {
   const isCollection =
     node.isDictionary === true ||
     (isListNode(node) && node.children?.()[0] === node.item) ||
-    node.name === 'Tuple';
+    node.builtIn === 'tuple';
   return node.children !== undefined && !('model' in node) && !isCollection && !node.isReference;
 }
 

@@ -36,7 +36,7 @@ function modelsIn(node: TypeNode, prefix: string, open: readonly Model[]): Place
   if (node.wrapsCase) return [];
   if (isWrapper(node) || (isListNode(node) && node.item))
     return (node.children?.() ?? []).flatMap((child) =>
-      child.name === 'Recursive' ? [] : modelsIn(child, prefix, open),
+      child.builtIn === 'recursion' ? [] : modelsIn(child, prefix, open),
     );
   const model = modelOf(node);
   if (model === undefined || open.some(({ type }) => type !== undefined && type === model.type)) return [];

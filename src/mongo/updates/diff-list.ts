@@ -1,5 +1,5 @@
 import type { Settings } from '../../core/options/settings.js';
-import { isContainer, type TypeNode } from '../../core/types/node.js';
+import { hasParts, type TypeNode } from '../../core/types/node.js';
 import { mapValues } from '../../core/values/keys.js';
 import { isList, isPlainObject } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
@@ -21,7 +21,7 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
   const stored = isList(place.stored) && place.stored.length === before.length ? place.stored : undefined;
   const list = { ...place, stored: stored ?? UNKNOWN };
   const sources = sourcesOf(before, after, differ.identities);
-  const mayHoldMore = within(item).some((each) => each.standsIn === true || isContainer(each.kind));
+  const mayHoldMore = within(item).some((each) => each.standsIn === true || hasParts(each.kind));
   const staysPut = (source: number, index: number): boolean =>
     source === (index < before.length ? index : -1);
   if (mayHoldMore && before.length > 0 && after.length >= before.length && sources.every(staysPut)) {

@@ -2,7 +2,7 @@ import { allPaths, mainPath, type Field, type Model } from '../../core/models/mo
 import { modelOf } from '../../core/models/object-node.js';
 import { shapeOf } from '../../core/resolve/shape-of.js';
 import { notAllowed } from '../../core/types/enum.js';
-import { coreOf, isContainer, type Kind, type TypeNode } from '../../core/types/node.js';
+import { coreOf, hasParts, type Kind, type TypeNode } from '../../core/types/node.js';
 import { getPath, mapValues } from '../../core/values/keys.js';
 import { isList, isObject, isPlainObject, tagOf } from '../../core/values/shapes.js';
 import { FAIL } from '../../core/walk/fail.js';
@@ -151,7 +151,7 @@ export class Modifier {
   private amount(operator: '$inc' | '$min' | '$max', node: TypeNode, given: unknown): unknown {
     const { encoder } = this;
     const core = coreOf(node);
-    const applies = operator === '$inc' ? isCountable(node, given) : !isContainer(core.kind);
+    const applies = operator === '$inc' ? isCountable(node, given) : !hasParts(core.kind);
     if (!applies) return encoder.report('custom', {}, `is ${node.name}, which ${operator} does not apply to`);
     if (given === null) return encoder.wrongType('value', given);
     return operator === '$inc'

@@ -58,7 +58,7 @@ export function rangeGuards({ operator, path, operand }: Change, { node }: Stop)
   if ((operator !== '$inc' && operator !== '$mul') || typeof operand !== 'number') return [];
   const layouts = layoutsOf(coreOf(node));
   if (!layouts.every(({ kind }) => kind === 'number' || kind === 'unknown')) return [];
-  const isWhole = layouts.every(({ name }) => name === 'Int');
+  const isWhole = layouts.every(({ builtIn }) => builtIn === 'int');
   const most = isWhole ? Number.MAX_SAFE_INTEGER : Number.MAX_VALUE;
   const size = Math.abs(operand);
   if (operator === '$mul') {

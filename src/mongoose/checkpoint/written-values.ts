@@ -4,7 +4,7 @@ import type { MappingError } from '../../core/issues/errors.js';
 import type { Path } from '../../core/issues/issue.js';
 import { decodeFast } from '../../core/mapper/deserialize.js';
 import { mainPath } from '../../core/models/model.js';
-import { coreOf, isContainer, type TypeNode } from '../../core/types/node.js';
+import { coreOf, hasParts, type TypeNode } from '../../core/types/node.js';
 import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
 import { Decoder } from '../../core/walk/decoder.js';
 import { FAIL } from '../../core/walk/fail.js';
@@ -91,7 +91,7 @@ function checkAt({ storage }: Binding, change: Change, end: Stop, decoder: Decod
       return checkRemoval(end, decoder);
     case '$min':
     case '$max':
-      return isContainer(core.kind) || operand === null ? refuse() : node.decode(operand, decoder);
+      return hasParts(core.kind) || operand === null ? refuse() : node.decode(operand, decoder);
     case '$inc':
     case '$mul':
       // An amount is held to the stored type, and to no rule and no codec.

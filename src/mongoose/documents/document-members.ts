@@ -23,14 +23,14 @@ import { isBusy } from './stored-values.js';
 
 /** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
 function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) => unknown) | undefined {
-  const { kind, name, standsIn, hasValue } = { hasValue: undefined, ...coreOf(node) };
+  const { kind, builtIn, standsIn, hasValue } = { hasValue: undefined, ...coreOf(node) };
   if (
     !isReference(node) &&
     !standsIn &&
     !hasValue &&
     kind !== 'decimal' &&
-    name !== 'ObjectId' &&
-    name !== 'Uuid'
+    builtIn !== 'objectId' &&
+    builtIn !== 'uuid'
   )
     return undefined;
   return (stored) => {

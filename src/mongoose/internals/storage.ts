@@ -15,7 +15,7 @@ import { refuseUnknownKeys } from '../../mongo/updates/modify.js';
 
 /** Whether a field is an ObjectId that is stored as `_id`, so that one can be made when it is missing. */
 export function isObjectIdKey(field: Field): boolean {
-  return mainPath(field).join() === '_id' && coreOf(field.node).name === 'ObjectId';
+  return mainPath(field).join() === '_id' && coreOf(field.node).builtIn === 'objectId';
 }
 
 /** A plain object may have `_id`, as in Mongoose, which also writes a subdocument's timestamps into it under their stored keys. */

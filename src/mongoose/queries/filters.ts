@@ -55,7 +55,10 @@ function idOf(operand: unknown): unknown {
 /** Mongoose casts an id that is given as text, but not inside a value that it holds as Mixed. */
 function withStoredIds(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
   const core = node && coreOf(node.item ?? node);
-  if (!core || !(core.isReference ?? (!core.children && ['ObjectId', 'Uuid'].includes(core.name))))
+  if (
+    !core ||
+    !(core.isReference ?? (!core.children && (core.builtIn === 'objectId' || core.builtIn === 'uuid')))
+  )
     return condition;
   return mapOperands(condition, (text) => {
     const id = typeof text === 'string' ? encoder.attempt(() => core.encode(text, encoder)) : FAIL;

@@ -9,10 +9,10 @@ import { storageFor } from '../internals/storage.js';
 type TypeName =
   'String' | 'Number' | 'Boolean' | 'Date' | 'ObjectId' | 'Decimal128' | 'BigInt' | 'UUID' | 'Buffer';
 
-const BY_NAME: Readonly<Record<string, TypeName>> = {
-  ObjectId: 'ObjectId',
-  Uuid: 'UUID',
-  Boolean: 'Boolean',
+const BY_BUILT_IN: Readonly<Record<string, TypeName>> = {
+  objectId: 'ObjectId',
+  uuid: 'UUID',
+  boolean: 'Boolean',
 };
 const BY_KIND: Readonly<Record<string, TypeName>> = {
   ...{ string: 'String', number: 'Number', date: 'Date' },
@@ -41,7 +41,7 @@ export function scalarPath(node: TypeNode): Dictionary | undefined {
   }
   if (core.children !== undefined || modelOf(core)) return undefined;
   if (core.hasValue === undefined) {
-    const name = BY_NAME[core.name] ?? BY_KIND[core.kind];
+    const name = BY_BUILT_IN[core.builtIn ?? ''] ?? BY_KIND[core.kind];
     return name && { type: mongoose.Schema.Types[name] };
   }
   const values = ((buildValidator(core, storageFor().settings) as { enum?: unknown[] }).enum ?? []).filter(

@@ -52,7 +52,7 @@ export class Uploads {
   }
 }
 
-const takesBytes = ({ kind, name }: TypeNode): boolean => kind === 'bytes' || name === 'Unknown';
+const takesBytes = ({ kind, builtIn }: TypeNode): boolean => kind === 'bytes' || builtIn === 'unknown';
 
 /** The types that a form's key may be read by. */
 function nodesUnder({ call, type, key }: Reading, keys: readonly string[]): TypeNode[] {

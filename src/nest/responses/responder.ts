@@ -1,7 +1,7 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
 import { InputError, MappingError, messageOf } from '../../core/issues/errors.js';
 import type { Call } from '../../core/mapper/call.js';
-import { writtenFrom } from '../../core/mapper/describe.js';
+import { responseSources } from '../../core/mapper/describe.js';
 import { generatedText, serializeMaybeAsync, serializeWhatIsThere } from '../../core/mapper/write.js';
 import { isAnyOutputDeclared } from '../../core/resolve/model-classes.js';
 import { modelClassOf } from '../../core/resolve/read-metadata.js';
@@ -51,7 +51,7 @@ function statusSoFar({ context }: Visit): number | undefined {
 /** Lets a `standardSchema` for output, which runs later, start again from the handler's own value. */
 function noteWritten(written: unknown, value: unknown): unknown {
   if (isList(written) && isList(value)) written.forEach((item, index) => noteWritten(item, value[index]));
-  else if (isObject(written)) writtenFrom.set(written, value);
+  else if (isObject(written)) responseSources.set(written, value);
   return written;
 }
 

@@ -53,7 +53,9 @@ function mayShowViews(route: Route, { call }: Inspection): boolean {
   return (declared.length > 0 ? declared : modelClasses())
     .flatMap((type) => soundNodeOf(type, call) ?? [])
     .flatMap(reachable)
-    .some((node) => node.name === 'Unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0));
+    .some(
+      (node) => node.builtIn === 'unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0),
+    );
 }
 
 /** `CacheInterceptor` leaves all but GET alone, unless the route has a key. */

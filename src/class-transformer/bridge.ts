@@ -1,19 +1,25 @@
 import { instanceToPlain, TransformationType, type ClassTransformOptions } from 'class-transformer';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
-import { decorate } from '../core/decorators/decorate.js';
-import { DefinitionError } from '../core/issues/errors.js';
-import type { Path } from '../core/issues/issue.js';
-import { valueOrThrow } from '../core/issues/result.js';
-import { link } from '../core/mapper/bridge-link.js';
-import { Call } from '../core/mapper/call.js';
-import { decodePlainly, requireSync, resultOf } from '../core/mapper/deserialize.js';
-import { serialize } from '../core/mapper/write.js';
-import { DEFAULTS } from '../core/options/defaults.js';
-import type { MapperOptions } from '../core/options/options.js';
-import { settle } from '../core/options/settings.js';
-import { isModel, modelClassOf } from '../core/resolve/read-metadata.js';
-import { processWide } from '../core/values/cache.js';
-import { isList, isPlainObject } from '../core/values/shapes.js';
+import {
+  Call,
+  decodePlainly,
+  decorate,
+  DEFAULTS,
+  DefinitionError,
+  isList,
+  isModel,
+  isPlainObject,
+  link,
+  modelClassOf,
+  processWide,
+  requireSync,
+  resultOf,
+  serialize,
+  settle,
+  valueOrThrow,
+  type MapperOptions,
+  type Path,
+} from '../core/internal.js';
 import { misshapenKey } from './misshapen.js';
 
 interface Executor {

@@ -1,7 +1,5 @@
 import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
-import { classValidatorRules } from '../core/resolve/foreign-decorators.js';
-import { isModel } from '../core/resolve/read-metadata.js';
-import { isList, type Class, type Dictionary } from '../core/values/shapes.js';
+import { classValidatorRules, isList, isModel, type Class, type Dictionary } from '../core/internal.js';
 
 /** class-validator's names for `@IsOptional` and `@ValidateIf`, either of which may allow null. */
 const CONDITIONS = ['isOptional', 'conditionalValidation'];

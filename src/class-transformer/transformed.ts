@@ -4,15 +4,18 @@ import {
   type ClassConstructor,
   type ClassTransformOptions,
 } from 'class-transformer';
-import type { Path } from '../core/issues/issue.js';
-import { link } from '../core/mapper/bridge-link.js';
-import { anyValue } from '../core/resolve/any-value.js';
-import { classValidatorRules } from '../core/resolve/foreign-decorators.js';
-import { jsonNode } from '../core/types/json.js';
-import { defineType, type Type } from '../core/types/type.js';
-import { Encoder } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
-import type { Walk } from '../core/walk/walk.js';
+import {
+  anyValue,
+  classValidatorRules,
+  defineType,
+  Encoder,
+  FAIL,
+  jsonNode,
+  link,
+  type Path,
+  type Type,
+  type Walk,
+} from '../core/internal.js';
 
 /** What class-validator's `validateSync` reports. */
 export interface ValidationFailure {

@@ -1,19 +1,21 @@
-import type { FieldDecorator } from '../core/decorators/decorator-types.js';
-import { onField } from '../core/decorators/record-with.js';
-import { DefinitionError } from '../core/issues/errors.js';
-import { itemsIn } from '../core/models/conditions.js';
-import { openRules } from '../core/resolve/ruling.js';
-import type { CheckResult } from '../core/rules/check.js';
-import type { Check, Condition, Rule } from '../core/rules/rule.js';
 import {
   classOf,
+  DefinitionError,
   isList,
   isMap,
   isSet,
   isThenable,
+  itemsIn,
+  onField,
+  openRules,
+  type Check,
+  type CheckResult,
   type Class,
+  type Condition,
   type Dictionary,
-} from '../core/values/shapes.js';
+  type FieldDecorator,
+  type Rule,
+} from '../core/internal.js';
 
 /** What class-validator gives a validator and a message. */
 interface Arguments {

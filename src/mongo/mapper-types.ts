@@ -1,8 +1,4 @@
-import type { Issue } from '../core/issues/issue.js';
-import type { Mapper, WriteOptions } from '../core/mapper/mapper.js';
-import type { MapperOptions } from '../core/options/options.js';
-import type { Patch } from '../core/types/patch.js';
-import type { Infer, TypeLike } from '../core/types/type.js';
+import type { Infer, Issue, Mapper, MapperOptions, Patch, TypeLike, WriteOptions } from '../core/internal.js';
 import type { BsonLibrary } from './driver/driver-bson.js';
 import type {
   Document,

@@ -1,9 +1,12 @@
-import { Result } from '../core/issues/result.js';
-import { Call } from '../core/mapper/call.js';
-import { decodeFast, deserializePlainly } from '../core/mapper/deserialize.js';
-import { mapperFor } from '../core/mapper/mapper.js';
-import type { MapperOptions } from '../core/options/options.js';
-import { FAIL } from '../core/walk/fail.js';
+import {
+  Call,
+  decodeFast,
+  deserializePlainly,
+  FAIL,
+  mapperFor,
+  Result,
+  type MapperOptions,
+} from '../core/internal.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { helpersOf } from './requests.js';

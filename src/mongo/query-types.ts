@@ -1,5 +1,4 @@
-import type { Whole } from '../core/types/patch.js';
-import type { JsonValue } from '../core/values/shapes.js';
+import type { JsonValue, Whole } from '../core/internal.js';
 
 /** The items of a list or set, and anything else as it is. */
 export type ItemOf<T> = T extends Uint8Array | ReadonlyMap<unknown, unknown>

@@ -1,19 +1,26 @@
-import { DefinitionError } from '../core/issues/errors.js';
-import type { Finding } from '../core/issues/finding.js';
-import type { Path } from '../core/issues/issue.js';
-import { valueOrThrow } from '../core/issues/result.js';
-import type { Call } from '../core/mapper/call.js';
-import { resultOf } from '../core/mapper/deserialize.js';
-import type { Mapper } from '../core/mapper/mapper.js';
-import { declaredEntry } from '../core/mapper/write.js';
-import { undeclaredWriter } from '../core/mapper/writers.js';
-import { oneOf, optionFaults, type OptionTests } from '../core/options/option-faults.js';
-import type { Settings } from '../core/options/settings.js';
-import { modelClassOf } from '../core/resolve/read-metadata.js';
-import type { TypeNode } from '../core/types/node.js';
-import { forebears, origins } from '../core/values/bson.js';
-import { isList, isObject, type Dictionary } from '../core/values/shapes.js';
-import { FAIL } from '../core/walk/fail.js';
+import {
+  declaredEntry,
+  DefinitionError,
+  FAIL,
+  forebears,
+  isList,
+  isObject,
+  modelClassOf,
+  oneOf,
+  optionFaults,
+  origins,
+  resultOf,
+  undeclaredWriter,
+  valueOrThrow,
+  type Call,
+  type Dictionary,
+  type Finding,
+  type Mapper,
+  type OptionTests,
+  type Path,
+  type Settings,
+  type TypeNode,
+} from '../core/internal.js';
 import { issuesIn } from './errors/issues-in.js';
 import { storageError } from './errors/storage-error.js';
 import { buildFilter } from './filters/filter.js';

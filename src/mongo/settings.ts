@@ -1,5 +1,4 @@
-import { DEFAULTS } from '../core/options/defaults.js';
-import { settle, type Settings } from '../core/options/settings.js';
+import { DEFAULTS, settle, type Settings } from '../core/internal.js';
 import { bsonOf } from './driver/driver-bson.js';
 import type { MongoMapperOptions } from './mapper-types.js';
 

@@ -1,14 +1,19 @@
-import { DefinitionError, MappingError } from '../core/issues/errors.js';
-import type { Call } from '../core/mapper/call.js';
-import { serialize } from '../core/mapper/write.js';
-import { writeFast } from '../core/mapper/writers.js';
-import { modelClasses } from '../core/resolve/model-classes.js';
-import { modelClassOf } from '../core/resolve/read-metadata.js';
-import { shapeOf } from '../core/resolve/shape-of.js';
-import { getPath } from '../core/values/keys.js';
-import { isList, isPlainObject, type Class } from '../core/values/shapes.js';
-import { writeClock } from '../core/walk/encoder.js';
-import { FAIL } from '../core/walk/fail.js';
+import {
+  DefinitionError,
+  FAIL,
+  getPath,
+  isList,
+  isPlainObject,
+  MappingError,
+  modelClasses,
+  modelClassOf,
+  serialize,
+  shapeOf,
+  writeClock,
+  writeFast,
+  type Call,
+  type Class,
+} from '../core/internal.js';
 import { isSameStored } from './paths/layout.js';
 
 /** Refuses a copy such as `{ ...user }`. It is no model, so it would be stored under property names, with the API's values. */

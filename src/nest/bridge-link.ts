@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { link } from '../core/mapper/bridge-link.js';
-import { processWide } from '../core/values/cache.js';
+import { link, processWide } from '../core/internal.js';
 
 const incoming = processWide('nest.incoming.1', () => new AsyncLocalStorage<true>());
 link.isIncoming = () => incoming.getStore() === true;

@@ -1,6 +1,4 @@
-import { processWide } from '../core/values/cache.js';
-import { lineageOf } from '../core/values/lineage.js';
-import { classOf, type Class } from '../core/values/shapes.js';
+import { classOf, lineageOf, processWide, type Class } from '../core/internal.js';
 import { listUnder, NEST } from './internals/metadata.js';
 
 const own = processWide('nest.enhancers.1', () => new WeakSet<object>());

@@ -3,7 +3,7 @@
  * inherit its configuration. These two stand on such a class, and do the module's work if it has not been done.
  */
 import type { ArgumentMetadata, NestInterceptor, PipeTransform } from '@nestjs/common';
-import type { Class } from '../core/values/shapes.js';
+import type { Class } from '../core/internal.js';
 import { bind, markAsOwn } from './enhancers.js';
 import type { Gate } from './gate.js';
 import { currentVisit, visits } from './visit.js';

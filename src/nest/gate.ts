@@ -1,8 +1,6 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import { catchError, concatMap, isObservable, type Observable } from 'rxjs';
-import type { Call } from '../core/mapper/call.js';
-import { cached } from '../core/values/cache.js';
-import { isThenable } from '../core/values/shapes.js';
+import { cached, isThenable, type Call } from '../core/internal.js';
 import type { Handle } from './internals/interceptor-chain.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { ArgumentReader } from './requests/argument-reader.js';

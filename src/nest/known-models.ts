@@ -1,8 +1,4 @@
-import type { Call } from '../core/mapper/call.js';
-import type { Field } from '../core/models/model.js';
-import { fieldsAmong } from '../core/models/object-node.js';
-import type { TypeNode } from '../core/types/node.js';
-import type { Class } from '../core/values/shapes.js';
+import { fieldsAmong, type Call, type Class, type Field, type TypeNode } from '../core/internal.js';
 import { shapesOf } from './property-keys.js';
 
 /** Undefined for a faulty type, which is reported where it is used. */

@@ -9,7 +9,7 @@ import {
   HttpAdapterHost,
   ModuleRef,
 } from '@nestjs/core';
-import { Mapper, mapperFor } from '../core/mapper/mapper.js';
+import { Mapper, mapperFor } from '../core/internal.js';
 import { ProblemFilter } from './errors/problem-filter.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { StrictJsonPipe } from './requests/pipe.js';

@@ -1,10 +1,5 @@
 import type { ExecutionContext, PipeTransform } from '@nestjs/common';
-import { DefinitionError } from '../core/issues/errors.js';
-import type { Issue } from '../core/issues/issue.js';
-import { Call } from '../core/mapper/call.js';
-import { DEFAULTS } from '../core/options/defaults.js';
-import type { MapperOptions } from '../core/options/options.js';
-import { settle } from '../core/options/settings.js';
+import { Call, DEFAULTS, DefinitionError, settle, type Issue, type MapperOptions } from '../core/internal.js';
 import { ERROR_FORMATS, type ErrorFormat } from './errors/error-formats.js';
 
 /** Options of `StrictJsonPipe`: the mapper's, and how to fail. */

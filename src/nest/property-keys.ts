@@ -2,12 +2,20 @@
  * A route's path, a GraphQL schema and a proto file name their own keys, and Nest hands those over as property names.
  * These functions go between such keys and the API's, guided by the type, so that a dictionary's keys are left alone.
  */
-import type { Issue, Path } from '../core/issues/issue.js';
-import type { Field } from '../core/models/model.js';
-import { modelOf } from '../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../core/types/node.js';
-import { getPath, setKey, setPath } from '../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../core/values/shapes.js';
+import {
+  coreOf,
+  getPath,
+  isList,
+  isPlainObject,
+  modelOf,
+  setKey,
+  setPath,
+  type Dictionary,
+  type Field,
+  type Issue,
+  type Path,
+  type TypeNode,
+} from '../core/internal.js';
 
 /** The models and collections that a value of this type may be. */
 export function shapesOf(node: TypeNode): TypeNode[] {

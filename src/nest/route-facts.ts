@@ -1,11 +1,14 @@
-import type { Call } from '../core/mapper/call.js';
-import { lateRulesOf } from '../core/models/conditions.js';
-import { modelOf } from '../core/models/object-node.js';
-import { modelClasses } from '../core/resolve/model-classes.js';
-import { isModel } from '../core/resolve/read-metadata.js';
-import { rulesOf } from '../core/rules/ruled-node.js';
-import { reachable, type TypeNode } from '../core/types/node.js';
-import { cached } from '../core/values/cache.js';
+import {
+  cached,
+  isModel,
+  lateRulesOf,
+  modelClasses,
+  modelOf,
+  reachable,
+  rulesOf,
+  type Call,
+  type TypeNode,
+} from '../core/internal.js';
 import { apps } from './app.js';
 import { isKind } from './enhancers.js';
 import { globalsOf } from './internals/built-ins.js';

@@ -1,5 +1,4 @@
-import { lineageOf } from '../core/values/lineage.js';
-import { tagOf, type Class } from '../core/values/shapes.js';
+import { lineageOf, tagOf, type Class } from '../core/internal.js';
 import {
   argumentRecords,
   listUnder,

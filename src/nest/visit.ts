@@ -1,7 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ExecutionContext } from '@nestjs/common';
-import { processWide } from '../core/values/cache.js';
-import { newNotes, type Notes } from '../core/values/notes.js';
+import { newNotes, processWide, type Notes } from '../core/internal.js';
 import type { ArgumentReader } from './requests/argument-reader.js';
 import type { Argument } from './requests/argument.js';
 import { requestOf } from './requests/request-context.js';

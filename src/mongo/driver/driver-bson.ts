@@ -1,7 +1,4 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { origins, type Bson } from '../../core/values/bson.js';
-import { cached } from '../../core/values/cache.js';
-import { isMap } from '../../core/values/shapes.js';
+import { cached, DefinitionError, isMap, origins, type Bson } from '../../core/internal.js';
 import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
 
 /** The data as it is stored, whatever the schema's own `toObject` options say. */

@@ -1,7 +1,11 @@
-import type { Finding } from '../../core/issues/finding.js';
-import { formatPath } from '../../core/issues/format-path.js';
-import type { Path } from '../../core/issues/issue.js';
-import { isMap, isObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  formatPath,
+  isMap,
+  isObject,
+  type Dictionary,
+  type Finding,
+  type Path,
+} from '../../core/internal.js';
 import type { MongoIndex } from '../schema/indexes.js';
 
 const DUPLICATE_KEY = 11_000;

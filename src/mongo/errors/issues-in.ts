@@ -1,8 +1,4 @@
-import type { Issue, Path } from '../../core/issues/issue.js';
-import type { Call } from '../../core/mapper/call.js';
-import type { MapperOptions } from '../../core/options/options.js';
-import { issuesOf } from '../../core/walk/issues-of.js';
-import { Walk } from '../../core/walk/walk.js';
+import { issuesOf, Walk, type Call, type Issue, type MapperOptions, type Path } from '../../core/internal.js';
 import { apiCall, apiPath, givenPath, propertyPath } from '../paths/api-names.js';
 import { indexesOf } from '../schema/indexes.js';
 import { duplicatesIn } from './duplicate-keys.js';

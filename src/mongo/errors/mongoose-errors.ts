@@ -1,9 +1,12 @@
-import { MappingError } from '../../core/issues/errors.js';
-import { toFinding, type Finding } from '../../core/issues/finding.js';
-import type { Path } from '../../core/issues/issue.js';
-import { kindOf } from '../../core/issues/received.js';
-import { processWide } from '../../core/values/cache.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import {
+  kindOf,
+  MappingError,
+  processWide,
+  toFinding,
+  type Dictionary,
+  type Finding,
+  type Path,
+} from '../../core/internal.js';
 
 /**
  * For an `InputError` that made a document invalid: how many steps at the end of its key lie in that document. Its

@@ -1,8 +1,11 @@
-import { InputError, MappingError } from '../../core/issues/errors.js';
-import type { Finding } from '../../core/issues/finding.js';
-import type { Path } from '../../core/issues/issue.js';
-import { issuesOf } from '../../core/walk/issues-of.js';
-import type { Walk } from '../../core/walk/walk.js';
+import {
+  InputError,
+  issuesOf,
+  MappingError,
+  type Finding,
+  type Path,
+  type Walk,
+} from '../../core/internal.js';
 import { apiCall, apiPath } from '../paths/api-names.js';
 
 /** Whether any client could have caused this: its value passed the API's rules, and only MongoDB cannot hold it. */

@@ -1,13 +1,17 @@
-import { MappingError } from '../../core/issues/errors.js';
-import type { Issue } from '../../core/issues/issue.js';
-import { mainPath } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { Settings } from '../../core/options/settings.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { storedUuid } from '../../core/types/uuid.js';
-import { getPath } from '../../core/values/keys.js';
-import { bsonTypeOf, isList } from '../../core/values/shapes.js';
-import { escapeControls, shorten } from '../../core/values/text.js';
+import {
+  bsonTypeOf,
+  escapeControls,
+  getPath,
+  isList,
+  mainPath,
+  MappingError,
+  modelOf,
+  shorten,
+  storedUuid,
+  type Issue,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { fingerprintOf, layoutsOf } from '../paths/layout.js';
 
 const DOCUMENTS_NAMED = 10;

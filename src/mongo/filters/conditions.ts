@@ -1,13 +1,14 @@
-import { coreOf, type TypeNode } from '../../core/types/node.js';
 import {
   bsonTypeOf,
+  coreOf,
+  FAIL,
   isBytes,
   isList,
   isPlainObject,
   tagOf,
   type Dictionary,
-} from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+  type TypeNode,
+} from '../../core/internal.js';
 import { isListNode, itemOf } from '../paths/layout.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import { pathOfStop, type Stop, type Target } from '../paths/stored-path.js';

@@ -1,8 +1,12 @@
-import { modelOf } from '../../core/models/object-node.js';
-import type { Settings } from '../../core/options/settings.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { getPath } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  getPath,
+  isList,
+  isPlainObject,
+  modelOf,
+  type Dictionary,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { inOrder, keyedFields, layoutOf } from '../paths/layout.js';
 import { dotted, under } from '../paths/stored-path.js';
 import { hasOperatorKeys } from './operators.js';

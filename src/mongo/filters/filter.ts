@@ -1,9 +1,14 @@
-import type { Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { getKey } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  FAIL,
+  getKey,
+  isList,
+  isObject,
+  isPlainObject,
+  modelOf,
+  type Dictionary,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import { dotted, eachTarget } from '../paths/stored-path.js';
 import { ConditionWriter } from './conditions.js';

@@ -1,6 +1,12 @@
-import type { TypeNode } from '../../core/types/node.js';
-import { isList, isPlainObject, isSet, tagOf, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  FAIL,
+  isList,
+  isPlainObject,
+  isSet,
+  tagOf,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isListNode, itemOf, listCaseOf, takesAnyKey } from '../paths/layout.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import { allowsStep } from '../paths/stored-path.js';

@@ -1,5 +1,4 @@
-import { getKey } from '../../core/values/keys.js';
-import { isWellFormed } from '../../core/values/text.js';
+import { getKey, isWellFormed } from '../../core/internal.js';
 
 // MongoDB runs patterns with PCRE, which refuses some of JavaScript's syntax and reads some of it differently.
 

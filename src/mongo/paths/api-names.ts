@@ -1,12 +1,17 @@
-import type { Path } from '../../core/issues/issue.js';
-import { ambient, settingsAround } from '../../core/mapper/ambient.js';
-import { Call } from '../../core/mapper/call.js';
-import { allPaths, mainPath } from '../../core/models/model.js';
-import { modelOf, type FieldMember } from '../../core/models/object-node.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import type { MapperOptions } from '../../core/options/options.js';
-import { settle } from '../../core/options/settings.js';
-import type { TypeNode } from '../../core/types/node.js';
+import {
+  allPaths,
+  ambient,
+  Call,
+  DEFAULTS,
+  mainPath,
+  modelOf,
+  settingsAround,
+  settle,
+  type FieldMember,
+  type MapperOptions,
+  type Path,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isListNode, layoutsOf, takesAnyKey, within } from './layout.js';
 
 /** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */

@@ -1,14 +1,22 @@
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import type { Field, Model } from '../../core/models/model.js';
-import type { Settings } from '../../core/options/settings.js';
-import { storedBytes } from '../../core/types/bytes.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { casesOf, hasOneValue, isCodec } from '../../core/types/union-codecs.js';
-import { toBase64 } from '../../core/values/base64.js';
-import { binarySubtypes } from '../../core/values/bson.js';
-import { bsonTypeOf, isList, isPlainObject, tagOf } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import type { Encoder } from '../../core/walk/encoder.js';
+import {
+  binarySubtypes,
+  bsonTypeOf,
+  casesOf,
+  Decoder,
+  hasOneValue,
+  isCodec,
+  isList,
+  isPlainObject,
+  storedBytes,
+  tagOf,
+  toBase64,
+  valueIfAbsent,
+  type Encoder,
+  type Field,
+  type Model,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 
 /** The fields that have keys of their own, those of flattened models and combined parts too. */
 export function keyedFields(model: Model): Field[] {

@@ -1,13 +1,18 @@
 /** Follows a path of stored keys, as `stored-path.ts` follows one of property names. */
-import { decodeObject } from '../../core/models/decode-object.js';
-import { keyTreeOf } from '../../core/models/key-tree.js';
-import { plainField, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { enumNode } from '../../core/types/enum.js';
-import { keyNodeOf } from '../../core/types/map.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { getPath } from '../../core/values/keys.js';
+import {
+  cached,
+  coreOf,
+  decodeObject,
+  enumNode,
+  getPath,
+  keyNodeOf,
+  keyTreeOf,
+  modelOf,
+  plainField,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isListNode, isWrapper } from './layout.js';
 import { POSITIONAL, type Stop } from './stored-path.js';
 

@@ -1,4 +1,4 @@
-import { Encoder } from '../../core/walk/encoder.js';
+import { Encoder } from '../../core/internal.js';
 
 /** An encoder for filters and updates, which also knows how their conditions are to be read. */
 export class QueryEncoder extends Encoder {

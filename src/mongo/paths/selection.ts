@@ -1,10 +1,13 @@
-import { allPaths } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { notAllowed } from '../../core/types/enum.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { isList, isObject } from '../../core/values/shapes.js';
-import type { Encoder } from '../../core/walk/encoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  allPaths,
+  FAIL,
+  isList,
+  isObject,
+  modelOf,
+  notAllowed,
+  type Encoder,
+  type TypeNode,
+} from '../../core/internal.js';
 import { inOrder } from './layout.js';
 import { dotted, eachTarget, storedPath } from './stored-path.js';
 

@@ -1,7 +1,12 @@
 /** Tells the parts of a filter or an update that have stored names and values already, and must not be encoded again. */
-import { processWide } from '../../core/values/cache.js';
-import { getKey, mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  getKey,
+  isList,
+  isPlainObject,
+  mapValues,
+  processWide,
+  type Dictionary,
+} from '../../core/internal.js';
 import { isSameStored } from './layout.js';
 
 /** A copy of each, two levels deep, so that what the app adds to it later is not trusted with the rest. */

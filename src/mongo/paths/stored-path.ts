@@ -1,13 +1,18 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { modelOf, type FieldMember } from '../../core/models/object-node.js';
-import { keyNodeOf } from '../../core/types/map.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { unionNode } from '../../core/types/union.js';
-import type { Dictionary } from '../../core/values/shapes.js';
-import { isWellFormed } from '../../core/values/text.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import type { Encoder } from '../../core/walk/encoder.js';
-import { FAIL, type Fail } from '../../core/walk/fail.js';
+import {
+  coreOf,
+  Decoder,
+  DefinitionError,
+  FAIL,
+  isWellFormed,
+  keyNodeOf,
+  modelOf,
+  unionNode,
+  type Dictionary,
+  type Encoder,
+  type Fail,
+  type FieldMember,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isListNode, layoutsOf } from './layout.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */

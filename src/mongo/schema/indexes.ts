@@ -1,13 +1,20 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { sentenceOf } from '../../core/issues/format-path.js';
-import type { Call } from '../../core/mapper/call.js';
-import { resultOf } from '../../core/mapper/deserialize.js';
-import { mainPath, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { DeclaredIndex, IndexDirection, IndexOptions } from '../../core/schema/index-options.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  cached,
+  DefinitionError,
+  isList,
+  isObject,
+  mainPath,
+  modelOf,
+  resultOf,
+  sentenceOf,
+  type Call,
+  type DeclaredIndex,
+  type Dictionary,
+  type IndexDirection,
+  type IndexOptions,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { allOf, anyName } from '../filters/equality.js';
 import { translateFilter } from '../filters/filter.js';
 import { fingerprintOf, inOrder, isListNode, isWrapper, within } from '../paths/layout.js';

@@ -1,9 +1,15 @@
-import type { Settings } from '../../core/options/settings.js';
-import { toDraft7, withBoundFlags } from '../../core/schema/dialects.js';
-import { inlined, rewrite } from '../../core/schema/rewrite.js';
-import { SchemaBuilder, type JsonSchema } from '../../core/schema/schema-builder.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { isList, isObject } from '../../core/values/shapes.js';
+import {
+  inlined,
+  isList,
+  isObject,
+  rewrite,
+  SchemaBuilder,
+  toDraft7,
+  withBoundFlags,
+  type JsonSchema,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { toPcre } from '../filters/pcre.js';
 
 /** MongoDB speaks part of draft 4, and refuses a validator with any other keyword. */

@@ -1,6 +1,4 @@
-import type { Model } from '../../core/models/model.js';
-import type { TypeNode } from '../../core/types/node.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import type { Dictionary, Model, TypeNode } from '../../core/internal.js';
 import { dotted } from '../paths/stored-path.js';
 
 /** The order in which an update lists its operators. */

@@ -1,10 +1,14 @@
-import type { Settings } from '../../core/options/settings.js';
-import { hasParts, type TypeNode } from '../../core/types/node.js';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import { Encoder } from '../../core/walk/encoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  Decoder,
+  Encoder,
+  FAIL,
+  hasParts,
+  isList,
+  isPlainObject,
+  mapValues,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isSameStored, within } from '../paths/layout.js';
 import { dotted } from '../paths/stored-path.js';
 import { UNKNOWN, versionsAt, type Differ, type Versions } from './diff.js';

@@ -1,16 +1,27 @@
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { shapeOfValue } from '../../core/models/shape.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { storedBytes } from '../../core/types/bytes.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { binarySubtypes } from '../../core/values/bson.js';
-import { getKey, getPath, mapValues } from '../../core/values/keys.js';
-import { isDate, isList, isObject, isPlainObject } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import type { Encoder } from '../../core/walk/encoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  allPaths,
+  binarySubtypes,
+  coreOf,
+  Decoder,
+  FAIL,
+  getKey,
+  getPath,
+  isDate,
+  isList,
+  isObject,
+  isPlainObject,
+  mainPath,
+  mapValues,
+  modelOf,
+  shapeOf,
+  shapeOfValue,
+  storedBytes,
+  valueIfAbsent,
+  type Encoder,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import {
   isDefault,
   isSameStored,

@@ -1,5 +1,4 @@
-import { mainPath } from '../../core/models/model.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, mainPath, type Dictionary } from '../../core/internal.js';
 import { allOf, anyName } from '../filters/equality.js';
 import { isSameStored } from '../paths/layout.js';
 import type { Shape } from '../paths/places.js';

@@ -1,6 +1,4 @@
-import { cached } from '../../core/values/cache.js';
-import { getKey, getPath } from '../../core/values/keys.js';
-import { isObject, isPlainObject } from '../../core/values/shapes.js';
+import { cached, getKey, getPath, isObject, isPlainObject } from '../../core/internal.js';
 import { fingerprintOf } from '../paths/layout.js';
 
 /** For each encoded object, the instance that it stands for or that this was copied from. */

@@ -1,11 +1,23 @@
-import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { notAllowed } from '../../core/types/enum.js';
-import { coreOf, hasParts, type Kind, type TypeNode } from '../../core/types/node.js';
-import { getPath, mapValues } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, tagOf } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  allPaths,
+  coreOf,
+  FAIL,
+  getPath,
+  hasParts,
+  isList,
+  isObject,
+  isPlainObject,
+  mainPath,
+  mapValues,
+  modelOf,
+  notAllowed,
+  shapeOf,
+  tagOf,
+  type Field,
+  type Kind,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { ConditionWriter, itemCondition, type ItemFilter } from '../filters/conditions.js';
 import { translateFilter } from '../filters/filter.js';
 import { hasOperatorKeys, isOperators } from '../filters/operators.js';

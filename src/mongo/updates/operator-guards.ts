@@ -1,10 +1,15 @@
 /** The conditions for an operator whose result depends on the value that is stored. */
-import { echoOf } from '../../core/issues/received.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import type { Settings } from '../../core/options/settings.js';
-import { coreOf } from '../../core/types/node.js';
-import { isList, isMap, isPlainObject, isSet } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
+import {
+  coreOf,
+  Decoder,
+  echoOf,
+  isList,
+  isMap,
+  isPlainObject,
+  isSet,
+  valueIfAbsent,
+  type Settings,
+} from '../../core/internal.js';
 import { isSameStored, itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
 import { dotted, under, type Stop } from '../paths/stored-path.js';
 import type { Change } from './changes.js';

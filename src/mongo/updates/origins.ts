@@ -1,11 +1,17 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { Settings } from '../../core/options/settings.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { origins } from '../../core/values/bson.js';
-import { processWide } from '../../core/values/cache.js';
-import { getPath, mapValues } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  getPath,
+  isList,
+  isObject,
+  isPlainObject,
+  mapValues,
+  modelOf,
+  origins,
+  processWide,
+  type Dictionary,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { keyedFields, layoutOf, within } from '../paths/layout.js';
 import type { Changes } from './changes.js';
 

@@ -1,16 +1,25 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { checkPatchKeys, entriesOf, removes } from '../../core/models/apply-patch.js';
-import { inField } from '../../core/models/encode-field.js';
-import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { isMerged } from '../../core/models/patch-node.js';
-import { rulesOf } from '../../core/rules/ruled-node.js';
-import { keyNodeOf } from '../../core/types/map.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { getKey, getPath } from '../../core/values/keys.js';
-import { isObject } from '../../core/values/shapes.js';
-import type { Encoder } from '../../core/walk/encoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  allPaths,
+  checkPatchKeys,
+  coreOf,
+  DefinitionError,
+  entriesOf,
+  FAIL,
+  getKey,
+  getPath,
+  inField,
+  isMerged,
+  isObject,
+  keyNodeOf,
+  mainPath,
+  modelOf,
+  removes,
+  rulesOf,
+  type Encoder,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { mayBeStoredNull } from '../paths/layout.js';
 import { allowsStep, dotted } from '../paths/stored-path.js';
 import type { Changes } from './changes.js';

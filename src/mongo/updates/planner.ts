@@ -1,9 +1,14 @@
 /** The one place that decides the conditions and the timestamps of an update, whoever wrote its changes. */
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
-import type { Settings } from '../../core/options/settings.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
+import {
+  allPaths,
+  cached,
+  mainPath,
+  valueIfAbsent,
+  type Field,
+  type Model,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { keyedFields, mayBeStoredNull, mayHide, reads } from '../paths/layout.js';
 import { hasAlternatives, placesOf, shapesAt, stopsTo, type Shape } from '../paths/places.js';
 import { dotted, under, type Stop } from '../paths/stored-path.js';

@@ -1,8 +1,5 @@
 /** The conditions under which what a writer read still holds. */
-import type { Settings } from '../../core/options/settings.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { getPath } from '../../core/values/keys.js';
-import { isList, isPlainObject } from '../../core/values/shapes.js';
+import { coreOf, getPath, isList, isPlainObject, type Settings, type TypeNode } from '../../core/internal.js';
 import { placesOf, stopsTo } from '../paths/places.js';
 import { isAddressable, under, type Stop } from '../paths/stored-path.js';
 import type { Premise } from './changes.js';

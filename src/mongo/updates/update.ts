@@ -1,11 +1,21 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { allPaths, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf, ownersOf, type TypeNode } from '../../core/types/node.js';
-import { getPath, peek } from '../../core/values/keys.js';
-import { isUnsent, sentNotes, writtenFrom } from '../../core/values/sent.js';
-import { isObject, type Dictionary } from '../../core/values/shapes.js';
-import type { Encoder } from '../../core/walk/encoder.js';
+import {
+  allPaths,
+  coreOf,
+  DefinitionError,
+  getPath,
+  isObject,
+  isUnsent,
+  modelOf,
+  ownersOf,
+  peek,
+  sentNotes,
+  writtenFrom,
+  type Dictionary,
+  type Encoder,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isDefault, keyedFields, mayBeStoredNull, within } from '../paths/layout.js';
 import { allowsStep, dotted } from '../paths/stored-path.js';
 import type { Changes } from './changes.js';

@@ -1,4 +1,4 @@
-import type { Dictionary } from '../../core/values/shapes.js';
+import type { Dictionary } from '../../core/internal.js';
 import type { Doc, MongooseModel } from '../internals/internals.js';
 import { withUnset } from '../queries/updates.js';
 import { noteDuplicate } from './conflicts.js';

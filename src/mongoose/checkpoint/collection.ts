@@ -2,7 +2,7 @@
  * The checkpoint: the collection that a tied model's documents, queries and statics send their commands to. It sees each
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
-import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import { isObject, type Dictionary } from '../../core/internal.js';
 import type { Doc, Method, MongooseModel } from '../internals/internals.js';
 import { savers, sendBulk } from './bulk.js';
 import { noteDuplicate } from './conflicts.js';

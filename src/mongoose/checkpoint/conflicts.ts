@@ -1,6 +1,5 @@
 import type { Schema } from 'mongoose';
-import { conflicts } from '../../core/issues/conflicts.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { conflicts, type Dictionary } from '../../core/internal.js';
 import { duplicatesIn } from '../../mongo/errors/duplicate-keys.js';
 import { issuesIn } from '../../mongo/errors/issues-in.js';
 import { tiedBinding } from '../internals/binding.js';

@@ -1,12 +1,17 @@
 /** Translates or refuses the property names that are left in a command. Here a stored name comes first. */
 import type { Schema } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { mainPath } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { Settings } from '../../core/options/settings.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { getPath, mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  getPath,
+  isList,
+  isPlainObject,
+  mainPath,
+  mapValues,
+  modelOf,
+  type Dictionary,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { allOf } from '../../mongo/filters/equality.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { inOrder, layoutOf } from '../../mongo/paths/layout.js';

@@ -1,9 +1,15 @@
 /** Remembers what was stored when a document was read, so that its changes land on the items that they were made to. */
 import type { ClientSession } from 'mongoose';
-import { modelOf } from '../../core/models/object-node.js';
-import { cached } from '../../core/values/cache.js';
-import { getKey, mapValues, setKey } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  cached,
+  getKey,
+  isList,
+  isPlainObject,
+  mapValues,
+  modelOf,
+  setKey,
+  type Dictionary,
+} from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasAlternatives, placesOf, stopsTo } from '../../mongo/paths/places.js';
 import type { Stop } from '../../mongo/paths/stored-path.js';

@@ -1,7 +1,6 @@
 /** Works out the document that MongoDB would insert for an upsert. */
 import mongoose from 'mongoose';
-import { setPath } from '../../core/values/keys.js';
-import { isList, isPlainObject, tagOf, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, setPath, tagOf, type Dictionary } from '../../core/internal.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { POSITIONAL } from '../../mongo/paths/stored-path.js';
 import type { Change } from '../../mongo/updates/changes.js';

@@ -1,9 +1,13 @@
 /** Checks one write, and gives an update its conditions. */
 import mongoose, { type Schema } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  isList,
+  isPlainObject,
+  mapValues,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { Changes } from '../../mongo/updates/changes.js';
 import { hasGuard, IS_NOT_NULL, withGuards } from '../../mongo/updates/guards.js';
 import { planUpdate, type Plan } from '../../mongo/updates/planner.js';

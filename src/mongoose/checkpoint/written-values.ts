@@ -1,13 +1,19 @@
 /** Holds each value that a command writes to the stored type of its path. */
 import type { Schema } from 'mongoose';
-import type { MappingError } from '../../core/issues/errors.js';
-import type { Path } from '../../core/issues/issue.js';
-import { decodeFast } from '../../core/mapper/deserialize.js';
-import { mainPath } from '../../core/models/model.js';
-import { coreOf, hasParts, type TypeNode } from '../../core/types/node.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  coreOf,
+  decodeFast,
+  Decoder,
+  FAIL,
+  hasParts,
+  isList,
+  isPlainObject,
+  mainPath,
+  type Dictionary,
+  type MappingError,
+  type Path,
+  type TypeNode,
+} from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { isSameStored, itemOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
 import { placesOf, stopsTo } from '../../mongo/paths/places.js';

@@ -1,5 +1,4 @@
-import { getKey, mapValues } from '../../core/values/keys.js';
-import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { getKey, isList, isMap, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { contentsOf, isDocument, itemsOf, type Doc } from '../internals/internals.js';
 import { Stored } from '../internals/values.js';
 

@@ -1,13 +1,18 @@
 import mongoose, { type Schema, type SchemaType, type VirtualType } from 'mongoose';
-import type { Field } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { peek } from '../../core/values/keys.js';
-import { accessorsOf, lineageOf } from '../../core/values/lineage.js';
-import { hasPrivateState } from '../../core/values/private-state.js';
-import { isObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  accessorsOf,
+  coreOf,
+  FAIL,
+  hasPrivateState,
+  isObject,
+  lineageOf,
+  modelOf,
+  peek,
+  shapeOf,
+  type Dictionary,
+  type Field,
+  type TypeNode,
+} from '../../core/internal.js';
 import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../internals/binding.js';
 import { builtIn, isDocument, itemTypeOf, type Doc, type Method } from '../internals/internals.js';
 import { addGetter } from '../internals/own-members.js';

@@ -1,8 +1,6 @@
 /** The methods of a tied schema's documents. They are the schema's own, since subdocuments have no other place for them. */
 import type { Schema } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { mainPath } from '../../core/models/model.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { DefinitionError, mainPath, type Dictionary } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { BINDING, bindingFor, type Binding } from '../internals/binding.js';
 import { contentsOf, HYDRATE, original, schemaOf, type Doc, type Method } from '../internals/internals.js';

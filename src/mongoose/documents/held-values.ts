@@ -2,15 +2,22 @@
  * Mongoose has no type for a set, a tuple, a union, a codec or a flattened model, and does not see a change inside a
  * Mixed value. So a document holds the instance value that it gave out, and compares it before it is saved.
  */
-import { resultOf } from '../../core/mapper/deserialize.js';
-import { decodeObject } from '../../core/models/decode-object.js';
-import { encodeObject } from '../../core/models/encode-object.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { allPaths, type Catchall, type Field, type Model } from '../../core/models/model.js';
-import { cached } from '../../core/values/cache.js';
-import { getKey, getPath, mapValues } from '../../core/values/keys.js';
-import type { Dictionary } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
+import {
+  allPaths,
+  cached,
+  decodeObject,
+  Decoder,
+  encodeObject,
+  getKey,
+  getPath,
+  mapValues,
+  resultOf,
+  valueIfAbsent,
+  type Catchall,
+  type Dictionary,
+  type Field,
+  type Model,
+} from '../../core/internal.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/layout.js';
 import { bindingFor, bindingOf, keysOf, type Binding } from '../internals/binding.js';

@@ -1,10 +1,14 @@
-import { resultOf } from '../../core/mapper/deserialize.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { getKey, getPath } from '../../core/values/keys.js';
-import { isList, isPlainObject } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
+import {
+  cached,
+  coreOf,
+  Decoder,
+  getKey,
+  getPath,
+  isList,
+  isPlainObject,
+  modelOf,
+  resultOf,
+} from '../../core/internal.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
 import { noteRead } from '../checkpoint/snapshots.js';
 import { bindingFor, keyOf } from '../internals/binding.js';

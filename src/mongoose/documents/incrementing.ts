@@ -1,8 +1,4 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { coreOf } from '../../core/types/node.js';
-import { isCodec } from '../../core/types/union-codecs.js';
-import { isList } from '../../core/values/shapes.js';
+import { coreOf, DefinitionError, isCodec, isList, valueIfAbsent } from '../../core/internal.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
 import { bindingFor, keyOf, translating } from '../internals/binding.js';
 import { original, schemaOf, type Doc } from '../internals/internals.js';

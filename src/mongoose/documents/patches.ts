@@ -1,18 +1,24 @@
 import type { Schema } from 'mongoose';
-import { entriesOf } from '../../core/models/apply-patch.js';
-import { propertyOf, valueIfAbsent } from '../../core/models/instantiate.js';
-import type { Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { isMerged } from '../../core/models/patch-node.js';
-import { shapeOfValue } from '../../core/models/shape.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { keyNodeOf } from '../../core/types/map.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { origins } from '../../core/values/bson.js';
-import { isUnsent } from '../../core/values/sent.js';
-import { isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import type { Encoder } from '../../core/walk/encoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  coreOf,
+  entriesOf,
+  FAIL,
+  isMap,
+  isMerged,
+  isPlainObject,
+  isUnsent,
+  keyNodeOf,
+  modelOf,
+  origins,
+  propertyOf,
+  shapeOf,
+  shapeOfValue,
+  valueIfAbsent,
+  type Dictionary,
+  type Encoder,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isSameStored } from '../../mongo/paths/layout.js';
 import { allowsStep } from '../../mongo/paths/stored-path.js';
 import { fieldOf, keysOf, membersOf } from '../internals/binding.js';

@@ -1,9 +1,5 @@
 /** The methods of a document that take or give paths. */
-import { allPaths } from '../../core/models/model.js';
-import { coreOf } from '../../core/types/node.js';
-import { isCodec } from '../../core/types/union-codecs.js';
-import { peek } from '../../core/values/keys.js';
-import { isList, isMap, isPlainObject } from '../../core/values/shapes.js';
+import { allPaths, coreOf, isCodec, isList, isMap, isPlainObject, peek } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { bindingFor, fieldOf } from '../internals/binding.js';
 import { schemaOf, type Doc } from '../internals/internals.js';

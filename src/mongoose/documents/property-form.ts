@@ -1,15 +1,16 @@
 import type { Schema } from 'mongoose';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { mapValues, peek } from '../../core/values/keys.js';
 import {
   bsonTypeOf,
   isList,
   isMap,
   isObject,
   isPlainObject,
+  mapValues,
+  modelClassOf,
+  peek,
+  shapeOf,
   type Dictionary,
-} from '../../core/values/shapes.js';
+} from '../../core/internal.js';
 import { bindingOf, fieldOf, tiedBinding } from '../internals/binding.js';
 import { contentsOf, isDocument, schemaOf, type Doc } from '../internals/internals.js';
 import { instanceFor } from '../reading/instances.js';

@@ -1,6 +1,6 @@
 /** What a document does on its way to being saved. */
 import type { ClientSession, Schema } from 'mongoose';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { isSameStored, layoutsOf } from '../../mongo/paths/layout.js';
 import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';

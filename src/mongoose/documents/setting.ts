@@ -1,13 +1,20 @@
 import mongoose, { type SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { allPaths, type Field } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { ownersOf, type TypeNode } from '../../core/types/node.js';
-import { getPath } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  allPaths,
+  DefinitionError,
+  FAIL,
+  getPath,
+  isList,
+  isObject,
+  isPlainObject,
+  modelClassOf,
+  modelOf,
+  ownersOf,
+  valueIfAbsent,
+  type Dictionary,
+  type Field,
+  type TypeNode,
+} from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import type { Target } from '../../mongo/paths/stored-path.js';
 import {

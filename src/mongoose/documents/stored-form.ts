@@ -1,8 +1,5 @@
 import type { Schema } from 'mongoose';
-import { allPaths } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import { allPaths, isObject, modelClassOf, modelOf, type Dictionary } from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { isStored, keyOf, tiedBinding, translating, unstoredOf } from '../internals/binding.js';
 import { isDocument } from '../internals/internals.js';

@@ -1,9 +1,5 @@
 /** Gives a document values that have their stored form already. */
-import { InputError } from '../../core/issues/errors.js';
-import { coreOf } from '../../core/types/node.js';
-import { getPath } from '../../core/values/keys.js';
-import { isList, isMap, isPlainObject } from '../../core/values/shapes.js';
-import type { Walk } from '../../core/walk/walk.js';
+import { coreOf, getPath, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
 import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
 import { isSameStored, layoutOf } from '../../mongo/paths/layout.js';
 import { isSameCase } from '../../mongo/paths/places.js';

@@ -1,8 +1,7 @@
-import { InputError } from '../../core/issues/errors.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { InputError, isList, isObject, type Dictionary } from '../../core/internal.js';
 import { issuesIn } from '../../mongo/errors/issues-in.js';
 import { bindingFor, bindingOf } from '../internals/binding.js';
-import { type Doc, type MongooseModel } from '../internals/internals.js';
+import type { Doc, MongooseModel } from '../internals/internals.js';
 import { override } from '../internals/overrides.js';
 import { flushAll } from './held-values.js';
 import { storedPaths } from './path-methods.js';

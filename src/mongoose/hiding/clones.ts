@@ -1,7 +1,6 @@
 /** The option `clone` of `populate` copies lean documents where no plugin can follow, and the copies have no marks. */
 import type { SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { DefinitionError, type Dictionary } from '../../core/internal.js';
 import type { MongooseModel, Query } from '../internals/internals.js';
 import { hidesAnything, valueTypesOf } from './schemas.js';
 

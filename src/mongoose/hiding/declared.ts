@@ -1,12 +1,16 @@
 /** A document that is written as a type, as under `@Returns`. The type picks the keys, and the document still hides its own. */
-import { DefinitionError } from '../../core/issues/errors.js';
-import { isVisible, type Model } from '../../core/models/model.js';
-import { isObjectNode } from '../../core/models/object-node.js';
-import { reachable, type TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { setKey } from '../../core/values/keys.js';
-import type { Withhold } from '../../core/values/relations.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import {
+  cached,
+  DefinitionError,
+  isObjectNode,
+  isVisible,
+  reachable,
+  setKey,
+  type Dictionary,
+  type Model,
+  type TypeNode,
+  type Withhold,
+} from '../../core/internal.js';
 import { filtered } from './filter.js';
 import { enter, hidesKey, placeAt, type Place } from './places.js';
 

@@ -1,8 +1,6 @@
 /** A discriminator inherits the plugin of its base, whose class may know nothing of the discriminator's own keys. */
 import mongoose, { type Schema, type SchemaDefinition } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { processWide } from '../../core/values/cache.js';
-import { isObject, isPlainObject } from '../../core/values/shapes.js';
+import { DefinitionError, isObject, isPlainObject, processWide } from '../../core/internal.js';
 import type { Method, MongooseModel } from '../internals/internals.js';
 import { discriminatorFaults } from './gaps.js';
 import { classesOf } from './schemas.js';

@@ -1,7 +1,6 @@
 /** Has hydrated documents, and the values that are taken out of them, hide their keys. */
 import type { Schema, SchemaType } from 'mongoose';
-import { cached, processWide } from '../../core/values/cache.js';
-import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { cached, isList, isMap, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
 import { isDocument, itemsOf, schemaOf, type Doc, type Method } from '../internals/internals.js';
 import { withholding } from './declared.js';
 import { markOf, sent } from './filter.js';

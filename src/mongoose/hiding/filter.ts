@@ -1,21 +1,23 @@
 /** The one step that takes the hidden keys out of what Mongoose, or the app's own `toJSON`, has made. */
-import { DefinitionError } from '../../core/issues/errors.js';
-import { ambient } from '../../core/mapper/ambient.js';
-import { sealedCall } from '../../core/mapper/seal.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { reachable } from '../../core/types/node.js';
-import { processWide } from '../../core/values/cache.js';
-import { isMappedDocument, sending, type Audience } from '../../core/values/relations.js';
 import {
+  ambient,
+  DEFAULTS,
+  DefinitionError,
   isContainer,
   isList,
   isMap,
+  isMappedDocument,
   isObject,
   isPlainObject,
+  modelClassOf,
+  processWide,
+  reachable,
+  sealedCall,
+  sending,
+  type Audience,
   type Class,
   type Dictionary,
-} from '../../core/values/shapes.js';
+} from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import { isDocument, schemaOf } from '../internals/internals.js';
 import { nodesOf } from './members.js';

@@ -1,12 +1,16 @@
 /** Finds the keys that a class means to hide, and that would be sent all the same. It only ever adds a refusal. */
 import type { Schema } from 'mongoose';
-import { suggest } from '../../core/issues/suggest.js';
-import { modelClasses } from '../../core/resolve/model-classes.js';
-import { allPaths, isVisible, type Model } from '../../core/models/model.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import { fieldRecordsOf } from '../../core/resolve/read-metadata.js';
-import type { TypeNode } from '../../core/types/node.js';
-import type { Class } from '../../core/values/shapes.js';
+import {
+  allPaths,
+  DEFAULTS,
+  fieldRecordsOf,
+  isVisible,
+  modelClasses,
+  suggest,
+  type Class,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { membersOf, MONGOOSES_KEYS, nodesOf, secretsOf, type Keys, type Member } from './members.js';
 import { modelsOf, speakersFor } from './places.js';
 import { classesOf, hasPath, keysAt, opened, positionAt, type Position } from './schemas.js';

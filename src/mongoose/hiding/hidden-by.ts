@@ -1,11 +1,13 @@
 import mongoose, { type Schema } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { isVisible } from '../../core/models/model.js';
-import { isObjectNode } from '../../core/models/object-node.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import type { TypeNode } from '../../core/types/node.js';
-import type { Class } from '../../core/values/shapes.js';
+import {
+  DEFAULTS,
+  DefinitionError,
+  isModel,
+  isObjectNode,
+  isVisible,
+  type Class,
+  type TypeNode,
+} from '../../core/internal.js';
 import { requireInternals, type Doc } from '../internals/internals.js';
 import { watchDiscriminators } from './discriminators.js';
 import { prepare } from './documents.js';

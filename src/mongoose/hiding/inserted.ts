@@ -1,9 +1,15 @@
 /** A lean `insertMany` runs no query and makes no document: it gives back the rows that it was given. */
 import mongoose, { type Schema } from 'mongoose';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { processWide } from '../../core/values/cache.js';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isMap, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  isList,
+  isMap,
+  isObject,
+  isPlainObject,
+  mapValues,
+  modelClassOf,
+  processWide,
+  type Dictionary,
+} from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import { isDocument, type Method, type MongooseModel } from '../internals/internals.js';
 import { markOf } from './filter.js';

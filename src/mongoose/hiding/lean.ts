@@ -1,7 +1,6 @@
 /** Marks the results of queries that are lean, or that leave out the discriminator key. It uses no hook, since a query can be told to skip those. */
 import mongoose, { type Schema } from 'mongoose';
-import { processWide } from '../../core/values/cache.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import {
   BEFORE_SENDING,

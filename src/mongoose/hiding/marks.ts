@@ -1,7 +1,12 @@
 /** Plain values have no class to carry a `toJSON`, so each that has something to hide gets one that is not enumerable. */
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Writer } from '../../core/values/relations.js';
-import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  isList,
+  isMap,
+  isPlainObject,
+  type Dictionary,
+  type Writer,
+} from '../../core/internal.js';
 import { itemsOf } from '../internals/internals.js';
 import { withholding } from './declared.js';
 import { markOf, sent, type Mark } from './filter.js';

@@ -1,18 +1,30 @@
 /** What a class says of each of its properties, and the names under which a document may hold it. */
 import mongoose from 'mongoose';
-import { Call } from '../../core/mapper/call.js';
-import { ownFieldsEntry } from '../../core/mapper/patching.js';
-import { allPaths, type Field, type Hooks, type Model, type Visibility } from '../../core/models/model.js';
-import { isObjectNode, modelOf } from '../../core/models/object-node.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import { settle } from '../../core/options/settings.js';
-import { hooksFrom, omissionsOf } from '../../core/resolve/field-hooks.js';
-import { fieldRecordsOf, kinOf, recordsOf } from '../../core/resolve/read-metadata.js';
-import { applicable, type Representation } from '../../core/resolve/representation.js';
-import { visibilityOf } from '../../core/resolve/restrictions.js';
-import { reachable, type TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import type { Class } from '../../core/values/shapes.js';
+import {
+  allPaths,
+  applicable,
+  cached,
+  Call,
+  DEFAULTS,
+  fieldRecordsOf,
+  hooksFrom,
+  isObjectNode,
+  kinOf,
+  modelOf,
+  omissionsOf,
+  ownFieldsEntry,
+  reachable,
+  recordsOf,
+  settle,
+  visibilityOf,
+  type Class,
+  type Field,
+  type Hooks,
+  type Model,
+  type Representation,
+  type TypeNode,
+  type Visibility,
+} from '../../core/internal.js';
 import { bsonOf } from '../../mongo/driver/driver-bson.js';
 
 /** Keys, from an object down. */

@@ -1,10 +1,13 @@
 /** Follows the classes, the schema and the source side by side, from a document down to any value in it. */
 import type { Schema } from 'mongoose';
-import type { Model } from '../../core/models/model.js';
-import { isObjectNode } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import type { Audience } from '../../core/values/relations.js';
-import type { Class } from '../../core/values/shapes.js';
+import {
+  coreOf,
+  isObjectNode,
+  type Audience,
+  type Class,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import { isDocument, schemaOf } from '../internals/internals.js';
 import { membersOf, nodesOf, type Keys } from './members.js';

@@ -3,9 +3,14 @@
  * for lean ones or in `toObject`, the copy is marked. Such a schema has no plugin, so this sits on Mongoose's own class.
  */
 import mongoose from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { processWide } from '../../core/values/cache.js';
-import { isList, isMap, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  isList,
+  isMap,
+  isPlainObject,
+  processWide,
+  type Dictionary,
+} from '../../core/internal.js';
 import { isDocument, itemsOf, type Doc, type Method } from '../internals/internals.js';
 import { placeOfDocument } from './documents.js';
 import { markOf, noteSource } from './filter.js';

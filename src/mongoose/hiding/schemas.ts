@@ -1,9 +1,13 @@
 /** What this folder reads from schemas, with the members that are not in Mongoose's documentation. */
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { cached, processWide } from '../../core/values/cache.js';
-import { getKey } from '../../core/values/keys.js';
-import type { Class, Dictionary } from '../../core/values/shapes.js';
+import {
+  cached,
+  DefinitionError,
+  getKey,
+  processWide,
+  type Class,
+  type Dictionary,
+} from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 
 /** A place in a schema: the keys under a prefix, or the value of a path. */

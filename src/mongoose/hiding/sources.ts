@@ -1,13 +1,13 @@
 /** A source is the document, or the part of one, that some output was made from. It is read past every getter. */
-import { getKey } from '../../core/values/keys.js';
 import {
   bsonTypeOf,
+  getKey,
   isList,
   isMap,
   isObject,
   isPlainObject,
   type Dictionary,
-} from '../../core/values/shapes.js';
+} from '../../core/internal.js';
 import { contentsOf, isDocument, itemsOf, type Doc } from '../internals/internals.js';
 
 /** Stands for a source that cannot be told. All that it might hide is hidden. */

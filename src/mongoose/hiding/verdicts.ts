@@ -1,11 +1,14 @@
 /** Whether a member is hidden in one object. */
-import { isOmitted } from '../../core/models/hooks.js';
-import { isVisible, type Hooks } from '../../core/models/model.js';
-import { accessorOf } from '../../core/values/lineage.js';
-import type { Audience } from '../../core/values/relations.js';
-import type { Dictionary } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  accessorOf,
+  Decoder,
+  FAIL,
+  isOmitted,
+  isVisible,
+  type Audience,
+  type Dictionary,
+  type Hooks,
+} from '../../core/internal.js';
 import { isDocument } from '../internals/internals.js';
 import { storageAndApi, type Member } from './members.js';
 import { partOf, plainSource, UNKNOWN, type Fetches } from './sources.js';

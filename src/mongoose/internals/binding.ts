@@ -1,15 +1,23 @@
 import type { Schema } from 'mongoose';
-import { DefinitionError, type MappingError } from '../../core/issues/errors.js';
-import type { Finding } from '../../core/issues/finding.js';
-import type { Path } from '../../core/issues/issue.js';
-import { allPaths, type Catchall, type Field, type Model } from '../../core/models/model.js';
-import { modelOf, type ObjectNode } from '../../core/models/object-node.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { defineType } from '../../core/types/type.js';
-import type { Class } from '../../core/values/shapes.js';
-import type { Walk } from '../../core/walk/walk.js';
+import {
+  allPaths,
+  coreOf,
+  defineType,
+  DefinitionError,
+  isModel,
+  modelOf,
+  shapeOf,
+  type Catchall,
+  type Class,
+  type Field,
+  type Finding,
+  type MappingError,
+  type Model,
+  type ObjectNode,
+  type Path,
+  type TypeNode,
+  type Walk,
+} from '../../core/internal.js';
 import { storageError } from '../../mongo/errors/storage-error.js';
 import { givenPath } from '../../mongo/paths/api-names.js';
 import { schemaOf, type Doc } from './internals.js';

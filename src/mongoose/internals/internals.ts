@@ -1,7 +1,6 @@
 /** Mongoose's objects as this folder uses them. The members that are not in its documentation stand here alone. */
 import mongoose, { type Schema, type SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { DefinitionError, type Dictionary } from '../../core/internal.js';
 
 /** A function that Mongoose calls with a document, a query or a model as `this`. */
 export type Method<This> = (this: This, ...args: unknown[]) => unknown;

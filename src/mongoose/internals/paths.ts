@@ -1,9 +1,5 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { Encoder } from '../../core/walk/encoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import { cached, DefinitionError, Encoder, FAIL, type TypeNode } from '../../core/internal.js';
 import { placesOf, stopsTo } from '../../mongo/paths/places.js';
 import { isAddressable, storedPath, under, type Stop, type Target } from '../../mongo/paths/stored-path.js';
 import { bindingOf, keysOf } from './binding.js';

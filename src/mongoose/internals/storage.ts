@@ -1,13 +1,20 @@
 import mongoose from 'mongoose';
-import { Call } from '../../core/mapper/call.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { mainPath, type Field, type Model } from '../../core/models/model.js';
-import type { Settings } from '../../core/options/settings.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { setKey, setPath } from '../../core/values/keys.js';
-import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  Call,
+  coreOf,
+  Decoder,
+  FAIL,
+  isPlainObject,
+  mainPath,
+  setKey,
+  setPath,
+  valueIfAbsent,
+  type Dictionary,
+  type Field,
+  type Model,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { mongoSettings } from '../../mongo/settings.js';

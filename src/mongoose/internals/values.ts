@@ -1,6 +1,5 @@
 import mongoose, { type SchemaType } from 'mongoose';
-import { mapValues, putData } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, mapValues, putData, type Dictionary } from '../../core/internal.js';
 import { childSchemaOf } from './internals.js';
 
 /** An object with stored names and values. Mongoose copies a plain object, but hands this one to a subdocument as it is. */

@@ -1,6 +1,12 @@
 /** Mongoose copies a filter or an update that it is given. These keep from it what a copy would spoil. */
-import { mapValues } from '../../core/values/keys.js';
-import { bsonTypeOf, isDate, isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  bsonTypeOf,
+  isDate,
+  isList,
+  isPlainObject,
+  mapValues,
+  type Dictionary,
+} from '../../core/internal.js';
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { idOfDocument } from '../documents/contents.js';
 import { bindingOf } from '../internals/binding.js';

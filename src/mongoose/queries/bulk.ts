@@ -1,6 +1,5 @@
 /** Translates the operations of `bulkWrite`, a model's and a connection's. */
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isObject, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { savers, unsetLater } from '../checkpoint/bulk.js';
 import { builtIn, type Method, type MongooseModel } from '../internals/internals.js';

@@ -1,5 +1,5 @@
 /** A connection's `bulkWrite` goes to the client, past the statics and the collections of its models. */
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isObject, type Dictionary } from '../../core/internal.js';
 import { sendBulk } from '../checkpoint/bulk.js';
 import { bindingOf } from '../internals/binding.js';
 import type { Connection, Method, MongooseModel } from '../internals/internals.js';

@@ -1,11 +1,15 @@
 /** Paths inside `$expr` and an update's pipeline. The values there are stored values, which Mongoose does not cast either. */
-import { DefinitionError } from '../../core/issues/errors.js';
-import { allPaths } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  allPaths,
+  cached,
+  DefinitionError,
+  isList,
+  isPlainObject,
+  mapValues,
+  modelOf,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
 import { placeOf, toStored } from '../internals/paths.js';
 

@@ -1,10 +1,17 @@
 import type { Schema } from 'mongoose';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { origins } from '../../core/values/bson.js';
-import { getPath, mapValues } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  coreOf,
+  FAIL,
+  getPath,
+  isList,
+  isObject,
+  isPlainObject,
+  mapValues,
+  modelOf,
+  origins,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { ConditionWriter, type ItemFilter } from '../../mongo/filters/conditions.js';
 import { allOf } from '../../mongo/filters/equality.js';
 import { tagFilter, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';

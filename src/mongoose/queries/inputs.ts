@@ -1,7 +1,5 @@
 /** Brings what an app may give as a document, an update or a replacement into the forms that are translated. */
-import { mainPath } from '../../core/models/model.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { isList, isMap, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isMap, isObject, mainPath, modelClassOf, type Dictionary } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { propertiesOf } from '../documents/patches.js';
 import { propertyForm } from '../documents/property-form.js';

@@ -1,6 +1,5 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { withIndexes } from '../internals/paths.js';
 import { forPath } from '../internals/values.js';

@@ -1,5 +1,5 @@
 /** Makes queries take property names and instance values. Mongoose casts a query after its hooks, so those see them too. */
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
 import { tiedBinding, translating } from '../internals/binding.js';

@@ -1,7 +1,5 @@
 import type { SchemaType } from 'mongoose';
-import { allPaths } from '../../core/models/model.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { allPaths, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
 import { itemCondition, type ItemFilter } from '../../mongo/filters/conditions.js';
 import { inOrder } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';

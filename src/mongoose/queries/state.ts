@@ -1,6 +1,4 @@
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { cached, type Dictionary, type TypeNode } from '../../core/internal.js';
 import type { Query } from '../internals/internals.js';
 
 /** What is known of a query beyond what Mongoose keeps. */

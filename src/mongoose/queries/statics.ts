@@ -1,9 +1,14 @@
 /** Makes statics such as `create` and `populate` take property names. */
-import { DefinitionError } from '../../core/issues/errors.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  isList,
+  isObject,
+  isPlainObject,
+  modelOf,
+  valueIfAbsent,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { savers } from '../checkpoint/bulk.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';

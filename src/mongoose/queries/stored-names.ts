@@ -1,6 +1,6 @@
 /** A document answers to its stored names. For hooks that know a path by that name, so do an update and a plain input. */
 import mongoose, { type Schema } from 'mongoose';
-import { isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { keyOf, tiedBinding } from '../internals/binding.js';
 import { isDocument, QUERY_UPDATE, type MongooseModel, type Query } from '../internals/internals.js';
 

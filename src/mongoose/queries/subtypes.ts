@@ -1,6 +1,4 @@
-import { mainPath } from '../../core/models/model.js';
-import { lineageOf } from '../../core/values/lineage.js';
-import { classOf, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { classOf, isPlainObject, lineageOf, mainPath, type Dictionary } from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import type { MongooseModel } from '../internals/internals.js';
 

@@ -1,11 +1,18 @@
 import type { Schema } from 'mongoose';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { isCodec } from '../../core/types/union-codecs.js';
-import { cached } from '../../core/values/cache.js';
-import { getKey, setKey } from '../../core/values/keys.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  cached,
+  coreOf,
+  FAIL,
+  getKey,
+  isCodec,
+  isList,
+  isObject,
+  isPlainObject,
+  setKey,
+  valueIfAbsent,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
 import { stopsTo } from '../../mongo/paths/places.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';

@@ -1,10 +1,19 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { mainPath, plainField } from '../../core/models/model.js';
-import type { ObjectNode } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { getKey, getPath } from '../../core/values/keys.js';
-import { isDate, isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  coreOf,
+  DefinitionError,
+  getKey,
+  getPath,
+  isDate,
+  isList,
+  isObject,
+  isPlainObject,
+  mainPath,
+  plainField,
+  type Dictionary,
+  type ObjectNode,
+  type TypeNode,
+} from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { isSameStored, keyedFields } from '../../mongo/paths/layout.js';
 import { isStoredPart, markStored } from '../../mongo/paths/stored-form.js';

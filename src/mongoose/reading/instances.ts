@@ -1,16 +1,23 @@
 import type { Schema } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { kindOf } from '../../core/issues/received.js';
-import { decodeFast, resultOf } from '../../core/mapper/deserialize.js';
-import type { Entry } from '../../core/mapper/plan.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import type { TypeNode } from '../../core/types/node.js';
-import type { Infer, TypeLike } from '../../core/types/type.js';
-import { origins } from '../../core/values/bson.js';
-import { mapValues, peek } from '../../core/values/keys.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  decodeFast,
+  Decoder,
+  DefinitionError,
+  FAIL,
+  isList,
+  isObject,
+  kindOf,
+  mapValues,
+  modelClassOf,
+  origins,
+  peek,
+  resultOf,
+  type Dictionary,
+  type Entry,
+  type Infer,
+  type TypeLike,
+  type TypeNode,
+} from '../../core/internal.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
 import { idOfDocument, plainOf } from '../documents/contents.js';
 import { flush } from '../documents/held-values.js';

@@ -1,17 +1,25 @@
 /** Has a lean result answer to the names of its schema, by which Mongoose, plugins and older code read and write it. */
 import type { Schema, SchemaType } from 'mongoose';
-import { decodeObject } from '../../core/models/decode-object.js';
-import { allPaths, type Field } from '../../core/models/model.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { coreOf } from '../../core/types/node.js';
-import { origins } from '../../core/values/bson.js';
-import { cached } from '../../core/values/cache.js';
-import { getKey, getPath, putData } from '../../core/values/keys.js';
-import { accessorsOf } from '../../core/values/lineage.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { Decoder } from '../../core/walk/decoder.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  accessorsOf,
+  allPaths,
+  cached,
+  coreOf,
+  decodeObject,
+  Decoder,
+  FAIL,
+  getKey,
+  getPath,
+  isList,
+  isObject,
+  isPlainObject,
+  modelClassOf,
+  origins,
+  putData,
+  shapeOf,
+  type Dictionary,
+  type Field,
+} from '../../core/internal.js';
 import { isSameStored } from '../../mongo/paths/layout.js';
 import { idOfDocument, plainOf } from '../documents/contents.js';
 import { modelOfOne } from '../documents/held-values.js';

@@ -1,10 +1,15 @@
 import type { Schema } from 'mongoose';
-import { sealedCall } from '../../core/mapper/seal.js';
-import { serializeWhatIsThere } from '../../core/mapper/write.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { origins } from '../../core/values/bson.js';
-import { cached } from '../../core/values/cache.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  cached,
+  isList,
+  isObject,
+  isPlainObject,
+  modelClassOf,
+  origins,
+  sealedCall,
+  serializeWhatIsThere,
+  type Dictionary,
+} from '../../core/internal.js';
 import { apiCall } from '../../mongo/paths/api-names.js';
 import { cutLists } from '../../mongo/updates/origins.js';
 import { unstoredOf, type Binding } from '../internals/binding.js';

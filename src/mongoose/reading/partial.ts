@@ -1,14 +1,24 @@
-import { instantiate, type Assignments } from '../../core/models/instantiate.js';
-import { allPaths, type Field, type Model } from '../../core/models/model.js';
-import { shapeOf } from '../../core/resolve/shape-of.js';
-import { coreOf } from '../../core/types/node.js';
-import { unfetched } from '../../core/values/bson.js';
-import { cached } from '../../core/values/cache.js';
-import { getPath, peek, putData } from '../../core/values/keys.js';
-import { accessorOf } from '../../core/values/lineage.js';
-import { membersIn } from '../../core/values/private-state.js';
-import { isObject, type Class, type Dictionary } from '../../core/values/shapes.js';
-import type { Decoder, Selection } from '../../core/walk/decoder.js';
+import {
+  accessorOf,
+  allPaths,
+  cached,
+  coreOf,
+  getPath,
+  instantiate,
+  isObject,
+  membersIn,
+  peek,
+  putData,
+  shapeOf,
+  unfetched,
+  type Assignments,
+  type Class,
+  type Decoder,
+  type Dictionary,
+  type Field,
+  type Model,
+  type Selection,
+} from '../../core/internal.js';
 
 const reached = new WeakMap<Class, Map<string, ReadonlySet<string>>>();
 

@@ -1,5 +1,5 @@
 /** `Model.populate` also takes plain copies and instances, which have property names where Mongoose looks for stored ones. */
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isObject, type Dictionary } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { tiedBinding } from '../internals/binding.js';

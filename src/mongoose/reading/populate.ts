@@ -1,8 +1,14 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  coreOf,
+  DefinitionError,
+  isList,
+  isObject,
+  isPlainObject,
+  modelOf,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { bindingOf, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf, type Method, type MongooseModel } from '../internals/internals.js';

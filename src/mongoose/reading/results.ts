@@ -1,6 +1,5 @@
 /** Turns what a query reads into instances and instance values. */
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { tiedBinding } from '../internals/binding.js';
 import { transformsOf, type Query } from '../internals/internals.js';
 import { stateOf } from '../queries/state.js';

@@ -1,5 +1,5 @@
 import mongoose from 'mongoose';
-import { allPaths, type Model } from '../../core/models/model.js';
+import { allPaths, type Model } from '../../core/internal.js';
 import { isAddressable } from '../../mongo/paths/stored-path.js';
 import { isStored, keyOf, keysOf } from '../internals/binding.js';
 import { isSpecialKey } from '../internals/values.js';

@@ -1,7 +1,5 @@
 import type { SchemaType } from 'mongoose';
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { isList } from '../../core/values/shapes.js';
+import { cached, isList, type TypeNode } from '../../core/internal.js';
 import { translating, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf } from '../internals/internals.js';
 import { addGetter } from '../internals/own-members.js';

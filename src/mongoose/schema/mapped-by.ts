@@ -1,9 +1,14 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { mainPath, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import type { Class } from '../../core/values/shapes.js';
+import {
+  coreOf,
+  DefinitionError,
+  mainPath,
+  modelOf,
+  type Class,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { under } from '../../mongo/paths/stored-path.js';

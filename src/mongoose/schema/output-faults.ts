@@ -1,8 +1,6 @@
 /** A tied document is written by its model. What a schema does to its own output may hide more, so it is not passed over in silence. */
 import mongoose, { type Schema, type SchemaType } from 'mongoose';
-import { allPaths, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { allPaths, modelOf, type Dictionary, type Model } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { childSchemaOf, itemTypeOf } from '../internals/internals.js';
 import { gettersOf, isOwn } from '../internals/own-members.js';

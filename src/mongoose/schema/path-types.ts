@@ -1,7 +1,5 @@
 import mongoose from 'mongoose';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { coreOf, modelOf, type Dictionary, type TypeNode } from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
 import { storageFor } from '../internals/storage.js';

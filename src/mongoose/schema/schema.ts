@@ -1,11 +1,18 @@
 import mongoose, { type Schema, type SchemaOptions } from 'mongoose';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { valueIfAbsent } from '../../core/models/instantiate.js';
-import { allPaths, mainPath, type Field, type Model } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { coreOf, type TypeNode } from '../../core/types/node.js';
-import { getKey } from '../../core/values/keys.js';
-import type { Class, Dictionary } from '../../core/values/shapes.js';
+import {
+  allPaths,
+  coreOf,
+  DefinitionError,
+  getKey,
+  mainPath,
+  modelOf,
+  valueIfAbsent,
+  type Class,
+  type Dictionary,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { fingerprintOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
 import { indexesOf } from '../../mongo/schema/indexes.js';

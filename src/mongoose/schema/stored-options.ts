@@ -1,7 +1,6 @@
 /** The places in a schema's indexes and options that name paths. */
 import type { Schema } from 'mongoose';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isPlainObject, type Dictionary } from '../../core/values/shapes.js';
+import { isList, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { checkedFilter, filterOn, withStoredKeys } from '../checkpoint/names.js';
 import { tiedBinding, translating } from '../internals/binding.js';
 import { setCheckedPaths } from '../internals/internals.js';

@@ -1,6 +1,5 @@
 import type { SchemaOptions, SchemaType } from 'mongoose';
-import { mainPath, type Model } from '../../core/models/model.js';
-import { isObject } from '../../core/values/shapes.js';
+import { isObject, mainPath, type Model } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 
 /**

@@ -1,5 +1,5 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
-import { DefinitionError, InputError, MappingError } from '../../core/issues/errors.js';
+import { DefinitionError, InputError, MappingError } from '../../core/internal.js';
 import { apps, type App } from '../app.js';
 import { enhancerClass, isKind, isOwn } from '../enhancers.js';
 import { globalsOf } from '../internals/built-ins.js';

@@ -1,7 +1,5 @@
 import { ConflictException, type ArgumentsHost } from '@nestjs/common';
-import { conflicts } from '../../core/issues/conflicts.js';
-import type { Issue } from '../../core/issues/issue.js';
-import { ambient } from '../../core/mapper/ambient.js';
+import { ambient, conflicts, type Issue } from '../../core/internal.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';
 import { inContext } from '../requests/request-context.js';
 import { builtInException, type Verdict } from './exceptions.js';

@@ -1,7 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { sentenceOf } from '../../core/issues/format-path.js';
-import type { Issue, Path } from '../../core/issues/issue.js';
-import { cached } from '../../core/values/cache.js';
+import { cached, sentenceOf, type Issue, type Path } from '../../core/internal.js';
 
 /** `'list'` and `'grouped'` are Nest's shapes, `'problem'` is RFC 9457, and `'play'` is the Play Framework's. */
 export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';

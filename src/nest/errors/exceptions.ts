@@ -1,8 +1,7 @@
 import { BadRequestException, HttpException, UnprocessableEntityException } from '@nestjs/common';
-import { sentenceOf } from '../../core/issues/format-path.js';
-import type { Issue } from '../../core/issues/issue.js';
-import type { StrictJsonPipeOptions } from '../options.js';
+import { sentenceOf, type Issue } from '../../core/internal.js';
 import { apps } from '../app.js';
+import type { StrictJsonPipeOptions } from '../options.js';
 import { currentVisit, type Visit } from '../visit.js';
 import { ERROR_FORMATS } from './error-formats.js';
 import { ProblemException } from './problem-filter.js';

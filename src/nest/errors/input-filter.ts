@@ -1,6 +1,6 @@
 import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
-import { InputError } from '../../core/issues/errors.js';
+import { InputError } from '../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../options.js';
 import { exceptionFor } from './exceptions.js';
 import { sendException } from './send-exception.js';

@@ -1,5 +1,4 @@
-import { lineageOf } from '../../core/values/lineage.js';
-import { dropsPromise, tagOf, type Class } from '../../core/values/shapes.js';
+import { dropsPromise, lineageOf, tagOf, type Class } from '../../core/internal.js';
 import { listFrom, memberOf } from './members.js';
 import { NEST } from './metadata.js';
 

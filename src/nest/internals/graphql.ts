@@ -1,4 +1,4 @@
-import { classOf, type Class } from '../../core/values/shapes.js';
+import { classOf, type Class } from '../../core/internal.js';
 import { listFrom, memberOf } from './members.js';
 
 /** What @nestjs/graphql knows of a field or an argument. */

@@ -1,5 +1,4 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import { isList } from '../../core/values/shapes.js';
+import { DefinitionError, isList } from '../../core/internal.js';
 
 /**
  * This folder holds every private key, field and method of Nest, Swagger, Express and Fastify that the library leans on.

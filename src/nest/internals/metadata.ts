@@ -1,5 +1,5 @@
 import { RequestMethod } from '@nestjs/common';
-import { isList, type Class } from '../../core/values/shapes.js';
+import { isList, type Class } from '../../core/internal.js';
 
 /** The keys under which the decorators of Nest and its packages keep their metadata. */
 export const NEST = {

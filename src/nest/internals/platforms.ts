@@ -1,6 +1,4 @@
-import { cached } from '../../core/values/cache.js';
-import { lineageOf } from '../../core/values/lineage.js';
-import { classOf } from '../../core/values/shapes.js';
+import { cached, classOf, lineageOf } from '../../core/internal.js';
 import { memberOf } from './members.js';
 
 /** Nest leaves out its own parser when a middleware has the first name. The others are body-parser's. */

@@ -1,4 +1,4 @@
-import type { Dictionary } from '../../core/values/shapes.js';
+import type { Dictionary } from '../../core/internal.js';
 
 /** The keys under which @nestjs/swagger keeps its metadata, spelled out since that package is optional. */
 export const SWAGGER = {

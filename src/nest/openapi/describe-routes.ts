@@ -1,9 +1,12 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Call } from '../../core/mapper/call.js';
-import { writtenBy } from '../../core/models/object-node.js';
-import { modelClasses } from '../../core/resolve/model-classes.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import type { Class, Dictionary } from '../../core/values/shapes.js';
+import {
+  DefinitionError,
+  isModel,
+  modelClasses,
+  writtenBy,
+  type Call,
+  type Class,
+  type Dictionary,
+} from '../../core/internal.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { soundNodeOf } from '../known-models.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';

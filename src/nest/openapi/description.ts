@@ -1,6 +1,4 @@
-import type { Call } from '../../core/mapper/call.js';
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import type { Class } from '../../core/values/shapes.js';
+import type { Call, Class, JsonSchema } from '../../core/internal.js';
 import type { StrictJsonModuleOptions, ViewChoice } from '../options.js';
 import type { Reading } from '../requests/reading.js';
 import type { Route } from '../routes.js';

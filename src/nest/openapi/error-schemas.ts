@@ -1,5 +1,4 @@
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import type { Dictionary, JsonSchema } from '../../core/internal.js';
 import type { ErrorFormat } from '../errors/error-formats.js';
 import type { OpenApiSchemas } from './openapi-schemas.js';
 

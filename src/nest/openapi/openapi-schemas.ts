@@ -1,17 +1,21 @@
-import type { Call } from '../../core/mapper/call.js';
-import { DEFAULTS } from '../../core/options/defaults.js';
-import { applyNaming } from '../../core/options/naming.js';
-import { DIALECTS } from '../../core/schema/dialects.js';
-import { inlined, redirect, rewrite } from '../../core/schema/rewrite.js';
 import {
+  applyNaming,
+  cached,
+  DEFAULTS,
+  DIALECTS,
+  inlined,
+  isList,
+  isObject,
+  redirect,
   REF_PREFIX,
   referredName,
+  rewrite,
   SchemaBuilder,
+  type Call,
+  type Class,
   type JsonSchema,
-} from '../../core/schema/schema-builder.js';
-import type { TypeNode } from '../../core/types/node.js';
-import { cached } from '../../core/values/cache.js';
-import { isList, isObject, type Class } from '../../core/values/shapes.js';
+  type TypeNode,
+} from '../../core/internal.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { twinsAmong } from './twins.js';
 

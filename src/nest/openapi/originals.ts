@@ -1,4 +1,4 @@
-import { cached, processWide } from '../../core/values/cache.js';
+import { cached, processWide } from '../../core/internal.js';
 
 /** What the user's own Swagger decorators said, so that a route or a class can be described again under other options. */
 const originals = processWide('nest.swagger.2', () => new WeakMap<object, Map<string, unknown>>());

@@ -1,7 +1,4 @@
-import { modelOf } from '../../core/models/object-node.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import { isObject, type Dictionary } from '../../core/values/shapes.js';
+import { isModel, isObject, modelOf, type Dictionary, type JsonSchema } from '../../core/internal.js';
 import { shapesOf } from '../property-keys.js';
 import type { Place, Reading } from '../requests/reading.js';
 import { parameterNames, type Route } from '../routes.js';

@@ -1,8 +1,11 @@
-import { rewrite, without } from '../../core/schema/rewrite.js';
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import { isFileNode } from '../../core/types/file.js';
-import { reachable } from '../../core/types/node.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import {
+  isFileNode,
+  reachable,
+  rewrite,
+  without,
+  type Dictionary,
+  type JsonSchema,
+} from '../../core/internal.js';
 import { enhancerClass } from '../enhancers.js';
 import { uploadFieldsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';

@@ -1,7 +1,11 @@
-import { isModel } from '../../core/resolve/read-metadata.js';
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import { mapValues } from '../../core/values/keys.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import {
+  isList,
+  isModel,
+  isObject,
+  mapValues,
+  type Dictionary,
+  type JsonSchema,
+} from '../../core/internal.js';
 import { listUnder } from '../internals/metadata.js';
 import { pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import type { ViewChoice } from '../options.js';

@@ -1,10 +1,15 @@
-import { Describe } from '../../core/decorators/classes.js';
-import { decorate } from '../../core/decorators/decorate.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { withoutThunk } from '../../core/types/type.js';
-import { mapValues } from '../../core/values/keys.js';
-import { lineageOf } from '../../core/values/lineage.js';
-import { isList, isPlainObject, type Class, type Dictionary } from '../../core/values/shapes.js';
+import {
+  decorate,
+  Describe,
+  isList,
+  isModel,
+  isPlainObject,
+  lineageOf,
+  mapValues,
+  withoutThunk,
+  type Class,
+  type Dictionary,
+} from '../../core/internal.js';
 import { listUnder } from '../internals/metadata.js';
 import { NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass } from '../requests/reflected-types.js';

@@ -1,6 +1,4 @@
-import { redirect } from '../../core/schema/rewrite.js';
-import type { JsonSchema } from '../../core/schema/schema-builder.js';
-import { cached } from '../../core/values/cache.js';
+import { cached, redirect, type JsonSchema } from '../../core/internal.js';
 
 /**
  * Sorts named schemas into groups of equal ones. Two that differ only in the names that they refer to are equal if

@@ -1,11 +1,15 @@
 import type { ArgumentMetadata, ExecutionContext } from '@nestjs/common';
-import { DefinitionError, MappingError } from '../../core/issues/errors.js';
-import type { Result } from '../../core/issues/result.js';
-import type { Call } from '../../core/mapper/call.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { cached, processWide } from '../../core/values/cache.js';
-import { newNotes } from '../../core/values/notes.js';
-import { isBytes } from '../../core/values/shapes.js';
+import {
+  cached,
+  DefinitionError,
+  isBytes,
+  isModel,
+  MappingError,
+  newNotes,
+  processWide,
+  type Call,
+  type Result,
+} from '../../core/internal.js';
 import { apps } from '../app.js';
 import { asIncoming } from '../bridge-link.js';
 import { exceptionFor } from '../errors/exceptions.js';

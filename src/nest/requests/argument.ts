@@ -1,6 +1,5 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { processWide } from '../../core/values/cache.js';
-import { isObject } from '../../core/values/shapes.js';
+import { isObject, processWide } from '../../core/internal.js';
 import { isKind, isOwn, markAsOwn } from '../enhancers.js';
 import {
   argumentRecords,

@@ -1,13 +1,19 @@
 import { UnsupportedMediaTypeException } from '@nestjs/common';
-import type { Finding } from '../../core/issues/finding.js';
-import { isTooLarge, readDocument, tooLarge } from '../../core/json/read-document.js';
-import { Scanner } from '../../core/json/scanner.js';
-import { skipValue } from '../../core/json/skip-value.js';
-import type { Source } from '../../core/json/source.js';
-import { expectEnd } from '../../core/json/structure.js';
-import { resultOf } from '../../core/mapper/deserialize.js';
-import { locatorFor, refusal, sourceWithin } from '../../core/mapper/parse.js';
-import type { Settings } from '../../core/options/settings.js';
+import {
+  expectEnd,
+  isTooLarge,
+  locatorFor,
+  readDocument,
+  refusal,
+  resultOf,
+  Scanner,
+  skipValue,
+  sourceWithin,
+  tooLarge,
+  type Finding,
+  type Settings,
+  type Source,
+} from '../../core/internal.js';
 import { exceptionFor } from '../errors/exceptions.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
 import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-guard.js';

@@ -1,6 +1,5 @@
 import { Logger, type INestApplication } from '@nestjs/common';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { isBytes } from '../../core/values/shapes.js';
+import { DefinitionError, isBytes } from '../../core/internal.js';
 import { unsupported } from '../internals/members.js';
 import {
   EXPRESS_PARSERS,

@@ -1,8 +1,6 @@
 import type { Readable } from 'node:stream';
 import { PayloadTooLargeException } from '@nestjs/common';
-import { cached } from '../../core/values/cache.js';
-import { getKey, setKey } from '../../core/values/keys.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
+import { cached, getKey, isList, isObject, setKey, type Dictionary } from '../../core/internal.js';
 import { MOST_UNDECLARED, PartReader, partsOf, type Form, type Part } from './multipart.js';
 import { fileFrom, storedFilesOf, type Uploads } from './uploads.js';
 

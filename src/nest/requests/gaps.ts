@@ -1,10 +1,5 @@
 import { Logger } from '@nestjs/common';
-import {
-  classValidatorRules,
-  extendsMappedType,
-  MAPPED_TYPE_FAULT,
-} from '../../core/resolve/foreign-decorators.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
+import { classValidatorRules, extendsMappedType, isModel, MAPPED_TYPE_FAULT } from '../../core/internal.js';
 import { isKind, isOwn } from '../enhancers.js';
 import { itemsOf, validationSettings } from '../internals/built-ins.js';
 import type { Source } from '../internals/metadata.js';

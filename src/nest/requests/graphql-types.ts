@@ -1,9 +1,11 @@
-import { extendsMappedType } from '../../core/resolve/foreign-decorators.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { nullable } from '../../core/types/nullable.js';
-import type { TypeLike } from '../../core/types/type.js';
-import { lineageOf } from '../../core/values/lineage.js';
-import type { Class } from '../../core/values/shapes.js';
+import {
+  extendsMappedType,
+  isModel,
+  lineageOf,
+  nullable,
+  type Class,
+  type TypeLike,
+} from '../../core/internal.js';
 import { graphqlDeclarations, type GraphqlMember } from '../internals/graphql.js';
 import type { Route } from '../routes.js';
 

@@ -1,7 +1,4 @@
-import { modelOf } from '../../core/models/object-node.js';
-import { cached } from '../../core/values/cache.js';
-import { getKey } from '../../core/values/keys.js';
-import type { Dictionary } from '../../core/values/shapes.js';
+import { cached, getKey, modelOf, type Dictionary } from '../../core/internal.js';
 import { shapesOf } from '../property-keys.js';
 import type { Reading } from './reading.js';
 

@@ -1,8 +1,7 @@
 import { PassThrough, type Readable } from 'node:stream';
 import { Busboy, type BusboyHeaders } from '@fastify/busboy';
 import { BadRequestException, HttpException, PayloadTooLargeException } from '@nestjs/common';
-import { cached } from '../../core/values/cache.js';
-import { mapValues } from '../../core/values/keys.js';
+import { cached, mapValues } from '../../core/internal.js';
 import type { Uploads } from './uploads.js';
 
 /** A part as `@fastify/multipart` gives it. */

@@ -4,12 +4,11 @@ import {
   type ExecutionContext,
   type PipeTransform,
 } from '@nestjs/common';
-import type { MapperOptions } from '../../core/options/options.js';
-import { isOptions, type TypeLike } from '../../core/types/type.js';
-import { describeSoon } from '../openapi/describe-routes.js';
+import { isOptions, type MapperOptions, type TypeLike } from '../../core/internal.js';
 import { markAsOwn } from '../enhancers.js';
-import { declarations } from './argument.js';
+import { describeSoon } from '../openapi/describe-routes.js';
 import { currentReader, ENVELOPE, isEnvelope, type Envelope } from './argument-reader.js';
+import { declarations } from './argument.js';
 import type { Declared, Place } from './reading.js';
 
 /** Takes a type, options, both or neither. With no type, the argument's reflected one is used. */

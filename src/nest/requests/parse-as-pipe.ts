@@ -1,6 +1,5 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Infer, TypeLike } from '../../core/types/type.js';
+import { DefinitionError, type Infer, type TypeLike } from '../../core/internal.js';
 import { currentReader } from './argument-reader.js';
 import { parsers, type Parser } from './treatment.js';
 

@@ -1,5 +1,5 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { processWide } from '../../core/values/cache.js';
+import { processWide } from '../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../options.js';
 import { ArgumentReader } from './argument-reader.js';
 

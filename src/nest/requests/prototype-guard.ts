@@ -1,7 +1,11 @@
-import type { Finding } from '../../core/issues/finding.js';
-import type { Path } from '../../core/issues/issue.js';
-import type { Source } from '../../core/json/source.js';
-import { isContainer, isList, isPlainObject } from '../../core/values/shapes.js';
+import {
+  isContainer,
+  isList,
+  isPlainObject,
+  type Finding,
+  type Path,
+  type Source,
+} from '../../core/internal.js';
 
 type Action = 'error' | 'remove' | 'ignore' | undefined;
 

@@ -1,11 +1,13 @@
-import type { Source } from '../../core/json/source.js';
-import { readFast } from '../../core/mapper/parse.js';
-import type { Entry } from '../../core/mapper/plan.js';
-import { mayRunUserCode } from '../../core/models/user-code.js';
-import type { Settings } from '../../core/options/settings.js';
-import { cached } from '../../core/values/cache.js';
-import { newNotes } from '../../core/values/notes.js';
-import { FAIL } from '../../core/walk/fail.js';
+import {
+  cached,
+  FAIL,
+  mayRunUserCode,
+  newNotes,
+  readFast,
+  type Entry,
+  type Settings,
+  type Source,
+} from '../../core/internal.js';
 import type { Reading } from './reading.js';
 
 /** What a parser did with a body before its handler was known. */

@@ -1,17 +1,24 @@
 import type { ExecutionContext } from '@nestjs/common';
-import type { Finding } from '../../core/issues/finding.js';
-import type { Result } from '../../core/issues/result.js';
-import { isTooLarge } from '../../core/json/read-document.js';
-import type { Source } from '../../core/json/source.js';
-import type { Call } from '../../core/mapper/call.js';
-import { resultOf, tryDeserializeMaybeAsync } from '../../core/mapper/deserialize.js';
-import { locatorFor, refusal, tryParseSource } from '../../core/mapper/parse.js';
-import { isFileNode } from '../../core/types/file.js';
-import { reachable } from '../../core/types/node.js';
-import { getKey } from '../../core/values/keys.js';
-import { isList, isObject, type Dictionary } from '../../core/values/shapes.js';
-import { FAIL } from '../../core/walk/fail.js';
-import { nestForm } from '../../core/walk/nest-form.js';
+import {
+  FAIL,
+  getKey,
+  isFileNode,
+  isList,
+  isObject,
+  isTooLarge,
+  locatorFor,
+  nestForm,
+  reachable,
+  refusal,
+  resultOf,
+  tryDeserializeMaybeAsync,
+  tryParseSource,
+  type Call,
+  type Dictionary,
+  type Finding,
+  type Result,
+  type Source,
+} from '../../core/internal.js';
 import { withApiKeys } from '../property-keys.js';
 import { faultsUnder } from './body-reader.js';
 import { formOf, isForm, type HttpRequest } from './form-body.js';

@@ -1,9 +1,11 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Call } from '../../core/mapper/call.js';
-import { modelOf } from '../../core/models/object-node.js';
-import type { MapperOptions } from '../../core/options/options.js';
-import { classValidatorRules } from '../../core/resolve/foreign-decorators.js';
-import { reachable } from '../../core/types/node.js';
+import {
+  classValidatorRules,
+  DefinitionError,
+  modelOf,
+  reachable,
+  type Call,
+  type MapperOptions,
+} from '../../core/internal.js';
 import type { Transport } from '../internals/metadata.js';
 import type { StrictJsonPipeOptions } from '../options.js';
 import { rawBytes } from './reflected-types.js';

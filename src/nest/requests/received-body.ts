@@ -1,11 +1,14 @@
-import type { Finding } from '../../core/issues/finding.js';
-import type { Path } from '../../core/issues/issue.js';
-import { readDocument } from '../../core/json/read-document.js';
-import type { Source } from '../../core/json/source.js';
-import type { Settings } from '../../core/options/settings.js';
-import { processWide } from '../../core/values/cache.js';
-import { newNotes } from '../../core/values/notes.js';
-import { isContainer, isList } from '../../core/values/shapes.js';
+import {
+  isContainer,
+  isList,
+  newNotes,
+  processWide,
+  readDocument,
+  type Finding,
+  type Path,
+  type Settings,
+  type Source,
+} from '../../core/internal.js';
 import { hasDigits, SentDigits } from './sent-digits.js';
 
 /** The JSON text of a request. */

@@ -1,9 +1,15 @@
-import { extendsMappedType, MAPPED_TYPE_FAULT } from '../../core/resolve/foreign-decorators.js';
-import { enumOf, type EnumLike } from '../../core/types/enum.js';
-import { isFileClass } from '../../core/types/file.js';
-import { defineType } from '../../core/types/type.js';
-import { cached } from '../../core/values/cache.js';
-import { isBytes, isPlainObject, type Class } from '../../core/values/shapes.js';
+import {
+  cached,
+  defineType,
+  enumOf,
+  extendsMappedType,
+  isBytes,
+  isFileClass,
+  isPlainObject,
+  MAPPED_TYPE_FAULT,
+  type Class,
+  type EnumLike,
+} from '../../core/internal.js';
 
 const SCALARS: readonly unknown[] = [Number, Boolean, Date];
 const ERASED: readonly unknown[] = [Object, Array, Function, Promise, Set, Map];

@@ -1,6 +1,5 @@
 import type { Abstract, ArgumentsHost, Type } from '@nestjs/common';
-import { Call } from '../../core/mapper/call.js';
-import { isObject } from '../../core/values/shapes.js';
+import { Call, isObject } from '../../core/internal.js';
 
 /** What `StrictJsonModule` adds to the context of checks. */
 export interface NestCheckContext {

@@ -1,10 +1,18 @@
-import type { Finding } from '../../core/issues/finding.js';
-import type { Path } from '../../core/issues/issue.js';
-import { cached } from '../../core/values/cache.js';
-import { compareDecimals, decimalOf } from '../../core/values/digits.js';
-import { getKey, mapValues, setKey } from '../../core/values/keys.js';
-import { isRawNumber, type RawNumber } from '../../core/values/raw-number.js';
-import { isContainer, isList, type Dictionary } from '../../core/values/shapes.js';
+import {
+  cached,
+  compareDecimals,
+  decimalOf,
+  getKey,
+  isContainer,
+  isList,
+  isRawNumber,
+  mapValues,
+  setKey,
+  type Dictionary,
+  type Finding,
+  type Path,
+  type RawNumber,
+} from '../../core/internal.js';
 
 type SentNumber = number | RawNumber;
 

@@ -1,8 +1,10 @@
-import { DefinitionError } from '../../core/issues/errors.js';
-import type { Call } from '../../core/mapper/call.js';
-import { standardSchemaOrigins } from '../../core/mapper/describe.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { processWide } from '../../core/values/cache.js';
+import {
+  DefinitionError,
+  isModel,
+  processWide,
+  standardSchemaOrigins,
+  type Call,
+} from '../../core/internal.js';
 import { isKind } from '../enhancers.js';
 import type { StrictJsonPipeOptions } from '../options.js';
 import type { Route } from '../routes.js';

@@ -1,10 +1,15 @@
 import { openAsBlob } from 'node:fs';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { allPaths } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { isFileNode, type FileNode } from '../../core/types/file.js';
-import { coreOf, reachable, type TypeNode } from '../../core/types/node.js';
-import { isObject } from '../../core/values/shapes.js';
+import {
+  allPaths,
+  coreOf,
+  DefinitionError,
+  isFileNode,
+  isObject,
+  modelOf,
+  reachable,
+  type FileNode,
+  type TypeNode,
+} from '../../core/internal.js';
 import { shapesOf } from '../property-keys.js';
 import type { Reading } from './reading.js';
 

@@ -1,5 +1,5 @@
 import type { INestApplication } from '@nestjs/common';
-import { DefinitionError } from '../../core/issues/errors.js';
+import { DefinitionError } from '../../core/internal.js';
 import { configOf, globalsOf } from '../internals/built-ins.js';
 import { BodyReader } from './body-reader.js';
 import { parseOnExpress } from './express-parser.js';

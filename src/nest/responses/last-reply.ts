@@ -1,7 +1,5 @@
 import { Logger } from '@nestjs/common';
-import type { Call } from '../../core/mapper/call.js';
-import { serializeWhatIsThere } from '../../core/mapper/write.js';
-import { dropsPromise } from '../../core/values/shapes.js';
+import { dropsPromise, serializeWhatIsThere, type Call } from '../../core/internal.js';
 import type { App } from '../app.js';
 import { hasOriginalReply, wrapAdapter } from '../internals/platforms.js';
 import { replaceModels } from './replace-models.js';

@@ -1,21 +1,25 @@
-import type { Call } from '../../core/mapper/call.js';
-import { serialize } from '../../core/mapper/write.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { guardedJson, type Rules } from '../../core/resolve/wrappers.js';
-import { setKey } from '../../core/values/keys.js';
-import { hasPrivateState } from '../../core/values/private-state.js';
-import { isMappedDocument, sendTo, unwrapRelation, withholderOf } from '../../core/values/relations.js';
 import {
   classOf,
   dropsPromise,
+  guardedJson,
+  hasPrivateState,
   isDate,
   isList,
   isMap,
+  isMappedDocument,
   isPlainObject,
   isSet,
   isThenable,
+  modelClassOf,
+  sendTo,
+  serialize,
+  setKey,
+  unwrapRelation,
+  withholderOf,
+  type Call,
   type Dictionary,
-} from '../../core/values/shapes.js';
+  type Rules,
+} from '../../core/internal.js';
 import { soundNodeOf } from '../known-models.js';
 import { isRawBody } from './streams.js';
 

@@ -1,11 +1,21 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
-import { InputError, MappingError, messageOf } from '../../core/issues/errors.js';
-import type { Call } from '../../core/mapper/call.js';
-import { responseSources } from '../../core/mapper/describe.js';
-import { generatedText, serializeMaybeAsync, serializeWhatIsThere } from '../../core/mapper/write.js';
-import { isAnyOutputDeclared } from '../../core/resolve/model-classes.js';
-import { modelClassOf } from '../../core/resolve/read-metadata.js';
-import { classOf, isList, isObject, isPlainObject, isThenable } from '../../core/values/shapes.js';
+import {
+  classOf,
+  generatedText,
+  InputError,
+  isAnyOutputDeclared,
+  isList,
+  isObject,
+  isPlainObject,
+  isThenable,
+  MappingError,
+  messageOf,
+  modelClassOf,
+  responseSources,
+  serializeMaybeAsync,
+  serializeWhatIsThere,
+  type Call,
+} from '../../core/internal.js';
 import { apps, type App } from '../app.js';
 import { answerTo } from '../errors/answers.js';
 import { callFor, type StrictJsonModuleOptions } from '../options.js';

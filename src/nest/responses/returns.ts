@@ -1,8 +1,6 @@
 import type { NestInterceptor } from '@nestjs/common';
 import { catchError, tap, throwError } from 'rxjs';
-import { InputError } from '../../core/issues/errors.js';
-import type { TypeLike } from '../../core/types/type.js';
-import { processWide } from '../../core/values/cache.js';
+import { InputError, processWide, type TypeLike } from '../../core/internal.js';
 import { bind, markAsOwn } from '../enhancers.js';
 import { mapResults, standardGate } from '../gate.js';
 import { NEST } from '../internals/metadata.js';

@@ -1,6 +1,6 @@
 import { pipeline, Transform, type Readable } from 'node:stream';
 import { StreamableFile } from '@nestjs/common';
-import { isList, tagOf } from '../../core/values/shapes.js';
+import { isList, tagOf } from '../../core/internal.js';
 
 /** What to do with the items of a stream. Each function may give a promise. */
 export interface ItemWriter {

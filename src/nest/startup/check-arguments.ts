@@ -1,6 +1,4 @@
-import { mainPath, type Field } from '../../core/models/model.js';
-import { modelOf } from '../../core/models/object-node.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
+import { isModel, mainPath, modelOf, type Field } from '../../core/internal.js';
 import { hasBridge } from '../bridge-link.js';
 import { isKind } from '../enhancers.js';
 import { globalsOf, validationSettings } from '../internals/built-ins.js';

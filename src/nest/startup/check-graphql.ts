@@ -1,7 +1,4 @@
-import { isVisible } from '../../core/models/model.js';
-import { modelClasses } from '../../core/resolve/model-classes.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import type { Class } from '../../core/values/shapes.js';
+import { isModel, isVisible, modelClasses, type Class } from '../../core/internal.js';
 import { graphqlDeclarations, graphqlHost } from '../internals/graphql.js';
 import { unsupported } from '../internals/members.js';
 import { isFieldResolver, resolvedField, transportOf } from '../internals/metadata.js';

@@ -1,9 +1,14 @@
-import { standardSchemaOrigins } from '../../core/mapper/describe.js';
-import { isVisible } from '../../core/models/model.js';
-import { modelClasses } from '../../core/resolve/model-classes.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { lineageOf } from '../../core/values/lineage.js';
-import { isList, isMap, isObject, type Class } from '../../core/values/shapes.js';
+import {
+  isList,
+  isMap,
+  isModel,
+  isObject,
+  isVisible,
+  lineageOf,
+  modelClasses,
+  standardSchemaOrigins,
+  type Class,
+} from '../../core/internal.js';
 import { hasBridge, isTransformed } from '../bridge-link.js';
 import { isKind } from '../enhancers.js';
 import { NEST } from '../internals/metadata.js';

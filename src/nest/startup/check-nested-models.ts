@@ -1,7 +1,4 @@
-import { classValidatorRules } from '../../core/resolve/foreign-decorators.js';
-import { isModel } from '../../core/resolve/read-metadata.js';
-import { lineageOf } from '../../core/values/lineage.js';
-import { isMap, isObject, type Class } from '../../core/values/shapes.js';
+import { classValidatorRules, isMap, isModel, isObject, lineageOf, type Class } from '../../core/internal.js';
 import { hasBridge } from '../bridge-link.js';
 import { argumentsOf } from '../requests/argument.js';
 import { isDtoClass } from '../requests/reflected-types.js';

@@ -1,6 +1,4 @@
-import { modelOf } from '../../core/models/object-node.js';
-import { modelClasses } from '../../core/resolve/model-classes.js';
-import { reachable } from '../../core/types/node.js';
+import { modelClasses, modelOf, reachable } from '../../core/internal.js';
 import { hasBridge } from '../bridge-link.js';
 import { enhancerClass, isKind, isOwn } from '../enhancers.js';
 import { globalsOf, sharesAnswers, takesUploads } from '../internals/built-ins.js';

@@ -1,4 +1,4 @@
-import type { Call } from '../../core/mapper/call.js';
+import type { Call } from '../../core/internal.js';
 import type { App } from '../app.js';
 import type { StrictJsonModuleOptions } from '../options.js';
 import type { Route } from '../routes.js';

@@ -1,9 +1,6 @@
 import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
 import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
-import { ambient } from '../../core/mapper/ambient.js';
-import type { Call } from '../../core/mapper/call.js';
-import { seal } from '../../core/mapper/seal.js';
-import type { Class } from '../../core/values/shapes.js';
+import { ambient, seal, type Call, type Class } from '../../core/internal.js';
 import { apps, type App } from '../app.js';
 import { markAsOwn } from '../enhancers.js';
 import { ConflictFilter } from '../errors/conflict-filter.js';

@@ -1,6 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { DefinitionError } from '../../core/issues/errors.js';
-import { cached } from '../../core/values/cache.js';
+import { cached, DefinitionError } from '../../core/internal.js';
 
 const MOST_NAMES = 5;
 

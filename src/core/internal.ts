@@ -1,0 +1,152 @@
+// All that the other entry points may import from the core. None of it is public unless index.ts exports it too.
+export { Describe } from './decorators/classes.js';
+export { decorate } from './decorators/decorate.js';
+export type { FieldDecorator } from './decorators/decorator-types.js';
+export { onField } from './decorators/record-with.js';
+export { conflicts } from './issues/conflicts.js';
+export { DefinitionError, InputError, MappingError, messageOf } from './issues/errors.js';
+export { toFinding, type Finding } from './issues/finding.js';
+export { formatPath, sentenceOf } from './issues/format-path.js';
+export type { Issue, Path } from './issues/issue.js';
+export { echoOf, kindOf } from './issues/received.js';
+export { Result, valueOrThrow } from './issues/result.js';
+export { suggest } from './issues/suggest.js';
+export { isTooLarge, readDocument, tooLarge } from './json/read-document.js';
+export { Scanner } from './json/scanner.js';
+export { skipValue } from './json/skip-value.js';
+export type { Source } from './json/source.js';
+export { expectEnd } from './json/structure.js';
+export { ambient, settingsAround } from './mapper/ambient.js';
+export { link } from './mapper/bridge-link.js';
+export { Call } from './mapper/call.js';
+export { responseSources, standardSchemaOrigins } from './mapper/describe.js';
+export {
+  decodeFast,
+  decodePlainly,
+  deserializePlainly,
+  requireSync,
+  resultOf,
+  tryDeserializeMaybeAsync,
+} from './mapper/deserialize.js';
+export { Mapper, mapperFor, type WriteOptions } from './mapper/mapper.js';
+export { locatorFor, readFast, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
+export { ownFieldsEntry } from './mapper/patching.js';
+export type { Entry } from './mapper/plan.js';
+export { seal, sealedCall } from './mapper/seal.js';
+export {
+  declaredEntry,
+  generatedText,
+  serialize,
+  serializeMaybeAsync,
+  serializeWhatIsThere,
+} from './mapper/write.js';
+export { undeclaredWriter, writeFast } from './mapper/writers.js';
+export { checkPatchKeys, entriesOf, removes } from './models/apply-patch.js';
+export { itemsIn, lateRulesOf } from './models/conditions.js';
+export { decodeObject } from './models/decode-object.js';
+export { inField } from './models/encode-field.js';
+export { encodeObject } from './models/encode-object.js';
+export { isOmitted } from './models/hooks.js';
+export { instantiate, propertyOf, valueIfAbsent, type Assignments } from './models/instantiate.js';
+export { keyTreeOf } from './models/key-tree.js';
+export {
+  allPaths,
+  isVisible,
+  mainPath,
+  plainField,
+  type Catchall,
+  type Field,
+  type Hooks,
+  type Model,
+  type Visibility,
+} from './models/model.js';
+export {
+  fieldsAmong,
+  isObjectNode,
+  modelOf,
+  writtenBy,
+  type FieldMember,
+  type ObjectNode,
+} from './models/object-node.js';
+export { isMerged } from './models/patch-node.js';
+export { shapeOfValue } from './models/shape.js';
+export { mayRunUserCode } from './models/user-code.js';
+export { DEFAULTS } from './options/defaults.js';
+export { applyNaming } from './options/naming.js';
+export { oneOf, optionFaults, type OptionTests } from './options/option-faults.js';
+export type { MapperOptions } from './options/options.js';
+export { settle, type Settings } from './options/settings.js';
+export { anyValue } from './resolve/any-value.js';
+export { hooksFrom, omissionsOf } from './resolve/field-hooks.js';
+export { classValidatorRules, extendsMappedType, MAPPED_TYPE_FAULT } from './resolve/foreign-decorators.js';
+export { isAnyOutputDeclared, modelClasses } from './resolve/model-classes.js';
+export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resolve/read-metadata.js';
+export { applicable, type Representation } from './resolve/representation.js';
+export { visibilityOf } from './resolve/restrictions.js';
+export { openRules } from './resolve/ruling.js';
+export { shapeOf } from './resolve/shape-of.js';
+export { guardedJson, type Rules } from './resolve/wrappers.js';
+export type { CheckResult } from './rules/check.js';
+export type { Check, Condition, Rule } from './rules/rule.js';
+export { rulesOf } from './rules/ruled-node.js';
+export { DIALECTS, toDraft7, withBoundFlags } from './schema/dialects.js';
+export type { DeclaredIndex, IndexDirection, IndexOptions } from './schema/index-options.js';
+export { inlined, redirect, rewrite, without } from './schema/rewrite.js';
+export { REF_PREFIX, referredName, SchemaBuilder, type JsonSchema } from './schema/schema-builder.js';
+export { storedBytes } from './types/bytes.js';
+export { enumNode, enumOf, notAllowed, type EnumLike } from './types/enum.js';
+export { isFileClass, isFileNode, type FileNode } from './types/file.js';
+export { jsonNode } from './types/json.js';
+export { keyNodeOf } from './types/map.js';
+export { coreOf, hasParts, ownersOf, reachable, type Kind, type TypeNode } from './types/node.js';
+export { nullable } from './types/nullable.js';
+export type { Patch, Whole } from './types/patch.js';
+export { defineType, isOptions, withoutThunk, type Infer, type Type, type TypeLike } from './types/type.js';
+export { casesOf, hasOneValue, isCodec } from './types/union-codecs.js';
+export { unionNode } from './types/union.js';
+export { storedUuid } from './types/uuid.js';
+export { toBase64 } from './values/base64.js';
+export { binarySubtypes, forebears, origins, unfetched, type Bson } from './values/bson.js';
+export { cached, processWide } from './values/cache.js';
+export { compareDecimals, decimalOf } from './values/digits.js';
+export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
+export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
+export { newNotes, type Notes } from './values/notes.js';
+export { hasPrivateState, membersIn } from './values/private-state.js';
+export { isRawNumber, RawNumber } from './values/raw-number.js';
+export {
+  isMappedDocument,
+  sending,
+  sendTo,
+  unwrapRelation,
+  withholderOf,
+  type Audience,
+  type Withhold,
+  type Writer,
+} from './values/relations.js';
+export { isUnsent, sentNotes, writtenFrom } from './values/sent.js';
+export {
+  bsonTypeOf,
+  classOf,
+  dropsPromise,
+  isBytes,
+  isContainer,
+  isDate,
+  isList,
+  isMap,
+  isObject,
+  isPlainObject,
+  isSet,
+  isThenable,
+  tagOf,
+  type Class,
+  type Dictionary,
+  type JsonValue,
+} from './values/shapes.js';
+export { escapeControls, isWellFormed, shorten } from './values/text.js';
+export { Decoder, type Selection } from './walk/decoder.js';
+export { Encoder, writeClock } from './walk/encoder.js';
+export { FAIL, type Fail } from './walk/fail.js';
+export { issuesOf } from './walk/issues-of.js';
+export { nestForm } from './walk/nest-form.js';
+export { Walk } from './walk/walk.js';

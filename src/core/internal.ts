@@ -106,12 +106,13 @@ export { casesOf, hasOneValue, isCodec } from './types/union-codecs.js';
 export { unionNode } from './types/union.js';
 export { storedUuid } from './types/uuid.js';
 export { toBase64 } from './values/base64.js';
-export { binarySubtypes, forebears, origins, unfetched, type Bson } from './values/bson.js';
+export { binarySubtypes, type Bson } from './values/bson.js';
 export { cached, processWide } from './values/cache.js';
 export { compareDecimals, decimalOf } from './values/digits.js';
 export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
 export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
 export { newNotes, type Notes } from './values/notes.js';
+export { isFromStorage, noteOrigin, originOf } from './values/origin.js';
 export { hasPrivateState, membersIn } from './values/private-state.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {
@@ -124,7 +125,7 @@ export {
   type Withhold,
   type Writer,
 } from './values/relations.js';
-export { isUnsent, sentNotes, writtenFrom } from './values/sent.js';
+export { isUnsent, writtenFrom } from './values/sent.js';
 export {
   bsonTypeOf,
   classOf,

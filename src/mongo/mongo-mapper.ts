@@ -11,7 +11,7 @@ import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { helpersOf } from './requests.js';
 import { mongoSettings } from './settings.js';
-import { noteOrigin, noteOrigins } from './updates/origins.js';
+import { noteOrigins } from './updates/origins.js';
 
 /**
  * A mapper between instances and MongoDB documents, in the representation `'mongo'`.
@@ -46,8 +46,7 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
       const entry = own.entry(type);
       const fast = decodeFast(own.settings, entry, document);
       if (fast === FAIL) return opened(deserializePlainly(own, entry, document), type, document, given);
-      const isInstance = entry.isModel && (fast as object).constructor === type;
-      return (isInstance ? noteOrigin(fast as object, document) : noteOrigins(fast, document)) as never;
+      return noteOrigins(fast, document) as never;
     },
     tryDeserialize: (type, document, given) => noted(tryDeserialize(type, document, given), document),
     deserializeAsync: async (type, document, given) =>

@@ -2,13 +2,13 @@ import {
   declaredEntry,
   DefinitionError,
   FAIL,
-  forebears,
+  isFromStorage,
   isList,
   isObject,
   modelClassOf,
   oneOf,
   optionFaults,
-  origins,
+  originOf,
   resultOf,
   undeclaredWriter,
   valueOrThrow,
@@ -58,7 +58,7 @@ const inCommand: Locate = (node, { path, params }) =>
 
 /** What was read for an instance, if this mapper read it. */
 function storedFor(instance: unknown, { bson }: Settings, mustBeExact: boolean): unknown {
-  const origin = isObject(instance) ? origins.get(instance) : undefined;
+  const origin = isFromStorage(instance) ? originOf(instance) : undefined;
   return origin && (origin.isExact || !mustBeExact) ? bson?.unwrap(origin.document) : UNKNOWN;
 }
 
@@ -187,7 +187,8 @@ export function helpersOf(call: Call): Helpers {
       const [old, current] = [before, after].map((instance): unknown =>
         run(querying, type, (encoder) => {
           encoder.mayLack = () => true;
-          encoder.onObject = (_, given, output) => identities.set(output, forebears.get(given) ?? given);
+          encoder.onObject = (_, given, output) =>
+            identities.set(output, originOf(given).copiedFrom ?? given);
           return encoder.here(node, instance);
         }),
       );

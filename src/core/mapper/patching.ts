@@ -6,8 +6,8 @@ import { isModel } from '../resolve/read-metadata.js';
 import { shapeOf } from '../resolve/shape-of.js';
 import { reachable, type TypeNode } from '../types/node.js';
 import { defineType, type Type } from '../types/type.js';
-import { origins, unfetched } from '../values/bson.js';
 import { cached } from '../values/cache.js';
+import { noteOrigin, originOf } from '../values/origin.js';
 import { isMappedDocument } from '../values/relations.js';
 import { classOf, isObject, type Class } from '../values/shapes.js';
 import { settingsAround } from './ambient.js';
@@ -58,11 +58,10 @@ export function patchWalk(
   };
   const walk = new Patcher(settingsAround(call), shapeOf, fieldsOf);
   walk.guard(entry.secrets, [instance, patch]);
-  const origin = isObject(instance) ? origins.get(instance) : undefined;
-  walk.copier.notesForebears = origin !== undefined;
+  const { document, unknown } = originOf(instance);
+  walk.copier.notesOriginals = document !== undefined;
   const value = walk.run(() => merge(node, instance, patch, walk));
-  if (origin && isObject(value) && value !== instance) origins.set(value, { ...origin, isExact: false });
-  const lacking = origin && unfetched.get(instance as object);
-  if (lacking && isObject(value)) unfetched.set(value, lacking);
+  if (document !== undefined && isObject(value) && value !== instance)
+    noteOrigin(value, { document, isExact: false, unknown });
   return { walk, value };
 }

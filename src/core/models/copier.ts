@@ -1,9 +1,9 @@
 import { DefinitionError } from '../issues/errors.js';
-import { binarySubtypes, forebears, withSubtype } from '../values/bson.js';
+import { binarySubtypes, withSubtype } from '../values/bson.js';
 import { peek, setKey } from '../values/keys.js';
 import { accessorsOf } from '../values/lineage.js';
+import { noteOrigin, originOf } from '../values/origin.js';
 import { hasPrivateState } from '../values/private-state.js';
-import { sentNotes } from '../values/sent.js';
 import {
   bsonTypeOf,
   classOf,
@@ -25,7 +25,8 @@ import { shapeOfValue, type Shapes } from './shape.js';
  * its insides.
  */
 export class Copier {
-  notesForebears: boolean = false;
+  /** Whether each copy of a model remembers its original, by which `diff` matches the items of a list. */
+  notesOriginals: boolean = false;
   private readonly copies: Map<object, unknown> = new Map();
 
   /** @param mayShare - Whether an instance of a model that cannot be copied whole is shared, or is a `DefinitionError`. */
@@ -97,9 +98,9 @@ export class Copier {
     this.note(instance, instance);
     try {
       const copy = rebuild(shape, instance, this) as object;
-      if (this.notesForebears) forebears.set(copy, forebears.get(instance) ?? instance);
-      const sent = sentNotes.get(instance);
-      if (sent) sentNotes.set(copy, sent);
+      const { sent, copiedFrom = instance } = originOf(instance);
+      if (this.notesOriginals) noteOrigin(copy, { copiedFrom });
+      if (sent) noteOrigin(copy, { sent });
       return this.note(instance, copy);
     } catch (error) {
       if (!this.mayShare || !(error instanceof DefinitionError)) throw error;

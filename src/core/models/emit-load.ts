@@ -2,8 +2,8 @@ import { allOf, js, type Code } from '../compile/code.js';
 import type { Emitter } from '../compile/emitter.js';
 import type { Settings } from '../options/settings.js';
 import type { TypeNode } from '../types/node.js';
-import { unfetched } from '../values/bson.js';
 import { accessorOf } from '../values/lineage.js';
+import { originOf } from '../values/origin.js';
 import { dropsPromise, isObject, isPlainObject } from '../values/shapes.js';
 import { isWrapped, timeOfWrite } from '../walk/encoder.js';
 import { spreadNodeOf } from './compilable.js';
@@ -24,7 +24,7 @@ export interface Loaded {
 
 /** The object that hooks are given. A patch, and an instance that was fetched in part, are left to the plain encoder. */
 function emitSelf(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Code {
-  emitter.block(model.patched ? js`` : js`if (${emitter.constant(unfetched)}.has(${input}))`, () => {
+  emitter.block(model.patched ? js`` : js`if (${emitter.constant(originOf)}(${input}).unknown)`, () => {
     emitter.line(js`return ${plainly()};`);
   });
   const made = js`${emitter.constant(selfForHooks)}(${emitter.constant(model)}, ${input})`;

@@ -1,7 +1,7 @@
 import type { Path } from '../issues/issue.js';
 import { reachable } from '../types/node.js';
-import { unfetched } from '../values/bson.js';
 import { getKey, setKey, setPath } from '../values/keys.js';
+import { originOf } from '../values/origin.js';
 import { isPlainObject, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -144,7 +144,7 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
   if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
     if (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)) return true;
-    if (!encoder.settings.storage && unfetched.get(instance)?.has(field.property)) return true;
+    if (!encoder.settings.storage && originOf(instance).unknown?.has(field.property)) return true;
     encoder.reportAt(
       issuePath(field, encoder),
       'missing',

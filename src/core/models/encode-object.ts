@@ -1,6 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
-import { sentNotes, writtenFrom } from '../values/sent.js';
+import { originOf } from '../values/origin.js';
+import { writtenFrom } from '../values/sent.js';
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -65,7 +66,7 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
       ? model.across.verify(writing, failed, encoder)
       : failed.length === 0;
   // An update asks the instance what it was sent, and through it those that are flattened into it.
-  const isAsked = encoder.mayLack !== undefined && (!model.isFlat || sentNotes.has(value));
+  const isAsked = encoder.mayLack !== undefined && (!model.isFlat || originOf(value).sent !== undefined);
   if (isAsked) writtenFrom.set(output, value);
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;

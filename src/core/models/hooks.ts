@@ -1,5 +1,5 @@
 import { answerOf } from '../rules/condition.js';
-import { unfetched } from '../values/bson.js';
+import { originOf } from '../values/origin.js';
 import { isThenable, type Dictionary } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -36,7 +36,7 @@ export function hookedValue(
   const { output, omitIf, mentions } = hooks;
   const steps = mainPath(field);
   // A function that reads what the query left out would work from nothing, and might show what it was to hide.
-  if ([...(unfetched.get(instance) ?? [])].some((name) => name === field.property || mentions.has(name)))
+  if ([...(originOf(instance).unknown ?? [])].some((name) => name === field.property || mentions.has(name)))
     return OMITTED;
   const value = output && omitIf.length === 0 ? undefined : own();
   if (value === FAIL || (value === undefined && field.isOptional && !output)) return value;

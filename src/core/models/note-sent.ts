@@ -1,6 +1,7 @@
 import type { Settings } from '../options/settings.js';
 import { getKey, peek } from '../values/keys.js';
-import { markOf, SENT, sentNotes } from '../values/sent.js';
+import { noteOrigin, originOf } from '../values/origin.js';
+import { markOf, SENT } from '../values/sent.js';
 import { isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
 import type { Field, Model } from './model.js';
 
@@ -18,7 +19,7 @@ export function noteSent(instance: unknown, fields: readonly Field[], wereSent: 
   fields.forEach(({ property }, index) =>
     note.set(property, wereSent[index] ? SENT : markOf(peek(instance, property))),
   );
-  sentNotes.set(instance, note);
+  noteOrigin(instance, { sent: note });
 }
 
 /** What a patch names counts as sent, beside what was before. One that is an instance says itself what it was sent. */
@@ -29,13 +30,13 @@ export function notePatched(
   merged: object,
   settings: Settings,
 ): void {
-  const note = new Map(sentNotes.get(current));
+  const note = new Map(originOf(current).sent);
   for (const field of model.fields) {
     const { property } = field;
     const isSent = isPlainObject(patch)
       ? getKey(patch, property) !== undefined
-      : sentNotes.get(patch)?.get(property) === SENT;
+      : originOf(patch).sent?.get(property) === SENT;
     if (isSent && isNoted(field, settings)) note.set(property, SENT);
   }
-  if (note.size > 0) sentNotes.set(merged, note);
+  if (note.size > 0) noteOrigin(merged, { sent: note });
 }

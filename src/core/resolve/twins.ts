@@ -2,22 +2,17 @@ import { ownRecord } from '../metadata/store.js';
 import { blankConstructorOf, blankOf, emptyInstance, trySet } from '../models/instantiate.js';
 import { unsettled } from '../models/self.js';
 import { Unsettled } from '../rules/condition.js';
-import { cached, processWide } from '../values/cache.js';
+import { cached } from '../values/cache.js';
 import { peek, putData } from '../values/keys.js';
 import { accessorOf, accessorsOf } from '../values/lineage.js';
+import { noteOrigin, originOf } from '../values/origin.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import { creationOf, isComputed } from './creators.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
-/** What each derived instance's setters were given, beside what they made of it. */
-const inputs = processWide(
-  'setter-inputs.1',
-  () => new WeakMap<object, Map<string, { readonly given: unknown; readonly made: unknown }>>(),
-);
-
 /** What a derived instance's property was set from, if it still holds the result. A patch hands that on, so that no setter runs twice on one value. */
 export function givenTo(instance: object, property: string): unknown {
-  const input = inputs.get(instance)?.get(property);
+  const input = originOf(instance).setterInputs?.get(property);
   return input && Object.is(input.made, peek(instance, property)) ? input.given : undefined;
 }
 
@@ -93,7 +88,9 @@ export class Twins {
     }
     putData(instance, property, made);
     this.states.get(instance)?.seen.set(property, made);
-    cached(inputs, instance, () => new Map()).set(property, { given, made });
+    noteOrigin(instance, {
+      setterInputs: new Map(originOf(instance).setterInputs).set(property, { given, made }),
+    });
   }
 
   private lacks(instance: Dictionary, property: string): boolean {

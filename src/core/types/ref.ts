@@ -1,6 +1,6 @@
 import { js } from '../compile/code.js';
 import { writersFrom, type Choice } from '../compile/emit-choice.js';
-import { origins } from '../values/bson.js';
+import { isFromStorage } from '../values/origin.js';
 import { isObject } from '../values/shapes.js';
 import type { Encoder } from '../walk/encoder.js';
 import type { TypeNode } from './node.js';
@@ -45,7 +45,7 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
     decode(value, decoder) {
       if (!isStorage || !isPopulated(value)) return id.decode(value, decoder);
       // Mongoose's own query for it has already made the instance.
-      return origins.has(value) ? value : target.decode(value, decoder);
+      return isFromStorage(value) ? value : target.decode(value, decoder);
     },
     encode(value, encoder) {
       if (!isPopulated(value)) return id.encode(value, encoder);

@@ -1,5 +1,4 @@
 import { processWide } from './cache.js';
-import { newNotes, type Notes } from './notes.js';
 
 /** What a Mongo mapper lends the core, so that the core never imports the driver. */
 export interface Bson {
@@ -27,21 +26,3 @@ export function withSubtype<Bytes extends Uint8Array>(bytes: Bytes, subtype: num
   if (subtype) binarySubtypes.set(bytes, subtype);
   return bytes;
 }
-
-/** The stored document that an instance was read from. It is not exact once a patch has been applied. */
-export const origins: Notes<{ readonly document: unknown; readonly isExact: boolean }> = processWide(
-  'origins.1',
-  () => newNotes(),
-);
-
-/**
- * For each part of a patched copy of a stored instance: the part of the original that it comes from, however many
- * patches lie between.
- */
-export const forebears: WeakMap<object, object> = processWide('forebears.1', () => new WeakMap());
-
-/** The properties of an instance that its query did not fetch. The API leaves them out, though they are required. */
-export const unfetched: WeakMap<object, ReadonlySet<string>> = processWide(
-  'unfetched.1',
-  () => new WeakMap(),
-);

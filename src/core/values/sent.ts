@@ -1,16 +1,10 @@
 import { processWide } from './cache.js';
 import { peek } from './keys.js';
-import { newNotes, type Notes } from './notes.js';
+import { originOf } from './origin.js';
 import { bsonTypeOf, isDate } from './shapes.js';
 
-/** Stands in a note for a property that the input had. */
+/** In an instance's origin, marks a property that the input had. */
 export const SENT: unique symbol = Symbol.for('strict-mapper.sent');
-
-/**
- * For an instance that was read from input, the properties whose value does not show whether they were sent. Each has
- * `SENT`, or the mark of the value that it got instead.
- */
-export const sentNotes: Notes<ReadonlyMap<string, unknown>> = processWide('sent.1', () => newNotes());
 
 /** The object that each part of an update's document was written from. */
 export const writtenFrom: WeakMap<object, object> = processWide('written-from.1', () => new WeakMap());
@@ -27,7 +21,7 @@ export function markOf(value: unknown): unknown {
  * @param isAtDefault - Decides for an instance that was not read from input.
  */
 export function isUnsent(instance: object, property: string, isAtDefault: () => boolean): boolean {
-  const mark = sentNotes.get(instance)?.get(property);
+  const mark = originOf(instance).sent?.get(property);
   if (mark === SENT) return false;
   // A default that is a function may give another value each time.
   return (mark !== undefined && mark === markOf(peek(instance, property))) || isAtDefault();

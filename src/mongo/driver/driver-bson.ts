@@ -1,4 +1,4 @@
-import { cached, DefinitionError, isMap, origins, type Bson } from '../../core/internal.js';
+import { cached, DefinitionError, isMap, originOf, type Bson } from '../../core/internal.js';
 import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
 
 /** The data as it is stored, whatever the schema's own `toObject` options say. */
@@ -52,7 +52,7 @@ function warnOfOtherMajor(library: BsonLibrary): void {
 
 function unwrap(value: unknown): unknown {
   // A lean result of `strict-mapper/mongoose` is an instance, which knows its document.
-  if (typeof value === 'object' && value !== null && '$isLean' in value) return origins.get(value)?.document;
+  if (typeof value === 'object' && value !== null && '$isLean' in value) return originOf(value).document;
   const document = value as { toObject?: (options: object) => unknown } | null | undefined;
   const plain = typeof document?.toObject === 'function' ? document.toObject(AS_STORED) : value;
   return isMap(plain) ? Object.fromEntries(plain) : plain;

@@ -6,9 +6,9 @@ import {
   isObject,
   isUnsent,
   modelOf,
+  originOf,
   ownersOf,
   peek,
-  sentNotes,
   writtenFrom,
   type Dictionary,
   type Encoder,
@@ -123,7 +123,7 @@ export class UpdateWriter {
       );
     return (
       this.keepsGuarded &&
-      sentNotes.get(instance)?.has(field.property) === true &&
+      originOf(instance).sent?.has(field.property) === true &&
       isUnsent(instance, field.property, isAtDefault)
     );
   }

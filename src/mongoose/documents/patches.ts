@@ -3,13 +3,13 @@ import {
   coreOf,
   entriesOf,
   FAIL,
+  isFromStorage,
   isMap,
   isMerged,
   isPlainObject,
   isUnsent,
   keyNodeOf,
   modelOf,
-  origins,
   propertyOf,
   shapeOf,
   shapeOfValue,
@@ -40,7 +40,8 @@ export function propertiesOf(model: Model, given: Dictionary, isChange: boolean,
   if (shapeOfValue(given, shapeOf) === undefined) return given;
   const isLeft = (property: string, value: unknown): boolean => {
     const field = fieldOf(model, property);
-    const isKept = field !== undefined && (field.isGuarded || field.isUnseen === true) && !origins.has(given);
+    const isKept =
+      field !== undefined && (field.isGuarded || field.isUnseen === true) && !isFromStorage(given);
     return (
       isChange && isKept && isUnsent(given, property, () => isSameStored(value, valueIfAbsent(field, model)))
     );

@@ -8,7 +8,7 @@ import {
   isPlainObject,
   mapValues,
   modelOf,
-  origins,
+  originOf,
   type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
@@ -56,7 +56,7 @@ function mapOperands(condition: unknown, change: (operand: unknown) => unknown):
 
 /** An instance that was read stands for its `_id`, as a document does to Mongoose. */
 function idOf(operand: unknown): unknown {
-  return (isObject(operand) ? getPath(origins.get(operand)?.document, ['_id']) : undefined) ?? operand;
+  return (isObject(operand) ? getPath(originOf(operand).document, ['_id']) : undefined) ?? operand;
 }
 
 /** Mongoose casts an id that is given as text, but not inside a value that it holds as Mixed. */

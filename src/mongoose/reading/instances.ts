@@ -9,7 +9,8 @@ import {
   kindOf,
   mapValues,
   modelClassOf,
-  origins,
+  noteOrigin,
+  originOf,
   peek,
   resultOf,
   type Dictionary,
@@ -48,7 +49,7 @@ export function read(
     if (!result.ok) throw unreadable(node, stored, result.issues, settings);
     instance = result.value;
   }
-  origins.set(instance as object, { document: stored, isExact: true });
+  noteOrigin(instance as object, { document: stored, isExact: true });
   return instance as Dictionary;
 }
 
@@ -136,5 +137,5 @@ export function instanceOf(type: unknown, document: unknown): unknown {
   if (modelClassOf(own) && typeof type === 'function' && own instanceof type) return own;
   if (isDocument(document))
     return read(storage, entry.node, undefined, storedOf(document), fetchedOf(document));
-  return read(storage, entry.node, entry, origins.get(document)?.document ?? document, undefined);
+  return read(storage, entry.node, entry, originOf(document).document ?? document, undefined);
 }

@@ -14,7 +14,7 @@ import {
   isObject,
   isPlainObject,
   modelClassOf,
-  origins,
+  originOf,
   putData,
   shapeOf,
   type Dictionary,
@@ -35,7 +35,7 @@ const opened = new WeakSet<object>();
 
 /** The stored object that an instance was read from. */
 export const documentOf = (instance: object): Dictionary =>
-  documents.get(instance) ?? (origins.get(instance)?.document as Dictionary);
+  documents.get(instance) ?? (originOf(instance).document as Dictionary);
 
 const currentOf = (instance: object): Dictionary => assigned.get(instance) ?? documentOf(instance);
 

@@ -1,11 +1,12 @@
 import type { Schema } from 'mongoose';
 import {
   cached,
+  isFromStorage,
   isList,
   isObject,
   isPlainObject,
   modelClassOf,
-  origins,
+  originOf,
   sealedCall,
   serializeWhatIsThere,
   type Dictionary,
@@ -25,7 +26,7 @@ export function toApi(instance: object): unknown {
 
 /** The stored document behind a lean result. */
 export function storedDocumentOf(value: unknown): Dictionary | undefined {
-  return isObject(value) && origins.get(value)?.isExact ? documentOf(value) : undefined;
+  return isObject(value) && originOf(value).isExact ? documentOf(value) : undefined;
 }
 
 /** Stands between a lean result and its class. It adds `toJSON`, and the stored names for Mongoose and for older code. */
@@ -51,7 +52,7 @@ function instancesIn(value: unknown): unknown[] {
   // A populated one has been through its own query.
   const parts = Object.values(value)
     .flat()
-    .filter((part) => !origins.has(part));
+    .filter((part) => !isFromStorage(part));
   return [value, ...instancesIn(parts)];
 }
 

@@ -7,10 +7,10 @@ import {
   instantiate,
   isObject,
   membersIn,
+  noteOrigin,
   peek,
   putData,
   shapeOf,
-  unfetched,
   type Assignments,
   type Class,
   type Decoder,
@@ -84,7 +84,7 @@ export class PartialRead implements Selection {
         Reflect.defineProperty(instance, property, { configurable: true, writable: true });
       else Reflect.deleteProperty(instance, property);
     }
-    unfetched.set(instance, new Set([...lacking, ...getters]));
+    noteOrigin(instance, { unknown: new Set([...lacking, ...getters]) });
     return instance;
   }
 }

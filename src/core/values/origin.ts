@@ -1,0 +1,40 @@
+import { processWide } from './cache.js';
+import { newNotes, type Notes } from './notes.js';
+
+/** Where an instance came from, and what that says about its properties. */
+export interface Origin {
+  /** The stored document that it was read from. */
+  readonly document?: unknown;
+  /** No patch has been applied since `document` was read. */
+  readonly isExact?: boolean;
+  /** For a part of a patched copy of a stored instance: that part of the original, however many patches lie between. */
+  readonly copiedFrom?: object | undefined;
+  /** The members whose values are not known, as for the fields that a query did not fetch. */
+  readonly unknown?: ReadonlySet<string> | undefined;
+  /**
+   * For an instance that was read from input: the properties whose value does not show whether they were sent. Each has
+   * `SENT`, or the mark of the value that it got instead.
+   */
+  readonly sent?: ReadonlyMap<string, unknown> | undefined;
+  /** For an instance of a derived class: what each setter of the base was given, beside what it made of that. */
+  readonly setterInputs?: ReadonlyMap<string, { readonly given: unknown; readonly made: unknown }>;
+}
+
+const origins: Notes<Origin> = processWide('origins.2', () => newNotes());
+const NONE: Origin = {};
+
+/** What is known of where a value came from. That is nothing for one that the app made itself. */
+export function originOf(value: unknown): Origin {
+  return origins.get(value) ?? NONE;
+}
+
+/** Adds to what is known of an instance. */
+export function noteOrigin(instance: object, facts: Origin): void {
+  const known = origins.get(instance);
+  origins.set(instance, known ? { ...known, ...facts } : facts);
+}
+
+/** Whether the value is an instance that was read from a stored document, or a patched copy of one. */
+export function isFromStorage(value: unknown): boolean {
+  return originOf(value).document !== undefined;
+}

@@ -1,4 +1,5 @@
 import {
+  isObject,
   kindOf,
   MappingError,
   processWide,
@@ -21,16 +22,47 @@ const asRecord = (value: unknown): Dictionary => Object(value) as Dictionary;
 const limitOf = (limit: unknown): unknown =>
   typeof limit === 'object' ? (limit as Date).toISOString() : limit;
 
-/** Mongoose's own messages show the stored name and the value, so only one that the app has worded is passed on. */
-function reasonFor({ name, kind, value, message, properties }: Dictionary): Omit<Finding, 'path'> {
+/** The classes that `mongoose.Error` has as statics. */
+type ErrorClass =
+  | 'CastError'
+  | 'DocumentNotFoundError'
+  | 'MongooseBulkSaveIncompleteError'
+  | 'StrictModeError'
+  | 'ValidationError'
+  | 'ValidatorError'
+  | 'VersionError';
+
+/** Each error class of Mongoose inherits the statics of `mongoose.Error`, and so leads to its own copy of Mongoose. */
+function mongooseStaticsOf(error: unknown): Dictionary | undefined {
+  const statics = asRecord(asRecord(error).constructor);
+  return typeof statics.StrictModeError === 'function' && isObject(statics.messages) ? statics : undefined;
+}
+
+/** `error instanceof mongoose.Error[name]`, for any copy of Mongoose and without importing it. */
+export function isMongooseError(error: unknown, name: ErrorClass): error is Dictionary {
+  const type = mongooseStaticsOf(error)?.[name];
+  return typeof type === 'function' && error instanceof type;
+}
+
+/** A failure's message, unless Mongoose worded it. Its wording shows the stored name and the value. */
+function appsMessageOf(failure: Dictionary): string | undefined {
+  const [message, statics] = [String(failure.message), mongooseStaticsOf(failure)];
+  if (statics && !isMongooseError(failure, 'ValidatorError')) return undefined;
+  const isFrom = (template: unknown): boolean =>
+    typeof template === 'string' &&
+    template.includes('{PATH}') &&
+    template.split(/\{[A-Z]+\}/).every((part) => message.includes(part));
+  const templates = Object.values(statics?.messages ?? {}).flatMap((group) => Object.values(asRecord(group)));
+  return templates.some(isFrom) || /path `/i.test(message) ? undefined : message;
+}
+
+function reasonFor(failure: Dictionary): Omit<Finding, 'path'> {
+  const { kind, value, properties } = failure;
   const { min, max, minlength, maxlength, enumValues, regexp } = asRecord(properties);
-  if (name === 'CastError' && kind === 'ObjectId')
-    return { code: 'invalid_format', params: { format: 'objectId' } };
-  if (name === 'CastError')
-    return {
-      code: 'invalid_type',
-      params: { expected: String(kind).toLowerCase(), received: kindOf(value) },
-    };
+  if (isMongooseError(failure, 'CastError'))
+    return kind === 'ObjectId'
+      ? { code: 'invalid_format', params: { format: 'objectId' } }
+      : { code: 'invalid_type', params: { expected: String(kind).toLowerCase(), received: kindOf(value) } };
   switch (kind) {
     case 'required':
       return { code: 'missing', params: {} };
@@ -47,19 +79,19 @@ function reasonFor({ name, kind, value, message, properties }: Dictionary): Omit
     case 'regexp':
       return { code: 'invalid_format', params: { format: 'pattern', pattern: String(regexp) } };
     default:
-      return {
-        code: 'custom',
-        params: {},
-        message: /path `/i.test(String(message)) ? undefined : String(message),
-      };
+      return { code: 'custom', params: {}, message: appsMessageOf(failure) };
   }
 }
 
-/** Each of Mongoose's failures in an error, by its stored path. */
-function failuresIn(error: unknown): [string, unknown][] | undefined {
-  const { name, errors, path } = asRecord(error);
-  if (name === 'ValidationError' && typeof errors === 'object') return Object.entries(asRecord(errors));
-  return name === 'CastError' && typeof path === 'string' ? [[path, error]] : undefined;
+/** Each failure in Mongoose's `ValidationError` or `CastError`, by its stored path. */
+export function failuresIn(error: unknown): [string, unknown][] | undefined {
+  if (isMongooseError(error, 'CastError'))
+    return typeof error.path === 'string' ? [[error.path, error]] : undefined;
+  if (!isMongooseError(error, 'ValidationError')) return undefined;
+  // A subdocument's failures are also listed one by one.
+  return Object.entries(asRecord(error.errors)).filter(
+    ([, each]) => !isMongooseError(each, 'ValidationError'),
+  );
 }
 
 /** What Mongoose's `ValidationError` or `CastError` means to a client, or undefined for any other error. */
@@ -76,9 +108,6 @@ export function refusalsIn(error: unknown, apiPathOf: (stored: Path) => Path): F
             ? apiPathOf([...steps.slice(0, -1), ...issue.path])
             : [...apiPathOf(steps.slice(0, -own)), ...issue.path],
       }));
-    // A subdocument's failures are also listed one by one.
-    return asRecord(failure).name === 'ValidationError'
-      ? []
-      : [{ ...reasonFor(asRecord(failure)), path: apiPathOf(steps) }];
+    return [{ ...reasonFor(asRecord(failure)), path: apiPathOf(steps) }];
   });
 }

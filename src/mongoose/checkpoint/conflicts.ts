@@ -1,19 +1,20 @@
 import type { Schema } from 'mongoose';
-import { conflicts, type Dictionary } from '../../core/internal.js';
+import { conflicts } from '../../core/internal.js';
 import { duplicatesIn } from '../../mongo/errors/duplicate-keys.js';
 import { issuesIn } from '../../mongo/errors/issues-in.js';
+import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
 import { tiedBinding } from '../internals/binding.js';
 
 /** Whether it is Mongoose's error for a save whose version or conditions no longer matched. */
-function isOvertaken({ name, numAffected }: Dictionary): boolean {
+function isOvertaken(error: unknown): boolean {
   // A hook's `orFail` throws this class too, with no count.
-  if (name === 'DocumentNotFoundError') return numAffected !== undefined;
-  return name === 'VersionError' || name === 'MongooseBulkSaveIncompleteError';
+  if (isMongooseError(error, 'DocumentNotFoundError')) return error.numAffected !== undefined;
+  return isMongooseError(error, 'VersionError') || isMongooseError(error, 'MongooseBulkSaveIncompleteError');
 }
 
 /** Notes the error of a save if another writer came first, so that the Nest module can answer 409, and gives it back. */
 export function noteOvertaken(error: unknown): unknown {
-  if (isOvertaken(Object(error) as Dictionary)) conflicts.set(error as object, () => []);
+  if (isOvertaken(error)) conflicts.set(error as object, () => []);
   return error;
 }
 

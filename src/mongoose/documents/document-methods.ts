@@ -4,7 +4,7 @@ import { DefinitionError, mainPath, type Dictionary } from '../../core/internal.
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { BINDING, bindingFor, type Binding } from '../internals/binding.js';
 import { contentsOf, HYDRATE, original, schemaOf, type Doc, type Method } from '../internals/internals.js';
-import type { Overrides } from '../internals/overrides.js';
+import { inFrontOf, type Overrides } from '../internals/overrides.js';
 import { markOwn } from '../internals/own-members.js';
 import { instanceFor } from '../reading/instances.js';
 import { toApi } from '../reading/lean.js';
@@ -85,11 +85,9 @@ export function addMethods(schema: Schema, binding: Binding, isSubdocument: bool
     schema.method(name, markOwn(method), { suppressWarning: true });
   for (const [name, method] of Object.entries({ ...REPLACING, [BINDING]: () => binding })) add(name, method);
   for (const [name, own] of Object.entries({ ...OVERRIDING, ...(!isSubdocument && SAVING_METHODS) })) {
-    const displaced = schema.methods[name] as Method<Doc> | undefined;
-    add(name, function (...args) {
-      const next = (...given: unknown[]): unknown =>
-        displaced ? displaced.apply(this, given) : original(this, name, ...given);
-      return own.call(this, next, ...args);
-    });
+    const mongooses: Method<Doc> = function (...args) {
+      return original(this, name, ...args);
+    };
+    add(name, inFrontOf((schema.methods[name] as Method<Doc> | undefined) ?? mongooses, own));
   }
 }

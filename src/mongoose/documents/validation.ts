@@ -1,5 +1,6 @@
-import { InputError, isList, isObject, type Dictionary } from '../../core/internal.js';
+import { InputError, isList, isObject } from '../../core/internal.js';
 import { issuesIn } from '../../mongo/errors/issues-in.js';
+import { failuresIn } from '../../mongo/errors/mongoose-errors.js';
 import { bindingFor, bindingOf } from '../internals/binding.js';
 import type { Doc, MongooseModel } from '../internals/internals.js';
 import { override } from '../internals/overrides.js';
@@ -8,10 +9,8 @@ import { storedPaths } from './path-methods.js';
 
 /** A `ValidationError` in which every failure is a client's fault is an `InputError` too, and so is answered with 400. */
 export function blameClient(document: Doc, error: unknown): unknown {
-  const failures = Object.values({
-    ...((Object(error) as Dictionary).errors as Dictionary | undefined),
-  }).filter((failure) => (Object(failure) as Dictionary).name !== 'ValidationError');
-  if (failures.length === 0 || !failures.every((failure) => failure instanceof InputError)) return error;
+  const failures = failuresIn(error) ?? [];
+  if (failures.length === 0 || !failures.every(([, failure]) => failure instanceof InputError)) return error;
   const { storage, type } = bindingFor(document);
   const marks = [InputError.prototype, Object.getPrototypeOf(InputError.prototype) as object];
   for (const mark of marks.flatMap(Object.getOwnPropertySymbols))

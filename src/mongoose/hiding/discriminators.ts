@@ -1,27 +1,30 @@
 /** A discriminator inherits the plugin of its base, whose class may know nothing of the discriminator's own keys. */
 import mongoose, { type Schema, type SchemaDefinition } from 'mongoose';
-import { DefinitionError, isObject, isPlainObject, processWide } from '../../core/internal.js';
-import type { Method, MongooseModel } from '../internals/internals.js';
+import { DefinitionError, isObject, isPlainObject } from '../../core/internal.js';
+import type { MongooseModel } from '../internals/internals.js';
+import type { Displaced } from '../internals/overrides.js';
 import { discriminatorFaults } from './gaps.js';
+import { checksOnFirstUse } from './places.js';
 import { classesOf } from './schemas.js';
 
-const watched = processWide('hidden-by.discriminators.1', () => new WeakSet<object>());
-
-/** Refuses such a discriminator before its model is made. */
-export function watchDiscriminators(): void {
-  const statics = mongoose.Model as unknown as Record<'discriminator', Method<MongooseModel | undefined>>;
-  if (watched.has(statics)) return;
-  watched.add(statics);
-  const { discriminator } = statics;
-  statics.discriminator = function (...args) {
-    const [[name, given], base] = [args, this?.schema];
-    if (base && isObject(given) && classesOf(base).length > 0) {
-      const schema = (isPlainObject(given)
-        ? new mongoose.Schema(given as SchemaDefinition)
-        : given) as unknown as Schema;
-      const faults = discriminatorFaults(base, schema, typeof name === 'function' ? name.name : String(name));
-      if (faults.length > 0) throw new DefinitionError(faults);
-    }
-    return discriminator.apply(this, args);
+/** Stands in front of `Model.discriminator`, and refuses a schema that would send what a subclass hides. */
+export function checkDiscriminator(
+  this: MongooseModel | undefined,
+  displaced: Displaced,
+  ...args: unknown[]
+): unknown {
+  const [[name, given], base] = [args, this?.schema];
+  if (!base || !isObject(given) || classesOf(base).length === 0) return displaced(...args);
+  const schema = (isPlainObject(given)
+    ? new mongoose.Schema(given as SchemaDefinition)
+    : given) as unknown as Schema;
+  const check = (): void => {
+    const faults = discriminatorFaults(base, schema, typeof name === 'function' ? name.name : String(name));
+    if (faults.length > 0) throw new DefinitionError(faults);
   };
+  check();
+  const model = displaced(...args) as MongooseModel;
+  // The subclass may be loaded only after the model is made.
+  checksOnFirstUse.set(model.schema, check);
+  return model;
 }

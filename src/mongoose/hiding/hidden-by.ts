@@ -8,14 +8,15 @@ import {
   type Class,
   type TypeNode,
 } from '../../core/internal.js';
-import { requireInternals, type Doc } from '../internals/internals.js';
-import { watchDiscriminators } from './discriminators.js';
+import { BEFORE_SENDING, COPY, requireInternals, type Doc } from '../internals/internals.js';
+import { overrideGlobally } from '../internals/overrides.js';
+import { checkDiscriminator } from './discriminators.js';
 import { prepare } from './documents.js';
 import { gapFaults } from './gaps.js';
-import { watchLeanInserts } from './inserted.js';
-import { markAfterPlugins, watchLeanQueries } from './lean.js';
+import { hideLeanInserts } from './inserted.js';
+import { hideResults, markAfterPlugins } from './lean.js';
 import { membersOf, nodesOf } from './members.js';
-import { watchPopulated } from './populated.js';
+import { hideInCopy } from './populated.js';
 import { addClass, opened, positionAt, requireUntied, type Position } from './schemas.js';
 
 /** The method that Mongoose calls on each document that it makes. */
@@ -70,10 +71,10 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
     const faults = new Set(nodesOf(type).flatMap((node) => outputFaults(node, [{ schema, prefix: '' }], [])));
     for (const fault of gapFaults(schema, type)) faults.add(fault);
     if (faults.size > 0) throw new DefinitionError([...faults]);
-    watchPopulated();
-    watchLeanQueries();
-    watchLeanInserts();
-    watchDiscriminators();
+    // A schema with no plugin may embed or populate one that has it, so these sit on Mongoose's own classes.
+    overrideGlobally(mongoose.Document.prototype, { [COPY]: hideInCopy });
+    overrideGlobally(mongoose.Query.prototype, { [BEFORE_SENDING]: hideResults });
+    overrideGlobally(mongoose.Model, { insertMany: hideLeanInserts, discriminator: checkDiscriminator });
     addClass(schema, type);
     if (PREPARE in schema.methods) return;
     schema.methods[PREPARE] = function (this: Doc): void {

@@ -7,11 +7,11 @@ import {
   isPlainObject,
   mapValues,
   modelClassOf,
-  processWide,
   type Dictionary,
 } from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
-import { isDocument, type Method, type MongooseModel } from '../internals/internals.js';
+import { isDocument, type MongooseModel } from '../internals/internals.js';
+import type { Displaced } from '../internals/overrides.js';
 import { markOf } from './filter.js';
 import { markDocument } from './marks.js';
 import { nodesOf } from './members.js';
@@ -63,19 +63,15 @@ async function hideInserted(pending: unknown, schema: Schema): Promise<unknown> 
   }
 }
 
-const watched = processWide('hidden-by.inserted.1', () => new WeakSet<object>());
-
-/** It sits on Mongoose's own class, since a schema with no plugin may embed one that has it. */
-export function watchLeanInserts(): void {
-  const statics = mongoose.Model as unknown as Record<'insertMany', Method<MongooseModel | undefined>>;
-  if (watched.has(statics)) return;
-  watched.add(statics);
-  const { insertMany } = statics;
-  statics.insertMany = function (...args) {
-    const [result, schema] = [insertMany.apply(this, args), this?.schema];
-    const isLean = Boolean((args[1] as Dictionary | null | undefined)?.lean);
-    return isLean && schema && !bindingOf(schema) && hidesAnything(schema)
-      ? hideInserted(result, schema)
-      : result;
-  };
+/** Stands in front of `Model.insertMany`. */
+export function hideLeanInserts(
+  this: MongooseModel | undefined,
+  displaced: Displaced,
+  ...args: unknown[]
+): unknown {
+  const [result, schema] = [displaced(...args), this?.schema];
+  const isLean = Boolean((args[1] as Dictionary | null | undefined)?.lean);
+  return isLean && schema && !bindingOf(schema) && hidesAnything(schema)
+    ? hideInserted(result, schema)
+    : result;
 }

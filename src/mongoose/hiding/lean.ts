@@ -1,15 +1,15 @@
 /** Marks the results of queries that are lean, or that leave out the discriminator key. It uses no hook, since a query can be told to skip those. */
 import mongoose, { type Schema } from 'mongoose';
-import { isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import {
-  BEFORE_SENDING,
   isDocument,
   transformsOf,
   type Method,
   type MongooseModel,
   type Query,
 } from '../internals/internals.js';
+import type { Displaced } from '../internals/overrides.js';
 import { refuseLeanClones } from './clones.js';
 import { hideIfUntagged } from './documents.js';
 import { markDocument } from './marks.js';
@@ -51,21 +51,13 @@ function addStep(query: Query): void {
   transforms.unshift(step);
 }
 
-const watched = processWide('hidden-by.lean.1', () => new WeakSet<object>());
-
-/** It sits on Mongoose's own class, since a schema with no plugin may embed one that has it. */
-export function watchLeanQueries(): void {
-  const prototype = mongoose.Query.prototype as unknown as Record<typeof BEFORE_SENDING, Method<Query>>;
-  if (watched.has(prototype)) return;
-  watched.add(prototype);
-  const beforeSending = prototype[BEFORE_SENDING];
-  prototype[BEFORE_SENDING] = function (...args) {
-    const options = beforeSending.apply(this, args);
-    const schema = (this.model as MongooseModel | undefined)?.schema;
-    if (schema) refuseLeanClones(this);
-    if (schema && !bindingOf(schema) && hidesAnything(schema)) addStep(this);
-    return options;
-  };
+/** Stands in front of the last method that a query calls before it is sent. */
+export function hideResults(this: Query, displaced: Displaced, ...args: unknown[]): unknown {
+  const options = displaced(...args);
+  const schema = (this.model as MongooseModel | undefined)?.schema;
+  if (schema) refuseLeanClones(this);
+  if (schema && !bindingOf(schema) && hidesAnything(schema)) addStep(this);
+  return options;
 }
 
 /** Plugins such as those for lean defaults and getters take their options from `lean`, and add parts that need marks. */

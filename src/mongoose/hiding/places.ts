@@ -3,6 +3,7 @@ import type { Schema } from 'mongoose';
 import {
   coreOf,
   isObjectNode,
+  processWide,
   type Audience,
   type Class,
   type Model,
@@ -151,6 +152,12 @@ export function speakersFor(schema: Schema): readonly Class[] {
   return tied ? [tied] : own;
 }
 
+/** For a schema, a check that must pass before the first of its documents is filtered. */
+export const checksOnFirstUse: WeakMap<Schema, () => void> = processWide(
+  'hidden-by.checks.1',
+  () => new WeakMap(),
+);
+
 /** The scope of the object at a place. */
 export function enter(place: Place): Scope {
   const { source } = place;
@@ -158,6 +165,10 @@ export function enter(place: Place): Scope {
   const positions = positionsOf(place, fetches);
   const keyed = positions.filter((position) => 'prefix' in position);
   const schemas = [...new Set(keyed.filter(({ prefix }) => prefix === '').map(({ schema }) => schema))];
+  for (const schema of schemas) {
+    checksOnFirstUse.get(schema)?.();
+    checksOnFirstUse.delete(schema);
+  }
   const pathFor = (name: string): string => {
     for (const { schema, prefix } of keyed) {
       const path = synonymsOf(schema).find((names) => names.includes(prefix + name))?.[0];

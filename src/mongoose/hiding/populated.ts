@@ -1,26 +1,17 @@
 /**
  * A document of any schema copies the documents that are populated into it. Where it does so past their `toJSON`, as
- * for lean ones or in `toObject`, the copy is marked. Such a schema has no plugin, so this sits on Mongoose's own class.
+ * for lean ones or in `toObject`, the copy is marked.
  */
 import mongoose from 'mongoose';
-import {
-  DefinitionError,
-  isList,
-  isMap,
-  isPlainObject,
-  processWide,
-  type Dictionary,
-} from '../../core/internal.js';
-import { isDocument, itemsOf, type Doc, type Method } from '../internals/internals.js';
+import { isList, isMap, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { isDocument, itemsOf, type Doc } from '../internals/internals.js';
+import type { Displaced } from '../internals/overrides.js';
 import { placeOfDocument } from './documents.js';
 import { markOf, noteSource } from './filter.js';
 import { markDocument } from './marks.js';
 import type { Keys } from './members.js';
 import { joined, NOWHERE, type Place } from './places.js';
 import { partOf, populatedPathsOf, populatedVirtualsOf, sourceOfItem, UNKNOWN } from './sources.js';
-
-/** The private method behind `toObject` and `toJSON`. */
-const COPY = '$toObject';
 
 /** @param isJson - A hydrated document has then been through its own `toJSON`. */
 function placeOfSource(source: unknown, isJson: boolean): Place | undefined {
@@ -79,25 +70,13 @@ export function markCopyOf(document: Doc, copy: unknown): void {
   markCopies(copy, document, [], false, []);
 }
 
-const watched = processWide('hidden-by.populated.1', () => new WeakSet<object>());
-
-/** It changes no key and no value of any copy. */
-export function watchPopulated(): void {
-  const prototype = mongoose.Document.prototype as unknown as Record<string, Method<Doc> | undefined>;
-  const copyOf = prototype[COPY];
-  if (copyOf === undefined)
-    throw new DefinitionError(
-      `Mongoose ${mongoose.version} has no ${COPY}, which hiddenBy needs. Use Mongoose 8 or 9.`,
-    );
-  if (watched.has(prototype)) return;
-  watched.add(prototype);
-  prototype[COPY] = function (...args) {
-    const copy = copyOf.apply(this, args);
-    const [options, isJson] = args;
-    noteSource(copy, this);
-    // `JSON.stringify` gives a Map's `toJSON` a key, which that hands to the `toObject` of its values.
-    if (typeof options === 'string' && !isJson) markCopyOf(this, copy);
-    markPopulated(copy, this, isJson === true);
-    return copy;
-  };
+/** Stands in front of the method behind `toObject` and `toJSON`. It changes no key and no value of the copy. */
+export function hideInCopy(this: Doc, displaced: Displaced, ...args: unknown[]): unknown {
+  const copy = displaced(...args);
+  const [options, isJson] = args;
+  noteSource(copy, this);
+  // `JSON.stringify` gives a Map's `toJSON` a key, which that hands to the `toObject` of its values.
+  if (typeof options === 'string' && !isJson) markCopyOf(this, copy);
+  markPopulated(copy, this, isJson === true);
+  return copy;
 }

@@ -145,6 +145,9 @@ export const BEFORE_SENDING = '_optionsForExec';
 export const CAST_UPDATE = '_castUpdate';
 /** The private method that fills a document with what was read, and runs its `init` hooks. */
 export const HYDRATE = '$init';
+/** The private method behind a document's `toObject` and `toJSON`. */
+export const COPY = '$toObject';
+
 /** Where a query keeps its update. Plugins read it there. */
 export const QUERY_UPDATE = '_update';
 /** Where a model and a query keep the collection that they send their commands to. */
@@ -173,7 +176,7 @@ export function collectionKeyOf(model: MongooseModel): symbol {
 /** Without one of these, a condition or a change would go untranslated, so it is better not to start. */
 export function requireInternals(): void {
   const query = Reflect.construct(mongoose.Query, [undefined, undefined, undefined, {}]) as object;
-  requireMember(BEFORE_SAVING, BEFORE_SAVING in mongoose.Model.prototype);
+  for (const name of [BEFORE_SAVING, COPY, HYDRATE]) requireMember(name, name in mongoose.Model.prototype);
   for (const name of [BEFORE_SENDING, CAST_UPDATE, QUERY_COLLECTION, '_transforms'])
     requireMember(name, name in query);
 }

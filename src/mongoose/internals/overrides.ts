@@ -1,3 +1,4 @@
+import { processWide } from '../../core/internal.js';
 import type { Method } from './internals.js';
 
 /** Calls the method that an override has displaced: Mongoose's own, or the app's or a plugin's. */
@@ -8,17 +9,34 @@ export type Overrides<This> = Readonly<
   Record<string, (this: This, displaced: Displaced, ...args: unknown[]) => unknown>
 >;
 
-const installed = new WeakSet<object>();
+/** A method that runs `own` in front of `displaced`. */
+export function inFrontOf<This>(displaced: Method<This>, own: Overrides<This>[string]): Method<This> {
+  return function (...args) {
+    return own.call(this, (...given): unknown => Reflect.apply(displaced, this, given), ...args);
+  };
+}
 
-/** Puts each in front of the holder's method, own or inherited. It can be repeated, and passes over what a version of Mongoose lacks. */
-export function override<This>(holder: object, overrides: Overrides<This>): void {
+function install<This>(holder: object, overrides: Overrides<This>, installed: WeakSet<object>): void {
   for (const [name, own] of Object.entries(overrides)) {
     const displaced: unknown = Reflect.get(holder, name);
     if (typeof displaced !== 'function' || installed.has(displaced)) continue;
-    const value: Method<This> = function (...args) {
-      return own.call(this, (...given): unknown => Reflect.apply(displaced, this, given), ...args);
-    };
+    const value = inFrontOf(displaced as Method<This>, own);
     installed.add(value);
     Object.defineProperty(holder, name, { value, writable: true, configurable: true });
   }
+}
+
+const ours = new WeakSet<object>();
+
+/** Puts each in front of the holder's method, own or inherited. It can be repeated, and passes over what a version of Mongoose lacks. */
+export function override<This>(holder: object, overrides: Overrides<This>): void {
+  install(holder, overrides, ours);
+}
+
+const overridden = processWide('mongoose-overrides.1', () => new WeakSet<object>());
+
+/** As {@link override}, on one of Mongoose's own classes: once for the process, whatever has wrapped the method since. */
+export function overrideGlobally<This>(holder: object, overrides: Overrides<This>): void {
+  if (!overridden.has(holder)) install(holder, overrides, new WeakSet());
+  overridden.add(holder);
 }

@@ -14,6 +14,7 @@ import {
   type ObjectNode,
   type TypeNode,
 } from '../../core/internal.js';
+import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { isSameStored, keyedFields } from '../../mongo/paths/layout.js';
 import { isStoredPart, markStored } from '../../mongo/paths/stored-form.js';
@@ -172,11 +173,10 @@ export function withUnset(update: unknown, paths: readonly string[]): unknown {
 /** Mongoose's refusal of a path that only a subtype has names the stored key, and no way out. Any other error stays. */
 export function explained(schema: Schema, error: unknown): unknown {
   const { node } = tiedBinding(schema);
-  const { name, path } = Object(error) as Dictionary;
-  const [property] = name === 'StrictModeError' ? propertyPath(node, String(path).split('.')) : [];
-  return property === undefined ||
-    !schema.discriminators ||
-    schema.pathType(String(path)) !== 'adhocOrUndefined'
+  if (!isMongooseError(error, 'StrictModeError')) return error;
+  const path = String(error.path);
+  const [property] = propertyPath(node, path.split('.'));
+  return property === undefined || !schema.discriminators || schema.pathType(path) !== 'adhocOrUndefined'
     ? error
     : new DefinitionError(
         `${node.name}: only a subtype has ${String(property)}. Put its tag in the filter, or use its model among the base model's discriminators.`,

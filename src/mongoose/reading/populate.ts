@@ -13,19 +13,20 @@ import { layoutsOf } from '../../mongo/paths/layout.js';
 import { bindingOf, type Binding } from '../internals/binding.js';
 import { isDocument, itemTypeOf, type Method, type MongooseModel } from '../internals/internals.js';
 import { targetOf } from '../internals/paths.js';
+import { CLASS_NAME } from '../schema/path-types.js';
 import { read } from './instances.js';
 
-/** A model may have any name, so the one that a reference leads to is found by its class. */
+/** The model to populate a reference from, found by its class. Of several, the one that is named after the class comes first. */
 export function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {
   const [, target] = reference.children?.() ?? [];
   const classesOf = (node: TypeNode | undefined): unknown[] =>
     node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
   const wanted = classesOf(target);
-  const tied = Object.values(db.models).filter(({ schema }) => {
+  const models = Object.values(db.models).filter(({ schema }) => {
     const own = classesOf(bindingOf(schema)?.node);
     return own.length === wanted.length && own.every((type) => wanted.includes(type));
   });
-  return tied.find(({ modelName }) => modelName === target?.name) ?? tied[0];
+  return models.find(({ modelName }) => modelName === target?.name) ?? models[0];
 }
 
 const adapted = new WeakSet<object>();
@@ -88,11 +89,18 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
 /** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
 const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 
-/** Whether the schema's path says which model it refers to. */
-function namesModel({ schema, db }: MongooseModel, path: string): boolean {
-  const type = schema.path(path) as SchemaType | undefined;
-  const { ref, refPath } = { ...type?.options, ...(type && itemTypeOf(type).options) };
-  return refPath !== undefined || (ref !== undefined && (typeof ref !== 'string' || ref in db.models));
+/** Whether the schema's path says which model it refers to. A `ref` made from a class's name may be another class's model. */
+function namesModel(holder: MongooseModel, path: string, reference: TypeNode): boolean {
+  const type = holder.schema.path(path) as SchemaType | undefined;
+  const {
+    ref,
+    refPath,
+    [CLASS_NAME]: className,
+  } = { ...type?.options, ...(type && itemTypeOf(type).options) };
+  if (refPath !== undefined || typeof ref !== 'string') return (refPath ?? ref) !== undefined;
+  const named = holder.db.models[ref];
+  if (!named || ref !== className || !bindingOf(named.schema)) return named !== undefined;
+  return (modelFor(reference, holder) ?? named) === named;
 }
 
 /** The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself. */
@@ -118,7 +126,7 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     : [];
   const [reference, other] = references.map(coreOf);
   if (target && reference) {
-    const isNamed = options.model !== undefined || namesModel(model, target.path);
+    const isNamed = options.model !== undefined || namesModel(model, target.path, reference);
     if (!isNamed && other)
       throw new DefinitionError(
         `${given} may refer to several models. Give its path a refPath, or give populate a model.`,

@@ -17,6 +17,9 @@ const BY_KIND: Readonly<Record<string, TypeName>> = {
   ...{ decimal: 'Decimal128', bigint: 'BigInt', bytes: 'Buffer' },
 };
 
+/** The option of a path that holds the name of the class it refers to. A `ref` that equals it is not the app's choice. */
+export const CLASS_NAME = 'referredClassName';
+
 /** Whether the type is a `t.ref`, or a union of them. */
 export function isReference(node: TypeNode): boolean {
   const core = coreOf(node);
@@ -31,7 +34,7 @@ export function scalarPath(node: TypeNode): Dictionary | undefined {
   if (core.isReference) {
     const [id, target] = core.children?.() ?? [];
     const path = id && scalarPath(id);
-    return path && { ...path, ref: target?.name };
+    return path && { ...path, ref: target?.name, [CLASS_NAME]: target?.name };
   }
   if (isReference(core)) {
     const [type, other] = new Set(layoutsOf(core).map((each) => scalarPath(each)?.type));

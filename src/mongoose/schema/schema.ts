@@ -193,17 +193,22 @@ function tagPath(base: Class, cases: readonly Case[]): Dictionary {
   };
 }
 
-/** A discriminator has one value, so a case gets one for each name of its tag. */
+/** A discriminator has one value, so a case gets one for each name of its tag. Two classes may have one name. */
 function addDiscriminators(
   schema: Schema,
-  { storage, model: base }: Resolved,
-  { model, node, tag }: Case,
+  base: Resolved,
+  cases: readonly Case[],
   options: SchemaOptions,
 ): void {
-  for (const [index, name] of (tag?.tagNames ?? []).entries()) {
-    const child = build({ storage, type: model.type as Class, node, model }, options, [], base);
-    schema.discriminator(index === 0 ? model.name : `${model.name}_${name}`, child, { value: name });
-  }
+  const taken = new Set<string>();
+  for (const { model, node, tag } of cases.filter((each) => each.model.type !== base.type))
+    for (const value of tag?.tagNames ?? []) {
+      const child = build({ ...base, type: model.type as Class, node, model }, options, [], base.model);
+      let { name } = model;
+      while (taken.has(name)) name += `_${value}`;
+      taken.add(name);
+      schema.discriminator(name, child, { value });
+    }
 }
 
 /**
@@ -228,7 +233,7 @@ export function mongooseSchema<T>(
   const schema = build(resolved, options, []);
   tieModels(schema);
   if (key !== undefined) schema.add({ [key]: tagPath(type, cases) });
-  for (const each of cases) if (each.model.type !== type) addDiscriminators(schema, resolved, each, options);
+  addDiscriminators(schema, resolved, cases, options);
   for (const { key: keys, ...index } of indexesOf(resolved.storage.call, type)) schema.index(keys, index);
   return schema as Schema<T>;
 }

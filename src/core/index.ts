@@ -20,7 +20,14 @@ export {
 } from './decorators/constraints.js';
 export { decorate } from './decorators/decorate.js';
 export type { FieldDecorator, ModelDecorator, RuleDecorator } from './decorators/decorator-types.js';
-export { intersectionOf, omitOf, partialOf, pickOf, type DataKey, type Derived } from './resolve/derive.js';
+export {
+  intersectionOf,
+  omitOf,
+  partialOf,
+  pickOf,
+  type DataKey,
+  type Derived,
+} from './resolve/derive/derive.js';
 export { Coerce, Enum, Field, Nullable, Optional, RequiredIf } from './decorators/field.js';
 export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/names.js';
 export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
@@ -32,7 +39,7 @@ export { DefinitionError, InputError, MappingError } from './issues/errors.js';
 export { formatPath } from './issues/format-path.js';
 export type { Issue, IssueCode, IssueParams, Path } from './issues/issue.js';
 export { Result } from './issues/result.js';
-export { formatIssues, type FormatIssuesOptions } from './json/format-issues.js';
+export { formatIssues, type FormatIssuesOptions } from './json/positions/format-issues.js';
 export type { JsonText } from './json/source.js';
 export type { LineSource } from './json/split-lines.js';
 export * from './mapper/default-mapper.js';
@@ -51,10 +58,10 @@ export type { SchemaTarget } from './schema/dialects.js';
 export type { FieldOptions } from './schema/field-options.js';
 export type { IndexOptions } from './schema/index-options.js';
 export type { JsonSchema } from './schema/schema-builder.js';
-export type { Codec } from './types/codec.js';
+export type { Codec } from './types/wrappers/codec.js';
 export type { Patch, PatchOf } from './types/patch.js';
-export { t } from './resolve/t.js';
-export type { TagOptions } from './types/tagged.js';
-export type { TupleRest } from './types/tuple.js';
+export { t } from './resolve/types/t.js';
+export type { TagOptions } from './types/unions/tagged.js';
+export type { TupleRest } from './types/collections/tuple.js';
 export type { Infer, Ref, Type, TypeLike } from './types/type.js';
 export type { Class, JsonValue } from './values/shapes.js';

@@ -11,9 +11,9 @@ export type { Issue, Path } from './issues/issue.js';
 export { echoOf, kindOf } from './issues/received.js';
 export { Result, valueOrThrow } from './issues/result.js';
 export { suggest } from './issues/suggest.js';
-export { isTooLarge, readDocument, tooLarge } from './json/read-document.js';
+export { isTooLarge, readDocument, tooLarge } from './json/read/read-document.js';
+export { skipValue } from './json/read/skip-value.js';
 export { Scanner } from './json/scanner.js';
-export { skipValue } from './json/skip-value.js';
 export type { Source } from './json/source.js';
 export { expectEnd } from './json/structure.js';
 export { ambient, settingsAround } from './mapper/ambient.js';
@@ -41,13 +41,8 @@ export {
   serializeWhatIsThere,
 } from './mapper/write.js';
 export { undeclaredWriter, writeFast } from './mapper/writers.js';
-export { checkPatchKeys, entriesOf, removes } from './models/apply-patch.js';
-export { itemsIn, lateRulesOf } from './models/conditions.js';
-export { decodeObject } from './models/decode-object.js';
-export { inField } from './models/encode-field.js';
-export { encodeObject } from './models/encode-object.js';
-export { isOmitted } from './models/hooks.js';
-export { instantiate, propertyOf, valueIfAbsent, type Assignments } from './models/instantiate.js';
+export { instantiate, propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
+export { shapeOfValue } from './models/instances/shape.js';
 export { keyTreeOf } from './models/key-tree.js';
 export {
   allPaths,
@@ -68,24 +63,33 @@ export {
   type FieldMember,
   type ObjectNode,
 } from './models/object-node.js';
-export { isMerged } from './models/patch-node.js';
-export { shapeOfValue } from './models/shape.js';
+export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.js';
+export { isMerged } from './models/patch/patch-node.js';
+export { itemsIn, lateRulesOf } from './models/read/conditions.js';
+export { decodeObject } from './models/read/decode-object.js';
 export { mayRunUserCode } from './models/user-code.js';
+export { inField } from './models/write/encode-field.js';
+export { encodeObject } from './models/write/encode-object.js';
+export { isOmitted } from './models/write/hooks.js';
 export { DEFAULTS } from './options/defaults.js';
 export { applyNaming } from './options/naming.js';
 export { oneOf, optionFaults, type OptionTests } from './options/option-faults.js';
 export type { MapperOptions } from './options/options.js';
 export { settle, type Settings } from './options/settings.js';
-export { anyValue } from './resolve/any-value.js';
-export { hooksFrom, omissionsOf } from './resolve/field-hooks.js';
-export { classValidatorRules, extendsMappedType, MAPPED_TYPE_FAULT } from './resolve/foreign-decorators.js';
+export {
+  classValidatorRules,
+  extendsMappedType,
+  MAPPED_TYPE_FAULT,
+} from './resolve/checks/foreign-decorators.js';
+export { openRules } from './resolve/fields/apply-rules.js';
+export { hooksFrom, omissionsOf } from './resolve/fields/field-hooks.js';
+export { visibilityOf } from './resolve/fields/restrictions.js';
 export { isAnyOutputDeclared, modelClasses } from './resolve/model-classes.js';
 export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resolve/read-metadata.js';
 export { applicable, type Representation } from './resolve/representation.js';
-export { visibilityOf } from './resolve/restrictions.js';
-export { openRules } from './resolve/ruling.js';
 export { shapeOf } from './resolve/shape-of.js';
-export { guardedJson, type Rules } from './resolve/wrappers.js';
+export { anyValue } from './resolve/untyped/any-value.js';
+export { guardedJson, type Rules } from './resolve/untyped/masking.js';
 export type { CheckResult } from './rules/check.js';
 export type { Check, Condition, Rule } from './rules/rule.js';
 export { rulesOf } from './rules/ruled-node.js';
@@ -93,18 +97,18 @@ export { DIALECTS, toDraft7, withBoundFlags } from './schema/dialects.js';
 export type { DeclaredIndex, IndexDirection, IndexOptions } from './schema/index-options.js';
 export { inlined, redirect, rewrite, without } from './schema/rewrite.js';
 export { REF_PREFIX, referredName, SchemaBuilder, type JsonSchema } from './schema/schema-builder.js';
-export { storedBytes } from './types/bytes.js';
-export { enumNode, enumOf, notAllowed, type EnumLike } from './types/enum.js';
-export { isFileClass, isFileNode, type FileNode } from './types/file.js';
-export { jsonNode } from './types/json.js';
-export { keyNodeOf } from './types/map.js';
+export { jsonNode } from './types/collections/json.js';
+export { keyNodeOf } from './types/collections/map.js';
 export { coreOf, hasParts, ownersOf, reachable, type Kind, type TypeNode } from './types/node.js';
-export { nullable } from './types/nullable.js';
 export type { Patch, Whole } from './types/patch.js';
+export { storedBytes } from './types/scalars/bytes.js';
+export { enumNode, enumOf, notAllowed, type EnumLike } from './types/scalars/enum.js';
+export { isFileClass, isFileNode, type FileNode } from './types/scalars/file.js';
+export { storedUuid } from './types/scalars/uuid.js';
 export { defineType, isOptions, withoutThunk, type Infer, type Type, type TypeLike } from './types/type.js';
-export { casesOf, hasOneValue, isCodec } from './types/union-codecs.js';
-export { unionNode } from './types/union.js';
-export { storedUuid } from './types/uuid.js';
+export { casesOf, hasOneValue, isCodec } from './types/unions/union-codecs.js';
+export { unionNode } from './types/unions/union.js';
+export { nullable } from './types/wrappers/nullable.js';
 export { toBase64 } from './values/base64.js';
 export { binarySubtypes, type Bson } from './values/bson.js';
 export { cached, processWide } from './values/cache.js';
@@ -113,7 +117,6 @@ export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './va
 export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
 export { newNotes, type Notes } from './values/notes.js';
 export { isFromStorage, noteOrigin, originOf } from './values/origin.js';
-export { hasPrivateState, membersIn } from './values/private-state.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {
   isMappedDocument,
@@ -144,6 +147,7 @@ export {
   type Dictionary,
   type JsonValue,
 } from './values/shapes.js';
+export { hasPrivateState, membersIn } from './values/source-text.js';
 export { escapeControls, isWellFormed, shorten } from './values/text.js';
 export { Decoder, type Selection } from './walk/decoder.js';
 export { Encoder, writeClock } from './walk/encoder.js';

@@ -1,6 +1,6 @@
-import { otherKey } from '../json/other-key.js';
-import { readKey } from '../json/read-key.js';
-import { skipValue } from '../json/skip-value.js';
+import { otherKey } from '../json/read/other-key.js';
+import { readKey } from '../json/read/read-key.js';
+import { skipValue } from '../json/read/skip-value.js';
 import { skipColon } from '../json/structure.js';
 import { js, type Code } from './code.js';
 import { emitMatch } from './emit-match.js';

@@ -1,4 +1,4 @@
-import { readString } from '../json/read-string.js';
+import { readString } from '../json/read/read-string.js';
 import { skipColon } from '../json/structure.js';
 import { cached } from '../values/cache.js';
 import { join, js, type Code } from './code.js';

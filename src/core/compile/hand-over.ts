@@ -1,5 +1,5 @@
 import { Fault } from '../json/fault.js';
-import { readValue, type Trail } from '../json/read-value.js';
+import { readValue, type Trail } from '../json/read/read-value.js';
 import type { Scanner } from '../json/scanner.js';
 import type { Settings } from '../options/settings.js';
 import { Decoder, isBlank, type Decodable } from '../walk/decoder.js';

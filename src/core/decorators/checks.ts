@@ -1,6 +1,6 @@
 import { FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
-import { RULING } from '../resolve/ruling.js';
+import { RULING } from '../resolve/fields/apply-rules.js';
 import type { CheckResult } from '../rules/check.js';
 import { isMet } from '../rules/condition.js';
 import { MESSAGE_OPTION, type Check as CheckRule, type RuleOptions } from '../rules/rule.js';

@@ -3,7 +3,7 @@ import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
 import { probe } from '../resolve/probe-creator.js';
 import { SCHEMA_NAME, type Description } from '../schema/field-options.js';
-import { TAG_OPTIONS, taggedNode, type TagOptions } from '../types/tagged.js';
+import { TAG_OPTIONS, taggedNode, type TagOptions } from '../types/unions/tagged.js';
 import type { Dictionary } from '../values/shapes.js';
 import type { ModelDecorator } from './decorator-types.js';
 import { bare, onClass } from './record-with.js';

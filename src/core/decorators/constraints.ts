@@ -1,6 +1,6 @@
 import type { FormatName } from '../formats/formats.js';
 import { FLAG, FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
-import { openRules } from '../resolve/ruling.js';
+import { openRules } from '../resolve/fields/apply-rules.js';
 import { bound, type Bound, type BoundOptions } from '../rules/bound.js';
 import { length } from '../rules/length.js';
 import { multipleOf } from '../rules/multiple-of.js';

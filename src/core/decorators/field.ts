@@ -6,11 +6,17 @@ import {
   TEXT,
   type OptionTests,
 } from '../options/option-faults.js';
-import { defaultMaker } from '../resolve/field-defaults.js';
-import { openRules } from '../resolve/ruling.js';
+import { openRules } from '../resolve/fields/apply-rules.js';
+import { defaultMaker } from '../resolve/fields/field-defaults.js';
 import { EACH_OPTION, MESSAGE_OPTION, type Condition } from '../rules/rule.js';
 import type { FieldOptions } from '../schema/field-options.js';
-import { ENUM_OPTIONS, enumOf, type EnumLike, type EnumOptions, type EnumValue } from '../types/enum.js';
+import {
+  ENUM_OPTIONS,
+  enumOf,
+  type EnumLike,
+  type EnumOptions,
+  type EnumValue,
+} from '../types/scalars/enum.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';

@@ -1,7 +1,7 @@
 import { note, SCOPE_OPTION, scoped, type CatchallRecord, type ScopeOption } from '../metadata/records.js';
 import { FUNCTION, optionFaults, TEXT } from '../options/option-faults.js';
-import { json, jsonNode } from '../types/json.js';
-import { recordNode } from '../types/record.js';
+import { json, jsonNode } from '../types/collections/json.js';
+import { recordNode } from '../types/collections/record.js';
 import { defineType, isOptions, type Infer, type TypeLike } from '../types/type.js';
 import { isList } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';

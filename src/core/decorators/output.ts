@@ -2,7 +2,7 @@ import { note, SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from 
 import { store } from '../metadata/store.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
-import { hidingFromOutput } from '../resolve/wrappers.js';
+import { hidingFromOutput } from '../resolve/untyped/masking.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';

@@ -1,13 +1,13 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { Finding } from '../issues/finding.js';
 import type { Result } from '../issues/result.js';
-import { locate } from '../json/locate.js';
-import { isTooLarge, readDocument, tooLarge } from '../json/read-document.js';
+import { locate } from '../json/positions/locate.js';
+import { isTooLarge, readDocument, tooLarge } from '../json/read/read-document.js';
 import { Scanner } from '../json/scanner.js';
 import { contentOf, sourceOf, type Source } from '../json/source.js';
 import { chunksOf, LineSplitter, type LineSource } from '../json/split-lines.js';
 import { expectEnd, skipSpace } from '../json/structure.js';
-import { MODEL_READER } from '../models/emit-object-in.js';
+import { MODEL_READER } from '../models/emit/emit-object-in.js';
 import type { Settings } from '../options/settings.js';
 import { FAIL } from '../walk/fail.js';
 import type { Locator } from '../walk/issues-of.js';

@@ -1,7 +1,7 @@
 import { DefinitionError } from '../issues/errors.js';
 import { kindOf } from '../issues/received.js';
-import { merge, Patcher } from '../models/apply-patch.js';
 import { modelOf } from '../models/object-node.js';
+import { merge, Patcher } from '../models/patch/apply-patch.js';
 import { isModel } from '../resolve/read-metadata.js';
 import { shapeOf } from '../resolve/shape-of.js';
 import { reachable, type TypeNode } from '../types/node.js';

@@ -4,7 +4,7 @@ import { isStackOverflow } from '../issues/errors.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { Settings } from '../options/settings.js';
 import { isModel, metadata } from '../resolve/read-metadata.js';
-import { Resolver, type Root } from '../resolve/resolver.js';
+import { Resolver, type Root } from '../resolve/types/resolver.js';
 import { coreOf } from '../types/node.js';
 import { cached } from '../values/cache.js';
 import { isList } from '../values/shapes.js';

@@ -1,7 +1,7 @@
 import { DefinitionError, MappingError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
-import { escapeJson } from '../types/string.js';
+import { escapeJson } from '../types/scalars/string.js';
 import { isMappedDocument, unwrapRelation } from '../values/relations.js';
 import { classOf, isList, isPlainObject, isThenable, type Dictionary } from '../values/shapes.js';
 import { Awaiting } from '../walk/awaiting.js';

@@ -1,6 +1,6 @@
-import { MODEL_WRITERS } from '../models/emit-object-out.js';
+import { MODEL_WRITERS } from '../models/emit/emit-object-out.js';
 import type { Settings } from '../options/settings.js';
-import { anyValue } from '../resolve/any-value.js';
+import { anyValue } from '../resolve/untyped/any-value.js';
 import { cached } from '../values/cache.js';
 import type { Encodable, Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';

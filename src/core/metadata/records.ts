@@ -7,7 +7,7 @@ import type { Description, FieldOptions, Timestamp } from '../schema/field-optio
 import type { DeclaredIndex, IndexOptions } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Scope } from '../types/scope.js';
-import type { taggedNode, TagOptions } from '../types/tagged.js';
+import type { taggedNode, TagOptions } from '../types/unions/tagged.js';
 import { NONE } from '../values/lists.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 

@@ -6,8 +6,8 @@ import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import type { Walk } from '../walk/walk.js';
-import type { Across } from './across.js';
 import type { KeyTree } from './key-tree.js';
+import type { Across } from './nodes/cross-field-rules.js';
 
 /** What `@Output` and `@OmitIf` say of a field. */
 export interface Hooks {

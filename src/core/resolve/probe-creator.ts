@@ -1,9 +1,9 @@
 import { DefinitionError } from '../issues/errors.js';
 import type { Creation } from '../metadata/records.js';
-import { tryCreate } from '../models/instantiate.js';
+import { tryCreate } from '../models/instances/instantiate.js';
 import { peek } from '../values/keys.js';
-import { membersIn, sourceText } from '../values/private-state.js';
 import type { Class } from '../values/shapes.js';
+import { membersIn, sourceText } from '../values/source-text.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
 type Creator = Creation['creator'];

@@ -1,10 +1,10 @@
-import type { Shape, Shapes } from '../models/shape.js';
+import type { Shape, Shapes } from '../models/instances/shape.js';
 import { accessorsOf, lineageOf } from '../values/lineage.js';
-import { privateFieldsIn } from '../values/private-state.js';
 import type { Class } from '../values/shapes.js';
+import { privateFieldsIn } from '../values/source-text.js';
 import { creationOf, isComputed } from './creators.js';
+import { givenTo } from './derive/base-instances.js';
 import { fieldRecordsOf, isModel, metadata } from './read-metadata.js';
-import { givenTo } from './twins.js';
 
 const known = new WeakMap<Class, { readonly revision: number; readonly shape: Shape }>();
 

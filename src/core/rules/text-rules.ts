@@ -7,7 +7,7 @@ import type { IssueParams } from '../issues/issue.js';
 import { FLAG, type OptionTests } from '../options/option-faults.js';
 import { both } from '../schema/combine.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
-import { plusFault } from '../types/string.js';
+import { plusFault } from '../types/scalars/string.js';
 import { tagOf } from '../values/shapes.js';
 import { inAnyCase } from '../values/text.js';
 import { RULE_OPTIONS, type Constraint, type RuleOptions } from './rule.js';

@@ -1,6 +1,6 @@
 import { DefinitionError } from '../issues/errors.js';
+import { differAtOnce, repeatsIn } from '../types/collections/duplicates.js';
 import type { TypeNode } from '../types/node.js';
-import { differAtOnce, repeatsIn } from '../types/repeats.js';
 import { dropsPromise, isList, isSet } from '../values/shapes.js';
 import type { Constraint, RuleOptions } from './rule.js';
 

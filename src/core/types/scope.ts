@@ -1,7 +1,7 @@
 import type { Bson } from '../values/bson.js';
 import type { Class } from '../values/shapes.js';
 import type { TypeNode } from './node.js';
-import type { Referent } from './ref.js';
+import type { Referent } from './wrappers/ref.js';
 
 /** What a type may ask of the model stage while it is being resolved. */
 export interface Scope {

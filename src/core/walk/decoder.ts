@@ -1,4 +1,4 @@
-import { isTooLarge, readDocument, tooLarge } from '../json/read-document.js';
+import { isTooLarge, readDocument, tooLarge } from '../json/read/read-document.js';
 import type { Settings } from '../options/settings.js';
 import { isEmptyUpload, isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from './fail.js';

@@ -18,7 +18,7 @@ import {
   WriteOnly,
 } from 'strict-mapper';
 import ts from 'typescript';
-import { privateFieldsIn } from '../../../src/core/values/private-state.js';
+import { privateFieldsIn } from '../../../src/core/values/source-text.js';
 import { faults, issuesOf, places } from '../../support/outcomes.js';
 
 describe('a getter on a class with a creator', () => {

@@ -1,0 +1,158 @@
+import { allOf, js, type Code } from '../../compile/code.js';
+import type { Emitter } from '../../compile/emitter.js';
+import type { Settings } from '../../options/settings.js';
+import type { TypeNode } from '../../types/node.js';
+import { accessorOf } from '../../values/lineage.js';
+import { originOf } from '../../values/origin.js';
+import { dropsPromise, isObject, isPlainObject } from '../../values/shapes.js';
+import { isWrapped, timeOfWrite } from '../../walk/encoder.js';
+import { instanceFor, selfForHooks } from '../instances/stand-ins.js';
+import { isVisible, mainPath, type Field, type Hooks, type Model } from '../model.js';
+import { getsObjectId } from '../write/encode-field.js';
+import { isRestricted } from '../write/encode-object.js';
+import { isOmitted } from '../write/hooks.js';
+import { spreadNodeOf } from './compilable.js';
+
+/** A value that is to be written, in a variable. */
+export interface Loaded {
+  readonly path: readonly string[];
+  readonly node: TypeNode;
+  readonly value: Code;
+  /** For a field that may be left out: the test that it is there. */
+  readonly isPresent: Code | undefined;
+}
+
+/** The object that hooks are given. A patch, and an instance that was fetched in part, are left to the plain encoder. */
+function emitSelf(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Code {
+  emitter.block(model.patched ? js`` : js`if (${emitter.constant(originOf)}(${input}).unknown)`, () => {
+    emitter.line(js`return ${plainly()};`);
+  });
+  const made = js`${emitter.constant(selfForHooks)}(${emitter.constant(model)}, ${input})`;
+  return emitter.local(js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : ${made}`);
+}
+
+/** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
+function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, self: Code): Code | undefined {
+  const { output, omitIf } = hooks;
+  let isKept: Code | undefined;
+  if (omitIf.length > 0) {
+    emitter.failIf(js`${emitter.constant(isWrapped)}(${value})`);
+    const isAsked = field.isOptional && !output ? js`${value} !== undefined` : true;
+    isKept = emitter.local(
+      js`!(${allOf(isAsked, js`${emitter.constant(isOmitted)}(${emitter.constant(hooks)}, ${value}, ${self})`)})`,
+    );
+  }
+  if (output) {
+    emitter.line(
+      js`${isKept ? js`if (${isKept}) ` : js``}${value} = ${emitter.constant(output)}(${self}, o.context, o.view);`,
+    );
+    emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
+  }
+  return isKept;
+}
+
+function emitGuards(emitter: Emitter, model: Model, input: Code, plainly: () => Code): void {
+  const giveUp = (): void => {
+    emitter.line(js`return ${plainly()};`);
+  };
+  if (emitter.settings.storage && model.across) giveUp();
+  emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
+  const type = model.type && emitter.constant(model.type);
+  emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
+    emitter.failIf(js`!${emitter.constant(isObject)}(${input}) || ${emitter.constant(isWrapped)}(${input})`);
+    // Another class may also have other keys that `@Rest` must not supply.
+    const isOther = model.rest
+      ? js`!${emitter.constant(isPlainObject)}(${input})`
+      : js`${emitter.constant(isRestricted)}(${emitter.constant(model)}, ${input})`;
+    if (type) emitter.block(js`if (${isOther})`, giveUp);
+  });
+}
+
+/** Mirrors `mayBeUnset`. A document is at depth 0, since a list of them is written item by item. */
+function mayLack(field: Field, { bson, storage, representation }: Settings): boolean | Code {
+  const isOptional = field.isOptional && !field.isSynthetic;
+  if (mainPath(field).join() !== '_id' || !(bson ?? (storage && representation === 'mongo')))
+    return isOptional;
+  const atTop = bson === undefined || getsObjectId(field);
+  return atTop === isOptional ? atTop : atTop ? js`d === 0` : js`d !== 0`;
+}
+
+/** @param standIn - The variable for the instance that a row's getters run on, which is made once. */
+function emitValue(
+  emitter: Emitter,
+  model: Model,
+  field: Field,
+  input: Code,
+  standIn: Code | undefined,
+): Code {
+  const { property, timestamp } = field;
+  const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${property}]`);
+  if (field.isComputed && standIn) {
+    const instance = js`(${standIn} ??= ${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input}))`;
+    emitter.line(
+      js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${instance}[${property}];`,
+    );
+  }
+  if (model.type && accessorOf(model.type, property))
+    emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
+  if (timestamp && emitter.settings.bson && emitter.settings.storage) {
+    const isDue = js`${value} === undefined || ${value} === null${timestamp === 'updated' ? js` || d === 0` : js``}`;
+    emitter.line(js`if (${isDue}) ${value} = ${emitter.constant(timeOfWrite)}();`);
+  }
+  const [tag] = field.tagNames ?? [];
+  if (tag !== undefined) emitter.line(js`if (${value} === undefined) ${value} = ${tag};`);
+  return value;
+}
+
+/** The parts of a flattened or combined field, each present only where the field is. */
+function emitParts(
+  emitter: Emitter,
+  field: Field,
+  spread: Model,
+  { node, value, isPresent }: Loaded,
+  plainly: () => Code,
+): Loaded[] {
+  let parts: Loaded[] = [];
+  const load = (inner: Code): Code => {
+    parts = emitLoad(emitter, spread, inner, plainly);
+    return inner;
+  };
+  emitter.hoisting(() => {
+    emitter.block(isPresent ? js`if (${isPresent})` : js``, () => {
+      emitter.substituting(spreadNodeOf(field), load, () => emitter.encode(node, value));
+    });
+  });
+  return parts.map((part) => ({
+    ...part,
+    isPresent:
+      isPresent && part.isPresent ? js`${isPresent} && ${part.isPresent}` : (isPresent ?? part.isPresent),
+  }));
+}
+
+/**
+ * Puts each value that is to be written into a variable.
+ *
+ * @param plainly - The plain encoder's result, which is returned for an instance of a class that hides more.
+ */
+export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
+  const { settings } = emitter;
+  emitGuards(emitter, model, input, plainly);
+  const written = model.fields.filter((field) => isVisible(field, settings.view));
+  const self = written.some(({ hooks }) => hooks) ? emitSelf(emitter, model, input, plainly) : undefined;
+  const standIn = written.some(({ isComputed }) => isComputed) ? emitter.local(js`undefined`) : undefined;
+  return written.flatMap((field) => {
+    const node = field.outputNode ?? field.node;
+    const value = emitValue(emitter, model, field, input, standIn);
+    const isKept = field.hooks && self && emitHooks(emitter, field, field.hooks, value, self);
+    const [hasValue, lacksValue] =
+      settings.nulls === 'absent' && !node.takesNull
+        ? [js`${value} !== undefined && ${value} !== null`, js`(${value} === undefined || ${value} === null)`]
+        : [js`${value} !== undefined`, js`${value} === undefined`];
+    const isExcused = mayLack(field, settings);
+    if (isExcused !== true)
+      emitter.failIf(allOf(lacksValue, isExcused === false || js`!(${isExcused})`, isKept ?? true));
+    const isPresent = isKept ? js`${isKept} && ${hasValue}` : isExcused === false ? undefined : hasValue;
+    const loaded = { path: field.paths[0] ?? [], node, value, isPresent };
+    return field.spread ? emitParts(emitter, field, field.spread, loaded, plainly) : [loaded];
+  });
+}

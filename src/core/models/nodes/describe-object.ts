@@ -1,0 +1,151 @@
+import { both, orNull } from '../../schema/combine.js';
+import type { JsonSchema, SchemaBuilder } from '../../schema/schema-builder.js';
+import { coreOf } from '../../types/node.js';
+import { cached } from '../../values/cache.js';
+import { Encoder } from '../../walk/encoder.js';
+import { FAIL } from '../../walk/fail.js';
+import type { KeyTree } from '../key-tree.js';
+import { allPaths, isVisible, type Catchall, type Field, type Model } from '../model.js';
+import { rejectsReadOnly, rejectsUnknown } from '../read/input-policy.js';
+
+/** One object of the outside shape: the model's own, or one on the way to a path. */
+class Level {
+  readonly properties: Map<string, JsonSchema | Level> = new Map();
+  readonly required: Set<string> = new Set();
+
+  put([key = '', ...rest]: readonly string[], schema: JsonSchema, isRequired: boolean): void {
+    if (isRequired) this.required.add(key);
+    const child = rest.length === 0 ? undefined : cached(this.properties, key, () => new Level());
+    if (child instanceof Level) child.put(rest, schema, isRequired);
+    else this.properties.set(key, schema);
+  }
+
+  toSchema(isClosed: boolean): JsonSchema {
+    const properties = [...this.properties].map(
+      ([key, value]) => [key, value instanceof Level ? value.toSchema(isClosed) : value] as const,
+    );
+    return {
+      type: 'object',
+      properties: Object.fromEntries(properties),
+      ...(this.required.size > 0 && { required: [...this.required] }),
+      ...(isClosed && { additionalProperties: false }),
+    };
+  }
+}
+
+/** The schema that says that there is something at `path`. */
+function presence([key = '', ...rest]: readonly string[]): JsonSchema {
+  return {
+    type: 'object',
+    required: [key],
+    ...(rest.length > 0 && { properties: { [key]: presence(rest) } }),
+  };
+}
+
+function anyPresent(paths: readonly (readonly string[])[]): JsonSchema {
+  return { anyOf: paths.map(presence) };
+}
+
+function isDescribed(
+  member: Field | Catchall | undefined,
+  { io, settings, showsAnyView }: SchemaBuilder,
+): boolean {
+  if (member === undefined) return false;
+  return io === 'input' ? member.isRead : isVisible(member, showsAnyView ? member.views : settings.view);
+}
+
+function describeField(field: Field, builder: SchemaBuilder): JsonSchema {
+  const { docs, makeDefault, node } = field;
+  const { io, settings } = builder;
+  const output = io === 'output' ? field.outputNode : undefined;
+  const schema = (output ?? node).schema(builder);
+  const encoder = new Encoder(settings);
+  const isShown = io === 'input' && makeDefault?.isFixed === true && !field.isSecret;
+  const fallback = isShown ? encoder.run(() => node.encode(makeDefault(), encoder)) : FAIL;
+  return {
+    ...(io === 'input' && settings.nulls === 'absent' && field.isOptional ? orNull(schema) : schema),
+    ...(docs?.description !== undefined && { description: docs.description }),
+    ...(docs?.example !== undefined && !(output && field.isRead) && { examples: [docs.example] }),
+    ...(docs?.deprecated && { deprecated: true }),
+    ...(fallback !== FAIL && { default: fallback }),
+  };
+}
+
+/**
+ * Puts the fields into `level`, and returns what `required` cannot say.
+ *
+ * @param isCertain - False inside an optional spread field, whose parts are required only when any is there.
+ */
+function describeFields(
+  model: Model,
+  level: Level,
+  builder: SchemaBuilder,
+  isCertain: boolean,
+): JsonSchema[] {
+  const { io, settings } = builder;
+  return model.fields.flatMap((field): JsonSchema[] => {
+    if (!isDescribed(field, builder)) return [];
+    const isRequired =
+      io === 'input'
+        ? !field.isOptional
+        : field.tagNames !== undefined ||
+          (!field.isOptional && !field.hooks?.omitIf.length && isVisible(field, settings.view));
+    if (field.spread) {
+      const demands = describeFields(field.spread, level, builder, isCertain && isRequired);
+      return isRequired || demands.length === 0
+        ? demands
+        : [{ anyOf: [{ not: anyPresent(allPaths(field)) }, { allOf: demands }] }];
+    }
+    const paths = io === 'input' ? field.paths : field.paths.slice(0, 1);
+    const isListed = isRequired && isCertain && paths.length === 1;
+    for (const path of paths) level.put(path, describeField(field, builder), isListed);
+    return isRequired && !isListed ? [anyPresent(paths)] : [];
+  });
+}
+
+function putUnread(
+  tree: KeyTree,
+  prefix: readonly string[],
+  level: Level,
+  schemaFor: (use: string) => JsonSchema | undefined,
+): void {
+  for (const [key, use] of tree) {
+    if (typeof use === 'object') putUnread(use, [...prefix, key], level, schemaFor);
+    const schema = use === 'readOnly' || use === 'tolerated' ? schemaFor(use) : undefined;
+    if (schema) level.put([...prefix, key], schema, false);
+  }
+}
+
+/** `@Rest` does not take a key that a field has elsewhere, so that key is treated as any unknown one would be. */
+function describeReserved({ reserved, keys }: Model, rest: JsonSchema, isClosed: boolean): JsonSchema {
+  const others = [...reserved.keys()].filter((key) => !keys.has(key));
+  if (others.length === 0 || (!isClosed && Object.keys(rest).length === 0)) return {};
+  const pattern = `^(${others.map((key) => key.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&')).join('|')})$`;
+  return { patternProperties: { [pattern]: isClosed ? { not: {} } : {} } };
+}
+
+/** The schema of the model, for the direction and the view of the builder. */
+export function describeObject(model: Model, builder: SchemaBuilder): JsonSchema {
+  const { io, settings } = builder;
+  const level = new Level();
+  const demands = describeFields(model, level, builder, true);
+  const rest = isDescribed(model.rest, builder)
+    ? model.rest && coreOf(model.rest.node).item?.schema(builder)
+    : undefined;
+  const isClosed = io === 'input' ? rejectsUnknown(model, settings) : !isDescribed(model.source, builder);
+  if (io === 'input') {
+    // Keys that are not read need a line only where they are treated unlike unknown ones.
+    putUnread(model.keys, [], level, (use) => {
+      const isRefused = use === 'readOnly' && rejectsReadOnly(model, settings);
+      if (isRefused) return isClosed && !rest ? undefined : { readOnly: true, not: {} };
+      return isClosed || rest ? { readOnly: true } : undefined;
+    });
+  }
+  const schema = {
+    ...(model.description !== undefined && { description: model.description }),
+    ...level.toSchema(isClosed),
+    ...(rest && { additionalProperties: rest }),
+    ...(rest && io === 'input' && describeReserved(model, rest, isClosed)),
+  };
+  return demands.reduce((all, demand) => both(all, demand), schema);
+}

@@ -1,0 +1,167 @@
+import type { Path } from '../../issues/issue.js';
+import { reachable } from '../../types/node.js';
+import { getKey, setKey, setPath } from '../../values/keys.js';
+import { originOf } from '../../values/origin.js';
+import { isPlainObject, type Dictionary } from '../../values/shapes.js';
+import type { Encoder } from '../../walk/encoder.js';
+import { FAIL } from '../../walk/fail.js';
+import { propertyOf } from '../instances/instantiate.js';
+import { instanceFor, selfForHooks } from '../instances/stand-ins.js';
+import {
+  issuePath,
+  isVisible,
+  mainPath,
+  type Catchall,
+  type Field,
+  type Hooks,
+  type Model,
+} from '../model.js';
+import { hookedValue, OMITTED } from './hooks.js';
+
+/** Adds the keys of a spread field, which may share a parent object with a path of another field. */
+function mergeInto(target: Dictionary, more: Dictionary): void {
+  for (const [key, value] of Object.entries(more)) {
+    const existing = getKey(target, key);
+    if (isPlainObject(existing) && isPlainObject(value)) mergeInto(existing, value);
+    else setKey(target, key, value);
+  }
+}
+
+/** Whether this walk looks at the property: a write takes what the view shows, and a check what input can set. */
+export function isWanted(member: Field | Catchall, encoder: Encoder): boolean {
+  if (encoder.purpose === 'write') return isVisible(member, encoder.settings.view);
+  return member.isRead || (encoder.namesProperties && 'paths' in member && !member.isComputed);
+}
+
+/** Whether the field can hold the id that MongoDB gives a document which has none. */
+export function getsObjectId({ node }: Field): boolean {
+  return reachable(node).some(({ builtIn }) => builtIn === 'objectId' || builtIn === 'unknown');
+}
+
+/** Whether a field may have no value. MongoDB gives a document an ObjectId for an `_id`, but not the objects inside it. */
+function mayBeUnset(field: Field, encoder: Encoder): boolean {
+  if (!encoder.isAtDocument || mainPath(field).join() !== '_id')
+    return field.isOptional || encoder.mayLack?.(field) === true;
+  return (
+    encoder.settings.bson === undefined ||
+    encoder.mayLack !== undefined ||
+    encoder.purpose !== 'write' ||
+    getsObjectId(field)
+  );
+}
+
+/** An object gets its timestamps when it is first stored. Only a whole document is known to have changed since. */
+function stamped({ timestamp }: Field, value: unknown, encoder: Encoder): unknown {
+  const { bson, storage } = encoder.settings;
+  if (!bson || !storage || encoder.purpose !== 'write') return value;
+  return timestamp === 'updated' && encoder.isAtDocument ? encoder.now : (value ?? encoder.now);
+}
+
+/** Runs `step` at a field's place. */
+export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
+  const { secret, path } = encoder;
+  const steps = encoder.namesProperties ? [field.property] : (field.paths[0] ?? []);
+  encoder.secret ||= field.isSecret;
+  path.push(...steps);
+  const result = step();
+  path.length -= steps.length;
+  encoder.secret = secret;
+  return result;
+}
+
+/** The value of a property, from behind any promise or ORM wrapper. An async write reads it only once. */
+export function settledProperty(
+  instance: Dictionary,
+  property: string,
+  place: Path,
+  encoder: Encoder,
+): unknown {
+  const value = encoder.awaiting
+    ? encoder.awaiting.once(instance, property, () => propertyOf(instance, property))
+    : propertyOf(instance, property);
+  return encoder.settled(value, place);
+}
+
+/** One object while it is being written. */
+export interface Writing {
+  readonly model: Model;
+  readonly instance: Dictionary;
+  readonly output: Dictionary;
+  /** What the instance's own class adds to the model's hooks. */
+  readonly hooks: ReadonlyMap<string, Hooks> | undefined;
+  self: Dictionary | undefined;
+  hooksSelf?: Dictionary;
+}
+
+/** The object as an instance of its model. For a plain row, one is made on first use. */
+export function selfOf(writing: Writing): Dictionary {
+  return (writing.self ??= instanceFor(writing.model, writing.instance));
+}
+
+function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
+  const { instance } = writing;
+  const { property } = field;
+  if (field.isSynthetic) return undefined;
+  const place = issuePath(field, encoder);
+  if (!field.isComputed || property in instance) return settledProperty(instance, property, place, encoder);
+  return encoder.settled(
+    encoder.once(instance, property, () => selfOf(writing)[property]),
+    place,
+  );
+}
+
+/** The named type's hooks and those of the instance's own class. Where both have an `@Output`, the instance's wins. */
+function hooksOf(field: Field, { model, instance, hooks }: Writing, encoder: Encoder): Hooks | undefined {
+  if (encoder.purpose !== 'write' || field.tagNames) return undefined;
+  if (model.patched && (instance[field.property] ?? null) === null) return undefined;
+  const [named, own] = [field.hooks, hooks?.get(field.property)];
+  if (!named || !own) return named ?? own;
+  return {
+    omitIf: [...named.omitIf, ...own.omitIf],
+    output: own.output ?? named.output,
+    mentions: new Set([...named.mentions, ...own.mentions]),
+  };
+}
+
+/** Writes one field into the output. False if it failed. */
+export function encodeField(field: Field, writing: Writing, encoder: Encoder): boolean {
+  const { instance, output } = writing;
+  const hooks = (field.hooks ?? writing.hooks) && hooksOf(field, writing, encoder);
+  const node = (hooks && field.outputNode) ?? field.node;
+  let value = hooks
+    ? hookedValue(
+        field,
+        hooks,
+        instance,
+        () => ownValue(field, writing, encoder),
+        () => (writing.hooksSelf ??= selfForHooks(writing.model, instance)),
+        encoder,
+      )
+    : ownValue(field, writing, encoder);
+  if (value === FAIL || value === OMITTED) return value === OMITTED;
+  if (field.timestamp) value = stamped(field, value, encoder);
+  if (value === undefined) value = field.tagNames?.[0];
+  if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
+  if (value === undefined) {
+    if (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)) return true;
+    if (!encoder.settings.storage && originOf(instance).unknown?.has(field.property)) return true;
+    encoder.reportAt(
+      issuePath(field, encoder),
+      'missing',
+      {},
+      encoder.purpose === 'verify' ? field.docs?.message : undefined,
+    );
+    return false;
+  }
+  const { secret } = encoder;
+  // What an output gives may have been made of a secret, so an issue does not show it.
+  encoder.secret ||= hooks?.output !== undefined && writing.model.secretNames.length > 0;
+  const encoded = inField(field, encoder, () => node.encode(value, encoder));
+  encoder.secret = secret;
+  if (encoded === FAIL) return false;
+  const steps = field.paths[0] ?? [];
+  if (field.spread) mergeInto(output, encoded as Dictionary);
+  else if (steps.length === 1) setKey(output, steps[0] as string, encoded);
+  else setPath(output, steps, encoded);
+  return true;
+}

@@ -1,0 +1,55 @@
+import { lineageOf } from '../../values/lineage.js';
+import type { Class } from '../../values/shapes.js';
+import { fieldRecordsOf, recordsOf } from '../read-metadata.js';
+
+const NEST_OPTIONAL = 'optional:properties_metadata';
+
+/** Nest's `PartialType`, `PickType`, `OmitType` and `IntersectionType` all call this in the class that they make. */
+const MAPPED_TYPE = /^class (?:Partial|Pick|Omit|Intersection)\w*[^]*inheritPropertyInitializers/;
+
+/** Whether one of Nest's mapped types made the class or an ancestor. */
+export function extendsMappedType(type: Class): boolean {
+  return lineageOf(type).some(
+    (each) =>
+      /^(?:Partial|Pick|Omit|Intersection)/.test(each.name) &&
+      MAPPED_TYPE.test(Function.prototype.toString.call(each)),
+  );
+}
+
+/** The fault of such a class. It reads after the class's name. */
+export const MAPPED_TYPE_FAULT =
+  "is made with Nest's PartialType, PickType, OmitType or IntersectionType, which drop strict-mapper's fields. " +
+  'Use partialOf, pickOf, omitOf or intersectionOf from strict-mapper.';
+
+interface ValidatorStorage {
+  getTargetValidationMetadatas(
+    target: unknown,
+    schema: string,
+    always: boolean,
+    strictGroups: boolean,
+  ): { propertyName: string; name?: string; type: string }[];
+}
+
+/** The rules that class-validator holds for the class, or for one that it was derived from. It keeps them in a global. */
+export function classValidatorRules(type: Class): { readonly property: string; readonly rule: string }[] {
+  const storage = (globalThis as { classValidatorMetadataStorage?: ValidatorStorage })
+    .classValidatorMetadataStorage;
+  const own = storage?.getTargetValidationMetadatas(type, '', true, false) ?? [];
+  const bases = recordsOf(type).flatMap(({ derivedFrom = [] }) => derivedFrom);
+  const fields = fieldRecordsOf(type);
+  return [
+    ...own.map(({ propertyName, name, type: kind }) => ({ property: propertyName, rule: name ?? kind })),
+    ...bases.flatMap(classValidatorRules).filter(({ property }) => fields.has(property)),
+  ];
+}
+
+/** The properties that carry Nest's `Optional`, which editors import by mistake for ours. */
+export function withNestOptional(type: Class): string[] {
+  const properties: unknown = Reflect.getMetadata(NEST_OPTIONAL, type);
+  if (!Array.isArray(properties)) return [];
+  const fields = fieldRecordsOf(type);
+  return properties.filter(
+    (property): property is string =>
+      typeof property === 'string' && fields.get(property)?.optional === undefined,
+  );
+}

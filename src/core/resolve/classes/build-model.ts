@@ -1,0 +1,145 @@
+import { ownRecord } from '../../metadata/store.js';
+import { blankConstructorOf } from '../../models/instances/instantiate.js';
+import { addPath, keyTreeOf, type KeyTree } from '../../models/key-tree.js';
+import { allPaths, plainField, type Field, type Model, type Restrictions } from '../../models/model.js';
+import { DEFAULTS } from '../../options/defaults.js';
+import { isNamingStrategy, NAMING_STRATEGIES } from '../../options/naming.js';
+import type { NamingStrategy } from '../../options/options.js';
+import type { DeclaredIndex } from '../../schema/index-options.js';
+import type { CaseTag, TypeNode } from '../../types/node.js';
+import { enumNode } from '../../types/scalars/enum.js';
+import { cached } from '../../values/cache.js';
+import { gather } from '../../values/lists.js';
+import type { Class } from '../../values/shapes.js';
+import { Decoder } from '../../walk/decoder.js';
+import { FAIL } from '../../walk/fail.js';
+import {
+  checkDecorators,
+  checkFlattenedHasNoCatchall,
+  checkNoSharedKeys,
+  checkOneCatchallOfEachKind,
+  checkStorableKeys,
+} from '../checks/model-checks.js';
+import { creationOf } from '../creators.js';
+import { buildField, type Built, type Owner } from '../fields/build-field.js';
+import { omissionsOf } from '../fields/field-hooks.js';
+import { restrictionsOf, secretNamesOf } from '../fields/restrictions.js';
+import type { ModelScope, Placement } from '../model-scope.js';
+import { fieldRecordsOf, isModel, recordsOf, rulingOf, unknownKeyRuleOf } from '../read-metadata.js';
+import { applicable } from '../representation.js';
+import { reservedKeys } from './reserved-keys.js';
+
+/** Makes the tag the first field. A field that the class declares on that key keeps its property, and is narrowed to the tag's names. */
+function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: ModelScope): Field[] {
+  if (names.length === 0) return [...fields];
+  const declared = fields.find(({ paths: [path] }) => path?.length === 1 && path[0] === key);
+  const others = fields.filter((field) => field !== declared);
+  const own = { node: enumNode(names), paths: [[key]], isWritten: true, views: [], tagNames: names };
+  if (!declared?.isRead)
+    return [
+      { ...plainField(key, own.node, [key]), ...own, isOptional: true, isSynthetic: true, isGuarded: true },
+      ...others,
+    ];
+  scope.later(() => {
+    const decoder = new Decoder(DEFAULTS);
+    const refused = names.find((name) => decoder.run(() => declared.node.decode(name, decoder)) === FAIL);
+    if (refused !== undefined)
+      scope.fault(`its property ${declared.property} cannot hold its tag "${refused}". Make the two agree.`);
+  });
+  return [{ ...declared, ...own, isGuarded: true, hooks: undefined, outputNode: undefined }, ...others];
+}
+
+/** The class's own naming, or else that of the class it is flattened into, or else the mapper's. */
+function namingOf(
+  type: Class,
+  outer: NamingStrategy | undefined,
+  scope: ModelScope,
+): NamingStrategy | undefined {
+  const { representation } = scope;
+  const namings = gather(recordsOf(type), (record) => record.namings);
+  const naming = applicable(namings, representation, 'api')[0] ?? outer ?? representation.naming;
+  if (naming === undefined || isNamingStrategy(naming)) return naming;
+  scope.fault(`@Naming takes a function or one of ${NAMING_STRATEGIES.join(', ')}.`);
+  return undefined;
+}
+
+function indexesOf(type: Class): Model['indexes'] {
+  const all: DeclaredIndex[] = [];
+  fieldRecordsOf(type).forEach(({ indexes }, property) => {
+    for (const options of indexes) all.push({ keys: { [property]: 1 }, options });
+  });
+  for (const { indexes = [] } of recordsOf(type).reverse()) all.push(...indexes);
+  return all;
+}
+
+/** Settles inheritance, names, scopes and defaults for one class. No later stage reads metadata. */
+export function buildModel(
+  type: Class,
+  node: TypeNode,
+  placement: Placement,
+  scope: ModelScope,
+  flatten: (node: TypeNode, spread: NonNullable<Placement['spread']>) => TypeNode,
+): Model {
+  const { representation } = scope;
+  const { name } = type;
+  const { tags, spread } = placement;
+  checkDecorators(type, scope);
+  const naming = namingOf(type, spread?.naming, scope);
+  const creator = creationOf(type)?.creator;
+  const owner: Owner = {
+    type,
+    naming,
+    prefix: spread?.prefix ?? '',
+    omissions: omissionsOf(recordsOf(type), representation),
+    flatten: (node, prefix) => flatten(node, { prefix, naming, through: [...(spread?.through ?? []), type] }),
+  };
+  const built: Built[] = [];
+  fieldRecordsOf(type).forEach((record, property) => {
+    built.push(scope.at(`${name}.${property}`, () => buildField(property, record, owner, scope)));
+  });
+  const fields = tags.reduceRight(
+    (all, tag) => withTag(all, tag, scope),
+    gather(built, (each) => each.fields),
+  );
+  checkNoSharedKeys(name, fields, scope);
+  if (representation.bson) checkStorableKeys(name, fields, scope);
+  const rests = built.map((each) => each.rest).filter((each) => each !== undefined);
+  const sources = built.map((each) => each.source).filter((each) => each !== undefined);
+  const rest = rests[0];
+  const source = sources[0];
+  checkOneCatchallOfEachKind(rests, sources, scope);
+  if (spread) checkFlattenedHasNoCatchall(rest ?? source, scope);
+  const restrictions = new WeakMap<Class, Restrictions>();
+  const reservedIn = (...classes: Class[]): KeyTree =>
+    (rest ?? source) ? reservedKeys(classes, representation.naming, fields.flatMap(allPaths)) : keyTreeOf([]);
+  const secretNames = secretNamesOf(type, fields, naming);
+  const keys = keyTreeOf(fields);
+  for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
+  const { across, eagerChecks = [] } = rulingOf(type)?.acrossOf(type, node, fields, scope) ?? {};
+  return {
+    name,
+    type,
+    creator,
+    blank: creator ? undefined : blankConstructorOf(type),
+    fields,
+    isFlat: fields.every(({ paths }) => paths.length === 1 && paths[0]?.length === 1),
+    keys,
+    unknown: unknownKeyRuleOf(type, representation),
+    isSpread: spread !== undefined,
+    rest,
+    // A fault in the source may be in a secret's value.
+    source: source && { ...source, isSecret: source.isSecret || secretNames.length > 0 },
+    secretNames,
+    indexes: indexesOf(type),
+    isCase: tags.length > 0 || recordsOf(type).some(({ subtypes }) => subtypes),
+    reserved: reservedIn(type),
+    restrictionsOf: (real) =>
+      isModel(real)
+        ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
+        : undefined,
+    description: ownRecord(type)?.description?.description,
+    across,
+    eagerChecks,
+    unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
+  };
+}

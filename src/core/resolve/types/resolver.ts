@@ -1,0 +1,74 @@
+import { DefinitionError } from '../../issues/errors.js';
+import { Secrets } from '../../issues/secrets.js';
+import { isObjectNode, writtenBy } from '../../models/object-node.js';
+import { reachable, type TypeNode } from '../../types/node.js';
+import { cached } from '../../values/cache.js';
+import { gather } from '../../values/lists.js';
+import type { Representation } from '../representation.js';
+import { Session } from './session.js';
+import { TypeScope } from './type-scope.js';
+
+/** A type that is ready to use. */
+export interface Root {
+  readonly node: TypeNode;
+  readonly isAsync: boolean;
+  /** Whether an `@Output` runs anywhere in it, which may give a promise and is given the context. */
+  readonly hasOutputs: boolean;
+  /** Present if it has write-only fields anywhere. */
+  readonly secrets: Secrets | undefined;
+  /** Why it can be written but not read, if so. */
+  readonly unreadable: string | undefined;
+}
+
+function mayOutput(node: TypeNode): boolean {
+  return isObjectNode(node) && node.model().fields.some(({ outputNode }) => outputNode);
+}
+
+/** Builds and keeps the models of one representation. */
+export class Resolver {
+  private readonly roots: WeakMap<TypeNode, Root> = new WeakMap();
+  private session: Session = new Session();
+  private scope: TypeScope;
+
+  constructor(private readonly representation: Representation) {
+    this.scope = this.newScope();
+  }
+
+  /** Resolves a type and all that it refers to, or throws with every fault among them. */
+  root(type: unknown): Root {
+    const outer = this.session;
+    const session = (this.session = new Session());
+    try {
+      const node = this.scope.resolve(type);
+      session.finish();
+      if (session.faults.length > 0) throw new DefinitionError(session.faults);
+      return cached(this.roots, node, () => {
+        const all = reachable(node);
+        const hasOutputs = all.some(mayOutput);
+        const written = hasOutputs ? writtenBy(node) : all;
+        const secretNames = gather(written.filter(isObjectNode), (each) => each.model().secretNames);
+        return {
+          node,
+          secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
+          hasOutputs,
+          isAsync: all.some((each) => each.isAsync?.()),
+          unreadable: all.find(({ unreadable }) => unreadable)?.unreadable,
+        };
+      });
+    } catch (error) {
+      // Half-built nodes must not be found by the next call.
+      this.scope = this.newScope();
+      throw error;
+    } finally {
+      this.session = outer;
+    }
+  }
+
+  private newScope(): TypeScope {
+    return new TypeScope({
+      representation: this.representation,
+      session: () => this.session,
+      rootOf: (type) => this.root(type).node,
+    });
+  }
+}

@@ -1,0 +1,99 @@
+import { json } from '../../types/collections/json.js';
+import { map } from '../../types/collections/map.js';
+import { record } from '../../types/collections/record.js';
+import { set } from '../../types/collections/set.js';
+import { rest, tuple } from '../../types/collections/tuple.js';
+import { generic } from '../../types/generic.js';
+import { interned } from '../../types/intern.js';
+import { bytes } from '../../types/scalars/bytes.js';
+import { dateIn } from '../../types/scalars/date-in.js';
+import { dateOnly } from '../../types/scalars/date.js';
+import { decimal } from '../../types/scalars/decimal.js';
+import { enumOf, literal } from '../../types/scalars/enum.js';
+import { epochMillis, epochSeconds } from '../../types/scalars/epoch.js';
+import { file } from '../../types/scalars/file.js';
+import { int } from '../../types/scalars/int.js';
+import { objectId } from '../../types/scalars/object-id.js';
+import { uuid } from '../../types/scalars/uuid.js';
+import { withNoOptions, type Type } from '../../types/type.js';
+import { tagged } from '../../types/unions/tagged.js';
+import { union } from '../../types/unions/union.js';
+import { codec } from '../../types/wrappers/codec.js';
+import { nullable } from '../../types/wrappers/nullable.js';
+import { ref } from '../../types/wrappers/ref.js';
+import { fallback, param, patch, unknown } from './model-types.js';
+import { withRules } from './with-rules.js';
+
+/** One function, since the compiler loses a maker's type parameters where the two calls are nested. */
+function exact<Make extends (...args: never) => Type<unknown>>(name: string, make: Make): Make {
+  return interned(withNoOptions(name, make));
+}
+
+/**
+ * The types that have no constructor to stand for them. A type's model and generated code are cached on it, and the same
+ * arguments give the same type. One that is made from a new function each time, as `t.codec` and `t.with` are, should be kept.
+ *
+ * @example
+ * const Prices = t.record(t.decimal);
+ * deserialize(Prices, { tea: '2.50' });
+ */
+export const t = Object.freeze({
+  /** A safe integer. */
+  int,
+  /** An exact decimal, as a string. A number is accepted. Decimal128 in MongoDB. */
+  decimal,
+  /** 24 hex digits, in lower case. ObjectId in MongoDB. */
+  objectId,
+  /** A UUID, in lower case. A BSON UUID in MongoDB, where a `String` with `@Uuid` stays a string. */
+  uuid,
+  /** A Date at midnight UTC, written `2026-03-01`. */
+  dateOnly,
+  /** A Date that also reads a time with no zone, in this IANA zone. It is written as `Date` is. */
+  dateIn: exact('dateIn', dateIn),
+  /** A Date, written as seconds since 1970. */
+  epochSeconds,
+  /** A Date, written as milliseconds since 1970. */
+  epochMillis,
+  /** A Uint8Array, written as base64. Binary in MongoDB. */
+  bytes,
+  /** An upload, as a web `File`, from `FormData` or a multipart body. */
+  file: interned(file),
+  /** Any JSON value, kept whole. */
+  json,
+  /** Any value, kept. It is written as `serialize` writes an undeclared value. Any BSON value in MongoDB. */
+  unknown,
+  /** The id of another model, or its instance once that is populated. Clients send the id, and storage keeps the id. */
+  ref: exact('ref', ref),
+  /** Exactly this value. */
+  literal: exact('literal', literal),
+  /** One of the values of an enum, a const object or an array. */
+  enum: interned(enumOf),
+  /** The type with rules, to use anywhere: `t.with(String, Trim(), Email())`. */
+  with: withRules,
+  /** The type, or null. */
+  nullable: exact('nullable', nullable),
+  /** A Set, written as a list. A repeated item is an issue. */
+  set: exact('set', set),
+  /** A Map, written as an object. */
+  map: exact('map', map),
+  /** An object with any keys and one type of value. */
+  record: exact('record', record),
+  /** A list with a type for each place. */
+  tuple: interned(tuple),
+  /** Any number of items, at one place in a tuple. */
+  rest,
+  /** The first type that fits. */
+  union: interned(union),
+  /** The case that a tag names. */
+  tagged: interned(tagged),
+  /** The type, with a value to use where the input is null or invalid. */
+  fallback: exact('fallback', fallback),
+  /** Your own type, converted to and from a wire type. */
+  codec: withNoOptions('codec', codec),
+  /** A generic model with its type arguments: `t.generic(Page<User>, User)`. */
+  generic: interned(generic),
+  /** Inside a generic model: its type argument at this index. */
+  param: exact('param', param),
+  /** Changes to a model, as JSON Merge Patch. */
+  patch: exact('patch', patch),
+});

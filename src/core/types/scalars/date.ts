@@ -1,0 +1,170 @@
+import { js } from '../../compile/code.js';
+import type { Emitters } from '../../compile/emitter.js';
+import {
+  dateFault,
+  DAY,
+  EARLIEST,
+  formatDateTime,
+  LATEST,
+  LOOSE_DATE_TIME,
+  parseDate,
+  parseDateTime,
+  tightened,
+} from '../../formats/date-time.js';
+import { readUtcTime } from '../../json/read/read-fixed.js';
+import { isDate } from '../../values/shapes.js';
+import { FAIL, type Fail } from '../../walk/fail.js';
+import type { Walk } from '../../walk/walk.js';
+import type { TypeNode } from '../node.js';
+import type { Scope } from '../scope.js';
+import { defineType, type Type } from '../type.js';
+import { lossOf } from './numeric.js';
+import { ifString, withTextCode } from './string.js';
+
+/** The time of a valid Date, or `FAIL` after reporting that the value is none. */
+export function timeOf(value: unknown, walk: Walk): number | Fail {
+  return isDate(value) && !Number.isNaN(value.getTime()) ? value.getTime() : walk.wrongType('Date', value);
+}
+
+function copyDate(value: unknown, walk: Walk): unknown {
+  const time = timeOf(value, walk);
+  return time === FAIL ? FAIL : new Date(time);
+}
+
+function copyIfValid(value: unknown): Date | undefined {
+  const time = value instanceof Date ? value.getTime() : NaN;
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
+/** Every kind of date is a BSON date in MongoDB. */
+export const storedDateNode: TypeNode = {
+  name: 'Date',
+  kind: 'date',
+  decode: copyDate,
+  encode: copyDate,
+  schema: () => ({ bsonType: 'date' }),
+  emitDecode: (emitter, input) =>
+    emitter.attempt('decode', storedDateNode, input, js`${emitter.constant(copyIfValid)}(${input})`),
+  emitEncode: (emitter, input) =>
+    emitter.attempt('encode', storedDateNode, input, js`${emitter.constant(copyIfValid)}(${input})`),
+};
+
+function spellable(value: unknown, walk: Walk): number | Fail {
+  const time = timeOf(value, walk);
+  if (time === FAIL || (time >= EARLIEST && time <= LATEST)) return time;
+  return time < 0
+    ? walk.report('too_small', { minimum: formatDateTime(EARLIEST) })
+    : walk.report('too_big', { maximum: formatDateTime(LATEST) });
+}
+
+/** Reports a text that is no date, with the reason that is found in `meant`, its tidied form. */
+export function badDate(text: string, format: 'date' | 'date-time', walk: Walk, meant: string = text): Fail {
+  const reason = dateFault(meant, format);
+  return walk.report('invalid_format', walk.echo(text, { format, ...(reason && { reason }) }));
+}
+
+/** The Date for a date and time of RFC 3339, and else undefined. */
+export function toDate(text: string): Date | undefined {
+  const time = parseDateTime(text);
+  return Number.isNaN(time) ? undefined : new Date(time);
+}
+
+function toText(value: unknown): string | undefined {
+  const time = value instanceof Date ? value.getTime() : NaN;
+  return time >= EARLIEST && time <= LATEST ? formatDateTime(time) : undefined;
+}
+
+/** The node of `Date`. */
+export function dateNode({ coerce, bson }: Scope): TypeNode {
+  if (bson) return storedDateNode;
+  const node: TypeNode = {
+    name: 'Date',
+    kind: 'date',
+    decode(value, decoder) {
+      if (typeof value !== 'string')
+        return isDate(value) ? copyDate(value, decoder) : decoder.wrongType('date string', value);
+      if (!coerce && !decoder.form) return toDate(value) ?? badDate(value, 'date-time', decoder);
+      const day = parseDate(value);
+      if (!Number.isNaN(day)) return new Date(day);
+      // In a query string, the plus of a zone arrives as a space unless it was escaped.
+      const text = tightened(
+        decoder.form ? value.replace(/(?<=:\d\d(?:\.\d{1,30})? ?) (?=\d\d(?::?\d\d)?$)/, '+') : value,
+      );
+      return toDate(text ?? value) ?? badDate(value, 'date-time', decoder, text);
+    },
+    encode(value, encoder) {
+      const time = spellable(value, encoder);
+      return time === FAIL ? FAIL : formatDateTime(time);
+    },
+    schema: ({ io }) =>
+      coerce && io === 'input'
+        ? {
+            type: 'string',
+            // Client generators read a branch with no type as `unknown`.
+            anyOf: [{ format: 'date-time' }, { format: 'date' }, { pattern: LOOSE_DATE_TIME }].map(
+              (form) => ({ type: 'string', ...form }),
+            ),
+          }
+        : { type: 'string', format: 'date-time' },
+  };
+  return withDateCode(node, toDate);
+}
+
+/** @param read - Gives the Date for the usual text, and else undefined. */
+export function withDateCode(node: TypeNode, read: (text: string) => Date | undefined): TypeNode {
+  return Object.assign(withTextCode(node, { read, write: toText }), {
+    emitRead(emitter) {
+      const other = ifString(emitter, (text) => js`${emitter.constant(read)}(${text})`);
+      return emitter.attempt(
+        'read',
+        node,
+        undefined,
+        js`${emitter.constant(readUtcTime)}(s, p) ?? (${other})`,
+      );
+    },
+  } satisfies Emitters);
+}
+
+const dateOnlyNode: TypeNode = {
+  name: 'DateOnly',
+  builtIn: 'dateOnly',
+  kind: 'date',
+  decode(value, decoder) {
+    if (typeof value !== 'string') return decoder.wrongType('date string', value);
+    const day = parseDate(value);
+    return Number.isNaN(day) ? badDate(value, 'date', decoder) : new Date(day);
+  },
+  encode(value, encoder) {
+    // SQL drivers and ORMs give a `date` column as text.
+    if (typeof value === 'string' && encoder.takesRows && !Number.isNaN(parseDate(value))) return value;
+    const time = spellable(value, encoder);
+    if (time === FAIL) return FAIL;
+    const text = formatDateTime(time);
+    return time % DAY === 0 ? text.slice(0, 10) : lossOf(text, 'date alone', encoder);
+  },
+  schema: () => ({ type: 'string', format: 'date' }),
+};
+
+const storedDateOnlyNode: TypeNode = {
+  ...storedDateNode,
+  // A time of day could be stored, but never sent. A filter may still compare with one.
+  encode: (value, encoder) =>
+    encoder.settings.storage && dateOnlyNode.encode(value, encoder) === FAIL
+      ? FAIL
+      : copyDate(value, encoder),
+  emitEncode: (emitter, input) => emitter.plainly('encode', storedDateOnlyNode, input),
+};
+
+/** `t.dateOnly`. */
+export const dateOnly: Type<Date> = defineType(({ bson }) =>
+  bson
+    ? storedDateOnlyNode
+    : withTextCode(dateOnlyNode, {
+        read(text) {
+          const day = parseDate(text);
+          return Number.isNaN(day) ? undefined : new Date(day);
+        },
+        write: (value) =>
+          value instanceof Date && value.getTime() % DAY === 0 ? toText(value)?.slice(0, 10) : undefined,
+      }),
+);

@@ -1,0 +1,46 @@
+import { concat, js } from '../../compile/code.js';
+import { NULL } from '../../json/structure.js';
+import { orNull } from '../../schema/combine.js';
+import { wrap, type TypeNode } from '../node.js';
+import { defineType, type Infer, type Type, type TypeLike } from '../type.js';
+
+/** The node that takes null, and leaves any other value to `inner`. */
+export function nullableNode(inner: TypeNode): TypeNode {
+  return wrap(inner, nullableNode, {
+    inner,
+    takesNull: true,
+    decode: (value, decoder) => (value === null ? null : inner.decode(value, decoder)),
+    encode: (value, encoder) => (value === null ? null : inner.encode(value, encoder)),
+    schema: (builder) => orNull(inner.schema(builder)),
+    emitDecode: (emitter, input) =>
+      emitter.choose(
+        js`${input} === null`,
+        () => js`null`,
+        () => emitter.decode(inner, input),
+      ),
+    emitRead: (emitter) =>
+      emitter.choose(
+        js`view.getInt32(p, true) === ${NULL}`,
+        () => js`(p += 4, null)`,
+        () => emitter.read(inner),
+      ),
+    emitEncode: (emitter, input) =>
+      emitter.choose(
+        js`${input} === null`,
+        () => js`null`,
+        () => emitter.encode(inner, input),
+      ),
+    emitText: (emitter, input) => [
+      emitter.choose(
+        js`${input} === null`,
+        () => js`'null'`,
+        () => concat(emitter.text(inner, input)),
+      ),
+    ],
+  });
+}
+
+/** Makes `t.nullable`. */
+export function nullable<const S extends TypeLike>(type: S): Type<Infer<S> | null> {
+  return defineType((scope) => nullableNode(scope.resolve(type)));
+}

@@ -340,7 +340,9 @@ describe('diff', () => {
           throw error;
         }
         expect((await collection.updateOne(change.filter, change.update)).matchedCount).toBe(1);
-        expect(serialize(mongo.deserialize(type, await collection.findOne()))).toEqual(serialize(second));
+        // The API's form would lack what the hooks omit.
+        const whole = (instance: unknown) => serialize(instance, { storage: true });
+        expect(whole(mongo.deserialize(type, await collection.findOne()))).toEqual(whole(second));
         ran++;
       }),
       RUNS,

@@ -2,14 +2,8 @@ import fc from 'fast-check';
 import * as m from 'strict-mapper';
 import { t } from 'strict-mapper';
 import { Opaque, stateOf, STYLES } from './generated-classes.js';
+import { CLASS_HOOK, HOOKS, RULED, UNDESCRIBED, type FieldType, type Generated } from './generated-fields.js';
 import { model } from './outcomes.js';
-
-/** A type, with a source of outside values that it accepts. */
-export interface Generated {
-  readonly type: any;
-  readonly input: fc.Arbitrary<unknown>;
-  readonly label: string;
-}
 
 const AWKWARD = [
   'a"b',
@@ -44,11 +38,16 @@ const instant = fc.date({
 });
 const double = fc.double({ noNaN: true, noDefaultInfinity: true }).map((value) => value + 0 || 0);
 const hex = fc.stringMatching(/^[0-9a-f]{24}$/);
-const leaf = (label: string, type: unknown, input: fc.Arbitrary<unknown>): Generated => ({
-  label,
-  type,
-  input,
-});
+const leaf = (
+  label: string,
+  type: unknown,
+  input: fc.Arbitrary<unknown>,
+  sent?: Generated['sent'],
+): Generated => ({ label, type, input, sent });
+
+/** What the API must write for a value, given what storage writes for it. */
+const sentOf = ({ sent }: Generated, stored: unknown, value: unknown) =>
+  sent && value !== null ? sent(stored, value) : stored;
 
 const OpaqueText = t.codec(String, { decode: (wire) => new Opaque(wire), encode: (value) => value.reveal() });
 
@@ -120,20 +119,6 @@ const LEAVES = [
   ),
 ];
 
-const RULED = [
-  { ...leaf('1…5', t.int, fc.integer({ min: 1, max: 5 })), rules: [m.Min(1), m.Max(5)] },
-  {
-    ...leaf('2…4 long', String, fc.string({ unit: 'binary', minLength: 2, maxLength: 4 })),
-    rules: [m.MinLength(2), m.MaxLength(4)],
-  },
-  { ...leaf('pattern', String, fc.stringMatching(/^[a-c]+$/)), rules: [m.Pattern(/^[a-c]+$/)] },
-  {
-    ...leaf('unique', [t.int], fc.uniqueArray(fc.nat(9), { maxLength: 3 })),
-    rules: [m.Unique(), m.MaxLength(3), m.Min(0, { each: true })],
-  },
-  { ...leaf('default', [String], fc.array(text, { maxLength: 2 })), rules: [m.Optional(['x'])] },
-];
-
 export interface Features {
   /** Leave out what JSON Schema or Ajv cannot say exactly. */
   readonly describable?: boolean;
@@ -175,7 +160,7 @@ export const COMPILED = [
     fc.record({ b: anyJson, key: fc.nat() }, { requiredKeys: ['key'], noNullPrototype: true }),
   ),
   leaf('combine', Span, fc.record({ to: fc.nat(), from: fc.nat() })),
-  leaf('fallback', t.fallback(t.int, 7), fc.integer()),
+  leaf('fallback', t.fallback(t.int, 7), fc.oneof(fc.integer(), fc.constantFrom('seven', 1.5))),
   leaf('pair', t.tuple(String, t.nullable(Number)), fc.tuple(text, fc.option(double))),
   leaf(
     'intMap',
@@ -194,24 +179,108 @@ export const COMPILED = [
   ),
 ];
 
-/** Rules that a schema leaves out. */
-const UNDESCRIBED = [
-  { ...leaf('when', t.int, fc.nat(5)), rules: [m.Max(5, { when: (self) => self.p0 !== undefined })] },
-  {
-    ...leaf('when each', [t.int], fc.array(fc.nat(5), { maxLength: 2 })),
-    rules: [m.Max(() => 5, { each: true, when: (self) => self.p1 === undefined })],
-  },
-  { ...leaf('by', [t.int], fc.uniqueArray(fc.nat(2))), rules: [m.Unique({ by: (item) => item % 3 })] },
-  { ...leaf('requiredIf', String, text), rules: [m.RequiredIf((self) => self.p0 === 'abcde')] },
-];
+interface GeneratedField {
+  readonly of: FieldType;
+  readonly hook: string;
+  readonly key: string;
+  readonly optional: boolean;
+  readonly nullable: boolean;
+  readonly layout: string;
+}
 
-/** Hooks that leave a sound value as it is, so that it still reads back. */
-const HOOKS: Record<string, (property: string, type: unknown) => unknown[]> = {
-  none: () => [],
-  output: (property) => [m.Output((self) => self[property])],
-  omit: () => [m.OmitIf((value) => Number.isNaN(Number(value instanceof Date && value)))],
-  message: (_, type) => [m.Field(type as any, { message: 'is off' })],
+interface GeneratedModel extends Generated {
+  /** Inputs that have one wrong value each, with its path. Undefined if no field knows a wrong value. */
+  readonly refused: fc.Arbitrary<{ input: unknown; path: string[] }> | undefined;
+}
+
+const FLAG: GeneratedField = {
+  of: leaf('boolean', Boolean, fc.boolean()),
+  hook: 'none',
+  key: 'flag',
+  optional: false,
+  nullable: false,
+  layout: 'key',
 };
+
+const propertyOf = (field: GeneratedField, index: number) => (field === FLAG ? 'flag' : `p${index}`);
+const pathOf = ({ layout, key }: GeneratedField) => (layout === 'path' ? ['parent', key] : [key]);
+const prefixed = (flat: unknown) =>
+  Object.entries(flat as object).map(([key, value]) => [`flat_${key}`, value]);
+
+function decoratorsOf(field: GeneratedField, property: string): any[] {
+  const { of, key, optional, nullable, layout, hook } = field;
+  return [
+    ...HOOKS[hook]!.decorators(property, of.type),
+    m.Field(of.type),
+    m.Rename(layout === 'path' ? pathOf(field) : key),
+    ...(of.rules ?? []),
+    ...(optional && of.label !== 'default' ? [m.Optional()] : []),
+    ...(nullable ? [m.Nullable()] : []),
+    ...(layout === 'alias' ? [m.Alias(`old ${key}`)] : []),
+  ];
+}
+
+/** The entries of an object that has these values under these keys. An undefined value is left out. */
+function laidOut(fields: readonly GeneratedField[], pairs: readonly [string, unknown][]) {
+  const at = (isPath: boolean) =>
+    pairs.filter(([, value], index) => value !== undefined && (fields[index]!.layout === 'path') === isPath);
+  return at(true).length > 0 ? [...at(false), ['parent', Object.fromEntries(at(true))]] : at(false);
+}
+
+function valuesOf(field: GeneratedField, flag: boolean): fc.Arbitrary<unknown> {
+  const { of, optional, nullable } = field;
+  if (field === FLAG) return fc.constant(flag);
+  const allowed = of.isConditional && !flag ? fc.oneof(of.input, fc.constantFrom(...of.wrong!)) : of.input;
+  const value = nullable ? fc.option(allowed) : allowed;
+  return optional ? fc.option(value, { nil: undefined }) : value;
+}
+
+/** @param broken - The field that gets one of its wrong values. */
+function inputsOf(
+  fields: readonly GeneratedField[],
+  flattened: Generated | undefined,
+  flag: boolean,
+  broken?: GeneratedField,
+) {
+  const pairs = fields.map((field) =>
+    fc.tuple(
+      fc.constantFrom(
+        field.key,
+        ...(field.layout === 'alias' && field !== broken ? [`old ${field.key}`] : []),
+      ),
+      field === broken ? fc.constantFrom(...field.of.wrong!) : valuesOf(field, flag),
+    ),
+  );
+  return fc
+    .tuple(fc.tuple(...pairs), flattened?.input ?? fc.constant({}), fc.boolean())
+    .map(([chosen, flat, reversed]) => {
+      const all = [...laidOut(fields, chosen), ...prefixed(flat)];
+      return Object.fromEntries(reversed ? all.reverse() : all);
+    });
+}
+
+/** What the API must write for an instance. It uses the hooks' own descriptions, and nothing of the mapper. */
+function sentBy(fields: readonly GeneratedField[], flattened: Generated | undefined, tidies: boolean) {
+  return (stored: any, self: any) => {
+    const pairs = fields.map((field, index): [string, unknown] => {
+      const value = self[propertyOf(field, index)];
+      const { omits, gives } = HOOKS[field.hook]!;
+      if (value === undefined || omits?.(value, self) || (tidies && CLASS_HOOK.omits(value)))
+        return [field.key, undefined];
+      const own = pathOf(field).reduce((holder, key) => holder[key], stored);
+      return [field.key, gives ? gives(value) : sentOf(field.of, own, value)];
+    });
+    const flat = Object.fromEntries(
+      Object.entries(stored).flatMap(([key, value]) =>
+        key.startsWith('flat_') ? [[key.slice(5), value]] : [],
+      ),
+    );
+    return Object.fromEntries([
+      ...laidOut(fields, pairs),
+      ...(flattened ? prefixed(sentOf(flattened, flat, self.flat)) : []),
+    ]);
+  };
+}
 
 let classes = 0;
 
@@ -219,28 +288,32 @@ function modelOf(
   inner: fc.Arbitrary<Generated>,
   { describable }: Features,
   mayFlatten = true,
-): fc.Arbitrary<Generated> {
+): fc.Arbitrary<GeneratedModel> {
   const names = [...AWKWARD, 'id', 'name', 'names', 'a_rather_long_key', ...(describable ? [] : RARE)];
-  const field = fc.record({
-    of: fc.oneof(
-      { arbitrary: inner, weight: 3 },
-      fc.constantFrom(...RULED, ...(describable ? [] : UNDESCRIBED)),
-    ),
-    hook: fc.oneof({ arbitrary: fc.constant('none'), weight: 6 }, fc.constantFrom(...Object.keys(HOOKS))),
-    key: fc.constantFrom(...names),
-    optional: fc.boolean(),
-    nullable: fc.constantFrom(false, false, true),
-    layout: fc.oneof({ arbitrary: fc.constant('key'), weight: 25 }, fc.constantFrom('path', 'alias')),
-  });
+  const field = fc
+    .record({
+      of: fc.oneof(
+        { arbitrary: inner, weight: 2 },
+        fc.noBias(fc.constantFrom(...RULED, ...(describable ? [] : UNDESCRIBED))),
+      ) as fc.Arbitrary<FieldType>,
+      hook: fc.oneof(fc.constant('none'), fc.noBias(fc.constantFrom(...Object.keys(HOOKS)))),
+      key: fc.constantFrom(...names),
+      optional: fc.boolean(),
+      nullable: fc.constantFrom(false, false, true),
+      layout: fc.oneof({ arbitrary: fc.constant('key'), weight: 9 }, fc.constantFrom('path', 'alias')),
+    })
+    // A patch that sets the flag then also replaces each value that the flag would refuse.
+    .map((each): GeneratedField => ({ ...each, optional: each.optional && !each.of.isConditional }));
   return fc
     .record({
-      fields: fc.uniqueArray(field, {
+      own: fc.uniqueArray(field, {
         selector: ({ key }) => key,
         minLength: 1,
         maxLength: 10,
         size: 'xsmall',
       }),
       strict: fc.boolean(),
+      tidies: fc.oneof({ arbitrary: fc.constant(false), weight: 6 }, fc.constant(true)),
       style: fc.oneof(
         fc.constantFrom('plain' as const, 'defining' as const),
         fc.constantFrom(...(Object.keys(STYLES) as (keyof typeof STYLES)[])),
@@ -252,50 +325,32 @@ function modelOf(
           )
         : fc.constant(undefined),
     })
-    .map(({ fields, strict, style, flattened }) => {
-      const entries = fields.map(({ of, key, optional, nullable, layout, hook }, index) => {
-        const decorators: any[] = [
-          ...HOOKS[hook]!(`p${index}`, of.type),
-          m.Field(of.type),
-          m.Rename(layout === 'path' ? ['parent', key] : key),
-          ...('rules' in of ? of.rules : []),
-        ];
-        if (optional && of.label !== 'default') decorators.push(m.Optional());
-        if (nullable) decorators.push(m.Nullable());
-        if (layout === 'alias') decorators.push(m.Alias(`old ${key}`));
-        const value = nullable ? fc.option(of.input) : of.input;
-        const pair = fc.tuple(
-          layout === 'alias' ? fc.constantFrom(key, `old ${key}`) : fc.constant(key),
-          optional ? fc.option(value, { nil: undefined }) : value,
-        );
-        return { property: `p${index}`, decorators, pair };
-      });
+    .map(({ own, strict, tidies, style, flattened }) => {
+      const hasFlag = own.some(({ of, hook }) => of.isConditional ?? HOOKS[hook]!.readsFlag);
+      const fields = hasFlag ? [...own, FLAG] : own;
       const properties: Record<string, any[]> = Object.fromEntries(
-        entries.map(({ property, decorators }) => [property, decorators]),
+        fields.map((each, index) => [propertyOf(each, index), decoratorsOf(each, propertyOf(each, index))]),
       );
       if (flattened) properties.flat = [m.Field(flattened.type), m.Flatten({ prefix: 'flat_' })];
-      const type = STYLES[style](properties, strict ? [m.StrictUnknown()] : []);
+      const type = STYLES[style](properties, [
+        ...(strict ? [m.StrictUnknown()] : []),
+        ...(tidies ? [CLASS_HOOK.decorator] : []),
+      ]);
       Object.defineProperty(type, 'name', { value: `M${classes++ % 5}` });
-      const input = fc
-        .tuple(
-          fc.tuple(...entries.map(({ pair }) => pair)),
-          flattened?.input ?? fc.constant({}),
-          fc.boolean(),
-        )
-        .map(([pairs, flat, reversed]) => {
-          const at = (isPath: boolean) =>
-            pairs.filter(
-              ([, value], index) => value !== undefined && (fields[index]!.layout === 'path') === isPath,
-            );
-          const all = [
-            ...at(false),
-            ...Object.entries(flat as object).map(([key, value]) => [`flat_${key}`, value] as const),
-          ];
-          if (at(true).length > 0) all.push(['parent', Object.fromEntries(at(true))]);
-          return Object.fromEntries(reversed ? all.reverse() : all);
-        });
-      const label = `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}/${f.hook}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''} ${style}`;
-      return { type, input, label };
+      const refused = fields
+        .filter(({ of }) => of.wrong?.length)
+        .map((each) =>
+          inputsOf(fields, flattened, true, each).map((input) => ({ input, path: pathOf(each) })),
+        );
+      return {
+        type,
+        input: fc.oneof(
+          ...(hasFlag ? [false, true] : [true]).map((flag) => inputsOf(fields, flattened, flag)),
+        ),
+        refused: refused.length > 0 ? fc.oneof(...refused) : undefined,
+        sent: sentBy(fields, flattened, tidies),
+        label: `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}/${f.hook}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''}${tidies ? ' tidy' : ''} ${style}`,
+      };
     });
 }
 
@@ -313,33 +368,52 @@ function typeOf(depth: number, features: Features): fc.Arbitrary<Generated> {
         maxLength: 3,
       })
       .map(Object.fromEntries);
+  const entriesSent = (of: Generated, stored: object, valueAt: (key: string) => unknown) =>
+    Object.fromEntries(Object.entries(stored).map(([key, each]) => [key, sentOf(of, each, valueAt(key))]));
+  const itemsSent = (first: Generated, others: Generated) => (stored: unknown[], values: unknown[]) =>
+    stored.map((each, index) => sentOf(index === 0 ? first : others, each, values[index]));
   const tagged = fc
     .tuple(models, models, fc.constantFrom('beside', 'content', 'external'))
     .map(([a, b, style]) => {
       const options =
         style === 'beside' ? { tag: 'ki"nd' } : style === 'content' ? { tag: 'ki"nd', content: 'data' } : {};
-      const wrap = (name: string, of: Generated) =>
-        fc.tuple(of.input, fc.boolean()).map(([value, last]: [any, boolean]) => {
-          if (style === 'beside') return last ? { ...value, 'ki"nd': name } : { 'ki"nd': name, ...value };
-          return style === 'content' ? { 'ki"nd': name, data: value } : { [name]: value };
-        });
+      const wrap = (name: string, value: any, isTagLast = false) => {
+        if (style === 'beside') return isTagLast ? { ...value, 'ki"nd': name } : { 'ki"nd': name, ...value };
+        return style === 'content' ? { 'ki"nd': name, data: value } : { [name]: value };
+      };
+      const inputs = (name: string, of: Generated) =>
+        fc.tuple(of.input, fc.boolean()).map(([value, isTagLast]) => wrap(name, value, isTagLast));
       return leaf(
         `${style}(${a.label}, ${b.label})`,
         t.tagged({ a: a.type, 'b\\': b.type }, options),
-        fc.oneof(wrap('a', a), wrap('b\\', b)),
+        fc.oneof(inputs('a', a), inputs('b\\', b)),
+        (stored, value) => {
+          const [name, of] = value instanceof a.type ? ['a', a] : ['b\\', b];
+          const own = style === 'beside' ? stored : stored[style === 'content' ? 'data' : name];
+          return wrap(name, sentOf(of, own, value));
+        },
       );
     });
   return fc.oneof(
     { arbitrary: leaves, weight: 6 },
     { arbitrary: models, weight: 2 },
-    inner.map((of) => leaf(`[${of.label}]`, [of.type], few(of))),
-    inner.map((of) => leaf(`record(${of.label})`, t.record(of.type), dictionary(of))),
-    inner.map((of) => leaf(`map(${of.label})`, t.map(String, of.type), dictionary(of))),
+    inner.map((of) => leaf(`[${of.label}]`, [of.type], few(of), itemsSent(of, of))),
+    inner.map((of) =>
+      leaf(`record(${of.label})`, t.record(of.type), dictionary(of), (stored, record) =>
+        entriesSent(of, stored, (key) => record[key]),
+      ),
+    ),
+    inner.map((of) =>
+      leaf(`map(${of.label})`, t.map(String, of.type), dictionary(of), (stored, map) =>
+        entriesSent(of, stored, (key) => map.get(key)),
+      ),
+    ),
     fc.tuple(inner, inner).map(([a, b]) =>
       leaf(
         `tuple(${a.label}, ...${b.label})`,
         t.tuple(a.type, t.rest(b.type)),
         fc.tuple(a.input, few(b)).map(([x, y]) => [x, ...y]),
+        itemsSent(a, b),
       ),
     ),
     fc.constant(leaf('set', t.set(String), fc.uniqueArray(text, { maxLength: 3 }))),
@@ -371,7 +445,7 @@ function damage(value: any, [choice = 0, ...rest]: number[], junk: unknown): unk
   return Array.isArray(value) ? entries.map(([, each]) => each) : Object.fromEntries(entries);
 }
 
-/** A generated model, inputs that it accepts, and damaged ones that it may not. */
+/** A generated model, with inputs that it accepts, inputs that it must refuse, and damaged ones that may be either. */
 export function cases(features: Features = {}) {
   const junk = fc.oneof(
     fc.constantFrom(null, 0, 6, 1.5, '', 'x', 'abcde', true, [], {}),
@@ -379,13 +453,15 @@ export function cases(features: Features = {}) {
     fc.string(),
     fc.array(fc.nat(3)),
   );
-  return modelOf(typeOf(2, features), features).chain(({ type, input, label }) => {
+  return modelOf(typeOf(2, features), features).chain(({ type, input, label, sent, refused }) => {
     const damaged = fc
       .tuple(input, fc.array(fc.noBias(fc.nat(65_535)), { minLength: 2, maxLength: 6 }), junk)
       .map((args) => damage(...args));
     return fc.record({
       type: fc.constant(type),
       label: fc.constant(label),
+      sent: fc.constant(sent!),
+      refused: refused ? fc.array(refused, { minLength: 2, maxLength: 2 }) : fc.constant([]),
       valid: fc.array(input, { minLength: 2, maxLength: 3 }),
       damaged: fc.array(damaged, { minLength: 6, maxLength: 6 }),
     });

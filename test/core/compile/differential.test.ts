@@ -5,6 +5,7 @@ import {
   CheckAsync,
   createMapper,
   Field,
+  MappingError,
   Optional,
   ReadOnly,
   Rename,
@@ -94,7 +95,8 @@ describe('generated code', () => {
         const fast = generated(type, options);
         for (const input of valid) {
           const result = plain.tryDeserialize(type, input);
-          if (!result.ok) continue;
+          if (!result.ok && (options.limits ?? options.nulls)) continue;
+          if (!result.ok) throw new MappingError(result.issues);
           const expected = fingerprint(result.value);
           expect(fast.decode(input)).not.toBe(FAIL);
           expect(fingerprint(fast.decode(input))).toBe(expected);
@@ -111,7 +113,7 @@ describe('generated code', () => {
   });
 
   it('gives the same outcome on damaged values, texts and instances', () => {
-    let refused = 0;
+    let failed = 0;
     const edits = fc.array(
       fc.tuple(
         fc.noBias(fc.nat()),
@@ -139,7 +141,7 @@ describe('generated code', () => {
       { minLength: 8, maxLength: 8 },
     );
     fc.assert(
-      fc.property(allCases, optionSets, edits, ({ type, valid, damaged }, options, changes) => {
+      fc.property(allCases, optionSets, edits, ({ type, valid, damaged, refused }, options, changes) => {
         const [plain, fast] = [false, true].map((compile) => createMapper({ ...options, compile }));
         const same = (action: (mapper: NonNullable<typeof plain>) => unknown) =>
           expect(outcome(() => action(fast!))).toBe(outcome(() => action(plain!)));
@@ -148,8 +150,8 @@ describe('generated code', () => {
           ([at, length, insert]) =>
             text.slice(0, at % text.length) + insert + text.slice((at % text.length) + length),
         );
-        for (const input of damaged) {
-          if (!plain!.tryDeserialize(type, input).ok) refused++;
+        for (const input of [...damaged, ...refused.map((each) => each.input)]) {
+          if (!plain!.tryDeserialize(type, input).ok) failed++;
           same((mapper) => mapper.tryDeserialize(type, input));
           texts.push(JSON.stringify(input));
         }
@@ -165,7 +167,7 @@ describe('generated code', () => {
       }),
       RUNS,
     );
-    expect(refused).toBeGreaterThan(RUNS.numRuns);
+    expect(failed).toBeGreaterThan(RUNS.numRuns);
   });
 
   it('reads a form as the plain stages do', () => {

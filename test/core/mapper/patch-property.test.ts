@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { applyPatch, deserialize, t } from 'strict-mapper';
+import { applyPatch, createMapper, deserialize, serialize, t } from 'strict-mapper';
 import { Hashed, Scaled, stateOf } from '../../support/generated-classes.js';
 import { cases, fingerprint, FULL_RUNS } from '../../support/generated-models.js';
 
@@ -7,6 +7,8 @@ const leaves = [
   { label: 'hashed', type: Hashed, input: fc.record({ text: fc.string(), round: fc.nat(9) }) },
   { label: 'scaled', type: Scaled, input: fc.record({ amount: fc.nat(99), note: fc.string() }) },
 ];
+
+const storage = createMapper({ storage: true });
 
 const isInstance = (value: any) =>
   typeof value === 'object' && value !== null && /^(M\d|Hashed|Scaled)$/.test(value.constructor?.name);
@@ -16,7 +18,10 @@ const isChanges = (value: any) =>
 /** The patch without some of its keys, wherever there is an instance for it to go into. */
 function thinned(patch: any, instance: any, coins: Iterator<boolean>): any {
   if (!isInstance(instance) || !isChanges(patch)) return patch;
-  const kept = Object.entries(patch).filter(() => coins.next().value);
+  // The flag stays on only where both have it on, and so both meet its conditions.
+  const kept = Object.entries(patch).filter(([property, change]) =>
+    property === 'flag' ? !change : coins.next().value,
+  );
   return Object.fromEntries(
     kept.map(([property, change]) => [property, thinned(change, instance[property], coins)]),
   );
@@ -45,15 +50,16 @@ describe('a patch to any generated model', () => {
       fc.property(
         cases({ leaves }),
         fc.infiniteStream(fc.boolean()),
-        ({ type, valid: [first, second] }, coins) => {
+        ({ type, sent, valid: [first, second] }, coins) => {
           const before = deserialize(type, first) as any;
           const original = fingerprint(before);
           const patch = thinned(deserialize(t.patch(type), second), before, coins);
           const after = applyPatch(before, patch);
           counts.untouched += expectOnlyNamedChanges(before, patch, after);
-          const sent = deserialize(type, second) as any;
+          expect(serialize(after)).toEqual(sent(storage.serialize(after), after));
+          const given = deserialize(type, second) as any;
           for (const name of Object.keys(patch).filter((each) => typeof patch[each] !== 'object')) {
-            expect(after[name]).toBe(sent[name]);
+            expect(after[name]).toBe(given[name]);
             counts.changed++;
           }
           expect(fingerprint(before)).toBe(original);

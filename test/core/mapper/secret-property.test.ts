@@ -3,12 +3,17 @@ import fc from 'fast-check';
 import * as m from 'strict-mapper';
 import { t } from 'strict-mapper';
 import { STYLES } from '../../support/generated-classes.js';
-import { cases, RUNS, type Generated } from '../../support/generated-models.js';
-import { model } from '../../support/outcomes.js';
+import type { Generated } from '../../support/generated-fields.js';
+import { cases, RUNS } from '../../support/generated-models.js';
+import { issuesOf, model } from '../../support/outcomes.js';
 
 const MARK = 'ZQJXKV';
 const good = `${MARK}-good`;
 const bad = `${MARK}-bad`;
+/** The hints of a login that omits its hint, and of one that sends it. */
+const [OMITTED, SENT] = ['WXOMITTED', 'WXSENT'];
+
+const isAda = (login: any) => login.name === 'Ada';
 
 function refuse(text: unknown): any {
   if (JSON.stringify([text]).includes(bad)) throw new Error(`cannot use ${JSON.stringify(text)}`);
@@ -38,11 +43,9 @@ const RULES: Record<string, [onField: any[], onClass?: any[]]> = {
     ],
   ],
   lateCheck: [
-    [m.Field(String), m.Check((text: string) => text === good || `${text} is weak`, { when: () => true })],
+    [m.Field(String), m.Check((text: string) => text === good || `${text} is weak`, { when: isAda })],
   ],
-  lateConstraint: [
-    [m.Field(t.with(String, m.Trim())), m.Pattern(/good/, { when: (login) => login.name !== '' })],
-  ],
+  lateConstraint: [[m.Field(t.with(String, m.Trim())), m.Pattern(/good/, { when: isAda })]],
   eagerCheck: [
     [m.Field(String), m.Output((login) => login.password)],
     [m.Check((login: any) => login.password !== bad || `refused ${login.password}`, { needs: ['password'] })],
@@ -69,7 +72,9 @@ const KINDS: Record<string, (login: any) => any> = {
 const CATCHALLS = { none: {}, rest: { others: [m.Rest()] }, source: { raw: [m.Source()] } };
 
 function logins(password: fc.Arbitrary<string>): Generated[] {
-  const input = fc.record({ name: fc.constantFrom('Ada', 'Bo'), password });
+  const input = fc
+    .tuple(fc.boolean(), password)
+    .map(([isShy, text]) => ({ name: isShy ? 'Ada' : 'Bo', password: text, hint: isShy ? OMITTED : SENT }));
   return Object.entries(STYLES).flatMap(([style, build]) =>
     Object.entries(RULES).flatMap(([rule, [onField, onClass = []]]) =>
       Object.entries(KINDS)
@@ -78,7 +83,19 @@ function logins(password: fc.Arbitrary<string>): Generated[] {
         .flatMap(([kind, derive]) =>
           Object.entries(CATCHALLS).map(([catchall, more]) => {
             let type: unknown;
-            const properties = { name: [m.Field(String)], password: [m.WriteOnly(), ...onField], ...more };
+            // A hook does not see the fields of a class with accessors once that is derived from twice.
+            const isDerivedTwice =
+              ['omitted', 'picked'].includes(style) && ['omitted', 'partial'].includes(kind);
+            const hint = [
+              m.Field(String),
+              isDerivedTwice ? m.WriteOnly() : m.OmitIf((_, login) => isAda(login)),
+            ];
+            const properties = {
+              name: [m.Field(String)],
+              password: [m.WriteOnly(), ...onField],
+              hint,
+              ...more,
+            };
             return {
               label: [style, rule, kind, catchall].join('/'),
               input,
@@ -90,9 +107,23 @@ function logins(password: fc.Arbitrary<string>): Generated[] {
   );
 }
 
+const reportOf = (issues: readonly m.Issue[], source: string) =>
+  JSON.stringify(issues) + m.formatIssues(issues, { source }) + new m.MappingError(issues).message;
+
 describe('a write-only value in any generated model', () => {
-  it('is in no output, sealed or not, though storage keeps it', () => {
-    let stored = 0;
+  // The properties below draw a few dozen of 1,770 kinds of login, and so pass most of the rules by.
+  it.each(Object.keys(RULES))('is refused by the rule %s, and not quoted', (rule) => {
+    const [{ type }] = logins(fc.constant(bad)).filter(
+      ({ label }) => label === `plain/${rule}/itself/none`,
+    ) as [Generated];
+    const sourceOf = (name: string, password: string) => JSON.stringify({ name, password, hint: '' });
+    expect(m.tryParse(type, sourceOf('Bo', good)).ok).toBe(true);
+    const source = sourceOf('Ada', bad);
+    expect(reportOf(issuesOf(m.tryParse(type, source)), source)).not.toContain(MARK);
+  });
+
+  it('is in no output, sealed or not, and nor is an omitted one, though storage keeps both', () => {
+    const counts = { stored: 0, omitted: 0, sent: 0 };
     const undo = m.sealModels();
     try {
       fc.assert(
@@ -105,18 +136,23 @@ describe('a write-only value in any generated model', () => {
               JSON.stringify(instance),
               m.stringify(instance, { as: m.partialOf(type) }),
               m.stringify(m.applyPatch(instance, {})),
-              inspect(instance, { depth: null }),
             ];
-            for (const output of outputs) expect(output).not.toContain(MARK);
-            if (m.stringify(instance, { storage: true }).includes(MARK)) stored++;
+            for (const output of [...outputs, inspect(instance, { depth: null })])
+              expect(output).not.toContain(MARK);
+            for (const output of outputs) expect(output).not.toContain(OMITTED);
+            const stored = m.stringify(instance, { storage: true });
+            if (stored.includes(MARK)) counts.stored++;
+            if (stored.includes(OMITTED)) counts.omitted++;
+            if (outputs.every((output) => output.includes(SENT))) counts.sent++;
           }
         }),
-        RUNS,
+        { ...RUNS, numRuns: RUNS.numRuns * 2 },
       );
     } finally {
       undo();
     }
-    expect(stored).toBeGreaterThan(RUNS.numRuns / 2);
+    expect(counts.stored).toBeGreaterThan(RUNS.numRuns / 2);
+    expect(Math.min(counts.omitted, counts.sent)).toBeGreaterThan(RUNS.numRuns / 10);
   });
 
   it('is in no issue, message or excerpt, whatever is wrong with it or around it', () => {
@@ -171,10 +207,7 @@ describe('a write-only value in any generated model', () => {
             const result = m.tryParse(type, source, { unknown });
             if (result.ok || !source.includes(MARK)) continue;
             refused++;
-            const shown =
-              JSON.stringify(result.issues) +
-              m.formatIssues(result.issues, { source }) +
-              new m.MappingError(result.issues).message;
+            const shown = reportOf(result.issues, source);
             if (shown.includes(MARK)) throw new Error(`${source}\ngave\n${shown}`);
           }
         },

@@ -222,10 +222,10 @@ describe('jsonSchema', () => {
         cases({ describable: true }),
         fc.constantFrom('strip', 'reject' as const),
         fc.boolean(),
-        ({ type, valid, damaged }, unknown, coerce) => {
+        ({ type, valid, damaged, refused }, unknown, coerce) => {
           const accepts = validator(jsonSchema(type, { target, unknown, coerce }), Class);
           const isWritten = validator(jsonSchema(type, { target, io: 'output' }), Class);
-          for (const input of [...valid, ...damaged]) {
+          for (const input of [...valid, ...damaged, ...refused.map((each) => each.input)]) {
             const result = tryDeserialize(type, input, { unknown, coerce });
             // A schema has no bounds for a number that comes as text.
             const isBoundOfText = ({ params }: any) =>

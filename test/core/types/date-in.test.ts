@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { deserialize, jsonSchema, parse, serialize, t, tryDeserialize } from 'strict-mapper';
 import { faults, issuesOf } from '../../support/outcomes.js';
+import { RUNS } from '../../support/generated-models.js';
 
 const Paris = t.dateIn('Europe/Paris');
 const reasonOf = (type: any, text: string) => (issuesOf(tryDeserialize(type, text))[0]!.params as any).reason;
@@ -35,18 +36,30 @@ describe('t.dateIn', () => {
       type: t.dateIn(timeZone),
       clock: new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'medium' }),
     }));
+    // The clocks of St John's and of London go back within these hours, which few random instants would meet.
+    const nearChange = fc
+      .tuple(
+        fc.constantFrom('2026-11-01T04:30:00Z', '2026-10-25T01:00:00Z'),
+        fc.integer({ min: -5400, max: 5400 }),
+      )
+      .map(([change, seconds]) => Date.parse(change) / 1000 + seconds);
+    let repeated = 0;
     fc.assert(
       fc.property(
         fc.constantFrom(...zones),
-        fc.integer({ min: -1e9, max: 2e9 }),
+        fc.oneof(fc.integer({ min: -1e9, max: 2e9 }), nearChange),
         ({ type, clock }, seconds) => {
-          const result = tryDeserialize(type, clock.format(seconds * 1000));
-          if (result.ok) expect(result.value.getTime()).toBe(seconds * 1000);
-          else expect(result.issues[0]!.params).toMatchObject({ reason: 'repeated_time' });
+          const text = clock.format(seconds * 1000);
+          const result = tryDeserialize(type, text);
+          if ([-2, -1, 1, 2].some((hours) => clock.format((seconds + hours * 3600) * 1000) === text)) {
+            expect(result).toMatchObject({ issues: [{ params: { reason: 'repeated_time' } }] });
+            repeated++;
+          } else expect(result).toEqual({ ok: true, value: new Date(seconds * 1000) });
         },
       ),
-      { seed: 1 },
+      { ...RUNS, numRuns: RUNS.numRuns * 6 },
     );
+    expect(repeated).toBeGreaterThan(RUNS.numRuns / 5);
   });
 
   it('needs a zone that exists, and describes what it writes as a Date', () => {

@@ -33,13 +33,7 @@ export { locatorFor, readFast, refusal, sourceWithin, tryParseSource } from './m
 export { ownFieldsEntry } from './mapper/patching.js';
 export type { Entry } from './mapper/plan.js';
 export { seal, sealedCall } from './mapper/seal.js';
-export {
-  declaredEntry,
-  generatedText,
-  serialize,
-  serializeMaybeAsync,
-  serializeWhatIsThere,
-} from './mapper/write.js';
+export { declaredEntry, serialize, serializeMaybeAsync, serializeWhatIsThere } from './mapper/write.js';
 export { undeclaredWriter, writeFast } from './mapper/writers.js';
 export { instantiate, propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
 export { shapeOfValue } from './models/instances/shape.js';

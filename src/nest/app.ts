@@ -7,8 +7,6 @@ export interface App {
   readonly hasResolvers: boolean;
   /** The responses whose bigints are made text only when they are sent. */
   readonly withBigints: WeakSet<object>;
-  /** Whether a body goes from the adapter straight to the platform. Known once the app is initialised. */
-  repliesDirectly?: () => boolean;
 }
 
 /** The app behind the options that the module gives to its pipe and its interceptor. */

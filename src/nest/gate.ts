@@ -1,12 +1,10 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
-import { catchError, concatMap, isObservable, type Observable } from 'rxjs';
+import { catchError, concatMap, type Observable } from 'rxjs';
 import { cached, isThenable, type Call } from '../core/internal.js';
-import type { Handle } from './internals/interceptor-chain.js';
 import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { ArgumentReader } from './requests/argument-reader.js';
 import { isForm } from './requests/form-body.js';
 import { Responder } from './responses/responder.js';
-import { isItemStream, isRawBody } from './responses/streams.js';
 import { factsOf, type RouteFacts } from './route-facts.js';
 import { routeOf } from './routes.js';
 import { currentVisit, visits, type Visit } from './visit.js';
@@ -71,26 +69,6 @@ export class Gate {
     return mapResults(results, (value) =>
       value === visit.written ? value : responder.respond(value, visit),
     ).pipe(catchError((error: unknown) => responder.fail(error, visit)));
-  }
-
-  /** What `pass` and the interceptor of `@Returns` do together, for an HTTP route that has no other interceptor. */
-  serve(context: ExecutionContext, handle: Handle, usualWay: (handle: Handle) => unknown): unknown {
-    const visit = this.visitOf(context);
-    // Another package may call a handler that is no route through Nest, which then takes the call for HTTP.
-    if (visit.facts.isEventStream || visit.facts.route.transport !== 'http') return usualWay(handle);
-    const answer = async (): Promise<unknown> => {
-      try {
-        const value = await handle();
-        // Nest watches over what comes bit by bit, and stops it when the client leaves.
-        if (isObservable(value) || isItemStream(value) || isRawBody(value))
-          return usualWay(() => Promise.resolve(value));
-        const body = this.responder.finish(value, visit);
-        return isThenable(body) ? await body : body;
-      } catch (error) {
-        return this.responder.fail(error, visit);
-      }
-    };
-    return isSeen(visit) ? currentVisit.run(visit, answer) : answer();
   }
 }
 

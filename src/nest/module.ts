@@ -15,7 +15,6 @@ import { callFor, type StrictJsonModuleOptions } from './options.js';
 import { StrictJsonPipe } from './requests/pipe.js';
 import type { NestCheckContext } from './requests/request-context.js';
 import { StrictJsonInterceptor } from './responses/interceptor.js';
-import { openShortWay } from './short-way.js';
 import { Installation } from './startup/installation.js';
 import { currentContext } from './visit.js';
 
@@ -42,12 +41,6 @@ function injectableMapper(options: StrictJsonModuleOptions): Mapper {
     get: () => currentContext()?.request,
   });
   return mapperFor(callFor({ ...options, context }).settings);
-}
-
-async function globalInterceptor(options: StrictJsonModuleOptions): Promise<StrictJsonInterceptor> {
-  const interceptor = new StrictJsonInterceptor(options);
-  await openShortWay(interceptor);
-  return interceptor;
 }
 
 /**
@@ -94,7 +87,7 @@ export class StrictJsonModule {
         },
         fromOptions(Mapper, injectableMapper),
         fromOptions(APP_PIPE, (options) => new StrictJsonPipe(options)),
-        fromOptions(APP_INTERCEPTOR, globalInterceptor),
+        fromOptions(APP_INTERCEPTOR, (options) => new StrictJsonInterceptor(options)),
         { provide: APP_FILTER, useClass: ProblemFilter },
       ],
       exports: [Mapper],

@@ -2,12 +2,10 @@
 import { publish, runWith, table } from './report.js';
 
 const ROWS = [
-  ['sealed', 'Sealed, with `@Body()` and `@Returns`', 0.95],
-  ['bytes', 'The same with `@JsonBody()` and `useStrictJson`', 0.95],
+  ['sealed', 'Sealed, with `@Body()` and `@Returns`'],
+  ['bytes', 'The same with `@JsonBody()` and `useStrictJson`'],
   ['zod', "zod's `z.compile` under Nest's Standard Schema pipe and serializer"],
   ['validationPipe', '`ValidationPipe` and `ClassSerializerInterceptor`'],
-  ['sealedIntercepted', 'Sealed, in an app that has an interceptor of its own'],
-  ['noneIntercepted', 'No validation, with that interceptor'],
   ['noneAgain', 'A second server with no validation, which shows the noise'],
 ];
 
@@ -21,17 +19,12 @@ const columns = nodes.flatMap(({ version, shares }) =>
     of: (variant) => shares[variant][route],
   })),
 );
-const show = ({ rate, cpu }, target) =>
-  `${Number(rate.toFixed(2)) < target ? `**${rate.toFixed(2)}**` : rate.toFixed(2)} (${cpu.toFixed(2)})`;
+const show = ({ rate, cpu }) => `${rate.toFixed(2)} (${cpu.toFixed(2)})`;
 
 publish(
   'requests',
   table(
-    ['Requests a second / no validation; higher is faster', 'Target', ...columns.map(({ head }) => head)],
-    ROWS.map(([variant, label, target]) => [
-      label,
-      target ? `≥ ${target}` : '',
-      ...columns.map(({ of }) => show(of(variant), target)),
-    ]),
+    ['Requests a second / no validation; higher is faster', ...columns.map(({ head }) => head)],
+    ROWS.map(([variant, label]) => [label, ...columns.map(({ of }) => show(of(variant)))]),
   ),
 );

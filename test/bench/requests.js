@@ -9,7 +9,7 @@ import { WORKLOADS } from './workloads.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const ROUND_SECONDS = 0.25;
-const ALL = ['sealed', 'bytes', 'noneAgain', 'sealedIntercepted', 'noneIntercepted', 'zod', 'validationPipe'];
+const ALL = ['sealed', 'bytes', 'noneAgain', 'zod', 'validationPipe'];
 const variants = ['none', ...(process.argv.length > 2 ? process.argv.slice(2) : ALL)];
 
 const headers = { 'content-type': 'application/json' };

@@ -36,12 +36,10 @@ const sealed = () => ({
   onEcho: Returns(ourType(order)),
   onList: Returns([ourType(user)]),
 });
-const intercepted = (app) => app.useGlobalInterceptors({ intercept: (_, next) => next.handle() });
 
 const VARIANTS = {
   none: () => ({}),
   noneAgain: () => ({}),
-  noneIntercepted: () => ({ setUp: intercepted }),
   validationPipe: () => ({
     type: theirClass(order),
     users: plainToInstance(theirClass(user), rows),
@@ -61,7 +59,6 @@ const VARIANTS = {
     },
   }),
   sealed,
-  sealedIntercepted: () => ({ ...sealed(), setUp: intercepted }),
   bytes: () => ({ ...sealed(), body: JsonBody(), setUp: useStrictJson }),
 };
 const {
@@ -97,6 +94,8 @@ class App {}
 Module({ imports, controllers: [Shop] })(App);
 
 const app = await NestFactory.create(App, new FastifyAdapter(), { logger: ['error'] });
+// Most apps have an interceptor of their own, so every variant gets one.
+app.useGlobalInterceptors({ intercept: (_, next) => next.handle() });
 setUp?.(app);
 await app.listen(0, '127.0.0.1');
 process.on('disconnect', () => process.exit());

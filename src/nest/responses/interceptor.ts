@@ -3,9 +3,6 @@ import type { Observable } from 'rxjs';
 import { Gate } from '../gate.js';
 import type { StrictJsonModuleOptions } from '../options.js';
 
-/** The gate of each interceptor. */
-export const gates: WeakMap<object, Gate> = new WeakMap();
-
 /**
  * Writes the models in each response, stream and exception by their own rules, and lets pipes, checks and messages see
  * the request. Files, redirects and `@Res()` are left alone.
@@ -18,7 +15,6 @@ export class StrictJsonInterceptor implements NestInterceptor {
 
   constructor(options: StrictJsonModuleOptions = {}) {
     this.#gate = new Gate(options);
-    gates.set(this, this.#gate);
   }
 
   /** Nest calls this around each handler. */

@@ -1,7 +1,7 @@
 import { Logger } from '@nestjs/common';
 import { dropsPromise, serializeWhatIsThere, type Call } from '../../core/internal.js';
 import type { App } from '../app.js';
-import { hasOriginalReply, wrapAdapter } from '../internals/platforms.js';
+import { wrapAdapter } from '../internals/platforms.js';
 import { replaceModels } from './replace-models.js';
 
 /**
@@ -16,7 +16,6 @@ export function watchReplies(adapter: object, app: App, call: Call): void {
       bigint: String,
       document: () => undefined,
     });
-  const isOriginal = hasOriginalReply(adapter);
   wrapAdapter(adapter, 'reply', (reply) => (response, body, status) => {
     if ((status ?? 0) < 400 && !app.withBigints.has(response)) return reply(response, body, status);
     let written: unknown;
@@ -29,6 +28,4 @@ export function watchReplies(adapter: object, app: App, call: Call): void {
     }
     return reply(response, written, status);
   });
-  const watcher: unknown = Reflect.get(adapter, 'reply');
-  app.repliesDirectly = () => isOriginal && (adapter as { reply?: unknown }).reply === watcher;
 }

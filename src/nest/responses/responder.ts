@@ -1,7 +1,6 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
 import {
   classOf,
-  generatedText,
   InputError,
   isAnyOutputDeclared,
   isList,
@@ -24,7 +23,6 @@ import { inContext, requestOf } from '../requests/request-context.js';
 import type { RouteFacts } from '../route-facts.js';
 import type { Returned } from '../routes.js';
 import type { Visit } from '../visit.js';
-import { isContainerText, sendAsJson, takesText } from './as-text.js';
 import { after, replaceModels } from './replace-models.js';
 import { isItemStream, isRawBody, mapStream } from './streams.js';
 
@@ -94,18 +92,6 @@ export class Responder {
     return isEmpty ? value : this.write(value, visit, returned);
   }
 
-  /** As `project`, for a value that only the platform will see. It gets the JSON text, unless it has a use for the value. */
-  finish(value: unknown, visit: Visit): unknown {
-    const response: unknown = visit.context.getArgByIndex(1);
-    const isBody =
-      typeof value === 'object' && value !== null && value !== response && !visit.facts.sendsNoValue;
-    if (!isBody || !this.app?.repliesDirectly?.() || !takesText(response)) return this.project(value, visit);
-    const returned = this.returnedOf(visit);
-    const call = returned || this.mayPickViewFor(value) ? this.callIn(visit) : undefined;
-    const text = call && generatedText(call, value, returned && call.entry(returned.type));
-    return isContainerText(text) ? sendAsJson(response, text) : this.write(value, visit, returned, call);
-  }
-
   /**
    * Throws what the exception filters are to see of an error. Its models are written with no view, since the function
    * that picks one may need the very user who is being refused.
@@ -129,13 +115,6 @@ export class Responder {
     return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(visit))) || returns[0];
   }
 
-  /** The function that picks a view may need a user, whom a route that returns no model need not have. */
-  private mayPickViewFor(value: object): boolean {
-    return (
-      typeof this.options.view !== 'function' || modelClassOf(isList(value) ? value[0] : value) !== undefined
-    );
-  }
-
   private callIn(visit: Visit): Call {
     const choice = this.returnedOf(visit)?.view ?? this.options.view;
     const view = typeof choice === 'function' ? choice(requestOf(visit.context), visit.context) : choice;
@@ -143,13 +122,14 @@ export class Responder {
     return isAnyOutputDeclared() ? inContext(call, visit.context) : call;
   }
 
-  private write(value: unknown, visit: Visit, returned: Returned | undefined, picked?: Call): unknown {
+  private write(value: unknown, visit: Visit, returned: Returned | undefined): unknown {
     const { context, facts } = visit;
     const isHttp = context.getType() === 'http';
     if (facts.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
     const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
     if (!isStream && isRawBody(value)) return value;
     // The view is picked only once a model is met.
+    let picked: Call | undefined;
     const call = (): Call => (picked ??= this.callIn(visit));
     const writeAs = (each: unknown, type: Returned | undefined, isWhole: boolean): unknown =>
       this.guarded(visit, () =>

@@ -24,7 +24,7 @@ export interface ReturnsOptions {
  * Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. The ESM
  * and CommonJS copies share it, since a second one would project what the first has written.
  */
-export const projector: NestInterceptor = processWide('nest.projector.1', () =>
+const projector: NestInterceptor = processWide('nest.projector.1', () =>
   markAsOwn<NestInterceptor>({
     intercept(context, next) {
       const visit = visits.get(context) ?? standardGate().visitOf(context);

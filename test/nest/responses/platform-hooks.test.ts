@@ -17,7 +17,6 @@ import express from 'express';
 import { of, throwError } from 'rxjs';
 import { applyPatch, deserialize, Field, Min, Output, t, Views, WriteOnly } from 'strict-mapper';
 import { Returns, StrictJsonModule } from 'strict-mapper/nest';
-import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { closeApps, PLATFORMS, startApp, type Platform } from '../../support/apps.js';
 
 class User {
@@ -33,17 +32,11 @@ class Link {
   @Field() path!: string;
   @Field() @Output((self: Link, { request }) => `${request.method} ${self.path}`) call!: string;
 }
-let stack = '';
-class Probe {
-  @Field(t.codec(String, { decode: String, encode: (text) => ((stack = new Error().stack!), text) })) text =
-    '';
-}
 const row = { userName: 'Zoé "Z"', age: 3, password: 'secret', email: 'z@example.com' };
 const user = () => deserialize(User, row);
 
 const RESULTS: Record<string, () => unknown> = {
   model: user,
-  probe: () => new Probe(),
   row: () => row,
   markup: () => ({ a: '<' }),
   list: () => [user(), user()],
@@ -142,20 +135,6 @@ describe.each(PLATFORMS)('a route with no interceptor of the app, on %s', (platf
     );
   });
 
-  it('is called without observables, and gives the platform its text', async () => {
-    for (const setUp of [undefined, intercepted]) {
-      const { app, http } = await start(platform, { sealed: true }, setUp);
-      const [ours] = (app as any).config.getGlobalInterceptors();
-      const intercept = ours.intercept.bind(ours);
-      let chains = 0;
-      ours.intercept = (context: unknown, next: unknown) => (chains++, intercept(context, next));
-      expect((await http.get('/any/probe')).body).toEqual({ text: '' });
-      const isShort = setUp === undefined;
-      expect(chains).toBe(isShort ? 0 : 1);
-      expect(/at text\d+ \(eval/.test(stack)).toBe(isShort && DEFAULTS.compile);
-    }
-  });
-
   it('leaves the value to an adapter whose reply was replaced, before or after it started', async () => {
     const envelop = (app: any) => {
       const adapter = app.getHttpAdapter();
@@ -202,7 +181,7 @@ describe.each(PLATFORMS)('a route with no interceptor of the app, on %s', (platf
   });
 });
 
-describe('the platform still gets the value', () => {
+describe('the platform gets a value, and not text,', () => {
   const wrap = (body: unknown) => ({ kind: typeof body });
   const text = (body: unknown) => JSON.stringify(wrap(body));
   const replacing = (target: any, method: string) => {

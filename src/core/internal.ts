@@ -29,7 +29,7 @@ export {
   tryDeserializeMaybeAsync,
 } from './mapper/deserialize.js';
 export { Mapper, mapperFor, type WriteOptions } from './mapper/mapper.js';
-export { locatorFor, readFast, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
+export { locatorFor, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
 export { ownFieldsEntry } from './mapper/patching.js';
 export type { Entry } from './mapper/plan.js';
 export { seal, sealedCall } from './mapper/seal.js';
@@ -61,7 +61,6 @@ export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.j
 export { isMerged } from './models/patch/patch-node.js';
 export { itemsIn, lateRulesOf } from './models/read/conditions.js';
 export { decodeObject } from './models/read/decode-object.js';
-export { mayRunUserCode } from './models/user-code.js';
 export { inField } from './models/write/encode-field.js';
 export { encodeObject } from './models/write/encode-object.js';
 export { isOmitted } from './models/write/hooks.js';

@@ -45,15 +45,6 @@ export class RuleSet {
     return this.asyncChecks.length > 0;
   }
 
-  /** `@Unique` counts, as it may call `by` or the items' getters. So does a pattern, which may be slow. */
-  get runsUserCode(): boolean {
-    return (
-      this.hasChecks ||
-      this.normalisers.some(({ kinds }) => kinds === undefined) ||
-      this.constraints.some(({ moves, label }) => moves === true || label === 'Pattern' || label === 'Unique')
-    );
-  }
-
   /** @param firstPending - How many async checks were waiting before this value's parts were read. */
   apply(input: unknown, walk: Walk, firstPending: number): unknown {
     const value = this.normalisers.length === 0 ? input : this.normalise(input, walk);

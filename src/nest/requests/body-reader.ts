@@ -17,15 +17,12 @@ import {
 import { exceptionFor } from '../errors/exceptions.js';
 import { callFor, type StrictJsonPipeOptions } from '../options.js';
 import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-guard.js';
-import { isAsStrict, ReadAhead } from './read-ahead.js';
 import { attachBody, type Received } from './received-body.js';
 
 /** The part of Express's or Fastify's request that is needed to read a JSON body. */
 export interface IncomingRequest {
   body?: unknown;
   rawBody?: unknown;
-  readonly method: string;
-  readonly url: string;
   readonly headers: { readonly 'content-type'?: string | undefined };
 }
 
@@ -51,6 +48,15 @@ function faultsIn(source: Source, settings: Settings): readonly Finding[] {
   if (isSound(source, settings)) return [];
   const document = readDocument(source, settings);
   return 'fault' in document ? [document.fault] : document.duplicates;
+}
+
+/** Whether `these` refuse every text that `those` do, its size apart. */
+function isAsStrict(these: Settings, those: Settings): boolean {
+  return (
+    (these.duplicateKeys === 'reject' || those.duplicateKeys !== 'reject') &&
+    these.limits.maxDepth <= those.limits.maxDepth &&
+    these.limits.maxNumberLength <= those.limits.maxNumberLength
+  );
 }
 
 /** What a route's own options refuse in a text that the parser's let pass. */
@@ -79,24 +85,13 @@ function inCharset(bytes: Uint8Array, charset: string | undefined): Uint8Array |
 /** Checks the JSON bodies of requests, on either platform. */
 export class BodyReader {
   private readonly settings: Settings;
-  private readonly ahead: ReadAhead;
 
   constructor(private readonly options: StrictJsonPipeOptions) {
     this.settings = callFor(options).settings;
-    this.ahead = new ReadAhead(this.settings);
   }
 
-  /**
-   * Gives the request its `body`, or returns a promise of the exception to answer with.
-   *
-   * @param route - Text that is mostly the same for the requests of one route. Only speed depends on it.
-   */
-  accept(
-    request: IncomingRequest,
-    bytes: Uint8Array,
-    route: string,
-    guard?: PrototypeGuard,
-  ): Promise<unknown> | undefined {
+  /** Gives the request its `body`, or returns a promise of the exception to answer with. */
+  accept(request: IncomingRequest, bytes: Uint8Array, guard?: PrototypeGuard): Promise<unknown> | undefined {
     const { settings } = this;
     let content: ReturnType<typeof inCharset>;
     try {
@@ -109,7 +104,7 @@ export class BodyReader {
     if (typeof content === 'object' && 'code' in content) return this.refuse([content], undefined, request);
     const source = sourceWithin(content, settings);
     if (source === undefined) return this.refuse([tooLarge(settings)], source, request);
-    const faults = this.ahead.tryOn(source, route) ? [] : faultsIn(source, settings);
+    const faults = faultsIn(source, settings);
     if (faults.length > 0) return this.refuse(faults, source, request);
     attachBody(request, { source, content, settings });
     const poisoned =

@@ -16,12 +16,6 @@ const JSON_TYPE = /^\s*application\/(?:[^;\s]+\+)?json\s*(?:;|$)/i;
 const isJson = (request: IncomingRequest): boolean => JSON_TYPE.test(request.headers['content-type'] ?? '');
 const isJsonParser = ({ handle }: ExpressLayer): boolean => handle.name === EXPRESS_PARSERS.json;
 
-/** A query, or a segment with a digit that is no version. */
-const VARYING = /\?.*|\/(?!v\d)[^/?\d]*\d[^/?]*/g;
-
-/** The parser runs before the router, so the route is guessed from the URL without its ids. */
-const likelyRoute = ({ method, url }: IncomingRequest): string => method + url.replace(VARYING, '');
-
 /** A route that asks for its bytes, as a webhook does, gets them, though its parser was mounted after ours. */
 function letRawParsersPass(layers: ExpressLayer[], ours: number): void {
   const later = layers.splice(ours);
@@ -82,8 +76,7 @@ export function parseOnExpress(
       const { body } = request;
       const isOurs = body !== before && isBytes(body);
       if (isOurs) request.body = undefined;
-      const refusal =
-        isOurs && body.length > 0 ? reader().accept(request, body, likelyRoute(request)) : undefined;
+      const refusal = isOurs && body.length > 0 ? reader().accept(request, body) : undefined;
       if (error) refuse(error);
       else if (refusal) refusal.then(refuse, refuse);
       else next();

@@ -5,7 +5,7 @@ import type { PrototypeGuard } from './prototype-guard.js';
 import { KEEP_LAZY, untouchedText } from './received-body.js';
 
 type Parser = (
-  request: IncomingRequest & { readonly routeOptions: { readonly url?: string } },
+  request: IncomingRequest,
   body: Uint8Array,
   done: (error: unknown, body?: unknown) => void,
 ) => void;
@@ -30,9 +30,7 @@ export function parseOnFastify(
   const keepsBytes = keepsRawBody(app);
   const parser: Parser = (request, body, done) => {
     if (keepsBytes) request.rawBody = body;
-    const route = request.method + (request.routeOptions.url ?? '');
-    const refusal =
-      body.length > 0 ? reader().accept(request, body, route, fastify.initialConfig) : undefined;
+    const refusal = body.length > 0 ? reader().accept(request, body, fastify.initialConfig) : undefined;
     if (refusal) refusal.then(done, done);
     else done(null, untouchedText(request) ? KEEP_LAZY : request.body);
   };

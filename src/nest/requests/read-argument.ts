@@ -1,6 +1,5 @@
 import type { ExecutionContext } from '@nestjs/common';
 import {
-  FAIL,
   getKey,
   isFileNode,
   isList,
@@ -24,7 +23,6 @@ import { faultsUnder } from './body-reader.js';
 import { formOf, isForm, type HttpRequest } from './form-body.js';
 import { headersFor } from './headers.js';
 import { formTooLarge } from './multipart.js';
-import { takeReadAhead } from './read-ahead.js';
 import { readsBody, type Reading } from './reading.js';
 import { asSent, receivedBy, untouchedText } from './received-body.js';
 import { inContext } from './request-context.js';
@@ -162,9 +160,11 @@ export function readDeclared(reading: Reading, context: ExecutionContext, upload
   const untouched = untouchedText(request);
   if (untouched) {
     const { source, content } = untouched;
-    if (isTooLarge(content, call.settings)) return tryParseSource(inContext(call, context), type, undefined);
-    const value = takeReadAhead(source, reading);
-    return value === FAIL ? tryParseSource(inContext(call, context), type, source) : { ok: true, value };
+    return tryParseSource(
+      inContext(call, context),
+      type,
+      isTooLarge(content, call.settings) ? undefined : source,
+    );
   }
   // Express's own parser makes `{}` of an empty body.
   const { 'content-length': length, 'transfer-encoding': chunks, 'content-type': format } = request.headers;

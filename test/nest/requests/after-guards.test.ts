@@ -7,15 +7,12 @@ import {
   Min,
   Normalize,
   Optional,
-  Pattern,
   RequiredIf,
   t,
   Trim,
   Unique,
 } from 'strict-mapper';
 import { JsonBody, StrictJsonModule, useStrictJson } from 'strict-mapper/nest';
-import { Scanner } from '../../../src/core/json/scanner.js';
-import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { PLATFORMS, startApp, type Started } from '../../support/apps.js';
 
 class Line {
@@ -93,9 +90,6 @@ class Routes {
   @Post('lenient') lenient(@JsonBody({ duplicateKeys: 'last' }) note: Note) {
     return note;
   }
-  @Post('pattern') pattern(@JsonBody(withField(Field(String), Pattern(/a/))) value: object) {
-    return value;
-  }
 }
 
 const ownCode = Object.entries(USER_CODE).map(([name, type]) => {
@@ -108,11 +102,7 @@ const ownCode = Object.entries(USER_CODE).map(([name, type]) => {
   return Own;
 });
 
-let passes = 0;
-const open = Scanner.open.bind(Scanner);
-Scanner.open = (...args) => (passes++, open(...args));
-
-describe.each(PLATFORMS)('reading ahead on %s', (platform) => {
+describe.each(PLATFORMS)('a JSON body on %s', (platform) => {
   let server: Started;
   beforeAll(async () => {
     const metadata = { imports: [StrictJsonModule.forRoot()], controllers: [Routes, ...ownCode] };
@@ -121,19 +111,17 @@ describe.each(PLATFORMS)('reading ahead on %s', (platform) => {
   /** The answer to a request whose route has been called before. */
   const again = async (path: string, first: string, body = first, headers = {}) => {
     await server.post(path, first);
-    [passes, events] = [0, []];
+    events = [];
     return server.post(path, body, headers);
   };
 
-  it("passes over a body once, whatever the route's ids and query", async () => {
+  it("is read as its type, whatever the route's ids and query", async () => {
     const body = '{"lines":[{"sku":" a "}]}';
     await server.post('/orders/1', body);
-    passes = 0;
     expect((await server.post('/orders/2f?x=1', body)).body).toEqual({
       order: { lines: [{ sku: 'a', quantity: 1 }] },
       isInstance: true,
     });
-    expect(passes).toBe(DEFAULTS.compile ? 1 : 2);
   });
 
   it.each(Object.keys(USER_CODE))('runs no %s before the guards', async (name) => {
@@ -142,17 +130,13 @@ describe.each(PLATFORMS)('reading ahead on %s', (platform) => {
     expect(events.slice(0, 2)).toEqual(['guard', 'user code']);
   });
 
-  it('tries no pattern before the guards', async () => {
-    expect([(await again('/pattern', '{"a":"a"}')).status, passes]).toEqual([201, 2]);
-  });
-
   it.each([
     ['{"text":"a",}', 'syntax'],
     ['{"text":"a"} x', 'syntax'],
     ['{"text":"a","text":"b"}', 'duplicate_key'],
     ['{"text":1}', 'invalid_type'],
     ['{"text":"a","more":1}', 'unknown_key'],
-  ])('still refuses %s', async (body, code) => {
+  ])('refuses %s', async (body, code) => {
     expect((await again('/guarded', '{"text":"a"}', body)).body.issues).toMatchObject([{ code }]);
   });
 

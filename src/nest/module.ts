@@ -10,13 +10,13 @@ import {
   ModuleRef,
 } from '@nestjs/core';
 import { Mapper, mapperFor } from '../core/internal.js';
+import { callFor, type StrictJsonModuleOptions } from './config/options.js';
 import { ProblemFilter } from './errors/problem-filter.js';
-import { callFor, type StrictJsonModuleOptions } from './options.js';
-import { StrictJsonPipe } from './requests/pipe.js';
-import type { NestCheckContext } from './requests/request-context.js';
-import { StrictJsonInterceptor } from './responses/interceptor.js';
+import { StrictJsonInterceptor } from './interceptors/interceptor.js';
+import { StrictJsonPipe } from './requests/read/pipe.js';
+import type { NestCheckContext } from './scope/request-context.js';
+import { currentContext } from './scope/request-scope.js';
 import { Installation } from './startup/installation.js';
-import { currentContext } from './visit.js';
 
 /** Options of `StrictJsonModule.forRootAsync`. */
 export interface StrictJsonModuleAsyncOptions extends Pick<ModuleMetadata, 'imports'> {

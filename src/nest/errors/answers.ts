@@ -1,11 +1,11 @@
 import { InternalServerErrorException, Logger } from '@nestjs/common';
 import { DefinitionError, InputError, MappingError } from '../../core/internal.js';
-import { apps, type App } from '../app.js';
-import { enhancerClass, isKind, isOwn } from '../enhancers.js';
+import { apps, type App } from '../config/app.js';
+import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../config/options.js';
 import { globalsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
-import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../options.js';
-import type { Visit } from '../visit.js';
+import { enhancerClass, isKind, isOwn } from '../routes/enhancers.js';
+import type { Visit } from '../scope/request-scope.js';
 import { conflictException, isConflict } from './conflicts.js';
 import { exceptionFor, kindOfCall } from './exceptions.js';
 

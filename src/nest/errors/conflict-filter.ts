@@ -1,7 +1,7 @@
 import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
-import { isKind } from '../enhancers.js';
-import type { StrictJsonModuleOptions } from '../options.js';
+import type { StrictJsonModuleOptions } from '../config/options.js';
+import { isKind } from '../routes/enhancers.js';
 import { conflictException, isConflict } from './conflicts.js';
 import { sendException } from './send-exception.js';
 

@@ -1,7 +1,7 @@
 import { ConflictException, type ArgumentsHost } from '@nestjs/common';
 import { ambient, conflicts, type Issue } from '../../core/internal.js';
-import { callFor, type StrictJsonModuleOptions } from '../options.js';
-import { inContext } from '../requests/request-context.js';
+import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
+import { inContext } from '../scope/request-context.js';
 import { builtInException, type Verdict } from './exceptions.js';
 
 const ALREADY_EXISTS = 6;

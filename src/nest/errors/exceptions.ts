@@ -1,8 +1,8 @@
 import { BadRequestException, HttpException, UnprocessableEntityException } from '@nestjs/common';
 import { sentenceOf, type Issue } from '../../core/internal.js';
-import { apps } from '../app.js';
-import type { StrictJsonPipeOptions } from '../options.js';
-import { currentVisit, type Visit } from '../visit.js';
+import { apps } from '../config/app.js';
+import type { StrictJsonPipeOptions } from '../config/options.js';
+import { currentVisit, type Visit } from '../scope/request-scope.js';
 import { ERROR_FORMATS } from './error-formats.js';
 import { ProblemException } from './problem-filter.js';
 

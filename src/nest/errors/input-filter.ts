@@ -1,7 +1,7 @@
 import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
 import { InputError } from '../../core/internal.js';
-import type { StrictJsonPipeOptions } from '../options.js';
+import type { StrictJsonPipeOptions } from '../config/options.js';
 import { exceptionFor } from './exceptions.js';
 import { sendException } from './send-exception.js';
 

@@ -7,12 +7,12 @@ import {
   type Class,
   type Dictionary,
 } from '../../core/internal.js';
+import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
-import { soundNodeOf } from '../known-models.js';
-import { callFor, type StrictJsonModuleOptions } from '../options.js';
-import { argumentsOf } from '../requests/argument.js';
-import { soundReadingsOf } from '../requests/treatment.js';
-import { isEventStream, returnsOf, routesOf, type Route } from '../routes.js';
+import { soundNodeOf } from '../models/known-models.js';
+import { soundReadingsOf } from '../requests/plan/argument-plan.js';
+import { argumentsOf } from '../requests/plan/argument.js';
+import { isEventStream, returnsOf, routesOf, type Route } from '../routes/routes.js';
 import { inputSchema, outputSchema, type Describing } from './description.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, replaceMetadata } from './originals.js';

@@ -1,7 +1,7 @@
 import type { Call, Class, JsonSchema } from '../../core/internal.js';
-import type { StrictJsonModuleOptions, ViewChoice } from '../options.js';
-import type { Reading } from '../requests/reading.js';
-import type { Route } from '../routes.js';
+import type { StrictJsonModuleOptions, ViewChoice } from '../config/options.js';
+import type { Reading } from '../requests/plan/reading.js';
+import type { Route } from '../routes/routes.js';
 import type { OpenApiSchemas } from './openapi-schemas.js';
 
 /** What the parts of one route's description are made with. */

@@ -17,7 +17,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { SWAGGER } from '../internals/swagger.js';
-import { twinsAmong } from './twins.js';
+import { twinsAmong } from './equal-schemas.js';
 
 /** Whether a schema describes what the server reads or what it writes. */
 export type Direction = 'input' | 'output';

@@ -1,7 +1,7 @@
 import { isModel, isObject, modelOf, type Dictionary, type JsonSchema } from '../../core/internal.js';
-import { shapesOf } from '../property-keys.js';
-import type { Place, Reading } from '../requests/reading.js';
-import { parameterNames, type Route } from '../routes.js';
+import { shapesOf } from '../models/property-keys.js';
+import type { Place, Reading } from '../requests/plan/reading.js';
+import { parameterNames, type Route } from '../routes/routes.js';
 import type { Describing } from './description.js';
 
 /** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */

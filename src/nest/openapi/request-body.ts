@@ -6,12 +6,12 @@ import {
   type Dictionary,
   type JsonSchema,
 } from '../../core/internal.js';
-import { enhancerClass } from '../enhancers.js';
 import { uploadFieldsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
-import { argumentsOf } from '../requests/argument.js';
-import { readsBody, type Reading } from '../requests/reading.js';
-import { Uploads } from '../requests/uploads.js';
+import { Uploads } from '../requests/forms/uploads.js';
+import { argumentsOf } from '../requests/plan/argument.js';
+import { readsBody, type Reading } from '../requests/plan/reading.js';
+import { enhancerClass } from '../routes/enhancers.js';
 import type { Describing } from './description.js';
 
 const MULTIPART = 'multipart/form-data';

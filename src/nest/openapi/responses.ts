@@ -6,11 +6,11 @@ import {
   type Dictionary,
   type JsonSchema,
 } from '../../core/internal.js';
+import type { ViewChoice } from '../config/options.js';
 import { listUnder } from '../internals/metadata.js';
 import { pluginMetadata, SWAGGER } from '../internals/swagger.js';
-import type { ViewChoice } from '../options.js';
-import { isDtoClass, rawBytes } from '../requests/reflected-types.js';
-import { isLineStream, returnsOf, statusOf, type Returned } from '../routes.js';
+import { isDtoClass, rawBytes } from '../requests/plan/reflected-types.js';
+import { isLineStream, returnsOf, statusOf, type Returned } from '../routes/routes.js';
 import { outputSchema, type Describing } from './description.js';
 import { errorBodies, type Refusal } from './error-schemas.js';
 import { original } from './originals.js';

@@ -12,7 +12,7 @@ import {
 } from '../../core/internal.js';
 import { listUnder } from '../internals/metadata.js';
 import { NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals/swagger.js';
-import { isDtoClass } from '../requests/reflected-types.js';
+import { isDtoClass } from '../requests/plan/reflected-types.js';
 import { COMPONENTS } from './openapi-schemas.js';
 import { original, replaceMetadata } from './originals.js';
 

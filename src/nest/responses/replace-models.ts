@@ -20,7 +20,7 @@ import {
   type Dictionary,
   type Rules,
 } from '../../core/internal.js';
-import { soundNodeOf } from '../known-models.js';
+import { soundNodeOf } from '../models/known-models.js';
 import { isRawBody } from './streams.js';
 
 /** What becomes of the parts of a value that cannot be sent as they are. */

@@ -15,14 +15,14 @@ import {
   serializeWhatIsThere,
   type Call,
 } from '../../core/internal.js';
-import { apps, type App } from '../app.js';
+import { apps, type App } from '../config/app.js';
+import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { answerTo } from '../errors/answers.js';
-import { callFor, type StrictJsonModuleOptions } from '../options.js';
-import { addPropertyKeys } from '../property-keys.js';
-import { inContext, requestOf } from '../requests/request-context.js';
-import type { RouteFacts } from '../route-facts.js';
-import type { Returned } from '../routes.js';
-import type { Visit } from '../visit.js';
+import { addPropertyKeys } from '../models/property-keys.js';
+import type { RouteFacts } from '../requests/plan/route-plan.js';
+import type { Returned } from '../routes/routes.js';
+import { inContext, requestOf } from '../scope/request-context.js';
+import type { Visit } from '../scope/request-scope.js';
 import { after, replaceModels } from './replace-models.js';
 import { isItemStream, isRawBody, mapStream } from './streams.js';
 

@@ -1,13 +1,13 @@
 import { isModel, mainPath, modelOf, type Field } from '../../core/internal.js';
-import { hasBridge } from '../bridge-link.js';
-import { isKind } from '../enhancers.js';
+import { hasBridge } from '../internals/bridge-link.js';
 import { globalsOf, validationSettings } from '../internals/built-ins.js';
 import { isFieldResolver, NEST } from '../internals/metadata.js';
-import { argumentsOf, type Argument } from '../requests/argument.js';
-import { gapMessage, isCheckedElsewhere, warnIfEmptied } from '../requests/gaps.js';
-import type { Reading } from '../requests/reading.js';
-import { treatmentOf } from '../requests/treatment.js';
-import { parameterNames } from '../routes.js';
+import { treatmentOf } from '../requests/plan/argument-plan.js';
+import { argumentsOf, type Argument } from '../requests/plan/argument.js';
+import type { Reading } from '../requests/plan/reading.js';
+import { gapMessage, isCheckedElsewhere, warnIfEmptied } from '../requests/plan/unchecked-arguments.js';
+import { isKind } from '../routes/enhancers.js';
+import { parameterNames } from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 
 const SPOILED =

@@ -2,9 +2,9 @@ import { isModel, isVisible, modelClasses, type Class } from '../../core/interna
 import { graphqlDeclarations, graphqlHost } from '../internals/graphql.js';
 import { unsupported } from '../internals/members.js';
 import { isFieldResolver, resolvedField, transportOf } from '../internals/metadata.js';
-import { fieldsOf } from '../known-models.js';
-import { graphqlMembersOf } from '../requests/graphql-types.js';
-import { resultTypeOf, returnsOf, type Route } from '../routes.js';
+import { fieldsOf } from '../models/known-models.js';
+import { graphqlMembersOf } from '../requests/plan/graphql-types.js';
+import { resultTypeOf, returnsOf, type Route } from '../routes/routes.js';
 import type { Inspection } from './inspection.js';
 
 const HIDDEN =

@@ -9,12 +9,12 @@ import {
   standardSchemaOrigins,
   type Class,
 } from '../../core/internal.js';
-import { hasBridge, isTransformed } from '../bridge-link.js';
-import { isKind } from '../enhancers.js';
+import { hasBridge, isTransformed } from '../internals/bridge-link.js';
 import { NEST } from '../internals/metadata.js';
-import { fieldsOf } from '../known-models.js';
-import { isDtoClass } from '../requests/reflected-types.js';
-import { resultTypeOf, returnsOf, type Route } from '../routes.js';
+import { fieldsOf } from '../models/known-models.js';
+import { isDtoClass } from '../requests/plan/reflected-types.js';
+import { isKind } from '../routes/enhancers.js';
+import { resultTypeOf, returnsOf, type Route } from '../routes/routes.js';
 import { checkNestedModels } from './check-nested-models.js';
 import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';

@@ -1,7 +1,7 @@
 import { classValidatorRules, isMap, isModel, isObject, lineageOf, type Class } from '../../core/internal.js';
-import { hasBridge } from '../bridge-link.js';
-import { argumentsOf } from '../requests/argument.js';
-import { isDtoClass } from '../requests/reflected-types.js';
+import { hasBridge } from '../internals/bridge-link.js';
+import { argumentsOf } from '../requests/plan/argument.js';
+import { isDtoClass } from '../requests/plan/reflected-types.js';
 import type { Inspection } from './inspection.js';
 
 /** The class that class-transformer's `@Type` gives a property. */

@@ -1,12 +1,20 @@
 import { modelClasses, modelOf, reachable } from '../../core/internal.js';
-import { hasBridge } from '../bridge-link.js';
-import { enhancerClass, isKind, isOwn } from '../enhancers.js';
+import { hasBridge } from '../internals/bridge-link.js';
 import { globalsOf, sharesAnswers, takesUploads } from '../internals/built-ins.js';
 import { listUnder, NEST, verbOf } from '../internals/metadata.js';
-import { soundNodeOf } from '../known-models.js';
-import { bypassOf, resultTypeOf, RETURNS, returnsOf, sendsValue, statusOf, type Route } from '../routes.js';
-import { onlyHandsOn } from './hands-on.js';
+import { soundNodeOf } from '../models/known-models.js';
+import { enhancerClass, isKind, isOwn } from '../routes/enhancers.js';
+import {
+  bypassOf,
+  resultTypeOf,
+  RETURNS,
+  returnsOf,
+  sendsValue,
+  statusOf,
+  type Route,
+} from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
+import { onlyHandsOn } from './pass-through.js';
 
 const NO_RETURNS =
   'has no @Returns, so a plain object would be sent unfiltered. Add one, or @HttpCode(204) if it returns nothing.';

@@ -1,7 +1,7 @@
 import type { Call } from '../../core/internal.js';
-import type { App } from '../app.js';
-import type { StrictJsonModuleOptions } from '../options.js';
-import type { Route } from '../routes.js';
+import type { App } from '../config/app.js';
+import type { StrictJsonModuleOptions } from '../config/options.js';
+import type { Route } from '../routes/routes.js';
 import type { Report } from './report.js';
 
 /** A route, with what only the running app knows of it. */

@@ -1,0 +1,84 @@
+import type { ExecutionContext, PipeTransform } from '@nestjs/common';
+import {
+  Call,
+  DEFAULTS,
+  DefinitionError,
+  settle,
+  type Issue,
+  type MapperOptions,
+} from '../../core/internal.js';
+import { ERROR_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
+
+/** Options of `StrictJsonPipe`: the mapper's, and how to fail. */
+export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'from'> {
+  /** Default 400. */
+  readonly errorHttpStatusCode?: number | undefined;
+  /** Makes the exception to throw, in place of the built-in one. */
+  readonly exceptionFactory?: ((issues: readonly Issue[]) => unknown) | undefined;
+  /** The shape of the error body. Default `'list'`, which is `ValidationPipe`'s. */
+  readonly errorFormat?: ErrorFormat | undefined;
+  /** Whose exception to throw. Default: that of the current call under `StrictJsonInterceptor`, and else `'http'`. */
+  readonly transport?: 'http' | 'ws' | 'rpc' | undefined;
+  /** What to do with an argument that is not a model: let it through, or give it to another pipe. */
+  readonly fallback?: 'pass' | PipeTransform | undefined;
+  /**
+   * Nothing unchecked comes in, and nothing hidden goes out. The module seals the models, writes each response next
+   * to its handler, and makes its start-up warnings faults. A pipe alone refuses the arguments that it cannot check.
+   */
+  readonly sealed?: boolean | undefined;
+}
+
+/** Views by name, or a function that picks them for each request. */
+export type ViewChoice =
+  | string
+  | readonly string[]
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the request's type depends on the platform
+  | ((request: any, context: ExecutionContext) => string | readonly string[] | undefined);
+
+/** Options of `StrictJsonModule` and `StrictJsonInterceptor`. */
+export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
+  /** The views to write, for routes that name none. */
+  readonly view?: ViewChoice | undefined;
+  /** Report routes without `@Returns` at start-up, since a plain object is otherwise sent unfiltered. */
+  readonly requireReturns?: boolean | undefined;
+  /** The module answers a duplicate key on a tied Mongoose model with 409 and its issues, and a failed version or condition with 409. */
+  readonly conflicts?: boolean | undefined;
+}
+
+const OWN_OPTIONS = [
+  'errorHttpStatusCode',
+  'exceptionFactory',
+  'errorFormat',
+  'transport',
+  'fallback',
+  'view',
+  'requireReturns',
+  'sealed',
+  'conflicts',
+];
+
+/** The mapper's part of the options. */
+export function callFor(options: StrictJsonModuleOptions): Call {
+  const {
+    errorFormat = 'list',
+    transport = 'http',
+    fallback = 'pass',
+    sealed = false,
+    conflicts = false,
+  } = options;
+  if (typeof sealed !== 'boolean') throw new DefinitionError('The option "sealed" must be true or false.');
+  if (typeof conflicts !== 'boolean')
+    throw new DefinitionError('The option "conflicts" must be true or false.');
+  if (!Object.hasOwn(ERROR_FORMATS, errorFormat))
+    throw new DefinitionError(
+      `The option "errorFormat" must be one of ${Object.keys(ERROR_FORMATS).join(', ')}.`,
+    );
+  if (!['http', 'ws', 'rpc'].includes(transport))
+    throw new DefinitionError('The option "transport" must be http, ws or rpc.');
+  if (fallback !== 'pass' && typeof fallback.transform !== 'function') {
+    throw new DefinitionError(
+      `The option "fallback" must be 'pass' or an instance of a pipe, such as new ValidationPipe().`,
+    );
+  }
+  return new Call(settle(DEFAULTS, options as MapperOptions, OWN_OPTIONS));
+}

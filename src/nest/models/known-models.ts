@@ -1,0 +1,17 @@
+import { fieldsAmong, type Call, type Class, type Field, type TypeNode } from '../../core/internal.js';
+import { shapesOf } from './property-keys.js';
+
+/** Undefined for a faulty type, which is reported where it is used. */
+export function soundNodeOf(type: unknown, call: Call): TypeNode | undefined {
+  try {
+    return call.entry(type).node;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The fields of the class itself, and not of its subtypes. */
+export function fieldsOf(type: Class, call: Call): readonly Field[] {
+  const node = soundNodeOf(type, call);
+  return fieldsAmong(node ? shapesOf(node) : [], type);
+}

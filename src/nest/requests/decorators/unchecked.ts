@@ -1,0 +1,29 @@
+import type { NestInterceptor } from '@nestjs/common';
+import { standardGate } from '../../interceptors/call-interceptor.js';
+import { bind, markAsOwn } from '../../routes/enhancers.js';
+import { UNCHECKED } from '../../routes/routes.js';
+import { currentVisit } from '../../scope/request-scope.js';
+
+/** Shows the route to a pipe that works alone, which could not know of the decorator otherwise. */
+const usher: NestInterceptor = markAsOwn({
+  intercept: (context, next) =>
+    currentVisit.getStore()?.context === context
+      ? next.handle()
+      : currentVisit.run(standardGate().visitOf(context), () => next.handle()),
+});
+
+/**
+ * Says that the unchecked arguments of a route, or of a whole controller, are meant. Start-up then says nothing of
+ * them, even when sealed. Models and other arguments that can be checked still are.
+ *
+ * @example
+ * \@Post('webhook') \@Unchecked()
+ * receive(\@Body() event: unknown) {}
+ */
+export function Unchecked(): ClassDecorator & MethodDecorator {
+  return (target: object, method?: string | symbol, descriptor?: PropertyDescriptor): void => {
+    if (method === undefined) Reflect.defineMetadata(UNCHECKED, true, target);
+    else Reflect.defineMetadata(UNCHECKED, true, target, method);
+    bind('interceptors', usher, (descriptor?.value ?? target) as object, 'last');
+  };
+}

@@ -1,0 +1,37 @@
+import type { INestApplication } from '@nestjs/common';
+import { DefinitionError } from '../../../core/internal.js';
+import { configOf, globalsOf } from '../../internals/built-ins.js';
+import { pipeOptions } from '../read/pipe.js';
+import { BodyReader } from './body-reader.js';
+import { parseOnExpress } from './express-parser.js';
+import { parseOnFastify } from './fastify-parser.js';
+
+/** Options of {@link useStrictJson}. All others are those of the app's global `StrictJsonPipe`. */
+export interface UseStrictJsonOptions {
+  /** The largest body, in bytes; a larger one gets 413. Default: the platform's, 100 kB on Express and `bodyLimit` on Fastify. */
+  readonly limit?: number | undefined;
+}
+
+/**
+ * Puts strict-mapper's JSON reader in place of the platform's. Malformed bodies, repeated keys and bad encodings
+ * get issues with a line and a column, and big numbers keep their digits. Call it before `listen` or `init`.
+ *
+ * @example
+ * const app = await NestFactory.create(AppModule);
+ * useStrictJson(app, { limit: 1_000_000 });
+ */
+export function useStrictJson(app: INestApplication, { limit }: UseStrictJsonOptions = {}): void {
+  const platform = app.getHttpAdapter().getType();
+  const config = configOf(app);
+  let bodyReader: BodyReader | undefined;
+  // The global pipes are looked up on the first request, as they may be registered after this call.
+  const reader = (): BodyReader =>
+    (bodyReader ??= new BodyReader(
+      globalsOf(config, 'Pipes')
+        .map((pipe) => pipeOptions.get(pipe as object))
+        .find(Boolean) ?? {},
+    ));
+  if (platform === 'fastify') parseOnFastify(app, reader, limit);
+  else if (platform === 'express') parseOnExpress(app, reader, limit);
+  else throw new DefinitionError(`useStrictJson knows Express and Fastify, not ${platform}.`);
+}

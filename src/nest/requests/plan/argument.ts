@@ -1,0 +1,134 @@
+import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
+import { isObject, processWide } from '../../../core/internal.js';
+import {
+  argumentRecords,
+  listUnder,
+  NEST,
+  PAYLOAD_INDEX,
+  type Source,
+  type Transport,
+} from '../../internals/metadata.js';
+import { isKind, isOwn, markAsOwn } from '../../routes/enhancers.js';
+import { isUnchecked, type Route } from '../../routes/routes.js';
+import { currentVisit } from '../../scope/request-scope.js';
+import { graphqlTypeOf, type GraphqlType } from './graphql-types.js';
+import type { Declared } from './reading.js';
+
+/** One argument of a handler. */
+export interface Argument {
+  readonly transport: Transport | undefined;
+  readonly source: Source;
+  /** The one key of the body, query or the like that it takes. */
+  readonly key: string | undefined;
+  /** The type that the compiler emitted. */
+  readonly metatype: unknown;
+  /** False if it is known only from what Nest tells a pipe, and may have pipes of its own. */
+  readonly isSeen: boolean;
+  /** The pipes on the argument and on its method, without this library's. */
+  readonly pipes: readonly unknown[];
+  readonly controllerPipes: readonly unknown[];
+  readonly schema?: object | undefined;
+  /** What one of our parameter decorators said. */
+  readonly declared?: Declared | undefined;
+  /** The type that GraphQL's decorators give it. */
+  readonly graphqlType?: GraphqlType | undefined;
+  /** Its route has `@Unchecked()`. */
+  readonly isExcused?: boolean;
+  /** The handler has no parameter decorators, so Nest passes it the message, whether or not it takes one. */
+  readonly implicit?: 'taken' | 'ignored';
+  /** It was given a `StrictJsonPipe` or a schema, so it is meant to be checked. */
+  readonly asksForCheck?: boolean;
+  /** The module has put a check after its own pipes. */
+  readonly hasLastCheck?: boolean;
+}
+
+/** The data of our parameter decorators. */
+export const declarations: WeakSet<object> = processWide('nest.declarations.1', () => new WeakSet());
+
+/** What a pipe is told of each source. Nest runs no pipe on the others. */
+const PIPED: Partial<Record<Source, ArgumentMetadata['type']>> = {
+  ...{ body: 'body', raw: 'body', query: 'query', param: 'param' },
+  ...{ cookie: 'custom', custom: 'custom', file: 'custom' },
+};
+
+const isForeignPipe = (pipe: unknown): boolean =>
+  !isOwn(pipe) && (typeof pipe === 'function' || (isObject(pipe) && typeof pipe.transform === 'function'));
+
+/** The handler's decorated arguments, in order. A message handler with no decorators gets one for its message. */
+export function argumentsOf(route: Route): Argument[] {
+  const { owner, home, method, handler, transport } = route;
+  const types = Reflect.getMetadata('design:paramtypes', home, method) as unknown[] | undefined;
+  const records = argumentRecords(owner, method, transport === 'http');
+  const methodPipes = listUnder(NEST.pipes, handler).filter(isForeignPipe);
+  const shared = {
+    transport,
+    isSeen: true,
+    isExcused: isUnchecked(route),
+    controllerPipes: listUnder(NEST.pipes, owner).filter(isForeignPipe),
+  };
+  const payload = transport && PAYLOAD_INDEX[transport];
+  if (records.length === 0 && payload !== undefined) {
+    const implicit = payload < (types ?? (handler as () => unknown)).length ? 'taken' : 'ignored';
+    return [
+      { ...shared, source: 'body', key: undefined, metatype: types?.[payload], pipes: methodPipes, implicit },
+    ];
+  }
+  return records.map(({ source, index, data, schema, pipes = [] }) => ({
+    ...shared,
+    ...(source in PIPED
+      ? { pipes: [...methodPipes, ...pipes.filter(isForeignPipe)] }
+      : { pipes: [], controllerPipes: [] }),
+    source,
+    key: typeof data === 'string' ? data : undefined,
+    metatype: types?.[index],
+    schema,
+    declared: declarations.has(data as object) ? (data as Declared) : undefined,
+    graphqlType: transport === 'graphql' ? graphqlTypeOf(route, index) : undefined,
+    // `@Cookies` takes no options, and keeps them among its pipes.
+    asksForCheck:
+      schema !== undefined ||
+      pipes.some((pipe) => isKind(pipe, 'StrictJsonPipe') || (isObject(pipe) && 'schema' in pipe)),
+    hasLastCheck: pipes.includes(lastCheck),
+  }));
+}
+
+/** The argument that Nest is telling a pipe about. */
+export function argumentFor(all: readonly Argument[], metadata: ArgumentMetadata): Argument | undefined {
+  const { type, metatype, data, schema } = metadata as ArgumentMetadata & { schema?: object };
+  const key = typeof data === 'string' ? data : undefined;
+  return all.find(
+    (each) =>
+      PIPED[each.source] === type &&
+      each.metatype === metatype &&
+      each.key === key &&
+      each.schema === schema &&
+      each.declared === undefined,
+  );
+}
+
+/** Whether the argument has a pipe that may make a right value of one that we cannot read. */
+export function hasConverter({ pipes, controllerPipes }: Argument): boolean {
+  // ValidationPipe would only guess: it makes false of "banana", and text of an object.
+  return [...pipes, ...controllerPipes].some((pipe) => !isKind(pipe, 'ValidationPipe', 'DefaultValuePipe'));
+}
+
+/** Stands after an argument's own pipes, and checks what they made of a value that was left to them. */
+const lastCheck: PipeTransform = markAsOwn({
+  transform(value: unknown, metadata: ArgumentMetadata) {
+    const visit = currentVisit.getStore();
+    const argument = visit?.deferred && argumentFor(visit.facts.arguments, metadata);
+    const deferred = argument && visit.deferred?.get(argument);
+    if (argument) visit.deferred?.delete(argument);
+    return deferred ? deferred.check(value) : value;
+  },
+});
+
+/** Adds that check to the route's single values. It does nothing in an app that left no value to it. */
+export function addLastChecks({ owner, method, handler, transport }: Route): void {
+  const routePipes = [owner, handler].flatMap((each) => listUnder(NEST.pipes, each));
+  for (const { source, data, pipes } of argumentRecords(owner, method, transport === 'http')) {
+    const isSingle = source in PIPED && source !== 'custom' && source !== 'file' && typeof data === 'string';
+    if (isSingle && pipes && !pipes.includes(lastCheck) && [...routePipes, ...pipes].some(isForeignPipe))
+      pipes.push(lastCheck);
+  }
+}

@@ -1,0 +1,72 @@
+import {
+  extendsMappedType,
+  isModel,
+  lineageOf,
+  nullable,
+  type Class,
+  type TypeLike,
+} from '../../../core/internal.js';
+import { graphqlDeclarations, type GraphqlMember } from '../../internals/graphql.js';
+import type { Route } from '../../routes/routes.js';
+
+/** The type of a GraphQL argument or field: the one inside any lists, and how many lists there are. */
+export interface GraphqlType {
+  readonly named: unknown;
+  readonly lists: number;
+}
+
+function typeOf(member: GraphqlMember): GraphqlType {
+  const { isArray, arrayDepth = 1 } = member.options;
+  return { named: member.typeFn(), lists: isArray ? arrayDepth : 0 };
+}
+
+/** Undefined where the schema is written by hand. */
+export function graphqlTypeOf({ owner, method }: Route, index: number): GraphqlType | undefined {
+  const lineage = lineageOf(owner);
+  const member = graphqlDeclarations('resolvers')
+    .findLast(({ target, methodName }) => methodName === method && lineage.includes(target))
+    ?.methodArgs?.find((each) => each.index === index);
+  return member && typeOf(member);
+}
+
+/** The same type in our terms, if it is a model or a list of one. GraphQL has already decided where null may stand. */
+export function modelTypeOf({ named, lists }: GraphqlType): TypeLike | undefined {
+  if (!isModel(named)) return undefined;
+  return lists === 0 ? named : [nullable(modelTypeOf({ named, lists: lists - 1 }) ?? named)];
+}
+
+/** The GraphQL fields of a class, those that it inherits included. */
+export function graphqlMembersOf(type: Class, kind: 'inputs' | 'outputs'): GraphqlMember[] {
+  const lineage = lineageOf(type);
+  return graphqlDeclarations(kind).flatMap(({ target, properties = [] }) =>
+    lineage.includes(target) ? properties : [],
+  );
+}
+
+/** The first model that an input type is or holds. */
+export function modelWithin(type: unknown): Class | undefined {
+  const types = new Set([type]);
+  for (const each of types) {
+    if (isModel(each)) return each;
+    if (typeof each === 'function')
+      for (const member of graphqlMembersOf(each, 'inputs')) types.add(member.typeFn());
+  }
+  return undefined;
+}
+
+/** The model that an input type was most likely made from with `PartialType` or its kin: the only class that has all its inherited fields. */
+export function modelBehind(type: unknown): Class | undefined {
+  const mapped = typeof type === 'function' ? lineageOf(type).findLast(extendsMappedType) : undefined;
+  const names = mapped ? graphqlMembersOf(mapped, 'inputs').map(({ name }) => name) : [];
+  const sources = (['inputs', 'outputs'] as const).flatMap((kind) =>
+    graphqlDeclarations(kind)
+      .map(({ target }) => target)
+      .filter((target) => {
+        const own = graphqlMembersOf(target, kind).map(({ name }) => name);
+        return !extendsMappedType(target) && names.length > 0 && names.every((name) => own.includes(name));
+      })
+      .map((target) => ({ target, kind })),
+  );
+  const nearest = sources.filter(({ kind }) => kind === sources[0]?.kind).map(({ target }) => target);
+  return nearest.every(isModel) ? nearest[0] : undefined;
+}

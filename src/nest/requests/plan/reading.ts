@@ -1,0 +1,93 @@
+import {
+  classValidatorRules,
+  DefinitionError,
+  modelOf,
+  reachable,
+  type Call,
+  type MapperOptions,
+} from '../../../core/internal.js';
+import type { StrictJsonPipeOptions } from '../../config/options.js';
+import type { Transport } from '../../internals/metadata.js';
+import { rawBytes } from './reflected-types.js';
+
+/** Where an argument's value comes from. */
+export type Place = 'body' | 'form' | 'query' | 'param' | 'header' | 'cookie' | 'custom';
+
+/** What one of our parameter decorators said about an argument. */
+export interface Declared {
+  readonly place: Place;
+  /** Boxed, so that a type that is undefined through a circular import is told from none given. */
+  readonly type: { readonly given: unknown } | undefined;
+  readonly options: MapperOptions | undefined;
+  readonly isOptional: boolean;
+}
+
+/** What to read, and from where. */
+export interface Wanted {
+  readonly place: Place;
+  readonly type: unknown;
+  /** The one key of the body or query that the argument takes. */
+  readonly key?: string | undefined;
+  readonly transport?: Transport | undefined;
+  readonly options?: MapperOptions | undefined;
+  /** It may be left out. */
+  readonly isOptional?: boolean;
+  /** A single value of a reflected type. If we cannot read it, the argument's own pipes may try. */
+  readonly isScalar?: boolean;
+  /** A `ParseAsPipe` reads it, at its place among the argument's pipes. */
+  readonly isParsed?: boolean;
+  /** It is what `@UploadedFile` or `@UploadedFiles` gives. */
+  readonly isUpload?: boolean;
+}
+
+/** How one argument is read. */
+export interface Reading extends Wanted {
+  readonly call: Call;
+  /** For a value that turns out to have come as a form. */
+  readonly formCall: Call;
+  /** Its keys are named by a path, a GraphQL schema or a proto file, which know nothing of the app's naming. */
+  readonly hasPropertyKeys: boolean;
+}
+
+function requireNoForeignRules(call: Call, type: unknown): void {
+  const { node, unreadable } = call.entry(type);
+  if (unreadable !== undefined) throw new DefinitionError(unreadable);
+  const faults = reachable(node).flatMap((each) => {
+    const model = modelOf(each)?.type;
+    return (model ? classValidatorRules(model) : []).map(
+      ({ property, rule }) =>
+        `${model?.name ?? ''}.${property}: has class-validator's rule ${rule}, which would not run. Import the decorator from strict-mapper, or use @Check.`,
+    );
+  });
+  if (faults.length > 0) throw new DefinitionError(faults);
+}
+
+/** Throws what is wrong with the type. */
+export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOptions): Reading {
+  const { place, type, key, transport } = wanted;
+  const isBody = place === 'body' || place === 'form';
+  const hasSchema = transport === 'graphql' || transport === 'grpc';
+  const call = base
+    .with({
+      // Several arguments share one query, so none of them can call the others' keys unknown.
+      unknown: isBody ? (options.unknown ?? 'reject') : 'strip',
+      from: place === 'body' || place === 'custom' ? 'json' : 'form',
+      // Both give null for a field that was left unset.
+      nulls: hasSchema ? 'absent' : undefined,
+      // Proxies drop a header whose name has an underscore, so the app's naming would not do.
+      naming: place === 'header' ? 'kebab-case' : undefined,
+    })
+    .with(wanted.options);
+  requireNoForeignRules(call, type);
+  return {
+    ...wanted,
+    call,
+    formCall: call.with({ from: 'form' }),
+    hasPropertyKeys: hasSchema || (place === 'param' && key === undefined),
+  };
+}
+
+/** Whether the argument is the body of an HTTP request, or a part of it. */
+export function readsBody({ place, type }: Reading): boolean {
+  return (place === 'body' || place === 'form') && type !== rawBytes;
+}

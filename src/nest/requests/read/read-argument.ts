@@ -1,0 +1,179 @@
+import type { ExecutionContext } from '@nestjs/common';
+import {
+  getKey,
+  isFileNode,
+  isList,
+  isObject,
+  isTooLarge,
+  locatorFor,
+  nestForm,
+  reachable,
+  refusal,
+  resultOf,
+  tryDeserializeMaybeAsync,
+  tryParseSource,
+  type Call,
+  type Dictionary,
+  type Finding,
+  type Result,
+  type Source,
+} from '../../../core/internal.js';
+import { withApiKeys } from '../../models/property-keys.js';
+import { inContext } from '../../scope/request-context.js';
+import { formOf, isForm, type HttpRequest } from '../forms/form-body.js';
+import { formTooLarge } from '../forms/multipart.js';
+import { fileFrom, isStoredFile, type Uploads } from '../forms/uploads.js';
+import { faultsUnder } from '../json-body/body-reader.js';
+import { asSent, receivedBy, untouchedText } from '../json-body/received-body.js';
+import { readsBody, type Reading } from '../plan/reading.js';
+import { headersFor } from './headers.js';
+
+type Outcome = Result<unknown> | Promise<Result<unknown>>;
+
+const ABSENT: Result<unknown> = { ok: true, value: undefined };
+
+function isLeftOut({ type }: Reading, { settings, plan }: Call, value: unknown): boolean {
+  if (value === null) return settings.nulls === 'absent' && !plan.entry(type).node.takesNull;
+  return (
+    value === undefined || (value === '' && settings.from === 'form' && !plan.entry(type).node.takesAnyText)
+  );
+}
+
+function refuse(faults: readonly Finding[], { settings }: Call, source: Source | undefined): Outcome {
+  return resultOf(refusal(faults, settings, source && locatorFor(source, settings)));
+}
+
+function read(reading: Reading, base: Call, given: unknown, context: ExecutionContext | undefined): Outcome {
+  const { type, key, isOptional, transport } = reading;
+  // To a resolver, an argument that is null and one that was left out are different things.
+  if (isOptional && given === null && transport === 'graphql') return { ok: true, value: null };
+  const isBody = readsBody(reading);
+  const request: unknown = isBody ? context?.getArgByIndex(0) : undefined;
+  // The parser knows nothing of the route's own options, which may be stricter.
+  const received = isBody ? receivedBy(request, given) : undefined;
+  const faults = received && faultsUnder(base.settings, received);
+  if (faults?.length) return refuse(faults, inContext(base, context), received?.source);
+  if (isOptional && isLeftOut(reading, base, given)) return ABSENT;
+  const call = inContext(base, context);
+  const prefix = key === undefined ? [] : [key];
+  if (reading.hasPropertyKeys) {
+    const rekeyed = withApiKeys(call.entry(type).node, given, prefix);
+    return Promise.resolve(tryDeserializeMaybeAsync(call, type, rekeyed.value, { prefix })).then((result) =>
+      result.ok ? result : { ok: false, issues: result.issues.map(rekeyed.asSent) },
+    );
+  }
+  const { value, source, lost } = asSent(given, prefix, request);
+  if (lost?.length) return refuse(lost, call, undefined);
+  return tryDeserializeMaybeAsync(call, type, value, {
+    prefix,
+    locate: source && locatorFor(source, call.settings),
+  });
+}
+
+/** Gives what the route that is being called takes in the way of files. */
+export type UploadsOf = (context: ExecutionContext) => Uploads;
+
+/** The part of a flat form that stands under one key, as `price[min]` stands under `price`. */
+function partUnder(key: string, form: unknown, { settings }: Call): unknown {
+  if (!isObject(form)) return undefined;
+  const isBelow = (name: string): boolean => name.startsWith(`${key}[`) || name.startsWith(`${key}.`);
+  const below = Object.keys(form).filter(isBelow);
+  if (below.length === 0) return getKey(form, key);
+  const entries = [key, ...below].map((name) => [`part${name.slice(key.length)}`, getKey(form, name)]);
+  return (nestForm(Object.fromEntries(entries), settings.limits.maxDepth, () => false) as Dictionary).part;
+}
+
+async function readAsForm(
+  reading: Reading,
+  value: unknown,
+  context: ExecutionContext,
+  uploads: Uploads,
+): Promise<Result<unknown>> {
+  const { key, place, isScalar } = reading;
+  const request = context.getArgByIndex<HttpRequest>(0);
+  const call = place === 'form' ? reading.call : reading.formCall;
+  // An earlier pipe has made something of this key.
+  if (key !== undefined && value !== (isObject(request.body) ? getKey(request.body, key) : undefined))
+    return read(reading, call, value, context);
+  const mayRead =
+    uploads.files.length > 0 || (key === undefined && (place === 'form' || request.raw !== undefined));
+  const { fields, isCut } = await formOf(request, key === undefined ? value : request.body, uploads, mayRead);
+  const given =
+    key === undefined
+      ? fields
+      : isScalar && isObject(fields)
+        ? getKey(fields, key)
+        : partUnder(key, fields, call);
+  const result = await read(reading, call, given, context);
+  if (!isCut) return result;
+  // What is missing may have stood in the part that was not read.
+  const issues = result.ok ? [] : result.issues.filter(({ code }) => code !== 'missing');
+  if (issues.length === 0) throw formTooLarge();
+  return { ok: false, issues };
+}
+
+/** What a custom decorator or `@UploadedFile` gives. Its text comes from a header, a cookie or the like. */
+function readCustom(reading: Reading, value: unknown, context: ExecutionContext | undefined): Outcome {
+  const { call, formCall, type } = reading;
+  const stored = [value].flat();
+  if (
+    stored.length === 0 ||
+    !stored.every(isStoredFile) ||
+    !reachable(call.entry(type).node).some(isFileNode)
+  )
+    return read(reading, typeof value === 'string' ? formCall : call, value, context);
+  return Promise.all(stored.map(fileFrom)).then((files) =>
+    read(reading, call, isList(value) ? files : files[0], context),
+  );
+}
+
+/** Reads the value that Nest took from the request, or that an earlier pipe made of it. */
+export function readGiven(
+  reading: Reading,
+  value: unknown,
+  context: ExecutionContext | undefined,
+  uploadsOf: UploadsOf,
+): Outcome {
+  const { place, key, call, isScalar } = reading;
+  if (place === 'custom') return readCustom(reading, value, context);
+  if (context?.getType() !== 'http') return read(reading, call, value, context);
+  const request = context.getArgByIndex<HttpRequest>(0);
+  if (readsBody(reading) && isForm(request)) return readAsForm(reading, value, context, uploadsOf(context));
+  // Nest looks for the key itself, and queries come flat.
+  const part =
+    place === 'query' && key !== undefined && !isScalar && value === undefined
+      ? partUnder(key, request.query, call)
+      : value;
+  return read(reading, call, part, context);
+}
+
+/** Takes the value of one of our parameter decorators from the request, and reads it. */
+export function readDeclared(reading: Reading, context: ExecutionContext, uploadsOf: UploadsOf): Outcome {
+  const { place, type, call } = reading;
+  const readValue = (value: unknown): Outcome => read(reading, call, value, context);
+  if (context.getType() !== 'http')
+    return readValue(context.getArgByIndex(context.getType() === 'rpc' ? 0 : 1));
+  const request = context.switchToHttp().getRequest<HttpRequest>();
+  if (place === 'form') return readAsForm(reading, request.body, context, uploadsOf(context));
+  if (place === 'header') return readValue(headersFor(reading, request.headers));
+  if (place === 'query') return readValue(request.query);
+  const untouched = untouchedText(request);
+  if (untouched) {
+    const { source, content } = untouched;
+    return tryParseSource(
+      inContext(call, context),
+      type,
+      isTooLarge(content, call.settings) ? undefined : source,
+    );
+  }
+  // Express's own parser makes `{}` of an empty body.
+  const { 'content-length': length, 'transfer-encoding': chunks, 'content-type': format } = request.headers;
+  if (reading.isOptional && length === '0') return ABSENT;
+  // A body that no parser has taken is not an absent one.
+  const isUnparsed =
+    request.body === undefined &&
+    (length ?? chunks) !== undefined &&
+    typeof format === 'string' &&
+    !/json/i.test(format);
+  return read(isUnparsed ? { ...reading, isOptional: false } : reading, call, request.body, context);
+}

@@ -1,0 +1,84 @@
+import type { NestInterceptor } from '@nestjs/common';
+import { catchError, tap, throwError } from 'rxjs';
+import { InputError, processWide, type TypeLike } from '../../../core/internal.js';
+import type { ViewChoice } from '../../config/options.js';
+import { mapResults, standardGate } from '../../interceptors/call-interceptor.js';
+import { NEST } from '../../internals/metadata.js';
+import { SWAGGER } from '../../internals/swagger.js';
+import { describeSoon } from '../../openapi/describe-routes.js';
+import { bind, markAsOwn } from '../../routes/enhancers.js';
+import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
+import { visits } from '../../scope/request-scope.js';
+
+/** Options of {@link Returns}. */
+export interface ReturnsOptions {
+  /** The views to write, or a function that picks them for each request. */
+  readonly view?: ViewChoice | undefined;
+  /** The status of the response, as `@HttpCode` gives it. A route may have one `@Returns` for each status that it sets. */
+  readonly status?: number | undefined;
+  /** The description of the response in OpenAPI. */
+  readonly description?: string | undefined;
+}
+
+/**
+ * Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. The ESM
+ * and CommonJS copies share it, since a second one would project what the first has written.
+ */
+const projector: NestInterceptor = processWide('nest.projector.1', () =>
+  markAsOwn<NestInterceptor>({
+    intercept(context, next) {
+      const visit = visits.get(context) ?? standardGate().visitOf(context);
+      const { facts, responder } = visit;
+      // A sealed app leaves it on every route, and the same class may go on to serve one that is not sealed.
+      if (facts.returns.length === 0 && !responder.isSealed) return next.handle();
+      const written = mapResults(next.handle(), (value) => responder.project(value, visit));
+      return written.pipe(
+        tap((value) => (visit.written = value)),
+        // The interceptors further out may take any error that is no HttpException for the server's.
+        catchError((error: unknown) =>
+          error instanceof InputError ? responder.fail(error, visit) : throwError(() => error),
+        ),
+      );
+    },
+  }),
+);
+
+/** Has the handler's results written before any other interceptor sees them. */
+export function writeNextTo(handler: object): void {
+  bind('interceptors', projector, handler, 'last');
+}
+
+/**
+ * Projects whatever the handler returns onto this type: only declared fields come out. A value that does
+ * not fit is a logged 500. For a stream, give a list type, and each item is written.
+ *
+ * @example
+ * \@Get() \@Returns([User], { view: 'public' })
+ * list() {}
+ */
+export function Returns(type: TypeLike, { view, status, description }: ReturnsOptions = {}): MethodDecorator {
+  return (target, key, descriptor) => {
+    const method = key as string;
+    const earlier = (Reflect.getOwnMetadata(RETURNS, target, method) ?? []) as Returned[];
+    const below: unknown = earlier[0]
+      ? earlier[0].below
+      : Reflect.getMetadata(SWAGGER.responses, descriptor.value as object);
+    const all = [
+      ...earlier.filter((each) => each.status !== status),
+      { type, view, status, description, below },
+    ];
+    // The class keeps it for a decorator that replaces the method, and the function for a mixin that copies it.
+    Reflect.defineMetadata(RETURNS, all, target, method);
+    Reflect.defineMetadata(RETURNS, all, descriptor.value as object);
+    writeNextTo(descriptor.value as object);
+    // The decorators above this one have yet to run. They may add an interceptor, set the status or replace the method.
+    queueMicrotask(() => {
+      const handler = Reflect.get(target, method) as object;
+      writeNextTo(handler);
+      const usual = returnsOf({ home: target, method, handler })[0]?.status;
+      if (usual !== undefined && !Reflect.hasMetadata(NEST.status, handler))
+        Reflect.defineMetadata(NEST.status, usual, handler);
+    });
+    describeSoon(target.constructor);
+  };
+}

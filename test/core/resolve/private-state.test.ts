@@ -8,6 +8,7 @@ import {
   decorate,
   deserialize,
   Field,
+  Flatten,
   omitOf,
   Optional,
   partialOf,
@@ -57,6 +58,24 @@ describe('a getter on a class with a creator', () => {
     expect(faults(() => serialize(deserialize(omitOf(Money, ['id']), { amount: 5 })))[0]).toMatch(
       'ReducedMoney.label',
     );
+  });
+
+  it('gets back from storage a flattened model that had no key to store', () => {
+    class Notes {
+      @Field(String) @Optional() note?: string;
+    }
+    @Creator((fields) => new Order(fields.notes))
+    class Order {
+      readonly #notes: Notes;
+      constructor(notes: Notes) {
+        this.#notes = notes;
+      }
+      @Field(Notes) @Flatten() get notes() {
+        return this.#notes;
+      }
+    }
+    const storage = createMapper({ storage: true });
+    expect(storage.parse(Order, storage.stringify(new Order(new Notes()))).notes).toBeInstanceOf(Notes);
   });
 
   it('is read by a creator that copies its argument', () => {

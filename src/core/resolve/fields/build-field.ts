@@ -121,13 +121,15 @@ function pathsOf(draft: Draft): Paths {
   return renames.length > 0 ? prefixed : [namedPath(property, draft), ...prefixed];
 }
 
-function mayBeAbsent({ property, record, owner, scope }: Draft): boolean {
+function mayBeAbsent({ property, record, owner, scope }: Draft, spread: Model | undefined): boolean {
+  // A flattened model with no required part is stored as no keys at all, and is there all the same.
+  const needsNoKey = spread?.type !== undefined && spread.fields.every((part) => part.isOptional);
   return (
     record.optional !== undefined ||
     // A timestamp is absent until the object is stored.
     record.timestamp !== undefined ||
     // Earlier releases did not store a getter that the creator takes, and their documents must still open.
-    (scope.representation.storage && isGetterOnly(owner.type, property))
+    (scope.representation.storage && isGetterOnly(owner.type, property) && !needsNoKey)
   );
 }
 
@@ -152,7 +154,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     isGuarded: access.isGuarded,
     paths,
     spread,
-    isOptional: mayBeAbsent(draft),
+    isOptional: mayBeAbsent(draft, spread),
     mayBeBlank: record.optional !== undefined,
     makeDefault,
     docs: record.docs,

@@ -31,7 +31,7 @@ const ENTRY_POINTS = {
   mongo: [],
   mongoose: ['mongoose', '(?:\\.\\./)+mongo/'],
   'class-transformer': ['class-transformer'],
-  cli: ['ts-morph', 'node:'],
+  cli: ['ts-morph', 'diff', 'node:'],
 };
 
 function onlyImports(folder, allowed) {

@@ -1,7 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Request } from '../arguments.js';
 import { unifiedDiff } from '../edit/unified-diff.js';
+import { utf8MarkOf } from '../project/encoding.js';
 import { save } from '../project/save.js';
 import { openWorkspace, type Workspace } from '../project/workspace.js';
 import { Refusal } from '../refusal.js';
@@ -35,14 +36,10 @@ export function runMigrate({ project, paths, saves }: Request, terminal: Termina
   const migration = planMigration(census, isSelected);
   if (saves) save(migration.texts, workspace);
   else
-    for (const [path, text] of migration.texts)
-      terminal.out(
-        unifiedDiff(
-          shownPath(path, terminal.folder),
-          workspace.program.getSourceFile(path)?.text ?? '',
-          text,
-        ),
-      );
+    for (const [path, text] of migration.texts) {
+      const [mark, old] = [utf8MarkOf(readFileSync(path)), workspace.program.getSourceFile(path)?.text ?? ''];
+      terminal.out(unifiedDiff(shownPath(path, terminal.folder), mark + old, mark + text));
+    }
   for (const line of summaryOf(migration, census, isSelected, saves)) terminal.out(line);
   return 0;
 }

@@ -35,8 +35,10 @@ export type { Entry } from './mapper/plan.js';
 export { seal, sealedCall } from './mapper/seal.js';
 export { declaredEntry, serialize, serializeMaybeAsync, serializeWhatIsThere } from './mapper/write.js';
 export { undeclaredWriter, writeFast } from './mapper/writers.js';
-export { instantiate, propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
+export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
+export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
+export { partialInstance } from './models/instances/stand-ins.js';
 export { keyTreeOf } from './models/key-tree.js';
 export {
   allPaths,
@@ -51,6 +53,7 @@ export {
 } from './models/model.js';
 export {
   fieldsAmong,
+  isMerged,
   isObjectNode,
   modelOf,
   writtenBy,
@@ -58,7 +61,6 @@ export {
   type ObjectNode,
 } from './models/object-node.js';
 export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.js';
-export { isMerged } from './models/patch/patch-node.js';
 export { itemsIn, lateRulesOf } from './models/read/conditions.js';
 export { decodeObject } from './models/read/decode-object.js';
 export { inField } from './models/write/encode-field.js';
@@ -82,7 +84,7 @@ export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resol
 export { applicable, type Representation } from './resolve/representation.js';
 export { shapeOf } from './resolve/shape-of.js';
 export { anyValue } from './resolve/untyped/any-value.js';
-export { guardedJson, type Rules } from './resolve/untyped/masking.js';
+export { maskedJson, type Rules } from './resolve/untyped/masking.js';
 export type { CheckResult } from './rules/check.js';
 export type { Check, Condition, Rule } from './rules/rule.js';
 export { rulesOf } from './rules/ruled-node.js';
@@ -140,7 +142,7 @@ export {
   type Dictionary,
   type JsonValue,
 } from './values/shapes.js';
-export { hasPrivateState, membersIn } from './values/source-text.js';
+export { hasPrivateState } from './values/source-text.js';
 export { escapeControls, isWellFormed, shorten } from './values/text.js';
 export { Decoder, type Selection } from './walk/decoder.js';
 export { Encoder, writeClock } from './walk/encoder.js';

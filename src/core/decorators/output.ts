@@ -1,8 +1,9 @@
 import { note, SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from '../metadata/records.js';
 import { store } from '../metadata/store.js';
+import { privateReadsOf } from '../models/instances/backing-state.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
-import { hidingFromOutput } from '../resolve/untyped/masking.js';
+import { withMaskedCopy } from '../resolve/untyped/masking.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';
@@ -33,12 +34,13 @@ export function Output<Self = any, Context = CheckContext>(
   ];
   store.hasOutputs = true;
   const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
+  const readPrivate = privateReadsOf(write);
+  const given = write as OutputRecord['run'];
+  const run: typeof given = readPrivate
+    ? (self, context) => (readPrivate(self), given(self, context))
+    : given;
   return onField(faults, (record) => {
-    note(
-      record,
-      'outputs',
-      scoped({ run: write as OutputRecord['run'], type, hiding: hidingFromOutput }, options),
-    );
+    note(record, 'outputs', scoped({ run, type, withMaskedCopy }, options));
   });
 }
 
@@ -56,7 +58,12 @@ export function OmitIf<Value = any, Self = any>(
   options?: ScopeOption,
 ): FieldDecorator & ModelDecorator {
   const faults = [...needsFunction('@OmitIf', test), ...optionFaults('@OmitIf', options, SCOPE_OPTION)];
-  const entry = scoped(test as Omission, options);
+  const readPrivate = privateReadsOf(test);
+  const given = test as Omission;
+  const entry = scoped<Omission>(
+    readPrivate ? (value, self) => (readPrivate(self), given(value, self)) : given,
+    options,
+  );
   return onEither(
     () =>
       onField(faults, (record) => {

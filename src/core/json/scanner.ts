@@ -1,7 +1,7 @@
 import type { Limits } from '../options/options.js';
 import { nodeBuffer, type NodeBuffer } from '../values/node-buffer.js';
 import { isWellFormed } from '../values/text.js';
-import { SeenKeys } from './read/seen-keys.js';
+import { SeenKeys } from './seen-keys.js';
 import type { Source } from './source.js';
 import { Utf16Transcoder } from './utf16.js';
 

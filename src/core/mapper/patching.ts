@@ -58,10 +58,10 @@ export function patchWalk(
   };
   const walk = new Patcher(settingsAround(call), shapeOf, fieldsOf);
   walk.guard(entry.secrets, [instance, patch]);
-  const { document, unknown } = originOf(instance);
+  const { document } = originOf(instance);
   walk.copier.notesOriginals = document !== undefined;
   const value = walk.run(() => merge(node, instance, patch, walk));
   if (document !== undefined && isObject(value) && value !== instance)
-    noteOrigin(value, { document, isExact: false, unknown });
+    noteOrigin(value, { document, isExact: false });
   return { walk, value };
 }

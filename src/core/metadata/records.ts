@@ -92,8 +92,13 @@ export interface OutputRecord {
   readonly run: (self: unknown, context: unknown) => unknown;
   /** Boxed, as a field's own type is. */
   readonly type: { readonly given: unknown } | undefined;
-  /** Runs `step` while the models in `value` do not list the properties that this view hides. */
-  readonly hiding: (value: unknown, view: readonly string[], scope: Scope, step: () => unknown) => unknown;
+  /** Runs `step` on a copy of `self` whose models do not list the properties that this view hides. */
+  readonly withMaskedCopy: (
+    self: unknown,
+    view: readonly string[],
+    scope: Scope,
+    step: (copy: unknown) => unknown,
+  ) => unknown;
 }
 
 /**

@@ -17,8 +17,6 @@ export interface Hooks {
    * The `@OmitIf` is on the field itself, and so may be there to hide something. One on a class most often only tidies.
    */
   readonly isOwnOmission?: boolean;
-  /** The words in the source of the user's functions, which tell the fields that they may read. */
-  readonly mentions: ReadonlySet<string>;
 }
 
 /** A rule of a field that waits until the other fields have been read. */

@@ -41,3 +41,9 @@ export function fieldsAmong(nodes: readonly TypeNode[], type: Class): readonly F
   const models = nodes.flatMap((node) => modelOf(node) ?? []);
   return (models.find((model) => model.type === type) ?? models[0])?.fields ?? [];
 }
+
+/** Whether a patch goes into values of this type, where it replaces any other whole. */
+export function isMerged(node: TypeNode): boolean {
+  const core = coreOf(node);
+  return isObjectNode(core) || core.isDictionary === true;
+}

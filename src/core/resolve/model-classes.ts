@@ -1,5 +1,6 @@
 import { classWatchers, listedClasses } from '../metadata/class-list.js';
 import { store } from '../metadata/store.js';
+import { isVisible } from '../models/model.js';
 import type { Class } from '../values/shapes.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
@@ -20,6 +21,14 @@ export function secretPropertiesOf(type: Class): string[] {
         writeOnly.length + source.length > 0 || ignore.some(({ scope }) => scope?.includes('json') ?? true),
     )
     .map(([property]) => property);
+}
+
+/** The secret properties, and those that these views do not show. */
+export function hiddenPropertiesOf(type: Class, shown: readonly string[]): string[] {
+  const unseen = [...fieldRecordsOf(type)].filter(
+    ([, { views }]) => !isVisible({ isWritten: true, views }, shown),
+  );
+  return [...secretPropertiesOf(type), ...unseen.map(([property]) => property)];
 }
 
 /** Every model of the process so far. */

@@ -3,7 +3,6 @@ import { accessorsOf, lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { privateFieldsIn } from '../values/source-text.js';
 import { creationOf, isComputed } from './creators.js';
-import { givenTo } from './derive/base-instances.js';
 import { fieldRecordsOf, isModel, metadata } from './read-metadata.js';
 
 const known = new WeakMap<Class, { readonly revision: number; readonly shape: Shape }>();
@@ -25,7 +24,6 @@ function build(type: Class): Shape {
       return get === undefined && privateFieldsIn(set).some(isUnseen);
     }),
     hasUnseenState: lineageOf(type).flatMap(privateFieldsIn).some(isUnseen),
-    givenTo,
   };
 }
 

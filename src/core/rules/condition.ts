@@ -2,20 +2,13 @@ import { DefinitionError, shareClass } from '../issues/errors.js';
 import { dropsPromise } from '../values/shapes.js';
 import type { Check, Condition } from './rule.js';
 
-/** Thrown where a rule reads a field whose value is not known: one that has failed, or that a part of an object lacks. */
-export class Unsettled extends DefinitionError {
-  constructor(
-    readonly needed: string,
-    reader: string = 'A derived class',
-  ) {
-    super(`${reader}: reads ${needed}, which the derived class lacks. Keep both, or leave both out.`);
-  }
-}
-shareClass(Unsettled, 'Unsettled');
+/** Thrown where the user's code reads a field that has failed, or that a row or a derived class lacks. A rule that meets it is passed over. */
+export class UnknownValueError extends DefinitionError {}
+shareClass(UnknownValueError, 'UnknownValueError');
 
 /** Lets a rule pass that could not be decided. Any other error is passed on. */
 export function passOver(error: unknown): true {
-  if (!(error instanceof Unsettled)) throw error;
+  if (!(error instanceof UnknownValueError)) throw error;
   return true;
 }
 

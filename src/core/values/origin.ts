@@ -1,4 +1,5 @@
 import { processWide } from './cache.js';
+import { peek } from './keys.js';
 import { newNotes, type Notes } from './notes.js';
 
 /** Where an instance came from, and what that says about its properties. */
@@ -9,8 +10,15 @@ export interface Origin {
   readonly isExact?: boolean;
   /** For a part of a patched copy of a stored instance: that part of the original, however many patches lie between. */
   readonly copiedFrom?: object | undefined;
-  /** The members whose values are not known, as for the fields that a query did not fetch. */
-  readonly unknown?: ReadonlySet<string> | undefined;
+  /**
+   * The members whose values are not known, as where a query did not fetch a field. Each names the field that it needs,
+   * which for a field is itself.
+   */
+  readonly unknown?: ReadonlyMap<string, string> | undefined;
+  /** Is told when such a member is read, and may throw. */
+  readonly onUnknown?: ((field: string) => void) | undefined;
+  /** For a stand-in: the row or instance that it was made from, which lends it any members that its class lacks. */
+  readonly standsFor?: object | undefined;
   /**
    * For an instance that was read from input: the properties whose value does not show whether they were sent. Each has
    * `SENT`, or the mark of the value that it got instead.
@@ -37,4 +45,13 @@ export function noteOrigin(instance: object, facts: Origin): void {
 /** Whether the value is an instance that was read from a stored document, or a patched copy of one. */
 export function isFromStorage(value: unknown): boolean {
   return originOf(value).document !== undefined;
+}
+
+/**
+ * What a derived instance's property was set from, if it still holds the result. A patch hands that on, so that no
+ * setter runs twice on one value.
+ */
+export function setterInputOf(instance: object, property: string): unknown {
+  const input = originOf(instance).setterInputs?.get(property);
+  return input && Object.is(input.made, peek(instance, property)) ? input.given : undefined;
 }

@@ -2,7 +2,9 @@ import { cached } from './cache.js';
 import { lineageOf } from './lineage.js';
 import type { Class } from './shapes.js';
 
-// Private fields cannot be listed or copied from outside, but a class's source shows that it has them.
+// Private fields cannot be listed, watched or copied from outside, but a class's source shows that it has them.
+// docs/architecture.md lists what is guessed from source, and what happens when a guess is wrong.
+
 const PRIVATE_FIELD = /\.#[\w$]+(?![\w$(])/g;
 /** What tsc, swc, Babel and esbuild make of a private field for an older target. */
 const LOWERED = /class_?private_?field|__private(?:Get|Add)/i;
@@ -16,6 +18,9 @@ const LOWERED_USE =
  */
 const MINIFIED_USE =
   /(?<![\w$.])(?:[\w$]{1,3}\((?:this,([\w$]{1,3})|([\w$]{1,3}),this)|([\w$]{1,3})\.set\(this)(?:(,"[ma]"|,[\w$]+\)\.call\(this)|((?:,"f")?\))|,)/g;
+
+/** State that the author keeps in a WeakMap by hand is as private as a field. */
+const WEAK_MAP_USE = /([\w$]+)\.(get|set)\(this(?:\)|,)/g;
 
 const verdicts = new WeakMap<Class, boolean>();
 
@@ -47,7 +52,7 @@ export function sourceText(code: unknown): string {
         const [object, name] = second.startsWith('_') ? [first, second] : [second, first];
         return `${object}.#${name}${isMethod ? '(' : /set/i.test(verb) ? ' = ' : ' '}`;
       }),
-  );
+  ).replace(WEAK_MAP_USE, (_, name: string, verb: string) => `this.#${name}${verb === 'set' ? ' = ' : ' '}`);
 }
 
 /** The private fields that a class or a function uses. */

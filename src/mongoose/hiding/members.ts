@@ -86,7 +86,7 @@ function apiNamed(name: string): Representation {
 function ruleOf(type: Class, record: FieldRecord, name: string): Rule {
   const api = apiNamed(name);
   const { isWritten, views } = visibilityOf(record, api);
-  const hooks = hooksFrom(type, record, omissionsOf(recordsOf(type), api), api);
+  const hooks = hooksFrom(record, omissionsOf(recordsOf(type), api), api);
   // A `@Source` holds the values of hidden fields too.
   return { isWritten: isWritten && record.source.length === 0, views, hooks };
 }

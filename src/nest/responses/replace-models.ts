@@ -1,8 +1,5 @@
 import {
-  classOf,
   dropsPromise,
-  guardedJson,
-  hasPrivateState,
   isDate,
   isList,
   isMap,
@@ -10,10 +7,12 @@ import {
   isPlainObject,
   isSet,
   isThenable,
+  maskedJson,
   modelClassOf,
+  putData,
   sendTo,
   serialize,
-  setKey,
+  shallowCopyOf,
   unwrapRelation,
   withholderOf,
   type Call,
@@ -57,17 +56,6 @@ function heeded(result: unknown): unknown {
 const hasMethod = <K extends string>(value: object, name: K): value is Record<K, () => unknown> =>
   typeof Reflect.get(value, name) === 'function';
 
-/** A copy has no private fields, so the getters and methods that it inherits run on the original. */
-function withMembersOf(original: object, copy: object): object {
-  return new Proxy(copy, {
-    get(target, key): unknown {
-      if (key === 'constructor' || Object.hasOwn(target, key)) return Reflect.get(target, key);
-      const member: unknown = Reflect.get(original, key);
-      return typeof member === 'function' ? member.bind(original) : member;
-    },
-  });
-}
-
 /** A MikroORM reference that was not loaded has a getter for each part of its key, and knows nothing else. */
 function keyOf(reference: object): Dictionary {
   const getters = Object.entries(Object.getOwnPropertyDescriptors(reference)).filter(
@@ -97,10 +85,9 @@ export function replaceModels(
   const visitProperties = (value: object): unknown => {
     const keys = Object.keys(value);
     return visitAll(value, Object.values(value), (values) => {
-      const copy = Object.create(Object.getPrototypeOf(value) as object | null) as Dictionary;
-      for (const [index, key] of keys.entries()) setKey(copy, key, values[index]);
-      const type = isPlainObject(value) ? undefined : classOf(value);
-      return type && hasPrivateState(type) ? withMembersOf(value, copy) : copy;
+      const copy = shallowCopyOf(value);
+      for (const [index, key] of keys.entries()) putData(copy, key, values[index]);
+      return copy;
     });
   };
   const rebuild = (value: object): unknown => {
@@ -128,7 +115,7 @@ export function replaceModels(
     const { json, holdsModels } = sendTo(
       (subject) => (hiders.add(subject), replacer.call().settings),
       () =>
-        isDocument ? { json: value.toJSON(), holdsModels: false } : guardedJson(value, rulesOf(replacer)),
+        isDocument ? { json: value.toJSON(), holdsModels: false } : maskedJson(value, rulesOf(replacer)),
     );
     if (isDocument && !hiders.has(value)) replacer.document();
     if (json === value) return visitProperties(value);

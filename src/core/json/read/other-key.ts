@@ -1,7 +1,7 @@
 import type { Scanner } from '../scanner.js';
+import type { SeenKeys } from '../seen-keys.js';
 import { expectKey, skipColon } from '../structure.js';
 import { endOfPlainText, readString } from './read-string.js';
-import type { SeenKeys } from './seen-keys.js';
 import { noteKey } from './skip-value.js';
 
 /**

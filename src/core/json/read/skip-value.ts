@@ -1,9 +1,9 @@
 import { Fault } from '../fault.js';
 import type { Scanner } from '../scanner.js';
+import type { SeenKeys } from '../seen-keys.js';
 import { advance, enter, expectKey, readLiteral, skipColon, skipSpace, startsNumber } from '../structure.js';
 import { skipNumber } from './read-number.js';
 import { endOfPlainText, readString, skipString } from './read-string.js';
-import type { SeenKeys } from './seen-keys.js';
 
 /**
  * Checks a value as strictly as reading it would, without building it, and returns the position after it.

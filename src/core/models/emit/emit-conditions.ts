@@ -2,14 +2,14 @@ import { js, type Code } from '../../compile/code.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { isMet } from '../../rules/condition.js';
 import type { Condition } from '../../rules/rule.js';
-import { draftOf, untoldBy } from '../instances/stand-ins.js';
+import { draftOf, notSetBy } from '../instances/stand-ins.js';
 import { anyHasConditions, type Field, type Model } from '../model.js';
 import { itemsIn } from '../read/conditions.js';
 
 function emitDraft(emitter: Emitter, model: Model, values: Code): Code {
   const described = emitter.constant(model);
   return emitter.local(
-    js`${emitter.constant(draftOf)}(${described}, ${values}, ${emitter.constant(untoldBy)}(${described}, ${values}))`,
+    js`${emitter.constant(draftOf)}(${described}, ${values}, ${emitter.constant(notSetBy)}(${described}, ${values}))`,
   );
 }
 

@@ -6,7 +6,8 @@ import { accessorOf } from '../../values/lineage.js';
 import { originOf } from '../../values/origin.js';
 import { dropsPromise, isObject, isPlainObject } from '../../values/shapes.js';
 import { isWrapped, timeOfWrite } from '../../walk/encoder.js';
-import { instanceFor, selfForHooks } from '../instances/stand-ins.js';
+import { instanceFor } from '../instances/stand-ins.js';
+import { unknownReads } from '../instances/unknown-members.js';
 import { isVisible, mainPath, type Field, type Hooks, type Model } from '../model.js';
 import { getsObjectId } from '../write/encode-field.js';
 import { isRestricted } from '../write/encode-object.js';
@@ -22,13 +23,12 @@ export interface Loaded {
   readonly isPresent: Code | undefined;
 }
 
-/** The object that hooks are given. A patch, and an instance that was fetched in part, are left to the plain encoder. */
-function emitSelf(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Code {
-  emitter.block(model.patched ? js`` : js`if (${emitter.constant(originOf)}(${input}).unknown)`, () => {
-    emitter.line(js`return ${plainly()};`);
-  });
-  const made = js`${emitter.constant(selfForHooks)}(${emitter.constant(model)}, ${input})`;
-  return emitter.local(js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : ${made}`);
+/** Gives the code for the object that hooks and getters get, which for a row is made on first use. */
+function emitSelf(emitter: Emitter, model: Model, input: Code): Code {
+  const self = emitter.local(
+    js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : undefined`,
+  );
+  return js`(${self} ??= ${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input}, true))`;
 }
 
 /** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
@@ -77,22 +77,13 @@ function mayLack(field: Field, { bson, storage, representation }: Settings): boo
   return atTop === isOptional ? atTop : atTop ? js`d === 0` : js`d !== 0`;
 }
 
-/** @param standIn - The variable for the instance that a row's getters run on, which is made once. */
-function emitValue(
-  emitter: Emitter,
-  model: Model,
-  field: Field,
-  input: Code,
-  standIn: Code | undefined,
-): Code {
+function emitValue(emitter: Emitter, model: Model, field: Field, input: Code, self: Code | undefined): Code {
   const { property, timestamp } = field;
   const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${property}]`);
-  if (field.isComputed && standIn) {
-    const instance = js`(${standIn} ??= ${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input}))`;
+  if (field.isComputed && self)
     emitter.line(
-      js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${instance}[${property}];`,
+      js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${self}[${property}];`,
     );
-  }
   if (model.type && accessorOf(model.type, property))
     emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
   if (timestamp && emitter.settings.bson && emitter.settings.storage) {
@@ -138,11 +129,18 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   const { settings } = emitter;
   emitGuards(emitter, model, input, plainly);
   const written = model.fields.filter((field) => isVisible(field, settings.view));
-  const self = written.some(({ hooks }) => hooks) ? emitSelf(emitter, model, input, plainly) : undefined;
-  const standIn = written.some(({ isComputed }) => isComputed) ? emitter.local(js`undefined`) : undefined;
-  return written.flatMap((field) => {
+  const hasHooks = written.some(({ hooks }) => hooks);
+  // The plain encoder alone knows what to leave out of a patch, and of an instance that was fetched in part.
+  if (hasHooks)
+    emitter.block(model.patched ? js`` : js`if (${emitter.constant(originOf)}(${input}).unknown)`, () => {
+      emitter.line(js`return ${plainly()};`);
+    });
+  const self =
+    hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
+  const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
+  const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;
-    const value = emitValue(emitter, model, field, input, standIn);
+    const value = emitValue(emitter, model, field, input, self);
     const isKept = field.hooks && self && emitHooks(emitter, field, field.hooks, value, self);
     const [hasValue, lacksValue] =
       settings.nulls === 'absent' && !node.takesNull
@@ -152,7 +150,9 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
     if (isExcused !== true)
       emitter.failIf(allOf(lacksValue, isExcused === false || js`!(${isExcused})`, isKept ?? true));
     const isPresent = isKept ? js`${isKept} && ${hasValue}` : isExcused === false ? undefined : hasValue;
-    const loaded = { path: field.paths[0] ?? [], node, value, isPresent };
-    return field.spread ? emitParts(emitter, field, field.spread, loaded, plainly) : [loaded];
+    const own = { path: field.paths[0] ?? [], node, value, isPresent };
+    return field.spread ? emitParts(emitter, field, field.spread, own, plainly) : [own];
   });
+  if (readsBefore) emitter.failIf(js`${emitter.constant(unknownReads)}.count !== ${readsBefore}`);
+  return loaded;
 }

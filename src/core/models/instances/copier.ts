@@ -81,6 +81,11 @@ export class Copier {
     return copy;
   }
 
+  /** A copier that knows nothing of the copies which this one has made. */
+  another(): Copier {
+    return new Copier(this.shapes, true);
+  }
+
   /** Makes `copy` stand for `value` from now on, which closes a cycle. */
   note<T>(value: object, copy: T): T {
     this.copies.set(value, copy);

@@ -1,12 +1,16 @@
 import { DefinitionError } from '../../issues/errors.js';
 import { peek } from '../../values/keys.js';
 import { accessorOf } from '../../values/lineage.js';
-import { classOf, type Class, type Dictionary } from '../../values/shapes.js';
-import { hasPrivateState, membersIn } from '../../values/source-text.js';
+import { originOf } from '../../values/origin.js';
+import { classOf, type Dictionary } from '../../values/shapes.js';
+import { hasPrivateState } from '../../values/source-text.js';
 import { FAIL } from '../../walk/fail.js';
 import type { Copier } from './copier.js';
 import { emptyInstance, tryCreate, trySet } from './instantiate.js';
+import { shallowCopyOf } from './shallow-copy.js';
 import type { Shape } from './shape.js';
+import { keepingOriginal, withOwnParts } from './shared-parts.js';
+import { watchUnknown } from './unknown-members.js';
 
 /** New values by property. Undefined takes a property back to its initial value. */
 export type Changes = ReadonlyMap<string, unknown>;
@@ -64,34 +68,19 @@ function putOwn(target: Dictionary, source: Dictionary, key: string | symbol, co
     });
 }
 
-/** A property that a setter writes into: `this.url.host = …`, `this.props.set(…)` or `Object.assign(this.props, …)`. */
-const WRITTEN_INTO =
-  /this\.([\w$]+)(?:(?<=assign\(this\.[\w$]+)|(?:\.[\w$]+|\[[^\]]*\])+(?:\s*(?:[-+*/]|\?\?|\|\|)?=(?!=)|(?<=\.(?:set|add|append|push|delete)\w*)\())/g;
-
-/** Gives the copy its own of each object that it still shares with the original, and that this property's setter writes into. */
-function unshare(
-  type: Class,
-  property: string,
-  source: Dictionary,
-  target: Dictionary,
-  copier: Copier,
-): void {
-  for (const name of membersIn(accessorOf(type, property)?.set, WRITTEN_INTO)) {
-    const part = Object.hasOwn(target, name) ? target[name] : undefined;
-    if (typeof part !== 'object' || part === null || part !== peek(source, name)) continue;
-    target[name] = copier.detach(part);
-    if (target[name] === undefined)
-      throw new DefinitionError(
-        `${type.name}.${property}: its setter writes into ${name}, which cannot be copied, so a patch would change the original too. Have the setter assign a new ${name}.`,
-      );
-  }
+/** A copy does not know the fields that its source was fetched without, until a patch sets them. */
+function asUnknownAs(source: Dictionary, copy: Dictionary, changes: Changes): Dictionary {
+  const unknown = new Map([...(originOf(source).unknown ?? [])].filter(([, field]) => !changes.has(field)));
+  if (unknown.size === 0) return copy;
+  if (Object.isExtensible(copy)) return watchUnknown(copy, { unknown });
+  return Object.freeze(watchUnknown(shallowCopyOf(copy), { unknown }));
 }
 
 /** For a class with no creator: own properties are copied as they are, and a setter runs only for what they do not hold. */
 function refill(shape: Shape, source: Dictionary, copier: Copier, changer: Changer | undefined): unknown {
   const { type, stored, computed } = shape;
   const changes = changer?.changes ?? NO_CHANGES;
-  const target = emptyInstance(type);
+  const target = asUnknownAs(source, emptyInstance(type), NO_CHANGES);
   if (changer === undefined) copier.note(source, target);
   const removed = new Map(
     [...changes]
@@ -133,21 +122,12 @@ function refill(shape: Shape, source: Dictionary, copier: Copier, changer: Chang
   for (const [property, change] of changes) {
     const value = change === undefined ? removed.get(property) : change;
     const hasSetter = accessorOf(type, property) !== undefined;
-    if (hasSetter) unshare(type, property, source, target, copier);
     if (hasSetter || value === undefined) Reflect.deleteProperty(target, property);
-    if (value !== undefined || peek(target, property) !== undefined)
-      passed = changer?.assign(target, property, value) === true && passed;
+    if (value === undefined && peek(target, property) === undefined) continue;
+    const write = (): boolean => changer?.assign(target, property, value) === true;
+    passed = (hasSetter ? withOwnParts(type, property, source, target, copier, write) : write()) && passed;
   }
   return passed ? target : FAIL;
-}
-
-function thawed(instance: Dictionary): Dictionary {
-  const copy = Object.create(Object.getPrototypeOf(instance) as object) as Dictionary;
-  for (const key of Reflect.ownKeys(instance)) {
-    const descriptor = Object.getOwnPropertyDescriptor(instance, key);
-    Object.defineProperty(copy, key, { ...descriptor, configurable: true });
-  }
-  return copy;
 }
 
 /**
@@ -201,7 +181,7 @@ function recreate(
   const unsure = lost.find((property) => isDistorted && follows(property) && !computed.includes(property));
   if (unsure !== undefined) throw cannotCopy(shape, unsure);
   const kept = lost.filter((property) => stored.includes(property) || !follows(property));
-  const target = Object.isFrozen(made) && !hasPrivateState(type) ? thawed(made) : made;
+  const target = Object.isFrozen(made) && !hasPrivateState(type) ? shallowCopyOf(made) : made;
   for (const property of kept) if (!accessorOf(type, property)) putOwn(target, source, property, copier);
   for (const property of kept.filter(differs(target)))
     trySet(target, property, copier.copy(peek(source, property)));
@@ -215,7 +195,10 @@ function recreate(
  * cannot be made to hold the same again.
  */
 export function rebuild(shape: Shape, source: Dictionary, copier: Copier, changer?: Changer): unknown {
-  return shape.creator
-    ? recreate(shape, shape.creator, source, copier, changer)
-    : refill(shape, source, copier, changer);
+  const make = (): unknown => {
+    if (shape.creator === undefined) return refill(shape, source, copier, changer);
+    const made = recreate(shape, shape.creator, source, copier, changer);
+    return made === FAIL ? FAIL : asUnknownAs(source, made as Dictionary, changer?.changes ?? NO_CHANGES);
+  };
+  return changer ? keepingOriginal(shape, source, copier, make) : make();
 }

@@ -12,8 +12,6 @@ export interface Shape {
   readonly unreadable: readonly string[];
   /** It has a private field that no getter shows, so that no copy can be known to be whole. */
   readonly hasUnseenState: boolean;
-  /** What was given to a setter, where the instance remembers that beside what the setter made of it. */
-  readonly givenTo: (instance: object, property: string) => unknown;
 }
 
 /** The shape of a class, if it is a model. */

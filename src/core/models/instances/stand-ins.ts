@@ -1,22 +1,28 @@
-import { DefinitionError } from '../../issues/errors.js';
-import { Unsettled } from '../../rules/condition.js';
+import { UnknownValueError } from '../../rules/condition.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
-import { cached, processWide } from '../../values/cache.js';
+import { cached } from '../../values/cache.js';
 import { getKey, mapValues, putData, setKey } from '../../values/keys.js';
 import { accessorsOf, type Accessor } from '../../values/lineage.js';
-import { isList, isPlainObject, type Class, type Dictionary } from '../../values/shapes.js';
+import { isList, isObject, isPlainObject, type Class, type Dictionary } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
+import type { Walk } from '../../walk/walk.js';
 import type { Model } from '../model.js';
-import { isObjectNode } from '../object-node.js';
-import { isMerged } from '../patch/patch-node.js';
-import { emptyInstance, propertyOf, tryCreate, trySet } from './instantiate.js';
+import { isMerged, isObjectNode } from '../object-node.js';
+import { membersNeeding, membersWithPrivateState } from './backing-state.js';
+import {
+  emptyInstance,
+  instantiate,
+  propertyOf,
+  tryCreate,
+  trySet,
+  type Assignments,
+} from './instantiate.js';
 import { asProperty } from './rows.js';
+import { shallowCopyOf } from './shallow-copy.js';
+import { ifKnownQuietly, UNKNOWN, watchUnknown } from './unknown-members.js';
 
 // Conditions, getters and output hooks expect an instance. Where there is none, as for a plain row, a patch or an
-// object with a failed field, these functions make an object that behaves like one.
-
-/** The properties of each draft whose values are not known. */
-export const unsettled: WeakMap<object, readonly string[]> = processWide('unsettled.1', () => new WeakMap());
+// object with a failed field, they get a stand-in: an object of the class that holds the values which are known.
 
 const accessors = new WeakMap<Class, ReadonlyMap<string, Accessor>>();
 
@@ -24,8 +30,8 @@ const accessors = new WeakMap<Class, ReadonlyMap<string, Accessor>>();
 function standIn({ type, creator, blank }: Model, values: Dictionary, isFinal: boolean): Dictionary {
   if (type === undefined) return { ...values };
   const special = cached(accessors, type, () => accessorsOf(type));
-  const made = creator && hasPrivateState(type) ? tryCreate(creator, values) : undefined;
-  if (made && isFinal) return made;
+  const made = creator && isFinal && hasPrivateState(type) ? tryCreate(creator, values) : undefined;
+  if (made) return made;
   const self =
     creator || blank ? (Object.create(type.prototype as object) as Dictionary) : emptyInstance(type);
   for (const key of Object.keys(values)) {
@@ -40,24 +46,55 @@ function standIn({ type, creator, blank }: Model, values: Dictionary, isFinal: b
   return self;
 }
 
-/** An object that holds these values, and throws where one that is not known is read. */
-export function draftOf(model: Model, values: Dictionary, unknown: readonly string[]): Dictionary {
-  const draft = standIn(model.patched ?? model, values, false);
-  for (const property of unknown) {
-    Object.defineProperty(draft, property, {
-      configurable: true,
-      enumerable: false,
-      get() {
-        throw new Unsettled(property);
-      },
-    });
+/** The members that have no true value without these fields of the model. */
+function unknownIn(
+  { type, fields }: Model,
+  lacking: readonly string[],
+  mayRead: boolean,
+): Map<string, string> {
+  const stored = fields.filter(({ isComputed }) => !isComputed).map(({ property }) => property);
+  return membersNeeding(type, lacking, stored, mayRead);
+}
+
+/** What rules are given for an object that cannot be made. A rule that reads a field which is lacking is passed over. */
+export function draftOf(model: Model, values: Dictionary, lacking: readonly string[]): Dictionary {
+  const whole = model.patched ?? model;
+  const draft = standIn(whole, values, false);
+  if (lacking.length === 0) return draft;
+  return watchUnknown(draft, {
+    unknown: unknownIn(whole, lacking, false),
+    onUnknown(field) {
+      throw new UnknownValueError(`${whole.name}: a rule reads ${field}, whose value is not known.`);
+    },
+  });
+}
+
+/** The instance for a document whose query left these fields out. A creator would be given too little, so it is not called. */
+export function partialInstance(
+  model: Model,
+  assignments: Assignments,
+  lacking: readonly string[],
+  walk: Walk,
+): unknown {
+  const { type, creator } = model;
+  const instance =
+    type && creator
+      ? (Object.create(type.prototype as object) as object)
+      : instantiate(model, assignments, walk);
+  if (!type || !isObject(instance)) return instance;
+  const unknown = unknownIn(model, lacking, true);
+  if (creator) {
+    for (const member of membersWithPrivateState(type)) unknown.set(member, member);
+    for (let index = 0; index < assignments.length; index += 2) {
+      putData(instance, assignments[index] as string, assignments[index + 1]);
+      unknown.delete(assignments[index] as string);
+    }
   }
-  if (unknown.length > 0) unsettled.set(draft, unknown);
-  return draft;
+  return watchUnknown(instance, { unknown });
 }
 
 /** The properties whose new values a patch does not tell: those that it leaves alone, removes, or only goes into. */
-export function untoldBy({ patched }: Model, patch: Dictionary): string[] {
+export function notSetBy({ patched }: Model, patch: Dictionary): string[] {
   return (patched?.fields ?? [])
     .filter(({ property, node, isComputed }) => {
       const change = getKey(patch, property);
@@ -69,52 +106,54 @@ export function untoldBy({ patched }: Model, patch: Dictionary): string[] {
 /** How many levels of rows inside a row are made into instances. It bounds the cost for a tree. */
 const ROW_LEVELS = 4;
 
-function partFor(node: TypeNode, value: unknown, levels: number): unknown {
+function partFor(node: TypeNode, value: unknown, levels: number, isForOutput: boolean): unknown {
   const core = coreOf(node);
   const { item } = core;
-  if (item && isList(value)) return value.map((each) => partFor(item, each, levels));
-  if (item && isPlainObject(value)) return mapValues(value, (each) => partFor(item, each, levels));
+  if (item && isList(value)) return value.map((each) => partFor(item, each, levels, isForOutput));
+  if (item && isPlainObject(value))
+    return mapValues(value, (each) => partFor(item, each, levels, isForOutput));
   return levels > 0 && isPlainObject(value) && isObjectNode(core)
-    ? instanceFor(core.model(), value, levels - 1)
+    ? instanceFor(core.model(), value, isForOutput, levels - 1)
     : asProperty(core, value);
 }
 
-/** The value itself if it is an instance of the model, and else one that holds its values, so that getters and methods work on a row. */
-export function instanceFor(model: Model, row: Dictionary, levels: number = ROW_LEVELS): Dictionary {
+/**
+ * The value itself if it is an instance of the model, and else a stand-in, so that getters and methods work on a row.
+ *
+ * @param isForOutput - A hook or a getter that worked from a column which the query left out might show what it was to
+ *   hide, so reading a required field that the row lacks is an error.
+ */
+export function instanceFor(
+  model: Model,
+  row: Dictionary,
+  isForOutput: boolean,
+  levels: number = ROW_LEVELS,
+): Dictionary {
   const whole = model.patched ?? model;
   if (whole.type === undefined || row instanceof whole.type) return row;
   const values = { ...row };
-  for (const { property, node } of model.fields) {
-    const value = propertyOf(row, property);
-    if (value !== undefined) setKey(values, property, partFor(node, value, levels));
+  const [lacking, unfetched]: [string[], string[]] = [[], []];
+  for (const { property, node, isOptional, isComputed, tagNames, hooks } of model.fields) {
+    const value = ifKnownQuietly(() => propertyOf(row, property));
+    if (value === UNKNOWN) unfetched.push(property);
+    else if (value !== undefined) setKey(values, property, partFor(node, value, levels, isForOutput));
+    else if (!(isComputed || isOptional || tagNames || hooks?.output)) lacking.push(property);
   }
-  return standIn(whole, values, true);
-}
-
-/**
- * What hooks are given. One that worked from a column which the query left out might show what it was to hide,
- * so reading a required field that a row lacks is an error.
- */
-export function selfForHooks(model: Model, row: Dictionary): Dictionary {
-  const self = instanceFor(model, row);
-  if (self === row || model.patched || model.type === undefined) return self;
-  const define = (property: string, get: () => unknown): void => {
-    Reflect.defineProperty(self, property, { configurable: true, enumerable: false, get });
-  };
-  for (const { property, isOptional, isComputed, tagNames, hooks } of model.fields) {
-    if (isOptional || isComputed || tagNames || hooks?.output || propertyOf(row, property) !== undefined)
-      continue;
-    define(property, () => {
-      throw new DefinitionError(
-        `A hook of ${model.name} reads ${property}, which the row lacks. Select it, or declare it optional.`,
-      );
-    });
-  }
-  // An entity keeps its own getters on its prototype, where a copy does not reach.
-  const words = isPlainObject(row) ? [] : model.fields.flatMap(({ hooks }) => [...(hooks?.mentions ?? [])]);
-  for (const word of words) {
-    const isBorrowed = word in row && !Object.hasOwn(row, word) && !(word in model.type.prototype);
-    if (isBorrowed && !model.fields.some(({ property }) => property === word)) define(word, () => row[word]);
-  }
-  return self;
+  const self = standIn(whole, values, true);
+  if (!isForOutput || (lacking.length === 0 && isPlainObject(row))) return self;
+  const watched = Object.isExtensible(self) ? self : shallowCopyOf(self);
+  // An ORM's entity keeps its own getters on its prototype. The watcher lends them, unless an initializer is in the way.
+  for (const key of Object.keys(watched))
+    if (key in row && !Object.hasOwn(values, key) && !model.fields.some(({ property }) => property === key))
+      Reflect.deleteProperty(watched, key);
+  return watchUnknown(watched, {
+    unknown: unknownIn(whole, [...lacking, ...unfetched], true),
+    standsFor: row,
+    onUnknown(field) {
+      if (lacking.includes(field))
+        throw new UnknownValueError(
+          `A hook or a getter of ${model.name} reads ${field}, which the row lacks. Select it, or declare it optional.`,
+        );
+    },
+  });
 }

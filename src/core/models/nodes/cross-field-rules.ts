@@ -5,9 +5,10 @@ import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { emitConditions } from '../emit/emit-conditions.js';
 import { instantiate, propertyOf, type Assignments } from '../instances/instantiate.js';
+import { instanceFor } from '../instances/stand-ins.js';
 import { issuePath, mainPath, type Field, type Model } from '../model.js';
 import { meetsConditions, runEagerChecks, type Outcome } from '../read/conditions.js';
-import { selfOf, type Writing } from '../write/encode-field.js';
+import type { Writing } from '../write/encode-field.js';
 
 /**
  * Makes the instance of a model with rules across its fields, and runs those. A creator is called only once they hold.
@@ -57,8 +58,12 @@ function verifyAcross(writing: Writing, failed: string[], encoder: Encoder): boo
   };
   const isWhole = failed.length === 0;
   const passed =
-    meetsConditions(model, isWhole && !model.patched ? selfOf(writing) : undefined, outcome, encoder) &&
-    isWhole;
+    meetsConditions(
+      model,
+      isWhole && !model.patched ? instanceFor(model, instance, false) : undefined,
+      outcome,
+      encoder,
+    ) && isWhole;
   if (!passed) runEagerChecks(model, outcome, encoder);
   return passed;
 }

@@ -7,6 +7,7 @@ import { keyNodeOf } from '../../types/collections/map.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { getKey, peek } from '../../values/keys.js';
 import { accessorOf } from '../../values/lineage.js';
+import { setterInputOf } from '../../values/origin.js';
 import { classOf, isMap, isObject, type Class, type Dictionary } from '../../values/shapes.js';
 import { Encoder } from '../../walk/encoder.js';
 import { FAIL, type Fail } from '../../walk/fail.js';
@@ -17,10 +18,9 @@ import { notePatched } from '../instances/sent-fields.js';
 import { shapeOfValue, type Shapes } from '../instances/shape.js';
 import { instanceFor } from '../instances/stand-ins.js';
 import { mainPath, type Model } from '../model.js';
-import { modelOf } from '../object-node.js';
+import { isMerged, modelOf } from '../object-node.js';
 import { meetsConditions, runEagerChecks, type Outcome } from '../read/conditions.js';
 import { inField } from '../write/encode-field.js';
-import { isMerged } from './patch-node.js';
 
 /** The entries of a dictionary or of a patch to one, be it a Map or an object. */
 export function entriesOf(value: unknown): [unknown, unknown][] | undefined {
@@ -83,7 +83,7 @@ function changesIn(patch: Dictionary, model: Model, { copier }: Patcher): Dictio
       .filter((property) => !isUnsent(property))
       .map((property) => [
         property,
-        shape.givenTo(patch, property) ??
+        setterInputOf(patch, property) ??
           (accessorOf(shape.type, property) ? peek(patch, property) : getKey(patch, property)),
       ]),
   );
@@ -152,7 +152,7 @@ function checkSetTwice(patch: Dictionary, merged: Dictionary, model: Model, { co
 
 /** A field that the patch leaves alone is held only to the conditions that the patch makes true, so old data stays patchable. */
 function outcomeOf(model: Model, current: Dictionary | undefined, changes: Changes): Outcome {
-  const before = current && instanceFor(model, current);
+  const before = current && instanceFor(model, current, false);
   const kept = model.fields
     .filter(({ isComputed }) => before && !isComputed)
     .map(({ property }) => [property, peek(before ?? {}, property)] as const);

@@ -3,15 +3,9 @@ import { nullableNode } from '../../types/wrappers/nullable.js';
 import { cached } from '../../values/cache.js';
 import { anyHasConditions, type Field, type Model } from '../model.js';
 import { newObjectNode } from '../nodes/new-object-node.js';
-import { isObjectNode, modelOf } from '../object-node.js';
+import { isMerged, modelOf } from '../object-node.js';
 
 const patchNodes = new WeakMap<TypeNode, TypeNode>();
-
-/** Whether a patch goes into values of this type, where it replaces any other whole. */
-export function isMerged(node: TypeNode): boolean {
-  const core = coreOf(node);
-  return isObjectNode(core) || core.isDictionary === true;
-}
 
 function patchField(field: Field): Field {
   const inner = patchNode(field.node);

@@ -3,7 +3,7 @@ import type { RuleSet } from '../../rules/rule-set.js';
 import type { Condition } from '../../rules/rule.js';
 import { isDate, isList, isMap, isSet, type Dictionary } from '../../values/shapes.js';
 import type { Walk } from '../../walk/walk.js';
-import { draftOf, untoldBy } from '../instances/stand-ins.js';
+import { draftOf, notSetBy } from '../instances/stand-ins.js';
 import { issuePath, type Field, type LateRule, type Model } from '../model.js';
 
 // The rules that look across the fields of one object. They run once each field has been through its own rules.
@@ -78,7 +78,7 @@ function holdField(field: Field, self: unknown, outcome: Outcome, walk: Walk): b
  */
 export function meetsConditions(model: Model, instance: unknown, outcome: Outcome, walk: Walk): boolean {
   const { values, failed } = outcome;
-  const self = instance ?? draftOf(model, values, [...failed, ...untoldBy(model, values)]);
+  const self = instance ?? draftOf(model, values, [...failed, ...notSetBy(model, values)]);
   const refused = model.fields.filter(
     (field) => field.conditions && !failed.includes(field.property) && !holdField(field, self, outcome, walk),
   );

@@ -3,9 +3,10 @@ import { shownOf } from '../../values/relations.js';
 import { isMap, isObject, isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
+import { propertyOf } from '../instances/instantiate.js';
 import type { KeyTree } from '../key-tree.js';
 import type { Catchall, Model } from '../model.js';
-import { isWanted, settledProperty } from './encode-field.js';
+import { isWanted } from './encode-field.js';
 
 /** The source with null under each reserved key, which keeps the place of that key in the order. */
 function blanked(source: Dictionary, reserved: KeyTree): Dictionary {
@@ -27,9 +28,9 @@ export function encodeCatchall(
   instance: Dictionary,
   encoder: Encoder,
 ): unknown {
-  const value = isWanted(catchall, encoder)
-    ? shownOf(settledProperty(instance, catchall.property, [], encoder), encoder)
-    : undefined;
+  if (!isWanted(catchall, encoder)) return undefined;
+  const held = encoder.once(instance, catchall.property, () => propertyOf(instance, catchall.property));
+  const value = shownOf(encoder.settled(held), encoder);
   if (value === undefined || value === FAIL) return value;
   // Reserved keys lose their values before anything is encoded, so that no issue can show one.
   const entries = isMap(value) ? Object.fromEntries(value as Map<string, unknown>) : value;

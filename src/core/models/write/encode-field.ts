@@ -1,12 +1,11 @@
-import type { Path } from '../../issues/issue.js';
 import { reachable } from '../../types/node.js';
 import { getKey, setKey, setPath } from '../../values/keys.js';
-import { originOf } from '../../values/origin.js';
 import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { propertyOf } from '../instances/instantiate.js';
-import { instanceFor, selfForHooks } from '../instances/stand-ins.js';
+import { instanceFor } from '../instances/stand-ins.js';
+import { ifKnown, UNKNOWN } from '../instances/unknown-members.js';
 import {
   issuePath,
   isVisible,
@@ -69,19 +68,6 @@ export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
   return result;
 }
 
-/** The value of a property, from behind any promise or ORM wrapper. An async write reads it only once. */
-export function settledProperty(
-  instance: Dictionary,
-  property: string,
-  place: Path,
-  encoder: Encoder,
-): unknown {
-  const value = encoder.awaiting
-    ? encoder.awaiting.once(instance, property, () => propertyOf(instance, property))
-    : propertyOf(instance, property);
-  return encoder.settled(value, place);
-}
-
 /** One object while it is being written. */
 export interface Writing {
   readonly model: Model;
@@ -90,24 +76,21 @@ export interface Writing {
   /** What the instance's own class adds to the model's hooks. */
   readonly hooks: ReadonlyMap<string, Hooks> | undefined;
   self: Dictionary | undefined;
-  hooksSelf?: Dictionary;
 }
 
-/** The object as an instance of its model. For a plain row, one is made on first use. */
-export function selfOf(writing: Writing): Dictionary {
-  return (writing.self ??= instanceFor(writing.model, writing.instance));
+/** The object as an instance of its model, for hooks and getters. For a plain row, one is made on first use. */
+function selfOf(writing: Writing): Dictionary {
+  return (writing.self ??= instanceFor(writing.model, writing.instance, true));
 }
 
+/** The value of the field's property. It is `UNKNOWN` if the query left it out, or any field that its getter reads. */
 function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
   const { instance } = writing;
   const { property } = field;
   if (field.isSynthetic) return undefined;
-  const place = issuePath(field, encoder);
-  if (!field.isComputed || property in instance) return settledProperty(instance, property, place, encoder);
-  return encoder.settled(
-    encoder.once(instance, property, () => selfOf(writing)[property]),
-    place,
-  );
+  const owner = field.isComputed && !(property in instance) ? selfOf(writing) : instance;
+  const value = encoder.once(instance, property, () => ifKnown(() => propertyOf(owner, property)));
+  return encoder.settled(value, issuePath(field, encoder));
 }
 
 /** The named type's hooks and those of the instance's own class. Where both have an `@Output`, the instance's wins. */
@@ -119,7 +102,6 @@ function hooksOf(field: Field, { model, instance, hooks }: Writing, encoder: Enc
   return {
     omitIf: [...named.omitIf, ...own.omitIf],
     output: own.output ?? named.output,
-    mentions: new Set([...named.mentions, ...own.mentions]),
   };
 }
 
@@ -134,17 +116,19 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
         hooks,
         instance,
         () => ownValue(field, writing, encoder),
-        () => (writing.hooksSelf ??= selfForHooks(writing.model, instance)),
+        () => selfOf(writing),
         encoder,
       )
     : ownValue(field, writing, encoder);
   if (value === FAIL || value === OMITTED) return value === OMITTED;
+  const isUnfetched = value === UNKNOWN;
+  if (isUnfetched) value = undefined;
   if (field.timestamp) value = stamped(field, value, encoder);
   if (value === undefined) value = field.tagNames?.[0];
   if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
     if (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)) return true;
-    if (!encoder.settings.storage && originOf(instance).unknown?.has(field.property)) return true;
+    if (isUnfetched && !encoder.settings.storage) return true;
     encoder.reportAt(
       issuePath(field, encoder),
       'missing',

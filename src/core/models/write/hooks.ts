@@ -1,8 +1,8 @@
-import { answerOf } from '../../rules/condition.js';
-import { originOf } from '../../values/origin.js';
+import { answerOf, UnknownValueError } from '../../rules/condition.js';
 import { isThenable, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
+import { hasUnknownReads, ifKnown, isUnknown, UNKNOWN, unknownReads } from '../instances/unknown-members.js';
 import { mainPath, type Field, type Hooks } from '../model.js';
 
 /** What a promise of an `@Output` was rejected with, kept until the walk comes back to its place. */
@@ -20,7 +20,24 @@ export function isOmitted({ omitIf }: Hooks, value: unknown, self: unknown): boo
 }
 
 /**
- * What the API writes for a field with hooks, or `OMITTED`.
+ * Runs an `@Output` that may give a promise. What it reads after an `await` cannot be told from the reads of other
+ * code, so it counts as having read any unknown member of `self` that is read before the promise settles.
+ */
+function watchedOutput(run: () => unknown, self: object): unknown {
+  let since = Infinity;
+  // This runs once the rest of the walk has, and before the function goes on.
+  void Promise.resolve().then(() => (since = unknownReads.count));
+  const result = run();
+  if (!isThenable(result)) return result;
+  const unlessUnknown = (outcome: unknown): unknown => (hasUnknownReads(self, since) ? UNKNOWN : outcome);
+  return Promise.resolve(result).then(unlessUnknown, (error: unknown) =>
+    error instanceof UnknownValueError ? new Rejection(error) : unlessUnknown(new Rejection(error)),
+  );
+}
+
+/**
+ * What the API writes for a field with hooks. It is `OMITTED` too where a hook has read what the query left out, as
+ * the hook might then show what it was to hide.
  *
  * @param own - Reads the property.
  * @param self - Gives the object for the user's functions.
@@ -30,32 +47,30 @@ export function hookedValue(
   hooks: Hooks,
   instance: Dictionary,
   own: () => unknown,
-  self: () => unknown,
+  self: () => object,
   encoder: Encoder,
 ): unknown {
-  const { output, omitIf, mentions } = hooks;
+  const { output, omitIf } = hooks;
   const steps = mainPath(field);
-  // A function that reads what the query left out would work from nothing, and might show what it was to hide.
-  if ([...(originOf(instance).unknown ?? [])].some((name) => name === field.property || mentions.has(name)))
-    return OMITTED;
+  if (isUnknown(instance, field.property)) return OMITTED;
   const value = output && omitIf.length === 0 ? undefined : own();
-  if (value === FAIL || (value === undefined && field.isOptional && !output)) return value;
+  if (value === FAIL || value === UNKNOWN || (value === undefined && field.isOptional && !output))
+    return value;
   const attempt = (role: string, step: () => unknown): unknown => {
     try {
-      return step();
+      return ifKnown(step);
     } catch (error) {
       return encoder.abort(error, steps, role);
     }
   };
-  if (attempt('@OmitIf', () => isOmitted(hooks, value, self()))) return OMITTED;
+  if (attempt('@OmitIf', () => isOmitted(hooks, value, self())) !== false) return OMITTED;
   if (output === undefined) return value;
   const { context, view } = encoder.settings;
   const given = encoder.once(instance, output, () => {
-    const result = attempt('@Output', () => output(self(), context, view));
-    return encoder.awaiting && isThenable(result)
-      ? Promise.resolve(result).catch((error: unknown) => new Rejection(error))
-      : result;
+    const run = (): unknown => attempt('@Output', () => output(self(), context, view));
+    return encoder.awaiting ? watchedOutput(run, self()) : run();
   });
   const result = encoder.settled(given, steps);
-  return result instanceof Rejection ? encoder.abort(result.error, steps, '@Output') : result;
+  if (result instanceof Rejection) return encoder.abort(result.error, steps, '@Output');
+  return result === UNKNOWN ? OMITTED : result;
 }

@@ -1,7 +1,6 @@
 import type { FieldRecord } from '../../metadata/records.js';
 import type { Field } from '../../models/model.js';
 import type { TypeNode } from '../../types/node.js';
-import { hasConditions } from '../fields/field-rules.js';
 import type { ModelScope } from '../model-scope.js';
 import { isStandIn } from '../placeholder.js';
 import { applicable } from '../representation.js';
@@ -21,8 +20,12 @@ export function checkIsReadOrWritten(
 }
 
 /** Hooks and conditions are about one key, and a `@Rest` or a `@Source` has none. */
-export function checkCatchallHasNoHooks(record: FieldRecord, scope: ModelScope): void {
-  if ((record.ruled && hasConditions(record.ruled)) || record.outputs.length + record.omitIf.length > 0)
+export function checkCatchallHasNoHooks(
+  record: FieldRecord,
+  isConditional: boolean,
+  scope: ModelScope,
+): void {
+  if (isConditional || record.outputs.length + record.omitIf.length > 0)
     scope.fault(
       'has no key of its own, so @Output, @OmitIf and conditions do not apply to it. Use a check on the class.',
     );

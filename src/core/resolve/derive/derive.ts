@@ -5,7 +5,7 @@ import { accessorOf } from '../../values/lineage.js';
 import type { Class, Dictionary } from '../../values/shapes.js';
 import { creationOf, isComputed } from '../creators.js';
 import { classChecksOf, fieldRecordsOf, isModel, recordsOf, redeclared } from '../read-metadata.js';
-import { BaseView } from './base-members.js';
+import { BaseMembers } from './base-members.js';
 
 /** A class that `partialOf` and its kin made. */
 export type Derived<T> = new () => T;
@@ -49,13 +49,13 @@ function derive<T>(
   for (const base of bases) {
     const records = recordsOf(base);
     const fields = fieldRecordsOf(base);
-    const view = new BaseView(base, keeps, isPartial);
+    const members = new BaseMembers(base, keeps, isPartial);
     const namings = records.flatMap((each) => each.namings);
-    const omissions = records.flatMap((each) => each.omitIf).map((entry) => view.omission(entry));
+    const omissions = records.flatMap((each) => each.omitIf).map((entry) => members.omission(entry));
     for (const [property, field] of fields) {
       if (!keeps(property)) continue;
       const earlier = record.fields.get(property);
-      const own = redeclared(earlier, view.field(field));
+      const own = redeclared(earlier, members.field(field));
       if (own.outputs.length === 0) own.outputs = earlier?.outputs ?? [];
       if (own.omitIf.length === 0) own.omitIf = earlier?.omitIf ?? [];
       // In an intersection, a class's @OmitIf is for that class's fields.
@@ -67,9 +67,9 @@ function derive<T>(
       if (isComputed(base, property)) {
         // A getter would compute from properties that a partial instance may lack.
         if (isPartial) own.readOnly = [...own.readOnly, { value: true, scope: undefined }];
-        else Object.defineProperty(derived.prototype, property, view.getter(property));
+        else Object.defineProperty(derived.prototype, property, members.getter(property));
       } else if (accessorOf(base, property)?.set && !creationOf(base)) {
-        Object.defineProperty(derived.prototype, property, view.setter(property));
+        Object.defineProperty(derived.prototype, property, members.setter(property));
       }
       record.fields.set(property, own);
     }
@@ -80,7 +80,7 @@ function derive<T>(
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
     record.checks.push(
-      ...classChecksOf(base).map((check) => ({ ...view.check(check), ruling: check.ruling })),
+      ...classChecksOf(base).map((check) => ({ ...members.check(check), ruling: check.ruling })),
     );
   }
   return derived as Derived<T>;

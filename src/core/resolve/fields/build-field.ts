@@ -24,7 +24,7 @@ import type { ModelScope } from '../model-scope.js';
 import { isStandIn } from '../placeholder.js';
 import { applicable, type Representation } from '../representation.js';
 import { fieldHooks } from './field-hooks.js';
-import { refine } from './field-rules.js';
+import { hasConditions, refine } from './field-rules.js';
 import { declaredType, hasType } from './field-type.js';
 import { isPresent, visibilityOf } from './restrictions.js';
 
@@ -97,7 +97,7 @@ function buildCatchall({ property, record, access, scope }: Draft): Built | unde
   const source = applicable(record.source, representation, 'api')[0];
   const declared = rest ?? source;
   if (declared === undefined) return undefined;
-  checkCatchallHasNoHooks(record, scope);
+  checkCatchallHasNoHooks(record, record.ruled !== undefined && hasConditions(record.ruled), scope);
   const catchall = { ...access, property, node: refine(scope.resolve(declared.type), record, scope) };
   return { fields: [], [source ? 'source' : 'rest']: catchall };
 }
@@ -142,7 +142,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     : record.optional?.defaultFor?.(node, place, access.isSecret, scope);
   const { ruled } = record;
   const conditions = access.isRead && scope.runsRules ? ruled?.ruling.conditionsOf(base, ruled) : undefined;
-  const { hooks, outputNode } = fieldHooks(owner, record, base, scope);
+  const { hooks, outputNode } = fieldHooks(owner.omissions, record, base, scope);
   // Spreading the parts would take several times as long, for each field of an app that is starting.
   return {
     property,
@@ -220,7 +220,7 @@ function buildCombined(draft: Draft, combination: Combination, paths: Paths): Bu
     isWritten: access.isWritten,
     makeDefault: undefined,
     conditions: undefined,
-    ...fieldHooks(owner, record, own, scope),
+    ...fieldHooks(owner.omissions, record, own, scope),
   };
   const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
   return { fields: [input, output], ...(scope.representation.storage && { unstorable }) };

@@ -4,33 +4,9 @@ import { modelOf } from '../../models/object-node.js';
 import type { Omission } from '../../rules/condition.js';
 import { coreOf, reachable, type TypeNode } from '../../types/node.js';
 import { nullableNode } from '../../types/wrappers/nullable.js';
-import { processWide } from '../../values/cache.js';
-import { peek } from '../../values/keys.js';
-import { accessorOf } from '../../values/lineage.js';
 import { gather } from '../../values/lists.js';
-import type { Class } from '../../values/shapes.js';
-import { membersIn } from '../../values/source-text.js';
 import type { ModelScope } from '../model-scope.js';
 import { applicable, type Representation } from '../representation.js';
-
-const originals = processWide('originals.1', () => new WeakMap<object, unknown>());
-
-/** Notes the user's function that a wrapper runs. */
-export function standsFor<F extends object>(wrapper: F, given: unknown): F {
-  originals.set(wrapper, originals.get(given as object) ?? given);
-  return wrapper;
-}
-
-/** The words in these functions, and in the getters and methods of the class that they name. */
-function wordsIn(functions: readonly object[], type: Class): Set<string> {
-  const wordsOf = (code: unknown): string[] => membersIn(code, /([\w$]+)/g);
-  const words = new Set(functions.flatMap((each) => wordsOf(originals.get(each) ?? each)));
-  for (const word of words) {
-    const member = accessorOf(type, word)?.get ?? peek(type.prototype as object, word);
-    if (member !== type) for (const inner of wordsOf(member)) words.add(inner);
-  }
-  return words;
-}
 
 /** The `@OmitIf` of a class and its ancestors. */
 export function omissionsOf(records: readonly ClassRecord[], representation: Representation): Omission[] {
@@ -43,7 +19,6 @@ export function omissionsOf(records: readonly ClassRecord[], representation: Rep
  * @param ofClass - The tests that the class has for each of its fields.
  */
 export function hooksFrom(
-  type: Class,
   record: Pick<FieldRecord, 'outputs' | 'omitIf'>,
   ofClass: readonly Omission[],
   representation: Representation,
@@ -56,7 +31,6 @@ export function hooksFrom(
     omitIf,
     isOwnOmission: omitIf.length > ofClass.length,
     output: run && ((self, context) => run(self, context)),
-    mentions: wordsIn(run ? [run, ...omitIf] : omitIf, type),
   };
 }
 
@@ -70,7 +44,7 @@ const isOpen = (node: TypeNode): boolean =>
  * @param own - The field's type, without its rules: those are for input.
  */
 export function fieldHooks(
-  { type, omissions }: { readonly type: Class; readonly omissions: readonly Omission[] },
+  omissions: readonly Omission[],
   record: FieldRecord,
   own: TypeNode,
   scope: ModelScope,
@@ -84,17 +58,17 @@ export function fieldHooks(
     );
   if (others.length > 0)
     scope.fault('has two @Output for one representation. Scope them with { in }, or join them.');
-  const hooks = hooksFrom(type, record, omissions, representation);
+  const hooks = hooksFrom(record, omissions, representation);
   if (hooks === undefined || output === undefined) return { hooks };
   const node = output.type ? scope.resolve(output.type.given) : withoutRules(own);
-  const { run, hiding } = output;
-  let isGuarded: boolean | undefined;
-  // `{ ...self }` fits an open type, so while the function runs, the models do not list their hidden properties.
-  const guarded: Hooks['output'] = (self, context, view) => {
-    isGuarded ??= isOpen(node);
-    return isGuarded ? hiding(self, view, scope, () => run(self, context)) : run(self, context);
+  const { run, withMaskedCopy } = output;
+  let takesCopies: boolean | undefined;
+  // `{ ...self }` fits an open type, so there the function gets a copy that does not list the hidden properties.
+  const masked: Hooks['output'] = (self, context, view) => {
+    takesCopies ??= isOpen(node);
+    return takesCopies ? withMaskedCopy(self, view, scope, (copy) => run(copy, context)) : run(self, context);
   };
-  return { hooks: { ...hooks, output: guarded }, outputNode: record.nullable ? nullableNode(node) : node };
+  return { hooks: { ...hooks, output: masked }, outputNode: record.nullable ? nullableNode(node) : node };
 }
 
 /** The type without the rules that a `t.with` put into it. Those are for input, and an output need not keep them. */

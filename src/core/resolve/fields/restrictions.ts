@@ -100,7 +100,7 @@ export function restrictionsOf(
   const omissions = omissionsOf(records, representation);
   const hooks = [...fieldRecordsOf(real)].flatMap(([property, record]) => {
     const isOwn = records.some(({ fields }) => fields.has(property));
-    const own = hooksFrom(real, isOwn ? record : { outputs: [], omitIf: [] }, omissions, representation);
+    const own = hooksFrom(isOwn ? record : { outputs: [], omitIf: [] }, omissions, representation);
     return own ? [[property, own] as const] : [];
   });
   return { hides, hidesAnew: new Map([...hides].filter(isAnew)), hooks: new Map(hooks), reserved, adds: [] };

@@ -19,7 +19,7 @@ import {
 import type { Encodable, Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { isModel } from '../read-metadata.js';
-import { guardedJson } from './masking.js';
+import { maskedJson } from './masking.js';
 
 /** Whether JSON.stringify leaves the value out of an object, and writes null for it in a list. */
 const isUnwritten = (value: unknown): boolean =>
@@ -84,7 +84,7 @@ export function anyValue(
         sendTo(
           () => encoder.settings,
           () =>
-            storage || isDate(value) ? wrapper.toJSON(key) : guardedJson(wrapper, { view, nodeOf }, key).json,
+            storage || isDate(value) ? wrapper.toJSON(key) : maskedJson(wrapper, { view, nodeOf }, key).json,
         ),
       );
       return write(json, encoder, false);

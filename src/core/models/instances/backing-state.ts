@@ -1,0 +1,89 @@
+import { cached } from '../../values/cache.js';
+import { accessorOf, lineageOf } from '../../values/lineage.js';
+import type { Class } from '../../values/shapes.js';
+import { membersIn, privateFieldsIn } from '../../values/source-text.js';
+
+// A field with a getter and a setter keeps its value elsewhere, as in `this.#age` or `this.props.age`. A read of that
+// state cannot be seen from outside, so the class's source must tell which of its other members use it.
+
+const ASSIGNED = /this\.(#?[\w$]+)\s*=(?!=)/g;
+/** A path from `this`, less any method that is called at its end. */
+const USED = /this\.(#?[\w$]+(?:\.#?[\w$]+(?![\w$(]))*)/g;
+const PRIVATE_CALL = /\.(#[\w$]+)\(/g;
+
+const overlap = (a: string, b: string): boolean => `${a}.`.startsWith(`${b}.`) || b.startsWith(`${a}.`);
+
+/** The code of each method and getter that the class has or inherits, by name. */
+function readersOf(type: Class): [string, unknown][] {
+  return lineageOf(type).flatMap(({ prototype }) =>
+    Object.entries(Object.getOwnPropertyDescriptors(prototype ?? {}))
+      .filter(([name]) => name !== 'constructor')
+      .map(([name, descriptor]): [string, unknown] => [
+        name,
+        Reflect.get(descriptor, 'get') ?? descriptor.value,
+      ]),
+  );
+}
+
+function find(type: Class, property: string, stored: readonly string[], mayRead: boolean): string[] {
+  const pathsIn = (name: string): string[] =>
+    Object.values(accessorOf(type, name) ?? {}).flatMap((code) => membersIn(code, USED));
+  const { get, set } = accessorOf(type, property) ?? {};
+  const state = [...membersIn(set, ASSIGNED), ...(mayRead ? membersIn(get, USED) : [])].filter(
+    (path) => !stored.some((field) => overlap(field, path)),
+  );
+  const isPrivate = state.some((path) => path.startsWith('#'));
+  const isUntraced = mayRead && pathsIn(property).length === 0;
+  const readers = readersOf(type).filter(
+    ([name, code]) =>
+      !stored.includes(name) &&
+      (isUntraced ||
+        membersIn(code, USED).some((path) => state.some((each) => overlap(each, path))) ||
+        (mayRead && isPrivate && membersIn(code, PRIVATE_CALL).length > 0)),
+  );
+  const ofOthers = stored.filter((other) => other !== property).flatMap(pathsIn);
+  const ownKeys = state.filter((path) => !ofOthers.some((each) => overlap(each, path)));
+  return [...ownKeys, ...readers.map(([name]) => name)];
+}
+
+const found = new WeakMap<Class, Map<string, readonly string[]>>();
+
+/**
+ * The members that have no true value where these fields have none, each with the field that it needs.
+ *
+ * @param stored - All the properties of the class that hold a value.
+ * @param mayRead - Include each member that may read a field's state, as is safe for output. Otherwise include only
+ *   those that surely do, as a rule that meets one is passed over.
+ */
+export function membersNeeding(
+  type: Class | undefined,
+  fields: readonly string[],
+  stored: readonly string[],
+  mayRead: boolean,
+): Map<string, string> {
+  const members = new Map<string, string>();
+  for (const field of fields) {
+    members.set(field, field);
+    if (type === undefined || accessorOf(type, field) === undefined) continue;
+    const known = cached(found, type, () => new Map());
+    for (const member of cached(known, `${String(mayRead)} ${field}`, () =>
+      find(type, field, stored, mayRead),
+    ))
+      members.set(member, field);
+  }
+  return members;
+}
+
+/** The methods and getters that cannot run on an object which its class's constructor has not made. */
+export function membersWithPrivateState(type: Class): string[] {
+  return readersOf(type).flatMap(([name, code]) => (privateFieldsIn(code).length > 0 ? [name] : []));
+}
+
+/** For a callback that names private fields itself: gives a function that reads them by name, which can be noticed. */
+export function privateReadsOf(callback: unknown): ((self: unknown) => void) | undefined {
+  const names = privateFieldsIn(callback).map((name) => name.slice(1));
+  if (names.length === 0) return undefined;
+  return (self) => {
+    for (const name of names) Reflect.get(self as object, name);
+  };
+}

@@ -1,0 +1,59 @@
+import { DefinitionError } from '../../issues/errors.js';
+import { cached } from '../../values/cache.js';
+import { walkParts } from '../../values/parts.js';
+import { isList, isPlainObject, type Class } from '../../values/shapes.js';
+import { isComputed } from '../creators.js';
+import { hiddenPropertiesOf, modelClasses } from '../model-classes.js';
+import { fieldRecordsOf } from '../read-metadata.js';
+
+// A model that cannot be masked may still have been copied. A copy is told by its keys, which is a guess, so it is
+// only ever refused: nothing is taken out of it.
+
+/** The plain objects in a result, at any depth. */
+function plainObjectsIn(result: unknown): object[] {
+  const objects: object[] = [];
+  walkParts(result, true, (object) => {
+    if (isPlainObject(object)) objects.push(object);
+    return isPlainObject(object) || isList(object) ? () => [true] : undefined;
+  });
+  return objects;
+}
+
+/** Whether a plain object in the result has one of the hidden keys, and all the others. */
+export function holdsCopy(result: unknown, hidden: readonly string[], others: readonly string[]): boolean {
+  return plainObjectsIn(result).some(
+    (object) =>
+      hidden.some((key) => Object.hasOwn(object, key)) && others.every((key) => Object.hasOwn(object, key)),
+  );
+}
+
+/** The error for a result that may hold hidden fields. */
+export function copyRefusal(copier: string, model: string): DefinitionError {
+  return new DefinitionError(
+    `${copier} may have copied the hidden fields of ${model}. Have it return the instance itself.`,
+  );
+}
+
+const required = new WeakMap<Class, readonly string[]>();
+
+/** The properties that every instance of the class has. */
+function requiredOf(type: Class): readonly string[] {
+  return cached(required, type, () =>
+    [...fieldRecordsOf(type)]
+      .filter(([property, { declared, optional }]) => declared && !optional && !isComputed(type, property))
+      .map(([property]) => property),
+  );
+}
+
+/** For the result of code that holds what we cannot see: refuses an object that has all the keys of a model, a hidden one too. */
+export function refuseUnseenCopies(result: unknown, view: readonly string[], copier: string): void {
+  for (const object of plainObjectsIn(result)) {
+    const has = (key: string): boolean => Object.hasOwn(object, key);
+    const copied = modelClasses().find((type) => {
+      const hidden =
+        requiredOf(type).length > 0 && requiredOf(type).every(has) ? hiddenPropertiesOf(type, view) : [];
+      return hidden.some(has) && requiredOf(type).some((key) => !hidden.includes(key));
+    });
+    if (copied) throw copyRefusal(copier, `a ${copied.name}`);
+  }
+}

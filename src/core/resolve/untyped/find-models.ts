@@ -1,0 +1,43 @@
+import type { TypeNode } from '../../types/node.js';
+import { walkParts } from '../../values/parts.js';
+import { unwrapRelation } from '../../values/relations.js';
+import { classOf, isList, isMap, isObject, isPlainObject, isSet, type Class } from '../../values/shapes.js';
+import { hasPrivateState } from '../../values/source-text.js';
+import { modelClassOf } from '../read-metadata.js';
+
+/** What a value of no declared type holds. */
+export interface Found {
+  readonly models: Set<object>;
+  /** The objects that stand where a model declares another, each with the classes that it may stand for. */
+  readonly rows: Map<object, Class[]>;
+  /** It may hold more: in a private field, or deeper than was searched. */
+  isIncomplete: boolean;
+}
+
+/** How many objects of other classes to search through in a row. Further down lie a library's own structures. */
+const FOREIGN_LEVELS = 4;
+
+/** Finds the instances of models in a value, and the rows inside those. */
+export function findModels(root: unknown, nodeOf: (type: Class) => TypeNode | undefined): Found {
+  const found: Found = { models: new Set(), rows: new Map(), isIncomplete: false };
+  const nodesAt = (node: TypeNode | undefined, key: unknown): TypeNode[] =>
+    node?.members?.(String(key)).map((member) => member.node) ?? [];
+  // An object is visited with the type that is declared for its place, and with the levels that are left.
+  const visit: Parameters<typeof walkParts<TypeNode | number>>[2] = (object, state) => {
+    const model = modelClassOf(object);
+    if (typeof state !== 'number') {
+      const classes = state.classes?.() ?? [];
+      if (!model && isObject(object) && classes.length > 0)
+        found.rows.set(object, [...(found.rows.get(object) ?? []), ...classes]);
+      return (key) => nodesAt(state, key);
+    }
+    if (isPlainObject(object) || isList(object) || isMap(object) || isSet(object)) return () => [state];
+    found.isIncomplete ||= (!model && state === 0) || hasPrivateState(classOf(object) ?? Object);
+    if (!model) return state === 0 ? undefined : () => [state - 1];
+    found.models.add(object);
+    const node = nodeOf(model);
+    return (key) => [FOREIGN_LEVELS, ...nodesAt(node, key)];
+  };
+  walkParts<TypeNode | number>(root, FOREIGN_LEVELS, visit, unwrapRelation);
+  return found;
+}

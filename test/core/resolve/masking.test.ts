@@ -1,0 +1,183 @@
+import {
+  deserialize,
+  Field,
+  OmitIf,
+  omitOf,
+  Optional,
+  Output,
+  partialOf,
+  serialize,
+  serializeAsync,
+  t,
+  Views,
+  WriteOnly,
+} from 'strict-mapper';
+import { faults, model } from '../../support/outcomes.js';
+
+class User {
+  @Field() name!: string;
+  @Field() @WriteOnly() password!: string;
+  @Field() @Views('admin') @Optional() email?: string;
+  async later() {
+    await Promise.resolve();
+    return { ...this };
+  }
+}
+const ada = () => deserialize(User, { name: 'Ada', password: 'hunter2', email: 'a@b.c' });
+const tick = () => new Promise(setImmediate);
+
+describe('a copy that an @Output makes', () => {
+  const posts = (write: (self: any) => unknown) =>
+    model({
+      owner: [Field(User), WriteOnly()],
+      readers: [Field(t.map(String, [User])), WriteOnly()],
+      copy: [Field(t.unknown), Output(write)],
+    });
+
+  it.each<[string, (self: any) => unknown]>([
+    ['after an await', async (self) => (await tick(), { ...self.owner })],
+    ['of a part that it took before the await', async ({ owner }) => (await tick(), { ...owner })],
+    ['of an item in a map', async (self) => (await tick(), { ...self.readers.get('a')[0] })],
+    [
+      'in a promise inside its result',
+      (self) => tick().then(() => Object.fromEntries(Object.entries(self.owner))),
+    ],
+    ['in a toJSON of its result', (self) => ({ toJSON: () => ({ ...self.owner }) })],
+    ['by structuredClone', async (self) => (await tick(), { ...structuredClone(self.owner) })],
+    ["in the model's own async method", (self) => self.owner.later()],
+  ])('holds no hidden field when it is made %s', async (_, write) => {
+    const Post = posts(write);
+    const row = { owner: ada(), readers: new Map([['a', [ada()]]]) };
+    for (const post of [row, Object.assign(new Post(), row)]) {
+      expect(await serializeAsync(post, { as: Post })).toEqual({ copy: { name: 'Ada' } });
+      expect(await serializeAsync(post, { as: Post, view: 'admin' })).toEqual({
+        copy: { name: 'Ada', email: 'a@b.c' },
+      });
+    }
+  });
+
+  it('leaves the instance whole for other code while the function waits', async () => {
+    const Post = posts(async (self) => (await tick(), self.owner.password.length));
+    const post = Object.assign(new Post(), { owner: ada(), readers: new Map() });
+    const written = serializeAsync(post);
+    expect(Object.keys(post.owner)).toContain('password');
+    expect(await written).toEqual({ copy: 7 });
+  });
+
+  it('can use private fields, and is refused where a method that uses them copies too late', async () => {
+    const make = (write: (self: any) => unknown) => {
+      class Card {
+        #uses = 3;
+        @Field() holder: string = 'Ada';
+        @Field() @WriteOnly() pin: string = '1234';
+        @Field(t.json) @Output(write) meta?: unknown;
+        now() {
+          return { ...this, uses: this.#uses };
+        }
+        async later() {
+          await tick();
+          return this.now();
+        }
+      }
+      return new Card();
+    };
+    expect(serialize(make((self) => self.now()))).toEqual({
+      holder: 'Ada',
+      meta: { holder: 'Ada', uses: 3 },
+    });
+    await expect(serializeAsync(make((self) => self.later()))).rejects.toThrow(
+      'may have copied the hidden fields of a Card',
+    );
+  });
+});
+
+describe("a wrapper's toJSON", () => {
+  class Envelope {
+    readonly #content: any;
+    readonly #write: (content: any) => unknown;
+    constructor(content: unknown, write: (content: any) => unknown) {
+      [this.#content, this.#write] = [content, write];
+    }
+    toJSON() {
+      return this.#write(this.#content);
+    }
+  }
+
+  it.each<[string, (user: any) => unknown]>([
+    ['whole', (user) => ({ ...user })],
+    ['with more keys, in a list', (user) => ({ data: [{ kind: 'user', ...user }] })],
+  ])('is refused where it copies a model out of a private field, %s', (_, write) => {
+    expect(faults(() => serialize({ result: new Envelope(ada(), write) }))).toEqual([
+      'The toJSON of Envelope may have copied the hidden fields of a User. Have it return the instance itself.',
+    ]);
+  });
+
+  it('may return that model, or the fields that it picks', () => {
+    expect(serialize(new Envelope(ada(), (user) => ({ user })))).toEqual({ user: { name: 'Ada' } });
+    expect(serialize(new Envelope(ada(), ({ name }) => ({ name })))).toEqual({ name: 'Ada' });
+  });
+
+  it('copies no hidden field, however deep the lists and objects around the model are', () => {
+    const wrapper = {
+      a: { b: { c: [{ d: [{ user: ada() }] }] } },
+      toJSON() {
+        return { ...this.a.b.c[0]!.d[0]!.user };
+      },
+    };
+    expect(serialize(wrapper)).toEqual({ name: 'Ada' });
+  });
+});
+
+describe('a hook or a getter that reads a field which is lacking', () => {
+  const isShy = (user: any) => user.isShy();
+  class Member {
+    #shy = false;
+    @Field(Boolean) @WriteOnly() get shy() {
+      return this.#shy;
+    }
+    set shy(shy) {
+      this.#shy = shy;
+    }
+    @Field() @OmitIf((_, member) => isShy(member)) email!: string;
+    isShy() {
+      return this.#shy;
+    }
+  }
+
+  it('is noticed through a helper and a private field, in a derived class and in a row', () => {
+    expect(serialize(deserialize(partialOf(Member), { email: 'a' }))).toEqual({});
+    expect(serialize(deserialize(partialOf(Member), { email: 'a', shy: false }))).toEqual({ email: 'a' });
+    expect(faults(() => serialize(deserialize(omitOf(Member, ['shy']), { email: 'a' })))[0]).toMatch(
+      'reads shy',
+    );
+    expect(faults(() => serialize({ email: 'a' }, { as: Member }))[0]).toMatch(
+      'reads shy, which the row lacks',
+    );
+  });
+
+  it('is noticed in a getter, in a nested row, and where the function catches the error', () => {
+    class Author {
+      @Field() @WriteOnly() shy: boolean = false;
+      @Field() @WriteOnly() email!: string;
+      @Field() get contact(): string {
+        return this.shy ? '' : this.email;
+      }
+    }
+    const tolerant = (post: any) => {
+      try {
+        return post.author.shy;
+      } catch {
+        return false;
+      }
+    };
+    const Post = model({
+      author: [Field(Author), WriteOnly()],
+      place: [Field(String), OmitIf((_, post) => tolerant(post))],
+    });
+    expect(faults(() => serialize({ email: 'a' }, { as: Author }))[0]).toMatch(
+      'reads shy, which the row lacks',
+    );
+    expect(serialize({ author: { email: 'a' }, place: 'Oslo' }, { as: Post })).toEqual({});
+    expect(serialize({ author: { shy: false }, place: 'Oslo' }, { as: Post })).toEqual({ place: 'Oslo' });
+  });
+});

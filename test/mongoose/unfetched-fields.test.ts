@@ -1,0 +1,172 @@
+import {
+  applyPatch,
+  Creator,
+  Field,
+  OmitIf,
+  Optional,
+  Output,
+  pickOf,
+  ReadOnly,
+  Rename,
+  serialize,
+  serializeAsync,
+  stringify,
+  t,
+  WriteOnly,
+} from 'strict-mapper';
+import { useMongoose } from '../support/mongoose.js';
+
+const { modelOf } = useMongoose();
+
+const isShy = (user: any) => user[['s', 'h', 'y'].join('')];
+const tick = () => new Promise(setImmediate);
+
+class Privacy {
+  @Field() theme!: string;
+  @Field() @Optional(false) hidesPhone!: boolean;
+}
+class Person {
+  @Field() name!: string;
+  @Field() @WriteOnly() shy: boolean = false;
+  @Field() @OmitIf((_, user) => isShy(user)) email!: string;
+  @Field() @Output((user) => (isShy(user) ? 'withheld' : user.city)) city!: string;
+  @Field() @WriteOnly() privacy!: Privacy;
+  @Field() @OmitIf((_, user: Person) => user.privacy.hidesPhone) phone!: string;
+  @Field() @OmitIf((name) => name === '') nickname!: string;
+  @Field() get contact(): string {
+    return isShy(this) ? 'none' : this.email;
+  }
+  @Field() get initial(): string {
+    return this.name.charAt(0);
+  }
+}
+const ada = {
+  name: 'Ada',
+  shy: true,
+  email: 'a@b.c',
+  city: 'Oslo',
+  phone: '1',
+  nickname: 'A',
+  privacy: { theme: 'dark', hidesPhone: true },
+};
+
+async function holding(type: any, values: object) {
+  const rows = modelOf(type);
+  await rows.create(values);
+  return rows;
+}
+
+/** What is written, which must be the same as a value and as text. */
+function written(value: unknown, options?: object) {
+  expect(stringify(value, options)).toBe(JSON.stringify(serialize(value, options)));
+  return serialize(value, options);
+}
+
+describe.each([false, true])('a field that select left out (lean: %s)', (lean) => {
+  const found = (rows: any, fields: string) => rows.findOne().select(fields).lean(lean);
+
+  it('takes with it each hook and getter that reads it, by whatever way, and no other', async () => {
+    const people = await holding(Person, ada);
+    const part = await found(people, 'name email city nickname');
+    expect(written(part)).toEqual({ name: 'Ada', nickname: 'A', initial: 'A' });
+    expect(written(part, { as: pickOf(Person, ['shy', 'email', 'contact', 'nickname']) })).toEqual({
+      nickname: 'A',
+    });
+    expect(written(await found(people, 'shy city email'))).toEqual({ city: 'withheld', contact: 'none' });
+  });
+
+  it('is noticed in a nested model', async () => {
+    const people = await holding(Person, ada);
+    expect(written(await found(people, 'phone privacy.theme'))).toEqual({});
+  });
+
+  it('is noticed in a populated one, whose parent is whole', async () => {
+    class Writer {
+      @Field(t.objectId) @ReadOnly() @Rename('_id', { in: 'mongo' }) id!: string;
+      @Field() name!: string;
+      @Field() @WriteOnly() shy!: boolean;
+    }
+    class Post {
+      @Field(t.ref(() => Writer)) @WriteOnly() author!: string | Writer;
+      @Field() @OmitIf((_, post) => isShy(post.author)) place!: string;
+    }
+    const author = await modelOf(Writer).create({ name: 'Ada', shy: false });
+    const posts = await holding(Post, { author: author.id, place: 'Oslo' });
+    const post = (fields: string) => posts.findOne().populate('author', fields).lean(lean);
+    expect([written(await post('name')), written(await post('shy'))]).toEqual([{}, { place: 'Oslo' }]);
+  });
+
+  it('is noticed after an await, and the outputs that do not read it are kept', async () => {
+    class Signed {
+      @Field() @WriteOnly() shy!: boolean;
+      @Field() @OmitIf((_, user) => isShy(user)) email!: string;
+      @Field() @Output(async (user) => (await tick(), isShy(user) ? '' : user.photo)) photo!: string;
+      @Field() @Output(async (user) => (await tick(), `${user.banner}?signed`)) banner!: string;
+    }
+    const rows = await holding(Signed, { shy: true, email: 'a', photo: 'p', banner: 'b' });
+    expect(await serializeAsync(await found(rows, 'photo'))).toEqual({});
+    expect(await serializeAsync(await found(rows, 'banner email'))).toEqual({ banner: 'b?signed' });
+  });
+
+  it('is noticed behind a private field, a backing property and a creator', async () => {
+    class Backed {
+      #shy = false;
+      _quiet = false;
+      @Field(Boolean) @WriteOnly() get shy() {
+        return this.#shy;
+      }
+      set shy(shy) {
+        this.#shy = shy;
+      }
+      @Field(Boolean) @WriteOnly() get quiet() {
+        return this._quiet;
+      }
+      set quiet(quiet) {
+        this._quiet = quiet;
+      }
+      @Field() @OmitIf((_, user: Backed) => user.hides()) email!: string;
+      @Field() @OmitIf((_, user: Backed) => user._quiet) phone!: string;
+      @Field() @OmitIf((name) => name === '') name!: string;
+      hides() {
+        return this.#isShy();
+      }
+      #isShy() {
+        return this.#shy;
+      }
+    }
+    @Creator((fields) => new Frozen(fields.shy, fields.email))
+    class Frozen {
+      @Field() @WriteOnly() readonly shy: boolean;
+      @Field() @OmitIf((_, user) => isShy(user)) readonly email: string;
+      constructor(shy: boolean, email: string) {
+        [this.shy, this.email] = [shy, email];
+        Object.freeze(this);
+      }
+    }
+    const backed = await holding(Backed, { shy: true, quiet: true, email: 'a', phone: '1', name: 'Ada' });
+    expect(written(await found(backed, 'email phone name'))).toEqual({ name: 'Ada' });
+    expect(written(await found(await holding(Frozen, { shy: true, email: 'a' }), 'email'))).toEqual({});
+  });
+});
+
+describe('an instance that was fetched in part', () => {
+  const part = async () => (await holding(Person, ada)).findOne().select('email phone privacy.theme').lean();
+
+  it('lacks the field, and has undefined for a getter that reads it', async () => {
+    const person = await part();
+    expect([person instanceof Person, 'shy' in person, person.contact, person.initial]).toEqual([
+      true,
+      false,
+      undefined,
+      undefined,
+    ]);
+  });
+
+  it('stays so through a patch, nested models too, until the field is set', async () => {
+    const person = await part();
+    expect(written(applyPatch(person, { name: 'Al' }))).toEqual({ name: 'Al', initial: 'A' });
+    expect(written(applyPatch(person, { shy: false }))).toEqual({ email: 'a@b.c', contact: 'a@b.c' });
+    person.privacy.hidesPhone = false;
+    expect(written(person)).toEqual({ phone: '1' });
+  });
+});

@@ -1,9 +1,10 @@
 import { DefinitionError } from '../issues/errors.js';
 import { listClass } from '../metadata/class-list.js';
 import { newFieldRecord, type ClassRecord, type FieldRecord } from '../metadata/records.js';
-import { openRecord, ownRecord } from '../metadata/store.js';
+import { openRecord } from '../metadata/store.js';
+import { listModelsIn } from '../resolve/model-classes.js';
 import { cached } from '../values/cache.js';
-import { lineageOf } from '../values/lineage.js';
+import { classOf, modelsByPrototype } from '../values/shapes.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
 
 type Decorator = (...args: unknown[]) => void;
@@ -35,7 +36,13 @@ function isOnProperty([target, key]: readonly unknown[]): boolean {
 function listOnFirstUse(context: DecoratorContext): void {
   let isListed = false;
   (context as ClassFieldDecoratorContext<object>).addInitializer(function () {
-    if (!isListed) for (const type of lineageOf(this.constructor)) if (ownRecord(type)) listClass(type);
+    if (isListed) return;
+    const type = classOf(this) ?? Object;
+    listModelsIn(type);
+    if (!(this instanceof type))
+      throw new DefinitionError(
+        `A mixin has given a model the constructor of ${type.name}, so its instances cannot be told from that class's. Skip "constructor" when you copy members.`,
+      );
     isListed = true;
   });
 }
@@ -53,7 +60,11 @@ export function onField<T = unknown>(
       ? context.kind !== 'class' && !context.static && !context.private
       : typeof target !== 'function';
     const owner = openRecord(
-      context ? metadataOf(context) : typeof target === 'function' ? target : (target as object).constructor,
+      context
+        ? metadataOf(context)
+        : typeof target === 'function'
+          ? target
+          : (modelsByPrototype.get(target as object) ?? (target as object).constructor),
     );
     if (!isMember || typeof name !== 'string' || name === '__proto__') {
       owner.faults.push(

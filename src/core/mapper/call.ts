@@ -3,7 +3,7 @@ import { settle, type Settings } from '../options/settings.js';
 import { metadata } from '../resolve/read-metadata.js';
 import { cached } from '../values/cache.js';
 import { NONE } from '../values/lists.js';
-import { isList, type Dictionary } from '../values/shapes.js';
+import { classOf, isList, type Dictionary } from '../values/shapes.js';
 import { planFor, type Entry, type Plan } from './plan.js';
 
 /** Views may come from requests, so the calls that are kept for them are bounded. */
@@ -48,7 +48,7 @@ export class Call {
 
   /** The entry of the call before, if the value is an instance of just that class. */
   recentEntryFor(value: object): Entry | undefined {
-    const isRecent = value.constructor === this.lastType && this.lastEntry?.isModel === true;
+    const isRecent = this.lastEntry?.isModel === true && classOf(value) === this.lastType;
     return isRecent ? this.entry(this.lastType) : undefined;
   }
 

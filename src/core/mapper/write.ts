@@ -19,8 +19,7 @@ function evidentEntry(call: Call, value: unknown): Entry | undefined {
   const type = modelClassOf(isList(value) ? value[0] : value);
   if (type === undefined || !isList(value)) return type && call.entry(type);
   for (const item of value)
-    if (typeof item !== 'object' || item === null || (item.constructor !== type && classOf(item) !== type))
-      return undefined;
+    if (typeof item !== 'object' || item === null || classOf(item) !== type) return undefined;
   return call.entry([type]);
 }
 

@@ -1,5 +1,5 @@
 import { processWide } from '../values/cache.js';
-import type { Class } from '../values/shapes.js';
+import { modelsByPrototype, type Class } from '../values/shapes.js';
 
 const list = processWide('classes.1', () => {
   const references = new Set<WeakRef<Class>>();
@@ -16,6 +16,7 @@ export function listClass(type: Class): void {
   if (list.known.has(type)) return;
   const reference = new WeakRef(type);
   list.known.add(type);
+  if (type.prototype) modelsByPrototype.set(type.prototype, type);
   list.references.add(reference);
   list.collector.register(type, reference);
   for (const watcher of list.watchers) watcher(type);

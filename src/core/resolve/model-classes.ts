@@ -1,6 +1,7 @@
-import { classWatchers, listedClasses } from '../metadata/class-list.js';
-import { store } from '../metadata/store.js';
+import { classWatchers, listClass, listedClasses } from '../metadata/class-list.js';
+import { ownRecord, store } from '../metadata/store.js';
 import { isVisible } from '../models/model.js';
+import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
@@ -11,6 +12,11 @@ export function watchModelClasses(watcher: (type: Class) => void): () => void {
   return () => {
     classWatchers.delete(watcher);
   };
+}
+
+/** Lists the class and those of its ancestors that have decorators. With standard decorators on fields alone, nothing else has. */
+export function listModelsIn(type: Class): void {
+  for (const each of lineageOf(type)) if (ownRecord(each)) listClass(each);
 }
 
 /** The properties whose values may not be shown: the write-only and the ignored ones, and a source, which may hold any of them. */

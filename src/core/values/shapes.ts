@@ -1,3 +1,5 @@
+import { processWide } from './cache.js';
+
 /** An object read by string keys. */
 export type Dictionary = Record<string, unknown>;
 
@@ -83,10 +85,20 @@ export function bsonTypeOf(value: unknown): string | undefined {
   return '_bsontype' in value && typeof value._bsontype === 'string' ? value._bsontype : undefined;
 }
 
-/** The class by the object's prototype, which an own key called `constructor` cannot fake. */
+/** The model class of each prototype. A mixin that copies another class's members overwrites `constructor` too. */
+export const modelsByPrototype: WeakMap<object, Class> = processWide('prototypes.1', () => new WeakMap());
+
+/** The class by the object's prototype, which neither an own key called `constructor` nor a mixin can fake. */
 export function classOf(value: object): Class | undefined {
-  const prototype = Object.getPrototypeOf(value) as { constructor?: unknown } | null;
-  return typeof prototype?.constructor === 'function' ? prototype.constructor : undefined;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  const named = typeof prototype?.constructor === 'function' ? prototype.constructor : undefined;
+  for (
+    let each = prototype;
+    each && each !== named?.prototype;
+    each = Object.getPrototypeOf(each) as object | null
+  )
+    if (modelsByPrototype.has(each)) return modelsByPrototype.get(each);
+  return named;
 }
 
 /** Whether a converter gave what no instance should hold: NaN, an invalid Date or a promise. */

@@ -167,7 +167,7 @@ export class Walk {
 
   /** Reports what a codec, creator or other converter threw. */
   thrown(error: unknown): Fail {
-    if (isStackOverflow(error) || (error as Error | undefined)?.name === 'DefinitionError') throw error;
+    if (isStackOverflow(error) || error instanceof DefinitionError) throw error;
     if (this.isQuiet) return FAIL;
     if (error instanceof MappingError && error.issues.length > 0) {
       this.guard(secretsOfIssues.get(error.issues[0]?.params ?? error), undefined);

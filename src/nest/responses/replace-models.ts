@@ -115,7 +115,9 @@ export function replaceModels(
     const { json, holdsModels } = sendTo(
       (subject) => (hiders.add(subject), replacer.call().settings),
       () =>
-        isDocument ? { json: value.toJSON(), holdsModels: false } : maskedJson(value, rulesOf(replacer)),
+        isDocument
+          ? { json: value.toJSON(), holdsModels: false }
+          : maskedJson(value, rulesOf(replacer), () => value.toJSON()),
     );
     if (isDocument && !hiders.has(value)) replacer.document();
     if (json === value) return visitProperties(value);

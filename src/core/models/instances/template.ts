@@ -17,10 +17,7 @@ export interface Template {
 /** Whether only the fields of the class can make its properties, and none of their initializers can keep the instance. */
 function hasOnlyFields(type: Class): boolean {
   const source = Function.prototype.toString.call(type);
-  let members = source.slice(source.indexOf('{') + 1, -1);
-  for (let before = ''; before !== members;)
-    [before, members] = [members, members.replace(/\{[^{}]*\}/g, ' ')];
-  return source.startsWith('class') && !/constructor|\bthis\b|\bsuper\b|[#{}\\]/.test(members);
+  return source.startsWith('class') && !/constructor|\b(?:this|super|eval)\b|[#\\]/.test(source);
 }
 
 /** A function, or an object with parts, might refer to the instance that it was made for. */

@@ -10,8 +10,8 @@ import { encodeCatchall, withCatchalls } from './encode-catchalls.js';
 import { encodeField, isWanted, type Writing } from './encode-field.js';
 
 function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restrictions | undefined {
-  const real = value.constructor === type || isPlainObject(value) ? undefined : classOf(value);
-  return real && restrictionsOf?.(real);
+  const real = isPlainObject(value) ? undefined : classOf(value);
+  return real && real !== type ? restrictionsOf?.(real) : undefined;
 }
 
 /** Whether the value's own class has a say in how it is written as this model, which generated code leaves to the encoder. */

@@ -1,10 +1,11 @@
 import { formatPath } from '../../issues/format-path.js';
 import { allPaths, type Catchall, type Field } from '../../models/model.js';
+import { lineageOf } from '../../values/lineage.js';
 import { gather } from '../../values/lists.js';
 import type { Class } from '../../values/shapes.js';
 import { isWellFormed } from '../../values/text.js';
 import type { ModelScope } from '../model-scope.js';
-import { recordsOf } from '../read-metadata.js';
+import { fieldRecordsOf, isModel, recordsOf } from '../read-metadata.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
 
 // The rules that a class must keep as a whole. Those for one property are in field-checks.ts.
@@ -51,6 +52,21 @@ export function checkDecorators(type: Class, scope: ModelScope): void {
         'has the Optional of @nestjs/common, which is for injection. Import Optional from strict-mapper.',
       ),
     );
+  }
+}
+
+/** A mixin that copies members leaves the decorators behind. It shows by the `constructor` that it has copied too. */
+export function checkNoModelMixin(type: Class, scope: ModelScope): void {
+  const own = fieldRecordsOf(type);
+  for (const { prototype } of lineageOf(type)) {
+    const mixin = (prototype as object | undefined)?.constructor;
+    const lost = isModel(mixin)
+      ? [...fieldRecordsOf(mixin).keys()].filter((property) => !own.has(property))
+      : [];
+    if (lost.length > 0)
+      scope.fault(
+        `has had the members of ${mixin?.name ?? ''} copied onto it, but not its fields ${lost.join(', ')}. Declare them again, or extend intersectionOf(…).`,
+      );
   }
 }
 

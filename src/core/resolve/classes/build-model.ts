@@ -16,6 +16,7 @@ import { FAIL } from '../../walk/fail.js';
 import {
   checkDecorators,
   checkFlattenedHasNoCatchall,
+  checkNoModelMixin,
   checkNoSharedKeys,
   checkOneCatchallOfEachKind,
   checkStorableKeys,
@@ -24,6 +25,7 @@ import { creationOf } from '../creators.js';
 import { buildField, type Built, type Owner } from '../fields/build-field.js';
 import { omissionsOf } from '../fields/field-hooks.js';
 import { restrictionsOf, secretNamesOf } from '../fields/restrictions.js';
+import { listModelsIn } from '../model-classes.js';
 import type { ModelScope, Placement } from '../model-scope.js';
 import { fieldRecordsOf, isModel, recordsOf, rulingOf, unknownKeyRuleOf } from '../read-metadata.js';
 import { applicable } from '../representation.js';
@@ -83,7 +85,9 @@ export function buildModel(
   const { representation } = scope;
   const { name } = type;
   const { tags, spread } = placement;
+  listModelsIn(type);
   checkDecorators(type, scope);
+  checkNoModelMixin(type, scope);
   const naming = namingOf(type, spread?.naming, scope);
   const creator = creationOf(type)?.creator;
   const owner: Owner = {

@@ -84,7 +84,9 @@ export function anyValue(
         sendTo(
           () => encoder.settings,
           () =>
-            storage || isDate(value) ? wrapper.toJSON(key) : maskedJson(wrapper, { view, nodeOf }, key).json,
+            storage || isDate(value)
+              ? wrapper.toJSON(key)
+              : maskedJson(wrapper, { view, nodeOf }, () => wrapper.toJSON(key)).json,
         ),
       );
       return write(json, encoder, false);

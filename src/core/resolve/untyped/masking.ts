@@ -93,13 +93,13 @@ const nameOf = (object: object): string => classOf(object)?.name ?? 'Object';
 
 /** Calls a wrapper's `toJSON` while the models in it are masked. They are the real instances, so it may reach them in any way. */
 export function maskedJson(
-  wrapper: { toJSON(key?: string): unknown },
+  wrapper: object,
   rules: Rules,
-  place?: string,
+  toJSON: () => unknown,
 ): { json: unknown; holdsModels: boolean } {
   const found = findModels(wrapper, rules.nodeOf);
   const hidden = hiddenKeysIn(found, rules);
-  const json = whileMasked(hidden, rules, () => wrapper.toJSON(place));
+  const json = whileMasked(hidden, rules, toJSON);
   const copier = `The toJSON of ${nameOf(wrapper)}`;
   let kept: Set<object> | undefined;
   for (const [object, keys] of hidden) {
@@ -125,8 +125,10 @@ function lastingCopyOf(root: unknown, hidden: ReadonlyMap<object, readonly strin
     if (copies.has(value) || !(hidden.has(value) || isPlainObject(value))) return copies.get(value) ?? value;
     const own = shallowCopyOf(value);
     copies.set(value, own);
-    for (const [key, { value: part }] of Object.entries(Object.getOwnPropertyDescriptors(own)))
+    for (const key of Object.getOwnPropertyNames(own)) {
+      const part = peek(value, key);
       if (typeof part === 'object') Object.defineProperty(own, key, { value: copy(part) });
+    }
     return own;
   };
   return copy(root);

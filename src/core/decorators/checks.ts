@@ -1,6 +1,6 @@
 import { FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
-import { RULING } from '../resolve/fields/apply-rules.js';
+import { RULE_APPLIER } from '../resolve/fields/apply-rules.js';
 import type { CheckResult } from '../rules/check.js';
 import { isMet } from '../rules/condition.js';
 import { MESSAGE_OPTION, type Check as CheckRule, type RuleOptions } from '../rules/rule.js';
@@ -39,7 +39,7 @@ function onFieldOrClass(rule: CheckRule, options: unknown): never {
     () => withRule(rule, options),
     () =>
       onClass(optionFaults(`@${rule.label} on a class`, options, CLASS_OPTIONS), (record) =>
-        record.checks.unshift({ ...withCondition(rule), ruling: RULING }),
+        record.checks.unshift({ ...withCondition(rule), applier: RULE_APPLIER }),
       ),
   );
 }

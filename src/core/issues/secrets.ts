@@ -28,7 +28,7 @@ export class Secrets {
     );
   }
 
-  /** Whether the key is a secret's, or may be a slip for one. */
+  /** Whether the key is a secret's, or may be a misspelling of one. */
   isNearKey(key: string): boolean {
     return this.isKey(key) || suggest(key, this.names) !== undefined;
   }

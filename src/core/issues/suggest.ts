@@ -6,7 +6,7 @@ const folded = new Map<string, string>();
 const newRow = (): Uint8Array => new Uint8Array(LONGEST_WORD * 4);
 const rows = [newRow(), newRow(), newRow()] as const;
 
-/** The candidate that `word` is most likely a slip for, if any is close. */
+/** The candidate that `word` is most likely a misspelling of, if any is close. */
 export function suggest(word: string, candidates: readonly unknown[]): string | undefined {
   if (word.length > LONGEST_WORD) return undefined;
   if (folded.size > MOST_FOLDED) folded.clear();
@@ -29,7 +29,7 @@ function fold(word: string): string {
 }
 
 /**
- * Swapping two neighbours counts as one edit, since that is the commonest slip of all. Gives up at `bound`, and so
+ * Swapping two neighbours counts as one edit, since that is the commonest typing mistake. Gives up at `bound`, and so
  * works out only the cells that lie nearer than that to the diagonal.
  */
 function editDistance(a: string, b: string, bound: number): number {

@@ -25,7 +25,7 @@ export type Entry = Root &
 const MOST_PLANS = 256;
 const NOTHING = {};
 
-/** Stands in where no code is generated. */
+/** Takes the place of a generated function where there is none. */
 const declines: Generated = () => FAIL;
 
 function mayRunCode(): boolean {

@@ -27,7 +27,7 @@ export interface Scoped<T> {
 // a bundler leaves them out of an app that has no such decorator.
 
 /** How rules become part of a model. */
-export interface Ruling {
+export interface RuleApplier {
   /**
    * The node with a field's rules.
    *
@@ -46,24 +46,24 @@ export interface Ruling {
   /** The node of a class with its checks. */
   withChecks(node: TypeNode, checks: readonly Check[]): TypeNode;
   /** The rules across the fields of a class. */
-  acrossOf(
+  crossFieldRulesOf(
     type: Class,
     node: TypeNode,
     fields: readonly Field[],
     scope: Scope,
-  ): Pick<Model, 'across' | 'eagerChecks'>;
+  ): Pick<Model, 'crossField' | 'eagerChecks'>;
 }
 
 /** The rules and the conditions of a property. */
 export interface RulesRecord {
-  readonly ruling: Ruling;
+  readonly applier: RuleApplier;
   readonly rules: Rule[];
   readonly requiredIf: Condition[];
 }
 
 /** A `@Check` or a `@CheckAsync` on a class. */
 export interface ClassCheck extends Check {
-  readonly ruling: Ruling;
+  readonly applier: RuleApplier;
 }
 
 /** What makes a field optional. */

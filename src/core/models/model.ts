@@ -7,7 +7,7 @@ import type { TypeNode } from '../types/node.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import type { Walk } from '../walk/walk.js';
 import type { KeyTree } from './key-tree.js';
-import type { Across } from './nodes/cross-field-rules.js';
+import type { CrossFieldRules } from './nodes/cross-field-rules.js';
 
 /** What `@Output` and `@OmitIf` say of a field. */
 export interface Hooks {
@@ -146,7 +146,7 @@ export interface Model {
   readonly isCase: boolean;
   readonly description?: string | undefined;
   /** Present if a field has conditions, or the class has eager checks. */
-  readonly across?: Across | undefined;
+  readonly crossField?: CrossFieldRules | undefined;
   readonly eagerChecks?: readonly EagerCheck[];
   /** For a patch: the model that it changes. */
   readonly patched?: Model;

@@ -25,18 +25,23 @@ function namedIn(creator: Creator): string[] {
  * The trial run may have stopped before the creator read some getter's field, which was then wrongly taken for output
  * only. This wraps the creator so that such a read throws a `DefinitionError`.
  *
- * @param isLasting - Guard every run, and not just the first. An optional field may be read only on a later one.
+ * @param isLasting - Watch every run, and not just the first. An optional field may be read only on a later one.
  */
-function guarded(type: Class, creator: Creator, computed: readonly string[], isLasting: boolean): Creator {
+function refusingLateReads(
+  type: Class,
+  creator: Creator,
+  computed: readonly string[],
+  isLasting: boolean,
+): Creator {
   const refusal = (property: string) => (): never => {
     throw new DefinitionError(
       `${type.name}.${property}: is a getter that the @Creator reads only late, so it was taken for output only. Name it first, as in @Creator(({ ${property} }) => …).`,
     );
   };
-  const guards = Object.fromEntries(computed.map((property) => [property, { get: refusal(property) }]));
+  const traps = Object.fromEntries(computed.map((property) => [property, { get: refusal(property) }]));
   let hasRun = false;
   return (fields) => {
-    const made = creator(hasRun ? fields : Object.defineProperties({ ...fields }, guards));
+    const made = creator(hasRun ? fields : Object.defineProperties({ ...fields }, traps));
     hasRun = !isLasting;
     return made;
   };
@@ -54,5 +59,5 @@ export function probe(type: Class, creator: Creator, getters: readonly string[])
   const computed = getters.filter((property) => !takes.has(property));
   const isLasting = computed.some((property) => fieldRecordsOf(type).get(property)?.optional !== undefined);
   const isSure = computed.length === 0 || (ranThrough && !isLasting);
-  return { creator: isSure ? creator : guarded(type, creator, computed, isLasting), takes };
+  return { creator: isSure ? creator : refusingLateReads(type, creator, computed, isLasting), takes };
 }

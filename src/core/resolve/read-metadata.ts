@@ -1,4 +1,4 @@
-import type { ClassCheck, ClassRecord, FieldRecord, Ruling } from '../metadata/records.js';
+import type { ClassCheck, ClassRecord, FieldRecord, RuleApplier } from '../metadata/records.js';
 import { ownRecord, store } from '../metadata/store.js';
 import { lineageOf } from '../values/lineage.js';
 import { gather } from '../values/lists.js';
@@ -36,9 +36,9 @@ export function classChecksOf(type: Class): ClassCheck[] {
 }
 
 /** Present if the class or any of its fields has a rule. */
-export function rulingOf(type: Class): Ruling | undefined {
-  for (const { ruled } of fieldRecordsOf(type).values()) if (ruled) return ruled.ruling;
-  return classChecksOf(type)[0]?.ruling;
+export function ruleApplierOf(type: Class): RuleApplier | undefined {
+  for (const { ruled } of fieldRecordsOf(type).values()) if (ruled) return ruled.applier;
+  return classChecksOf(type)[0]?.applier;
 }
 
 /** What the nearest `@StrictUnknown` or `@IgnoreUnknown` that applies says, if there is one. */

@@ -10,9 +10,9 @@ const known = new WeakMap<Class, { readonly revision: number; readonly shape: Sh
 function build(type: Class): Shape {
   const accessors = accessorsOf(type);
   const declared = [...fieldRecordsOf(type).keys()];
-  const guards = [...accessors].filter(([, { get }]) => privateFieldsIn(get).length > 0);
-  const properties = [...new Set([...declared, ...guards.map(([property]) => property)])];
-  const shown = new Set(guards.flatMap(([, { get }]) => privateFieldsIn(get)));
+  const privateBacked = [...accessors].filter(([, { get }]) => privateFieldsIn(get).length > 0);
+  const properties = [...new Set([...declared, ...privateBacked.map(([property]) => property)])];
+  const shown = new Set(privateBacked.flatMap(([, { get }]) => privateFieldsIn(get)));
   const isUnseen = (name: string): boolean => !shown.has(name);
   return {
     type,

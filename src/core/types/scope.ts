@@ -26,7 +26,7 @@ export interface Scope {
   fieldsOf(type: Class): TypeNode;
   /** The same scope, accepting text for numbers, booleans and dates. */
   coercing(): Scope;
-  /** Records what is wrong and how to mend it. Gives a stand-in, so that other faults are found too. */
+  /** Records what is wrong and how to mend it. Gives a placeholder, so that other faults are found too. */
   fault(message: string): TypeNode;
   /** Runs `check` once every model is complete. */
   later(check: () => void): void;

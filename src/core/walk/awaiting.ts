@@ -5,7 +5,7 @@ import { FAIL } from './fail.js';
 /**
  * How deep to look for promises in a settled value. What lies deeper is more likely an ORM's own structures than data.
  */
-const LEVELS_HEEDED = 12;
+const LEVELS_SEARCHED = 12;
 
 /**
  * The promises of one async write. The encoder is synchronous, so it walks the value in rounds: each round
@@ -16,7 +16,7 @@ export class Awaiting {
   met: number = 0;
   private readonly open: Set<PromiseLike<unknown>> = new Set();
   private readonly values: Map<object, unknown> = new Map();
-  private readonly heeded: Set<object> = new Set();
+  private readonly searched: Set<object> = new Set();
   private readonly reads: Map<object, Map<unknown, unknown>> = new Map();
 
   get isComplete(): boolean {
@@ -44,28 +44,31 @@ export class Awaiting {
   async settle(): Promise<void> {
     const open = [...this.open];
     this.open.clear();
-    const heed = (value: unknown): unknown => (this.heed(value, LEVELS_HEEDED), value);
-    const values = await Promise.all(open.map((promise) => Promise.resolve(promise).then(heed)));
+    const catchRejections = (value: unknown): unknown => (
+      this.catchRejections(value, LEVELS_SEARCHED),
+      value
+    );
+    const values = await Promise.all(open.map((promise) => Promise.resolve(promise).then(catchRejections)));
     for (const [index, promise] of open.entries()) this.values.set(promise, values[index]);
   }
 
   /** The promises in a value are met only in the next round. One that rejects before then must not end the process. */
-  private heed(value: unknown, levels: number): void {
+  private catchRejections(value: unknown, levels: number): void {
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
     // Another thenable may be a query, which runs when it is asked.
     if (tagOf(value) === 'Promise' && classOf(value)?.name === 'Promise') {
       void (value as Promise<unknown>).then(
         (settled) => {
-          this.heed(settled, levels - 1);
+          this.catchRejections(settled, levels - 1);
         },
         () => undefined,
       );
-    } else if (levels > 0 && this.heeded.size < this.heeded.add(value).size) {
+    } else if (levels > 0 && this.searched.size < this.searched.add(value).size) {
       const parts: unknown[] =
         isList(value) || isMap(value) || isSet(value)
           ? [...value.values()]
           : Object.keys(value).map((key): unknown => Object.getOwnPropertyDescriptor(value, key)?.value);
-      for (const part of parts) this.heed(part, levels - 1);
+      for (const part of parts) this.catchRejections(part, levels - 1);
     }
   }
 }

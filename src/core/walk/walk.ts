@@ -158,7 +158,7 @@ export class Walk {
     return this.report('invalid_type', this.echo(value, { expected, received: kindOf(value) }));
   }
 
-  /** @param near - The keys that this one may be a slip for. */
+  /** @param near - The keys that this one may be a misspelling of. */
   unknownKey(steps: Path, key: string, allowed: readonly string[], near: readonly string[] = allowed): Fail {
     if (this.isQuiet) return FAIL;
     const suggestion = suggest(key, near);

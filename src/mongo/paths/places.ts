@@ -84,7 +84,7 @@ function groupOf(model: Model, keys: readonly string[], members: readonly Field[
   }));
   const group: Model = {
     ...model,
-    ...{ type: undefined, creator: undefined, blank: undefined, rest: undefined, across: undefined },
+    ...{ type: undefined, creator: undefined, blank: undefined, rest: undefined, crossField: undefined },
     ...{ fields, keys: keyTreeOf(fields), isFlat: false, isSpread: false },
   };
   const { encode, schema } = enumNode([]) as Pick<TypeNode, 'encode' | 'schema'>;

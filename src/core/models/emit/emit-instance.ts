@@ -96,7 +96,7 @@ export function emitInstance(
     emitAssign(emitter, target, field, value);
   });
   for (const [property, value] of catchalls) emitter.line(js`${target}[${property}] = ${value};`);
-  model.across?.emit(emitter, model, given, target);
+  model.crossField?.emit(emitter, model, given, target);
   if (type === undefined) return target;
   if (blank || template) return emitNote(emitter, model, given, target);
   const instance = creator ? emitter.convert(creator, target) : target;

@@ -51,11 +51,11 @@ function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, se
   return isKept;
 }
 
-function emitGuards(emitter: Emitter, model: Model, input: Code, plainly: () => Code): void {
+function emitPreconditions(emitter: Emitter, model: Model, input: Code, plainly: () => Code): void {
   const giveUp = (): void => {
     emitter.line(js`return ${plainly()};`);
   };
-  if (emitter.settings.storage && model.across) giveUp();
+  if (emitter.settings.storage && model.crossField) giveUp();
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
@@ -127,7 +127,7 @@ function emitParts(
  */
 export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
   const { settings } = emitter;
-  emitGuards(emitter, model, input, plainly);
+  emitPreconditions(emitter, model, input, plainly);
   const written = model.fields.filter((field) => isVisible(field, settings.view));
   const hasHooks = written.some(({ hooks }) => hooks);
   // The plain encoder alone knows what to leave out of a patch, and of an instance that was fetched in part.

@@ -4,7 +4,7 @@ import { classOf, isPlainObject, type Class, type Dictionary } from '../../value
 export interface Shape {
   readonly type: Class;
   readonly creator: ((fields: Dictionary) => unknown) | undefined;
-  /** The properties that take a value: every declared one, and any accessor that guards a private field. */
+  /** The properties that take a value: every declared one, and any accessor of a private field. */
   readonly stored: readonly string[];
   /** The getters that only give one. A copy must read the same from them. */
   readonly computed: readonly string[];

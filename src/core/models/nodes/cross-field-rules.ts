@@ -15,7 +15,7 @@ import type { Writing } from '../write/encode-field.js';
  *
  * @param given - What became of each field that was sent.
  */
-function finishAcross(
+function finishWithRules(
   model: Model,
   input: Dictionary,
   given: ReadonlyMap<Field, unknown>,
@@ -41,7 +41,7 @@ function finishAcross(
 }
 
 /** Holds an instance to the rules across its fields. */
-function verifyAcross(writing: Writing, failed: string[], encoder: Encoder): boolean {
+function verifyWithRules(writing: Writing, failed: string[], encoder: Encoder): boolean {
   const { model, instance } = writing;
   const values = Object.fromEntries(
     model.fields
@@ -69,11 +69,15 @@ function verifyAcross(writing: Writing, failed: string[], encoder: Encoder): boo
 }
 
 /** How each stage runs the rules across the fields of a model. */
-export interface Across {
-  readonly finish: typeof finishAcross;
-  readonly verify: typeof verifyAcross;
+export interface CrossFieldRules {
+  readonly finish: typeof finishWithRules;
+  readonly verify: typeof verifyWithRules;
   readonly emit: typeof emitConditions;
 }
 
 /** For a model with conditions, or with checks that name their fields. */
-export const ACROSS: Across = { finish: finishAcross, verify: verifyAcross, emit: emitConditions };
+export const CROSS_FIELD_RULES: CrossFieldRules = {
+  finish: finishWithRules,
+  verify: verifyWithRules,
+  emit: emitConditions,
+};

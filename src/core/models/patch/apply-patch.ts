@@ -181,7 +181,7 @@ function mergeModel(
   const hasKnownKeys =
     checkPatchKeys(declared, patch, patcher) && (model === declared || checkPatchKeys(model, patch, patcher));
   const changes = mergeFields(model, current, patch, patcher);
-  const outcome = model.across && outcomeOf(model, current, changes);
+  const outcome = model.crossField && outcomeOf(model, current, changes);
   const refuse = (): Fail => {
     if (outcome) runEagerChecks(model, outcome, patcher);
     return FAIL;

@@ -38,7 +38,7 @@ function patchModel(model: Model): Model {
     rest: rest && { ...rest, node: patchNode(rest.node) },
     source: undefined,
     patched: model,
-    across: anyHasConditions(model.fields) ? model.across : undefined,
+    crossField: anyHasConditions(model.fields) ? model.crossField : undefined,
     eagerChecks: [],
     unstorable: undefined,
   };

@@ -157,8 +157,8 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   let passed = true;
   let found = 0;
   let noted: Map<Field, boolean> | undefined;
-  const { across } = model;
-  const given = across && new Map<Field, unknown>();
+  const { crossField } = model;
+  const given = crossField && new Map<Field, unknown>();
   const { selection } = decoder;
   const leftOut = selection && model.fields.filter((field) => selection.leavesOut(field, input));
   for (const field of model.fields) {
@@ -192,7 +192,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
   if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
   if (leftOut?.length) return passed ? selection?.instantiate(model, assignments, leftOut) : FAIL;
   const instance = given
-    ? across.finish(model, input, given, assignments, passed, decoder)
+    ? crossField.finish(model, input, given, assignments, passed, decoder)
     : passed
       ? instantiate(model, assignments, decoder)
       : FAIL;

@@ -62,8 +62,8 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
     failed.push(field.property);
   }
   const passed =
-    encoder.runsRules && encoder.runsChecks && model.across
-      ? model.across.verify(writing, failed, encoder)
+    encoder.runsRules && encoder.runsChecks && model.crossField
+      ? model.crossField.verify(writing, failed, encoder)
       : failed.length === 0;
   // An update asks the instance what it was sent, and through it those that are flattened into it.
   const isAsked = encoder.mayLack !== undefined && (!model.isFlat || originOf(value).sent !== undefined);

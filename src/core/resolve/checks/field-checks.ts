@@ -2,7 +2,7 @@ import type { FieldRecord } from '../../metadata/records.js';
 import type { Field } from '../../models/model.js';
 import type { TypeNode } from '../../types/node.js';
 import type { ModelScope } from '../model-scope.js';
-import { isStandIn } from '../placeholder.js';
+import { isPlaceholder } from '../placeholder.js';
 import { applicable } from '../representation.js';
 
 // The rules that the decorators of one property must keep. Each records its fault and returns, so that all the faults
@@ -57,6 +57,6 @@ export function checkSpreadKeepsItsType(record: FieldRecord, scope: ModelScope):
 
 /** `@CreatedAt` and `@UpdatedAt` set a Date. */
 export function checkTimestampIsDate(record: FieldRecord, type: TypeNode, scope: ModelScope): void {
-  if (record.timestamp && type.kind !== 'date' && !isStandIn(type))
+  if (record.timestamp && type.kind !== 'date' && !isPlaceholder(type))
     scope.fault('is a timestamp, so its type must be Date.');
 }

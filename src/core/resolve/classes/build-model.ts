@@ -27,7 +27,7 @@ import { omissionsOf } from '../fields/field-hooks.js';
 import { restrictionsOf, secretNamesOf } from '../fields/restrictions.js';
 import { listModelsIn } from '../model-classes.js';
 import type { ModelScope, Placement } from '../model-scope.js';
-import { fieldRecordsOf, isModel, recordsOf, rulingOf, unknownKeyRuleOf } from '../read-metadata.js';
+import { fieldRecordsOf, isModel, recordsOf, ruleApplierOf, unknownKeyRuleOf } from '../read-metadata.js';
 import { applicable } from '../representation.js';
 import { reservedKeys } from './reserved-keys.js';
 
@@ -119,7 +119,8 @@ export function buildModel(
   const secretNames = secretNamesOf(type, fields, naming);
   const keys = keyTreeOf(fields);
   for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
-  const { across, eagerChecks = [] } = rulingOf(type)?.acrossOf(type, node, fields, scope) ?? {};
+  const { crossField, eagerChecks = [] } =
+    ruleApplierOf(type)?.crossFieldRulesOf(type, node, fields, scope) ?? {};
   return {
     name,
     type,
@@ -142,7 +143,7 @@ export function buildModel(
         ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
         : undefined,
     description: ownRecord(type)?.description?.description,
-    across,
+    crossField,
     eagerChecks,
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
   };

@@ -65,7 +65,7 @@ export class ClassNodes {
       );
       scope.complete(node);
       const checks = scope.runsRules ? classChecksOf(type) : [];
-      const ruled = checks[0]?.ruling.withChecks(node, checks) ?? node;
+      const ruled = checks[0]?.applier.withChecks(node, checks) ?? node;
       spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
       return ruled;
     };

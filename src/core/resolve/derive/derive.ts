@@ -80,7 +80,7 @@ function derive<T>(
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
     record.checks.push(
-      ...classChecksOf(base).map((check) => ({ ...members.check(check), ruling: check.ruling })),
+      ...classChecksOf(base).map((check) => ({ ...members.check(check), applier: check.applier })),
     );
   }
   return derived as Derived<T>;

@@ -1,7 +1,7 @@
 import { suggest } from '../../issues/suggest.js';
-import type { FieldRecord, RulesRecord, Ruling } from '../../metadata/records.js';
+import type { FieldRecord, RuleApplier, RulesRecord } from '../../metadata/records.js';
 import { anyHasConditions, type EagerCheck, type LateRule } from '../../models/model.js';
-import { ACROSS } from '../../models/nodes/cross-field-rules.js';
+import { CROSS_FIELD_RULES } from '../../models/nodes/cross-field-rules.js';
 import { lenient } from '../../rules/condition.js';
 import { RuleSet } from '../../rules/rule-set.js';
 import type { Rule } from '../../rules/rule.js';
@@ -10,12 +10,12 @@ import type { TypeNode } from '../../types/node.js';
 import type { Scope } from '../../types/scope.js';
 import type { Class } from '../../values/shapes.js';
 import { quote } from '../../values/text.js';
-import { isStandIn } from '../placeholder.js';
+import { isPlaceholder } from '../placeholder.js';
 import { classChecksOf, fieldRecordsOf, kinOf } from '../read-metadata.js';
 import { hasConditions, lateIn } from './field-rules.js';
 
 function checkRules(node: TypeNode, rules: readonly Rule[], scope: Scope): void {
-  for (const rule of isStandIn(node) ? [] : rules) {
+  for (const rule of isPlaceholder(node) ? [] : rules) {
     const { label, kinds } = rule;
     const fits = (candidate: TypeNode | undefined): boolean =>
       candidate !== undefined &&
@@ -50,17 +50,17 @@ function eagerChecksOf(type: Class, node: TypeNode, scope: Scope): EagerCheck[] 
 const RANKS: readonly Rule['stage'][] = ['constrain', 'check', 'checkAsync'];
 
 /** What each decorator that stands for a rule brings along. */
-export const RULING: Ruling = {
+export const RULE_APPLIER: RuleApplier = {
   withRules(base, record, scope, word, defers) {
     const late = defers ? lateIn(record) : [];
     const apply = (node: TypeNode, isForItems: boolean): TypeNode => {
       const rules = record.rules.filter(({ each = false }) => each === isForItems);
       checkRules(node, rules, scope);
-      if (!scope.runsRules || isStandIn(node)) return node;
+      if (!scope.runsRules || isPlaceholder(node)) return node;
       return ruledNode(node, late.length === 0 ? rules : rules.filter((rule) => !late.includes(rule)));
     };
     let node = base;
-    if (record.rules.some(({ each }) => each) && !isStandIn(node)) {
+    if (record.rules.some(({ each }) => each) && !isPlaceholder(node)) {
       node =
         node.item && node.withItem
           ? node.withItem(apply(node.item, true))
@@ -88,14 +88,14 @@ export const RULING: Ruling = {
 
   withChecks: (node, checks) => ruledNode(node, checks, true),
 
-  acrossOf(type, node, fields, scope) {
+  crossFieldRulesOf(type, node, fields, scope) {
     const eagerChecks = eagerChecksOf(type, node, scope);
-    const looksAcross = eagerChecks.length > 0 || anyHasConditions(fields);
-    return { eagerChecks, across: looksAcross ? ACROSS : undefined };
+    const isCrossField = eagerChecks.length > 0 || anyHasConditions(fields);
+    return { eagerChecks, crossField: isCrossField ? CROSS_FIELD_RULES : undefined };
   },
 };
 
 /** The rules of a property, for a decorator to add to. */
 export function openRules(record: FieldRecord): RulesRecord {
-  return (record.ruled ??= { ruling: RULING, rules: [], requiredIf: [] });
+  return (record.ruled ??= { applier: RULE_APPLIER, rules: [], requiredIf: [] });
 }

@@ -21,7 +21,7 @@ import {
 } from '../checks/field-checks.js';
 import { isComputed } from '../creators.js';
 import type { ModelScope } from '../model-scope.js';
-import { isStandIn } from '../placeholder.js';
+import { isPlaceholder } from '../placeholder.js';
 import { applicable, type Representation } from '../representation.js';
 import { fieldHooks } from './field-hooks.js';
 import { hasConditions, refine } from './field-rules.js';
@@ -141,7 +141,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     ? undefined
     : record.optional?.defaultFor?.(node, place, access.isSecret, scope);
   const { ruled } = record;
-  const conditions = access.isRead && scope.runsRules ? ruled?.ruling.conditionsOf(base, ruled) : undefined;
+  const conditions = access.isRead && scope.runsRules ? ruled?.applier.conditionsOf(base, ruled) : undefined;
   const { hooks, outputNode } = fieldHooks(owner.omissions, record, base, scope);
   // Spreading the parts would take several times as long, for each field of an app that is starting.
   return {
@@ -229,8 +229,8 @@ function buildCombined(draft: Draft, combination: Combination, paths: Paths): Bu
 function buildFlattened(draft: Draft, prefix: string): Built {
   const { property, record, owner, scope } = draft;
   const type = declaredType(property, record, scope);
-  const node = isStandIn(type) ? type : owner.flatten(type, owner.prefix + prefix);
-  return isStandIn(node) ? NOTHING : { fields: [fieldOf(draft, node, [], modelOf(node))] };
+  const node = isPlaceholder(type) ? type : owner.flatten(type, owner.prefix + prefix);
+  return isPlaceholder(node) ? NOTHING : { fields: [fieldOf(draft, node, [], modelOf(node))] };
 }
 
 function buildKeyed(draft: Draft, paths: Paths): Built {

@@ -2,9 +2,9 @@ import type { FieldRecord, RulesRecord } from '../../metadata/records.js';
 import type { Rule } from '../../rules/rule.js';
 import type { TypeNode } from '../../types/node.js';
 import type { Scope } from '../../types/scope.js';
-import { wordedNode } from '../../types/wrappers/custom-message.js';
+import { withCustomMessage } from '../../types/wrappers/custom-message.js';
 import { nullableNode } from '../../types/wrappers/nullable.js';
-import { isStandIn } from '../placeholder.js';
+import { isPlaceholder } from '../placeholder.js';
 
 /** The rules that wait for the other fields. Async checks wait with them, as they run only on what has passed all else. */
 export function lateIn({ rules }: RulesRecord): Rule[] {
@@ -31,7 +31,7 @@ export function refine(
   defers: boolean = true,
 ): TypeNode {
   const word = (node: TypeNode): TypeNode =>
-    docs?.message === undefined || isStandIn(node) ? node : wordedNode(node, docs.message);
-  const node = ruled ? ruled.ruling.withRules(base, ruled, scope, word, defers) : word(base);
+    docs?.message === undefined || isPlaceholder(node) ? node : withCustomMessage(node, docs.message);
+  const node = ruled ? ruled.applier.withRules(base, ruled, scope, word, defers) : word(base);
   return nullable ? nullableNode(node) : node;
 }

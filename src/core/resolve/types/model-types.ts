@@ -10,7 +10,7 @@ import { defineType, type Infer, type Type, type TypeLike } from '../../types/ty
 import { fallbackNode } from '../../types/wrappers/fallback.js';
 import type { Encodable } from '../../walk/encoder.js';
 import { copiesOf } from '../fields/field-defaults.js';
-import { isStandIn } from '../placeholder.js';
+import { isPlaceholder } from '../placeholder.js';
 import { isModel } from '../read-metadata.js';
 import { anyValue } from '../untyped/any-value.js';
 
@@ -67,7 +67,7 @@ export function patch<const S extends TypeLike>(model: S): Type<Patch<Infer<S>>>
     const isWrapped = isModel(model) && !isObjectNode(coreOf(resolved)) && !ownRecord(model)?.subtypes;
     const node = isWrapped ? scope.fieldsOf(model) : resolved;
     if (isObjectNode(coreOf(node))) return patchNode(node);
-    return isStandIn(node)
+    return isPlaceholder(node)
       ? node
       : scope.fault(
           `t.patch needs a model without subtypes, and ${node.name} is not one. Patch one of the cases.`,

@@ -20,7 +20,7 @@ import { extendsMappedType, MAPPED_TYPE_FAULT } from '../checks/foreign-decorato
 import { ClassNodes } from '../classes/class-nodes.js';
 import { idOf } from '../fields/field-type.js';
 import type { ModelScope } from '../model-scope.js';
-import { isStandIn, STAND_IN } from '../placeholder.js';
+import { isPlaceholder, PLACEHOLDER } from '../placeholder.js';
 import { isModel } from '../read-metadata.js';
 import type { Representation } from '../representation.js';
 import { forwardNode } from './forward-node.js';
@@ -110,12 +110,12 @@ export class TypeScope implements ModelScope {
     const key = type as object;
     const known = this.nodes.get(key);
     if (known) return known;
-    if (this.underWay.has(key)) return forwardNode(() => this.nodes.get(key) ?? STAND_IN);
+    if (this.underWay.has(key)) return forwardNode(() => this.nodes.get(key) ?? PLACEHOLDER);
     this.underWay.add(key);
     const node = builderOf(type)?.(this) ?? this.resolveFunction(type as Class);
     this.underWay.delete(key);
     // A fault is not remembered, so that it is reported for each property that has it.
-    if (!isStandIn(node)) this.nodes.set(key, node);
+    if (!isPlaceholder(node)) this.nodes.set(key, node);
     return node;
   }
 
@@ -163,7 +163,7 @@ export class TypeScope implements ModelScope {
 
   fault(message: string): TypeNode {
     this.shared.session().fault(message);
-    return STAND_IN;
+    return PLACEHOLDER;
   }
 
   at<T>(place: string, step: () => T): T {

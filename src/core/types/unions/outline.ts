@@ -5,7 +5,7 @@ import { isRawNumber } from '../../values/raw-number.js';
 import { isList, isObject, isPlainObject } from '../../values/shapes.js';
 import type { TypeNode } from '../node.js';
 
-// A sketch is a rough outline of what a type reads, taken from its schema. Generated code uses it to rule out the
+// An outline is a rough description of what a type reads, taken from its schema. Generated code uses it to rule out the
 // branches of a union.
 
 /** The kinds of JSON value, as bits. */
@@ -37,12 +37,12 @@ export function sortOfByte(byte: number): number {
 }
 
 /** What a value must be like to fit a type. One that agrees with it may still not fit. */
-export interface Sketch {
+export interface Outline {
   readonly sorts: number;
   /** If it takes only some strings: those, in lower case, since it may take them in any case. */
   readonly texts: ReadonlySet<string> | undefined;
   /** For a model: what it needs under each required key. */
-  readonly required: ReadonlyMap<string, Sketch>;
+  readonly required: ReadonlyMap<string, Outline>;
   /** For a model that refuses unknown keys: the known ones. */
   readonly keys: readonly string[] | undefined;
 }
@@ -77,7 +77,7 @@ function sortsIn({ type, anyOf, oneOf }: JsonSchema): number {
   );
 }
 
-function sketchFrom(schema: JsonSchema, storage: boolean, isTop: boolean): Sketch {
+function outlineFrom(schema: JsonSchema, storage: boolean, isTop: boolean): Outline {
   const { properties, required, additionalProperties } = schema;
   const values = 'const' in schema ? [schema.const] : schema.enum;
   const known = isTop && isObject(properties) ? properties : undefined;
@@ -86,14 +86,14 @@ function sketchFrom(schema: JsonSchema, storage: boolean, isTop: boolean): Sketc
     sorts: sortsIn(schema),
     texts: isList(values) ? new Set(values.map((value) => String(value).toLowerCase())) : undefined,
     required: new Map(
-      needed.map((key) => [key, sketchFrom(getKey(known ?? {}, key) as JsonSchema, storage, false)]),
+      needed.map((key) => [key, outlineFrom(getKey(known ?? {}, key) as JsonSchema, storage, false)]),
     ),
     // A stored document may have an `_id` that its model does not.
     keys: known && additionalProperties === false && !storage ? Object.keys(known) : undefined,
   };
 }
 
-/** The sketch of what the type reads under these settings. */
-export function sketchOf(node: TypeNode, settings: Settings): Sketch {
-  return sketchFrom(node.schema(new ShallowBuilder('input', settings)), settings.storage, true);
+/** The outline of what the type reads under these settings. */
+export function outlineOf(node: TypeNode, settings: Settings): Outline {
+  return outlineFrom(node.schema(new ShallowBuilder('input', settings)), settings.storage, true);
 }

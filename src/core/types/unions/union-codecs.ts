@@ -14,7 +14,7 @@ import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import type { Kind, TypeNode } from '../node.js';
 import { codecWatchers } from '../wrappers/codec.js';
-import { sketchOf, sortOfValue } from './outline.js';
+import { outlineOf, sortOfValue } from './outline.js';
 
 // Any other type refuses a value that is not its own, but a codec's `encode` may make something of anything. So a union
 // judges a case with codecs by what they read back.
@@ -55,7 +55,7 @@ export function isCodec({ converts, kind }: TypeNode): boolean {
 
 /** Whether the type is sent as one fixed value, such as `''`. */
 export function hasOneValue(node: TypeNode): boolean {
-  return sketchOf(node, DEFAULTS).texts?.size === 1;
+  return outlineOf(node, DEFAULTS).texts?.size === 1;
 }
 
 /** The types that a value of this one may have, under any null, rules, fallbacks and unions, in their order. */

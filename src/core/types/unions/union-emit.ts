@@ -8,15 +8,15 @@ import { readKey } from '../../json/read/read-key.js';
 import { cached } from '../../values/cache.js';
 import type { Class, Dictionary } from '../../values/shapes.js';
 import { isRecursive, type Kind, type TypeNode } from '../node.js';
-import { ANY_SORT, sketchOf, sortOfByte, sortOfValue, SORTS, type Sketch } from './outline.js';
+import { ANY_SORT, outlineOf, sortOfByte, sortOfValue, SORTS, type Outline } from './outline.js';
 import { codecsOf } from './union-codecs.js';
 
 // Generated code cannot try one branch after another: when it gives up on a branch, the value may still fit that
-// branch. So it rules branches out by their sketches, and runs the first that is left.
+// branch. So it rules branches out by their outlines, and runs the first that is left.
 
 interface Candidate {
   readonly node: TypeNode;
-  readonly sketch: Sketch;
+  readonly outline: Outline;
 }
 
 /** How to look at the object for which a branch is being picked. */
@@ -48,7 +48,7 @@ function valueProbe(emitter: Emitter, input: Code): Probe {
 /** Reads ahead over the object at `p`, for where the values of these candidates' keys stand. */
 function textProbe(emitter: Emitter, candidates: readonly Candidate[]): Probe {
   const keys = [
-    ...new Set(candidates.flatMap(({ sketch }) => [...sketch.required.keys(), ...(sketch.keys ?? [])])),
+    ...new Set(candidates.flatMap(({ outline }) => [...outline.required.keys(), ...(outline.keys ?? [])])),
   ];
   const places = new Map(keys.map((key) => [key, emitter.local(js`-1`)]));
   const placeOf = (key: string): Code => places.get(key) as Code;
@@ -80,7 +80,7 @@ function textProbe(emitter: Emitter, candidates: readonly Candidate[]): Probe {
 }
 
 /** The test that the object is sure not to fit. */
-function emitIsRuledOut(emitter: Emitter, { required, keys }: Sketch, probe: Probe): Code {
+function emitIsRuledOut(emitter: Emitter, { required, keys }: Outline, probe: Probe): Code {
   const tests = [...required].flatMap(([key, { sorts, texts }]) => [
     probe.lacks(key),
     ...(sorts === ANY_SORT ? [] : [js`(${probe.sortAt(key)} & ${ANY_SORT & ~sorts}) !== 0`]),
@@ -99,7 +99,7 @@ function emitPick(
   branches: readonly TypeNode[],
   input: Code | undefined,
 ): Code {
-  const all = branches.map((node) => ({ node, sketch: sketchOf(node, emitter.settings) }));
+  const all = branches.map((node) => ({ node, outline: outlineOf(node, emitter.settings) }));
   const run = (node: TypeNode): Code => (input ? emitter.decode(node, input) : emitter.read(node));
   // In a recursive type, asking the plain stage at each level would be quadratic, so it gets the whole input instead.
   const recurs = isRecursive(union);
@@ -113,7 +113,7 @@ function emitPick(
     if (others.length === 0) return run(first.node);
     if (probe === undefined) return attempt(first.node);
     return emitter.choose(
-      emitIsRuledOut(emitter, first.sketch, probe),
+      emitIsRuledOut(emitter, first.outline, probe),
       () => firstOf(others, probe),
       () => attempt(first.node),
     );
@@ -125,7 +125,7 @@ function emitPick(
     { sorts: number; readonly candidates: readonly Candidate[]; readonly isProbed: boolean }
   >();
   for (const sort of Object.values(SORTS)) {
-    const candidates = all.filter(({ sketch }) => (sketch.sorts & sort) !== 0);
+    const candidates = all.filter(({ outline }) => (outline.sorts & sort) !== 0);
     const isProbed = sort === SORTS.object && candidates.length > 1;
     cached(groups, [isProbed, ...candidates.map((each) => all.indexOf(each))].join(), () => ({
       sorts: 0,
@@ -210,14 +210,14 @@ function emitWrite(
 /** Generated code for an untagged union. */
 export function emittersOfUnion(union: TypeNode, branches: readonly TypeNode[]): Emitters {
   // A schema says nothing of how forms and BSON are read.
-  const isSketched = ({ isForm, settings }: Emitter): boolean => !isForm && settings.bson === undefined;
+  const hasOutline = ({ isForm, settings }: Emitter): boolean => !isForm && settings.bson === undefined;
   return {
     emitDecode: (emitter, input) =>
-      isSketched(emitter)
+      hasOutline(emitter)
         ? emitPick(emitter, union, branches, input)
         : emitter.plainly('decode', union, input),
     emitRead: (emitter) =>
-      isSketched(emitter)
+      hasOutline(emitter)
         ? emitPick(emitter, union, branches, undefined)
         : emitter.decode(union, emitter.readTree()),
     ...writersFrom(union, (emitter, input, write, plainly) =>

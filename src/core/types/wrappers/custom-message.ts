@@ -14,7 +14,7 @@ const OF_TYPES: readonly IssueCode[] = [
 ];
 
 /** The type, with this wording for a value that is not of it. Faults in the value's parts keep theirs. */
-export function wordedNode(inner: TypeNode, message: Message): TypeNode {
+export function withCustomMessage(inner: TypeNode, message: Message): TypeNode {
   const worded = (walk: Walk, step: () => unknown): unknown => {
     const { findings } = walk;
     const [first, depth] = [findings.length, walk.path.length];
@@ -27,7 +27,7 @@ export function wordedNode(inner: TypeNode, message: Message): TypeNode {
       }
     }
   };
-  return wrap(inner, (changed) => wordedNode(changed, message), {
+  return wrap(inner, (changed) => withCustomMessage(changed, message), {
     inner,
     decode: (value, decoder) => worded(decoder, () => inner.decode(value, decoder)),
     encode: (value, encoder) =>

@@ -1,5 +1,6 @@
 import { concat, type Code } from './code.js';
-import type { Compilable, Emitter, Emitters } from './emitter.js';
+import type { Compilable, Emitters } from './compilable.js';
+import type { Emitter } from './emitter.js';
 
 /**
  * Writes the code that picks which of a type's parts is to write a value.

@@ -1,7 +1,8 @@
 import { isPlainObject } from '../values/shapes.js';
 import { hasSteps, isFlatValue, nestForm } from '../walk/nest-form.js';
 import { join, js, type Code } from './code.js';
-import type { Compilable, Emitter } from './emitter.js';
+import type { Compilable } from './compilable.js';
+import type { Emitter } from './emitter.js';
 
 /**
  * The code for the top of a form. Nesting it makes a copy, which most queries do not need: their values are text, and

@@ -1,6 +1,7 @@
 import { advance, enter } from '../json/structure.js';
 import { js, type Code } from './code.js';
-import type { Compilable, Emitter } from './emitter.js';
+import type { Compilable } from './compilable.js';
+import type { Emitter } from './emitter.js';
 
 /** Gives the writer of the loop over the members of the object or list at `p`. Its `body` starts at a member and must leave `p` after it. */
 export function loopOver(emitter: Emitter, opener: '{' | '['): (body: () => void) => void {

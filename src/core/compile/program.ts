@@ -1,16 +1,9 @@
 import type { Settings } from '../options/settings.js';
 import { FAIL } from '../walk/fail.js';
 import { concat, js, type Code } from './code.js';
+import type { Callees, Compilable, Generated, Mode, ModelEmitters, Slot } from './compilable.js';
 import { emitForm } from './emit-form.js';
-import {
-  Emitter,
-  type Callees,
-  type Compilable,
-  type Generated,
-  type Mode,
-  type ModelEmitters,
-  type Slot,
-} from './emitter.js';
+import { Emitter } from './emitter.js';
 
 let generationAllowed: boolean | undefined;
 let functionsMade = 0;

@@ -1,4 +1,4 @@
-import type { Generated, Mode, ModelEmitters } from '../compile/emitter.js';
+import type { Generated, Mode, ModelEmitters } from '../compile/compilable.js';
 import { canGenerateCode, Program } from '../compile/program.js';
 import { isStackOverflow } from '../issues/errors.js';
 import { DEFAULTS } from '../options/defaults.js';

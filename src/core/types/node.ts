@@ -1,4 +1,4 @@
-import type { Compilable } from '../compile/emitter.js';
+import type { Compilable } from '../compile/compilable.js';
 import type { Describable } from '../schema/schema-builder.js';
 import { cached } from '../values/cache.js';
 import { classOf, type Class } from '../values/shapes.js';

@@ -1,8 +1,9 @@
 import { join, js, type Code } from '../../compile/code.js';
+import type { ModelEmitters } from '../../compile/compilable.js';
 import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
 import { emitIsAmong } from '../../compile/emit-match.js';
 import { emitMembers, loopOver } from '../../compile/emit-members.js';
-import type { Emitter, ModelEmitters } from '../../compile/emitter.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { isLeftBlank } from '../../compile/hand-over.js';
 import { NULL } from '../../json/structure.js';
 import { leavesChecks, type TypeNode } from '../../types/node.js';

@@ -1,6 +1,7 @@
 import { concat, join, js, type Code, type Text } from '../../compile/code.js';
+import type { ModelEmitters } from '../../compile/compilable.js';
 import { emitIsAmong } from '../../compile/emit-match.js';
-import type { Emitter, ModelEmitters } from '../../compile/emitter.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { emitKeyCheck, emitStore, isCopyable } from '../../types/collections/record.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { escapeJson } from '../../types/scalars/string.js';

@@ -1,6 +1,7 @@
 import { join, js, type Code } from '../../compile/code.js';
+import type { Emitters } from '../../compile/compilable.js';
 import { emitMembers } from '../../compile/emit-members.js';
-import type { Emitter, Emitters } from '../../compile/emitter.js';
+import type { Emitter } from '../../compile/emitter.js';
 import type { TypeNode } from '../node.js';
 
 /**

@@ -1,5 +1,5 @@
 import { js } from '../../compile/code.js';
-import type { Emitters } from '../../compile/emitter.js';
+import type { Emitters } from '../../compile/compilable.js';
 import {
   dateFault,
   DAY,

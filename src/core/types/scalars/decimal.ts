@@ -1,5 +1,5 @@
 import { js } from '../../compile/code.js';
-import type { Emitters } from '../../compile/emitter.js';
+import type { Emitters } from '../../compile/compilable.js';
 import { skipNumber } from '../../json/read/read-number.js';
 import { readString } from '../../json/read/read-string.js';
 import type { Scanner } from '../../json/scanner.js';

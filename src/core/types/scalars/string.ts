@@ -1,5 +1,6 @@
 import { js, type Code } from '../../compile/code.js';
-import type { Emitter, Emitters } from '../../compile/emitter.js';
+import type { Emitters } from '../../compile/compilable.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { readString } from '../../json/read/read-string.js';
 import type { Settings } from '../../options/settings.js';
 import { isWellFormed } from '../../values/text.js';

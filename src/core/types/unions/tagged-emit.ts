@@ -1,6 +1,7 @@
 import { js, type Code } from '../../compile/code.js';
+import type { Emitters } from '../../compile/compilable.js';
 import { writersFrom } from '../../compile/emit-choice.js';
-import type { Emitter, Emitters } from '../../compile/emitter.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { findTag } from '../../json/read/find-tag.js';
 import { isPlainObject } from '../../values/shapes.js';
 import type { TypeNode } from '../node.js';

@@ -1,7 +1,8 @@
 import { js, type Code } from '../../compile/code.js';
+import type { Emitters } from '../../compile/compilable.js';
 import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
 import { loopOver } from '../../compile/emit-members.js';
-import type { Emitter, Emitters } from '../../compile/emitter.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { findTag, firstKey } from '../../json/read/find-tag.js';
 import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { TypeNode } from '../node.js';

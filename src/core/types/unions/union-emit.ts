@@ -1,8 +1,9 @@
 import { join, js, type Code } from '../../compile/code.js';
+import type { Emitters } from '../../compile/compilable.js';
 import { writersFrom } from '../../compile/emit-choice.js';
 import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
 import { loopOver } from '../../compile/emit-members.js';
-import type { Emitter, Emitters } from '../../compile/emitter.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { mayLookAhead } from '../../json/read/find-tag.js';
 import { readKey } from '../../json/read/read-key.js';
 import { cached } from '../../values/cache.js';

@@ -3,7 +3,7 @@ declare const IS_CODE: unique symbol;
 /** A piece of JavaScript. Only {@link js} and the functions beside it make one, so no text gets in unquoted. */
 export interface Code {
   readonly source: string;
-  /** Only in the type, so that no other object passes for code. */
+  /** A brand that exists only in the type, so that no other object passes for code. */
   readonly [IS_CODE]: true;
 }
 

@@ -28,7 +28,7 @@ export function decodePart(
 ): unknown {
   const decoder = quiet(new Decoder(settings, depth), settings.from === 'form' ? undefined : program);
   const decoded = node.decode(value, decoder);
-  // Its async checks have places that only a walk from the top would know.
+  // The part's async checks have places that only a walk from the top would know.
   return decoder.pending.length > 0 ? FAIL : decoded;
 }
 

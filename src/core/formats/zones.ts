@@ -9,7 +9,7 @@ const MOST_DAYS = 4096;
 /** Gives the instants at which a zone's clocks showed a time: none if they skipped it, and two if they repeated it. */
 export type Zone = (local: number) => number[];
 
-/** Undefined if the engine knows no zone of that name. */
+/** The IANA zone of this name, if the engine knows it. */
 export function zoneNamed(timeZone: string): Zone | undefined {
   let format: Intl.DateTimeFormat;
   try {

@@ -13,7 +13,7 @@ export type Origin = 'string' | 'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | 'UTF-32';
 export interface Source {
   readonly content: string | Uint8Array;
   readonly origin: Origin;
-  /** It is one record of JSON Lines. */
+  /** The text is one record of JSON Lines. */
   readonly isLine?: boolean;
 }
 

@@ -68,7 +68,7 @@ export interface ClassCheck extends Check {
 
 /** What makes a field optional. */
 export interface OptionalRecord {
-  /** Present if there is a default. It holds the default to the field's type, and gives its maker. */
+  /** For a field with a default: checks the default against the field's type, and gives its maker. */
   readonly defaultFor?: (node: TypeNode, place: string, isSecret: boolean, scope: Scope) => () => unknown;
 }
 

@@ -51,21 +51,21 @@ export interface DefaultMaker {
 export interface Field {
   readonly property: string;
   readonly node: TypeNode;
-  /** Where it stands outside: the main path, then its aliases. Empty for a spread field. */
+  /** The field's keys outside: the main path, then its aliases. Empty for a spread field. */
   readonly paths: readonly (readonly string[])[];
   /** For `@Flatten` and `@Combine`: the model whose keys stand in the parent, whose whole object `node` is given. */
   readonly spread: Model | undefined;
   readonly isRead: boolean;
   readonly isWritten: boolean;
   readonly isOptional: boolean;
-  /** It was declared optional, so a form may leave it blank. In a patch, that is not true of every field. */
+  /** The field was declared optional, so a form may leave it blank. In a patch, that is not true of every field. */
   readonly mayBeBlank: boolean;
   readonly makeDefault: DefaultMaker | undefined;
-  /** If any, it is written only in these views. */
+  /** The only views in which the field is written, if there are any. */
   readonly views: readonly string[];
-  /** Write-only somewhere, so its value is never echoed anywhere. */
+  /** The field is write-only in some representation, so its value is never echoed anywhere. */
   readonly isSecret: boolean;
-  /** The API does not accept it, so a patch may not touch it. */
+  /** The API does not accept the field, so a patch may not touch it. */
   readonly isGuarded: boolean;
   readonly docs: FieldOptions | undefined;
   readonly timestamp?: Timestamp | undefined;
@@ -73,9 +73,9 @@ export interface Field {
   readonly hooks?: Hooks | undefined;
   /** The type of what its `@Output` gives. */
   readonly outputNode?: TypeNode | undefined;
-  /** A getter works it out, for a plain row too. */
+  /** A getter works the value out, for a plain row too. */
   readonly isComputed?: boolean;
-  /** The API does not always write it, so a client cannot send it back. */
+  /** The API does not always write the field, so a client cannot send it back. */
   readonly isUnseen?: boolean;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
@@ -91,7 +91,7 @@ export interface Restrictions {
   /** The properties that it does not always show. */
   readonly hides: ReadonlyMap<string, Visibility>;
   /**
-   * Those among them that are declared below the nearest class that the real one and the named type have in common. For
+   * The hidden properties that are declared below the nearest class that the real one and the named type have in common. For
    * the others, the named type decides.
    */
   readonly hidesAnew: ReadonlyMap<string, Visibility>;
@@ -116,7 +116,7 @@ export interface Catchall {
 /** A class as one representation sees it. */
 export interface Model {
   readonly name: string;
-  /** Undefined for a model of plain objects, such as a patch. */
+  /** The class. A model of plain objects, such as a patch, has none. */
   readonly type: Class | undefined;
   readonly creator: ((fields: Dictionary) => unknown) | undefined;
   /** Makes an empty instance, where calling the class would do no more than that. */
@@ -127,7 +127,7 @@ export interface Model {
   readonly keys: KeyTree;
   /** The class's own rule for unknown keys. */
   readonly unknown: 'strip' | 'reject' | undefined;
-  /** Its keys stand in its parent, which deals with the unknown ones. */
+  /** The model's keys are in its parent's object, and the parent deals with the unknown ones. */
   readonly isSpread: boolean;
   readonly rest: Catchall | undefined;
   readonly source: Catchall | undefined;
@@ -135,17 +135,17 @@ export interface Model {
   readonly reserved: KeyTree;
   /** Gives what must hold when an instance of `real` is written as this model, so that nothing is revealed or lost. */
   readonly restrictionsOf: ((real: Class) => Restrictions | undefined) | undefined;
-  /** By property paths, those of its fields too. */
+  /** The indexes of the class and of its fields, by property paths. */
   readonly indexes: readonly DeclaredIndex[];
   /** The names under which its write-only values may stand. */
   readonly secretNames: readonly string[];
   /**
-   * It is a case of a tagged type. An instance of an unlisted subclass would be read back as this class, without its
+   * The model is a case of a tagged type. An instance of an unlisted subclass would be read back as this class, without its
    * own fields.
    */
   readonly isCase: boolean;
   readonly description?: string | undefined;
-  /** Present if a field has conditions, or the class has eager checks. */
+  /** The code for cross-field rules, if a field has conditions or the class has eager checks. */
   readonly crossField?: CrossFieldRules | undefined;
   readonly eagerChecks?: readonly EagerCheck[];
   /** For a patch: the model that it changes. */

@@ -7,7 +7,7 @@ import { fieldRecordsOf } from './read-metadata.js';
 
 const creations = new WeakMap<CreatorRecord['create'], Map<string, Creation>>();
 
-/** Undefined for a class with no `@Creator` of its own. The first call may run the creator on trial. */
+/** The class's own `@Creator`, and the getters whose values it takes. The first call may run it on trial. */
 export function creationOf(type: Class): Creation | undefined {
   const creator = ownRecord(type)?.creator;
   if (creator === undefined) return undefined;

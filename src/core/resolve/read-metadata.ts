@@ -35,7 +35,7 @@ export function classChecksOf(type: Class): ClassCheck[] {
   return gather(recordsOf(type).reverse(), ({ checks }) => checks);
 }
 
-/** Present if the class or any of its fields has a rule. */
+/** The code that applies rules, if the class or any of its fields has one. */
 export function ruleApplierOf(type: Class): RuleApplier | undefined {
   for (const { ruled } of fieldRecordsOf(type).values()) if (ruled) return ruled.applier;
   return classChecksOf(type)[0]?.applier;

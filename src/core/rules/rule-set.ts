@@ -29,7 +29,7 @@ export class RuleSet {
   constructor(
     rules: readonly Rule[],
     private readonly node: TypeNode,
-    /** They are a class's own checks, not those of a field that holds it. */
+    /** The rules are a class's own checks, not those of a field that holds it. */
     readonly isOfClass: boolean,
   ) {
     this.normalisers = rules.filter((rule) => rule.stage === 'normalise');

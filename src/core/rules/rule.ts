@@ -43,7 +43,7 @@ export interface Normaliser extends Base {
 export interface Constraint extends Base {
   readonly stage: 'constrain';
   readonly test: (value: unknown) => boolean;
-  /** Its answer depends on the moment, so a default is not held to it ahead of time. */
+  /** The rule's answer depends on the time, so a default is not held to it ahead of time. */
   readonly moves?: boolean;
   /** The same rule for values of this type, where it needs to know more than their kind. */
   on?(node: TypeNode): Constraint;
@@ -58,7 +58,7 @@ export interface Constraint extends Base {
 export interface Check extends Base {
   readonly stage: 'check' | 'checkAsync';
   readonly run: (value: unknown, context: unknown, self?: unknown) => unknown;
-  /** It looks at the object that has the field, and so waits for the other fields. */
+  /** The check looks at the object that has the field, and so waits for the other fields. */
   readonly readsSelf?: boolean;
   /** On a class: the only fields that must have passed. */
   readonly needs?: readonly string[] | undefined;

@@ -3,7 +3,7 @@ import type { OptionTest } from '../options/option-faults.js';
 
 /** What `@Describe` says of a class. */
 export interface Description {
-  /** Its name in JSON Schema and OpenAPI, in place of the class's own. Letters, digits, `.`, `-` and `_`. */
+  /** The model's name in JSON Schema and OpenAPI, in place of the class's own. Letters, digits, `.`, `-` and `_`. */
   readonly name?: string;
   readonly description?: string;
 }
@@ -19,7 +19,7 @@ export interface FieldOptions {
   /** The wording for a value that is missing or of the wrong type. */
   readonly message?: Message;
   readonly description?: string;
-  /** As it would stand in JSON. */
+  /** An example value, as it would be written in JSON. */
   readonly example?: unknown;
   readonly deprecated?: boolean;
 }

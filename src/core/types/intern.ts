@@ -28,7 +28,7 @@ export function interned<Make extends object>(maker: Make): Make {
   const byValue = (from: Step, value: unknown): Step =>
     from.values.get(value) ?? cached(from.values, value, () => (steps++, newStep()));
 
-  /** Undefined for an argument that is too large to follow, or whose content cannot be seen. */
+  /** The step that an argument leads to. There is none for one that is too large to follow, or whose content cannot be seen. */
   const follow = (from: Step | undefined, value: unknown, levels: number): Step | undefined => {
     if (from === undefined || levels < 0 || Object.is(value, -0)) return undefined;
     if (Object(value) !== value) return byValue(from, value);

@@ -33,7 +33,7 @@ export function hasParts(kind: Kind): boolean {
 /** A part of a value: its keys outside, and its type. */
 export interface Member {
   readonly keys: readonly string[];
-  /** It has no key of its own: its parts stand in its parent. */
+  /** The member has no key of its own: its parts stand in its parent. */
   readonly isSpread?: boolean;
   readonly isSecret?: boolean;
   readonly node: TypeNode;
@@ -95,9 +95,9 @@ interface UpdateTraits {
   readonly isReference?: true;
   /** A tagged type that keeps the value of its case under a key, as in `{ card: {…} }`. */
   readonly wrapsCase?: boolean;
-  /** Only a tagged type has it. */
+  /** For a tagged type: where it keeps each of its cases. */
   caseLayouts?(): readonly CaseLayout[];
-  /** It has a fallback. A value that was read as the fallback must not be written over the stored one. */
+  /** The type has a fallback. A value that was read as the fallback must not be written over the stored one. */
   readonly standsIn?: boolean;
 }
 

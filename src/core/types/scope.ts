@@ -7,7 +7,7 @@ import type { Referent } from './wrappers/ref.js';
 export interface Scope {
   /** Text is accepted for numbers, booleans and dates. */
   readonly coerce: boolean;
-  /** Present when values are stored in MongoDB. */
+  /** The driver's BSON types, where values are stored in MongoDB. */
   readonly bson: Bson | undefined;
   readonly isStorage: boolean;
   /** Whether rules run. If not, they are still held against their types. */

@@ -7,7 +7,7 @@ export const BASE64_PATTERN = '^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za
 const ALPHABET = /^[A-Za-z0-9+/]*={0,2}$/;
 const CHUNK = 8192;
 
-/** Undefined unless the text is standard base64 with its padding. `atob` alone would allow more. */
+/** The bytes, if the text is standard base64 with its padding. `atob` alone would allow more. */
 export function fromBase64(text: string): Uint8Array | undefined {
   if (text.length % 4 !== 0 || !ALPHABET.test(text)) return undefined;
   const binary = atob(text);

@@ -10,5 +10,5 @@ interface NodeBufferClass {
   from(buffer: ArrayBufferLike, offset: number, length: number): { toString(encoding: 'base64'): string };
 }
 
-/** Undefined in a browser. */
+/** Node's `Buffer` class, which a browser lacks. */
 export const nodeBuffer: NodeBufferClass | undefined = (globalThis as { Buffer?: NodeBufferClass }).Buffer;

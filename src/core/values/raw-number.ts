@@ -4,7 +4,7 @@ const RAW = Symbol.for('strict-mapper.raw-number');
 export class RawNumber {
   constructor(
     readonly text: string,
-    /** Set for a stored decimal, where even a changed fraction is a loss. */
+    /** The number is a stored decimal, where even a changed fraction is a loss. */
     readonly exact: boolean = false,
   ) {}
 

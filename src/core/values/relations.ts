@@ -63,7 +63,7 @@ export function shownOf<T>(value: T, writer: Writer): T {
   return (value as { toJSON?: { $shown?(writer: Writer): T } } | null)?.toJSON?.$shown?.(writer) ?? value;
 }
 
-/** Present for a value that hides its own keys, as a document under `hiddenBy` does. */
+/** The function by which a value hides keys of its own, as a document under `hiddenBy` does. */
 export function withholderOf(value: unknown): Withhold | undefined {
   return (value as { toJSON?: { $withhold?: Withhold } } | null | undefined)?.toJSON?.$withhold;
 }

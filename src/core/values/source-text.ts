@@ -8,7 +8,7 @@ import type { Class } from './shapes.js';
 const PRIVATE_FIELD = /\.#[\w$]+(?![\w$(])/g;
 /** What tsc, swc, Babel and esbuild make of a private field for an older target. */
 const LOWERED = /class_?private_?field|__private(?:Get|Add)/i;
-/** One use of it: the helper's verb, then the object and the field's variable, which Babel puts the other way round. */
+/** One use of a lowered private field: the helper's verb, then the object and the field's variable, which Babel puts the other way round. */
 const LOWERED_USE =
   /[\w$.]*(?:class_?private_?field_?|__private)(get|set|update|wrapper|loose_?base)[\w.)]*\(([\w$]+), ?([\w$]+)(, ?["']m["'])?/gi;
 

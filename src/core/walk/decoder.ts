@@ -33,7 +33,7 @@ export function isBlank(value: unknown): boolean {
 export class Decoder extends Walk {
   /** Whether the current value came from a form. JSON text inside a form did not. */
   form: boolean;
-  /** Present where the input is a document of which a query fetched only a part. */
+  /** What a query has fetched, where the input is only a part of a document. */
   selection: Selection | undefined = undefined;
 
   constructor(settings: Settings, depth?: number) {

@@ -40,7 +40,7 @@ export class Encoder extends Walk {
   runsChecks: boolean = true;
   /** The value that a tagged type last picked a case for. */
   chosenCase: unknown = undefined;
-  /** Set where the result need not be whole, as for an update or a log: it says which required fields may be absent. */
+  /** Says which required fields may be absent, where the result need not be whole, as for an update or a log. */
   mayLack: ((field: { readonly isGuarded: boolean; readonly isUnseen?: boolean }) => boolean) | undefined =
     undefined;
   /** Told of each object that a model is about to write, and of the object that it writes into. */
@@ -48,11 +48,11 @@ export class Encoder extends Walk {
     (model, given, output) => {
       if (this.purpose === 'write') withholderOf(given)?.(model, given, output, this.settings);
     };
-  /** Set where an instance of a subclass is held to its own rules: gives that class's type, if the value is one. */
+  /** Gives the type of the value's own class, where an instance of a subclass is held to that class's rules. */
   subclassNode: ((value: unknown, declared: Class | undefined) => Encodable | undefined) | undefined =
     undefined;
   private time: Date | undefined = undefined;
-  /** Present in an async write. */
+  /** The promises that an async write is waiting for. */
   awaiting: Awaiting | undefined = undefined;
   /** The container entered at each depth, to find a cycle by once the depth runs out. */
   private readonly ancestors: unknown[] = [];

@@ -11,7 +11,7 @@ export interface Pending {
   readonly run: (walk: Walk) => Promise<boolean>;
 }
 
-/** One at a time: a list of a thousand items must not become a thousand queries at once. */
+/** Runs async checks one at a time: a list of a thousand items must not become a thousand queries at once. */
 async function runInTurn(walk: Walk, checks: readonly Pending[]): Promise<boolean> {
   let lastFailure = -1;
   for (const [index, check] of checks.entries()) {

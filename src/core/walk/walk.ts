@@ -33,7 +33,7 @@ const MOST_MISSES = 2;
 export class Walk extends Reporter {
   /** Paths name properties, not keys, as for an instance that was built in code. */
   namesProperties: boolean = false;
-  /** Present while parts of the input may be visited again. */
+  /** The earlier results for parts of the input, while those may be visited again. */
   memo: Memo | undefined = undefined;
   shortcuts: Shortcuts | undefined = undefined;
   /** Generated code has handed this part over, and any failure sends the whole input to the plain stage. */

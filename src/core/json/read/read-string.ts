@@ -89,7 +89,7 @@ function unescaped(literal: string | undefined): string | undefined {
 }
 
 const CHUNK = 256;
-/** One more than a chunk, as its last character may take two units. */
+/** The buffer for a chunk's UTF-16 units. It has one more, as the last character may take two units. */
 const units = new Uint16Array(CHUNK + 1);
 /** A list for each length. `fromCharCode` is fastest with an ordinary list, and making one would cost more than filling it. */
 const lists: number[][] = [];

@@ -7,7 +7,7 @@ import { isNoted, noteSent } from '../instances/sent-fields.js';
 import { templateOf, type Template } from '../instances/template.js';
 import type { Field, Model } from '../model.js';
 
-/** Only a codec or a default function can give undefined, which is not assigned. */
+/** Whether the field always gets a value. A codec or a default function can give undefined, which is not assigned. */
 const isCertain = ({ isRead, isOptional, node }: Field): boolean =>
   isRead && !isOptional && node.kind !== 'unknown';
 

@@ -26,7 +26,7 @@ export function blankConstructorOf(type: Class): Class | undefined {
 /** A constructor that makes objects with the class's prototype, and runs none of its code. */
 export function blankOf(type: { readonly prototype: unknown }): Class {
   function Blank(): void {
-    // Its prototype is all there is to it.
+    // The constructor exists only to give objects its prototype.
   }
   Blank.prototype = type.prototype as object;
   return Blank;

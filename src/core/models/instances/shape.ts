@@ -10,7 +10,7 @@ export interface Shape {
   readonly computed: readonly string[];
   /** The fields whose setter keeps the value in a private field, with no getter to read it back. */
   readonly unreadable: readonly string[];
-  /** It has a private field that no getter shows, so that no copy can be known to be whole. */
+  /** The class has a private field that no getter shows, so that no copy can be known to be whole. */
   readonly hasUnseenState: boolean;
 }
 

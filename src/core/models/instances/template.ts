@@ -33,7 +33,7 @@ function standsAlone(value: unknown): boolean {
 const templates = new WeakMap<Model, Template | false>();
 
 /**
- * Undefined where `new` leaves no key to delete, and where a copy of the instance might not behave as the instance
+ * The model's template. There is none where `new` leaves no key to delete, or where a copy of the instance might not behave as the instance
  * does.
  */
 export function templateOf(model: Model): Template | undefined {

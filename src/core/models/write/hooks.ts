@@ -25,7 +25,7 @@ export function isOmitted({ omitIf }: Hooks, value: unknown, self: unknown): boo
  */
 function watchedOutput(run: () => unknown, self: object): unknown {
   let since = Infinity;
-  // This runs once the rest of the walk has, and before the function goes on.
+  // The count is taken after the rest of the walk has run, and before the function resumes.
   void Promise.resolve().then(() => (since = unknownReads.count));
   const result = run();
   if (!isThenable(result)) return result;

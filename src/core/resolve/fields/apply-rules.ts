@@ -49,7 +49,7 @@ function eagerChecksOf(type: Class, node: TypeNode, scope: Scope): EagerCheck[] 
 
 const RANKS: readonly Rule['stage'][] = ['constrain', 'check', 'checkAsync'];
 
-/** What each decorator that stands for a rule brings along. */
+/** The code that applies rules. Rule decorators carry it, so that bundlers can drop it when unused. */
 export const RULE_APPLIER: RuleApplier = {
   withRules(base, record, scope, word, defers) {
     const late = defers ? lateIn(record) : [];

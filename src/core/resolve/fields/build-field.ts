@@ -56,9 +56,9 @@ interface Draft {
   readonly record: FieldRecord;
   readonly owner: Owner;
   readonly scope: ModelScope;
-  /** Its name in faults, such as `User.email`. */
+  /** The field's name in faults, such as `User.email`. */
   readonly place: string;
-  /** It is a getter that only gives a value. */
+  /** The property is a getter that only gives a value. */
   readonly computes: boolean;
   readonly access: Access;
 }
@@ -244,7 +244,7 @@ function buildKeyed(draft: Draft, paths: Paths): Built {
   return { fields: [field], unstorable };
 }
 
-/** Undefined for a property that this representation does not have, or whose decorators were given wrong arguments. */
+/** What a field is built from. There is nothing if this representation lacks it, or a decorator has wrong arguments. */
 function draftOf(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Draft | undefined {
   const { representation } = outer;
   // Any other fault of the property may only follow from these, so none is looked for.

@@ -14,7 +14,7 @@ export interface Root {
   readonly isAsync: boolean;
   /** Whether an `@Output` runs anywhere in it, which may give a promise and is given the context. */
   readonly hasOutputs: boolean;
-  /** Present if it has write-only fields anywhere. */
+  /** The names of the type's write-only fields, if it has any at any depth. */
   readonly secrets: Secrets | undefined;
   /** Why it can be written but not read, if so. */
   readonly unreadable: string | undefined;

@@ -10,7 +10,7 @@ export interface Found {
   readonly models: Set<object>;
   /** The objects that stand where a model declares another, each with the classes that it may stand for. */
   readonly rows: Map<object, Class[]>;
-  /** It may hold more: in a private field, or deeper than was searched. */
+  /** The value may hold more models: in a private field, or deeper than was searched. */
   isIncomplete: boolean;
 }
 

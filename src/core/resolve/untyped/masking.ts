@@ -116,7 +116,7 @@ function lastingCopyOf(root: unknown, hidden: ReadonlyMap<object, readonly strin
   const copies = new Map<object, object>();
   const copy = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null) return value;
-    // One with a `toJSON` may hide keys of its own, and know them by its identity.
+    // An object with a `toJSON` may hide keys of its own, and know them by its identity.
     if (!hidden.has(value) && 'toJSON' in value) return value;
     if (isList(value)) return cached(copies, value, () => Array.from(value, copy));
     if (isSet(value)) return cached(copies, value, () => new Set(Array.from(value, copy)));

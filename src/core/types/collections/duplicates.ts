@@ -45,7 +45,7 @@ class Identities {
   of(value: unknown): number {
     if (typeof value !== 'object' || value === null) return this.ofText(`${typeof value}:${String(value)}`);
     if (isDate(value)) return this.ofText(`date:${String(value.getTime())}`);
-    // Its content can only be awaited, so a file equals itself alone.
+    // A file's content can only be awaited, so it equals itself alone.
     if (isFile(value))
       return this.ofText(`file:${String(cached(this.classes, value, () => this.classes.size))}`);
     if (isBytes(value)) return this.ofText(`bytes:${toBase64(value)}`);
@@ -105,7 +105,7 @@ function largestOf(items: readonly unknown[]): number {
 
 const MOST_KEYS_TRIED = 3;
 
-/** Those of the indexes whose mark another has too. Only a text or a number counts as a mark. */
+/** The indexes of the items that share their mark with another. Only a text or a number counts as a mark. */
 function sharingMarks(indexes: readonly number[], markOf: (index: number) => unknown): number[] {
   const marks = indexes
     .map(markOf)

@@ -23,7 +23,7 @@ import { outlineOf, sortOfValue } from './outline.js';
 const LOST = 0;
 /** The codec's `decode` refuses what its `encode` gave, as that of a codec for output alone does. */
 const UNREAD = 1;
-/** It comes back changed but of the same sort, as from a codec that rounds. */
+/** The value comes back changed but of the same sort, as from a codec that rounds. */
 const ALIKE = 2;
 const SAME = 3;
 

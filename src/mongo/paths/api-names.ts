@@ -1,40 +1,31 @@
 import {
-  allPaths,
   ambient,
   Call,
   DEFAULTS,
   mainPath,
-  modelOf,
   settingsAround,
   settle,
-  type FieldMember,
   type MapperOptions,
   type Path,
   type TypeNode,
 } from '../../core/internal.js';
-import { isListNode, layoutsOf, takesAnyKey, within } from './layout.js';
+import { isListNode, takesAnyKey } from './layout.js';
+import { afterProperty, byStoredKeys, ownKeysOf, POSITIONAL, stopsTo, walk, type Stop } from './walk.js';
+
+/** Cases that have come to one type have the same names from there on. Following each would take exponential time. */
+const distinct = (ends: readonly Stop[]): Stop[] =>
+  ends.filter((end) => end === ends.find(({ node, depth }) => node === end.node && depth === end.depth));
 
 /** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */
 export function propertyPath(node: TypeNode, path: Path): Path {
-  const [step, ...rest] = path;
-  if (step === undefined) return [];
-  const layouts = layoutsOf(node);
-  for (const field of layouts.flatMap((layout) => modelOf(layout)?.fields ?? [])) {
-    const keys = allPaths(field).find((each) => each.every((key, index) => key === String(path[index])));
-    if (keys)
-      return [field.property, ...propertyPath(field.node, field.spread ? path : path.slice(keys.length))];
+  const [end] = walk(node, path.map(String), (ends, segments) => distinct(byStoredKeys(ends, segments)));
+  const names: (string | number)[] = [];
+  for (const { field, depth, isItem, crossesList, hasNoProperty } of stopsTo(end)) {
+    const key = path[depth - 1] ?? '';
+    if (isItem && POSITIONAL.test(String(key))) break;
+    if (!hasNoProperty && !crossesList) names.push(field?.property ?? (isItem ? Number(key) : key));
   }
-  const list = layouts.find(isListNode);
-  const item = list?.item ?? list?.members?.(String(step))[0]?.node;
-  // The keys of an index go through a list without naming an item.
-  if (item)
-    return /^\d+$/.test(String(step))
-      ? [Number(step), ...propertyPath(item, rest)]
-      : propertyPath(item, path);
-  const open =
-    layouts.find(takesAnyKey) ?? layouts.map((layout) => modelOf(layout)?.rest?.node).find(Boolean);
-  if (open) return [step, ...propertyPath(open.item ?? open, rest)];
-  return within(node).some(({ wrapsCase }) => wrapsCase) ? propertyPath(node, rest) : [];
+  return names;
 }
 
 /** These are followed by the index of a filter or a value, which is no place in a document. */
@@ -55,11 +46,15 @@ export function givenPath(node: TypeNode, path: Path): Path {
 }
 
 /** The API's keys for property names. It ends before a property that the API does not have. */
-export function apiPath(node: TypeNode, [step, ...rest]: Path): Path {
-  const [member] = step === undefined ? [] : (node.members?.(String(step)) ?? []);
-  if (step === undefined || member === undefined) return [];
-  const keys = member.isSpread && rest.length === 0 ? mainPath((member as FieldMember).field) : member.keys;
-  return [...(typeof step === 'number' ? [step] : keys), ...apiPath(member.node, rest)];
+export function apiPath(node: TypeNode, path: Path): Path {
+  const [end] = walk(node, path.map(String), ([before], names) =>
+    before ? afterProperty(before, names[before.depth] ?? '').slice(0, 1) : [],
+  );
+  return stopsTo(end).flatMap((step, index): Path => {
+    const given = path[index];
+    if (typeof given === 'number') return [given];
+    return step.field?.spread && step.depth === path.length ? mainPath(step.field) : ownKeysOf(step);
+  });
 }
 
 /** The mapper whose names and wording a client knows: that of the Nest app that started last, under any options that are given. Its messages see the current request. */

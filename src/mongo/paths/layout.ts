@@ -18,6 +18,11 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 
+/** Whether a field is read or written at all. It tells of storage only for a model resolved for storage. */
+export function isStored({ isRead, isWritten }: Field): boolean {
+  return isRead || isWritten;
+}
+
 /** The fields that have keys of their own, those of flattened models and combined parts too. */
 export function keyedFields(model: Model): Field[] {
   return model.fields.flatMap((field) =>
@@ -76,12 +81,16 @@ export function isWrapper(node: TypeNode): boolean {
   return node.children !== undefined && !('model' in node) && !isCollection && !node.isReference;
 }
 
-/** The nodes that may lay out a value of this type. */
-export function layoutsOf(node: TypeNode): TypeNode[] {
+/** The node, and those that it reaches through the nodes that `opens` accepts. */
+function reached(node: TypeNode, opens: (node: TypeNode) => boolean): TypeNode[] {
   const found = new Set([node]);
-  for (const each of found)
-    if (isWrapper(each)) for (const child of each.children?.() ?? []) found.add(child);
-  return [...found].filter((each) => !isWrapper(each));
+  for (const each of found) if (opens(each)) for (const child of each.children?.() ?? []) found.add(child);
+  return [...found];
+}
+
+/** The nodes that may lay out a value of this type: the first on each branch that is no wrapper. */
+export function layoutsOf(node: TypeNode, opens: (node: TypeNode) => boolean = isWrapper): TypeNode[] {
+  return reached(node, opens).filter((each) => !opens(each));
 }
 
 /** Whether a stored value can be decoded as this type. Its faults are not reported. */
@@ -102,10 +111,7 @@ export function layoutOf(node: TypeNode, stored: unknown, settings: Settings): T
 
 /** What a document has inside it, but not the documents that it refers to. */
 export function within(node: TypeNode): TypeNode[] {
-  const found = new Set([node]);
-  for (const each of found)
-    if (!each.isReference) for (const child of each.children?.() ?? []) found.add(child);
-  return [...found];
+  return reached(node, ({ isReference }) => !isReference);
 }
 
 /** Whether an absent key may be read as some value: a default, an initializer, or what stands under an alias. */

@@ -10,10 +10,10 @@ import {
   type Dictionary,
   type Encoder,
   type Fail,
-  type FieldMember,
   type TypeNode,
 } from '../../core/internal.js';
-import { isListNode, layoutsOf } from './layout.js';
+import { layoutsOf } from './layout.js';
+import { afterProperty, ownKeysOf, stopsTo, walk, type Stop } from './walk.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
 export function isAddressable(key: string): boolean {
@@ -27,11 +27,14 @@ export function allowsStep(key: string, encoder: Encoder, at: readonly string[] 
   return false;
 }
 
+/** A model has a stored key that cannot be a part of a path. */
+export class UnaddressableKeyError extends DefinitionError {}
+
 /** The dotted path for stored keys that come from a model. */
 export function dotted(keys: readonly string[]): string {
   const bad = keys.find((key) => !isAddressable(key));
   if (bad !== undefined)
-    throw new DefinitionError(
+    throw new UnaddressableKeyError(
       `MongoDB cannot address the stored key ${JSON.stringify(bad)}. Give it a @Rename for 'mongo'.`,
     );
   return keys.join('.');
@@ -52,19 +55,6 @@ function propertiesOf(node: TypeNode): string[] {
   );
 }
 
-/** One step of a path, with the stored keys up to and including it. */
-export interface Stop extends Partial<Omit<FieldMember, 'keys' | 'node'>> {
-  readonly keys: readonly string[];
-  readonly node: TypeNode;
-  readonly before: Stop | undefined;
-  /** The step is an index or a positional operator. */
-  readonly isItem?: boolean;
-  /** The step went through a list into all of its items. */
-  readonly crossesList?: boolean;
-  /** The step is the stored key of a map, whose keys have this type. */
-  readonly keyNode?: TypeNode | undefined;
-}
-
 /** Where a path of property names leads. */
 export interface Target {
   readonly path: string;
@@ -73,9 +63,6 @@ export interface Target {
   /** From the first step to the last. Where several cases have the path, those of the first. */
   readonly stops: readonly Stop[];
 }
-
-/** `$`, `$[]` or `$[name]`, which stand for an index in the path of a change. */
-export const POSITIONAL = /^\$(?:\[(?:[a-z][a-zA-Z\d]*)?\])?$/;
 
 /** A map's key as it is stored. One that its type refuses would leave the document unreadable. */
 function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): string | Fail {
@@ -90,19 +77,6 @@ function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): strin
   return written === FAIL ? FAIL : String(written);
 }
 
-function stopsAfter(before: Stop, step: string, takesPositional: boolean): Stop[] {
-  const isInList = layoutsOf(before.node).some(isListNode);
-  const isPositional = takesPositional && POSITIONAL.test(step) && isInList;
-  const isItem = isInList && (isPositional || /^\d+$/.test(step));
-  return (before.node.members?.(isPositional ? '0' : step) ?? []).map((member) => ({
-    ...member,
-    keys: [...before.keys, ...(isPositional ? [step] : member.keys)],
-    before,
-    isItem,
-    crossesList: isInList && !isItem,
-  }));
-}
-
 /** Throws a `DefinitionError` if the path ends at a field that is stored only as its parts, like a flattened one. */
 export function requireOwnKey(root: TypeNode, path: string, ends: readonly Stop[]): void {
   if (ends.some(({ isSpread }) => isSpread))
@@ -110,9 +84,10 @@ export function requireOwnKey(root: TypeNode, path: string, ends: readonly Stop[
 }
 
 /** The dotted stored path from the document's root. Throws a `DefinitionError` for a key MongoDB cannot address. */
-export function pathOfStop({ keys, before, isItem }: Stop): string {
-  const own = keys.slice(before?.keys.length ?? 0);
-  return under(before ? pathOfStop(before) : '', isItem ? own.join('.') : dotted(own));
+export function pathOfStop(end: Stop): string {
+  return stopsTo(end)
+    .map((step) => (step.isItem ? ownKeysOf(step).join('.') : dotted(ownKeysOf(step))))
+    .reduce(under, '');
 }
 
 /**
@@ -127,34 +102,30 @@ export function storedPath(
   takesPositional: boolean = false,
 ): Target | Fail {
   let isSecret = false;
-  let ends: readonly Stop[] = [{ keys: [], node: root, before: undefined }];
-  for (const given of path.split('.')) {
-    const step = storedKey(ends, given, encoder);
-    if (step === FAIL) return FAIL;
-    const next = ends.flatMap((stop) => stopsAfter(stop, step, takesPositional));
-    if (next.length === 0) {
-      const allowed = [...new Set(ends.flatMap(({ node }) => propertiesOf(node)))];
-      return encoder.unknownKey([], step, allowed);
-    }
-    if (next.some(({ keys, isItem }) => keys.at(-1) === step && !isItem) && !allowsStep(step, encoder, []))
-      return FAIL;
-    ends = next;
-    isSecret ||= next.some((stop) => stop.isSecret);
-  }
+  const segments = path.split('.');
+  const ends = walk(root, segments, (before) => {
+    const name = storedKey(before, segments[before[0]?.depth ?? 0] ?? '', encoder);
+    if (name === FAIL) return [];
+    const next = before.flatMap((step) => afterProperty(step, name, takesPositional));
+    if (next.length === 0)
+      encoder.unknownKey([], name, [...new Set(before.flatMap(({ node }) => propertiesOf(node)))]);
+    isSecret ||= next.some((step) => step.isSecret);
+    const isOwnKey = next.some(({ keys, isItem }) => keys.at(-1) === name && !isItem);
+    return isOwnKey && !allowsStep(name, encoder, []) ? [] : next;
+  });
+  if (ends[0].depth < segments.length) return FAIL;
   const [stored = '', other] = new Set(ends.map(pathOfStop));
   if (other !== undefined)
     throw new DefinitionError(
       `${root.name}: ${path} is stored as ${stored} in one case and as ${other} in another. Name the case's class.`,
     );
   if (!takesPositional) requireOwnKey(root, path, ends);
-  const [first, ...others] = new Set(ends.map(({ node }) => node));
-  const stops = [];
-  for (let stop = ends[0]; stop?.before; stop = stop.before) stops.unshift(stop);
+  const nodes = ends.map(({ node }) => node);
   return {
     path: stored,
     isSecret,
-    stops,
-    node: first && others.length === 0 ? first : unionNode(ends.map(({ node }) => node)),
+    stops: stopsTo(ends[0]),
+    node: new Set(nodes).size === 1 ? ends[0].node : unionNode(nodes),
   };
 }
 

@@ -23,15 +23,8 @@ import { translateFilter } from '../filters/filter.js';
 import { hasOperatorKeys, isOperators } from '../filters/operators.js';
 import { itemOf, layoutsOf, takesAnyKey } from '../paths/layout.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import {
-  dotted,
-  eachTarget,
-  pathOfStop,
-  requireOwnKey,
-  under,
-  type Stop,
-  type Target,
-} from '../paths/stored-path.js';
+import { dotted, eachTarget, pathOfStop, requireOwnKey, under, type Target } from '../paths/stored-path.js';
+import type { Stop } from '../paths/walk.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];

@@ -11,7 +11,8 @@ import {
   type Settings,
 } from '../../core/internal.js';
 import { isSameStored, itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
-import { dotted, under, type Stop } from '../paths/stored-path.js';
+import { dotted, under } from '../paths/stored-path.js';
+import type { Stop } from '../paths/walk.js';
 import type { Change } from './changes.js';
 import { EXISTS, IS_NOT_NULL, type Guard } from './guards.js';
 

@@ -10,8 +10,9 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { keyedFields, mayBeStoredNull, mayHide, reads } from '../paths/layout.js';
-import { hasAlternatives, placesOf, shapesAt, stopsTo, type Shape } from '../paths/places.js';
-import { dotted, under, type Stop } from '../paths/stored-path.js';
+import { hasAlternatives, shapesAt, type Shape } from '../paths/places.js';
+import { dotted, under } from '../paths/stored-path.js';
+import { placesOf, stopsTo, type Stop } from '../paths/walk.js';
 import type { Change, Changes, Premise } from './changes.js';
 import { caseGuards, EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './guards.js';
 import { isEmpty, notNull, rangeGuards, startGuards } from './operator-guards.js';

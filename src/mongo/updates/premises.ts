@@ -1,7 +1,7 @@
 /** The conditions under which what a writer read still holds. */
 import { coreOf, getPath, isList, isPlainObject, type Settings, type TypeNode } from '../../core/internal.js';
-import { placesOf, stopsTo } from '../paths/places.js';
-import { isAddressable, under, type Stop } from '../paths/stored-path.js';
+import { isAddressable, under } from '../paths/stored-path.js';
+import { placesOf, stopsTo, type Stop } from '../paths/walk.js';
 import type { Premise } from './changes.js';
 import { EXISTS, IS_OBJECT, type Guard } from './guards.js';
 

@@ -11,8 +11,8 @@ import {
   type Dictionary,
 } from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
-import { hasAlternatives, placesOf, stopsTo } from '../../mongo/paths/places.js';
-import type { Stop } from '../../mongo/paths/stored-path.js';
+import { hasAlternatives } from '../../mongo/paths/places.js';
+import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import type { Change, Changes, Premise } from '../../mongo/updates/changes.js';
 import { heldAt, idOfDocument, plainOf } from '../documents/contents.js';
 import { bindingFor } from '../internals/binding.js';

@@ -2,7 +2,7 @@
 import mongoose from 'mongoose';
 import { isList, isPlainObject, setPath, tagOf, type Dictionary } from '../../core/internal.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
-import { POSITIONAL } from '../../mongo/paths/stored-path.js';
+import { POSITIONAL } from '../../mongo/paths/walk.js';
 import type { Change } from '../../mongo/updates/changes.js';
 
 /** The paths and values that MongoDB copies from a filter. */

@@ -16,8 +16,7 @@ import {
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { isSameStored, itemOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
-import { placesOf, stopsTo } from '../../mongo/paths/places.js';
-import type { Stop } from '../../mongo/paths/stored-path.js';
+import { ownKeysOf, placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
 import { Changes, type Change } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
@@ -156,8 +155,8 @@ export function requireStorable(binding: Binding, change: Change, changes: Chang
   const walks = ends.map((end) => {
     const decoder = new Decoder(storage.settings);
     decoder.run(() => {
-      for (const { keys, keyNode, isSecret, isItem, before } of stopsTo(end)) {
-        const own = keys.slice(before?.keys.length);
+      for (const step of stopsTo(end)) {
+        const [{ keyNode, isSecret, isItem }, own] = [step, ownKeysOf(step)];
         decoder.path.push(...(isItem ? [Number(own[0]) || 0] : own));
         decoder.secret ||= isSecret === true;
         if (operator !== '$unset') keyNode?.decode(own[0], decoder);

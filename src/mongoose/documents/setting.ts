@@ -15,13 +15,12 @@ import {
   type Field,
   type TypeNode,
 } from '../../core/internal.js';
-import { layoutsOf } from '../../mongo/paths/layout.js';
+import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import type { Target } from '../../mongo/paths/stored-path.js';
 import {
   bindingFor,
   bindingOf,
   fieldOf,
-  isStored,
   keyOf,
   translating,
   unstoredOf,

@@ -1,7 +1,7 @@
 import type { Schema } from 'mongoose';
 import { allPaths, isObject, modelClassOf, modelOf, type Dictionary } from '../../core/internal.js';
-import { layoutsOf } from '../../mongo/paths/layout.js';
-import { isStored, keyOf, tiedBinding, translating, unstoredOf } from '../internals/binding.js';
+import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
+import { keyOf, tiedBinding, translating, unstoredOf } from '../internals/binding.js';
 import { isDocument } from '../internals/internals.js';
 import { isCopy } from './property-form.js';
 

@@ -20,6 +20,7 @@ import {
 } from '../../core/internal.js';
 import { storageError } from '../../mongo/errors/storage-error.js';
 import { givenPath } from '../../mongo/paths/api-names.js';
+import { isStored } from '../../mongo/paths/layout.js';
 import { schemaOf, type Doc } from './internals.js';
 import type { Storage } from './storage.js';
 
@@ -37,11 +38,6 @@ export interface Resolved {
   readonly node: TypeNode;
   /** The class's own fields. */
   readonly model: Model;
-}
-
-/** Whether a field is read or written at all. It tells of storage only for a model resolved for storage. */
-export function isStored({ isRead, isWritten }: Field): boolean {
-  return isRead || isWritten;
 }
 
 /** The key of a field that has just one. */

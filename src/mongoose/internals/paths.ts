@@ -1,7 +1,13 @@
 import type { Schema, SchemaType } from 'mongoose';
-import { cached, DefinitionError, Encoder, FAIL, type TypeNode } from '../../core/internal.js';
-import { placesOf, stopsTo } from '../../mongo/paths/places.js';
-import { isAddressable, storedPath, under, type Stop, type Target } from '../../mongo/paths/stored-path.js';
+import { cached, Encoder, FAIL, type TypeNode } from '../../core/internal.js';
+import {
+  isAddressable,
+  storedPath,
+  UnaddressableKeyError,
+  under,
+  type Target,
+} from '../../mongo/paths/stored-path.js';
+import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import { bindingOf, keysOf } from './binding.js';
 import { storageFor } from './storage.js';
 
@@ -23,8 +29,8 @@ function findTarget(node: TypeNode, path: string): Target | typeof FAIL {
   try {
     return storedPath(node, path, encoder, true);
   } catch (error) {
-    // A dictionary's key that MongoDB cannot address is reported where the path is used.
-    if (error instanceof DefinitionError && error.message.includes('cannot address')) return FAIL;
+    // A key that MongoDB cannot address is reported where the path is used.
+    if (error instanceof UnaddressableKeyError) return FAIL;
     throw error;
   }
 }

@@ -9,6 +9,7 @@ import {
   type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
+import { isStored } from '../../mongo/paths/layout.js';
 import { storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { savers } from '../checkpoint/bulk.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
@@ -18,7 +19,7 @@ import { ownPathsOf } from '../documents/patches.js';
 import { propertyForm } from '../documents/property-form.js';
 import { storedFormOf } from '../documents/stored-form.js';
 import { requireNoErrors } from '../documents/validation.js';
-import { isStored, keyOf, tiedBinding } from '../internals/binding.js';
+import { keyOf, tiedBinding } from '../internals/binding.js';
 import {
   contentsOf,
   hasHooks,

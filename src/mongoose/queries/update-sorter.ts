@@ -14,9 +14,9 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
-import { stopsTo } from '../../mongo/paths/places.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { allowsStep, type Target } from '../../mongo/paths/stored-path.js';
+import { stopsTo } from '../../mongo/paths/walk.js';
 import { UPDATE_OPERATORS } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
 import { leavesOf } from '../documents/patches.js';

@@ -20,10 +20,10 @@ import {
   type Dictionary,
   type Field,
 } from '../../core/internal.js';
-import { isSameStored } from '../../mongo/paths/layout.js';
+import { isSameStored, isStored } from '../../mongo/paths/layout.js';
 import { idOfDocument, plainOf } from '../documents/contents.js';
 import { modelOfOne } from '../documents/held-values.js';
-import { bindingOf, isStored, keyOf, type Binding } from '../internals/binding.js';
+import { bindingOf, keyOf, type Binding } from '../internals/binding.js';
 import { childSchemaOf, isDocument } from '../internals/internals.js';
 
 /** The stored object behind an instance, where that is not its origin. */

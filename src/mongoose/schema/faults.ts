@@ -1,7 +1,8 @@
 import mongoose from 'mongoose';
 import { allPaths, type Model } from '../../core/internal.js';
+import { isStored } from '../../mongo/paths/layout.js';
 import { isAddressable } from '../../mongo/paths/stored-path.js';
-import { isStored, keyOf, keysOf } from '../internals/binding.js';
+import { keyOf, keysOf } from '../internals/binding.js';
 import { isSpecialKey } from '../internals/values.js';
 
 /** Documents have these members too, but work with a path in their place. */

@@ -10,10 +10,10 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
-import { keyedFields } from '../../mongo/paths/layout.js';
+import { isStored, keyedFields } from '../../mongo/paths/layout.js';
 import { under } from '../../mongo/paths/stored-path.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { BINDING, bindingOf, isStored, keyOf, resolve, type Resolved } from '../internals/binding.js';
+import { BINDING, bindingOf, keyOf, resolve, type Resolved } from '../internals/binding.js';
 import { childSchemaOf, itemTypeOf, requireInternals } from '../internals/internals.js';
 import { storageFor, type Storage } from '../internals/storage.js';
 import { faultsOf } from './faults.js';

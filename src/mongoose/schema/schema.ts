@@ -14,10 +14,10 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
-import { fingerprintOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { fingerprintOf, isStored, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
 import { indexesOf } from '../../mongo/schema/indexes.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { fieldOf, isStored, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
+import { fieldOf, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
 import { contentsOf, isDocument, requireInternals } from '../internals/internals.js';
 import { isObjectIdKey, storageFor, type Storage } from '../internals/storage.js';
 import { asStored, shielded } from '../internals/values.js';

@@ -30,12 +30,12 @@ import { givenPath, propertyPath } from './paths/api-names.js';
 import { QueryEncoder } from './paths/query-encoder.js';
 import { buildProjection, buildSort } from './paths/selection.js';
 import { markStored } from './paths/stored-form.js';
-import { eachTarget, requireOwnKey, type Target } from './paths/stored-path.js';
+import { mapTargets, requireOwnKey, type Target } from './paths/stored-path.js';
 import { indexesOf } from './schema/indexes.js';
 import { buildValidator } from './schema/validator.js';
 import { refuseCopy, storeFast } from './storing.js';
 import { Changes } from './updates/changes.js';
-import { Differ, UNKNOWN } from './updates/diff.js';
+import { Differ } from './updates/diff.js';
 import { withGuards } from './updates/guards.js';
 import type { Identities } from './updates/match-items.js';
 import { Modifier, refuseUnknownKeys } from './updates/modify.js';
@@ -43,6 +43,7 @@ import { depopulated, refuseCutLists } from './updates/origins.js';
 import { PatchWriter } from './updates/patch-writer.js';
 import { planUpdate } from './updates/planner.js';
 import { documentModel, UpdateWriter } from './updates/update.js';
+import { UNKNOWN } from './updates/versions.js';
 
 type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 
@@ -94,18 +95,11 @@ export function helpersOf(call: Call): Helpers {
   ): never =>
     query(type, (encoder) => {
       if (typeof path !== 'string') return encoder.wrongType('string', path);
-      let result: unknown = FAIL;
-      eachTarget(
-        nodeOf(type),
-        { [path]: value },
-        encoder,
-        (found) => {
-          requireOwnKey(nodeOf(type), path, found.stops.slice(-1));
-          result = step(found, encoder);
-        },
-        true,
-      );
-      return result;
+      const atEnd = (found: Target): unknown => {
+        requireOwnKey(nodeOf(type), path, [found.last]);
+        return step(found, encoder);
+      };
+      return mapTargets(nodeOf(type), { [path]: value }, encoder, atEnd, true)[0];
     });
   const change = (
     own: Settings,

@@ -14,7 +14,7 @@ import {
   type Call,
   type Class,
 } from '../core/internal.js';
-import { isSameStored } from './paths/layout.js';
+import { isSameStored } from './paths/stored-values.js';
 
 /** Refuses a copy such as `{ ...user }`. It is no model, so it would be stored under property names, with the API's values. */
 export function refuseCopy(call: Call, value: unknown): void {

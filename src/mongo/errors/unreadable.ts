@@ -1,18 +1,20 @@
 import {
   bsonTypeOf,
+  Decoder,
   escapeControls,
   getPath,
   isList,
   mainPath,
   MappingError,
-  modelOf,
+  resultOf,
   shorten,
   storedUuid,
   type Issue,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
-import { fingerprintOf, layoutsOf } from '../paths/layout.js';
+import { modelsOf } from '../paths/layout.js';
+import { fingerprintOf } from '../paths/stored-values.js';
 
 const DOCUMENTS_NAMED = 10;
 
@@ -27,27 +29,33 @@ export function unreadable(
   const documents = isList(read)
     ? [...new Set(issues.map(({ path: [index] }) => read[Number(index)]))]
     : [read];
-  const isSecret = layoutsOf(type).some((layout) =>
-    modelOf(layout)?.fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
+  const isSecret = modelsOf(type).some(({ fields }) =>
+    fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
   );
   const ids = documents.slice(0, DOCUMENTS_NAMED).flatMap((document) => {
     const id = isSecret ? undefined : getPath(bson?.unwrap(document), ['_id']);
-    return id === undefined
-      ? []
-      : [
-          shorten(
-            escapeControls(
-              bsonTypeOf(id)
-                ? (storedUuid(id) ?? JSON.stringify(id))
-                : fingerprintOf(id).replace(/^\w+ /, ''),
-            ),
-            80,
-          ),
-        ];
+    if (id === undefined) return [];
+    const text = bsonTypeOf(id)
+      ? (storedUuid(id) ?? JSON.stringify(id))
+      : fingerprintOf(id).replace(/^\w+ /, '');
+    return shorten(escapeControls(text), 80);
   });
   const error = new MappingError(issues);
   const message = `A stored ${type.name}${ids.length > 0 ? ` with _id ${ids.join(', ')}` : ''} cannot be read:\n${error.message}`;
   error.stack = error.stack?.replace(error.message, () => message);
   error.message = message;
   return error;
+}
+
+/** Runs a step that reads a stored document, or a part of it, and throws {@link unreadable} for what it finds. */
+export function readOrThrow(
+  node: TypeNode,
+  document: unknown,
+  settings: Settings,
+  step: (decoder: Decoder) => unknown,
+): unknown {
+  const walk = new Decoder(settings);
+  const result = resultOf({ walk, value: walk.run(() => step(walk)) });
+  if (result.ok) return result.value;
+  throw unreadable(node, document, result.issues, settings);
 }

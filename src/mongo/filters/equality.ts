@@ -7,8 +7,9 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
-import { inOrder, keyedFields, layoutOf } from '../paths/layout.js';
+import { keyedFields, layoutOf } from '../paths/layout.js';
 import { dotted, under } from '../paths/stored-path.js';
+import { inOrder } from '../paths/stored-values.js';
 import { hasOperatorKeys } from './operators.js';
 
 /** A dictionary of up to this many keys is compared in each of their orders. */

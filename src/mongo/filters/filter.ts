@@ -4,17 +4,20 @@ import {
   isList,
   isObject,
   isPlainObject,
+  mainPath,
   modelOf,
   type Dictionary,
-  type Model,
   type TypeNode,
 } from '../../core/internal.js';
+import { tagsOf } from '../paths/layout.js';
+import type { Shape } from '../paths/places.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import { dotted, eachTarget } from '../paths/stored-path.js';
-import { ConditionWriter } from './conditions.js';
+import { dotted, mapTargets, under, type Target } from '../paths/stored-path.js';
+import { ConditionWriter, type ItemFilter } from './conditions.js';
 import { allOf, anyName } from './equality.js';
 
-const LOGIC = ['$and', '$or', '$nor'];
+/** The operators that join filters. */
+export const LOGIC: readonly string[] = ['$and', '$or', '$nor'];
 /** What to say of `undefined`, which the driver would leave out or send as null. */
 export const UNDEFINED_IN_FILTER =
   'is undefined in a filter, which would then match more than was meant; leave the key out';
@@ -54,35 +57,46 @@ function translateLogic(node: TypeNode, key: string, given: unknown, encoder: Qu
   return key === '$nor' ? encoder.negating(translate) : translate();
 }
 
+/** The filter for the condition on one path of property names. There is none after a fault. */
+export function conditionsOn(
+  node: TypeNode,
+  path: string,
+  given: unknown,
+  encoder: QueryEncoder,
+  itemFilter: ItemFilter,
+): Dictionary[] {
+  const write = (target: Target): Dictionary =>
+    new ConditionWriter(target, encoder, itemFilter).filter(given);
+  if (given !== undefined) return mapTargets(node, { [path]: given }, encoder, write);
+  encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
+  return [];
+}
+
 /** The filter with stored names and BSON values. Faults are reported, and leave `FAIL` somewhere inside. */
 export function translateFilter(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
   if (!isObject(filter)) return encoder.wrongType('object', filter);
   encoder.descend();
-  const parts: Dictionary[] = [];
-  for (const [key, given] of Object.entries(filter)) {
+  const parts = Object.entries(filter).flatMap(([key, given]): Dictionary[] => {
     if (key.startsWith('$'))
-      parts.push({
-        [key]: encoder.at(key, { encode: () => translateLogic(node, key, given, encoder) }, given),
-      });
-    else if (given === undefined) encoder.reportAt([key], 'missing', {}, UNDEFINED_IN_FILTER);
-    else
-      eachTarget(node, { [key]: given }, encoder, (target) =>
-        parts.push(new ConditionWriter(target, encoder, translateFilter).filter(given)),
-      );
-  }
+      return [{ [key]: encoder.at(key, { encode: () => translateLogic(node, key, given, encoder) }, given) }];
+    return conditionsOn(node, key, given, encoder, translateFilter);
+  });
   return allOf(...parts);
 }
 
-/** What keeps a subtype to its own documents. */
-export function tagFilter(model: Model | undefined): Dictionary {
-  const tags = (model?.fields ?? []).flatMap(({ paths: [path], tagNames }) =>
-    tagNames && path ? [[dotted(path), anyName(tagNames)] as const] : [],
-  );
-  return Object.fromEntries(tags);
+/** The paths and conditions that keep a command to these cases of a tagged type. There is none for a fallback, which has no tag. */
+export function tagConditions(cases: readonly Shape[], prefix: string = ''): [string, unknown][] {
+  const tags = cases.flatMap(tagsOf);
+  return [...new Set(tags.map((tag) => dotted(mainPath(tag))))].flatMap((path) => {
+    const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
+    const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
+    return own.length === cases.length ? [[under(prefix, path), anyName(names)]] : [];
+  });
 }
 
 /** As `translateFilter`. For a subtype it also asks for its tag, so that it cannot reach the other cases in the collection. */
 export function buildFilter(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
   const translated = translateFilter(node, filter, encoder);
-  return isObject(translated) ? allOf(translated, tagFilter(modelOf(node))) : FAIL;
+  const tags = Object.fromEntries(tagConditions([modelOf(node) ?? []].flat()));
+  return isObject(translated) ? allOf(translated, tags) : FAIL;
 }

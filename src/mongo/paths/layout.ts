@@ -1,15 +1,10 @@
 import {
-  binarySubtypes,
-  bsonTypeOf,
   casesOf,
-  Decoder,
+  FAIL,
   hasOneValue,
   isCodec,
-  isList,
-  isPlainObject,
-  storedBytes,
-  tagOf,
-  toBase64,
+  mainPath,
+  modelOf,
   valueIfAbsent,
   type Encoder,
   type Field,
@@ -17,6 +12,7 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
+import { isSameStored, tryDecode } from './stored-values.js';
 
 /** Whether a field is read or written at all. It tells of storage only for a model resolved for storage. */
 export function isStored({ isRead, isWritten }: Field): boolean {
@@ -29,6 +25,15 @@ export function keyedFields(model: Model): Field[] {
     !field.isWritten ? [] : field.spread ? keyedFields(field.spread) : [field],
   );
 }
+
+/** The timestamps of a model, each with its dotted stored path. */
+export function timestampFields(model: Model): [path: string, field: Field][] {
+  return keyedFields(model).flatMap((field) => (field.timestamp ? [[mainPath(field).join('.'), field]] : []));
+}
+
+/** The fields that say which case of a tagged type a model is. */
+export const tagsOf = ({ fields }: Pick<Model, 'fields'>): Field[] =>
+  fields.filter(({ tagNames }) => tagNames);
 
 /** Whether the type's kind is a list or a set, both of which are stored as an array. */
 export function isListNode({ kind }: TypeNode): boolean {
@@ -93,10 +98,12 @@ export function layoutsOf(node: TypeNode, opens: (node: TypeNode) => boolean = i
   return reached(node, opens).filter((each) => !opens(each));
 }
 
+/** The models that may lay out a value of this type. */
+export const modelsOf = (node: TypeNode): Model[] => layoutsOf(node).flatMap((each) => modelOf(each) ?? []);
+
 /** Whether a stored value can be decoded as this type. Its faults are not reported. */
 export function reads(node: TypeNode, stored: unknown, settings: Settings): boolean {
-  const decoder = new Decoder(settings);
-  return decoder.run(() => decoder.fits(node, stored)) === true;
+  return tryDecode(node, stored, settings) !== FAIL;
 }
 
 /** The model, collection or scalar that lays out this stored value, if that can be told. */
@@ -117,36 +124,6 @@ export function within(node: TypeNode): TypeNode[] {
 /** Whether an absent key may be read as some value: a default, an initializer, or what stands under an alias. */
 export function mayHide(field: Field, owner: Model): boolean {
   return field.paths.length > 1 || valueIfAbsent(field, owner) !== undefined;
-}
-
-/** Whether two values that are ready for the driver are the same, whatever the order of their keys. */
-export function isSameStored(one: unknown, other: unknown): boolean {
-  return fingerprintOf(one) === fingerprintOf(other);
-}
-
-/** A text by which to compare values that are ready for the driver. The order of an object's keys is ignored. */
-export function fingerprintOf(value: unknown): string {
-  if (isList(value)) return `[${value.map(fingerprintOf).join()}]`;
-  if (isPlainObject(value))
-    return `{${Object.keys(value)
-      .sort()
-      .map((key) => `${JSON.stringify(key)}:${fingerprintOf(value[key])}`)
-      .join()}}`;
-  if (typeof value === 'string') return JSON.stringify(value);
-  if (typeof value !== 'object' || value === null) return `${typeof value} ${String(value)}`;
-  const bytes = storedBytes(value);
-  if (bytes) return `bytes ${String(binarySubtypes.get(bytes))} ${toBase64(bytes)}`;
-  return `${bsonTypeOf(value) ?? tagOf(value)} ${JSON.stringify(tagOf(value) === 'RegExp' ? RegExp.prototype.toString.call(value) : value)}`;
-}
-
-/** An object whose keys are listed in this order, even where some look like numbers, which JavaScript would put first. */
-export function inOrder<T>(entries: readonly (readonly [string, T])[]): Record<string, T> {
-  const object = Object.fromEntries(entries);
-  const keys = [...new Set(entries.map(([key]) => key))];
-  if (Object.keys(object).every((key, index) => key === keys[index])) return object;
-  return new Proxy(object, {
-    ownKeys: (target) => [...new Set([...keys.filter((key) => key in target), ...Reflect.ownKeys(target)])],
-  });
 }
 
 /** Whether a readable document may hold null for this field. MongoDB cannot set a path through one. */

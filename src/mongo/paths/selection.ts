@@ -8,8 +8,8 @@ import {
   type Encoder,
   type TypeNode,
 } from '../../core/internal.js';
-import { inOrder } from './layout.js';
-import { dotted, eachTarget, storedPath } from './stored-path.js';
+import { dotted, mapTargets, storedPath } from './stored-path.js';
+import { inOrder } from './stored-values.js';
 
 const DIRECTIONS = new Map<unknown, 1 | -1>([
   [1, 1],
@@ -21,11 +21,9 @@ const DIRECTIONS = new Map<unknown, 1 | -1>([
 /** Translates a sort to stored paths with 1 or -1, in the given order. Faults are reported to the encoder. */
 export function buildSort(node: TypeNode, sort: unknown, encoder: Encoder): unknown {
   if (!isObject(sort)) return encoder.wrongType('object', sort);
-  const entries: [string, unknown][] = [];
-  eachTarget(node, sort, encoder, ({ path }, direction) =>
-    entries.push([path, DIRECTIONS.get(direction) ?? notAllowed(direction, [1, -1, 'asc', 'desc'], encoder)]),
-  );
-  return inOrder(entries);
+  const directionOf = (given: unknown): unknown =>
+    DIRECTIONS.get(given) ?? notAllowed(given, [1, -1, 'asc', 'desc'], encoder);
+  return inOrder(mapTargets(node, sort, encoder, ({ path }, given) => [path, directionOf(given)]));
 }
 
 /**

@@ -7,7 +7,7 @@ import {
   processWide,
   type Dictionary,
 } from '../../core/internal.js';
-import { isSameStored } from './layout.js';
+import { isSameStored } from './stored-values.js';
 
 /** A copy of each, two levels deep, so that what the app adds to it later is not trusted with the rest. */
 const copies: WeakMap<object, Dictionary> = processWide('stored-form.2', () => new WeakMap());

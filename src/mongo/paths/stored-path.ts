@@ -1,6 +1,5 @@
 import {
   coreOf,
-  Decoder,
   DefinitionError,
   FAIL,
   isWellFormed,
@@ -13,6 +12,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { layoutsOf } from './layout.js';
+import { decodeFor } from './stored-values.js';
 import { afterProperty, ownKeysOf, stopsTo, walk, type Stop } from './walk.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
@@ -62,6 +62,7 @@ export interface Target {
   readonly isSecret: boolean;
   /** From the first step to the last. Where several cases have the path, those of the first. */
   readonly stops: readonly Stop[];
+  readonly last: Stop;
 }
 
 /** A map's key as it is stored. One that its type refuses would leave the document unreadable. */
@@ -69,10 +70,7 @@ function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): strin
   const [layout, other] = ends.flatMap(({ node }) => layoutsOf(node));
   const node = layout && !other ? keyNodeOf(layout) : undefined;
   if (node === undefined) return step;
-  const decoder = new Decoder(encoder.settings);
-  decoder.path.push(...encoder.path);
-  const key = decoder.run(() => node.decode(step, decoder));
-  for (const finding of decoder.findings) encoder.add(finding);
+  const key = decodeFor(encoder, node, step);
   const written = key === FAIL ? FAIL : node.encode(key, encoder);
   return written === FAIL ? FAIL : String(written);
 }
@@ -125,28 +123,30 @@ export function storedPath(
     path: stored,
     isSecret,
     stops: stopsTo(ends[0]),
+    last: ends[0],
     node: new Set(nodes).size === 1 ? ends[0].node : unionNode(nodes),
   };
 }
 
-/** Runs `step` for each path of an object, at that path's place and with its value kept secret if it is one. */
-export function eachTarget(
+/** What `step` gives for each path of an object that the type has. It runs at that path, with a secret value kept secret. */
+export function mapTargets<T>(
   root: TypeNode,
   given: Dictionary,
   encoder: Encoder,
-  step: (target: Target, value: unknown) => unknown,
+  step: (target: Target, value: unknown) => T,
   takesPositional: boolean = false,
-): void {
+): T[] {
+  const results: T[] = [];
   for (const [path, value] of Object.entries(given)) {
-    const encode = (): unknown => {
+    const encode = (): void => {
       const target = storedPath(root, path, encoder, takesPositional);
-      if (target === FAIL) return FAIL;
+      if (target === FAIL) return;
       const { secret } = encoder;
       encoder.secret ||= target.isSecret;
-      step(target, value);
+      results.push(step(target, value));
       encoder.secret = secret;
-      return undefined;
     };
     encoder.at(path, { encode }, value);
   }
+  return results;
 }

@@ -2,6 +2,7 @@
 import {
   coreOf,
   keyNodeOf,
+  valueIfAbsent,
   type Field,
   type FieldMember,
   type Model,
@@ -129,3 +130,6 @@ export function placesOf(root: TypeNode, path: string): Stop[] {
   const segments = path === '' ? [] : path.split('.');
   return walk(root, segments, byStoredKeys).filter(({ depth }) => depth === segments.length);
 }
+
+/** What is read where the key of this step is absent: its field's default, if it has one. */
+export const defaultAt = ({ field, owner }: Stop): unknown => field && owner && valueIfAbsent(field, owner);

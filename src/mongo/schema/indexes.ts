@@ -17,9 +17,10 @@ import {
 } from '../../core/internal.js';
 import { allOf, anyName } from '../filters/equality.js';
 import { translateFilter } from '../filters/filter.js';
-import { fingerprintOf, inOrder, isListNode, isWrapper, within } from '../paths/layout.js';
+import { isListNode, isWrapper, tagsOf, within } from '../paths/layout.js';
 import { QueryEncoder } from '../paths/query-encoder.js';
-import { dotted, eachTarget, under } from '../paths/stored-path.js';
+import { dotted, mapTargets, under } from '../paths/stored-path.js';
+import { fingerprintOf, inOrder } from '../paths/stored-values.js';
 import type { Document } from '../query-types.js';
 
 /** One index, as `createIndexes` takes it. */
@@ -73,10 +74,12 @@ function translate(
   const { partialFilterExpression: partial, weights, language_override: language, ...others } = options;
   const languageField = model.fields.find(({ property }) => property === language);
   const stored = <T>(byProperty: Readonly<Record<string, T>>): Record<string, T> => {
-    const entries: [string, T][] = [];
     encoder.path.push(model.name);
-    eachTarget(node, byProperty, encoder, ({ path }, value) =>
-      entries.push([under(prefix, path), value as T]),
+    const entries = mapTargets(
+      node,
+      byProperty,
+      encoder,
+      ({ path }, value) => [under(prefix, path), value as T] as const,
     );
     encoder.path.pop();
     return inOrder(entries);
@@ -120,16 +123,11 @@ function buildIndexes(root: TypeNode, encoder: QueryEncoder): MongoIndex[] {
     }
   }
   return [...found.values()].map(({ index, owners }) => {
-    const [tag] = owners[0]?.fields.filter(({ tagNames }) => tagNames) ?? [];
+    const [tag] = owners.slice(0, 1).flatMap(tagsOf);
     const isBinding = index.unique === true || index.expireAfterSeconds !== undefined;
     if (!isBinding || !tag || cases.every(({ model }) => owners.includes(model))) return index;
-    const names = [
-      ...new Set(
-        owners.flatMap(
-          ({ fields }) => fields.find(({ property }) => property === tag.property)?.tagNames ?? [],
-        ),
-      ),
-    ];
+    const tags = owners.flatMap(tagsOf).filter(({ property }) => property === tag.property);
+    const names = [...new Set(tags.flatMap(({ tagNames }) => tagNames ?? []))];
     return limited(index, { [dotted(mainPath(tag))]: anyName(names) });
   });
 }

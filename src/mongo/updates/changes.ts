@@ -1,4 +1,11 @@
-import type { Dictionary, Model, TypeNode } from '../../core/internal.js';
+import {
+  isList,
+  isPlainObject,
+  setPath,
+  type Dictionary,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
 import { dotted } from '../paths/stored-path.js';
 
 /** The order in which an update lists its operators. */
@@ -22,6 +29,22 @@ export interface Change {
   readonly path: string;
   readonly operand: unknown;
 }
+
+/** Each operator and path of an update. */
+export function changesOf(update: Dictionary): Change[] {
+  return Object.entries(update).flatMap(([operator, body]) =>
+    Object.entries(isPlainObject(body) ? body : {}).map(([path, operand]) => ({ operator, path, operand })),
+  );
+}
+
+/** Puts a change into an update, in place. */
+export function addChange(update: Dictionary, { operator, path, operand }: Change): void {
+  setPath(update, [operator, path], operand);
+}
+
+/** The items that the operand of `$push` or `$addToSet` adds. */
+export const addedItems = (operand: unknown): unknown[] =>
+  isPlainObject(operand) && isList(operand.$each) ? operand.$each : [operand];
 
 /** What a writer took for granted at a stored path. The planner decides which conditions follow from it. */
 export type Premise = { readonly path: string } & (
@@ -82,18 +105,10 @@ export class Changes {
 
   /** With nothing to do, the update is `{ $set: {} }`: drivers refuse one with no operator, and `{}` could replace the document. */
   toUpdate(): Dictionary {
-    const { all, size } = this;
-    const groups = [...new Set([...UPDATE_OPERATORS, ...all.map(({ operator }) => operator)])].map(
-      (operator) => [operator, all.filter((change) => change.operator === operator)] as const,
-    );
-    return Object.fromEntries(
-      groups
-        .filter(([operator, { length }]) => length > 0 || (operator === '$set' && size === 0))
-        .map(([operator, own]) => [
-          operator,
-          Object.fromEntries(own.map(({ path, operand }) => [path, operand])),
-        ]),
-    );
+    const update: Dictionary = this.size === 0 ? { $set: {} } : {};
+    const rank = ({ operator }: Change): number => UPDATE_OPERATORS.indexOf(operator as UpdateOperator);
+    for (const change of this.all.sort((one, other) => rank(one) - rank(other))) addChange(update, change);
+    return update;
   }
 }
 

@@ -1,5 +1,4 @@
 import {
-  Decoder,
   Encoder,
   FAIL,
   hasParts,
@@ -9,10 +8,12 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
-import { isSameStored, within } from '../paths/layout.js';
+import { within } from '../paths/layout.js';
 import { dotted } from '../paths/stored-path.js';
-import { UNKNOWN, versionsAt, type Differ, type Versions } from './diff.js';
+import { isSameStored, tryDecode } from '../paths/stored-values.js';
+import type { Differ } from './diff.js';
 import { sourcesOf } from './match-items.js';
+import { UNKNOWN, versionsAt, type Versions } from './versions.js';
 
 /**
  * Items that are objects may have more in storage than was read, so they are changed in place where none has moved.
@@ -59,9 +60,9 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
 }
 
 function rewritten(node: TypeNode, stored: unknown, settings: Settings): unknown {
-  const [decoder, encoder] = [new Decoder(settings), new Encoder({ ...settings, storage: false })];
+  const encoder = new Encoder({ ...settings, storage: false });
   encoder.mayLack = () => true;
-  const instance = decoder.run(() => node.decode(stored, decoder));
+  const instance = tryDecode(node, stored, settings);
   return instance === FAIL ? FAIL : encoder.run(() => node.encode(instance, encoder));
 }
 

@@ -2,7 +2,6 @@ import {
   allPaths,
   binarySubtypes,
   coreOf,
-  Decoder,
   FAIL,
   getKey,
   getPath,
@@ -22,43 +21,15 @@ import {
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
-import {
-  isDefault,
-  isSameStored,
-  itemOf,
-  keyedFields,
-  layoutOf,
-  mayBeStoredNull,
-  reads,
-} from '../paths/layout.js';
+import { isDefault, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from '../paths/layout.js';
 import { isSameCase } from '../paths/places.js';
 import { allowsStep, dotted, isAddressable } from '../paths/stored-path.js';
+import { decodeFor, isSameStored } from '../paths/stored-values.js';
 import type { Changes } from './changes.js';
 import { diffList } from './diff-list.js';
 import type { Identities } from './match-items.js';
 import { documentModel, UpdateWriter } from './update.js';
-
-/** Stands for what is stored, where `before` was not read by this mapper. */
-export const UNKNOWN: unique symbol = Symbol('unknown');
-
-/** One place of a document: encoded before and after, and as it was read. They differ by defaults, stand-ins and undeclared keys. */
-export interface Versions {
-  readonly keys: readonly string[];
-  readonly before: unknown;
-  readonly after: unknown;
-  readonly stored: unknown;
-}
-
-/** The same versions at a place further in. Into a list, `path` must be a single index. */
-export function versionsAt({ keys, before, after, stored }: Versions, path: readonly string[]): Versions {
-  const at = (value: unknown): unknown => (isList(value) ? value[Number(path[0])] : getPath(value, path));
-  return {
-    keys: [...keys, ...path],
-    before: at(before),
-    after: at(after),
-    stored: stored === UNKNOWN ? UNKNOWN : at(stored),
-  };
-}
+import { UNKNOWN, versionsAt, type Versions } from './versions.js';
 
 const differs = ({ before, after }: Versions): boolean => !isSameStored(before, after);
 
@@ -170,15 +141,11 @@ export class Differ {
   fresh(node: TypeNode | undefined, { keys, before, after }: Versions): unknown {
     if (node === undefined) return after;
     const { encoder } = this;
-    const decoder = new Decoder(encoder.settings);
-    decoder.path.push(...keys);
-    decoder.secret = encoder.secret;
-    const instance = decoder.run(() => node.decode(after, decoder));
-    for (const finding of decoder.findings) encoder.add(finding);
-    if (instance === FAIL) return FAIL;
     encoder.path.push(...keys);
-    const written = node.encode(instance, encoder);
+    const instance = decodeFor(encoder, node, after);
+    const written = instance === FAIL ? FAIL : node.encode(instance, encoder);
     encoder.path.length = 0;
+    if (instance === FAIL) return FAIL;
     const [old, bytes] = [storedBytes(before), storedBytes(after)];
     const subtype =
       old && bytes && node.kind === 'bytes' && !binarySubtypes.has(bytes)

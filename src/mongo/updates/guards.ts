@@ -1,8 +1,6 @@
-import { isList, isPlainObject, mainPath, type Dictionary } from '../../core/internal.js';
-import { allOf, anyName } from '../filters/equality.js';
-import { isSameStored } from '../paths/layout.js';
-import type { Shape } from '../paths/places.js';
-import { dotted, under } from '../paths/stored-path.js';
+import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { allOf } from '../filters/equality.js';
+import { isSameStored } from '../paths/stored-values.js';
 
 /**
  * What a stored document must have at a path, for an update to lose nothing and leave it readable.
@@ -20,16 +18,6 @@ export const EXISTS = { $exists: true };
 /** Only for `instead`: a filter has this condition if it asks for a `$size` of at least so many items. */
 export class LeastSize {
   constructor(readonly size: number) {}
-}
-
-/** The guard that keeps a change off the other cases of a tagged type. There is none for a fallback, which has no tag. */
-export function caseGuards(cases: readonly Shape[], prefix: string): Guard[] {
-  const tags = cases.flatMap(({ fields }) => fields.filter(({ tagNames }) => tagNames));
-  return [...new Set(tags.map((tag) => dotted(mainPath(tag))))].flatMap((path): Guard[] => {
-    const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
-    const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
-    return own.length === cases.length ? [[under(prefix, path), anyName(names)]] : [];
-  });
 }
 
 const POSITIONAL = /^(.+?)\.(\$|\$\[\w*\])(?:\.(.+))?$/;

@@ -1,5 +1,5 @@
 import { cached, getKey, getPath, isObject, isPlainObject } from '../../core/internal.js';
-import { fingerprintOf } from '../paths/layout.js';
+import { fingerprintOf } from '../paths/stored-values.js';
 
 /** For each encoded object, the instance that it stands for or that this was copied from. */
 export type Identities = WeakMap<object, object>;

@@ -9,7 +9,6 @@ import {
   isPlainObject,
   mainPath,
   mapValues,
-  modelOf,
   notAllowed,
   shapeOf,
   tagOf,
@@ -21,13 +20,14 @@ import {
 import { ConditionWriter, itemCondition, type ItemFilter } from '../filters/conditions.js';
 import { translateFilter } from '../filters/filter.js';
 import { hasOperatorKeys, isOperators } from '../filters/operators.js';
-import { itemOf, layoutsOf, takesAnyKey } from '../paths/layout.js';
+import { itemOf, layoutsOf, modelsOf, tagsOf, takesAnyKey } from '../paths/layout.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import { dotted, eachTarget, pathOfStop, requireOwnKey, under, type Target } from '../paths/stored-path.js';
+import { dotted, mapTargets, pathOfStop, requireOwnKey, under, type Target } from '../paths/stored-path.js';
 import type { Stop } from '../paths/walk.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
+const IS_TAG = 'is a tag, and each case has other fields; set the whole object, or use diff';
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
 
 /** Where the type takes any value, the operand is all that there is to go by. */
@@ -56,11 +56,10 @@ export function refuseUnknownKeys(encoder: QueryEncoder): QueryEncoder['onObject
 }
 
 /** Whether the path is a tag's, and the value is anything but a name of the one case that its object can be. */
-function changesCase({ path, stops }: Target, name: unknown): boolean {
-  const { before, field } = stops.at(-1) as Stop;
-  const cases = before ? layoutsOf(before.node).flatMap((layout) => modelOf(layout) ?? []) : [];
+function changesCase({ path, last: { before, field } }: Target, name: unknown): boolean {
+  const cases = before ? modelsOf(before.node) : [];
   const isTag = cases
-    .flatMap(({ fields }) => fields.filter(({ tagNames }) => tagNames))
+    .flatMap(tagsOf)
     .some((tag) => before && under(pathOfStop(before), mainPath(tag).join('.')) === path);
   return isTag && !(cases.length === 1 && field?.tagNames?.includes(name as string));
 }
@@ -85,14 +84,8 @@ export class Modifier {
       const encode = (): unknown => {
         if (operator === undefined) return encoder.unknownKey([], name, UPDATE_OPERATORS);
         if (!isObject(paths)) return encoder.wrongType('object', paths);
-        eachTarget(
-          this.root,
-          paths,
-          encoder,
-          (target, operand) => this.change(operator, target, operand),
-          true,
-        );
-        return undefined;
+        const change = (target: Target, operand: unknown): unknown => this.change(operator, target, operand);
+        return mapTargets(this.root, paths, encoder, change, true);
       };
       encoder.at(name, { encode }, paths);
     }
@@ -100,21 +93,15 @@ export class Modifier {
 
   private change(operator: UpdateOperator, target: Target, given: unknown): unknown {
     const { encoder, changes } = this;
-    const { path, stops } = target;
+    const { path, stops, last } = target;
     if (stops.some(({ crossesList }) => crossesList))
       return encoder.report('custom', {}, 'goes through a list; say which items, with an index, $ or $[]');
     if (operator !== '$setOnInsert' && path.split('.')[0] === '_id') return encoder.report('read_only', {});
-    const { field } = stops.at(-1) as Stop;
-    if (field?.spread) return this.spread(operator, target, field, given);
+    if (last.field?.spread) return this.spread(operator, target, last.field, given);
     if (changes.touches(path)) return encoder.report('custom', {}, CHANGED_TWICE);
     if (operator !== '$setOnInsert' && changesCase(target, given))
-      return encoder.report(
-        'custom',
-        {},
-        'is a tag, and each case has other fields; set the whole object, or use diff',
-      );
-    const operand = this.operand(operator, target, given);
-    changes.add(operator, path, operand);
+      return encoder.report('custom', {}, IS_TAG);
+    changes.add(operator, path, this.operand(operator, target, given));
     return undefined;
   }
 
@@ -138,7 +125,7 @@ export class Modifier {
     const { encoder } = this;
     const { node } = target;
     if (operator === '$set' || operator === '$setOnInsert') return node.encode(given, encoder);
-    if (operator === '$unset') return this.unset(target, given);
+    if (operator === '$unset') return this.unset(target.last, given);
     if (operator === '$inc' || operator === '$min' || operator === '$max')
       return this.amount(operator, node, given);
 
@@ -172,9 +159,8 @@ export class Modifier {
     return result;
   }
 
-  private unset({ stops }: Target, given: unknown): unknown {
+  private unset({ field, before, isItem }: Stop, given: unknown): unknown {
     const { encoder, changes } = this;
-    const { field, before, isItem } = stops.at(-1) as Stop;
     if (given !== true && given !== 1 && given !== '') return notAllowed(given, [true, 1, ''], encoder);
     if (isItem) return encoder.report('custom', {}, 'would leave null in the list; use $pull');
     if (field && (!field.isOptional || field.tagNames)) return encoder.report('missing', {});

@@ -1,18 +1,9 @@
 /** The conditions for an operator whose result depends on the value that is stored. */
-import {
-  coreOf,
-  Decoder,
-  echoOf,
-  isList,
-  isMap,
-  isPlainObject,
-  isSet,
-  valueIfAbsent,
-  type Settings,
-} from '../../core/internal.js';
-import { isSameStored, itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
+import { coreOf, echoOf, isList, isMap, isPlainObject, isSet, type Settings } from '../../core/internal.js';
+import { itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
 import { dotted, under } from '../paths/stored-path.js';
-import type { Stop } from '../paths/walk.js';
+import { isSameStored, tryDecode } from '../paths/stored-values.js';
+import { defaultAt, type Stop } from '../paths/walk.js';
 import type { Change } from './changes.js';
 import { EXISTS, IS_NOT_NULL, type Guard } from './guards.js';
 
@@ -24,15 +15,10 @@ export function isEmpty(value: unknown): boolean {
 }
 
 /** Whether starting from nothing gives another result than starting from this default. */
-function needsDefault(
-  { operator, operand }: Change,
-  { node }: Stop,
-  absent: unknown,
-  settings: Settings,
-): boolean {
+function needsDefault({ operator, operand }: Change, stop: Stop, settings: Settings): boolean {
+  const absent = defaultAt(stop);
   if (operator !== '$min' && operator !== '$max') return !isEmpty(absent);
-  const decoder = new Decoder(settings);
-  const given = decoder.run(() => decoder.attempt(() => node.decode(operand, decoder)));
+  const given = tryDecode(stop.node, operand, settings);
   const lead =
     typeof given === 'symbol' ? NaN : (Number(given) - Number(absent)) * (operator === '$max' ? 1 : -1);
   return absent !== undefined && !(lead > 0 || isSameStored(given, absent));
@@ -47,13 +33,11 @@ export function notNull({ node, keys, field }: Stop, settings: Settings): Guard[
 
 /** MongoDB starts from nothing where a key is absent, but a read would have started from the default or an alias. */
 export function startGuards(change: Change, stop: Stop, settings: Settings): Guard[] {
-  const { field, owner, before } = stop;
-  if (!field || !owner || !before) return [];
+  const { field, before } = stop;
+  if (!field || !before) return [];
   const aliases = field.paths.slice(1).map((alias) => under(before.keys.join('.'), dotted(alias)));
   return [
-    ...(needsDefault(change, stop, valueIfAbsent(field, owner), settings)
-      ? [[change.path, EXISTS] as const]
-      : []),
+    ...(needsDefault(change, stop, settings) ? [[change.path, EXISTS] as const] : []),
     ...(change.operator === '$max' ? [] : notNull(stop, settings)),
     ...aliases.filter((alias) => alias !== change.path).map((alias): Guard => [alias, { $exists: false }]),
   ];

@@ -3,18 +3,18 @@ import {
   allPaths,
   cached,
   mainPath,
-  valueIfAbsent,
   type Field,
   type Model,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
-import { keyedFields, mayBeStoredNull, mayHide, reads } from '../paths/layout.js';
+import { tagConditions } from '../filters/filter.js';
+import { mayBeStoredNull, mayHide, reads, tagsOf, timestampFields } from '../paths/layout.js';
 import { hasAlternatives, shapesAt, type Shape } from '../paths/places.js';
 import { dotted, under } from '../paths/stored-path.js';
-import { placesOf, stopsTo, type Stop } from '../paths/walk.js';
+import { defaultAt, placesOf, stopsTo, type Stop } from '../paths/walk.js';
 import type { Change, Changes, Premise } from './changes.js';
-import { caseGuards, EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './guards.js';
+import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './guards.js';
 import { isEmpty, notNull, rangeGuards, startGuards } from './operator-guards.js';
 import { guardsOfPremise } from './premises.js';
 
@@ -44,7 +44,6 @@ const MAKE_NOTHING = ['$unset', '$pull', '$pullAll', '$pop', '$setOnInsert', '$r
 const OVERWRITE = ['$set', '$unset', '$setOnInsert', '$currentDate', '$rename'];
 
 const pathOf = ({ keys }: Stop): string => keys.join('.');
-const tagOf = ({ fields }: Shape): Field | undefined => fields.find(({ tagNames }) => tagNames);
 
 class Planner implements Plan {
   readonly guards: Guard[] = [];
@@ -70,7 +69,7 @@ class Planner implements Plan {
       if (stamping === 'all' || object.stop.before) this.stamp(object, now);
     for (const object of this.entered.values()) if (object.given.size > 0) this.guardObject(object);
     const document = this.modelReadAt('');
-    if (document) guards.push(...caseGuards([document], ''));
+    if (document) guards.push(...tagConditions([document], ''));
   }
 
   private modelReadAt(path: string): Model | undefined {
@@ -130,7 +129,7 @@ class Planner implements Plan {
       // No case has all the fields, so these guards keep any document from matching.
       if (shapes.length === 0)
         for (const each of [object.shapes, [stop.owner as Shape]])
-          this.guards.push(...caseGuards(each, pathOf(before)));
+          this.guards.push(...tagConditions(each, pathOf(before)));
       else object.shapes = shapes;
     }
   }
@@ -145,7 +144,7 @@ class Planner implements Plan {
   }
 
   private setsTag(stop: Stop, shape: Shape): boolean {
-    const tag = tagOf(shape);
+    const [tag] = tagsOf(shape);
     const change = tag && this.changes.at(under(pathOf(stop), mainPath(tag).join('.')));
     return change?.operator === '$set' && tag?.tagNames?.includes(change.operand as string) === true;
   }
@@ -153,13 +152,13 @@ class Planner implements Plan {
   /** The conditions for going through a list or a dictionary. */
   private guardStep(stop: Stop, isLast: boolean): void {
     const { guards, settings } = this;
-    const { before, field, owner } = stop;
+    const { before, field } = stop;
     // MongoDB would fill a list up with nulls, or make an object of an absent one.
     const isIndex = stop.isItem === true && /^\d+$/.test(stop.keys.at(-1) ?? '');
     if (isIndex && before && !this.premises.has(`length ${pathOf(before)}`))
       guards.push([pathOf(stop), EXISTS, [pathOf(before), this.sizeFor(pathOf(before), stop)]]);
-    if (isLast || !field || !owner || shapesAt(stop).length > 0) return;
-    const isHidden = field.paths.length > 1 || !isEmpty(valueIfAbsent(field, owner));
+    if (isLast || !field || shapesAt(stop).length > 0) return;
+    const isHidden = field.paths.length > 1 || !isEmpty(defaultAt(stop));
     if (isHidden && stop.node.kind === 'dictionary') guards.push([pathOf(stop), IS_OBJECT]);
     else if (!this.isKnown(stop)) guards.push(...notNull(stop, settings));
   }
@@ -181,7 +180,7 @@ class Planner implements Plan {
     const isDocument = !stop.before;
     // Taking something away must not make the object.
     if (!shape || stop.isSpread || !(isDocument || given.size > 0 || this.isKnown(stop))) return;
-    for (const field of keyedFields(shape as Model).filter(({ timestamp }) => timestamp)) {
+    for (const [, field] of timestampFields(shape as Model)) {
       const path = under(pathOf(stop), dotted(mainPath(field)));
       if (changes.touches(path)) continue;
       // A nested object can be made by any update, and `$min` sets a key that is absent.
@@ -207,13 +206,13 @@ class Planner implements Plan {
         .map((each) => [under(path, dotted(mainPath(each))), EXISTS]);
     const read = stop.isSpread ? undefined : this.modelReadAt(path);
     const becomesCase = this.setsTag(stop, shape) && (lacking.length === 0 || read !== undefined);
-    const cases = caseGuards(read ? [read] : shapes, path);
+    const cases = tagConditions(read ? [read] : shapes, path);
     if (read?.isCase && cases.length > 0) {
       guards.push(...cases);
       return;
     }
     if (shapes.length < shapesAt(stop).length && cases.length > 0 && !becomesCase) guards.push(...cases);
-    else if (before && hasAlternatives(stop) && !tagOf(shape) && shapes.length === 1)
+    else if (before && hasAlternatives(stop) && tagsOf(shape).length === 0 && shapes.length === 1)
       guards.push(...(required.length > 0 ? exist(required) : [[path, IS_OBJECT] as const]));
 
     const mayBeAbsent = field ? field.isOptional || stop.node.takesNull === true : before !== undefined;

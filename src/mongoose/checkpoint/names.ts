@@ -13,13 +13,15 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { allOf } from '../../mongo/filters/equality.js';
+import { LOGIC } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
-import { inOrder, layoutOf } from '../../mongo/paths/layout.js';
+import { layoutOf } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
-import { tiedBinding, translating } from '../internals/binding.js';
+import { inOrder } from '../../mongo/paths/stored-values.js';
+import { tiedBinding, translatingQuery } from '../internals/binding.js';
 import { placeOf, toStored } from '../internals/paths.js';
 import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../queries/expressions.js';
-import { LOGIC, storedCondition } from '../queries/filters.js';
+import { storedCondition } from '../queries/filters.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
 function checkedCondition(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
@@ -55,8 +57,7 @@ export function filterOn(node: TypeNode, filter: unknown, encoder: QueryEncoder)
 /** A filter on a tied schema's documents. */
 export function checkedFilter(schema: Schema, filter: unknown): unknown {
   const binding = tiedBinding(schema);
-  const encoder = binding.storage.queryEncoder();
-  return translating(binding, encoder, () => filterOn(binding.node, filter, encoder));
+  return translatingQuery(binding, (encoder) => filterOn(binding.node, filter, encoder));
 }
 
 /** An object whose keys are paths, such as a sort or the keys of an index, with those stored and in the same order. */

@@ -2,7 +2,6 @@
 import type { ClientSession } from 'mongoose';
 import {
   cached,
-  getKey,
   isList,
   isPlainObject,
   mapValues,
@@ -12,6 +11,7 @@ import {
 } from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasAlternatives } from '../../mongo/paths/places.js';
+import { storedAt } from '../../mongo/paths/stored-values.js';
 import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import type { Change, Changes, Premise } from '../../mongo/updates/changes.js';
 import { heldAt, idOfDocument, plainOf } from '../documents/contents.js';
@@ -45,10 +45,7 @@ export function forgetRead(document: Doc): void {
 
 /** What was stored at these keys, if that is known. */
 export function readAt(document: Doc, keys: readonly string[]): unknown {
-  return keys.reduce<unknown>(
-    (value, key) => (isList(value) || isPlainObject(value) ? getKey(value as Dictionary, key) : undefined),
-    snapshots.get(document),
-  );
+  return storedAt(snapshots.get(document), keys);
 }
 
 /** The document's own copy of a list. Its items have their defaults filled in, and so may not be as they are stored. */

@@ -3,7 +3,7 @@ import mongoose from 'mongoose';
 import { isList, isPlainObject, setPath, tagOf, type Dictionary } from '../../core/internal.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { POSITIONAL } from '../../mongo/paths/walk.js';
-import type { Change } from '../../mongo/updates/changes.js';
+import { addedItems, type Change } from '../../mongo/updates/changes.js';
 
 /** The paths and values that MongoDB copies from a filter. */
 export function equalitiesOf(filter: Dictionary): [string, unknown][] {
@@ -23,8 +23,7 @@ export function equalitiesOf(filter: Dictionary): [string, unknown][] {
 function madeBy({ operator, operand }: Change): unknown {
   if (operator === '$currentDate') return new Date();
   if (operator === '$bit') return 0;
-  if (operator === '$push' || operator === '$addToSet')
-    return isPlainObject(operand) && isList(operand.$each) ? operand.$each : [operand];
+  if (operator === '$push' || operator === '$addToSet') return addedItems(operand);
   return /^\$(?:set|setOnInsert|inc|mul|min|max)$/.test(operator) ? operand : undefined;
 }
 

@@ -2,19 +2,20 @@
 import mongoose, { type Schema } from 'mongoose';
 import {
   DefinitionError,
+  isContainer,
   isList,
   isPlainObject,
   mapValues,
   type Dictionary,
-  type TypeNode,
 } from '../../core/internal.js';
-import { Changes } from '../../mongo/updates/changes.js';
+import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { hasGuard, IS_NOT_NULL, withGuards } from '../../mongo/updates/guards.js';
 import { planUpdate, type Plan } from '../../mongo/updates/planner.js';
-import { tiedBinding, translating, type Binding } from '../internals/binding.js';
+import { tiedBinding, translatingQuery, type Binding } from '../internals/binding.js';
 import type { Doc } from '../internals/internals.js';
 import { placeOf } from '../internals/paths.js';
 import { asRead } from '../internals/values.js';
+import { mapArrayFilters, noteNamedItems, type NamedItems } from '../queries/array-filters.js';
 import { storedPipeline } from '../queries/expressions.js';
 import { checkedFilter, filterOn, withStoredKeys } from './names.js';
 import { assumeRead, noteRead, noteWritten } from './snapshots.js';
@@ -71,51 +72,36 @@ function checkedPipeline(binding: Binding, given: readonly unknown[]): unknown[]
     for (const path of isList($unset) ? $unset : [])
       requireStorable(binding, { operator: '$unset', path: String(path), operand: '' });
     for (const [path, operand] of Object.entries({ ...($set as object), ...($addFields as object) }))
-      if (
-        !isList(operand) &&
-        !isPlainObject(operand) &&
-        !(typeof operand === 'string' && operand.startsWith('$'))
-      )
+      if (!isContainer(operand) && !(typeof operand === 'string' && operand.startsWith('$')))
         requireStorable(binding, { operator: '$set', path, operand });
   }
   return stages;
 }
 
 /** The paths inside an update that are relative to a list's items: in `$pull`, in a `$sort`, and in `arrayFilters`. */
-function withCheckedItems(binding: Binding, update: Dictionary, arrayFilters: unknown): Dictionary {
-  const encoder = binding.storage.queryEncoder();
-  const named = new Map<string, TypeNode>();
-  const checkedOperand = (operator: string, path: string, operand: unknown): unknown => {
-    const place = placeOf(binding.node, path);
-    for (let stop = place; stop; stop = stop.before)
-      if (stop.isItem) named.set(stop.keys.at(-1)?.slice(2, -1) ?? '', stop.node);
-    const item = place?.node.item;
-    if (!item || !isPlainObject(operand)) return operand;
-    if (operator === '$pull') return filterOn(item, operand, encoder);
-    return operator === '$push' && operand.$sort
-      ? { ...operand, $sort: withStoredKeys(item, operand.$sort) }
-      : operand;
-  };
-  const checkedItemFilter = (filter: unknown): unknown => {
-    if (!isPlainObject(filter)) return filter;
-    const parts = Object.entries(filter).flatMap(([key, condition]): [string, unknown][] => {
-      if (isList(condition) && key.startsWith('$')) return [[key, condition.map(checkedItemFilter)]];
-      const [name = '', ...steps] = key.split('.');
-      const item = steps.length > 0 && named.get(name);
-      if (!item) return [[key, condition]];
-      const own = filterOn(item, { [steps.join('.')]: condition }, encoder) as Dictionary;
-      return Object.entries(own).map(([path, each]) => [`${name}.${path}`, each]);
-    });
-    return Object.fromEntries(parts);
-  };
-  return translating(binding, encoder, () => ({
-    update: mapValues(update, (body, operator) =>
+function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unknown): Dictionary {
+  const named: NamedItems = new Map();
+  return translatingQuery(binding, (encoder) => {
+    const checkedOperand = (operator: string, path: string, operand: unknown): unknown => {
+      const end = placeOf(binding.node, path);
+      const item = end?.node.item;
+      noteNamedItems(named, end);
+      if (!item || !isPlainObject(operand)) return operand;
+      if (operator === '$pull') return filterOn(item, operand, encoder);
+      return operator === '$push' && operand.$sort
+        ? { ...operand, $sort: withStoredKeys(item, operand.$sort) }
+        : operand;
+    };
+    const update = mapValues(given, (body, operator) =>
       isPlainObject(body)
         ? mapValues(body, (operand, path) => checkedOperand(operator, path, operand))
         : body,
-    ),
-    ...(isList(arrayFilters) && { arrayFilters: arrayFilters.map(checkedItemFilter) }),
-  }));
+    );
+    const filters = mapArrayFilters(binding, named, arrayFilters, (items, each) =>
+      filterOn(items, each, encoder),
+    );
+    return { update, ...(isList(filters) && { arrayFilters: filters }) };
+  });
 }
 
 /** An upsert that a condition kept from matching would insert a second document. On a null, the server itself refuses. */
@@ -146,16 +132,13 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   const parts = withCheckedItems(binding, given.update as Dictionary, given.arrayFilters);
   const update = parts.update as Dictionary;
   const changes = new Changes();
-  for (const [operator, body] of Object.entries(asRead(update)))
-    for (const [path, operand] of Object.entries(isPlainObject(body) ? body : {}))
-      changes.add(operator, path, operand);
+  for (const { operator, path, operand } of changesOf(asRead(update))) changes.add(operator, path, operand);
   const own = changes.all;
   for (const change of own) requireStorable(binding, change, changes);
   if (document) assumeRead(document, changes);
   const stamping = timestamps === false ? 'none' : 'nested';
   const plan = planUpdate(binding.node, changes, binding.storage.settings, stamping, new Date());
-  for (const { operator, path, operand } of changes.all.slice(own.length))
-    update[operator] = { ...(update[operator] as object | undefined), [path]: operand };
+  for (const change of changes.all.slice(own.length)) addChange(update, change);
   if (given.upsert) {
     requireNoGuards(plan, filter, changes);
     requireReadable(schema, upserted(asRead(filter), changes.all));

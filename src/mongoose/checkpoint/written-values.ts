@@ -6,7 +6,6 @@ import {
   Decoder,
   FAIL,
   hasParts,
-  isList,
   isPlainObject,
   mainPath,
   type Dictionary,
@@ -15,10 +14,11 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
-import { isSameStored, itemOf, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { itemOf, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layout.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { ownKeysOf, placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
-import { Changes, type Change } from '../../mongo/updates/changes.js';
+import { addedItems, Changes, type Change } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
 import { errorOf, tiedBinding, type Binding } from '../internals/binding.js';
 import { toStored } from '../internals/paths.js';
@@ -71,8 +71,7 @@ function checkItems({ operator, operand }: Change, node: TypeNode, decoder: Deco
   if (!item || (isSet && operator === '$push'))
     return decoder.report('custom', {}, doesNotApply(operator, node));
   if (operator !== '$push' && operator !== '$addToSet') return undefined;
-  const items = isPlainObject(operand) && isList(operand.$each) ? operand.$each : [operand];
-  return items.map((each) => checkValue(item, each, decoder));
+  return addedItems(operand).map((each) => checkValue(item, each, decoder));
 }
 
 function checkValue(node: TypeNode, value: unknown, decoder: Decoder): unknown {
@@ -132,7 +131,7 @@ function checkRename(root: TypeNode, { operand }: Change, from: Stop, decoder: D
 function isGivenUp({ before, owner }: Stop, changes: Changes): boolean {
   if (!before || !owner) return false;
   const at = (keys: readonly string[]): Change | undefined => changes.at([...before.keys, ...keys].join('.'));
-  const tag = owner.fields.find(({ tagNames }) => tagNames);
+  const [tag] = tagsOf(owner);
   const retagged = tag && at(mainPath(tag));
   if (retagged?.operator === '$set' && !tag?.tagNames?.includes(retagged.operand as string)) return true;
   if (!before.isSpread) return false;

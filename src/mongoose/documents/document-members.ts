@@ -1,4 +1,4 @@
-import mongoose, { type Schema, type SchemaType, type VirtualType } from 'mongoose';
+import mongoose, { type Schema, type VirtualType } from 'mongoose';
 import {
   accessorsOf,
   coreOf,
@@ -14,8 +14,9 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../internals/binding.js';
-import { builtIn, isDocument, itemTypeOf, type Doc, type Method } from '../internals/internals.js';
+import { builtIn, isDocument, type Doc, type Method } from '../internals/internals.js';
 import { addGetter } from '../internals/own-members.js';
+import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { instanceFor } from '../reading/instances.js';
 import { tieList } from '../schema/lists.js';
 import { isReference } from '../schema/path-types.js';
@@ -52,7 +53,7 @@ function emptyVirtual(schema: Schema, name: string): VirtualType<unknown> {
 function addProperty(schema: Schema, binding: Binding, member: Member): void {
   const { property, node } = member;
   const key = 'paths' in member ? keyOf(member) : undefined;
-  const type = key === undefined ? undefined : (schema.path(key) as SchemaType | undefined);
+  const type = key === undefined ? undefined : typeAt(schema, key);
   const isNative = binding.native.has(member as Field);
   const decode = isNative ? leafGetter(binding, node.item ?? node) : undefined;
   function read(this: Doc): unknown {

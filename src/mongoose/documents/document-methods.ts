@@ -1,7 +1,7 @@
 /** The methods of a tied schema's documents. They are the schema's own, since subdocuments have no other place for them. */
 import type { Schema } from 'mongoose';
-import { DefinitionError, mainPath, type Dictionary } from '../../core/internal.js';
-import { keyedFields } from '../../mongo/paths/layout.js';
+import { DefinitionError, type Dictionary } from '../../core/internal.js';
+import { timestampFields } from '../../mongo/paths/layout.js';
 import { BINDING, bindingFor, type Binding } from '../internals/binding.js';
 import { contentsOf, HYDRATE, original, schemaOf, type Doc, type Method } from '../internals/internals.js';
 import { inFrontOf, type Overrides } from '../internals/overrides.js';
@@ -71,10 +71,7 @@ const OVERRIDING: Overrides<Doc> = {
   },
   overwrite(displaced, given) {
     const { model } = bindingFor(this);
-    const kept = keyedFields(model)
-      .filter(({ timestamp }) => timestamp)
-      .map((field) => mainPath(field).join('.'));
-    const stamps = Object.fromEntries(kept.map((key) => [key, contentsOf(this)[key]]));
+    const stamps = Object.fromEntries(timestampFields(model).map(([key]) => [key, contentsOf(this)[key]]));
     return displaced({ ...stamps, ...propertiesOf(model, given as Dictionary, false, schemaOf(this)) });
   },
 };

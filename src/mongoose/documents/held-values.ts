@@ -6,20 +6,18 @@ import {
   allPaths,
   cached,
   decodeObject,
-  Decoder,
   encodeObject,
   getKey,
   getPath,
   mapValues,
-  resultOf,
   valueIfAbsent,
   type Catchall,
   type Dictionary,
   type Field,
   type Model,
 } from '../../core/internal.js';
-import { unreadable } from '../../mongo/errors/unreadable.js';
-import { isSameStored } from '../../mongo/paths/layout.js';
+import { readOrThrow } from '../../mongo/errors/unreadable.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { bindingFor, bindingOf, keysOf, type Binding } from '../internals/binding.js';
 import { contentsOf, original, schemaOf, type Doc } from '../internals/internals.js';
 import { populated } from '../reading/instances.js';
@@ -143,13 +141,10 @@ export function getHeld(document: Doc, binding: Binding, member: Member): unknow
   const stored = mapValues(Object.fromEntries(keys.map((key, index) => [key, sources[index]])), (each) =>
     plainOf(each, populated),
   );
-  const walk = new Decoder(binding.storage.settings);
-  const result = resultOf({
-    walk,
-    value: walk.run(() => decodeObject(modelOfOne(binding.model, member), stored, walk)),
-  });
-  if (!result.ok) throw unreadable(binding.node, contentsOf(document), result.issues, walk.settings);
-  const read = getKey(result.value as Dictionary, member.property);
+  const object = readOrThrow(binding.node, contentsOf(document), binding.storage.settings, (decoder) =>
+    decodeObject(modelOfOne(binding.model, member), stored, decoder),
+  );
+  const read = getKey(object as Dictionary, member.property);
   const value = read === undefined && isField(member) ? valueIfAbsent(member, binding.model) : read;
   if (typeof value === 'object' && value !== null)
     values.set(member, { value, sources, encoded: encode(document, binding, member, value) ?? {} });

@@ -1,9 +1,11 @@
-import { coreOf, DefinitionError, isCodec, isList, valueIfAbsent } from '../../core/internal.js';
+import { coreOf, DefinitionError, isCodec, isList } from '../../core/internal.js';
+import { defaultAt } from '../../mongo/paths/walk.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
-import { bindingFor, keyOf, translating } from '../internals/binding.js';
+import { bindingFor, keyOf, translatingQuery } from '../internals/binding.js';
 import { original, schemaOf, type Doc } from '../internals/internals.js';
 import type { Displaced } from '../internals/overrides.js';
 import { targetOf, toStored } from '../internals/paths.js';
+import { typeAt } from '../internals/schemas.js';
 import { heldAt } from './contents.js';
 import { flush } from './held-values.js';
 import { valueAt } from './path-methods.js';
@@ -16,7 +18,7 @@ export function increment(this: Doc, displaced: Displaced, path: unknown, given:
   const target = targetOf(binding.node, String(path));
   if (!target) return displaced(toStored(binding.node, String(path)), given);
   const amount = given ?? 1;
-  const { field, owner } = target.stops.at(-1) ?? {};
+  const { field } = target.last;
   const holder = documentsAlong(this, target.path).at(-1) ?? this;
   if (holder !== this && field && original(holder, '$isDefault', keyOf(field)) === true) {
     (holder.$inc as Displaced)(field.property, amount);
@@ -24,7 +26,7 @@ export function increment(this: Doc, displaced: Displaced, path: unknown, given:
   }
   // A hand-written schema may lack the default that the class has.
   const isAbsent = heldAt(this, target.path.split('.')) === undefined;
-  const current = isAbsent ? field && owner && valueIfAbsent(field, owner) : valueAt(this, String(path));
+  const current = isAbsent ? defaultAt(target.last) : valueAt(this, String(path));
   const started = pathsFromDefaults(this);
   const isDefault =
     isAbsent || started.has(target.path) || original(this, '$isDefault', target.path) === true;
@@ -33,16 +35,15 @@ export function increment(this: Doc, displaced: Displaced, path: unknown, given:
     started.add(target.path);
     return (this.set as Displaced)(path, typeof amount === 'number' ? current + amount : amount);
   }
-  if ((schemaOf(this).path(target.path) as { instance?: string } | undefined)?.instance === 'Mixed')
+  if (typeAt(schemaOf(this), target.path)?.instance === 'Mixed')
     throw new DefinitionError(
       `${binding.model.name}: Mongoose holds ${String(path)} as Mixed, where a document's $inc does not work. Use updateOne with $inc, or assign the sum.`,
     );
   const node = coreOf(target.node);
   if (!isCodec(node)) return displaced(target.path, amount);
-  const encoder = binding.storage.queryEncoder();
   flush(this);
   return displaced(
     target.path,
-    translating(binding, encoder, () => encoder.at(String(path), node, amount)),
+    translatingQuery(binding, (encoder) => encoder.at(String(path), node, amount)),
   );
 }

@@ -19,16 +19,15 @@ import {
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
-import { isSameStored } from '../../mongo/paths/layout.js';
 import { allowsStep } from '../../mongo/paths/stored-path.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { fieldOf, keysOf, membersOf } from '../internals/binding.js';
+import { keysUnder } from '../internals/schemas.js';
 
 /** The top-level paths that the schema has and the model lacks, apart from the id and the version. */
 export function ownPathsOf(model: Model, schema: Schema): string[] {
   const taken = [...keysOf(model), '_id', schema.get('versionKey'), schema.get('discriminatorKey')];
-  return [...new Set(Object.keys(schema.paths).map((path) => path.split('.')[0] ?? ''))].filter(
-    (key) => !taken.includes(key),
-  );
+  return keysUnder(schema).filter((key) => !taken.includes(key));
 }
 
 /**

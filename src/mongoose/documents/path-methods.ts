@@ -3,12 +3,10 @@ import { allPaths, coreOf, isCodec, isList, isMap, isPlainObject, peek } from '.
 import { propertyPath } from '../../mongo/paths/api-names.js';
 import { bindingFor, fieldOf } from '../internals/binding.js';
 import { schemaOf, type Doc } from '../internals/internals.js';
-import type { Overrides } from '../internals/overrides.js';
+import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
 import { targetOf, toStored } from '../internals/paths.js';
 import { flush } from './held-values.js';
 import { isBusy } from './stored-values.js';
-
-type Override = Overrides<Doc>[string];
 
 /** The stored paths for a list of paths, or for text that has them between spaces. */
 export function storedPaths(document: Doc, given: unknown): unknown {
@@ -35,18 +33,18 @@ export function valueAt(document: Doc, path: string): unknown {
     );
 }
 
-const takingPaths: Override = function (displaced, ...args) {
+const takingPaths: Override<Doc> = function (displaced, ...args) {
   return args.length === 0 ? displaced() : displaced(storedPaths(this, args[0]), ...args.slice(1));
 };
 
 /** A change inside a held value counts too. */
-const askingForChanges: Override = function (displaced, ...args) {
+const askingForChanges: Override<Doc> = function (displaced, ...args) {
   flush(this);
   return takingPaths.call(this, displaced, ...args);
 };
 
 /** Mongoose reads these itself, so the stored paths stay beside the properties. */
-const givingPaths: Override = function (displaced, ...args) {
+const givingPaths: Override<Doc> = function (displaced, ...args) {
   flush(this);
   const stored = displaced(...args) as string[];
   const { node } = bindingFor(this);
@@ -56,7 +54,7 @@ const givingPaths: Override = function (displaced, ...args) {
 };
 
 /** Below a held value, only its instance has the property names. */
-const getting: Override = function (displaced, ...args) {
+const getting: Override<Doc> = function (displaced, ...args) {
   const [path, ...rest] = args;
   const stored =
     typeof path === 'string' && (path.includes('.') || rest.length > 0) ? storedPaths(this, path) : path;
@@ -68,16 +66,16 @@ const getting: Override = function (displaced, ...args) {
     : valueAt(this, String(path));
 };
 
-const each = (names: string, method: Override): Overrides<Doc> =>
-  Object.fromEntries(names.split(' ').map((name) => [name, method]));
-
 /** The app may have invalidated a path under its property's name, which is then the key of the error. */
 export const PATH_METHODS: Overrides<Doc> = {
-  ...each('isSelected isDirectSelected isInit $isDefault $isEmpty markModified unmarkModified', takingPaths),
-  ...each('populated $populated depopulate', takingPaths),
-  ...each('isModified $isModified isDirectModified', askingForChanges),
-  ...each('modifiedPaths directModifiedPaths', givingPaths),
-  ...each('get $get', getting),
+  ...forMethods(
+    'isSelected isDirectSelected isInit $isDefault $isEmpty markModified unmarkModified',
+    takingPaths,
+  ),
+  ...forMethods('populated $populated depopulate', takingPaths),
+  ...forMethods('isModified $isModified isDirectModified', askingForChanges),
+  ...forMethods('modifiedPaths directModifiedPaths', givingPaths),
+  ...forMethods('get $get', getting),
   $ignore(displaced, path) {
     flush(this);
     for (const stored of storedPaths(this, [path]) as string[]) displaced(stored);

@@ -13,6 +13,7 @@ import {
 } from '../../core/internal.js';
 import { bindingOf, fieldOf, tiedBinding } from '../internals/binding.js';
 import { contentsOf, isDocument, schemaOf, type Doc } from '../internals/internals.js';
+import { inside } from '../internals/schemas.js';
 import { instanceFor } from '../reading/instances.js';
 import { idOfDocument, plainOf } from './contents.js';
 import { ownPathsOf } from './patches.js';
@@ -52,10 +53,7 @@ function flattened(value: unknown, options: Dictionary): unknown {
 
 function virtualsFor(schema: Schema, { virtuals, getters, aliases }: Dictionary): string[] {
   const { pathsToSkip = [] } = Object(virtuals) as { pathsToSkip?: unknown[] };
-  const skipped = [
-    ...pathsToSkip,
-    ...(aliases === false ? Object.keys(Reflect.get(schema, 'aliases') as object) : []),
-  ];
+  const skipped = [...pathsToSkip, ...(aliases === false ? Object.keys(inside(schema).aliases) : [])];
   const all = (virtuals ?? getters) ? Object.keys(schema.virtuals) : [];
   return all.filter((name) => (isList(virtuals) ? virtuals.includes(name) : !skipped.includes(name)));
 }

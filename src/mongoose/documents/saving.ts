@@ -1,8 +1,10 @@
 /** What a document does on its way to being saved. */
 import type { ClientSession, Schema } from 'mongoose';
 import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { isSameStored, layoutsOf } from '../../mongo/paths/layout.js';
+import { layoutsOf } from '../../mongo/paths/layout.js';
 import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { addChange, changesOf } from '../../mongo/updates/changes.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { bindingFor } from '../internals/binding.js';
@@ -52,20 +54,16 @@ function sendAdditions(document: Doc, [where, update]: Dictionary[], asksForVers
   if (!where || !update || !isPlainObject(set)) return;
   let isChanged = false;
   for (const [path, list] of Object.entries(set)) {
-    const [layout, other] = layoutsOf(
-      placeOf(bindingFor(document).node, path)?.node ?? bindingFor(document).node,
-    );
+    const end = placeOf(bindingFor(document).node, path);
+    const [layout, other] = end ? layoutsOf(end.node) : [];
     const added = layout?.item && !other ? addedTo(document, path, list) : undefined;
     if (!added) continue;
     const operator = layout?.kind === 'set' ? '$addToSet' : '$push';
-    update[operator] = { ...(update[operator] as object | undefined), [path]: { $each: added } };
+    addChange(update, { operator, path, operand: { $each: added } });
     isChanged = Reflect.deleteProperty(set, path);
   }
   if (Object.keys(set).length === 0) delete update.$set;
-  const changes = Object.entries(update).flatMap(([operator, body]) =>
-    Object.entries(body as object).map(([path, operand]: [string, unknown]) => ({ operator, path, operand })),
-  );
-  const needsVersion = changes.some(
+  const needsVersion = changesOf(update).some(
     ({ operator, path, operand }) =>
       operator === '$pop' || (operator === '$set' && isList(operand)) || /\.\d+(?:\.|$)/.test(path),
   );

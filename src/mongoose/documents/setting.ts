@@ -1,4 +1,4 @@
-import mongoose, { type SchemaType } from 'mongoose';
+import mongoose from 'mongoose';
 import {
   allPaths,
   DefinitionError,
@@ -17,6 +17,7 @@ import {
 } from '../../core/internal.js';
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import type { Target } from '../../mongo/paths/stored-path.js';
+import { defaultAt } from '../../mongo/paths/walk.js';
 import {
   bindingFor,
   bindingOf,
@@ -35,6 +36,7 @@ import {
   type Doc,
 } from '../internals/internals.js';
 import { isStoredPath, targetOf, toStored } from '../internals/paths.js';
+import { typeAt } from '../internals/schemas.js';
 import { isObjectIdKey } from '../internals/storage.js';
 import { isSpecialKey, Stored } from '../internals/values.js';
 import { isFixed } from '../schema/timestamps.js';
@@ -112,9 +114,8 @@ function keepsCreationTime(document: Doc, path: string, rest: readonly unknown[]
 function refuseSpecialKeys(binding: Binding, { path, stops }: Target): void {
   const special = stops.find(({ field, keys }) => !field && isSpecialKey(keys.at(-1) ?? ''));
   if (!special) return;
-  const encoder = binding.storage.encoder();
-  encoder.path.push(...path.split('.').slice(0, special.keys.length));
-  translating(binding, encoder, () => encoder.report('invalid_format', { format: 'mongo-key' }));
+  const keys = path.split('.').slice(0, special.keys.length);
+  translating(binding, (encoder) => encoder.reportAt(keys, 'invalid_format', { format: 'mongo-key' }));
 }
 
 /** Sets a path that is no property of the model: a virtual, a stored name, or an unknown key. */
@@ -161,9 +162,8 @@ function setPath(
   const member = fieldOf(model, path) ?? (model.rest?.property === path ? model.rest : undefined);
   const target = member || path.includes('.') ? targetOf(node, path) : undefined;
   const isCleared = change === null && !(member ?? target)?.node.takesNull;
-  const { field, owner } = target?.stops.at(-1) ?? {};
   // A read gives the default, so that is stored, for filters to find.
-  const value = isCleared && target ? field && owner && valueIfAbsent(field, owner) : change;
+  const value = isCleared && target ? defaultAt(target.last) : change;
   const isGone = value === undefined || (value === null && isCleared);
   if (member && !(isField(member) && native.has(member))) {
     if (isGone) setHeld(document, binding, member, undefined);
@@ -178,7 +178,7 @@ function setPath(
   }
   const isNative =
     target.stops.every(({ field, owner }) => !field || (owner === model ? native.has(field) : true)) &&
-    (schema.path(target.path) as SchemaType | undefined)?.instance !== 'Mixed';
+    typeAt(schema, target.path)?.instance !== 'Mixed';
   refuseSpecialKeys(binding, target);
   if (target.stops.length > 1) prepareParent(document, binding, target);
   const given = isGone ? undefined : forMongoose(document, target, target.node, value, isNative);
@@ -243,10 +243,9 @@ function merge(
   value: unknown,
   rest: readonly unknown[],
 ): void {
-  const encoder = binding.storage.encoder();
   const held = valueAt(document, path);
   const node = (held ?? undefined) === undefined ? undefined : targetOf(binding.node, path)?.node;
-  for (const [leaf, change] of translating(binding, encoder, () => leavesOf(node, path, value, encoder)))
+  for (const [leaf, change] of translating(binding, (encoder) => leavesOf(node, path, value, encoder)))
     setPath(document, binding, leaf, change, rest);
 }
 

@@ -1,6 +1,6 @@
 import type { Schema } from 'mongoose';
-import { allPaths, isObject, modelClassOf, modelOf, type Dictionary } from '../../core/internal.js';
-import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
+import { allPaths, isObject, modelClassOf, type Dictionary } from '../../core/internal.js';
+import { isStored, modelsOf } from '../../mongo/paths/layout.js';
 import { keyOf, tiedBinding, translating, unstoredOf } from '../internals/binding.js';
 import { isDocument } from '../internals/internals.js';
 import { isCopy } from './property-form.js';
@@ -10,9 +10,7 @@ export function storedFormOf(schema: Schema, given: unknown): Dictionary | undef
   if (!isObject(given) || isDocument(given)) return undefined;
   const binding = tiedBinding(schema);
   const { node, storage } = binding;
-  const fields = layoutsOf(node)
-    .flatMap((layout) => modelOf(layout)?.fields ?? [])
-    .filter(isStored);
+  const fields = modelsOf(node).flatMap((model) => model.fields.filter(isStored));
   const renamed = fields.filter((field) => keyOf(field) !== field.property);
   const hasKeys = renamed.flatMap(allPaths).some(([key = '']) => key !== '_id' && key in given);
   const hasProperties = renamed.some(
@@ -28,6 +26,6 @@ export function storedFormOf(schema: Schema, given: unknown): Dictionary | undef
     binding.model.rest?.property,
   ];
   const others = Object.entries(given).filter(([key]) => !declared.includes(key));
-  const stored = translating(binding, encoder, () => encoder.here(node, given)) as Dictionary;
+  const stored = translating(binding, () => encoder.here(node, given), encoder) as Dictionary;
   return { ...Object.fromEntries(others), ...stored };
 }

@@ -1,9 +1,10 @@
 /** Gives a document values that have their stored form already. */
-import { coreOf, getPath, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
+import { coreOf, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
 import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
-import { isSameStored, layoutOf } from '../../mongo/paths/layout.js';
+import { layoutOf } from '../../mongo/paths/layout.js';
 import { isSameCase } from '../../mongo/paths/places.js';
 import { isAddressable } from '../../mongo/paths/stored-path.js';
+import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, errorOf } from '../internals/binding.js';
 import { isDocument, itemsOf, original, schemaOf, type Doc } from '../internals/internals.js';
 import { placeOf } from '../internals/paths.js';
@@ -100,8 +101,7 @@ export function writeChanges(document: Doc, keys: readonly string[], before: unk
     return;
   }
   const parts = isAlike && layout?.kind !== 'set' ? partsToChange(before, after, held) : undefined;
-  const at = (value: unknown, key: string): unknown =>
-    isList(value) ? value[Number(key)] : getPath(value, [key]);
-  if (parts) for (const key of parts) writeChanges(document, [...keys, key], at(before, key), at(after, key));
-  else setStored(document, keys.join('.'), after);
+  if (!parts) setStored(document, keys.join('.'), after);
+  for (const key of parts ?? [])
+    writeChanges(document, [...keys, key], storedAt(before, [key]), storedAt(after, [key]));
 }

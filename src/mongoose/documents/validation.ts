@@ -1,9 +1,10 @@
+import type { Schema } from 'mongoose';
 import { InputError, isList, isObject } from '../../core/internal.js';
 import { issuesIn } from '../../mongo/errors/issues-in.js';
 import { failuresIn } from '../../mongo/errors/mongoose-errors.js';
 import { bindingFor, bindingOf } from '../internals/binding.js';
-import type { Doc, MongooseModel } from '../internals/internals.js';
-import { override } from '../internals/overrides.js';
+import type { Doc } from '../internals/internals.js';
+import { forMethods, override } from '../internals/overrides.js';
 import { flushAll } from './held-values.js';
 import { storedPaths } from './path-methods.js';
 
@@ -32,26 +33,17 @@ function storedArguments(document: Doc, args: readonly unknown[]): unknown[] {
 }
 
 /** Has the documents and the subdocuments of a model take property names in `validate`. A schema's method would get its hooks twice. */
-export function tieValidation(
-  { prototype, schema }: Pick<MongooseModel, 'prototype' | 'schema'>,
-  open: readonly unknown[] = [],
-): void {
+export function tieValidation(prototype: object, schema: Schema, open: readonly Schema[] = []): void {
   if (open.includes(schema) || !bindingOf(schema)) return;
   override<Doc>(prototype, {
-    validate(displaced, ...args) {
+    ...forMethods<Doc>('validate $validate', function (displaced, ...args) {
       return displaced(...storedArguments(this, args));
-    },
-    $validate(displaced, ...args) {
-      return displaced(...storedArguments(this, args));
-    },
+    }),
     validateSync(displaced, ...args) {
       flushAll(this);
       return blameClient(this, displaced(...storedArguments(this, args)));
     },
   });
-  for (const { model, schema: child } of schema.childSchemas)
-    tieValidation({ prototype: (model as { prototype?: object }).prototype ?? {}, schema: child }, [
-      ...open,
-      schema,
-    ]);
+  for (const child of schema.childSchemas)
+    tieValidation((child.model as { prototype?: object }).prototype ?? {}, child.schema, [...open, schema]);
 }

@@ -1,8 +1,8 @@
 /** The option `clone` of `populate` copies lean documents where no plugin can follow, and the copies have no marks. */
-import type { SchemaType } from 'mongoose';
 import { DefinitionError, type Dictionary } from '../../core/internal.js';
 import type { MongooseModel, Query } from '../internals/internals.js';
-import { hidesAnything, valueTypesOf } from './schemas.js';
+import { typeAt, valueTypesOf } from '../internals/schemas.js';
+import { hidesAnything } from './schemas.js';
 
 interface Populate {
   readonly path: string;
@@ -14,7 +14,7 @@ interface Populate {
 
 /** The model that is populated from, or all of the connection's where only the documents will tell. */
 function modelsFor({ schema, db }: MongooseModel, { path, model, populate }: Populate): MongooseModel[] {
-  const type = schema.path(path) as SchemaType | undefined;
+  const type = typeAt(schema, path);
   const declared = type
     ? valueTypesOf(type)[0]
     : (schema.virtualpath(path) as { options: Dictionary } | null);

@@ -2,12 +2,13 @@
 import type { Schema, SchemaType } from 'mongoose';
 import { cached, isList, isMap, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
 import { isDocument, itemsOf, schemaOf, type Doc, type Method } from '../internals/internals.js';
+import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../internals/schemas.js';
 import { withholding } from './declared.js';
 import { markOf, sent } from './filter.js';
 import { marked, markParts } from './marks.js';
 import type { Keys } from './members.js';
 import { enter, NOWHERE, placeAlong, type Place } from './places.js';
-import { casesOf, classesOf, mapItemOf, subdocumentClassesOf, valueTypesOf } from './schemas.js';
+import { casesOf, classesOf } from './schemas.js';
 import { fetchesFor, holdsSubdocuments, parentOf, partOf } from './sources.js';
 
 const { prepared, homes } = processWide('hidden-by.documents.1', () => ({

@@ -11,16 +11,17 @@ import {
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
+import { hasPath, keysUnder } from '../internals/schemas.js';
 import { membersOf, MONGOOSES_KEYS, nodesOf, secretsOf, type Keys, type Member } from './members.js';
-import { modelsOf, speakersFor } from './places.js';
-import { classesOf, hasPath, keysAt, opened, positionAt, type Position } from './schemas.js';
+import { possibleModels, speakersFor } from './places.js';
+import { classesOf, opened, positionAt, type Position } from './schemas.js';
 
 /** The models that hide keys of an object: those of its field's types, and those of its own schema. */
 function modelsAt(nodes: readonly TypeNode[], positions: readonly Position[]): Model[] {
   const own = positions.flatMap((each) =>
     'prefix' in each && each.prefix === '' ? speakersFor(each.schema) : [],
   );
-  return [...nodes, ...own.flatMap(nodesOf)].flatMap((node) => modelsOf(node, undefined, new Set()));
+  return [...nodes, ...own.flatMap(nodesOf)].flatMap((node) => possibleModels(node, undefined, new Set()));
 }
 
 const typesOf = (models: readonly Model[]): Class[] => [...new Set(models.flatMap(({ type }) => type ?? []))];
@@ -56,7 +57,7 @@ function nearMisses(position: Position, models: readonly Model[]): string[] {
     ...models.flatMap(({ fields }) => fields.flatMap(allPaths)).map(([key]) => key),
     ...members.flatMap(({ paths }) => paths).map(([key]) => key),
   ]);
-  const others = keysAt(position).filter((key) => !declared.has(key));
+  const others = keysUnder(schema, prefix).filter((key) => !declared.has(key));
   return members.flatMap(({ type, property, paths }) => {
     const names = paths.map((path) => path.join('.'));
     const isKnown = (name: string): boolean =>
@@ -78,7 +79,8 @@ function gapsAt(
 ): string[] {
   const members = models.flatMap(membersOf);
   const owners = [...new Set([...typesOf(models), ...emitted])];
-  const below = keysAt(position).flatMap((key) => {
+  const keys = 'prefix' in position ? keysUnder(position.schema, position.prefix) : [];
+  const below = keys.flatMap((key) => {
     const said = members.filter((member) => isNamed(member, [[key]]));
     const value = positionAt(position, key);
     if (!value || open.includes(value) || !embedsObject(value) || said.some(isNeverSent)) return [];

@@ -2,12 +2,12 @@ import mongoose, { type Schema } from 'mongoose';
 import {
   DEFAULTS,
   DefinitionError,
-  isModel,
   isObjectNode,
   isVisible,
   type Class,
   type TypeNode,
 } from '../../core/internal.js';
+import { requireModel } from '../internals/binding.js';
 import { BEFORE_SENDING, COPY, requireInternals, type Doc } from '../internals/internals.js';
 import { overrideGlobally } from '../internals/overrides.js';
 import { checkDiscriminator } from './discriminators.js';
@@ -62,10 +62,7 @@ function requireUnused(schema: Schema, type: Class): void {
 export function hiddenBy(type: Class): (schema: Schema) => void {
   return (schema) => {
     requireInternals();
-    if (!isModel(type))
-      throw new DefinitionError(
-        'hiddenBy needs a class with strict-mapper fields. If it is imported, look for a circular import.',
-      );
+    requireModel('hiddenBy', type);
     requireUntied(schema, type);
     requireUnused(schema, type);
     const faults = new Set(nodesOf(type).flatMap((node) => outputFaults(node, [{ schema, prefix: '' }], [])));

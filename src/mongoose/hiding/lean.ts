@@ -4,7 +4,7 @@ import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import {
   isDocument,
-  transformsOf,
+  setFirstTransform,
   type Method,
   type MongooseModel,
   type Query,
@@ -19,7 +19,6 @@ import { fetchesOf } from './sources.js';
 
 /** The documents of each query that is being awaited. A cursor keeps none. */
 const found = new WeakMap<Query, Dictionary[]>();
-const steps = new WeakSet<object>();
 
 function mark(query: Query, documents: readonly Dictionary[]): void {
   const positions = [{ schema: query.model.schema, prefix: '' }];
@@ -28,15 +27,11 @@ function mark(query: Query, documents: readonly Dictionary[]): void {
 }
 
 /** Comes before the transforms and the hooks, which may give the documents away. */
-function addStep(query: Query): void {
-  const transforms = transformsOf(query);
-  // A clone of a query has the step of its original.
-  const inherited = transforms.findIndex((each) => steps.has(each));
-  if (inherited >= 0) transforms.splice(inherited, 1);
+function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
   const { explain, includeResultMetadata } = query.getOptions();
   const { lean } = query.mongooseOptions();
-  if (!(lean || query.model.discriminators) || !query.op?.startsWith('find') || explain) return;
-  const step = (result: unknown): unknown => {
+  if (!(lean || query.model.discriminators) || !query.op?.startsWith('find') || explain) return undefined;
+  return (result: unknown): unknown => {
     const isWrapped =
       Boolean(includeResultMetadata) && query.op?.startsWith('findOneAnd') && isPlainObject(result);
     const results = isList(result) ? result : [isWrapped ? result.value : result];
@@ -47,8 +42,6 @@ function addStep(query: Query): void {
     if (found.has(query)) found.set(query, documents);
     return result;
   };
-  steps.add(step);
-  transforms.unshift(step);
 }
 
 /** Stands in front of the last method that a query calls before it is sent. */
@@ -56,7 +49,7 @@ export function hideResults(this: Query, displaced: Displaced, ...args: unknown[
   const options = displaced(...args);
   const schema = (this.model as MongooseModel | undefined)?.schema;
   if (schema) refuseLeanClones(this);
-  if (schema && !bindingOf(schema) && hidesAnything(schema)) addStep(this);
+  if (schema && !bindingOf(schema) && hidesAnything(schema)) setFirstTransform(this, stepFor(this));
   return options;
 }
 

@@ -1,5 +1,4 @@
 /** What a class says of each of its properties, and the names under which a document may hold it. */
-import mongoose from 'mongoose';
 import {
   allPaths,
   applicable,
@@ -15,7 +14,6 @@ import {
   ownFieldsEntry,
   reachable,
   recordsOf,
-  settle,
   visibilityOf,
   type Class,
   type Field,
@@ -25,7 +23,7 @@ import {
   type TypeNode,
   type Visibility,
 } from '../../core/internal.js';
-import { bsonOf } from '../../mongo/driver/driver-bson.js';
+import { storageFor } from '../internals/storage.js';
 
 /** Keys, from an object down. */
 export type Keys = readonly string[];
@@ -59,20 +57,10 @@ const MONGO = { name: 'mongo', storage: true };
 /** The keys that Mongoose adds to a document. */
 export const MONGOOSES_KEYS: Keys = ['_id', 'id', '__v'];
 
-let calls: readonly [Call, Call] | undefined;
+let apiNames: Call | undefined;
 
 /** Storage knows the stored names and where a reference leads, and the API the getters and the virtuals. */
-export function storageAndApi(): readonly [Call, Call] {
-  return (calls ??= [
-    new Call(
-      settle(
-        { ...DEFAULTS, representation: 'mongo', storage: true, bson: bsonOf(mongoose.mongo) },
-        { nulls: 'absent' },
-      ),
-    ),
-    new Call(DEFAULTS),
-  ]);
-}
+const storageAndApi = (): Call[] => [storageFor().call, (apiNames ??= new Call(DEFAULTS))];
 
 /** The types of a class's documents, with their subtypes. */
 export function nodesOf(type: Class): TypeNode[] {

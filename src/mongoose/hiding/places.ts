@@ -11,8 +11,9 @@ import {
 } from '../../core/internal.js';
 import { bindingOf } from '../internals/binding.js';
 import { isDocument, schemaOf } from '../internals/internals.js';
+import { synonymsOf } from '../internals/schemas.js';
 import { membersOf, nodesOf, type Keys } from './members.js';
-import { casesOf, classesOf, opened, positionAt, synonymsOf, type Position } from './schemas.js';
+import { casesOf, classesOf, opened, positionAt, type Position } from './schemas.js';
 import { fetchesFor, partOf, populatedVirtualsOf, type Fetches } from './sources.js';
 import { isHidden, type Subject } from './verdicts.js';
 
@@ -73,7 +74,7 @@ const isNamedBy = (source: unknown, { fields }: Model): boolean =>
   );
 
 /** The models that an object may be. Where no tag tells, it is held to them all. */
-export function modelsOf(
+export function possibleModels(
   given: TypeNode,
   source: unknown,
   items: Set<TypeNode>,
@@ -87,7 +88,7 @@ export function modelsOf(
     return [];
   }
   if (node.wrapsCase) for (const child of children) items.add(child);
-  const models = children.flatMap((child) => modelsOf(child, source, items, [...open, node]));
+  const models = children.flatMap((child) => possibleModels(child, source, items, [...open, node]));
   const named = node.wrapsCase === false ? models.filter((model) => isNamedBy(source, model)) : [];
   return named.length > 0 ? named : models;
 }
@@ -178,7 +179,7 @@ export function enter(place: Place): Scope {
   };
   const items = new Set<TypeNode>();
   const nodes = union(place.nodes, schemas.flatMap(speakersFor).flatMap(nodesOf));
-  const models = new Set(nodes.flatMap((node) => modelsOf(node, source, items)));
+  const models = new Set(nodes.flatMap((node) => possibleModels(node, source, items)));
   const virtuals = Object.entries(isDocument(source) ? populatedVirtualsOf(source) : {}).map(
     ([path, value]): Claim => ({ path: path.split('.'), place: () => ({ ...NOWHERE, source: value }) }),
   );

@@ -8,20 +8,13 @@ import {
   isPlainObject,
   type Dictionary,
 } from '../../core/internal.js';
-import { contentsOf, isDocument, itemsOf, type Doc } from '../internals/internals.js';
+import { contentsOf, isDocument, itemsOf, stateOfDocument, type Doc } from '../internals/internals.js';
 
 /** Stands for a source that cannot be told. All that it might hide is hidden. */
 export const UNKNOWN: unique symbol = Symbol.for('strict-mapper.unknown-source');
 
 /** Whether a query fetched all of a dotted path. */
 export type Fetches = (path: string) => boolean;
-
-interface State {
-  readonly selected?: Dictionary | null;
-  readonly populated?: Dictionary;
-}
-
-const stateOf = (document: Doc): State => document.$__ as State;
 
 /** The value under a key. */
 export function partOf(source: unknown, key: string): unknown {
@@ -38,7 +31,10 @@ export function populatedVirtualsOf(document: Doc): Dictionary {
 
 /** The dotted paths of a document that hold other documents. */
 export function populatedPathsOf(document: Doc): string[] {
-  return [...Object.keys(stateOf(document).populated ?? {}), ...Object.keys(populatedVirtualsOf(document))];
+  return [
+    ...Object.keys(stateOfDocument(document).populated ?? {}),
+    ...Object.keys(populatedVirtualsOf(document)),
+  ];
 }
 
 /** The document that a subdocument is a part of. */
@@ -70,7 +66,7 @@ export function fetchesOf(projection: Dictionary | null | undefined): Fetches | 
 
 /** As {@link fetchesOf}, for the query that a document came from. */
 export function fetchesFor(document: Doc): Fetches | undefined {
-  return fetchesOf(stateOf(document).selected);
+  return fetchesOf(stateOfDocument(document).selected);
 }
 
 const isScalar = (value: unknown): boolean => value !== undefined && Object(value) !== value;

@@ -1,7 +1,6 @@
 /** Whether a member is hidden in one object. */
 import {
   accessorOf,
-  Decoder,
   FAIL,
   isOmitted,
   isVisible,
@@ -9,8 +8,10 @@ import {
   type Dictionary,
   type Hooks,
 } from '../../core/internal.js';
+import { tryDecode } from '../../mongo/paths/stored-values.js';
 import { isDocument } from '../internals/internals.js';
-import { storageAndApi, type Member } from './members.js';
+import { storageFor } from '../internals/storage.js';
+import type { Member } from './members.js';
 import { partOf, plainSource, UNKNOWN, type Fetches } from './sources.js';
 
 /** An object that a class describes. */
@@ -39,8 +40,7 @@ function valueOf(member: Member, subject: Subject): unknown {
   const value = plainSource(values.find((each) => each !== undefined));
   if (value === undefined) return stored?.makeDefault?.();
   if (value === null || stored === undefined) return value;
-  const decoder = new Decoder(storageAndApi()[0].settings);
-  const decoded = decoder.run(() => stored.node.decode(value, decoder));
+  const decoded = tryDecode(stored.node, value, storageFor().settings);
   return decoded === FAIL ? value : decoded;
 }
 

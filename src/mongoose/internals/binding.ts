@@ -21,6 +21,7 @@ import {
 import { storageError } from '../../mongo/errors/storage-error.js';
 import { givenPath } from '../../mongo/paths/api-names.js';
 import { isStored } from '../../mongo/paths/layout.js';
+import { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { schemaOf, type Doc } from './internals.js';
 import type { Storage } from './storage.js';
 
@@ -73,12 +74,17 @@ export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): st
   );
 }
 
-/** A class's node and model as they are stored. Throws if it is no model, with `caller` named in the message. */
-export function resolve(caller: string, type: unknown, storage: Storage): Resolved {
+/** Throws if the argument of `caller` is no model. */
+export function requireModel(caller: string, type: unknown): asserts type is Class {
   if (!isModel(type))
     throw new DefinitionError(
       `${caller} needs a class with strict-mapper fields. If it is imported, look for a circular import.`,
     );
+}
+
+/** A class's node and model as they are stored. */
+export function resolve(caller: string, type: unknown, storage: Storage): Resolved {
+  requireModel(caller, type);
   const { node } = storage.call.entry(type);
   const own = modelOf(node) ? node : storage.call.entry(defineType((scope) => scope.fieldsOf(type))).node;
   return { storage, type, node, model: (coreOf(own) as ObjectNode).model() };
@@ -111,9 +117,18 @@ export function errorOf({ type, node }: Resolved, walk: Walk, prefix: Path = [])
   return storageError(walk, type, ({ path }: Finding) => givenPath(node, [...prefix, ...path]));
 }
 
-/** Runs a translation, and throws what it has found. */
-export function translating<T>(resolved: Resolved, walk: Walk, step: () => T): T {
-  const result = walk.run(step);
-  if (walk.findings.length > 0) throw errorOf(resolved, walk);
+/** Runs a translation of values that are to be stored, and throws what it has found. */
+export function translating<T>(
+  resolved: Resolved,
+  step: (encoder: QueryEncoder) => T,
+  encoder: QueryEncoder = resolved.storage.encoder(),
+): T {
+  const result = encoder.run(() => step(encoder));
+  if (encoder.findings.length > 0) throw errorOf(resolved, encoder);
   return result as T;
+}
+
+/** As {@link translating}, for what a query only compares with. */
+export function translatingQuery<T>(resolved: Resolved, step: (encoder: QueryEncoder) => T): T {
+  return translating(resolved, step, resolved.storage.queryEncoder());
 }

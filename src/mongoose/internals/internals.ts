@@ -1,5 +1,5 @@
 /** Mongoose's objects as this folder uses them. The members that are not in its documentation stand here alone. */
-import mongoose, { type Schema, type SchemaType } from 'mongoose';
+import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, type Dictionary } from '../../core/internal.js';
 
 /** A function that Mongoose calls with a document, a query or a model as `this`. */
@@ -64,6 +64,9 @@ interface DocumentState {
   /** Set once the next save has to ask for the version, or to raise it. */
   readonly version?: number;
   readonly strictMode?: unknown;
+  /** The projection of the query that it came from. */
+  readonly selected?: Dictionary | null;
+  readonly populated?: Dictionary;
 }
 
 /** Mongoose's private notes on a document. */
@@ -105,35 +108,17 @@ export function schemaOf(document: Doc): Schema {
   return (document.$__schema ?? document.schema) as Schema;
 }
 
-/** The functions that a query's result, or each document of its cursor, goes through. */
-export function transformsOf(query: Query): ((result: unknown) => unknown)[] {
-  return (query as unknown as { _transforms: ((result: unknown) => unknown)[] })._transforms;
-}
+const ownTransforms = new WeakSet<object>();
 
-/** The schema of a path's subdocuments. */
-export function childSchemaOf(type: SchemaType | undefined): Schema | undefined {
-  return (type as { schema?: Schema } | undefined)?.schema;
-}
-
-/** The type of a list's items, or else the type itself. Mongoose 8 and 9 name it differently. */
-export function itemTypeOf(type: SchemaType): SchemaType {
-  const { embeddedSchemaType, caster } = type as unknown as {
-    embeddedSchemaType?: SchemaType;
-    caster?: SchemaType;
-  };
-  return type.instance === 'Array' && !childSchemaOf(type) ? (embeddedSchemaType ?? caster ?? type) : type;
-}
-
-/** Whether a schema has a hook before or after any of these operations. */
-export function hasHooks(schema: Schema, ...names: readonly string[]): boolean {
-  const { hooks } = Reflect.get(schema, 's') as { hooks: Record<'_pres' | '_posts', Map<string, unknown>> };
-  return names.some((name) => hooks._pres.has(name) || hooks._posts.has(name));
-}
-
-/** Sets the option `optimisticConcurrency`, and has Mongoose index its paths anew. */
-export function setCheckedPaths(schema: Schema, paths: object): void {
-  const indexes = { _optimisticConcurrencyTrie: undefined, _optimisticConcurrencyExcludeTrie: undefined };
-  Object.assign(Reflect.get(schema, 'options') as object, { optimisticConcurrency: paths, ...indexes });
+/** Has a query's result, or each document of its cursor, go through `step` first, and through no step set before. */
+export function setFirstTransform(query: Query, step: ((result: unknown) => unknown) | undefined): void {
+  const transforms = Reflect.get(query, '_transforms') as object[];
+  // A clone of a query has the step of its original.
+  const inherited = transforms.findIndex((each) => ownTransforms.has(each));
+  if (inherited >= 0) transforms.splice(inherited, 1);
+  if (step === undefined) return;
+  ownTransforms.add(step);
+  transforms.unshift(step);
 }
 
 /** The private method that is a document's last step before it is saved. */

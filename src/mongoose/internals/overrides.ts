@@ -4,13 +4,19 @@ import type { Method } from './internals.js';
 /** Calls the method that an override has displaced: Mongoose's own, or the app's or a plugin's. */
 export type Displaced = (...args: unknown[]) => unknown;
 
-/** Methods to stand in front of others of the same names. */
-export type Overrides<This> = Readonly<
-  Record<string, (this: This, displaced: Displaced, ...args: unknown[]) => unknown>
->;
+/** A method to stand in front of another. */
+export type Override<This> = (this: This, displaced: Displaced, ...args: unknown[]) => unknown;
+
+/** Overrides by the names of the methods that they stand in front of. */
+export type Overrides<This> = Readonly<Record<string, Override<This>>>;
+
+/** One override for each of the methods that are named, between spaces. */
+export function forMethods<This>(names: string, own: Override<This>): Overrides<This> {
+  return Object.fromEntries(names.split(' ').map((name) => [name, own]));
+}
 
 /** A method that runs `own` in front of `displaced`. */
-export function inFrontOf<This>(displaced: Method<This>, own: Overrides<This>[string]): Method<This> {
+export function inFrontOf<This>(displaced: Method<This>, own: Override<This>): Method<This> {
   return function (...args) {
     return own.call(this, (...given): unknown => Reflect.apply(displaced, this, given), ...args);
   };

@@ -1,4 +1,4 @@
-import type { Schema, SchemaType } from 'mongoose';
+import type { Schema } from 'mongoose';
 import { cached, Encoder, FAIL, type TypeNode } from '../../core/internal.js';
 import {
   isAddressable,
@@ -9,6 +9,7 @@ import {
 } from '../../mongo/paths/stored-path.js';
 import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import { bindingOf, keysOf } from './binding.js';
+import { typeAt } from './schemas.js';
 import { storageFor } from './storage.js';
 
 /** What paths are looked up in: the model, and the schema for those that a plugin has added. */
@@ -77,7 +78,7 @@ export function isStoredPath({ node, schema }: PathScope, given: string): boolea
   const binding = bindingOf(schema);
   const isDeclared = binding !== undefined && keysOf(binding.model).has(first);
   if (binding && !isDeclared && schema.get('strict') === false) return true;
-  const type = schema.path(path) as SchemaType | undefined;
+  const type = typeAt(schema, path);
   // Mongoose takes any path below a Mixed one, but the model knows what is there.
   const isBelowMixed = type?.instance === 'Mixed' && below.length > 0 && isDeclared;
   return (type !== undefined && !isBelowMixed) || schema.pathType(path) === 'nested';

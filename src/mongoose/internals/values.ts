@@ -1,6 +1,6 @@
 import mongoose, { type SchemaType } from 'mongoose';
 import { isList, isPlainObject, mapValues, putData, type Dictionary } from '../../core/internal.js';
-import { childSchemaOf } from './internals.js';
+import { childSchemaOf, mapItemOf } from './schemas.js';
 
 /** An object with stored names and values. Mongoose copies a plain object, but hands this one to a subdocument as it is. */
 export class Stored {
@@ -35,7 +35,7 @@ export function shielded(value: unknown): unknown {
 /** Marks the objects that Mongoose will make subdocuments of. */
 export function forPath(type: SchemaType | undefined, value: unknown): unknown {
   if (type?.instance === 'Map' && isPlainObject(value))
-    return mapValues(value, (each) => forPath((type as { $__schemaType?: SchemaType }).$__schemaType, each));
+    return mapValues(value, (each) => forPath(mapItemOf(type), each));
   return childSchemaOf(type)
     ? asStored(value)
     : type === undefined || type.instance === 'Mixed'

@@ -12,23 +12,19 @@ import {
   type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
-import { ConditionWriter, type ItemFilter } from '../../mongo/filters/conditions.js';
+import type { ItemFilter } from '../../mongo/filters/conditions.js';
 import { allOf } from '../../mongo/filters/equality.js';
-import { tagFilter, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
+import { conditionsOn, LOGIC, tagConditions, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { isStoredPart, storedPartsOf } from '../../mongo/paths/stored-form.js';
-import { eachTarget } from '../../mongo/paths/stored-path.js';
 import { withGuards } from '../../mongo/updates/guards.js';
-import { tiedBinding, translating } from '../internals/binding.js';
-import { childSchemaOf } from '../internals/internals.js';
+import { tiedBinding, translatingQuery } from '../internals/binding.js';
 import { placeOf, storedPathOf, targetOf, type PathScope } from '../internals/paths.js';
+import { childSchemaOf } from '../internals/schemas.js';
 import { unboxed } from './boxes.js';
 import { storedExpression } from './expressions.js';
-
-/** The operators that join filters. */
-export const LOGIC: readonly string[] = ['$and', '$or', '$nor'];
 
 function holdsUndefined(condition: unknown): boolean {
   return (
@@ -85,16 +81,9 @@ export function storedCondition(
   // As in Mongoose, a list stands for any of its items, where the value cannot be one.
   const listed = target && isList(given) && !mayBeList(target.node) ? { $in: given } : given;
   const condition = stored === '_id' ? mapOperands(listed, idOf) : listed;
-  if (target ? given === undefined : holdsUndefined(given)) {
-    encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
-    return {};
-  }
-  if (!target) return { [stored]: withStoredIds(placeOf(scope.node, stored)?.node, condition, encoder) };
-  let filter: Dictionary = {};
-  eachTarget(scope.node, { [path]: condition }, encoder, (found) => {
-    filter = new ConditionWriter(found, encoder, itemFilterAt(scope, stored)).filter(condition);
-  });
-  return filter;
+  if (target) return conditionsOn(scope.node, path, condition, encoder, itemFilterAt(scope, stored))[0] ?? {};
+  if (holdsUndefined(given)) encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
+  return { [stored]: withStoredIds(placeOf(scope.node, stored)?.node, condition, encoder) };
 }
 
 /**
@@ -174,12 +163,9 @@ export function filterFor(
   isLoose: boolean = false,
 ): Dictionary {
   const binding = tiedBinding(schema);
-  const { node, storage } = binding;
-  const encoder = storage.queryEncoder();
-  const stored = translating(binding, encoder, () =>
-    storedFilter({ node, schema, isLoose }, filter, encoder, merged),
-  );
-  const tags = Object.entries(tagFilter(modelOf(node))).filter(
+  const scope = { node: binding.node, schema, isLoose };
+  const stored = translatingQuery(binding, (encoder) => storedFilter(scope, filter, encoder, merged));
+  const tags = tagConditions([modelOf(binding.node) ?? []].flat()).filter(
     ([key]) => key !== schema.get('discriminatorKey'),
   );
   return withGuards(withEquality(stored) as Dictionary, tags);

@@ -1,6 +1,6 @@
 /** Brings what an app may give as a document, an update or a replacement into the forms that are translated. */
-import { isList, isMap, isObject, mainPath, modelClassOf, type Dictionary } from '../../core/internal.js';
-import { keyedFields } from '../../mongo/paths/layout.js';
+import { isList, isMap, isObject, modelClassOf, type Dictionary } from '../../core/internal.js';
+import { timestampFields } from '../../mongo/paths/layout.js';
 import { propertiesOf } from '../documents/patches.js';
 import { propertyForm } from '../documents/property-form.js';
 import { bindingOf, tiedBinding } from '../internals/binding.js';
@@ -38,9 +38,6 @@ export function replacementFor(model: MongooseModel, given: unknown): unknown {
 
 /** Mongoose adds the timestamps that a replacement lacks under their stored names, and does not see those that it has. */
 export function keepGivenTimestamps({ schema }: MongooseModel, replacement: Dictionary): void {
-  for (const field of keyedFields(tiedBinding(schema).model)) {
-    const key = mainPath(field).join('.');
-    if (field.timestamp && key !== field.property && replacement[field.property])
-      Reflect.deleteProperty(replacement, key);
-  }
+  for (const [key, { property }] of timestampFields(tiedBinding(schema).model))
+    if (key !== property && replacement[property]) Reflect.deleteProperty(replacement, key);
 }

@@ -2,13 +2,19 @@
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
-import { tiedBinding, translating } from '../internals/binding.js';
-import { BEFORE_SENDING, CAST_UPDATE, isDocument, type Query } from '../internals/internals.js';
-import type { Overrides } from '../internals/overrides.js';
+import { tiedBinding, translatingQuery } from '../internals/binding.js';
+import {
+  BEFORE_SENDING,
+  CAST_UPDATE,
+  isDocument,
+  setFirstTransform,
+  type Query,
+} from '../internals/internals.js';
+import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
 import { storedPathOf, targetOf } from '../internals/paths.js';
 import { asRead } from '../internals/values.js';
 import { storedPopulate } from '../reading/populate.js';
-import { readCursor, readResults, type Cursor } from '../reading/results.js';
+import { readCursor, resultReaderFor, type Cursor } from '../reading/results.js';
 import { boxed, unboxed } from './boxes.js';
 import { filterFor, setAsideWholes } from './filters.js';
 import { keepGivenTimestamps, replacementFor, updateFor } from './inputs.js';
@@ -46,12 +52,11 @@ function translate(query: Query): void {
   const { schema } = model;
   const binding = tiedBinding(schema);
   const scope = { node: binding.node, schema, isLoose: isLoose(query) };
-  const encoder = binding.storage.queryEncoder();
   const [options, own] = [query.getOptions(), query.mongooseOptions()];
   const [fields, filter] = [query.projection(), query.getFilter()];
   if (filter) query.setQuery(filterFor(schema, filter, stateOf(query).filters, scope.isLoose));
   translateUpdate(query);
-  translating(binding, encoder, () => {
+  translatingQuery(binding, (encoder) => {
     if (isPlainObject(options.sort)) options.sort = storedSort(scope, options.sort, encoder);
     if (fields) query.projection(storedProjection(binding, scope, fields, encoder));
   });
@@ -59,7 +64,7 @@ function translate(query: Query): void {
     const all = Object.values(own.populate).map((each) => storedPopulate(binding, model, each as Dictionary));
     own.populate = Object.fromEntries(all.map((each) => [String(each.path), each]));
   }
-  readResults(query);
+  setFirstTransform(query, resultReaderFor(query));
 }
 
 function noteFilter(query: Query, filter: unknown): void {
@@ -87,16 +92,13 @@ function carryOver(source: Query, copy: Query): void {
   if (isCast && isPlainObject(update)) copy.setUpdate(markStored(asRead(update)));
 }
 
-function changing(name: string): [string, Overrides<Query>[string]] {
-  const prepared = /replace/i.test(name) ? replacementFor : updateFor;
-  return [
-    name,
-    function (displaced, ...args) {
-      const at = args.length === 1 ? 0 : 1;
-      noteUpdate(this, args[at]);
-      return displaced(...args.map((each, index) => (index === at ? prepared(this.model, each) : each)));
-    },
-  ];
+/** Has a method's update or replacement go through `prepared`. */
+function preparing(prepared: typeof updateFor): Override<Query> {
+  return function (displaced, ...args) {
+    const at = args.length === 1 ? 0 : 1;
+    noteUpdate(this, args[at]);
+    return displaced(...args.map((each, index) => (index === at ? prepared(this.model, each) : each)));
+  };
 }
 
 /** What stands in front of the methods of a tied model's queries. */
@@ -186,17 +188,13 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
     if (typeof path !== 'string') return displaced(path, ...rest);
     const { schema } = this.model;
     const binding = tiedBinding(schema);
-    const { node, storage } = binding;
-    const encoder = storage.queryEncoder();
-    stateOf(this).distinct = targetOf(node, path)?.node;
+    const scope = { node: binding.node, schema, isLoose: isLoose(this) };
+    stateOf(this).distinct = targetOf(binding.node, path)?.node;
     return displaced(
-      translating(binding, encoder, () =>
-        storedPathOf({ node, schema, isLoose: isLoose(this) }, path, encoder),
-      ),
+      translatingQuery(binding, (encoder) => storedPathOf(scope, path, encoder)),
       ...rest,
     );
   },
-  ...Object.fromEntries(
-    ['updateOne', 'updateMany', 'findOneAndUpdate', 'replaceOne', 'findOneAndReplace'].map(changing),
-  ),
+  ...forMethods('updateOne updateMany findOneAndUpdate', preparing(updateFor)),
+  ...forMethods('replaceOne findOneAndReplace', preparing(replacementFor)),
 };

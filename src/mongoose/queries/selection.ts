@@ -1,13 +1,13 @@
-import type { SchemaType } from 'mongoose';
 import { allPaths, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
 import { itemCondition, type ItemFilter } from '../../mongo/filters/conditions.js';
-import { inOrder } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { dotted, pathOfStop, under } from '../../mongo/paths/stored-path.js';
+import { inOrder } from '../../mongo/paths/stored-values.js';
 import { unstoredOf, type Binding } from '../internals/binding.js';
 import type { Query } from '../internals/internals.js';
 import { storedPathOf, targetOf, type PathScope } from '../internals/paths.js';
+import { typeAt } from '../internals/schemas.js';
 import { itemFilterAt } from './filters.js';
 
 /** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
@@ -41,7 +41,7 @@ export function storedProjection(
   const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
     const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
     const target = targetOf(node, path);
-    const { field, before } = target?.stops.at(-1) ?? {};
+    const { field, before } = target?.last ?? {};
     const item = target?.node.item;
     if (item && isPlainObject(value) && isPlainObject(value.$elemMatch) && storedPartsOf(value).length === 0)
       return [[target.path, storedItems(item, value, itemFilterAt(scope, target.path), encoder)]];
@@ -86,7 +86,7 @@ export function listsCutBy(query: Query): string[] {
     ([path, { match, limit, skip, perDocumentLimit, options }]) => {
       const more = Object(options) as Dictionary;
       const isCut = [match, limit, skip, perDocumentLimit, more.limit, more.skip].some(Boolean);
-      return isCut && (query.model.schema.path(path) as SchemaType | undefined)?.instance === 'Array';
+      return isCut && typeAt(query.model.schema, path)?.instance === 'Array';
     },
   );
   return [...projected, ...populated].map(([path]) => path.replace(/\.\$$/, ''));

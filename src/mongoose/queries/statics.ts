@@ -20,16 +20,10 @@ import { propertyForm } from '../documents/property-form.js';
 import { storedFormOf } from '../documents/stored-form.js';
 import { requireNoErrors } from '../documents/validation.js';
 import { keyOf, tiedBinding } from '../internals/binding.js';
-import {
-  contentsOf,
-  hasHooks,
-  isDocument,
-  type Doc,
-  type MongooseModel,
-  type Query,
-} from '../internals/internals.js';
-import type { Overrides } from '../internals/overrides.js';
+import { contentsOf, isDocument, type Doc, type MongooseModel, type Query } from '../internals/internals.js';
+import { forMethods, type Overrides } from '../internals/overrides.js';
 import { toStored } from '../internals/paths.js';
+import { hasHooks } from '../internals/schemas.js';
 import { storedDocumentOf } from '../reading/lean.js';
 import { populateAny } from '../reading/populate-copies.js';
 import { readPopulated } from '../reading/results.js';
@@ -41,19 +35,6 @@ import { CARRIED } from './queries.js';
 import { stateOf } from './state.js';
 import { withStoredNames } from './stored-names.js';
 import { explained } from './updates.js';
-
-/** These copy their filter before the query sees it. */
-function keepingFilter(name: string): [string, Overrides<MongooseModel>[string]] {
-  return [
-    name,
-    function (displaced, ...args) {
-      const [filter, ...rest] = args;
-      if (!isPlainObject(filter)) return displaced(...args);
-      const carried = storedPartsOf(filter).length > 0 && { [CARRIED]: filter };
-      return displaced(boxed({ ...filter, ...carried }), ...rest);
-    },
-  ];
-}
 
 /** Gives an object in property names the defaults that it lacks, at any depth. */
 function fillDefaults(node: TypeNode, value: unknown): void {
@@ -75,7 +56,13 @@ function givenPartOf(document: Doc, given: unknown): Dictionary {
 
 /** What stands in front of the statics of a tied model. */
 export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
-  ...Object.fromEntries(['updateOne', 'updateMany', 'replaceOne'].map(keepingFilter)),
+  // These copy their filter before the query sees it.
+  ...forMethods('updateOne updateMany replaceOne', (displaced, ...args) => {
+    const [filter, ...rest] = args;
+    if (!isPlainObject(filter)) return displaced(...args);
+    const carried = storedPartsOf(filter).length > 0 && { [CARRIED]: filter };
+    return displaced(boxed({ ...filter, ...carried }), ...rest);
+  }),
   async create(displaced, ...args) {
     const [first, ...rest] = args;
     return await displaced(

@@ -1,6 +1,8 @@
 import { classOf, isPlainObject, lineageOf, mainPath, type Dictionary } from '../../core/internal.js';
+import { tagsOf } from '../../mongo/paths/layout.js';
 import { bindingOf } from '../internals/binding.js';
 import type { MongooseModel } from '../internals/internals.js';
+import { inside } from '../internals/schemas.js';
 
 /** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
 export function caseFor(
@@ -10,8 +12,8 @@ export function caseFor(
   const lineage = isPlainObject(given) ? [] : lineageOf(classOf(given) ?? Object);
   const cases = Object.values(base.discriminators ?? {}).flatMap((model) => {
     const binding = bindingOf(model.schema);
-    const field = binding?.model.fields.find(({ tagNames }) => tagNames);
-    const name = (model.schema as { discriminatorMapping?: { value?: unknown } }).discriminatorMapping?.value;
+    const [field] = binding ? tagsOf(binding.model) : [];
+    const name = inside(model.schema).discriminatorMapping?.value;
     if (!binding || !field) return [];
     const isNamed = given[field.property] === name;
     const distance = lineage.indexOf(binding.type);

@@ -1,22 +1,20 @@
 import type { Schema } from 'mongoose';
 import {
-  cached,
   coreOf,
   FAIL,
-  getKey,
+  getPath,
   isCodec,
   isList,
   isObject,
   isPlainObject,
-  setKey,
-  valueIfAbsent,
+  setPath,
   type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { allowsStep, type Target } from '../../mongo/paths/stored-path.js';
-import { stopsTo } from '../../mongo/paths/walk.js';
+import { defaultAt } from '../../mongo/paths/walk.js';
 import { UPDATE_OPERATORS } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
 import { leavesOf } from '../documents/patches.js';
@@ -29,34 +27,22 @@ import {
   toStored,
   type PathScope,
 } from '../internals/paths.js';
+import { noteNamedItems, type NamedItems } from './array-filters.js';
 
-/** For each operator, its operands by path. */
-export type Operators = Map<string, Dictionary>;
-
-/** Adds one change. */
-export function put(operators: Operators, operator: string, path: string, operand: unknown): void {
-  setKey(
-    cached(operators, operator, () => ({})),
-    path,
-    operand,
-  );
-}
-
+const NO_FACTOR = 'is stored through a codec, which cannot convert a factor; read it, and set the product';
 const ADDING = ['$push', '$addToSet'];
 
-function removes({ node, stops }: Target, value: unknown): boolean {
-  const { field, isItem } = stops.at(-1) ?? {};
+function removes({ node, last: { field, isItem } }: Target, value: unknown): boolean {
   return value === null && !node.takesNull && !isItem && (field?.isOptional ?? true);
 }
 
 /** Sorts the changes into those that `modify` translates, and those that get at most a stored path. */
 export class UpdateSorter {
-  readonly ours: Operators = new Map();
-  readonly others: Operators = new Map();
+  readonly ours: Dictionary = {};
+  readonly others: Dictionary = {};
   /** The keys to unset that neither the model nor the schema has, and that Mongoose would drop from the update. */
   readonly undeclared: string[] = [];
-  /** The type of the items that each name in `$[name]` stands for. */
-  readonly named: Map<string, TypeNode> = new Map();
+  readonly named: NamedItems = new Map();
 
   constructor(
     private readonly binding: Binding,
@@ -72,13 +58,9 @@ export class UpdateSorter {
     if (item && path === model.rest.property && isObject(change)) {
       for (const [key, value] of Object.entries(change))
         if (model.reserved.has(key) || key === '_id') encoder.reportAt([path, key], 'read_only', {});
-        else if (allowsStep(key, encoder, [path, key]))
-          put(
-            this.others,
-            value === null ? '$unset' : '$set',
-            key,
-            value === null ? '' : encoder.at(key, item, value),
-          );
+        else if (!allowsStep(key, encoder, [path, key])) continue;
+        else if (value === null) setPath(this.others, ['$unset', key], '');
+        else setPath(this.others, ['$set', key], encoder.at(key, item, value));
       return;
     }
     // Mongoose takes the object for a new subdocument, and has given it the time of its creation.
@@ -92,9 +74,7 @@ export class UpdateSorter {
     const target = targetOf(binding.node, path);
     const isSet = operator === '$set' || operator === '$setOnInsert';
     if (isSet && (operand === undefined || (!target && unstoredOf(binding).includes(path)))) return;
-    const place = target ? undefined : placeOf(binding.node, toStored(binding.node, path));
-    for (const { keys, node, isItem } of target?.stops ?? (place ? stopsTo(place) : []))
-      if (isItem) this.named.set(keys.at(-1)?.slice(2, -1) ?? '', node);
+    noteNamedItems(this.named, target?.last ?? placeOf(binding.node, toStored(binding.node, path)));
     const isKnown =
       UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
     if (target && operator === '$set' && removes(target, operand)) this.remove(target, path);
@@ -109,21 +89,16 @@ export class UpdateSorter {
     // MongoDB's `$pullAll` would miss an object whose keys are stored in another order.
     else if (operator === '$pullAll' && target?.node.item?.kind === 'object')
       this.change('$pull', path, { $in: this.withDefaults(target.node.item, operand) });
-    else if (operator === '$pull' && getKey(this.ours.get(operator) ?? {}, path) !== undefined)
+    else if (operator === '$pull' && getPath(this.ours, [operator, path]) !== undefined)
       encoder.reportAt([path], 'custom', {}, 'is changed twice, by $pull and by $pullAll');
     else if (target && isKnown && target.path !== '_id')
-      put(this.ours, operator, path, operator === '$unset' ? true : operand);
+      setPath(this.ours, [operator, path], operator === '$unset' ? true : operand);
     else if (operator === '$unset' && !target && !isStoredPath(scope, toStored(binding.node, path)))
       this.undeclared.push(storedPathOf({ ...scope, isLoose: true }, path, encoder));
     else if (operator === '$rename')
-      put(this.others, operator, this.pathOf(path), this.pathOf(String(operand)));
-    else
-      put(
-        this.others,
-        operator,
-        this.pathOf(path),
-        target ? this.operand(operator, target, operand) : operand,
-      );
+      setPath(this.others, [operator, this.pathOf(path)], this.pathOf(String(operand)));
+    else if (!target) setPath(this.others, [operator, this.pathOf(path)], operand);
+    else setPath(this.others, [operator, target.path], this.operand(operator, target, operand));
   }
 
   /** The items that are stored have their defaults, so those to compare them with get theirs. */
@@ -142,11 +117,10 @@ export class UpdateSorter {
   }
 
   /** A read gives the default, so that is stored, for filters to find. */
-  private remove({ stops }: Target, path: string): void {
-    const { field, owner } = stops.at(-1) ?? {};
-    const absent = field && owner && valueIfAbsent(field, owner);
-    if (absent === undefined) put(this.ours, '$unset', path, true);
-    else put(this.ours, '$set', path, absent);
+  private remove({ last }: Target, path: string): void {
+    const absent = defaultAt(last);
+    if (absent === undefined) setPath(this.ours, ['$unset', path], true);
+    else setPath(this.ours, ['$set', path], absent);
   }
 
   private operand(operator: string, { node, path }: Target, operand: unknown): unknown {
@@ -157,12 +131,7 @@ export class UpdateSorter {
     if (path === '_id') return encoder.at(path, node, operand);
     if (operator === '$pullAll') return items(operand);
     if (operator === '$mul' && isCodec(coreOf(node)))
-      return encoder.reportAt(
-        [path],
-        'custom',
-        {},
-        'is stored through a codec, which cannot convert a factor; read it, and set the product',
-      );
+      return encoder.reportAt([path], 'custom', {}, NO_FACTOR);
     if (operator === '$mul')
       return isCountable(node, operand)
         ? encoder.at(path, coreOf(node), operand)

@@ -1,6 +1,5 @@
-import type { Schema, SchemaType } from 'mongoose';
+import type { Schema } from 'mongoose';
 import {
-  coreOf,
   DefinitionError,
   getKey,
   getPath,
@@ -8,25 +7,25 @@ import {
   isList,
   isObject,
   isPlainObject,
-  mainPath,
-  plainField,
+  setPath,
   type Dictionary,
-  type ObjectNode,
-  type TypeNode,
 } from '../../core/internal.js';
 import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
 import { propertyPath } from '../../mongo/paths/api-names.js';
-import { isSameStored, keyedFields } from '../../mongo/paths/layout.js';
+import { timestampFields } from '../../mongo/paths/layout.js';
 import { isStoredPart, markStored } from '../../mongo/paths/stored-form.js';
-import { Changes } from '../../mongo/updates/changes.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
-import { tiedBinding, translating, type Binding } from '../internals/binding.js';
+import { tiedBinding, translating } from '../internals/binding.js';
 import { placeOf, toStored } from '../internals/paths.js';
+import { typeAt } from '../internals/schemas.js';
 import { isFixed } from '../schema/timestamps.js';
+import { mapArrayFilters } from './array-filters.js';
 import { unboxed } from './boxes.js';
 import { itemFilterAt, storedFilter } from './filters.js';
 import { withMarks } from './marks.js';
-import { put, UpdateSorter } from './update-sorter.js';
+import { UpdateSorter } from './update-sorter.js';
 
 /** An update as the app gave it, with those of Mongoose's options that bear on it. */
 export interface GivenUpdate {
@@ -63,8 +62,7 @@ function isCreationTime(
   if (overwriteImmutable === true || stored.includes('.')) return false;
   const isKeptUp = timestamps !== false && Boolean(schema.get('timestamps'));
   return (
-    placeOf(node, stored)?.field?.timestamp === 'created' &&
-    (isKeptUp || isFixed(schema.path(stored) as SchemaType | undefined))
+    placeOf(node, stored)?.field?.timestamp === 'created' && (isKeptUp || isFixed(typeAt(schema, stored)))
   );
 }
 
@@ -99,62 +97,42 @@ function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: 
       if ((isPatch || key === '$set') && isCreationTime(schema, path, options)) {
         if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
       } else if (isPatch) sorter.patch(path, operand);
-      else if (isReady(ready, operand, key, path)) put(sorter.others, key, path, operand);
+      else if (isReady(ready, operand, key, path)) setPath(sorter.others, [key, path], operand);
       else sorter.change(key, path, operand);
     }
   }
   return malformed;
 }
 
-/** The type that `arrayFilters` are filters on: an object with each `$[name]` as a field. */
-function namedItems({ node, model }: Binding, named: ReadonlyMap<string, TypeNode>): ObjectNode {
-  const fields = Array.from(named, ([name, item]) => plainField(name, item, [name]));
-  return {
-    ...{ ...coreOf(node), wrapsCase: false, model: () => ({ ...model, fields, rest: undefined }) },
-    members: (name) => [named.get(name) ?? []].flat().map((item) => ({ keys: [name], node: item })),
-  };
-}
-
 /** Translates an update's names and values, and those of its `arrayFilters`. */
 export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
   const binding = tiedBinding(schema);
-  const { node, model, storage } = binding;
+  const { node, model } = binding;
   const scope = { node, schema, isLoose: given.options.strict === false };
-  const encoder = storage.encoder();
-  return translating(binding, encoder, () => {
+  return translating(binding, (encoder) => {
     const sorter = new UpdateSorter(binding, scope, encoder);
     const malformed = sort(sorter, schema, given);
     const changes = new Changes();
     const modifier = new Modifier(node, changes, encoder, (path) => itemFilterAt(scope, path));
-    modifier.write({ ...Object.fromEntries(sorter.ours), ...malformed });
-    // Where Mongoose has added a timestamp under its stored name, that takes the place of the property's.
-    for (const path of [...sorter.others.values()].flatMap(Object.keys))
-      if (
-        changes.touches(path) &&
-        !placeOf(node, path)?.field?.timestamp &&
-        !/(?:^|\.)(?:crea|upda)tedAt$/.test(path)
-      )
-        encoder.reportAt([path], 'custom', {}, 'is changed twice, under its stored name and as a property');
+    modifier.write({ ...sorter.ours, ...malformed });
     const update = changes.toUpdate();
-    for (const [operator, others] of sorter.others)
-      update[operator] = { ...(update[operator] as Dictionary | undefined), ...others };
-    // Mongoose leaves out its own time where `$currentDate` has the stored name, but does not know the property's.
-    for (const field of keyedFields(model)) {
-      const path = mainPath(field).join('.');
-      if (field.timestamp && getKey(sorter.others.get('$currentDate') ?? {}, path))
-        Reflect.deleteProperty(update.$set ?? {}, path);
+    for (const change of changesOf(sorter.others)) {
+      const { path } = change;
+      // Where Mongoose has added a timestamp under its stored name, that takes the place of the property's.
+      const isStamp = (): boolean =>
+        placeOf(node, path)?.field?.timestamp !== undefined || /(?:^|\.)(?:crea|upda)tedAt$/.test(path);
+      if (changes.touches(path) && !isStamp())
+        encoder.reportAt([path], 'custom', {}, 'is changed twice, under its stored name and as a property');
+      addChange(update, change);
     }
-    const items = namedItems(binding, sorter.named);
-    const translate = (each: unknown): unknown =>
-      sorter.named.size > 0 &&
-      isPlainObject(each) &&
-      Object.keys(each).some((key) => key.startsWith('$') || sorter.named.has(key.split('.')[0] ?? ''))
-        ? markStored(storedFilter({ ...scope, node: items, schema: undefined }, each, encoder))
-        : each;
-    const { arrayFilters } = given.options;
+    // Mongoose leaves out its own time where `$currentDate` has the stored name, but does not know the property's.
+    for (const [path] of timestampFields(model))
+      if (getPath(sorter.others, ['$currentDate', path])) Reflect.deleteProperty(update.$set ?? {}, path);
     return {
       update: withMarks(schema, withoutConflict(update)),
-      arrayFilters: isList(arrayFilters) ? arrayFilters.map(translate) : arrayFilters,
+      arrayFilters: mapArrayFilters(binding, sorter.named, given.options.arrayFilters, (items, filter) =>
+        markStored(storedFilter({ ...scope, node: items, schema: undefined }, filter, encoder)),
+      ),
       undeclared: sorter.undeclared,
     };
   });

@@ -1,7 +1,6 @@
 import type { Schema } from 'mongoose';
 import {
   decodeFast,
-  Decoder,
   DefinitionError,
   FAIL,
   isList,
@@ -12,19 +11,19 @@ import {
   noteOrigin,
   originOf,
   peek,
-  resultOf,
   type Dictionary,
   type Entry,
   type Infer,
   type TypeLike,
   type TypeNode,
 } from '../../core/internal.js';
-import { unreadable } from '../../mongo/errors/unreadable.js';
+import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { idOfDocument, plainOf } from '../documents/contents.js';
 import { flush } from '../documents/held-values.js';
 import { markCopyOf } from '../hiding/populated.js';
 import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../internals/binding.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/internals.js';
+import { joinOf } from '../internals/schemas.js';
 import { storageFor, type Storage } from '../internals/storage.js';
 import { PartialRead } from './partial.js';
 
@@ -43,11 +42,10 @@ export function read(
 ): Dictionary {
   let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);
   if (instance === FAIL) {
-    const walk = new Decoder(settings);
-    walk.selection = new PartialRead(walk, fetches ?? allButId);
-    const result = resultOf({ walk, value: walk.run(() => node.decode(stored, walk)) });
-    if (!result.ok) throw unreadable(node, stored, result.issues, settings);
-    instance = result.value;
+    instance = readOrThrow(node, stored, settings, (decoder) => {
+      decoder.selection = new PartialRead(decoder, fetches ?? allButId);
+      return node.decode(stored, decoder);
+    });
   }
   noteOrigin(instance as object, { document: stored, isExact: true });
   return instance as Dictionary;
@@ -103,10 +101,7 @@ export function instanceFor(document: Doc): Dictionary {
   open.add(document);
   try {
     for (const property of unstoredOf(binding)) {
-      const isPopulated =
-        (schema.virtualpath(property) as { options?: Dictionary } | null)?.options?.foreignField !==
-        undefined;
-      const value = isPopulated ? plainOf(peek(document, property), populated) : undefined;
+      const value = joinOf(schema, property) && plainOf(peek(document, property), populated);
       if (value !== undefined) Reflect.set(instance, property, value);
     }
   } finally {

@@ -1,12 +1,11 @@
 /** Has a lean result answer to the names of its schema, by which Mongoose, plugins and older code read and write it. */
-import type { Schema, SchemaType } from 'mongoose';
+import type { Schema } from 'mongoose';
 import {
   accessorsOf,
   allPaths,
   cached,
   coreOf,
   decodeObject,
-  Decoder,
   FAIL,
   getKey,
   getPath,
@@ -20,11 +19,13 @@ import {
   type Dictionary,
   type Field,
 } from '../../core/internal.js';
-import { isSameStored, isStored } from '../../mongo/paths/layout.js';
+import { isStored } from '../../mongo/paths/layout.js';
+import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
 import { idOfDocument, plainOf } from '../documents/contents.js';
 import { modelOfOne } from '../documents/held-values.js';
 import { bindingOf, keyOf, type Binding } from '../internals/binding.js';
-import { childSchemaOf, isDocument } from '../internals/internals.js';
+import { isDocument } from '../internals/internals.js';
+import { childSchemaOf, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */
 export const documents: WeakMap<object, Dictionary> = new WeakMap();
@@ -61,8 +62,12 @@ function assign(instance: Dictionary, binding: Binding, field: Field, key: strin
     if (opened.has(instance) && isSameStored(getKey(before, key), stored)) return;
     const after = { ...before, [key]: stored };
     assigned.set(instance, after);
-    const walk = new Decoder(binding.storage.settings);
-    read = walk.run(() => walk.attempt(() => decodeObject(modelOfOne(binding.model, field), after, walk)));
+    const model = modelOfOne(binding.model, field);
+    read = tryDecode(
+      { decode: (given, walk) => decodeObject(model, given, walk) },
+      after,
+      binding.storage.settings,
+    );
   }
   if (read !== FAIL) instance[property] = getKey(read as Dictionary, property);
   else if (keyOf(field) === key) instance[property] = value;
@@ -91,10 +96,7 @@ function accessorFor(binding: Binding, schema: Schema, key: string): PropertyDes
 /** A prototype between an instance and its class, with the names that the schema has and the class lacks. */
 export function namedPrototype(own: object, binding: Binding, schema: Schema): object {
   const { stored = [], computed = [] } = shapeOf(own.constructor) ?? {};
-  const names = [
-    ...Object.keys(schema.paths).map((path) => path.split('.')[0] ?? ''),
-    ...Object.keys(schema.virtuals),
-  ];
+  const names = [...keysUnder(schema), ...Object.keys(schema.virtuals)];
   const prototype = Object.create(own, { constructor: { value: own.constructor, writable: true } }) as object;
   for (const key of new Set(names))
     if (![...stored, ...computed].includes(key) && !(key in own))
@@ -113,7 +115,7 @@ export function namedPrototype(own: object, binding: Binding, schema: Schema): o
 
 /** The tied schema of a field's subdocuments. */
 function childOf(schema: Schema, field: Field): Schema | undefined {
-  const type = schema.path(keyOf(field) ?? '') as SchemaType | undefined;
+  const type = typeAt(schema, keyOf(field) ?? '');
   const child = type?.instance === 'Map' ? undefined : childSchemaOf(type);
   return child && bindingOf(child) ? child : undefined;
 }

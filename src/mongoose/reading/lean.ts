@@ -14,7 +14,8 @@ import {
 import { apiCall } from '../../mongo/paths/api-names.js';
 import { cutLists } from '../../mongo/updates/origins.js';
 import { unstoredOf, type Binding } from '../internals/binding.js';
-import { hasHooks, type Query } from '../internals/internals.js';
+import type { Query } from '../internals/internals.js';
+import { hasHooks } from '../internals/schemas.js';
 import { fetchedBy, listsCutBy } from '../queries/selection.js';
 import { read, withoutOwnKeys } from './instances.js';
 import { documentOf, documents, namedPrototype, openNested } from './lean-names.js';

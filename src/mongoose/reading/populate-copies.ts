@@ -6,7 +6,8 @@ import { tiedBinding } from '../internals/binding.js';
 import { isDocument, type MongooseModel } from '../internals/internals.js';
 import type { Displaced } from '../internals/overrides.js';
 import { placeOf } from '../internals/paths.js';
-import { joinOf, modelFor, storedPopulate } from './populate.js';
+import { joinOf } from '../internals/schemas.js';
+import { modelFor, storedPopulate } from './populate.js';
 
 /** A copy is populated under this key of a holder, where no path of the schema is in the way. */
 const HOLDER = '__copy';

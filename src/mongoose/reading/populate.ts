@@ -1,4 +1,4 @@
-import type { Schema, SchemaType } from 'mongoose';
+import type { Schema } from 'mongoose';
 import {
   coreOf,
   DefinitionError,
@@ -11,8 +11,9 @@ import {
 } from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { bindingOf, type Binding } from '../internals/binding.js';
-import { isDocument, itemTypeOf, type Method, type MongooseModel } from '../internals/internals.js';
+import { isDocument, type Method, type MongooseModel } from '../internals/internals.js';
 import { targetOf } from '../internals/paths.js';
+import { itemTypeOf, joinOf, typeAt } from '../internals/schemas.js';
 import { CLASS_NAME } from '../schema/path-types.js';
 import { read } from './instances.js';
 
@@ -50,12 +51,6 @@ function givenInstance(
   return callback;
 }
 
-/** The options of a virtual that is populated, if the path is one. */
-export function joinOf(schema: Schema, path: string): Dictionary | undefined {
-  const options = (schema.virtualpath(path) as { options?: Dictionary } | null)?.options;
-  return options?.foreignField === undefined ? undefined : options;
-}
-
 /** A virtual names the two fields that it joins by their properties. The other model may depend on the document. */
 function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseModel): void {
   const stored = (node: TypeNode | undefined, given: unknown): unknown =>
@@ -91,7 +86,7 @@ const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 
 /** Whether the schema's path says which model it refers to. A `ref` made from a class's name may be another class's model. */
 function namesModel(holder: MongooseModel, path: string, reference: TypeNode): boolean {
-  const type = holder.schema.path(path) as SchemaType | undefined;
+  const type = typeAt(holder.schema, path);
   const {
     ref,
     refPath,

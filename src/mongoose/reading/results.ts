@@ -1,7 +1,7 @@
 /** Turns what a query reads into instances and instance values. */
 import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { tiedBinding } from '../internals/binding.js';
-import { transformsOf, type Query } from '../internals/internals.js';
+import type { Query } from '../internals/internals.js';
 import { stateOf } from '../queries/state.js';
 import { leanReader } from './lean.js';
 
@@ -30,7 +30,8 @@ function deferTransform(query: Query): void {
     each.options = { lean, ...(each.options as object | undefined) };
 }
 
-function stepFor(query: Query): Reader | undefined {
+/** What a query's result goes through before any transform of the app's, and before its hooks. */
+export function resultReaderFor(query: Query): Reader | undefined {
   const { distinct, isCursor } = stateOf(query);
   const { storage } = tiedBinding(query.model.schema);
   if (distinct && query.op === 'distinct') {
@@ -47,18 +48,6 @@ function stepFor(query: Query): Reader | undefined {
     const hasMetadata = query.getOptions().includeResultMetadata && isObject(result) && 'ok' in result;
     return hasMetadata ? { ...result, value: read(result.value) } : read(result);
   };
-}
-
-const steps = new WeakSet<object>();
-
-/** Has the results read before any transform of the app's, and before its hooks. */
-export function readResults(query: Query): void {
-  const transforms = transformsOf(query);
-  if (steps.has(transforms[0] ?? {})) transforms.shift();
-  const step = stepFor(query);
-  if (step === undefined) return;
-  steps.add(step);
-  transforms.unshift(step);
 }
 
 /** The documents of a cursor that are still to be populated, and then their instances. */

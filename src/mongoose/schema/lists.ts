@@ -1,8 +1,9 @@
 import type { SchemaType } from 'mongoose';
 import { cached, isList, type TypeNode } from '../../core/internal.js';
 import { translating, type Binding } from '../internals/binding.js';
-import { isDocument, itemTypeOf } from '../internals/internals.js';
+import { isDocument } from '../internals/internals.js';
 import { addGetter } from '../internals/own-members.js';
+import { itemTypeOf } from '../internals/schemas.js';
 
 /** Mongoose runs these on what is stored, past the getter of the items. */
 const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
@@ -24,7 +25,6 @@ export function tieList(binding: Binding, type: SchemaType, item: TypeNode, hasG
   if (hasGetter) addGetter(type, viewOf);
   itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
     if (!isDocument(this) || isDocument(value) || binding.storage.isStorable(item, value)) return value;
-    const encoder = binding.storage.encoder();
-    return translating(binding, encoder, () => encoder.at(type.path, item, value));
+    return translating(binding, (encoder) => encoder.at(type.path, item, value));
   });
 }

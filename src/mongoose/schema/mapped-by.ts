@@ -14,7 +14,8 @@ import { isStored, keyedFields } from '../../mongo/paths/layout.js';
 import { under } from '../../mongo/paths/stored-path.js';
 import { tieDocuments } from '../documents/document-members.js';
 import { BINDING, bindingOf, keyOf, resolve, type Resolved } from '../internals/binding.js';
-import { childSchemaOf, itemTypeOf, requireInternals } from '../internals/internals.js';
+import { requireInternals } from '../internals/internals.js';
+import { childSchemaOf, itemTypeOf, typeAt } from '../internals/schemas.js';
 import { storageFor, type Storage } from '../internals/storage.js';
 import { faultsOf } from './faults.js';
 import { outputFaults } from './output-faults.js';
@@ -22,8 +23,6 @@ import { listedItem, scalarPath } from './path-types.js';
 import { tieModels } from './tie-models.js';
 
 const NUMBERS = ['Number', 'Double', 'Int32'];
-
-const typeAt = (schema: Schema, path: string): SchemaType | undefined => schema.path(path);
 
 function typeFault(node: TypeNode, type: SchemaType): string | undefined {
   const item = listedItem(node);

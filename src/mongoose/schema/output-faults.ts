@@ -2,8 +2,8 @@
 import mongoose, { type Schema, type SchemaType } from 'mongoose';
 import { allPaths, modelOf, type Dictionary, type Model } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
-import { childSchemaOf, itemTypeOf } from '../internals/internals.js';
 import { gettersOf, isOwn } from '../internals/own-members.js';
+import { childSchemaOf, itemTypeOf, withDiscriminators } from '../internals/schemas.js';
 
 const FIX =
   'Say with @WriteOnly, @Ignore, @Rename and @Output what it did, and remove it. Or keep the schema as it is, and use hiddenBy in place of mappedBy.';
@@ -44,7 +44,7 @@ function faultsIn(
     if (fields && !field) return [];
     const [place, child] = [`${name}.${field?.property ?? path}`, childSchemaOf(type)];
     const inner = field && modelOf(field.node.item ?? field.node);
-    const cases = child ? [child, ...Object.values(child.discriminators ?? {})] : [];
+    const cases = child ? withDiscriminators(child) : [];
     return [
       ...pathFaults(type, place, runsGetters),
       ...cases.flatMap((each) => faultsIn(each, place, inner, runsGetters, [...open, schema])),

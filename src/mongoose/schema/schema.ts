@@ -14,7 +14,8 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
-import { fingerprintOf, isStored, keyedFields, layoutsOf } from '../../mongo/paths/layout.js';
+import { isStored, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layout.js';
+import { fingerprintOf } from '../../mongo/paths/stored-values.js';
 import { indexesOf } from '../../mongo/schema/indexes.js';
 import { tieDocuments } from '../documents/document-members.js';
 import { fieldOf, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
@@ -71,10 +72,8 @@ function requirement({ node }: Field, key: string, type: unknown): unknown {
 
 function defaultOf(field: Field, resolved: Resolved, isSubdocument: boolean): () => unknown {
   return () => {
-    const encoder = resolved.storage.encoder();
-    const value = translating(resolved, encoder, () =>
-      encoder.at(field.property, field.node, valueIfAbsent(field, resolved.model)),
-    );
+    const absent = valueIfAbsent(field, resolved.model);
+    const value = translating(resolved, (encoder) => encoder.at(field.property, field.node, absent));
     return isSubdocument ? asStored(value) : shielded(value);
   };
 }
@@ -168,7 +167,7 @@ function casesOf({ type, node }: Resolved): Case[] {
     ? []
     : layoutsOf(node).flatMap((each) => {
         const model = modelOf(each);
-        return model ? [{ model, node: each, tags: model.fields.filter(({ tagNames }) => tagNames) }] : [];
+        return model ? [{ model, node: each, tags: tagsOf(model) }] : [];
       });
   const fix = (what: string): never => {
     throw new DefinitionError(`${type.name}: Mongoose's discriminators need ${what}, or use mongoMapper.`);

@@ -3,9 +3,9 @@ import type { Schema } from 'mongoose';
 import { isList, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { checkedFilter, filterOn, withStoredKeys } from '../checkpoint/names.js';
 import { tiedBinding, translating } from '../internals/binding.js';
-import { setCheckedPaths } from '../internals/internals.js';
 import { override } from '../internals/overrides.js';
 import { toStored } from '../internals/paths.js';
+import { setCheckedPaths } from '../internals/schemas.js';
 
 function storedIndex(
   schema: Schema,
@@ -18,7 +18,7 @@ function storedIndex(
   encoder.isForIndex = true;
   const options = { ...given };
   if (partial)
-    options.partialFilterExpression = translating(binding, encoder, () => filterOn(node, partial, encoder));
+    options.partialFilterExpression = translating(binding, () => filterOn(node, partial, encoder), encoder);
   if (typeof language === 'string') options.language_override = toStored(node, language);
   for (const name of ['weights', 'wildcardProjection'])
     if (given[name]) options[name] = withStoredKeys(node, given[name]);

@@ -3,7 +3,7 @@ import { installCheckpoint } from '../checkpoint/install.js';
 import { tieValidation } from '../documents/validation.js';
 import { bindingOf } from '../internals/binding.js';
 import type { Method, MongooseModel } from '../internals/internals.js';
-import { override, type Overrides } from '../internals/overrides.js';
+import { forMethods, override } from '../internals/overrides.js';
 import { translateBulk } from '../queries/bulk.js';
 import { tieConnection } from '../queries/connection.js';
 import { QUERY_OVERRIDES } from '../queries/queries.js';
@@ -12,11 +12,8 @@ import { showStoredNames } from '../queries/stored-names.js';
 import { translateIndexes, translateOptions } from './stored-options.js';
 
 /** These set a model's statics or its collection anew. */
-const RETYING: Overrides<MongooseModel> = Object.fromEntries(
-  ['discriminator', 'useConnection'].map((name): [string, Overrides<MongooseModel>[string]] => [
-    name,
-    (displaced, ...args) => tieModel(displaced(...args) as MongooseModel),
-  ]),
+const RETYING = forMethods('discriminator useConnection', (displaced, ...args) =>
+  tieModel(displaced(...args) as MongooseModel),
 );
 
 const hooked = new WeakSet<object>();
@@ -29,7 +26,7 @@ function tieModel(model: MongooseModel): MongooseModel {
   override(model, { ...STATIC_OVERRIDES, ...RETYING });
   override(model.Query.prototype, QUERY_OVERRIDES);
   showStoredNames(model);
-  tieValidation(model);
+  tieValidation(model.prototype, schema);
   tieConnection(model.db);
   if (!hooked.has(hooks)) hooks.pre('bulkWrite', translateBulk);
   hooked.add(hooks);

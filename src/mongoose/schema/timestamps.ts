@@ -1,6 +1,6 @@
 import type { SchemaOptions, SchemaType } from 'mongoose';
-import { isObject, mainPath, type Model } from '../../core/internal.js';
-import { keyedFields } from '../../mongo/paths/layout.js';
+import { isObject, type Model } from '../../core/internal.js';
+import { timestampFields } from '../../mongo/paths/layout.js';
 
 /**
  * The option of a path that keeps the time of a document's creation. A change to it is passed over, as on a schema with
@@ -15,11 +15,8 @@ export function isFixed(type: SchemaType | undefined): boolean {
 
 /** Mongoose's option for a model's timestamps, under what the app has given. */
 export function timestampsOf(model: Model, given: SchemaOptions['timestamps']): SchemaOptions['timestamps'] {
-  const [createdAt, updatedAt] = ['created', 'updated'].map((kind) =>
-    keyedFields(model)
-      .filter(({ timestamp }) => timestamp === kind)
-      .map((field) => mainPath(field).join('.'))
-      .at(0),
+  const [createdAt, updatedAt] = ['created', 'updated'].map(
+    (kind) => timestampFields(model).find(([, { timestamp }]) => timestamp === kind)?.[0],
   );
   if (given === false || (createdAt ?? updatedAt) === undefined) return given;
   if (typeof given !== 'object') return { createdAt: createdAt ?? false, updatedAt: updatedAt ?? false };

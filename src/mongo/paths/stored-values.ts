@@ -1,0 +1,66 @@
+/** Compares, reads and reaches into values that are in their stored form. */
+import {
+  binarySubtypes,
+  bsonTypeOf,
+  Decoder,
+  Encoder,
+  getPath,
+  isList,
+  isPlainObject,
+  storedBytes,
+  tagOf,
+  toBase64,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
+
+/** Whether two values that are ready for the driver are the same, whatever the order of their keys. */
+export function isSameStored(one: unknown, other: unknown): boolean {
+  return fingerprintOf(one) === fingerprintOf(other);
+}
+
+/** A text by which to compare values that are ready for the driver. The order of an object's keys is ignored. */
+export function fingerprintOf(value: unknown): string {
+  if (isList(value)) return `[${value.map(fingerprintOf).join()}]`;
+  if (isPlainObject(value))
+    return `{${Object.keys(value)
+      .sort()
+      .map((key) => `${JSON.stringify(key)}:${fingerprintOf(value[key])}`)
+      .join()}}`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (typeof value !== 'object' || value === null) return `${typeof value} ${String(value)}`;
+  const bytes = storedBytes(value);
+  if (bytes) return `bytes ${String(binarySubtypes.get(bytes))} ${toBase64(bytes)}`;
+  return `${bsonTypeOf(value) ?? tagOf(value)} ${JSON.stringify(tagOf(value) === 'RegExp' ? RegExp.prototype.toString.call(value) : value)}`;
+}
+
+/** An object whose keys are listed in this order, even where some look like numbers, which JavaScript would put first. */
+export function inOrder<T>(entries: readonly (readonly [string, T])[]): Record<string, T> {
+  const object = Object.fromEntries(entries);
+  const keys = [...new Set(entries.map(([key]) => key))];
+  if (Object.keys(object).every((key, index) => key === keys[index])) return object;
+  return new Proxy(object, {
+    ownKeys: (target) => [...new Set([...keys.filter((key) => key in target), ...Reflect.ownKeys(target)])],
+  });
+}
+
+/** The part of a stored value at these keys, through its objects and lists. */
+export function storedAt(value: unknown, keys: readonly string[]): unknown {
+  return keys.reduce((part, key) => (isList(part) ? part[Number(key)] : getPath(part, [key])), value);
+}
+
+/** The instance value for a stored one, or `FAIL`. Its faults are not reported. */
+export function tryDecode(node: Pick<TypeNode, 'decode'>, stored: unknown, settings: Settings): unknown {
+  const decoder = new Decoder(settings);
+  return decoder.run(() => decoder.attempt(() => node.decode(stored, decoder)));
+}
+
+/** Decodes a value in the middle of an encoder's walk, which is given the faults. */
+export function decodeFor(encoder: Encoder, node: TypeNode, stored: unknown): unknown {
+  const decoder = new Decoder(encoder.settings);
+  decoder.path.push(...encoder.path);
+  decoder.secret = encoder.secret;
+  const value = decoder.run(() => node.decode(stored, decoder));
+  for (const finding of decoder.findings) encoder.add(finding);
+  return value;
+}

@@ -21,8 +21,7 @@ import {
   type Settings,
   type TypeNode,
 } from '../core/internal.js';
-import { issuesIn } from './errors/issues-in.js';
-import { storageError } from './errors/storage-error.js';
+import { issuesIn, storageError } from './errors/storage-error.js';
 import { buildFilter } from './filters/filter.js';
 import { operandOf, staysValue } from './filters/operators.js';
 import type { MongoMapper } from './mapper-types.js';

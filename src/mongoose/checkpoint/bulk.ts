@@ -1,7 +1,7 @@
 import type { Dictionary } from '../../core/internal.js';
 import type { Doc, MongooseModel } from '../internals/internals.js';
 import { withUnset } from '../queries/updates.js';
-import { noteDuplicate } from './conflicts.js';
+import { notingDuplicates } from './conflicts.js';
 import { checkedOptions } from './names.js';
 import { checkedWrite } from './writes.js';
 
@@ -34,12 +34,10 @@ export async function sendBulk(
     );
     return { body: checkedOptions(schema, { ...given, ...parts }), done };
   });
-  try {
-    const result = await send(checked.map(({ body }) => body));
-    for (const { done } of checked) done?.();
-    return result;
-  } catch (error) {
-    const [schema, other] = new Set(items.map(({ model }) => model?.schema));
-    throw schema && !other ? noteDuplicate(schema, error) : error;
-  }
+  const [schema, other] = new Set(items.map(({ model }) => model?.schema));
+  const result = await notingDuplicates(other ? undefined : schema, () =>
+    send(checked.map(({ body }) => body)),
+  );
+  for (const { done } of checked) done?.();
+  return result;
 }

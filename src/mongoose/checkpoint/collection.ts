@@ -3,9 +3,18 @@
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
 import { isObject, type Dictionary } from '../../core/internal.js';
-import type { Doc, Method, MongooseModel } from '../internals/internals.js';
+import {
+  collectionKeyOf,
+  MODEL_COLLECTION,
+  QUERY_COLLECTION,
+  stateOfDocument,
+  type Doc,
+  type Method,
+  type MongooseModel,
+  type Query,
+} from '../internals/internals.js';
 import { savers, sendBulk } from './bulk.js';
-import { noteDuplicate } from './conflicts.js';
+import { notingDuplicates } from './conflicts.js';
 import { checkedFilter, checkedOptions } from './names.js';
 import { checkedWrite, type Sender } from './writes.js';
 
@@ -32,13 +41,10 @@ function writing(...names: readonly string[]): Command {
       ...given,
     });
     if (parts.arrayFilters) options.arrayFilters = parts.arrayFilters;
-    try {
-      const result = await send(...names.map((name) => parts[name] ?? given[name]), options);
-      if ((Object(result) as Dictionary).matchedCount !== 0) done?.();
-      return result;
-    } catch (error) {
-      throw noteDuplicate(sender.schema, error);
-    }
+    const checked = names.map((name) => parts[name] ?? given[name]);
+    const result = await notingDuplicates(sender.schema, () => send(...checked, options));
+    if ((Object(result) as Dictionary).matchedCount !== 0) done?.();
+    return result;
   };
 }
 
@@ -70,15 +76,11 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   },
 };
 
+/** The raw collection behind each checkpoint. */
 const raws = new WeakMap<object, object>();
 
-/** The raw collection behind one that may be a checkpoint. */
-export function rawOf(collection: object): object {
-  return raws.get(collection) ?? collection;
-}
-
 /** A collection with the checkpoint in front of each method that takes paths or values. */
-export function checkpointFor(
+function checkpointFor(
   raw: object,
   model: MongooseModel,
   from: { readonly document?: Doc; readonly timestamps?: unknown } = {},
@@ -95,4 +97,33 @@ export function checkpointFor(
   });
   raws.set(checkpoint, raw);
   return checkpoint;
+}
+
+const collections = new WeakMap<Query, object>();
+
+/** Mongoose assigns the raw collection again when a model changes its connection. */
+function standIn<This>(holder: object, key: PropertyKey, get: (this: This) => unknown): void {
+  Object.defineProperty(holder, key, { get, set: () => undefined, configurable: true });
+}
+
+/** Puts the checkpoint in each place where Mongoose looks for a model's collection. `Model.collection` stays the raw one. */
+export function installCheckpoint(model: MongooseModel): void {
+  standIn<Doc>(model.prototype, collectionKeyOf(model), function () {
+    const own = this.constructor as unknown as MongooseModel;
+    const { timestamps } = stateOfDocument(this).saveOptions ?? {};
+    return checkpointFor(own.collection, own, { document: this, timestamps });
+  });
+  standIn<MongooseModel>(model, MODEL_COLLECTION, function () {
+    return checkpointFor(this.collection, this);
+  });
+  Object.defineProperty(model.Query.prototype, QUERY_COLLECTION, {
+    configurable: true,
+    get(this: Query) {
+      const { timestamps } = this.mongooseOptions();
+      return checkpointFor(collections.get(this) ?? this.model.collection, this.model, { timestamps });
+    },
+    set(this: Query, collection: object) {
+      collections.set(this, raws.get(collection) ?? collection);
+    },
+  });
 }

@@ -1,9 +1,9 @@
 import type { Schema } from 'mongoose';
 import { conflicts } from '../../core/internal.js';
 import { duplicatesIn } from '../../mongo/errors/duplicate-keys.js';
-import { issuesIn } from '../../mongo/errors/issues-in.js';
 import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
-import { tiedBinding } from '../internals/binding.js';
+import { issuesIn } from '../../mongo/errors/storage-error.js';
+import { bindingOf } from '../internals/binding.js';
 
 /** Whether it is Mongoose's error for a save whose version or conditions no longer matched. */
 function isOvertaken(error: unknown): boolean {
@@ -18,11 +18,14 @@ export function noteOvertaken(error: unknown): unknown {
   return error;
 }
 
-/** The same for the driver's error for a duplicate key among this schema's documents. */
-export function noteDuplicate(schema: Schema, error: unknown): unknown {
-  const { storage, type } = tiedBinding(schema);
-  const nothing = (): never[] => [];
-  if (duplicatesIn(error, nothing, nothing))
-    conflicts.set(error as object, () => issuesIn(storage.call, type, error) ?? []);
-  return error;
+/** Sends a write, and notes in the same way the driver's error for a duplicate key among this schema's documents. */
+export async function notingDuplicates(schema: Schema | undefined, send: () => unknown): Promise<unknown> {
+  try {
+    return await send();
+  } catch (error) {
+    const [binding, nothing] = [schema && bindingOf(schema), (): never[] => []];
+    if (binding && duplicatesIn(error, nothing, nothing))
+      conflicts.set(error as object, () => issuesIn(binding.storage.call, binding.type, error) ?? []);
+    throw error;
+  }
 }

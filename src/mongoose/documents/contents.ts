@@ -22,6 +22,17 @@ export function plainOf(value: unknown, populated: (document: Doc) => unknown): 
   return isPlainObject(value) || value instanceof Stored ? mapValues(value as Dictionary, inner) : value;
 }
 
+/** Runs a step with the documents in `set`, which tells code that Mongoose calls meanwhile what they are in the middle of. */
+export function whileIn<T>(set: WeakSet<Doc>, documents: readonly Doc[], step: () => T): T {
+  const added = documents.filter((each) => !set.has(each));
+  for (const each of added) set.add(each);
+  try {
+    return step();
+  } finally {
+    for (const each of added) set.delete(each);
+  }
+}
+
 /** The `_id` as it is stored, past any getter. It stands for a populated document where a reference is wanted. */
 export const idOfDocument = (document: Doc): unknown => contentsOf(document)._id;
 

@@ -17,7 +17,7 @@ import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../internal
 import { builtIn, isDocument, type Doc, type Method } from '../internals/internals.js';
 import { addGetter } from '../internals/own-members.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
-import { instanceFor } from '../reading/instances.js';
+import { instanceFor, populated } from '../reading/instances.js';
 import { tieList } from '../schema/lists.js';
 import { isReference } from '../schema/path-types.js';
 import { addMethods } from './document-methods.js';
@@ -61,7 +61,7 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
     if (!isDocument(this)) return peek(this, property);
     const own = bindingFor(this);
     const field = fieldOf(own.model, property) ?? own.model.rest ?? member;
-    const value = isNative ? this.get(key ?? '') : getHeld(this, own, field);
+    const value = isNative ? this.get(key ?? '') : getHeld(this, field, populated);
     return key === '_id' && decode ? decode(value) : value;
   }
   // Whatever fills in a schema's defaults must not take an absent nested model for an empty one, which is not whole.

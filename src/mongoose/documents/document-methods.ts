@@ -9,6 +9,7 @@ import { markOwn } from '../internals/own-members.js';
 import { instanceFor } from '../reading/instances.js';
 import { toApi } from '../reading/lean.js';
 import { outputFaults } from '../schema/output-faults.js';
+import { whileIn } from './contents.js';
 import { flush, flushAll } from './held-values.js';
 import { hydrating } from './hydrating.js';
 import { increment } from './incrementing.js';
@@ -58,12 +59,7 @@ const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
   $inc: increment,
   [HYDRATE](displaced, ...args) {
-    hydrating.add(this);
-    try {
-      return displaced(...args);
-    } finally {
-      hydrating.delete(this);
-    }
+    return whileIn(hydrating, [this], () => displaced(...args));
   },
   $clone(displaced) {
     flushAll(this);

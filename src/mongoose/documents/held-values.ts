@@ -20,7 +20,6 @@ import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { bindingFor, bindingOf, keysOf, type Binding } from '../internals/binding.js';
 import { contentsOf, original, schemaOf, type Doc } from '../internals/internals.js';
-import { populated } from '../reading/instances.js';
 import { plainOf } from './contents.js';
 import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './stored-values.js';
 
@@ -124,8 +123,11 @@ export function setHeld(document: Doc, binding: Binding, member: Member, value: 
 /**
  * Decodes a member's value, and throws if what is stored cannot be read. An object is kept and given out again,
  * so that `flush` can find the changes made inside it.
+ *
+ * @param populated - Gives what stands for a document of another collection.
  */
-export function getHeld(document: Doc, binding: Binding, member: Member): unknown {
+export function getHeld(document: Doc, member: Member, populated: (document: Doc) => unknown): unknown {
+  const binding = bindingFor(document);
   const keys = keysFor(document, binding, member);
   const sources = sourcesOf(document, keys);
   const values = cached(held, document, () => new Map());

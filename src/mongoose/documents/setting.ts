@@ -39,6 +39,7 @@ import { isStoredPath, targetOf, toStored } from '../internals/paths.js';
 import { typeAt } from '../internals/schemas.js';
 import { isObjectIdKey } from '../internals/storage.js';
 import { isSpecialKey, Stored } from '../internals/values.js';
+import { populated } from '../reading/instances.js';
 import { isFixed } from '../schema/timestamps.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from './held-values.js';
 import { hydrating } from './hydrating.js';
@@ -194,7 +195,7 @@ function prepareParent(document: Doc, binding: Binding, { stops: [first], path }
   const field = first?.field;
   release(document, path);
   if (field && !binding.native.has(field) && isUnstored(document, field))
-    setHeld(document, binding, field, getHeld(document, binding, field));
+    setHeld(document, binding, field, getHeld(document, field, populated));
 }
 
 function requireOwnCase({ node, type, model }: Binding, given: object): void {

@@ -9,7 +9,7 @@ import { bindingFor, errorOf } from '../internals/binding.js';
 import { isDocument, itemsOf, original, schemaOf, type Doc } from '../internals/internals.js';
 import { placeOf } from '../internals/paths.js';
 import { forPath, isSpecialKey } from '../internals/values.js';
-import { heldAt } from './contents.js';
+import { heldAt, whileIn } from './contents.js';
 
 const busy = new WeakSet<Doc>();
 
@@ -22,23 +22,14 @@ export function documentsAlong(document: Doc, path: string): Doc[] {
   return keys.map((_, length) => heldAt(document, keys.slice(0, length))).filter(isDocument);
 }
 
-/** Runs a change to what is stored at a path, with the documents on the way to it busy. */
-function changing(document: Doc, path: string, change: () => unknown): void {
-  const entered = documentsAlong(document, path).filter((each) => !busy.has(each));
-  for (const each of entered) busy.add(each);
-  try {
-    change();
-  } finally {
-    for (const each of entered) busy.delete(each);
-  }
-}
-
 /** Sets a value under a stored path, with nothing translated. */
 export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
   const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
   const options = { ...(given as object | undefined), strict: false };
   const marked = forPath(schemaOf(document).path(path), value);
-  changing(document, path, () => original(document, '$set', path, marked, isConstructing, options));
+  whileIn(busy, documentsAlong(document, path), () =>
+    original(document, '$set', path, marked, isConstructing, options),
+  );
 }
 
 /** Makes the document invalid for what a walk has found. The walk's paths start at the last step of this stored path. */
@@ -55,7 +46,10 @@ function append(document: Doc, keys: readonly string[], added: readonly unknown[
   const list = heldAt(document, keys) as unknown[] & { addToSet?: (...items: unknown[]) => unknown };
   const items = forPath(schemaOf(document).path(path), added) as unknown[];
   if (itemsOf(list) === list) setStored(document, path, [...list, ...added]);
-  else changing(document, path, () => (isSet ? list.addToSet?.(...items) : list.push(...items)));
+  else
+    whileIn(busy, documentsAlong(document, path), () =>
+      isSet ? list.addToSet?.(...items) : list.push(...items),
+    );
 }
 
 /** For each encoded object of a held value, the instance that it was written from. */

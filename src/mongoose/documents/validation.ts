@@ -1,7 +1,7 @@
 import type { Schema } from 'mongoose';
 import { InputError, isList, isObject } from '../../core/internal.js';
-import { issuesIn } from '../../mongo/errors/issues-in.js';
 import { failuresIn } from '../../mongo/errors/mongoose-errors.js';
+import { issuesIn } from '../../mongo/errors/storage-error.js';
 import { bindingFor, bindingOf } from '../internals/binding.js';
 import type { Doc } from '../internals/internals.js';
 import { forMethods, override } from '../internals/overrides.js';

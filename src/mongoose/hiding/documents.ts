@@ -1,7 +1,16 @@
 /** Has hydrated documents, and the values that are taken out of them, hide their keys. */
 import type { Schema, SchemaType } from 'mongoose';
-import { cached, isList, isMap, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
+import {
+  cached,
+  isContainer,
+  isList,
+  isMap,
+  isPlainObject,
+  processWide,
+  type Dictionary,
+} from '../../core/internal.js';
 import { isDocument, itemsOf, schemaOf, type Doc, type Method } from '../internals/internals.js';
+import { override, type Displaced } from '../internals/overrides.js';
 import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../internals/schemas.js';
 import { withholding } from './declared.js';
 import { markOf, sent } from './filter.js';
@@ -57,14 +66,12 @@ export function hideIfUntagged(document: Doc): void {
 const isNested = (value: unknown): value is Dictionary =>
   (value as Dictionary | null | undefined)?.$__isNested === true;
 
-const mayHoldKeys = (item: unknown): boolean => isPlainObject(item) || isList(item);
-
 /** Marks a value as it is taken out of a document. Subdocuments need no mark. */
 function taken(document: Doc, path: Keys, value: unknown): unknown {
   const isPlain =
     isPlainObject(value) ||
     isMap(value) ||
-    (isList(value) && !holdsSubdocuments(value) && itemsOf(value).some(mayHoldKeys));
+    (isList(value) && !holdsSubdocuments(value) && itemsOf(value).some(isContainer));
   const around = isPlain || isNested(value) ? placeOfDocument(document) : undefined;
   if (around === undefined) return value;
   const place = placeAlong(enter(around), path);
@@ -99,24 +106,15 @@ function watchParts(holder: object, schema: Schema, path: Keys, documentOf: (sel
   }
 }
 
-function watchGet(prototype: object): void {
-  const get = (prototype as Dictionary).get as Method<Doc> & { $isWatched?: true };
-  if (get.$isWatched) return;
-  function watched(this: Doc, ...args: unknown[]): unknown {
-    const [value, [path]] = [get.apply(this, args), args];
-    if (typeof value !== 'object' || typeof path !== 'string' || !isDocument(this)) return value;
-    const keys = path.split('.');
-    // A list has the place of its items.
-    const isIndex = (index: number): boolean =>
-      /^\d+$/.test(keys[index] ?? '') && isList(get.call(this, keys.slice(0, index).join('.')));
-    return taken(
-      this,
-      keys.filter((_, index) => index === 0 || !isIndex(index)),
-      value,
-    );
-  }
-  const value = Object.assign(watched, { $isWatched: true });
-  Object.defineProperty(prototype, 'get', { value, writable: true, configurable: true });
+/** Stands in front of a document's `get`. */
+function hideInGet(this: Doc, displaced: Displaced, ...args: unknown[]): unknown {
+  const [value, [path]] = [displaced(...args), args];
+  if (typeof value !== 'object' || typeof path !== 'string' || !isDocument(this)) return value;
+  const isIndex = (key: string, index: number, keys: Keys): boolean =>
+    index > 0 && /^\d+$/.test(key) && isList(displaced(keys.slice(0, index).join('.')));
+  // A list has the place of its items.
+  const keys = path.split('.').filter((...each) => !isIndex(...each));
+  return taken(this, keys, value);
 }
 
 function prepareChildren(type: SchemaType, path: Keys): void {
@@ -140,7 +138,7 @@ export function prepare(prototype: object): void {
   prepared.add(prototype);
   const schema = schemaOf(prototype as Doc);
   filterJson(prototype, (prototype as Dictionary).toJSON);
-  watchGet(prototype);
+  override(prototype, { get: hideInGet });
   watchParts(prototype, schema, [], (self) => self);
   for (const [path, type] of Object.entries(schema.paths))
     if (!path.includes('$*')) prepareChildren(type, path.split('.'));

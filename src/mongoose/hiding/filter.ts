@@ -83,6 +83,8 @@ function echoes(value: object, { source, claims }: Scope): boolean {
   );
 }
 
+const hasParts = (value: unknown): value is object => isObject(value) || isList(value) || isMap(value);
+
 class Filter {
   /** The copy of each object on the way to the current one, which ends a cycle. */
   private readonly open: Map<object, unknown> = new Map();
@@ -95,10 +97,9 @@ class Filter {
 
   /** @param around - The nearest object that has a source, if the value has none. */
   value(value: unknown, given: Place, around?: Scope): unknown {
-    if (typeof value !== 'object' || value === null) return value;
+    if (!hasParts(value)) return value;
     if (this.open.has(value)) return this.open.get(value);
     if (isList(value)) return this.list(value, given, around);
-    if (!isObject(value) && !isMap(value)) return value;
     const place = { ...given, source: state.sources.get(value) ?? given.source };
     const ofMap = isMap(value) ? (Object.getPrototypeOf(value) as object) : undefined;
     // A copy of Mongoose's Map would lack its `toJSON`, so that is called here, with a key as `JSON.stringify` gives it.
@@ -132,14 +133,12 @@ class Filter {
   private list(list: readonly unknown[], place: Place, around: Scope | undefined): unknown[] {
     const copy: unknown[] = [];
     this.open.set(list, copy);
-    for (const [index, item] of Array.from(list).entries()) {
-      const isPart =
-        typeof item === 'object' && item !== null && (isObject(item) || isList(item) || isMap(item));
-      const source = isPart
-        ? (state.sources.get(item) ?? sourceOfItem(item, index, place.source))
-        : undefined;
-      copy.push(isPart ? this.value(item, { ...place, source }, around) : item);
-    }
+    const sourceOf = (item: object, index: number): unknown =>
+      state.sources.get(item) ?? sourceOfItem(item, index, place.source);
+    for (const [index, item] of Array.from(list).entries())
+      copy.push(
+        hasParts(item) ? this.value(item, { ...place, source: sourceOf(item, index) }, around) : item,
+      );
     this.open.delete(list);
     return copy;
   }
@@ -171,8 +170,9 @@ class Filter {
       const enumerable = isListed && !hidesKey(scope, name, this.audience);
       if (!enumerable && (!this.keepsReadable || isMap(copy))) continue;
       const given = isMap(value) ? value.get(key) : (value as Dictionary)[name];
-      const isPart = typeof given === 'object' && (isObject(given) || isList(given) || isMap(given));
-      const part = isPart ? this.value(given, placeAt(scope, name), hasSource ? scope : around) : given;
+      const part = hasParts(given)
+        ? this.value(given, placeAt(scope, name), hasSource ? scope : around)
+        : given;
       if (isMap(copy)) copy.set(key, part);
       else if (enumerable && name !== '__proto__') copy[name] = part;
       else Object.defineProperty(copy, name, { value: part, enumerable, writable: true, configurable: true });

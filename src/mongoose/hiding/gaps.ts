@@ -4,6 +4,7 @@ import {
   allPaths,
   DEFAULTS,
   fieldRecordsOf,
+  isObjectNode,
   isVisible,
   modelClasses,
   suggest,
@@ -105,10 +106,30 @@ function gapsAt(
   return [...nearMisses(position, models), ...below];
 }
 
-/** What `hiddenBy(type)` would leave in the schema's documents, against the word of some class. */
-export function gapFaults(schema: Schema, type: Class): string[] {
-  const root = { schema, prefix: '' };
-  return gapsAt(root, modelsAt(nodesOf(type), [root]), [], []);
+/** The `@Output` of each field that the schema has a path for. */
+function outputFaults(node: TypeNode, positions: readonly Position[], open: readonly TypeNode[]): string[] {
+  if (open.includes(node) || node.isReference || positions.length === 0) return [];
+  const way = [...open, node];
+  const along = (from: readonly Position[], key: string): Position[] =>
+    from.flatMap(opened).flatMap((position) => positionAt(position, key) ?? []);
+  if (!isObjectNode(node)) {
+    const inner = node.isDictionary ? along(positions, '$*') : positions;
+    return (node.children?.() ?? []).flatMap((child) => outputFaults(child, inner, way));
+  }
+  return membersOf(node.model()).flatMap((member) => {
+    const rule = member.ruleIn(DEFAULTS.representation);
+    const inner = member.paths.flatMap((path) => path.reduce<readonly Position[]>(along, positions));
+    if (!isVisible(rule, rule.views) || inner.length === 0) return [];
+    if (!rule.hooks?.output) return member.nodes.flatMap((each) => outputFaults(each, inner, way));
+    return `${member.type.name}.${member.property}: has an @Output, which hiddenBy does not run, as it only takes keys away. Make it a getter or a transform of the schema, or use mappedBy.`;
+  });
+}
+
+/** Why `hiddenBy(type)` cannot do for this schema what the classes say, each with its fix. */
+export function hidingFaults(schema: Schema, type: Class): string[] {
+  const [root, nodes] = [{ schema, prefix: '' }, nodesOf(type)];
+  const outputs = nodes.flatMap((node) => outputFaults(node, [root], []));
+  return [...new Set([...outputs, ...gapsAt(root, modelsAt(nodes, [root]), [], [])])];
 }
 
 /** The keys of a discriminator with no class of its own that a loaded subclass of the base's class hides. */

@@ -1,45 +1,18 @@
 import mongoose, { type Schema } from 'mongoose';
-import {
-  DEFAULTS,
-  DefinitionError,
-  isObjectNode,
-  isVisible,
-  type Class,
-  type TypeNode,
-} from '../../core/internal.js';
+import { DefinitionError, type Class } from '../../core/internal.js';
 import { requireModel } from '../internals/binding.js';
 import { BEFORE_SENDING, COPY, requireInternals, type Doc } from '../internals/internals.js';
 import { overrideGlobally } from '../internals/overrides.js';
 import { checkDiscriminator } from './discriminators.js';
 import { prepare } from './documents.js';
-import { gapFaults } from './gaps.js';
+import { hidingFaults } from './gaps.js';
 import { hideLeanInserts } from './inserted.js';
 import { hideResults, markAfterPlugins } from './lean.js';
-import { membersOf, nodesOf } from './members.js';
 import { hideInCopy } from './populated.js';
-import { addClass, opened, positionAt, requireUntied, type Position } from './schemas.js';
+import { addClass, requireUntied } from './schemas.js';
 
 /** The method that Mongoose calls on each document that it makes. */
 const PREPARE = '$prepareHiding';
-
-/** The `@Output` of each field that the schema has a path for. */
-function outputFaults(node: TypeNode, positions: readonly Position[], open: readonly TypeNode[]): string[] {
-  if (open.includes(node) || node.isReference || positions.length === 0) return [];
-  const way = [...open, node];
-  const along = (from: readonly Position[], key: string): Position[] =>
-    from.flatMap(opened).flatMap((position) => positionAt(position, key) ?? []);
-  if (!isObjectNode(node)) {
-    const inner = node.isDictionary ? along(positions, '$*') : positions;
-    return (node.children?.() ?? []).flatMap((child) => outputFaults(child, inner, way));
-  }
-  return membersOf(node.model()).flatMap((member) => {
-    const rule = member.ruleIn(DEFAULTS.representation);
-    const inner = member.paths.flatMap((path) => path.reduce<readonly Position[]>(along, positions));
-    if (!isVisible(rule, rule.views) || inner.length === 0) return [];
-    if (!rule.hooks?.output) return member.nodes.flatMap((each) => outputFaults(each, inner, way));
-    return `${member.type.name}.${member.property}: has an @Output, which hiddenBy does not run, as it only takes keys away. Make it a getter or a transform of the schema, or use mappedBy.`;
-  });
-}
 
 function requireUnused(schema: Schema, type: Class): void {
   const models = mongoose.connections.flatMap((connection) => Object.values(connection.models));
@@ -65,9 +38,8 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
     requireModel('hiddenBy', type);
     requireUntied(schema, type);
     requireUnused(schema, type);
-    const faults = new Set(nodesOf(type).flatMap((node) => outputFaults(node, [{ schema, prefix: '' }], [])));
-    for (const fault of gapFaults(schema, type)) faults.add(fault);
-    if (faults.size > 0) throw new DefinitionError([...faults]);
+    const faults = hidingFaults(schema, type);
+    if (faults.length > 0) throw new DefinitionError(faults);
     // A schema with no plugin may embed or populate one that has it, so these sit on Mongoose's own classes.
     overrideGlobally(mongoose.Document.prototype, { [COPY]: hideInCopy });
     overrideGlobally(mongoose.Query.prototype, { [BEFORE_SENDING]: hideResults });

@@ -11,7 +11,7 @@ import { itemsOf } from '../internals/internals.js';
 import { withholding } from './declared.js';
 import { markOf, sent, type Mark } from './filter.js';
 import { enter, hidesKey, isNowhere, joined, NOWHERE, placeAt, type Place } from './places.js';
-import { holdsSubdocuments, partOf, sourceOfItem } from './sources.js';
+import { holdsSubdocuments, isPlainData, keysIn, partOf, sourceOfItem } from './sources.js';
 
 const placeIn = ({ own, outer }: Mark): Place => joined(own, outer);
 
@@ -50,26 +50,22 @@ export function marked(value: object): Mark | undefined {
 
 /** Marks the plain objects and Maps in a value, so that each hides its keys when it is sent by itself. */
 export function markParts(value: unknown, given: Place, open: readonly unknown[] = []): void {
-  if (typeof value !== 'object' || value === null || isNowhere(given) || open.includes(value)) return;
+  if (!isPlainData(value) || isNowhere(given) || open.includes(value)) return;
   if (isList(value)) {
     const way = [...open, value];
     for (const [index, item] of itemsOf(value).entries())
-      if (isList(item) || isPlainObject(item) || isMap(item))
+      if (isPlainData(item))
         markParts(item, { ...given, source: sourceOfItem(item, index, given.source) }, way);
     return;
   }
-  if (!isPlainObject(value) && !isMap(value)) return;
   const place = { ...given, source: given.source ?? value };
   const scope = enter(joined(markOf(value)?.own ?? NOWHERE, place));
   // The `toJSON` of Mongoose's Map copies its values, past their own.
   const mark = isMap(value) || scope.claims.some(({ hides }) => hides) ? marked(value) : undefined;
   if (mark && given !== mark.own) mark.outer = place;
   if (holdsSubdocuments(value)) return;
-  for (const key of isMap(value) ? ([...value.keys()] as string[]) : Object.keys(value)) {
-    const part = partOf(value, key);
-    if (isList(part) || isPlainObject(part) || isMap(part))
-      markParts(part, placeAt(scope, key), [...open, value]);
-  }
+  for (const key of keysIn(value))
+    if (isPlainData(partOf(value, key))) markParts(partOf(value, key), placeAt(scope, key), [...open, value]);
 }
 
 /** Marks a lean document, or a copy that Mongoose has made of a document, and its parts. */

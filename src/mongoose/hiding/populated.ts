@@ -2,16 +2,15 @@
  * A document of any schema copies the documents that are populated into it. Where it does so past their `toJSON`, as
  * for lean ones or in `toObject`, the copy is marked.
  */
-import mongoose from 'mongoose';
 import { isList, isMap, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { isDocument, itemsOf, type Doc } from '../internals/internals.js';
+import { isDocument, itemsOf, schemaOf, type Doc } from '../internals/internals.js';
 import type { Displaced } from '../internals/overrides.js';
 import { placeOfDocument } from './documents.js';
 import { markOf, noteSource } from './filter.js';
 import { markDocument } from './marks.js';
 import type { Keys } from './members.js';
 import { joined, NOWHERE, type Place } from './places.js';
-import { partOf, populatedPathsOf, populatedVirtualsOf, sourceOfItem, UNKNOWN } from './sources.js';
+import { keysIn, partOf, populatedPathsOf, populatedVirtualsOf, sourceOfItem, UNKNOWN } from './sources.js';
 
 /** @param isJson - A hydrated document has then been through its own `toJSON`. */
 function placeOfSource(source: unknown, isJson: boolean): Place | undefined {
@@ -24,7 +23,7 @@ function markUnknown(copy: Dictionary, sources: readonly unknown[], isJson: bool
   const places = sources.flatMap((source): Place[] => {
     const place = placeOfSource(source, isJson);
     if (!place || !isDocument(source)) return place ? [place] : [];
-    return [{ ...NOWHERE, positions: [{ schema: source.$__schema as mongoose.Schema, prefix: '' }] }];
+    return [{ ...NOWHERE, positions: [{ schema: schemaOf(source), prefix: '' }] }];
   });
   if (places.length > 0) markDocument(copy, places.reduce(joined, { ...NOWHERE, source: UNKNOWN }));
 }
@@ -52,8 +51,8 @@ function markCopies(
   if (place && place !== NOWHERE && isPlainObject(copy)) markDocument(copy, place);
   if (path.length === 0 && isDocument(source)) return;
   const [step = '$*', ...rest] = path;
-  const keys = step !== '$*' ? [step] : isMap(copy) ? ([...copy.keys()] as string[]) : Object.keys(copy);
-  for (const key of keys) markCopies(partOf(copy, key), partOf(source, key), rest, isJson, way);
+  for (const key of step === '$*' ? keysIn(copy) : [step])
+    markCopies(partOf(copy, key), partOf(source, key), rest, isJson, way);
 }
 
 function markPopulated(copy: unknown, document: Doc, isJson: boolean): void {

@@ -2,6 +2,7 @@
 import {
   bsonTypeOf,
   getKey,
+  isContainer,
   isList,
   isMap,
   isObject,
@@ -15,6 +16,13 @@ export const UNKNOWN: unique symbol = Symbol.for('strict-mapper.unknown-source')
 
 /** Whether a query fetched all of a dotted path. */
 export type Fetches = (path: string) => boolean;
+
+/** Whether the value is a list, a plain object or a Map, none of which has a class to hide its keys. */
+export const isPlainData = (value: unknown): value is object => isContainer(value) || isMap(value);
+
+/** The keys of an object or a Map. */
+export const keysIn = (value: object): string[] =>
+  isMap(value) ? ([...value.keys()] as string[]) : Object.keys(value);
 
 /** The value under a key. */
 export function partOf(source: unknown, key: string): unknown {

@@ -45,25 +45,24 @@ export function storedOperation(
 export function translatedOrFailing(
   translate: () => Dictionary,
   options: Dictionary,
-): { readonly body: Dictionary; readonly fails: boolean } {
+  asDeletion: (body: Dictionary) => Dictionary,
+): Dictionary {
   try {
-    return { body: translate(), fails: false };
+    return translate();
   } catch (error) {
     if (options.ordered !== false) throw error;
     const get = (): never => {
       throw error;
     };
-    return { body: Object.defineProperty({}, 'filter', { get, enumerable: true }), fails: true };
+    return asDeletion(Object.defineProperty({}, 'filter', { get, enumerable: true }));
   }
 }
 
 function storedItem(model: MongooseModel, item: unknown, options: Dictionary): unknown {
   if (!isObject(item) || savers.has(item)) return item;
-  const { body, fails } = translatedOrFailing(
-    () => mapValues(item, (each) => (isObject(each) ? storedOperation(model, each, options) : each)),
-    options,
-  );
-  return fails ? { deleteOne: body } : body;
+  const translate = (): Dictionary =>
+    mapValues(item, (each) => (isObject(each) ? storedOperation(model, each, options) : each));
+  return translatedOrFailing(translate, options, (deleteOne) => ({ deleteOne }));
 }
 
 /** A model's last hook before `bulkWrite`, so that it sees what the others have added. Mongoose 8 gives it `next` first. */

@@ -16,8 +16,8 @@ function tiedModelOf({ models }: Connection, operation: unknown): MongooseModel 
 function storedItem(connection: Connection, item: unknown, options: Dictionary): unknown {
   const model = tiedModelOf(connection, item);
   if (!model || !isObject(item)) return item;
-  const { body, fails } = translatedOrFailing(() => storedOperation(model, item, options), options);
-  return fails ? Object.assign(body, { model, name: 'deleteOne' }) : body;
+  const asDeletion = (body: Dictionary): Dictionary => Object.assign(body, { model, name: 'deleteOne' });
+  return translatedOrFailing(() => storedOperation(model, item, options), options, asDeletion);
 }
 
 /** The connection as Mongoose's `bulkWrite` sees it: its client stands behind the checkpoint. */

@@ -1,12 +1,42 @@
 /** Brings what an app may give as a document, an update or a replacement into the forms that are translated. */
-import { isList, isMap, isObject, modelClassOf, type Dictionary } from '../../core/internal.js';
-import { timestampFields } from '../../mongo/paths/layout.js';
+import {
+  classOf,
+  isList,
+  isMap,
+  isObject,
+  isPlainObject,
+  lineageOf,
+  mainPath,
+  modelClassOf,
+  type Dictionary,
+} from '../../core/internal.js';
+import { tagsOf, timestampFields } from '../../mongo/paths/layout.js';
 import { propertiesOf } from '../documents/patches.js';
 import { propertyForm } from '../documents/property-form.js';
 import { bindingOf, tiedBinding } from '../internals/binding.js';
 import { isDocument, original, schemaOf, type MongooseModel } from '../internals/internals.js';
+import { inside } from '../internals/schemas.js';
 import { boxed } from './boxes.js';
-import { caseFor } from './subtypes.js';
+
+/** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
+function caseFor(
+  base: MongooseModel,
+  given: Dictionary,
+): { readonly model: MongooseModel; readonly tag: Dictionary } {
+  const lineage = isPlainObject(given) ? [] : lineageOf(classOf(given) ?? Object);
+  const cases = Object.values(base.discriminators ?? {}).flatMap((model) => {
+    const binding = bindingOf(model.schema);
+    const [field] = binding ? tagsOf(binding.model) : [];
+    const name = inside(model.schema).discriminatorMapping?.value;
+    if (!binding || !field) return [];
+    const isNamed = given[field.property] === name;
+    const distance = lineage.indexOf(binding.type);
+    return distance < 0 && !(isNamed && lineage.length === 0)
+      ? []
+      : [{ model, tag: { [mainPath(field).join('.')]: name }, rank: distance * 2 - Number(isNamed) }];
+  });
+  return cases.sort((a, b) => a.rank - b.rank)[0] ?? { model: base, tag: {} };
+}
 
 /** @param always - Mongoose would store the input as it is. Otherwise only a subtype's needs a document to be made for it. */
 export function documentFor(base: MongooseModel, given: unknown, always: boolean = false): unknown {

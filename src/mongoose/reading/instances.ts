@@ -18,7 +18,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
-import { idOfDocument, plainOf } from '../documents/contents.js';
+import { idOfDocument, plainOf, whileIn } from '../documents/contents.js';
 import { flush } from '../documents/held-values.js';
 import { markCopyOf } from '../hiding/populated.js';
 import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../internals/binding.js';
@@ -60,7 +60,7 @@ export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dicti
 }
 
 /** The documents that are being read, so that a circle of them ends in an id. */
-const open = new Set<Doc>();
+const open = new WeakSet<Doc>();
 
 /** What stands for a populated document in the stored form of another. */
 export function populated(document: Doc): unknown {
@@ -73,12 +73,9 @@ export function populated(document: Doc): unknown {
 
 function storedOf(document: Doc): Dictionary {
   for (const each of [document, ...document.$getAllSubdocs()]) flush(each);
-  open.add(document);
-  try {
-    return mapValues(contentsOf(document), (value) => plainOf(value, populated));
-  } finally {
-    open.delete(document);
-  }
+  return whileIn(open, [document], () =>
+    mapValues(contentsOf(document), (value) => plainOf(value, populated)),
+  );
 }
 
 /** A new document is not whole until it is saved, and a log may show it before that. */
@@ -98,14 +95,9 @@ export function instanceFor(document: Doc): Dictionary {
     withoutOwnKeys(binding, schema, storedOf(document)),
     fetchedOf(document),
   );
-  open.add(document);
-  try {
-    for (const property of unstoredOf(binding)) {
-      const value = joinOf(schema, property) && plainOf(peek(document, property), populated);
-      if (value !== undefined) Reflect.set(instance, property, value);
-    }
-  } finally {
-    open.delete(document);
+  for (const property of unstoredOf(binding).filter((name) => joinOf(schema, name))) {
+    const value = whileIn(open, [document], () => plainOf(peek(document, property), populated));
+    if (value !== undefined) Reflect.set(instance, property, value);
   }
   return instance;
 }

@@ -1,5 +1,5 @@
 import mongoose, { type Schema } from 'mongoose';
-import { installCheckpoint } from '../checkpoint/install.js';
+import { installCheckpoint } from '../checkpoint/collection.js';
 import { tieValidation } from '../documents/validation.js';
 import { bindingOf } from '../internals/binding.js';
 import type { Method, MongooseModel } from '../internals/internals.js';

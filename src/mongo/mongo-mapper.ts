@@ -7,9 +7,9 @@ import {
   Result,
   type MapperOptions,
 } from '../core/internal.js';
+import { helpersOf } from './commands.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
-import { helpersOf } from './requests.js';
 import { mongoSettings } from './settings.js';
 import { noteOrigins } from './updates/origins.js';
 

@@ -3,7 +3,7 @@
  *
  * @module strict-mapper/mongoose
  */
-export { instanceOf } from './reading/instances.js';
+export { instanceOf } from './instances/instances.js';
 export { hiddenBy } from './hiding/hidden-by.js';
 export { mappedBy } from './schema/mapped-by.js';
 export { mongooseSchema } from './schema/schema.js';

@@ -9,7 +9,7 @@ import {
   type MapperOptions,
   type Path,
 } from '../../core/internal.js';
-import { apiCall, apiPath, givenPath, propertyPath } from '../paths/api-names.js';
+import { apiCall, apiPath, givenPath, propertyPath } from '../paths/issue-paths.js';
 import { indexesOf } from '../schema/indexes.js';
 import { duplicatesIn } from './duplicate-keys.js';
 import { refusalsIn } from './mongoose-errors.js';

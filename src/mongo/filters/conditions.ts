@@ -10,8 +10,8 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isListNode, itemOf } from '../paths/layout.js';
+import { pathOfStop, type Target } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import { pathOfStop, type Target } from '../paths/stored-path.js';
 import type { Stop } from '../paths/walk.js';
 import { allOf, Equality } from './equality.js';
 import { isMarked, isOperators, operandOf, staysValue } from './operators.js';

@@ -8,7 +8,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { keyedFields, layoutOf } from '../paths/layout.js';
-import { dotted, under } from '../paths/stored-path.js';
+import { dotted, under } from '../paths/property-paths.js';
 import { inOrder } from '../paths/stored-values.js';
 import { hasOperatorKeys } from './operators.js';
 

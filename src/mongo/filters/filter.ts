@@ -10,9 +10,9 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { tagsOf } from '../paths/layout.js';
-import type { Shape } from '../paths/places.js';
+import { dotted, mapTargets, under, type Target } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import { dotted, mapTargets, under, type Target } from '../paths/stored-path.js';
+import type { Shape } from '../paths/shapes.js';
 import { ConditionWriter, type ItemFilter } from './conditions.js';
 import { allOf, anyName } from './equality.js';
 

@@ -8,8 +8,8 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isListNode, itemOf, listCaseOf, takesAnyKey } from '../paths/layout.js';
+import { allowsStep } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import { allowsStep } from '../paths/stored-path.js';
 import type { Each, Operators } from '../query-types.js';
 
 const MARK = Symbol.for('strict-mapper.operators');

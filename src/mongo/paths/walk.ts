@@ -9,7 +9,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isListNode, isStored, layoutsOf } from './layout.js';
-import { collectionsAt, groupOf, shapesAt, startsWith, type Shape } from './places.js';
+import { collectionsAt, groupOf, shapesAt, startsWith, type Shape } from './shapes.js';
 
 /** One step of a path through a type. */
 export interface Stop extends Partial<Omit<FieldMember, 'keys' | 'node'>> {

@@ -18,8 +18,8 @@ import {
 import { allOf, anyName } from '../filters/equality.js';
 import { translateFilter } from '../filters/filter.js';
 import { isListNode, isWrapper, tagsOf, within } from '../paths/layout.js';
+import { dotted, mapTargets, under } from '../paths/property-paths.js';
 import { QueryEncoder } from '../paths/query-encoder.js';
-import { dotted, mapTargets, under } from '../paths/stored-path.js';
 import { fingerprintOf, inOrder } from '../paths/stored-values.js';
 import type { Document } from '../query-types.js';
 

@@ -6,7 +6,7 @@ import {
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
-import { dotted } from '../paths/stored-path.js';
+import { dotted } from '../paths/property-paths.js';
 
 /** The order in which an update lists its operators. */
 export const UPDATE_OPERATORS = [

@@ -9,7 +9,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { within } from '../paths/layout.js';
-import { dotted } from '../paths/stored-path.js';
+import { dotted } from '../paths/property-paths.js';
 import { isSameStored, tryDecode } from '../paths/stored-values.js';
 import type { Differ } from './diff.js';
 import { sourcesOf } from './match-items.js';

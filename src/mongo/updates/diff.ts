@@ -22,8 +22,8 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isDefault, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from '../paths/layout.js';
-import { isSameCase } from '../paths/places.js';
-import { allowsStep, dotted, isAddressable } from '../paths/stored-path.js';
+import { allowsStep, dotted, isAddressable } from '../paths/property-paths.js';
+import { isSameCase } from '../paths/shapes.js';
 import { decodeFor, isSameStored } from '../paths/stored-values.js';
 import type { Changes } from './changes.js';
 import { diffList } from './diff-list.js';

@@ -21,8 +21,15 @@ import { ConditionWriter, itemCondition, type ItemFilter } from '../filters/cond
 import { translateFilter } from '../filters/filter.js';
 import { hasOperatorKeys, isOperators } from '../filters/operators.js';
 import { itemOf, layoutsOf, modelsOf, tagsOf, takesAnyKey } from '../paths/layout.js';
+import {
+  dotted,
+  mapTargets,
+  pathOfStop,
+  requireOwnKey,
+  under,
+  type Target,
+} from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import { dotted, mapTargets, pathOfStop, requireOwnKey, under, type Target } from '../paths/stored-path.js';
 import type { Stop } from '../paths/walk.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 

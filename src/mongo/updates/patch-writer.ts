@@ -21,7 +21,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { mayBeStoredNull } from '../paths/layout.js';
-import { allowsStep, dotted } from '../paths/stored-path.js';
+import { allowsStep, dotted } from '../paths/property-paths.js';
 import type { Changes } from './changes.js';
 
 function refuseRules(node: TypeNode | undefined): void {

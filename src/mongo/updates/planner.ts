@@ -10,13 +10,13 @@ import {
 } from '../../core/internal.js';
 import { tagConditions } from '../filters/filter.js';
 import { mayBeStoredNull, mayHide, reads, tagsOf, timestampFields } from '../paths/layout.js';
-import { hasAlternatives, shapesAt, type Shape } from '../paths/places.js';
-import { dotted, under } from '../paths/stored-path.js';
+import { dotted, under } from '../paths/property-paths.js';
+import { hasAlternatives, shapesAt, type Shape } from '../paths/shapes.js';
 import { defaultAt, placesOf, stopsTo, type Stop } from '../paths/walk.js';
+import { guardsOfPremise } from './assumptions.js';
 import type { Change, Changes, Premise } from './changes.js';
-import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './guards.js';
-import { isEmpty, notNull, rangeGuards, startGuards } from './operator-guards.js';
-import { guardsOfPremise } from './premises.js';
+import { isEmpty, notNull, rangeGuards, startGuards } from './operator-preconditions.js';
+import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './preconditions.js';
 
 /** Which objects get their timestamps. Mongoose keeps up those of the document itself. */
 export type Stamping = 'all' | 'nested' | 'none';

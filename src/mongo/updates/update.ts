@@ -17,7 +17,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isDefault, keyedFields, mayBeStoredNull, within } from '../paths/layout.js';
-import { allowsStep, dotted } from '../paths/stored-path.js';
+import { allowsStep, dotted } from '../paths/property-paths.js';
 import type { Changes } from './changes.js';
 
 /** The model that writes the top level of this instance's document. */

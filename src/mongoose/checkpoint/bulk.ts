@@ -1,6 +1,6 @@
 import type { Dictionary } from '../../core/internal.js';
-import type { Doc, MongooseModel } from '../internals/internals.js';
-import { withUnset } from '../queries/updates.js';
+import { withUnset } from '../commands/updates.js';
+import type { Doc, MongooseModel } from '../internals/private-members.js';
 import { notingDuplicates } from './conflicts.js';
 import { checkedOptions } from './names.js';
 import { checkedWrite } from './writes.js';

@@ -12,7 +12,7 @@ import {
   type Method,
   type MongooseModel,
   type Query,
-} from '../internals/internals.js';
+} from '../internals/private-members.js';
 import { savers, sendBulk } from './bulk.js';
 import { notingDuplicates } from './conflicts.js';
 import { checkedFilter, checkedOptions } from './names.js';

@@ -3,7 +3,7 @@ import { conflicts } from '../../core/internal.js';
 import { duplicatesIn } from '../../mongo/errors/duplicate-keys.js';
 import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
 import { issuesIn } from '../../mongo/errors/storage-error.js';
-import { bindingOf } from '../internals/binding.js';
+import { bindingOf } from '../binding/binding.js';
 
 /** Whether it is Mongoose's error for a save whose version or conditions no longer matched. */
 function isOvertaken(error: unknown): boolean {

@@ -18,10 +18,10 @@ import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
-import { tiedBinding, translatingQuery } from '../internals/binding.js';
-import { placeOf, toStored } from '../internals/paths.js';
-import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../queries/expressions.js';
-import { storedCondition } from '../queries/filters.js';
+import { tiedBinding, translatingQuery } from '../binding/binding.js';
+import { placeOf, toStored } from '../binding/paths.js';
+import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../commands/expressions.js';
+import { storedCondition } from '../commands/filters.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
 function checkedCondition(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {

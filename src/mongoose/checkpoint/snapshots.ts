@@ -10,14 +10,14 @@ import {
   type Dictionary,
 } from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
-import { hasAlternatives } from '../../mongo/paths/places.js';
+import { hasAlternatives } from '../../mongo/paths/shapes.js';
 import { storedAt } from '../../mongo/paths/stored-values.js';
 import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import type { Change, Changes, Premise } from '../../mongo/updates/changes.js';
-import { heldAt, idOfDocument, plainOf } from '../documents/contents.js';
-import { bindingFor } from '../internals/binding.js';
-import { original, type Doc } from '../internals/internals.js';
-import { asRead } from '../internals/values.js';
+import { bindingFor } from '../binding/binding.js';
+import { heldAt, idOfDocument, plainOf } from '../internals/contents.js';
+import { original, type Doc } from '../internals/private-members.js';
+import { asRead } from '../internals/stored-values.js';
 
 const snapshots = new WeakMap<Doc, Dictionary>();
 const inexact = new WeakSet<object>();

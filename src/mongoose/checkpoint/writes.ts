@@ -9,14 +9,14 @@ import {
   type Dictionary,
 } from '../../core/internal.js';
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
-import { hasGuard, IS_NOT_NULL, withGuards } from '../../mongo/updates/guards.js';
 import { planUpdate, type Plan } from '../../mongo/updates/planner.js';
-import { tiedBinding, translatingQuery, type Binding } from '../internals/binding.js';
-import type { Doc } from '../internals/internals.js';
-import { placeOf } from '../internals/paths.js';
-import { asRead } from '../internals/values.js';
-import { mapArrayFilters, noteNamedItems, type NamedItems } from '../queries/array-filters.js';
-import { storedPipeline } from '../queries/expressions.js';
+import { hasGuard, IS_NOT_NULL, withGuards } from '../../mongo/updates/preconditions.js';
+import { tiedBinding, translatingQuery, type Binding } from '../binding/binding.js';
+import { placeOf } from '../binding/paths.js';
+import { mapArrayFilters, noteNamedItems, type NamedItems } from '../commands/array-filters.js';
+import { storedPipeline } from '../commands/expressions.js';
+import type { Doc } from '../internals/private-members.js';
+import { asRead } from '../internals/stored-values.js';
 import { checkedFilter, filterOn, withStoredKeys } from './names.js';
 import { assumeRead, noteRead, noteWritten } from './snapshots.js';
 import { equalitiesOf, upserted } from './upserts.js';

@@ -13,17 +13,17 @@ import {
   type Path,
   type TypeNode,
 } from '../../core/internal.js';
-import { propertyPath } from '../../mongo/paths/api-names.js';
+import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { itemOf, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { ownKeysOf, placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
 import { addedItems, Changes, type Change } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
-import { errorOf, tiedBinding, type Binding } from '../internals/binding.js';
-import { toStored } from '../internals/paths.js';
-import { withoutOwnKeys } from '../reading/instances.js';
-import { PartialRead } from '../reading/partial.js';
+import { errorOf, tiedBinding, type Binding } from '../binding/binding.js';
+import { toStored } from '../binding/paths.js';
+import { withoutOwnKeys } from '../instances/instances.js';
+import { PartialRead } from '../instances/partial.js';
 import { leftoverError, refuseLeftovers } from './names.js';
 
 /** A time that is no whole day and no whole second. */

@@ -13,19 +13,19 @@ import {
   type Field,
   type TypeNode,
 } from '../../core/internal.js';
-import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../internals/binding.js';
-import { builtIn, isDocument, type Doc, type Method } from '../internals/internals.js';
+import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../binding/binding.js';
+import { isReference } from '../binding/path-types.js';
+import { getHeld, type Member } from '../instances/held-values.js';
+import { instanceFor, populated } from '../instances/instances.js';
+import { isBusy } from '../instances/set-stored.js';
 import { addGetter } from '../internals/own-members.js';
+import { builtIn, isDocument, type Doc, type Method } from '../internals/private-members.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
-import { instanceFor, populated } from '../reading/instances.js';
-import { tieList } from '../schema/lists.js';
-import { isReference } from '../schema/path-types.js';
 import { addMethods } from './document-methods.js';
-import { getHeld, type Member } from './held-values.js';
 import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
+import { tieList } from './lists.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
-import { isBusy } from './stored-values.js';
 
 /** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
 function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) => unknown) | undefined {

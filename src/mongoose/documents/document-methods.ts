@@ -2,23 +2,30 @@
 import type { Schema } from 'mongoose';
 import { DefinitionError, type Dictionary } from '../../core/internal.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
-import { BINDING, bindingFor, type Binding } from '../internals/binding.js';
-import { contentsOf, HYDRATE, original, schemaOf, type Doc, type Method } from '../internals/internals.js';
+import { BINDING, bindingFor, type Binding } from '../binding/binding.js';
+import { outputFaults } from '../binding/output-faults.js';
+import { flush, flushAll } from '../instances/held-values.js';
+import { instanceFor } from '../instances/instances.js';
+import { propertiesOf } from '../instances/patches.js';
+import { asksForStored, propertyForm } from '../instances/property-form.js';
+import { isBusy } from '../instances/set-stored.js';
+import { whileIn } from '../internals/contents.js';
 import { inFrontOf, type Overrides } from '../internals/overrides.js';
 import { markOwn } from '../internals/own-members.js';
-import { instanceFor } from '../reading/instances.js';
+import {
+  contentsOf,
+  HYDRATE,
+  original,
+  schemaOf,
+  type Doc,
+  type Method,
+} from '../internals/private-members.js';
 import { toApi } from '../reading/lean.js';
-import { outputFaults } from '../schema/output-faults.js';
-import { whileIn } from './contents.js';
-import { flush, flushAll } from './held-values.js';
 import { hydrating } from './hydrating.js';
 import { increment } from './incrementing.js';
-import { propertiesOf } from './patches.js';
 import { PATH_METHODS } from './path-methods.js';
-import { asksForStored, propertyForm } from './property-form.js';
 import { SAVING_METHODS } from './saving.js';
 import { set } from './setting.js';
-import { isBusy } from './stored-values.js';
 
 const sound = new WeakSet<Schema>();
 

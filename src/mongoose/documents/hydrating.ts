@@ -10,12 +10,12 @@ import {
   resultOf,
 } from '../../core/internal.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
+import { bindingFor, keyOf } from '../binding/binding.js';
+import { isReference } from '../binding/path-types.js';
 import { noteRead } from '../checkpoint/snapshots.js';
-import { bindingFor, keyOf } from '../internals/binding.js';
-import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/internals.js';
-import { shielded } from '../internals/values.js';
-import { isReference } from '../schema/path-types.js';
-import { setStored } from './stored-values.js';
+import { setStored } from '../instances/set-stored.js';
+import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/private-members.js';
+import { shielded } from '../internals/stored-values.js';
 
 const nulls = new WeakMap<Doc, string[]>();
 

@@ -1,15 +1,15 @@
 import { coreOf, DefinitionError, isCodec, isList } from '../../core/internal.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
+import { bindingFor, keyOf, translatingQuery } from '../binding/binding.js';
+import { targetOf, toStored } from '../binding/paths.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
-import { bindingFor, keyOf, translatingQuery } from '../internals/binding.js';
-import { original, schemaOf, type Doc } from '../internals/internals.js';
+import { flush } from '../instances/held-values.js';
+import { documentsAlong } from '../instances/set-stored.js';
+import { heldAt } from '../internals/contents.js';
 import type { Displaced } from '../internals/overrides.js';
-import { targetOf, toStored } from '../internals/paths.js';
+import { original, schemaOf, type Doc } from '../internals/private-members.js';
 import { typeAt } from '../internals/schemas.js';
-import { heldAt } from './contents.js';
-import { flush } from './held-values.js';
 import { valueAt } from './path-methods.js';
-import { documentsAlong } from './stored-values.js';
 
 /** Stands in front of a document's `$inc`, which works on the stored number. */
 export function increment(this: Doc, displaced: Displaced, path: unknown, given: unknown = 1): unknown {

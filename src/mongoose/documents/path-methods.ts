@@ -1,12 +1,12 @@
 /** The methods of a document that take or give paths. */
 import { allPaths, coreOf, isCodec, isList, isMap, isPlainObject, peek } from '../../core/internal.js';
-import { propertyPath } from '../../mongo/paths/api-names.js';
-import { bindingFor, fieldOf } from '../internals/binding.js';
-import { schemaOf, type Doc } from '../internals/internals.js';
+import { propertyPath } from '../../mongo/paths/issue-paths.js';
+import { bindingFor, fieldOf } from '../binding/binding.js';
+import { targetOf, toStored } from '../binding/paths.js';
+import { flush } from '../instances/held-values.js';
+import { isBusy } from '../instances/set-stored.js';
 import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
-import { targetOf, toStored } from '../internals/paths.js';
-import { flush } from './held-values.js';
-import { isBusy } from './stored-values.js';
+import { schemaOf, type Doc } from '../internals/private-members.js';
 
 /** The stored paths for a list of paths, or for text that has them between spaces. */
 export function storedPaths(document: Doc, given: unknown): unknown {

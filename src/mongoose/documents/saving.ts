@@ -2,12 +2,17 @@
 import type { ClientSession, Schema } from 'mongoose';
 import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
-import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { markStored, storedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { addChange, changesOf } from '../../mongo/updates/changes.js';
+import { bindingFor } from '../binding/binding.js';
+import { placeOf } from '../binding/paths.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { readAt } from '../checkpoint/snapshots.js';
-import { bindingFor } from '../internals/binding.js';
+import { filterFor } from '../commands/filters.js';
+import { flushAll } from '../instances/held-values.js';
+import { heldAt } from '../internals/contents.js';
+import type { Overrides } from '../internals/overrides.js';
 import {
   BEFORE_SAVING,
   builtIn,
@@ -15,13 +20,8 @@ import {
   schemaOf,
   stateOfDocument,
   type Doc,
-} from '../internals/internals.js';
-import type { Overrides } from '../internals/overrides.js';
-import { placeOf } from '../internals/paths.js';
-import { asRead } from '../internals/values.js';
-import { filterFor } from '../queries/filters.js';
-import { heldAt } from './contents.js';
-import { flushAll } from './held-values.js';
+} from '../internals/private-members.js';
+import { asRead } from '../internals/stored-values.js';
 import { storedPaths } from './path-methods.js';
 import { blameClient, requireNoErrors } from './validation.js';
 

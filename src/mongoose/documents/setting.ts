@@ -16,7 +16,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
-import type { Target } from '../../mongo/paths/stored-path.js';
+import type { Target } from '../../mongo/paths/property-paths.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import {
   bindingFor,
@@ -26,7 +26,15 @@ import {
   translating,
   unstoredOf,
   type Binding,
-} from '../internals/binding.js';
+} from '../binding/binding.js';
+import { isStoredPath, targetOf, toStored } from '../binding/paths.js';
+import { isObjectIdKey } from '../binding/storage.js';
+import { isFixed } from '../binding/timestamps.js';
+import { flush, getHeld, isField, release, setHeld, type Member } from '../instances/held-values.js';
+import { populated } from '../instances/instances.js';
+import { leavesOf, propertiesOf } from '../instances/patches.js';
+import { isCopy } from '../instances/property-form.js';
+import { invalidate, isBusy, setStored } from '../instances/set-stored.js';
 import {
   contentsOf,
   isDocument,
@@ -34,19 +42,11 @@ import {
   schemaOf,
   stateOfDocument,
   type Doc,
-} from '../internals/internals.js';
-import { isStoredPath, targetOf, toStored } from '../internals/paths.js';
+} from '../internals/private-members.js';
 import { typeAt } from '../internals/schemas.js';
-import { isObjectIdKey } from '../internals/storage.js';
-import { isSpecialKey, Stored } from '../internals/values.js';
-import { populated } from '../reading/instances.js';
-import { isFixed } from '../schema/timestamps.js';
-import { flush, getHeld, isField, release, setHeld, type Member } from './held-values.js';
+import { isSpecialKey, Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';
-import { leavesOf, propertiesOf } from './patches.js';
 import { valueAt } from './path-methods.js';
-import { isCopy } from './property-form.js';
-import { invalidate, isBusy, setStored } from './stored-values.js';
 
 /** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
 function forMongoose(

@@ -1,11 +1,11 @@
 /** A discriminator inherits the plugin of its base, whose class may know nothing of the discriminator's own keys. */
 import mongoose, { type Schema, type SchemaDefinition } from 'mongoose';
 import { DefinitionError, isObject, isPlainObject } from '../../core/internal.js';
-import type { MongooseModel } from '../internals/internals.js';
 import type { Displaced } from '../internals/overrides.js';
-import { discriminatorFaults } from './gaps.js';
-import { checksOnFirstUse } from './places.js';
-import { classesOf } from './schemas.js';
+import type { MongooseModel } from '../internals/private-members.js';
+import { discriminatorFaults } from './faults.js';
+import { checksOnFirstUse } from './rules/rules.js';
+import { classesOf } from './rules/schema-positions.js';
 
 /** Stands in front of `Model.discriminator`, and refuses a schema that would send what a subclass hides. */
 export function checkDiscriminator(

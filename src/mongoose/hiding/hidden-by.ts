@@ -1,15 +1,15 @@
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, type Class } from '../../core/internal.js';
-import { requireModel } from '../internals/binding.js';
-import { BEFORE_SENDING, COPY, requireInternals, type Doc } from '../internals/internals.js';
+import { requireModel } from '../binding/binding.js';
 import { overrideGlobally } from '../internals/overrides.js';
+import { BEFORE_SENDING, COPY, requireInternals, type Doc } from '../internals/private-members.js';
 import { checkDiscriminator } from './discriminators.js';
-import { prepare } from './documents.js';
-import { hidingFaults } from './gaps.js';
-import { hideLeanInserts } from './inserted.js';
-import { hideResults, markAfterPlugins } from './lean.js';
-import { hideInCopy } from './populated.js';
-import { addClass, requireUntied } from './schemas.js';
+import { hidingFaults } from './faults.js';
+import { prepare } from './output/documents.js';
+import { hideLeanInserts } from './output/lean-inserts.js';
+import { hideResults, markAfterPlugins } from './output/lean-queries.js';
+import { hideInCopy } from './output/populated.js';
+import { addClass, requireUntied } from './rules/schema-positions.js';
 
 /** The method that Mongoose calls on each document that it makes. */
 const PREPARE = '$prepareHiding';

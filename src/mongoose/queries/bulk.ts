@@ -1,12 +1,12 @@
 /** Translates the operations of `bulkWrite`, a model's and a connection's. */
 import { isList, isObject, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
-import { storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { storedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { savers, unsetLater } from '../checkpoint/bulk.js';
-import { builtIn, type Method, type MongooseModel } from '../internals/internals.js';
-import { boxed } from './boxes.js';
-import { filterFor } from './filters.js';
-import { documentFor, replacementFor, updateFor } from './inputs.js';
-import { storedUpdate } from './updates.js';
+import { boxed } from '../commands/clone-protection.js';
+import { filterFor } from '../commands/filters.js';
+import { documentFor, replacementFor, updateFor } from '../commands/inputs.js';
+import { storedUpdate } from '../commands/updates.js';
+import { builtIn, type Method, type MongooseModel } from '../internals/private-members.js';
 
 /** One operation's filter, document, update or replacement with stored names. Its other parts stay as they are. */
 export function storedOperation(

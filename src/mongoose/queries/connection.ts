@@ -1,8 +1,8 @@
 /** A connection's `bulkWrite` goes to the client, past the statics and the collections of its models. */
 import { isList, isObject, type Dictionary } from '../../core/internal.js';
+import { bindingOf } from '../binding/binding.js';
 import { sendBulk } from '../checkpoint/bulk.js';
-import { bindingOf } from '../internals/binding.js';
-import type { Connection, Method, MongooseModel } from '../internals/internals.js';
+import type { Connection, Method, MongooseModel } from '../internals/private-members.js';
 import { storedOperation, translatedOrFailing } from './bulk.js';
 
 const tied = new WeakSet<Connection>();

@@ -1,26 +1,26 @@
 /** Makes queries take property names and instance values. Mongoose casts a query after its hooks, so those see them too. */
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { markStored, storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { markStored, storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { tiedBinding, translatingQuery } from '../binding/binding.js';
+import { storedPathOf, targetOf } from '../binding/paths.js';
 import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
-import { tiedBinding, translatingQuery } from '../internals/binding.js';
+import { boxed, unboxed } from '../commands/clone-protection.js';
+import { filterFor, setAsideWholes } from '../commands/filters.js';
+import { keepGivenTimestamps, replacementFor, updateFor } from '../commands/inputs.js';
+import { storedProjection, storedSort } from '../commands/sort-and-projection.js';
+import { explained, storedUpdate, withUnset } from '../commands/updates.js';
+import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
 import {
   BEFORE_SENDING,
   CAST_UPDATE,
   isDocument,
   setFirstTransform,
   type Query,
-} from '../internals/internals.js';
-import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
-import { storedPathOf, targetOf } from '../internals/paths.js';
-import { asRead } from '../internals/values.js';
+} from '../internals/private-members.js';
+import { asRead } from '../internals/stored-values.js';
 import { storedPopulate } from '../reading/populate.js';
-import { readCursor, resultReaderFor, type Cursor } from '../reading/results.js';
-import { boxed, unboxed } from './boxes.js';
-import { filterFor, setAsideWholes } from './filters.js';
-import { keepGivenTimestamps, replacementFor, updateFor } from './inputs.js';
-import { storedProjection, storedSort } from './selection.js';
+import { readCursor, resultReaderFor, type Cursor } from './results.js';
 import { stateOf } from './state.js';
-import { explained, storedUpdate, withUnset } from './updates.js';
 
 /** The key under which a helper's filter passes, beside its own conditions, through a static that copies them. */
 export const CARRIED = '$storedFilter';

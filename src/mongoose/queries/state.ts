@@ -1,5 +1,5 @@
 import { cached, type Dictionary, type TypeNode } from '../../core/internal.js';
-import type { Query } from '../internals/internals.js';
+import type { Query } from '../internals/private-members.js';
 
 /** What is known of a query beyond what Mongoose keeps. */
 export interface State {

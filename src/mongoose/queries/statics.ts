@@ -10,31 +10,37 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isStored } from '../../mongo/paths/layout.js';
-import { storedPartsOf } from '../../mongo/paths/stored-form.js';
+import { storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { keyOf, tiedBinding } from '../binding/binding.js';
+import { toStored } from '../binding/paths.js';
 import { savers } from '../checkpoint/bulk.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { withStoredKeys } from '../checkpoint/names.js';
+import { storedCollectionOptions } from '../checkpoint/schema-options.js';
 import { forgetRead } from '../checkpoint/snapshots.js';
-import { ownPathsOf } from '../documents/patches.js';
-import { propertyForm } from '../documents/property-form.js';
-import { storedFormOf } from '../documents/stored-form.js';
+import { boxed } from '../commands/clone-protection.js';
+import { documentFor } from '../commands/inputs.js';
+import { withMarks } from '../commands/subdocument-operands.js';
+import { explained } from '../commands/updates.js';
 import { requireNoErrors } from '../documents/validation.js';
-import { keyOf, tiedBinding } from '../internals/binding.js';
-import { contentsOf, isDocument, type Doc, type MongooseModel, type Query } from '../internals/internals.js';
+import { ownPathsOf } from '../instances/patches.js';
+import { propertyForm } from '../instances/property-form.js';
+import { storedFormOf } from '../instances/stored-form.js';
 import { forMethods, type Overrides } from '../internals/overrides.js';
-import { toStored } from '../internals/paths.js';
+import {
+  contentsOf,
+  isDocument,
+  type Doc,
+  type MongooseModel,
+  type Query,
+} from '../internals/private-members.js';
 import { hasHooks } from '../internals/schemas.js';
 import { storedDocumentOf } from '../reading/lean.js';
 import { populateAny } from '../reading/populate-copies.js';
-import { readPopulated } from '../reading/results.js';
-import { storedCollectionOptions } from '../schema/stored-options.js';
-import { boxed } from './boxes.js';
-import { documentFor } from './inputs.js';
-import { withMarks } from './marks.js';
 import { CARRIED } from './queries.js';
+import { readPopulated } from './results.js';
 import { stateOf } from './state.js';
 import { withStoredNames } from './stored-names.js';
-import { explained } from './updates.js';
 
 /** Gives an object in property names the defaults that it lacks, at any depth. */
 function fillDefaults(node: TypeNode, value: unknown): void {

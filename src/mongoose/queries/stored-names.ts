@@ -1,8 +1,8 @@
 /** A document answers to its stored names. For hooks that know a path by that name, so do an update and a plain input. */
 import mongoose, { type Schema } from 'mongoose';
 import { isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { keyOf, tiedBinding } from '../internals/binding.js';
-import { isDocument, QUERY_UPDATE, type MongooseModel, type Query } from '../internals/internals.js';
+import { keyOf, tiedBinding } from '../binding/binding.js';
+import { isDocument, QUERY_UPDATE, type MongooseModel, type Query } from '../internals/private-members.js';
 
 /** Gives each renamed property that is there its stored name too, which is not enumerable. Timestamps are Mongoose's. */
 function addStoredNames(schema: Schema, values: unknown): void {

@@ -21,10 +21,10 @@ import {
 } from '../../core/internal.js';
 import { isStored } from '../../mongo/paths/layout.js';
 import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
-import { idOfDocument, plainOf } from '../documents/contents.js';
-import { modelOfOne } from '../documents/held-values.js';
-import { bindingOf, keyOf, type Binding } from '../internals/binding.js';
-import { isDocument } from '../internals/internals.js';
+import { bindingOf, keyOf, type Binding } from '../binding/binding.js';
+import { modelOfOne } from '../instances/held-values.js';
+import { idOfDocument, plainOf } from '../internals/contents.js';
+import { isDocument } from '../internals/private-members.js';
 import { childSchemaOf, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */

@@ -11,13 +11,13 @@ import {
   serializeWhatIsThere,
   type Dictionary,
 } from '../../core/internal.js';
-import { apiCall } from '../../mongo/paths/api-names.js';
+import { apiCall } from '../../mongo/paths/issue-paths.js';
 import { cutLists } from '../../mongo/updates/origins.js';
-import { unstoredOf, type Binding } from '../internals/binding.js';
-import type { Query } from '../internals/internals.js';
+import { unstoredOf, type Binding } from '../binding/binding.js';
+import { fetchedBy, listsCutBy } from '../commands/sort-and-projection.js';
+import { read, withoutOwnKeys } from '../instances/instances.js';
+import type { Query } from '../internals/private-members.js';
 import { hasHooks } from '../internals/schemas.js';
-import { fetchedBy, listsCutBy } from '../queries/selection.js';
-import { read, withoutOwnKeys } from './instances.js';
 import { documentOf, documents, namedPrototype, openNested } from './lean-names.js';
 
 /** Writes an instance by the rules of the API, with the options of the seal or of the Nest app, and no view. */

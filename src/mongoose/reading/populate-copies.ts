@@ -1,11 +1,11 @@
 /** `Model.populate` also takes plain copies and instances, which have property names where Mongoose looks for stored ones. */
 import { isList, isObject, type Dictionary } from '../../core/internal.js';
-import { propertyPath } from '../../mongo/paths/api-names.js';
+import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
-import { tiedBinding } from '../internals/binding.js';
-import { isDocument, type MongooseModel } from '../internals/internals.js';
+import { tiedBinding } from '../binding/binding.js';
+import { placeOf } from '../binding/paths.js';
 import type { Displaced } from '../internals/overrides.js';
-import { placeOf } from '../internals/paths.js';
+import { isDocument, type MongooseModel } from '../internals/private-members.js';
 import { joinOf } from '../internals/schemas.js';
 import { modelFor, storedPopulate } from './populate.js';
 

@@ -10,12 +10,12 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
-import { bindingOf, type Binding } from '../internals/binding.js';
-import { isDocument, type Method, type MongooseModel } from '../internals/internals.js';
-import { targetOf } from '../internals/paths.js';
+import { bindingOf, type Binding } from '../binding/binding.js';
+import { CLASS_NAME } from '../binding/path-types.js';
+import { targetOf } from '../binding/paths.js';
+import { read } from '../instances/instances.js';
+import { isDocument, type Method, type MongooseModel } from '../internals/private-members.js';
 import { itemTypeOf, joinOf, typeAt } from '../internals/schemas.js';
-import { CLASS_NAME } from '../schema/path-types.js';
-import { read } from './instances.js';
 
 /** The model to populate a reference from, found by its class. Of several, the one that is named after the class comes first. */
 export function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {

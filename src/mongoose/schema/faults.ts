@@ -1,9 +1,9 @@
 import mongoose from 'mongoose';
 import { allPaths, type Model } from '../../core/internal.js';
 import { isStored } from '../../mongo/paths/layout.js';
-import { isAddressable } from '../../mongo/paths/stored-path.js';
-import { keyOf, keysOf } from '../internals/binding.js';
-import { isSpecialKey } from '../internals/values.js';
+import { isAddressable } from '../../mongo/paths/property-paths.js';
+import { keyOf, keysOf } from '../binding/binding.js';
+import { isSpecialKey } from '../internals/stored-values.js';
 
 /** Documents have these members too, but work with a path in their place. */
 const REPLACEABLE = [

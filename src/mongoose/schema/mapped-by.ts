@@ -11,16 +11,16 @@ import {
 } from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { isStored, keyedFields } from '../../mongo/paths/layout.js';
-import { under } from '../../mongo/paths/stored-path.js';
+import { under } from '../../mongo/paths/property-paths.js';
+import { BINDING, bindingOf, keyOf, resolve, type Resolved } from '../binding/binding.js';
+import { outputFaults } from '../binding/output-faults.js';
+import { listedItem, scalarPath } from '../binding/path-types.js';
+import { storageFor, type Storage } from '../binding/storage.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { BINDING, bindingOf, keyOf, resolve, type Resolved } from '../internals/binding.js';
-import { requireInternals } from '../internals/internals.js';
+import { requireInternals } from '../internals/private-members.js';
 import { childSchemaOf, itemTypeOf, typeAt } from '../internals/schemas.js';
-import { storageFor, type Storage } from '../internals/storage.js';
+import { tieModels } from './bind-models.js';
 import { faultsOf } from './faults.js';
-import { outputFaults } from './output-faults.js';
-import { listedItem, scalarPath } from './path-types.js';
-import { tieModels } from './tie-models.js';
 
 const NUMBERS = ['Number', 'Double', 'Int32'];
 

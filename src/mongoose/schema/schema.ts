@@ -17,15 +17,15 @@ import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { isStored, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layout.js';
 import { fingerprintOf } from '../../mongo/paths/stored-values.js';
 import { indexesOf } from '../../mongo/schema/indexes.js';
+import { fieldOf, keyOf, resolve, translating, type Resolved } from '../binding/binding.js';
+import { listedItem, scalarPath } from '../binding/path-types.js';
+import { isObjectIdKey, storageFor, type Storage } from '../binding/storage.js';
+import { FIXED, stampedKeys, timestampsOf } from '../binding/timestamps.js';
 import { tieDocuments } from '../documents/document-members.js';
-import { fieldOf, keyOf, resolve, translating, type Resolved } from '../internals/binding.js';
-import { contentsOf, isDocument, requireInternals } from '../internals/internals.js';
-import { isObjectIdKey, storageFor, type Storage } from '../internals/storage.js';
-import { asStored, shielded } from '../internals/values.js';
+import { contentsOf, isDocument, requireInternals } from '../internals/private-members.js';
+import { asStored, shielded } from '../internals/stored-values.js';
+import { tieModels } from './bind-models.js';
 import { faultsOf } from './faults.js';
-import { listedItem, scalarPath } from './path-types.js';
-import { tieModels } from './tie-models.js';
-import { FIXED, stampedKeys, timestampsOf } from './timestamps.js';
 
 const { Mixed } = mongoose.Schema.Types;
 

@@ -1,0 +1,213 @@
+import {
+  declaredEntry,
+  DefinitionError,
+  FAIL,
+  isFromStorage,
+  isList,
+  isObject,
+  modelClassOf,
+  oneOf,
+  optionFaults,
+  originOf,
+  resultOf,
+  undeclaredWriter,
+  valueOrThrow,
+  type Call,
+  type Dictionary,
+  type Finding,
+  type Mapper,
+  type OptionTests,
+  type Path,
+  type Settings,
+  type TypeNode,
+} from '../core/internal.js';
+import { issuesIn, storageError } from './errors/storage-error.js';
+import { buildFilter } from './filters/filter.js';
+import { operandOf, staysValue } from './filters/operators.js';
+import { buildProjection, buildSort } from './filters/sort-and-projection.js';
+import type { MongoMapper } from './mapper-types.js';
+import { givenPath, propertyPath } from './paths/issue-paths.js';
+import { mapTargets, requireOwnKey, type Target } from './paths/property-paths.js';
+import { QueryEncoder } from './paths/query-encoder.js';
+import { markStored } from './paths/translated-commands.js';
+import { indexesOf } from './schema/indexes.js';
+import { buildValidator } from './schema/validator.js';
+import { refuseCopy, storeFast } from './serialize.js';
+import { Changes } from './updates/changes.js';
+import { Differ } from './updates/diff.js';
+import type { Identities } from './updates/match-items.js';
+import { Modifier, refuseUnknownKeys } from './updates/modify.js';
+import { depopulated, refuseCutLists } from './updates/origins.js';
+import { PatchWriter } from './updates/patch-writer.js';
+import { planUpdate } from './updates/planner.js';
+import { withGuards } from './updates/preconditions.js';
+import { documentModel, UpdateWriter } from './updates/update.js';
+import { UNKNOWN } from './updates/versions.js';
+
+type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
+
+const AS_OPTION = ['as'];
+const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };
+
+type Locate = (node: TypeNode, finding: Finding) => Path | undefined;
+
+const inDocument: Locate = (node, { path }) => propertyPath(node, path);
+/** A key that MongoDB would take for an operator or a path is shown where the caller wrote it. */
+const inCommand: Locate = (node, { path, params }) =>
+  'format' in params && params.format === 'mongo-path' ? undefined : givenPath(node, path);
+
+/** What was read for an instance, if this mapper read it. */
+function storedFor(instance: unknown, { bson }: Settings, mustBeExact: boolean): unknown {
+  const origin = isFromStorage(instance) ? originOf(instance) : undefined;
+  return origin && (origin.isExact || !mustBeExact) ? bson?.unwrap(origin.document) : UNKNOWN;
+}
+
+/** The functions of a Mongo mapper that build what is sent to the server. */
+export function helpersOf(call: Call): Helpers {
+  const { settings } = call;
+  const checking = call.with({ constraints: true });
+  // What a query compares with is not stored, so it is held to its type and to no rule.
+  const querying = { ...settings, storage: false };
+  const nodeOf = (type: unknown): TypeNode => call.entry(type).node;
+
+  /** @param locate - Knows the kind of path that the step's findings have. */
+  const run = (
+    own: Settings,
+    type: unknown,
+    step: (encoder: QueryEncoder) => unknown,
+    locate: Locate = inDocument,
+  ): never => {
+    const walk = new QueryEncoder(own);
+    const value = walk.run(() => step(walk));
+    if (walk.findings.length === 0) return valueOrThrow(resultOf({ walk, value })) as never;
+    throw storageError(walk, type, (finding) => locate(nodeOf(type), finding));
+  };
+  const query = (type: unknown, step: (encoder: QueryEncoder) => unknown): never =>
+    run(querying, type, step, inCommand);
+  const filter = (type: unknown, given: unknown): Dictionary =>
+    markStored(query(type, (encoder) => buildFilter(nodeOf(type), given, encoder)));
+  const target = (
+    type: unknown,
+    path: unknown,
+    value: unknown,
+    step: (target: Target, encoder: QueryEncoder) => unknown,
+  ): never =>
+    query(type, (encoder) => {
+      if (typeof path !== 'string') return encoder.wrongType('string', path);
+      const atEnd = (found: Target): unknown => {
+        requireOwnKey(nodeOf(type), path, [found.last]);
+        return step(found, encoder);
+      };
+      return mapTargets(nodeOf(type), { [path]: value }, encoder, atEnd, true)[0];
+    });
+  const change = (
+    own: Settings,
+    type: unknown,
+    translated: Dictionary,
+    step: (changes: Changes, encoder: QueryEncoder) => void,
+    locate?: Locate,
+  ): never =>
+    run(
+      own,
+      type,
+      (encoder) => {
+        const changes = new Changes();
+        step(changes, encoder);
+        if (encoder.findings.length > 0) return FAIL;
+        const { guards } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
+        return { filter: markStored(withGuards(translated, guards)), update: markStored(changes.toUpdate()) };
+      },
+      locate,
+    );
+
+  return {
+    filter,
+    indexes: (type) => indexesOf(call, type),
+    serialize(value, options) {
+      const own = call.with(options, AS_OPTION);
+      const declared = declaredEntry(own, options);
+      const fast = storeFast(own, value, options?.as);
+      if (fast !== FAIL) return fast as never;
+      if (declared === undefined) for (const each of [value].flat()) refuseCopy(own, each);
+      const evident = modelClassOf(isList(value) ? value[0] : value);
+      const type = options?.as ?? (evident && isList(value) ? [evident] : evident);
+      return run(own.settings, type, (encoder) => {
+        encoder.guard(declared?.secrets, value);
+        return declared
+          ? encoder.here(declared.node, value)
+          : undeclaredWriter(own.plan).encode(value, encoder);
+      });
+    },
+    sort: (type: unknown, sort: unknown) => query(type, (encoder) => buildSort(nodeOf(type), sort, encoder)),
+    projection: (type: unknown, paths: unknown) =>
+      query(type, (encoder) => buildProjection(nodeOf(type), paths, encoder)),
+    path: (type: unknown, path: unknown) => target(type, path, true, (found) => found.path),
+    value: (type: unknown, path: unknown, given: unknown) =>
+      target(type, path, given, ({ node }, encoder) => {
+        const { value } = operandOf(node, given, encoder);
+        return staysValue(value, encoder) ? value : FAIL;
+      }),
+    update(type: unknown, given: unknown, instance: unknown, options?: { readonly guarded?: unknown }) {
+      const faults = optionFaults('update', options, UPDATE_OPTIONS);
+      if (faults.length > 0) throw new DefinitionError(faults);
+      const keeps = options?.guarded === 'keep';
+      const translated = filter(type, given);
+      return change(settings, type, translated, (changes, encoder) => {
+        encoder.mayLack = ({ isGuarded, isUnseen = false }) => keeps && (isGuarded || isUnseen);
+        const document = encoder.here(nodeOf(type), instance);
+        if (!isObject(document)) return;
+        new UpdateWriter(changes, encoder, keeps).model(
+          documentModel(nodeOf(type), instance),
+          document,
+          storedFor(instance, settings, false),
+          [],
+        );
+        refuseCutLists(instance, changes);
+        // An upsert must keep the instance's id.
+        if ('_id' in document && !('_id' in translated)) changes.add('$setOnInsert', '_id', document._id);
+      });
+    },
+    patch: (type: unknown, given: unknown, patch: unknown) =>
+      change(checking.settings, type, filter(type, given), (changes, encoder) => {
+        const { node } = checking.entry(type);
+        encoder.runsChecks = false;
+        new PatchWriter(changes, encoder).model(node, documentModel(node, undefined), patch);
+      }),
+    diff(type: unknown, given: unknown, before: unknown, after: unknown) {
+      const node = nodeOf(type);
+      const identities: Identities = new WeakMap();
+      // Either may come from a projection, and so lack what is required.
+      const [old, current] = [before, after].map((instance): unknown =>
+        run(querying, type, (encoder) => {
+          encoder.mayLack = () => true;
+          encoder.onObject = (_, given, output) =>
+            identities.set(output, originOf(given).copiedFrom ?? given);
+          return encoder.here(node, instance);
+        }),
+      );
+      return change(settings, type, filter(type, given), (changes, encoder) => {
+        const place = {
+          keys: [],
+          before: old,
+          after: current,
+          stored: depopulated(node, storedFor(before, settings, true), settings),
+        };
+        new Differ(changes, encoder, identities).document(node, before, after, place);
+        refuseCutLists(before, changes);
+      });
+    },
+    modify: (type: unknown, given: unknown, modifications: unknown) =>
+      change(
+        settings,
+        type,
+        filter(type, given),
+        (changes, encoder) => {
+          encoder.onObject = refuseUnknownKeys(encoder);
+          new Modifier(nodeOf(type), changes, encoder).write(modifications);
+        },
+        inCommand,
+      ),
+    issuesOf: (type, error, options) => issuesIn(call, type, error, options),
+    validator: (type) => ({ $jsonSchema: buildValidator(nodeOf(type), settings) }),
+  };
+}

@@ -1,0 +1,107 @@
+/** Paths inside `$expr` and an update's pipeline. The values there are stored values, which Mongoose does not cast either. */
+import {
+  allPaths,
+  cached,
+  DefinitionError,
+  isList,
+  isPlainObject,
+  mapValues,
+  modelOf,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
+import { within } from '../../mongo/paths/layout.js';
+import { placeOf, toStored } from '../binding/paths.js';
+
+const renamed = new WeakMap<TypeNode, ReadonlySet<string>>();
+
+/** The properties, at any depth, that are stored under another name. */
+function renamedIn(root: TypeNode): ReadonlySet<string> {
+  return cached(renamed, root, () => {
+    const fields = within(root).flatMap((node) => modelOf(node)?.fields ?? []);
+    const keys = new Set(fields.flatMap(allPaths).flat());
+    return new Set(fields.map(({ property }) => property).filter((property) => !keys.has(property)));
+  });
+}
+
+/** Refuses words that may be property names, in a place where it cannot be told what they are a part of. */
+export function refuseProperties(root: TypeNode, words: readonly string[], place: string): void {
+  const property = words.find((word) => renamedIn(root).has(word));
+  if (property !== undefined)
+    throw new DefinitionError(
+      `${root.name}: ${property} is stored under another name, and ${place} cannot be translated. Write the stored name, which mongo.path gives.`,
+    );
+}
+
+function storedReference(root: TypeNode, text: string): string {
+  const [, start = '', variable, path = ''] = /^(\$\$(\w+)\.|\$(?!\$))(.+)$/s.exec(text) ?? [];
+  if (start === '') return text;
+  if (variable === undefined || variable === 'ROOT' || variable === 'CURRENT')
+    return start + toStored(root, path);
+  refuseProperties(root, path.split('.'), `the path in ${text}`);
+  return text;
+}
+
+/** An aggregation expression, with stored paths for its references to fields. */
+export function storedExpression(root: TypeNode, expression: unknown): unknown {
+  if (typeof expression === 'string') return storedReference(root, expression);
+  if (isList(expression)) return expression.map((each) => storedExpression(root, each));
+  if (!isPlainObject(expression)) return expression;
+  return mapValues(expression, (operand, key) => {
+    if (key === '$literal') return operand;
+    const { field = operand, sortBy } = Object(operand) as Dictionary;
+    if (/^\$(?:get|set|unset)Field$/.test(key)) refuseProperties(root, [String(field)], key);
+    if (key === '$sortArray') refuseProperties(root, Object.keys(sortBy ?? {}), key);
+    if (key === '$function') refuseProperties(root, wordsIn((operand as Dictionary).body), key);
+    return storedExpression(root, operand);
+  });
+}
+
+/** The words of a script. */
+export const wordsIn = (script: unknown): string[] => String(script).match(/[\w$]+/g) ?? [];
+
+/** The names of the properties that a JSON Schema describes or requires, at any depth. */
+export function namesInSchema(schema: unknown): string[] {
+  if (isList(schema)) return schema.flatMap(namesInSchema);
+  const { properties, required } = Object(schema) as Dictionary;
+  return [
+    ...Object.keys(properties ?? {}),
+    ...(isList(required) ? required.map(String) : []),
+    ...Object.values(isPlainObject(schema) ? schema : {}).flatMap(namesInSchema),
+  ];
+}
+
+/** The fields that a stage sets or keeps. An object with no operator stands for the paths inside it. */
+function storedFields(root: TypeNode, node: TypeNode | undefined, fields: Dictionary): Dictionary {
+  return Object.fromEntries(
+    Object.entries(fields).map(([given, value]) => {
+      const path = node ? toStored(node, given) : given;
+      const inner = node && placeOf(node, path)?.node;
+      if (isPlainObject(value) && !Object.keys(value).some((key) => key.startsWith('$')))
+        return [path, storedFields(root, inner, value)];
+      if (inner) refuseProperties(inner, builtKeysIn(value), 'an object that an expression builds');
+      return [path, storedExpression(root, value)];
+    }),
+  );
+}
+
+/** The keys of the objects that an expression builds. The named arguments of operators, such as `input`, are not among them. */
+function builtKeysIn(value: unknown): string[] {
+  if (isList(value)) return value.flatMap(builtKeysIn);
+  return Object.entries(isPlainObject(value) ? value : {}).flatMap(([key, part]) => {
+    if (!key.startsWith('$')) return [key, ...builtKeysIn(part)];
+    return builtKeysIn(isPlainObject(part) && key !== '$literal' ? Object.values(part) : part);
+  });
+}
+
+/** An update that is a pipeline, with stored paths. */
+export function storedPipeline(root: TypeNode, stages: readonly unknown[]): unknown[] {
+  const storedStage = (body: unknown, name: string): unknown => {
+    if (name === '$unset') return [body].flat().map((path) => toStored(root, String(path)));
+    if (isPlainObject(body) && !name.startsWith('$replace')) return storedFields(root, root, body);
+    const built = name === '$replaceRoot' ? (Object(body) as Dictionary).newRoot : body;
+    refuseProperties(root, builtKeysIn(built), 'an object that an expression builds');
+    return storedExpression(root, body);
+  };
+  return stages.map((stage) => (isPlainObject(stage) ? mapValues(stage, storedStage) : stage));
+}

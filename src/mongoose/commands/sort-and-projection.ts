@@ -1,0 +1,93 @@
+import { allPaths, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
+import { itemCondition, type ItemFilter } from '../../mongo/filters/conditions.js';
+import { dotted, pathOfStop, under } from '../../mongo/paths/property-paths.js';
+import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { inOrder } from '../../mongo/paths/stored-values.js';
+import { markStored, storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { unstoredOf, type Binding } from '../binding/binding.js';
+import { storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
+import type { Query } from '../internals/private-members.js';
+import { typeAt } from '../internals/schemas.js';
+import { itemFilterAt } from './filters.js';
+
+/** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
+export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEncoder): Dictionary {
+  return inOrder(
+    Object.entries(sort).map(([path, direction]) => [
+      isPlainObject(direction) || path.startsWith('$') ? path : storedPathOf(scope, path, encoder),
+      direction,
+    ]),
+  );
+}
+
+/** It is marked, since a query may be translated again. */
+function storedItems(
+  item: TypeNode,
+  { $elemMatch: given }: Dictionary,
+  itemFilter: ItemFilter,
+  encoder: QueryEncoder,
+): Dictionary {
+  return markStored({ $elemMatch: itemCondition(item, given, encoder, itemFilter) });
+}
+
+/** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
+export function storedProjection(
+  binding: Binding,
+  scope: PathScope,
+  fields: Dictionary,
+  encoder: QueryEncoder,
+): Dictionary {
+  const { node, schema } = scope;
+  const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
+    const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
+    const target = targetOf(node, path);
+    const { field, before } = target?.last ?? {};
+    const item = target?.node.item;
+    if (item && isPlainObject(value) && isPlainObject(value.$elemMatch) && storedPartsOf(value).length === 0)
+      return [[target.path, storedItems(item, value, itemFilterAt(scope, target.path), encoder)]];
+    if (field && before)
+      return allPaths(field).map((keys) => [sign + under(pathOfStop(before), dotted(keys)), value]);
+    const isComputed =
+      typeof value === 'object' ||
+      typeof value === 'string' ||
+      unstoredOf(binding).includes(path) ||
+      schema?.pathType(path) === 'virtual';
+    return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** Says which stored paths a projection fetches. Undefined if it fetches all. */
+export function fetchedBy(projection: Dictionary | undefined): ((path: string) => boolean) | undefined {
+  const entries = Object.entries(projection ?? {}).map(
+    ([path, value]) => [path.replace(/\.\$$/, ''), value] as const,
+  );
+  const isNeutral = (value: unknown): boolean =>
+    isPlainObject(value) && ('$slice' in value || '$meta' in value);
+  const excluded = entries.filter(([, value]) => !value).map(([path]) => path);
+  const included = entries.filter(([, value]) => value && !isNeutral(value)).map(([path]) => path);
+  const covers = (outer: string, path: string): boolean => path === outer || path.startsWith(`${outer}.`);
+  if (excluded.length + included.length === 0) return undefined;
+  if (included.length === 0 || excluded.some((path) => path !== '_id'))
+    return (path) => !excluded.some((each) => covers(each, path));
+  return (path) =>
+    path === '_id'
+      ? excluded.length === 0
+      : entries.some(([each]) => covers(each, path) || covers(path, each));
+}
+
+/** The stored paths of the lists that a translated query fetches or populates only in part. */
+export function listsCutBy(query: Query): string[] {
+  const projected = Object.entries(query.projection() ?? {}).filter(
+    ([path, value]) =>
+      path.endsWith('.$') || (isPlainObject(value) && ('$slice' in value || '$elemMatch' in value)),
+  );
+  const populated = Object.entries<Dictionary>({ ...(query.mongooseOptions().populate as object) }).filter(
+    ([path, { match, limit, skip, perDocumentLimit, options }]) => {
+      const more = Object(options) as Dictionary;
+      const isCut = [match, limit, skip, perDocumentLimit, more.limit, more.skip].some(Boolean);
+      return isCut && typeAt(query.model.schema, path)?.instance === 'Array';
+    },
+  );
+  return [...projected, ...populated].map(([path]) => path.replace(/\.\$$/, ''));
+}

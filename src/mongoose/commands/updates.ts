@@ -1,0 +1,162 @@
+import type { Schema } from 'mongoose';
+import {
+  DefinitionError,
+  getKey,
+  getPath,
+  isDate,
+  isList,
+  isObject,
+  isPlainObject,
+  setPath,
+  type Dictionary,
+} from '../../core/internal.js';
+import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
+import { propertyPath } from '../../mongo/paths/issue-paths.js';
+import { timestampFields } from '../../mongo/paths/layout.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { isStoredPart, markStored } from '../../mongo/paths/translated-commands.js';
+import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
+import { Modifier } from '../../mongo/updates/modify.js';
+import { tiedBinding, translating } from '../binding/binding.js';
+import { placeOf, toStored } from '../binding/paths.js';
+import { isFixed } from '../binding/timestamps.js';
+import { typeAt } from '../internals/schemas.js';
+import { mapArrayFilters } from './array-filters.js';
+import { unboxed } from './clone-protection.js';
+import { itemFilterAt, storedFilter } from './filters.js';
+import { withMarks } from './subdocument-operands.js';
+import { UpdateSorter } from './update-sorter.js';
+
+/** An update as the app gave it, with those of Mongoose's options that bear on it. */
+export interface GivenUpdate {
+  readonly update: Dictionary;
+  /** The updates in stored form that were merged into it. */
+  readonly ready: readonly Dictionary[];
+  readonly options: Dictionary;
+}
+
+/** An update with stored names and values, for Mongoose to cast. The checkpoint gives it its conditions. */
+export interface StoredUpdate {
+  readonly update: Dictionary;
+  readonly arrayFilters: unknown;
+  /** The paths to unset once Mongoose has cast the rest, since its schema does not know them. */
+  readonly undeclared: readonly string[];
+}
+
+/** Mongoose's timestamps add a `$setOnInsert` for a path that the update may set as well, which MongoDB refuses. */
+function withoutConflict(update: Dictionary): Dictionary {
+  const { $set: set, $setOnInsert: inserted, ...others } = update;
+  if (!isPlainObject(set) || !isPlainObject(inserted)) return update;
+  const kept = Object.entries(inserted).filter(([path]) => !Object.hasOwn(set, path));
+  return { $set: set, ...others, ...(kept.length > 0 && { $setOnInsert: Object.fromEntries(kept) }) };
+}
+
+/** Whether Mongoose would leave this path out of a `$set`, as it does the time at which a document was made. */
+function isCreationTime(
+  schema: Schema,
+  path: string,
+  { timestamps, overwriteImmutable }: Dictionary,
+): boolean {
+  const { node } = tiedBinding(schema);
+  const stored = toStored(node, path);
+  if (overwriteImmutable === true || stored.includes('.')) return false;
+  const isKeptUp = timestamps !== false && Boolean(schema.get('timestamps'));
+  return (
+    placeOf(node, stored)?.field?.timestamp === 'created' && (isKeptUp || isFixed(typeAt(schema, stored)))
+  );
+}
+
+/** Whether a value is another, but for the times that Mongoose has written into its subdocuments. */
+function isRestamped(value: unknown, given: unknown): boolean {
+  if (isDate(value)) return given === undefined || isDate(given);
+  if (isList(value) && isList(given))
+    return value.length === given.length && value.every((item, index) => isRestamped(item, given[index]));
+  if (!isPlainObject(value) || !isPlainObject(given)) return isSameStored(value, given);
+  return Object.keys({ ...value, ...given }).every((key) =>
+    isRestamped(getKey(value, key), getKey(given, key)),
+  );
+}
+
+/** Whether an operand comes from an update that is in its stored form. */
+function isReady(ready: readonly Dictionary[], operand: unknown, operator: string, path: string): boolean {
+  const isWhole = isList(operand) || isPlainObject(operand);
+  return (
+    isStoredPart(ready, operand, operator, path) ||
+    (isWhole && ready.some((update) => isRestamped(operand, getPath(update, [operator, path]))))
+  );
+}
+
+function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: GivenUpdate): Dictionary {
+  const malformed: Dictionary = {};
+  for (const [key, body] of Object.entries(unboxed(update))) {
+    const isPatch = !key.startsWith('$');
+    if (!isPatch && !isObject(body)) malformed[key] = body;
+    for (const [path, operand] of isPatch
+      ? [[key, body] as const]
+      : Object.entries(isObject(body) ? body : {})) {
+      if ((isPatch || key === '$set') && isCreationTime(schema, path, options)) {
+        if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
+      } else if (isPatch) sorter.patch(path, operand);
+      else if (isReady(ready, operand, key, path)) setPath(sorter.others, [key, path], operand);
+      else sorter.change(key, path, operand);
+    }
+  }
+  return malformed;
+}
+
+/** Translates an update's names and values, and those of its `arrayFilters`. */
+export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
+  const binding = tiedBinding(schema);
+  const { node, model } = binding;
+  const scope = { node, schema, isLoose: given.options.strict === false };
+  return translating(binding, (encoder) => {
+    const sorter = new UpdateSorter(binding, scope, encoder);
+    const malformed = sort(sorter, schema, given);
+    const changes = new Changes();
+    const modifier = new Modifier(node, changes, encoder, (path) => itemFilterAt(scope, path));
+    modifier.write({ ...sorter.ours, ...malformed });
+    const update = changes.toUpdate();
+    for (const change of changesOf(sorter.others)) {
+      const { path } = change;
+      // Where Mongoose has added a timestamp under its stored name, that takes the place of the property's.
+      const isStamp = (): boolean =>
+        placeOf(node, path)?.field?.timestamp !== undefined || /(?:^|\.)(?:crea|upda)tedAt$/.test(path);
+      if (changes.touches(path) && !isStamp())
+        encoder.reportAt([path], 'custom', {}, 'is changed twice, under its stored name and as a property');
+      addChange(update, change);
+    }
+    // Mongoose leaves out its own time where `$currentDate` has the stored name, but does not know the property's.
+    for (const [path] of timestampFields(model))
+      if (getPath(sorter.others, ['$currentDate', path])) Reflect.deleteProperty(update.$set ?? {}, path);
+    return {
+      update: withMarks(schema, withoutConflict(update)),
+      arrayFilters: mapArrayFilters(binding, sorter.named, given.options.arrayFilters, (items, filter) =>
+        markStored(storedFilter({ ...scope, node: items, schema: undefined }, filter, encoder)),
+      ),
+      undeclared: sorter.undeclared,
+    };
+  });
+}
+
+/** The update that Mongoose has cast, with the paths that it does not know. */
+export function withUnset(update: unknown, paths: readonly string[]): unknown {
+  if (paths.length === 0) return update;
+  const { $unset: others, ...rest } = Object(update) as Dictionary;
+  return {
+    ...rest,
+    $unset: { ...(others as object), ...Object.fromEntries(paths.map((path) => [path, ''])) },
+  };
+}
+
+/** Mongoose's refusal of a path that only a subtype has names the stored key, and no way out. Any other error stays. */
+export function explained(schema: Schema, error: unknown): unknown {
+  const { node } = tiedBinding(schema);
+  if (!isMongooseError(error, 'StrictModeError')) return error;
+  const path = String(error.path);
+  const [property] = propertyPath(node, path.split('.'));
+  return property === undefined || !schema.discriminators || schema.pathType(path) !== 'adhocOrUndefined'
+    ? error
+    : new DefinitionError(
+        `${node.name}: only a subtype has ${String(property)}. Put its tag in the filter, or use its model among the base model's discriminators.`,
+      );
+}

@@ -1,0 +1,68 @@
+/** A document that is written as a type, as under `@Returns`. The type picks the keys, and the document still hides its own. */
+import {
+  cached,
+  DefinitionError,
+  isObjectNode,
+  isVisible,
+  reachable,
+  setKey,
+  type Dictionary,
+  type Model,
+  type TypeNode,
+  type Withhold,
+} from '../../../core/internal.js';
+import { enter, hidesKey, placeAt, type Place } from '../rules/rules.js';
+import { filtered } from './filter.js';
+
+const copying = new WeakMap<TypeNode, boolean>();
+
+/** Whether the type may copy an object's keys, with no model to write it. */
+function copiesKeys(node: TypeNode): boolean {
+  return cached(copying, node, () =>
+    isObjectNode(node)
+      ? false
+      : reachable(node).some((each) => !isObjectNode(each) && each.members?.('key').length),
+  );
+}
+
+/** Has `receive` take the value that is next assigned to the key. */
+function intercept(output: Dictionary, key: string, receive: (value: unknown) => void): void {
+  Object.defineProperty(output, key, {
+    configurable: true,
+    set(value: unknown) {
+      Reflect.deleteProperty(output, key);
+      receive(value);
+    },
+  });
+}
+
+/** The document itself is left whole, since the type's getters and tests may read what it hides. */
+export function withholding(placeOf: (given: object) => Place | undefined): Withhold {
+  return (type, given, written, audience) => {
+    const place = audience.storage ? undefined : placeOf(given);
+    if (place === undefined) return;
+    const [model, output, scope] = [type as Model, written as Dictionary, enter(place)];
+    for (const field of model.fields) {
+      if (!isVisible(field, audience.view) || field.tagNames) continue;
+      const { property, node, paths, hooks, isComputed } = field;
+      const [key, ...deeper] = paths[0] ?? [];
+      const isKeyed = key !== undefined && deeper.length === 0;
+      // Where the document's own class writes it, its `@Output` runs, and it needs no help to hide a field.
+      const isHidden = hidesKey(
+        scope,
+        property,
+        audience,
+        hooks?.output || !isKeyed ? model.type : undefined,
+      );
+      if (!isHidden && !(isKeyed && copiesKeys(node))) continue;
+      if (!hooks?.output && !isComputed && (given as Dictionary)[property] === undefined) continue;
+      if (!isKeyed)
+        throw new DefinitionError(
+          `${model.name}.${property} would send a value that the document's class hides. Remove the field, or hide it from the same views.`,
+        );
+      intercept(output, key, (value) => {
+        if (!isHidden) setKey(output, key, filtered(value, placeAt(scope, property), audience));
+      });
+    }
+  };
+}

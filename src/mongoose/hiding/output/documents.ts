@@ -1,0 +1,145 @@
+/** Has hydrated documents, and the values that are taken out of them, hide their keys. */
+import type { Schema, SchemaType } from 'mongoose';
+import {
+  cached,
+  isContainer,
+  isList,
+  isMap,
+  isPlainObject,
+  processWide,
+  type Dictionary,
+} from '../../../core/internal.js';
+import { override, type Displaced } from '../../internals/overrides.js';
+import { isDocument, itemsOf, schemaOf, type Doc, type Method } from '../../internals/private-members.js';
+import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../../internals/schemas.js';
+import type { Keys } from '../rules/members.js';
+import { enter, NOWHERE, placeAlong, type Place } from '../rules/rules.js';
+import { casesOf, classesOf } from '../rules/schema-positions.js';
+import { fetchesFor, holdsSubdocuments, parentOf, partOf } from '../rules/sources.js';
+import { withholding } from './declared-types.js';
+import { markOf, sent } from './filter.js';
+import { marked, markParts } from './plain-values.js';
+
+const { prepared, homes } = processWide('hidden-by.documents.1', () => ({
+  prepared: new WeakSet<object>(),
+  /** For the prototype of a path's subdocuments: that path. */
+  homes: new WeakMap<object, Keys>(),
+}));
+
+/** Undefined if no class speaks for the document, or for one that it is a part of. */
+export function placeOfDocument(document: Doc): Place | undefined {
+  const [parent, home] = [parentOf(document), homes.get(Object.getPrototypeOf(document) as object)];
+  const around = parent && home && placeOfDocument(parent);
+  if (around) return { ...placeAlong(enter(around), home), source: document };
+  const schema = schemaOf(document);
+  const hides = (each: Schema): boolean => classesOf(each).length > 0;
+  const fetches = (key: string): boolean => fetchesFor(document)?.(key) ?? true;
+  const isSpokenFor = hides(schema) || casesOf(schema, (key) => partOf(document, key), fetches).some(hides);
+  return isSpokenFor ? { ...NOWHERE, source: document } : undefined;
+}
+
+const $withhold = withholding((given) => (isDocument(given) ? placeOfDocument(given) : undefined));
+
+/** It is an accessor, so that a `toJSON` which is assigned later is filtered too. */
+function filterJson(holder: object, given: unknown): void {
+  const write = (given as { $write?: Method<Doc> }).$write ?? (given as Method<Doc>);
+  function toJSON(this: Doc, ...args: unknown[]): unknown {
+    const place = isDocument(this) ? placeOfDocument(this) : undefined;
+    return place ? sent(this, place, () => write.apply(this, args)) : write.apply(this, args);
+  }
+  Object.assign(toJSON, { $withhold, $write: write });
+  Object.defineProperty(holder, 'toJSON', {
+    configurable: true,
+    get: () => toJSON,
+    set(this: object, method: unknown) {
+      filterJson(this, method);
+    },
+  });
+}
+
+/** For a document of a base with no plugin, which may be of a discriminator that has it. */
+export function hideIfUntagged(document: Doc): void {
+  if (!prepared.has(Object.getPrototypeOf(document) as object) && placeOfDocument(document))
+    filterJson(document, document.toJSON);
+}
+
+const isNested = (value: unknown): value is Dictionary =>
+  (value as Dictionary | null | undefined)?.$__isNested === true;
+
+/** Marks a value as it is taken out of a document. Subdocuments need no mark. */
+function taken(document: Doc, path: Keys, value: unknown): unknown {
+  const isPlain =
+    isPlainObject(value) ||
+    isMap(value) ||
+    (isList(value) && !holdsSubdocuments(value) && itemsOf(value).some(isContainer));
+  const around = isPlain || isNested(value) ? placeOfDocument(document) : undefined;
+  if (around === undefined) return value;
+  const place = placeAlong(enter(around), path);
+  if (!isNested(value)) {
+    markParts(value, { ...place, source: value });
+    return value;
+  }
+  if (!markOf(value)) watchParts(value, schemaOf(document), path, () => document);
+  const mark = marked(value);
+  if (mark) mark.outer = place;
+  return value;
+}
+
+const holdsPlainObjects = (type: SchemaType): boolean =>
+  valueTypesOf(type).some((each) => each.instance === 'Mixed' || mapItemOf(each) !== undefined);
+
+/** Wraps the accessors of the nested paths under `path`, and of the paths that can hold plain objects. */
+function watchParts(holder: object, schema: Schema, path: Keys, documentOf: (self: object) => unknown): void {
+  for (const key of Object.getOwnPropertyNames(holder)) {
+    const dotted = [...path, key].join('.');
+    const type = Object.hasOwn(schema.paths, dotted) ? schema.paths[dotted] : undefined;
+    const descriptor = Object.getOwnPropertyDescriptor(holder, key) as { get?: () => unknown };
+    const { get } = descriptor;
+    if (!get || !(type ? holdsPlainObjects(type) : schema.pathType(dotted) === 'nested')) continue;
+    Object.defineProperty(holder, key, {
+      ...descriptor,
+      get(this: object) {
+        const [value, document] = [get.call(this), documentOf(this)];
+        return isDocument(document) ? taken(document, [...path, key], value) : value;
+      },
+    });
+  }
+}
+
+/** Stands in front of a document's `get`. */
+function hideInGet(this: Doc, displaced: Displaced, ...args: unknown[]): unknown {
+  const [value, [path]] = [displaced(...args), args];
+  if (typeof value !== 'object' || typeof path !== 'string' || !isDocument(this)) return value;
+  const isIndex = (key: string, index: number, keys: Keys): boolean =>
+    index > 0 && /^\d+$/.test(key) && isList(displaced(keys.slice(0, index).join('.')));
+  // A list has the place of its items.
+  const keys = path.split('.').filter((...each) => !isIndex(...each));
+  return taken(this, keys, value);
+}
+
+function prepareChildren(type: SchemaType, path: Keys): void {
+  for (const each of valueTypesOf(type)) {
+    const item = mapItemOf(each);
+    if (item) prepareChildren(item, [...path, '$*']);
+    for (const { prototype } of subdocumentClassesOf(each)) {
+      cached(homes, prototype, () => path);
+      prepare(prototype);
+    }
+  }
+}
+
+/**
+ * Prepares a class of documents, and those of its subdocuments. It is done when the first document is made, so that
+ * the schema has all its paths and methods by then. Mongoose makes a class for each path, so a schema that is embedded
+ * in other places is not changed.
+ */
+export function prepare(prototype: object): void {
+  if (prepared.has(prototype)) return;
+  prepared.add(prototype);
+  const schema = schemaOf(prototype as Doc);
+  filterJson(prototype, (prototype as Dictionary).toJSON);
+  override(prototype, { get: hideInGet });
+  watchParts(prototype, schema, [], (self) => self);
+  for (const [path, type] of Object.entries(schema.paths))
+    if (!path.includes('$*')) prepareChildren(type, path.split('.'));
+}

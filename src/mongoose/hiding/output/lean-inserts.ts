@@ -1,0 +1,77 @@
+/** A lean `insertMany` runs no query and makes no document: it gives back the rows that it was given. */
+import mongoose, { type Schema } from 'mongoose';
+import {
+  isList,
+  isMap,
+  isObject,
+  isPlainObject,
+  mapValues,
+  modelClassOf,
+  type Dictionary,
+} from '../../../core/internal.js';
+import { bindingOf } from '../../binding/binding.js';
+import type { Displaced } from '../../internals/overrides.js';
+import { isDocument, type MongooseModel } from '../../internals/private-members.js';
+import { nodesOf } from '../rules/members.js';
+import { NOWHERE } from '../rules/rules.js';
+import { hidesAnything } from '../rules/schema-positions.js';
+import { markOf } from './filter.js';
+import { markDocument } from './plain-values.js';
+
+/** Copies all that could get a mark. What has one, as a populated document does, keeps it. */
+function copyOf(value: unknown): unknown {
+  if (markOf(value)) return value;
+  if (isList(value)) return Array.from(value, copyOf);
+  if (isMap(value)) return new Map([...value].map(([key, part]) => [key, copyOf(part)]));
+  return isPlainObject(value) ? mapValues(value, copyOf) : value;
+}
+
+/** The rows are the caller's, and may be frozen or instances of a class, so it is a copy that is marked. */
+function hiding(row: unknown, schema: Schema): unknown {
+  if (!isObject(row) || row instanceof Error) return row;
+  const source = mapValues(isDocument(row) ? (row.toObject as () => Dictionary)() : { ...row }, copyOf);
+  const own = modelClassOf(row);
+  const { toJSON } = row;
+  // What the row hid by itself stays hidden.
+  if (typeof toJSON === 'function' && !own)
+    Object.defineProperty(source, 'toJSON', {
+      value: toJSON.bind(row),
+      enumerable: false,
+      configurable: true,
+    });
+  const [nodes, positions] = [own ? nodesOf(own) : [], [{ schema, prefix: '' }]];
+  markDocument(source, { ...NOWHERE, source, nodes, positions });
+  return source;
+}
+
+function hideUnder(holder: unknown, key: string, schema: Schema): void {
+  const rows: unknown = Reflect.get(Object(holder) as object, key);
+  if (isList(rows)) (holder as Dictionary)[key] = rows.map((row) => hiding(row, schema));
+}
+
+async function hideInserted(pending: unknown, schema: Schema): Promise<unknown> {
+  try {
+    const result: unknown = await pending;
+    if (isList(result)) return result.map((row) => hiding(row, schema));
+    // With `rawResult`, an unordered write lists its rows here.
+    hideUnder((result as Dictionary | undefined)?.mongoose, 'results', schema);
+    return result;
+  } catch (error) {
+    for (const key of ['insertedDocs', 'results']) hideUnder(error, key, schema);
+    hideUnder((error as Dictionary | undefined)?.mongoose, 'results', schema);
+    throw error;
+  }
+}
+
+/** Stands in front of `Model.insertMany`. */
+export function hideLeanInserts(
+  this: MongooseModel | undefined,
+  displaced: Displaced,
+  ...args: unknown[]
+): unknown {
+  const [result, schema] = [displaced(...args), this?.schema];
+  const isLean = Boolean((args[1] as Dictionary | null | undefined)?.lean);
+  return isLean && schema && !bindingOf(schema) && hidesAnything(schema)
+    ? hideInserted(result, schema)
+    : result;
+}

@@ -1,0 +1,67 @@
+/** Marks the results of queries that are lean, or that leave out the discriminator key. It uses no hook, since a query can be told to skip those. */
+import mongoose, { type Schema } from 'mongoose';
+import { isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
+import { bindingOf } from '../../binding/binding.js';
+import type { Displaced } from '../../internals/overrides.js';
+import {
+  isDocument,
+  setFirstTransform,
+  type Method,
+  type MongooseModel,
+  type Query,
+} from '../../internals/private-members.js';
+import { NOWHERE } from '../rules/rules.js';
+import { hidesAnything } from '../rules/schema-positions.js';
+import { fetchesOf } from '../rules/sources.js';
+import { hideIfUntagged } from './documents.js';
+import { refuseLeanClones } from './lean-clones.js';
+import { markDocument } from './plain-values.js';
+
+/** The documents of each query that is being awaited. A cursor keeps none. */
+const found = new WeakMap<Query, Dictionary[]>();
+
+function mark(query: Query, documents: readonly Dictionary[]): void {
+  const positions = [{ schema: query.model.schema, prefix: '' }];
+  const fetches = fetchesOf(query.projection());
+  for (const source of documents) markDocument(source, { ...NOWHERE, source, positions, fetches });
+}
+
+/** Comes before the transforms and the hooks, which may give the documents away. */
+function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
+  const { explain, includeResultMetadata } = query.getOptions();
+  const { lean } = query.mongooseOptions();
+  if (!(lean || query.model.discriminators) || !query.op?.startsWith('find') || explain) return undefined;
+  return (result: unknown): unknown => {
+    const isWrapped =
+      Boolean(includeResultMetadata) && query.op?.startsWith('findOneAnd') && isPlainObject(result);
+    const results = isList(result) ? result : [isWrapped ? result.value : result];
+    results.filter(isDocument).forEach(hideIfUntagged);
+    if (!lean) return result;
+    const documents = results.filter(isPlainObject);
+    mark(query, documents);
+    if (found.has(query)) found.set(query, documents);
+    return result;
+  };
+}
+
+/** Stands in front of the last method that a query calls before it is sent. */
+export function hideResults(this: Query, displaced: Displaced, ...args: unknown[]): unknown {
+  const options = displaced(...args);
+  const schema = (this.model as MongooseModel | undefined)?.schema;
+  if (schema) refuseLeanClones(this);
+  if (schema && !bindingOf(schema) && hidesAnything(schema)) setFirstTransform(this, stepFor(this));
+  return options;
+}
+
+/** Plugins such as those for lean defaults and getters take their options from `lean`, and add parts that need marks. */
+export function markAfterPlugins(schema: Schema): void {
+  const helpers = schema.query as Record<string, Method<Query> | undefined>;
+  const { exec = Reflect.get(mongoose.Query.prototype, 'exec') as Method<Query> } = helpers;
+  helpers.exec = async function (...args) {
+    found.set(this, []);
+    const result = await exec.apply(this, args);
+    if (typeof this.mongooseOptions().lean === 'object') mark(this, found.get(this) ?? []);
+    found.delete(this);
+    return result;
+  };
+}

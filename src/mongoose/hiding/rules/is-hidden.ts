@@ -1,0 +1,89 @@
+/** Whether a member is hidden in one object. */
+import {
+  accessorOf,
+  FAIL,
+  isOmitted,
+  isVisible,
+  type Audience,
+  type Dictionary,
+  type Hooks,
+} from '../../../core/internal.js';
+import { tryDecode } from '../../../mongo/paths/stored-values.js';
+import { storageFor } from '../../binding/storage.js';
+import { isDocument } from '../../internals/private-members.js';
+import type { Member } from './members.js';
+import { partOf, plainSource, UNKNOWN, type Fetches } from './sources.js';
+
+/** An object that a class describes. */
+export interface Subject {
+  readonly source: unknown;
+  readonly fetches: Fetches | undefined;
+  /** The stored path for a name that may be an alias of the schema's. */
+  pathFor(name: string): string;
+}
+
+function storedValue({ source }: Subject, path: string): unknown {
+  const value = path.split('.').reduce(partOf, source);
+  const isVirtual = value === undefined && isDocument(source) && !path.includes('.');
+  return isVirtual ? source.get(path) : value;
+}
+
+const dottedPaths = ({ paths }: Member, subject: Subject): string[] =>
+  paths.map((path) => subject.pathFor(path.join('.')));
+
+/** The value as an instance would hold it, or as it is stored if it does not fit the class. */
+function valueOf(member: Member, subject: Subject): unknown {
+  const { stored } = member;
+  const values = stored?.spread
+    ? [subject.source]
+    : dottedPaths(member, subject).map((path) => storedValue(subject, path));
+  const value = plainSource(values.find((each) => each !== undefined));
+  if (value === undefined) return stored?.makeDefault?.();
+  if (value === null || stored === undefined) return value;
+  const decoded = tryDecode(stored.node, value, storageFor().settings);
+  return decoded === FAIL ? value : decoded;
+}
+
+/**
+ * Stands for the instance in a test.
+ *
+ * @param guess - Called when the test reads what the query left out, or a required field that is absent.
+ */
+function selfFor({ type, siblings }: Member, subject: Subject, guess: () => void): Dictionary {
+  const isFetched = (path: string): boolean => subject.fetches?.(path) ?? true;
+  return new Proxy(Object.create(type.prototype as object) as Dictionary, {
+    get(target, key, self): unknown {
+      if (typeof key !== 'string') return Reflect.get(target, key, self);
+      const member = siblings.find(({ property }) => property === key);
+      if (!member?.stored && key in target) return Reflect.get(target, key, self);
+      const value = member
+        ? valueOf(member, subject)
+        : plainSource(storedValue(subject, subject.pathFor(key)));
+      const [main = subject.pathFor(key)] = member ? dottedPaths(member, subject) : [];
+      if (!isFetched(main) || (value === undefined && member?.stored?.isOptional === false)) guess();
+      return value;
+    },
+  });
+}
+
+/** A test that worked from a guess might show what it was to hide, so it counts as holding. */
+function omits(member: Member, hooks: Hooks, subject: Subject): boolean {
+  if (subject.source === UNKNOWN) return true;
+  const reading = { hasGuessed: false };
+  const self = selfFor(member, subject, () => (reading.hasGuessed = true));
+  try {
+    const isComputed = !member.stored && accessorOf(member.type, member.property) !== undefined;
+    const value = isComputed ? self[member.property] : valueOf(member, subject);
+    return value === undefined || isOmitted(hooks, value, self) || reading.hasGuessed;
+  } catch (error) {
+    if (reading.hasGuessed) return true;
+    throw error;
+  }
+}
+
+/** An `@Output` does not run here, and the stored value may be what it masks. */
+export function isHidden(member: Member, subject: Subject, { representation, view }: Audience): boolean {
+  const rule = member.ruleIn(representation);
+  if (!isVisible(rule, view)) return true;
+  return rule.hooks !== undefined && (rule.hooks.output !== undefined || omits(member, rule.hooks, subject));
+}

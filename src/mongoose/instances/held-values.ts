@@ -1,0 +1,185 @@
+/**
+ * Mongoose has no type for a set, a tuple, a union, a codec or a flattened model, and does not see a change inside a
+ * Mixed value. So a document holds the instance value that it gave out, and compares it before it is saved.
+ */
+import {
+  allPaths,
+  cached,
+  decodeObject,
+  encodeObject,
+  getKey,
+  getPath,
+  mapValues,
+  valueIfAbsent,
+  type Catchall,
+  type Dictionary,
+  type Field,
+  type Model,
+} from '../../core/internal.js';
+import { readOrThrow } from '../../mongo/errors/unreadable.js';
+import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { bindingFor, bindingOf, keysOf, type Binding } from '../binding/binding.js';
+import { plainOf } from '../internals/contents.js';
+import { contentsOf, original, schemaOf, type Doc } from '../internals/private-members.js';
+import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './set-stored.js';
+
+/** What a document can hold a value for: a field, or the model's `@Rest` property. */
+export type Member = Field | Catchall;
+
+interface Held {
+  readonly value: unknown;
+  /** The value's keys as they were last encoded. */
+  encoded: Dictionary;
+  /** What the document had under those keys, to tell when it has been given others. */
+  sources: readonly unknown[];
+}
+
+const held = new WeakMap<Doc, Map<Member, Held>>();
+
+/** Tells a field from the model's `@Rest` property. */
+export const isField = (member: Member): member is Field => 'paths' in member;
+
+/** A model with this one member, whose instances are plain objects. */
+export function modelOfOne(model: Model, member: Member): Model {
+  const own = isField(member) ? { fields: [member], rest: undefined } : { fields: [] };
+  return {
+    ...model,
+    ...own,
+    type: undefined,
+    creator: undefined,
+    blank: undefined,
+    restrictionsOf: undefined,
+    isSpread: isField(member),
+  };
+}
+
+function keysFor(document: Doc, { model }: Binding, member: Member): string[] {
+  if (isField(member)) return [...new Set(allPaths(member).flatMap(([key]) => key ?? []))];
+  const [taken, schema] = [keysOf(model), schemaOf(document)];
+  return Object.keys(contentsOf(document)).filter(
+    (key) => !taken.has(key) && schema.pathType(key) === 'adhocOrUndefined',
+  );
+}
+
+const sourcesOf = (document: Doc, keys: readonly string[]): unknown[] =>
+  keys.map((key) => getKey(contentsOf(document), key));
+
+/** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
+function encode(
+  document: Doc,
+  { model, storage }: Binding,
+  member: Member,
+  value: unknown,
+): Dictionary | undefined {
+  if (value === undefined) return {};
+  const encoder = storage.encoder();
+  const { onObject } = encoder;
+  encoder.onObject = (shape, given, output) => {
+    onObject?.(shape, given, output);
+    encodedFrom.set(output, given);
+  };
+  encoder.path.push('');
+  const encoded = encoder.run(() =>
+    encodeObject(modelOfOne(model, member), { [member.property]: value }, encoder),
+  );
+  if (encoder.findings.length === 0) return encoded as Dictionary;
+  encoder.findings = encoder.findings.map((finding) => ({ ...finding, path: finding.path.slice(1) }));
+  invalidate(document, String(encoder.findings[0]?.path[0] ?? member.property), encoder);
+  return undefined;
+}
+
+function write(
+  document: Doc,
+  binding: Binding,
+  member: Member,
+  before: Dictionary | undefined,
+  after: Dictionary,
+): void {
+  const paths = isField(member)
+    ? allPaths(member)
+    : [...new Set([...keysFor(document, binding, member), ...Object.keys(after)])].map((key) => [key]);
+  const stored = contentsOf(document);
+  // A default or an alias is not stored under the main key, so all of it is written.
+  const isThere = paths.some(
+    (path, index) =>
+      getPath(stored, path) !== undefined && (index === 0 || !isField(member) || member.spread),
+  );
+  for (const path of paths) {
+    const value = getPath(after, path);
+    if (before && isThere) writeChanges(document, path, getPath(before, path), value);
+    else if (value !== undefined || getPath(stored, path) !== undefined)
+      setStored(document, path.join('.'), value);
+  }
+}
+
+/** Writes a value under the member's stored keys. One that does not fit makes the document invalid instead. */
+export function setHeld(document: Doc, binding: Binding, member: Member, value: unknown): void {
+  const encoded = encode(document, binding, member, value);
+  if (encoded === undefined) return;
+  write(document, binding, member, undefined, encoded);
+  held.get(document)?.delete(member);
+}
+
+/**
+ * Decodes a member's value, and throws if what is stored cannot be read. An object is kept and given out again,
+ * so that `flush` can find the changes made inside it.
+ *
+ * @param populated - Gives what stands for a document of another collection.
+ */
+export function getHeld(document: Doc, member: Member, populated: (document: Doc) => unknown): unknown {
+  const binding = bindingFor(document);
+  const keys = keysFor(document, binding, member);
+  const sources = sourcesOf(document, keys);
+  const values = cached(held, document, () => new Map());
+  const known = values.get(member);
+  if (
+    known?.sources.length === sources.length &&
+    known.sources.every((source, index) => source === sources[index])
+  )
+    return known.value;
+  const isAbsent = isField(member) && sources.every((source) => source === undefined);
+  if (isAbsent && (!member.isOptional || original(document, 'isSelected', keys[0]) === false))
+    return undefined;
+  const stored = mapValues(Object.fromEntries(keys.map((key, index) => [key, sources[index]])), (each) =>
+    plainOf(each, populated),
+  );
+  const object = readOrThrow(binding.node, contentsOf(document), binding.storage.settings, (decoder) =>
+    decodeObject(modelOfOne(binding.model, member), stored, decoder),
+  );
+  const read = getKey(object as Dictionary, member.property);
+  const value = read === undefined && isField(member) ? valueIfAbsent(member, binding.model) : read;
+  if (typeof value === 'object' && value !== null)
+    values.set(member, { value, sources, encoded: encode(document, binding, member, value) ?? {} });
+  return value;
+}
+
+/** Gives the document the changes that were made inside the values that it holds. */
+export function flush(document: Doc): void {
+  const values = held.get(document);
+  const binding = values && !isBusy(document) ? bindingOf(schemaOf(document)) : undefined;
+  if (!values || !binding) return;
+  for (const [member, known] of values) {
+    const sourcesNow = (): unknown[] => sourcesOf(document, keysFor(document, binding, member));
+    const isCurrent = sourcesNow().every((source, index) => source === known.sources[index]);
+    const encoded = isCurrent ? encode(document, binding, member, known.value) : undefined;
+    if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
+    write(document, binding, member, known.encoded, encoded);
+    [known.encoded, known.sources] = [encoded, sourcesNow()];
+  }
+}
+
+/** To be called before a stored path is set, which may lie inside a held value. */
+export function release(document: Doc, path: string): void {
+  const steps = path.split('.');
+  for (const each of documentsAlong(document, path)) {
+    flush(each);
+    for (const member of held.get(each)?.keys() ?? [])
+      if (keysFor(each, bindingFor(each), member).some((key) => steps.includes(key)))
+        held.get(each)?.delete(member);
+  }
+}
+
+/** As `flush`, for a document's subdocuments too. */
+export function flushAll(document: Doc): void {
+  for (const each of [document, ...(document.$isSubdocument ? [] : document.$getAllSubdocs())]) flush(each);
+}

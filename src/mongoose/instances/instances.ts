@@ -1,0 +1,128 @@
+import type { Schema } from 'mongoose';
+import {
+  decodeFast,
+  DefinitionError,
+  FAIL,
+  isList,
+  isObject,
+  kindOf,
+  mapValues,
+  modelClassOf,
+  noteOrigin,
+  originOf,
+  peek,
+  type Dictionary,
+  type Entry,
+  type Infer,
+  type TypeLike,
+  type TypeNode,
+} from '../../core/internal.js';
+import { readOrThrow } from '../../mongo/errors/unreadable.js';
+import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../binding/binding.js';
+import { storageFor, type Storage } from '../binding/storage.js';
+import { markCopyOf } from '../hiding/output/populated.js';
+import { idOfDocument, plainOf, whileIn } from '../internals/contents.js';
+import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/private-members.js';
+import { joinOf } from '../internals/schemas.js';
+import { flush } from './held-values.js';
+import { PartialRead } from './partial.js';
+
+type Fetches = ((path: string) => boolean) | undefined;
+
+/** Without `_id`, a document was fetched by a `populate` that asked for none. */
+const allButId = (path: string): boolean => path !== '_id';
+
+/** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
+export function read(
+  { settings }: Storage,
+  node: TypeNode,
+  entry: Entry | undefined,
+  stored: unknown,
+  fetches: Fetches,
+): Dictionary {
+  let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);
+  if (instance === FAIL) {
+    instance = readOrThrow(node, stored, settings, (decoder) => {
+      decoder.selection = new PartialRead(decoder, fetches ?? allButId);
+      return node.decode(stored, decoder);
+    });
+  }
+  noteOrigin(instance as object, { document: stored, isExact: true });
+  return instance as Dictionary;
+}
+
+/** A rest would take the keys that are Mongoose's own: its version key, and its virtuals. */
+export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dictionary): Dictionary {
+  if (!model.rest && model.unknown !== 'reject') return stored;
+  const isOwn = (key: string): boolean =>
+    !model.keys.has(key) && key !== '_id' && schema.pathType(key) !== 'adhocOrUndefined';
+  return Object.fromEntries(Object.entries(stored).filter(([key]) => !isOwn(key)));
+}
+
+/** The documents that are being read, so that a circle of them ends in an id. */
+const open = new WeakSet<Doc>();
+
+/** What stands for a populated document in the stored form of another. */
+export function populated(document: Doc): unknown {
+  if (open.has(document)) return idOfDocument(document);
+  if (bindingOf(schemaOf(document))) return instanceFor(document);
+  const stored = storedOf(document);
+  markCopyOf(document, stored);
+  return stored;
+}
+
+function storedOf(document: Doc): Dictionary {
+  for (const each of [document, ...document.$getAllSubdocs()]) flush(each);
+  return whileIn(open, [document], () =>
+    mapValues(contentsOf(document), (value) => plainOf(value, populated)),
+  );
+}
+
+/** A new document is not whole until it is saved, and a log may show it before that. */
+const fetchedOf =
+  (document: Doc): Fetches =>
+  (path) =>
+    !document.isNew && allButId(path) && original(document, 'isSelected', path) === true;
+
+/** The instance for a hydrated document whose schema is tied to a model. */
+export function instanceFor(document: Doc): Dictionary {
+  const schema = schemaOf(document);
+  const binding = tiedBinding(schema);
+  const instance = read(
+    binding.storage,
+    binding.node,
+    undefined,
+    withoutOwnKeys(binding, schema, storedOf(document)),
+    fetchedOf(document),
+  );
+  for (const property of unstoredOf(binding).filter((name) => joinOf(schema, name))) {
+    const value = whileIn(open, [document], () => plainOf(peek(document, property), populated));
+    if (value !== undefined) Reflect.set(instance, property, value);
+  }
+  return instance;
+}
+
+/**
+ * The instance for a hydrated or lean document, populated or not. A list gives a list, and null gives null.
+ *
+ * @example
+ * const user = instanceOf(User, await users.findById(id));
+ */
+export function instanceOf<const S extends TypeLike, Given>(
+  type: S,
+  document: Given,
+): Given extends null | undefined ? Given : Given extends readonly unknown[] ? Infer<S>[] : Infer<S>;
+export function instanceOf(type: unknown, document: unknown): unknown {
+  if (document === null || document === undefined) return document;
+  if (isList(document)) return document.map((each): unknown => instanceOf(type as TypeLike, each));
+  if (!isObject(document))
+    throw new DefinitionError(`instanceOf needs a document, got ${kindOf(document)}. Await the query first.`);
+  const binding = isDocument(document) ? bindingOf(schemaOf(document)) : undefined;
+  const storage = binding?.storage ?? storageFor();
+  const entry = storage.call.entry(type);
+  const own = binding ? instanceFor(document as Doc) : document;
+  if (modelClassOf(own) && typeof type === 'function' && own instanceof type) return own;
+  if (isDocument(document))
+    return read(storage, entry.node, undefined, storedOf(document), fetchedOf(document));
+  return read(storage, entry.node, entry, originOf(document).document ?? document, undefined);
+}

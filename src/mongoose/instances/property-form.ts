@@ -1,0 +1,109 @@
+import type { Schema } from 'mongoose';
+import {
+  bsonTypeOf,
+  isList,
+  isMap,
+  isObject,
+  isPlainObject,
+  mapValues,
+  modelClassOf,
+  peek,
+  shapeOf,
+  type Dictionary,
+} from '../../core/internal.js';
+import { bindingOf, fieldOf, tiedBinding } from '../binding/binding.js';
+import { idOfDocument, plainOf } from '../internals/contents.js';
+import { contentsOf, isDocument, schemaOf, type Doc } from '../internals/private-members.js';
+import { inside } from '../internals/schemas.js';
+import { instanceFor } from './instances.js';
+import { ownPathsOf } from './patches.js';
+
+/** Whether these options of `toObject` ask for the stored form. Mongoose's own calls all turn transforms off, or are nested. */
+export function asksForStored(options: unknown): boolean {
+  return (
+    isObject(options) &&
+    (options.transform === false ||
+      Object.keys(options).some((key) => key.startsWith('_')) ||
+      'depopulate' in options)
+  );
+}
+
+const copies = new WeakSet<object>();
+
+/** Whether `toObject` made this very object. */
+export const isCopy = (given: object): boolean => copies.has(given);
+
+/** Applies `flattenMaps` and `flattenObjectIds`. The value is a fresh copy, so its instances may be changed. */
+function flattened(value: unknown, options: Dictionary): unknown {
+  const inner = (part: unknown): unknown => flattened(part, options);
+  if (!options.flattenMaps && !options.flattenObjectIds) return value;
+  if (bsonTypeOf(value) === 'ObjectId') return options.flattenObjectIds ? String(value) : value;
+  if (isList(value)) return value.map(inner);
+  if (isMap(value)) {
+    const entries = Array.from(value, ([key, part]) => [key, inner(part)] as const);
+    return options.flattenMaps
+      ? Object.fromEntries(entries.map(([key, part]) => [String(key), part]))
+      : new Map(entries);
+  }
+  if (isPlainObject(value)) return mapValues(value, inner);
+  if (isObject(value) && modelClassOf(value))
+    for (const [key, part] of Object.entries(value)) Reflect.set(value, key, inner(part));
+  return value;
+}
+
+function virtualsFor(schema: Schema, { virtuals, getters, aliases }: Dictionary): string[] {
+  const { pathsToSkip = [] } = Object(virtuals) as { pathsToSkip?: unknown[] };
+  const skipped = [...pathsToSkip, ...(aliases === false ? Object.keys(inside(schema).aliases) : [])];
+  const all = (virtuals ?? getters) ? Object.keys(schema.virtuals) : [];
+  return all.filter((name) => (isList(virtuals) ? virtuals.includes(name) : !skipped.includes(name)));
+}
+
+/** The instance's value, unless a getter or a transform has to see the document's own. */
+function valueFor(document: Doc, instance: Dictionary, property: string, options: Dictionary): unknown {
+  const value = peek(instance, property);
+  const { model, native } = tiedBinding(schemaOf(document));
+  const field = fieldOf(model, property);
+  if (!field || !native.has(field) || value === undefined) return value;
+  const copied = (own: unknown, part: unknown): unknown => {
+    if (!isDocument(own)) return options.getters ? own : part;
+    if (!own.$isSubdocument || !bindingOf(schemaOf(own))) return part;
+    const { transform = (schemaOf(own).get('toObject') as Dictionary | undefined)?.transform } = options;
+    return (transform ?? options.getters) ? propertyForm(own, { ...options, transform }) : part;
+  };
+  const own = peek(document, property);
+  return isList(own) && isList(value)
+    ? value.map((part, index) => copied(own[index], part))
+    : copied(own, value);
+}
+
+/** A plain copy of a document with property names and instance values, as its type says, and the paths that only the schema has. */
+export function propertyForm(document: Doc, given?: unknown): unknown {
+  const schema = schemaOf(document);
+  const { model, type } = tiedBinding(schema);
+  const options: Dictionary = { ...schema.get('toObject'), ...(given as object | undefined) };
+  // As in Mongoose, the schema's transform is for its own documents, and the call's for their subdocuments too.
+  const { transform } = Object(given) as Dictionary;
+  const inherited = { ...options, transform };
+  const instance = instanceFor(document);
+  const declared = shapeOf(type)?.stored ?? [];
+  const others = [
+    '_id',
+    String(schema.get('versionKey')),
+    String(schema.get('discriminatorKey')),
+    ...ownPathsOf(model, schema),
+  ];
+  const entries = [
+    ...others.map((key) => [key, plainOf(contentsOf(document)[key], idOfDocument)] as const),
+    ...virtualsFor(schema, options).map((name) => [name, peek(document, name)] as const),
+    ...declared.map((property) => [property, valueFor(document, instance, property, inherited)] as const),
+  ];
+  const isKept = ([key, value]: readonly [string, unknown]): boolean =>
+    value !== undefined && (key !== schema.get('versionKey') || options.versionKey !== false);
+  const copy = flattened(Object.fromEntries(entries.filter(isKept)), options) as Dictionary;
+  copies.add(copy);
+  return (
+    (typeof options.transform === 'function'
+      ? options.transform.call(undefined, document, copy, options)
+      : undefined) ?? copy
+  );
+}

@@ -1,0 +1,101 @@
+/** Gives a document values that have their stored form already. */
+import { coreOf, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
+import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
+import { layoutOf } from '../../mongo/paths/layout.js';
+import { isAddressable } from '../../mongo/paths/property-paths.js';
+import { isSameCase } from '../../mongo/paths/shapes.js';
+import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
+import { bindingFor, errorOf } from '../binding/binding.js';
+import { placeOf } from '../binding/paths.js';
+import { heldAt, whileIn } from '../internals/contents.js';
+import { isDocument, itemsOf, original, schemaOf, type Doc } from '../internals/private-members.js';
+import { forPath, isSpecialKey } from '../internals/stored-values.js';
+
+const busy = new WeakSet<Doc>();
+
+/** Whether Mongoose is in the middle of setting a stored value, and may call `$set` again for its parts. */
+export const isBusy = (document: Doc): boolean => busy.has(document);
+
+/** The document and the subdocuments that a path goes into. Mongoose may hand the value on to one of those. */
+export function documentsAlong(document: Doc, path: string): Doc[] {
+  const keys = path.split('.');
+  return keys.map((_, length) => heldAt(document, keys.slice(0, length))).filter(isDocument);
+}
+
+/** Sets a value under a stored path, with nothing translated. */
+export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
+  const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
+  const options = { ...(given as object | undefined), strict: false };
+  const marked = forPath(schemaOf(document).path(path), value);
+  whileIn(busy, documentsAlong(document, path), () =>
+    original(document, '$set', path, marked, isConstructing, options),
+  );
+}
+
+/** Makes the document invalid for what a walk has found. The walk's paths start at the last step of this stored path. */
+export function invalidate(document: Doc, path: string, walk: Walk): void {
+  const steps = path.split('.');
+  const error = errorOf(bindingFor(document), walk, steps.slice(0, -1));
+  if (error instanceof InputError) stepsInDocument.set(error, steps.length);
+  document.invalidate(path, error);
+}
+
+/** Mongoose's own array sends what is added to it as such. For any other, that is left to the save. */
+function append(document: Doc, keys: readonly string[], added: readonly unknown[], isSet: boolean): void {
+  const path = keys.join('.');
+  const list = heldAt(document, keys) as unknown[] & { addToSet?: (...items: unknown[]) => unknown };
+  const items = forPath(schemaOf(document).path(path), added) as unknown[];
+  if (itemsOf(list) === list) setStored(document, path, [...list, ...added]);
+  else
+    whileIn(busy, documentsAlong(document, path), () =>
+      isSet ? list.addToSet?.(...items) : list.push(...items),
+    );
+}
+
+/** For each encoded object of a held value, the instance that it was written from. */
+export const encodedFrom: WeakMap<object, object> = new WeakMap();
+
+/** The instance behind an encoded item. A tagged type may have put an object around it. */
+function instanceBehind(item: unknown): object | undefined {
+  if (!isPlainObject(item)) return undefined;
+  return encodedFrom.get(item) ?? Object.values(item).map(instanceBehind).find(Boolean);
+}
+
+/** The keys or the one index at which two versions of a value may be changed part by part. */
+function partsToChange(before: unknown, after: unknown, held: unknown): string[] | undefined {
+  if (isList(before) && isList(after)) {
+    const changed = [...after.keys()].filter((index) => !isSameStored(before[index], after[index]));
+    const isInPlace = isList(held) && held.length === after.length && before.length === after.length;
+    // Several items that differ may have changed places.
+    return isInPlace && changed.length === 1 ? changed.map(String) : undefined;
+  }
+  if (!isPlainObject(before) || !isPlainObject(after)) return undefined;
+  const keys = Object.keys({ ...before, ...after });
+  const isOpen = isPlainObject(held) || isDocument(held) || (isMap(held) && '$isMongooseMap' in held);
+  const isPlain = (key: string): boolean =>
+    isAddressable(key) && !isSpecialKey(key) && (isMap(held) || !/^\d+$/.test(key));
+  return isOpen && keys.every(isPlain) ? keys : undefined;
+}
+
+/** Writes what differs, and no more, so that two writers can change two parts of a value, and undeclared keys stay. */
+export function writeChanges(document: Doc, keys: readonly string[], before: unknown, after: unknown): void {
+  if (isSameStored(before, after)) return;
+  const { node: root, storage } = bindingFor(document);
+  const { node, isItem } = placeOf(root, keys.join('.')) ?? {};
+  const [old, layout] = [before, after].map((value) => node && layoutOf(node, value, storage.settings));
+  const held = heldAt(document, keys);
+  // What was read as a fallback has no parts in storage.
+  const isLaidOutAlike =
+    !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).standsIn);
+  // An item that takes another's place must not inherit what a second writer has put into that one.
+  const isAlike = isLaidOutAlike && !(isItem && instanceBehind(before) !== instanceBehind(after));
+  const lists = isList(before) && isList(after) && isList(held) && held.length === before.length;
+  if (isAlike && lists && layout?.item && isSameStored(before, after.slice(0, before.length))) {
+    append(document, keys, after.slice(before.length), layout.kind === 'set');
+    return;
+  }
+  const parts = isAlike && layout?.kind !== 'set' ? partsToChange(before, after, held) : undefined;
+  if (!parts) setStored(document, keys.join('.'), after);
+  for (const key of parts ?? [])
+    writeChanges(document, [...keys, key], storedAt(before, [key]), storedAt(after, [key]));
+}

@@ -1,0 +1,88 @@
+/** Turns what a query reads into instances and instance values. */
+import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { tiedBinding } from '../binding/binding.js';
+import type { Query } from '../internals/private-members.js';
+import { leanReader } from '../reading/lean.js';
+import { stateOf } from './state.js';
+
+type Reader = (document: unknown) => unknown;
+
+function readsLean(query: Query): boolean {
+  const isFind = query.op?.startsWith('find') === true && !query.getOptions().explain;
+  return isFind && Boolean(query.mongooseOptions().lean) && !stateOf(query).keepsStoredForm;
+}
+
+/** It is made for the first result, when Mongoose has completed the projection. */
+function readerFor(query: Query): Reader {
+  let reader: Reader | undefined;
+  return (document) =>
+    (reader ??= leanReader(tiedBinding(query.model.schema), query, stateOf(query).leanTransform))(document);
+}
+
+/** Mongoose would run `lean({ transform })` on the stored form. The queries that populate this one keep it. */
+function deferTransform(query: Query): void {
+  const own = query.mongooseOptions();
+  const { lean, populate } = own;
+  if (!isObject(lean) || typeof lean.transform !== 'function') return;
+  stateOf(query).leanTransform = lean.transform as Reader;
+  own.lean = { ...lean, transform: undefined };
+  for (const each of Object.values(populate ?? {}) as Dictionary[])
+    each.options = { lean, ...(each.options as object | undefined) };
+}
+
+/** What a query's result goes through before any transform of the app's, and before its hooks. */
+export function resultReaderFor(query: Query): Reader | undefined {
+  const { distinct, isCursor } = stateOf(query);
+  const { storage } = tiedBinding(query.model.schema);
+  if (distinct && query.op === 'distinct') {
+    const decode = (stored: unknown): unknown =>
+      [storage.tryDecode(distinct.item ?? distinct, stored), stored].find((each) => each !== FAIL);
+    return (values) => (isList(values) ? values.map(decode) : values);
+  }
+  if (!readsLean(query)) return undefined;
+  deferTransform(query);
+  if (isCursor) return undefined;
+  const read = readerFor(query);
+  return (result) => {
+    if (isList(result)) return result.map(read);
+    const hasMetadata = query.getOptions().includeResultMetadata && isObject(result) && 'ok' in result;
+    return hasMetadata ? { ...result, value: read(result.value) } : read(result);
+  };
+}
+
+/** The documents of a cursor that are still to be populated, and then their instances. */
+const waiting = new WeakMap<object, Reader>();
+const instances = new WeakMap<object, unknown>();
+
+/** Mongoose's cursor, which says when it has the driver's. */
+export interface Cursor {
+  once(event: 'cursor', listener: (source: { next(): Promise<unknown> } | null) => void): unknown;
+  map(transform: Reader): unknown;
+}
+
+/**
+ * Mongoose runs a cursor's transforms where nothing catches an error, and the process would end. So each document is read
+ * inside a step that may reject: as the driver gives it, or once it has been populated.
+ */
+export function readCursor(query: Query, cursor: Cursor): void {
+  cursor.map((document) => instances.get(document as object) ?? document);
+  cursor.once('cursor', (source) => {
+    if (!source || !readsLean(query)) return;
+    const [next, read] = [source.next.bind(source), readerFor(query)];
+    source.next = async () => {
+      const document = await next();
+      if (!isPlainObject(document) || !query.mongooseOptions().populate) return read(document);
+      waiting.set(document, read);
+      return document;
+    };
+  });
+}
+
+/** To be called with what has just been populated. */
+export function readPopulated(documents: unknown): void {
+  for (const document of [documents].flat().filter(isPlainObject)) {
+    const read = waiting.get(document);
+    if (read) instances.set(document, read(document));
+    waiting.delete(document);
+  }
+}

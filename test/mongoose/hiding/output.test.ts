@@ -1,0 +1,143 @@
+import { Schema } from 'mongoose';
+import { Field, OmitIf, Optional, t, WriteOnly } from 'strict-mapper';
+import { hiddenBy } from 'strict-mapper/mongoose';
+import { database, json, stored, bare, modelOf, bothOf, Card, card, cardPaths } from './set-up.js';
+
+describe('@OmitIf', () => {
+  class Contact {
+    @Field() @Optional() @WriteOnly() @stored('p') isPrivate?: boolean;
+    @Field() @OmitIf((_, self: Contact) => self.isShy) phone!: string;
+    get isShy() {
+      return this.isPrivate === true;
+    }
+  }
+  const paths = { p: Boolean, phone: String, name: String };
+
+  it('is asked with property names, and hides where the query left out what it reads', async () => {
+    const contacts = modelOf(Contact, paths);
+    for (const each of [{ p: true, phone: '1' }, { p: false, phone: '2' }, { phone: '3' }])
+      await contacts.create(each);
+    for (const lean of [false, true]) {
+      const find = async (select: string) => json(await contacts.find({}, select, { lean }));
+      expect(await find('-_id')).toEqual([{}, { phone: '2' }, { phone: '3' }]);
+      expect(await find('p phone -_id')).toEqual([{}, { phone: '2' }, { phone: '3' }]);
+      expect([await find('phone -_id'), await find('-p -_id')]).toEqual([
+        [{}, {}, {}],
+        [{}, {}, {}],
+      ]);
+    }
+  });
+
+  it("is given an instance's values, and holds for each declared field when it is on the class", async () => {
+    const owner = '65f000000000000000000001';
+    @OmitIf((value) => value === null)
+    class Note {
+      @Field(t.objectId) owner!: string;
+      @Field() @OmitIf((_, self: Note) => self.owner === owner) text!: string;
+      @Field(t.nullable(String)) title!: string | null;
+    }
+    const notes = modelOf(Note, { owner: 'ObjectId', text: String, title: String, other: String });
+    for (const note of await bothOf(notes, { owner, text: 's', title: null, other: null }))
+      expect(json(note)).toEqual({ owner, other: null });
+  });
+
+  it('is asked about the stored item where a getter has changed the copy', () => {
+    class Book {
+      @Field([Contact]) contacts!: Contact[];
+    }
+    const item = new Schema({ ...paths, phone: { type: String, get: (phone: string) => `+${phone}` } }, bare);
+    const methods = {
+      toJSON(this: any) {
+        return this.toObject({ getters: true, virtuals: false });
+      },
+    };
+    const books = modelOf(Book, { contacts: [item] }, { ...bare, methods });
+    const book = new books({
+      contacts: [
+        { p: false, phone: '1' },
+        { p: true, phone: '2' },
+      ],
+    });
+    expect(json(book)).toEqual({ contacts: [{ phone: '+1' }, {}] });
+  });
+
+  it.each([{}, new Schema(paths, bare)])(
+    'is asked about the right item of a list that is reordered',
+    (item) => {
+      class Book {
+        @Field([Contact]) contacts!: Contact[];
+      }
+      const transform = (document: any) => ({
+        contacts: document
+          .toObject()
+          .contacts.reverse()
+          .map(({ p, ...rest }: any) => rest),
+      });
+      const books = modelOf(Book, { contacts: [item] }, { toJSON: { transform } });
+      const book = new books({
+        contacts: [
+          { p: false, phone: '1' },
+          { p: true, phone: '2' },
+        ],
+      });
+      expect(json(book)).toEqual({ contacts: [{}, { phone: '1' }] });
+    },
+  );
+});
+
+describe("the schema's own output", () => {
+  class User {
+    @Field() @WriteOnly() password!: string;
+    @Field(Card) card!: Card;
+  }
+  const paths = { name: { type: String, get: (name: string) => name.toUpperCase() }, password: String };
+  const values = { name: 'Ada', password: 'secret', card };
+  const ways: Record<string, [(schema: Schema) => unknown, object]> = {
+    getters: [
+      (schema) => schema.set('toJSON', { getters: true, virtuals: false }),
+      { name: 'ADA', card: { label: 'a' } },
+    ],
+    'a transform that reads hidden keys': [
+      (schema) =>
+        schema.set('toJSON', {
+          transform: (_, out: any) => ({
+            ...out,
+            sizes: [out.password.length, out.card.pin.length],
+            copy: { ...out.card },
+          }),
+        }),
+      { name: 'Ada', card: { label: 'a' }, sizes: [6, 6], copy: { label: 'a' } },
+    ],
+    'a transform that wraps': [
+      (schema) => schema.set('toJSON', { transform: (_, out) => ({ data: { attributes: out } }) }),
+      { data: { attributes: { name: 'Ada', card: { label: 'a' } } } },
+    ],
+    'a method': [
+      (schema) =>
+        (schema.methods.toJSON = function (this: any) {
+          return { ...this.toObject(), size: this.password.length };
+        }),
+      { name: 'Ada', card: { label: 'a' }, size: 6 },
+    ],
+  };
+
+  describe.each(['before', 'after'])('set %s the plugin', (order) => {
+    it.each(Object.entries(ways))('runs and is filtered: %s', (_, [set, shown]) => {
+      const schema = new Schema({ ...paths, card: new Schema(cardPaths, bare) }, bare);
+      const steps = [() => set(schema), () => schema.plugin(hiddenBy(User))];
+      for (const step of order === 'before' ? steps : steps.reverse()) step();
+      const user = new (database.connection.model('User', schema.clone()))(values);
+      expect(user.toJSON()).toStrictEqual(shown);
+      expect(user.toObject()).toStrictEqual(values);
+    });
+  });
+
+  it('is filtered when it is put on the model after documents were made', () => {
+    const users = modelOf(User, paths, bare);
+    const user = new users(values);
+    users.prototype.toJSON = function (this: any) {
+      return { password: this.password, late: true };
+    };
+    expect(json(user)).toEqual({ late: true });
+  });
+});

@@ -118,8 +118,7 @@ for (const [format, entries] of [
     // tsc's helper for decorators looks for an earlier copy on the top-level `this`.
     context: '(undefined)',
     onwarn(warning) {
-      // Files of one stage may call each other, and use nothing of each other while they load.
-      if (warning.code !== 'CIRCULAR_DEPENDENCY') throw new Error(warning.message);
+      throw new Error(warning.message);
     },
   });
   await bundle.write({

@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src/core, lowest first. A folder may import those of earlier rows, but the mapper may not see metadata. */
@@ -19,49 +20,75 @@ const STAGES = [
   ['mapper'],
 ];
 
+/** The packages that each folder may import. */
 const PACKAGES = {
-  formats: ['punycode.js'],
-  metadata: ['reflect-metadata'],
-  mapper: ['@standard-schema/spec'],
-};
-
-/** The other entry points, with their packages. Each may import the core, and only mongoose may import another. */
-const ENTRY_POINTS = {
+  'core/formats': ['punycode.js'],
+  'core/metadata': ['reflect-metadata'],
+  'core/mapper': ['@standard-schema/spec'],
   nest: ['@nestjs/', '@fastify/busboy', 'rxjs', 'node:'],
-  mongo: [],
-  mongoose: ['mongoose', '(?:\\.\\./)+mongo/'],
+  mongoose: ['mongoose'],
   'class-transformer': ['class-transformer'],
   cli: ['ts-morph', 'diff', 'node:'],
 };
 
-function onlyImports(folder, allowed) {
-  const message = `${folder} may import only earlier stages and its own packages. See docs/architecture.md.`;
-  return ['error', { patterns: [{ regex: `^(?!${allowed.join('|')})`, message }] }];
-}
+/** The other entry points, with what each may import beside its own files and the core's `internal.ts`. */
+const ENTRY_POINTS = { nest: [], mongo: [], mongoose: ['mongo'], 'class-transformer': [], cli: [] };
 
-const importRules = [
+const message = 'See docs/architecture.md for what each folder may import.';
+const zone = (folder, allowed) => ({
+  target: `src/${folder}`,
+  from: 'src',
+  except: [folder, ...allowed],
+  message,
+});
+
+const zones = [
   ...STAGES.flatMap((row, index) =>
     row.map((folder) => {
       const lower = STAGES.slice(0, index)
         .flat()
         .filter((name) => name !== 'metadata' || folder !== 'mapper');
-      const allowed = ['\\./', ...lower.map((name) => `\\.\\./${name}/`), ...(PACKAGES[folder] ?? [])];
-      return {
-        files: [`src/core/${folder}/**`],
-        rules: {
-          'no-restricted-imports': onlyImports(`src/core/${folder}`, allowed),
-          'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require'],
-        },
-      };
+      return zone(
+        `core/${folder}`,
+        lower.map((name) => `core/${name}`),
+      );
     }),
   ),
-  ...Object.entries(ENTRY_POINTS).map(([folder, packages]) => {
-    const own = `\\.(?!.*/(?:metadata|${Object.keys(ENTRY_POINTS).join('|')})/)`;
-    return {
-      files: [`src/${folder}/**`],
-      rules: { 'no-restricted-imports': onlyImports(`src/${folder}`, [own, ...packages]) },
-    };
-  }),
+  ...Object.entries(ENTRY_POINTS).map(([folder, others]) => zone(folder, ['core/internal.ts', ...others])),
+];
+
+const onlyPackages = (folder, packages) => ({
+  files: [`src/${folder}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [{ regex: `^(?!${['\\.', ...packages].join('|')})`, message }] },
+    ],
+  },
+});
+
+const importRules = [
+  {
+    files: ['src/**'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts', '.cts'],
+      'import-x/resolver-next': [
+        createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'], '.cjs': ['.cts'] } }),
+      ],
+    },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { zones }],
+    },
+  },
+  {
+    files: ['src/core/**'],
+    rules: { 'no-restricted-globals': ['error', 'Buffer', 'process', 'global', 'require'] },
+  },
+  ...Object.entries({ core: [], mongo: [], ...PACKAGES }).map(([folder, packages]) =>
+    onlyPackages(folder, packages),
+  ),
 ];
 
 export default defineConfig(

@@ -16,7 +16,7 @@ export function listClass(type: Class): void {
   if (list.known.has(type)) return;
   const reference = new WeakRef(type);
   list.known.add(type);
-  if (type.prototype) modelsByPrototype.set(type.prototype, type);
+  if (type.prototype) modelsByPrototype.set(type.prototype as object, type);
   list.references.add(reference);
   list.collector.register(type, reference);
   for (const watcher of list.watchers) watcher(type);

@@ -34,7 +34,7 @@ function withContext(given: StrictJsonModuleOptions, moduleRef: ModuleRef): Stri
   return { ...given, context: { resolve, ...given.context } };
 }
 
-/** Its checks and messages see the request that is being served. */
+/** The `Mapper` provider, whose checks, outputs and messages see the request that is being served. */
 function injectableMapper(options: StrictJsonModuleOptions): Mapper {
   const context = Object.defineProperty({ ...options.context }, 'request', {
     enumerable: true,

@@ -1,6 +1,6 @@
 import type { StrictJsonPipeOptions } from './options.js';
 
-/** What the module knows of the app, and a pipe or an interceptor alone cannot. */
+/** The facts about an app that only the module has. A pipe or an interceptor that is used alone lacks them. */
 export interface App {
   /** Nest's `ApplicationConfig`, which holds the global enhancers. */
   readonly config: unknown;

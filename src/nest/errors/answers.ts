@@ -5,14 +5,14 @@ import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../config/o
 import { globalsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
 import { enhancerClass, isKind, isOwn } from '../routes/enhancers.js';
-import type { Visit } from '../scope/request-scope.js';
+import type { RequestScope } from '../scope/request-scope.js';
 import { conflictException, isConflict } from './conflicts.js';
 import { exceptionFor, kindOfCall } from './exceptions.js';
 
 const WITH_BODIES = ['HttpException', 'WsException', 'RpcException'];
 
 /** Whether the app has a filter for this very kind of error, and so answers it in a way of its own. */
-function hasOwnFilter(error: object, { facts: { route } }: Visit, app: App): boolean {
+function hasOwnFilter(error: object, { plan: { route } }: RequestScope, app: App): boolean {
   const filters = [route.handler, route.owner].flatMap((each) => listUnder(NEST.filters, each));
   return [...filters, ...globalsOf(app.config, 'Filters')]
     .filter((filter) => !isOwn(filter))
@@ -31,7 +31,7 @@ async function writeBodyOf(exception: object, write: (body: unknown) => unknown)
 }
 
 /** An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault. */
-async function refuseDeferred({ deferred }: Visit): Promise<void> {
+async function refuseDeferred({ deferred }: RequestScope): Promise<void> {
   for (const argument of deferred?.values() ?? []) await argument.refuse();
 }
 
@@ -39,8 +39,8 @@ async function refuseDeferred({ deferred }: Visit): Promise<void> {
  * GraphQL and server-sent events send the client the message of any error. A catch-all HTTP filter may do so too,
  * which a sealed app rules out. Elsewhere Nest logs the message, and sends none.
  */
-function mayShowMessage(kind: string, { facts }: Visit, { sealed }: StrictJsonPipeOptions): boolean {
-  return kind === 'graphql' || facts.isEventStream || (sealed === true && kind === 'http');
+function mayShowMessage(kind: string, { plan }: RequestScope, { sealed }: StrictJsonPipeOptions): boolean {
+  return kind === 'graphql' || plan.isEventStream || (sealed === true && kind === 'http');
 }
 
 /**
@@ -50,23 +50,23 @@ function mayShowMessage(kind: string, { facts }: Visit, { sealed }: StrictJsonPi
  */
 export async function answerTo(
   error: unknown,
-  visit: Visit,
+  scope: RequestScope,
   options: StrictJsonModuleOptions,
   write: (body: unknown) => unknown,
 ): Promise<unknown> {
-  if (isKind(error, 'TypeError')) await refuseDeferred(visit);
+  if (isKind(error, 'TypeError')) await refuseDeferred(scope);
   const app = apps.get(options);
-  if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, visit, app))
-    return conflictException(error, options, visit.context, kindOfCall(visit));
+  if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, scope, app))
+    return conflictException(error, options, scope.context, kindOfCall(scope));
   if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
     if (typeof error === 'object' && error !== null && isKind(error, ...WITH_BODIES))
       await writeBodyOf(error, write);
     return error;
   }
-  if (app === undefined || hasOwnFilter(error, visit, app)) return error;
-  const kind = kindOfCall(visit);
+  if (app === undefined || hasOwnFilter(error, scope, app)) return error;
+  const kind = kindOfCall(scope);
   if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);
-  if (!mayShowMessage(kind, visit, options)) return error;
-  Logger.error(`${visit.facts.route.name} failed: ${error.message}`, error.stack, 'StrictJson');
+  if (!mayShowMessage(kind, scope, options)) return error;
+  Logger.error(`${scope.plan.route.name} failed: ${error.message}`, error.stack, 'StrictJson');
   return new InternalServerErrorException(undefined, { cause: error, description: 'Internal Server Error' });
 }

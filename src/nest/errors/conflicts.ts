@@ -2,13 +2,13 @@ import { ConflictException, type ArgumentsHost } from '@nestjs/common';
 import { ambient, conflicts, type Issue } from '../../core/internal.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { inContext } from '../scope/request-context.js';
-import { builtInException, type Verdict } from './exceptions.js';
+import { builtInException, type ErrorKind } from './exceptions.js';
 
 const ALREADY_EXISTS = 6;
 const ABORTED = 10;
 
-const DUPLICATE: Verdict = { status: 409, grpcCode: ALREADY_EXISTS, Exception: ConflictException };
-const OVERTAKEN: Verdict = {
+const DUPLICATE: ErrorKind = { status: 409, grpcCode: ALREADY_EXISTS, Exception: ConflictException };
+const STALE: ErrorKind = {
   ...DUPLICATE,
   grpcCode: ABORTED,
   sentence: 'The resource is no longer as the request needs it. Read it again.',
@@ -49,5 +49,5 @@ export async function conflictException(
 ): Promise<unknown> {
   const issues = conflictIssues(error, options, host);
   if (issues.length > 0 && options.exceptionFactory) return options.exceptionFactory(issues);
-  return builtInException(issues, 'body', options, kind, issues.length > 0 ? DUPLICATE : OVERTAKEN);
+  return builtInException(issues, 'body', options, kind, issues.length > 0 ? DUPLICATE : STALE);
 }

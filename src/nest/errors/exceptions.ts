@@ -2,14 +2,14 @@ import { BadRequestException, HttpException, UnprocessableEntityException } from
 import { sentenceOf, type Issue } from '../../core/internal.js';
 import { apps } from '../config/app.js';
 import type { StrictJsonPipeOptions } from '../config/options.js';
-import { currentVisit, type Visit } from '../scope/request-scope.js';
+import { currentScope, type RequestScope } from '../scope/request-scope.js';
 import { ERROR_FORMATS } from './error-formats.js';
 import { ProblemException } from './problem-filter.js';
 
 const INVALID_ARGUMENT = 3;
 
-/** What a refusal is called on each transport. */
-export interface Verdict {
+/** The status, the gRPC code and the exception class for one kind of error. */
+export interface ErrorKind {
   readonly status: number;
   readonly grpcCode: number;
   readonly Exception?: new (body: object) => HttpException;
@@ -18,8 +18,8 @@ export interface Verdict {
 }
 
 /** The kind of call, by Nest's name for it, or `'grpc'`. */
-export function kindOfCall({ context, facts }: Visit): string {
-  return facts.route.transport === 'grpc' ? 'grpc' : context.getType();
+export function kindOfCall({ context, plan }: RequestScope): string {
+  return plan.route.transport === 'grpc' ? 'grpc' : context.getType();
 }
 
 /** The exception for bad input. */
@@ -40,13 +40,13 @@ export async function builtInException(
   subject: string,
   options: StrictJsonPipeOptions,
   kind: string | undefined,
-  { status, grpcCode, sentence, Exception }: Verdict,
+  { status, grpcCode, sentence, Exception }: ErrorKind,
 ): Promise<unknown> {
   const { errorFormat = 'list' } = options;
-  const visit = currentVisit.getStore();
+  const scope = currentScope.getStore();
   // In an app with resolvers, only a field's resolver is called with no visit.
   const actual =
-    kind ?? (visit ? kindOfCall(visit) : apps.get(options)?.hasResolvers ? 'graphql' : undefined);
+    kind ?? (scope ? kindOfCall(scope) : apps.get(options)?.hasResolvers ? 'graphql' : undefined);
   const transport = options.transport ?? actual;
   const body = ERROR_FORMATS[errorFormat](issues, status, subject, sentence);
   if (transport === 'ws')

@@ -3,11 +3,11 @@ import { catchError, concatMap, type Observable } from 'rxjs';
 import { cached, isThenable, type Call } from '../../core/internal.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { isForm } from '../requests/forms/form-body.js';
-import { factsOf, type RouteFacts } from '../requests/plan/route-plan.js';
+import { planOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import { ArgumentReader } from '../requests/read/argument-reader.js';
 import { Responder } from '../responses/responder.js';
 import { routeOf } from '../routes/routes.js';
-import { currentVisit, visits, type Visit } from '../scope/request-scope.js';
+import { currentScope, scopes, type RequestScope } from '../scope/request-scope.js';
 
 /** Changes each result, in order. Only a change that gives a promise is waited for. */
 export function mapResults(
@@ -23,16 +23,16 @@ export function mapResults(
 }
 
 /** Whether the call needs an async context, by which its pipes and checks find it. */
-function isSeen({ facts, context }: Visit): boolean {
-  return facts.needsVisit || (facts.takesBody && isForm(context.getArgByIndex(0)));
+function isSeen({ plan, context }: RequestScope): boolean {
+  return plan.needsVisit || (plan.takesBody && isForm(context.getArgByIndex(0)));
 }
 
 /** What each call of an app passes through, under one set of options. */
-export class Gate {
+export class CallInterceptor {
   readonly reader: ArgumentReader;
   private readonly call: Call;
   private readonly responder: Responder;
-  private readonly facts: WeakMap<object, WeakMap<object, RouteFacts>> = new WeakMap();
+  private readonly plan: WeakMap<object, WeakMap<object, RoutePlan>> = new WeakMap();
 
   constructor(private readonly options: StrictJsonModuleOptions) {
     this.call = callFor(options);
@@ -40,18 +40,18 @@ export class Gate {
     this.responder = new Responder(options);
   }
 
-  visitOf(context: ExecutionContext, isForwarded: boolean = false): Visit {
+  scopeOf(context: ExecutionContext, isForwarded: boolean = false): RequestScope {
     const owner = context.getClass();
     const handler = context.getHandler();
-    const facts = cached(
-      cached(this.facts, owner, () => new WeakMap()),
+    const plan = cached(
+      cached(this.plan, owner, () => new WeakMap()),
       handler,
-      () => factsOf(routeOf(owner, handler), this.call, this.options),
+      () => planOf(routeOf(owner, handler), this.call, this.options),
     );
     const { reader, responder, call } = this;
     return {
       context,
-      facts,
+      plan,
       reader,
       responder,
       checkContext: call.settings.context,
@@ -62,19 +62,19 @@ export class Gate {
 
   pass(context: ExecutionContext, next: CallHandler, isForwarded: boolean = false): Observable<unknown> {
     const { responder } = this;
-    const visit = this.visitOf(context, isForwarded);
-    const { needsVisit, returns } = visit.facts;
-    if (needsVisit || returns.length > 0 || responder.isSealed) visits.set(context, visit);
-    const results = isSeen(visit) ? currentVisit.run(visit, () => next.handle()) : next.handle();
+    const scope = this.scopeOf(context, isForwarded);
+    const { needsVisit, returns } = scope.plan;
+    if (needsVisit || returns.length > 0 || responder.isSealed) scopes.set(context, scope);
+    const results = isSeen(scope) ? currentScope.run(scope, () => next.handle()) : next.handle();
     return mapResults(results, (value) =>
-      value === visit.written ? value : responder.respond(value, visit),
-    ).pipe(catchError((error: unknown) => responder.fail(error, visit)));
+      value === scope.written ? value : responder.respond(value, scope),
+    ).pipe(catchError((error: unknown) => responder.fail(error, scope)));
   }
 }
 
-let standard: Gate | undefined;
+let standard: CallInterceptor | undefined;
 
 /** For the route decorators, in an app with no global interceptor. */
-export function standardGate(): Gate {
-  return (standard ??= new Gate({}));
+export function standardInterceptor(): CallInterceptor {
+  return (standard ??= new CallInterceptor({}));
 }

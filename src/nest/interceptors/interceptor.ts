@@ -1,7 +1,7 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import type { StrictJsonModuleOptions } from '../config/options.js';
-import { Gate } from './call-interceptor.js';
+import { CallInterceptor } from './call-interceptor.js';
 
 /**
  * Writes the models in each response, stream and exception by their own rules, and lets pipes, checks and messages see
@@ -11,14 +11,14 @@ import { Gate } from './call-interceptor.js';
  * app.useGlobalInterceptors(new StrictJsonInterceptor());
  */
 export class StrictJsonInterceptor implements NestInterceptor {
-  readonly #gate: Gate;
+  readonly #interceptor: CallInterceptor;
 
   constructor(options: StrictJsonModuleOptions = {}) {
-    this.#gate = new Gate(options);
+    this.#interceptor = new CallInterceptor(options);
   }
 
   /** Nest calls this around each handler. */
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    return this.#gate.pass(context, next);
+    return this.#interceptor.pass(context, next);
   }
 }

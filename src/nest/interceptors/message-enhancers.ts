@@ -5,34 +5,34 @@
 import type { ArgumentMetadata, NestInterceptor, PipeTransform } from '@nestjs/common';
 import type { Class } from '../../core/internal.js';
 import { bind, markAsOwn } from '../routes/enhancers.js';
-import { currentVisit, visits } from '../scope/request-scope.js';
-import type { Gate } from './call-interceptor.js';
+import { currentScope, scopes } from '../scope/request-scope.js';
+import type { CallInterceptor } from './call-interceptor.js';
 
 /** A class outlives an app, as in tests, so the enhancers that stay on it look the running app up. */
-const gates = new WeakMap<Class, Gate>();
+const interceptors = new WeakMap<Class, CallInterceptor>();
 
-const interceptor: NestInterceptor = markAsOwn({
+const messageInterceptor: NestInterceptor = markAsOwn({
   intercept(context, next) {
-    const gate =
-      visits.has(context) || context.getType() === 'http' ? undefined : gates.get(context.getClass());
-    return gate ? gate.pass(context, next, true) : next.handle();
+    const interceptor =
+      scopes.has(context) || context.getType() === 'http' ? undefined : interceptors.get(context.getClass());
+    return interceptor ? interceptor.pass(context, next, true) : next.handle();
   },
 });
 
 const pipe: PipeTransform = markAsOwn({
   transform(value: unknown, metadata: ArgumentMetadata) {
-    const visit = currentVisit.getStore();
+    const scope = currentScope.getStore();
     // A pipe that the app has put there for want of the global one keeps its own options.
-    return visit?.isForwarded && !visit.facts.hasStrictPipe ? visit.reader.transform(value, metadata) : value;
+    return scope?.isForwarded && !scope.plan.hasStrictPipe ? scope.reader.transform(value, metadata) : value;
   },
 });
 
 /** Sends the messages of this class through the gate, until the function that it gives is called. */
-export function forward(owner: Class, gate: Gate): () => void {
-  bind('interceptors', interceptor, owner, 'first');
+export function forward(owner: Class, interceptor: CallInterceptor): () => void {
+  bind('interceptors', messageInterceptor, owner, 'first');
   bind('pipes', pipe, owner, 'first');
-  gates.set(owner, gate);
+  interceptors.set(owner, interceptor);
   return () => {
-    if (gates.get(owner) === gate) gates.delete(owner);
+    if (interceptors.get(owner) === interceptor) interceptors.delete(owner);
   };
 }

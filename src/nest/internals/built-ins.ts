@@ -22,7 +22,7 @@ export function itemsOf(pipe: unknown): unknown {
     : undefined;
 }
 
-/** The options of a `ValidationPipe` that decide what it checks and what it hands on. */
+/** The options of a `ValidationPipe` that decide what it checks and what it gives the handler. */
 export interface ValidationSettings {
   readonly expectedType: unknown;
   readonly readsCustom: boolean;

@@ -31,7 +31,7 @@ export type Transport = 'http' | 'ws' | 'rpc' | 'grpc' | 'graphql';
 
 const GRPC = 4;
 
-/** Goes by the handler's decorators. Undefined if none of them makes it a route. */
+/** The transport that a handler's decorators name. Undefined if none of them makes it a route. */
 export function transportOf(handler: object): Transport | undefined {
   const has = (key: string): boolean => Reflect.hasMetadata(key, handler);
   if (has(NEST.method)) return 'http';

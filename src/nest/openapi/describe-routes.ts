@@ -85,9 +85,9 @@ class AppDescriber {
       [...classes, ...modelClasses(), ...routes.flatMap((route) => this.modelsOf(route))].filter(isModel),
     );
     models.forEach(adoptApiSchema);
-    // Which schemas are twins is known only once all have been met, so a first round publishes nothing.
+    // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
     for (const route of routes) unlessFaulty(() => this.ofRoute(route, (schema) => schema));
-    schemas.mergeTwins();
+    schemas.mergeEqualSchemas();
     for (const route of routes) this.write(route.handler, (publish) => this.ofRoute(route, publish));
     for (const owner of controllers) this.write(owner, (publish) => this.ofController(owner, publish));
 

@@ -4,9 +4,9 @@ import { cached, redirect, type JsonSchema } from '../../core/internal.js';
  * Sorts named schemas into groups of equal ones. Two that differ only in the names that they refer to are equal if
  * those are. So each group starts as wide as it may be, and is split until nothing changes, which handles cycles.
  *
- * @param families - For each name, what it must share with a twin.
+ * @param families - For each name, a label that equal schemas must share.
  */
-export function twinsAmong(
+export function groupEqualSchemas(
   families: ReadonlyMap<string, string>,
   definitions: ReadonlyMap<string, JsonSchema>,
 ): string[][] {

@@ -17,7 +17,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { SWAGGER } from '../internals/swagger.js';
-import { twinsAmong } from './equal-schemas.js';
+import { groupEqualSchemas } from './equal-schemas.js';
 
 /** Whether a schema describes what the server reads or what it writes. */
 export type Direction = 'input' | 'output';
@@ -47,7 +47,7 @@ export class OpenApiSchemas {
   /** The name that each schema is published under, once that is settled. */
   private readonly published: Map<string, string> = new Map();
 
-  /** In draft 2020-12, until {@link publish} translates it. */
+  /** The schema of a type. It is in draft 2020-12, until {@link publish} translates it. */
   describe(type: unknown, io: Direction, call: Call, showsAnyView: boolean = false): JsonSchema {
     const { settings } = call;
     const { unknown, readOnly, nulls, view } = settings;
@@ -100,8 +100,8 @@ export class OpenApiSchemas {
     });
   }
 
-  /** Gives the equal schemas of one model one name. A schema that has no twin keeps its own. */
-  mergeTwins(): void {
+  /** Gives the equal schemas of one model one name. A schema that equals no other keeps its name. */
+  mergeEqualSchemas(): void {
     const [families, plainNames] = [new Map<string, string>(), new Map<string, string>()];
     for (const { io, defined } of this.builders.values()) {
       for (const [owner, name] of defined) {
@@ -110,7 +110,7 @@ export class OpenApiSchemas {
         plainNames.set(name, plain);
       }
     }
-    for (const names of twinsAmong(families, this.definitions)) {
+    for (const names of groupEqualSchemas(families, this.definitions)) {
       const [first = ''] = names;
       const plain = plainNames.get(first) ?? first;
       const takesPlain = names.includes(plain) || (names.length > 1 && !this.definitions.has(plain));
@@ -152,7 +152,7 @@ export class OpenApiSchemas {
   /** The class by which Swagger gets this schema, if it is a component. It brings those that it refers to. */
   carrierOf(schema: JsonSchema): Class | undefined {
     if (referredName(schema) === undefined) return undefined;
-    this.mergeTwins();
+    this.mergeEqualSchemas();
     const carriers = new Set<Class>();
     this.publish(schema, carriers);
     const [carrier, ...others] = carriers;

@@ -19,10 +19,10 @@ import { apps, type App } from '../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { answerTo } from '../errors/answers.js';
 import { addPropertyKeys } from '../models/property-keys.js';
-import type { RouteFacts } from '../requests/plan/route-plan.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
 import { inContext, requestOf } from '../scope/request-context.js';
-import type { Visit } from '../scope/request-scope.js';
+import type { RequestScope } from '../scope/request-scope.js';
 import { after, replaceModels } from './replace-models.js';
 import { isItemStream, isRawBody, mapStream } from './streams.js';
 
@@ -50,7 +50,7 @@ function isAboutNothing({ issues: [first] }: MappingError): boolean {
 }
 
 /** The status that an HTTP response has so far. Express's response and Fastify's reply both tell it. */
-function statusSoFar({ context }: Visit): number | undefined {
+function statusSoFar({ context }: RequestScope): number | undefined {
   return context.getType() === 'http'
     ? context.getArgByIndex<{ statusCode?: number } | undefined>(1)?.statusCode
     : undefined;
@@ -68,7 +68,7 @@ export class Responder {
   readonly isSealed: boolean;
   private readonly call: Call;
   private readonly app: App | undefined;
-  private readonly warned: WeakSet<RouteFacts> = new WeakSet();
+  private readonly warned: WeakSet<RoutePlan> = new WeakSet();
 
   constructor(private readonly options: StrictJsonModuleOptions) {
     this.call = callFor(options);
@@ -77,141 +77,141 @@ export class Responder {
   }
 
   /** Writes the models in the value. Gives a promise only if the value holds one. */
-  respond(value: unknown, visit: Visit): unknown {
+  respond(value: unknown, scope: RequestScope): unknown {
     // GraphQL picks the fields of an instance itself, by its own schema of what may be seen.
-    return visit.context.getType<string>() === 'graphql' ? value : this.write(value, visit, undefined);
+    return scope.context.getType<string>() === 'graphql' ? value : this.write(value, scope, undefined);
   }
 
   /** As `respond`, but projects the value onto the route's `@Returns`, if it has one. */
-  project(value: unknown, visit: Visit): unknown {
-    const returned = this.returnedOf(visit);
-    if (returned === undefined) return this.respond(value, visit);
-    const isEmpty = visit.facts.isEventStream
+  project(value: unknown, scope: RequestScope): unknown {
+    const returned = this.returnedOf(scope);
+    if (returned === undefined) return this.respond(value, scope);
+    const isEmpty = scope.plan.isEventStream
       ? isPing(value)
-      : (value === undefined || value === null) && NO_BODY.includes(statusSoFar(visit) ?? 0);
-    return isEmpty ? value : this.write(value, visit, returned);
+      : (value === undefined || value === null) && NO_BODY.includes(statusSoFar(scope) ?? 0);
+    return isEmpty ? value : this.write(value, scope, returned);
   }
 
   /**
    * Throws what the exception filters are to see of an error. Its models are written with no view, since the function
    * that picks one may need the very user who is being refused.
    */
-  async fail(error: unknown, visit: Visit): Promise<never> {
-    throw await answerTo(error, visit, this.options, (body) =>
-      this.guarded(visit, () =>
+  async fail(error: unknown, scope: RequestScope): Promise<never> {
+    throw await answerTo(error, scope, this.options, (body) =>
+      this.orServerError(scope, () =>
         this.writeModels(
           body,
-          visit,
+          scope,
           () => this.call,
           false,
-          (instance) => this.writeAttached(instance, visit),
+          (instance) => this.writeAttached(instance, scope),
         ),
       ),
     );
   }
 
-  private returnedOf(visit: Visit): Returned | undefined {
-    const { returns } = visit.facts;
-    return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(visit))) || returns[0];
+  private returnedOf(scope: RequestScope): Returned | undefined {
+    const { returns } = scope.plan;
+    return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(scope))) || returns[0];
   }
 
-  private callIn(visit: Visit): Call {
-    const choice = this.returnedOf(visit)?.view ?? this.options.view;
-    const view = typeof choice === 'function' ? choice(requestOf(visit.context), visit.context) : choice;
+  private callIn(scope: RequestScope): Call {
+    const choice = this.returnedOf(scope)?.view ?? this.options.view;
+    const view = typeof choice === 'function' ? choice(requestOf(scope.context), scope.context) : choice;
     const call = view === undefined ? this.call : this.call.with({ view });
-    return isAnyOutputDeclared() ? inContext(call, visit.context) : call;
+    return isAnyOutputDeclared() ? inContext(call, scope.context) : call;
   }
 
-  private write(value: unknown, visit: Visit, returned: Returned | undefined): unknown {
-    const { context, facts } = visit;
+  private write(value: unknown, scope: RequestScope, returned: Returned | undefined): unknown {
+    const { context, plan } = scope;
     const isHttp = context.getType() === 'http';
-    if (facts.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
+    if (plan.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
     const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
     if (!isStream && isRawBody(value)) return value;
     // The view is picked only once a model is met.
     let picked: Call | undefined;
-    const call = (): Call => (picked ??= this.callIn(visit));
+    const call = (): Call => (picked ??= this.callIn(scope));
     const writeAs = (each: unknown, type: Returned | undefined, isWhole: boolean): unknown =>
-      this.guarded(visit, () =>
+      this.orServerError(scope, () =>
         type
-          ? this.writeDeclared(each, visit, call(), type.type)
-          : this.writeModels(each, visit, call, isWhole),
+          ? this.writeDeclared(each, scope, call(), type.type)
+          : this.writeModels(each, scope, call, isWhole),
       );
-    if (!isStream) return writeAs(value, returned, isHttp && !facts.isEventStream);
+    if (!isStream) return writeAs(value, returned, isHttp && !plan.isEventStream);
     const item = returned && isList(returned.type) ? { ...returned, type: returned.type[0] } : returned;
     // Text in a stream of models is a piece of the body, as in a CSV export.
     const writeItem = (each: unknown): unknown =>
       typeof each === 'string' && item?.type !== String ? each : writeAs(each, item, false);
-    return mapStream(value, { write: writeItem, fail: (error) => this.fail(error, visit) }, () =>
+    return mapStream(value, { write: writeItem, fail: (error) => this.fail(error, scope) }, () =>
       writeAs(value, returned, false),
     );
   }
 
-  private writeDeclared(value: unknown, visit: Visit, call: Call, type: unknown): unknown {
-    const { context, facts } = visit;
+  private writeDeclared(value: unknown, scope: RequestScope, call: Call, type: unknown): unknown {
+    const { context, plan } = scope;
     const isEvent =
       isObject(value) &&
       'data' in value &&
-      (facts.isEventStream || (context.getType() === 'ws' && 'event' in value));
-    if (!isEvent) return this.serialize(value, visit, call, type);
-    return after(this.serialize(value.data, visit, call, type), (data) => ({ ...value, data }));
+      (plan.isEventStream || (context.getType() === 'ws' && 'event' in value));
+    if (!isEvent) return this.serialize(value, scope, call, type);
+    return after(this.serialize(value.data, scope, call, type), (data) => ({ ...value, data }));
   }
 
   /** @param isWhole - It is the whole body of an HTTP response. */
   private writeModels(
     value: unknown,
-    visit: Visit,
+    scope: RequestScope,
     call: () => Call,
     isWhole: boolean,
     model: (instance: object) => unknown = (instance) =>
-      this.serialize(instance, visit, call(), classOf(instance)),
+      this.serialize(instance, scope, call(), classOf(instance)),
   ): unknown {
     // An app's own outer interceptor may give bigints another form, so it sees them first.
     const late = isWhole && !this.isSealed ? this.app?.withBigints : undefined;
     return replaceModels(value, {
       call,
       model,
-      bigint: (number) => (late?.add(visit.context.getArgByIndex(1)) ? number : String(number)),
+      bigint: (number) => (late?.add(scope.context.getArgByIndex(1)) ? number : String(number)),
       document: () => {
-        this.meetDocument(visit.facts);
+        this.meetDocument(scope.plan);
       },
     });
   }
 
   /** A model in an exception may be the very request that is refused, which has no id yet. */
-  private writeAttached(instance: object, visit: Visit): unknown {
+  private writeAttached(instance: object, scope: RequestScope): unknown {
     try {
-      return this.serialize(instance, visit, inContext(this.call, visit.context), classOf(instance));
+      return this.serialize(instance, scope, inContext(this.call, scope.context), classOf(instance));
     } catch {
-      return serializeWhatIsThere(inContext(this.call, visit.context), instance);
+      return serializeWhatIsThere(inContext(this.call, scope.context), instance);
     }
   }
 
-  private serialize(value: unknown, visit: Visit, call: Call, type: unknown): unknown {
-    const { facts } = visit;
+  private serialize(value: unknown, scope: RequestScope, call: Call, type: unknown): unknown {
+    const { plan } = scope;
     const entry = call.entry(type);
     if (value === undefined && entry.node.takesNull) return undefined;
     let result = serializeMaybeAsync(call, value, entry);
-    if (facts.hasSerializer) result = after(result, (written) => noteWritten(written, value));
-    if (facts.route.transport !== 'grpc' && facts.route.transport !== 'graphql') return result;
+    if (plan.hasSerializer) result = after(result, (written) => noteWritten(written, value));
+    if (plan.route.transport !== 'grpc' && plan.route.transport !== 'graphql') return result;
     return after(result, (written) => (addPropertyKeys([entry.node], written), written));
   }
 
-  private meetDocument(facts: RouteFacts): void {
-    const fault = `${facts.route.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or the schema the plugin hiddenBy or mappedBy.`;
+  private meetDocument(plan: RoutePlan): void {
+    const fault = `${plan.route.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or the schema the plugin hiddenBy or mappedBy.`;
     if (this.isSealed) {
       logger.error(fault);
       throw new InternalServerErrorException();
     }
-    if (!this.warned.has(facts)) logger.warn(fault);
-    this.warned.add(facts);
+    if (!this.warned.has(plan)) logger.warn(fault);
+    this.warned.add(plan);
   }
 
   /** A value that does not fit is the server's fault, so it is logged, and the client learns nothing of it. */
-  private guarded({ facts }: Visit, write: () => unknown): unknown {
+  private orServerError({ plan }: RequestScope, write: () => unknown): unknown {
     const refuse = (error: unknown): never => {
       if (!(error instanceof MappingError) || error instanceof InputError) throw error;
-      const text = `The response of ${facts.route.name} does not fit its model:\n${messageOf(error)}${isAboutNothing(error) ? NOTHING_HINT : ''}`;
+      const text = `The response of ${plan.route.name} does not fit its model:\n${messageOf(error)}${isAboutNothing(error) ? NOTHING_HINT : ''}`;
       // The first line of a stack repeats the message, which may quote a secret.
       const stack: unknown = Reflect.get(Object(error.cause), 'stack');
       if (typeof stack === 'string') logger.error(text, stack.replace(/^[^]*?(?=\n\s+at )/, 'Error'));

@@ -2,15 +2,15 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ExecutionContext } from '@nestjs/common';
 import { newNotes, processWide, type Notes } from '../../core/internal.js';
 import type { Argument } from '../requests/plan/argument.js';
-import type { RouteFacts } from '../requests/plan/route-plan.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { ArgumentReader } from '../requests/read/argument-reader.js';
 import type { Responder } from '../responses/responder.js';
 import { requestOf } from './request-context.js';
 
 /** One call of a route: what the interceptors and the pipes tell each other during it. */
-export interface Visit {
+export interface RequestScope {
   readonly context: ExecutionContext;
-  readonly facts: RouteFacts;
+  readonly plan: RoutePlan;
   readonly reader: ArgumentReader;
   readonly responder: Responder;
   /** The app's `context` option. */
@@ -32,16 +32,16 @@ export interface Deferred {
 }
 
 /** How an interceptor on a route finds the visit that the global one began. */
-export const visits: Notes<Visit> = processWide('nest.visits.2', () => newNotes<Visit>());
+export const scopes: Notes<RequestScope> = processWide('nest.scopes.2', () => newNotes<RequestScope>());
 
 /** Nest gives a pipe no way to the request or the route, so the interceptor leaves them here where they are needed. */
-export const currentVisit: AsyncLocalStorage<Visit> = processWide(
-  'nest.visit.1',
+export const currentScope: AsyncLocalStorage<RequestScope> = processWide(
+  'nest.scope.1',
   () => new AsyncLocalStorage(),
 );
 
 /** What the checks of the current call are given, if there is one. */
 export function currentContext(): { readonly request: unknown } | undefined {
-  const visit = currentVisit.getStore();
-  return visit && { ...visit.checkContext, request: requestOf(visit.context) };
+  const scope = currentScope.getStore();
+  return scope && { ...scope.checkContext, request: requestOf(scope.context) };
 }

@@ -2,15 +2,15 @@ import { isModel, mainPath, modelOf, type Field } from '../../core/internal.js';
 import { hasBridge } from '../internals/bridge-link.js';
 import { globalsOf, validationSettings } from '../internals/built-ins.js';
 import { isFieldResolver, NEST } from '../internals/metadata.js';
-import { treatmentOf } from '../requests/plan/argument-plan.js';
+import { planArgument } from '../requests/plan/argument-plan.js';
 import { argumentsOf, type Argument } from '../requests/plan/argument.js';
 import type { Reading } from '../requests/plan/reading.js';
-import { gapMessage, isCheckedElsewhere, warnIfEmptied } from '../requests/plan/unchecked-arguments.js';
+import { isCheckedElsewhere, uncheckedMessage, warnIfEmptied } from '../requests/plan/unchecked-arguments.js';
 import { isKind } from '../routes/enhancers.js';
 import { parameterNames } from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 
-const SPOILED =
+const STRIPPED =
   "a ValidationPipe runs on a model, and would strip its fields. Remove it, or give it as the module's fallback.";
 
 /** The required fields that none of these route parameters can fill. */
@@ -34,7 +34,7 @@ function checkRouteParameters({ type, call }: Reading, route: MountedRoute, { re
 }
 
 /** A `ValidationPipe` finds no rules on a model, and so takes all of its fields for unknown. */
-function isSpoiled(
+function isStrippedByValidationPipe(
   { metatype, pipes, controllerPipes, declared }: Argument,
   globals: readonly unknown[],
 ): boolean {
@@ -47,8 +47,8 @@ function isSpoiled(
 }
 
 function checkWildcard(argument: Argument, route: MountedRoute, { report }: Inspection): void {
-  const { source, key = '', metatype, pipes, isExcused } = argument;
-  if (source !== 'param' || metatype !== String || pipes.length > 0 || isExcused) return;
+  const { source, key = '', metatype, pipes, isMarkedUnchecked } = argument;
+  if (source !== 'param' || metatype !== String || pipes.length > 0 || isMarkedUnchecked) return;
   const wildcards: string[] =
     String(Reflect.getMetadata(NEST.path, route.handler)).match(/(?<=\*)[\w$]+/g) ?? [];
   if (wildcards.includes(key))
@@ -60,13 +60,13 @@ function checkWildcard(argument: Argument, route: MountedRoute, { report }: Insp
 
 /** The resolver of a GraphQL field has no interceptors, so its pipe knows nothing but the emitted type. */
 function checkFieldResolver(
-  { metatype, isExcused }: Argument,
+  { metatype, isMarkedUnchecked }: Argument,
   { key = '', isParsed }: Reading,
   route: MountedRoute,
   { report }: Inspection,
 ): void {
-  if (isFieldResolver(route.handler) && !isParsed && !isModel(metatype) && !isExcused)
-    report.risk(route.name, gapMessage(`the argument "${key}"`, 'Give it new ParseAsPipe(type)'));
+  if (isFieldResolver(route.handler) && !isParsed && !isModel(metatype) && !isMarkedUnchecked)
+    report.risk(route.name, uncheckedMessage(`the argument "${key}"`, 'Give it new ParseAsPipe(type)'));
 }
 
 /** Reports the faulty arguments of a route, and those that nothing checks. */
@@ -74,15 +74,16 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
   const { app, options, call, report } = inspection;
   const globals = globalsOf(app.config, 'Pipes');
   for (const argument of argumentsOf(route)) {
-    const { reading, gap } = report.attempt(route.name, () => treatmentOf(argument, call, options)) ?? {};
-    const isOpen = gap !== undefined && !isCheckedElsewhere(argument, globals);
-    if (isOpen && (options.sealed || !warnIfEmptied(argument.metatype))) report.risk(route.name, gap);
+    const { reading, unchecked } =
+      report.attempt(route.name, () => planArgument(argument, call, options)) ?? {};
+    const isOpen = unchecked !== undefined && !isCheckedElsewhere(argument, globals);
+    if (isOpen && (options.sealed || !warnIfEmptied(argument.metatype))) report.risk(route.name, unchecked);
     checkWildcard(argument, route, inspection);
     if (reading === undefined) continue;
 
     if (reading.place === 'param' && reading.key === undefined)
       checkRouteParameters(reading, route, inspection);
-    if (isSpoiled(argument, globals)) report.risk(route.name, SPOILED);
+    if (isStrippedByValidationPipe(argument, globals)) report.risk(route.name, STRIPPED);
     checkFieldResolver(argument, reading, route, inspection);
   }
 }

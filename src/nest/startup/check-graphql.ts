@@ -63,11 +63,11 @@ function hiddenIn(type: Class, { routes, call }: Inspection): string[] {
     .filter(
       (field) => !isVisible(field, []) || field.hooks?.output !== undefined || field.hooks?.isOwnOmission,
     );
-  const twins = (isModel(type) || names.length < 2 ? [] : modelClasses())
+  const lookalikes = (isModel(type) || names.length < 2 ? [] : modelClasses())
     .map((model) => fieldsOf(model, call))
     .filter((fields) => names.every((name) => fields.some(({ property }) => property === name)))
     .filter((fields) => fields.some(({ isWritten }) => isWritten));
-  return [...hidden, ...twins.flat().filter(({ isSecret }) => isSecret)].map(({ property }) => property);
+  return [...hidden, ...lookalikes.flat().filter(({ isSecret }) => isSecret)].map(({ property }) => property);
 }
 
 /** Reports the fields that a model hides and a GraphQL object type shows. */

@@ -38,7 +38,7 @@ async function loadStorage(): Promise<object> {
   try {
     return (await import('class-transformer/cjs/storage.js')).defaultMetadataStorage;
   } catch {
-    // It is optional, and where it is not installed no class has its decorators.
+    // class-transformer is optional, and where it is not installed no class has its decorators.
     return {};
   }
 }

@@ -14,7 +14,7 @@ function mappedType(storage: object, owner: Class, property: string): unknown {
   try {
     return typeof metadata?.typeFunction === 'function' ? metadata.typeFunction.call(undefined) : undefined;
   } catch {
-    // It picks the class by the value, which only a request has.
+    // This `@Type` picks the class by the value, which only a request has.
     return undefined;
   }
 }
@@ -24,7 +24,9 @@ export function checkNestedModels(storage: object, { routes, report }: Inspectio
   const types = new Set(
     routes
       .flatMap(argumentsOf)
-      .filter(({ source, isExcused }) => !isExcused && (source === 'body' || source === 'query'))
+      .filter(
+        ({ source, isMarkedUnchecked }) => !isMarkedUnchecked && (source === 'body' || source === 'query'),
+      )
       .map(({ metatype }) => metatype),
   );
   for (const type of types) {

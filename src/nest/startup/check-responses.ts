@@ -14,7 +14,7 @@ import {
   type Route,
 } from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
-import { onlyHandsOn } from './pass-through.js';
+import { looksPassThrough } from './pass-through.js';
 
 const NO_RETURNS =
   'has no @Returns, so a plain object would be sent unfiltered. Add one, or @HttpCode(204) if it returns nothing.';
@@ -44,7 +44,7 @@ export function mayAnswerWithObjects(route: Route): boolean {
 
 function isHarmless(interceptor: unknown): boolean {
   if (isKind(interceptor, 'ClassSerializerInterceptor')) return hasBridge();
-  return takesUploads(enhancerClass(interceptor)) || onlyHandsOn(interceptor);
+  return takesUploads(enhancerClass(interceptor)) || looksPassThrough(interceptor);
 }
 
 const isCache = (interceptor: unknown): boolean => isKind(interceptor, 'CacheInterceptor');

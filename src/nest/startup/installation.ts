@@ -5,13 +5,13 @@ import { apps, type App } from '../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { ConflictFilter } from '../errors/conflict-filter.js';
 import { InputFilter } from '../errors/input-filter.js';
-import { Gate } from '../interceptors/call-interceptor.js';
+import { CallInterceptor } from '../interceptors/call-interceptor.js';
 import { forward } from '../interceptors/message-enhancers.js';
 import { graphqlHost } from '../internals/graphql.js';
 import { isFieldResolver, modulePaths, NEST } from '../internals/metadata.js';
 import { describeControllers } from '../openapi/describe-routes.js';
 import { addLastChecks, argumentsOf } from '../requests/plan/argument.js';
-import { homeReaders } from '../requests/read/argument-reader.js';
+import { fieldResolverReaders } from '../requests/read/argument-reader.js';
 import { watchReplies } from '../responses/adapter-reply.js';
 import { writeNextTo } from '../responses/decorators/returns.js';
 import { markAsOwn } from '../routes/enhancers.js';
@@ -37,7 +37,7 @@ function mountedRoutes(wrapper: Wrapper, config: ApplicationConfig): MountedRout
 }
 
 /**
- * The module's hold on one app, from its creation until it closes. Swagger and microservices read the routes before
+ * What the module adds to one app, from its creation until it closes. Swagger and microservices read the routes before
  * the app is initialised, so they are prepared at once. They are checked later, when every global enhancer is known.
  */
 export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
@@ -100,16 +100,16 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
 
   private prepareRoutes(): void {
     const { sealed = false } = this.options;
-    const gate = new Gate(this.options);
+    const interceptor = new CallInterceptor(this.options);
     for (const route of this.routes) {
       const { owner, handler, transport } = route;
       addLastChecks(route);
       if (isFieldResolver(handler))
         for (const pipe of argumentsOf(route).flatMap(({ pipes }) => pipes))
-          homeReaders.set(pipe as object, gate.reader);
+          fieldResolverReaders.set(pipe as object, interceptor.reader);
       if (returnsOf(route).length > 0 || (sealed && transport !== 'graphql')) writeNextTo(handler);
       if (transport === 'ws' || (sealed && (transport === 'rpc' || transport === 'grpc')))
-        this.undo.push(forward(owner, gate));
+        this.undo.push(forward(owner, interceptor));
     }
   }
 

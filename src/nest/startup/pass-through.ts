@@ -24,7 +24,7 @@ function withoutBlindPipes(source: string): string {
 }
 
 /** Whether an interceptor's source shows that it returns `next.handle()` without looking at the result. */
-export function onlyHandsOn(interceptor: unknown): boolean {
+export function looksPassThrough(interceptor: unknown): boolean {
   const holder: unknown = typeof interceptor === 'function' ? interceptor.prototype : interceptor;
   const source = String(Reflect.get(Object(holder), 'intercept'));
   const [head, next] = /^[^(]*\(\s*\w+\s*,\s*(\w+)\s*\)/.exec(source) ?? [];

@@ -29,9 +29,9 @@ const enveloped = createParamDecorator((declared: Declared, context: ExecutionCo
 }));
 
 /** Reads the argument where no global pipe has. */
-const lastResort: PipeTransform = markAsOwn({
+const decoratorPipe: PipeTransform = markAsOwn({
   transform: (value: unknown, metadata: ArgumentMetadata) =>
-    isEnvelope(value) ? currentReader(lastResort).transform(value, metadata) : value,
+    isEnvelope(value) ? currentReader(decoratorPipe).transform(value, metadata) : value,
 });
 
 function from(place: Place): RouteParameter<JsonBodyOptions> {
@@ -48,7 +48,7 @@ function from(place: Place): RouteParameter<JsonBodyOptions> {
         isOptional: optional === true,
       };
       declarations.add(declared);
-      enveloped(declared, lastResort)(target, method, index);
+      enveloped(declared, decoratorPipe)(target, method, index);
       describeSoon(target.constructor);
     };
 }

@@ -1,15 +1,15 @@
 import type { NestInterceptor } from '@nestjs/common';
-import { standardGate } from '../../interceptors/call-interceptor.js';
+import { standardInterceptor } from '../../interceptors/call-interceptor.js';
 import { bind, markAsOwn } from '../../routes/enhancers.js';
 import { UNCHECKED } from '../../routes/routes.js';
-import { currentVisit } from '../../scope/request-scope.js';
+import { currentScope } from '../../scope/request-scope.js';
 
 /** Shows the route to a pipe that works alone, which could not know of the decorator otherwise. */
-const usher: NestInterceptor = markAsOwn({
+const scopeOpener: NestInterceptor = markAsOwn({
   intercept: (context, next) =>
-    currentVisit.getStore()?.context === context
+    currentScope.getStore()?.context === context
       ? next.handle()
-      : currentVisit.run(standardGate().visitOf(context), () => next.handle()),
+      : currentScope.run(standardInterceptor().scopeOf(context), () => next.handle()),
 });
 
 /**
@@ -24,6 +24,6 @@ export function Unchecked(): ClassDecorator & MethodDecorator {
   return (target: object, method?: string | symbol, descriptor?: PropertyDescriptor): void => {
     if (method === undefined) Reflect.defineMetadata(UNCHECKED, true, target);
     else Reflect.defineMetadata(UNCHECKED, true, target, method);
-    bind('interceptors', usher, (descriptor?.value ?? target) as object, 'last');
+    bind('interceptors', scopeOpener, (descriptor?.value ?? target) as object, 'last');
   };
 }

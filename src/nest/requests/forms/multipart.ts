@@ -76,7 +76,7 @@ export class PartReader {
     private readonly mostUndeclared: number,
   ) {}
 
-  /** All that can go wrong here lies in the bytes that were sent. Fastify gives its limits a status of their own. */
+  /** Reads the form, or throws a 400 or a 413. All that can go wrong lies in the bytes that were sent. Fastify gives its limits a status of their own. */
   async read(parts: () => AsyncIterable<Part>, stream: Readable): Promise<Form> {
     const fields = new Map<string, unknown[]>();
     try {

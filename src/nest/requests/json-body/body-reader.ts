@@ -16,7 +16,7 @@ import {
 } from '../../../core/internal.js';
 import { callFor, type StrictJsonPipeOptions } from '../../config/options.js';
 import { exceptionFor } from '../../errors/exceptions.js';
-import { applyGuard, mayPoison, type PrototypeGuard } from './prototype-poisoning.js';
+import { checkPoisoning, mayPoison, type PoisoningOptions } from './prototype-poisoning.js';
 import { attachBody, type Received } from './received-body.js';
 
 /** The part of Express's or Fastify's request that is needed to read a JSON body. */
@@ -91,7 +91,11 @@ export class BodyReader {
   }
 
   /** Gives the request its `body`, or returns a promise of the exception to answer with. */
-  accept(request: IncomingRequest, bytes: Uint8Array, guard?: PrototypeGuard): Promise<unknown> | undefined {
+  accept(
+    request: IncomingRequest,
+    bytes: Uint8Array,
+    poisoning?: PoisoningOptions,
+  ): Promise<unknown> | undefined {
     const { settings } = this;
     let content: ReturnType<typeof inCharset>;
     try {
@@ -108,7 +112,9 @@ export class BodyReader {
     if (faults.length > 0) return this.refuse(faults, source, request);
     attachBody(request, { source, content, settings });
     const poisoned =
-      guard && mayPoison(source) ? applyGuard(request.body, guard, settings.limits.maxIssues) : [];
+      poisoning && mayPoison(source)
+        ? checkPoisoning(request.body, poisoning, settings.limits.maxIssues)
+        : [];
     return poisoned.length > 0 ? this.refuse(poisoned, source, request) : undefined;
   }
 

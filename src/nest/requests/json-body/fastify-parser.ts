@@ -1,7 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { fastifyBodyLimit, keepsRawBody, wrapAdapter } from '../../internals/platforms.js';
 import type { BodyReader, IncomingRequest } from './body-reader.js';
-import type { PrototypeGuard } from './prototype-poisoning.js';
+import type { PoisoningOptions } from './prototype-poisoning.js';
 import { KEEP_LAZY, untouchedText } from './received-body.js';
 
 type Parser = (
@@ -11,7 +11,7 @@ type Parser = (
 ) => void;
 
 interface Fastify {
-  readonly initialConfig: PrototypeGuard;
+  readonly initialConfig: PoisoningOptions;
   removeContentTypeParser(type: string | RegExp): unknown;
   addContentTypeParser(type: string | RegExp, options: object, parser: Parser): unknown;
 }

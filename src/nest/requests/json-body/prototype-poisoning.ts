@@ -10,7 +10,7 @@ import {
 type Action = 'error' | 'remove' | 'ignore' | undefined;
 
 /** Fastify's options for the keys by which a careless merge of a body would change a prototype. */
-export interface PrototypeGuard {
+export interface PoisoningOptions {
   readonly onProtoPoisoning?: Action;
   readonly onConstructorPoisoning?: Action;
 }
@@ -30,9 +30,9 @@ export function mayPoison({ content }: Source): boolean {
   return NAMES.some(holds) || (bytes.includes(BACKSLASH) && ESCAPES.some(holds));
 }
 
-/** Removes the keys that the guard removes, and gives a finding for each that it refuses, up to `most`. */
-export function applyGuard(body: unknown, guard: PrototypeGuard, most: number): Finding[] {
-  const { onProtoPoisoning = 'error', onConstructorPoisoning = 'error' } = guard;
+/** Removes the keys that the options say to remove, and gives a finding for each that they refuse, up to `most`. */
+export function checkPoisoning(body: unknown, poisoning: PoisoningOptions, most: number): Finding[] {
+  const { onProtoPoisoning = 'error', onConstructorPoisoning = 'error' } = poisoning;
   const findings: Finding[] = [];
   const path: Path[number][] = [];
   const visit = (value: unknown): void => {

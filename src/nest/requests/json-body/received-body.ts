@@ -14,9 +14,9 @@ import { hasDigits, SentDigits } from './sent-digits.js';
 /** The JSON text of a request. */
 export interface Received {
   readonly source: Source;
-  /** As it came, before UTF-16 was turned into UTF-8. */
+  /** The text as it came, before UTF-16 was turned into UTF-8. */
   readonly content: string | Uint8Array;
-  /** Those by which the parser let it pass. */
+  /** The settings that the body parser used to accept this text. */
   readonly settings: Settings;
 }
 
@@ -38,7 +38,7 @@ const shared = processWide('nest.bodies.3', () => ({
   origins: new WeakMap<object, Origin>(),
 }));
 
-/** Fastify assigns what its parser gives to `body`. This is given in order to be ignored. */
+/** Fastify assigns what its parser gives to `body`. The parser gives this value, which the setter of `body` ignores. */
 export const KEEP_LAZY: unique symbol = Symbol('keep lazy');
 
 function noteOrigin(body: unknown, origin: Origin): void {
@@ -83,7 +83,7 @@ export function receivedBy(request: unknown, body: unknown): Received | undefine
   return shared.requests.get(request) ?? shared.origins.get(body as object)?.received;
 }
 
-/** That text, until the request's `body` is first read, replaced or deleted. */
+/** The JSON text of a request, until the request's `body` is first read, replaced or deleted. */
 export function untouchedText(request: object): Received | undefined {
   const attached = shared.requests.get(request);
   if (attached?.lazyGetter === undefined) return undefined;

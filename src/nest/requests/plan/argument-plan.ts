@@ -12,13 +12,13 @@ import { argumentsOf, hasConverter, type Argument } from './argument.js';
 import { modelTypeOf } from './graphql-types.js';
 import { readingOf, type Declared, type Place, type Reading, type Wanted } from './reading.js';
 import { isDtoClass, isErased, rawBytes, scalarTypeOf, whyUnreadable } from './reflected-types.js';
-import { gapIn, isCheckedElsewhere } from './unchecked-arguments.js';
+import { describeUnchecked, isCheckedElsewhere } from './unchecked-arguments.js';
 
-/** What becomes of an argument: we read it, or nothing checks it, or it is none of our business. */
-export interface Treatment {
+/** How an argument is read, or why nothing checks it. It has neither if it needs no check, or another pipe checks it. */
+export interface ArgumentPlan {
   readonly reading?: Reading;
   /** Says what is not checked, and the fix. */
-  readonly gap?: string | undefined;
+  readonly unchecked?: string | undefined;
 }
 
 /** What a `ParseAsPipe` was given. */
@@ -118,15 +118,18 @@ function wantedOf(argument: Argument, options: StrictJsonPipeOptions): Wanted | 
   return parser ? parsedBy(parser, argument) : reflectedBy(argument, options);
 }
 
-/** Throws if the argument is faulty. */
-export function treatmentOf(argument: Argument, call: Call, options: StrictJsonPipeOptions): Treatment {
+/** Decides how an argument is read. Throws if it is faulty. */
+export function planArgument(argument: Argument, call: Call, options: StrictJsonPipeOptions): ArgumentPlan {
   const { source, schema, metatype } = argument;
   const wanted = wantedOf(argument, options);
   if (wanted) return { reading: readingOf(wanted, call, options) };
   const { fallback } = options;
-  if (argument.isExcused || isCheckedElsewhere(argument, typeof fallback === 'object' ? [fallback] : []))
+  if (
+    argument.isMarkedUnchecked ||
+    isCheckedElsewhere(argument, typeof fallback === 'object' ? [fallback] : [])
+  )
     return {};
-  if (fallback !== undefined || !mustBeChecked(argument)) return { gap: gapIn(argument) };
+  if (fallback !== undefined || !mustBeChecked(argument)) return { unchecked: describeUnchecked(argument) };
   const why = schema
     ? "has another library's schema, which StrictJsonPipe does not run. Use standardSchema from strict-mapper."
     : whyUnreadable(metatype);
@@ -137,7 +140,7 @@ export function treatmentOf(argument: Argument, call: Call, options: StrictJsonP
 export function soundReadingsOf(route: Route, call: Call, options: StrictJsonPipeOptions): Reading[] {
   return argumentsOf(route).flatMap((argument) => {
     try {
-      return treatmentOf(argument, call, options).reading ?? [];
+      return planArgument(argument, call, options).reading ?? [];
     } catch {
       return [];
     }

@@ -10,7 +10,7 @@ import {
 } from '../../internals/metadata.js';
 import { isKind, isOwn, markAsOwn } from '../../routes/enhancers.js';
 import { isUnchecked, type Route } from '../../routes/routes.js';
-import { currentVisit } from '../../scope/request-scope.js';
+import { currentScope } from '../../scope/request-scope.js';
 import { graphqlTypeOf, type GraphqlType } from './graphql-types.js';
 import type { Declared } from './reading.js';
 
@@ -33,7 +33,7 @@ export interface Argument {
   /** The type that GraphQL's decorators give it. */
   readonly graphqlType?: GraphqlType | undefined;
   /** Its route has `@Unchecked()`. */
-  readonly isExcused?: boolean;
+  readonly isMarkedUnchecked?: boolean;
   /** The handler has no parameter decorators, so Nest passes it the message, whether or not it takes one. */
   readonly implicit?: 'taken' | 'ignored';
   /** It was given a `StrictJsonPipe` or a schema, so it is meant to be checked. */
@@ -63,7 +63,7 @@ export function argumentsOf(route: Route): Argument[] {
   const shared = {
     transport,
     isSeen: true,
-    isExcused: isUnchecked(route),
+    isMarkedUnchecked: isUnchecked(route),
     controllerPipes: listUnder(NEST.pipes, owner).filter(isForeignPipe),
   };
   const payload = transport && PAYLOAD_INDEX[transport];
@@ -115,10 +115,10 @@ export function hasConverter({ pipes, controllerPipes }: Argument): boolean {
 /** Stands after an argument's own pipes, and checks what they made of a value that was left to them. */
 const lastCheck: PipeTransform = markAsOwn({
   transform(value: unknown, metadata: ArgumentMetadata) {
-    const visit = currentVisit.getStore();
-    const argument = visit?.deferred && argumentFor(visit.facts.arguments, metadata);
-    const deferred = argument && visit.deferred?.get(argument);
-    if (argument) visit.deferred?.delete(argument);
+    const scope = currentScope.getStore();
+    const argument = scope?.deferred && argumentFor(scope.plan.arguments, metadata);
+    const deferred = argument && scope.deferred?.get(argument);
+    if (argument) scope.deferred?.delete(argument);
     return deferred ? deferred.check(value) : value;
   },
 });

@@ -20,7 +20,7 @@ function typeOf(member: GraphqlMember): GraphqlType {
   return { named: member.typeFn(), lists: isArray ? arrayDepth : 0 };
 }
 
-/** Undefined where the schema is written by hand. */
+/** The GraphQL type of a resolver's argument. Undefined where the schema is written by hand. */
 export function graphqlTypeOf({ owner, method }: Route, index: number): GraphqlType | undefined {
   const lineage = lineageOf(owner);
   const member = graphqlDeclarations('resolvers')

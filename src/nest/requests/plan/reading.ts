@@ -62,7 +62,7 @@ function requireNoForeignRules(call: Call, type: unknown): void {
   if (faults.length > 0) throw new DefinitionError(faults);
 }
 
-/** Throws what is wrong with the type. */
+/** Settles the mapper's options for an argument. Throws what is wrong with its type. */
 export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOptions): Reading {
   const { place, type, key, transport } = wanted;
   const isBody = place === 'body' || place === 'form';

@@ -20,7 +20,7 @@ import { soundReadingsOf } from './argument-plan.js';
 import { argumentsOf, type Argument } from './argument.js';
 
 /** What is worth knowing about a route on every request. */
-export interface RouteFacts {
+export interface RoutePlan {
   readonly route: Route;
   readonly arguments: readonly Argument[];
   readonly returns: readonly Returned[];
@@ -54,10 +54,10 @@ function someModelHasChecks(call: Call): boolean {
 }
 
 /** Whether the pipe would treat the argument differently if it knew only its place, key and type. */
-function isSpecial({ source, key, metatype, pipes, controllerPipes, isExcused }: Argument): boolean {
+function isSpecial({ source, key, metatype, pipes, controllerPipes, isMarkedUnchecked }: Argument): boolean {
   if (source === 'raw' || source === 'cookie') return true;
   if (source === 'query' && key !== undefined && isModel(metatype)) return true;
-  return source !== 'other' && (isExcused || pipes.length + controllerPipes.length > 0);
+  return source !== 'other' && (isMarkedUnchecked || pipes.length + controllerPipes.length > 0);
 }
 
 function needsVisit(
@@ -76,7 +76,7 @@ function needsVisit(
 }
 
 /** Works the facts out anew each time, so a caller on the path of a request should keep them. */
-export function factsOf(route: Route, call: Call, options: StrictJsonModuleOptions): RouteFacts {
+export function planOf(route: Route, call: Call, options: StrictJsonModuleOptions): RoutePlan {
   const app = apps.get(options);
   const all = argumentsOf(route);
   return {

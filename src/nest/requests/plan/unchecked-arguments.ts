@@ -34,7 +34,11 @@ const ONE_FIXES: Partial<Record<Source, string>> = {
   host: 'Declare it as a string',
 };
 
-/** @param isNear - It stands on the argument or its method, and so is there for this argument's sake. */
+/**
+ * Whether a pipe of another package or of the app checks this argument.
+ *
+ * @param isNear - The pipe is on the argument or its method, and so is there for this argument's sake.
+ */
 function checks(pipe: unknown, argument: Argument, isNear: boolean): boolean {
   const { metatype, schema, source } = argument;
   if (isOwn(pipe) || isKind(pipe, 'DefaultValuePipe')) return false;
@@ -63,41 +67,44 @@ export function isCheckedElsewhere(argument: Argument, others: readonly unknown[
  * Says that nothing checks `what`, and offers `fix` or `@Unchecked()`. It starts in lower case, to follow other
  * text.
  */
-export function gapMessage(what: string, fix: string): string {
+export function uncheckedMessage(what: string, fix: string): string {
   return `nothing checks ${what}. ${fix}, or mark the route @Unchecked().`;
 }
 
-function graphqlGap({ key, metatype, graphqlType }: Argument): string | undefined {
+function uncheckedInGraphql({ key, metatype, graphqlType }: Argument): string | undefined {
   const argument = key === undefined ? 'the arguments' : `the argument "${key}"`;
   if (graphqlType === undefined)
-    return metatype === Array ? gapMessage(argument, 'Give it new ParseAsPipe([Dto])') : undefined;
+    return metatype === Array ? uncheckedMessage(argument, 'Give it new ParseAsPipe([Dto])') : undefined;
   const emptied = modelBehind(graphqlType.named);
   if (emptied)
-    return gapMessage(
+    return uncheckedMessage(
       `the rules of ${emptied.name} in ${argument}`,
       "Nest's PartialType and its kin drop them, so declare the fields on an input type of their own",
     );
   const model = modelWithin(graphqlType.named);
   return (
     model &&
-    gapMessage(`the rules of ${model.name} in ${argument}`, 'Make the input type that holds it a model too')
+    uncheckedMessage(
+      `the rules of ${model.name} in ${argument}`,
+      'Make the input type that holds it a model too',
+    )
   );
 }
 
 /** What to say of an argument that no pipe checks, unless it needs no check. */
-export function gapIn(argument: Argument): string | undefined {
+export function describeUnchecked(argument: Argument): string | undefined {
   const { source, key, metatype, transport, implicit } = argument;
   const nouns = NOUNS[source];
   // A proto file gives each field its type.
   if (nouns === undefined || implicit === 'ignored' || transport === 'grpc') return undefined;
   // What a custom decorator gives is usually the server's own, such as the current user.
   if (source === 'custom' && !argument.asksForCheck) return undefined;
-  if (transport === 'graphql' && source === 'body') return graphqlGap(argument);
+  if (transport === 'graphql' && source === 'body') return uncheckedInGraphql(argument);
   const isAlwaysText = key !== undefined && ['param', 'header', 'host'].includes(source);
   if (isAlwaysText && (metatype === String || !argument.isSeen) && !argument.schema) return undefined;
   const whole = source === 'body' && transport !== 'http' ? 'message' : nouns[0];
   const fix = (key === undefined ? WHOLE_FIXES : ONE_FIXES)[source] ?? 'Give it new ParseAsPipe(type)';
-  return gapMessage(key === undefined ? `the ${whole}` : `the ${nouns[1]} "${key}"`, fix);
+  return uncheckedMessage(key === undefined ? `the ${whole}` : `the ${nouns[1]} "${key}"`, fix);
 }
 
 const warned = new WeakSet<object>();

@@ -16,15 +16,15 @@ import { exceptionFor } from '../../errors/exceptions.js';
 import { asIncoming } from '../../internals/bridge-link.js';
 import { transportOf } from '../../internals/metadata.js';
 import { routeOf } from '../../routes/routes.js';
-import { currentVisit, type Deferred, type Visit } from '../../scope/request-scope.js';
+import { currentScope, type Deferred, type RequestScope } from '../../scope/request-scope.js';
 import { Uploads } from '../forms/uploads.js';
 import {
   declaredBy,
   parsedBy,
+  planArgument,
   soundReadingsOf,
-  treatmentOf,
+  type ArgumentPlan,
   type Parser,
-  type Treatment,
 } from '../plan/argument-plan.js';
 import { argumentFor, hasConverter, type Argument } from '../plan/argument.js';
 import { readingOf, readsBody, type Declared, type Place, type Reading } from '../plan/reading.js';
@@ -40,7 +40,7 @@ export interface Envelope {
   readonly context: ExecutionContext;
 }
 
-/** Goes by a registered symbol, so it also knows an envelope from another copy of the library. */
+/** Whether the value is an envelope, which may come from another copy of the library. */
 export function isEnvelope(value: unknown): value is Envelope {
   return typeof value === 'object' && value !== null && ENVELOPE in value;
 }
@@ -68,7 +68,7 @@ export class ArgumentReader {
   private readonly call: Call;
   private readonly declared: WeakMap<Declared, Reading> = new WeakMap();
   private readonly parsed: WeakMap<Parser, WeakMap<Argument, Reading>> = new WeakMap();
-  private readonly treatments: WeakMap<Argument, Treatment> = new WeakMap();
+  private readonly plans: WeakMap<Argument, ArgumentPlan> = new WeakMap();
   private readonly assumed: WeakMap<object, Map<string, Argument>> = new WeakMap();
 
   private readonly uploads: WeakMap<object, WeakMap<object, Uploads>> = new WeakMap();
@@ -79,23 +79,23 @@ export class ArgumentReader {
 
   async transform(value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
     if (isEnvelope(value)) return this.open(value, metadata);
-    const visit = currentVisit.getStore();
-    const argument = this.argumentOf(metadata, visit);
+    const scope = currentScope.getStore();
+    const argument = this.argumentOf(metadata, scope);
     if ((isBytes(value) && takesBytes(argument)) || made.has(value)) return value;
-    const { reading } = cached(this.treatments, argument, () => this.treat(argument));
+    const { reading } = cached(this.plans, argument, () => this.treat(argument));
     if (reading === undefined) return this.passOn(value, metadata);
     if (reading.isParsed) return value;
-    const outcome = readGiven(reading, value, visit?.context, this.uploadsOf);
+    const outcome = readGiven(reading, value, scope?.context, this.uploadsOf);
     const result = 'ok' in outcome ? outcome : await outcome;
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
     const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');
-    if (!result.ok && visit && isSingle && argument.hasLastCheck && hasConverter(argument)) {
-      (visit.deferred ??= new Map<Argument, Deferred>()).set(argument, {
+    if (!result.ok && scope && isSingle && argument.hasLastCheck && hasConverter(argument)) {
+      (scope.deferred ??= new Map<Argument, Deferred>()).set(argument, {
         check: async (converted) =>
           isModel(reading.type) && converted instanceof reading.type
             ? converted
-            : this.finish(await readGiven(reading, converted, visit.context, this.uploadsOf), reading),
-        refuse: () => currentVisit.run(visit, () => this.finish(result, reading)),
+            : this.finish(await readGiven(reading, converted, scope.context, this.uploadsOf), reading),
+        refuse: () => currentScope.run(scope, () => this.finish(result, reading)),
       });
       return value;
     }
@@ -109,14 +109,14 @@ export class ArgumentReader {
   async parse(parser: Parser, value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
     // A global pipe that cannot see this one has read the argument by its declared class.
     if (made.has(value) && parser.type === metadata.metatype) return value;
-    const visit = currentVisit.getStore();
-    const argument = this.argumentOf(metadata, visit);
+    const scope = currentScope.getStore();
+    const argument = this.argumentOf(metadata, scope);
     const reading = cached(
       cached(this.parsed, parser, () => new WeakMap()),
       argument,
       () => readingOf(parsedBy(parser, argument), this.call, this.options),
     );
-    return this.finish(await readGiven(reading, value, visit?.context, this.uploadsOf), reading);
+    return this.finish(await readGiven(reading, value, scope?.context, this.uploadsOf), reading);
   }
 
   private readonly uploadsOf: UploadsOf = (context) => {
@@ -146,12 +146,12 @@ export class ArgumentReader {
    * Under the module, a call comes with no visit in two cases. Its route has nothing special, so Nest's word is all
    * there is to know. Or it is of a GraphQL field, which has no interceptors; in such an app every route has a visit.
    */
-  private argumentOf(metadata: ArgumentMetadata, visit: Visit | undefined): Argument {
-    const known = visit && argumentFor(visit.facts.arguments, metadata);
+  private argumentOf(metadata: ArgumentMetadata, scope: RequestScope | undefined): Argument {
+    const known = scope && argumentFor(scope.plan.arguments, metadata);
     if (known) return known;
     const { type: source, metatype, data, schema } = metadata as ArgumentMetadata & { schema?: object };
     const key = typeof data === 'string' ? data : undefined;
-    const app = visit ? undefined : apps.get(this.options);
+    const app = scope ? undefined : apps.get(this.options);
     const isSeen = app !== undefined;
     return cached(
       cached(this.assumed, schema ?? (isReference(metatype) ? metatype : NO_TYPE), () => new Map()),
@@ -163,14 +163,14 @@ export class ArgumentReader {
     );
   }
 
-  private treat(argument: Argument): Treatment {
-    const treatment = treatmentOf(argument, this.call, this.options);
+  private treat(argument: Argument): ArgumentPlan {
+    const plan = planArgument(argument, this.call, this.options);
     // The module has said all this at start-up.
-    if (treatment.gap === undefined || apps.has(this.options)) return treatment;
+    if (plan.unchecked === undefined || apps.has(this.options)) return plan;
     if (this.options.sealed)
-      throw new DefinitionError(`In this route, ${treatment.gap}${argument.isSeen ? '' : ` ${UNSEEN}`}`);
+      throw new DefinitionError(`In this route, ${plan.unchecked}${argument.isSeen ? '' : ` ${UNSEEN}`}`);
     warnIfEmptied(argument.metatype);
-    return treatment;
+    return plan;
   }
 
   private finish(result: Result<unknown>, { place }: Reading): unknown {
@@ -199,9 +199,11 @@ export class ArgumentReader {
 let standard: ArgumentReader | undefined;
 
 /** The app's reader for each `ParseAsPipe` on the resolver of a GraphQL field, which is called with no visit. */
-export const homeReaders: WeakMap<object, ArgumentReader> = new WeakMap();
+export const fieldResolverReaders: WeakMap<object, ArgumentReader> = new WeakMap();
 
 /** The reader of the app that is being called, and else one with the default options. */
 export function currentReader(pipe: object): ArgumentReader {
-  return currentVisit.getStore()?.reader ?? homeReaders.get(pipe) ?? (standard ??= new ArgumentReader({}));
+  return (
+    currentScope.getStore()?.reader ?? fieldResolverReaders.get(pipe) ?? (standard ??= new ArgumentReader({}))
+  );
 }

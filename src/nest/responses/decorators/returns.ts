@@ -2,13 +2,13 @@ import type { NestInterceptor } from '@nestjs/common';
 import { catchError, tap, throwError } from 'rxjs';
 import { InputError, processWide, type TypeLike } from '../../../core/internal.js';
 import type { ViewChoice } from '../../config/options.js';
-import { mapResults, standardGate } from '../../interceptors/call-interceptor.js';
+import { mapResults, standardInterceptor } from '../../interceptors/call-interceptor.js';
 import { NEST } from '../../internals/metadata.js';
 import { SWAGGER } from '../../internals/swagger.js';
 import { describeSoon } from '../../openapi/describe-routes.js';
 import { bind, markAsOwn } from '../../routes/enhancers.js';
 import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
-import { visits } from '../../scope/request-scope.js';
+import { scopes } from '../../scope/request-scope.js';
 
 /** Options of {@link Returns}. */
 export interface ReturnsOptions {
@@ -24,19 +24,19 @@ export interface ReturnsOptions {
  * Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. The ESM
  * and CommonJS copies share it, since a second one would project what the first has written.
  */
-const projector: NestInterceptor = processWide('nest.projector.1', () =>
+const handlerInterceptor: NestInterceptor = processWide('nest.handlerInterceptor.1', () =>
   markAsOwn<NestInterceptor>({
     intercept(context, next) {
-      const visit = visits.get(context) ?? standardGate().visitOf(context);
-      const { facts, responder } = visit;
+      const scope = scopes.get(context) ?? standardInterceptor().scopeOf(context);
+      const { plan, responder } = scope;
       // A sealed app leaves it on every route, and the same class may go on to serve one that is not sealed.
-      if (facts.returns.length === 0 && !responder.isSealed) return next.handle();
-      const written = mapResults(next.handle(), (value) => responder.project(value, visit));
+      if (plan.returns.length === 0 && !responder.isSealed) return next.handle();
+      const written = mapResults(next.handle(), (value) => responder.project(value, scope));
       return written.pipe(
-        tap((value) => (visit.written = value)),
+        tap((value) => (scope.written = value)),
         // The interceptors further out may take any error that is no HttpException for the server's.
         catchError((error: unknown) =>
-          error instanceof InputError ? responder.fail(error, visit) : throwError(() => error),
+          error instanceof InputError ? responder.fail(error, scope) : throwError(() => error),
         ),
       );
     },
@@ -45,7 +45,7 @@ const projector: NestInterceptor = processWide('nest.projector.1', () =>
 
 /** Has the handler's results written before any other interceptor sees them. */
 export function writeNextTo(handler: object): void {
-  bind('interceptors', projector, handler, 'last');
+  bind('interceptors', handlerInterceptor, handler, 'last');
 }
 
 /**

@@ -62,7 +62,7 @@ export {
   type ObjectNode,
 } from './models/object-node.js';
 export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.js';
-export { itemsIn, lateRulesOf } from './models/read/conditions.js';
+export { itemsIn } from './models/read/conditions.js';
 export { decodeObject } from './models/read/decode-object.js';
 export { inField } from './models/write/encode-field.js';
 export { encodeObject } from './models/write/encode-object.js';
@@ -80,7 +80,7 @@ export {
 export { openRules } from './resolve/fields/apply-rules.js';
 export { hooksFrom, omissionsOf } from './resolve/fields/field-hooks.js';
 export { visibilityOf } from './resolve/fields/restrictions.js';
-export { isAnyOutputDeclared, modelClasses } from './resolve/model-classes.js';
+export { modelClasses } from './resolve/model-classes.js';
 export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resolve/read-metadata.js';
 export { applicable, type Representation } from './resolve/representation.js';
 export { shapeOf } from './resolve/shape-of.js';

@@ -3,10 +3,14 @@
  *
  * @module strict-mapper/nest
  */
-export type { ErrorFormat } from './errors/error-formats.js';
 export { StrictJsonInterceptor } from './interceptors/interceptor.js';
 export { StrictJsonModule, type StrictJsonModuleAsyncOptions } from './module.js';
-export type { StrictJsonModuleOptions, StrictJsonPipeOptions, ViewChoice } from './config/options.js';
+export type {
+  ErrorFormat,
+  StrictJsonModuleOptions,
+  StrictJsonPipeOptions,
+  ViewChoice,
+} from './config/options.js';
 export {
   FormBody,
   HeaderParams,

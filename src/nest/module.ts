@@ -14,8 +14,8 @@ import { callFor, type StrictJsonModuleOptions } from './config/options.js';
 import { ProblemFilter } from './errors/problem-filter.js';
 import { StrictJsonInterceptor } from './interceptors/interceptor.js';
 import { StrictJsonPipe } from './requests/read/pipe.js';
-import type { NestCheckContext } from './scope/request-context.js';
-import { currentContext } from './scope/request-scope.js';
+import { withLazyRequest, type NestCheckContext } from './scope/request-context.js';
+import { currentRequest } from './scope/request-scope.js';
 import { Installation } from './startup/installation.js';
 
 /** Options of `StrictJsonModule.forRootAsync`. */
@@ -36,11 +36,7 @@ function withContext(given: StrictJsonModuleOptions, moduleRef: ModuleRef): Stri
 
 /** The `Mapper` provider, whose checks, outputs and messages see the request that is being served. */
 function injectableMapper(options: StrictJsonModuleOptions): Mapper {
-  const context = Object.defineProperty({ ...options.context }, 'request', {
-    enumerable: true,
-    get: () => currentContext()?.request,
-  });
-  return mapperFor(callFor({ ...options, context }).settings);
+  return mapperFor(withLazyRequest(callFor(options), currentRequest).settings);
 }
 
 /**

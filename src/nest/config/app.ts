@@ -1,3 +1,4 @@
+import { processWide } from '../../core/internal.js';
 import type { StrictJsonPipeOptions } from './options.js';
 
 /** The facts about an app that only the module has. A pipe or an interceptor that is used alone lacks them. */
@@ -11,3 +12,9 @@ export interface App {
 
 /** The app behind the options that the module gives to its pipe and its interceptor. */
 export const apps: WeakMap<StrictJsonPipeOptions, App> = new WeakMap();
+
+/** The options of each `StrictJsonPipe`, for `useStrictJson` to follow. */
+export const pipeOptions: WeakMap<object, StrictJsonPipeOptions> = processWide(
+  'nest.pipes.1',
+  () => new WeakMap(),
+);

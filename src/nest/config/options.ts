@@ -7,7 +7,11 @@ import {
   type Issue,
   type MapperOptions,
 } from '../../core/internal.js';
-import { ERROR_FORMATS, type ErrorFormat } from '../errors/error-formats.js';
+
+/** `'list'` and `'grouped'` are Nest's shapes, `'problem'` is RFC 9457, and `'play'` is the Play Framework's. */
+export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';
+
+const ERROR_FORMATS: readonly ErrorFormat[] = ['list', 'grouped', 'problem', 'play'];
 
 /** Options of `StrictJsonPipe`: the mapper's, and how to fail. */
 export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'from'> {
@@ -69,10 +73,8 @@ export function callFor(options: StrictJsonModuleOptions): Call {
   if (typeof sealed !== 'boolean') throw new DefinitionError('The option "sealed" must be true or false.');
   if (typeof conflicts !== 'boolean')
     throw new DefinitionError('The option "conflicts" must be true or false.');
-  if (!Object.hasOwn(ERROR_FORMATS, errorFormat))
-    throw new DefinitionError(
-      `The option "errorFormat" must be one of ${Object.keys(ERROR_FORMATS).join(', ')}.`,
-    );
+  if (!ERROR_FORMATS.includes(errorFormat))
+    throw new DefinitionError(`The option "errorFormat" must be one of ${ERROR_FORMATS.join(', ')}.`);
   if (!['http', 'ws', 'rpc'].includes(transport))
     throw new DefinitionError('The option "transport" must be http, ws or rpc.');
   if (fallback !== 'pass' && typeof fallback.transform !== 'function') {

@@ -1,19 +1,17 @@
-import { InternalServerErrorException, Logger } from '@nestjs/common';
+import { HttpException, InternalServerErrorException, Logger } from '@nestjs/common';
 import { DefinitionError, InputError, MappingError } from '../../core/internal.js';
 import { apps, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../config/options.js';
 import { globalsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
-import { enhancerClass, isKind, isOwn } from '../routes/enhancers.js';
+import { enhancerClass, isOwn } from '../routes/enhancers.js';
 import type { RequestScope } from '../scope/request-scope.js';
 import { conflictException, isConflict } from './conflicts.js';
 import { exceptionFor, kindOfCall } from './exceptions.js';
 
-const WITH_BODIES = ['HttpException', 'WsException', 'RpcException'];
-
 /** Whether the app has a filter for this very kind of error, and so answers it in a way of its own. */
-function hasOwnFilter(error: object, { plan: { route } }: RequestScope, app: App): boolean {
-  const filters = [route.handler, route.owner].flatMap((each) => listUnder(NEST.filters, each));
+function hasOwnFilter(error: object, { plan }: RequestScope, app: App): boolean {
+  const filters = [plan.handler, plan.owner].flatMap((each) => listUnder(NEST.filters, each));
   return [...filters, ...globalsOf(app.config, 'Filters')]
     .filter((filter) => !isOwn(filter))
     .flatMap((filter) => listUnder(NEST.caught, enhancerClass(filter)))
@@ -22,7 +20,11 @@ function hasOwnFilter(error: object, { plan: { route } }: RequestScope, app: App
 
 /** The exception stays the same object, so that filters still know it. Only the body that it holds is replaced. */
 async function writeBodyOf(exception: object, write: (body: unknown) => unknown): Promise<void> {
-  const getter: unknown = Reflect.get(exception, 'getResponse') ?? Reflect.get(exception, 'getError');
+  // WsException and RpcException are in optional packages, and both have `getError`.
+  const getter: unknown = Reflect.get(
+    exception,
+    exception instanceof HttpException ? 'getResponse' : 'getError',
+  );
   const body: unknown = typeof getter === 'function' ? getter.call(exception) : undefined;
   if (typeof body !== 'object' || body === null || body instanceof Error) return;
   const written = await write(body);
@@ -32,7 +34,7 @@ async function writeBodyOf(exception: object, write: (body: unknown) => unknown)
 
 /** An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault. */
 async function refuseDeferred({ deferred }: RequestScope): Promise<void> {
-  for (const argument of deferred?.values() ?? []) await argument.refuse();
+  for (const argument of deferred.values()) await argument.refuse();
 }
 
 /**
@@ -54,19 +56,18 @@ export async function answerTo(
   options: StrictJsonModuleOptions,
   write: (body: unknown) => unknown,
 ): Promise<unknown> {
-  if (isKind(error, 'TypeError')) await refuseDeferred(scope);
+  if (Reflect.get(Object(error), 'name') === 'TypeError') await refuseDeferred(scope);
   const app = apps.get(options);
   if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, scope, app))
     return conflictException(error, options, scope.context, kindOfCall(scope));
   if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
-    if (typeof error === 'object' && error !== null && isKind(error, ...WITH_BODIES))
-      await writeBodyOf(error, write);
+    if (typeof error === 'object' && error !== null) await writeBodyOf(error, write);
     return error;
   }
   if (app === undefined || hasOwnFilter(error, scope, app)) return error;
   const kind = kindOfCall(scope);
   if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);
   if (!mayShowMessage(kind, scope, options)) return error;
-  Logger.error(`${scope.plan.route.name} failed: ${error.message}`, error.stack, 'StrictJson');
+  Logger.error(`${scope.plan.name} failed: ${error.message}`, error.stack, 'StrictJson');
   return new InternalServerErrorException(undefined, { cause: error, description: 'Internal Server Error' });
 }

@@ -1,7 +1,6 @@
 import { Catch, type ArgumentsHost, type ExceptionFilter } from '@nestjs/common';
 import type { HttpAdapterHost } from '@nestjs/core';
 import type { StrictJsonModuleOptions } from '../config/options.js';
-import { isKind } from '../routes/enhancers.js';
 import { conflictException, isConflict } from './conflicts.js';
 import { sendException } from './send-exception.js';
 
@@ -12,10 +11,10 @@ class Conflict extends Error {
   }
 }
 
-/** A filter is not told the handler, so a gRPC call is known by its second argument. */
+/** A filter is not told the handler, so a gRPC call is known by its second argument, which is gRPC's `Metadata`. */
 function kindOf(host: ArgumentsHost): string {
   const kind = host.getType<string>();
-  return kind === 'rpc' && isKind(host.getArgByIndex(1), 'Metadata') ? 'grpc' : kind;
+  return kind === 'rpc' && 'toHttp2Headers' in Object(host.getArgByIndex(1)) ? 'grpc' : kind;
 }
 
 /** Answers a conflict from a guard or a middleware, which no interceptor sees. */

@@ -1,8 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import { cached, sentenceOf, type Issue, type Path } from '../../core/internal.js';
-
-/** `'list'` and `'grouped'` are Nest's shapes, `'problem'` is RFC 9457, and `'play'` is the Play Framework's. */
-export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';
+import type { ErrorFormat } from '../config/options.js';
 
 /**
  * @param subject - What to call the whole input, for an issue with an empty path.

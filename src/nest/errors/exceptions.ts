@@ -1,8 +1,7 @@
 import { BadRequestException, HttpException, UnprocessableEntityException } from '@nestjs/common';
 import { sentenceOf, type Issue } from '../../core/internal.js';
-import { apps } from '../config/app.js';
 import type { StrictJsonPipeOptions } from '../config/options.js';
-import { currentScope, type RequestScope } from '../scope/request-scope.js';
+import type { RequestScope } from '../scope/request-scope.js';
 import { ERROR_FORMATS } from './error-formats.js';
 import { ProblemException } from './problem-filter.js';
 
@@ -19,7 +18,7 @@ export interface ErrorKind {
 
 /** The kind of call, by Nest's name for it, or `'grpc'`. */
 export function kindOfCall({ context, plan }: RequestScope): string {
-  return plan.route.transport === 'grpc' ? 'grpc' : context.getType();
+  return plan.transport === 'grpc' ? 'grpc' : context.getType();
 }
 
 /** The exception for bad input. */
@@ -27,7 +26,7 @@ export async function exceptionFor(
   issues: readonly Issue[],
   subject: string,
   options: StrictJsonPipeOptions,
-  kind?: string,
+  kind: string,
 ): Promise<unknown> {
   const { exceptionFactory, errorHttpStatusCode: status = 400 } = options;
   if (exceptionFactory) return exceptionFactory(issues);
@@ -39,22 +38,18 @@ export async function builtInException(
   issues: readonly Issue[],
   subject: string,
   options: StrictJsonPipeOptions,
-  kind: string | undefined,
+  kind: string,
   { status, grpcCode, sentence, Exception }: ErrorKind,
 ): Promise<unknown> {
   const { errorFormat = 'list' } = options;
-  const scope = currentScope.getStore();
-  // In an app with resolvers, only a field's resolver is called with no visit.
-  const actual =
-    kind ?? (scope ? kindOfCall(scope) : apps.get(options)?.hasResolvers ? 'graphql' : undefined);
-  const transport = options.transport ?? actual;
+  const transport = options.transport ?? kind;
   const body = ERROR_FORMATS[errorFormat](issues, status, subject, sentence);
   if (transport === 'ws')
     return new (await import('@nestjs/websockets')).WsException({ status: 'error', ...body });
   if (transport === 'rpc' || transport === 'grpc') {
     // gRPC sends only a code and one text, which it takes from `details`.
     const details = sentence ?? issues.map((issue) => sentenceOf(issue, subject)).join('; ');
-    const forGrpc = actual === 'grpc' && { code: grpcCode, details };
+    const forGrpc = kind === 'grpc' && { code: grpcCode, details };
     return new (await import('@nestjs/microservices')).RpcException({ status: 'error', ...body, ...forGrpc });
   }
   if (errorFormat === 'problem' && transport !== 'graphql') return new ProblemException(body, status);

@@ -1,13 +1,11 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import { catchError, concatMap, type Observable } from 'rxjs';
-import { cached, isThenable, type Call } from '../../core/internal.js';
-import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
-import { isForm } from '../requests/forms/form-body.js';
-import { planOf, type RoutePlan } from '../requests/plan/route-plan.js';
+import { isThenable } from '../../core/internal.js';
+import type { StrictJsonModuleOptions } from '../config/options.js';
+import { plannerOf, type Planner } from '../requests/plan/route-plan.js';
 import { ArgumentReader } from '../requests/read/argument-reader.js';
 import { Responder } from '../responses/responder.js';
-import { routeOf } from '../routes/routes.js';
-import { currentScope, scopes, type RequestScope } from '../scope/request-scope.js';
+import { handleWithin, scopes, type RequestScope } from '../scope/request-scope.js';
 
 /** Changes each result, in order. Only a change that gives a promise is waited for. */
 export function mapResults(
@@ -22,51 +20,39 @@ export function mapResults(
   );
 }
 
-/** Whether the call needs an async context, by which its pipes and checks find it. */
-function isSeen({ plan, context }: RequestScope): boolean {
-  return plan.needsVisit || (plan.takesBody && isForm(context.getArgByIndex(0)));
-}
-
 /** What each call of an app passes through, under one set of options. */
 export class CallInterceptor {
   readonly reader: ArgumentReader;
-  private readonly call: Call;
+  private readonly planner: Planner;
   private readonly responder: Responder;
-  private readonly plan: WeakMap<object, WeakMap<object, RoutePlan>> = new WeakMap();
 
-  constructor(private readonly options: StrictJsonModuleOptions) {
-    this.call = callFor(options);
+  constructor(options: StrictJsonModuleOptions) {
+    this.planner = plannerOf(options);
     this.reader = new ArgumentReader(options);
     this.responder = new Responder(options);
   }
 
   scopeOf(context: ExecutionContext, isForwarded: boolean = false): RequestScope {
-    const owner = context.getClass();
-    const handler = context.getHandler();
-    const plan = cached(
-      cached(this.plan, owner, () => new WeakMap()),
-      handler,
-      () => planOf(routeOf(owner, handler), this.call, this.options),
-    );
-    const { reader, responder, call } = this;
+    const { planner, reader, responder } = this;
     return {
       context,
-      plan,
+      plan: planner.planFor(context),
       reader,
       responder,
-      checkContext: call.settings.context,
+      checkContext: planner.call.settings.context,
       isForwarded,
+      deferred: new Map(),
+      result: undefined,
       written: undefined,
     };
   }
 
-  pass(context: ExecutionContext, next: CallHandler, isForwarded: boolean = false): Observable<unknown> {
+  /** Runs the rest of a call in a scope of its own, and writes its results and errors. */
+  intercept(context: ExecutionContext, next: CallHandler, isForwarded: boolean = false): Observable<unknown> {
     const { responder } = this;
     const scope = this.scopeOf(context, isForwarded);
-    const { needsVisit, returns } = scope.plan;
-    if (needsVisit || returns.length > 0 || responder.isSealed) scopes.set(context, scope);
-    const results = isSeen(scope) ? currentScope.run(scope, () => next.handle()) : next.handle();
-    return mapResults(results, (value) =>
+    scopes.set(context, scope);
+    return mapResults(handleWithin(scope, next), (value) =>
       value === scope.written ? value : responder.respond(value, scope),
     ).pipe(catchError((error: unknown) => responder.fail(error, scope)));
   }
@@ -74,7 +60,7 @@ export class CallInterceptor {
 
 let standard: CallInterceptor | undefined;
 
-/** For the route decorators, in an app with no global interceptor. */
+/** The interceptor with the default options, for the route decorators in an app with no global interceptor. */
 export function standardInterceptor(): CallInterceptor {
   return (standard ??= new CallInterceptor({}));
 }

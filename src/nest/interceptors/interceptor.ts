@@ -1,6 +1,7 @@
 import type { CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import type { StrictJsonModuleOptions } from '../config/options.js';
+import { markAsOwn } from '../routes/enhancers.js';
 import { CallInterceptor } from './call-interceptor.js';
 
 /**
@@ -11,6 +12,10 @@ import { CallInterceptor } from './call-interceptor.js';
  * app.useGlobalInterceptors(new StrictJsonInterceptor());
  */
 export class StrictJsonInterceptor implements NestInterceptor {
+  static {
+    markAsOwn(this, 'StrictJsonInterceptor');
+  }
+
   readonly #interceptor: CallInterceptor;
 
   constructor(options: StrictJsonModuleOptions = {}) {
@@ -19,6 +24,6 @@ export class StrictJsonInterceptor implements NestInterceptor {
 
   /** Nest calls this around each handler. */
   intercept(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    return this.#interceptor.pass(context, next);
+    return this.#interceptor.intercept(context, next);
   }
 }

@@ -1,6 +1,10 @@
+import * as common from '@nestjs/common';
 import { dropsPromise, lineageOf, tagOf, type Class } from '../../core/internal.js';
 import { listFrom, memberOf } from './members.js';
 import { NEST } from './metadata.js';
+
+/** Nest's exports, for the classes that Nest 11 lacks. */
+export const NEST_12: Partial<typeof common> = common;
 
 /** Nest's private `ApplicationConfig`, which holds the app's global enhancers. */
 export function configOf(app: object): unknown {

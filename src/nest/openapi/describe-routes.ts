@@ -7,12 +7,11 @@ import {
   type Class,
   type Dictionary,
 } from '../../core/internal.js';
-import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
+import type { StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { soundNodeOf } from '../models/known-models.js';
-import { soundReadingsOf } from '../requests/plan/argument-plan.js';
-import { argumentsOf } from '../requests/plan/argument.js';
-import { isEventStream, returnsOf, routesOf, type Route } from '../routes/routes.js';
+import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
+import { routesOf } from '../routes/routes.js';
 import { inputSchema, outputSchema, type Describing } from './description.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, replaceMetadata } from './originals.js';
@@ -50,7 +49,7 @@ function unlessFaulty<T>(step: () => T): T | undefined {
 /** Describes the HTTP routes of one app. */
 class AppDescriber {
   private readonly call: Call;
-  private readonly routes: readonly Route[];
+  private readonly routes: readonly RoutePlan[];
   /** The classes that Swagger's own decorators name, or that it finds in the types of arguments. */
   private readonly inRequests: ReadonlySet<Class>;
   private readonly inResponses: ReadonlySet<Class>;
@@ -62,15 +61,19 @@ class AppDescriber {
     private readonly schemas: OpenApiSchemas,
     private readonly isApp: boolean,
   ) {
-    this.call = callFor(options);
-    this.routes = controllers.flatMap(routesOf).filter(({ transport }) => transport === 'http');
+    const planner = plannerOf(options);
+    this.call = planner.call;
+    this.routes = controllers
+      .flatMap(routesOf)
+      .filter(({ transport }) => transport === 'http')
+      .map((route) => planner.planOf(route));
     const holders = [...controllers, ...this.routes.map(({ handler }) => handler)];
     const responses = holders.flatMap((each) =>
       Object.values((original(SWAGGER.responses, each) ?? {}) as Record<string, Dictionary>),
     );
     const parameters = holders.flatMap((each) => originalList(SWAGGER.parameters, each));
     const metatypes = this.routes
-      .flatMap(argumentsOf)
+      .flatMap((route) => route.arguments)
       .filter(({ source }) => ['body', 'query', 'param'].includes(source))
       .map(({ metatype }) => metatype);
     this.inResponses = classesFrom(responses.map(({ type }) => type));
@@ -104,10 +107,8 @@ class AppDescriber {
       if (this.isApp || classes.has(model)) lendSchema(model, () => unlessFaulty(() => asInput(model)));
   }
 
-  private modelsOf(route: Route): Class[] {
-    const types = [...soundReadingsOf(route, this.call, this.options), ...returnsOf(route)].map(
-      ({ type }) => type,
-    );
+  private modelsOf(route: RoutePlan): Class[] {
+    const types = [...route.readings, ...route.returns].map(({ type }) => type);
     return types
       .flatMap((type) => soundNodeOf(type, this.call) ?? [])
       .flatMap(writtenBy)
@@ -135,7 +136,7 @@ class AppDescriber {
       );
   }
 
-  private toolsWith(publish: Describing['publish']): Omit<Describing, 'route' | 'readings'> {
+  private toolsWith(publish: Describing['publish']): Omit<Describing, 'route'> {
     const { schemas, call, options } = this;
     const relink: Describing['relink'] = (metadata, describe) =>
       withReferences(metadata, (name) => {
@@ -152,10 +153,9 @@ class AppDescriber {
     };
   }
 
-  private ofRoute(route: Route, publish: Describing['publish']): Metadata {
-    const { handler } = route;
-    const readings = soundReadingsOf(route, this.call, this.options);
-    const describing = { ...this.toolsWith(publish), route, readings };
+  private ofRoute(route: RoutePlan, publish: Describing['publish']): Metadata {
+    const { handler, readings } = route;
+    const describing = { ...this.toolsWith(publish), route };
     const ours = readings.flatMap((reading) => parametersOf(reading, describing));
     const body = requestBodyOf(describing);
     const theirs = describing.relink(originalList(SWAGGER.parameters, handler), (model) =>
@@ -163,7 +163,7 @@ class AppDescriber {
     );
     const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);
     const responses = responsesOf(describing, this.isApp);
-    const sendsEvents = returnsOf(route).length > 0 && isEventStream(route);
+    const sendsEvents = route.returns.length > 0 && route.isEventStream;
     return {
       [SWAGGER.parameters]: parameters.length > 0 ? parameters : undefined,
       [SWAGGER.consumes]: original(SWAGGER.consumes, handler) ?? body?.consumes,

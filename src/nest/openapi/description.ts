@@ -1,16 +1,14 @@
 import type { Call, Class, JsonSchema } from '../../core/internal.js';
 import type { StrictJsonModuleOptions, ViewChoice } from '../config/options.js';
-import type { Reading } from '../requests/plan/reading.js';
-import type { Route } from '../routes/routes.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { OpenApiSchemas } from './openapi-schemas.js';
 
 /** What the parts of one route's description are made with. */
 export interface Describing {
-  readonly route: Route;
+  readonly route: RoutePlan;
   readonly schemas: OpenApiSchemas;
   readonly call: Call;
   readonly options: StrictJsonModuleOptions;
-  readonly readings: readonly Reading[];
   /** Translates a schema, and sees to it that its components reach the document. */
   readonly publish: (schema: JsonSchema) => JsonSchema;
   /** The user's own Swagger metadata, with each `getSchemaPath(Model)` in it leading to the schema that `describe` gives. */

@@ -1,5 +1,5 @@
 import type { Dictionary, JsonSchema } from '../../core/internal.js';
-import type { ErrorFormat } from '../errors/error-formats.js';
+import type { ErrorFormat } from '../config/options.js';
 import type { OpenApiSchemas } from './openapi-schemas.js';
 
 const TEXT_SCHEMA = { type: 'string' };

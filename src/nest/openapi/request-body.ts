@@ -8,8 +8,6 @@ import {
 } from '../../core/internal.js';
 import { uploadFieldsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
-import { Uploads } from '../requests/forms/uploads.js';
-import { argumentsOf } from '../requests/plan/argument.js';
 import { readsBody, type Reading } from '../requests/plan/reading.js';
 import { enhancerClass } from '../routes/enhancers.js';
 import type { Describing } from './description.js';
@@ -30,9 +28,9 @@ const asUpload = (part: JsonSchema): JsonSchema =>
     : part;
 
 /** The files that Nest's own interceptors take, and that no model has a field for. */
-function interceptedFiles({ route, readings }: Describing): JsonSchema {
+function interceptedFiles({ route }: Describing): JsonSchema {
+  const { readings, uploads } = route;
   const parsed = readings.find(({ isUpload }) => isUpload);
-  const uploads = new Uploads(readings.filter(readsBody));
   const fields = [route.owner, route.handler]
     .flatMap((each) => listUnder(NEST.interceptors, each))
     .flatMap((interceptor) => uploadFieldsOf(enhancerClass(interceptor)))
@@ -57,11 +55,11 @@ function withMore(schema: JsonSchema, more: JsonSchema): JsonSchema {
 /** Describes a route's body with its uploads. Undefined if it has none, or if that is left to Swagger. */
 export function requestBodyOf(describing: Describing): DescribedBody | undefined {
   const { schemas, publish, route } = describing;
-  const readings = describing.readings.filter(readsBody);
+  const readings = route.readings.filter(readsBody);
   const files = interceptedFiles(describing);
   const hasOtherFiles = Object.keys(files.properties as Dictionary).length > 0;
   // A whole body that is no model is Swagger's to describe.
-  const isForeign = argumentsOf(route).some(({ source, key }) => source === 'body' && key === undefined);
+  const isForeign = route.arguments.some(({ source, key }) => source === 'body' && key === undefined);
   if (readings.length === 0 && (!hasOtherFiles || isForeign)) return undefined;
 
   const nodes = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));

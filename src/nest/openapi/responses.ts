@@ -10,7 +10,7 @@ import type { ViewChoice } from '../config/options.js';
 import { listUnder } from '../internals/metadata.js';
 import { pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass, rawBytes } from '../requests/plan/reflected-types.js';
-import { isLineStream, returnsOf, statusOf, type Returned } from '../routes/routes.js';
+import { isLineStream, statusOf, type Returned } from '../routes/routes.js';
 import { outputSchema, type Describing } from './description.js';
 import { errorBodies, type Refusal } from './error-schemas.js';
 import { original } from './originals.js';
@@ -42,7 +42,7 @@ function isInferred(response: Dictionary, status: string, below: unknown): boole
 export function usersResponses(
   given: unknown,
   view: ViewChoice | undefined,
-  describing: Omit<Describing, 'route' | 'readings'>,
+  describing: Omit<Describing, 'route'>,
 ): Responses {
   const describe = (type: unknown): JsonSchema => outputSchema(type, view, describing);
   return mapValues((given ?? {}) as Responses, (response) => {
@@ -106,8 +106,8 @@ function addRefusal(responses: Responses, describing: Describing, refusal: Refus
 
 /** @param knowsErrors - Whether the options are known to be the app's, and so say how it answers bad input. */
 export function responsesOf(describing: Describing, knowsErrors: boolean): Responses {
-  const { route, options, readings } = describing;
-  const returns = returnsOf(route);
+  const { route, options } = describing;
+  const { returns, readings } = route;
   const own = Object.entries((original(SWAGGER.responses, route.handler) ?? {}) as Responses).filter(
     ([status, response]) => !(Number(status) < 400 && isInferred(response, status, returns[0]?.below)),
   );

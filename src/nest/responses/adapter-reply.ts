@@ -2,14 +2,15 @@ import { Logger } from '@nestjs/common';
 import { dropsPromise, serializeWhatIsThere, type Call } from '../../core/internal.js';
 import type { App } from '../config/app.js';
 import { wrapAdapter } from '../internals/platforms.js';
+import { withRequest } from '../scope/request-context.js';
 import { replaceModels } from './replace-models.js';
 
 /**
  * Takes a last look at the bodies that no interceptor has finished: the errors of guards and middleware, and those
  * with bigints. Every exception filter that extends Nest's sends its body this way.
  */
-export function watchReplies(adapter: object, app: App, call: Call): void {
-  const write = (body: unknown): unknown =>
+export function watchReplies(adapter: object, app: App, base: Call): void {
+  const write = (body: unknown, call: Call): unknown =>
     replaceModels(body, {
       call: () => call,
       model: (instance) => serializeWhatIsThere(call, instance),
@@ -20,7 +21,9 @@ export function watchReplies(adapter: object, app: App, call: Call): void {
     if ((status ?? 0) < 400 && !app.withBigints.has(response)) return reply(response, body, status);
     let written: unknown;
     try {
-      written = write(body);
+      // Fastify's reply has its request as `request`, and Express's response as `req`.
+      const { request, req } = response as { request?: unknown; req?: unknown };
+      written = write(body, withRequest(base, request ?? req));
       if (dropsPromise(written)) throw new Error('The body of the exception holds a promise.');
     } catch (error) {
       Logger.error(error, undefined, 'StrictJson');

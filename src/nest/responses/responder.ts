@@ -2,7 +2,6 @@ import { InternalServerErrorException, Logger } from '@nestjs/common';
 import {
   classOf,
   InputError,
-  isAnyOutputDeclared,
   isList,
   isObject,
   isPlainObject,
@@ -102,7 +101,7 @@ export class Responder {
         this.writeModels(
           body,
           scope,
-          () => this.call,
+          () => inContext(this.call, scope.context),
           false,
           (instance) => this.writeAttached(instance, scope),
         ),
@@ -119,13 +118,13 @@ export class Responder {
     const choice = this.returnedOf(scope)?.view ?? this.options.view;
     const view = typeof choice === 'function' ? choice(requestOf(scope.context), scope.context) : choice;
     const call = view === undefined ? this.call : this.call.with({ view });
-    return isAnyOutputDeclared() ? inContext(call, scope.context) : call;
+    return inContext(call, scope.context);
   }
 
   private write(value: unknown, scope: RequestScope, returned: Returned | undefined): unknown {
     const { context, plan } = scope;
     const isHttp = context.getType() === 'http';
-    if (plan.sendsNoValue || (isHttp && value === context.getArgByIndex(1))) return value;
+    if (plan.bypass !== undefined || (isHttp && value === context.getArgByIndex(1))) return value;
     const isStream = isHttp && isItemStream(value) && !modelClassOf(value);
     if (!isStream && isRawBody(value)) return value;
     // The view is picked only once a model is met.
@@ -192,13 +191,13 @@ export class Responder {
     const entry = call.entry(type);
     if (value === undefined && entry.node.takesNull) return undefined;
     let result = serializeMaybeAsync(call, value, entry);
-    if (plan.hasSerializer) result = after(result, (written) => noteWritten(written, value));
-    if (plan.route.transport !== 'grpc' && plan.route.transport !== 'graphql') return result;
+    if (plan.hasSerializer()) result = after(result, (written) => noteWritten(written, value));
+    if (plan.transport !== 'grpc' && plan.transport !== 'graphql') return result;
     return after(result, (written) => (addPropertyKeys([entry.node], written), written));
   }
 
   private meetDocument(plan: RoutePlan): void {
-    const fault = `${plan.route.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or the schema the plugin hiddenBy or mappedBy.`;
+    const fault = `${plan.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or the schema the plugin hiddenBy or mappedBy.`;
     if (this.isSealed) {
       logger.error(fault);
       throw new InternalServerErrorException();
@@ -211,7 +210,7 @@ export class Responder {
   private orServerError({ plan }: RequestScope, write: () => unknown): unknown {
     const refuse = (error: unknown): never => {
       if (!(error instanceof MappingError) || error instanceof InputError) throw error;
-      const text = `The response of ${plan.route.name} does not fit its model:\n${messageOf(error)}${isAboutNothing(error) ? NOTHING_HINT : ''}`;
+      const text = `The response of ${plan.name} does not fit its model:\n${messageOf(error)}${isAboutNothing(error) ? NOTHING_HINT : ''}`;
       // The first line of a stack repeats the message, which may quote a secret.
       const stack: unknown = Reflect.get(Object(error.cause), 'stack');
       if (typeof stack === 'string') logger.error(text, stack.replace(/^[^]*?(?=\n\s+at )/, 'Error'));

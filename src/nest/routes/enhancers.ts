@@ -1,11 +1,14 @@
 import { classOf, lineageOf, processWide, type Class } from '../../core/internal.js';
 import { listUnder, NEST } from '../internals/metadata.js';
 
-const own = processWide('nest.enhancers.1', () => new WeakSet<object>());
+/** What one of this library's enhancers is, where other code must tell it from the rest. */
+export type Role = 'StrictJsonPipe' | 'StrictJsonInterceptor' | 'last check' | 'other';
 
-/** Notes a pipe, an interceptor or a filter as part of this library, so that the start-up report passes over it. */
-export function markAsOwn<T extends object>(enhancer: T): T {
-  own.add(enhancer);
+const roles = processWide('nest.enhancers.2', () => new WeakMap<object, Role>());
+
+/** Notes an enhancer, or a class of them, as part of this library. The ESM and CommonJS copies share the notes. */
+export function markAsOwn<T extends object>(enhancer: T, role: Role = 'other'): T {
+  roles.set(enhancer, role);
   return enhancer;
 }
 
@@ -14,14 +17,20 @@ export function enhancerClass(enhancer: unknown): Class {
   return typeof enhancer === 'function' ? enhancer : (classOf(Object(enhancer) as object) ?? Object);
 }
 
-/** Goes by name, since the class may be in a package that is not installed, or in another copy of this one. */
-export function isKind(enhancer: unknown, ...names: readonly string[]): boolean {
-  return lineageOf(enhancerClass(enhancer)).some(({ name }) => names.includes(name));
+/** Whether an enhancer is this class, a subclass, or an instance of either. A class that the installed Nest lacks is undefined. */
+export function isKind(enhancer: unknown, type: Class | undefined): boolean {
+  return type !== undefined && lineageOf(enhancerClass(enhancer)).includes(type);
 }
 
-/** True for what `markAsOwn` has noted, and for any `StrictJsonPipe` or `StrictJsonInterceptor`, subclasses too. */
+/** The role that `markAsOwn` gave to an enhancer, its class or an ancestor of that. */
+export function roleOf(enhancer: unknown): Role | undefined {
+  const holders = [enhancer as object, ...lineageOf(enhancerClass(enhancer))];
+  return holders.map((each) => roles.get(each)).find(Boolean);
+}
+
+/** Whether an enhancer is one of this library's. */
 export function isOwn(enhancer: unknown): boolean {
-  return own.has(enhancer as object) || isKind(enhancer, 'StrictJsonPipe', 'StrictJsonInterceptor');
+  return roleOf(enhancer) !== undefined;
 }
 
 /** Binds an enhancer to a class or a handler, once, before or after all the others there. */

@@ -23,11 +23,34 @@ export function requestOf(context: ArgumentsHost): unknown {
   return isObject(shared) ? (shared.req ?? shared) : shared;
 }
 
-/** The call, with the request in the context of its checks and outputs. */
-export function inContext(call: Call, context: ArgumentsHost | undefined): Call {
-  if (context === undefined) return call;
-  const { settings, plan } = call;
+/** Node's response, or Fastify's reply, which holds it. */
+interface PlatformResponse {
+  readonly raw?: PlatformResponse;
+  readonly writableEnded?: boolean;
+  readonly destroyed?: boolean;
+}
+
+/** False while an HTTP response can still be written to, as under `@Res()` or by a stream. */
+export function isAnswered(context: ArgumentsHost): boolean {
+  const given =
+    context.getType() === 'http' ? context.getArgByIndex<PlatformResponse | undefined>(1) : undefined;
+  const response = given?.raw ?? given;
+  return response?.writableEnded !== false || response.destroyed === true;
+}
+
+/** The call, with this request in the context of its checks and outputs. */
+export function withRequest({ settings, plan }: Call, request: unknown): Call {
   // Adding a key to a spread's result is many times slower on Node 20.
-  const withRequest = Object.assign({}, settings.context, { request: requestOf(context) });
-  return new Call({ ...settings, context: withRequest }, plan);
+  return new Call({ ...settings, context: Object.assign({}, settings.context, { request }) }, plan);
+}
+
+/** The call, with a `request` in its context that is looked up each time that it is read. */
+export function withLazyRequest({ settings, plan }: Call, get: () => unknown): Call {
+  const context = Object.defineProperty({ ...settings.context }, 'request', { enumerable: true, get });
+  return new Call({ ...settings, context }, plan);
+}
+
+/** The call, with the request of Nest's call, if there is one. */
+export function inContext(call: Call, context: ArgumentsHost | undefined): Call {
+  return context === undefined ? call : withRequest(call, requestOf(context));
 }

@@ -1,11 +1,13 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { ExecutionContext } from '@nestjs/common';
+import type { CallHandler, CanActivate, ExecutionContext } from '@nestjs/common';
+import { finalize, type Observable } from 'rxjs';
 import { newNotes, processWide, type Notes } from '../../core/internal.js';
+import { transportOf } from '../internals/metadata.js';
 import type { Argument } from '../requests/plan/argument.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { ArgumentReader } from '../requests/read/argument-reader.js';
 import type { Responder } from '../responses/responder.js';
-import { requestOf } from './request-context.js';
+import { isAnswered, requestOf } from './request-context.js';
 
 /** One call of a route: what the interceptors and the pipes tell each other during it. */
 export interface RequestScope {
@@ -17,10 +19,12 @@ export interface RequestScope {
   readonly checkContext: object;
   /** Nest's global enhancers do not reach this call, so the module's come through those of its class. */
   readonly isForwarded: boolean;
-  /** What was last written next to the handler, which needs no second look. */
-  written?: unknown;
   /** The arguments that are with their own pipes, as we could not read them. */
-  deferred?: Map<Argument, Deferred>;
+  readonly deferred: Map<Argument, Deferred>;
+  /** The handler's latest result, where it is not written next to the handler. */
+  result: unknown;
+  /** What was last written next to the handler, which needs no second look. */
+  written: unknown;
 }
 
 /** The two ways to finish an argument that we could not read and have left to its own pipes. */
@@ -31,17 +35,53 @@ export interface Deferred {
   refuse(): unknown;
 }
 
-/** How an interceptor on a route finds the visit that the global one began. */
-export const scopes: Notes<RequestScope> = processWide('nest.scopes.2', () => newNotes<RequestScope>());
-
-/** Nest gives a pipe no way to the request or the route, so the interceptor leaves them here where they are needed. */
-export const currentScope: AsyncLocalStorage<RequestScope> = processWide(
-  'nest.scope.1',
-  () => new AsyncLocalStorage(),
-);
-
-/** What the checks of the current call are given, if there is one. */
-export function currentContext(): { readonly request: unknown } | undefined {
-  const scope = currentScope.getStore();
-  return scope && { ...scope.checkContext, request: requestOf(scope.context) };
+/** One run of the pipes and the handler of a call. An interceptor that retries makes several. */
+export interface Run {
+  readonly scope: RequestScope;
+  /** The arguments that each pipe has been run on. */
+  readonly claims: { readonly pipe: object; readonly argument: Argument }[];
+  isOver: boolean;
 }
+
+/** The scope of each call, by Nest's `ExecutionContext`. Interceptors find it here, and never in the async context. */
+export const scopes: Notes<RequestScope> = processWide('nest.scopes.3', () => newNotes<RequestScope>());
+
+/** Nest gives a pipe no way to the request, and a service has none either, so these find it in the async context. */
+const runs = processWide('nest.runs.1', () => new AsyncLocalStorage<Run | undefined>());
+
+/** Runs the rest of a call in an async context of its own, in place of any that it has inherited. */
+export function handleWithin(scope: RequestScope, next: CallHandler): Observable<unknown> {
+  const run: Run = { scope, claims: [], isOver: false };
+  return runs.run(run, () => next.handle()).pipe(finalize(() => (run.isOver = true)));
+}
+
+/**
+ * The run that the caller is a part of. A socket or a timer keeps the async context of the call that made it, and may
+ * go on to serve others, so a call that has ended and has been answered is no longer current.
+ */
+export function currentRun(): Run | undefined {
+  const run = runs.getStore();
+  return run?.isOver && isAnswered(run.scope.context) ? undefined : run;
+}
+
+/** The request of the current call, if there is one. */
+export function currentRequest(): unknown {
+  const run = currentRun();
+  return run && requestOf(run.scope.context);
+}
+
+/** The context for the checks and outputs that a handler runs itself. Work that outlives the call has no `request`. */
+export function currentContext(): object | undefined {
+  const run = runs.getStore();
+  return run && { ...run.scope.checkContext, request: currentRequest() };
+}
+
+/** The first guard. It keeps the other guards and the filters of a call from seeing a call whose async context it has inherited. */
+export const inheritanceGuard: CanActivate = {
+  canActivate(context) {
+    const inherited = runs.getStore()?.scope.context;
+    const isRoute = inherited !== undefined && transportOf(context.getHandler()) !== undefined;
+    if (isRoute && requestOf(inherited) !== requestOf(context)) runs.enterWith(undefined);
+    return true;
+  },
+};

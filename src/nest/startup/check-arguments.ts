@@ -1,9 +1,9 @@
+import { ValidationPipe } from '@nestjs/common';
 import { isModel, mainPath, modelOf, type Field } from '../../core/internal.js';
 import { hasBridge } from '../internals/bridge-link.js';
 import { globalsOf, validationSettings } from '../internals/built-ins.js';
 import { isFieldResolver, NEST } from '../internals/metadata.js';
-import { planArgument } from '../requests/plan/argument-plan.js';
-import { argumentsOf, type Argument } from '../requests/plan/argument.js';
+import type { Argument } from '../requests/plan/argument.js';
 import type { Reading } from '../requests/plan/reading.js';
 import { isCheckedElsewhere, uncheckedMessage, warnIfEmptied } from '../requests/plan/unchecked-arguments.js';
 import { isKind } from '../routes/enhancers.js';
@@ -25,7 +25,7 @@ function unfilled(fields: readonly Field[], names: readonly string[]): Field[] {
 
 function checkRouteParameters({ type, call }: Reading, route: MountedRoute, { report }: Inspection): void {
   const model = modelOf(call.entry(type).node);
-  for (const field of unfilled(model?.fields ?? [], parameterNames(route, route.prefixes()))) {
+  for (const field of unfilled(model?.fields ?? [], parameterNames(route, route.prefixes))) {
     report.fault(
       route.name,
       `${model?.name ?? ''}.${field.property} is required, but the path has no :${mainPath(field).join('.')}. Add it, or make the field @Optional().`,
@@ -40,7 +40,7 @@ function isStrippedByValidationPipe(
 ): boolean {
   if (!isModel(metatype)) return false;
   return [...globals, ...controllerPipes, ...pipes].some((pipe) => {
-    if (typeof pipe !== 'object' || pipe === null || !isKind(pipe, 'ValidationPipe')) return false;
+    if (typeof pipe !== 'object' || pipe === null || !isKind(pipe, ValidationPipe)) return false;
     const { whitelist, flattens, readsCustom } = validationSettings(pipe);
     return (declared === undefined || readsCustom) && (whitelist || (flattens && hasBridge()));
   });
@@ -71,11 +71,10 @@ function checkFieldResolver(
 
 /** Reports the faulty arguments of a route, and those that nothing checks. */
 export function checkArguments(route: MountedRoute, inspection: Inspection): void {
-  const { app, options, call, report } = inspection;
+  const { app, options, planner, report } = inspection;
   const globals = globalsOf(app.config, 'Pipes');
-  for (const argument of argumentsOf(route)) {
-    const { reading, unchecked } =
-      report.attempt(route.name, () => planArgument(argument, call, options)) ?? {};
+  for (const argument of route.arguments) {
+    const { reading, unchecked } = report.attempt(route.name, () => planner.planOfArgument(argument)) ?? {};
     const isOpen = unchecked !== undefined && !isCheckedElsewhere(argument, globals);
     if (isOpen && (options.sealed || !warnIfEmptied(argument.metatype))) report.risk(route.name, unchecked);
     checkWildcard(argument, route, inspection);

@@ -4,7 +4,8 @@ import { unsupported } from '../internals/members.js';
 import { isFieldResolver, resolvedField, transportOf } from '../internals/metadata.js';
 import { fieldsOf } from '../models/known-models.js';
 import { graphqlMembersOf } from '../requests/plan/graphql-types.js';
-import { resultTypeOf, returnsOf, type Route } from '../routes/routes.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
+import { resultTypeOf } from '../routes/routes.js';
 import type { Inspection } from './inspection.js';
 
 const HIDDEN =
@@ -42,12 +43,12 @@ function requireResolverMarks(providers: readonly unknown[]): void {
 }
 
 /** The models that a resolver with no `@Returns` is declared to return as this object type. */
-function modelsReturnedAs(type: Class, routes: readonly Route[]): Class[] {
+function modelsReturnedAs(type: Class, routes: readonly RoutePlan[]): Class[] {
   return graphqlDeclarations('resolvers')
     .flatMap(({ target, methodName, typeFn }) =>
       routes.filter(({ owner, method }) => owner === target && method === methodName && typeFn?.() === type),
     )
-    .filter((route) => returnsOf(route).length === 0)
+    .filter((route) => route.returns.length === 0)
     .map(resultTypeOf)
     .filter(isModel);
 }

@@ -1,3 +1,4 @@
+import { ClassSerializerInterceptor } from '@nestjs/common';
 import {
   isList,
   isMap,
@@ -13,10 +14,11 @@ import { hasBridge, isTransformed } from '../internals/bridge-link.js';
 import { NEST } from '../internals/metadata.js';
 import { fieldsOf } from '../models/known-models.js';
 import { isDtoClass } from '../requests/plan/reflected-types.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { isKind } from '../routes/enhancers.js';
-import { resultTypeOf, returnsOf, type Route } from '../routes/routes.js';
+import { resultTypeOf } from '../routes/routes.js';
 import { checkNestedModels } from './check-nested-models.js';
-import { interceptorsOf, mayAnswerWithObjects, seeingInstances } from './check-responses.js';
+import { mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';
 
 const REPLACEMENTS = {
@@ -58,7 +60,7 @@ function marksIn(storage: object): Mark[] {
   });
 }
 
-const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, 'ClassSerializerInterceptor');
+const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, ClassSerializerInterceptor);
 
 function checkModels(marks: readonly Mark[], { call, report }: Inspection): void {
   for (const model of modelClasses()) {
@@ -79,9 +81,9 @@ function checkModels(marks: readonly Mark[], { call, report }: Inspection): void
 
 function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
   const { routes, report } = inspection;
-  const hasSerializer = (route: Route): boolean => interceptorsOf(route, inspection).some(isSerializer);
+  const hasSerializer = (route: RoutePlan): boolean => route.interceptors().some(isSerializer);
   const bare = routes.filter(
-    (route) => mayAnswerWithObjects(route) && returnsOf(route).length === 0 && !hasSerializer(route),
+    (route) => mayAnswerWithObjects(route) && route.returns.length === 0 && !hasSerializer(route),
   );
   const isAnyLeft = routes.some(hasSerializer);
   const models = modelClasses();
@@ -89,7 +91,7 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
     if (decorator !== 'Exclude' || isForInputOnly || isModel(type)) continue;
     // `checkModels` covers the base classes of models. A class given to `transformed` is mapped by class-transformer itself.
     if (models.some((model) => lineageOf(model).includes(type)) || isTransformed(type)) continue;
-    const maySend = (route: Route): boolean => {
+    const maySend = (route: RoutePlan): boolean => {
       const result = resultTypeOf(route);
       return isDtoClass(result)
         ? lineageOf(result).includes(type) || (!isAnyLeft && !isModel(result))
@@ -105,7 +107,7 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
 }
 
 /** `@SerializeOptions` reaches a model only through the bridge, and only if the serializer gets the instance. */
-function checkSerializeOptions(route: Route, inspection: Inspection): void {
+function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
   const { call, report } = inspection;
   const given: unknown =
     Reflect.getMetadata(NEST.serializer, route.handler) ?? Reflect.getMetadata(NEST.serializer, route.owner);
@@ -124,10 +126,8 @@ function checkSerializeOptions(route: Route, inspection: Inspection): void {
       fieldsOf(model, call).some(({ views }) => views.some((view) => groups.includes(view))),
     );
   const isForModel =
-    returnsOf(route).length > 0 ||
-    isModel(given.type) ||
-    (isDtoClass(result) ? isModel(result) : namesView());
-  if (isForModel || !interceptorsOf(route, inspection).some(isSerializer))
+    route.returns.length > 0 || isModel(given.type) || (isDtoClass(result) ? isModel(result) : namesView());
+  if (isForModel || !route.interceptors().some(isSerializer))
     report.risk(route.name, '@SerializeOptions has no effect on a model. Use @Returns(type, { view }).');
 }
 

@@ -1,6 +1,5 @@
 import { classValidatorRules, isMap, isModel, isObject, lineageOf, type Class } from '../../core/internal.js';
 import { hasBridge } from '../internals/bridge-link.js';
-import { argumentsOf } from '../requests/plan/argument.js';
 import { isDtoClass } from '../requests/plan/reflected-types.js';
 import type { Inspection } from './inspection.js';
 
@@ -23,7 +22,7 @@ function mappedType(storage: object, owner: Class, property: string): unknown {
 export function checkNestedModels(storage: object, { routes, report }: Inspection): void {
   const types = new Set(
     routes
-      .flatMap(argumentsOf)
+      .flatMap((route) => route.arguments)
       .filter(
         ({ source, isMarkedUnchecked }) => !isMarkedUnchecked && (source === 'body' || source === 'query'),
       )

@@ -1,18 +1,12 @@
+import { ClassSerializerInterceptor } from '@nestjs/common';
 import { modelClasses, modelOf, reachable } from '../../core/internal.js';
 import { hasBridge } from '../internals/bridge-link.js';
-import { globalsOf, sharesAnswers, takesUploads } from '../internals/built-ins.js';
-import { listUnder, NEST, verbOf } from '../internals/metadata.js';
+import { sharesAnswers, takesUploads } from '../internals/built-ins.js';
+import { NEST, verbOf } from '../internals/metadata.js';
 import { soundNodeOf } from '../models/known-models.js';
-import { enhancerClass, isKind, isOwn } from '../routes/enhancers.js';
-import {
-  bypassOf,
-  resultTypeOf,
-  RETURNS,
-  returnsOf,
-  sendsValue,
-  statusOf,
-  type Route,
-} from '../routes/routes.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
+import { enhancerClass, isKind, isOwn, roleOf } from '../routes/enhancers.js';
+import { resultTypeOf, RETURNS, sendsValue, statusOf } from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 import { looksPassThrough } from './pass-through.js';
 
@@ -22,40 +16,36 @@ const NO_RETURNS =
 const UNFILLED =
   '@Returns names a generic model without its type arguments, so plain rows in it would be sent unfiltered. Write t.generic(Page, Item).';
 
-/** The interceptors of a route, the outermost first. */
-export function interceptorsOf({ owner, handler }: Route, { app }: Inspection): unknown[] {
-  const bound = [owner, handler].flatMap((each) => listUnder(NEST.interceptors, each));
-  return [...globalsOf(app.config, 'Interceptors'), ...bound];
-}
-
 /** The interceptors that get the handler's result before its models have been written. */
-export function seeingInstances(route: Route, inspection: Inspection): unknown[] {
-  if (inspection.options.sealed || returnsOf(route).length > 0) return [];
-  const all = interceptorsOf(route, inspection);
-  const writer = all.findLastIndex((each) => isKind(each, 'StrictJsonInterceptor'));
+export function seeingInstances(route: RoutePlan, inspection: Inspection): unknown[] {
+  if (inspection.options.sealed || route.returns.length > 0) return [];
+  const all = route.interceptors();
+  const writer = all.findLastIndex((each) => roleOf(each) === 'StrictJsonInterceptor');
   return all.slice(writer + 1).filter((each) => !isOwn(each));
 }
 
 /** Whether the route may answer with an object. */
-export function mayAnswerWithObjects(route: Route): boolean {
+export function mayAnswerWithObjects(route: RoutePlan): boolean {
   const singles: unknown[] = [String, Number, Boolean, Buffer];
   return route.transport !== 'graphql' && sendsValue(route) && !singles.includes(resultTypeOf(route));
 }
 
 function isHarmless(interceptor: unknown): boolean {
-  if (isKind(interceptor, 'ClassSerializerInterceptor')) return hasBridge();
+  if (isKind(interceptor, ClassSerializerInterceptor)) return hasBridge();
   return takesUploads(enhancerClass(interceptor)) || looksPassThrough(interceptor);
 }
 
-const isCache = (interceptor: unknown): boolean => isKind(interceptor, 'CacheInterceptor');
+/** Whether an interceptor has the methods of Nest's `CacheInterceptor`, whose package is optional. */
+const isCache = (interceptor: unknown): boolean =>
+  ['trackBy', 'isRequestCacheable'].every((name) => name in (enhancerClass(interceptor).prototype as object));
 
 function nameOf(interceptor: unknown): string {
   const type = enhancerClass(interceptor);
   return type === Object ? 'an interceptor' : type.name;
 }
 
-function mayShowViews(route: Route, { call }: Inspection): boolean {
-  const declared = returnsOf(route).map(({ type }) => type);
+function mayShowViews(route: RoutePlan, { call }: Inspection): boolean {
+  const declared = route.returns.map(({ type }) => type);
   return (declared.length > 0 ? declared : modelClasses())
     .flatMap((type) => soundNodeOf(type, call) ?? [])
     .flatMap(reachable)
@@ -65,11 +55,11 @@ function mayShowViews(route: Route, { call }: Inspection): boolean {
 }
 
 /** `CacheInterceptor` leaves all but GET alone, unless the route has a key. */
-function mayCache({ handler }: Route): boolean {
+function mayCache({ handler }: RoutePlan): boolean {
   return verbOf(handler) === 'GET' || Reflect.hasMetadata(NEST.cacheKey, handler);
 }
 
-function checkEarlyInterceptors(route: Route, inspection: Inspection): void {
+function checkEarlyInterceptors(route: RoutePlan, inspection: Inspection): void {
   for (const interceptor of seeingInstances(route, inspection)) {
     if ((isCache(interceptor) && !mayCache(route)) || isHarmless(interceptor)) continue;
     inspection.report.commonRisk(
@@ -79,16 +69,16 @@ function checkEarlyInterceptors(route: Route, inspection: Inspection): void {
   }
 }
 
-function picksViewPerRequest(route: Route, { options }: Inspection): boolean {
-  const views = returnsOf(route).map(({ view }) => view ?? options.view);
+function picksViewPerRequest(route: RoutePlan, { options }: Inspection): boolean {
+  const views = route.returns.map(({ view }) => view ?? options.view);
   return (views.length > 0 ? views : [options.view]).some((view) => typeof view === 'function');
 }
 
-function checkSharedCaches(route: Route, inspection: Inspection): void {
+function checkSharedCaches(route: RoutePlan, inspection: Inspection): void {
   if (!mayCache(route) || !picksViewPerRequest(route, inspection) || !mayShowViews(route, inspection)) return;
   // A cache that holds instances does no harm here, as the view is picked after it has answered.
   const early = seeingInstances(route, inspection);
-  const caches = interceptorsOf(route, inspection).filter((each) => isCache(each) && !early.includes(each));
+  const caches = route.interceptors().filter((each) => isCache(each) && !early.includes(each));
   if (caches.some((cache) => sharesAnswers(enhancerClass(cache), route.handler)))
     inspection.report.risk(
       route.name,
@@ -96,16 +86,16 @@ function checkSharedCaches(route: Route, inspection: Inspection): void {
     );
 }
 
-function checkStatus(route: Route, { report }: Inspection): void {
-  const returns = returnsOf(route);
+function checkStatus(route: RoutePlan, { report }: Inspection): void {
+  const { returns } = route;
   const usual = returns[0]?.status;
   if (usual === undefined || route.transport !== 'http') return;
   if (!returns.some(({ status }) => status === statusOf(route)))
     report.fault(route.name, `@Returns has the status ${String(usual)}, and @HttpCode another. Remove one.`);
 }
 
-function checkBypass(route: Route, { report }: Inspection): void {
-  const bypass = bypassOf(route);
+function checkBypass(route: RoutePlan, { report }: Inspection): void {
+  const { bypass } = route;
   if (bypass === undefined) return;
   const fix =
     bypass === '@Res()' ? 'Return the value, with @Res({ passthrough: true }).' : 'Remove @Returns.';
@@ -117,7 +107,7 @@ function checkBypass(route: Route, { report }: Inspection): void {
 
 /** Nest looks for interceptors on the function that the instance has, and a bound copy has none. */
 function checkReplacedMethod(route: MountedRoute, { report }: Inspection): void {
-  const called: unknown = Reflect.get(Object(route.instance()), route.method) ?? route.handler;
+  const called: unknown = Reflect.get(Object(route.instance), route.method) ?? route.handler;
   if (route.transport === 'http' && !Reflect.hasMetadata(NEST.interceptors, called as object))
     report.risk(
       route.name,
@@ -127,7 +117,7 @@ function checkReplacedMethod(route: MountedRoute, { report }: Inspection): void 
 
 function checkReturns(route: MountedRoute, inspection: Inspection): void {
   const { call, report } = inspection;
-  const returns = returnsOf(route);
+  const { returns } = route;
   if (returns.length === 0) {
     if (Reflect.hasMetadata(RETURNS, route.home, route.method))
       report.risk(
@@ -153,11 +143,6 @@ export function checkResponses(route: MountedRoute, inspection: Inspection): voi
     checkEarlyInterceptors(route, inspection);
     checkSharedCaches(route, inspection);
   }
-  if (
-    options.requireReturns &&
-    route.transport === 'http' &&
-    returnsOf(route).length === 0 &&
-    sendsValue(route)
-  )
+  if (options.requireReturns && route.transport === 'http' && route.returns.length === 0 && sendsValue(route))
     report.fault(route.name, NO_RETURNS);
 }

@@ -1,15 +1,15 @@
 import type { Call } from '../../core/internal.js';
 import type { App } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
-import type { Route } from '../routes/routes.js';
+import type { Planner, RoutePlan } from '../requests/plan/route-plan.js';
 import type { Report } from './report.js';
 
-/** A route, with what only the running app knows of it. */
-export interface MountedRoute extends Route {
+/** A route's plan, with what only the running app knows of it. */
+export interface MountedRoute extends RoutePlan {
   /** The paths that stand before its controller's. */
-  readonly prefixes: () => readonly unknown[];
+  readonly prefixes: readonly unknown[];
   /** The object that Nest calls, if it is the same for every request. */
-  readonly instance: () => unknown;
+  readonly instance: unknown;
 }
 
 /** What each start-up check is given. */
@@ -17,6 +17,7 @@ export interface Inspection {
   readonly app: App;
   readonly options: StrictJsonModuleOptions;
   readonly call: Call;
+  readonly planner: Planner;
   readonly routes: readonly MountedRoute[];
   readonly report: Report;
 }

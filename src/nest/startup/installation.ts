@@ -2,21 +2,24 @@ import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from
 import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
 import { ambient, seal, type Call, type Class } from '../../core/internal.js';
 import { apps, type App } from '../config/app.js';
-import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
+import type { StrictJsonModuleOptions } from '../config/options.js';
 import { ConflictFilter } from '../errors/conflict-filter.js';
 import { InputFilter } from '../errors/input-filter.js';
 import { CallInterceptor } from '../interceptors/call-interceptor.js';
+import { bindHandlerInterceptor } from '../interceptors/handler-interceptor.js';
 import { forward } from '../interceptors/message-enhancers.js';
 import { graphqlHost } from '../internals/graphql.js';
 import { isFieldResolver, modulePaths, NEST } from '../internals/metadata.js';
 import { describeControllers } from '../openapi/describe-routes.js';
-import { addLastChecks, argumentsOf } from '../requests/plan/argument.js';
+import { argumentsOf } from '../requests/plan/argument.js';
+import { plannerOf } from '../requests/plan/route-plan.js';
 import { fieldResolverReaders } from '../requests/read/argument-reader.js';
+import { addLastChecks } from '../requests/read/last-check.js';
 import { watchReplies } from '../responses/adapter-reply.js';
-import { writeNextTo } from '../responses/decorators/returns.js';
 import { markAsOwn } from '../routes/enhancers.js';
-import { returnsOf, routesOf } from '../routes/routes.js';
-import { currentContext } from '../scope/request-scope.js';
+import { routesOf, type Route } from '../routes/routes.js';
+import { withLazyRequest } from '../scope/request-context.js';
+import { currentContext, currentRequest, inheritanceGuard } from '../scope/request-scope.js';
 import { checkArguments } from './check-arguments.js';
 import { checkGraphql } from './check-graphql.js';
 import { checkInternals } from './check-internals.js';
@@ -27,13 +30,14 @@ import { Report } from './report.js';
 
 type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
 
-function mountedRoutes(wrapper: Wrapper, config: ApplicationConfig): MountedRoute[] {
-  const owner: unknown = wrapper.metatype;
-  return (typeof owner === 'function' ? routesOf(owner) : []).map((route) => ({
-    ...route,
-    prefixes: () => [config.getGlobalPrefix(), ...modulePaths(wrapper.host?.metatype ?? {})],
-    instance: (): unknown => wrapper.instance,
-  }));
+/** A route, with Nest's record of the controller or provider that has it. */
+type Found = Route & { readonly wrapper: Wrapper };
+
+function routesIn(wrappers: readonly Wrapper[]): Found[] {
+  return wrappers.flatMap((wrapper) => {
+    const owner: unknown = wrapper.metatype;
+    return (typeof owner === 'function' ? routesOf(owner) : []).map((route) => ({ ...route, wrapper }));
+  });
 }
 
 /**
@@ -43,22 +47,20 @@ function mountedRoutes(wrapper: Wrapper, config: ApplicationConfig): MountedRout
 export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
   private readonly call: Call;
   private readonly app: App;
-  private readonly routes: readonly MountedRoute[];
+  private readonly routes: readonly Found[];
   private readonly undo: (() => void)[] = [];
 
   constructor(
     private readonly options: StrictJsonModuleOptions,
     private readonly discovery: DiscoveryService,
-    config: ApplicationConfig,
+    private readonly config: ApplicationConfig,
     private readonly adapterHost: HttpAdapterHost,
   ) {
-    const routesIn = (wrappers: Wrapper[]): MountedRoute[] =>
-      wrappers.flatMap((each) => mountedRoutes(each, config));
     const ofControllers = routesIn(discovery.getControllers());
     const ofProviders = routesIn(discovery.getProviders()).filter(
       ({ owner, transport }) => transport === 'graphql' || Reflect.hasMetadata(NEST.gateway, owner),
     );
-    this.call = callFor(options);
+    this.call = plannerOf(options).call;
     this.routes = [...ofControllers, ...ofProviders];
     this.app = {
       config,
@@ -71,12 +73,13 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     ambient.context = currentContext;
     ambient.apis.push(this.call.settings);
     this.undo.push(() => ambient.apis.splice(ambient.apis.indexOf(this.call.settings), 1));
+    config.addGlobalGuard(inheritanceGuard);
     // The filter that is added first is asked last, so any of the app's own comes before it.
     config.addGlobalFilter(markAsOwn(new InputFilter(options, adapterHost)));
     if (options.conflicts) config.addGlobalFilter(markAsOwn(new ConflictFilter(options, adapterHost)));
     this.prepareRoutes();
     describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
-    if (options.sealed) this.undo.push(seal(this.call));
+    if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, currentRequest)));
   }
 
   async onModuleInit(): Promise<void> {
@@ -107,17 +110,23 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
       if (isFieldResolver(handler))
         for (const pipe of argumentsOf(route).flatMap(({ pipes }) => pipes))
           fieldResolverReaders.set(pipe as object, interceptor.reader);
-      if (returnsOf(route).length > 0 || (sealed && transport !== 'graphql')) writeNextTo(handler);
+      bindHandlerInterceptor(handler);
       if (transport === 'ws' || (sealed && (transport === 'rpc' || transport === 'grpc')))
         this.undo.push(forward(owner, interceptor));
     }
   }
 
   private async check(): Promise<void> {
-    const { app, options, call, routes } = this;
-    const inspection = { app, options, call, routes, report: new Report(options.sealed === true) };
+    const { app, options, call } = this;
+    const planner = plannerOf(options);
     try {
       await checkInternals();
+      const routes = this.routes.map(({ wrapper, ...route }): MountedRoute => ({
+        ...planner.planOf(route),
+        prefixes: [this.config.getGlobalPrefix(), ...modulePaths(wrapper.host?.metatype ?? {})],
+        instance: wrapper.instance,
+      }));
+      const inspection = { app, options, call, planner, routes, report: new Report(options.sealed === true) };
       for (const route of routes) {
         checkArguments(route, inspection);
         checkResponses(route, inspection);

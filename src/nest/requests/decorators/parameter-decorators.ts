@@ -31,7 +31,7 @@ const enveloped = createParamDecorator((declared: Declared, context: ExecutionCo
 /** Reads the argument where no global pipe has. */
 const decoratorPipe: PipeTransform = markAsOwn({
   transform: (value: unknown, metadata: ArgumentMetadata) =>
-    isEnvelope(value) ? currentReader(decoratorPipe).transform(value, metadata) : value,
+    isEnvelope(value) ? currentReader(decoratorPipe).transform(decoratorPipe, value, metadata) : value,
 });
 
 function from(place: Place): RouteParameter<JsonBodyOptions> {

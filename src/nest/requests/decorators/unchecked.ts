@@ -2,14 +2,15 @@ import type { NestInterceptor } from '@nestjs/common';
 import { standardInterceptor } from '../../interceptors/call-interceptor.js';
 import { bind, markAsOwn } from '../../routes/enhancers.js';
 import { UNCHECKED } from '../../routes/routes.js';
-import { currentScope } from '../../scope/request-scope.js';
+import { handleWithin, scopes } from '../../scope/request-scope.js';
 
 /** Shows the route to a pipe that works alone, which could not know of the decorator otherwise. */
 const scopeOpener: NestInterceptor = markAsOwn({
-  intercept: (context, next) =>
-    currentScope.getStore()?.context === context
-      ? next.handle()
-      : currentScope.run(standardInterceptor().scopeOf(context), () => next.handle()),
+  intercept(context, next) {
+    const scope = scopes.get(context) ?? standardInterceptor().scopeOf(context);
+    scopes.set(context, scope);
+    return handleWithin(scope, next);
+  },
 });
 
 /**

@@ -125,6 +125,6 @@ export class BodyReader {
   ): Promise<unknown> {
     const settings = { ...this.settings, context: { ...this.settings.context, request } };
     const result = resultOf(refusal(faults, settings, locatorFor(source, settings)));
-    return exceptionFor(result.ok ? [] : result.issues, 'body', this.options);
+    return exceptionFor(result.ok ? [] : result.issues, 'body', this.options, 'http');
   }
 }

@@ -1,7 +1,7 @@
 import type { INestApplication } from '@nestjs/common';
 import { DefinitionError } from '../../../core/internal.js';
+import { pipeOptions } from '../../config/app.js';
 import { configOf, globalsOf } from '../../internals/built-ins.js';
-import { pipeOptions } from '../read/pipe.js';
 import { BodyReader } from './body-reader.js';
 import { parseOnExpress } from './express-parser.js';
 import { parseOnFastify } from './fastify-parser.js';

@@ -1,3 +1,4 @@
+import { DefaultValuePipe } from '@nestjs/common';
 import {
   DefinitionError,
   isModel,
@@ -7,8 +8,7 @@ import {
 } from '../../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { isKind } from '../../routes/enhancers.js';
-import type { Route } from '../../routes/routes.js';
-import { argumentsOf, hasConverter, type Argument } from './argument.js';
+import { hasConverter, type Argument } from './argument.js';
 import { modelTypeOf } from './graphql-types.js';
 import { readingOf, type Declared, type Place, type Reading, type Wanted } from './reading.js';
 import { isDtoClass, isErased, rawBytes, scalarTypeOf, whyUnreadable } from './reflected-types.js';
@@ -55,7 +55,7 @@ export function declaredBy(
 /** What a `ParseAsPipe` asks for. A `DefaultValuePipe` on the argument or its method makes the value optional. */
 export function parsedBy({ type, isOptional }: Parser, argument: Argument): Wanted {
   const { key, transport, pipes } = argument;
-  const hasDefault = pipes.some((pipe) => isKind(pipe, 'DefaultValuePipe'));
+  const hasDefault = pipes.some((pipe) => isKind(pipe, DefaultValuePipe));
   return {
     place: placeOf(argument),
     type,
@@ -134,15 +134,4 @@ export function planArgument(argument: Argument, call: Call, options: StrictJson
     ? "has another library's schema, which StrictJsonPipe does not run. Use standardSchema from strict-mapper."
     : whyUnreadable(metatype);
   throw new DefinitionError(`The ${source === 'param' ? 'route parameter' : source} ${why} ${WAY_OUT}`);
-}
-
-/** The readings of the arguments that have no fault. Faults are for the start-up report and the pipe to raise. */
-export function soundReadingsOf(route: Route, call: Call, options: StrictJsonPipeOptions): Reading[] {
-  return argumentsOf(route).flatMap((argument) => {
-    try {
-      return planArgument(argument, call, options).reading ?? [];
-    } catch {
-      return [];
-    }
-  });
 }

@@ -1,4 +1,4 @@
-import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
+import { DefaultValuePipe, ValidationPipe, type ArgumentMetadata } from '@nestjs/common';
 import { isObject, processWide } from '../../../core/internal.js';
 import {
   argumentRecords,
@@ -8,9 +8,8 @@ import {
   type Source,
   type Transport,
 } from '../../internals/metadata.js';
-import { isKind, isOwn, markAsOwn } from '../../routes/enhancers.js';
+import { isKind, isOwn, roleOf } from '../../routes/enhancers.js';
 import { isUnchecked, type Route } from '../../routes/routes.js';
-import { currentScope } from '../../scope/request-scope.js';
 import { graphqlTypeOf, type GraphqlType } from './graphql-types.js';
 import type { Declared } from './reading.js';
 
@@ -46,12 +45,13 @@ export interface Argument {
 export const declarations: WeakSet<object> = processWide('nest.declarations.1', () => new WeakSet());
 
 /** What a pipe is told of each source. Nest runs no pipe on the others. */
-const PIPED: Partial<Record<Source, ArgumentMetadata['type']>> = {
+export const PIPED: Partial<Record<Source, ArgumentMetadata['type']>> = {
   ...{ body: 'body', raw: 'body', query: 'query', param: 'param' },
   ...{ cookie: 'custom', custom: 'custom', file: 'custom' },
 };
 
-const isForeignPipe = (pipe: unknown): boolean =>
+/** Whether this entry of a list of pipes is a pipe of the app's or of another package. */
+export const isForeignPipe = (pipe: unknown): boolean =>
   !isOwn(pipe) && (typeof pipe === 'function' || (isObject(pipe) && typeof pipe.transform === 'function'));
 
 /** The handler's decorated arguments, in order. A message handler with no decorators gets one for its message. */
@@ -87,48 +87,31 @@ export function argumentsOf(route: Route): Argument[] {
     // `@Cookies` takes no options, and keeps them among its pipes.
     asksForCheck:
       schema !== undefined ||
-      pipes.some((pipe) => isKind(pipe, 'StrictJsonPipe') || (isObject(pipe) && 'schema' in pipe)),
-    hasLastCheck: pipes.includes(lastCheck),
+      pipes.some((pipe) => roleOf(pipe) === 'StrictJsonPipe' || (isObject(pipe) && 'schema' in pipe)),
+    hasLastCheck: pipes.some((pipe) => roleOf(pipe) === 'last check'),
   }));
 }
 
-/** The argument that Nest is telling a pipe about. */
-export function argumentFor(all: readonly Argument[], metadata: ArgumentMetadata): Argument | undefined {
+/** The arguments that Nest may be telling a pipe about. It does not tell such arguments apart, so the first, which has the fewest pipes, decides. */
+export function argumentsLike(all: readonly Argument[], metadata: ArgumentMetadata): Argument[] {
   const { type, metatype, data, schema } = metadata as ArgumentMetadata & { schema?: object };
   const key = typeof data === 'string' ? data : undefined;
-  return all.find(
-    (each) =>
-      PIPED[each.source] === type &&
-      each.metatype === metatype &&
-      each.key === key &&
-      each.schema === schema &&
-      each.declared === undefined,
-  );
+  return all
+    .filter(
+      (each) =>
+        PIPED[each.source] === type &&
+        each.metatype === metatype &&
+        each.key === key &&
+        each.schema === schema &&
+        each.declared === undefined,
+    )
+    .sort((a, b) => a.pipes.length - b.pipes.length);
 }
 
 /** Whether the argument has a pipe that may make a right value of one that we cannot read. */
 export function hasConverter({ pipes, controllerPipes }: Argument): boolean {
   // ValidationPipe would only guess: it makes false of "banana", and text of an object.
-  return [...pipes, ...controllerPipes].some((pipe) => !isKind(pipe, 'ValidationPipe', 'DefaultValuePipe'));
-}
-
-/** Stands after an argument's own pipes, and checks what they made of a value that was left to them. */
-const lastCheck: PipeTransform = markAsOwn({
-  transform(value: unknown, metadata: ArgumentMetadata) {
-    const scope = currentScope.getStore();
-    const argument = scope?.deferred && argumentFor(scope.plan.arguments, metadata);
-    const deferred = argument && scope.deferred?.get(argument);
-    if (argument) scope.deferred?.delete(argument);
-    return deferred ? deferred.check(value) : value;
-  },
-});
-
-/** Adds that check to the route's single values. It does nothing in an app that left no value to it. */
-export function addLastChecks({ owner, method, handler, transport }: Route): void {
-  const routePipes = [owner, handler].flatMap((each) => listUnder(NEST.pipes, each));
-  for (const { source, data, pipes } of argumentRecords(owner, method, transport === 'http')) {
-    const isSingle = source in PIPED && source !== 'custom' && source !== 'file' && typeof data === 'string';
-    if (isSingle && pipes && !pipes.includes(lastCheck) && [...routePipes, ...pipes].some(isForeignPipe))
-      pipes.push(lastCheck);
-  }
+  return [...pipes, ...controllerPipes].some(
+    (pipe) => !isKind(pipe, ValidationPipe) && !isKind(pipe, DefaultValuePipe),
+  );
 }

@@ -1,99 +1,107 @@
-import {
-  cached,
-  isModel,
-  lateRulesOf,
-  modelClasses,
-  modelOf,
-  reachable,
-  rulesOf,
-  type Call,
-  type TypeNode,
-} from '../../../core/internal.js';
+import type { ExecutionContext } from '@nestjs/common';
+import { cached, type Call, type Class } from '../../../core/internal.js';
 import { apps } from '../../config/app.js';
-import type { StrictJsonModuleOptions } from '../../config/options.js';
-import { globalsOf } from '../../internals/built-ins.js';
+import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
+import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
 import { listUnder, NEST } from '../../internals/metadata.js';
-import { soundNodeOf } from '../../models/known-models.js';
-import { isKind } from '../../routes/enhancers.js';
-import { bypassOf, isEventStream, returnsOf, type Returned, type Route } from '../../routes/routes.js';
-import { soundReadingsOf } from './argument-plan.js';
+import { isKind, roleOf } from '../../routes/enhancers.js';
+import {
+  bypassOf,
+  isEventStream,
+  returnsOf,
+  routeOf,
+  type Returned,
+  type Route,
+} from '../../routes/routes.js';
+import { Uploads } from '../forms/uploads.js';
+import { planArgument, type ArgumentPlan } from './argument-plan.js';
 import { argumentsOf, type Argument } from './argument.js';
+import { readsBody, type Reading } from './reading.js';
 
-/** What is worth knowing about a route on every request. */
-export interface RoutePlan {
-  readonly route: Route;
+/** All that is known of a route before it is called. The pipe, the interceptor, the start-up checks and OpenAPI share it. */
+export interface RoutePlan extends Route {
   readonly arguments: readonly Argument[];
+  /** How its arguments are read. A faulty one is left out, for the start-up report and the pipe to raise. */
+  readonly readings: readonly Reading[];
+  readonly uploads: Uploads;
+  /** Its `@Returns`, the usual answer first. */
   readonly returns: readonly Returned[];
-  readonly sendsNoValue: boolean;
+  /** The decorator because of which the handler's result is not sent as a body, if there is one. */
+  readonly bypass: string | undefined;
   readonly isEventStream: boolean;
-  /** It has a plain `@Body()`, which is read as a form when one is sent. */
-  readonly takesBody: boolean;
   /** It, or its class, has a `StrictJsonPipe` of its own. */
   readonly hasStrictPipe: boolean;
-  /** Whether a pipe, a check or a message needs to see the call. That slows every promise before Node 24, so it is avoided. */
-  readonly needsVisit: boolean;
-  /** Nest's serializer for Standard Schemas gets the result after it has been written. */
-  readonly hasSerializer: boolean;
+  /** The outermost first. The global ones are known only to the module, and only once the app is initialised. */
+  readonly interceptors: () => readonly unknown[];
+  /** Whether Nest's serializer for Standard Schemas gets the result after it has been written. */
+  readonly hasSerializer: () => boolean;
 }
 
-function hasOwnChecks(node: TypeNode): boolean {
-  const model = modelOf(node);
-  return [rulesOf(node), ...(model ? lateRulesOf(model) : [])].some((rules) => rules?.hasChecks);
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
 }
 
-function hasChecks(call: Call, type: unknown): boolean {
-  const node = soundNodeOf(type, call);
-  return node !== undefined && reachable(node).some(hasOwnChecks);
+/** Makes and keeps the plans of routes, under one set of options. */
+export class Planner {
+  readonly call: Call;
+  private readonly routes: WeakMap<object, WeakMap<object, RoutePlan>> = new WeakMap();
+  private readonly arguments: WeakMap<Argument, ArgumentPlan> = new WeakMap();
+
+  constructor(private readonly options: StrictJsonModuleOptions) {
+    this.call = callFor(options);
+  }
+
+  planOf({ owner, handler }: Pick<Route, 'owner' | 'handler'>): RoutePlan {
+    const ofOwner = cached(this.routes, owner, () => new WeakMap<object, RoutePlan>());
+    return cached(ofOwner, handler, () => this.plan(routeOf(owner, handler as Class)));
+  }
+
+  /** The plan of the route that Nest is calling. */
+  planFor(context: ExecutionContext): RoutePlan {
+    return this.planOf({ owner: context.getClass(), handler: context.getHandler() });
+  }
+
+  /** Throws if the argument is faulty. */
+  planOfArgument(argument: Argument): ArgumentPlan {
+    return cached(this.arguments, argument, () => planArgument(argument, this.call, this.options));
+  }
+
+  private plan(route: Route): RoutePlan {
+    const bound = (key: string): unknown[] =>
+      [route.owner, route.handler].flatMap((each) => listUnder(key, each));
+    const all = argumentsOf(route);
+    const readings = all.flatMap((argument) => {
+      try {
+        return this.planOfArgument(argument).reading ?? [];
+      } catch {
+        return [];
+      }
+    });
+    const interceptors = once(() => {
+      const app = apps.get(this.options);
+      return [...(app ? globalsOf(app.config, 'Interceptors') : []), ...bound(NEST.interceptors)];
+    });
+    return {
+      ...route,
+      arguments: all,
+      readings,
+      uploads: new Uploads(readings.filter(readsBody)),
+      returns: returnsOf(route),
+      bypass: bypassOf(route),
+      isEventStream: isEventStream(route),
+      hasStrictPipe: bound(NEST.pipes).some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),
+      interceptors,
+      hasSerializer: once(() =>
+        interceptors().some((each) => isKind(each, NEST_12.StandardSchemaSerializerInterceptor)),
+      ),
+    };
+  }
 }
 
-const anyChecks = new WeakMap<Call, boolean>();
+const planners = new WeakMap<StrictJsonModuleOptions, Planner>();
 
-/** Any handler may patch any model, and its checks must then see the request. */
-function someModelHasChecks(call: Call): boolean {
-  return cached(anyChecks, call, () => modelClasses().some((type) => hasChecks(call, type)));
-}
-
-/** Whether the pipe would treat the argument differently if it knew only its place, key and type. */
-function isSpecial({ source, key, metatype, pipes, controllerPipes, isMarkedUnchecked }: Argument): boolean {
-  if (source === 'raw' || source === 'cookie') return true;
-  if (source === 'query' && key !== undefined && isModel(metatype)) return true;
-  return source !== 'other' && (isMarkedUnchecked || pipes.length + controllerPipes.length > 0);
-}
-
-function needsVisit(
-  route: Route,
-  all: readonly Argument[],
-  call: Call,
-  options: StrictJsonModuleOptions,
-): boolean {
-  if (route.transport !== 'http' || options.messages !== undefined || all.some(isSpecial)) return true;
-  const app = apps.get(options);
-  // In an app with resolvers, a call with no visit is taken for that of a GraphQL field.
-  if (app && (app.hasResolvers || someModelHasChecks(call))) return true;
-  // Without the module, only the visit tells the pipe that a single value has no pipes of its own.
-  if (!app && all.some(({ key }) => key !== undefined)) return true;
-  return soundReadingsOf(route, call, options).some((reading) => hasChecks(reading.call, reading.type));
-}
-
-/** Works the facts out anew each time, so a caller on the path of a request should keep them. */
-export function planOf(route: Route, call: Call, options: StrictJsonModuleOptions): RoutePlan {
-  const app = apps.get(options);
-  const all = argumentsOf(route);
-  return {
-    route,
-    // Nest does not tell two arguments of one place, key and type apart, so the one with fewer pipes decides.
-    arguments: all.toSorted((a, b) => a.pipes.length - b.pipes.length),
-    returns: returnsOf(route),
-    sendsNoValue: bypassOf(route) !== undefined,
-    isEventStream: isEventStream(route),
-    takesBody: route.transport === 'http' && all.some(({ source }) => source === 'body'),
-    hasStrictPipe: [route.owner, route.handler].some((each) =>
-      listUnder(NEST.pipes, each).some((pipe) => isKind(pipe, 'StrictJsonPipe')),
-    ),
-    needsVisit: needsVisit(route, all, call, options),
-    hasSerializer: [
-      ...(app ? globalsOf(app.config, 'Interceptors') : []),
-      ...[route.owner, route.handler].flatMap((each) => listUnder(NEST.interceptors, each)),
-    ].some((each) => isKind(each, 'StandardSchemaSerializerInterceptor')),
-  };
+/** The one planner of these options. Throws if they are faulty. */
+export function plannerOf(options: StrictJsonModuleOptions): Planner {
+  return cached(planners, options, () => new Planner(options));
 }

@@ -1,11 +1,11 @@
-import { Logger } from '@nestjs/common';
+import { DefaultValuePipe, Logger, ParseArrayPipe, ValidationPipe } from '@nestjs/common';
 import {
   classValidatorRules,
   extendsMappedType,
   isModel,
   MAPPED_TYPE_FAULT,
 } from '../../../core/internal.js';
-import { itemsOf, validationSettings } from '../../internals/built-ins.js';
+import { itemsOf, NEST_12, validationSettings } from '../../internals/built-ins.js';
 import type { Source } from '../../internals/metadata.js';
 import { isKind, isOwn } from '../../routes/enhancers.js';
 import type { Argument } from './argument.js';
@@ -41,11 +41,11 @@ const ONE_FIXES: Partial<Record<Source, string>> = {
  */
 function checks(pipe: unknown, argument: Argument, isNear: boolean): boolean {
   const { metatype, schema, source } = argument;
-  if (isOwn(pipe) || isKind(pipe, 'DefaultValuePipe')) return false;
-  if (isKind(pipe, 'StandardSchemaValidationPipe')) return schema !== undefined;
+  if (isOwn(pipe) || isKind(pipe, DefaultValuePipe)) return false;
+  if (isKind(pipe, NEST_12.StandardSchemaValidationPipe)) return schema !== undefined;
   // It runs class-validator on its items, which finds no rules on a model.
-  if (isKind(pipe, 'ParseArrayPipe') && isModel(itemsOf(pipe))) return false;
-  if (!isKind(pipe, 'ValidationPipe')) return isNear || schema !== undefined || isDtoClass(metatype);
+  if (isKind(pipe, ParseArrayPipe) && isModel(itemsOf(pipe))) return false;
+  if (!isKind(pipe, ValidationPipe)) return isNear || schema !== undefined || isDtoClass(metatype);
   const settings = typeof pipe === 'object' && pipe !== null ? validationSettings(pipe) : undefined;
   const type = settings?.expectedType ?? metatype;
   const isCustom = source === 'custom' || source === 'cookie';

@@ -1,13 +1,8 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { processWide } from '../../../core/internal.js';
+import { pipeOptions } from '../../config/app.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
+import { markAsOwn } from '../../routes/enhancers.js';
 import { ArgumentReader } from './argument-reader.js';
-
-/** The options of each pipe, for `useStrictJson` to follow. */
-export const pipeOptions: WeakMap<object, StrictJsonPipeOptions> = processWide(
-  'nest.pipes.1',
-  () => new WeakMap(),
-);
 
 /**
  * Turns bodies, queries and route parameters into checked instances, or answers 400 with every issue.
@@ -16,6 +11,10 @@ export const pipeOptions: WeakMap<object, StrictJsonPipeOptions> = processWide(
  * app.useGlobalPipes(new StrictJsonPipe());
  */
 export class StrictJsonPipe implements PipeTransform {
+  static {
+    markAsOwn(this, 'StrictJsonPipe');
+  }
+
   readonly #reader: ArgumentReader;
 
   constructor(options: StrictJsonPipeOptions = {}) {
@@ -25,6 +24,6 @@ export class StrictJsonPipe implements PipeTransform {
 
   /** Nest calls this for each argument. */
   transform(value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
-    return this.#reader.transform(value, metadata);
+    return this.#reader.transform(this, value, metadata);
   }
 }

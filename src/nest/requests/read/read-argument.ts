@@ -26,6 +26,7 @@ import { fileFrom, isStoredFile, type Uploads } from '../forms/uploads.js';
 import { faultsUnder } from '../json-body/body-reader.js';
 import { asSent, receivedBy, untouchedText } from '../json-body/received-body.js';
 import { readsBody, type Reading } from '../plan/reading.js';
+import type { Planner } from '../plan/route-plan.js';
 import { headersFor } from './headers.js';
 
 type Outcome = Result<unknown> | Promise<Result<unknown>>;
@@ -69,9 +70,6 @@ function read(reading: Reading, base: Call, given: unknown, context: ExecutionCo
     locate: source && locatorFor(source, call.settings),
   });
 }
-
-/** Gives what the route that is being called takes in the way of files. */
-export type UploadsOf = (context: ExecutionContext) => Uploads;
 
 /** The part of a flat form that stands under one key, as `price[min]` stands under `price`. */
 function partUnder(key: string, form: unknown, { settings }: Call): unknown {
@@ -132,13 +130,14 @@ export function readGiven(
   reading: Reading,
   value: unknown,
   context: ExecutionContext | undefined,
-  uploadsOf: UploadsOf,
+  planner: Planner,
 ): Outcome {
   const { place, key, call, isScalar } = reading;
   if (place === 'custom') return readCustom(reading, value, context);
   if (context?.getType() !== 'http') return read(reading, call, value, context);
   const request = context.getArgByIndex<HttpRequest>(0);
-  if (readsBody(reading) && isForm(request)) return readAsForm(reading, value, context, uploadsOf(context));
+  if (readsBody(reading) && isForm(request))
+    return readAsForm(reading, value, context, planner.planFor(context).uploads);
   // Nest looks for the key itself, and queries come flat.
   const part =
     place === 'query' && key !== undefined && !isScalar && value === undefined
@@ -148,13 +147,13 @@ export function readGiven(
 }
 
 /** Takes the value of one of our parameter decorators from the request, and reads it. */
-export function readDeclared(reading: Reading, context: ExecutionContext, uploadsOf: UploadsOf): Outcome {
+export function readDeclared(reading: Reading, context: ExecutionContext, planner: Planner): Outcome {
   const { place, type, call } = reading;
   const readValue = (value: unknown): Outcome => read(reading, call, value, context);
   if (context.getType() !== 'http')
     return readValue(context.getArgByIndex(context.getType() === 'rpc' ? 0 : 1));
   const request = context.switchToHttp().getRequest<HttpRequest>();
-  if (place === 'form') return readAsForm(reading, request.body, context, uploadsOf(context));
+  if (place === 'form') return readAsForm(reading, request.body, context, planner.planFor(context).uploads);
   if (place === 'header') return readValue(headersFor(reading, request.headers));
   if (place === 'query') return readValue(request.query);
   const untouched = untouchedText(request);

@@ -1,14 +1,10 @@
-import type { NestInterceptor } from '@nestjs/common';
-import { catchError, tap, throwError } from 'rxjs';
-import { InputError, processWide, type TypeLike } from '../../../core/internal.js';
+import type { TypeLike } from '../../../core/internal.js';
 import type { ViewChoice } from '../../config/options.js';
-import { mapResults, standardInterceptor } from '../../interceptors/call-interceptor.js';
+import { bindHandlerInterceptor } from '../../interceptors/handler-interceptor.js';
 import { NEST } from '../../internals/metadata.js';
 import { SWAGGER } from '../../internals/swagger.js';
 import { describeSoon } from '../../openapi/describe-routes.js';
-import { bind, markAsOwn } from '../../routes/enhancers.js';
 import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
-import { scopes } from '../../scope/request-scope.js';
 
 /** Options of {@link Returns}. */
 export interface ReturnsOptions {
@@ -18,34 +14,6 @@ export interface ReturnsOptions {
   readonly status?: number | undefined;
   /** The description of the response in OpenAPI. */
   readonly description?: string | undefined;
-}
-
-/**
- * Sits on the route itself, so that it works with no global interceptor, and inside any that wraps responses. The ESM
- * and CommonJS copies share it, since a second one would project what the first has written.
- */
-const handlerInterceptor: NestInterceptor = processWide('nest.handlerInterceptor.1', () =>
-  markAsOwn<NestInterceptor>({
-    intercept(context, next) {
-      const scope = scopes.get(context) ?? standardInterceptor().scopeOf(context);
-      const { plan, responder } = scope;
-      // A sealed app leaves it on every route, and the same class may go on to serve one that is not sealed.
-      if (plan.returns.length === 0 && !responder.isSealed) return next.handle();
-      const written = mapResults(next.handle(), (value) => responder.project(value, scope));
-      return written.pipe(
-        tap((value) => (scope.written = value)),
-        // The interceptors further out may take any error that is no HttpException for the server's.
-        catchError((error: unknown) =>
-          error instanceof InputError ? responder.fail(error, scope) : throwError(() => error),
-        ),
-      );
-    },
-  }),
-);
-
-/** Has the handler's results written before any other interceptor sees them. */
-export function writeNextTo(handler: object): void {
-  bind('interceptors', handlerInterceptor, handler, 'last');
 }
 
 /**
@@ -70,11 +38,11 @@ export function Returns(type: TypeLike, { view, status, description }: ReturnsOp
     // The class keeps it for a decorator that replaces the method, and the function for a mixin that copies it.
     Reflect.defineMetadata(RETURNS, all, target, method);
     Reflect.defineMetadata(RETURNS, all, descriptor.value as object);
-    writeNextTo(descriptor.value as object);
+    bindHandlerInterceptor(descriptor.value as object);
     // The decorators above this one have yet to run. They may add an interceptor, set the status or replace the method.
     queueMicrotask(() => {
       const handler = Reflect.get(target, method) as object;
-      writeNextTo(handler);
+      bindHandlerInterceptor(handler);
       const usual = returnsOf({ home: target, method, handler })[0]?.status;
       if (usual !== undefined && !Reflect.hasMetadata(NEST.status, handler))
         Reflect.defineMetadata(NEST.status, usual, handler);

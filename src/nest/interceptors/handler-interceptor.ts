@@ -1,0 +1,36 @@
+import type { NestInterceptor } from '@nestjs/common';
+import { catchError, tap, throwError } from 'rxjs';
+import { InputError, processWide } from '../../core/internal.js';
+import { bind, markAsOwn } from '../routes/enhancers.js';
+import { handleWithin, scopes } from '../scope/request-scope.js';
+import { mapResults, standardInterceptor } from './call-interceptor.js';
+
+/**
+ * The innermost interceptor of a route. It enters the call's scope again, since an interceptor further out may have
+ * gone on from another call's callback. Under `@Returns` or a seal it writes the results, before any other interceptor
+ * sees them. The ESM and CommonJS copies share it, since a second one would project what the first has written.
+ */
+const handlerInterceptor: NestInterceptor = processWide('nest.handler-interceptor.1', () =>
+  markAsOwn<NestInterceptor>({
+    intercept(context, next) {
+      const begun = scopes.get(context);
+      const scope = begun ?? standardInterceptor().scopeOf(context);
+      const { plan, responder } = scope;
+      const results = begun ? handleWithin(scope, next) : next.handle();
+      if (plan.returns.length === 0 && !responder.isSealed)
+        return results.pipe(tap((value) => (scope.result = value)));
+      return mapResults(results, (value) => responder.project(value, scope)).pipe(
+        tap((value) => (scope.written = value)),
+        // The interceptors further out may take any error that is no HttpException for the server's.
+        catchError((error: unknown) =>
+          error instanceof InputError ? responder.fail(error, scope) : throwError(() => error),
+        ),
+      );
+    },
+  }),
+);
+
+/** Makes `handlerInterceptor` the handler's innermost. */
+export function bindHandlerInterceptor(handler: object): void {
+  bind('interceptors', handlerInterceptor, handler, 'last');
+}

@@ -6,6 +6,7 @@ export interface App {
   /** Nest's `ApplicationConfig`, which holds the global enhancers. */
   readonly config: unknown;
   readonly hasResolvers: boolean;
+  readonly hasCacheManager: boolean;
   /** The responses whose bigints are made text only when they are sent. */
   readonly withBigints: WeakSet<object>;
 }

@@ -1,6 +1,9 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
-import { catchError, concatMap, type Observable } from 'rxjs';
+import { catchError, concatMap, tap, type Observable } from 'rxjs';
 import { isThenable } from '../../core/internal.js';
+import { AnswerWatch, watches } from '../caching/answer-watch.js';
+import { currentWatch } from '../caching/cache-manager.js';
+import { apps } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { plannerOf, type Planner } from '../requests/plan/route-plan.js';
 import { ArgumentReader } from '../requests/read/argument-reader.js';
@@ -26,7 +29,7 @@ export class CallInterceptor {
   private readonly planner: Planner;
   private readonly responder: Responder;
 
-  constructor(options: StrictJsonModuleOptions) {
+  constructor(private readonly options: StrictJsonModuleOptions) {
     this.planner = plannerOf(options);
     this.reader = new ArgumentReader(options);
     this.responder = new Responder(options);
@@ -41,17 +44,42 @@ export class CallInterceptor {
       responder,
       checkContext: planner.call.settings.context,
       isForwarded,
+      watch: watches.get(context),
       deferred: new Map(),
       result: undefined,
       written: undefined,
     };
   }
 
+  /** Runs the rest of a call, and sees to it that no interceptor further in answers it with what was written for another. */
+  watch(context: ExecutionContext, next: CallHandler): Observable<unknown> {
+    const { planner, responder } = this;
+    const plan = planner.planFor(context);
+    if (!plan.mayBeCached() || watches.has(context)) return next.handle();
+    const watch = new AnswerWatch(context, plan, {
+      call: planner.call,
+      isSealed: responder.isSealed,
+      pickViews: () => (scopes.get(context)?.responder ?? responder).pickViews(context, plan),
+    });
+    watches.set(context, watch);
+    const results = apps.get(this.options)?.hasCacheManager
+      ? currentWatch.run(watch, () => next.handle())
+      : next.handle();
+    return results.pipe(
+      tap((answer) => {
+        watch.check(answer);
+      }),
+    );
+  }
+
   /** Runs the rest of a call in a scope of its own, and writes its results and errors. */
   intercept(context: ExecutionContext, next: CallHandler, isForwarded: boolean = false): Observable<unknown> {
+    return this.watch(context, { handle: () => this.serve(this.scopeOf(context, isForwarded), next) });
+  }
+
+  private serve(scope: RequestScope, next: CallHandler): Observable<unknown> {
     const { responder } = this;
-    const scope = this.scopeOf(context, isForwarded);
-    scopes.set(context, scope);
+    scopes.set(scope.context, scope);
     return mapResults(handleWithin(scope, next), (value) =>
       value === scope.written ? value : responder.respond(value, scope),
     ).pipe(catchError((error: unknown) => responder.fail(error, scope)));

@@ -15,12 +15,17 @@ const handlerInterceptor: NestInterceptor = processWide('nest.handler-intercepto
     intercept(context, next) {
       const begun = scopes.get(context);
       const scope = begun ?? standardInterceptor().scopeOf(context);
-      const { plan, responder } = scope;
-      const results = begun ? handleWithin(scope, next) : next.handle();
-      if (plan.returns.length === 0 && !responder.isSealed)
-        return results.pipe(tap((value) => (scope.result = value)));
+      const { responder, watch } = scope;
+      if (watch) watch.hasReachedHandler = true;
+      const results = (begun ? handleWithin(scope, next) : next.handle()).pipe(
+        tap((value) => (scope.result = value)),
+      );
+      if (!responder.writesNextToHandler(scope)) return results.pipe(tap((value) => watch?.noteOwn(value)));
       return mapResults(results, (value) => responder.project(value, scope)).pipe(
-        tap((value) => (scope.written = value)),
+        tap((value) => {
+          scope.written = value;
+          watch?.noteOwn(value);
+        }),
         // The interceptors further out may take any error that is no HttpException for the server's.
         catchError((error: unknown) =>
           error instanceof InputError ? responder.fail(error, scope) : throwError(() => error),

@@ -46,20 +46,15 @@ export function validationSettings(pipe: object): ValidationSettings {
   };
 }
 
-/** What a key must be made of to tell users apart. Many a `trackBy` only leaves some routes out. */
-const OF_THE_USER = /user|role|view|auth|session|header|cookie|token|tenant|scope|permission|account/i;
+/** Whether an interceptor has the methods of Nest's `CacheInterceptor`, whose package is optional. */
+export function isCache({ prototype }: Class): boolean {
+  return ['trackBy', 'isRequestCacheable'].every((name) => name in Object(prototype));
+}
 
-/** Whether a cache keeps one answer for everyone who asks, as `CacheInterceptor` does until its key is changed. */
-export function sharesAnswers(cache: Class, handler: object): boolean {
-  const lineage = lineageOf(cache);
-  const own = lineage.slice(
-    0,
-    lineage.findIndex(({ name }) => name === 'CacheInterceptor'),
-  );
-  const keyers = own.some(({ prototype }) => Object.hasOwn(prototype as object, 'trackBy')) ? own : [];
-  const key: unknown = Reflect.getMetadata(NEST.cacheKey, handler);
-  const withoutPaths = (code: unknown): string => String(code).replace(/(["'`])\/[^"'`$]*\1/g, '');
-  return ![key, ...keyers].some((code) => typeof code === 'function' && OF_THE_USER.test(withoutPaths(code)));
+/** Whether such a cache has the same key for everyone who asks, as it has until `trackBy` or a `@CacheKey` function changes that. */
+export function hasOneKey(cache: Class, handler: object): boolean {
+  const trackers = lineageOf(cache).filter(({ prototype }) => Object.hasOwn(prototype as object, 'trackBy'));
+  return trackers.length === 1 && typeof Reflect.getMetadata(NEST.cacheKey, handler) !== 'function';
 }
 
 /** Whether an interceptor is one of Nest's for uploads, which have made-up names and leave results alone. */

@@ -20,7 +20,7 @@ import {
   type Rules,
 } from '../../core/internal.js';
 import { soundNodeOf } from '../models/known-models.js';
-import { isRawBody } from './streams.js';
+import { isRawBody } from '../models/raw-bodies.js';
 
 /** What becomes of the parts of a value that cannot be sent as they are. */
 export interface Replacer {

@@ -1,4 +1,5 @@
-import { InternalServerErrorException, Logger } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
+import { InternalServerErrorException, Logger, type ExecutionContext } from '@nestjs/common';
 import {
   classOf,
   InputError,
@@ -13,17 +14,20 @@ import {
   serializeMaybeAsync,
   serializeWhatIsThere,
   type Call,
+  type MapperOptions,
 } from '../../core/internal.js';
+import { mayDependOnView } from '../caching/personal-fields.js';
 import { apps, type App } from '../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { answerTo } from '../errors/answers.js';
 import { addPropertyKeys } from '../models/property-keys.js';
+import { isItemStream, isRawBody } from '../models/raw-bodies.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
-import { inContext, requestOf } from '../scope/request-context.js';
+import { inContext, requestOf, withLazyRequest } from '../scope/request-context.js';
 import type { RequestScope } from '../scope/request-scope.js';
 import { after, replaceModels } from './replace-models.js';
-import { isItemStream, isRawBody, mapStream } from './streams.js';
+import { mapStream } from './streams.js';
 
 const logger = new Logger('StrictJson');
 
@@ -49,10 +53,15 @@ function isAboutNothing({ issues: [first] }: MappingError): boolean {
 }
 
 /** The status that an HTTP response has so far. Express's response and Fastify's reply both tell it. */
-function statusSoFar({ context }: RequestScope): number | undefined {
+function statusSoFar(context: ExecutionContext): number | undefined {
   return context.getType() === 'http'
     ? context.getArgByIndex<{ statusCode?: number } | undefined>(1)?.statusCode
     : undefined;
+}
+
+/** The route's `@Returns` for the status that the response has so far, or else its usual one. */
+function returnedFor(context: ExecutionContext, { returns }: RoutePlan): Returned | undefined {
+  return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(context))) || returns[0];
 }
 
 /** Lets a `standardSchema` for output, which runs later, start again from the handler's own value. */
@@ -75,19 +84,39 @@ export class Responder {
     this.isSealed = options.sealed === true;
   }
 
+  /** Whether the route's results are written before any interceptor of the app's sees them. */
+  writesNextToHandler({ plan }: RequestScope): boolean {
+    return this.isSealed || plan.returns.length > 0;
+  }
+
+  /** The views that the app's function picks for this call. Undefined where they are the same for every call. */
+  pickViews(context: ExecutionContext, plan: RoutePlan): readonly string[] | undefined {
+    const choice = returnedFor(context, plan)?.view ?? this.options.view;
+    return typeof choice === 'function'
+      ? this.call.with({ view: choice(requestOf(context), context) }).settings.view
+      : undefined;
+  }
+
   /** Writes the models in the value. Gives a promise only if the value holds one. */
   respond(value: unknown, scope: RequestScope): unknown {
     // GraphQL picks the fields of an instance itself, by its own schema of what may be seen.
-    return scope.context.getType<string>() === 'graphql' ? value : this.write(value, scope, undefined);
+    if (scope.context.getType<string>() === 'graphql') return value;
+    const written = this.write(value, scope, undefined);
+    if (scope.watch === undefined || this.writesNextToHandler(scope)) return written;
+    // The models in it have been written for this call, even if they came from a cache.
+    return after(written, (answer) => {
+      if (answer !== value) scope.watch?.noteOwn(answer);
+      return answer;
+    });
   }
 
   /** As `respond`, but projects the value onto the route's `@Returns`, if it has one. */
   project(value: unknown, scope: RequestScope): unknown {
-    const returned = this.returnedOf(scope);
+    const returned = returnedFor(scope.context, scope.plan);
     if (returned === undefined) return this.respond(value, scope);
     const isEmpty = scope.plan.isEventStream
       ? isPing(value)
-      : (value === undefined || value === null) && NO_BODY.includes(statusSoFar(scope) ?? 0);
+      : (value === undefined || value === null) && NO_BODY.includes(statusSoFar(scope.context) ?? 0);
     return isEmpty ? value : this.write(value, scope, returned);
   }
 
@@ -109,16 +138,16 @@ export class Responder {
     );
   }
 
-  private returnedOf(scope: RequestScope): Returned | undefined {
-    const { returns } = scope.plan;
-    return (returns.length > 1 && returns.find(({ status }) => status === statusSoFar(scope))) || returns[0];
-  }
-
-  private callIn(scope: RequestScope): Call {
-    const choice = this.returnedOf(scope)?.view ?? this.options.view;
-    const view = typeof choice === 'function' ? choice(requestOf(scope.context), scope.context) : choice;
-    const call = view === undefined ? this.call : this.call.with({ view });
-    return inContext(call, scope.context);
+  private callIn({ context, plan, watch }: RequestScope): Call {
+    const views = this.pickViews(context, plan);
+    const fixed = (returnedFor(context, plan)?.view ?? this.options.view) as MapperOptions['view'];
+    const call = this.call.with({ view: views ?? fixed });
+    if (watch === undefined) return inContext(call, context);
+    watch.views = views;
+    return withLazyRequest(call, () => {
+      watch.readsRequest = true;
+      return requestOf(context);
+    });
   }
 
   private write(value: unknown, scope: RequestScope, returned: Returned | undefined): unknown {
@@ -168,7 +197,11 @@ export class Responder {
     // An app's own outer interceptor may give bigints another form, so it sees them first.
     const late = isWhole && !this.isSealed ? this.app?.withBigints : undefined;
     return replaceModels(value, {
-      call,
+      // Documents and wrappers hide their own keys by the view, and do not say whether they have any.
+      call: () => {
+        if (scope.watch) scope.watch.readsView = true;
+        return call();
+      },
       model,
       bigint: (number) => (late?.add(scope.context.getArgByIndex(1)) ? number : String(number)),
       document: () => {
@@ -187,10 +220,16 @@ export class Responder {
   }
 
   private serialize(value: unknown, scope: RequestScope, call: Call, type: unknown): unknown {
-    const { plan } = scope;
+    const { plan, watch } = scope;
     const entry = call.entry(type);
     if (value === undefined && entry.node.takesNull) return undefined;
     let result = serializeMaybeAsync(call, value, entry);
+    // A subclass or a document may have views that the declared type does not show.
+    if (watch?.views)
+      watch.readsView ||=
+        mayDependOnView(entry.node) ||
+        isThenable(result) ||
+        !isDeepStrictEqual(result, serializeMaybeAsync(call.with({ view: [] }), value, entry));
     if (plan.hasSerializer()) result = after(result, (written) => noteWritten(written, value));
     if (plan.transport !== 'grpc' && plan.transport !== 'graphql') return result;
     return after(result, (written) => (addPropertyKeys([entry.node], written), written));

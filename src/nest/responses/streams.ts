@@ -1,6 +1,6 @@
-import { pipeline, Transform, type Readable } from 'node:stream';
-import { StreamableFile } from '@nestjs/common';
-import { isList, tagOf } from '../../core/internal.js';
+import { pipeline, Transform } from 'node:stream';
+import { tagOf } from '../../core/internal.js';
+import { isNodeStream } from '../models/raw-bodies.js';
 
 /** What to do with the items of a stream. Each function may give a promise. */
 export interface ItemWriter {
@@ -10,21 +10,6 @@ export interface ItemWriter {
 }
 
 const isChunk = (item: unknown): boolean => ArrayBuffer.isView(item) || tagOf(item) === 'ArrayBuffer';
-const isNodeStream = (value: object): value is Readable =>
-  'pipe' in value && typeof value.pipe === 'function';
-
-/** Whether the platform sends the value as it is, and never as JSON. */
-export function isRawBody(value: unknown): boolean {
-  if (typeof value !== 'object' || value === null || isList(value)) return false;
-  if (value instanceof StreamableFile || ArrayBuffer.isView(value) || isNodeStream(value)) return true;
-  return ['ReadableStream', 'Response', 'Blob'].includes(tagOf(value));
-}
-
-/** Whether the value is a stream whose items may be objects. */
-export function isItemStream(value: unknown): value is AsyncIterable<unknown> {
-  if (typeof value !== 'object' || value === null || !(Symbol.asyncIterator in value)) return false;
-  return isNodeStream(value) ? value.readableObjectMode : !('locked' in value && value.locked === true);
-}
 
 /**
  * A stream of the same kind with each item written. It reads only as fast as it is read, and closes its source.

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { CallHandler, CanActivate, ExecutionContext } from '@nestjs/common';
 import { finalize, type Observable } from 'rxjs';
 import { newNotes, processWide, type Notes } from '../../core/internal.js';
+import type { AnswerWatch } from '../caching/answer-watch.js';
 import { transportOf } from '../internals/metadata.js';
 import type { Argument } from '../requests/plan/argument.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
@@ -19,9 +20,11 @@ export interface RequestScope {
   readonly checkContext: object;
   /** Nest's global enhancers do not reach this call, so the module's come through those of its class. */
   readonly isForwarded: boolean;
+  /** Present where the route has interceptors of the app's. */
+  readonly watch: AnswerWatch | undefined;
   /** The arguments that are with their own pipes, as we could not read them. */
   readonly deferred: Map<Argument, Deferred>;
-  /** The handler's latest result, where it is not written next to the handler. */
+  /** The handler's latest result. */
   result: unknown;
   /** What was last written next to the handler, which needs no second look. */
   written: unknown;
@@ -64,16 +67,20 @@ export function currentRun(): Run | undefined {
   return run?.isOver && isAnswered(run.scope.context) ? undefined : run;
 }
 
-/** The request of the current call, if there is one. */
+/** The request of the current call, if there is one. A GET's answer that was made with it is for its sender alone. */
 export function currentRequest(): unknown {
-  const run = currentRun();
-  return run && requestOf(run.scope.context);
+  const scope = currentRun()?.scope;
+  if (scope?.watch?.isGet) scope.watch.readsRequest = true;
+  return scope && requestOf(scope.context);
 }
 
 /** The context for the checks and outputs that a handler runs itself. Work that outlives the call has no `request`. */
 export function currentContext(): object | undefined {
-  const run = runs.getStore();
-  return run && { ...run.scope.checkContext, request: currentRequest() };
+  const scope = runs.getStore()?.scope;
+  if (scope === undefined) return undefined;
+  // Nest's serializer writes the answer with this context. Elsewhere it serves checks, which shape no answer.
+  const request = scope.plan.hasSerializer() ? currentRequest() : currentRun() && requestOf(scope.context);
+  return { ...scope.checkContext, request };
 }
 
 /** The first guard. It keeps the other guards and the filters of a call from seeing a call whose async context it has inherited. */

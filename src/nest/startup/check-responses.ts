@@ -1,7 +1,7 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
-import { modelClasses, modelOf, reachable } from '../../core/internal.js';
+import { modelOf, reachable, type TypeNode } from '../../core/internal.js';
 import { hasBridge } from '../internals/bridge-link.js';
-import { sharesAnswers, takesUploads } from '../internals/built-ins.js';
+import { hasOneKey, isCache, takesUploads } from '../internals/built-ins.js';
 import { NEST, verbOf } from '../internals/metadata.js';
 import { soundNodeOf } from '../models/known-models.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
@@ -35,23 +35,22 @@ function isHarmless(interceptor: unknown): boolean {
   return takesUploads(enhancerClass(interceptor)) || looksPassThrough(interceptor);
 }
 
-/** Whether an interceptor has the methods of Nest's `CacheInterceptor`, whose package is optional. */
-const isCache = (interceptor: unknown): boolean =>
-  ['trackBy', 'isRequestCacheable'].every((name) => name in (enhancerClass(interceptor).prototype as object));
-
 function nameOf(interceptor: unknown): string {
   const type = enhancerClass(interceptor);
   return type === Object ? 'an interceptor' : type.name;
 }
 
-function mayShowViews(route: RoutePlan, { call }: Inspection): boolean {
-  const declared = route.returns.map(({ type }) => type);
-  return (declared.length > 0 ? declared : modelClasses())
-    .flatMap((type) => soundNodeOf(type, call) ?? [])
-    .flatMap(reachable)
-    .some(
-      (node) => node.builtIn === 'unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0),
-    );
+/** A route with no `@Returns` may send any model. */
+function mayShowViews({ returns }: RoutePlan, { call }: Inspection): boolean {
+  const hasViews = (node: TypeNode): boolean =>
+    node.builtIn === 'unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0) === true;
+  return (
+    returns.length === 0 ||
+    returns
+      .flatMap(({ type }) => soundNodeOf(type, call) ?? [])
+      .flatMap(reachable)
+      .some(hasViews)
+  );
 }
 
 /** `CacheInterceptor` leaves all but GET alone, unless the route has a key. */
@@ -61,7 +60,7 @@ function mayCache({ handler }: RoutePlan): boolean {
 
 function checkEarlyInterceptors(route: RoutePlan, inspection: Inspection): void {
   for (const interceptor of seeingInstances(route, inspection)) {
-    if ((isCache(interceptor) && !mayCache(route)) || isHarmless(interceptor)) continue;
+    if ((isCache(enhancerClass(interceptor)) && !mayCache(route)) || isHarmless(interceptor)) continue;
     inspection.report.commonRisk(
       route.name,
       `${nameOf(interceptor)} gets the result before it is written, and a copy of a model hides nothing. Set sealed: true, or add @Returns.`,
@@ -78,11 +77,11 @@ function checkSharedCaches(route: RoutePlan, inspection: Inspection): void {
   if (!mayCache(route) || !picksViewPerRequest(route, inspection) || !mayShowViews(route, inspection)) return;
   // A cache that holds instances does no harm here, as the view is picked after it has answered.
   const early = seeingInstances(route, inspection);
-  const caches = route.interceptors().filter((each) => isCache(each) && !early.includes(each));
-  if (caches.some((cache) => sharesAnswers(enhancerClass(cache), route.handler)))
+  const caches = route.interceptors().filter((each) => isCache(enhancerClass(each)) && !early.includes(each));
+  if (caches.some((cache) => hasOneKey(enhancerClass(cache), route.handler)))
     inspection.report.risk(
       route.name,
-      'its view is picked for each request, but its cache gives one answer to everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.',
+      'its view is picked for each request, but its cache has one key for everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.',
     );
 }
 

@@ -1,6 +1,12 @@
-import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
+import type {
+  NestInterceptor,
+  OnApplicationBootstrap,
+  OnApplicationShutdown,
+  OnModuleInit,
+} from '@nestjs/common';
 import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
 import { ambient, seal, type Call, type Class } from '../../core/internal.js';
+import { CACHE_MANAGER, storeAudiences } from '../caching/cache-manager.js';
 import { apps, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { ConflictFilter } from '../errors/conflict-filter.js';
@@ -67,17 +73,23 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
       hasResolvers:
         graphqlHost(this.providers()) !== undefined ||
         this.routes.some(({ transport }) => transport === 'graphql'),
+      hasCacheManager: this.cacheManagers().length > 0,
       withBigints: new WeakSet(),
     };
     apps.set(options, this.app);
+    const interceptor = new CallInterceptor(options);
     ambient.context = currentContext;
     ambient.apis.push(this.call.settings);
     this.undo.push(() => ambient.apis.splice(ambient.apis.indexOf(this.call.settings), 1));
+    // These two come before the app's own, even those of the root module.
     config.addGlobalGuard(inheritanceGuard);
+    config.addGlobalInterceptor(
+      markAsOwn<NestInterceptor>({ intercept: (context, next) => interceptor.watch(context, next) }),
+    );
     // The filter that is added first is asked last, so any of the app's own comes before it.
     config.addGlobalFilter(markAsOwn(new InputFilter(options, adapterHost)));
     if (options.conflicts) config.addGlobalFilter(markAsOwn(new ConflictFilter(options, adapterHost)));
-    this.prepareRoutes();
+    this.prepareRoutes(interceptor);
     describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
     if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, currentRequest)));
   }
@@ -85,6 +97,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
   async onModuleInit(): Promise<void> {
     const adapter: unknown = this.adapterHost.httpAdapter;
     if (typeof adapter === 'object' && adapter !== null) watchReplies(adapter, this.app, this.call);
+    for (const cache of this.cacheManagers()) this.undo.push(storeAudiences(cache));
     if (!this.app.hasResolvers) await this.check();
   }
 
@@ -101,9 +114,13 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     return this.discovery.getProviders().map(({ instance }): unknown => instance);
   }
 
-  private prepareRoutes(): void {
+  private cacheManagers(): unknown[] {
+    const caches = this.discovery.getProviders().filter(({ token }) => token === CACHE_MANAGER);
+    return [...new Set(caches.map(({ instance }): unknown => instance))];
+  }
+
+  private prepareRoutes(interceptor: CallInterceptor): void {
     const { sealed = false } = this.options;
-    const interceptor = new CallInterceptor(this.options);
     for (const route of this.routes) {
       const { owner, handler, transport } = route;
       addLastChecks(route);

@@ -1,33 +1,27 @@
-import { CacheInterceptor, CacheModule } from '@nestjs/cache-manager';
 import {
   Body,
   Controller,
   Get,
-  Injectable,
   Param,
   ParseArrayPipe,
   Post,
   UseInterceptors,
   ValidationPipe,
   type CallHandler,
-  type ExecutionContext,
 } from '@nestjs/common';
 import { Type } from 'class-transformer';
 import { IsObject, ValidateNested } from 'class-validator';
 import { catchError, tap, throwError, timeout } from 'rxjs';
-import { Field, t, Views } from 'strict-mapper';
+import { Field, t } from 'strict-mapper';
 import { Returns, StrictJsonModule, type StrictJsonModuleOptions } from 'strict-mapper/nest';
 import { startupOf } from '../../support/apps.js';
 
 class Item {
   @Field() name!: string;
 }
-class Staff {
-  @Field() @Views('admin') salary!: string;
-}
 const reportOf = (controller: any, options: StrictJsonModuleOptions = { sealed: true }) =>
   startupOf({
-    imports: [StrictJsonModule.forRoot(options), CacheModule.register()],
+    imports: [StrictJsonModule.forRoot(options)],
     controllers: [controller],
   });
 const placesIn = (lines: readonly string[]) => lines.map((line) => line.split(': ')[0]);
@@ -41,28 +35,6 @@ describe('start-up names what only looks safe:', () => {
       }
     }
     expect((await reportOf(Bulk)).faults).toEqual([expect.stringMatching(/^Bulk.add: .*@JsonBody\(\[Dto/)]);
-  });
-
-  it('a trackBy that only leaves routes out, where the model has views', async () => {
-    @Injectable()
-    class ByUrl extends CacheInterceptor {
-      override trackBy(context: ExecutionContext) {
-        return context.getArgByIndex(0).url === '/users/me' ? undefined : super.trackBy(context);
-      }
-    }
-    @Controller()
-    @UseInterceptors(ByUrl)
-    class Cached {
-      @Get('a') @Returns(Staff) staff() {
-        return {};
-      }
-      @Get('b') @Returns(Item) item() {
-        return {};
-      }
-    }
-    expect(placesIn((await reportOf(Cached, { sealed: true, view: () => 'admin' })).faults)).toEqual([
-      'Cached.staff',
-    ]);
   });
 
   it("an override that has lost its base's @Returns", async () => {

@@ -4,7 +4,7 @@ import { apps } from '../../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
 import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
 import { listUnder, NEST } from '../../internals/metadata.js';
-import { isKind, roleOf } from '../../routes/enhancers.js';
+import { isKind, isOwn, roleOf } from '../../routes/enhancers.js';
 import {
   bypassOf,
   isEventStream,
@@ -33,6 +33,8 @@ export interface RoutePlan extends Route {
   readonly hasStrictPipe: boolean;
   /** The outermost first. The global ones are known only to the module, and only once the app is initialised. */
   readonly interceptors: () => readonly unknown[];
+  /** Whether an interceptor may answer in the handler's place. Without the module, a global one cannot be ruled out. */
+  readonly mayBeCached: () => boolean;
   /** Whether Nest's serializer for Standard Schemas gets the result after it has been written. */
   readonly hasSerializer: () => boolean;
 }
@@ -92,6 +94,7 @@ export class Planner {
       isEventStream: isEventStream(route),
       hasStrictPipe: bound(NEST.pipes).some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),
       interceptors,
+      mayBeCached: once(() => !apps.has(this.options) || !interceptors().every(isOwn)),
       hasSerializer: once(() =>
         interceptors().some((each) => isKind(each, NEST_12.StandardSchemaSerializerInterceptor)),
       ),

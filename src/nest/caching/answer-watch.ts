@@ -1,0 +1,171 @@
+import { InternalServerErrorException, Logger, type ExecutionContext } from '@nestjs/common';
+import {
+  cached,
+  isObject,
+  isVisible,
+  newNotes,
+  processWide,
+  type Call,
+  type Notes,
+} from '../../core/internal.js';
+import { isItemStream, isRawBody } from '../models/raw-bodies.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
+import { requestOf } from '../scope/request-context.js';
+import { fingerprintOf, requesterOf } from './fingerprints.js';
+import { hasParts, holdsAny, personalFieldsOf } from './personal-fields.js';
+
+const CROSSING =
+  "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or put the view and the user in the key, or cache the data in the service and let each request write it.";
+
+/** What this process has written for a route whose answers differ between clients. */
+interface Ledger {
+  /** The fingerprint of each recent answer, alone and followed by each audience that it was written for. */
+  readonly entries: Set<string>;
+  readsRequest: boolean;
+}
+
+const MOST_ENTRIES = 10_000;
+const ledgers = new WeakMap<RoutePlan, Ledger>();
+
+/** The watch of each call that has one, by Nest's `ExecutionContext`. */
+export const watches: Notes<AnswerWatch> = processWide('nest.watches.1', () => newNotes<AnswerWatch>());
+
+/** What a watch needs of the code that writes the route's answers. */
+export interface Writing {
+  readonly call: Call;
+  readonly isSealed: boolean;
+  /** The views that the app's function picks for this call. Undefined where they are the same for every call. */
+  pickViews(): readonly string[] | undefined;
+}
+
+/** An answer, and the values in it if it may be an envelope. An empty list or object tells nothing of anyone. */
+function partsOf(answer: unknown): unknown[] {
+  const inner = isObject(answer) ? Object.values(answer).filter(hasParts) : [];
+  return [answer, ...inner].filter((part) =>
+    hasParts(part) ? Object.keys(part).length > 0 : typeof part === 'string',
+  );
+}
+
+/**
+ * Follows one call of a route that has interceptors of the app's, any of which may be a cache. An answer's audience is
+ * the view, if its writing depended on that, and the requester, if an `@Output` read the request. An answer that this
+ * call has not written is sent only if the call is in its audience.
+ */
+export class AnswerWatch {
+  /** The call has got as far as the route's pipes and handler. */
+  hasReachedHandler: boolean = false;
+  /** The views that were picked for this call's own answer. */
+  views: readonly string[] | undefined = undefined;
+  readsView: boolean = false;
+  readsRequest: boolean = false;
+  /** What this call's handler has given, as the interceptors got it. */
+  private own: { readonly answer: unknown } | undefined = undefined;
+  /** For the values that a store has given with their audience: whether this call is in it. */
+  private readonly verdicts: Map<unknown, boolean> = new Map();
+  private requester: string | undefined = undefined;
+
+  constructor(
+    private readonly context: ExecutionContext,
+    private readonly plan: RoutePlan,
+    private readonly writing: Writing,
+  ) {}
+
+  /** Whether running the handler in place of using a cache can do no harm. */
+  get isGet(): boolean {
+    return (
+      this.context.getType() === 'http' && Reflect.get(Object(requestOf(this.context)), 'method') === 'GET'
+    );
+  }
+
+  /** Notes an answer that was made for this very call. */
+  noteOwn(answer: unknown): void {
+    this.own = { answer };
+    const { isEventStream, bypass } = this.plan;
+    if (!this.isPersonal() || isEventStream || bypass || isRawBody(answer) || isItemStream(answer)) return;
+    const ledger = cached(ledgers, this.plan, () => ({ entries: new Set<string>(), readsRequest: false }));
+    const fingerprint = fingerprintOf(answer);
+    ledger.readsRequest ||= this.readsRequest;
+    ledger.entries.add(fingerprint).add(fingerprint + this.ownAudience());
+    for (const oldest of ledger.entries) {
+      if (ledger.entries.size <= MOST_ENTRIES) break;
+      ledger.entries.delete(oldest);
+    }
+  }
+
+  /** The audience to store a value with, if it is this call's answer and the route's answers may differ between clients. */
+  audienceOf(value: unknown): string | undefined {
+    return this.own && this.isPersonal() && partsOf(value).includes(this.own.answer)
+      ? this.ownAudience()
+      : undefined;
+  }
+
+  /** Whether this call is in the audience that a value was stored with. */
+  admits(value: unknown, audience: string): boolean {
+    const isIn = this.audiences().includes(audience);
+    this.verdicts.set(value, isIn);
+    return isIn;
+  }
+
+  /** Whether this call may be sent an answer that another has written. */
+  mayGet(answer: unknown): boolean {
+    const parts = partsOf(answer);
+    const verdicts = parts.flatMap((part) => this.verdicts.get(part) ?? []);
+    if (verdicts.length > 0) return !verdicts.includes(false);
+    const ledger = ledgers.get(this.plan);
+    const known = ledger ? parts.map(fingerprintOf).filter((each) => ledger.entries.has(each)) : [];
+    if (known.length > 0)
+      return known.every((each) => this.audiences().some((audience) => ledger?.entries.has(each + audience)));
+    // It is from another process, or is an interceptor's own, such as an error's body. Only its keys can tell.
+    const doubtsOutputs = this.writing.isSealed || ledger?.readsRequest === true;
+    const unwanted = personalFieldsOf(this.plan, this.writing.call).filter((field) => {
+      const views = field.views.length > 0 ? this.pickedViews() : undefined;
+      return (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.output);
+    });
+    return !holdsAny(answer, unwanted);
+  }
+
+  /** Looks at an answer that has passed all other interceptors. Throws if it is not for this call. */
+  check(answer: unknown): void {
+    if (this.own) {
+      // A cache may have stored what another interceptor made of the answer.
+      if (answer !== this.own.answer) this.noteOwn(answer);
+    } else if (!this.mayGet(answer)) {
+      Logger.error(`${this.plan.name} ${CROSSING}`, undefined, 'StrictJson');
+      throw new InternalServerErrorException();
+    }
+  }
+
+  private isPersonal(): boolean {
+    const { plan, writing } = this;
+    return (
+      this.readsView ||
+      this.readsRequest ||
+      ledgers.has(plan) ||
+      personalFieldsOf(plan, writing.call).length > 0
+    );
+  }
+
+  private pickedViews(): readonly string[] | undefined {
+    try {
+      return this.writing.pickViews();
+    } catch {
+      // The function may need a user, whom this request lacks.
+      return [];
+    }
+  }
+
+  private ownAudience(): string {
+    return this.audience(this.readsView ? this.views : undefined, this.readsRequest);
+  }
+
+  private audience(views: readonly string[] | undefined, readsRequest: boolean): string {
+    return JSON.stringify([views, readsRequest && (this.requester ??= requesterOf(requestOf(this.context)))]);
+  }
+
+  /** Every audience that this call is in. */
+  private audiences(): string[] {
+    return [undefined, this.pickedViews()].flatMap((views) =>
+      [false, true].map((reads) => this.audience(views, reads)),
+    );
+  }
+}

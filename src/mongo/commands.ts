@@ -29,7 +29,7 @@ import type { MongoMapper } from './mapper-types.js';
 import { givenPath, propertyPath } from './paths/issue-paths.js';
 import { mapTargets, requireOwnKey, type Target } from './paths/property-paths.js';
 import { QueryEncoder } from './paths/query-encoder.js';
-import { markStored } from './paths/translated-commands.js';
+import { markTranslated } from './paths/translated-commands.js';
 import { indexesOf } from './schema/indexes.js';
 import { buildValidator } from './schema/validator.js';
 import { refuseCopy, storeFast } from './serialize.js';
@@ -40,11 +40,11 @@ import { Modifier, refuseUnknownKeys } from './updates/modify.js';
 import { depopulated, refuseCutLists } from './updates/origins.js';
 import { PatchWriter } from './updates/patch-writer.js';
 import { planUpdate } from './updates/planner.js';
-import { withGuards } from './updates/preconditions.js';
+import { withPreconditions } from './updates/preconditions.js';
 import { documentModel, UpdateWriter } from './updates/update.js';
 import { UNKNOWN } from './updates/versions.js';
 
-type Helpers = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
+type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 
 const AS_OPTION = ['as'];
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };
@@ -62,8 +62,8 @@ function storedFor(instance: unknown, { bson }: Settings, mustBeExact: boolean):
   return origin && (origin.isExact || !mustBeExact) ? bson?.unwrap(origin.document) : UNKNOWN;
 }
 
-/** The functions of a Mongo mapper that build what is sent to the server. */
-export function helpersOf(call: Call): Helpers {
+/** The methods of a Mongo mapper that build what is sent to the server. */
+export function commandBuilders(call: Call): Builders {
   const { settings } = call;
   const checking = call.with({ constraints: true });
   // What a query compares with is not stored, so it is held to its type and to no rule.
@@ -85,7 +85,7 @@ export function helpersOf(call: Call): Helpers {
   const query = (type: unknown, step: (encoder: QueryEncoder) => unknown): never =>
     run(querying, type, step, inCommand);
   const filter = (type: unknown, given: unknown): Dictionary =>
-    markStored(query(type, (encoder) => buildFilter(nodeOf(type), given, encoder)));
+    markTranslated(query(type, (encoder) => buildFilter(nodeOf(type), given, encoder)));
   const target = (
     type: unknown,
     path: unknown,
@@ -114,8 +114,11 @@ export function helpersOf(call: Call): Helpers {
         const changes = new Changes();
         step(changes, encoder);
         if (encoder.findings.length > 0) return FAIL;
-        const { guards } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
-        return { filter: markStored(withGuards(translated, guards)), update: markStored(changes.toUpdate()) };
+        const { preconditions } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
+        return {
+          filter: markTranslated(withPreconditions(translated, preconditions)),
+          update: markTranslated(changes.toUpdate()),
+        };
       },
       locate,
     );
@@ -186,13 +189,13 @@ export function helpersOf(call: Call): Helpers {
         }),
       );
       return change(settings, type, filter(type, given), (changes, encoder) => {
-        const place = {
+        const versions = {
           keys: [],
           before: old,
           after: current,
           stored: depopulated(node, storedFor(before, settings, true), settings),
         };
-        new Differ(changes, encoder, identities).document(node, before, after, place);
+        new Differ(changes, encoder, identities).document(node, before, after, versions);
         refuseCutLists(before, changes);
       });
     },

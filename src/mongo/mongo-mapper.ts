@@ -7,7 +7,7 @@ import {
   Result,
   type MapperOptions,
 } from '../core/internal.js';
-import { helpersOf } from './commands.js';
+import { commandBuilders } from './commands.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { mongoSettings } from './settings.js';
@@ -54,5 +54,5 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
     tryDeserializeAsync: async (type, document, given) =>
       noted(await tryDeserializeAsync(type, document, given), document),
   };
-  return Object.assign(mapper, documents, helpersOf(call));
+  return Object.assign(mapper, documents, commandBuilders(call));
 }

@@ -10,15 +10,15 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isListNode, itemOf } from '../paths/layout.js';
-import { pathOfStop, type Target } from '../paths/property-paths.js';
+import { pathOfStep, type Target } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import type { Stop } from '../paths/walk.js';
+import type { PathStep } from '../paths/walk.js';
 import { allOf, Equality } from './equality.js';
-import { isMarked, isOperators, operandOf, staysValue } from './operators.js';
+import { isExplicit, isOperators, operandOf, staysValue } from './operators.js';
 import { toPcre } from './pcre.js';
 
 /** What a condition is on: a path, or with an empty path the item inside `$elemMatch`. */
-export type Operand = Pick<Target, 'path' | 'node' | 'stops'>;
+export type Operand = Pick<Target, 'path' | 'node' | 'steps'>;
 
 /** Translates a filter on the fields of a list's items. */
 export type ItemFilter = (item: TypeNode, filter: unknown, encoder: QueryEncoder) => unknown;
@@ -67,12 +67,12 @@ export class ConditionWriter {
 
   operators(given: unknown): Dictionary {
     const { encoder, own } = this;
-    if (!(isPlainObject(given) || isMarked(given)) || Object.keys(given).length === 0) {
+    if (!(isPlainObject(given) || isExplicit(given)) || Object.keys(given).length === 0) {
       encoder.wrongType('object with operators', given);
       return {};
     }
     encoder.descend();
-    // These two may add to what the others have written.
+    // `$regex` and `$exists` may add to what the other operators have written, so they come last.
     const isLate = ([key]: [string, unknown]): boolean =>
       key === '$regex' || (key === '$exists' && this.nullIsAbsent);
     const entries = Object.entries(given);
@@ -85,13 +85,13 @@ export class ConditionWriter {
   private get nullIsAbsent(): boolean {
     return (
       this.encoder.settings.nulls === 'absent' &&
-      this.on.stops.at(-1)?.field !== undefined &&
+      this.on.steps.at(-1)?.field !== undefined &&
       !this.on.node.takesNull
     );
   }
 
-  private get lastList(): Stop | undefined {
-    return this.on.stops.findLast(({ crossesList }) => crossesList)?.before;
+  private get lastList(): PathStep | undefined {
+    return this.on.steps.findLast(({ crossesList }) => crossesList)?.before;
   }
 
   private at(condition: unknown): Dictionary {
@@ -121,7 +121,7 @@ export class ConditionWriter {
     if (!this.isSpeltOut(node, value)) return this.at({ $eq: value });
     if (node !== on.node) return this.at({ $elemMatch: equality.filter(node, value, '') });
     if (lastList === undefined) return equality.filter(node, value, on.path);
-    const list = pathOfStop(lastList);
+    const list = pathOfStep(lastList);
     return { [list]: { $elemMatch: equality.filter(node, value, on.path.slice(list.length + 1)) } };
   }
 
@@ -216,7 +216,7 @@ export class ConditionWriter {
 
   /** The condition that there is a value other than null, or that there is none. */
   private hasValue(isWanted: boolean): Dictionary {
-    const isInList = this.on.stops.some(({ crossesList, isItem }) => crossesList === true || isItem === true);
+    const isInList = this.on.steps.some(({ crossesList, isItem }) => crossesList === true || isItem === true);
     if (!isInList && !isListNode(this.on.node)) return isWanted ? { $ne: null } : { $eq: null };
     // A comparison with null would look at the items of a list too, even where the path has an index.
     const anyButNull = { $type: TYPES.filter((name) => name !== '' && name !== 'null') };
@@ -265,8 +265,8 @@ export function itemCondition(
   itemFilter: ItemFilter,
 ): unknown {
   const isOnItem =
-    isMarked(given) || (isPlainObject(given) && Object.keys(given).some((key) => OPERATORS.includes(key)));
+    isExplicit(given) || (isPlainObject(given) && Object.keys(given).some((key) => OPERATORS.includes(key)));
   return isOnItem
-    ? new ConditionWriter({ path: '', node: item, stops: [] }, encoder, itemFilter).operators(given)
+    ? new ConditionWriter({ path: '', node: item, steps: [] }, encoder, itemFilter).operators(given)
     : itemFilter(item, given, encoder);
 }

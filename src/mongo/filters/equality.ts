@@ -76,12 +76,12 @@ export class Equality {
     if (!model || model.rest) return at({ $in: orders(Object.entries(value as Dictionary)).map(inOrder) });
     const parts = keyedFields(model).map((field) => {
       const keys = field.paths[0] ?? [];
-      const [part, place] = [getPath(value, keys), under(path, dotted(keys))];
+      const [part, partPath] = [getPath(value, keys), under(path, dotted(keys))];
       // Null alone would also match an absent key.
-      if (part === null) return { [place]: { $type: 'null' } };
-      if (part !== undefined) return this.filter(field.node, part, place);
+      if (part === null) return { [partPath]: { $type: 'null' } };
+      if (part !== undefined) return this.filter(field.node, part, partPath);
       return {
-        [place]: this.settings.nulls === 'absent' && !field.node.takesNull ? null : { $exists: false },
+        [partPath]: this.settings.nulls === 'absent' && !field.node.takesNull ? null : { $exists: false },
       };
     });
     const isEmpty = Object.keys(value as Dictionary).length === 0;

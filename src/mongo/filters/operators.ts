@@ -12,13 +12,13 @@ import { allowsStep } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import type { Each, Operators } from '../query-types.js';
 
-const MARK = Symbol.for('strict-mapper.operators');
+const BRAND = Symbol.for('strict-mapper.operators');
 const LOOKALIKE =
   'could be operators or a value. Wrap operators in operators(), from strict-mapper/mongo, and a value in { $eq: value }';
 
-/** It is no plain object, since Mongoose's copy of one would lose the mark. */
-class MarkedOperators {
-  readonly [MARK] = true;
+/** What {@link operators} gives. It is no plain object, since Mongoose's copy of one would lose the brand. */
+class ExplicitOperators {
+  readonly [BRAND] = true;
 }
 
 /**
@@ -30,12 +30,12 @@ class MarkedOperators {
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- fits a path of any type; the values are checked at run time
 export function operators(given: Operators<any> | Each<any>): any {
-  return Object.assign(new MarkedOperators(), given);
+  return Object.assign(new ExplicitOperators(), given);
 }
 
 /** Whether the value came from {@link operators}. */
-export function isMarked(value: unknown): value is Dictionary {
-  return typeof value === 'object' && value !== null && MARK in value;
+export function isExplicit(value: unknown): value is Dictionary {
+  return typeof value === 'object' && value !== null && BRAND in value;
 }
 
 /** Whether it is a plain object with a key that starts with `$`. It may still be data: see `isOperators`. */
@@ -45,7 +45,7 @@ export function hasOperatorKeys(value: unknown): value is Dictionary {
 
 /** Whether an object stands for operators, and not for a value of this type. */
 export function isOperators(node: TypeNode, given: unknown, encoder: QueryEncoder): given is Dictionary {
-  if (isMarked(given)) return true;
+  if (isExplicit(given)) return true;
   if (!hasOperatorKeys(given)) return false;
   if (!takesAnyKey(node) || encoder.attempt(() => operandOf(node, given, encoder).value) === FAIL)
     return true;

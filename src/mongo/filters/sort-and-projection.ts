@@ -42,7 +42,7 @@ export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder
     if (field) return allPaths(field).map((keys) => stored.add(dotted(keys)));
     const target = storedPath(node, path, encoder);
     if (target === FAIL) return FAIL;
-    if (target.stops.some(({ isItem }) => isItem))
+    if (target.steps.some(({ isItem }) => isItem))
       return encoder.report(
         'custom',
         {},

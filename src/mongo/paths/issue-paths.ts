@@ -10,17 +10,17 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isListNode, takesAnyKey } from './layout.js';
-import { afterProperty, byStoredKeys, ownKeysOf, POSITIONAL, stopsTo, walk, type Stop } from './walk.js';
+import { afterProperty, byStoredKeys, ownKeysOf, POSITIONAL, stepsTo, walk, type PathStep } from './walk.js';
 
 /** Cases that have come to one type have the same names from there on. Following each would take exponential time. */
-const distinct = (ends: readonly Stop[]): Stop[] =>
+const distinct = (ends: readonly PathStep[]): PathStep[] =>
   ends.filter((end) => end === ends.find(({ node, depth }) => node === end.node && depth === end.depth));
 
 /** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */
 export function propertyPath(node: TypeNode, path: Path): Path {
   const [end] = walk(node, path.map(String), (ends, segments) => distinct(byStoredKeys(ends, segments)));
   const names: (string | number)[] = [];
-  for (const { field, depth, isItem, crossesList, hasNoProperty } of stopsTo(end)) {
+  for (const { field, depth, isItem, crossesList, hasNoProperty } of stepsTo(end)) {
     const key = path[depth - 1] ?? '';
     if (isItem && POSITIONAL.test(String(key))) break;
     if (!hasNoProperty && !crossesList) names.push(field?.property ?? (isItem ? Number(key) : key));
@@ -28,10 +28,10 @@ export function propertyPath(node: TypeNode, path: Path): Path {
   return names;
 }
 
-/** These are followed by the index of a filter or a value, which is no place in a document. */
+/** The operators that are followed by the index of a filter or a value, which is no part of a path in a document. */
 const LISTING = ['$and', '$or', '$nor', '$in', '$nin', '$all', '$each'];
 
-/** The property names for a place in a filter or an update, which has operators, dotted properties and then stored keys. */
+/** The property names for the path of an issue in a filter or an update, which has operators, dotted properties and then stored keys. */
 export function givenPath(node: TypeNode, path: Path): Path {
   const [step, ...rest] = path;
   if (typeof step !== 'string') return propertyPath(node, path);
@@ -50,7 +50,7 @@ export function apiPath(node: TypeNode, path: Path): Path {
   const [end] = walk(node, path.map(String), ([before], names) =>
     before ? afterProperty(before, names[before.depth] ?? '').slice(0, 1) : [],
   );
-  return stopsTo(end).flatMap((step, index): Path => {
+  return stepsTo(end).flatMap((step, index): Path => {
     const given = path[index];
     if (typeof given === 'number') return [given];
     return step.field?.spread && step.depth === path.length ? mainPath(step.field) : ownKeysOf(step);

@@ -13,7 +13,7 @@ import {
 } from '../../core/internal.js';
 import { layoutsOf } from './layout.js';
 import { decodeFor } from './stored-values.js';
-import { afterProperty, ownKeysOf, stopsTo, walk, type Stop } from './walk.js';
+import { afterProperty, ownKeysOf, stepsTo, walk, type PathStep } from './walk.js';
 
 /** Whether MongoDB takes the key for a key, and not for a path or an operator. */
 export function isAddressable(key: string): boolean {
@@ -61,12 +61,12 @@ export interface Target {
   readonly node: TypeNode;
   readonly isSecret: boolean;
   /** From the first step to the last. Where several cases have the path, those of the first. */
-  readonly stops: readonly Stop[];
-  readonly last: Stop;
+  readonly steps: readonly PathStep[];
+  readonly last: PathStep;
 }
 
 /** A map's key as it is stored. One that its type refuses would leave the document unreadable. */
-function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): string | Fail {
+function storedKey(ends: readonly PathStep[], step: string, encoder: Encoder): string | Fail {
   const [layout, other] = ends.flatMap(({ node }) => layoutsOf(node));
   const node = layout && !other ? keyNodeOf(layout) : undefined;
   if (node === undefined) return step;
@@ -76,20 +76,20 @@ function storedKey(ends: readonly Stop[], step: string, encoder: Encoder): strin
 }
 
 /** Throws a `DefinitionError` if the path ends at a field that is stored only as its parts, like a flattened one. */
-export function requireOwnKey(root: TypeNode, path: string, ends: readonly Stop[]): void {
+export function requireOwnKey(root: TypeNode, path: string, ends: readonly PathStep[]): void {
   if (ends.some(({ isSpread }) => isSpread))
     throw new DefinitionError(`${root.name}: ${path} has no stored key of its own. Name one of its parts.`);
 }
 
 /** The dotted stored path from the document's root. Throws a `DefinitionError` for a key MongoDB cannot address. */
-export function pathOfStop(end: Stop): string {
-  return stopsTo(end)
+export function pathOfStep(end: PathStep): string {
+  return stepsTo(end)
     .map((step) => (step.isItem ? ownKeysOf(step).join('.') : dotted(ownKeysOf(step))))
     .reduce(under, '');
 }
 
 /**
- * The stored path and the type for a dotted path of property names. Reports at the current place if there is none.
+ * The stored path and the type for a dotted path of property names. Reports at the encoder's path if there is none.
  *
  * @param takesPositional - It is the path of a change: `$`, `$[]` and `$[name]` may stand for an index, and it may end at a flattened model.
  */
@@ -112,7 +112,7 @@ export function storedPath(
     return isOwnKey && !allowsStep(name, encoder, []) ? [] : next;
   });
   if (ends[0].depth < segments.length) return FAIL;
-  const [stored = '', other] = new Set(ends.map(pathOfStop));
+  const [stored = '', other] = new Set(ends.map(pathOfStep));
   if (other !== undefined)
     throw new DefinitionError(
       `${root.name}: ${path} is stored as ${stored} in one case and as ${other} in another. Name the case's class.`,
@@ -122,7 +122,7 @@ export function storedPath(
   return {
     path: stored,
     isSecret,
-    stops: stopsTo(ends[0]),
+    steps: stepsTo(ends[0]),
     last: ends[0],
     node: new Set(nodes).size === 1 ? ends[0].node : unionNode(nodes),
   };

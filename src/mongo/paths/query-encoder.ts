@@ -13,7 +13,7 @@ export class QueryEncoder extends Encoder {
   /** Mongoose casts the result, so the driver's values, patterns and operators that the helpers lack are left to it. */
   isForMongoose: boolean = false;
 
-  /** Another walk with the same reading of conditions, at the same place, that holds values to their types alone. */
+  /** Another walk with the same reading of conditions, at the same path, that holds values to their types alone. */
   forConditions(): QueryEncoder {
     const { settings, path, secret, refusesLookalikes, isForMongoose } = this;
     const walk = new QueryEncoder({ ...settings, storage: false });

@@ -12,7 +12,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isWrapper, layoutsOf } from './layout.js';
-import type { Stop } from './walk.js';
+import type { PathStep } from './walk.js';
 
 /** What lays out a stored object. */
 export type Shape = Pick<Model, 'fields'> & Partial<Model>;
@@ -58,19 +58,19 @@ export function isSameCase(node: TypeNode, one: unknown, other: unknown): boolea
   return caseOf(one) === caseOf(other);
 }
 
-/** The shapes that the object at this stop may have. */
-export function shapesAt({ node, field, isSpread }: Stop): readonly Shape[] {
+/** The shapes that the object at this step may have. */
+export function shapesAt({ node, field, isSpread }: PathStep): readonly Shape[] {
   return isSpread && field?.spread ? [field.spread] : layoutsAt(node).shapes;
 }
 
-/** The other layouts that the value at this stop may have: lists, dictionaries and scalars. */
-export function collectionsAt({ node, isSpread }: Stop): readonly TypeNode[] {
+/** The other layouts that the value at this step may have: lists, dictionaries and scalars. */
+export function collectionsAt({ node, isSpread }: PathStep): readonly TypeNode[] {
   return isSpread ? [] : layoutsAt(node).others;
 }
 
-/** Whether the value at this stop can be laid out in more than one way. */
-export function hasAlternatives(stop: Stop): boolean {
-  return shapesAt(stop).length + collectionsAt(stop).length > 1;
+/** Whether the value at this step can be laid out in more than one way. */
+export function hasAlternatives(step: PathStep): boolean {
+  return shapesAt(step).length + collectionsAt(step).length > 1;
 }
 
 /** Whether a path begins with these keys. */

@@ -9,11 +9,11 @@ import {
 } from '../../core/internal.js';
 import { isSameStored } from './stored-values.js';
 
-/** A copy of each, two levels deep, so that what the app adds to it later is not trusted with the rest. */
+/** A copy of each translated command, two levels deep, so that what the app adds to it later is not trusted with the rest. */
 const copies: WeakMap<object, Dictionary> = processWide('stored-form.2', () => new WeakMap());
 
 /** Notes that all of a filter or an update is in its stored form. */
-export function markStored(command: Dictionary): Dictionary {
+export function markTranslated(command: Dictionary): Dictionary {
   copies.set(
     command,
     mapValues(command, (part) => (isList(part) ? [...part] : isPlainObject(part) ? { ...part } : part)),
@@ -21,8 +21,8 @@ export function markStored(command: Dictionary): Dictionary {
   return command;
 }
 
-/** What was in its stored form in these filters or updates, for those that were ever marked. */
-export function storedPartsOf(...commands: readonly unknown[]): Dictionary[] {
+/** What was in its stored form in these filters or updates, for those that were given to `markTranslated`. */
+export function translatedPartsOf(...commands: readonly unknown[]): Dictionary[] {
   return commands.map((command) => copies.get(command as object)).filter((copy) => copy !== undefined);
 }
 
@@ -31,7 +31,7 @@ export function storedPartsOf(...commands: readonly unknown[]): Dictionary[] {
  *
  * @param inner - The operator of a condition, the path under an update's operator, or an index in `$and` and its kin.
  */
-export function isStoredPart(
+export function isTranslatedPart(
   marked: readonly Dictionary[],
   value: unknown,
   key: string,

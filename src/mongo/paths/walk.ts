@@ -12,11 +12,11 @@ import { isListNode, isStored, layoutsOf } from './layout.js';
 import { collectionsAt, groupOf, shapesAt, startsWith, type Shape } from './shapes.js';
 
 /** One step of a path through a type. */
-export interface Stop extends Partial<Omit<FieldMember, 'keys' | 'node'>> {
+export interface PathStep extends Partial<Omit<FieldMember, 'keys' | 'node'>> {
   /** The stored keys from the document down to here. */
   readonly keys: readonly string[];
   readonly node: TypeNode;
-  readonly before: Stop | undefined;
+  readonly before: PathStep | undefined;
   /** How many segments of the path lead here. */
   readonly depth: number;
   /** The step is an index or a positional operator. */
@@ -30,7 +30,7 @@ export interface Stop extends Partial<Omit<FieldMember, 'keys' | 'node'>> {
 }
 
 /** Takes each of the steps that a walk has come to one segment, or one field, further. */
-export type Advance = (ends: readonly Stop[], segments: readonly string[]) => readonly Stop[];
+export type Advance = (ends: readonly PathStep[], segments: readonly string[]) => readonly PathStep[];
 
 /** `$`, `$[]` or `$[name]`, which stand for an index in the path of a change. */
 export const POSITIONAL = /^\$(?:\[(?:[a-z][a-zA-Z\d]*)?\])?$/;
@@ -40,8 +40,8 @@ export function walk(
   root: TypeNode,
   segments: readonly string[],
   advance: Advance,
-): readonly [Stop, ...Stop[]] {
-  let ends: readonly [Stop, ...Stop[]] = [{ keys: [], node: root, before: undefined, depth: 0 }];
+): readonly [PathStep, ...PathStep[]] {
+  let ends: readonly [PathStep, ...PathStep[]] = [{ keys: [], node: root, before: undefined, depth: 0 }];
   while (ends.some(({ depth }) => depth < segments.length)) {
     const [first, ...others] = advance(ends, segments);
     if (first === undefined) break;
@@ -51,17 +51,17 @@ export function walk(
 }
 
 /** The steps that lead to this one, and itself. The document is not among them. */
-export function stopsTo(end: Stop): Stop[] {
+export function stepsTo(end: PathStep): PathStep[] {
   const steps = [];
   for (let step = end; step.before; step = step.before) steps.push(step);
   return steps.reverse();
 }
 
 /** The stored keys that one step adds. */
-export const ownKeysOf = ({ keys, before }: Stop): string[] => keys.slice(before?.keys.length);
+export const ownKeysOf = ({ keys, before }: PathStep): string[] => keys.slice(before?.keys.length);
 
 /** Where a property name, an index or a dictionary's key leads. */
-export function afterProperty(before: Stop, name: string, takesPositional: boolean = false): Stop[] {
+export function afterProperty(before: PathStep, name: string, takesPositional: boolean = false): PathStep[] {
   const isInList = layoutsOf(before.node).some(isListNode);
   const isPositional = takesPositional && POSITIONAL.test(name) && isInList;
   const isItem = isInList && (isPositional || /^\d+$/.test(name));
@@ -73,13 +73,18 @@ export function afterProperty(before: Stop, name: string, takesPositional: boole
 }
 
 /** A step by stored keys, each of which is one segment. */
-function into(before: Stop, keys: readonly string[], node: TypeNode, traits?: Partial<Stop>): Stop {
+function into(
+  before: PathStep,
+  keys: readonly string[],
+  node: TypeNode,
+  traits?: Partial<PathStep>,
+): PathStep {
   return { ...traits, node, before, keys: [...before.keys, ...keys], depth: before.depth + keys.length };
 }
 
-function inShape(before: Stop, shape: Shape, rest: readonly string[]): Stop[] {
+function inShape(before: PathStep, shape: Shape, rest: readonly string[]): PathStep[] {
   const owner = shape as Model;
-  const intoField = (field: Field, keys: readonly string[], hasNoProperty: boolean = !shape.keys): Stop =>
+  const intoField = (field: Field, keys: readonly string[], hasNoProperty: boolean = !shape.keys): PathStep =>
     into(before, keys, field.node, {
       field,
       owner,
@@ -102,7 +107,7 @@ function inShape(before: Stop, shape: Shape, rest: readonly string[]): Stop[] {
   return item && !isTaken ? [into(before, [key], item)] : [];
 }
 
-function inCollection(before: Stop, layout: TypeNode, rest: readonly string[]): Stop[] {
+function inCollection(before: PathStep, layout: TypeNode, rest: readonly string[]): PathStep[] {
   const [key = ''] = rest;
   const isInList = isListNode(layout);
   const isItem = isInList && (POSITIONAL.test(key) || /^\d+$/.test(key));
@@ -114,7 +119,7 @@ function inCollection(before: Stop, layout: TypeNode, rest: readonly string[]): 
 }
 
 /** Where the first of these stored keys lead. */
-function afterKeys(before: Stop, rest: readonly string[]): Stop[] {
+function afterKeys(before: PathStep, rest: readonly string[]): PathStep[] {
   return [
     ...shapesAt(before).flatMap((shape) => inShape(before, shape, rest)),
     ...collectionsAt(before).flatMap((layout) => inCollection(before, layout, rest)),
@@ -126,10 +131,11 @@ export const byStoredKeys: Advance = (ends, segments) =>
   ends.flatMap((end) => (end.depth < segments.length ? afterKeys(end, segments.slice(end.depth)) : [end]));
 
 /** Where a dotted stored path ends, once for each case that has it. Empty if the type does not describe it. */
-export function placesOf(root: TypeNode, path: string): Stop[] {
+export function resolveStored(root: TypeNode, path: string): PathStep[] {
   const segments = path === '' ? [] : path.split('.');
   return walk(root, segments, byStoredKeys).filter(({ depth }) => depth === segments.length);
 }
 
 /** What is read where the key of this step is absent: its field's default, if it has one. */
-export const defaultAt = ({ field, owner }: Stop): unknown => field && owner && valueIfAbsent(field, owner);
+export const defaultAt = ({ field, owner }: PathStep): unknown =>
+  field && owner && valueIfAbsent(field, owner);

@@ -32,7 +32,7 @@ export type MongoIndex = Omit<IndexOptions, 'collation' | 'weights' | 'partialFi
   readonly collation?: any;
 };
 
-interface Placed {
+interface Embedded {
   readonly model: Model;
   readonly node: TypeNode;
   /** The stored path of the model's objects, or empty. */
@@ -40,7 +40,7 @@ interface Placed {
 }
 
 /** The models of a document and those inside it. One inside itself, a dictionary or a wrapper for its tag has no one path. */
-function modelsIn(node: TypeNode, prefix: string, open: readonly Model[]): Placed[] {
+function modelsIn(node: TypeNode, prefix: string, open: readonly Model[]): Embedded[] {
   if (node.wrapsCase) return [];
   if (isWrapper(node) || (isListNode(node) && node.item))
     return (node.children?.() ?? []).flatMap((child) =>
@@ -67,7 +67,7 @@ function prefixed(filter: unknown, prefix: string): Dictionary {
 }
 
 function translate(
-  { model, node, prefix }: Placed,
+  { model, node, prefix }: Embedded,
   { keys, options }: DeclaredIndex,
   encoder: QueryEncoder,
 ): MongoIndex {
@@ -110,8 +110,8 @@ function limited({ sparse, ...index }: MongoIndex, documents: Dictionary): Mongo
  * unique or makes documents expire. Otherwise those of the other cases would collide, or be deleted.
  */
 function buildIndexes(root: TypeNode, encoder: QueryEncoder): MongoIndex[] {
-  const placed = modelsIn(root, '', []);
-  const cases = placed.filter(({ prefix, model }) => prefix === '' && !model.isSpread);
+  const embedded = modelsIn(root, '', []);
+  const cases = embedded.filter(({ prefix, model }) => prefix === '' && !model.isSpread);
   const found = new Map<string, { readonly index: MongoIndex; readonly owners: Model[] }>();
   for (const { model: owner, node } of cases) {
     for (const each of modelsIn(node, '', [])) {

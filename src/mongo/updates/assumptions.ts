@@ -1,9 +1,9 @@
 /** The conditions under which what a writer read still holds. */
 import { coreOf, getPath, isList, isPlainObject, type Settings, type TypeNode } from '../../core/internal.js';
 import { isAddressable, under } from '../paths/property-paths.js';
-import { placesOf, stopsTo, type Stop } from '../paths/walk.js';
-import type { Premise } from './changes.js';
-import { EXISTS, IS_OBJECT, type Guard } from './preconditions.js';
+import { resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
+import type { Assumption } from './changes.js';
+import { EXISTS, IS_OBJECT, type Precondition } from './preconditions.js';
 
 function hasKnownOrder(value: unknown): boolean {
   if (isList(value)) return value.every(hasKnownOrder);
@@ -15,7 +15,7 @@ function hasKnownOrder(value: unknown): boolean {
 }
 
 /** Asks that a list or an object is still as it was read. */
-function unchanged(path: string, stored: unknown): Guard[] {
+function unchanged(path: string, stored: unknown): Precondition[] {
   if (hasKnownOrder(stored)) return [[path, { $eq: stored }]];
   // JavaScript lists keys such as '42' first, so the stored order of such an object's keys is not known.
   const parts = Object.entries(stored as object).flatMap(([key, part]) =>
@@ -40,23 +40,23 @@ function scalarsOf(value: unknown, path: string, isSure: (path: string) => boole
 
 /** Where what is stored is not known, only a required field is sure to be stored as it is written. */
 function isAlwaysStored(item: TypeNode, path: string): boolean {
-  const stops = placesOf(item, path).flatMap(stopsTo);
-  const isSure = ({ field, node }: Stop): boolean =>
+  const steps = resolveStored(item, path).flatMap(stepsTo);
+  const isSure = ({ field, node }: PathStep): boolean =>
     field !== undefined && !field.isOptional && field.paths.length <= 1 && !coreOf(node).standsIn;
-  return stops.length > 0 && !coreOf(item).standsIn && stops.every(isSure);
+  return steps.length > 0 && !coreOf(item).standsIn && steps.every(isSure);
 }
 
-/** Another writer may have put another item in this place. One that has no scalar is known by all that it holds. */
-function sameItem({ path, node, item, isExact }: Premise & { kind: 'item' }): Guard[] {
+/** Asks that a list still has this item at its index. One that has no scalar is known by all that it holds. */
+function sameItem({ path, node, item, isExact }: Assumption & { kind: 'item' }): Precondition[] {
   const scalars = scalarsOf(item, '', (inner) => isExact || isAlwaysStored(node, inner));
   if (scalars.length === 0 && isExact) return unchanged(path, item);
   return scalars.map(([inner, value]) => [under(path, inner), { $eq: value }]);
 }
 
-/** That an object was read needs no condition unless something is put into it, which the planner knows. */
-export function guardsOfPremise(premise: Premise, settings: Settings): Guard[] {
-  const { path } = premise;
-  switch (premise.kind) {
+/** The preconditions for an assumption. That an object was read needs none unless something is put into it, which the planner knows. */
+export function preconditionsOf(assumption: Assumption, settings: Settings): Precondition[] {
+  const { path } = assumption;
+  switch (assumption.kind) {
     case 'read':
       return [];
     case 'entered':
@@ -64,13 +64,13 @@ export function guardsOfPremise(premise: Premise, settings: Settings): Guard[] {
     case 'present':
       return [[path, EXISTS]];
     case 'length':
-      return [[path, { $size: premise.length }]];
+      return [[path, { $size: assumption.length }]];
     case 'item':
-      return sameItem(premise);
+      return sameItem(assumption);
     case 'value':
       // What seemed absent may have been left out by a projection, or been made by another writer.
-      return premise.stored === undefined
+      return assumption.stored === undefined
         ? [[path, settings.nulls === 'absent' ? null : { $exists: false }]]
-        : unchanged(path, premise.stored);
+        : unchanged(path, assumption.stored);
   }
 }

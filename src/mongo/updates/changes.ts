@@ -46,8 +46,8 @@ export function addChange(update: Dictionary, { operator, path, operand }: Chang
 export const addedItems = (operand: unknown): unknown[] =>
   isPlainObject(operand) && isList(operand.$each) ? operand.$each : [operand];
 
-/** What a writer took for granted at a stored path. The planner decides which conditions follow from it. */
-export type Premise = { readonly path: string } & (
+/** What the writer of an update assumed about the stored value at a path. The planner decides which conditions follow from it. */
+export type Assumption = { readonly path: string } & (
   | /** An object of this model was read here. */ { readonly kind: 'read'; readonly model: Model }
     /** The changes go into an object that they are not meant to make. */
   | { readonly kind: 'entered' }
@@ -63,7 +63,7 @@ export type Premise = { readonly path: string } & (
 
 /** The parts of an update, gathered by stored path. */
 export class Changes {
-  readonly premises: Premise[] = [];
+  readonly assumptions: Assumption[] = [];
   private readonly byPath: Map<string, Change> = new Map();
   /** Every path that leads to one in `byPath`. */
   private readonly parents: Set<string> = new Set();
@@ -94,8 +94,8 @@ export class Changes {
     this.add('$unset', dotted(keys), '');
   }
 
-  assume(premise: Premise): void {
-    this.premises.push(premise);
+  assume(assumption: Assumption): void {
+    this.assumptions.push(assumption);
   }
 
   /** Whether a change is at this path, inside it or around it. MongoDB refuses an update with two such. */

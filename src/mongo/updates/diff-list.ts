@@ -20,17 +20,18 @@ import { UNKNOWN, versionsAt, type Versions } from './versions.js';
  * Otherwise the list is written anew from the items as they were stored. Either way the filter asks that the list is
  * still the one that was read.
  */
-export function diffList(differ: Differ, item: TypeNode, place: Versions): void {
+export function diffList(differ: Differ, item: TypeNode, versions: Versions): void {
   const { changes, encoder } = differ;
-  const [before, after] = [place.before, place.after] as [unknown[], unknown[]];
-  const stored = isList(place.stored) && place.stored.length === before.length ? place.stored : undefined;
-  const list = { ...place, stored: stored ?? UNKNOWN };
+  const [before, after] = [versions.before, versions.after] as [unknown[], unknown[]];
+  const stored =
+    isList(versions.stored) && versions.stored.length === before.length ? versions.stored : undefined;
+  const list = { ...versions, stored: stored ?? UNKNOWN };
   const sources = sourcesOf(before, after, differ.identities);
   const mayHoldMore = within(item).some((each) => each.standsIn === true || hasParts(each.kind));
   const staysPut = (source: number, index: number): boolean =>
     source === (index < before.length ? index : -1);
   if (mayHoldMore && before.length > 0 && after.length >= before.length && sources.every(staysPut)) {
-    changes.assume({ kind: 'length', path: dotted(place.keys), length: before.length });
+    changes.assume({ kind: 'length', path: dotted(versions.keys), length: before.length });
     for (const index of after.keys()) {
       const each = versionsAt(list, [String(index)]);
       const read = { node: item, item: stored ? each.stored : each.before, isExact: stored !== undefined };
@@ -44,7 +45,7 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
   const items = after.map((each, index) => {
     const source = sources[index] ?? -1;
     const old = {
-      keys: [...place.keys, String(index)],
+      keys: [...versions.keys, String(index)],
       before: before[source],
       after: each,
       stored: stored?.[source],
@@ -55,8 +56,8 @@ export function diffList(differ: Differ, item: TypeNode, place: Versions): void 
     if (!isCurrent) return isSameStored(old.before, each) ? each : differ.fresh(item, old);
     return isSameStored(old.before, each) ? old.stored : withUndeclared(differ.fresh(item, old), old);
   });
-  if (mayHoldMore && stored) changes.assume({ kind: 'value', path: dotted(place.keys), stored });
-  changes.set(place.keys, items);
+  if (mayHoldMore && stored) changes.assume({ kind: 'value', path: dotted(versions.keys), stored });
+  changes.set(versions.keys, items);
 }
 
 function rewritten(node: TypeNode, stored: unknown, settings: Settings): unknown {
@@ -67,9 +68,9 @@ function rewritten(node: TypeNode, stored: unknown, settings: Settings): unknown
 }
 
 /** An item that has both moved and changed: what was stored, with its changes. */
-function withUndeclared(value: unknown, place: Versions): unknown {
-  const { before, stored } = place;
-  if (stored !== undefined && isSameStored(before, place.after)) return stored;
+function withUndeclared(value: unknown, versions: Versions): unknown {
+  const { before, stored } = versions;
+  if (stored !== undefined && isSameStored(before, versions.after)) return stored;
   if (!isPlainObject(value) || !isPlainObject(before) || !isPlainObject(stored)) return value;
   // Declared keys that are still there are listed too, so that they keep their stored order.
   const kept = Object.entries(stored).filter(
@@ -77,6 +78,6 @@ function withUndeclared(value: unknown, place: Versions): unknown {
   );
   return {
     ...Object.fromEntries(kept),
-    ...mapValues(value, (part, key) => withUndeclared(part, versionsAt(place, [key]))),
+    ...mapValues(value, (part, key) => withUndeclared(part, versionsAt(versions, [key]))),
   };
 }

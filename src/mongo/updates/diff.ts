@@ -33,7 +33,7 @@ import { UNKNOWN, versionsAt, type Versions } from './versions.js';
 
 const differs = ({ before, after }: Versions): boolean => !isSameStored(before, after);
 
-/** Whether a value is known to be stored at this place. */
+/** Whether a value is known to be stored at this path. */
 const wasRead = ({ stored }: Versions): boolean => stored !== undefined && stored !== UNKNOWN;
 
 /** Writes what differs between two encoded documents, at the deepest paths that are known to be stored. */
@@ -44,49 +44,50 @@ export class Differ {
     readonly identities: Identities,
   ) {}
 
-  document(node: TypeNode, before: unknown, after: unknown, place: Versions): void {
+  document(node: TypeNode, before: unknown, after: unknown, versions: Versions): void {
     const isWrapped =
-      layoutOf(node, place.after, this.encoder.settings) === undefined && coreOf(node).wrapsCase === true;
+      layoutOf(node, versions.after, this.encoder.settings) === undefined && coreOf(node).wrapsCase === true;
     const [old, model] = isWrapped ? [] : [before, after].map((instance) => documentModel(node, instance));
     if (old && model) {
       // A class that `pickOf` made cannot have changed the fields that it does not have.
       const shape = isObject(after) ? shapeOfValue(after, shapeOf) : undefined;
       const isDeclared = ({ property, isSynthetic }: Field): boolean =>
         isSynthetic === true || (shape?.stored.includes(property) ?? true);
-      if (old === model) this.model(model, place, isDeclared);
-      else this.otherCase(old, model, place);
+      if (old === model) this.model(model, versions, isDeclared);
+      else this.otherCase(old, model, versions);
       this.changes.assume({ kind: 'read', path: '', model: old });
     } else {
-      for (const key of this.changedKeys(place)) this.value(undefined, versionsAt(place, [key]));
+      for (const key of this.changedKeys(versions)) this.value(undefined, versionsAt(versions, [key]));
     }
   }
 
   /** The document becomes another case, whose defaults and required fields are not those of the old one. */
-  private otherCase(old: Model, model: Model, place: Versions): void {
+  private otherCase(old: Model, model: Model, versions: Versions): void {
     const { changes, encoder } = this;
     const own = new Set(model.fields.flatMap(allPaths).map(dotted));
     for (const keys of old.fields.flatMap(allPaths)) if (!own.has(dotted(keys))) changes.unset(keys);
     for (const field of keyedFields(model).filter(({ isOptional }) => !isOptional))
-      if (getPath(place.after, mainPath(field)) === undefined && model.fields.includes(field))
+      if (getPath(versions.after, mainPath(field)) === undefined && model.fields.includes(field))
         encoder.reportAt(mainPath(field), 'missing', {});
     for (const field of model.fields)
-      this.field(field, model, place, mainPath(field)[0] !== '_id' && !field.timestamp);
+      this.field(field, model, versions, mainPath(field)[0] !== '_id' && !field.timestamp);
   }
 
   /** @param isDeclared - Says which fields are compared. */
-  private model(model: Model, place: Versions, isDeclared: (field: Field) => boolean = () => true): void {
-    for (const field of model.fields.filter(isDeclared)) this.field(field, model, place, false);
+  private model(model: Model, versions: Versions, isDeclared: (field: Field) => boolean = () => true): void {
+    for (const field of model.fields.filter(isDeclared)) this.field(field, model, versions, false);
     const item = model.rest && coreOf(model.rest.node).item;
-    for (const key of this.changedKeys(place).filter((each) => !model.keys.has(each))) {
-      if (allowsStep(key, this.encoder, [...place.keys, key])) this.value(item, versionsAt(place, [key]));
+    for (const key of this.changedKeys(versions).filter((each) => !model.keys.has(each))) {
+      if (allowsStep(key, this.encoder, [...versions.keys, key]))
+        this.value(item, versionsAt(versions, [key]));
     }
   }
 
-  /** @param node - Undefined where no type describes the place. */
-  value(node: TypeNode | undefined, place: Versions): void {
-    const { before, after, stored, keys } = place;
+  /** @param node - Undefined where no type describes the path. */
+  value(node: TypeNode | undefined, versions: Versions): void {
+    const { before, after, stored, keys } = versions;
     const { changes, encoder } = this;
-    if (!differs(place)) return;
+    if (!differs(versions)) return;
     if (after === undefined) {
       changes.unset(keys);
       return;
@@ -96,45 +97,48 @@ export class Differ {
       node === undefined ||
       (layout === layoutOf(node, before, encoder.settings) &&
         isSameCase(node, before, after) &&
-        !this.mayStandIn(node, stored));
+        !this.mayBeFallback(node, stored));
     const isKnown = stored !== UNKNOWN;
     const model = layout && modelOf(layout);
     if (isAlike && isList(before) && isList(after) && (!isKnown || isList(stored)) && layout?.item) {
-      diffList(this, layout.item, place);
+      diffList(this, layout.item, versions);
     } else if (
       !isAlike ||
       !isPlainObject(before) ||
       !isPlainObject(after) ||
       (isKnown ? !isPlainObject(stored) : layout === undefined)
     ) {
-      changes.set(keys, this.fresh(node, place));
+      changes.set(keys, this.fresh(node, versions));
       const isNew = (isList(after) || isPlainObject(after)) && (isKnown ? stored : before) === undefined;
       if (isNew) changes.assume({ kind: 'value', path: dotted(keys), stored: undefined });
     } else if (model) {
       changes.assume({ kind: 'read', path: dotted(keys), model });
-      this.model(model, place);
+      this.model(model, versions);
     } else {
-      this.dictionary(layout, place, Object.keys(after));
+      this.dictionary(layout, versions, Object.keys(after));
     }
   }
 
-  /** Changes it key by key, or writes it whole if a changed key cannot stand in a path. */
-  private dictionary(layout: TypeNode | undefined, place: Versions, keysAfter: readonly string[]): void {
-    const changed = this.changedKeys(place);
+  /** Changes a dictionary key by key, or writes it whole if a changed key cannot stand in a path. */
+  private dictionary(layout: TypeNode | undefined, versions: Versions, keysAfter: readonly string[]): void {
+    const changed = this.changedKeys(versions);
     if (changed.every(isAddressable)) {
       const item = layout?.item ?? (layout && itemOf(layout));
-      for (const key of changed) this.value(item, versionsAt(place, [key]));
+      for (const key of changed) this.value(item, versionsAt(versions, [key]));
       return;
     }
-    const entries = keysAfter.map((key) => [key, this.storedOrFresh(layout?.item, versionsAt(place, [key]))]);
-    this.changes.set(place.keys, Object.fromEntries(entries));
-    if (place.stored !== UNKNOWN)
-      this.changes.assume({ kind: 'value', path: dotted(place.keys), stored: place.stored });
+    const entries = keysAfter.map((key) => [
+      key,
+      this.storedOrFresh(layout?.item, versionsAt(versions, [key])),
+    ]);
+    this.changes.set(versions.keys, Object.fromEntries(entries));
+    if (versions.stored !== UNKNOWN)
+      this.changes.assume({ kind: 'value', path: dotted(versions.keys), stored: versions.stored });
   }
 
   /** What was stored, if the value is still what was read from that. */
-  private storedOrFresh(node: TypeNode | undefined, place: Versions): unknown {
-    return wasRead(place) && !differs(place) ? place.stored : this.fresh(node, place);
+  private storedOrFresh(node: TypeNode | undefined, versions: Versions): unknown {
+    return wasRead(versions) && !differs(versions) ? versions.stored : this.fresh(node, versions);
   }
 
   /** The new value, checked as any write is. `after` was encoded without those checks, so that unchanged values need not pass them. */
@@ -154,13 +158,13 @@ export class Differ {
     return bytes && subtype ? encoder.settings.bson?.binary(bytes, subtype) : withStamps(after, written);
   }
 
-  private changedKeys(place: Versions): string[] {
-    const keys = new Set([place.before, place.after].flatMap((version) => Object.keys(version ?? {})));
-    return [...keys].filter((key) => differs(versionsAt(place, [key])));
+  private changedKeys(versions: Versions): string[] {
+    const keys = new Set([versions.before, versions.after].flatMap((version) => Object.keys(version ?? {})));
+    return [...keys].filter((key) => differs(versionsAt(versions, [key])));
   }
 
   /** Whether `before` may be a fallback, which has no parts in storage to change. */
-  private mayStandIn(node: TypeNode, stored: unknown): boolean {
+  private mayBeFallback(node: TypeNode, stored: unknown): boolean {
     const core = coreOf(node);
     const [inner] = core.standsIn ? (core.children?.() ?? []) : [];
     return inner !== undefined && (stored === UNKNOWN || !reads(inner, stored, this.encoder.settings));
@@ -181,26 +185,26 @@ export class Differ {
       return;
     }
 
-    const place = versionsAt(parent, field.paths[0] ?? []);
-    if (!differs(place) && !(isInUnstored && place.after !== undefined)) return;
+    const versions = versionsAt(parent, field.paths[0] ?? []);
+    if (!differs(versions) && !(isInUnstored && versions.after !== undefined)) return;
     // An object that was made anew has no timestamps yet. It keeps the stored ones, which the planner keeps up.
-    if (field.timestamp && place.after === undefined && !isInRemoved && place.keys.length > 1) return;
+    if (field.timestamp && versions.after === undefined && !isInRemoved && versions.keys.length > 1) return;
     const { secret } = encoder;
     encoder.secret ||= field.isSecret;
-    if (place.keys[0] === '_id') {
+    if (versions.keys[0] === '_id') {
       encoder.reportAt(['_id'], 'read_only', {});
-    } else if (place.after === undefined) {
-      if (!field.isOptional && !isInRemoved) encoder.reportAt(place.keys, 'missing', {});
+    } else if (versions.after === undefined) {
+      if (!field.isOptional && !isInRemoved) encoder.reportAt(versions.keys, 'missing', {});
       for (const keys of allPaths(field)) changes.unset([...parent.keys, ...keys]);
-    } else if (isInUnstored || (place.stored === UNKNOWN && this.mayBeUnstored(field, owner, parent))) {
-      this.unstored(field, place);
+    } else if (isInUnstored || (versions.stored === UNKNOWN && this.mayBeUnstored(field, owner, parent))) {
+      this.unstored(field, versions);
     } else {
-      this.value(field.node, place);
+      this.value(field.node, versions);
     }
     encoder.secret = secret;
   }
 
-  /** A flattened model has no key of its own, so its fields are compared at the parent's place. */
+  /** A flattened model has no key of its own, so its fields are compared at the parent's path. */
   private flattened(
     field: Field,
     spread: Model,
@@ -228,12 +232,12 @@ export class Differ {
   }
 
   /** Writes every declared part, and leaves alone the undeclared ones that may be there. */
-  private unstored(field: Field, place: Versions): void {
-    const value = this.fresh(field.node, place);
+  private unstored(field: Field, versions: Versions): void {
+    const value = this.fresh(field.node, versions);
     const model = mayBeStoredNull(field, this.encoder.settings) ? undefined : modelOf(field.node);
     if (model && isPlainObject(value) && Object.keys(value).length > 0)
-      new UpdateWriter(this.changes, this.encoder, false).model(model, value, undefined, place.keys);
-    else this.changes.set(place.keys, value);
+      new UpdateWriter(this.changes, this.encoder, false).model(model, value, undefined, versions.keys);
+    else this.changes.set(versions.keys, value);
   }
 }
 

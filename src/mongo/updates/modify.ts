@@ -24,20 +24,20 @@ import { itemOf, layoutsOf, modelsOf, tagsOf, takesAnyKey } from '../paths/layou
 import {
   dotted,
   mapTargets,
-  pathOfStop,
+  pathOfStep,
   requireOwnKey,
   under,
   type Target,
 } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
-import type { Stop } from '../paths/walk.js';
+import type { PathStep } from '../paths/walk.js';
 import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const IS_TAG = 'is a tag, and each case has other fields; set the whole object, or use diff';
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
 
-/** Where the type takes any value, the operand is all that there is to go by. */
+/** Whether `$inc` and `$mul` apply to a type. Where it takes any value, the operand decides. */
 export function isCountable(node: TypeNode, given: unknown): boolean {
   const core = coreOf(node);
   if (takesAnyKey(node) && core.kind === 'unknown') return typeof given === 'number';
@@ -49,7 +49,7 @@ export function doesNotApply(operator: string, { name }: TypeNode): string {
   return `is ${name}, which this ${operator} does not apply to`;
 }
 
-/** A key of a plain object that is no property of its model would be dropped without a word. */
+/** A key of a plain object that is no property of its model would be dropped silently. */
 export function refuseUnknownKeys(encoder: QueryEncoder): QueryEncoder['onObject'] {
   return (model, given) => {
     const { type } = model as Model;
@@ -67,7 +67,7 @@ function changesCase({ path, last: { before, field } }: Target, name: unknown): 
   const cases = before ? modelsOf(before.node) : [];
   const isTag = cases
     .flatMap(tagsOf)
-    .some((tag) => before && under(pathOfStop(before), mainPath(tag).join('.')) === path);
+    .some((tag) => before && under(pathOfStep(before), mainPath(tag).join('.')) === path);
   return isTag && !(cases.length === 1 && field?.tagNames?.includes(name as string));
 }
 
@@ -100,8 +100,8 @@ export class Modifier {
 
   private change(operator: UpdateOperator, target: Target, given: unknown): unknown {
     const { encoder, changes } = this;
-    const { path, stops, last } = target;
-    if (stops.some(({ crossesList }) => crossesList))
+    const { path, steps, last } = target;
+    if (steps.some(({ crossesList }) => crossesList))
       return encoder.report('custom', {}, 'goes through a list; say which items, with an index, $ or $[]');
     if (operator !== '$setOnInsert' && path.split('.')[0] === '_id') return encoder.report('read_only', {});
     if (last.field?.spread) return this.spread(operator, target, last.field, given);
@@ -116,7 +116,7 @@ export class Modifier {
   private spread(operator: UpdateOperator, target: Target, field: Field, given: unknown): unknown {
     const { encoder, changes } = this;
     if (!['$set', '$unset', '$setOnInsert'].includes(operator))
-      requireOwnKey(this.root, field.property, target.stops);
+      requireOwnKey(this.root, field.property, target.steps);
     const parts = this.operand(operator, target, given);
     for (const keys of parts === FAIL ? [] : allPaths(field)) {
       const value = getPath(parts, keys);
@@ -166,13 +166,13 @@ export class Modifier {
     return result;
   }
 
-  private unset({ field, before, isItem }: Stop, given: unknown): unknown {
+  private unset({ field, before, isItem }: PathStep, given: unknown): unknown {
     const { encoder, changes } = this;
     if (given !== true && given !== 1 && given !== '') return notAllowed(given, [true, 1, ''], encoder);
     if (isItem) return encoder.report('custom', {}, 'would leave null in the list; use $pull');
     if (field && (!field.isOptional || field.tagNames)) return encoder.report('missing', {});
     for (const alias of field?.paths.slice(1) ?? [])
-      changes.add('$unset', under(before ? pathOfStop(before) : '', dotted(alias)), '');
+      changes.add('$unset', under(before ? pathOfStep(before) : '', dotted(alias)), '');
     return '';
   }
 
@@ -211,7 +211,7 @@ function pullCondition(
       ? encoder.report('too_small', { minimum: 1, unit: 'items', length: 0 })
       : itemCondition(item, given, encoder, itemFilter);
   }
-  const condition = new ConditionWriter({ path: '', node: item, stops: [] }, encoder, itemFilter).filter(
+  const condition = new ConditionWriter({ path: '', node: item, steps: [] }, encoder, itemFilter).filter(
     given,
   );
   const isScalar =

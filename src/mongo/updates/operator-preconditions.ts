@@ -3,9 +3,9 @@ import { coreOf, echoOf, isList, isMap, isPlainObject, isSet, type Settings } fr
 import { itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
 import { dotted, under } from '../paths/property-paths.js';
 import { isSameStored, tryDecode } from '../paths/stored-values.js';
-import { defaultAt, type Stop } from '../paths/walk.js';
+import { defaultAt, type PathStep } from '../paths/walk.js';
 import type { Change } from './changes.js';
-import { EXISTS, IS_NOT_NULL, type Guard } from './preconditions.js';
+import { EXISTS, IS_NOT_NULL, type Precondition } from './preconditions.js';
 
 /** Whether a default is what MongoDB starts from where a key is absent. */
 export function isEmpty(value: unknown): boolean {
@@ -15,36 +15,38 @@ export function isEmpty(value: unknown): boolean {
 }
 
 /** Whether starting from nothing gives another result than starting from this default. */
-function needsDefault({ operator, operand }: Change, stop: Stop, settings: Settings): boolean {
-  const absent = defaultAt(stop);
+function needsDefault({ operator, operand }: Change, step: PathStep, settings: Settings): boolean {
+  const absent = defaultAt(step);
   if (operator !== '$min' && operator !== '$max') return !isEmpty(absent);
-  const given = tryDecode(stop.node, operand, settings);
+  const given = tryDecode(step.node, operand, settings);
   const lead =
     typeof given === 'symbol' ? NaN : (Number(given) - Number(absent)) * (operator === '$max' ? 1 : -1);
   return absent !== undefined && !(lead > 0 || isSameStored(given, absent));
 }
 
-/** The server refuses most operators on a null. In a list, `$type` would also find one among the items. */
-export function notNull({ node, keys, field }: Stop, settings: Settings): Guard[] {
+/** Asks that a field is not null, on which the server refuses most operators. In a list, `$type` would also find one among the items. */
+export function notNull({ node, keys, field }: PathStep, settings: Settings): Precondition[] {
   return field && mayBeStoredNull(field, settings) && !itemOf(node)?.takesNull
     ? [[keys.join('.'), IS_NOT_NULL]]
     : [];
 }
 
-/** MongoDB starts from nothing where a key is absent, but a read would have started from the default or an alias. */
-export function startGuards(change: Change, stop: Stop, settings: Settings): Guard[] {
-  const { field, before } = stop;
+/** Asks that an operator starts from what a read would show. MongoDB starts from nothing where a key is absent, but a read would have started from the default or an alias. */
+export function startConditions(change: Change, step: PathStep, settings: Settings): Precondition[] {
+  const { field, before } = step;
   if (!field || !before) return [];
   const aliases = field.paths.slice(1).map((alias) => under(before.keys.join('.'), dotted(alias)));
   return [
-    ...(needsDefault(change, stop, settings) ? [[change.path, EXISTS] as const] : []),
-    ...(change.operator === '$max' ? [] : notNull(stop, settings)),
-    ...aliases.filter((alias) => alias !== change.path).map((alias): Guard => [alias, { $exists: false }]),
+    ...(needsDefault(change, step, settings) ? [[change.path, EXISTS] as const] : []),
+    ...(change.operator === '$max' ? [] : notNull(step, settings)),
+    ...aliases
+      .filter((alias) => alias !== change.path)
+      .map((alias): Precondition => [alias, { $exists: false }]),
   ];
 }
 
 /** Keeps a sum or a product among the numbers that can be read back. The server itself refuses to overflow a Long. */
-export function rangeGuards({ operator, path, operand }: Change, { node }: Stop): Guard[] {
+export function rangeConditions({ operator, path, operand }: Change, { node }: PathStep): Precondition[] {
   if ((operator !== '$inc' && operator !== '$mul') || typeof operand !== 'number') return [];
   const layouts = layoutsOf(coreOf(node));
   if (!layouts.every(({ kind }) => kind === 'number' || kind === 'unknown')) return [];
@@ -60,6 +62,6 @@ export function rangeGuards({ operator, path, operand }: Change, { node }: Stop)
   return [operand > 0 ? beyond(path, '$gt', most - size) : beyond(path, '$lt', size - most)];
 }
 
-function beyond(path: string, comparison: string, bound: number): Guard {
+function beyond(path: string, comparison: string, bound: number): Precondition {
   return [path, { $not: { [comparison]: bound } }];
 }

@@ -12,25 +12,25 @@ import { tagConditions } from '../filters/filter.js';
 import { mayBeStoredNull, mayHide, reads, tagsOf, timestampFields } from '../paths/layout.js';
 import { dotted, under } from '../paths/property-paths.js';
 import { hasAlternatives, shapesAt, type Shape } from '../paths/shapes.js';
-import { defaultAt, placesOf, stopsTo, type Stop } from '../paths/walk.js';
-import { guardsOfPremise } from './assumptions.js';
-import type { Change, Changes, Premise } from './changes.js';
-import { isEmpty, notNull, rangeGuards, startGuards } from './operator-preconditions.js';
-import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Guard } from './preconditions.js';
+import { defaultAt, resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
+import { preconditionsOf } from './assumptions.js';
+import type { Assumption, Change, Changes } from './changes.js';
+import { isEmpty, notNull, rangeConditions, startConditions } from './operator-preconditions.js';
+import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Precondition } from './preconditions.js';
 
 /** Which objects get their timestamps. Mongoose keeps up those of the document itself. */
 export type Stamping = 'all' | 'nested' | 'none';
 
 /** What a stored document must have for the changes to lose nothing and leave it readable. */
 export interface Plan {
-  readonly guards: readonly Guard[];
-  /** Those among them that keep a number in range. */
-  readonly ranges: readonly Guard[];
+  readonly preconditions: readonly Precondition[];
+  /** The preconditions that keep a number in range. */
+  readonly ranges: readonly Precondition[];
 }
 
 /** An object that changes go into. */
 interface Entered {
-  readonly stop: Stop;
+  readonly step: PathStep;
   /** The cases that it can be, given the changes. */
   shapes: readonly Shape[];
   /** The properties that are given a value, and those that are changed in any way. */
@@ -38,50 +38,51 @@ interface Entered {
   readonly touched: Set<string>;
 }
 
-/** These make no key, and so no object on the way to one. */
+/** The operators that make no key, and so no object on the way to one. */
 const MAKE_NOTHING = ['$unset', '$pull', '$pullAll', '$pop', '$setOnInsert', '$rename'];
-/** The result of these does not depend on what was stored. */
+/** The operators whose result does not depend on what was stored. */
 const OVERWRITE = ['$set', '$unset', '$setOnInsert', '$currentDate', '$rename'];
 
-const pathOf = ({ keys }: Stop): string => keys.join('.');
+const pathOf = ({ keys }: PathStep): string => keys.join('.');
 
 class Planner implements Plan {
-  readonly guards: Guard[] = [];
-  readonly ranges: Guard[] = [];
+  readonly preconditions: Precondition[] = [];
+  readonly ranges: Precondition[] = [];
   private readonly entered: Map<string, Entered> = new Map();
-  private readonly premises: Map<string, Premise>;
+  private readonly assumptions: Map<string, Assumption>;
 
   constructor(
     private readonly root: TypeNode,
     private readonly changes: Changes,
     private readonly settings: Settings,
   ) {
-    this.premises = new Map(changes.premises.map((each) => [`${each.kind} ${each.path}`, each]));
+    this.assumptions = new Map(changes.assumptions.map((each) => [`${each.kind} ${each.path}`, each]));
   }
 
   plan(stamping: Stamping, now: Date): void {
-    const { changes, guards } = this;
-    for (const premise of changes.premises) guards.push(...guardsOfPremise(premise, this.settings));
+    const { changes, preconditions } = this;
+    for (const assumption of changes.assumptions)
+      preconditions.push(...preconditionsOf(assumption, this.settings));
     for (const change of changes.all) this.note(change);
-    for (const { kind, path } of changes.premises)
-      if (kind === 'entered') this.goTo(placesOf(this.root, path), true);
+    for (const { kind, path } of changes.assumptions)
+      if (kind === 'entered') this.goTo(resolveStored(this.root, path), true);
     for (const object of stamping === 'none' ? [] : [...this.entered.values()])
-      if (stamping === 'all' || object.stop.before) this.stamp(object, now);
-    for (const object of this.entered.values()) if (object.given.size > 0) this.guardObject(object);
+      if (stamping === 'all' || object.step.before) this.stamp(object, now);
+    for (const object of this.entered.values()) if (object.given.size > 0) this.requireObject(object);
     const document = this.modelReadAt('');
-    if (document) guards.push(...tagConditions([document], ''));
+    if (document) preconditions.push(...tagConditions([document], ''));
   }
 
   private modelReadAt(path: string): Model | undefined {
-    const premise = this.premises.get(`read ${path}`);
-    return premise?.kind === 'read' ? premise.model : undefined;
+    const assumption = this.assumptions.get(`read ${path}`);
+    return assumption?.kind === 'read' ? assumption.model : undefined;
   }
 
   private note(change: Change): void {
     const { operator, path, operand } = change;
-    const { settings, guards } = this;
-    if (operator === '$rename') this.goTo(placesOf(this.root, String(operand)), true);
-    const all = placesOf(this.root, path);
+    const { settings, preconditions } = this;
+    if (operator === '$rename') this.goTo(resolveStored(this.root, String(operand)), true);
+    const all = resolveStored(this.root, path);
     const fitting =
       operator === '$set' && all.length > 1 ? all.filter(({ node }) => reads(node, operand, settings)) : all;
     const ends = fitting.length > 0 ? fitting : all;
@@ -89,13 +90,13 @@ class Planner implements Plan {
     const [end] = ends;
     if (operator === '$unset' && end && all.length === 1) this.removeWhole(end);
     if (end === undefined || OVERWRITE.includes(operator)) return;
-    const ranges = rangeGuards(change, end);
-    guards.push(...startGuards(change, end, settings), ...ranges);
+    const ranges = rangeConditions(change, end);
+    preconditions.push(...startConditions(change, end, settings), ...ranges);
     this.ranges.push(...ranges);
   }
 
   /** A flattened model that loses a required key goes whole, with the keys that another writer has given it since. */
-  private removeWhole({ field, before, keys }: Stop): void {
+  private removeWhole({ field, before, keys }: PathStep): void {
     if (!field || field.isOptional || !before?.isSpread || !before.field) return;
     const isMain = field.spread !== undefined || keys.at(-1) === mainPath(field).at(-1);
     if (!isMain) return;
@@ -112,13 +113,13 @@ class Planner implements Plan {
    * @param ends - The path's end in each case that takes the change.
    * @param makes - MongoDB makes the objects that are not there.
    */
-  private goTo(ends: readonly Stop[], makes: boolean): void {
-    const ways = ends.map(stopsTo);
-    const [stops = []] = ways;
+  private goTo(ends: readonly PathStep[], makes: boolean): void {
+    const ways = ends.map(stepsTo);
+    const [steps = []] = ways;
     const owners: unknown[] = ways.flat().map(({ owner }) => owner);
-    for (const stop of stops) {
-      if (makes) this.guardStep(stop, stop === stops.at(-1));
-      const { before, field } = stop;
+    for (const step of steps) {
+      if (makes) this.requireContainer(step, step === steps.at(-1));
+      const { before, field } = step;
       if (!before || !field) continue;
       const id = `${pathOf(before)} ${before.isSpread ? (before.field?.property ?? '') : ''}`;
       const object = cached(this.entered, id, () => this.enter(before));
@@ -126,103 +127,104 @@ class Planner implements Plan {
       if (!makes) continue;
       object.given.add(field.property);
       const shapes = object.shapes.filter((shape) => owners.includes(shape));
-      // No case has all the fields, so these guards keep any document from matching.
+      // No case has all the fields, so these preconditions keep any document from matching.
       if (shapes.length === 0)
-        for (const each of [object.shapes, [stop.owner as Shape]])
-          this.guards.push(...tagConditions(each, pathOf(before)));
+        for (const each of [object.shapes, [step.owner as Shape]])
+          this.preconditions.push(...tagConditions(each, pathOf(before)));
       else object.shapes = shapes;
     }
   }
 
   /** An object is of the case that the changes name, or else of the one that was read. */
-  private enter(stop: Stop): Entered {
-    const all = shapesAt(stop);
-    const read = stop.isSpread ? undefined : this.modelReadAt(pathOf(stop));
-    const named = all.filter((shape) => this.setsTag(stop, shape));
+  private enter(step: PathStep): Entered {
+    const all = shapesAt(step);
+    const read = step.isSpread ? undefined : this.modelReadAt(pathOf(step));
+    const named = all.filter((shape) => this.setsTag(step, shape));
     const shapes = named.length > 0 ? named : all.filter((shape) => shape === read);
-    return { stop, shapes: shapes.length > 0 ? shapes : all, given: new Set(), touched: new Set() };
+    return { step, shapes: shapes.length > 0 ? shapes : all, given: new Set(), touched: new Set() };
   }
 
-  private setsTag(stop: Stop, shape: Shape): boolean {
+  private setsTag(step: PathStep, shape: Shape): boolean {
     const [tag] = tagsOf(shape);
-    const change = tag && this.changes.at(under(pathOf(stop), mainPath(tag).join('.')));
+    const change = tag && this.changes.at(under(pathOf(step), mainPath(tag).join('.')));
     return change?.operator === '$set' && tag?.tagNames?.includes(change.operand as string) === true;
   }
 
   /** The conditions for going through a list or a dictionary. */
-  private guardStep(stop: Stop, isLast: boolean): void {
-    const { guards, settings } = this;
-    const { before, field } = stop;
+  private requireContainer(step: PathStep, isLast: boolean): void {
+    const { preconditions, settings } = this;
+    const { before, field } = step;
     // MongoDB would fill a list up with nulls, or make an object of an absent one.
-    const isIndex = stop.isItem === true && /^\d+$/.test(stop.keys.at(-1) ?? '');
-    if (isIndex && before && !this.premises.has(`length ${pathOf(before)}`))
-      guards.push([pathOf(stop), EXISTS, [pathOf(before), this.sizeFor(pathOf(before), stop)]]);
-    if (isLast || !field || shapesAt(stop).length > 0) return;
-    const isHidden = field.paths.length > 1 || !isEmpty(defaultAt(stop));
-    if (isHidden && stop.node.kind === 'dictionary') guards.push([pathOf(stop), IS_OBJECT]);
-    else if (!this.isKnown(stop)) guards.push(...notNull(stop, settings));
+    const isIndex = step.isItem === true && /^\d+$/.test(step.keys.at(-1) ?? '');
+    if (isIndex && before && !this.assumptions.has(`length ${pathOf(before)}`))
+      preconditions.push([pathOf(step), EXISTS, [pathOf(before), this.sizeFor(pathOf(before), step)]]);
+    if (isLast || !field || shapesAt(step).length > 0) return;
+    const isHidden = field.paths.length > 1 || !isEmpty(defaultAt(step));
+    if (isHidden && step.node.kind === 'dictionary') preconditions.push([pathOf(step), IS_OBJECT]);
+    else if (!this.isKnown(step)) preconditions.push(...notNull(step, settings));
   }
 
   /** How long a list must be for a change at an index to leave no gap. Items that are set whole may follow its end. */
-  private sizeFor(list: string, { keys }: Stop): LeastSize {
+  private sizeFor(list: string, { keys }: PathStep): LeastSize {
     let size = Number(keys.at(-1)) + 1;
     while (this.changes.at(under(list, String(size - 1)))?.operator === '$set') size--;
     return new LeastSize(size);
   }
 
-  private isKnown(stop: Stop): boolean {
-    return this.premises.has(`entered ${pathOf(stop)}`) || this.modelReadAt(pathOf(stop)) !== undefined;
+  private isKnown(step: PathStep): boolean {
+    return this.assumptions.has(`entered ${pathOf(step)}`) || this.modelReadAt(pathOf(step)) !== undefined;
   }
 
   /** Keeps up the timestamps of an object that is being changed, unless the changes say what they are. */
-  private stamp({ stop, shapes: [shape], given }: Entered, now: Date): void {
+  private stamp({ step, shapes: [shape], given }: Entered, now: Date): void {
     const { changes } = this;
-    const isDocument = !stop.before;
+    const isDocument = !step.before;
     // Taking something away must not make the object.
-    if (!shape || stop.isSpread || !(isDocument || given.size > 0 || this.isKnown(stop))) return;
+    if (!shape || step.isSpread || !(isDocument || given.size > 0 || this.isKnown(step))) return;
     for (const [, field] of timestampFields(shape as Model)) {
-      const path = under(pathOf(stop), dotted(mainPath(field)));
+      const path = under(pathOf(step), dotted(mainPath(field)));
       if (changes.touches(path)) continue;
       // A nested object can be made by any update, and `$min` sets a key that is absent.
       const operator = field.timestamp === 'updated' ? '$set' : isDocument ? '$setOnInsert' : '$min';
       changes.add(operator, path, new Date(now));
-      this.goTo(placesOf(this.root, path), operator !== '$setOnInsert');
+      this.goTo(resolveStored(this.root, path), operator !== '$setOnInsert');
     }
   }
 
-  private guardObject({ stop, shapes, given, touched }: Entered): void {
-    const { guards, settings } = this;
-    const { field, owner, before } = stop;
+  private requireObject({ step, shapes, given, touched }: Entered): void {
+    const { preconditions, settings } = this;
+    const { field, owner, before } = step;
     const [shape = { fields: [] }] = shapes;
-    const path = pathOf(stop);
+    const path = pathOf(step);
     const stored = shape.fields.filter(({ isRead }) => isRead);
     const required = stored.filter(
       (each) => (!each.isOptional || each.tagNames) && (before !== undefined || mainPath(each)[0] !== '_id'),
     );
     const lacking = required.filter(({ property }) => !given.has(property));
-    const exist = (fields: readonly Field[]): Guard[] =>
+    const exist = (fields: readonly Field[]): Precondition[] =>
       fields
         .filter((each) => allPaths(each).length > 0)
         .map((each) => [under(path, dotted(mainPath(each))), EXISTS]);
-    const read = stop.isSpread ? undefined : this.modelReadAt(path);
-    const becomesCase = this.setsTag(stop, shape) && (lacking.length === 0 || read !== undefined);
+    const read = step.isSpread ? undefined : this.modelReadAt(path);
+    const becomesCase = this.setsTag(step, shape) && (lacking.length === 0 || read !== undefined);
     const cases = tagConditions(read ? [read] : shapes, path);
     if (read?.isCase && cases.length > 0) {
-      guards.push(...cases);
+      preconditions.push(...cases);
       return;
     }
-    if (shapes.length < shapesAt(stop).length && cases.length > 0 && !becomesCase) guards.push(...cases);
-    else if (before && hasAlternatives(stop) && tagsOf(shape).length === 0 && shapes.length === 1)
-      guards.push(...(required.length > 0 ? exist(required) : [[path, IS_OBJECT] as const]));
+    if (shapes.length < shapesAt(step).length && cases.length > 0 && !becomesCase)
+      preconditions.push(...cases);
+    else if (before && hasAlternatives(step) && tagsOf(shape).length === 0 && shapes.length === 1)
+      preconditions.push(...(required.length > 0 ? exist(required) : [[path, IS_OBJECT] as const]));
 
-    const mayBeAbsent = field ? field.isOptional || stop.node.takesNull === true : before !== undefined;
-    if (!mayBeAbsent || (stop.isItem && !read)) return;
+    const mayBeAbsent = field ? field.isOptional || step.node.takesNull === true : before !== undefined;
+    if (!mayBeAbsent || (step.isItem && !read)) return;
     // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
     const isHidden =
       field && owner && mayHide(field, owner) && stored.some(({ property }) => !touched.has(property));
-    if (stop.isSpread) guards.push(...exist(lacking));
-    else if (lacking.length > 0 || isHidden || this.isKnown(stop)) guards.push([path, IS_OBJECT]);
-    else if (field && mayBeStoredNull(field, settings)) guards.push([path, IS_NOT_NULL]);
+    if (step.isSpread) preconditions.push(...exist(lacking));
+    else if (lacking.length > 0 || isHidden || this.isKnown(step)) preconditions.push([path, IS_OBJECT]);
+    else if (field && mayBeStoredNull(field, settings)) preconditions.push([path, IS_NOT_NULL]);
   }
 }
 

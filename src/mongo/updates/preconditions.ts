@@ -4,15 +4,15 @@ import { isSameStored } from '../paths/stored-values.js';
 
 /**
  * What a stored document must have at a path, for an update to lose nothing and leave it readable.
- * A filter that asks for `instead` needs no such guard.
+ * A filter that asks for `instead` needs no such precondition.
  */
-export type Guard = readonly [path: string, condition: unknown, instead?: Guard];
+export type Precondition = readonly [path: string, condition: unknown, instead?: Precondition];
 
-/** The guard for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
+/** The precondition for setting part of an object that MongoDB must not make afresh, since it could be incomplete. */
 export const IS_OBJECT = { $type: 'object' };
-/** The guard for a change that the server would refuse on a null. An absent key passes it. */
+/** The precondition for a change that the server would refuse on a null. An absent key passes it. */
 export const IS_NOT_NULL = { $not: { $type: 'null' } };
-/** The guard for a key that must be stored. */
+/** The precondition for a key that must be stored. */
 export const EXISTS = { $exists: true };
 
 /** Only for `instead`: a filter has this condition if it asks for a `$size` of at least so many items. */
@@ -23,7 +23,7 @@ export class LeastSize {
 const POSITIONAL = /^(.+?)\.(\$|\$\[\w*\])(?:\.(.+))?$/;
 
 /** A positional operator cannot stand in a filter, so the condition is put to every item. */
-function forEveryItem([path, condition]: Guard): Dictionary {
+function forEveryItem([path, condition]: Precondition): Dictionary {
   const [, list, , rest] = POSITIONAL.exec(path) ?? [];
   if (list === undefined) return { [path]: condition };
   return rest === undefined
@@ -31,8 +31,8 @@ function forEveryItem([path, condition]: Guard): Dictionary {
     : { [list]: { $not: { $elemMatch: { $nor: [forEveryItem([rest, condition])] } } } };
 }
 
-/** The filter, with the guard added to the condition that picks the item for `$`. Undefined if there is no one such. */
-function forPickedItem(filter: Dictionary, [path, condition]: Guard): Dictionary | undefined {
+/** The filter, with the precondition added to the condition that picks the item for `$`. Undefined if there is no one such. */
+function forPickedItem(filter: Dictionary, [path, condition]: Precondition): Dictionary | undefined {
   const [, list = '', operator, rest] = POSITIONAL.exec(path) ?? [];
   const [key, other] = Object.keys(filter).filter((each) => each === list || each.startsWith(`${list}.`));
   if (operator !== '$' || rest === undefined || key === undefined || other !== undefined) return undefined;
@@ -66,28 +66,30 @@ function implies(given: unknown, wanted: unknown): boolean {
   return Object.entries(wanted).every(([key, operand]) => key in given && isSameStored(given[key], operand));
 }
 
-/** Whether the filter has this guard already, as one that a helper made does. */
-export function hasGuard(filter: Dictionary, guard: Guard): boolean {
-  const [, list = '', operator, rest] = POSITIONAL.exec(guard[0]) ?? [];
-  const picked = operator === '$' && rest !== undefined && forEveryItem([rest, guard[1]]);
-  if (guard[2] && hasGuard(filter, guard[2])) return true;
+/** Whether the filter has this precondition already, as one from `mongoMapper` may. */
+export function hasPrecondition(filter: Dictionary, precondition: Precondition): boolean {
+  const [, list = '', operator, rest] = POSITIONAL.exec(precondition[0]) ?? [];
+  const picked = operator === '$' && rest !== undefined && forEveryItem([rest, precondition[1]]);
+  if (precondition[2] && hasPrecondition(filter, precondition[2])) return true;
   return (
-    asksFor(filter, forEveryItem(guard)) || (picked && asksFor(filter, { [list]: { $elemMatch: picked } }))
+    asksFor(filter, forEveryItem(precondition)) ||
+    (picked && asksFor(filter, { [list]: { $elemMatch: picked } }))
   );
 }
 
 /**
- * The filter, narrowed to documents that meet the guards. A guard that it already has is not repeated.
+ * The filter, narrowed to documents that meet the preconditions. A precondition that it already has is not repeated.
  * One whose path ends in a positional operator cannot stand in a filter, and is left out.
  */
-export function withGuards(given: Dictionary, guards: readonly Guard[]): Dictionary {
+export function withPreconditions(given: Dictionary, preconditions: readonly Precondition[]): Dictionary {
   let filter = given;
   const parts: Dictionary[] = [];
-  for (const guard of guards) {
-    if (hasGuard(filter, guard) || parts.some((part) => hasGuard(part, guard))) continue;
-    const picked = forPickedItem(filter, guard);
+  for (const precondition of preconditions) {
+    if (hasPrecondition(filter, precondition) || parts.some((part) => hasPrecondition(part, precondition)))
+      continue;
+    const picked = forPickedItem(filter, precondition);
     if (picked) filter = picked;
-    else parts.push(forEveryItem(guard));
+    else parts.push(forEveryItem(precondition));
   }
   return parts.length === 0 ? filter : allOf(filter, ...parts);
 }

@@ -49,7 +49,7 @@ export class UpdateWriter {
     private readonly keepsGuarded: boolean,
   ) {}
 
-  /** @param stored - What was read at this place, if that is known. */
+  /** @param stored - What was read at this path, if that is known. */
   model(model: Model, document: Dictionary, stored: unknown, prefix: readonly string[]): void {
     const { changes, encoder } = this;
     const instance = writtenFrom.get(document) ?? {};

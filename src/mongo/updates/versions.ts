@@ -1,9 +1,9 @@
 import { storedAt } from '../paths/stored-values.js';
 
-/** Stands for what is stored, where `before` was not read by this mapper. */
+/** The `stored` version, where `before` was not read by this mapper. */
 export const UNKNOWN: unique symbol = Symbol('unknown');
 
-/** One place of a document: encoded before and after, and as it was read. They differ by defaults, stand-ins and undeclared keys. */
+/** The value at one path: encoded before and after, and as it was read. They differ by defaults, fallbacks and undeclared keys. */
 export interface Versions {
   readonly keys: readonly string[];
   readonly before: unknown;
@@ -11,7 +11,7 @@ export interface Versions {
   readonly stored: unknown;
 }
 
-/** The same versions at a place further in. */
+/** The versions of a part of that value. */
 export function versionsAt({ keys, before, after, stored }: Versions, path: readonly string[]): Versions {
   return {
     keys: [...keys, ...path],

@@ -25,7 +25,7 @@ import { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { schemaOf, type Doc } from '../internals/private-members.js';
 import type { Storage } from './storage.js';
 
-/** What ties a schema to a model. */
+/** The model of a mapped schema: one that `mongooseSchema` made or that has `mappedBy`. */
 export interface Binding extends Resolved {
   /** The fields that are one path of Mongoose's own kind, whose changes Mongoose follows itself. */
   readonly native: ReadonlySet<Field>;
@@ -56,7 +56,7 @@ export function keysOf({ fields }: Model): Set<string> {
   );
 }
 
-/** Undefined for a property that is not stored, even if the class declares it. */
+/** The field of a property. Undefined for one that is not stored, even if the class declares it. */
 export function fieldOf({ fields }: Model, property: string): Field | undefined {
   return fields.find((field) => field.property === property && isStored(field));
 }
@@ -90,22 +90,22 @@ export function resolve(caller: string, type: unknown, storage: Storage): Resolv
   return { storage, type, node, model: (coreOf(own) as ObjectNode).model() };
 }
 
-/** It is kept as a method, since those are what survives when Mongoose clones or merges a schema. */
+/** The name of the schema method that gives the binding. Methods are what survives when Mongoose clones or merges a schema. */
 export const BINDING = '$mappedBy';
 
-/** Undefined for a schema that is not tied to a model. */
+/** A schema's binding, or undefined if it is not mapped. */
 export function bindingOf(schema: Schema): Binding | undefined {
   return (schema.methods as Partial<Record<string, () => Binding>>)[BINDING]?.();
 }
 
-/** For a schema that is known to be tied, as it is inside any method that tying it has added. */
-export function tiedBinding(schema: Schema): Binding {
+/** The binding of a schema that is known to be mapped, as it is inside any method that this library has added. */
+export function knownBinding(schema: Schema): Binding {
   return bindingOf(schema) as Binding;
 }
 
-/** For a document whose schema is known to be tied. */
+/** The binding of a document whose schema is known to be mapped. */
 export function bindingFor(document: Doc): Binding {
-  return tiedBinding(schemaOf(document));
+  return knownBinding(schemaOf(document));
 }
 
 /**

@@ -1,4 +1,4 @@
-/** A tied document is written by its model. What a schema does to its own output may hide more, so it is not passed over in silence. */
+/** A mapped document is written by its model. What a schema does to its own output may hide more, so it is not passed over in silence. */
 import mongoose, { type Schema, type SchemaType } from 'mongoose';
 import { allPaths, modelOf, type Dictionary, type Model } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
@@ -8,7 +8,7 @@ import { childSchemaOf, itemTypeOf, withDiscriminators } from '../internals/sche
 const FIX =
   'Say with @WriteOnly, @Ignore, @Rename and @Output what it did, and remove it. Or keep the schema as it is, and use hiddenBy in place of mappedBy.';
 
-function pathFaults(type: SchemaType, place: string, runsGetters: boolean): string[] {
+function pathFaults(type: SchemaType, where: string, runsGetters: boolean): string[] {
   const types = [type, itemTypeOf(type)];
   // Mongoose gives some of its types a getter of its own.
   const hasGetter = types.some(
@@ -19,7 +19,7 @@ function pathFaults(type: SchemaType, place: string, runsGetters: boolean): stri
   return [
     ...(types.some(({ options }) => options.transform) ? ['a transform'] : []),
     ...(runsGetters && hasGetter ? ['a getter that toJSON runs'] : []),
-  ].map((what) => `${place}: its path has ${what}, which the model's toJSON would not. ${FIX}`);
+  ].map((what) => `${where}: its path has ${what}, which the model's toJSON would not. ${FIX}`);
 }
 
 function faultsIn(
@@ -42,18 +42,18 @@ function faultsIn(
       allPaths(each).some((keys) => `${path}.`.startsWith(`${keys.join('.')}.`)),
     );
     if (fields && !field) return [];
-    const [place, child] = [`${name}.${field?.property ?? path}`, childSchemaOf(type)];
+    const [where, child] = [`${name}.${field?.property ?? path}`, childSchemaOf(type)];
     const inner = field && modelOf(field.node.item ?? field.node);
     const cases = child ? withDiscriminators(child) : [];
     return [
-      ...pathFaults(type, place, runsGetters),
-      ...cases.flatMap((each) => faultsIn(each, place, inner, runsGetters, [...open, schema])),
+      ...pathFaults(type, where, runsGetters),
+      ...cases.flatMap((each) => faultsIn(each, where, inner, runsGetters, [...open, schema])),
     ];
   });
   const replaced = [
     ...(typeof options.transform === 'function' || isTheApps('toJSON') ? ['toJSON'] : []),
     ...(open.length === 0 || model
-      ? ['toObject', 'set', '$set'].filter((method) => isTheApps(method) && !isTied(schema))
+      ? ['toObject', 'set', '$set'].filter((method) => isTheApps(method) && !isMapped(schema))
       : []),
   ];
   return [
@@ -65,7 +65,7 @@ function faultsIn(
 }
 
 /** A method that the app gives a schema afterwards takes the place of this library's, and so does run. */
-const isTied = (schema: Schema): boolean => Object.values(schema.methods).some(isOwn);
+const isMapped = (schema: Schema): boolean => Object.values(schema.methods).some(isOwn);
 
 /** What the schema and those of its subdocuments do to their output, that the model's rules would replace. */
 export function outputFaults(schema: Schema, model: Model): string[] {

@@ -51,7 +51,7 @@ export function scalarPath(node: TypeNode): Dictionary | undefined {
   const name = (['String', 'Number'] as const).find((each) =>
     values.every((value) => typeof value === each.toLowerCase()),
   );
-  // A document with a value that the fallback stands in for must still be saved.
+  // A document with a value that is read as the fallback must still be saved.
   return name && { type: mongoose.Schema.Types[name], ...(!core.standsIn && { enum: values }) };
 }
 

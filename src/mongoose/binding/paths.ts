@@ -7,7 +7,7 @@ import {
   under,
   type Target,
 } from '../../mongo/paths/property-paths.js';
-import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
+import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { typeAt } from '../internals/schemas.js';
 import { bindingOf, keysOf } from './binding.js';
 import { storageFor } from './storage.js';
@@ -45,13 +45,13 @@ export function targetOf(node: TypeNode, path: string): Target | undefined {
 }
 
 /** Where a path of stored keys leads, if the model describes it. */
-export function placeOf(node: TypeNode, path: string): Stop | undefined {
-  const isKey = ({ keys, keyNode, isItem, isSpread, crossesList }: Stop): boolean => {
+export function findStored(node: TypeNode, path: string): PathStep | undefined {
+  const isKey = ({ keys, keyNode, isItem, isSpread, crossesList }: PathStep): boolean => {
     const key = keys.at(-1) ?? '';
     if (isItem === true || isSpread === true || crossesList === true) return true;
     return isAddressable(key) && (!keyNode || storageFor().tryDecode(keyNode, key) !== FAIL);
   };
-  return placesOf(node, path).find((end) => stopsTo(end).every(isKey));
+  return resolveStored(node, path).find((end) => stepsTo(end).every(isKey));
 }
 
 /** The stored path for one that has stored keys, property names or both. A stored key comes first, and what is neither stays. */
@@ -59,8 +59,8 @@ export function toStored(node: TypeNode, path: string): string {
   const steps = path.split('.');
   for (let length = steps.length; length > 0; length--) {
     const [head, tail] = [steps.slice(0, length).join('.'), steps.slice(length).join('.')];
-    const place = placeOf(node, head);
-    const found = place ? { path: head, node: place.node } : targetOf(node, head);
+    const end = findStored(node, head);
+    const found = end ? { path: head, node: end.node } : targetOf(node, head);
     if (found?.path) return tail === '' ? found.path : under(found.path, toStored(found.node, tail));
   }
   return path;
@@ -71,7 +71,7 @@ export const withIndexes = (path: string): string => path.replace(/\.\$(?:\[\w*\
 
 /** Whether the path is one of stored names, as Mongoose itself and its plugins write them. */
 export function isStoredPath({ node, schema }: PathScope, given: string): boolean {
-  if (given === '_id' || placeOf(node, given)) return true;
+  if (given === '_id' || findStored(node, given)) return true;
   if (schema === undefined) return false;
   const path = withIndexes(given);
   const [first = '', ...below] = path.split('.');

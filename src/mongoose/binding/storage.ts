@@ -56,7 +56,7 @@ function complete(model: Model, given: Dictionary, output: Dictionary, encoder: 
   }
 }
 
-/** The mapper behind a tied schema. */
+/** The mapper behind a mapped schema. */
 export class Storage {
   readonly call: Call;
   readonly settings: Settings;
@@ -75,7 +75,7 @@ export class Storage {
     this.call = new Call(this.settings);
   }
 
-  /** An encoder that drops no key without a word, and completes a nested object as Mongoose does. */
+  /** An encoder that drops no key silently, and completes a nested object as Mongoose does. */
   encoder(settings: Settings = this.storing): QueryEncoder {
     const encoder = new QueryEncoder(settings);
     encoder.refusesLookalikes = encoder.isForMongoose = true;
@@ -88,7 +88,7 @@ export class Storage {
     return encoder;
   }
 
-  /** The same for what is not stored as it is: it adds no id and no timestamp. */
+  /** An encoder for what is not stored as it is: it adds no id and no timestamp. */
   queryEncoder(): QueryEncoder {
     return this.encoder(this.querying);
   }
@@ -122,7 +122,7 @@ export class Storage {
 
 let shared: Storage | undefined;
 
-/** Schemas that were given no options share one. */
+/** The mapper for these options. Schemas that were given none share one. */
 export function storageFor(options?: MongoMapperOptions): Storage {
   return options === undefined ? (shared ??= new Storage()) : new Storage(options);
 }

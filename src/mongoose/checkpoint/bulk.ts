@@ -10,7 +10,7 @@ export const savers: WeakMap<object, Doc | undefined> = new WeakMap();
 /** The key under which an operation has the paths to unset that Mongoose's schema does not know. */
 export const unsetLater: unique symbol = Symbol('unsetLater');
 
-/** One operation of a bulk write. Without a model, it is on a schema that is not tied. */
+/** One operation of a bulk write. Without a model, it is on a schema that is not mapped. */
 export interface BulkItem {
   readonly model: MongooseModel | undefined;
   readonly body: Dictionary & { readonly [unsetLater]?: readonly string[] };

@@ -1,5 +1,5 @@
 /**
- * The checkpoint: the collection that a tied model's documents, queries and statics send their commands to. It sees each
+ * The checkpoint: the collection that a mapped model's documents, queries and statics send their commands to. It sees each
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
 import { isObject, type Dictionary } from '../../core/internal.js';
@@ -102,18 +102,18 @@ function checkpointFor(
 const collections = new WeakMap<Query, object>();
 
 /** Mongoose assigns the raw collection again when a model changes its connection. */
-function standIn<This>(holder: object, key: PropertyKey, get: (this: This) => unknown): void {
+function fixGetter<This>(holder: object, key: PropertyKey, get: (this: This) => unknown): void {
   Object.defineProperty(holder, key, { get, set: () => undefined, configurable: true });
 }
 
 /** Puts the checkpoint in each place where Mongoose looks for a model's collection. `Model.collection` stays the raw one. */
 export function installCheckpoint(model: MongooseModel): void {
-  standIn<Doc>(model.prototype, collectionKeyOf(model), function () {
+  fixGetter<Doc>(model.prototype, collectionKeyOf(model), function () {
     const own = this.constructor as unknown as MongooseModel;
     const { timestamps } = stateOfDocument(this).saveOptions ?? {};
     return checkpointFor(own.collection, own, { document: this, timestamps });
   });
-  standIn<MongooseModel>(model, MODEL_COLLECTION, function () {
+  fixGetter<MongooseModel>(model, MODEL_COLLECTION, function () {
     return checkpointFor(this.collection, this);
   });
   Object.defineProperty(model.Query.prototype, QUERY_COLLECTION, {

@@ -18,8 +18,8 @@ import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
-import { tiedBinding, translatingQuery } from '../binding/binding.js';
-import { placeOf, toStored } from '../binding/paths.js';
+import { knownBinding, translatingQuery } from '../binding/binding.js';
+import { findStored, toStored } from '../binding/paths.js';
 import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../commands/expressions.js';
 import { storedCondition } from '../commands/filters.js';
 
@@ -42,9 +42,9 @@ function entryOn(node: TypeNode, key: string, given: unknown, encoder: QueryEnco
   if (key === '$where') refuseProperties(node, wordsIn(given), key);
   if (key === '$jsonSchema') refuseProperties(node, namesInSchema(given), key);
   if (key.startsWith('$')) return { [key]: given };
-  const place = placeOf(node, key);
-  return place || toStored(node, key) === key
-    ? { [key]: checkedCondition(place?.node, given, encoder) }
+  const end = findStored(node, key);
+  return end || toStored(node, key) === key
+    ? { [key]: checkedCondition(end?.node, given, encoder) }
     : storedCondition({ node, schema: undefined, isLoose: true }, key, given, encoder);
 }
 
@@ -54,9 +54,9 @@ export function filterOn(node: TypeNode, filter: unknown, encoder: QueryEncoder)
   return allOf(...Object.entries(filter).map(([key, given]) => entryOn(node, key, given, encoder)));
 }
 
-/** A filter on a tied schema's documents. */
+/** A filter on a mapped schema's documents. */
 export function checkedFilter(schema: Schema, filter: unknown): unknown {
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   return translatingQuery(binding, (encoder) => filterOn(binding.node, filter, encoder));
 }
 
@@ -71,7 +71,7 @@ const KEYED_OPTIONS = ['sort', 'hint', 'min', 'max', 'projection'];
 
 /** The options of a command, or one operation of a bulk write. */
 export function checkedOptions(schema: Schema, options: Dictionary): Dictionary {
-  const { node } = tiedBinding(schema);
+  const { node } = knownBinding(schema);
   const checked = { ...options };
   for (const name of KEYED_OPTIONS) if (options[name]) checked[name] = withStoredKeys(node, options[name]);
   if (options.projection) checked.projection = storedExpression(node, checked.projection);

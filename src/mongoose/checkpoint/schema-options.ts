@@ -1,7 +1,7 @@
 /** The places in a schema's indexes and options that name paths. */
 import type { Schema } from 'mongoose';
 import { isList, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
-import { tiedBinding, translating } from '../binding/binding.js';
+import { knownBinding, translating } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
 import { override } from '../internals/overrides.js';
 import { setCheckedPaths } from '../internals/schemas.js';
@@ -11,7 +11,7 @@ function storedIndex(
   schema: Schema,
   [keys, given]: readonly [Dictionary, Dictionary],
 ): [unknown, Dictionary] {
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const { node, storage } = binding;
   const { partialFilterExpression: partial, language_override: language } = given;
   const encoder = storage.queryEncoder();
@@ -37,7 +37,7 @@ export function translateIndexes(schema: Schema): void {
 /** The options of `createCollection`, or a schema's, with stored paths for a time series and a validator. */
 export function storedCollectionOptions(schema: Schema, given: unknown): unknown {
   if (!isPlainObject(given)) return given;
-  const { node } = tiedBinding(schema);
+  const { node } = knownBinding(schema);
   const { timeseries, validator } = given;
   const stored = (value: unknown, name: string): unknown =>
     name.endsWith('Field') && typeof value === 'string' ? toStored(node, value) : value;
@@ -50,7 +50,7 @@ export function storedCollectionOptions(schema: Schema, given: unknown): unknown
 
 /** Gives the options their stored paths, in place. */
 export function translateOptions(schema: Schema): void {
-  const { node } = tiedBinding(schema);
+  const { node } = knownBinding(schema);
   const { options } = schema as unknown as { options: Dictionary };
   const bothNames = (paths: unknown[]): string[] => [
     ...new Set(paths.map(String).flatMap((path) => [path, toStored(node, path)])),

@@ -12,8 +12,8 @@ import {
 import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasAlternatives } from '../../mongo/paths/shapes.js';
 import { storedAt } from '../../mongo/paths/stored-values.js';
-import { placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
-import type { Change, Changes, Premise } from '../../mongo/updates/changes.js';
+import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
+import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { bindingFor } from '../binding/binding.js';
 import { heldAt, idOfDocument, plainOf } from '../internals/contents.js';
 import { original, type Doc } from '../internals/private-members.js';
@@ -25,7 +25,7 @@ const inexact = new WeakSet<object>();
 /** The paths that a document has worked out from a default, which must still be absent when it is saved. */
 const fromDefaults = new WeakMap<Doc, Set<string>>();
 
-/** The stored paths of these for one document. Callers change it in place. */
+/** The stored paths in `fromDefaults` for one document. Callers change it in place. */
 export const pathsFromDefaults = (document: Doc): Set<string> =>
   cached(fromDefaults, document, () => new Set());
 
@@ -33,12 +33,12 @@ function copyOf(value: unknown): unknown {
   return isList(value) ? value.map(copyOf) : isPlainObject(value) ? mapValues(value, copyOf) : value;
 }
 
-/** Keeps a copy, since Mongoose goes on to change the objects that it holds as Mixed. */
+/** Keeps a copy of what a document was read from, since Mongoose goes on to change the objects that it holds as Mixed. */
 export function noteRead(document: Doc, stored: Dictionary): void {
   snapshots.set(document, copyOf(stored) as Dictionary);
 }
 
-/** For a document that was not made from what is stored. */
+/** Drops the snapshot of a document that was not made from what is stored. */
 export function forgetRead(document: Doc): void {
   snapshots.delete(document);
 }
@@ -79,10 +79,10 @@ export function noteWritten(document: Doc, changes: readonly Change[]): void {
   }
 }
 
-function premisesAt(document: Doc, stop: Stop, changes: Changes): Premise[] {
-  const { keys, node, isItem, before } = stop;
+function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumption[] {
+  const { keys, node, isItem, before } = step;
   const [path, read] = [keys.join('.'), readAt(document, keys)];
-  const premises: Premise[] = [];
+  const assumptions: Assumption[] = [];
   if (isItem && before) {
     const [list, index] = [readAt(document, before.keys), Number(keys.at(-1))];
     const id = heldAt(document, [...keys, '_id']);
@@ -90,16 +90,16 @@ function premisesAt(document: Doc, stop: Stop, changes: Changes): Premise[] {
       index === length || changes.at([...before.keys, index - 1].join('.')) !== undefined;
     if (isList(list) && index >= list.length) {
       if (follows(list.length))
-        premises.push({ kind: 'length', path: before.keys.join('.'), length: list.length });
+        assumptions.push({ kind: 'length', path: before.keys.join('.'), length: list.length });
     } else if (read !== undefined || (id !== undefined && !changes.at(path))) {
       const isExact = !isPlainObject(read) || '_id' in read || !inexact.has(read);
-      premises.push({ kind: 'item', path, node, item: read ?? { _id: id }, isExact });
+      assumptions.push({ kind: 'item', path, node, item: read ?? { _id: id }, isExact });
     }
   }
-  if (changes.at(path) || stop.isSpread || !isPlainObject(read) || !hasAlternatives(stop)) return premises;
+  if (changes.at(path) || step.isSpread || !isPlainObject(read) || !hasAlternatives(step)) return assumptions;
   const layout = layoutOf(node, read, bindingFor(document).storage.settings);
   const model = layout && modelOf(layout);
-  return model ? [...premises, { kind: 'read', path, model }] : premises;
+  return model ? [...assumptions, { kind: 'read', path, model }] : assumptions;
 }
 
 /** Tells the planner which items and which cases the document's changes were made to. */
@@ -108,9 +108,9 @@ export function assumeRead(document: Doc, changes: Changes): void {
   if (model.isCase) changes.assume({ kind: 'read', path: '', model });
   for (const path of fromDefaults.get(document) ?? [])
     if (changes.at(path)) changes.assume({ kind: 'value', path, stored: undefined });
-  const stops = changes.all.flatMap(({ path }) => placesOf(node, path).slice(0, 1).flatMap(stopsTo));
-  for (const stop of new Map(
-    stops.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]),
+  const steps = changes.all.flatMap(({ path }) => resolveStored(node, path).slice(0, 1).flatMap(stepsTo));
+  for (const step of new Map(
+    steps.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]),
   ).values())
-    for (const premise of premisesAt(document, stop, changes)) changes.assume(premise);
+    for (const assumption of assumptionsAt(document, step, changes)) changes.assume(assumption);
 }

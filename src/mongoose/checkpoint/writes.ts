@@ -10,9 +10,9 @@ import {
 } from '../../core/internal.js';
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { planUpdate, type Plan } from '../../mongo/updates/planner.js';
-import { hasGuard, IS_NOT_NULL, withGuards } from '../../mongo/updates/preconditions.js';
-import { tiedBinding, translatingQuery, type Binding } from '../binding/binding.js';
-import { placeOf } from '../binding/paths.js';
+import { hasPrecondition, IS_NOT_NULL, withPreconditions } from '../../mongo/updates/preconditions.js';
+import { knownBinding, translatingQuery, type Binding } from '../binding/binding.js';
+import { findStored } from '../binding/paths.js';
 import { mapArrayFilters, noteNamedItems, type NamedItems } from '../commands/array-filters.js';
 import { storedPipeline } from '../commands/expressions.js';
 import type { Doc } from '../internals/private-members.js';
@@ -83,7 +83,7 @@ function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unk
   const named: NamedItems = new Map();
   return translatingQuery(binding, (encoder) => {
     const checkedOperand = (operator: string, path: string, operand: unknown): unknown => {
-      const end = placeOf(binding.node, path);
+      const end = findStored(binding.node, path);
       const item = end?.node.item;
       noteNamedItems(named, end);
       if (!item || !isPlainObject(operand)) return operand;
@@ -105,17 +105,17 @@ function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unk
 }
 
 /** An upsert that a condition kept from matching would insert a second document. On a null, the server itself refuses. */
-function requireNoGuards({ guards, ranges }: Plan, filter: Dictionary, changes: Changes): void {
+function requireNoPreconditions({ preconditions, ranges }: Plan, filter: Dictionary, changes: Changes): void {
   const isLarge = (path: string): boolean => {
     const { operator, operand } = changes.at(path) ?? {};
     return operator === '$mul' || Math.abs(Number(operand)) > LARGEST_UPSERTED_AMOUNT;
   };
   const [path] =
-    guards.find(
-      (guard) =>
-        guard[1] !== IS_NOT_NULL &&
-        (!ranges.includes(guard) || isLarge(guard[0])) &&
-        !hasGuard(filter, guard),
+    preconditions.find(
+      (precondition) =>
+        precondition[1] !== IS_NOT_NULL &&
+        (!ranges.includes(precondition) || isLarge(precondition[0])) &&
+        !hasPrecondition(filter, precondition),
     ) ?? [];
   if (path !== undefined)
     throw new DefinitionError(
@@ -126,7 +126,7 @@ function requireNoGuards({ guards, ranges }: Plan, filter: Dictionary, changes: 
 /** The filter gains the conditions that the changes need, and the update the timestamps of nested objects. */
 function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   const { schema, document, timestamps } = sender;
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const filter = checkedFilter(schema, given.filter ?? {}) as Dictionary;
   if (isList(given.update)) return { parts: { filter, update: checkedPipeline(binding, given.update) } };
   const parts = withCheckedItems(binding, given.update as Dictionary, given.arrayFilters);
@@ -140,11 +140,11 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   const plan = planUpdate(binding.node, changes, binding.storage.settings, stamping, new Date());
   for (const change of changes.all.slice(own.length)) addChange(update, change);
   if (given.upsert) {
-    requireNoGuards(plan, filter, changes);
+    requireNoPreconditions(plan, filter, changes);
     requireReadable(schema, upserted(asRead(filter), changes.all));
   }
   return {
-    parts: { ...parts, filter: given.upsert ? filter : withGuards(filter, plan.guards) },
+    parts: { ...parts, filter: given.upsert ? filter : withPreconditions(filter, plan.preconditions) },
     done: () => {
       if (document) noteWritten(document, changes.all);
     },

@@ -16,11 +16,11 @@ import {
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { itemOf, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
-import { ownKeysOf, placesOf, stopsTo, type Stop } from '../../mongo/paths/walk.js';
+import { ownKeysOf, resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
 import { addedItems, Changes, type Change } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
-import { errorOf, tiedBinding, type Binding } from '../binding/binding.js';
+import { errorOf, knownBinding, type Binding } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
 import { withoutOwnKeys } from '../instances/instances.js';
 import { PartialRead } from '../instances/partial.js';
@@ -29,7 +29,7 @@ import { leftoverError, refuseLeftovers } from './names.js';
 /** A time that is no whole day and no whole second. */
 const ANY_TIME = new Date(123_456_789);
 
-/** The app wrote property names, so the issues have those. */
+/** The error for a value that cannot be stored. The app wrote property names, so the issues have those. */
 function refusal(binding: Binding, decoder: Decoder): MappingError {
   const named = (path: Path): Path => {
     const properties = propertyPath(binding.node, path);
@@ -45,7 +45,7 @@ function refusal(binding: Binding, decoder: Decoder): MappingError {
  * @param document - As the driver would read it. Without `_id`, it replaces one that has one.
  */
 export function requireReadable(schema: Schema, document: Dictionary): void {
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const { node, storage, type } = binding;
   const { settings } = storage;
   const stored = withoutOwnKeys(binding, schema, document);
@@ -58,7 +58,7 @@ export function requireReadable(schema: Schema, document: Dictionary): void {
   if (decoder.findings.length > 0) throw refusal(binding, decoder);
 }
 
-function checkRemoval({ field, isItem, node }: Stop, decoder: Decoder): unknown {
+function checkRemoval({ field, isItem, node }: PathStep, decoder: Decoder): unknown {
   if (isItem && !node.takesNull)
     return decoder.report('custom', {}, 'would leave null in the list; use $pull');
   return field && (!field.isOptional || field.tagNames) ? decoder.report('missing', {}) : undefined;
@@ -79,7 +79,7 @@ function checkValue(node: TypeNode, value: unknown, decoder: Decoder): unknown {
   return node.decode(value, decoder);
 }
 
-function checkAt({ storage }: Binding, change: Change, end: Stop, decoder: Decoder): unknown {
+function checkAt({ storage }: Binding, change: Change, end: PathStep, decoder: Decoder): unknown {
   const { operator, operand } = change;
   const { node, field } = end;
   const core = coreOf(node);
@@ -112,10 +112,10 @@ function checkAt({ storage }: Binding, change: Change, end: Stop, decoder: Decod
 }
 
 /** What a key holds is not known here, so a declared one may only move to another of its own type. */
-function checkRename(root: TypeNode, { operand }: Change, from: Stop, decoder: Decoder): void {
-  const [to] = placesOf(root, String(operand));
+function checkRename(root: TypeNode, { operand }: Change, from: PathStep, decoder: Decoder): void {
+  const [to] = resolveStored(root, String(operand));
   // Two enums, or two classes, may have one name.
-  const typeOf = ({ node }: Stop): unknown => [
+  const typeOf = ({ node }: PathStep): unknown => [
     coreOf(node).name,
     buildValidator(coreOf(node), decoder.settings),
   ];
@@ -128,7 +128,7 @@ function checkRename(root: TypeNode, { operand }: Change, from: Stop, decoder: D
 }
 
 /** Whether the key belongs to an object that the update does away with: a flattened one that goes whole, or a case that becomes another. */
-function isGivenUp({ before, owner }: Stop, changes: Changes): boolean {
+function isGivenUp({ before, owner }: PathStep, changes: Changes): boolean {
   if (!before || !owner) return false;
   const at = (keys: readonly string[]): Change | undefined => changes.at([...before.keys, ...keys].join('.'));
   const [tag] = tagsOf(owner);
@@ -150,11 +150,11 @@ export function requireStorable(binding: Binding, change: Change, changes: Chang
   for (const each of operator === '$rename' ? [path, String(operand)] : [path])
     if (toStored(node, each) !== each) throw leftoverError(node, each, toStored(node, each));
   const removes = operator === '$unset' || operator === '$rename';
-  const ends = placesOf(node, path).filter((end) => !removes || !isGivenUp(end, changes));
+  const ends = resolveStored(node, path).filter((end) => !removes || !isGivenUp(end, changes));
   const walks = ends.map((end) => {
     const decoder = new Decoder(storage.settings);
     decoder.run(() => {
-      for (const step of stopsTo(end)) {
+      for (const step of stepsTo(end)) {
         const [{ keyNode, isSecret, isItem }, own] = [step, ownKeysOf(step)];
         decoder.path.push(...(isItem ? [Number(own[0]) || 0] : own));
         decoder.secret ||= isSecret === true;

@@ -7,15 +7,15 @@ import {
   type ObjectNode,
   type TypeNode,
 } from '../../core/internal.js';
-import { stopsTo, type Stop } from '../../mongo/paths/walk.js';
+import { stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Binding } from '../binding/binding.js';
 
 /** The type of the items that each name in `$[name]` stands for. */
 export type NamedItems = Map<string, TypeNode>;
 
 /** Notes the lists' items on the way to this step, under the names that the path gives them. */
-export function noteNamedItems(named: NamedItems, end: Stop | undefined): void {
-  for (const { keys, node, isItem } of end ? stopsTo(end) : [])
+export function noteNamedItems(named: NamedItems, end: PathStep | undefined): void {
+  for (const { keys, node, isItem } of end ? stepsTo(end) : [])
     if (isItem) named.set(keys.at(-1)?.slice(2, -1) ?? '', node);
 }
 

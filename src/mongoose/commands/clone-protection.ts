@@ -7,36 +7,38 @@ import {
   mapValues,
   type Dictionary,
 } from '../../core/internal.js';
-import { storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { bindingOf } from '../binding/binding.js';
 import { instanceFor } from '../instances/instances.js';
 import { idOfDocument } from '../internals/contents.js';
 import { isDocument, schemaOf } from '../internals/private-members.js';
 import { hasSpecialKey } from '../internals/stored-values.js';
 
-/** Mongoose passes an instance of a class on as it is. */
-class Box {
+/** Holds a value that must not be copied. Mongoose passes an instance of a class on as it is. */
+class Uncloned {
   constructor(readonly value: unknown) {}
 }
 
-/** A copy would be what `valueOf` gives, would lack a key such as `constructor`, or would not be known as a helper's result. */
-function boxedPart(value: unknown): unknown {
+/** Wraps a value whose copy would be what `valueOf` gives, lack a key such as `constructor`, or not be known as translated. */
+function cloneSafePart(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || isDate(value) || bsonTypeOf(value)) return value;
   if (isDocument(value)) return bindingOf(schemaOf(value)) ? instanceFor(value) : idOfDocument(value);
-  if (isList(value)) return Array.from(value, boxedPart);
+  if (isList(value)) return Array.from(value, cloneSafePart);
   if (isPlainObject(value))
-    return hasSpecialKey(value) || storedPartsOf(value).length > 0 ? new Box(value) : boxed(value);
-  return typeof value.valueOf === 'function' && value.valueOf() !== value ? new Box(value) : value;
+    return hasSpecialKey(value) || translatedPartsOf(value).length > 0
+      ? new Uncloned(value)
+      : cloneSafe(value);
+  return typeof value.valueOf === 'function' && value.valueOf() !== value ? new Uncloned(value) : value;
 }
 
 /** A filter or an update as a plain object that Mongoose can copy. It keeps the symbols, such as that of `mongoose.trusted`. */
-export function boxed(command: Dictionary): Dictionary {
-  return { ...command, ...mapValues(command, boxedPart) };
+export function cloneSafe(command: Dictionary): Dictionary {
+  return { ...command, ...mapValues(command, cloneSafePart) };
 }
 
-/** Takes out again what `boxed` has kept from Mongoose. */
-export function unboxed<T>(value: T): T {
-  if (value instanceof Box) return value.value as T;
-  if (isList(value)) return value.map(unboxed) as T;
-  return isPlainObject(value) ? { ...value, ...mapValues(value, unboxed) } : value;
+/** Takes out again what `cloneSafe` has kept from Mongoose. */
+export function unwrapped<T>(value: T): T {
+  if (value instanceof Uncloned) return value.value as T;
+  if (isList(value)) return value.map(unwrapped) as T;
+  return isPlainObject(value) ? { ...value, ...mapValues(value, unwrapped) } : value;
 }

@@ -11,7 +11,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
-import { placeOf, toStored } from '../binding/paths.js';
+import { findStored, toStored } from '../binding/paths.js';
 
 const renamed = new WeakMap<TypeNode, ReadonlySet<string>>();
 
@@ -25,11 +25,11 @@ function renamedIn(root: TypeNode): ReadonlySet<string> {
 }
 
 /** Refuses words that may be property names, in a place where it cannot be told what they are a part of. */
-export function refuseProperties(root: TypeNode, words: readonly string[], place: string): void {
+export function refuseProperties(root: TypeNode, words: readonly string[], where: string): void {
   const property = words.find((word) => renamedIn(root).has(word));
   if (property !== undefined)
     throw new DefinitionError(
-      `${root.name}: ${property} is stored under another name, and ${place} cannot be translated. Write the stored name, which mongo.path gives.`,
+      `${root.name}: ${property} is stored under another name, and ${where} cannot be translated. Write the stored name, which mongo.path gives.`,
     );
 }
 
@@ -76,7 +76,7 @@ function storedFields(root: TypeNode, node: TypeNode | undefined, fields: Dictio
   return Object.fromEntries(
     Object.entries(fields).map(([given, value]) => {
       const path = node ? toStored(node, given) : given;
-      const inner = node && placeOf(node, path)?.node;
+      const inner = node && findStored(node, path)?.node;
       if (isPlainObject(value) && !Object.keys(value).some((key) => key.startsWith('$')))
         return [path, storedFields(root, inner, value)];
       if (inner) refuseProperties(inner, builtKeysIn(value), 'an object that an expression builds');

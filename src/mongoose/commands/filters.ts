@@ -18,12 +18,12 @@ import { conditionsOn, LOGIC, tagConditions, UNDEFINED_IN_FILTER } from '../../m
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
-import { isStoredPart, storedPartsOf } from '../../mongo/paths/translated-commands.js';
-import { withGuards } from '../../mongo/updates/preconditions.js';
-import { tiedBinding, translatingQuery } from '../binding/binding.js';
-import { placeOf, storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
+import { isTranslatedPart, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { withPreconditions } from '../../mongo/updates/preconditions.js';
+import { knownBinding, translatingQuery } from '../binding/binding.js';
+import { findStored, storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
 import { childSchemaOf } from '../internals/schemas.js';
-import { unboxed } from './clone-protection.js';
+import { unwrapped } from './clone-protection.js';
 import { storedExpression } from './expressions.js';
 
 function holdsUndefined(condition: unknown): boolean {
@@ -83,7 +83,7 @@ export function storedCondition(
   const condition = stored === '_id' ? mapOperands(listed, idOf) : listed;
   if (target) return conditionsOn(scope.node, path, condition, encoder, itemFilterAt(scope, stored))[0] ?? {};
   if (holdsUndefined(given)) encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
-  return { [stored]: withStoredIds(placeOf(scope.node, stored)?.node, condition, encoder) };
+  return { [stored]: withStoredIds(findStored(scope.node, stored)?.node, condition, encoder) };
 }
 
 /**
@@ -97,26 +97,26 @@ export function storedFilter(
   encoder: QueryEncoder,
   merged: readonly Dictionary[] = [],
 ): Dictionary {
-  const ready = [...merged, ...storedPartsOf(filter)];
-  const parts = Object.entries(filter).flatMap(([key, boxed]): Dictionary[] => {
-    const given = unboxed(boxed);
-    if (isStoredPart(ready, given, key)) return [{ [key]: given }];
-    if (LOGIC.includes(key) && isList(boxed)) {
+  const ready = [...merged, ...translatedPartsOf(filter)];
+  const parts = Object.entries(filter).flatMap(([key, raw]): Dictionary[] => {
+    const given = unwrapped(raw);
+    if (isTranslatedPart(ready, given, key)) return [{ [key]: given }];
+    if (LOGIC.includes(key) && isList(raw)) {
       const encode = (each: unknown): unknown => {
-        const inner = isPlainObject(each) ? each : unboxed(each);
-        if (isStoredPart(ready, unboxed(each), key, 0)) return unboxed(each);
+        const inner = isPlainObject(each) ? each : unwrapped(each);
+        if (isTranslatedPart(ready, unwrapped(each), key, 0)) return unwrapped(each);
         return isPlainObject(inner)
           ? storedFilter(scope, inner, encoder)
           : encoder.wrongType('object', inner);
       };
-      const items = (): unknown => encoder.items(boxed, boxed, () => ({ encode }));
-      return [{ [key]: encoder.at(key, { encode: items }, boxed) }];
+      const items = (): unknown => encoder.items(raw, raw, () => ({ encode }));
+      return [{ [key]: encoder.at(key, { encode: items }, raw) }];
     }
     if (key.startsWith('$'))
       return [{ [key]: key === '$expr' ? storedExpression(scope.node, given) : given }];
     // `where('age').gt(1)` adds an operator to those that the path has.
     const operators = Object.entries(hasOperatorKeys(given) ? given : {});
-    const kept = operators.filter(([operator, operand]) => isStoredPart(ready, operand, key, operator));
+    const kept = operators.filter(([operator, operand]) => isTranslatedPart(ready, operand, key, operator));
     if (kept.length === 0) return [storedCondition(scope, key, given, encoder)];
     const added = operators.filter((each) => !kept.includes(each));
     return [
@@ -162,11 +162,11 @@ export function filterFor(
   merged: readonly Dictionary[] = [],
   isLoose: boolean = false,
 ): Dictionary {
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const scope = { node: binding.node, schema, isLoose };
   const stored = translatingQuery(binding, (encoder) => storedFilter(scope, filter, encoder, merged));
   const tags = tagConditions([modelOf(binding.node) ?? []].flat()).filter(
     ([key]) => key !== schema.get('discriminatorKey'),
   );
-  return withGuards(withEquality(stored) as Dictionary, tags);
+  return withPreconditions(withEquality(stored) as Dictionary, tags);
 }

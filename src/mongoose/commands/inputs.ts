@@ -11,12 +11,12 @@ import {
   type Dictionary,
 } from '../../core/internal.js';
 import { tagsOf, timestampFields } from '../../mongo/paths/layout.js';
-import { bindingOf, tiedBinding } from '../binding/binding.js';
+import { bindingOf, knownBinding } from '../binding/binding.js';
 import { propertiesOf } from '../instances/patches.js';
 import { propertyForm } from '../instances/property-form.js';
 import { isDocument, original, schemaOf, type MongooseModel } from '../internals/private-members.js';
 import { inside } from '../internals/schemas.js';
-import { boxed } from './clone-protection.js';
+import { cloneSafe } from './clone-protection.js';
 
 /** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
 function caseFor(
@@ -52,12 +52,12 @@ function propertiesFor(model: MongooseModel, given: Dictionary, isChange: boolea
       bindingOf(schemaOf(given)) ? propertyForm(given, { transform: undefined }) : original(given, 'toObject')
     ) as Dictionary;
   const { schema } = caseFor(model, given).model;
-  return modelClassOf(given) ? propertiesOf(tiedBinding(schema).model, given, isChange, schema) : given;
+  return modelClassOf(given) ? propertiesOf(knownBinding(schema).model, given, isChange, schema) : given;
 }
 
 /** An update as a plain object that Mongoose can copy, whether it was given as that, as a document or as an instance of any class. */
 export function updateFor(model: MongooseModel, given: unknown): unknown {
-  return isObject(given) && !isMap(given) ? boxed(propertiesFor(model, given, true)) : given;
+  return isObject(given) && !isMap(given) ? cloneSafe(propertiesFor(model, given, true)) : given;
 }
 
 /** A replacement, with its tag where it is a subtype's. */
@@ -68,6 +68,6 @@ export function replacementFor(model: MongooseModel, given: unknown): unknown {
 
 /** Mongoose adds the timestamps that a replacement lacks under their stored names, and does not see those that it has. */
 export function keepGivenTimestamps({ schema }: MongooseModel, replacement: Dictionary): void {
-  for (const [key, { property }] of timestampFields(tiedBinding(schema).model))
+  for (const [key, { property }] of timestampFields(knownBinding(schema).model))
     if (key !== property && replacement[property]) Reflect.deleteProperty(replacement, key);
 }

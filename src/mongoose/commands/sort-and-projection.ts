@@ -1,9 +1,9 @@
 import { allPaths, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
 import { itemCondition, type ItemFilter } from '../../mongo/filters/conditions.js';
-import { dotted, pathOfStop, under } from '../../mongo/paths/property-paths.js';
+import { dotted, pathOfStep, under } from '../../mongo/paths/property-paths.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
-import { markStored, storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { unstoredOf, type Binding } from '../binding/binding.js';
 import { storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
 import type { Query } from '../internals/private-members.js';
@@ -20,14 +20,14 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
   );
 }
 
-/** It is marked, since a query may be translated again. */
+/** A projection's `$elemMatch`, noted as translated, since a query may be translated again. */
 function storedItems(
   item: TypeNode,
   { $elemMatch: given }: Dictionary,
   itemFilter: ItemFilter,
   encoder: QueryEncoder,
 ): Dictionary {
-  return markStored({ $elemMatch: itemCondition(item, given, encoder, itemFilter) });
+  return markTranslated({ $elemMatch: itemCondition(item, given, encoder, itemFilter) });
 }
 
 /** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
@@ -43,10 +43,15 @@ export function storedProjection(
     const target = targetOf(node, path);
     const { field, before } = target?.last ?? {};
     const item = target?.node.item;
-    if (item && isPlainObject(value) && isPlainObject(value.$elemMatch) && storedPartsOf(value).length === 0)
+    if (
+      item &&
+      isPlainObject(value) &&
+      isPlainObject(value.$elemMatch) &&
+      translatedPartsOf(value).length === 0
+    )
       return [[target.path, storedItems(item, value, itemFilterAt(scope, target.path), encoder)]];
     if (field && before)
-      return allPaths(field).map((keys) => [sign + under(pathOfStop(before), dotted(keys)), value]);
+      return allPaths(field).map((keys) => [sign + under(pathOfStep(before), dotted(keys)), value]);
     const isComputed =
       typeof value === 'object' ||
       typeof value === 'string' ||

@@ -5,21 +5,21 @@ import { withIndexes } from '../binding/paths.js';
 import { typeAt, withDiscriminators } from '../internals/schemas.js';
 import { forPath } from '../internals/stored-values.js';
 
-/** The update with its whole objects marked as stored, so that no subdocument translates them again. */
-export function withMarks(schema: Schema, update: Dictionary): Dictionary {
+/** The update with its whole objects wrapped in `Stored`, so that no subdocument translates them again. */
+export function withStoredOperands(schema: Schema, update: Dictionary): Dictionary {
   // Mongoose casts by a discriminator's schema if the filter names it.
   const pathOf = (path: string): SchemaType | undefined =>
     withDiscriminators(schema)
       .map((each) => typeAt(each, withIndexes(path)))
       .find(Boolean);
   const listAt = (path: string): SchemaType | undefined => pathOf(withIndexes(path).replace(/\.\d+$/, ''));
-  const mark = (operand: unknown, path: string): unknown =>
+  const stored = (operand: unknown, path: string): unknown =>
     isPlainObject(operand) && isList(operand.$each)
       ? { ...operand, $each: forPath(listAt(path), operand.$each) }
       : forPath(listAt(path)?.instance === 'Map' ? pathOf(path) : listAt(path), operand);
   // Mongoose reads a lone item back through the list's getter, which gives an id as text.
-  const markAdded = (operand: unknown, path: string): unknown =>
-    mark(
+  const storedAdded = (operand: unknown, path: string): unknown =>
+    stored(
       listAt(path)?.instance === 'Array' && !isList(operand) && !hasOperatorKeys(operand)
         ? { $each: [operand] }
         : operand,
@@ -27,7 +27,7 @@ export function withMarks(schema: Schema, update: Dictionary): Dictionary {
     );
   return mapValues(update, (changes, operator) => {
     if (!isPlainObject(changes)) return changes;
-    if (operator === '$push' || operator === '$addToSet') return mapValues(changes, markAdded);
-    return operator === '$set' || operator === '$setOnInsert' ? mapValues(changes, mark) : changes;
+    if (operator === '$push' || operator === '$addToSet') return mapValues(changes, storedAdded);
+    return operator === '$set' || operator === '$setOnInsert' ? mapValues(changes, stored) : changes;
   });
 }

@@ -18,7 +18,14 @@ import { defaultAt } from '../../mongo/paths/walk.js';
 import { UPDATE_OPERATORS } from '../../mongo/updates/changes.js';
 import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
 import { unstoredOf, type Binding } from '../binding/binding.js';
-import { isStoredPath, placeOf, storedPathOf, targetOf, toStored, type PathScope } from '../binding/paths.js';
+import {
+  findStored,
+  isStoredPath,
+  storedPathOf,
+  targetOf,
+  toStored,
+  type PathScope,
+} from '../binding/paths.js';
 import { leavesOf } from '../instances/patches.js';
 import { noteNamedItems, type NamedItems } from './array-filters.js';
 
@@ -58,7 +65,7 @@ export class UpdateSorter {
     }
     // Mongoose takes the object for a new subdocument, and has given it the time of its creation.
     for (const [leaf, value] of leavesOf(targetOf(node, path)?.node, path, change, encoder))
-      if (leaf === path || placeOf(node, toStored(node, leaf))?.field?.timestamp !== 'created')
+      if (leaf === path || findStored(node, toStored(node, leaf))?.field?.timestamp !== 'created')
         this.change('$set', leaf, value);
   }
 
@@ -67,7 +74,7 @@ export class UpdateSorter {
     const target = targetOf(binding.node, path);
     const isSet = operator === '$set' || operator === '$setOnInsert';
     if (isSet && (operand === undefined || (!target && unstoredOf(binding).includes(path)))) return;
-    noteNamedItems(this.named, target?.last ?? placeOf(binding.node, toStored(binding.node, path)));
+    noteNamedItems(this.named, target?.last ?? findStored(binding.node, toStored(binding.node, path)));
     const isKnown =
       UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
     if (target && operator === '$set' && removes(target, operand)) this.remove(target, path);

@@ -14,17 +14,17 @@ import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
-import { isStoredPart, markStored } from '../../mongo/paths/translated-commands.js';
+import { isTranslatedPart, markTranslated } from '../../mongo/paths/translated-commands.js';
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
-import { tiedBinding, translating } from '../binding/binding.js';
-import { placeOf, toStored } from '../binding/paths.js';
+import { knownBinding, translating } from '../binding/binding.js';
+import { findStored, toStored } from '../binding/paths.js';
 import { isFixed } from '../binding/timestamps.js';
 import { typeAt } from '../internals/schemas.js';
 import { mapArrayFilters } from './array-filters.js';
-import { unboxed } from './clone-protection.js';
+import { unwrapped } from './clone-protection.js';
 import { itemFilterAt, storedFilter } from './filters.js';
-import { withMarks } from './subdocument-operands.js';
+import { withStoredOperands } from './subdocument-operands.js';
 import { UpdateSorter } from './update-sorter.js';
 
 /** An update as the app gave it, with those of Mongoose's options that bear on it. */
@@ -57,12 +57,12 @@ function isCreationTime(
   path: string,
   { timestamps, overwriteImmutable }: Dictionary,
 ): boolean {
-  const { node } = tiedBinding(schema);
+  const { node } = knownBinding(schema);
   const stored = toStored(node, path);
   if (overwriteImmutable === true || stored.includes('.')) return false;
   const isKeptUp = timestamps !== false && Boolean(schema.get('timestamps'));
   return (
-    placeOf(node, stored)?.field?.timestamp === 'created' && (isKeptUp || isFixed(typeAt(schema, stored)))
+    findStored(node, stored)?.field?.timestamp === 'created' && (isKeptUp || isFixed(typeAt(schema, stored)))
   );
 }
 
@@ -81,14 +81,14 @@ function isRestamped(value: unknown, given: unknown): boolean {
 function isReady(ready: readonly Dictionary[], operand: unknown, operator: string, path: string): boolean {
   const isWhole = isList(operand) || isPlainObject(operand);
   return (
-    isStoredPart(ready, operand, operator, path) ||
+    isTranslatedPart(ready, operand, operator, path) ||
     (isWhole && ready.some((update) => isRestamped(operand, getPath(update, [operator, path]))))
   );
 }
 
 function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: GivenUpdate): Dictionary {
   const malformed: Dictionary = {};
-  for (const [key, body] of Object.entries(unboxed(update))) {
+  for (const [key, body] of Object.entries(unwrapped(update))) {
     const isPatch = !key.startsWith('$');
     if (!isPatch && !isObject(body)) malformed[key] = body;
     for (const [path, operand] of isPatch
@@ -106,7 +106,7 @@ function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: 
 
 /** Translates an update's names and values, and those of its `arrayFilters`. */
 export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const { node, model } = binding;
   const scope = { node, schema, isLoose: given.options.strict === false };
   return translating(binding, (encoder) => {
@@ -120,7 +120,7 @@ export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
       const { path } = change;
       // Where Mongoose has added a timestamp under its stored name, that takes the place of the property's.
       const isStamp = (): boolean =>
-        placeOf(node, path)?.field?.timestamp !== undefined || /(?:^|\.)(?:crea|upda)tedAt$/.test(path);
+        findStored(node, path)?.field?.timestamp !== undefined || /(?:^|\.)(?:crea|upda)tedAt$/.test(path);
       if (changes.touches(path) && !isStamp())
         encoder.reportAt([path], 'custom', {}, 'is changed twice, under its stored name and as a property');
       addChange(update, change);
@@ -129,9 +129,9 @@ export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
     for (const [path] of timestampFields(model))
       if (getPath(sorter.others, ['$currentDate', path])) Reflect.deleteProperty(update.$set ?? {}, path);
     return {
-      update: withMarks(schema, withoutConflict(update)),
+      update: withStoredOperands(schema, withoutConflict(update)),
       arrayFilters: mapArrayFilters(binding, sorter.named, given.options.arrayFilters, (items, filter) =>
-        markStored(storedFilter({ ...scope, node: items, schema: undefined }, filter, encoder)),
+        markTranslated(storedFilter({ ...scope, node: items, schema: undefined }, filter, encoder)),
       ),
       undeclared: sorter.undeclared,
     };
@@ -150,7 +150,7 @@ export function withUnset(update: unknown, paths: readonly string[]): unknown {
 
 /** Mongoose's refusal of a path that only a subtype has names the stored key, and no way out. Any other error stays. */
 export function explained(schema: Schema, error: unknown): unknown {
-  const { node } = tiedBinding(schema);
+  const { node } = knownBinding(schema);
   if (!isMongooseError(error, 'StrictModeError')) return error;
   const path = String(error.path);
   const [property] = propertyPath(node, path.split('.'));

@@ -23,7 +23,7 @@ import { builtIn, isDocument, type Doc, type Method } from '../internals/private
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
 import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
-import { tieList } from './lists.js';
+import { bindList } from './lists.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
 
@@ -68,7 +68,7 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
   if (isNative && type?.instance === 'Embedded') type.options.default ??= undefined;
   if (decode && type && (key !== '_id' || property === key)) addGetter(itemTypeOf(type), decode);
   if (isNative && type && node.item && !modelOf(node.item))
-    tieList(binding, type, node.item, decode !== undefined);
+    bindList(binding, type, node.item, decode !== undefined);
   if (key !== property)
     emptyVirtual(schema, property)
       .get(read)
@@ -105,7 +105,7 @@ function addMembers(schema: Schema, { type, model }: Binding): void {
 }
 
 /** Has a schema's documents take and give property names and instance values, and be written by their model. */
-export function tieDocuments(schema: Schema, binding: Binding, isSubdocument: boolean): void {
+export function bindDocuments(schema: Schema, binding: Binding, isSubdocument: boolean): void {
   const { model, native } = binding;
   addMethods(schema, binding, isSubdocument);
   const members = membersOf(model);

@@ -1,4 +1,4 @@
-/** The methods of a tied schema's documents. They are the schema's own, since subdocuments have no other place for them. */
+/** The methods of a mapped schema's documents. They are the schema's own, since subdocuments have no other place for them. */
 import type { Schema } from 'mongoose';
 import { DefinitionError, type Dictionary } from '../../core/internal.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
@@ -29,7 +29,7 @@ import { set } from './setting.js';
 
 const sound = new WeakSet<Schema>();
 
-/** The app may have changed the schema since it was tied. */
+/** The instance to write for a document. The schema is checked again, as the app may have changed it since it was mapped. */
 function writable(document: Doc): Dictionary {
   const schema = schemaOf(document);
   const faults = sound.has(schema) ? [] : outputFaults(schema, bindingFor(document).model);
@@ -38,7 +38,7 @@ function writable(document: Doc): Dictionary {
   return instanceFor(document);
 }
 
-/** These take the place of Mongoose's, so the schema must have none of the same names. */
+/** The methods that replace Mongoose's, so the schema must have none of the same names. */
 const REPLACING: Readonly<Record<string, Method<Doc>>> = {
   set,
   $set: set,

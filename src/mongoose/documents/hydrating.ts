@@ -66,7 +66,7 @@ export function shieldMixed(this: Doc): void {
     if (schemaOf(this).paths[key]?.instance === 'Mixed') contents[key] = shielded(value);
 }
 
-/** MongoDB cannot push onto a stored null, so a default that stands in for one is written whole. */
+/** MongoDB cannot push onto a stored null, so a default that is read in place of one is written whole. */
 export function replaceNulls(this: Doc): void {
   for (const key of nulls.get(this) ?? []) {
     const value = contentsOf(this)[key];

@@ -5,7 +5,7 @@ import { addGetter } from '../internals/own-members.js';
 import { isDocument } from '../internals/private-members.js';
 import { itemTypeOf } from '../internals/schemas.js';
 
-/** Mongoose runs these on what is stored, past the getter of the items. */
+/** The array methods that Mongoose runs on what is stored, past the getter of the items. */
 const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
 
 const views = new WeakMap<object, unknown>();
@@ -21,7 +21,7 @@ function viewOf(list: unknown): unknown {
 }
 
 /** Has a list of scalars refuse an item of the wrong type, which Mongoose would cast, and show instance values throughout. */
-export function tieList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter: boolean): void {
+export function bindList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter: boolean): void {
   if (hasGetter) addGetter(type, viewOf);
   itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
     if (!isDocument(this) || isDocument(value) || binding.storage.isStorable(item, value)) return value;

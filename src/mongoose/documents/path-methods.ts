@@ -37,13 +37,13 @@ const takingPaths: Override<Doc> = function (displaced, ...args) {
   return args.length === 0 ? displaced() : displaced(storedPaths(this, args[0]), ...args.slice(1));
 };
 
-/** A change inside a held value counts too. */
+/** For a method that asks whether a path has changed. A change inside a held value counts too. */
 const askingForChanges: Override<Doc> = function (displaced, ...args) {
   flush(this);
   return takingPaths.call(this, displaced, ...args);
 };
 
-/** Mongoose reads these itself, so the stored paths stay beside the properties. */
+/** For a method that lists paths. Mongoose calls it too, so the stored paths stay beside the properties. */
 const givingPaths: Override<Doc> = function (displaced, ...args) {
   flush(this);
   const stored = displaced(...args) as string[];
@@ -53,7 +53,7 @@ const givingPaths: Override<Doc> = function (displaced, ...args) {
   ];
 };
 
-/** Below a held value, only its instance has the property names. */
+/** For `get`. Below a held value, only its instance has the property names. */
 const getting: Override<Doc> = function (displaced, ...args) {
   const [path, ...rest] = args;
   const stored =
@@ -66,7 +66,7 @@ const getting: Override<Doc> = function (displaced, ...args) {
     : valueAt(this, String(path));
 };
 
-/** The app may have invalidated a path under its property's name, which is then the key of the error. */
+/** The overrides of the methods that take or give paths. An error's key may be a property's name, if the app invalidated that. */
 export const PATH_METHODS: Overrides<Doc> = {
   ...forMethods(
     'isSelected isDirectSelected isInit $isDefault $isEmpty markModified unmarkModified',

@@ -3,10 +3,10 @@ import type { ClientSession, Schema } from 'mongoose';
 import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
-import { markStored, storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { addChange, changesOf } from '../../mongo/updates/changes.js';
 import { bindingFor } from '../binding/binding.js';
-import { placeOf } from '../binding/paths.js';
+import { findStored } from '../binding/paths.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { filterFor } from '../commands/filters.js';
@@ -33,8 +33,8 @@ function translateWhere(document: Doc): void {
   const shardKeys = Object.entries(where).filter(([path]) =>
     Object.hasOwn(schema.get('shardKey') ?? {}, path),
   );
-  document.$where = markStored(
-    filterFor(schema, where, storedPartsOf(markStored(Object.fromEntries(shardKeys)))),
+  document.$where = markTranslated(
+    filterFor(schema, where, translatedPartsOf(markTranslated(Object.fromEntries(shardKeys)))),
   );
 }
 
@@ -48,13 +48,13 @@ function addedTo(document: Doc, path: string, list: unknown): unknown[] | undefi
   return isSameStored(kept, read) ? list.slice(read.length) : undefined;
 }
 
-/** Mongoose would write such a list whole, and ask for the version. It adds to a list of its own kind with no such condition. */
+/** Sends the items added to a Mixed list as `$push` or `$addToSet`. Mongoose would write the list whole, and ask for the version. */
 function sendAdditions(document: Doc, [where, update]: Dictionary[], asksForVersion: boolean): void {
   const { $set: set } = update ?? {};
   if (!where || !update || !isPlainObject(set)) return;
   let isChanged = false;
   for (const [path, list] of Object.entries(set)) {
-    const end = placeOf(bindingFor(document).node, path);
+    const end = findStored(bindingFor(document).node, path);
     const [layout, other] = end ? layoutsOf(end.node) : [];
     const added = layout?.item && !other ? addedTo(document, path, list) : undefined;
     if (!added) continue;
@@ -107,7 +107,7 @@ const prepare = builtIn(function (this: Doc): void {
   if (options?.pathsToSave) options.pathsToSave = storedPaths(this, options.pathsToSave);
 });
 
-/** Mongoose tells a hook for errors by its three parameters. */
+/** The hook for a failed validation or save. Mongoose tells such a hook by its three parameters. */
 const noteFailure = builtIn(function (this: Doc, error: unknown, _: unknown, next: () => void): void {
   noteOvertaken(blameClient(this, error));
   next();

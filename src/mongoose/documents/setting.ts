@@ -81,7 +81,7 @@ function forMongoose(
   return FAIL;
 }
 
-/** Property names and instance values, for a subdocument. Only a plain object would be marked as stored. */
+/** Property names and instance values, for a subdocument. A plain object would be wrapped in `Stored`. */
 class Given {
   constructor(readonly properties: Dictionary) {}
 }
@@ -112,8 +112,8 @@ function keepsCreationTime(document: Doc, path: string, rest: readonly unknown[]
 }
 
 /** Mongoose drops a path with a key such as `constructor`, or follows it to a prototype. */
-function refuseSpecialKeys(binding: Binding, { path, stops }: Target): void {
-  const special = stops.find(({ field, keys }) => !field && isSpecialKey(keys.at(-1) ?? ''));
+function refuseSpecialKeys(binding: Binding, { path, steps }: Target): void {
+  const special = steps.find(({ field, keys }) => !field && isSpecialKey(keys.at(-1) ?? ''));
   if (!special) return;
   const keys = path.split('.').slice(0, special.keys.length);
   translating(binding, (encoder) => encoder.reportAt(keys, 'invalid_format', { format: 'mongo-key' }));
@@ -178,10 +178,10 @@ function setPath(
     return;
   }
   const isNative =
-    target.stops.every(({ field, owner }) => !field || (owner === model ? native.has(field) : true)) &&
+    target.steps.every(({ field, owner }) => !field || (owner === model ? native.has(field) : true)) &&
     typeAt(schema, target.path)?.instance !== 'Mixed';
   refuseSpecialKeys(binding, target);
-  if (target.stops.length > 1) prepareParent(document, binding, target);
+  if (target.steps.length > 1) prepareParent(document, binding, target);
   const given = isGone ? undefined : forMongoose(document, target, target.node, value, isNative);
   if (given !== FAIL) setStored(document, target.path, given, rest);
 }
@@ -191,7 +191,7 @@ function isUnstored(document: Doc, field: Field): boolean {
 }
 
 /** Before a part of a default is changed, the whole default is stored. Otherwise its other parts would be lost. */
-function prepareParent(document: Doc, binding: Binding, { stops: [first], path }: Target): void {
+function prepareParent(document: Doc, binding: Binding, { steps: [first], path }: Target): void {
   const field = first?.field;
   release(document, path);
   if (field && !binding.native.has(field) && isUnstored(document, field))
@@ -250,7 +250,7 @@ function merge(
     setPath(document, binding, leaf, change, rest);
 }
 
-/** Stands in for a document's `set` and `$set`, which its constructor and its properties call too. */
+/** Replaces a document's `set` and `$set`, which its constructor and its properties call too. */
 export function set(this: Doc, ...args: unknown[]): unknown {
   const [path, value, ...rest] = args;
   const binding = bindingOf(schemaOf(this));

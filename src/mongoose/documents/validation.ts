@@ -13,9 +13,9 @@ export function blameClient(document: Doc, error: unknown): unknown {
   const failures = failuresIn(error) ?? [];
   if (failures.length === 0 || !failures.every(([, failure]) => failure instanceof InputError)) return error;
   const { storage, type } = bindingFor(document);
-  const marks = [InputError.prototype, Object.getPrototypeOf(InputError.prototype) as object];
-  for (const mark of marks.flatMap(Object.getOwnPropertySymbols))
-    Object.defineProperty(error, mark, { value: true });
+  const branded = [InputError.prototype, Object.getPrototypeOf(InputError.prototype) as object];
+  for (const brand of branded.flatMap(Object.getOwnPropertySymbols))
+    Object.defineProperty(error, brand, { value: true });
   return Object.assign(error as object, { issues: issuesIn(storage.call, type, error) });
 }
 
@@ -33,7 +33,7 @@ function storedArguments(document: Doc, args: readonly unknown[]): unknown[] {
 }
 
 /** Has the documents and the subdocuments of a model take property names in `validate`. A schema's method would get its hooks twice. */
-export function tieValidation(prototype: object, schema: Schema, open: readonly Schema[] = []): void {
+export function bindValidation(prototype: object, schema: Schema, open: readonly Schema[] = []): void {
   if (open.includes(schema) || !bindingOf(schema)) return;
   override<Doc>(prototype, {
     ...forMethods<Doc>('validate $validate', function (displaced, ...args) {
@@ -45,5 +45,5 @@ export function tieValidation(prototype: object, schema: Schema, open: readonly 
     },
   });
   for (const child of schema.childSchemas)
-    tieValidation((child.model as { prototype?: object }).prototype ?? {}, child.schema, [...open, schema]);
+    bindValidation((child.model as { prototype?: object }).prototype ?? {}, child.schema, [...open, schema]);
 }

@@ -1,4 +1,4 @@
-/** Finds the keys that a class means to hide, and that would be sent all the same. It only ever adds a refusal. */
+/** Finds the keys that a class means to hide or to change, and that would be sent as they are. It only ever adds a refusal. */
 import type { Schema } from 'mongoose';
 import {
   allPaths,
@@ -14,13 +14,13 @@ import {
 } from '../../core/internal.js';
 import { hasPath, keysUnder } from '../internals/schemas.js';
 import { membersOf, MONGOOSES_KEYS, nodesOf, secretsOf, type Keys, type Member } from './rules/members.js';
-import { possibleModels, speakersFor } from './rules/rules.js';
+import { hidingClassesOf, possibleModels } from './rules/rules.js';
 import { classesOf, opened, positionAt, type Position } from './rules/schema-positions.js';
 
 /** The models that hide keys of an object: those of its field's types, and those of its own schema. */
 function modelsAt(nodes: readonly TypeNode[], positions: readonly Position[]): Model[] {
   const own = positions.flatMap((each) =>
-    'prefix' in each && each.prefix === '' ? speakersFor(each.schema) : [],
+    'prefix' in each && each.prefix === '' ? hidingClassesOf(each.schema) : [],
   );
   return [...nodes, ...own.flatMap(nodesOf)].flatMap((node) => possibleModels(node, undefined, new Set()));
 }
@@ -30,8 +30,8 @@ const typesOf = (models: readonly Model[]): Class[] => [...new Set(models.flatMa
 const isNamed = ({ paths }: Member, names: readonly Keys[]): boolean =>
   paths.some((path) => names.some((name) => name.join('.') === path.join('.')));
 
-/** The secrets of a class of which the models say nothing. */
-function unheard(type: Class, models: readonly Model[]): [string, Keys[]][] {
+/** The hidden properties of a class that none of these models hides. */
+function unhiddenSecrets(type: Class, models: readonly Model[]): [string, Keys[]][] {
   const hiders = models.flatMap(membersOf).filter(({ mayHide }) => mayHide);
   return [...secretsOf(type)].filter(([, names]) => !hiders.some((member) => isNamed(member, names)));
 }
@@ -72,7 +72,7 @@ function nearMisses(position: Position, models: readonly Model[]): string[] {
 }
 
 /** @param emitted - The classes that the compiler gave the property that holds the object. */
-function gapsAt(
+function leaksAt(
   position: Position,
   models: readonly Model[],
   emitted: readonly Class[],
@@ -95,13 +95,13 @@ function gapsAt(
       return typeof type === 'function' ? [{ owner, type }] : [];
     });
     const faults = held.flatMap(({ owner, type }) =>
-      unheard(type, inner).map(
+      unhiddenSecrets(type, inner).map(
         ([property]) =>
           `${owner.name}.${key}: would send ${type.name}.${property}, which that class hides. Add @Field(${type.name}) to it and to each property that leads to it, or first give its schema hiddenBy(${type.name}).`,
       ),
     );
     const types = held.map(({ type }) => type);
-    return [...faults, ...positions.flatMap((each) => gapsAt(each, inner, types, [...open, value]))];
+    return [...faults, ...positions.flatMap((each) => leaksAt(each, inner, types, [...open, value]))];
   });
   return [...nearMisses(position, models), ...below];
 }
@@ -129,7 +129,7 @@ function outputFaults(node: TypeNode, positions: readonly Position[], open: read
 export function hidingFaults(schema: Schema, type: Class): string[] {
   const [root, nodes] = [{ schema, prefix: '' }, nodesOf(type)];
   const outputs = nodes.flatMap((node) => outputFaults(node, [root], []));
-  return [...new Set([...outputs, ...gapsAt(root, modelsAt(nodes, [root]), [], [])])];
+  return [...new Set([...outputs, ...leaksAt(root, modelsAt(nodes, [root]), [], [])])];
 }
 
 /** The keys of a discriminator with no class of its own that a loaded subclass of the base's class hides. */
@@ -142,7 +142,7 @@ export function discriminatorFaults(base: Schema, schema: Schema, name: string):
   return modelClasses()
     .filter((type) => parents.some((parent) => type.prototype instanceof parent))
     .flatMap((type) =>
-      unheard(type, models)
+      unhiddenSecrets(type, models)
         .filter(([, names]) => names.some(isOwnPath))
         .map(
           ([property]) =>

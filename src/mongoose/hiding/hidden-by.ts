@@ -7,9 +7,9 @@ import { checkDiscriminator } from './discriminators.js';
 import { hidingFaults } from './faults.js';
 import { prepare } from './output/documents.js';
 import { hideLeanInserts } from './output/lean-inserts.js';
-import { hideResults, markAfterPlugins } from './output/lean-queries.js';
+import { hideAfterPlugins, hideResults } from './output/lean-queries.js';
 import { hideInCopy } from './output/populated.js';
-import { addClass, requireUntied } from './rules/schema-positions.js';
+import { addClass, requireUnmapped } from './rules/schema-positions.js';
 
 /** The method that Mongoose calls on each document that it makes. */
 const PREPARE = '$prepareHiding';
@@ -36,7 +36,7 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
   return (schema) => {
     requireInternals();
     requireModel('hiddenBy', type);
-    requireUntied(schema, type);
+    requireUnmapped(schema, type);
     requireUnused(schema, type);
     const faults = hidingFaults(schema, type);
     if (faults.length > 0) throw new DefinitionError(faults);
@@ -50,6 +50,6 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
       prepare(Object.getPrototypeOf(this) as object);
     };
     schema.queue(PREPARE, []);
-    markAfterPlugins(schema);
+    hideAfterPlugins(schema);
   };
 }

@@ -168,7 +168,7 @@ export function flush(document: Doc): void {
   }
 }
 
-/** To be called before a stored path is set, which may lie inside a held value. */
+/** Flushes and drops the held values that a stored path may lie inside, before that path is set. */
 export function release(document: Doc, path: string): void {
   const steps = path.split('.');
   for (const each of documentsAlong(document, path)) {

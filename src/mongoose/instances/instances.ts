@@ -18,9 +18,9 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
-import { bindingOf, tiedBinding, unstoredOf, type Binding } from '../binding/binding.js';
+import { bindingOf, knownBinding, unstoredOf, type Binding } from '../binding/binding.js';
 import { storageFor, type Storage } from '../binding/storage.js';
-import { markCopyOf } from '../hiding/output/populated.js';
+import { hideInCopyOf } from '../hiding/output/populated.js';
 import { idOfDocument, plainOf, whileIn } from '../internals/contents.js';
 import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/private-members.js';
 import { joinOf } from '../internals/schemas.js';
@@ -29,7 +29,7 @@ import { PartialRead } from './partial.js';
 
 type Fetches = ((path: string) => boolean) | undefined;
 
-/** Without `_id`, a document was fetched by a `populate` that asked for none. */
+/** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
 const allButId = (path: string): boolean => path !== '_id';
 
 /** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
@@ -51,7 +51,7 @@ export function read(
   return instance as Dictionary;
 }
 
-/** A rest would take the keys that are Mongoose's own: its version key, and its virtuals. */
+/** A stored document without Mongoose's version key and virtuals, which a `@Rest` would take. */
 export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dictionary): Dictionary {
   if (!model.rest && model.unknown !== 'reject') return stored;
   const isOwn = (key: string): boolean =>
@@ -67,7 +67,7 @@ export function populated(document: Doc): unknown {
   if (open.has(document)) return idOfDocument(document);
   if (bindingOf(schemaOf(document))) return instanceFor(document);
   const stored = storedOf(document);
-  markCopyOf(document, stored);
+  hideInCopyOf(document, stored);
   return stored;
 }
 
@@ -78,16 +78,16 @@ function storedOf(document: Doc): Dictionary {
   );
 }
 
-/** A new document is not whole until it is saved, and a log may show it before that. */
+/** Says which paths a document has fetched. A new one is not whole until it is saved, and a log may show it before that. */
 const fetchedOf =
   (document: Doc): Fetches =>
   (path) =>
     !document.isNew && allButId(path) && original(document, 'isSelected', path) === true;
 
-/** The instance for a hydrated document whose schema is tied to a model. */
+/** The instance for a hydrated document of a mapped schema. */
 export function instanceFor(document: Doc): Dictionary {
   const schema = schemaOf(document);
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const instance = read(
     binding.storage,
     binding.node,

@@ -11,7 +11,7 @@ import {
   shapeOf,
   type Dictionary,
 } from '../../core/internal.js';
-import { bindingOf, fieldOf, tiedBinding } from '../binding/binding.js';
+import { bindingOf, fieldOf, knownBinding } from '../binding/binding.js';
 import { idOfDocument, plainOf } from '../internals/contents.js';
 import { contentsOf, isDocument, schemaOf, type Doc } from '../internals/private-members.js';
 import { inside } from '../internals/schemas.js';
@@ -61,7 +61,7 @@ function virtualsFor(schema: Schema, { virtuals, getters, aliases }: Dictionary)
 /** The instance's value, unless a getter or a transform has to see the document's own. */
 function valueFor(document: Doc, instance: Dictionary, property: string, options: Dictionary): unknown {
   const value = peek(instance, property);
-  const { model, native } = tiedBinding(schemaOf(document));
+  const { model, native } = knownBinding(schemaOf(document));
   const field = fieldOf(model, property);
   if (!field || !native.has(field) || value === undefined) return value;
   const copied = (own: unknown, part: unknown): unknown => {
@@ -79,7 +79,7 @@ function valueFor(document: Doc, instance: Dictionary, property: string, options
 /** A plain copy of a document with property names and instance values, as its type says, and the paths that only the schema has. */
 export function propertyForm(document: Doc, given?: unknown): unknown {
   const schema = schemaOf(document);
-  const { model, type } = tiedBinding(schema);
+  const { model, type } = knownBinding(schema);
   const options: Dictionary = { ...schema.get('toObject'), ...(given as object | undefined) };
   // As in Mongoose, the schema's transform is for its own documents, and the call's for their subdocuments too.
   const { transform } = Object(given) as Dictionary;

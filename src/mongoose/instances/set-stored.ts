@@ -6,7 +6,7 @@ import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { isSameCase } from '../../mongo/paths/shapes.js';
 import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, errorOf } from '../binding/binding.js';
-import { placeOf } from '../binding/paths.js';
+import { findStored } from '../binding/paths.js';
 import { heldAt, whileIn } from '../internals/contents.js';
 import { isDocument, itemsOf, original, schemaOf, type Doc } from '../internals/private-members.js';
 import { forPath, isSpecialKey } from '../internals/stored-values.js';
@@ -81,7 +81,7 @@ function partsToChange(before: unknown, after: unknown, held: unknown): string[]
 export function writeChanges(document: Doc, keys: readonly string[], before: unknown, after: unknown): void {
   if (isSameStored(before, after)) return;
   const { node: root, storage } = bindingFor(document);
-  const { node, isItem } = placeOf(root, keys.join('.')) ?? {};
+  const { node, isItem } = findStored(root, keys.join('.')) ?? {};
   const [old, layout] = [before, after].map((value) => node && layoutOf(node, value, storage.settings));
   const held = heldAt(document, keys);
   // What was read as a fallback has no parts in storage.

@@ -1,14 +1,14 @@
 import type { Schema } from 'mongoose';
 import { allPaths, isObject, modelClassOf, type Dictionary } from '../../core/internal.js';
 import { isStored, modelsOf } from '../../mongo/paths/layout.js';
-import { keyOf, tiedBinding, translating, unstoredOf } from '../binding/binding.js';
+import { keyOf, knownBinding, translating, unstoredOf } from '../binding/binding.js';
 import { isDocument } from '../internals/private-members.js';
 import { isCopy } from './property-form.js';
 
 /** The stored form of an instance or of a copy in property names. Undefined for an object that has stored names. */
 export function storedFormOf(schema: Schema, given: unknown): Dictionary | undefined {
   if (!isObject(given) || isDocument(given)) return undefined;
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const { node, storage } = binding;
   const fields = modelsOf(node).flatMap((model) => model.fields.filter(isStored));
   const renamed = fields.filter((field) => keyOf(field) !== field.property);

@@ -10,7 +10,7 @@ export function markOwn<T extends object>(member: T): T {
   return member;
 }
 
-/** Whether it was given to `markOwn`. */
+/** Whether a method or a getter was given to `markOwn`. */
 export const isOwn = (member: unknown): boolean => own.has(member as object);
 
 /** A path's getters, in the order in which they were added. */

@@ -59,7 +59,7 @@ export function original(document: Doc, name: string, ...args: unknown[]): unkno
 
 /** What Mongoose keeps about a document beside its values. */
 interface DocumentState {
-  /** Those of the `save` that is under way. */
+  /** The options of the `save` that is under way. */
   readonly saveOptions?: Dictionary | null;
   /** Set once the next save has to ask for the version, or to raise it. */
   readonly version?: number;
@@ -88,7 +88,7 @@ function subdocumentPrototype(document: object): object {
   return type?.prototype ?? mongoose.Document.prototype;
 }
 
-/** True for a subdocument too, but not for the object that Mongoose gives for a nested path. */
+/** Whether a value is a document or a subdocument, and not the object that Mongoose gives for a nested path. */
 export function isDocument(value: unknown): value is Doc {
   return value instanceof mongoose.Document && !('$__isNested' in value && value.$__isNested === true);
 }
@@ -103,7 +103,7 @@ export function itemsOf(list: readonly unknown[]): readonly unknown[] {
   return (list as { __array?: unknown[] }).__array ?? list;
 }
 
-/** Prefers Mongoose's private member, since a path named `schema` would hide the public one. */
+/** A document's schema. It prefers Mongoose's private member, since a path named `schema` would hide the public one. */
 export function schemaOf(document: Doc): Schema {
   return (document.$__schema ?? document.schema) as Schema;
 }
@@ -158,7 +158,7 @@ export function collectionKeyOf(model: MongooseModel): symbol {
   return key as symbol;
 }
 
-/** Without one of these, a condition or a change would go untranslated, so it is better not to start. */
+/** Throws if Mongoose lacks a private member without which a condition or a change would go untranslated. */
 export function requireInternals(): void {
   const query = Reflect.construct(mongoose.Query, [undefined, undefined, undefined, {}]) as object;
   for (const name of [BEFORE_SAVING, COPY, HYDRATE]) requireMember(name, name in mongoose.Model.prototype);

@@ -9,7 +9,7 @@ export class Stored {
   }
 }
 
-/** Marks an object, or those of a list. */
+/** Wraps an object, or those of a list, in {@link Stored}. */
 export function asStored(value: unknown): unknown {
   return isList(value) ? value.map(asStored) : isPlainObject(value) ? new Stored(value) : value;
 }
@@ -32,7 +32,7 @@ export function shielded(value: unknown): unknown {
   return hasSpecialKey(value) ? new Map(Object.entries(copy)) : copy;
 }
 
-/** Marks the objects that Mongoose will make subdocuments of. */
+/** A stored value as Mongoose must be given it for this path, so that it is neither translated again nor spoilt by a copy. */
 export function forPath(type: SchemaType | undefined, value: unknown): unknown {
   if (type?.instance === 'Map' && isPlainObject(value))
     return mapValues(value, (each) => forPath(mapItemOf(type), each));

@@ -1,8 +1,8 @@
 /** Translates the operations of `bulkWrite`, a model's and a connection's. */
 import { isList, isObject, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
-import { storedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { savers, unsetLater } from '../checkpoint/bulk.js';
-import { boxed } from '../commands/clone-protection.js';
+import { cloneSafe } from '../commands/clone-protection.js';
 import { filterFor } from '../commands/filters.js';
 import { documentFor, replacementFor, updateFor } from '../commands/inputs.js';
 import { storedUpdate } from '../commands/updates.js';
@@ -20,14 +20,14 @@ export function storedOperation(
   const updated = isPlainObject(changes)
     ? storedUpdate(schema, {
         update: changes,
-        ready: storedPartsOf(update),
+        ready: translatedPartsOf(update),
         options: { ...options, ...operation },
       })
     : undefined;
   const parts = {
     ...operation,
     filter: isObject(filter)
-      ? filterFor(schema, boxed(filter), storedPartsOf(filter), options.strict === false)
+      ? filterFor(schema, cloneSafe(filter), translatedPartsOf(filter), options.strict === false)
       : filter,
     document: documentFor(model, document),
     replacement: replacementFor(model, replacement),

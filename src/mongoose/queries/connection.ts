@@ -5,16 +5,16 @@ import { sendBulk } from '../checkpoint/bulk.js';
 import type { Connection, Method, MongooseModel } from '../internals/private-members.js';
 import { storedOperation, translatedOrFailing } from './bulk.js';
 
-const tied = new WeakSet<Connection>();
+const mapped = new WeakSet<Connection>();
 
-function tiedModelOf({ models }: Connection, operation: unknown): MongooseModel | undefined {
+function mappedModelOf({ models }: Connection, operation: unknown): MongooseModel | undefined {
   const { model: given } = Object(operation) as Dictionary;
   const model = (typeof given === 'string' ? models[given] : given) as Partial<MongooseModel> | undefined;
   return model?.schema && bindingOf(model.schema) ? (model as MongooseModel) : undefined;
 }
 
 function storedItem(connection: Connection, item: unknown, options: Dictionary): unknown {
-  const model = tiedModelOf(connection, item);
+  const model = mappedModelOf(connection, item);
   if (!model || !isObject(item)) return item;
   const asDeletion = (body: Dictionary): Dictionary => Object.assign(body, { model, name: 'deleteOne' });
   return translatedOrFailing(() => storedOperation(model, item, options), options, asDeletion);
@@ -24,7 +24,7 @@ function storedItem(connection: Connection, item: unknown, options: Dictionary):
 function withCheckpoint(connection: Connection): Connection {
   const bulkWrite = (operations: Dictionary[], options: Dictionary): Promise<unknown> => {
     const { client } = connection as unknown as { client: { bulkWrite: Method<object> } };
-    const items = operations.map((body) => ({ model: tiedModelOf(connection, body), body }));
+    const items = operations.map((body) => ({ model: mappedModelOf(connection, body), body }));
     return sendBulk(items, options, (bodies) => client.bulkWrite(bodies, options));
   };
   return new Proxy(connection, {
@@ -35,11 +35,11 @@ function withCheckpoint(connection: Connection): Connection {
   });
 }
 
-/** Has a connection translate and check the operations on its tied models. Those on others pass as they are. */
-export function tieConnection(connection: Connection): void {
+/** Has a connection translate and check the operations on its mapped models. Those on others pass as they are. */
+export function bindConnection(connection: Connection): void {
   const displaced: unknown = Reflect.get(connection, 'bulkWrite');
-  if (tied.has(connection) || typeof displaced !== 'function') return;
-  tied.add(connection);
+  if (mapped.has(connection) || typeof displaced !== 'function') return;
+  mapped.add(connection);
   const value = async (operations: unknown, options?: Dictionary): Promise<unknown> => {
     const stored = isList(operations)
       ? operations.map((item) => storedItem(connection, item, options ?? {}))

@@ -1,10 +1,10 @@
 /** Makes queries take property names and instance values. Mongoose casts a query after its hooks, so those see them too. */
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { markStored, storedPartsOf } from '../../mongo/paths/translated-commands.js';
-import { tiedBinding, translatingQuery } from '../binding/binding.js';
+import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { storedPathOf, targetOf } from '../binding/paths.js';
 import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
-import { boxed, unboxed } from '../commands/clone-protection.js';
+import { cloneSafe, unwrapped } from '../commands/clone-protection.js';
 import { filterFor, setAsideWholes } from '../commands/filters.js';
 import { keepGivenTimestamps, replacementFor, updateFor } from '../commands/inputs.js';
 import { storedProjection, storedSort } from '../commands/sort-and-projection.js';
@@ -22,7 +22,7 @@ import { storedPopulate } from '../reading/populate.js';
 import { readCursor, resultReaderFor, type Cursor } from './results.js';
 import { stateOf } from './state.js';
 
-/** The key under which a helper's filter passes, beside its own conditions, through a static that copies them. */
+/** The key under which a filter from `mongoMapper` passes, beside its own conditions, through a static that copies them. */
 export const CARRIED = '$storedFilter';
 
 /** Whether the call has asked Mongoose to pass on paths that it does not know. */
@@ -41,16 +41,16 @@ function translateUpdate(query: Query): void {
     ready: state.updates,
     options: { ...options, ...query.mongooseOptions() },
   });
-  query.setUpdate(markStored(stored.update));
+  query.setUpdate(markTranslated(stored.update));
   state.undeclared = [...state.undeclared, ...stored.undeclared];
   if (stored.arrayFilters) options.arrayFilters = stored.arrayFilters;
 }
 
-/** It may run again, and then translates only what has been added since. */
+/** Translates a query in place. It may run again, and then translates only what has been added since. */
 function translate(query: Query): void {
   const { model } = query;
   const { schema } = model;
-  const binding = tiedBinding(schema);
+  const binding = knownBinding(schema);
   const scope = { node: binding.node, schema, isLoose: isLoose(query) };
   const [options, own] = [query.getOptions(), query.mongooseOptions()];
   const [fields, filter] = [query.projection(), query.getFilter()];
@@ -69,12 +69,12 @@ function translate(query: Query): void {
 
 function noteFilter(query: Query, filter: unknown): void {
   const state = stateOf(query);
-  state.filters = [...state.filters, ...storedPartsOf(filter)];
+  state.filters = [...state.filters, ...translatedPartsOf(filter)];
 }
 
 function noteUpdate(query: Query, update: unknown): void {
   const state = stateOf(query);
-  state.updates = [...state.updates, ...storedPartsOf(update)];
+  state.updates = [...state.updates, ...translatedPartsOf(update)];
 }
 
 /** Gives a copy of a query what is known of the original. */
@@ -89,7 +89,7 @@ function carryOver(source: Query, copy: Query): void {
     undeclared: [...state.undeclared, ...undeclared],
   });
   const update = source.getUpdate();
-  if (isCast && isPlainObject(update)) copy.setUpdate(markStored(asRead(update)));
+  if (isCast && isPlainObject(update)) copy.setUpdate(markTranslated(asRead(update)));
 }
 
 /** Has a method's update or replacement go through `prepared`. */
@@ -101,7 +101,7 @@ function preparing(prepared: typeof updateFor): Override<Query> {
   };
 }
 
-/** What stands in front of the methods of a tied model's queries. */
+/** What stands in front of the methods of a mapped model's queries. */
 export const QUERY_OVERRIDES: Overrides<Query> = {
   cast(displaced, model, given) {
     const own = this.mongooseOptions();
@@ -119,7 +119,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
       else own.strictQuery = strictQuery;
       restore();
       const cast = filter ?? this.getFilter();
-      if (cast) markStored(cast);
+      if (cast) markTranslated(cast);
       if (!filter) noteFilter(this, cast);
     }
   },
@@ -162,8 +162,8 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
       return merged;
     }
     const { [CARRIED]: carried, ...others } = source;
-    noteFilter(this, unboxed(carried) ?? source);
-    return displaced(boxed(others));
+    noteFilter(this, unwrapped(carried) ?? source);
+    return displaced(cloneSafe(others));
   },
   setQuery(displaced, filter) {
     noteFilter(this, filter);
@@ -171,7 +171,8 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
   },
   setUpdate(displaced, update, ...rest) {
     noteUpdate(this, update);
-    const isUpdate = /update/i.test(this.op ?? '') && !isList(update) && storedPartsOf(update).length === 0;
+    const isUpdate =
+      /update/i.test(this.op ?? '') && !isList(update) && translatedPartsOf(update).length === 0;
     return displaced(isUpdate ? updateFor(this.model, update) : update, ...rest);
   },
   clone(displaced) {
@@ -187,7 +188,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
   distinct(displaced, path, ...rest) {
     if (typeof path !== 'string') return displaced(path, ...rest);
     const { schema } = this.model;
-    const binding = tiedBinding(schema);
+    const binding = knownBinding(schema);
     const scope = { node: binding.node, schema, isLoose: isLoose(this) };
     stateOf(this).distinct = targetOf(binding.node, path)?.node;
     return displaced(

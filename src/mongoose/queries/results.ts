@@ -1,6 +1,6 @@
 /** Turns what a query reads into instances and instance values. */
 import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { tiedBinding } from '../binding/binding.js';
+import { knownBinding } from '../binding/binding.js';
 import type { Query } from '../internals/private-members.js';
 import { leanReader } from '../reading/lean.js';
 import { stateOf } from './state.js';
@@ -12,11 +12,11 @@ function readsLean(query: Query): boolean {
   return isFind && Boolean(query.mongooseOptions().lean) && !stateOf(query).keepsStoredForm;
 }
 
-/** It is made for the first result, when Mongoose has completed the projection. */
+/** The reader of a query's lean documents. It is made for the first result, when Mongoose has completed the projection. */
 function readerFor(query: Query): Reader {
   let reader: Reader | undefined;
   return (document) =>
-    (reader ??= leanReader(tiedBinding(query.model.schema), query, stateOf(query).leanTransform))(document);
+    (reader ??= leanReader(knownBinding(query.model.schema), query, stateOf(query).leanTransform))(document);
 }
 
 /** Mongoose would run `lean({ transform })` on the stored form. The queries that populate this one keep it. */
@@ -33,7 +33,7 @@ function deferTransform(query: Query): void {
 /** What a query's result goes through before any transform of the app's, and before its hooks. */
 export function resultReaderFor(query: Query): Reader | undefined {
   const { distinct, isCursor } = stateOf(query);
-  const { storage } = tiedBinding(query.model.schema);
+  const { storage } = knownBinding(query.model.schema);
   if (distinct && query.op === 'distinct') {
     const decode = (stored: unknown): unknown =>
       [storage.tryDecode(distinct.item ?? distinct, stored), stored].find((each) => each !== FAIL);
@@ -78,7 +78,7 @@ export function readCursor(query: Query, cursor: Cursor): void {
   });
 }
 
-/** To be called with what has just been populated. */
+/** Makes the instances of a cursor's documents that have just been populated. */
 export function readPopulated(documents: unknown): void {
   for (const document of [documents].flat().filter(isPlainObject)) {
     const read = waiting.get(document);

@@ -3,7 +3,7 @@ import type { Query } from '../internals/private-members.js';
 
 /** What is known of a query beyond what Mongoose keeps. */
 export interface State {
-  /** The filters and the updates in stored form that went into it: a helper's, or its own once it has been translated. */
+  /** The filters and the updates in stored form that went into it: those of `mongoMapper`, or its own once it has been translated. */
   filters: readonly Dictionary[];
   updates: readonly Dictionary[];
   /** The stored paths to unset that the schema does not know. */
@@ -22,7 +22,7 @@ export interface State {
 
 const states = new WeakMap<object, State>();
 
-/** It is made on first use, and callers change it in place. A query from `toConstructor` starts as its prototype is. */
+/** A query's state, which callers change in place. A query from `toConstructor` starts as its prototype is. */
 export function stateOf(query: Query): State {
   return cached(states, query, () => ({
     ...{ filters: [], updates: [], undeclared: [] },

@@ -10,17 +10,17 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isStored } from '../../mongo/paths/layout.js';
-import { storedPartsOf } from '../../mongo/paths/translated-commands.js';
-import { keyOf, tiedBinding } from '../binding/binding.js';
+import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { keyOf, knownBinding } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
 import { savers } from '../checkpoint/bulk.js';
 import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { withStoredKeys } from '../checkpoint/names.js';
 import { storedCollectionOptions } from '../checkpoint/schema-options.js';
 import { forgetRead } from '../checkpoint/snapshots.js';
-import { boxed } from '../commands/clone-protection.js';
+import { cloneSafe } from '../commands/clone-protection.js';
 import { documentFor } from '../commands/inputs.js';
-import { withMarks } from '../commands/subdocument-operands.js';
+import { withStoredOperands } from '../commands/subdocument-operands.js';
 import { explained } from '../commands/updates.js';
 import { requireNoErrors } from '../documents/validation.js';
 import { ownPathsOf } from '../instances/patches.js';
@@ -60,14 +60,14 @@ function givenPartOf(document: Doc, given: unknown): Dictionary {
   return Object.fromEntries(Object.entries(copy).filter(([key]) => key in Object(given)));
 }
 
-/** What stands in front of the statics of a tied model. */
+/** What stands in front of the statics of a mapped model. */
 export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
   // These copy their filter before the query sees it.
   ...forMethods('updateOne updateMany replaceOne', (displaced, ...args) => {
     const [filter, ...rest] = args;
     if (!isPlainObject(filter)) return displaced(...args);
-    const carried = storedPartsOf(filter).length > 0 && { [CARRIED]: filter };
-    return displaced(boxed({ ...filter, ...carried }), ...rest);
+    const carried = translatedPartsOf(filter).length > 0 && { [CARRIED]: filter };
+    return displaced(cloneSafe({ ...filter, ...carried }), ...rest);
   }),
   async create(displaced, ...args) {
     const [first, ...rest] = args;
@@ -109,7 +109,7 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
       const { _id: id } = Object(updateOne?.filter) as Dictionary;
       savers.set(operation, (insertOne?.document as Doc | undefined) ?? byId.get(id));
       if (updateOne && isPlainObject(updateOne.update))
-        updateOne.update = withMarks(this.schema, updateOne.update);
+        updateOne.update = withStoredOperands(this.schema, updateOne.update);
     }
     return operations;
   },
@@ -124,7 +124,7 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
       throw new DefinitionError(
         `${this.modelName}.hydrate takes populated documents only in their stored form. Give it toObject({ transform: false }), or populate afterwards.`,
       );
-    const { node } = tiedBinding(this.schema);
+    const { node } = knownBinding(this.schema);
     const selected =
       typeof fields === 'string'
         ? fields.replace(/[^\s+-]\S*/g, (path) => toStored(node, path))
@@ -136,7 +136,7 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
   },
   applyDefaults(displaced, given) {
     if (!isObject(given) || isDocument(given)) return displaced(given);
-    const { node, model } = tiedBinding(this.schema);
+    const { node, model } = knownBinding(this.schema);
     const defaults = displaced({}) as Dictionary;
     for (const key of ['_id', ...ownPathsOf(model, this.schema)])
       if (given[key] === undefined && defaults[key] !== undefined) given[key] = defaults[key];
@@ -146,7 +146,7 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
   applyTimestamps(displaced, given, ...rest) {
     const stamped = displaced(given, ...rest);
     if (isDocument(given) || !isObject(given)) return stamped;
-    for (const field of tiedBinding(this.schema).model.fields.filter(({ timestamp }) => timestamp)) {
+    for (const field of knownBinding(this.schema).model.fields.filter(({ timestamp }) => timestamp)) {
       const key = keyOf(field) ?? field.property;
       if (key === field.property || !Object.hasOwn(given, key)) continue;
       given[field.property] = given[key];

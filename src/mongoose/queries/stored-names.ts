@@ -1,13 +1,13 @@
 /** A document answers to its stored names. For hooks that know a path by that name, so do an update and a plain input. */
 import mongoose, { type Schema } from 'mongoose';
 import { isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
-import { keyOf, tiedBinding } from '../binding/binding.js';
+import { keyOf, knownBinding } from '../binding/binding.js';
 import { isDocument, QUERY_UPDATE, type MongooseModel, type Query } from '../internals/private-members.js';
 
 /** Gives each renamed property that is there its stored name too, which is not enumerable. Timestamps are Mongoose's. */
 function addStoredNames(schema: Schema, values: unknown): void {
   if (!isObject(values) || !Object.isExtensible(values)) return;
-  for (const field of tiedBinding(schema).native) {
+  for (const field of knownBinding(schema).native) {
     const [key = '', { property }] = [keyOf(field), field];
     if (field.timestamp || key === '_id' || key in values || !Object.hasOwn(values, property)) continue;
     Object.defineProperty(values, key, {

@@ -29,9 +29,9 @@ import { childSchemaOf, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */
 export const documents: WeakMap<object, Dictionary> = new WeakMap();
-/** The same with the values that have been assigned under stored names. The origin must stay as it was read. */
+/** An instance's stored object, with the values that have been assigned under stored names. The origin must stay as it was read. */
 const assigned = new WeakMap<object, Dictionary>();
-/** The instances whose nested ones answer to stored names too. */
+/** The instances whose nested instances answer to stored names too. */
 const opened = new WeakSet<object>();
 
 /** The stored object that an instance was read from. */
@@ -113,7 +113,7 @@ export function namedPrototype(own: object, binding: Binding, schema: Schema): o
   return prototype;
 }
 
-/** The tied schema of a field's subdocuments. */
+/** The mapped schema of a field's subdocuments. */
 function childOf(schema: Schema, field: Field): Schema | undefined {
   const type = typeAt(schema, keyOf(field) ?? '');
   const child = type?.instance === 'Map' ? undefined : childSchemaOf(type);

@@ -2,8 +2,8 @@
 import { isList, isObject, type Dictionary } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
-import { tiedBinding } from '../binding/binding.js';
-import { placeOf } from '../binding/paths.js';
+import { knownBinding } from '../binding/binding.js';
+import { findStored } from '../binding/paths.js';
 import type { Displaced } from '../internals/overrides.js';
 import { isDocument, type MongooseModel } from '../internals/private-members.js';
 import { joinOf } from '../internals/schemas.js';
@@ -23,7 +23,7 @@ function holds(value: unknown, [step, ...rest]: readonly string[]): boolean {
 function pathInCopies(model: MongooseModel, documents: unknown, stored: unknown): string | undefined {
   if (typeof stored !== 'string') return undefined;
   const keys = stored.split('.');
-  const properties = propertyPath(tiedBinding(model.schema).node, keys).map(String);
+  const properties = propertyPath(knownBinding(model.schema).node, keys).map(String);
   const isThere = properties.length > 0 && holds(documents, properties) && !holds(documents, keys);
   return isThere ? properties.join('.') : undefined;
 }
@@ -46,7 +46,7 @@ export async function populateAny(
   documents: unknown,
   given: unknown,
 ): Promise<unknown> {
-  const binding = tiedBinding(model.schema);
+  const binding = knownBinding(model.schema);
   const direct: Dictionary[] = [];
   for (const options of eachPath(given).map((each) => storedPopulate(binding, model, each))) {
     const join = joinOf(model.schema, String(options.path));
@@ -55,7 +55,7 @@ export async function populateAny(
       documents,
       join ? (options.localField ?? join.localField) : options.path,
     );
-    const node = placeOf(binding.node, String(options.path))?.node;
+    const node = findStored(binding.node, String(options.path))?.node;
     const [reference] = node ? layoutsOf(node.item ?? node) : [];
     if (path === undefined || !reference) {
       direct.push(path === undefined ? options : Object.assign(options, { localField: path }));

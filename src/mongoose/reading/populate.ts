@@ -1,4 +1,3 @@
-import type { Schema } from 'mongoose';
 import {
   coreOf,
   DefinitionError,

@@ -5,7 +5,7 @@ import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { keyOf, keysOf } from '../binding/binding.js';
 import { isSpecialKey } from '../internals/stored-values.js';
 
-/** Documents have these members too, but work with a path in their place. */
+/** The members of a document that Mongoose lets a path replace. */
 const REPLACEABLE = [
   'id',
   'collection',

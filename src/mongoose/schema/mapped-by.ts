@@ -16,10 +16,10 @@ import { BINDING, bindingOf, keyOf, resolve, type Resolved } from '../binding/bi
 import { outputFaults } from '../binding/output-faults.js';
 import { listedItem, scalarPath } from '../binding/path-types.js';
 import { storageFor, type Storage } from '../binding/storage.js';
-import { tieDocuments } from '../documents/document-members.js';
+import { bindDocuments } from '../documents/document-members.js';
 import { requireInternals } from '../internals/private-members.js';
 import { childSchemaOf, itemTypeOf, typeAt } from '../internals/schemas.js';
-import { tieModels } from './bind-models.js';
+import { bindModels } from './bind-models.js';
 import { faultsOf } from './faults.js';
 
 const NUMBERS = ['Number', 'Double', 'Int32'];
@@ -40,7 +40,7 @@ function disagreements(model: Model, schema: Schema, prefix: string, open: reado
   if (open.includes(model)) return [];
   return keyedFields(model).flatMap((field) => {
     const path = under(prefix, mainPath(field).join('.'));
-    const place = `${model.name}.${field.property}`;
+    const where = `${model.name}.${field.property}`;
     const type = typeAt(schema, path);
     const inner = modelOf(listedItem(field.node) ?? field.node);
     if (schema.pathType(path) === 'nested')
@@ -50,15 +50,15 @@ function disagreements(model: Model, schema: Schema, prefix: string, open: reado
       const hint = typeAt(schema, under(prefix, field.property))
         ? `has ${field.property}. Give both one name`
         : "has no such path. Add it, or give the field @Ignore({ in: 'mongo' })";
-      return [`${place}: is stored as ${path}, but the schema ${hint}.`];
+      return [`${where}: is stored as ${path}, but the schema ${hint}.`];
     }
     const child = childSchemaOf(type);
     if (inner && child) return disagreements(inner, child, '', [...open, model]);
-    return [typeFault(field.node, type) ?? []].flat().map((fault) => `${place}: ${fault}`);
+    return [typeFault(field.node, type) ?? []].flat().map((fault) => `${where}: ${fault}`);
   });
 }
 
-/** Whether Mongoose's own path holds the field as its property shows it. A subdocument's schema is tied to its model here. */
+/** Whether Mongoose's own path holds the field as its property shows it. A subdocument's schema is bound to its model here. */
 function adopt(field: Field, schema: Schema, storage: Storage): boolean {
   const key = keyOf(field);
   const type = key === undefined ? undefined : typeAt(schema, key);
@@ -68,23 +68,23 @@ function adopt(field: Field, schema: Schema, storage: Storage): boolean {
     return key !== undefined && key === field.property && model !== undefined;
   if (!model?.type || !child) return scalarPath(node) !== undefined && itemTypeOf(type).instance !== 'Mixed';
   if (bindingOf(child) === undefined)
-    tie(child, { storage, type: model.type, node: coreOf(node), model }, true);
+    bindSchema(child, { storage, type: model.type, node: coreOf(node), model }, true);
   // The class of its subdocuments was made with the path, and knows nothing that the schema has gained since.
   schema.path(key, (type as unknown as { clone(): SchemaType }).clone());
   return true;
 }
 
-function tie(schema: Schema, resolved: Resolved, isSubdocument: boolean): void {
+function bindSchema(schema: Schema, resolved: Resolved, isSubdocument: boolean): void {
   const native = new Set<Field>();
-  // It is marked as tied at once, so that `adopt` stops at a schema that holds itself.
+  // The schema gets its binding at once, so that `adopt` stops at a schema that holds itself.
   schema.methods[BINDING] = () => ({ ...resolved, native });
   for (const field of resolved.model.fields.filter(isStored))
     if (adopt(field, schema, resolved.storage)) native.add(field);
-  tieDocuments(schema, { ...resolved, native }, isSubdocument);
+  bindDocuments(schema, { ...resolved, native }, isSubdocument);
 }
 
 /**
- * A plugin that ties a hand-written or `@Prop` schema to its model. Paths that disagree with the model's stored names
+ * A plugin that maps a hand-written or `@Prop` schema by its model. Paths that disagree with the model's stored names
  * or types are a `DefinitionError`.
  *
  * @param mapperOptions - Those of `mongoMapper`. By default, `bson` is Mongoose's and `nulls` is `'absent'`.
@@ -103,7 +103,7 @@ export function mappedBy(type: Class, mapperOptions?: MongoMapperOptions): (sche
     ];
     if (faults.length > 0) throw new DefinitionError(faults);
     schema.set('strictQuery', false);
-    tie(schema, resolved, false);
-    tieModels(schema);
+    bindSchema(schema, resolved, false);
+    bindModels(schema);
   };
 }

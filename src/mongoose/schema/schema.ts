@@ -21,10 +21,10 @@ import { fieldOf, keyOf, resolve, translating, type Resolved } from '../binding/
 import { listedItem, scalarPath } from '../binding/path-types.js';
 import { isObjectIdKey, storageFor, type Storage } from '../binding/storage.js';
 import { FIXED, stampedKeys, timestampsOf } from '../binding/timestamps.js';
-import { tieDocuments } from '../documents/document-members.js';
+import { bindDocuments } from '../documents/document-members.js';
 import { contentsOf, isDocument, requireInternals } from '../internals/private-members.js';
 import { asStored, shielded } from '../internals/stored-values.js';
-import { tieModels } from './bind-models.js';
+import { bindModels } from './bind-models.js';
 import { faultsOf } from './faults.js';
 
 const { Mixed } = mongoose.Schema.Types;
@@ -150,7 +150,7 @@ function build(resolved: Resolved, given: SchemaOptions, open: readonly Model[],
     if (inherited && isSameSubdocument(resolved, field, inherited)) paths.delete(keyOf(field) ?? '');
   }
   const schema = new mongoose.Schema(Object.fromEntries(paths), options as never) as Schema;
-  tieDocuments(schema, { ...resolved, native }, open.length > 0);
+  bindDocuments(schema, { ...resolved, native }, open.length > 0);
   return schema;
 }
 
@@ -230,7 +230,7 @@ export function mongooseSchema<T>(
   const key = cases.flatMap(({ tag }) => (tag ? mainPath(tag) : []))[0];
   const options = { ...schemaOptions, ...(key !== undefined && { discriminatorKey: key }) };
   const schema = build(resolved, options, []);
-  tieModels(schema);
+  bindModels(schema);
   if (key !== undefined) schema.add({ [key]: tagPath(type, cases) });
   addDiscriminators(schema, resolved, cases, options);
   for (const { key: keys, ...index } of indexesOf(resolved.storage.call, type)) schema.index(keys, index);

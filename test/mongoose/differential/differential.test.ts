@@ -54,25 +54,25 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
     const connection = context.connection.useDb(context.connection.name);
     const stamps = (names: object) => root.isStamped && { timestamps: { ...names, currentTime: () => now } };
     const written = (naming: 'name' | 'key', names: object, name: string) => {
-      const tied = (schema: mongoose.Schema, type: any) =>
+      const mapped = (schema: mongoose.Schema, type: any) =>
         naming === 'key' ? schema.plugin(mappedBy(type)) : schema;
       const options = { discriminatorKey: 'kind', collection: name, ...stamps(names) };
       const db = connection.useDb(connection.name);
-      const model = db.model(`${name}${made++}`, tied(schemaOf(root.properties, naming, options), base));
+      const model = db.model(`${name}${made++}`, mapped(schemaOf(root.properties, naming, options), base));
       for (const [kind, own] of Object.entries(root.kind === 'cases' ? root.cases : {})) {
         const schema = schemaOf(naming === 'key' ? [...root.properties, ...own] : own, naming, options).add({
           kind: String,
         });
-        model.discriminator(kind, tied(schema, subtypes[kind]).remove('kind'));
+        model.discriminator(kind, mapped(schema, subtypes[kind]).remove('kind'));
       }
       return model as unknown as Model<any>;
     };
-    const options = { collection: 'tied', autoCreate: false, autoIndex: false, ...stamps({}) };
+    const options = { collection: 'mapped', autoCreate: false, autoIndex: false, ...stamps({}) };
     return [
       written('name', {}, 'plain'),
       tie === 'mappedBy'
-        ? written('key', { createdAt: 'made', updatedAt: 'changed' }, 'tied')
-        : (connection.model(`tied${made++}`, mongooseSchema(base, options)) as unknown as Model<any>),
+        ? written('key', { createdAt: 'made', updatedAt: 'changed' }, 'mapped')
+        : (connection.model(`mapped${made++}`, mongooseSchema(base, options)) as unknown as Model<any>),
     ] as const;
   }
 
@@ -80,11 +80,11 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
   async function compare(seed: number, tie: 'mongooseSchema' | 'mappedBy') {
     const dice = new Dice(seed);
     const root = rootOf(dice);
-    const [plain, tied] = modelsFor(root, tie);
+    const [plain, mapped] = modelsFor(root, tie);
     const operations = new Operations(dice, root);
-    const ours = async () => (await storedIn(tied)).map((each) => inPropertyNames(root, each));
+    const ours = async () => (await storedIn(mapped)).map((each) => inPropertyNames(root, each));
     const documents = [0, 1, 2, 3].map(() => operations.document());
-    for (const model of [plain, tied]) {
+    for (const model of [plain, mapped]) {
       await model.collection.deleteMany({});
       await model.insertMany(documents);
     }
@@ -95,7 +95,9 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
     for (let step = 0; step < 10; step++) {
       now = new Date(1000 * step);
       const operation = operations.next();
-      const [theirs, own] = await Promise.all([plain, tied].map((model) => outcomeOf(operation.run(model))));
+      const [theirs, own] = await Promise.all(
+        [plain, mapped].map((model) => outcomeOf(operation.run(model))),
+      );
       const [expected, after] = await Promise.all([storedIn(plain), ours()]);
       const has = (document: any, path: string) =>
         path.split('.').reduce((part, key) => part?.[key], document) !== undefined;

@@ -230,7 +230,7 @@ export function schemaOf(properties: Property[], naming: 'name' | 'key', options
   return schema;
 }
 
-/** What the hand-written schema would store for a value that a tied one has stored. It fails on a key that should not be there. */
+/** What the hand-written schema would store for a value that a mapped one has stored. It fails on a key that should not be there. */
 export function inPropertyNames(shape: Shape, stored: any): any {
   if (shape.kind === 'leaf') return shape.leaf === 'cents' ? stored / 100 : stored;
   if (shape.kind === 'list' || shape.kind === 'set')

@@ -99,7 +99,7 @@ describe.each([true, false])('a type that copies keys (compile: %s)', (compile) 
   });
 });
 
-it('hides the keys of a hydrated document in a t.unknown virtual of a tied schema', async () => {
+it('hides the keys of a hydrated document in a t.unknown virtual of a mapped schema', async () => {
   class Team {
     @Field() leadName!: string;
     @Field(t.unknown) @Ignore({ in: 'mongo' }) @ReadOnly() @Optional() lead?: unknown;

@@ -192,7 +192,7 @@ describeReplicaSet('a populated document', () => {
     expect(post.author.name).toBe('Eve');
   });
 
-  it('of a tied schema is written by its model', async () => {
+  it('of a mapped schema is written by its model', async () => {
     const posts = await postsOf(modelOf('User', mongooseSchema(User)), Nothing);
     for (const lean of [false, true]) {
       const post = await posts.findOne({}, null, { lean }).populate(populate);
@@ -201,12 +201,12 @@ describeReplicaSet('a populated document', () => {
     }
   });
 
-  it("of a tied schema is hidden in what the holder's own toJSON has copied", async () => {
+  it("of a mapped schema is hidden in what the holder's own toJSON has copied", async () => {
     const posts = await postsOf(modelOf('User', mongooseSchema(User)), Nothing, viaObject);
     expectHidden(await posts.findOne().populate(populate), 4);
   });
 
-  it('hides its keys inside a document of a tied schema', async () => {
+  it('hides its keys inside a document of a mapped schema', async () => {
     class Post {
       @Field(t.ref(() => User)) author!: string;
     }

@@ -13,7 +13,7 @@ describe('is refused', () => {
     refuses(() => new Schema({}).plugin(hiddenBy(class {})), /needs a class with strict-mapper fields/);
   });
 
-  it('on a tied schema, whichever came first', () => {
+  it('on a mapped schema, whichever came first', () => {
     refuses(() => mongooseSchema(Card).plugin(hiddenBy(Card)), /Remove one of the two/);
     refuses(
       () => new Schema(cardPaths).plugin(mappedBy(Card)).plugin(hiddenBy(Card)),

@@ -75,20 +75,20 @@ export const PLAIN = {
 };
 export type Variant = typeof PLAIN;
 
-const tied = (people: Variant['people']): Variant => ({
+const mapped = (people: Variant['people']): Variant => ({
   people,
   clubs: () => mongooseSchema(Club) as Schema,
   keyOf: asStored,
 });
 
-export const TIED: [string, Variant][] = [
-  ['mongooseSchema', tied((setUp) => prepared(mongooseSchema(Person) as Schema, setUp))],
+export const MAPPED: [string, Variant][] = [
+  ['mongooseSchema', mapped((setUp) => prepared(mongooseSchema(Person) as Schema, setUp))],
   [
     'mappedBy, then the plugin',
-    tied((setUp) => prepared(handWritten(asStored).plugin(mappedBy(Person)), setUp)),
+    mapped((setUp) => prepared(handWritten(asStored).plugin(mappedBy(Person)), setUp)),
   ],
   [
     'the plugin, then mappedBy',
-    tied((setUp) => prepared(handWritten(asStored), setUp).plugin(mappedBy(Person))),
+    mapped((setUp) => prepared(handWritten(asStored), setUp).plugin(mappedBy(Person))),
   ],
 ];

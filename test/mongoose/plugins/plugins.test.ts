@@ -3,7 +3,7 @@ import { Field } from 'strict-mapper';
 import { mongooseSchema } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../../support/database.js';
 import { useMongoose } from '../../support/mongoose.js';
-import { PLAIN, TIED, type SetUp, type Variant } from './models.js';
+import { PLAIN, MAPPED, type SetUp, type Variant } from './models.js';
 import { encrypting, USES, withDefaults, type Use } from './uses.js';
 
 /** `aggregate` takes stored names, as the manual's table of differences says. */
@@ -43,7 +43,7 @@ function seen(value: any): unknown {
   return Object.fromEntries(entries.map(([key, part]) => [key, seen(part)]));
 }
 
-describeReplicaSet('a plugin on a tied schema', () => {
+describeReplicaSet('a plugin on a mapped schema', () => {
   const context = useMongoose();
 
   async function peopleOf({ people, clubs }: Variant, setUp: SetUp): Promise<any> {
@@ -62,7 +62,7 @@ describeReplicaSet('a plugin on a tied schema', () => {
 
   async function compare(_: string, { setUp, run }: Use): Promise<void> {
     const expected = seen(await run(await peopleOf(PLAIN, setUp), PLAIN.keyOf));
-    for (const [label, variant] of TIED)
+    for (const [label, variant] of MAPPED)
       expect([label, seen(await run(await peopleOf(variant, setUp), variant.keyOf))]).toEqual([
         label,
         expected,
@@ -75,7 +75,7 @@ describeReplicaSet('a plugin on a tied schema', () => {
     it.failing.each(USES.filter(isFailing))('%s', compare);
   });
 
-  it.each(TIED)('lean-defaults makes no part of an absent model: %s', async (_, variant) => {
+  it.each(MAPPED)('lean-defaults makes no part of an absent model: %s', async (_, variant) => {
     const people = await peopleOf(variant, withDefaults);
     const bob = await people.findOne({ name: 'Bob' }).lean({ defaults: true });
     expect([bob.pin, bob.address, bob.office]).toEqual(['0000', undefined, undefined]);

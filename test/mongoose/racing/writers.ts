@@ -11,7 +11,7 @@ export const HELPERS = ['diff', 'patch', 'modify'] as const;
 
 export interface Plan {
   readonly way: (typeof SAVES)[number] | (typeof HELPERS)[number];
-  /** A helper's result goes to the driver, and not to the tied model. */
+  /** A helper's result goes to the driver, and not to the mapped model. */
   readonly isRaw: boolean;
   readonly picks: readonly { readonly field: string; readonly edit: number; readonly other: boolean }[];
 }

@@ -23,7 +23,7 @@ const schemaOf = (card: object = {}, cardOptions: object = {}, options: object =
   );
 const mask = (number: string) => number.slice(-4);
 
-describe.each(['before', 'after'])('what a schema is given %s it is tied', (when) => {
+describe.each(['before', 'after'])('what a schema is given %s it is mapped', (when) => {
   const walletsWith = (change: (schema: any) => void) => {
     const schema = schemaOf();
     if (when === 'before') change(schema);

@@ -1,5 +1,5 @@
 /**
- * The `translated` probes whose result is in the manual's table of differences, each with what a tied schema does.
+ * The `translated` probes whose result is in the manual's table of differences, each with what a mapped schema does.
  * They run with `it.failing`, so one that comes to agree with Mongoose is red until it is taken out here and there.
  */
 export const DIFFERENCES: Record<string, string> = {

@@ -5,7 +5,7 @@ import { SEEDED, useSides, type Outcome } from './sides.js';
 import { nameOf, type Probe } from './table.js';
 import { TABLES } from './tables/index.js';
 
-const TIED = ['mongooseSchema', 'mappedBy'] as const;
+const MAPPED = ['mongooseSchema', 'mappedBy'] as const;
 
 /** The probes of one group that this Mongoose has a use for. */
 const probesIn = (group: 'translated' | 'stored' | 'refused') =>
@@ -19,7 +19,7 @@ describeReplicaSet("Mongoose's methods and options", () => {
   const run = useSides();
   const outcomeOf = async (...args: Parameters<typeof run>) => (await run(...args)).outcome;
 
-  /** What the tied sides must do. A probe that does the same with nothing translated would prove nothing. */
+  /** What the mapped sides must do. A probe that does the same with nothing translated would prove nothing. */
   async function expected(probe: Probe): Promise<Outcome> {
     const [plain, untied] = await Promise.all([outcomeOf('plain', probe), outcomeOf('untied', probe)]);
     expect(plain.error).toBeUndefined();
@@ -31,10 +31,10 @@ describeReplicaSet("Mongoose's methods and options", () => {
     wanted: Outcome | Promise<Outcome>,
     ...args: [Probe, typeof toStored?, boolean?]
   ) {
-    const tied = Promise.all(TIED.map((kind) => outcomeOf(kind, ...args)));
+    const mapped = Promise.all(MAPPED.map((kind) => outcomeOf(kind, ...args)));
     // Both end before anything throws, so that the next probe finds the databases idle.
-    await Promise.allSettled([wanted, tied]);
-    const [plain, [mongooseSchema, mappedBy]] = [await wanted, await tied];
+    await Promise.allSettled([wanted, mapped]);
+    const [plain, [mongooseSchema, mappedBy]] = [await wanted, await mapped];
     expect({ mongooseSchema, mappedBy }).toEqual({ mongooseSchema: plain, mappedBy: plain });
   }
 
@@ -73,13 +73,13 @@ describeReplicaSet("Mongoose's methods and options", () => {
   describe('refused', () => {
     for (const [name, probe] of probesIn('refused'))
       it(name, async () => {
-        const [plain, ...tied] = await Promise.all([
+        const [plain, ...mapped] = await Promise.all([
           run('plain', probe!),
-          ...TIED.map((kind) => run(kind, probe!)),
+          ...MAPPED.map((kind) => run(kind, probe!)),
         ]);
         expect(plain.outcome.error).toBeUndefined();
         const error = expect.stringMatching(/^(?:Definition|Mapping)Error|conflicts with a real path/);
-        expect(tied).toEqual(TIED.map(() => ({ outcome: { error, documents: SEEDED }, sent: [] })));
+        expect(mapped).toEqual(MAPPED.map(() => ({ outcome: { error, documents: SEEDED }, sent: [] })));
       });
   });
 });

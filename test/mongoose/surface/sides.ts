@@ -22,7 +22,7 @@ export type Kind = (typeof KINDS)[number];
 
 interface Recipe {
   readonly options?: object;
-  /** Options of paths. Only a hand-written schema has a place for them, so both tied sides then use `mappedBy`. */
+  /** Options of paths. Only a hand-written schema has a place for them, so both mapped sides then use `mappedBy`. */
   readonly paths?: Record<string, object>;
   readonly isStamped?: boolean;
   readonly edit?: (schema: any) => unknown;
@@ -38,7 +38,7 @@ export interface Side {
   readonly ada: (recipe?: Recipe) => any;
   /** The stored form of a path, in a `stored` probe. */
   readonly n: Naming;
-  /** Gives text from the plain side's database the names that a tied side's must have. */
+  /** Gives text from the plain side's database the names that a mapped side's must have. */
   readonly asStored: Naming;
 }
 

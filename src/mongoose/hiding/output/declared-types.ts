@@ -11,7 +11,7 @@ import {
   type TypeNode,
   type Withhold,
 } from '../../../core/internal.js';
-import { enter, hidesKey, placeAt, type Place } from '../rules/rules.js';
+import { enterObject, hidesKey, rulesAt, type ValueRules } from '../rules/rules.js';
 import { filtered } from './filter.js';
 
 const copying = new WeakMap<TypeNode, boolean>();
@@ -36,12 +36,12 @@ function intercept(output: Dictionary, key: string, receive: (value: unknown) =>
   });
 }
 
-/** The document itself is left whole, since the type's getters and tests may read what it hides. */
-export function withholding(placeOf: (given: object) => Place | undefined): Withhold {
+/** Keeps a document's hidden values out of what a type writes. The document is left whole, since the type's getters and tests may read what it hides. */
+export function withholding(rulesOf: (given: object) => ValueRules | undefined): Withhold {
   return (type, given, written, audience) => {
-    const place = audience.storage ? undefined : placeOf(given);
-    if (place === undefined) return;
-    const [model, output, scope] = [type as Model, written as Dictionary, enter(place)];
+    const rules = audience.storage ? undefined : rulesOf(given);
+    if (rules === undefined) return;
+    const [model, output, scope] = [type as Model, written as Dictionary, enterObject(rules)];
     for (const field of model.fields) {
       if (!isVisible(field, audience.view) || field.tagNames) continue;
       const { property, node, paths, hooks, isComputed } = field;
@@ -61,7 +61,7 @@ export function withholding(placeOf: (given: object) => Place | undefined): With
           `${model.name}.${property} would send a value that the document's class hides. Remove the field, or hide it from the same views.`,
         );
       intercept(output, key, (value) => {
-        if (!isHidden) setKey(output, key, filtered(value, placeAt(scope, property), audience));
+        if (!isHidden) setKey(output, key, filtered(value, rulesAt(scope, property), audience));
       });
     }
   };

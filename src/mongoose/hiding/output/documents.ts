@@ -13,12 +13,12 @@ import { override, type Displaced } from '../../internals/overrides.js';
 import { isDocument, itemsOf, schemaOf, type Doc, type Method } from '../../internals/private-members.js';
 import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../../internals/schemas.js';
 import type { Keys } from '../rules/members.js';
-import { enter, NOWHERE, placeAlong, type Place } from '../rules/rules.js';
+import { enterObject, NO_RULES, rulesAlong, type ValueRules } from '../rules/rules.js';
 import { casesOf, classesOf } from '../rules/schema-positions.js';
 import { fetchesFor, holdsSubdocuments, parentOf, partOf } from '../rules/sources.js';
 import { withholding } from './declared-types.js';
-import { markOf, sent } from './filter.js';
-import { marked, markParts } from './plain-values.js';
+import { attachedTo, sent } from './filter.js';
+import { attach, hideInParts } from './plain-values.js';
 
 const { prepared, homes } = processWide('hidden-by.documents.1', () => ({
   prepared: new WeakSet<object>(),
@@ -26,26 +26,26 @@ const { prepared, homes } = processWide('hidden-by.documents.1', () => ({
   homes: new WeakMap<object, Keys>(),
 }));
 
-/** Undefined if no class speaks for the document, or for one that it is a part of. */
-export function placeOfDocument(document: Doc): Place | undefined {
+/** The rules of a document. Undefined if neither it nor a document around it has a class that hides keys. */
+export function rulesOfDocument(document: Doc): ValueRules | undefined {
   const [parent, home] = [parentOf(document), homes.get(Object.getPrototypeOf(document) as object)];
-  const around = parent && home && placeOfDocument(parent);
-  if (around) return { ...placeAlong(enter(around), home), source: document };
+  const around = parent && home && rulesOfDocument(parent);
+  if (around) return { ...rulesAlong(enterObject(around), home), source: document };
   const schema = schemaOf(document);
   const hides = (each: Schema): boolean => classesOf(each).length > 0;
   const fetches = (key: string): boolean => fetchesFor(document)?.(key) ?? true;
-  const isSpokenFor = hides(schema) || casesOf(schema, (key) => partOf(document, key), fetches).some(hides);
-  return isSpokenFor ? { ...NOWHERE, source: document } : undefined;
+  const hasClass = hides(schema) || casesOf(schema, (key) => partOf(document, key), fetches).some(hides);
+  return hasClass ? { ...NO_RULES, source: document } : undefined;
 }
 
-const $withhold = withholding((given) => (isDocument(given) ? placeOfDocument(given) : undefined));
+const $withhold = withholding((given) => (isDocument(given) ? rulesOfDocument(given) : undefined));
 
-/** It is an accessor, so that a `toJSON` which is assigned later is filtered too. */
+/** Puts the filter behind a `toJSON`. It is an accessor, so that one which is assigned later is filtered too. */
 function filterJson(holder: object, given: unknown): void {
   const write = (given as { $write?: Method<Doc> }).$write ?? (given as Method<Doc>);
   function toJSON(this: Doc, ...args: unknown[]): unknown {
-    const place = isDocument(this) ? placeOfDocument(this) : undefined;
-    return place ? sent(this, place, () => write.apply(this, args)) : write.apply(this, args);
+    const rules = isDocument(this) ? rulesOfDocument(this) : undefined;
+    return rules ? sent(this, rules, () => write.apply(this, args)) : write.apply(this, args);
   }
   Object.assign(toJSON, { $withhold, $write: write });
   Object.defineProperty(holder, 'toJSON', {
@@ -57,31 +57,31 @@ function filterJson(holder: object, given: unknown): void {
   });
 }
 
-/** For a document of a base with no plugin, which may be of a discriminator that has it. */
+/** Hides the keys of a document whose base schema has no plugin, if it may be of a discriminator that has it. */
 export function hideIfUntagged(document: Doc): void {
-  if (!prepared.has(Object.getPrototypeOf(document) as object) && placeOfDocument(document))
+  if (!prepared.has(Object.getPrototypeOf(document) as object) && rulesOfDocument(document))
     filterJson(document, document.toJSON);
 }
 
 const isNested = (value: unknown): value is Dictionary =>
   (value as Dictionary | null | undefined)?.$__isNested === true;
 
-/** Marks a value as it is taken out of a document. Subdocuments need no mark. */
-function taken(document: Doc, path: Keys, value: unknown): unknown {
+/** Has a value that is read from a document hide its keys. Subdocuments do so by their class. */
+function withHiding(document: Doc, path: Keys, value: unknown): unknown {
   const isPlain =
     isPlainObject(value) ||
     isMap(value) ||
     (isList(value) && !holdsSubdocuments(value) && itemsOf(value).some(isContainer));
-  const around = isPlain || isNested(value) ? placeOfDocument(document) : undefined;
+  const around = isPlain || isNested(value) ? rulesOfDocument(document) : undefined;
   if (around === undefined) return value;
-  const place = placeAlong(enter(around), path);
+  const rules = rulesAlong(enterObject(around), path);
   if (!isNested(value)) {
-    markParts(value, { ...place, source: value });
+    hideInParts(value, { ...rules, source: value });
     return value;
   }
-  if (!markOf(value)) watchParts(value, schemaOf(document), path, () => document);
-  const mark = marked(value);
-  if (mark) mark.outer = place;
+  if (!attachedTo(value)) watchParts(value, schemaOf(document), path, () => document);
+  const attached = attach(value);
+  if (attached) attached.outer = rules;
   return value;
 }
 
@@ -100,7 +100,7 @@ function watchParts(holder: object, schema: Schema, path: Keys, documentOf: (sel
       ...descriptor,
       get(this: object) {
         const [value, document] = [get.call(this), documentOf(this)];
-        return isDocument(document) ? taken(document, [...path, key], value) : value;
+        return isDocument(document) ? withHiding(document, [...path, key], value) : value;
       },
     });
   }
@@ -112,9 +112,9 @@ function hideInGet(this: Doc, displaced: Displaced, ...args: unknown[]): unknown
   if (typeof value !== 'object' || typeof path !== 'string' || !isDocument(this)) return value;
   const isIndex = (key: string, index: number, keys: Keys): boolean =>
     index > 0 && /^\d+$/.test(key) && isList(displaced(keys.slice(0, index).join('.')));
-  // A list has the place of its items.
+  // A list has the rules of its items.
   const keys = path.split('.').filter((...each) => !isIndex(...each));
-  return taken(this, keys, value);
+  return withHiding(this, keys, value);
 }
 
 function prepareChildren(type: SchemaType, path: Keys): void {

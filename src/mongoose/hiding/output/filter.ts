@@ -22,28 +22,28 @@ import { bindingOf } from '../../binding/binding.js';
 import { isDocument, schemaOf } from '../../internals/private-members.js';
 import { nodesOf } from '../rules/members.js';
 import {
-  enter,
+  enterObject,
+  hasNoRules,
   hidesKey,
-  isNowhere,
   joined,
-  NOWHERE,
-  placeAt,
-  type Place,
-  type Scope,
+  NO_RULES,
+  rulesAt,
+  type ObjectRules,
+  type ValueRules,
 } from '../rules/rules.js';
 import { sharesId, sharesValue, sourceOfItem } from '../rules/sources.js';
 
-/** What the `toJSON` of a plain value knows of it. */
-export interface Mark {
+/** The rules that are attached to a plain value's `toJSON`. */
+export interface Attached {
   /** From the query that found it, if it is a document. */
-  own: Place;
+  own: ValueRules;
   /** From what holds it. */
-  outer: Place;
+  outer: ValueRules;
 }
 
-/** Present for a lean document, and for a part of a document that has something to hide. */
-export function markOf(value: unknown): Mark | undefined {
-  return (value as { toJSON?: { $mark?: Mark } } | null | undefined)?.toJSON?.$mark;
+/** The attached rules of a lean document, or of a part of a document that has something to hide. */
+export function attachedTo(value: unknown): Attached | undefined {
+  return (value as { toJSON?: { $attached?: Attached } } | null | undefined)?.toJSON?.$attached;
 }
 
 const state = processWide('hidden-by.writing.1', () => ({
@@ -73,22 +73,22 @@ function equalsJson(value: unknown, json: unknown): boolean {
   return keys.length === Object.keys(value).length && keys.every((key) => equalsJson(value[key], json[key]));
 }
 
-/** Whether every class that the place names for the value is `own` or one of its ancestors. */
-function asksNoMoreThan(own: Class, { nodes, claims }: Place): boolean {
+/** Whether every class that the rules name for the value is `own` or one of its ancestors. */
+function asksNoMoreThan(own: Class, { nodes, keyRules }: ValueRules): boolean {
   const known = new Set(
     nodesOf(own)
       .flatMap(reachable)
       .flatMap((node) => node.classes?.() ?? []),
   );
   const named = nodes.flatMap(reachable).flatMap((node) => node.classes?.() ?? []);
-  return claims.length === 0 && named.every((type) => known.has(type) || own.prototype instanceof type);
+  return keyRules.length === 0 && named.every((type) => known.has(type) || own.prototype instanceof type);
 }
 
 /** Whether an object that a transform has made holds the scope's own source, as in `{ data: ret }`. */
-function echoes(value: object, { source, claims }: Scope): boolean {
+function wrapsSource(value: object, { source, keyRules }: ObjectRules): boolean {
   return (
     sharesId(value, source) ??
-    claims.some(({ path: [key = ''], hides }) => hides && sharesValue(value, source, key))
+    keyRules.some(({ path: [key = ''], hides }) => hides && sharesValue(value, source, key))
   );
 }
 
@@ -105,69 +105,69 @@ class Filter {
   ) {}
 
   /** @param around - The nearest object that has a source, if the value has none. */
-  value(value: unknown, given: Place, around?: Scope): unknown {
+  value(value: unknown, given: ValueRules, around?: ObjectRules): unknown {
     if (!hasParts(value)) return value;
     if (this.open.has(value)) return this.open.get(value);
     if (isList(value)) return this.list(value, given, around);
-    const place = { ...given, source: state.sources.get(value) ?? given.source };
+    const rules = { ...given, source: state.sources.get(value) ?? given.source };
     const ofMap = isMap(value) ? (Object.getPrototypeOf(value) as object) : undefined;
     // A copy of Mongoose's Map would lack its `toJSON`, so that is called here, with a key as `JSON.stringify` gives it.
     if (ofMap && hasJson(ofMap))
-      return this.value(ofMap.toJSON.call(value, ''), { ...place, source: value }, around);
+      return this.value(ofMap.toJSON.call(value, ''), { ...rules, source: value }, around);
     const own = modelClassOf(value);
-    if (own && hasJson(value) && asksNoMoreThan(own, place)) return value;
-    if (hasJson(value) && !isMap(value) && (!markOf(value) || '$__' in value)) {
-      const isLeaf = !isDocument(value) && !markOf(value) && isNowhere(place);
+    if (own && hasJson(value) && asksNoMoreThan(own, rules)) return value;
+    if (hasJson(value) && !isMap(value) && (!attachedTo(value) || '$__' in value)) {
+      const isLeaf = !isDocument(value) && !attachedTo(value) && hasNoRules(rules);
       if (isLeaf) return value;
       const json = value.toJSON();
-      const source = isDocument(value) ? value : place.source;
-      if (json !== value) return this.value(json, { ...place, source }, around);
+      const source = isDocument(value) ? value : rules.source;
+      if (json !== value) return this.value(json, { ...rules, source }, around);
     }
     if (own)
-      return isNowhere(place)
+      return hasNoRules(rules)
         ? value
-        : this.object(value, joined(place, { ...NOWHERE, nodes: nodesOf(own) }));
-    return this.tied(value, place) ?? this.object(value, place, around);
+        : this.object(value, joined(rules, { ...NO_RULES, nodes: nodesOf(own) }));
+    return this.mapped(value, rules) ?? this.object(value, rules, around);
   }
 
-  /** A document of a tied schema that its model has written already. A mapper writes it anew, with the view. */
-  private tied(value: object, place: Place): unknown {
-    const { source } = place;
+  /** A document of a mapped schema that its model has written already. A mapper writes it anew, with the view. */
+  private mapped(value: object, rules: ValueRules): unknown {
+    const { source } = rules;
     if (!isMappedDocument(source) || !isDocument(source) || !hasJson(source)) return undefined;
     const type = bindingOf(schemaOf(source))?.type;
-    if (!type || !asksNoMoreThan(type, place) || !equalsJson(value, source.toJSON())) return undefined;
+    if (!type || !asksNoMoreThan(type, rules) || !equalsJson(value, source.toJSON())) return undefined;
     return sending.audienceOf && !this.keepsReadable ? source : value;
   }
 
-  private list(list: readonly unknown[], place: Place, around: Scope | undefined): unknown[] {
+  private list(list: readonly unknown[], rules: ValueRules, around: ObjectRules | undefined): unknown[] {
     const copy: unknown[] = [];
     this.open.set(list, copy);
     const sourceOf = (item: object, index: number): unknown =>
-      state.sources.get(item) ?? sourceOfItem(item, index, place.source);
+      state.sources.get(item) ?? sourceOfItem(item, index, rules.source);
     for (const [index, item] of Array.from(list).entries())
       copy.push(
-        hasParts(item) ? this.value(item, { ...place, source: sourceOf(item, index) }, around) : item,
+        hasParts(item) ? this.value(item, { ...rules, source: sourceOf(item, index) }, around) : item,
       );
     this.open.delete(list);
     return copy;
   }
 
-  private scopeOf(value: object, place: Place, around: Scope | undefined): Scope {
-    const marks = [markOf(value), place.source === value ? undefined : markOf(place.source)];
-    const known = marks.reduce(
-      (all, mark) => (mark ? joined(joined(all, mark.own), mark.outer) : all),
-      place,
+  private scopeOf(value: object, rules: ValueRules, around: ObjectRules | undefined): ObjectRules {
+    const found = [attachedTo(value), rules.source === value ? undefined : attachedTo(rules.source)];
+    const known = found.reduce(
+      (all, attached) => (attached ? joined(joined(all, attached.own), attached.outer) : all),
+      rules,
     );
-    const own = enter({ ...known, source: known.source ?? value });
-    return own.source === value && around && echoes(value, around) ? joined(around, own) : own;
+    const own = enterObject({ ...known, source: known.source ?? value });
+    return own.source === value && around && wrapsSource(value, around) ? joined(around, own) : own;
   }
 
-  object(value: object, place: Place, around?: Scope): unknown {
-    const scope = this.scopeOf(value, place, around);
+  object(value: object, rules: ValueRules, around?: ObjectRules): unknown {
+    const scope = this.scopeOf(value, rules, around);
     const hasSource = scope.source !== value;
     const copy: Dictionary | Map<unknown, unknown> = isMap(value) ? new Map() : {};
     this.open.set(value, copy);
-    const isReadable = this.keepsReadable && isPlainObject(value) && !markOf(value);
+    const isReadable = this.keepsReadable && isPlainObject(value) && !attachedTo(value);
     const keys = isMap(value)
       ? [...value.keys()]
       : isReadable
@@ -180,7 +180,7 @@ class Filter {
       if (!enumerable && (!this.keepsReadable || isMap(copy))) continue;
       const given = isMap(value) ? value.get(key) : (value as Dictionary)[name];
       const part = hasParts(given)
-        ? this.value(given, placeAt(scope, name), hasSource ? scope : around)
+        ? this.value(given, rulesAt(scope, name), hasSource ? scope : around)
         : given;
       if (isMap(copy)) copy.set(key, part);
       else if (enumerable && name !== '__proto__') copy[name] = part;
@@ -192,9 +192,9 @@ class Filter {
   }
 }
 
-/** A copy of a value that has been written already, without what its place hides. */
-export function filtered(value: unknown, place: Place, audience: Audience): unknown {
-  return new Filter(audience, false).value(value, place);
+/** A copy of a value that has been written already, without the keys that its rules hide. */
+export function filtered(value: unknown, rules: ValueRules, audience: Audience): unknown {
+  return new Filter(audience, false).value(value, rules);
 }
 
 /**
@@ -202,7 +202,7 @@ export function filtered(value: unknown, place: Place, audience: Audience): unkn
  *
  * @param write - Gives what it would be sent as without the plugin.
  */
-export function sent(subject: object, place: Place, write: () => unknown): unknown {
+export function sent(subject: object, rules: ValueRules, write: () => unknown): unknown {
   const audience = audienceOf(subject);
   let json: unknown;
   state.depth++;
@@ -213,10 +213,10 @@ export function sent(subject: object, place: Place, write: () => unknown): unkno
   }
   if (audience.storage) return json;
   const filter = new Filter(audience, state.depth > 0);
-  if (json !== subject) return filter.value(json, place);
+  if (json !== subject) return filter.value(json, rules);
   if (isDocument(subject))
     throw new DefinitionError(
       "A document's toJSON gives the document itself, whose keys hiddenBy cannot hide. Return this.toObject().",
     );
-  return filter.object(subject, place);
+  return filter.object(subject, rules);
 }

@@ -1,4 +1,4 @@
-/** The option `clone` of `populate` copies lean documents where no plugin can follow, and the copies have no marks. */
+/** The option `clone` of `populate` copies lean documents where no plugin can follow, and the copies would hide nothing. */
 import { DefinitionError, type Dictionary } from '../../../core/internal.js';
 import type { MongooseModel, Query } from '../../internals/private-members.js';
 import { typeAt, valueTypesOf } from '../../internals/schemas.js';

@@ -1,5 +1,5 @@
 /** A lean `insertMany` runs no query and makes no document: it gives back the rows that it was given. */
-import mongoose, { type Schema } from 'mongoose';
+import type { Schema } from 'mongoose';
 import {
   isList,
   isMap,
@@ -13,20 +13,20 @@ import { bindingOf } from '../../binding/binding.js';
 import type { Displaced } from '../../internals/overrides.js';
 import { isDocument, type MongooseModel } from '../../internals/private-members.js';
 import { nodesOf } from '../rules/members.js';
-import { NOWHERE } from '../rules/rules.js';
+import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';
-import { markOf } from './filter.js';
-import { markDocument } from './plain-values.js';
+import { attachedTo } from './filter.js';
+import { hideInDocument } from './plain-values.js';
 
-/** Copies all that could get a mark. What has one, as a populated document does, keeps it. */
+/** Copies all that could be given a `toJSON`. What has one from `hiddenBy`, as a populated document does, keeps it. */
 function copyOf(value: unknown): unknown {
-  if (markOf(value)) return value;
+  if (attachedTo(value)) return value;
   if (isList(value)) return Array.from(value, copyOf);
   if (isMap(value)) return new Map([...value].map(([key, part]) => [key, copyOf(part)]));
   return isPlainObject(value) ? mapValues(value, copyOf) : value;
 }
 
-/** The rows are the caller's, and may be frozen or instances of a class, so it is a copy that is marked. */
+/** The rows are the caller's, and may be frozen or instances of a class, so it is a copy that hides its keys. */
 function hiding(row: unknown, schema: Schema): unknown {
   if (!isObject(row) || row instanceof Error) return row;
   const source = mapValues(isDocument(row) ? (row.toObject as () => Dictionary)() : { ...row }, copyOf);
@@ -40,7 +40,7 @@ function hiding(row: unknown, schema: Schema): unknown {
       configurable: true,
     });
   const [nodes, positions] = [own ? nodesOf(own) : [], [{ schema, prefix: '' }]];
-  markDocument(source, { ...NOWHERE, source, nodes, positions });
+  hideInDocument(source, { ...NO_RULES, source, nodes, positions });
   return source;
 }
 

@@ -1,4 +1,4 @@
-/** Marks the results of queries that are lean, or that leave out the discriminator key. It uses no hook, since a query can be told to skip those. */
+/** Hides keys in the results of lean queries, and of those that leave out the discriminator key. It uses no hook, as a query can skip those. */
 import mongoose, { type Schema } from 'mongoose';
 import { isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
@@ -10,23 +10,23 @@ import {
   type MongooseModel,
   type Query,
 } from '../../internals/private-members.js';
-import { NOWHERE } from '../rules/rules.js';
+import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';
 import { fetchesOf } from '../rules/sources.js';
 import { hideIfUntagged } from './documents.js';
 import { refuseLeanClones } from './lean-clones.js';
-import { markDocument } from './plain-values.js';
+import { hideInDocument } from './plain-values.js';
 
 /** The documents of each query that is being awaited. A cursor keeps none. */
 const found = new WeakMap<Query, Dictionary[]>();
 
-function mark(query: Query, documents: readonly Dictionary[]): void {
+function hideInAll(query: Query, documents: readonly Dictionary[]): void {
   const positions = [{ schema: query.model.schema, prefix: '' }];
   const fetches = fetchesOf(query.projection());
-  for (const source of documents) markDocument(source, { ...NOWHERE, source, positions, fetches });
+  for (const source of documents) hideInDocument(source, { ...NO_RULES, source, positions, fetches });
 }
 
-/** Comes before the transforms and the hooks, which may give the documents away. */
+/** The step that has a query's results hide their keys. It must come before the transforms and hooks, which may give them away. */
 function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
   const { explain, includeResultMetadata } = query.getOptions();
   const { lean } = query.mongooseOptions();
@@ -38,7 +38,7 @@ function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
     results.filter(isDocument).forEach(hideIfUntagged);
     if (!lean) return result;
     const documents = results.filter(isPlainObject);
-    mark(query, documents);
+    hideInAll(query, documents);
     if (found.has(query)) found.set(query, documents);
     return result;
   };
@@ -53,14 +53,14 @@ export function hideResults(this: Query, displaced: Displaced, ...args: unknown[
   return options;
 }
 
-/** Plugins such as those for lean defaults and getters take their options from `lean`, and add parts that need marks. */
-export function markAfterPlugins(schema: Schema): void {
+/** Plugins such as those for lean defaults and getters take their options from `lean`, and add parts that must hide their keys too. */
+export function hideAfterPlugins(schema: Schema): void {
   const helpers = schema.query as Record<string, Method<Query> | undefined>;
   const { exec = Reflect.get(mongoose.Query.prototype, 'exec') as Method<Query> } = helpers;
   helpers.exec = async function (...args) {
     found.set(this, []);
     const result = await exec.apply(this, args);
-    if (typeof this.mongooseOptions().lean === 'object') mark(this, found.get(this) ?? []);
+    if (typeof this.mongooseOptions().lean === 'object') hideInAll(this, found.get(this) ?? []);
     found.delete(this);
     return result;
   };

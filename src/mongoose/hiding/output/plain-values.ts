@@ -8,73 +8,82 @@ import {
   type Writer,
 } from '../../../core/internal.js';
 import { itemsOf } from '../../internals/private-members.js';
-import { enter, hidesKey, isNowhere, joined, NOWHERE, placeAt, type Place } from '../rules/rules.js';
+import {
+  enterObject,
+  hasNoRules,
+  hidesKey,
+  joined,
+  NO_RULES,
+  rulesAt,
+  type ValueRules,
+} from '../rules/rules.js';
 import { holdsSubdocuments, isPlainData, keysIn, partOf, sourceOfItem } from '../rules/sources.js';
 import { withholding } from './declared-types.js';
-import { markOf, sent, type Mark } from './filter.js';
+import { attachedTo, sent, type Attached } from './filter.js';
 
-const placeIn = ({ own, outer }: Mark): Place => joined(own, outer);
+const rulesIn = ({ own, outer }: Attached): ValueRules => joined(own, outer);
 
-const $withhold = withholding((given) => placeIn(markOf(given) as Mark));
+const $withhold = withholding((given) => rulesIn(attachedTo(given) as Attached));
 
 /** A shallow copy without the hidden keys. Its parts hide their own, so they stay as the item's type expects them. */
-function shown(value: object, place: Place, { purpose, settings }: Writer): object {
+function shown(value: object, rules: ValueRules, { purpose, settings }: Writer): object {
   if (purpose !== 'write' || settings.storage || !(isPlainObject(value) || isMap(value))) return value;
-  const scope = enter({ ...place, source: place.source ?? value });
+  const scope = enterObject({ ...rules, source: rules.source ?? value });
   const all: [unknown, unknown][] = isMap(value) ? [...value] : Object.entries(value);
   const entries = all.filter(([key]) => !hidesKey(scope, String(key), settings));
   // The app may have put a part in since the query.
-  for (const [key, part] of entries) markParts(part, placeAt(scope, String(key)), [value]);
+  for (const [key, part] of entries) hideInParts(part, rulesAt(scope, String(key)), [value]);
   return isMap(value) ? new Map(entries) : (Object.fromEntries(entries) as Dictionary);
 }
 
-/** The value's mark, which is made if need be. Undefined if it is frozen, or has data under the name `toJSON`. */
-export function marked(value: object): Mark | undefined {
-  const known = markOf(value);
+/** Gives a value the `toJSON` that hides its keys, unless it has it. Undefined if the value is frozen, or has data under the name `toJSON`. */
+export function attach(value: object): Attached | undefined {
+  const known = attachedTo(value);
   if (known) return known;
   const before = (value as Dictionary).toJSON;
   if (Object.prototype.propertyIsEnumerable.call(value, 'toJSON')) return undefined;
-  const $mark: Mark = { own: NOWHERE, outer: NOWHERE };
+  const $attached: Attached = { own: NO_RULES, outer: NO_RULES };
   const toJSON = (...args: unknown[]): unknown =>
-    sent(value, placeIn($mark), () =>
+    sent(value, rulesIn($attached), () =>
       typeof before === 'function' ? Reflect.apply(before, value, args) : value,
     );
-  const $shown = (writer: Writer): object => shown(value, placeIn($mark), writer);
+  const $shown = (writer: Writer): object => shown(value, rulesIn($attached), writer);
   const descriptor = {
-    value: Object.assign(toJSON, { $mark, $withhold, $shown }),
+    value: Object.assign(toJSON, { $attached, $withhold, $shown }),
     writable: true,
     configurable: true,
   };
-  return Reflect.defineProperty(value, 'toJSON', descriptor) ? $mark : undefined;
+  return Reflect.defineProperty(value, 'toJSON', descriptor) ? $attached : undefined;
 }
 
-/** Marks the plain objects and Maps in a value, so that each hides its keys when it is sent by itself. */
-export function markParts(value: unknown, given: Place, open: readonly unknown[] = []): void {
-  if (!isPlainData(value) || isNowhere(given) || open.includes(value)) return;
+/** Has each plain object and Map in a value hide its keys, also when it is sent by itself. */
+export function hideInParts(value: unknown, given: ValueRules, open: readonly unknown[] = []): void {
+  if (!isPlainData(value) || hasNoRules(given) || open.includes(value)) return;
   if (isList(value)) {
     const way = [...open, value];
     for (const [index, item] of itemsOf(value).entries())
       if (isPlainData(item))
-        markParts(item, { ...given, source: sourceOfItem(item, index, given.source) }, way);
+        hideInParts(item, { ...given, source: sourceOfItem(item, index, given.source) }, way);
     return;
   }
-  const place = { ...given, source: given.source ?? value };
-  const scope = enter(joined(markOf(value)?.own ?? NOWHERE, place));
+  const rules = { ...given, source: given.source ?? value };
+  const scope = enterObject(joined(attachedTo(value)?.own ?? NO_RULES, rules));
   // The `toJSON` of Mongoose's Map copies its values, past their own.
-  const mark = isMap(value) || scope.claims.some(({ hides }) => hides) ? marked(value) : undefined;
-  if (mark && given !== mark.own) mark.outer = place;
+  const attached = isMap(value) || scope.keyRules.some(({ hides }) => hides) ? attach(value) : undefined;
+  if (attached && given !== attached.own) attached.outer = rules;
   if (holdsSubdocuments(value)) return;
   for (const key of keysIn(value))
-    if (isPlainData(partOf(value, key))) markParts(partOf(value, key), placeAt(scope, key), [...open, value]);
+    if (isPlainData(partOf(value, key)))
+      hideInParts(partOf(value, key), rulesAt(scope, key), [...open, value]);
 }
 
-/** Marks a lean document, or a copy that Mongoose has made of a document, and its parts. */
-export function markDocument(document: Dictionary, place: Place): void {
-  const mark = marked(document);
-  if (mark === undefined)
+/** Has a lean document, or Mongoose's copy of a document, hide its keys, and its parts theirs. */
+export function hideInDocument(document: Dictionary, rules: ValueRules): void {
+  const attached = attach(document);
+  if (attached === undefined)
     throw new DefinitionError(
       'hiddenBy cannot hide the keys of a lean document that is frozen or has a key named toJSON. Leave that key out with select, or do not use lean.',
     );
-  mark.own = place;
-  markParts(document, place);
+  attached.own = rules;
+  hideInParts(document, rules);
 }

@@ -66,7 +66,7 @@ function selfFor({ type, siblings }: Member, subject: Subject, guess: () => void
   });
 }
 
-/** A test that worked from a guess might show what it was to hide, so it counts as holding. */
+/** Whether an `@OmitIf` holds. A test that read an unknown value might show what it was to hide, so it counts as holding. */
 function omits(member: Member, hooks: Hooks, subject: Subject): boolean {
   if (subject.source === UNKNOWN) return true;
   const reading = { hasGuessed: false };
@@ -81,7 +81,7 @@ function omits(member: Member, hooks: Hooks, subject: Subject): boolean {
   }
 }
 
-/** An `@Output` does not run here, and the stored value may be what it masks. */
+/** Whether a member is hidden from an audience. One with an `@Output` is: that does not run here, and may be there to mask the value. */
 export function isHidden(member: Member, subject: Subject, { representation, view }: Audience): boolean {
   const rule = member.ruleIn(representation);
   if (!isVisible(rule, view)) return true;

@@ -17,52 +17,58 @@ import { membersOf, nodesOf, type Keys } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
 import { fetchesFor, partOf, populatedVirtualsOf, type Fetches } from './sources.js';
 
-/** What is known of a value. A list has the place of its items. */
-export interface Place {
+/** What decides which keys of a value are hidden: its source, its types and its schema. A list has the rules of its items. */
+export interface ValueRules {
   readonly source: unknown;
   readonly nodes: readonly TypeNode[];
   readonly positions: readonly Position[];
-  /** What the objects around it say of its keys. */
-  readonly claims: readonly Claim[];
+  /** The rules for its keys that come from the objects around it. */
+  readonly keyRules: readonly KeyRule[];
   readonly fetches: Fetches | undefined;
 }
 
-/** What is said of the value at a path. */
-export interface Claim {
+/** Whether the value at a path is hidden, and the rules for what is inside it. */
+export interface KeyRule {
   /** Empty for any key that is not in `allBut`. */
   readonly path: Keys;
   readonly allBut?: ReadonlySet<string> | undefined;
   readonly hides?: ((audience: Audience) => boolean) | undefined;
   /** The class that hides it. */
   readonly by?: Class;
-  place(): Place;
+  rules(): ValueRules;
 }
 
-/** An object, with all that is said of its keys. */
-export interface Scope extends Place {
+/** The rules of an object, with those of its own classes and aliases among the `keyRules`. */
+export interface ObjectRules extends ValueRules {
   /** The types of its values, if it is a dictionary. */
   readonly nodes: readonly TypeNode[];
 }
 
-/** The place of a value of which nothing is known. */
-export const NOWHERE: Place = { source: undefined, nodes: [], positions: [], claims: [], fetches: undefined };
+/** The rules of a value of which nothing is known. */
+export const NO_RULES: ValueRules = {
+  source: undefined,
+  nodes: [],
+  positions: [],
+  keyRules: [],
+  fetches: undefined,
+};
 
-/** Whether no class and no schema speaks of the value. */
-export function isNowhere({ nodes, positions, claims }: Place): boolean {
-  return nodes.length + claims.length === 0 && positions.every((position) => opened(position).length === 0);
+/** Whether no class and no schema describes the value. */
+export function hasNoRules({ nodes, positions, keyRules }: ValueRules): boolean {
+  return nodes.length + keyRules.length === 0 && positions.every((position) => opened(position).length === 0);
 }
 
 const union = <T>(first: readonly T[], second: readonly T[]): readonly T[] =>
   second.length === 0 ? first : first.length === 0 ? second : [...new Set([...first, ...second])];
 
-/** All that two places say of one value. */
-export function joined(first: Place, second: Place): Place {
+/** Two sets of rules for one value, as one. A key that either hides is hidden. */
+export function joined(first: ValueRules, second: ValueRules): ValueRules {
   const [one, other] = [first.fetches, second.fetches];
   return {
     source: first.source ?? second.source,
     nodes: union(first.nodes, second.nodes),
     positions: union(first.positions, second.positions),
-    claims: union(first.claims, second.claims),
+    keyRules: union(first.keyRules, second.keyRules),
     fetches: one && other ? (path) => one(path) && other(path) : (one ?? other),
   };
 }
@@ -93,47 +99,47 @@ export function possibleModels(
   return named.length > 0 ? named : models;
 }
 
-function claimsOf(models: Iterable<Model>, subject: Subject): Claim[] {
-  const heard = new Set<Class | undefined>();
+function keyRulesOf(models: Iterable<Model>, subject: Subject): KeyRule[] {
+  const seen = new Set<Class | undefined>();
   return [...models].flatMap((model) => {
     // Each class comes as storage and as the API see it, and hides the same in both.
-    const isFirst = heard.size < heard.add(model.type).size;
-    return membersOf(model).flatMap((member): Claim[] => {
+    const isFirst = seen.size < seen.add(model.type).size;
+    return membersOf(model).flatMap((member): KeyRule[] => {
       const { nodes, allBut, type: by } = member;
       const hides =
         isFirst && member.mayHide ? (audience: Audience) => isHidden(member, subject, audience) : undefined;
-      const claims = member.paths.map((path): Claim => ({
+      const keyRules = member.paths.map((path): KeyRule => ({
         path,
         hides,
         by,
-        place: () => ({ ...NOWHERE, nodes }),
+        rules: () => ({ ...NO_RULES, nodes }),
       }));
-      const items = (): Place => ({ ...NOWHERE, nodes: nodes.flatMap(({ item }) => item ?? []) });
-      return allBut ? [...claims, { path: [], allBut, hides, by, place: items }] : claims;
+      const items = (): ValueRules => ({ ...NO_RULES, nodes: nodes.flatMap(({ item }) => item ?? []) });
+      return allBut ? [...keyRules, { path: [], allBut, hides, by, rules: items }] : keyRules;
     });
   });
 }
 
-/** Gives each name of a path all that is said of its other names. */
-function synonymClaims(scope: Scope, schema: Schema): Claim[] {
-  const said = new Set(scope.claims.map(({ path }) => path[0]));
+/** Gives each name of a path the rules of its other names. */
+function aliasRules(scope: ObjectRules, schema: Schema): KeyRule[] {
+  const said = new Set(scope.keyRules.map(({ path }) => path[0]));
   return synonymsOf(schema).flatMap((names) => {
     if (names.join() === '_id,id' && !said.has('_id')) return [];
     const paths = names.map((name) => name.split('.'));
     // A class may hide `id` only to drop Mongoose's copy of `_id`.
     const named = names[0] === '_id' ? paths.filter((path) => path.join() !== 'id') : paths;
-    return paths.map((path): Claim => {
+    return paths.map((path): KeyRule => {
       const others = named.filter((other) => other !== path);
       return {
         path,
         hides: (audience) => others.some((other) => hidesPath(scope, other, audience)),
-        place: () => others.map((other) => placeAlong(scope, other)).reduce(joined, NOWHERE),
+        rules: () => others.map((other) => rulesAlong(scope, other)).reduce(joined, NO_RULES),
       };
     });
   });
 }
 
-function positionsOf({ source, positions }: Place, fetches: Fetches | undefined): Position[] {
+function positionsOf({ source, positions }: ValueRules, fetches: Fetches | undefined): Position[] {
   const read = (key: string): unknown => (typeof source === 'symbol' ? undefined : partOf(source, key));
   const isKnown = (key: string): boolean => typeof source !== 'symbol' && (fetches?.(key) ?? true);
   // A document that was read without its discriminator key is of the base's class, whatever keys it holds.
@@ -147,10 +153,10 @@ function positionsOf({ source, positions }: Place, fetches: Fetches | undefined)
     );
 }
 
-/** The classes that speak for a schema's documents. */
-export function speakersFor(schema: Schema): readonly Class[] {
-  const [own, tied] = [classesOf(schema), bindingOf(schema)?.type];
-  return tied ? [tied] : own;
+/** The classes that hide keys of a schema's documents: its model, or those given to `hiddenBy`. */
+export function hidingClassesOf(schema: Schema): readonly Class[] {
+  const [own, mapped] = [classesOf(schema), bindingOf(schema)?.type];
+  return mapped ? [mapped] : own;
 }
 
 /** For a schema, a check that must pass before the first of its documents is filtered. */
@@ -159,11 +165,11 @@ export const checksOnFirstUse: WeakMap<Schema, () => void> = processWide(
   () => new WeakMap(),
 );
 
-/** The scope of the object at a place. */
-export function enter(place: Place): Scope {
-  const { source } = place;
-  const fetches = isDocument(source) && !source.$isSubdocument ? fetchesFor(source) : place.fetches;
-  const positions = positionsOf(place, fetches);
+/** Adds the rules of an object's own classes and schemas, so that its keys can be asked about. */
+export function enterObject(rules: ValueRules): ObjectRules {
+  const { source } = rules;
+  const fetches = isDocument(source) && !source.$isSubdocument ? fetchesFor(source) : rules.fetches;
+  const positions = positionsOf(rules, fetches);
   const keyed = positions.filter((position) => 'prefix' in position);
   const schemas = [...new Set(keyed.filter(({ prefix }) => prefix === '').map(({ schema }) => schema))];
   for (const schema of schemas) {
@@ -178,49 +184,57 @@ export function enter(place: Place): Scope {
     return name;
   };
   const items = new Set<TypeNode>();
-  const nodes = union(place.nodes, schemas.flatMap(speakersFor).flatMap(nodesOf));
+  const nodes = union(rules.nodes, schemas.flatMap(hidingClassesOf).flatMap(nodesOf));
   const models = new Set(nodes.flatMap((node) => possibleModels(node, source, items)));
   const virtuals = Object.entries(isDocument(source) ? populatedVirtualsOf(source) : {}).map(
-    ([path, value]): Claim => ({ path: path.split('.'), place: () => ({ ...NOWHERE, source: value }) }),
+    ([path, value]): KeyRule => ({ path: path.split('.'), rules: () => ({ ...NO_RULES, source: value }) }),
   );
-  const claims = [...place.claims, ...claimsOf(models, { source, fetches, pathFor }), ...virtuals];
-  const scope: Scope = { source, nodes: [...items], positions, claims, fetches };
-  return { ...scope, claims: [...claims, ...schemas.flatMap((schema) => synonymClaims(scope, schema))] };
+  const keyRules = [...rules.keyRules, ...keyRulesOf(models, { source, fetches, pathFor }), ...virtuals];
+  const scope: ObjectRules = { source, nodes: [...items], positions, keyRules, fetches };
+  return { ...scope, keyRules: [...keyRules, ...schemas.flatMap((schema) => aliasRules(scope, schema))] };
 }
 
-const endsAt = ({ path, allBut }: Claim, key: string): boolean =>
+const endsAt = ({ path, allBut }: KeyRule, key: string): boolean =>
   allBut ? !allBut.has(key) : path.length === 1 && path[0] === key;
 
-/** @param except - A class whose word does not count. */
-export function hidesKey({ claims }: Scope, key: string, audience: Audience, except?: Class): boolean {
-  return claims.some(
-    (claim) => endsAt(claim, key) && !(except && claim.by === except) && claim.hides?.(audience),
+/** @param except - A class whose rules do not count. */
+export function hidesKey(
+  { keyRules }: ObjectRules,
+  key: string,
+  audience: Audience,
+  except?: Class,
+): boolean {
+  return keyRules.some(
+    (rule) => endsAt(rule, key) && !(except && rule.by === except) && rule.hides?.(audience),
   );
 }
 
-/** The place of the value under a key. */
-export function placeAt({ source, nodes, positions, claims, fetches }: Scope, key: string): Place {
-  const own: Place = {
+/** The rules of the value under a key. */
+export function rulesAt(
+  { source, nodes, positions, keyRules, fetches }: ObjectRules,
+  key: string,
+): ValueRules {
+  const own: ValueRules = {
     source: partOf(source, key),
     nodes,
     positions: positions.flatMap((position) => positionAt(position, key) ?? []),
-    claims: claims
+    keyRules: keyRules
       .filter(({ path }) => path.length > 1 && path[0] === key)
-      .map((claim) => ({ ...claim, path: claim.path.slice(1) })),
+      .map((rule) => ({ ...rule, path: rule.path.slice(1) })),
     fetches: fetches && ((path) => fetches(`${key}.${path}`)),
   };
-  return claims.reduce((place, claim) => (endsAt(claim, key) ? joined(place, claim.place()) : place), own);
+  return keyRules.reduce((rules, rule) => (endsAt(rule, key) ? joined(rules, rule.rules()) : rules), own);
 }
 
-/** The place of the value at a path that has no list index in it. */
-export function placeAlong(scope: Scope, [key = '', ...rest]: Keys): Place {
-  const place = placeAt(scope, key);
-  return rest.length === 0 ? place : placeAlong(enter(place), rest);
+/** The rules of the value at a path that has no list index in it. */
+export function rulesAlong(scope: ObjectRules, [key = '', ...rest]: Keys): ValueRules {
+  const rules = rulesAt(scope, key);
+  return rest.length === 0 ? rules : rulesAlong(enterObject(rules), rest);
 }
 
-function hidesPath(scope: Scope, [key = '', ...rest]: Keys, audience: Audience): boolean {
+function hidesPath(scope: ObjectRules, [key = '', ...rest]: Keys, audience: Audience): boolean {
   return (
     hidesKey(scope, key, audience) ||
-    (rest.length > 0 && hidesPath(enter(placeAt(scope, key)), rest, audience))
+    (rest.length > 0 && hidesPath(enterObject(rulesAt(scope, key)), rest, audience))
   );
 }

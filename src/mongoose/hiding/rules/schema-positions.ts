@@ -10,10 +10,10 @@ import {
   withDiscriminators,
 } from '../../internals/schemas.js';
 
-/** A place in a schema: the keys under a prefix, or the value of a path. */
+/** A position in a schema: the keys under a prefix, or the value of a path. */
 export type Position = { readonly schema: Schema; readonly prefix: string } | SchemaType;
 
-/** Each class is kept as a method of its own, since those survive when Mongoose clones or merges schemas. */
+/** The prefix of the schema methods that give its classes. Methods survive when Mongoose clones or merges schemas. */
 const METHOD = '$hiddenBy';
 const counter = processWide('hidden-by.1', () => ({ last: 0 }));
 const classes = new WeakMap<Schema, readonly Class[]>();
@@ -24,22 +24,22 @@ export function addClass(schema: Schema, type: Class): void {
   classes.delete(schema);
 }
 
-/** A tied schema is written by its model alone. */
-export function requireUntied(schema: Schema, type: Class): void {
-  const tied = bindingOf(schema)?.type;
-  if (tied)
+/** A mapped schema is written by its model alone. */
+export function requireUnmapped(schema: Schema, type: Class): void {
+  const mapped = bindingOf(schema)?.type;
+  if (mapped)
     throw new DefinitionError(
-      `hiddenBy(${type.name}) is on a schema that mappedBy or mongooseSchema ties to ${tied.name}, which hides already. Remove one of the two.`,
+      `hiddenBy(${type.name}) is on a schema that mappedBy or mongooseSchema maps by ${mapped.name}, which hides already. Remove one of the two.`,
     );
 }
 
-/** The classes that `hiddenBy` has given the schema. A subclass speaks for its ancestors. */
+/** The classes that `hiddenBy` has given the schema. A class is left out where its subclass is there. */
 export function classesOf(schema: Schema): readonly Class[] {
   return cached(classes, schema, () => {
     const all = Object.entries(schema.methods as Record<string, () => Class>)
       .filter(([name]) => name.startsWith(METHOD))
       .map(([, method]) => method());
-    if (all[0]) requireUntied(schema, all[0]);
+    if (all[0]) requireUnmapped(schema, all[0]);
     return [...new Set(all)].filter((type) => !all.some((other) => other.prototype instanceof type));
   });
 }

@@ -1,4 +1,4 @@
-/** The options of a path in a schema that `mappedBy` ties. */
+/** The options of a path in a schema that `mappedBy` maps. */
 import { ADA, BOB, dee } from '../models.js';
 import { failure, storedIndexes, type Probe, type Table } from '../table.js';
 

@@ -113,6 +113,7 @@ export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './va
 export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
 export { newNotes, type Notes } from './values/notes.js';
 export { isFromStorage, noteOrigin, originOf } from './values/origin.js';
+export { walkParts } from './values/parts.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {
   isMappedDocument,

@@ -132,6 +132,28 @@ describe('a model that is named like a built-in type', () => {
   );
 });
 
+describe('a stored key that is named like a timestamp', () => {
+  class Note {
+    @Field() @stored('updatedAt') edited!: Date;
+  }
+  const [edited, updatedAt] = [new Date(1), new Date(2)];
+
+  it('cannot be changed under both of its names', async () => {
+    const update = context.modelOf(Note).updateOne({}, { $set: { edited, updatedAt } });
+    await expect(update).rejects.toThrow(/changed twice/);
+  });
+
+  it.each([true, { updatedAt: true }])(
+    'gives way to the time that Mongoose keeps up: %j',
+    async (timestamps) => {
+      const notes = context.modelOf(Note, mongooseSchema(Note, { timestamps }));
+      await notes.create({ edited });
+      await notes.updateOne({}, { $set: { edited } });
+      expect((await storedIn(notes)).updatedAt.getTime()).toBeGreaterThan(edited.getTime());
+    },
+  );
+});
+
 describe('a subclass that is loaded after its discriminator was made', () => {
   it('is refused before a document is sent', () => {
     class Account {

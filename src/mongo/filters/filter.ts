@@ -1,6 +1,5 @@
 import {
   FAIL,
-  getKey,
   isList,
   isObject,
   isPlainObject,
@@ -21,30 +20,18 @@ export const LOGIC: readonly string[] = ['$and', '$or', '$nor'];
 /** What to say of `undefined`, which the driver would leave out or send as null. */
 export const UNDEFINED_IN_FILTER =
   'is undefined in a filter, which would then match more than was meant; leave the key out';
-const TEXT_OPTIONS: Readonly<Record<string, string>> = {
-  $search: 'string',
-  $language: 'string',
-  $caseSensitive: 'boolean',
-  $diacriticSensitive: 'boolean',
-};
-
 function translateText(given: unknown, encoder: QueryEncoder): unknown {
   if (!isPlainObject(given)) return encoder.wrongType('object', given);
-  const entries: [string, unknown][] = Object.entries({ $search: undefined, ...given });
-  const encodeAt =
-    (key: string) =>
-    (value: unknown): unknown => {
-      const type = getKey(TEXT_OPTIONS, key);
-      if (typeof type !== 'string') return encoder.unknownKey([], key, Object.keys(TEXT_OPTIONS));
-      return typeof value !== type
-        ? encoder.wrongType(type, value)
-        : typeof value === 'string'
-          ? encoder.text(value)
-          : value;
-    };
-  return Object.fromEntries(
-    entries.map(([key, value]) => [key, encoder.at(key, { encode: encodeAt(key) }, value)]),
-  );
+  const text = (value: unknown): unknown =>
+    typeof value === 'string' ? encoder.text(value) : encoder.wrongType('string', value);
+  const flag = (value: unknown): unknown =>
+    typeof value === 'boolean' ? value : encoder.wrongType('boolean', value);
+  return encoder.options(given, {
+    $search: text,
+    $language: text,
+    $caseSensitive: flag,
+    $diacriticSensitive: flag,
+  });
 }
 
 function translateLogic(node: TypeNode, key: string, given: unknown, encoder: QueryEncoder): unknown {

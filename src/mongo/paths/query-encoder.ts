@@ -1,4 +1,4 @@
-import { Encoder } from '../../core/internal.js';
+import { Encoder, mapValues, type Dictionary } from '../../core/internal.js';
 
 /** An encoder for filters and updates, which also knows how their conditions are to be read. */
 export class QueryEncoder extends Encoder {
@@ -19,6 +19,15 @@ export class QueryEncoder extends Encoder {
     const walk = new QueryEncoder({ ...settings, storage: false });
     walk.path.push(...path);
     return Object.assign(walk, { secret, refusesLookalikes, isForMongoose });
+  }
+
+  /** Encodes an operand such as `$text`'s, which has only the keys of `encoders`, and must have the first of them. */
+  options(given: Dictionary, encoders: Readonly<Record<string, (value: unknown) => unknown>>): Dictionary {
+    const known = Object.keys(encoders);
+    return mapValues({ [known[0] ?? '']: undefined, ...given }, (value, key) => {
+      const encode = known.includes(key) ? encoders[key] : undefined;
+      return this.at(key, { encode: encode ?? (() => this.unknownKey([], key, known)) }, value);
+    });
   }
 
   /** Runs a step under `$nor` or `$not`, where a condition that matches less makes the filter match more. */

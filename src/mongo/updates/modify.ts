@@ -8,7 +8,6 @@ import {
   isObject,
   isPlainObject,
   mainPath,
-  mapValues,
   notAllowed,
   shapeOf,
   tagOf,
@@ -184,17 +183,14 @@ export class Modifier {
       const value = item.encode(given, encoder);
       return hasOperatorKeys(value) ? { $each: [value] } : value;
     }
-    const known = operator === '$push' ? ['$each', '$position', '$slice'] : ['$each'];
-    const encodeAt =
-      (key: string) =>
-      (value: unknown): unknown => {
-        if (!known.includes(key)) return encoder.unknownKey([], key, known);
-        if (key !== '$each') return Number.isSafeInteger(value) ? value : encoder.wrongType('integer', value);
-        return isList(value) ? encoder.items(value, value, () => item) : encoder.wrongType('list', value);
-      };
-    return mapValues<unknown, unknown>({ $each: undefined, ...given }, (value, key) =>
-      encoder.at(key, { encode: encodeAt(key) }, value),
-    );
+    const $each = (value: unknown): unknown =>
+      isList(value) ? encoder.items(value, value, () => item) : encoder.wrongType('list', value);
+    const integer = (value: unknown): unknown =>
+      Number.isSafeInteger(value) ? value : encoder.wrongType('integer', value);
+    return encoder.options(given, {
+      $each,
+      ...(operator === '$push' && { $position: integer, $slice: integer }),
+    });
   }
 }
 

@@ -5,6 +5,7 @@ import {
   getPath,
   isObject,
   isUnsent,
+  mainPath,
   modelOf,
   originOf,
   ownersOf,
@@ -40,6 +41,15 @@ function guardedWithin(node: TypeNode): Field | undefined {
     .find((field) => isKept(field) && !field.timestamp);
 }
 
+/** One object of the document that is being written. */
+interface Written {
+  readonly instance: object;
+  readonly document: Dictionary;
+  /** What was read at its path, if that is known. */
+  readonly stored: unknown;
+  readonly prefix: readonly string[];
+}
+
 /** Sets each declared field of an encoded document by its own path, so that undeclared stored keys stay. */
 export class UpdateWriter {
   /** @param keepsGuarded - Leave alone what a client cannot send, and what it cannot see and did not send. */
@@ -53,41 +63,25 @@ export class UpdateWriter {
   model(model: Model, document: Dictionary, stored: unknown, prefix: readonly string[]): void {
     const { changes, encoder } = this;
     const instance = writtenFrom.get(document) ?? {};
-    for (const field of model.fields) this.field(field, model, instance, document, stored, prefix);
+    for (const field of model.fields) this.field(field, model, { instance, document, stored, prefix }, false);
     for (const [key, value] of Object.entries(document)) {
       const isCollected = !model.keys.has(key) && (prefix.length > 0 || key !== '_id');
       if (isCollected && allowsStep(key, encoder, [...prefix, key])) changes.set([...prefix, key], value);
     }
   }
 
-  private field(
-    field: Field,
-    owner: Model,
-    instance: object,
-    document: Dictionary,
-    stored: unknown,
-    prefix: readonly string[],
-    isInKept: boolean = false,
-  ): void {
+  private field(field: Field, owner: Model, object: Written, isInKept: boolean): void {
     const { changes, encoder, keepsGuarded } = this;
+    const { instance, document, stored, prefix } = object;
     const [path] = field.paths;
     if (!field.isWritten || (prefix.length === 0 && path?.[0] === '_id')) return;
     const keeps = isInKept || (keepsGuarded && isKept(field));
     if (path === undefined) {
       const parts = peek(instance, field.property);
-      if (!keeps && this.leavesSpread(field, owner, instance, parts))
-        this.insertOnly(field, document, prefix);
+      const inner = { ...object, instance: isObject(parts) ? parts : {} };
+      if (!keeps && this.leavesSpread(field, owner, instance, parts)) this.insertOnly(field, object);
       else
-        for (const part of field.spread?.fields ?? [])
-          this.field(
-            part,
-            field.spread as Model,
-            isObject(parts) ? parts : {},
-            document,
-            stored,
-            prefix,
-            keeps,
-          );
+        for (const part of field.spread?.fields ?? []) this.field(part, field.spread as Model, inner, keeps);
       return;
     }
     const keys = [...prefix, ...path];
@@ -113,14 +107,9 @@ export class UpdateWriter {
   /** Whether a flattened or combined field is one that the client cannot see, and is known not to have sent. */
   private leavesSpread(field: Field, owner: Model, instance: object, value: unknown): boolean {
     const { encoder } = this;
+    const encode = (): unknown => field.node.encode(value, encoder);
     const isAtDefault = (): boolean =>
-      value === undefined ||
-      isDefault(
-        encoder.attempt(() => field.node.encode(value, encoder)),
-        field,
-        owner,
-        encoder,
-      );
+      value === undefined || isDefault(encoder.attempt(encode), field, owner, encoder);
     return (
       this.keepsGuarded &&
       originOf(instance).sent?.has(field.property) === true &&
@@ -128,10 +117,8 @@ export class UpdateWriter {
     );
   }
 
-  private insertOnly({ spread }: Field, document: Dictionary, prefix: readonly string[]): void {
-    for (const {
-      paths: [path = []],
-    } of spread ? keyedFields(spread) : []) {
+  private insertOnly({ spread }: Field, { document, prefix }: Written): void {
+    for (const path of spread ? keyedFields(spread).map(mainPath) : []) {
       const value = getPath(document, path);
       if (value !== undefined) this.changes.add('$setOnInsert', dotted([...prefix, ...path]), value);
     }

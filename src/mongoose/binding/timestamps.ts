@@ -1,6 +1,9 @@
-import type { SchemaOptions, SchemaType } from 'mongoose';
-import { isObject, type Model } from '../../core/internal.js';
+import type { Schema, SchemaOptions, SchemaType } from 'mongoose';
+import { isObject, type Dictionary, type Model } from '../../core/internal.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
+import { familyOf } from '../internals/schemas.js';
+import { knownBinding } from './binding.js';
+import { findStored } from './paths.js';
 
 /**
  * The option of a path that keeps the time of a document's creation. A change to it is passed over, as on a schema with
@@ -28,12 +31,16 @@ export function timestampsOf(model: Model, given: SchemaOptions['timestamps']): 
 }
 
 /** The stored keys that Mongoose keeps up under this option. */
-export function stampedKeys(timestamps: SchemaOptions['timestamps']): unknown[] {
-  return timestamps
-    ? Object.values({
-        createdAt: 'createdAt',
-        updatedAt: 'updatedAt',
-        ...(isObject(timestamps) && timestamps),
-      })
-    : [];
+export function stampedKeys(timestamps: SchemaOptions['timestamps']): string[] {
+  const names: Dictionary = isObject(timestamps) ? timestamps : {};
+  return (timestamps ? ['createdAt', 'updatedAt'] : [])
+    .filter((kind) => names[kind] !== false)
+    .map((kind) => (typeof names[kind] === 'string' ? names[kind] : kind));
+}
+
+/** Whether a stored path is a timestamp of the model, or ends in one that Mongoose keeps up for a schema or a subdocument's. */
+export function isTimestamp(schema: Schema, path: string): boolean {
+  const keys = familyOf(schema).flatMap((each) => stampedKeys(each.get('timestamps')));
+  const field = findStored(knownBinding(schema).node, path)?.field;
+  return field?.timestamp !== undefined || keys.some((key) => `.${path}`.endsWith(`.${key}`));
 }

@@ -1,4 +1,4 @@
-import type { Schema } from 'mongoose';
+import type { Schema, SchemaType } from 'mongoose';
 import {
   DefinitionError,
   getKey,
@@ -7,10 +7,12 @@ import {
   isList,
   isObject,
   isPlainObject,
+  mapValues,
   setPath,
   type Dictionary,
 } from '../../core/internal.js';
 import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
+import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
@@ -18,13 +20,13 @@ import { isTranslatedPart, markTranslated } from '../../mongo/paths/translated-c
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
 import { knownBinding, translating } from '../binding/binding.js';
-import { findStored, toStored } from '../binding/paths.js';
-import { isFixed } from '../binding/timestamps.js';
-import { typeAt } from '../internals/schemas.js';
+import { findStored, toStored, withIndexes } from '../binding/paths.js';
+import { isFixed, isTimestamp } from '../binding/timestamps.js';
+import { typeAt, withDiscriminators } from '../internals/schemas.js';
+import { forPath } from '../internals/stored-values.js';
 import { mapArrayFilters } from './array-filters.js';
 import { unwrapped } from './clone-protection.js';
 import { itemFilterAt, storedFilter } from './filters.js';
-import { withStoredOperands } from './subdocument-operands.js';
 import { UpdateSorter } from './update-sorter.js';
 
 /** An update as the app gave it, with those of Mongoose's options that bear on it. */
@@ -104,6 +106,33 @@ function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: 
   return malformed;
 }
 
+/** The update with its whole objects wrapped in `Stored`, so that no subdocument translates them again. */
+export function withStoredOperands(schema: Schema, update: Dictionary): Dictionary {
+  // Mongoose casts by a discriminator's schema if the filter names it.
+  const pathOf = (path: string): SchemaType | undefined =>
+    withDiscriminators(schema)
+      .map((each) => typeAt(each, withIndexes(path)))
+      .find(Boolean);
+  const listAt = (path: string): SchemaType | undefined => pathOf(withIndexes(path).replace(/\.\d+$/, ''));
+  const stored = (operand: unknown, path: string): unknown =>
+    isPlainObject(operand) && isList(operand.$each)
+      ? { ...operand, $each: forPath(listAt(path), operand.$each) }
+      : forPath(listAt(path)?.instance === 'Map' ? pathOf(path) : listAt(path), operand);
+  // Mongoose reads a lone item back through the list's getter, which gives an id as text.
+  const storedAdded = (operand: unknown, path: string): unknown =>
+    stored(
+      listAt(path)?.instance === 'Array' && !isList(operand) && !hasOperatorKeys(operand)
+        ? { $each: [operand] }
+        : operand,
+      path,
+    );
+  return mapValues(update, (changes, operator) => {
+    if (!isPlainObject(changes)) return changes;
+    if (operator === '$push' || operator === '$addToSet') return mapValues(changes, storedAdded);
+    return operator === '$set' || operator === '$setOnInsert' ? mapValues(changes, stored) : changes;
+  });
+}
+
 /** Translates an update's names and values, and those of its `arrayFilters`. */
 export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
   const binding = knownBinding(schema);
@@ -119,9 +148,7 @@ export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
     for (const change of changesOf(sorter.others)) {
       const { path } = change;
       // Where Mongoose has added a timestamp under its stored name, that takes the place of the property's.
-      const isStamp = (): boolean =>
-        findStored(node, path)?.field?.timestamp !== undefined || /(?:^|\.)(?:crea|upda)tedAt$/.test(path);
-      if (changes.touches(path) && !isStamp())
+      if (changes.touches(path) && !isTimestamp(schema, path))
         encoder.reportAt([path], 'custom', {}, 'is changed twice, under its stored name and as a property');
       addChange(update, change);
     }

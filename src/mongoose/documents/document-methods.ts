@@ -22,7 +22,6 @@ import {
 } from '../internals/private-members.js';
 import { toApi } from '../reading/lean.js';
 import { hydrating } from './hydrating.js';
-import { increment } from './incrementing.js';
 import { PATH_METHODS } from './path-methods.js';
 import { SAVING_METHODS } from './saving.js';
 import { set } from './setting.js';
@@ -64,7 +63,6 @@ const REPLACING: Readonly<Record<string, Method<Doc>>> = {
 
 const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
-  $inc: increment,
   [HYDRATE](displaced, ...args) {
     return whileIn(hydrating, [this], () => displaced(...args));
   },

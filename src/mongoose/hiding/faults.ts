@@ -1,10 +1,13 @@
 /** Finds the keys that a class means to hide or to change, and that would be sent as they are. It only ever adds a refusal. */
-import type { Schema } from 'mongoose';
+import mongoose, { type Schema, type SchemaDefinition } from 'mongoose';
 import {
   allPaths,
   DEFAULTS,
+  DefinitionError,
   fieldRecordsOf,
+  isObject,
   isObjectNode,
+  isPlainObject,
   isVisible,
   modelClasses,
   suggest,
@@ -12,9 +15,11 @@ import {
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
+import type { Displaced } from '../internals/overrides.js';
+import type { MongooseModel } from '../internals/private-members.js';
 import { hasPath, keysUnder } from '../internals/schemas.js';
 import { membersOf, MONGOOSES_KEYS, nodesOf, secretsOf, type Keys, type Member } from './rules/members.js';
-import { hidingClassesOf, possibleModels } from './rules/rules.js';
+import { checksOnFirstUse, hidingClassesOf, possibleModels } from './rules/rules.js';
 import { classesOf, opened, positionAt, type Position } from './rules/schema-positions.js';
 
 /** The models that hide keys of an object: those of its field's types, and those of its own schema. */
@@ -133,7 +138,7 @@ export function hidingFaults(schema: Schema, type: Class): string[] {
 }
 
 /** The keys of a discriminator with no class of its own that a loaded subclass of the base's class hides. */
-export function discriminatorFaults(base: Schema, schema: Schema, name: string): string[] {
+function discriminatorFaults(base: Schema, schema: Schema, name: string): string[] {
   const parents = classesOf(base);
   if (classesOf(schema).some((type) => !parents.includes(type))) return [];
   const models = modelsAt(parents.flatMap(nodesOf), []);
@@ -149,4 +154,26 @@ export function discriminatorFaults(base: Schema, schema: Schema, name: string):
             `The discriminator ${name} would send ${type.name}.${property}, which that class hides. Give its schema hiddenBy with its own class, or list ${type.name} in @Subtypes on the base's class.`,
         ),
     );
+}
+
+/** Stands in front of `Model.discriminator`, and refuses a schema that would send what a subclass hides. */
+export function checkDiscriminator(
+  this: MongooseModel | undefined,
+  displaced: Displaced,
+  ...args: unknown[]
+): unknown {
+  const [[name, given], base] = [args, this?.schema];
+  if (!base || !isObject(given) || classesOf(base).length === 0) return displaced(...args);
+  const schema = (isPlainObject(given)
+    ? new mongoose.Schema(given as SchemaDefinition)
+    : given) as unknown as Schema;
+  const check = (): void => {
+    const faults = discriminatorFaults(base, schema, typeof name === 'function' ? name.name : String(name));
+    if (faults.length > 0) throw new DefinitionError(faults);
+  };
+  check();
+  const model = displaced(...args) as MongooseModel;
+  // The subclass may be loaded only after the model is made.
+  checksOnFirstUse.set(model.schema, check);
+  return model;
 }

@@ -48,6 +48,18 @@ export const withDiscriminators = (schema: Schema): Schema[] => [
   ...Object.values(schema.discriminators ?? {}),
 ];
 
+/** A schema, its discriminators, and all the schemas that those embed. */
+export function familyOf(schema: Schema): Schema[] {
+  const family = new Set([schema]);
+  for (const each of family) {
+    const children = Object.values(each.paths)
+      .flatMap(valueTypesOf)
+      .flatMap((type) => childSchemaOf(type) ?? []);
+    for (const next of [...children, ...withDiscriminators(each)]) family.add(next);
+  }
+  return [...family];
+}
+
 /** The first keys of a schema's paths, from a prefix on. */
 export function keysUnder(schema: Schema, prefix: string = ''): string[] {
   const paths = Object.keys(schema.paths).filter((path) => path.startsWith(prefix));

@@ -1,19 +1,16 @@
 /** Translates the operations of `bulkWrite`, a model's and a connection's. */
 import { isList, isObject, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
-import { savers, unsetLater } from '../checkpoint/bulk.js';
+import { bindingOf } from '../binding/binding.js';
+import { savers, sendBulk, unsetLater } from '../checkpoint/bulk.js';
 import { cloneSafe } from '../commands/clone-protection.js';
 import { filterFor } from '../commands/filters.js';
 import { documentFor, replacementFor, updateFor } from '../commands/inputs.js';
 import { storedUpdate } from '../commands/updates.js';
-import { builtIn, type Method, type MongooseModel } from '../internals/private-members.js';
+import { builtIn, type Connection, type Method, type MongooseModel } from '../internals/private-members.js';
 
 /** One operation's filter, document, update or replacement with stored names. Its other parts stay as they are. */
-export function storedOperation(
-  model: MongooseModel,
-  operation: Dictionary,
-  options: Dictionary,
-): Dictionary {
+function storedOperation(model: MongooseModel, operation: Dictionary, options: Dictionary): Dictionary {
   const { schema } = model;
   const { filter, document, replacement, update } = operation;
   const changes = updateFor(model, update);
@@ -42,7 +39,7 @@ export function storedOperation(
  * In an unordered write, Mongoose sets aside an operation that it cannot cast, and sends the rest. One that cannot be
  * translated is given to it as one whose filter throws that error when it is read.
  */
-export function translatedOrFailing(
+function translatedOrFailing(
   translate: () => Dictionary,
   options: Dictionary,
   asDeletion: (body: Dictionary) => Dictionary,
@@ -78,3 +75,47 @@ export const translateBulk: Method<MongooseModel> = builtIn(function (
       operations[index] = storedItem(this, item, Object(options) as Dictionary);
   next?.();
 });
+
+const bound = new WeakSet<Connection>();
+
+function mappedModelOf({ models }: Connection, operation: unknown): MongooseModel | undefined {
+  const { model: given } = Object(operation) as Dictionary;
+  const model = (typeof given === 'string' ? models[given] : given) as Partial<MongooseModel> | undefined;
+  return model?.schema && bindingOf(model.schema) ? (model as MongooseModel) : undefined;
+}
+
+function storedOnConnection(connection: Connection, item: unknown, options: Dictionary): unknown {
+  const model = mappedModelOf(connection, item);
+  if (!model || !isObject(item)) return item;
+  const asDeletion = (body: Dictionary): Dictionary => Object.assign(body, { model, name: 'deleteOne' });
+  return translatedOrFailing(() => storedOperation(model, item, options), options, asDeletion);
+}
+
+/** The connection as Mongoose's `bulkWrite` sees it: its client stands behind the checkpoint. */
+function withCheckpoint(connection: Connection): Connection {
+  const bulkWrite = (operations: Dictionary[], options: Dictionary): Promise<unknown> => {
+    const { client } = connection as unknown as { client: { bulkWrite: Method<object> } };
+    const items = operations.map((body) => ({ model: mappedModelOf(connection, body), body }));
+    return sendBulk(items, options, (bodies) => client.bulkWrite(bodies, options));
+  };
+  return new Proxy(connection, {
+    get(target, key) {
+      const value: unknown = key === 'client' ? { bulkWrite } : Reflect.get(target, key);
+      return typeof value === 'function' ? (value as Method<object>).bind(target) : value;
+    },
+  });
+}
+
+/** A connection's `bulkWrite` goes past its models' statics and collections, so it translates and checks for them. */
+export function bindConnection(connection: Connection): void {
+  const displaced: unknown = Reflect.get(connection, 'bulkWrite');
+  if (bound.has(connection) || typeof displaced !== 'function') return;
+  bound.add(connection);
+  const value = async (operations: unknown, options?: Dictionary): Promise<unknown> => {
+    const stored = isList(operations)
+      ? operations.map((item) => storedOnConnection(connection, item, options ?? {}))
+      : operations;
+    return (await Reflect.apply(displaced, withCheckpoint(connection), [stored, options])) as unknown;
+  };
+  Object.defineProperty(connection, 'bulkWrite', { value, writable: true, configurable: true });
+}

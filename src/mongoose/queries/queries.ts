@@ -17,10 +17,9 @@ import {
   setFirstTransform,
   type Query,
 } from '../internals/private-members.js';
-import { asRead } from '../internals/stored-values.js';
 import { storedPopulate } from '../reading/populate.js';
 import { readCursor, resultReaderFor, type Cursor } from './results.js';
-import { stateOf } from './state.js';
+import { carryOver, noteTranslated, stateOf } from './state.js';
 
 /** The key under which a filter from `mongoMapper` passes, beside its own conditions, through a static that copies them. */
 export const CARRIED = '$storedFilter';
@@ -67,36 +66,11 @@ function translate(query: Query): void {
   setFirstTransform(query, resultReaderFor(query));
 }
 
-function noteFilter(query: Query, filter: unknown): void {
-  const state = stateOf(query);
-  state.filters = [...state.filters, ...translatedPartsOf(filter)];
-}
-
-function noteUpdate(query: Query, update: unknown): void {
-  const state = stateOf(query);
-  state.updates = [...state.updates, ...translatedPartsOf(update)];
-}
-
-/** Gives a copy of a query what is known of the original. */
-function carryOver(source: Query, copy: Query): void {
-  const { filters, updates, undeclared, distinct, leanTransform, keepsStoredForm, isCast } = stateOf(source);
-  const state = stateOf(copy);
-  Object.assign(state, {
-    ...{ distinct: distinct ?? state.distinct, leanTransform: leanTransform ?? state.leanTransform },
-    keepsStoredForm: keepsStoredForm ?? state.keepsStoredForm,
-    filters: [...state.filters, ...filters],
-    updates: [...state.updates, ...updates],
-    undeclared: [...state.undeclared, ...undeclared],
-  });
-  const update = source.getUpdate();
-  if (isCast && isPlainObject(update)) copy.setUpdate(markTranslated(asRead(update)));
-}
-
 /** Has a method's update or replacement go through `prepared`. */
 function preparing(prepared: typeof updateFor): Override<Query> {
   return function (displaced, ...args) {
     const at = args.length === 1 ? 0 : 1;
-    noteUpdate(this, args[at]);
+    noteTranslated(this, 'updates', args[at]);
     return displaced(...args.map((each, index) => (index === at ? prepared(this.model, each) : each)));
   };
 }
@@ -120,7 +94,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
       restore();
       const cast = filter ?? this.getFilter();
       if (cast) markTranslated(cast);
-      if (!filter) noteFilter(this, cast);
+      if (!filter) noteTranslated(this, 'filters', cast);
     }
   },
   [CAST_UPDATE](displaced, update) {
@@ -162,15 +136,15 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
       return merged;
     }
     const { [CARRIED]: carried, ...others } = source;
-    noteFilter(this, unwrapped(carried) ?? source);
+    noteTranslated(this, 'filters', unwrapped(carried) ?? source);
     return displaced(cloneSafe(others));
   },
   setQuery(displaced, filter) {
-    noteFilter(this, filter);
+    noteTranslated(this, 'filters', filter);
     return displaced(filter);
   },
   setUpdate(displaced, update, ...rest) {
-    noteUpdate(this, update);
+    noteTranslated(this, 'updates', update);
     const isUpdate =
       /update/i.test(this.op ?? '') && !isList(update) && translatedPartsOf(update).length === 0;
     return displaced(isUpdate ? updateFor(this.model, update) : update, ...rest);

@@ -1,5 +1,7 @@
-import { cached, type Dictionary, type TypeNode } from '../../core/internal.js';
+import { cached, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
+import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import type { Query } from '../internals/private-members.js';
+import { asRead } from '../internals/stored-values.js';
 
 /** What is known of a query beyond what Mongoose keeps. */
 export interface State {
@@ -28,4 +30,25 @@ export function stateOf(query: Query): State {
     ...{ filters: [], updates: [], undeclared: [] },
     ...states.get(Object.getPrototypeOf(query) as object),
   }));
+}
+
+/** Notes the parts of a filter or an update that are translated already, before Mongoose copies it into the query. */
+export function noteTranslated(query: Query, kind: 'filters' | 'updates', given: unknown): void {
+  const state = stateOf(query);
+  state[kind] = [...state[kind], ...translatedPartsOf(given)];
+}
+
+/** Gives a copy of a query what is known of the original. */
+export function carryOver(source: Query, copy: Query): void {
+  const { filters, updates, undeclared, distinct, leanTransform, keepsStoredForm, isCast } = stateOf(source);
+  const state = stateOf(copy);
+  Object.assign(state, {
+    ...{ distinct: distinct ?? state.distinct, leanTransform: leanTransform ?? state.leanTransform },
+    keepsStoredForm: keepsStoredForm ?? state.keepsStoredForm,
+    filters: [...state.filters, ...filters],
+    updates: [...state.updates, ...updates],
+    undeclared: [...state.undeclared, ...undeclared],
+  });
+  const update = source.getUpdate();
+  if (isCast && isPlainObject(update)) copy.setUpdate(markTranslated(asRead(update)));
 }

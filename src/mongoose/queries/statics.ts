@@ -20,12 +20,10 @@ import { storedCollectionOptions } from '../checkpoint/schema-options.js';
 import { forgetRead } from '../checkpoint/snapshots.js';
 import { cloneSafe } from '../commands/clone-protection.js';
 import { documentFor } from '../commands/inputs.js';
-import { withStoredOperands } from '../commands/subdocument-operands.js';
-import { explained } from '../commands/updates.js';
+import { explained, withStoredOperands } from '../commands/updates.js';
 import { requireNoErrors } from '../documents/validation.js';
 import { ownPathsOf } from '../instances/patches.js';
-import { propertyForm } from '../instances/property-form.js';
-import { storedFormOf } from '../instances/stored-form.js';
+import { propertyForm, storedFormOf } from '../instances/property-form.js';
 import { forMethods, type Overrides } from '../internals/overrides.js';
 import {
   contentsOf,

@@ -9,6 +9,7 @@ import {
   originOf,
   sealedCall,
   serializeWhatIsThere,
+  walkParts,
   type Dictionary,
 } from '../../core/internal.js';
 import { apiCall } from '../../mongo/paths/issue-paths.js';
@@ -47,14 +48,15 @@ function leanPrototype(own: object, binding: Binding, schema: Schema): object {
 const prototypes = new WeakMap<Schema, WeakMap<object, object>>();
 
 /** The instance and those inside it, which stand for the document and its subdocuments. */
-function instancesIn(value: unknown): unknown[] {
-  if (isList(value)) return value.flatMap(instancesIn);
-  if (!isObject(value) || !modelClassOf(value)) return [];
-  // A populated one has been through its own query.
-  const parts = Object.values(value)
-    .flat()
-    .filter((part) => !isFromStorage(part));
-  return [value, ...instancesIn(parts)];
+function instancesIn(root: object): object[] {
+  const found: object[] = [];
+  walkParts(root, true, (part) => {
+    // A populated instance has been through its own query.
+    const isOwn = part === root || (modelClassOf(part) !== undefined && !isFromStorage(part));
+    if (isOwn) found.push(part);
+    return isOwn || isList(part) ? () => [true] : undefined;
+  });
+  return found;
 }
 
 /**

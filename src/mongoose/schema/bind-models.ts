@@ -5,8 +5,7 @@ import { translateIndexes, translateOptions } from '../checkpoint/schema-options
 import { bindValidation } from '../documents/validation.js';
 import { forMethods, override } from '../internals/overrides.js';
 import type { Method, MongooseModel } from '../internals/private-members.js';
-import { translateBulk } from '../queries/bulk.js';
-import { bindConnection } from '../queries/connection.js';
+import { bindConnection, translateBulk } from '../queries/bulk.js';
 import { QUERY_OVERRIDES } from '../queries/queries.js';
 import { STATIC_OVERRIDES } from '../queries/statics.js';
 import { showStoredNames } from '../queries/stored-names.js';

@@ -1,6 +1,6 @@
 /** Hides keys in the results of lean queries, and of those that leave out the discriminator key. It uses no hook, as a query can skip those. */
 import mongoose, { type Schema } from 'mongoose';
-import { isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
+import { DefinitionError, isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
 import type { Displaced } from '../../internals/overrides.js';
 import {
@@ -10,11 +10,11 @@ import {
   type MongooseModel,
   type Query,
 } from '../../internals/private-members.js';
+import { typeAt, valueTypesOf } from '../../internals/schemas.js';
 import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';
 import { fetchesOf } from '../rules/sources.js';
 import { hideIfUntagged } from './documents.js';
-import { refuseLeanClones } from './lean-clones.js';
 import { hideInDocument } from './plain-values.js';
 
 /** The documents of each query that is being awaited. A cursor keeps none. */
@@ -42,6 +42,38 @@ function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
     if (found.has(query)) found.set(query, documents);
     return result;
   };
+}
+
+interface Populate {
+  readonly path: string;
+  readonly clone?: boolean;
+  readonly model?: unknown;
+  readonly populate?: unknown;
+  readonly options?: { readonly lean?: unknown };
+}
+
+/** The model that is populated from, or all of the connection's where only the documents will tell. */
+function modelsFor({ schema, db }: MongooseModel, { path, model, populate }: Populate): MongooseModel[] {
+  const type = typeAt(schema, path);
+  const declared = type
+    ? valueTypesOf(type)[0]
+    : (schema.virtualpath(path) as { options: Dictionary } | null);
+  const ref: unknown = model ?? declared?.options.ref;
+  const target = typeof ref === 'string' ? db.models[ref] : (ref as Partial<MongooseModel> | undefined);
+  const known = target?.schema ? [target as MongooseModel] : [];
+  return known.length > 0 && populate === undefined ? known : [...known, ...Object.values(db.models)];
+}
+
+/** The option `clone` of `populate` copies lean documents where no plugin can follow. Throws if such a copy would show a hidden key. */
+function refuseLeanClones(query: Query): void {
+  const { lean, populate = {} } = query.mongooseOptions();
+  for (const each of Object.values(Object(populate) as Record<string, Populate>)) {
+    const isCopied = each.clone === true && Boolean(each.options?.lean ?? lean);
+    if (isCopied && modelsFor(query.model, each).some(({ schema }) => hidesAnything(schema)))
+      throw new DefinitionError(
+        `populate('${each.path}') would copy lean documents, and hiddenBy cannot hide the keys of the copies. Remove the option "clone", or do not use lean.`,
+      );
+  }
 }
 
 /** Stands in front of the last method that a query calls before it is sent. */

@@ -4,6 +4,7 @@ import { cached, DefinitionError, getKey, processWide, type Class } from '../../
 import { bindingOf } from '../../binding/binding.js';
 import {
   childSchemaOf,
+  familyOf,
   inside,
   mapItemOf,
   valueTypesOf,
@@ -46,20 +47,12 @@ export function classesOf(schema: Schema): readonly Class[] {
 
 const embedding = new WeakMap<Schema, boolean>();
 
-function embedsHiding(schema: Schema): boolean {
-  const family = new Set([schema]);
-  for (const each of family) {
-    const types = Object.values(each.paths).flatMap(valueTypesOf);
-    for (const next of [...types.flatMap((type) => childSchemaOf(type) ?? []), ...withDiscriminators(each)])
-      family.add(next);
-  }
-  return [...family].some((each) => classesOf(each).length > 0);
-}
-
 /** Whether the plugin is on a model's schema, on one of its discriminators or on a schema that those embed. */
 export function hidesAnything(schema: Schema): boolean {
   // A model may get more discriminators at any time.
-  return withDiscriminators(schema).some((each) => cached(embedding, each, () => embedsHiding(each)));
+  return withDiscriminators(schema).some((each) =>
+    cached(embedding, each, () => familyOf(each).some((member) => classesOf(member).length > 0)),
+  );
 }
 
 /** The schema of a document's discriminator. Where the document does not name one for want of the key, it may be any. */

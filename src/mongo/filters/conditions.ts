@@ -25,7 +25,7 @@ export type ItemFilter = (item: TypeNode, filter: unknown, encoder: QueryEncoder
 
 const COMPARISONS = ['$eq', '$ne', '$gt', '$gte', '$lt', '$lte'];
 /** The operators allowed in a condition on one path. `$and` and others that join filters are not among them. */
-export const OPERATORS: readonly string[] = [
+const OPERATORS: readonly string[] = [
   ...COMPARISONS,
   ...'$in $nin $exists $type $all $size $elemMatch $regex $options $not'.split(' '),
 ];

@@ -20,6 +20,9 @@ export const UPDATE_OPERATORS = [
   '$pull',
   '$setOnInsert',
 ] as const;
+/** The operators whose result does not depend on what was stored. */
+export const OVERWRITING: readonly string[] = ['$set', '$unset', '$setOnInsert', '$currentDate', '$rename'];
+
 /** An operator that the mapper can write in an update. MongoDB has others. */
 export type UpdateOperator = (typeof UPDATE_OPERATORS)[number];
 

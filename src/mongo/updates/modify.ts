@@ -30,22 +30,35 @@ import {
 } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import type { PathStep } from '../paths/walk.js';
-import { UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
+import { OVERWRITING, UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const IS_TAG = 'is a tag, and each case has other fields; set the whole object, or use diff';
 const CHANGED_TWICE = 'is changed twice: another change is at this path, inside it or around it';
 
 /** Whether `$inc` and `$mul` apply to a type. Where it takes any value, the operand decides. */
-export function isCountable(node: TypeNode, given: unknown): boolean {
+function isCountable(node: TypeNode, given: unknown): boolean {
   const core = coreOf(node);
   if (takesAnyKey(node) && core.kind === 'unknown') return typeof given === 'number';
   return layoutsOf(core).every(({ kind }) => COUNTABLE.includes(kind));
 }
 
+/** Whether an operator can leave a value of this type. A tuple has a fixed length, and a set no item twice. */
+export function appliesTo(operator: string, node: TypeNode, operand: unknown): boolean {
+  if (OVERWRITING.includes(operator)) return true;
+  if (operator === '$min' || operator === '$max') return !hasParts(coreOf(node).kind);
+  if (operator === '$inc' || operator === '$mul') return isCountable(node, operand);
+  if (operator === '$bit') return isCountable(node, 0);
+  return (
+    itemOf(node) !== undefined &&
+    !(operator === '$push' && layoutsOf(node).some(({ kind }) => kind === 'set'))
+  );
+}
+
 /** What to say of an operator that would not leave a value of this type. */
-export function doesNotApply(operator: string, { name }: TypeNode): string {
-  return `is ${name}, which this ${operator} does not apply to`;
+export function doesNotApply(operator: string, { name, kind }: TypeNode): string {
+  const fix = operator === '$push' && kind === 'set' ? '; use $addToSet' : '';
+  return `is ${name}, which this ${operator} does not apply to${fix}`;
 }
 
 /** A key of a plain object that is no property of its model would be dropped silently. */
@@ -132,28 +145,15 @@ export class Modifier {
     const { node } = target;
     if (operator === '$set' || operator === '$setOnInsert') return node.encode(given, encoder);
     if (operator === '$unset') return this.unset(target.last, given);
-    if (operator === '$inc' || operator === '$min' || operator === '$max')
-      return this.amount(operator, node, given);
-
-    const item = itemOf(node);
-    if (item === undefined)
-      return encoder.report('custom', {}, `is ${node.name}, and ${operator} needs a list`);
-    if (operator === '$push' && node.kind === 'set')
-      return encoder.report('custom', {}, 'is a set, so use $addToSet');
-    return operator === '$pull'
-      ? this.querying((walk) => pullCondition(item, given, walk, this.itemFilterAt(target.path)))
-      : this.items(operator, item, given);
-  }
-
-  /** `$min` and `$max` may store their operand, so it must pass the field's rules. That of `$inc` need not. */
-  private amount(operator: '$inc' | '$min' | '$max', node: TypeNode, given: unknown): unknown {
-    const { encoder } = this;
-    const core = coreOf(node);
-    const applies = operator === '$inc' ? isCountable(node, given) : !hasParts(core.kind);
-    if (!applies) return encoder.report('custom', {}, `is ${node.name}, which ${operator} does not apply to`);
+    if (!appliesTo(operator, node, given)) return encoder.report('custom', {}, doesNotApply(operator, node));
+    const item = itemOf(node) as TypeNode;
+    if (operator === '$push' || operator === '$addToSet') return this.items(operator, item, given);
+    if (operator === '$pull')
+      return this.querying((walk) => pullCondition(item, given, walk, this.itemFilterAt(target.path)));
     if (given === null) return encoder.wrongType('value', given);
+    // `$min` and `$max` may store their operand, so it must pass the field's rules. That of `$inc` need not.
     return operator === '$inc'
-      ? this.querying((walk) => core.encode(given, walk))
+      ? this.querying((walk) => coreOf(node).encode(given, walk))
       : node.encode(given, encoder);
   }
 

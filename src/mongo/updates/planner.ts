@@ -14,7 +14,7 @@ import { dotted, under } from '../paths/property-paths.js';
 import { hasAlternatives, shapesAt, type Shape } from '../paths/shapes.js';
 import { defaultAt, resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
 import { preconditionsOf } from './assumptions.js';
-import type { Assumption, Change, Changes } from './changes.js';
+import { OVERWRITING, type Assumption, type Change, type Changes } from './changes.js';
 import { isEmpty, notNull, rangeConditions, startConditions } from './operator-preconditions.js';
 import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Precondition } from './preconditions.js';
 
@@ -40,8 +40,6 @@ interface Entered {
 
 /** The operators that make no key, and so no object on the way to one. */
 const MAKE_NOTHING = ['$unset', '$pull', '$pullAll', '$pop', '$setOnInsert', '$rename'];
-/** The operators whose result does not depend on what was stored. */
-const OVERWRITE = ['$set', '$unset', '$setOnInsert', '$currentDate', '$rename'];
 
 const pathOf = ({ keys }: PathStep): string => keys.join('.');
 
@@ -89,7 +87,7 @@ class Planner implements Plan {
     this.goTo(ends, !MAKE_NOTHING.includes(operator));
     const [end] = ends;
     if (operator === '$unset' && end && all.length === 1) this.removeWhole(end);
-    if (end === undefined || OVERWRITE.includes(operator)) return;
+    if (end === undefined || OVERWRITING.includes(operator)) return;
     const ranges = rangeConditions(change, end);
     preconditions.push(...startConditions(change, end, settings), ...ranges);
     this.ranges.push(...ranges);

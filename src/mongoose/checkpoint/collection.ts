@@ -3,12 +3,11 @@
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
 import { isObject, type Dictionary } from '../../core/internal.js';
+import { stateOfDocument, type Doc } from '../internals/contents.js';
 import {
   collectionKeyOf,
   MODEL_COLLECTION,
   QUERY_COLLECTION,
-  stateOfDocument,
-  type Doc,
   type Method,
   type MongooseModel,
   type Query,

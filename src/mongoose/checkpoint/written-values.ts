@@ -5,7 +5,6 @@ import {
   decodeFast,
   Decoder,
   FAIL,
-  hasParts,
   isPlainObject,
   mainPath,
   type Dictionary,
@@ -19,7 +18,7 @@ import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { ownKeysOf, resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
 import { addedItems, Changes, type Change } from '../../mongo/updates/changes.js';
-import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
+import { appliesTo, doesNotApply } from '../../mongo/updates/modify.js';
 import { errorOf, knownBinding, type Binding } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
 import { withoutOwnKeys } from '../instances/instances.js';
@@ -64,16 +63,6 @@ function checkRemoval({ field, isItem, node }: PathStep, decoder: Decoder): unkn
   return field && (!field.isOptional || field.tagNames) ? decoder.report('missing', {}) : undefined;
 }
 
-/** A tuple has a fixed length, and a set no item twice. */
-function checkItems({ operator, operand }: Change, node: TypeNode, decoder: Decoder): unknown {
-  const item = itemOf(node);
-  const isSet = layoutsOf(node).some(({ kind }) => kind === 'set');
-  if (!item || (isSet && operator === '$push'))
-    return decoder.report('custom', {}, doesNotApply(operator, node));
-  if (operator !== '$push' && operator !== '$addToSet') return undefined;
-  return addedItems(operand).map((each) => checkValue(item, each, decoder));
-}
-
 function checkValue(node: TypeNode, value: unknown, decoder: Decoder): unknown {
   refuseLeftovers(node, value, decoder.settings);
   return node.decode(value, decoder);
@@ -84,6 +73,7 @@ function checkAt({ storage }: Binding, change: Change, end: PathStep, decoder: D
   const { node, field } = end;
   const core = coreOf(node);
   const refuse = (): unknown => decoder.report('custom', {}, doesNotApply(operator, node));
+  if (!appliesTo(operator, node, operand)) return refuse();
   switch (operator) {
     case '$set':
     case '$setOnInsert':
@@ -95,19 +85,20 @@ function checkAt({ storage }: Binding, change: Change, end: PathStep, decoder: D
       return checkRemoval(end, decoder);
     case '$min':
     case '$max':
-      return hasParts(core.kind) || operand === null ? refuse() : node.decode(operand, decoder);
+      return operand === null ? refuse() : node.decode(operand, decoder);
     case '$inc':
     case '$mul':
       // An amount is held to the stored type, and to no rule and no codec.
-      return isCountable(node, operand) ? layoutsOf(core)[0]?.decode(operand, decoder) : refuse();
-    case '$bit':
-      return isCountable(node, 0) ? undefined : refuse();
+      return layoutsOf(core)[0]?.decode(operand, decoder);
+    case '$push':
+    case '$addToSet':
+      return addedItems(operand).map((each) => checkValue(itemOf(node) as TypeNode, each, decoder));
     case '$currentDate':
       return isPlainObject(operand) && operand.$type === 'timestamp'
         ? refuse()
         : !storage.isStorable(core, ANY_TIME) && refuse();
     default:
-      return checkItems(change, node, decoder);
+      return undefined;
   }
 }
 

@@ -10,8 +10,7 @@ import {
 import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { bindingOf } from '../binding/binding.js';
 import { instanceFor } from '../instances/instances.js';
-import { idOfDocument } from '../internals/contents.js';
-import { isDocument, schemaOf } from '../internals/private-members.js';
+import { idOfDocument, isDocument, schemaOf } from '../internals/contents.js';
 import { hasSpecialKey } from '../internals/stored-values.js';
 
 /** Holds a value that must not be copied. Mongoose passes an instance of a class on as it is. */

@@ -16,7 +16,7 @@ import { allowsStep, type Target } from '../../mongo/paths/property-paths.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import { UPDATE_OPERATORS } from '../../mongo/updates/changes.js';
-import { doesNotApply, isCountable } from '../../mongo/updates/modify.js';
+import { appliesTo, doesNotApply } from '../../mongo/updates/modify.js';
 import { unstoredOf, type Binding } from '../binding/binding.js';
 import {
   findStored,
@@ -133,7 +133,7 @@ export class UpdateSorter {
     if (operator === '$mul' && isCodec(coreOf(node)))
       return encoder.reportAt([path], 'custom', {}, NO_FACTOR);
     if (operator === '$mul')
-      return isCountable(node, operand)
+      return appliesTo(operator, node, operand)
         ? encoder.at(path, coreOf(node), operand)
         : encoder.reportAt([path], 'custom', {}, doesNotApply(operator, node));
     if (operator !== '$push' || !isPlainObject(operand) || !item) return operand;

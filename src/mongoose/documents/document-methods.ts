@@ -9,17 +9,10 @@ import { instanceFor } from '../instances/instances.js';
 import { propertiesOf } from '../instances/patches.js';
 import { asksForStored, propertyForm } from '../instances/property-form.js';
 import { isBusy } from '../instances/set-stored.js';
-import { whileIn } from '../internals/contents.js';
+import { contentsOf, original, schemaOf, whileIn, type Doc } from '../internals/contents.js';
 import { inFrontOf, type Overrides } from '../internals/overrides.js';
 import { markOwn } from '../internals/own-members.js';
-import {
-  contentsOf,
-  HYDRATE,
-  original,
-  schemaOf,
-  type Doc,
-  type Method,
-} from '../internals/private-members.js';
+import { HYDRATE, type Method } from '../internals/private-members.js';
 import { toApi } from '../reading/lean.js';
 import { hydrating } from './hydrating.js';
 import { PATH_METHODS } from './path-methods.js';

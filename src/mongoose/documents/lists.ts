@@ -1,8 +1,8 @@
 import type { SchemaType } from 'mongoose';
 import { cached, isList, type TypeNode } from '../../core/internal.js';
 import { translating, type Binding } from '../binding/binding.js';
+import { isDocument } from '../internals/contents.js';
 import { addGetter } from '../internals/own-members.js';
-import { isDocument } from '../internals/private-members.js';
 import { itemTypeOf } from '../internals/schemas.js';
 
 /** The array methods that Mongoose runs on what is stored, past the getter of the items. */

@@ -16,9 +16,8 @@ import { targetOf, toStored } from '../binding/paths.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
 import { flush } from '../instances/held-values.js';
 import { documentsAlong, isBusy } from '../instances/set-stored.js';
-import { heldAt } from '../internals/contents.js';
+import { heldAt, original, schemaOf, type Doc } from '../internals/contents.js';
 import { forMethods, type Displaced, type Override, type Overrides } from '../internals/overrides.js';
-import { original, schemaOf, type Doc } from '../internals/private-members.js';
 import { typeAt } from '../internals/schemas.js';
 
 /** The stored paths for a list of paths, or for text that has them between spaces. */

@@ -11,16 +11,9 @@ import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { filterFor } from '../commands/filters.js';
 import { flushAll } from '../instances/held-values.js';
-import { heldAt } from '../internals/contents.js';
+import { heldAt, itemsOf, schemaOf, stateOfDocument, type Doc } from '../internals/contents.js';
 import type { Overrides } from '../internals/overrides.js';
-import {
-  BEFORE_SAVING,
-  builtIn,
-  itemsOf,
-  schemaOf,
-  stateOfDocument,
-  type Doc,
-} from '../internals/private-members.js';
+import { BEFORE_SAVING, builtIn } from '../internals/private-members.js';
 import { asRead } from '../internals/stored-values.js';
 import { storedPaths } from './path-methods.js';
 import { blameClient, requireNoErrors } from './validation.js';

@@ -42,7 +42,7 @@ import {
   schemaOf,
   stateOfDocument,
   type Doc,
-} from '../internals/private-members.js';
+} from '../internals/contents.js';
 import { typeAt } from '../internals/schemas.js';
 import { isSpecialKey, Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';
@@ -120,13 +120,8 @@ function refuseSpecialKeys(binding: Binding, { path, steps }: Target): void {
 }
 
 /** Sets a path that is no property of the model: a virtual, a stored name, or an unknown key. */
-function setOtherPath(
-  document: Doc,
-  binding: Binding,
-  path: string,
-  value: unknown,
-  rest: readonly unknown[],
-): void {
+function setOtherPath(document: Doc, path: string, value: unknown, rest: readonly unknown[]): void {
+  const binding = bindingFor(document);
   const schema = schemaOf(document);
   const stored = toStored(binding.node, path);
   // After a transaction has failed, Mongoose sets the version of each subdocument, though they have none.
@@ -147,13 +142,8 @@ function setOtherPath(
   }
 }
 
-function setPath(
-  document: Doc,
-  binding: Binding,
-  path: string,
-  change: unknown,
-  rest: readonly unknown[],
-): void {
+function setPath(document: Doc, path: string, change: unknown, rest: readonly unknown[]): void {
+  const binding = bindingFor(document);
   if (keepsCreationTime(document, path, rest)) return;
   // Mongoose clears the error under the stored name, but the app may have put one under the property's.
   if (document.errors && !Object.hasOwn(schemaOf(document).paths, path))
@@ -167,14 +157,14 @@ function setPath(
   const value = isCleared && target ? defaultAt(target.last) : change;
   const isGone = value === undefined || (value === null && isCleared);
   if (member && !(isField(member) && native.has(member))) {
-    if (isGone) setHeld(document, binding, member, undefined);
+    if (isGone) setHeld(document, member, undefined);
     else if (isStoredValue(binding, member, path, value)) setStored(document, path, value, rest);
-    else setHeld(document, binding, member, value);
+    else setHeld(document, member, value);
     return;
   }
 
   if (target === undefined) {
-    setOtherPath(document, binding, path, value, rest);
+    setOtherPath(document, path, value, rest);
     return;
   }
   const isNative =
@@ -195,7 +185,7 @@ function prepareParent(document: Doc, binding: Binding, { steps: [first], path }
   const field = first?.field;
   release(document, path);
   if (field && !binding.native.has(field) && isUnstored(document, field))
-    setHeld(document, binding, field, getHeld(document, field, populated));
+    setHeld(document, field, getHeld(document, field, populated));
 }
 
 function requireOwnCase({ node, type, model }: Binding, given: object): void {
@@ -214,7 +204,7 @@ function complete(document: Doc, binding: Binding): void {
     if (isObjectIdKey(field) && !field.isOptional && document.$isSubdocument)
       setStored(document, '_id', new mongoose.Types.ObjectId());
     else if (!native.has(field) && (field.paths.length !== 1 || keyOf(field) === undefined))
-      setHeld(document, binding, field, valueIfAbsent(field, model));
+      setHeld(document, field, valueIfAbsent(field, model));
   }
 }
 
@@ -232,22 +222,17 @@ function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readon
     (isSpread && /^(?:\$|__(?!v$)|_doc$)/.test(key)) ||
     (isNewCopy && targetOf(binding.node, key)?.path === '_id');
   for (const [path, value] of properties.filter(([key]) => !isLeftOut(key)))
-    if (isConstructing || !fieldOf(binding.model, path)) setPath(document, binding, path, value, rest);
-    else merge(document, binding, path, value, rest);
+    if (isConstructing || !fieldOf(binding.model, path)) setPath(document, path, value, rest);
+    else merge(document, path, value, rest);
 }
 
 /** Sets the leaves of a merge patch. Where the document has nothing yet, the value is set whole. */
-function merge(
-  document: Doc,
-  binding: Binding,
-  path: string,
-  value: unknown,
-  rest: readonly unknown[],
-): void {
+function merge(document: Doc, path: string, value: unknown, rest: readonly unknown[]): void {
+  const binding = bindingFor(document);
   const held = valueAt(document, path);
   const node = (held ?? undefined) === undefined ? undefined : targetOf(binding.node, path)?.node;
   for (const [leaf, change] of translating(binding, (encoder) => leavesOf(node, path, value, encoder)))
-    setPath(document, binding, leaf, change, rest);
+    setPath(document, leaf, change, rest);
 }
 
 /** Replaces a document's `set` and `$set`, which its constructor and its properties call too. */
@@ -258,7 +243,7 @@ export function set(this: Doc, ...args: unknown[]): unknown {
   if (!binding || isBusy(this) || hasOwnType || path === null || path === undefined)
     return original(this, '$set', ...args);
   if (typeof path === 'string') {
-    (optionsIn(rest).merge ? merge : setPath)(this, binding, path, value, rest);
+    (optionsIn(rest).merge ? merge : setPath)(this, path, value, rest);
     return this;
   }
   if (isDocument(path)) flush(path);

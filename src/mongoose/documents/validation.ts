@@ -4,8 +4,8 @@ import { failuresIn } from '../../mongo/errors/mongoose-errors.js';
 import { issuesIn } from '../../mongo/errors/storage-error.js';
 import { bindingFor, bindingOf } from '../binding/binding.js';
 import { flushAll } from '../instances/held-values.js';
+import type { Doc } from '../internals/contents.js';
 import { forMethods, override } from '../internals/overrides.js';
-import type { Doc } from '../internals/private-members.js';
 import { storedPaths } from './path-methods.js';
 
 /** A `ValidationError` in which every failure is a client's fault is an `InputError` too, and so is answered with 400. */

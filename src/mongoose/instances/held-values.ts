@@ -18,9 +18,8 @@ import {
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
-import { bindingFor, bindingOf, keysOf, type Binding } from '../binding/binding.js';
-import { plainOf } from '../internals/contents.js';
-import { contentsOf, original, schemaOf, type Doc } from '../internals/private-members.js';
+import { bindingFor, keysOf } from '../binding/binding.js';
+import { contentsOf, original, plainOf, schemaOf, type Doc } from '../internals/contents.js';
 import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './set-stored.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */
@@ -53,24 +52,20 @@ export function modelOfOne(model: Model, member: Member): Model {
   };
 }
 
-function keysFor(document: Doc, { model }: Binding, member: Member): string[] {
+function keysFor(document: Doc, member: Member): string[] {
   if (isField(member)) return [...new Set(allPaths(member).flatMap(([key]) => key ?? []))];
-  const [taken, schema] = [keysOf(model), schemaOf(document)];
+  const [taken, schema] = [keysOf(bindingFor(document).model), schemaOf(document)];
   return Object.keys(contentsOf(document)).filter(
     (key) => !taken.has(key) && schema.pathType(key) === 'adhocOrUndefined',
   );
 }
 
-const sourcesOf = (document: Doc, keys: readonly string[]): unknown[] =>
-  keys.map((key) => getKey(contentsOf(document), key));
+const sourcesOf = (document: Doc, member: Member): unknown[] =>
+  keysFor(document, member).map((key) => getKey(contentsOf(document), key));
 
 /** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
-function encode(
-  document: Doc,
-  { model, storage }: Binding,
-  member: Member,
-  value: unknown,
-): Dictionary | undefined {
+function encode(document: Doc, member: Member, value: unknown): Dictionary | undefined {
+  const { model, storage } = bindingFor(document);
   if (value === undefined) return {};
   const encoder = storage.encoder();
   const { onObject } = encoder;
@@ -88,16 +83,10 @@ function encode(
   return undefined;
 }
 
-function write(
-  document: Doc,
-  binding: Binding,
-  member: Member,
-  before: Dictionary | undefined,
-  after: Dictionary,
-): void {
+function write(document: Doc, member: Member, before: Dictionary | undefined, after: Dictionary): void {
   const paths = isField(member)
     ? allPaths(member)
-    : [...new Set([...keysFor(document, binding, member), ...Object.keys(after)])].map((key) => [key]);
+    : [...new Set([...keysFor(document, member), ...Object.keys(after)])].map((key) => [key]);
   const stored = contentsOf(document);
   // A default or an alias is not stored under the main key, so all of it is written.
   const isThere = paths.some(
@@ -113,10 +102,10 @@ function write(
 }
 
 /** Writes a value under the member's stored keys. One that does not fit makes the document invalid instead. */
-export function setHeld(document: Doc, binding: Binding, member: Member, value: unknown): void {
-  const encoded = encode(document, binding, member, value);
+export function setHeld(document: Doc, member: Member, value: unknown): void {
+  const encoded = encode(document, member, value);
   if (encoded === undefined) return;
-  write(document, binding, member, undefined, encoded);
+  write(document, member, undefined, encoded);
   held.get(document)?.delete(member);
 }
 
@@ -128,8 +117,8 @@ export function setHeld(document: Doc, binding: Binding, member: Member, value: 
  */
 export function getHeld(document: Doc, member: Member, populated: (document: Doc) => unknown): unknown {
   const binding = bindingFor(document);
-  const keys = keysFor(document, binding, member);
-  const sources = sourcesOf(document, keys);
+  const keys = keysFor(document, member);
+  const sources = sourcesOf(document, member);
   const values = cached(held, document, () => new Map());
   const known = values.get(member);
   if (
@@ -149,22 +138,18 @@ export function getHeld(document: Doc, member: Member, populated: (document: Doc
   const read = getKey(object as Dictionary, member.property);
   const value = read === undefined && isField(member) ? valueIfAbsent(member, binding.model) : read;
   if (typeof value === 'object' && value !== null)
-    values.set(member, { value, sources, encoded: encode(document, binding, member, value) ?? {} });
+    values.set(member, { value, sources, encoded: encode(document, member, value) ?? {} });
   return value;
 }
 
 /** Gives the document the changes that were made inside the values that it holds. */
 export function flush(document: Doc): void {
-  const values = held.get(document);
-  const binding = values && !isBusy(document) ? bindingOf(schemaOf(document)) : undefined;
-  if (!values || !binding) return;
-  for (const [member, known] of values) {
-    const sourcesNow = (): unknown[] => sourcesOf(document, keysFor(document, binding, member));
-    const isCurrent = sourcesNow().every((source, index) => source === known.sources[index]);
-    const encoded = isCurrent ? encode(document, binding, member, known.value) : undefined;
+  for (const [member, known] of isBusy(document) ? [] : (held.get(document) ?? [])) {
+    const isCurrent = sourcesOf(document, member).every((source, index) => source === known.sources[index]);
+    const encoded = isCurrent ? encode(document, member, known.value) : undefined;
     if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
-    write(document, binding, member, known.encoded, encoded);
-    [known.encoded, known.sources] = [encoded, sourcesNow()];
+    write(document, member, known.encoded, encoded);
+    [known.encoded, known.sources] = [encoded, sourcesOf(document, member)];
   }
 }
 
@@ -174,8 +159,7 @@ export function release(document: Doc, path: string): void {
   for (const each of documentsAlong(document, path)) {
     flush(each);
     for (const member of held.get(each)?.keys() ?? [])
-      if (keysFor(each, bindingFor(each), member).some((key) => steps.includes(key)))
-        held.get(each)?.delete(member);
+      if (keysFor(each, member).some((key) => steps.includes(key))) held.get(each)?.delete(member);
   }
 }
 

@@ -21,8 +21,16 @@ import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { bindingOf, knownBinding, unstoredOf, type Binding } from '../binding/binding.js';
 import { storageFor, type Storage } from '../binding/storage.js';
 import { hideInCopyOf } from '../hiding/output/populated.js';
-import { idOfDocument, plainOf, whileIn } from '../internals/contents.js';
-import { contentsOf, isDocument, original, schemaOf, type Doc } from '../internals/private-members.js';
+import {
+  contentsOf,
+  idOfDocument,
+  isDocument,
+  original,
+  plainOf,
+  schemaOf,
+  whileIn,
+  type Doc,
+} from '../internals/contents.js';
 import { joinOf } from '../internals/schemas.js';
 import { flush } from './held-values.js';
 import { PartialRead } from './partial.js';

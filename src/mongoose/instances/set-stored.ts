@@ -7,8 +7,7 @@ import { isSameCase } from '../../mongo/paths/shapes.js';
 import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, errorOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
-import { heldAt, whileIn } from '../internals/contents.js';
-import { isDocument, itemsOf, original, schemaOf, type Doc } from '../internals/private-members.js';
+import { heldAt, isDocument, itemsOf, original, schemaOf, whileIn, type Doc } from '../internals/contents.js';
 import { forPath, isSpecialKey } from '../internals/stored-values.js';
 
 const busy = new WeakSet<Doc>();

@@ -1,6 +1,96 @@
+/** What is read from Mongoose's documents, with the members that are not in its documentation. */
+import mongoose, { type Schema } from 'mongoose';
 import { getKey, isList, isMap, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
-import { contentsOf, isDocument, itemsOf, type Doc } from './private-members.js';
+import type { Method } from './private-members.js';
 import { Stored } from './stored-values.js';
+
+/** A hydrated document or subdocument. */
+export interface Doc extends Dictionary {
+  readonly isNew: boolean;
+  readonly $isSubdocument?: boolean;
+  readonly $getAllSubdocs: () => Doc[];
+  get(path: string): unknown;
+  invalidate(path: string, error: Error): unknown;
+}
+
+/** Calls Mongoose's own method of a document, past any that its schema has. */
+export function original(document: Doc, name: string, ...args: unknown[]): unknown {
+  const home = document.$isSubdocument
+    ? subdocumentPrototype(document)
+    : (mongoose.Model.prototype as object);
+  return Reflect.apply(Reflect.get(home, name) as Method<object>, document, args);
+}
+
+/** What Mongoose keeps about a document beside its values. */
+interface DocumentState {
+  /** The options of the `save` that is under way. */
+  readonly saveOptions?: Dictionary | null;
+  /** Set once the next save has to ask for the version, or to raise it. */
+  readonly version?: number;
+  readonly strictMode?: unknown;
+  /** The projection of the query that it came from. */
+  readonly selected?: Dictionary | null;
+  readonly populated?: Dictionary;
+}
+
+/** Mongoose's private notes on a document. */
+export function stateOfDocument(document: Doc): DocumentState {
+  return document.$__ as DocumentState;
+}
+
+function subdocumentPrototype(document: object): object {
+  const { ArraySubdocument, Subdocument } = mongoose.Types as unknown as Record<
+    string,
+    { prototype: object } | undefined
+  >;
+  const type = '$isDocumentArrayElement' in document && ArraySubdocument ? ArraySubdocument : Subdocument;
+  return type?.prototype ?? mongoose.Document.prototype;
+}
+
+/** Whether a value is a document or a subdocument, and not the object that Mongoose gives for a nested path. */
+export function isDocument(value: unknown): value is Doc {
+  return value instanceof mongoose.Document && !('$__isNested' in value && value.$__isNested === true);
+}
+
+/** What a document holds under its stored names, past every getter. */
+export function contentsOf(document: Doc): Dictionary {
+  return document._doc as Dictionary;
+}
+
+/** The array behind Mongoose's proxy, whose items are read past every getter. A plain list is given as it is. */
+export function itemsOf(list: readonly unknown[]): readonly unknown[] {
+  return (list as { __array?: unknown[] }).__array ?? list;
+}
+
+/** A document's schema. It prefers Mongoose's private member, since a path named `schema` would hide the public one. */
+export function schemaOf(document: Doc): Schema {
+  return (document.$__schema ?? document.schema) as Schema;
+}
+
+/** What has been populated into a document's virtuals, by dotted path. */
+export function populatedVirtualsOf(document: Doc): Dictionary {
+  return (document.$$populatedVirtuals as Dictionary | undefined) ?? {};
+}
+
+/** The dotted paths of a document that hold other documents. */
+export function populatedPathsOf(document: Doc): string[] {
+  return [
+    ...Object.keys(stateOfDocument(document).populated ?? {}),
+    ...Object.keys(populatedVirtualsOf(document)),
+  ];
+}
+
+/** The document that a subdocument is a part of. */
+export function parentOf(document: Doc): Doc | undefined {
+  const parent: unknown = document.$isSubdocument ? (document.$parent as () => unknown)() : undefined;
+  return isDocument(parent) ? parent : undefined;
+}
+
+/** Whether the value is Mongoose's list or Map of subdocuments, which need not be searched for plain objects. */
+export function holdsSubdocuments(value: object): boolean {
+  const { isMongooseDocumentArray, $__schemaType } = value as Dictionary;
+  return isList(value) ? isMongooseDocumentArray === true : isMap(value) && 'schema' in Object($__schemaType);
+}
 
 /**
  * What Mongoose holds, as the driver would have read it.

@@ -1,18 +1,10 @@
-/** Mongoose's objects as this folder uses them. The members that are not in its documentation stand here alone. */
+/** Mongoose's models and queries as this library uses them, and the private methods that it overrides. */
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, type Dictionary } from '../../core/internal.js';
+import type { Doc } from './contents.js';
 
 /** A function that Mongoose calls with a document, a query or a model as `this`. */
 export type Method<This> = (this: This, ...args: unknown[]) => unknown;
-
-/** A hydrated document or subdocument. */
-export interface Doc extends Dictionary {
-  readonly isNew: boolean;
-  readonly $isSubdocument?: boolean;
-  readonly $getAllSubdocs: () => Doc[];
-  get(path: string): unknown;
-  invalidate(path: string, error: Error): unknown;
-}
 
 /** A connection, with the models that it has. */
 export interface Connection {
@@ -49,63 +41,9 @@ export interface Query {
   cast(model: MongooseModel): unknown;
 }
 
-/** Calls Mongoose's own method of a document, past any that its schema has. */
-export function original(document: Doc, name: string, ...args: unknown[]): unknown {
-  const home = document.$isSubdocument
-    ? subdocumentPrototype(document)
-    : (mongoose.Model.prototype as object);
-  return Reflect.apply(Reflect.get(home, name) as Method<object>, document, args);
-}
-
-/** What Mongoose keeps about a document beside its values. */
-interface DocumentState {
-  /** The options of the `save` that is under way. */
-  readonly saveOptions?: Dictionary | null;
-  /** Set once the next save has to ask for the version, or to raise it. */
-  readonly version?: number;
-  readonly strictMode?: unknown;
-  /** The projection of the query that it came from. */
-  readonly selected?: Dictionary | null;
-  readonly populated?: Dictionary;
-}
-
-/** Mongoose's private notes on a document. */
-export function stateOfDocument(document: Doc): DocumentState {
-  return document.$__ as DocumentState;
-}
-
 /** Marks a hook as one that the option `middleware: false` does not skip. */
 export function builtIn<Hook extends object>(hook: Hook): Hook {
   return Object.assign(hook, { [Symbol.for('mongoose:built-in-middleware')]: true });
-}
-
-function subdocumentPrototype(document: object): object {
-  const { ArraySubdocument, Subdocument } = mongoose.Types as unknown as Record<
-    string,
-    { prototype: object } | undefined
-  >;
-  const type = '$isDocumentArrayElement' in document && ArraySubdocument ? ArraySubdocument : Subdocument;
-  return type?.prototype ?? mongoose.Document.prototype;
-}
-
-/** Whether a value is a document or a subdocument, and not the object that Mongoose gives for a nested path. */
-export function isDocument(value: unknown): value is Doc {
-  return value instanceof mongoose.Document && !('$__isNested' in value && value.$__isNested === true);
-}
-
-/** What a document holds under its stored names, past every getter. */
-export function contentsOf(document: Doc): Dictionary {
-  return document._doc as Dictionary;
-}
-
-/** The array behind Mongoose's proxy, whose items are read past every getter. A plain list is given as it is. */
-export function itemsOf(list: readonly unknown[]): readonly unknown[] {
-  return (list as { __array?: unknown[] }).__array ?? list;
-}
-
-/** A document's schema. It prefers Mongoose's private member, since a path named `schema` would hide the public one. */
-export function schemaOf(document: Doc): Schema {
-  return (document.$__schema ?? document.schema) as Schema;
 }
 
 const ownTransforms = new WeakSet<object>();

@@ -9,14 +9,9 @@ import { filterFor, setAsideWholes } from '../commands/filters.js';
 import { keepGivenTimestamps, replacementFor, updateFor } from '../commands/inputs.js';
 import { storedProjection, storedSort } from '../commands/sort-and-projection.js';
 import { explained, storedUpdate, withUnset } from '../commands/updates.js';
+import { isDocument } from '../internals/contents.js';
 import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
-import {
-  BEFORE_SENDING,
-  CAST_UPDATE,
-  isDocument,
-  setFirstTransform,
-  type Query,
-} from '../internals/private-members.js';
+import { BEFORE_SENDING, CAST_UPDATE, setFirstTransform, type Query } from '../internals/private-members.js';
 import { storedPopulate } from '../reading/populate.js';
 import { readCursor, resultReaderFor, type Cursor } from './results.js';
 import { carryOver, noteTranslated, stateOf } from './state.js';

@@ -24,14 +24,9 @@ import { explained, withStoredOperands } from '../commands/updates.js';
 import { requireNoErrors } from '../documents/validation.js';
 import { ownPathsOf } from '../instances/patches.js';
 import { propertyForm, storedFormOf } from '../instances/property-form.js';
+import { contentsOf, isDocument, type Doc } from '../internals/contents.js';
 import { forMethods, type Overrides } from '../internals/overrides.js';
-import {
-  contentsOf,
-  isDocument,
-  type Doc,
-  type MongooseModel,
-  type Query,
-} from '../internals/private-members.js';
+import type { MongooseModel, Query } from '../internals/private-members.js';
 import { hasHooks } from '../internals/schemas.js';
 import { storedDocumentOf } from '../reading/lean.js';
 import { populateAny } from '../reading/populate-copies.js';

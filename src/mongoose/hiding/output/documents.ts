@@ -9,13 +9,21 @@ import {
   processWide,
   type Dictionary,
 } from '../../../core/internal.js';
+import {
+  holdsSubdocuments,
+  isDocument,
+  itemsOf,
+  parentOf,
+  schemaOf,
+  type Doc,
+} from '../../internals/contents.js';
 import { override, type Displaced } from '../../internals/overrides.js';
-import { isDocument, itemsOf, schemaOf, type Doc, type Method } from '../../internals/private-members.js';
+import type { Method } from '../../internals/private-members.js';
 import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../../internals/schemas.js';
 import type { Keys } from '../rules/members.js';
 import { enterObject, NO_RULES, rulesAlong, type ValueRules } from '../rules/rules.js';
 import { casesOf, classesOf } from '../rules/schema-positions.js';
-import { fetchesFor, holdsSubdocuments, parentOf, partOf } from '../rules/sources.js';
+import { fetchesFor, partOf } from '../rules/sources.js';
 import { withholding } from './declared-types.js';
 import { attachedTo, sent } from './filter.js';
 import { attach, hideInParts } from './plain-values.js';

@@ -2,9 +2,9 @@
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
+import { isDocument } from '../../internals/contents.js';
 import type { Displaced } from '../../internals/overrides.js';
 import {
-  isDocument,
   setFirstTransform,
   type Method,
   type MongooseModel,

@@ -7,7 +7,7 @@ import {
   type Dictionary,
   type Writer,
 } from '../../../core/internal.js';
-import { itemsOf } from '../../internals/private-members.js';
+import { holdsSubdocuments, itemsOf } from '../../internals/contents.js';
 import {
   enterObject,
   hasNoRules,
@@ -17,7 +17,7 @@ import {
   rulesAt,
   type ValueRules,
 } from '../rules/rules.js';
-import { holdsSubdocuments, isPlainData, keysIn, partOf, sourceOfItem } from '../rules/sources.js';
+import { isPlainData, keysIn, partOf, sourceOfItem } from '../rules/sources.js';
 import { withholding } from './declared-types.js';
 import { attachedTo, sent, type Attached } from './filter.js';
 

@@ -3,18 +3,18 @@
  * for lean ones or in `toObject`, the copy is given a `toJSON` that hides its keys.
  */
 import { isList, isMap, isPlainObject, type Dictionary } from '../../../core/internal.js';
-import type { Displaced } from '../../internals/overrides.js';
-import { isDocument, itemsOf, schemaOf, type Doc } from '../../internals/private-members.js';
-import type { Keys } from '../rules/members.js';
-import { joined, NO_RULES, type ValueRules } from '../rules/rules.js';
 import {
-  keysIn,
-  partOf,
+  isDocument,
+  itemsOf,
   populatedPathsOf,
   populatedVirtualsOf,
-  sourceOfItem,
-  UNKNOWN,
-} from '../rules/sources.js';
+  schemaOf,
+  type Doc,
+} from '../../internals/contents.js';
+import type { Displaced } from '../../internals/overrides.js';
+import type { Keys } from '../rules/members.js';
+import { joined, NO_RULES, type ValueRules } from '../rules/rules.js';
+import { keysIn, partOf, sourceOfItem, UNKNOWN } from '../rules/sources.js';
 import { rulesOfDocument } from './documents.js';
 import { attachedTo, noteSource } from './filter.js';
 import { hideInDocument } from './plain-values.js';

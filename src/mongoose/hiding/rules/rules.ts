@@ -10,12 +10,12 @@ import {
   type TypeNode,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
-import { isDocument, schemaOf } from '../../internals/private-members.js';
+import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/contents.js';
 import { synonymsOf } from '../../internals/schemas.js';
 import { isHidden, type Subject } from './is-hidden.js';
 import { membersOf, nodesOf, type Keys } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
-import { fetchesFor, partOf, populatedVirtualsOf, type Fetches } from './sources.js';
+import { fetchesFor, partOf, type Fetches } from './sources.js';
 
 /** What decides which keys of a value are hidden: its source, its types and its schema. A list has the rules of its items. */
 export interface ValueRules {

@@ -9,13 +9,7 @@ import {
   isPlainObject,
   type Dictionary,
 } from '../../../core/internal.js';
-import {
-  contentsOf,
-  isDocument,
-  itemsOf,
-  stateOfDocument,
-  type Doc,
-} from '../../internals/private-members.js';
+import { contentsOf, isDocument, itemsOf, stateOfDocument, type Doc } from '../../internals/contents.js';
 
 /** Stands for a source that cannot be told. All that it might hide is hidden. */
 export const UNKNOWN: unique symbol = Symbol.for('strict-mapper.unknown-source');
@@ -36,31 +30,6 @@ export function partOf(source: unknown, key: string): unknown {
   if (isMap(source)) return source.get(key);
   if (isDocument(source)) return getKey(contentsOf(source), key);
   return isObject(source) ? getKey(source, key) : undefined;
-}
-
-/** What has been populated into a document's virtuals, by dotted path. */
-export function populatedVirtualsOf(document: Doc): Dictionary {
-  return (document.$$populatedVirtuals as Dictionary | undefined) ?? {};
-}
-
-/** The dotted paths of a document that hold other documents. */
-export function populatedPathsOf(document: Doc): string[] {
-  return [
-    ...Object.keys(stateOfDocument(document).populated ?? {}),
-    ...Object.keys(populatedVirtualsOf(document)),
-  ];
-}
-
-/** The document that a subdocument is a part of. */
-export function parentOf(document: Doc): Doc | undefined {
-  const parent: unknown = document.$isSubdocument ? (document.$parent as () => unknown)() : undefined;
-  return isDocument(parent) ? parent : undefined;
-}
-
-/** Whether the value is Mongoose's list or Map of subdocuments, which need not be searched for plain objects. */
-export function holdsSubdocuments(value: object): boolean {
-  const { isMongooseDocumentArray, $__schemaType } = value as Dictionary;
-  return isList(value) ? isMongooseDocumentArray === true : isMap(value) && 'schema' in Object($__schemaType);
 }
 
 /** What a projection fetches whole. Undefined where that is everything. */

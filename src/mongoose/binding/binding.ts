@@ -22,7 +22,7 @@ import { storageError } from '../../mongo/errors/storage-error.js';
 import { givenPath } from '../../mongo/paths/issue-paths.js';
 import { isStored } from '../../mongo/paths/layout.js';
 import { QueryEncoder } from '../../mongo/paths/query-encoder.js';
-import { schemaOf, type Doc } from '../internals/contents.js';
+import { schemaOf, type Doc } from '../internals/documents.js';
 import type { Storage } from './storage.js';
 
 /** The model of a mapped schema: one that `mongooseSchema` made or that has `mappedBy`. */

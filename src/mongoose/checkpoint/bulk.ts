@@ -1,7 +1,7 @@
 import type { Dictionary } from '../../core/internal.js';
 import { withUnset } from '../commands/updates.js';
-import type { Doc } from '../internals/contents.js';
-import type { MongooseModel } from '../internals/private-members.js';
+import type { Doc } from '../internals/documents.js';
+import type { MongooseModel } from '../internals/models.js';
 import { notingDuplicates } from './conflicts.js';
 import { checkedOptions } from './names.js';
 import { checkedWrite } from './writes.js';

@@ -3,7 +3,7 @@
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
 import { isObject, type Dictionary } from '../../core/internal.js';
-import { stateOfDocument, type Doc } from '../internals/contents.js';
+import { stateOfDocument, type Doc } from '../internals/documents.js';
 import {
   collectionKeyOf,
   MODEL_COLLECTION,
@@ -11,7 +11,7 @@ import {
   type Method,
   type MongooseModel,
   type Query,
-} from '../internals/private-members.js';
+} from '../internals/models.js';
 import { savers, sendBulk } from './bulk.js';
 import { notingDuplicates } from './conflicts.js';
 import { checkedFilter, checkedOptions } from './names.js';

@@ -15,7 +15,7 @@ import { storedAt } from '../../mongo/paths/stored-values.js';
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { bindingFor } from '../binding/binding.js';
-import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/contents.js';
+import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/documents.js';
 import { asRead } from '../internals/stored-values.js';
 
 const snapshots = new WeakMap<Doc, Dictionary>();

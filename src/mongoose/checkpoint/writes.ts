@@ -15,7 +15,7 @@ import { knownBinding, translatingQuery, type Binding } from '../binding/binding
 import { findStored } from '../binding/paths.js';
 import { mapArrayFilters, noteNamedItems, type NamedItems } from '../commands/array-filters.js';
 import { storedPipeline } from '../commands/expressions.js';
-import type { Doc } from '../internals/contents.js';
+import type { Doc } from '../internals/documents.js';
 import { asRead } from '../internals/stored-values.js';
 import { checkedFilter, filterOn, withStoredKeys } from './names.js';
 import { assumeRead, noteRead, noteWritten } from './snapshots.js';

@@ -10,7 +10,7 @@ import {
 import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { bindingOf } from '../binding/binding.js';
 import { instanceFor } from '../instances/instances.js';
-import { idOfDocument, isDocument, schemaOf } from '../internals/contents.js';
+import { idOfDocument, isDocument, schemaOf } from '../internals/documents.js';
 import { hasSpecialKey } from '../internals/stored-values.js';
 
 /** Holds a value that must not be copied. Mongoose passes an instance of a class on as it is. */

@@ -14,8 +14,8 @@ import { tagsOf, timestampFields } from '../../mongo/paths/layout.js';
 import { bindingOf, knownBinding } from '../binding/binding.js';
 import { propertiesOf } from '../instances/patches.js';
 import { propertyForm } from '../instances/property-form.js';
-import { isDocument, original, schemaOf } from '../internals/contents.js';
-import type { MongooseModel } from '../internals/private-members.js';
+import { isDocument, original, schemaOf } from '../internals/documents.js';
+import type { MongooseModel } from '../internals/models.js';
 import { inside } from '../internals/schemas.js';
 import { cloneSafe } from './clone-protection.js';
 

@@ -6,7 +6,7 @@ import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { unstoredOf, type Binding } from '../binding/binding.js';
 import { storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
-import type { Query } from '../internals/private-members.js';
+import type { Query } from '../internals/models.js';
 import { typeAt } from '../internals/schemas.js';
 import { itemFilterAt } from './filters.js';
 

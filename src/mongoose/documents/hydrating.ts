@@ -14,7 +14,7 @@ import { bindingFor, keyOf } from '../binding/binding.js';
 import { isReference } from '../binding/path-types.js';
 import { noteRead } from '../checkpoint/snapshots.js';
 import { setStored } from '../instances/set-stored.js';
-import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/contents.js';
+import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/documents.js';
 import { shielded } from '../internals/stored-values.js';
 
 const nulls = new WeakMap<Doc, string[]>();

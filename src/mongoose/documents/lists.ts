@@ -1,7 +1,7 @@
 import type { SchemaType } from 'mongoose';
 import { cached, isList, type TypeNode } from '../../core/internal.js';
 import { translating, type Binding } from '../binding/binding.js';
-import { isDocument } from '../internals/contents.js';
+import { isDocument } from '../internals/documents.js';
 import { addGetter } from '../internals/own-members.js';
 import { itemTypeOf } from '../internals/schemas.js';
 

@@ -16,7 +16,7 @@ import { targetOf, toStored } from '../binding/paths.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
 import { flush } from '../instances/held-values.js';
 import { documentsAlong, isBusy } from '../instances/set-stored.js';
-import { heldAt, original, schemaOf, type Doc } from '../internals/contents.js';
+import { heldAt, original, schemaOf, type Doc } from '../internals/documents.js';
 import { forMethods, type Displaced, type Override, type Overrides } from '../internals/overrides.js';
 import { typeAt } from '../internals/schemas.js';
 

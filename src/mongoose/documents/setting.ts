@@ -42,7 +42,7 @@ import {
   schemaOf,
   stateOfDocument,
   type Doc,
-} from '../internals/contents.js';
+} from '../internals/documents.js';
 import { typeAt } from '../internals/schemas.js';
 import { isSpecialKey, Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';

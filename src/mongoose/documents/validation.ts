@@ -4,7 +4,7 @@ import { failuresIn } from '../../mongo/errors/mongoose-errors.js';
 import { issuesIn } from '../../mongo/errors/storage-error.js';
 import { bindingFor, bindingOf } from '../binding/binding.js';
 import { flushAll } from '../instances/held-values.js';
-import type { Doc } from '../internals/contents.js';
+import type { Doc } from '../internals/documents.js';
 import { forMethods, override } from '../internals/overrides.js';
 import { storedPaths } from './path-methods.js';
 

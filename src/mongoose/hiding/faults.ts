@@ -15,8 +15,8 @@ import {
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
+import type { MongooseModel } from '../internals/models.js';
 import type { Displaced } from '../internals/overrides.js';
-import type { MongooseModel } from '../internals/private-members.js';
 import { hasPath, keysUnder } from '../internals/schemas.js';
 import { membersOf, MONGOOSES_KEYS, nodesOf, secretsOf, type Keys, type Member } from './rules/members.js';
 import { checksOnFirstUse, hidingClassesOf, possibleModels } from './rules/rules.js';

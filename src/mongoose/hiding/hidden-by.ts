@@ -1,9 +1,9 @@
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, type Class } from '../../core/internal.js';
 import { requireModel } from '../binding/binding.js';
-import type { Doc } from '../internals/contents.js';
+import type { Doc } from '../internals/documents.js';
+import { BEFORE_SENDING, COPY, requireInternals } from '../internals/models.js';
 import { overrideGlobally } from '../internals/overrides.js';
-import { BEFORE_SENDING, COPY, requireInternals } from '../internals/private-members.js';
 import { checkDiscriminator, hidingFaults } from './faults.js';
 import { prepare } from './output/documents.js';
 import { hideLeanInserts } from './output/lean-inserts.js';

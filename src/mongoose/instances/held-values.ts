@@ -19,7 +19,7 @@ import {
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { bindingFor, keysOf } from '../binding/binding.js';
-import { contentsOf, original, plainOf, schemaOf, type Doc } from '../internals/contents.js';
+import { contentsOf, original, plainOf, schemaOf, type Doc } from '../internals/documents.js';
 import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './set-stored.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */

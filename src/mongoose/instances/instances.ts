@@ -30,7 +30,7 @@ import {
   schemaOf,
   whileIn,
   type Doc,
-} from '../internals/contents.js';
+} from '../internals/documents.js';
 import { joinOf } from '../internals/schemas.js';
 import { flush } from './held-values.js';
 import { PartialRead } from './partial.js';

@@ -15,7 +15,7 @@ import {
 } from '../../core/internal.js';
 import { isStored, modelsOf } from '../../mongo/paths/layout.js';
 import { bindingOf, fieldOf, keyOf, knownBinding, translating, unstoredOf } from '../binding/binding.js';
-import { contentsOf, idOfDocument, isDocument, plainOf, schemaOf, type Doc } from '../internals/contents.js';
+import { contentsOf, idOfDocument, isDocument, plainOf, schemaOf, type Doc } from '../internals/documents.js';
 import { inside } from '../internals/schemas.js';
 import { instanceFor } from './instances.js';
 import { ownPathsOf } from './patches.js';

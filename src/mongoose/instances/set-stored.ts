@@ -7,7 +7,15 @@ import { isSameCase } from '../../mongo/paths/shapes.js';
 import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, errorOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
-import { heldAt, isDocument, itemsOf, original, schemaOf, whileIn, type Doc } from '../internals/contents.js';
+import {
+  heldAt,
+  isDocument,
+  itemsOf,
+  original,
+  schemaOf,
+  whileIn,
+  type Doc,
+} from '../internals/documents.js';
 import { forPath, isSpecialKey } from '../internals/stored-values.js';
 
 const busy = new WeakSet<Doc>();

@@ -1,5 +1,5 @@
 import { processWide } from '../../core/internal.js';
-import type { Method } from './private-members.js';
+import type { Method } from './models.js';
 
 /** Calls the method that an override has displaced: Mongoose's own, or the app's or a plugin's. */
 export type Displaced = (...args: unknown[]) => unknown;

@@ -7,7 +7,7 @@ import { cloneSafe } from '../commands/clone-protection.js';
 import { filterFor } from '../commands/filters.js';
 import { documentFor, replacementFor, updateFor } from '../commands/inputs.js';
 import { storedUpdate } from '../commands/updates.js';
-import { builtIn, type Connection, type Method, type MongooseModel } from '../internals/private-members.js';
+import { builtIn, type Connection, type Method, type MongooseModel } from '../internals/models.js';
 
 /** One operation's filter, document, update or replacement with stored names. Its other parts stay as they are. */
 function storedOperation(model: MongooseModel, operation: Dictionary, options: Dictionary): Dictionary {

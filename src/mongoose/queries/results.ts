@@ -1,7 +1,7 @@
 /** Turns what a query reads into instances and instance values. */
 import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { knownBinding } from '../binding/binding.js';
-import type { Query } from '../internals/private-members.js';
+import type { Query } from '../internals/models.js';
 import { leanReader } from '../reading/lean.js';
 import { stateOf } from './state.js';
 

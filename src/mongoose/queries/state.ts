@@ -1,6 +1,6 @@
 import { cached, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
-import type { Query } from '../internals/private-members.js';
+import type { Query } from '../internals/models.js';
 import { asRead } from '../internals/stored-values.js';
 
 /** What is known of a query beyond what Mongoose keeps. */

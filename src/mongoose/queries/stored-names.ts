@@ -2,8 +2,8 @@
 import mongoose, { type Schema } from 'mongoose';
 import { isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { keyOf, knownBinding } from '../binding/binding.js';
-import { isDocument } from '../internals/contents.js';
-import { QUERY_UPDATE, type MongooseModel, type Query } from '../internals/private-members.js';
+import { isDocument } from '../internals/documents.js';
+import { QUERY_UPDATE, type MongooseModel, type Query } from '../internals/models.js';
 
 /** Gives each renamed property that is there its stored name too, which is not enumerable. Timestamps are Mongoose's. */
 function addStoredNames(schema: Schema, values: unknown): void {

@@ -23,7 +23,7 @@ import { isStored } from '../../mongo/paths/layout.js';
 import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
 import { bindingOf, keyOf, type Binding } from '../binding/binding.js';
 import { modelOfOne } from '../instances/held-values.js';
-import { idOfDocument, isDocument, plainOf } from '../internals/contents.js';
+import { idOfDocument, isDocument, plainOf } from '../internals/documents.js';
 import { childSchemaOf, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */

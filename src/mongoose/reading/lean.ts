@@ -17,7 +17,7 @@ import { cutLists } from '../../mongo/updates/origins.js';
 import { unstoredOf, type Binding } from '../binding/binding.js';
 import { fetchedBy, listsCutBy } from '../commands/sort-and-projection.js';
 import { read, withoutOwnKeys } from '../instances/instances.js';
-import type { Query } from '../internals/private-members.js';
+import type { Query } from '../internals/models.js';
 import { hasHooks } from '../internals/schemas.js';
 import { documentOf, documents, namedPrototype, openNested } from './lean-names.js';
 

@@ -4,9 +4,9 @@ import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { knownBinding } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
-import { isDocument } from '../internals/contents.js';
+import { isDocument } from '../internals/documents.js';
+import type { MongooseModel } from '../internals/models.js';
 import type { Displaced } from '../internals/overrides.js';
-import type { MongooseModel } from '../internals/private-members.js';
 import { joinOf } from '../internals/schemas.js';
 import { modelFor, storedPopulate } from './populate.js';
 

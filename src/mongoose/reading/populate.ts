@@ -13,8 +13,8 @@ import { bindingOf, type Binding } from '../binding/binding.js';
 import { CLASS_NAME } from '../binding/path-types.js';
 import { targetOf } from '../binding/paths.js';
 import { read } from '../instances/instances.js';
-import { isDocument } from '../internals/contents.js';
-import type { Method, MongooseModel } from '../internals/private-members.js';
+import { isDocument } from '../internals/documents.js';
+import type { Method, MongooseModel } from '../internals/models.js';
 import { itemTypeOf, joinOf, typeAt } from '../internals/schemas.js';
 
 /** The model to populate a reference from, found by its class. Of several, the one that is named after the class comes first. */

@@ -17,7 +17,7 @@ import { outputFaults } from '../binding/output-faults.js';
 import { listedItem, scalarPath } from '../binding/path-types.js';
 import { storageFor, type Storage } from '../binding/storage.js';
 import { bindDocuments } from '../documents/document-members.js';
-import { requireInternals } from '../internals/private-members.js';
+import { requireInternals } from '../internals/models.js';
 import { childSchemaOf, itemTypeOf, typeAt } from '../internals/schemas.js';
 import { bindModels } from './bind-models.js';
 import { faultsOf } from './faults.js';

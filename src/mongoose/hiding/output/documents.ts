@@ -16,9 +16,9 @@ import {
   parentOf,
   schemaOf,
   type Doc,
-} from '../../internals/contents.js';
+} from '../../internals/documents.js';
+import type { Method } from '../../internals/models.js';
 import { override, type Displaced } from '../../internals/overrides.js';
-import type { Method } from '../../internals/private-members.js';
 import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../../internals/schemas.js';
 import type { Keys } from '../rules/members.js';
 import { enterObject, NO_RULES, rulesAlong, type ValueRules } from '../rules/rules.js';

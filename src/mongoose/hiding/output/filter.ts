@@ -19,7 +19,7 @@ import {
   type Dictionary,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
-import { isDocument, schemaOf } from '../../internals/contents.js';
+import { isDocument, schemaOf } from '../../internals/documents.js';
 import { nodesOf } from '../rules/members.js';
 import {
   enterObject,

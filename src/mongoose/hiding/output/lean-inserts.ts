@@ -10,9 +10,9 @@ import {
   type Dictionary,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
-import { isDocument } from '../../internals/contents.js';
+import { isDocument } from '../../internals/documents.js';
+import type { MongooseModel } from '../../internals/models.js';
 import type { Displaced } from '../../internals/overrides.js';
-import type { MongooseModel } from '../../internals/private-members.js';
 import { nodesOf } from '../rules/members.js';
 import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';

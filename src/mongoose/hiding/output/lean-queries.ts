@@ -2,14 +2,9 @@
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
-import { isDocument } from '../../internals/contents.js';
+import { isDocument } from '../../internals/documents.js';
+import { setFirstTransform, type Method, type MongooseModel, type Query } from '../../internals/models.js';
 import type { Displaced } from '../../internals/overrides.js';
-import {
-  setFirstTransform,
-  type Method,
-  type MongooseModel,
-  type Query,
-} from '../../internals/private-members.js';
 import { typeAt, valueTypesOf } from '../../internals/schemas.js';
 import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';

@@ -7,7 +7,7 @@ import {
   type Dictionary,
   type Writer,
 } from '../../../core/internal.js';
-import { holdsSubdocuments, itemsOf } from '../../internals/contents.js';
+import { holdsSubdocuments, itemsOf } from '../../internals/documents.js';
 import {
   enterObject,
   hasNoRules,

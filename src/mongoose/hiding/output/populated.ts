@@ -10,7 +10,7 @@ import {
   populatedVirtualsOf,
   schemaOf,
   type Doc,
-} from '../../internals/contents.js';
+} from '../../internals/documents.js';
 import type { Displaced } from '../../internals/overrides.js';
 import type { Keys } from '../rules/members.js';
 import { joined, NO_RULES, type ValueRules } from '../rules/rules.js';

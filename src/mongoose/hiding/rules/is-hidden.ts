@@ -10,7 +10,7 @@ import {
 } from '../../../core/internal.js';
 import { tryDecode } from '../../../mongo/paths/stored-values.js';
 import { storageFor } from '../../binding/storage.js';
-import { isDocument } from '../../internals/contents.js';
+import { isDocument } from '../../internals/documents.js';
 import type { Member } from './members.js';
 import { partOf, plainSource, UNKNOWN, type Fetches } from './sources.js';
 

@@ -10,7 +10,7 @@ import {
   type TypeNode,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
-import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/contents.js';
+import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/documents.js';
 import { synonymsOf } from '../../internals/schemas.js';
 import { isHidden, type Subject } from './is-hidden.js';
 import { membersOf, nodesOf, type Keys } from './members.js';

@@ -9,7 +9,7 @@ import {
   isPlainObject,
   type Dictionary,
 } from '../../../core/internal.js';
-import { contentsOf, isDocument, itemsOf, stateOfDocument, type Doc } from '../../internals/contents.js';
+import { contentsOf, isDocument, itemsOf, stateOfDocument, type Doc } from '../../internals/documents.js';
 
 /** Stands for a source that cannot be told. All that it might hide is hidden. */
 export const UNKNOWN: unique symbol = Symbol.for('strict-mapper.unknown-source');

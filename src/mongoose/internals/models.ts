@@ -1,7 +1,7 @@
 /** Mongoose's models and queries as this library uses them, and the private methods that it overrides. */
 import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, type Dictionary } from '../../core/internal.js';
-import type { Doc } from './contents.js';
+import type { Doc } from './documents.js';
 
 /** A function that Mongoose calls with a document, a query or a model as `this`. */
 export type Method<This> = (this: This, ...args: unknown[]) => unknown;

@@ -1,7 +1,7 @@
 /** What is read from Mongoose's documents, with the members that are not in its documentation. */
 import mongoose, { type Schema } from 'mongoose';
 import { getKey, isList, isMap, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
-import type { Method } from './private-members.js';
+import type { Method } from './models.js';
 import { Stored } from './stored-values.js';
 
 /** A hydrated document or subdocument. */

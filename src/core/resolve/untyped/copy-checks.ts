@@ -1,6 +1,7 @@
 import { DefinitionError } from '../../issues/errors.js';
 import { cached } from '../../values/cache.js';
 import { walkParts } from '../../values/parts.js';
+import { withholderOf } from '../../values/relations.js';
 import { isList, isPlainObject, type Class } from '../../values/shapes.js';
 import { isComputed } from '../creators.js';
 import { hiddenPropertiesOf, modelClasses } from '../model-classes.js';
@@ -47,7 +48,8 @@ function requiredOf(type: Class): readonly string[] {
 
 /** For the result of code that holds what we cannot see: refuses an object that has all the keys of a model, a hidden one too. */
 export function refuseUnseenCopies(result: unknown, view: readonly string[], copier: string): void {
-  for (const object of plainObjectsIn(result)) {
+  // A document under `hiddenBy` takes out its own hidden keys when it is written.
+  for (const object of plainObjectsIn(result).filter((each) => !withholderOf(each))) {
     const has = (key: string): boolean => Object.hasOwn(object, key);
     const copied = modelClasses().find((type) => {
       const hidden =

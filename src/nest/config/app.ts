@@ -7,6 +7,8 @@ export interface App {
   readonly config: unknown;
   readonly hasResolvers: boolean;
   readonly hasCacheManager: boolean;
+  /** For each route, by name, the warning that start-up has held back since its interceptors seem to leave results alone. */
+  readonly presumedHarmless: Map<string, string>;
   /** The responses whose bigints are made text only when they are sent. */
   readonly withBigints: WeakSet<object>;
 }

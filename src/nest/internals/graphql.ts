@@ -41,9 +41,8 @@ export function graphqlDeclarations(kind: keyof typeof GRAPHQL_LISTS): GraphqlDe
   ].flat() as GraphqlDeclaration[];
 }
 
-/** The provider that holds the schema, in an app that has `GraphQLModule`. */
-export function graphqlHost(providers: readonly unknown[]): unknown {
-  const host = providers.find((each) => classOf(Object(each) as object)?.name === 'GraphQLSchemaHost');
-  if (host !== undefined) memberOf(globalThis, 'GqlTypeMetadataStorage');
-  return host;
+/** The providers that may hold the schema, in an app that has `GraphQLModule`. Its package is optional, so they are found by name. */
+export function schemaHostsIn(providers: readonly unknown[]): unknown[] {
+  if (!('GqlTypeMetadataStorage' in globalThis)) return [];
+  return providers.filter((each) => classOf(Object(each) as object)?.name === 'GraphQLSchemaHost');
 }

@@ -16,7 +16,7 @@ import {
   type Call,
   type MapperOptions,
 } from '../../core/internal.js';
-import { mayDependOnView } from '../caching/personal-fields.js';
+import { hasParts, mayDependOnView } from '../caching/personal-fields.js';
 import { apps, type App } from '../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { answerTo } from '../errors/answers.js';
@@ -101,6 +101,7 @@ export class Responder {
   respond(value: unknown, scope: RequestScope): unknown {
     // GraphQL picks the fields of an instance itself, by its own schema of what may be seen.
     if (scope.context.getType<string>() === 'graphql') return value;
+    if (value !== scope.result && hasParts(scope.result)) this.warnOfChange(scope.plan);
     const written = this.write(value, scope, undefined);
     if (scope.watch === undefined || this.writesNextToHandler(scope)) return written;
     // The models in it have been written for this call, even if they came from a cache.
@@ -205,7 +206,7 @@ export class Responder {
       model,
       bigint: (number) => (late?.add(scope.context.getArgByIndex(1)) ? number : String(number)),
       document: () => {
-        this.meetDocument(scope.plan);
+        this.reportUnknownDocument(scope.plan);
       },
     });
   }
@@ -235,7 +236,13 @@ export class Responder {
     return after(result, (written) => (addPropertyKeys([entry.node], written), written));
   }
 
-  private meetDocument(plan: RoutePlan): void {
+  private warnOfChange({ name }: RoutePlan): void {
+    const risk = this.app?.presumedHarmless.get(name);
+    if (risk !== undefined) logger.warn(`${name}: ${risk}`);
+    this.app?.presumedHarmless.delete(name);
+  }
+
+  private reportUnknownDocument(plan: RoutePlan): void {
     const fault = `${plan.name} returns a Mongoose document of no known model, so none of its fields is hidden. Give the route @Returns(Model), or the schema the plugin hiddenBy or mappedBy.`;
     if (this.isSealed) {
       logger.error(fault);

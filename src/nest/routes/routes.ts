@@ -1,3 +1,5 @@
+import { Readable } from 'node:stream';
+import { StreamableFile } from '@nestjs/common';
 import { lineageOf, tagOf, type Class } from '../../core/internal.js';
 import type { ViewChoice } from '../config/options.js';
 import {
@@ -104,7 +106,7 @@ export function statusOf({ handler }: Route): number {
 /** Whether the route may send a value, as far as its decorators and its return type tell. */
 export function sendsValue(route: Route): boolean {
   const isEmpty = route.transport === 'http' && statusOf(route) === 204;
-  return !isEmpty && bypassOf(route) === undefined && resultTypeOf(route)?.name !== 'StreamableFile';
+  return !isEmpty && bypassOf(route) === undefined && resultTypeOf(route) !== StreamableFile;
 }
 
 /** Whether the route has `@Sse()`. */
@@ -114,7 +116,7 @@ export function isEventStream({ handler }: Route): boolean {
 
 /** Whether the handler is known to give a stream, whose items Nest sends as lines. */
 export function isLineStream(route: Route): boolean {
-  const isStream = ['Readable', 'ReadableStream'].includes(resultTypeOf(route)?.name ?? '');
+  const isStream = [Readable, ReadableStream].some((type) => type === resultTypeOf(route));
   return isStream || tagOf(route.handler) === 'AsyncGeneratorFunction';
 }
 

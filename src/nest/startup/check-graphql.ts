@@ -1,6 +1,6 @@
 import { isModel, isVisible, modelClasses, type Class } from '../../core/internal.js';
-import { graphqlDeclarations, graphqlHost } from '../internals/graphql.js';
-import { unsupported } from '../internals/members.js';
+import { graphqlDeclarations, schemaHostsIn } from '../internals/graphql.js';
+import { memberOf, unsupported } from '../internals/members.js';
 import { isFieldResolver, resolvedField, transportOf } from '../internals/metadata.js';
 import { fieldsOf } from '../models/known-models.js';
 import { graphqlMembersOf } from '../requests/plan/graphql-types.js';
@@ -15,10 +15,12 @@ interface SchemaHost {
   readonly schema: { getType(name: string): { getFields?(): object } | undefined };
 }
 
-/** A class may be declared and yet be in no schema of this app. */
-function isServed(host: SchemaHost, type: string, field: string): boolean {
+/** A class may be declared and yet be in no schema of this app. Where no schema is found, it counts as served. */
+function isServed(hosts: readonly SchemaHost[], type: string, field: string): boolean {
   try {
-    return field in (host.schema.getType(type)?.getFields?.() ?? {});
+    return (
+      hosts.length === 0 || hosts.some(({ schema }) => field in (schema.getType(type)?.getFields?.() ?? {}))
+    );
   } catch {
     // A federation gateway has no schema yet, so nothing rules the field out.
     return true;
@@ -73,9 +75,10 @@ function hiddenIn(type: Class, { routes, call }: Inspection): string[] {
 
 /** Reports the fields that a model hides and a GraphQL object type shows. */
 export function checkGraphql(inspection: Inspection, providers: readonly unknown[]): void {
-  const { routes, report } = inspection;
-  const host = graphqlHost(providers);
-  if (host === undefined) return;
+  const { app, routes, report } = inspection;
+  if (!app.hasResolvers) return;
+  memberOf(globalThis, 'GqlTypeMetadataStorage');
+  const hosts = schemaHostsIn(providers) as SchemaHost[];
   requireResolverMarks(providers);
   const resolved = routes
     .filter(({ handler }) => isFieldResolver(handler))
@@ -83,9 +86,9 @@ export function checkGraphql(inspection: Inspection, providers: readonly unknown
   for (const { target: type, name = '' } of graphqlDeclarations('outputs')) {
     const hidden = hiddenIn(type, inspection);
     for (const member of graphqlMembersOf(type, 'outputs')) {
-      const isGuarded =
+      const hasOwnResolution =
         Boolean(member.middleware?.length) || resolved.includes(`${name}.${member.schemaName}`);
-      if (isServed(host as SchemaHost, name, member.schemaName) && !isGuarded && hidden.includes(member.name))
+      if (isServed(hosts, name, member.schemaName) && !hasOwnResolution && hidden.includes(member.name))
         report.risk(`${type.name}.${member.name}`, HIDDEN);
     }
   }

@@ -89,13 +89,14 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
   const models = modelClasses();
   for (const { decorator, type, property, isForInputOnly } of marks) {
     if (decorator !== 'Exclude' || isForInputOnly || isModel(type)) continue;
-    // `checkModels` covers the base classes of models. A class given to `transformed` is mapped by class-transformer itself.
-    if (models.some((model) => lineageOf(model).includes(type)) || isTransformed(type)) continue;
+    // A class given to `transformed` is mapped by class-transformer itself.
+    if (isTransformed(type)) continue;
+    // `checkModels` covers the base class of a model, unless a route is declared to send it as no model.
+    const isUnhonoured = !isAnyLeft && !models.some((model) => lineageOf(model).includes(type));
     const maySend = (route: RoutePlan): boolean => {
       const result = resultTypeOf(route);
-      return isDtoClass(result)
-        ? lineageOf(result).includes(type) || (!isAnyLeft && !isModel(result))
-        : !isAnyLeft;
+      if (!isDtoClass(result)) return isUnhonoured;
+      return !isModel(result) && (isUnhonoured || lineageOf(result).includes(type));
     };
     const sender = bare.find(maySend);
     if (sender === undefined) continue;

@@ -1,5 +1,5 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
-import { modelOf, reachable, type TypeNode } from '../../core/internal.js';
+import { lineageOf, modelOf, reachable, type TypeNode } from '../../core/internal.js';
 import { hasBridge } from '../internals/bridge-link.js';
 import { hasOneKey, isCache, takesUploads } from '../internals/built-ins.js';
 import { NEST, verbOf } from '../internals/metadata.js';
@@ -30,9 +30,12 @@ export function mayAnswerWithObjects(route: RoutePlan): boolean {
   return route.transport !== 'graphql' && sendsValue(route) && !singles.includes(resultTypeOf(route));
 }
 
-function isHarmless(interceptor: unknown): boolean {
+/** Whether an interceptor is known to hide what models hide, or to leave this route alone. */
+function isHarmless(interceptor: unknown, route: RoutePlan): boolean {
   if (isKind(interceptor, ClassSerializerInterceptor)) return hasBridge();
-  return takesUploads(enhancerClass(interceptor)) || looksPassThrough(interceptor);
+  // A subclass may cache other methods too.
+  const type = enhancerClass(interceptor);
+  return isCache(type) && lineageOf(type).length === 1 && !mayCache(route);
 }
 
 function nameOf(interceptor: unknown): string {
@@ -60,11 +63,12 @@ function mayCache({ handler }: RoutePlan): boolean {
 
 function checkEarlyInterceptors(route: RoutePlan, inspection: Inspection): void {
   for (const interceptor of seeingInstances(route, inspection)) {
-    if ((isCache(enhancerClass(interceptor)) && !mayCache(route)) || isHarmless(interceptor)) continue;
-    inspection.report.commonRisk(
-      route.name,
-      `${nameOf(interceptor)} gets the result before it is written, and a copy of a model hides nothing. Set sealed: true, or add @Returns.`,
-    );
+    if (isHarmless(interceptor, route)) continue;
+    const risk = `${nameOf(interceptor)} gets the result before it is written, and a copy of a model hides nothing. Set sealed: true, or add @Returns.`;
+    // These two go by source text, so the warning is only put off, until a result comes back changed.
+    if (takesUploads(enhancerClass(interceptor)) || looksPassThrough(interceptor))
+      inspection.app.presumedHarmless.set(route.name, risk);
+    else inspection.report.commonRisk(route.name, risk);
   }
 }
 

@@ -14,7 +14,7 @@ import { InputFilter } from '../errors/input-filter.js';
 import { CallInterceptor } from '../interceptors/call-interceptor.js';
 import { bindHandlerInterceptor } from '../interceptors/handler-interceptor.js';
 import { forward } from '../interceptors/message-enhancers.js';
-import { graphqlHost } from '../internals/graphql.js';
+import { schemaHostsIn } from '../internals/graphql.js';
 import { isFieldResolver, modulePaths, NEST } from '../internals/metadata.js';
 import { describeControllers } from '../openapi/describe-routes.js';
 import { argumentsOf } from '../requests/plan/argument.js';
@@ -71,9 +71,10 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     this.app = {
       config,
       hasResolvers:
-        graphqlHost(this.providers()) !== undefined ||
+        schemaHostsIn(this.providers()).length > 0 ||
         this.routes.some(({ transport }) => transport === 'graphql'),
       hasCacheManager: this.cacheManagers().length > 0,
+      presumedHarmless: new Map(),
       withBigints: new WeakSet(),
     };
     apps.set(options, this.app);

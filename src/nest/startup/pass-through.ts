@@ -23,7 +23,7 @@ function withoutBlindPipes(source: string): string {
   }, before);
 }
 
-/** Whether an interceptor's source shows that it returns `next.handle()` without looking at the result. */
+/** Whether an interceptor's source suggests that it returns `next.handle()` without looking at the result. */
 export function looksPassThrough(interceptor: unknown): boolean {
   const holder: unknown = typeof interceptor === 'function' ? interceptor.prototype : interceptor;
   const source = String(Reflect.get(Object(holder), 'intercept'));

@@ -22,7 +22,7 @@ import { withApiKeys } from '../../models/property-keys.js';
 import { inContext } from '../../scope/request-context.js';
 import { formOf, isForm, type HttpRequest } from '../forms/form-body.js';
 import { formTooLarge } from '../forms/multipart.js';
-import { fileFrom, isStoredFile, type Uploads } from '../forms/uploads.js';
+import { fileFrom, isStoredFile, storedFilesOf, type Uploads } from '../forms/uploads.js';
 import { faultsUnder } from '../json-body/body-reader.js';
 import { asSent, receivedBy, untouchedText } from '../json-body/received-body.js';
 import { readsBody, type Reading } from '../plan/reading.js';
@@ -114,9 +114,13 @@ async function readAsForm(
 function readCustom(reading: Reading, value: unknown, context: ExecutionContext | undefined): Outcome {
   const { call, formCall, type } = reading;
   const stored = [value].flat();
+  // A client's JSON can have the shape of a stored file, with any path. Only an interceptor puts one on the request.
+  const uploaded: unknown[] | undefined =
+    context && (context.getType() === 'http' ? storedFilesOf(context.getArgByIndex(0)) : []);
   if (
     stored.length === 0 ||
     !stored.every(isStoredFile) ||
+    (uploaded && !reading.isUpload && !stored.every((file) => uploaded.includes(file))) ||
     !reachable(call.entry(type).node).some(isFileNode)
   )
     return read(reading, typeof value === 'string' ? formCall : call, value, context);

@@ -98,7 +98,7 @@ const PACKAGES = {
 
 /** The code under the imports that it needs and does not have. */
 export function withImports(code: string) {
-  const own = (name: string) => new RegExp(`(?:import \\{[^}]*|function )\\b${name}\\b`).test(code);
+  const own = (name: string) => new RegExp(`(?:import \\{[^}]*|function |class )\\b${name}\\b`).test(code);
   const lines = Object.entries(PACKAGES).flatMap(([from, pattern]) => {
     const names = [...new Set(code.match(pattern))].filter((name) => !own(name));
     return names.length > 0 ? [`import { ${names.join(', ')} } from '${from}';\n`] : [];

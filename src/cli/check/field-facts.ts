@@ -32,7 +32,8 @@ function promisedBy({ node, name }: Decoration, checker: ts.TypeChecker): Outlin
   return list ?? outline;
 }
 
-function isOptions(argument: ts.Expression, checker: ts.TypeChecker): boolean {
+/** Whether a decorator's argument is its options, and so neither a class nor a type of the mapper's. */
+export function isOptions(argument: ts.Expression, checker: ts.TypeChecker): boolean {
   const type = checker.getTypeAtLocation(argument);
   const isCallable = type.getCallSignatures().length + type.getConstructSignatures().length > 0;
   return (

@@ -1,10 +1,11 @@
 import { ts } from 'ts-morph';
+import type { Surroundings } from '../edit/type-writer.js';
 import type { Workspace } from '../project/workspace.js';
 import { Refusal } from '../refusal.js';
 import type { ClassNode } from '../syntax/heritage.js';
 import { LoadOrder } from '../syntax/load-order.js';
 import { modelTest } from '../syntax/model-test.js';
-import { findAll, keyOf } from '../syntax/nodes.js';
+import { findAll } from '../syntax/nodes.js';
 import { CORE } from '../syntax/origins.js';
 import { fieldsOf } from './field-facts.js';
 import { enumValues } from './rules/enum-values.js';
@@ -19,7 +20,7 @@ import { uncovered } from './rules/uncovered.js';
 import { undecorated } from './rules/undecorated.js';
 import { wrongPackage } from './rules/wrong-package.js';
 import { silencersAt } from './silencers.js';
-import type { CheckRule, Slip, Survey } from './slip.js';
+import type { CheckRule, Slip } from './slip.js';
 
 /** In the order of their fixes: one may make a later one needless. */
 const RULES: readonly CheckRule[] = [
@@ -41,7 +42,7 @@ export interface Found extends Slip {
   readonly rule: string;
 }
 
-function slipsIn(node: ClassNode, survey: Survey): Found[] {
+function slipsIn(node: ClassNode, survey: Surroundings): Found[] {
   const fields = survey.isModel(node) ? fieldsOf(node, survey.checker) : [];
   const found = RULES.flatMap((rule) =>
     [
@@ -70,17 +71,6 @@ function slipsIn(node: ClassNode, survey: Survey): Found[] {
   });
 }
 
-/** Without the package's declarations, every type would seem to agree. */
-function requireDeclarations({ files, checker, config }: Workspace): void {
-  const specifiers = files.flatMap(({ statements }) =>
-    statements.filter(ts.isImportDeclaration).map((each) => each.moduleSpecifier),
-  );
-  if (specifiers.some((each) => keyOf(each) === CORE && !checker.getSymbolAtLocation(each)))
-    throw new Refusal(
-      `The compiler cannot find ${CORE} from ${config.path}. Install the project's packages first.`,
-    );
-}
-
 /** @param skipped - The names of rules whose findings are left out. */
 export function findSlips(
   workspace: Workspace,
@@ -90,8 +80,12 @@ export function findSlips(
   const stranger = skipped.find((name) => !names.includes(name));
   if (stranger !== undefined)
     throw new Refusal(`There is no rule "${stranger}". The rules are ${names.join(', ')}.`);
-  const { checker, files } = workspace;
-  requireDeclarations(workspace);
+  const { checker, files, config } = workspace;
+  // Without the package's declarations, every type would seem to agree.
+  if (workspace.unresolvedImport(CORE))
+    throw new Refusal(
+      `The compiler cannot find ${CORE} from ${config.path}. Install the project's packages first.`,
+    );
   const survey = { workspace, checker, order: new LoadOrder(checker), isModel: modelTest(files, checker) };
   let models = 0;
   const slips = files.flatMap((file, index) => {

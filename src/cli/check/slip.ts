@@ -1,7 +1,6 @@
 import type { ts } from 'ts-morph';
 import type { Edit } from '../edit/snippet.js';
 import type { Surroundings } from '../edit/type-writer.js';
-import type { Workspace } from '../project/workspace.js';
 import type { ClassNode } from '../syntax/heritage.js';
 import type { FieldFacts } from './field-facts.js';
 
@@ -15,16 +14,11 @@ export interface Slip {
   readonly edits?: readonly Edit[];
 }
 
-/** What a rule may ask about the whole project. */
-export interface Survey extends Surroundings {
-  readonly workspace: Workspace;
-}
-
 /** One kind of mistake that `check` looks for. Its name is shown with each finding, and is what `--skip` takes. */
 export interface CheckRule {
   readonly name: string;
   /** Asked for each field of a model. */
-  field?(field: FieldFacts, survey: Survey): Slip | undefined;
+  field?(field: FieldFacts, survey: Surroundings): Slip | undefined;
   /** Asked for every class, model or not. */
-  class?(node: ClassNode, survey: Survey): Slip[];
+  class?(node: ClassNode, survey: Surroundings): Slip[];
 }

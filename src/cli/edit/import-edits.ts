@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
+import { bindingsOf, importsIn, isTypeOnly, namedImportsOf } from '../syntax/imports.js';
 import { keyOf } from '../syntax/nodes.js';
-import { bindingsOf } from '../syntax/origins.js';
 import type { HouseStyle } from './house-style.js';
-import { gapAt, inPlaceOf, removal } from './placement.js';
+import { gapAt, gapBefore, inPlaceOf, removal } from './placement.js';
 import { inserting, literal, snippet, type Edit, type Snippet } from './snippet.js';
 
 /** What a file's imports must lose and gain to fit its edited code. */
@@ -16,17 +16,6 @@ export interface ImportChanges {
 }
 
 const WIDTH = 80;
-
-/** The specifiers between an import's braces. A default or namespace binding is not among them. */
-export function namedImportsOf({ importClause }: ts.ImportDeclaration): readonly ts.ImportSpecifier[] {
-  const named = importClause?.namedBindings;
-  return named && ts.isNamedImports(named) ? named.elements : [];
-}
-
-/** Whether the whole statement is an `import type`. A `type` on one specifier does not count. */
-export function isTypeOnly({ importClause }: ts.ImportDeclaration): boolean {
-  return importClause?.phaseModifier === ts.SyntaxKind.TypeKeyword;
-}
 
 function statementFor(from: string, names: readonly string[], { indent, semicolon }: HouseStyle): Snippet {
   const source = [...literal(from), semicolon];
@@ -64,7 +53,7 @@ function asValues(statement: ts.ImportDeclaration, { values, unused }: ImportCha
 
 /** Drops unused names, makes type imports into value imports, and adds names, to an existing import if one fits. */
 export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: HouseStyle): Edit[] {
-  const statements = file.statements.filter(ts.isImportDeclaration);
+  const statements = importsIn(file);
   const emptied = statements.filter(
     (each) => bindingsOf(each).length > 0 && bindingsOf(each).every(({ text }) => changes.unused.has(text)),
   );
@@ -78,13 +67,8 @@ export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: 
     const existing = staying.filter((each) => keyOf(each.moduleSpecifier) === from && !isTypeOnly(each));
     const first = existing.flatMap(namedImportsOf).find(({ name }) => !changes.unused.has(name.text));
     if (first) {
-      const gap = first.parent.getText().includes(style.newline) ? gapBefore(first) : ' ';
-      edits.push(
-        inserting(
-          first.getStart(),
-          names.map((name) => `${name},${gap}`),
-        ),
-      );
+      const listed = names.map((name) => `${name},${gapBefore(first)}`);
+      edits.push(inserting(first.getStart(), listed));
     } else if (names.length > 0 || existing.length === 0) fresh.push(statementFor(from, names, style));
   }
   edits.push(...emptied.map((each, index) => inPlaceOf(each, index === 0 ? fresh : [], '\n')));
@@ -102,13 +86,6 @@ export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: 
       fresh.flatMap((each) => ['\n', ...each]),
     ),
   ];
-}
-
-function gapBefore(specifier: ts.ImportSpecifier): string {
-  const indent = /[\r\n]([ \t]*)$/.exec(
-    specifier.getSourceFile().text.slice(specifier.pos, specifier.getStart()),
-  )?.[1];
-  return indent === undefined ? ' ' : `\n${indent}`;
 }
 
 /** Where a first import goes: below a shebang or a header, but above the comments of the first statement. */

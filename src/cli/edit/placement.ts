@@ -1,15 +1,13 @@
 import { ts } from 'ts-morph';
 import { inserting, joined, type Edit, type Snippet } from './snippet.js';
 
-function lineStart(text: string, position: number): number {
-  let start = position;
-  while (start > 0 && !'\r\n'.includes(text.charAt(start - 1))) start--;
-  return start;
+function lineStart(file: ts.SourceFile, position: number): number {
+  return position - file.getLineAndCharacterOfPosition(position).character;
 }
 
 function textBefore(node: ts.Node): string {
-  const { text } = node.getSourceFile();
-  return text.slice(lineStart(text, node.getStart()), node.getStart());
+  const file = node.getSourceFile();
+  return file.text.slice(lineStart(file, node.getStart()), node.getStart());
 }
 
 /** Whether only white space stands before the node on its line. */
@@ -22,6 +20,11 @@ export function indentOf(node: ts.Node): string {
   return /^[ \t]*/.exec(textBefore(node))?.[0] ?? '';
 }
 
+/** What goes between the items of a list that starts with this node: a new line if it starts one, else a space. */
+export function gapBefore(node: ts.Node): string {
+  return startsLine(node) ? `\n${indentOf(node)}` : ' ';
+}
+
 function restOfLine(text: string, position: number): string {
   const line = /[^\r\n]*(?:\r\n?|\n)?/y;
   line.lastIndex = position;
@@ -31,8 +34,7 @@ function restOfLine(text: string, position: number): string {
 /** What goes between decorators at this node: a new line where it has one to itself, else a space. */
 export function gapAt(node: ts.Node): string {
   const after = restOfLine(node.getSourceFile().text, node.end).trim();
-  const isAlone = startsLine(node) && (after === '' || after.startsWith('//'));
-  return isAlone ? `\n${indentOf(node)}` : ' ';
+  return after === '' || after.startsWith('//') ? gapBefore(node) : ' ';
 }
 
 /** The comments inside a node, apart from those in the pieces of it that live on. */
@@ -54,7 +56,7 @@ function commentsIn(node: ts.Node, kept: readonly ts.Node[]): string[] {
 
 /** Removes a range with the spaces after it, or its whole line if nothing else is on it. */
 export function removal(file: ts.SourceFile, start: number, end: number): Edit {
-  const from = lineStart(file.text, start);
+  const from = lineStart(file, start);
   const rest = restOfLine(file.text, end);
   if (rest.trim() !== '') return { start, end: end + rest.length - rest.trimStart().length, snippet: [] };
   const before = file.text.slice(from, start);
@@ -92,7 +94,6 @@ export function decorating(owner: ts.HasDecorators, items: readonly Snippet[]): 
         .flatMap((each) => (each.kind === ts.SyntaxKind.SyntaxList ? each.getChildren() : [each]))
         .find((each) => each.pos >= last.end) ?? owner)
     : owner;
-  const isStacked = startsLine(first) && (!sample || gapAt(sample) !== ' ');
-  const gap = isStacked ? `\n${indentOf(first)}` : ' ';
+  const gap = sample && gapAt(sample) === ' ' ? ' ' : gapBefore(first);
   return inserting(first.getStart(), [...joined(items, gap), gap]);
 }

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
+import { bindingsOf, importsIn, namedImportsOf } from '../syntax/imports.js';
 import { keyOf, referencesIn } from '../syntax/nodes.js';
-import { bindingsOf } from '../syntax/origins.js';
 import { houseStyleOf } from './house-style.js';
-import { importEdits, namedImportsOf, type ImportChanges } from './import-edits.js';
+import { importEdits, type ImportChanges } from './import-edits.js';
 import { printed, type Edit, type Imported } from './snippet.js';
 
 /** The names that the code outside the imports uses, before and after the edits. */
@@ -57,7 +57,7 @@ function planImports(
   effects: readonly string[],
 ): { readonly changes: ImportChanges; readonly locals: ReadonlyMap<string, string> } {
   const { before, after } = namesInUse(file, edits);
-  const imports = file.statements.filter(ts.isImportDeclaration);
+  const imports = importsIn(file);
   const bound = imports.flatMap(bindingsOf).map(({ text }) => text);
   const unused = new Set(bound.filter((name) => before.has(name) && !after.has(name)));
   const values = new Set(

@@ -99,8 +99,13 @@ export function inserting(position: number, code: Snippet): Edit {
   return { start: position, end: position, snippet: code };
 }
 
+/** The edits that put `Ref<…>` around a declared type, so that the compiler's metadata does not evaluate it. */
+export function wrappingInRef(type: ts.Node): Edit[] {
+  return [inserting(type.getStart(), snippet`${ourType('Ref')}<`), inserting(type.end, ['>'])];
+}
+
 /** The text as a string literal: in double quotes if `quote` is one, and else in single quotes. */
-export function quoted(text: string, quote: string): string {
+function quoted(text: string, quote: string): string {
   const escaped = JSON.stringify(text)
     .slice(1, -1)
     .replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`);

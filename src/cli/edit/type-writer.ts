@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import type { Workspace } from '../project/workspace.js';
 import type { ClassNode } from '../syntax/heritage.js';
 import type { LoadOrder } from '../syntax/load-order.js';
 import { findAll } from '../syntax/nodes.js';
@@ -17,8 +18,9 @@ const SCALARS: Readonly<Record<Scalar, Snippet>> = {
   file: call(typeNamed('file')),
 };
 
-/** What must be known of a project to tell whether, and how, a class or an enum can be named at some place. */
+/** What both commands know of the whole project, such as whether a class can be named at some place. */
 export interface Surroundings {
+  readonly workspace: Workspace;
   readonly checker: ts.TypeChecker;
   readonly order: LoadOrder;
   readonly isModel: (node: ClassNode) => boolean;

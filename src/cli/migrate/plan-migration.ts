@@ -1,16 +1,16 @@
 import type { ts } from 'ts-morph';
+import { inPlaceOf } from '../edit/placement.js';
 import { rewriteFile } from '../edit/rewrite-file.js';
-import type { Edit } from '../edit/snippet.js';
+import { ours, replacing, type Edit } from '../edit/snippet.js';
 import { parentsOf, partsOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
 import { BRIDGE } from '../syntax/origins.js';
 import { convertClass, type Converted } from './convert/convert-class.js';
-import { derivationEdits } from './mapped-types.js';
 import { ErrorComparison, type NewError } from './new-errors.js';
 import { Obstacle } from './obstacle.js';
 import { serializations, type Serialization } from './serialize-options.js';
 import type { Census } from './survey/census.js';
 import { directUses, type DirectUses } from './survey/direct-uses.js';
-import { Ties } from './ties.js';
+import { spreadTies } from './ties.js';
 
 /** The project as it would be with one set of classes converted. */
 export interface Rendering {
@@ -29,6 +29,14 @@ export interface Migration extends Rendering {
 
 /** Whether a node is within the paths on the command line. With no paths, every node is. */
 export type Selection = (node: ts.Node) => boolean;
+
+/** Turns a call of `PartialType` or its kin into ours, dropping the options that `partialOf` does not take. */
+function derivationEdits({ how, node }: Derivation): Edit[] {
+  const [source, options] = node.arguments;
+  const renamed = replacing(node.expression, ours(how));
+  if (how !== 'partialOf' || !source || !options) return [renamed];
+  return [renamed, { ...inPlaceOf(options, []), start: source.end, end: options.end }];
+}
 
 function render(
   converted: ReadonlyMap<ClassNode, Converted>,
@@ -65,7 +73,7 @@ function render(
 function heldByDerivations(
   { derivations, workspace, isModel }: Census,
   isSelected: Selection,
-): [ClassNode, Obstacle][] {
+): (readonly [ClassNode, Obstacle])[] {
   return derivations.flatMap((derivation) => {
     const { node, from } = derivation;
     const isKnown = partsOf(derivation).every(
@@ -74,10 +82,7 @@ function heldByDerivations(
     if (isKnown && isSelected(node) && from !== '@nestjs/graphql') return [];
     const why = `is given to the ${node.expression.getText()} of ${from} at ${workspace.placeOf(node)}, which would drop its fields`;
     const advice = isSelected(node) ? 'Convert both by hand.' : 'Add that file to the paths.';
-    return parentsOf(derivation).map((parent): [ClassNode, Obstacle] => [
-      parent,
-      new Obstacle(parent.name ?? parent, why, advice),
-    ]);
+    return parentsOf(derivation).map((parent) => [parent, new Obstacle(parent, why, advice)] as const);
   });
 }
 
@@ -115,11 +120,10 @@ export function planMigration(census: Census, isSelected: Selection): Migration 
     else conversions.set(node, outcome);
   }
 
-  const ties = new Ties(census, conversions);
   const comparison = new ErrorComparison(workspace);
   // Each round leaves at least one more class, and with none converted nothing changes.
   for (;;) {
-    ties.spread(left);
+    spreadTies(left, conversions, census);
     const rendering = render(
       new Map([...conversions].filter(([node]) => !left.has(node))),
       census,
@@ -134,17 +138,10 @@ export function planMigration(census: Census, isSelected: Selection): Migration 
     );
     const errors = comparison.newErrors(rendering.texts, files);
     if (errors.length === 0) return { ...rendering, left, untraced };
+    const advice = 'Make its declared types agree with its rules and conditions, or convert it by hand.';
     for (const error of errors)
-      for (const node of suspectsOf(error, [...rendering.converted.keys()], census).filter(
-        (each) => !left.has(each),
-      ))
-        left.set(
-          node,
-          new Obstacle(
-            node.name ?? node,
-            `would not compile when converted: ${error.message}`,
-            'Make its declared types agree with its rules and conditions, or convert it by hand.',
-          ),
-        );
+      for (const node of suspectsOf(error, [...rendering.converted.keys()], census))
+        if (!left.has(node))
+          left.set(node, new Obstacle(node, `would not compile when converted: ${error.message}`, advice));
   }
 }

@@ -4,7 +4,7 @@ import { call, copy, optionsOf, ours, snippet, type Edit } from '../edit/snippet
 import { TypeWriter } from '../edit/type-writer.js';
 import { decorationsOf, entriesOf, type Decoration } from '../syntax/decorations.js';
 import type { ClassNode } from '../syntax/heritage.js';
-import { NEST } from '../syntax/origins.js';
+import { NEST, NEST_COMMON } from '../syntax/origins.js';
 import { classesIn, outlineOf, takesUndefined } from '../syntax/outline.js';
 import type { Census } from './survey/census.js';
 import { reachableClasses } from './survey/reachable-classes.js';
@@ -47,15 +47,13 @@ export function serializations(census: Census, converted: ReadonlySet<ClassNode>
   const { checker } = census;
   const isModel = (node: ClassNode): boolean =>
     converted.has(node) || (census.wasModel(node) && !census.candidates.has(node));
-  const owners = census.classes
-    .filter((node) => node.getSourceFile().text.includes('SerializeOptions'))
-    .flatMap((node) => [node, ...node.members]);
+  const owners = census.classes.flatMap((node) => [node, ...node.members]);
   return owners.flatMap((owner) =>
     decorationsOf(owner, checker)
-      .filter(({ name, from }) => name === 'SerializeOptions' && from === '@nestjs/common')
+      .filter(({ name, from }) => name === 'SerializeOptions' && from === NEST_COMMON)
       .flatMap((decoration) => {
         const result = ts.isMethodDeclaration(owner) ? resultOf(owner, checker) : undefined;
-        const reached = result ? reachableClasses(result, census.isModel, checker) : [];
+        const reached = result ? reachableClasses(result, census.isModel, census) : [];
         // Where only old classes come back, it still does its job.
         if (converted.size === 0 || (reached.length > 0 && !reached.some((node) => converted.has(node))))
           return [];

@@ -5,18 +5,16 @@ import { CORE } from '../syntax/origins.js';
 import type { Migration } from './plan-migration.js';
 import type { AppHabits, OldPipe } from './survey/app-habits.js';
 import type { Census } from './survey/census.js';
+import { isUntraceable } from './survey/old-decorators.js';
+
+const NOW_REQUIRED =
+  'Fields are now required unless they are @Optional. Use partialOf where this option was meant';
 
 /** Options of `ValidationPipe` that the module has under another form, or not at all. */
 const BY_HAND = new Map([
   ['exceptionFactory', 'Give the module an exceptionFactory, which gets issues and not ValidationErrors'],
-  [
-    'skipMissingProperties',
-    'Fields are now required unless they are @Optional. Use partialOf where this option was meant',
-  ],
-  [
-    'skipUndefinedProperties',
-    'Fields are now required unless they are @Optional. Use partialOf where this option was meant',
-  ],
+  ['skipMissingProperties', NOW_REQUIRED],
+  ['skipUndefinedProperties', NOW_REQUIRED],
   [
     'skipNullProperties',
     "Null is now refused unless a field is @Nullable. The option nulls: 'absent' is the nearest to this one",
@@ -32,10 +30,9 @@ const MONGOOSE =
 
 /** The first pipe that is not on a controller, a route or an argument. */
 function mainPipe({ pipes }: AppHabits): OldPipe | undefined {
+  // A module's providers stand in a decorator too, but inside its options.
   const isLocal = ({ node }: OldPipe): boolean =>
-    /^(?:UsePipes|Body|Query|Param)\b/.test(
-      ts.findAncestor(node, ts.isDecorator)?.expression.getText() ?? '',
-    );
+    ts.isDecorator((ts.isNewExpression(node.parent) ? node.parent : node).parent.parent);
   return pipes.find((pipe) => !isLocal(pipe)) ?? pipes[0];
 }
 
@@ -74,9 +71,9 @@ export function setUpSteps(
     [...left.keys()].some((node) => habits.readBy.has(node)),
   );
   const stillTransforms = [...left.keys()].some((node) =>
-    [node, ...node.members].some((each) =>
-      olds.on(each).some(({ name }) => /^(?:Exclude|Expose|Transform)$/.test(name)),
-    ),
+    [node, ...node.members]
+      .flatMap((each) => olds.all(each))
+      .some(({ name, role }) => /^(?:Exclude|Expose|Transform)$/.test(name) || isUntraceable(role)),
   );
   const module = [
     'Until this is in the imports of the root module, nothing checks the converted classes:',

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { nameOf, type ClassNode } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
+import { allowsNull } from './convert/inheritance.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './differences.js';
-import { allowsNull } from './mapped-types.js';
 import type { Migration, Selection } from './plan-migration.js';
 import { setUpSteps } from './set-up.js';
 import type { Census } from './survey/census.js';
@@ -47,9 +47,9 @@ export function summaryOf(
   const stay = [...candidates].filter((node) => left.has(node) && isSelected(node));
   const reasonOf = (node: ClassNode): string[] => {
     const obstacle = left.get(node);
-    return obstacle
-      ? [`${workspace.placeOf(obstacle.node)} ${nameOf(node)} ${obstacle.message}.\n${obstacle.advice}`]
-      : [];
+    if (!obstacle) return [];
+    const place = workspace.placeOf(obstacle.node === node ? (node.name ?? node) : obstacle.node);
+    return [`${place} ${nameOf(node)} ${obstacle.message}.\n${obstacle.advice}`];
   };
   const notes = [...converted].flatMap(([node, each]) =>
     each.notes.map((note) => `${workspace.placeOf(note.node)} ${nameOf(node)}.${note.text}`),

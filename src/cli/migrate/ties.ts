@@ -5,80 +5,53 @@ import { classNamedBy } from '../syntax/origins.js';
 import type { Converted } from './convert/convert-class.js';
 import { Obstacle } from './obstacle.js';
 import type { Census } from './survey/census.js';
+import { isUntraceable } from './survey/old-decorators.js';
 import { reachableClasses } from './survey/reachable-classes.js';
 
-/** If `cause` stays as it is, so must `dependent`. */
-interface Tie {
-  readonly dependent: ClassNode;
-  readonly relation: string;
-}
-
 /** The classes that class-validator or class-transformer would go into, from one that stays. */
-function enteredFrom(node: ClassNode, { olds, checker, candidates }: Census): ClassNode[] {
+function enteredFrom(node: ClassNode, census: Census): ClassNode[] {
+  const { olds, checker, candidates } = census;
   const namedIn = (code: ts.Node): ClassNode[] =>
     referencesIn(code).flatMap((name) => classNamedBy(name, checker) ?? []);
   const mixedIn = partsOf(baseOf(node, checker)).flatMap((base) =>
     base.kind === 'unknown' ? namedIn(base.node) : [],
   );
-  const nested = membersOf(node).flatMap((member) =>
-    olds.on(member).flatMap(({ name, role, node: code }) => {
-      if (role === 'swagger') return [];
-      const entersType = name === 'ValidateNested' || name === 'Type' || role === 'composite';
-      return [
-        ...namedIn(code),
-        ...(entersType
-          ? reachableClasses(checker.getTypeAtLocation(member), (each) => candidates.has(each), checker)
-          : []),
-      ];
-    }),
-  );
+  const nested = membersOf(node).flatMap((member) => {
+    const own = olds.all(member).filter(({ role }) => role !== 'swagger');
+    const entersType = own.some(
+      ({ name, role }) => ['ValidateNested', 'Type'].includes(name) || isUntraceable(role),
+    );
+    const type = checker.getTypeAtLocation(member);
+    return [
+      ...own.flatMap((old) => namedIn(old.node)),
+      ...(entersType ? reachableClasses(type, (each) => candidates.has(each), census) : []),
+    ];
+  });
   return [...mixedIn, ...nested];
 }
 
-/** Knows which classes can only be converted together. */
-export class Ties {
-  private readonly ties = new Map<ClassNode, Tie[]>();
-
-  constructor(
-    private readonly census: Census,
-    conversions: ReadonlyMap<ClassNode, Converted>,
-  ) {
-    for (const node of census.candidates) {
-      for (const parent of census.parents(node)) {
-        this.tie(parent, node, 'derives from');
-        this.tie(node, parent, 'is a base of');
-      }
-      for (const held of conversions.get(node)?.holds.keys() ?? []) this.tie(held, node, 'holds');
-    }
-    for (const sources of census.derivations.map(parentsOf))
-      for (const source of sources) for (const other of sources) this.tie(source, other, 'is joined with');
-  }
-
-  /** Adds to the classes that stay all those that must stay with them. */
-  spread(left: Map<ClassNode, Obstacle>): void {
-    for (const cause of left.keys()) {
-      const entered = enteredFrom(cause, this.census).map((dependent) => ({
-        dependent,
-        relation: 'is read as a part of',
-      }));
-      for (const { dependent, relation } of [...(this.ties.get(cause) ?? []), ...entered]) {
-        if (left.has(dependent) || !this.census.candidates.has(dependent)) continue;
-        const name = nameOf(cause);
+/** Adds to the classes that stay all those that must stay with them. */
+export function spreadTies(
+  left: Map<ClassNode, Obstacle>,
+  conversions: ReadonlyMap<ClassNode, Converted>,
+  census: Census,
+): void {
+  const joins = census.derivations.map(parentsOf);
+  // A map's loop also visits what is added to it on the way.
+  for (const cause of left.keys()) {
+    const name = nameOf(cause);
+    const dependents = {
+      'derives from': census.children(cause),
+      'is a base of': census.parents(cause),
+      holds: [...conversions.keys()].filter((node) => conversions.get(node)?.holds.has(cause)),
+      'is joined with': joins.filter((sources) => sources.includes(cause)).flat(),
+      'is read as a part of': enteredFrom(cause, census),
+    };
+    for (const [relation, nodes] of Object.entries(dependents))
+      for (const node of nodes.filter((each) => census.candidates.has(each) && !left.has(each)))
         left.set(
-          dependent,
-          new Obstacle(
-            dependent.name ?? dependent,
-            `${relation} ${name}, which stays`,
-            `It can move when ${name} does.`,
-          ),
+          node,
+          new Obstacle(node, `${relation} ${name}, which stays`, `It can move when ${name} does.`),
         );
-      }
-    }
-  }
-
-  private tie(cause: ClassNode, dependent: ClassNode, relation: string): void {
-    const known = this.ties.get(cause) ?? [];
-    known.push({ dependent, relation });
-    this.ties.set(cause, known);
   }
 }

@@ -15,15 +15,9 @@ export interface Tsconfig {
 /** Options and values that this compiler does not know may be those of a newer one, and "no inputs" has its own message. */
 const HARMLESS = new Set([5023, 5025, 6046, 18002, 18003]);
 
-function nearest(name: string, folder: string): string | undefined {
-  const path = join(folder, name);
-  if (existsSync(path)) return path;
-  return dirname(folder) === folder ? undefined : nearest(name, dirname(folder));
-}
-
 function locate(given: string | undefined, folder: string): string {
   if (given === undefined) {
-    const found = nearest('tsconfig.json', folder);
+    const found = ts.findConfigFile(folder, existsSync);
     if (found !== undefined) return found;
     throw new Refusal(`There is no tsconfig.json in ${folder} or above it. Name one with -p.`);
   }
@@ -36,7 +30,7 @@ function locate(given: string | undefined, folder: string): string {
 
 /** TypeScript 6 changed two defaults, and the project's own compiler decides which hold. */
 function defaultsAt(folder: string): ts.CompilerOptions {
-  const manifest = nearest('node_modules/typescript/package.json', folder);
+  const manifest = ts.findConfigFile(folder, existsSync, 'node_modules/typescript/package.json');
   const major = manifest && /"version":\s*"(\d+)/.exec(readText(manifest) ?? '')?.[1];
   return Number(major) < 6 ? { strict: false, types: ['*'] } : { strict: true };
 }

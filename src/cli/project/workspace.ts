@@ -1,5 +1,7 @@
 import { ts } from 'ts-morph';
 import { Refusal } from '../refusal.js';
+import { importsIn } from '../syntax/imports.js';
+import { keyOf } from '../syntax/nodes.js';
 import { progressOn, shownPath, type Progress, type Terminal } from '../terminal.js';
 import { compilerHost, readText } from './compiler-host.js';
 import { readTsconfig, type Tsconfig } from './tsconfig.js';
@@ -53,6 +55,14 @@ export class Workspace {
 
   placeOf(node: ts.Node): string {
     return this.placeAt(node.getSourceFile(), node.getStart());
+  }
+
+  /** The first import of one of these packages that the compiler cannot follow. */
+  unresolvedImport(...packages: string[]): ts.Expression | undefined {
+    return this.files
+      .flatMap(importsIn)
+      .map(({ moduleSpecifier }) => moduleSpecifier)
+      .find((each) => packages.includes(keyOf(each) ?? '') && !this.checker.getSymbolAtLocation(each));
   }
 
   private refuseUnreadable(): void {

@@ -7,7 +7,7 @@ export interface Decoration {
   readonly node: ts.Decorator;
   readonly callee: ts.Expression;
   readonly args: readonly ts.Expression[];
-  /** Its name in its package, whatever the file calls it. */
+  /** Its name in its package, whatever the file calls it. Empty for the project's own, whose names mean nothing. */
   readonly name: string;
   readonly from: string | undefined;
 }
@@ -18,13 +18,13 @@ export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decorati
   return decorators.map((node) => {
     const call = ts.isCallExpression(node.expression) ? node.expression : undefined;
     const callee = call?.expression ?? node.expression;
-    const origin = originOf(callee, checker);
     return {
       node,
       callee,
       args: call?.arguments ?? [],
-      name: origin?.name ?? callee.getText(),
-      from: origin?.from,
+      name: '',
+      from: undefined,
+      ...originOf(callee, checker),
     };
   });
 }
@@ -32,6 +32,11 @@ export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decorati
 /** Whether the decorator comes from any entry point of this package. */
 export function isOurs({ from }: Decoration): boolean {
   return from === CORE || from?.startsWith(`${CORE}/`) === true;
+}
+
+/** Whether the node has one of these decorators of this package. */
+export function hasDecorator(owner: ts.Node, names: readonly string[], checker: ts.TypeChecker): boolean {
+  return decorationsOf(owner, checker).some((each) => isOurs(each) && names.includes(each.name));
 }
 
 /** Each key of an options object, with its value. */

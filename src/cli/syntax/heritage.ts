@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
+import { closure } from './closure.js';
 import { hasModifier, keyOf, unwrapped } from './nodes.js';
-import { CORE, definitionOf, originOf } from './origins.js';
+import { CORE, definitionOf, originOf, type Origin } from './origins.js';
 
 /** A class declaration or a class expression. */
 export type ClassNode = ts.ClassLikeDeclaration;
@@ -8,12 +9,18 @@ export type ClassNode = ts.ClassLikeDeclaration;
 export type Member = ts.PropertyDeclaration | ts.AccessorDeclaration;
 
 /** For each of Nest's mapped types, the name of ours that replaces it. */
-export const MAPPED_TYPES: ReadonlyMap<string, string> = new Map([
+const MAPPED_TYPES: ReadonlyMap<string, string> = new Map([
   ['PartialType', 'partialOf'],
   ['PickType', 'pickOf'],
   ['OmitType', 'omitOf'],
   ['IntersectionType', 'intersectionOf'],
 ]);
+
+/** Our name for a mapped type of Nest's or of ours. Another package's `PartialType` is none. */
+export function mappedTypeOf({ from, name }: Origin): string | undefined {
+  if (from === CORE) return [...MAPPED_TYPES.values()].find((each) => each === name);
+  return /^@nestjs\/(?:mapped-types|swagger|graphql)$/.test(from) ? MAPPED_TYPES.get(name) : undefined;
+}
 
 /** What a class extends. */
 export type Base =
@@ -53,10 +60,7 @@ export function baseIn(
   const node = definitionOf(expression, checker);
   if (ts.isClassLike(node)) return { kind: 'class', node };
   const origin = ts.isCallExpression(node) ? originOf(node.expression, checker) : undefined;
-  const how =
-    origin?.from === CORE
-      ? [...MAPPED_TYPES.values()].find((name) => name === origin.name)
-      : MAPPED_TYPES.get(origin?.name ?? '');
+  const how = origin && mappedTypeOf(origin);
   if (!ts.isCallExpression(node) || !origin || how === undefined || around.includes(node))
     return { kind: 'unknown', node: unwrapped(expression) };
   const sources = node.arguments
@@ -74,12 +78,17 @@ export function baseOf(node: ClassNode, checker: ts.TypeChecker): Base | undefin
   const expression = extended(node);
   if (!expression) return undefined;
   const base = baseIn(expression, checker);
-  const ancestors = new Set(parentsOf(base));
-  for (const ancestor of ancestors) {
+  const ancestors = closure(parentsOf(base), (ancestor) => {
     const next = extended(ancestor);
-    for (const parent of parentsOf(next && baseIn(next, checker))) ancestors.add(parent);
-  }
+    return parentsOf(next && baseIn(next, checker));
+  });
   return ancestors.has(node) ? { kind: 'unknown', node: expression } : base;
+}
+
+/** The class and those that it extends, nearest first, up to a base that is no plain class. */
+export function lineageOf(node: ClassNode, checker: ts.TypeChecker): ClassNode[] {
+  const base = baseOf(node, checker);
+  return base?.kind === 'class' ? [node, ...lineageOf(base.node, checker)] : [node];
 }
 
 /** The base and, if it is derived, everything that it is derived from. */
@@ -108,7 +117,7 @@ export function membersOf(node: ClassNode): Member[] {
 }
 
 /** A name for messages and comparisons: without quotes, as written if computed, and `(unnamed)` if there is none. */
-export function nameOf(node: ClassNode | Member): string {
+export function nameOf(node: ClassNode | ts.ClassElement): string {
   return keyOf(node.name) ?? node.name?.getText() ?? '(unnamed)';
 }
 

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
-import type { Member } from './heritage.js';
-import { bindingsOf, targetOf } from './origins.js';
+import { closure } from './closure.js';
+import { bindingsOf, importsIn, isTypeOnly } from './imports.js';
+import { targetOf } from './origins.js';
 
 /** Knows which classes may not exist yet when another's decorators run. */
 export class LoadOrder {
@@ -39,9 +40,7 @@ export class LoadOrder {
   private supplierOf(target: ts.Node, file: ts.SourceFile): ts.SourceFile {
     const isTarget = (name: ts.Identifier): boolean =>
       targetOf(name, this.checker)?.valueDeclaration === target;
-    const statement = file.statements
-      .filter(ts.isImportDeclaration)
-      .find((each) => bindingsOf(each).some(isTarget));
+    const statement = importsIn(file).find((each) => bindingsOf(each).some(isTarget));
     const supplier =
       statement && this.checker.getSymbolAtLocation(statement.moduleSpecifier)?.valueDeclaration;
     return (supplier ?? target).getSourceFile();
@@ -49,33 +48,15 @@ export class LoadOrder {
 
   private isLoaded(statement: ts.ImportDeclaration | ts.ExportDeclaration): boolean {
     if (ts.isExportDeclaration(statement)) return !statement.isTypeOnly;
-    const { importClause } = statement;
-    if (importClause?.phaseModifier === ts.SyntaxKind.TypeKeyword) return false;
-    const named = importClause?.namedBindings;
-    if (!named || !ts.isNamedImports(named) || importClause.name) return true;
-    return named.elements.some(({ name, isTypeOnly }) => {
-      const symbol = this.checker.getSymbolAtLocation(name);
-      return !isTypeOnly && symbol && this.checker.getAliasedSymbol(symbol).flags & ts.SymbolFlags.Value;
-    });
+    const isValue = (name: ts.Identifier): boolean =>
+      !ts.isImportSpecifier(name.parent) ||
+      (!name.parent.isTypeOnly && ((targetOf(name, this.checker)?.flags ?? 0) & ts.SymbolFlags.Value) !== 0);
+    return !statement.importClause || (!isTypeOnly(statement) && bindingsOf(statement).some(isValue));
   }
 
   private reachedFrom(start: ts.SourceFile): Set<ts.SourceFile> {
-    const known = this.reached.get(start);
-    if (known) return known;
-    const found = new Set([start]);
-    for (const file of found) for (const next of this.importsOf(file)) found.add(next);
+    const found = this.reached.get(start) ?? closure([start], (file) => this.importsOf(file));
     this.reached.set(start, found);
     return found;
   }
-}
-
-/** The name in a member's type that the compiler's metadata would evaluate. */
-export function reflectedName({ type }: Member, hasStrictNulls: boolean): ts.TypeReferenceNode | undefined {
-  const isAbsence = (node: ts.TypeNode): boolean => /^(?:null|undefined)$/.test(node.getText());
-  const parts =
-    type && ts.isUnionTypeNode(type)
-      ? type.types.filter((each) => hasStrictNulls || !isAbsence(each))
-      : [type];
-  const [only] = parts;
-  return only && parts.length === 1 && ts.isTypeReferenceNode(only) ? only : undefined;
 }

@@ -1,8 +1,7 @@
 import { ts } from 'ts-morph';
 import { decorationsOf, isOurs } from './decorations.js';
 import { baseOf, partsOf, type ClassNode } from './heritage.js';
-import { findAll } from './nodes.js';
-import { classNamedBy, CORE, originOf } from './origins.js';
+import { classNamedBy, CORE, NEST, usesOf } from './origins.js';
 
 /** Says whether the mapper treats a class as a model. */
 export type ModelTest = (node: ClassNode) => boolean;
@@ -10,24 +9,16 @@ export type ModelTest = (node: ClassNode) => boolean;
 /** Tells models: classes with our decorators, those given to `decorate`, and what extends or derives from either. */
 export function modelTest(files: readonly ts.SourceFile[], checker: ts.TypeChecker): ModelTest {
   const known = new Map<ClassNode, boolean>();
-  for (const file of files.filter(({ text }) => text.includes('decorate('))) {
-    for (const {
-      expression,
-      arguments: [first],
-    } of findAll(file, ts.isCallExpression)) {
-      const origin = originOf(expression, checker);
-      const node =
-        origin?.from === CORE && origin.name === 'decorate' && first && classNamedBy(first, checker);
-      if (node) known.set(node, true);
-    }
+  for (const { parent } of usesOf(CORE, 'decorate', files, checker)) {
+    const first = ts.isCallExpression(parent) ? parent.arguments[0] : undefined;
+    const node = first && classNamedBy(first, checker);
+    if (node) known.set(node, true);
   }
   const isModel: ModelTest = (node) => {
     if (!known.has(node)) {
       known.set(node, false);
       const isDecorated = [node, ...node.members].some((each) =>
-        decorationsOf(each, checker).some(
-          (decoration) => isOurs(decoration) && !decoration.from?.endsWith('/nest'),
-        ),
+        decorationsOf(each, checker).some((decoration) => isOurs(decoration) && decoration.from !== NEST),
       );
       const inherits = (): boolean => {
         const [base] = partsOf(baseOf(node, checker));

@@ -37,6 +37,11 @@ export function referencesIn(root: ts.Node): ts.Identifier[] {
   });
 }
 
+/** Whether the node is a name, such as `Date` or `validator.IsString`. */
+export function isName(node: ts.Node): node is ts.Identifier | ts.PropertyAccessExpression {
+  return ts.isIdentifier(node) || ts.isPropertyAccessExpression(node);
+}
+
 /** The text of an identifier, or of a string or number literal. Undefined for anything else, such as a computed key. */
 export function keyOf(name: ts.Node | undefined): string | undefined {
   return name && (ts.isIdentifier(name) || ts.isStringLiteralLike(name) || ts.isNumericLiteral(name))

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
-import { keyOf, unwrapped } from './nodes.js';
+import { bindingsOf, importsIn } from './imports.js';
+import { isName, keyOf, referencesIn, unwrapped } from './nodes.js';
 
 /** The package's main entry point, as a project imports it. */
 export const CORE = 'strict-mapper';
@@ -7,6 +8,7 @@ export const CORE = 'strict-mapper';
 export const NEST = 'strict-mapper/nest';
 /** The entry point that has `validatedBy`, and whose import makes class-transformer heed models. */
 export const BRIDGE = 'strict-mapper/class-transformer';
+export const NEST_COMMON = '@nestjs/common';
 
 /** The package that a name comes from, and what it is called there. */
 export interface Origin {
@@ -17,6 +19,9 @@ export interface Origin {
 const KNOWN =
   /^(?:strict-mapper(?:\/[\w-]+)?$|class-validator(?=\/|$)|class-transformer(?=\/|$)|@nestjs\/[\w-]+)/;
 const INSTALLED = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//;
+
+/** How many constants are followed to a value, so that a cycle of them ends. */
+const MOST_CONSTANTS = 8;
 
 function symbolAt(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined {
   return ts.isShorthandPropertyAssignment(node.parent)
@@ -32,49 +37,103 @@ function knownPackageOf(declaration: ts.Node): string | undefined {
   return KNOWN.exec(keyOf(statement?.moduleSpecifier) ?? '')?.[0];
 }
 
-function originOfSymbol(symbol: ts.Symbol | undefined, checker: ts.TypeChecker): Origin | undefined {
+/** The value of a `const`. */
+function constantValue(declaration: ts.Node): ts.Expression | undefined {
+  const isConstant =
+    ts.isVariableDeclaration(declaration) && ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const;
+  return isConstant ? declaration.initializer && unwrapped(declaration.initializer) : undefined;
+}
+
+function originOfSymbol(
+  symbol: ts.Symbol | undefined,
+  checker: ts.TypeChecker,
+  depth: number,
+): Origin | undefined {
   const declaration = symbol?.declarations?.[0];
-  if (!symbol || !declaration) return undefined;
+  if (!symbol || !declaration || depth > MOST_CONSTANTS) return undefined;
   if (ts.isImportSpecifier(declaration) || ts.isExportSpecifier(declaration)) {
     const from = knownPackageOf(declaration);
     if (from !== undefined) return { from, name: (declaration.propertyName ?? declaration.name).text };
   }
   if (symbol.flags & ts.SymbolFlags.Alias)
-    return originOfSymbol(checker.getImmediateAliasedSymbol(symbol), checker);
+    return originOfSymbol(checker.getImmediateAliasedSymbol(symbol), checker, depth);
   const from = INSTALLED.exec(declaration.getSourceFile().fileName)?.[1];
-  return from === undefined ? undefined : { from, name: symbol.name };
+  if (from !== undefined) return { from, name: symbol.name };
+  const value = constantValue(declaration);
+  return value && isName(value) ? originOf(value, checker, depth + 1) : undefined;
 }
 
-/** Follows renamed imports, namespaces and re-exports. The project's own names have no origin. */
-export function originOf(node: ts.Node, checker: ts.TypeChecker): Origin | undefined {
+/** Follows renamed imports, namespaces, re-exports and constants. The project's own names have no origin. */
+export function originOf(node: ts.Node, checker: ts.TypeChecker, depth: number = 0): Origin | undefined {
   if (ts.isPropertyAccessExpression(node)) {
     const space = symbolAt(node.expression, checker)?.declarations?.[0];
     const from =
       space && (ts.isNamespaceImport(space) || ts.isImportClause(space)) ? knownPackageOf(space) : undefined;
     if (from !== undefined) return { from, name: node.name.text };
   }
-  return originOfSymbol(symbolAt(node, checker), checker);
+  return originOfSymbol(symbolAt(node, checker), checker, depth);
+}
+
+/** Whether the node stands for this export of this package, and not for something else of its name. */
+export function isExport(node: ts.Node, from: string, name: string, checker: ts.TypeChecker): boolean {
+  const origin = originOf(node, checker);
+  return origin?.from === from && origin.name === name;
+}
+
+/** Whether the name stands for a whole module, as after `import * as`. */
+export function isModule(name: ts.Node, checker: ts.TypeChecker): boolean {
+  return targetOf(name, checker)?.declarations?.some(ts.isSourceFile) === true;
+}
+
+/** The name of a global such as `Date`, or of one of Node's types. Undefined for a project's or a package's own `Date`. */
+export function builtInName(symbol: ts.Symbol | undefined): string | undefined {
+  const from = INSTALLED.exec(symbol?.declarations?.[0]?.getSourceFile().fileName ?? '')?.[1];
+  return from === 'typescript' || from === '@types/node' ? symbol?.name : undefined;
+}
+
+/** The places in these files that use an export of a package, under any name. */
+export function usesOf(
+  from: string,
+  name: string,
+  files: readonly ts.SourceFile[],
+  checker: ts.TypeChecker,
+): ts.Node[] {
+  const isIt = (node: ts.Node): boolean => isExport(node, from, name, checker);
+  return files.flatMap((file) => {
+    const names = importsIn(file)
+      .flatMap(bindingsOf)
+      .filter((each) => isIt(each) || isModule(each, checker))
+      .map(({ text }) => text);
+    return file.statements
+      .flatMap((statement) =>
+        names.length === 0 || ts.isImportDeclaration(statement) ? [] : referencesIn(statement),
+      )
+      .filter(({ text }) => names.includes(text))
+      .flatMap((each) => (ts.isPropertyAccessExpression(each.parent) ? [each, each.parent] : [each]))
+      .filter(isIt);
+  });
+}
+
+/** The symbol behind any imports. */
+export function unaliased(symbol: ts.Symbol | undefined, checker: ts.TypeChecker): ts.Symbol | undefined {
+  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
 }
 
 /** What a name stands for, behind any imports. */
 export function targetOf(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined {
-  const symbol = symbolAt(node, checker);
-  return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  return unaliased(symbolAt(node, checker), checker);
 }
 
 /** The expression itself, or the value of the constant, function or class that it names. */
 export function definitionOf(given: ts.Expression, checker: ts.TypeChecker, depth: number = 0): ts.Node {
   const node = unwrapped(given);
-  if (depth > 8 || (!ts.isIdentifier(node) && !ts.isPropertyAccessExpression(node))) return node;
+  if (depth > MOST_CONSTANTS || !isName(node)) return node;
   const declaration = targetOf(node, checker)?.valueDeclaration;
   if (!declaration) return node;
   if (ts.isExportAssignment(declaration)) return definitionOf(declaration.expression, checker, depth + 1);
   if (ts.isFunctionDeclaration(declaration) || ts.isClassDeclaration(declaration)) return declaration;
-  const isConstant =
-    ts.isVariableDeclaration(declaration) && ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const;
-  return isConstant && declaration.initializer
-    ? definitionOf(declaration.initializer, checker, depth + 1)
-    : node;
+  const value = constantValue(declaration);
+  return value ? definitionOf(value, checker, depth + 1) : node;
 }
 
 /** The class that an expression stands for, behind any imports and constants. */
@@ -95,19 +154,7 @@ export function localName(
   const file = at.getSourceFile();
   const own = symbol.valueDeclaration && ts.getNameOfDeclaration(symbol.valueDeclaration);
   if (own && ts.isIdentifier(own) && own.getSourceFile() === file) return own;
-  return file.statements
-    .filter(ts.isImportDeclaration)
+  return importsIn(file)
     .flatMap(bindingsOf)
     .find((name) => targetOf(name, checker) === symbol);
-}
-
-/** The names that an import brings into its file. */
-export function bindingsOf({ importClause }: ts.ImportDeclaration): ts.Identifier[] {
-  const { name, namedBindings } = importClause ?? {};
-  const named = !namedBindings
-    ? []
-    : ts.isNamedImports(namedBindings)
-      ? namedBindings.elements
-      : [namedBindings];
-  return [...(name ? [name] : []), ...named.map((each) => each.name)];
 }

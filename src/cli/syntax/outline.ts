@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import type { ClassNode } from './heritage.js';
+import { builtInName } from './origins.js';
 
 /** A value that a literal type or an enum's member can have. */
 export type Literal = string | number | boolean;
@@ -82,14 +83,13 @@ function objectOutline(type: ts.Type, checker: ts.TypeChecker, depth: number): O
   if (checker.isArrayLikeType(type)) return { kind: 'list', item: inner(type.getNumberIndexType()) };
   const symbol = type.getSymbol();
   const node = symbol?.declarations?.find(ts.isClassLike);
-  if (symbol && symbol.declarations?.every((each) => each.getSourceFile().isDeclarationFile)) {
-    const scalar = BUILT_IN.get(symbol.name);
-    if (scalar) return { kind: scalar };
-    if (/^(?:Readonly)?Set$/.test(symbol.name)) return { kind: 'set', item: inner(args[0]) };
-    if (/^(?:Readonly)?Map$/.test(symbol.name))
-      return { kind: 'map', key: inner(args[0]), item: inner(args[1]) };
-    if (!node && symbol.flags & ts.SymbolFlags.Variable) return { kind: 'opaque' };
-  }
+  const name = builtInName(symbol) ?? '';
+  const scalar = BUILT_IN.get(name);
+  if (scalar) return { kind: scalar };
+  if (/^(?:Readonly)?Set$/.test(name)) return { kind: 'set', item: inner(args[0]) };
+  if (/^(?:Readonly)?Map$/.test(name)) return { kind: 'map', key: inner(args[0]), item: inner(args[1]) };
+  const isAmbient = symbol?.declarations?.every((each) => each.getSourceFile().isDeclarationFile);
+  if (symbol && isAmbient && !node && symbol.flags & ts.SymbolFlags.Variable) return { kind: 'opaque' };
   if (symbol && node) return { kind: 'class', node, symbol, isGeneric: node.typeParameters !== undefined };
   const item = type.getStringIndexType();
   return item && type.getProperties().length === 0
@@ -141,6 +141,18 @@ export function outlineOf(type: ts.Type, checker: ts.TypeChecker, depth: number 
   );
   const [only = { kind: 'opaque' }] = distinct;
   return { ...(distinct.length > 1 ? { kind: 'union', members: distinct } : only), takesNull };
+}
+
+/** The members of a union, or else the outline alone. */
+export function choicesOf(outline: Outline): readonly Outline[] {
+  return outline.kind === 'union' ? outline.members : [outline];
+}
+
+/** The kinds of value that an outline allows. Fixed values count as strings, numbers or booleans. */
+export function kindsOf(outline: Outline): string[] {
+  return choicesOf(outline).flatMap((each) =>
+    each.kind === 'values' ? each.values.map((value) => typeof value) : [each.kind],
+  );
 }
 
 /** The outline, and every outline inside it. */

@@ -1,7 +1,9 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { decorating, inPlaceOf } from '../../edit/placement.js';
 import { call, copy, decorator, printed, snippet, type Edit, type Snippet } from '../../edit/snippet.js';
 import { TypeWriter } from '../../edit/type-writer.js';
+import { referencesIn } from '../../syntax/nodes.js';
+import { builtInName, classNamedBy, CORE, isExport, targetOf } from '../../syntax/origins.js';
 import { within, type Literal, type Outline } from '../../syntax/outline.js';
 import { isOpenEnded } from '../agreement.js';
 import { isGathered, typing, type FieldFacts } from '../field-facts.js';
@@ -45,6 +47,15 @@ function difference(field: FieldFacts, given: Outline): string | undefined {
   return parts.length > 0 ? parts.join(', and ') : undefined;
 }
 
+/** What a type argument is built with: `set` for `t.set`, and `other` for a name that is no class or global. */
+function buildersIn({ typeArgument }: FieldFacts, checker: ts.TypeChecker): string[] {
+  return (typeArgument ? referencesIn(typeArgument) : []).flatMap((name) => {
+    if (ts.isPropertyAccessExpression(name.parent) && isExport(name, CORE, 't', checker))
+      return name.parent.name.text;
+    return (classNamedBy(name, checker) ?? builtInName(targetOf(name, checker))) ? [] : 'other';
+  });
+}
+
 /** Finds a type with fixed values that nothing checks, or whose decorator allows a different set of them. */
 export const enumValues: CheckRule = {
   name: 'enum',
@@ -59,7 +70,8 @@ export const enumValues: CheckRule = {
         : { owner, fault, advice: 'Give the decorator and the type the same values.' };
     }
     // Values that the compiler knows only as strings cannot be compared.
-    if (field.find('Enum') || /\benum\(/.test(field.typeArgument?.getText() ?? '')) return undefined;
+    const builders = buildersIn(field, survey.checker);
+    if (field.find('Enum') || builders.includes('enum')) return undefined;
     const writer = new TypeWriter(owner, survey);
     const fault = 'has a type with fixed values, but nothing checks them';
     const values = enumIn(declared);
@@ -79,7 +91,7 @@ export const enumValues: CheckRule = {
     // With no type at all, the type rule speaks.
     if (!field.typeArgument) return undefined;
     const type = writer.type(declared);
-    const isPlain = !/\bt\.(?!set|map|record|tuple|union|nullable)/.test(field.typeArgument.getText());
+    const isPlain = builders.every((name) => /^(?:set|map|record|tuple|union|nullable)$/.test(name));
     const advice = type ? `Write ${printed(decorator('Field', type))}.` : 'Use t.enum inside its type.';
     return { owner, fault, advice, edits: type && isPlain ? [typing(field, type)] : undefined };
   },

@@ -1,48 +1,35 @@
 import { ts } from 'ts-morph';
 import { inPlaceOf } from '../../edit/placement.js';
 import { call, copy, optionsOf, ours, printed, snippet, type Snippet } from '../../edit/snippet.js';
-import { TypeWriter } from '../../edit/type-writer.js';
-import { decorationsOf } from '../../syntax/decorations.js';
-import { NEST, targetOf } from '../../syntax/origins.js';
-import { classesIn, outlineOf, takesUndefined, type Outline } from '../../syntax/outline.js';
+import { TypeWriter, type Surroundings } from '../../edit/type-writer.js';
+import { isReflected } from '../../project/reflection.js';
+import { decorationsOf, hasDecorator } from '../../syntax/decorations.js';
+import { definitionOf, isExport, NEST, NEST_COMMON } from '../../syntax/origins.js';
+import { classesIn, outlineOf, takesUndefined } from '../../syntax/outline.js';
 import { routeArgumentsOf, type RouteArgument } from '../../syntax/route-arguments.js';
-import type { CheckRule, Slip, Survey } from '../slip.js';
+import { isOptions } from '../field-facts.js';
+import type { CheckRule, Slip } from '../slip.js';
 
 const WHOLE = new Map([
   ['Body', 'JsonBody'],
   ['Query', 'QueryParams'],
 ]);
 
-/** Whether the compiler's metadata tells the pipe all that the type says. */
-function survives(
-  { type }: ts.ParameterDeclaration,
-  outline: Outline,
-  { checker, workspace }: Survey,
-): boolean {
-  if (!type || !workspace.emitsMetadata) return false;
-  if (workspace.hasStrictNulls && (outline.takesNull || takesUndefined(checker.getTypeFromTypeNode(type))))
-    return false;
-  if (outline.kind !== 'class')
-    return ['string', 'number', 'boolean', 'date', 'buffer'].includes(outline.kind);
-  const named = ts.isUnionTypeNode(type) ? type.types.find(ts.isTypeReferenceNode) : type;
-  return (
-    named !== undefined &&
-    ts.isTypeReferenceNode(named) &&
-    targetOf(named.typeName, checker) === outline.symbol
-  );
-}
+const REFLECTED = ['string', 'number', 'boolean', 'date', 'buffer'];
 
 /** Whether the argument has a type or a pipe of its own, or its route says that it needs none. */
 function isSettled({ decoration, method }: RouteArgument, checker: ts.TypeChecker): boolean {
-  const around = [method, method.parent].flatMap((each) => decorationsOf(each, checker));
-  if (
-    around.some(({ name, node }) => name === 'Unchecked' || (name === 'UsePipes' && node.parent === method))
-  )
+  if ([method, method.parent].some((each) => hasDecorator(each, ['Unchecked'], checker))) return true;
+  if (decorationsOf(method, checker).some(({ from, name }) => from === NEST_COMMON && name === 'UsePipes'))
     return true;
-  const isKey = (node: ts.Expression): boolean =>
-    (checker.getTypeAtLocation(node).flags & ts.TypeFlags.StringLike) !== 0;
-  if (decoration.from === NEST) return decoration.args.some((each) => !ts.isObjectLiteralExpression(each));
-  return decoration.args.some((each) => !isKey(each) && !/\bDefaultValuePipe\b/.test(each.getText()));
+  if (decoration.from === NEST) return decoration.args.some((each) => !isOptions(each, checker));
+  const checksNothing = (node: ts.Expression): boolean => {
+    const value = definitionOf(node, checker);
+    return ts.isNewExpression(value)
+      ? isExport(value.expression, NEST_COMMON, 'DefaultValuePipe', checker)
+      : (checker.getTypeAtLocation(node).flags & ts.TypeFlags.StringLike) !== 0;
+  };
+  return !decoration.args.every(checksNothing);
 }
 
 function remedy(
@@ -58,12 +45,12 @@ function remedy(
   return snippet`@${call(copy(callee), ...args.map(copy), snippet`new ${call(ours('ParseAsPipe', NEST), type, options)}`)}`;
 }
 
-function slipOf(argument: RouteArgument, survey: Survey): Slip[] {
+function slipOf(argument: RouteArgument, survey: Surroundings): Slip[] {
   const { parameter: owner, decoration } = argument;
   const { checker, isModel, workspace } = survey;
   const declared = checker.getTypeAtLocation(owner);
   const outline = outlineOf(declared, checker);
-  if (isSettled(argument, checker) || survives(owner, outline, survey)) return [];
+  if (isSettled(argument, checker) || isReflected(owner.type, outline, REFLECTED, workspace)) return [];
   const type = outline.kind === 'any' ? undefined : new TypeWriter(owner, survey).nullable(outline);
   const written = owner.type?.getText().replace(/\s+/g, ' ');
   const cause =

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
-import { inserting, ourType, snippet, valueNamed, type Edit } from '../../edit/snippet.js';
+import { inserting, snippet, valueNamed, wrappingInRef, type Edit } from '../../edit/snippet.js';
+import { reflectedClass } from '../../project/reflection.js';
 import { nameOf } from '../../syntax/heritage.js';
-import { reflectedName } from '../../syntax/load-order.js';
 import { isFunctionNode, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy } from '../../syntax/origins.js';
 import { typing } from '../field-facts.js';
@@ -24,21 +24,15 @@ export const lateClass: CheckRule = {
     const eager = (typeArgument ? referencesIn(typeArgument) : []).filter(
       (name) => isEager(name) && whyLate(name),
     );
-    const annotation = workspace.emitsMetadata ? reflectedName(owner, workspace.hasStrictNulls) : undefined;
-    const reflected =
-      annotation && ts.isIdentifier(annotation.typeName) && whyLate(annotation.typeName)
-        ? annotation.typeName
-        : undefined;
+    const named = reflectedClass(owner.type, workspace);
+    const reflected = named && whyLate(named) ? named : undefined;
     const culprit = reflected ?? eager[0];
     if (!culprit) return undefined;
 
     const edits: Edit[] = [];
     if (typeArgument && eager.length > 0) edits.push(inserting(typeArgument.getStart(), ['() => ']));
-    if (annotation && reflected) {
-      edits.push(
-        inserting(annotation.getStart(), snippet`${ourType('Ref')}<`),
-        inserting(annotation.end, ['>']),
-      );
+    if (reflected) {
+      edits.push(...wrappingInRef(reflected.parent));
       if (!typeArgument) edits.push(typing(field, snippet`() => ${valueNamed(reflected)}`));
     }
     const steps = [

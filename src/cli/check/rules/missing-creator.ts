@@ -1,28 +1,19 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs } from '../../syntax/decorations.js';
-import { baseOf, nameOf, type ClassNode } from '../../syntax/heritage.js';
+import { hasDecorator } from '../../syntax/decorations.js';
+import { lineageOf, nameOf } from '../../syntax/heritage.js';
 import { hasModifier } from '../../syntax/nodes.js';
 import type { CheckRule } from '../slip.js';
-
-function constructorOf(node: ClassNode, checker: ts.TypeChecker): ts.ConstructorDeclaration | undefined {
-  const base = baseOf(node, checker);
-  return (
-    node.members.findLast(ts.isConstructorDeclaration) ??
-    (base?.kind === 'class' ? constructorOf(base.node, checker) : undefined)
-  );
-}
 
 /** Finds a model whose constructor needs arguments, with no `@Creator` to supply them. */
 export const missingCreator: CheckRule = {
   name: 'creator',
   class(node, { checker, isModel }) {
     if (!isModel(node) || hasModifier(node, ts.ModifierFlags.Abstract)) return [];
-    if (
-      decorationsOf(node, checker).some((each) => isOurs(each) && ['Creator', 'Subtypes'].includes(each.name))
-    )
-      return [];
-    const parameters = constructorOf(node, checker)?.parameters ?? [];
-    const needed = parameters.filter(
+    if (hasDecorator(node, ['Creator', 'Subtypes'], checker)) return [];
+    const [nearest] = lineageOf(node, checker).flatMap(
+      ({ members }) => members.findLast(ts.isConstructorDeclaration) ?? [],
+    );
+    const needed = (nearest?.parameters ?? []).filter(
       (each) => !(each.questionToken ?? each.initializer ?? each.dotDotDotToken),
     );
     if (needed.length === 0) return [];

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { decorating } from '../../edit/placement.js';
 import { decorator } from '../../edit/snippet.js';
-import { decorationsOf, isOurs } from '../../syntax/decorations.js';
+import { hasDecorator } from '../../syntax/decorations.js';
 import { nameOf, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { isGathered } from '../field-facts.js';
@@ -10,8 +10,7 @@ import type { CheckRule } from '../slip.js';
 /** Whether the class itself gives the property a value when the input has none. */
 function isFilled(member: Member, checker: ts.TypeChecker): boolean {
   if (!ts.isPropertyDeclaration(member) || member.initializer) return true;
-  if (decorationsOf(member.parent, checker).some((each) => isOurs(each) && each.name === 'Creator'))
-    return true;
+  if (hasDecorator(member.parent, ['Creator'], checker)) return true;
   return member.parent.members
     .filter(ts.isConstructorDeclaration)
     .flatMap((each) => findAll(each, ts.isBinaryExpression))

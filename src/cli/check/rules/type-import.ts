@@ -1,14 +1,15 @@
 import { ts } from 'ts-morph';
 import { replacing, valueNamed } from '../../edit/snippet.js';
-import { reflectedName } from '../../syntax/load-order.js';
+import type { Surroundings } from '../../edit/type-writer.js';
+import { reflectedName } from '../../project/reflection.js';
 import { classNamedBy } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
-import type { CheckRule, Slip, Survey } from '../slip.js';
+import type { CheckRule, Slip } from '../slip.js';
 
 function slipIn(
   owner: ts.NamedDeclaration,
   type: ts.TypeNode | undefined,
-  { checker, isModel }: Survey,
+  { checker, isModel }: Surroundings,
 ): Slip | undefined {
   const name = type && ts.isTypeReferenceNode(type) ? type.typeName : undefined;
   if (!name || !ts.isIdentifier(name)) return undefined;
@@ -28,7 +29,7 @@ function slipIn(
 export const typeImport: CheckRule = {
   name: 'import-type',
   field: ({ member, given }, survey) =>
-    given ? undefined : slipIn(member, reflectedName(member, survey.workspace.hasStrictNulls), survey),
+    given ? undefined : slipIn(member, reflectedName(member.type, survey.workspace.hasStrictNulls), survey),
   class: (node, survey) =>
     routeArgumentsOf(node, survey.checker)
       .filter(({ decoration }) => decoration.args.every(ts.isStringLiteralLike))

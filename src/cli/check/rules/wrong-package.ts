@@ -1,9 +1,10 @@
 import { ts } from 'ts-morph';
 import { ours, replacing } from '../../edit/snippet.js';
-import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorations.js';
+import type { Surroundings } from '../../edit/type-writer.js';
+import { decorationsOf, hasDecorator, type Decoration } from '../../syntax/decorations.js';
 import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
 import { CORE } from '../../syntax/origins.js';
-import type { CheckRule, Slip, Survey } from '../slip.js';
+import type { CheckRule, Slip } from '../slip.js';
 
 /** Names that an editor may import from another package, with the number of arguments that mean the same here. */
 const NAMESAKES = new Map([
@@ -26,7 +27,7 @@ function foreignSlip(owner: ts.NamedDeclaration, { name, from = '', args, callee
   return isSwagger ? [{ owner, fault, advice: 'Move its description and example to @Field.' }] : [];
 }
 
-function mappedTypeSlips(owner: ClassNode, { checker, isModel }: Survey): Slip[] {
+function mappedTypeSlips(owner: ClassNode, { checker, isModel }: Surroundings): Slip[] {
   return partsOf(baseOf(owner, checker)).flatMap((base) => {
     if (base.kind !== 'derived' || base.from === CORE || !parentsOf(base).some(isModel)) return [];
     const isPlain =
@@ -48,9 +49,7 @@ function injectionSlips(node: ClassNode, checker: ts.TypeChecker): Slip[] {
   return node.members
     .filter(ts.isConstructorDeclaration)
     .flatMap(({ parameters }) => [...parameters])
-    .filter((parameter) =>
-      decorationsOf(parameter, checker).some((each) => isOurs(each) && each.name === 'Optional'),
-    )
+    .filter((parameter) => hasDecorator(parameter, ['Optional'], checker))
     .map((owner) => ({
       owner,
       fault: `has the @Optional of ${CORE}, which is for fields`,

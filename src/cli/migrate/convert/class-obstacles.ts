@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { closure } from '../../syntax/closure.js';
 import { decorationsOf, isOurs } from '../../syntax/decorations.js';
 import {
   baseOf,
@@ -12,7 +13,8 @@ import {
 } from '../../syntax/heritage.js';
 import { keyOf } from '../../syntax/nodes.js';
 import { Obstacle } from '../obstacle.js';
-import { closure, type Census } from '../survey/census.js';
+import type { Census } from '../survey/census.js';
+import { isUntraceable } from '../survey/old-decorators.js';
 import { excludesAll } from './class-traits.js';
 import { isMapped, legacyOf, passedDown } from './inheritance.js';
 
@@ -39,10 +41,22 @@ function requireDisjointSources(node: ClassNode, base: Derivation, census: Censu
     );
 }
 
+/** A property that is declared again inherits the rules of its source only if the mapped type kept it. */
+function requireKnownKeys(node: ClassNode, base: Derivation, census: Census): void {
+  if (base.keys !== undefined || !['pickOf', 'omitOf'].includes(base.how)) return;
+  const again = membersOf(node).find((member) => legacyOf(base, nameOf(member), census).isDeclared);
+  if (again)
+    throw new Obstacle(
+      base.node,
+      `declares ${nameOf(again)} again, under a mapped type whose keys are known only at run time`,
+      `Write them out, ${AGAIN}`,
+    );
+}
+
 function requireSameExclusion(node: ClassNode, parent: ClassNode, census: Census): void {
   if (census.candidates.has(parent) && excludesAll(parent, census) !== excludesAll(node, census))
     throw new Obstacle(
-      node.name ?? node,
+      node,
       `and ${nameOf(parent)} differ in their @Exclude() on the class`,
       `Put it on both, or on each property to hide, ${AGAIN}`,
     );
@@ -55,7 +69,7 @@ function requireEditableParent(node: ClassNode, parent: ClassNode, { classes, ch
     each !== undefined && ts.isPropertyDeclaration(each) && isPublicData(each, checker);
   if (checker.getTypeAtLocation(parent).getProperties().some(holdsData))
     throw new Obstacle(
-      node.name ?? node,
+      node,
       `extends ${nameOf(parent)}, whose properties are declared outside the project`,
       'Declare them as fields by hand, or with decorate().',
     );
@@ -69,6 +83,7 @@ function requireKnownBase(node: ClassNode, base: Base, census: Census): void {
       `Extend a class or a mapped type, ${AGAIN}`,
     );
   if (base.kind === 'derived') {
+    requireKnownKeys(node, base, census);
     requireDisjointSources(node, base, census);
   } else {
     requireSameExclusion(node, base.node, census);
@@ -87,7 +102,7 @@ function requirePlainMembers(node: ClassNode, { olds, checker }: Census): void {
     if (old && (!members.includes(member) || name === undefined || hasSetter))
       throw new Obstacle(
         old.node,
-        `has @${old.name} on a method, a setter, or a static or computed member`,
+        `has @${old.label} on a method, a setter, or a static or computed member`,
         'Write it as a property or a getter with @Field.',
       );
     const property = ts.isConstructorDeclaration(member)
@@ -124,7 +139,7 @@ function requireSingleRules(node: ClassNode, census: Census): void {
   );
   if (twice !== undefined)
     throw new Obstacle(
-      node.name ?? node,
+      node,
       `inherits rules for ${twice} from two base classes`,
       `Declare ${twice} here with the rules that it should have, ${AGAIN}`,
     );
@@ -137,7 +152,7 @@ function requireFieldIfAllHidden(node: ClassNode, census: Census): void {
     .some((member) => isMapped(member, census));
   if (!hasFields && excludesAll(node, census))
     throw new Obstacle(
-      node.name ?? node,
+      node,
       'hides everything, and has no field that would make it a model',
       'Give it @IgnoreUnknown() in place of @Exclude().',
     );
@@ -157,6 +172,24 @@ function requireNoModelFieldAgain(node: ClassNode, census: Census): void {
     );
 }
 
+const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
+
+function requireTraceableDecorators(node: ClassNode, { olds }: Census): void {
+  for (const owner of [node, ...node.members]) {
+    const old = olds
+      .all(owner)
+      .find(
+        ({ role, name }) => isUntraceable(role) || (role === 'transformer' && !TRANSFORMERS.includes(name)),
+      );
+    if (old)
+      throw new Obstacle(
+        old.node,
+        `has @${old.label} on ${owner === node ? 'the class' : nameOf(owner)}, which may be built on the old packages, and cannot be followed`,
+        `Write out the decorators that it stands for, ${AGAIN}`,
+      );
+  }
+}
+
 /** Throws for what stands in the way of a whole class. */
 export function requireConvertible(node: ClassNode, census: Census): void {
   for (const base of partsOf(baseOf(node, census.checker))) requireKnownBase(node, base, census);
@@ -164,4 +197,5 @@ export function requireConvertible(node: ClassNode, census: Census): void {
   requireSingleRules(node, census);
   requireFieldIfAllHidden(node, census);
   requireNoModelFieldAgain(node, census);
+  requireTraceableDecorators(node, census);
 }

@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
+import { closure } from '../../syntax/closure.js';
 import { decorationsOf } from '../../syntax/decorations.js';
 import type { ClassNode } from '../../syntax/heritage.js';
-import { closure, type Census } from '../survey/census.js';
+import type { Census } from '../survey/census.js';
 import { isRule, type Old } from '../survey/old-decorators.js';
 
 /** What the app does with a class. */

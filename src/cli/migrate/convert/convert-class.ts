@@ -25,7 +25,7 @@ function convertClassDecorator(old: Old, checker: ts.TypeChecker): Edit {
   if (old.name !== 'ApiSchema' || !options)
     throw new Obstacle(
       old.node,
-      `has @${old.name} on the class, in a form that has no equal`,
+      `has @${old.label} on the class, in a form that has no equal`,
       'Write it for each field, or as a @Check on the class.',
     );
   const described = optionsOf(Object.fromEntries([...options].map(([key, value]) => [key, copy(value)])));
@@ -35,7 +35,7 @@ function convertClassDecorator(old: Old, checker: ts.TypeChecker): Edit {
 /** Converts a class on the assumption that every class it touches is converted too. */
 export function convertClass(node: ClassNode, census: Census): Converted | Obstacle {
   const { checker, olds } = census;
-  const outcome: Outcome = { differences: new Set(), notes: [], holds: new Map(), needsBridge: false };
+  const outcome: Outcome = { differences: new Set(), notes: [], holds: new Set(), needsBridge: false };
   const traits = traitsOf(node, census);
   const convert = (member: Member): Edit[] => {
     const name = nameOf(member);

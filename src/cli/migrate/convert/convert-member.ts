@@ -1,24 +1,43 @@
 import { ts } from 'ts-morph';
-import { decorating, inPlaceOf } from '../../edit/placement.js';
-import { copy, decorator, inserting, optionsOf, ourType, snippet, type Edit } from '../../edit/snippet.js';
-import { reflectedName } from '../../syntax/load-order.js';
+import { decorating, indentOf, inPlaceOf, startsLine } from '../../edit/placement.js';
+import { copy, decorator, optionsOf, wrappingInRef, type Edit, type Snippet } from '../../edit/snippet.js';
+import { reflectedClass } from '../../project/reflection.js';
 import { classNamedBy } from '../../syntax/origins.js';
-import { checkComments } from './check-comments.js';
+import { isRule } from '../survey/old-decorators.js';
 import { convertExposure, exposureOf } from './exposure.js';
 import type { FieldDraft } from './field-draft.js';
 import { requirePortable, type Legacy } from './inheritance.js';
 import { oldRulesOf } from './old-rules.js';
-import { convertPresence } from './presence.js';
+import { convertPresence, type Presence } from './presence.js';
 import { fieldOptions, readSwagger } from './swagger-options.js';
 import { convertTransforms } from './transforms.js';
 import { convertRules } from './value-rules.js';
 import { wholeTypeOf } from './whole-type.js';
 
-const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
+/**
+ * Comments for the places where the old rules said something else than the declared type or the base class.
+ * `check --fix` takes those for right, and would undo what the conversion kept.
+ */
+function checkComments(draft: FieldDraft, { isOptional, takesNull }: Presence, inherited: Legacy): Snippet {
+  const { member, declared, mayBeAbsent, legacy, census } = draft;
+  const opens =
+    inherited.isDeclared &&
+    !inherited.olds.some(isRule) &&
+    legacy.olds.some(isRule) &&
+    census.habits.whitelists;
+  const reasons = [
+    ...(mayBeAbsent && !isOptional ? ['optional: input must have it'] : []),
+    ...(declared.takesNull && !takesNull ? ['nullable: input must not be null'] : []),
+    ...(opens ? ['uncovered: this class reads it from input'] : []),
+  ];
+  const line = `\n${indentOf(member)}`;
+  const comments = reasons.map((reason) => `// strict-mapper-ignore ${reason}${line}`);
+  return comments.length === 0 || startsLine(member) ? comments : [line, ...comments];
+}
 
 function draftIgnored(draft: FieldDraft): void {
   for (const old of draft.legacy.olds.filter(({ name }) => !['Exclude', 'ApiHideProperty'].includes(name)))
-    draft.note(old, `@${old.name} is gone, since the property is neither read nor written.`);
+    draft.note(old, `@${old.label} is gone, since the property is neither read nor written.`);
   draft.add(draft.last('Exclude'), decorator('Ignore'));
   draft.outcome.needsBridge = true;
 }
@@ -56,43 +75,22 @@ function draftField(draft: FieldDraft, inherited: Legacy): void {
 
 /** Once it has a decorator, a property's declared class is named by the compiler's metadata, which must not come too early. */
 function deferrals({ member, checker, census }: FieldDraft): Edit[] {
-  const annotation = census.workspace.emitsMetadata
-    ? reflectedName(member, census.workspace.hasStrictNulls)
-    : undefined;
-  const target =
-    annotation && ts.isIdentifier(annotation.typeName)
-      ? classNamedBy(annotation.typeName, checker)
-      : undefined;
-  if (!annotation || !target || !census.order.lateness(target, member)) return [];
-  return [inserting(annotation.getStart(), snippet`${ourType('Ref')}<`), inserting(annotation.end, ['>'])];
+  const name = reflectedClass(member.type, census.workspace);
+  const target = name && classNamedBy(name, checker);
+  return target && census.order.lateness(target, member) ? wrappingInRef(name.parent) : [];
 }
 
 /** The edits that give a property our decorators in place of its old ones. Throws an `Obstacle` if it cannot. */
 export function convertMember(draft: FieldDraft, inherited: Legacy): Edit[] {
   const { member, census } = draft;
-  const unknown = draft.legacy.olds.find(
-    ({ role, name }) => role === 'composite' || (role === 'transformer' && !TRANSFORMERS.includes(name)),
-  );
-  if (unknown)
-    throw draft.obstacle(
-      unknown,
-      'which may be built on the old packages, and cannot be followed',
-      'Write out the decorators that it stands for, and run migrate again.',
-    );
   draftField(draft, inherited);
 
   const all = draft.added.flatMap(({ code }) => code);
   for (const part of all)
     if (typeof part !== 'string' && part.is === 'copy') requirePortable(part.node, member, draft.checker);
   const slots = census.olds.on(member);
-  if (slots.length === 0)
-    return [
-      decorating(
-        member,
-        draft.added.map(({ code }) => code),
-      ),
-      ...deferrals(draft),
-    ];
+  const codes = draft.added.map(({ code }) => code);
+  if (slots.length === 0) return [decorating(member, codes), ...deferrals(draft)];
   const edits = slots.map((slot, index) => {
     const own = draft.added.filter(({ origin }) =>
       origin && slots.includes(origin) ? origin === slot : index === 0,

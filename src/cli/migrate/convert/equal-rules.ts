@@ -1,7 +1,8 @@
 import { ts } from 'ts-morph';
 import { copy, type Snippet } from '../../edit/snippet.js';
+import { builtInName } from '../../syntax/origins.js';
 import type { Difference } from '../differences.js';
-import type { OldRule } from './old-rules.js';
+import { isGiven, type OldRule } from './old-rules.js';
 
 /** One of our rules. */
 export interface Equal {
@@ -21,8 +22,6 @@ export interface Subject {
 
 type Convert = (args: readonly ts.Expression[], subject: Subject) => Equal[] | undefined;
 
-const isGiven = (node: ts.Expression | undefined): node is ts.Expression =>
-  node !== undefined && !/^(?:undefined|\{\s*\})$/.test(node.getText());
 const TRUE = ['true'];
 
 function limited(name: string, difference?: Difference): Convert {
@@ -41,7 +40,7 @@ const EQUALS = new Map<string, Convert>(
         ...(isGiven(max) ? [{ name: 'MaxLength', limit: copy(max) }] : []),
       ],
     'string Matches': ([pattern, flags], { checker }) =>
-      pattern && !isGiven(flags) && checker.getTypeAtLocation(pattern).getSymbol()?.name === 'RegExp'
+      pattern && !isGiven(flags) && builtInName(checker.getTypeAtLocation(pattern).getSymbol()) === 'RegExp'
         ? [{ name: 'Pattern', limit: copy(pattern) }]
         : undefined,
     'string IsEmail': ([options]) =>

@@ -1,6 +1,5 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
-import { isFalse, isTrue } from '../../syntax/decorations.js';
 import { isRule, type Old } from '../survey/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
 
@@ -20,16 +19,7 @@ export function directionsOf(
   others: string[] = [],
 ): Exposure {
   const options = draft.optionsOf(old, argument, [...DIRECTIONS, ...others]);
-  const [reads, writes] = DIRECTIONS.map((key) => {
-    const value = options.get(key);
-    if (value && !isTrue(value) && !isFalse(value))
-      throw draft.obstacle(
-        old,
-        `whose "${key}" is known only at run time`,
-        'Write it out, and run migrate again.',
-      );
-    return isTrue(value);
-  });
+  const [reads, writes] = DIRECTIONS.map((key) => draft.flag(old, options, key));
   return { isRead: reads === true || !writes, isWritten: writes === true || !reads };
 }
 

@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 import type { Snippet } from '../../edit/snippet.js';
-import { entriesOf, type Entries } from '../../syntax/decorations.js';
+import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorations.js';
 import { nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { outlineOf, takesUndefined, type Outline } from '../../syntax/outline.js';
 import type { Difference } from '../differences.js';
@@ -16,7 +16,7 @@ export interface Outcome {
   /** What was dropped, and where it stood. */
   readonly notes: { readonly node: ts.Node; readonly text: string }[];
   /** The classes that its fields hold, which must be models too. */
-  readonly holds: Map<ClassNode, Member>;
+  readonly holds: Set<ClassNode>;
   /** Whether class-transformer must heed the new decorators until the app's serializer has been replaced. */
   needsBridge: boolean;
 }
@@ -46,7 +46,7 @@ export class FieldDraft {
 
   /** The old packages' own decorators of these names. */
   all(...names: string[]): Old[] {
-    return this.legacy.olds.filter(({ name, role }) => role !== 'custom' && names.includes(name));
+    return this.legacy.olds.filter(({ name }) => names.includes(name));
   }
 
   last(...names: string[]): Old | undefined {
@@ -69,8 +69,19 @@ export class FieldDraft {
   obstacle(old: Old | undefined, why: string, advice: string): Obstacle {
     return new Obstacle(
       old?.node ?? this.member.name,
-      `has ${old ? `@${old.name} on ` : 'the property '}${this.name}, ${why}`,
+      `has ${old ? `@${old.label} on ` : 'the property '}${this.name}, ${why}`,
       advice,
+    );
+  }
+
+  /** The value of an option that must be written as `true` or `false`, if at all. */
+  flag(old: Old, options: Entries, key: string): boolean {
+    const value = options.get(key);
+    if (!value || isTrue(value) || isFalse(value)) return isTrue(value);
+    throw this.obstacle(
+      old,
+      `whose "${key}" is known only at run time`,
+      'Write it out, and run migrate again.',
     );
   }
 

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { entriesOf, isFalse } from '../../syntax/decorations.js';
 import {
   baseOf,
   isPublicData,
@@ -7,13 +8,14 @@ import {
   nameOf,
   type Base,
   type ClassNode,
+  type Derivation,
   type Member,
 } from '../../syntax/heritage.js';
 import { hasModifier, referencesIn } from '../../syntax/nodes.js';
-import { allowsNull } from '../mapped-types.js';
+import { targetOf, unaliased } from '../../syntax/origins.js';
 import { Obstacle } from '../obstacle.js';
 import type { Census } from '../survey/census.js';
-import { isRule, type Old } from '../survey/old-decorators.js';
+import { isRule, STEERING, type Old } from '../survey/old-decorators.js';
 
 /** What the old packages know of one property of one class. */
 export interface Legacy {
@@ -27,18 +29,35 @@ const NOTHING: Legacy = { olds: [], partial: undefined, isDeclared: false };
 
 /** A subclass's decorators replace the inherited ones of their group. For class-validator, all plain rules are one group. */
 function groupOf({ name, role }: Old): string {
-  if (role === 'transformer' || role === 'swagger')
-    return name === 'ApiHideProperty' || role === 'transformer' ? name : 'docs';
-  if (role === 'validator' && (name === 'IsOptional' || name === 'ValidateIf')) return 'condition';
-  return role === 'validator' && ['IsDefined', 'ValidateNested', 'Allow'].includes(name) ? name : 'rule';
+  if (role === 'transformer' || name === 'ApiHideProperty') return name;
+  if (name === 'IsOptional' || name === 'ValidateIf') return 'condition';
+  return role === 'swagger' ? 'docs' : STEERING.has(name) ? name : 'rule';
 }
 
-function overlay(inherited: Legacy, own: readonly Old[]): Legacy {
+/** The names that some code uses and does not declare. */
+function outerNames(code: ts.Node, checker: ts.TypeChecker): ts.Identifier[] {
+  return referencesIn(code).filter(
+    (name) => !ts.findAncestor(targetOf(name, checker)?.valueDeclaration, (each) => each === code),
+  );
+}
+
+/** Whether a list has this decorator already: written alike, and with names that stand for the same things. */
+function repeats(olds: readonly Old[], { node }: Old, checker: ts.TypeChecker): boolean {
+  const meanings = (code: ts.Node): unknown[] =>
+    outerNames(code, checker).map((name) => targetOf(name, checker));
+  const own = meanings(node);
+  return olds.some(
+    (old) =>
+      old.node.getText() === node.getText() && meanings(old.node).every((each, index) => each === own[index]),
+  );
+}
+
+function overlay(inherited: Legacy, own: readonly Old[], checker: ts.TypeChecker): Legacy {
   const groups = new Set(own.map(groupOf));
   const survives = (old: Old): boolean => {
     // class-transformer runs the transforms of every class, and Swagger merges its options.
     if (!['Transform', 'Exclude', 'docs'].includes(groupOf(old))) return !groups.has(groupOf(old));
-    return !own.some(({ node }) => node.getText() === old.node.getText());
+    return !repeats(own, old, checker);
   };
   return {
     olds: [...inherited.olds.filter(survives), ...own],
@@ -61,6 +80,11 @@ function ownIn(node: ClassNode, property: string, census: Census): Old[] | undef
   return members.length === 0 ? undefined : members.flatMap((member) => olds.on(member));
 }
 
+/** `PartialType` allows null, unless it is told not to. */
+export function allowsNull({ how, node }: Derivation, checker: ts.TypeChecker): boolean {
+  return how === 'partialOf' && !isFalse(entriesOf(node.arguments[1], checker)?.get('skipNullProperties'));
+}
+
 function merged(all: readonly Legacy[]): Legacy {
   return {
     olds: all.flatMap(({ olds }) => olds),
@@ -74,7 +98,7 @@ export function legacyOf(base: Base | undefined, property: string, census: Censu
   if (base?.kind === 'class') {
     const own = ownIn(base.node, property, census);
     const inherited = passedDown(baseOf(base.node, census.checker), property, census);
-    return own ? overlay(inherited, own) : inherited;
+    return own ? overlay(inherited, own, census.checker) : inherited;
   }
   if (base?.kind !== 'derived' || !keeps(base, property)) return NOTHING;
   const legacy = merged(base.sources.map((source) => legacyOf(source, property, census)));
@@ -90,8 +114,7 @@ export function passedDown(base: Base | undefined, property: string, census: Cen
   const legacy = legacyOf(base, property, census);
   if (base?.kind !== 'class') return legacy;
   const earlier = passedDown(baseOf(base.node, census.checker), property, census);
-  const isNew = (old: Old): boolean =>
-    isRule(old) && !legacy.olds.some(({ node }) => node.getText() === old.node.getText());
+  const isNew = (old: Old): boolean => isRule(old) && !repeats(legacy.olds, old, census.checker);
   return {
     ...legacy,
     olds: [...earlier.olds.filter(isNew), ...legacy.olds],
@@ -102,22 +125,12 @@ export function passedDown(base: Base | undefined, property: string, census: Cen
 /** Refuses to copy code from a base class's file that names something which this file lacks. */
 export function requirePortable(code: ts.Node, member: Member, checker: ts.TypeChecker): void {
   if (code.getSourceFile() === member.getSourceFile()) return;
-  const meaning = (name: string, at: ts.Node): ts.Symbol | undefined => {
-    const symbol = checker.resolveName(
-      name,
-      at,
-      ts.SymbolFlags.Value | ts.SymbolFlags.Type | ts.SymbolFlags.Alias,
-      false,
-    );
-    return symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-  };
-  const stranger = referencesIn(code).find((name) => {
-    const symbol = meaning(name.text, name);
-    return (
-      !ts.findAncestor(symbol?.valueDeclaration, (each) => each === code) &&
-      symbol !== meaning(name.text, member)
-    );
-  });
+  const kinds = ts.SymbolFlags.Value | ts.SymbolFlags.Type | ts.SymbolFlags.Alias;
+  const meaning = (name: string, at: ts.Node): unknown =>
+    unaliased(checker.resolveName(name, at, kinds, false), checker);
+  const stranger = outerNames(code, checker).find(
+    (name) => meaning(name.text, name) !== meaning(name.text, member),
+  );
   if (!stranger) return;
   throw new Obstacle(
     member.name,

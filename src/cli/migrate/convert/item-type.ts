@@ -1,12 +1,20 @@
 import { ts } from 'ts-morph';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { TypeWriter } from '../../edit/type-writer.js';
-import { classesIn, within, type Outline } from '../../syntax/outline.js';
-import { kindDemandedBy, type Kind } from './demanded-kind.js';
+import { choicesOf, classesIn, kindsOf, within, type Outline } from '../../syntax/outline.js';
+import type { Old } from '../survey/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
 import { nestedTypeOf } from './nested-type.js';
-import type { OldRule } from './old-rules.js';
-import type { Conversion } from './transforms.js';
+import { kindDemandedBy, type Kind, type OldRule } from './old-rules.js';
+
+/** What a property's `@Transform`s mean for the field's type. */
+export interface Conversion {
+  readonly origin?: Old;
+  readonly into?: 'number' | 'int' | 'boolean' | 'date';
+  readonly fallback?: Snippet;
+  readonly splits?: boolean;
+  readonly changesText?: boolean;
+}
 
 /** The type of a field's value, or of each of its items. */
 export interface ItemType {
@@ -30,16 +38,11 @@ const CODES = {
   list: snippet`[${UNKNOWN}]`,
 };
 
-function kindsOf(outline: Outline): string[] {
-  if (outline.kind === 'union') return outline.members.flatMap(kindsOf);
-  return outline.kind === 'values' ? outline.values.map((value) => typeof value) : [outline.kind];
-}
-
 /** Fixed values that no rule held the input to are any string or number. */
 function widened(outline: Outline): Outline {
   if ('item' in outline) return { ...outline, item: widened(outline.item) };
   if (outline.kind !== 'values' && outline.kind !== 'union') return outline;
-  const all = (outline.kind === 'union' ? outline.members : [outline]).flatMap((each) =>
+  const all = choicesOf(outline).flatMap((each) =>
     each.kind === 'values' ? kindsOf(each).map((kind) => ({ kind }) as Outline) : [widened(each)],
   );
   const members = all.filter(

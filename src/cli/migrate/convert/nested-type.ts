@@ -1,24 +1,14 @@
 import { ts } from 'ts-morph';
-import {
-  call,
-  copy,
-  joined,
-  optionsOf,
-  quoted,
-  snippet,
-  typeNamed,
-  type Snippet,
-} from '../../edit/snippet.js';
+import { call, copy, joined, optionsOf, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
-import { classNamedBy } from '../../syntax/origins.js';
-import type { ClassNode } from '../../syntax/heritage.js';
+import { builtInName, classNamedBy, targetOf } from '../../syntax/origins.js';
 import type { Old } from '../survey/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
 
 /** What `@Type` names: a built-in conversion, or models. */
 export type NestedType =
   | { readonly old: Old; readonly into: 'string' | 'number' | 'boolean' | 'date' }
-  | { readonly old: Old; readonly code: Snippet; readonly classes: readonly ClassNode[] };
+  | { readonly old: Old; readonly code: Snippet };
 
 const BUILT_IN = ['string', 'number', 'boolean', 'date'] as const;
 
@@ -26,7 +16,7 @@ function modelNamed(
   name: ts.Expression | undefined,
   old: Old,
   draft: FieldDraft,
-): { node: ClassNode; code: Snippet; isLate: boolean } {
+): { code: Snippet; isLate: boolean } {
   const node = name && classNamedBy(name, draft.checker);
   if (!name || !node || !draft.census.isModel(node) || node.typeParameters)
     throw draft.obstacle(
@@ -34,9 +24,8 @@ function modelNamed(
       `and ${name?.getText() ?? 'what it gives'} is not a class that can become a model`,
       'Write t.codec(wire, { decode, encode }) for it, or t.generic for a generic class.',
     );
-  draft.outcome.holds.set(node, draft.member);
+  draft.outcome.holds.add(node);
   return {
-    node,
     code: copy(name),
     isLate: node === draft.member.parent || draft.census.order.lateness(node, draft.member) !== undefined,
   };
@@ -56,7 +45,7 @@ function tagged(old: Old, discriminator: ts.Expression, draft: FieldDraft): Nest
     const name = entries.get('name');
     if (!name) throw unsure;
     const isWord = ts.isStringLiteral(name) && /^[a-z]\w*$/i.test(name.text);
-    const key = isWord ? [quoted(name.text, '"').slice(1, -1)] : snippet`[${copy(name)}]`;
+    const key = isWord ? [name.text] : snippet`[${copy(name)}]`;
     return { key, ...modelNamed(entries.get('value'), old, draft) };
   });
   draft.differs('tag');
@@ -65,11 +54,7 @@ function tagged(old: Old, discriminator: ts.Expression, draft: FieldDraft): Nest
     snippet`{ ${joined(cases.map(({ key, code: model }) => snippet`${key}: ${model}`))} }`,
     optionsOf({ tag: copy(tag) }),
   );
-  return {
-    old,
-    code: cases.some(({ isLate }) => isLate) ? snippet`() => ${code}` : code,
-    classes: cases.map(({ node }) => node),
-  };
+  return { old, code: cases.some(({ isLate }) => isLate) ? snippet`() => ${code}` : code };
 }
 
 /**
@@ -85,9 +70,10 @@ export function nestedTypeOf(draft: FieldDraft): NestedType | undefined {
     .get('discriminator');
   if (discriminator) return tagged(old, discriminator, draft);
   const name = isFunctionNode(thunk) ? resultOf(thunk) : undefined;
-  const into = BUILT_IN.find((kind) => name?.getText() === kind.charAt(0).toUpperCase() + kind.slice(1));
+  const global = name && builtInName(targetOf(name, draft.checker))?.toLowerCase();
+  const into = BUILT_IN.find((kind) => kind === global);
   if (into) return { old, into };
-  if (name?.getText() === 'Object' || name?.getText() === 'Array') return undefined;
-  const { node, code, isLate } = modelNamed(name, old, draft);
-  return { old, code: isLate ? snippet`() => ${code}` : code, classes: [node] };
+  if (global === 'object' || global === 'array') return undefined;
+  const { code, isLate } = modelNamed(name, old, draft);
+  return { old, code: isLate ? snippet`() => ${code}` : code };
 }

@@ -1,5 +1,4 @@
 import { ts } from 'ts-morph';
-import { isFalse, isTrue } from '../../syntax/decorations.js';
 import { outlineOf } from '../../syntax/outline.js';
 import { isRule, type Old } from '../survey/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
@@ -48,24 +47,48 @@ export function oldRulesOf(draft: FieldDraft): OldRule[] {
   return draft.legacy.olds.filter(isRule).map((old) => {
     const argument = optionsArgument(old, draft.checker);
     const options = draft.optionsOf(old, argument, ['each', 'message', 'context', 'always']);
-    const [each, message] = [options.get('each'), options.get('message')];
-    if (each && !isTrue(each) && !isFalse(each))
-      throw draft.obstacle(
-        old,
-        'whose "each" is known only at run time',
-        'Write it out, and run migrate again.',
-      );
+    const message = options.get('message');
     const isOwn = !message || ts.findAncestor(message, (node) => node === old.node) !== undefined;
     return {
       old,
-      name: old.role === 'custom' ? '' : old.name,
+      name: old.name,
       args: old.args.filter((given) => given !== argument),
-      each: isTrue(each),
+      each: draft.flag(old, options, 'each'),
       message,
       isPlain: !options.has('context') && isOwn && (!message || isPlainText(message, draft.checker)),
     };
   });
 }
 
-/** The decorators that say whether or how deep the rules run, rather than what a value must be. */
-export const STEERING = new Set(['IsOptional', 'ValidateIf', 'ValidateNested', 'Allow', 'IsDefined']);
+/** Whether an argument says anything: it is there, and is neither `undefined` nor `{}`. */
+export function isGiven(node: ts.Expression | undefined): node is ts.Expression {
+  return node !== undefined && !/^(?:undefined|\{\s*\})$/.test(node.getText());
+}
+
+/** A sort of value that a rule of class-validator may insist on. */
+export type Kind = 'string' | 'number' | 'boolean' | 'date' | 'list' | 'object';
+
+const KINDS: readonly (readonly [Kind | undefined, RegExp])[] = [
+  ['number', /^(?:IsNumber|IsInt|Min|Max|IsPositive|IsNegative|IsDivisibleBy)$/],
+  ['boolean', /^IsBoolean$/],
+  ['date', /^(?:Is|Min|Max)Date$/],
+  ['list', /^(?:IsArray$|Array)/],
+  ['object', /^Is(?:NotEmpty)?Object$/],
+  [
+    undefined,
+    /^(?:|Allow|(?:Not)?Equals|Validate\w*|Is(?:Optional|Defined|(?:Not)?(?:Empty|In)|Enum|Instance|Latitude|Longitude))$/,
+  ],
+];
+
+/** The only kind of value that passes a rule. All but a few of class-validator's rules are for strings. */
+export function kindDemandedBy({ name }: OldRule): Kind | undefined {
+  const found = KINDS.find(([, pattern]) => pattern.test(name));
+  return found ? found[0] : 'string';
+}
+
+/** The rules that say nothing but the type. */
+export function isTypeRule({ name, args }: OldRule): boolean {
+  return (
+    /^Is(?:String|Int|Boolean|Date|Array|Object)$/.test(name) || (name === 'IsNumber' && !isGiven(args[0]))
+  );
+}

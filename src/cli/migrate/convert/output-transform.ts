@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { indentOf } from '../../edit/placement.js';
+import { gapBefore, indentOf, startsLine } from '../../edit/placement.js';
 import {
   copy,
   decorator,
@@ -27,8 +27,7 @@ function mayLackKey({ member, census, legacy }: FieldDraft): boolean {
 
 function guarded(body: ts.ConciseBody, value: ts.Node): Snippet {
   if (!ts.isBlock(body)) return snippet`(${copy(value)} === undefined ? undefined : ${copy(body)})`;
-  const [first] = body.statements;
-  const gap = first && /[\r\n]/.test(body.getText()) ? `\n${indentOf(first)}` : ' ';
+  const gap = body.statements[0] ? gapBefore(body.statements[0]) : ' ';
   return snippet`{${[gap]}if (${copy(value)} === undefined) return undefined;${restOfBlock(body)}`;
 }
 
@@ -71,9 +70,8 @@ export function convertOutput(
   const options = optionsOf({
     type: keepsType(transform, draft, swagger) ? undefined : typeNamed('unknown'),
   });
-  const isStacked = /^[ \t]*[\r\n]/.test(transform.getFullText());
   const line = `\n${indentOf(transform)}`;
   const stacked = [line, ...output, ...(options ? [`,${line}`, ...options] : []), `,\n${indentOf(old.node)}`];
-  draft.add(old, isStacked ? decorator('Output', stacked) : decorator('Output', output, options));
+  draft.add(old, startsLine(transform) ? decorator('Output', stacked) : decorator('Output', output, options));
   draft.outcome.needsBridge = true;
 }

@@ -2,9 +2,10 @@ import { ts } from 'ts-morph';
 import { copy, decorator, snippet, valueNamed, type Snippet } from '../../edit/snippet.js';
 import { isFalse, isTrue } from '../../syntax/decorations.js';
 import { isFunctionNode, referencesIn, resultOf } from '../../syntax/nodes.js';
-import type { Old } from '../survey/old-decorators.js';
+import { alternativesOf } from '../../syntax/outline.js';
+import { STEERING, type Old } from '../survey/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
-import { STEERING, type OldRule } from './old-rules.js';
+import type { OldRule } from './old-rules.js';
 import type { SwaggerFacts } from './swagger-options.js';
 
 /** Whether a converted field may be absent or null. One that is required only under a condition counts as optional. */
@@ -100,10 +101,15 @@ function demanded(
   rules: readonly OldRule[],
   swagger: SwaggerFacts,
 ): [isOptional: boolean, takesNull: boolean] {
+  const namesAbsence = (argument: ts.Expression): boolean => {
+    const type = draft.checker.getTypeAtLocation(argument);
+    return alternativesOf(type.getNumberIndexType() ?? type).some(
+      ({ flags }) => flags & (ts.TypeFlags.Null | ts.TypeFlags.Undefined),
+    );
+  };
   const naming = rules.find(
     ({ name, args }) =>
-      ['IsNotIn', 'NotEquals', 'IsIn', 'Equals'].includes(name) &&
-      /\b(?:null|undefined)\b/.test(args[0]?.getText() ?? ''),
+      ['IsNotIn', 'NotEquals', 'IsIn', 'Equals'].includes(name) && args.slice(0, 1).some(namesAbsence),
   );
   if (naming)
     throw draft.obstacle(

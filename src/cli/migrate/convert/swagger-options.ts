@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { indentOf } from '../../edit/placement.js';
+import { indentOf, startsLine } from '../../edit/placement.js';
 import { copy, joined, snippet, type Snippet } from '../../edit/snippet.js';
 import type { Entries } from '../../syntax/decorations.js';
 import type { FieldDraft } from './field-draft.js';
@@ -44,17 +44,14 @@ export function readSwagger(draft: FieldDraft): SwaggerFacts {
     if (lost.length > 0)
       draft.note(
         old,
-        `OpenAPI no longer shows ${lost.map((key) => `"${key}"`).join(', ')} from @${old.name}.`,
+        `OpenAPI no longer shows ${lost.map((key) => `"${key}"`).join(', ')} from @${old.label}.`,
       );
     const [object] = old.args;
     const first =
       object && ts.isObjectLiteralExpression(object) && old.node.parent === draft.member
         ? object.properties[0]
         : undefined;
-    indent =
-      first && /[\r\n]/.test(first.getFullText().slice(0, first.getLeadingTriviaWidth()))
-        ? indentOf(first)
-        : undefined;
+    indent = first && startsLine(first) ? indentOf(first) : undefined;
   }
   return { options, indent };
 }

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { findAll, keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
+import { keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
 import { originOf, targetOf } from '../../syntax/origins.js';
 
 /** What a `@Transform` that many projects write is meant to do. */
@@ -41,6 +41,9 @@ function skeleton(node: ts.Node, reads: readonly ts.Node[]): string {
   return text === '(§)' && ts.isParenthesizedExpression(node) ? '§' : text === '?.' ? '.' : text;
 }
 
+/** The packages whose functions the idioms may call. The standard library is TypeScript's. */
+const WELL_KNOWN =
+  /^(?:typescript|class-validator|class-transformer|@nestjs\/common|@types\/(?:node|lodash|lodash-es))$/;
 const IF_TEXT = /^(?:typeof§===?'string'|isString\(§\))\?(.+):§$/;
 const IF_SENT = /^§\?(.+):(?:§|undefined)$/;
 
@@ -48,13 +51,15 @@ const IF_SENT = /^§\?(.+):(?:§|undefined)$/;
 export function idiomOf(transform: FunctionNode, checker: ts.TypeChecker): Idiom | undefined {
   const [reads, result] = [valueReads(transform, checker), resultOf(transform)];
   if (!reads || !result) return undefined;
-  // A function of the project's own may do anything, whatever it is called.
-  const isOwn = ({ expression }: ts.CallExpression): boolean =>
-    ts.isIdentifier(expression) &&
-    !originOf(expression, checker) &&
-    targetOf(expression, checker)?.declarations?.some((each) => !each.getSourceFile().isDeclarationFile) ===
-      true;
-  if (findAll(result, ts.isCallExpression).some(isOwn)) return undefined;
+  // The forms below go by names, and a `Number` or an `isString` of the project's own may do anything.
+  const isKnown = (name: ts.Identifier): boolean => {
+    if (reads.includes(name) || reads.includes(name.parent) || name.text === 'undefined') return true;
+    // The class that `plainToInstance` is given.
+    if (ts.isCallExpression(name.parent) && name.parent.arguments[0] === name) return true;
+    const { from = '', name: exported } = originOf(name, checker) ?? {};
+    return ts.isTypeNode(name.parent) || (exported === name.text && WELL_KNOWN.test(from));
+  };
+  if (!referencesIn(result).every(isKnown)) return undefined;
   const whole = skeleton(result, reads).replaceAll(',)', ')');
   const text = IF_TEXT.exec(whole)?.[1] ?? whole;
   if (/^§(?:\.(?:trim|toLowerCase|toUpperCase)\(\))+$/.test(text))

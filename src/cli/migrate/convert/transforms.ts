@@ -1,21 +1,13 @@
-import { call, decorator, literal, optionsOf, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
+import { decorator, type Snippet } from '../../edit/snippet.js';
 import { isFunctionNode } from '../../syntax/nodes.js';
 import { definitionOf } from '../../syntax/origins.js';
 import type { Old } from '../survey/old-decorators.js';
 import { directionsOf } from './exposure.js';
 import type { FieldDraft } from './field-draft.js';
-import type { SwaggerFacts } from './swagger-options.js';
+import type { Conversion } from './item-type.js';
 import { convertOutput } from './output-transform.js';
+import type { SwaggerFacts } from './swagger-options.js';
 import { idiomOf, type Idiom } from './transform-idioms.js';
-
-/** What the transforms mean for the field's type. */
-export interface Conversion {
-  readonly origin?: Old;
-  readonly into?: 'number' | 'int' | 'boolean' | 'date';
-  readonly fallback?: Snippet;
-  readonly splits?: boolean;
-  readonly changesText?: boolean;
-}
 
 const NORMALISERS: Readonly<Record<string, Snippet>> = {
   trim: decorator('Trim'),
@@ -76,11 +68,4 @@ export function convertTransforms(draft: FieldDraft, swagger: SwaggerFacts): Con
     conversion = { ...conversion, ...next };
   }
   return conversion;
-}
-
-/** A list of free strings, which may also be sent as one text with commas. */
-export function commaList(): Snippet {
-  const wire = call(typeNamed('union'), ['String'], ['[String]']);
-  const decode = snippet`(sent) => (typeof sent === ${literal('string')} ? sent.split(${literal(',')}) : sent)`;
-  return call(typeNamed('codec'), wire, optionsOf({ decode, encode: ['(items: string[]) => items'] }));
 }

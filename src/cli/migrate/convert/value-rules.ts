@@ -1,10 +1,10 @@
 import type { ts } from 'ts-morph';
 import { call, copy, decorator, optionsOf, ours, snippet, type Snippet } from '../../edit/snippet.js';
 import { BRIDGE } from '../../syntax/origins.js';
-import { isTypeRule } from './demanded-kind.js';
+import { STEERING } from '../survey/old-decorators.js';
 import { equalsOf } from './equal-rules.js';
 import type { FieldDraft } from './field-draft.js';
-import { STEERING, type OldRule } from './old-rules.js';
+import { isTypeRule, type OldRule } from './old-rules.js';
 import type { WholeType } from './whole-type.js';
 
 /** Whether `@IsNotEmpty` adds nothing to the type and the other rules. */
@@ -71,7 +71,7 @@ export function convertRules(
   for (const { old } of worded.filter(({ message }) => message?.getText() !== chosen?.message?.getText()))
     draft.note(
       old,
-      `the message of @${old.name} is gone. A field has one plain text for a missing or wrongly typed value.`,
+      `the message of @${old.label} is gone. A field has one plain text for a missing or wrongly typed value.`,
     );
   return chosen?.message;
 }

@@ -1,15 +1,22 @@
 import { ts } from 'ts-morph';
-import { call, ourType, printed, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
+import {
+  call,
+  literal,
+  optionsOf,
+  ourType,
+  printed,
+  snippet,
+  typeNamed,
+  type Snippet,
+} from '../../edit/snippet.js';
 import { membersOf } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { targetOf } from '../../syntax/origins.js';
 import { classesIn, type Outline } from '../../syntax/outline.js';
 import { reachableClasses } from '../survey/reachable-classes.js';
-import { kindDemandedBy } from './demanded-kind.js';
 import type { FieldDraft } from './field-draft.js';
-import { itemTypeOf, type ItemType } from './item-type.js';
-import type { OldRule } from './old-rules.js';
-import { commaList, type Conversion } from './transforms.js';
+import { itemTypeOf, type Conversion, type ItemType } from './item-type.js';
+import { kindDemandedBy, type OldRule } from './old-rules.js';
 
 /** The type of a converted field, including the list or set around its items. */
 export interface WholeType {
@@ -41,8 +48,8 @@ function recordHolds(draft: FieldDraft): void {
       'whose type is a parameter of the class',
       'Write it with t.param(0), and use the class through t.generic.',
     );
-  for (const node of reachableClasses(checker.getTypeAtLocation(member), census.isModel, checker)) {
-    draft.outcome.holds.set(node, member);
+  for (const node of reachableClasses(checker.getTypeAtLocation(member), census.isModel, census)) {
+    draft.outcome.holds.add(node);
     const isTagged = draft.last('Type')?.args[1] !== undefined;
     if (!isTagged && census.children(node).some((child) => membersOf(child).length > 0))
       draft.differs('subclass');
@@ -107,6 +114,13 @@ function requireNoTypedCollection(draft: FieldDraft): void {
 /** What is declared for the items, where the rules may be all that says that it is a list. */
 function itemsDeclared(declared: Outline): Outline {
   return declared.kind === 'list' || declared.kind === 'set' ? declared.item : { kind: 'any' };
+}
+
+/** A list of free strings, which may also be sent as one text with commas. */
+function commaList(): Snippet {
+  const wire = call(typeNamed('union'), ['String'], ['[String]']);
+  const decode = snippet`(sent) => (typeof sent === ${literal('string')} ? sent.split(${literal(',')}) : sent)`;
+  return call(typeNamed('codec'), wire, optionsOf({ decode, encode: ['(items: string[]) => items'] }));
 }
 
 /** Lets a type that disagrees with the declared one past the compiler. */

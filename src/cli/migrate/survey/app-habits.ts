@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
 import type { Workspace } from '../../project/workspace.js';
-import { entriesOf, isTrue, type Entries } from '../../syntax/decorations.js';
+import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorations.js';
 import type { ClassNode } from '../../syntax/heritage.js';
-import { findAll, keyOf, referencesIn } from '../../syntax/nodes.js';
-import { classNamedBy, definitionOf, originOf } from '../../syntax/origins.js';
-import { classesIn, outlineOf } from '../../syntax/outline.js';
+import { findAll, keyOf } from '../../syntax/nodes.js';
+import { classNamedBy, definitionOf, NEST, NEST_COMMON, originOf, usesOf } from '../../syntax/origins.js';
+import { alternativesOf, classesIn, outlineOf } from '../../syntax/outline.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
 
 /** A place where the app uses Nest's `ValidationPipe`. */
@@ -31,32 +31,31 @@ export interface AppHabits {
   readonly readBy: ReadonlyMap<ClassNode, readonly string[]>;
 }
 
-function usesOf(name: string, { files, checker }: Workspace): ts.Node[] {
-  return files
-    .filter(({ text }) => text.includes(name))
-    .flatMap(({ statements }) => statements.filter((each) => !ts.isImportDeclaration(each)))
-    .flatMap((statement) => [
-      ...referencesIn(statement),
-      ...findAll(statement, ts.isPropertyAccessExpression),
-    ])
-    .filter((node) => originOf(node, checker)?.name === name);
-}
-
-/** Options of class-transformer, but for those of one direct call, whose classes are left anyway. */
-function optionsNamed(key: string, { files, checker }: Workspace): ts.PropertyAssignment[] {
+/** The values of an option of class-transformer, but for those of one direct call, whose classes are left anyway. */
+function optionsNamed(key: string, { files, checker }: Workspace): ts.Expression[] {
   return files
     .filter(({ text }) => text.includes(key))
-    .flatMap((file) => findAll(file, ts.isPropertyAssignment))
+    .flatMap((file) =>
+      findAll(file, (node) => ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)),
+    )
     .filter(({ name, parent: { parent } }) => {
-      if (keyOf(name) !== key) return false;
-      const isDirect =
-        ts.isCallExpression(parent) && /^plainTo/.test(originOf(parent.expression, checker)?.name ?? '');
-      return !isDirect;
-    });
+      const origin = ts.isCallExpression(parent) ? originOf(parent.expression, checker) : undefined;
+      return (
+        keyOf(name) === key && !(origin?.from === 'class-transformer' && origin.name.startsWith('plainTo'))
+      );
+    })
+    .map((node) => (ts.isPropertyAssignment(node) ? node.initializer : node.name));
 }
 
-function prefixesIn(node: ts.PropertyAssignment, checker: ts.TypeChecker): string[] {
-  const list = definitionOf(node.initializer, checker);
+/** A class that Nest itself makes has no options. One that is extended or passed on may be given any. */
+function pipeOptions({ parent }: ts.Node, checker: ts.TypeChecker): Entries | undefined {
+  if (ts.isNewExpression(parent)) return entriesOf(parent.arguments?.[0], checker);
+  const isProvided = ts.isPropertyAssignment(parent) && keyOf(parent.name) === 'useClass';
+  return isProvided || ts.isDecorator(parent.parent) ? new Map() : undefined;
+}
+
+function prefixesIn(value: ts.Expression, checker: ts.TypeChecker): string[] {
+  const list = definitionOf(value, checker);
   // A prefix that is not known may be any.
   return ts.isArrayLiteralExpression(list)
     ? list.elements.map((each) => (ts.isStringLiteralLike(each) ? each.text : ''))
@@ -66,18 +65,14 @@ function prefixesIn(node: ts.PropertyAssignment, checker: ts.TypeChecker): strin
 /** Searches the whole project. A pipe or an option found anywhere is taken to hold for every route. */
 export function habitsOf(workspace: Workspace, classes: readonly ClassNode[]): AppHabits {
   const { checker, files } = workspace;
-  const pipes = usesOf('ValidationPipe', workspace)
+  const pipes = usesOf(NEST_COMMON, 'ValidationPipe', files, checker)
     .filter(({ parent }) => !ts.isTypeReferenceNode(parent))
-    .map((node) => {
-      const { parent } = node;
-      const isSubclassed = ts.isExpressionWithTypeArguments(parent);
-      return {
-        node,
-        options: isSubclassed
-          ? undefined
-          : entriesOf(ts.isNewExpression(parent) ? parent.arguments?.[0] : undefined, checker),
-      };
-    });
+    .map((node) => ({ node, options: pipeOptions(node, checker) }));
+  const mayExcludeAll = (value: ts.Expression): boolean =>
+    keyOf(definitionOf(value, checker)) === 'excludeAll' ||
+    alternativesOf(checker.getTypeAtLocation(value)).some(
+      (type) => type.isStringLiteral() && type.value === 'excludeAll',
+    );
   const readBy = new Map<ClassNode, string[]>();
   for (const { parameter, decoration } of classes.flatMap((node) => routeArgumentsOf(node, checker)))
     for (const node of classesIn(outlineOf(checker.getTypeAtLocation(parameter), checker)))
@@ -85,27 +80,22 @@ export function habitsOf(workspace: Workspace, classes: readonly ClassNode[]): A
   return {
     pipes,
     readBy,
-    serializers: usesOf('ClassSerializerInterceptor', workspace),
-    hasModule: usesOf('StrictJsonModule', workspace).length > 0,
+    serializers: usesOf(NEST_COMMON, 'ClassSerializerInterceptor', files, checker),
+    hasModule: usesOf(NEST, 'StrictJsonModule', files, checker).length > 0,
     whitelists:
       pipes.length === 0 ||
       pipes.some(
-        ({ options }) =>
-          !options || (options.has('whitelist') && options.get('whitelist')?.getText() !== 'false'),
+        ({ options }) => !options || (options.has('whitelist') && !isFalse(options.get('whitelist'))),
       ),
     convertsImplicitly: pipes.some(({ options }) =>
       isTrue(entriesOf(options?.get('transformOptions'), checker)?.get('enableImplicitConversion')),
     ),
-    exposesOnly: [
-      ...optionsNamed('excludeExtraneousValues', workspace).filter(
-        ({ initializer }) => initializer.getText() !== 'false',
-      ),
-      ...optionsNamed('strategy', workspace).filter(
-        ({ initializer }) => keyOf(definitionOf(initializer, checker)) === 'excludeAll',
-      ),
-    ][0],
-    hiddenPrefixes: optionsNamed('excludePrefixes', workspace).flatMap((node) =>
-      prefixesIn(node, checker).map((prefix) => ({ node, prefix })),
+    exposesOnly: (
+      optionsNamed('excludeExtraneousValues', workspace).find((value) => !isFalse(value)) ??
+      optionsNamed('strategy', workspace).find(mayExcludeAll)
+    )?.parent,
+    hiddenPrefixes: optionsNamed('excludePrefixes', workspace).flatMap((value) =>
+      prefixesIn(value, checker).map((prefix) => ({ node: value.parent, prefix })),
     ),
     constructed: new Set(
       files

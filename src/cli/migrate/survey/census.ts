@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import type { Surroundings } from '../../edit/type-writer.js';
 import type { Workspace } from '../../project/workspace.js';
 import { Refusal } from '../../refusal.js';
+import { closure } from '../../syntax/closure.js';
 import {
   baseIn,
   baseOf,
@@ -13,14 +14,13 @@ import {
 } from '../../syntax/heritage.js';
 import { LoadOrder } from '../../syntax/load-order.js';
 import { modelTest, type ModelTest } from '../../syntax/model-test.js';
-import { findAll, keyOf } from '../../syntax/nodes.js';
+import { findAll } from '../../syntax/nodes.js';
 import { CORE } from '../../syntax/origins.js';
 import { habitsOf, type AppHabits } from './app-habits.js';
 import { OldDecorators } from './old-decorators.js';
 
 /** What is known of the whole project before any class is converted. */
 export interface Census extends Surroundings {
-  readonly workspace: Workspace;
   readonly olds: OldDecorators;
   readonly habits: AppHabits;
   readonly classes: readonly ClassNode[];
@@ -34,39 +34,18 @@ export interface Census extends Surroundings {
   readonly children: (node: ClassNode) => readonly ClassNode[];
 }
 
-/** The class, and all that can be reached from it by one kind of step. */
-export function closure(
-  start: Iterable<ClassNode>,
-  step: (node: ClassNode) => readonly ClassNode[],
-): Set<ClassNode> {
-  const found = new Set(start);
-  for (const node of found) for (const next of step(node)) found.add(next);
-  return found;
-}
-
-/** An import that the compiler cannot follow could hide a decorator, a base class or a model. */
-function requireOldPackages(workspace: Workspace): void {
-  const { files, checker } = workspace;
-  const missing = files
-    .flatMap(({ statements }) => statements.filter(ts.isImportDeclaration))
-    .map(({ moduleSpecifier }) => moduleSpecifier)
-    .find(
-      (each) =>
-        /^class-(?:validator|transformer)$/.test(keyOf(each) ?? '') && !checker.getSymbolAtLocation(each),
-    );
-  if (missing)
-    throw new Refusal(
-      `${workspace.placeOf(missing)} The compiler cannot find ${missing.getText()}. Install the project's packages first.`,
-    );
-}
-
 /**
  * Finds the classes to convert and how they are related and used.
  * Throws a `Refusal` if the project imports class-validator or class-transformer and the compiler cannot find it.
  */
 export function takeCensus(workspace: Workspace): Census {
   const { files, checker } = workspace;
-  requireOldPackages(workspace);
+  // An import that the compiler cannot follow could hide a decorator, a base class or a model.
+  const missing = workspace.unresolvedImport('class-validator', 'class-transformer');
+  if (missing)
+    throw new Refusal(
+      `${workspace.placeOf(missing)} The compiler cannot find ${missing.getText()}. Install the project's packages first.`,
+    );
   const olds = new OldDecorators(checker);
   const classes = files.flatMap((file) => findAll(file, ts.isClassLike));
   const parentLists = new Map(classes.map((node) => [node, parentsOf(baseOf(node, checker))]));
@@ -92,7 +71,6 @@ export function takeCensus(workspace: Workspace): Census {
     ].filter((each) => !wasModel(each)),
   );
   const derivations = files
-    .filter(({ text }) => /(?:Partial|Pick|Omit|Intersection)Type/.test(text))
     .flatMap((file) => findAll(file, ts.isCallExpression))
     .map((call) => baseIn(call, checker))
     .filter((base): base is Derivation => base.kind === 'derived' && base.from !== CORE);

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import type { Workspace } from '../../project/workspace.js';
-import { MAPPED_TYPES, type ClassNode } from '../../syntax/heritage.js';
+import { mappedTypeOf, type ClassNode } from '../../syntax/heritage.js';
 import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
-import { classNamedBy, originOf, targetOf } from '../../syntax/origins.js';
+import { classNamedBy, CORE, isExport, originOf, targetOf } from '../../syntax/origins.js';
 import { classesIn, outlineOf } from '../../syntax/outline.js';
 import { Obstacle } from '../obstacle.js';
 
@@ -37,18 +37,14 @@ function isCall(node: ts.Node): node is Call {
 }
 
 function classesGiven(args: readonly ts.Expression[], checker: ts.TypeChecker): ClassNode[] {
-  return args.flatMap((argument) => [
-    ...referencesIn(argument).flatMap((name) =>
-      ts.isTypeReferenceNode(name.parent) ? [] : (classNamedBy(name, checker) ?? []),
-    ),
-    ...classesIn(
-      outlineOf(
-        checker.getBaseConstraintOfType(checker.getTypeAtLocation(argument)) ??
-          checker.getTypeAtLocation(argument),
-        checker,
-      ),
-    ),
-  ]);
+  return args.flatMap((argument) => {
+    const type = checker.getTypeAtLocation(argument);
+    const names = referencesIn(argument).filter(({ parent }) => !ts.isTypeReferenceNode(parent));
+    return [
+      ...names.flatMap((name) => classNamedBy(name, checker) ?? []),
+      ...classesIn(outlineOf(checker.getBaseConstraintOfType(type) ?? type, checker)),
+    ];
+  });
 }
 
 /** The declarations by which the code around a node is called: its functions, and the class of a method. */
@@ -84,10 +80,7 @@ export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) 
     if (given.length > 0) traced.add(use);
     const why = `is given to ${use.name} at ${workspace.placeOf(use.node)}, which knows nothing of models`;
     for (const node of given.filter((each) => isCandidate(each) && !held.has(each)))
-      held.set(
-        node,
-        new Obstacle(node.name ?? node, why, `Use ${use.instead} there, and run migrate again.`),
-      );
+      held.set(node, new Obstacle(node, why, `Use ${use.instead} there, and run migrate again.`));
     if (given.length === 0 && (call === use.node || isFromParameter(args, checker))) carry(call, use);
   };
   const carry = (node: ts.Node, use: Use): void => {
@@ -100,17 +93,20 @@ export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) 
     if (args.length === 0) continue;
     const { from = '', name = '' } = originOf(call.expression, checker) ?? {};
     const instead = INSTEAD.find(([pattern]) => pattern.test(`${from} ${name}`))?.[1];
+    const mapped = mappedTypeOf({ from, name });
     // What a @Transform calls is weighed with its class.
-    if (instead !== undefined && !ts.findAncestor(call, ts.isDecorator)?.getText().startsWith('@Transform')) {
+    const isTransform = (node: ts.Node): boolean =>
+      ts.isCallExpression(node) && isExport(node.expression, 'class-transformer', 'Transform', checker);
+    if (instead !== undefined && !ts.findAncestor(call, isTransform)) {
       const use = { node: call, name, instead };
       if (name !== 'ParseArrayPipe') uses.push(use);
       if (name !== 'ParseArrayPipe' || classesGiven(args, checker).length > 0)
         follow(call, args.slice(0, 1), use);
     } else if (
-      (MAPPED_TYPES.has(name) || (from === 'class-transformer' && name === 'Type')) &&
+      ((mapped !== undefined && from !== CORE) || (from === 'class-transformer' && name === 'Type')) &&
       isFromParameter(args.slice(0, 1), checker)
     ) {
-      carry(call, { node: call, name, instead: MAPPED_TYPES.get(name) ?? 't.generic' });
+      carry(call, { node: call, name, instead: mapped ?? 't.generic' });
     } else if (from === '') {
       const target = targetOf(call.expression, checker)?.valueDeclaration;
       const known = callers.get(target) ?? [];

@@ -1,24 +1,32 @@
 import { ts } from 'ts-morph';
+import { closure } from '../../syntax/closure.js';
 import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorations.js';
-import { findAll } from '../../syntax/nodes.js';
-import { definitionOf, originOf, targetOf } from '../../syntax/origins.js';
+import { findAll, hasModifier, referencesIn } from '../../syntax/nodes.js';
+import { isModule, NEST_COMMON, originOf, targetOf } from '../../syntax/origins.js';
+import { takesUndefined } from '../../syntax/outline.js';
 
-/** `custom` is a rule of the project's own. `composite` may do anything that the old packages can. */
-export type Role = 'validator' | 'custom' | 'transformer' | 'swagger' | 'composite';
+/**
+ * `custom` is a rule that is built on class-validator alone. `composite` may do anything that the old packages can.
+ * So may an `opaque` decorator, whose code is out of sight, but nothing says that it does.
+ */
+export type Role = 'validator' | 'custom' | 'transformer' | 'swagger' | 'composite' | 'opaque';
 
-/** A decorator of class-validator, class-transformer or Swagger, or one that may be built on them. */
+/** A decorator of class-validator, class-transformer or Swagger, or one that may be built on them. Only theirs have a `name`. */
 export interface Old extends Decoration {
   readonly role: Role;
+  /** What messages call it. */
+  readonly label: string;
 }
 
 const SWAGGER = /^Api(?:Property|PropertyOptional|ResponseProperty|HideProperty|Schema)$/;
-/** What changes whether or how deep the rules run, and so cannot go through validatedBy. */
-const STEERING =
-  /^(?:IsOptional|ValidateIf|ValidateNested|ValidatePromise|Allow|IsDefined|getMetadataStorage)$/;
-const RULE_MAKERS = /^(?:registerDecorator|[A-Z]\w*)$/;
+/** The decorators that say whether or how deep the rules run, rather than what a value must be. */
+export const STEERING = new Set(['IsOptional', 'ValidateIf', 'ValidateNested', 'Allow', 'IsDefined']);
+/** What else of the old packages does more than add a rule, and so cannot go through validatedBy. */
+const BEYOND_RULES = ['ValidatePromise', 'getMetadataStorage', 'defaultMetadataStorage'];
+const OLD_PACKAGES = /class-(?:validator|transformer)|@nestjs\/swagger/;
 /** Packages whose decorators are known to have nothing to do with the old three. */
 const BYSTANDERS =
-  /^(?:@nestjs\/|@mikro-orm\/|@typegoose\/|@angular\/|@automapper\/|typeorm$|sequelize|type-graphql$|inversify$|tsyringe$|mobx$)/;
+  /^(?:@nestjs\/|@mikro-orm\/|@typegoose\/|@angular\/|@automapper\/|typeorm$|sequelize|type-graphql$|inversify$|tsyringe$|mobx$|reflect-metadata$|strict-mapper(?:$|\/))/;
 
 function packageRole(from: string | undefined, name: string): Role | undefined {
   if (from === 'class-validator') return name === 'ValidatorConstraint' ? undefined : 'validator';
@@ -26,62 +34,103 @@ function packageRole(from: string | undefined, name: string): Role | undefined {
   return from === '@nestjs/swagger' && SWAGGER.test(name) ? 'swagger' : undefined;
 }
 
+/** The names that some code reads as values. Those in its types, classes and decorators say nothing of what it does. */
+function namesIn(code: ts.Node, checker: ts.TypeChecker): ts.Expression[] {
+  const isAside = (node: ts.Node): boolean | 'quit' =>
+    node === code ? 'quit' : ts.isTypeNode(node) || ts.isClassLike(node) || ts.isDecorator(node);
+  const names = [...referencesIn(code), ...findAll(code, ts.isPropertyAccessExpression)];
+  // Of `module.name`, only that name counts, and not all that the module has.
+  const isQualifier = (name: ts.Node): boolean =>
+    ts.isPropertyAccessExpression(name.parent) && isModule(name, checker);
+  return names.filter((name) => !ts.findAncestor(name, isAside) && !isQualifier(name));
+}
+
 /** Tells the decorators of class-validator, class-transformer and Swagger, and those that are built on them. */
 export class OldDecorators {
-  private readonly roles = new Map<ts.Node, Role | undefined>();
   private readonly found = new Map<ts.Node, Old[]>();
 
   constructor(private readonly checker: ts.TypeChecker) {}
 
+  /** The decorators that make a class one to convert. A controller's composite ones do not. */
   on(owner: ts.Node): Old[] {
+    const isField = ts.isPropertyDeclaration(owner) || ts.isAccessor(owner);
+    return this.all(owner).filter(({ role }) => role !== 'opaque' && (isField || role !== 'composite'));
+  }
+
+  all(owner: ts.Node): Old[] {
     const known = this.found.get(owner);
     if (known) return known;
     const olds = decorationsOf(owner, this.checker).flatMap((decoration) => {
-      const role = isOurs(decoration) ? undefined : this.roleOf(decoration);
-      // A rule can stand on a class too, but a controller's or a module's decorators are none of our business.
-      const isAside = !ts.isPropertyDeclaration(owner) && !ts.isAccessor(owner) && role === 'composite';
-      return role && !isAside ? [{ ...decoration, role }] : [];
+      const { from, name, callee } = decoration;
+      const own = packageRole(from, name);
+      const role = own ?? (isOurs(decoration) ? undefined : this.builtRole(decoration));
+      return role ? [{ ...decoration, role, name: own ? name : '', label: name || callee.getText() }] : [];
     });
     this.found.set(owner, olds);
     return olds;
   }
 
-  private roleOf({ from, name, callee }: Decoration): Role | undefined {
+  /** The role of a decorator that is not the old packages' own, by all the code of the project that it reaches. */
+  private builtRole({ from, callee, node }: Decoration): Role | undefined {
     const declaration = targetOf(callee, this.checker)?.declarations?.[0];
     // What the compiler cannot find may be anything.
     if (from === undefined && !declaration) return 'composite';
-    if (from === undefined) return this.builtRole(definitionOf(callee, this.checker));
-    if (from.startsWith('class-validator') || from === 'class-transformer' || BYSTANDERS.test(from))
-      return packageRole(from, name) ?? (from.startsWith('class-validator-') ? 'custom' : undefined);
-    if (/\bValidationOptions\b/.test(declaration?.getText() ?? '')) return 'custom';
-    return /class-(?:validator|transformer)|@nestjs\/swagger/.test(declaration?.getSourceFile().text ?? '')
-      ? 'composite'
-      : undefined;
+    if (from !== undefined && from !== 'class-validator' && !BYSTANDERS.test(from)) {
+      if (from.startsWith('class-validator-') || /\bValidationOptions\b/.test(declaration?.getText() ?? ''))
+        return 'custom';
+      return OLD_PACKAGES.test(declaration?.getSourceFile().text ?? '') ? 'composite' : 'opaque';
+    }
+    const names = closure(namesIn(node.expression, this.checker), (name) => {
+      const source = this.sourceOf(name);
+      return source ? namesIn(source, this.checker) : [];
+    });
+    const roles = new Set([...names].flatMap((name) => this.roleOfName(name) ?? []));
+    // validatedBy would drop whatever a rule brings along.
+    if (roles.has('custom')) return roles.size === 1 ? 'custom' : 'composite';
+    return (['composite', 'opaque'] as const).find((role) => roles.has(role));
   }
 
-  /** Reads a decorator of the project's own, and the functions that it calls. */
-  private builtRole(definition: ts.Node): Role | undefined {
-    if (this.roles.has(definition) || ts.isClassLike(definition)) return this.roles.get(definition);
-    this.roles.set(definition, undefined);
-    const roles = findAll(definition, ts.isCallExpression).map(({ expression }): Role | undefined => {
-      const origin = originOf(expression, this.checker);
-      if (!origin) {
-        const inner = definitionOf(expression, this.checker);
-        return inner.getSourceFile().isDeclarationFile || inner === expression
-          ? undefined
-          : this.builtRole(inner);
-      }
-      const role = packageRole(origin.from, origin.name);
-      if (role !== 'validator') return role && /^[A-Z]/.test(origin.name) ? 'composite' : undefined;
-      return STEERING.test(origin.name) ? 'composite' : RULE_MAKERS.test(origin.name) ? 'custom' : undefined;
-    });
-    const role = roles.includes('composite') ? 'composite' : roles.find((each) => each !== undefined);
-    this.roles.set(definition, role);
-    return role;
+  /** The project's code that gives a name its value, if that is in sight. */
+  private sourceOf(name: ts.Expression): ts.Node | undefined {
+    const found = targetOf(name, this.checker)?.declarations?.findLast(
+      (each) => !ts.isTypeAliasDeclaration(each),
+    );
+    const declaration =
+      found && ts.isBindingElement(found) ? ts.walkUpBindingElementsAndPatterns(found) : found;
+    if (!declaration || ts.isClassLike(declaration) || originOf(name, this.checker)) return undefined;
+    const isUnset = ts.isVariableDeclaration(declaration) && !declaration.initializer;
+    const isAmbient =
+      declaration.getSourceFile().isDeclarationFile || hasModifier(declaration, ts.ModifierFlags.Ambient);
+    return isUnset || isAmbient ? undefined : declaration;
+  }
+
+  private roleOfName(name: ts.Expression): Role | 'unrelated' | undefined {
+    const { from = '', name: exported = '' } = originOf(name, this.checker) ?? {};
+    const role = packageRole(from, exported);
+    if (role && (STEERING.has(exported) || BEYOND_RULES.includes(exported))) return 'composite';
+    if (role === 'validator' && /^(?:registerDecorator$|[A-Z])/.test(exported)) return 'custom';
+    // Functions such as `isEmail` and `plainToInstance` register nothing.
+    if (role) return /^[a-z]/.test(exported) ? undefined : 'composite';
+    if (exported === 'applyDecorators' && from === NEST_COMMON) return undefined;
+    if (this.sourceOf(name) || !this.mayGiveDecorator(name)) return undefined;
+    return BYSTANDERS.test(from) ? 'unrelated' : 'opaque';
+  }
+
+  /** Whether the name, or the call that it makes, is unknown or is a function that may return nothing. */
+  private mayGiveDecorator(name: ts.Expression): boolean {
+    const isCalled = ts.isCallExpression(name.parent) && name.parent.expression === name;
+    if (isCalled && ts.isIdentifier(name) && !targetOf(name, this.checker)?.declarations) return true;
+    const type = this.checker.getTypeAtLocation(isCalled ? name.parent : name);
+    return type.getCallSignatures().some((signature) => takesUndefined(signature.getReturnType()));
   }
 }
 
 /** Whether it takes part in validation: a decorator of class-validator, or a custom rule built on that. */
 export function isRule({ role }: Old): boolean {
   return role === 'validator' || role === 'custom';
+}
+
+/** Whether a decorator may hide or check a field in ways that the conversion cannot see. */
+export function isUntraceable(role: Role): boolean {
+  return role === 'composite' || role === 'opaque';
 }

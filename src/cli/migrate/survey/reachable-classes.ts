@@ -1,21 +1,26 @@
 import { ts } from 'ts-morph';
 import type { ClassNode } from '../../syntax/heritage.js';
+import type { Census } from './census.js';
 
 /** Generic types can unfold without end. */
 const MOST_TYPES = 500;
 
-/** The wanted classes that a value of this type may hold, through lists, interfaces and other classes. */
+/**
+ * The wanted classes that a value of this type may hold, through lists, interfaces and other classes.
+ * A type that is too large to follow may hold any class that is to be converted.
+ */
 export function reachableClasses(
   start: ts.Type,
   isWanted: (node: ClassNode) => boolean,
-  checker: ts.TypeChecker,
+  { checker, candidates }: Census,
 ): ClassNode[] {
   const found: ClassNode[] = [];
   const types = new Set([start]);
   const reach = (more: readonly (ts.Type | undefined)[]): void => {
-    for (const type of more) if (type && types.size < MOST_TYPES) types.add(type);
+    for (const type of more) if (type) types.add(type);
   };
   for (const type of types) {
+    if (types.size > MOST_TYPES) return [...new Set([...found, ...candidates])];
     if (type.isUnionOrIntersection())
       reach(type.types.filter(({ flags }) => !(flags & ts.TypeFlags.Literal)));
     if (!(type.flags & ts.TypeFlags.Object)) continue;

@@ -1,0 +1,292 @@
+import { project, withImports } from '../support/cli-project.js';
+
+const one = (members: string) => `export class A { ${members} }`;
+const FIELD = '@IsString() x: string;';
+const UNFOLLOWED = 'which may be built on the old packages, and cannot be followed';
+
+/** A package whose exports have the names of other packages' exports. */
+const NAMESAKES = {
+  'node_modules/namesakes/package.json': '{ "name": "namesakes", "types": "index.d.ts" }',
+  'node_modules/namesakes/index.d.ts': `
+    export declare function Secret(): PropertyDecorator;
+    export declare function PartialType<T>(type: T): T;
+    export declare function isString(value: unknown): boolean;
+    export declare class ValidationPipe {}
+    export declare class File { name: string }`,
+};
+
+/** What the sentence is about, the code, and why the class is left. */
+const LEFT: [string, string, string][] = [
+  [
+    'an own IsString that also hides',
+    `function IsString() { return applyDecorators(Exclude()); }\n${one(FIELD)}`,
+    `has @IsString on x, ${UNFOLLOWED}`,
+  ],
+  [
+    'an own rule on the class that is called Exclude',
+    `function Exclude(): any { return Length(1); }\n@Exclude() ${one(FIELD)}`,
+    'has @Exclude on the class, in a form that has no equal',
+  ],
+  [
+    'an own decorator that hides the whole class',
+    `const Hidden = () => Exclude();\n@Hidden() ${one(FIELD)}`,
+    `has @Hidden on the class, ${UNFOLLOWED}`,
+  ],
+  [
+    'an own decorator that exposes a method',
+    `const Shown = () => Expose();\n${one(`${FIELD} @Shown() y() {}`)}`,
+    `has @Shown on y, ${UNFOLLOWED}`,
+  ],
+  ['Exclude inside applyDecorators', one(`@applyDecorators(Exclude()) ${FIELD}`), UNFOLLOWED],
+  [
+    'Exclude behind a static method',
+    `class Marks { static hide() { return Exclude(); } }\n${one(`@Marks.hide() ${FIELD}`)}`,
+    UNFOLLOWED,
+  ],
+  [
+    'Exclude taken out of a namespace',
+    `import * as all from 'class-transformer';\nconst { Exclude: Hide } = all;\n${one(`@Hide() ${FIELD}`)}`,
+    UNFOLLOWED,
+  ],
+  [
+    'a decorator that is set later',
+    `let Hide: PropertyDecorator;\nHide = Exclude();\n${one(`@Hide ${FIELD}`)}`,
+    UNFOLLOWED,
+  ],
+  [
+    'a decorator of an unknown package',
+    `import { Secret } from 'namesakes';\n${one(`@Secret() ${FIELD}`)}`,
+    `has @Secret on x, ${UNFOLLOWED}`,
+  ],
+  [
+    'an own decorator around one of an unknown package',
+    `import { Secret } from 'namesakes';\nconst Hide = () => Secret();\n${one(`@Hide() ${FIELD}`)}`,
+    UNFOLLOWED,
+  ],
+  [
+    'a rule that brings a column along',
+    `import { Prop } from '@nestjs/mongoose';\nconst Name = () => applyDecorators(IsString(), Prop());\n${one('@Name() x: string;')}`,
+    UNFOLLOWED,
+  ],
+  [
+    'an own PartialType',
+    `function PartialType<T>(type: T) { return type; }\nclass B {}\nexport class A extends PartialType(B) { ${FIELD} }`,
+    'extends PartialType(B), whose fields are known only at run time',
+  ],
+  [
+    "another package's PartialType",
+    `import { PartialType } from 'namesakes';\nclass B { ${FIELD} }\nexport class A extends PartialType(B) { @IsInt() y: number; }`,
+    'extends PartialType(B), whose fields are known only at run time',
+  ],
+  [
+    'a property that a mapped type may have dropped',
+    `declare const keys: 'x'[];\nclass B { ${FIELD} }\nexport class A extends OmitType(B, keys) { x = 'a'; }`,
+    'whose keys are known only at run time',
+  ],
+  [
+    'a transform that makes an own Date',
+    `class Date { constructor(_: unknown) {} }\n${one('@Transform(({ value }) => new Date(value)) x: Date;')}`,
+    'not certain',
+  ],
+  [
+    "a transform that calls another package's isString",
+    `import { isString } from 'namesakes';\n${one('@Transform(({ value }) => (isString(value) ? value.trim() : value)) x: string;')}`,
+    'not certain',
+  ],
+  [
+    'a @Type that names an own Number',
+    `class Number {}\n${one('@Type(() => Number) x: any;')}`,
+    'Number is not a class that can become a model',
+  ],
+  [
+    'a rule that names null through a constant',
+    `const BANNED = ['a', null];\n${one('@IsNotIn(BANNED) x: string;')}`,
+    'which names null or undefined',
+  ],
+  [
+    'a class that is validated under another name',
+    `import { validateSync } from 'class-validator';\nconst verify = validateSync;\n${one(FIELD)}\nverify(new A());`,
+    'is given to validateSync',
+  ],
+  [
+    'a class that is validated inside an own @Transform',
+    `function Transform(_: unknown): any {}\n${one(FIELD)}\nclass C { @Transform(() => validateSync(new A())) y: string; }`,
+    'is given to validateSync',
+  ],
+];
+
+/** What the sentence is about, the code, and a part of what it becomes. */
+const CONVERTED: [string, string, string][] = [
+  [
+    "keeps an own Exclude, IsOptional and Field that have nothing to do with the libraries'",
+    `function Exclude(): any {}\nfunction IsOptional(): any {}\nfunction Field(): any {}\n${one(`@Exclude() @IsOptional() @Field() ${FIELD}`)}`,
+    '{ @Exclude() @IsOptional() @Field() @StrictField() x',
+  ],
+  [
+    'runs an own rule that is called IsInt as it is',
+    `function IsInt() { return Matches(/^\\d+$/); }\n${one('@IsInt() x: string;')}`,
+    '@Field() @validatedBy(IsInt()) x',
+  ],
+  [
+    "runs an own rule that uses another package's test",
+    `import { isString } from 'namesakes';\nconst Text = () => ValidateBy({ name: 'text', validator: { validate: isString } });\n${one('@Text() x: string;')}`,
+    '@Field() @validatedBy(Text()) x',
+  ],
+  [
+    'judges a rule from an own module by itself, and not by its neighbours',
+    `import * as own from './rules';\n${one('@own.Code() x: string;')}`,
+    '@Field() @validatedBy(own.Code()) x',
+  ],
+  [
+    'knows Exclude under the name of a constant',
+    `import { Exclude } from 'class-transformer';\nconst Hide = Exclude;\n${one(`${FIELD} @Hide() y: string;`)}`,
+    '@Ignore() y',
+  ],
+  [
+    'knows PartialType under the name that a barrel gives it',
+    `import { Loose } from './barrel';\n${one(FIELD)}\nexport class B extends Loose(A) {}`,
+    'B extends partialOf(A)',
+  ],
+  [
+    "takes another package's File for no upload",
+    `import { File } from 'namesakes';\n${one('@ApiProperty() x: File;')}`,
+    '@Field(t.unknown)',
+  ],
+];
+
+describe('migrate', () => {
+  const files = [...LEFT, ...CONVERTED].map(([, code], index) => [`case${index}.ts`, withImports(code)]);
+  const app = project({
+    ...NAMESAKES,
+    ...Object.fromEntries(files),
+    'rules.ts': withImports('export const Code = () => Length(2);\nexport const Hide = () => Exclude();'),
+    'barrel.ts': "export { PartialType as Loose } from '@nestjs/swagger';",
+  });
+  const original = app.snapshot();
+  let out: string;
+  beforeAll(async () => ({ out } = await app.run(['migrate', '--write'])));
+
+  it.each(LEFT.map(([what, , why], index) => [what, `case${index}.ts`, why]))(
+    'leaves %s, and says why',
+    (_, file, why) => {
+      expect(app.read(file)).toBe(original[file]);
+      expect(
+        out
+          .split(/^- /m)
+          .filter((item) => item.startsWith(`${file}:`))
+          .join(''),
+      ).toContain(why);
+    },
+  );
+
+  it.each(CONVERTED.map(([what, , part], index) => [what, `case${LEFT.length + index}.ts`, part]))(
+    '%s',
+    (_, file, part) => expect(app.read(file)).toContain(part),
+  );
+
+  const shown = async (more: Record<string, string>) => {
+    const texts = Object.entries(more).map(([name, code]) => [name, withImports(code)]);
+    return (await project({ ...NAMESAKES, ...Object.fromEntries(texts) }).run(['migrate'])).out;
+  };
+
+  it.each([
+    ['an own', 'class ValidationPipe {}\nnew ValidationPipe();'],
+    ["another package's", "import { ValidationPipe } from 'namesakes';\nnew ValidationPipe();"],
+    [
+      "Nest's, made elsewhere,",
+      "import { ValidationPipe } from '@nestjs/common';\nexport const pipes = [ValidationPipe];",
+    ],
+  ])(
+    'does not open a property with no rule because %s ValidationPipe shows no whitelist',
+    async (_, pipe) => {
+      expect(await shown({ 'a.ts': one(`${FIELD} role: string;`), 'pipe.ts': pipe })).toContain(
+        '@ReadOnly() role',
+      );
+    },
+  );
+
+  it.each([
+    'const excludeExtraneousValues = true;\nexport const options = { excludeExtraneousValues };',
+    "export const options = (isStrict: boolean) => ({ strategy: isStrict ? 'excludeAll' : 'exposeAll' });",
+  ])('finds the option that may hide a property in %j', async (options) => {
+    const code = one('@Expose() x: string; secret: string;');
+    expect(await shown({ 'a.ts': code, 'options.ts': options })).toContain('secret, which the option at');
+  });
+
+  it('tells two inherited rules apart that are only written alike', async () => {
+    const summary = await shown({
+      'a.ts': `const LEAST = 9;\n${one('@Min(LEAST) x: number;')}`,
+      'b.ts':
+        "import { A } from './a';\nconst LEAST = 1;\nexport class B extends A { @Min(LEAST) x: number; }\nexport class C extends B {}",
+    });
+    expect(summary).toContain('C inherits rules for x from two base classes');
+  });
+
+  it('leaves a class whose type is too large to follow while another class stays', async () => {
+    const chain = Array.from({ length: 600 }, (_, index) => `interface I${index} { next: I${index + 1} }`);
+    const code = `${one('@Exclude() x: string; @Transform(() => 1) y: number;')}\n${chain.join('\n')}\ninterface I600 { a: A }\nexport class B { @ApiProperty() box: I0; }`;
+    expect(await shown({ 'a.ts': code })).toContain('B holds A, which stays');
+  });
+});
+
+describe('check', () => {
+  const route = (parameter: string, above = '') => `class C { ${above} run(${parameter}) {} }`;
+  /** What the sentence is about, the code, and the rule that must speak. */
+  const FOUND: [string, string, string][] = [
+    [
+      'a route under an own Unchecked',
+      `function Unchecked(): any {}\n${route('@Body() x: unknown', '@Unchecked()')}`,
+      'argument',
+    ],
+    [
+      'a route under an own UsePipes',
+      `function UsePipes(): any {}\n${route('@Body() x: unknown', '@UsePipes()')}`,
+      'argument',
+    ],
+    [
+      'an argument whose only pipe is a DefaultValuePipe in a constant',
+      `const none = new DefaultValuePipe([]);\n${route("@Query('x', none) x: object")}`,
+      'argument',
+    ],
+    [
+      'an argument whose options are in a constant',
+      `const options = { optional: true };\n${route('@JsonBody(options) x: object')}`,
+      'argument',
+    ],
+    [
+      'a property that has only an own Field',
+      `function Field(): any {}\n${one('@Optional() x?: string; @Field() y: string;')}`,
+      'undecorated',
+    ],
+    [
+      'an optional property that has only an own Optional',
+      `function Optional(): any {}\n${one('@Field() @Optional() x?: string;')}`,
+      'optional',
+    ],
+    [
+      'an enum whose type comes from an own enum()',
+      `const own = { enum: () => String };\n${one("@Field(own.enum()) x: 'a' | 'b';")}`,
+      'enum',
+    ],
+  ];
+  const app = project({
+    ...Object.fromEntries(FOUND.map(([, code], index) => [`case${index}.ts`, withImports(code)])),
+    'renamed.ts': `import { Field, t as types } from 'strict-mapper';\n${one("@Field(types.set(types.objectId)) x: Set<'a' | 'b'>;")}`,
+  });
+  let found: string;
+  beforeAll(async () => {
+    found = (await app.run(['check'])).out;
+    await app.run(['check', '--fix']);
+  });
+
+  it.each(FOUND.map(([what, , rule], index) => [what, `case${index}.ts`, rule]))(
+    'finds %s',
+    (_, file, rule) => {
+      expect(found).toMatch(new RegExp(`^${file}:.*\\[${rule}\\]$`, 'm'));
+    },
+  );
+
+  it('keeps a type that says more than the values do, whatever the file calls t', () => {
+    expect(app.read('renamed.ts')).toContain('types.objectId');
+  });
+});

@@ -1,4 +1,4 @@
-import { instanceToPlain, TransformationType, type ClassTransformOptions } from 'class-transformer';
+import { instanceToPlain, TransformationType } from 'class-transformer';
 import { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
 import {
   Call,
@@ -22,25 +22,13 @@ import {
 } from '../core/internal.js';
 import { misshapenKey } from './misshapen.js';
 
-interface Executor {
-  readonly transformationType: TransformationType;
-  readonly options: ClassTransformOptions;
-  transform: (
-    this: Executor,
-    source: unknown,
-    value: unknown,
-    targetType: unknown,
-    ...rest: unknown[]
-  ) => unknown;
-}
-
 const state = processWide('class-transformer.1', () => ({
   call: new Call(DEFAULTS),
   patched: new WeakSet<object>(),
 }));
 
 /** The value that each run of class-transformer started from. It keeps no path, so one is searched for on failure. */
-const roots = new WeakMap<Executor, unknown>();
+const roots = new WeakMap<object, unknown>();
 
 function pathTo(wanted: unknown, within: unknown, seen: Set<unknown> = new Set()): Path | undefined {
   if (within === wanted) return [];
@@ -73,7 +61,7 @@ export function configureBridge(options: MapperOptions): void {
 
 /** class-transformer has no hook for a whole class, so its one recursive method is wrapped. Other classes pass straight through. */
 export function installBridge(): void {
-  const executor = TransformOperationExecutor.prototype as Executor;
+  const executor = TransformOperationExecutor.prototype;
   if (state.patched.has(executor)) return;
   state.patched.add(executor);
   link.isInstalled = true;

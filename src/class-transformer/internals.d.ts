@@ -1,5 +1,17 @@
 declare module 'class-transformer/cjs/TransformOperationExecutor.js' {
-  export const TransformOperationExecutor: { prototype: unknown };
+  import type { ClassTransformOptions, TransformationType } from 'class-transformer';
+
+  export class TransformOperationExecutor {
+    readonly transformationType: TransformationType;
+    readonly options: ClassTransformOptions;
+    transform: (
+      this: this,
+      source: unknown,
+      value: unknown,
+      targetType: unknown,
+      ...rest: unknown[]
+    ) => unknown;
+  }
 }
 
 declare module 'class-transformer/cjs/storage.js' {

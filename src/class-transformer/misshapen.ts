@@ -1,8 +1,6 @@
 import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
-import { classValidatorRules, isList, isModel, type Class, type Dictionary } from '../core/internal.js';
-
-/** class-validator's names for `@IsOptional` and `@ValidateIf`, either of which may allow null. */
-const CONDITIONS = ['isOptional', 'conditionalValidation'];
+import { isList, isModel, type Class, type Dictionary } from '../core/internal.js';
+import { hasCondition } from './validated-by.js';
 
 const isNoObject = (value: unknown): boolean => value === null || isList(value);
 
@@ -17,9 +15,7 @@ export function misshapenKey(dto: Class, input: Dictionary): { key: string; type
     if (value === undefined || metadata === undefined || metadata.options?.discriminator) continue;
     const { typeFunction, reflectedType } = metadata;
     const model = typeFunction ? typeFunction({ newObject: {}, object: input, property }) : reflectedType;
-    const isExcused = (): boolean =>
-      classValidatorRules(dto).some((each) => each.property === property && CONDITIONS.includes(each.rule));
-    if (!isModel(model) || (value === null && isExcused())) continue;
+    if (!isModel(model) || (value === null && hasCondition(dto, property))) continue;
     if (isModel(reflectedType) && isNoObject(value)) return { key, type: model };
     if (reflectedType === Array && (!isList(value) || value.some(isNoObject))) return { key, type: [model] };
   }

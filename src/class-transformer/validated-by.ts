@@ -11,7 +11,6 @@ import {
   type Check,
   type CheckResult,
   type Class,
-  type Condition,
   type Dictionary,
   type FieldDecorator,
   type Rule,
@@ -30,6 +29,7 @@ interface Arguments {
 interface Use {
   readonly type: string;
   readonly name?: string;
+  readonly propertyName: string;
   readonly constraintCls?: unknown;
   readonly constraints?: readonly unknown[];
   readonly message?: string | ((args: Arguments) => string);
@@ -60,14 +60,14 @@ interface Storage {
   getTargetValidatorConstraints(target: unknown): Validator[];
 }
 
+/** The decorators that are no rules, by the type that class-validator gives them, with what replaces each. */
 const REPLACEMENTS: Readonly<Record<string, string>> = {
-  isOptional: '@IsOptional. Use @Optional and @Nullable',
   nestedValidation: '@ValidateNested. Make the inner class a model, or use transformed()',
   promiseValidation: '@ValidatePromise. Await the value first',
   whitelistValidation: '@Allow. A field needs only @Field',
 };
 
-/** Few async validators say that they are, but their source shows it. */
+/** Few async validators say that they are, but their source shows it. One that is missed is refused when it runs. */
 const AWAITS = /\basync\s+(?:validate\b|function\b|\()|__awaiter|_async_to_generator|\.then\(/;
 
 function wordingOf(use: Use, validator: Validator, args: Arguments): string | undefined {
@@ -91,11 +91,11 @@ function wordingOf(use: Use, validator: Validator, args: Arguments): string | un
   return text?.slice(subject?.length) || undefined;
 }
 
-function checkFor(use: Use, validator: Validator, property: string, isAsync: boolean): Check {
+function checkFor(use: Use, validator: Validator, isAsync: boolean): Check {
   const run: Check['run'] = (value, _, self) => {
     const args: Arguments = {
       value,
-      property,
+      property: use.propertyName,
       constraints: use.constraints,
       targetName: classOf(Object(self) as object)?.name ?? '',
       get object() {
@@ -128,27 +128,24 @@ function checkFor(use: Use, validator: Validator, property: string, isAsync: boo
 const currentStorage = (): Storage | undefined =>
   (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage;
 
-/** The decorator goes on a class of its own, so that class-validator finds no rule on the model. */
-function usesOf(decorator: unknown, property: string): Use[] {
-  const holder = class {};
-  if (typeof decorator === 'function') Reflect.apply(decorator, undefined, [holder.prototype, property]);
-  return currentStorage()?.getTargetValidationMetadatas(holder, '', true, false) ?? [];
-}
+const usesOn = (type: Class): Use[] =>
+  currentStorage()?.getTargetValidationMetadatas(type, '', true, false) ?? [];
 
 const isCondition = ({ type }: Use): boolean => type === 'conditionalValidation';
 
+/** Whether an old DTO has `@IsOptional` or `@ValidateIf` on the property. */
+export function hasCondition(dto: Class, property: string): boolean {
+  return usesOn(dto).some((use) => use.propertyName === property && isCondition(use));
+}
+
 function faultIn(use: Use, validators: readonly Validator[]): string | undefined {
-  const foreign = REPLACEMENTS[use.name ?? ''] ?? REPLACEMENTS[use.type];
+  const isOptional = isCondition(use) && use.name === 'isOptional';
+  const foreign = isOptional ? '@IsOptional. Use @Optional and @Nullable' : REPLACEMENTS[use.type];
   if (foreign !== undefined) return `validatedBy cannot run ${foreign}.`;
   if (use.groups?.length) return 'validatedBy has no groups. Derive a class for each, or use { when }.';
   if (!isCondition(use) && validators.length === 0)
     return 'validatedBy was given a validator class with no @ValidatorConstraint. Add it.';
   return undefined;
-}
-
-function conditionOf({ constraints }: Use, property: string): Condition {
-  const [test] = constraints as [(self: unknown, value: unknown) => boolean];
-  return (self: Dictionary) => test(self, self[property]);
 }
 
 function awaits(validator: Validator, decorator: unknown): boolean {
@@ -159,9 +156,12 @@ function awaits(validator: Validator, decorator: unknown): boolean {
 function rulesFrom(decorators: readonly unknown[], property: string): { rules: Rule[]; faults: string[] } {
   const faults: string[] = [];
   const rules: Rule[] = [];
-  const conditions: Condition[] = [];
+  const conditions: ((self: unknown, value: unknown) => boolean)[] = [];
   for (const decorator of decorators) {
-    const uses = usesOf(decorator, property);
+    // The decorator goes on a class of its own, so that class-validator finds no rule on the model.
+    const holder = class {};
+    if (typeof decorator === 'function') Reflect.apply(decorator, undefined, [holder.prototype, property]);
+    const uses = usesOn(holder);
     if (uses.length === 0)
       faults.push(
         "validatedBy takes class-validator's decorators, each of them called, as in validatedBy(IsIBAN()).",
@@ -170,13 +170,12 @@ function rulesFrom(decorators: readonly unknown[], property: string): { rules: R
       const validators = currentStorage()?.getTargetValidatorConstraints(use.constraintCls) ?? [];
       const fault = faultIn(use, validators);
       if (fault !== undefined) faults.push(fault);
-      else if (isCondition(use)) conditions.push(conditionOf(use, property));
-      for (const validator of validators)
-        rules.push(checkFor(use, validator, property, awaits(validator, decorator)));
+      else if (isCondition(use)) conditions.push(...(use.constraints as typeof conditions));
+      for (const validator of validators) rules.push(checkFor(use, validator, awaits(validator, decorator)));
     }
   }
-  const when =
-    conditions.length > 0 ? (self: unknown): boolean => conditions.every((test) => test(self)) : undefined;
+  const holds = (self: Dictionary): boolean => conditions.every((test) => test(self, self[property]));
+  const when = conditions.length > 0 ? holds : undefined;
   return { rules: rules.map((rule) => ({ ...rule, when })), faults };
 }
 

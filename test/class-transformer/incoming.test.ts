@@ -1,6 +1,6 @@
 import { Body, Controller, Post, ValidationPipe } from '@nestjs/common';
 import { plainToInstance, Type } from 'class-transformer';
-import { Allow, IsOptional } from 'class-validator';
+import { Allow, IsOptional, ValidateBy } from 'class-validator';
 import { Field, Views, WriteOnly } from 'strict-mapper';
 import 'strict-mapper/class-transformer';
 import { StrictJsonModule } from 'strict-mapper/nest';
@@ -15,6 +15,7 @@ class OldSignUp {
   @Type(() => User) @Allow() user!: User;
   @Type(() => User) @Allow() friends!: User[];
   @Type(() => User) @IsOptional() sponsor?: User;
+  @Type(() => User) @ValidateBy({ name: 'isOptional', validator: { validate: () => true } }) mentor?: User;
 }
 const user = { name: 'ada', password: 'secret', email: 'a@b.c' };
 let received: OldSignUp;
@@ -52,6 +53,7 @@ describe.each(
 
   it.each([
     [{ user: null }, ['user']],
+    [{ mentor: null }, ['mentor']],
     [{ user: [] }, ['user']],
     [{ sponsor: [user] }, ['sponsor']],
     [{ friends: null }, ['friends']],

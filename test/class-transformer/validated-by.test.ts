@@ -100,6 +100,12 @@ describe('validatedBy', () => {
     ]);
   });
 
+  it.each(['isOptional', 'constructor'])('runs an own validator that is called %s', (name) => {
+    const rule = cv.ValidateBy({ name, validator: { validate: (value) => value === 'a' } });
+    const Model = model({ a: [Field(String), validatedBy(rule)] });
+    expect(['a', 'b'].map((a) => places(tryDeserialize(Model, { a })))).toEqual([[], ['custom a']]);
+  });
+
   it('awaits an async validator, whether or not it says that it is one', async () => {
     @cv.ValidatorConstraint({ name: 'free' })
     class Free {

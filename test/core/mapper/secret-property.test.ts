@@ -75,6 +75,7 @@ function logins(password: fc.Arbitrary<string>): Generated[] {
   const input = fc
     .tuple(fc.boolean(), password)
     .map(([isShy, text]) => ({ name: isShy ? 'Ada' : 'Bo', password: text, hint: isShy ? OMITTED : SENT }));
+  const hint = [m.Field(String), m.OmitIf((_, login) => isAda(login))];
   return Object.entries(STYLES).flatMap(([style, build]) =>
     Object.entries(RULES).flatMap(([rule, [onField, onClass = []]]) =>
       Object.entries(KINDS)
@@ -83,13 +84,6 @@ function logins(password: fc.Arbitrary<string>): Generated[] {
         .flatMap(([kind, derive]) =>
           Object.entries(CATCHALLS).map(([catchall, more]) => {
             let type: unknown;
-            // A hook does not see the fields of a class with accessors once that is derived from twice.
-            const isDerivedTwice =
-              ['omitted', 'picked'].includes(style) && ['omitted', 'partial'].includes(kind);
-            const hint = [
-              m.Field(String),
-              isDerivedTwice ? m.WriteOnly() : m.OmitIf((_, login) => isAda(login)),
-            ];
             const properties = {
               name: [m.Field(String)],
               password: [m.WriteOnly(), ...onField],

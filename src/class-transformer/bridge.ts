@@ -20,7 +20,7 @@ import {
   type MapperOptions,
   type Path,
 } from '../core/internal.js';
-import { misshapenKey } from './misshapen.js';
+import { misshapenKey } from './wrong-shape.js';
 
 const state = processWide('class-transformer.1', () => ({
   call: new Call(DEFAULTS),

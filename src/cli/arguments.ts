@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { messageOf, Refusal } from './refusal.js';
+import { messageOf, Refusal } from './command-error.js';
 
 /** The text of `--help`, which also follows the message for a wrong command line. */
 export const USAGE = `Usage:

@@ -1,5 +1,5 @@
 import { readArguments, USAGE } from './arguments.js';
-import { messageOf, Refusal } from './refusal.js';
+import { messageOf, Refusal } from './command-error.js';
 import type { Terminal } from './terminal.js';
 
 /** ts-morph is an optional peer, so nothing that imports it is loaded before this has passed. */

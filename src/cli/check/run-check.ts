@@ -6,7 +6,7 @@ import { save } from '../project/save.js';
 import { openWorkspace, Workspace } from '../project/workspace.js';
 import { keyOf } from '../syntax/nodes.js';
 import { counted, type Terminal } from '../terminal.js';
-import { findSlips, type Found } from './find-slips.js';
+import { findSlips, type Found } from './lint.js';
 
 /** More than the rules that can meet on one declaration. */
 const MOST_ROUNDS = 10;

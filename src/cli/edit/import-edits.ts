@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { bindingsOf, importsIn, isTypeOnly, namedImportsOf } from '../syntax/imports.js';
 import { keyOf } from '../syntax/nodes.js';
-import type { HouseStyle } from './house-style.js';
+import type { HouseStyle } from './code-style.js';
 import { gapAt, gapBefore, inPlaceOf, removal } from './placement.js';
 import { inserting, literal, snippet, type Edit, type Snippet } from './snippet.js';
 

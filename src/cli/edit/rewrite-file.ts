@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { bindingsOf, importsIn, namedImportsOf } from '../syntax/imports.js';
 import { keyOf, referencesIn } from '../syntax/nodes.js';
-import { houseStyleOf } from './house-style.js';
+import { houseStyleOf } from './code-style.js';
 import { importEdits, type ImportChanges } from './import-edits.js';
 import { printed, type Edit, type Imported } from './snippet.js';
 

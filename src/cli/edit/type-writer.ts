@@ -4,7 +4,7 @@ import type { ClassNode } from '../syntax/heritage.js';
 import type { LoadOrder } from '../syntax/load-order.js';
 import { findAll } from '../syntax/nodes.js';
 import { localName, targetOf } from '../syntax/origins.js';
-import { holdsExactly, type Outline, type Scalar } from '../syntax/outline.js';
+import { holdsExactly, type Outline, type Scalar } from '../syntax/type-shape.js';
 import { call, joined, literal, snippet, typeNamed, valueNamed, type Snippet } from './snippet.js';
 
 const SCALARS: Readonly<Record<Scalar, Snippet>> = {

@@ -4,13 +4,13 @@ import { rewriteFile } from '../edit/rewrite-file.js';
 import { ours, replacing, type Edit } from '../edit/snippet.js';
 import { parentsOf, partsOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
 import { BRIDGE } from '../syntax/origins.js';
+import type { Census } from './analysis/analyze-project.js';
+import { directUses, type DirectUses } from './analysis/direct-uses.js';
+import { Obstacle } from './analysis/skip-reason.js';
 import { convertClass, type Converted } from './convert/convert-class.js';
 import { ErrorComparison, type NewError } from './new-errors.js';
-import { Obstacle } from './obstacle.js';
 import { serializations, type Serialization } from './serialize-options.js';
-import type { Census } from './survey/census.js';
-import { directUses, type DirectUses } from './survey/direct-uses.js';
-import { spreadTies } from './ties.js';
+import { spreadTies } from './skip-dependents.js';
 
 /** The project as it would be with one set of classes converted. */
 export interface Rendering {

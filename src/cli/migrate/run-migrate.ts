@@ -1,15 +1,15 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Request } from '../arguments.js';
+import { Refusal } from '../command-error.js';
 import { unifiedDiff } from '../edit/unified-diff.js';
 import { utf8MarkOf } from '../project/encoding.js';
 import { save } from '../project/save.js';
 import { openWorkspace, type Workspace } from '../project/workspace.js';
-import { Refusal } from '../refusal.js';
 import { shownPath, type Terminal } from '../terminal.js';
+import { takeCensus } from './analysis/analyze-project.js';
 import { planMigration, type Selection } from './plan-migration.js';
 import { summaryOf } from './summary.js';
-import { takeCensus } from './survey/census.js';
 
 function selectionOf(paths: readonly string[], { files, folder, config }: Workspace): Selection {
   const chosen = new Set(

@@ -2,12 +2,12 @@ import { ts } from 'ts-morph';
 import { inPlaceOf } from '../edit/placement.js';
 import { call, copy, optionsOf, ours, snippet, type Edit } from '../edit/snippet.js';
 import { TypeWriter } from '../edit/type-writer.js';
-import { decorationsOf, entriesOf, type Decoration } from '../syntax/decorations.js';
+import { decorationsOf, entriesOf, type Decoration } from '../syntax/decorators.js';
 import type { ClassNode } from '../syntax/heritage.js';
 import { NEST, NEST_COMMON } from '../syntax/origins.js';
-import { classesIn, outlineOf, takesUndefined } from '../syntax/outline.js';
-import type { Census } from './survey/census.js';
-import { reachableClasses } from './survey/reachable-classes.js';
+import { classesIn, outlineOf, takesUndefined } from '../syntax/type-shape.js';
+import type { Census } from './analysis/analyze-project.js';
+import { reachableClasses } from './analysis/reachable-classes.js';
 
 /** A `@SerializeOptions` that bears on a converted class, and the `@Returns` for it if the route's type gives one. */
 export interface Serialization {

@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { system } from '../project/compiler-host.js';
-import { isTrue } from '../syntax/decorations.js';
+import { isTrue } from '../syntax/decorators.js';
 import { CORE } from '../syntax/origins.js';
+import type { Census } from './analysis/analyze-project.js';
+import type { AppHabits, OldPipe } from './analysis/app-usage.js';
+import { isUntraceable } from './analysis/old-decorators.js';
 import type { Migration } from './plan-migration.js';
-import type { AppHabits, OldPipe } from './survey/app-habits.js';
-import type { Census } from './survey/census.js';
-import { isUntraceable } from './survey/old-decorators.js';
 
 const NOW_REQUIRED =
   'Fields are now required unless they are @Optional. Use partialOf where this option was meant';

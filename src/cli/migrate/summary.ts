@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { nameOf, type ClassNode } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
-import { allowsNull } from './convert/inheritance.js';
-import { ALWAYS, DIFFERENCES, type Difference } from './differences.js';
+import type { Census } from './analysis/analyze-project.js';
+import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
+import { allowsNull } from './draft/inheritance.js';
 import type { Migration, Selection } from './plan-migration.js';
 import { setUpSteps } from './set-up.js';
-import type { Census } from './survey/census.js';
 
 const MOST_NAMES = 3;
 

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { classNamedBy, targetOf } from '../syntax/origins.js';
-import { takesUndefined, type Outline } from '../syntax/outline.js';
+import { takesUndefined, type Outline } from '../syntax/type-shape.js';
 import type { Workspace } from './workspace.js';
 
 /** The name in a declared type that the compiler's metadata would evaluate. */

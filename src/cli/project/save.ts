@@ -9,7 +9,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { messageOf, Refusal } from '../refusal.js';
+import { messageOf, Refusal } from '../command-error.js';
 import { shownPath } from '../terminal.js';
 import { decode } from './encoding.js';
 import type { Workspace } from './workspace.js';

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ts } from 'ts-morph';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../command-error.js';
 import { shownPath } from '../terminal.js';
 import { readText, system } from './compiler-host.js';
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../command-error.js';
 import { importsIn } from '../syntax/imports.js';
 import { keyOf } from '../syntax/nodes.js';
 import { progressOn, shownPath, type Progress, type Terminal } from '../terminal.js';

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs } from './decorations.js';
+import { decorationsOf, isOurs } from './decorators.js';
 import { baseOf, partsOf, type ClassNode } from './heritage.js';
 import { classNamedBy, CORE, NEST, usesOf } from './origins.js';
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, type Decoration } from './decorations.js';
+import { decorationsOf, type Decoration } from './decorators.js';
 import type { ClassNode } from './heritage.js';
 
 /** A parameter that holds something the client sent. */

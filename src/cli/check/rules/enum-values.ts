@@ -4,11 +4,11 @@ import { call, copy, decorator, printed, snippet, type Edit, type Snippet } from
 import { TypeWriter } from '../../edit/type-writer.js';
 import { referencesIn } from '../../syntax/nodes.js';
 import { builtInName, classNamedBy, CORE, isExport, targetOf } from '../../syntax/origins.js';
-import { within, type Literal, type Outline } from '../../syntax/outline.js';
-import { isOpenEnded } from '../agreement.js';
-import { isGathered, typing, type FieldFacts } from '../field-facts.js';
-import { isRedeclared } from '../inherited-decorations.js';
-import type { CheckRule, Slip } from '../slip.js';
+import { within, type Literal, type Outline } from '../../syntax/type-shape.js';
+import { isGathered, typing, type FieldFacts } from '../fields/field-facts.js';
+import { isRedeclared } from '../fields/inherited-decorators.js';
+import { isOpenEnded } from '../fields/type-agreement.js';
+import type { CheckRule, Slip } from './rule.js';
 
 function valuesIn(outline: Outline): Literal[] {
   return within(outline).flatMap((each) => (each.kind === 'values' ? each.values : []));

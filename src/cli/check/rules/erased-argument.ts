@@ -3,12 +3,12 @@ import { inPlaceOf } from '../../edit/placement.js';
 import { call, copy, optionsOf, ours, printed, snippet, type Snippet } from '../../edit/snippet.js';
 import { TypeWriter, type Surroundings } from '../../edit/type-writer.js';
 import { isReflected } from '../../project/reflection.js';
-import { decorationsOf, hasDecorator } from '../../syntax/decorations.js';
+import { decorationsOf, hasDecorator } from '../../syntax/decorators.js';
 import { definitionOf, isExport, NEST, NEST_COMMON } from '../../syntax/origins.js';
-import { classesIn, outlineOf, takesUndefined } from '../../syntax/outline.js';
 import { routeArgumentsOf, type RouteArgument } from '../../syntax/route-arguments.js';
-import { isOptions } from '../field-facts.js';
-import type { CheckRule, Slip } from '../slip.js';
+import { classesIn, outlineOf, takesUndefined } from '../../syntax/type-shape.js';
+import { isOptions } from '../fields/field-facts.js';
+import type { CheckRule, Slip } from './rule.js';
 
 const WHOLE = new Map([
   ['Body', 'JsonBody'],

@@ -4,8 +4,8 @@ import { reflectedClass } from '../../project/reflection.js';
 import { nameOf } from '../../syntax/heritage.js';
 import { isFunctionNode, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy } from '../../syntax/origins.js';
-import { typing } from '../field-facts.js';
-import type { CheckRule } from '../slip.js';
+import { typing } from '../fields/field-facts.js';
+import type { CheckRule } from './rule.js';
 
 /** Finds a field that uses a class before it may exist: one declared later, or reached through an import cycle. */
 export const lateClass: CheckRule = {

@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import { hasDecorator } from '../../syntax/decorations.js';
+import { hasDecorator } from '../../syntax/decorators.js';
 import { lineageOf, nameOf } from '../../syntax/heritage.js';
 import { hasModifier } from '../../syntax/nodes.js';
-import type { CheckRule } from '../slip.js';
+import type { CheckRule } from './rule.js';
 
 /** Finds a model whose constructor needs arguments, with no `@Creator` to supply them. */
 export const missingCreator: CheckRule = {

@@ -2,11 +2,11 @@ import { ts } from 'ts-morph';
 import { decorator, printed } from '../../edit/snippet.js';
 import { TypeWriter } from '../../edit/type-writer.js';
 import { isReflected } from '../../project/reflection.js';
-import { agree } from '../agreement.js';
-import { isGathered, typing } from '../field-facts.js';
-import { isRedeclared } from '../inherited-decorations.js';
-import type { CheckRule } from '../slip.js';
+import { isGathered, typing } from '../fields/field-facts.js';
+import { isRedeclared } from '../fields/inherited-decorators.js';
+import { agree } from '../fields/type-agreement.js';
 import { enumIn } from './enum-values.js';
+import type { CheckRule } from './rule.js';
 
 const REFLECTED = ['string', 'number', 'boolean', 'bigint', 'date', 'buffer', 'bytes'];
 

@@ -4,7 +4,7 @@ import type { Surroundings } from '../../edit/type-writer.js';
 import { reflectedName } from '../../project/reflection.js';
 import { classNamedBy } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
-import type { CheckRule, Slip } from '../slip.js';
+import type { CheckRule, Slip } from './rule.js';
 
 function slipIn(
   owner: ts.NamedDeclaration,

@@ -3,8 +3,8 @@ import { decorating } from '../../edit/placement.js';
 import { copy, decorator, printed } from '../../edit/snippet.js';
 import { nameOf } from '../../syntax/heritage.js';
 import { referencesIn } from '../../syntax/nodes.js';
-import { inheritedDecorations } from '../inherited-decorations.js';
-import type { CheckRule } from '../slip.js';
+import { inheritedDecorations } from '../fields/inherited-decorators.js';
+import type { CheckRule } from './rule.js';
 
 /** For each decorator that hides or guards a field, those that do at least as much. */
 const COVERS = new Map([

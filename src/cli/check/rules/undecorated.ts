@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs } from '../../syntax/decorations.js';
+import { decorationsOf, isOurs } from '../../syntax/decorators.js';
 import { isPublicData, membersOf, nameOf } from '../../syntax/heritage.js';
-import { inheritedDecorations } from '../inherited-decorations.js';
-import type { CheckRule } from '../slip.js';
+import { inheritedDecorations } from '../fields/inherited-decorators.js';
+import type { CheckRule } from './rule.js';
 
 /** Finds a model's public data property that has none of our decorators, and so is neither read nor written. */
 export const undecorated: CheckRule = {

@@ -1,10 +1,10 @@
 import { ts } from 'ts-morph';
 import { ours, replacing } from '../../edit/snippet.js';
 import type { Surroundings } from '../../edit/type-writer.js';
-import { decorationsOf, hasDecorator, type Decoration } from '../../syntax/decorations.js';
+import { decorationsOf, hasDecorator, type Decoration } from '../../syntax/decorators.js';
 import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
 import { CORE } from '../../syntax/origins.js';
-import type { CheckRule, Slip } from '../slip.js';
+import type { CheckRule, Slip } from './rule.js';
 
 /** Names that an editor may import from another package, with the number of arguments that mean the same here. */
 const NAMESAKES = new Map([

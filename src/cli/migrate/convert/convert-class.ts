@@ -1,17 +1,17 @@
 import { ts } from 'ts-morph';
 import { inPlaceOf } from '../../edit/placement.js';
 import { copy, decorator, optionsOf, type Edit } from '../../edit/snippet.js';
-import { entriesOf } from '../../syntax/decorations.js';
+import { entriesOf } from '../../syntax/decorators.js';
 import { baseOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { hasModifier } from '../../syntax/nodes.js';
-import { Obstacle } from '../obstacle.js';
-import type { Census } from '../survey/census.js';
-import type { Old } from '../survey/old-decorators.js';
-import { requireConvertible } from './class-obstacles.js';
-import { traitsOf } from './class-traits.js';
+import type { Census } from '../analysis/analyze-project.js';
+import type { Old } from '../analysis/old-decorators.js';
+import { Obstacle } from '../analysis/skip-reason.js';
+import { traitsOf } from '../draft/class-traits.js';
+import { FieldDraft, type Outcome } from '../draft/field-draft.js';
+import { isMapped, legacyOf, passedDown } from '../draft/inheritance.js';
 import { convertMember } from './convert-member.js';
-import { FieldDraft, type Outcome } from './field-draft.js';
-import { isMapped, legacyOf, passedDown } from './inheritance.js';
+import { requireConvertible } from './preconditions.js';
 
 /** The edits that make a class a model, with what they change and depend on. */
 export interface Converted extends Outcome {

@@ -3,16 +3,16 @@ import { decorating, indentOf, inPlaceOf, startsLine } from '../../edit/placemen
 import { copy, decorator, optionsOf, wrappingInRef, type Edit, type Snippet } from '../../edit/snippet.js';
 import { reflectedClass } from '../../project/reflection.js';
 import { classNamedBy } from '../../syntax/origins.js';
-import { isRule } from '../survey/old-decorators.js';
-import { convertExposure, exposureOf } from './exposure.js';
-import type { FieldDraft } from './field-draft.js';
-import { requirePortable, type Legacy } from './inheritance.js';
-import { oldRulesOf } from './old-rules.js';
-import { convertPresence, type Presence } from './presence.js';
-import { fieldOptions, readSwagger } from './swagger-options.js';
-import { convertTransforms } from './transforms.js';
-import { convertRules } from './value-rules.js';
-import { wholeTypeOf } from './whole-type.js';
+import { isRule } from '../analysis/old-decorators.js';
+import { convertExposure, exposureOf } from '../decorators/exposure.js';
+import { convertPresence, type Presence } from '../decorators/presence.js';
+import { fieldOptions, readSwagger } from '../decorators/swagger-options.js';
+import { convertTransforms } from '../decorators/transforms.js';
+import { convertRules } from '../decorators/value-rules.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import { requirePortable, type Legacy } from '../draft/inheritance.js';
+import { oldRulesOf } from '../draft/old-rules.js';
+import { wholeTypeOf } from '../types/field-type.js';
 
 /**
  * Comments for the places where the old rules said something else than the declared type or the base class.

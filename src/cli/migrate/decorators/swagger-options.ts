@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { indentOf, startsLine } from '../../edit/placement.js';
 import { copy, joined, snippet, type Snippet } from '../../edit/snippet.js';
-import type { Entries } from '../../syntax/decorations.js';
-import type { FieldDraft } from './field-draft.js';
+import type { Entries } from '../../syntax/decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
 
 /** The options of a property's `@ApiProperty` and its kin, merged so that the last value for a key holds. */
 export interface SwaggerFacts {

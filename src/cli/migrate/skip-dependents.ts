@@ -2,11 +2,11 @@ import { ts } from 'ts-morph';
 import { baseOf, membersOf, nameOf, parentsOf, partsOf, type ClassNode } from '../syntax/heritage.js';
 import { referencesIn } from '../syntax/nodes.js';
 import { classNamedBy } from '../syntax/origins.js';
+import type { Census } from './analysis/analyze-project.js';
+import { isUntraceable } from './analysis/old-decorators.js';
+import { reachableClasses } from './analysis/reachable-classes.js';
+import { Obstacle } from './analysis/skip-reason.js';
 import type { Converted } from './convert/convert-class.js';
-import { Obstacle } from './obstacle.js';
-import type { Census } from './survey/census.js';
-import { isUntraceable } from './survey/old-decorators.js';
-import { reachableClasses } from './survey/reachable-classes.js';
 
 /** The classes that class-validator or class-transformer would go into, from one that stays. */
 function enteredFrom(node: ClassNode, census: Census): ClassNode[] {

@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { TypeWriter } from '../../edit/type-writer.js';
-import { choicesOf, classesIn, kindsOf, within, type Outline } from '../../syntax/outline.js';
-import type { Old } from '../survey/old-decorators.js';
-import type { FieldDraft } from './field-draft.js';
+import { choicesOf, classesIn, kindsOf, within, type Outline } from '../../syntax/type-shape.js';
+import type { Old } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import { kindDemandedBy, type Kind, type OldRule } from '../draft/old-rules.js';
 import { nestedTypeOf } from './nested-type.js';
-import { kindDemandedBy, type Kind, type OldRule } from './old-rules.js';
 
 /** What a property's `@Transform`s mean for the field's type. */
 export interface Conversion {

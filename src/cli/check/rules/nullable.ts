@@ -1,8 +1,8 @@
 import { decorating } from '../../edit/placement.js';
 import { decorator } from '../../edit/snippet.js';
-import { isOpenEnded } from '../agreement.js';
-import { isGathered } from '../field-facts.js';
-import type { CheckRule } from '../slip.js';
+import { isGathered } from '../fields/field-facts.js';
+import { isOpenEnded } from '../fields/type-agreement.js';
+import type { CheckRule } from './rule.js';
 
 /** Finds a field whose type and decorators disagree on whether it may be null. */
 export const nullMark: CheckRule = {

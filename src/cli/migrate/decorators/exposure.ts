@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
-import { isRule, type Old } from '../survey/old-decorators.js';
-import type { FieldDraft } from './field-draft.js';
+import { isRule, type Old } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
 
 /** The directions in which something applies: reading input, and writing output. */
 export interface Exposure {

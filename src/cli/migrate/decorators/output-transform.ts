@@ -12,8 +12,8 @@ import {
   type Snippet,
 } from '../../edit/snippet.js';
 import { hasModifier, type FunctionNode } from '../../syntax/nodes.js';
-import type { Old } from '../survey/old-decorators.js';
-import type { FieldDraft } from './field-draft.js';
+import type { Old } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
 import type { SwaggerFacts } from './swagger-options.js';
 import { valueReads } from './transform-idioms.js';
 

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../syntax/closure.js';
-import { decorationsOf } from '../../syntax/decorations.js';
+import { decorationsOf } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
-import type { Census } from '../survey/census.js';
-import { isRule, type Old } from '../survey/old-decorators.js';
+import type { Census } from '../analysis/analyze-project.js';
+import { isRule, type Old } from '../analysis/old-decorators.js';
 
 /** What the app does with a class. */
 export interface ClassTraits {

@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
-import { lineageOf } from '../syntax/heritage.js';
-import { choicesOf, kindsOf, within, type Outline } from '../syntax/outline.js';
+import { lineageOf } from '../../syntax/heritage.js';
+import { choicesOf, kindsOf, within, type Outline } from '../../syntax/type-shape.js';
 
 const VAGUE = new Set(['any', 'opaque']);
 

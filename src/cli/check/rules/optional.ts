@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { decorating } from '../../edit/placement.js';
 import { decorator } from '../../edit/snippet.js';
-import { hasDecorator } from '../../syntax/decorations.js';
+import { hasDecorator } from '../../syntax/decorators.js';
 import { nameOf, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
-import { isGathered } from '../field-facts.js';
-import type { CheckRule } from '../slip.js';
+import { isGathered } from '../fields/field-facts.js';
+import type { CheckRule } from './rule.js';
 
 /** Whether the class itself gives the property a value when the input has none. */
 function isFilled(member: Member, checker: ts.TypeChecker): boolean {

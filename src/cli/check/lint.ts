@@ -1,26 +1,26 @@
 import { ts } from 'ts-morph';
+import { Refusal } from '../command-error.js';
 import type { Surroundings } from '../edit/type-writer.js';
 import type { Workspace } from '../project/workspace.js';
-import { Refusal } from '../refusal.js';
 import type { ClassNode } from '../syntax/heritage.js';
 import { LoadOrder } from '../syntax/load-order.js';
 import { modelTest } from '../syntax/model-test.js';
 import { findAll } from '../syntax/nodes.js';
 import { CORE } from '../syntax/origins.js';
-import { fieldsOf } from './field-facts.js';
+import { fieldsOf } from './fields/field-facts.js';
+import { silencersAt } from './ignore-comments.js';
 import { enumValues } from './rules/enum-values.js';
 import { erasedArgument } from './rules/erased-argument.js';
 import { lateClass } from './rules/late-class.js';
 import { missingCreator } from './rules/missing-creator.js';
 import { namedType } from './rules/named-type.js';
-import { nullMark } from './rules/null-mark.js';
-import { optionalMark } from './rules/optional-mark.js';
+import { nullMark } from './rules/nullable.js';
+import { optionalMark } from './rules/optional.js';
+import type { CheckRule, Slip } from './rules/rule.js';
 import { typeImport } from './rules/type-import.js';
 import { uncovered } from './rules/uncovered.js';
 import { undecorated } from './rules/undecorated.js';
 import { wrongPackage } from './rules/wrong-package.js';
-import { silencersAt } from './silencers.js';
-import type { CheckRule, Slip } from './slip.js';
 
 /** In the order of their fixes: one may make a later one needless. */
 const RULES: readonly CheckRule[] = [

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../syntax/closure.js';
-import { decorationsOf, isOurs } from '../../syntax/decorations.js';
+import { decorationsOf, isOurs } from '../../syntax/decorators.js';
 import {
   baseOf,
   isPublicData,
@@ -12,11 +12,11 @@ import {
   type Derivation,
 } from '../../syntax/heritage.js';
 import { keyOf } from '../../syntax/nodes.js';
-import { Obstacle } from '../obstacle.js';
-import type { Census } from '../survey/census.js';
-import { isUntraceable } from '../survey/old-decorators.js';
-import { excludesAll } from './class-traits.js';
-import { isMapped, legacyOf, passedDown } from './inheritance.js';
+import type { Census } from '../analysis/analyze-project.js';
+import { isUntraceable } from '../analysis/old-decorators.js';
+import { Obstacle } from '../analysis/skip-reason.js';
+import { excludesAll } from '../draft/class-traits.js';
+import { isMapped, legacyOf, passedDown } from '../draft/inheritance.js';
 
 const AGAIN = 'and run migrate again.';
 

@@ -3,8 +3,8 @@ import type { Workspace } from '../../project/workspace.js';
 import { mappedTypeOf, type ClassNode } from '../../syntax/heritage.js';
 import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy, CORE, isExport, originOf, targetOf } from '../../syntax/origins.js';
-import { classesIn, outlineOf } from '../../syntax/outline.js';
-import { Obstacle } from '../obstacle.js';
+import { classesIn, outlineOf } from '../../syntax/type-shape.js';
+import { Obstacle } from './skip-reason.js';
 
 type Call = ts.CallExpression | ts.NewExpression;
 

@@ -1,10 +1,10 @@
 import { decorator, type Snippet } from '../../edit/snippet.js';
 import { isFunctionNode } from '../../syntax/nodes.js';
 import { definitionOf } from '../../syntax/origins.js';
-import type { Old } from '../survey/old-decorators.js';
+import type { Old } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import type { Conversion } from '../types/item-type.js';
 import { directionsOf } from './exposure.js';
-import type { FieldDraft } from './field-draft.js';
-import type { Conversion } from './item-type.js';
 import { convertOutput } from './output-transform.js';
 import type { SwaggerFacts } from './swagger-options.js';
 import { idiomOf, type Idiom } from './transform-idioms.js';

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs, type Decoration } from '../syntax/decorations.js';
+import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorators.js';
 import {
   baseOf,
   keeps,
@@ -8,7 +8,7 @@ import {
   type Base,
   type ClassNode,
   type Member,
-} from '../syntax/heritage.js';
+} from '../../syntax/heritage.js';
 
 function heldBy(base: Base | undefined, property: string, checker: ts.TypeChecker): Decoration[] {
   if (base?.kind === 'derived')

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { entriesOf, isFalse } from '../../syntax/decorations.js';
+import { entriesOf, isFalse } from '../../syntax/decorators.js';
 import {
   baseOf,
   isPublicData,
@@ -13,9 +13,9 @@ import {
 } from '../../syntax/heritage.js';
 import { hasModifier, referencesIn } from '../../syntax/nodes.js';
 import { targetOf, unaliased } from '../../syntax/origins.js';
-import { Obstacle } from '../obstacle.js';
-import type { Census } from '../survey/census.js';
-import { isRule, STEERING, type Old } from '../survey/old-decorators.js';
+import type { Census } from '../analysis/analyze-project.js';
+import { isRule, STEERING, type Old } from '../analysis/old-decorators.js';
+import { Obstacle } from '../analysis/skip-reason.js';
 
 /** What the old packages know of one property of one class. */
 export interface Legacy {

@@ -2,8 +2,8 @@ import { ts } from 'ts-morph';
 import { call, copy, joined, optionsOf, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
 import { builtInName, classNamedBy, targetOf } from '../../syntax/origins.js';
-import type { Old } from '../survey/old-decorators.js';
-import type { FieldDraft } from './field-draft.js';
+import type { Old } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
 
 /** What `@Type` names: a built-in conversion, or models. */
 export type NestedType =

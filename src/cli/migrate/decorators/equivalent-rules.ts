@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
 import { copy, type Snippet } from '../../edit/snippet.js';
 import { builtInName } from '../../syntax/origins.js';
-import type { Difference } from '../differences.js';
-import { isGiven, type OldRule } from './old-rules.js';
+import type { Difference } from '../draft/differences.js';
+import { isGiven, type OldRule } from '../draft/old-rules.js';
 
 /** One of our rules. */
 export interface Equal {

@@ -1,8 +1,8 @@
 import type { ts } from 'ts-morph';
-import type { Edit } from '../edit/snippet.js';
-import type { Surroundings } from '../edit/type-writer.js';
-import type { ClassNode } from '../syntax/heritage.js';
-import type { FieldFacts } from './field-facts.js';
+import type { Edit } from '../../edit/snippet.js';
+import type { Surroundings } from '../../edit/type-writer.js';
+import type { ClassNode } from '../../syntax/heritage.js';
+import type { FieldFacts } from '../fields/field-facts.js';
 
 /** Something that a rule found. */
 export interface Slip {

@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import type { Workspace } from '../../project/workspace.js';
-import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorations.js';
+import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, keyOf } from '../../syntax/nodes.js';
 import { classNamedBy, definitionOf, NEST, NEST_COMMON, originOf, usesOf } from '../../syntax/origins.js';
-import { alternativesOf, classesIn, outlineOf } from '../../syntax/outline.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
+import { alternativesOf, classesIn, outlineOf } from '../../syntax/type-shape.js';
 
 /** A place where the app uses Nest's `ValidationPipe`. */
 export interface OldPipe {

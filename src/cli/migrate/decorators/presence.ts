@@ -1,11 +1,11 @@
 import { ts } from 'ts-morph';
 import { copy, decorator, snippet, valueNamed, type Snippet } from '../../edit/snippet.js';
-import { isFalse, isTrue } from '../../syntax/decorations.js';
+import { isFalse, isTrue } from '../../syntax/decorators.js';
 import { isFunctionNode, referencesIn, resultOf } from '../../syntax/nodes.js';
-import { alternativesOf } from '../../syntax/outline.js';
-import { STEERING, type Old } from '../survey/old-decorators.js';
-import type { FieldDraft } from './field-draft.js';
-import type { OldRule } from './old-rules.js';
+import { alternativesOf } from '../../syntax/type-shape.js';
+import { STEERING, type Old } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import type { OldRule } from '../draft/old-rules.js';
 import type { SwaggerFacts } from './swagger-options.js';
 
 /** Whether a converted field may be absent or null. One that is required only under a condition counts as optional. */

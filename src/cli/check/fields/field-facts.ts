@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
-import { decorating, inPlaceOf } from '../edit/placement.js';
-import { copy, decorator, inserting, snippet, type Edit, type Snippet } from '../edit/snippet.js';
-import { decorationsOf, isOurs, type Decoration } from '../syntax/decorations.js';
-import { membersOf, type ClassNode, type Member } from '../syntax/heritage.js';
-import { outlineOf, takesUndefined, type Outline } from '../syntax/outline.js';
+import { decorating, inPlaceOf } from '../../edit/placement.js';
+import { copy, decorator, inserting, snippet, type Edit, type Snippet } from '../../edit/snippet.js';
+import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorators.js';
+import { membersOf, type ClassNode, type Member } from '../../syntax/heritage.js';
+import { outlineOf, takesUndefined, type Outline } from '../../syntax/type-shape.js';
 
 /** What a property declares, and what its decorators say. */
 export interface FieldFacts {

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
+import { Refusal } from '../../command-error.js';
 import type { Surroundings } from '../../edit/type-writer.js';
 import type { Workspace } from '../../project/workspace.js';
-import { Refusal } from '../../refusal.js';
 import { closure } from '../../syntax/closure.js';
 import {
   baseIn,
@@ -16,7 +16,7 @@ import { LoadOrder } from '../../syntax/load-order.js';
 import { modelTest, type ModelTest } from '../../syntax/model-test.js';
 import { findAll } from '../../syntax/nodes.js';
 import { CORE } from '../../syntax/origins.js';
-import { habitsOf, type AppHabits } from './app-habits.js';
+import { habitsOf, type AppHabits } from './app-usage.js';
 import { OldDecorators } from './old-decorators.js';
 
 /** What is known of the whole project before any class is converted. */

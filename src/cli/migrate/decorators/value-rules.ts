@@ -1,11 +1,11 @@
 import type { ts } from 'ts-morph';
 import { call, copy, decorator, optionsOf, ours, snippet, type Snippet } from '../../edit/snippet.js';
 import { BRIDGE } from '../../syntax/origins.js';
-import { STEERING } from '../survey/old-decorators.js';
-import { equalsOf } from './equal-rules.js';
-import type { FieldDraft } from './field-draft.js';
-import { isTypeRule, type OldRule } from './old-rules.js';
-import type { WholeType } from './whole-type.js';
+import { STEERING } from '../analysis/old-decorators.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import { isTypeRule, type OldRule } from '../draft/old-rules.js';
+import type { WholeType } from '../types/field-type.js';
+import { equalsOf } from './equivalent-rules.js';
 
 /** Whether `@IsNotEmpty` adds nothing to the type and the other rules. */
 function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft: FieldDraft): boolean {

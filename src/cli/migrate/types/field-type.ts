@@ -12,11 +12,11 @@ import {
 import { membersOf } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { targetOf } from '../../syntax/origins.js';
-import { classesIn, type Outline } from '../../syntax/outline.js';
-import { reachableClasses } from '../survey/reachable-classes.js';
-import type { FieldDraft } from './field-draft.js';
+import { classesIn, type Outline } from '../../syntax/type-shape.js';
+import { reachableClasses } from '../analysis/reachable-classes.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import { kindDemandedBy, type OldRule } from '../draft/old-rules.js';
 import { itemTypeOf, type Conversion, type ItemType } from './item-type.js';
-import { kindDemandedBy, type OldRule } from './old-rules.js';
 
 /** The type of a converted field, including the list or set around its items. */
 export interface WholeType {

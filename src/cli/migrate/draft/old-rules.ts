@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
-import { outlineOf } from '../../syntax/outline.js';
-import { isRule, type Old } from '../survey/old-decorators.js';
+import { outlineOf } from '../../syntax/type-shape.js';
+import { isRule, type Old } from '../analysis/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
 
 /** A decorator of class-validator, with its options taken apart. */

@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../syntax/closure.js';
-import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorations.js';
+import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorators.js';
 import { findAll, hasModifier, referencesIn } from '../../syntax/nodes.js';
 import { isModule, NEST_COMMON, originOf, targetOf } from '../../syntax/origins.js';
-import { takesUndefined } from '../../syntax/outline.js';
+import { takesUndefined } from '../../syntax/type-shape.js';
 
 /**
  * `custom` is a rule that is built on class-validator alone. `composite` may do anything that the old packages can.

@@ -1,13 +1,13 @@
 import type { ts } from 'ts-morph';
 import type { Snippet } from '../../edit/snippet.js';
-import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorations.js';
+import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorators.js';
 import { nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
-import { outlineOf, takesUndefined, type Outline } from '../../syntax/outline.js';
-import type { Difference } from '../differences.js';
-import { Obstacle } from '../obstacle.js';
-import type { Census } from '../survey/census.js';
-import type { Old } from '../survey/old-decorators.js';
+import { outlineOf, takesUndefined, type Outline } from '../../syntax/type-shape.js';
+import type { Census } from '../analysis/analyze-project.js';
+import type { Old } from '../analysis/old-decorators.js';
+import { Obstacle } from '../analysis/skip-reason.js';
 import type { ClassTraits } from './class-traits.js';
+import type { Difference } from './differences.js';
 import type { Legacy } from './inheritance.js';
 
 /** What converting a class gives, apart from its edits. */

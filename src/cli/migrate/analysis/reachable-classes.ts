@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { ClassNode } from '../../syntax/heritage.js';
-import type { Census } from './census.js';
+import type { Census } from './analyze-project.js';
 
 /** Generic types can unfold without end. */
 const MOST_TYPES = 500;

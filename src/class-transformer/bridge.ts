@@ -20,7 +20,7 @@ import {
   type MapperOptions,
   type Path,
 } from '../core/internal.js';
-import { misshapenKey } from './wrong-shape.js';
+import { wrongShapeIn } from './wrong-shape.js';
 
 const state = processWide('class-transformer.1', () => ({
   call: new Call(DEFAULTS),
@@ -84,7 +84,7 @@ export function installBridge(): void {
     const isOne = value !== undefined && value !== null && !isList(value) && !isMap;
     if (isReading && isOne && isModel(targetType)) return isInstance ? value : read(targetType, value, place);
     if (isReading && typeof targetType === 'function' && isPlainObject(value) && link.isIncoming()) {
-      const wrong = misshapenKey(targetType, value);
+      const wrong = wrongShapeIn(targetType, value);
       if (wrong) read(wrong.type, value[wrong.key], () => [...place(), wrong.key]);
     }
     return transform.call(this, source, value, targetType, ...rest);

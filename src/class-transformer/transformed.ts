@@ -34,7 +34,7 @@ function report(failures: readonly ValidationFailure[], prefix: Path, walk: Walk
   for (const { property, constraints = {}, children = [] } of failures) {
     const path = [...prefix, /^\d+$/.test(property) ? Number(property) : property];
     for (const [rule, message] of Object.entries(constraints)) {
-      // Its messages start with the property, and ours read after the path.
+      // class-validator's messages start with the property, and ours read after the path.
       walk.reportAt(
         path,
         'custom',

@@ -43,7 +43,7 @@ interface Validator {
   readonly name?: string;
   readonly async: boolean;
   readonly target: Class<{ readonly validate?: unknown }>;
-  /** From class-validator's container, so it may have dependencies. */
+  /** The validator's instance comes from class-validator's container, so it may have dependencies. */
   readonly instance: {
     validate(value: unknown, args: Arguments): unknown;
     defaultMessage?(args: Arguments): string;
@@ -70,7 +70,7 @@ const REPLACEMENTS: Readonly<Record<string, string>> = {
 /** Few async validators say that they are, but their source shows it. One that is missed is refused when it runs. */
 const AWAITS = /\basync\s+(?:validate\b|function\b|\()|__awaiter|_async_to_generator|\.then\(/;
 
-function wordingOf(use: Use, validator: Validator, args: Arguments): string | undefined {
+function messageFor(use: Use, validator: Validator, args: Arguments): string | undefined {
   const given = use.message || validator.instance.defaultMessage?.(args);
   const token = (whole: string, name: string, index: string): string => {
     if (name === 'property' || name === 'target') return name === 'target' ? args.targetName : args.property;
@@ -84,7 +84,7 @@ function wordingOf(use: Use, validator: Validator, args: Arguments): string | un
     /\$(property|target|value|constraint(\d+))/g,
     token,
   );
-  // Its messages start with the property, and ours read after the path.
+  // class-validator's messages start with the property, and ours read after the path.
   const subject = [`${args.property} `, `each value in ${args.property} `].find((each) =>
     text?.startsWith(each),
   );
@@ -113,7 +113,7 @@ function checkFor(use: Use, validator: Validator, isAsync: boolean): Check {
       if (failed === undefined) return true;
       const params = { ...use.context, rule: validator.name ?? use.type };
       return {
-        message: wordingOf(use, validator, args),
+        message: messageFor(use, validator, args),
         path: failed[0] === undefined ? [] : [failed[0]],
         params,
       };

@@ -8,7 +8,7 @@ const isNoObject = (value: unknown): boolean => value === null || isList(value);
  * The first key of an old DTO whose value has the wrong shape: null or a list in a model's place, or no list in a
  * list's. class-transformer lets these pass without asking the model.
  */
-export function misshapenKey(dto: Class, input: Dictionary): { key: string; type: unknown } | undefined {
+export function wrongShapeIn(dto: Class, input: Dictionary): { key: string; type: unknown } | undefined {
   for (const [key, value] of Object.entries(input)) {
     const property = storage.findExposeMetadataByCustomName(dto, key)?.propertyName ?? key;
     const metadata = storage.findTypeMetadata(dto, property);

@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { messageOf, Refusal } from './command-error.js';
+import { CommandError, messageOf } from './command-error.js';
 
 /** The text of `--help`, which also follows the message for a wrong command line. */
 export const USAGE = `Usage:
@@ -23,7 +23,7 @@ export interface Request {
   /** `--fix` or `--write`. */
   readonly saves: boolean;
   /** The rules that `--skip` names. */
-  readonly skipped: readonly string[];
+  readonly skippedRules: readonly string[];
 }
 
 const OPTIONS = {
@@ -34,8 +34,8 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
-function misuse(problem: string): Refusal {
-  return new Refusal(`${problem}\n\n${USAGE}`);
+function usageError(problem: string): CommandError {
+  return new CommandError(`${problem}\n\n${USAGE}`);
 }
 
 function parsed(
@@ -44,22 +44,23 @@ function parsed(
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
-    throw misuse(messageOf(error).split('. ')[0] ?? '');
+    throw usageError(messageOf(error).split('. ')[0] ?? '');
   }
 }
 
-/** Reads the words after the program's name. Throws a `Refusal` for a command or option that does not fit. */
+/** Reads the words after the program's name. Throws a `CommandError` for a command or option that does not fit. */
 export function readArguments(args: string[]): Request | 'help' {
   const { values, positionals } = parsed(args);
   const [command, ...paths] = positionals;
   if (values.help === true || command === 'help') return 'help';
-  if (command === undefined) throw misuse('Name a command.');
-  if (command !== 'check' && command !== 'migrate') throw misuse(`There is no command "${command}".`);
+  if (command === undefined) throw usageError('Name a command.');
+  if (command !== 'check' && command !== 'migrate') throw usageError(`There is no command "${command}".`);
   const [own, other] = command === 'check' ? (['fix', 'write'] as const) : (['write', 'fix'] as const);
-  if (values[other] === true) throw misuse(`${command} takes --${own}, not --${other}.`);
-  if (command === 'check' && paths.length > 0) throw misuse('check takes no paths. Name a project with -p.');
+  if (values[other] === true) throw usageError(`${command} takes --${own}, not --${other}.`);
+  if (command === 'check' && paths.length > 0)
+    throw usageError('check takes no paths. Name a project with -p.');
   if (command === 'migrate' && values.skip)
-    throw misuse('migrate takes no --skip. Name the paths to convert.');
-  const skipped = (values.skip ?? []).flatMap((names) => names.split(','));
-  return { command, project: values.project, paths, skipped, saves: values[own] === true };
+    throw usageError('migrate takes no --skip. Name the paths to convert.');
+  const skippedRules = (values.skip ?? []).flatMap((names) => names.split(','));
+  return { command, project: values.project, paths, skippedRules, saves: values[own] === true };
 }

@@ -1,5 +1,5 @@
 import { readArguments, USAGE } from './arguments.js';
-import { messageOf, Refusal } from './command-error.js';
+import { CommandError, messageOf } from './command-error.js';
 import type { Terminal } from './terminal.js';
 
 /** ts-morph is an optional peer, so nothing that imports it is loaded before this has passed. */
@@ -8,7 +8,9 @@ async function requireCompiler(): Promise<void> {
     await import('ts-morph');
   } catch (error) {
     if (!/Cannot find (?:package|module) 'ts-morph'/.test(messageOf(error))) throw error;
-    throw new Refusal('This command needs ts-morph. Install it with:\n\n  npm install --save-dev ts-morph');
+    throw new CommandError(
+      'This command needs ts-morph. Install it with:\n\n  npm install --save-dev ts-morph',
+    );
   }
 }
 
@@ -25,7 +27,7 @@ export async function main(args: string[], terminal: Terminal): Promise<number> 
       ? (await import('./check/run-check.js')).runCheck(request, terminal)
       : (await import('./migrate/run-migrate.js')).runMigrate(request, terminal);
   } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
+    if (!(error instanceof CommandError)) throw error;
     terminal.err(error.message);
     return 2;
   }

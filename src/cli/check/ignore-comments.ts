@@ -1,15 +1,15 @@
 import { ts } from 'ts-morph';
 
 /** A `// strict-mapper-ignore rule` comment. */
-export interface Silencer {
+export interface IgnoreComment {
   readonly position: number;
   readonly rule: string;
 }
 
 const MARK = /^\/[/*]+\s*strict-mapper-ignore\b[ \t]*([\w-]*)/;
 
-/** Those above a declaration, among its decorators, and at the end of its line. */
-export function silencersAt(owner: ts.NamedDeclaration): Silencer[] {
+/** The ignore comments above a declaration, among its decorators, and at the end of its line. */
+export function ignoreCommentsAt(owner: ts.NamedDeclaration): IgnoreComment[] {
   const { text } = owner.getSourceFile();
   if (!text.includes('strict-mapper-ignore')) return [];
   const modifiers = ts.canHaveModifiers(owner) ? (owner.modifiers ?? []) : [];

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 
 /** How a file is written, so that what is added looks the same. */
-export interface HouseStyle {
+export interface CodeStyle {
   readonly newline: string;
   readonly quote: string;
   readonly semicolon: string;
@@ -9,7 +9,7 @@ export interface HouseStyle {
 }
 
 /** Guesses the style from the file's first import, first line break and first indented line of code. */
-export function houseStyleOf({ text, statements }: ts.SourceFile): HouseStyle {
+export function codeStyleOf({ text, statements }: ts.SourceFile): CodeStyle {
   const sample = statements.find(ts.isImportDeclaration);
   const newline = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
   return {

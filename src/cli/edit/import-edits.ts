@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { bindingsOf, importsIn, isTypeOnly, namedImportsOf } from '../syntax/imports.js';
 import { keyOf } from '../syntax/nodes.js';
-import type { HouseStyle } from './code-style.js';
+import type { CodeStyle } from './code-style.js';
 import { gapAt, gapBefore, inPlaceOf, removal } from './placement.js';
 import { inserting, literal, snippet, type Edit, type Snippet } from './snippet.js';
 
@@ -17,7 +17,7 @@ export interface ImportChanges {
 
 const WIDTH = 80;
 
-function statementFor(from: string, names: readonly string[], { indent, semicolon }: HouseStyle): Snippet {
+function statementFor(from: string, names: readonly string[], { indent, semicolon }: CodeStyle): Snippet {
   const source = [...literal(from), semicolon];
   if (names.length === 0) return snippet`import ${source}`;
   const fits = `import { ${names.join(', ')} } from '${from}';`.length <= WIDTH;
@@ -52,7 +52,7 @@ function asValues(statement: ts.ImportDeclaration, { values, unused }: ImportCha
 }
 
 /** Drops unused names, makes type imports into value imports, and adds names, to an existing import if one fits. */
-export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: HouseStyle): Edit[] {
+export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: CodeStyle): Edit[] {
   const statements = importsIn(file);
   const emptied = statements.filter(
     (each) => bindingsOf(each).length > 0 && bindingsOf(each).every(({ text }) => changes.unused.has(text)),

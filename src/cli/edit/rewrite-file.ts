@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { bindingsOf, importsIn, namedImportsOf } from '../syntax/imports.js';
 import { keyOf, referencesIn } from '../syntax/nodes.js';
-import { houseStyleOf } from './code-style.js';
+import { codeStyleOf } from './code-style.js';
 import { importEdits, type ImportChanges } from './import-edits.js';
 import { printed, type Edit, type Imported } from './snippet.js';
 
@@ -101,7 +101,7 @@ export function rewriteFile(
   edits: readonly Edit[],
   effects: readonly string[] = [],
 ): string {
-  const style = houseStyleOf(file);
+  const style = codeStyleOf(file);
   const { changes, locals } = planImports(file, edits, effects);
   const all = [...edits, ...importEdits(file, changes, style)];
   const nameOf = (part: Imported): string => locals.get(idOf(part)) ?? part.name;

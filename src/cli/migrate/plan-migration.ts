@@ -4,13 +4,13 @@ import { rewriteFile } from '../edit/rewrite-file.js';
 import { ours, replacing, type Edit } from '../edit/snippet.js';
 import { parentsOf, partsOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
 import { BRIDGE } from '../syntax/origins.js';
-import type { Census } from './analysis/analyze-project.js';
+import type { Analysis } from './analysis/analyze-project.js';
 import { directUses, type DirectUses } from './analysis/direct-uses.js';
-import { Obstacle } from './analysis/skip-reason.js';
+import { SkipReason } from './analysis/skip-reason.js';
 import { convertClass, type Converted } from './convert/convert-class.js';
 import { ErrorComparison, type NewError } from './new-errors.js';
 import { serializations, type Serialization } from './serialize-options.js';
-import { spreadTies } from './skip-dependents.js';
+import { skipDependents } from './skip-dependents.js';
 
 /** The project as it would be with one set of classes converted. */
 export interface Rendering {
@@ -23,14 +23,14 @@ export interface Rendering {
 
 /** The final plan, with why each remaining class is left, and the calls of the old packages that were not traced. */
 export interface Migration extends Rendering {
-  readonly left: ReadonlyMap<ClassNode, Obstacle>;
+  readonly skipped: ReadonlyMap<ClassNode, SkipReason>;
   readonly untraced: DirectUses['untraced'];
 }
 
 /** Whether a node is within the paths on the command line. With no paths, every node is. */
 export type Selection = (node: ts.Node) => boolean;
 
-/** Turns a call of `PartialType` or its kin into ours, dropping the options that `partialOf` does not take. */
+/** Turns a call of one of Nest's mapped types into ours, dropping the options that `partialOf` does not take. */
 function derivationEdits({ how, node }: Derivation): Edit[] {
   const [source, options] = node.arguments;
   const renamed = replacing(node.expression, ours(how));
@@ -40,7 +40,7 @@ function derivationEdits({ how, node }: Derivation): Edit[] {
 
 function render(
   converted: ReadonlyMap<ClassNode, Converted>,
-  census: Census,
+  analysis: Analysis,
   isSelected: Selection,
 ): Rendering {
   const edits = new Map<ts.SourceFile, Edit[]>();
@@ -48,10 +48,10 @@ function render(
     if (more.length > 0)
       edits.set(node.getSourceFile(), [...(edits.get(node.getSourceFile()) ?? []), ...more]);
   };
-  const derivations = census.derivations.filter((each) =>
+  const derivations = analysis.derivations.filter((each) =>
     parentsOf(each).some((node) => converted.has(node)),
   );
-  const routes = serializations(census, new Set(converted.keys())).map((each) =>
+  const routes = serializations(analysis, new Set(converted.keys())).map((each) =>
     isSelected(each.node) ? each : { ...each, edit: undefined },
   );
   for (const [node, conversion] of converted) add(node, conversion.edits);
@@ -70,10 +70,10 @@ function render(
 }
 
 /** The classes whose mapped types cannot be converted, and which would lose their fields in them. */
-function heldByDerivations(
-  { derivations, workspace, isModel }: Census,
+function blockedByMappedTypes(
+  { derivations, workspace, isModel }: Analysis,
   isSelected: Selection,
-): (readonly [ClassNode, Obstacle])[] {
+): (readonly [ClassNode, SkipReason])[] {
   return derivations.flatMap((derivation) => {
     const { node, from } = derivation;
     const isKnown = partsOf(derivation).every(
@@ -82,7 +82,7 @@ function heldByDerivations(
     if (isKnown && isSelected(node) && from !== '@nestjs/graphql') return [];
     const why = `is given to the ${node.expression.getText()} of ${from} at ${workspace.placeOf(node)}, which would drop its fields`;
     const advice = isSelected(node) ? 'Convert both by hand.' : 'Add that file to the paths.';
-    return parentsOf(derivation).map((parent) => [parent, new Obstacle(parent, why, advice)] as const);
+    return parentsOf(derivation).map((parent) => [parent, new SkipReason(parent, why, advice)] as const);
   });
 }
 
@@ -90,43 +90,43 @@ function heldByDerivations(
 function suspectsOf(
   { file, within }: NewError,
   converted: readonly ClassNode[],
-  { order }: Census,
+  { order }: Analysis,
 ): readonly ClassNode[] {
-  const circles = [
+  const groups = [
     converted.filter((node) => node === within),
     converted.filter((node) => node.getSourceFile() === file),
     converted.filter((node) => order.importsOf(file).includes(node.getSourceFile())),
   ];
-  return circles.find(({ length }) => length > 0) ?? converted;
+  return groups.find(({ length }) => length > 0) ?? converted;
 }
 
 /**
  * Decides which classes to convert, and writes no file. A class that may cause a new compiler error is left,
- * with those tied to it, until the result has none.
+ * with those that depend on it, until the result has none.
  */
-export function planMigration(census: Census, isSelected: Selection): Migration {
-  const { workspace, candidates, order } = census;
-  const { held, untraced } = directUses(workspace, (node) => candidates.has(node));
-  const left = new Map(
-    [...heldByDerivations(census, isSelected), ...held].filter(([node]) => candidates.has(node)),
+export function planMigration(analysis: Analysis, isSelected: Selection): Migration {
+  const { workspace, candidates, order } = analysis;
+  const { blocked, untraced } = directUses(workspace, (node) => candidates.has(node));
+  const skipped = new Map(
+    [...blockedByMappedTypes(analysis, isSelected), ...blocked].filter(([node]) => candidates.has(node)),
   );
   const conversions = new Map<ClassNode, Converted>();
   for (const [index, node] of [...candidates].entries()) {
     workspace.progress('Converting classes', index, candidates.size);
     const outcome = isSelected(node)
-      ? convertClass(node, census)
-      : new Obstacle(node, 'is outside the paths', 'Add its file to them.');
-    if (outcome instanceof Obstacle) left.set(node, outcome);
+      ? convertClass(node, analysis)
+      : new SkipReason(node, 'is outside the paths', 'Add its file to them.');
+    if (outcome instanceof SkipReason) skipped.set(node, outcome);
     else conversions.set(node, outcome);
   }
 
   const comparison = new ErrorComparison(workspace);
   // Each round leaves at least one more class, and with none converted nothing changes.
   for (;;) {
-    spreadTies(left, conversions, census);
+    skipDependents(skipped, conversions, analysis);
     const rendering = render(
-      new Map([...conversions].filter(([node]) => !left.has(node))),
-      census,
+      new Map([...conversions].filter(([node]) => !skipped.has(node))),
+      analysis,
       isSelected,
     );
     // A mapped type's static type changes a little, which shows where the class is used.
@@ -137,11 +137,14 @@ export function planMigration(census: Census, isSelected: Selection): Migration 
         (retyped.size > 0 && order.importsOf(file).some((each) => retyped.has(each))),
     );
     const errors = comparison.newErrors(rendering.texts, files);
-    if (errors.length === 0) return { ...rendering, left, untraced };
+    if (errors.length === 0) return { ...rendering, skipped, untraced };
     const advice = 'Make its declared types agree with its rules and conditions, or convert it by hand.';
     for (const error of errors)
-      for (const node of suspectsOf(error, [...rendering.converted.keys()], census))
-        if (!left.has(node))
-          left.set(node, new Obstacle(node, `would not compile when converted: ${error.message}`, advice));
+      for (const node of suspectsOf(error, [...rendering.converted.keys()], analysis))
+        if (!skipped.has(node))
+          skipped.set(
+            node,
+            new SkipReason(node, `would not compile when converted: ${error.message}`, advice),
+          );
   }
 }

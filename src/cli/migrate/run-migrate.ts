@@ -1,13 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Request } from '../arguments.js';
-import { Refusal } from '../command-error.js';
+import { CommandError } from '../command-error.js';
 import { unifiedDiff } from '../edit/unified-diff.js';
 import { utf8MarkOf } from '../project/encoding.js';
 import { save } from '../project/save.js';
 import { openWorkspace, type Workspace } from '../project/workspace.js';
 import { shownPath, type Terminal } from '../terminal.js';
-import { takeCensus } from './analysis/analyze-project.js';
+import { analyzeProject } from './analysis/analyze-project.js';
 import { planMigration, type Selection } from './plan-migration.js';
 import { summaryOf } from './summary.js';
 
@@ -15,13 +15,13 @@ function selectionOf(paths: readonly string[], { files, folder, config }: Worksp
   const chosen = new Set(
     paths.flatMap((given) => {
       const path = resolve(folder, given);
-      if (!existsSync(path)) throw new Refusal(`${given} does not exist.`);
+      if (!existsSync(path)) throw new CommandError(`${given} does not exist.`);
       const inside = files.filter(({ fileName }) => {
         const way = relative(path, fileName);
         return way.split(sep)[0] !== '..' && !isAbsolute(way);
       });
       if (inside.length === 0)
-        throw new Refusal(`${given} holds no source file of ${shownPath(config.path, folder)}.`);
+        throw new CommandError(`${given} holds no source file of ${shownPath(config.path, folder)}.`);
       return inside;
     }),
   );
@@ -32,14 +32,14 @@ function selectionOf(paths: readonly string[], { files, folder, config }: Worksp
 export function runMigrate({ project, paths, saves }: Request, terminal: Terminal): number {
   const workspace = openWorkspace(project, terminal);
   const isSelected = selectionOf(paths, workspace);
-  const census = takeCensus(workspace);
-  const migration = planMigration(census, isSelected);
+  const analysis = analyzeProject(workspace);
+  const migration = planMigration(analysis, isSelected);
   if (saves) save(migration.texts, workspace);
   else
     for (const [path, text] of migration.texts) {
       const [mark, old] = [utf8MarkOf(readFileSync(path)), workspace.program.getSourceFile(path)?.text ?? ''];
       terminal.out(unifiedDiff(shownPath(path, terminal.folder), mark + old, mark + text));
     }
-  for (const line of summaryOf(migration, census, isSelected, saves)) terminal.out(line);
+  for (const line of summaryOf(migration, analysis, isSelected, saves)) terminal.out(line);
   return 0;
 }

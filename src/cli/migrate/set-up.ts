@@ -2,8 +2,8 @@ import { ts } from 'ts-morph';
 import { system } from '../project/compiler-host.js';
 import { isTrue } from '../syntax/decorators.js';
 import { CORE } from '../syntax/origins.js';
-import type { Census } from './analysis/analyze-project.js';
-import type { AppHabits, OldPipe } from './analysis/app-usage.js';
+import type { Analysis } from './analysis/analyze-project.js';
+import type { AppUsage, OldPipe } from './analysis/app-usage.js';
 import { isUntraceable } from './analysis/old-decorators.js';
 import type { Migration } from './plan-migration.js';
 
@@ -29,7 +29,7 @@ const MONGOOSE =
   '@Schema and @Prop stay as they are. A sealed app sends no Mongoose document of an unknown model, so tie each schema to its class with mappedBy, or give its routes @Returns.';
 
 /** The first pipe that is not on a controller, a route or an argument. */
-function mainPipe({ pipes }: AppHabits): OldPipe | undefined {
+function mainPipe({ pipes }: AppUsage): OldPipe | undefined {
   // A module's providers stand in a decorator too, but inside its options.
   const isLocal = ({ node }: OldPipe): boolean =>
     ts.isDecorator((ts.isNewExpression(node.parent) ? node.parent : node).parent.parent);
@@ -40,9 +40,9 @@ const refusesUnknown = (pipe: OldPipe | undefined): boolean =>
   isTrue(pipe?.options?.get('forbidNonWhitelisted'));
 
 /** The module's options that do what the app's main pipe did. */
-function moduleOptions(habits: AppHabits, needsFallback: boolean): string[] {
-  const { convertsImplicitly } = habits;
-  const pipe = mainPipe(habits);
+function moduleOptions(usage: AppUsage, needsFallback: boolean): string[] {
+  const { convertsImplicitly } = usage;
+  const pipe = mainPipe(usage);
   const status = pipe?.options?.get('errorHttpStatusCode');
   const made =
     pipe && ts.isNewExpression(pipe.node.parent)
@@ -59,20 +59,20 @@ function moduleOptions(habits: AppHabits, needsFallback: boolean): string[] {
 
 /** What the user has to do for the converted classes to take effect. */
 export function setUpSteps(
-  { left, serializations, untraced, texts }: Migration,
-  { habits, workspace, olds }: Census,
+  { skipped, serializations, untraced, texts }: Migration,
+  { usage, workspace, decorators }: Analysis,
 ): string[] {
   const at = (node: ts.Node): string => workspace.placeOf(node);
   const isInstalled =
     ts.resolveModuleName(CORE, workspace.config.path, workspace.config.options, system).resolvedModule !==
     undefined;
   const options = moduleOptions(
-    habits,
-    [...left.keys()].some((node) => habits.readBy.has(node)),
+    usage,
+    [...skipped.keys()].some((node) => usage.readBy.has(node)),
   );
-  const stillTransforms = [...left.keys()].some((node) =>
+  const stillTransforms = [...skipped.keys()].some((node) =>
     [node, ...node.members]
-      .flatMap((each) => olds.all(each))
+      .flatMap((each) => decorators.all(each))
       .some(({ name, role }) => /^(?:Exclude|Expose|Transform)$/.test(name) || isUntraceable(role)),
   );
   const module = [
@@ -82,23 +82,23 @@ export function setUpSteps(
     ...options.map((option) => `    ${option},`),
     '  })',
   ];
-  const pipes = habits.pipes.filter(
+  const pipes = usage.pipes.filter(
     ({ node }) =>
       !ts.findAncestor(node, (each) => ts.isPropertyAssignment(each) && each.name.getText() === 'fallback'),
   );
   return [
     ...(isInstalled ? [] : [`Install ${CORE}.`]),
-    ...(habits.hasModule ? [] : [module.join('\n')]),
+    ...(usage.hasModule ? [] : [module.join('\n')]),
     ...pipes.flatMap((pipe) => [
       `${at(pipe.node)} Remove this ValidationPipe.`,
-      ...(refusesUnknown(pipe) && !refusesUnknown(mainPipe(habits))
+      ...(refusesUnknown(pipe) && !refusesUnknown(mainPipe(usage))
         ? [`${at(pipe.node)} It refused unknown keys. Put @StrictUnknown() on the classes that it read.`]
         : []),
       ...[...(pipe.options ?? [])].flatMap(([key, value]) =>
         BY_HAND.has(key) ? [`${at(value)} ${BY_HAND.get(key) ?? ''}.`] : [],
       ),
     ]),
-    ...habits.serializers.map(
+    ...usage.serializers.map(
       (node) =>
         `${at(node)} ${stillTransforms ? 'Keep this ClassSerializerInterceptor while the classes that stay need it.' : 'Remove this ClassSerializerInterceptor.'}`,
     ),

@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { nameOf, type ClassNode } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
-import type { Census } from './analysis/analyze-project.js';
+import type { Analysis } from './analysis/analyze-project.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
 import { allowsNull } from './draft/inheritance.js';
 import type { Migration, Selection } from './plan-migration.js';
@@ -15,7 +15,7 @@ function section(title: string, items: readonly string[]): string[] {
     : [`${title}:`, ...items.map((item) => `- ${item.replaceAll('\n', '\n  ')}`), ''];
 }
 
-function differencesIn({ converted, derivations }: Migration, { checker }: Census): string[] {
+function differencesIn({ converted, derivations }: Migration, { checker }: Analysis): string[] {
   const namesFor = (key: Difference): string[] =>
     key === 'partialNull'
       ? derivations
@@ -38,18 +38,18 @@ function differencesIn({ converted, derivations }: Migration, { checker }: Censu
 /** What a run did, what it left and why, and what is still to do. */
 export function summaryOf(
   migration: Migration,
-  census: Census,
+  analysis: Analysis,
   isSelected: Selection,
   isWritten: boolean,
 ): string[] {
-  const { converted, left, texts } = migration;
-  const { workspace, candidates } = census;
-  const stay = [...candidates].filter((node) => left.has(node) && isSelected(node));
+  const { converted, skipped, texts } = migration;
+  const { workspace, candidates } = analysis;
+  const stay = [...candidates].filter((node) => skipped.has(node) && isSelected(node));
   const reasonOf = (node: ClassNode): string[] => {
-    const obstacle = left.get(node);
-    if (!obstacle) return [];
-    const place = workspace.placeOf(obstacle.node === node ? (node.name ?? node) : obstacle.node);
-    return [`${place} ${nameOf(node)} ${obstacle.message}.\n${obstacle.advice}`];
+    const skipReason = skipped.get(node);
+    if (!skipReason) return [];
+    const place = workspace.placeOf(skipReason.node === node ? (node.name ?? node) : skipReason.node);
+    return [`${place} ${nameOf(node)} ${skipReason.message}.\n${skipReason.advice}`];
   };
   const notes = [...converted].flatMap(([node, each]) =>
     each.notes.map((note) => `${workspace.placeOf(note.node)} ${nameOf(node)}.${note.text}`),
@@ -60,10 +60,10 @@ export function summaryOf(
   return [
     ...section('Left as they are', stay.flatMap(reasonOf)),
     ...section('Dropped', notes),
-    ...section('Set-up', converted.size > 0 ? setUpSteps(migration, census) : []),
+    ...section('Set-up', converted.size > 0 ? setUpSteps(migration, analysis) : []),
     ...section(
       'Differences that remain on purpose',
-      converted.size > 0 ? differencesIn(migration, census) : [],
+      converted.size > 0 ? differencesIn(migration, analysis) : [],
     ),
     isWritten || texts.size === 0 ? counts : `${counts} Add --write to do it.`,
   ];

@@ -21,10 +21,10 @@ const { sys } = ts as unknown as { sys: ts.ParseConfigHost & ts.ModuleResolution
 /** The compiler's file system, with files decoded as they are everywhere else in the command. */
 export const system = { ...sys, readFile: readText };
 
-/** One run compiles several times, and most files are the same each time. */
+/** A cache of parsed files. One run compiles several times, and most files are the same each time. */
 const parsedFiles = new Map<string, ts.SourceFile>();
 
-/** @param texts - Stand in for the files on the disk. */
+/** @param texts - Texts by file name, which are used in place of the files on the disk. */
 export function compilerHost(
   options: ts.CompilerOptions,
   texts: ReadonlyMap<string, string>,

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { classNamedBy, targetOf } from '../syntax/origins.js';
-import { takesUndefined, type Outline } from '../syntax/type-shape.js';
+import { takesUndefined, type Shape } from '../syntax/type-shape.js';
 import type { Workspace } from './workspace.js';
 
 /** The name in a declared type that the compiler's metadata would evaluate. */
@@ -28,15 +28,14 @@ export function reflectedClass(
 /** Whether the metadata tells all that the declared type says. It can for a class, and for these kinds. */
 export function isReflected(
   type: ts.TypeNode | undefined,
-  outline: Outline,
+  shape: Shape,
   kinds: readonly string[],
   workspace: Workspace,
 ): boolean {
   const { checker, hasStrictNulls, emitsMetadata } = workspace;
   if (!type || !emitsMetadata) return false;
-  if (hasStrictNulls && (outline.takesNull || takesUndefined(checker.getTypeFromTypeNode(type))))
-    return false;
-  if (outline.kind !== 'class') return kinds.includes(outline.kind);
+  if (hasStrictNulls && (shape.takesNull || takesUndefined(checker.getTypeFromTypeNode(type)))) return false;
+  if (shape.kind !== 'class') return kinds.includes(shape.kind);
   const name = reflectedName(type, hasStrictNulls);
-  return name !== undefined && targetOf(name.typeName, checker) === outline.symbol;
+  return name !== undefined && targetOf(name.typeName, checker) === shape.symbol;
 }

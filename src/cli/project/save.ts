@@ -9,7 +9,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { messageOf, Refusal } from '../command-error.js';
+import { CommandError, messageOf } from '../command-error.js';
 import { shownPath } from '../terminal.js';
 import { decode } from './encoding.js';
 import type { Workspace } from './workspace.js';
@@ -32,7 +32,7 @@ export function save(texts: ReadonlyMap<string, string>, { program, folder }: Wo
       chmodSync(draft, statSync(target).mode);
     } catch (error) {
       for (const draft of drafts.keys()) rmSync(draft, { force: true });
-      throw new Refusal(
+      throw new CommandError(
         `${shownPath(path, folder)} cannot be written: ${messageOf(error)}.\nNothing was written.`,
       );
     }

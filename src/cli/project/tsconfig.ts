@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { ts } from 'ts-morph';
-import { Refusal } from '../command-error.js';
+import { CommandError } from '../command-error.js';
 import { shownPath } from '../terminal.js';
 import { readText, system } from './compiler-host.js';
 
@@ -19,12 +19,12 @@ function locate(given: string | undefined, folder: string): string {
   if (given === undefined) {
     const found = ts.findConfigFile(folder, existsSync);
     if (found !== undefined) return found;
-    throw new Refusal(`There is no tsconfig.json in ${folder} or above it. Name one with -p.`);
+    throw new CommandError(`There is no tsconfig.json in ${folder} or above it. Name one with -p.`);
   }
   const named = resolve(folder, given);
   const path = existsSync(named) && statSync(named).isDirectory() ? join(named, 'tsconfig.json') : named;
   if (!existsSync(path))
-    throw new Refusal(`${shownPath(path, folder)} does not exist. Name a tsconfig file with -p.`);
+    throw new CommandError(`${shownPath(path, folder)} does not exist. Name a tsconfig file with -p.`);
   return path;
 }
 
@@ -37,7 +37,7 @@ function defaultsAt(folder: string): ts.CompilerOptions {
 
 /**
  * Reads the given tsconfig file or folder, or else the nearest `tsconfig.json` at or above `folder`.
- * Throws a `Refusal` if it is missing, is faulty or has no source files.
+ * Throws a `CommandError` if it is missing, is faulty or has no source files.
  */
 export function readTsconfig(given: string | undefined, folder: string): Tsconfig {
   const path = locate(given, folder);
@@ -46,12 +46,14 @@ export function readTsconfig(given: string | undefined, folder: string): Tsconfi
   const parsed = ts.parseJsonConfigFileContent(read.config ?? {}, system, dirname(path), undefined, path);
   const fault = read.error ?? parsed.errors.find(({ code }) => !HARMLESS.has(code));
   if (fault)
-    throw new Refusal(`${shown} cannot be read: ${ts.flattenDiagnosticMessageText(fault.messageText, ' ')}`);
+    throw new CommandError(
+      `${shown} cannot be read: ${ts.flattenDiagnosticMessageText(fault.messageText, ' ')}`,
+    );
   if (parsed.fileNames.length === 0) {
     const others = (parsed.projectReferences ?? []).map((reference) => shownPath(reference.path, folder));
     const advice =
       others.length > 0 ? `Name one of its references with -p: ${others.join(', ')}.` : 'See its "include".';
-    throw new Refusal(`${shown} has no source files. ${advice}`);
+    throw new CommandError(`${shown} has no source files. ${advice}`);
   }
   return { path, fileNames: parsed.fileNames, options: { ...defaultsAt(dirname(path)), ...parsed.options } };
 }

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { Refusal } from '../command-error.js';
+import { CommandError } from '../command-error.js';
 import { importsIn } from '../syntax/imports.js';
 import { keyOf } from '../syntax/nodes.js';
 import { progressOn, shownPath, type Progress, type Terminal } from '../terminal.js';
@@ -79,11 +79,11 @@ export class Workspace {
         ),
     );
     const faults = [...missing, ...broken];
-    if (faults.length > 0) throw new Refusal([...faults, 'Nothing was written.'].join('\n'));
+    if (faults.length > 0) throw new CommandError([...faults, 'Nothing was written.'].join('\n'));
   }
 }
 
-/** Compiles the project that `-p` names, or the nearest. Throws a `Refusal` if a file cannot be read or parsed. */
+/** Compiles the project that `-p` names, or the nearest. Throws a `CommandError` if a file cannot be read or parsed. */
 export function openWorkspace(project: string | undefined, terminal: Terminal): Workspace {
   return new Workspace(readTsconfig(project, terminal.folder), terminal.folder, progressOn(terminal));
 }

@@ -3,17 +3,17 @@ import { keyOf } from './nodes.js';
 import { CORE, definitionOf, originOf } from './origins.js';
 
 /** One use of a decorator. */
-export interface Decoration {
+export interface DecoratorUse {
   readonly node: ts.Decorator;
   readonly callee: ts.Expression;
   readonly args: readonly ts.Expression[];
-  /** Its name in its package, whatever the file calls it. Empty for the project's own, whose names mean nothing. */
+  /** The decorator's name in its package, whatever the file calls it. Empty for the project's own, whose names mean nothing. */
   readonly name: string;
   readonly from: string | undefined;
 }
 
 /** A node's decorators in source order, each traced to its package. Inherited ones are not included. */
-export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decoration[] {
+export function decoratorsOf(owner: ts.Node, checker: ts.TypeChecker): DecoratorUse[] {
   const decorators = ts.canHaveDecorators(owner) ? (ts.getDecorators(owner) ?? []) : [];
   return decorators.map((node) => {
     const call = ts.isCallExpression(node.expression) ? node.expression : undefined;
@@ -30,13 +30,13 @@ export function decorationsOf(owner: ts.Node, checker: ts.TypeChecker): Decorati
 }
 
 /** Whether the decorator comes from any entry point of this package. */
-export function isOurs({ from }: Decoration): boolean {
+export function isOurs({ from }: DecoratorUse): boolean {
   return from === CORE || from?.startsWith(`${CORE}/`) === true;
 }
 
 /** Whether the node has one of these decorators of this package. */
 export function hasDecorator(owner: ts.Node, names: readonly string[], checker: ts.TypeChecker): boolean {
-  return decorationsOf(owner, checker).some((each) => isOurs(each) && names.includes(each.name));
+  return decoratorsOf(owner, checker).some((each) => isOurs(each) && names.includes(each.name));
 }
 
 /** Each key of an options object, with its value. */

@@ -28,7 +28,7 @@ export type Base =
   | { readonly kind: 'unknown'; readonly node: ts.Expression }
   | Derivation;
 
-/** A call of `PartialType`, `partialOf` or their kin. */
+/** A call of `PartialType`, `partialOf` or another mapped type. */
 export interface Derivation {
   readonly kind: 'derived';
   readonly node: ts.CallExpression;

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 
+/** The import declarations of a file. */
 export function importsIn({ statements }: ts.SourceFile): ts.ImportDeclaration[] {
   return statements.filter(ts.isImportDeclaration);
 }

@@ -10,7 +10,7 @@ export class LoadOrder {
 
   constructor(private readonly checker: ts.TypeChecker) {}
 
-  /** The source files that one imports at run time. */
+  /** The source files that a file imports at run time. */
   importsOf(file: ts.SourceFile): ts.SourceFile[] {
     const known = this.direct.get(file);
     if (known) return known;

@@ -1,12 +1,12 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs } from './decorators.js';
+import { decoratorsOf, isOurs } from './decorators.js';
 import { baseOf, partsOf, type ClassNode } from './heritage.js';
 import { classNamedBy, CORE, NEST, usesOf } from './origins.js';
 
 /** Says whether the mapper treats a class as a model. */
 export type ModelTest = (node: ClassNode) => boolean;
 
-/** Tells models: classes with our decorators, those given to `decorate`, and what extends or derives from either. */
+/** Recognises models: classes with our decorators, those given to `decorate`, and what extends or derives from either. */
 export function modelTest(files: readonly ts.SourceFile[], checker: ts.TypeChecker): ModelTest {
   const known = new Map<ClassNode, boolean>();
   for (const { parent } of usesOf(CORE, 'decorate', files, checker)) {
@@ -18,7 +18,7 @@ export function modelTest(files: readonly ts.SourceFile[], checker: ts.TypeCheck
     if (!known.has(node)) {
       known.set(node, false);
       const isDecorated = [node, ...node.members].some((each) =>
-        decorationsOf(each, checker).some((decoration) => isOurs(decoration) && decoration.from !== NEST),
+        decoratorsOf(each, checker).some((use) => isOurs(use) && use.from !== NEST),
       );
       const inherits = (): boolean => {
         const [base] = partsOf(baseOf(node, checker));

@@ -6,8 +6,9 @@ import { isName, keyOf, referencesIn, unwrapped } from './nodes.js';
 export const CORE = 'strict-mapper';
 /** The entry point with the decorators and pipes for routes. */
 export const NEST = 'strict-mapper/nest';
-/** The entry point that has `validatedBy`, and whose import makes class-transformer heed models. */
+/** The entry point that has `validatedBy`, and whose import makes class-transformer obey models. */
 export const BRIDGE = 'strict-mapper/class-transformer';
+/** Nest's package with the pipes and the decorators for routes. */
 export const NEST_COMMON = '@nestjs/common';
 
 /** The package that a name comes from, and what it is called there. */

@@ -1,12 +1,12 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, type Decoration } from './decorators.js';
+import { decoratorsOf, type DecoratorUse } from './decorators.js';
 import type { ClassNode } from './heritage.js';
 
 /** A parameter that holds something the client sent. */
 export interface RouteArgument {
   readonly method: ts.MethodDeclaration;
   readonly parameter: ts.ParameterDeclaration;
-  readonly decoration: Decoration;
+  readonly use: DecoratorUse;
 }
 
 const SOURCES = new Set([
@@ -22,9 +22,9 @@ const SOURCES = new Set([
 export function routeArgumentsOf(node: ClassNode, checker: ts.TypeChecker): RouteArgument[] {
   return node.members.filter(ts.isMethodDeclaration).flatMap((method) =>
     method.parameters.flatMap((parameter) =>
-      decorationsOf(parameter, checker)
+      decoratorsOf(parameter, checker)
         .filter(({ from = '', name }) => SOURCES.has(`${from} ${name}`))
-        .map((decoration) => ({ method, parameter, decoration })),
+        .map((use) => ({ method, parameter, use })),
     ),
   );
 }

@@ -4,16 +4,16 @@ import { builtInName } from './origins.js';
 
 /** A value that a literal type or an enum's member can have. */
 export type Literal = string | number | boolean;
-/** The kinds of outline that have no parts and no list of allowed values. */
+/** The kinds of shape that have no parts and no list of allowed values. */
 export type Scalar = 'string' | 'number' | 'boolean' | 'bigint' | 'date' | 'buffer' | 'bytes' | 'file';
 
 /** A TypeScript type, in the terms of the mapper's types. */
-export type Outline = { readonly takesNull?: boolean } & (
+export type Shape = { readonly takesNull?: boolean } & (
   | { readonly kind: Scalar }
   | { readonly kind: 'values'; readonly values: readonly Literal[] }
-  | { readonly kind: 'list' | 'set' | 'record'; readonly item: Outline }
-  | { readonly kind: 'map'; readonly key: Outline; readonly item: Outline }
-  | { readonly kind: 'tuple' | 'union'; readonly members: readonly Outline[] }
+  | { readonly kind: 'list' | 'set' | 'record'; readonly item: Shape }
+  | { readonly kind: 'map'; readonly key: Shape; readonly item: Shape }
+  | { readonly kind: 'tuple' | 'union'; readonly members: readonly Shape[] }
   | {
       readonly kind: 'class';
       readonly node: ClassNode;
@@ -69,9 +69,9 @@ export function holdsExactly(
   );
 }
 
-function objectOutline(type: ts.Type, checker: ts.TypeChecker, depth: number): Outline {
-  const inner = (each: ts.Type | undefined): Outline =>
-    each ? outlineOf(each, checker, depth + 1) : { kind: 'any' };
+function objectShape(type: ts.Type, checker: ts.TypeChecker, depth: number): Shape {
+  const inner = (each: ts.Type | undefined): Shape =>
+    each ? shapeOf(each, checker, depth + 1) : { kind: 'any' };
   const isReference = ((type as ts.ObjectType).objectFlags & ts.ObjectFlags.Reference) !== 0;
   const args = isReference ? checker.getTypeArguments(type as ts.TypeReference) : [];
   if (checker.isTupleType(type)) {
@@ -97,13 +97,13 @@ function objectOutline(type: ts.Type, checker: ts.TypeChecker, depth: number): O
     : { kind: 'object' };
 }
 
-function singleOutline(type: ts.Type, checker: ts.TypeChecker, depth: number): Outline {
+function singleShape(type: ts.Type, checker: ts.TypeChecker, depth: number): Shape {
   if (type.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown)) return { kind: 'any' };
   // A branded primitive is an intersection.
   const parts = type.isIntersection() ? type.types : [type];
   const primitive = PRIMITIVES.find(([flags]) => parts.some((part) => part.flags & flags));
   if (primitive) return { kind: primitive[1] };
-  if (type.flags & ts.TypeFlags.Object) return objectOutline(type, checker, depth);
+  if (type.flags & ts.TypeFlags.Object) return objectShape(type, checker, depth);
   return {
     kind:
       type.flags & ts.TypeFlags.NonPrimitive || parts.every(({ flags }) => flags & ts.TypeFlags.Object)
@@ -116,7 +116,7 @@ function singleOutline(type: ts.Type, checker: ts.TypeChecker, depth: number): O
  * Describes a type, leaving out `undefined` and noting null in `takesNull`.
  * What is nested deeper than `DEEPEST` becomes `any`, so that a recursive type ends.
  */
-export function outlineOf(type: ts.Type, checker: ts.TypeChecker, depth: number = 0): Outline {
+export function shapeOf(type: ts.Type, checker: ts.TypeChecker, depth: number = 0): Shape {
   if (depth > DEEPEST) return { kind: 'any' };
   const all = alternativesOf(type);
   const takesNull = all.some(({ flags }) => flags & ts.TypeFlags.Null);
@@ -128,7 +128,7 @@ export function outlineOf(type: ts.Type, checker: ts.TypeChecker, depth: number 
   const literals = rest.filter((each) => literalOf(each, checker) !== undefined);
   const members = rest
     .filter((each) => !literals.includes(each))
-    .map((each) => singleOutline(each, checker, depth));
+    .map((each) => singleShape(each, checker, depth));
   if (flags.length === 2) members.push({ kind: 'boolean' });
   const values = literals
     .flatMap((each) => literalOf(each, checker) ?? [])
@@ -143,30 +143,30 @@ export function outlineOf(type: ts.Type, checker: ts.TypeChecker, depth: number 
   return { ...(distinct.length > 1 ? { kind: 'union', members: distinct } : only), takesNull };
 }
 
-/** The members of a union, or else the outline alone. */
-export function choicesOf(outline: Outline): readonly Outline[] {
-  return outline.kind === 'union' ? outline.members : [outline];
+/** The members of a union, or else the shape alone. */
+export function choicesOf(shape: Shape): readonly Shape[] {
+  return shape.kind === 'union' ? shape.members : [shape];
 }
 
-/** The kinds of value that an outline allows. Fixed values count as strings, numbers or booleans. */
-export function kindsOf(outline: Outline): string[] {
-  return choicesOf(outline).flatMap((each) =>
+/** The kinds of value that a shape allows. Fixed values count as strings, numbers or booleans. */
+export function kindsOf(shape: Shape): string[] {
+  return choicesOf(shape).flatMap((each) =>
     each.kind === 'values' ? each.values.map((value) => typeof value) : [each.kind],
   );
 }
 
-/** The outline, and every outline inside it. */
-export function within(outline: Outline): Outline[] {
+/** The shape, and every shape inside it. */
+export function within(shape: Shape): Shape[] {
   const inner =
-    'members' in outline
-      ? outline.members
-      : 'item' in outline
-        ? [...('key' in outline ? [outline.key] : []), outline.item]
+    'members' in shape
+      ? shape.members
+      : 'item' in shape
+        ? [...('key' in shape ? [shape.key] : []), shape.item]
         : [];
-  return [outline, ...inner.flatMap(within)];
+  return [shape, ...inner.flatMap(within)];
 }
 
-/** The classes that an outline names, also in collections and unions, but not those in the classes' own fields. */
-export function classesIn(outline: Outline): ClassNode[] {
-  return within(outline).flatMap((each) => (each.kind === 'class' ? [each.node] : []));
+/** The classes that a shape names, also in collections and unions, but not those in the classes' own fields. */
+export function classesIn(shape: Shape): ClassNode[] {
+  return within(shape).flatMap((each) => (each.kind === 'class' ? [each.node] : []));
 }

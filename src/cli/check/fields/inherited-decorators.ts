@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorators.js';
+import { decoratorsOf, isOurs, type DecoratorUse } from '../../syntax/decorators.js';
 import {
   baseOf,
   keeps,
@@ -10,30 +10,30 @@ import {
   type Member,
 } from '../../syntax/heritage.js';
 
-function heldBy(base: Base | undefined, property: string, checker: ts.TypeChecker): Decoration[] {
+function heldBy(base: Base | undefined, property: string, checker: ts.TypeChecker): DecoratorUse[] {
   if (base?.kind === 'derived')
     return keeps(base, property) ? base.sources.flatMap((each) => heldBy(each, property, checker)) : [];
   if (base?.kind !== 'class') return [];
   const own = membersOf(base.node)
     .filter((member) => nameOf(member) === property)
-    .flatMap((member) => decorationsOf(member, checker).filter(isOurs));
+    .flatMap((member) => decoratorsOf(member, checker).filter(isOurs));
   return own.some(({ name }) => name === 'Field')
     ? own
-    : [...own, ...inheritedDecorations(base.node, property, checker)];
+    : [...own, ...inheritedDecorators(base.node, property, checker)];
 }
 
 /** Our decorators on a property in the base classes, back to the last `@Field`, which starts afresh. */
-export function inheritedDecorations(
+export function inheritedDecorators(
   node: ClassNode,
   property: string,
   checker: ts.TypeChecker,
-): Decoration[] {
+): DecoratorUse[] {
   return heldBy(baseOf(node, checker), property, checker);
 }
 
 /** Whether a base class already has one of our decorators on this property. */
 export function isRedeclared(member: Member, checker: ts.TypeChecker): boolean {
   return (
-    ts.isClassLike(member.parent) && inheritedDecorations(member.parent, nameOf(member), checker).length > 0
+    ts.isClassLike(member.parent) && inheritedDecorators(member.parent, nameOf(member), checker).length > 0
   );
 }

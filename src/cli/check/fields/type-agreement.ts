@@ -1,25 +1,23 @@
 import type { ts } from 'ts-morph';
 import { lineageOf } from '../../syntax/heritage.js';
-import { choicesOf, kindsOf, within, type Outline } from '../../syntax/type-shape.js';
+import { choicesOf, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
 
 const VAGUE = new Set(['any', 'opaque']);
 
 /** `t.json` and its like: a union that goes on for ever says nothing that could disagree. */
-export function isOpenEnded(outline: Outline): boolean {
+export function isOpenEnded(shape: Shape): boolean {
   return (
-    VAGUE.has(outline.kind) ||
-    (outline.kind === 'union' &&
-      within(outline).some(({ kind }) => kind === 'any') &&
-      outline.members.length > 4)
+    VAGUE.has(shape.kind) ||
+    (shape.kind === 'union' && within(shape).some(({ kind }) => kind === 'any') && shape.members.length > 4)
   );
 }
 
-function innerAgree(given: Outline, declared: Outline, checker: ts.TypeChecker): boolean {
+function innerAgree(given: Shape, declared: Shape, checker: ts.TypeChecker): boolean {
   const isNullAlike = isOpenEnded(given) || isOpenEnded(declared) || given.takesNull === declared.takesNull;
   return isNullAlike && agree(given, declared, checker);
 }
 
-function singlesAgree(given: Outline, declared: Outline, checker: ts.TypeChecker): boolean {
+function singlesAgree(given: Shape, declared: Shape, checker: ts.TypeChecker): boolean {
   // Which values an enum has is another rule's business.
   if (given.kind === 'values' || declared.kind === 'values')
     return kindsOf(given).some((kind) => kindsOf(declared).includes(kind));
@@ -37,15 +35,15 @@ function singlesAgree(given: Outline, declared: Outline, checker: ts.TypeChecker
   if (!('members' in given && 'members' in declared)) return true;
   return (
     given.members.length === declared.members.length &&
-    given.members.every((member, index) => innerAgree(member, declared.members[index] as Outline, checker))
+    given.members.every((member, index) => innerAgree(member, declared.members[index] as Shape, checker))
   );
 }
 
 /** Whether each alternative of either has its like in the other. The compiler is content if one holds the other. */
-export function agree(given: Outline, declared: Outline, checker: ts.TypeChecker): boolean {
+export function agree(given: Shape, declared: Shape, checker: ts.TypeChecker): boolean {
   if (isOpenEnded(given) || isOpenEnded(declared)) return true;
   const [ours, theirs] = [choicesOf(given), choicesOf(declared)];
-  const fits = (a: Outline, b: Outline): boolean =>
+  const fits = (a: Shape, b: Shape): boolean =>
     VAGUE.has(a.kind) || VAGUE.has(b.kind) || singlesAgree(a, b, checker);
   return (
     ours.every((a) => theirs.some((b) => fits(a, b))) && theirs.every((b) => ours.some((a) => fits(a, b)))

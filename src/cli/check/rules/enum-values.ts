@@ -4,18 +4,18 @@ import { call, copy, decorator, printed, snippet, type Edit, type Snippet } from
 import { TypeWriter } from '../../edit/type-writer.js';
 import { referencesIn } from '../../syntax/nodes.js';
 import { builtInName, classNamedBy, CORE, isExport, targetOf } from '../../syntax/origins.js';
-import { within, type Literal, type Outline } from '../../syntax/type-shape.js';
-import { isGathered, typing, type FieldFacts } from '../fields/field-facts.js';
+import { within, type Literal, type Shape } from '../../syntax/type-shape.js';
+import { isKeyless, settingType, type FieldFacts } from '../fields/field-facts.js';
 import { isRedeclared } from '../fields/inherited-decorators.js';
 import { isOpenEnded } from '../fields/type-agreement.js';
-import type { CheckRule, Slip } from './rule.js';
+import type { CheckRule, Finding } from './rule.js';
 
-function valuesIn(outline: Outline): Literal[] {
-  return within(outline).flatMap((each) => (each.kind === 'values' ? each.values : []));
+function valuesIn(shape: Shape): Literal[] {
+  return within(shape).flatMap((each) => (each.kind === 'values' ? each.values : []));
 }
 
 /** The values of a property that holds one of them, or a list of them. */
-export function enumIn(declared: Outline): (Outline & { kind: 'values' }) | undefined {
+export function enumIn(declared: Shape): (Shape & { kind: 'values' }) | undefined {
   const inner = declared.kind === 'list' && !declared.item.takesNull ? declared.item : declared;
   return inner.kind === 'values' ? inner : undefined;
 }
@@ -35,7 +35,7 @@ function adding(field: FieldFacts, addition: Snippet, checker: ts.TypeChecker): 
   return [bare && isSpare ? inPlaceOf(bare.node, [addition]) : decorating(member, [addition])];
 }
 
-function difference(field: FieldFacts, given: Outline): string | undefined {
+function difference(field: FieldFacts, given: Shape): string | undefined {
   const [allowed, declared] = [valuesIn(given), valuesIn(field.declared)];
   const shown = (values: Literal[]): string => values.map((value) => JSON.stringify(value)).join(', ');
   const refused = declared.filter((value) => !allowed.includes(value));
@@ -59,21 +59,21 @@ function buildersIn({ typeArgument }: FieldFacts, checker: ts.TypeChecker): stri
 /** Finds a type with fixed values that nothing checks, or whose decorator allows a different set of them. */
 export const enumValues: CheckRule = {
   name: 'enum',
-  field(field, survey): Slip | undefined {
+  field(field, context): Finding | undefined {
     const { member: owner, declared, given } = field;
-    if (isGathered(field) || valuesIn(declared).length === 0 || (given && isOpenEnded(given)))
+    if (isKeyless(field) || valuesIn(declared).length === 0 || (given && isOpenEnded(given)))
       return undefined;
     if (given && valuesIn(given).length > 0) {
-      const fault = difference(field, given);
-      return fault === undefined
+      const problem = difference(field, given);
+      return problem === undefined
         ? undefined
-        : { owner, fault, advice: 'Give the decorator and the type the same values.' };
+        : { owner, problem, advice: 'Give the decorator and the type the same values.' };
     }
     // Values that the compiler knows only as strings cannot be compared.
-    const builders = buildersIn(field, survey.checker);
+    const builders = buildersIn(field, context.checker);
     if (field.find('Enum') || builders.includes('enum')) return undefined;
-    const writer = new TypeWriter(owner, survey);
-    const fault = 'has a type with fixed values, but nothing checks them';
+    const writer = new TypeWriter(owner, context);
+    const problem = 'has a type with fixed values, but nothing checks them';
     const values = enumIn(declared);
     if (values) {
       const addition = decorator(
@@ -83,9 +83,9 @@ export const enumValues: CheckRule = {
       );
       return {
         owner,
-        fault,
+        problem,
         advice: `Write ${printed(addition)}.`,
-        edits: adding(field, addition, survey.checker),
+        edits: adding(field, addition, context.checker),
       };
     }
     // With no type at all, the type rule speaks.
@@ -93,6 +93,6 @@ export const enumValues: CheckRule = {
     const type = writer.type(declared);
     const isPlain = builders.every((name) => /^(?:set|map|record|tuple|union|nullable)$/.test(name));
     const advice = type ? `Write ${printed(decorator('Field', type))}.` : 'Use t.enum inside its type.';
-    return { owner, fault, advice, edits: type && isPlain ? [typing(field, type)] : undefined };
+    return { owner, problem, advice, edits: type && isPlain ? [settingType(field, type)] : undefined };
   },
 };

@@ -4,7 +4,7 @@ import { reflectedClass } from '../../project/reflection.js';
 import { nameOf } from '../../syntax/heritage.js';
 import { isFunctionNode, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy } from '../../syntax/origins.js';
-import { typing } from '../fields/field-facts.js';
+import { settingType } from '../fields/field-facts.js';
 import type { CheckRule } from './rule.js';
 
 /** Finds a field that uses a class before it may exist: one declared later, or reached through an import cycle. */
@@ -26,22 +26,22 @@ export const lateClass: CheckRule = {
     );
     const named = reflectedClass(owner.type, workspace);
     const reflected = named && whyLate(named) ? named : undefined;
-    const culprit = reflected ?? eager[0];
-    if (!culprit) return undefined;
+    const lateName = reflected ?? eager[0];
+    if (!lateName) return undefined;
 
     const edits: Edit[] = [];
     if (typeArgument && eager.length > 0) edits.push(inserting(typeArgument.getStart(), ['() => ']));
     if (reflected) {
       edits.push(...wrappingInRef(reflected.parent));
-      if (!typeArgument) edits.push(typing(field, snippet`() => ${valueNamed(reflected)}`));
+      if (!typeArgument) edits.push(settingType(field, snippet`() => ${valueNamed(reflected)}`));
     }
     const steps = [
       ...(!typeArgument || eager.length > 0
-        ? [`write @Field(() => ${typeArgument?.getText() ?? culprit.text})`]
+        ? [`write @Field(() => ${typeArgument?.getText() ?? lateName.text})`]
         : []),
       ...(reflected ? [`declare it as Ref<${reflected.text}>`] : []),
     ].join(', and ');
     const advice = `${steps.charAt(0).toUpperCase()}${steps.slice(1)}.`;
-    return { owner, fault: `uses ${whyLate(culprit) ?? ''}`, advice, edits };
+    return { owner, problem: `uses ${whyLate(lateName) ?? ''}`, advice, edits };
   },
 };

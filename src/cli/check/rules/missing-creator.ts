@@ -25,7 +25,7 @@ export const missingCreator: CheckRule = {
     return [
       {
         owner: node,
-        fault: 'has a constructor with parameters, which would be called with none',
+        problem: 'has a constructor with parameters, which would be called with none',
         advice: `Add @Creator(${creator}).`,
       },
     ];

@@ -1,22 +1,22 @@
 import { decorating } from '../../edit/placement.js';
 import { decorator } from '../../edit/snippet.js';
-import { isGathered } from '../fields/field-facts.js';
+import { isKeyless } from '../fields/field-facts.js';
 import { isOpenEnded } from '../fields/type-agreement.js';
 import type { CheckRule } from './rule.js';
 
 /** Finds a field whose type and decorators disagree on whether it may be null. */
-export const nullMark: CheckRule = {
+export const nullableRule: CheckRule = {
   name: 'nullable',
   field(field, { workspace }) {
     const { member: owner, declared, given } = field;
-    if (isGathered(field) || field.find('Flatten') || isOpenEnded(declared)) return undefined;
+    if (isKeyless(field) || field.find('Flatten') || isOpenEnded(declared)) return undefined;
     const isOpen = given !== undefined && isOpenEnded(given);
     const takesNull = field.find('Nullable') !== undefined || (!isOpen && given?.takesNull === true);
     if (declared.takesNull && !takesNull && !isOpen) {
       const edits = [decorating(owner, [decorator('Nullable')])];
       return {
         owner,
-        fault: 'may be null by its type, but null is refused',
+        problem: 'may be null by its type, but null is refused',
         advice: 'Add @Nullable().',
         edits,
       };
@@ -24,7 +24,7 @@ export const nullMark: CheckRule = {
     if (declared.takesNull || !takesNull || !workspace.hasStrictNulls) return undefined;
     return {
       owner,
-      fault: 'accepts null, but its type does not say so',
+      problem: 'accepts null, but its type does not say so',
       advice: `Add "| null" to the type, or remove ${field.find('Nullable') ? '@Nullable' : 'the null from its decorator'}.`,
     };
   },

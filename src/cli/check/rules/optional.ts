@@ -4,7 +4,7 @@ import { decorator } from '../../edit/snippet.js';
 import { hasDecorator } from '../../syntax/decorators.js';
 import { nameOf, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
-import { isGathered } from '../fields/field-facts.js';
+import { isKeyless } from '../fields/field-facts.js';
 import type { CheckRule } from './rule.js';
 
 /** Whether the class itself gives the property a value when the input has none. */
@@ -18,7 +18,7 @@ function isFilled(member: Member, checker: ts.TypeChecker): boolean {
 }
 
 /** Finds a field whose type and decorators disagree on whether it may be absent. */
-export const optionalMark: CheckRule = {
+export const optionalRule: CheckRule = {
   name: 'optional',
   field(field, { checker, workspace }) {
     const { member: owner, mayBeAbsent, declared } = field;
@@ -28,19 +28,19 @@ export const optionalMark: CheckRule = {
       const edits = [decorating(owner, [decorator('Optional')])];
       return {
         owner,
-        fault: 'may be absent by its type, but is required',
+        problem: 'may be absent by its type, but is required',
         advice: 'Add @Optional().',
         edits,
       };
     }
-    if (mayBeAbsent || !optional || !workspace.hasStrictNulls || declared.kind === 'any' || isGathered(field))
+    if (mayBeAbsent || !optional || !workspace.hasStrictNulls || declared.kind === 'any' || isKeyless(field))
       return undefined;
     if ((field.find('Optional')?.args.length ?? 0) > 0 || isFilled(owner, checker)) return undefined;
     // An id or a time that the server sets is absent only until it has.
     if (field.find('ReadOnly')) return undefined;
     return {
       owner,
-      fault: `has @${optional.name}, but its type says that it is always there`,
+      problem: `has @${optional.name}, but its type says that it is always there`,
       advice: `Mark it with "?", give it a default, or remove @${optional.name}.`,
     };
   },

@@ -1,16 +1,16 @@
 import { ts } from 'ts-morph';
 import { replacing, valueNamed } from '../../edit/snippet.js';
-import type { Surroundings } from '../../edit/type-writer.js';
+import type { ProjectContext } from '../../edit/type-writer.js';
 import { reflectedName } from '../../project/reflection.js';
 import { classNamedBy } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
-import type { CheckRule, Slip } from './rule.js';
+import type { CheckRule, Finding } from './rule.js';
 
-function slipIn(
+function findingIn(
   owner: ts.NamedDeclaration,
   type: ts.TypeNode | undefined,
-  { checker, isModel }: Surroundings,
-): Slip | undefined {
+  { checker, isModel }: ProjectContext,
+): Finding | undefined {
   const name = type && ts.isTypeReferenceNode(type) ? type.typeName : undefined;
   if (!name || !ts.isIdentifier(name)) return undefined;
   const declaration = checker.getSymbolAtLocation(name)?.declarations?.[0];
@@ -19,7 +19,7 @@ function slipIn(
     return undefined;
   return {
     owner,
-    fault: `is declared as ${name.text}, which comes from an "import type" and is gone at run time`,
+    problem: `is declared as ${name.text}, which comes from an "import type" and is gone at run time`,
     advice: `Import ${name.text} without "type".`,
     edits: [replacing(name, valueNamed(name))],
   };
@@ -28,10 +28,12 @@ function slipIn(
 /** Finds a field or a route argument whose model is missing at run time because it comes from `import type`. */
 export const typeImport: CheckRule = {
   name: 'import-type',
-  field: ({ member, given }, survey) =>
-    given ? undefined : slipIn(member, reflectedName(member.type, survey.workspace.hasStrictNulls), survey),
-  class: (node, survey) =>
-    routeArgumentsOf(node, survey.checker)
-      .filter(({ decoration }) => decoration.args.every(ts.isStringLiteralLike))
-      .flatMap(({ parameter }) => slipIn(parameter, parameter.type, survey) ?? []),
+  field: ({ member, given }, context) =>
+    given
+      ? undefined
+      : findingIn(member, reflectedName(member.type, context.workspace.hasStrictNulls), context),
+  class: (node, context) =>
+    routeArgumentsOf(node, context.checker)
+      .filter(({ use }) => use.args.every(ts.isStringLiteralLike))
+      .flatMap(({ parameter }) => findingIn(parameter, parameter.type, context) ?? []),
 };

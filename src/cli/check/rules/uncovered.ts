@@ -3,7 +3,7 @@ import { decorating } from '../../edit/placement.js';
 import { copy, decorator, printed } from '../../edit/snippet.js';
 import { nameOf } from '../../syntax/heritage.js';
 import { referencesIn } from '../../syntax/nodes.js';
-import { inheritedDecorations } from '../fields/inherited-decorators.js';
+import { inheritedDecorators } from '../fields/inherited-decorators.js';
 import type { CheckRule } from './rule.js';
 
 /** For each decorator that hides or guards a field, those that do at least as much. */
@@ -22,7 +22,7 @@ export const uncovered: CheckRule = {
   field(field, { checker }) {
     const { member: owner } = field;
     if (!field.find('Field') || !ts.isClassLike(owner.parent)) return undefined;
-    const lost = inheritedDecorations(owner.parent, nameOf(owner), checker).filter(
+    const lost = inheritedDecorators(owner.parent, nameOf(owner), checker).filter(
       ({ name }, index, all) =>
         COVERS.has(name) &&
         !field.find(...(COVERS.get(name) ?? [])) &&
@@ -36,7 +36,7 @@ export const uncovered: CheckRule = {
     const isContrary = field.find('ReadOnly', 'WriteOnly') !== undefined;
     return {
       owner,
-      fault: `is declared again with @Field, which drops the ${shown} of its base class`,
+      problem: `is declared again with @Field, which drops the ${shown} of its base class`,
       advice: `Add ${shown}, or remove @Field.`,
       edits: isPortable && !isContrary ? [decorating(owner, again)] : undefined,
     };

@@ -1,22 +1,22 @@
 import { ts } from 'ts-morph';
-import { decorationsOf, isOurs } from '../../syntax/decorators.js';
+import { decoratorsOf, isOurs } from '../../syntax/decorators.js';
 import { isPublicData, membersOf, nameOf } from '../../syntax/heritage.js';
-import { inheritedDecorations } from '../fields/inherited-decorators.js';
+import { inheritedDecorators } from '../fields/inherited-decorators.js';
 import type { CheckRule } from './rule.js';
 
 /** Finds a model's public data property that has none of our decorators, and so is neither read nor written. */
 export const undecorated: CheckRule = {
   name: 'undecorated',
   class(node, { checker, isModel }) {
-    const isDecorated = (each: ts.Node): boolean => decorationsOf(each, checker).some(isOurs);
+    const isDecorated = (each: ts.Node): boolean => decoratorsOf(each, checker).some(isOurs);
     // `decorate` declares fields from outside, where they cannot be seen.
     if (!isModel(node) || !(node.heritageClauses ?? [node, ...node.members].some(isDecorated))) return [];
     return membersOf(node)
       .filter((member) => isPublicData(member, checker) && !isDecorated(member))
-      .filter((member) => inheritedDecorations(node, nameOf(member), checker).length === 0)
+      .filter((member) => inheritedDecorators(node, nameOf(member), checker).length === 0)
       .map((owner) => ({
         owner,
-        fault: 'has no decorator, so it is neither read nor written',
+        problem: 'has no decorator, so it is neither read nor written',
         advice: 'Add @Field(), or @Ignore() if that is meant.',
       }));
   },

@@ -1,33 +1,36 @@
 import { ts } from 'ts-morph';
 import { ours, replacing } from '../../edit/snippet.js';
-import type { Surroundings } from '../../edit/type-writer.js';
-import { decorationsOf, hasDecorator, type Decoration } from '../../syntax/decorators.js';
+import type { ProjectContext } from '../../edit/type-writer.js';
+import { decoratorsOf, hasDecorator, type DecoratorUse } from '../../syntax/decorators.js';
 import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
 import { CORE } from '../../syntax/origins.js';
-import type { CheckRule, Slip } from './rule.js';
+import type { CheckRule, Finding } from './rule.js';
 
 /** Names that an editor may import from another package, with the number of arguments that mean the same here. */
-const NAMESAKES = new Map([
+const SAME_NAMED = new Map([
   ['@nestjs/common Optional', 0],
   ...['Min', 'Max', 'MinLength', 'MaxLength'].map((name) => [`class-validator ${name}`, 1] as const),
 ]);
 
-function foreignSlip(owner: ts.NamedDeclaration, { name, from = '', args, callee }: Decoration): Slip[] {
-  const arity = NAMESAKES.get(`${from} ${name}`);
-  const fault = `has the @${name} of ${from}, which a model does not heed`;
+function foreignDecorator(
+  owner: ts.NamedDeclaration,
+  { name, from = '', args, callee }: DecoratorUse,
+): Finding[] {
+  const arity = SAME_NAMED.get(`${from} ${name}`);
+  const problem = `has the @${name} of ${from}, which a model does not heed`;
   if (arity !== undefined) {
     const edits = args.length === arity ? [replacing(callee, ours(name))] : undefined;
-    return [{ owner, fault, advice: `Import ${name} from ${CORE}.`, edits }];
+    return [{ owner, problem, advice: `Import ${name} from ${CORE}.`, edits }];
   }
   if (from === 'class-validator')
-    return [{ owner, fault, advice: `Use a rule of ${CORE}, or @validatedBy(${name}(…)).` }];
+    return [{ owner, problem, advice: `Use a rule of ${CORE}, or @validatedBy(${name}(…)).` }];
   if (from === 'class-transformer')
-    return [{ owner, fault, advice: 'Use @Field, @WriteOnly, @Views, @Normalize or @Output.' }];
+    return [{ owner, problem, advice: 'Use @Field, @WriteOnly, @Views, @Normalize or @Output.' }];
   const isSwagger = from === '@nestjs/swagger' && /^Api\w*Property/.test(name);
-  return isSwagger ? [{ owner, fault, advice: 'Move its description and example to @Field.' }] : [];
+  return isSwagger ? [{ owner, problem, advice: 'Move its description and example to @Field.' }] : [];
 }
 
-function mappedTypeSlips(owner: ClassNode, { checker, isModel }: Surroundings): Slip[] {
+function foreignMappedTypes(owner: ClassNode, { checker, isModel }: ProjectContext): Finding[] {
   return partsOf(baseOf(owner, checker)).flatMap((base) => {
     if (base.kind !== 'derived' || base.from === CORE || !parentsOf(base).some(isModel)) return [];
     const isPlain =
@@ -37,7 +40,7 @@ function mappedTypeSlips(owner: ClassNode, { checker, isModel }: Surroundings): 
     const isHere = base.node.getSourceFile() === owner.getSourceFile();
     return {
       owner,
-      fault: `derives from a model with the ${base.node.expression.getText()} of ${base.from}, which drops its fields`,
+      problem: `derives from a model with the ${base.node.expression.getText()} of ${base.from}, which drops its fields`,
       advice: `Use ${base.how} from ${CORE}.`,
       edits: isPlain && isHere ? [replacing(base.node.expression, ours(base.how))] : undefined,
     };
@@ -45,14 +48,14 @@ function mappedTypeSlips(owner: ClassNode, { checker, isModel }: Surroundings): 
 }
 
 /** Our `Optional` on a constructor's parameter, where Nest's was meant. */
-function injectionSlips(node: ClassNode, checker: ts.TypeChecker): Slip[] {
+function misplacedOptionals(node: ClassNode, checker: ts.TypeChecker): Finding[] {
   return node.members
     .filter(ts.isConstructorDeclaration)
     .flatMap(({ parameters }) => [...parameters])
     .filter((parameter) => hasDecorator(parameter, ['Optional'], checker))
     .map((owner) => ({
       owner,
-      fault: `has the @Optional of ${CORE}, which is for fields`,
+      problem: `has the @Optional of ${CORE}, which is for fields`,
       advice: 'Import Optional from @nestjs/common.',
     }));
 }
@@ -60,13 +63,15 @@ function injectionSlips(node: ClassNode, checker: ts.TypeChecker): Slip[] {
 /** Finds another package's decorator or mapped type on a model, and our `@Optional` where Nest's was meant. */
 export const wrongPackage: CheckRule = {
   name: 'package',
-  class(node, survey) {
-    const { checker, isModel } = survey;
+  class(node, context) {
+    const { checker, isModel } = context;
     const owners = isModel(node) ? [node, ...membersOf(node)] : [];
     return [
-      ...owners.flatMap((owner) => decorationsOf(owner, checker).flatMap((each) => foreignSlip(owner, each))),
-      ...mappedTypeSlips(node, survey),
-      ...injectionSlips(node, checker),
+      ...owners.flatMap((owner) =>
+        decoratorsOf(owner, checker).flatMap((each) => foreignDecorator(owner, each)),
+      ),
+      ...foreignMappedTypes(node, context),
+      ...misplacedOptionals(node, checker),
     ];
   },
 };

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
-import { Refusal } from '../../command-error.js';
-import type { Surroundings } from '../../edit/type-writer.js';
+import { CommandError } from '../../command-error.js';
+import type { ProjectContext } from '../../edit/type-writer.js';
 import type { Workspace } from '../../project/workspace.js';
 import { closure } from '../../syntax/closure.js';
 import {
@@ -16,17 +16,17 @@ import { LoadOrder } from '../../syntax/load-order.js';
 import { modelTest, type ModelTest } from '../../syntax/model-test.js';
 import { findAll } from '../../syntax/nodes.js';
 import { CORE } from '../../syntax/origins.js';
-import { habitsOf, type AppHabits } from './app-usage.js';
+import { usageOf, type AppUsage } from './app-usage.js';
 import { OldDecorators } from './old-decorators.js';
 
 /** What is known of the whole project before any class is converted. */
-export interface Census extends Surroundings {
-  readonly olds: OldDecorators;
-  readonly habits: AppHabits;
+export interface Analysis extends ProjectContext {
+  readonly decorators: OldDecorators;
+  readonly usage: AppUsage;
   readonly classes: readonly ClassNode[];
-  /** The classes with old decorators, and their kin. */
+  /** The classes with old decorators, with their bases and subclasses. */
   readonly candidates: ReadonlySet<ClassNode>;
-  /** Every call of `PartialType` and its kin. */
+  /** Every call of Nest's mapped types. */
   readonly derivations: readonly Derivation[];
   /** Whether a class was a model before this run. `isModel` also counts the candidates. */
   readonly wasModel: ModelTest;
@@ -36,17 +36,17 @@ export interface Census extends Surroundings {
 
 /**
  * Finds the classes to convert and how they are related and used.
- * Throws a `Refusal` if the project imports class-validator or class-transformer and the compiler cannot find it.
+ * Throws a `CommandError` if the project imports class-validator or class-transformer and the compiler cannot find it.
  */
-export function takeCensus(workspace: Workspace): Census {
+export function analyzeProject(workspace: Workspace): Analysis {
   const { files, checker } = workspace;
   // An import that the compiler cannot follow could hide a decorator, a base class or a model.
   const missing = workspace.unresolvedImport('class-validator', 'class-transformer');
   if (missing)
-    throw new Refusal(
+    throw new CommandError(
       `${workspace.placeOf(missing)} The compiler cannot find ${missing.getText()}. Install the project's packages first.`,
     );
-  const olds = new OldDecorators(checker);
+  const decorators = new OldDecorators(checker);
   const classes = files.flatMap((file) => findAll(file, ts.isClassLike));
   const parentLists = new Map(classes.map((node) => [node, parentsOf(baseOf(node, checker))]));
   const childLists = new Map(classes.map((node) => [node, [] as ClassNode[]]));
@@ -57,7 +57,7 @@ export function takeCensus(workspace: Workspace): Census {
 
   const decorated = classes.filter((node, index) => {
     workspace.progress('Reading classes', index, classes.length);
-    return [node, ...node.members].some((owner) => olds.on(owner).length > 0);
+    return [node, ...node.members].some((owner) => decorators.on(owner).length > 0);
   });
   const hasData = (node: ClassNode): boolean =>
     membersOf(node).some((member) => isPublicData(member, checker));
@@ -75,9 +75,9 @@ export function takeCensus(workspace: Workspace): Census {
     .map((call) => baseIn(call, checker))
     .filter((base): base is Derivation => base.kind === 'derived' && base.from !== CORE);
   return {
-    ...{ workspace, checker, olds, classes, derivations, wasModel, parents, children },
+    ...{ workspace, checker, decorators, classes, derivations, wasModel, parents, children },
     candidates: new Set(classes.filter((node) => candidates.has(node))),
-    habits: habitsOf(workspace, classes),
+    usage: usageOf(workspace, classes),
     order: new LoadOrder(checker),
     isModel: (node) => candidates.has(node) || wasModel(node),
   };

@@ -5,17 +5,17 @@ import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, keyOf } from '../../syntax/nodes.js';
 import { classNamedBy, definitionOf, NEST, NEST_COMMON, originOf, usesOf } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
-import { alternativesOf, classesIn, outlineOf } from '../../syntax/type-shape.js';
+import { alternativesOf, classesIn, shapeOf } from '../../syntax/type-shape.js';
 
 /** A place where the app uses Nest's `ValidationPipe`. */
 export interface OldPipe {
   readonly node: ts.Node;
-  /** Undefined if they are known only at run time. */
+  /** The pipe's options, or undefined if they are known only at run time. */
   readonly options: Entries | undefined;
 }
 
 /** How the app uses its classes. What a decorator did often depends on that. */
-export interface AppHabits {
+export interface AppUsage {
   readonly pipes: readonly OldPipe[];
   readonly serializers: readonly ts.Node[];
   readonly hasModule: boolean;
@@ -63,7 +63,7 @@ function prefixesIn(value: ts.Expression, checker: ts.TypeChecker): string[] {
 }
 
 /** Searches the whole project. A pipe or an option found anywhere is taken to hold for every route. */
-export function habitsOf(workspace: Workspace, classes: readonly ClassNode[]): AppHabits {
+export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): AppUsage {
   const { checker, files } = workspace;
   const pipes = usesOf(NEST_COMMON, 'ValidationPipe', files, checker)
     .filter(({ parent }) => !ts.isTypeReferenceNode(parent))
@@ -74,9 +74,9 @@ export function habitsOf(workspace: Workspace, classes: readonly ClassNode[]): A
       (type) => type.isStringLiteral() && type.value === 'excludeAll',
     );
   const readBy = new Map<ClassNode, string[]>();
-  for (const { parameter, decoration } of classes.flatMap((node) => routeArgumentsOf(node, checker)))
-    for (const node of classesIn(outlineOf(checker.getTypeAtLocation(parameter), checker)))
-      readBy.set(node, [...(readBy.get(node) ?? []), decoration.name]);
+  for (const { parameter, use } of classes.flatMap((node) => routeArgumentsOf(node, checker)))
+    for (const node of classesIn(shapeOf(checker.getTypeAtLocation(parameter), checker)))
+      readBy.set(node, [...(readBy.get(node) ?? []), use.name]);
   return {
     pipes,
     readBy,

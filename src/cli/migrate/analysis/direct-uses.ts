@@ -3,8 +3,8 @@ import type { Workspace } from '../../project/workspace.js';
 import { mappedTypeOf, type ClassNode } from '../../syntax/heritage.js';
 import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy, CORE, isExport, originOf, targetOf } from '../../syntax/origins.js';
-import { classesIn, outlineOf } from '../../syntax/type-shape.js';
-import { Obstacle } from './skip-reason.js';
+import { classesIn, shapeOf } from '../../syntax/type-shape.js';
+import { SkipReason } from './skip-reason.js';
 
 type Call = ts.CallExpression | ts.NewExpression;
 
@@ -27,7 +27,7 @@ const INSTEAD: readonly (readonly [RegExp, string])[] = [
 
 /** The classes that must stay as they are because the project hands them to the old packages itself. */
 export interface DirectUses {
-  readonly held: ReadonlyMap<ClassNode, Obstacle>;
+  readonly blocked: ReadonlyMap<ClassNode, SkipReason>;
   /** Uses whose classes could not be found, as in a pipe of the project's own. */
   readonly untraced: readonly Use[];
 }
@@ -42,7 +42,7 @@ function classesGiven(args: readonly ts.Expression[], checker: ts.TypeChecker): 
     const names = referencesIn(argument).filter(({ parent }) => !ts.isTypeReferenceNode(parent));
     return [
       ...names.flatMap((name) => classNamedBy(name, checker) ?? []),
-      ...classesIn(outlineOf(checker.getBaseConstraintOfType(type) ?? type, checker)),
+      ...classesIn(shapeOf(checker.getBaseConstraintOfType(type) ?? type, checker)),
     ];
   });
 }
@@ -71,20 +71,20 @@ function isFromParameter(args: readonly ts.Node[], checker: ts.TypeChecker): boo
 /** Finds the classes that reach the old packages directly, or through functions that take a class. */
 export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) => boolean): DirectUses {
   const { files, checker } = workspace;
-  const held = new Map<ClassNode, Obstacle>();
+  const blocked = new Map<ClassNode, SkipReason>();
   const traced = new Set<Use>();
   const uses: Use[] = [];
-  const carriers = new Map<ts.Node, Use>();
+  const wrappers = new Map<ts.Node, Use>();
   const follow = (call: Call, args: readonly ts.Expression[], use: Use): void => {
     const given = classesGiven(args, checker);
     if (given.length > 0) traced.add(use);
     const why = `is given to ${use.name} at ${workspace.placeOf(use.node)}, which knows nothing of models`;
-    for (const node of given.filter((each) => isCandidate(each) && !held.has(each)))
-      held.set(node, new Obstacle(node, why, `Use ${use.instead} there, and run migrate again.`));
-    if (given.length === 0 && (call === use.node || isFromParameter(args, checker))) carry(call, use);
+    for (const node of given.filter((each) => isCandidate(each) && !blocked.has(each)))
+      blocked.set(node, new SkipReason(node, why, `Use ${use.instead} there, and run migrate again.`));
+    if (given.length === 0 && (call === use.node || isFromParameter(args, checker))) addWrappers(call, use);
   };
-  const carry = (node: ts.Node, use: Use): void => {
-    for (const callable of callablesAround(node)) if (!carriers.has(callable)) carriers.set(callable, use);
+  const addWrappers = (node: ts.Node, use: Use): void => {
+    for (const callable of callablesAround(node)) if (!wrappers.has(callable)) wrappers.set(callable, use);
   };
 
   const callers = new Map<ts.Node | undefined, Call[]>();
@@ -94,7 +94,7 @@ export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) 
     const { from = '', name = '' } = originOf(call.expression, checker) ?? {};
     const instead = INSTEAD.find(([pattern]) => pattern.test(`${from} ${name}`))?.[1];
     const mapped = mappedTypeOf({ from, name });
-    // What a @Transform calls is weighed with its class.
+    // A call inside a @Transform is judged when that decorator is converted.
     const isTransform = (node: ts.Node): boolean =>
       ts.isCallExpression(node) && isExport(node.expression, 'class-transformer', 'Transform', checker);
     if (instead !== undefined && !ts.findAncestor(call, isTransform)) {
@@ -106,7 +106,7 @@ export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) 
       ((mapped !== undefined && from !== CORE) || (from === 'class-transformer' && name === 'Type')) &&
       isFromParameter(args.slice(0, 1), checker)
     ) {
-      carry(call, { node: call, name, instead: mapped ?? 't.generic' });
+      addWrappers(call, { node: call, name, instead: mapped ?? 't.generic' });
     } else if (from === '') {
       const target = targetOf(call.expression, checker)?.valueDeclaration;
       const known = callers.get(target) ?? [];
@@ -115,10 +115,13 @@ export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) 
     }
   }
   // A map's loop also visits what is added to it on the way.
-  for (const [callable, use] of carriers)
+  for (const [callable, use] of wrappers)
     for (const call of callers.get(callable) ?? []) follow(call, call.arguments ?? [], use);
   const tracedPlaces = new Set(
     [...traced].flatMap(({ node }) => [node, ...callablesAround(node).slice(0, 1)]),
   );
-  return { held, untraced: uses.filter(({ node }) => !tracedPlaces.has(callablesAround(node)[0] ?? node)) };
+  return {
+    blocked,
+    untraced: uses.filter(({ node }) => !tracedPlaces.has(callablesAround(node)[0] ?? node)),
+  };
 }

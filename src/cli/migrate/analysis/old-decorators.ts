@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../syntax/closure.js';
-import { decorationsOf, isOurs, type Decoration } from '../../syntax/decorators.js';
+import { decoratorsOf, isOurs, type DecoratorUse } from '../../syntax/decorators.js';
 import { findAll, hasModifier, referencesIn } from '../../syntax/nodes.js';
 import { isModule, NEST_COMMON, originOf, targetOf } from '../../syntax/origins.js';
 import { takesUndefined } from '../../syntax/type-shape.js';
@@ -12,7 +12,7 @@ import { takesUndefined } from '../../syntax/type-shape.js';
 export type Role = 'validator' | 'custom' | 'transformer' | 'swagger' | 'composite' | 'opaque';
 
 /** A decorator of class-validator, class-transformer or Swagger, or one that may be built on them. Only theirs have a `name`. */
-export interface Old extends Decoration {
+export interface OldDecorator extends DecoratorUse {
   readonly role: Role;
   /** What messages call it. */
   readonly label: string;
@@ -20,12 +20,12 @@ export interface Old extends Decoration {
 
 const SWAGGER = /^Api(?:Property|PropertyOptional|ResponseProperty|HideProperty|Schema)$/;
 /** The decorators that say whether or how deep the rules run, rather than what a value must be. */
-export const STEERING = new Set(['IsOptional', 'ValidateIf', 'ValidateNested', 'Allow', 'IsDefined']);
-/** What else of the old packages does more than add a rule, and so cannot go through validatedBy. */
+export const CONTROLS = new Set(['IsOptional', 'ValidateIf', 'ValidateNested', 'Allow', 'IsDefined']);
+/** The other exports of the old packages that do more than add a rule, and so cannot go through validatedBy. */
 const BEYOND_RULES = ['ValidatePromise', 'getMetadataStorage', 'defaultMetadataStorage'];
 const OLD_PACKAGES = /class-(?:validator|transformer)|@nestjs\/swagger/;
 /** Packages whose decorators are known to have nothing to do with the old three. */
-const BYSTANDERS =
+const UNRELATED_PACKAGES =
   /^(?:@nestjs\/|@mikro-orm\/|@typegoose\/|@angular\/|@automapper\/|typeorm$|sequelize|type-graphql$|inversify$|tsyringe$|mobx$|reflect-metadata$|strict-mapper(?:$|\/))/;
 
 function packageRole(from: string | undefined, name: string): Role | undefined {
@@ -36,46 +36,46 @@ function packageRole(from: string | undefined, name: string): Role | undefined {
 
 /** The names that some code reads as values. Those in its types, classes and decorators say nothing of what it does. */
 function namesIn(code: ts.Node, checker: ts.TypeChecker): ts.Expression[] {
-  const isAside = (node: ts.Node): boolean | 'quit' =>
+  const isIrrelevant = (node: ts.Node): boolean | 'quit' =>
     node === code ? 'quit' : ts.isTypeNode(node) || ts.isClassLike(node) || ts.isDecorator(node);
   const names = [...referencesIn(code), ...findAll(code, ts.isPropertyAccessExpression)];
   // Of `module.name`, only that name counts, and not all that the module has.
   const isQualifier = (name: ts.Node): boolean =>
     ts.isPropertyAccessExpression(name.parent) && isModule(name, checker);
-  return names.filter((name) => !ts.findAncestor(name, isAside) && !isQualifier(name));
+  return names.filter((name) => !ts.findAncestor(name, isIrrelevant) && !isQualifier(name));
 }
 
-/** Tells the decorators of class-validator, class-transformer and Swagger, and those that are built on them. */
+/** Finds the decorators of class-validator, class-transformer and Swagger, and those that are built on them. */
 export class OldDecorators {
-  private readonly found = new Map<ts.Node, Old[]>();
+  private readonly found = new Map<ts.Node, OldDecorator[]>();
 
   constructor(private readonly checker: ts.TypeChecker) {}
 
   /** The decorators that make a class one to convert. A controller's composite ones do not. */
-  on(owner: ts.Node): Old[] {
+  on(owner: ts.Node): OldDecorator[] {
     const isField = ts.isPropertyDeclaration(owner) || ts.isAccessor(owner);
     return this.all(owner).filter(({ role }) => role !== 'opaque' && (isField || role !== 'composite'));
   }
 
-  all(owner: ts.Node): Old[] {
+  all(owner: ts.Node): OldDecorator[] {
     const known = this.found.get(owner);
     if (known) return known;
-    const olds = decorationsOf(owner, this.checker).flatMap((decoration) => {
-      const { from, name, callee } = decoration;
+    const decorators = decoratorsOf(owner, this.checker).flatMap((use) => {
+      const { from, name, callee } = use;
       const own = packageRole(from, name);
-      const role = own ?? (isOurs(decoration) ? undefined : this.builtRole(decoration));
-      return role ? [{ ...decoration, role, name: own ? name : '', label: name || callee.getText() }] : [];
+      const role = own ?? (isOurs(use) ? undefined : this.builtRole(use));
+      return role ? [{ ...use, role, name: own ? name : '', label: name || callee.getText() }] : [];
     });
-    this.found.set(owner, olds);
-    return olds;
+    this.found.set(owner, decorators);
+    return decorators;
   }
 
   /** The role of a decorator that is not the old packages' own, by all the code of the project that it reaches. */
-  private builtRole({ from, callee, node }: Decoration): Role | undefined {
+  private builtRole({ from, callee, node }: DecoratorUse): Role | undefined {
     const declaration = targetOf(callee, this.checker)?.declarations?.[0];
     // What the compiler cannot find may be anything.
     if (from === undefined && !declaration) return 'composite';
-    if (from !== undefined && from !== 'class-validator' && !BYSTANDERS.test(from)) {
+    if (from !== undefined && from !== 'class-validator' && !UNRELATED_PACKAGES.test(from)) {
       if (from.startsWith('class-validator-') || /\bValidationOptions\b/.test(declaration?.getText() ?? ''))
         return 'custom';
       return OLD_PACKAGES.test(declaration?.getSourceFile().text ?? '') ? 'composite' : 'opaque';
@@ -107,13 +107,13 @@ export class OldDecorators {
   private roleOfName(name: ts.Expression): Role | 'unrelated' | undefined {
     const { from = '', name: exported = '' } = originOf(name, this.checker) ?? {};
     const role = packageRole(from, exported);
-    if (role && (STEERING.has(exported) || BEYOND_RULES.includes(exported))) return 'composite';
+    if (role && (CONTROLS.has(exported) || BEYOND_RULES.includes(exported))) return 'composite';
     if (role === 'validator' && /^(?:registerDecorator$|[A-Z])/.test(exported)) return 'custom';
     // Functions such as `isEmail` and `plainToInstance` register nothing.
     if (role) return /^[a-z]/.test(exported) ? undefined : 'composite';
     if (exported === 'applyDecorators' && from === NEST_COMMON) return undefined;
     if (this.sourceOf(name) || !this.mayGiveDecorator(name)) return undefined;
-    return BYSTANDERS.test(from) ? 'unrelated' : 'opaque';
+    return UNRELATED_PACKAGES.test(from) ? 'unrelated' : 'opaque';
   }
 
   /** Whether the name, or the call that it makes, is unknown or is a function that may return nothing. */
@@ -126,7 +126,7 @@ export class OldDecorators {
 }
 
 /** Whether it takes part in validation: a decorator of class-validator, or a custom rule built on that. */
-export function isRule({ role }: Old): boolean {
+export function isRule({ role }: OldDecorator): boolean {
   return role === 'validator' || role === 'custom';
 }
 

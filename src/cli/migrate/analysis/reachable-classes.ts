@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { ClassNode } from '../../syntax/heritage.js';
-import type { Census } from './analyze-project.js';
+import type { Analysis } from './analyze-project.js';
 
 /** Generic types can unfold without end. */
 const MOST_TYPES = 500;
@@ -12,7 +12,7 @@ const MOST_TYPES = 500;
 export function reachableClasses(
   start: ts.Type,
   isWanted: (node: ClassNode) => boolean,
-  { checker, candidates }: Census,
+  { checker, candidates }: Analysis,
 ): ClassNode[] {
   const found: ClassNode[] = [];
   const types = new Set([start]);

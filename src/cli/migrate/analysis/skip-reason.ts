@@ -1,7 +1,7 @@
 import type { ts } from 'ts-morph';
 
 /** Why a class is left as it is. It is thrown from wherever the conversion finds that it cannot be sure. */
-export class Obstacle extends Error {
+export class SkipReason extends Error {
   constructor(
     readonly node: ts.Node,
     why: string,

@@ -4,12 +4,12 @@ import { copy, decorator, optionsOf, type Edit } from '../../edit/snippet.js';
 import { entriesOf } from '../../syntax/decorators.js';
 import { baseOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { hasModifier } from '../../syntax/nodes.js';
-import type { Census } from '../analysis/analyze-project.js';
-import type { Old } from '../analysis/old-decorators.js';
-import { Obstacle } from '../analysis/skip-reason.js';
+import type { Analysis } from '../analysis/analyze-project.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
+import { SkipReason } from '../analysis/skip-reason.js';
 import { traitsOf } from '../draft/class-traits.js';
 import { FieldDraft, type Outcome } from '../draft/field-draft.js';
-import { isMapped, legacyOf, passedDown } from '../draft/inheritance.js';
+import { isMapped, oldPropertyOf, passedDown } from '../draft/inheritance.js';
 import { convertMember } from './convert-member.js';
 import { requireConvertible } from './preconditions.js';
 
@@ -18,12 +18,12 @@ export interface Converted extends Outcome {
   readonly edits: readonly Edit[];
 }
 
-function convertClassDecorator(old: Old, checker: ts.TypeChecker): Edit {
+function convertClassDecorator(old: OldDecorator, checker: ts.TypeChecker): Edit {
   const options = entriesOf(old.args[0], checker);
-  // What these two say of the class has gone to each property.
+  // A class's @Exclude() or @Expose() is converted on each of its properties.
   if (['Exclude', 'Expose'].includes(old.name) && options?.size === 0) return inPlaceOf(old.node, []);
   if (old.name !== 'ApiSchema' || !options)
-    throw new Obstacle(
+    throw new SkipReason(
       old.node,
       `has @${old.label} on the class, in a form that has no equal`,
       'Write it for each field, or as a @Check on the class.',
@@ -33,36 +33,42 @@ function convertClassDecorator(old: Old, checker: ts.TypeChecker): Edit {
 }
 
 /** Converts a class on the assumption that every class it touches is converted too. */
-export function convertClass(node: ClassNode, census: Census): Converted | Obstacle {
-  const { checker, olds } = census;
+export function convertClass(node: ClassNode, analysis: Analysis): Converted | SkipReason {
+  const { checker, decorators } = analysis;
   const outcome: Outcome = { differences: new Set(), notes: [], holds: new Set(), needsBridge: false };
-  const traits = traitsOf(node, census);
+  const traits = traitsOf(node, analysis);
   const convert = (member: Member): Edit[] => {
     const name = nameOf(member);
-    const inherited = passedDown(baseOf(node, checker), name, census);
-    if (olds.on(member).length === 0) {
+    const inherited = passedDown(baseOf(node, checker), name, analysis);
+    if (decorators.on(member).length === 0) {
       if (
         ts.isPropertyDeclaration(member) &&
         hasModifier(member, ts.ModifierFlags.NonPublicAccessibilityModifier)
       )
         outcome.differences.add('private');
       const addsNothing = inherited.isDeclared && !(ts.isPropertyDeclaration(member) && member.initializer);
-      if (addsNothing || !isMapped(member, census)) return [];
+      if (addsNothing || !isMapped(member, analysis)) return [];
     }
     return convertMember(
-      new FieldDraft(member, legacyOf({ kind: 'class', node }, name, census), traits, census, outcome),
+      new FieldDraft(
+        member,
+        oldPropertyOf({ kind: 'class', node }, name, analysis),
+        traits,
+        analysis,
+        outcome,
+      ),
       inherited,
     );
   };
   try {
-    requireConvertible(node, census);
+    requireConvertible(node, analysis);
     const edits = [
-      ...olds.on(node).map((old) => convertClassDecorator(old, checker)),
+      ...decorators.on(node).map((old) => convertClassDecorator(old, checker)),
       ...membersOf(node).flatMap(convert),
     ];
     return { ...outcome, edits };
   } catch (error) {
-    if (error instanceof Obstacle) return error;
+    if (error instanceof SkipReason) return error;
     throw error;
   }
 }

@@ -10,21 +10,25 @@ import { fieldOptions, readSwagger } from '../decorators/swagger-options.js';
 import { convertTransforms } from '../decorators/transforms.js';
 import { convertRules } from '../decorators/value-rules.js';
 import type { FieldDraft } from '../draft/field-draft.js';
-import { requirePortable, type Legacy } from '../draft/inheritance.js';
+import { requirePortable, type OldProperty } from '../draft/inheritance.js';
 import { oldRulesOf } from '../draft/old-rules.js';
-import { wholeTypeOf } from '../types/field-type.js';
+import { fieldTypeOf } from '../types/field-type.js';
 
 /**
  * Comments for the places where the old rules said something else than the declared type or the base class.
  * `check --fix` takes those for right, and would undo what the conversion kept.
  */
-function checkComments(draft: FieldDraft, { isOptional, takesNull }: Presence, inherited: Legacy): Snippet {
-  const { member, declared, mayBeAbsent, legacy, census } = draft;
+function checkComments(
+  draft: FieldDraft,
+  { isOptional, takesNull }: Presence,
+  inherited: OldProperty,
+): Snippet {
+  const { member, declared, mayBeAbsent, legacy, analysis } = draft;
   const opens =
     inherited.isDeclared &&
-    !inherited.olds.some(isRule) &&
-    legacy.olds.some(isRule) &&
-    census.habits.whitelists;
+    !inherited.decorators.some(isRule) &&
+    legacy.decorators.some(isRule) &&
+    analysis.usage.whitelists;
   const reasons = [
     ...(mayBeAbsent && !isOptional ? ['optional: input must have it'] : []),
     ...(declared.takesNull && !takesNull ? ['nullable: input must not be null'] : []),
@@ -36,13 +40,15 @@ function checkComments(draft: FieldDraft, { isOptional, takesNull }: Presence, i
 }
 
 function draftIgnored(draft: FieldDraft): void {
-  for (const old of draft.legacy.olds.filter(({ name }) => !['Exclude', 'ApiHideProperty'].includes(name)))
+  for (const old of draft.legacy.decorators.filter(
+    ({ name }) => !['Exclude', 'ApiHideProperty'].includes(name),
+  ))
     draft.note(old, `@${old.label} is gone, since the property is neither read nor written.`);
   draft.add(draft.last('Exclude'), decorator('Ignore'));
   draft.outcome.needsBridge = true;
 }
 
-function draftField(draft: FieldDraft, inherited: Legacy): void {
+function draftField(draft: FieldDraft, inherited: OldProperty): void {
   const exposure = exposureOf(draft);
   if (!exposure.isRead && !exposure.isWritten) {
     draftIgnored(draft);
@@ -53,7 +59,7 @@ function draftField(draft: FieldDraft, inherited: Legacy): void {
   const conversion = convertTransforms(draft, swagger);
   const presence = convertPresence(draft, rules, swagger, conversion.fallback);
   if (conversion.into && presence.takesNull && !draft.traits.isQuery) draft.differs('transformedNull');
-  const type = wholeTypeOf(draft, rules, conversion, presence.takesNull);
+  const type = fieldTypeOf(draft, rules, conversion, presence.takesNull);
   const options = fieldOptions(swagger, convertRules(draft, rules, type, presence.when), draft);
   convertExposure(draft, exposure);
   if (type.values) {
@@ -74,21 +80,21 @@ function draftField(draft: FieldDraft, inherited: Legacy): void {
 }
 
 /** Once it has a decorator, a property's declared class is named by the compiler's metadata, which must not come too early. */
-function deferrals({ member, checker, census }: FieldDraft): Edit[] {
-  const name = reflectedClass(member.type, census.workspace);
+function deferrals({ member, checker, analysis }: FieldDraft): Edit[] {
+  const name = reflectedClass(member.type, analysis.workspace);
   const target = name && classNamedBy(name, checker);
-  return target && census.order.lateness(target, member) ? wrappingInRef(name.parent) : [];
+  return target && analysis.order.lateness(target, member) ? wrappingInRef(name.parent) : [];
 }
 
-/** The edits that give a property our decorators in place of its old ones. Throws an `Obstacle` if it cannot. */
-export function convertMember(draft: FieldDraft, inherited: Legacy): Edit[] {
-  const { member, census } = draft;
+/** The edits that give a property our decorators in place of its old ones. Throws a `SkipReason` if it cannot. */
+export function convertMember(draft: FieldDraft, inherited: OldProperty): Edit[] {
+  const { member, analysis } = draft;
   draftField(draft, inherited);
 
   const all = draft.added.flatMap(({ code }) => code);
   for (const part of all)
     if (typeof part !== 'string' && part.is === 'copy') requirePortable(part.node, member, draft.checker);
-  const slots = census.olds.on(member);
+  const slots = analysis.decorators.on(member);
   const codes = draft.added.map(({ code }) => code);
   if (slots.length === 0) return [decorating(member, codes), ...deferrals(draft)];
   const edits = slots.map((slot, index) => {

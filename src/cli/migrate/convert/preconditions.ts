@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../syntax/closure.js';
-import { decorationsOf, isOurs } from '../../syntax/decorators.js';
+import { decoratorsOf, isOurs } from '../../syntax/decorators.js';
 import {
   baseOf,
   isPublicData,
@@ -12,29 +12,29 @@ import {
   type Derivation,
 } from '../../syntax/heritage.js';
 import { keyOf } from '../../syntax/nodes.js';
-import type { Census } from '../analysis/analyze-project.js';
+import type { Analysis } from '../analysis/analyze-project.js';
 import { isUntraceable } from '../analysis/old-decorators.js';
-import { Obstacle } from '../analysis/skip-reason.js';
+import { SkipReason } from '../analysis/skip-reason.js';
 import { excludesAll } from '../draft/class-traits.js';
-import { isMapped, legacyOf, passedDown } from '../draft/inheritance.js';
+import { isMapped, oldPropertyOf, passedDown } from '../draft/inheritance.js';
 
 const AGAIN = 'and run migrate again.';
 
 /** `IntersectionType` ran the rules of both classes on a property that they share. */
-function requireDisjointSources(node: ClassNode, base: Derivation, census: Census): void {
+function requireDisjointSources(node: ClassNode, base: Derivation, analysis: Analysis): void {
   const versionsOf = (name: string): Set<string> =>
     new Set(
       base.sources
-        .map((source) => legacyOf(source, name, census))
+        .map((source) => oldPropertyOf(source, name, analysis))
         .filter(({ isDeclared }) => isDeclared)
-        .map(({ olds, partial }) => [partial, ...olds.map((old) => old.node.getText())].join()),
+        .map(({ decorators, partial }) => [partial, ...decorators.map((old) => old.node.getText())].join()),
     );
-  const shared = census.checker
+  const shared = analysis.checker
     .getTypeAtLocation(node)
     .getProperties()
     .find(({ name }) => versionsOf(name).size > 1)?.name;
   if (shared !== undefined)
-    throw new Obstacle(
+    throw new SkipReason(
       base.node,
       `joins two classes that both declare ${shared}`,
       `Leave it out of one of them with OmitType, ${AGAIN}`,
@@ -42,20 +42,20 @@ function requireDisjointSources(node: ClassNode, base: Derivation, census: Censu
 }
 
 /** A property that is declared again inherits the rules of its source only if the mapped type kept it. */
-function requireKnownKeys(node: ClassNode, base: Derivation, census: Census): void {
+function requireKnownKeys(node: ClassNode, base: Derivation, analysis: Analysis): void {
   if (base.keys !== undefined || !['pickOf', 'omitOf'].includes(base.how)) return;
-  const again = membersOf(node).find((member) => legacyOf(base, nameOf(member), census).isDeclared);
+  const again = membersOf(node).find((member) => oldPropertyOf(base, nameOf(member), analysis).isDeclared);
   if (again)
-    throw new Obstacle(
+    throw new SkipReason(
       base.node,
       `declares ${nameOf(again)} again, under a mapped type whose keys are known only at run time`,
       `Write them out, ${AGAIN}`,
     );
 }
 
-function requireSameExclusion(node: ClassNode, parent: ClassNode, census: Census): void {
-  if (census.candidates.has(parent) && excludesAll(parent, census) !== excludesAll(node, census))
-    throw new Obstacle(
+function requireSameExclusion(node: ClassNode, parent: ClassNode, analysis: Analysis): void {
+  if (analysis.candidates.has(parent) && excludesAll(parent, analysis) !== excludesAll(node, analysis))
+    throw new SkipReason(
       node,
       `and ${nameOf(parent)} differ in their @Exclude() on the class`,
       `Put it on both, or on each property to hide, ${AGAIN}`,
@@ -63,44 +63,44 @@ function requireSameExclusion(node: ClassNode, parent: ClassNode, census: Census
 }
 
 /** The properties of a class from a package cannot be given decorators. */
-function requireEditableParent(node: ClassNode, parent: ClassNode, { classes, checker }: Census): void {
+function requireEditableParent(node: ClassNode, parent: ClassNode, { classes, checker }: Analysis): void {
   if (classes.includes(parent)) return;
   const holdsData = ({ valueDeclaration: each }: ts.Symbol): boolean =>
     each !== undefined && ts.isPropertyDeclaration(each) && isPublicData(each, checker);
   if (checker.getTypeAtLocation(parent).getProperties().some(holdsData))
-    throw new Obstacle(
+    throw new SkipReason(
       node,
       `extends ${nameOf(parent)}, whose properties are declared outside the project`,
       'Declare them as fields by hand, or with decorate().',
     );
 }
 
-function requireKnownBase(node: ClassNode, base: Base, census: Census): void {
+function requireKnownBase(node: ClassNode, base: Base, analysis: Analysis): void {
   if (base.kind === 'unknown')
-    throw new Obstacle(
+    throw new SkipReason(
       base.node,
       `extends ${base.node.getText()}, whose fields are known only at run time`,
       `Extend a class or a mapped type, ${AGAIN}`,
     );
   if (base.kind === 'derived') {
-    requireKnownKeys(node, base, census);
-    requireDisjointSources(node, base, census);
+    requireKnownKeys(node, base, analysis);
+    requireDisjointSources(node, base, analysis);
   } else {
-    requireSameExclusion(node, base.node, census);
-    requireEditableParent(node, base.node, census);
+    requireSameExclusion(node, base.node, analysis);
+    requireEditableParent(node, base.node, analysis);
   }
 }
 
-function requirePlainMembers(node: ClassNode, { olds, checker }: Census): void {
+function requirePlainMembers(node: ClassNode, { decorators, checker }: Analysis): void {
   const members: readonly ts.Node[] = membersOf(node);
   for (const member of node.members) {
-    const [old] = olds.on(member);
+    const [old] = decorators.on(member);
     const name = keyOf(member.name);
     const hasSetter =
       ts.isAccessor(member) &&
       node.members.some((each) => ts.isSetAccessor(each) && keyOf(each.name) === name);
     if (old && (!members.includes(member) || name === undefined || hasSetter))
-      throw new Obstacle(
+      throw new SkipReason(
         old.node,
         `has @${old.label} on a method, a setter, or a static or computed member`,
         'Write it as a property or a getter with @Field.',
@@ -109,14 +109,14 @@ function requirePlainMembers(node: ClassNode, { olds, checker }: Census): void {
       ? member.parameters.find((each) => ts.isParameterPropertyDeclaration(each, member))
       : undefined;
     if (property)
-      throw new Obstacle(
+      throw new SkipReason(
         property,
         'declares properties in its constructor',
         'Declare them in the class, and give it a @Creator.',
       );
-    const mixed = decorationsOf(member, checker).find(isOurs);
+    const mixed = decoratorsOf(member, checker).find(isOurs);
     if (mixed)
-      throw new Obstacle(
+      throw new SkipReason(
         mixed.node,
         'has decorators of both kinds',
         'Finish it by hand: strict-mapper check lists what is left.',
@@ -125,20 +125,22 @@ function requirePlainMembers(node: ClassNode, { olds, checker }: Census): void {
 }
 
 /** A subclass of a subclass got the rules of both its bases, where a model has only the nearer one's. */
-function requireSingleRules(node: ClassNode, census: Census): void {
-  const base = baseOf(node, census.checker);
+function requireSingleRules(node: ClassNode, analysis: Analysis): void {
+  const base = baseOf(node, analysis.checker);
   const own = new Set(
     membersOf(node)
-      .filter((member) => census.olds.on(member).length > 0)
+      .filter((member) => analysis.decorators.on(member).length > 0)
       .map(nameOf),
   );
-  const names = [...closure(census.parents(node), census.parents)].flatMap(membersOf).map(nameOf);
+  const names = [...closure(analysis.parents(node), analysis.parents)].flatMap(membersOf).map(nameOf);
   const twice = names.find(
     (name) =>
-      !own.has(name) && passedDown(base, name, census).olds.length > legacyOf(base, name, census).olds.length,
+      !own.has(name) &&
+      passedDown(base, name, analysis).decorators.length >
+        oldPropertyOf(base, name, analysis).decorators.length,
   );
   if (twice !== undefined)
-    throw new Obstacle(
+    throw new SkipReason(
       node,
       `inherits rules for ${twice} from two base classes`,
       `Declare ${twice} here with the rules that it should have, ${AGAIN}`,
@@ -146,26 +148,26 @@ function requireSingleRules(node: ClassNode, census: Census): void {
 }
 
 /** With no field it would be no model, and would be written whole. */
-function requireFieldIfAllHidden(node: ClassNode, census: Census): void {
-  const hasFields = [...closure([node], census.parents)]
+function requireFieldIfAllHidden(node: ClassNode, analysis: Analysis): void {
+  const hasFields = [...closure([node], analysis.parents)]
     .flatMap(membersOf)
-    .some((member) => isMapped(member, census));
-  if (!hasFields && excludesAll(node, census))
-    throw new Obstacle(
+    .some((member) => isMapped(member, analysis));
+  if (!hasFields && excludesAll(node, analysis))
+    throw new SkipReason(
       node,
       'hides everything, and has no field that would make it a model',
       'Give it @IgnoreUnknown() in place of @Exclude().',
     );
 }
 
-function requireNoModelFieldAgain(node: ClassNode, census: Census): void {
-  const modelFields = [...closure([node], census.parents)]
-    .filter((each) => each !== node && census.wasModel(each))
+function requireNoModelFieldAgain(node: ClassNode, analysis: Analysis): void {
+  const modelFields = [...closure([node], analysis.parents)]
+    .filter((each) => each !== node && analysis.wasModel(each))
     .flatMap(membersOf)
     .map(nameOf);
   const again = membersOf(node).find((member) => modelFields.includes(nameOf(member)));
   if (again)
-    throw new Obstacle(
+    throw new SkipReason(
       again.name,
       `declares ${nameOf(again)} again, which its base class has as a model's field`,
       'Convert it by hand, keeping what the base class hides.',
@@ -174,15 +176,15 @@ function requireNoModelFieldAgain(node: ClassNode, census: Census): void {
 
 const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
 
-function requireTraceableDecorators(node: ClassNode, { olds }: Census): void {
+function requireTraceableDecorators(node: ClassNode, { decorators }: Analysis): void {
   for (const owner of [node, ...node.members]) {
-    const old = olds
+    const old = decorators
       .all(owner)
       .find(
         ({ role, name }) => isUntraceable(role) || (role === 'transformer' && !TRANSFORMERS.includes(name)),
       );
     if (old)
-      throw new Obstacle(
+      throw new SkipReason(
         old.node,
         `has @${old.label} on ${owner === node ? 'the class' : nameOf(owner)}, which may be built on the old packages, and cannot be followed`,
         `Write out the decorators that it stands for, ${AGAIN}`,
@@ -190,12 +192,12 @@ function requireTraceableDecorators(node: ClassNode, { olds }: Census): void {
   }
 }
 
-/** Throws for what stands in the way of a whole class. */
-export function requireConvertible(node: ClassNode, census: Census): void {
-  for (const base of partsOf(baseOf(node, census.checker))) requireKnownBase(node, base, census);
-  requirePlainMembers(node, census);
-  requireSingleRules(node, census);
-  requireFieldIfAllHidden(node, census);
-  requireNoModelFieldAgain(node, census);
-  requireTraceableDecorators(node, census);
+/** Throws a `SkipReason` if the class's bases, members or decorators rule out converting it. */
+export function requireConvertible(node: ClassNode, analysis: Analysis): void {
+  for (const base of partsOf(baseOf(node, analysis.checker))) requireKnownBase(node, base, analysis);
+  requirePlainMembers(node, analysis);
+  requireSingleRules(node, analysis);
+  requireFieldIfAllHidden(node, analysis);
+  requireNoModelFieldAgain(node, analysis);
+  requireTraceableDecorators(node, analysis);
 }

@@ -4,23 +4,23 @@ import { builtInName } from '../../syntax/origins.js';
 import type { Difference } from '../draft/differences.js';
 import { isGiven, type OldRule } from '../draft/old-rules.js';
 
-/** One of our rules. */
-export interface Equal {
+/** One of our rules, with the arguments that make it accept what an old rule did. */
+export interface Equivalent {
   readonly name: string;
   readonly limit?: Snippet;
   readonly options?: Readonly<Record<string, Snippet>>;
   readonly difference?: Difference;
 }
 
-/** The value that an old rule checks. Its kind decides which of our rules, if any, is the equal. */
+/** The value that an old rule checks. Its kind decides which of our rules, if any, is equivalent. */
 export interface Subject {
-  /** What the rule stands on. */
+  /** The kind of the value, such as `string` or `list`. */
   readonly kind: string;
   readonly itemKind: string;
   readonly checker: ts.TypeChecker;
 }
 
-type Convert = (args: readonly ts.Expression[], subject: Subject) => Equal[] | undefined;
+type Convert = (args: readonly ts.Expression[], subject: Subject) => Equivalent[] | undefined;
 
 const TRUE = ['true'];
 
@@ -29,7 +29,7 @@ function limited(name: string, difference?: Difference): Convert {
 }
 
 /** The old rules that one of ours accepts the same values as, by the kind of value that they stand on. */
-const EQUALS = new Map<string, Convert>(
+const EQUIVALENTS = new Map<string, Convert>(
   Object.entries({
     'string IsNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
     'string MinLength': limited('MinLength', 'length'),
@@ -68,6 +68,6 @@ const EQUALS = new Map<string, Convert>(
 );
 
 /** Our rules that together stand for an old one, or undefined if there are none for this subject and arguments. */
-export function equalsOf({ name, args }: OldRule, subject: Subject): Equal[] | undefined {
-  return EQUALS.get(`${subject.kind} ${name}`)?.(args, subject);
+export function equivalentsOf({ name, args }: OldRule, subject: Subject): Equivalent[] | undefined {
+  return EQUIVALENTS.get(`${subject.kind} ${name}`)?.(args, subject);
 }

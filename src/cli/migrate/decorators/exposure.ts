@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
-import { isRule, type Old } from '../analysis/old-decorators.js';
+import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
 /** The directions in which something applies: reading input, and writing output. */
@@ -13,7 +13,7 @@ const DIRECTIONS = ['toClassOnly', 'toPlainOnly'];
 
 /** Whether a decorator of class-transformer applies to reading, and whether to writing. */
 export function directionsOf(
-  old: Old,
+  old: OldDecorator,
   argument: ts.Expression | undefined,
   draft: FieldDraft,
   others: string[] = [],
@@ -25,15 +25,15 @@ export function directionsOf(
 
 /** An option of the serializer may hide a property that no decorator hides. */
 function requireUnhidden(draft: FieldDraft): void {
-  const { habits, workspace } = draft.census;
+  const { usage, workspace } = draft.analysis;
   const isOnlyInput =
-    draft.legacy.olds.some(isRule) &&
+    draft.legacy.decorators.some(isRule) &&
     !draft.traits.isAssembled &&
-    habits.readBy.has(draft.member.parent as ts.ClassDeclaration);
-  const byPrefix = habits.hiddenPrefixes.find(({ prefix }) => draft.name.startsWith(prefix))?.node;
-  const option = byPrefix ?? (draft.last('Expose') || isOnlyInput ? undefined : habits.exposesOnly);
+    usage.readBy.has(draft.member.parent as ts.ClassDeclaration);
+  const byPrefix = usage.hiddenPrefixes.find(({ prefix }) => draft.name.startsWith(prefix))?.node;
+  const option = byPrefix ?? (draft.last('Expose') || isOnlyInput ? undefined : usage.exposesOnly);
   if (option)
-    throw draft.obstacle(
+    throw draft.skipReason(
       undefined,
       `which the option at ${workspace.placeOf(option)} may hide`,
       'Give it @Exclude() or @Expose(), and run migrate again.',
@@ -42,7 +42,7 @@ function requireUnhidden(draft: FieldDraft): void {
 
 /** In which directions the old packages let the property through. */
 export function exposureOf(draft: FieldDraft): Exposure {
-  const { member, traits, census } = draft;
+  const { member, traits, analysis } = draft;
   const expose = draft.last('Expose');
   const exposed = expose && directionsOf(expose, expose.args[0], draft, ['name', 'groups']);
   const excluded = draft.all('Exclude').map((old) => directionsOf(old, old.args[0], draft));
@@ -51,22 +51,22 @@ export function exposureOf(draft: FieldDraft): Exposure {
   // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
   const passes = (way: keyof Exposure): boolean =>
     (!(traits.excludesAll || isGetter) || exposed?.[way] === true) && !excluded.some((each) => each[way]);
-  const rule = draft.legacy.olds.find(isRule);
+  const rule = draft.legacy.decorators.find(isRule);
   // Groups hold for input too, and a pipe names none.
   const isOpen = passes('isRead') && !hasGroups && !isGetter;
   if (!isOpen && rule && rule.name !== 'Allow')
-    throw draft.obstacle(
+    throw draft.skipReason(
       rule,
       'which class-transformer does not read from input',
       'Remove the rule, or let the field be read.',
     );
-  const isStripped = !rule && traits.isInput && census.habits.whitelists;
+  const isStripped = !rule && traits.isInput && analysis.usage.whitelists;
   if (isOpen && isStripped) draft.differs('whitelist');
   const isWritten = passes('isWritten');
   if (isWritten) requireUnhidden(draft);
   const hide = draft.last('ApiHideProperty');
   if (hide && isWritten)
-    throw draft.obstacle(
+    throw draft.skipReason(
       hide,
       'and OpenAPI shows every field that is written',
       'Give it @Exclude(), or remove @ApiHideProperty().',
@@ -82,7 +82,7 @@ export function convertExposure(draft: FieldDraft, { isRead, isWritten }: Exposu
   const options = expose && draft.optionsOf(expose, expose.args[0]);
   const [name, groups] = [options?.get('name'), options?.get('groups')];
   if (name && (exclude ?? DIRECTIONS.some((key) => options?.has(key))))
-    throw draft.obstacle(
+    throw draft.skipReason(
       expose,
       'whose name holds in one direction only',
       'Write @Rename for output, and @Alias for input.',
@@ -90,7 +90,7 @@ export function convertExposure(draft: FieldDraft, { isRead, isWritten }: Exposu
   if (name) draft.add(expose, decorator('Rename', copy(name)));
   if (groups && isWritten) {
     if (!ts.isArrayLiteralExpression(groups) || groups.elements.length === 0)
-      throw draft.obstacle(
+      throw draft.skipReason(
         expose,
         'whose groups are not a list of names',
         'Write them out, and run migrate again.',

@@ -12,16 +12,16 @@ import {
   type Snippet,
 } from '../../edit/snippet.js';
 import { hasModifier, type FunctionNode } from '../../syntax/nodes.js';
-import type { Old } from '../analysis/old-decorators.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import type { SwaggerFacts } from './swagger-options.js';
 import { valueReads } from './transform-idioms.js';
 
 /** class-transformer skipped a key that the instance lacked, and `@Output` does not. */
-function mayLackKey({ member, census, legacy }: FieldDraft): boolean {
-  const { useDefineForClassFields, target = ts.ScriptTarget.Latest } = census.workspace.config.options;
+function mayLackKey({ member, analysis, legacy }: FieldDraft): boolean {
+  const { useDefineForClassFields, target = ts.ScriptTarget.Latest } = analysis.workspace.config.options;
   const isDefined = useDefineForClassFields ?? target >= ts.ScriptTarget.ES2022;
-  const isExposed = legacy.olds.some(({ name }) => name === 'Expose');
+  const isExposed = legacy.decorators.some(({ name }) => name === 'Expose');
   return !isDefined && !isExposed && ts.isPropertyDeclaration(member) && !member.initializer;
 }
 
@@ -46,7 +46,7 @@ function keepsType(
 
 /** A transform for output alone that reads nothing but the value keeps its body, as an `@Output`. */
 export function convertOutput(
-  old: Old,
+  old: OldDecorator,
   transform: FunctionNode,
   draft: FieldDraft,
   swagger: SwaggerFacts,
@@ -57,7 +57,7 @@ export function convertOutput(
   const local = pattern && ts.isObjectBindingPattern(pattern) ? pattern.elements[0]?.name : undefined;
   const isInline = transform === old.args[0] && ts.isArrowFunction(transform);
   if (!isInline || !local || !valueReads(transform, checker) || !ts.isClassLike(owner) || !owner.name)
-    throw draft.obstacle(
+    throw draft.skipReason(
       old,
       'which is not an arrow function of ({ value }) alone',
       'Write @Output((self) => …).',

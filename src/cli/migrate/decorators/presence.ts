@@ -3,7 +3,7 @@ import { copy, decorator, snippet, valueNamed, type Snippet } from '../../edit/s
 import { isFalse, isTrue } from '../../syntax/decorators.js';
 import { isFunctionNode, referencesIn, resultOf } from '../../syntax/nodes.js';
 import { alternativesOf } from '../../syntax/type-shape.js';
-import { STEERING, type Old } from '../analysis/old-decorators.js';
+import { CONTROLS, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import type { OldRule } from '../draft/old-rules.js';
 import type { SwaggerFacts } from './swagger-options.js';
@@ -17,22 +17,22 @@ export interface Presence {
 }
 
 /** The rules that an absent value, and null, pass. */
-const LENIENT = new Set(['IsEmpty', 'IsNotIn', 'NotEquals', 'Allow', 'IsOptional', 'ValidateIf']);
+const PASS_ABSENT = new Set(['IsEmpty', 'IsNotIn', 'NotEquals', 'Allow', 'IsOptional', 'ValidateIf']);
 /** The rules that an empty string, an empty list and zero pass. */
-const EASY =
+const PASS_EMPTY =
   /^(?:Is(?:String|Number|Int|Boolean|Array|Defined|Object)|Max\w*|ArrayMaxSize|ArrayUnique|ValidateNested|Allow)$/;
 
 type Condition = { readonly skips: readonly string[] } | { readonly when: Snippet };
 
-function conditionOf(old: Old, draft: FieldDraft): Condition {
+function conditionOf(old: OldDecorator, draft: FieldDraft): Condition {
   const [given] = old.args;
   const result = given && isFunctionNode(given) ? resultOf(given) : undefined;
-  const unsure = draft.obstacle(
+  const unsupported = draft.skipReason(
     old,
     'whose condition is more than one expression about the object',
     'Write @RequiredIf((self) => …), and { when } on its rules.',
   );
-  if (!given || !isFunctionNode(given) || !result) throw unsure;
+  if (!given || !isFunctionNode(given) || !result) throw unsupported;
   const [self, value] = given.parameters.map(({ name }) => name);
   const subjects = [value?.getText(), `${self?.getText() ?? ''}.${draft.name}`];
   const skips = result
@@ -46,48 +46,48 @@ function conditionOf(old: Old, draft: FieldDraft): Condition {
   if (skips.every((each) => each.length > 0)) return { skips: skips.flat() };
   const owner = draft.member.parent;
   const usesValue = value && referencesIn(result).some(({ text }) => text === value.getText());
-  if (!self || usesValue || !ts.isClassLike(owner) || !owner.name) throw unsure;
+  if (!self || usesValue || !ts.isClassLike(owner) || !owner.name) throw unsupported;
   const isBoolean = (draft.checker.getTypeAtLocation(result).flags & ts.TypeFlags.BooleanLike) !== 0;
   return {
     when: snippet`(${copy(self)}: ${valueNamed(owner.name)}) => ${isBoolean ? copy(result) : snippet`Boolean(${copy(result)})`}`,
   };
 }
 
-/** An initializer stands in for an absent value, and class-validator then held it to the rules. Ours does not. */
+/** Whether an initializer let the key be absent. class-validator held the initializer to the rules, and we do not. */
 function passesByDefault(draft: FieldDraft, rules: readonly OldRule[]): boolean {
   const initializer = ts.isPropertyDeclaration(draft.member)
     ? draft.member.initializer?.getText()
     : undefined;
   if (initializer === undefined || /^(?:undefined|null)\b/.test(initializer)) return false;
   const isPassed = ({ name, args, each }: OldRule): boolean =>
-    EASY.test(name) ||
-    LENIENT.has(name) ||
+    PASS_EMPTY.test(name) ||
+    PASS_ABSENT.has(name) ||
     each ||
     (name === 'Min' && args[0]?.getText() === '0') ||
     (initializer === '0' && ['IsNotEmpty', 'IsEnum'].includes(name));
-  const doubted = /^(?:''|""|``|\[\]|0|-1)$/.test(initializer)
+  const mayFail = /^(?:''|""|``|\[\]|0|-1)$/.test(initializer)
     ? rules.find((rule) => !isPassed(rule))
     : undefined;
-  if (!doubted) {
+  if (!mayFail) {
     if (!rules.every(isPassed)) draft.differs('initializer');
     return true;
   }
   if (
-    /^(?:IsNotEmpty|IsEmail|IsUUID|IsUrl|ArrayNotEmpty|IsPositive)$/.test(doubted.name) &&
+    /^(?:IsNotEmpty|IsEmail|IsUUID|IsUrl|ArrayNotEmpty|IsPositive)$/.test(mayFail.name) &&
     initializer !== '[]'
   )
     return false;
-  throw draft.obstacle(
-    doubted.old,
+  throw draft.skipReason(
+    mayFail.old,
     `which its initializer ${initializer} may not pass`,
     'Remove the initializer if the field is required, or add @IsOptional().',
   );
 }
 
-/** For a property whose rules, if it has any, let it be absent. */
+/** Whether absence and null are allowed, for a property whose rules, if it has any, let it be absent. */
 function withoutDemands(draft: FieldDraft, swagger: SwaggerFacts): [isOptional: boolean, takesNull: boolean] {
-  const { traits, declared, mayBeAbsent, census } = draft;
-  if (traits.isInput || traits.isAssembled || !census.workspace.hasStrictNulls) return [true, true];
+  const { traits, declared, mayBeAbsent, analysis } = draft;
+  if (traits.isInput || traits.isAssembled || !analysis.workspace.hasStrictNulls) return [true, true];
   draft.differs('output');
   const isOptional =
     mayBeAbsent ||
@@ -112,17 +112,17 @@ function demanded(
       ['IsNotIn', 'NotEquals', 'IsIn', 'Equals'].includes(name) && args.slice(0, 1).some(namesAbsence),
   );
   if (naming)
-    throw draft.obstacle(
+    throw draft.skipReason(
       naming.old,
       'which names null or undefined',
       'Say that with @Optional() and @Nullable().',
     );
-  const demands = rules.filter(({ name }) => !LENIENT.has(name));
+  const demands = rules.filter(({ name }) => !PASS_ABSENT.has(name));
   if (demands.length === 0) return withoutDemands(draft, swagger);
   if (demands.every(({ name }) => name === 'ValidateNested')) return [true, false];
   const isUnknown = demands.every(({ name }) => name === '' || name.startsWith('Validate'));
   if (isUnknown && (draft.mayBeAbsent || draft.declared.takesNull))
-    throw draft.obstacle(
+    throw draft.skipReason(
       demands[0]?.old,
       'which alone decides whether the value may be absent',
       'Add @IsOptional() if it may, or write @RequiredIf or a @Check on the class.',
@@ -145,7 +145,7 @@ export function convertPresence(
   const skips = conditions.flatMap((each) => ('skips' in each ? each.skips : []));
   const [conditional, second] = conditions.flatMap((each) => ('when' in each ? [each] : []));
   if (second)
-    throw draft.obstacle(
+    throw draft.skipReason(
       second.old,
       'which has two conditions',
       'Join them into one, and run migrate again.',
@@ -157,7 +157,7 @@ export function convertPresence(
   const isOptional =
     mayLack || partial !== undefined || skips.includes('undefined') || passesByDefault(draft, rules);
   const origin =
-    draft.last('IsOptional') ?? conditions[0]?.old ?? rules.find(({ name }) => STEERING.has(name))?.old;
+    draft.last('IsOptional') ?? conditions[0]?.old ?? rules.find(({ name }) => CONTROLS.has(name))?.old;
 
   if (isOptional) draft.add(origin, decorator('Optional', fallback));
   else if (conditional) draft.add(conditional.old, decorator('RequiredIf', conditional.when));

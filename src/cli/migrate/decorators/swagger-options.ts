@@ -4,7 +4,7 @@ import { copy, joined, snippet, type Snippet } from '../../edit/snippet.js';
 import type { Entries } from '../../syntax/decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
-/** The options of a property's `@ApiProperty` and its kin, merged so that the last value for a key holds. */
+/** The options of Swagger's decorators on one property, merged so that the last value for a key holds. */
 export interface SwaggerFacts {
   readonly options: Entries;
   /** How the options were laid out: the indent of each, if each had a line. */
@@ -15,7 +15,7 @@ const CARRIED = ['description', 'example', 'deprecated'];
 /** The schema now takes these from the type and the rules. */
 const DERIVED = ['type', 'isArray', 'items', 'required', 'nullable'];
 /** Keywords that only describe, with the old rules that say the same and live on in the schema. */
-const SAID_BY = new Map([
+const IMPLIED_BY = new Map([
   ['enum', /^Is(?:Enum|In)$/],
   ['enumName', /^Is(?:Enum|In)$/],
   ['minimum', /^Min$/],
@@ -28,18 +28,18 @@ const SAID_BY = new Map([
   ['format', /^Is(?:Email|Date)$/],
 ]);
 
-/** Reads `@ApiProperty` and its kin, and notes each option that the new schema will lack. */
+/** Reads Swagger's property decorators, and notes each option that the new schema will lack. */
 export function readSwagger(draft: FieldDraft): SwaggerFacts {
   const options = new Map<string, ts.Expression>();
   let indent: string | undefined;
   for (const old of draft.all('ApiProperty', 'ApiPropertyOptional', 'ApiResponseProperty')) {
     const entries = draft.optionsOf(old, old.args[0]);
     for (const [key, value] of entries) options.set(key, value);
-    const isSaid = (key: string): boolean =>
-      draft.legacy.olds.some(({ name }) => SAID_BY.get(key)?.test(name)) ||
+    const isCovered = (key: string): boolean =>
+      draft.legacy.decorators.some(({ name }) => IMPLIED_BY.get(key)?.test(name)) ||
       (key.startsWith('enum') && !draft.traits.isInput && draft.declared.kind === 'values');
     const lost = [...entries.keys()].filter(
-      (key) => !CARRIED.includes(key) && !DERIVED.includes(key) && !isSaid(key),
+      (key) => !CARRIED.includes(key) && !DERIVED.includes(key) && !isCovered(key),
     );
     if (lost.length > 0)
       draft.note(

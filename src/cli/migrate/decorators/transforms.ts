@@ -1,7 +1,7 @@
 import { decorator, type Snippet } from '../../edit/snippet.js';
 import { isFunctionNode } from '../../syntax/nodes.js';
 import { definitionOf } from '../../syntax/origins.js';
-import type { Old } from '../analysis/old-decorators.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import type { Conversion } from '../types/item-type.js';
 import { directionsOf } from './exposure.js';
@@ -18,7 +18,7 @@ const NORMALISERS: Readonly<Record<string, Snippet>> = {
 const ADVICE =
   'Write @Normalize(fn) to change a value of the right type, t.codec(wire, { decode, encode }) for another type, or @Output(fn) for output alone.';
 
-function conversionOf(old: Old, idiom: Idiom, draft: FieldDraft): Conversion | undefined {
+function conversionOf(old: OldDecorator, idiom: Idiom, draft: FieldDraft): Conversion | undefined {
   const { isQuery } = draft.traits;
   switch (idiom.kind) {
     case 'text':
@@ -47,7 +47,7 @@ function conversionOf(old: Old, idiom: Idiom, draft: FieldDraft): Conversion | u
 
 /**
  * Adds the decorators that stand for each `@Transform`, and gives what is left for the field's type to do.
- * Throws an `Obstacle` where a transform's meaning is not certain, or depends on its order.
+ * Throws a `SkipReason` where a transform's meaning is not certain, or depends on its order.
  */
 export function convertTransforms(draft: FieldDraft, swagger: SwaggerFacts): Conversion {
   let conversion: Conversion = {};
@@ -55,8 +55,8 @@ export function convertTransforms(draft: FieldDraft, swagger: SwaggerFacts): Con
   for (const old of draft.all('Transform')) {
     const { isRead } = directionsOf(old, old.args[1], draft);
     const transform = old.args[0] && definitionOf(old.args[0], draft.checker);
-    const unsure = draft.obstacle(old, 'and what its function does is not certain', ADVICE);
-    if (!transform || !isFunctionNode(transform) || (!isRead && outputs++ > 0)) throw unsure;
+    const unsupported = draft.skipReason(old, 'and what its function does is not certain', ADVICE);
+    if (!transform || !isFunctionNode(transform) || (!isRead && outputs++ > 0)) throw unsupported;
     if (!isRead) {
       convertOutput(old, transform, draft, swagger);
       continue;
@@ -64,7 +64,7 @@ export function convertTransforms(draft: FieldDraft, swagger: SwaggerFacts): Con
     const idiom = idiomOf(transform, draft.checker);
     const next = idiom && conversionOf(old, idiom, draft);
     // Two that change the type, or one beside a change of text, depend on their order.
-    if (!next || conversion.origin || (next.origin && conversion.changesText)) throw unsure;
+    if (!next || conversion.origin || (next.origin && conversion.changesText)) throw unsupported;
     conversion = { ...conversion, ...next };
   }
   return conversion;

@@ -1,11 +1,11 @@
 import type { ts } from 'ts-morph';
 import { call, copy, decorator, optionsOf, ours, snippet, type Snippet } from '../../edit/snippet.js';
 import { BRIDGE } from '../../syntax/origins.js';
-import { STEERING } from '../analysis/old-decorators.js';
+import { CONTROLS } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { isTypeRule, type OldRule } from '../draft/old-rules.js';
-import type { WholeType } from '../types/field-type.js';
-import { equalsOf } from './equivalent-rules.js';
+import type { FieldType } from '../types/field-type.js';
+import { equivalentsOf } from './equivalent-rules.js';
 
 /** Whether `@IsNotEmpty` adds nothing to the type and the other rules. */
 function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft: FieldDraft): boolean {
@@ -31,44 +31,48 @@ function callOf({ old }: OldRule, draft: FieldDraft): Snippet {
 export function convertRules(
   draft: FieldDraft,
   rules: readonly OldRule[],
-  type: WholeType,
+  type: FieldType,
   when: Snippet | undefined,
 ): ts.Expression | undefined {
   const { item, isList, isClosed } = type;
-  const worded: OldRule[] = [];
+  const withMessage: OldRule[] = [];
   for (const rule of rules) {
     const { old, name } = rule;
     if (name === 'ValidatePromise')
-      throw draft.obstacle(old, 'and input holds no promises', 'Remove it, and run migrate again.');
+      throw draft.skipReason(old, 'and input holds no promises', 'Remove it, and run migrate again.');
     const each = rule.each && isList;
     const kind = isList && !each ? 'list' : item.kind;
 
     // Items of no known type may be null, unless a rule refuses that.
-    const isSaid = STEERING.has(name) && !(name === 'IsDefined' && each && kind === 'unknown');
-    if (isSaid || rule === item.membership || isTypeRule(rule) || isImplied(rule, kind, rules, draft)) {
-      if (rule.message) worded.push(rule);
+    const isCovered = CONTROLS.has(name) && !(name === 'IsDefined' && each && kind === 'unknown');
+    if (isCovered || rule === item.membership || isTypeRule(rule) || isImplied(rule, kind, rules, draft)) {
+      if (rule.message) withMessage.push(rule);
       continue;
     }
     const isOpen = rule.isPlain && !isClosed && (kind === 'list' || draft.declared.kind !== 'union');
-    const equals = isOpen ? equalsOf(rule, { kind, itemKind: item.kind, checker: draft.checker }) : undefined;
+    const equivalents = isOpen
+      ? equivalentsOf(rule, { kind, itemKind: item.kind, checker: draft.checker })
+      : undefined;
 
-    if (!equals) {
+    if (!equivalents) {
       const condition = when && call(ours('ValidateIf', 'class-validator'), when);
       draft.add(old, snippet`@${call(ours('validatedBy', BRIDGE), condition, callOf(rule, draft))}`);
     }
-    for (const equal of equals ?? []) {
+    for (const equivalent of equivalents ?? []) {
       const options = {
-        ...equal.options,
+        ...equivalent.options,
         each: each ? ['true'] : undefined,
         message: rule.message && copy(rule.message),
         when,
       };
-      draft.add(old, decorator(equal.name, equal.limit, optionsOf(options)));
-      if (equal.difference) draft.differs(equal.difference);
+      draft.add(old, decorator(equivalent.name, equivalent.limit, optionsOf(options)));
+      if (equivalent.difference) draft.differs(equivalent.difference);
     }
   }
-  const chosen = worded.find(({ isPlain, each }) => isPlain && !(each && isList));
-  for (const { old } of worded.filter(({ message }) => message?.getText() !== chosen?.message?.getText()))
+  const chosen = withMessage.find(({ isPlain, each }) => isPlain && !(each && isList));
+  for (const { old } of withMessage.filter(
+    ({ message }) => message?.getText() !== chosen?.message?.getText(),
+  ))
     draft.note(
       old,
       `the message of @${old.label} is gone. A field has one plain text for a missing or wrongly typed value.`,

@@ -35,7 +35,7 @@ export const DIFFERENCES = {
 /** Names one change of behaviour that the summary warns of. */
 export type Difference = keyof typeof DIFFERENCES;
 
-/** These hold for every class. */
+/** The differences that hold for every converted class. */
 export const ALWAYS = [
   'Issues have other wording, and name the keys that the client sent.',
   "Keys that a class does not declare are not written. In a body they get a 400, unless the module has unknown: 'strip'.",

@@ -2,13 +2,13 @@ import type { ts } from 'ts-morph';
 import type { Snippet } from '../../edit/snippet.js';
 import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorators.js';
 import { nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
-import { outlineOf, takesUndefined, type Outline } from '../../syntax/type-shape.js';
-import type { Census } from '../analysis/analyze-project.js';
-import type { Old } from '../analysis/old-decorators.js';
-import { Obstacle } from '../analysis/skip-reason.js';
+import { shapeOf, takesUndefined, type Shape } from '../../syntax/type-shape.js';
+import type { Analysis } from '../analysis/analyze-project.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
+import { SkipReason } from '../analysis/skip-reason.js';
 import type { ClassTraits } from './class-traits.js';
 import type { Difference } from './differences.js';
-import type { Legacy } from './inheritance.js';
+import type { OldProperty } from './inheritance.js';
 
 /** What converting a class gives, apart from its edits. */
 export interface Outcome {
@@ -17,43 +17,43 @@ export interface Outcome {
   readonly notes: { readonly node: ts.Node; readonly text: string }[];
   /** The classes that its fields hold, which must be models too. */
   readonly holds: Set<ClassNode>;
-  /** Whether class-transformer must heed the new decorators until the app's serializer has been replaced. */
+  /** Whether class-transformer must obey the new decorators until the app's serializer has been replaced. */
   needsBridge: boolean;
 }
 
-/** One property on its way: what it had, and the decorators that it has been given so far. */
+/** A property that is being converted: its old decorators, and the new ones that it has been given so far. */
 export class FieldDraft {
   readonly name: string;
   readonly checker: ts.TypeChecker;
-  readonly declared: Outline;
+  readonly declared: Shape;
   readonly mayBeAbsent: boolean;
-  /** Each goes where the old decorator that it stands for was. */
-  readonly added: { readonly origin: Old | undefined; readonly code: Snippet }[] = [];
+  /** The new decorators. Each goes in the place of the old one that it replaces. */
+  readonly added: { readonly origin: OldDecorator | undefined; readonly code: Snippet }[] = [];
 
   constructor(
     readonly member: Member,
-    readonly legacy: Legacy,
+    readonly legacy: OldProperty,
     readonly traits: ClassTraits,
-    readonly census: Census,
+    readonly analysis: Analysis,
     readonly outcome: Outcome,
   ) {
     this.name = nameOf(member);
-    this.checker = census.checker;
+    this.checker = analysis.checker;
     const type = this.checker.getTypeAtLocation(member);
-    this.declared = outlineOf(type, this.checker);
+    this.declared = shapeOf(type, this.checker);
     this.mayBeAbsent = member.questionToken !== undefined || takesUndefined(type);
   }
 
   /** The old packages' own decorators of these names. */
-  all(...names: string[]): Old[] {
-    return this.legacy.olds.filter(({ name }) => names.includes(name));
+  all(...names: string[]): OldDecorator[] {
+    return this.legacy.decorators.filter(({ name }) => names.includes(name));
   }
 
-  last(...names: string[]): Old | undefined {
+  last(...names: string[]): OldDecorator | undefined {
     return this.all(...names).at(-1);
   }
 
-  add(origin: Old | undefined, code: Snippet): void {
+  add(origin: OldDecorator | undefined, code: Snippet): void {
     this.added.push({ origin, code });
   }
 
@@ -61,13 +61,13 @@ export class FieldDraft {
     this.outcome.differences.add(difference);
   }
 
-  note(old: Old, text: string): void {
+  note(old: OldDecorator, text: string): void {
     if (old.node.parent === this.member)
       this.outcome.notes.push({ node: old.node, text: `${this.name}: ${text}` });
   }
 
-  obstacle(old: Old | undefined, why: string, advice: string): Obstacle {
-    return new Obstacle(
+  skipReason(old: OldDecorator | undefined, why: string, advice: string): SkipReason {
+    return new SkipReason(
       old?.node ?? this.member.name,
       `has ${old ? `@${old.label} on ` : 'the property '}${this.name}, ${why}`,
       advice,
@@ -75,21 +75,21 @@ export class FieldDraft {
   }
 
   /** The value of an option that must be written as `true` or `false`, if at all. */
-  flag(old: Old, options: Entries, key: string): boolean {
+  flag(old: OldDecorator, options: Entries, key: string): boolean {
     const value = options.get(key);
     if (!value || isTrue(value) || isFalse(value)) return isTrue(value);
-    throw this.obstacle(
+    throw this.skipReason(
       old,
       `whose "${key}" is known only at run time`,
       'Write it out, and run migrate again.',
     );
   }
 
-  /** @param known - The options that the caller deals with. Any other is an obstacle. */
-  optionsOf(old: Old, argument: ts.Expression | undefined, known?: readonly string[]): Entries {
+  /** @param known - The options that the caller deals with. Any other skips the class. */
+  optionsOf(old: OldDecorator, argument: ts.Expression | undefined, known?: readonly string[]): Entries {
     const entries = entriesOf(argument, this.checker);
     if (!entries)
-      throw this.obstacle(
+      throw this.skipReason(
         old,
         'whose options are known only at run time',
         'Write them out, and run migrate again.',
@@ -100,6 +100,6 @@ export class FieldDraft {
       other === 'groups'
         ? 'Derive a class for each group, with pickOf, omitOf or partialOf.'
         : 'Write a class for each case, or a @Check.';
-    throw this.obstacle(old, `whose option "${other}" has no equal`, advice);
+    throw this.skipReason(old, `whose option "${other}" has no equal`, advice);
   }
 }

@@ -13,25 +13,25 @@ import {
 } from '../../syntax/heritage.js';
 import { hasModifier, referencesIn } from '../../syntax/nodes.js';
 import { targetOf, unaliased } from '../../syntax/origins.js';
-import type { Census } from '../analysis/analyze-project.js';
-import { isRule, STEERING, type Old } from '../analysis/old-decorators.js';
-import { Obstacle } from '../analysis/skip-reason.js';
+import type { Analysis } from '../analysis/analyze-project.js';
+import { CONTROLS, isRule, type OldDecorator } from '../analysis/old-decorators.js';
+import { SkipReason } from '../analysis/skip-reason.js';
 
 /** What the old packages know of one property of one class. */
-export interface Legacy {
-  readonly olds: readonly Old[];
+export interface OldProperty {
+  readonly decorators: readonly OldDecorator[];
   /** What `PartialType` added: as `@IsOptional`, or for absence alone. */
   readonly partial: 'nullable' | 'optional' | undefined;
   readonly isDeclared: boolean;
 }
 
-const NOTHING: Legacy = { olds: [], partial: undefined, isDeclared: false };
+const NOTHING: OldProperty = { decorators: [], partial: undefined, isDeclared: false };
 
 /** A subclass's decorators replace the inherited ones of their group. For class-validator, all plain rules are one group. */
-function groupOf({ name, role }: Old): string {
+function groupOf({ name, role }: OldDecorator): string {
   if (role === 'transformer' || name === 'ApiHideProperty') return name;
   if (name === 'IsOptional' || name === 'ValidateIf') return 'condition';
-  return role === 'swagger' ? 'docs' : STEERING.has(name) ? name : 'rule';
+  return role === 'swagger' ? 'docs' : CONTROLS.has(name) ? name : 'rule';
 }
 
 /** The names that some code uses and does not declare. */
@@ -42,42 +42,48 @@ function outerNames(code: ts.Node, checker: ts.TypeChecker): ts.Identifier[] {
 }
 
 /** Whether a list has this decorator already: written alike, and with names that stand for the same things. */
-function repeats(olds: readonly Old[], { node }: Old, checker: ts.TypeChecker): boolean {
+function repeats(
+  decorators: readonly OldDecorator[],
+  { node }: OldDecorator,
+  checker: ts.TypeChecker,
+): boolean {
   const meanings = (code: ts.Node): unknown[] =>
     outerNames(code, checker).map((name) => targetOf(name, checker));
   const own = meanings(node);
-  return olds.some(
+  return decorators.some(
     (old) =>
       old.node.getText() === node.getText() && meanings(old.node).every((each, index) => each === own[index]),
   );
 }
 
-function overlay(inherited: Legacy, own: readonly Old[], checker: ts.TypeChecker): Legacy {
+function overlay(inherited: OldProperty, own: readonly OldDecorator[], checker: ts.TypeChecker): OldProperty {
   const groups = new Set(own.map(groupOf));
-  const survives = (old: Old): boolean => {
+  const survives = (old: OldDecorator): boolean => {
     // class-transformer runs the transforms of every class, and Swagger merges its options.
     if (!['Transform', 'Exclude', 'docs'].includes(groupOf(old))) return !groups.has(groupOf(old));
     return !repeats(own, old, checker);
   };
   return {
-    olds: [...inherited.olds.filter(survives), ...own],
+    decorators: [...inherited.decorators.filter(survives), ...own],
     partial: groups.has('condition') ? undefined : inherited.partial,
     isDeclared: true,
   };
 }
 
 /** Whether a member becomes a field, or is marked as none. */
-export function isMapped(member: Member, { olds, checker }: Census): boolean {
+export function isMapped(member: Member, { decorators, checker }: Analysis): boolean {
   return (
-    olds.on(member).length > 0 ||
+    decorators.on(member).length > 0 ||
     (isPublicData(member, checker) && !hasModifier(member, ts.ModifierFlags.Abstract))
   );
 }
 
-function ownIn(node: ClassNode, property: string, census: Census): Old[] | undefined {
-  const { olds } = census;
-  const members = membersOf(node).filter((member) => nameOf(member) === property && isMapped(member, census));
-  return members.length === 0 ? undefined : members.flatMap((member) => olds.on(member));
+function ownIn(node: ClassNode, property: string, analysis: Analysis): OldDecorator[] | undefined {
+  const { decorators } = analysis;
+  const members = membersOf(node).filter(
+    (member) => nameOf(member) === property && isMapped(member, analysis),
+  );
+  return members.length === 0 ? undefined : members.flatMap((member) => decorators.on(member));
 }
 
 /** `PartialType` allows null, unless it is told not to. */
@@ -85,39 +91,40 @@ export function allowsNull({ how, node }: Derivation, checker: ts.TypeChecker): 
   return how === 'partialOf' && !isFalse(entriesOf(node.arguments[1], checker)?.get('skipNullProperties'));
 }
 
-function merged(all: readonly Legacy[]): Legacy {
+function merged(all: readonly OldProperty[]): OldProperty {
   return {
-    olds: all.flatMap(({ olds }) => olds),
+    decorators: all.flatMap(({ decorators }) => decorators),
     partial: all.find(({ partial }) => partial)?.partial,
     isDeclared: all.some(({ isDeclared }) => isDeclared),
   };
 }
 
-/** What a class has of a property. */
-export function legacyOf(base: Base | undefined, property: string, census: Census): Legacy {
+/** The old decorators that apply to a property of a class, with those that it inherits. */
+export function oldPropertyOf(base: Base | undefined, property: string, analysis: Analysis): OldProperty {
   if (base?.kind === 'class') {
-    const own = ownIn(base.node, property, census);
-    const inherited = passedDown(baseOf(base.node, census.checker), property, census);
-    return own ? overlay(inherited, own, census.checker) : inherited;
+    const own = ownIn(base.node, property, analysis);
+    const inherited = passedDown(baseOf(base.node, analysis.checker), property, analysis);
+    return own ? overlay(inherited, own, analysis.checker) : inherited;
   }
   if (base?.kind !== 'derived' || !keeps(base, property)) return NOTHING;
-  const legacy = merged(base.sources.map((source) => legacyOf(source, property, census)));
-  if (base.how !== 'partialOf' || !legacy.olds.some(isRule)) return legacy;
+  const legacy = merged(base.sources.map((source) => oldPropertyOf(source, property, analysis)));
+  if (base.how !== 'partialOf' || !legacy.decorators.some(isRule)) return legacy;
   return {
     ...legacy,
-    partial: legacy.partial ?? (allowsNull(base, census.checker) ? 'nullable' : 'optional'),
+    partial: legacy.partial ?? (allowsNull(base, analysis.checker) ? 'nullable' : 'optional'),
   };
 }
 
-/** What a subclass starts from. class-validator gives it the rules of every ancestor, also those that a nearer one replaced. */
-export function passedDown(base: Base | undefined, property: string, census: Census): Legacy {
-  const legacy = legacyOf(base, property, census);
+/** The old decorators that a subclass inherits. class-validator gives it the rules of every ancestor, also those that a nearer one replaced. */
+export function passedDown(base: Base | undefined, property: string, analysis: Analysis): OldProperty {
+  const legacy = oldPropertyOf(base, property, analysis);
   if (base?.kind !== 'class') return legacy;
-  const earlier = passedDown(baseOf(base.node, census.checker), property, census);
-  const isNew = (old: Old): boolean => isRule(old) && !repeats(legacy.olds, old, census.checker);
+  const earlier = passedDown(baseOf(base.node, analysis.checker), property, analysis);
+  const isNew = (old: OldDecorator): boolean =>
+    isRule(old) && !repeats(legacy.decorators, old, analysis.checker);
   return {
     ...legacy,
-    olds: [...earlier.olds.filter(isNew), ...legacy.olds],
+    decorators: [...earlier.decorators.filter(isNew), ...legacy.decorators],
     partial: legacy.partial ?? earlier.partial,
   };
 }
@@ -128,13 +135,13 @@ export function requirePortable(code: ts.Node, member: Member, checker: ts.TypeC
   const kinds = ts.SymbolFlags.Value | ts.SymbolFlags.Type | ts.SymbolFlags.Alias;
   const meaning = (name: string, at: ts.Node): unknown =>
     unaliased(checker.resolveName(name, at, kinds, false), checker);
-  const stranger = outerNames(code, checker).find(
+  const unknown = outerNames(code, checker).find(
     (name) => meaning(name.text, name) !== meaning(name.text, member),
   );
-  if (!stranger) return;
-  throw new Obstacle(
+  if (!unknown) return;
+  throw new SkipReason(
     member.name,
-    `declares ${nameOf(member)} again, and inherits a decorator that uses ${stranger.text}, which this file lacks`,
-    `Import ${stranger.text} here, and run migrate again.`,
+    `declares ${nameOf(member)} again, and inherits a decorator that uses ${unknown.text}, which this file lacks`,
+    `Import ${unknown.text} here, and run migrate again.`,
   );
 }

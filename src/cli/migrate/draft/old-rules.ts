@@ -1,14 +1,14 @@
 import { ts } from 'ts-morph';
-import { outlineOf } from '../../syntax/type-shape.js';
-import { isRule, type Old } from '../analysis/old-decorators.js';
+import { shapeOf } from '../../syntax/type-shape.js';
+import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
 
 /** A decorator of class-validator, with its options taken apart. */
 export interface OldRule {
-  readonly old: Old;
-  /** Empty for a rule of the project's own, whatever that is called. */
+  readonly old: OldDecorator;
+  /** The rule's name in class-validator. Empty for a custom rule, whatever that is called. */
   readonly name: string;
-  /** Its arguments before the options. */
+  /** The rule's arguments before the options. */
   readonly args: readonly ts.Expression[];
   readonly each: boolean;
   readonly message: ts.Expression | undefined;
@@ -16,7 +16,7 @@ export interface OldRule {
   readonly isPlain: boolean;
 }
 
-function optionsArgument({ callee, args }: Old, checker: ts.TypeChecker): ts.Expression | undefined {
+function optionsArgument({ callee, args }: OldDecorator, checker: ts.TypeChecker): ts.Expression | undefined {
   const last = args.at(-1);
   if (!last) return undefined;
   const takesOptions = checker
@@ -27,7 +27,7 @@ function optionsArgument({ callee, args }: Old, checker: ts.TypeChecker): ts.Exp
     );
   const type = checker.getTypeAtLocation(last);
   const isObject =
-    ['object', 'any'].includes(outlineOf(type, checker).kind) && type.getCallSignatures().length === 0;
+    ['object', 'any'].includes(shapeOf(type, checker).kind) && type.getCallSignatures().length === 0;
   return takesOptions && isObject ? last : undefined;
 }
 
@@ -42,9 +42,9 @@ function isPlainText(message: ts.Expression, checker: ts.TypeChecker): boolean {
   return text !== undefined && !/\$(?:property|value|target|constraint)/.test(text);
 }
 
-/** The property's validation decorators, custom ones too. Throws an `Obstacle` for options it cannot convert. */
+/** The property's validation decorators, custom ones too. Throws a `SkipReason` for options it cannot convert. */
 export function oldRulesOf(draft: FieldDraft): OldRule[] {
-  return draft.legacy.olds.filter(isRule).map((old) => {
+  return draft.legacy.decorators.filter(isRule).map((old) => {
     const argument = optionsArgument(old, draft.checker);
     const options = draft.optionsOf(old, argument, ['each', 'message', 'context', 'always']);
     const message = options.get('message');

@@ -12,21 +12,21 @@ import {
 import { membersOf } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { targetOf } from '../../syntax/origins.js';
-import { classesIn, type Outline } from '../../syntax/type-shape.js';
+import { classesIn, type Shape } from '../../syntax/type-shape.js';
 import { reachableClasses } from '../analysis/reachable-classes.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { kindDemandedBy, type OldRule } from '../draft/old-rules.js';
 import { itemTypeOf, type Conversion, type ItemType } from './item-type.js';
 
 /** The type of a converted field, including the list or set around its items. */
-export interface WholeType {
+export interface FieldType {
   /** The type argument of `@Field`, unless the compiler's metadata or `@Enum` says it. */
   readonly code: Snippet | undefined;
   readonly item: ItemType;
   readonly isList: boolean;
   /** The argument of `@Enum`, where that can say the type. */
   readonly values: Snippet | undefined;
-  /** None of our rules would compile on it, or reach its items. */
+  /** None of our rules would compile on the field, or reach its items. */
   readonly isClosed: boolean;
 }
 
@@ -39,31 +39,31 @@ const REFLECTED = new Map([
 
 /** Records the classes that the field may hold. One that stays would be written whole, with all that it hides. */
 function recordHolds(draft: FieldDraft): void {
-  const { checker, member, census } = draft;
+  const { checker, member, analysis } = draft;
   const isGeneric = (name: ts.TypeReferenceNode): boolean =>
     ((targetOf(name.typeName, checker)?.flags ?? 0) & ts.SymbolFlags.TypeParameter) !== 0;
   if (member.type && findAll(member.type, ts.isTypeReferenceNode).some(isGeneric))
-    throw draft.obstacle(
+    throw draft.skipReason(
       undefined,
       'whose type is a parameter of the class',
       'Write it with t.param(0), and use the class through t.generic.',
     );
-  for (const node of reachableClasses(checker.getTypeAtLocation(member), census.isModel, census)) {
+  for (const node of reachableClasses(checker.getTypeAtLocation(member), analysis.isModel, analysis)) {
     draft.outcome.holds.add(node);
     const isTagged = draft.last('Type')?.args[1] !== undefined;
-    if (!isTagged && census.children(node).some((child) => membersOf(child).length > 0))
+    if (!isTagged && analysis.children(node).some((child) => membersOf(child).length > 0))
       draft.differs('subclass');
   }
 }
 
 /** `t.unknown` takes null, which a required field's old rules refused. */
-function withoutNull(item: ItemType, declared: Outline, draft: FieldDraft): ItemType {
+function withoutNull(item: ItemType, declared: Shape, draft: FieldDraft): ItemType {
   if (declared.kind === 'object' || declared.kind === 'class') {
     draft.differs('declared');
     if (classesIn(declared).every((node) => !node.getSourceFile().isDeclarationFile))
       return { code: call(typeNamed('record'), item.code), kind: 'other', disagrees: true };
   }
-  throw draft.obstacle(
+  throw draft.skipReason(
     undefined,
     'which must not be null, but has no type that says what else it may be',
     'Declare its type, or add a rule such as @IsObject().',
@@ -79,7 +79,7 @@ function requireFittingEach(draft: FieldDraft, rules: readonly OldRule[], isList
     isList ? !rule.each && isForOneValue(rule) : rule.each && !isSingle,
   );
   if (misplaced)
-    throw draft.obstacle(
+    throw draft.skipReason(
       misplaced.old,
       isList ? 'which is a list, so the rule never passes' : 'which is not declared as a list',
       'Mend its "each" or its type, and run migrate again.',
@@ -89,7 +89,7 @@ function requireFittingEach(draft: FieldDraft, rules: readonly OldRule[], isList
 /** Only text can be trimmed, and only a list can be made by splitting. */
 function requireFittingTransform(draft: FieldDraft, conversion: Conversion, isList: boolean): void {
   if (isList ? conversion.changesText : conversion.splits)
-    throw draft.obstacle(
+    throw draft.skipReason(
       draft.last('Transform'),
       'which does not fit its type',
       'Write @Normalize or t.codec.',
@@ -104,7 +104,7 @@ function requireNoTypedCollection(draft: FieldDraft): void {
     declared.kind === 'tuple' ||
     (declared.kind === 'record' && classesIn(declared).length > 0);
   if (holdsMany && draft.last('Type'))
-    throw draft.obstacle(
+    throw draft.skipReason(
       draft.last('Type'),
       'which is a collection but no list',
       'Write @Field(t.map(String, Class)) or @Field(t.record(Class)).',
@@ -112,7 +112,7 @@ function requireNoTypedCollection(draft: FieldDraft): void {
 }
 
 /** What is declared for the items, where the rules may be all that says that it is a list. */
-function itemsDeclared(declared: Outline): Outline {
+function itemsDeclared(declared: Shape): Shape {
   return declared.kind === 'list' || declared.kind === 'set' ? declared.item : { kind: 'any' };
 }
 
@@ -131,15 +131,15 @@ function asTypeLike(code: Snippet): Snippet {
 
 /**
  * Works out a field's type from its declaration, rules and transforms, and records the classes that it holds.
- * Throws an `Obstacle` where they leave no type that can be written.
+ * Throws a `SkipReason` where they leave no type that can be written.
  */
-export function wholeTypeOf(
+export function fieldTypeOf(
   draft: FieldDraft,
   rules: readonly OldRule[],
   conversion: Conversion,
   takesNull: boolean,
-): WholeType {
-  const { declared, member, census } = draft;
+): FieldType {
+  const { declared, member, analysis } = draft;
   recordHolds(draft);
   const isList =
     declared.kind === 'list' ||
@@ -159,7 +159,7 @@ export function wholeTypeOf(
   if (conversion.splits) {
     if (item.kind === 'string') return { code: commaList(), item, isList, values: undefined, isClosed: true };
     if (!draft.traits.isQuery)
-      throw draft.obstacle(
+      throw draft.skipReason(
         conversion.origin,
         'which is not only read from a query',
         'Write t.codec(String, { decode, encode }).',
@@ -176,7 +176,7 @@ export function wholeTypeOf(
   if (item.values && !holdsNull && declared.kind !== 'set')
     return { code: undefined, item, isList, values: item.values, isClosed: false };
   const isReflected =
-    census.workspace.emitsMetadata &&
+    analysis.workspace.emitsMetadata &&
     member.type !== undefined &&
     REFLECTED.get(printed(code)) === member.type.getText();
   return { code: isReflected ? undefined : code, item, isList, values: undefined, isClosed: false };

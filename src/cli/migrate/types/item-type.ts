@@ -1,15 +1,15 @@
 import { ts } from 'ts-morph';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { TypeWriter } from '../../edit/type-writer.js';
-import { choicesOf, classesIn, kindsOf, within, type Outline } from '../../syntax/type-shape.js';
-import type { Old } from '../analysis/old-decorators.js';
+import { choicesOf, classesIn, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { kindDemandedBy, type Kind, type OldRule } from '../draft/old-rules.js';
 import { nestedTypeOf } from './nested-type.js';
 
 /** What a property's `@Transform`s mean for the field's type. */
 export interface Conversion {
-  readonly origin?: Old;
+  readonly origin?: OldDecorator;
   readonly into?: 'number' | 'int' | 'boolean' | 'date';
   readonly fallback?: Snippet;
   readonly splits?: boolean;
@@ -19,7 +19,7 @@ export interface Conversion {
 /** The type of a field's value, or of each of its items. */
 export interface ItemType {
   readonly code: Snippet;
-  /** Which of our rules can stand on it. */
+  /** The kind of the value, which decides which of our rules apply. */
   readonly kind: Kind | 'values' | 'unknown' | 'other';
   /** The argument of `@Enum`, and the old rule that it stands for. */
   readonly values?: Snippet;
@@ -39,39 +39,39 @@ const CODES = {
 };
 
 /** Fixed values that no rule held the input to are any string or number. */
-function widened(outline: Outline): Outline {
-  if ('item' in outline) return { ...outline, item: widened(outline.item) };
-  if (outline.kind !== 'values' && outline.kind !== 'union') return outline;
-  const all = choicesOf(outline).flatMap((each) =>
-    each.kind === 'values' ? kindsOf(each).map((kind) => ({ kind }) as Outline) : [widened(each)],
+function widened(shape: Shape): Shape {
+  if ('item' in shape) return { ...shape, item: widened(shape.item) };
+  if (shape.kind !== 'values' && shape.kind !== 'union') return shape;
+  const all = choicesOf(shape).flatMap((each) =>
+    each.kind === 'values' ? kindsOf(each).map((kind) => ({ kind }) as Shape) : [widened(each)],
   );
   const members = all.filter(
     (each, index) =>
       Object.keys(each).length > 1 || all.findIndex(({ kind }) => kind === each.kind) === index,
   );
   return {
-    ...(members.length > 1 ? { kind: 'union', members } : (members[0] as Outline)),
-    takesNull: outline.takesNull,
+    ...(members.length > 1 ? { kind: 'union', members } : (members[0] as Shape)),
+    takesNull: shape.takesNull,
   };
 }
 
-function fromDeclaration(declared: Outline, draft: FieldDraft): ItemType {
-  const outline = draft.traits.isInput ? widened(declared) : declared;
-  const writer = new TypeWriter(draft.member, draft.census, UNKNOWN);
-  const code = writer.type(outline);
+function fromDeclaration(declared: Shape, draft: FieldDraft): ItemType {
+  const shape = draft.traits.isInput ? widened(declared) : declared;
+  const writer = new TypeWriter(draft.member, draft.analysis, UNKNOWN);
+  const code = writer.type(shape);
   if (!code)
-    throw draft.obstacle(
+    throw draft.skipReason(
       undefined,
       'whose class is generic, or has no name in this file',
       'Import the class, or write the field with t.generic.',
     );
   if (draft.traits.isInput && code !== UNKNOWN)
-    draft.differs(classesIn(outline).length > 0 ? 'nested' : 'declared');
-  if (outline.kind === 'values') return { code, kind: 'values', values: writer.values(outline) };
+    draft.differs(classesIn(shape).length > 0 ? 'nested' : 'declared');
+  if (shape.kind === 'values') return { code, kind: 'values', values: writer.values(shape) };
   const kind =
     code === UNKNOWN
       ? 'unknown'
-      : ((['string', 'number', 'boolean', 'date'] as const).find((each) => each === outline.kind) ?? 'other');
+      : ((['string', 'number', 'boolean', 'date'] as const).find((each) => each === shape.kind) ?? 'other');
   return { code, kind };
 }
 
@@ -87,12 +87,12 @@ function fromMembership(membership: OldRule, draft: FieldDraft): ItemType {
   return { code: call(typeNamed('enum'), values), kind: 'values', values, membership };
 }
 
-function fromKind(kind: Kind, declared: Outline, isInt: boolean, draft: FieldDraft): ItemType {
+function fromKind(kind: Kind, declared: Shape, isInt: boolean, draft: FieldDraft): ItemType {
   if (kind === 'object' || kind === 'list') {
     const isDescribed =
       kind === 'list'
         ? declared.kind === 'list'
-        : declared.kind === 'record' || (declared.kind === 'class' && draft.census.isModel(declared.node));
+        : declared.kind === 'record' || (declared.kind === 'class' && draft.analysis.isModel(declared.node));
     if (isDescribed) return { ...fromDeclaration(declared, draft), kind: 'other' };
     return { code: CODES[kind], kind: 'other', disagrees: declared.kind !== 'any' };
   }
@@ -106,7 +106,7 @@ function fromKind(kind: Kind, declared: Outline, isInt: boolean, draft: FieldDra
 
 /** @param rules - The old rules that apply to this value. */
 export function itemTypeOf(
-  declared: Outline,
+  declared: Shape,
   rules: readonly OldRule[],
   conversion: Conversion,
   draft: FieldDraft,
@@ -114,7 +114,7 @@ export function itemTypeOf(
   const nested = nestedTypeOf(draft);
   const demands = rules.flatMap((rule) => kindDemandedBy(rule) ?? []);
   const isImplicit =
-    draft.census.habits.convertsImplicitly &&
+    draft.analysis.usage.convertsImplicitly &&
     declared === draft.declared &&
     ['string', 'number', 'boolean', 'date'].includes(declared.kind);
   const converted = conversion.into ?? (nested && 'into' in nested ? nested.into : undefined);
@@ -126,7 +126,7 @@ export function itemTypeOf(
   ]);
   const isModel = nested !== undefined && 'code' in nested;
   if (rival ?? (isModel && kind && kind !== 'object'))
-    throw draft.obstacle(
+    throw draft.skipReason(
       undefined,
       `which its decorators take for both ${kind ?? ''} and ${rival ?? 'a class'}`,
       'Remove the decorator that is wrong, and run migrate again.',

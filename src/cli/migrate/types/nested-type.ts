@@ -2,24 +2,24 @@ import { ts } from 'ts-morph';
 import { call, copy, joined, optionsOf, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
 import { builtInName, classNamedBy, targetOf } from '../../syntax/origins.js';
-import type { Old } from '../analysis/old-decorators.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
 /** What `@Type` names: a built-in conversion, or models. */
 export type NestedType =
-  | { readonly old: Old; readonly into: 'string' | 'number' | 'boolean' | 'date' }
-  | { readonly old: Old; readonly code: Snippet };
+  | { readonly old: OldDecorator; readonly into: 'string' | 'number' | 'boolean' | 'date' }
+  | { readonly old: OldDecorator; readonly code: Snippet };
 
 const BUILT_IN = ['string', 'number', 'boolean', 'date'] as const;
 
 function modelNamed(
   name: ts.Expression | undefined,
-  old: Old,
+  old: OldDecorator,
   draft: FieldDraft,
 ): { code: Snippet; isLate: boolean } {
   const node = name && classNamedBy(name, draft.checker);
-  if (!name || !node || !draft.census.isModel(node) || node.typeParameters)
-    throw draft.obstacle(
+  if (!name || !node || !draft.analysis.isModel(node) || node.typeParameters)
+    throw draft.skipReason(
       old,
       `and ${name?.getText() ?? 'what it gives'} is not a class that can become a model`,
       'Write t.codec(wire, { decode, encode }) for it, or t.generic for a generic class.',
@@ -27,23 +27,23 @@ function modelNamed(
   draft.outcome.holds.add(node);
   return {
     code: copy(name),
-    isLate: node === draft.member.parent || draft.census.order.lateness(node, draft.member) !== undefined,
+    isLate: node === draft.member.parent || draft.analysis.order.lateness(node, draft.member) !== undefined,
   };
 }
 
-function tagged(old: Old, discriminator: ts.Expression, draft: FieldDraft): NestedType {
+function tagged(old: OldDecorator, discriminator: ts.Expression, draft: FieldDraft): NestedType {
   const options = draft.optionsOf(old, discriminator);
   const [tag, subTypes] = [options.get('property'), options.get('subTypes')];
-  const unsure = draft.obstacle(
+  const unsupported = draft.skipReason(
     old,
     'whose subtypes are known only at run time',
     'Write t.tagged({ name: Class }, { tag }).',
   );
-  if (!tag || !subTypes || !ts.isArrayLiteralExpression(subTypes)) throw unsure;
+  if (!tag || !subTypes || !ts.isArrayLiteralExpression(subTypes)) throw unsupported;
   const cases = subTypes.elements.map((element) => {
     const entries = draft.optionsOf(old, element);
     const name = entries.get('name');
-    if (!name) throw unsure;
+    if (!name) throw unsupported;
     const isWord = ts.isStringLiteral(name) && /^[a-z]\w*$/i.test(name.text);
     const key = isWord ? [name.text] : snippet`[${copy(name)}]`;
     return { key, ...modelNamed(entries.get('value'), old, draft) };
@@ -59,7 +59,7 @@ function tagged(old: Old, discriminator: ts.Expression, draft: FieldDraft): Nest
 
 /**
  * Reads the property's `@Type`. Undefined if there is none, or it names only `Object` or `Array`.
- * Throws an `Obstacle` for a class that cannot become a model, or for subtypes that are known only at run time.
+ * Throws a `SkipReason` for a class that cannot become a model, or for subtypes that are known only at run time.
  */
 export function nestedTypeOf(draft: FieldDraft): NestedType | undefined {
   const old = draft.last('Type');

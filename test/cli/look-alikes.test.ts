@@ -217,9 +217,10 @@ describe('migrate', () => {
     const summary = await shown({
       'a.ts': `const LEAST = 9;\n${one('@Min(LEAST) x: number;')}`,
       'b.ts':
-        "import { A } from './a';\nconst LEAST = 1;\nexport class B extends A { @Min(LEAST) x: number; }\nexport class C extends B {}",
+        "import { A } from './a';\nconst LEAST = 1;\nexport class B extends A { @Min(LEAST) x: number; }\nexport class C extends B {}\nclass D { @Min(LEAST) x: number; }\nexport class E extends IntersectionType(A, D) {}",
     });
     expect(summary).toContain('C inherits rules for x from two base classes');
+    expect(summary).toContain('E joins two classes that both declare x');
   });
 
   it('leaves a class whose type is too large to follow while another class stays', async () => {

@@ -295,7 +295,7 @@ function modelOf(
       of: fc.oneof(
         { arbitrary: inner, weight: 2 },
         fc.noBias(fc.constantFrom(...RULED, ...(describable ? [] : UNDESCRIBED))),
-      ) as fc.Arbitrary<FieldType>,
+      ),
       hook: fc.oneof(fc.constant('none'), fc.noBias(fc.constantFrom(...Object.keys(HOOKS)))),
       key: fc.constantFrom(...names),
       optional: fc.boolean(),

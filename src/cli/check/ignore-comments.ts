@@ -1,15 +1,9 @@
 import { ts } from 'ts-morph';
 
-/** A `// strict-mapper-ignore rule` comment. */
-export interface IgnoreComment {
-  readonly position: number;
-  readonly rule: string;
-}
-
 const MARK = /^\/[/*]+\s*strict-mapper-ignore\b[ \t]*([\w-]*)/;
 
-/** The ignore comments above a declaration, among its decorators, and at the end of its line. */
-export function ignoreCommentsAt(owner: ts.NamedDeclaration): IgnoreComment[] {
+/** The rules named by the ignore comments above a declaration, among its decorators, and at the end of its line. */
+export function ignoredRulesAt(owner: ts.NamedDeclaration): string[] {
   const { text } = owner.getSourceFile();
   if (!text.includes('strict-mapper-ignore')) return [];
   const modifiers = ts.canHaveModifiers(owner) ? (owner.modifiers ?? []) : [];
@@ -22,8 +16,5 @@ export function ignoreCommentsAt(owner: ts.NamedDeclaration): IgnoreComment[] {
     ]),
     ...(ts.getTrailingCommentRanges(text, owner.end + comma) ?? []),
   ];
-  return ranges.flatMap(({ pos, end }) => {
-    const rule = MARK.exec(text.slice(pos, end))?.[1];
-    return rule === undefined ? [] : [{ position: pos, rule }];
-  });
+  return ranges.flatMap(({ pos, end }) => MARK.exec(text.slice(pos, end))?.[1] ?? []);
 }

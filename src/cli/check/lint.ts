@@ -8,7 +8,7 @@ import { modelTest } from '../syntax/model-test.js';
 import { findAll } from '../syntax/nodes.js';
 import { CORE } from '../syntax/origins.js';
 import { fieldsOf } from './fields/field-facts.js';
-import { ignoreCommentsAt } from './ignore-comments.js';
+import { ignoredRulesAt } from './ignore-comments.js';
 import { enumValues } from './rules/enum-values.js';
 import { erasedArgument } from './rules/erased-argument.js';
 import { lateClass } from './rules/late-class.js';
@@ -56,7 +56,7 @@ function findingsIn(node: ClassNode, context: ProjectContext): RuleFinding[] {
   return [node, ...node.members, ...parameters].flatMap((owner) => {
     const own: RuleFinding[] = found.filter((finding) => finding.owner === owner);
     const unused: RuleFinding[] = [];
-    for (const { rule } of ignoreCommentsAt(owner)) {
+    for (const rule of ignoredRulesAt(owner)) {
       const index = own.findIndex((finding) => finding.rule === rule);
       if (index >= 0) own.splice(index, 1);
       else

@@ -3,7 +3,10 @@ import { bindingsOf, importsIn, namedImportsOf } from '../syntax/imports.js';
 import { keyOf, referencesIn } from '../syntax/nodes.js';
 import { codeStyleOf } from './code-style.js';
 import { importEdits, type ImportChanges } from './import-edits.js';
-import { printed, type Edit, type Imported } from './snippet.js';
+import { printed, type Edit, type Imported, type Part } from './snippet.js';
+
+const partsIn = (edits: readonly Edit[]): Exclude<Part, string>[] =>
+  edits.flatMap((edit) => edit.snippet).filter((part) => typeof part !== 'string');
 
 /** The names that the code outside the imports uses, before and after the edits. */
 function namesInUse(file: ts.SourceFile, edits: readonly Edit[]): Record<'before' | 'after', Set<string>> {
@@ -11,9 +14,7 @@ function namesInUse(file: ts.SourceFile, edits: readonly Edit[]): Record<'before
   const untouched = old.filter(
     (name) => !edits.some(({ start, end }) => start < name.end && name.end <= end),
   );
-  const copied = edits
-    .flatMap((edit) => edit.snippet)
-    .flatMap((part) => (typeof part !== 'string' && 'node' in part ? referencesIn(part.node) : []));
+  const copied = partsIn(edits).flatMap((part) => ('node' in part ? referencesIn(part.node) : []));
   const textsOf = (names: ts.Identifier[]): Set<string> => new Set(names.map(({ text }) => text));
   return { before: textsOf(old), after: textsOf([...untouched, ...copied]) };
 }
@@ -23,9 +24,8 @@ const idOf = ({ from, name }: Imported): string => `${from} ${name}`;
 
 /** Each name that the edits import, once, in the order in which they are to be listed. */
 function importsWanted(edits: readonly Edit[]): Imported[] {
-  return edits
-    .flatMap((edit) => edit.snippet)
-    .filter((part) => typeof part !== 'string' && part.is === 'import')
+  return partsIn(edits)
+    .filter((part) => part.is === 'import')
     .sort(
       (a, b) =>
         a.from.localeCompare(b.from, 'en') ||
@@ -60,11 +60,7 @@ function planImports(
   const imports = importsIn(file);
   const bound = imports.flatMap(bindingsOf).map(({ text }) => text);
   const unused = new Set(bound.filter((name) => before.has(name) && !after.has(name)));
-  const values = new Set(
-    edits
-      .flatMap((edit) => edit.snippet)
-      .flatMap((part) => (typeof part !== 'string' && part.is === 'value' ? [part.node.text] : [])),
-  );
+  const values = new Set(partsIn(edits).flatMap((part) => (part.is === 'value' ? [part.node.text] : [])));
   const wanted = importsWanted(edits);
   const locals = new Map<string, string>();
 

@@ -6,7 +6,7 @@ import { findAll } from '../syntax/nodes.js';
 /** A compiler error that the edits would bring. */
 export interface NewError {
   readonly file: ts.SourceFile;
-  /** The class that it is in, as that stands before the edits. */
+  /** The class that the error is in, as that stands before the edits. */
   readonly within: ClassNode | undefined;
   readonly message: string;
 }

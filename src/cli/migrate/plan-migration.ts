@@ -27,9 +27,6 @@ export interface Migration extends Rendering {
   readonly untraced: DirectUses['untraced'];
 }
 
-/** Whether a node is within the paths on the command line. With no paths, every node is. */
-export type Selection = (node: ts.Node) => boolean;
-
 /** Turns a call of one of Nest's mapped types into ours, dropping the options that `partialOf` does not take. */
 function derivationEdits({ how, node }: Derivation): Edit[] {
   const [source, options] = node.arguments;
@@ -38,11 +35,7 @@ function derivationEdits({ how, node }: Derivation): Edit[] {
   return [renamed, { ...inPlaceOf(options, []), start: source.end, end: options.end }];
 }
 
-function render(
-  converted: ReadonlyMap<ClassNode, Converted>,
-  analysis: Analysis,
-  isSelected: Selection,
-): Rendering {
+function render(converted: ReadonlyMap<ClassNode, Converted>, analysis: Analysis): Rendering {
   const edits = new Map<ts.SourceFile, Edit[]>();
   const add = (node: ts.Node, more: readonly Edit[]): void => {
     if (more.length > 0)
@@ -51,9 +44,7 @@ function render(
   const derivations = analysis.derivations.filter((each) =>
     parentsOf(each).some((node) => converted.has(node)),
   );
-  const routes = serializations(analysis, new Set(converted.keys())).map((each) =>
-    isSelected(each.node) ? each : { ...each, edit: undefined },
-  );
+  const routes = serializations(analysis, new Set(converted.keys()));
   for (const [node, conversion] of converted) add(node, conversion.edits);
   for (const derivation of derivations) add(derivation.node, derivationEdits(derivation));
   for (const { node, edit } of routes) add(node, edit ? [edit] : []);
@@ -70,10 +61,8 @@ function render(
 }
 
 /** The classes whose mapped types cannot be converted, and which would lose their fields in them. */
-function blockedByMappedTypes(
-  { derivations, workspace, isModel }: Analysis,
-  isSelected: Selection,
-): (readonly [ClassNode, SkipReason])[] {
+function blockedByMappedTypes(analysis: Analysis): (readonly [ClassNode, SkipReason])[] {
+  const { derivations, workspace, isModel, isSelected } = analysis;
   return derivations.flatMap((derivation) => {
     const { node, from } = derivation;
     const isKnown = partsOf(derivation).every(
@@ -104,11 +93,11 @@ function suspectsOf(
  * Decides which classes to convert, and writes no file. A class that may cause a new compiler error is left,
  * with those that depend on it, until the result has none.
  */
-export function planMigration(analysis: Analysis, isSelected: Selection): Migration {
-  const { workspace, candidates, order } = analysis;
-  const { blocked, untraced } = directUses(workspace, (node) => candidates.has(node));
+export function planMigration(analysis: Analysis): Migration {
+  const { workspace, candidates, order, isSelected } = analysis;
+  const { blocked, untraced } = directUses(workspace);
   const skipped = new Map(
-    [...blockedByMappedTypes(analysis, isSelected), ...blocked].filter(([node]) => candidates.has(node)),
+    [...blockedByMappedTypes(analysis), ...blocked].filter(([node]) => candidates.has(node)),
   );
   const conversions = new Map<ClassNode, Converted>();
   for (const [index, node] of [...candidates].entries()) {
@@ -124,11 +113,7 @@ export function planMigration(analysis: Analysis, isSelected: Selection): Migrat
   // Each round leaves at least one more class, and with none converted nothing changes.
   for (;;) {
     skipDependents(skipped, conversions, analysis);
-    const rendering = render(
-      new Map([...conversions].filter(([node]) => !skipped.has(node))),
-      analysis,
-      isSelected,
-    );
+    const rendering = render(new Map([...conversions].filter(([node]) => !skipped.has(node))), analysis);
     // A mapped type's static type changes a little, which shows where the class is used.
     const retyped = new Set(rendering.derivations.map(({ node }) => node.getSourceFile()));
     const files = workspace.files.filter(

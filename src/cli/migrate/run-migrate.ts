@@ -7,11 +7,11 @@ import { utf8MarkOf } from '../project/encoding.js';
 import { save } from '../project/save.js';
 import { openWorkspace, type Workspace } from '../project/workspace.js';
 import { shownPath, type Terminal } from '../terminal.js';
-import { analyzeProject } from './analysis/analyze-project.js';
-import { planMigration, type Selection } from './plan-migration.js';
+import { analyzeProject, type Analysis } from './analysis/analyze-project.js';
+import { planMigration } from './plan-migration.js';
 import { summaryOf } from './summary.js';
 
-function selectionOf(paths: readonly string[], { files, folder, config }: Workspace): Selection {
+function selectionOf(paths: readonly string[], { files, folder, config }: Workspace): Analysis['isSelected'] {
   const chosen = new Set(
     paths.flatMap((given) => {
       const path = resolve(folder, given);
@@ -31,15 +31,14 @@ function selectionOf(paths: readonly string[], { files, folder, config }: Worksp
 /** Prints a diff, or saves under `--write`, and then a summary. The exit status is 0 even if classes are left. */
 export function runMigrate({ project, paths, saves }: Request, terminal: Terminal): number {
   const workspace = openWorkspace(project, terminal);
-  const isSelected = selectionOf(paths, workspace);
-  const analysis = analyzeProject(workspace);
-  const migration = planMigration(analysis, isSelected);
+  const analysis = analyzeProject(workspace, selectionOf(paths, workspace));
+  const migration = planMigration(analysis);
   if (saves) save(migration.texts, workspace);
   else
     for (const [path, text] of migration.texts) {
       const [mark, old] = [utf8MarkOf(readFileSync(path)), workspace.program.getSourceFile(path)?.text ?? ''];
       terminal.out(unifiedDiff(shownPath(path, terminal.folder), mark + old, mark + text));
     }
-  for (const line of summaryOf(migration, analysis, isSelected, saves)) terminal.out(line);
+  for (const line of summaryOf(migration, analysis, saves)) terminal.out(line);
   return 0;
 }

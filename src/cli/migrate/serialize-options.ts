@@ -36,7 +36,8 @@ function returnsFor(
     classesIn(shape).length > 0;
   const groups = options?.get('groups');
   const type = isKnown ? new TypeWriter(node, { ...analysis, isModel }).nullable(shape) : undefined;
-  if (!type || (groups && !ts.findAncestor(groups, (each) => each === node))) return undefined;
+  if (!type || !analysis.isSelected(node) || (groups && !ts.findAncestor(groups, (each) => each === node)))
+    return undefined;
   return inPlaceOf(node, [
     snippet`@${call(ours('Returns', NEST), type, optionsOf({ view: groups && copy(groups) }))}`,
   ]);

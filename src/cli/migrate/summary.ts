@@ -4,7 +4,7 @@ import { counted } from '../terminal.js';
 import type { Analysis } from './analysis/analyze-project.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
 import { allowsNull } from './draft/inheritance.js';
-import type { Migration, Selection } from './plan-migration.js';
+import type { Migration } from './plan-migration.js';
 import { setUpSteps } from './set-up.js';
 
 const MOST_NAMES = 3;
@@ -36,14 +36,9 @@ function differencesIn({ converted, derivations }: Migration, { checker }: Analy
 }
 
 /** What a run did, what it left and why, and what is still to do. */
-export function summaryOf(
-  migration: Migration,
-  analysis: Analysis,
-  isSelected: Selection,
-  isWritten: boolean,
-): string[] {
+export function summaryOf(migration: Migration, analysis: Analysis, isWritten: boolean): string[] {
   const { converted, skipped, texts } = migration;
-  const { workspace, candidates } = analysis;
+  const { workspace, candidates, isSelected } = analysis;
   const stay = [...candidates].filter((node) => skipped.has(node) && isSelected(node));
   const reasonOf = (node: ClassNode): string[] => {
     const skipReason = skipped.get(node);

@@ -59,6 +59,14 @@ export function entriesOf(node: ts.Expression | undefined, checker: ts.TypeCheck
   return entries;
 }
 
+/** The texts in a list of string literals, or in a constant that holds one. Undefined for any other list. */
+export function stringsIn(list: ts.Expression | undefined, checker: ts.TypeChecker): string[] | undefined {
+  const literal = list && definitionOf(list, checker);
+  if (!literal || !ts.isArrayLiteralExpression(literal)) return undefined;
+  const keys = literal.elements.filter(ts.isStringLiteralLike).map(({ text }) => text);
+  return keys.length === literal.elements.length ? keys : undefined;
+}
+
 /** Whether the node is the keyword `true` itself. A constant that holds it does not count. */
 export function isTrue(node: ts.Node | undefined): boolean {
   return node?.kind === ts.SyntaxKind.TrueKeyword;

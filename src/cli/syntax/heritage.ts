@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { closure } from './closure.js';
+import { stringsIn } from './decorators.js';
 import { hasModifier, keyOf, unwrapped } from './nodes.js';
 import { CORE, definitionOf, originOf, type Origin } from './origins.js';
 
@@ -40,13 +41,6 @@ export interface Derivation {
   readonly keys: readonly string[] | undefined;
 }
 
-function keysIn(list: ts.Expression | undefined, checker: ts.TypeChecker): string[] | undefined {
-  const literal = list && definitionOf(list, checker);
-  if (!literal || !ts.isArrayLiteralExpression(literal)) return undefined;
-  const keys = literal.elements.filter(ts.isStringLiteralLike).map(({ text }) => text);
-  return keys.length === literal.elements.length ? keys : undefined;
-}
-
 /**
  * What an expression stands for as a base class, following constants and mapped types.
  *
@@ -66,7 +60,14 @@ export function baseIn(
   const sources = node.arguments
     .slice(0, how === 'intersectionOf' ? undefined : 1)
     .map((each) => baseIn(each, checker, [...around, node]));
-  return { kind: 'derived', node, how, from: origin.from, sources, keys: keysIn(node.arguments[1], checker) };
+  return {
+    kind: 'derived',
+    node,
+    how,
+    from: origin.from,
+    sources,
+    keys: stringsIn(node.arguments[1], checker),
+  };
 }
 
 function extended({ heritageClauses }: ClassNode): ts.Expression | undefined {

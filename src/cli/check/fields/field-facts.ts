@@ -8,7 +8,6 @@ import { shapeOf, takesUndefined, type Shape } from '../../syntax/type-shape.js'
 /** What a property declares, and what its decorators say. */
 export interface FieldFacts {
   readonly member: Member;
-  readonly uses: readonly DecoratorUse[];
   readonly declared: Shape;
   readonly mayBeAbsent: boolean;
   /** The type argument of `@Field`. */
@@ -56,7 +55,7 @@ export function fieldsOf(node: ClassNode, checker: ts.TypeChecker): FieldFacts[]
     const source = find('Enum') ?? (typeArgument && find('Field'));
     const given = source && typeGivenBy(source, checker);
     const mayBeAbsent = member.questionToken !== undefined || takesUndefined(type);
-    return [{ member, uses, find, typeArgument, given, mayBeAbsent, declared: shapeOf(type, checker) }];
+    return [{ member, find, typeArgument, given, mayBeAbsent, declared: shapeOf(type, checker) }];
   });
 }
 

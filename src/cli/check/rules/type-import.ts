@@ -2,16 +2,14 @@ import { ts } from 'ts-morph';
 import { replacing, valueNamed } from '../../edit/snippet.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
 import { reflectedName } from '../../project/reflection.js';
+import type { Member } from '../../syntax/heritage.js';
 import { classNamedBy } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
 import type { CheckRule, Finding } from './rule.js';
 
-function findingIn(
-  owner: ts.NamedDeclaration,
-  type: ts.TypeNode | undefined,
-  { checker, isModel }: ProjectContext,
-): Finding | undefined {
-  const name = type && ts.isTypeReferenceNode(type) ? type.typeName : undefined;
+function findingIn(owner: Member | ts.ParameterDeclaration, context: ProjectContext): Finding | undefined {
+  const { checker, isModel, workspace } = context;
+  const name = reflectedName(owner.type, workspace.hasStrictNulls)?.typeName;
   if (!name || !ts.isIdentifier(name)) return undefined;
   const declaration = checker.getSymbolAtLocation(name)?.declarations?.[0];
   const target = classNamedBy(name, checker);
@@ -28,12 +26,9 @@ function findingIn(
 /** Finds a field or a route argument whose model is missing at run time because it comes from `import type`. */
 export const typeImport: CheckRule = {
   name: 'import-type',
-  field: ({ member, given }, context) =>
-    given
-      ? undefined
-      : findingIn(member, reflectedName(member.type, context.workspace.hasStrictNulls), context),
+  field: ({ member, given }, context) => (given ? undefined : findingIn(member, context)),
   class: (node, context) =>
     routeArgumentsOf(node, context.checker)
       .filter(({ use }) => use.args.every(ts.isStringLiteralLike))
-      .flatMap(({ parameter }) => findingIn(parameter, parameter.type, context) ?? []),
+      .flatMap(({ parameter }) => findingIn(parameter, context) ?? []),
 };

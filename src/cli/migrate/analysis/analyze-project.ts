@@ -21,6 +21,8 @@ import { OldDecorators } from './old-decorators.js';
 
 /** What is known of the whole project before any class is converted. */
 export interface Analysis extends ProjectContext {
+  /** Whether a node is within the paths on the command line. With no paths, every node is. */
+  readonly isSelected: (node: ts.Node) => boolean;
   readonly decorators: OldDecorators;
   readonly usage: AppUsage;
   readonly classes: readonly ClassNode[];
@@ -38,7 +40,7 @@ export interface Analysis extends ProjectContext {
  * Finds the classes to convert and how they are related and used.
  * Throws a `CommandError` if the project imports class-validator or class-transformer and the compiler cannot find it.
  */
-export function analyzeProject(workspace: Workspace): Analysis {
+export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSelected']): Analysis {
   const { files, checker } = workspace;
   // An import that the compiler cannot follow could hide a decorator, a base class or a model.
   const missing = workspace.unresolvedImport('class-validator', 'class-transformer');
@@ -75,7 +77,7 @@ export function analyzeProject(workspace: Workspace): Analysis {
     .map((call) => baseIn(call, checker))
     .filter((base): base is Derivation => base.kind === 'derived' && base.from !== CORE);
   return {
-    ...{ workspace, checker, decorators, classes, derivations, wasModel, parents, children },
+    ...{ workspace, checker, isSelected, decorators, classes, derivations, wasModel, parents, children },
     candidates: new Set(classes.filter((node) => candidates.has(node))),
     usage: usageOf(workspace, classes),
     order: new LoadOrder(checker),

@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import type { Workspace } from '../../project/workspace.js';
-import { entriesOf, isFalse, isTrue, type Entries } from '../../syntax/decorators.js';
+import { entriesOf, isFalse, isTrue, stringsIn, type Entries } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, keyOf } from '../../syntax/nodes.js';
 import { classNamedBy, definitionOf, NEST, NEST_COMMON, originOf, usesOf } from '../../syntax/origins.js';
@@ -54,14 +54,6 @@ function pipeOptions({ parent }: ts.Node, checker: ts.TypeChecker): Entries | un
   return isProvided || ts.isDecorator(parent.parent) ? new Map() : undefined;
 }
 
-function prefixesIn(value: ts.Expression, checker: ts.TypeChecker): string[] {
-  const list = definitionOf(value, checker);
-  // A prefix that is not known may be any.
-  return ts.isArrayLiteralExpression(list)
-    ? list.elements.map((each) => (ts.isStringLiteralLike(each) ? each.text : ''))
-    : [''];
-}
-
 /** Searches the whole project. A pipe or an option found anywhere is taken to hold for every route. */
 export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): AppUsage {
   const { checker, files } = workspace;
@@ -94,8 +86,9 @@ export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): Ap
       optionsNamed('excludeExtraneousValues', workspace).find((value) => !isFalse(value)) ??
       optionsNamed('strategy', workspace).find(mayExcludeAll)
     )?.parent,
+    // A prefix that is not known may be any.
     hiddenPrefixes: optionsNamed('excludePrefixes', workspace).flatMap((value) =>
-      prefixesIn(value, checker).map((prefix) => ({ node: value.parent, prefix })),
+      (stringsIn(value, checker) ?? ['']).map((prefix) => ({ node: value.parent, prefix })),
     ),
     constructed: new Set(
       files

@@ -69,7 +69,7 @@ function isFromParameter(args: readonly ts.Node[], checker: ts.TypeChecker): boo
 }
 
 /** Finds the classes that reach the old packages directly, or through functions that take a class. */
-export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) => boolean): DirectUses {
+export function directUses(workspace: Workspace): DirectUses {
   const { files, checker } = workspace;
   const blocked = new Map<ClassNode, SkipReason>();
   const traced = new Set<Use>();
@@ -79,7 +79,7 @@ export function directUses(workspace: Workspace, isCandidate: (node: ClassNode) 
     const given = classesGiven(args, checker);
     if (given.length > 0) traced.add(use);
     const why = `is given to ${use.name} at ${workspace.placeOf(use.node)}, which knows nothing of models`;
-    for (const node of given.filter((each) => isCandidate(each) && !blocked.has(each)))
+    for (const node of given.filter((each) => !blocked.has(each)))
       blocked.set(node, new SkipReason(node, why, `Use ${use.instead} there, and run migrate again.`));
     if (given.length === 0 && (call === use.node || isFromParameter(args, checker))) addWrappers(call, use);
   };

@@ -1,4 +1,3 @@
-import { ts } from 'ts-morph';
 import { decorating, indentOf, inPlaceOf, startsLine } from '../../edit/placement.js';
 import { copy, decorator, optionsOf, wrappingInRef, type Edit, type Snippet } from '../../edit/snippet.js';
 import { reflectedClass } from '../../project/reflection.js';

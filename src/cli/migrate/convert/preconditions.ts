@@ -10,29 +10,29 @@ import {
   type Base,
   type ClassNode,
   type Derivation,
+  type Member,
 } from '../../syntax/heritage.js';
 import { keyOf } from '../../syntax/nodes.js';
 import type { Analysis } from '../analysis/analyze-project.js';
 import { isUntraceable } from '../analysis/old-decorators.js';
 import { SkipReason } from '../analysis/skip-reason.js';
 import { excludesAll } from '../draft/class-traits.js';
-import { isMapped, oldPropertyOf, passedDown } from '../draft/inheritance.js';
+import { isMapped, oldPropertyOf, passedDown, repeats, type OldProperty } from '../draft/inheritance.js';
 
 const AGAIN = 'and run migrate again.';
 
 /** `IntersectionType` ran the rules of both classes on a property that they share. */
 function requireDisjointSources(node: ClassNode, base: Derivation, analysis: Analysis): void {
-  const versionsOf = (name: string): Set<string> =>
-    new Set(
-      base.sources
-        .map((source) => oldPropertyOf(source, name, analysis))
-        .filter(({ isDeclared }) => isDeclared)
-        .map(({ decorators, partial }) => [partial, ...decorators.map((old) => old.node.getText())].join()),
-    );
-  const shared = analysis.checker
-    .getTypeAtLocation(node)
-    .getProperties()
-    .find(({ name }) => versionsOf(name).size > 1)?.name;
+  const { checker } = analysis;
+  const differs = (a: OldProperty, b: OldProperty): boolean =>
+    a.partial !== b.partial || !a.decorators.every((old) => repeats(b.decorators, old, checker));
+  const isShared = ({ name }: ts.Symbol): boolean => {
+    const all = base.sources
+      .map((each) => oldPropertyOf(each, name, analysis))
+      .filter((each) => each.isDeclared);
+    return all.some((a) => all.some((b) => differs(a, b)));
+  };
+  const shared = checker.getTypeAtLocation(node).getProperties().find(isShared)?.name;
   if (shared !== undefined)
     throw new SkipReason(
       base.node,
@@ -125,20 +125,14 @@ function requirePlainMembers(node: ClassNode, { decorators, checker }: Analysis)
 }
 
 /** A subclass of a subclass got the rules of both its bases, where a model has only the nearer one's. */
-function requireSingleRules(node: ClassNode, analysis: Analysis): void {
+function requireSingleRules(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
   const base = baseOf(node, analysis.checker);
-  const own = new Set(
-    membersOf(node)
-      .filter((member) => analysis.decorators.on(member).length > 0)
-      .map(nameOf),
-  );
-  const names = [...closure(analysis.parents(node), analysis.parents)].flatMap(membersOf).map(nameOf);
-  const twice = names.find(
-    (name) =>
-      !own.has(name) &&
-      passedDown(base, name, analysis).decorators.length >
-        oldPropertyOf(base, name, analysis).decorators.length,
-  );
+  const own = membersOf(node).filter((member) => analysis.decorators.on(member).length > 0);
+  const isInheritedTwice = (name: string): boolean =>
+    !own.some((member) => nameOf(member) === name) &&
+    passedDown(base, name, analysis).decorators.length >
+      oldPropertyOf(base, name, analysis).decorators.length;
+  const twice = inherited.map(nameOf).find(isInheritedTwice);
   if (twice !== undefined)
     throw new SkipReason(
       node,
@@ -147,11 +141,9 @@ function requireSingleRules(node: ClassNode, analysis: Analysis): void {
     );
 }
 
-/** With no field it would be no model, and would be written whole. */
-function requireFieldIfAllHidden(node: ClassNode, analysis: Analysis): void {
-  const hasFields = [...closure([node], analysis.parents)]
-    .flatMap(membersOf)
-    .some((member) => isMapped(member, analysis));
+/** A class with no field would be no model, and would be written whole. */
+function requireFieldIfAllHidden(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
+  const hasFields = [...membersOf(node), ...inherited].some((member) => isMapped(member, analysis));
   if (!hasFields && excludesAll(node, analysis))
     throw new SkipReason(
       node,
@@ -160,11 +152,8 @@ function requireFieldIfAllHidden(node: ClassNode, analysis: Analysis): void {
     );
 }
 
-function requireNoModelFieldAgain(node: ClassNode, analysis: Analysis): void {
-  const modelFields = [...closure([node], analysis.parents)]
-    .filter((each) => each !== node && analysis.wasModel(each))
-    .flatMap(membersOf)
-    .map(nameOf);
+function requireNoModelFieldAgain(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
+  const modelFields = inherited.filter(({ parent }) => analysis.wasModel(parent as ClassNode)).map(nameOf);
   const again = membersOf(node).find((member) => modelFields.includes(nameOf(member)));
   if (again)
     throw new SkipReason(
@@ -194,10 +183,11 @@ function requireTraceableDecorators(node: ClassNode, { decorators }: Analysis): 
 
 /** Throws a `SkipReason` if the class's bases, members or decorators rule out converting it. */
 export function requireConvertible(node: ClassNode, analysis: Analysis): void {
+  const inherited = [...closure(analysis.parents(node), analysis.parents)].flatMap(membersOf);
   for (const base of partsOf(baseOf(node, analysis.checker))) requireKnownBase(node, base, analysis);
   requirePlainMembers(node, analysis);
-  requireSingleRules(node, analysis);
-  requireFieldIfAllHidden(node, analysis);
-  requireNoModelFieldAgain(node, analysis);
+  requireSingleRules(node, inherited, analysis);
+  requireFieldIfAllHidden(node, inherited, analysis);
+  requireNoModelFieldAgain(node, inherited, analysis);
   requireTraceableDecorators(node, analysis);
 }

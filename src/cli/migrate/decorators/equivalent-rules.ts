@@ -29,45 +29,43 @@ function limited(name: string, difference?: Difference): Convert {
 }
 
 /** The old rules that one of ours accepts the same values as, by the kind of value that they stand on. */
-const EQUIVALENTS = new Map<string, Convert>(
-  Object.entries({
-    'string IsNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
-    'string MinLength': limited('MinLength', 'length'),
-    'string MaxLength': limited('MaxLength', 'length'),
-    'string Length': ([min, max]) =>
-      min && [
-        { name: 'MinLength', limit: copy(min), difference: 'length' },
-        ...(isGiven(max) ? [{ name: 'MaxLength', limit: copy(max) }] : []),
-      ],
-    'string Matches': ([pattern, flags], { checker }) =>
-      pattern && !isGiven(flags) && builtInName(checker.getTypeAtLocation(pattern).getSymbol()) === 'RegExp'
-        ? [{ name: 'Pattern', limit: copy(pattern) }]
-        : undefined,
-    'string IsEmail': ([options]) =>
-      isGiven(options)
-        ? undefined
-        : [{ name: 'Email', options: { international: TRUE, requireDot: TRUE }, difference: 'email' }],
-    // The other versions also fix the variant's bits, which ours does not.
-    'string IsUUID': ([version]) =>
-      version && ts.isStringLiteralLike(version) && version.text === 'loose' ? [{ name: 'Uuid' }] : undefined,
-    'number Min': limited('Min'),
-    'number Max': limited('Max'),
-    'number IsPositive': () => [{ name: 'Min', limit: ['0'], options: { exclusive: TRUE } }],
-    'number IsNegative': () => [{ name: 'Max', limit: ['0'], options: { exclusive: TRUE } }],
-    'date MinDate': limited('Min'),
-    'date MaxDate': limited('Max'),
-    'list ArrayNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
-    'list ArrayMinSize': limited('MinLength'),
-    'list ArrayMaxSize': limited('MaxLength'),
-    // class-validator compares objects by identity, and ours by content.
-    'list ArrayUnique': ([by], { itemKind }) =>
-      !isGiven(by) && ['string', 'number', 'boolean', 'values'].includes(itemKind)
-        ? [{ name: 'Unique' }]
-        : undefined,
-  } satisfies Record<string, Convert>),
-);
+const EQUIVALENTS: Readonly<Record<string, Convert>> = {
+  'string IsNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
+  'string MinLength': limited('MinLength', 'length'),
+  'string MaxLength': limited('MaxLength', 'length'),
+  'string Length': ([min, max]) =>
+    min && [
+      { name: 'MinLength', limit: copy(min), difference: 'length' },
+      ...(isGiven(max) ? [{ name: 'MaxLength', limit: copy(max) }] : []),
+    ],
+  'string Matches': ([pattern, flags], { checker }) =>
+    pattern && !isGiven(flags) && builtInName(checker.getTypeAtLocation(pattern).getSymbol()) === 'RegExp'
+      ? [{ name: 'Pattern', limit: copy(pattern) }]
+      : undefined,
+  'string IsEmail': ([options]) =>
+    isGiven(options)
+      ? undefined
+      : [{ name: 'Email', options: { international: TRUE, requireDot: TRUE }, difference: 'email' }],
+  // The other versions also fix the variant's bits, which ours does not.
+  'string IsUUID': ([version]) =>
+    version && ts.isStringLiteralLike(version) && version.text === 'loose' ? [{ name: 'Uuid' }] : undefined,
+  'number Min': limited('Min'),
+  'number Max': limited('Max'),
+  'number IsPositive': () => [{ name: 'Min', limit: ['0'], options: { exclusive: TRUE } }],
+  'number IsNegative': () => [{ name: 'Max', limit: ['0'], options: { exclusive: TRUE } }],
+  'date MinDate': limited('Min'),
+  'date MaxDate': limited('Max'),
+  'list ArrayNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
+  'list ArrayMinSize': limited('MinLength'),
+  'list ArrayMaxSize': limited('MaxLength'),
+  // class-validator compares objects by identity, and ours by content.
+  'list ArrayUnique': ([by], { itemKind }) =>
+    !isGiven(by) && ['string', 'number', 'boolean', 'values'].includes(itemKind)
+      ? [{ name: 'Unique' }]
+      : undefined,
+};
 
 /** Our rules that together stand for an old one, or undefined if there are none for this subject and arguments. */
 export function equivalentsOf({ name, args }: OldRule, subject: Subject): Equivalent[] | undefined {
-  return EQUIVALENTS.get(`${subject.kind} ${name}`)?.(args, subject);
+  return EQUIVALENTS[`${subject.kind} ${name}`]?.(args, subject);
 }

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
 import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
+import { excludesAll } from '../draft/class-traits.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
 /** The directions in which something applies: reading input, and writing output. */
@@ -49,8 +50,9 @@ export function exposureOf(draft: FieldDraft): Exposure {
   const isGetter = ts.isAccessor(member);
   const hasGroups = expose !== undefined && draft.optionsOf(expose, expose.args[0]).has('groups');
   // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
+  const needsExpose = isGetter || excludesAll(member.parent, analysis);
   const passes = (way: keyof Exposure): boolean =>
-    (!(traits.excludesAll || isGetter) || exposed?.[way] === true) && !excluded.some((each) => each[way]);
+    (!needsExpose || exposed?.[way] === true) && !excluded.some((each) => each[way]);
   const rule = draft.legacy.decorators.find(isRule);
   // Groups hold for input too, and a pipe names none.
   const isOpen = passes('isRead') && !hasGroups && !isGetter;

@@ -13,12 +13,10 @@ export interface ClassTraits {
   readonly isQuery: boolean;
   /** Instances are filled in one property after another, so the compiler does not ensure that each is set. */
   readonly isAssembled: boolean;
-  /** `@Exclude()` on the class. */
-  readonly excludesAll: boolean;
 }
 
 /** Whether the class itself has `@Exclude()` and no `@Expose()`, so that only exposed properties pass. */
-export function excludesAll(node: ClassNode, { decorators }: Analysis): boolean {
+export function excludesAll(node: ts.Node, { decorators }: Analysis): boolean {
   const names = decorators.on(node).map(({ name }) => name);
   return names.includes('Exclude') && !names.includes('Expose');
 }
@@ -40,6 +38,5 @@ export function traitsOf(node: ClassNode, analysis: Analysis): ClassTraits {
     isAssembled:
       subclasses.some((each) => usage.constructed.has(each) || isEntity(each)) ||
       has(({ role }) => role === 'transformer'),
-    excludesAll: excludesAll(node, analysis),
   };
 }

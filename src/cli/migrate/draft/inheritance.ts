@@ -42,7 +42,7 @@ function outerNames(code: ts.Node, checker: ts.TypeChecker): ts.Identifier[] {
 }
 
 /** Whether a list has this decorator already: written alike, and with names that stand for the same things. */
-function repeats(
+export function repeats(
   decorators: readonly OldDecorator[],
   { node }: OldDecorator,
   checker: ts.TypeChecker,
@@ -132,9 +132,8 @@ export function passedDown(base: Base | undefined, property: string, analysis: A
 /** Refuses to copy code from a base class's file that names something which this file lacks. */
 export function requirePortable(code: ts.Node, member: Member, checker: ts.TypeChecker): void {
   if (code.getSourceFile() === member.getSourceFile()) return;
-  const kinds = ts.SymbolFlags.Value | ts.SymbolFlags.Type | ts.SymbolFlags.Alias;
   const meaning = (name: string, at: ts.Node): unknown =>
-    unaliased(checker.resolveName(name, at, kinds, false), checker);
+    unaliased(checker.resolveName(name, at, ts.SymbolFlags.All, false), checker);
   const unknown = outerNames(code, checker).find(
     (name) => meaning(name.text, name) !== meaning(name.text, member),
   );

@@ -14,6 +14,7 @@ import {
   t,
   WriteOnly,
 } from 'strict-mapper';
+import { mongoMapper } from 'strict-mapper/mongo';
 import { useMongoose } from '../support/mongoose.js';
 
 const { modelOf } = useMongoose();
@@ -75,6 +76,18 @@ describe.each([false, true])('a field that select left out (lean: %s)', (lean) =
     expect(written(await found(people, 'shy city email'))).toEqual({ city: 'withheld', contact: 'none' });
   });
 
+  it('is noticed where a hook first asks whether it is there', async () => {
+    const has = (user: object) => ['s', 'h', 'y'].join('') in user;
+    class Careful {
+      @Field() @WriteOnly() shy!: boolean;
+      @Field() @OmitIf((_, user) => has(user) && isShy(user)) email!: string;
+      @Field() @OmitIf((_, user) => Object.hasOwn(user, 'shy') && isShy(user)) phone!: string;
+      @Field() @OmitIf((_, user) => ({ ...user }).shy) city!: string;
+    }
+    const rows = await holding(Careful, { shy: true, email: 'a', phone: '1', city: 'Oslo' });
+    expect(written(await found(rows, 'email phone city'))).toEqual({});
+  });
+
   it('is noticed in a nested model', async () => {
     const people = await holding(Person, ada);
     expect(written(await found(people, 'phone privacy.theme'))).toEqual({});
@@ -102,9 +115,14 @@ describe.each([false, true])('a field that select left out (lean: %s)', (lean) =
       @Field() @OmitIf((_, user) => isShy(user)) email!: string;
       @Field() @Output(async (user) => (await tick(), isShy(user) ? '' : user.photo)) photo!: string;
       @Field() @Output(async (user) => (await tick(), `${user.banner}?signed`)) banner!: string;
+      @Field(t.json)
+      @Optional()
+      @Output(async (user) => (await tick(), { isOpen: !isShy(user) }))
+      links?: unknown;
     }
     const rows = await holding(Signed, { shy: true, email: 'a', photo: 'p', banner: 'b' });
     expect(await serializeAsync(await found(rows, 'photo'))).toEqual({});
+    expect(await serializeAsync(await found(rows, 'links'))).toEqual({});
     expect(await serializeAsync(await found(rows, 'banner email'))).toEqual({ banner: 'b?signed' });
   });
 
@@ -160,6 +178,26 @@ describe('an instance that was fetched in part', () => {
       undefined,
       undefined,
     ]);
+  });
+
+  it('is not stored whole, where that would remove an optional field, but its changes are', async () => {
+    class Account {
+      @Field() name!: string;
+      @Field() @Optional() bio?: string;
+    }
+    const accounts = await holding(Account, { name: 'Ada', bio: 'kept' });
+    const before = await accounts.findOne().select('name').lean();
+    const mongo = mongoMapper();
+    expect(() => mongo.serialize(before)).toThrow('bio is required');
+    expect(() => mongo.update(Account, {}, before)).toThrow('bio is required');
+    expect(mongo.diff(Account, {}, before, applyPatch(before, { name: 'Al' })).update).toEqual({
+      $set: { name: 'Al' },
+    });
+  });
+
+  it('stays so in a clone that keeps its prototype', async () => {
+    const person = await part();
+    expect(written(Object.assign(Object.create(Object.getPrototypeOf(person)), person))).toEqual({});
   });
 
   it('stays so through a patch, nested models too, until the field is set', async () => {

@@ -1,9 +1,9 @@
 import { note, SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from '../metadata/records.js';
 import { store } from '../metadata/store.js';
-import { privateReadsOf } from '../models/instances/backing-state.js';
+import { namedReadsOf } from '../models/instances/backing-state.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
-import { withMaskedCopy } from '../resolve/untyped/masking.js';
+import { maskedOutput } from '../resolve/untyped/masked-output.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';
@@ -34,13 +34,13 @@ export function Output<Self = any, Context = CheckContext>(
   ];
   store.hasOutputs = true;
   const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
-  const readPrivate = privateReadsOf(write);
-  const given = write as OutputRecord['run'];
-  const run: typeof given = readPrivate
-    ? (self, context) => (readPrivate(self), given(self, context))
-    : given;
+  const readNamed = namedReadsOf(write);
+  const run: OutputRecord['run'] = (self, context) => (
+    readNamed(self),
+    write(self as Self, context as Context)
+  );
   return onField(faults, (record) => {
-    note(record, 'outputs', scoped({ run, type, withMaskedCopy }, options));
+    note(record, 'outputs', scoped({ run, type, maskedOutput }, options));
   });
 }
 
@@ -58,10 +58,9 @@ export function OmitIf<Value = any, Self = any>(
   options?: ScopeOption,
 ): FieldDecorator & ModelDecorator {
   const faults = [...needsFunction('@OmitIf', test), ...optionFaults('@OmitIf', options, SCOPE_OPTION)];
-  const readPrivate = privateReadsOf(test);
-  const given = test as Omission;
+  const readNamed = namedReadsOf(test);
   const entry = scoped<Omission>(
-    readPrivate ? (value, self) => (readPrivate(self), given(value, self)) : given,
+    (value, self) => (readNamed(self), test(value as Value, self as Self)),
     options,
   );
   return onEither(

@@ -92,13 +92,11 @@ export interface OutputRecord {
   readonly run: (self: unknown, context: unknown) => unknown;
   /** Boxed, as a field's own type is. */
   readonly type: { readonly given: unknown } | undefined;
-  /** Runs `step` on a copy of `self` whose models do not list the properties that this view hides. */
-  readonly withMaskedCopy: (
-    self: unknown,
-    view: readonly string[],
+  /** Wraps `run` so that the models in its object do not list the properties that the view hides. */
+  readonly maskedOutput: (
+    run: OutputRecord['run'],
     scope: Scope,
-    step: (copy: unknown) => unknown,
-  ) => unknown;
+  ) => (self: unknown, context: unknown, view: readonly string[]) => unknown;
 }
 
 /**

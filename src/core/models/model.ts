@@ -181,7 +181,12 @@ export function anyHasConditions(fields: readonly Field[]): boolean {
   return fields.some(({ conditions }) => conditions);
 }
 
-/** Whether it is written when these views are shown. */
+/** Whether an object that lacks the field's value was not fetched whole. A tag, a getter and an `@Output` need none. */
+export function needsValue({ isOptional, isComputed, tagNames, hooks }: Field): boolean {
+  return !(isOptional || isComputed || tagNames || hooks?.output);
+}
+
+/** Whether a field is written when these views are shown. */
 export function isVisible({ isWritten, views }: Visibility, shown: readonly string[]): boolean {
   return isWritten && (views.length === 0 || views.some((view) => shown.includes(view)));
 }

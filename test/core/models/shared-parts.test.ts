@@ -97,6 +97,41 @@ describe('a setter that changes an object which a copy would share', () => {
     expect(before.vault.current()).toBe('a');
   });
 
+  it('is refused where the getter shows another property', () => {
+    class Twice {
+      vault = new Vault();
+      text = '';
+      @Field(String) get name() {
+        return this.text;
+      }
+      set name(name) {
+        this.vault.rename((this.text = name));
+      }
+    }
+    const before = deserialize(Twice, { name: 'a' });
+    expect(faults(() => applyPatch(before, { name: 'b' }))[0]).toMatch('writes into vault');
+    expect(before.vault.current()).toBe('a');
+  });
+
+  it('keeps a change that the keys of the object do not show', () => {
+    const secret = Symbol('secret');
+    class Holder {
+      [secret] = '';
+    }
+    class Link {
+      params = new URLSearchParams();
+      holder = new Holder();
+      @Field(String) get name() {
+        return `${this.params.get('q')}${this.holder[secret]}`;
+      }
+      set name(name) {
+        this.params.set('q', (this.holder[secret] = name));
+      }
+    }
+    const before = deserialize(Link, { name: 'a' });
+    expect([applyPatch(before, { name: 'b' }).name, before.name]).toEqual(['bb', 'aa']);
+  });
+
   it('may read one that cannot be copied', () => {
     class Tag {
       spaces = /\s+/g;

@@ -87,3 +87,18 @@ it("runs the base's check on a field that a subclass declares again, when it is 
   expect(tryDeserialize(Planned, { weight: 20, carrier: 'post' }).ok).toBe(true);
   expect(tryDeserialize(Planned, { weight: 20 })).toMatchObject({ issues: [{ message: 'needs a carrier' }] });
 });
+
+it('runs a check that calls an arrow method on the values of the derived instance', () => {
+  @Check((range: Range) => !range.isReversed())
+  class Range {
+    @Field() low!: number;
+    @Field() high!: number;
+    @Field() unit!: string;
+    isReversed = () => this.low > this.high;
+  }
+  const inputs = [
+    { low: 1, high: 5 },
+    { low: 5, high: 1 },
+  ];
+  expect(inputs.map((input) => tryDeserialize(omitOf(Range, ['unit']), input).ok)).toEqual([true, false]);
+});

@@ -8,6 +8,7 @@ import {
   partialOf,
   serialize,
   serializeAsync,
+  stringify,
   t,
   Views,
   WriteOnly,
@@ -27,7 +28,7 @@ const ada = () => deserialize(User, { name: 'Ada', password: 'hunter2', email: '
 const tick = () => new Promise(setImmediate);
 
 describe('a copy that an @Output makes', () => {
-  const posts = (write: (self: any) => unknown) =>
+  const posts = (write: (self: any, context: any) => unknown) =>
     model({
       owner: [Field(User), WriteOnly()],
       readers: [Field(t.map(String, [User])), WriteOnly()],
@@ -54,6 +55,26 @@ describe('a copy that an @Output makes', () => {
         copy: { name: 'Ada', email: 'a@b.c' },
       });
     }
+  });
+
+  it('holds none of a model in an object of another class, or in a promise', async () => {
+    class Page {
+      constructor(readonly items: User[]) {}
+    }
+    const Post = model({
+      copy: [
+        Field(t.unknown),
+        Output(async (self) => [{ ...(await self.later) }, { ...self.page.items[0] }]),
+      ],
+    });
+    const post = Object.assign(new Post(), { later: Promise.resolve(ada()), page: new Page([ada()]) });
+    expect(await serializeAsync(post)).toEqual({ copy: [{ name: 'Ada' }, { name: 'Ada' }] });
+  });
+
+  it('is made of the real instances by a synchronous function, which can compare them', () => {
+    const Post = posts((self, { user }) => ({ isOwner: self.owner === user }));
+    const post = Object.assign(new Post(), { owner: ada(), readers: new Map() });
+    expect(serialize(post, { context: { user: post.owner } })).toEqual({ copy: { isOwner: true } });
   });
 
   it('leaves the instance whole for other code while the function waits', async () => {
@@ -153,6 +174,26 @@ describe('a hook or a getter that reads a field which is lacking', () => {
     expect(faults(() => serialize({ email: 'a' }, { as: Member }))[0]).toMatch(
       'reads shy, which the row lacks',
     );
+  });
+
+  it("is noticed on an instance too, as on an ORM's entity that was fetched in part, and leaves it as it was", () => {
+    class Entity {
+      @Field() @WriteOnly() shy!: boolean;
+      @Field() @OmitIf((_, self) => self.shy) email!: string;
+      @Field() @OmitIf((name) => name === '') name!: string;
+      @Field() get contact(): string {
+        return this.shy ? '' : this.email;
+      }
+    }
+    const entity = Object.assign(new Entity(), { email: 'a', name: 'Ada' });
+    const before = Object.getOwnPropertyDescriptors(entity);
+    expect([serialize(entity), stringify([entity])]).toEqual([{ name: 'Ada' }, '[{"name":"Ada"}]']);
+    expect(Object.getOwnPropertyDescriptors(entity)).toEqual(before);
+    expect(serialize(Object.assign(entity, { shy: false }))).toEqual({
+      email: 'a',
+      name: 'Ada',
+      contact: 'a',
+    });
   });
 
   it('is noticed in a getter, in a nested row, and where the function catches the error', () => {

@@ -1,4 +1,4 @@
-import { allOf, js, type Code } from '../../compile/code.js';
+import { allOf, join, js, type Code } from '../../compile/code.js';
 import type { Emitter } from '../../compile/emitter.js';
 import type { Settings } from '../../options/settings.js';
 import type { TypeNode } from '../../types/node.js';
@@ -8,7 +8,7 @@ import { dropsPromise, isObject, isPlainObject } from '../../values/shapes.js';
 import { isWrapped, timeOfWrite } from '../../walk/encoder.js';
 import { instanceFor } from '../instances/stand-ins.js';
 import { unknownReads } from '../instances/unknown-members.js';
-import { isVisible, mainPath, type Field, type Hooks, type Model } from '../model.js';
+import { isVisible, mainPath, needsValue, type Field, type Hooks, type Model } from '../model.js';
 import { getsObjectId } from '../write/encode-field.js';
 import { isRestricted } from '../write/encode-object.js';
 import { isOmitted } from '../write/hooks.js';
@@ -29,6 +29,29 @@ function emitSelf(emitter: Emitter, model: Model, input: Code): Code {
     js`${input}.constructor === ${emitter.constant(model.type)} ? ${input} : undefined`,
   );
   return js`(${self} ??= ${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input}, true))`;
+}
+
+/** The plain encoder alone knows which hooks and getters to leave out of a patch, and of an instance that was fetched in part. */
+function emitWholeOnly(
+  emitter: Emitter,
+  model: Model,
+  input: Code,
+  hasHooks: boolean,
+  plainly: () => Code,
+): void {
+  const unwritten = model.fields.filter(
+    (field) => needsValue(field) && !isVisible(field, emitter.settings.view),
+  );
+  const tests = [
+    js`${emitter.constant(originOf)}(${input}).unknown`,
+    ...unwritten.map(
+      ({ property }) =>
+        js`(${input} instanceof ${emitter.constant(model.type ?? Object)} && ${input}[${property}] === undefined)`,
+    ),
+  ];
+  emitter.block(model.patched && hasHooks ? js`` : js`if (${join(tests, js` || `)})`, () => {
+    emitter.line(js`return ${plainly()};`);
+  });
 }
 
 /** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
@@ -130,13 +153,9 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   emitPreconditions(emitter, model, input, plainly);
   const written = model.fields.filter((field) => isVisible(field, settings.view));
   const hasHooks = written.some(({ hooks }) => hooks);
-  // The plain encoder alone knows what to leave out of a patch, and of an instance that was fetched in part.
-  if (hasHooks)
-    emitter.block(model.patched ? js`` : js`if (${emitter.constant(originOf)}(${input}).unknown)`, () => {
-      emitter.line(js`return ${plainly()};`);
-    });
   const self =
     hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
+  if (self || emitter.settings.storage) emitWholeOnly(emitter, model, input, hasHooks, plainly);
   const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;

@@ -1,5 +1,6 @@
 import { cached } from '../../values/cache.js';
-import { accessorOf, lineageOf } from '../../values/lineage.js';
+import { accessorOf, accessorsOf, lineageOf } from '../../values/lineage.js';
+import { originOf } from '../../values/origin.js';
 import type { Class } from '../../values/shapes.js';
 import { membersIn, privateFieldsIn } from '../../values/source-text.js';
 
@@ -10,6 +11,8 @@ const ASSIGNED = /this\.(#?[\w$]+)\s*=(?!=)/g;
 /** A path from `this`, less any method that is called at its end. */
 const USED = /this\.(#?[\w$]+(?:\.#?[\w$]+(?![\w$(]))*)/g;
 const PRIVATE_CALL = /\.(#[\w$]+)\(/g;
+
+const PRIVATE_WRITE = /\.(#[\w$]+)\s*(?:[-+*/?|&]*=(?!=)|\+\+|--)/g;
 
 const overlap = (a: string, b: string): boolean => `${a}.`.startsWith(`${b}.`) || b.startsWith(`${a}.`);
 
@@ -79,11 +82,25 @@ export function membersWithPrivateState(type: Class): string[] {
   return readersOf(type).flatMap(([name, code]) => (privateFieldsIn(code).length > 0 ? [name] : []));
 }
 
-/** For a callback that names private fields itself: gives a function that reads them by name, which can be noticed. */
-export function privateReadsOf(callback: unknown): ((self: unknown) => void) | undefined {
-  const names = privateFieldsIn(callback).map((name) => name.slice(1));
-  if (names.length === 0) return undefined;
+/**
+ * Gives a function that reads the unknown members which a callback names, so that those reads are noticed. The callback's
+ * own may not be: those of a private field, or through `Object.hasOwn` or a spread. Where such a read is an error, only
+ * private fields count.
+ */
+export function namedReadsOf(callback: unknown): (self: unknown) => void {
+  const names = membersIn(callback, /(#?[\w$]+)/g);
   return (self) => {
-    for (const name of names) Reflect.get(self as object, name);
+    const { unknown, onUnknown } = originOf(self);
+    if (unknown === undefined) return;
+    for (const name of names)
+      if (unknown.has(name) && (!onUnknown || name.startsWith('#'))) Reflect.get(self as object, name);
   };
+}
+
+/** Whether a method of the class assigns a private field. */
+export function changesPrivateState(type: Class): boolean {
+  const setters = [...accessorsOf(type).values()].map(({ set }) => set);
+  return [...readersOf(type).map(([, code]) => code), ...setters].some(
+    (code) => membersIn(code, PRIVATE_WRITE).length > 0,
+  );
 }

@@ -20,6 +20,10 @@ import { hasPrivateState } from '../../values/source-text.js';
 import { rebuild } from './rebuild.js';
 import { shapeOfValue, type Shapes } from './shape.js';
 
+/** A URL or its parameters, whose text is all that they hold. */
+const isUrl = (value: object): value is { toString(): string } =>
+  ['URL', 'URLSearchParams'].includes(tagOf(value));
+
 /**
  * Makes deep copies of data and of model instances. An instance of any other class is shared, as nothing is known of
  * its insides.
@@ -65,8 +69,7 @@ export class Copier {
   /** A copy of an instance of a class that is no model, for a setter to write into. Undefined if its state is out of reach. */
   detach(instance: object, levels: number = 3): object | undefined {
     const type = classOf(instance);
-    if (type && ['URL', 'URLSearchParams'].includes(tagOf(instance)))
-      return Reflect.construct(type, [(instance as { toString(): string }).toString()]) as object;
+    if (type && isUrl(instance)) return Reflect.construct(type, [instance.toString()]) as object;
     if (tagOf(instance) !== 'Object' || (type && hasPrivateState(type))) return undefined;
     const copy = Object.create(Object.getPrototypeOf(instance) as object | null) as object;
     for (const key of Reflect.ownKeys(instance)) {
@@ -132,6 +135,7 @@ export class Copier {
 
   private partsOf(value: object): unknown[] {
     if (isDate(value)) return [value.getTime()];
+    if (isUrl(value)) return [value.toString()];
     if (isList(value) || isSet(value) || isMap(value) || isBytes(value)) return [...value];
     const own: unknown[] = Object.entries(value as Dictionary)
       .filter(([, part]) => part !== undefined)

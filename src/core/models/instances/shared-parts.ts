@@ -3,6 +3,7 @@ import { peek, putData } from '../../values/keys.js';
 import { accessorOf } from '../../values/lineage.js';
 import { classOf, type Class, type Dictionary } from '../../values/shapes.js';
 import { hasPrivateState, membersIn } from '../../values/source-text.js';
+import { changesPrivateState } from './backing-state.js';
 import type { Copier } from './copier.js';
 import { tryCreate, trySet } from './instantiate.js';
 import type { Shape } from './shape.js';
@@ -38,8 +39,9 @@ export function withOwnParts(
   for (const [key, part] of shared) {
     const detach = (): unknown => {
       const copy = copier.detach(part);
-      // With no getter, nothing would show afterwards that the original has changed.
-      const mayBeUnseen = get === undefined && hasPrivateState(classOf(part) ?? Object);
+      // A getter may not show that the original has changed.
+      const kind = classOf(part) ?? Object;
+      const mayBeUnseen = get ? changesPrivateState(kind) : hasPrivateState(kind);
       if (copy === undefined && (mayBeUnseen || membersIn(set, WRITTEN_INTO).includes(key)))
         throw refusal(type, property, key);
       return copy ?? part;
@@ -56,7 +58,9 @@ export function withOwnParts(
     return write();
   } finally {
     for (const [key, part] of shared) {
-      const isChanged = assigned.has(key) || (own.has(key) && !copier.readsSame(source, target, key));
+      const isComparable = Reflect.ownKeys(part).length === Object.keys(part).length;
+      const isChanged =
+        assigned.has(key) || (own.has(key) && !(isComparable && copier.readsSame(source, target, key)));
       if (Object.hasOwn(target, key)) putData(target, key, isChanged ? own.get(key) : part);
     }
   }

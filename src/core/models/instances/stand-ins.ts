@@ -6,7 +6,7 @@ import { accessorsOf, type Accessor } from '../../values/lineage.js';
 import { isList, isObject, isPlainObject, type Class, type Dictionary } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
 import type { Walk } from '../../walk/walk.js';
-import type { Model } from '../model.js';
+import { needsValue, type Model } from '../model.js';
 import { isMerged, isObjectNode } from '../object-node.js';
 import { membersNeeding, membersWithPrivateState } from './backing-state.js';
 import {
@@ -133,18 +133,23 @@ export function instanceFor(
   if (whole.type === undefined || row instanceof whole.type) return row;
   const values = { ...row };
   const [lacking, unfetched]: [string[], string[]] = [[], []];
-  for (const { property, node, isOptional, isComputed, tagNames, hooks } of model.fields) {
+  for (const field of model.fields) {
+    const { property, node } = field;
     const value = ifKnownQuietly(() => propertyOf(row, property));
     if (value === UNKNOWN) unfetched.push(property);
     else if (value !== undefined) setKey(values, property, partFor(node, value, levels, isForOutput));
-    else if (!(isComputed || isOptional || tagNames || hooks?.output)) lacking.push(property);
+    else if (needsValue(field)) lacking.push(property);
   }
   const self = standIn(whole, values, true);
   if (!isForOutput || (lacking.length === 0 && isPlainObject(row))) return self;
   const watched = Object.isExtensible(self) ? self : shallowCopyOf(self);
   // An ORM's entity keeps its own getters on its prototype. The watcher lends them, unless an initializer is in the way.
   for (const key of Object.keys(watched))
-    if (key in row && !Object.hasOwn(values, key) && !model.fields.some(({ property }) => property === key))
+    if (
+      !Object.hasOwn(values, key) &&
+      ifKnownQuietly(() => key in row) === true &&
+      !model.fields.some(({ property }) => property === key)
+    )
       Reflect.deleteProperty(watched, key);
   return watchUnknown(watched, {
     unknown: unknownIn(whole, [...lacking, ...unfetched], true),

@@ -3,7 +3,7 @@ import { cached, processWide } from '../../values/cache.js';
 import { putData } from '../../values/keys.js';
 import { noteOrigin, originOf, type Origin } from '../../values/origin.js';
 import { walkParts } from '../../values/parts.js';
-import { dropsPromise } from '../../values/shapes.js';
+import { dropsPromise, type Dictionary } from '../../values/shapes.js';
 
 // An instance may lack the values of some fields: its query did not fetch them, they failed, or it stands in for a
 // row. Code that worked from such a field might show what it was to hide, so each read of one is counted. The count is
@@ -56,46 +56,97 @@ export function hasUnknownReads(value: object, since: number): boolean {
   return wasRead;
 }
 
-const WATCHER: ProxyHandler<object> = {
-  get(members, key, self: object): unknown {
-    const { unknown, onUnknown, standsFor } = originOf(self);
-    const field = unknown?.get(key as string);
-    if (field !== undefined) {
-      const count = ++unknownReads.count;
-      if (!unknownReads.isQuiet) unknownReads.lastOn.set(standsFor ?? self, count).set(self, count);
-      onUnknown?.(field);
-      return undefined;
-    }
-    const value = ifKnown(() =>
-      standsFor && !(key in members) ? Reflect.get(standsFor, key) : Reflect.get(members, key, self),
-    );
-    return value === UNKNOWN ? undefined : value;
-  },
-  set(members, key, value, self: object): boolean {
-    const { unknown } = originOf(self);
-    if (!unknown?.has(key as string)) return Reflect.set(members, key, value, self);
-    noteOrigin(self, {
-      unknown: new Map([...unknown].filter(([name, field]) => name !== key && field !== key)),
-    });
-    if (!Reflect.set(members, key, value, self)) putData(self, key as string, value);
-    return true;
-  },
-};
+type Unknown = NonNullable<Origin['unknown']>;
 
-/** The watcher that stands in front of each prototype. A watcher's is itself. */
-const watchers = new WeakMap<object, object>();
+/** @param marked - The unknown members of the objects that it is for. A copy that keeps only the prototype has these too. */
+function newWatcher(prototype: object, marked: Unknown): object {
+  return new Proxy(Object.create(prototype) as object, {
+    get(members, key, self: object): unknown {
+      const { unknown = marked, onUnknown, standsFor } = originOf(self);
+      const field = unknown.get(key as string);
+      if (field !== undefined) {
+        const count = ++unknownReads.count;
+        if (!unknownReads.isQuiet) unknownReads.lastOn.set(standsFor ?? self, count).set(self, count);
+        onUnknown?.(field);
+        return undefined;
+      }
+      const value = ifKnown(() =>
+        standsFor && !(key in members) ? Reflect.get(standsFor, key) : Reflect.get(members, key, self),
+      );
+      return value === UNKNOWN ? undefined : value;
+    },
+    has(members, key): boolean {
+      if (marked.has(key as string) && !(key in members)) unknownReads.count++;
+      return key in members;
+    },
+    set(members, key, value, self: object): boolean {
+      const { unknown = marked } = originOf(self);
+      if (!unknown.has(key as string)) return Reflect.set(members, key, value, self);
+      noteOrigin(self, {
+        unknown: new Map([...unknown].filter(([name, field]) => name !== key && field !== key)),
+      });
+      if (!Reflect.set(members, key, value, self)) putData(self, key as string, value);
+      return true;
+    },
+  });
+}
+
+/** The watchers of each prototype, by their unknown members. A client may choose those, so only so many are kept. */
+const watchers = new WeakMap<object, Map<string, object>>();
+const MOST_WATCHERS = 64;
+/** The prototype behind each watcher. */
+const watched = new WeakMap<object, object>();
 
 /** Takes the values of the unknown members from an object, such as those of its initializers, and watches for reads of them. */
 export function watchUnknown<T extends object>(
   object: T,
-  facts: Pick<Origin, 'unknown' | 'onUnknown' | 'standsFor'>,
+  facts: { readonly unknown: Unknown } & Pick<Origin, 'onUnknown' | 'standsFor'>,
 ): T {
-  const prototype = Object.getPrototypeOf(object) as object;
-  const watcher = cached(watchers, prototype, () => new Proxy(Object.create(prototype) as object, WATCHER));
-  watchers.set(watcher, watcher);
-  for (const member of facts.unknown?.keys() ?? []) Reflect.deleteProperty(object, member);
+  const current = Object.getPrototypeOf(object) as object;
+  const prototype = watched.get(current) ?? current;
+  const known = cached(watchers, prototype, () => new Map());
+  if (known.size > MOST_WATCHERS) known.clear();
+  const members = [...facts.unknown.keys()];
+  const watcher = cached(known, members.join('\0'), () => newWatcher(prototype, facts.unknown));
+  watched.set(watcher, prototype);
+  for (const member of members) Reflect.deleteProperty(object, member);
   noteOrigin(Object.setPrototypeOf(object, watcher) as object, facts);
   return object;
+}
+
+/**
+ * Runs `step` while reads of these absent properties are counted. That is for an instance which is not ours to keep a
+ * watcher on, such as an ORM's entity.
+ */
+export function whileWatching(
+  instance: Dictionary,
+  properties: readonly string[],
+  step: () => unknown,
+): unknown {
+  const before = new Map(
+    properties.map((property) => [property, Object.getOwnPropertyDescriptor(instance, property)]),
+  );
+  const restore = (property: string): void => {
+    const own = before.get(property);
+    if (own) Reflect.defineProperty(instance, property, own);
+    else Reflect.deleteProperty(instance, property);
+    before.delete(property);
+  };
+  for (const property of properties)
+    Reflect.defineProperty(instance, property, {
+      configurable: true,
+      enumerable: false,
+      get: () => void unknownReads.count++,
+      set(value: unknown) {
+        restore(property);
+        instance[property] = value;
+      },
+    });
+  try {
+    return step();
+  } finally {
+    for (const property of before.keys()) restore(property);
+  }
 }
 
 /** Whether the instance has no true value for this property. Asking does not count as a read. */

@@ -1,15 +1,16 @@
 import { reachable } from '../../types/node.js';
-import { getKey, setKey, setPath } from '../../values/keys.js';
+import { getKey, peek, setKey, setPath } from '../../values/keys.js';
 import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { propertyOf } from '../instances/instantiate.js';
 import { instanceFor } from '../instances/stand-ins.js';
-import { ifKnown, UNKNOWN } from '../instances/unknown-members.js';
+import { ifKnown, ifKnownQuietly, UNKNOWN, whileWatching } from '../instances/unknown-members.js';
 import {
   issuePath,
   isVisible,
   mainPath,
+  needsValue,
   type Catchall,
   type Field,
   type Hooks,
@@ -37,10 +38,12 @@ export function getsObjectId({ node }: Field): boolean {
   return reachable(node).some(({ builtIn }) => builtIn === 'objectId' || builtIn === 'unknown');
 }
 
+const isId = (field: Field, encoder: Encoder): boolean =>
+  encoder.isAtDocument && mainPath(field).join() === '_id';
+
 /** Whether a field may have no value. MongoDB gives a document an ObjectId for an `_id`, but not the objects inside it. */
 function mayBeUnset(field: Field, encoder: Encoder): boolean {
-  if (!encoder.isAtDocument || mainPath(field).join() !== '_id')
-    return field.isOptional || encoder.mayLack?.(field) === true;
+  if (!isId(field, encoder)) return field.isOptional || encoder.mayLack?.(field) === true;
   return (
     encoder.settings.bson === undefined ||
     encoder.mayLack !== undefined ||
@@ -76,11 +79,23 @@ export interface Writing {
   /** What the instance's own class adds to the model's hooks. */
   readonly hooks: ReadonlyMap<string, Hooks> | undefined;
   self: Dictionary | undefined;
+  /** The required fields that an instance of the model lacks, as an ORM's entity does after a `select`. */
+  lacking?: readonly string[];
 }
 
 /** The object as an instance of its model, for hooks and getters. For a plain row, one is made on first use. */
 function selfOf(writing: Writing): Dictionary {
   return (writing.self ??= instanceFor(writing.model, writing.instance, true));
+}
+
+/** Runs a hook or a getter, and gives `UNKNOWN` if it has read a field whose value is not known. */
+function watching(writing: Writing, step: () => unknown): unknown {
+  const { model, instance } = writing;
+  const lacks = (field: Field): boolean =>
+    needsValue(field) && ifKnownQuietly(() => peek(instance, field.property)) === undefined;
+  writing.lacking ??=
+    selfOf(writing) === instance ? model.fields.filter(lacks).map(({ property }) => property) : [];
+  return whileWatching(instance, writing.lacking, () => ifKnown(step));
 }
 
 /** The value of the field's property. It is `UNKNOWN` if the query left it out, or any field that its getter reads. */
@@ -89,7 +104,10 @@ function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
   const { property } = field;
   if (field.isSynthetic) return undefined;
   const owner = field.isComputed && !(property in instance) ? selfOf(writing) : instance;
-  const value = encoder.once(instance, property, () => ifKnown(() => propertyOf(owner, property)));
+  const read = (): unknown => propertyOf(owner, property);
+  const value = encoder.once(instance, property, () =>
+    field.isComputed ? watching(writing, read) : ifKnown(read),
+  );
   return encoder.settled(value, issuePath(field, encoder));
 }
 
@@ -117,6 +135,7 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
         instance,
         () => ownValue(field, writing, encoder),
         () => selfOf(writing),
+        (step) => watching(writing, step),
         encoder,
       )
     : ownValue(field, writing, encoder);
@@ -127,8 +146,16 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
   if (value === undefined) value = field.tagNames?.[0];
   if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
-    if (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)) return true;
+    // Stored without a value, an optional field that was not fetched would lose the one that it has.
+    const wouldBeLost =
+      isUnfetched &&
+      encoder.settings.storage &&
+      encoder.purpose === 'write' &&
+      !encoder.mayLack?.(field) &&
+      !isId(field, encoder);
     if (isUnfetched && !encoder.settings.storage) return true;
+    if (!wouldBeLost && (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)))
+      return true;
     encoder.reportAt(
       issuePath(field, encoder),
       'missing',

@@ -2,7 +2,7 @@ import { answerOf, UnknownValueError } from '../../rules/condition.js';
 import { isThenable, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
-import { hasUnknownReads, ifKnown, isUnknown, UNKNOWN, unknownReads } from '../instances/unknown-members.js';
+import { hasUnknownReads, isUnknown, UNKNOWN, unknownReads } from '../instances/unknown-members.js';
 import { mainPath, type Field, type Hooks } from '../model.js';
 
 /** What a promise of an `@Output` was rejected with, kept until the walk comes back to its place. */
@@ -41,6 +41,7 @@ function watchedOutput(run: () => unknown, self: object): unknown {
  *
  * @param own - Reads the property.
  * @param self - Gives the object for the user's functions.
+ * @param watching - Runs one of those, and gives `UNKNOWN` if it has read an unknown member.
  */
 export function hookedValue(
   field: Field,
@@ -48,6 +49,7 @@ export function hookedValue(
   instance: Dictionary,
   own: () => unknown,
   self: () => object,
+  watching: (step: () => unknown) => unknown,
   encoder: Encoder,
 ): unknown {
   const { output, omitIf } = hooks;
@@ -58,7 +60,7 @@ export function hookedValue(
     return value;
   const attempt = (role: string, step: () => unknown): unknown => {
     try {
-      return ifKnown(step);
+      return watching(step);
     } catch (error) {
       return encoder.abort(error, steps, role);
     }

@@ -68,9 +68,16 @@ export class BaseInstances {
     const { base, stored, setters } = this;
     const { standIn, seen } =
       setters.length > 0 ? cached(this.kept, instance, () => this.make()) : this.make();
-    if (setters.length > 0) noteOrigin(standIn, { unknown: undefined });
+    if (setters.length > 0) noteOrigin(standIn, { unknown: new Map() });
     const [lacking, unfetched]: [string[], string[]] = [[], []];
     for (const property of new Set([...Object.keys(instance), ...stored])) {
+      // An arrow method is bound to its own object, so the stand-in keeps the one that it was made with.
+      if (
+        !stored.includes(property) &&
+        Object.hasOwn(standIn, property) &&
+        typeof standIn[property] === 'function'
+      )
+        continue;
       // Until a setter has run, reading its property would come back here.
       const isUnset =
         setters.includes(property) && this.keeps(property) && !Object.hasOwn(instance, property);

@@ -1,5 +1,5 @@
 import type { FieldRecord, Scoped } from '../../metadata/records.js';
-import { privateReadsOf } from '../../models/instances/backing-state.js';
+import { namedReadsOf } from '../../models/instances/backing-state.js';
 import { lenient, type Omission } from '../../rules/condition.js';
 import type { Check, Condition, Rule } from '../../rules/rule.js';
 import type { Class, Dictionary } from '../../values/shapes.js';
@@ -90,10 +90,10 @@ export class BaseMembers {
   }
 
   private forRule(callback: unknown): (self: unknown) => Dictionary {
-    const readPrivate = privateReadsOf(callback);
+    const readNamed = namedReadsOf(callback);
     return (self) => {
       const standIn = this.instances.of(self as Dictionary, 'rule');
-      readPrivate?.(standIn);
+      readNamed(standIn);
       return standIn;
     };
   }

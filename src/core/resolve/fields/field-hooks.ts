@@ -61,13 +61,15 @@ export function fieldHooks(
   const hooks = hooksFrom(record, omissions, representation);
   if (hooks === undefined || output === undefined) return { hooks };
   const node = output.type ? scope.resolve(output.type.given) : withoutRules(own);
-  const { run, withMaskedCopy } = output;
-  let takesCopies: boolean | undefined;
-  // `{ ...self }` fits an open type, so there the function gets a copy that does not list the hidden properties.
-  const masked: Hooks['output'] = (self, context, view) => {
-    takesCopies ??= isOpen(node);
-    return takesCopies ? withMaskedCopy(self, view, scope, (copy) => run(copy, context)) : run(self, context);
-  };
+  const { run, maskedOutput } = output;
+  let chosen: Hooks['output'];
+  // `{ ...self }` fits only an open type. Whether this one is cannot be asked until its models have been built.
+  const masked: Hooks['output'] = (self, context, view) =>
+    (chosen ??= isOpen(node) ? maskedOutput(run, scope) : (own, given): unknown => run(own, given))(
+      self,
+      context,
+      view,
+    );
   return { hooks: { ...hooks, output: masked }, outputNode: record.nullable ? nullableNode(node) : node };
 }
 

@@ -1,18 +1,10 @@
 import { InternalServerErrorException, Logger, type ExecutionContext } from '@nestjs/common';
-import {
-  cached,
-  isObject,
-  isVisible,
-  newNotes,
-  processWide,
-  type Call,
-  type Notes,
-} from '../../core/internal.js';
+import { cached, isObject, isVisible, newNotes, processWide, type Notes } from '../../core/internal.js';
 import { isItemStream, isRawBody } from '../models/raw-bodies.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { requestOf } from '../scope/request-context.js';
 import { fingerprintOf, requesterOf } from './fingerprints.js';
-import { hasParts, holdsAny, personalFieldsOf } from './personal-fields.js';
+import { hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
 
 const CROSSING =
   "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or put the view and the user in the key, or cache the data in the service and let each request write it.";
@@ -32,7 +24,6 @@ export const watches: Notes<AnswerWatch> = processWide('nest.watches.1', () => n
 
 /** What a watch needs of the code that writes the route's answers. */
 export interface Writing {
-  readonly call: Call;
   readonly isSealed: boolean;
   /** The views that the app's function picks for this call. Undefined where they are the same for every call. */
   pickViews(): readonly string[] | undefined;
@@ -117,7 +108,7 @@ export class AnswerWatch {
       return known.every((each) => this.audiences().some((audience) => ledger?.entries.has(each + audience)));
     // It is from another process, or is an interceptor's own, such as an error's body. Only its keys can tell.
     const doubtsOutputs = this.writing.isSealed || ledger?.readsRequest === true;
-    const unwanted = personalFieldsOf(this.plan, this.writing.call).filter((field) => {
+    const unwanted = personalFieldsIn(this.plan.written).filter((field) => {
       const views = field.views.length > 0 ? this.pickedViews() : undefined;
       return (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.output);
     });
@@ -135,13 +126,14 @@ export class AnswerWatch {
     }
   }
 
+  /** An answer with outputs is noted even if they read nothing, so that a later call need not doubt them. */
   private isPersonal(): boolean {
-    const { plan, writing } = this;
+    const { plan } = this;
     return (
       this.readsView ||
       this.readsRequest ||
       ledgers.has(plan) ||
-      personalFieldsOf(plan, writing.call).length > 0
+      personalFieldsIn(plan.written).some(({ hooks }) => hooks?.output)
     );
   }
 

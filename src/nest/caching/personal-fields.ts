@@ -4,12 +4,9 @@ import {
   isObject,
   modelOf,
   writtenBy,
-  type Call,
   type Field,
   type TypeNode,
 } from '../../core/internal.js';
-import { soundNodeOf } from '../models/known-models.js';
-import type { RoutePlan } from '../requests/plan/route-plan.js';
 
 const isPersonal = ({ views, hooks }: Field): boolean => views.length > 0 || hooks?.output !== undefined;
 
@@ -27,16 +24,9 @@ export function mayDependOnView(node: TypeNode): boolean {
   );
 }
 
-const fields = new WeakMap<RoutePlan, readonly Field[]>();
-
-/** The fields in a route's `@Returns` that have a view or an `@Output`, and so may differ between two clients. */
-export function personalFieldsOf(plan: RoutePlan, call: Call): readonly Field[] {
-  return cached(fields, plan, () =>
-    plan.returns
-      .flatMap(({ type }) => soundNodeOf(type, call) ?? [])
-      .flatMap(writtenBy)
-      .flatMap((node) => modelOf(node)?.fields.filter(isPersonal) ?? []),
-  );
+/** The fields among these types that have a view or an `@Output`, and so may differ between two clients. */
+export function personalFieldsIn(nodes: readonly TypeNode[]): Field[] {
+  return nodes.flatMap((node) => modelOf(node)?.fields.filter(isPersonal) ?? []);
 }
 
 /** Whether a value is a list or an object of any class, whose own properties are sent. */

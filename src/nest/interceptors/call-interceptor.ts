@@ -57,7 +57,6 @@ export class CallInterceptor {
     const plan = planner.planFor(context);
     if (!plan.mayBeCached() || watches.has(context)) return next.handle();
     const watch = new AnswerWatch(context, plan, {
-      call: planner.call,
       isSealed: responder.isSealed,
       pickViews: () => (scopes.get(context)?.responder ?? responder).pickViews(context, plan),
     });

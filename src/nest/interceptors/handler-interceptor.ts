@@ -18,7 +18,7 @@ const handlerInterceptor: NestInterceptor = processWide('nest.handler-intercepto
       const { responder, watch } = scope;
       if (watch) watch.hasReachedHandler = true;
       const results = (begun ? handleWithin(scope, next) : next.handle()).pipe(
-        tap((value) => (scope.result = value)),
+        tap((value: unknown) => (scope.result = value)),
       );
       if (!responder.writesNextToHandler(scope)) return results.pipe(tap((value) => watch?.noteOwn(value)));
       return mapResults(results, (value) => responder.project(value, scope)).pipe(

@@ -108,11 +108,8 @@ class AppDescriber {
   }
 
   private modelsOf(route: RoutePlan): Class[] {
-    const types = [...route.readings, ...route.returns].map(({ type }) => type);
-    return types
-      .flatMap((type) => soundNodeOf(type, this.call) ?? [])
-      .flatMap(writtenBy)
-      .flatMap((node) => node.classes?.() ?? []);
+    const read = route.readings.flatMap(({ type }) => soundNodeOf(type, this.call) ?? []).flatMap(writtenBy);
+    return [...read, ...route.written].flatMap((node) => node.classes?.() ?? []);
   }
 
   private modelNamed(name: string): Class | undefined {

@@ -1,9 +1,9 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
-import { lineageOf, modelOf, reachable, type TypeNode } from '../../core/internal.js';
+import { lineageOf } from '../../core/internal.js';
+import { personalFieldsIn } from '../caching/personal-fields.js';
 import { hasBridge } from '../internals/bridge-link.js';
 import { hasOneKey, isCache, takesUploads } from '../internals/built-ins.js';
 import { NEST, verbOf } from '../internals/metadata.js';
-import { soundNodeOf } from '../models/known-models.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { enhancerClass, isKind, isOwn, roleOf } from '../routes/enhancers.js';
 import { resultTypeOf, RETURNS, sendsValue, statusOf } from '../routes/routes.js';
@@ -44,16 +44,9 @@ function nameOf(interceptor: unknown): string {
 }
 
 /** A route with no `@Returns` may send any model. */
-function mayShowViews({ returns }: RoutePlan, { call }: Inspection): boolean {
-  const hasViews = (node: TypeNode): boolean =>
-    node.builtIn === 'unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0) === true;
-  return (
-    returns.length === 0 ||
-    returns
-      .flatMap(({ type }) => soundNodeOf(type, call) ?? [])
-      .flatMap(reachable)
-      .some(hasViews)
-  );
+function mayShowViews({ returns, written }: RoutePlan): boolean {
+  const hasViews = personalFieldsIn(written).some(({ views }) => views.length > 0);
+  return returns.length === 0 || hasViews || written.some(({ builtIn }) => builtIn === 'unknown');
 }
 
 /** `CacheInterceptor` leaves all but GET alone, unless the route has a key. */
@@ -78,7 +71,7 @@ function picksViewPerRequest(route: RoutePlan, { options }: Inspection): boolean
 }
 
 function checkSharedCaches(route: RoutePlan, inspection: Inspection): void {
-  if (!mayCache(route) || !picksViewPerRequest(route, inspection) || !mayShowViews(route, inspection)) return;
+  if (!mayCache(route) || !picksViewPerRequest(route, inspection) || !mayShowViews(route)) return;
   // A cache that holds instances does no harm here, as the view is picked after it has answered.
   const early = seeingInstances(route, inspection);
   const caches = route.interceptors().filter((each) => isCache(enhancerClass(each)) && !early.includes(each));

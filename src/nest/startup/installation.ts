@@ -9,8 +9,7 @@ import { ambient, seal, type Call, type Class } from '../../core/internal.js';
 import { CACHE_MANAGER, storeAudiences } from '../caching/cache-manager.js';
 import { apps, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
-import { ConflictFilter } from '../errors/conflict-filter.js';
-import { InputFilter } from '../errors/input-filter.js';
+import { earlyErrorsFilter } from '../errors/early-errors-filter.js';
 import { CallInterceptor } from '../interceptors/call-interceptor.js';
 import { bindHandlerInterceptor } from '../interceptors/handler-interceptor.js';
 import { forward } from '../interceptors/message-enhancers.js';
@@ -88,8 +87,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
       markAsOwn<NestInterceptor>({ intercept: (context, next) => interceptor.watch(context, next) }),
     );
     // The filter that is added first is asked last, so any of the app's own comes before it.
-    config.addGlobalFilter(markAsOwn(new InputFilter(options, adapterHost)));
-    if (options.conflicts) config.addGlobalFilter(markAsOwn(new ConflictFilter(options, adapterHost)));
+    config.addGlobalFilter(markAsOwn(earlyErrorsFilter(options, adapterHost)));
     this.prepareRoutes(interceptor);
     describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
     if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, currentRequest)));

@@ -1,9 +1,10 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { cached, type Call, type Class } from '../../../core/internal.js';
+import { cached, writtenBy, type Call, type Class, type TypeNode } from '../../../core/internal.js';
 import { apps } from '../../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
 import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
 import { listUnder, NEST } from '../../internals/metadata.js';
+import { soundNodeOf } from '../../models/known-models.js';
 import { isKind, isOwn, roleOf } from '../../routes/enhancers.js';
 import {
   bypassOf,
@@ -26,6 +27,8 @@ export interface RoutePlan extends Route {
   readonly uploads: Uploads;
   /** Its `@Returns`, the usual answer first. */
   readonly returns: readonly Returned[];
+  /** Every type that writing by its `@Returns` can reach. */
+  readonly written: readonly TypeNode[];
   /** The decorator because of which the handler's result is not sent as a body, if there is one. */
   readonly bypass: string | undefined;
   readonly isEventStream: boolean;
@@ -73,6 +76,7 @@ export class Planner {
     const bound = (key: string): unknown[] =>
       [route.owner, route.handler].flatMap((each) => listUnder(key, each));
     const all = argumentsOf(route);
+    const returns = returnsOf(route);
     const readings = all.flatMap((argument) => {
       try {
         return this.planOfArgument(argument).reading ?? [];
@@ -89,7 +93,8 @@ export class Planner {
       arguments: all,
       readings,
       uploads: new Uploads(readings.filter(readsBody)),
-      returns: returnsOf(route),
+      returns,
+      written: returns.flatMap(({ type }) => soundNodeOf(type, this.call) ?? []).flatMap(writtenBy),
       bypass: bypassOf(route),
       isEventStream: isEventStream(route),
       hasStrictPipe: bound(NEST.pipes).some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),

@@ -47,13 +47,13 @@ function requiredOf(type: Class): readonly string[] {
 }
 
 /** For the result of code that holds what we cannot see: refuses an object that has all the keys of a model, a hidden one too. */
-export function refuseUnseenCopies(result: unknown, view: readonly string[], copier: string): void {
+export function refuseUnseenCopies(result: unknown, view: () => readonly string[], copier: string): void {
   // A document under `hiddenBy` takes out its own hidden keys when it is written.
   for (const object of plainObjectsIn(result).filter((each) => !withholderOf(each))) {
     const has = (key: string): boolean => Object.hasOwn(object, key);
     const copied = modelClasses().find((type) => {
       const hidden =
-        requiredOf(type).length > 0 && requiredOf(type).every(has) ? hiddenPropertiesOf(type, view) : [];
+        requiredOf(type).length > 0 && requiredOf(type).every(has) ? hiddenPropertiesOf(type, view()) : [];
       return hidden.some(has) && requiredOf(type).some((key) => !hidden.includes(key));
     });
     if (copied) throw copyRefusal(copier, `a ${copied.name}`);

@@ -101,6 +101,6 @@ export function maskedJson(
       throw copyRefusal(copier, `a frozen ${nameOf(object)}`);
   }
   if (!found.models.has(wrapper) && hasPrivateState(classOf(wrapper) ?? Object))
-    refuseUnseenCopies(json, rules.view, copier);
+    refuseUnseenCopies(json, () => rules.view, copier);
   return { json, holdsModels: found.models.size > 0 };
 }

@@ -87,7 +87,7 @@ export { shapeOf } from './resolve/shape-of.js';
 export { anyValue } from './resolve/untyped/any-value.js';
 export { maskedJson, type Rules } from './resolve/untyped/masking.js';
 export type { CheckResult } from './rules/check.js';
-export type { Check, Condition, Rule } from './rules/rule.js';
+export type { Check, Rule } from './rules/rule.js';
 export { rulesOf } from './rules/ruled-node.js';
 export { DIALECTS, toDraft7, withBoundFlags } from './schema/dialects.js';
 export type { DeclaredIndex, IndexDirection, IndexOptions } from './schema/index-options.js';

@@ -1,5 +1,14 @@
 import { InternalServerErrorException, Logger, type ExecutionContext } from '@nestjs/common';
-import { cached, isObject, isVisible, newNotes, processWide, type Notes } from '../../core/internal.js';
+import {
+  cached,
+  isObject,
+  isVisible,
+  newNotes,
+  processWide,
+  writtenBy,
+  type Notes,
+  type TypeNode,
+} from '../../core/internal.js';
 import { isItemStream, isRawBody } from '../models/raw-bodies.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { requestOf } from '../scope/request-context.js';
@@ -13,6 +22,8 @@ const CROSSING =
 interface Ledger {
   /** The fingerprint of each recent answer, alone and followed by each audience that it was written for. */
   readonly entries: Set<string>;
+  /** The types that its answers have been written as. A route with no `@Returns` has no other word on them. */
+  readonly types: Set<TypeNode>;
   readsRequest: boolean;
 }
 
@@ -47,6 +58,10 @@ export class AnswerWatch {
   hasReachedHandler: boolean = false;
   /** The views that were picked for this call's own answer. */
   views: readonly string[] | undefined = undefined;
+  /** The types that this call's own answer was written as. */
+  readonly types: Set<TypeNode> = new Set();
+  /** The keys that an interceptor has looked for in vain. What it stores under one of them is its form of the answer. */
+  readonly missedKeys: Set<unknown> = new Set();
   readsView: boolean = false;
   readsRequest: boolean = false;
   /** What this call's handler has given, as the interceptors got it. */
@@ -73,8 +88,13 @@ export class AnswerWatch {
     this.own = { answer };
     const { isEventStream, bypass } = this.plan;
     if (!this.isPersonal() || isEventStream || bypass || isRawBody(answer) || isItemStream(answer)) return;
-    const ledger = cached(ledgers, this.plan, () => ({ entries: new Set<string>(), readsRequest: false }));
+    const ledger = cached(ledgers, this.plan, () => ({
+      entries: new Set<string>(),
+      types: new Set<TypeNode>(),
+      readsRequest: false,
+    }));
     const fingerprint = fingerprintOf(answer);
+    for (const type of this.types) ledger.types.add(type);
     ledger.readsRequest ||= this.readsRequest;
     ledger.entries.add(fingerprint).add(fingerprint + this.ownAudience());
     for (const oldest of ledger.entries) {
@@ -84,10 +104,11 @@ export class AnswerWatch {
   }
 
   /** The audience to store a value with, if it is this call's answer and the route's answers may differ between clients. */
-  audienceOf(value: unknown): string | undefined {
-    return this.own && this.isPersonal() && partsOf(value).includes(this.own.answer)
-      ? this.ownAudience()
-      : undefined;
+  audienceOf(key: unknown, value: unknown): string | undefined {
+    if (this.own === undefined || !this.isPersonal()) return undefined;
+    const parts = partsOf(value);
+    const isAnswer = parts.includes(this.own.answer) || (parts.length > 0 && this.missedKeys.has(key));
+    return isAnswer ? this.ownAudience() : undefined;
   }
 
   /** Whether this call is in the audience that a value was stored with. */
@@ -108,7 +129,8 @@ export class AnswerWatch {
       return known.every((each) => this.audiences().some((audience) => ledger?.entries.has(each + audience)));
     // It is from another process, or is an interceptor's own, such as an error's body. Only its keys can tell.
     const doubtsOutputs = this.writing.isSealed || ledger?.readsRequest === true;
-    const unwanted = personalFieldsIn(this.plan.written).filter((field) => {
+    const types = [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
+    const unwanted = personalFieldsIn(types).filter((field) => {
       const views = field.views.length > 0 ? this.pickedViews() : undefined;
       return (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.output);
     });

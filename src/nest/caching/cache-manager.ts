@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { isPlainObject } from '../../core/internal.js';
+import { isPlainObject, type Dictionary } from '../../core/internal.js';
 import type { AnswerWatch } from './answer-watch.js';
 
 /** The token of the provider that `CacheModule` makes. Its package is optional. */
@@ -9,7 +9,7 @@ export const CACHE_MANAGER = 'CACHE_MANAGER';
 const AUDIENCE = 'strict-mapper:audience';
 
 interface CacheManager {
-  get(...args: unknown[]): Promise<unknown>;
+  get(key: unknown, ...rest: unknown[]): Promise<unknown>;
   set(key: unknown, value: unknown, ...rest: unknown[]): unknown;
 }
 
@@ -27,16 +27,23 @@ export function storeAudiences(provider: unknown): () => void {
   const { get, set } = manager;
   if (get === undefined || set === undefined) return () => undefined;
   manager.set = (key, value, ...rest) => {
-    const audience = currentWatch.getStore()?.audienceOf(value);
+    const audience = currentWatch.getStore()?.audienceOf(key, value);
     return set.call(manager, key, audience === undefined ? value : { [AUDIENCE]: audience, value }, ...rest);
   };
-  manager.get = async (...args) => {
+  manager.get = async (key, ...rest) => {
     const watch = currentWatch.getStore();
-    const entry = await get.apply(manager, args);
-    if (isPlainObject(entry) && typeof entry[AUDIENCE] === 'string')
-      return watch?.admits(entry.value, entry[AUDIENCE]) === false && watch.isGet ? undefined : entry.value;
-    // What the handler reads is the app's own data, and no answer.
-    return watch?.isGet && !watch.hasReachedHandler && !watch.mayGet(entry) ? undefined : entry;
+    const entry = await get.call(manager, key, ...rest);
+    const audience = isPlainObject(entry) ? entry[AUDIENCE] : undefined;
+    const value = typeof audience === 'string' ? (entry as Dictionary).value : entry;
+    if (watch === undefined) return value;
+    // An entry with no audience that the handler reads is the app's own data, and no answer.
+    const isForCall =
+      typeof audience === 'string'
+        ? watch.admits(value, audience)
+        : watch.hasReachedHandler || watch.mayGet(value);
+    const found = isForCall || !watch.isGet ? value : undefined;
+    if ((found === undefined || found === null) && !watch.hasReachedHandler) watch.missedKeys.add(key);
+    return found;
   };
   return () => Object.assign(manager, { get, set });
 }

@@ -225,6 +225,7 @@ export class Responder {
     const entry = call.entry(type);
     if (value === undefined && entry.node.takesNull) return undefined;
     let result = serializeMaybeAsync(call, value, entry);
+    watch?.types.add(entry.node);
     // A subclass or a document may have views that the declared type does not show.
     if (watch?.views)
       watch.readsView ||=

@@ -283,6 +283,35 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     });
   });
 
+  describe('behind an interceptor that makes a new answer each time', () => {
+    let sent = 0;
+    const copying = {
+      intercept: (_: unknown, next: CallHandler) =>
+        next.handle().pipe(map((data) => ({ ...data, sent: sent++ }))),
+    };
+
+    it("Nest's cache still misses, in another process too", async () => {
+      const stores = [new Keyv()];
+      const [first, second] = [
+        await start([AuthorsCache, copying], { stores }),
+        await start([AuthorsCache, copying], { stores }),
+      ];
+      await first.ask('author/bare', 'admin');
+      expect((await second.ask('author/bare', 'guest')).answers).toEqual([
+        { name: 'ada', sent: expect.any(Number) },
+      ]);
+    });
+
+    it('a hand-written cache is judged by the models that the route has written', async () => {
+      const { ask } = await start([copying, handWritten(byPath, viaJson), copying]);
+      expect((await ask('author/bare', 'admin', 'admin', 'guest')).answers).toMatchObject([
+        ANSWERS.author!.admin,
+        ANSWERS.author!.admin,
+        500,
+      ]);
+    });
+  });
+
   it('leaves a stream to its client', async () => {
     const { url, logged } = await start([AuthorsCache]);
     const text = await (await fetch(`${url}/stream`)).text();

@@ -35,7 +35,7 @@ export class CallInterceptor {
     this.responder = new Responder(options);
   }
 
-  scopeOf(context: ExecutionContext, isForwarded: boolean = false): RequestScope {
+  scopeOf(context: ExecutionContext, missesGlobals: boolean = false): RequestScope {
     const { planner, reader, responder } = this;
     return {
       context,
@@ -43,7 +43,7 @@ export class CallInterceptor {
       reader,
       responder,
       checkContext: planner.call.settings.context,
-      isForwarded,
+      missesGlobals,
       watch: watches.get(context),
       deferred: new Map(),
       result: undefined,
@@ -72,8 +72,12 @@ export class CallInterceptor {
   }
 
   /** Runs the rest of a call in a scope of its own, and writes its results and errors. */
-  intercept(context: ExecutionContext, next: CallHandler, isForwarded: boolean = false): Observable<unknown> {
-    return this.watch(context, { handle: () => this.serve(this.scopeOf(context, isForwarded), next) });
+  intercept(
+    context: ExecutionContext,
+    next: CallHandler,
+    missesGlobals: boolean = false,
+  ): Observable<unknown> {
+    return this.watch(context, { handle: () => this.serve(this.scopeOf(context, missesGlobals), next) });
   }
 
   private serve(scope: RequestScope, next: CallHandler): Observable<unknown> {

@@ -23,14 +23,14 @@ const pipe: PipeTransform = markAsOwn({
   transform(value: unknown, metadata: ArgumentMetadata) {
     const scope = currentRun()?.scope;
     // A pipe that the app has put there for want of the global one keeps its own options.
-    return scope?.isForwarded && !scope.plan.hasStrictPipe
+    return scope?.missesGlobals && !scope.plan.hasStrictPipe
       ? scope.reader.transform(pipe, value, metadata)
       : value;
   },
 });
 
 /** Sends the messages of this class through the interceptor, until the function that it gives is called. */
-export function forward(owner: Class, interceptor: CallInterceptor): () => void {
+export function bindMessageEnhancers(owner: Class, interceptor: CallInterceptor): () => void {
   bind('interceptors', messageInterceptor, owner, 'first');
   bind('pipes', pipe, owner, 'first');
   interceptors.set(owner, interceptor);

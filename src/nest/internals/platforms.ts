@@ -25,7 +25,7 @@ export function fastifyBodyLimit(fastify: object, type: string): number | undefi
   return (parsers as Map<string, { bodyLimit?: number }>).get(type)?.bodyLimit;
 }
 
-/** The methods of an HTTP adapter that the library stands in front of. */
+/** The methods of an HTTP adapter that the library wraps. */
 interface AdapterMethods {
   use(middleware: unknown): unknown;
   reply(response: object, body: unknown, status?: number): unknown;

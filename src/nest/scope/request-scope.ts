@@ -19,7 +19,7 @@ export interface RequestScope {
   /** The app's `context` option. */
   readonly checkContext: object;
   /** Nest's global enhancers do not reach this call, so the module's come through those of its class. */
-  readonly isForwarded: boolean;
+  readonly missesGlobals: boolean;
   /** Present where the route has interceptors of the app's. */
   readonly watch: AnswerWatch | undefined;
   /** The arguments that are with their own pipes, as we could not read them. */

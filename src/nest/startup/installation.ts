@@ -12,7 +12,7 @@ import type { StrictJsonModuleOptions } from '../config/options.js';
 import { earlyErrorsFilter } from '../errors/early-errors-filter.js';
 import { CallInterceptor } from '../interceptors/call-interceptor.js';
 import { bindHandlerInterceptor } from '../interceptors/handler-interceptor.js';
-import { forward } from '../interceptors/message-enhancers.js';
+import { bindMessageEnhancers } from '../interceptors/message-enhancers.js';
 import { schemaHostsIn } from '../internals/graphql.js';
 import { isFieldResolver, modulePaths, NEST } from '../internals/metadata.js';
 import { describeControllers } from '../openapi/describe-routes.js';
@@ -128,7 +128,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
           fieldResolverReaders.set(pipe as object, interceptor.reader);
       bindHandlerInterceptor(handler);
       if (transport === 'ws' || (sealed && (transport === 'rpc' || transport === 'grpc')))
-        this.undo.push(forward(owner, interceptor));
+        this.undo.push(bindMessageEnhancers(owner, interceptor));
     }
   }
 

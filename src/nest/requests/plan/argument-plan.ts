@@ -42,10 +42,7 @@ function placeOf({ source }: Argument): Place {
  * What one of our parameter decorators asks for. Without a type of its own it takes the emitted one, and throws
  * if that was erased.
  */
-export function declaredBy(
-  { type, ...declared }: Declared,
-  { metatype, transport }: Partial<Argument>,
-): Wanted {
+function declaredBy({ type, ...declared }: Declared, { metatype, transport }: Partial<Argument>): Wanted {
   const reflected = scalarTypeOf(metatype) ?? (isErased(metatype) ? undefined : metatype);
   if (type === undefined && reflected === undefined)
     throw new DefinitionError(`The argument ${whyUnreadable(metatype)}`);

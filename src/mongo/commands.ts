@@ -49,6 +49,8 @@ type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 const AS_OPTION = ['as'];
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };
 
+type Step = (encoder: QueryEncoder) => unknown;
+type Write = (changes: Changes, encoder: QueryEncoder) => void;
 type Locate = (node: TypeNode, finding: Finding) => Path | undefined;
 
 const inDocument: Locate = (node, { path }) => propertyPath(node, path);
@@ -71,19 +73,13 @@ export function commandBuilders(call: Call): Builders {
   const nodeOf = (type: unknown): TypeNode => call.entry(type).node;
 
   /** @param locate - Knows the kind of path that the step's findings have. */
-  const run = (
-    own: Settings,
-    type: unknown,
-    step: (encoder: QueryEncoder) => unknown,
-    locate: Locate = inDocument,
-  ): never => {
+  const run = (own: Settings, type: unknown, step: Step, locate: Locate = inDocument): never => {
     const walk = new QueryEncoder(own);
     const value = walk.run(() => step(walk));
     if (walk.findings.length === 0) return valueOrThrow(resultOf({ walk, value })) as never;
     throw storageError(walk, type, (finding) => locate(nodeOf(type), finding));
   };
-  const query = (type: unknown, step: (encoder: QueryEncoder) => unknown): never =>
-    run(querying, type, step, inCommand);
+  const query = (type: unknown, step: Step): never => run(querying, type, step, inCommand);
   const filter = (type: unknown, given: unknown): Dictionary =>
     markTranslated(query(type, (encoder) => buildFilter(nodeOf(type), given, encoder)));
   const target = (
@@ -100,28 +96,24 @@ export function commandBuilders(call: Call): Builders {
       };
       return mapTargets(nodeOf(type), { [path]: value }, encoder, atEnd, true)[0];
     });
+  /** The arguments of `updateOne` for the changes that `write` collects. */
   const change = (
     own: Settings,
     type: unknown,
     translated: Dictionary,
-    step: (changes: Changes, encoder: QueryEncoder) => void,
+    write: Write,
     locate?: Locate,
-  ): never =>
-    run(
-      own,
-      type,
-      (encoder) => {
-        const changes = new Changes();
-        step(changes, encoder);
-        if (encoder.findings.length > 0) return FAIL;
-        const { preconditions } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
-        return {
-          filter: markTranslated(withPreconditions(translated, preconditions)),
-          update: markTranslated(changes.toUpdate()),
-        };
-      },
-      locate,
-    );
+  ): never => {
+    const step = (encoder: QueryEncoder): unknown => {
+      const changes = new Changes();
+      write(changes, encoder);
+      if (encoder.findings.length > 0) return FAIL;
+      const { preconditions } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
+      const narrowed = withPreconditions(translated, preconditions);
+      return { filter: markTranslated(narrowed), update: markTranslated(changes.toUpdate()) };
+    };
+    return run(own, type, step, locate);
+  };
 
   return {
     filter,
@@ -199,17 +191,13 @@ export function commandBuilders(call: Call): Builders {
         refuseCutLists(before, changes);
       });
     },
-    modify: (type: unknown, given: unknown, modifications: unknown) =>
-      change(
-        settings,
-        type,
-        filter(type, given),
-        (changes, encoder) => {
-          encoder.onObject = refuseUnknownKeys(encoder);
-          new Modifier(nodeOf(type), changes, encoder).write(modifications);
-        },
-        inCommand,
-      ),
+    modify(type: unknown, given: unknown, modifications: unknown) {
+      const write: Write = (changes, encoder) => {
+        encoder.onObject = refuseUnknownKeys(encoder);
+        new Modifier(nodeOf(type), changes, encoder).write(modifications);
+      };
+      return change(settings, type, filter(type, given), write, inCommand);
+    },
     issuesOf: (type, error, options) => issuesIn(call, type, error, options),
     validator: (type) => ({ $jsonSchema: buildValidator(nodeOf(type), settings) }),
   };

@@ -155,15 +155,16 @@ describe('a stored key that is named like a timestamp', () => {
 });
 
 describe('a subclass that is loaded after its discriminator was made', () => {
-  it('is refused before a document is sent', () => {
+  it.each([false, true])('is refused before a document is sent (lean: %s)', async (lean) => {
     class Account {
       @Field() @WriteOnly() password!: string;
     }
     const accounts = context.connection.model('Account', new Schema({}).plugin(hiddenBy(Account)));
     const kids = accounts.discriminator('Kid', new Schema({ pin: String }));
     decorate(classNamed('Kid', Account), { pin: [Field(String), WriteOnly(), Optional()] });
-    const send = () => JSON.stringify(new kids({ pin: '1234' }));
-    expect(send).toThrow(DefinitionError);
-    expect(send).toThrow(/Kid would send Kid.pin/);
+    await kids.collection.insertOne({ __t: 'Kid', pin: '1234' });
+    const send = async () => JSON.stringify(await accounts.findOne().lean(lean));
+    await expect(send()).rejects.toThrow(DefinitionError);
+    await expect(send()).rejects.toThrow(/Kid would send Kid.pin/);
   });
 });

@@ -6,7 +6,9 @@ import {
   Encoder,
   getPath,
   isList,
+  isMap,
   isPlainObject,
+  mapValues,
   storedBytes,
   tagOf,
   toBase64,
@@ -42,6 +44,13 @@ export function inOrder<T>(entries: readonly (readonly [string, T])[]): Record<s
   return new Proxy(object, {
     ownKeys: (target) => [...new Set([...keys.filter((key) => key in target), ...Reflect.ownKeys(target)])],
   });
+}
+
+/** A copy of a list, a plain object or a Map, with each part changed. Any other value is given back. */
+export function mapParts(value: unknown, change: (part: unknown) => unknown): unknown {
+  if (isList(value)) return Array.from(value, (part) => change(part));
+  if (isMap(value)) return new Map(Array.from(value, ([key, part]) => [key, change(part)]));
+  return isPlainObject(value) ? mapValues(value, (part) => change(part)) : value;
 }
 
 /** The part of a stored value at these keys, through its objects and lists. */

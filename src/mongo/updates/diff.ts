@@ -181,7 +181,12 @@ export class Differ {
     const { changes, encoder } = this;
     if (!field.isWritten) return;
     if (field.spread) {
-      this.flattened(field, field.spread, owner, parent, isInUnstored, isInRemoved);
+      // A flattened model has no key of its own, so its fields are compared at the parent's path.
+      const parts = keyedFields(field.spread).map((part) => versionsAt(parent, part.paths[0] ?? []));
+      if (!isInUnstored && !parts.some(differs)) return;
+      const isUnstored = isInUnstored || (!parts.some(wasRead) && this.mayBeUnstored(field, owner, parent));
+      const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
+      for (const part of field.spread.fields) this.field(part, field.spread, parent, isUnstored, isRemoved);
       return;
     }
 
@@ -202,23 +207,6 @@ export class Differ {
       this.value(field.node, versions);
     }
     encoder.secret = secret;
-  }
-
-  /** A flattened model has no key of its own, so its fields are compared at the parent's path. */
-  private flattened(
-    field: Field,
-    spread: Model,
-    owner: Model,
-    parent: Versions,
-    isInUnstored: boolean,
-    isInRemoved: boolean,
-  ): void {
-    const parts = keyedFields(spread).map((part) => versionsAt(parent, part.paths[0] ?? []));
-    if (!isInUnstored && !parts.some(differs)) return;
-
-    const isUnstored = isInUnstored || (!parts.some(wasRead) && this.mayBeUnstored(field, owner, parent));
-    const isRemoved = isInRemoved || (field.isOptional && parts.every(({ after }) => after === undefined));
-    for (const part of spread.fields) this.field(part, spread, parent, isUnstored, isRemoved);
   }
 
   /** Whether `before` may not stand under the field's own key: it has an alias, or is just what its absence is read as. */

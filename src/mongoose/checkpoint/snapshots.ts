@@ -1,17 +1,9 @@
 /** Remembers what was stored when a document was read, so that its changes land on the items that they were made to. */
 import type { ClientSession } from 'mongoose';
-import {
-  cached,
-  isList,
-  isPlainObject,
-  mapValues,
-  modelOf,
-  setKey,
-  type Dictionary,
-} from '../../core/internal.js';
+import { cached, isList, isPlainObject, modelOf, setKey, type Dictionary } from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasAlternatives } from '../../mongo/paths/shapes.js';
-import { storedAt } from '../../mongo/paths/stored-values.js';
+import { mapParts, storedAt } from '../../mongo/paths/stored-values.js';
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { bindingFor } from '../binding/binding.js';
@@ -28,9 +20,7 @@ const fromDefaults = new WeakMap<Doc, Set<string>>();
 export const pathsFromDefaults = (document: Doc): Set<string> =>
   cached(fromDefaults, document, () => new Set());
 
-function copyOf(value: unknown): unknown {
-  return isList(value) ? value.map(copyOf) : isPlainObject(value) ? mapValues(value, copyOf) : value;
-}
+const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
 
 /** Keeps a copy of what a document was read from, since Mongoose goes on to change the objects that it holds as Mixed. */
 export function noteRead(document: Doc, stored: Dictionary): void {

@@ -22,11 +22,11 @@ import {
 import { allowsStep } from '../../mongo/paths/property-paths.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { fieldOf, keysOf, membersOf } from '../binding/binding.js';
-import { keysUnder } from '../internals/schemas.js';
+import { keysUnder, mongooseKeysOf } from '../internals/schemas.js';
 
 /** The top-level paths that the schema has and the model lacks, apart from the id and the version. */
 export function ownPathsOf(model: Model, schema: Schema): string[] {
-  const taken = [...keysOf(model), '_id', schema.get('versionKey'), schema.get('discriminatorKey')];
+  const taken = [...keysOf(model), ...mongooseKeysOf(schema)];
   return keysUnder(schema).filter((key) => !taken.includes(key));
 }
 

@@ -6,17 +6,16 @@ import {
   isList,
   isMap,
   isObject,
-  isPlainObject,
-  mapValues,
   modelClassOf,
   peek,
   shapeOf,
   type Dictionary,
 } from '../../core/internal.js';
 import { isStored, modelsOf } from '../../mongo/paths/layout.js';
+import { mapParts } from '../../mongo/paths/stored-values.js';
 import { bindingOf, fieldOf, keyOf, knownBinding, translating, unstoredOf } from '../binding/binding.js';
 import { contentsOf, idOfDocument, isDocument, plainOf, schemaOf, type Doc } from '../internals/documents.js';
-import { inside } from '../internals/schemas.js';
+import { inside, mongooseKeysOf } from '../internals/schemas.js';
 import { instanceFor } from './instances.js';
 import { ownPathsOf } from './patches.js';
 
@@ -40,17 +39,11 @@ function flattened(value: unknown, options: Dictionary): unknown {
   const inner = (part: unknown): unknown => flattened(part, options);
   if (!options.flattenMaps && !options.flattenObjectIds) return value;
   if (bsonTypeOf(value) === 'ObjectId') return options.flattenObjectIds ? String(value) : value;
-  if (isList(value)) return value.map(inner);
-  if (isMap(value)) {
-    const entries = Array.from(value, ([key, part]) => [key, inner(part)] as const);
-    return options.flattenMaps
-      ? Object.fromEntries(entries.map(([key, part]) => [String(key), part]))
-      : new Map(entries);
-  }
-  if (isPlainObject(value)) return mapValues(value, inner);
+  if (isMap(value) && options.flattenMaps)
+    return Object.fromEntries(Array.from(value, ([key, part]) => [String(key), inner(part)]));
   if (isObject(value) && modelClassOf(value))
     for (const [key, part] of Object.entries(value)) Reflect.set(value, key, inner(part));
-  return value;
+  return mapParts(value, inner);
 }
 
 function virtualsFor(schema: Schema, { virtuals, getters, aliases }: Dictionary): string[] {
@@ -88,12 +81,7 @@ export function propertyForm(document: Doc, given?: unknown): unknown {
   const inherited = { ...options, transform };
   const instance = instanceFor(document);
   const declared = shapeOf(type)?.stored ?? [];
-  const others = [
-    '_id',
-    String(schema.get('versionKey')),
-    String(schema.get('discriminatorKey')),
-    ...ownPathsOf(model, schema),
-  ];
+  const others = [...mongooseKeysOf(schema), ...ownPathsOf(model, schema)];
   const entries = [
     ...others.map((key) => [key, plainOf(contentsOf(document)[key], idOfDocument)] as const),
     ...virtualsFor(schema, options).map((name) => [name, peek(document, name)] as const),

@@ -41,6 +41,12 @@ export interface Query {
   cast(model: MongooseModel): unknown;
 }
 
+/** The model for a `ref`, which is a model or the name of one. */
+export function modelNamed({ models }: Connection, ref: unknown): MongooseModel | undefined {
+  const model = (typeof ref === 'string' ? models[ref] : ref) as MongooseModel | undefined;
+  return model?.schema && model;
+}
+
 /** Marks a hook as one that the option `middleware: false` does not skip. */
 export function builtIn<Hook extends object>(hook: Hook): Hook {
   return Object.assign(hook, { [Symbol.for('mongoose:built-in-middleware')]: true });

@@ -60,6 +60,10 @@ export function familyOf(schema: Schema): Schema[] {
   return [...family];
 }
 
+/** The keys that Mongoose itself gives a schema's documents. */
+export const mongooseKeysOf = (schema: Schema): string[] =>
+  ['_id', schema.get('versionKey'), schema.get('discriminatorKey')].map(String);
+
 /** The first keys of a schema's paths, from a prefix on. */
 export function keysUnder(schema: Schema, prefix: string = ''): string[] {
   const paths = Object.keys(schema.paths).filter((path) => path.startsWith(prefix));

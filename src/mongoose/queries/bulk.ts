@@ -7,7 +7,13 @@ import { cloneSafe } from '../commands/clone-protection.js';
 import { filterFor } from '../commands/filters.js';
 import { documentFor, replacementFor, updateFor } from '../commands/inputs.js';
 import { storedUpdate } from '../commands/updates.js';
-import { builtIn, type Connection, type Method, type MongooseModel } from '../internals/models.js';
+import {
+  builtIn,
+  modelNamed,
+  type Connection,
+  type Method,
+  type MongooseModel,
+} from '../internals/models.js';
 
 /** One operation's filter, document, update or replacement with stored names. Its other parts stay as they are. */
 function storedOperation(model: MongooseModel, operation: Dictionary, options: Dictionary): Dictionary {
@@ -78,10 +84,9 @@ export const translateBulk: Method<MongooseModel> = builtIn(function (
 
 const bound = new WeakSet<Connection>();
 
-function mappedModelOf({ models }: Connection, operation: unknown): MongooseModel | undefined {
-  const { model: given } = Object(operation) as Dictionary;
-  const model = (typeof given === 'string' ? models[given] : given) as Partial<MongooseModel> | undefined;
-  return model?.schema && bindingOf(model.schema) ? (model as MongooseModel) : undefined;
+function mappedModelOf(connection: Connection, operation: unknown): MongooseModel | undefined {
+  const model = modelNamed(connection, (Object(operation) as Dictionary).model);
+  return model && bindingOf(model.schema) && model;
 }
 
 function storedOnConnection(connection: Connection, item: unknown, options: Dictionary): unknown {

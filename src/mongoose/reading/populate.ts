@@ -14,7 +14,7 @@ import { CLASS_NAME } from '../binding/path-types.js';
 import { targetOf } from '../binding/paths.js';
 import { read } from '../instances/instances.js';
 import { isDocument } from '../internals/documents.js';
-import type { Method, MongooseModel } from '../internals/models.js';
+import { modelNamed, type Method, type MongooseModel } from '../internals/models.js';
 import { itemTypeOf, joinOf, typeAt } from '../internals/schemas.js';
 
 /** The model to populate a reference from, found by its class. Of several, the one that is named after the class comes first. */
@@ -64,9 +64,8 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
     return isDocument(document) ? document.get(refPath) : document[refPath];
   };
   const foreignField = (given: unknown, document: unknown): unknown => {
-    const ref = refOf(document);
-    const foreign = (typeof ref === 'string' ? db.models[ref] : ref) as Partial<MongooseModel> | undefined;
-    return stored(foreign?.schema && bindingOf(foreign.schema)?.node, given);
+    const foreign = modelNamed(db, refOf(document));
+    return stored(foreign && bindingOf(foreign.schema)?.node, given);
   };
   const localField = (given: unknown): unknown => stored(binding.node, given);
   options.ref &&= givenInstance(binding, options.ref);

@@ -49,7 +49,7 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
   let made = 0;
   let now = new Date(0);
 
-  function modelsFor(root: Root, tie: 'mongooseSchema' | 'mappedBy') {
+  function modelsFor(root: Root, mapping: 'mongooseSchema' | 'mappedBy') {
     const { base, subtypes } = classOf(root);
     const connection = context.connection.useDb(context.connection.name);
     const stamps = (names: object) => root.isStamped && { timestamps: { ...names, currentTime: () => now } };
@@ -70,17 +70,17 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
     const options = { collection: 'mapped', autoCreate: false, autoIndex: false, ...stamps({}) };
     return [
       written('name', {}, 'plain'),
-      tie === 'mappedBy'
+      mapping === 'mappedBy'
         ? written('key', { createdAt: 'made', updatedAt: 'changed' }, 'mapped')
         : (connection.model(`mapped${made++}`, mongooseSchema(base, options)) as unknown as Model<any>),
     ] as const;
   }
 
   /** Runs a sequence on both, and gives what became of each operation. */
-  async function compare(seed: number, tie: 'mongooseSchema' | 'mappedBy') {
+  async function compare(seed: number, mapping: 'mongooseSchema' | 'mappedBy') {
     const dice = new Dice(seed);
     const root = rootOf(dice);
-    const [plain, mapped] = modelsFor(root, tie);
+    const [plain, mapped] = modelsFor(root, mapping);
     const operations = new Operations(dice, root);
     const ours = async () => (await storedIn(mapped)).map((each) => inPropertyNames(root, each));
     const documents = [0, 1, 2, 3].map(() => operations.document());
@@ -147,12 +147,12 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
 
   it.each(['mongooseSchema', 'mappedBy'] as const)(
     '%s gives the same results and stores the same, or keeps a document from becoming unreadable',
-    async (tie) => {
+    async (mapping) => {
       const verdicts: string[] = [];
       await fc.assert(
         fc.asyncProperty(
           fc.noBias(fc.nat()),
-          async (seed) => void verdicts.push(...(await compare(seed, tie))),
+          async (seed) => void verdicts.push(...(await compare(seed, mapping))),
         ),
         { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 2), endOnFailure: true },
       );

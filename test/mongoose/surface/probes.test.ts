@@ -21,13 +21,13 @@ describeReplicaSet("Mongoose's methods and options", () => {
 
   /** What the mapped sides must do. A probe that does the same with nothing translated would prove nothing. */
   async function expected(probe: Probe): Promise<Outcome> {
-    const [plain, untied] = await Promise.all([outcomeOf('plain', probe), outcomeOf('untied', probe)]);
+    const [plain, unmapped] = await Promise.all([outcomeOf('plain', probe), outcomeOf('unmapped', probe)]);
     expect(plain.error).toBeUndefined();
-    expect(untied).not.toEqual(plain);
+    expect(unmapped).not.toEqual(plain);
     return plain;
   }
 
-  async function expectTied(
+  async function expectMapped(
     wanted: Outcome | Promise<Outcome>,
     ...args: [Probe, typeof toStored?, boolean?]
   ) {
@@ -42,7 +42,7 @@ describeReplicaSet("Mongoose's methods and options", () => {
 
   describe('translated', () => {
     for (const [name, probe] of probesIn('translated').filter(([each]) => !fails(each)))
-      it(name, () => expectTied(expected(probe!), probe!));
+      it(name, () => expectMapped(expected(probe!), probe!));
   });
 
   describe('listed differences', () => {
@@ -50,21 +50,21 @@ describeReplicaSet("Mongoose's methods and options", () => {
       describe(name, () => {
         let plain: Outcome;
         it('has a sound probe', async () => void (plain = await expected(probe!)));
-        it.failing(DIFFERENCES[name]!, async () => expectTied(plain, probe!));
+        it.failing(DIFFERENCES[name]!, async () => expectMapped(plain, probe!));
       });
   });
 
   describe('stored', () => {
     for (const [name, probe] of probesIn('stored'))
-      if (!probe) it.todo(`${name} (needs Atlas or encryption)`);
-      else
+      // An entry with no probe needs Atlas or encryption.
+      if (probe)
         it(name, async () => {
           const [plain, inProperties] = await Promise.all([
             outcomeOf('plain', probe),
             outcomeOf('mongooseSchema', probe, asGiven, true),
           ]);
           expect(plain.error).toBeUndefined();
-          await expectTied(plain, probe, toStored, true);
+          await expectMapped(plain, probe, toStored, true);
           // What works in property names too belongs under `translated`.
           expect(inProperties).not.toEqual(plain);
         });

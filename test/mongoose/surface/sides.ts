@@ -16,8 +16,8 @@ import {
 } from './models.js';
 import type { Probe } from './table.js';
 
-/** `plain` is hand-written in property names. `untied` is hand-written in stored names, so nothing translates for it. */
-const KINDS = ['plain', 'untied', 'mongooseSchema', 'mappedBy'] as const;
+/** `plain` is hand-written in property names. `unmapped` is hand-written in stored names, so nothing translates for it. */
+const KINDS = ['plain', 'unmapped', 'mongooseSchema', 'mappedBy'] as const;
 export type Kind = (typeof KINDS)[number];
 
 interface Recipe {
@@ -51,7 +51,7 @@ function schemaFor(kind: Kind, { options, paths, isStamped, edit }: Recipe = {})
   const all = { autoIndex: false, autoCreate: false, ...(isStamped && { timestamps }), ...options };
   const isMade = kind === 'mongooseSchema' && !paths;
   const schema: any = isMade ? mongooseSchema(type, all) : handWritten(n, all, paths);
-  if (!isMade && kind !== 'plain' && kind !== 'untied') schema.plugin(mappedBy(type));
+  if (!isMade && kind !== 'plain' && kind !== 'unmapped') schema.plugin(mappedBy(type));
   edit?.(schema);
   return schema;
 }
@@ -119,7 +119,12 @@ export function useSides() {
    * @param n - What the probe gets as `n`.
    * @param readsStored - Stored names in the result count as their properties.
    */
-  return async function run(kind: Kind, probe: Probe, n: Naming = asGiven, readsStored = kind === 'untied') {
+  return async function run(
+    kind: Kind,
+    probe: Probe,
+    n: Naming = asGiven,
+    readsStored = kind === 'unmapped',
+  ) {
     const db = root.useDb(`${prefix}_${kind}`);
     const people = db.db!.collection('people');
     if (!clean.delete(kind)) {

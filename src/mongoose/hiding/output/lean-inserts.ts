@@ -1,14 +1,7 @@
 /** A lean `insertMany` runs no query and makes no document: it gives back the rows that it was given. */
 import type { Schema } from 'mongoose';
-import {
-  isList,
-  isMap,
-  isObject,
-  isPlainObject,
-  mapValues,
-  modelClassOf,
-  type Dictionary,
-} from '../../../core/internal.js';
+import { isList, isObject, mapValues, modelClassOf, type Dictionary } from '../../../core/internal.js';
+import { mapParts } from '../../../mongo/paths/stored-values.js';
 import { bindingOf } from '../../binding/binding.js';
 import { isDocument } from '../../internals/documents.js';
 import type { MongooseModel } from '../../internals/models.js';
@@ -20,12 +13,7 @@ import { attachedTo } from './filter.js';
 import { hideInDocument } from './plain-values.js';
 
 /** Copies all that could be given a `toJSON`. What has one from `hiddenBy`, as a populated document does, keeps it. */
-function copyOf(value: unknown): unknown {
-  if (attachedTo(value)) return value;
-  if (isList(value)) return Array.from(value, copyOf);
-  if (isMap(value)) return new Map([...value].map(([key, part]) => [key, copyOf(part)]));
-  return isPlainObject(value) ? mapValues(value, copyOf) : value;
-}
+const copyOf = (value: unknown): unknown => (attachedTo(value) ? value : mapParts(value, copyOf));
 
 /** The rows are the caller's, and may be frozen or instances of a class, so it is a copy that hides its keys. */
 function hiding(row: unknown, schema: Schema): unknown {

@@ -3,9 +3,15 @@ import mongoose, { type Schema } from 'mongoose';
 import { DefinitionError, isList, isPlainObject, type Dictionary } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
 import { isDocument } from '../../internals/documents.js';
-import { setFirstTransform, type Method, type MongooseModel, type Query } from '../../internals/models.js';
+import {
+  modelNamed,
+  setFirstTransform,
+  type Method,
+  type MongooseModel,
+  type Query,
+} from '../../internals/models.js';
 import type { Displaced } from '../../internals/overrides.js';
-import { typeAt, valueTypesOf } from '../../internals/schemas.js';
+import { joinOf, typeAt, valueTypesOf } from '../../internals/schemas.js';
 import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';
 import { fetchesOf } from '../rules/sources.js';
@@ -50,12 +56,8 @@ interface Populate {
 /** The model that is populated from, or all of the connection's where only the documents will tell. */
 function modelsFor({ schema, db }: MongooseModel, { path, model, populate }: Populate): MongooseModel[] {
   const type = typeAt(schema, path);
-  const declared = type
-    ? valueTypesOf(type)[0]
-    : (schema.virtualpath(path) as { options: Dictionary } | null);
-  const ref: unknown = model ?? declared?.options.ref;
-  const target = typeof ref === 'string' ? db.models[ref] : (ref as Partial<MongooseModel> | undefined);
-  const known = target?.schema ? [target as MongooseModel] : [];
+  const options = type ? valueTypesOf(type)[0]?.options : joinOf(schema, path);
+  const known = [modelNamed(db, model ?? options?.ref) ?? []].flat();
   return known.length > 0 && populate === undefined ? known : [...known, ...Object.values(db.models)];
 }
 

@@ -207,6 +207,11 @@ describe('a write-only value', () => {
     expect(formatIssues(issuesOf(Result.all([tryParse(Login, source)])), { source })).toContain(masked);
   });
 
+  it('is in no excerpt where a misspelt key has lost its closing quote, and so runs on into the value', () => {
+    expect(report('{"passwor\\":"hunter22", "age": 1}')).not.toMatch('hunter');
+    expect(report('{"pasword: "hunter22", "age": 1}')).not.toMatch('hunter');
+  });
+
   it('leaves the excerpt of a fault on another line', () => {
     expect(report('{"password": "hunter22",\n"age": 1,}')).toContain('2 | "age": 1,}');
   });

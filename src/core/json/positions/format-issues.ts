@@ -50,7 +50,9 @@ export function formatIssues(issues: readonly Issue[], options: FormatIssuesOpti
         return `${heading}\n${excerpt(before, after, issue.line)}`;
       // In broken text there is no telling where a value ends, nor what the next key was meant to be.
       if (hidden.length > 0 || secrets.isMentionedIn(text)) return heading;
-      return `${heading}\n${excerpt(before, after.replace(/:\s*[^\s][^]*/, ': …'), issue.line)}`;
+      // A key with no closing quote takes in its colon and the value's opening quote, so the fault is in the value.
+      const rest = /:\s*"$/.test(before.slice(-BEFORE)) ? '…' : after.replace(/:\s*[^\s][^]*/, ': …');
+      return `${heading}\n${excerpt(before, rest, issue.line)}`;
     })
     .join('\n');
 }

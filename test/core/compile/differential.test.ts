@@ -112,6 +112,22 @@ describe('generated code', () => {
     expect(ran).toBeGreaterThan(RUNS.numRuns);
   });
 
+  // The properties draw too few of these types to meet each of them.
+  it.each(COMPILED)(
+    'reads and writes the type $label as the plain stages do, by itself',
+    ({ type, input }) => {
+      const Holder = model({ value: [Field(type)] });
+      const [plain, fast] = [createMapper({ compile: false }), generated(Holder, {})];
+      for (const value of fc.sample(input, { seed: RUNS.seed, numRuns: 10 })) {
+        const instance = plain.deserialize(Holder, { value });
+        expect(fingerprint(fast.decode({ value }))).toBe(fingerprint(instance));
+        expect(fingerprint(fast.read(JSON.stringify({ value })))).toBe(fingerprint(instance));
+        expect(fingerprint(fast.encode(instance))).toBe(fingerprint(plain.serialize(instance)));
+        expect(fast.text(instance)).toBe(plain.stringify(instance));
+      }
+    },
+  );
+
   it('gives the same outcome on damaged values, texts and instances', () => {
     let failed = 0;
     const edits = fc.array(

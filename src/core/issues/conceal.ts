@@ -18,16 +18,17 @@ const SHORTEST = 3;
 /** Only the start of a secret is looked for, as a message may have cut it short. */
 const ENOUGH = 12;
 
+/** The finding with those of its alternatives changed. */
+function withBranches(finding: Finding, change: (inner: Finding) => Finding): Finding {
+  const branches = finding.branches?.map(({ type, findings }) => ({ type, findings: findings.map(change) }));
+  return branches ? { ...finding, branches } : finding;
+}
+
 /** The finding without what would show its value. */
 export function redact(finding: Finding): Finding {
   if ('redacted' in finding.params) return finding;
   const shown = Object.entries(finding.params).filter(([name]) => !REVEALING.includes(name));
-  const branches = finding.branches?.map(({ type, findings }) => ({ type, findings: findings.map(redact) }));
-  return {
-    ...finding,
-    params: { ...Object.fromEntries(shown), redacted: true },
-    ...(branches && { branches }),
-  };
+  return { ...withBranches(finding, redact), params: { ...Object.fromEntries(shown), redacted: true } };
 }
 
 function partsOf(value: object, secrets: Secrets): (readonly [unknown, unknown])[] {
@@ -96,7 +97,7 @@ export function conceal(
   };
   const concealed = (given: Finding, goesByName: boolean): Finding => {
     let finding = given;
-    const { code, message, params, branches, near = [], path } = finding;
+    const { code, message, params, near = [], path } = finding;
     const isByName = goesByName || code === 'duplicate_key' || finding.near !== undefined;
     const { value } = params as { value?: unknown };
     if (finding.mayQuote && typeof message === 'string' && quotes(message))
@@ -112,14 +113,7 @@ export function conceal(
       (typeof value === 'string' && secrets.isEncodedIn(value))
     )
       finding = redact(finding);
-    if (branches === undefined) return finding;
-    return {
-      ...finding,
-      branches: finding.branches?.map((branch) => ({
-        ...branch,
-        findings: branch.findings.map((inner) => concealed(inner, true)),
-      })),
-    };
+    return withBranches(finding, (inner) => concealed(inner, true));
   };
   return findings.map((finding) => concealed(finding, false));
 }

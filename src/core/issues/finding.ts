@@ -84,16 +84,12 @@ export function toIssue(finding: Finding, wording: Wording): Issue {
   const path = finding.path.some(isLong)
     ? finding.path.map((step) => (isLong(step) ? shorten(step, LONGEST_KEY) : step))
     : finding.path;
+  const worded = branches?.map(({ type, findings }) => ({
+    type,
+    issues: findings.map((inner) => toIssue(inner, wording)),
+  }));
   const params = (
-    branches === undefined
-      ? finding.params
-      : {
-          ...finding.params,
-          branches: branches.map(({ type, findings }) => ({
-            type,
-            issues: findings.map((inner) => toIssue(inner, wording)),
-          })),
-        }
+    worded ? { ...finding.params, branches: worded } : finding.params
   ) as IssueParams[IssueCode];
   if (wording.secrets) secretsOfIssues.set(params, wording.secrets);
   const message =
@@ -122,12 +118,6 @@ export function toFinding(issue: Issue, prefix: Path): Finding {
     }));
     return { code: issue.code, path, params: {}, branches };
   }
-  const isBuiltIn = issue.message === english(issue.code, issue.params);
-  return {
-    code: issue.code,
-    path,
-    params: issue.params,
-    message: isBuiltIn ? undefined : issue.message,
-    mayQuote: true,
-  };
+  const message = issue.message === english(issue.code, issue.params) ? undefined : issue.message;
+  return { code: issue.code, path, params: issue.params, message, mayQuote: true };
 }

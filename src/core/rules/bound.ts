@@ -73,19 +73,7 @@ function fixedBound(side: Side, limit: Bound, options: BoundOptions): Constraint
 }
 
 function movingBound(side: Side, limit: () => Bound, options: BoundOptions, kind: Kind): Constraint {
-  let latest: { readonly limit: unknown; readonly rule: Constraint } | undefined;
-  const now = (): Constraint => {
-    const current = limit();
-    if (latest !== undefined && latest.limit === current && !isDate(current)) return latest.rule;
-    const rule = fixedBound(side, current, options);
-    const fault = rule.fault?.(kind);
-    if (fault !== undefined) {
-      dropsPromise(current);
-      throw new DefinitionError(`@${side} ${fault}, and its function returned ${kindOf(current)}.`);
-    }
-    latest = { limit: current, rule };
-    return rule;
-  };
+  let latest: Constraint | undefined;
   return {
     ...options,
     stage: 'constrain',
@@ -93,11 +81,16 @@ function movingBound(side: Side, limit: () => Bound, options: BoundOptions, kind
     kinds: ['number', 'bigint', 'decimal', 'date'],
     moves: true,
     on: (node) => movingBound(side, limit, options, node.kind),
-    test: (value) => now().test(value),
-    // The issue names the limit that the value was just held to.
-    report(value, walk) {
-      latest?.rule.report(value, walk);
+    test(value) {
+      const current = limit();
+      latest = fixedBound(side, current, options);
+      const fault = latest.fault?.(kind);
+      if (fault === undefined) return latest.test(value);
+      dropsPromise(current);
+      throw new DefinitionError(`@${side} ${fault}, and its function returned ${kindOf(current)}.`);
     },
+    // The issue names the limit that the value was just held to.
+    report: (value, walk) => latest?.report(value, walk),
     schema: () => ({}),
   };
 }

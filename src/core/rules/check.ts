@@ -44,16 +44,12 @@ function fail({ message, path = [], params }: CheckFailure, check: Check, node: 
 /** Reports what a check returned, unless it passed. */
 export function judge(verdict: unknown, check: Check, node: TypeNode, walk: Walk): boolean {
   if (verdict === true) return true;
-  if (verdict === false || typeof verdict === 'string')
-    return fail(verdict === false ? {} : { message: verdict }, check, node, walk);
-  if (!isObject(verdict)) {
-    // A forgotten `return` must not pass, and is not the client's fault either.
-    const fix = dropsPromise(verdict)
-      ? check.readsSelf
-        ? 'Mark its validator with async: true.'
-        : 'Use @CheckAsync.'
-      : 'Return true, false, a message or { message, path, params }.';
-    throw new DefinitionError(`A @${check.label} on ${node.name} returned ${kindOf(verdict)}. ${fix}`);
-  }
-  return fail(verdict, check, node, walk);
+  const failure = verdict === false ? {} : typeof verdict === 'string' ? { message: verdict } : verdict;
+  if (isObject(failure)) return fail(failure, check, node, walk);
+  // A forgotten `return` must not pass, and is not the client's fault either.
+  const asyncFix = check.readsSelf ? 'Mark its validator with async: true.' : 'Use @CheckAsync.';
+  const fix = dropsPromise(verdict)
+    ? asyncFix
+    : 'Return true, false, a message or { message, path, params }.';
+  throw new DefinitionError(`A @${check.label} on ${node.name} returned ${kindOf(verdict)}. ${fix}`);
 }

@@ -21,7 +21,7 @@ function knownVerdict(walk: Walk, known: NonNullable<Walk['known']>): unknown {
 /** The rules of one value, in the order of their cost. Each stage runs only if the ones before it passed. */
 export class RuleSet {
   readonly constraints: readonly Constraint[];
-  readonly hasChecks: boolean;
+  private readonly hasChecks: boolean;
   private readonly normalisers: readonly Normaliser[];
   private readonly checks: readonly Check[];
   private readonly asyncChecks: readonly Check[];
@@ -47,24 +47,24 @@ export class RuleSet {
 
   /** @param firstPending - How many async checks were waiting before this value's parts were read. */
   apply(input: unknown, walk: Walk, firstPending: number): unknown {
-    const value = this.normalisers.length === 0 ? input : this.normalise(input, walk);
-    if (value === FAIL) return FAIL;
-    return this.constrain(value, walk) && (!this.hasChecks || this.check(value, walk, firstPending))
-      ? value
-      : FAIL;
+    let value = input;
+    for (const { change } of this.normalisers)
+      if ((value = walk.produce(change, value, '@Normalize')) === FAIL) return FAIL;
+    if (!this.constrain(value, walk)) return FAIL;
+    return !this.hasChecks || this.check(value, walk, firstPending) ? value : FAIL;
   }
 
   /** Holds a value that is already an instance value to the rules, without normalising it again. */
   verify(value: unknown, encoder: Encoder, firstPending: number): boolean {
     return (
       this.constrain(value, encoder, encoder.runsChecks) &&
-      (!encoder.runsChecks || this.check(value, encoder, firstPending))
+      (!encoder.runsChecks || !this.hasChecks || this.check(value, encoder, firstPending))
     );
   }
 
   /** As `verify`, for rules that are given the object which holds the value. */
-  holdOf(self: unknown, value: unknown, walk: Walk, firstPending: number): boolean {
-    return this.constrain(value, walk) && this.check(value, walk, firstPending, self);
+  holdOf(self: unknown, value: unknown, walk: Walk): boolean {
+    return this.constrain(value, walk) && this.check(value, walk, walk.pending.length, self);
   }
 
   emit(emitter: Emitter, input: Code, self?: Code): Code {
@@ -76,27 +76,16 @@ export class RuleSet {
     // A normaliser of the user's may have returned anything.
     const kind = this.normalisers.some(({ kinds }) => kinds === undefined) ? 'unknown' : this.node.kind;
     for (const rule of this.constraints) {
-      emitter.failIf(
-        js`!(${rule.emit?.(emitter, value, kind) ?? js`${emitter.constant(rule.test)}(${value})`})`,
-      );
+      const passes = rule.emit?.(emitter, value, kind) ?? js`${emitter.constant(rule.test)}(${value})`;
+      emitter.failIf(js`!(${passes})`);
     }
-    for (const { run, readsSelf } of this.checks) {
-      const verdict = emitter.local(
-        js`${emitter.constant(run)}(${value}, o.context${readsSelf && self ? js`, ${self}` : js``})`,
-      );
+    const call = ({ run, readsSelf }: Check): Code =>
+      js`${emitter.constant(run)}(${value}, o.context${readsSelf && self ? js`, ${self}` : js``})`;
+    for (const check of this.checks) {
+      const verdict = emitter.local(call(check));
       emitter.line(js`if (${verdict} !== true) { ${emitter.constant(dropsPromise)}(${verdict}); return F; }`);
     }
-    for (const { run, readsSelf } of this.asyncChecks) {
-      const call = js`() => ${emitter.constant(run)}(${value}, o.context${readsSelf && self ? js`, ${self}` : js``})`;
-      emitter.line(js`o.pending.push(${call});`);
-    }
-    return value;
-  }
-
-  private normalise(input: unknown, walk: Walk): unknown {
-    let value = input;
-    for (const { change } of this.normalisers)
-      if ((value = walk.produce(change, value, '@Normalize')) === FAIL) break;
+    for (const check of this.asyncChecks) emitter.line(js`o.pending.push(() => ${call(check)});`);
     return value;
   }
 
@@ -112,7 +101,6 @@ export class RuleSet {
   }
 
   private check(value: unknown, walk: Walk, firstPending: number, self?: unknown): boolean {
-    if (!this.hasChecks) return true;
     const { context } = walk.settings;
     const run = (check: Check): unknown =>
       check.readsSelf ? check.run(value, context, self) : check.run(value, context);

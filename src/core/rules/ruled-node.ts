@@ -6,14 +6,9 @@ import { FAIL } from '../walk/fail.js';
 import { RuleSet } from './rule-set.js';
 import type { Rule } from './rule.js';
 
-/** A node that runs rules on the values of `inner`. */
-export interface RuledNode extends TypeNode {
-  readonly rules: RuleSet;
-}
-
 /** The rules of this very node, without those of the nodes that it wraps. */
 export function rulesOf(node: TypeNode): RuleSet | undefined {
-  return (node as Partial<RuledNode>).rules;
+  return (node as { rules?: RuleSet }).rules;
 }
 
 /** Wraps `inner` in these rules. They never see null: whether that is allowed is the type's business. */
@@ -29,7 +24,7 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boo
         )
       : rules.emit(emitter, value);
   const asCase = inner.asCase?.bind(inner);
-  const own: Wrapper & Pick<RuledNode, 'rules'> = {
+  const own: Wrapper & { rules: RuleSet } = {
     inner,
     rules,
     isAsync: () => rules.isAsync,

@@ -17,6 +17,9 @@ import type { Pending } from './run-pending.js';
 export const STOP = new Error('The walk was stopped.');
 const LONGEST_THROWN_MESSAGE = 200;
 
+const thrownText = (error: unknown): string =>
+  escapeControls(shorten(messageOf(error), LONGEST_THROWN_MESSAGE));
+
 /** The current place in the data, and the faults that a walk has found so far. */
 export class Reporter {
   readonly path: (string | number)[] = [];
@@ -136,16 +139,8 @@ export class Reporter {
       return FAIL;
     }
     // The error's text may quote the value.
-    const message = this.secret
-      ? undefined
-      : escapeControls(shorten(messageOf(error), LONGEST_THROWN_MESSAGE));
-    return this.add({
-      code: 'custom',
-      path: this.path.slice(),
-      params: {},
-      message: message === '' ? undefined : message,
-      mayQuote: true,
-    });
+    const message = this.secret ? undefined : thrownText(error) || undefined;
+    return this.add({ code: 'custom', path: this.path.slice(), params: {}, message, mayQuote: true });
   }
 
   /**
@@ -155,13 +150,8 @@ export class Reporter {
   abort(error: unknown, steps: Path, role: string): never {
     if (isStackOverflow(error) || error instanceof DefinitionError) throw error;
     this.cause = error;
-    this.fatal = {
-      code: 'custom',
-      path: this.path.concat(steps),
-      params: {},
-      message: `could not be written, as its ${role} threw: ${escapeControls(shorten(messageOf(error), LONGEST_THROWN_MESSAGE))}`,
-      mayQuote: true,
-    };
+    const message = `could not be written, as its ${role} threw: ${thrownText(error)}`;
+    this.fatal = { code: 'custom', path: this.path.concat(steps), params: {}, message, mayQuote: true };
     throw STOP;
   }
 

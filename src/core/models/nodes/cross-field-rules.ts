@@ -57,27 +57,14 @@ function verifyWithRules(writing: Writing, failed: string[], encoder: Encoder): 
     asks: (field, _, isRequirement) => !isRequirement || encoder.mayLack?.(field) !== true,
   };
   const isWhole = failed.length === 0;
-  const passed =
-    meetsConditions(
-      model,
-      isWhole && !model.patched ? instanceFor(model, instance, false) : undefined,
-      outcome,
-      encoder,
-    ) && isWhole;
+  const self = isWhole && !model.patched ? instanceFor(model, instance, false) : undefined;
+  const passed = meetsConditions(model, self, outcome, encoder) && isWhole;
   if (!passed) runEagerChecks(model, outcome, encoder);
   return passed;
 }
 
-/** How each stage runs the rules across the fields of a model. */
-export interface CrossFieldRules {
-  readonly finish: typeof finishWithRules;
-  readonly verify: typeof verifyWithRules;
-  readonly emit: typeof emitConditions;
-}
+/** How each stage runs the rules across the fields of a model with conditions, or with checks that name their fields. */
+export const CROSS_FIELD_RULES = { finish: finishWithRules, verify: verifyWithRules, emit: emitConditions };
 
-/** For a model with conditions, or with checks that name their fields. */
-export const CROSS_FIELD_RULES: CrossFieldRules = {
-  finish: finishWithRules,
-  verify: verifyWithRules,
-  emit: emitConditions,
-};
+/** The type of {@link CROSS_FIELD_RULES}. */
+export type CrossFieldRules = typeof CROSS_FIELD_RULES;

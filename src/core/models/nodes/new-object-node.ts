@@ -9,7 +9,6 @@ import { emitDecodeObject } from '../emit/emit-object-in.js';
 import { readsCatchalls } from '../emit/emit-rest.js';
 import { isVisible, type Model } from '../model.js';
 import { modelOf, type FieldMember, type ObjectNode } from '../object-node.js';
-import { lateRulesOf } from '../read/conditions.js';
 import { decodeObject } from '../read/decode-object.js';
 import { encodeObject } from '../write/encode-object.js';
 import { describeObject } from './describe-object.js';
@@ -56,7 +55,8 @@ export function newObjectNode(
       [...model().fields, model().rest, model().source]
         .filter((member) => member !== undefined)
         .map((member) => member.node),
-    isAsync: () => lateRulesOf(model()).some(({ isAsync }) => isAsync),
+    isAsync: () =>
+      model().fields.some(({ conditions }) => conditions?.rules.some(({ rules }) => rules.isAsync)),
     takesKey: (key) => model().keys.has(key),
     members: (step) =>
       model()

@@ -102,28 +102,20 @@ function mergeFields(
     if (field.isSynthetic || changes.has(property)) continue;
     const change = field.isRead && !field.isGuarded ? getKey(patch, property) : undefined;
     if (change === undefined && current) continue;
+    let value: unknown;
     if (change !== undefined && !(removes(change, node) && field.isOptional)) {
       const old = current && isMerged(node) ? propertyOf(current, property) : undefined;
-      changes.set(
-        property,
-        inField(field, patcher, () => merge(node, old, change, patcher)),
-      );
-    } else {
-      changes.set(
-        property,
-        field.isOptional || !field.isRead
-          ? field.makeDefault?.()
-          : patcher.reportAt(mainPath(field), 'missing', {}, field.docs?.message),
-      );
-    }
+      value = inField(field, patcher, () => merge(node, old, change, patcher));
+    } else if (field.isOptional || !field.isRead) value = field.makeDefault?.();
+    else value = patcher.reportAt(mainPath(field), 'missing', {}, field.docs?.message);
+    changes.set(property, value);
   }
   const { rest } = model;
   const others = rest && getKey(patch, rest.property);
-  if (rest && others !== undefined)
-    changes.set(
-      rest.property,
-      merge(rest.node, current && propertyOf(current, rest.property), others, patcher),
-    );
+  if (rest && others !== undefined) {
+    const old = current && propertyOf(current, rest.property);
+    changes.set(rest.property, merge(rest.node, old, others, patcher));
+  }
   return changes;
 }
 

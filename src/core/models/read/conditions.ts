@@ -1,5 +1,4 @@
 import { isMet } from '../../rules/condition.js';
-import type { RuleSet } from '../../rules/rule-set.js';
 import type { Condition } from '../../rules/rule.js';
 import { isDate, isList, isMap, isSet, type Dictionary } from '../../values/shapes.js';
 import type { Walk } from '../../walk/walk.js';
@@ -28,18 +27,12 @@ export function itemsIn(collection: unknown): (readonly [string | number, unknow
   return [...collection].map(([key, item]) => [isDate(key) ? key.toJSON() : String(key), item]);
 }
 
-function holdRule(
-  { each, rules }: LateRule,
-  self: unknown,
-  value: unknown,
-  walk: Walk,
-  firstPending: number,
-): boolean {
-  if (!each) return rules.holdOf(self, value, walk, firstPending);
+function holdRule({ each, rules }: LateRule, self: unknown, value: unknown, walk: Walk): boolean {
+  if (!each) return rules.holdOf(self, value, walk);
   let passed = true;
   for (const [step, item] of itemsIn(value)) {
     walk.path.push(step);
-    passed = (item === null || rules.holdOf(self, item, walk, walk.pending.length)) && passed;
+    passed = (item === null || rules.holdOf(self, item, walk)) && passed;
     walk.path.pop();
   }
   return passed;
@@ -63,8 +56,7 @@ function holdField(field: Field, self: unknown, outcome: Outcome, walk: Walk): b
   path.push(...steps);
   for (const rule of value === null ? [] : rules) {
     if (rule.rank > failedRank) break;
-    if (applies(rule.when, false) && !holdRule(rule, self, value, walk, walk.pending.length))
-      failedRank = rule.rank;
+    if (applies(rule.when, false) && !holdRule(rule, self, value, walk)) failedRank = rule.rank;
   }
   path.length -= steps.length;
   walk.secret = secret;
@@ -92,12 +84,5 @@ export function runEagerChecks(model: Model, { values, failed }: Outcome, walk: 
     model.eagerChecks?.filter(({ needs }) => !needs.some((property) => failed.includes(property))) ?? [];
   if (due.length === 0 || walk.isQuiet) return;
   const draft = draftOf(model, values, failed);
-  for (const { rules } of due) rules.holdOf(draft, draft, walk, walk.pending.length);
-}
-
-/** The rules of the model that wait for its other fields. */
-export function lateRulesOf({ fields }: Model): RuleSet[] {
-  return fields
-    .filter(({ conditions }) => conditions)
-    .flatMap(({ conditions }) => conditions?.rules.map(({ rules }) => rules) ?? []);
+  for (const { rules } of due) rules.holdOf(draft, draft, walk);
 }

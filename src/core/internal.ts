@@ -28,7 +28,8 @@ export {
   resultOf,
   tryDeserializeMaybeAsync,
 } from './mapper/deserialize.js';
-export { Mapper, mapperFor, type WriteOptions } from './mapper/mapper.js';
+export { mapperFor } from './mapper/functions.js';
+export { Mapper, type WriteOptions } from './mapper/mapper.js';
 export { locatorFor, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
 export { ownFieldsEntry } from './mapper/patching.js';
 export type { Entry } from './mapper/plan.js';

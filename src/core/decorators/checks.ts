@@ -34,11 +34,13 @@ function withCondition({ when, ...check }: CheckRule): CheckRule {
   };
 }
 
-function onFieldOrClass(rule: CheckRule, options: unknown): never {
+function onFieldOrClass(stage: CheckRule['stage'], run: unknown, options: CheckOptions | undefined): never {
+  const label = stage === 'check' ? 'Check' : 'CheckAsync';
+  const rule = { ...options, stage, label, run: run as CheckRule['run'] };
   return onEither(
     () => withRule(rule, options),
     () =>
-      onClass(optionFaults(`@${rule.label} on a class`, options, CLASS_OPTIONS), (record) =>
+      onClass(optionFaults(`@${label} on a class`, options, CLASS_OPTIONS), (record) =>
         record.checks.unshift({ ...withCondition(rule), applier: RULE_APPLIER }),
       ),
   );
@@ -56,10 +58,7 @@ export function Check<T, Context = CheckContext, const O extends CheckOptions = 
   check: (value: T, context: Context) => CheckResult,
   options?: O,
 ): CheckDecorator<T, O> {
-  return onFieldOrClass(
-    { ...options, stage: 'check', label: 'Check', run: check as CheckRule['run'] },
-    options,
-  );
+  return onFieldOrClass('check', check, options);
 }
 
 /** As {@link Check}, but awaited, and run exactly once. The model must then be read with the async functions. */
@@ -67,13 +66,5 @@ export function CheckAsync<T, Context = CheckContext, const O extends CheckOptio
   check: (value: T, context: Context) => PromiseLike<CheckResult> | CheckResult,
   options?: O,
 ): CheckDecorator<T, O> {
-  return onFieldOrClass(
-    {
-      ...options,
-      stage: 'checkAsync',
-      label: 'CheckAsync',
-      run: check as CheckRule['run'],
-    },
-    options,
-  );
+  return onFieldOrClass('checkAsync', check, options);
 }

@@ -67,13 +67,7 @@ export const Optional: FieldDecorator & {
   <T>(fallback: (() => T) | T): FieldDecorator<T>;
 } = bare((fallback?: unknown, extra?: unknown) =>
   onField(optionFaults('@Optional', extra, {}), (record) => {
-    record.optional =
-      fallback === undefined
-        ? {}
-        : {
-            defaultFor: (node, place, isSecret, scope) =>
-              defaultMaker(node, fallback, place, isSecret, scope),
-          };
+    record.optional = fallback === undefined ? {} : { defaultFor: defaultMaker.bind(undefined, fallback) };
   }),
 );
 

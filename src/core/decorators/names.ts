@@ -1,11 +1,11 @@
-import { note, SCOPE_OPTION, scoped, type CatchallRecord, type ScopeOption } from '../metadata/records.js';
+import { SCOPE_OPTION, scoped, type CatchallRecord, type ScopeOption } from '../metadata/records.js';
 import { FUNCTION, optionFaults, TEXT } from '../options/option-faults.js';
 import { json, jsonNode } from '../types/collections/json.js';
 import { recordNode } from '../types/collections/record.js';
 import { defineType, isOptions, type Infer, type TypeLike } from '../types/type.js';
 import { isList } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';
-import { bare, onField } from './record-with.js';
+import { addTo, bare } from './record-with.js';
 
 /** One literal key, or a path of keys. */
 export type OutsideName = string | readonly string[];
@@ -23,9 +23,7 @@ const isScopeOption = (value: unknown): value is ScopeOption => isOptions(value)
  * class User { @Field(t.objectId) @Rename('_id', { in: 'mongo' }) id!: string; }
  */
 export function Rename(name: OutsideName, options?: ScopeOption): FieldDecorator {
-  return onField(optionFaults('@Rename', options, SCOPE_OPTION), (record) => {
-    note(record, 'renames', scoped(pathOf(name), options));
-  });
+  return addTo('renames', scoped(pathOf(name), options), optionFaults('@Rename', options, SCOPE_OPTION));
 }
 
 /** More keys or paths that are accepted on input. The main name wins, then the first listed. */
@@ -34,18 +32,16 @@ export function Alias(
 ): FieldDecorator {
   const paths = names.filter((name) => !isScopeOption(name)).map(pathOf);
   const options = (names as readonly unknown[]).find(isScopeOption);
-  return onField(optionFaults('@Alias', options, SCOPE_OPTION), (record) => {
-    note(record, 'aliases', scoped(paths, options));
-  });
+  return addTo('aliases', scoped(paths, options), optionFaults('@Alias', options, SCOPE_OPTION));
 }
 
 /** The keys of this nested model sit in its parent, each behind `prefix`. */
 export const Flatten: FieldDecorator<object> &
   ((options?: ScopeOption & { readonly prefix?: string }) => FieldDecorator<object>) = bare(
-  (options?: ScopeOption & { readonly prefix?: string }) =>
-    onField(optionFaults('@Flatten', options, { ...SCOPE_OPTION, prefix: TEXT }), (record) => {
-      note(record, 'flatten', scoped({ prefix: options?.prefix ?? '' }, options));
-    }),
+  (options?: ScopeOption & { readonly prefix?: string }) => {
+    const faults = optionFaults('@Flatten', options, { ...SCOPE_OPTION, prefix: TEXT });
+    return addTo('flatten', scoped({ prefix: options?.prefix ?? '' }, options), faults);
+  },
 );
 
 /**
@@ -67,9 +63,8 @@ export function Combine<const Types extends Readonly<Record<string, TypeLike>>, 
     join: join as (parts: unknown) => unknown,
     split: options?.split as ((value: unknown) => unknown) | undefined,
   };
-  return onField(optionFaults('@Combine', options, { ...SCOPE_OPTION, split: FUNCTION }), (record) => {
-    note(record, 'combine', scoped(combination, options));
-  });
+  const faults = optionFaults('@Combine', options, { ...SCOPE_OPTION, split: FUNCTION });
+  return addTo('combine', scoped(combination, options), faults);
 }
 
 function catchall(item?: unknown): CatchallRecord {
@@ -84,16 +79,13 @@ function catchall(item?: unknown): CatchallRecord {
 export const Rest: FieldDecorator<object> & {
   (options?: ScopeOption): FieldDecorator<object>;
   <const S extends TypeLike>(type: S, options?: ScopeOption): FieldDecorator<Record<string, Infer<S>>>;
-} = bare((first?: unknown, second?: ScopeOption) =>
-  onField(optionFaults('@Rest', isScopeOption(first) ? first : second, SCOPE_OPTION), (record) => {
-    note(record, 'rest', isScopeOption(first) ? scoped(catchall(), first) : scoped(catchall(first), second));
-  }),
-);
+} = bare((first?: unknown, second?: ScopeOption) => {
+  const [item, options] = isScopeOption(first) ? [undefined, first] : [first, second];
+  return addTo('rest', scoped(catchall(item), options), optionFaults('@Rest', options, SCOPE_OPTION));
+});
 
 /** Keeps the whole input object. On output it is the base that the fields overwrite, less the keys of hidden fields. */
 export const Source: FieldDecorator<object> & ((options?: ScopeOption) => FieldDecorator<object>) = bare(
   (options?: ScopeOption) =>
-    onField(optionFaults('@Source', options, SCOPE_OPTION), (record) => {
-      note(record, 'source', scoped(catchall(), options));
-    }),
+    addTo('source', scoped(catchall(), options), optionFaults('@Source', options, SCOPE_OPTION)),
 );

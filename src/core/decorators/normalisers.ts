@@ -1,17 +1,12 @@
-import { EACH_OPTION, type EachOption } from '../rules/rule.js';
+import { EACH_OPTION, type EachOption, type Normaliser } from '../rules/rule.js';
 import { withRule, type BareRule } from './constraints.js';
 import type { RuleDecorator } from './decorator-types.js';
 import { bare } from './record-with.js';
 
 function onText(label: string, change: (text: string) => string): BareRule<string, EachOption> {
   const guarded = (value: unknown): unknown => (typeof value === 'string' ? change(value) : value);
-  return bare((options?: EachOption) =>
-    withRule(
-      { ...options, stage: 'normalise', label, kinds: ['string'], change: guarded },
-      options,
-      EACH_OPTION,
-    ),
-  );
+  const rule = { stage: 'normalise', label, kinds: ['string'], change: guarded } as const;
+  return bare((options?: EachOption) => withRule({ ...options, ...rule }, options, EACH_OPTION));
 }
 
 /** Removes white space from both ends, before the constraints run. */
@@ -25,14 +20,6 @@ export function Normalize<T, const O extends EachOption = EachOption>(
   change: (value: T) => T,
   options?: O,
 ): RuleDecorator<T, O> {
-  return withRule(
-    {
-      ...options,
-      stage: 'normalise',
-      label: 'Normalize',
-      change: change as (value: unknown) => unknown,
-    },
-    options,
-    EACH_OPTION,
-  );
+  const rule = { ...options, stage: 'normalise', label: 'Normalize', change } as Normaliser;
+  return withRule(rule, options, EACH_OPTION);
 }

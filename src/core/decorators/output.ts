@@ -1,5 +1,4 @@
-import { note, SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from '../metadata/records.js';
-import { store } from '../metadata/store.js';
+import { SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from '../metadata/records.js';
 import { namedReadsOf } from '../models/instances/backing-state.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
@@ -8,7 +7,7 @@ import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
-import { onClass, onEither, onField } from './record-with.js';
+import { addTo, onClass, onEither } from './record-with.js';
 
 /** Options of {@link Output}. */
 export interface OutputOptions extends ScopeOption {
@@ -32,16 +31,13 @@ export function Output<Self = any, Context = CheckContext>(
     ...needsFunction('@Output', write),
     ...optionFaults('@Output', options, { ...SCOPE_OPTION, type: ANYTHING }),
   ];
-  store.hasOutputs = true;
   const type = isObject(options) && 'type' in options ? { given: options.type } : undefined;
   const readNamed = namedReadsOf(write);
   const run: OutputRecord['run'] = (self, context) => (
     readNamed(self),
     write(self as Self, context as Context)
   );
-  return onField(faults, (record) => {
-    note(record, 'outputs', scoped({ run, type, maskedOutput }, options));
-  });
+  return addTo('outputs', scoped({ run, type, maskedOutput }, options), faults);
 }
 
 /**
@@ -64,10 +60,7 @@ export function OmitIf<Value = any, Self = any>(
     options,
   );
   return onEither(
-    () =>
-      onField(faults, (record) => {
-        note(record, 'omitIf', entry);
-      }),
+    () => addTo('omitIf', entry, faults),
     () => onClass(faults, (record) => record.omitIf.unshift(entry)),
   );
 }

@@ -82,6 +82,20 @@ export function onField<T = unknown>(
   return decorator;
 }
 
+type ListName = {
+  [K in keyof FieldRecord]-?: FieldRecord[K] extends readonly unknown[] ? K : never;
+}[keyof FieldRecord];
+
+/** A decorator that adds to one of a property's lists. Decorators are applied from the bottom up, so its entry goes first. */
+export function addTo<List extends ListName>(
+  list: List,
+  entry: FieldRecord[List][number],
+  faults: readonly string[],
+): FieldDecorator {
+  const add = (record: FieldRecord): unknown => ((record[list] as unknown) = [entry, ...record[list]]);
+  return onField(faults, add, list !== 'ignore');
+}
+
 /** A decorator for a class, in either calling convention. `faults` are as for {@link onField}. */
 export function onClass(faults: readonly string[], change: (record: ClassRecord) => void): ModelDecorator {
   return (target, context) => {

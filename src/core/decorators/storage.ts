@@ -1,10 +1,10 @@
-import { note, scoped } from '../metadata/records.js';
+import { scoped } from '../metadata/records.js';
 import { FLAG, oneOf, optionFaults, TEXT, type OptionTest } from '../options/option-faults.js';
 import type { Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex, IndexDirection, IndexOptions } from '../schema/index-options.js';
 import { isObject } from '../values/shapes.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
-import { bare, onClass, onEither, onField } from './record-with.js';
+import { addTo, bare, onClass, onEither, onField } from './record-with.js';
 
 const OBJECT: OptionTest = ['an object', isObject];
 const INDEX_OPTIONS: Record<keyof IndexOptions, OptionTest> = {
@@ -26,12 +26,10 @@ const [DIRECTIONS, isDirection] = oneOf(1, -1, 'text', 'hashed', '2d', '2dsphere
 
 function onFieldOrClass(first?: object, second?: IndexOptions): (...args: unknown[]) => void {
   const forField = (): unknown =>
-    onField(
-      [...optionFaults('@Index', first, INDEX_OPTIONS), ...optionFaults('@Index on a field', second, {})],
-      (record) => {
-        note(record, 'indexes', first ?? {});
-      },
-    );
+    addTo('indexes', first ?? {}, [
+      ...optionFaults('@Index', first, INDEX_OPTIONS),
+      ...optionFaults('@Index on a field', second, {}),
+    ]);
   const forClass = (): unknown => {
     const directions = Object.values(first ?? {});
     const faults =
@@ -63,7 +61,7 @@ function timestamp(label: string, kind: Timestamp): FieldDecorator<Date> & (() =
     onField(optionFaults(label, extra, {}), (record) => {
       record.timestamp = kind;
       record.type ??= { given: Date };
-      note(record, 'readOnly', scoped(true, undefined));
+      record.readOnly = [scoped(true, undefined), ...record.readOnly];
     }),
   );
 }

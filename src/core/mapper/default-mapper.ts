@@ -9,17 +9,15 @@ import {
   parseAsyncOn,
   parseLinesOn,
   parseOn,
-  serializeAsyncOn,
-  serializeOn,
   standardSchemaOn,
-  stringifyAsyncOn,
-  stringifyOn,
   tryDeserializeAsyncOn,
   tryDeserializeOn,
   tryParseAsyncOn,
   tryParseOn,
   validateAsyncOn,
   validateOn,
+  writeAsyncOn,
+  writeOn,
 } from './functions.js';
 import type { Mapper } from './mapper.js';
 
@@ -54,18 +52,18 @@ export const tryParseAsync: Mapper['tryParseAsync'] = tryParseAsyncOn(base);
  */
 export const parseLines: Mapper['parseLines'] = parseLinesOn(base);
 /** The plain value for an instance. Models are found inside lists and wrappers. Throws `MappingError` on a wrong or missing value. */
-export const serialize: Mapper['serialize'] = serializeOn(base);
+export const serialize: Mapper['serialize'] = writeOn(base, 'encode');
 /** The JSON text of what {@link serialize} gives. */
-export const stringify: Mapper['stringify'] = stringifyOn(base);
+export const stringify: Mapper['stringify'] = writeOn(base, 'text');
 /**
  * As {@link serialize}, but awaits the promises in fields, lists and wrappers. Those that it meets side by side are awaited together.
  *
  * @example
  * await serializeAsync({ rows: users.find(), total: users.count() });
  */
-export const serializeAsync: Mapper['serializeAsync'] = serializeAsyncOn(base);
+export const serializeAsync: Mapper['serializeAsync'] = writeAsyncOn(base, 'encode');
 /** The JSON text of what {@link serializeAsync} gives. */
-export const stringifyAsync: Mapper['stringifyAsync'] = stringifyAsyncOn(base);
+export const stringifyAsync: Mapper['stringifyAsync'] = writeAsyncOn(base, 'text');
 /** A new instance with the changes applied and checked. Every untouched property is kept, hidden ones too. Throws `InputError`. */
 export const applyPatch: Mapper['applyPatch'] = applyPatchOn(base);
 /** As {@link applyPatch}, with async checks. */

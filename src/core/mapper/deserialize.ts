@@ -104,13 +104,6 @@ export async function withAsyncChecks(
   return { ok: true, value };
 }
 
-/** Tries generated code, and then the plain decoder. */
-export function tryDeserialize(call: Call, type: unknown, value: unknown): Result<unknown> {
-  const entry = call.entry(type);
-  const fast = decodeFast(call.settings, entry, value);
-  return fast === FAIL ? deserializePlainly(call, entry, value) : { ok: true, value: fast };
-}
-
 /** The plain decoder's result, for a type that has no async checks. */
 export function deserializePlainly(call: Call, entry: Entry, value: unknown): Result<unknown> {
   requireSync(entry, 'deserializeAsync or tryDeserializeAsync');

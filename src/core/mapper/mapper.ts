@@ -1,35 +1,11 @@
 import type { Result } from '../issues/result.js';
 import type { JsonText } from '../json/source.js';
 import type { LineSource } from '../json/split-lines.js';
-import { DEFAULTS } from '../options/defaults.js';
 import type { MapperOptions } from '../options/options.js';
-import { settle, type Settings } from '../options/settings.js';
 import type { JsonSchema } from '../schema/schema-builder.js';
 import type { Patch } from '../types/patch.js';
 import type { Infer, TypeLike } from '../types/type.js';
-import { Call } from './call.js';
 import type { SchemaOptions, StandardSchema, StandardSchemaOptions, Written } from './describe.js';
-import {
-  applyPatchAsyncOn,
-  applyPatchOn,
-  deserializeAsyncOn,
-  deserializeOn,
-  jsonSchemaOn,
-  parseAsyncOn,
-  parseLinesOn,
-  parseOn,
-  serializeAsyncOn,
-  serializeOn,
-  standardSchemaOn,
-  stringifyAsyncOn,
-  stringifyOn,
-  tryDeserializeAsyncOn,
-  tryDeserializeOn,
-  tryParseAsyncOn,
-  tryParseOn,
-  validateAsyncOn,
-  validateOn,
-} from './functions.js';
 import type { LineResult } from './parse.js';
 
 /** Options of the functions that take an instance. */
@@ -127,40 +103,4 @@ export abstract class Mapper {
     type: S,
     options?: StandardSchemaOptions<Io>,
   ) => StandardSchema<Io extends 'output' ? Written<Infer<S>> : Infer<S>>;
-}
-
-/** @param given - The options that `settings` were made from. */
-export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper {
-  const base = new Call(settings);
-  return {
-    deserialize: deserializeOn(base),
-    tryDeserialize: tryDeserializeOn(base),
-    deserializeAsync: deserializeAsyncOn(base),
-    tryDeserializeAsync: tryDeserializeAsyncOn(base),
-    parse: parseOn(base),
-    tryParse: tryParseOn(base),
-    parseAsync: parseAsyncOn(base),
-    tryParseAsync: tryParseAsyncOn(base),
-    parseLines: parseLinesOn(base),
-    serialize: serializeOn(base),
-    stringify: stringifyOn(base),
-    serializeAsync: serializeAsyncOn(base),
-    stringifyAsync: stringifyAsyncOn(base),
-    applyPatch: applyPatchOn(base),
-    applyPatchAsync: applyPatchAsyncOn(base),
-    validate: validateOn(base),
-    validateAsync: validateAsyncOn(base),
-    jsonSchema: jsonSchemaOn(base),
-    standardSchema: standardSchemaOn(base, given),
-  };
-}
-
-/**
- * A mapper with these options as its defaults.
- *
- * @example
- * const partner = createMapper({ representation: 'partner', naming: 'snake_case', unknown: 'reject' });
- */
-export function createMapper(options?: MapperOptions): Mapper {
-  return mapperFor(settle(DEFAULTS, options), options);
 }

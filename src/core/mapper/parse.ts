@@ -97,23 +97,6 @@ export function tryParseSource(
   return value === FAIL ? resultOf(plain()) : { ok: true, value };
 }
 
-/** As `tryParseSource`, for a text as the user gave it. */
-export function tryParseMaybeAsync(
-  call: Call,
-  type: unknown,
-  text: unknown,
-): Result<unknown> | Promise<Result<unknown>> {
-  return tryParseSource(call, type, sourceWithin(text, call.settings));
-}
-
-/** Tries generated code, and then the plain reader. */
-export function tryParse(call: Call, type: unknown, text: unknown): Result<unknown> {
-  const entry = call.entry(type);
-  const source = sourceWithin(text, call.settings);
-  const value = readFast(call.settings, entry, source);
-  return value === FAIL ? parsePlainly(call, entry, source) : { ok: true, value };
-}
-
 /** The plain reader's result, for a type that has no async checks. */
 export function parsePlainly(call: Call, entry: Entry, source: Source | undefined): Result<unknown> {
   requireSync(entry, 'parseAsync or tryParseAsync');

@@ -13,7 +13,7 @@ import { LEVELS_READ_TWICE, nesting } from '../walk/nesting.js';
 import type { Shortcuts } from '../walk/walk.js';
 
 /** A resolved type with its generated functions, each made on first use. */
-export type Entry = Root &
+export type Entry = Omit<Root, 'hasOutputs'> &
   Record<Mode, Generated | undefined> & {
     readonly isModel: boolean;
     readonly plan: Plan;
@@ -77,7 +77,6 @@ export class Plan {
       entry = {
         node,
         isAsync,
-        hasOutputs,
         secrets,
         unreadable,
         isModel: isModel(type),
@@ -152,15 +151,8 @@ export function planFor(settings: Settings): Plan {
     }),
   );
   const { unknown, readOnly, nulls, from, duplicateKeys, view, compile } = settings;
-  const key = [
-    unknown,
-    readOnly,
-    nulls,
-    from,
-    duplicateKeys,
-    limits.maxDepth,
-    view.length > 0 && JSON.stringify(view),
-  ].join();
+  const views = view.length > 0 && JSON.stringify(view);
+  const key = [unknown, readOnly, nulls, from, duplicateKeys, limits.maxDepth, views].join();
   if (!compile || (plans.size >= MOST_PLANS && !plans.has(key)))
     return cached(plans, 'plain', () => new Plan(resolver, settings, false));
   return cached(plans, key, () => new Plan(resolver, settings, true));

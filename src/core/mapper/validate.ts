@@ -6,18 +6,19 @@ import { FAIL } from '../walk/fail.js';
 import { settingsAround } from './ambient.js';
 import type { Call } from './call.js';
 import { requireSync, type Walked } from './deserialize.js';
+import type { WriteOptions } from './mapper.js';
 import { ownFieldsEntry } from './patching.js';
-import type { Entry } from './plan.js';
+import { declaredEntry } from './write.js';
 
 /** Holds an instance that was built in code to the rules for input. */
 export function validationWalk(
   call: Call,
   value: unknown,
-  declared: Entry | undefined,
+  options: WriteOptions | undefined,
   isAsync: boolean,
 ): Walked {
   const type = modelClassOf(value);
-  const entry = declared ?? (type && call.entry(type));
+  const entry = declaredEntry(call, options) ?? (type && call.entry(type));
   if (entry === undefined)
     throw new DefinitionError(
       `validate needs an instance of a model, got ${kindOf(value)}. For data from outside use tryDeserialize, or give the type with { as }.`,

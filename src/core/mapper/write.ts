@@ -33,7 +33,7 @@ const WRAPPER_KEYS = 32;
  *
  * @param awaits - The caller would wait for promises, so models that are known to hold some are not tried.
  */
-function wrapperText(call: Call, value: unknown, awaits: boolean, depth: number = 0): unknown {
+export function wrapperText(call: Call, value: unknown, awaits: boolean, depth: number = 0): unknown {
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || value === null)
     return JSON.stringify(value);
   if (depth + 1 >= call.settings.limits.maxDepth) return FAIL;
@@ -65,12 +65,9 @@ function encodePlainly(
   walk.awaiting = awaiting;
   if (mayLack) walk.mayLack = () => true;
   walk.guard(entry?.secrets, value);
-  return {
-    walk,
-    value: walk.run(() =>
-      entry ? walk.here(entry.node, value) : undeclaredWriter(call.plan).encode(value, walk),
-    ),
-  };
+  const write = (): unknown =>
+    entry ? walk.here(entry.node, value) : undeclaredWriter(call.plan).encode(value, walk);
+  return { walk, value: walk.run(write) };
 }
 
 function inForm(form: Form, walked: Walked): unknown {
@@ -92,6 +89,8 @@ function encodeFast(
   entry: Entry | undefined,
   awaits: boolean = false,
 ): unknown {
+  if (form === 'text' && call.settings.bson)
+    throw new DefinitionError('A Mongo mapper writes BSON values, which have no JSON text. Use serialize.');
   writeClock.now = undefined;
   if (entry === undefined && form === 'text') return wrapperText(call, value, awaits);
   if (awaits && entry?.holdsPromises) return FAIL;
@@ -104,14 +103,31 @@ function withInstances(value: unknown): unknown {
   return isList(value) ? Array.from(value, unwrapRelation) : unwrapRelation(value);
 }
 
-function write(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
+/** `as: undefined` is refused: it is what a circular import gives, and writing unfiltered could leak. */
+export function declaredEntry(call: Call, options: { readonly as?: unknown } | undefined): Entry | undefined {
+  return options !== undefined && 'as' in options ? call.entry(options.as) : undefined;
+}
+
+/** The outside value, or its JSON text. With no declared type, each model in it is written as its own class. */
+export function serialize(
+  call: Call,
+  given: unknown,
+  declared: Entry | undefined,
+  form: Form = 'encode',
+): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
   const fast = encodeFast(call, form, value, entry);
   return fast === FAIL ? inForm(form, encodePlainly(call, entry, value)) : fast;
 }
 
-function writeMaybeAsync(call: Call, form: Form, given: unknown, declared: Entry | undefined): unknown {
+/** As `serialize`, but a promise if the value holds one. */
+export function serializeMaybeAsync(
+  call: Call,
+  given: unknown,
+  declared: Entry | undefined,
+  form: Form = 'encode',
+): unknown {
   const value = withInstances(given);
   const entry = declared ?? evidentEntry(call, value);
   const fast = encodeFast(call, form, value, entry, true);
@@ -125,51 +141,9 @@ function writeMaybeAsync(call: Call, form: Form, given: unknown, declared: Entry
   return round();
 }
 
-function requireText(call: Call): void {
-  if (call.settings.bson)
-    throw new DefinitionError('A Mongo mapper writes BSON values, which have no JSON text. Use serialize.');
-}
-
-/** `as: undefined` is refused: it is what a circular import gives, and writing unfiltered could leak. */
-export function declaredEntry(call: Call, options: { readonly as?: unknown } | undefined): Entry | undefined {
-  return options !== undefined && 'as' in options ? call.entry(options.as) : undefined;
-}
-
-/** The outside value. With no declared type, each model in it is written as its own class. */
-export function serialize(call: Call, value: unknown, declared: Entry | undefined): unknown {
-  return write(call, 'encode', value, declared);
-}
-
 /** Leaves out the required fields that are absent, as a request's read-only id is. For logs and errors, which must not fail in their turn. */
 export function serializeWhatIsThere(call: Call, value: unknown): unknown {
   const entry = evidentEntry(call, value);
   const fast = encodeFast(call, 'encode', value, entry);
   return fast === FAIL ? inForm('encode', encodePlainly(call, entry, value, undefined, true)) : fast;
-}
-
-/** The JSON text of what `serialize` gives. */
-export function stringify(call: Call, value: unknown, declared: Entry | undefined): string {
-  requireText(call);
-  return write(call, 'text', value, declared) as string;
-}
-
-/** The JSON text, if generated code can write all of it at once. */
-export function generatedText(call: Call, given: unknown, declared: Entry | undefined): string | undefined {
-  const text = encodeFast(call, 'text', withInstances(given), declared, true);
-  return text === FAIL ? undefined : (text as string);
-}
-
-/** A promise only if the value holds one. */
-export function serializeMaybeAsync(call: Call, value: unknown, declared: Entry | undefined): unknown {
-  return writeMaybeAsync(call, 'encode', value, declared);
-}
-
-/** A promise only if the value holds one. */
-export function stringifyMaybeAsync(
-  call: Call,
-  value: unknown,
-  declared: Entry | undefined,
-): string | Promise<string> {
-  requireText(call);
-  return writeMaybeAsync(call, 'text', value, declared) as string | Promise<string>;
 }

@@ -22,10 +22,14 @@ export function listClass(type: Class): void {
   for (const watcher of list.watchers) watcher(type);
 }
 
-/** The listed classes that are still alive. */
-export function listedClasses(): Class[] {
+/** Every model of the process so far that is still alive. */
+export function modelClasses(): Class[] {
   return [...list.references].flatMap((reference) => reference.deref() ?? []);
 }
 
-/** Told of each class that is listed from now on. */
-export const classWatchers: Set<(type: Class) => void> = list.watchers;
+/** Calls `watcher` with each model class, those that are defined later too, until the function that it gives is called. */
+export function watchModelClasses(watcher: (type: Class) => void): () => void {
+  modelClasses().forEach(watcher);
+  list.watchers.add(watcher);
+  return () => list.watchers.delete(watcher);
+}

@@ -109,18 +109,18 @@ export interface FieldRecord {
   /** Whether `@Field` is among them. */
   hasField: boolean;
   /** Boxed, so that a type that is undefined through a circular import is told from none given. */
-  type: { readonly given: unknown } | undefined;
-  enum: { readonly type: unknown; readonly each: boolean } | undefined;
+  type?: { readonly given: unknown };
+  enum?: { readonly type: unknown; readonly each: boolean };
   /** Where the compiler's type metadata is, for a legacy decorator. */
-  prototype: object | undefined;
-  docs: FieldOptions | undefined;
-  optional: OptionalRecord | undefined;
-  ruled: RulesRecord | undefined;
-  nullable: boolean | undefined;
-  coerce: boolean | undefined;
-  timestamp: Timestamp | undefined;
+  prototype?: object;
+  docs?: FieldOptions;
+  optional?: OptionalRecord;
+  ruled?: RulesRecord;
+  nullable?: boolean;
+  coerce?: boolean;
+  timestamp?: Timestamp;
   /** The naming of the class that an intersection took this field from. */
-  namings: readonly Scoped<NamingStrategy>[] | undefined;
+  namings?: readonly Scoped<NamingStrategy>[];
 
   /** What is wrong with the arguments of its decorators. */
   faults: readonly string[];
@@ -182,16 +182,6 @@ export function newFieldRecord(): FieldRecord {
   return {
     declared: false,
     hasField: false,
-    type: undefined,
-    enum: undefined,
-    prototype: undefined,
-    docs: undefined,
-    optional: undefined,
-    ruled: undefined,
-    nullable: undefined,
-    coerce: undefined,
-    timestamp: undefined,
-    namings: undefined,
     faults: NONE,
     indexes: NONE,
     views: NONE,
@@ -208,19 +198,6 @@ export function newFieldRecord(): FieldRecord {
     source: NONE,
   };
 }
-
-/** Puts a decorator's entry into one of a property's lists. Decorators are applied from the bottom up, so it goes first. */
-export function note<List extends ListName>(
-  record: FieldRecord,
-  list: List,
-  entry: FieldRecord[List][number],
-): void {
-  (record[list] as readonly unknown[]) = [entry, ...record[list]];
-}
-
-type ListName = {
-  [K in keyof FieldRecord]: FieldRecord[K] extends readonly unknown[] ? K : never;
-}[keyof FieldRecord];
 
 /** What a decorator said, with the representations that its option `in` names. */
 export function scoped<T>(value: T, options: ScopeOption | undefined): Scoped<T> {

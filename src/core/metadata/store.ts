@@ -8,11 +8,7 @@ import type { ClassRecord } from './records.js';
 const METADATA = (Symbol as unknown as { metadata: symbol }).metadata;
 
 /** Records are keyed by the class, or by its metadata object, since a standard field decorator never sees its class. */
-export const store: {
-  readonly records: WeakMap<object, ClassRecord>;
-  revision: number;
-  hasOutputs?: boolean;
-} = processWide('metadata.1', () => ({
+export const store = processWide('metadata.1', () => ({
   records: new WeakMap<object, ClassRecord>(),
   revision: 0,
 }));

@@ -1,18 +1,11 @@
-import { classWatchers, listClass, listedClasses } from '../metadata/class-list.js';
-import { ownRecord, store } from '../metadata/store.js';
+import { listClass } from '../metadata/class-list.js';
+import { ownRecord } from '../metadata/store.js';
 import { isVisible } from '../models/model.js';
 import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
-/** Calls `watcher` with each model class, those that are defined later too, until the function that it gives is called. */
-export function watchModelClasses(watcher: (type: Class) => void): () => void {
-  listedClasses().forEach(watcher);
-  classWatchers.add(watcher);
-  return () => {
-    classWatchers.delete(watcher);
-  };
-}
+export { modelClasses, watchModelClasses } from '../metadata/class-list.js';
 
 /** Lists the class and those of its ancestors that have decorators. With standard decorators on fields alone, nothing else has. */
 export function listModelsIn(type: Class): void {
@@ -35,14 +28,4 @@ export function hiddenPropertiesOf(type: Class, shown: readonly string[]): strin
     ([, { views }]) => !isVisible({ isWritten: true, views }, shown),
   );
   return [...secretPropertiesOf(type), ...unseen.map(([property]) => property)];
-}
-
-/** Every model of the process so far. */
-export function modelClasses(): Class[] {
-  return listedClasses();
-}
-
-/** Whether any model has an `@Output`. A subclass or a reference can bring one where no declared type shows it. */
-export function isAnyOutputDeclared(): boolean {
-  return store.hasOutputs === true;
 }

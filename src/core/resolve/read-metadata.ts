@@ -20,13 +20,10 @@ export function isModel(type: unknown): type is ModelClass {
 
 /** The records of a class and its ancestors, nearest first. */
 export function recordsOf(type: Class): ClassRecord[] {
-  const records: ClassRecord[] = [];
-  lineageOf(type).forEach((each) => {
-    const record = ownRecord(each);
-    if (record === undefined) return;
-    record.used = true;
-    records.push(record);
-  });
+  const records = lineageOf(type)
+    .map(ownRecord)
+    .filter((record) => record !== undefined);
+  for (const record of records) record.used = true;
   return records;
 }
 

@@ -18,7 +18,7 @@ import { js, sourceOf } from '../../../src/core/compile/code.js';
 import type { Mode } from '../../../src/core/compile/emitter.js';
 import { Scanner } from '../../../src/core/json/scanner.js';
 import { Call } from '../../../src/core/mapper/call.js';
-import { generatedText } from '../../../src/core/mapper/write.js';
+import { wrapperText } from '../../../src/core/mapper/write.js';
 import { MODEL_READER } from '../../../src/core/models/emit/emit-object-in.js';
 import { MODEL_WRITERS } from '../../../src/core/models/emit/emit-object-out.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
@@ -225,7 +225,7 @@ describe('generated code', () => {
         // An async write first learns that the outputs give no promises.
         const usual = { ...envelope, 'é"': 'é"' };
         expect(await fast!.stringifyAsync(usual)).toBe(plain!.stringify(usual));
-        expect(generatedText(new Call({ ...DEFAULTS, compile: true }), usual, undefined)).toBe(
+        expect(wrapperText(new Call({ ...DEFAULTS, compile: true }), usual, true)).toBe(
           plain!.stringify(usual),
         );
       }),

@@ -21,8 +21,9 @@ export function checkNoSharedKeys(name: string, fields: readonly Field[], scope:
         const other = owners.get(id);
         if (other && other.field.property !== field.property && !(other.isParent && isParent)) {
           const key = formatPath(path.slice(0, length));
-          scope.at(`${name}.${field.property}`, () =>
-            scope.fault(`shares the key ${key} with ${other.field.property}. Rename one of them.`),
+          scope.session.fault(
+            `shares the key ${key} with ${other.field.property}. Rename one of them.`,
+            `${name}.${field.property}`,
           );
         }
         owners.set(id, { field, isParent });
@@ -36,8 +37,9 @@ export function checkStorableKeys(name: string, fields: readonly Field[], scope:
   for (const { property, paths } of fields) {
     const key = paths[0]?.find((each) => !isWellFormed(each));
     if (key !== undefined)
-      scope.at(`${name}.${property}`, () =>
-        scope.fault(`BSON cannot hold the key ${JSON.stringify(key)}. Give it a @Rename for 'mongo'.`),
+      scope.session.fault(
+        `BSON cannot hold the key ${JSON.stringify(key)}. Give it a @Rename for 'mongo'.`,
+        `${name}.${property}`,
       );
   }
 }
@@ -47,10 +49,9 @@ export function checkDecorators(type: Class, scope: ModelScope): void {
   for (const fault of gather(recordsOf(type), ({ faults }) => faults)) scope.fault(fault);
   if (extendsMappedType(type)) scope.fault(MAPPED_TYPE_FAULT);
   for (const property of withNestOptional(type)) {
-    scope.at(`${type.name}.${property}`, () =>
-      scope.fault(
-        'has the Optional of @nestjs/common, which is for injection. Import Optional from strict-mapper.',
-      ),
+    scope.session.fault(
+      'has the Optional of @nestjs/common, which is for injection. Import Optional from strict-mapper.',
+      `${type.name}.${property}`,
     );
   }
 }

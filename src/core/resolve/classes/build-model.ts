@@ -22,7 +22,7 @@ import {
   checkStorableKeys,
 } from '../checks/model-checks.js';
 import { creationOf } from '../creators.js';
-import { buildField, type Built, type Owner } from '../fields/build-field.js';
+import { buildField, type Owner } from '../fields/build-field.js';
 import { omissionsOf } from '../fields/field-hooks.js';
 import { restrictionsOf, secretNamesOf } from '../fields/restrictions.js';
 import { listModelsIn } from '../model-classes.js';
@@ -66,22 +66,14 @@ function namingOf(
 }
 
 function indexesOf(type: Class): Model['indexes'] {
-  const all: DeclaredIndex[] = [];
-  fieldRecordsOf(type).forEach(({ indexes }, property) => {
-    for (const options of indexes) all.push({ keys: { [property]: 1 }, options });
-  });
-  for (const { indexes = [] } of recordsOf(type).reverse()) all.push(...indexes);
-  return all;
+  const ofFields = gather([...fieldRecordsOf(type)], ([property, { indexes }]) =>
+    indexes.map((options): DeclaredIndex => ({ keys: { [property]: 1 }, options })),
+  );
+  return [...ofFields, ...gather(recordsOf(type).reverse(), ({ indexes = [] }) => indexes)];
 }
 
 /** Settles inheritance, names, scopes and defaults for one class. No later stage reads metadata. */
-export function buildModel(
-  type: Class,
-  node: TypeNode,
-  placement: Placement,
-  scope: ModelScope,
-  flatten: (node: TypeNode, spread: NonNullable<Placement['spread']>) => TypeNode,
-): Model {
+export function buildModel(type: Class, node: TypeNode, placement: Placement, scope: ModelScope): Model {
   const { representation } = scope;
   const { name } = type;
   const { tags, spread } = placement;
@@ -95,12 +87,11 @@ export function buildModel(
     naming,
     prefix: spread?.prefix ?? '',
     omissions: omissionsOf(recordsOf(type), representation),
-    flatten: (node, prefix) => flatten(node, { prefix, naming, through: [...(spread?.through ?? []), type] }),
+    through: [...(spread?.through ?? []), type],
   };
-  const built: Built[] = [];
-  fieldRecordsOf(type).forEach((record, property) => {
-    built.push(scope.at(`${name}.${property}`, () => buildField(property, record, owner, scope)));
-  });
+  const built = Array.from(fieldRecordsOf(type), ([property, record]) =>
+    scope.session.at(`${name}.${property}`, () => buildField(property, record, owner, scope)),
+  );
   const fields = tags.reduceRight(
     (all, tag) => withTag(all, tag, scope),
     gather(built, (each) => each.fields),
@@ -109,8 +100,8 @@ export function buildModel(
   if (representation.bson) checkStorableKeys(name, fields, scope);
   const rests = built.map((each) => each.rest).filter((each) => each !== undefined);
   const sources = built.map((each) => each.source).filter((each) => each !== undefined);
-  const rest = rests[0];
-  const source = sources[0];
+  const [rest] = rests;
+  const [source] = sources;
   checkOneCatchallOfEachKind(rests, sources, scope);
   if (spread) checkFlattenedHasNoCatchall(rest ?? source, scope);
   const restrictions = new WeakMap<Class, Restrictions>();

@@ -1,5 +1,6 @@
 import type { SubtypesRecord } from '../../metadata/records.js';
 import { ownRecord } from '../../metadata/store.js';
+import type { Model } from '../../models/model.js';
 import { newObjectNode } from '../../models/nodes/new-object-node.js';
 import type { ObjectNode } from '../../models/object-node.js';
 import type { TypeNode } from '../../types/node.js';
@@ -8,12 +9,10 @@ import type { TaggedSpec } from '../../types/unions/tagged.js';
 import { cached } from '../../values/cache.js';
 import { lineageOf } from '../../values/lineage.js';
 import type { Class } from '../../values/shapes.js';
+import { spreaders } from '../fields/build-field.js';
 import type { ModelScope, Placement } from '../model-scope.js';
 import { classChecksOf, isModel, unknownKeyRuleOf } from '../read-metadata.js';
 import { buildModel } from './build-model.js';
-
-/** How to make a model's node again for a place in a parent. */
-const spreaders = new WeakMap<TypeNode, (spread: NonNullable<Placement['spread']>) => TypeNode>();
 
 /** Makes the nodes of classes, in one scope: one for each class and each set of tags that it carries. */
 export class ClassNodes {
@@ -54,43 +53,26 @@ export class ClassNodes {
   fieldsOf(type: Class, placement: Placement = { tags: [] }): TypeNode {
     const { scope } = this;
     const make = (): TypeNode => {
+      const build = (): Model => buildModel(type, node, placement, scope);
       const node: ObjectNode = newObjectNode(
         this.nameOf(type),
         type,
-        () =>
-          scope.at(type.name, () =>
-            buildModel(type, node, placement, scope, (inner, spread) => this.flatten(inner, spread)),
-          ),
+        () => scope.session.at(type.name, build),
         (tag) => this.fieldsOf(type, { tags: [tag, ...placement.tags.filter(({ key }) => key !== tag.key)] }),
       );
-      scope.complete(node);
+      scope.session.queue(() => node.model());
       const checks = scope.runsRules ? classChecksOf(type) : [];
       const ruled = checks[0]?.applier.withChecks(node, checks) ?? node;
       spreaders.set(ruled, (spread) => this.fieldsOf(type, { tags: [], spread }));
       return ruled;
     };
-    return placement.spread
-      ? make()
-      : cached(
-          cached(this.plain, type, () => new Map()),
-          JSON.stringify(placement.tags),
-          make,
-        );
+    if (placement.spread) return make();
+    const byTags = cached(this.plain, type, () => new Map());
+    return cached(byTags, JSON.stringify(placement.tags), make);
   }
 
   private nameOf(type: Class): string {
     return (ownRecord(type)?.description?.name ?? type.name) + this.suffix;
-  }
-
-  private flatten(node: TypeNode, spread: NonNullable<Placement['spread']>): TypeNode {
-    const spreader = spreaders.get(node);
-    if (spreader === undefined)
-      return this.scope.fault(
-        `only a model without subtypes can be flattened, and ${node.name} is not one. Remove @Flatten.`,
-      );
-    if (node.classes?.().some((type) => spread.through.includes(type)))
-      return this.scope.fault('is flattened into itself. Remove @Flatten.');
-    return spreader(spread);
   }
 
   private specOf(base: Class, { tag, content }: SubtypesRecord): TaggedSpec {
@@ -109,20 +91,13 @@ export class ClassNodes {
         : scope.resolve(listed);
     };
     return cached(this.hierarchies, base, () =>
-      scope.at(base.name, () => {
+      scope.session.at(base.name, () => {
         for (const fault of ownRecord(base)?.faults ?? []) scope.fault(fault);
         const entries = Object.entries(subtypes.cases()).map(([name, type]) => [name, caseOf(type)] as const);
         const fallback = subtypes.fallback === undefined ? undefined : caseOf(subtypes.fallback);
-        return subtypes.taggedNode(
-          entries,
-          {
-            ...this.specOf(base, subtypes),
-            name: this.nameOf(base),
-            description: ownRecord(base)?.description?.description,
-            fallback,
-          },
-          scope,
-        );
+        const description = ownRecord(base)?.description?.description;
+        const spec = { ...this.specOf(base, subtypes), name: this.nameOf(base), description, fallback };
+        return subtypes.taggedNode(entries, spec, scope);
       }),
     );
   }

@@ -20,7 +20,7 @@ import {
   checkTimestampIsDate,
 } from '../checks/field-checks.js';
 import { isComputed } from '../creators.js';
-import type { ModelScope } from '../model-scope.js';
+import type { ModelScope, Placement } from '../model-scope.js';
 import { isPlaceholder } from '../placeholder.js';
 import { applicable, type Representation } from '../representation.js';
 import { fieldHooks } from './field-hooks.js';
@@ -36,8 +36,8 @@ export interface Owner {
   readonly prefix: string;
   /** The `@OmitIf` of the class, which hold for each of its fields. */
   readonly omissions: readonly Omission[];
-  /** The node of a model, rebuilt with its keys standing in this class. */
-  flatten(node: TypeNode, prefix: string): TypeNode;
+  /** The class itself, and those that it is flattened into. */
+  readonly through: readonly unknown[];
 }
 
 /** What one property comes to in a representation. Each part may be empty. */
@@ -64,6 +64,9 @@ interface Draft {
 }
 
 type Paths = Field['paths'];
+
+/** How to make a model's node again for a place in a parent. */
+export const spreaders = new WeakMap<TypeNode, (spread: Placement['spread']) => TypeNode>();
 
 const NOTHING: Built = { fields: [] };
 const API = { name: 'json', storage: false };
@@ -143,15 +146,10 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
   const { ruled } = record;
   const conditions = access.isRead && scope.runsRules ? ruled?.applier.conditionsOf(base, ruled) : undefined;
   const { hooks, outputNode } = fieldHooks(owner.omissions, record, base, scope);
-  // Spreading the parts would take several times as long, for each field of an app that is starting.
   return {
     property,
     node,
-    isRead: access.isRead,
-    isWritten: access.isWritten,
-    views: access.views,
-    isSecret: access.isSecret,
-    isGuarded: access.isGuarded,
+    ...access,
     paths,
     spread,
     isOptional: mayBeAbsent(draft, spread),
@@ -172,7 +170,8 @@ function partsModel(draft: Draft, { parts }: Combination): Model {
   const fields = Object.entries(parts).map(([part, type]) =>
     plainField(part, draft.scope.resolve(type), namedPath(part, draft)),
   );
-  const none = {
+  return {
+    name: draft.place,
     type: undefined,
     creator: undefined,
     blank: undefined,
@@ -184,10 +183,6 @@ function partsModel(draft: Draft, { parts }: Combination): Model {
     rest: undefined,
     source: undefined,
     unstorable: undefined,
-  };
-  return {
-    ...none,
-    name: draft.place,
     fields,
     keys: keyTreeOf(fields),
     isFlat: true,
@@ -226,10 +221,22 @@ function buildCombined(draft: Draft, combination: Combination, paths: Paths): Bu
   return { fields: [input, output], ...(scope.representation.storage && { unstorable }) };
 }
 
+/** The node of a model, rebuilt with its keys standing in the owner. */
+function flattened(node: TypeNode, prefix: string, { owner, scope }: Draft): TypeNode {
+  const { naming, through } = owner;
+  const spreader = spreaders.get(node);
+  if (spreader === undefined)
+    return scope.fault(
+      `only a model without subtypes can be flattened, and ${node.name} is not one. Remove @Flatten.`,
+    );
+  if (node.classes?.().some((type) => through.includes(type)))
+    return scope.fault('is flattened into itself. Remove @Flatten.');
+  return spreader({ prefix: owner.prefix + prefix, naming, through });
+}
+
 function buildFlattened(draft: Draft, prefix: string): Built {
-  const { property, record, owner, scope } = draft;
-  const type = declaredType(property, record, scope);
-  const node = isPlaceholder(type) ? type : owner.flatten(type, owner.prefix + prefix);
+  const type = declaredType(draft.property, draft.record, draft.scope);
+  const node = isPlaceholder(type) ? type : flattened(type, prefix, draft);
   return isPlaceholder(node) ? NOTHING : { fields: [fieldOf(draft, node, [], modelOf(node))] };
 }
 
@@ -244,31 +251,19 @@ function buildKeyed(draft: Draft, paths: Paths): Built {
   return { fields: [field], unstorable };
 }
 
-/** What a field is built from. There is nothing if this representation lacks it, or a decorator has wrong arguments. */
-function draftOf(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Draft | undefined {
+/** Turns the decorators of one property into a catch-all, or into a combined, a flattened or a keyed field. */
+export function buildField(property: string, record: FieldRecord, owner: Owner, outer: ModelScope): Built {
   const { representation } = outer;
   // Any other fault of the property may only follow from these, so none is looked for.
   record.faults.forEach((fault) => outer.fault(fault));
-  if (record.faults.length > 0 || !isPresent(record, representation)) return undefined;
+  if (record.faults.length > 0 || !isPresent(record, representation)) return NOTHING;
   const computes = isComputed(owner.type, property);
-  if (computes && representation.storage) return undefined;
-  return {
-    property,
-    record,
-    owner,
-    scope: record.coerce ? outer.coercing() : outer,
-    place: `${owner.type.name}.${property}`,
-    computes,
-    access: accessOf(record, computes, representation),
-  };
-}
+  if (computes && representation.storage) return NOTHING;
 
-/** Turns the decorators of one property into a catch-all, or into a combined, a flattened or a keyed field. */
-export function buildField(property: string, record: FieldRecord, owner: Owner, scope: ModelScope): Built {
-  const { representation } = scope;
-  const draft = draftOf(property, record, owner, scope);
-  if (draft === undefined) return NOTHING;
-  checkIsReadOrWritten(draft.access, scope);
+  const scope = record.coerce ? outer.coercing() : outer;
+  const access = accessOf(record, computes, representation);
+  const draft = { property, record, owner, scope, place: `${owner.type.name}.${property}`, computes, access };
+  checkIsReadOrWritten(access, scope);
 
   const catchall = buildCatchall(draft);
   if (catchall) return catchall;

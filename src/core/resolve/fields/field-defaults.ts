@@ -62,8 +62,8 @@ export function copiesOf(
  * result is what gets checked.
  */
 export function defaultMaker(
-  node: TypeNode,
   fallback: unknown,
+  node: TypeNode,
   place: string,
   isSecret: boolean,
   scope: Scope,

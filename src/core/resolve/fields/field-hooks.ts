@@ -27,11 +27,7 @@ export function hooksFrom(
   const run = applicable(record.outputs, representation, 'api')[0]?.run;
   const omitIf = [...applicable(record.omitIf, representation, 'api'), ...ofClass];
   if (run === undefined && omitIf.length === 0) return undefined;
-  return {
-    omitIf,
-    isOwnOmission: omitIf.length > ofClass.length,
-    output: run && ((self, context) => run(self, context)),
-  };
+  return { omitIf, isOwnOmission: omitIf.length > ofClass.length, output: run };
 }
 
 /** Whether a value of this type may have keys that no model declares. */
@@ -64,12 +60,10 @@ export function fieldHooks(
   const { run, maskedOutput } = output;
   let chosen: Hooks['output'];
   // `{ ...self }` fits only an open type. Whether this one is cannot be asked until its models have been built.
-  const masked: Hooks['output'] = (self, context, view) =>
-    (chosen ??= isOpen(node) ? maskedOutput(run, scope) : (own, given): unknown => run(own, given))(
-      self,
-      context,
-      view,
-    );
+  const masked: Hooks['output'] = (self, context, view) => {
+    chosen ??= isOpen(node) ? maskedOutput(run, scope) : run;
+    return chosen(self, context, view);
+  };
   return { hooks: { ...hooks, output: masked }, outputNode: record.nullable ? nullableNode(node) : node };
 }
 

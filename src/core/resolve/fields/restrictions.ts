@@ -77,14 +77,10 @@ export function restrictionsOf(
   representation: Representation,
   reserved: KeyTree,
 ): Restrictions {
-  if (representation.storage)
-    return {
-      hides: new Map(),
-      hidesAnew: new Map(),
-      hooks: new Map(),
-      reserved,
-      adds: addedBy(real, type, representation),
-    };
+  if (representation.storage) {
+    const adds = addedBy(real, type, representation);
+    return { hides: new Map(), hidesAnew: new Map(), hooks: new Map(), reserved, adds };
+  }
   const hides = new Map(
     [...fieldRecordsOf(real)]
       .map(([property, record]) => [property, visibilityOf(record, representation)] as const)

@@ -12,7 +12,7 @@ import { TypeScope } from './type-scope.js';
 export interface Root {
   readonly node: TypeNode;
   readonly isAsync: boolean;
-  /** Whether an `@Output` runs anywhere in it, which may give a promise and is given the context. */
+  /** Whether an `@Output` runs anywhere in it, which may give a promise. */
   readonly hasOutputs: boolean;
   /** The names of the type's write-only fields, if it has any at any depth. */
   readonly secrets: Secrets | undefined;
@@ -27,11 +27,12 @@ function mayOutput(node: TypeNode): boolean {
 /** Builds and keeps the models of one representation. */
 export class Resolver {
   private readonly roots: WeakMap<TypeNode, Root> = new WeakMap();
-  private session: Session = new Session();
+  /** The round of resolving that is under way. */
+  session: Session = new Session();
   private scope: TypeScope;
 
   constructor(private readonly representation: Representation) {
-    this.scope = this.newScope();
+    this.scope = new TypeScope(this, this.representation);
   }
 
   /** Resolves a type and all that it refers to, or throws with every fault among them. */
@@ -57,18 +58,10 @@ export class Resolver {
       });
     } catch (error) {
       // Half-built nodes must not be found by the next call.
-      this.scope = this.newScope();
+      this.scope = new TypeScope(this, this.representation);
       throw error;
     } finally {
       this.session = outer;
     }
-  }
-
-  private newScope(): TypeScope {
-    return new TypeScope({
-      representation: this.representation,
-      session: () => this.session,
-      rootOf: (type) => this.root(type).node,
-    });
   }
 }

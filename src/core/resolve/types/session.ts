@@ -5,10 +5,11 @@ export class Session {
   private readonly tasks: (() => unknown)[] = [];
   private readonly checks: (() => void)[] = [];
 
-  fault(message: string): void {
-    this.faults.push(this.place === undefined ? message : `${this.place}: ${message}`);
+  fault(message: string, place: string | undefined = this.place): void {
+    this.faults.push(place === undefined ? message : `${place}: ${message}`);
   }
 
+  /** Runs `step` with its faults attributed to `place`, such as `User.email`. */
   at<T>(place: string | undefined, step: () => T): T {
     const outer = this.place;
     this.place = place;
@@ -19,6 +20,7 @@ export class Session {
     }
   }
 
+  /** Has a model built before this round ends. */
   queue(task: () => unknown): void {
     this.tasks.push(task);
   }

@@ -1,5 +1,4 @@
 import { kindOf } from '../../issues/received.js';
-import { modelOf, type ObjectNode } from '../../models/object-node.js';
 import { listNode } from '../../types/collections/list.js';
 import type { TypeNode } from '../../types/node.js';
 import { bigintNode } from '../../types/scalars/bigint.js';
@@ -24,6 +23,7 @@ import { isPlaceholder, PLACEHOLDER } from '../placeholder.js';
 import { isModel } from '../read-metadata.js';
 import type { Representation } from '../representation.js';
 import { forwardNode } from './forward-node.js';
+import type { Resolver } from './resolver.js';
 import type { Session } from './session.js';
 
 const BUILT_INS = new Map<unknown, (scope: Scope) => TypeNode>([
@@ -49,13 +49,6 @@ const ANY_FILE = file();
 /** A generic model that keeps passing itself a larger argument would never be complete. */
 const LONGEST_GENERIC_NAME = 400;
 
-/** What the scopes of one representation share. */
-export interface Shared {
-  readonly representation: Representation;
-  session(): Session;
-  rootOf(type: Class): TypeNode;
-}
-
 /** Turns types into nodes, each once. */
 export class TypeScope implements ModelScope {
   private readonly nodes: WeakMap<object, TypeNode> = new WeakMap();
@@ -69,9 +62,9 @@ export class TypeScope implements ModelScope {
   private readonly base: TypeScope;
 
   constructor(
-    private readonly shared: Shared,
-    readonly coerce: boolean = shared.representation.coerce,
-    readonly bson: Bson | undefined = shared.representation.bson,
+    private readonly resolver: Resolver,
+    readonly representation: Representation,
+    readonly coerce: boolean = representation.coerce,
     readonly typeArguments: readonly TypeNode[] = [],
     base?: TypeScope,
   ) {
@@ -80,8 +73,12 @@ export class TypeScope implements ModelScope {
     this.classes = new ClassNodes(this, names.length === 0 ? '' : `Of${names.join('And')}`);
   }
 
-  get representation(): Representation {
-    return this.shared.representation;
+  get session(): Session {
+    return this.resolver.session;
+  }
+
+  get bson(): Bson | undefined {
+    return this.representation.bson;
   }
 
   get isStorage(): boolean {
@@ -93,7 +90,7 @@ export class TypeScope implements ModelScope {
   }
 
   rootOf(type: Class): TypeNode {
-    return this.shared.rootOf(type);
+    return this.resolver.root(type).node;
   }
 
   referent(type: unknown): Referent | undefined {
@@ -120,20 +117,12 @@ export class TypeScope implements ModelScope {
   }
 
   resolveKey(type: unknown): TypeNode {
-    const textual = { ...this.shared, representation: { ...this.representation, bson: undefined } };
-    return (this.keyScope ??= new TypeScope(textual, true, undefined, this.typeArguments, this.base)).resolve(
-      type,
-    );
+    this.keyScope ??= this.forText({ ...this.representation, bson: undefined });
+    return this.keyScope.resolve(type);
   }
 
   coercing(): ModelScope {
-    return (this.coercingScope ??= new TypeScope(
-      this.shared,
-      true,
-      this.bson,
-      this.typeArguments,
-      this.base,
-    ));
+    return (this.coercingScope ??= this.forText(this.representation));
   }
 
   generic(model: unknown, typeArguments: readonly unknown[]): TypeNode {
@@ -144,14 +133,11 @@ export class TypeScope implements ModelScope {
     const nodes = typeArguments.map((type) => this.resolve(type));
     if (nodes.some(({ name }) => name.length > LONGEST_GENERIC_NAME))
       return this.fault('passes itself an ever larger type argument. Pass t.param(0) as it is.');
-    const { base } = this;
+    const { resolver, base } = this;
+    const extend = (outer: TypeScope, node: TypeNode): TypeScope =>
+      new TypeScope(resolver, base.representation, base.coerce, [...outer.typeArguments, node], base);
     const scope = nodes.reduce(
-      (outer, node) =>
-        cached(
-          outer.withArgument,
-          node,
-          () => new TypeScope(this.shared, base.coerce, base.bson, [...outer.typeArguments, node], base),
-        ),
+      (outer, node) => cached(outer.withArgument, node, () => extend(outer, node)),
       base,
     );
     return scope.classes.nodeOf(model);
@@ -162,20 +148,16 @@ export class TypeScope implements ModelScope {
   }
 
   fault(message: string): TypeNode {
-    this.shared.session().fault(message);
+    this.session.fault(message);
     return PLACEHOLDER;
   }
 
-  at<T>(place: string, step: () => T): T {
-    return this.shared.session().at(place, step);
-  }
-
   later(check: () => void): void {
-    this.shared.session().later(check);
+    this.session.later(check);
   }
 
-  complete(node: ObjectNode): void {
-    this.shared.session().queue(() => modelOf(node));
+  private forText(representation: Representation): TypeScope {
+    return new TypeScope(this.resolver, representation, true, this.typeArguments, this.base);
   }
 
   private resolveFunction(type: Class): TypeNode {

@@ -16,8 +16,8 @@ function recordFrom(decorators: readonly unknown[]): FieldRecord {
 /** The node of a `t.with`. */
 function ruledType(type: unknown, decorators: readonly unknown[], scope: Scope): TypeNode {
   const isRule = (decorator: unknown): boolean => {
-    const { ruled, coerce, faults } =
-      typeof decorator === 'function' ? recordFrom([decorator]) : newFieldRecord();
+    if (typeof decorator !== 'function') return false;
+    const { ruled, coerce, faults } = recordFrom([decorator]);
     return (ruled?.rules.length ?? 0) + faults.length > 0 || coerce === true;
   };
   if (!decorators.every(isRule))

@@ -9,7 +9,8 @@ export interface Code {
 
 const codeOf = (source: string): Code => ({ source }) as Code;
 
-type Hole = Code | string | number | boolean | null;
+/** What code can be built from. */
+export type Hole = Code | string | number | boolean | null;
 
 /** The JavaScript for a piece of code, or the literal for a value. */
 export function sourceOf(hole: Hole): string {
@@ -44,6 +45,11 @@ export function allOf(...tests: readonly (Code | true)[]): Code {
     tests.filter((test) => test !== true),
     js` && `,
   );
+}
+
+/** The test that one of these holds. */
+export function anyOf(tests: readonly Code[]): Code {
+  return tests.length === 0 ? js`false` : join(tests, js` || `);
 }
 
 /** JSON text in the making: strings stand for themselves, and code for the string that it computes. */

@@ -18,20 +18,13 @@ export type Choice = (
 /** The two writers of a type that only passes each value on to one of its parts. */
 export function writersFrom(node: Compilable, choose: Choice): Pick<Emitters, 'emitEncode' | 'emitText'> {
   return {
-    emitEncode: (emitter, input) =>
-      choose(
-        emitter,
-        input,
-        (part) => emitter.encode(part, input),
-        () => emitter.plainly('encode', node, input),
-      ),
-    emitText: (emitter, input) => [
-      choose(
-        emitter,
-        input,
-        (part) => concat(emitter.text(part, input)),
-        () => emitter.plainText(node, input),
-      ),
-    ],
+    emitEncode(emitter, input) {
+      const write = (part: Compilable): Code => emitter.encode(part, input);
+      return choose(emitter, input, write, () => emitter.plainly('encode', node, input));
+    },
+    emitText(emitter, input) {
+      const write = (part: Compilable): Code => concat(emitter.text(part, input));
+      return [choose(emitter, input, write, () => emitter.plainText(node, input))];
+    },
   };
 }

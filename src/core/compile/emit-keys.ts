@@ -4,6 +4,7 @@ import { skipValue } from '../json/read/skip-value.js';
 import { skipColon } from '../json/structure.js';
 import { js, type Code } from './code.js';
 import { emitMatch } from './emit-match.js';
+import { emitMembers } from './emit-members.js';
 import type { Emitter } from './emitter.js';
 
 /** What to do with the members of an object whose keys are mostly known. Each function starts at a value, and must leave `p` after it. */
@@ -27,7 +28,7 @@ export function emitSkip(
 }
 
 /** Writes the loop over the members of the object at `p`. */
-export function emitKeys(emitter: Emitter, loop: (body: () => void) => void, reader: KeyReader): void {
+export function emitKeys(emitter: Emitter, reader: KeyReader): void {
   const { keys, others, isLookahead = false } = reader;
   const seen = Array.from({ length: isLookahead ? 0 : Math.ceil(keys.length / KEYS_IN_WORD) }, () =>
     emitter.local(js`0`),
@@ -37,7 +38,7 @@ export function emitKeys(emitter: Emitter, loop: (body: () => void) => void, rea
     ? js`${emitter.local(js`undefined`)} ??= s.keysAt(${emitter.depth})`
     : js`undefined`;
   const indexes = emitter.constant(new Map(keys.map((key, at) => [key, at])));
-  loop(() => {
+  emitMembers(emitter, '{', () => {
     const index = emitMatch(emitter, keys, true);
     const key = typeof others === 'function' ? emitter.local(js`''`) : undefined;
     emitter.block(js`if (${index} < 0)`, () => {

@@ -1,7 +1,7 @@
 import { readString } from '../json/read/read-string.js';
 import { skipColon } from '../json/structure.js';
 import { cached } from '../values/cache.js';
-import { join, js, type Code } from './code.js';
+import { anyOf, join, js, type Code, type Hole } from './code.js';
 import type { Emitter } from './emitter.js';
 
 const encoder = new TextEncoder();
@@ -77,16 +77,7 @@ export function emitMatch(emitter: Emitter, strings: readonly string[], isKey: b
 const FEW = 16;
 
 /** The test that a value is one of these. */
-export function emitIsAmong(
-  emitter: Emitter,
-  value: Code,
-  values: readonly (string | number | boolean | null)[],
-): Code {
+export function emitIsAmong(emitter: Emitter, value: Code, values: readonly Hole[]): Code {
   if (values.length > FEW) return js`${emitter.constant(new Set(values))}.has(${value})`;
-  return values.length === 0
-    ? js`false`
-    : join(
-        values.map((each) => js`${value} === ${each}`),
-        js` || `,
-      );
+  return anyOf(values.map((each) => js`${value} === ${each}`));
 }

@@ -1,9 +1,16 @@
 import type { Settings } from '../options/settings.js';
+import { cached } from '../values/cache.js';
 import { isUnusable } from '../values/shapes.js';
 import { FAIL } from '../walk/fail.js';
 import { identifier, js, sourceOf, type Code, type Text } from './code.js';
 import type { Callees, Compilable, Generated, Mode, ModelEmitters } from './compilable.js';
 import { decodePart, encodePart, readPart, readTree } from './hand-over.js';
+
+/** The plain stages that generated code can hand a value to. */
+type Stage = 'decode' | 'read' | 'encode';
+type Test = (value: Code) => Code;
+
+const isUndefined: Test = (value) => js`${value} === undefined`;
 
 /**
  * Writes one function. All generated code shares these names:
@@ -68,16 +75,10 @@ export class Emitter {
 
   /** A name for a live value. */
   constant(value: unknown): Code {
-    let name = this.constants.get(value);
-    if (name === undefined)
-      this.constants.set(
-        value,
-        (name = identifier(
-          `c${String(this.constants.size)}`,
-          typeof value === 'function' && typeof value.name === 'string' ? value.name : '',
-        )),
-      );
-    return name;
+    return cached(this.constants, value, () => {
+      const hint = typeof value === 'function' && typeof value.name === 'string' ? value.name : '';
+      return identifier(`c${String(this.constants.size)}`, hint);
+    });
   }
 
   /** Writes `body` with variables that outlive their block. It must not run twice in one call. */
@@ -98,6 +99,11 @@ export class Emitter {
     const result = body();
     if (this.substitutes.delete(node)) this.line(js`return F;`);
     return result;
+  }
+
+  /** Applies the rules and codecs that `node` has around `core` to what `make` gives. */
+  decodeAround(node: Compilable, core: Compilable, make: () => Code): Code {
+    return this.substituting(core, make, () => this.decode(node, js`undefined`));
   }
 
   failIf(condition: Code): void {
@@ -152,7 +158,7 @@ export class Emitter {
   }
 
   /** The call that hands a node to the plain decoder or encoder. */
-  handOver(mode: 'decode' | 'read' | 'encode', node: Compilable, input: Code = js`s, p`): Code {
+  handOver(mode: Stage, node: Compilable, input: Code): Code {
     const plain = { decode: decodePart, read: readPart, encode: encodePart }[mode];
     return js`${this.constant(plain)}(${this.constant(node)}, ${input}, ${this.depth}, o, ${this.constant(this.callees)})`;
   }
@@ -173,24 +179,26 @@ export class Emitter {
 
   /** The input itself where `test` holds, and the plain stage's answer elsewhere. */
   passIf(mode: 'decode' | 'encode', node: Compilable, input: Code, test: Code): Code {
-    const result = this.local(input);
-    this.line(js`if (!(${test}) && (${result} = ${this.handOver(mode, node, input)}) === F) return F;`);
-    return result;
+    return this.attempt(mode, node, input, input, () => js`!(${test})`);
   }
 
   /** The value of `attempt`, unless `missed` holds for it; then the plain stage's answer. */
-  attempt(
-    mode: 'decode' | 'read' | 'encode',
-    node: Compilable,
-    input: Code | undefined,
-    attempt: Code,
-    missed?: (result: Code) => Code,
-  ): Code {
+  attempt(mode: Stage, node: Compilable, input: Code, attempt: Code, missed: Test = isUndefined): Code {
     const result = this.local(attempt);
-    const test = missed?.(result) ?? js`${result} === undefined`;
-    this.line(js`if (${test} && (${result} = ${this.handOver(mode, node, input)}) === F) return F;`);
-    if (mode === 'read') this.line(js`p = s.next;`);
+    this.failIf(js`${missed(result)} && (${result} = ${this.handOver(mode, node, input)}) === F`);
     return result;
+  }
+
+  /** As {@link attempt}, for the value at `p`. An attempt that succeeds must set `s.next`. */
+  attemptRead(node: Compilable, attempt: Code, missed?: Test): Code {
+    const result = this.attempt('read', node, js`s, p`, attempt, missed);
+    this.line(js`p = s.next;`);
+    return result;
+  }
+
+  /** What `body` computes where `test` holds, and the plain stage's answer elsewhere. */
+  attemptIf(mode: 'decode' | 'encode', node: Compilable, input: Code, test: Code, body: () => Code): Code {
+    return this.choose(test, body, () => this.plainly(mode, node, input));
   }
 
   /**
@@ -202,7 +210,7 @@ export class Emitter {
     this.line(js`try { ${result} = ${this.callOf(node, mode, input)}; } catch {}`);
     this.block(js`if (${result} === F)`, () => {
       this.line(js`if (${mark} !== undefined) o.pending.length = ${mark};`);
-      this.failIf(js`(${result} = ${this.handOver(mode, whole, mode === 'read' ? undefined : input)}) === F`);
+      this.failIf(js`(${result} = ${this.handOver(mode, whole, mode === 'read' ? js`s, p` : input)}) === F`);
     });
     if (mode === 'read') this.line(js`p = s.next;`);
     return result;

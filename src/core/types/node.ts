@@ -189,3 +189,9 @@ export function ownersOf(value: unknown, candidates: readonly TypeNode[]): TypeN
   }
   return [];
 }
+
+/** The classes that `part` writes, and no other part of `whole` does. */
+export function soleClasses(part: TypeNode, whole: TypeNode): Class[] {
+  const all = whole.classes?.() ?? [];
+  return (part.classes?.() ?? []).filter((type) => all.indexOf(type) === all.lastIndexOf(type));
+}

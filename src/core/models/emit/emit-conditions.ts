@@ -30,17 +30,9 @@ export function emitConditions(
       emitter.failIf(js`${isAbsent} && ${holds(condition)}`);
     for (const { when, each, rules } of conditions?.rules ?? []) {
       emitter.block(js`if (!${isAbsent} && ${value} !== null && ${when ? holds(when) : true})`, () => {
-        if (!each) {
-          rules.emit(emitter, value, self);
-          return;
-        }
-        const item = emitter.name();
-        emitter.block(
-          js`for (const [, ${item}] of ${emitter.constant(itemsIn)}(${value})) if (${item} !== null)`,
-          () => {
-            rules.emit(emitter, item, self);
-          },
-        );
+        const item = each ? emitter.name() : value;
+        const loop = js`for (const [, ${item}] of ${emitter.constant(itemsIn)}(${value})) if (${item} !== null)`;
+        emitter.block(each ? loop : js``, () => rules.emit(emitter, item, self));
       });
     }
   }

@@ -1,8 +1,7 @@
-import { join, js, type Code } from '../../compile/code.js';
+import { anyOf, join, js, type Code } from '../../compile/code.js';
 import type { ModelEmitters } from '../../compile/compilable.js';
 import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
-import { emitIsAmong } from '../../compile/emit-match.js';
-import { emitMembers, loopOver } from '../../compile/emit-members.js';
+import { emitContainer } from '../../compile/emit-members.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { isLeftBlank } from '../../compile/hand-over.js';
 import { NULL } from '../../json/structure.js';
@@ -13,7 +12,7 @@ import { isBlank } from '../../walk/decoder.js';
 import type { KeyTree, KeyUse } from '../key-tree.js';
 import type { Field, Model } from '../model.js';
 import { rejectsReadOnly, rejectsUnknown } from '../read/input-policy.js';
-import { RestReader } from './emit-rest.js';
+import { restReader, type RestReader } from './emit-rest.js';
 import { Slots } from './emit-slots.js';
 
 function nullIsAbsent(emitter: Emitter, field: Field): boolean {
@@ -32,7 +31,7 @@ function emitIsAbsent(emitter: Emitter, field: Field, raw: Code): Code {
     if (node.takesAnyText && mayBeBlank && node !== stringNode)
       tests.push(js`${emitter.constant(isLeftBlank)}(${emitter.constant(node)}, ${raw}, o)`);
   }
-  return join(tests, js` || `);
+  return anyOf(tests);
 }
 
 /** What the functions that read one object share. */
@@ -57,7 +56,7 @@ function directFields({ fields }: Model): Map<string, Field> {
 }
 
 function readingOf(emitter: Emitter, model: Model, direct: Reading['direct'] = new Map()): Reading {
-  const rest = model.rest?.isRead ? new RestReader(emitter, model, model.rest) : undefined;
+  const rest = model.rest?.isRead ? restReader(emitter, model, model.rest) : undefined;
   return { emitter, model, rest, direct, slots: new Slots(emitter, model, direct) };
 }
 
@@ -130,19 +129,7 @@ function emitLevel(
     used.forEach((key, index) => {
       emitKey(reading, useOf(key), prefix.concat(key), raws[index] as Code);
     });
-    if (rest === undefined) return;
-    const key = emitter.name();
-    emitter.block(js`for (const ${key} in ${input})`, () => {
-      const value = emitter.local(js`${input}[${key}]`);
-      emitter.line(
-        js`if (${value} === undefined || ${emitIsAmong(emitter, key, [...tree.keys()])}) continue;`,
-      );
-      rest.take(
-        key,
-        (item) => emitter.decode(item, value),
-        () => undefined,
-      );
-    });
+    rest?.takeFrom(input);
   });
 }
 
@@ -157,47 +144,33 @@ export function emitDecodeObject(emitter: Emitter, model: Model, node: TypeNode,
   ]);
 }
 
-function emitReadLevel(
-  reading: Reading,
-  tree: KeyTree,
-  prefix: readonly string[],
-  loop: (body: () => void) => void,
-): void {
+function emitReadLevel(reading: Reading, tree: KeyTree, prefix: readonly string[]): void {
   const { emitter, model, slots } = reading;
   const rest = prefix.length === 0 ? reading.rest : undefined;
-  const giveUp = (): void => {
-    emitter.line(js`return F;`);
-  };
-  emitKeys(emitter, loop, {
+  emitKeys(emitter, {
     keys: [...tree.keys()],
     known(key) {
       const [use, slot] = [tree.get(key) as KeyUse | KeyTree, slots.at([...prefix, key])];
       if (typeof use === 'object') {
         emitter.failIf(js`view.getUint8(p) !== 123`);
-        emitReadLevel(reading, use, [...prefix, key], loopOver(emitter, '{'));
+        emitReadLevel(reading, use, [...prefix, key]);
       } else if (slot) {
         if (nullIsAbsent(emitter, slot.field))
           emitter.line(js`if (view.getInt32(p, true) === ${NULL}) { p += 4; break; }`);
         slots.fill(slot, () => emitter.read(slot.field.node));
-      } else if (isRefused(use, reading)) giveUp();
+      } else if (isRefused(use, reading)) emitter.line(js`return F;`);
       else emitSkip(emitter);
     },
-    others: rest
-      ? (key) => {
-          rest.take(key, (item) => emitter.read(item), giveUp);
-        }
-      : rejectsUnknown(model, emitter.settings)
-        ? 'reject'
-        : 'skip',
+    others: rest?.read ?? (rejectsUnknown(model, emitter.settings) ? 'reject' : 'skip'),
   });
 }
 
 /** Writes the way from bytes to an instance. */
 function emitReadObject(emitter: Emitter, model: Model, node: TypeNode): Code {
-  return emitMembers(emitter, node, '{', (loop) => {
+  return emitContainer(emitter, node, '{', () => {
     const reading = readingOf(emitter, model);
     const source = model.source?.isRead ? { ...model.source, start: emitter.local(js`p`) } : undefined;
-    emitReadLevel(reading, model.keys, [], loop);
+    emitReadLevel(reading, model.keys, []);
     return reading.slots.finish(() => {
       const rest = reading.rest ? [reading.rest.finish()] : [];
       if (source === undefined) return rest;

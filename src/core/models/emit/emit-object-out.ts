@@ -1,13 +1,12 @@
-import { concat, join, js, type Code, type Text } from '../../compile/code.js';
+import { anyOf, concat, join, js, type Code, type Text } from '../../compile/code.js';
 import type { ModelEmitters } from '../../compile/compilable.js';
-import { emitIsAmong } from '../../compile/emit-match.js';
 import type { Emitter } from '../../compile/emitter.js';
-import { emitKeyCheck, emitStore, isCopyable } from '../../types/collections/record.js';
+import { emitAppend, emitKeyCheck, emitStore, isCopyable } from '../../types/collections/record.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
-import { escapeJson } from '../../types/scalars/string.js';
 import { mayBeIndex } from '../../values/keys.js';
 import { isVisible, type Model } from '../model.js';
 import { emitLoad, type Loaded } from './emit-load.js';
+import { emitOtherEntries } from './emit-rest.js';
 
 /** Runs `body` at the depth of the values under this path. */
 function atDepthOf<T>(emitter: Emitter, path: readonly string[], body: () => T): T {
@@ -23,20 +22,14 @@ function emitRestLoop(
   body: (key: Code, item: TypeNode, value: Code) => void,
 ): void {
   if (rest === undefined || !isVisible(rest, emitter.settings.view)) return;
-  const [record, key] = [emitter.local(js`${input}[${rest.property}]`), emitter.name()];
+  const record = emitter.local(js`${input}[${rest.property}]`);
   const hasRules = emitter.settings.storage && coreOf(rest.node) !== rest.node;
-  emitter.block(
-    js`if (${record} !== undefined && (${hasRules} || !${emitter.constant(isCopyable)}(${record})))`,
-    () => {
-      emitter.line(js`return ${plainly()};`);
-    },
-  );
+  const isOdd = js`${record} !== undefined && (${hasRules} || !${emitter.constant(isCopyable)}(${record}))`;
+  emitter.block(js`if (${isOdd})`, () => {
+    emitter.line(js`return ${plainly()};`);
+  });
   emitter.inside(() => {
-    emitter.block(js`for (const ${key} in ${record})`, () => {
-      const value = emitter.local(js`${record}[${key}]`);
-      emitter.line(
-        js`if (${value} === undefined || ${emitIsAmong(emitter, key, [...reserved.keys()])}) continue;`,
-      );
+    emitOtherEntries(emitter, record, reserved.keys(), (key, value) => {
       emitKeyCheck(emitter, key);
       body(key, coreOf(rest.node).item as TypeNode, value);
     });
@@ -122,14 +115,9 @@ function emitMembersText(
         comma = ',';
         continue;
       }
-      const isPresent = join(tests, js` || `);
-      text.push(
-        emitter.choose(
-          isPresent,
-          () => concat(member()),
-          () => js`''`,
-        ),
-      );
+      const isPresent = anyOf(tests);
+      const memberText = (): Code => concat(member());
+      text.push(emitter.choose(isPresent, memberText, () => js`''`));
       // Until a field is sure to have been written, only the running code knows whether a comma is due.
       if (comma !== ',') comma = emitter.local(js`${isPresent} ? ',' : ${comma}`);
     }
@@ -150,14 +138,7 @@ function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: C
     emitter.block(js`if (${emitter.constant(mayBeIndex)}(${key}))`, () => {
       emitter.line(js`return ${viaObject()};`);
     });
-    const pieces = [
-      js`(${others} === '' ? ${comma} : ',')`,
-      '"',
-      js`${emitter.constant(escapeJson)}(${key})`,
-      '":',
-      ...emitter.text(item, value),
-    ];
-    emitter.line(js`${others} += ${concat(pieces)};`);
+    emitAppend(emitter, others, concat([comma, '"']), key, emitter.text(item, value));
   });
   return ['{', ...text, others, '}'];
 }

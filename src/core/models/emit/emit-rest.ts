@@ -7,49 +7,53 @@ import { coreOf, leavesChecks, type TypeNode } from '../../types/node.js';
 import type { Catchall, Model } from '../model.js';
 import { rejectsUnknown } from '../read/input-policy.js';
 
+/** Writes the loop over the entries of an object that are not undefined, and have none of these keys. */
+export function emitOtherEntries(
+  emitter: Emitter,
+  object: Code,
+  known: Iterable<string>,
+  body: (key: Code, value: Code) => void,
+): void {
+  const key = emitter.name();
+  emitter.block(js`for (const ${key} in ${object})`, () => {
+    const value = emitter.local(js`${object}[${key}]`);
+    emitter.line(js`if (${value} === undefined || ${emitIsAmong(emitter, key, [...known])}) continue;`);
+    body(key, value);
+  });
+}
+
 /** Gathers the unknown keys of one object for its `@Rest`. */
-export class RestReader {
-  private readonly record: Code;
-  private readonly item: TypeNode;
-
-  constructor(
-    private readonly emitter: Emitter,
-    private readonly model: Model,
-    private readonly rest: Catchall,
-  ) {
-    this.record = emitter.local(js`{}`);
-    this.item = coreOf(rest.node).item as TypeNode;
-  }
-
-  /**
-   * @param read - Writes the reading of the key's value by a type.
-   * @param skip - Writes what becomes of a key that a field has elsewhere.
-   */
-  take(key: Code, read: (item: TypeNode) => Code, skip: () => void): void {
-    const { emitter, model, record } = this;
-    const reserved = [...model.reserved.keys()].filter((each) => !model.keys.has(each));
-    emitter.block(js`if (${emitIsAmong(emitter, key, reserved)})`, () => {
-      if (rejectsUnknown(model, emitter.settings)) emitter.line(js`return F;`);
-      else skip();
-    });
-    emitter.block(js`else`, () => {
-      emitter.failIf(js`Object.hasOwn(${record}, ${key})`);
-      emitStore(emitter, record, key, read(this.item));
-    });
-  }
-
+export interface RestReader {
+  /** Takes all those of a value. */
+  readonly takeFrom: (input: Code) => void;
+  /** Takes one from JSON text, whose value is at `p`. */
+  readonly read: (key: Code) => void;
   /** The property and its value, which has been held to the rules for the whole. */
-  finish(): readonly [string, Code] {
-    const { emitter, rest } = this;
-    return [
-      rest.property,
-      emitter.substituting(
-        coreOf(rest.node),
-        () => this.record,
-        () => emitter.decode(rest.node, js`undefined`),
-      ),
-    ];
-  }
+  readonly finish: () => readonly [string, Code];
+}
+
+/** Starts the record of one object's `@Rest`. */
+export function restReader(emitter: Emitter, model: Model, { property, node }: Catchall): RestReader {
+  const [record, item] = [emitter.local(js`{}`), coreOf(node).item as TypeNode];
+  // Keys that a field has elsewhere.
+  const reserved = [...model.reserved.keys()].filter((each) => !model.keys.has(each));
+  const take = (key: Code, maySkip: boolean, read: () => Code): void => {
+    const refusal = maySkip && !rejectsUnknown(model, emitter.settings) ? js`continue` : js`return F`;
+    emitter.line(js`if (${emitIsAmong(emitter, key, reserved)}) ${refusal};`);
+    emitter.failIf(js`Object.hasOwn(${record}, ${key})`);
+    emitStore(emitter, record, key, read());
+  };
+  return {
+    takeFrom(input) {
+      emitOtherEntries(emitter, input, model.keys.keys(), (key, value) => {
+        take(key, true, () => emitter.decode(item, value));
+      });
+    },
+    read(key) {
+      take(key, false, () => emitter.read(item));
+    },
+    finish: () => [property, emitter.decodeAround(node, coreOf(node), () => record)],
+  };
 }
 
 /** Whether generated code can fill the model's `@Rest` and `@Source` under these options. */

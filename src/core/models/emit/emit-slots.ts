@@ -1,4 +1,4 @@
-import { join, js, type Code } from '../../compile/code.js';
+import { anyOf, js, type Code } from '../../compile/code.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { leavesChecks } from '../../types/node.js';
 import type { Field, Model } from '../model.js';
@@ -96,16 +96,8 @@ export class Slots {
   private spreadValueOf(field: Field, spread: Model, slots: readonly FieldSlot[]): Code {
     const { emitter } = this;
     const build = (): Code =>
-      emitter.substituting(
-        spreadNodeOf(field),
-        () => this.finish(() => [], spread),
-        () => emitter.decode(field.node, js`undefined`),
-      );
-    if (!field.isOptional) return build();
-    return emitter.choose(
-      join([...slots.map(({ value }) => js`${value} !== F`), false], js` || `),
-      build,
-      () => js`F`,
-    );
+      emitter.decodeAround(field.node, spreadNodeOf(field), () => this.finish(() => [], spread));
+    const isSent = anyOf(slots.map(({ value }) => js`${value} !== F`));
+    return field.isOptional ? emitter.choose(isSent, build, () => js`F`) : build();
   }
 }

@@ -1,20 +1,15 @@
 import { concat, js, type Code } from '../../compile/code.js';
-import { emitMembers } from '../../compile/emit-members.js';
+import { emitContainer, emitMembers } from '../../compile/emit-members.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { isList } from '../../values/shapes.js';
 import type { Decoder } from '../../walk/decoder.js';
 import { FAIL } from '../../walk/fail.js';
-import type { Member, TypeNode } from '../node.js';
+import type { TypeNode } from '../node.js';
 import { splitterFor } from './commas.js';
 
 /** Whether a form's value is a whole list as JSON text. Free text that starts with a bracket is still one item. */
 export function isEmbeddedList(value: unknown, item: TypeNode, decoder: Decoder): value is string {
   return !item.takesAnyText && decoder.isEmbedded(value, '[');
-}
-
-/** An index leads to an item. Any other step leads through the list into its items, as in a Mongo path. */
-export function listMembers(item: TypeNode, step: string): readonly Member[] {
-  return /^\d+$/.test(step) ? [{ keys: [step], node: item }] : (item.members?.(step) ?? []);
 }
 
 function emitItems(emitter: Emitter, input: Code, body: (item: Code, index: Code) => void): void {
@@ -52,7 +47,8 @@ export function listNode(item: TypeNode): TypeNode {
     kind: 'list',
     item,
     children: () => [item],
-    members: (step) => listMembers(item, step),
+    // An index leads to an item. Any other step leads through the list into its items, as in a Mongo path.
+    members: (step) => (/^\d+$/.test(step) ? [{ keys: [step], node: item }] : (item.members?.(step) ?? [])),
     withItem: listNode,
     decode(value, decoder) {
       if (isEmbeddedList(value, item, decoder)) return decoder.embedded(value, node);
@@ -70,17 +66,14 @@ export function listNode(item: TypeNode): TypeNode {
       const items = emitter.local(
         js`${emitter.constant(plainItems)}(${input}, ${item.takesAnyText === true})`,
       );
-      return emitter.choose(
-        js`${items} !== undefined`,
-        () => emitMap('decode', emitter, items),
-        () => emitter.plainly('decode', node, input),
-      );
+      const isPlain = js`${items} !== undefined`;
+      return emitter.attemptIf('decode', node, input, isPlain, () => emitMap('decode', emitter, items));
     },
     emitEncode: (emitter, input) => emitMap('encode', emitter, input),
     emitRead: (emitter) =>
-      emitMembers(emitter, node, '[', (loop) => {
+      emitContainer(emitter, node, '[', () => {
         const list = emitter.local(js`[]`);
-        loop(() => {
+        emitMembers(emitter, '[', () => {
           emitter.line(js`${list}.push(${emitter.read(item)});`);
         });
         return list;

@@ -1,6 +1,6 @@
 import { js, type Code } from '../../compile/code.js';
 import type { Emitters } from '../../compile/compilable.js';
-import { emitMembers } from '../../compile/emit-members.js';
+import { emitContainer, emitMembers } from '../../compile/emit-members.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { mayBeIndex } from '../../values/keys.js';
 import { withholderOf } from '../../values/relations.js';
@@ -21,34 +21,21 @@ export function emittersOfMap(node: TypeNode, key: TypeNode, item: TypeNode): Em
     const [decoded, size] = [emitter.decode(key, text), emitter.local(js`${map}.size`)];
     emitter.failIf(js`${map}.set(${decoded}, ${value()}).size === ${size}`);
   };
-  const emitWrite = (emitter: Emitter, input: Code, body: (text: Code, value: Code) => void): void => {
-    const [each, value] = [emitter.name(), emitter.name()];
-    emitter.inside(() => {
-      emitter.block(js`for (const [${each}, ${value}] of ${input})`, () => {
-        const text = emitter.local(js`String(${emitter.encode(key, each)})`);
-        emitKeyCheck(emitter, text);
-        emitter.line(js`if (${value} === undefined) continue;`);
-        body(text, value);
-      });
-    });
-  };
   return {
-    emitDecode: (emitter, input) =>
-      emitter.choose(
-        emitter.isForm ? js`false` : js`${emitter.constant(isPlainObject)}(${input})`,
-        () => {
-          const map = emitter.local(js`new Map()`);
-          emitEntries(emitter, input, (text, value) => {
-            emitSet(emitter, map, text, () => emitter.decode(item, value));
-          });
-          return map;
-        },
-        () => emitter.plainly('decode', node, input),
-      ),
+    emitDecode(emitter, input) {
+      const isPlain = js`${!emitter.isForm} && ${emitter.constant(isPlainObject)}(${input})`;
+      return emitter.attemptIf('decode', node, input, isPlain, () => {
+        const map = emitter.local(js`new Map()`);
+        emitEntries(emitter, input, (text, value) => {
+          emitSet(emitter, map, text, () => emitter.decode(item, value));
+        });
+        return map;
+      });
+    },
     emitRead: (emitter) =>
-      emitMembers(emitter, node, '{', (loop) => {
+      emitContainer(emitter, node, '{', () => {
         const [texts, hasIndex] = [emitter.local(js`new Map()`), emitter.local(js`false`)];
-        loop(() => {
+        emitMembers(emitter, '{', () => {
           const [text, size] = [emitReadKey(emitter, item), emitter.local(js`${texts}.size`)];
           emitter.line(js`${hasIndex} ||= ${emitter.constant(mayBeIndex)}(${text});`);
           emitter.failIf(js`${texts}.set(${text}, ${emitter.read(item)}).size === ${size}`);
@@ -61,18 +48,21 @@ export function emittersOfMap(node: TypeNode, key: TypeNode, item: TypeNode): Em
         });
         return map;
       }),
-    emitEncode: (emitter, input) =>
-      emitter.choose(
-        js`${input} instanceof Map && !${emitter.constant(withholderOf)}(${input})`,
-        () => {
-          const object = emitter.local(js`{}`);
-          emitWrite(emitter, input, (text, value) => {
+    emitEncode(emitter, input) {
+      const isPlain = js`${input} instanceof Map && !${emitter.constant(withholderOf)}(${input})`;
+      return emitter.attemptIf('encode', node, input, isPlain, () => {
+        const [object, each, value] = [emitter.local(js`{}`), emitter.name(), emitter.name()];
+        emitter.inside(() => {
+          emitter.block(js`for (const [${each}, ${value}] of ${input})`, () => {
+            const text = emitter.local(js`String(${emitter.encode(key, each)})`);
+            emitKeyCheck(emitter, text);
+            emitter.line(js`if (${value} === undefined) continue;`);
             emitter.failIf(js`Object.hasOwn(${object}, ${text})`);
             emitStore(emitter, object, text, emitter.encode(item, value));
           });
-          return object;
-        },
-        () => emitter.plainly('encode', node, input),
-      ),
+        });
+        return object;
+      });
+    },
   };
 }

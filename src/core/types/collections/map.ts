@@ -48,13 +48,9 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
         failed ||= decodedKey === FAIL || decoded === FAIL;
         map.set(decodedKey, decoded);
       }
-      if (
-        failed ||
-        decoder.settings.storage ||
-        key.kind === 'date' ||
-        ![...map.keys()].some((each) => typeof each === 'object')
-      )
-        return failed ? FAIL : map;
+      if (failed) return FAIL;
+      if (decoder.settings.storage || key.kind === 'date') return map;
+      if (![...map.keys()].some((each) => typeof each === 'object')) return map;
       // Keys that are objects once read can be equal too, as two ObjectIds are whose text differs only in case.
       const texts = Object.keys(input).filter((text) => !decoder.isAbsent(input[text], item, false));
       const repeats = [...repeatsIn([...map.keys()], () => key)];

@@ -1,5 +1,5 @@
-import { concat, js, type Code } from '../../compile/code.js';
-import { emitMembers } from '../../compile/emit-members.js';
+import { concat, js, type Code, type Text } from '../../compile/code.js';
+import { emitContainer, emitMembers } from '../../compile/emit-members.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { readKey } from '../../json/read/read-key.js';
 import { skipColon } from '../../json/structure.js';
@@ -56,22 +56,32 @@ export function emitStore(emitter: Emitter, record: Code, key: Code, value: Code
   );
 }
 
+/**
+ * Writes the adding of a member to `text`.
+ *
+ * @param opening - What goes before the first member's key, with its quote.
+ */
+export function emitAppend(emitter: Emitter, text: Code, opening: Code, key: Code, value: Text): void {
+  const start = js`(${text} === '' ? ${opening} : ',"')`;
+  emitter.line(
+    js`${text} += ${concat([start, js`${emitter.constant(escapeJson)}(${key})`, '":', ...value])};`,
+  );
+}
+
 /** The node of a plain object with any keys. `@Rest` and `@Source` use it too. */
 export function recordNode(item: TypeNode): TypeNode {
   const isPlain = (emitter: Emitter, input: Code): Code => js`${emitter.constant(isCopyable)}(${input})`;
-  const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code =>
-    emitter.choose(
-      mode === 'decode' && emitter.isForm ? js`false` : isPlain(emitter, input),
-      () => {
-        const record = emitter.local(js`{}`);
-        emitEntries(emitter, input, (key, value) => {
-          if (mode === 'encode') emitKeyCheck(emitter, key);
-          emitStore(emitter, record, key, emitter[mode](item, value));
-        });
-        return record;
-      },
-      () => emitter.plainly(mode, node, input),
-    );
+  const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code => {
+    if (mode === 'decode' && emitter.isForm) return emitter.plainly(mode, node, input);
+    return emitter.attemptIf(mode, node, input, isPlain(emitter, input), () => {
+      const record = emitter.local(js`{}`);
+      emitEntries(emitter, input, (key, value) => {
+        if (mode === 'encode') emitKeyCheck(emitter, key);
+        emitStore(emitter, record, key, emitter[mode](item, value));
+      });
+      return record;
+    });
+  };
   const node: TypeNode = {
     name: `${item.name}Record`,
     kind: 'dictionary',
@@ -103,34 +113,25 @@ export function recordNode(item: TypeNode): TypeNode {
     emitDecode: (emitter, input) => emitMap('decode', emitter, input),
     emitEncode: (emitter, input) => emitMap('encode', emitter, input),
     emitRead: (emitter) =>
-      emitMembers(emitter, node, '{', (loop) => {
+      emitContainer(emitter, node, '{', () => {
         const record = emitter.local(js`{}`);
-        loop(() => {
+        emitMembers(emitter, '{', () => {
           const key = emitReadKey(emitter, item);
           emitter.failIf(js`Object.hasOwn(${record}, ${key})`);
           emitStore(emitter, record, key, emitter.read(item));
         });
         return record;
       }),
-    emitText: (emitter, input) => [
-      emitter.choose(
-        isPlain(emitter, input),
-        () => {
-          const text = emitter.local(js`''`);
-          emitEntries(emitter, input, (key, value) => {
-            const pieces = [
-              js`(${text} === '' ? '"' : ',"')`,
-              js`${emitter.constant(escapeJson)}(${key})`,
-              '":',
-              ...emitter.text(item, value),
-            ];
-            emitter.line(js`${text} += ${concat(pieces)};`);
-          });
-          return concat(['{', text, '}']);
-        },
-        () => emitter.plainText(node, input),
-      ),
-    ],
+    emitText(emitter, input) {
+      const write = (): Code => {
+        const text = emitter.local(js`''`);
+        emitEntries(emitter, input, (key, value) => {
+          emitAppend(emitter, text, js`'"'`, key, emitter.text(item, value));
+        });
+        return concat(['{', text, '}']);
+      };
+      return [emitter.choose(isPlain(emitter, input), write, () => emitter.plainText(node, input))];
+    },
   };
   return node;
 }

@@ -7,7 +7,7 @@ import type { TypeNode } from '../node.js';
 import { defineType, type Infer, type Type, type TypeLike } from '../type.js';
 import { splitterFor } from './commas.js';
 import { repeatsIn } from './duplicates.js';
-import { isEmbeddedList, listMembers, listNode } from './list.js';
+import { isEmbeddedList, listNode } from './list.js';
 
 /** @param indexes - The index of each item as it was sent. */
 function hasNoEqualObjects(
@@ -43,11 +43,9 @@ function setNode(item: TypeNode): TypeNode {
   };
   const split = splitterFor(item);
   const node: TypeNode = {
+    ...list,
     name: `${item.name}Set`,
     kind: 'set',
-    item,
-    children: () => [item],
-    members: (step) => listMembers(item, step),
     withItem: setNode,
     decode(value, decoder) {
       if (isEmbeddedList(value, item, decoder)) return decoder.embedded(value, node);

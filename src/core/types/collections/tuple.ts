@@ -1,10 +1,13 @@
+import { join, js, type Code } from '../../compile/code.js';
+import type { Emitters } from '../../compile/compilable.js';
+import { emitContainer, emitMembers } from '../../compile/emit-members.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { isList } from '../../values/shapes.js';
 import { FAIL } from '../../walk/fail.js';
 import type { Walk } from '../../walk/walk.js';
 import type { TypeNode } from '../node.js';
 import { defineType, type Infer, type Type, type TypeLike } from '../type.js';
 import { splitAtCommas, splitsAtCommas, splitterFor } from './commas.js';
-import { emittersOfTuple } from './tuple-emit.js';
 
 /** Any number of items of one type, inside `t.tuple`. */
 export interface TupleRest<S> {
@@ -25,6 +28,40 @@ export function rest<const S extends TypeLike>(type: S): TupleRest<S> {
 
 const isRest = (part: unknown): part is TupleRest<unknown> =>
   typeof part === 'object' && part !== null && '~rest' in part;
+
+/** Generated code for a tuple of fixed length. */
+function emittersOfTuple(node: TypeNode, parts: readonly TypeNode[]): Emitters {
+  const emitMap = (mode: 'decode' | 'encode', emitter: Emitter, input: Code): Code => {
+    emitter.failIf(js`!Array.isArray(${input}) || ${input}.length !== ${parts.length}`);
+    const convert = (part: TypeNode, index: number): Code => {
+      const item = emitter.local(js`${input}[${index}]`);
+      emitter.failIf(js`${item} === undefined`);
+      return emitter[mode](part, item);
+    };
+    return emitter.inside(() => emitter.local(js`[${join(parts.map(convert), js`, `)}]`));
+  };
+  return {
+    emitDecode: (emitter, input) =>
+      emitter.isForm ? emitter.plainly('decode', node, input) : emitMap('decode', emitter, input),
+    emitEncode: (emitter, input) => emitMap('encode', emitter, input),
+    emitRead: (emitter) =>
+      emitContainer(emitter, node, '[', () => {
+        const [values, count] = [parts.map(() => emitter.local(js`undefined`)), emitter.local(js`0`)];
+        emitMembers(emitter, '[', () => {
+          emitter.block(js`switch (${count}++)`, () => {
+            for (const [index, part] of parts.entries()) {
+              emitter.block(js`case ${index}:`, () => {
+                emitter.line(js`${values[index] as Code} = ${emitter.read(part)}; break;`);
+              });
+            }
+            emitter.line(js`default: return F;`);
+          });
+        });
+        emitter.failIf(js`${count} < ${parts.length}`);
+        return emitter.local(js`[${join(values, js`, `)}]`);
+      }),
+  };
+}
 
 /** @param restAt - Which of the parts repeats, or -1. */
 function tupleNode(parts: readonly TypeNode[], restAt: number): TypeNode {
@@ -85,7 +122,7 @@ function tupleNode(parts: readonly TypeNode[], restAt: number): TypeNode {
       };
     },
   };
-  return Object.assign(node, emittersOfTuple(node, parts, restAt));
+  return repeated ? node : Object.assign(node, emittersOfTuple(node, parts));
 }
 
 /** Makes `t.tuple`. */

@@ -44,17 +44,15 @@ export function booleanNode({ coerce }: Scope): TypeNode {
       return read ?? decoder.wrongType('boolean', value);
     },
     encode: (value, encoder) => (typeof value === 'boolean' ? value : encoder.wrongType('boolean', value)),
-    schema: (builder) => orText({ type: 'boolean' }, coerce, builder, { pattern: BOOLEAN_PATTERN }),
+    schema: (builder) => orText('boolean', BOOLEAN_PATTERN, coerce, builder),
     emitDecode(emitter, input) {
       if (!coerce && !emitter.isForm) return emitter.only(input, js`typeof ${input} === 'boolean'`);
       const read = js`${input} === 'true' || ${input} === true ? true : ${input} === 'false' || ${input} === false ? false : undefined`;
       return emitter.attempt('decode', node, input, read);
     },
     emitRead: (emitter) =>
-      emitter.attempt(
-        'read',
+      emitter.attemptRead(
         node,
-        undefined,
         js`view.getInt32(p, true) === ${TRUE} ? (s.next = p + 4, true) : view.getUint8(p) === 102 && view.getInt32(p + 1, true) === ${ALSE} ? (s.next = p + 5, false) : undefined`,
       ),
     emitEncode: (emitter, input) => emitter.passIf('encode', node, input, js`typeof ${input} === 'boolean'`),

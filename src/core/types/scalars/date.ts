@@ -1,5 +1,4 @@
 import { js } from '../../compile/code.js';
-import type { Emitters } from '../../compile/compilable.js';
 import {
   dateFault,
   DAY,
@@ -19,7 +18,7 @@ import type { TypeNode } from '../node.js';
 import type { Scope } from '../scope.js';
 import { defineType, type Type } from '../type.js';
 import { lossOf } from './numeric.js';
-import { ifString, withTextCode } from './string.js';
+import { withTextCode } from './string.js';
 
 /** The time of a valid Date, or `FAIL` after reporting that the value is none. */
 export function timeOf(value: unknown, walk: Walk): number | Fail {
@@ -31,10 +30,9 @@ function copyDate(value: unknown, walk: Walk): unknown {
   return time === FAIL ? FAIL : new Date(time);
 }
 
-function copyIfValid(value: unknown): Date | undefined {
-  const time = value instanceof Date ? value.getTime() : NaN;
-  return Number.isNaN(time) ? undefined : new Date(time);
-}
+const dateAt = (time: number): Date | undefined => (Number.isNaN(time) ? undefined : new Date(time));
+const copyIfValid = (value: unknown): Date | undefined =>
+  dateAt(value instanceof Date ? value.getTime() : NaN);
 
 /** Every kind of date is a BSON date in MongoDB. */
 export const storedDateNode: TypeNode = {
@@ -65,9 +63,10 @@ export function badDate(text: string, format: 'date' | 'date-time', walk: Walk, 
 
 /** The Date for a date and time of RFC 3339, and else undefined. */
 export function toDate(text: string): Date | undefined {
-  const time = parseDateTime(text);
-  return Number.isNaN(time) ? undefined : new Date(time);
+  return dateAt(parseDateTime(text));
 }
+
+const toDay = (text: string): Date | undefined => dateAt(parseDate(text));
 
 function toText(value: unknown): string | undefined {
   const time = value instanceof Date ? value.getTime() : NaN;
@@ -84,8 +83,8 @@ export function dateNode({ coerce, bson }: Scope): TypeNode {
       if (typeof value !== 'string')
         return isDate(value) ? copyDate(value, decoder) : decoder.wrongType('date string', value);
       if (!coerce && !decoder.form) return toDate(value) ?? badDate(value, 'date-time', decoder);
-      const day = parseDate(value);
-      if (!Number.isNaN(day)) return new Date(day);
+      const day = toDay(value);
+      if (day) return day;
       // In a query string, the plus of a zone arrives as a space unless it was escaped.
       const text = tightened(
         decoder.form ? value.replace(/(?<=:\d\d(?:\.\d{1,30})? ?) (?=\d\d(?::?\d\d)?$)/, '+') : value,
@@ -112,17 +111,7 @@ export function dateNode({ coerce, bson }: Scope): TypeNode {
 
 /** @param read - Gives the Date for the usual text, and else undefined. */
 export function withDateCode(node: TypeNode, read: (text: string) => Date | undefined): TypeNode {
-  return Object.assign(withTextCode(node, { read, write: toText }), {
-    emitRead(emitter) {
-      const other = ifString(emitter, (text) => js`${emitter.constant(read)}(${text})`);
-      return emitter.attempt(
-        'read',
-        node,
-        undefined,
-        js`${emitter.constant(readUtcTime)}(s, p) ?? (${other})`,
-      );
-    },
-  } satisfies Emitters);
+  return withTextCode(node, { scan: readUtcTime, read, write: toText });
 }
 
 const dateOnlyNode: TypeNode = {
@@ -131,8 +120,7 @@ const dateOnlyNode: TypeNode = {
   kind: 'date',
   decode(value, decoder) {
     if (typeof value !== 'string') return decoder.wrongType('date string', value);
-    const day = parseDate(value);
-    return Number.isNaN(day) ? badDate(value, 'date', decoder) : new Date(day);
+    return toDay(value) ?? badDate(value, 'date', decoder);
   },
   encode(value, encoder) {
     // SQL drivers and ORMs give a `date` column as text.
@@ -155,16 +143,10 @@ const storedDateOnlyNode: TypeNode = {
   emitEncode: (emitter, input) => emitter.plainly('encode', storedDateOnlyNode, input),
 };
 
+const toDayText = (value: unknown): string | undefined =>
+  value instanceof Date && value.getTime() % DAY === 0 ? toText(value)?.slice(0, 10) : undefined;
+
 /** `t.dateOnly`. */
 export const dateOnly: Type<Date> = defineType(({ bson }) =>
-  bson
-    ? storedDateOnlyNode
-    : withTextCode(dateOnlyNode, {
-        read(text) {
-          const day = parseDate(text);
-          return Number.isNaN(day) ? undefined : new Date(day);
-        },
-        write: (value) =>
-          value instanceof Date && value.getTime() % DAY === 0 ? toText(value)?.slice(0, 10) : undefined,
-      }),
+  bson ? storedDateOnlyNode : withTextCode(dateOnlyNode, { read: toDay, write: toDayText }),
 );

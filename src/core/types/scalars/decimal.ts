@@ -1,7 +1,4 @@
-import { js } from '../../compile/code.js';
-import type { Emitters } from '../../compile/compilable.js';
 import { skipNumber } from '../../json/read/read-number.js';
-import { readString } from '../../json/read/read-string.js';
 import type { Scanner } from '../../json/scanner.js';
 import { startsNumber } from '../../json/structure.js';
 import type { Settings } from '../../options/settings.js';
@@ -39,23 +36,18 @@ const ifPlain = (value: unknown, { limits }: Settings): string | undefined =>
     ? value
     : undefined;
 
-/** The text of the string or the number at `at`. */
-function readDigits(scanner: Scanner, at: number): string | undefined {
-  const byte = scanner.view.getUint8(at);
-  if (byte === 0x22) return readString(scanner, at);
-  return startsNumber(byte) ? scanner.ascii(at, (scanner.next = skipNumber(scanner, at))) : undefined;
+/** The digits of the number at `at`, if they are in that form. */
+function scanPlain(scanner: Scanner, at: number, settings: Settings): string | undefined {
+  if (!startsNumber(scanner.view.getUint8(at))) return undefined;
+  return ifPlain(scanner.ascii(at, (scanner.next = skipNumber(scanner, at))), settings);
 }
 
 const decimalNode = ({ bson, coerce }: Scope): TypeNode => ({
   name: 'Decimal',
   kind: 'decimal',
   decode(value, decoder) {
-    const number = readNumeric(
-      value,
-      'decimal number',
-      bson ? 'none' : coerce || decoder.form ? 'typed' : 'digits',
-      decoder,
-    );
+    const takes = bson ? 'none' : coerce || decoder.form ? 'typed' : 'digits';
+    const number = readNumeric(value, 'decimal number', takes, decoder);
     if (number === FAIL) return FAIL;
     if (typeof number === 'number' && Math.abs(number) > Number.MAX_SAFE_INTEGER) {
       return lossOf(number, 'JSON number', decoder);
@@ -93,14 +85,5 @@ const decimalNode = ({ bson, coerce }: Scope): TypeNode => ({
 /** `t.decimal`. */
 export const decimal: Type<string> = defineType((scope) => {
   const node = decimalNode(scope);
-  if (scope.bson) return node;
-  return Object.assign(withTextCode(node, { read: ifPlain, write: ifPlain }), {
-    emitRead: (emitter) =>
-      emitter.attempt(
-        'read',
-        node,
-        undefined,
-        js`${emitter.constant(ifPlain)}(${emitter.constant(readDigits)}(s, p), o)`,
-      ),
-  } satisfies Emitters);
+  return scope.bson ? node : withTextCode(node, { scan: scanPlain, read: ifPlain, write: ifPlain });
 });

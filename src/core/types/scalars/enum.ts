@@ -139,10 +139,8 @@ export function enumNode(
         : emitter.passIf('decode', node, input, isAllowed(emitter, input)),
     emitRead(emitter) {
       const index = emitMatch(emitter, strings, false);
-      return emitter.attempt(
-        'read',
+      return emitter.attemptRead(
         node,
-        undefined,
         js`${index} < 0 ? undefined : (s.next = p, ${emitter.constant(strings)}[${index}])`,
       );
     },

@@ -12,11 +12,13 @@ const MOST_MILLIS = 8.64e15;
 /** @param places - How many decimal places of the unit make a millisecond. */
 function epoch(name: string, places: number): Type<Date> {
   const unit = 10 ** places;
+  const [type, pattern] = places === 0 ? ['integer', INTEGER_INPUT] : ['number', COERCED_NUMBER_INPUT];
   const ifWhole = (value: unknown): Date | undefined =>
     Number.isInteger(value) && Math.abs(Number(value) * unit) <= MOST_MILLIS
       ? new Date(Number(value) * unit)
       : undefined;
-  const nodeFor = (coerce: boolean): TypeNode => {
+  return defineType(({ coerce, bson }) => {
+    if (bson) return storedDateNode;
     const node: TypeNode = {
       name,
       kind: 'date',
@@ -34,23 +36,17 @@ function epoch(name: string, places: number): Type<Date> {
         const time = timeOf(value, encoder);
         return time === FAIL ? FAIL : time / unit;
       },
-      schema: (builder) =>
-        orText({ type: places === 0 ? 'integer' : 'number' }, coerce, builder, {
-          pattern: places === 0 ? INTEGER_INPUT : COERCED_NUMBER_INPUT,
-        }),
+      schema: (builder) => orText(type, pattern, coerce, builder),
       emitDecode: (emitter, input) =>
         emitter.attempt('decode', node, input, js`${emitter.constant(ifWhole)}(${input})`),
       emitRead: (emitter) =>
-        emitter.attempt(
-          'read',
+        emitter.attemptRead(
           node,
-          undefined,
           js`${emitter.constant(ifWhole)}(${emitter.constant(readShortNumber)}(s, p))`,
         ),
     };
     return node;
-  };
-  return defineType(({ coerce, bson }) => (bson ? storedDateNode : nodeFor(coerce)));
+  });
 }
 
 /** `t.epochSeconds`. */

@@ -31,7 +31,8 @@ export const int: Type<number> = defineType(({ coerce, bson }) => {
     schema: (builder) =>
       bson
         ? { bsonType: ['int', 'long', 'double'], multipleOf: 1 }
-        : orText({ type: 'integer' }, coerce, builder, { pattern: INTEGER_INPUT }),
+        : orText('integer', INTEGER_INPUT, coerce, builder),
+    emitText: (emitter, input) => [emitter.encode(node, input)],
   };
   return withNumberCode(node, coerce, (value) => js`Number.isSafeInteger(${value})`);
 });

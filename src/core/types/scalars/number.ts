@@ -32,12 +32,8 @@ export function numberNode({ coerce, bson }: Scope): TypeNode {
     schema: (builder) =>
       bson
         ? { bsonType: ['double', 'int', 'long', 'decimal'] }
-        : orText({ type: 'number' }, coerce, builder, { pattern: COERCED_NUMBER_INPUT }),
+        : orText('number', COERCED_NUMBER_INPUT, coerce, builder),
+    emitText: (emitter, input) => [js`${emitter.constant(numberText)}(${emitter.encode(node, input)})`],
   };
-  return Object.assign(
-    withNumberCode(node, coerce, (value) => js`Number.isFinite(${value})`, true),
-    {
-      emitText: (emitter, input) => [js`${emitter.constant(numberText)}(${emitter.encode(node, input)})`],
-    } satisfies Partial<TypeNode>,
-  );
+  return withNumberCode(node, coerce, (value) => js`Number.isFinite(${value})`, true);
 }

@@ -77,14 +77,9 @@ export function readNumeric(
   );
 }
 
-/** The schema, widened on input to the text that `@Coerce` accepts. */
-export function orText(
-  schema: JsonSchema,
-  coerce: boolean,
-  builder: SchemaBuilder,
-  text: JsonSchema,
-): JsonSchema {
-  return coerce && builder.io === 'input' ? { anyOf: [schema, { type: 'string', ...text }] } : schema;
+/** The schema of a JSON type, widened on input to the text that `@Coerce` accepts. */
+export function orText(type: string, pattern: string, coerce: boolean, { io }: SchemaBuilder): JsonSchema {
+  return coerce && io === 'input' ? { anyOf: [{ type }, { type: 'string', pattern }] } : { type };
 }
 
 /** The number that a few digits with or without a point spell exactly, and else NaN. */
@@ -120,9 +115,8 @@ export function withNumberCode(
       };
       if (takesFractions) orElse(js`${emitter.constant(readLongFraction)}(s, p)`);
       if (coerce) orElse(ifString(emitter, (text) => js`${emitter.constant(shortNumberIn)}(${text}, o)`));
-      return emitter.attempt('read', node, undefined, number, (read) => js`!${fits(read)}`);
+      return emitter.attemptRead(node, number, (read) => js`!${fits(read)}`);
     },
     emitEncode: (emitter, input) => emitter.passIf('encode', node, input, fits(input)),
-    emitText: (emitter, input) => [emitter.encode(node, input)],
   } satisfies Partial<TypeNode>);
 }

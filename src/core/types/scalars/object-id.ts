@@ -1,5 +1,4 @@
-import { js, type Code } from '../../compile/code.js';
-import type { Emitter } from '../../compile/emitter.js';
+import { js } from '../../compile/code.js';
 import { readObjectId } from '../../json/read/read-fixed.js';
 import type { Bson } from '../../values/bson.js';
 import { bsonTypeOf } from '../../values/shapes.js';
@@ -7,6 +6,7 @@ import { FAIL, type Fail } from '../../walk/fail.js';
 import type { Walk } from '../../walk/walk.js';
 import type { TypeNode } from '../node.js';
 import { defineType, type Type } from '../type.js';
+import { withTextCode } from './string.js';
 
 const HEX = /^[0-9a-fA-F]{24}$/;
 const LOWER_HEX = /^[0-9a-f]{24}$/;
@@ -24,6 +24,9 @@ function hexOf(value: unknown, walk: Walk): string | Fail {
     : walk.report('invalid_format', walk.echo(value, { format: 'objectId' }));
 }
 
+const ifLowerHex = (value: unknown): string | undefined =>
+  typeof value === 'string' && LOWER_HEX.test(value) ? value : undefined;
+
 const storedHex = (value: unknown): string | undefined =>
   bsonTypeOf(value) === 'ObjectId' ? (value as { toString(): string }).toString() : undefined;
 
@@ -38,8 +41,6 @@ function toStored(bson: Bson, value: unknown): unknown {
 
 /** `t.objectId`. */
 export const objectId: Type<string> = defineType(({ bson }) => {
-  const isWritten = (emitter: Emitter, input: Code): Code =>
-    js`typeof ${input} === 'string' && ${emitter.constant(LOWER_HEX)}.test(${input})`;
   const node: TypeNode = {
     name: 'ObjectId',
     builtIn: 'objectId',
@@ -52,32 +53,16 @@ export const objectId: Type<string> = defineType(({ bson }) => {
       return bson && hex !== FAIL ? bson.objectId(hex) : hex;
     },
     schema: () => (bson ? { bsonType: 'objectId' } : { type: 'string', pattern: HEX.source }),
-    emitDecode: (emitter, input) =>
-      bson
-        ? emitter.attempt(
-            'decode',
-            node,
-            input,
-            js`${emitter.constant(bson)}.hexOf(${input}) ?? ${emitter.constant(storedHex)}(${input})`,
-          )
-        : emitter.passIf('decode', node, input, isWritten(emitter, input)),
-    emitRead: (emitter) =>
-      emitter.attempt(
-        'read',
-        node,
-        undefined,
-        bson ? js`undefined` : js`${emitter.constant(readObjectId)}(s, p)`,
-      ),
-    emitEncode: (emitter, input) =>
-      bson
-        ? emitter.attempt(
-            'encode',
-            node,
-            input,
-            js`${emitter.constant(toStored)}(${emitter.constant(bson)}, ${input})`,
-          )
-        : emitter.passIf('encode', node, input, isWritten(emitter, input)),
-    emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],
   };
-  return node;
+  if (!bson) return withTextCode(node, { scan: readObjectId, read: ifLowerHex, write: ifLowerHex });
+  return Object.assign(node, {
+    emitDecode(emitter, input) {
+      const hex = js`${emitter.constant(bson)}.hexOf(${input}) ?? ${emitter.constant(storedHex)}(${input})`;
+      return emitter.attempt('decode', node, input, hex);
+    },
+    emitEncode(emitter, input) {
+      const stored = js`${emitter.constant(toStored)}(${emitter.constant(bson)}, ${input})`;
+      return emitter.attempt('encode', node, input, stored);
+    },
+  } satisfies Partial<TypeNode>);
 });

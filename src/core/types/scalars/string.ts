@@ -1,7 +1,8 @@
-import { js, type Code } from '../../compile/code.js';
+import { allOf, js, type Code } from '../../compile/code.js';
 import type { Emitters } from '../../compile/compilable.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { readString } from '../../json/read/read-string.js';
+import type { Scanner } from '../../json/scanner.js';
 import type { Settings } from '../../options/settings.js';
 import { isWellFormed } from '../../values/text.js';
 import type { Walk } from '../../walk/walk.js';
@@ -37,14 +38,11 @@ export const stringNode: TypeNode = {
     typeof value === 'string' ? encoder.text(value) : encoder.wrongType('string', value),
   schema: () => ({ type: 'string' }),
   emitDecode: (emitter, input) => emitter.only(input, js`typeof ${input} === 'string'`),
-  emitRead: (emitter) => emitter.attempt('read', stringNode, undefined, ifString(emitter)),
-  emitEncode: (emitter, input) =>
-    emitter.passIf(
-      'encode',
-      stringNode,
-      input,
-      js`typeof ${input} === 'string'${emitter.settings.bson ? js` && ${emitter.constant(isWellFormed)}(${input})` : js``}`,
-    ),
+  emitRead: (emitter) => emitter.attemptRead(stringNode, ifString(emitter)),
+  emitEncode(emitter, input) {
+    const isStorable = emitter.settings.bson ? js`${emitter.constant(isWellFormed)}(${input})` : true;
+    return emitter.passIf('encode', stringNode, input, allOf(js`typeof ${input} === 'string'`, isStorable));
+  },
   emitText: (emitter, input) => [
     '"',
     js`${emitter.constant(escapeJson)}(${emitter.encode(stringNode, input)})`,
@@ -64,28 +62,24 @@ export function plusFault(
 
 /** The usual values of a type that is text outside. Each function gives undefined for what the plain stages must look into. */
 export interface TextShortcuts {
+  /** Tried first on JSON text, to read the bytes where they lie. */
+  readonly scan?: (scanner: Scanner, at: number, settings: Settings) => unknown;
   readonly read: (text: string, settings: Settings) => unknown;
   /** What it gives must need no escapes, as must all that the type writes. */
   readonly write: (value: unknown, settings: Settings) => string | undefined;
 }
 
 /** Gives a node the generated code of a type that is text outside. */
-export function withTextCode(node: TypeNode, { read, write }: TextShortcuts): TypeNode {
+export function withTextCode(node: TypeNode, { scan, read, write }: TextShortcuts): TypeNode {
   return Object.assign(node, {
-    emitDecode: (emitter, input) =>
-      emitter.attempt(
-        'decode',
-        node,
-        input,
-        js`typeof ${input} === 'string' ? ${emitter.constant(read)}(${input}, o) : undefined`,
-      ),
-    emitRead: (emitter) =>
-      emitter.attempt(
-        'read',
-        node,
-        undefined,
-        ifString(emitter, (text) => js`${emitter.constant(read)}(${text}, o)`),
-      ),
+    emitDecode(emitter, input) {
+      const value = js`typeof ${input} === 'string' ? ${emitter.constant(read)}(${input}, o) : undefined`;
+      return emitter.attempt('decode', node, input, value);
+    },
+    emitRead(emitter) {
+      const value = ifString(emitter, (text) => js`${emitter.constant(read)}(${text}, o)`);
+      return emitter.attemptRead(node, scan ? js`${emitter.constant(scan)}(s, p, o) ?? (${value})` : value);
+    },
     emitEncode: (emitter, input) =>
       emitter.attempt('encode', node, input, js`${emitter.constant(write)}(${input}, o)`),
     emitText: (emitter, input) => ['"', emitter.encode(node, input), '"'],

@@ -19,13 +19,9 @@ export function sortOfValue(value: unknown): number {
   if (typeof value === 'number') return SORTS.number;
   if (typeof value === 'boolean') return SORTS.boolean;
   if (value === null) return SORTS.null;
-  return isList(value)
-    ? SORTS.array
-    : isPlainObject(value)
-      ? SORTS.object
-      : isRawNumber(value)
-        ? SORTS.number
-        : 0;
+  if (isList(value)) return SORTS.array;
+  if (isPlainObject(value)) return SORTS.object;
+  return isRawNumber(value) ? SORTS.number : 0;
 }
 
 /** The sort of the value that starts with this byte, if the text is sound. */

@@ -1,88 +1,110 @@
-import { js, type Code } from '../../compile/code.js';
-import type { Emitters } from '../../compile/compilable.js';
+import { allOf, join, js, type Code, type Hole } from '../../compile/code.js';
+import type { Compilable, Emitters } from '../../compile/compilable.js';
 import { writersFrom } from '../../compile/emit-choice.js';
+import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
 import type { Emitter } from '../../compile/emitter.js';
-import { findTag } from '../../json/read/find-tag.js';
-import { isPlainObject } from '../../values/shapes.js';
-import type { TypeNode } from '../node.js';
-import type { Case } from './tag-layouts.js';
+import { findTag, firstKey } from '../../json/read/find-tag.js';
+import { isPlainObject, type Dictionary } from '../../values/shapes.js';
+import { soleClasses, type TypeNode } from '../node.js';
+import { isStrict, type Case, type Layout } from './tag-layouts.js';
 
-/** Writes a switch with a branch for each case that has labels. */
-export function emitSwitch(
-  emitter: Emitter,
-  selector: Code,
-  cases: readonly Case[],
-  labelsOf: (each: Case) => Code[],
-  body: (each: Case) => Code,
-  otherwise: () => Code,
-): Code {
-  const result = emitter.local(js`undefined`);
-  emitter.block(js`switch (${selector})`, () => {
-    for (const each of cases) {
-      const labels = labelsOf(each);
-      if (labels.length === 0) continue;
-      emitter.block(
-        labels.reduce((head, label) => js`${head}case ${label}: `, js``),
-        () => {
-          emitter.line(js`${result} = ${body(each)}; break;`);
-        },
-      );
-    }
-    emitter.block(js`default:`, () => {
-      emitter.line(js`${result} = ${otherwise()};`);
-    });
-  });
-  return result;
+/** The key of an object that has exactly one. */
+function onlyKeyOf(object: Dictionary): string | undefined {
+  const keys = Object.keys(object);
+  return keys.length === 1 ? keys[0] : undefined;
 }
 
-/** The labels for a switch on the tag. */
-export const byTag = (each: Case): Code[] => each.names.map((name) => js`${name}`);
-
-/** Writes a switch on the class of an instance. A class that several cases write is left to the plain encoder, which tries each. */
-export function emitByClass(
-  emitter: Emitter,
-  node: TypeNode,
-  cases: readonly Case[],
-  input: Code,
-  body: (each: Case) => Code,
-  otherwise: () => Code,
-): Code {
-  const written = node.classes?.() ?? [];
-  const labelsOf = (each: Case): Code[] =>
-    (each.node.classes?.() ?? [])
-      .filter((type) => written.indexOf(type) === written.lastIndexOf(type))
-      .map((type) => emitter.constant(type.prototype));
-  const prototype = js`typeof ${input} === 'object' && ${input} !== null && Object.getPrototypeOf(${input})`;
-  return emitSwitch(emitter, prototype, cases, labelsOf, body, otherwise);
-}
-
-/** Generated code for a tagged type whose tag sits beside the fields: a switch that calls the case's own code. */
-export function emittersOfTagged(node: TypeNode, cases: readonly Case[], tag: string): Emitters {
+/** The code of a tagged type that keeps the value of its case under a key, for a value that is known to be of this case. */
+function wrapperOf(tagged: TypeNode, layout: Layout, { names, node }: Case): Compilable {
+  const { tag, content } = layout;
   return {
+    decode: (value, decoder) => tagged.decode(value, decoder),
+    encode: (value, encoder) => tagged.encode(value, encoder),
     emitDecode(emitter, input) {
-      const name = js`${emitter.constant(isPlainObject)}(${input}) && ${input}[${tag}]`;
-      return emitSwitch(
-        emitter,
-        name,
-        cases,
-        byTag,
-        (each) => emitter.decode(each.node, input),
-        () => emitter.plainly('decode', node, input),
-      );
+      const value = emitter.local(js`${input}[${content ?? js`Object.keys(${input})[0]`}]`);
+      emitter.failIf(js`${value} === undefined`);
+      return emitter.inside(() => emitter.decode(node, value));
     },
     emitRead(emitter) {
-      const name = js`${emitter.constant(findTag)}(s, p, ${emitter.depth}, ${tag})`;
-      return emitSwitch(
-        emitter,
-        name,
-        cases,
-        byTag,
-        (each) => emitter.read(each.node),
-        () => emitter.decode(node, emitter.readTree()),
-      );
+      const value = emitter.local(js`F`);
+      emitKeys(emitter, {
+        keys: tag === undefined || content === undefined ? names : [tag, content],
+        known(key) {
+          if (key === tag) {
+            emitSkip(emitter);
+            return;
+          }
+          emitter.failIf(js`${value} !== F`);
+          emitter.line(js`${value} = ${emitter.read(node)};`);
+        },
+        others: isStrict(layout, emitter.settings) ? 'reject' : 'skip',
+      });
+      emitter.failIf(js`${value} === F`);
+      return value;
     },
-    ...writersFrom(node, (emitter, input, write, plainly) =>
-      emitByClass(emitter, node, cases, input, (each) => write(each.node), plainly),
-    ),
+    emitEncode(emitter, input) {
+      const value = emitter.inside(() => emitter.encode(node, input));
+      return js`{ ${tag === undefined ? js`` : js`${tag}: ${names[0]}, `}${content ?? names[0]}: ${value} }`;
+    },
+  };
+}
+
+/** Generated code for a tagged type: a switch on the name, or on the class of an instance, that calls the case's own code. */
+export function emittersOfTagged(node: TypeNode, cases: readonly Case[], layout: Layout): Emitters {
+  const { tag, content } = layout;
+  const keys = [tag, content, ...cases.flatMap(({ names }) => names)];
+  if (node.wrapsCase && keys.some((key) => key !== undefined && key in Object.prototype)) return {};
+  const emitSwitch = (
+    emitter: Emitter,
+    selector: Code,
+    body: (part: Compilable) => Code,
+    otherwise: () => Code,
+    labelsOf: (each: Case) => readonly Hole[] = ({ names }) => names,
+  ): Code => {
+    const result = emitter.local(js`undefined`);
+    emitter.block(js`switch (${selector})`, () => {
+      for (const each of cases) {
+        const labels = labelsOf(each);
+        if (labels.length === 0) continue;
+        emitter.block(js`case ${join(labels, js`: case `)}:`, () => {
+          emitter.line(
+            js`${result} = ${body(node.wrapsCase ? wrapperOf(node, layout, each) : each.node)}; break;`,
+          );
+        });
+      }
+      emitter.block(js`default:`, () => {
+        emitter.line(js`${result} = ${otherwise()};`);
+      });
+    });
+    return result;
+  };
+  return {
+    emitDecode(emitter, input) {
+      const plainly = (): Code => emitter.plainly('decode', node, input);
+      if (node.wrapsCase && emitter.isForm) return plainly();
+      const name = allOf(
+        js`${emitter.constant(isPlainObject)}(${input})`,
+        content !== undefined && isStrict(layout, emitter.settings)
+          ? js`Object.keys(${input}).length === 2`
+          : true,
+        tag === undefined ? js`${emitter.constant(onlyKeyOf)}(${input})` : js`${input}[${tag}]`,
+      );
+      return emitSwitch(emitter, name, (part) => emitter.decode(part, input), plainly);
+    },
+    emitRead(emitter) {
+      const plainly = (): Code => emitter.decode(node, emitter.readTree());
+      const name =
+        tag === undefined
+          ? js`${emitter.constant(firstKey)}(s, p)`
+          : js`${emitter.constant(findTag)}(s, p, ${emitter.depth}, ${tag})`;
+      return emitSwitch(emitter, name, (part) => emitter.read(part), plainly);
+    },
+    // A class that several cases write is left to the plain encoder, which tries each.
+    ...writersFrom(node, (emitter, input, write, plainly) => {
+      const prototype = js`typeof ${input} === 'object' && ${input} !== null && Object.getPrototypeOf(${input})`;
+      return emitSwitch(emitter, prototype, write, plainly, (each) =>
+        soleClasses(each.node, node).map((type) => emitter.constant(type.prototype)),
+      );
+    }),
   };
 }

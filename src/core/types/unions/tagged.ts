@@ -2,17 +2,14 @@ import { ANYTHING, optionFaults, TEXT, type OptionTests } from '../../options/op
 import type { JsonSchema } from '../../schema/schema-builder.js';
 import { cached } from '../../values/cache.js';
 import { isObject } from '../../values/shapes.js';
-import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { firstOf } from '../../walk/first-of.js';
 import { ownersOf, type TypeNode } from '../node.js';
 import { enumNode, notAllowed } from '../scalars/enum.js';
 import type { Scope } from '../scope.js';
 import { defineType, type Infer, type Type, type TypeLike } from '../type.js';
-import { taggingFor, type Case } from './tag-layouts.js';
+import { decodeCase, describeTagged, encodeCase, nameIn, valuePath, type Case } from './tag-layouts.js';
 import { emittersOfTagged } from './tagged-emit.js';
-import { describeTagged } from './tagged-schema.js';
-import { emittersOfWrapped } from './tagged-wrapper-emit.js';
 
 /** How the cases of `t.tagged` and `@Subtypes` are told apart. With neither key, the shape is `{ card: {…} }`. */
 export interface TagOptions<Fallback = TypeLike> {
@@ -36,23 +33,15 @@ export interface TaggedSpec extends TagOptions<TypeNode | undefined> {
 
 function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
   const { tag, content, fallback: other } = spec;
-  const tagging = taggingFor(tag, content, spec.unknown);
   const byName = new Map<unknown, Case>(cases.flatMap((each) => each.names.map((name) => [name, each])));
   const names = cases.flatMap((each) => each.names);
   const nodes = [...cases.map(({ node }) => node), ...(other ? [other] : [])];
 
-  const encodeCase = ({ names: [name], node: inner }: Case, value: unknown, encoder: Encoder): unknown => {
-    const [key] = encoder.namesProperties ? [] : tagging.valuePath(name);
-    encoder.chosenCase = value;
-    if (key !== undefined) encoder.descend();
-    const encoded = key === undefined ? inner.encode(value, encoder) : encoder.at(key, inner, value);
-    return encoded === FAIL ? FAIL : tagging.wrap(name, encoded);
-  };
   const node: TypeNode = {
     name: spec.name ?? cases.map((each) => each.node.name).join('Or'),
     kind: 'object',
     wrapsCase: tag === undefined || content !== undefined,
-    caseLayouts: () => cases.map((each) => ({ ...each, tag, keys: tagging.valuePath(each.names[0]) })),
+    caseLayouts: () => cases.map((each) => ({ ...each, tag, keys: valuePath(spec, each.names[0]) })),
     children: () => nodes,
     classes: () => nodes.flatMap((each) => each.classes?.() ?? []),
     takesKey: (key) => nodes.some((each) => each.takesKey?.(key)),
@@ -62,28 +51,22 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
         : cases.flatMap(({ names: [name], node: inner }) =>
             (inner.members?.(step) ?? []).map((member) => ({
               ...member,
-              keys: [...tagging.valuePath(name), ...member.keys],
+              keys: [...valuePath(spec, name), ...member.keys],
             })),
           ),
     decode(value, decoder) {
       if (decoder.isEmbedded(value, '{')) return decoder.embedded(value, node);
       const input = decoder.object(value);
       if (input === undefined) return FAIL;
-      const name = tagging.nameIn(input, names);
+      const name = nameIn(spec, input, names);
       const found = byName.get(name);
-      if (found) return tagging.decode(input, String(name), found.node, decoder);
+      if (found) return decodeCase(spec, String(name), found.node, input, decoder);
       if (other && (name === undefined || typeof name === 'string')) return other.decode(input, decoder);
       const key = tag ?? name;
       if (typeof key !== 'string')
         return decoder.report('invalid_value', { allowed: [...names], received: 'empty object' });
-      return decoder.at(
-        key,
-        {
-          decode: () =>
-            name === undefined ? decoder.report('missing', {}) : notAllowed(name, names, decoder),
-        },
-        name,
-      );
+      if (name === undefined) return decoder.reportAt([key], 'missing', {});
+      return decoder.at(key, { decode: () => notAllowed(name, names, decoder) }, name);
     },
     encode(value, encoder) {
       const owners = ownersOf(value, nodes);
@@ -103,32 +86,30 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
         }
       }
       const [only] = candidates;
-      if (only && candidates.length === 1) return encodeCase(only, value, encoder);
+      if (only && candidates.length === 1) return encodeCase(spec, only, value, encoder);
       return firstOf(
         encoder,
         node,
         value,
         candidates.map((each) => ({ ...each, name: each.names[0] })),
-        (each) => encodeCase(each, value, encoder),
+        (each) => encodeCase(spec, each, value, encoder),
       );
     },
     schema(builder) {
       const make = (): JsonSchema => ({
         ...(spec.description !== undefined && { description: spec.description }),
-        ...describeTagged(cases, tagging, other, builder),
+        ...describeTagged(cases, spec, other, builder),
       });
       return spec.name === undefined ? make() : builder.define(node, spec.name, make);
     },
   };
-  if (tag === undefined || content !== undefined)
-    return Object.assign(node, emittersOfWrapped(node, cases, { tag, content, unknown: spec.unknown }));
-  return Object.assign(node, emittersOfTagged(node, cases, tag), {
-    asCase: (outer) =>
+  if (!node.wrapsCase)
+    node.asCase = (outer) =>
       build(
         cases.map((each) => ({ ...each, node: each.node.asCase?.(outer) ?? each.node })),
         { ...spec, fallback: other?.asCase?.(outer) },
-      ),
-  } satisfies Partial<TypeNode>);
+      );
+  return Object.assign(node, emittersOfTagged(node, cases, spec));
 }
 
 /** The node for these names and their types. Names that have the same type make one case. */

@@ -1,14 +1,12 @@
-import { join, js, type Code } from '../../compile/code.js';
+import { anyOf, js, type Code } from '../../compile/code.js';
 import type { Emitters } from '../../compile/compilable.js';
 import { writersFrom } from '../../compile/emit-choice.js';
 import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
-import { loopOver } from '../../compile/emit-members.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { mayLookAhead } from '../../json/read/find-tag.js';
 import { readKey } from '../../json/read/read-key.js';
-import { cached } from '../../values/cache.js';
-import type { Class, Dictionary } from '../../values/shapes.js';
-import { isRecursive, type Kind, type TypeNode } from '../node.js';
+import type { Dictionary } from '../../values/shapes.js';
+import { isRecursive, soleClasses, type Kind, type TypeNode } from '../node.js';
 import { ANY_SORT, outlineOf, sortOfByte, sortOfValue, SORTS, type Outline } from './outline.js';
 import { codecsOf } from './union-codecs.js';
 
@@ -55,7 +53,7 @@ function textProbe(emitter: Emitter, candidates: readonly Candidate[]): Probe {
   const placeOf = (key: string): Code => places.get(key) as Code;
   const [start, hasOthers] = [emitter.local(js`p`), emitter.local(js`false`)];
   emitter.failIf(js`!${emitter.constant(mayLookAhead)}(s)`);
-  emitKeys(emitter, loopOver(emitter, '{'), {
+  emitKeys(emitter, {
     keys,
     isLookahead: true,
     known(key) {
@@ -73,33 +71,27 @@ function textProbe(emitter: Emitter, candidates: readonly Candidate[]): Probe {
     sortAt: (key) => js`${emitter.constant(sortOfByte)}(view.getUint8(${placeOf(key)}))`,
     textAt: (key) => js`${emitter.constant(readKey)}(s, ${placeOf(key)})`,
     hasOtherThan: (known) =>
-      join(
-        [hasOthers, ...keys.filter((key) => !known.includes(key)).map((key) => js`${placeOf(key)} >= 0`)],
-        js` || `,
-      ),
+      anyOf([
+        hasOthers,
+        ...keys.filter((key) => !known.includes(key)).map((key) => js`${placeOf(key)} >= 0`),
+      ]),
   };
 }
 
 /** The test that the object is sure not to fit. */
 function emitIsRuledOut(emitter: Emitter, { required, keys }: Outline, probe: Probe): Code {
-  const tests = [...required].flatMap(([key, { sorts, texts }]) => [
-    probe.lacks(key),
-    ...(sorts === ANY_SORT ? [] : [js`(${probe.sortAt(key)} & ${ANY_SORT & ~sorts}) !== 0`]),
-    ...(texts
-      ? [
-          js`(${probe.sortAt(key)} === ${SORTS.string} && !${emitter.constant(mayBeAmong)}(${emitter.constant(texts)}, ${probe.textAt(key)}))`,
-        ]
-      : []),
-  ]);
-  return join([...tests, keys ? probe.hasOtherThan(keys) : false], js` || `);
+  const tests: Code[] = [];
+  for (const [key, { sorts, texts }] of required) {
+    tests.push(probe.lacks(key));
+    if (sorts !== ANY_SORT) tests.push(js`(${probe.sortAt(key)} & ${ANY_SORT & ~sorts}) !== 0`);
+    if (texts === undefined) continue;
+    const isAmong = js`${emitter.constant(mayBeAmong)}(${emitter.constant(texts)}, ${probe.textAt(key)})`;
+    tests.push(js`(${probe.sortAt(key)} === ${SORTS.string} && !${isAmong})`);
+  }
+  return anyOf(keys ? [...tests, probe.hasOtherThan(keys)] : tests);
 }
 
-function emitPick(
-  emitter: Emitter,
-  union: TypeNode,
-  branches: readonly TypeNode[],
-  input: Code | undefined,
-): Code {
+function emitPick(emitter: Emitter, union: TypeNode, branches: readonly TypeNode[], input?: Code): Code {
   const all = branches.map((node) => ({ node, outline: outlineOf(node, emitter.settings) }));
   const run = (node: TypeNode): Code => (input ? emitter.decode(node, input) : emitter.read(node));
   // In a recursive type, asking the plain stage at each level would be quadratic, so it gets the whole input instead.
@@ -120,92 +112,58 @@ function emitPick(
     );
   };
 
+  const candidatesFor = (sort: number): Candidate[] =>
+    all.filter(({ outline }) => (outline.sorts & sort) !== 0);
+  const isProbed = (sorts: number): boolean => sorts === SORTS.object && candidatesFor(sorts).length > 1;
   // The sorts that have the same candidates share their code.
-  const groups = new Map<
-    string,
-    { sorts: number; readonly candidates: readonly Candidate[]; readonly isProbed: boolean }
-  >();
+  const groups = new Map<string, number>();
   for (const sort of Object.values(SORTS)) {
-    const candidates = all.filter(({ outline }) => (outline.sorts & sort) !== 0);
-    const isProbed = sort === SORTS.object && candidates.length > 1;
-    cached(groups, [isProbed, ...candidates.map((each) => all.indexOf(each))].join(), () => ({
-      sorts: 0,
-      candidates,
-      isProbed,
-    })).sorts |= sort;
+    const key = [isProbed(sort), ...candidatesFor(sort).map((each) => all.indexOf(each))].join();
+    groups.set(key, (groups.get(key) ?? 0) | sort);
   }
   const sort = emitter.local(
     input
       ? js`${emitter.constant(sortOfValue)}(${input})`
       : js`${emitter.constant(sortOfByte)}(view.getUint8(p))`,
   );
-  const pick = ([group, ...others]: readonly ReturnType<typeof groups.get>[]): Code => {
-    if (group === undefined) return input ? emitter.plainly('decode', union, input) : js`F`;
-    const { sorts, candidates, isProbed } = group;
+  const pick = ([sorts, ...others]: readonly number[]): Code => {
+    if (sorts === undefined) return input ? emitter.plainly('decode', union, input) : js`F`;
+    const candidates = candidatesFor(sorts);
     const probe = (): Probe => (input ? valueProbe(emitter, input) : textProbe(emitter, candidates));
     return emitter.choose(
       js`(${sort} & ${sorts}) !== 0`,
-      () => firstOf(candidates, isProbed ? probe() : undefined),
+      () => firstOf(candidates, isProbed(sorts) ? probe() : undefined),
       () => pick(others),
     );
   };
   return pick([...groups.values()]);
 }
 
-/** The kinds of type that may write a primitive of each type. */
+/** The kinds of type that may write a primitive of each type, or a list. */
 const WRITERS: Readonly<Record<string, readonly Kind[]>> = {
   string: ['string', 'decimal', 'date', 'bigint', 'other', 'unknown'],
   number: ['number', 'other', 'unknown'],
   boolean: ['other', 'unknown'],
+  list: ['list', 'set', 'other', 'unknown'],
 };
 
 /** An instance is written by the one branch that has its class, and a primitive by the one that can, unless it has codecs. */
-function emitWrite(
-  emitter: Emitter,
-  branches: readonly TypeNode[],
-  input: Code,
-  body: (branch: TypeNode) => Code,
-  plainly: () => Code,
-): Code {
-  const classes = branches.flatMap((branch) => branch.classes?.() ?? []);
-  const isAlone = (type: Class): boolean => classes.indexOf(type) === classes.lastIndexOf(type);
-  const sole = (test: (branch: TypeNode) => boolean): TypeNode | undefined => {
-    const [only, other] = branches.filter(test);
-    return only && !other && codecsOf(only).size === 0 ? only : undefined;
+function testsForWriting(emitter: Emitter, union: TypeNode, branch: TypeNode, input: Code): Code[] {
+  const isSole = (mayWrite: (branch: TypeNode) => boolean): boolean => {
+    const [only, other] = union.children?.().filter(mayWrite) ?? [];
+    return only === branch && !other && codecsOf(branch).size === 0;
   };
-  const testsOf = (branch: TypeNode): Code[] => [
-    ...(branch.classes?.() ?? [])
-      .filter(isAlone)
-      .map(
-        (type) =>
-          js`(${input} !== null && Object.getPrototypeOf(${input}) === ${emitter.constant(type.prototype)})`,
-      ),
-    ...Object.entries(WRITERS)
-      .filter(
-        ([type, kinds]) =>
-          branch ===
-          sole(
-            ({ kind, builtIn }) =>
-              kinds.includes(kind) && (builtIn !== 'boolean' || kind !== 'other' || type === 'boolean'),
-          ),
-      )
-      .map(([type]) => js`typeof ${input} === ${type}`),
-    ...(branch === sole(({ kind }) => ['list', 'set', 'other', 'unknown'].includes(kind))
-      ? [js`Array.isArray(${input})`]
-      : []),
-  ];
-  const pick = ([branch, ...others]: readonly TypeNode[]): Code => {
-    if (branch === undefined) return plainly();
-    const tests = testsOf(branch);
-    return tests.length === 0
-      ? pick(others)
-      : emitter.choose(
-          join(tests, js` || `),
-          () => body(branch),
-          () => pick(others),
-        );
-  };
-  return pick(branches);
+  const tests = soleClasses(branch, union).map(
+    ({ prototype }) =>
+      js`(${input} !== null && Object.getPrototypeOf(${input}) === ${emitter.constant(prototype)})`,
+  );
+  for (const [type, kinds] of Object.entries(WRITERS)) {
+    const mayWrite = ({ kind, builtIn }: TypeNode): boolean =>
+      kinds.includes(kind) && (builtIn !== 'boolean' || kind !== 'other' || type === 'boolean');
+    if (isSole(mayWrite))
+      tests.push(type === 'list' ? js`Array.isArray(${input})` : js`typeof ${input} === ${type}`);
+  }
+  return tests;
 }
 
 /** Generated code for an untagged union. */
@@ -218,11 +176,15 @@ export function emittersOfUnion(union: TypeNode, branches: readonly TypeNode[]):
         ? emitPick(emitter, union, branches, input)
         : emitter.plainly('decode', union, input),
     emitRead: (emitter) =>
-      hasOutline(emitter)
-        ? emitPick(emitter, union, branches, undefined)
-        : emitter.decode(union, emitter.readTree()),
-    ...writersFrom(union, (emitter, input, write, plainly) =>
-      emitWrite(emitter, branches, input, write, plainly),
-    ),
+      hasOutline(emitter) ? emitPick(emitter, union, branches) : emitter.decode(union, emitter.readTree()),
+    ...writersFrom(union, (emitter, input, write, plainly) => {
+      const pick = ([branch, ...others]: readonly TypeNode[]): Code => {
+        if (branch === undefined) return plainly();
+        const tests = testsForWriting(emitter, union, branch, input);
+        const next = (): Code => pick(others);
+        return tests.length === 0 ? next() : emitter.choose(anyOf(tests), () => write(branch), next);
+      };
+      return pick(branches);
+    }),
   };
 }

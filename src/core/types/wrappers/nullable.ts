@@ -1,8 +1,13 @@
-import { concat, js } from '../../compile/code.js';
+import { concat, js, type Code } from '../../compile/code.js';
+import type { Emitter } from '../../compile/emitter.js';
 import { NULL } from '../../json/structure.js';
 import { orNull } from '../../schema/combine.js';
 import { wrap, type TypeNode } from '../node.js';
 import { defineType, type Infer, type Type, type TypeLike } from '../type.js';
+
+function unlessNull(emitter: Emitter, input: Code, body: () => Code, ifNull: 'null' | null = null): Code {
+  return emitter.choose(js`${input} !== null`, body, () => js`${ifNull}`);
+}
 
 /** The node that takes null, and leaves any other value to `inner`. */
 export function nullableNode(inner: TypeNode): TypeNode {
@@ -12,30 +17,16 @@ export function nullableNode(inner: TypeNode): TypeNode {
     decode: (value, decoder) => (value === null ? null : inner.decode(value, decoder)),
     encode: (value, encoder) => (value === null ? null : inner.encode(value, encoder)),
     schema: (builder) => orNull(inner.schema(builder)),
-    emitDecode: (emitter, input) =>
-      emitter.choose(
-        js`${input} === null`,
-        () => js`null`,
-        () => emitter.decode(inner, input),
-      ),
+    emitDecode: (emitter, input) => unlessNull(emitter, input, () => emitter.decode(inner, input)),
     emitRead: (emitter) =>
       emitter.choose(
         js`view.getInt32(p, true) === ${NULL}`,
         () => js`(p += 4, null)`,
         () => emitter.read(inner),
       ),
-    emitEncode: (emitter, input) =>
-      emitter.choose(
-        js`${input} === null`,
-        () => js`null`,
-        () => emitter.encode(inner, input),
-      ),
+    emitEncode: (emitter, input) => unlessNull(emitter, input, () => emitter.encode(inner, input)),
     emitText: (emitter, input) => [
-      emitter.choose(
-        js`${input} === null`,
-        () => js`'null'`,
-        () => concat(emitter.text(inner, input)),
-      ),
+      unlessNull(emitter, input, () => concat(emitter.text(inner, input)), 'null'),
     ],
   });
 }

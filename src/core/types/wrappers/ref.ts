@@ -57,12 +57,10 @@ function refNode({ node: target, idProperty, id }: Referent, isStorage: boolean)
       isStorage || builder.io === 'input'
         ? id.schema(builder)
         : { anyOf: [id.schema(builder), target.schema(builder)] },
-    emitDecode: (emitter, input) =>
-      emitter.choose(
-        js`${isStorage} && ${emitter.constant(isPopulated)}(${input})`,
-        () => emitter.plainly('decode', node, input),
-        () => emitter.decode(id, input),
-      ),
+    emitDecode(emitter, input) {
+      const isId = js`${!isStorage} || !${emitter.constant(isPopulated)}(${input})`;
+      return emitter.attemptIf('decode', node, input, isId, () => emitter.decode(id, input));
+    },
     emitRead: (emitter) => (isStorage ? emitter.decode(node, emitter.readTree()) : emitter.read(id)),
   };
   return Object.assign(node, writersFrom(node, emitWrite));

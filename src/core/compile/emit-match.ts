@@ -18,10 +18,9 @@ function matches(bytes: Uint8Array, from: number): Code {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const tests: Code[] = [];
   for (let at = from; at < bytes.length; at += 4) {
-    // The last word overlaps the one before it, unless the whole is shorter than a word.
+    // The last word overlaps the one before it.
     const start = Math.min(at, bytes.length - 4);
-    if (start >= 0) tests.push(js`view.getInt32(p + ${start}, true) === ${view.getInt32(start, true)}`);
-    else bytes.forEach((byte, index) => tests.push(js`view.getUint8(p + ${index}) === ${byte}`));
+    tests.push(js`view.getInt32(p + ${start}, true) === ${view.getInt32(start, true)}`);
   }
   return tests.length === 0 ? js`true` : join(tests, js` && `);
 }
@@ -39,7 +38,7 @@ function emitLookUp(emitter: Emitter, strings: readonly string[], isKey: boolean
 
 /**
  * Writes code that finds which of these strings stands at `p`, and steps over it, and over the colon after a key.
- * The result is its index, or -1. A few strings are matched byte for byte, so that none is made.
+ * The result is its index, or -1. A few strings, each of four bytes or more, are matched byte for byte, so that none is made.
  */
 export function emitMatch(emitter: Emitter, strings: readonly string[], isKey: boolean): Code {
   if (strings.length >= TOO_MANY) return emitLookUp(emitter, strings, isKey);
@@ -47,14 +46,10 @@ export function emitMatch(emitter: Emitter, strings: readonly string[], isKey: b
   const found = emitter.name();
   const bits = texts.length < MANY ? 0 : 32 - Math.clz32(texts.length);
   const groups = new Map<number, Code[]>();
-  const short: Code[] = [];
   for (const [index, text] of texts.entries()) {
     const bytes = encoder.encode(text);
+    if (bytes.length < 4) return emitLookUp(emitter, strings, isKey);
     const step = js`{ ${found} = ${index}; p += ${bytes.length}; }`;
-    if (bytes.length < 4) {
-      short.push(js`if (${matches(bytes, 0)}) ${step}`);
-      continue;
-    }
     const word = new DataView(bytes.buffer, bytes.byteOffset).getInt32(0, true);
     const label = bits === 0 ? word : Math.imul(word, SPREAD) >>> (32 - bits);
     cached(groups, label, () => []).push(js`if (${matches(bytes, bits === 0 ? 4 : 0)}) ${step}`);
@@ -69,7 +64,6 @@ export function emitMatch(emitter: Emitter, strings: readonly string[], isKey: b
       for (const [label, tests] of groups) emitter.line(js`case ${label}: ${join(tests, js` else `)} break;`);
     },
   );
-  if (short.length > 0) emitter.line(js`if (${found} < 0) { ${join(short, js` else `)} }`);
   return found;
 }
 

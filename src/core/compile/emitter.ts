@@ -203,14 +203,15 @@ export class Emitter {
 
   /**
    * What the code of `node` gives, and where it gives up, what the plain stage makes of `whole`. Only the plain stage
-   * can tell a value that does not fit from one that generated code cannot read.
+   * can tell a value that does not fit from one that generated code cannot read. With no `input`, the value is that at `p`.
    */
-  orPlainly(mode: 'decode' | 'read', node: Compilable, whole: Compilable, input: Code = js`s`): Code {
+  orPlainly(node: Compilable, whole: Compilable, input?: Code): Code {
+    const mode = input ? 'decode' : 'read';
     const [result, mark] = [this.local(js`F`), this.local(js`o.pending?.length`)];
-    this.line(js`try { ${result} = ${this.callOf(node, mode, input)}; } catch {}`);
+    this.line(js`try { ${result} = ${this.callOf(node, mode, input ?? js`s`)}; } catch {}`);
     this.block(js`if (${result} === F)`, () => {
       this.line(js`if (${mark} !== undefined) o.pending.length = ${mark};`);
-      this.failIf(js`(${result} = ${this.handOver(mode, whole, mode === 'read' ? js`s, p` : input)}) === F`);
+      this.failIf(js`(${result} = ${this.handOver(mode, whole, input ?? js`s, p`)}) === F`);
     });
     if (mode === 'read') this.line(js`p = s.next;`);
     return result;

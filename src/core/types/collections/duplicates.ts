@@ -75,11 +75,8 @@ class Identities {
 }
 
 function partsOf(value: object): Iterable<unknown> {
-  return isList(value) || isSet(value) || isMap(value)
-    ? value
-    : isBytes(value) || bsonTypeOf(value)
-      ? []
-      : Object.values(value);
+  if (isList(value) || isSet(value) || isMap(value)) return value;
+  return isBytes(value) || bsonTypeOf(value) ? [] : Object.values(value);
 }
 
 /** Whether a value has more than `most` parts, found in no more steps than that. */

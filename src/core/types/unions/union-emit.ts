@@ -92,12 +92,14 @@ function emitIsRuledOut(emitter: Emitter, { required, keys }: Outline, probe: Pr
 }
 
 function emitPick(emitter: Emitter, union: TypeNode, branches: readonly TypeNode[], input?: Code): Code {
+  // A schema says nothing of how forms and BSON are read.
+  if (emitter.isForm || emitter.settings.bson)
+    return emitter.plainly('decode', union, input ?? emitter.readTree());
   const all = branches.map((node) => ({ node, outline: outlineOf(node, emitter.settings) }));
   const run = (node: TypeNode): Code => (input ? emitter.decode(node, input) : emitter.read(node));
   // In a recursive type, asking the plain stage at each level would be quadratic, so it gets the whole input instead.
   const recurs = isRecursive(union);
-  const attempt = (node: TypeNode): Code =>
-    recurs ? run(node) : emitter.orPlainly(input ? 'decode' : 'read', node, union, input);
+  const attempt = (node: TypeNode): Code => (recurs ? run(node) : emitter.orPlainly(node, union, input));
   const firstOf = ([first, ...others]: readonly Candidate[], probe: Probe | undefined): Code => {
     if (first === undefined) {
       emitter.line(js`return F;`);
@@ -168,15 +170,9 @@ function testsForWriting(emitter: Emitter, union: TypeNode, branch: TypeNode, in
 
 /** Generated code for an untagged union. */
 export function emittersOfUnion(union: TypeNode, branches: readonly TypeNode[]): Emitters {
-  // A schema says nothing of how forms and BSON are read.
-  const hasOutline = ({ isForm, settings }: Emitter): boolean => !isForm && settings.bson === undefined;
   return {
-    emitDecode: (emitter, input) =>
-      hasOutline(emitter)
-        ? emitPick(emitter, union, branches, input)
-        : emitter.plainly('decode', union, input),
-    emitRead: (emitter) =>
-      hasOutline(emitter) ? emitPick(emitter, union, branches) : emitter.decode(union, emitter.readTree()),
+    emitDecode: (emitter, input) => emitPick(emitter, union, branches, input),
+    emitRead: (emitter) => emitPick(emitter, union, branches),
     ...writersFrom(union, (emitter, input, write, plainly) => {
       const pick = ([branch, ...others]: readonly TypeNode[]): Code => {
         if (branch === undefined) return plainly();

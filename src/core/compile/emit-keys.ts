@@ -1,6 +1,5 @@
-import { otherKey } from '../json/read/other-key.js';
 import { readKey } from '../json/read/read-key.js';
-import { skipValue } from '../json/read/skip-value.js';
+import { otherKey, skipValue } from '../json/read/skip-value.js';
 import { skipColon } from '../json/structure.js';
 import { js, type Code } from './code.js';
 import { emitMatch } from './emit-match.js';

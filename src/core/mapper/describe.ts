@@ -2,9 +2,8 @@ import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/sp
 import { DefinitionError, MappingError } from '../issues/errors.js';
 import type { Result } from '../issues/result.js';
 import type { MapperOptions } from '../options/options.js';
-import type { SchemaTarget } from '../schema/dialects.js';
+import { schemaDocument, type SchemaTarget } from '../schema/dialects.js';
 import { SchemaBuilder, type JsonSchema } from '../schema/schema-builder.js';
-import { schemaDocument } from '../schema/schema-document.js';
 import { processWide } from '../values/cache.js';
 import { isThenable, type JsonValue } from '../values/shapes.js';
 import { settingsAround } from './ambient.js';

@@ -1,13 +1,14 @@
+import { DefinitionError } from '../issues/errors.js';
 import { isList, isObject } from '../values/shapes.js';
 import { both } from './combine.js';
-import { without } from './rewrite.js';
-import type { JsonSchema } from './schema-builder.js';
+import { redirect, rewrite, without } from './rewrite.js';
+import { referredName, type Describable, type JsonSchema, type SchemaBuilder } from './schema-builder.js';
 
 /** The dialects that `jsonSchema` writes. */
 export type SchemaTarget = 'draft-2020-12' | 'draft-07' | 'openapi-3.0';
 
 /** How one version of JSON Schema differs from draft 2020-12. */
-export interface Dialect {
+interface Dialect {
   readonly uri?: string;
   readonly definitions: '$defs' | 'definitions';
   /** Translates one schema of draft 2020-12 whose inner schemas are already translated. */
@@ -87,3 +88,31 @@ export const DIALECTS: Readonly<Record<SchemaTarget, Dialect>> = {
   },
   'openapi-3.0': { definitions: 'definitions', translate: toOpenApi },
 };
+
+/** A schema that stands alone: the root model in place, and the models it uses as definitions. */
+export function schemaDocument(node: Describable, builder: SchemaBuilder, target: SchemaTarget): JsonSchema {
+  if (!Object.hasOwn(DIALECTS, target)) {
+    throw new DefinitionError(`The option "target" must be one of ${Object.keys(DIALECTS).join(', ')}.`);
+  }
+  const { uri, definitions, translate } = DIALECTS[target];
+  const used = new Set<string>();
+  const finish = (schema: JsonSchema): JsonSchema =>
+    rewrite(
+      redirect(schema, (name) => {
+        used.add(name);
+        return `#/${definitions}/${name}`;
+      }),
+      translate,
+    );
+  const described = node.schema(builder);
+  const rootName = Object.keys(described).length === 1 ? referredName(described) : undefined;
+  const root = finish((rootName === undefined ? undefined : builder.definitions.get(rootName)) ?? described);
+  // A Set visits what is added while it is being walked.
+  const entries: [string, JsonSchema][] = [];
+  for (const name of used) entries.push([name, finish(builder.definitions.get(name) ?? {})]);
+  return {
+    ...(uri && { $schema: uri }),
+    ...root,
+    ...(entries.length > 0 && { [definitions]: Object.fromEntries(entries) }),
+  };
+}

@@ -43,7 +43,7 @@ function skipMember(scanner: Scanner, at: number, depth: number, keys: SeenKeys 
 }
 
 /** Notes the key whose opening quote is at `at`, and returns the position after it. */
-export function noteKey(scanner: Scanner, at: number, keys: SeenKeys): number {
+function noteKey(scanner: Scanner, at: number, keys: SeenKeys): number {
   const end = endOfPlainText(scanner.view, at + 1);
   const isPlain = scanner.view.getUint8(end) === 0x22;
   if (!(isPlain ? keys.add(scanner.view, at + 1, end) : keys.addText(readString(scanner, at))))
@@ -54,4 +54,27 @@ export function noteKey(scanner: Scanner, at: number, keys: SeenKeys): number {
 function skipList(scanner: Scanner, at: number, depth: number, unique: boolean): void {
   let position = enter(scanner, at, depth, 0x5d);
   while (position >= 0) position = advance(scanner, skipValue(scanner, position, depth + 1, unique), 0x5d);
+}
+
+/**
+ * Reads a key that matched none of a model's keys byte for byte: an unknown one, or a known one spelt with
+ * escapes or with space before its colon. Gives its index or -1, and leaves `next` at its value.
+ *
+ * @param unknownKeys - Where to note an unknown key, if repeats are faults.
+ */
+export function otherKey(
+  scanner: Scanner,
+  at: number,
+  indexes: ReadonlyMap<string, number>,
+  unknownKeys: SeenKeys | undefined,
+): number {
+  const { view } = scanner;
+  const end = endOfPlainText(view, expectKey(scanner, at) + 1);
+  const isPlain = view.getUint16(end) === 0x223a;
+  const index = isPlain ? -1 : (indexes.get(readString(scanner, at)) ?? -1);
+  let afterKey = isPlain ? end + 1 : scanner.next;
+  if (index < 0 && unknownKeys && !(isPlain && unknownKeys.add(view, at + 1, end)))
+    afterKey = noteKey(scanner, at, unknownKeys);
+  scanner.next = skipColon(scanner, afterKey);
+  return index;
 }

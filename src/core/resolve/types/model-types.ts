@@ -2,7 +2,7 @@ import { DefinitionError } from '../../issues/errors.js';
 import { ownRecord } from '../../metadata/store.js';
 import { isObjectNode } from '../../models/object-node.js';
 import { patchNode } from '../../models/patch/patch-node.js';
-import { unknownNode } from '../../types/collections/unknown.js';
+import { unknownNode } from '../../types/collections/json.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import type { Patch } from '../../types/patch.js';
 import type { Scope } from '../../types/scope.js';

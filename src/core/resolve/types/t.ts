@@ -12,7 +12,7 @@ import { decimal } from '../../types/scalars/decimal.js';
 import { enumOf, literal } from '../../types/scalars/enum.js';
 import { epochMillis, epochSeconds } from '../../types/scalars/epoch.js';
 import { file } from '../../types/scalars/file.js';
-import { int } from '../../types/scalars/int.js';
+import { int } from '../../types/scalars/number.js';
 import { objectId } from '../../types/scalars/object-id.js';
 import { uuid } from '../../types/scalars/uuid.js';
 import { withNoOptions, type Type } from '../../types/type.js';

@@ -7,7 +7,7 @@ import { isRawNumber } from '../../values/raw-number.js';
 import { shownOf } from '../../values/relations.js';
 import { isList, isPlainObject, type Dictionary, type JsonValue } from '../../values/shapes.js';
 import type { Decoder } from '../../walk/decoder.js';
-import type { Encoder } from '../../walk/encoder.js';
+import type { Encodable, Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { mapEntries } from '../../walk/map-entries.js';
 import { nesting } from '../../walk/nesting.js';
@@ -114,3 +114,16 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
 
 /** `t.json`. */
 export const json: Type<JsonValue> = defineType(() => jsonNode(false));
+
+/** The node of `t.unknown`, which leaves writing to `undeclared`. */
+export function unknownNode(undeclared: Encodable): TypeNode {
+  const node: TypeNode = {
+    ...jsonNode(true, true),
+    name: 'Unknown',
+    builtIn: 'unknown',
+    members: (step) => [{ keys: [step], node }],
+    encode: (value, encoder) => undeclared.encode(value, encoder) ?? null,
+    emitEncode: (emitter, input) => emitter.plainly('encode', node, input),
+  };
+  return node;
+}

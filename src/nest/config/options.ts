@@ -11,8 +11,6 @@ import {
 /** `'list'` and `'grouped'` are Nest's shapes, `'problem'` is RFC 9457, and `'play'` is the Play Framework's. */
 export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';
 
-const ERROR_FORMATS: readonly ErrorFormat[] = ['list', 'grouped', 'problem', 'play'];
-
 /** Options of `StrictJsonPipe`: the mapper's, and how to fail. */
 export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'from'> {
   /** Default 400. */
@@ -49,6 +47,14 @@ export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
   readonly conflicts?: boolean | undefined;
 }
 
+/** For each option that takes one of a few values: those values, and how to name them. */
+const CHOICES: Record<string, readonly [values: readonly unknown[], wording: string]> = {
+  sealed: [[true, false], 'true or false'],
+  conflicts: [[true, false], 'true or false'],
+  errorFormat: [['list', 'grouped', 'problem', 'play'], 'one of list, grouped, problem, play'],
+  transport: [['http', 'ws', 'rpc'], 'http, ws or rpc'],
+};
+
 const OWN_OPTIONS = [
   'errorHttpStatusCode',
   'exceptionFactory',
@@ -63,20 +69,12 @@ const OWN_OPTIONS = [
 
 /** The mapper's part of the options. */
 export function callFor(options: StrictJsonModuleOptions): Call {
-  const {
-    errorFormat = 'list',
-    transport = 'http',
-    fallback = 'pass',
-    sealed = false,
-    conflicts = false,
-  } = options;
-  if (typeof sealed !== 'boolean') throw new DefinitionError('The option "sealed" must be true or false.');
-  if (typeof conflicts !== 'boolean')
-    throw new DefinitionError('The option "conflicts" must be true or false.');
-  if (!ERROR_FORMATS.includes(errorFormat))
-    throw new DefinitionError(`The option "errorFormat" must be one of ${ERROR_FORMATS.join(', ')}.`);
-  if (!['http', 'ws', 'rpc'].includes(transport))
-    throw new DefinitionError('The option "transport" must be http, ws or rpc.');
+  for (const [name, [values, wording]] of Object.entries(CHOICES)) {
+    const given: unknown = Reflect.get(options, name);
+    if (given !== undefined && !values.includes(given))
+      throw new DefinitionError(`The option "${name}" must be ${wording}.`);
+  }
+  const { fallback = 'pass' } = options;
   if (fallback !== 'pass' && typeof fallback.transform !== 'function') {
     throw new DefinitionError(
       `The option "fallback" must be 'pass' or an instance of a pipe, such as new ValidationPipe().`,

@@ -2,7 +2,7 @@ import { ConflictException, type ArgumentsHost } from '@nestjs/common';
 import { ambient, conflicts, type Issue } from '../../core/internal.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
 import { inContext } from '../scope/request-context.js';
-import { builtInException, type ErrorKind } from './exceptions.js';
+import { exceptionFor, type ErrorKind } from './exceptions.js';
 
 const ALREADY_EXISTS = 6;
 const ABORTED = 10;
@@ -26,20 +26,6 @@ export function isConflict(error: unknown): error is object {
   return noteOn(error) !== undefined;
 }
 
-/** The storage layer words issues for the app that started last, which need not be the one that is answering. */
-function conflictIssues(
-  error: object,
-  options: StrictJsonModuleOptions,
-  host: ArgumentsHost,
-): readonly Issue[] {
-  ambient.apis.push(inContext(callFor(options), host).settings);
-  try {
-    return noteOn(error)?.() ?? [];
-  } finally {
-    ambient.apis.pop();
-  }
-}
-
 /** The exception for a conflict. A failed version or condition has no issues, so it is not for `exceptionFactory`. */
 export async function conflictException(
   error: object,
@@ -47,7 +33,13 @@ export async function conflictException(
   host: ArgumentsHost,
   kind: string,
 ): Promise<unknown> {
-  const issues = conflictIssues(error, options, host);
-  if (issues.length > 0 && options.exceptionFactory) return options.exceptionFactory(issues);
-  return builtInException(issues, 'body', options, kind, issues.length > 0 ? DUPLICATE : STALE);
+  // The storage layer words issues for the app that started last, which need not be the one that is answering.
+  ambient.apis.push(inContext(callFor(options), host).settings);
+  let issues: readonly Issue[];
+  try {
+    issues = noteOn(error)?.() ?? [];
+  } finally {
+    ambient.apis.pop();
+  }
+  return exceptionFor(issues, 'body', options, kind, issues.length > 0 ? DUPLICATE : STALE);
 }

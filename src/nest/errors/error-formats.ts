@@ -19,19 +19,15 @@ const PLAY_TYPES: Readonly<Record<string, string>> = {
   'date string': 'date',
 };
 
-function playError(issue: Issue): { msg: string; args: readonly unknown[] } {
-  const error = (key: string, ...args: unknown[]): { msg: string; args: unknown[] } => ({
-    msg: `error.${key}`,
-    args,
-  });
+function playError(issue: Issue): object {
+  const error = (key: string, ...args: unknown[]): object => ({ msg: `error.${key}`, args });
   switch (issue.code) {
     case 'missing':
       return error('path.missing');
     case 'invalid_type': {
       const { expected, received } = issue.params;
-      return error(
-        `expected.${expected === 'integer' && received === 'number' ? 'int' : (PLAY_TYPES[expected] ?? 'jsstring')}`,
-      );
+      if (expected === 'integer' && received === 'number') return error('expected.int');
+      return error(`expected.${PLAY_TYPES[expected] ?? 'jsstring'}`);
     }
     case 'invalid_value':
       return error('expected.validenumvalue', ...issue.params.allowed);
@@ -50,27 +46,24 @@ function playError(issue: Issue): { msg: string; args: readonly unknown[] } {
   }
 }
 
-function groupBy<T>(
+function groupBy(
   issues: readonly Issue[],
   keyOf: (path: Path) => string,
-  valueOf: (issue: Issue) => T,
-): Record<string, T[]> {
-  const groups = new Map<string, T[]>();
+  valueOf: (issue: Issue) => unknown,
+): object {
+  const groups = new Map<string, unknown[]>();
   for (const issue of issues) cached(groups, keyOf(issue.path), () => []).push(valueOf(issue));
   return Object.fromEntries(groups);
 }
 
-/** A JSON Pointer as a URI fragment. Half a surrogate pair cannot be percent-encoded. */
-function pointerTo(path: Path): string {
-  const escape = (step: string | number): string =>
-    encodeURIComponent(
-      String(step)
-        .replaceAll('~', '~0')
-        .replaceAll('/', '~1')
-        .replace(/\p{Surrogate}/gu, '\ufffd'),
-    );
-  return ['#', ...path.map(escape)].join('/');
+/** One step of a JSON Pointer in a URI fragment. Half a surrogate pair cannot be percent-encoded. */
+function pointerStep(step: string | number): string {
+  const escaped = String(step).replaceAll('~', '~0').replaceAll('/', '~1');
+  return encodeURIComponent(escaped.replace(/\p{Surrogate}/gu, '\ufffd'));
 }
+
+const playPath = (path: Path): string =>
+  `obj${path.map((step) => (typeof step === 'number' ? `[${String(step)}]` : `.${step}`)).join('')}`;
 
 /** For each `errorFormat`, the function that makes the body of the answer from the issues. */
 export const ERROR_FORMATS: Readonly<Record<ErrorFormat, Format>> = {
@@ -99,20 +92,13 @@ export const ERROR_FORMATS: Readonly<Record<ErrorFormat, Format>> = {
     detail:
       sentence ?? `The ${subject} has ${String(issues.length)} ${issues.length === 1 ? 'issue' : 'issues'}.`,
     errors: issues.map(({ path, message, ...rest }) => ({
-      pointer: pointerTo(path),
+      pointer: ['#', ...path.map(pointerStep)].join('/'),
       detail: message,
       ...rest,
     })),
   }),
   play: (issues, _status, _subject, sentence) => ({
     status: 'KO',
-    message: sentence
-      ? { obj: [{ msg: sentence, args: [] }] }
-      : groupBy(
-          issues,
-          (path) =>
-            `obj${path.map((step) => (typeof step === 'number' ? `[${String(step)}]` : `.${step}`)).join('')}`,
-          playError,
-        ),
+    message: sentence ? { obj: [{ msg: sentence, args: [] }] } : groupBy(issues, playPath, playError),
   }),
 };

@@ -21,27 +21,21 @@ export function kindOfCall({ context, plan }: RequestScope): string {
   return plan.transport === 'grpc' ? 'grpc' : context.getType();
 }
 
-/** The exception for bad input. */
+/**
+ * What `exceptionFactory` makes of the issues, or else the exception of the call's transport in the app's error format.
+ * It is async because the packages of the other transports are optional.
+ */
 export async function exceptionFor(
   issues: readonly Issue[],
   subject: string,
   options: StrictJsonPipeOptions,
   kind: string,
+  errorKind?: ErrorKind,
 ): Promise<unknown> {
-  const { exceptionFactory, errorHttpStatusCode: status = 400 } = options;
-  if (exceptionFactory) return exceptionFactory(issues);
-  return builtInException(issues, subject, options, kind, { status, grpcCode: INVALID_ARGUMENT });
-}
-
-/** The exception of the call's transport, in the app's error format. It is async because the packages of the other transports are optional. */
-export async function builtInException(
-  issues: readonly Issue[],
-  subject: string,
-  options: StrictJsonPipeOptions,
-  kind: string,
-  { status, grpcCode, sentence, Exception }: ErrorKind,
-): Promise<unknown> {
-  const { errorFormat = 'list' } = options;
+  const { errorFormat = 'list', errorHttpStatusCode = 400, exceptionFactory } = options;
+  const badInput: ErrorKind = { status: errorHttpStatusCode, grpcCode: INVALID_ARGUMENT };
+  const { status, grpcCode, sentence, Exception } = errorKind ?? badInput;
+  if (exceptionFactory && sentence === undefined) return exceptionFactory(issues);
   const transport = options.transport ?? kind;
   const body = ERROR_FORMATS[errorFormat](issues, status, subject, sentence);
   if (transport === 'ws')

@@ -14,8 +14,10 @@ import {
   type Settings,
   type Source,
 } from '../../../core/internal.js';
-import { callFor, type StrictJsonPipeOptions } from '../../config/options.js';
+import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { exceptionFor } from '../../errors/exceptions.js';
+import { withRequest } from '../../scope/request-context.js';
+import { plannerOf } from '../plan/route-plan.js';
 import { checkPoisoning, mayPoison, type PoisoningOptions } from './prototype-poisoning.js';
 import { attachBody, type Received } from './received-body.js';
 
@@ -26,16 +28,18 @@ export interface IncomingRequest {
   readonly headers: { readonly 'content-type'?: string | undefined };
 }
 
+/** Gives the options of the app's global `StrictJsonPipe`. */
+export type AppOptions = () => StrictJsonPipeOptions;
+
 const CHARSET = /;\s*charset\s*=\s*"?([^";\s]+)/i;
+const UNKNOWN_CHARSET = 'The charset of the body is not supported. Send UTF-8.';
 
 /** Whether the text is JSON, found without building anything. A false no only costs a second look. */
 function isSound(source: Source, settings: Settings): boolean {
   const scanner = Scanner.open(source, settings.limits);
   try {
-    expectEnd(
-      scanner,
-      skipValue(scanner, scanner.skipSpace(scanner.start), 0, settings.duplicateKeys === 'reject'),
-    );
+    const refusesDuplicates = settings.duplicateKeys === 'reject';
+    expectEnd(scanner, skipValue(scanner, scanner.skipSpace(scanner.start), 0, refusesDuplicates));
     return true;
   } catch {
     return false;
@@ -65,14 +69,17 @@ export function faultsUnder(settings: Settings, received: Received): readonly Fi
   return isAsStrict(received.settings, settings) ? [] : faultsIn(received.source, settings);
 }
 
-/** The bytes as they are for a Unicode charset, which the reader tells by itself, and decoded for any other. */
-function inCharset(bytes: Uint8Array, charset: string | undefined): Uint8Array | string | Finding {
+/** The bytes as they are for a Unicode charset, which the reader tells by itself, and decoded for any other. Undefined for an unknown one. */
+function inCharset(
+  bytes: Uint8Array,
+  charset: string | undefined,
+): Uint8Array | string | Finding | undefined {
   if (charset === undefined || /^utf-?(?:8|16|32)/i.test(charset)) return bytes;
   let decoder: InstanceType<typeof TextDecoder>;
   try {
     decoder = new TextDecoder(charset, { fatal: true });
   } catch {
-    throw new UnsupportedMediaTypeException('The charset of the body is not supported. Send UTF-8.');
+    return undefined;
   }
   try {
     // Node 20 reads Windows-1252 as Latin-1 unless it is streaming.
@@ -82,49 +89,36 @@ function inCharset(bytes: Uint8Array, charset: string | undefined): Uint8Array |
   }
 }
 
-/** Checks the JSON bodies of requests, on either platform. */
-export class BodyReader {
-  private readonly settings: Settings;
-
-  constructor(private readonly options: StrictJsonPipeOptions) {
-    this.settings = callFor(options).settings;
-  }
-
-  /** Gives the request its `body`, or returns a promise of the exception to answer with. */
-  accept(
-    request: IncomingRequest,
-    bytes: Uint8Array,
-    poisoning?: PoisoningOptions,
-  ): Promise<unknown> | undefined {
-    const { settings } = this;
-    let content: ReturnType<typeof inCharset>;
-    try {
-      // The app may write into `rawBody` before the body is read.
-      const own = bytes === request.rawBody ? new Uint8Array(bytes) : bytes;
-      content = inCharset(own, CHARSET.exec(request.headers['content-type'] ?? '')?.[1]);
-    } catch (error) {
-      return Promise.resolve(error);
-    }
-    if (typeof content === 'object' && 'code' in content) return this.refuse([content], undefined, request);
-    const source = sourceWithin(content, settings);
-    if (source === undefined) return this.refuse([tooLarge(settings)], source, request);
-    const faults = faultsIn(source, settings);
-    if (faults.length > 0) return this.refuse(faults, source, request);
-    attachBody(request, { source, content, settings });
-    const poisoned =
-      poisoning && mayPoison(source)
-        ? checkPoisoning(request.body, poisoning, settings.limits.maxIssues)
-        : [];
-    return poisoned.length > 0 ? this.refuse(poisoned, source, request) : undefined;
-  }
-
-  private async refuse(
-    faults: readonly Finding[],
-    source: Source | undefined,
-    request: IncomingRequest,
-  ): Promise<unknown> {
-    const settings = { ...this.settings, context: { ...this.settings.context, request } };
-    const result = resultOf(refusal(faults, settings, locatorFor(source, settings)));
-    return exceptionFor(result.ok ? [] : result.issues, 'body', this.options, 'http');
-  }
+/**
+ * Checks the JSON body of a request, on either platform. Gives the request its `body`, or returns a promise of the
+ * exception to answer with.
+ */
+export function acceptBody(
+  request: IncomingRequest,
+  bytes: Uint8Array,
+  appOptions: AppOptions,
+  poisoning?: PoisoningOptions,
+): Promise<unknown> | undefined {
+  if (bytes.length === 0) return undefined;
+  const { call } = plannerOf(appOptions());
+  const { settings } = call;
+  const refuse = async (faults: readonly Finding[], source?: Source): Promise<unknown> => {
+    const result = resultOf(
+      refusal(faults, withRequest(call, request).settings, locatorFor(source, settings)),
+    );
+    return exceptionFor(result.ok ? [] : result.issues, 'body', appOptions(), 'http');
+  };
+  // The app may write into `rawBody` before the body is read.
+  const own = bytes === request.rawBody ? new Uint8Array(bytes) : bytes;
+  const content = inCharset(own, CHARSET.exec(request.headers['content-type'] ?? '')?.[1]);
+  if (content === undefined) return Promise.resolve(new UnsupportedMediaTypeException(UNKNOWN_CHARSET));
+  if (typeof content === 'object' && 'code' in content) return refuse([content]);
+  const source = sourceWithin(content, settings);
+  if (source === undefined) return refuse([tooLarge(settings)]);
+  const faults = faultsIn(source, settings);
+  if (faults.length > 0) return refuse(faults, source);
+  attachBody(request, { source, content, settings });
+  if (poisoning === undefined || !mayPoison(source)) return undefined;
+  const poisoned = checkPoisoning(request.body, poisoning, settings.limits.maxIssues);
+  return poisoned.length > 0 ? refuse(poisoned, source) : undefined;
 }

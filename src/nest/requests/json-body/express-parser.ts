@@ -8,7 +8,7 @@ import {
   wrapAdapter,
   type ExpressLayer,
 } from '../../internals/platforms.js';
-import type { BodyReader, IncomingRequest } from './body-reader.js';
+import { acceptBody, type AppOptions, type IncomingRequest } from './body-reader.js';
 
 type Middleware = (request: IncomingRequest, response: unknown, next: (error?: unknown) => void) => void;
 
@@ -17,19 +17,15 @@ const isJson = (request: IncomingRequest): boolean => JSON_TYPE.test(request.hea
 const isJsonParser = ({ handle }: ExpressLayer): boolean => handle.name === EXPRESS_PARSERS.json;
 
 /** A route that asks for its bytes, as a webhook does, gets them, though its parser was mounted after ours. */
-function letRawParsersPass(layers: ExpressLayer[], ours: number): void {
-  const later = layers.splice(ours);
+function letRawParsersPass(layers: ExpressLayer[], ours: ExpressLayer): void {
+  const later = layers.splice(layers.indexOf(ours));
   const isRaw = ({ handle, slash }: ExpressLayer): boolean =>
     !slash && EXPRESS_PARSERS.unparsed.includes(handle.name);
   layers.push(...later.filter(isRaw), ...later.filter((layer) => !isRaw(layer)));
 }
 
 /** Mounts a JSON parser in place of Nest's, before the app is initialised. Throws if one is mounted already. */
-export function parseOnExpress(
-  app: INestApplication,
-  reader: () => BodyReader,
-  limit: number | undefined,
-): void {
+export function parseOnExpress(app: INestApplication, appOptions: AppOptions, limit?: number): void {
   const adapter = app.getHttpAdapter();
   const layers = expressLayers(adapter.getInstance());
   if (layers.some(isJsonParser)) {
@@ -76,22 +72,19 @@ export function parseOnExpress(
       const { body } = request;
       const isOurs = body !== before && isBytes(body);
       if (isOurs) request.body = undefined;
-      const refusal = isOurs && body.length > 0 ? reader().accept(request, body) : undefined;
+      const refusal = isOurs ? acceptBody(request, body, appOptions) : undefined;
       if (error) refuse(error);
       else if (refusal) refusal.then(refuse, refuse);
       else next();
     });
   };
   app.use(Object.defineProperty(parse, 'name', { value: EXPRESS_PARSERS.json }));
-  const ours = layers.at(-1);
+  const ours = layers.at(-1) as ExpressLayer;
 
   // Nest initialises its adapter after its own CORS, and before its parsers and the routes.
   const stopWaiting = wrapAdapter(adapter, 'init', (init) => () => {
     stopWaiting();
-    letRawParsersPass(
-      layers,
-      layers.findIndex((layer) => layer === ours),
-    );
+    letRawParsersPass(layers, ours);
     if (layers.some((layer) => layer !== ours && isJsonParser(layer)))
       Logger.warn(
         'useStrictJson reads JSON bodies before express.json does. Give it the limit, as in useStrictJson(app, { limit }).',

@@ -1,6 +1,6 @@
 import type { INestApplication } from '@nestjs/common';
 import { fastifyBodyLimit, keepsRawBody, wrapAdapter } from '../../internals/platforms.js';
-import type { BodyReader, IncomingRequest } from './body-reader.js';
+import { acceptBody, type AppOptions, type IncomingRequest } from './body-reader.js';
 import type { PoisoningOptions } from './prototype-poisoning.js';
 import { KEEP_LAZY, untouchedText } from './received-body.js';
 
@@ -20,17 +20,13 @@ const JSON_TYPE = 'application/json';
 const SUFFIXED_TYPE = /^application\/[^;\s]+\+json\s*(?:;|$)/;
 
 /** Replaces Fastify's JSON parser, and takes `+json` types too. With no `limit`, that parser's limit is kept. */
-export function parseOnFastify(
-  app: INestApplication,
-  reader: () => BodyReader,
-  limit: number | undefined,
-): void {
+export function parseOnFastify(app: INestApplication, appOptions: AppOptions, limit?: number): void {
   const adapter = app.getHttpAdapter();
   const fastify = adapter.getInstance() as Fastify;
   const keepsBytes = keepsRawBody(app);
   const parser: Parser = (request, body, done) => {
     if (keepsBytes) request.rawBody = body;
-    const refusal = body.length > 0 ? reader().accept(request, body, fastify.initialConfig) : undefined;
+    const refusal = acceptBody(request, body, appOptions, fastify.initialConfig);
     if (refusal) refusal.then(done, done);
     else done(null, untouchedText(request) ? KEEP_LAZY : request.body);
   };
@@ -42,15 +38,11 @@ export function parseOnFastify(
     }
   };
   install();
-  const stopListening = wrapAdapter(
-    adapter,
-    'useBodyParser',
-    (useBodyParser) => (type, rawBody, options, own) => {
-      if (type !== JSON_TYPE || own !== undefined) return useBodyParser(type, rawBody, options, own);
-      install(limit ?? (options as { bodyLimit?: number } | undefined)?.bodyLimit);
-      return undefined;
-    },
-  );
+  const stopListening = wrapAdapter(adapter, 'useBodyParser', (original) => (type, rawBody, options, own) => {
+    if (type !== JSON_TYPE || own !== undefined) return original(type, rawBody, options, own);
+    install(limit ?? (options as { bodyLimit?: number } | undefined)?.bodyLimit);
+    return undefined;
+  });
   // Nest adds its parsers when the app is initialised. Its form parser is wanted, so ours steps aside and comes back.
   wrapAdapter(adapter, 'registerParserMiddleware', (register) => (prefix, rawBody) => {
     const bodyLimit = fastifyBodyLimit(fastify, JSON_TYPE);

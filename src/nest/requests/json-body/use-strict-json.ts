@@ -1,8 +1,8 @@
 import type { INestApplication } from '@nestjs/common';
 import { DefinitionError } from '../../../core/internal.js';
 import { pipeOptions } from '../../config/app.js';
+import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { configOf, globalsOf } from '../../internals/built-ins.js';
-import { BodyReader } from './body-reader.js';
 import { parseOnExpress } from './express-parser.js';
 import { parseOnFastify } from './fastify-parser.js';
 
@@ -23,15 +23,11 @@ export interface UseStrictJsonOptions {
 export function useStrictJson(app: INestApplication, { limit }: UseStrictJsonOptions = {}): void {
   const platform = app.getHttpAdapter().getType();
   const config = configOf(app);
-  let bodyReader: BodyReader | undefined;
+  let found: StrictJsonPipeOptions | undefined;
   // The global pipes are looked up on the first request, as they may be registered after this call.
-  const reader = (): BodyReader =>
-    (bodyReader ??= new BodyReader(
-      globalsOf(config, 'Pipes')
-        .map((pipe) => pipeOptions.get(pipe as object))
-        .find(Boolean) ?? {},
-    ));
-  if (platform === 'fastify') parseOnFastify(app, reader, limit);
-  else if (platform === 'express') parseOnExpress(app, reader, limit);
+  const options = (): StrictJsonPipeOptions =>
+    (found ??= globalsOf(config, 'Pipes').flatMap((pipe) => pipeOptions.get(pipe as object) ?? [])[0] ?? {});
+  if (platform === 'fastify') parseOnFastify(app, options, limit);
+  else if (platform === 'express') parseOnExpress(app, options, limit);
   else throw new DefinitionError(`useStrictJson knows Express and Fastify, not ${platform}.`);
 }

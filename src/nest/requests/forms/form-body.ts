@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { PayloadTooLargeException } from '@nestjs/common';
 import { cached, getKey, isList, isObject, setKey, type Dictionary } from '../../../core/internal.js';
-import { MOST_UNDECLARED, PartReader, partsOf, type Form, type Part } from './multipart.js';
+import { MOST_UNDECLARED, partsOf, readParts, type Form, type Part } from './multipart.js';
 import { fileFrom, storedFilesOf, type Uploads } from './uploads.js';
 
 /** Express's or Fastify's request, with what the parsers of forms and uploads add to it. */
@@ -60,16 +60,6 @@ async function parsedForm(request: HttpRequest, body: Dictionary, uploads: Uploa
   return { fields };
 }
 
-function readForm(request: HttpRequest, uploads: Uploads): Promise<Form> {
-  const { raw } = request;
-  if (raw === undefined) {
-    const stream = request as HttpRequest & Readable;
-    return new PartReader(uploads, MOST_UNDECLARED).read(() => partsOf(stream), stream);
-  }
-  const options = uploads.isBounded ? { limits: { fileSize: Infinity } } : undefined;
-  return new PartReader(uploads, Infinity).read(() => request.parts?.(options) as AsyncIterable<Part>, raw);
-}
-
 /** A request's parts can be read only once, and several arguments may want them. */
 const forms = new WeakMap<HttpRequest, Promise<Form>>();
 
@@ -78,21 +68,22 @@ const forms = new WeakMap<HttpRequest, Promise<Form>>();
  *
  * @param mayRead - Whether to read the parts if nothing else has. The handler may be about to do so itself.
  */
-export function formOf(
+export async function formOf(
   request: HttpRequest,
   body: unknown,
   uploads: Uploads,
   mayRead: boolean,
 ): Promise<Form> {
-  if (formTypeOf(request)?.[1] === undefined) return Promise.resolve({ fields: body });
+  if (formTypeOf(request)?.[1] === undefined) return { fields: body };
   if (isObject(body)) return parsedForm(request, body, uploads);
-  const isOpen = request.raw
-    ? request.parts !== undefined
-    : !(request as HttpRequest & Readable).readableDidRead;
-  return (
-    forms.get(request) ??
-    (mayRead && isOpen
-      ? cached(forms, request, () => readForm(request, uploads))
-      : Promise.resolve({ fields: body }))
+  const { raw } = request;
+  const stream = raw ?? (request as HttpRequest & Readable);
+  const isOpen = raw ? request.parts !== undefined : !stream.readableDidRead;
+  if (!mayRead || !isOpen) return forms.get(request) ?? { fields: body };
+  const options = uploads.isBounded ? { limits: { fileSize: Infinity } } : undefined;
+  return cached(forms, request, () =>
+    raw
+      ? readParts(() => request.parts?.(options) as AsyncIterable<Part>, raw, uploads, Infinity)
+      : readParts(() => partsOf(stream, request.headers), stream, uploads, MOST_UNDECLARED),
   );
 }

@@ -32,10 +32,10 @@ export const formTooLarge = (cause?: unknown): HttpException =>
   new PayloadTooLargeException('The form is too large.', { cause });
 
 /** The parts of a request that no parser has taken. */
-export function partsOf(request: Readable & { readonly headers: object }): AsyncIterable<Part> {
+export function partsOf(request: Readable, headers: object): AsyncIterable<Part> {
   const parts = new PassThrough({ objectMode: true });
   const parser = new Busboy({
-    headers: request.headers as BusboyHeaders,
+    headers: headers as BusboyHeaders,
     limits: { parts: MOST_PARTS, fieldSize: MOST_UNDECLARED },
   });
   let open: Readable | undefined;
@@ -64,75 +64,65 @@ export function partsOf(request: Readable & { readonly headers: object }): Async
   return parts.on('error', () => undefined);
 }
 
-/** Reads the parts of one form, and keeps no more of a file than its type could take. */
-export class PartReader {
-  private declared: number = 0;
-  private undeclared: number = 0;
-  private discarded: number = 0;
-
-  /** @param mostUndeclared - For the parts with no `maxBytes`, where the platform has no limit of its own. */
-  constructor(
-    private readonly uploads: Uploads,
-    private readonly mostUndeclared: number,
-  ) {}
-
-  /** Reads the form, or throws a 400 or a 413. All that can go wrong lies in the bytes that were sent. Fastify gives its limits a status of their own. */
-  async read(parts: () => AsyncIterable<Part>, stream: Readable): Promise<Form> {
-    const fields = new Map<string, unknown[]>();
-    try {
-      for await (const part of parts()) {
-        cached(fields, part.fieldname, () => []).push(await this.valueOf(part));
-        if (this.discarded > MOST_DISCARDED) break;
-      }
-    } catch (cause) {
-      if (cause instanceof HttpException) throw cause;
-      throw Reflect.get(Object(cause), 'statusCode') === 413
-        ? formTooLarge(cause)
-        : new BadRequestException('The multipart body is malformed.', { cause });
-    } finally {
-      // A client may not look at the answer until it has sent everything.
-      stream.unpipe().resume();
-    }
-    return {
-      fields: mapValues(Object.fromEntries(fields), (values) => (values.length === 1 ? values[0] : values)),
-      isCut: this.discarded > MOST_DISCARDED,
-    };
-  }
-
-  private count(bytes: number, isDeclared: boolean): void {
-    if (isDeclared) this.declared += bytes;
-    else this.undeclared += bytes;
-    if (this.declared > this.uploads.most || this.undeclared > this.mostUndeclared) throw formTooLarge();
-  }
-
-  private async valueOf({
-    file,
-    value,
-    valueTruncated,
-    fieldname,
-    filename = '',
-    mimetype,
-  }: Part): Promise<unknown> {
-    if (valueTruncated) throw new PayloadTooLargeException('A field of the form is too large.');
+/**
+ * Reads the parts of one form, and keeps no more of a file than its type could take. Throws a 400 or a 413, as all that
+ * can go wrong lies in the bytes that were sent. Fastify gives its limits a status of their own.
+ *
+ * @param mostUndeclared - For the parts with no `maxBytes`, where the platform has no limit of its own.
+ */
+export async function readParts(
+  parts: () => AsyncIterable<Part>,
+  stream: Readable,
+  uploads: Uploads,
+  mostUndeclared: number,
+): Promise<Form> {
+  const bytes = { declared: 0, undeclared: 0, discarded: 0 };
+  const count = (kind: 'declared' | 'undeclared', more: number): void => {
+    bytes[kind] += more;
+    if (bytes.declared > uploads.most || bytes.undeclared > mostUndeclared) throw formTooLarge();
+  };
+  const valueOf = async (part: Part): Promise<unknown> => {
+    const { file, value, filename = '', mimetype } = part;
+    if (part.valueTruncated) throw new PayloadTooLargeException('A field of the form is too large.');
     if (file === undefined) {
-      this.count(typeof value === 'string' ? value.length : 0, false);
+      count('undeclared', typeof value === 'string' ? value.length : 0);
       return value;
     }
-    const room = this.uploads.roomFor(fieldname, mimetype);
+    const room = uploads.roomFor(part.fieldname, mimetype);
     const most = room ?? Infinity;
     const chunks: Uint8Array[] = [];
     let size = 0;
     for await (const chunk of file as AsyncIterable<Uint8Array>) {
       size += chunk.length;
       if (size <= most) {
-        this.count(chunk.length, most < Infinity);
+        count(most < Infinity ? 'declared' : 'undeclared', chunk.length);
         chunks.push(chunk);
-      } else if ((this.discarded += chunk.length) > MOST_DISCARDED) break;
+      } else if ((bytes.discarded += chunk.length) > MOST_DISCARDED) break;
     }
     if (file.truncated) throw formTooLarge();
     if (room === undefined) return Buffer.concat(chunks);
     if (size <= room) return new File(chunks, filename, { type: mimetype });
     // It has only the size and the type for which it will be refused.
     return Object.defineProperty(new File([], filename, { type: mimetype }), 'size', { value: size });
+  };
+
+  const fields = new Map<string, unknown[]>();
+  try {
+    for await (const part of parts()) {
+      cached(fields, part.fieldname, () => []).push(await valueOf(part));
+      if (bytes.discarded > MOST_DISCARDED) break;
+    }
+  } catch (cause) {
+    if (cause instanceof HttpException) throw cause;
+    throw Reflect.get(Object(cause), 'statusCode') === 413
+      ? formTooLarge(cause)
+      : new BadRequestException('The multipart body is malformed.', { cause });
+  } finally {
+    // A client may not look at the answer until it has sent everything.
+    stream.unpipe().resume();
   }
+  return {
+    fields: mapValues(Object.fromEntries(fields), (values) => (values.length === 1 ? values[0] : values)),
+    isCut: bytes.discarded > MOST_DISCARDED,
+  };
 }

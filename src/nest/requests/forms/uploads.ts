@@ -12,9 +12,12 @@ import {
 } from '../../../core/internal.js';
 import { shapesOf } from '../../models/property-keys.js';
 import type { Reading } from '../plan/reading.js';
+import type { HttpRequest } from './form-body.js';
 
 /** What the arguments of a route take in the way of files. */
 export class Uploads {
+  /** Every type that its body may hold. */
+  readonly nodes: readonly TypeNode[];
   /** The types of all its files. */
   readonly files: readonly FileNode[];
   /** The most that the files which have a `maxBytes` may hold together. */
@@ -23,12 +26,10 @@ export class Uploads {
   readonly isBounded: boolean;
 
   constructor(private readonly readings: readonly Reading[]) {
-    const all = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
-    this.files = all.filter(isFileNode);
-    this.isBounded =
-      this.files.length > 0 &&
-      this.files.every(({ maxBytes }) => maxBytes < Infinity) &&
-      !all.some(takesBytes);
+    this.nodes = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
+    this.files = this.nodes.filter(isFileNode);
+    const haveLimits = this.files.every(({ maxBytes }) => maxBytes < Infinity);
+    this.isBounded = this.files.length > 0 && haveLimits && !this.nodes.some(takesBytes);
     this.most = Math.max(
       ...readings.map(({ call }) => call.settings.limits.maxBytes),
       ...this.files.map(({ maxBytes }) => maxBytes).filter(Number.isFinite),
@@ -90,13 +91,7 @@ export function isStoredFile(value: unknown): value is StoredFile {
 }
 
 /** The files that one of Nest's interceptors has put on the request. */
-export function storedFilesOf({
-  file,
-  files,
-}: {
-  readonly file?: unknown;
-  readonly files?: unknown;
-}): StoredFile[] {
+export function storedFilesOf({ file, files }: HttpRequest): StoredFile[] {
   return [file, isObject(files) ? Object.values(files) : files].flat(2).filter(isStoredFile);
 }
 

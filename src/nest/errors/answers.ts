@@ -4,15 +4,14 @@ import { apps, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../config/options.js';
 import { globalsOf } from '../internals/built-ins.js';
 import { listUnder, NEST } from '../internals/metadata.js';
-import { enhancerClass, isOwn } from '../routes/enhancers.js';
+import { boundTo, enhancerClass, isOwn } from '../routes/enhancers.js';
 import type { RequestScope } from '../scope/request-scope.js';
 import { conflictException, isConflict } from './conflicts.js';
 import { exceptionFor, kindOfCall } from './exceptions.js';
 
 /** Whether the app has a filter for this very kind of error, and so answers it in a way of its own. */
 function hasOwnFilter(error: object, { plan }: RequestScope, app: App): boolean {
-  const filters = [plan.handler, plan.owner].flatMap((each) => listUnder(NEST.filters, each));
-  return [...filters, ...globalsOf(app.config, 'Filters')]
+  return [...boundTo(plan, 'filters'), ...globalsOf(app.config, 'Filters')]
     .filter((filter) => !isOwn(filter))
     .flatMap((filter) => listUnder(NEST.caught, enhancerClass(filter)))
     .some((type) => typeof type === 'function' && type !== Error && type !== Object && error instanceof type);
@@ -21,20 +20,13 @@ function hasOwnFilter(error: object, { plan }: RequestScope, app: App): boolean 
 /** The exception stays the same object, so that filters still know it. Only the body that it holds is replaced. */
 async function writeBodyOf(exception: object, write: (body: unknown) => unknown): Promise<void> {
   // WsException and RpcException are in optional packages, and both have `getError`.
-  const getter: unknown = Reflect.get(
-    exception,
-    exception instanceof HttpException ? 'getResponse' : 'getError',
-  );
+  const name = exception instanceof HttpException ? 'getResponse' : 'getError';
+  const getter: unknown = Reflect.get(exception, name);
   const body: unknown = typeof getter === 'function' ? getter.call(exception) : undefined;
   if (typeof body !== 'object' || body === null || body instanceof Error) return;
   const written = await write(body);
   for (const [key, value] of Object.entries(exception))
     if (value === body) Reflect.set(exception, key, written);
-}
-
-/** An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault. */
-async function refuseDeferred({ deferred }: RequestScope): Promise<void> {
-  for (const argument of deferred.values()) await argument.refuse();
 }
 
 /**
@@ -56,7 +48,9 @@ export async function answerTo(
   options: StrictJsonModuleOptions,
   write: (body: unknown) => unknown,
 ): Promise<unknown> {
-  if (Reflect.get(Object(error), 'name') === 'TypeError') await refuseDeferred(scope);
+  // An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault.
+  if (Reflect.get(Object(error), 'name') === 'TypeError')
+    for (const argument of scope.deferred.values()) await argument.refuse();
   const app = apps.get(options);
   if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, scope, app))
     return conflictException(error, options, scope.context, kindOfCall(scope));

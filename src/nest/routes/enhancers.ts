@@ -1,5 +1,6 @@
 import { classOf, lineageOf, processWide, type Class } from '../../core/internal.js';
 import { listUnder, NEST } from '../internals/metadata.js';
+import type { Route } from './routes.js';
 
 /** What one of this library's enhancers is, where other code must tell it from the rest. */
 export type Role = 'StrictJsonPipe' | 'StrictJsonInterceptor' | 'last check' | 'other';
@@ -33,6 +34,11 @@ export function isOwn(enhancer: unknown): boolean {
   return roleOf(enhancer) !== undefined;
 }
 
+/** The enhancers on a route's class, and then those on its handler. */
+export function boundTo({ owner, handler }: Route, kind: 'pipes' | 'interceptors' | 'filters'): unknown[] {
+  return [owner, handler].flatMap((each) => listUnder(NEST[kind], each));
+}
+
 /** Binds an enhancer to a class or a handler, once, before or after all the others there. */
 export function bind(
   kind: 'pipes' | 'interceptors',
@@ -41,9 +47,6 @@ export function bind(
   position: 'first' | 'last',
 ): void {
   const others = listUnder(NEST[kind], target).filter((each) => each !== enhancer);
-  Reflect.defineMetadata(
-    NEST[kind],
-    position === 'first' ? [enhancer, ...others] : [...others, enhancer],
-    target,
-  );
+  const all = position === 'first' ? [enhancer, ...others] : [...others, enhancer];
+  Reflect.defineMetadata(NEST[kind], all, target);
 }

@@ -1,5 +1,4 @@
 import { Readable } from 'node:stream';
-import { StreamableFile } from '@nestjs/common';
 import { lineageOf, tagOf, type Class } from '../../core/internal.js';
 import type { ViewChoice } from '../config/options.js';
 import {
@@ -62,24 +61,15 @@ export function routesOf(owner: Class): Route[] {
 export function routeOf(owner: Class, handler: { readonly name: string }): Route {
   const methods = methodsOf(owner);
   const method = handler.name.replace(/^bound /, '');
-  return (
-    methods.find((each) => each.handler === handler) ??
-    methods.find((each) => each.method === method) ?? {
-      ...{ name: `${owner.name}.${method}`, owner, home: {}, method, handler },
-      transport: undefined,
-    }
-  );
+  const found =
+    methods.find((each) => each.handler === handler) ?? methods.find((each) => each.method === method);
+  return found ?? { name: `${owner.name}.${method}`, owner, home: {}, method, handler, transport: undefined };
 }
 
 /** The route's `@Returns`, its usual answer first: the one with no status, or else with the lowest. */
 export function returnsOf({ home, method, handler }: Pick<Route, 'home' | 'method' | 'handler'>): Returned[] {
   const all = (Reflect.getOwnMetadata(RETURNS, home, method) ?? listUnder(RETURNS, handler)) as Returned[];
   return all.toSorted((a, b) => (a.status ?? 0) - (b.status ?? 0));
-}
-
-/** Whether `@Unchecked()` is on the method, on its class or on an ancestor of that class. */
-export function isUnchecked({ owner, home, method }: Route): boolean {
-  return Reflect.hasMetadata(UNCHECKED, owner) || Reflect.hasOwnMetadata(UNCHECKED, home, method);
 }
 
 /** The class of the result, if the method has a return type and it is no promise. */
@@ -103,17 +93,6 @@ export function statusOf({ handler }: Route): number {
   return given ?? (verbOf(handler) === 'POST' ? 201 : 200);
 }
 
-/** Whether the route may send a value, as far as its decorators and its return type tell. */
-export function sendsValue(route: Route): boolean {
-  const isEmpty = route.transport === 'http' && statusOf(route) === 204;
-  return !isEmpty && bypassOf(route) === undefined && resultTypeOf(route) !== StreamableFile;
-}
-
-/** Whether the route has `@Sse()`. */
-export function isEventStream({ handler }: Route): boolean {
-  return Reflect.hasMetadata(NEST.events, handler);
-}
-
 /** Whether the handler is known to give a stream, whose items Nest sends as lines. */
 export function isLineStream(route: Route): boolean {
   const isStream = [Readable, ReadableStream].some((type) => type === resultTypeOf(route));
@@ -122,12 +101,10 @@ export function isLineStream(route: Route): boolean {
 
 /** The names of the parameters in these paths, and in those of the route and its controller. */
 export function parameterNames({ owner, handler }: Route, prefixes: readonly unknown[] = []): string[] {
-  const paths = [
-    ...prefixes,
-    ...[owner, handler].map((each): unknown => Reflect.getMetadata(NEST.path, each)),
-  ];
+  const own = [owner, handler].map((each): unknown => Reflect.getMetadata(NEST.path, each));
+  const path = [...prefixes, ...own].join('/');
   // A wildcard with no name is `path` on Express, and `*` on Fastify.
-  return [...paths.join('/').matchAll(/[:*](?:"([^"]+)"|([\p{ID_Continue}$]+))?/gu)].flatMap(
+  return [...path.matchAll(/[:*](?:"([^"]+)"|([\p{ID_Continue}$]+))?/gu)].flatMap(
     ([, quoted, name]) => quoted ?? name ?? ['path', '*'],
   );
 }

@@ -1,6 +1,5 @@
 import { ValidationPipe } from '@nestjs/common';
-import { isModel, mainPath, modelOf, type Field } from '../../core/internal.js';
-import { hasBridge } from '../internals/bridge-link.js';
+import { isModel, link as bridgeLink, mainPath, modelOf, type Field } from '../../core/internal.js';
 import { globalsOf, validationSettings } from '../internals/built-ins.js';
 import { isFieldResolver, NEST } from '../internals/metadata.js';
 import type { Argument } from '../requests/plan/argument.js';
@@ -42,7 +41,7 @@ function isStrippedByValidationPipe(
   return [...globals, ...controllerPipes, ...pipes].some((pipe) => {
     if (typeof pipe !== 'object' || pipe === null || !isKind(pipe, ValidationPipe)) return false;
     const { whitelist, flattens, readsCustom } = validationSettings(pipe);
-    return (declared === undefined || readsCustom) && (whitelist || (flattens && hasBridge()));
+    return (declared === undefined || readsCustom) && (whitelist || (flattens && bridgeLink.isInstalled));
   });
 }
 
@@ -56,17 +55,6 @@ function checkWildcard(argument: Argument, route: MountedRoute, { report }: Insp
       route.name,
       `Express gives the wildcard "${key}" as a list of its segments. Declare it as string[], with new ParseAsPipe([String]).`,
     );
-}
-
-/** The resolver of a GraphQL field has no interceptors, so its pipe knows nothing but the emitted type. */
-function checkFieldResolver(
-  { metatype, isMarkedUnchecked }: Argument,
-  { key = '', isParsed }: Reading,
-  route: MountedRoute,
-  { report }: Inspection,
-): void {
-  if (isFieldResolver(route.handler) && !isParsed && !isModel(metatype) && !isMarkedUnchecked)
-    report.risk(route.name, uncheckedMessage(`the argument "${key}"`, 'Give it new ParseAsPipe(type)'));
 }
 
 /** Reports the faulty arguments of a route, and those that nothing checks. */
@@ -83,6 +71,9 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
     if (reading.place === 'param' && reading.key === undefined)
       checkRouteParameters(reading, route, inspection);
     if (isStrippedByValidationPipe(argument, globals)) report.risk(route.name, STRIPPED);
-    checkFieldResolver(argument, reading, route, inspection);
+    // The resolver of a GraphQL field has no interceptors, so its pipe knows nothing but the emitted type.
+    const isUnread = isFieldResolver(route.handler) && !reading.isParsed && !isModel(argument.metatype);
+    if (isUnread && !argument.isMarkedUnchecked)
+      report.risk(route.name, uncheckedMessage(`the argument "${reading.key ?? ''}"`));
   }
 }

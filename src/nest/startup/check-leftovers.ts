@@ -1,23 +1,24 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
 import {
+  classValidatorRules,
   isList,
   isMap,
   isModel,
   isObject,
   isVisible,
   lineageOf,
+  link as bridgeLink,
   modelClasses,
   standardSchemaOrigins,
   type Class,
+  type Dictionary,
 } from '../../core/internal.js';
-import { hasBridge, isTransformed } from '../internals/bridge-link.js';
 import { NEST } from '../internals/metadata.js';
 import { fieldsOf } from '../models/known-models.js';
 import { isDtoClass } from '../requests/plan/reflected-types.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { isKind } from '../routes/enhancers.js';
 import { resultTypeOf } from '../routes/routes.js';
-import { checkNestedModels } from './check-nested-models.js';
 import { mayAnswerWithObjects, seeingInstances } from './check-responses.js';
 import type { Inspection } from './inspection.js';
 
@@ -28,12 +29,12 @@ const REPLACEMENTS = {
 };
 
 /** One use of a decorator of class-transformer's. */
-interface Mark {
-  readonly decorator: keyof typeof REPLACEMENTS;
+interface Mark<Decorator = keyof typeof REPLACEMENTS> {
+  readonly decorator: Decorator;
   readonly type: Class;
   /** Undefined on a class. */
   readonly property: string | undefined;
-  readonly isForInputOnly: boolean;
+  readonly metadata: Dictionary;
 }
 
 async function loadStorage(): Promise<object> {
@@ -45,19 +46,53 @@ async function loadStorage(): Promise<object> {
   }
 }
 
-function marksIn(storage: object): Mark[] {
-  return (['Exclude', 'Expose', 'Transform'] as const).flatMap((decorator) => {
-    const classes: unknown = Reflect.get(storage, `_${decorator.toLowerCase()}Metadatas`);
-    return [...(isMap(classes) ? classes : [])].flatMap(([type, properties]) =>
-      [...(isMap(properties) ? properties : [])].map(([property, metadata]) => ({
-        decorator,
-        type: type as Class,
-        property: property as string | undefined,
-        isForInputOnly:
-          isObject(metadata) && isObject(metadata.options) && metadata.options.toClassOnly === true,
-      })),
-    );
-  });
+function marksIn<Decorator extends string>(storage: object, decorator: Decorator): Mark<Decorator>[] {
+  const classes: unknown = Reflect.get(storage, `_${decorator.toLowerCase()}Metadatas`);
+  return [...(isMap(classes) ? classes : [])].flatMap(([type, properties]) =>
+    [...(isMap(properties) ? properties : [])].map(([property, metadata]) => ({
+      decorator,
+      type: type as Class,
+      property: property as string | undefined,
+      metadata: isObject(metadata) ? metadata : {},
+    })),
+  );
+}
+
+const isForInputOnly = ({ options }: Dictionary): boolean =>
+  isObject(options) && options.toClassOnly === true;
+
+/** The class that class-transformer's `@Type` gives a property. */
+function mappedType(marks: readonly Mark<'Type'>[], owner: Class, property: string): unknown {
+  const ofProperty = marks.filter((mark) => mark.property === property);
+  const [nearest] = lineageOf(owner).flatMap((type) => ofProperty.filter((mark) => mark.type === type));
+  const typeFunction = nearest?.metadata.typeFunction;
+  try {
+    return typeof typeFunction === 'function' ? typeFunction.call(undefined) : undefined;
+  } catch {
+    // This `@Type` picks the class by the value, which only a request has.
+    return undefined;
+  }
+}
+
+/** Reports the models inside the old DTOs of arguments. class-validator finds no rules on them. */
+function checkNestedModels(marks: readonly Mark<'Type'>[], { routes, report }: Inspection): void {
+  const checked = routes
+    .flatMap((route) => route.arguments)
+    .filter(({ source, isMarkedUnchecked }) => !isMarkedUnchecked && ['body', 'query'].includes(source));
+  const types = new Set(checked.map(({ metatype }) => metatype));
+  for (const type of types) {
+    if (!isDtoClass(type) || isModel(type)) continue;
+    for (const { property } of classValidatorRules(type)) {
+      const mapped = mappedType(marks, type, property);
+      const inner: unknown = mapped ?? Reflect.getMetadata('design:type', type.prototype as object, property);
+      types.add(inner);
+      if (!isModel(inner) || (mapped && bridgeLink.isInstalled)) continue;
+      report.risk(
+        `${type.name}.${property}`,
+        "is a model inside an old DTO, and nothing checks it. Give it @Type(() => Model), and import 'strict-mapper/class-transformer'.",
+      );
+    }
+  }
 }
 
 const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, ClassSerializerInterceptor);
@@ -65,11 +100,10 @@ const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, Clas
 function checkModels(marks: readonly Mark[], { call, report }: Inspection): void {
   for (const model of modelClasses()) {
     const lineage = lineageOf(model);
-    for (const { decorator, property, isForInputOnly } of marks.filter(({ type }) =>
-      lineage.includes(type),
-    )) {
+    for (const { decorator, type, property, metadata } of marks) {
+      if (!lineage.includes(type)) continue;
       const field = fieldsOf(model, call).find((each) => each.property === property);
-      const isHeeded = isForInputOnly ? !field?.isRead : !field || !isVisible(field, field.views);
+      const isHeeded = isForInputOnly(metadata) ? !field?.isRead : !field || !isVisible(field, field.views);
       if (decorator === 'Exclude' && isHeeded) continue;
       report.risk(
         property === undefined ? model.name : `${model.name}.${property}`,
@@ -87,10 +121,10 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
   );
   const isAnyLeft = routes.some(hasSerializer);
   const models = modelClasses();
-  for (const { decorator, type, property, isForInputOnly } of marks) {
-    if (decorator !== 'Exclude' || isForInputOnly || isModel(type)) continue;
+  for (const { decorator, type, property, metadata } of marks) {
+    if (decorator !== 'Exclude' || isForInputOnly(metadata) || isModel(type)) continue;
     // A class given to `transformed` is mapped by class-transformer itself.
-    if (isTransformed(type)) continue;
+    if (bridgeLink.transformed.has(type)) continue;
     // `checkModels` covers the base class of a model, unless a route is declared to send it as no model.
     const isUnhonoured = !isAnyLeft && !models.some((model) => lineageOf(model).includes(type));
     const maySend = (route: RoutePlan): boolean => {
@@ -119,7 +153,7 @@ function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
       "@SerializeOptions has a schema that reads input, and so hides nothing. Write standardSchema(type, { io: 'output' }).",
     );
   if (given.schema !== undefined) return;
-  if (hasBridge() && seeingInstances(route, inspection).some(isSerializer)) return;
+  if (bridgeLink.isInstalled && seeingInstances(route, inspection).some(isSerializer)) return;
   const groups = isList(given.groups) ? given.groups : [];
   const result = resultTypeOf(route);
   const namesView = (): boolean =>
@@ -135,8 +169,8 @@ function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
 /** Reports what a move from class-transformer has left behind, which would otherwise be ignored without a word. */
 export async function checkLeftovers(inspection: Inspection): Promise<void> {
   const storage = await loadStorage();
-  const marks = marksIn(storage);
-  checkNestedModels(storage, inspection);
+  const marks = (['Exclude', 'Expose', 'Transform'] as const).flatMap((name) => marksIn(storage, name));
+  checkNestedModels(marksIn(storage, 'Type'), inspection);
   checkModels(marks, inspection);
   checkOldClasses(marks, inspection);
   for (const route of inspection.routes) checkSerializeOptions(route, inspection);

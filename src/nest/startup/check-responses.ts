@@ -1,12 +1,11 @@
-import { ClassSerializerInterceptor } from '@nestjs/common';
-import { lineageOf } from '../../core/internal.js';
+import { ClassSerializerInterceptor, StreamableFile } from '@nestjs/common';
+import { lineageOf, link as bridgeLink } from '../../core/internal.js';
 import { personalFieldsIn } from '../caching/personal-fields.js';
-import { hasBridge } from '../internals/bridge-link.js';
 import { hasOneKey, isCache, takesUploads } from '../internals/built-ins.js';
 import { NEST, verbOf } from '../internals/metadata.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { enhancerClass, isKind, isOwn, roleOf } from '../routes/enhancers.js';
-import { resultTypeOf, RETURNS, sendsValue, statusOf } from '../routes/routes.js';
+import { resultTypeOf, RETURNS, statusOf } from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 import { looksPassThrough } from './pass-through.js';
 
@@ -16,12 +15,26 @@ const NO_RETURNS =
 const UNFILLED =
   '@Returns names a generic model without its type arguments, so plain rows in it would be sent unfiltered. Write t.generic(Page, Item).';
 
+const SHARED_CACHE =
+  'its view is picked for each request, but its cache has one key for everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.';
+
+const REPLACED =
+  '@Returns cannot apply, since the instance has replaced the method. Do not bind or reassign it.';
+
+const NOT_INHERITED = 'overrides a method that has @Returns, which is not inherited. Repeat it here.';
+
 /** The interceptors that get the handler's result before its models have been written. */
 export function seeingInstances(route: RoutePlan, inspection: Inspection): unknown[] {
   if (inspection.options.sealed || route.returns.length > 0) return [];
   const all = route.interceptors();
   const writer = all.findLastIndex((each) => roleOf(each) === 'StrictJsonInterceptor');
   return all.slice(writer + 1).filter((each) => !isOwn(each));
+}
+
+/** Whether the route may send a value, as far as its decorators and its return type tell. */
+function sendsValue(route: RoutePlan): boolean {
+  const isEmpty = route.transport === 'http' && statusOf(route) === 204;
+  return !isEmpty && route.bypass === undefined && resultTypeOf(route) !== StreamableFile;
 }
 
 /** Whether the route may answer with an object. */
@@ -32,15 +45,10 @@ export function mayAnswerWithObjects(route: RoutePlan): boolean {
 
 /** Whether an interceptor is known to hide what models hide, or to leave this route alone. */
 function isHarmless(interceptor: unknown, route: RoutePlan): boolean {
-  if (isKind(interceptor, ClassSerializerInterceptor)) return hasBridge();
+  if (isKind(interceptor, ClassSerializerInterceptor)) return bridgeLink.isInstalled;
   // A subclass may cache other methods too.
   const type = enhancerClass(interceptor);
   return isCache(type) && lineageOf(type).length === 1 && !mayCache(route);
-}
-
-function nameOf(interceptor: unknown): string {
-  const type = enhancerClass(interceptor);
-  return type === Object ? 'an interceptor' : type.name;
 }
 
 /** A route with no `@Returns` may send any model. */
@@ -57,9 +65,10 @@ function mayCache({ handler }: RoutePlan): boolean {
 function checkEarlyInterceptors(route: RoutePlan, inspection: Inspection): void {
   for (const interceptor of seeingInstances(route, inspection)) {
     if (isHarmless(interceptor, route)) continue;
-    const risk = `${nameOf(interceptor)} gets the result before it is written, and a copy of a model hides nothing. Set sealed: true, or add @Returns.`;
+    const type = enhancerClass(interceptor);
+    const risk = `${type === Object ? 'an interceptor' : type.name} gets the result before it is written, and a copy of a model hides nothing. Set sealed: true, or add @Returns.`;
     // These two go by source text, so the warning is only put off, until a result comes back changed.
-    if (takesUploads(enhancerClass(interceptor)) || looksPassThrough(interceptor))
+    if (takesUploads(type) || looksPassThrough(interceptor))
       inspection.app.presumedHarmless.set(route.name, risk);
     else inspection.report.commonRisk(route.name, risk);
   }
@@ -76,65 +85,35 @@ function checkSharedCaches(route: RoutePlan, inspection: Inspection): void {
   const early = seeingInstances(route, inspection);
   const caches = route.interceptors().filter((each) => isCache(enhancerClass(each)) && !early.includes(each));
   if (caches.some((cache) => hasOneKey(enhancerClass(cache), route.handler)))
-    inspection.report.risk(
-      route.name,
-      'its view is picked for each request, but its cache has one key for everyone. Give it a fixed view, or a cache whose trackBy takes in the user, the role or the view.',
-    );
+    inspection.report.risk(route.name, SHARED_CACHE);
 }
 
-function checkStatus(route: RoutePlan, { report }: Inspection): void {
-  const { returns } = route;
+/** Reports what keeps a route's `@Returns` from applying. */
+function checkReturns(route: MountedRoute, { call, report }: Inspection): void {
+  const { name, returns, bypass } = route;
+  for (const { type } of returns)
+    if (report.attempt(name, () => call.entry(type).unreadable) !== undefined) report.risk(name, UNFILLED);
+  if (route.transport !== 'http') return;
   const usual = returns[0]?.status;
-  if (usual === undefined || route.transport !== 'http') return;
-  if (!returns.some(({ status }) => status === statusOf(route)))
-    report.fault(route.name, `@Returns has the status ${String(usual)}, and @HttpCode another. Remove one.`);
-}
-
-function checkBypass(route: RoutePlan, { report }: Inspection): void {
-  const { bypass } = route;
-  if (bypass === undefined) return;
+  if (usual !== undefined && !returns.some(({ status }) => status === statusOf(route)))
+    report.fault(name, `@Returns has the status ${String(usual)}, and @HttpCode another. Remove one.`);
   const fix =
     bypass === '@Res()' ? 'Return the value, with @Res({ passthrough: true }).' : 'Remove @Returns.';
-  report.risk(
-    route.name,
-    `@Returns cannot apply beside ${bypass}, since the result is not sent as the body. ${fix}`,
-  );
-}
-
-/** Nest looks for interceptors on the function that the instance has, and a bound copy has none. */
-function checkReplacedMethod(route: MountedRoute, { report }: Inspection): void {
-  const called: unknown = Reflect.get(Object(route.instance), route.method) ?? route.handler;
-  if (route.transport === 'http' && !Reflect.hasMetadata(NEST.interceptors, called as object))
+  if (bypass !== undefined)
     report.risk(
-      route.name,
-      '@Returns cannot apply, since the instance has replaced the method. Do not bind or reassign it.',
+      name,
+      `@Returns cannot apply beside ${bypass}, since the result is not sent as the body. ${fix}`,
     );
-}
-
-function checkReturns(route: MountedRoute, inspection: Inspection): void {
-  const { call, report } = inspection;
-  const { returns } = route;
-  if (returns.length === 0) {
-    if (Reflect.hasMetadata(RETURNS, route.home, route.method))
-      report.risk(
-        route.name,
-        'overrides a method that has @Returns, which is not inherited. Repeat it here.',
-      );
-    return;
-  }
-  for (const { type } of returns)
-    report.attempt(route.name, () => {
-      if (call.entry(type).unreadable !== undefined) report.risk(route.name, UNFILLED);
-    });
-  checkStatus(route, inspection);
-  checkBypass(route, inspection);
-  checkReplacedMethod(route, inspection);
+  // Nest looks for interceptors on the function that the instance has, and a bound copy has none.
+  const called: unknown = Reflect.get(Object(route.instance), route.method) ?? route.handler;
+  if (!Reflect.hasMetadata(NEST.interceptors, called as object)) report.risk(name, REPLACED);
 }
 
 /** Reports the ways in which a route's result could be sent unwritten. */
 export function checkResponses(route: MountedRoute, inspection: Inspection): void {
   const { options, report } = inspection;
-  checkReturns(route, inspection);
+  if (route.returns.length > 0) checkReturns(route, inspection);
+  else if (Reflect.hasMetadata(RETURNS, route.home, route.method)) report.risk(route.name, NOT_INHERITED);
   if (mayAnswerWithObjects(route)) {
     checkEarlyInterceptors(route, inspection);
     checkSharedCaches(route, inspection);

@@ -2,10 +2,10 @@
 const BLIND =
   /^(?:\(0, ?[\w$.]+\.|[\w$]+\.)?(?:(?:timeout|catchError|finalize|retry|delay)\)?\(|tap\)?\(\s*(?:async\s*)?\(\)\s*=>)/;
 
-/** The arguments of the call whose opening bracket stands just before `start`, and where the call ends. */
-function argumentsAt(source: string, start: number): { readonly args: string[]; readonly end: number } {
+/** The arguments of the call whose opening bracket stood just before this text, and where the call ends. */
+function argumentsIn(source: string): { readonly args: string[]; readonly end: number } {
   const args = [''];
-  let end = start;
+  let end = 0;
   for (let depth = 0; end < source.length && !(depth === 0 && source[end] === ')'); end++) {
     const character = source.charAt(end);
     depth += '([{'.includes(character) ? 1 : ')]}'.includes(character) ? -1 : 0;
@@ -18,7 +18,7 @@ function argumentsAt(source: string, start: number): { readonly args: string[]; 
 function withoutBlindPipes(source: string): string {
   const [before = '', ...pieces] = source.split(/(?<=\.handle\(\))\s*\.pipe\(/);
   return pieces.reduce((all, piece) => {
-    const { args, end } = argumentsAt(piece, 0);
+    const { args, end } = argumentsIn(piece);
     return all + (args.every((each) => BLIND.test(each)) ? piece.slice(end) : `.pipe(${piece}`);
   }, before);
 }

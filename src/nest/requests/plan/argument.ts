@@ -9,7 +9,7 @@ import {
   type Transport,
 } from '../../internals/metadata.js';
 import { isKind, isOwn, roleOf } from '../../routes/enhancers.js';
-import { isUnchecked, type Route } from '../../routes/routes.js';
+import { UNCHECKED, type Route } from '../../routes/routes.js';
 import { graphqlTypeOf, type GraphqlType } from './graphql-types.js';
 import type { Declared } from './reading.js';
 
@@ -31,7 +31,7 @@ export interface Argument {
   readonly declared?: Declared | undefined;
   /** The type that GraphQL's decorators give it. */
   readonly graphqlType?: GraphqlType | undefined;
-  /** Its route has `@Unchecked()`. */
+  /** `@Unchecked()` is on its method, on its class or on an ancestor of that class. */
   readonly isMarkedUnchecked?: boolean;
   /** The handler has no parameter decorators, so Nest passes it the message, whether or not it takes one. */
   readonly implicit?: 'taken' | 'ignored';
@@ -63,7 +63,8 @@ export function argumentsOf(route: Route): Argument[] {
   const shared = {
     transport,
     isSeen: true,
-    isMarkedUnchecked: isUnchecked(route),
+    isMarkedUnchecked:
+      Reflect.hasMetadata(UNCHECKED, owner) || Reflect.hasOwnMetadata(UNCHECKED, home, method),
     controllerPipes: listUnder(NEST.pipes, owner).filter(isForeignPipe),
   };
   const payload = transport && PAYLOAD_INDEX[transport];

@@ -15,18 +15,14 @@ export interface GraphqlType {
   readonly lists: number;
 }
 
-function typeOf(member: GraphqlMember): GraphqlType {
-  const { isArray, arrayDepth = 1 } = member.options;
-  return { named: member.typeFn(), lists: isArray ? arrayDepth : 0 };
-}
-
 /** The GraphQL type of a resolver's argument. Undefined where the schema is written by hand. */
 export function graphqlTypeOf({ owner, method }: Route, index: number): GraphqlType | undefined {
   const lineage = lineageOf(owner);
   const member = graphqlDeclarations('resolvers')
     .findLast(({ target, methodName }) => methodName === method && lineage.includes(target))
     ?.methodArgs?.find((each) => each.index === index);
-  return member && typeOf(member);
+  const { isArray, arrayDepth = 1 } = member?.options ?? {};
+  return member && { named: member.typeFn(), lists: isArray ? arrayDepth : 0 };
 }
 
 /** The same type in our terms, if it is a model or a list of one. GraphQL has already decided where null may stand. */
@@ -57,16 +53,17 @@ export function modelWithin(type: unknown): Class | undefined {
 /** The model that an input type was most likely made from with `PartialType` or its kin: the only class that has all its inherited fields. */
 export function modelBehind(type: unknown): Class | undefined {
   const mapped = typeof type === 'function' ? lineageOf(type).findLast(extendsMappedType) : undefined;
-  const names = mapped ? graphqlMembersOf(mapped, 'inputs').map(({ name }) => name) : [];
-  const sources = (['inputs', 'outputs'] as const).flatMap((kind) =>
-    graphqlDeclarations(kind)
+  const namesIn = (each: Class, kind: 'inputs' | 'outputs'): string[] =>
+    graphqlMembersOf(each, kind).map(({ name }) => name);
+  const names = mapped ? namesIn(mapped, 'inputs') : [];
+  if (names.length === 0) return undefined;
+  for (const kind of ['inputs', 'outputs'] as const) {
+    const sources = graphqlDeclarations(kind)
       .map(({ target }) => target)
-      .filter((target) => {
-        const own = graphqlMembersOf(target, kind).map(({ name }) => name);
-        return !extendsMappedType(target) && names.length > 0 && names.every((name) => own.includes(name));
-      })
-      .map((target) => ({ target, kind })),
-  );
-  const nearest = sources.filter(({ kind }) => kind === sources[0]?.kind).map(({ target }) => target);
-  return nearest.every(isModel) ? nearest[0] : undefined;
+      .filter(
+        (each) => !extendsMappedType(each) && names.every((name) => namesIn(each, kind).includes(name)),
+      );
+    if (sources.length > 0) return sources.every(isModel) ? sources[0] : undefined;
+  }
+  return undefined;
 }

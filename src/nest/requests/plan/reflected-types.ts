@@ -1,5 +1,4 @@
 import {
-  cached,
   defineType,
   enumOf,
   extendsMappedType,
@@ -28,14 +27,12 @@ export function isDtoClass(metatype: unknown): metatype is Class {
   );
 }
 
-const enums = new WeakMap<object, unknown>();
-
 /** The type of a number, a boolean, a date or an enum. swc emits an imported enum as the enum itself. */
 export function scalarTypeOf(metatype: unknown): unknown {
   if (SCALARS.includes(metatype)) return metatype;
   const values = isPlainObject(metatype) ? Object.values(metatype) : [];
   const isEnum = values.length > 0 && values.every((value) => ['string', 'number'].includes(typeof value));
-  return isEnum ? cached(enums, metatype as object, () => enumOf(metatype as EnumLike)) : undefined;
+  return isEnum ? enumOf(metatype as EnumLike) : undefined;
 }
 
 /** Bytes as they came. `t.bytes` would also take base64 text, and copy them. */

@@ -3,17 +3,10 @@ import { cached, writtenBy, type Call, type Class, type TypeNode } from '../../.
 import { apps } from '../../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
 import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
-import { listUnder, NEST } from '../../internals/metadata.js';
+import { NEST } from '../../internals/metadata.js';
 import { soundNodeOf } from '../../models/known-models.js';
-import { isKind, isOwn, roleOf } from '../../routes/enhancers.js';
-import {
-  bypassOf,
-  isEventStream,
-  returnsOf,
-  routeOf,
-  type Returned,
-  type Route,
-} from '../../routes/routes.js';
+import { boundTo, isKind, isOwn, roleOf } from '../../routes/enhancers.js';
+import { bypassOf, returnsOf, routeOf, type Returned, type Route } from '../../routes/routes.js';
 import { Uploads } from '../forms/uploads.js';
 import { planArgument, type ArgumentPlan } from './argument-plan.js';
 import { argumentsOf, type Argument } from './argument.js';
@@ -31,6 +24,7 @@ export interface RoutePlan extends Route {
   readonly written: readonly TypeNode[];
   /** The decorator because of which the handler's result is not sent as a body, if there is one. */
   readonly bypass: string | undefined;
+  /** It has `@Sse()`. */
   readonly isEventStream: boolean;
   /** It, or its class, has a `StrictJsonPipe` of its own. */
   readonly hasStrictPipe: boolean;
@@ -73,8 +67,6 @@ export class Planner {
   }
 
   private plan(route: Route): RoutePlan {
-    const bound = (key: string): unknown[] =>
-      [route.owner, route.handler].flatMap((each) => listUnder(key, each));
     const all = argumentsOf(route);
     const returns = returnsOf(route);
     const readings = all.flatMap((argument) => {
@@ -86,7 +78,7 @@ export class Planner {
     });
     const interceptors = once(() => {
       const app = apps.get(this.options);
-      return [...(app ? globalsOf(app.config, 'Interceptors') : []), ...bound(NEST.interceptors)];
+      return [...(app ? globalsOf(app.config, 'Interceptors') : []), ...boundTo(route, 'interceptors')];
     });
     return {
       ...route,
@@ -96,8 +88,8 @@ export class Planner {
       returns,
       written: returns.flatMap(({ type }) => soundNodeOf(type, this.call) ?? []).flatMap(writtenBy),
       bypass: bypassOf(route),
-      isEventStream: isEventStream(route),
-      hasStrictPipe: bound(NEST.pipes).some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),
+      isEventStream: Reflect.hasMetadata(NEST.events, route.handler),
+      hasStrictPipe: boundTo(route, 'pipes').some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),
       interceptors,
       mayBeCached: once(() => !apps.has(this.options) || !interceptors().every(isOwn)),
       hasSerializer: once(() =>

@@ -67,7 +67,7 @@ export function isCheckedElsewhere(argument: Argument, others: readonly unknown[
  * Says that nothing checks `what`, and offers `fix` or `@Unchecked()`. It starts in lower case, to follow other
  * text.
  */
-export function uncheckedMessage(what: string, fix: string): string {
+export function uncheckedMessage(what: string, fix: string = 'Give it new ParseAsPipe(type)'): string {
   return `nothing checks ${what}. ${fix}, or mark the route @Unchecked().`;
 }
 
@@ -76,19 +76,11 @@ function uncheckedInGraphql({ key, metatype, graphqlType }: Argument): string | 
   if (graphqlType === undefined)
     return metatype === Array ? uncheckedMessage(argument, 'Give it new ParseAsPipe([Dto])') : undefined;
   const emptied = modelBehind(graphqlType.named);
-  if (emptied)
-    return uncheckedMessage(
-      `the rules of ${emptied.name} in ${argument}`,
-      "Nest's PartialType and its kin drop them, so declare the fields on an input type of their own",
-    );
-  const model = modelWithin(graphqlType.named);
-  return (
-    model &&
-    uncheckedMessage(
-      `the rules of ${model.name} in ${argument}`,
-      'Make the input type that holds it a model too',
-    )
-  );
+  const model = emptied ?? modelWithin(graphqlType.named);
+  const fix = emptied
+    ? "Nest's PartialType and its kin drop them, so declare the fields on an input type of their own"
+    : 'Make the input type that holds it a model too';
+  return model && uncheckedMessage(`the rules of ${model.name} in ${argument}`, fix);
 }
 
 /** What to say of an argument that no pipe checks, unless it needs no check. */
@@ -103,7 +95,7 @@ export function describeUnchecked(argument: Argument): string | undefined {
   const isAlwaysText = key !== undefined && ['param', 'header', 'host'].includes(source);
   if (isAlwaysText && (metatype === String || !argument.isSeen) && !argument.schema) return undefined;
   const whole = source === 'body' && transport !== 'http' ? 'message' : nouns[0];
-  const fix = (key === undefined ? WHOLE_FIXES : ONE_FIXES)[source] ?? 'Give it new ParseAsPipe(type)';
+  const fix = (key === undefined ? WHOLE_FIXES : ONE_FIXES)[source];
   return uncheckedMessage(key === undefined ? `the ${whole}` : `the ${nouns[1]} "${key}"`, fix);
 }
 

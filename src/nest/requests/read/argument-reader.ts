@@ -1,9 +1,11 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { ArgumentMetadata, ExecutionContext } from '@nestjs/common';
 import {
   cached,
   DefinitionError,
   isBytes,
   isModel,
+  link as bridgeLink,
   MappingError,
   newNotes,
   processWide,
@@ -12,7 +14,6 @@ import {
 import { apps } from '../../config/app.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { exceptionFor, kindOfCall } from '../../errors/exceptions.js';
-import { asIncoming } from '../../internals/bridge-link.js';
 import { currentRun, type RequestScope } from '../../scope/request-scope.js';
 import { parsedBy, type Parser } from '../plan/argument-plan.js';
 import { hasConverter, type Argument } from '../plan/argument.js';
@@ -38,6 +39,10 @@ export function isEnvelope(value: unknown): value is Envelope {
 
 /** Values that a pipe has made. `instanceof` would not do: another pipe may have made an instance without checking it. */
 const made = processWide('nest.made.2', () => newNotes<true>());
+
+/** Tells the class-transformer bridge that what the fallback maps is on its way to a handler. */
+const incoming = processWide('nest.incoming.1', () => new AsyncLocalStorage<true>());
+bridgeLink.isIncoming = () => incoming.getStore() === true;
 
 const SUBJECTS: Readonly<Record<Place, string>> = {
   ...{ body: 'body', form: 'body', query: 'query', param: 'route' },
@@ -98,10 +103,9 @@ export class ArgumentReader {
     // A global pipe that cannot see this one has read the argument by its declared class.
     if (made.has(value) && parser.type === metadata.metatype) return value;
     const { scope, argument = this.assume(metadata) } = claimArgument(parser, metadata);
-    const reading = cached(
-      cached(this.parsed, parser, () => new WeakMap()),
-      argument,
-      () => readingOf(parsedBy(parser, argument), this.planner.call, this.options),
+    const readings = cached(this.parsed, parser, () => new WeakMap());
+    const reading = cached(readings, argument, () =>
+      readingOf(parsedBy(parser, argument), this.planner.call, this.options),
     );
     return this.finish(await readGiven(reading, value, scope?.context, this.planner), reading, scope);
   }
@@ -125,18 +129,12 @@ export class ArgumentReader {
     const key = typeof data === 'string' ? data : undefined;
     const app = currentRun() ? undefined : apps.get(this.options);
     const isSeen = app !== undefined;
-    return cached(
-      cached(
-        this.assumed,
-        declared ?? schema ?? (isReference(metatype) ? metatype : NO_TYPE),
-        () => new Map(),
-      ),
-      `${isSeen ? '' : '?'}${source}${key === undefined ? '' : ` ${key}`}`,
-      () => ({
-        ...{ source, key, metatype, schema, declared, isSeen, pipes: [], controllerPipes: [] },
-        transport: app?.hasResolvers && !declared ? 'graphql' : 'http',
-      }),
-    );
+    const owner = declared ?? schema ?? (isReference(metatype) ? metatype : NO_TYPE);
+    const ofOwner = cached(this.assumed, owner, () => new Map());
+    return cached(ofOwner, `${isSeen ? '' : '?'}${source}${key === undefined ? '' : ` ${key}`}`, () => ({
+      ...{ source, key, metatype, schema, declared, isSeen, pipes: [], controllerPipes: [] },
+      transport: app?.hasResolvers && !declared ? 'graphql' : 'http',
+    }));
   }
 
   private readingOf(argument: Argument): Reading | undefined {
@@ -171,8 +169,9 @@ export class ArgumentReader {
   ): Promise<unknown> {
     const { fallback } = this.options;
     if (fallback === undefined || fallback === 'pass') return value;
+    const run = (): unknown => fallback.transform(value, metadata);
     try {
-      return await asIncoming(() => fallback.transform(value, metadata));
+      return await (bridgeLink.isInstalled ? incoming.run(true, run) : run());
     } catch (error) {
       // The class-transformer bridge throws this for one of our models inside an old DTO.
       if (!(error instanceof MappingError)) throw error;

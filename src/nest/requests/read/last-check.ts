@@ -1,6 +1,6 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { argumentRecords, listUnder, NEST } from '../../internals/metadata.js';
-import { markAsOwn } from '../../routes/enhancers.js';
+import { argumentRecords } from '../../internals/metadata.js';
+import { boundTo, markAsOwn } from '../../routes/enhancers.js';
 import type { Route } from '../../routes/routes.js';
 import { isForeignPipe, PIPED } from '../plan/argument.js';
 import { claimArgument } from './claim-argument.js';
@@ -19,9 +19,13 @@ const lastCheck: PipeTransform = markAsOwn(
 );
 
 /** Adds `lastCheck` to the route's single values. It does nothing in an app that left no value to it. */
-export function addLastChecks({ owner, method, handler, transport }: Route): void {
-  const routePipes = [owner, handler].flatMap((each) => listUnder(NEST.pipes, each));
-  for (const { source, data, pipes } of argumentRecords(owner, method, transport === 'http')) {
+export function addLastChecks(route: Route): void {
+  const routePipes = boundTo(route, 'pipes');
+  for (const { source, data, pipes } of argumentRecords(
+    route.owner,
+    route.method,
+    route.transport === 'http',
+  )) {
     const isSingle = source in PIPED && source !== 'custom' && source !== 'file' && typeof data === 'string';
     if (isSingle && pipes && !pipes.includes(lastCheck) && [...routePipes, ...pipes].some(isForeignPipe))
       pipes.push(lastCheck);

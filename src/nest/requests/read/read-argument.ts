@@ -6,6 +6,7 @@ import {
   isObject,
   isTooLarge,
   locatorFor,
+  modelOf,
   nestForm,
   reachable,
   refusal,
@@ -18,7 +19,7 @@ import {
   type Result,
   type Source,
 } from '../../../core/internal.js';
-import { withApiKeys } from '../../models/property-keys.js';
+import { shapesOf, withApiKeys } from '../../models/property-keys.js';
 import { inContext } from '../../scope/request-context.js';
 import { formOf, isForm, type HttpRequest } from '../forms/form-body.js';
 import { formTooLarge } from '../forms/multipart.js';
@@ -27,7 +28,6 @@ import { faultsUnder } from '../json-body/body-reader.js';
 import { asSent, receivedBy, untouchedText } from '../json-body/received-body.js';
 import { readsBody, type Reading } from '../plan/reading.js';
 import type { Planner } from '../plan/route-plan.js';
-import { headersFor } from './headers.js';
 
 type Outcome = Result<unknown> | Promise<Result<unknown>>;
 
@@ -96,13 +96,9 @@ async function readAsForm(
   const mayRead =
     uploads.files.length > 0 || (key === undefined && (place === 'form' || request.raw !== undefined));
   const { fields, isCut } = await formOf(request, key === undefined ? value : request.body, uploads, mayRead);
-  const given =
-    key === undefined
-      ? fields
-      : isScalar && isObject(fields)
-        ? getKey(fields, key)
-        : partUnder(key, fields, call);
-  const result = await read(reading, call, given, context);
+  const partOf = (name: string): unknown =>
+    isScalar && isObject(fields) ? getKey(fields, name) : partUnder(name, fields, call);
+  const result = await read(reading, call, key === undefined ? fields : partOf(key), context);
   if (!isCut) return result;
   // What is missing may have stood in the part that was not read.
   const issues = result.ok ? [] : result.issues.filter(({ code }) => code !== 'missing');
@@ -150,6 +146,17 @@ export function readGiven(
   return read(reading, call, part, context);
 }
 
+/** The headers that the type declares, under its own spelling of them. Node gives their names in lower case. */
+function headersFor({ call, type }: Reading, headers: Dictionary): Dictionary {
+  const models = shapesOf(call.entry(type).node).map(modelOf);
+  const declared = models.flatMap((model) => [...(model?.keys.keys() ?? [])]);
+  const spellings = new Map(declared.map((name) => [name.toLowerCase(), name]));
+  // Browsers and proxies add headers of their own, which must not count as unknown keys.
+  const takesAll = models.some((model) => model === undefined || (model.rest ?? model.source));
+  const names = takesAll ? Object.keys(headers) : [...spellings.keys()];
+  return Object.fromEntries(names.map((name) => [spellings.get(name) ?? name, getKey(headers, name)]));
+}
+
 /** Takes the value of one of our parameter decorators from the request, and reads it. */
 export function readDeclared(reading: Reading, context: ExecutionContext, planner: Planner): Outcome {
   const { place, type, call } = reading;
@@ -162,12 +169,8 @@ export function readDeclared(reading: Reading, context: ExecutionContext, planne
   if (place === 'query') return readValue(request.query);
   const untouched = untouchedText(request);
   if (untouched) {
-    const { source, content } = untouched;
-    return tryParseSource(
-      inContext(call, context),
-      type,
-      isTooLarge(content, call.settings) ? undefined : source,
-    );
+    const source = isTooLarge(untouched.content, call.settings) ? undefined : untouched.source;
+    return tryParseSource(inContext(call, context), type, source);
   }
   // Express's own parser makes `{}` of an empty body.
   const { 'content-length': length, 'transfer-encoding': chunks, 'content-type': format } = request.headers;

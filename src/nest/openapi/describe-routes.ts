@@ -3,37 +3,33 @@ import {
   isModel,
   modelClasses,
   writtenBy,
-  type Call,
   type Class,
-  type Dictionary,
+  type JsonSchema,
 } from '../../core/internal.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { soundNodeOf } from '../models/known-models.js';
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import { routesOf } from '../routes/routes.js';
-import { inputSchema, outputSchema, type Describing } from './description.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
-import { original, replaceMetadata } from './originals.js';
+import { original, originalList, replaceMetadata } from './originals.js';
 import { parametersOf, withUsersOwn } from './parameters.js';
 import { requestBodyOf } from './request-body.js';
-import { responsesOf, usersResponses } from './responses.js';
-import {
-  adoptApiSchema,
-  classesFrom,
-  lendSchema,
-  relinkClass,
-  swaggerNameOf,
-  withReferences,
-} from './swagger-classes.js';
+import { originalResponses, responsesOf, usersResponses } from './responses.js';
+import { adoptApiSchema, classesFrom, lendSchema, relink, relinkClass } from './swagger-classes.js';
 
 // Routes are described through @nestjs/swagger's metadata keys, so that it need not be installed.
 
 /** The metadata of a handler or a controller, by key. */
 type Metadata = Readonly<Record<string, unknown>>;
 
-function originalList(key: string, target: object): Dictionary[] {
-  return (original(key, target) ?? []) as Dictionary[];
+/** What the description of a route or a controller is made with. */
+export interface Describing {
+  readonly schemas: OpenApiSchemas;
+  /** The classes that Swagger's own decorators name, or that it finds in the types of arguments. */
+  readonly classes: ReadonlySet<Class>;
+  /** Translates a schema, and sees to it that its components reach the document. */
+  readonly publish: (schema: JsonSchema) => JsonSchema;
 }
 
 /** Runs a step that a faulty model may stop. The start-up report names that fault. */
@@ -46,139 +42,96 @@ function unlessFaulty<T>(step: () => T): T | undefined {
   }
 }
 
-/** Describes the HTTP routes of one app. */
-class AppDescriber {
-  private readonly call: Call;
-  private readonly routes: readonly RoutePlan[];
-  /** The classes that Swagger's own decorators name, or that it finds in the types of arguments. */
-  private readonly inRequests: ReadonlySet<Class>;
-  private readonly inResponses: ReadonlySet<Class>;
-  private readonly extras: ReadonlySet<Class>;
+function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Metadata {
+  const { handler, readings } = route;
+  const { schemas, classes, publish } = describing;
+  const ours = readings.flatMap((reading) => parametersOf(reading, route, describing));
+  const body = requestBodyOf(route, describing);
+  const given = originalList(SWAGGER.parameters, handler);
+  const theirs = relink(given, classes, (model) => publish(schemas.input(model)).$ref);
+  const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);
+  const responses = responsesOf(route, describing, isApp);
+  const produces = route.returns.length > 0 && route.isEventStream ? ['text/event-stream'] : undefined;
+  return {
+    [SWAGGER.parameters]: parameters.length > 0 ? parameters : undefined,
+    [SWAGGER.consumes]: original(SWAGGER.consumes, handler) ?? body?.consumes,
+    [SWAGGER.produces]: original(SWAGGER.produces, handler) ?? produces,
+    [SWAGGER.responses]: Object.keys(responses).length > 0 ? responses : undefined,
+  };
+}
 
-  constructor(
-    private readonly controllers: readonly Class[],
-    private readonly options: StrictJsonModuleOptions,
-    private readonly schemas: OpenApiSchemas,
-    private readonly isApp: boolean,
-  ) {
-    const planner = plannerOf(options);
-    this.call = planner.call;
-    this.routes = controllers
-      .flatMap(routesOf)
-      .filter(({ transport }) => transport === 'http')
-      .map((route) => planner.planOf(route));
-    const holders = [...controllers, ...this.routes.map(({ handler }) => handler)];
-    const responses = holders.flatMap((each) =>
-      Object.values((original(SWAGGER.responses, each) ?? {}) as Record<string, Dictionary>),
-    );
-    const parameters = holders.flatMap((each) => originalList(SWAGGER.parameters, each));
-    const metatypes = this.routes
-      .flatMap((route) => route.arguments)
-      .filter(({ source }) => ['body', 'query', 'param'].includes(source))
-      .map(({ metatype }) => metatype);
-    this.inResponses = classesFrom(responses.map(({ type }) => type));
-    this.inRequests = classesFrom([...parameters.map(({ type }) => type), ...metatypes]);
-    this.extras = classesFrom(holders.flatMap((each) => originalList(SWAGGER.extraModels, each)));
-  }
+function ofController(owner: Class, describing: Describing): Metadata {
+  const given = original(SWAGGER.responses, owner) as object | undefined;
+  return { [SWAGGER.responses]: given && usersResponses(given, undefined, describing) };
+}
 
-  describe(): void {
-    const { controllers, routes, schemas } = this;
-    const classes = new Set([...this.extras, ...this.inResponses, ...this.inRequests]);
-    const models = new Set(
-      [...classes, ...modelClasses(), ...routes.flatMap((route) => this.modelsOf(route))].filter(isModel),
-    );
-    models.forEach(adoptApiSchema);
-    // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
-    for (const route of routes) unlessFaulty(() => this.ofRoute(route, (schema) => schema));
-    schemas.mergeEqualSchemas();
-    for (const route of routes) this.write(route.handler, (publish) => this.ofRoute(route, publish));
-    for (const owner of controllers) this.write(owner, (publish) => this.ofController(owner, publish));
+/** Gives a handler or a controller its metadata, with the carriers of the components that it uses. */
+function write(target: object, draft: Describing, describe: (describing: Describing) => Metadata): void {
+  const carriers = new Set<Class>();
+  const publish = (schema: JsonSchema): JsonSchema => draft.schemas.publish(schema, carriers);
+  const metadata = unlessFaulty(() => describe({ ...draft, publish }));
+  if (metadata === undefined) return;
+  for (const [key, value] of Object.entries(metadata))
+    if (value !== undefined) replaceMetadata(key, value, target);
+  if (carriers.size > 0)
+    replaceMetadata(SWAGGER.extraModels, [...originalList(SWAGGER.extraModels, target), ...carriers], target);
+}
 
-    const tools = { schemas, call: this.call, options: this.options };
-    const asInput = (model: Class): Class | undefined => schemas.carrierOf(inputSchema(model, tools));
-    const asOutput = (model: Class): Class | undefined =>
-      schemas.carrierOf(outputSchema(model, tools.options.view, tools));
-    for (const type of [...classes].filter((each) => !isModel(each))) {
-      unlessFaulty(() => {
-        relinkClass(type, this.inRequests.has(type) ? asInput : asOutput, (name) => this.modelNamed(name));
-      });
-    }
-    for (const model of models)
-      if (this.isApp || classes.has(model)) lendSchema(model, () => unlessFaulty(() => asInput(model)));
-  }
+/** The classes that Swagger reaches from these routes, and those among them that are in requests. */
+function classesOf(controllers: readonly Class[], routes: readonly RoutePlan[]): [Set<Class>, Set<Class>] {
+  const holders = [...controllers, ...routes.map(({ handler }) => handler)];
+  const responses = holders.flatMap((each) => Object.values(originalResponses(each)));
+  const parameters = holders.flatMap((each) => originalList(SWAGGER.parameters, each));
+  const metatypes = routes
+    .flatMap((route) => route.arguments)
+    .filter(({ source }) => ['body', 'query', 'param'].includes(source))
+    .map(({ metatype }) => metatype);
+  const inResponses = classesFrom(responses.map(({ type }) => type));
+  const inRequests = classesFrom([...parameters.map(({ type }) => type), ...metatypes]);
+  const extras = classesFrom(holders.flatMap((each) => originalList(SWAGGER.extraModels, each)));
+  return [new Set([...extras, ...inResponses, ...inRequests]), inRequests];
+}
 
-  private modelsOf(route: RoutePlan): Class[] {
-    const read = route.readings.flatMap(({ type }) => soundNodeOf(type, this.call) ?? []).flatMap(writtenBy);
-    return [...read, ...route.written].flatMap((node) => node.classes?.() ?? []);
-  }
+/** @param isApp - The options are known to be the app's, and these are all of its controllers. */
+function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isApp: boolean): void {
+  const planner = plannerOf(schemas.options);
+  const routes = controllers
+    .flatMap(routesOf)
+    .filter(({ transport }) => transport === 'http')
+    .map((route) => planner.planOf(route));
+  const [classes, inRequests] = classesOf(controllers, routes);
+  const modelsOf = ({ readings, written }: RoutePlan): Class[] => {
+    const read = readings.flatMap(({ type }) => soundNodeOf(type, planner.call) ?? []).flatMap(writtenBy);
+    return [...read, ...written].flatMap((node) => node.classes?.() ?? []);
+  };
+  const models = new Set([...classes, ...modelClasses(), ...routes.flatMap(modelsOf)].filter(isModel));
+  models.forEach(adoptApiSchema);
 
-  private modelNamed(name: string): Class | undefined {
-    const named = [...this.extras, ...this.inResponses, ...this.inRequests, ...modelClasses()].find(
-      (type) => swaggerNameOf(type) === name,
-    );
-    return isModel(named) ? named : undefined;
-  }
+  // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
+  const draft: Describing = { schemas, classes, publish: (schema) => schema };
+  for (const route of routes) unlessFaulty(() => ofRoute(route, draft, isApp));
+  schemas.mergeEqualSchemas();
+  for (const route of routes) write(route.handler, draft, (describing) => ofRoute(route, describing, isApp));
+  for (const owner of controllers) write(owner, draft, (describing) => ofController(owner, describing));
 
-  private write(target: object, describe: (publish: Describing['publish']) => Metadata): void {
-    const carriers = new Set<Class>();
-    const metadata = unlessFaulty(() => describe((schema) => this.schemas.publish(schema, carriers)));
-    if (metadata === undefined) return;
-    for (const [key, value] of Object.entries(metadata))
-      if (value !== undefined) replaceMetadata(key, value, target);
-    if (carriers.size > 0)
-      replaceMetadata(
-        SWAGGER.extraModels,
-        [...originalList(SWAGGER.extraModels, target), ...carriers],
-        target,
-      );
-  }
-
-  private toolsWith(publish: Describing['publish']): Omit<Describing, 'route'> {
-    const { schemas, call, options } = this;
-    const relink: Describing['relink'] = (metadata, describe) =>
-      withReferences(metadata, (name) => {
-        const model = this.modelNamed(name);
-        return model && publish(describe(model)).$ref;
-      });
-    return { schemas, call, options, publish, relink };
-  }
-
-  private ofController(owner: Class, publish: Describing['publish']): Metadata {
-    const given = original(SWAGGER.responses, owner);
-    return {
-      [SWAGGER.responses]: given && usersResponses(given, this.options.view, this.toolsWith(publish)),
-    };
-  }
-
-  private ofRoute(route: RoutePlan, publish: Describing['publish']): Metadata {
-    const { handler, readings } = route;
-    const describing = { ...this.toolsWith(publish), route };
-    const ours = readings.flatMap((reading) => parametersOf(reading, describing));
-    const body = requestBodyOf(describing);
-    const theirs = describing.relink(originalList(SWAGGER.parameters, handler), (model) =>
-      inputSchema(model, describing),
-    );
-    const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);
-    const responses = responsesOf(describing, this.isApp);
-    const sendsEvents = route.returns.length > 0 && route.isEventStream;
-    return {
-      [SWAGGER.parameters]: parameters.length > 0 ? parameters : undefined,
-      [SWAGGER.consumes]: original(SWAGGER.consumes, handler) ?? body?.consumes,
-      [SWAGGER.produces]:
-        original(SWAGGER.produces, handler) ?? (sendsEvents ? ['text/event-stream'] : undefined),
-      [SWAGGER.responses]: Object.keys(responses).length > 0 ? responses : undefined,
-    };
-  }
+  const asInput = (model: Class): Class | undefined => schemas.carrierOf(schemas.input(model));
+  const asOutput = (model: Class): Class | undefined => schemas.carrierOf(schemas.output(model));
+  for (const type of [...classes].filter((each) => !isModel(each)))
+    unlessFaulty(() => {
+      relinkClass(type, classes, inRequests.has(type) ? asInput : asOutput);
+    });
+  for (const model of models)
+    if (isApp || classes.has(model)) lendSchema(model, () => unlessFaulty(() => asInput(model)));
 }
 
 /** Describes the HTTP routes of an app's controllers to Swagger. A faulty route is left out, for the start-up report to name. */
 export function describeControllers(controllers: readonly Class[], options: StrictJsonModuleOptions): void {
   for (const controller of controllers) waiting.delete(controller);
-  new AppDescriber(controllers, options, new OpenApiSchemas(), true).describe();
+  describeAll(controllers, new OpenApiSchemas(options), true);
 }
 
 const waiting = new Set<Class>();
-const defaultSchemas = new OpenApiSchemas();
+const defaultSchemas = new OpenApiSchemas({});
 
 /**
  * Describes a controller under the default options, for apps without the module. It waits until the
@@ -190,7 +143,7 @@ export function describeSoon(controller: Class): void {
     const controllers = [...waiting];
     waiting.clear();
     try {
-      if (controllers.length > 0) new AppDescriber(controllers, {}, defaultSchemas, false).describe();
+      if (controllers.length > 0) describeAll(controllers, defaultSchemas, false);
     } catch {
       // A model behind a top-level await may not exist yet. The module describes the route again, and the pipe reports any real fault.
     }

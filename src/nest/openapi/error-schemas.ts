@@ -2,8 +2,8 @@ import type { Dictionary, JsonSchema } from '../../core/internal.js';
 import type { ErrorFormat } from '../config/options.js';
 import type { OpenApiSchemas } from './openapi-schemas.js';
 
-const TEXT_SCHEMA = { type: 'string' };
-const INTEGER_SCHEMA = { type: 'integer' };
+const TEXT = { type: 'string' };
+const INTEGER = { type: 'integer' };
 const listOf = (items: JsonSchema): JsonSchema => ({ type: 'array', items });
 const recordOf = (values: JsonSchema): JsonSchema => ({ type: 'object', additionalProperties: values });
 
@@ -11,16 +11,8 @@ function objectOf(required: Dictionary, optional: Dictionary = {}): JsonSchema {
   return { type: 'object', properties: { ...required, ...optional }, required: Object.keys(required) };
 }
 
-/** An issue, with its place under these keys. */
-function issueOf(place: Dictionary): JsonSchema {
-  return objectOf(
-    { code: TEXT_SCHEMA, ...place, params: recordOf({}) },
-    { line: INTEGER_SCHEMA, column: INTEGER_SCHEMA },
-  );
-}
-
 /** The platform's parser and Nest's own pipes answer 400 in Nest's shape, with one sentence and no issues. */
-const NESTS_OWN = objectOf({ statusCode: INTEGER_SCHEMA, message: TEXT_SCHEMA }, { error: TEXT_SCHEMA });
+const NESTS_OWN = objectOf({ statusCode: INTEGER, message: TEXT }, { error: TEXT });
 
 /** An answer that has issues. */
 export interface Refusal {
@@ -39,35 +31,25 @@ export function errorBodies(
   schemas: OpenApiSchemas,
 ): Record<string, JsonSchema> {
   const named = (schema: JsonSchema): JsonSchema => schemas.share(name, schema);
+  const issuesWith = (place: Dictionary): JsonSchema => {
+    const position = { line: INTEGER, column: INTEGER };
+    const issue = objectOf({ code: TEXT, ...place, params: recordOf({}) }, position);
+    return listOf(schemas.share('InputIssue', issue));
+  };
   if (format === 'problem') {
-    const errors = listOf(
-      schemas.share('InputIssue', issueOf({ pointer: TEXT_SCHEMA, detail: TEXT_SCHEMA })),
-    );
-    const problem = objectOf({
-      type: TEXT_SCHEMA,
-      title: TEXT_SCHEMA,
-      status: INTEGER_SCHEMA,
-      detail: TEXT_SCHEMA,
-      errors,
-    });
+    const errors = issuesWith({ pointer: TEXT, detail: TEXT });
+    const problem = objectOf({ type: TEXT, title: TEXT, status: INTEGER, detail: TEXT, errors });
     return { 'application/problem+json': named(problem), ...(isShared && { 'application/json': NESTS_OWN }) };
   }
   if (format === 'play') {
-    const message = recordOf(listOf(objectOf({ msg: TEXT_SCHEMA, args: listOf({}) })));
+    const message = recordOf(listOf(objectOf({ msg: TEXT, args: listOf({}) })));
     const play = named(objectOf({ status: { type: 'string', const: 'KO' }, message }));
     return { 'application/json': isShared ? { anyOf: [play, NESTS_OWN] } : play };
   }
-  const path = listOf({ anyOf: [TEXT_SCHEMA, INTEGER_SCHEMA] });
-  const issues = listOf(schemas.share('InputIssue', issueOf({ path, message: TEXT_SCHEMA })));
-  const message = format === 'list' ? listOf(TEXT_SCHEMA) : recordOf(listOf(TEXT_SCHEMA));
-  return {
-    'application/json': named(
-      isShared
-        ? objectOf(
-            { statusCode: INTEGER_SCHEMA, message: { anyOf: [message, TEXT_SCHEMA] } },
-            { error: TEXT_SCHEMA, issues },
-          )
-        : objectOf({ statusCode: INTEGER_SCHEMA, message, issues }, { error: TEXT_SCHEMA }),
-    ),
-  };
+  const issues = issuesWith({ path: listOf({ anyOf: [TEXT, INTEGER] }), message: TEXT });
+  const message = format === 'list' ? listOf(TEXT) : recordOf(listOf(TEXT));
+  const body = isShared
+    ? objectOf({ statusCode: INTEGER, message: { anyOf: [message, TEXT] } }, { error: TEXT, issues })
+    : objectOf({ statusCode: INTEGER, message, issues }, { error: TEXT });
+  return { 'application/json': named(body) };
 }

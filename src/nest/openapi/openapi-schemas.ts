@@ -16,11 +16,10 @@ import {
   type JsonSchema,
   type TypeNode,
 } from '../../core/internal.js';
+import type { StrictJsonModuleOptions, ViewChoice } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
+import { plannerOf } from '../requests/plan/route-plan.js';
 import { groupEqualSchemas } from './equal-schemas.js';
-
-/** Whether a schema describes what the server reads or what it writes. */
-export type Direction = 'input' | 'output';
 
 /** What a `$ref` to a named schema starts with in an OpenAPI document. */
 export const COMPONENTS = '#/components/schemas/';
@@ -39,6 +38,9 @@ function toOpenApi(part: JsonSchema): JsonSchema {
   return discriminator && isSound ? { ...rest, discriminator } : rest;
 }
 
+/** Swagger names a component after its class. */
+const emptyClass = (name?: string): Class => Object.defineProperty(class {}, 'name', { value: name });
+
 /** The schemas of one OpenAPI document. A model is `User` on input, and `UserOutput` or `UserAdminOutput` on output. */
 export class OpenApiSchemas {
   private readonly definitions: Map<string, JsonSchema> = new Map();
@@ -47,21 +49,35 @@ export class OpenApiSchemas {
   /** The name that each schema is published under, once that is settled. */
   private readonly published: Map<string, string> = new Map();
 
+  constructor(readonly options: StrictJsonModuleOptions) {}
+
+  /** The schema of a type as a body. */
+  input(type: unknown): JsonSchema {
+    const { call } = plannerOf(this.options);
+    return this.describe(type, 'input', call.with({ unknown: this.options.unknown ?? 'reject' }));
+  }
+
+  /** The schema of what is written for a type, in these views or else in the app's. */
+  output(type: unknown, given?: ViewChoice): JsonSchema {
+    const { call } = plannerOf(this.options);
+    const view = given ?? this.options.view;
+    const isChosenLater = typeof view === 'function';
+    return this.describe(type, 'output', isChosenLater ? call : call.with({ view }), isChosenLater);
+  }
+
   /** The schema of a type. It is in draft 2020-12, until {@link publish} translates it. */
-  describe(type: unknown, io: Direction, call: Call, showsAnyView: boolean = false): JsonSchema {
+  describe(type: unknown, io: 'input' | 'output', call: Call, showsAnyView: boolean = false): JsonSchema {
     const { settings } = call;
     const { unknown, readOnly, nulls, view } = settings;
+    const id = JSON.stringify([io, unknown, readOnly, nulls, view, showsAnyView]);
+    const views = (showsAnyView ? ['any'] : view).map((name) => applyNaming(name, 'PascalCase')).join('');
+    const suffix = io === 'input' ? '' : `${views}Output`;
     const builder = cached(
       this.builders,
-      JSON.stringify([io, unknown, readOnly, nulls, view, showsAnyView]),
-      () => {
-        const views = (showsAnyView ? ['any'] : view).map((name) => applyNaming(name, 'PascalCase')).join('');
-        return Object.assign(
-          new SchemaBuilder(io, settings, this.definitions, io === 'input' ? '' : `${views}Output`),
-          { showsAnyView },
-        );
-      },
+      id,
+      () => new SchemaBuilder(io, settings, this.definitions, suffix),
     );
+    builder.showsAnyView = showsAnyView;
     return call.entry(type).node.schema(builder);
   }
 
@@ -87,9 +103,8 @@ export class OpenApiSchemas {
     };
     const all = shapes(this.inPlace(type, call));
     const variants = new Map<string, Map<string, JsonSchema>>();
-    for (const [name, schema] of all.flatMap(({ properties }) =>
-      Object.entries(isObject(properties) ? properties : {}),
-    )) {
+    const keys = all.flatMap(({ properties }) => Object.entries(isObject(properties) ? properties : {}));
+    for (const [name, schema] of keys) {
       if (isObject(schema) && !schema.readOnly)
         cached(variants, name, () => new Map()).set(JSON.stringify(schema), schema);
     }
@@ -136,14 +151,9 @@ export class OpenApiSchemas {
     const published = translate(schema);
     for (const name of used) {
       const definition = translate(this.definitions.get(name) ?? {});
-      const carrier = cached(this.carriers, name, () =>
-        Object.defineProperty(class {}, 'name', { value: name }),
-      );
-      Reflect.defineMetadata(
-        SWAGGER.schema,
-        [{ type: undefined, properties: undefined, ...definition, name }],
-        carrier,
-      );
+      const metadata = { type: undefined, properties: undefined, ...definition, name };
+      const carrier = cached(this.carriers, name, () => emptyClass(name));
+      Reflect.defineMetadata(SWAGGER.schema, [metadata], carrier);
       carriers.add(carrier);
     }
     return published;
@@ -157,9 +167,9 @@ export class OpenApiSchemas {
     this.publish(schema, carriers);
     const [carrier, ...others] = carriers;
     // Swagger would go round in circles if those had lists of their own.
-    const bringer = class {};
+    const bringer = emptyClass(carrier?.name);
     Reflect.defineMetadata(SWAGGER.schema, Reflect.getMetadata(SWAGGER.schema, carrier ?? {}), bringer);
     Reflect.defineMetadata(SWAGGER.extraModels, others, bringer);
-    return Object.defineProperty(bringer, 'name', { value: carrier?.name });
+    return bringer;
   }
 }

@@ -2,7 +2,7 @@ import { isModel, isObject, modelOf, type Dictionary, type JsonSchema } from '..
 import { shapesOf } from '../models/property-keys.js';
 import type { Place, Reading } from '../requests/plan/reading.js';
 import { parameterNames, type Route } from '../routes/routes.js';
-import type { Describing } from './description.js';
+import type { Describing } from './describe-routes.js';
 
 /** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */
 const LOCATIONS: Partial<Record<Place, string>> = {
@@ -43,27 +43,16 @@ function spellingOf(shape: JsonSchema, schema: JsonSchema, place: Place): Dictio
 }
 
 /** The parameters that one argument stands for. */
-export function parametersOf(reading: Reading, { route, schemas, publish }: Describing): Dictionary[] {
+export function parametersOf(reading: Reading, route: Route, { schemas, publish }: Describing): Dictionary[] {
   const { place, type, call, key, isParsed, isOptional, isScalar } = reading;
   const location = LOCATIONS[place];
   // Swagger describes a single value of a reflected type by itself.
   if (location === undefined || (key !== undefined && isScalar)) return [];
   if (key !== undefined) {
-    const spelling = spellingOf(
-      schemas.inPlace(type, call),
-      publish(schemas.describe(type, 'input', call)),
-      place,
-    );
-    return [
-      {
-        name: key,
-        in: location,
-        ...(isParsed && { required: place === 'param' || !isOptional }),
-        type: String,
-        standardSchema: undefined,
-        ...spelling,
-      },
-    ];
+    const shape = schemas.inPlace(type, call);
+    const spelling = spellingOf(shape, publish(schemas.describe(type, 'input', call)), place);
+    const presence = isParsed && { required: place === 'param' || !isOptional };
+    return [{ name: key, in: location, ...presence, type: String, standardSchema: undefined, ...spelling }];
   }
   return schemas.keysOf(type, call).map(({ name, schema, required }) => ({
     name: place === 'param' ? pathName(name, reading, route) : name,

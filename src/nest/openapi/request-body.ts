@@ -1,16 +1,9 @@
-import {
-  isFileNode,
-  reachable,
-  rewrite,
-  without,
-  type Dictionary,
-  type JsonSchema,
-} from '../../core/internal.js';
+import { isFileNode, rewrite, without, type Dictionary, type JsonSchema } from '../../core/internal.js';
 import { uploadFieldsOf } from '../internals/built-ins.js';
-import { listUnder, NEST } from '../internals/metadata.js';
 import { readsBody, type Reading } from '../requests/plan/reading.js';
-import { enhancerClass } from '../routes/enhancers.js';
-import type { Describing } from './description.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
+import { boundTo, enhancerClass } from '../routes/enhancers.js';
+import type { Describing } from './describe-routes.js';
 
 const MULTIPART = 'multipart/form-data';
 const BINARY = { type: 'string', format: 'binary' };
@@ -28,11 +21,10 @@ const asUpload = (part: JsonSchema): JsonSchema =>
     : part;
 
 /** The files that Nest's own interceptors take, and that no model has a field for. */
-function interceptedFiles({ route }: Describing): JsonSchema {
+function interceptedFiles(route: RoutePlan): JsonSchema {
   const { readings, uploads } = route;
   const parsed = readings.find(({ isUpload }) => isUpload);
-  const fields = [route.owner, route.handler]
-    .flatMap((each) => listUnder(NEST.interceptors, each))
+  const fields = boundTo(route, 'interceptors')
     .flatMap((interceptor) => uploadFieldsOf(enhancerClass(interceptor)))
     .filter(({ name }) => !uploads.takesFile(name));
   return {
@@ -53,16 +45,15 @@ function withMore(schema: JsonSchema, more: JsonSchema): JsonSchema {
 }
 
 /** Describes a route's body with its uploads. Undefined if it has none, or if that is left to Swagger. */
-export function requestBodyOf(describing: Describing): DescribedBody | undefined {
-  const { schemas, publish, route } = describing;
+export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing): DescribedBody | undefined {
   const readings = route.readings.filter(readsBody);
-  const files = interceptedFiles(describing);
+  const files = interceptedFiles(route);
   const hasOtherFiles = Object.keys(files.properties as Dictionary).length > 0;
   // A whole body that is no model is Swagger's to describe.
   const isForeign = route.arguments.some(({ source, key }) => source === 'body' && key === undefined);
   if (readings.length === 0 && (!hasOtherFiles || isForeign)) return undefined;
 
-  const nodes = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
+  const { nodes } = route.uploads;
   const isFormBody = readings.some(({ place }) => place === 'form');
   const isAdapted = hasOtherFiles || (isFormBody && nodes.some(({ kind }) => kind === 'bytes'));
   const describe = ({ type, call }: Reading): JsonSchema =>

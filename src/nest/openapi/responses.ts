@@ -1,29 +1,25 @@
-import {
-  isList,
-  isModel,
-  isObject,
-  mapValues,
-  type Dictionary,
-  type JsonSchema,
-} from '../../core/internal.js';
+import { isList, isModel, isObject, mapValues, type Dictionary } from '../../core/internal.js';
 import type { ViewChoice } from '../config/options.js';
 import { listUnder } from '../internals/metadata.js';
 import { pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass, rawBytes } from '../requests/plan/reflected-types.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { isLineStream, statusOf, type Returned } from '../routes/routes.js';
-import { outputSchema, type Describing } from './description.js';
+import type { Describing } from './describe-routes.js';
 import { errorBodies, type Refusal } from './error-schemas.js';
 import { original } from './originals.js';
+import { relink } from './swagger-classes.js';
 
 type Responses = Record<string, Dictionary>;
 
-function contentOf(returned: Returned, describing: Describing): Dictionary {
-  const { route, options, publish } = describing;
-  const describe = (type: unknown): JsonSchema =>
-    publish(outputSchema(type, returned.view ?? options.view, describing));
-  if (!isLineStream(route)) return { schema: describe(returned.type) };
-  const item = isList(returned.type) ? returned.type[0] : returned.type;
-  return { content: { 'application/x-ndjson': { schema: describe(item) } } };
+/** The responses that the user's own decorators give a handler or a controller. */
+export const originalResponses = (target: object): Responses =>
+  (original(SWAGGER.responses, target) ?? {}) as Responses;
+
+function contentOf({ type, view }: Returned, route: RoutePlan, { schemas, publish }: Describing): Dictionary {
+  if (!isLineStream(route)) return { schema: publish(schemas.output(type, view)) };
+  const schema = publish(schemas.output(isList(type) ? type[0] : type, view));
+  return { content: { 'application/x-ndjson': { schema } } };
 }
 
 /**
@@ -40,42 +36,37 @@ function isInferred(response: Dictionary, status: string, below: unknown): boole
 
 /** The user's own responses, with the models in them described as they are written. */
 export function usersResponses(
-  given: unknown,
+  given: object,
   view: ViewChoice | undefined,
-  describing: Omit<Describing, 'route'>,
+  describing: Describing,
 ): Responses {
-  const describe = (type: unknown): JsonSchema => outputSchema(type, view, describing);
-  return mapValues((given ?? {}) as Responses, (response) => {
+  const describe = (type: unknown): Dictionary => describing.publish(describing.schemas.output(type, view));
+  return mapValues(given as Responses, (response) => {
     const { type, isArray, ...rest } = response;
     return isModel(type)
-      ? { ...rest, schema: describing.publish(describe(isArray ? [type] : type)) }
-      : describing.relink(response, describe);
+      ? { ...rest, schema: describe(isArray ? [type] : type) }
+      : relink(response, describing.classes, (model) => describe(model).$ref);
   });
 }
 
 /** The answer of a route that says nothing of it. Under swc, what the plugin has inferred is loaded later, so it is looked up then. */
-function addUsual(responses: Responses, describing: Describing): void {
-  const { route, options, schemas } = describing;
+function addUsual(responses: Responses, route: RoutePlan, { schemas }: Describing): void {
   const usual = (): Dictionary => {
     const inferred = pluginMetadata(route.home.constructor)?.[route.method]?.type;
     const [type, isArray] = isList(inferred) ? [inferred[0], true] : [inferred, false];
-    const carrier = isModel(type)
-      ? schemas.carrierOf(outputSchema(type, options.view, describing))
-      : undefined;
+    const carrier = isModel(type) ? schemas.carrierOf(schemas.output(type)) : undefined;
     return { description: '', ...(type !== undefined && { type: carrier ?? type, isArray }) };
   };
   Object.defineProperty(responses, statusOf(route), { enumerable: true, get: usual });
 }
 
 /** What the route, or else its controller, says of a status. */
-function declared(responses: Responses, { route }: Describing, status: number): Dictionary | undefined {
-  return (
-    responses[status] ??
-    (Reflect.getMetadata(SWAGGER.responses, route.owner) as Responses | undefined)?.[status]
-  );
+function declared(responses: Responses, { owner }: RoutePlan, status: number): Dictionary | undefined {
+  const ofController = Reflect.getMetadata(SWAGGER.responses, owner) as Responses | undefined;
+  return responses[status] ?? ofController?.[status];
 }
 
-function invalidInput({ options: { errorHttpStatusCode: status = 400 } }: Describing): Refusal {
+function invalidInput(status: number = 400): Refusal {
   return { status, name: 'InvalidInput', description: 'The request is not valid.', isShared: status === 400 };
 }
 
@@ -86,14 +77,14 @@ const CONFLICT: Refusal = {
   isShared: true,
 };
 
-function addRefusal(responses: Responses, describing: Describing, refusal: Refusal): void {
-  const { options, schemas, publish } = describing;
-  const { errorFormat = 'list', exceptionFactory } = options;
+function addRefusal(responses: Responses, route: RoutePlan, describing: Describing, refusal: Refusal): void {
+  const { schemas, publish } = describing;
+  const { errorFormat = 'list', exceptionFactory } = schemas.options;
   const { status, description } = refusal;
-  const given = declared(responses, describing, status) ?? {};
+  const given = declared(responses, route, status) ?? {};
   if (given.type ?? given.schema ?? given.content) return;
   // Swagger adds the usual answer only to a route that lists no response.
-  if (Object.keys(responses).every((key) => Number(key) >= 400)) addUsual(responses, describing);
+  if (Object.keys(responses).every((key) => Number(key) >= 400)) addUsual(responses, route, describing);
   const content = exceptionFactory
     ? undefined
     : mapValues(errorBodies(errorFormat, refusal, schemas), (schema) => ({ schema: publish(schema) }));
@@ -105,13 +96,13 @@ function addRefusal(responses: Responses, describing: Describing, refusal: Refus
 }
 
 /** @param knowsErrors - Whether the options are known to be the app's, and so say how it answers bad input. */
-export function responsesOf(describing: Describing, knowsErrors: boolean): Responses {
-  const { route, options } = describing;
+export function responsesOf(route: RoutePlan, describing: Describing, knowsErrors: boolean): Responses {
+  const { options } = describing.schemas;
   const { returns, readings } = route;
-  const own = Object.entries((original(SWAGGER.responses, route.handler) ?? {}) as Responses).filter(
+  const own = Object.entries(originalResponses(route.handler)).filter(
     ([status, response]) => !(Number(status) < 400 && isInferred(response, status, returns[0]?.below)),
   );
-  const responses = usersResponses(Object.fromEntries(own), returns[0]?.view ?? options.view, describing);
+  const responses = usersResponses(Object.fromEntries(own), returns[0]?.view, describing);
   for (const returned of returns) {
     const { status = statusOf(route), description } = returned;
     const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};
@@ -119,13 +110,13 @@ export function responsesOf(describing: Describing, knowsErrors: boolean): Respo
     responses[status] = {
       ...given,
       description: [given.description, description].find(Boolean) ?? '',
-      ...(status !== 204 && contentOf(returned, describing)),
+      ...(status !== 204 && contentOf(returned, route, describing)),
     };
   }
   // Nothing shows which routes write, so a conflict is described only where the app has declared its status.
-  if (options.conflicts && declared(responses, describing, CONFLICT.status))
-    addRefusal(responses, describing, CONFLICT);
+  if (options.conflicts && declared(responses, route, CONFLICT.status))
+    addRefusal(responses, route, describing, CONFLICT);
   if (knowsErrors && readings.some(({ type }) => type !== rawBytes))
-    addRefusal(responses, describing, invalidInput(describing));
+    addRefusal(responses, route, describing, invalidInput(options.errorHttpStatusCode));
   return responses;
 }

@@ -6,6 +6,7 @@ import {
   isPlainObject,
   lineageOf,
   mapValues,
+  modelClasses,
   withoutThunk,
   type Class,
   type Dictionary,
@@ -14,28 +15,26 @@ import { listUnder } from '../internals/metadata.js';
 import { NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass } from '../requests/plan/reflected-types.js';
 import { COMPONENTS } from './openapi-schemas.js';
-import { original, replaceMetadata } from './originals.js';
+import { original, originalList, replaceMetadata } from './originals.js';
 
 /** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
 
 /** One property of a class that Swagger describes. */
 interface Property {
-  readonly owner: Class;
+  readonly prototype: object;
   readonly name: string;
   readonly metadata: Dictionary;
   readonly type: unknown;
   readonly isArray: boolean;
 }
 
-function usersSchemaOf(type: Class): Dictionary | undefined {
-  return (original(SWAGGER.schema, type) as Dictionary[] | undefined)?.at(-1);
-}
+const usersSchemaOf = (type: Class): Dictionary => originalList(SWAGGER.schema, type).at(-1) ?? {};
 
 const adopted = new WeakSet<Class>();
 
 /** Takes `@ApiSchema` for a `@Describe`. */
 export function adoptApiSchema(type: Class): void {
-  const { name, description } = usersSchemaOf(type) ?? {};
+  const { name, description } = usersSchemaOf(type);
   if (adopted.has(type) || (name ?? description) === undefined) return;
   adopted.add(type);
   decorate(type, {}, [
@@ -46,20 +45,25 @@ export function adoptApiSchema(type: Class): void {
   ]);
 }
 
-/** The name that `getSchemaPath` gave for the class when the decorators ran. */
-export function swaggerNameOf(type: Class): string {
-  const name = usersSchemaOf(type)?.name;
-  return typeof name === 'string' ? name : type.name;
+/** What `getSchemaPath` gave for the class when the decorators ran. */
+function schemaPathOf(type: Class): string {
+  const { name } = usersSchemaOf(type);
+  return COMPONENTS + (typeof name === 'string' ? name : type.name);
 }
 
-/** A copy of Swagger's metadata, with what `change` gives for each reference to a component, if it gives anything. */
-export function withReferences<T>(metadata: T, change: (name: string) => unknown): T {
-  if (typeof metadata === 'string' && metadata.startsWith(COMPONENTS))
-    return (change(metadata.slice(COMPONENTS.length)) ?? metadata) as T;
-  if (isList(metadata)) return metadata.map((item) => withReferences(item, change)) as T;
-  return isPlainObject(metadata)
-    ? (mapValues(metadata, (value) => withReferences(value, change)) as T)
-    : metadata;
+/**
+ * A copy of Swagger's metadata, with what `refTo` gives in place of each `getSchemaPath(Model)`, if it gives anything.
+ *
+ * @param classes - Those that Swagger reaches. Their names come before those of the other models.
+ */
+export function relink<T>(metadata: T, classes: ReadonlySet<Class>, refTo: (model: Class) => unknown): T {
+  if (typeof metadata === 'string' && metadata.startsWith(COMPONENTS)) {
+    const named = [...classes, ...modelClasses()].find((type) => schemaPathOf(type) === metadata);
+    return isModel(named) ? ((refTo(named) ?? metadata) as T) : metadata;
+  }
+  const inner = (part: unknown): unknown => relink(part, classes, refTo);
+  if (isList(metadata)) return metadata.map(inner) as T;
+  return isPlainObject(metadata) ? (mapValues(metadata, inner) as T) : metadata;
 }
 
 /** A list that is made when it is first looked at. Most models are never asked for, and some apps have no Swagger. */
@@ -89,18 +93,11 @@ function propertiesOf(type: Class): Property[] {
     const inferred = pluginMetadata(owner) ?? {};
     const listed = listUnder(SWAGGER.propertyNames, prototype).map((key) => String(key).slice(1));
     return [...new Set([...listed, ...Object.keys(inferred)])].map((name) => {
-      const metadata = {
-        ...inferred[name],
-        ...(original(SWAGGER.property, prototype, name) as Dictionary | undefined),
-      };
+      const own = original(SWAGGER.property, prototype, name) as Dictionary | undefined;
+      const metadata = { ...inferred[name], ...own };
       const given = isModel(metadata.type) ? metadata.type : withoutThunk(metadata.type);
-      return {
-        owner,
-        name,
-        metadata,
-        type: isList(given) ? given[0] : given,
-        isArray: isList(given) || metadata.isArray === true,
-      };
+      const isArray = isList(given) || metadata.isArray === true;
+      return { prototype, name, metadata, type: isList(given) ? given[0] : given, isArray };
     });
   });
 }
@@ -109,9 +106,8 @@ function propertiesOf(type: Class): Property[] {
 export function classesFrom(roots: readonly unknown[]): Set<Class> {
   const found = new Set(roots.flat().filter(isDtoClass));
   for (const type of found) {
-    const inner = isModel(type)
-      ? []
-      : [...propertiesOf(type).map((property) => property.type), ...listUnder(SWAGGER.extraModels, type)];
+    if (isModel(type)) continue;
+    const inner = [...propertiesOf(type).map((each) => each.type), ...listUnder(SWAGGER.extraModels, type)];
     for (const each of inner.filter(isDtoClass)) found.add(each);
   }
   return found;
@@ -120,33 +116,23 @@ export function classesFrom(roots: readonly unknown[]): Set<Class> {
 /** Has the models in an `@ApiProperty` class described by these carriers. */
 export function relinkClass(
   type: Class,
+  classes: ReadonlySet<Class>,
   carrierOf: (model: Class) => Class | undefined,
-  modelNamed: (name: string) => Class | undefined,
 ): void {
-  const extras = new Set((original(SWAGGER.extraModels, type) ?? []) as unknown[]);
-  for (const { owner, name, metadata, type: inner, isArray } of propertiesOf(type)) {
+  const extras = new Set<unknown>(originalList(SWAGGER.extraModels, type));
+  for (const { prototype, name, metadata, type: inner, isArray } of propertiesOf(type)) {
     const carrier = isModel(inner) ? carrierOf(inner) : undefined;
     let isChanged = carrier !== undefined;
-    const relinked = withReferences(metadata, (referred) => {
-      const model = modelNamed(referred);
-      const target = model && carrierOf(model);
+    const relinked = relink(metadata, classes, (model) => {
+      const target = carrierOf(model);
       if (target === undefined) return undefined;
       extras.add(target);
       isChanged = true;
       return COMPONENTS + target.name;
     });
-    if (isChanged)
-      replaceMetadata(
-        SWAGGER.property,
-        { ...relinked, ...(carrier && { type: carrier, isArray }) },
-        owner.prototype as object,
-        name,
-      );
+    const changed = { ...relinked, ...(carrier && { type: carrier, isArray }) };
+    if (isChanged) replaceMetadata(SWAGGER.property, changed, prototype, name);
   }
-  if (extras.size > 0)
-    replaceMetadata(
-      SWAGGER.extraModels,
-      [...extras].filter((each) => !isModel(each)),
-      type,
-    );
+  const withoutModels = [...extras].filter((each) => !isModel(each));
+  if (extras.size > 0) replaceMetadata(SWAGGER.extraModels, withoutModels, type);
 }

@@ -10,20 +10,19 @@ import { replaceModels } from './replace-models.js';
  * with bigints. Every exception filter that extends Nest's sends its body this way.
  */
 export function watchReplies(adapter: object, app: App, base: Call): void {
-  const write = (body: unknown, call: Call): unknown =>
-    replaceModels(body, {
-      call: () => call,
-      model: (instance) => serializeWhatIsThere(call, instance),
-      bigint: String,
-      document: () => undefined,
-    });
   wrapAdapter(adapter, 'reply', (reply) => (response, body, status) => {
     if ((status ?? 0) < 400 && !app.withBigints.has(response)) return reply(response, body, status);
     let written: unknown;
     try {
       // Fastify's reply has its request as `request`, and Express's response as `req`.
       const { request, req } = response as { request?: unknown; req?: unknown };
-      written = write(body, withRequest(base, request ?? req));
+      const call = withRequest(base, request ?? req);
+      written = replaceModels(body, {
+        call: () => call,
+        model: (instance) => serializeWhatIsThere(call, instance),
+        bigint: String,
+        document: () => undefined,
+      });
       if (dropsPromise(written)) throw new Error('The body of the exception holds a promise.');
     } catch (error) {
       Logger.error(error, undefined, 'StrictJson');

@@ -126,16 +126,17 @@ export class Responder {
    * that picks one may need the very user who is being refused.
    */
   async fail(error: unknown, scope: RequestScope): Promise<never> {
+    const call = (): Call => inContext(this.call, scope.context);
+    // A model in an exception may be the very request that is refused, which has no id yet.
+    const writeAttached = (instance: object): unknown => {
+      try {
+        return this.serialize(instance, scope, call(), classOf(instance));
+      } catch {
+        return serializeWhatIsThere(call(), instance);
+      }
+    };
     throw await answerTo(error, scope, this.options, (body) =>
-      this.orServerError(scope, () =>
-        this.writeModels(
-          body,
-          scope,
-          () => inContext(this.call, scope.context),
-          false,
-          (instance) => this.writeAttached(instance, scope),
-        ),
-      ),
+      this.orServerError(scope, () => this.writeModels(body, scope, call, false, writeAttached)),
     );
   }
 
@@ -209,15 +210,6 @@ export class Responder {
         this.reportUnknownDocument(scope.plan);
       },
     });
-  }
-
-  /** A model in an exception may be the very request that is refused, which has no id yet. */
-  private writeAttached(instance: object, scope: RequestScope): unknown {
-    try {
-      return this.serialize(instance, scope, inContext(this.call, scope.context), classOf(instance));
-    } catch {
-      return serializeWhatIsThere(inContext(this.call, scope.context), instance);
-    }
   }
 
   private serialize(value: unknown, scope: RequestScope, call: Call, type: unknown): unknown {

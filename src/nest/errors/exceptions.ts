@@ -12,7 +12,7 @@ export interface ErrorKind {
   readonly status: number;
   readonly grpcCode: number;
   readonly Exception?: new (body: object) => HttpException;
-  /** What to say where there are no issues to make a message from. */
+  /** What to say where there are no issues to make a message from. `exceptionFactory` is then not asked. */
   readonly sentence?: string;
 }
 

@@ -25,9 +25,9 @@ export function useStrictJson(app: INestApplication, { limit }: UseStrictJsonOpt
   const config = configOf(app);
   let found: StrictJsonPipeOptions | undefined;
   // The global pipes are looked up on the first request, as they may be registered after this call.
-  const options = (): StrictJsonPipeOptions =>
+  const appOptions = (): StrictJsonPipeOptions =>
     (found ??= globalsOf(config, 'Pipes').flatMap((pipe) => pipeOptions.get(pipe as object) ?? [])[0] ?? {});
-  if (platform === 'fastify') parseOnFastify(app, options, limit);
-  else if (platform === 'express') parseOnExpress(app, options, limit);
+  if (platform === 'fastify') parseOnFastify(app, appOptions, limit);
+  else if (platform === 'express') parseOnExpress(app, appOptions, limit);
   else throw new DefinitionError(`useStrictJson knows Express and Fastify, not ${platform}.`);
 }

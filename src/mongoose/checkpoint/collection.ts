@@ -2,7 +2,11 @@
  * The checkpoint: the collection that a mapped model's documents, queries and statics send their commands to. It sees each
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
-import { isObject, type Dictionary } from '../../core/internal.js';
+import type { Schema } from 'mongoose';
+import { conflicts, isObject, type Dictionary } from '../../core/internal.js';
+import { duplicatesIn, issuesIn } from '../../mongo/errors/storage-error.js';
+import { bindingOf } from '../binding/binding.js';
+import { withUnset } from '../commands/updates.js';
 import { stateOfDocument, type Doc } from '../internals/documents.js';
 import {
   collectionKeyOf,
@@ -12,8 +16,6 @@ import {
   type MongooseModel,
   type Query,
 } from '../internals/models.js';
-import { savers, sendBulk } from './bulk.js';
-import { notingDuplicates } from './conflicts.js';
 import { checkedFilter, checkedOptions } from './names.js';
 import { checkedWrite, type Sender } from './writes.js';
 
@@ -23,6 +25,55 @@ type Command = (
   send: Send,
   ...args: unknown[]
 ) => unknown;
+
+/** The operations that `bulkSave` has made, each with the document that it saves. */
+export const savers: WeakMap<object, Doc | undefined> = new WeakMap();
+/** The key under which an operation has the paths to unset that Mongoose's schema does not know. */
+export const unsetLater: unique symbol = Symbol('unsetLater');
+
+/** One operation of a bulk write. Without a model, it is on a schema that is not mapped. */
+interface BulkItem {
+  readonly model: MongooseModel | undefined;
+  readonly body: Dictionary & { readonly [unsetLater]?: readonly string[] };
+  readonly document?: Doc | undefined;
+}
+
+/** Sends a write, and notes the driver's error for a duplicate key among this schema's documents, so that the Nest module can answer 409. */
+async function notingDuplicates(schema: Schema | undefined, send: () => unknown): Promise<unknown> {
+  try {
+    return await send();
+  } catch (error) {
+    const [binding, nothing] = [schema && bindingOf(schema), (): never[] => []];
+    if (binding && duplicatesIn(error, nothing, nothing))
+      conflicts.set(error as object, () => issuesIn(binding.storage.call, binding.type, error) ?? []);
+    throw error;
+  }
+}
+
+/** Checks all the operations before any is sent. */
+export async function sendBulk(
+  items: readonly BulkItem[],
+  options: Dictionary,
+  send: (bodies: Dictionary[]) => unknown,
+): Promise<unknown> {
+  const checked = items.map(({ model, body, document }) => {
+    if (!model) return { body };
+    const { schema } = (document?.constructor ?? model) as MongooseModel;
+    const { [unsetLater]: undeclared, ...given } = body;
+    if (undeclared) given.update = withUnset(given.update, undeclared);
+    const { parts, done } = checkedWrite(
+      { schema, document, timestamps: body.timestamps ?? options.timestamps },
+      given,
+    );
+    return { body: checkedOptions(schema, { ...given, ...parts }), done };
+  });
+  const [schema, other] = new Set(items.map(({ model }) => model?.schema));
+  const result = await notingDuplicates(other ? undefined : schema, () =>
+    send(checked.map(({ body }) => body)),
+  );
+  for (const { done } of checked) done?.();
+  return result;
+}
 
 const optionsOf = (given: unknown): Dictionary => (isObject(given) ? given : {});
 

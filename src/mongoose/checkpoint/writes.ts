@@ -6,9 +6,13 @@ import {
   isList,
   isPlainObject,
   mapValues,
+  setPath,
+  tagOf,
   type Dictionary,
 } from '../../core/internal.js';
-import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
+import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import { POSITIONAL } from '../../mongo/paths/walk.js';
+import { addChange, addedItems, Changes, changesOf, type Change } from '../../mongo/updates/changes.js';
 import { planUpdate, type Plan } from '../../mongo/updates/planner.js';
 import { hasPrecondition, IS_NOT_NULL, withPreconditions } from '../../mongo/updates/preconditions.js';
 import { knownBinding, translatingQuery, type Binding } from '../binding/binding.js';
@@ -19,7 +23,6 @@ import type { Doc } from '../internals/documents.js';
 import { asRead } from '../internals/stored-values.js';
 import { checkedFilter, filterOn, withStoredKeys } from './names.js';
 import { assumeRead, noteRead, noteWritten } from './snapshots.js';
-import { equalitiesOf, upserted } from './upserts.js';
 import { requireReadable, requireStorable } from './written-values.js';
 
 /** Where a write comes from. */
@@ -39,6 +42,39 @@ export interface Checked {
 
 /** An upsert cannot ask that a sum stays in range. It would take thousands of amounts this large to leave it. */
 const LARGEST_UPSERTED_AMOUNT = 2 ** 40;
+
+/** The paths and values that MongoDB copies from an upsert's filter. */
+function equalitiesOf(filter: Dictionary): [string, unknown][] {
+  return Object.entries(filter).flatMap(([path, condition]): [string, unknown][] => {
+    if (path.startsWith('$')) {
+      const isCopied = isList(condition) && (path === '$and' || (path === '$or' && condition.length === 1));
+      return isCopied ? condition.filter(isPlainObject).flatMap(equalitiesOf) : [];
+    }
+    if (!hasOperatorKeys(condition)) return tagOf(condition) === 'RegExp' ? [] : [[path, condition]];
+    if ('$eq' in condition) return [[path, condition.$eq]];
+    const list = [condition.$in, condition.$all].find((each) => isList(each) && each.length === 1);
+    return isList(list) ? equalitiesOf({ [path]: list[0] }) : [];
+  });
+}
+
+/** What an operator leaves at a key that was absent, as far as its type goes. */
+function madeBy({ operator, operand }: Change): unknown {
+  if (operator === '$currentDate') return new Date();
+  if (operator === '$bit') return 0;
+  if (operator === '$push' || operator === '$addToSet') return addedItems(operand);
+  return /^\$(?:set|setOnInsert|inc|mul|min|max)$/.test(operator) ? operand : undefined;
+}
+
+/** The document that MongoDB would insert for an upsert, as it would be read. MongoDB itself refuses to insert with a positional path. */
+function upserted(filter: Dictionary, changes: readonly Change[]): Dictionary {
+  const document: Dictionary = { _id: new mongoose.Types.ObjectId() };
+  const made = changes.map((change) => [change.path, madeBy(change)] as const);
+  for (const [path, value] of [...equalitiesOf(filter), ...made]) {
+    const keys = path.split('.');
+    if (value !== undefined && !keys.some((key) => POSITIONAL.test(key))) setPath(document, keys, value);
+  }
+  return document;
+}
 
 /** The driver gives a document that has no `_id` an ObjectId. */
 function checkedInsert({ schema, document }: Sender, given: unknown): Checked {

@@ -21,8 +21,7 @@ import { addedItems, Changes, type Change } from '../../mongo/updates/changes.js
 import { appliesTo, doesNotApply } from '../../mongo/updates/modify.js';
 import { errorOf, knownBinding, type Binding } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
-import { withoutOwnKeys } from '../instances/instances.js';
-import { PartialRead } from '../instances/partial.js';
+import { PartialRead, withoutOwnKeys } from '../instances/instances.js';
 import { leftoverError, refuseLeftovers } from './names.js';
 
 /** A time that is no whole day and no whole second. */

@@ -1,9 +1,11 @@
-import mongoose, { type Schema, type VirtualType } from 'mongoose';
+import mongoose, { type Schema, type SchemaType, type VirtualType } from 'mongoose';
 import {
   accessorsOf,
+  cached,
   coreOf,
   FAIL,
   hasPrivateState,
+  isList,
   isObject,
   lineageOf,
   modelOf,
@@ -13,7 +15,7 @@ import {
   type Field,
   type TypeNode,
 } from '../../core/internal.js';
-import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../binding/binding.js';
+import { bindingFor, fieldOf, keyOf, membersOf, translating, type Binding } from '../binding/binding.js';
 import { isReference } from '../binding/path-types.js';
 import { getHeld, type Member } from '../instances/held-values.js';
 import { instanceFor, populated } from '../instances/instances.js';
@@ -24,7 +26,6 @@ import { addGetter } from '../internals/own-members.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
 import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
-import { bindList } from './lists.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
 
@@ -45,6 +46,30 @@ function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) =>
       stored === undefined || stored === null || isObject(stored) ? FAIL : storage.tryDecode(node, stored);
     return value === FAIL ? stored : value;
   };
+}
+
+/** The array methods that Mongoose runs on what is stored, past the getter of the items. */
+const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
+
+const views = new WeakMap<object, unknown>();
+
+function viewOf(list: unknown): unknown {
+  if (!isList(list)) return list;
+  const get = (target: unknown[], key: PropertyKey): unknown => {
+    if (!PAST_GETTERS.includes(key)) return Reflect.get(target, key);
+    const items = Array.from({ length: target.length }, (_, index) => target[index]);
+    return (Reflect.get(items, key) as () => unknown).bind(items);
+  };
+  return cached(views, list, () => new Proxy(list, { get }));
+}
+
+/** Has a list of scalars refuse an item of the wrong type, which Mongoose would cast, and show instance values throughout. */
+function bindList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter: boolean): void {
+  if (hasGetter) addGetter(type, viewOf);
+  itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
+    if (!isDocument(this) || isDocument(value) || binding.storage.isStorable(item, value)) return value;
+    return translating(binding, (encoder) => encoder.at(type.path, item, value));
+  });
 }
 
 function emptyVirtual(schema: Schema, name: string): VirtualType<unknown> {

@@ -1,22 +1,69 @@
-/** What a document does on its way to being saved. */
+/** What a document does on its way to being validated and saved. */
 import type { ClientSession, Schema } from 'mongoose';
-import { isList, isPlainObject, type Dictionary } from '../../core/internal.js';
+import {
+  conflicts,
+  InputError,
+  isList,
+  isObject,
+  isPlainObject,
+  type Dictionary,
+} from '../../core/internal.js';
+import { failuresIn, isMongooseError } from '../../mongo/errors/mongoose-errors.js';
+import { issuesIn } from '../../mongo/errors/storage-error.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { addChange, changesOf } from '../../mongo/updates/changes.js';
-import { bindingFor } from '../binding/binding.js';
+import { bindingFor, bindingOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
-import { noteOvertaken } from '../checkpoint/conflicts.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { filterFor } from '../commands/filters.js';
 import { flushAll } from '../instances/held-values.js';
 import { heldAt, itemsOf, schemaOf, stateOfDocument, type Doc } from '../internals/documents.js';
 import { BEFORE_SAVING, builtIn } from '../internals/models.js';
-import type { Overrides } from '../internals/overrides.js';
+import { forMethods, override, type Overrides } from '../internals/overrides.js';
 import { asRead } from '../internals/stored-values.js';
 import { storedPaths } from './path-methods.js';
-import { blameClient, requireNoErrors } from './validation.js';
+
+/** A `ValidationError` in which every failure is a client's fault is an `InputError` too, and so is answered with 400. */
+function blameClient(document: Doc, error: unknown): unknown {
+  const failures = failuresIn(error) ?? [];
+  if (failures.length === 0 || !failures.every(([, failure]) => failure instanceof InputError)) return error;
+  const { storage, type } = bindingFor(document);
+  const branded = [InputError.prototype, Object.getPrototypeOf(InputError.prototype) as object];
+  for (const brand of branded.flatMap(Object.getOwnPropertySymbols))
+    Object.defineProperty(error, brand, { value: true });
+  return Object.assign(error as object, { issues: issuesIn(storage.call, type, error) });
+}
+
+/** Throws the first of the errors that setting the document's values has left. */
+export function requireNoErrors({ errors }: Doc): void {
+  const [error] = Object.values({ ...(errors as Record<string, Error> | undefined) });
+  if (error) throw error;
+}
+
+function storedArguments(document: Doc, args: readonly unknown[]): unknown[] {
+  return args.map((each) => {
+    if (isList(each) || !isObject(each)) return storedPaths(document, each);
+    return each.pathsToSkip ? { ...each, pathsToSkip: storedPaths(document, each.pathsToSkip) } : each;
+  });
+}
+
+/** Has the documents and the subdocuments of a model take property names in `validate`. A schema's method would get its hooks twice. */
+export function bindValidation(prototype: object, schema: Schema, open: readonly Schema[] = []): void {
+  if (open.includes(schema) || !bindingOf(schema)) return;
+  override<Doc>(prototype, {
+    ...forMethods<Doc>('validate $validate', function (displaced, ...args) {
+      return displaced(...storedArguments(this, args));
+    }),
+    validateSync(displaced, ...args) {
+      flushAll(this);
+      return blameClient(this, displaced(...storedArguments(this, args)));
+    },
+  });
+  for (const child of schema.childSchemas)
+    bindValidation((child.model as { prototype?: object }).prototype ?? {}, child.schema, [...open, schema]);
+}
 
 /** The conditions that the app has added to the save. Mongoose adds those on the shard key, in their stored form. */
 function translateWhere(document: Doc): void {
@@ -99,6 +146,19 @@ const prepare = builtIn(function (this: Doc): void {
   const options = stateOfDocument(this).saveOptions;
   if (options?.pathsToSave) options.pathsToSave = storedPaths(this, options.pathsToSave);
 });
+
+/** Whether it is Mongoose's error for a save whose version or conditions no longer matched. */
+function isOvertaken(error: unknown): boolean {
+  // A hook's `orFail` throws this class too, with no count.
+  if (isMongooseError(error, 'DocumentNotFoundError')) return error.numAffected !== undefined;
+  return isMongooseError(error, 'VersionError') || isMongooseError(error, 'MongooseBulkSaveIncompleteError');
+}
+
+/** Notes the error of a save if another writer came first, so that the Nest module can answer 409, and gives it back. */
+export function noteOvertaken(error: unknown): unknown {
+  if (isOvertaken(error)) conflicts.set(error as object, () => []);
+  return error;
+}
 
 /** The hook for a failed validation or save. Mongoose tells such a hook by its three parameters. */
 const noteFailure = builtIn(function (this: Doc, error: unknown, _: unknown, next: () => void): void {

@@ -6,8 +6,7 @@ import { BEFORE_SENDING, COPY, requireInternals } from '../internals/models.js';
 import { overrideGlobally } from '../internals/overrides.js';
 import { checkDiscriminator, hidingFaults } from './faults.js';
 import { prepare } from './output/documents.js';
-import { hideLeanInserts } from './output/lean-inserts.js';
-import { hideAfterPlugins, hideResults } from './output/lean-queries.js';
+import { hideAfterPlugins, hideLeanInserts, hideResults } from './output/lean-results.js';
 import { hideInCopy } from './output/populated.js';
 import { addClass, requireUnmapped } from './rules/schema-positions.js';
 

@@ -1,8 +1,11 @@
 import type { Schema } from 'mongoose';
 import {
+  allPaths,
+  coreOf,
   decodeFast,
   DefinitionError,
   FAIL,
+  getPath,
   isList,
   isObject,
   kindOf,
@@ -10,10 +13,16 @@ import {
   modelClassOf,
   noteOrigin,
   originOf,
+  partialInstance,
   peek,
+  type Assignments,
+  type Decoder,
   type Dictionary,
   type Entry,
+  type Field,
   type Infer,
+  type Model,
+  type Selection,
   type TypeLike,
   type TypeNode,
 } from '../../core/internal.js';
@@ -33,12 +42,36 @@ import {
 } from '../internals/documents.js';
 import { joinOf } from '../internals/schemas.js';
 import { flush } from './held-values.js';
-import { PartialRead } from './partial.js';
 
 type Fetches = ((path: string) => boolean) | undefined;
 
 /** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
 const allButId = (path: string): boolean => path !== '_id';
+
+/** Reads a document of which only some paths were fetched. What is left out gets no default, and is not missed. */
+export class PartialRead implements Selection {
+  constructor(
+    private readonly decoder: Decoder,
+    private readonly fetches: (path: string) => boolean,
+  ) {}
+
+  leavesOut(given: object, input: Dictionary): boolean {
+    const field = given as Field;
+    const paths = allPaths(field);
+    const values = paths.map((path) => getPath(input, path));
+    // A `populate` with a `match` puts null in place of the id.
+    if (values[0] === null && coreOf(field.node).isReference && !field.isOptional && !field.node.takesNull)
+      return true;
+    const prefix = this.decoder.path.filter((step) => typeof step === 'string');
+    const isFetched = (path: readonly string[]): boolean => this.fetches([...prefix, ...path].join('.'));
+    return field.isRead && values.every((value) => value === undefined) && !paths.some(isFetched);
+  }
+
+  instantiate(given: object, assignments: Assignments, leftOut: readonly object[]): unknown {
+    const lacking = (leftOut as Field[]).map(({ property }) => property);
+    return partialInstance(given as Model, assignments, lacking, this.decoder);
+  }
+}
 
 /** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
 export function read(

@@ -2,7 +2,7 @@
 import { isList, isObject, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
 import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { bindingOf } from '../binding/binding.js';
-import { savers, sendBulk, unsetLater } from '../checkpoint/bulk.js';
+import { savers, sendBulk, unsetLater } from '../checkpoint/collection.js';
 import { cloneSafe } from '../commands/clone-protection.js';
 import { filterFor } from '../commands/filters.js';
 import { documentFor, replacementFor, updateFor } from '../commands/inputs.js';

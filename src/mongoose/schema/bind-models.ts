@@ -2,7 +2,7 @@ import mongoose, { type Schema } from 'mongoose';
 import { bindingOf } from '../binding/binding.js';
 import { installCheckpoint } from '../checkpoint/collection.js';
 import { translateIndexes, translateOptions } from '../checkpoint/schema-options.js';
-import { bindValidation } from '../documents/validation.js';
+import { bindValidation } from '../documents/saving.js';
 import type { Method, MongooseModel } from '../internals/models.js';
 import { forMethods, override } from '../internals/overrides.js';
 import { bindConnection, translateBulk } from '../queries/bulk.js';

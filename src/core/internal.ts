@@ -41,6 +41,7 @@ export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
 export { partialInstance } from './models/instances/stand-ins.js';
+export { ifKnownQuietly, unknownReads } from './models/instances/unknown-members.js';
 export { keyTreeOf } from './models/key-tree.js';
 export {
   allPaths,

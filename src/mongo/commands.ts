@@ -39,7 +39,7 @@ import type { Identities } from './updates/match-items.js';
 import { Modifier, refuseUnknownKeys } from './updates/modify.js';
 import { depopulated, refuseCutLists } from './updates/origins.js';
 import { PatchWriter } from './updates/patch-writer.js';
-import { planUpdate } from './updates/planner.js';
+import { Planner } from './updates/planner.js';
 import { withPreconditions } from './updates/preconditions.js';
 import { documentModel, UpdateWriter } from './updates/update.js';
 import { UNKNOWN } from './updates/versions.js';
@@ -97,19 +97,13 @@ export function commandBuilders(call: Call): Builders {
       return mapTargets(nodeOf(type), { [path]: value }, encoder, atEnd, true)[0];
     });
   /** The arguments of `updateOne` for the changes that `write` collects. */
-  const change = (
-    own: Settings,
-    type: unknown,
-    translated: Dictionary,
-    write: Write,
-    locate?: Locate,
-  ): never => {
+  const change = (own: Settings, type: unknown, where: Dictionary, write: Write, locate?: Locate): never => {
     const step = (encoder: QueryEncoder): unknown => {
       const changes = new Changes();
       write(changes, encoder);
       if (encoder.findings.length > 0) return FAIL;
-      const { preconditions } = planUpdate(nodeOf(type), changes, settings, 'all', encoder.now);
-      const narrowed = withPreconditions(translated, preconditions);
+      const { preconditions } = new Planner(nodeOf(type), changes, settings).plan('all', encoder.now);
+      const narrowed = withPreconditions(where, preconditions);
       return { filter: markTranslated(narrowed), update: markTranslated(changes.toUpdate()) };
     };
     return run(own, type, step, locate);
@@ -151,8 +145,9 @@ export function commandBuilders(call: Call): Builders {
         encoder.mayLack = ({ isGuarded, isUnseen = false }) => keeps && (isGuarded || isUnseen);
         const document = encoder.here(nodeOf(type), instance);
         if (!isObject(document)) return;
+        const model = documentModel(nodeOf(type), instance);
         new UpdateWriter(changes, encoder, keeps).model(
-          documentModel(nodeOf(type), instance),
+          model,
           document,
           storedFor(instance, settings, false),
           [],
@@ -181,12 +176,8 @@ export function commandBuilders(call: Call): Builders {
         }),
       );
       return change(settings, type, filter(type, given), (changes, encoder) => {
-        const versions = {
-          keys: [],
-          before: old,
-          after: current,
-          stored: depopulated(node, storedFor(before, settings, true), settings),
-        };
+        const stored = depopulated(node, storedFor(before, settings, true), settings);
+        const versions = { keys: [], before: old, after: current, stored };
         new Differ(changes, encoder, identities).document(node, before, after, versions);
         refuseCutLists(before, changes);
       });

@@ -14,7 +14,7 @@ import {
   type Path,
 } from '../../core/internal.js';
 import { apiCall, apiPath, givenPath, propertyPath } from '../paths/issue-paths.js';
-import { indexesOf, type MongoIndex } from '../schema/indexes.js';
+import { indexesOf } from '../schema/indexes.js';
 import { refusalsIn } from './mongoose-errors.js';
 
 /** Whether any client could have caused this: its value passed the API's rules, and only MongoDB cannot hold it. */
@@ -57,14 +57,11 @@ export function storageError(
 const DUPLICATE_KEY = 11_000;
 
 /** The stored paths of the index that a write ran into. A bulk write keeps only the server's message. */
-function pathsOf(
-  { keyPattern, errmsg, message }: Dictionary,
-  indexes: () => readonly MongoIndex[],
-): string[] {
+function pathsOf({ keyPattern, errmsg, message }: Dictionary, call: Call, type: unknown): string[] {
   if (isObject(keyPattern)) return Object.keys(keyPattern);
   const [, name = '', first] =
     / index: (.+?) (?:collation: .*? )?dup key: \{ (?:([^\s:]+):)?/.exec(String(errmsg ?? message)) ?? [];
-  const declared = indexes().find(
+  const declared = indexesOf(call, type).find(
     (index) => name === (index.name ?? Object.entries(index.key).flat().join('_')),
   );
   if (declared) return Object.keys(declared.key);
@@ -72,17 +69,8 @@ function pathsOf(
   return first === undefined || named[0] === first ? named : [first];
 }
 
-/**
- * What a duplicate-key error means to a client, or undefined for any other error. The value is left out: the server
- * may give it as a collation key, and it may be a secret.
- *
- * @param apiPathOf - The API's keys for a stored path.
- */
-export function duplicatesIn(
-  error: unknown,
-  indexes: () => readonly MongoIndex[],
-  apiPathOf: (stored: Path) => Path,
-): Finding[] | undefined {
+/** Each write that a duplicate-key error is for, with its index if it was one of many. Undefined for any other error. */
+export function duplicatesIn(error: unknown): [failure: Dictionary, prefix: Path][] | undefined {
   if (typeof error !== 'object' || error === null) return undefined;
   const { writeErrors, cause } = error as Dictionary;
   // The client's own `bulkWrite` keeps its failures by their index.
@@ -92,20 +80,20 @@ export function duplicatesIn(
   const bulk = listed.filter(isObject).map((each) => (isObject(each.err) ? each.err : each));
   const failures = bulk.length > 0 ? bulk : [error as Dictionary];
   if (!failures.every(({ code }) => Number(code) === DUPLICATE_KEY))
-    return cause === error || bulk.length > 0 ? undefined : duplicatesIn(cause, indexes, apiPathOf);
-  return failures.flatMap((failure) => {
-    const prefix = bulk.length > 0 && failure.index !== undefined ? [Number(failure.index)] : [];
-    const known = pathsOf(failure, indexes)
-      .map((path) => apiPathOf(path.split('.')))
-      .filter(({ length }) => length > 0);
-    return (known.length > 0 ? known : [[]]).map((path): Finding => {
-      const together = known.filter((other) => other !== path).map(formatPath);
-      return {
-        code: 'duplicate_key',
-        path: [...prefix, ...path],
-        params: { reason: 'taken', ...(together.length > 0 && { together }) },
-      };
-    });
+    return cause === error || bulk.length > 0 ? undefined : duplicatesIn(cause);
+  return failures.map((each) => [
+    each,
+    bulk.length > 0 && each.index !== undefined ? [Number(each.index)] : [],
+  ]);
+}
+
+/** What a duplicate key means to a client. The value is left out: the server may give it as a collation key, and it may be a secret. */
+function takenAt(prefix: Path, paths: readonly Path[]): Finding[] {
+  const known = paths.filter(({ length }) => length > 0);
+  return (known.length > 0 ? known : [[]]).map((path) => {
+    const together = known.filter((other) => other !== path).map(formatPath);
+    const params = { reason: 'taken', ...(together.length > 0 && { together }) };
+    return { code: 'duplicate_key', path: [...prefix, ...path], params };
   });
 }
 
@@ -117,13 +105,14 @@ export function issuesIn(
   options?: MapperOptions,
 ): readonly Issue[] | undefined {
   const api = apiCall(options);
-  const toApi =
-    (properties: typeof propertyPath) =>
-    (path: Path): Path =>
-      apiPath(api.entry(type).node, properties(call.entry(type).node, path));
+  const toApi = (properties: Path): Path => apiPath(api.entry(type).node, properties);
+  const duplicates = duplicatesIn(error)?.flatMap(([failure, prefix]) => {
+    const paths = pathsOf(failure, call, type).map((path) =>
+      propertyPath(call.entry(type).node, path.split('.')),
+    );
+    return takenAt(prefix, paths.map(toApi));
+  });
   // The app may have invalidated a document under a property's name.
-  const findings =
-    duplicatesIn(error, () => indexesOf(call, type), toApi(propertyPath)) ??
-    refusalsIn(error, toApi(givenPath));
+  const findings = duplicates ?? refusalsIn(error, (path) => toApi(givenPath(call.entry(type).node, path)));
   return findings && issuesOf(Object.assign(new Walk(api.settings), { findings }));
 }

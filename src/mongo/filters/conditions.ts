@@ -13,7 +13,7 @@ import { isListNode, itemOf } from '../paths/layout.js';
 import { pathOfStep, type Target } from '../paths/property-paths.js';
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import type { PathStep } from '../paths/walk.js';
-import { allOf, Equality } from './equality.js';
+import { allOf, conditionAt, dependsOnOrder, equalTo } from './equality.js';
 import { isExplicit, isOperators, operandOf, staysValue } from './operators.js';
 import { toPcre } from './pcre.js';
 
@@ -46,15 +46,12 @@ export class ConditionWriter {
   /** The operators that stand on the path itself, and the filters that had to be spelt out beside them. */
   private readonly own: Dictionary = {};
   private readonly beside: Dictionary[] = [];
-  private readonly equality: Equality;
 
   constructor(
     private readonly on: Operand,
     private readonly encoder: QueryEncoder,
     private readonly itemFilter: ItemFilter,
-  ) {
-    this.equality = new Equality(encoder.settings);
-  }
+  ) {}
 
   filter(given: unknown): Dictionary {
     if (isOperators(this.on.node, given, this.encoder)) return this.operators(given);
@@ -95,12 +92,12 @@ export class ConditionWriter {
   }
 
   private at(condition: unknown): Dictionary {
-    return this.on.path === '' ? (condition as Dictionary) : { [this.on.path]: condition };
+    return conditionAt(this.on.path, condition);
   }
 
   private operand(given: unknown): ReturnType<typeof operandOf> {
-    const { on, encoder } = this;
-    const { node } = on;
+    const { encoder } = this;
+    const { node } = this.on;
     if (given === null && this.nullIsAbsent) return { node, value: null };
     const isDrivers = bsonTypeOf(given) !== undefined || isBytes(given) || isRegExp(given);
     const passes =
@@ -112,17 +109,17 @@ export class ConditionWriter {
 
   /** An `_id` is only ever written whole, and only a whole one can use its index. */
   private isSpeltOut(node: TypeNode, value: unknown): boolean {
-    return this.on.path !== '_id' && this.equality.dependsOnOrder(node, value);
+    return this.on.path !== '_id' && dependsOnOrder(node, value, this.encoder.settings);
   }
 
   /** All the parts of the value must be found in one item of a list, not each in any. */
   private equal(node: TypeNode, value: unknown): Dictionary {
-    const { on, equality, lastList } = this;
+    const { on, encoder, lastList } = this;
     if (!this.isSpeltOut(node, value)) return this.at({ $eq: value });
-    if (node !== on.node) return this.at({ $elemMatch: equality.filter(node, value, '') });
-    if (lastList === undefined) return equality.filter(node, value, on.path);
+    if (node !== on.node) return this.at({ $elemMatch: equalTo(node, value, '', encoder.settings) });
+    if (lastList === undefined) return equalTo(node, value, on.path, encoder.settings);
     const list = pathOfStep(lastList);
-    return { [list]: { $elemMatch: equality.filter(node, value, on.path.slice(list.length + 1)) } };
+    return { [list]: { $elemMatch: equalTo(node, value, on.path.slice(list.length + 1), encoder.settings) } };
   }
 
   private operator(key: string, given: unknown): unknown {

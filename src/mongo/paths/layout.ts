@@ -134,11 +134,6 @@ export function mayBeStoredNull({ node, isOptional }: Field, { nulls }: Settings
 /** Whether an encoded value is just what the field's absence is read as. */
 export function isDefault(value: unknown, field: Field, owner: Model, encoder: Encoder): boolean {
   const absent = valueIfAbsent(field, owner);
-  return (
-    absent !== undefined &&
-    isSameStored(
-      encoder.attempt(() => field.node.encode(absent, encoder)),
-      value,
-    )
-  );
+  const encode = (): unknown => field.node.encode(absent, encoder);
+  return absent !== undefined && isSameStored(encoder.attempt(encode), value);
 }

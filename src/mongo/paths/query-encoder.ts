@@ -13,12 +13,14 @@ export class QueryEncoder extends Encoder {
   /** Mongoose casts the result, so the driver's values, patterns and operators that the helpers lack are left to it. */
   isForMongoose: boolean = false;
 
-  /** Another walk with the same reading of conditions, at the same path, that holds values to their types alone. */
-  forConditions(): QueryEncoder {
+  /** Runs a step in another walk, for what is not stored as it is, and so is held to its type and to no rule. */
+  querying(step: (encoder: QueryEncoder) => unknown): unknown {
     const { settings, path, secret, refusesLookalikes, isForMongoose } = this;
     const walk = new QueryEncoder({ ...settings, storage: false });
-    walk.path.push(...path);
-    return Object.assign(walk, { secret, refusesLookalikes, isForMongoose });
+    Object.assign(walk, { secret, refusesLookalikes, isForMongoose }).path.push(...path);
+    const result = walk.run(() => step(walk));
+    for (const finding of walk.findings) this.add(finding);
+    return result;
   }
 
   /** Encodes an operand such as `$text`'s, which has only the keys of `encoders`, and must have the first of them. */

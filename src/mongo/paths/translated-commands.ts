@@ -21,9 +21,9 @@ export function markTranslated(command: Dictionary): Dictionary {
   return command;
 }
 
-/** What was in its stored form in these filters or updates, for those that were given to `markTranslated`. */
-export function translatedPartsOf(...commands: readonly unknown[]): Dictionary[] {
-  return commands.map((command) => copies.get(command as object)).filter((copy) => copy !== undefined);
+/** What was in its stored form in a filter or an update, if that was given to `markTranslated`. */
+export function translatedPartsOf(command: unknown): Dictionary[] {
+  return [copies.get(command as object) ?? []].flat();
 }
 
 /**

@@ -75,14 +75,9 @@ function translate(
   const languageField = model.fields.find(({ property }) => property === language);
   const stored = <T>(byProperty: Readonly<Record<string, T>>): Record<string, T> => {
     encoder.path.push(model.name);
-    const entries = mapTargets(
-      node,
-      byProperty,
-      encoder,
-      ({ path }, value) => [under(prefix, path), value as T] as const,
-    );
+    const entries = mapTargets(node, byProperty, encoder, ({ path }, value) => [path, value as T] as const);
     encoder.path.pop();
-    return inOrder(entries);
+    return inOrder(entries.map(([path, value]) => [under(prefix, path), value]));
   };
   const filter =
     partial && encoder.at(model.name, { encode: () => translateFilter(node, partial, encoder) }, partial);

@@ -70,8 +70,7 @@ export class Changes {
   private readonly byPath: Map<string, Change> = new Map();
   /** Every path that leads to one in `byPath`. */
   private readonly parents: Set<string> = new Set();
-  /** How many changes there are to a document that exists, and how many of them set a value. */
-  size: number = 0;
+  /** How many changes set a value. */
   sets: number = 0;
 
   get all(): Change[] {
@@ -85,7 +84,6 @@ export class Changes {
   add(operator: string, path: string, operand: unknown): void {
     this.byPath.set(path, { operator, path, operand });
     for (const parent of parentsOf(path)) this.parents.add(parent);
-    if (operator !== '$setOnInsert') this.size++;
     if (operator === '$set') this.sets++;
   }
 
@@ -108,7 +106,9 @@ export class Changes {
 
   /** With nothing to do, the update is `{ $set: {} }`: drivers refuse one with no operator, and `{}` could replace the document. */
   toUpdate(): Dictionary {
-    const update: Dictionary = this.size === 0 ? { $set: {} } : {};
+    const update: Dictionary = this.all.every(({ operator }) => operator === '$setOnInsert')
+      ? { $set: {} }
+      : {};
     const rank = ({ operator }: Change): number => UPDATE_OPERATORS.indexOf(operator as UpdateOperator);
     for (const change of this.all.sort((one, other) => rank(one) - rank(other))) addChange(update, change);
     return update;

@@ -2,10 +2,10 @@ import {
   allPaths,
   binarySubtypes,
   coreOf,
+  Encoder,
   FAIL,
-  getKey,
   getPath,
-  isDate,
+  hasParts,
   isList,
   isObject,
   isPlainObject,
@@ -16,32 +16,36 @@ import {
   shapeOfValue,
   storedBytes,
   valueIfAbsent,
-  type Encoder,
+  type Dictionary,
   type Field,
   type Model,
   type TypeNode,
 } from '../../core/internal.js';
-import { isDefault, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads } from '../paths/layout.js';
+import { isDefault, itemOf, keyedFields, layoutOf, mayBeStoredNull, reads, within } from '../paths/layout.js';
 import { allowsStep, dotted, isAddressable } from '../paths/property-paths.js';
 import { isSameCase } from '../paths/shapes.js';
 import { decodeFor, isSameStored } from '../paths/stored-values.js';
 import type { Changes } from './changes.js';
-import { diffList } from './diff-list.js';
-import type { Identities } from './match-items.js';
+import { sourcesOf, type Identities } from './match-items.js';
 import { documentModel, UpdateWriter } from './update.js';
-import { UNKNOWN, versionsAt, type Versions } from './versions.js';
-
-const differs = ({ before, after }: Versions): boolean => !isSameStored(before, after);
-
-/** Whether a value is known to be stored at this path. */
-const wasRead = ({ stored }: Versions): boolean => stored !== undefined && stored !== UNKNOWN;
+import {
+  changedKeys,
+  differs,
+  rewritten,
+  UNKNOWN,
+  versionsAt,
+  wasRead,
+  withStamps,
+  withUndeclared,
+  type Versions,
+} from './versions.js';
 
 /** Writes what differs between two encoded documents, at the deepest paths that are known to be stored. */
 export class Differ {
   constructor(
-    readonly changes: Changes,
-    readonly encoder: Encoder,
-    readonly identities: Identities,
+    private readonly changes: Changes,
+    private readonly encoder: Encoder,
+    private readonly identities: Identities,
   ) {}
 
   document(node: TypeNode, before: unknown, after: unknown, versions: Versions): void {
@@ -57,7 +61,7 @@ export class Differ {
       else this.otherCase(old, model, versions);
       this.changes.assume({ kind: 'read', path: '', model: old });
     } else {
-      for (const key of this.changedKeys(versions)) this.value(undefined, versionsAt(versions, [key]));
+      for (const key of changedKeys(versions)) this.value(undefined, versionsAt(versions, [key]));
     }
   }
 
@@ -77,14 +81,14 @@ export class Differ {
   private model(model: Model, versions: Versions, isDeclared: (field: Field) => boolean = () => true): void {
     for (const field of model.fields.filter(isDeclared)) this.field(field, model, versions, false);
     const item = model.rest && coreOf(model.rest.node).item;
-    for (const key of this.changedKeys(versions).filter((each) => !model.keys.has(each))) {
+    for (const key of changedKeys(versions).filter((each) => !model.keys.has(each))) {
       if (allowsStep(key, this.encoder, [...versions.keys, key]))
         this.value(item, versionsAt(versions, [key]));
     }
   }
 
   /** @param node - Undefined where no type describes the path. */
-  value(node: TypeNode | undefined, versions: Versions): void {
+  private value(node: TypeNode | undefined, versions: Versions): void {
     const { before, after, stored, keys } = versions;
     const { changes, encoder } = this;
     if (!differs(versions)) return;
@@ -101,7 +105,7 @@ export class Differ {
     const isKnown = stored !== UNKNOWN;
     const model = layout && modelOf(layout);
     if (isAlike && isList(before) && isList(after) && (!isKnown || isList(stored)) && layout?.item) {
-      diffList(this, layout.item, versions);
+      this.list(layout.item, versions);
     } else if (
       !isAlike ||
       !isPlainObject(before) ||
@@ -115,34 +119,70 @@ export class Differ {
       changes.assume({ kind: 'read', path: dotted(keys), model });
       this.model(model, versions);
     } else {
-      this.dictionary(layout, versions, Object.keys(after));
+      this.dictionary(layout, versions);
     }
   }
 
+  /**
+   * Items that are objects may have more in storage than was read, so they are changed in place where none has moved.
+   * Otherwise the list is written anew from the items as they were stored. Either way the filter asks that the list is
+   * still the one that was read.
+   */
+  private list(item: TypeNode, versions: Versions): void {
+    const { changes, encoder } = this;
+    const [before, after] = [versions.before, versions.after] as [unknown[], unknown[]];
+    const stored =
+      isList(versions.stored) && versions.stored.length === before.length ? versions.stored : undefined;
+    const list = { ...versions, stored: stored ?? UNKNOWN };
+    const sources = sourcesOf(before, after, this.identities);
+    const mayHoldMore = within(item).some((each) => each.standsIn === true || hasParts(each.kind));
+    const staysPut = (source: number, index: number): boolean =>
+      source === (index < before.length ? index : -1);
+    if (mayHoldMore && before.length > 0 && after.length >= before.length && sources.every(staysPut)) {
+      changes.assume({ kind: 'length', path: dotted(versions.keys), length: before.length });
+      for (const index of after.keys()) {
+        const each = versionsAt(list, [String(index)]);
+        const read = { node: item, item: stored ? each.stored : each.before, isExact: stored !== undefined };
+        if (index < before.length && differs(each))
+          changes.assume({ kind: 'item', path: dotted(each.keys), ...read });
+        if (index < before.length) this.value(item, each);
+        else changes.set(each.keys, this.fresh(item, each));
+      }
+      return;
+    }
+    const items = after.map((each, index) => {
+      const source = sources[index] ?? -1;
+      const keys = [...versions.keys, String(index)];
+      const old = { keys, before: before[source], after: each, stored: stored?.[source] };
+      // The instance may have been changed since it was read.
+      const isCurrent =
+        old.stored !== undefined && isSameStored(rewritten(item, old.stored, encoder.settings), old.before);
+      if (!differs(old)) return isCurrent ? old.stored : each;
+      return isCurrent ? withUndeclared(this.fresh(item, old), old) : this.fresh(item, old);
+    });
+    if (mayHoldMore && stored) changes.assume({ kind: 'value', path: dotted(versions.keys), stored });
+    changes.set(versions.keys, items);
+  }
+
   /** Changes a dictionary key by key, or writes it whole if a changed key cannot stand in a path. */
-  private dictionary(layout: TypeNode | undefined, versions: Versions, keysAfter: readonly string[]): void {
-    const changed = this.changedKeys(versions);
+  private dictionary(layout: TypeNode | undefined, versions: Versions): void {
+    const changed = changedKeys(versions);
     if (changed.every(isAddressable)) {
       const item = layout?.item ?? (layout && itemOf(layout));
       for (const key of changed) this.value(item, versionsAt(versions, [key]));
       return;
     }
-    const entries = keysAfter.map((key) => [
-      key,
-      this.storedOrFresh(layout?.item, versionsAt(versions, [key])),
-    ]);
-    this.changes.set(versions.keys, Object.fromEntries(entries));
+    const whole = mapValues(versions.after as Dictionary, (_, key) => {
+      const each = versionsAt(versions, [key]);
+      return wasRead(each) && !differs(each) ? each.stored : this.fresh(layout?.item, each);
+    });
+    this.changes.set(versions.keys, whole);
     if (versions.stored !== UNKNOWN)
       this.changes.assume({ kind: 'value', path: dotted(versions.keys), stored: versions.stored });
   }
 
-  /** What was stored, if the value is still what was read from that. */
-  private storedOrFresh(node: TypeNode | undefined, versions: Versions): unknown {
-    return wasRead(versions) && !differs(versions) ? versions.stored : this.fresh(node, versions);
-  }
-
   /** The new value, checked as any write is. `after` was encoded without those checks, so that unchanged values need not pass them. */
-  fresh(node: TypeNode | undefined, { keys, before, after }: Versions): unknown {
+  private fresh(node: TypeNode | undefined, { keys, before, after }: Versions): unknown {
     if (node === undefined) return after;
     const { encoder } = this;
     encoder.path.push(...keys);
@@ -156,11 +196,6 @@ export class Differ {
         ? binarySubtypes.get(old)
         : undefined;
     return bytes && subtype ? encoder.settings.bson?.binary(bytes, subtype) : withStamps(after, written);
-  }
-
-  private changedKeys(versions: Versions): string[] {
-    const keys = new Set([versions.before, versions.after].flatMap((version) => Object.keys(version ?? {})));
-    return [...keys].filter((key) => differs(versionsAt(versions, [key])));
   }
 
   /** Whether `before` may be a fallback, which has no parts in storage to change. */
@@ -227,17 +262,4 @@ export class Differ {
       new UpdateWriter(this.changes, this.encoder, false).model(model, value, undefined, versions.keys);
     else this.changes.set(versions.keys, value);
   }
-}
-
-/** `after`, with the keys that storing it for the first time adds. Its own values are kept, since a setter may change them when they are read. */
-function withStamps(after: unknown, written: unknown): unknown {
-  if (isList(after) && isList(written)) return after.map((item, index) => withStamps(item, written[index]));
-  if (!isPlainObject(after) || !isPlainObject(written)) return after;
-  const stamps = Object.entries(written).filter(
-    ([key, value]) => isDate(value) && !Object.hasOwn(after, key),
-  );
-  return {
-    ...mapValues(after, (value, key) => withStamps(value, getKey(written, key))),
-    ...Object.fromEntries(stamps),
-  };
 }

@@ -12,17 +12,15 @@ const idOf: KeyOf = (item) =>
 /** A way to know an item for each key that holds text, and another text in every item, as a name or a code does. */
 function naturalKeys(items: readonly unknown[]): KeyOf[] {
   const [first] = items;
+  const at =
+    (key: string): KeyOf =>
+    (item) =>
+      isPlainObject(item) ? getKey(item, key) : undefined;
+  const isNatural = (keyOf: KeyOf): boolean =>
+    items.every((item) => typeof keyOf(item) === 'string') && new Set(items.map(keyOf)).size === items.length;
   return Object.keys(isPlainObject(first) ? first : {})
-    .map(
-      (key): KeyOf =>
-        (item) =>
-          isPlainObject(item) ? getKey(item, key) : undefined,
-    )
-    .filter(
-      (keyOf) =>
-        items.every((item) => typeof keyOf(item) === 'string') &&
-        new Set(items.map(keyOf)).size === items.length,
-    );
+    .map(at)
+    .filter(isNatural);
 }
 
 /**

@@ -64,11 +64,9 @@ export function doesNotApply(operator: string, { name, kind }: TypeNode): string
 /** A key of a plain object that is no property of its model would be dropped silently. */
 export function refuseUnknownKeys(encoder: QueryEncoder): QueryEncoder['onObject'] {
   return (model, given) => {
-    const { type } = model as Model;
+    const { type, fields } = model as Model;
     const shape = type && isPlainObject(given) ? shapeOf(type) : undefined;
-    const tags = (model as Model).fields
-      .filter(({ isSynthetic }) => isSynthetic)
-      .map(({ property }) => property);
+    const tags = fields.filter(({ isSynthetic }) => isSynthetic).map(({ property }) => property);
     const allowed = shape ? [...shape.stored, ...shape.computed, ...tags] : Object.keys(given);
     for (const key of Object.keys(given)) if (!allowed.includes(key)) encoder.unknownKey([key], key, allowed);
   };
@@ -92,13 +90,10 @@ export class Modifier {
     private readonly itemFilterAt: (path: string) => ItemFilter = () => translateFilter,
   ) {}
 
-  write(given: unknown): void {
+  write(given: unknown): unknown {
     const { encoder } = this;
-    if (!isPlainObject(given)) {
-      encoder.wrongType('object', given);
-      return;
-    }
-    for (const [name, paths] of Object.entries(given)) {
+    if (!isPlainObject(given)) return encoder.wrongType('object', given);
+    return Object.entries(given).map(([name, paths]) => {
       const operator = UPDATE_OPERATORS.find((known) => known === name);
       const encode = (): unknown => {
         if (operator === undefined) return encoder.unknownKey([], name, UPDATE_OPERATORS);
@@ -106,8 +101,8 @@ export class Modifier {
         const change = (target: Target, operand: unknown): unknown => this.change(operator, target, operand);
         return mapTargets(this.root, paths, encoder, change, true);
       };
-      encoder.at(name, { encode }, paths);
-    }
+      return encoder.at(name, { encode }, paths);
+    });
   }
 
   private change(operator: UpdateOperator, target: Target, given: unknown): unknown {
@@ -149,20 +144,12 @@ export class Modifier {
     const item = itemOf(node) as TypeNode;
     if (operator === '$push' || operator === '$addToSet') return this.items(operator, item, given);
     if (operator === '$pull')
-      return this.querying((walk) => pullCondition(item, given, walk, this.itemFilterAt(target.path)));
+      return encoder.querying((walk) => pullCondition(item, given, walk, this.itemFilterAt(target.path)));
     if (given === null) return encoder.wrongType('value', given);
     // `$min` and `$max` may store their operand, so it must pass the field's rules. That of `$inc` need not.
     return operator === '$inc'
-      ? this.querying((walk) => coreOf(node).encode(given, walk))
+      ? encoder.querying((walk) => coreOf(node).encode(given, walk))
       : node.encode(given, encoder);
-  }
-
-  /** Encodes what is not stored as it is, and so is held to its type and to no rule. */
-  private querying(step: (encoder: QueryEncoder) => unknown): unknown {
-    const walk = this.encoder.forConditions();
-    const result = walk.run(() => step(walk));
-    for (const finding of walk.findings) this.encoder.add(finding);
-    return result;
   }
 
   private unset({ field, before, isItem }: PathStep, given: unknown): unknown {
@@ -207,13 +194,13 @@ function pullCondition(
       ? encoder.report('too_small', { minimum: 1, unit: 'items', length: 0 })
       : itemCondition(item, given, encoder, itemFilter);
   }
-  const condition = new ConditionWriter({ path: '', node: item, steps: [] }, encoder, itemFilter).filter(
-    given,
-  );
+  const writer = new ConditionWriter({ path: '', node: item, steps: [] }, encoder, itemFilter);
+  const condition = writer.filter(given);
+  const { $eq: value } = condition;
   const isScalar =
     Object.keys(condition).join() === '$eq' &&
-    !isObject(condition.$eq) &&
-    !isList(condition.$eq) &&
-    tagOf(condition.$eq) !== 'RegExp';
-  return isScalar ? condition.$eq : condition;
+    !isObject(value) &&
+    !isList(value) &&
+    tagOf(value) !== 'RegExp';
+  return isScalar ? value : condition;
 }

@@ -103,15 +103,15 @@ export class PatchWriter {
 
   private value(node: TypeNode, change: unknown, mayBeNull: boolean = node.takesNull === true): void {
     const { encoder, changes, here } = this;
-    if (change === null || !isMerged(node)) {
-      changes.set(here, node.encode(change, encoder));
-      return;
-    }
     const model = modelOf(node);
-    if (model && mayBeNull && replaces(node, change)) {
-      this.replace(node, change);
-      return;
-    }
+    if (change === null || !isMerged(node)) changes.set(here, node.encode(change, encoder));
+    else if (model && mayBeNull && replaces(node, change))
+      changes.set(here, node.encode(this.whole(node, change), encoder));
+    else this.merge(node, model, change);
+  }
+
+  private merge(node: TypeNode, model: Model | undefined, change: unknown): void {
+    const { changes, here } = this;
     const setsBefore = changes.sets;
     if (model === undefined) this.dictionary(node, change);
     const isPartial = model !== undefined && this.model(node, model, change).length > 0;
@@ -120,21 +120,17 @@ export class PatchWriter {
   }
 
   /** A dotted path cannot be set through a stored null, so a nullable model that is given in full is set in one piece. */
-  private replace(node: TypeNode, patch: unknown): void {
-    const { encoder, changes, here } = this;
-    const whole = (inner: TypeNode, change: unknown): unknown => {
-      const nested = change === null ? undefined : modelOf(inner);
-      if (nested === undefined || !isObject(change)) return change;
-      refuseRules(inner);
-      checkPatchKeys(nested, change, encoder);
-      const kept = nested.fields.filter(
-        (field) => !(field.isOptional && removes(change[field.property], field.node)),
-      );
-      return Object.fromEntries(
-        kept.map((field) => [field.property, whole(field.node, change[field.property])]),
-      );
-    };
-    changes.set(here, node.encode(whole(node, patch), encoder));
+  private whole(node: TypeNode, patch: unknown): unknown {
+    const model = modelOf(node);
+    if (model === undefined || !isObject(patch)) return patch;
+    refuseRules(node);
+    checkPatchKeys(model, patch, this.encoder);
+    const kept = model.fields.filter(
+      (field) => !(field.isOptional && removes(patch[field.property], field.node)),
+    );
+    return Object.fromEntries(
+      kept.map((field) => [field.property, this.whole(field.node, patch[field.property])]),
+    );
   }
 
   private dictionary(node: TypeNode, patch: unknown, isReserved?: (key: string) => boolean): void {

@@ -19,14 +19,7 @@ import { isEmpty, notNull, rangeConditions, startConditions } from './operator-p
 import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Precondition } from './preconditions.js';
 
 /** Which objects get their timestamps. Mongoose keeps up those of the document itself. */
-export type Stamping = 'all' | 'nested' | 'none';
-
-/** What a stored document must have for the changes to lose nothing and leave it readable. */
-export interface Plan {
-  readonly preconditions: readonly Precondition[];
-  /** The preconditions that keep a number in range. */
-  readonly ranges: readonly Precondition[];
-}
+type Stamping = 'all' | 'nested' | 'none';
 
 /** An object that changes go into. */
 interface Entered {
@@ -43,8 +36,11 @@ const MAKE_NOTHING = ['$unset', '$pull', '$pullAll', '$pop', '$setOnInsert', '$r
 
 const pathOf = ({ keys }: PathStep): string => keys.join('.');
 
-class Planner implements Plan {
+/** Adds the timestamps to an update's changes, and gives their conditions. */
+export class Planner {
+  /** What a stored document must have for the changes to lose nothing and leave it readable. */
   readonly preconditions: Precondition[] = [];
+  /** The preconditions that keep a number in range. */
   readonly ranges: Precondition[] = [];
   private readonly entered: Map<string, Entered> = new Map();
   private readonly assumptions: Map<string, Assumption>;
@@ -57,7 +53,7 @@ class Planner implements Plan {
     this.assumptions = new Map(changes.assumptions.map((each) => [`${each.kind} ${each.path}`, each]));
   }
 
-  plan(stamping: Stamping, now: Date): void {
+  plan(stamping: Stamping, now: Date): this {
     const { changes, preconditions } = this;
     for (const assumption of changes.assumptions)
       preconditions.push(...preconditionsOf(assumption, this.settings));
@@ -68,7 +64,8 @@ class Planner implements Plan {
       if (stamping === 'all' || object.step.before) this.stamp(object, now);
     for (const object of this.entered.values()) if (object.given.size > 0) this.requireObject(object);
     const document = this.modelReadAt('');
-    if (document) preconditions.push(...tagConditions([document], ''));
+    if (document) preconditions.push(...tagConditions([document]));
+    return this;
   }
 
   private modelReadAt(path: string): Model | undefined {
@@ -224,17 +221,4 @@ class Planner implements Plan {
     else if (lacking.length > 0 || isHidden || this.isKnown(step)) preconditions.push([path, IS_OBJECT]);
     else if (field && mayBeStoredNull(field, settings)) preconditions.push([path, IS_NOT_NULL]);
   }
-}
-
-/** Adds the timestamps to the changes, and gives their conditions. */
-export function planUpdate(
-  root: TypeNode,
-  changes: Changes,
-  settings: Settings,
-  stamping: Stamping,
-  now: Date,
-): Plan {
-  const planner = new Planner(root, changes, settings);
-  planner.plan(stamping, now);
-  return planner;
 }

@@ -86,16 +86,12 @@ export class UpdateWriter {
     }
     const keys = [...prefix, ...path];
     const value = getPath(document, path);
+    const isLeftOut = (): boolean =>
+      isUnsent(instance, field.property, () => isDefault(value, field, owner, encoder));
     if (field.timestamp === 'updated') return;
     if (field.timestamp) {
       changes.add(prefix.length === 0 ? '$setOnInsert' : '$min', dotted(keys), value);
-    } else if (
-      keeps ||
-      (keepsGuarded &&
-        field.isUnseen &&
-        (value === undefined ||
-          isUnsent(instance, field.property, () => isDefault(value, field, owner, encoder))))
-    ) {
+    } else if (keeps || (keepsGuarded && field.isUnseen && (value === undefined || isLeftOut()))) {
       if (value !== undefined) changes.add('$setOnInsert', dotted(keys), value);
     } else if (value === undefined) {
       for (const each of allPaths(field)) changes.unset([...prefix, ...each]);

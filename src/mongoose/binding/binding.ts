@@ -10,7 +10,6 @@ import {
   type Catchall,
   type Class,
   type Field,
-  type Finding,
   type MappingError,
   type Model,
   type ObjectNode,
@@ -48,12 +47,8 @@ export function keyOf({ paths: [path] }: Field): string | undefined {
 
 /** The top-level keys that a model takes up. */
 export function keysOf({ fields }: Model): Set<string> {
-  return new Set(
-    fields
-      .filter(isStored)
-      .flatMap(allPaths)
-      .flatMap(([key]) => key ?? []),
-  );
+  const paths = fields.filter(isStored).flatMap(allPaths);
+  return new Set(paths.flatMap(([key]) => key ?? []));
 }
 
 /** The field of a property. Undefined for one that is not stored, even if the class declares it. */
@@ -114,7 +109,7 @@ export function bindingFor(document: Doc): Binding {
  * @param prefix - The path in the document at which the walk's own paths start.
  */
 export function errorOf({ type, node }: Resolved, walk: Walk, prefix: Path = []): MappingError {
-  return storageError(walk, type, ({ path }: Finding) => givenPath(node, [...prefix, ...path]));
+  return storageError(walk, type, ({ path }) => givenPath(node, [...prefix, ...path]));
 }
 
 /** Runs a translation of values that are to be stored, and throws what it has found. */

@@ -2,7 +2,7 @@
 import mongoose, { type Schema, type SchemaType } from 'mongoose';
 import { allPaths, modelOf, type Dictionary, type Model } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
-import { gettersOf, isOwn } from '../internals/own-members.js';
+import { gettersOf, isOwn } from '../internals/overrides.js';
 import { childSchemaOf, itemTypeOf, withDiscriminators } from '../internals/schemas.js';
 
 const FIX =

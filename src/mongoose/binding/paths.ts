@@ -20,27 +20,28 @@ export interface PathScope {
   readonly isLoose?: boolean;
 }
 
+/** The scope of the paths of a command on a mapped schema. */
+export type SchemaScope = PathScope & { readonly schema: Schema };
+
 /** A dictionary's keys and a list's indexes make paths without number. */
 const MOST_REMEMBERED = 1000;
 const targets = new WeakMap<TypeNode, Map<string, Target | typeof FAIL>>();
-
-function findTarget(node: TypeNode, path: string): Target | typeof FAIL {
-  const encoder = new Encoder(storageFor().settings);
-  encoder.isQuiet = true;
-  try {
-    return storedPath(node, path, encoder, true);
-  } catch (error) {
-    // A key that MongoDB cannot address is reported where the path is used.
-    if (error instanceof UnaddressableKeyError) return FAIL;
-    throw error;
-  }
-}
 
 /** Where a path of property names leads, if it is one. */
 export function targetOf(node: TypeNode, path: string): Target | undefined {
   const known = cached(targets, node, () => new Map());
   if (known.size >= MOST_REMEMBERED) known.clear();
-  const target = cached(known, path, () => findTarget(node, path));
+  const target = cached(known, path, () => {
+    const encoder = new Encoder(storageFor().settings);
+    encoder.isQuiet = true;
+    try {
+      return storedPath(node, path, encoder, true);
+    } catch (error) {
+      // A key that MongoDB cannot address is reported where the path is used.
+      if (error instanceof UnaddressableKeyError) return FAIL;
+      throw error;
+    }
+  });
   return target === FAIL ? undefined : target;
 }
 

@@ -20,11 +20,8 @@ import { checkedFilter, checkedOptions } from './names.js';
 import { checkedWrite, type Sender } from './writes.js';
 
 type Send = (...args: unknown[]) => unknown;
-type Command = (
-  sender: Sender & { readonly model: MongooseModel },
-  send: Send,
-  ...args: unknown[]
-) => unknown;
+type ModelSender = Sender & { readonly model: MongooseModel };
+type Command = (sender: ModelSender, send: Send, ...args: unknown[]) => unknown;
 
 /** The operations that `bulkSave` has made, each with the document that it saves. */
 export const savers: WeakMap<object, Doc | undefined> = new WeakMap();
@@ -43,8 +40,8 @@ async function notingDuplicates(schema: Schema | undefined, send: () => unknown)
   try {
     return await send();
   } catch (error) {
-    const [binding, nothing] = [schema && bindingOf(schema), (): never[] => []];
-    if (binding && duplicatesIn(error, nothing, nothing))
+    const binding = schema && bindingOf(schema);
+    if (binding && duplicatesIn(error))
       conflicts.set(error as object, () => issuesIn(binding.storage.call, binding.type, error) ?? []);
     throw error;
   }
@@ -61,10 +58,8 @@ export async function sendBulk(
     const { schema } = (document?.constructor ?? model) as MongooseModel;
     const { [unsetLater]: undeclared, ...given } = body;
     if (undeclared) given.update = withUnset(given.update, undeclared);
-    const { parts, done } = checkedWrite(
-      { schema, document, timestamps: body.timestamps ?? options.timestamps },
-      given,
-    );
+    const sender = { schema, document, timestamps: body.timestamps ?? options.timestamps };
+    const { parts, done } = checkedWrite(sender, given);
     return { body: checkedOptions(schema, { ...given, ...parts }), done };
   });
   const [schema, other] = new Set(items.map(({ model }) => model?.schema));
@@ -85,11 +80,8 @@ function writing(...names: readonly string[]): Command {
   return async (sender, send, ...args) => {
     const options = checkedOptions(sender.schema, optionsOf(args[names.length]));
     const given = Object.fromEntries(names.map((name, index) => [name, args[index]]));
-    const { parts, done } = checkedWrite(sender, {
-      upsert: options.upsert,
-      arrayFilters: options.arrayFilters,
-      ...given,
-    });
+    const { upsert, arrayFilters } = options;
+    const { parts, done } = checkedWrite(sender, { upsert, arrayFilters, ...given });
     if (parts.arrayFilters) options.arrayFilters = parts.arrayFilters;
     const checked = names.map((name) => parts[name] ?? given[name]);
     const result = await notingDuplicates(sender.schema, () => send(...checked, options));
@@ -130,11 +122,7 @@ const COMMANDS: Readonly<Record<string, Command>> = {
 const raws = new WeakMap<object, object>();
 
 /** A collection with the checkpoint in front of each method that takes paths or values. */
-function checkpointFor(
-  raw: object,
-  model: MongooseModel,
-  from: { readonly document?: Doc; readonly timestamps?: unknown } = {},
-): object {
+function checkpointFor(raw: object, model: MongooseModel, from?: Omit<Sender, 'schema'>): object {
   const sender = { model, schema: model.schema, ...from };
   const checkpoint = new Proxy(raw, {
     get(target, name) {

@@ -98,8 +98,7 @@ export function assumeRead(document: Doc, changes: Changes): void {
   for (const path of fromDefaults.get(document) ?? [])
     if (changes.at(path)) changes.assume({ kind: 'value', path, stored: undefined });
   const steps = changes.all.flatMap(({ path }) => resolveStored(node, path).slice(0, 1).flatMap(stepsTo));
-  for (const step of new Map(
-    steps.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]),
-  ).values())
+  const distinct = new Map(steps.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]));
+  for (const step of distinct.values())
     for (const assumption of assumptionsAt(document, step, changes)) changes.assume(assumption);
 }

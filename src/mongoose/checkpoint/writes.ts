@@ -13,8 +13,13 @@ import {
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { POSITIONAL } from '../../mongo/paths/walk.js';
 import { addChange, addedItems, Changes, changesOf, type Change } from '../../mongo/updates/changes.js';
-import { planUpdate, type Plan } from '../../mongo/updates/planner.js';
-import { hasPrecondition, IS_NOT_NULL, withPreconditions } from '../../mongo/updates/preconditions.js';
+import { Planner } from '../../mongo/updates/planner.js';
+import {
+  hasPrecondition,
+  IS_NOT_NULL,
+  withPreconditions,
+  type Precondition,
+} from '../../mongo/updates/preconditions.js';
 import { knownBinding, translatingQuery, type Binding } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
 import { mapArrayFilters, noteNamedItems, type NamedItems } from '../commands/array-filters.js';
@@ -91,13 +96,9 @@ function checkedInsert({ schema, document }: Sender, given: unknown): Checked {
 /** A replacement keeps the `_id` that is stored. An upsert takes it from the filter, or makes one. */
 function checkedReplacement({ schema }: Sender, { filter, replacement, upsert }: Dictionary): Checked {
   const checked = checkedFilter(schema, filter) as Dictionary;
-  const id = upsert
-    ? equalitiesOf(asRead(checked)).filter(([path]) => path.split('.')[0] === '_id')
-    : undefined;
-  requireReadable(schema, {
-    ...(id && upserted(Object.fromEntries(id), [])),
-    ...asRead(replacement as object),
-  });
+  const id = equalitiesOf(upsert ? asRead(checked) : {}).filter(([path]) => path.split('.')[0] === '_id');
+  const inserted = upsert ? upserted(Object.fromEntries(id), []) : {};
+  requireReadable(schema, { ...inserted, ...asRead(replacement as object) });
   return { parts: { filter: checked } };
 }
 
@@ -141,18 +142,18 @@ function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unk
 }
 
 /** An upsert that a condition kept from matching would insert a second document. On a null, the server itself refuses. */
-function requireNoPreconditions({ preconditions, ranges }: Plan, filter: Dictionary, changes: Changes): void {
+function requireNoPreconditions(
+  { preconditions, ranges }: Planner,
+  filter: Dictionary,
+  changes: Changes,
+): void {
   const isLarge = (path: string): boolean => {
     const { operator, operand } = changes.at(path) ?? {};
     return operator === '$mul' || Math.abs(Number(operand)) > LARGEST_UPSERTED_AMOUNT;
   };
-  const [path] =
-    preconditions.find(
-      (precondition) =>
-        precondition[1] !== IS_NOT_NULL &&
-        (!ranges.includes(precondition) || isLarge(precondition[0])) &&
-        !hasPrecondition(filter, precondition),
-    ) ?? [];
+  const isNeeded = (each: Precondition): boolean =>
+    each[1] !== IS_NOT_NULL && (!ranges.includes(each) || isLarge(each[0])) && !hasPrecondition(filter, each);
+  const [path] = preconditions.find(isNeeded) ?? [];
   if (path !== undefined)
     throw new DefinitionError(
       `This upsert depends on what is stored at ${path}, so it could insert a second or an unreadable document. Set that whole with $set, or update without upsert.`,
@@ -173,7 +174,7 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   for (const change of own) requireStorable(binding, change, changes);
   if (document) assumeRead(document, changes);
   const stamping = timestamps === false ? 'none' : 'nested';
-  const plan = planUpdate(binding.node, changes, binding.storage.settings, stamping, new Date());
+  const plan = new Planner(binding.node, changes, binding.storage.settings).plan(stamping, new Date());
   for (const change of changes.all.slice(own.length)) addChange(update, change);
   if (given.upsert) {
     requireNoPreconditions(plan, filter, changes);

@@ -9,7 +9,6 @@ import {
   mainPath,
   type Dictionary,
   type MappingError,
-  type Path,
   type TypeNode,
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
@@ -29,11 +28,10 @@ const ANY_TIME = new Date(123_456_789);
 
 /** The error for a value that cannot be stored. The app wrote property names, so the issues have those. */
 function refusal(binding: Binding, decoder: Decoder): MappingError {
-  const named = (path: Path): Path => {
-    const properties = propertyPath(binding.node, path);
-    return properties.length > 0 ? properties : path;
-  };
-  decoder.findings = decoder.findings.map((finding) => ({ ...finding, path: named(finding.path) }));
+  decoder.findings = decoder.findings.map((finding) => {
+    const path = propertyPath(binding.node, finding.path);
+    return path.length > 0 ? { ...finding, path } : finding;
+  });
   return errorOf(binding, decoder);
 }
 
@@ -109,12 +107,9 @@ function checkRename(root: TypeNode, { operand }: Change, from: PathStep, decode
     coreOf(node).name,
     buildValidator(coreOf(node), decoder.settings),
   ];
-  if (to && !isSameStored(typeOf(to), typeOf(from)))
-    decoder.report(
-      'custom',
-      {},
-      `is ${from.node.name}, and cannot be renamed to a key of another type, ${to.node.name}`,
-    );
+  if (!to || isSameStored(typeOf(to), typeOf(from))) return;
+  const message = `is ${from.node.name}, and cannot be renamed to a key of another type, ${to.node.name}`;
+  decoder.report('custom', {}, message);
 }
 
 /** Whether the key belongs to an object that the update does away with: a flattened one that goes whole, or a case that becomes another. */

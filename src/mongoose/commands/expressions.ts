@@ -1,7 +1,6 @@
 /** Paths inside `$expr` and an update's pipeline. The values there are stored values, which Mongoose does not cast either. */
 import {
   allPaths,
-  cached,
   DefinitionError,
   isList,
   isPlainObject,
@@ -13,20 +12,13 @@ import {
 import { within } from '../../mongo/paths/layout.js';
 import { findStored, toStored } from '../binding/paths.js';
 
-const renamed = new WeakMap<TypeNode, ReadonlySet<string>>();
-
-/** The properties, at any depth, that are stored under another name. */
-function renamedIn(root: TypeNode): ReadonlySet<string> {
-  return cached(renamed, root, () => {
-    const fields = within(root).flatMap((node) => modelOf(node)?.fields ?? []);
-    const keys = new Set(fields.flatMap(allPaths).flat());
-    return new Set(fields.map(({ property }) => property).filter((property) => !keys.has(property)));
-  });
-}
-
-/** Refuses words that may be property names, in a place where it cannot be told what they are a part of. */
+/** Refuses words that may be properties stored under another name, where it cannot be told what they are a part of. */
 export function refuseProperties(root: TypeNode, words: readonly string[], where: string): void {
-  const property = words.find((word) => renamedIn(root).has(word));
+  const fields = words.length > 0 ? within(root).flatMap((node) => modelOf(node)?.fields ?? []) : [];
+  const keys = fields.flatMap(allPaths).flat();
+  const property = words.find(
+    (word) => !keys.includes(word) && fields.some((field) => field.property === word),
+  );
   if (property !== undefined)
     throw new DefinitionError(
       `${root.name}: ${property} is stored under another name, and ${where} cannot be translated. Write the stored name, which mongo.path gives.`,

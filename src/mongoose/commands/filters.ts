@@ -1,4 +1,3 @@
-import type { Schema } from 'mongoose';
 import {
   coreOf,
   FAIL,
@@ -21,7 +20,7 @@ import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { isTranslatedPart, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { withPreconditions } from '../../mongo/updates/preconditions.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
-import { findStored, storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
+import { findStored, storedPathOf, targetOf, type PathScope, type SchemaScope } from '../binding/paths.js';
 import { childSchemaOf } from '../internals/schemas.js';
 import { unwrapped } from './clone-protection.js';
 import { storedExpression } from './expressions.js';
@@ -58,11 +57,9 @@ function idOf(operand: unknown): unknown {
 /** Mongoose casts an id that is given as text, but not inside a value that it holds as Mixed. */
 function withStoredIds(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
   const core = node && coreOf(node.item ?? node);
-  if (
-    !core ||
-    !(core.isReference ?? (!core.children && (core.builtIn === 'objectId' || core.builtIn === 'uuid')))
-  )
-    return condition;
+  const isId =
+    core?.isReference ?? (!core?.children && (core?.builtIn === 'objectId' || core?.builtIn === 'uuid'));
+  if (!core || !isId) return condition;
   return mapOperands(condition, (text) => {
     const id = typeof text === 'string' ? encoder.attempt(() => core.encode(text, encoder)) : FAIL;
     return id === FAIL ? text : id;
@@ -157,10 +154,9 @@ export function setAsideWholes(filter: unknown): () => void {
 
 /** The filter of a command. A schema that was made from a subtype alone is kept to that subtype's documents. */
 export function filterFor(
-  schema: Schema,
+  { schema, isLoose = false }: Omit<SchemaScope, 'node'>,
   filter: Dictionary,
   merged: readonly Dictionary[] = [],
-  isLoose: boolean = false,
 ): Dictionary {
   const binding = knownBinding(schema);
   const scope = { node: binding.node, schema, isLoose };

@@ -20,10 +20,7 @@ import { inside } from '../internals/schemas.js';
 import { cloneSafe } from './clone-protection.js';
 
 /** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
-function caseFor(
-  base: MongooseModel,
-  given: Dictionary,
-): { readonly model: MongooseModel; readonly tag: Dictionary } {
+function caseFor(base: MongooseModel, given: Dictionary): { model: MongooseModel; tag: Dictionary } {
   const lineage = isPlainObject(given) ? [] : lineageOf(classOf(given) ?? Object);
   const cases = Object.values(base.discriminators ?? {}).flatMap((model) => {
     const binding = bindingOf(model.schema);

@@ -1,11 +1,11 @@
-import { allPaths, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
-import { itemCondition, type ItemFilter } from '../../mongo/filters/conditions.js';
+import { allPaths, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { itemCondition } from '../../mongo/filters/conditions.js';
 import { dotted, pathOfStep, under } from '../../mongo/paths/property-paths.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
-import { unstoredOf, type Binding } from '../binding/binding.js';
-import { storedPathOf, targetOf, type PathScope } from '../binding/paths.js';
+import { knownBinding, unstoredOf } from '../binding/binding.js';
+import { storedPathOf, targetOf, type PathScope, type SchemaScope } from '../binding/paths.js';
 import type { Query } from '../internals/models.js';
 import { typeAt } from '../internals/schemas.js';
 import { itemFilterAt } from './filters.js';
@@ -20,43 +20,27 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
   );
 }
 
-/** A projection's `$elemMatch`, noted as translated, since a query may be translated again. */
-function storedItems(
-  item: TypeNode,
-  { $elemMatch: given }: Dictionary,
-  itemFilter: ItemFilter,
-  encoder: QueryEncoder,
-): Dictionary {
-  return markTranslated({ $elemMatch: itemCondition(item, given, encoder, itemFilter) });
-}
-
 /** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
-export function storedProjection(
-  binding: Binding,
-  scope: PathScope,
-  fields: Dictionary,
-  encoder: QueryEncoder,
-): Dictionary {
+export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder: QueryEncoder): Dictionary {
   const { node, schema } = scope;
   const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
     const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
     const target = targetOf(node, path);
     const { field, before } = target?.last ?? {};
     const item = target?.node.item;
-    if (
-      item &&
-      isPlainObject(value) &&
-      isPlainObject(value.$elemMatch) &&
-      translatedPartsOf(value).length === 0
-    )
-      return [[target.path, storedItems(item, value, itemFilterAt(scope, target.path), encoder)]];
+    const picks = isPlainObject(value) && translatedPartsOf(value).length === 0 && value.$elemMatch;
+    if (item && isPlainObject(picks)) {
+      const $elemMatch = itemCondition(item, picks, encoder, itemFilterAt(scope, target.path));
+      // A query may be translated again.
+      return [[target.path, markTranslated({ $elemMatch })]];
+    }
     if (field && before)
       return allPaths(field).map((keys) => [sign + under(pathOfStep(before), dotted(keys)), value]);
     const isComputed =
       typeof value === 'object' ||
       typeof value === 'string' ||
-      unstoredOf(binding).includes(path) ||
-      schema?.pathType(path) === 'virtual';
+      unstoredOf(knownBinding(schema)).includes(path) ||
+      schema.pathType(path) === 'virtual';
     return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
   });
   return Object.fromEntries(entries);

@@ -1,4 +1,3 @@
-import type { Schema } from 'mongoose';
 import {
   coreOf,
   FAIL,
@@ -24,7 +23,7 @@ import {
   storedPathOf,
   targetOf,
   toStored,
-  type PathScope,
+  type SchemaScope,
 } from '../binding/paths.js';
 import { leavesOf } from '../instances/patches.js';
 import { noteNamedItems, type NamedItems } from './array-filters.js';
@@ -46,7 +45,7 @@ export class UpdateSorter {
 
   constructor(
     private readonly binding: Binding,
-    private readonly scope: PathScope & { readonly schema: Schema },
+    private readonly scope: SchemaScope,
     private readonly encoder: QueryEncoder,
   ) {}
 
@@ -77,18 +76,14 @@ export class UpdateSorter {
     noteNamedItems(this.named, target?.last ?? findStored(binding.node, toStored(binding.node, path)));
     const isKnown =
       UPDATE_OPERATORS.some((known) => known === operator) && !(isPlainObject(operand) && '$sort' in operand);
+    const item = target?.node.item;
     if (target && operator === '$set' && removes(target, operand)) this.remove(target, path);
     // As in Mongoose, a list stands for its items, where an item cannot be one.
-    else if (
-      ADDING.includes(operator) &&
-      isList(operand) &&
-      target?.node.item &&
-      !mayBeList(target.node.item)
-    )
+    else if (ADDING.includes(operator) && isList(operand) && item && !mayBeList(item))
       this.change(operator, path, { $each: operand });
     // MongoDB's `$pullAll` would miss an object whose keys are stored in another order.
-    else if (operator === '$pullAll' && target?.node.item?.kind === 'object')
-      this.change('$pull', path, { $in: this.withDefaults(target.node.item, operand) });
+    else if (operator === '$pullAll' && item?.kind === 'object')
+      this.change('$pull', path, { $in: this.withDefaults(item, operand) });
     else if (operator === '$pull' && getPath(this.ours, [operator, path]) !== undefined)
       encoder.reportAt([path], 'custom', {}, 'is changed twice, by $pull and by $pullAll');
     else if (target && isKnown && target.path !== '_id')

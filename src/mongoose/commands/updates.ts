@@ -29,14 +29,6 @@ import { unwrapped } from './clone-protection.js';
 import { itemFilterAt, storedFilter } from './filters.js';
 import { UpdateSorter } from './update-sorter.js';
 
-/** An update as the app gave it, with those of Mongoose's options that bear on it. */
-export interface GivenUpdate {
-  readonly update: Dictionary;
-  /** The updates in stored form that were merged into it. */
-  readonly ready: readonly Dictionary[];
-  readonly options: Dictionary;
-}
-
 /** An update with stored names and values, for Mongoose to cast. The checkpoint gives it its conditions. */
 export interface StoredUpdate {
   readonly update: Dictionary;
@@ -88,24 +80,6 @@ function isReady(ready: readonly Dictionary[], operand: unknown, operator: strin
   );
 }
 
-function sort(sorter: UpdateSorter, schema: Schema, { update, ready, options }: GivenUpdate): Dictionary {
-  const malformed: Dictionary = {};
-  for (const [key, body] of Object.entries(unwrapped(update))) {
-    const isPatch = !key.startsWith('$');
-    if (!isPatch && !isObject(body)) malformed[key] = body;
-    for (const [path, operand] of isPatch
-      ? [[key, body] as const]
-      : Object.entries(isObject(body) ? body : {})) {
-      if ((isPatch || key === '$set') && isCreationTime(schema, path, options)) {
-        if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
-      } else if (isPatch) sorter.patch(path, operand);
-      else if (isReady(ready, operand, key, path)) setPath(sorter.others, [key, path], operand);
-      else sorter.change(key, path, operand);
-    }
-  }
-  return malformed;
-}
-
 /** The update with its whole objects wrapped in `Stored`, so that no subdocument translates them again. */
 export function withStoredOperands(schema: Schema, update: Dictionary): Dictionary {
   // Mongoose casts by a discriminator's schema if the filter names it.
@@ -119,13 +93,10 @@ export function withStoredOperands(schema: Schema, update: Dictionary): Dictiona
       ? { ...operand, $each: forPath(listAt(path), operand.$each) }
       : forPath(listAt(path)?.instance === 'Map' ? pathOf(path) : listAt(path), operand);
   // Mongoose reads a lone item back through the list's getter, which gives an id as text.
-  const storedAdded = (operand: unknown, path: string): unknown =>
-    stored(
-      listAt(path)?.instance === 'Array' && !isList(operand) && !hasOperatorKeys(operand)
-        ? { $each: [operand] }
-        : operand,
-      path,
-    );
+  const storedAdded = (operand: unknown, path: string): unknown => {
+    const isLone = listAt(path)?.instance === 'Array' && !isList(operand) && !hasOperatorKeys(operand);
+    return stored(isLone ? { $each: [operand] } : operand, path);
+  };
   return mapValues(update, (changes, operator) => {
     if (!isPlainObject(changes)) return changes;
     if (operator === '$push' || operator === '$addToSet') return mapValues(changes, storedAdded);
@@ -133,14 +104,34 @@ export function withStoredOperands(schema: Schema, update: Dictionary): Dictiona
   });
 }
 
-/** Translates an update's names and values, and those of its `arrayFilters`. */
-export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
+/**
+ * Translates an update's names and values, and those of the `arrayFilters` among Mongoose's options.
+ *
+ * @param ready - The updates in stored form that were merged into it.
+ */
+export function storedUpdate(
+  schema: Schema,
+  given: Dictionary,
+  ready: readonly Dictionary[],
+  options: Dictionary,
+): StoredUpdate {
   const binding = knownBinding(schema);
   const { node, model } = binding;
-  const scope = { node, schema, isLoose: given.options.strict === false };
+  const scope = { node, schema, isLoose: options.strict === false };
   return translating(binding, (encoder) => {
     const sorter = new UpdateSorter(binding, scope, encoder);
-    const malformed = sort(sorter, schema, given);
+    const malformed: Dictionary = {};
+    for (const [key, body] of Object.entries(unwrapped(given))) {
+      const isPatch = !key.startsWith('$');
+      if (!isPatch && !isObject(body)) malformed[key] = body;
+      for (const [path, operand] of Object.entries(isPatch ? { [key]: body } : isObject(body) ? body : {})) {
+        if ((isPatch || key === '$set') && isCreationTime(schema, path, options)) {
+          if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
+        } else if (isPatch) sorter.patch(path, operand);
+        else if (isReady(ready, operand, key, path)) setPath(sorter.others, [key, path], operand);
+        else sorter.change(key, path, operand);
+      }
+    }
     const changes = new Changes();
     const modifier = new Modifier(node, changes, encoder, (path) => itemFilterAt(scope, path));
     modifier.write({ ...sorter.ours, ...malformed });
@@ -157,7 +148,7 @@ export function storedUpdate(schema: Schema, given: GivenUpdate): StoredUpdate {
       if (getPath(sorter.others, ['$currentDate', path])) Reflect.deleteProperty(update.$set ?? {}, path);
     return {
       update: withStoredOperands(schema, withoutConflict(update)),
-      arrayFilters: mapArrayFilters(binding, sorter.named, given.options.arrayFilters, (items, filter) =>
+      arrayFilters: mapArrayFilters(binding, sorter.named, options.arrayFilters, (items, filter) =>
         markTranslated(storedFilter({ ...scope, node: items, schema: undefined }, filter, encoder)),
       ),
       undeclared: sorter.undeclared,

@@ -1,4 +1,4 @@
-import mongoose, { type Schema, type SchemaType, type VirtualType } from 'mongoose';
+import mongoose, { type Schema, type SchemaType } from 'mongoose';
 import {
   accessorsOf,
   cached,
@@ -22,7 +22,7 @@ import { instanceFor, populated } from '../instances/instances.js';
 import { isBusy } from '../instances/set-stored.js';
 import { isDocument, type Doc } from '../internals/documents.js';
 import { builtIn, type Method } from '../internals/models.js';
-import { addGetter } from '../internals/own-members.js';
+import { addGetter } from '../internals/overrides.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
 import { beforeHydrating, moveAliases, replaceNulls, shieldMixed } from './hydrating.js';
@@ -32,15 +32,8 @@ import { set } from './setting.js';
 /** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
 function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) => unknown) | undefined {
   const { kind, builtIn, standsIn, hasValue } = { hasValue: undefined, ...coreOf(node) };
-  if (
-    !isReference(node) &&
-    !standsIn &&
-    !hasValue &&
-    kind !== 'decimal' &&
-    builtIn !== 'objectId' &&
-    builtIn !== 'uuid'
-  )
-    return undefined;
+  const isText = kind === 'decimal' || builtIn === 'objectId' || builtIn === 'uuid';
+  if (!isText && !isReference(node) && !standsIn && !hasValue) return undefined;
   return (stored) => {
     const value =
       stored === undefined || stored === null || isObject(stored) ? FAIL : storage.tryDecode(node, stored);
@@ -72,10 +65,6 @@ function bindList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter:
   });
 }
 
-function emptyVirtual(schema: Schema, name: string): VirtualType<unknown> {
-  return Object.assign(schema.virtual(name), { getters: [], setters: [] });
-}
-
 function addProperty(schema: Schema, binding: Binding, member: Member): void {
   const { property, node } = member;
   const key = 'paths' in member ? keyOf(member) : undefined;
@@ -96,7 +85,7 @@ function addProperty(schema: Schema, binding: Binding, member: Member): void {
   if (isNative && type && node.item && !modelOf(node.item))
     bindList(binding, type, node.item, decode !== undefined);
   if (key !== property)
-    emptyVirtual(schema, property)
+    Object.assign(schema.virtual(property), { getters: [], setters: [] })
       .get(read)
       .set(function (this: Doc, value: unknown) {
         set.call(this, property, value);

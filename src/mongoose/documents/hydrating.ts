@@ -6,8 +6,8 @@ import {
   getPath,
   isList,
   isPlainObject,
+  issuesOf,
   modelOf,
-  resultOf,
 } from '../../core/internal.js';
 import { unreadable } from '../../mongo/errors/unreadable.js';
 import { bindingFor, keyOf } from '../binding/binding.js';
@@ -41,16 +41,13 @@ export function beforeHydrating(this: Doc, stored: unknown): void {
       walk.run(() => walk.at(key, field.node, value));
     }
   }
-  const result = resultOf({ walk, value: stored });
-  if (walk.findings.length > 0 && !result.ok) throw unreadable(node, stored, result.issues, walk.settings);
+  if (walk.findings.length > 0) throw unreadable(node, stored, issuesOf(walk), walk.settings);
 }
 
 /** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */
 export function moveAliases(this: Doc): void {
-  const { native } = bindingFor(this);
-  for (const {
-    paths: [main = [], ...aliases],
-  } of native) {
+  for (const { paths } of bindingFor(this).native) {
+    const [main = [], ...aliases] = paths;
     const alias = aliases.find((path) => getPath(contentsOf(this), path) !== undefined);
     if (alias === undefined) continue;
     if (getPath(contentsOf(this), main) === undefined)

@@ -37,12 +37,9 @@ export function storedPaths(document: Doc, given: unknown): unknown {
 
 /** The value at a path of property names, as the document's properties give it. */
 export function valueAt(document: Doc, path: string): unknown {
-  return path
-    .split('.')
-    .reduce<unknown>(
-      (value, step) => (isMap(value) ? value.get(step) : peek(Object(value) as object, step)),
-      document,
-    );
+  const partOf = (value: unknown, key: string): unknown =>
+    isMap(value) ? value.get(key) : peek(Object(value) as object, key);
+  return path.split('.').reduce(partOf, document);
 }
 
 const takingPaths: Override<Doc> = function (displaced, ...args) {
@@ -109,10 +106,8 @@ function increment(this: Doc, displaced: Displaced, path: unknown, given: unknow
   const node = coreOf(target.node);
   if (!isCodec(node)) return displaced(target.path, amount);
   flush(this);
-  return displaced(
-    target.path,
-    translatingQuery(binding, (encoder) => encoder.at(String(path), node, amount)),
-  );
+  const stored = translatingQuery(binding, (encoder) => encoder.at(String(path), node, amount));
+  return displaced(target.path, stored);
 }
 
 /** The overrides of the methods that take or give paths. An error's key may be a property's name, if the app invalidated that. */

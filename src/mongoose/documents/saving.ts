@@ -74,7 +74,7 @@ function translateWhere(document: Doc): void {
     Object.hasOwn(schema.get('shardKey') ?? {}, path),
   );
   document.$where = markTranslated(
-    filterFor(schema, where, translatedPartsOf(markTranslated(Object.fromEntries(shardKeys)))),
+    filterFor({ schema }, where, translatedPartsOf(markTranslated(Object.fromEntries(shardKeys)))),
   );
 }
 
@@ -147,16 +147,13 @@ const prepare = builtIn(function (this: Doc): void {
   if (options?.pathsToSave) options.pathsToSave = storedPaths(this, options.pathsToSave);
 });
 
-/** Whether it is Mongoose's error for a save whose version or conditions no longer matched. */
-function isOvertaken(error: unknown): boolean {
-  // A hook's `orFail` throws this class too, with no count.
-  if (isMongooseError(error, 'DocumentNotFoundError')) return error.numAffected !== undefined;
-  return isMongooseError(error, 'VersionError') || isMongooseError(error, 'MongooseBulkSaveIncompleteError');
-}
-
-/** Notes the error of a save if another writer came first, so that the Nest module can answer 409, and gives it back. */
+/** Notes the error of a save whose version or conditions no longer matched, so that the Nest module can answer 409, and gives it back. */
 export function noteOvertaken(error: unknown): unknown {
-  if (isOvertaken(error)) conflicts.set(error as object, () => []);
+  // A hook's `orFail` throws the first class too, with no count.
+  const isOvertaken = isMongooseError(error, 'DocumentNotFoundError')
+    ? error.numAffected !== undefined
+    : isMongooseError(error, 'VersionError') || isMongooseError(error, 'MongooseBulkSaveIncompleteError');
+  if (isOvertaken) conflicts.set(error as object, () => []);
   return error;
 }
 

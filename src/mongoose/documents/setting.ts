@@ -88,13 +88,8 @@ class Given {
 
 /** An object may come in its stored form, under a name that is both the property's and the key's. */
 function isStoredValue({ storage }: Binding, member: Member, path: string, value: unknown): boolean {
-  return (
-    typeof value === 'object' &&
-    isField(member) &&
-    keyOf(member) === path &&
-    !storage.fits(member.node, value) &&
-    storage.isStorable(member.node, value)
-  );
+  if (typeof value !== 'object' || !isField(member) || keyOf(member) !== path) return false;
+  return !storage.fits(member.node, value) && storage.isStorable(member.node, value);
 }
 
 /** The options among the last arguments of `set`, which may come after a type. */
@@ -126,12 +121,10 @@ function setOtherPath(document: Doc, path: string, value: unknown, rest: readonl
   const stored = toStored(binding.node, path);
   // After a transaction has failed, Mongoose sets the version of each subdocument, though they have none.
   const isIgnored = unstoredOf(binding).includes(path) || path === schema.get('versionKey');
+  const endsInKey = stored.endsWith(path.replace(/^.*\./, ''));
   if (schema.pathType(path) === 'virtual') {
     original(document, '$set', path, value, ...rest);
-  } else if (
-    isStoredPath({ node: binding.node, schema }, stored) &&
-    stored.endsWith(path.replace(/^.*\./, ''))
-  ) {
+  } else if (isStoredPath({ node: binding.node, schema }, stored) && endsInKey) {
     release(document, stored);
     setStored(document, stored, value, rest);
   } else if (!isIgnored) {
@@ -171,21 +164,19 @@ function setPath(document: Doc, path: string, change: unknown, rest: readonly un
     target.steps.every(({ field, owner }) => !field || (owner === model ? native.has(field) : true)) &&
     typeAt(schema, target.path)?.instance !== 'Mixed';
   refuseSpecialKeys(binding, target);
-  if (target.steps.length > 1) prepareParent(document, binding, target);
+  if (target.steps.length > 1) {
+    const parent = target.steps[0]?.field;
+    release(document, target.path);
+    // Before a part of a default is changed, the whole default is stored. Otherwise its other parts would be lost.
+    if (parent && !native.has(parent) && isUnstored(document, parent))
+      setHeld(document, parent, getHeld(document, parent, populated));
+  }
   const given = isGone ? undefined : forMongoose(document, target, target.node, value, isNative);
   if (given !== FAIL) setStored(document, target.path, given, rest);
 }
 
 function isUnstored(document: Doc, field: Field): boolean {
   return allPaths(field).every((path) => getPath(contentsOf(document), path) === undefined);
-}
-
-/** Before a part of a default is changed, the whole default is stored. Otherwise its other parts would be lost. */
-function prepareParent(document: Doc, binding: Binding, { steps: [first], path }: Target): void {
-  const field = first?.field;
-  release(document, path);
-  if (field && !binding.native.has(field) && isUnstored(document, field))
-    setHeld(document, field, getHeld(document, field, populated));
 }
 
 function requireOwnCase({ node, type, model }: Binding, given: object): void {

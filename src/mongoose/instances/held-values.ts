@@ -9,7 +9,6 @@ import {
   encodeObject,
   getKey,
   getPath,
-  mapValues,
   valueIfAbsent,
   type Catchall,
   type Dictionary,
@@ -129,9 +128,7 @@ export function getHeld(document: Doc, member: Member, populated: (document: Doc
   const isAbsent = isField(member) && sources.every((source) => source === undefined);
   if (isAbsent && (!member.isOptional || original(document, 'isSelected', keys[0]) === false))
     return undefined;
-  const stored = mapValues(Object.fromEntries(keys.map((key, index) => [key, sources[index]])), (each) =>
-    plainOf(each, populated),
-  );
+  const stored = Object.fromEntries(keys.map((key, index) => [key, plainOf(sources[index], populated)]));
   const object = readOrThrow(binding.node, contentsOf(document), binding.storage.settings, (decoder) =>
     decodeObject(modelOfOne(binding.model, member), stored, decoder),
   );

@@ -77,9 +77,9 @@ export class PartialRead implements Selection {
 export function read(
   { settings }: Storage,
   node: TypeNode,
-  entry: Entry | undefined,
   stored: unknown,
   fetches: Fetches,
+  entry?: Entry,
 ): Dictionary {
   let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);
   if (instance === FAIL) {
@@ -129,13 +129,8 @@ const fetchedOf =
 export function instanceFor(document: Doc): Dictionary {
   const schema = schemaOf(document);
   const binding = knownBinding(schema);
-  const instance = read(
-    binding.storage,
-    binding.node,
-    undefined,
-    withoutOwnKeys(binding, schema, storedOf(document)),
-    fetchedOf(document),
-  );
+  const stored = withoutOwnKeys(binding, schema, storedOf(document));
+  const instance = read(binding.storage, binding.node, stored, fetchedOf(document));
   for (const property of unstoredOf(binding).filter((name) => joinOf(schema, name))) {
     const value = whileIn(open, [document], () => plainOf(peek(document, property), populated));
     if (value !== undefined) Reflect.set(instance, property, value);
@@ -163,7 +158,6 @@ export function instanceOf(type: unknown, document: unknown): unknown {
   const entry = storage.call.entry(type);
   const own = binding ? instanceFor(document as Doc) : document;
   if (modelClassOf(own) && typeof type === 'function' && own instanceof type) return own;
-  if (isDocument(document))
-    return read(storage, entry.node, undefined, storedOf(document), fetchedOf(document));
-  return read(storage, entry.node, entry, originOf(document).document ?? document, undefined);
+  if (isDocument(document)) return read(storage, entry.node, storedOf(document), fetchedOf(document));
+  return read(storage, entry.node, originOf(document).document ?? document, undefined, entry);
 }

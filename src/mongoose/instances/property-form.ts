@@ -13,7 +13,15 @@ import {
 } from '../../core/internal.js';
 import { isStored, modelsOf } from '../../mongo/paths/layout.js';
 import { mapParts } from '../../mongo/paths/stored-values.js';
-import { bindingOf, fieldOf, keyOf, knownBinding, translating, unstoredOf } from '../binding/binding.js';
+import {
+  bindingFor,
+  bindingOf,
+  fieldOf,
+  keyOf,
+  knownBinding,
+  translating,
+  unstoredOf,
+} from '../binding/binding.js';
 import { contentsOf, idOfDocument, isDocument, plainOf, schemaOf, type Doc } from '../internals/documents.js';
 import { inside, mongooseKeysOf } from '../internals/schemas.js';
 import { instanceFor } from './instances.js';
@@ -21,12 +29,9 @@ import { ownPathsOf } from './patches.js';
 
 /** Whether these options of `toObject` ask for the stored form. Mongoose's own calls all turn transforms off, or are nested. */
 export function asksForStored(options: unknown): boolean {
-  return (
-    isObject(options) &&
-    (options.transform === false ||
-      Object.keys(options).some((key) => key.startsWith('_')) ||
-      'depopulate' in options)
-  );
+  if (!isObject(options)) return false;
+  const isNested = Object.keys(options).some((key) => key.startsWith('_'));
+  return options.transform === false || isNested || 'depopulate' in options;
 }
 
 const copies = new WeakSet<object>();
@@ -56,7 +61,7 @@ function virtualsFor(schema: Schema, { virtuals, getters, aliases }: Dictionary)
 /** The instance's value, unless a getter or a transform has to see the document's own. */
 function valueFor(document: Doc, instance: Dictionary, property: string, options: Dictionary): unknown {
   const value = peek(instance, property);
-  const { model, native } = knownBinding(schemaOf(document));
+  const { model, native } = bindingFor(document);
   const field = fieldOf(model, property);
   if (!field || !native.has(field) || value === undefined) return value;
   const copied = (own: unknown, part: unknown): unknown => {
@@ -91,11 +96,8 @@ export function propertyForm(document: Doc, given?: unknown): unknown {
     value !== undefined && (key !== schema.get('versionKey') || options.versionKey !== false);
   const copy = flattened(Object.fromEntries(entries.filter(isKept)), options) as Dictionary;
   copies.add(copy);
-  return (
-    (typeof options.transform === 'function'
-      ? options.transform.call(undefined, document, copy, options)
-      : undefined) ?? copy
-  );
+  if (typeof options.transform !== 'function') return copy;
+  return options.transform.call(undefined, document, copy, options) ?? copy;
 }
 
 /** The stored form of an instance or of a copy in property names. Undefined for an object that has stored names. */

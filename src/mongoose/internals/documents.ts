@@ -15,9 +15,7 @@ export interface Doc extends Dictionary {
 
 /** Calls Mongoose's own method of a document, past any that its schema has. */
 export function original(document: Doc, name: string, ...args: unknown[]): unknown {
-  const home = document.$isSubdocument
-    ? subdocumentPrototype(document)
-    : (mongoose.Model.prototype as object);
+  const home = (document.$isSubdocument ? mongoose.Types.Subdocument : mongoose.Model).prototype as object;
   return Reflect.apply(Reflect.get(home, name) as Method<object>, document, args);
 }
 
@@ -36,15 +34,6 @@ interface DocumentState {
 /** Mongoose's private notes on a document. */
 export function stateOfDocument(document: Doc): DocumentState {
   return document.$__ as DocumentState;
-}
-
-function subdocumentPrototype(document: object): object {
-  const { ArraySubdocument, Subdocument } = mongoose.Types as unknown as Record<
-    string,
-    { prototype: object } | undefined
-  >;
-  const type = '$isDocumentArrayElement' in document && ArraySubdocument ? ArraySubdocument : Subdocument;
-  return type?.prototype ?? mongoose.Document.prototype;
 }
 
 /** Whether a value is a document or a subdocument, and not the object that Mongoose gives for a nested path. */
@@ -70,14 +59,6 @@ export function schemaOf(document: Doc): Schema {
 /** What has been populated into a document's virtuals, by dotted path. */
 export function populatedVirtualsOf(document: Doc): Dictionary {
   return (document.$$populatedVirtuals as Dictionary | undefined) ?? {};
-}
-
-/** The dotted paths of a document that hold other documents. */
-export function populatedPathsOf(document: Doc): string[] {
-  return [
-    ...Object.keys(stateOfDocument(document).populated ?? {}),
-    ...Object.keys(populatedVirtualsOf(document)),
-  ];
 }
 
 /** The document that a subdocument is a part of. */

@@ -36,11 +36,8 @@ export function shielded(value: unknown): unknown {
 export function forPath(type: SchemaType | undefined, value: unknown): unknown {
   if (type?.instance === 'Map' && isPlainObject(value))
     return mapValues(value, (each) => forPath(mapItemOf(type), each));
-  return childSchemaOf(type)
-    ? asStored(value)
-    : type === undefined || type.instance === 'Mixed'
-      ? shielded(value)
-      : value;
+  if (childSchemaOf(type)) return asStored(value);
+  return type === undefined || type.instance === 'Mixed' ? shielded(value) : value;
 }
 
 /** What Mongoose or a plugin gives the driver, as the driver would read it back. */

@@ -21,16 +21,12 @@ function storedOperation(model: MongooseModel, operation: Dictionary, options: D
   const { filter, document, replacement, update } = operation;
   const changes = updateFor(model, update);
   const updated = isPlainObject(changes)
-    ? storedUpdate(schema, {
-        update: changes,
-        ready: translatedPartsOf(update),
-        options: { ...options, ...operation },
-      })
+    ? storedUpdate(schema, changes, translatedPartsOf(update), { ...options, ...operation })
     : undefined;
   const parts = {
     ...operation,
     filter: isObject(filter)
-      ? filterFor(schema, cloneSafe(filter), translatedPartsOf(filter), options.strict === false)
+      ? filterFor({ schema, isLoose: options.strict === false }, cloneSafe(filter), translatedPartsOf(filter))
       : filter,
     document: documentFor(model, document),
     replacement: replacementFor(model, replacement),
@@ -61,24 +57,17 @@ function translatedOrFailing(
   }
 }
 
-function storedItem(model: MongooseModel, item: unknown, options: Dictionary): unknown {
-  if (!isObject(item) || savers.has(item)) return item;
-  const translate = (): Dictionary =>
-    mapValues(item, (each) => (isObject(each) ? storedOperation(model, each, options) : each));
-  return translatedOrFailing(translate, options, (deleteOne) => ({ deleteOne }));
-}
-
 /** A model's last hook before `bulkWrite`, so that it sees what the others have added. Mongoose 8 gives it `next` first. */
-export const translateBulk: Method<MongooseModel> = builtIn(function (
-  this: MongooseModel,
-  first: unknown,
-  ...others: unknown[]
-) {
+export const translateBulk = builtIn(function (this: MongooseModel, first: unknown, ...others: unknown[]) {
   const [next, operations, options] =
     typeof first === 'function' ? [first as () => void, ...others] : [undefined, first, ...others];
-  if (isList(operations))
-    for (const [index, item] of operations.entries())
-      operations[index] = storedItem(this, item, Object(options) as Dictionary);
+  const given = Object(options) as Dictionary;
+  for (const [index, item] of isList(operations) ? operations.entries() : []) {
+    if (!isObject(item) || savers.has(item)) continue;
+    const translate = (): Dictionary =>
+      mapValues(item, (each) => (isObject(each) ? storedOperation(this, each, given) : each));
+    (operations as unknown[])[index] = translatedOrFailing(translate, given, (deleteOne) => ({ deleteOne }));
+  }
   next?.();
 });
 

@@ -2,7 +2,7 @@
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
-import { storedPathOf, targetOf } from '../binding/paths.js';
+import { storedPathOf, targetOf, type SchemaScope } from '../binding/paths.js';
 import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
 import { cloneSafe, unwrapped } from '../commands/clone-protection.js';
 import { filterFor, setAsideWholes } from '../commands/filters.js';
@@ -19,10 +19,11 @@ import { carryOver, noteTranslated, stateOf } from './state.js';
 /** The key under which a filter from `mongoMapper` passes, beside its own conditions, through a static that copies them. */
 export const CARRIED = '$storedFilter';
 
-/** Whether the call has asked Mongoose to pass on paths that it does not know. */
-function isLoose(query: Query): boolean {
+/** What a query's paths are looked up in. The call may have asked Mongoose to pass on those that it does not know. */
+function scopeOf(query: Query): SchemaScope {
+  const { schema } = query.model;
   const { strict, strictQuery } = { ...query.getOptions(), ...query.mongooseOptions() };
-  return strict === false || strictQuery === false;
+  return { node: knownBinding(schema).node, schema, isLoose: strict === false || strictQuery === false };
 }
 
 function translateUpdate(query: Query): void {
@@ -30,10 +31,9 @@ function translateUpdate(query: Query): void {
   if (!isPlainObject(update) || state.isCast) return;
   if (/replace/i.test(query.op ?? '')) keepGivenTimestamps(query.model, update);
   if (!/update/i.test(query.op ?? '')) return;
-  const stored = storedUpdate(query.model.schema, {
-    update,
-    ready: state.updates,
-    options: { ...options, ...query.mongooseOptions() },
+  const stored = storedUpdate(query.model.schema, update, state.updates, {
+    ...options,
+    ...query.mongooseOptions(),
   });
   query.setUpdate(markTranslated(stored.update));
   state.undeclared = [...state.undeclared, ...stored.undeclared];
@@ -43,16 +43,14 @@ function translateUpdate(query: Query): void {
 /** Translates a query in place. It may run again, and then translates only what has been added since. */
 function translate(query: Query): void {
   const { model } = query;
-  const { schema } = model;
-  const binding = knownBinding(schema);
-  const scope = { node: binding.node, schema, isLoose: isLoose(query) };
+  const [binding, scope] = [knownBinding(model.schema), scopeOf(query)];
   const [options, own] = [query.getOptions(), query.mongooseOptions()];
   const [fields, filter] = [query.projection(), query.getFilter()];
-  if (filter) query.setQuery(filterFor(schema, filter, stateOf(query).filters, scope.isLoose));
+  if (filter) query.setQuery(filterFor(scope, filter, stateOf(query).filters));
   translateUpdate(query);
   translatingQuery(binding, (encoder) => {
     if (isPlainObject(options.sort)) options.sort = storedSort(scope, options.sort, encoder);
-    if (fields) query.projection(storedProjection(binding, scope, fields, encoder));
+    if (fields) query.projection(storedProjection(scope, fields, encoder));
   });
   if (isPlainObject(own.populate)) {
     const all = Object.values(own.populate).map((each) => storedPopulate(binding, model, each as Dictionary));
@@ -76,7 +74,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
     const own = this.mongooseOptions();
     const { strictQuery } = own;
     if (!isPlainObject(given) && stateOf(this).waitsForHooks) return this.getFilter();
-    const filter = isPlainObject(given) ? filterFor(this.model.schema, given, [], isLoose(this)) : undefined;
+    const filter = isPlainObject(given) ? filterFor(scopeOf(this), given) : undefined;
     if (!filter) translate(this);
     const restore = setAsideWholes(filter ?? this.getFilter());
     // Every path has been checked, and Mongoose must not drop those that only a subtype or a Mixed value has.
@@ -156,14 +154,12 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
   },
   distinct(displaced, path, ...rest) {
     if (typeof path !== 'string') return displaced(path, ...rest);
-    const { schema } = this.model;
-    const binding = knownBinding(schema);
-    const scope = { node: binding.node, schema, isLoose: isLoose(this) };
-    stateOf(this).distinct = targetOf(binding.node, path)?.node;
-    return displaced(
-      translatingQuery(binding, (encoder) => storedPathOf(scope, path, encoder)),
-      ...rest,
+    const scope = scopeOf(this);
+    stateOf(this).distinct = targetOf(scope.node, path)?.node;
+    const stored = translatingQuery(knownBinding(scope.schema), (encoder) =>
+      storedPathOf(scope, path, encoder),
     );
+    return displaced(stored, ...rest);
   },
   ...forMethods('updateOne updateMany findOneAndUpdate', preparing(updateFor)),
   ...forMethods('replaceOne findOneAndReplace', preparing(replacementFor)),

@@ -72,10 +72,8 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
   },
   async insertMany(displaced, given, ...rest) {
     const inputs = documentFor(this, given, isObject(rest[0]) && rest[0].lean === true);
-    return await displaced(
-      hasHooks(this.schema, 'insertMany') ? withStoredNames(this.schema, inputs) : inputs,
-      ...rest,
-    );
+    const named = hasHooks(this.schema, 'insertMany') ? withStoredNames(this.schema, inputs) : inputs;
+    return await displaced(named, ...rest);
   },
   /** The model's last hook translates the operations in their list, which must not be the app's own. */
   async bulkWrite(displaced, operations, ...rest) {

@@ -18,6 +18,7 @@ import {
   shapeOf,
   type Dictionary,
   type Field,
+  type TypeNode,
 } from '../../core/internal.js';
 import { isStored } from '../../mongo/paths/layout.js';
 import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
@@ -42,13 +43,10 @@ const currentOf = (instance: object): Dictionary => assigned.get(instance) ?? do
 /** Whether a value has no stored form to read: it holds instances, or the documents that a reference is populated with. */
 function isRead({ node }: Field, value: unknown): boolean {
   const { isReference = false } = coreOf(node.item ?? node);
+  const isInstance = (each: unknown): boolean => isObject(each) && modelClassOf(each) !== undefined;
   return [value]
     .flat()
-    .some(
-      (each) =>
-        isDocument(each) ||
-        (isPlainObject(each) ? isReference : isObject(each) && modelClassOf(each) !== undefined),
-    );
+    .some((each) => isDocument(each) || (isPlainObject(each) ? isReference : isInstance(each)));
 }
 
 /** Gives a field what its stored keys now hold. What cannot be read, such as a getter may give, is taken as it is. */
@@ -62,11 +60,8 @@ function assign(instance: Dictionary, binding: Binding, field: Field, key: strin
     const after = { ...before, [key]: stored };
     assigned.set(instance, after);
     const model = modelOfOne(binding.model, field);
-    read = tryDecode(
-      { decode: (given, walk) => decodeObject(model, given, walk) },
-      after,
-      binding.storage.settings,
-    );
+    const node: Pick<TypeNode, 'decode'> = { decode: (given, walk) => decodeObject(model, given, walk) };
+    read = tryDecode(node, after, binding.storage.settings);
   }
   if (read !== FAIL) instance[property] = getKey(read as Dictionary, property);
   else if (keyOf(field) === key) instance[property] = value;
@@ -135,10 +130,8 @@ export function openNested(instance: Dictionary, { native }: Binding, schema: Sc
       if (!isObject(part) || !isPlainObject(source)) continue;
       const own = Object.getPrototypeOf(part) as object;
       documents.set(part, source);
-      Reflect.setPrototypeOf(
-        part,
-        cached(known, own, () => namedPrototype(own, binding, child)),
-      );
+      const named = cached(known, own, () => namedPrototype(own, binding, child));
+      Reflect.setPrototypeOf(part, named);
       openNested(part, binding, child);
     }
   }

@@ -85,7 +85,7 @@ export function leanReader(
   return (document) => {
     if (!isPlainObject(document)) return document;
     const stored = withoutOwnKeys(binding, schema, document);
-    const instance = read(binding.storage, entry.node, entry, stored, fetches);
+    const instance = read(binding.storage, entry.node, stored, fetches, entry);
     if (cut.length > 0) cutLists.set(stored, cut);
     if (stored !== document) documents.set(instance, document);
     for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);

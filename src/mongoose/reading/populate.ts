@@ -43,9 +43,7 @@ function givenInstance(
   const isCallback = typeof option === 'function' && !('modelName' in option);
   if (adapted.has(option as object) || (!isCallback && !after)) return option;
   const callback = (given: unknown, ...rest: unknown[]): unknown => {
-    const document = isPlainObject(given)
-      ? read(binding.storage, binding.node, undefined, given, () => false)
-      : given;
+    const document = isPlainObject(given) ? read(binding.storage, binding.node, given, () => false) : given;
     const result = isCallback ? (option as Method<unknown>).call(document, document, ...rest) : option;
     return after ? after(result, given) : result;
   };
@@ -88,14 +86,11 @@ const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 /** Whether the schema's path says which model it refers to. A `ref` made from a class's name may be another class's model. */
 function namesModel(holder: MongooseModel, path: string, reference: TypeNode): boolean {
   const type = typeAt(holder.schema, path);
-  const {
-    ref,
-    refPath,
-    [CLASS_NAME]: className,
-  } = { ...type?.options, ...(type && itemTypeOf(type).options) };
+  const options = { ...type?.options, ...(type && itemTypeOf(type).options) };
+  const { ref, refPath } = options;
   if (refPath !== undefined || typeof ref !== 'string') return (refPath ?? ref) !== undefined;
   const named = holder.db.models[ref];
-  if (!named || ref !== className || !bindingOf(named.schema)) return named !== undefined;
+  if (!named || ref !== options[CLASS_NAME] || !bindingOf(named.schema)) return named !== undefined;
   return (modelFor(reference, holder) ?? named) === named;
 }
 
@@ -133,11 +128,8 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
   }
   // Mongoose needs the id to match documents by, and knows it only under its stored name.
   if (typeof options.select === 'string') changes.select = options.select.replace(/(?<!\S)-id(?!\S)/, '-_id');
-  return Object.assign(
-    Object.create(Object.getPrototypeOf(options) as object) as Dictionary,
-    options,
-    changes,
-  );
+  const copy = Object.create(Object.getPrototypeOf(options) as object) as Dictionary;
+  return Object.assign(copy, options, changes);
 }
 
 /** A copy is populated under this key of a holder, where no path of the schema is in the way. */
@@ -184,11 +176,8 @@ export async function populateAny(
   const direct: Dictionary[] = [];
   for (const options of eachPath(given).map((each) => storedPopulate(binding, model, each))) {
     const join = joinOf(model.schema, String(options.path));
-    const path = pathInCopies(
-      model,
-      documents,
-      join ? (options.localField ?? join.localField) : options.path,
-    );
+    const local = join ? (options.localField ?? join.localField) : options.path;
+    const path = pathInCopies(model, documents, local);
     const node = findStored(binding.node, String(options.path))?.node;
     const [reference] = node ? layoutsOf(node.item ?? node) : [];
     if (path === undefined || !reference) {

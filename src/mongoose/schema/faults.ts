@@ -35,29 +35,21 @@ export function faultsOf(model: Model): string[] {
   const fields = model.fields.filter((field) => isStored(field) && !field.isSynthetic);
   const keys = keysOf(model);
   const inner = fields.flatMap(allPaths).flatMap((path) => path.slice(1));
-  return [
-    ...(unstorable === undefined ? [] : [unstorable]),
-    ...(source
-      ? [
-          `${name}.${source.property}: Mongoose keeps no source. Use @Rest({ in: 'mongo' }), or leave it out of storage.`,
-        ]
-      : []),
-    ...[...keys, ...inner]
-      .filter(
-        (key) =>
-          !isAddressable(key) || /^\d+$|\s/.test(key) || (keys.has(key) ? isTaken(key) : isSpecialKey(key)),
-      )
-      .map(
-        (key) =>
-          `${name}: Mongoose cannot have the stored key ${JSON.stringify(key)}. Give it another with @Rename(…, { in: 'mongo' }).`,
-      ),
-    ...fields
-      .filter(
-        (field) => keyOf(field) !== field.property && (isTaken(field.property) || keys.has(field.property)),
-      )
-      .map(
-        ({ property }) =>
-          `${name}.${property}: a Mongoose document already has a member of this name. Rename the property, and keep its keys with @Rename.`,
-      ),
-  ];
+  const isUnusable = (key: string): boolean =>
+    !isAddressable(key) || /^\d+$|\s/.test(key) || (keys.has(key) ? isTaken(key) : isSpecialKey(key));
+  const faults = unstorable === undefined ? [] : [unstorable];
+  if (source)
+    faults.push(
+      `${name}.${source.property}: Mongoose keeps no source. Use @Rest({ in: 'mongo' }), or leave it out of storage.`,
+    );
+  for (const key of [...keys, ...inner].filter(isUnusable))
+    faults.push(
+      `${name}: Mongoose cannot have the stored key ${JSON.stringify(key)}. Give it another with @Rename(…, { in: 'mongo' }).`,
+    );
+  for (const { property } of fields.filter((field) => keyOf(field) !== field.property))
+    if (isTaken(property) || keys.has(property))
+      faults.push(
+        `${name}.${property}: a Mongoose document already has a member of this name. Rename the property, and keep its keys with @Rename.`,
+      );
+  return faults;
 }

@@ -36,13 +36,8 @@ const SUBDOCUMENT = { _id: false, versionKey: false } as const;
 /** A model inside itself, or one that Mongoose could not hold, is kept as one value. */
 function subdocumentPath(storage: Storage, node: TypeNode, open: readonly Model[]): Dictionary | undefined {
   const model = modelOf(node);
-  if (
-    !model?.type ||
-    open.some(({ type }) => type === model.type) ||
-    model.creator ||
-    faultsOf(model).length > 0
-  )
-    return undefined;
+  if (!model?.type || open.some(({ type }) => type === model.type)) return undefined;
+  if (model.creator || faultsOf(model).length > 0) return undefined;
   return { type: build({ storage, type: model.type, node: coreOf(node), model }, SUBDOCUMENT, open) };
 }
 
@@ -58,13 +53,8 @@ function nativePath(storage: Storage, field: Field, open: readonly Model[]): Dic
 
 /** Mongoose's own `required` refuses empty text, empty bytes and null, which the field may well take. */
 function requirement({ node }: Field, key: string, type: unknown): unknown {
-  if (
-    !node.takesNull &&
-    type !== mongoose.Schema.Types.String &&
-    type !== mongoose.Schema.Types.Buffer &&
-    type !== Mixed
-  )
-    return true;
+  const { Types } = mongoose.Schema;
+  if (!node.takesNull && type !== Types.String && type !== Types.Buffer && type !== Mixed) return true;
   return function (this: unknown): boolean {
     const value = isDocument(this) ? getKey(contentsOf(this), key) : '';
     return value === undefined || (value === null && !node.takesNull);
@@ -132,14 +122,11 @@ function isSameSubdocument({ storage }: Resolved, field: Field, other: Field): b
 function build(resolved: Resolved, given: SchemaOptions, open: readonly Model[], base?: Model): Schema {
   const { model } = resolved;
   const timestamps = timestampsOf(model, given.timestamps);
-  const own = {
+  const options: SchemaOptions = {
     minimize: false,
     strict: model.rest ? false : 'throw',
     strictQuery: false,
     suppressReservedKeysWarning: true,
-  } as const;
-  const options: SchemaOptions = {
-    ...own,
     ...given,
     ...(timestamps && { timestamps }),
   };
@@ -164,20 +151,19 @@ interface Case {
 
 /** The cases of a class with subtypes. Throws if Mongoose's discriminators cannot stand for them. */
 function casesOf({ type, node }: Resolved): Case[] {
-  const cases = modelOf(node)
-    ? []
-    : layoutsOf(node).flatMap((each) => {
-        const model = modelOf(each);
-        return model ? [{ model, node: each, tags: tagsOf(model) }] : [];
-      });
+  const cases = (modelOf(node) ? [] : layoutsOf(node)).flatMap((each) => {
+    const model = modelOf(each);
+    return model ? [{ model, node: each, tag: tagsOf(model)[0] }] : [];
+  });
   const fix = (what: string): never => {
     throw new DefinitionError(`${type.name}: Mongoose's discriminators need ${what}, or use mongoMapper.`);
   };
   if (coreOf(node).wrapsCase) fix('the tag beside the fields. Give @Subtypes a tag and no content');
-  if (cases.some(({ tags }) => tags.length > 1)) fix('one tag. List every subtype on the base class');
-  if (cases.some(({ model, tags }) => tags.length === 0 && model.type !== type))
+  if (cases.some(({ model }) => tagsOf(model).length > 1))
+    fix('one tag. List every subtype on the base class');
+  if (cases.some(({ model, tag }) => !tag && model.type !== type))
     fix('the base class itself as the fallback. Make it so');
-  return cases.map(({ tags: [tag], ...each }) => ({ ...each, tag }));
+  return cases;
 }
 
 /** The path of the tag. Where there is a fallback, it may hold any text, or be absent. */

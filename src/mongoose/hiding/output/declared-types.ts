@@ -25,17 +25,6 @@ function copiesKeys(node: TypeNode): boolean {
   );
 }
 
-/** Has `receive` take the value that is next assigned to the key. */
-function intercept(output: Dictionary, key: string, receive: (value: unknown) => void): void {
-  Object.defineProperty(output, key, {
-    configurable: true,
-    set(value: unknown) {
-      Reflect.deleteProperty(output, key);
-      receive(value);
-    },
-  });
-}
-
 /** Keeps a document's hidden values out of what a type writes. The document is left whole, since the type's getters and tests may read what it hides. */
 export function withholding(rulesOf: (given: object) => ValueRules | undefined): Withhold {
   return (type, given, written, audience) => {
@@ -48,21 +37,20 @@ export function withholding(rulesOf: (given: object) => ValueRules | undefined):
       const [key, ...deeper] = paths[0] ?? [];
       const isKeyed = key !== undefined && deeper.length === 0;
       // Where the document's own class writes it, its `@Output` runs, and it needs no help to hide a field.
-      const isHidden = hidesKey(
-        scope,
-        property,
-        audience,
-        hooks?.output || !isKeyed ? model.type : undefined,
-      );
+      const except = hooks?.output || !isKeyed ? model.type : undefined;
+      const isHidden = hidesKey(scope, property, audience, except);
       if (!isHidden && !(isKeyed && copiesKeys(node))) continue;
       if (!hooks?.output && !isComputed && (given as Dictionary)[property] === undefined) continue;
       if (!isKeyed)
         throw new DefinitionError(
           `${model.name}.${property} would send a value that the document's class hides. Remove the field, or hide it from the same views.`,
         );
-      intercept(output, key, (value) => {
+      // The model assigns the key next, and this takes that value.
+      const set = (value: unknown): void => {
+        Reflect.deleteProperty(output, key);
         if (!isHidden) setKey(output, key, filtered(value, rulesAt(scope, property), audience));
-      });
+      };
+      Object.defineProperty(output, key, { configurable: true, set });
     }
   };
 }

@@ -17,6 +17,7 @@ import {
   type Audience,
   type Class,
   type Dictionary,
+  type TypeNode,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
 import { isDocument, schemaOf } from '../../internals/documents.js';
@@ -75,12 +76,9 @@ function equalsJson(value: unknown, json: unknown): boolean {
 
 /** Whether every class that the rules name for the value is `own` or one of its ancestors. */
 function asksNoMoreThan(own: Class, { nodes, keyRules }: ValueRules): boolean {
-  const known = new Set(
-    nodesOf(own)
-      .flatMap(reachable)
-      .flatMap((node) => node.classes?.() ?? []),
-  );
-  const named = nodes.flatMap(reachable).flatMap((node) => node.classes?.() ?? []);
+  const classesIn = (types: readonly TypeNode[]): Class[] =>
+    types.flatMap(reachable).flatMap((node) => node.classes?.() ?? []);
+  const [known, named] = [new Set(classesIn(nodesOf(own))), classesIn(nodes)];
   return keyRules.length === 0 && named.every((type) => known.has(type) || own.prototype instanceof type);
 }
 
@@ -117,8 +115,7 @@ class Filter {
     const own = modelClassOf(value);
     if (own && hasJson(value) && asksNoMoreThan(own, rules)) return value;
     if (hasJson(value) && !isMap(value) && (!attachedTo(value) || '$__' in value)) {
-      const isLeaf = !isDocument(value) && !attachedTo(value) && hasNoRules(rules);
-      if (isLeaf) return value;
+      if (!isDocument(value) && !attachedTo(value) && hasNoRules(rules)) return value;
       const json = value.toJSON();
       const source = isDocument(value) ? value : rules.source;
       if (json !== value) return this.value(json, { ...rules, source }, around);
@@ -168,12 +165,8 @@ class Filter {
     const copy: Dictionary | Map<unknown, unknown> = isMap(value) ? new Map() : {};
     this.open.set(value, copy);
     const isReadable = this.keepsReadable && isPlainObject(value) && !attachedTo(value);
-    const keys = isMap(value)
-      ? [...value.keys()]
-      : isReadable
-        ? Object.getOwnPropertyNames(value)
-        : Object.keys(value);
-    for (const key of keys) {
+    const ownKeys = isReadable ? Object.getOwnPropertyNames : Object.keys;
+    for (const key of isMap(value) ? [...value.keys()] : ownKeys(value)) {
       const name = String(key);
       const isListed = isMap(value) || !isReadable || Object.prototype.propertyIsEnumerable.call(value, name);
       const enumerable = isListed && !hidesKey(scope, name, this.audience);

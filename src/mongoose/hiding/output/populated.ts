@@ -6,9 +6,9 @@ import { isList, isMap, isPlainObject, type Dictionary } from '../../../core/int
 import {
   isDocument,
   itemsOf,
-  populatedPathsOf,
   populatedVirtualsOf,
   schemaOf,
+  stateOfDocument,
   type Doc,
 } from '../../internals/documents.js';
 import type { Displaced } from '../../internals/overrides.js';
@@ -41,7 +41,7 @@ function hideInCopies(
   source: unknown,
   path: Keys,
   isJson: boolean,
-  open: readonly unknown[],
+  open: readonly unknown[] = [],
 ): void {
   if (copy === source || open.includes(copy)) return;
   const way = [...open, copy];
@@ -62,19 +62,9 @@ function hideInCopies(
     hideInCopies(partOf(copy, key), partOf(source, key), rest, isJson, way);
 }
 
-function hideInPopulated(copy: unknown, document: Doc, isJson: boolean): void {
-  const virtuals = populatedVirtualsOf(document);
-  for (const path of populatedPathsOf(document)) {
-    const keys = path.split('.');
-    if (Object.hasOwn(virtuals, path))
-      hideInCopies(keys.reduce(partOf, copy), virtuals[path], [], isJson, []);
-    else hideInCopies(copy, document, keys, isJson, []);
-  }
-}
-
 /** Has a plain copy of a document hide what the document hides, if anything. */
 export function hideInCopyOf(document: Doc, copy: unknown): void {
-  hideInCopies(copy, document, [], false, []);
+  hideInCopies(copy, document, [], false);
 }
 
 /** Stands in front of the method behind `toObject` and `toJSON`. It changes no key and no value of the copy. */
@@ -84,6 +74,12 @@ export function hideInCopy(this: Doc, displaced: Displaced, ...args: unknown[]):
   noteSource(copy, this);
   // `JSON.stringify` gives a Map's `toJSON` a key, which that hands to the `toObject` of its values.
   if (typeof options === 'string' && !isJson) hideInCopyOf(this, copy);
-  hideInPopulated(copy, this, isJson === true);
+  const virtuals = populatedVirtualsOf(this);
+  for (const path of [stateOfDocument(this).populated ?? {}, virtuals].flatMap(Object.keys)) {
+    const keys = path.split('.');
+    if (Object.hasOwn(virtuals, path))
+      hideInCopies(keys.reduce(partOf, copy), virtuals[path], [], isJson === true);
+    else hideInCopies(copy, this, keys, isJson === true);
+  }
   return copy;
 }

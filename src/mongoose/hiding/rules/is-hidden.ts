@@ -2,8 +2,10 @@
 import {
   accessorOf,
   FAIL,
+  ifKnownQuietly,
   isOmitted,
   isVisible,
+  unknownReads,
   type Audience,
   type Dictionary,
   type Hooks,
@@ -44,12 +46,8 @@ function valueOf(member: Member, subject: Subject): unknown {
   return decoded === FAIL ? value : decoded;
 }
 
-/**
- * Stands for the instance in a test.
- *
- * @param guess - Called when the test reads what the query left out, or a required field that is absent.
- */
-function selfFor({ type, siblings }: Member, subject: Subject, guess: () => void): Dictionary {
+/** Stands for the instance in a test. What the query left out, or a required field that is absent, is an unknown member. */
+function selfFor({ type, siblings }: Member, subject: Subject): Dictionary {
   const isFetched = (path: string): boolean => subject.fetches?.(path) ?? true;
   return new Proxy(Object.create(type.prototype as object) as Dictionary, {
     get(target, key, self): unknown {
@@ -60,7 +58,8 @@ function selfFor({ type, siblings }: Member, subject: Subject, guess: () => void
         ? valueOf(member, subject)
         : plainSource(storedValue(subject, subject.pathFor(key)));
       const [main = subject.pathFor(key)] = member ? dottedPaths(member, subject) : [];
-      if (!isFetched(main) || (value === undefined && member?.stored?.isOptional === false)) guess();
+      if (!isFetched(main) || (value === undefined && member?.stored?.isOptional === false))
+        unknownReads.count++;
       return value;
     },
   });
@@ -69,16 +68,13 @@ function selfFor({ type, siblings }: Member, subject: Subject, guess: () => void
 /** Whether an `@OmitIf` holds. A test that read an unknown value might show what it was to hide, so it counts as holding. */
 function omits(member: Member, hooks: Hooks, subject: Subject): boolean {
   if (subject.source === UNKNOWN) return true;
-  const reading = { hasGuessed: false };
-  const self = selfFor(member, subject, () => (reading.hasGuessed = true));
-  try {
-    const isComputed = !member.stored && accessorOf(member.type, member.property) !== undefined;
+  const self = selfFor(member, subject);
+  const isComputed = !member.stored && accessorOf(member.type, member.property) !== undefined;
+  const test = (): boolean => {
     const value = isComputed ? self[member.property] : valueOf(member, subject);
-    return value === undefined || isOmitted(hooks, value, self) || reading.hasGuessed;
-  } catch (error) {
-    if (reading.hasGuessed) return true;
-    throw error;
-  }
+    return value === undefined || isOmitted(hooks, value, self);
+  };
+  return ifKnownQuietly(test) !== false;
 }
 
 /** Whether a member is hidden from an audience. One with an `@Output` is: that does not run here, and may be there to mask the value. */

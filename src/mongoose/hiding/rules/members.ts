@@ -19,7 +19,6 @@ import {
   type Field,
   type Hooks,
   type Model,
-  type Representation,
   type TypeNode,
   type Visibility,
 } from '../../../core/internal.js';
@@ -67,12 +66,8 @@ export function nodesOf(type: Class): TypeNode[] {
   return storageAndApi().map((call) => call.entry(type).node);
 }
 
-function apiNamed(name: string): Representation {
-  return { name, storage: false, naming: undefined, constraints: false, coerce: false, bson: undefined };
-}
-
 function ruleOf(type: Class, record: FieldRecord, name: string): Rule {
-  const api = apiNamed(name);
+  const api = { name, storage: false, naming: undefined, constraints: false, coerce: false, bson: undefined };
   const { isWritten, views } = visibilityOf(record, api);
   const hooks = hooksFrom(record, omissionsOf(recordsOf(type), api), api);
   // A `@Source` holds the values of hidden fields too.

@@ -38,11 +38,8 @@ export interface KeyRule {
   rules(): ValueRules;
 }
 
-/** The rules of an object, with those of its own classes and aliases among the `keyRules`. */
-export interface ObjectRules extends ValueRules {
-  /** The types of its values, if it is a dictionary. */
-  readonly nodes: readonly TypeNode[];
-}
+/** The rules of an object, with those of its own classes and aliases among the `keyRules`. Its `nodes` are a dictionary's values. */
+export type ObjectRules = ValueRules;
 
 /** The rules of a value of which nothing is known. */
 export const NO_RULES: ValueRules = {
@@ -108,12 +105,8 @@ function keyRulesOf(models: Iterable<Model>, subject: Subject): KeyRule[] {
       const { nodes, allBut, type: by } = member;
       const hides =
         isFirst && member.mayHide ? (audience: Audience) => isHidden(member, subject, audience) : undefined;
-      const keyRules = member.paths.map((path): KeyRule => ({
-        path,
-        hides,
-        by,
-        rules: () => ({ ...NO_RULES, nodes }),
-      }));
+      const rules = (): ValueRules => ({ ...NO_RULES, nodes });
+      const keyRules = member.paths.map((path): KeyRule => ({ path, hides, by, rules }));
       const items = (): ValueRules => ({ ...NO_RULES, nodes: nodes.flatMap(({ item }) => item ?? []) });
       return allBut ? [...keyRules, { path: [], allBut, hides, by, rules: items }] : keyRules;
     });
@@ -198,13 +191,8 @@ const endsAt = ({ path, allBut }: KeyRule, key: string): boolean =>
   allBut ? !allBut.has(key) : path.length === 1 && path[0] === key;
 
 /** @param except - A class whose rules do not count. */
-export function hidesKey(
-  { keyRules }: ObjectRules,
-  key: string,
-  audience: Audience,
-  except?: Class,
-): boolean {
-  return keyRules.some(
+export function hidesKey(scope: ObjectRules, key: string, audience: Audience, except?: Class): boolean {
+  return scope.keyRules.some(
     (rule) => endsAt(rule, key) && !(except && rule.by === except) && rule.hides?.(audience),
   );
 }

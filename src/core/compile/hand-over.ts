@@ -67,8 +67,7 @@ export function readPart(
   settings: Settings,
   program: Shortcuts,
 ): unknown {
-  const tree = readTree(scanner, at, depth, settings);
-  return decodePart(node, tree, depth, settings, program);
+  return decodePart(node, readTree(scanner, at, depth, settings), depth, settings, program);
 }
 
 /** Whether a form's blank is one that the type has no use for. */

@@ -22,7 +22,8 @@ export function referredName(schema: JsonSchema): string | undefined {
 
 /** Collects the named schemas that one description refers to. */
 export class SchemaBuilder {
-  private readonly names: Map<object, string> = new Map();
+  /** The owners that have been defined, each with its name. */
+  readonly defined: Map<object, string> = new Map();
 
   /** The definitions that are being built, and the tags that they must require once they are. */
   private readonly underWay: Set<string> = new Set();
@@ -68,19 +69,14 @@ export class SchemaBuilder {
     }
   }
 
-  /** The owners that have been defined, each with its name. */
-  get defined(): ReadonlyMap<object, string> {
-    return this.names;
-  }
-
   /** A reference to the schema of `owner`, which is built once. Two owners of one name get different names. */
   define(owner: object, wanted: string, build: () => JsonSchema): JsonSchema {
-    let name = this.names.get(owner);
+    let name = this.defined.get(owner);
     if (name === undefined) {
       name = freeName((wanted + this.suffix).replace(/[^\w.-]/g, '') || 'Model', (candidate) =>
         this.definitions.has(candidate),
       );
-      this.names.set(owner, name);
+      this.defined.set(owner, name);
       this.definitions.set(name, {});
       this.underWay.add(name);
       const schema = build();

@@ -10,7 +10,7 @@ import { LOCAL_DATE_TIME, zoneNamed } from '../../formats/zones.js';
 import type { Decoder } from '../../walk/decoder.js';
 import type { TypeNode } from '../node.js';
 import { defineType, type Type } from '../type.js';
-import { badDate, dateNode, toDate, withDateCode } from './date.js';
+import { anyTextOf, badDate, dateNode, toDate, withDateCode } from './date.js';
 
 /** Well within the years that can be spelt. */
 const FAR = 6e13;
@@ -51,9 +51,7 @@ export function dateIn(name: string): Type<Date> {
         const schema = date.schema(builder);
         const { anyOf = [{ format: 'date-time' }] } = schema;
         const forms = [...(anyOf as object[]), { pattern: LOCAL_DATE_TIME }];
-        return builder.io === 'input'
-          ? { type: 'string', anyOf: forms.map((form) => ({ type: 'string', ...form })) }
-          : schema;
+        return builder.io === 'input' ? anyTextOf(forms) : schema;
       },
     };
     return withDateCode(node, (text) => {

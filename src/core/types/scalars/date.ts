@@ -11,6 +11,7 @@ import {
   tightened,
 } from '../../formats/date-time.js';
 import { readUtcTime } from '../../json/read/read-fixed.js';
+import type { JsonSchema } from '../../schema/schema-builder.js';
 import { isDate } from '../../values/shapes.js';
 import { FAIL, type Fail } from '../../walk/fail.js';
 import type { Walk } from '../../walk/walk.js';
@@ -73,6 +74,11 @@ function toText(value: unknown): string | undefined {
   return time >= EARLIEST && time <= LATEST ? formatDateTime(time) : undefined;
 }
 
+/** The schema of a text in any of these forms. Client generators read a branch with no type as `unknown`. */
+export function anyTextOf(forms: readonly object[]): JsonSchema {
+  return { type: 'string', anyOf: forms.map((form) => ({ type: 'string', ...form })) };
+}
+
 /** The node of `Date`. */
 export function dateNode({ coerce, bson }: Scope): TypeNode {
   if (bson) return storedDateNode;
@@ -97,13 +103,7 @@ export function dateNode({ coerce, bson }: Scope): TypeNode {
     },
     schema: ({ io }) =>
       coerce && io === 'input'
-        ? {
-            type: 'string',
-            // Client generators read a branch with no type as `unknown`.
-            anyOf: [{ format: 'date-time' }, { format: 'date' }, { pattern: LOOSE_DATE_TIME }].map(
-              (form) => ({ type: 'string', ...form }),
-            ),
-          }
+        ? anyTextOf([{ format: 'date-time' }, { format: 'date' }, { pattern: LOOSE_DATE_TIME }])
         : { type: 'string', format: 'date-time' },
   };
   return withDateCode(node, toDate);

@@ -1,5 +1,4 @@
 import { js } from '../../compile/code.js';
-import { readShortNumber } from '../../json/read/read-number.js';
 import { decimalOf, isWhole } from '../../values/digits.js';
 import { FAIL } from '../../walk/fail.js';
 import type { TypeNode } from '../node.js';
@@ -39,11 +38,6 @@ function epoch(name: string, places: number): Type<Date> {
       schema: (builder) => orText(type, pattern, coerce, builder),
       emitDecode: (emitter, input) =>
         emitter.attempt('decode', node, input, js`${emitter.constant(ifWhole)}(${input})`),
-      emitRead: (emitter) =>
-        emitter.attemptRead(
-          node,
-          js`${emitter.constant(ifWhole)}(${emitter.constant(readShortNumber)}(s, p))`,
-        ),
     };
     return node;
   });

@@ -23,9 +23,7 @@ export function storedUuid(value: unknown): string | undefined {
 
 function textOf(value: unknown, walk: Walk): string | Fail {
   if (typeof value !== 'string') return storedUuid(value) ?? walk.wrongType('string', value);
-  return isUuid(value)
-    ? value.toLowerCase()
-    : walk.report('invalid_format', walk.echo(value, { format: 'uuid' }));
+  return ifUuid(value) ?? walk.report('invalid_format', walk.echo(value, { format: 'uuid' }));
 }
 
 const ifUuid = (value: unknown): string | undefined =>

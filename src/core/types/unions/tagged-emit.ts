@@ -4,15 +4,9 @@ import { writersFrom } from '../../compile/emit-choice.js';
 import { emitKeys, emitSkip } from '../../compile/emit-keys.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { findTag, firstKey } from '../../json/read/find-tag.js';
-import { isPlainObject, type Dictionary } from '../../values/shapes.js';
+import { isPlainObject } from '../../values/shapes.js';
 import { soleClasses, type TypeNode } from '../node.js';
 import { isStrict, type Case, type Layout } from './tag-layouts.js';
-
-/** The key of an object that has exactly one. */
-function onlyKeyOf(object: Dictionary): string | undefined {
-  const keys = Object.keys(object);
-  return keys.length === 1 ? keys[0] : undefined;
-}
 
 /** The code of a tagged type that keeps the value of its case under a key, for a value that is known to be of this case. */
 function wrapperOf(tagged: TypeNode, layout: Layout, { names, node }: Case): Compilable {
@@ -82,12 +76,11 @@ export function emittersOfTagged(node: TypeNode, cases: readonly Case[], layout:
     emitDecode(emitter, input) {
       const plainly = (): Code => emitter.plainly('decode', node, input);
       if (node.wrapsCase && emitter.isForm) return plainly();
+      const isExact = node.wrapsCase && isStrict(layout, emitter.settings);
       const name = allOf(
         js`${emitter.constant(isPlainObject)}(${input})`,
-        content !== undefined && isStrict(layout, emitter.settings)
-          ? js`Object.keys(${input}).length === 2`
-          : true,
-        tag === undefined ? js`${emitter.constant(onlyKeyOf)}(${input})` : js`${input}[${tag}]`,
+        isExact ? js`Object.keys(${input}).length === ${tag === undefined ? 1 : 2}` : true,
+        tag === undefined ? js`Object.keys(${input})[0]` : js`${input}[${tag}]`,
       );
       return emitSwitch(emitter, name, (part) => emitter.decode(part, input), plainly);
     },

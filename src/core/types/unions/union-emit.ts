@@ -123,11 +123,8 @@ function emitPick(emitter: Emitter, union: TypeNode, branches: readonly TypeNode
     const key = [isProbed(sort), ...candidatesFor(sort).map((each) => all.indexOf(each))].join();
     groups.set(key, (groups.get(key) ?? 0) | sort);
   }
-  const sort = emitter.local(
-    input
-      ? js`${emitter.constant(sortOfValue)}(${input})`
-      : js`${emitter.constant(sortOfByte)}(view.getUint8(p))`,
-  );
+  const sortOf = emitter.constant(input ? sortOfValue : sortOfByte);
+  const sort = emitter.local(js`${sortOf}(${input ?? js`view.getUint8(p)`})`);
   const pick = ([sorts, ...others]: readonly number[]): Code => {
     if (sorts === undefined) return input ? emitter.plainly('decode', union, input) : js`F`;
     const candidates = candidatesFor(sorts);

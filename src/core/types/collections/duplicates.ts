@@ -12,6 +12,7 @@ import {
   isMap,
   isObject,
   isSet,
+  type Dictionary,
 } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
 import { Encoder, type Encodable } from '../../walk/encoder.js';
@@ -76,7 +77,7 @@ class Identities {
 
 function partsOf(value: object): Iterable<unknown> {
   if (isList(value) || isSet(value) || isMap(value)) return value;
-  return isBytes(value) || bsonTypeOf(value) ? [] : Object.values(value);
+  return isBytes(value) || bsonTypeOf(value) ? [] : Object.values(value as Dictionary);
 }
 
 /** Whether a value has more than `most` parts, found in no more steps than that. */

@@ -332,9 +332,7 @@ function modelOf(
         fields.map((each, index) => [propertyOf(each, index), decoratorsOf(each, propertyOf(each, index))]),
       );
       if (flattened) properties.flat = [m.Field(flattened.type), m.Flatten({ prefix: 'flat_' })];
-      // A condition cannot read an absent private field of a class with a creator, and in storage the flag may be absent.
-      const isUnreadable = style === 'sealedOff' && own.some(({ of }) => of.isConditional);
-      const type = STYLES[isUnreadable ? 'frozen' : style](properties, [
+      const type = STYLES[style](properties, [
         ...(strict ? [m.StrictUnknown()] : []),
         ...(tidies ? [CLASS_HOOK.decorator] : []),
       ]);

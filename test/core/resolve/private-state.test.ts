@@ -9,6 +9,7 @@ import {
   deserialize,
   Field,
   Flatten,
+  Max,
   omitOf,
   Optional,
   partialOf,
@@ -297,4 +298,24 @@ describe('private fields of other compilers', () => {
   ])('are found in the minified output of %s', (_, code) => {
     expect(privateFieldsIn(runInThisContext(`() => ${code}`))).toEqual(['.#c']);
   });
+});
+
+it("lets a condition read an absent field that is behind a creator's private field", () => {
+  @Creator((fields) => new Offer(fields.count, fields.isCapped))
+  class Offer {
+    readonly #count: number;
+    readonly #isCapped: boolean | undefined;
+    constructor(count: number, isCapped?: boolean) {
+      [this.#count, this.#isCapped] = [count, isCapped];
+    }
+    @Field(Number) @Max(5, { when: (offer: Offer) => offer.isCapped === true }) get count() {
+      return this.#count;
+    }
+    @Field(Boolean) @Optional() get isCapped() {
+      return this.#isCapped;
+    }
+  }
+  expect(
+    [{ count: 9 }, { count: 9, isCapped: true }].map((input) => tryDeserialize(Offer, input).ok),
+  ).toEqual([true, false]);
 });

@@ -1,3 +1,4 @@
+import { parseDate } from '../../formats/date-time.js';
 import { UnknownValueError } from '../../rules/condition.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
@@ -17,7 +18,6 @@ import {
   trySet,
   type Assignments,
 } from './instantiate.js';
-import { asProperty } from './rows.js';
 import { shallowCopyOf } from './shallow-copy.js';
 import { ifKnownQuietly, UNKNOWN, watchUnknown } from './unknown-members.js';
 
@@ -27,15 +27,18 @@ import { ifKnownQuietly, UNKNOWN, watchUnknown } from './unknown-members.js';
 const accessors = new WeakMap<Class, ReadonlyMap<string, Accessor>>();
 
 /** @param isFinal - The values are as the instance is to show them, whatever its setters would make of them. */
-function standIn({ type, creator, blank }: Model, values: Dictionary, isFinal: boolean): Dictionary {
+function standIn({ type, creator, blank, fields }: Model, values: Dictionary, isFinal: boolean): Dictionary {
   if (type === undefined) return { ...values };
   const special = cached(accessors, type, () => accessorsOf(type));
   const made = creator && isFinal && hasPrivateState(type) ? tryCreate(creator, values) : undefined;
   if (made) return made;
   const self =
     creator || blank ? (Object.create(type.prototype as object) as Dictionary) : emptyInstance(type);
-  for (const key of Object.keys(values)) {
-    const value = values[key];
+  // Without the creator, the getter of an absent field has no private field to read.
+  for (const { property, isComputed } of creator ? fields : [])
+    if (!isComputed && special.has(property))
+      Object.defineProperty(self, property, { writable: true, configurable: true });
+  for (const [key, value] of Object.entries(values)) {
     if (value === undefined) continue;
     const accessor = special.get(key);
     const isSet = accessor?.set !== undefined && !creator;
@@ -77,19 +80,14 @@ export function partialInstance(
   walk: Walk,
 ): unknown {
   const { type, creator } = model;
-  const instance =
-    type && creator
-      ? (Object.create(type.prototype as object) as object)
-      : instantiate(model, assignments, walk);
+  const values: Dictionary = {};
+  for (let index = 0; index < assignments.length; index += 2)
+    setKey(values, assignments[index] as string, assignments[index + 1]);
+  const instance = creator ? standIn(model, values, false) : instantiate(model, assignments, walk);
   if (!type || !isObject(instance)) return instance;
   const unknown = unknownIn(model, lacking, true);
-  if (creator) {
-    for (const member of membersWithPrivateState(type)) unknown.set(member, member);
-    for (let index = 0; index < assignments.length; index += 2) {
-      putData(instance, assignments[index] as string, assignments[index + 1]);
-      unknown.delete(assignments[index] as string);
-    }
-  }
+  for (const member of creator ? membersWithPrivateState(type) : [])
+    if (!Object.hasOwn(instance, member)) unknown.set(member, member);
   return watchUnknown(instance, { unknown });
 }
 
@@ -101,6 +99,17 @@ export function notSetBy({ patched }: Model, patch: Dictionary): string[] {
       return !isComputed && (change === undefined || (change === null ? !node.takesNull : isMerged(node)));
     })
     .map(({ property }) => property);
+}
+
+/** SQL drivers give some columns in another form than an instance holds them. */
+function asProperty({ kind, builtIn }: TypeNode, value: unknown): unknown {
+  if (typeof value === 'string' && kind === 'bigint')
+    return /^-?\d{1,20}$/.test(value) ? BigInt(value) : value;
+  const day = typeof value === 'string' && builtIn === 'dateOnly' ? parseDate(value) : NaN;
+  if (!Number.isNaN(day)) return new Date(day);
+  if (kind === 'decimal' && typeof value === 'object' && value && 'toFixed' in value)
+    return (value as { toFixed(): unknown }).toFixed();
+  return kind === 'decimal' && typeof value === 'number' ? String(value) : value;
 }
 
 /** How many levels of rows inside a row are made into instances. It bounds the cost for a tree. */

@@ -6,8 +6,12 @@ import { maskedOutput } from '../resolve/untyped/masked-output.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';
+import { sourceText } from '../values/source-text.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
 import { addTo, onClass, onEither } from './record-with.js';
+
+/** The start of an arrow function such as `(self) =>`. Any other function may get at a second argument. */
+const HAS_ONE_PARAMETER = /^(?:async\s*)?(?:[\w$]+|\(\s*(?:[\w$]*|\{[\w$\s,]*\})\s*\))\s*=>/;
 
 /** Options of {@link Output}. */
 export interface OutputOptions extends ScopeOption {
@@ -37,7 +41,8 @@ export function Output<Self = any, Context = CheckContext>(
     readNamed(self),
     write(self as Self, context as Context)
   );
-  return addTo('outputs', scoped({ run, type, maskedOutput }, options), faults);
+  const takesContext = !HAS_ONE_PARAMETER.test(sourceText(write));
+  return addTo('outputs', scoped({ run, type, takesContext, maskedOutput }, options), faults);
 }
 
 /**

@@ -92,6 +92,8 @@ export interface OutputRecord {
   readonly run: (self: unknown, context: unknown) => unknown;
   /** Boxed, as a field's own type is. */
   readonly type: { readonly given: unknown } | undefined;
+  /** False only where the user's function has no parameter that the context could reach. */
+  readonly takesContext: boolean;
   /** Wraps `run` so that the models in its object do not list the properties that the view hides. */
   readonly maskedOutput: (
     run: OutputRecord['run'],

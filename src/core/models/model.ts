@@ -17,6 +17,8 @@ export interface Hooks {
    * The `@OmitIf` is on the field itself, and so may be there to hide something. One on a class most often only tidies.
    */
   readonly isOwnOmission?: boolean;
+  /** The `@Output` may read the context, and so the request. */
+  readonly takesContext?: boolean | undefined;
 }
 
 /** A rule of a field that waits until the other fields have been read. */

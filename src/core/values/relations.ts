@@ -6,7 +6,7 @@ interface Relation {
   readonly unwrap?: unknown;
 }
 
-/** Whether the value is a hydrated Mongoose document whose schema is tied to a model. */
+/** Whether the value is a hydrated Mongoose document whose schema is mapped to a model. */
 export function isMappedDocument(value: unknown): value is { $asInstance(): object } {
   return typeof (value as { $asInstance?: unknown } | null | undefined)?.$asInstance === 'function';
 }

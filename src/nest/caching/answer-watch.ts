@@ -16,7 +16,7 @@ import { fingerprintOf, requesterOf } from './fingerprints.js';
 import { hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
 
 const CROSSING =
-  "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or put the view and the user in the key, or cache the data in the service and let each request write it.";
+  "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or cache the data in the service. If the key has the user in it, have a guard set request.user, by which the same user is known again.";
 
 /** What this process has written for a route whose answers differ between clients. */
 interface Ledger {
@@ -112,8 +112,8 @@ export class AnswerWatch {
   }
 
   /** Whether this call is in the audience that a value was stored with. */
-  admits(value: unknown, audience: string): boolean {
-    const isIn = this.audiences().includes(audience);
+  admits(value: unknown, audience: string | undefined): boolean {
+    const isIn = audience !== undefined && this.audiences().includes(audience);
     this.verdicts.set(value, isIn);
     return isIn;
   }
@@ -127,12 +127,17 @@ export class AnswerWatch {
     const known = ledger ? parts.map(fingerprintOf).filter((each) => ledger.entries.has(each)) : [];
     if (known.length > 0)
       return known.every((each) => this.audiences().some((audience) => ledger?.entries.has(each + audience)));
-    // It is from another process, or is an interceptor's own, such as an error's body. Only its keys can tell.
-    const doubtsOutputs = this.writing.isSealed || ledger?.readsRequest === true;
+    // The answer is from another process, or is an interceptor's own, such as a fallback. Only its keys can tell.
+    // An output's key is no sign of another's answer once the handler has failed, or the store has admitted this call.
+    const isAccountedFor =
+      this.hasReachedHandler || (this.verdicts.size > 0 && ![...this.verdicts.values()].includes(false));
+    const doubtsOutputs = !isAccountedFor && (ledger?.readsRequest ?? this.writing.isSealed);
     const types = [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
     const unwanted = personalFieldsIn(types).filter((field) => {
       const views = field.views.length > 0 ? this.pickedViews() : undefined;
-      return (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.output);
+      return (
+        (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.takesContext)
+      );
     });
     return !holdsAny(answer, unwanted);
   }

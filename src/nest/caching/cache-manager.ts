@@ -1,12 +1,17 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { isPlainObject, type Dictionary } from '../../core/internal.js';
 import type { AnswerWatch } from './answer-watch.js';
+import { fingerprintOf } from './fingerprints.js';
 
 /** The token of the provider that `CacheModule` makes. Its package is optional. */
 export const CACHE_MANAGER = 'CACHE_MANAGER';
 
-/** The key of the audience in an entry that holds a personal answer. */
-const AUDIENCE = 'strict-mapper:audience';
+/** Whom the answer under a key is for. It is kept under a key of its own, so that the entry itself stays as it was given. */
+interface Note {
+  readonly fingerprint: string;
+  readonly audience: string;
+}
+
+const noteKeyOf = (key: unknown): string => `strict-mapper:audience:${String(key)}`;
 
 interface CacheManager {
   get(key: unknown, ...rest: unknown[]): Promise<unknown>;
@@ -17,8 +22,7 @@ interface CacheManager {
 export const currentWatch: AsyncLocalStorage<AnswerWatch> = new AsyncLocalStorage();
 
 /**
- * Has a cache manager store each personal answer with its audience, and miss for a GET that is not in it. The keys stay
- * as they are, so that the app can still delete an entry.
+ * Has a cache manager note the audience of each personal answer, and miss for a GET that is not in it.
  *
  * @returns A function that undoes it.
  */
@@ -28,22 +32,26 @@ export function storeAudiences(provider: unknown): () => void {
   if (get === undefined || set === undefined) return () => undefined;
   manager.set = (key, value, ...rest) => {
     const audience = currentWatch.getStore()?.audienceOf(key, value);
-    return set.call(manager, key, audience === undefined ? value : { [AUDIENCE]: audience, value }, ...rest);
+    if (audience === undefined) return set.call(manager, key, value, ...rest);
+    const note: Note = { fingerprint: fingerprintOf(value), audience };
+    // The note goes first, so that no process finds the answer without it.
+    return Promise.resolve(set.call(manager, noteKeyOf(key), note, ...rest)).then(() =>
+      set.call(manager, key, value, ...rest),
+    );
   };
   manager.get = async (key, ...rest) => {
     const watch = currentWatch.getStore();
-    const entry = await get.call(manager, key, ...rest);
-    const audience = isPlainObject(entry) ? entry[AUDIENCE] : undefined;
-    const value = typeof audience === 'string' ? (entry as Dictionary).value : entry;
-    if (watch === undefined) return value;
-    // An entry with no audience that the handler reads is the app's own data, and no answer.
-    const isForCall =
-      typeof audience === 'string'
-        ? watch.admits(value, audience)
-        : watch.hasReachedHandler || watch.mayGet(value);
-    const found = isForCall || !watch.isGet ? value : undefined;
-    if ((found === undefined || found === null) && !watch.hasReachedHandler) watch.missedKeys.add(key);
-    return found;
+    const value = await get.call(manager, key, ...rest);
+    // What the handler reads is the app's own data, and no answer.
+    if (watch === undefined || watch.hasReachedHandler) return value;
+    const isFound = value !== undefined && value !== null;
+    const note = isFound ? ((await get.call(manager, noteKeyOf(key))) as Note | undefined | null) : undefined;
+    // A note of another value may be that of a write which has overtaken this one.
+    const audience = note && note.fingerprint === fingerprintOf(value) ? note.audience : undefined;
+    const isForCall = isFound && (note ? watch.admits(value, audience) : watch.mayGet(value));
+    if (isForCall || (isFound && !watch.isGet)) return value;
+    watch.missedKeys.add(key);
+    return isFound ? undefined : value;
   };
   return () => Object.assign(manager, { get, set });
 }

@@ -20,9 +20,14 @@ export function fingerprintOf(value: unknown): string {
   }
 }
 
-/** A hash of all that tells who has sent an HTTP request and what it asks for. No two messages of another transport match. */
+/** A hash of what an HTTP request asks for, and of its `user` or else all that may tell who has sent it. No two messages of another transport match. */
 export function requesterOf(request: unknown): string {
   const { method, url, headers, ip, user, body } = Object(request) as Dictionary;
   if (typeof url !== 'string' || !isObject(headers)) return randomUUID();
-  return fingerprintOf([method, url, without(headers, ...INCIDENTAL), ip, user, body]);
+  return fingerprintOf([
+    method,
+    url,
+    body,
+    isObject(user) || typeof user === 'string' ? user : [without(headers, ...INCIDENTAL), ip],
+  ]);
 }

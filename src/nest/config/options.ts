@@ -43,7 +43,7 @@ export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
   readonly view?: ViewChoice | undefined;
   /** Report routes without `@Returns` at start-up, since a plain object is otherwise sent unfiltered. */
   readonly requireReturns?: boolean | undefined;
-  /** The module answers a duplicate key on a tied Mongoose model with 409 and its issues, and a failed version or condition with 409. */
+  /** The module answers a duplicate key on a mapped Mongoose model with 409 and its issues, and a failed version or condition with 409. */
   readonly conflicts?: boolean | undefined;
 }
 

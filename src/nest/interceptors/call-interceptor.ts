@@ -8,6 +8,7 @@ import type { StrictJsonModuleOptions } from '../config/options.js';
 import { plannerOf, type Planner } from '../requests/plan/route-plan.js';
 import { ArgumentReader } from '../requests/read/argument-reader.js';
 import { Responder } from '../responses/responder.js';
+import { bindResponse } from '../scope/request-context.js';
 import { handleWithin, scopes, type RequestScope } from '../scope/request-scope.js';
 
 /** Changes each result, in order. Only a change that gives a promise is waited for. */
@@ -83,6 +84,7 @@ export class CallInterceptor {
   private serve(scope: RequestScope, next: CallHandler): Observable<unknown> {
     const { responder } = this;
     scopes.set(scope.context, scope);
+    if (responder.isSealed && scope.plan.transport === 'http') bindResponse(scope.context);
     return mapResults(handleWithin(scope, next), (value) =>
       value === scope.written ? value : responder.respond(value, scope),
     ).pipe(catchError((error: unknown) => responder.fail(error, scope)));

@@ -1,5 +1,5 @@
 import type { Abstract, ArgumentsHost, Type } from '@nestjs/common';
-import { Call, isObject } from '../../core/internal.js';
+import { Call, isObject, type Dictionary } from '../../core/internal.js';
 
 /** What `StrictJsonModule` adds to the context of checks. */
 export interface NestCheckContext {
@@ -53,4 +53,28 @@ export function withLazyRequest({ settings, plan }: Call, get: () => unknown): C
 /** The call, with the request of Nest's call, if there is one. */
 export function inContext(call: Call, context: ArgumentsHost | undefined): Call {
   return context === undefined ? call : withRequest(call, requestOf(context));
+}
+
+/** The request whose response is being turned into JSON at this moment. */
+let answered: unknown;
+
+/** For a sealed `toJSON`. Any other JSON may be for a cache or another client, so it is written for no request. */
+export const answeredRequest = (): unknown => answered;
+
+/** Has the methods that send an HTTP call's response make its request known while they run, whoever calls them. */
+export function bindResponse(context: ArgumentsHost): void {
+  const response = Object(context.getArgByIndex(1)) as Dictionary;
+  for (const name of ['json', 'jsonp', 'send']) {
+    const send = response[name];
+    if (typeof send !== 'function') continue;
+    response[name] = (...args: unknown[]): unknown => {
+      const outer = answered;
+      answered = requestOf(context);
+      try {
+        return send.apply(response, args);
+      } finally {
+        answered = outer;
+      }
+    };
+  }
 }

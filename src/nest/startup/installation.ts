@@ -23,8 +23,8 @@ import { addLastChecks } from '../requests/read/last-check.js';
 import { watchReplies } from '../responses/adapter-reply.js';
 import { markAsOwn } from '../routes/enhancers.js';
 import { routesOf, type Route } from '../routes/routes.js';
-import { withLazyRequest } from '../scope/request-context.js';
-import { currentContext, currentRequest, inheritanceGuard } from '../scope/request-scope.js';
+import { answeredRequest, withLazyRequest } from '../scope/request-context.js';
+import { currentContext, inheritanceGuard } from '../scope/request-scope.js';
 import { checkArguments } from './check-arguments.js';
 import { checkGraphql } from './check-graphql.js';
 import { checkInternals } from './check-internals.js';
@@ -90,7 +90,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     config.addGlobalFilter(markAsOwn(earlyErrorsFilter(options, adapterHost)));
     this.prepareRoutes(interceptor);
     describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
-    if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, currentRequest)));
+    if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, answeredRequest)));
   }
 
   async onModuleInit(): Promise<void> {

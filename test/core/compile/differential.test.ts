@@ -229,7 +229,7 @@ describe('generated code', () => {
           plain!.stringify(usual),
         );
       }),
-      { ...RUNS, numRuns: RUNS.numRuns / 3 },
+      { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 3) },
     );
   });
 

@@ -94,6 +94,9 @@ function routes(...interceptors: any[]) {
     @Get('broken') @Returns(Author) broken() {
       throw new Error('out of order');
     }
+    @Get('link/broken') @Returns(Link) brokenLink() {
+      throw new Error('out of order');
+    }
     @Post('author') @Returns(Author) add() {
       return counted(author());
     }
@@ -310,6 +313,68 @@ describe.each(PLATFORMS)('on %s', (platform) => {
         500,
       ]);
     });
+  });
+
+  it('keeps an entry as it was given, for whoever reads it in another way', async () => {
+    const stores = [new Keyv()];
+    const { app, ask } = await start([AuthorsCache], { stores });
+    await ask('card', 'admin');
+    const cache = app.get(CACHE_MANAGER);
+    const read = [
+      await stores[0]!.get('/card'),
+      await cache.wrap('/card', () => 'new'),
+      ...(await cache.mget(['/card'])),
+    ];
+    expect(read).toEqual(Array(3).fill(ANSWERS.card!.admin));
+  });
+
+  it('misses where an entry and its note are of two writes', async () => {
+    const stores = [new Keyv()];
+    const { ask } = await start([AuthorsCache], { stores });
+    await ask('card', 'guest');
+    await stores[0]!.set('/card', ANSWERS.card!.admin);
+    expect((await ask('card', 'guest')).answers).toEqual(rightFor('card', 'guest'));
+  });
+
+  it('knows a request by its user, whatever its other headers are', async () => {
+    const signIn = {
+      intercept: (context: ExecutionContext, next: CallHandler) => {
+        const request = context.getArgByIndex(0);
+        request.user = { name: request.headers['x-user'] };
+        return next.handle();
+      },
+    };
+    const { http } = await start([signIn, handWritten(byPath, viaJson)]);
+    const ask = async (user: string, page: string) =>
+      (await http.get('/card').set({ 'x-user': user, referer: page })).status;
+    expect([await ask('admin', '/a'), await ask('admin', '/b'), await ask('guest', '/b')]).toEqual([
+      200, 200, 500,
+    ]);
+  });
+
+  it('sends a fallback, and an entry of another process, whose outputs cannot depend on the request', async () => {
+    const fallback = {
+      intercept: (_: unknown, next: CallHandler) =>
+        next.handle().pipe(catchError(() => of({ path: '/none' }))),
+    };
+    const { ask } = await start([
+      fallback,
+      handWritten(byPath, viaJson, new Map([['/link', { path: '/old' }]])),
+    ]);
+    expect([(await ask('link', 'guest')).answers, (await ask('link/broken', 'guest')).answers]).toEqual([
+      [{ path: '/old' }],
+      [{ path: '/none' }],
+    ]);
+  });
+
+  it('sends a hit that an interceptor has added a key to', async () => {
+    const flag = {
+      intercept: (_: unknown, next: CallHandler) =>
+        next.handle().pipe(map((data) => ({ ...data, at: runs }))),
+    };
+    const { ask } = await start([flag, Split]);
+    await ask('card', 'admin');
+    expect((await ask('card', 'admin')).answers).toEqual([{ ...ANSWERS.card!.admin, at: 0 }]);
   });
 
   it('leaves a stream to its client', async () => {

@@ -82,6 +82,15 @@ class Routes extends Base {
   @Get('res') sent(@Res() response: any) {
     setImmediate(() => response.send(new Greeting()));
   }
+  private waiting: any;
+  @Get('wait') wait(@Res() response: any) {
+    this.waiting = response;
+  }
+  @Get('notify') async notify() {
+    while (!this.waiting) await new Promise(setImmediate);
+    this.waiting.send(new Greeting());
+    return { forCache: JSON.parse(JSON.stringify(new Greeting())) };
+  }
   @Get('guard') @UseGuards(Refusing) guarded() {
     return {};
   }
@@ -200,6 +209,15 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     const http = await start(withModule);
     for (const path of ['/mapper', '/res'])
       expect((await http.get(path).set('x-user', 'ada')).body).toEqual({ to: 'ada' });
+  });
+
+  it('writes a sealed model for the response that it is sent on, and any other JSON for nobody', async () => {
+    const http = await start(withModule);
+    const [bobs, adas] = await Promise.all([
+      http.get('/wait').set('x-user', 'bob'),
+      http.get('/notify').set('x-user', 'ada'),
+    ]);
+    expect([bobs.body, adas.body]).toEqual([{ to: 'bob' }, { forCache: { to: 'nobody' } }]);
   });
 
   it('gives no request to a callback that has outlived its call', async () => {

@@ -24,10 +24,10 @@ export function hooksFrom(
   representation: Representation,
 ): Hooks | undefined {
   if (representation.storage) return undefined;
-  const run = applicable(record.outputs, representation, 'api')[0]?.run;
+  const { run, takesContext } = applicable(record.outputs, representation, 'api')[0] ?? {};
   const omitIf = [...applicable(record.omitIf, representation, 'api'), ...ofClass];
   if (run === undefined && omitIf.length === 0) return undefined;
-  return { omitIf, isOwnOmission: omitIf.length > ofClass.length, output: run };
+  return { omitIf, isOwnOmission: omitIf.length > ofClass.length, output: run, takesContext };
 }
 
 /** Whether a value of this type may have keys that no model declares. */

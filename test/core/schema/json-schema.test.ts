@@ -237,7 +237,7 @@ describe('jsonSchema', () => {
           for (const input of valid) expect(isWritten(serialize(deserialize(type, input)))).toBe(true);
         },
       ),
-      { ...RUNS, numRuns: RUNS.numRuns / 2 },
+      { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 2) },
     );
     expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(RUNS.numRuns);
   });

@@ -121,7 +121,7 @@ export function commandBuilders(call: Call): Builders {
       const evident = modelClassOf(isList(value) ? value[0] : value);
       const type = options?.as ?? (evident && isList(value) ? [evident] : evident);
       return run(own.settings, type, (encoder) => {
-        encoder.guard(declared?.secrets, value);
+        encoder.hideSecrets(declared?.secrets, value);
         return declared
           ? encoder.here(declared.node, value)
           : undeclaredWriter(own.plan).encode(value, encoder);

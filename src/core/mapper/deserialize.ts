@@ -63,7 +63,7 @@ export function decodePlainly(
     const input = walk.form
       ? nestForm(value, settings.limits.maxDepth, (key) => node.takesKey?.(key) ?? false)
       : value;
-    walk.guard(entry.secrets, input);
+    walk.hideSecrets(entry.secrets, input);
     provenance?.found?.forEach((finding) => walk.add(finding));
     if (provenance?.prefix) walk.path.push(...provenance.prefix);
     return input === undefined ? walk.report('missing', {}) : node.decode(input, walk);

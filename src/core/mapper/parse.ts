@@ -66,7 +66,7 @@ function readPlainly(
   if ('value' in document)
     return decodePlainly(entry, document.value, settings, { found: document.duplicates, locate: locator });
   const refused = refusal([document.fault], settings, locator);
-  refused.walk.guard(entry.secrets, undefined);
+  refused.walk.hideSecrets(entry.secrets, undefined);
   return refused;
 }
 

@@ -53,11 +53,11 @@ export function patchWalk(
   const fieldsOf = (type: Class): TypeNode | undefined => {
     const subclass = ownFieldsEntry(call, type);
     if (!isAsync) requireSync(subclass, 'applyPatchAsync');
-    walk.guard(subclass.secrets, undefined);
+    walk.hideSecrets(subclass.secrets, undefined);
     return subclass.unreadable === undefined ? subclass.node : undefined;
   };
   const walk = new Patcher(settingsAround(call), shapeOf, fieldsOf);
-  walk.guard(entry.secrets, [instance, patch]);
+  walk.hideSecrets(entry.secrets, [instance, patch]);
   const { document } = originOf(instance);
   walk.copier.notesOriginals = document !== undefined;
   const value = walk.run(() => merge(node, instance, patch, walk));

@@ -31,9 +31,9 @@ export function validationWalk(
     if (!real || !named || real === named || !(part instanceof named)) return undefined;
     const subclass = ownFieldsEntry(call, real);
     if (!isAsync) requireSync(subclass, 'validateAsync');
-    walk.guard(subclass.secrets, part);
+    walk.hideSecrets(subclass.secrets, part);
     return subclass.node;
   };
-  walk.guard(entry.secrets, value);
+  walk.hideSecrets(entry.secrets, value);
   return { walk, value: walk.run(() => walk.here(entry.node, value)) === FAIL ? FAIL : value };
 }

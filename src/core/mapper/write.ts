@@ -64,7 +64,7 @@ function encodePlainly(
   const walk = new Encoder(call.settings);
   walk.awaiting = awaiting;
   if (mayLack) walk.mayLack = () => true;
-  walk.guard(entry?.secrets, value);
+  walk.hideSecrets(entry?.secrets, value);
   const write = (): unknown =>
     entry ? walk.here(entry.node, value) : undeclaredWriter(call.plan).encode(value, walk);
   return { walk, value: walk.run(write) };

@@ -31,7 +31,7 @@ function encodeModel(entry: Entry, instance: object, encoder: Encoder): unknown 
       : writeFast(entry, 'encode', instance, settings, path.length);
   if (fast !== FAIL) return fast;
   const met = awaiting?.met;
-  encoder.guard(entry.secrets, instance);
+  encoder.hideSecrets(entry.secrets, instance);
   nesting.depth++;
   try {
     return entry.node.encode(instance, encoder);

@@ -97,8 +97,8 @@ interface UpdateTraits {
   readonly wrapsCase?: boolean;
   /** For a tagged type: where it keeps each of its cases. */
   caseLayouts?(): readonly CaseLayout[];
-  /** The type has a fallback. A value that was read as the fallback must not be written over the stored one. */
-  readonly standsIn?: boolean;
+  /** A value that was read as the fallback must not be written over the stored one. */
+  readonly hasFallback?: boolean;
 }
 
 /**

@@ -46,7 +46,7 @@ export class Reporter {
   constructor(readonly settings: Settings) {}
 
   /** Keeps the secrets in this value out of every issue, whoever words it. */
-  guard(secrets: Secrets | undefined, value: unknown): void {
+  hideSecrets(secrets: Secrets | undefined, value: unknown): void {
     if (secrets) (this.subjects ??= []).push({ secrets, value });
   }
 
@@ -131,7 +131,7 @@ export class Reporter {
     if (isStackOverflow(error) || error instanceof DefinitionError) throw error;
     if (this.isQuiet) return FAIL;
     if (error instanceof MappingError && error.issues.length > 0) {
-      this.guard(secretsOfIssues.get(error.issues[0]?.params ?? error), undefined);
+      this.hideSecrets(secretsOfIssues.get(error.issues[0]?.params ?? error), undefined);
       for (const issue of error.issues) {
         const finding = toFinding(issue, this.path);
         this.add(this.secret ? { ...finding, message: undefined } : finding);

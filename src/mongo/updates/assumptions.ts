@@ -42,8 +42,8 @@ function scalarsOf(value: unknown, path: string, isSure: (path: string) => boole
 function isAlwaysStored(item: TypeNode, path: string): boolean {
   const steps = resolveStored(item, path).flatMap(stepsTo);
   const isSure = ({ field, node }: PathStep): boolean =>
-    field !== undefined && !field.isOptional && field.paths.length <= 1 && !coreOf(node).standsIn;
-  return steps.length > 0 && !coreOf(item).standsIn && steps.every(isSure);
+    field !== undefined && !field.isOptional && field.paths.length <= 1 && !coreOf(node).hasFallback;
+  return steps.length > 0 && !coreOf(item).hasFallback && steps.every(isSure);
 }
 
 /** Asks that a list still has this item at its index. One that has no scalar is known by all that it holds. */

@@ -135,7 +135,7 @@ export class Differ {
       isList(versions.stored) && versions.stored.length === before.length ? versions.stored : undefined;
     const list = { ...versions, stored: stored ?? UNKNOWN };
     const sources = sourcesOf(before, after, this.identities);
-    const mayHoldMore = within(item).some((each) => each.standsIn === true || hasParts(each.kind));
+    const mayHoldMore = within(item).some((each) => each.hasFallback === true || hasParts(each.kind));
     const staysPut = (source: number, index: number): boolean =>
       source === (index < before.length ? index : -1);
     if (mayHoldMore && before.length > 0 && after.length >= before.length && sources.every(staysPut)) {
@@ -201,7 +201,7 @@ export class Differ {
   /** Whether `before` may be a fallback, which has no parts in storage to change. */
   private mayBeFallback(node: TypeNode, stored: unknown): boolean {
     const core = coreOf(node);
-    const [inner] = core.standsIn ? (core.children?.() ?? []) : [];
+    const [inner] = core.hasFallback ? (core.children?.() ?? []) : [];
     return inner !== undefined && (stored === UNKNOWN || !reads(inner, stored, this.encoder.settings));
   }
 

@@ -52,7 +52,7 @@ export function scalarPath(node: TypeNode): Dictionary | undefined {
     values.every((value) => typeof value === each.toLowerCase()),
   );
   // A document with a value that is read as the fallback must still be saved.
-  return name && { type: mongoose.Schema.Types[name], ...(!core.standsIn && { enum: values }) };
+  return name && { type: mongoose.Schema.Types[name], ...(!core.hasFallback && { enum: values }) };
 }
 
 /** The type of a list's items, where Mongoose's own array can hold them. */

@@ -31,9 +31,9 @@ import { set } from './setting.js';
 
 /** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
 function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) => unknown) | undefined {
-  const { kind, builtIn, standsIn, hasValue } = { hasValue: undefined, ...coreOf(node) };
+  const { kind, builtIn, hasFallback, hasValue } = { hasValue: undefined, ...coreOf(node) };
   const isText = kind === 'decimal' || builtIn === 'objectId' || builtIn === 'uuid';
-  if (!isText && !isReference(node) && !standsIn && !hasValue) return undefined;
+  if (!isText && !isReference(node) && !hasFallback && !hasValue) return undefined;
   return (stored) => {
     const value =
       stored === undefined || stored === null || isObject(stored) ? FAIL : storage.tryDecode(node, stored);

@@ -93,7 +93,7 @@ export function writeChanges(document: Doc, keys: readonly string[], before: unk
   const held = heldAt(document, keys);
   // What was read as a fallback has no parts in storage.
   const isLaidOutAlike =
-    !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).standsIn);
+    !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).hasFallback);
   // An item that takes another's place must not inherit what a second writer has put into that one.
   const isAlike = isLaidOutAlike && !(isItem && instanceBehind(before) !== instanceBehind(after));
   const lists = isList(before) && isList(after) && isList(held) && held.length === before.length;

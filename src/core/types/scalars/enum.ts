@@ -94,7 +94,7 @@ export function enumNode(
     builtIn: 'enum',
     kind: strings.length === values.length ? 'string' : 'other',
     takesNull: allowed.has(null),
-    standsIn: fallback !== undefined,
+    hasFallback: fallback !== undefined,
     takesAnyText: allowed.has(''),
     hasValue: (text) => allowed.has(text) || byLowerCase.has(text.toLowerCase()),
     decode(value, decoder) {

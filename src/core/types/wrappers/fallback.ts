@@ -12,7 +12,7 @@ export function fallbackNode(inner: TypeNode, make: () => unknown): TypeNode {
       : emitter.orPlainly(inner, node, input);
   const node: TypeNode = wrap(inner, (changed) => fallbackNode(changed, make), {
     takesNull: true,
-    standsIn: true,
+    hasFallback: true,
     decode(value, decoder) {
       if (value === null) return make();
       const decoded = decoder.attempt(() => inner.decode(value, decoder));

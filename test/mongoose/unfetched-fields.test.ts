@@ -1,5 +1,6 @@
 import {
   applyPatch,
+  createMapper,
   Creator,
   Field,
   OmitIf,
@@ -188,8 +189,9 @@ describe('an instance that was fetched in part', () => {
     const accounts = await holding(Account, { name: 'Ada', bio: 'kept' });
     const before = await accounts.findOne().select('name').lean();
     const mongo = mongoMapper();
-    expect(() => mongo.serialize(before)).toThrow('bio is required');
-    expect(() => mongo.update(Account, {}, before)).toThrow('bio is required');
+    expect(createMapper({ storage: true }).serialize(before)).toEqual({ name: 'Ada' });
+    expect(() => mongo.serialize(before)).toThrow('bio was not fetched');
+    expect(() => mongo.update(Account, {}, before)).toThrow('bio was not fetched');
     expect(mongo.diff(Account, {}, before, applyPatch(before, { name: 'Al' })).update).toEqual({
       $set: { name: 'Al' },
     });

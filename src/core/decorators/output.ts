@@ -5,7 +5,7 @@ import type { CheckContext } from '../options/options.js';
 import { maskedOutput } from '../resolve/untyped/masked-output.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
-import { isObject } from '../values/shapes.js';
+import { isObject, tagOf } from '../values/shapes.js';
 import { sourceText } from '../values/source-text.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
 import { addTo, onClass, onEither } from './record-with.js';
@@ -42,7 +42,9 @@ export function Output<Self = any, Context = CheckContext>(
     write(self as Self, context as Context)
   );
   const takesContext = !HAS_ONE_PARAMETER.test(sourceText(write));
-  return addTo('outputs', scoped({ run, type, takesContext, maskedOutput }, options), faults);
+  const masked: OutputRecord['maskedOutput'] = (own, scope) =>
+    maskedOutput(own, scope, tagOf(write) === 'AsyncFunction');
+  return addTo('outputs', scoped({ run, type, takesContext, maskedOutput: masked }, options), faults);
 }
 
 /**

@@ -132,6 +132,35 @@ describe('a setter that changes an object which a copy would share', () => {
     expect([applyPatch(before, { name: 'b' }).name, before.name]).toEqual(['bb', 'aa']);
   });
 
+  it.each<[string, () => any, (part: any, name: string) => unknown, (part: any) => string]>([
+    ['a list', () => [''], (list, name) => list.splice(0, 1, name), (list) => list[0]],
+    ['a map', () => new Map(), (map, name) => map.set('name', name), (map) => map.get('name')],
+    ['a set', () => new Set(), (set, name) => set.add(name), (set) => [...set].at(-1)],
+    ['a plain object', () => ({}), (object, name) => (object.name = name), (object) => object.name],
+    [
+      'a date',
+      () => new Date(0),
+      (date, name) => date.setTime(name.charCodeAt(0)),
+      (date) => String.fromCharCode(+date),
+    ],
+    ['another class', () => new State(), rename, (state) => state.name],
+  ])('keeps a change to %s inside that object', (_, make, write, read) => {
+    class Helper {
+      part = make();
+    }
+    class Account {
+      helper = new Helper();
+      @Field(String) get name() {
+        return read(this.helper.part);
+      }
+      set name(name) {
+        write(this.helper.part, name);
+      }
+    }
+    const before = deserialize(Account, { name: 'a' });
+    expect([applyPatch(before, { name: 'b' }).name, before.name]).toEqual(['b', 'a']);
+  });
+
   it('may read one that cannot be copied', () => {
     class Tag {
       spaces = /\s+/g;

@@ -77,6 +77,14 @@ describe('a copy that an @Output makes', () => {
     expect(serialize(post, { context: { user: post.owner } })).toEqual({ copy: { isOwner: true } });
   });
 
+  it('runs an async function once, on a copy whose parts are the same as each other', async () => {
+    let runs = 0;
+    const Post = posts(async (self) => [++runs, self.votes.get(self.owner)]);
+    const owner = ada();
+    const post = Object.assign(new Post(), { owner, readers: new Map(), votes: new Map([[owner, 3]]) });
+    expect(await serializeAsync(post)).toEqual({ copy: [1, 3] });
+  });
+
   it('leaves the instance whole for other code while the function waits', async () => {
     const Post = posts(async (self) => (await tick(), self.owner.password.length));
     const post = Object.assign(new Post(), { owner: ada(), readers: new Map() });
@@ -106,6 +114,8 @@ describe('a copy that an @Output makes', () => {
       holder: 'Ada',
       meta: { holder: 'Ada', uses: 3 },
     });
+    const labels = { holder: 'Name', pin: 'PIN' };
+    expect(await serializeAsync(make(async () => labels))).toEqual({ holder: 'Ada', meta: labels });
     await expect(serializeAsync(make((self) => self.later()))).rejects.toThrow(
       'may have copied the hidden fields of a Card',
     );
@@ -189,6 +199,7 @@ describe('a hook or a getter that reads a field which is lacking', () => {
     const before = Object.getOwnPropertyDescriptors(entity);
     expect([serialize(entity), stringify([entity])]).toEqual([{ name: 'Ada' }, '[{"name":"Ada"}]']);
     expect(Object.getOwnPropertyDescriptors(entity)).toEqual(before);
+    expect(serialize(Object.freeze(Object.assign(new Entity(), entity)))).toEqual({ name: 'Ada' });
     expect(serialize(Object.assign(entity, { shy: false }))).toEqual({
       email: 'a',
       name: 'Ada',

@@ -155,7 +155,7 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   const hasHooks = written.some(({ hooks }) => hooks);
   const self =
     hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
-  if (self || emitter.settings.storage) emitWholeOnly(emitter, model, input, hasHooks, plainly);
+  if (self || emitter.settings.bson) emitWholeOnly(emitter, model, input, hasHooks, plainly);
   const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;

@@ -58,9 +58,11 @@ export function withOwnParts(
     return write();
   } finally {
     for (const [key, part] of shared) {
+      // The copier takes a copy of its own for equal, so another one must compare them.
       const isComparable = Reflect.ownKeys(part).length === Object.keys(part).length;
       const isChanged =
-        assigned.has(key) || (own.has(key) && !(isComparable && copier.readsSame(source, target, key)));
+        assigned.has(key) ||
+        (own.has(key) && !(isComparable && copier.another().readsSame(source, target, key)));
       if (Object.hasOwn(target, key)) putData(target, key, isChanged ? own.get(key) : part);
     }
   }

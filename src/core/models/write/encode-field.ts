@@ -4,6 +4,7 @@ import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { propertyOf } from '../instances/instantiate.js';
+import { shallowCopyOf } from '../instances/shallow-copy.js';
 import { instanceFor } from '../instances/stand-ins.js';
 import { ifKnown, ifKnownQuietly, UNKNOWN, whileWatching } from '../instances/unknown-members.js';
 import {
@@ -52,6 +53,12 @@ function mayBeUnset(field: Field, encoder: Encoder): boolean {
   );
 }
 
+/** Whether the result takes the place of a stored document, so that a field which it lacks is removed. */
+function wouldBeRemoved(field: Field, encoder: Encoder): boolean {
+  const isWhole = encoder.purpose === 'write' && !encoder.mayLack?.(field);
+  return encoder.settings.bson !== undefined && isWhole && !isId(field, encoder);
+}
+
 /** An object gets its timestamps when it is first stored. Only a whole document is known to have changed since. */
 function stamped({ timestamp }: Field, value: unknown, encoder: Encoder): unknown {
   const { bson, storage } = encoder.settings;
@@ -85,17 +92,20 @@ export interface Writing {
 
 /** The object as an instance of its model, for hooks and getters. For a plain row, one is made on first use. */
 function selfOf(writing: Writing): Dictionary {
-  return (writing.self ??= instanceFor(writing.model, writing.instance, true));
+  if (writing.self) return writing.self;
+  const { model, instance } = writing;
+  const self = instanceFor(model, instance, true);
+  const lacks = (field: Field): boolean =>
+    needsValue(field) && ifKnownQuietly(() => peek(instance, field.property)) === undefined;
+  writing.lacking = self === instance ? model.fields.filter(lacks).map(({ property }) => property) : [];
+  // Reads of a frozen instance cannot be watched.
+  return (writing.self =
+    writing.lacking.length > 0 && !Object.isExtensible(self) ? shallowCopyOf(self) : self);
 }
 
 /** Runs a hook or a getter, and gives `UNKNOWN` if it has read a field whose value is not known. */
 function watching(writing: Writing, step: () => unknown): unknown {
-  const { model, instance } = writing;
-  const lacks = (field: Field): boolean =>
-    needsValue(field) && ifKnownQuietly(() => peek(instance, field.property)) === undefined;
-  writing.lacking ??=
-    selfOf(writing) === instance ? model.fields.filter(lacks).map(({ property }) => property) : [];
-  return whileWatching(instance, writing.lacking, () => ifKnown(step));
+  return whileWatching(selfOf(writing), writing.lacking ?? [], () => ifKnown(step));
 }
 
 /** The value of the field's property. It is `UNKNOWN` if the query left it out, or any field that its getter reads. */
@@ -103,7 +113,9 @@ function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
   const { instance } = writing;
   const { property } = field;
   if (field.isSynthetic) return undefined;
-  const owner = field.isComputed && !(property in instance) ? selfOf(writing) : instance;
+  // A row may have a value of its own for a getter.
+  const isOfRow = property in instance && !(instance instanceof (writing.model.type ?? Object));
+  const owner = field.isComputed && !isOfRow ? selfOf(writing) : instance;
   const read = (): unknown => propertyOf(owner, property);
   const value = encoder.once(instance, property, () =>
     field.isComputed ? watching(writing, read) : ifKnown(read),
@@ -146,16 +158,17 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
   if (value === undefined) value = field.tagNames?.[0];
   if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
-    // Stored without a value, an optional field that was not fetched would lose the one that it has.
-    const wouldBeLost =
-      isUnfetched &&
-      encoder.settings.storage &&
-      encoder.purpose === 'write' &&
-      !encoder.mayLack?.(field) &&
-      !isId(field, encoder);
     if (isUnfetched && !encoder.settings.storage) return true;
-    if (!wouldBeLost && (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)))
-      return true;
+    if (isUnfetched && field.isOptional && wouldBeRemoved(field, encoder)) {
+      encoder.reportAt(
+        issuePath(field, encoder),
+        'missing',
+        {},
+        'was not fetched, so its stored value would be lost',
+      );
+      return false;
+    }
+    if (mayBeUnset(field, encoder) || (encoder.namesProperties && !field.isRead)) return true;
     encoder.reportAt(
       issuePath(field, encoder),
       'missing',

@@ -1,5 +1,6 @@
 import { DefinitionError } from '../../issues/errors.js';
 import { cached } from '../../values/cache.js';
+import { peek } from '../../values/keys.js';
 import { walkParts } from '../../values/parts.js';
 import { withholderOf } from '../../values/relations.js';
 import { isList, isPlainObject, type Class } from '../../values/shapes.js';
@@ -20,11 +21,23 @@ function plainObjectsIn(result: unknown): object[] {
   return objects;
 }
 
-/** Whether a plain object in the result has one of the hidden keys, and all the others. */
-export function holdsCopy(result: unknown, hidden: readonly string[], others: readonly string[]): boolean {
+/**
+ * Whether a plain object in the result has one of the hidden keys, and all the others.
+ *
+ * @param original - If it is given, a text or a number under a hidden key counts only if it is this object's.
+ */
+export function holdsCopy(
+  result: unknown,
+  hidden: readonly string[],
+  others: readonly string[],
+  original?: object,
+): boolean {
+  const isCopied = (object: object, key: string): boolean =>
+    Object.hasOwn(object, key) &&
+    (!original || typeof peek(original, key) === 'object' || peek(object, key) === peek(original, key));
   return plainObjectsIn(result).some(
     (object) =>
-      hidden.some((key) => Object.hasOwn(object, key)) && others.every((key) => Object.hasOwn(object, key)),
+      hidden.some((key) => isCopied(object, key)) && others.every((key) => Object.hasOwn(object, key)),
   );
 }
 

@@ -38,7 +38,11 @@ function maskedCopyOf(root: unknown, rules: Rules): unknown {
     if (isList(value)) return cached(copies, value, () => Array.from(value, copy));
     if (isSet(value)) return cached(copies, value, () => new Set(Array.from(value, copy)));
     if (isMap(value))
-      return cached(copies, value, () => new Map(Array.from(value, ([key, part]) => [key, copy(part)])));
+      return cached(
+        copies,
+        value,
+        () => new Map(Array.from(value, ([key, part]) => [copy(key), copy(part)])),
+      );
     if (copies.has(value)) return copies.get(value);
     if (
       !hidden.has(value) &&
@@ -80,8 +84,9 @@ const hasArrowMethod = (object: object): boolean =>
 export function maskedOutput(
   run: (self: unknown, context: unknown) => unknown,
   scope: Scope,
+  isAsync: boolean,
 ): (self: unknown, context: unknown, view: readonly string[]) => unknown {
-  let goesOn = false;
+  let goesOn = isAsync;
   return (self, context, view) => {
     const rules: Rules = { view, nodeOf: (type) => scope.rootOf(type) };
     const found = findModels(self, rules.nodeOf);
@@ -97,7 +102,11 @@ export function maskedOutput(
         // An arrow method, and one that uses private fields, runs on the real instance whoever calls it.
         const mayBeLate = goesOn && (found.isIncomplete || hasArrowMethod(object));
         const shown = mayBeLate ? Object.keys(object).filter((key) => !keys.includes(key)) : [];
-        if (keys.length > 0 && (mayBeLate || !isMaskable(object, keys)) && holdsCopy(value, keys, shown))
+        if (
+          keys.length > 0 &&
+          (mayBeLate || !isMaskable(object, keys)) &&
+          holdsCopy(value, keys, shown, mayBeLate ? object : undefined)
+        )
           throw copyRefusal('An @Output', `a ${mayBeLate ? '' : 'frozen '}${nameOf(object)}`);
       }
       return value;

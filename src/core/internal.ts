@@ -84,7 +84,7 @@ export { hooksFrom, omissionsOf } from './resolve/fields/field-hooks.js';
 export { visibilityOf } from './resolve/fields/restrictions.js';
 export { modelClasses } from './resolve/model-classes.js';
 export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resolve/read-metadata.js';
-export { applicable, type Representation } from './resolve/representation.js';
+export { applicable } from './resolve/representation.js';
 export { shapeOf } from './resolve/shape-of.js';
 export { anyValue } from './resolve/untyped/any-value.js';
 export { maskedJson, type Rules } from './resolve/untyped/masking.js';

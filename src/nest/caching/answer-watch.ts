@@ -56,6 +56,8 @@ function partsOf(answer: unknown): unknown[] {
 export class AnswerWatch {
   /** The call has got as far as the route's pipes and handler. */
   hasReachedHandler: boolean = false;
+  /** The handler has failed or been given up, so what is read from a store now is an interceptor's fallback. */
+  hasFailed: boolean = false;
   /** The views that were picked for this call's own answer. */
   views: readonly string[] | undefined = undefined;
   /** The types that this call's own answer was written as. */
@@ -130,7 +132,7 @@ export class AnswerWatch {
     // The answer is from another process, or is an interceptor's own, such as a fallback. Only its keys can tell.
     // An output's key is no sign of another's answer once the handler has failed, or the store has admitted this call.
     const isAccountedFor =
-      this.hasReachedHandler || (this.verdicts.size > 0 && ![...this.verdicts.values()].includes(false));
+      (this.hasReachedHandler || this.verdicts.size > 0) && ![...this.verdicts.values()].includes(false);
     const doubtsOutputs = !isAccountedFor && (ledger?.readsRequest ?? this.writing.isSealed);
     const types = [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
     const unwanted = personalFieldsIn(types).filter((field) => {

@@ -43,7 +43,7 @@ export function storeAudiences(provider: unknown): () => void {
     const watch = currentWatch.getStore();
     const value = await get.call(manager, key, ...rest);
     // What the handler reads is the app's own data, and no answer.
-    if (watch === undefined || watch.hasReachedHandler) return value;
+    if (watch === undefined || (watch.hasReachedHandler && !watch.hasFailed)) return value;
     const isFound = value !== undefined && value !== null;
     const note = isFound ? ((await get.call(manager, noteKeyOf(key))) as Note | undefined | null) : undefined;
     // A note of another value may be that of a write which has overtaken this one.

@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { isObject, without, type Dictionary } from '../../core/internal.js';
+import { inspect } from 'node:util';
+import { classOf, hasPrivateState, isObject, without, type Dictionary } from '../../core/internal.js';
 
 /** Headers that differ between two requests of one client, and say nothing of who it is. */
 const INCIDENTAL = [
@@ -24,10 +25,13 @@ export function fingerprintOf(value: unknown): string {
 export function requesterOf(request: unknown): string {
   const { method, url, headers, ip, user, body } = Object(request) as Dictionary;
   if (typeof url !== 'string' || !isObject(headers)) return randomUUID();
-  return fingerprintOf([
-    method,
-    url,
-    body,
-    isObject(user) || typeof user === 'string' ? user : [without(headers, ...INCIDENTAL), ip],
-  ]);
+  // JSON would leave out what a user hides, and its Sets. Nothing shows its private fields, so there the headers must tell.
+  const shown = inspect(user, {
+    customInspect: false,
+    depth: 4,
+    maxArrayLength: null,
+    maxStringLength: null,
+  });
+  const isKnown = typeof user === 'string' || (isObject(user) && !hasPrivateState(classOf(user) ?? Object));
+  return fingerprintOf([method, url, body, shown, isKnown || [without(headers, ...INCIDENTAL), ip]]);
 }

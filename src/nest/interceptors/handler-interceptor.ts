@@ -17,8 +17,11 @@ const handlerInterceptor: NestInterceptor = processWide('nest.handler-intercepto
       const scope = begun ?? standardInterceptor().scopeOf(context);
       const { responder, watch } = scope;
       if (watch) watch.hasReachedHandler = true;
+      const giveUp = (): void => {
+        if (watch) watch.hasFailed = true;
+      };
       const results = (begun ? handleWithin(scope, next) : next.handle()).pipe(
-        tap((value: unknown) => (scope.result = value)),
+        tap({ next: (value: unknown) => (scope.result = value), error: giveUp, unsubscribe: giveUp }),
       );
       if (!responder.writesNextToHandler(scope)) return results.pipe(tap((value) => watch?.noteOwn(value)));
       return mapResults(results, (value) => responder.project(value, scope)).pipe(

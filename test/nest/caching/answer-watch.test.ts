@@ -2,6 +2,7 @@ import { CACHE_MANAGER, CacheInterceptor, CacheModule } from '@nestjs/cache-mana
 import {
   Controller,
   Get,
+  Req,
   Inject,
   Injectable,
   Post,
@@ -11,7 +12,7 @@ import {
 } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Keyv } from 'keyv';
-import { catchError, map, of, tap } from 'rxjs';
+import { catchError, concatMap, map, of, tap } from 'rxjs';
 import { Field, Mapper, Output, Views, type CheckContext } from 'strict-mapper';
 import { Returns, StrictJsonModule } from 'strict-mapper/nest';
 import { closeApps, PLATFORMS, startApp } from '../../support/apps.js';
@@ -67,7 +68,8 @@ function routes(...interceptors: any[]) {
     @Get('author/bare') bareAuthor() {
       return counted(author());
     }
-    @Get('card') @Returns(Card) card() {
+    @Get('card') @Returns(Card) card(@Req() request: any) {
+      if (request.headers['x-fail']) throw new Error('out of order');
       return counted(card());
     }
     @Get('card/bare') bareCard() {
@@ -145,13 +147,15 @@ afterEach(closeApps);
 describe.each(PLATFORMS)('on %s', (platform) => {
   async function start(
     bound: unknown[],
-    { global = [] as any[], stores = undefined as any, sealed = true } = {},
+    {
+      global = [] as any[],
+      stores = undefined as any,
+      sealed = true,
+      view = ((request: any) => request.headers['x-user']) as any,
+    } = {},
   ) {
     const started = await startApp(platform, {
-      imports: [
-        StrictJsonModule.forRoot({ sealed, view: (request) => request.headers['x-user'] }),
-        CacheModule.register({ stores }),
-      ],
+      imports: [StrictJsonModule.forRoot({ sealed, view }), CacheModule.register({ stores })],
       controllers: [routes(...bound)],
       providers: global.map((each) => ({
         provide: APP_INTERCEPTOR,
@@ -350,6 +354,51 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect([await ask('admin', '/a'), await ask('admin', '/b'), await ask('guest', '/b')]).toEqual([
       200, 200, 500,
     ]);
+  });
+
+  it.each<[string, (name: string) => object]>([
+    ['a Set', (name) => ({ roles: new Set([name]) })],
+    ['a hidden field', (name) => Object.assign(author(), { email: name })],
+    [
+      'a private field',
+      (name) =>
+        new (class {
+          readonly #name = name;
+          is() {
+            return this.#name;
+          }
+        })(),
+    ],
+    ['a key beside a circle', (name, user: any = { name }) => Object.assign(user, { self: user })],
+  ])('tells users apart who differ only in %s', async (_, userOf) => {
+    const signIn = {
+      intercept: (context: ExecutionContext, next: CallHandler) => {
+        const request = context.getArgByIndex(0);
+        request.user = userOf(request.headers['x-user']);
+        return next.handle();
+      },
+    };
+    const { ask } = await start([signIn, AuthorsCache], { view: 'any' });
+    expect(await ask('card', 'admin', 'admin', 'guest')).toEqual({
+      answers: rightFor('card', 'admin', 'admin', 'guest'),
+      runs: 2,
+    });
+  });
+
+  it("does not give a fallback another's entry once the handler has failed", async () => {
+    @Injectable()
+    class Stale {
+      constructor(@Inject(CACHE_MANAGER) private readonly cache: any) {}
+      intercept(_: unknown, next: CallHandler) {
+        return next.handle().pipe(
+          concatMap(async (answer) => (await this.cache.set('card', answer), answer)),
+          catchError(async () => ({ ...(await this.cache.get('card')), stale: true })),
+        );
+      }
+    }
+    const { http, ask } = await start([Stale]);
+    await ask('card', 'admin');
+    expect((await http.get('/card').set({ 'x-user': 'guest', 'x-fail': '1' })).body).toEqual({ stale: true });
   });
 
   it('sends a fallback, and an entry of another process, whose outputs cannot depend on the request', async () => {

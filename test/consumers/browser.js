@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 
 /** One import in the wrong place pulls a whole feature into every bundle, and nothing else would show it. */
-const MOST_KB = 54;
+const MOST_KB = 56;
 
 const PAGE =
   '<!doctype html><meta charset="utf-8"><body><script src="/probe.js"></script><script type="module" src="/bundle.js"></script></body>';

@@ -199,6 +199,7 @@ describe('a hook or a getter that reads a field which is lacking', () => {
     const before = Object.getOwnPropertyDescriptors(entity);
     expect([serialize(entity), stringify([entity])]).toEqual([{ name: 'Ada' }, '[{"name":"Ada"}]']);
     expect(Object.getOwnPropertyDescriptors(entity)).toEqual(before);
+    expect(serialize(Object.assign(new (omitOf(Entity, ['name']))(), { email: 'a' }))).toEqual({});
     expect(serialize(Object.freeze(Object.assign(new Entity(), entity)))).toEqual({ name: 'Ada' });
     expect(serialize(Object.assign(entity, { shy: false }))).toEqual({
       email: 'a',

@@ -1,5 +1,5 @@
 import { membersNeeding, membersWithPrivateState } from '../../models/instances/backing-state.js';
-import { emptyInstance, trySet } from '../../models/instances/instantiate.js';
+import { blankConstructorOf, emptyInstance, trySet } from '../../models/instances/instantiate.js';
 import { ifKnownQuietly, isUnknown, UNKNOWN, watchUnknown } from '../../models/instances/unknown-members.js';
 import { UnknownValueError } from '../../rules/condition.js';
 import { cached } from '../../values/cache.js';
@@ -25,6 +25,9 @@ export class BaseInstances {
   private readonly stored: readonly string[];
   /** The properties with a setter. One may be slow, as a hash is, so a base that has any keeps one stand-in for each instance. */
   private readonly setters: readonly string[];
+  /** The base runs no code when it is made or filled, and the derived class lacks only what was left out. */
+  private readonly isPlain: boolean;
+  private readonly empties: WeakMap<Class, Map<string, Dictionary>> = new WeakMap();
   private readonly kept: WeakMap<object, Kept> = new WeakMap();
   private readonly leftOut: WeakMap<Class, readonly string[]> = new WeakMap();
 
@@ -37,6 +40,8 @@ export class BaseInstances {
     this.setters = creationOf(base)
       ? []
       : [...accessorsOf(base)].flatMap(([name, { set }]) => (set ? [name] : []));
+    this.isPlain =
+      !isPartial && this.setters.length === 0 && !creationOf(base) && blankConstructorOf(base) !== undefined;
   }
 
   /** What a property with a setter holds before it is set. */
@@ -65,6 +70,22 @@ export class BaseInstances {
    * @param reader - The getter that is to run, or the setter.
    */
   of(instance: Dictionary, use: Use, reader?: string): Dictionary {
+    // A spread would pass over a field that is being watched, as that is not enumerable.
+    const isWatched =
+      use === 'output' && Object.getOwnPropertyNames(instance).length > Object.keys(instance).length;
+    if (!this.isPlain || isWatched || originOf(instance).unknown) return this.build(instance, use, reader);
+    // Each such instance of a class lacks the same fields, so all can be watched as an empty one is.
+    const type = classOf(instance) ?? Object;
+    const byReader = cached(this.empties, type, () => new Map());
+    const empty = cached(byReader, reader === undefined ? use : `.${reader}`, () =>
+      this.build(Object.create(type.prototype as object) as Dictionary, use, reader),
+    );
+    const standIn = { __proto__: Object.getPrototypeOf(empty) as object, ...instance };
+    noteOrigin(standIn, originOf(empty));
+    return standIn;
+  }
+
+  private build(instance: Dictionary, use: Use, reader: string | undefined): Dictionary {
     const { base, stored, setters } = this;
     const { standIn, seen } =
       setters.length > 0 ? cached(this.kept, instance, () => this.make()) : this.make();

@@ -71,7 +71,7 @@ export function bindResponse(context: ArgumentsHost): void {
       const outer = answered;
       answered = requestOf(context);
       try {
-        return send.apply(response, args);
+        return send.apply(response, args) as unknown;
       } finally {
         answered = outer;
       }

@@ -20,9 +20,11 @@ import { hasPrivateState } from '../../values/source-text.js';
 import { rebuild } from './rebuild.js';
 import { shapeOfValue, type Shapes } from './shape.js';
 
-/** A URL or its parameters, whose text is all that they hold. */
-const isUrl = (value: object): value is { toString(): string } =>
-  ['URL', 'URLSearchParams'].includes(tagOf(value));
+/** The text of a URL or of its parameters, which is all that they hold. */
+const urlTextOf = (value: object): string | undefined =>
+  ['URL', 'URLSearchParams'].includes(tagOf(value))
+    ? (value as { toString(): string }).toString()
+    : undefined;
 
 /**
  * Makes deep copies of data and of model instances. An instance of any other class is shared, as nothing is known of
@@ -69,7 +71,8 @@ export class Copier {
   /** A copy of an instance of a class that is no model, for a setter to write into. Undefined if its state is out of reach. */
   detach(instance: object, levels: number = 3): object | undefined {
     const type = classOf(instance);
-    if (type && isUrl(instance)) return Reflect.construct(type, [instance.toString()]) as object;
+    if (type && urlTextOf(instance) !== undefined)
+      return Reflect.construct(type, [urlTextOf(instance)]) as object;
     if (tagOf(instance) !== 'Object' || (type && hasPrivateState(type))) return undefined;
     const copy = Object.create(Object.getPrototypeOf(instance) as object | null) as object;
     for (const key of Reflect.ownKeys(instance)) {
@@ -135,7 +138,7 @@ export class Copier {
 
   private partsOf(value: object): unknown[] {
     if (isDate(value)) return [value.getTime()];
-    if (isUrl(value)) return [value.toString()];
+    if (urlTextOf(value) !== undefined) return [urlTextOf(value)];
     if (isList(value) || isSet(value) || isMap(value) || isBytes(value)) return [...value];
     const own: unknown[] = Object.entries(value as Dictionary)
       .filter(([, part]) => part !== undefined)

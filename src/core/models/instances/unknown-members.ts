@@ -136,7 +136,9 @@ export function whileWatching(
     Reflect.defineProperty(instance, property, {
       configurable: true,
       enumerable: false,
-      get: () => void unknownReads.count++,
+      get() {
+        unknownReads.count++;
+      },
       set(value: unknown) {
         restore(property);
         instance[property] = value;

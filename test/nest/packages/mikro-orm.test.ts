@@ -1,11 +1,9 @@
 import {
   Collection,
-  DatabaseDriver,
   Entity,
   ManyToOne,
   MikroORM,
   OneToMany,
-  Platform,
   PrimaryKey,
   Property,
   ref,
@@ -15,6 +13,7 @@ import { Controller, Get } from '@nestjs/common';
 import { Field, Optional, t, WriteOnly } from 'strict-mapper';
 import { Returns, StrictJsonModule } from 'strict-mapper/nest';
 import { closeApps, PLATFORMS, startApp, type Started } from '../../support/apps.js';
+import { NoDriver } from './mikro-orm-driver.js';
 
 /** MikroORM's compile-time types for wrappers say nothing of what they hold. */
 const Holding = (type: any) => Field(type) as PropertyDecorator;
@@ -45,18 +44,6 @@ class Like {
   @ManyToOne(() => Member, { ref: true }) by!: Ref<Member>;
 }
 
-/** Entities and their wrappers are made without a database. */
-class NoDriver extends (DatabaseDriver as any) {
-  readonly platform = new (class extends (Platform as any) {})();
-  readonly connection = {
-    setMetadata: () => undefined,
-    setPlatform: () => undefined,
-    getDefaultClientUrl: () => '',
-  };
-  constructor(config: unknown) {
-    super(config, []);
-  }
-}
 const orm = MikroORM.initSync({
   driver: NoDriver as any,
   dbName: 'none',

@@ -1,18 +1,7 @@
 import { inspect } from 'node:util';
-import { BaseEntity, DatabaseDriver, EntitySchema, MikroORM, Platform, wrap } from '@mikro-orm/core';
+import { BaseEntity, EntitySchema, MikroORM, wrap } from '@mikro-orm/core';
 import { decorate, Field, Optional, sealModels, t, Views, WriteOnly } from 'strict-mapper';
-
-class NoDriver extends (DatabaseDriver as any) {
-  readonly platform = new (class extends (Platform as any) {})();
-  readonly connection = {
-    setMetadata: () => undefined,
-    setPlatform: () => undefined,
-    getDefaultClientUrl: () => '',
-  };
-  constructor(config: unknown) {
-    super(config, []);
-  }
-}
+import { NoDriver } from './mikro-orm-driver.js';
 
 function entityOf(type: any) {
   const text = { type: 'string', nullable: true };

@@ -113,7 +113,7 @@ const CONSUMERS = {
     check: (folder) =>
       assert.deepEqual(
         readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.')),
-        ['@fastify', '@standard-schema', 'punycode.js', 'reflect-metadata', 'strict-mapper'],
+        ['@fastify', '@standard-schema', 'diff', 'punycode.js', 'reflect-metadata', 'strict-mapper'],
       ),
   },
   nest12: {

@@ -6,8 +6,8 @@ import { NONE } from '../values/lists.js';
 import { classOf, isList, type Dictionary } from '../values/shapes.js';
 import { planFor, type Entry, type Plan } from './plan.js';
 
-/** Views may come from requests, so the calls that are kept for them are bounded. */
-const MOST_DERIVED = 64;
+/** Options may come from requests, so the calls that are kept for them are bounded, in all their combinations together. */
+const MOST_DERIVED = 128;
 
 /** Settled options, with the plan that goes with them. */
 export class Call {
@@ -16,8 +16,11 @@ export class Call {
   /** The type of the call before, since the next one is most often the same. */
   private lastType: unknown = undefined;
   private lastEntry: Entry | undefined = undefined;
-  /** The calls that one more option leads to, and the last of them. */
+  /** The calls that options have led to, by those options. A call shares this with all that are derived from it. */
   private derived: Map<string, Call> | undefined = undefined;
+  /** The options that led to this call. */
+  private key: string = '';
+  /** The last option that was added to this call, and the call that it led to. */
   private lastName: string = '';
   private lastValue: unknown = undefined;
   private lastDerived: Call | undefined = undefined;
@@ -78,11 +81,8 @@ export class Call {
     if (!isPrimitive && !(name === 'view' && isList(value))) return make();
     const derived = (this.derived ??= new Map<string, Call>());
     if (derived.size >= MOST_DERIVED) derived.clear();
-    const call = cached(
-      derived,
-      `${name} ${typeof value} ${isPrimitive ? String(value) : JSON.stringify(value)}`,
-      make,
-    );
+    const key = `${this.key} ${name} ${typeof value} ${JSON.stringify(isPrimitive ? String(value) : value)}`;
+    const call = cached(derived, key, () => Object.assign(make(), { derived, key }));
     if (isPrimitive) [this.lastName, this.lastValue, this.lastDerived] = [name, value, call];
     return call;
   }

@@ -23,6 +23,8 @@ export type Entry = Omit<Root, 'hasOutputs'> &
 
 /** Views and limits may come from requests, so the code that is kept for them is bounded. */
 const MOST_PLANS = 256;
+/** So may the name of a representation, and each name has models of its own. */
+const MOST_FAMILIES = 64;
 const NOTHING = {};
 
 /** Takes the place of a generated function where there is none. */
@@ -142,14 +144,12 @@ export function planFor(settings: Settings): Plan {
   const { representation: name, storage, naming, coerce, bson, constraints = !storage, limits } = settings;
   const byNaming = cached(families, bson ?? NOTHING, () => new WeakMap());
   const byName = cached(byNaming, typeof naming === 'function' ? naming : NOTHING, () => new Map());
-  const { resolver, plans } = cached(
-    byName,
-    [typeof naming === 'string' && naming, storage, coerce, constraints, name].join(),
-    () => ({
-      resolver: new Resolver({ name, storage, naming, coerce, bson, constraints }),
-      plans: new Map(),
-    }),
-  );
+  const familyKey = [typeof naming === 'string' && naming, storage, coerce, constraints, name].join();
+  const { resolver, plans } = cached(byName, familyKey, () => {
+    // The newest makes room, so that those with which the app started stay.
+    if (byName.size >= MOST_FAMILIES) byName.delete([...byName.keys()].at(-1));
+    return { resolver: new Resolver({ name, storage, naming, coerce, bson, constraints }), plans: new Map() };
+  });
   const { unknown, readOnly, nulls, from, duplicateKeys, view, compile } = settings;
   const views = view.length > 0 && JSON.stringify(view);
   const key = [unknown, readOnly, nulls, from, duplicateKeys, limits.maxDepth, views].join();

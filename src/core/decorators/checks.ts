@@ -1,9 +1,17 @@
-import { FUNCTION, NAMES, optionFaults, type OptionTests } from '../options/option-faults.js';
+import {
+  FUNCTION,
+  NAMES,
+  optionFaults,
+  type OptionTest,
+  type OptionTests,
+} from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
 import { RULE_APPLIER } from '../resolve/fields/apply-rules.js';
 import type { CheckResult } from '../rules/check.js';
 import { isMet } from '../rules/condition.js';
-import { MESSAGE_OPTION, type Check as CheckRule, type RuleOptions } from '../rules/rule.js';
+import { MESSAGE_OPTION, RULE_OPTIONS, type Check as CheckRule, type RuleOptions } from '../rules/rule.js';
+import { KEYWORDS } from '../schema/field-options.js';
+import type { JsonSchema } from '../schema/schema-builder.js';
 import { isList } from '../values/shapes.js';
 import { withRule } from './constraints.js';
 import type { ModelDecorator, RuleDecorator } from './decorator-types.js';
@@ -16,6 +24,8 @@ export type CheckDecorator<T, Options> = RuleDecorator<T, Options> & ModelDecora
 export interface CheckOptions extends RuleOptions {
   /** On a class: the check runs once these fields have passed, whatever the others did. */
   readonly needs?: readonly string[];
+  /** JSON Schema keywords that say what the check does, in draft 2020-12. They are added to ours. */
+  readonly schema?: JsonSchema;
 }
 
 const CLASS_OPTIONS: OptionTests = {
@@ -37,10 +47,13 @@ function withCondition({ when, ...check }: CheckRule): CheckRule {
 function onFieldOrClass(stage: CheckRule['stage'], run: unknown, options: CheckOptions | undefined): never {
   const label = stage === 'check' ? 'Check' : 'CheckAsync';
   const rule = { ...options, stage, label, run: run as CheckRule['run'] };
+  const schema: OptionTest = options?.when
+    ? ['left out with "when", as a schema would hold where the check does not', () => false]
+    : KEYWORDS;
   return onEither(
-    () => withRule(rule, options),
+    () => withRule(rule, options, { ...RULE_OPTIONS, schema }),
     () =>
-      onClass(optionFaults(`@${label} on a class`, options, CLASS_OPTIONS), (record) =>
+      onClass(optionFaults(`@${label} on a class`, options, { ...CLASS_OPTIONS, schema }), (record) =>
         record.checks.unshift({ ...withCondition(rule), applier: RULE_APPLIER }),
       ),
   );

@@ -9,7 +9,7 @@ import {
 import { openRules } from '../resolve/fields/apply-rules.js';
 import { defaultMaker } from '../resolve/fields/field-defaults.js';
 import { EACH_OPTION, MESSAGE_OPTION, type Condition } from '../rules/rule.js';
-import type { FieldOptions } from '../schema/field-options.js';
+import { KEYWORDS, type FieldOptions } from '../schema/field-options.js';
 import {
   ENUM_OPTIONS,
   enumOf,
@@ -25,6 +25,7 @@ const FIELD_OPTIONS: OptionTests = {
   description: TEXT,
   example: ANYTHING,
   deprecated: FLAG,
+  schema: KEYWORDS,
   ...MESSAGE_OPTION,
 };
 

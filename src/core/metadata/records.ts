@@ -51,7 +51,7 @@ export interface RuleApplier {
     node: TypeNode,
     fields: readonly Field[],
     scope: Scope,
-  ): Pick<Model, 'crossField' | 'eagerChecks'>;
+  ): Pick<Model, 'checks' | 'crossField' | 'eagerChecks'>;
 }
 
 /** The rules and the conditions of a property. */

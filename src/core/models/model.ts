@@ -1,6 +1,6 @@
 import type { Omission } from '../rules/condition.js';
 import type { RuleSet } from '../rules/rule-set.js';
-import type { Condition } from '../rules/rule.js';
+import type { Check, Condition } from '../rules/rule.js';
 import type { FieldOptions, Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
@@ -149,6 +149,8 @@ export interface Model {
   readonly description?: string | undefined;
   /** The code for cross-field rules, if a field has conditions or the class has eager checks. */
   readonly crossField?: CrossFieldRules | undefined;
+  /** The checks on the class and its ancestors. */
+  readonly checks?: readonly Check[] | undefined;
   readonly eagerChecks?: readonly EagerCheck[];
   /** For a patch: the model that it changes. */
   readonly patched?: Model;

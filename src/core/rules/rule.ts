@@ -62,6 +62,8 @@ export interface Check extends Base {
   readonly readsSelf?: boolean;
   /** On a class: the only fields that must have passed. */
   readonly needs?: readonly string[] | undefined;
+  /** The user's own JSON Schema keywords for it. */
+  readonly schema?: JsonSchema | undefined;
   /** The user's own function, where `run` only wraps it. */
   readonly given?: Check['run'];
 }

@@ -42,9 +42,13 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boo
       return rules.verify(value, encoder, firstPending) ? encoded : FAIL;
     },
     schema: (builder) =>
-      rules.constraints.reduce(
-        (schema, rule) => both(schema, rule.schema(inner.kind)),
-        inner.schema(builder),
+      builder.withChecks(
+        rules.constraints.reduce(
+          (schema, rule) => both(schema, rule.schema(inner.kind)),
+          inner.schema(builder),
+        ),
+        // The keywords of a class's checks are part of its definition.
+        isOfClass ? [] : list,
       ),
     emitDecode: (emitter, input) => emitRules(emitter, emitter.decode(inner, input)),
     emitRead: (emitter) => emitRules(emitter, emitter.read(inner)),

@@ -22,11 +22,16 @@ function isolateRef(schema: JsonSchema): JsonSchema {
 }
 
 /** Translates one schema whose inner schemas are already translated. */
-export function toDraft7(schema: JsonSchema): JsonSchema {
-  const { prefixItems, items, ...rest } = without(schema, 'discriminator');
-  if (prefixItems !== undefined)
-    return { ...rest, items: prefixItems, ...(items !== undefined && { additionalItems: items }) };
-  return isolateRef(without(schema, 'discriminator', 'deprecated'));
+export function toDraft7(given: JsonSchema): JsonSchema {
+  const { dependentRequired, dependentSchemas, ...schema } = without(given, 'discriminator');
+  const { prefixItems, items, ...rest } = schema;
+  const dependencies = [dependentRequired, dependentSchemas].filter(isObject);
+  return dependencies.reduce<JsonSchema>(
+    (all, each) => isolateRef(both(all, { dependencies: each })),
+    prefixItems === undefined
+      ? isolateRef(without(schema, 'deprecated'))
+      : { ...rest, items: prefixItems, ...(items !== undefined && { additionalItems: items }) },
+  );
 }
 
 /** In draft 4, on which OpenAPI 3.0 and MongoDB build, `exclusiveMinimum` is a flag beside `minimum`. */
@@ -44,20 +49,31 @@ export function withBoundFlags(schema: JsonSchema): JsonSchema {
   return result;
 }
 
+/** A document of OpenAPI 3.0 is invalid with any other keyword, but for extensions. */
+const OPENAPI_KEYWORDS = (
+  '$ref additionalProperties allOf anyOf default deprecated description discriminator enum example exclusiveMaximum ' +
+  'exclusiveMinimum externalDocs format items maximum maxItems maxLength maxProperties minimum minItems minLength ' +
+  'minProperties multipleOf not nullable oneOf pattern properties readOnly required title type uniqueItems writeOnly xml'
+).split(' ');
+
+/** OpenAPI 3.0 has no `propertyNames`, so a dictionary lists the keys that it knows of as properties. */
+function withKeysNamed(schema: JsonSchema): JsonSchema {
+  const { propertyNames: names, properties, additionalProperties: value = {} } = schema;
+  if (!isObject(names) || !isList(names.enum) || properties !== undefined) return schema;
+  const named = Object.fromEntries(names.enum.map((key) => [String(key), value]));
+  return { ...schema, properties: named, additionalProperties: false };
+}
+
 function toOpenApi(schema: JsonSchema): JsonSchema {
   const { type, examples, prefixItems, contentEncoding } = schema;
-  const result = without(
-    withBoundFlags(schema),
-    'const',
-    'examples',
-    'prefixItems',
-    'contentEncoding',
-    'propertyNames',
-    'patternProperties',
+  const result = Object.fromEntries(
+    Object.entries(withKeysNamed(withBoundFlags(schema))).filter(
+      ([keyword]) => OPENAPI_KEYWORDS.includes(keyword) || keyword.startsWith('x-'),
+    ),
   );
   if ('const' in schema) result.enum = [schema.const];
   if (isList(examples)) result.example = examples[0];
-  if (contentEncoding === 'base64') result.format = 'byte';
+  if (contentEncoding === 'base64') result.format ??= 'byte';
   // OpenAPI 3.0 has no tuples: each item may be any of the types.
   if (isList(prefixItems))
     result.items = { anyOf: isObject(schema.items) ? [...prefixItems, schema.items] : prefixItems };

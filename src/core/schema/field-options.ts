@@ -1,5 +1,7 @@
 import type { Message } from '../issues/finding.js';
 import type { OptionTest } from '../options/option-faults.js';
+import { isPlainObject } from '../values/shapes.js';
+import type { JsonSchema } from './schema-builder.js';
 
 /** What `@Describe` says of a class. */
 export interface Description {
@@ -14,6 +16,9 @@ export const SCHEMA_NAME: OptionTest = [
   (value) => typeof value === 'string' && /^[\w.-]+$/.test(value),
 ];
 
+/** The test for the option `schema`. */
+export const KEYWORDS: OptionTest = ['an object of JSON Schema keywords', isPlainObject];
+
 /** Options of `@Field`. All but `message` are for schemas. */
 export interface FieldOptions {
   /** The wording for a value that is missing or of the wrong type. */
@@ -22,6 +27,8 @@ export interface FieldOptions {
   /** An example value, as it would be written in JSON. */
   readonly example?: unknown;
   readonly deprecated?: boolean;
+  /** JSON Schema keywords of your own, in draft 2020-12. Each replaces ours of that name. They check nothing. */
+  readonly schema?: JsonSchema;
 }
 
 /** Which moment a `@CreatedAt` or `@UpdatedAt` field holds. */

@@ -13,7 +13,12 @@ const HOLDS_SCHEMAS = [
   'anyOf',
   'oneOf',
   'allOf',
+  'if',
+  'then',
+  'else',
+  'contains',
 ];
+const NAMES_SCHEMAS = ['properties', 'patternProperties', 'dependentSchemas'];
 
 /** A copy of the schema with `change` applied to every schema in it, innermost first. Defaults and examples are data, and are left alone. */
 export function rewrite(schema: JsonSchema, change: (schema: JsonSchema) => JsonSchema): JsonSchema {
@@ -21,7 +26,7 @@ export function rewrite(schema: JsonSchema, change: (schema: JsonSchema) => Json
     isList(value) ? value.map(inner) : isObject(value) ? rewrite(value, change) : value;
   return change(
     mapValues(schema, (value, keyword) =>
-      keyword === 'properties' && isObject(value)
+      NAMES_SCHEMAS.includes(keyword) && isObject(value)
         ? mapValues(value, inner)
         : HOLDS_SCHEMAS.includes(keyword)
           ? inner(value)

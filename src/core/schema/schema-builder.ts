@@ -1,6 +1,7 @@
 import type { Settings } from '../options/settings.js';
 import { cached } from '../values/cache.js';
 import { isList, isObject, type Dictionary } from '../values/shapes.js';
+import { both, replacing } from './combine.js';
 
 /** A JSON Schema, as plain data. */
 export type JsonSchema = Dictionary;
@@ -20,6 +21,8 @@ export function referredName(schema: JsonSchema): string | undefined {
     : undefined;
 }
 
+const ANNOTATION = /^(title|description|deprecated|readOnly|writeOnly|externalDocs|\$comment|x-.*)$/;
+
 /** Collects the named schemas that one description refers to. */
 export class SchemaBuilder {
   /** The owners that have been defined, each with its name. */
@@ -30,6 +33,8 @@ export class SchemaBuilder {
   private readonly demands: Map<string, Set<string>> = new Map();
   /** Describe the fields of every view, as optional, for when the view is chosen later. */
   showsAnyView: boolean = false;
+  /** False for a schema that is acted on, since nothing holds the mapper to the keywords that a user gives. */
+  takesKeywords: boolean = true;
 
   /**
    * @param definitions - May be shared with other builders, which then share one set of names.
@@ -41,6 +46,28 @@ export class SchemaBuilder {
     readonly definitions: Map<string, JsonSchema> = new Map(),
     private readonly suffix: string = '',
   ) {}
+
+  /**
+   * The schema with the user's own keywords in place of ours.
+   *
+   * @param isWhole - False where the value is not quite the one that they were written for. Only annotations hold then.
+   */
+  withKeywords(schema: JsonSchema, own: JsonSchema | undefined, isWhole: boolean = true): JsonSchema {
+    if (own === undefined || !this.takesKeywords) return schema;
+    const given = Object.entries(own).filter(
+      ([keyword, value]) => value !== undefined && (isWhole || ANNOTATION.test(keyword)),
+    );
+    return replacing(schema, Object.fromEntries(given));
+  }
+
+  /** The schema with the keywords of those rules that are the user's own. */
+  withChecks(schema: JsonSchema, rules: readonly object[]): JsonSchema {
+    return rules.reduce<JsonSchema>(
+      (all, rule) =>
+        this.takesKeywords && 'schema' in rule && isObject(rule.schema) ? both(all, rule.schema) : all,
+      schema,
+    );
+  }
 
   /** A reference to a schema that is the same on input and output and in every view, and so has no suffix. */
   share(wanted: string, schema: JsonSchema): JsonSchema {

@@ -65,6 +65,8 @@ function allowingId(schema: JsonSchema): JsonSchema {
  */
 export function buildValidator(node: TypeNode, settings: Settings): JsonSchema {
   const builder = new SchemaBuilder('input', settings);
+  // A user's keywords describe JSON. Here they would refuse documents that the mapper writes.
+  builder.takesKeywords = false;
   const root = node.schema(builder);
   // MongoDB has no `$ref`.
   return allowingId(rewrite(inlined(root, builder.definitions), toMongo));

@@ -6,6 +6,7 @@ import { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import type { KeyTree } from '../key-tree.js';
 import { allPaths, isVisible, type Catchall, type Field, type Model } from '../model.js';
+import { isMerged } from '../object-node.js';
 import { rejectsReadOnly, rejectsUnknown } from '../read/input-policy.js';
 
 /** One object of the outside shape: the model's own, or one on the way to a path. */
@@ -54,7 +55,7 @@ function isDescribed(
   return io === 'input' ? member.isRead : isVisible(member, showsAnyView ? member.views : settings.view);
 }
 
-function describeField(field: Field, builder: SchemaBuilder): JsonSchema {
+function describeField(field: Field, model: Model, builder: SchemaBuilder): JsonSchema {
   const { docs, makeDefault, node } = field;
   const { io, settings } = builder;
   const output = io === 'output' ? field.outputNode : undefined;
@@ -62,13 +63,17 @@ function describeField(field: Field, builder: SchemaBuilder): JsonSchema {
   const encoder = new Encoder(settings);
   const isShown = io === 'input' && makeDefault?.isFixed === true && !field.isSecret;
   const fallback = isShown ? encoder.run(() => node.encode(makeDefault(), encoder)) : FAIL;
-  return {
+  // An `@Output` need not give what the field reads.
+  const isAsDeclared = !(output && field.isRead);
+  const described = {
     ...(io === 'input' && settings.nulls === 'absent' && field.isOptional ? orNull(schema) : schema),
     ...(docs?.description !== undefined && { description: docs.description }),
-    ...(docs?.example !== undefined && !(output && field.isRead) && { examples: [docs.example] }),
+    ...(docs?.example !== undefined && isAsDeclared && { examples: [docs.example] }),
     ...(docs?.deprecated && { deprecated: true }),
     ...(fallback !== FAIL && { default: fallback }),
   };
+  const isWhole = isAsDeclared && !(model.patched && isMerged(node));
+  return builder.withKeywords(described, docs?.schema, isWhole);
 }
 
 /**
@@ -98,7 +103,7 @@ function describeFields(
     }
     const paths = io === 'input' ? field.paths : field.paths.slice(0, 1);
     const isListed = isRequired && isCertain && paths.length === 1;
-    for (const path of paths) level.put(path, describeField(field, builder), isListed);
+    for (const path of paths) level.put(path, describeField(field, model, builder), isListed);
     return isRequired && !isListed ? [anyPresent(paths)] : [];
   });
 }
@@ -147,5 +152,7 @@ export function describeObject(model: Model, builder: SchemaBuilder): JsonSchema
     ...(rest && { additionalProperties: rest }),
     ...(rest && io === 'input' && describeReserved(model, rest, isClosed)),
   };
-  return demands.reduce((all, demand) => both(all, demand), schema);
+  const whole = demands.reduce((all, demand) => both(all, demand), schema);
+  // Checks see neither what is written, which may lack fields, nor a patch.
+  return builder.withChecks(whole, (io === 'input' && !model.patched && model.checks) || []);
 }

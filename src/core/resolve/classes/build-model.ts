@@ -110,8 +110,11 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
   const secretNames = secretNamesOf(type, fields, naming);
   const keys = keyTreeOf(fields);
   for (const { key } of tags) if (!keys.has(key)) addPath(keys, [key], 'tolerated');
-  const { crossField, eagerChecks = [] } =
-    ruleApplierOf(type)?.crossFieldRulesOf(type, node, fields, scope) ?? {};
+  const {
+    checks,
+    crossField,
+    eagerChecks = [],
+  } = ruleApplierOf(type)?.crossFieldRulesOf(type, node, fields, scope) ?? {};
   return {
     name,
     type,
@@ -134,6 +137,7 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
         ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
         : undefined,
     description: ownRecord(type)?.description?.description,
+    checks,
     crossField,
     eagerChecks,
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,

@@ -79,9 +79,15 @@ function derive<T>(
     }
     record.unknown.push(...records.flatMap((each) => each.unknown));
     record.faults.push(...records.flatMap((each) => each.faults));
-    record.checks.push(
-      ...classChecksOf(base).map((check) => ({ ...members.check(check), applier: check.applier })),
-    );
+    for (const check of classChecksOf(base)) {
+      // A check is passed over where a field that it reads is missing, and a schema cannot be.
+      const holds = !isPartial && (check.needs ?? [...fields.keys()]).every(keeps);
+      record.checks.push({
+        ...members.check(check),
+        applier: check.applier,
+        schema: holds ? check.schema : undefined,
+      });
+    }
   }
   return derived as Derived<T>;
 }

@@ -47,6 +47,10 @@ function eagerChecksOf(type: Class, node: TypeNode, scope: Scope): EagerCheck[] 
   });
 }
 
+/** What stays on a field's node of a rule that waits for the other fields. */
+const keywordsOnly = (rule: Rule): Rule[] =>
+  rule.stage === 'checkAsync' && rule.schema ? [{ ...rule, stage: 'check', run: () => true }] : [];
+
 const RANKS: readonly Rule['stage'][] = ['constrain', 'check', 'checkAsync'];
 
 /** The code that applies rules. Rule decorators carry it, so that bundlers can drop it when unused. */
@@ -57,7 +61,12 @@ export const RULE_APPLIER: RuleApplier = {
       const rules = record.rules.filter(({ each = false }) => each === isForItems);
       checkRules(node, rules, scope);
       if (!scope.runsRules || isPlaceholder(node)) return node;
-      return ruledNode(node, late.length === 0 ? rules : rules.filter((rule) => !late.includes(rule)));
+      return ruledNode(
+        node,
+        late.length === 0
+          ? rules
+          : rules.flatMap((rule) => (late.includes(rule) ? keywordsOnly(rule) : rule)),
+      );
     };
     let node = base;
     if (record.rules.some(({ each }) => each) && !isPlaceholder(node)) {
@@ -91,7 +100,11 @@ export const RULE_APPLIER: RuleApplier = {
   crossFieldRulesOf(type, node, fields, scope) {
     const eagerChecks = eagerChecksOf(type, node, scope);
     const isCrossField = eagerChecks.length > 0 || anyHasConditions(fields);
-    return { eagerChecks, crossField: isCrossField ? CROSS_FIELD_RULES : undefined };
+    return {
+      checks: scope.runsRules ? classChecksOf(type) : [],
+      eagerChecks,
+      crossField: isCrossField ? CROSS_FIELD_RULES : undefined,
+    };
   },
 };
 

@@ -5,7 +5,7 @@ import type { Emitter } from '../../compile/emitter.js';
 import { inlined } from '../../schema/rewrite.js';
 import { mayBeIndex, setKey } from '../../values/keys.js';
 import { shownOf, withholderOf } from '../../values/relations.js';
-import { isDate, isMap, isPlainObject, type Dictionary } from '../../values/shapes.js';
+import { type Dictionary, isDate, isList, isMap, isPlainObject } from '../../values/shapes.js';
 import { FAIL } from '../../walk/fail.js';
 import { hasParts, leavesChecks, type TypeNode } from '../node.js';
 import { stringNode } from '../scalars/string.js';
@@ -83,13 +83,18 @@ function mapNode(key: TypeNode, item: TypeNode): MapNode {
     },
     schema(builder) {
       const names = key.schema(builder);
-      const [text = {}] = [names, names.anyOf]
+      const options = [names, names.anyOf]
         .flat()
-        .map((option) => (isPlainObject(option) ? inlined(option, builder.definitions) : option))
-        .filter((option) => isPlainObject(option) && option.type === 'string');
+        .filter(isPlainObject)
+        .map((option) => inlined(option, builder.definitions));
+      // The members of an enum of numbers or booleans are keys as text.
+      const values = options.map((each) => ('const' in each ? [each.const] : each.enum)).find(isList);
+      const text = values?.some((value) => typeof value !== 'string')
+        ? { type: 'string', enum: values.map(String) }
+        : (options.find(({ type }) => type === 'string') ?? {});
       return {
         type: 'object',
-        ...(Object.keys(text as Dictionary).length > 1 && { propertyNames: text }),
+        ...(Object.keys(text).length > 1 && { propertyNames: text }),
         additionalProperties: item.schema(builder),
       };
     },

@@ -45,6 +45,7 @@ export interface Outline {
 
 /** Writes one model in place, and those inside it only as objects. */
 class ShallowBuilder extends SchemaBuilder {
+  override takesKeywords: boolean = false;
   private isInside: boolean = false;
 
   override define(owner: object, _: string, build: () => JsonSchema): JsonSchema {

@@ -1,5 +1,7 @@
 import { js } from '../../compile/code.js';
 import { FUNCTION, optionFaults } from '../../options/option-faults.js';
+import { KEYWORDS } from '../../schema/field-options.js';
+import type { JsonSchema } from '../../schema/schema-builder.js';
 import { processWide } from '../../values/cache.js';
 import { isPlainObject } from '../../values/shapes.js';
 import { isWrapped } from '../../walk/encoder.js';
@@ -12,6 +14,8 @@ export interface Codec<Wire, T> {
   /** Throw to refuse the value. A `MappingError` brings its own issues. */
   readonly decode: (wire: Wire) => T;
   readonly encode: (value: T) => Wire;
+  /** JSON Schema keywords of your own, in draft 2020-12. Each replaces the wire type's of that name. They check nothing. */
+  readonly schema?: JsonSchema;
 }
 
 /** Says how well a codec kept a value, from what its `encode` gave and what its `decode` makes of that, or `FAIL`. */
@@ -27,7 +31,7 @@ export const codecWatchers: WeakMap<object, Watcher | undefined> = processWide(
 );
 
 /** A node that converts the values of `wire`. Combined fields and the driver's classes use it too. */
-export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unknown>): TypeNode {
+export function codecNode(wire: TypeNode, { decode, encode, schema }: Codec<unknown, unknown>): TypeNode {
   const node: TypeNode = {
     name: wire.name,
     builtIn: wire.builtIn,
@@ -56,7 +60,7 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
       );
       return written;
     },
-    schema: (builder) => wire.schema(builder),
+    schema: (builder) => builder.withKeywords(wire.schema(builder), schema),
     emitDecode: (emitter, input) => emitter.convert(decode, emitter.decode(wire, input)),
     emitRead: (emitter) => emitter.convert(decode, emitter.read(wire)),
     emitEncode(emitter, input) {
@@ -74,7 +78,7 @@ export function codecNode(wire: TypeNode, { decode, encode }: Codec<unknown, unk
 /** Makes `t.codec`. */
 export function codec<const S extends TypeLike, T>(wire: S, converters: Codec<Infer<S>, T>): Type<T> {
   return defineType((scope) => {
-    const { decode, encode } = converters as Partial<Codec<unknown, unknown>>;
+    const { decode, encode, schema } = converters as Partial<Codec<unknown, unknown>>;
     if (typeof decode !== 'function' || typeof encode !== 'function')
       return scope.fault('a codec needs both functions: { decode, encode }.');
     // An object with methods of its own may serve as a codec.
@@ -84,8 +88,9 @@ export function codec<const S extends TypeLike, T>(wire: S, converters: Codec<In
     for (const fault of optionFaults('t.codec', Object.fromEntries(settings), {
       decode: FUNCTION,
       encode: FUNCTION,
+      schema: KEYWORDS,
     }))
       scope.fault(fault);
-    return codecNode(scope.resolve(wire), { decode, encode });
+    return codecNode(scope.resolve(wire), { decode, encode, schema });
   });
 }

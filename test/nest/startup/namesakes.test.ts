@@ -94,6 +94,9 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       path: fileURLToPath(import.meta.url),
     };
     expect((await post('/', JSON.stringify(body))).status).toBe(400);
+    const alone = await startApp(platform, { controllers: [Routes] });
+    expect((await alone.post('/', JSON.stringify(body))).status).toBe(500);
+    expect(String(alone.logged)).toContain('Import StrictJsonModule');
   });
 });
 

@@ -1,6 +1,8 @@
 import type { ExecutionContext } from '@nestjs/common';
 import {
+  DefinitionError,
   getKey,
+  isBytes,
   isFileNode,
   isList,
   isObject,
@@ -110,16 +112,19 @@ async function readAsForm(
 function readCustom(reading: Reading, value: unknown, context: ExecutionContext | undefined): Outcome {
   const { call, formCall, type } = reading;
   const stored = [value].flat();
+  const isUpload = stored.length > 0 && stored.every(isStoredFile);
   // A client's JSON can have the shape of a stored file, with any path. Only an interceptor puts one on the request.
-  const uploaded: unknown[] | undefined =
-    context && (context.getType() === 'http' ? storedFilesOf(context.getArgByIndex(0)) : []);
+  const uploaded: unknown[] = context?.getType() === 'http' ? storedFilesOf(context.getArgByIndex(0)) : [];
   if (
-    stored.length === 0 ||
-    !stored.every(isStoredFile) ||
-    (uploaded && !reading.isUpload && !stored.every((file) => uploaded.includes(file))) ||
+    !isUpload ||
+    (context && !reading.isUpload && !stored.every((file) => uploaded.includes(file))) ||
     !reachable(call.entry(type).node).some(isFileNode)
   )
     return read(reading, typeof value === 'string' ? formCall : call, value, context);
+  if (!context && !stored.every(({ buffer }) => isBytes(buffer)))
+    throw new DefinitionError(
+      'A pipe alone cannot tell an upload on disk from JSON that names a path. Import StrictJsonModule or use StrictJsonInterceptor, or keep uploads in memory.',
+    );
   return Promise.all(stored.map(fileFrom)).then((files) =>
     read(reading, call, isList(value) ? files : files[0], context),
   );

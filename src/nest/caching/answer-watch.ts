@@ -29,6 +29,8 @@ interface Ledger {
 
 const MOST_ENTRIES = 10_000;
 const ledgers = new WeakMap<RoutePlan, Ledger>();
+/** The routes that this process has written an answer for. */
+const answered = new WeakSet<RoutePlan>();
 
 /** The watch of each call that has one, by Nest's `ExecutionContext`. */
 export const watches: Notes<AnswerWatch> = processWide('nest.watches.1', () => newNotes<AnswerWatch>());
@@ -38,6 +40,8 @@ export interface Writing {
   readonly isSealed: boolean;
   /** The views that the app's function picks for this call. Undefined where they are the same for every call. */
   pickViews(): readonly string[] | undefined;
+  /** The types of all the models that are loaded. */
+  allModels(): readonly TypeNode[];
 }
 
 /** An answer, and the values in it if it may be an envelope. An empty list or object tells nothing of anyone. */
@@ -88,6 +92,7 @@ export class AnswerWatch {
   /** Notes an answer that was made for this very call. */
   noteOwn(answer: unknown): void {
     this.own = { answer };
+    answered.add(this.plan);
     const { isEventStream, bypass } = this.plan;
     if (!this.isPersonal() || isEventStream || bypass || isRawBody(answer) || isItemStream(answer)) return;
     const ledger = cached(ledgers, this.plan, () => ({
@@ -135,7 +140,9 @@ export class AnswerWatch {
       (this.hasReachedHandler || this.verdicts.size > 0) && ![...this.verdicts.values()].includes(false);
     const doubtsOutputs = !isAccountedFor && (ledger?.readsRequest ?? this.writing.isSealed);
     const types = [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
-    const unwanted = personalFieldsIn(types).filter((field) => {
+    // Until a route with no `@Returns` has been written here, its answer may be of any model.
+    const isOfAnyModel = !isAccountedFor && this.plan.returns.length === 0 && !answered.has(this.plan);
+    const unwanted = personalFieldsIn(isOfAnyModel ? this.writing.allModels() : types).filter((field) => {
       const views = field.views.length > 0 ? this.pickedViews() : undefined;
       return (
         (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.takesContext)

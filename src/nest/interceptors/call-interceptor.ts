@@ -1,10 +1,11 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import { catchError, concatMap, tap, type Observable } from 'rxjs';
-import { isThenable } from '../../core/internal.js';
+import { isThenable, modelClasses, writtenBy } from '../../core/internal.js';
 import { AnswerWatch, watches } from '../caching/answer-watch.js';
 import { currentWatch } from '../caching/cache-manager.js';
 import { apps } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
+import { soundNodeOf } from '../models/known-models.js';
 import { plannerOf, type Planner } from '../requests/plan/route-plan.js';
 import { ArgumentReader } from '../requests/read/argument-reader.js';
 import { Responder } from '../responses/responder.js';
@@ -59,6 +60,10 @@ export class CallInterceptor {
     if (!plan.mayBeCached() || watches.has(context)) return next.handle();
     const watch = new AnswerWatch(context, plan, {
       isSealed: responder.isSealed,
+      allModels: () =>
+        modelClasses()
+          .flatMap((type) => soundNodeOf(type, planner.call) ?? [])
+          .flatMap(writtenBy),
       pickViews: () => (scopes.get(context)?.responder ?? responder).pickViews(context, plan),
     });
     watches.set(context, watch);

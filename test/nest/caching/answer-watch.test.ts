@@ -288,6 +288,16 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       expect((await second.ask('author', 'admin', 'guest')).answers).toEqual([ANSWERS.author!.admin, 500]);
       expect((await second.ask('card', 'guest')).answers).toEqual([500]);
     });
+
+    it('is judged by the keys of every model, for a route with no @Returns that this process has not written', async () => {
+      const cache = handWritten(byPath, copy);
+      const [first, second] = [await start([cache]), await start([cache])];
+      for (const path of ['author/bare', 'card/bare', 'page']) {
+        await first.ask(path, 'admin');
+        expect((await second.ask(path, 'guest')).answers).toEqual([500]);
+      }
+      expect((await second.ask('author/bare', 'admin')).answers).toEqual([ANSWERS.author!.admin]);
+    });
   });
 
   describe('behind an interceptor that makes a new answer each time', () => {

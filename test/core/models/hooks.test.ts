@@ -235,6 +235,29 @@ describe('hooks reveal no hidden field', () => {
     expect(faults(() => serialize(make((self) => ({ ...self }))))[0]).toContain('An @Output may have copied');
   });
 
+  it('a copy of a frozen instance under other keys holds no hidden value', () => {
+    const shout = (self: object) =>
+      Object.entries(self).map(([key, value]) => `${key.toUpperCase()}=${value}`);
+    const Model = model({
+      name: [Field(String)],
+      pin: [Field(String), WriteOnly()],
+      meta: [Field(t.json), Output(shout)],
+    });
+    const instance = Object.freeze(Object.assign(new Model(), { name: 'Ada', pin: '1234' }));
+    expect(written(instance)).toEqual({ name: 'Ada', meta: ['NAME=Ada'] });
+  });
+
+  it("a wrapper's toJSON may hand a frozen instance on, but no copy beside it", () => {
+    const Model = model({ name: [Field(String)], pin: [Field(String), WriteOnly()] });
+    const user = Object.freeze(Object.assign(new Model(), { name: 'Ada', pin: '1234' }));
+    class Wrapper {
+      user = user;
+      constructor(public toJSON: () => unknown) {}
+    }
+    expect(written(new Wrapper(() => ({ user })))).toEqual({ user: { name: 'Ada' } });
+    expect(() => serialize(new Wrapper(() => ({ user, flat: { ...user } })))).toThrow('may have copied');
+  });
+
   it('an issue shows no secret that an output gave or threw', () => {
     const leaks = [(self: any) => self.password, (self: any) => BigInt(self.password)];
     for (const leak of leaks) {

@@ -79,7 +79,8 @@ const hasArrowMethod = (object: object): boolean =>
 
 /**
  * Wraps an `@Output` so that the models in its object do not list their hidden properties. It gets the real instances,
- * masked until it returns. Once it has shown that it goes on after that, it gets a masked copy of them instead.
+ * masked until it returns. Where one is frozen, or once it has shown that it goes on after it returns, the result is what
+ * it makes of a masked copy of them.
  */
 export function maskedOutput(
   run: (self: unknown, context: unknown) => unknown,
@@ -91,19 +92,13 @@ export function maskedOutput(
     const rules: Rules = { view, nodeOf: (type) => scope.rootOf(type) };
     const found = findModels(self, rules.nodeOf);
     const hidden = hiddenKeysIn(found, rules);
-    let result = goesOn ? undefined : whileMasked(hidden, rules, () => run(self, context));
-    goesOn ||= isDeferred(result);
-    if (goesOn) {
-      const copy = maskedCopyOf(self, rules);
-      result = whileMasked(hidden, rules, () => run(copy, context));
-    }
+    const isFrozen = [...hidden].some(([object, keys]) => !isMaskable(object, keys));
     const checked = (value: unknown): unknown => {
       for (const [object, keys] of hidden) {
         // An arrow method, and one that uses private fields, runs on the real instance whoever calls it.
         const mayBeLate = goesOn && (found.isIncomplete || hasArrowMethod(object));
         const shown = mayBeLate ? Object.keys(object).filter((key) => !keys.includes(key)) : [];
         if (
-          keys.length > 0 &&
           (mayBeLate || !isMaskable(object, keys)) &&
           holdsCopy(value, keys, shown, mayBeLate ? object : undefined)
         )
@@ -111,6 +106,13 @@ export function maskedOutput(
       }
       return value;
     };
+    let result = goesOn ? undefined : whileMasked(hidden, rules, () => run(self, context));
+    goesOn ||= isDeferred(result);
+    if (goesOn || isFrozen) {
+      if (!goesOn) checked(result);
+      const copy = maskedCopyOf(self, rules);
+      result = whileMasked(hidden, rules, () => run(copy, context));
+    }
     return isThenable(result) ? Promise.resolve(result).then(checked) : checked(result);
   };
 }

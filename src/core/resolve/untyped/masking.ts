@@ -94,12 +94,12 @@ export function maskedJson(
   const hidden = hiddenKeysIn(found, rules);
   const json = whileMasked(hidden, rules, toJSON);
   const copier = `The toJSON of ${nameOf(wrapper)}`;
-  let kept: Set<object> | undefined;
-  for (const [object, keys] of hidden) {
-    if (isMaskable(object, keys) || (kept ??= findModels(json, rules.nodeOf).models).has(object)) continue;
-    if (found.models.has(object) || holdsCopy(json, keys, []))
+  const frozen = [...hidden].filter(([object, keys]) => !isMaskable(object, keys));
+  const kept = frozen.length > 0 ? findModels(json, rules.nodeOf) : found;
+  // What cannot be masked must be in the result as it is.
+  for (const [object, keys] of frozen)
+    if (!(kept.models.has(object) || kept.rows.has(object)) || holdsCopy(json, keys, [], object))
       throw copyRefusal(copier, `a frozen ${nameOf(object)}`);
-  }
   if (!found.models.has(wrapper) && hasPrivateState(classOf(wrapper) ?? Object))
     refuseUnseenCopies(json, () => rules.view, copier);
   return { json, holdsModels: found.models.size > 0 };

@@ -166,6 +166,60 @@ describe.each([false, true])('a field that select left out (lean: %s)', (lean) =
     expect(written(await found(backed, 'email phone name'))).toEqual({ name: 'Ada' });
     expect(written(await found(await holding(Frozen, { shy: true, email: 'a' }), 'email'))).toEqual({});
   });
+
+  it('is noticed where a static, an arrow method or outside code reads the state behind it', async () => {
+    class ByStatic {
+      #shy = false;
+      @Field(Boolean) @WriteOnly() get shy() {
+        return this.#shy;
+      }
+      set shy(shy) {
+        this.#shy = shy;
+      }
+      @Field() @OmitIf((_, user: ByStatic) => ByStatic.hides(user)) email!: string;
+      static hides(user: ByStatic) {
+        return user.#shy;
+      }
+    }
+    class ByArrow {
+      #shy = false;
+      hides = () => this.#shy;
+      @Field(Boolean) @WriteOnly() get shy() {
+        return this.#shy;
+      }
+      set shy(shy) {
+        this.#shy = shy;
+      }
+      @Field() @OmitIf((_, user: ByArrow) => user.hides()) email!: string;
+    }
+    const inProps = (user: any) => user.props.shy;
+    class InProps {
+      props = { shy: false };
+      @Field(Boolean) @WriteOnly() get shy() {
+        return this.props.shy;
+      }
+      set shy(shy) {
+        this.props.shy = shy;
+      }
+      @Field() @OmitIf((_, user) => inProps(user)) email!: string;
+    }
+    const shyOnes = new WeakMap<object, boolean>();
+    class InWeakMap {
+      @Field(Boolean) @WriteOnly() get shy() {
+        return shyOnes.get(this) ?? false;
+      }
+      set shy(shy) {
+        shyOnes.set(this, shy);
+      }
+      @Field() @OmitIf((_, user) => shyOnes.get(user) === true) email!: string;
+    }
+    for (const type of [ByStatic, ByArrow, InProps, InWeakMap]) {
+      const shy = await holding(type, { shy: true, email: 'a' });
+      expect([type.name, written(await found(shy, 'email'))]).toEqual([type.name, {}]);
+      await shy.updateOne({}, { shy: false });
+      expect(written(await found(shy, 'email shy'))).toEqual({ email: 'a' });
+    }
+  });
 });
 
 describe('an instance that was fetched in part', () => {

@@ -6,12 +6,9 @@ import { maskedOutput } from '../resolve/untyped/masked-output.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
 import { isObject, tagOf } from '../values/shapes.js';
-import { sourceText } from '../values/source-text.js';
+import { takesArgument } from '../values/source-text.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
 import { addTo, onClass, onEither } from './record-with.js';
-
-/** The start of an arrow function such as `(self) =>`. Any other function may get at a second argument. */
-const HAS_ONE_PARAMETER = /^(?:async\s*)?(?:[\w$]+|\(\s*(?:[\w$]*|\{[\w$\s,]*\})\s*\))\s*=>/;
 
 /** Options of {@link Output}. */
 export interface OutputOptions extends ScopeOption {
@@ -41,7 +38,7 @@ export function Output<Self = any, Context = CheckContext>(
     readNamed(self),
     write(self as Self, context as Context)
   );
-  const takesContext = !HAS_ONE_PARAMETER.test(sourceText(write));
+  const takesContext = takesArgument(write, 1);
   const masked: OutputRecord['maskedOutput'] = (own, scope) =>
     maskedOutput(own, scope, tagOf(write) === 'AsyncFunction');
   return addTo('outputs', scoped({ run, type, takesContext, maskedOutput: masked }, options), faults);
@@ -61,7 +58,7 @@ export function OmitIf<Value = any, Self = any>(
   options?: ScopeOption,
 ): FieldDecorator & ModelDecorator {
   const faults = [...needsFunction('@OmitIf', test), ...optionFaults('@OmitIf', options, SCOPE_OPTION)];
-  const readNamed = namedReadsOf(test);
+  const readNamed = namedReadsOf(test, 1);
   const entry = scoped<Omission>(
     (value, self) => (readNamed(self), test(value as Value, self as Self)),
     options,

@@ -71,3 +71,12 @@ export function hasPrivateState(type: Class): boolean {
     lineageOf(type).some((each) => privateFieldsIn(each).length > 0 || LOWERED.test(sourceText(each))),
   );
 }
+
+/** The start of an arrow function with no parameter or one plain one, such as `(self) =>`. */
+const SHORT_ARROW = /^(?:async\s*)?(?:\(\s*\)|([\w$]+|\(\s*(?:[\w$]+|\{[\w$\s,]*\})\s*\)))\s*=>/;
+
+/** Whether a function may get at this argument. The language gives a short arrow no way to, and any other is taken to. */
+export function takesArgument(code: unknown, position: number): boolean {
+  const match = SHORT_ARROW.exec(sourceText(code));
+  return match === null || (position === 0 && match[1] !== undefined);
+}

@@ -2,16 +2,20 @@ import { cached } from '../../values/cache.js';
 import { accessorOf, accessorsOf, lineageOf } from '../../values/lineage.js';
 import { originOf } from '../../values/origin.js';
 import type { Class } from '../../values/shapes.js';
-import { membersIn, privateFieldsIn } from '../../values/source-text.js';
+import { membersIn, privateFieldsIn, takesArgument } from '../../values/source-text.js';
 
-// A field with a getter and a setter keeps its value elsewhere, as in `this.#age` or `this.props.age`. A read of that
-// state cannot be seen from outside, so the class's source must tell which of its other members use it.
+// A field with a getter and a setter keeps its value elsewhere, as in `this.#age` or `this.props.age`. A read of a
+// private field cannot be seen from outside, but only the class's source can hold one, so that tells which members use
+// it. Where the source does not account for every use, no code that is given the instance is trusted.
+
+/** Among the unknown members of an instance, stands for whatever a hook may do with it. */
+const ANY_USE = '*';
 
 const ASSIGNED = /this\.(#?[\w$]+)\s*=(?!=)/g;
 /** A path from `this`, less any method that is called at its end. */
 const USED = /this\.(#?[\w$]+(?:\.#?[\w$]+(?![\w$(]))*)/g;
-const PRIVATE_CALL = /\.(#[\w$]+)\(/g;
-
+/** A read of a private field of any object. */
+const PRIVATE_READ = /\.(#[\w$]+)(?![\w$]|\s*=[^=])/g;
 const PRIVATE_WRITE = /\.(#[\w$]+)\s*(?:[-+*/?|&]*=(?!=)|\+\+|--)/g;
 
 const overlap = (a: string, b: string): boolean => `${a}.`.startsWith(`${b}.`) || b.startsWith(`${a}.`);
@@ -35,18 +39,26 @@ function find(type: Class, property: string, stored: readonly string[], mayRead:
   const state = [...membersIn(set, ASSIGNED), ...(mayRead ? membersIn(get, USED) : [])].filter(
     (path) => !stored.some((field) => overlap(field, path)),
   );
-  const isPrivate = state.some((path) => path.startsWith('#'));
-  const isUntraced = mayRead && pathsIn(property).length === 0;
-  const readers = readersOf(type).filter(
+  const readsIn = (codes: readonly unknown[], pattern: RegExp): number =>
+    codes
+      .flatMap((code) => membersIn(code, pattern))
+      .filter((path) => state.some((each) => overlap(each, path))).length;
+  const members = readersOf(type);
+  const setters = [...accessorsOf(type).values()].map(({ set }) => set);
+  // A static, an arrow method or a private one may read the state, and so may any code that has its WeakMap.
+  const isUntraced =
+    mayRead &&
+    (pathsIn(property).length === 0 ||
+      String(get).includes('.get(this)') ||
+      readsIn(lineageOf(type), PRIVATE_READ) >
+        readsIn([...members.map(([, code]) => code), ...setters], PRIVATE_READ));
+  const readers = members.filter(
     ([name, code]) =>
-      !stored.includes(name) &&
-      (isUntraced ||
-        membersIn(code, USED).some((path) => state.some((each) => overlap(each, path))) ||
-        (mayRead && isPrivate && membersIn(code, PRIVATE_CALL).length > 0)),
+      !stored.includes(name) && (isUntraced || readsIn([code], USED) + readsIn([code], PRIVATE_READ) > 0),
   );
   const ofOthers = stored.filter((other) => other !== property).flatMap(pathsIn);
   const ownKeys = state.filter((path) => !ofOthers.some((each) => overlap(each, path)));
-  return [...ownKeys, ...readers.map(([name]) => name)];
+  return [...ownKeys, ...readers.map(([name]) => name), ...(isUntraced ? [ANY_USE] : [])];
 }
 
 const found = new WeakMap<Class, Map<string, readonly string[]>>();
@@ -86,14 +98,16 @@ export function membersWithPrivateState(type: Class): string[] {
  * Gives a function that reads the unknown members which a callback names, so that those reads are noticed. The callback's
  * own may not be: those of a private field, or through `Object.hasOwn` or a spread. Where such a read is an error, only
  * private fields count.
+ *
+ * @param position - Which of the callback's arguments is the object.
  */
-export function namedReadsOf(callback: unknown): (self: unknown) => void {
-  const names = membersIn(callback, /(#?[\w$]+)/g);
+export function namedReadsOf(callback: unknown, position: number = 0): (self: unknown) => void {
+  const names = takesArgument(callback, position) ? [ANY_USE, ...membersIn(callback, /(#?[\w$]+)/g)] : [];
   return (self) => {
     const { unknown, onUnknown } = originOf(self);
     if (unknown === undefined) return;
     for (const name of names)
-      if (unknown.has(name) && (!onUnknown || name.startsWith('#'))) Reflect.get(self as object, name);
+      if (unknown.has(name) && (!onUnknown || /^[#*]/.test(name))) Reflect.get(self as object, name);
   };
 }
 

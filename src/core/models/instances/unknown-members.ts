@@ -1,9 +1,9 @@
 import { passOver, UnknownValueError } from '../../rules/condition.js';
 import { cached, processWide } from '../../values/cache.js';
-import { putData } from '../../values/keys.js';
+import { peek, putData } from '../../values/keys.js';
 import { noteOrigin, originOf, type Origin } from '../../values/origin.js';
 import { walkParts } from '../../values/parts.js';
-import { dropsPromise, type Dictionary } from '../../values/shapes.js';
+import { dropsPromise, isObject, type Dictionary } from '../../values/shapes.js';
 
 // An instance may lack the values of some fields: its query did not fetch them, they failed, or it stands in for a
 // row. Code that worked from such a field might show what it was to hide, so each read of one is counted. The count is
@@ -97,6 +97,31 @@ const MOST_WATCHERS = 64;
 /** The prototype behind each watcher. */
 const watched = new WeakMap<object, object>();
 
+/**
+ * Counts the reads of a property until it is set.
+ *
+ * @param before - What to put back when it ends.
+ * @returns A function that ends it sooner.
+ */
+function trap(object: Dictionary, key: string, before: PropertyDescriptor | undefined): () => void {
+  let hasEnded = false;
+  const end = (): void => {
+    if (!hasEnded && Reflect.deleteProperty(object, key) && before)
+      Reflect.defineProperty(object, key, before);
+    hasEnded = true;
+  };
+  Reflect.defineProperty(object, key, {
+    configurable: true,
+    enumerable: false,
+    get: () => void unknownReads.count++,
+    set(value: unknown) {
+      end();
+      object[key] = value;
+    },
+  });
+  return end;
+}
+
 /** Takes the values of the unknown members from an object, such as those of its initializers, and watches for reads of them. */
 export function watchUnknown<T extends object>(
   object: T,
@@ -109,7 +134,13 @@ export function watchUnknown<T extends object>(
   const members = [...facts.unknown.keys()];
   const watcher = cached(known, members.join('\0'), () => newWatcher(prototype, facts.unknown));
   watched.set(watcher, prototype);
-  for (const member of members) Reflect.deleteProperty(object, member);
+  for (const member of members) {
+    const [key = member, ...above] = member.split('.').reverse();
+    // A field's state may lie in a part of the object, as `props.age` does.
+    const part = above.reduceRight<unknown>((owner, step) => isObject(owner) && peek(owner, step), object);
+    if (above.length > 0 && isObject(part)) trap(part, key, undefined);
+    Reflect.deleteProperty(object, member);
+  }
   noteOrigin(Object.setPrototypeOf(object, watcher) as object, facts);
   return object;
 }
@@ -123,31 +154,11 @@ export function whileWatching(
   properties: readonly string[],
   step: () => unknown,
 ): unknown {
-  const before = new Map(
-    properties.map((property) => [property, Object.getOwnPropertyDescriptor(instance, property)]),
-  );
-  const restore = (property: string): void => {
-    const own = before.get(property);
-    if (own) Reflect.defineProperty(instance, property, own);
-    else Reflect.deleteProperty(instance, property);
-    before.delete(property);
-  };
-  for (const property of properties)
-    Reflect.defineProperty(instance, property, {
-      configurable: true,
-      enumerable: false,
-      get() {
-        unknownReads.count++;
-      },
-      set(value: unknown) {
-        restore(property);
-        instance[property] = value;
-      },
-    });
+  const ends = properties.map((key) => trap(instance, key, Object.getOwnPropertyDescriptor(instance, key)));
   try {
     return step();
   } finally {
-    for (const property of before.keys()) restore(property);
+    for (const end of ends) end();
   }
 }
 

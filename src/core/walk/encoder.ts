@@ -75,6 +75,14 @@ export class Encoder extends Walk {
     return this.purpose === 'write' && !this.settings.storage && !this.settings.bson;
   }
 
+  /**
+   * Whether this is text from a row, for a type that coerces to convert. A quiet walk leaves it, so that a union first
+   * looks for an alternative that takes the text as it is.
+   */
+  convertsText(value: unknown): value is string {
+    return typeof value === 'string' && this.takesRows && !this.isQuiet;
+  }
+
   /** A write runs rules only where a read of the same data would. */
   get runsRules(): boolean {
     return this.purpose === 'verify' || (this.purpose === 'write' && this.settings.storage);

@@ -43,7 +43,11 @@ export function booleanNode({ coerce }: Scope): TypeNode {
       const read = typeof value === 'string' && (coerce || decoder.form) ? booleanFromText(value) : undefined;
       return read ?? decoder.wrongType('boolean', value);
     },
-    encode: (value, encoder) => (typeof value === 'boolean' ? value : encoder.wrongType('boolean', value)),
+    encode(value, encoder) {
+      if (typeof value === 'boolean') return value;
+      const read = coerce && encoder.convertsText(value) ? booleanFromText(value) : undefined;
+      return read ?? encoder.wrongType('boolean', value);
+    },
     schema: (builder) => orText('boolean', BOOLEAN_PATTERN, coerce, builder),
     emitDecode(emitter, input) {
       if (!coerce && !emitter.isForm) return emitter.only(input, js`typeof ${input} === 'boolean'`);

@@ -23,21 +23,24 @@ function numberText(value: number): string {
   return String((cents / 100) | 0) + (CENTS[(cents | 0) % 100] ?? '');
 }
 
+function readDouble(value: unknown, takesText: boolean, walk: Walk): unknown {
+  const number = readNumeric(value, 'number', takesText ? 'typed' : 'none', walk);
+  if (number === FAIL || typeof number === 'number') return number;
+  return faithfulDouble(number) ?? lossOf(number, 'number', walk);
+}
+
 /** The node of `Number`. */
 export function numberNode({ coerce, bson }: Scope): TypeNode {
   const node: TypeNode = {
     name: 'Number',
     kind: 'number',
-    decode(value, decoder) {
+    decode: (value, decoder) =>
+      Number.isFinite(value) ? value : readDouble(value, coerce || decoder.form, decoder),
+    encode(value, encoder) {
       if (Number.isFinite(value)) return value;
-      const number = readNumeric(value, 'number', coerce || decoder.form ? 'typed' : 'none', decoder);
-      if (number === FAIL || typeof number === 'number') return number;
-      return faithfulDouble(number) ?? lossOf(number, 'number', decoder);
+      if (coerce && encoder.convertsText(value)) return readDouble(value, true, encoder);
+      return encoder.wrongType(typeof value === 'number' ? 'finite number' : 'number', value);
     },
-    encode: (value, encoder) =>
-      Number.isFinite(value)
-        ? value
-        : encoder.wrongType(typeof value === 'number' ? 'finite number' : 'number', value),
     schema: (builder) =>
       bson
         ? { bsonType: ['double', 'int', 'long', 'decimal'] }
@@ -52,22 +55,25 @@ function safeInteger(value: unknown, walk: Walk): unknown {
   return Number.isInteger(value) ? lossOf(value, 'safe integer', walk) : walk.wrongType('integer', value);
 }
 
+function readInteger(value: unknown, takesText: boolean, walk: Walk): unknown {
+  const number = readNumeric(value, 'integer', takesText ? 'typed' : 'none', walk);
+  if (number === FAIL) return FAIL;
+  if (typeof number === 'number') return safeInteger(number, walk);
+  if (!isWhole(decimalOf(number))) return walk.wrongType('integer', value);
+  const integer = Number(number.text);
+  return Number.isSafeInteger(integer) ? integer : lossOf(number, 'safe integer', walk);
+}
+
 /** `t.int`. */
 export const int: Type<number> = defineType(({ coerce, bson }) => {
   const node: TypeNode = {
     name: 'Int',
     builtIn: 'int',
     kind: 'number',
-    decode(value, decoder) {
-      if (Number.isSafeInteger(value)) return value;
-      const number = readNumeric(value, 'integer', coerce || decoder.form ? 'typed' : 'none', decoder);
-      if (number === FAIL) return FAIL;
-      if (typeof number === 'number') return safeInteger(number, decoder);
-      if (!isWhole(decimalOf(number))) return decoder.wrongType('integer', value);
-      const integer = Number(number.text);
-      return Number.isSafeInteger(integer) ? integer : lossOf(number, 'safe integer', decoder);
-    },
-    encode: safeInteger,
+    decode: (value, decoder) =>
+      Number.isSafeInteger(value) ? value : readInteger(value, coerce || decoder.form, decoder),
+    encode: (value, encoder) =>
+      coerce && encoder.convertsText(value) ? readInteger(value, true, encoder) : safeInteger(value, encoder),
     // The driver stores an integer beyond 32 bits as a double.
     schema: (builder) =>
       bson

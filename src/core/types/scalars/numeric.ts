@@ -6,7 +6,6 @@ import type { JsonSchema, SchemaBuilder } from '../../schema/schema-builder.js';
 import { parseDecimal } from '../../values/digits.js';
 import { isRawNumber, RawNumber } from '../../values/raw-number.js';
 import { bsonTypeOf } from '../../values/shapes.js';
-import type { Decoder } from '../../walk/decoder.js';
 import type { Fail } from '../../walk/fail.js';
 import type { Walk } from '../../walk/walk.js';
 import type { TypeNode } from '../node.js';
@@ -62,18 +61,18 @@ export function readNumeric(
   value: unknown,
   expected: string,
   takes: NumberText,
-  decoder: Decoder,
+  walk: Walk,
 ): number | RawNumber | Fail {
-  if (typeof value !== 'string') return storedNumber(value) ?? decoder.wrongType(expected, value);
-  if (takes === 'none') return decoder.wrongType(expected, value);
-  const isTooLong = value.length > decoder.settings.limits.maxNumberLength;
-  if (isTooLong && /^[+-]?\.?\d/.test(value)) return tooLong(decoder);
+  if (typeof value !== 'string') return storedNumber(value) ?? walk.wrongType(expected, value);
+  if (takes === 'none') return walk.wrongType(expected, value);
+  const isTooLong = value.length > walk.settings.limits.maxNumberLength;
+  if (isTooLong && /^[+-]?\.?\d/.test(value)) return tooLong(walk);
   const text = asJsonNumber(value, takes);
   if (parseDecimal(text)) return new RawNumber(text);
-  if (isTooLong || !/^[+-]?\d[\d.]*,[\d.,]*\d$/.test(value)) return decoder.wrongType(expected, value);
-  return decoder.report(
+  if (isTooLong || !/^[+-]?\d[\d.]*,[\d.,]*\d$/.test(value)) return walk.wrongType(expected, value);
+  return walk.report(
     'invalid_type',
-    decoder.echo(value, { expected, received: 'string', reason: 'ambiguous_separator' }),
+    walk.echo(value, { expected, received: 'string', reason: 'ambiguous_separator' }),
   );
 }
 

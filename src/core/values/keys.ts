@@ -1,17 +1,36 @@
-import { isObject, type Dictionary } from './shapes.js';
+import { type Dictionary, isObject, isPlainObject } from './shapes.js';
 
 /** The value of an own key, so that `constructor` and the like are absent unless they were sent. */
 export function getKey(source: Dictionary, key: string): unknown {
   return Object.hasOwn(source, key) ? source[key] : undefined;
 }
 
-/** Assigns `key` as data, even when it is `__proto__`. */
+const LAST_INDEX = 2 ** 32 - 2;
+
+/** Whether a key from data needs `setKey`. Any other can simply be assigned. */
+export function needsCare(key: string): boolean {
+  return key === '__proto__' || mayBeIndex(key);
+}
+
+/** Assigns `key` as data, even when it is `__proto__`, and in little room even when it is an integer. */
 export function setKey(target: Dictionary, key: string, value: unknown): void {
   if (key === '__proto__') {
     putData(target, key, value);
-  } else {
-    target[key] = value;
+    return;
   }
+  const index = mayBeIndex(key) ? Number(key) : 0;
+  // V8 makes room for every integer below such a key: 12 kB for `{"999":1}`. It never does for an object that once had the last.
+  if (
+    index > 8 &&
+    index < 8192 &&
+    !(index - 1 in target) &&
+    !(LAST_INDEX in target) &&
+    isPlainObject(target)
+  ) {
+    target[LAST_INDEX] = undefined;
+    Reflect.deleteProperty(target, LAST_INDEX);
+  }
+  target[key] = value;
 }
 
 /** The value at `path`, or undefined if something on the way is no object. */
@@ -40,7 +59,9 @@ export function mapValues<T, U>(
   source: Readonly<Record<string, T>>,
   change: (value: T, key: string) => U,
 ): Record<string, U> {
-  return Object.fromEntries(Object.entries(source).map(([key, value]) => [key, change(value, key)]));
+  const changed: Record<string, U> = {};
+  for (const [key, value] of Object.entries(source)) setKey(changed, key, change(value, key));
+  return changed;
 }
 
 /** A property, or undefined if its getter throws. */

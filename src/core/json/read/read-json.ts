@@ -1,5 +1,5 @@
 import { faithfulDouble } from '../../values/digits.js';
-import { putData } from '../../values/keys.js';
+import { needsCare, setKey } from '../../values/keys.js';
 import { RawNumber } from '../../values/raw-number.js';
 import type { Dictionary } from '../../values/shapes.js';
 import { Fault } from '../fault.js';
@@ -49,7 +49,7 @@ export function readJson(scanner: Scanner, at: number, depth: number, isExact: b
     const key = readKey(scanner, position);
     if (Object.hasOwn(object, key)) throw new Fault(position, 'a new key');
     const value = readJson(scanner, skipColon(scanner, scanner.next), depth + 1, isExact);
-    if (key === '__proto__') putData(object, key, value);
+    if (needsCare(key)) setKey(object, key, value);
     else object[key] = value;
   }
   return object;

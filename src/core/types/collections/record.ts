@@ -3,7 +3,7 @@ import { emitContainer, emitMembers } from '../../compile/emit-members.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { readKey } from '../../json/read/read-key.js';
 import { skipColon } from '../../json/structure.js';
-import { mayBeIndex, setKey } from '../../values/keys.js';
+import { mayBeIndex, needsCare, setKey } from '../../values/keys.js';
 import { shownOf, withholderOf } from '../../values/relations.js';
 import { isMap, isPlainObject, type Dictionary } from '../../values/shapes.js';
 import { isOrdinaryKey } from '../../walk/encoder.js';
@@ -49,10 +49,10 @@ export function emitReadKey(emitter: Emitter, item: TypeNode): Code {
   return key;
 }
 
-/** Writes the assignment of a key that came from data, and so may be `__proto__`. */
+/** Writes the assignment of a key that came from data, and so may be `__proto__` or an integer. */
 export function emitStore(emitter: Emitter, record: Code, key: Code, value: Code): void {
   emitter.line(
-    js`if (${key} === '__proto__') ${emitter.constant(setKey)}(${record}, ${key}, ${value}); else ${record}[${key}] = ${value};`,
+    js`if (${emitter.constant(needsCare)}(${key})) ${emitter.constant(setKey)}(${record}, ${key}, ${value}); else ${record}[${key}] = ${value};`,
   );
 }
 

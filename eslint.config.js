@@ -25,7 +25,7 @@ const PACKAGES = {
   'core/formats': ['punycode.js'],
   'core/metadata': ['reflect-metadata'],
   'core/mapper': ['@standard-schema/spec'],
-  nest: ['@nestjs/', '@fastify/busboy', 'rxjs', 'node:'],
+  nest: ['@nestjs/', 'rxjs', 'node:'],
   mongoose: ['mongoose'],
   'class-transformer': ['class-transformer'],
   cli: ['ts-morph', 'diff', 'node:'],

@@ -30,13 +30,14 @@ const SLOW = [
   'test/nest/openapi/clients',
   'test/core/cost/(cost|large-inputs)',
   'retention',
+  'test/nest/requests/cost/',
 ];
 
 /** Generated code cannot change what these find. */
 const RUN_ONCE = [
   // The type tests run the compiler, and the others try Nest and other packages rather than the mapper.
   'typing.test.ts',
-  'test/nest/(packages|startup|openapi)/',
+  'test/nest/(packages|startup|openapi|requests/cost)/',
   'test/nest/ways-',
   'test/mongoose/',
   'test/cli/',

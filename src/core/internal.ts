@@ -152,5 +152,5 @@ export { Decoder, type Selection } from './walk/decoder.js';
 export { Encoder, writeClock } from './walk/encoder.js';
 export { FAIL, type Fail } from './walk/fail.js';
 export { issuesOf } from './walk/issues-of.js';
-export { nestForm } from './walk/nest-form.js';
+export { nestForm, stepsOf } from './walk/nest-form.js';
 export { Walk } from './walk/walk.js';

@@ -113,7 +113,7 @@ const CONSUMERS = {
     check: (folder) =>
       assert.deepEqual(
         readdirSync(join(folder, 'node_modules')).filter((name) => !name.startsWith('.')),
-        ['@fastify', '@standard-schema', 'diff', 'punycode.js', 'reflect-metadata', 'strict-mapper'],
+        ['@standard-schema', 'diff', 'punycode.js', 'reflect-metadata', 'strict-mapper'],
       ),
   },
   nest12: {
@@ -168,6 +168,18 @@ const CONSUMERS = {
       },
     },
     commands: ['npx tsc', 'npx jest', 'node out/main.js', 'node out/internals.js'],
+  },
+  lowest: {
+    type: 'commonjs',
+    install: [
+      ...nest('11.0.0').filter((name) => !name.includes('microservices')),
+      ...['@fastify/multipart@9.0.0', 'rxjs@7.1.0', 'reflect-metadata', 'typescript@5', '@types/node@20'],
+    ],
+    files: ['lowest.ts'],
+    options: { ...legacy, types: ['node'], skipLibCheck: true },
+    // These versions of Nest's packages still ask for Nest 10 as their peer.
+    write: { '.npmrc': 'legacy-peer-deps=true' },
+    commands: ['npx tsc', 'node out/lowest.js'],
   },
   mongoose8: {
     ...withMongoose(11, 'mongoose@8', 'commonjs'),

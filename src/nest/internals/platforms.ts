@@ -1,4 +1,6 @@
-import { memberOf } from './members.js';
+import { Readable } from 'node:stream';
+import { cached } from '../../core/internal.js';
+import { memberOf, unsupported } from './members.js';
 
 /** Nest leaves out its own parser when a middleware has the first name. The others are body-parser's. */
 export const EXPRESS_PARSERS = { json: 'jsonParser', unparsed: ['rawParser', 'textParser'] };
@@ -23,6 +25,41 @@ export function fastifyBodyLimit(fastify: object, type: string): number | undefi
   );
   const parsers = memberOf(key && Reflect.get(fastify, key), 'customParsers');
   return (parsers as Map<string, { bodyLimit?: number }>).get(type)?.bodyLimit;
+}
+
+/** The options of `@fastify/multipart` that say how a form is read. */
+export interface MultipartOptions {
+  readonly limits?: Partial<
+    Record<'parts' | 'fields' | 'files' | 'headerSize' | 'fieldSize' | 'fileSize', number>
+  >;
+  readonly preservePath?: boolean;
+  readonly defCharset?: string;
+  readonly isPartAFile?: (name: string, type: string, filename: string | undefined) => boolean;
+}
+
+const multipartOptions = new WeakMap<object, MultipartOptions>();
+
+/**
+ * The options with which `@fastify/multipart` was registered. It shows them only to a request's logger, as it starts to
+ * read. So it is started once, on a stand-in for the request that has no content.
+ */
+export function multipartOptionsOf(request: object): MultipartOptions {
+  return cached(multipartOptions, memberOf(request, 'server') as object, () => {
+    let options: MultipartOptions | undefined;
+    const trace = (entry: { readonly busboyOptions?: MultipartOptions }): unknown =>
+      (options ??= entry.busboyOptions);
+    const headers = { 'content-type': 'multipart/form-data; boundary=none' };
+    const standIn = Object.create(request, {
+      raw: { value: Object.assign(Readable.from([Buffer.from('--none--')]), { headers }) },
+      log: { value: { trace, debug: () => undefined } },
+    }) as { parts(): AsyncIterator<unknown> };
+    standIn
+      .parts()
+      .next()
+      .catch(() => undefined);
+    if (options === undefined) throw unsupported('the options of @fastify/multipart');
+    return options;
+  });
 }
 
 /** The methods of an HTTP adapter that the library wraps. */

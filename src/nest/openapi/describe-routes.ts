@@ -1,10 +1,11 @@
 import {
+  type Class,
   DefinitionError,
+  type Dictionary,
   isModel,
+  type JsonSchema,
   modelClasses,
   writtenBy,
-  type Class,
-  type JsonSchema,
 } from '../../core/internal.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
@@ -14,7 +15,7 @@ import { routesOf } from '../routes/routes.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, originalList, replaceMetadata } from './originals.js';
 import { parametersOf, withUsersOwn } from './parameters.js';
-import { requestBodyOf } from './request-body.js';
+import { type DescribedBody, encodedBody, requestBodyOf } from './request-body.js';
 import { originalResponses, responsesOf, usersResponses } from './responses.js';
 import { adoptApiSchema, classesFrom, lendSchema, relink, relinkClass } from './swagger-classes.js';
 
@@ -42,6 +43,24 @@ function unlessFaulty<T>(step: () => T): T | undefined {
   }
 }
 
+/** Moves a form's body from the parameters to the operation, where it can have an `encoding`. One that the user has described stays. */
+function withEncoding(route: RoutePlan, body: DescribedBody, parameters: readonly Dictionary[]): Metadata {
+  const { handler, owner } = route;
+  const parameter = parameters.find(({ schema }) => schema === body.parameter.schema);
+  // Swagger would put a body of its own in place of the operation's.
+  const isReflected = route.arguments.some(({ source, declared }) => source === 'body' && !declared);
+  if (body.encoding === undefined || parameter === undefined || isReflected) return {};
+  const given = [
+    original(SWAGGER.consumes, owner) ?? [],
+    original(SWAGGER.consumes, handler) ?? body.consumes,
+  ];
+  const requestBody = encodedBody(parameter, given.flat() as string[], body.encoding);
+  return {
+    [SWAGGER.parameters]: parameters.filter((each) => each !== parameter),
+    [SWAGGER.operation]: { requestBody, ...(original(SWAGGER.operation, handler) as object | undefined) },
+  };
+}
+
 function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Metadata {
   const { handler, readings } = route;
   const { schemas, classes, publish } = describing;
@@ -57,6 +76,7 @@ function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Meta
     [SWAGGER.consumes]: original(SWAGGER.consumes, handler) ?? body?.consumes,
     [SWAGGER.produces]: original(SWAGGER.produces, handler) ?? produces,
     [SWAGGER.responses]: Object.keys(responses).length > 0 ? responses : undefined,
+    ...(body && withEncoding(route, body, parameters)),
   };
 }
 

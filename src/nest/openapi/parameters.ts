@@ -29,6 +29,12 @@ function alternativesOf(schema: unknown): JsonSchema[] {
 const mayBe = (schema: unknown, ...types: string[]): boolean =>
   alternativesOf(schema).some(({ type }) => [type].flat().some((name) => types.includes(name as string)));
 
+const hasDeepItems = (shape: JsonSchema): boolean =>
+  alternativesOf(shape).some(({ items }) => mayBe(items, 'object', 'array'));
+
+const DEEP_OBJECT = { style: 'deepObject', explode: true };
+const AS_JSON = { contentType: 'application/json' };
+
 /**
  * How a client is to send a value. No style spells a list of objects or of lists, so that goes as JSON text.
  *
@@ -36,10 +42,25 @@ const mayBe = (schema: unknown, ...types: string[]): boolean =>
  */
 function spellingOf(shape: JsonSchema, schema: JsonSchema, place: Place): Dictionary {
   const isObjectValue = mayBe(shape, 'object');
-  const hasDeepItems = alternativesOf(shape).some(({ items }) => mayBe(items, 'object', 'array'));
-  if (hasDeepItems || (isObjectValue && place !== 'query'))
+  if (hasDeepItems(shape) || (isObjectValue && place !== 'query'))
     return { content: { 'application/json': { schema } } };
-  return { schema, ...(isObjectValue && { style: 'deepObject', explode: true }) };
+  if (isObjectValue) return { schema, ...DEEP_OBJECT };
+  // By default a list in a cookie repeats its name, and parsers keep only the first.
+  return { schema, ...(place === 'cookie' && mayBe(shape, 'array') && { explode: false }) };
+}
+
+/**
+ * How a client is to send a field of a URL-encoded body, where the default would not do: that puts an object's keys among
+ * the form's own. `deepObject` is defined only for objects of single values.
+ */
+export function encodingOf(shape: JsonSchema): Dictionary | undefined {
+  if (hasDeepItems(shape)) return AS_JSON;
+  if (!mayBe(shape, 'object')) return undefined;
+  const isFlat = ({ properties = {}, additionalProperties }: JsonSchema): boolean =>
+    // Express reads `scores[5]` as an item of a list, so a dictionary goes as JSON too.
+    !additionalProperties &&
+    !Object.values(properties as Dictionary).some((each) => mayBe(each, 'object', 'array'));
+  return alternativesOf(shape).every(isFlat) ? DEEP_OBJECT : AS_JSON;
 }
 
 /** The parameters that one argument stands for. */

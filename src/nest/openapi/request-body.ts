@@ -4,14 +4,18 @@ import { readsBody, type Reading } from '../requests/plan/reading.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { boundTo, enhancerClass } from '../routes/enhancers.js';
 import type { Describing } from './describe-routes.js';
+import { encodingOf } from './parameters.js';
 
 const MULTIPART = 'multipart/form-data';
+const URL_ENCODED = 'application/x-www-form-urlencoded';
 const BINARY = { type: 'string', format: 'binary' };
 
 /** The body of a route: its parameter in Swagger's terms, and its media types if they are not JSON. */
 export interface DescribedBody {
   readonly parameter: Dictionary;
   readonly consumes: readonly string[] | undefined;
+  /** How the fields that have parts are spelt, if it is URL-encoded and has any. */
+  readonly encoding: Dictionary | undefined;
 }
 
 /** In a multipart form, bytes are a file. */
@@ -63,7 +67,10 @@ export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing
   const properties = (): Dictionary =>
     Object.fromEntries(readings.map((reading) => [reading.key ?? '', describe(reading)]));
   const own = whole ? describe(whole) : withMore({ type: 'object' }, { properties: properties(), required });
-  const forForms = isFormBody ? ['application/x-www-form-urlencoded', MULTIPART] : undefined;
+  const encodings = (isFormBody && whole ? schemas.keysOf(whole.type, whole.call) : [])
+    .map(({ name, schema }) => [name, encodingOf(schema)])
+    .filter(([, encoding]) => encoding);
+  const forForms = isFormBody ? [URL_ENCODED, MULTIPART] : undefined;
   return {
     parameter: {
       in: 'body',
@@ -74,5 +81,22 @@ export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing
       schema: publish(hasOtherFiles ? withMore(own, files) : own),
     },
     consumes: isAdapted || nodes.some(isFileNode) ? [MULTIPART] : forForms,
+    encoding: encodings.length > 0 ? (Object.fromEntries(encodings) as Dictionary) : undefined,
   };
+}
+
+/** The body as OpenAPI has it. Swagger would make this of the parameter itself, but its older versions lose an `encoding`. */
+export function encodedBody(
+  parameter: Dictionary,
+  consumes: readonly string[],
+  encoding: Dictionary,
+): Dictionary {
+  const { schema, examples, description, required } = parameter;
+  const mediaOf = (type: string): Dictionary => ({
+    schema,
+    ...(examples !== undefined && { examples }),
+    ...(type === URL_ENCODED && { encoding }),
+  });
+  const content = Object.fromEntries(consumes.map((type) => [type, mediaOf(type)]));
+  return { ...(description !== undefined && { description }), required, content };
 }

@@ -107,6 +107,7 @@ function ofSwagger(swagger: typeof import('@nestjs/swagger')): Findings {
   const described = {};
   swagger.ApiProperty({ type: String })(described, 'a');
   return {
+    ApiOperation: marks(SWAGGER.operation, swagger.ApiOperation({})),
     ApiQuery: marks(SWAGGER.parameters, swagger.ApiQuery({ name: 'a' })),
     ApiResponse: marks(SWAGGER.responses, swagger.ApiResponse({ status: 200 })),
     ApiExtraModels: marks(SWAGGER.extraModels, swagger.ApiExtraModels(MARK)),

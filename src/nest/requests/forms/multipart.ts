@@ -1,128 +1,190 @@
-import { PassThrough, type Readable } from 'node:stream';
-import { Busboy, type BusboyHeaders } from '@fastify/busboy';
-import { BadRequestException, HttpException, PayloadTooLargeException } from '@nestjs/common';
-import { cached, mapValues } from '../../../core/internal.js';
+import { finished, type Readable } from 'node:stream';
+import { PayloadTooLargeException } from '@nestjs/common';
+import { cached, setKey, type Dictionary, type Finding, type Settings } from '../../../core/internal.js';
+import { textIn } from './charsets.js';
+import type { FormLimits, FormOptions } from './form-limits.js';
+import { formTooLarge, malformed, MultipartParser, type PartListener } from './multipart-parser.js';
+import { boundaryOf, partHeadersOf, type PartHeaders, type Undecoded } from './part-headers.js';
+import { holdsFile, isJson, jsonValueOf } from './part-values.js';
 import type { Uploads } from './uploads.js';
-
-/** A part as `@fastify/multipart` gives it. */
-export interface Part {
-  readonly type: 'field' | 'file';
-  readonly fieldname: string;
-  readonly filename?: string | undefined;
-  readonly mimetype: string;
-  readonly value?: unknown;
-  readonly valueTruncated?: boolean;
-  readonly file?: Readable & { readonly truncated?: boolean };
-}
 
 /** The fields of a form. It is cut if a file was so much too large that the rest was not read. */
 export interface Form {
   readonly fields: unknown;
   readonly isCut?: boolean;
+  /** Why some of its text cannot be read at all. */
+  readonly faults?: readonly Finding[];
 }
+
+interface Part {
+  readonly headers: PartHeaders;
+  readonly isFile: boolean;
+  /** How much is worth keeping of a part that is to be a `File`. */
+  readonly room: number | undefined;
+  readonly chunks: Buffer[];
+  /** How many of the chunks have been joined from smaller ones. */
+  joined: number;
+  size: number;
+}
+
+type Total = keyof Pick<
+  FormLimits,
+  'fields' | 'files' | 'parts' | 'framing' | 'text' | 'undeclared' | 'declared'
+>;
 
 /** This much of the files that will be refused is read and thrown away, to find the issues of the fields after them. */
 const MOST_DISCARDED = 1024 * 1024;
-/** On Express, what the parts with no `maxBytes` may hold together, and how many parts there may be. Fastify has the same defaults. */
-export const MOST_UNDECLARED = 1024 * 1024;
-const MOST_PARTS = 1000;
+/** A client decides how small the chunks are, and each costs a hundred bytes of its own. So this many are joined. */
+const MOST_LOOSE_CHUNKS = 256;
+/** The field in which a browser names the charset of all the others (RFC 7578, section 4.6). */
+const CHARSET_FIELD = '_charset_';
+const DEFAULT_TYPE = 'text/plain';
 
-/** The 413 for a multipart form that is over a limit on its bytes or its number of parts. */
-export const formTooLarge = (cause?: unknown): HttpException =>
-  new PayloadTooLargeException('The form is too large.', { cause });
+/** The 413 for one text that is over its limit. */
+export const fieldTooLarge = (): Error => new PayloadTooLargeException('A field of the form is too large.');
 
-/** The parts of a request that no parser has taken. */
-export function partsOf(request: Readable, headers: object): AsyncIterable<Part> {
-  const parts = new PassThrough({ objectMode: true });
-  const parser = new Busboy({
-    headers: headers as BusboyHeaders,
-    limits: { parts: MOST_PARTS, fieldSize: MOST_UNDECLARED },
-  });
-  let open: Readable | undefined;
-  const fail = (error: unknown): void => {
-    open?.destroy(error as Error);
-    parts.destroy(error as Error);
-  };
-  const add = (part: Part): boolean => parts.writable && parts.write(part);
-  parser
-    .on('field', (fieldname, value, _, valueTruncated, __, mimetype) =>
-      add({ type: 'field', fieldname, value, valueTruncated, mimetype }),
-    )
-    .on('file', (fieldname, file, filename, _, mimetype) => {
-      open = file.on('error', fail);
-      add({ type: 'file', fieldname, file, filename, mimetype });
-    })
-    .on('partsLimit', () => {
-      fail(formTooLarge());
-    })
-    .on('error', fail)
-    .on('finish', () => parts.end());
-  request.on('close', () => {
-    if (!request.readableEnded) fail(new Error('The client has gone.'));
-  });
-  request.pipe(parser);
-  return parts.on('error', () => undefined);
+/** A file's name without any folders, which RFC 7578 says not to use. */
+function baseName(path: string): string {
+  const name = path.slice(Math.max(path.lastIndexOf('/'), path.lastIndexOf('\\')) + 1);
+  return name === '.' || name === '..' ? '' : name;
 }
 
-/**
- * Reads the parts of one form, and keeps no more of a file than its type could take. Throws a 400 or a 413, as all that
- * can go wrong lies in the bytes that were sent. Fastify gives its limits a status of their own.
- *
- * @param mostUndeclared - For the parts with no `maxBytes`, where the platform has no limit of its own.
- */
-export async function readParts(
-  parts: () => AsyncIterable<Part>,
-  stream: Readable,
-  uploads: Uploads,
-  mostUndeclared: number,
-): Promise<Form> {
-  const bytes = { declared: 0, undeclared: 0, discarded: 0 };
-  const count = (kind: 'declared' | 'undeclared', more: number): void => {
-    bytes[kind] += more;
-    if (bytes.declared > uploads.most || bytes.undeclared > mostUndeclared) throw formTooLarge();
-  };
-  const valueOf = async (part: Part): Promise<unknown> => {
-    const { file, value, filename = '', mimetype } = part;
-    if (part.valueTruncated) throw new PayloadTooLargeException('A field of the form is too large.');
-    if (file === undefined) {
-      count('undeclared', typeof value === 'string' ? value.length : 0);
-      return value;
-    }
-    const room = uploads.roomFor(part.fieldname, mimetype);
-    const most = room ?? Infinity;
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of file as AsyncIterable<Uint8Array>) {
-      size += chunk.length;
-      if (size <= most) {
-        count(most < Infinity ? 'declared' : 'undeclared', chunk.length);
-        chunks.push(chunk);
-      } else if ((bytes.discarded += chunk.length) > MOST_DISCARDED) break;
-    }
-    if (file.truncated) throw formTooLarge();
-    if (room === undefined) return Buffer.concat(chunks);
-    if (size <= room) return new File(chunks, filename, { type: mimetype });
-    // It has only the size and the type for which it will be refused.
-    return Object.defineProperty(new File([], filename, { type: mimetype }), 'size', { value: size });
-  };
+/** Gathers the parts of one form within its limits, and keeps no more of a file than its type could take. */
+class FormBuilder implements PartListener {
+  private readonly parts: Part[] = [];
+  private readonly totals: Map<Total, number> = new Map();
+  private discarded: number = 0;
 
-  const fields = new Map<string, unknown[]>();
-  try {
-    for await (const part of parts()) {
-      cached(fields, part.fieldname, () => []).push(await valueOf(part));
-      if (bytes.discarded > MOST_DISCARDED) break;
-    }
-  } catch (cause) {
-    if (cause instanceof HttpException) throw cause;
-    throw Reflect.get(Object(cause), 'statusCode') === 413
-      ? formTooLarge(cause)
-      : new BadRequestException('The multipart body is malformed.', { cause });
-  } finally {
-    // A client may not look at the answer until it has sent everything.
-    stream.unpipe().resume();
+  constructor(
+    private readonly uploads: Uploads,
+    private readonly options: FormOptions,
+  ) {}
+
+  get isCut(): boolean {
+    return this.discarded > MOST_DISCARDED;
   }
-  return {
-    fields: mapValues(Object.fromEntries(fields), (values) => (values.length === 1 ? values[0] : values)),
-    isCut: bytes.discarded > MOST_DISCARDED,
-  };
+
+  begin(lines: string): void {
+    this.count('parts', 1);
+    const headers = partHeadersOf(lines);
+    const { type = DEFAULT_TYPE, transferEncoding } = headers;
+    const name = headers.name.bytes.toString();
+    const types = this.uploads.typesAt(name);
+    const isFile =
+      this.options.isPartAFile?.(name, type, headers.filename?.bytes.toString()) ?? holdsFile(headers, types);
+    // Bytes in text are base64 whether or not the part says so.
+    const isBase64 = transferEncoding === 'base64' && !isFile && types.some(({ kind }) => kind === 'bytes');
+    if (transferEncoding !== undefined && !isBase64) throw malformed('A part has a transfer encoding.');
+    this.count(isFile ? 'files' : 'fields', 1);
+    const room = isFile ? this.uploads.roomFor(name, type) : undefined;
+    this.parts.push({ headers, isFile, room, chunks: [], joined: 0, size: 0 });
+  }
+
+  content(bytes: Buffer): void {
+    const part = this.parts.at(-1) as Part;
+    const { isFile, room = Infinity, chunks } = part;
+    const { fieldSize, fileSize } = this.options.limits;
+    part.size += bytes.length;
+    if (part.size > (isFile ? fileSize : fieldSize)) throw isFile ? formTooLarge() : fieldTooLarge();
+    if (part.size > room) {
+      this.discarded += bytes.length;
+      chunks.length = 0;
+      return;
+    }
+    if (!isFile) this.count('text', bytes.length);
+    this.count(room < Infinity ? 'declared' : 'undeclared', bytes.length);
+    if (chunks.push(bytes) - part.joined === MOST_LOOSE_CHUNKS)
+      part.joined = chunks.push(Buffer.concat(chunks.splice(part.joined)));
+  }
+
+  framing(length: number): void {
+    this.count('framing', length);
+  }
+
+  /** Decodes the parts. Only now is their charset known, as the field that names it may come last. */
+  form(settings: Settings): Form {
+    const { uploads, options, isCut } = this;
+    const named = this.parts.find(
+      ({ headers, isFile }) => !isFile && headers.name.bytes.toString() === CHARSET_FIELD,
+    );
+    const usual = (named && Buffer.concat(named.chunks).toString()) || undefined;
+    const faults: Finding[] = [];
+    const textOf = ({ bytes, charset = usual ?? 'UTF-8' }: Undecoded, key: string): string => {
+      const text = textIn(charset, bytes);
+      // The charset's name is the client's text too.
+      if (text === undefined)
+        faults.push({ code: 'encoding', path: [key], params: { encoding: charset.slice(0, 40) } });
+      return text ?? '';
+    };
+    const valueOf = ({ headers, isFile, room, chunks, size }: Part, name: string): unknown => {
+      const { filename, type = DEFAULT_TYPE, charset } = headers;
+      if (room !== undefined) {
+        const path = filename ? textOf(filename, name) : '';
+        const file = new File(chunks, options.preservePath ? path : baseName(path), { type });
+        // One that was not kept has only the size and the type for which it will be refused.
+        return size <= room ? file : Object.defineProperty(file, 'size', { value: size });
+      }
+      const bytes = Buffer.concat(chunks);
+      if (isFile) return bytes;
+      if (!isJson(headers)) return textOf({ bytes, charset: charset ?? usual ?? options.defCharset }, name);
+      const json = jsonValueOf(
+        textOf({ bytes, charset: charset ?? 'UTF-8' }, name),
+        uploads.typesAt(name),
+        settings,
+      );
+      for (const { code, path, params } of json.faults) faults.push({ code, path: [name, ...path], params });
+      return json.value;
+    };
+
+    const values = new Map<string, unknown[]>();
+    for (const part of this.parts) {
+      const name = textOf(part.headers.name, part.headers.name.bytes.toString());
+      if (part !== named || uploads.typesAt(name).length > 0)
+        cached(values, name, () => []).push(valueOf(part, name));
+    }
+    const fields: Dictionary = {};
+    for (const [name, list] of values) setKey(fields, name, list.length === 1 ? list[0] : list);
+    return { fields, isCut, faults };
+  }
+
+  private count(total: Total, more: number): void {
+    const sum = (this.totals.get(total) ?? 0) + more;
+    if (sum > this.options.limits[total]) throw formTooLarge();
+    this.totals.set(total, sum);
+  }
+}
+
+/** Reads a multipart form from a request's stream. Rejects with a 400 or a 413 as soon as the bytes call for one. */
+export async function readMultipart(
+  stream: Readable,
+  contentType: string,
+  uploads: Uploads,
+  options: FormOptions,
+  settings: Settings,
+): Promise<Form> {
+  const builder = new FormBuilder(uploads, options);
+  const parser = new MultipartParser(boundaryOf(contentType), options.limits.headerSize, builder);
+  await new Promise<void>((resolve, reject) => {
+    // The stream goes on flowing, since a client may not look at the answer until it has sent everything.
+    const stop = (error?: Error): void => {
+      stream.off('data', take);
+      stopWaiting();
+      if (error) reject(error);
+      else resolve();
+    };
+    const take = (chunk: Buffer): void => {
+      try {
+        parser.write(chunk);
+        if (builder.isCut) stop();
+      } catch (error) {
+        stop(error as Error);
+      }
+    };
+    const stopWaiting = finished(stream, { writable: false }, (error) => {
+      stop(error ? malformed('The client has gone.') : undefined);
+    });
+    stream.on('data', take).resume();
+  });
+  if (!builder.isCut) parser.end();
+  return builder.form(settings);
 }

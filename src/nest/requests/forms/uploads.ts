@@ -13,6 +13,7 @@ import {
 import { shapesOf } from '../../models/property-keys.js';
 import type { Reading } from '../plan/reading.js';
 import type { HttpRequest } from './form-body.js';
+import { typesAt } from './form-keys.js';
 
 /** What the arguments of a route take in the way of files. */
 export class Uploads {
@@ -46,6 +47,11 @@ export class Uploads {
     const files = nodes.filter(isFileNode);
     if (files.length === 0 && nodes.some(takesBytes)) return undefined;
     return nodes.some(takesBytes) ? Infinity : Math.max(0, ...files.map((file) => file.room(type)));
+  }
+
+  /** The types that read exactly this key. */
+  typesAt(name: string): TypeNode[] {
+    return this.readings.flatMap((reading) => typesAt(reading, name));
   }
 
   takesFile(name: string): boolean {

@@ -17,6 +17,7 @@ import {
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { exceptionFor } from '../../errors/exceptions.js';
 import { withRequest } from '../../scope/request-context.js';
+import { decoderFor, textIn } from '../forms/charsets.js';
 import { plannerOf } from '../plan/route-plan.js';
 import { checkPoisoning, mayPoison, type PoisoningOptions } from './prototype-poisoning.js';
 import { attachBody, type Received } from './received-body.js';
@@ -75,18 +76,8 @@ function inCharset(
   charset: string | undefined,
 ): Uint8Array | string | Finding | undefined {
   if (charset === undefined || /^utf-?(?:8|16|32)/i.test(charset)) return bytes;
-  let decoder: InstanceType<typeof TextDecoder>;
-  try {
-    decoder = new TextDecoder(charset, { fatal: true });
-  } catch {
-    return undefined;
-  }
-  try {
-    // Node 20 reads Windows-1252 as Latin-1 unless it is streaming.
-    return decoder.decode(bytes, { stream: true }) + decoder.decode();
-  } catch {
-    return { code: 'encoding', path: [], params: { encoding: decoder.encoding } };
-  }
+  const encoding = decoderFor(charset)?.encoding;
+  return encoding && (textIn(encoding, bytes) ?? { code: 'encoding', path: [], params: { encoding } });
 }
 
 /**

@@ -3,6 +3,7 @@ import { DefinitionError } from '../../../core/internal.js';
 import { pipeOptions } from '../../config/app.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { configOf, globalsOf } from '../../internals/built-ins.js';
+import { wrapAdapter } from '../../internals/platforms.js';
 import { parseOnExpress } from './express-parser.js';
 import { parseOnFastify } from './fastify-parser.js';
 
@@ -10,6 +11,18 @@ import { parseOnFastify } from './fastify-parser.js';
 export interface UseStrictJsonOptions {
   /** The largest body, in bytes; a larger one gets 413. Default: the platform's, 100 kB on Express and `bodyLimit` on Fastify. */
   readonly limit?: number | undefined;
+}
+
+/** Has Nest's parser of URL-encoded forms keep their bytes as `rawBody`, since only those show a bad encoding. */
+function keepFormBytes(adapter: object): void {
+  wrapAdapter(adapter, 'registerParserMiddleware', (register) => (prefix) => register(prefix, true));
+  wrapAdapter(
+    adapter,
+    'useBodyParser',
+    (use) =>
+      (type, rawBody, ...others) =>
+        use(type, rawBody || (typeof type === 'string' && type.endsWith('urlencoded')), ...others),
+  );
 }
 
 /**
@@ -30,4 +43,5 @@ export function useStrictJson(app: INestApplication, { limit }: UseStrictJsonOpt
   if (platform === 'fastify') parseOnFastify(app, appOptions, limit);
   else if (platform === 'express') parseOnExpress(app, appOptions, limit);
   else throw new DefinitionError(`useStrictJson knows Express and Fastify, not ${platform}.`);
+  keepFormBytes(app.getHttpAdapter());
 }

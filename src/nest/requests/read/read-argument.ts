@@ -1,31 +1,37 @@
-import type { ExecutionContext } from '@nestjs/common';
+import { HttpException, type ExecutionContext } from '@nestjs/common';
 import {
+  type Call,
   DefinitionError,
+  type Dictionary,
+  type Finding,
   getKey,
   isBytes,
   isFileNode,
   isList,
   isObject,
+  isPlainObject,
   isTooLarge,
   locatorFor,
+  mapValues,
   modelOf,
   nestForm,
   reachable,
   refusal,
+  type Result,
   resultOf,
+  type Source,
   tryDeserializeMaybeAsync,
   tryParseSource,
-  type Call,
-  type Dictionary,
-  type Finding,
-  type Result,
-  type Source,
+  type TypeNode,
 } from '../../../core/internal.js';
 import { shapesOf, withApiKeys } from '../../models/property-keys.js';
 import { inContext } from '../../scope/request-context.js';
-import { formOf, isForm, type HttpRequest } from '../forms/form-body.js';
-import { formTooLarge } from '../forms/multipart.js';
+import { headerItems, isListOfText, pathItems } from '../forms/comma-lists.js';
+import { formOf, hasContent, type HttpRequest, isForm, isPlaceholder } from '../forms/form-body.js';
+import { typesAt } from '../forms/form-keys.js';
+import { formTooLarge } from '../forms/multipart-parser.js';
 import { fileFrom, isStoredFile, storedFilesOf, type Uploads } from '../forms/uploads.js';
+import { faultsInQuery, isQueryCut } from '../forms/url-encoded.js';
 import { faultsUnder } from '../json-body/body-reader.js';
 import { asSent, receivedBy, untouchedText } from '../json-body/received-body.js';
 import { readsBody, type Reading } from '../plan/reading.js';
@@ -33,6 +39,7 @@ import type { Planner } from '../plan/route-plan.js';
 
 type Outcome = Result<unknown> | Promise<Result<unknown>>;
 
+const URI_TOO_LONG = 414;
 const ABSENT: Result<unknown> = { ok: true, value: undefined };
 
 function isLeftOut({ type }: Reading, { settings, plan }: Call, value: unknown): boolean {
@@ -42,16 +49,22 @@ function isLeftOut({ type }: Reading, { settings, plan }: Call, value: unknown):
   );
 }
 
+function isLeftUnread(body: unknown, request: HttpRequest): boolean {
+  return isPlaceholder(body, request) && hasContent(request);
+}
+
 function refuse(faults: readonly Finding[], { settings }: Call, source: Source | undefined): Outcome {
   return resultOf(refusal(faults, settings, source && locatorFor(source, settings)));
 }
 
-function read(reading: Reading, base: Call, given: unknown, context: ExecutionContext | undefined): Outcome {
+function read(reading: Reading, base: Call, sent: unknown, context: ExecutionContext | undefined): Outcome {
   const { type, key, isOptional, transport } = reading;
   // To a resolver, an argument that is null and one that was left out are different things.
-  if (isOptional && given === null && transport === 'graphql') return { ok: true, value: null };
+  if (isOptional && sent === null && transport === 'graphql') return { ok: true, value: null };
   const isBody = readsBody(reading);
   const request: unknown = isBody ? context?.getArgByIndex(0) : undefined;
+  const isDropped = isBody && context?.getType() === 'http' && isLeftUnread(sent, request as HttpRequest);
+  const given = isDropped ? undefined : sent;
   // The parser knows nothing of the route's own options, which may be stricter.
   const received = isBody ? receivedBy(request, given) : undefined;
   const faults = received && faultsUnder(base.settings, received);
@@ -95,9 +108,10 @@ async function readAsForm(
   // An earlier pipe has made something of this key.
   if (key !== undefined && value !== (isObject(request.body) ? getKey(request.body, key) : undefined))
     return read(reading, call, value, context);
-  const mayRead =
-    uploads.files.length > 0 || (key === undefined && (place === 'form' || request.raw !== undefined));
-  const { fields, isCut } = await formOf(request, key === undefined ? value : request.body, uploads, mayRead);
+  const mayRead = uploads.files.length > 0 || key === undefined;
+  const body = key === undefined ? value : request.body;
+  const { fields, isCut, faults } = await formOf(request, body, reading, uploads, mayRead);
+  if (faults?.length) return refuse(faults, inContext(call, context), undefined);
   const partOf = (name: string): unknown =>
     isScalar && isObject(fields) ? getKey(fields, name) : partUnder(name, fields, call);
   const result = await read(reading, call, key === undefined ? fields : partOf(key), context);
@@ -137,18 +151,47 @@ export function readGiven(
   context: ExecutionContext | undefined,
   planner: Planner,
 ): Outcome {
-  const { place, key, call, isScalar } = reading;
+  const { place, call } = reading;
   if (place === 'custom') return readCustom(reading, value, context);
   if (context?.getType() !== 'http') return read(reading, call, value, context);
   const request = context.getArgByIndex<HttpRequest>(0);
   if (readsBody(reading) && isForm(request))
     return readAsForm(reading, value, context, planner.planFor(context).uploads);
+  if (place === 'query') return readQuery(reading, value, context);
+  return read(reading, call, readsBody(reading) ? value : withLists(reading, value, request), context);
+}
+
+function readQuery(reading: Reading, value: unknown, context: ExecutionContext): Outcome {
+  const { key, call, isScalar } = reading;
+  const request = context.getArgByIndex<HttpRequest>(0);
+  if (isQueryCut(request)) throw new HttpException('The query has too many parameters.', URI_TOO_LONG);
+  const faults = faultsInQuery(request, reading);
+  if (faults.length > 0) return refuse(faults, inContext(call, context), undefined);
   // Nest looks for the key itself, and queries come flat.
-  const part =
-    place === 'query' && key !== undefined && !isScalar && value === undefined
-      ? partUnder(key, request.query, call)
-      : value;
-  return read(reading, call, part, context);
+  const isBelow = key !== undefined && !isScalar && value === undefined;
+  return read(reading, call, isBelow ? partUnder(key, request.query, call) : value, context);
+}
+
+/** Splits the lists of text in headers, route parameters or cookies. */
+function withLists(reading: Reading, value: unknown, request: HttpRequest): unknown {
+  const { place, key, call, type, hasPropertyKeys } = reading;
+  // A path may name a field by its property.
+  const typesOf = (name: string): TypeNode[] => [
+    ...typesAt(reading, name),
+    ...(hasPropertyKeys ? shapesOf(call.entry(type).node) : [])
+      .flatMap((shape) => modelOf(shape)?.fields ?? [])
+      .flatMap(({ property, node }) => (property === name ? [node] : [])),
+  ];
+  const split = (text: unknown, name: string): unknown => {
+    if (typeof text !== 'string' || !text.includes(',') || !isListOfText(text, typesOf(name))) return text;
+    return place === 'header'
+      ? headerItems(text)
+      : place === 'param'
+        ? pathItems(text, request)
+        : text.split(',');
+  };
+  if (key !== undefined) return split(value, key);
+  return isPlainObject(value) ? mapValues(value, split) : value;
 }
 
 /** The headers that the type declares, under its own spelling of them. Node gives their names in lower case. */
@@ -170,8 +213,8 @@ export function readDeclared(reading: Reading, context: ExecutionContext, planne
     return readValue(context.getArgByIndex(context.getType() === 'rpc' ? 0 : 1));
   const request = context.switchToHttp().getRequest<HttpRequest>();
   if (place === 'form') return readAsForm(reading, request.body, context, planner.planFor(context).uploads);
-  if (place === 'header') return readValue(headersFor(reading, request.headers));
-  if (place === 'query') return readValue(request.query);
+  if (place === 'header') return readValue(withLists(reading, headersFor(reading, request.headers), request));
+  if (place === 'query') return readQuery(reading, request.query, context);
   const untouched = untouchedText(request);
   if (untouched) {
     const source = isTooLarge(untouched.content, call.settings) ? undefined : untouched.source;
@@ -180,9 +223,11 @@ export function readDeclared(reading: Reading, context: ExecutionContext, planne
   // Express's own parser makes `{}` of an empty body.
   const { 'content-length': length, 'transfer-encoding': chunks, 'content-type': format } = request.headers;
   if (reading.isOptional && length === '0') return ABSENT;
+  const isUnread = isPlaceholder(request.body, request);
+  if (reading.isOptional && isUnread && !hasContent(request)) return ABSENT;
   // A body that no parser has taken is not an absent one.
   const isUnparsed =
-    request.body === undefined &&
+    (request.body === undefined || isUnread) &&
     (length ?? chunks) !== undefined &&
     typeof format === 'string' &&
     !/json/i.test(format);

@@ -20,7 +20,6 @@ export function setKey(target: Dictionary, key: string, value: unknown): void {
   }
   const index = mayBeIndex(key) ? Number(key) : 0;
   // V8 makes room for every integer below such a key: 12 kB for `{"999":1}`. It never does for an object that once had the last.
-<<<<<<< Updated upstream
   if (
     index > 8 &&
     index < 8192 &&
@@ -28,9 +27,6 @@ export function setKey(target: Dictionary, key: string, value: unknown): void {
     !(LAST_INDEX in target) &&
     isPlainObject(target)
   ) {
-=======
-  if (index > 8 && index < 8192 && !(index - 1 in target) && !(LAST_INDEX in target) && isPlainObject(target)) {
->>>>>>> Stashed changes
     target[LAST_INDEX] = undefined;
     Reflect.deleteProperty(target, LAST_INDEX);
   }

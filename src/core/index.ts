@@ -33,7 +33,7 @@ export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/name
 export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
 export { OmitIf, Output } from './decorators/output.js';
 export { CreatedAt, Index, UpdatedAt } from './decorators/storage.js';
-export { Ignore, ReadOnly, Views, WriteOnly } from './decorators/visibility.js';
+export { Ignore, ReadOnly, ServerOnly, Views, WritableBy, WriteOnly } from './decorators/visibility.js';
 export type { FormatName } from './formats/formats.js';
 export { DefinitionError, InputError, MappingError } from './issues/errors.js';
 export { formatPath } from './issues/format-path.js';

@@ -31,7 +31,7 @@ export {
 export { mapperFor } from './mapper/functions.js';
 export { Mapper, type WriteOptions } from './mapper/mapper.js';
 export { locatorFor, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
-export { ownFieldsEntry } from './mapper/patching.js';
+export { ownFieldsEntry, withViewOf } from './mapper/patching.js';
 export type { Entry } from './mapper/plan.js';
 export { sealedCall } from './mapper/seal-hooks.js';
 export { seal } from './mapper/seal.js';
@@ -64,6 +64,7 @@ export {
   type ObjectNode,
 } from './models/object-node.js';
 export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.js';
+export { holdsLocked, isLocked, refusesReplacing } from './models/patch/locks.js';
 export { itemsIn } from './models/read/conditions.js';
 export { decodeObject } from './models/read/decode-object.js';
 export { inField } from './models/write/encode-field.js';
@@ -74,6 +75,7 @@ export { applyNaming } from './options/naming.js';
 export { oneOf, optionFaults, type OptionTests } from './options/option-faults.js';
 export type { MapperOptions } from './options/options.js';
 export { settle, type Settings } from './options/settings.js';
+export { visibilityOf } from './resolve/access.js';
 export {
   classValidatorRules,
   extendsMappedType,
@@ -81,7 +83,6 @@ export {
 } from './resolve/checks/foreign-decorators.js';
 export { openRules } from './resolve/fields/apply-rules.js';
 export { hooksFrom, omissionsOf } from './resolve/fields/field-hooks.js';
-export { visibilityOf } from './resolve/fields/restrictions.js';
 export { modelClasses } from './resolve/model-classes.js';
 export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resolve/read-metadata.js';
 export { applicable } from './resolve/representation.js';

@@ -9,7 +9,14 @@ const DEEPEST = 180;
 export function mongoSettings(options: MongoMapperOptions | undefined): Settings {
   const limits = { ...DEFAULTS.limits, maxDepth: DEEPEST };
   return settle(
-    { ...DEFAULTS, representation: 'mongo', storage: true, bson: bsonOf(options?.bson), limits },
+    {
+      ...DEFAULTS,
+      representation: 'mongo',
+      isNamed: true,
+      storage: true,
+      bson: bsonOf(options?.bson),
+      limits,
+    },
     options,
     ['bson'],
   );

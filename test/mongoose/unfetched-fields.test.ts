@@ -167,6 +167,15 @@ describe.each([false, true])('a field that select left out (lean: %s)', (lean) =
     expect(written(await found(await holding(Frozen, { shy: true, email: 'a' }), 'email'))).toEqual({});
   });
 
+  it('is not filled with its default', async () => {
+    class Settings {
+      @Field() name!: string;
+      @Field() @Optional('light') theme!: string;
+    }
+    const rows = await holding(Settings, { name: 'a', theme: 'dark' });
+    expect(written(await found(rows, 'name'), { fillDefaults: true })).toEqual({ name: 'a' });
+  });
+
   it('is noticed where a static, an arrow method or outside code reads the state behind it', async () => {
     class ByStatic {
       #shy = false;

@@ -134,3 +134,20 @@ export const CLASS_HOOK = {
   decorator: m.OmitIf((value) => noted('omit on a class', value === undefined || isSmall(value))),
   omits: isSmall,
 };
+
+/** Who may read and who may write a field. The properties of the locked ones are named after them. */
+export const ROLES: Record<string, () => unknown[]> = {
+  open: () => [],
+  readOnly: () => [m.ReadOnly()],
+  writeOnly: () => [m.WriteOnly()],
+  views: () => [m.Views('admin')],
+  serverOnly: () => [m.ServerOnly()],
+  byAdmin: () => [m.WritableBy('admin', 'root')],
+  byAdminUnseen: () => [m.WritableBy('admin'), m.Views('admin')],
+  byRootHidden: () => [m.WritableBy('root'), m.WriteOnly()],
+};
+
+/** Whether a generated property is one that no input in this view may change. */
+export function isLockedFor(property: string, view: string | undefined): boolean {
+  return /^(serverOnly|byRoot)/.test(property) || (property.startsWith('byAdmin') && view !== 'admin');
+}

@@ -2,7 +2,16 @@ import fc from 'fast-check';
 import * as m from 'strict-mapper';
 import { t } from 'strict-mapper';
 import { Opaque, stateOf, STYLES } from './generated-classes.js';
-import { CLASS_HOOK, HOOKS, RULED, UNDESCRIBED, type FieldType, type Generated } from './generated-fields.js';
+import {
+  CLASS_HOOK,
+  type FieldType,
+  type Generated,
+  HOOKS,
+  isLockedFor,
+  ROLES,
+  RULED,
+  UNDESCRIBED,
+} from './generated-fields.js';
 import { model } from './outcomes.js';
 
 const AWKWARD = [
@@ -124,6 +133,8 @@ export interface Features {
   readonly describable?: boolean;
   /** More types, which are then common among the fields. */
   readonly leaves?: readonly Generated[];
+  /** Fields say who may read and write them. Only storage then reads all of a valid input. */
+  readonly roles?: boolean;
 }
 
 const Left = model({ left: [m.Field(Number)], note: [m.Field(String), m.Optional()] });
@@ -186,6 +197,7 @@ interface GeneratedField {
   readonly optional: boolean;
   readonly nullable: boolean;
   readonly layout: string;
+  readonly role: string;
 }
 
 interface GeneratedModel extends Generated {
@@ -200,9 +212,11 @@ const FLAG: GeneratedField = {
   optional: false,
   nullable: false,
   layout: 'key',
+  role: 'open',
 };
 
-const propertyOf = (field: GeneratedField, index: number) => (field === FLAG ? 'flag' : `p${index}`);
+const propertyOf = (field: GeneratedField, index: number) =>
+  field === FLAG ? 'flag' : `${field.role === 'open' ? 'p' : field.role}${index}`;
 const pathOf = ({ layout, key }: GeneratedField) => (layout === 'path' ? ['parent', key] : [key]);
 const prefixed = (flat: unknown) =>
   Object.entries(flat as object).map(([key, value]) => [`flat_${key}`, value]);
@@ -211,6 +225,7 @@ function decoratorsOf(field: GeneratedField, property: string): any[] {
   const { of, key, optional, nullable, layout, hook } = field;
   return [
     ...HOOKS[hook]!.decorators(property, of.type),
+    ...ROLES[field.role]!(),
     m.Field(of.type),
     m.Rename(layout === 'path' ? pathOf(field) : key),
     ...(of.rules ?? []),
@@ -286,7 +301,7 @@ let classes = 0;
 
 function modelOf(
   inner: fc.Arbitrary<Generated>,
-  { describable }: Features,
+  { describable, roles }: Features,
   mayFlatten = true,
 ): fc.Arbitrary<GeneratedModel> {
   const names = [...AWKWARD, 'id', 'name', 'names', 'a_rather_long_key', ...(describable ? [] : RARE)];
@@ -301,6 +316,9 @@ function modelOf(
       optional: fc.boolean(),
       nullable: fc.constantFrom(false, false, true),
       layout: fc.oneof({ arbitrary: fc.constant('key'), weight: 9 }, fc.constantFrom('path', 'alias')),
+      role: roles
+        ? fc.noBias(fc.oneof(fc.constant('open'), fc.constantFrom(...Object.keys(ROLES))))
+        : fc.constant('open'),
     })
     // A patch that sets the flag then also replaces each value that the flag would refuse.
     .map((each): GeneratedField => ({ ...each, optional: each.optional && !each.of.isConditional }));
@@ -321,7 +339,7 @@ function modelOf(
       flattened: mayFlatten
         ? fc.oneof(
             { arbitrary: fc.constant(undefined), weight: 9 },
-            modelOf(fc.constantFrom(...LEAVES), { describable }, false),
+            modelOf(fc.constantFrom(...LEAVES), { describable, roles }, false),
           )
         : fc.constant(undefined),
     })
@@ -349,7 +367,7 @@ function modelOf(
         ),
         refused: refused.length > 0 ? fc.oneof(...refused) : undefined,
         sent: sentBy(fields, flattened, tidies),
-        label: `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}/${f.hook}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''}${tidies ? ' tidy' : ''} ${style}`,
+        label: `{${fields.map((f) => `${JSON.stringify(f.key)}/${f.layout}/${f.hook}${roles ? `/${f.role}` : ''}${f.optional ? '?' : ''}: ${f.of.label}${f.nullable ? '|null' : ''}`).join(', ')}${flattened ? ` ...${flattened.label}` : ''}}${strict ? '!' : ''}${tidies ? ' tidy' : ''} ${style}`,
       };
     });
 }
@@ -478,6 +496,30 @@ export function fingerprint(value: unknown): string {
     const kind = Object.getPrototypeOf(each)?.constructor.name;
     return [kind, kind === 'Date' ? each.getTime() : Symbol.iterator in each ? [...each] : stateOf(each)];
   });
+}
+
+/** The fingerprint of each property in the value that no input in this view may change, by its path. */
+export function lockedValuesOf(value: any, view: string | undefined, path = ''): Record<string, string> {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return {};
+  const isModel = /^M\d$/.test(Object.getPrototypeOf(value)?.constructor.name);
+  const parts = (value instanceof Map ? [...value] : stateOf(value)).map(([key, part]) => {
+    const here = `${path}/${JSON.stringify(key)}`;
+    return isModel && isLockedFor(key, view)
+      ? { [here]: fingerprint(part) }
+      : lockedValuesOf(part, view, here);
+  });
+  return Object.assign({}, ...parts);
+}
+
+/** An input cut down to a patch: each key stays, goes or becomes null, at any depth. */
+export function pruned(value: any, choices: Iterator<number>): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([key, part]) => {
+      const choice = choices.next().value % 6;
+      return choice < 3 ? [] : [[key, choice === 3 ? null : pruned(part, choices)]];
+    }),
+  );
 }
 
 export const RUNS = {

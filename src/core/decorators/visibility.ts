@@ -1,4 +1,5 @@
 import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
+import { listWriterView } from '../metadata/store.js';
 import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { addTo, bare, onField } from './record-with.js';
@@ -21,13 +22,37 @@ export const WriteOnly: ScopedFlag = flag('@WriteOnly', 'writeOnly');
 /** Neither read nor written. */
 export const Ignore: ScopedFlag = flag('@Ignore', 'ignore');
 
+/** Kept by every storage mapper. No other mapper reads, writes or describes it, whatever its representation. */
+export const ServerOnly: FieldDecorator & (() => FieldDecorator) = bare((extra?: unknown) =>
+  onField(optionFaults('@ServerOnly', extra, {}), (record) => {
+    record.serverOnly = true;
+  }),
+);
+
+function viewFaults(label: string, names: readonly unknown[]): string[] {
+  const isSound = names.length > 0 && names.every(TEXT[1]);
+  return isSound
+    ? []
+    : [`${label} takes one name or more, and no options, as in ${label}('admin', 'owner').`];
+}
+
 /** Written only when the `view` option names one of these. No effect on input. */
 export function Views(...names: readonly [string, ...string[]]): FieldDecorator {
-  const isSound = names.length > 0 && names.every(TEXT[1]);
-  const faults = isSound
-    ? []
-    : ["@Views takes one name or more, and no options, as in @Views('admin', 'owner')."];
-  return onField(faults, (record) => {
+  return onField(viewFaults('@Views', names), (record) => {
     record.views = [...names, ...record.views];
+  });
+}
+
+/**
+ * Read-only, unless the `view` option names one of these. Null in a patch is a write, and so is replacing or removing
+ * what holds the field.
+ *
+ * @example
+ * class Account { \@Field(t.int) \@Optional(100) \@WritableBy('admin') limit!: number; }
+ */
+export function WritableBy(...views: readonly [string, ...string[]]): FieldDecorator {
+  return onField(viewFaults('@WritableBy', views), (record) => {
+    record.writableBy = [...views, ...record.writableBy];
+    views.forEach(listWriterView);
   });
 }

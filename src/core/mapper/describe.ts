@@ -76,7 +76,12 @@ export function jsonSchema(
       'A Mongo mapper writes BSON values, which JSON Schema cannot describe. Use validator.',
     );
   checkDirection(io);
-  return schemaDocument(call.entry(type).node, new SchemaBuilder(io, call.settings), target);
+  // A client's input is the server's output, in whichever view the server picks.
+  const isClient = call.settings.side === 'client';
+  const server = call.with({ side: 'server' });
+  const builder = new SchemaBuilder(isClient === (io === 'input') ? 'output' : 'input', server.settings);
+  builder.showsAnyView = isClient && io === 'input';
+  return schemaDocument(server.entry(type).node, builder, target);
 }
 
 function standardResult<T>(result: Result<unknown>): StandardSchemaV1.Result<T> {

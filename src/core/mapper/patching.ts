@@ -22,14 +22,21 @@ export function ownFieldsEntry(call: Call, type: Class): Entry {
   return call.entry(cached(ownFields, type, () => defineType((scope) => scope.fieldsOf(type))));
 }
 
+/** The call, with the views that the patch was read under beside its own. What those could set has been allowed already. */
+export function withViewOf(call: Call, patch: unknown): Call {
+  const { view = [] } = originOf(patch).permit ?? {};
+  return view.length > 0 ? call.with({ view: [...new Set([...call.settings.view, ...view])] }) : call;
+}
+
 /** @param as - The type to patch by, where the instance's class is not enough. */
 export function patchWalk(
-  call: Call,
+  given: Call,
   instance: unknown,
   patch: unknown,
   as: unknown,
   isAsync: boolean,
 ): Walked {
+  const call = withViewOf(given.with({ side: 'server' }), patch);
   const own = typeof instance === 'object' && instance !== null ? classOf(instance) : undefined;
   if (as === undefined && isMappedDocument(instance))
     throw new DefinitionError(

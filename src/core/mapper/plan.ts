@@ -1,9 +1,9 @@
 import type { Generated, Mode, ModelEmitters } from '../compile/compilable.js';
 import { canGenerateCode, Program } from '../compile/program.js';
-import { isStackOverflow } from '../issues/errors.js';
+import { DefinitionError, isStackOverflow } from '../issues/errors.js';
 import { DEFAULTS } from '../options/defaults.js';
 import type { Settings } from '../options/settings.js';
-import { isModel, metadata } from '../resolve/read-metadata.js';
+import { isModel, metadata, writersAmong } from '../resolve/read-metadata.js';
 import { Resolver, type Root } from '../resolve/types/resolver.js';
 import { coreOf } from '../types/node.js';
 import { cached } from '../values/cache.js';
@@ -141,18 +141,22 @@ let families = new WeakMap<object, WeakMap<object, Map<string, Family>>>();
 /** The plan for these settings. Mappers that agree share one, and all are dropped when a class in use is decorated again. */
 export function planFor(settings: Settings): Plan {
   if (revision !== metadata.revision) [revision, families] = [metadata.revision, new WeakMap()];
-  const { representation: name, storage, naming, coerce, bson, constraints = !storage, limits } = settings;
+  const { representation: name, storage, naming, coerce, bson, limits, view } = settings;
+  const [isClient, keepsAll] = [settings.side === 'client', storage && !settings.isNamed];
+  if (isClient && storage) throw new DefinitionError("Storage is the server's, so it has no side: 'client'.");
+  const { constraints = !storage && !isClient } = settings;
+  const options = { name, storage, keepsAll, isClient, writers: writersAmong(view), coerce, constraints };
   const byNaming = cached(families, bson ?? NOTHING, () => new WeakMap());
   const byName = cached(byNaming, typeof naming === 'function' ? naming : NOTHING, () => new Map());
-  const familyKey = [typeof naming === 'string' && naming, storage, coerce, constraints, name].join();
+  const familyKey = JSON.stringify([typeof naming === 'string' && naming, options]);
   const { resolver, plans } = cached(byName, familyKey, () => {
     // The newest makes room, so that those with which the app started stay.
     if (byName.size >= MOST_FAMILIES) byName.delete([...byName.keys()].at(-1) ?? '');
     return { resolver: new Resolver({ name, storage, naming, coerce, bson, constraints }), plans: new Map() };
   });
-  const { unknown, readOnly, nulls, from, duplicateKeys, view, compile } = settings;
+  const { unknown, readOnly, nulls, from, duplicateKeys, fillDefaults, compile } = settings;
   const views = view.length > 0 && JSON.stringify(view);
-  const key = [unknown, readOnly, nulls, from, duplicateKeys, limits.maxDepth, views].join();
+  const key = [unknown, readOnly, nulls, from, duplicateKeys, fillDefaults, limits.maxDepth, views].join();
   if (!compile || (plans.size >= MOST_PLANS && !plans.has(key)))
     return cached(plans, 'plain', () => new Plan(resolver, settings, false));
   return cached(plans, key, () => new Plan(resolver, settings, true));

@@ -12,11 +12,12 @@ import { declaredEntry } from './write.js';
 
 /** Holds an instance that was built in code to the rules for input. */
 export function validationWalk(
-  call: Call,
+  given: Call,
   value: unknown,
   options: WriteOptions | undefined,
   isAsync: boolean,
 ): Walked {
+  const call = given.with({ side: 'server' });
   const type = modelClassOf(value);
   const entry = declaredEntry(call, options) ?? (type && call.entry(type));
   if (entry === undefined)

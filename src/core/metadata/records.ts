@@ -120,6 +120,7 @@ export interface FieldRecord {
   ruled?: RulesRecord;
   nullable?: boolean;
   coerce?: boolean;
+  serverOnly?: boolean;
   timestamp?: Timestamp;
   /** The naming of the class that an intersection took this field from. */
   namings?: readonly Scoped<NamingStrategy>[];
@@ -127,6 +128,7 @@ export interface FieldRecord {
   /** What is wrong with the arguments of its decorators. */
   faults: readonly string[];
   views: readonly string[];
+  writableBy: readonly string[];
   outputs: readonly Scoped<OutputRecord>[];
   omitIf: readonly Scoped<Omission>[];
   indexes: readonly IndexOptions[];
@@ -187,6 +189,7 @@ export function newFieldRecord(): FieldRecord {
     faults: NONE,
     indexes: NONE,
     views: NONE,
+    writableBy: NONE,
     outputs: NONE,
     omitIf: NONE,
     renames: NONE,

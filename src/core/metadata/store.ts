@@ -13,6 +13,15 @@ export const store = processWide('metadata.1', () => ({
   revision: 0,
 }));
 
+/** Every view that a `@WritableBy` names. No other view changes what is read, so no other needs models of its own. */
+export const writerViews: Set<string> = processWide('writer-views.1', () => new Set());
+
+/** Adds to {@link writerViews}. A call that has such a view already must choose its models again. */
+export function listWriterView(view: string): void {
+  if (!writerViews.has(view)) store.revision++;
+  writerViews.add(view);
+}
+
 function keyOf(owner: object): object {
   if (store.records.has(owner) || !Object.hasOwn(owner, METADATA)) return owner;
   const metadata: unknown = Reflect.get(owner, METADATA);

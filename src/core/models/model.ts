@@ -1,9 +1,11 @@
+import type { Settings } from '../options/settings.js';
 import type { Omission } from '../rules/condition.js';
 import type { RuleSet } from '../rules/rule-set.js';
 import type { Check, Condition } from '../rules/rule.js';
 import type { FieldOptions, Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
+import type { Permit } from '../values/origin.js';
 import type { Class, Dictionary } from '../values/shapes.js';
 import type { Walk } from '../walk/walk.js';
 import type { KeyTree } from './key-tree.js';
@@ -49,26 +51,32 @@ export interface DefaultMaker {
   readonly isFixed?: boolean;
 }
 
+/** Who may read and who may write a property. */
+export interface Access {
+  readonly isRead: boolean;
+  readonly isWritten: boolean;
+  /** The only views in which it is written, if there are any. */
+  readonly views: readonly string[];
+  /** It is server-only, or write-only in some representation, so its value is never echoed anywhere. */
+  readonly isSecret: boolean;
+  /** In storage: the API does not accept it, so a patch may not touch it. */
+  readonly isGuarded: boolean;
+  /** The API does not always write it, so a client cannot send it back. */
+  readonly isUnseen?: boolean;
+}
+
 /** A property of a model, with everything about it settled for one representation. */
-export interface Field {
+export interface Field extends Access {
   readonly property: string;
   readonly node: TypeNode;
   /** The field's keys outside: the main path, then its aliases. Empty for a spread field. */
   readonly paths: readonly (readonly string[])[];
   /** For `@Flatten` and `@Combine`: the model whose keys stand in the parent, whose whole object `node` is given. */
   readonly spread: Model | undefined;
-  readonly isRead: boolean;
-  readonly isWritten: boolean;
   readonly isOptional: boolean;
   /** The field was declared optional, so a form may leave it blank. In a patch, that is not true of every field. */
   readonly mayBeBlank: boolean;
   readonly makeDefault: DefaultMaker | undefined;
-  /** The only views in which the field is written, if there are any. */
-  readonly views: readonly string[];
-  /** The field is write-only in some representation, so its value is never echoed anywhere. */
-  readonly isSecret: boolean;
-  /** The API does not accept the field, so a patch may not touch it. */
-  readonly isGuarded: boolean;
   readonly docs: FieldOptions | undefined;
   readonly timestamp?: Timestamp | undefined;
   readonly conditions?: Conditions | undefined;
@@ -77,8 +85,6 @@ export interface Field {
   readonly outputNode?: TypeNode | undefined;
   /** A getter works the value out, for a plain row too. */
   readonly isComputed?: boolean;
-  /** The API does not always write the field, so a client cannot send it back. */
-  readonly isUnseen?: boolean;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
   /** A tag that the class has no property for. */
@@ -86,7 +92,7 @@ export interface Field {
 }
 
 /** What decides whether a field or a catch-all is written. */
-export type Visibility = Pick<Field, 'isWritten' | 'views'>;
+export type Visibility = Pick<Access, 'isWritten' | 'views'>;
 
 /** What the real class of an instance says, when it is written as another. */
 export interface Restrictions {
@@ -105,14 +111,10 @@ export interface Restrictions {
 }
 
 /** A `@Rest` or `@Source` property. */
-export interface Catchall {
+export interface Catchall extends Access {
   readonly property: string;
   /** The type of the property itself: a dictionary. */
   readonly node: TypeNode;
-  readonly isRead: boolean;
-  readonly isWritten: boolean;
-  readonly views: readonly string[];
-  readonly isSecret: boolean;
 }
 
 /** A class as one representation sees it. */
@@ -152,9 +154,18 @@ export interface Model {
   /** The checks on the class and its ancestors. */
   readonly checks?: readonly Check[] | undefined;
   readonly eagerChecks?: readonly EagerCheck[];
+  /**
+   * For each `@WritableBy` and `@ServerOnly` property, also one that is no field here: the views whose input may change
+   * it. For any other view it is _locked_.
+   */
+  readonly locks?: ReadonlyMap<string, readonly string[]> | undefined;
+  /** What reading notes on each object, where a lock or a view makes a difference. */
+  readonly permit?: Permit | undefined;
+  /** The fields are those of the API's other end. */
+  readonly isClient?: boolean | undefined;
   /** For a patch: the model that it changes. */
   readonly patched?: Model;
-  /** Why an instance cannot be written to storage and read back, if it cannot. */
+  /** Why an instance cannot be written so that storage, or the server, could read it, if it cannot. */
   readonly unstorable: string | undefined;
 }
 
@@ -188,6 +199,11 @@ export function anyHasConditions(fields: readonly Field[]): boolean {
 /** Whether an object that lacks the field's value was not fetched whole. A tag, a getter and an `@Output` need none. */
 export function needsValue({ isOptional, isComputed, tagNames, hooks }: Field): boolean {
   return !(isOptional || isComputed || tagNames || hooks?.output);
+}
+
+/** The maker of what is written where the field is absent, if anything is. The server fills in its own. */
+export function fillerOf({ makeDefault }: Field, { fillDefaults, side }: Settings): DefaultMaker | undefined {
+  return fillDefaults && side === 'server' ? makeDefault : undefined;
 }
 
 /** Whether a field is written when these views are shown. */

@@ -18,5 +18,8 @@ export const DEFAULTS: Settings = {
   limits: { maxDepth: 500, maxBytes: 64 * 1024 * 1024, maxNumberLength: 1000, maxIssues: 100 },
   compile: true,
   view: [],
+  side: 'server',
+  fillDefaults: false,
+  isNamed: false,
   bson: undefined,
 };

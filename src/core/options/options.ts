@@ -35,7 +35,7 @@ export interface MapperOptions {
   readonly representation?: string | undefined;
   /** Stand behind the API boundary: hidden fields are kept, and rules are not run on reads. */
   readonly storage?: boolean | undefined;
-  /** Run constraints, checks and normalisers. Default: true, except in storage. */
+  /** Run constraints, checks and normalisers. Default: true, except in storage and on the client's side. */
   readonly constraints?: boolean | undefined;
   /** Naming for classes that have no `@Naming`. */
   readonly naming?: NamingStrategy | undefined;
@@ -61,6 +61,10 @@ export interface MapperOptions {
   readonly limits?: Partial<Limits> | undefined;
   /** False never generates code. Default true. */
   readonly compile?: boolean | undefined;
-  /** The `@Views` to write. */
+  /** The `@Views` to write, and the `@WritableBy` fields to read. */
   readonly view?: string | readonly string[] | undefined;
+  /** `'client'` is the other end of the API: it reads what the server writes, and the reverse. Default `'server'`. */
+  readonly side?: 'server' | 'client' | undefined;
+  /** Write an absent field with its default, and require such fields in output schemas. */
+  readonly fillDefaults?: boolean | undefined;
 }

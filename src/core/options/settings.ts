@@ -18,6 +18,8 @@ export type Settings = {
   readonly limits: Limits;
   readonly view: readonly string[];
   readonly bson: Bson | undefined;
+  /** `representation` was given, and is not just the default. */
+  readonly isNamed: boolean;
   /** Where generated code leaves the async checks of one call. */
   readonly pending?: LaterCalls;
 };
@@ -52,6 +54,8 @@ const TESTS = new Map<string, OptionTest>(
     ],
     compile: FLAG,
     view: NAMES,
+    side: oneOf('server', 'client'),
+    fillDefaults: FLAG,
   } satisfies Record<keyof MapperOptions, OptionTest>),
 );
 
@@ -78,6 +82,7 @@ export function settle(
     if (!test[1](value)) throw new DefinitionError(`The option "${name}" must be ${test[0]}.`);
     settings[name] =
       name === 'limits' ? { ...base.limits, ...options.limits } : name === 'view' ? [value].flat() : value;
+    settings.isNamed ||= name === 'representation';
   }
   return settings as Settings;
 }

@@ -3,6 +3,7 @@ import { ownRecord } from '../metadata/store.js';
 import { isVisible } from '../models/model.js';
 import { lineageOf } from '../values/lineage.js';
 import type { Class } from '../values/shapes.js';
+import { isKeptFromLogs } from './access.js';
 import { fieldRecordsOf } from './read-metadata.js';
 
 export { modelClasses, watchModelClasses } from '../metadata/class-list.js';
@@ -12,13 +13,10 @@ export function listModelsIn(type: Class): void {
   for (const each of lineageOf(type)) if (ownRecord(each)) listClass(each);
 }
 
-/** The properties whose values may not be shown: the write-only and the ignored ones, and a source, which may hold any of them. */
+/** The properties whose values may not be shown. */
 export function secretPropertiesOf(type: Class): string[] {
   return [...fieldRecordsOf(type)]
-    .filter(
-      ([, { writeOnly, source, ignore }]) =>
-        writeOnly.length + source.length > 0 || ignore.some(({ scope }) => scope?.includes('json') ?? true),
-    )
+    .filter(([, record]) => isKeptFromLogs(record))
     .map(([property]) => property);
 }
 

@@ -1,5 +1,5 @@
 import type { ClassCheck, ClassRecord, FieldRecord, RuleApplier } from '../metadata/records.js';
-import { ownRecord, store } from '../metadata/store.js';
+import { ownRecord, store, writerViews } from '../metadata/store.js';
 import { lineageOf } from '../values/lineage.js';
 import { gather } from '../values/lists.js';
 import { classOf, isPlainObject, type Class } from '../values/shapes.js';
@@ -7,6 +7,11 @@ import { applicable, type Representation } from './representation.js';
 
 /** Moves on when a class that is in use is decorated again, and its models must be built anew. */
 export const metadata: { readonly revision: number } = store;
+
+/** Those of the views that may change what is read. */
+export function writersAmong(views: readonly string[]): string[] {
+  return [...writerViews].filter((view) => views.includes(view));
+}
 
 /** A class that is known to be a model. The mark is for the compiler alone. */
 export type ModelClass = Class & { readonly '~model': true };
@@ -44,7 +49,8 @@ export function unknownKeyRuleOf(
   representation: Representation,
 ): 'strip' | 'reject' | undefined {
   const entries = gather(recordsOf(type), ({ unknown }) => unknown);
-  return applicable(entries, representation, 'api')[0];
+  // The rule is for requests. A client must go on reading a server that has since added a field.
+  return representation.isClient ? undefined : applicable(entries, representation, 'api')[0];
 }
 
 /** A property that is declared again loses its old rules. Unless `@Field` starts it afresh, it keeps who may see and set it, and its indexes. */
@@ -60,6 +66,8 @@ export function redeclared(old: FieldRecord | undefined, own: FieldRecord): Fiel
     timestamp: own.timestamp ?? old.timestamp,
     indexes: own.indexes.length > 0 ? own.indexes : old.indexes,
     views: own.views.length > 0 ? own.views : old.views,
+    writableBy: own.writableBy.length > 0 ? own.writableBy : old.writableBy,
+    serverOnly: own.serverOnly ?? old.serverOnly,
   };
 }
 

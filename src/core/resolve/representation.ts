@@ -7,6 +7,11 @@ import { NONE } from '../values/lists.js';
 export interface Representation {
   readonly name: string;
   readonly storage: boolean;
+  /** Storage that was given no representation. It has the API's names, and the fields that the API leaves out too. */
+  readonly keepsAll?: boolean | undefined;
+  readonly isClient?: boolean | undefined;
+  /** The call's views, as far as any `@WritableBy` names them. */
+  readonly writers?: readonly string[] | undefined;
   readonly naming: NamingStrategy | undefined;
   readonly constraints: boolean;
   readonly coerce: boolean;

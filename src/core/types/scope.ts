@@ -10,6 +10,8 @@ export interface Scope {
   /** The driver's BSON types, where values are stored in MongoDB. */
   readonly bson: Bson | undefined;
   readonly isStorage: boolean;
+  /** The mapper reads what the server writes, and the reverse. */
+  readonly isClient: boolean;
   /** Whether rules run. If not, they are still held against their types. */
   readonly runsRules: boolean;
   /** What the generic model that is being resolved was given. */

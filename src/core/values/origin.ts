@@ -2,6 +2,16 @@ import { processWide } from './cache.js';
 import { peek } from './keys.js';
 import { newNotes, type Notes } from './notes.js';
 
+/** What the input that an object was read from was allowed to set. */
+export interface Permit {
+  /** The views that it was read under, as far as any `@WritableBy` names them. */
+  readonly view: readonly string[];
+  /** The `@WritableBy` properties that it could set. */
+  readonly granted: readonly string[];
+  /** The `@WritableBy` and `@ServerOnly` properties that it could not. */
+  readonly locked: readonly string[];
+}
+
 /** Where an instance came from, and what that says about its properties. */
 export interface Origin {
   /** The stored document that it was read from. */
@@ -24,6 +34,8 @@ export interface Origin {
    * `SENT`, or the mark of the value that it got instead.
    */
   readonly sent?: ReadonlyMap<string, unknown> | undefined;
+  /** For an instance or a patch that was read from input, if a lock or a view made a difference. */
+  readonly permit?: Permit | undefined;
   /** For an instance of a derived class: what each setter of the base was given, beside what it made of that. */
   readonly setterInputs?: ReadonlyMap<string, { readonly given: unknown; readonly made: unknown }>;
 }

@@ -1,7 +1,7 @@
 import { processWide } from './cache.js';
 import { peek } from './keys.js';
 import { originOf } from './origin.js';
-import { bsonTypeOf, isDate } from './shapes.js';
+import { bsonTypeOf, isDate, isList, isPlainObject } from './shapes.js';
 
 /** In an instance's origin, marks a property that the input had. */
 export const SENT: unique symbol = Symbol.for('strict-mapper.sent');
@@ -9,10 +9,15 @@ export const SENT: unique symbol = Symbol.for('strict-mapper.sent');
 /** The object that each part of an update's document was written from. */
 export const writtenFrom: WeakMap<object, object> = processWide('written-from.1', () => new WeakMap());
 
-/** What stays equal as long as the value is not changed. There is none for a value that may change inside. */
-export function markOf(value: unknown): unknown {
+const DEEPEST_MARK = 8;
+
+/** What stays equal as long as the value is not changed. There is none for a value whose changes cannot be seen. */
+export function markOf(value: unknown, depth: number = 0): unknown {
   if (isDate(value)) return value.getTime();
-  return typeof value === 'object' && bsonTypeOf(value) === undefined ? undefined : value;
+  if (typeof value !== 'object' || bsonTypeOf(value) !== undefined) return value;
+  if (depth > DEEPEST_MARK || !(isList(value) || isPlainObject(value))) return undefined;
+  const marks = Object.entries(value).map(([key, part]) => [key, markOf(part, depth + 1)] as const);
+  return marks.some(([, mark]) => mark === undefined) ? undefined : JSON.stringify(marks.map(String));
 }
 
 /**

@@ -241,6 +241,38 @@ describe('jsonSchema', () => {
     );
     expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(RUNS.numRuns);
   });
+
+  it('agrees with Ajv on generated models with roles, in each view and on each side', () => {
+    const verdicts = { true: 0, false: 0 };
+    fc.assert(
+      fc.property(
+        cases({ describable: true, roles: true }),
+        fc.constantFrom(undefined, 'admin'),
+        fc.constantFrom('strip', 'reject' as const),
+        ({ type, valid, damaged }, view, unknown) => {
+          for (const each of [type, t.patch(type)]) {
+            const accepts = validator(jsonSchema(each, { view, unknown }));
+            for (const input of [...valid, ...damaged]) {
+              const { ok } = tryDeserialize(each, input, { view, unknown });
+              expect({ input, ok: accepts(input) }).toEqual({ input, ok });
+              verdicts[`${ok}`]++;
+            }
+          }
+          const stored = deserialize(type, valid[0], { storage: true });
+          const [server, client] = [
+            { view, fillDefaults: true },
+            { view, side: 'client' as const },
+          ];
+          const [response, request] = [serialize(stored, server), serialize(stored, client)];
+          expect(validator(jsonSchema(type, { ...server, io: 'output' }))(response)).toBe(true);
+          expect(validator(jsonSchema(type, { side: 'client' }))(response)).toBe(true);
+          expect(validator(jsonSchema(type, { ...client, io: 'output' }))(request)).toBe(true);
+        },
+      ),
+      { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 2) },
+    );
+    expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(RUNS.numRuns / 2);
+  });
 });
 
 describe('standardSchema', () => {

@@ -3,7 +3,7 @@ import type { Emitter } from '../../compile/emitter.js';
 import { accessorOf } from '../../values/lineage.js';
 import { isObject } from '../../values/shapes.js';
 import { dropIfUndefined } from '../instances/instantiate.js';
-import { isNoted, noteSent } from '../instances/sent-fields.js';
+import { isNoted, noteInput } from '../instances/sent-fields.js';
 import { templateOf, type Template } from '../instances/template.js';
 import type { Field, Model } from '../model.js';
 
@@ -65,11 +65,11 @@ function emitFromTemplate(
 }
 
 function emitNote(emitter: Emitter, model: Model, given: ReadonlyMap<Field, Code>, instance: Code): Code {
-  const noted = model.fields.filter((field) => isNoted(field, emitter.settings));
+  const noted = model.fields.filter((field) => model.type && isNoted(field, emitter.settings));
   const wereSent = noted.map((field) => js`${given.get(field) ?? js`F`} !== F`);
-  if (noted.length > 0)
+  if (noted.length > 0 || model.permit)
     emitter.line(
-      js`${emitter.constant(noteSent)}(${instance}, ${emitter.constant(noted)}, [${join(wereSent, js`, `)}]);`,
+      js`${emitter.constant(noteInput)}(${instance}, ${emitter.constant(model)}, ${emitter.constant(noted)}, [${join(wereSent, js`, `)}]);`,
     );
   return instance;
 }
@@ -97,8 +97,7 @@ export function emitInstance(
   });
   for (const [property, value] of catchalls) emitter.line(js`${target}[${property}] = ${value};`);
   model.crossField?.emit(emitter, model, given, target);
-  if (type === undefined) return target;
-  if (blank || template) return emitNote(emitter, model, given, target);
+  if (type === undefined || blank || template) return emitNote(emitter, model, given, target);
   const instance = creator ? emitter.convert(creator, target) : target;
   if (creator) emitter.failIf(js`!${emitter.constant(isObject)}(${instance})`);
   // From the last, since V8 can take back the newest key of an object cheaply.

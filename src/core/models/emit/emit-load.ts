@@ -8,7 +8,7 @@ import { dropsPromise, isObject, isPlainObject } from '../../values/shapes.js';
 import { isWrapped, timeOfWrite } from '../../walk/encoder.js';
 import { instanceFor } from '../instances/stand-ins.js';
 import { unknownReads } from '../instances/unknown-members.js';
-import { isVisible, mainPath, needsValue, type Field, type Hooks, type Model } from '../model.js';
+import { type Field, fillerOf, type Hooks, isVisible, mainPath, type Model, needsValue } from '../model.js';
 import { getsObjectId } from '../write/encode-field.js';
 import { isRestricted } from '../write/encode-object.js';
 import { isOmitted } from '../write/hooks.js';
@@ -109,6 +109,12 @@ function emitValue(emitter: Emitter, model: Model, field: Field, input: Code, se
     );
   if (model.type && accessorOf(model.type, property))
     emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
+  const fill = fillerOf(field, emitter.settings);
+  if (fill) {
+    const isNull =
+      emitter.settings.nulls === 'absent' && !field.node.takesNull ? js` || ${value} === null` : js``;
+    emitter.line(js`if (${value} === undefined${isNull}) ${value} = ${emitter.constant(fill)}();`);
+  }
   if (timestamp && emitter.settings.bson && emitter.settings.storage) {
     const isDue = js`${value} === undefined || ${value} === null${timestamp === 'updated' ? js` || d === 0` : js``}`;
     emitter.line(js`if (${isDue}) ${value} = ${emitter.constant(timeOfWrite)}();`);
@@ -155,7 +161,7 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   const hasHooks = written.some(({ hooks }) => hooks);
   const self =
     hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
-  if (self || emitter.settings.bson) emitWholeOnly(emitter, model, input, hasHooks, plainly);
+  if (self || settings.bson || settings.fillDefaults) emitWholeOnly(emitter, model, input, hasHooks, plainly);
   const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;

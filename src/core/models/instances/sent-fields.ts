@@ -12,14 +12,20 @@ export function isNoted(field: Field, { storage }: Settings): boolean {
   return isRead ? isUnseen === true : makeDefault !== undefined && makeDefault.isFixed !== true;
 }
 
-/** Notes on a new instance which of these fields were sent. A failure is left as it is. */
-export function noteSent(instance: unknown, fields: readonly Field[], wereSent: readonly boolean[]): void {
+/** Notes on a new instance or patch what its input could set, and which of these fields were sent. A failure is left as it is. */
+export function noteInput(
+  instance: unknown,
+  { permit, type }: Model,
+  fields: readonly Field[],
+  wereSent: readonly boolean[],
+): void {
   if (!isObject(instance)) return;
-  const note = new Map<string, unknown>();
+  const sent = new Map<string, unknown>();
+  for (const property of (type && permit?.locked) ?? []) sent.set(property, markOf(peek(instance, property)));
   fields.forEach(({ property }, index) =>
-    note.set(property, wereSent[index] ? SENT : markOf(peek(instance, property))),
+    sent.set(property, wereSent[index] ? SENT : markOf(peek(instance, property))),
   );
-  noteOrigin(instance, { sent: note });
+  noteOrigin(instance, sent.size > 0 ? { sent, permit } : { permit });
 }
 
 /** What a patch names counts as sent, beside what was before. One that is an instance says itself what it was sent. */
@@ -30,13 +36,14 @@ export function notePatched(
   merged: object,
   settings: Settings,
 ): void {
-  const note = new Map(originOf(current).sent);
+  const { sent, permit } = originOf(current);
+  const note = new Map(sent);
   for (const field of model.fields) {
     const { property } = field;
     const isSent = isPlainObject(patch)
       ? getKey(patch, property) !== undefined
       : originOf(patch).sent?.get(property) === SENT;
-    if (isSent && isNoted(field, settings)) note.set(property, SENT);
+    if (isSent && (isNoted(field, settings) || note.has(property))) note.set(property, SENT);
   }
-  if (note.size > 0) noteOrigin(merged, { sent: note });
+  if (note.size > 0 || permit) noteOrigin(merged, { sent: note, permit });
 }

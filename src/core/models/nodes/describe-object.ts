@@ -5,7 +5,7 @@ import { cached } from '../../values/cache.js';
 import { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import type { KeyTree } from '../key-tree.js';
-import { allPaths, isVisible, type Catchall, type Field, type Model } from '../model.js';
+import { allPaths, type Catchall, type Field, fillerOf, isVisible, type Model } from '../model.js';
 import { isMerged } from '../object-node.js';
 import { rejectsReadOnly, rejectsUnknown } from '../read/input-policy.js';
 
@@ -87,14 +87,18 @@ function describeFields(
   builder: SchemaBuilder,
   isCertain: boolean,
 ): JsonSchema[] {
-  const { io, settings } = builder;
+  const { io, settings, showsAnyView } = builder;
   return model.fields.flatMap((field): JsonSchema[] => {
     if (!isDescribed(field, builder)) return [];
+    const isFilled =
+      !field.hooks?.output &&
+      (fillerOf(field, settings) !== undefined ||
+        (settings.fillDefaults && field.timestamp !== undefined && !field.mayBeBlank && !model.patched));
     const isRequired =
       io === 'input'
-        ? !field.isOptional
+        ? !field.isOptional && !(showsAnyView && model.locks?.has(field.property))
         : field.tagNames !== undefined ||
-          (!field.isOptional && !field.hooks?.omitIf.length && isVisible(field, settings.view));
+          ((!field.isOptional || isFilled) && !field.hooks?.omitIf.length && isVisible(field, settings.view));
     if (field.spread) {
       const demands = describeFields(field.spread, level, builder, isCertain && isRequired);
       return isRequired || demands.length === 0

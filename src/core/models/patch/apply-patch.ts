@@ -7,7 +7,8 @@ import { keyNodeOf } from '../../types/collections/map.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { getKey, peek } from '../../values/keys.js';
 import { accessorOf } from '../../values/lineage.js';
-import { setterInputOf } from '../../values/origin.js';
+import { originOf, setterInputOf } from '../../values/origin.js';
+import { isUnsent } from '../../values/sent.js';
 import { classOf, isMap, isObject, type Class, type Dictionary } from '../../values/shapes.js';
 import { Encoder } from '../../walk/encoder.js';
 import { FAIL, type Fail } from '../../walk/fail.js';
@@ -21,6 +22,7 @@ import { mainPath, type Model } from '../model.js';
 import { isMerged, modelOf } from '../object-node.js';
 import { meetsConditions, runEagerChecks, type Outcome } from '../read/conditions.js';
 import { inField } from '../write/encode-field.js';
+import { refusesReplacing } from './locks.js';
 
 /** The entries of a dictionary or of a patch to one, be it a Map or an object. */
 export function entriesOf(value: unknown): [unknown, unknown][] | undefined {
@@ -72,7 +74,9 @@ export class Patcher extends Encoder {
 function changesIn(patch: Dictionary, model: Model, { copier }: Patcher): Dictionary {
   const shape = shapeOfValue(patch, copier.shapes);
   if (shape === undefined) return patch;
-  const isUnsent = (property: string): boolean => {
+  const isNoChange = (property: string): boolean => {
+    if (originOf(patch).permit?.locked.includes(property) && isUnsent(patch, property, () => false))
+      return true;
     const field = model.fields.find((each) => each.property === property);
     if (field === undefined) return !shape.stored.includes(property) && property !== model.rest?.property;
     if (field.isRead && !field.isGuarded) return false;
@@ -80,7 +84,7 @@ function changesIn(patch: Dictionary, model: Model, { copier }: Patcher): Dictio
   };
   return Object.fromEntries(
     [...new Set([...Object.keys(patch), ...shape.stored])]
-      .filter((property) => !isUnsent(property))
+      .filter((property) => !isNoChange(property))
       .map((property) => [
         property,
         setterInputOf(patch, property) ??
@@ -103,7 +107,9 @@ function mergeFields(
     const change = field.isRead && !field.isGuarded ? getKey(patch, property) : undefined;
     if (change === undefined && current) continue;
     let value: unknown;
-    if (change !== undefined && !(removes(change, node) && field.isOptional)) {
+    if (change !== undefined && inField(field, patcher, () => refusesReplacing(node, change, patcher)))
+      value = FAIL;
+    else if (change !== undefined && !(removes(change, node) && field.isOptional)) {
       const old = current && isMerged(node) ? propertyOf(current, property) : undefined;
       value = inField(field, patcher, () => merge(node, old, change, patcher));
     } else if (field.isOptional || !field.isRead) value = field.makeDefault?.();
@@ -229,7 +235,11 @@ function mergeDictionary(
     if (step === FAIL) continue;
     const id = identity(key);
     patcher.path.push(String(step));
-    const value = removes(change, item) ? undefined : merge(item, old.get(id)?.[1], change, patcher);
+    const value = refusesReplacing(item, change, patcher)
+      ? FAIL
+      : removes(change, item)
+        ? undefined
+        : merge(item, old.get(id)?.[1], change, patcher);
     patcher.path.pop();
     passed &&= value !== FAIL;
     if (value === undefined) entries.delete(id);

@@ -8,14 +8,15 @@ import { shallowCopyOf } from '../instances/shallow-copy.js';
 import { instanceFor } from '../instances/stand-ins.js';
 import { ifKnown, ifKnownQuietly, UNKNOWN, whileWatching } from '../instances/unknown-members.js';
 import {
+  type Catchall,
+  type Field,
+  fillerOf,
+  type Hooks,
   issuePath,
   isVisible,
   mainPath,
-  needsValue,
-  type Catchall,
-  type Field,
-  type Hooks,
   type Model,
+  needsValue,
 } from '../model.js';
 import { hookedValue, OMITTED } from './hooks.js';
 
@@ -120,7 +121,12 @@ function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
   const value = encoder.once(instance, property, () =>
     field.isComputed ? watching(writing, read) : ifKnown(read),
   );
-  return encoder.settled(value, issuePath(field, encoder));
+  const settled = encoder.settled(value, issuePath(field, encoder));
+  const fill = encoder.purpose === 'write' ? fillerOf(field, encoder.settings) : undefined;
+  const isAbsent =
+    settled === undefined ||
+    (settled === null && !field.node.takesNull && encoder.settings.nulls === 'absent');
+  return fill && isAbsent ? encoder.once(instance, fill, fill) : settled;
 }
 
 /** The named type's hooks and those of the instance's own class. Where both have an `@Output`, the instance's wins. */

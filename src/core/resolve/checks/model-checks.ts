@@ -1,9 +1,11 @@
 import { formatPath } from '../../issues/format-path.js';
 import { allPaths, type Catchall, type Field } from '../../models/model.js';
+import { type CaseTag } from '../../types/node.js';
 import { lineageOf } from '../../values/lineage.js';
 import { gather } from '../../values/lists.js';
 import type { Class } from '../../values/shapes.js';
 import { isWellFormed } from '../../values/text.js';
+import { lockOf } from '../access.js';
 import type { ModelScope } from '../model-scope.js';
 import { fieldRecordsOf, isModel, recordsOf } from '../read-metadata.js';
 import { extendsMappedType, MAPPED_TYPE_FAULT, withNestOptional } from './foreign-decorators.js';
@@ -85,4 +87,15 @@ export function checkOneCatchallOfEachKind(
 export function checkFlattenedHasNoCatchall(catchall: Catchall | undefined, scope: ModelScope): void {
   if (catchall)
     scope.fault('has @Rest or @Source, so it cannot be flattened. Move that property to the outer class.');
+}
+
+/** Every input names its case, and every output shows it, so a lock on the tag could not be kept. */
+export function checkTagsAreOpen(type: Class, tags: readonly CaseTag[], scope: ModelScope): void {
+  fieldRecordsOf(type).forEach((record, property) => {
+    const names = [property, ...record.renames.map(({ value }) => value.join())];
+    if (lockOf(record) && tags.some(({ key }) => names.includes(key)))
+      scope.fault(
+        `its tag ${property} cannot be @WritableBy or @ServerOnly, as any input names its case. Give the route a type with only the cases that it may take.`,
+      );
+  });
 }

@@ -1,3 +1,4 @@
+import type { FieldRecord } from '../../metadata/records.js';
 import { ownRecord } from '../../metadata/store.js';
 import { blankConstructorOf } from '../../models/instances/instantiate.js';
 import { addPath, keyTreeOf, type KeyTree } from '../../models/key-tree.js';
@@ -13,6 +14,7 @@ import { gather } from '../../values/lists.js';
 import type { Class } from '../../values/shapes.js';
 import { Decoder } from '../../walk/decoder.js';
 import { FAIL } from '../../walk/fail.js';
+import { isAddedInStorage } from '../access.js';
 import {
   checkDecorators,
   checkFlattenedHasNoCatchall,
@@ -20,6 +22,7 @@ import {
   checkNoSharedKeys,
   checkOneCatchallOfEachKind,
   checkStorableKeys,
+  checkTagsAreOpen,
 } from '../checks/model-checks.js';
 import { creationOf } from '../creators.js';
 import { buildField, type Owner } from '../fields/build-field.js';
@@ -28,7 +31,9 @@ import { restrictionsOf, secretNamesOf } from '../fields/restrictions.js';
 import { listModelsIn } from '../model-classes.js';
 import type { ModelScope, Placement } from '../model-scope.js';
 import { fieldRecordsOf, isModel, recordsOf, ruleApplierOf, unknownKeyRuleOf } from '../read-metadata.js';
-import { applicable } from '../representation.js';
+import { applicable, type Representation } from '../representation.js';
+import { clientModel } from './client-model.js';
+import { locksOf } from './locks.js';
 import { reservedKeys } from './reserved-keys.js';
 
 /** Makes the tag the first field. A field that the class declares on that key keeps its property, and is narrowed to the tag's names. */
@@ -49,6 +54,20 @@ function withTag(fields: readonly Field[], { key, names }: CaseTag, scope: Model
       scope.fault(`its property ${declared.property} cannot hold its tag "${refused}". Make the two agree.`);
   });
   return [{ ...declared, ...own, isGuarded: true, hooks: undefined, outputNode: undefined }, ...others];
+}
+
+/** The API may give the key of a field that it ignores to another. Storage that has both puts a `~` before the ignored one's. */
+function withFreeKeys(fields: Field[], type: Class, at: Representation): Field[] {
+  if (!at.keepsAll) return fields;
+  const records = fieldRecordsOf(type);
+  const isAdded = ({ property }: Field): boolean =>
+    isAddedInStorage(records.get(property) as FieldRecord, at);
+  const taken = keyTreeOf(fields.filter((field) => !isAdded(field)));
+  const free = ([key = '', ...rest]: readonly string[]): string[] => [
+    taken.has(key) ? `~${key}` : key,
+    ...rest,
+  ];
+  return fields.map((field) => (isAdded(field) ? { ...field, paths: field.paths.map(free) } : field));
 }
 
 /** The class's own naming, or else that of the class it is flattened into, or else the mapper's. */
@@ -94,8 +113,13 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
   );
   const fields = tags.reduceRight(
     (all, tag) => withTag(all, tag, scope),
-    gather(built, (each) => each.fields),
+    withFreeKeys(
+      gather(built, (each) => each.fields),
+      type,
+      representation,
+    ),
   );
+  checkTagsAreOpen(type, tags, scope);
   checkNoSharedKeys(name, fields, scope);
   if (representation.bson) checkStorableKeys(name, fields, scope);
   const rests = built.map((each) => each.rest).filter((each) => each !== undefined);
@@ -115,7 +139,7 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
     crossField,
     eagerChecks = [],
   } = ruleApplierOf(type)?.crossFieldRulesOf(type, node, fields, scope) ?? {};
-  return {
+  const model: Model = {
     name,
     type,
     creator,
@@ -141,5 +165,7 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
     crossField,
     eagerChecks,
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
+    ...locksOf(type, fields, representation),
   };
+  return representation.isClient ? clientModel(model) : model;
 }

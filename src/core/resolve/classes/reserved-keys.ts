@@ -5,6 +5,7 @@ import { applyNaming, NAMING_STRATEGIES } from '../../options/naming.js';
 import type { NamingStrategy } from '../../options/options.js';
 import { withoutThunk } from '../../types/type.js';
 import type { Class } from '../../values/shapes.js';
+import { isRestricted } from '../access.js';
 import { fieldRecordsOf, isModel, kinOf, reflectedType } from '../read-metadata.js';
 
 const valuesOf = <T>(entries: readonly Scoped<T>[] = []): T[] => entries.map(({ value }) => value);
@@ -27,14 +28,12 @@ function* pathsOf(
   for (const [property, record] of records.flatMap(({ fields }) => [...fields])) {
     if (record.rest.length + record.source.length > 0 && !record.hasField) continue;
     // Another mapper may have read the input under a naming of its own, so a restricted field is covered in all of them.
-    const isRestricted =
-      !kept.has(property) ||
-      [record.readOnly, record.writeOnly, record.ignore, record.views].some(({ length }) => length > 0);
+    const isCovered = !kept.has(property) || isRestricted(record);
     const namings = [
       undefined,
       ...classNamings,
       ...valuesOf(record.namings),
-      ...(isRestricted ? NAMING_STRATEGIES : []),
+      ...(isCovered ? NAMING_STRATEGIES : []),
     ];
     for (const name of [property, ...valuesOf(record.combine).flatMap(({ parts }) => Object.keys(parts))]) {
       for (const naming of namings) yield [applyNaming(name, naming)];

@@ -61,6 +61,8 @@ function derive<T>(
       // In an intersection, a class's @OmitIf is for that class's fields.
       if (bases.length > 1) own.omitIf = [...own.omitIf, ...omissions];
       if (own.readOnly.length + own.writeOnly.length === 0) own.writeOnly = earlier?.writeOnly ?? [];
+      if (own.writableBy.length === 0) own.writableBy = earlier?.writableBy ?? [];
+      own.serverOnly ??= earlier?.serverOnly;
       if (bases.length > 1) own.namings ??= namings;
       if (isPartial) own.optional = {};
       Reflect.deleteProperty(derived.prototype as object, property);
@@ -144,7 +146,7 @@ export function omitOf<T, const K extends DataKey<T>>(
   );
 }
 
-/** A class with the fields of all of these. Where two have one property, the later wins, but a write-only one stays so. */
+/** A class with the fields of all of these. Where two have one property, the later wins, but a write-only, server-only or `@WritableBy` one stays so. */
 export function intersectionOf<const Classes extends readonly [Class, Class, ...Class[]]>(
   ...bases: Classes
 ): Derived<Intersection<Classes>> {

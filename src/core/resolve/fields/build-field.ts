@@ -1,6 +1,6 @@
 import type { Combination, FieldRecord } from '../../metadata/records.js';
 import { keyTreeOf } from '../../models/key-tree.js';
-import { isVisible, plainField, type Catchall, type Field, type Model } from '../../models/model.js';
+import { type Access, type Catchall, type Field, type Model, plainField } from '../../models/model.js';
 import { newObjectNode } from '../../models/nodes/new-object-node.js';
 import { modelOf } from '../../models/object-node.js';
 import { applyNaming } from '../../options/naming.js';
@@ -10,6 +10,7 @@ import type { TypeNode } from '../../types/node.js';
 import { codecNode } from '../../types/wrappers/codec.js';
 import { isGetterOnly } from '../../values/lineage.js';
 import type { Class } from '../../values/shapes.js';
+import { accessOf, isPresent, isAddedInStorage } from '../access.js';
 import {
   checkCatchallHasNoHooks,
   checkIsReadOrWritten,
@@ -26,7 +27,6 @@ import { applicable, type Representation } from '../representation.js';
 import { fieldHooks } from './field-hooks.js';
 import { hasConditions, refine } from './field-rules.js';
 import { declaredType, hasType } from './field-type.js';
-import { isPresent, visibilityOf } from './restrictions.js';
 
 /** The class that a field is being built for. */
 export interface Owner {
@@ -45,10 +45,8 @@ export interface Built {
   readonly fields: readonly Field[];
   readonly rest?: Catchall;
   readonly source?: Catchall;
-  readonly unstorable?: string;
+  readonly unstorable?: string | undefined;
 }
-
-type Access = Pick<Field, 'isRead' | 'isWritten' | 'views' | 'isSecret' | 'isGuarded'>;
 
 /** A property on its way to becoming a field: what is settled before its type is looked at. */
 interface Draft {
@@ -69,21 +67,6 @@ type Paths = Field['paths'];
 export const spreaders = new WeakMap<TypeNode, (spread: Placement['spread']) => TypeNode>();
 
 const NOTHING: Built = { fields: [] };
-const API = { name: 'json', storage: false };
-
-function accessOf(record: FieldRecord, computes: boolean, representation: Representation): Access {
-  const isReadOnly = applicable(record.readOnly, representation, 'api').length > 0;
-  const { isWritten, views } = visibilityOf(record, representation);
-  return {
-    isRead: !computes && !isReadOnly,
-    isWritten,
-    views,
-    isSecret: record.writeOnly.length > 0,
-    isGuarded:
-      representation.storage &&
-      [record.readOnly, record.ignore].some((entries) => applicable(entries, API, 'api').length > 0),
-  };
-}
 
 /**
  * Whether a property that collects no keys in this representation is an ordinary field in it. A `@Rest` is one only if
@@ -131,6 +114,7 @@ function mayBeAbsent({ property, record, owner, scope }: Draft, spread: Model | 
     record.optional !== undefined ||
     // A timestamp is absent until the object is stored.
     record.timestamp !== undefined ||
+    isAddedInStorage(record, scope.representation) ||
     // Earlier releases did not store a getter that the creator takes, and their documents must still open.
     (scope.representation.storage && isGetterOnly(owner.type, property) && !needsNoKey)
   );
@@ -161,7 +145,6 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     conditions,
     hooks,
     outputNode,
-    isUnseen: !isVisible(visibilityOf(record, API), []),
   };
 }
 
@@ -218,7 +201,12 @@ function buildCombined(draft: Draft, combination: Combination, paths: Paths): Bu
     ...fieldHooks(owner.omissions, record, own, scope),
   };
   const unstorable = `${place}: @Combine has no "split", so what is stored could not be read back. Add one, or scope it with { in: 'json' }.`;
-  return { fields: [input, output], ...(scope.representation.storage && { unstorable }) };
+  const unsendable = `${place}: @Combine has no "split", so a client cannot write the parts that the server reads. Add one.`;
+  const { storage, isClient } = scope.representation;
+  return {
+    fields: [input, output],
+    unstorable: storage ? unstorable : isClient && access.isRead ? unsendable : undefined,
+  };
 }
 
 /** The node of a model, rebuilt with its keys standing in the owner. */
@@ -261,9 +249,9 @@ export function buildField(property: string, record: FieldRecord, owner: Owner, 
   if (computes && representation.storage) return NOTHING;
 
   const scope = record.coerce ? outer.coercing() : outer;
-  const access = accessOf(record, computes, representation);
+  const access = accessOf(record, representation, computes);
   const draft = { property, record, owner, scope, place: `${owner.type.name}.${property}`, computes, access };
-  checkIsReadOrWritten(access, scope);
+  checkIsReadOrWritten(accessOf(record, { ...representation, writers: record.writableBy }, computes), scope);
 
   const catchall = buildCatchall(draft);
   if (catchall) return catchall;

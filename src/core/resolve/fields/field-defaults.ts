@@ -1,4 +1,4 @@
-import { DefinitionError } from '../../issues/errors.js';
+import { DefinitionError, messageOf } from '../../issues/errors.js';
 import { sentenceOf } from '../../issues/format-path.js';
 import { Copier } from '../../models/instances/copier.js';
 import type { DefaultMaker } from '../../models/model.js';
@@ -57,6 +57,18 @@ export function copiesOf(
   return Object.assign(make, { isFixed: true });
 }
 
+/** A function with a parameter may be sound, as `randomUUID` is, so it is blamed only once it has thrown. */
+function callDefault(fallback: () => unknown, place: string): unknown {
+  try {
+    return fallback();
+  } catch (error) {
+    if (fallback.length === 0) throw error;
+    throw new DefinitionError(
+      `${place}: its default function threw (${messageOf(error)}). It is given no arguments. For a default from other fields, use @Creator.`,
+    );
+  }
+}
+
 /**
  * Gives the maker of a field's default. A default function is not called ahead of time, so its first
  * result is what gets checked.
@@ -71,7 +83,7 @@ export function defaultMaker(
   if (typeof fallback !== 'function') return copiesOf(node, fallback, 'default', scope, isSecret);
   let isChecked = false;
   return () => {
-    const value = (fallback as () => unknown)();
+    const value = callDefault(fallback as () => unknown, place);
     const problem = isChecked || value === undefined ? undefined : misfit(node, value, isSecret, scope);
     if (problem !== undefined)
       throw new DefinitionError(`${place}: what its default function returned does not fit: ${problem}.`);

@@ -1,6 +1,6 @@
 import type { ClassRecord, FieldRecord } from '../../metadata/records.js';
 import type { Field, Hooks } from '../../models/model.js';
-import { modelOf } from '../../models/object-node.js';
+import { isObjectNode } from '../../models/object-node.js';
 import type { Omission } from '../../rules/condition.js';
 import { coreOf, reachable, type TypeNode } from '../../types/node.js';
 import { nullableNode } from '../../types/wrappers/nullable.js';
@@ -48,6 +48,7 @@ export function fieldHooks(
   if (record.outputs.length + record.omitIf.length + omissions.length === 0) return {};
   const { representation } = scope;
   const [output, ...others] = applicable(record.outputs, representation, 'api');
+  if (representation.keepsAll) return {};
   if (representation.storage && (output ?? applicable(record.omitIf, representation, 'api')[0]))
     scope.fault(
       'has @Output or @OmitIf for storage, where they never run. To convert a stored value, use t.codec.',
@@ -70,7 +71,7 @@ export function fieldHooks(
 /** The type without the rules that a `t.with` put into it. Those are for input, and an output need not keep them. */
 function withoutRules(node: TypeNode): TypeNode {
   const core = coreOf(node);
-  if (modelOf(core)) return node;
+  if (isObjectNode(core)) return node;
   const bare = core.item && core.withItem ? core.withItem(withoutRules(core.item)) : core;
   return node.takesNull && !bare.takesNull ? nullableNode(bare) : bare;
 }

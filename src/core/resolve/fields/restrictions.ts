@@ -7,32 +7,13 @@ import { applyNaming } from '../../options/naming.js';
 import type { NamingStrategy } from '../../options/options.js';
 import { lineageOf } from '../../values/lineage.js';
 import type { Class } from '../../values/shapes.js';
+import { isPresent, isSecret, visibilityOf } from '../access.js';
 import { isComputed } from '../creators.js';
 import { fieldRecordsOf, isModel, kinOf } from '../read-metadata.js';
-import { applicable, type Representation } from '../representation.js';
+import type { Representation } from '../representation.js';
 import { hooksFrom, omissionsOf } from './field-hooks.js';
 
-/** Whether the property is declared, and not ignored in this representation. */
-export function isPresent(
-  record: FieldRecord,
-  representation: Pick<Representation, 'name' | 'storage'>,
-): boolean {
-  return record.declared && applicable(record.ignore, representation, 'everywhere').length === 0;
-}
-
-/** Whether the property is written in this representation, and in which views. Storage has no views. */
-export function visibilityOf(
-  record: FieldRecord,
-  representation: Pick<Representation, 'name' | 'storage'>,
-): Visibility {
-  return {
-    isWritten:
-      isPresent(record, representation) && applicable(record.writeOnly, representation, 'api').length === 0,
-    views: representation.storage ? [] : record.views,
-  };
-}
-
-/** The names under which the write-only values of a class may stand, those that `omitOf` left out too. */
+/** The names under which the secret values of a class may stand, those that `omitOf` left out too. */
 export function secretNamesOf(
   type: Class,
   fields: readonly Field[],
@@ -42,12 +23,11 @@ export function secretNamesOf(
   const records: [string, FieldRecord][] = [];
   for (const each of kinOf(type))
     fieldRecordsOf(each).forEach((record, property) => {
-      if (record.writeOnly.length > 0 && (each === type || !own.has(property)))
-        records.push([property, record]);
+      if (isSecret(record) && (each === type || !own.has(property))) records.push([property, record]);
     });
   if (records.length === 0) return [];
   const paths = [
-    ...fields.filter(({ isSecret }) => isSecret).flatMap(allPaths),
+    ...fields.filter((field) => field.isSecret).flatMap(allPaths),
     ...records.flatMap(([property, { renames, aliases, rest }]) => [
       [rest.length > 0 ? ANY_KEY : property],
       [applyNaming(property, naming)],

@@ -85,6 +85,10 @@ export class TypeScope implements ModelScope {
     return this.representation.storage;
   }
 
+  get isClient(): boolean {
+    return this.representation.isClient === true;
+  }
+
   get runsRules(): boolean {
     return this.representation.constraints;
   }

@@ -61,7 +61,8 @@ function setNode(item: TypeNode): TypeNode {
       });
       const items = [...indexes.keys()];
       // A Set does keep two equal objects. Input may not have them, but stored data that does loses nothing.
-      if (!decoder.settings.storage)
+      // Items that differ only in what the server hides reach a client as equal ones.
+      if (!decoder.settings.storage && decoder.settings.side === 'server')
         passed = hasNoEqualObjects(items, item, [...indexes.values()], decoder) && passed;
       return passed ? new Set(items) : FAIL;
     },

@@ -1,0 +1,38 @@
+import { cached } from '../../values/cache.js';
+import type { TypeNode } from '../../types/node.js';
+import type { Walk } from '../../walk/walk.js';
+import type { Model } from '../model.js';
+import { isMerged, isObjectNode } from '../object-node.js';
+
+const NOT_REPLACED = 'cannot be replaced or removed, as a part of it is read-only';
+
+const isShut = (lock: readonly string[], view: readonly string[]): boolean =>
+  !lock.some((name) => view.includes(name));
+
+/** Whether the property is `@ServerOnly`, or `@WritableBy` other views than these. */
+export function isLocked({ locks }: Model, property: string, view: readonly string[]): boolean {
+  const lock = locks?.get(property);
+  return lock !== undefined && isShut(lock, view);
+}
+
+const locksWithin = new WeakMap<TypeNode, (readonly string[])[]>();
+
+/** Whether a value of this type may hold a locked property, at any depth. What it only refers to is no part of it. */
+export function holdsLocked(node: TypeNode, view: readonly string[]): boolean {
+  const locks = cached(locksWithin, node, () => {
+    const found = new Set([node]);
+    for (const each of found) if (!each.isReference) each.children?.().forEach((child) => found.add(child));
+    return [...found].filter(isObjectNode).flatMap((each) => [...(each.model().locks?.values() ?? [])]);
+  });
+  return locks.some((lock) => isShut(lock, view));
+}
+
+/**
+ * Reports a change that would replace or remove a value with a locked property in it, and tells whether it did. The
+ * type alone decides, so that a refusal tells a client nothing of what is stored.
+ */
+export function refusesReplacing(node: TypeNode, change: unknown, walk: Walk): boolean {
+  const isRefused = (change === null || !isMerged(node)) && holdsLocked(node, walk.settings.view);
+  if (isRefused) walk.report('read_only', {}, NOT_REPLACED);
+  return isRefused;
+}

@@ -12,7 +12,7 @@ import {
 export type ErrorFormat = 'list' | 'grouped' | 'problem' | 'play';
 
 /** Options of `StrictJsonPipe`: the mapper's, and how to fail. */
-export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'from'> {
+export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'from' | 'side'> {
   /** Default 400. */
   readonly errorHttpStatusCode?: number | undefined;
   /** Makes the exception to throw, in place of the built-in one. */
@@ -35,11 +35,11 @@ export type ViewChoice =
   | string
   | readonly string[]
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the request's type depends on the platform
-  | ((request: any, context: ExecutionContext) => string | readonly string[] | undefined);
+  | ((request: any, context: ExecutionContext) => string | readonly string[] | null | undefined);
 
 /** Options of `StrictJsonModule` and `StrictJsonInterceptor`. */
 export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
-  /** The views to write, for routes that name none. */
+  /** The views to write and to read `@WritableBy` fields under, for routes and arguments that name none. */
   readonly view?: ViewChoice | undefined;
   /** Report routes without `@Returns` at start-up, since a plain object is otherwise sent unfiltered. */
   readonly requireReturns?: boolean | undefined;
@@ -52,6 +52,7 @@ const CHOICES: Record<string, readonly [values: readonly unknown[], wording: str
   sealed: [[true, false], 'true or false'],
   conflicts: [[true, false], 'true or false'],
   errorFormat: [['list', 'grouped', 'problem', 'play'], 'one of list, grouped, problem, play'],
+  side: [['server'], "'server', as an app answers requests. For calls to another service, use createMapper"],
   transport: [['http', 'ws', 'rpc'], 'http, ws or rpc'],
 };
 

@@ -118,7 +118,11 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
   const routes = controllers
     .flatMap(routesOf)
     .filter(({ transport }) => transport === 'http')
-    .map((route) => planner.planOf(route));
+    .map((route) => planner.planOf(route))
+    .map((plan) => ({
+      ...plan,
+      readings: plan.readings.map((reading) => ({ ...reading, call: schemas.inputCall(reading) })),
+    }));
   const [classes, inRequests] = classesOf(controllers, routes);
   const modelsOf = ({ readings, written }: RoutePlan): Class[] => {
     const read = readings.flatMap(({ type }) => soundNodeOf(type, planner.call) ?? []).flatMap(writtenBy);

@@ -16,13 +16,18 @@ import {
   type JsonSchema,
   type TypeNode,
 } from '../../core/internal.js';
-import type { StrictJsonModuleOptions, ViewChoice } from '../config/options.js';
+import type { StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
+import { writersOf, type Reading } from '../requests/plan/reading.js';
 import { plannerOf } from '../requests/plan/route-plan.js';
+import type { Returned } from '../routes/routes.js';
 import { groupEqualSchemas } from './equal-schemas.js';
 
 /** What a `$ref` to a named schema starts with in an OpenAPI document. */
 export const COMPONENTS = '#/components/schemas/';
+
+/** Stands among the views for whichever a function will pick. */
+const ANY_VIEW = '\0any';
 
 /** One key of a query, a path or the headers. */
 export interface DescribedKey {
@@ -53,25 +58,36 @@ export class OpenApiSchemas {
 
   /** The schema of a type as a body. */
   input(type: unknown): JsonSchema {
-    const { call } = plannerOf(this.options);
-    return this.describe(type, 'input', call.with({ unknown: this.options.unknown ?? 'reject' }));
+    const call = plannerOf(this.options).call.with({ unknown: this.options.unknown ?? 'reject' });
+    return this.describe(type, 'input', this.inputCall({ call, writers: writersOf(call, type) }));
   }
 
-  /** The schema of what is written for a type, in these views or else in the app's. */
-  output(type: unknown, given?: ViewChoice): JsonSchema {
-    const { call } = plannerOf(this.options);
-    const view = given ?? this.options.view;
+  /** The call that an argument is described by. Where a function picks its view, that has every field that any view may set. */
+  inputCall({ call, writers, view = this.options.view }: Pick<Reading, 'call' | 'writers' | 'view'>): Call {
+    if (writers.length === 0) return call;
     const isChosenLater = typeof view === 'function';
-    return this.describe(type, 'output', isChosenLater ? call : call.with({ view }), isChosenLater);
+    const named = writers.filter((name) => isChosenLater || [view].flat().includes(name));
+    return call.with({ view: isChosenLater ? [...named, ANY_VIEW] : named });
+  }
+
+  /** The schema of what is written for a type, under this `@Returns` or else by the app's options. */
+  output(type: unknown, returned?: Returned): JsonSchema {
+    const { view = this.options.view, representation } = returned ?? {};
+    const call = plannerOf(this.options).call.with({ representation });
+    return this.describe(type, 'output', call.with({ view: typeof view === 'function' ? ANY_VIEW : view }));
   }
 
   /** The schema of a type. It is in draft 2020-12, until {@link publish} translates it. */
-  describe(type: unknown, io: 'input' | 'output', call: Call, showsAnyView: boolean = false): JsonSchema {
+  describe(type: unknown, io: 'input' | 'output', call: Call): JsonSchema {
     const { settings } = call;
-    const { unknown, readOnly, nulls, view } = settings;
-    const id = JSON.stringify([io, unknown, readOnly, nulls, view, showsAnyView]);
-    const views = (showsAnyView ? ['any'] : view).map((name) => applyNaming(name, 'PascalCase')).join('');
-    const suffix = io === 'input' ? '' : `${views}Output`;
+    const { unknown, readOnly, nulls, view, representation } = settings;
+    const showsAnyView = view.includes(ANY_VIEW);
+    const isOther =
+      io === 'output' && representation !== plannerOf(this.options).call.settings.representation;
+    const views = showsAnyView ? (io === 'input' ? [] : ['any']) : view;
+    const words = [...(isOther ? [representation] : []), ...views, ...(io === 'output' ? ['output'] : [])];
+    const suffix = words.map((word) => applyNaming(word, 'PascalCase')).join('');
+    const id = JSON.stringify([io, unknown, readOnly, nulls, view, suffix]);
     const builder = cached(
       this.builders,
       id,
@@ -89,6 +105,7 @@ export class OpenApiSchemas {
   /** The type's schema with its models written in place, so that they leave no trace among the names. Named enums stay components. */
   inPlace(type: unknown, call: Call): JsonSchema {
     const builder = new SchemaBuilder('input', call.settings);
+    builder.showsAnyView = call.settings.view.includes(ANY_VIEW);
     builder.share = (name, schema) => ({ $ref: COMPONENTS + String(referredName(this.share(name, schema))) });
     return rewrite(inlined(call.entry(type).node.schema(builder), builder.definitions), (part) =>
       typeof part.$ref === 'string' ? { ...part, $ref: part.$ref.replace(COMPONENTS, REF_PREFIX) } : part,

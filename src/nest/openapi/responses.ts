@@ -1,5 +1,4 @@
 import { isList, isModel, isObject, mapValues, type Dictionary } from '../../core/internal.js';
-import type { ViewChoice } from '../config/options.js';
 import { listUnder } from '../internals/metadata.js';
 import { pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass, rawBytes } from '../requests/plan/reflected-types.js';
@@ -16,9 +15,10 @@ type Responses = Record<string, Dictionary>;
 export const originalResponses = (target: object): Responses =>
   (original(SWAGGER.responses, target) ?? {}) as Responses;
 
-function contentOf({ type, view }: Returned, route: RoutePlan, { schemas, publish }: Describing): Dictionary {
-  if (!isLineStream(route)) return { schema: publish(schemas.output(type, view)) };
-  const schema = publish(schemas.output(isList(type) ? type[0] : type, view));
+function contentOf(returned: Returned, route: RoutePlan, { schemas, publish }: Describing): Dictionary {
+  const { type } = returned;
+  if (!isLineStream(route)) return { schema: publish(schemas.output(type, returned)) };
+  const schema = publish(schemas.output(isList(type) ? type[0] : type, returned));
   return { content: { 'application/x-ndjson': { schema } } };
 }
 
@@ -37,10 +37,11 @@ function isInferred(response: Dictionary, status: string, below: unknown): boole
 /** The user's own responses, with the models in them described as they are written. */
 export function usersResponses(
   given: object,
-  view: ViewChoice | undefined,
+  returned: Returned | undefined,
   describing: Describing,
 ): Responses {
-  const describe = (type: unknown): Dictionary => describing.publish(describing.schemas.output(type, view));
+  const describe = (type: unknown): Dictionary =>
+    describing.publish(describing.schemas.output(type, returned));
   return mapValues(given as Responses, (response) => {
     const { type, isArray, ...rest } = response;
     return isModel(type)
@@ -102,7 +103,7 @@ export function responsesOf(route: RoutePlan, describing: Describing, knowsError
   const own = Object.entries(originalResponses(route.handler)).filter(
     ([status, response]) => !(Number(status) < 400 && isInferred(response, status, returns[0]?.below)),
   );
-  const responses = usersResponses(Object.fromEntries(own), returns[0]?.view, describing);
+  const responses = usersResponses(Object.fromEntries(own), returns[0], describing);
   for (const returned of returns) {
     const { status = statusOf(route), description } = returned;
     const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};

@@ -14,7 +14,6 @@ import {
   serializeMaybeAsync,
   serializeWhatIsThere,
   type Call,
-  type MapperOptions,
 } from '../../core/internal.js';
 import { hasParts, mayDependOnView } from '../caching/personal-fields.js';
 import { apps, type App } from '../config/app.js';
@@ -26,6 +25,7 @@ import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
 import { inContext, requestOf, withLazyRequest } from '../scope/request-context.js';
 import type { RequestScope } from '../scope/request-scope.js';
+import { inViews } from '../scope/views.js';
 import { after, replaceModels } from './replace-models.js';
 import { mapStream } from './streams.js';
 
@@ -92,9 +92,7 @@ export class Responder {
   /** The views that the app's function picks for this call. Undefined where they are the same for every call. */
   pickViews(context: ExecutionContext, plan: RoutePlan): readonly string[] | undefined {
     const choice = returnedFor(context, plan)?.view ?? this.options.view;
-    return typeof choice === 'function'
-      ? this.call.with({ view: choice(requestOf(context), context) }).settings.view
-      : undefined;
+    return typeof choice === 'function' ? inViews(this.call, choice, context).settings.view : undefined;
   }
 
   /** Writes the models in the value. Gives a promise only if the value holds one. */
@@ -142,8 +140,8 @@ export class Responder {
 
   private callIn({ context, plan, watch }: RequestScope): Call {
     const views = this.pickViews(context, plan);
-    const fixed = (returnedFor(context, plan)?.view ?? this.options.view) as MapperOptions['view'];
-    const call = this.call.with({ view: views ?? fixed });
+    const { view = this.options.view, representation } = returnedFor(context, plan) ?? {};
+    const call = inViews(this.call.with({ representation }), views ?? view, context);
     if (watch === undefined) return inContext(call, context);
     watch.views = views;
     return withLazyRequest(call, () => {

@@ -14,6 +14,7 @@ import {
 export interface Returned {
   readonly type: unknown;
   readonly view: ViewChoice | undefined;
+  readonly representation: string | undefined;
   readonly status: number | undefined;
   readonly description: string | undefined;
   /** Swagger's responses from the decorators below it. The CLI plugin puts its own there. */

@@ -91,8 +91,9 @@ function checkSharedCaches(route: RoutePlan, inspection: Inspection): void {
 /** Reports what keeps a route's `@Returns` from applying. */
 function checkReturns(route: MountedRoute, { call, report }: Inspection): void {
   const { name, returns, bypass } = route;
-  for (const { type } of returns)
-    if (report.attempt(name, () => call.entry(type).unreadable) !== undefined) report.risk(name, UNFILLED);
+  for (const { type, representation } of returns)
+    if (report.attempt(name, () => call.with({ representation }).entry(type).unreadable) !== undefined)
+      report.risk(name, UNFILLED);
   if (route.transport !== 'http') return;
   const usual = returns[0]?.status;
   if (usual !== undefined && !returns.some(({ status }) => status === statusOf(route)))

@@ -8,13 +8,13 @@ import { isOptions, type MapperOptions, type TypeLike } from '../../../core/inte
 import { describeSoon } from '../../openapi/describe-routes.js';
 import { markAsOwn } from '../../routes/enhancers.js';
 import { declarations } from '../plan/argument.js';
-import type { Declared, Place } from '../plan/reading.js';
+import type { Declared, Place, WithViewChoice } from '../plan/reading.js';
 import { currentReader, ENVELOPE, isEnvelope, type Envelope } from '../read/argument-reader.js';
 
 /** Takes a type, options, both or neither. With no type, the argument's reflected one is used. */
 export interface RouteParameter<Options = MapperOptions> {
-  (options?: Options): ParameterDecorator;
-  (type: TypeLike, options?: Options): ParameterDecorator;
+  (options?: WithViewChoice<Options>): ParameterDecorator;
+  (type: TypeLike, options?: WithViewChoice<Options>): ParameterDecorator;
 }
 
 /** Options of {@link JsonBody}. */

@@ -6,19 +6,25 @@ import {
   type Call,
   type MapperOptions,
 } from '../../../core/internal.js';
-import type { StrictJsonPipeOptions } from '../../config/options.js';
+import type { StrictJsonPipeOptions, ViewChoice } from '../../config/options.js';
 import type { Transport } from '../../internals/metadata.js';
 import { rawBytes } from './reflected-types.js';
 
 /** Where an argument's value comes from. */
 export type Place = 'body' | 'form' | 'query' | 'param' | 'header' | 'cookie' | 'custom';
 
+/** Options of a parameter decorator, with a view that may be picked for each request. */
+export type WithViewChoice<Options> = Omit<Options, 'view'> & {
+  /** The views to read `@WritableBy` fields under. Default: the module's. */
+  readonly view?: ViewChoice | undefined;
+};
+
 /** What one of our parameter decorators said about an argument. */
 export interface Declared {
   readonly place: Place;
   /** Boxed, so that a type that is undefined through a circular import is told from none given. */
   readonly type: { readonly given: unknown } | undefined;
-  readonly options: MapperOptions | undefined;
+  readonly options: WithViewChoice<MapperOptions> | undefined;
   readonly isOptional: boolean;
 }
 
@@ -29,7 +35,7 @@ export interface Wanted {
   /** The one key of the body or query that the argument takes. */
   readonly key?: string | undefined;
   readonly transport?: Transport | undefined;
-  readonly options?: MapperOptions | undefined;
+  readonly options?: WithViewChoice<MapperOptions> | undefined;
   /** It may be left out. */
   readonly isOptional?: boolean;
   /** A single value of a reflected type. If we cannot read it, the argument's own pipes may try. */
@@ -42,7 +48,12 @@ export interface Wanted {
 
 /** How one argument is read. */
 export interface Reading extends Wanted {
+  /** It has no view. That is picked for each request, where it makes a difference. */
   readonly call: Call;
+  /** The views that a `@WritableBy` in its type names. */
+  readonly writers: readonly string[];
+  /** The argument's own choice of view. */
+  readonly view?: ViewChoice | undefined;
   /** For a value that turns out to have come as a form. */
   readonly formCall: Call;
   /** Its keys are named by a path, a GraphQL schema or a proto file, which know nothing of the app's naming. */
@@ -62,11 +73,22 @@ function requireNoForeignRules(call: Call, type: unknown): void {
   if (faults.length > 0) throw new DefinitionError(faults);
 }
 
+/** The views that a `@WritableBy` anywhere in the type names. */
+export function writersOf(call: Call, type: unknown): string[] {
+  const locks = reachable(call.entry(type).node).flatMap((node) => [
+    ...(modelOf(node)?.locks?.values() ?? []),
+  ]);
+  return [...new Set(locks.flat())];
+}
+
 /** Settles the mapper's options for an argument. Throws what is wrong with its type. */
 export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOptions): Reading {
   const { place, type, key, transport } = wanted;
   const isBody = place === 'body' || place === 'form';
   const hasSchema = transport === 'graphql' || transport === 'grpc';
+  const { view, ...own } = wanted.options ?? {};
+  // A faulty view is refused now, and not at the first request.
+  if (typeof view !== 'function') base.with({ view });
   const call = base
     .with({
       // Several arguments share one query, so none of them can call the others' keys unknown.
@@ -77,11 +99,13 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
       // Proxies drop a header whose name has an underscore, so the app's naming would not do.
       naming: place === 'header' ? 'kebab-case' : undefined,
     })
-    .with(wanted.options);
+    .with(own);
   requireNoForeignRules(call, type);
   return {
     ...wanted,
     call,
+    view,
+    writers: writersOf(call, type),
     formCall: call.with({ from: 'form' }),
     hasPropertyKeys: hasSchema || (place === 'param' && key === undefined),
   };

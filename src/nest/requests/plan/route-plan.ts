@@ -86,7 +86,9 @@ export class Planner {
       readings,
       uploads: new Uploads(readings.filter(readsBody)),
       returns,
-      written: returns.flatMap(({ type }) => soundNodeOf(type, this.call) ?? []).flatMap(writtenBy),
+      written: returns
+        .flatMap(({ type, representation }) => soundNodeOf(type, this.call.with({ representation })) ?? [])
+        .flatMap(writtenBy),
       bypass: bypassOf(route),
       isEventStream: Reflect.hasMetadata(NEST.events, route.handler),
       hasStrictPipe: boundTo(route, 'pipes').some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),

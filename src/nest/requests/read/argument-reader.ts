@@ -12,9 +12,10 @@ import {
   type Result,
 } from '../../../core/internal.js';
 import { apps } from '../../config/app.js';
-import type { StrictJsonPipeOptions } from '../../config/options.js';
+import type { StrictJsonModuleOptions } from '../../config/options.js';
 import { exceptionFor, kindOfCall } from '../../errors/exceptions.js';
 import { currentRun, type RequestScope } from '../../scope/request-scope.js';
+import { inViews } from '../../scope/views.js';
 import { parsedBy, type Parser } from '../plan/argument-plan.js';
 import { hasConverter, type Argument } from '../plan/argument.js';
 import { readingOf, type Declared, type Place, type Reading } from '../plan/reading.js';
@@ -66,7 +67,7 @@ export class ArgumentReader {
   /** Nest may run several `ParseAsPipe`s on one argument, and the plan reads it by the first. */
   private readonly parsed: WeakMap<Parser, WeakMap<Argument, Reading>> = new WeakMap();
 
-  constructor(private readonly options: StrictJsonPipeOptions) {
+  constructor(private readonly options: StrictJsonModuleOptions) {
     this.planner = plannerOf(options);
   }
 
@@ -75,9 +76,10 @@ export class ArgumentReader {
     if (isEnvelope(value)) return this.open(value, metadata);
     const { scope, argument = this.assume(metadata) } = claimArgument(pipe, metadata);
     if ((isBytes(value) && takesBytes(argument)) || made.has(value)) return value;
-    const reading = this.readingOf(argument);
-    if (reading === undefined) return this.passOn(value, metadata, scope);
-    if (reading.isParsed) return value;
+    const planned = this.readingOf(argument);
+    if (planned === undefined) return this.passOn(value, metadata, scope);
+    if (planned.isParsed) return value;
+    const reading = this.inViews(planned, scope?.context, scope);
     const outcome = readGiven(reading, value, scope?.context, this.planner);
     const result = 'ok' in outcome ? outcome : await outcome;
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
@@ -104,9 +106,10 @@ export class ArgumentReader {
     if (made.has(value) && parser.type === metadata.metatype) return value;
     const { scope, argument = this.assume(metadata) } = claimArgument(parser, metadata);
     const readings = cached(this.parsed, parser, () => new WeakMap());
-    const reading = cached(readings, argument, () =>
+    const planned = cached(readings, argument, () =>
       readingOf(parsedBy(parser, argument), this.planner.call, this.options),
     );
+    const reading = this.inViews(planned, scope?.context, scope);
     return this.finish(await readGiven(reading, value, scope?.context, this.planner), reading, scope);
   }
 
@@ -117,7 +120,20 @@ export class ArgumentReader {
     const planned = this.planner.planFor(context).arguments.find((each) => each.declared === declared);
     // A declared argument always has a reading, or else a fault that is thrown.
     const reading = this.readingOf(planned ?? this.assume(metadata, declared)) as Reading;
-    return this.finish(await readDeclared(reading, context, this.planner), reading, currentRun()?.scope);
+    const scope = currentRun()?.scope;
+    const result = await readDeclared(this.inViews(reading, context, scope), context, this.planner);
+    return this.finish(result, reading, scope);
+  }
+
+  /** The reading, in the views of this request. The app's function is asked only for a type that has a `@WritableBy`. */
+  private inViews(
+    reading: Reading,
+    context: ExecutionContext | undefined,
+    scope: RequestScope | undefined,
+  ): Reading {
+    if (reading.writers.length === 0) return reading;
+    const call = inViews(reading.call, reading.view ?? (scope?.reader ?? this).options.view, context);
+    return { ...reading, call, formCall: call.with({ from: 'form' }) };
   }
 
   /**

@@ -10,6 +10,8 @@ import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
 export interface ReturnsOptions {
   /** The views to write, or a function that picks them for each request. */
   readonly view?: ViewChoice | undefined;
+  /** Which scoped decorators apply, as for a second version of an API. Default: the module's. */
+  readonly representation?: string | undefined;
   /** The status of the response, as `@HttpCode` gives it. A route may have one `@Returns` for each status that it sets. */
   readonly status?: number | undefined;
   /** The description of the response in OpenAPI. */
@@ -24,7 +26,8 @@ export interface ReturnsOptions {
  * \@Get() \@Returns([User], { view: 'public' })
  * list() {}
  */
-export function Returns(type: TypeLike, { view, status, description }: ReturnsOptions = {}): MethodDecorator {
+export function Returns(type: TypeLike, options: ReturnsOptions = {}): MethodDecorator {
+  const { view, representation, status, description } = options;
   return (target, key, descriptor) => {
     const method = key as string;
     const earlier = (Reflect.getOwnMetadata(RETURNS, target, method) ?? []) as Returned[];
@@ -33,7 +36,7 @@ export function Returns(type: TypeLike, { view, status, description }: ReturnsOp
       : Reflect.getMetadata(SWAGGER.responses, descriptor.value as object);
     const all = [
       ...earlier.filter((each) => each.status !== status),
-      { type, view, status, description, below },
+      { type, view, representation, status, description, below },
     ];
     // The class keeps it for a decorator that replaces the method, and the function for a mixin that copies it.
     Reflect.defineMetadata(RETURNS, all, target, method);

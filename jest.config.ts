@@ -31,6 +31,7 @@ const SLOW = [
   'test/core/cost/(cost|large-inputs)',
   'retention',
   'test/nest/requests/cost/',
+  'test/nest/errors/body-size',
 ];
 
 /** Generated code cannot change what these find. */

@@ -40,13 +40,22 @@ const LONGEST_KEY = 200;
 const ALLOWED_VALUE = 8;
 const LONG_PATH = 4096;
 
-/**
- * How much of `maxIssues` a finding uses up. It is more than one if its path or its list of allowed values is very
- * long.
- */
-export function weightOf({ path, params }: Finding): number {
+function sizeOf({ path, params }: Finding): number {
   let size = ((params as { allowed?: readonly unknown[] }).allowed?.length ?? 0) * ALLOWED_VALUE;
   for (const step of path) size += typeof step === 'string' ? Math.min(step.length, LONGEST_KEY) : 1;
+  return size;
+}
+
+/**
+ * How much of `maxIssues` a finding uses up. It is more than one if its path or its list of allowed values is very
+ * long, with those of the first reason of each alternative, which nothing else counts.
+ */
+export function weightOf(finding: Finding): number {
+  let size = sizeOf(finding);
+  for (const {
+    findings: [first],
+  } of finding.branches ?? [])
+    size += first ? sizeOf(first) : 0;
   return 1 + Math.floor(size / LONG_PATH);
 }
 

@@ -106,8 +106,11 @@ export type Issue = {
     readonly path: Path;
     /** Reads after the path: `must be at least 1`. */
     readonly message: string;
-    /** `redacted` marks an issue in a write-only field, whose value is never shown. */
-    readonly params: IssueParams[Code] & { readonly redacted?: true };
+    /**
+     * `redacted` marks an issue that may show no value: one in a write-only field, or any under `quoteValues: false`.
+     * `truncated` marks one that was cut down to fit an error body.
+     */
+    readonly params: IssueParams[Code] & { readonly redacted?: true; readonly truncated?: true };
     /** From 1; only when the input was text. */
     readonly line?: number;
     /** From 1, in characters; only when the input was text. */

@@ -30,7 +30,7 @@ function playError(issue: Issue): object {
       return error(`expected.${PLAY_TYPES[expected] ?? 'jsstring'}`);
     }
     case 'invalid_value':
-      return error('expected.validenumvalue', ...issue.params.allowed);
+      return { ...error('expected.validenumvalue'), args: issue.params.allowed };
     case 'too_small':
       return error(issue.params.unit ? 'minLength' : 'min', issue.params.minimum);
     case 'too_big':

@@ -2,6 +2,7 @@ import { BadRequestException, HttpException, UnprocessableEntityException } from
 import { sentenceOf, type Issue } from '../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../config/options.js';
 import type { RequestScope } from '../scope/request-scope.js';
+import { boundedBody } from './bounded-issues.js';
 import { ERROR_FORMATS } from './error-formats.js';
 import { ProblemException } from './problem-filter.js';
 
@@ -37,15 +38,20 @@ export async function exceptionFor(
   const { status, grpcCode, sentence, Exception } = errorKind ?? badInput;
   if (exceptionFactory && sentence === undefined) return exceptionFactory(issues);
   const transport = options.transport ?? kind;
-  const body = ERROR_FORMATS[errorFormat](issues, status, subject, sentence);
-  if (transport === 'ws')
-    return new (await import('@nestjs/websockets')).WsException({ status: 'error', ...body });
-  if (transport === 'rpc' || transport === 'grpc') {
+  const isRpc = transport === 'rpc' || transport === 'grpc';
+  const bodyOf = (listed: readonly Issue[]): object => ({
+    ...((isRpc || transport === 'ws') && { status: 'error' }),
+    ...ERROR_FORMATS[errorFormat](listed, status, subject, sentence),
     // gRPC sends only a code and one text, which it takes from `details`.
-    const details = sentence ?? issues.map((issue) => sentenceOf(issue, subject)).join('; ');
-    const forGrpc = kind === 'grpc' && { code: grpcCode, details };
-    return new (await import('@nestjs/microservices')).RpcException({ status: 'error', ...body, ...forGrpc });
-  }
+    ...(isRpc &&
+      kind === 'grpc' && {
+        code: grpcCode,
+        details: sentence ?? listed.map((issue) => sentenceOf(issue, subject)).join('; '),
+      }),
+  });
+  const body = boundedBody(issues, bodyOf, options.limits?.maxIssues);
+  if (transport === 'ws') return new (await import('@nestjs/websockets')).WsException(body);
+  if (isRpc) return new (await import('@nestjs/microservices')).RpcException(body);
   if (errorFormat === 'problem' && transport !== 'graphql') return new ProblemException(body, status);
   if (status === 400) return new BadRequestException(body);
   if (Exception) return new Exception(body);

@@ -19,7 +19,7 @@ export interface MongooseModel {
   readonly schema: Schema;
   readonly db: Connection;
   /** The raw collection, past the checkpoint. */
-  readonly collection: object;
+  readonly collection: { readonly name: string };
   readonly prototype: object;
   readonly Query: { readonly prototype: object };
   readonly hooks: { pre(name: string, hook: Method<MongooseModel>): void };

@@ -1,5 +1,4 @@
 import {
-  coreOf,
   DefinitionError,
   isList,
   isObject,
@@ -19,17 +18,19 @@ import { modelNamed, type Method, type MongooseModel } from '../internals/models
 import type { Displaced } from '../internals/overrides.js';
 import { itemTypeOf, joinOf, typeAt } from '../internals/schemas.js';
 
-/** The model to populate a reference from, found by its class. Of several, the one that is named after the class comes first. */
-function modelFor(reference: TypeNode, { db }: MongooseModel): MongooseModel | undefined {
-  const [, target] = reference.children?.() ?? [];
-  const classesOf = (node: TypeNode | undefined): unknown[] =>
-    node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
-  const wanted = classesOf(target);
-  const models = Object.values(db.models).filter(({ schema }) => {
-    const own = classesOf(bindingOf(schema)?.node);
-    return own.length === wanted.length && own.every((type) => wanted.includes(type));
-  });
-  return models.find(({ modelName }) => modelName === target?.name) ?? models[0];
+const classesOf = (node: TypeNode | undefined): unknown[] =>
+  node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
+
+/** The type that a reference leads to, or one for each case of a union of references. */
+const referredBy = (node: TypeNode | undefined): TypeNode[] =>
+  (node ? layoutsOf(node.item ?? node) : []).flatMap(
+    (each) => (each.isReference && each.children?.()[1]) || [],
+  );
+
+/** Whether the model is mapped by this very type. */
+function isModelOf(type: TypeNode, { schema }: MongooseModel): boolean {
+  const [own, wanted] = [classesOf(bindingOf(schema)?.node), classesOf(type)];
+  return own.length === wanted.length && own.every((each) => wanted.includes(each));
 }
 
 const adapted = new WeakSet<object>();
@@ -83,15 +84,32 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
 /** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
 const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 
-/** Whether the schema's path says which model it refers to. A `ref` made from a class's name may be another class's model. */
-function namesModel(holder: MongooseModel, path: string, reference: TypeNode): boolean {
-  const type = typeAt(holder.schema, path);
-  const options = { ...type?.options, ...(type && itemTypeOf(type).options) };
-  const { ref, refPath } = options;
-  if (refPath !== undefined || typeof ref !== 'string') return (refPath ?? ref) !== undefined;
-  const named = holder.db.models[ref];
-  if (!named || ref !== options[CLASS_NAME] || !bindingOf(named.schema)) return named !== undefined;
-  return (modelFor(reference, holder) ?? named) === named;
+/**
+ * The model that a `ref` names, as in Mongoose, or else the model of the referred class. Throws where that leaves a choice
+ * of collections.
+ */
+function modelFor(
+  { db }: MongooseModel,
+  path: string,
+  referred: readonly TypeNode[],
+  { ref, refPath, [CLASS_NAME]: className }: Dictionary,
+): MongooseModel | undefined {
+  const models = Object.values(db.models).filter((each) => referred.some((type) => isModelOf(type, each)));
+  const own = referred.length === 1 ? referred[0]?.name : undefined;
+  const named = refPath === undefined ? modelNamed(db, ref ?? own) : undefined;
+  // The class's name is not the app's choice, and may be that of another class's model.
+  const isAnothers = named && (ref === undefined || (ref === className && bindingOf(named.schema)));
+  if (named && (!isAnothers || models.includes(named))) return named;
+  if (referred.length > 1 || new Set(models.map(({ collection }) => collection.name)).size > 1)
+    throw new DefinitionError(
+      `${path} may refer to several models. Give populate a model, or give its path a ref or a refPath.`,
+    );
+  return models[0];
+}
+
+function optionsAt({ schema }: MongooseModel, path: string): Dictionary {
+  const type = typeAt(schema, path);
+  return { ...type?.options, ...(type && itemTypeOf(type).options) };
 }
 
 /** The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself. */
@@ -112,17 +130,13 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     Object.assign(changes, { localField: own.localField, foreignField: own.foreignField });
   }
   if (options.match) changes.match = givenInstance(binding, options.match);
-  const references = target
-    ? layoutsOf(target.node.item ?? target.node).filter(({ isReference }) => isReference)
-    : [];
-  const [reference, other] = references.map(coreOf);
-  if (target && reference) {
-    const isNamed = options.model !== undefined || namesModel(model, target.path, reference);
-    if (!isNamed && other)
-      throw new DefinitionError(
-        `${given} may refer to several models. Give its path a refPath, or give populate a model.`,
-      );
-    if (!isNamed) changes.model = modelFor(reference, model);
+  const referred = referredBy(target?.node);
+  if (target && referred.length > 0) {
+    const own = optionsAt(model, target.path);
+    // Mongoose works out a `refPath` or a function for each document.
+    const isLeft = options.model ?? own.refPath ?? (own.ref !== undefined && typeof own.ref !== 'string');
+    const found = isLeft ? undefined : modelFor(model, given, referred, own);
+    if (found && found.modelName !== own.ref) changes.model = found;
     if (!target.node.item && !target.node.takesNull && !options.match)
       changes.transform = options.transform ?? keepId;
   }
@@ -178,14 +192,13 @@ export async function populateAny(
     const join = joinOf(model.schema, String(options.path));
     const local = join ? (options.localField ?? join.localField) : options.path;
     const path = pathInCopies(model, documents, local);
-    const node = findStored(binding.node, String(options.path))?.node;
-    const [reference] = node ? layoutsOf(node.item ?? node) : [];
-    if (path === undefined || !reference) {
+    const referred = referredBy(findStored(binding.node, String(options.path))?.node);
+    if (path === undefined || join) {
       direct.push(path === undefined ? options : Object.assign(options, { localField: path }));
       continue;
     }
     const holders = [documents].flat().map((copy) => ({ [HOLDER]: copy }));
-    const target = options.model ?? modelFor(reference, model);
+    const target = options.model ?? modelFor(model, path, referred, optionsAt(model, String(options.path)));
     await populate(holders, { ...options, path: `${HOLDER}.${path}`, model: target, strictPopulate: false });
   }
   return await populate(documents, direct);

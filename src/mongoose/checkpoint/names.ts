@@ -20,7 +20,7 @@ import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { findStored, toStored } from '../binding/paths.js';
-import { namesInSchema, refuseProperties, storedExpression, wordsIn } from '../commands/expressions.js';
+import { checkedScript, namesInSchema, refuseProperties, storedExpression } from '../commands/expressions.js';
 import { storedCondition } from '../commands/filters.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
@@ -39,7 +39,7 @@ function entryOn(node: TypeNode, key: string, given: unknown, encoder: QueryEnco
   if (LOGIC.includes(key) && isList(given))
     return { [key]: given.map((each) => filterOn(node, each, encoder)) };
   if (key === '$expr') return { [key]: storedExpression(node, given) };
-  if (key === '$where') refuseProperties(node, wordsIn(given), key);
+  if (key === '$where') return { [key]: checkedScript(node, given, key) };
   if (key === '$jsonSchema') refuseProperties(node, namesInSchema(given), key);
   if (key.startsWith('$')) return { [key]: given };
   const end = findStored(node, key);

@@ -1,16 +1,19 @@
 /** Paths inside `$expr` and an update's pipeline. The values there are stored values, which Mongoose does not cast either. */
 import {
   allPaths,
+  bsonTypeOf,
   DefinitionError,
+  type Dictionary,
+  getPath,
   isList,
   isPlainObject,
   mapValues,
   modelOf,
-  type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
 import { findStored, toStored } from '../binding/paths.js';
+import { guarded, isGuarded } from './scripts.js';
 
 /** Refuses words that may be properties stored under another name, where it cannot be told what they are a part of. */
 export function refuseProperties(root: TypeNode, words: readonly string[], where: string): void {
@@ -42,15 +45,23 @@ export function storedExpression(root: TypeNode, expression: unknown): unknown {
   return mapValues(expression, (operand, key) => {
     if (key === '$literal') return operand;
     const { field = operand, sortBy } = Object(operand) as Dictionary;
-    if (/^\$(?:get|set|unset)Field$/.test(key)) refuseProperties(root, [String(field)], key);
+    if (/^\$(?:get|set|unset)Field$/.test(key))
+      refuseProperties(root, [String(getPath(field, ['$literal']) ?? field)], key);
     if (key === '$sortArray') refuseProperties(root, Object.keys(sortBy ?? {}), key);
-    if (key === '$function') refuseProperties(root, wordsIn((operand as Dictionary).body), key);
-    return storedExpression(root, operand);
+    const stored = storedExpression(root, operand);
+    return key === '$function' && isPlainObject(stored)
+      ? { ...stored, body: checkedScript(root, stored.body, key) }
+      : stored;
   });
 }
 
-/** The words of a script. */
-export const wordsIn = (script: unknown): string[] => String(script).match(/[\w$]+/g) ?? [];
+/** Refuses a script that names a renamed property, and has the server refuse one that works the name out. */
+export function checkedScript(root: TypeNode, script: unknown, operator: string): unknown {
+  const code = String(bsonTypeOf(script) === 'Code' ? (script as Dictionary).code : script);
+  if (isGuarded(code)) return script;
+  refuseProperties(root, code.match(/[\w$]+/g) ?? [], operator);
+  return guarded(root, code, operator);
+}
 
 /** The names of the properties that a JSON Schema describes or requires, at any depth. */
 export function namesInSchema(schema: unknown): string[] {

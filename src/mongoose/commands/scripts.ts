@@ -1,0 +1,39 @@
+/** The scripts of `$where` and `$function`. They see stored documents, and only the server can tell what they read. */
+import { Script } from 'node:vm';
+import { allPaths, modelOf, type TypeNode } from '../../core/internal.js';
+import { within } from '../../mongo/paths/layout.js';
+
+/** A function for the server. It gives each object that holds a property under another key a getter that throws. */
+const GUARD = `(function guard(value, renamed) {
+  if (typeof value !== 'object' || value === null) return;
+  for (const key of Object.keys(value)) guard(value[key], renamed);
+  for (const [name, key] of renamed) {
+    const get = () => { throw new Error(name + ' is stored as ' + key + ', and a script cannot be translated. Write the stored name, which mongo.path gives.'); };
+    if (Object.hasOwnProperty.call(value, key) && !(name in value)) Object.defineProperty(value, name, { get, set: get });
+  }
+})`;
+
+function isExpression(code: string): boolean {
+  try {
+    new Script(`(${code}\n)`);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether a script has been through {@link guarded}. */
+export const isGuarded = (code: string): boolean => code.includes(GUARD);
+
+/** A script that fails where it reads a renamed property, however it came by the name. `$where` has its document as `this` and as `obj`. */
+export function guarded(root: TypeNode, code: string, operator: string): string {
+  const renamed = within(root)
+    .flatMap((node) => modelOf(node)?.fields ?? [])
+    .flatMap((field) => allPaths(field).map(([key]) => [field.property, key]))
+    .filter(([property, key]) => property !== key);
+  if (renamed.length === 0) return code;
+  const guard = `${GUARD}(${operator === '$where' ? '[this, obj]' : '[...arguments]'}, ${JSON.stringify(renamed)});`;
+  const bare = code.replace(/;\s*$/, '');
+  if (!isExpression(bare)) return `${guard}\n${code}`;
+  return `function () { ${guard} return ((it) => typeof it === 'function' ? it.apply(this, arguments) : it)((${bare}\n)); }`;
+}

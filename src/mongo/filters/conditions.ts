@@ -35,6 +35,8 @@ const TYPES =
   ',double,string,object,array,binData,,objectId,bool,date,null,regex,,javascript,,,int,timestamp,long,decimal'.split(
     ',',
   );
+/** Asks for a value. A comparison with null would look at the items of a list too, even where the path has an index. */
+export const ANY_BUT_NULL: Dictionary = { $type: TYPES.filter((name) => name !== '' && name !== 'null') };
 const isRegExp = (value: unknown): value is RegExp => tagOf(value) === 'RegExp';
 const isType = (type: unknown): boolean =>
   typeof type === 'number'
@@ -215,9 +217,7 @@ export class ConditionWriter {
   private hasValue(isWanted: boolean): Dictionary {
     const isInList = this.on.steps.some(({ crossesList, isItem }) => crossesList === true || isItem === true);
     if (!isInList && !isListNode(this.on.node)) return isWanted ? { $ne: null } : { $eq: null };
-    // A comparison with null would look at the items of a list too, even where the path has an index.
-    const anyButNull = { $type: TYPES.filter((name) => name !== '' && name !== 'null') };
-    return isWanted ? anyButNull : { $not: anyButNull };
+    return isWanted ? ANY_BUT_NULL : { $not: ANY_BUT_NULL };
   }
 
   /** The driver keeps only the flags `i` and `m`, and writes `g` as `s`, so any other expression goes as text. */

@@ -1,7 +1,18 @@
 /** The conditions under which what a writer read still holds. */
-import { coreOf, getPath, isList, isPlainObject, type Settings, type TypeNode } from '../../core/internal.js';
+import {
+  coreOf,
+  getKey,
+  getPath,
+  isContainer,
+  isList,
+  isPlainObject,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
+import { ANY_BUT_NULL } from '../filters/conditions.js';
 import { isAddressable, under } from '../paths/property-paths.js';
-import { resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
+import { isSameStored, storedAt } from '../paths/stored-values.js';
+import { defaultAt, type PathStep, resolveStored, stepsTo } from '../paths/walk.js';
 import type { Assumption } from './changes.js';
 import { EXISTS, IS_OBJECT, type Precondition } from './preconditions.js';
 
@@ -38,19 +49,41 @@ function scalarsOf(value: unknown, path: string, isSure: (path: string) => boole
   return id.length > 0 ? id : scalars;
 }
 
-/** Where what is stored is not known, only a required field is sure to be stored as it is written. */
-function isAlwaysStored(item: TypeNode, path: string): boolean {
+/** Where what is stored is not known, a value may have come from an alias, a fallback or a default. */
+function isStoredAsWritten(item: TypeNode, path: string, mayBeOptional: boolean): boolean {
   const steps = resolveStored(item, path).flatMap(stepsTo);
-  const isSure = ({ field, node }: PathStep): boolean =>
-    field !== undefined && !field.isOptional && field.paths.length <= 1 && !coreOf(node).hasFallback;
+  const isSure = (step: PathStep): boolean =>
+    !coreOf(step.node).hasFallback &&
+    (step.field?.paths.length ?? 1) <= 1 &&
+    (mayBeOptional ? defaultAt(step) === undefined : step.field?.isOptional === false);
   return steps.length > 0 && !coreOf(item).hasFallback && steps.every(isSure);
 }
 
-/** Asks that a list still has this item at its index. One that has no scalar is known by all that it holds. */
-function sameItem({ path, node, item, isExact }: Assumption & { kind: 'item' }): Precondition[] {
-  const scalars = scalarsOf(item, '', (inner) => isExact || isAlwaysStored(node, inner));
+/** Conditions that one value meets and another does not, each at its path. */
+function differences(own: unknown, other: unknown, path: string): [string, unknown][] {
+  if (isSameStored(own ?? null, other ?? null)) return [];
+  if (own === undefined || own === null) return [[path, { $not: ANY_BUT_NULL }]];
+  if (!isContainer(own)) return [[path, { $eq: own }]];
+  if (!isContainer(other)) return [[path, isList(own) ? { $type: 'array' } : IS_OBJECT]];
+  const keys = Object.keys({ ...own, ...other }).filter(isAddressable);
+  return keys.flatMap((key) => differences(getKey(own, key), getKey(other, key), under(path, key)));
+}
+
+/**
+ * Asks that a list still has this item at its index, and not one of the others that have its scalars. One that has no
+ * scalar is known by all that it holds.
+ */
+function sameItem({ path, node, item, list, isExact }: Assumption & { kind: 'item' }): Precondition[] {
+  const scalars = scalarsOf(item, '', (inner) => isExact || isStoredAsWritten(node, inner, false));
   if (scalars.length === 0 && isExact) return unchanged(path, item);
-  return scalars.map(([inner, value]) => [under(path, inner), { $eq: value }]);
+  const isAlike = (other: unknown): boolean =>
+    scalars.every(([inner, value]) => isSameStored(storedAt(other, inner.split('.')), value));
+  const isSure = ([inner]: Scalar): boolean => isExact || isStoredAsWritten(node, inner, true);
+  const apart = (scalars[0]?.[0] === '_id' ? [] : list.filter(isAlike)).flatMap((other) =>
+    differences(item, other, '').filter(isSure).slice(0, 1),
+  );
+  const own = scalars.map(([inner, value]): Scalar => [inner, { $eq: value }]);
+  return [...own, ...new Map(apart)].map(([inner, condition]) => [under(path, inner), condition]);
 }
 
 /** The preconditions for an assumption. That an object was read needs none unless something is put into it, which the planner knows. */

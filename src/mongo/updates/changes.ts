@@ -60,8 +60,8 @@ export type Assumption = { readonly path: string } & (
   | { readonly kind: 'value'; readonly stored: unknown }
   /** Indexes were counted in a list of this length. */
   | { readonly kind: 'length'; readonly length: number }
-  /** This item stood at the index. It is not exact if it was written from an instance, with its defaults. */
-  | { readonly kind: 'item'; readonly node: TypeNode; readonly item: unknown; readonly isExact: boolean }
+  /** This item of the list stood at the index. It is not exact if it was written from an instance, with its defaults. */
+  | Readonly<{ kind: 'item'; node: TypeNode; list: readonly unknown[]; item: unknown; isExact: boolean }>
 );
 
 /** The parts of an update, gathered by stored path. */

@@ -144,7 +144,7 @@ export class Differ {
         const each = versionsAt(list, [String(index)]);
         const read = { node: item, item: stored ? each.stored : each.before, isExact: stored !== undefined };
         if (index < before.length && differs(each))
-          changes.assume({ kind: 'item', path: dotted(each.keys), ...read });
+          changes.assume({ kind: 'item', path: dotted(each.keys), list: stored ?? before, ...read });
         if (index < before.length) this.value(item, each);
         else changes.set(each.keys, this.fresh(item, each));
       }

@@ -82,7 +82,8 @@ function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumpt
         assumptions.push({ kind: 'length', path: before.keys.join('.'), length: list.length });
     } else if (read !== undefined || (id !== undefined && !changes.at(path))) {
       const isExact = !isPlainObject(read) || '_id' in read || !inexact.has(read);
-      assumptions.push({ kind: 'item', path, node, item: read ?? { _id: id }, isExact });
+      const items = isList(list) ? list : [];
+      assumptions.push({ kind: 'item', path, node, list: items, item: read ?? { _id: id }, isExact });
     }
   }
   if (changes.at(path) || step.isSpread || !isPlainObject(read) || !hasAlternatives(step)) return assumptions;

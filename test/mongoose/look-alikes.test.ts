@@ -168,3 +168,17 @@ describe('a subclass that is loaded after its discriminator was made', () => {
     await expect(send()).rejects.toThrow(/Kid would send Kid.pin/);
   });
 });
+
+describe("a stored object with a key that is named like one of Mongoose's marks", () => {
+  class Setting {
+    @Field(t.json) value!: unknown;
+  }
+
+  it.each([true, false])('is read as it is: isMongooseBuffer is %s', async (isMongooseBuffer) => {
+    const settings = context.modelOf(Setting);
+    const value = { inner: { isMongooseBuffer } };
+    await settings.collection.insertOne({ value });
+    const setting = await settings.findOne();
+    expect([setting.value, setting.toJSON(), setting.toObject().value]).toEqual([value, { value }, value]);
+  });
+});

@@ -89,7 +89,7 @@ export function plainOf(value: unknown, populated: (document: Doc) => unknown): 
       Object.fromEntries([...value].filter(([, part]) => part !== undefined)) as Dictionary,
       inner,
     );
-  if ('isMongooseBuffer' in value) return (value as unknown as { toObject(): unknown }).toObject();
+  if (Buffer.isBuffer(value) && 'toObject' in value) return (value.toObject as () => unknown)();
   return isPlainObject(value) || value instanceof Stored ? mapValues(value as Dictionary, inner) : value;
 }
 
@@ -108,7 +108,7 @@ export function whileIn<T>(set: WeakSet<Doc>, documents: readonly Doc[], step: (
 export const idOfDocument = (document: Doc): unknown => contentsOf(document)._id;
 
 /** What a document holds at these stored keys, through its subdocuments, lists and maps, and past every getter. */
-export function heldAt(document: Doc, keys: readonly string[]): unknown {
+export function heldAt(document: unknown, keys: readonly string[]): unknown {
   return keys.reduce<unknown>((value, key) => {
     if (isMap(value)) return Map.prototype.get.call(value, key) as unknown;
     const holder = isDocument(value) ? contentsOf(value) : isList(value) ? itemsOf(value) : value;

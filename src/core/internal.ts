@@ -40,8 +40,8 @@ export { undeclaredWriter, writeFast } from './mapper/writers.js';
 export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
-export { partialInstance } from './models/instances/stand-ins.js';
-export { ifKnownQuietly, unknownReads } from './models/instances/unknown-members.js';
+export { openStandIn, partialInstance } from './models/instances/stand-ins.js';
+export { ifKnownQuietly, UNKNOWN } from './models/instances/unknown-members.js';
 export { keyTreeOf } from './models/key-tree.js';
 export {
   allPaths,

@@ -83,6 +83,93 @@ describe('@OmitIf', () => {
       expect(json(book)).toEqual({ contacts: [{}, { phone: '1' }] });
     },
   );
+
+  describe('on items with no _id and equal scalars', () => {
+    class Entry {
+      @Field() @Optional() isPrivate?: boolean;
+      @Field([String]) @OmitIf((_, self: Entry) => self.isPrivate === true) phones!: string[];
+    }
+    class Book {
+      @Field([Entry]) entries!: Entry[];
+    }
+    const entries = [
+      { kind: 'home', phones: ['1'] },
+      { kind: 'home', phones: ['2'], isPrivate: true },
+    ];
+
+    it.each([{}, new Schema({ kind: String, phones: [String], isPrivate: Boolean }, bare)])(
+      'hides what either might hide, where a transform has left no way to tell them apart',
+      async (item) => {
+        const transform = (document: any) => ({
+          entries: document
+            .toObject()
+            .entries.reverse()
+            .map(({ isPrivate, ...rest }: any) => rest),
+        });
+        const books = modelOf(Book, { entries: [item] }, { toJSON: { transform } });
+        await books.create({ entries });
+        expect(json(await books.findOne()).entries[0]).toEqual({ kind: 'home' });
+      },
+    );
+
+    it('hides no more than it must, where they are as they were stored', async () => {
+      for (const book of await bothOf(modelOf(Book, { entries: [{}] }), { entries }))
+        expect(json(book).entries).toEqual([entries[0], { kind: 'home', isPrivate: true }]);
+    });
+
+    it('hides in the documents that are populated into them', async () => {
+      const contacts = modelOf(Contact, paths, {}, 'Contact');
+      const made = await contacts.insertMany([{ phone: '1' }, { p: true, phone: '2' }]);
+      const item = new Schema({ to: { type: 'ObjectId', ref: 'Contact' } }, bare);
+      const transform = (_: unknown, out: any) => ({ links: out.links.reverse() });
+      const books = modelOf(undefined, { links: [item] }, { toJSON: { transform } });
+      await books.create({ links: made.map((to) => ({ to })) });
+      const book = await books.findOne().populate({ path: 'links.to', options: { lean: true } });
+      expect(json(book).links.map(({ to }: any) => to.phone)).toEqual([undefined, '1']);
+    });
+  });
+
+  it('is given an object that can be copied, and that has the private fields of its class', async () => {
+    class Member {
+      #isShy = false;
+      @Field() @Optional() isPrivate?: boolean;
+      @Field() @OmitIf((_, self: Member) => ({ ...self }).isPrivate === true) phone!: string;
+      @Field() @OmitIf((_, self: Member) => self.keepsQuiet()) email!: string;
+      @Field(Boolean) get isShy() {
+        return this.#isShy;
+      }
+      set isShy(isShy) {
+        this.#isShy = isShy;
+      }
+      keepsQuiet() {
+        return this.#isShy;
+      }
+    }
+    const members = modelOf(Member, { isPrivate: Boolean, isShy: Boolean, phone: String, email: String });
+    for (const is of [false, true])
+      await members.create({ isPrivate: is, isShy: is, phone: '1', email: 'a' });
+    for (const lean of [false, true]) {
+      const find = async (select: string) => json(await members.find({}, select, { lean }));
+      expect(await find('-_id')).toEqual([
+        { isPrivate: false, isShy: false, phone: '1', email: 'a' },
+        { isPrivate: true, isShy: true },
+      ]);
+      expect(await find('phone email -_id')).toEqual([{}, {}]);
+    }
+  });
+
+  it('may read a path that has no decorator, and hides where that was left out', async () => {
+    class Member {
+      isPrivate = false;
+      @Field() @OmitIf((_, self: Member) => self.isPrivate) phone!: string;
+    }
+    const members = modelOf(Member, { isPrivate: Boolean, phone: String });
+    await members.insertMany([{ phone: '1' }, { isPrivate: true, phone: '2' }]);
+    for (const lean of [false, true]) {
+      expect(json(await members.find({}, '-_id', { lean }))).toEqual([{ phone: '1' }, { isPrivate: true }]);
+      expect(json(await members.find({}, 'phone -_id', { lean }))).toEqual([{}, {}]);
+    }
+  });
 });
 
 describe("the schema's own output", () => {

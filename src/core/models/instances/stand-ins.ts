@@ -19,7 +19,7 @@ import {
   type Assignments,
 } from './instantiate.js';
 import { shallowCopyOf } from './shallow-copy.js';
-import { ifKnownQuietly, UNKNOWN, watchUnknown } from './unknown-members.js';
+import { ifKnownQuietly, UNKNOWN, unknownReads, watchUnknown } from './unknown-members.js';
 
 // Conditions, getters and output hooks expect an instance. Where there is none, as for a plain row, a patch or an
 // object with a failed field, they get a stand-in: an object of the class that holds the values which are known.
@@ -70,6 +70,30 @@ export function draftOf(model: Model, values: Dictionary, lacking: readonly stri
       throw new UnknownValueError(`${whole.name}: a rule reads ${field}, whose value is not known.`);
     },
   });
+}
+
+/**
+ * The stand-in for an object that may have more keys than its class declares, as a document of another library does.
+ *
+ * @param undeclared - Gives the value under such a key, or `UNKNOWN`.
+ */
+export function openStandIn(
+  model: Model,
+  values: Dictionary,
+  lacking: readonly string[],
+  undeclared: (key: string) => unknown,
+): Dictionary {
+  const made = standIn(model, values, true);
+  const self = Object.isExtensible(made) ? made : shallowCopyOf(made);
+  // A property with no decorator may have an initializer, which would be in the way of the object's own value.
+  for (const key of Object.keys(self))
+    if (!Object.hasOwn(values, key) && undeclared(key) !== undefined) Reflect.deleteProperty(self, key);
+  const get = (_: object, key: string | symbol): unknown => {
+    const value = typeof key === 'string' ? undeclared(key) : undefined;
+    if (value === UNKNOWN) unknownReads.count++;
+    return value;
+  };
+  return watchUnknown(self, { unknown: unknownIn(model, lacking, true), standsFor: new Proxy({}, { get }) });
 }
 
 /** The instance for a document whose query left these fields out. A creator would be given too little, so it is not called. */

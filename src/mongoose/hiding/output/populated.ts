@@ -2,7 +2,7 @@
  * A document of any schema copies the documents that are populated into it. Where it does so past their `toJSON`, as
  * for lean ones or in `toObject`, the copy is given a `toJSON` that hides its keys.
  */
-import { isList, isMap, isPlainObject, type Dictionary } from '../../../core/internal.js';
+import { isList, isPlainObject, UNKNOWN } from '../../../core/internal.js';
 import {
   isDocument,
   itemsOf,
@@ -14,7 +14,7 @@ import {
 import type { Displaced } from '../../internals/overrides.js';
 import type { Keys } from '../rules/members.js';
 import { joined, NO_RULES, type ValueRules } from '../rules/rules.js';
-import { keysIn, partOf, sourceOfItem, UNKNOWN } from '../rules/sources.js';
+import { candidatesFor, isPlainData, keysIn, partOf, sharesId } from '../rules/sources.js';
 import { rulesOfDocument } from './documents.js';
 import { attachedTo, noteSource } from './filter.js';
 import { hideInDocument } from './plain-values.js';
@@ -25,46 +25,51 @@ function rulesOfSource(source: unknown, isJson: boolean): ValueRules | undefined
   return isJson ? undefined : rulesOfDocument(source);
 }
 
-/** An item that a transform has changed past telling is held to the classes of all that it may be. */
-function hideInUnknown(copy: Dictionary, sources: readonly unknown[], isJson: boolean): void {
+/** A copy that may be of several documents is held to the classes of them all. */
+function rulesOfAny(sources: readonly unknown[], isJson: boolean): ValueRules | undefined {
   const all = sources.flatMap((source): ValueRules[] => {
     const rules = rulesOfSource(source, isJson);
     if (!rules || !isDocument(source)) return rules ? [rules] : [];
     return [{ ...NO_RULES, positions: [{ schema: schemaOf(source), prefix: '' }] }];
   });
-  if (all.length > 0) hideInDocument(copy, all.reduce(joined, { ...NO_RULES, source: UNKNOWN }));
+  return all.length > 0 ? all.reduce(joined, { ...NO_RULES, source: UNKNOWN }) : undefined;
 }
 
-/** @param path - What is left of the way to the populated documents. Past its end, a lean one may hold others. */
+/**
+ * @param possible - What the copy may have been made from.
+ * @param path - What is left of the way to the populated documents. Past its end, a lean one may hold others.
+ */
 function hideInCopies(
   copy: unknown,
-  source: unknown,
+  possible: readonly unknown[],
   path: Keys,
   isJson: boolean,
   open: readonly unknown[] = [],
 ): void {
-  if (copy === source || open.includes(copy)) return;
-  const way = [...open, copy];
-  if (isList(copy) && isList(source)) {
-    for (const [index, item] of copy.entries()) {
-      if (!isPlainObject(item) && !isList(item)) continue;
-      const own = sourceOfItem(item, index, source);
-      if (own === UNKNOWN && isPlainObject(item)) hideInUnknown(item, itemsOf(source), isJson);
-      else hideInCopies(item, own, path, isJson, way);
-    }
+  if (!isPlainData(copy) || possible.includes(copy) || open.includes(copy)) return;
+  const known = possible.find((source) => sharesId(copy, source));
+  const [sources, way] = [known ? [known] : possible, [...open, copy]];
+  if (isList(copy)) {
+    const items = sources.filter(isList).flatMap(itemsOf);
+    for (const [index, item] of copy.entries())
+      if (isPlainData(item)) hideInCopies(item, candidatesFor(item, index, items), path, isJson, way);
+    return;
   }
-  if (!isPlainObject(copy) && !isMap(copy)) return;
-  const rules = path.length === 0 ? rulesOfSource(source, isJson) : undefined;
-  if (rules && rules !== NO_RULES && isPlainObject(copy)) hideInDocument(copy, rules);
-  if (path.length === 0 && isDocument(source)) return;
+  if (path.length === 0 && isPlainObject(copy)) {
+    const rules = sources.length === 1 ? rulesOfSource(sources[0], isJson) : rulesOfAny(sources, isJson);
+    if (rules && rules !== NO_RULES) hideInDocument(copy, rules);
+  }
+  const holders = sources.filter((source) => path.length > 0 || !isDocument(source));
   const [step = '$*', ...rest] = path;
-  for (const key of step === '$*' ? keysIn(copy) : [step])
-    hideInCopies(partOf(copy, key), partOf(source, key), rest, isJson, way);
+  for (const key of step === '$*' ? keysIn(copy) : [step]) {
+    const parts = holders.map((holder) => partOf(holder, key));
+    if (parts.length > 0) hideInCopies(partOf(copy, key), parts, rest, isJson, way);
+  }
 }
 
 /** Has a plain copy of a document hide what the document hides, if anything. */
 export function hideInCopyOf(document: Doc, copy: unknown): void {
-  hideInCopies(copy, document, [], false);
+  hideInCopies(copy, [document], [], false);
 }
 
 /** Stands in front of the method behind `toObject` and `toJSON`. It changes no key and no value of the copy. */
@@ -78,8 +83,8 @@ export function hideInCopy(this: Doc, displaced: Displaced, ...args: unknown[]):
   for (const path of [stateOfDocument(this).populated ?? {}, virtuals].flatMap(Object.keys)) {
     const keys = path.split('.');
     if (Object.hasOwn(virtuals, path))
-      hideInCopies(keys.reduce(partOf, copy), virtuals[path], [], isJson === true);
-    else hideInCopies(copy, this, keys, isJson === true);
+      hideInCopies(keys.reduce(partOf, copy), [virtuals[path]], [], isJson === true);
+    else hideInCopies(copy, [this], keys, isJson === true);
   }
   return copy;
 }

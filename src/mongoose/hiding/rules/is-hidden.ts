@@ -1,20 +1,21 @@
 /** Whether a member is hidden in one object. */
 import {
-  accessorOf,
+  type Audience,
+  type Dictionary,
   FAIL,
+  type Hooks,
   ifKnownQuietly,
   isOmitted,
   isVisible,
-  unknownReads,
-  type Audience,
-  type Dictionary,
-  type Hooks,
+  openStandIn,
+  setKey,
+  UNKNOWN,
 } from '../../../core/internal.js';
 import { tryDecode } from '../../../mongo/paths/stored-values.js';
 import { storageFor } from '../../binding/storage.js';
 import { isDocument } from '../../internals/documents.js';
 import type { Member } from './members.js';
-import { partOf, plainSource, UNKNOWN, type Fetches } from './sources.js';
+import { partOf, plainSource, type Fetches } from './sources.js';
 
 /** An object that a class describes. */
 export interface Subject {
@@ -47,34 +48,28 @@ function valueOf(member: Member, subject: Subject): unknown {
 }
 
 /** Stands for the instance in a test. What the query left out, or a required field that is absent, is an unknown member. */
-function selfFor({ type, siblings }: Member, subject: Subject): Dictionary {
+function selfFor({ type, model, siblings }: Member, subject: Subject): Dictionary {
   const isFetched = (path: string): boolean => subject.fetches?.(path) ?? true;
-  return new Proxy(Object.create(type.prototype as object) as Dictionary, {
-    get(target, key, self): unknown {
-      if (typeof key !== 'string') return Reflect.get(target, key, self);
-      const member = siblings.find(({ property }) => property === key);
-      if (!member?.stored && key in target) return Reflect.get(target, key, self);
-      const value = member
-        ? valueOf(member, subject)
-        : plainSource(storedValue(subject, subject.pathFor(key)));
-      const [main = subject.pathFor(key)] = member ? dottedPaths(member, subject) : [];
-      if (!isFetched(main) || (value === undefined && member?.stored?.isOptional === false))
-        unknownReads.count++;
-      return value;
-    },
+  const [values, lacking]: [Dictionary, string[]] = [{}, []];
+  for (const member of siblings.filter(({ stored, property }) => stored ?? !(property in type.prototype))) {
+    const { property, stored } = member;
+    const [value, [main = property]] = [valueOf(member, subject), dottedPaths(member, subject)];
+    if (!isFetched(main) || (value === undefined && stored?.isOptional === false)) lacking.push(property);
+    else setKey(values, property, value);
+  }
+  return openStandIn(model, values, lacking, (key) => {
+    const path = subject.pathFor(key);
+    return isFetched(path) ? plainSource(storedValue(subject, path)) : UNKNOWN;
   });
 }
 
 /** Whether an `@OmitIf` holds. A test that read an unknown value might show what it was to hide, so it counts as holding. */
 function omits(member: Member, hooks: Hooks, subject: Subject): boolean {
-  if (subject.source === UNKNOWN) return true;
-  const self = selfFor(member, subject);
-  const isComputed = !member.stored && accessorOf(member.type, member.property) !== undefined;
   const test = (): boolean => {
-    const value = isComputed ? self[member.property] : valueOf(member, subject);
-    return value === undefined || isOmitted(hooks, value, self);
+    const self = selfFor(member, subject);
+    return self[member.property] === undefined || isOmitted(hooks, self[member.property], self);
   };
-  return ifKnownQuietly(test) !== false;
+  return subject.source === UNKNOWN || ifKnownQuietly(test) !== false;
 }
 
 /** Whether a member is hidden from an audience. One with an `@Output` is: that does not run here, and may be there to mask the value. */

@@ -35,6 +35,7 @@ export interface Rule extends Visibility {
 /** A property of a class. */
 export interface Member {
   readonly type: Class;
+  readonly model: Model;
   readonly property: string;
   /** The stored names first. */
   readonly paths: readonly Keys[];
@@ -114,6 +115,7 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
     const rules = new Map<string, Rule>();
     const member: Member = {
       type,
+      model: storage ?? given,
       property,
       paths: [...new Map(paths.map((path) => [JSON.stringify(path), path])).values()],
       nodes: [...new Set(typed.flatMap((each) => each?.node ?? []))].filter(holdsModel),

@@ -1,18 +1,27 @@
-/** A source is the document, or the part of one, that some output was made from. It is read past every getter. */
+/**
+ * A source is the document, or the part of one, that some output was made from. It is read past every getter. Where it is
+ * `UNKNOWN`, all that it might hide is hidden.
+ */
 import {
   bsonTypeOf,
+  type Dictionary,
   getKey,
   isContainer,
   isList,
   isMap,
   isObject,
   isPlainObject,
-  type Dictionary,
+  UNKNOWN,
 } from '../../../core/internal.js';
-import { contentsOf, isDocument, itemsOf, stateOfDocument, type Doc } from '../../internals/documents.js';
-
-/** Stands for a source that cannot be told. All that it might hide is hidden. */
-export const UNKNOWN: unique symbol = Symbol.for('strict-mapper.unknown-source');
+import { isSameStored } from '../../../mongo/paths/stored-values.js';
+import {
+  contentsOf,
+  type Doc,
+  heldAt,
+  isDocument,
+  itemsOf,
+  stateOfDocument,
+} from '../../internals/documents.js';
 
 /** Whether a query fetched all of a dotted path. */
 export type Fetches = (path: string) => boolean;
@@ -73,13 +82,28 @@ function mayBeCopyOf(copy: unknown, source: unknown): boolean {
   return sharesId(copy, source) ?? Object.keys(copy as object).every(agrees);
 }
 
-/** The source of a list's item. A transform may have sorted or filtered the list, so its index is only the first guess. */
+/** Whether the copy has the source's `_id`, or else just what the source holds. */
+function isCopyOf(copy: unknown, source: unknown): boolean {
+  if (copy === source) return true;
+  const parts = isDocument(source) ? contentsOf(source) : source;
+  if (!isPlainData(parts)) return isSameStored(copy, parts);
+  const keys = [...keysIn(parts), ...keysIn(Object(copy) as object)];
+  const at = (holder: unknown, key: string): unknown => heldAt(holder, [key]);
+  return sharesId(copy, source) ?? keys.every((key) => isCopyOf(at(copy, key), at(parts, key)));
+}
+
+/** The items that a copy may have been made from. A transform may have sorted or filtered their list, and dropped keys. */
+export function candidatesFor(item: unknown, index: number, sources: readonly unknown[]): readonly unknown[] {
+  if (isCopyOf(item, sources[index])) return [sources[index]];
+  const alike = sources.filter((source) => mayBeCopyOf(item, source));
+  return alike.length > 0 ? alike : [UNKNOWN, ...sources];
+}
+
+/** The source of a list's item, where there is just one that it can be. */
 export function sourceOfItem(item: object, index: number, list: unknown): unknown {
   if (!isList(list)) return list === UNKNOWN ? UNKNOWN : undefined;
-  const sources = itemsOf(list);
-  if (item === sources[index] || isDocument(item)) return item;
-  if (mayBeCopyOf(item, sources[index])) return sources[index];
-  return sources.find((source) => mayBeCopyOf(item, source)) ?? UNKNOWN;
+  const [first, ...others] = isDocument(item) ? [item] : candidatesFor(item, index, itemsOf(list));
+  return others.every((other) => first !== UNKNOWN && isCopyOf(first, other)) ? first : UNKNOWN;
 }
 
 /** A source as the driver would have read it. A document that is met inside itself is its id. */

@@ -162,20 +162,13 @@ describe('migrate', () => {
     'rules.ts': withImports('export const Code = () => Length(2);\nexport const Hide = () => Exclude();'),
     'barrel.ts': "export { PartialType as Loose } from '@nestjs/swagger';",
   });
-  const original = app.snapshot();
   let out: string;
   beforeAll(async () => ({ out } = await app.run(['migrate', '--write'])));
 
   it.each(LEFT.map(([what, , why], index) => [what, `case${index}.ts`, why]))(
     'leaves %s, and says why',
     (_, file, why) => {
-      expect(app.read(file)).toBe(original[file]);
-      expect(
-        out
-          .split(/^- /m)
-          .filter((item) => item.startsWith(`${file}:`))
-          .join(''),
-      ).toContain(why);
+      app.expectLeft(file, out, why);
     },
   );
 
@@ -211,6 +204,30 @@ describe('migrate', () => {
   ])('finds the option that may hide a property in %j', async (options) => {
     const code = one('@Expose() x: string; secret: string;');
     expect(await shown({ 'a.ts': code, 'options.ts': options })).toContain('secret, which the option at');
+  });
+
+  it("takes a path alias with a library's name for what it leads to", async () => {
+    const files = {
+      'shims/validator.ts': withImports(
+        "export { Length } from '../node_modules/class-validator';\nexport const IsString = () => applyDecorators(Exclude());",
+      ),
+      'shims/secrets.ts': withImports('export const Secret = () => Exclude();'),
+      'own.ts': withImports(one(FIELD)),
+      'spaced.ts': `import * as rules from 'class-validator';\n${one('@rules.IsString() x: string;')}`,
+      'scoped.ts': `import { Secret } from '@nestjs/secrets';\n${withImports(one('@Secret() @Length(1) x: string;'))}`,
+      'passed-on.ts': withImports(one('@Length(1) x: string;')),
+      'real.ts': withImports(one('@Exclude() x: string;')),
+    };
+    const paths = {
+      'class-validator': ['./shims/validator.ts'],
+      '@nestjs/secrets': ['./shims/secrets.ts'],
+      'class-transformer': ['./node_modules/class-transformer'],
+    };
+    const aliased = project(files, { paths });
+    const { out: summary } = await aliased.run(['migrate', '--write']);
+    for (const file of ['own.ts', 'spaced.ts', 'scoped.ts']) aliased.expectLeft(file, summary, UNFOLLOWED);
+    expect(aliased.read('passed-on.ts')).toContain('@Field()');
+    expect(aliased.read('real.ts')).toContain('@Ignore()');
   });
 
   it('tells two inherited rules apart that are only written alike', async () => {

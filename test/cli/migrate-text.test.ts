@@ -205,20 +205,13 @@ export class Users {
 }
 new ValidationPipe({ whitelist: true, errorHttpStatusCode: 422, skipMissingProperties: true });`),
 });
-const original = app.snapshot();
 const { out, status } = await app.run(['migrate', '--write']);
 
 describe('migrate', () => {
   it.each(LEFT.map(([what, , why], index) => [what, `left${index}.ts`, why]))(
     'leaves %s untouched, and says why',
     (_, file, why) => {
-      expect(app.read(file)).toBe(original[file]);
-      expect(
-        out
-          .split(/^- /m)
-          .filter((item) => item.startsWith(`${file}:`))
-          .join(''),
-      ).toContain(why);
+      app.expectLeft(file, out, why);
     },
   );
 

@@ -58,7 +58,13 @@ export function project(files: Record<string, string | Buffer>, options: object 
     });
     return { status, out: out.join('\n'), err: err.join('\n') };
   };
-  return { folder, write, bytes, read, snapshot, run };
+  /** A migration has left the file as it was, and its summary says why. */
+  const expectLeft = (name: string, summary: string, why: string) => {
+    const items = summary.split(/^- /m).filter((item) => item.startsWith(`${name}:`));
+    expect(read(name)).toBe(String(files[name]));
+    expect(items.join('')).toContain(why);
+  };
+  return { folder, write, bytes, read, snapshot, run, expectLeft };
 }
 
 /** Compiles and runs a project's files, with these modules as its packages. */

@@ -1,4 +1,6 @@
+import { dirname, join } from 'node:path';
 import { ts } from 'ts-morph';
+import { readText } from '../project/compiler-host.js';
 import { bindingsOf, importsIn } from './imports.js';
 import { isName, keyOf, referencesIn, unwrapped } from './nodes.js';
 
@@ -30,12 +32,27 @@ function symbolAt(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined
     : checker.getSymbolAtLocation(node);
 }
 
-function knownPackageOf(declaration: ts.Node): string | undefined {
-  const statement = ts.findAncestor(
+/** The name in the nearest `package.json` that has one. */
+function packageAround(path: string): unknown {
+  const folder = dirname(path);
+  const manifest = join(folder, 'package.json');
+  const own = ts.readConfigFile(manifest, readText).config as { name?: unknown } | undefined;
+  return own?.name ?? (folder === path ? undefined : packageAround(folder));
+}
+
+const packages = new WeakMap<ts.Node, unknown>();
+
+/** The library that an import names, unless the compiler finds something else there, as it may by a path alias. */
+function knownPackageOf(declaration: ts.Node, checker: ts.TypeChecker): string | undefined {
+  const specifier = ts.findAncestor(
     declaration,
     (node) => ts.isImportDeclaration(node) || ts.isExportDeclaration(node),
-  );
-  return KNOWN.exec(keyOf(statement?.moduleSpecifier) ?? '')?.[0];
+  )?.moduleSpecifier;
+  const name = KNOWN.exec(keyOf(specifier) ?? '')?.[0];
+  const file = specifier && checker.getSymbolAtLocation(specifier)?.declarations?.find(ts.isSourceFile);
+  if (name === undefined || !file) return name;
+  if (!packages.has(file)) packages.set(file, packageAround(file.fileName));
+  return `${name}/`.startsWith(`${String(packages.get(file))}/`) ? name : undefined;
 }
 
 /** The value of a `const`. */
@@ -53,7 +70,7 @@ function originOfSymbol(
   const declaration = symbol?.declarations?.[0];
   if (!symbol || !declaration || depth > MOST_CONSTANTS) return undefined;
   if (ts.isImportSpecifier(declaration) || ts.isExportSpecifier(declaration)) {
-    const from = knownPackageOf(declaration);
+    const from = knownPackageOf(declaration, checker);
     if (from !== undefined) return { from, name: (declaration.propertyName ?? declaration.name).text };
   }
   if (symbol.flags & ts.SymbolFlags.Alias)
@@ -69,7 +86,9 @@ export function originOf(node: ts.Node, checker: ts.TypeChecker, depth: number =
   if (ts.isPropertyAccessExpression(node)) {
     const space = symbolAt(node.expression, checker)?.declarations?.[0];
     const from =
-      space && (ts.isNamespaceImport(space) || ts.isImportClause(space)) ? knownPackageOf(space) : undefined;
+      space && (ts.isNamespaceImport(space) || ts.isImportClause(space))
+        ? knownPackageOf(space, checker)
+        : undefined;
     if (from !== undefined) return { from, name: node.name.text };
   }
   return originOfSymbol(symbolAt(node, checker), checker, depth);

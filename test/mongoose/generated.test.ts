@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import mongoose from 'mongoose';
-import { DefinitionError, deserialize, InputError, serialize } from 'strict-mapper';
+import { deserialize, InputError, serialize } from 'strict-mapper';
 import { instanceOf, mongooseSchema } from 'strict-mapper/mongoose';
 import { cases, RUNS } from '../support/generated-models.js';
 import { mongo, storedIn, useMongoose } from '../support/mongoose.js';
@@ -12,24 +12,24 @@ const exactly = (document: object) =>
     relaxed: false,
   });
 
+/** Mongoose takes no other keys for its paths. A nested model that has one is kept as a single value. */
+const topKeys = /^(?!\d+$|__proto__|constructor|toString)[^$.\s\p{Surrogate}]+$/u;
+
 it('stores what mongoMapper stores for a generated model, each reads the other, and a save leaves it so', async () => {
-  let [made, ran] = [0, 0];
+  let [made, unfit] = [0, 0];
   await fc.assert(
-    fc.asyncProperty(cases(), async ({ type, valid: [input] }) => {
+    fc.asyncProperty(cases({ topKeys }), async ({ type, valid: [input] }) => {
       const instance = deserialize(type, input) as object;
-      let expected, schema;
+      let expected;
       try {
         expected = mongo.serialize(instance);
-        schema = mongooseSchema(type, { autoCreate: false, autoIndex: false, collection: 'generated' });
       } catch (error) {
-        // BSON cannot hold every generated value, nor Mongoose have every generated key.
-        if (
-          error instanceof InputError ||
-          (error instanceof DefinitionError && /@Rename/.test(error.message))
-        )
-          return;
-        throw error;
+        // BSON cannot hold every generated value or key. Another case is drawn in its place.
+        if (!(error instanceof InputError) && !/BSON cannot hold the key/.test(String(error))) throw error;
+        unfit++;
+        fc.pre(false);
       }
+      const schema = mongooseSchema(type, { autoCreate: false, autoIndex: false, collection: 'generated' });
       const model = context.modelOf(type, schema, `Generated${made++}`);
       await model.collection.deleteMany({});
       await model.create(instance);
@@ -44,9 +44,9 @@ it('stores what mongoMapper stores for a generated model, each reads the other, 
       for (let index = 0; index < 10; index++) found.get(`p${index}`);
       await found.save();
       expect(exactly(await storedIn(model, { promoteValues: false }))).toEqual(exactly(expected));
-      ran++;
     }),
     { ...RUNS, numRuns: RUNS.numRuns * 2 },
   );
-  expect(ran).toBeGreaterThan(RUNS.numRuns / 2);
+  expect(made).toBe(RUNS.numRuns * 2);
+  expect(unfit).toBeLessThan(made / 2);
 });

@@ -124,6 +124,8 @@ export interface Features {
   readonly describable?: boolean;
   /** More types, which are then common among the fields. */
   readonly leaves?: readonly Generated[];
+  /** The keys that the outermost model, and one that is flattened into it, may have. */
+  readonly topKeys?: RegExp;
 }
 
 const Left = model({ left: [m.Field(Number)], note: [m.Field(String), m.Optional()] });
@@ -216,7 +218,7 @@ function decoratorsOf(field: GeneratedField, property: string): any[] {
     ...(of.rules ?? []),
     ...(optional && of.label !== 'default' ? [m.Optional()] : []),
     ...(nullable ? [m.Nullable()] : []),
-    ...(layout === 'alias' ? [m.Alias(`old ${key}`)] : []),
+    ...(layout === 'alias' ? [m.Alias(`old_${key}`)] : []),
   ];
 }
 
@@ -246,7 +248,7 @@ function inputsOf(
     fc.tuple(
       fc.constantFrom(
         field.key,
-        ...(field.layout === 'alias' && field !== broken ? [`old ${field.key}`] : []),
+        ...(field.layout === 'alias' && field !== broken ? [`old_${field.key}`] : []),
       ),
       field === broken ? fc.constantFrom(...field.of.wrong!) : valuesOf(field, flag),
     ),
@@ -286,7 +288,7 @@ let classes = 0;
 
 function modelOf(
   inner: fc.Arbitrary<Generated>,
-  { describable }: Features,
+  { describable, topKeys }: Features,
   mayFlatten = true,
 ): fc.Arbitrary<GeneratedModel> {
   const names = [...AWKWARD, 'id', 'name', 'names', 'a_rather_long_key', ...(describable ? [] : RARE)];
@@ -297,7 +299,7 @@ function modelOf(
         fc.noBias(fc.constantFrom(...RULED, ...(describable ? [] : UNDESCRIBED))),
       ),
       hook: fc.oneof(fc.constant('none'), fc.noBias(fc.constantFrom(...Object.keys(HOOKS)))),
-      key: fc.constantFrom(...names),
+      key: fc.constantFrom(...names.filter((name) => topKeys?.test(name) ?? true)),
       optional: fc.boolean(),
       nullable: fc.constantFrom(false, false, true),
       layout: fc.oneof({ arbitrary: fc.constant('key'), weight: 9 }, fc.constantFrom('path', 'alias')),
@@ -321,7 +323,7 @@ function modelOf(
       flattened: mayFlatten
         ? fc.oneof(
             { arbitrary: fc.constant(undefined), weight: 9 },
-            modelOf(fc.constantFrom(...LEAVES), { describable }, false),
+            modelOf(fc.constantFrom(...LEAVES), { describable, topKeys }, false),
           )
         : fc.constant(undefined),
     })
@@ -453,19 +455,21 @@ export function cases(features: Features = {}) {
     fc.string(),
     fc.array(fc.nat(3)),
   );
-  return modelOf(typeOf(2, features), features).chain(({ type, input, label, sent, refused }) => {
-    const damaged = fc
-      .tuple(input, fc.array(fc.noBias(fc.nat(65_535)), { minLength: 2, maxLength: 6 }), junk)
-      .map((args) => damage(...args));
-    return fc.record({
-      type: fc.constant(type),
-      label: fc.constant(label),
-      sent: fc.constant(sent!),
-      refused: refused ? fc.array(refused, { minLength: 2, maxLength: 2 }) : fc.constant([]),
-      valid: fc.array(input, { minLength: 2, maxLength: 3 }),
-      damaged: fc.array(damaged, { minLength: 6, maxLength: 6 }),
-    });
-  });
+  return modelOf(typeOf(2, { ...features, topKeys: undefined }), features).chain(
+    ({ type, input, label, sent, refused }) => {
+      const damaged = fc
+        .tuple(input, fc.array(fc.noBias(fc.nat(65_535)), { minLength: 2, maxLength: 6 }), junk)
+        .map((args) => damage(...args));
+      return fc.record({
+        type: fc.constant(type),
+        label: fc.constant(label),
+        sent: fc.constant(sent!),
+        refused: refused ? fc.array(refused, { minLength: 2, maxLength: 2 }) : fc.constant([]),
+        valid: fc.array(input, { minLength: 2, maxLength: 3 }),
+        damaged: fc.array(damaged, { minLength: 6, maxLength: 6 }),
+      });
+    },
+  );
 }
 
 /** Text that differs whenever two values do: in class, content or key order. */

@@ -44,6 +44,44 @@ const outcomeOf = (running: PromiseLike<unknown>) =>
     (error: unknown) => ({ result: undefined, error }),
   );
 
+function startOf(seed: number) {
+  const dice = new Dice(seed);
+  const root = rootOf(dice);
+  const operations = new Operations(dice, root);
+  return { root, operations, documents: [0, 1, 2, 3].map(() => operations.document()) };
+}
+
+const WRITES = [
+  ...'$set $unset $inc $mul $min $max $push $pop $addToSet $pull $pullAll'.split(' '),
+  ...'set assign clear push shift reverse put delete'.split(' '),
+];
+/** The last is a bound that lies between two integers. */
+const CONDITIONS = '$exists $all $size $elemMatch $type $not $in $nin $ne $gt $lte $or $nor $and -6.5'.split(
+  ' ',
+);
+
+/** The conditions of a read, or the one change of a write. Of several changes, any may be the one that had an effect. */
+function featuresOf({ name, args }: { name: string; args: any }): string[] {
+  if (name === 'find') return inspect(args.filter, { depth: null }).match(/\$\w+|-6\.5/g) ?? [];
+  const changes: string[] =
+    name === 'updateOne'
+      ? Object.entries<any>(args[1]).flatMap(([key, body]) =>
+          key.startsWith('$') ? Object.keys(body).fill(key) : key,
+        )
+      : name === 'save'
+        ? args.edits.flat().map(({ way }: any) => way)
+        : [];
+  return changes.length === 1 ? changes : [];
+}
+
+/** The seeds whose first operation has this feature. */
+function* seedsFor(feature: string) {
+  for (let index = 0; index < 200_000; index++) {
+    const seed = Math.imul(RUNS.seed + index, 2_654_435_761) >>> 0;
+    if (featuresOf(startOf(seed).operations.next()).includes(feature)) yield seed;
+  }
+}
+
 describeReplicaSet('beside a hand-written schema in property names', () => {
   const context = useMongoose();
   let made = 0;
@@ -77,13 +115,10 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
   }
 
   /** Runs a sequence on both, and gives what became of each operation. */
-  async function compare(seed: number, mapping: 'mongooseSchema' | 'mappedBy') {
-    const dice = new Dice(seed);
-    const root = rootOf(dice);
+  async function compare(seed: number, mapping: 'mongooseSchema' | 'mappedBy', steps = 10) {
+    const { root, operations, documents } = startOf(seed);
     const [plain, mapped] = modelsFor(root, mapping);
-    const operations = new Operations(dice, root);
     const ours = async () => (await storedIn(mapped)).map((each) => inPropertyNames(root, each));
-    const documents = [0, 1, 2, 3].map(() => operations.document());
     for (const model of [plain, mapped]) {
       await model.collection.deleteMany({});
       await model.insertMany(documents);
@@ -91,8 +126,8 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
     let before = await ours();
     expect(before.map(exactly)).toEqual((await storedIn(plain)).map(exactly));
 
-    const verdicts: string[] = [];
-    for (let step = 0; step < 10; step++) {
+    const verdicts: { verdict: string; hasChanged: boolean }[] = [];
+    for (let step = 0; step < steps; step++) {
       now = new Date(1000 * step);
       const operation = operations.next();
       const [theirs, own] = await Promise.all(
@@ -130,7 +165,8 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
           if (verdict === 'same' && !after.some((each) => lacksDefault(root, each)))
             expect(own!.result).toEqual(theirs!.result);
         }
-        verdicts.push(verdict);
+        const timeless = (all: any[]) => all.map(({ updatedAt, ...rest }) => exactly(rest));
+        verdicts.push({ verdict, hasChanged: !isDeepStrictEqual(timeless(before), timeless(after)) });
       } catch (error) {
         const shown = { seed, root, operation: [operation.name, operation.args], before };
         throw new Error(inspect(shown, { depth: null, breakLength: 200, compact: 8 }), { cause: error });
@@ -138,7 +174,7 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
       // A read fills in the defaults that an update has left out, which is a listed difference.
       if (after.some((each) => lacksDefault(root, each))) break;
       before = after;
-      if (verdicts.at(-1) === 'same') continue;
+      if (verdicts.at(-1)!.verdict === 'same') continue;
       await plain.collection.deleteMany({});
       if (after.length > 0) await plain.collection.insertMany(after.map((each) => ({ ...each, __v: 0 })));
     }
@@ -148,7 +184,7 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
   it.each(['mongooseSchema', 'mappedBy'] as const)(
     '%s gives the same results and stores the same, or keeps a document from becoming unreadable',
     async (mapping) => {
-      const verdicts: string[] = [];
+      const verdicts: { verdict: string }[] = [];
       await fc.assert(
         fc.asyncProperty(
           fc.noBias(fc.nat()),
@@ -156,7 +192,24 @@ describeReplicaSet('beside a hand-written schema in property names', () => {
         ),
         { ...RUNS, numRuns: Math.ceil(RUNS.numRuns / 2), endOnFailure: true },
       );
-      expect(verdicts.filter((each) => each === 'same').length).toBeGreaterThan(verdicts.length * 0.7);
+      expect(verdicts.filter((each) => each.verdict === 'same').length).toBeGreaterThan(
+        verdicts.length * 0.7,
+      );
+    },
+  );
+
+  describe.each(['mongooseSchema', 'mappedBy'] as const)(
+    '%s, on what a random sequence may miss',
+    (mapping) => {
+      it.each([...WRITES, ...CONDITIONS])('does the same for %s', async (wanted) => {
+        const tried = [];
+        for (const seed of seedsFor(wanted)) {
+          const [{ verdict, hasChanged }] = (await compare(seed, mapping, 1)) as [any];
+          tried.push(verdict === 'same' && (hasChanged || !WRITES.includes(wanted)));
+          if (tried.at(-1) || tried.length === 30) break;
+        }
+        expect(tried).toContain(true);
+      });
     },
   );
 });

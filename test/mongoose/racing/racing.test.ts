@@ -19,6 +19,7 @@ const starts = fc.record({
   count: fc.constantFrom(0, MOST - 3, 3 - MOST),
   absent: fc.subarray([...OPTIONAL, 'pickup'], { maxLength: 5 }),
   other: fc.boolean(),
+  length: fc.noBias(fc.constantFrom(3, 3, 3, 1, 0)),
 });
 type Start = typeof starts extends fc.Arbitrary<infer T> ? T : never;
 
@@ -67,10 +68,9 @@ describeReplicaSet('writers that have read one document', () => {
   async function race(start: Start, plans: readonly Plan[], order: readonly number[] = []) {
     const orders = ordersFor(start);
     const _id = new mongoose.Types.ObjectId();
-    const first = {
-      ...mongo.serialize(orderOf(String(_id), start.count, start.absent, start.other)),
-      __v: 0,
-    };
+    const made = orderOf(String(_id), start.count, start.absent, start.other);
+    for (const list of Object.keys(LISTS)) Reflect.get(made, list)?.splice(start.length);
+    const first = { ...mongo.serialize(made), __v: 0 };
     await orders.collection.insertOne(first);
     const writers = await Promise.all(plans.map((plan, at) => writerOf(orders, first, 'AB'[at]!, plan)));
     const steps = [];

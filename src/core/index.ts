@@ -45,6 +45,7 @@ export type { LineSource } from './json/split-lines.js';
 export * from './mapper/default-mapper.js';
 export type { SchemaOptions, StandardSchema } from './mapper/describe.js';
 export { createMapper } from './mapper/functions.js';
+export { redact } from './mapper/logs/redact.js';
 export { Mapper, type WriteOptions } from './mapper/mapper.js';
 export type { LineResult } from './mapper/parse.js';
 export { sealModels } from './mapper/seal.js';

@@ -29,6 +29,7 @@ export {
   tryDeserializeMaybeAsync,
 } from './mapper/deserialize.js';
 export { mapperFor } from './mapper/functions.js';
+export { DUPLICATE_KEY, hideDuplicateValues } from './mapper/logs/duplicate-keys.js';
 export { Mapper, type WriteOptions } from './mapper/mapper.js';
 export { locatorFor, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
 export { ownFieldsEntry, withViewOf } from './mapper/patching.js';
@@ -74,6 +75,7 @@ export { DEFAULTS } from './options/defaults.js';
 export { applyNaming } from './options/naming.js';
 export { oneOf, optionFaults, type OptionTests } from './options/option-faults.js';
 export type { MapperOptions } from './options/options.js';
+export { quotesValues } from './options/running-apis.js';
 export { settle, type Settings } from './options/settings.js';
 export { visibilityOf } from './resolve/access.js';
 export {

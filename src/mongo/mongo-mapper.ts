@@ -35,7 +35,8 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
     given?: MapperOptions,
   ): never => {
     if (result.ok) return noteOrigins(result.value, document) as never;
-    throw unreadable(call.with(given).entry(type).node, document, result.issues, settings);
+    const own = call.with(given);
+    throw unreadable(own.entry(type).node, document, result.issues, own.settings);
   };
   const documents: Pick<
     MongoMapper,

@@ -17,6 +17,8 @@ const REVEALING = ['value', 'length', 'suggestion', 'found', 'byte'];
 const SHORTEST = 3;
 /** Only the start of a secret is looked for, as a message may have cut it short. */
 const ENOUGH = 12;
+/** How far from its colon a value is taken to start. */
+const LONGEST_GAP = 200;
 
 /** The finding with those of its alternatives changed. */
 function withBranches(finding: Finding, change: (inner: Finding) => Finding): Finding {
@@ -25,10 +27,23 @@ function withBranches(finding: Finding, change: (inner: Finding) => Finding): Fi
 }
 
 /** The finding without what would show its value. */
-export function redact(finding: Finding): Finding {
+export function withoutValue(finding: Finding): Finding {
   if ('redacted' in finding.params) return finding;
   const shown = Object.entries(finding.params).filter(([name]) => !REVEALING.includes(name));
-  return { ...withBranches(finding, redact), params: { ...Object.fromEntries(shown), redacted: true } };
+  return { ...withBranches(finding, withoutValue), params: { ...Object.fromEntries(shown), redacted: true } };
+}
+
+/** The finding without anything that may have been made from a value, which includes what the user's code put together. */
+export function unquoted(finding: Finding): Finding {
+  const { code, message, mayQuote } = finding;
+  // A guess at a misspelt key tells of no value.
+  const plain =
+    code === 'unknown_key' ? finding : withoutValue(code === 'custom' ? { ...finding, params: {} } : finding);
+  return {
+    ...withBranches(finding, unquoted),
+    params: { ...plain.params, redacted: true },
+    message: mayQuote ? undefined : message,
+  };
 }
 
 function partsOf(value: object, secrets: Secrets): (readonly [unknown, unknown])[] {
@@ -95,13 +110,16 @@ export function conceal(
     const lower = text.toLowerCase();
     return (texts ??= secretTexts(subjects, secrets)).some((secret) => lower.includes(secret));
   };
+  // A key with no closing quote takes in its colon, and ends where the text of its value begins.
+  const mayLeadToSecret = (key: string | number): boolean =>
+    typeof key === 'string' && (secrets.isNearKey(key) || /:[\s[{]*$/.test(key.slice(-LONGEST_GAP)));
   const concealed = (given: Finding, goesByName: boolean): Finding => {
     let finding = given;
     const { code, message, params, near = [], path } = finding;
     const isByName = goesByName || code === 'duplicate_key' || finding.near !== undefined;
     const { value } = params as { value?: unknown };
     if (finding.mayQuote && typeof message === 'string' && quotes(message))
-      finding = redact({ ...finding, message: undefined });
+      finding = withoutValue({ ...finding, message: undefined });
     if (code === 'custom' && Object.keys(params).length > 0) {
       const kept = Object.entries(finding.params).filter(
         ([name, each]) => name === 'redacted' || !quotes(textOf(each)),
@@ -110,9 +128,10 @@ export function conceal(
     }
     if (
       (isByName && [...path, ...near].some((step) => secrets.isKey(step))) ||
+      (code === 'syntax' && near.some(mayLeadToSecret)) ||
       (typeof value === 'string' && secrets.isEncodedIn(value))
     )
-      finding = redact(finding);
+      finding = withoutValue(finding);
     return withBranches(finding, (inner) => concealed(inner, true));
   };
   return findings.map((finding) => concealed(finding, false));

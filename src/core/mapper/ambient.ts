@@ -1,3 +1,4 @@
+import { runningApis } from '../options/running-apis.js';
 import type { Settings } from '../options/settings.js';
 import { processWide } from '../values/cache.js';
 import type { Call } from './call.js';
@@ -11,7 +12,10 @@ interface Ambient {
 }
 
 /** Empty outside a Nest app. */
-export const ambient: Ambient = processWide('ambient.1', () => ({ context: () => undefined, apis: [] }));
+export const ambient: Ambient = processWide('ambient.1', () => ({
+  context: () => undefined,
+  apis: runningApis,
+}));
 
 /** The call's settings, with the context of the request that is being served. */
 export function settingsAround({ settings }: Call): Settings {

@@ -37,6 +37,9 @@ function toJSON(this: object): unknown {
   }
 }
 
+/** Whether the value's `toJSON` is the seal's, and not one of its own. */
+export const hasSealedJson = (value: object): boolean => peek(value, 'toJSON') === toJSON;
+
 /** MikroORM marks the prototype of each entity, and gives it hooks that know nothing of what its model hides. */
 const isOrmEntity = (instance: object): boolean => '__helper' in instance && '__meta' in instance;
 

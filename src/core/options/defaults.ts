@@ -12,6 +12,7 @@ export const DEFAULTS: Settings = {
   from: 'json',
   nulls: 'strict',
   failFast: false,
+  quoteValues: undefined,
   messages: undefined,
   context: Object.freeze({}) as Settings['context'],
   duplicateKeys: 'reject',

@@ -51,6 +51,8 @@ export interface MapperOptions {
   readonly nulls?: 'strict' | 'absent' | undefined;
   /** Stop at the first issue. */
   readonly failFast?: boolean | undefined;
+  /** False keeps the input's values out of every issue, message and excerpt. Default true, unless a running Nest app says false. */
+  readonly quoteValues?: boolean | undefined;
   /** Rewords an issue; return undefined to keep its message. */
   readonly messages?: ((issue: Issue, context: CheckContext) => string | undefined) | undefined;
   /** Handed to checks and to `messages`. */

@@ -6,7 +6,7 @@ import { isNamingStrategy, NAMING_STRATEGIES } from './naming.js';
 import { FLAG, FUNCTION, NAMES, oneOf, TEXT, type OptionTest } from './option-faults.js';
 import type { CheckContext, Limits, MapperOptions } from './options.js';
 
-type Unsettled = 'constraints' | 'naming' | 'readOnly' | 'messages';
+type Unsettled = 'constraints' | 'naming' | 'readOnly' | 'messages' | 'quoteValues';
 
 /** The options of one call, checked and with the defaults filled in. */
 export type Settings = {
@@ -41,6 +41,7 @@ const TESTS = new Map<string, OptionTest>(
     from: oneOf('json', 'form'),
     nulls: oneOf('strict', 'absent'),
     failFast: FLAG,
+    quoteValues: FLAG,
     messages: FUNCTION,
     context: ['an object', (value) => typeof value === 'object' && value !== null],
     duplicateKeys: oneOf('reject', 'last'),

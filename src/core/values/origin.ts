@@ -1,6 +1,7 @@
 import { processWide } from './cache.js';
 import { peek } from './keys.js';
 import { newNotes, type Notes } from './notes.js';
+import type { Class } from './shapes.js';
 
 /** What the input that an object was read from was allowed to set. */
 export interface Permit {
@@ -27,6 +28,8 @@ export interface Origin {
   readonly unknown?: ReadonlyMap<string, string> | undefined;
   /** Is told when such a member is read, and may throw. */
   readonly onUnknown?: ((field: string) => void) | undefined;
+  /** For a patch that was read from input: the class that it is for. A patch is a plain object, and a log must know what it hides. */
+  readonly patchOf?: Class | undefined;
   /** For a stand-in: the row or instance that it was made from, which lends it any members that its class lacks. */
   readonly standsFor?: object | undefined;
   /**

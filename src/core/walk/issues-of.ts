@@ -1,7 +1,8 @@
-import { conceal, type Subject } from '../issues/conceal.js';
+import { conceal, type Subject, unquoted } from '../issues/conceal.js';
 import { prune, toIssue, type Finding, type Position } from '../issues/finding.js';
 import type { Issue } from '../issues/issue.js';
 import { Secrets } from '../issues/secrets.js';
+import { quotesValues } from '../options/running-apis.js';
 import type { Walk } from './walk.js';
 
 /** Finds where in a text each of the findings stands. */
@@ -17,10 +18,8 @@ function secretsOf(subjects: readonly Subject[]): Secrets | undefined {
 export function issuesOf({ findings, settings, subjects }: Walk, locate?: Locator): Issue[] {
   const { messages, context, limits } = settings;
   const secrets = subjects && secretsOf(subjects);
-  const pruned = prune(
-    subjects && secrets ? conceal(findings, subjects, secrets) : findings,
-    limits.maxIssues,
-  );
+  const concealed = subjects && secrets ? conceal(findings, subjects, secrets) : findings;
+  const pruned = prune(quotesValues(settings) ? concealed : concealed.map(unquoted), limits.maxIssues);
   const wording = {
     translate: messages && ((issue: Issue) => messages(issue, context)),
     secrets,

@@ -1,4 +1,4 @@
-import { redact, type Subject } from '../issues/conceal.js';
+import { withoutValue, type Subject } from '../issues/conceal.js';
 import { DefinitionError, isStackOverflow, MappingError, messageOf } from '../issues/errors.js';
 import { toFinding, weightOf, type Finding, type Message } from '../issues/finding.js';
 import type { IssueCode, IssueParams, Path } from '../issues/issue.js';
@@ -99,7 +99,7 @@ export class Reporter {
     } else {
       this.listed += weightOf(finding);
     }
-    this.findings.push(this.secret ? redact(finding) : finding);
+    this.findings.push(this.secret ? withoutValue(finding) : finding);
     if (failFast) throw STOP;
     return FAIL;
   }

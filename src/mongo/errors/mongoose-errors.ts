@@ -79,7 +79,7 @@ function reasonFor(failure: Dictionary): Omit<Finding, 'path'> {
     case 'regexp':
       return { code: 'invalid_format', params: { format: 'pattern', pattern: String(regexp) } };
     default:
-      return { code: 'custom', params: {}, message: appsMessageOf(failure) };
+      return { code: 'custom', params: {}, message: appsMessageOf(failure), mayQuote: true };
   }
 }
 

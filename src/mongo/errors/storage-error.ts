@@ -1,17 +1,18 @@
 import {
   Call,
+  type Dictionary,
+  DUPLICATE_KEY,
+  type Finding,
   formatPath,
   InputError,
   isMap,
   isObject,
-  issuesOf,
-  MappingError,
-  Walk,
-  type Dictionary,
-  type Finding,
   type Issue,
+  issuesOf,
   type MapperOptions,
+  MappingError,
   type Path,
+  Walk,
 } from '../../core/internal.js';
 import { apiCall, apiPath, givenPath, propertyPath } from '../paths/issue-paths.js';
 import { indexesOf } from '../schema/indexes.js';
@@ -53,8 +54,6 @@ export function storageError(
   });
   return new InputError(issuesOf(walk));
 }
-
-const DUPLICATE_KEY = 11_000;
 
 /** The stored paths of the index that a write ran into. A bulk write keeps only the server's message. */
 function pathsOf({ keyPattern, errmsg, message }: Dictionary, call: Call, type: unknown): string[] {
@@ -114,5 +113,6 @@ export function issuesIn(
   });
   // The app may have invalidated a document under a property's name.
   const findings = duplicates ?? refusalsIn(error, (path) => toApi(givenPath(call.entry(type).node, path)));
-  return findings && issuesOf(Object.assign(new Walk(api.settings), { findings }));
+  const quoteValues = options?.quoteValues ?? call.settings.quoteValues ?? api.settings.quoteValues;
+  return findings && issuesOf(Object.assign(new Walk({ ...api.settings, quoteValues }), { findings }));
 }

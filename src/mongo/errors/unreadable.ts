@@ -4,13 +4,14 @@ import {
   escapeControls,
   getPath,
   isList,
+  type Issue,
   mainPath,
   MappingError,
+  quotesValues,
   resultOf,
+  type Settings,
   shorten,
   storedUuid,
-  type Issue,
-  type Settings,
   type TypeNode,
 } from '../../core/internal.js';
 import { modelsOf } from '../paths/layout.js';
@@ -23,7 +24,7 @@ export function unreadable(
   node: TypeNode,
   read: unknown,
   issues: readonly Issue[],
-  { bson }: Settings,
+  settings: Settings,
 ): MappingError {
   const type = isList(read) ? (node.item ?? node) : node;
   const documents = isList(read)
@@ -33,7 +34,8 @@ export function unreadable(
     fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
   );
   const ids = documents.slice(0, DOCUMENTS_NAMED).flatMap((document) => {
-    const id = isSecret ? undefined : getPath(bson?.unwrap(document), ['_id']);
+    const id =
+      isSecret || !quotesValues(settings) ? undefined : getPath(settings.bson?.unwrap(document), ['_id']);
     if (id === undefined) return [];
     const text = bsonTypeOf(id)
       ? (storedUuid(id) ?? JSON.stringify(id))

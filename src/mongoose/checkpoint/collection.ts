@@ -3,7 +3,13 @@
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
 import type { Schema } from 'mongoose';
-import { conflicts, isObject, type Dictionary } from '../../core/internal.js';
+import {
+  conflicts,
+  type Dictionary,
+  hideDuplicateValues,
+  isObject,
+  quotesValues,
+} from '../../core/internal.js';
 import { duplicatesIn, issuesIn } from '../../mongo/errors/storage-error.js';
 import { bindingOf } from '../binding/binding.js';
 import { withUnset } from '../commands/updates.js';
@@ -41,8 +47,10 @@ async function notingDuplicates(schema: Schema | undefined, send: () => unknown)
     return await send();
   } catch (error) {
     const binding = schema && bindingOf(schema);
-    if (binding && duplicatesIn(error))
-      conflicts.set(error as object, () => issuesIn(binding.storage.call, binding.type, error) ?? []);
+    if (!binding || !duplicatesIn(error)) throw error;
+    const { call } = binding.storage;
+    conflicts.set(error as object, () => issuesIn(call, binding.type, error) ?? []);
+    hideDuplicateValues(error, quotesValues(call.settings), call.entry(binding.type).secrets);
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 import { HttpException, InternalServerErrorException, Logger } from '@nestjs/common';
-import { DefinitionError, InputError, MappingError } from '../../core/internal.js';
+import { DefinitionError, hideDuplicateValues, InputError, MappingError } from '../../core/internal.js';
 import { apps, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../config/options.js';
 import { globalsOf } from '../internals/built-ins.js';
@@ -51,6 +51,8 @@ export async function answerTo(
   // An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault.
   if (Reflect.get(Object(error), 'name') === 'TypeError')
     for (const argument of scope.deferred.values()) await argument.refuse();
+  // Nest logs an error that nobody handles, with all that it lists.
+  hideDuplicateValues(error, options.quoteValues !== false);
   const app = apps.get(options);
   if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, scope, app))
     return conflictException(error, options, scope.context, kindOfCall(scope));

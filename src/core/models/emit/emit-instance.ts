@@ -3,7 +3,7 @@ import type { Emitter } from '../../compile/emitter.js';
 import { accessorOf } from '../../values/lineage.js';
 import { isObject } from '../../values/shapes.js';
 import { dropIfUndefined } from '../instances/instantiate.js';
-import { isNoted, noteInput } from '../instances/sent-fields.js';
+import { isAlwaysNoted, isNoted, noteInput } from '../instances/sent-fields.js';
 import { templateOf, type Template } from '../instances/template.js';
 import type { Field, Model } from '../model.js';
 
@@ -67,7 +67,7 @@ function emitFromTemplate(
 function emitNote(emitter: Emitter, model: Model, given: ReadonlyMap<Field, Code>, instance: Code): Code {
   const noted = model.fields.filter((field) => model.type && isNoted(field, emitter.settings));
   const wereSent = noted.map((field) => js`${given.get(field) ?? js`F`} !== F`);
-  if (noted.length > 0 || model.permit)
+  if (noted.length > 0 || isAlwaysNoted(model))
     emitter.line(
       js`${emitter.constant(noteInput)}(${instance}, ${emitter.constant(model)}, ${emitter.constant(noted)}, [${join(wereSent, js`, `)}]);`,
     );

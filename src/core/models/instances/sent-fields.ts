@@ -12,10 +12,18 @@ export function isNoted(field: Field, { storage }: Settings): boolean {
   return isRead ? isUnseen === true : makeDefault !== undefined && makeDefault.isFixed !== true;
 }
 
-/** Notes on a new instance or patch what its input could set, and which of these fields were sent. A failure is left as it is. */
+/** Whether all that the model reads gets a note, whichever fields were sent. */
+export function isAlwaysNoted({ permit, patched }: Model): boolean {
+  return permit !== undefined || patched?.type !== undefined;
+}
+
+/**
+ * Notes on a new instance or patch what its input could set, which of these fields were sent, and the class that a patch
+ * is for. A failure is left as it is.
+ */
 export function noteInput(
   instance: unknown,
-  { permit, type }: Model,
+  { permit, type, patched }: Model,
   fields: readonly Field[],
   wereSent: readonly boolean[],
 ): void {
@@ -25,7 +33,8 @@ export function noteInput(
   fields.forEach(({ property }, index) =>
     sent.set(property, wereSent[index] ? SENT : markOf(peek(instance, property))),
   );
-  noteOrigin(instance, sent.size > 0 ? { sent, permit } : { permit });
+  const facts = patched ? { permit, patchOf: patched.type } : { permit };
+  noteOrigin(instance, sent.size > 0 ? { sent, ...facts } : facts);
 }
 
 /** What a patch names counts as sent, beside what was before. One that is an instance says itself what it was sent. */

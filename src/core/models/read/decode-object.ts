@@ -5,7 +5,7 @@ import type { Decoder } from '../../walk/decoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { extend } from '../../walk/place.js';
 import { instantiate, type Assignments } from '../instances/instantiate.js';
-import { isNoted, noteInput } from '../instances/sent-fields.js';
+import { isAlwaysNoted, isNoted, noteInput } from '../instances/sent-fields.js';
 import { inputKeys, type KeyTree } from '../key-tree.js';
 import { mainPath, type Catchall, type Field, type Model } from '../model.js';
 import { rejectsReadOnly, rejectsUnknown } from './input-policy.js';
@@ -196,7 +196,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
     : passed
       ? instantiate(model, assignments, decoder)
       : FAIL;
-  if (noted ?? model.permit)
+  if (noted ?? isAlwaysNoted(model))
     noteInput(instance, model, [...(noted?.keys() ?? [])], [...(noted?.values() ?? [])]);
   return instance;
 }

@@ -35,12 +35,13 @@ function report(failures: readonly ValidationFailure[], prefix: Path, walk: Walk
     const path = [...prefix, /^\d+$/.test(property) ? Number(property) : property];
     for (const [rule, message] of Object.entries(constraints)) {
       // class-validator's messages start with the property, and ours read after the path.
-      walk.reportAt(
-        path,
-        'custom',
-        { rule },
-        message.startsWith(`${property} `) ? message.slice(property.length + 1) : message,
-      );
+      walk.add({
+        code: 'custom',
+        path: [...walk.path, ...path],
+        params: { rule },
+        message: message.startsWith(`${property} `) ? message.slice(property.length + 1) : message,
+        mayQuote: true,
+      });
     }
     report(children, path, walk);
   }

@@ -59,6 +59,26 @@ describe('a class-transformer class as the type of a field', () => {
     expect(faults(() => deserialize(transformed(OldTeam), {}))[0]).toMatch('validate: validateSync');
   });
 
+  it("keeps a value that a rule's message quotes out of the issue, where it may not be shown", () => {
+    class OldCode {
+      @MinLength(9, { message: '$value is too short' }) code!: string;
+    }
+    const type = transformed(OldCode, { validate: validateSync });
+    const messageOf = (decorators: any[], quoteValues?: boolean) =>
+      issuesOf(
+        tryDeserialize(
+          model({ old: [Field(type), ...decorators] }),
+          { old: { code: 'SECRET' } },
+          { quoteValues },
+        ),
+      )[0]?.message;
+    expect([messageOf([]), messageOf([], false), messageOf([WriteOnly()])]).toEqual([
+      'SECRET is too short',
+      'is not valid',
+      'is not valid',
+    ]);
+  });
+
   it('is not written from a plain object, in which nothing would be hidden', () => {
     expect(thrown(() => serialize({ team: { token: 't' } }, { as: League }))).toEqual(['invalid_type team']);
   });

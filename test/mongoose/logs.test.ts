@@ -72,6 +72,18 @@ describeReplicaSet('logs', () => {
     expect(document.token).toBe('SECRET-token');
   });
 
+  it('redact shows a lean result that could not be sent, or that lacks fields', async () => {
+    const Members = modelOf(Member);
+    await Members.create(row());
+    const lean = Object.assign(await Members.findOne().lean(), { email: 7 });
+    expect(() => JSON.stringify(lean)).toThrow('must be a string');
+    expect(redact(lean)).toMatchObject({ email: 7, token: '[hidden]', profile: { remark: '[hidden]' } });
+    expect(redact(await Members.findOne().select('email token -_id').lean())).toEqual({
+      email: 'ada@example.com',
+      token: '[hidden]',
+    });
+  });
+
   it("redact masks the values in Mongoose's and the driver's errors", async () => {
     const Members = modelOf(Member, handWritten());
     await Members.init();

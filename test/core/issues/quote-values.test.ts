@@ -21,7 +21,7 @@ import {
   type Issue,
   type Result,
 } from 'strict-mapper';
-import { RUNS } from '../../support/generated-models.js';
+import { cases, RUNS } from '../../support/generated-models.js';
 import { issuesOf, messages, model } from '../../support/outcomes.js';
 
 const quiet = createMapper({ quoteValues: false });
@@ -133,6 +133,41 @@ it('shows no planted value, by any way in or out', () => {
     { ...RUNS, numRuns: RUNS.numRuns * 5 },
   );
   expect(quoted).toBeGreaterThan(RUNS.numRuns);
+});
+
+it('shows no value that is planted in the input of any generated model', () => {
+  const planted = (value: unknown, choices: Iterator<number>): unknown => {
+    const choice = choices.next().value % 8;
+    if (typeof value !== 'object' || value === null) return ['Zq777z', 777_777.5][choice] ?? value;
+    if (Array.isArray(value)) return value.map((item) => planted(item, choices));
+    return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, planted(part, choices)]));
+  };
+  const quoted = { true: 0, false: 0 };
+  fc.assert(
+    fc.property(
+      cases({ roles: true }),
+      fc.noBias(fc.infiniteStream(fc.nat())),
+      ({ type, valid }, choices) => {
+        for (const input of valid.map((each) => planted(each, choices)))
+          for (const quoteValues of [true, false]) {
+            const text = JSON.stringify(input);
+            const api = createMapper({ quoteValues, view: 'admin' });
+            const storage = createMapper({ quoteValues, storage: true });
+            const reports = [
+              reportOf(() => api.tryParse(type, text), text),
+              reportOf(() => api.tryParse(t.patch(type), text), text),
+              reportOf(() => api.tryDeserialize(type, input, { from: 'form' })),
+              reportOf(() => storage.tryDeserialize(type, input)),
+              reportOf(() => createMapper({ quoteValues, side: 'client' }).tryParse(type, text), text),
+            ];
+            quoted[`${quoteValues}`] += reports.filter((report) => /q777|777777/i.test(report)).length;
+          }
+        expect(quoted.false).toBe(0);
+      },
+    ),
+    RUNS,
+  );
+  expect(quoted.true).toBeGreaterThan(RUNS.numRuns);
 });
 
 it('keeps what the model says, and the place', () => {

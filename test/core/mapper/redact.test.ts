@@ -1,8 +1,11 @@
 import { inspect } from 'node:util';
+import { BehaviorSubject } from 'rxjs';
 import {
+  createMapper,
   deserialize,
   Field,
   Ignore,
+  MappingError,
   OmitIf,
   Optional,
   Output,
@@ -14,6 +17,7 @@ import {
   Views,
   WriteOnly,
 } from 'strict-mapper';
+import { issuesOf } from '../../support/outcomes.js';
 
 class User {
   @Field() name: string = 'Ada';
@@ -183,11 +187,52 @@ describe.each(['not sealed', 'sealed'])('redact, %s', (mode) => {
       },
     });
     expect(JSON.stringify(redact(endless()))).toContain('[too large]');
-    expect(reads).toBeLessThanOrEqual(200_000);
+    expect(reads).toBeLessThanOrEqual(200_400);
 
     let deep: object = new User();
     for (let level = 0; level < 100_000; level++) deep = [deep];
     expect(JSON.stringify(redact(deep))).toMatch(/^\[+"\[too large\]"\]+$/);
+  });
+
+  it('ends on a list, a Set or a Map of any length', () => {
+    function* endless(item: unknown) {
+      for (;;) yield item;
+    }
+    const sparse = redact(new Array(2 ** 32 - 1));
+    expect([sparse.length, sparse.at(-1)]).toEqual([200_001, '[too large]']);
+    expect(redact(Object.assign(new Set(), { [Symbol.iterator]: () => endless(1) }))).toEqual(
+      new Set([1, '[too large]']),
+    );
+    expect(redact(Object.assign(new Map(), { [Symbol.iterator]: () => endless([1, 2]) }))).toEqual(
+      new Map<unknown, unknown>([
+        [1, 2],
+        ['[too large]', '[too large]'],
+      ]),
+    );
+  });
+
+  it('masks a text whole where an error has too many values to look for', () => {
+    const rows = Array.from({ length: 1000 }, (_, index) => ({
+      password: `SECRET-${index}`,
+      message: `SECRET-${index} is weak`.padEnd(200, '.'),
+    }));
+    const copy = redact(Object.assign(new Error('SECRET-7 is weak'), { rows }));
+    expect([copy.message, copy.rows[0]?.message]).toEqual(['[hidden] is weak', '[hidden]']);
+    expect(JSON.stringify(copy)).not.toContain('SECRET');
+  });
+
+  it('goes into an observable, though it has a pipe', () => {
+    expect(shown(redact(new BehaviorSubject(new User())))).not.toContain('SECRET');
+  });
+
+  it('masks an issue about a field that is only hidden from output', () => {
+    const stored = { name: 1234, pw: 'x', hash: 777_777, note: 777_777 };
+    const issues = issuesOf(createMapper({ storage: true }).tryDeserialize(User, stored));
+    expect(JSON.stringify(issues)).toContain('777777');
+    for (const value of [issues, new MappingError(issues)]) {
+      expect(shown(redact(value))).toContain('got 1234');
+      expect(shown(redact(value))).not.toContain('777777');
+    }
   });
 
   it('copies a shared part once', () => {

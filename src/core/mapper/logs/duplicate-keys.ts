@@ -42,7 +42,7 @@ function unlist(holder: object, key: string): void {
 export function hideDuplicateValues(error: unknown, quotesValues: boolean, own?: Secrets): void {
   const failures = failuresIn(error);
   if (!failures.some((each) => peek(each, 'code') === DUPLICATE_KEY)) return;
-  const secrets = new Secrets([...hiddenNames().secret, ...(own?.names ?? [])]);
+  const secrets = new Secrets([...hiddenNames().unlogged, ...(own?.names ?? [])]);
   const textsOf = (failure: object, keys: readonly string[]): [string, string][] =>
     keys.flatMap((key) => {
       const text = Object.hasOwn(failure, key) && peek(failure, key);

@@ -1,4 +1,4 @@
-import { tagOf, type Dictionary } from '../../values/shapes.js';
+import { isList, isPlainObject, tagOf, type Dictionary } from '../../values/shapes.js';
 import { peek } from '../../values/keys.js';
 import { DUPLICATE_KEY } from './duplicate-keys.js';
 import { hiddenNames } from './hidden-keys.js';
@@ -53,16 +53,23 @@ export function copyError(error: object, copyOf: (key: string | symbol) => unkno
   return copy;
 }
 
+/** Whether the object is an issue that may quote its value. One keeps back a secret, but not what is only hidden from output. */
+function isQuotingIssue(failure: object): boolean {
+  const [code, params] = [peek(failure, 'code'), peek(failure, 'params')];
+  if (!isPlainObject(params) || 'redacted' in params) return false;
+  return 'value' in params || code === 'custom' || code === 'no_match';
+}
+
 /**
- * The keys under which a failure of MongoDB or of Mongoose holds data that may be hidden. The driver's say nothing of a
- * model, so they always count.
+ * The keys under which an issue, or a failure of MongoDB or of Mongoose, holds data that may be hidden. The driver's say
+ * nothing of a model, so they always count.
  */
 export function dataKeysOf(failure: object, isInError: boolean): string[] {
   const [code, path] = [peek(failure, 'code'), peek(failure, 'path')];
   if (code === DUPLICATE_KEY || code === REFUSED_DOCUMENT || 'errmsg' in failure)
     return ['keyValue', 'op', 'errInfo'];
+  const isHidden = (step: unknown): boolean => typeof step === 'string' && hiddenNames().hidden.isKey(step);
+  if (isList(path)) return isQuotingIssue(failure) && path.some(isHidden) ? ['message', 'params'] : [];
   if (!isInError || typeof path !== 'string' || !('value' in failure)) return [];
-  const { hiders, writeOnly } = hiddenNames();
-  const isHidden = path.split('.').some((step) => hiders.has(step) || writeOnly.isKey(step));
-  return isHidden ? ['value', 'stringValue', 'message', 'reason'] : [];
+  return path.split('.').some(isHidden) ? ['value', 'stringValue', 'message', 'reason'] : [];
 }

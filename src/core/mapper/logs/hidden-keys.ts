@@ -1,4 +1,5 @@
 import { Secrets } from '../../issues/secrets.js';
+import { accessOf, isSecret, type Standpoint } from '../../resolve/access.js';
 import {
   hiddenPropertiesOf,
   modelClasses,
@@ -25,11 +26,17 @@ export interface Exposure {
 
 /** The hidden names of all the models that are loaded. They only ever add a mask, to an object of no known class. */
 interface HiddenNames {
-  readonly writeOnly: Secrets;
-  /** The properties and keys of the write-only and the ignored fields. */
-  readonly secret: readonly string[];
+  /** The properties and keys of the write-only and the server-only fields. */
+  readonly secret: Secrets;
+  /** Those, and the ignored fields' too. */
+  readonly unlogged: readonly string[];
+  /** Those of each field that is hidden in any way. */
+  readonly hidden: Secrets;
   readonly hiders: ReadonlyMap<string, readonly Exposure[]>;
 }
+
+/** A request with no view, whose body is the least that an instance is made from. */
+const ANYONE: Standpoint = { name: 'json', storage: false };
 
 let exposures = new WeakMap<Class, Exposure>();
 let names: HiddenNames | undefined;
@@ -49,8 +56,9 @@ export function exposureOf(type: Class): Exposure {
     const rewritten = records.filter(([, { outputs }]) => outputs.length > 0).map(([property]) => property);
     const hidden = new Set([...hiddenPropertiesOf(type, []), ...rewritten]);
     const required = records.filter(
-      ([property, { optional, timestamp, readOnly, rest }]) =>
-        !(optional ?? timestamp ?? readOnly[0] ?? rest[0] ?? accessorOf(type, property)) &&
+      ([property, record]) =>
+        accessOf(record, ANYONE, false).isRead &&
+        !(record.optional ?? record.timestamp ?? record.rest[0] ?? accessorOf(type, property)) &&
         !hidden.has(property),
     );
     return {
@@ -75,29 +83,24 @@ function namesOf(type: Class, properties: readonly string[]): string[] {
 export function hiddenNames(): HiddenNames {
   forgetIfStale();
   if (names) return names;
-  const [writeOnly, secret, hiders] = [[] as string[], [] as string[], new Map<string, Exposure[]>()];
+  const [secret, unlogged, hiders] = [[] as string[], [] as string[], new Map<string, Exposure[]>()];
   for (const type of modelClasses()) {
-    const unwritten = [...fieldRecordsOf(type)].filter(([, record]) => record.writeOnly.length > 0);
-    writeOnly.push(
-      ...namesOf(
-        type,
-        unwritten.map(([property]) => property),
-      ),
-    );
-    secret.push(...namesOf(type, secretPropertiesOf(type)));
+    const own = [...fieldRecordsOf(type)].flatMap(([property, record]) => (isSecret(record) ? property : []));
+    secret.push(...namesOf(type, own));
+    unlogged.push(...namesOf(type, secretPropertiesOf(type)));
     const exposure = exposureOf(type);
     for (const name of namesOf(type, [...exposure.hidden])) cached(hiders, name, () => []).push(exposure);
   }
-  return (names = { writeOnly: new Secrets(writeOnly), secret, hiders });
+  return (names = { secret: new Secrets(secret), unlogged, hidden: new Secrets([...hiders.keys()]), hiders });
 }
 
-/** Whether a key of an object of no known class has a write-only field's name, or is hidden by a model that the object looks like a copy of. */
+/** Whether a key of an object of no known class has a secret's name, or is hidden by a model that the object looks like a copy of. */
 export function isHiddenByName(object: object, key: string): boolean {
-  const { writeOnly, hiders } = hiddenNames();
+  const { secret, hiders } = hiddenNames();
   const has = (property: string): boolean => Object.hasOwn(object, property);
   const isCopy = ({ declared, hidden, required }: Exposure): boolean =>
     required.every(has) && declared.some((property) => !hidden.has(property) && has(property));
-  return writeOnly.isKey(key) || hiders.get(key)?.some(isCopy) === true;
+  return secret.isKey(key) || hiders.get(key)?.some(isCopy) === true;
 }
 
 /** The test for whether the class keeps a value of `self` from output. An `@OmitIf` that throws does. */

@@ -3,6 +3,7 @@ import { isModel } from '../../resolve/read-metadata.js';
 import { maskedJson } from '../../resolve/untyped/masking.js';
 import type { TypeNode } from '../../types/node.js';
 import { peek, putData } from '../../values/keys.js';
+import { lineageOf } from '../../values/lineage.js';
 import { originOf } from '../../values/origin.js';
 import { unwrapRelation, withholderOf } from '../../values/relations.js';
 import {
@@ -23,12 +24,12 @@ import { hasSealedJson, sealedCall } from '../seal-hooks.js';
 import { withoutDuplicateValues } from './duplicate-keys.js';
 import { copyError, dataKeysOf, isError } from './error-copy.js';
 import { exposureOf, HIDDEN, isHiddenByName, withheldBy } from './hidden-keys.js';
+import { Quotations } from './quotations.js';
 
-/** A getter may make new objects without end, and a logger's own recursion must get through the copy. */
+/** A getter may make new objects without end, a sparse list may be billions long, and a logger's own recursion must get through the copy. */
 const MOST_LEVELS = 200;
-const MOST_OBJECTS = 100_000;
-/** A shorter value is not looked for in an error's text, as it would be found in almost any. */
-const SHORTEST = 3;
+const MOST_VALUES = 200_000;
+const TOO_LARGE = '[too large]';
 const UNREADABLE = '[unreadable]';
 
 /** winston puts these on the very object that it is given. */
@@ -60,8 +61,11 @@ function read(owner: object, key: Key): unknown {
   }
 }
 
+/** An observable has a `pipe` too, and may hold a model. */
 const isStream = (value: unknown): boolean =>
-  typeof value === 'object' && value !== null && typeof peek(value, 'pipe') === 'function';
+  typeof value === 'object' &&
+  value !== null &&
+  ['pipe', 'on'].every((method) => typeof peek(value, method) === 'function');
 
 /** Values with no parts, and requests and responses, which a logger's serializers need as they are. Fastify's hold Node's under `raw`. */
 function isKept(value: object): boolean {
@@ -87,9 +91,9 @@ class Redaction {
   private readonly open: Set<object> = new Set();
   private readonly done: Map<object, { readonly nodes: readonly TypeNode[]; readonly copy: unknown }> =
     new Map();
-  private objects: number = 0;
-  /** While inside an error: the values that were masked there, and the copies whose text may quote one. */
-  private quoted: { readonly values: Set<string>; readonly holders: Dictionary[] } | undefined = undefined;
+  private valuesLeft: number = MOST_VALUES;
+  /** It is there while the copy is inside an error. */
+  private quoted: Quotations | undefined = undefined;
 
   copy(value: unknown, nodes: readonly TypeNode[]): unknown {
     if (typeof value === 'string') return withoutDuplicateValues(value);
@@ -98,7 +102,7 @@ class Redaction {
     // An error must meet the masked values again, to take them out of its text.
     const known = this.quoted ? undefined : this.done.get(value);
     if (known && nodes.every((node) => known.nodes.includes(node))) return known.copy;
-    if (this.open.size >= MOST_LEVELS || ++this.objects > MOST_OBJECTS) return '[too large]';
+    if (this.open.size >= MOST_LEVELS || this.valuesLeft < 0) return TOO_LARGE;
     this.open.add(value);
     try {
       const copy = this.object(value, nodes);
@@ -118,43 +122,56 @@ class Redaction {
     const type = isPlainObject(value) ? originOf(value).patchOf : classOf(value);
     const own = isModel(type) ? type : undefined;
     const nodes = [...declared, ...((own && [nodeOf(own) ?? []].flat()) ?? [])];
-    // A place of a union may stand for several classes. An instance says itself which it is.
-    const classes = own ? [own] : declared.flatMap((node) => node.classes?.() ?? []);
+    const expected = declared.flatMap((node) => node.classes?.() ?? []);
+    // A place of a union may stand for several classes. An instance of one of them says itself which it is.
+    const isExpected = own !== undefined && lineageOf(own).some((each) => expected.includes(each));
+    const classes = [...(own ? [own] : []), ...(isExpected ? [] : expected)];
     if (isError(value)) return this.error(value, classes, nodes);
     const json = this.jsonOf(value);
     if (json !== value)
       return isPlainObject(json) && !('toJSON' in json)
         ? this.keyed(json, classes, nodes)
         : this.copy(json, nodes);
-    if (isList(value)) return Array.from(value, (item, index) => this.copy(item, partsAt(nodes, index)));
-    if (isSet(value))
-      return new Set(Array.from(value, (item, index) => this.copy(item, partsAt(nodes, index))));
-    if (!isMap(value))
-      return this.keyed(value, classes, nodes, own && !isPlainObject(value) ? own : undefined);
-    return new Map(
-      Array.from(value, ([key, item]) => [
-        this.copy(key, []),
-        typeof key === 'string' && isHiddenByName({}, key)
-          ? this.mask(item)
-          : this.copy(item, partsAt(nodes, key)),
-      ]),
-    );
+    const itemAt = (item: unknown, index: number): unknown => this.copy(item, partsAt(nodes, index));
+    if (isList(value)) return this.each(value, itemAt, TOO_LARGE);
+    if (isSet(value)) return new Set(this.each(value, itemAt, TOO_LARGE));
+    if (!isMap(value)) return this.keyed(value, classes, nodes, own);
+    const entryOf = ([key, item]: [unknown, unknown]): [unknown, unknown] => [
+      this.copy(key, []),
+      typeof key === 'string' && isHiddenByName({}, key)
+        ? this.mask(item)
+        : this.copy(item, partsAt(nodes, key)),
+    ];
+    return new Map(this.each(value, entryOf, [TOO_LARGE, TOO_LARGE]));
+  }
+
+  /** The copies of the parts. `rest` stands for those that are too many. */
+  private each<Part, Copy>(
+    parts: Iterable<Part>,
+    copyOf: (part: Part, index: number) => Copy,
+    rest: Copy,
+  ): Copy[] {
+    const copies: Copy[] = [];
+    for (const part of parts) {
+      if (this.valuesLeft-- <= 0) return [...copies, rest];
+      copies.push(copyOf(part, copies.length));
+    }
+    return copies;
   }
 
   /** What the value's own `toJSON` gives while the models in it are masked, or the value if it has none. */
   private jsonOf(value: object): unknown {
-    const toJSON = peek(value, 'toJSON');
-    if (typeof toJSON !== 'function' || hasSealedJson(value)) return value;
+    // A lean result's toJSON writes it as a response, which fails for the very values that a log is to show. So its class is asked.
+    const type = '$isLean' in value ? classOf(value) : undefined;
+    const holder = isModel(type) ? (type.prototype as object) : value;
+    const toJSON = peek(holder, 'toJSON');
+    if (typeof toJSON !== 'function' || hasSealedJson(holder)) return value;
     const run = (): unknown => toJSON.call(value, '');
     return withholderOf(value) ? run() : maskedJson(value, { view: [], nodeOf }, run).json;
   }
 
   private mask(value: unknown): string {
-    // The message of a hidden field's own failure may be part of the error around it.
-    const part =
-      typeof value === 'object' && value !== null && isError(value) ? peek(value, 'message') : value;
-    const text = typeof part === 'string' || typeof part === 'number' ? String(part) : '';
-    if (text.length >= SHORTEST) this.quoted?.values.add(text);
+    this.quoted?.addValue(value);
     return HIDDEN;
   }
 
@@ -178,13 +195,14 @@ class Redaction {
       tests.some((test) => test(key, value)) ||
       (!isDeclared(key) && !spared.includes(key) && isHiddenByName(object, key));
     return (key) => {
+      this.valuesLeft--;
       const value = read(object, key);
       const hides = value !== undefined && typeof key === 'string' && isHidden(key, value);
       return hides ? this.mask(value) : this.copy(value, partsAt(nodes, key));
     };
   }
 
-  /** @param model - The class, if the object is an instance. What that does not declare may be the state behind an accessor. */
+  /** @param model - The class of an instance or a patch. What it does not declare may be the state behind an accessor, or a field of its base. */
   private keyed(
     object: object,
     classes: readonly Class[],
@@ -194,7 +212,8 @@ class Redaction {
     const copyOf = this.copier(object, classes, nodes, RECORD_KEYS);
     const declared: readonly Key[] | undefined = model && exposureOf(model).declared;
     const copy: Dictionary = {};
-    for (const key of new Set([...listedKeys(object), ...(declared ?? [])])) {
+    const accessors = isPlainObject(object) ? [] : (declared ?? []);
+    for (const key of new Set([...listedKeys(object), ...accessors])) {
       const isShown = !declared || declared.includes(key) || LEVEL_KEYS.includes(key);
       const value = isShown
         ? copyOf(key)
@@ -205,32 +224,22 @@ class Redaction {
       const isHook = typeof value === 'function' && (key === 'toJSON' || typeof key === 'symbol');
       if (!isHook && !(declared && value === undefined)) putData(copy, key as string, value);
     }
-    this.quoted?.holders.push(copy);
+    this.quoted?.addHolder(copy);
     return copy;
   }
 
   private error(error: object, classes: readonly Class[], nodes: readonly TypeNode[]): Dictionary {
     const outer = this.quoted;
-    const { values, holders } = (this.quoted ??= { values: new Set(), holders: [] });
+    const quoted = (this.quoted ??= new Quotations());
     try {
       const copy = copyError(error, this.copier(error, classes, nodes, ERROR_KEYS));
-      holders.push(copy);
-      if (!outer) unquote(holders, values);
+      quoted.addHolder(copy);
+      if (!outer) quoted.remove();
       return copy;
     } finally {
       this.quoted = outer;
     }
   }
-}
-
-function unquote(holders: readonly Dictionary[], values: ReadonlySet<string>): void {
-  const longestFirst = [...values].sort((a, b) => b.length - a.length);
-  for (const holder of holders)
-    for (const key of ['message', 'stack']) {
-      const text = holder[key];
-      if (typeof text === 'string' && Object.hasOwn(holder, key))
-        holder[key] = longestFirst.reduce((rest, value) => rest.replaceAll(value, HIDDEN), text);
-    }
 }
 
 /**

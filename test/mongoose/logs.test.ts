@@ -37,7 +37,7 @@ function logsOf(value: unknown) {
 const failureOf = (write: Promise<unknown>) =>
   write.then(
     () => Promise.reject(new Error('It passed.')),
-    (error: any) => error,
+    (error: unknown): any => error,
   );
 
 const handWritten = () =>

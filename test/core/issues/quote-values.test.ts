@@ -125,7 +125,7 @@ it('shows no planted value, by any way in or out', () => {
         reportOf(() => mapper.tryParse(Holder, broken), broken),
         reportOf(() => mapper.validate(Object.assign(new Holder(), { a: input }))),
         reportOf(() => ({ ok: true, value: mapper.serialize({ a: input }, { as: Holder }) })),
-        reportOf(() => ({ ok: true, value: mapper.applyPatch(new Holder(), { a: input } as never) })),
+        reportOf(() => ({ ok: true, value: mapper.applyPatch(new Holder(), { a: input }) })),
       ];
       for (const report of reportsOf(quiet)) expect(report).not.toMatch(MARKER);
       quoted += reportsOf(createMapper()).filter((report) => MARKER.test(report)).length;

@@ -70,7 +70,10 @@ describeReplicaSet('a duplicate key that nobody handles', () => {
         () => keys.insertMany([stored(), stored()], { ordered: false }),
         () => keys.updateOne({ label: 'second' }, { $set: { t0k: 'SECRET' } }),
         () => keys.findOneAndUpdate({ label: 'second' }, { $set: { t0k: 'SECRET' } }),
-        () => keys.insertOne(stored()).catch((cause) => Promise.reject(new Error('Not saved.', { cause }))),
+        () =>
+          keys
+            .insertOne(stored())
+            .catch((cause: unknown) => Promise.reject(new Error('Not saved.', { cause }))),
         () => Mapped.create({ label: 'new', token: 'SECRET' }),
         () =>
           Mapped.insertMany([

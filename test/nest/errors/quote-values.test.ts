@@ -59,7 +59,7 @@ it("keeps values out of a stored document's error, and of a Mongoose validator's
   const schema = new mongoose.Schema({ count: { type: Number, validate: [() => false, '{VALUE} is odd'] } });
   const error = await new (mongoose.model('Item', schema))({ count: 777 })
     .validate()
-    .catch((thrown) => thrown);
+    .catch((thrown: unknown) => thrown);
   expect(mongo.issuesOf(Item, error)?.[0]?.message).toBe('777 is odd');
   expect(quiet.issuesOf(Item, error)?.[0]?.message).toBe('is not valid');
 });

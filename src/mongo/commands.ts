@@ -1,25 +1,26 @@
 import {
+  type Call,
   declaredEntry,
   DefinitionError,
+  type Dictionary,
   FAIL,
+  type Finding,
   isFromStorage,
   isList,
   isObject,
+  type Mapper,
   modelClassOf,
   oneOf,
   optionFaults,
-  originOf,
-  resultOf,
-  undeclaredWriter,
-  valueOrThrow,
-  type Call,
-  type Dictionary,
-  type Finding,
-  type Mapper,
   type OptionTests,
+  originOf,
   type Path,
+  resultOf,
   type Settings,
   type TypeNode,
+  undeclaredWriter,
+  UNKNOWN,
+  valueOrThrow,
 } from '../core/internal.js';
 import { issuesIn, storageError } from './errors/storage-error.js';
 import { buildFilter } from './filters/filter.js';
@@ -42,7 +43,6 @@ import { PatchWriter } from './updates/patch-writer.js';
 import { Planner } from './updates/planner.js';
 import { withPreconditions } from './updates/preconditions.js';
 import { documentModel, UpdateWriter } from './updates/update.js';
-import { UNKNOWN } from './updates/versions.js';
 
 type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 

@@ -147,7 +147,7 @@ export function planFor(settings: Settings): Plan {
   const familyKey = [typeof naming === 'string' && naming, storage, coerce, constraints, name].join();
   const { resolver, plans } = cached(byName, familyKey, () => {
     // The newest makes room, so that those with which the app started stay.
-    if (byName.size >= MOST_FAMILIES) byName.delete([...byName.keys()].at(-1));
+    if (byName.size >= MOST_FAMILIES) byName.delete([...byName.keys()].at(-1) ?? '');
     return { resolver: new Resolver({ name, storage, naming, coerce, bson, constraints }), plans: new Map() };
   });
   const { unknown, readOnly, nulls, from, duplicateKeys, view, compile } = settings;

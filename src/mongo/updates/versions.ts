@@ -8,17 +8,16 @@ import {
   mapValues,
   type Settings,
   type TypeNode,
+  UNKNOWN,
 } from '../../core/internal.js';
 import { isSameStored, storedAt, tryDecode } from '../paths/stored-values.js';
-
-/** The `stored` version, where `before` was not read by this mapper. */
-export const UNKNOWN: unique symbol = Symbol('unknown');
 
 /** The value at one path: encoded before and after, and as it was read. They differ by defaults, fallbacks and undeclared keys. */
 export interface Versions {
   readonly keys: readonly string[];
   readonly before: unknown;
   readonly after: unknown;
+  /** `UNKNOWN` where `before` was not read by this mapper. */
   readonly stored: unknown;
 }
 

@@ -46,25 +46,6 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
   return Object.fromEntries(entries);
 }
 
-/** Says which stored paths a projection fetches. Undefined if it fetches all. */
-export function fetchedBy(projection: Dictionary | undefined): ((path: string) => boolean) | undefined {
-  const entries = Object.entries(projection ?? {}).map(
-    ([path, value]) => [path.replace(/\.\$$/, ''), value] as const,
-  );
-  const isNeutral = (value: unknown): boolean =>
-    isPlainObject(value) && ('$slice' in value || '$meta' in value);
-  const excluded = entries.filter(([, value]) => !value).map(([path]) => path);
-  const included = entries.filter(([, value]) => value && !isNeutral(value)).map(([path]) => path);
-  const covers = (outer: string, path: string): boolean => path === outer || path.startsWith(`${outer}.`);
-  if (excluded.length + included.length === 0) return undefined;
-  if (included.length === 0 || excluded.some((path) => path !== '_id'))
-    return (path) => !excluded.some((each) => covers(each, path));
-  return (path) =>
-    path === '_id'
-      ? excluded.length === 0
-      : entries.some(([each]) => covers(each, path) || covers(path, each));
-}
-
 /** The stored paths of the lists that a translated query fetches or populates only in part. */
 export function listsCutBy(query: Query): string[] {
   const projected = Object.entries(query.projection() ?? {}).filter(

@@ -40,10 +40,9 @@ import {
   whileIn,
   type Doc,
 } from '../internals/documents.js';
+import type { Fetches } from '../internals/projections.js';
 import { joinOf } from '../internals/schemas.js';
 import { flush } from './held-values.js';
-
-type Fetches = ((path: string) => boolean) | undefined;
 
 /** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
 const allButId = (path: string): boolean => path !== '_id';
@@ -52,7 +51,7 @@ const allButId = (path: string): boolean => path !== '_id';
 export class PartialRead implements Selection {
   constructor(
     private readonly decoder: Decoder,
-    private readonly fetches: (path: string) => boolean,
+    private readonly fetches: Fetches,
   ) {}
 
   leavesOut(given: object, input: Dictionary): boolean {
@@ -78,7 +77,7 @@ export function read(
   { settings }: Storage,
   node: TypeNode,
   stored: unknown,
-  fetches: Fetches,
+  fetches: Fetches | undefined,
   entry?: Entry,
 ): Dictionary {
   let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);

@@ -15,9 +15,10 @@ import {
 import { apiCall } from '../../mongo/paths/issue-paths.js';
 import { cutLists } from '../../mongo/updates/origins.js';
 import { unstoredOf, type Binding } from '../binding/binding.js';
-import { fetchedBy, listsCutBy } from '../commands/sort-and-projection.js';
+import { listsCutBy } from '../commands/sort-and-projection.js';
 import { read, withoutOwnKeys } from '../instances/instances.js';
 import type { Query } from '../internals/models.js';
+import { fetchesOf } from '../internals/projections.js';
 import { hasHooks } from '../internals/schemas.js';
 import { documentOf, documents, namedPrototype, openNested } from './lean-names.js';
 
@@ -72,7 +73,7 @@ export function leanReader(
   const [{ schema }, projection] = [query.model, query.projection()];
   const cut = listsCutBy(query);
   const entry = binding.storage.call.entry(binding.type);
-  const fetches = fetchedBy(projection);
+  const fetches = fetchesOf(projection, 'in part');
   const known = cached(prototypes, schema, () => new WeakMap());
   // What the query has added: a virtual that was populated, or a value that the projection worked out.
   const added = [

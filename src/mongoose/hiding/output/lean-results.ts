@@ -20,11 +20,11 @@ import {
   type Query,
 } from '../../internals/models.js';
 import type { Displaced } from '../../internals/overrides.js';
+import { fetchesOf } from '../../internals/projections.js';
 import { joinOf, typeAt, valueTypesOf } from '../../internals/schemas.js';
 import { nodesOf } from '../rules/members.js';
 import { NO_RULES } from '../rules/rules.js';
 import { hidesAnything } from '../rules/schema-positions.js';
-import { fetchesOf } from '../rules/sources.js';
 import { hideIfUntagged } from './documents.js';
 import { attachedTo } from './filter.js';
 import { hideInDocument } from './plain-values.js';
@@ -34,7 +34,7 @@ const found = new WeakMap<Query, Dictionary[]>();
 
 function hideInAll(query: Query, documents: readonly Dictionary[]): void {
   const positions = [{ schema: query.model.schema, prefix: '' }];
-  const fetches = fetchesOf(query.projection());
+  const fetches = fetchesOf(query.projection(), 'whole');
   for (const source of documents) hideInDocument(source, { ...NO_RULES, source, positions, fetches });
 }
 

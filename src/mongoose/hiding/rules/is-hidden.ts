@@ -14,8 +14,9 @@ import {
 import { tryDecode } from '../../../mongo/paths/stored-values.js';
 import { storageFor } from '../../binding/storage.js';
 import { isDocument } from '../../internals/documents.js';
+import type { Fetches } from '../../internals/projections.js';
 import type { Member } from './members.js';
-import { partOf, plainSource, type Fetches } from './sources.js';
+import { partOf, plainSource } from './sources.js';
 
 /** An object that a class describes. */
 export interface Subject {

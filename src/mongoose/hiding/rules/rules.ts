@@ -11,11 +11,12 @@ import {
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
 import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/documents.js';
+import type { Fetches } from '../../internals/projections.js';
 import { synonymsOf } from '../../internals/schemas.js';
 import { isHidden, type Subject } from './is-hidden.js';
 import { membersOf, nodesOf, type Keys } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
-import { fetchesFor, partOf, type Fetches } from './sources.js';
+import { fetchesFor, partOf } from './sources.js';
 
 /** What decides which keys of a value are hidden: its source, its types and its schema. A list has the rules of its items. */
 export interface ValueRules {

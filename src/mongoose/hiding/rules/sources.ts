@@ -4,7 +4,6 @@
  */
 import {
   bsonTypeOf,
-  type Dictionary,
   getKey,
   isContainer,
   isList,
@@ -22,9 +21,7 @@ import {
   itemsOf,
   stateOfDocument,
 } from '../../internals/documents.js';
-
-/** Whether a query fetched all of a dotted path. */
-export type Fetches = (path: string) => boolean;
+import { fetchesOf, type Fetches } from '../../internals/projections.js';
 
 /** Whether the value is a list, a plain object or a Map, none of which has a class to hide its keys. */
 export const isPlainData = (value: unknown): value is object => isContainer(value) || isMap(value);
@@ -41,25 +38,9 @@ export function partOf(source: unknown, key: string): unknown {
   return isObject(source) ? getKey(source, key) : undefined;
 }
 
-/** What a projection fetches whole. Undefined where that is everything. */
-export function fetchesOf(projection: Dictionary | null | undefined): Fetches | undefined {
-  const entries = Object.entries(projection ?? {});
-  if (entries.length === 0) return undefined;
-  const isNeutral = (value: unknown): boolean => isObject(value) && ('$slice' in value || '$meta' in value);
-  const isInclusive = entries.some(
-    ([key, value]) => Boolean(value) && !isNeutral(value) && (key !== '_id' || entries.length === 1),
-  );
-  return (path) => {
-    const own = entries.find(([key]) => `${path}.`.startsWith(`${key}.`));
-    if (own) return own[1] === 1 || own[1] === true;
-    return path === '_id' || (!isInclusive && !entries.some(([key]) => key.startsWith(`${path}.`)));
-  };
-}
-
-/** As {@link fetchesOf}, for the query that a document came from. */
-export function fetchesFor(document: Doc): Fetches | undefined {
-  return fetchesOf(stateOfDocument(document).selected);
-}
+/** What the query that a document came from fetched whole. */
+export const fetchesFor = (document: Doc): Fetches | undefined =>
+  fetchesOf(stateOfDocument(document).selected, 'whole');
 
 const isScalar = (value: unknown): boolean => value !== undefined && Object(value) !== value;
 

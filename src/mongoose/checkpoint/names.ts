@@ -20,8 +20,9 @@ import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { findStored, toStored } from '../binding/paths.js';
-import { checkedScript, namesInSchema, refuseProperties, storedExpression } from '../commands/expressions.js';
+import { namesInSchema, refuseProperties, storedExpression } from '../commands/expressions.js';
 import { storedCondition } from '../commands/filters.js';
+import { checkedScript } from '../commands/scripts.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
 function checkedCondition(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
@@ -39,6 +40,9 @@ function entryOn(node: TypeNode, key: string, given: unknown, encoder: QueryEnco
   if (LOGIC.includes(key) && isList(given))
     return { [key]: given.map((each) => filterOn(node, each, encoder)) };
   if (key === '$expr') return { [key]: storedExpression(node, given) };
+  // Any other word of a script may be a variable or a text, so only the server can tell.
+  if (key === '$where')
+    refuseProperties(node, String(given).match(/(?<=(?<![\w$.])this\.)[\w$]+/g) ?? [], key);
   if (key === '$where') return { [key]: checkedScript(node, given, key) };
   if (key === '$jsonSchema') refuseProperties(node, namesInSchema(given), key);
   if (key.startsWith('$')) return { [key]: given };

@@ -1,7 +1,6 @@
 /** Paths inside `$expr` and an update's pipeline. The values there are stored values, which Mongoose does not cast either. */
 import {
   allPaths,
-  bsonTypeOf,
   DefinitionError,
   type Dictionary,
   getPath,
@@ -13,7 +12,7 @@ import {
 } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
 import { findStored, toStored } from '../binding/paths.js';
-import { guarded, isGuarded } from './scripts.js';
+import { checkedScript } from './scripts.js';
 
 /** Refuses words that may be properties stored under another name, where it cannot be told what they are a part of. */
 export function refuseProperties(root: TypeNode, words: readonly string[], where: string): void {
@@ -37,6 +36,12 @@ function storedReference(root: TypeNode, text: string): string {
   return text;
 }
 
+/** The type of an operator's `input`, where that is a path. Anything else may be any part of the document. */
+function typeOfInput(root: TypeNode, input: unknown): TypeNode {
+  const isPath = typeof input === 'string' && /^\$(?!\$)/.test(input);
+  return (isPath ? findStored(root, toStored(root, input.slice(1)))?.node : undefined) ?? root;
+}
+
 /** An aggregation expression, with stored paths for its references to fields. */
 export function storedExpression(root: TypeNode, expression: unknown): unknown {
   if (typeof expression === 'string') return storedReference(root, expression);
@@ -44,23 +49,15 @@ export function storedExpression(root: TypeNode, expression: unknown): unknown {
   if (!isPlainObject(expression)) return expression;
   return mapValues(expression, (operand, key) => {
     if (key === '$literal') return operand;
-    const { field = operand, sortBy } = Object(operand) as Dictionary;
+    const { field = operand, input, sortBy } = Object(operand) as Dictionary;
     if (/^\$(?:get|set|unset)Field$/.test(key))
-      refuseProperties(root, [String(getPath(field, ['$literal']) ?? field)], key);
+      refuseProperties(typeOfInput(root, input), [String(getPath(field, ['$literal']) ?? field)], key);
     if (key === '$sortArray') refuseProperties(root, Object.keys(sortBy ?? {}), key);
     const stored = storedExpression(root, operand);
     return key === '$function' && isPlainObject(stored)
       ? { ...stored, body: checkedScript(root, stored.body, key) }
       : stored;
   });
-}
-
-/** Refuses a script that names a renamed property, and has the server refuse one that works the name out. */
-export function checkedScript(root: TypeNode, script: unknown, operator: string): unknown {
-  const code = String(bsonTypeOf(script) === 'Code' ? (script as Dictionary).code : script);
-  if (isGuarded(code)) return script;
-  refuseProperties(root, code.match(/[\w$]+/g) ?? [], operator);
-  return guarded(root, code, operator);
 }
 
 /** The names of the properties that a JSON Schema describes or requires, at any depth. */

@@ -1,6 +1,6 @@
 /** The scripts of `$where` and `$function`. They see stored documents, and only the server can tell what they read. */
 import { Script } from 'node:vm';
-import { allPaths, modelOf, type TypeNode } from '../../core/internal.js';
+import { allPaths, bsonTypeOf, modelOf, type TypeNode, type Dictionary } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
 
 /** A function for the server. It gives each object that holds a property under another key a getter that throws. */
@@ -22,16 +22,14 @@ function isExpression(code: string): boolean {
   }
 }
 
-/** Whether a script has been through {@link guarded}. */
-export const isGuarded = (code: string): boolean => code.includes(GUARD);
-
 /** A script that fails where it reads a renamed property, however it came by the name. `$where` has its document as `this` and as `obj`. */
-export function guarded(root: TypeNode, code: string, operator: string): string {
+export function checkedScript(root: TypeNode, script: unknown, operator: string): unknown {
+  const code = String(bsonTypeOf(script) === 'Code' ? (script as Dictionary).code : script);
   const renamed = within(root)
     .flatMap((node) => modelOf(node)?.fields ?? [])
     .flatMap((field) => allPaths(field).map(([key]) => [field.property, key]))
     .filter(([property, key]) => property !== key);
-  if (renamed.length === 0) return code;
+  if (renamed.length === 0 || code.includes(GUARD)) return script;
   const guard = `${GUARD}(${operator === '$where' ? '[this, obj]' : '[...arguments]'}, ${JSON.stringify(renamed)});`;
   const bare = code.replace(/;\s*$/, '');
   if (!isExpression(bare)) return `${guard}\n${code}`;

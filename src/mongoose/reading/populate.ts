@@ -84,9 +84,11 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
 /** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
 const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 
+const warnedOf = new WeakSet<MongooseModel>();
+
 /**
- * The model that a `ref` names, as in Mongoose, or else the model of the referred class. Throws where that leaves a choice
- * of collections.
+ * The model that a `ref` names, as in Mongoose, or else the first model of the referred class, with a warning if the class
+ * has other collections. Throws where the choice depends on the document.
  */
 function modelFor(
   { db }: MongooseModel,
@@ -100,11 +102,16 @@ function modelFor(
   // The class's name is not the app's choice, and may be that of another class's model.
   const isAnothers = named && (ref === undefined || (ref === className && bindingOf(named.schema)));
   if (named && (!isAnothers || models.includes(named))) return named;
-  if (referred.length > 1 || new Set(models.map(({ collection }) => collection.name)).size > 1)
-    throw new DefinitionError(
-      `${path} may refer to several models. Give populate a model, or give its path a ref or a refPath.`,
-    );
-  return models[0];
+  const [first] = models;
+  const isOpen = models.some(({ collection }) => collection.name !== first?.collection.name);
+  const fault = `${path} may refer to several models. Give populate a model, or give its path a ref or a refPath.`;
+  if (referred.length > 1 || (isOpen && (refPath !== undefined || typeof ref === 'function')))
+    throw new DefinitionError(fault);
+  if (first && isOpen && !warnedOf.has(first)) {
+    warnedOf.add(first);
+    process.emitWarning(`${fault} ${first.modelName} is used, as it was made first.`);
+  }
+  return first;
 }
 
 function optionsAt({ schema }: MongooseModel, path: string): Dictionary {

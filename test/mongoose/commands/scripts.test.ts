@@ -40,6 +40,10 @@ describeReplicaSet('a script, beside a hand-written schema in property names', (
     [{ $where: 'var game = "chess"; this.scores[game] > 2' }],
     [{ $where: '/* a note */ function own() { return this.scores["is" + "Active"] === 1; };' }],
     [{ $where: 'Object.keys(this.scores).length === 2' }],
+    [{ $where: 'var isActive = this.scores.chess > 2; return isActive;' }],
+    [{ $where: 'this.scores.isActive === 1' }],
+    [{ $expr: calling('function (isActive) { return isActive === true; }', '$isActive') }],
+    [{ $expr: { $getField: { field: { $literal: 'isActive' }, input: '$scores' } } }],
     [
       {
         $where: function (this: Owner) {
@@ -64,6 +68,7 @@ describeReplicaSet('a script, beside a hand-written schema in property names', (
     [{ $where: 'function () { return !this.pets.some((pet) => pet.name === "Rex"); }' }],
     [{ $or: [{ name: 'Cy' }, { $where: 'this["is" + "Active"] !== true' }] }],
     [{ $expr: calling('function (owner, key) { return !owner[key]; }', '$$ROOT', 'isActive') }],
+    [{ $expr: calling(new mongoose.mongo.Code('function (owner) { return !owner.isActive; }'), '$$ROOT') }],
   ])('is refused by the server where it reads a renamed property: %j', async (filter) => {
     expect(await found(plain, filter)).toEqual(['Bo']);
     await expect(mapped!.deleteMany(filter)).rejects.toThrow(/is stored as \w+.*mongo\.path/);
@@ -72,7 +77,7 @@ describeReplicaSet('a script, beside a hand-written schema in property names', (
   });
 
   it.each<[object]>([
-    [{ $expr: calling(new mongoose.mongo.Code('function (owner) { return owner.isActive; }'), '$$ROOT') }],
+    [{ $where: 'this.isActive === true' }],
     [{ $expr: { $getField: { field: { $literal: 'isActive' }, input: '$$ROOT' } } }],
   ])('is not sent where it names one: %j', async (filter) => {
     await expect(mapped!.find(filter)).rejects.toThrow(DefinitionError);

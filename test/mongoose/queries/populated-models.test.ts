@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import { Schema } from 'mongoose';
 import { Field, Rename, t } from 'strict-mapper';
 import { mappedBy, mongooseSchema } from 'strict-mapper/mongoose';
@@ -32,11 +33,22 @@ describe.each<[string, (books: any, options: object) => Promise<any>]>([
   const nameIn = async (books: unknown, model?: string) =>
     (await populate(books, { path: 'author', ...(model && { model }) })).author.name;
 
-  it.each([undefined, {}])('is refused where nothing chooses a collection (path: %j)', async (options) => {
-    const books = await booksBeside(['Former', 'Current'], options);
-    await expect(nameIn(books)).rejects.toThrow(/^author may refer to several models. Give populate a model/);
-    expect(await nameIn(books, 'Current')).toBe('Current');
-  });
+  it.each([undefined, {}])(
+    'is the first, with one warning, where nothing chooses (path: %j)',
+    async (options) => {
+      const books = await booksBeside(['Former', 'Current'], options);
+      const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+      try {
+        expect(await nameIn(books, 'Current')).toBe('Current');
+        expect([await nameIn(books), await nameIn(books)]).toEqual(['Former', 'Former']);
+        expect(warn.mock.calls).toEqual([
+          [expect.stringMatching(/^author may refer to several.*Former is used/)],
+        ]);
+      } finally {
+        warn.mockRestore();
+      }
+    },
+  );
 
   it("follows the ref that its schema shows, which is the class's name", async () => {
     const books = await booksBeside(['Former', 'Author']);

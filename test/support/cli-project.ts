@@ -40,7 +40,7 @@ export function project(files: Record<string, string | Buffer>, options: object 
   const exports = { '.': './src/core/index.ts', './*': './src/*/index.ts' };
   write('node_modules/strict-mapper/package.json', JSON.stringify({ name: 'strict-mapper', exports }));
   symlinkSync(resolve('src'), join(folder, 'node_modules/strict-mapper/src'));
-  for (const name of ['@nestjs', 'class-validator', 'class-transformer'])
+  for (const name of ['@nestjs', 'class-validator', 'class-transformer', 'mongoose', 'rxjs'])
     symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name));
   write('tsconfig.json', JSON.stringify({ compilerOptions: { ...OPTIONS, ...options } }));
   for (const [name, content] of Object.entries(files)) write(name, content);
@@ -92,7 +92,7 @@ export function loader(files: Record<string, string>, packages: Record<string, o
 
 const PACKAGES = {
   'strict-mapper':
-    /\b(?:Creator|Enum|Field|Ignore|Nullable|Optional|ReadOnly|RequiredIf|Rest|Views|WriteOnly|partialOf|omitOf|t)(?=[(.])/g,
+    /\b(?:Creator|Enum|Field|Ignore|Nullable|Optional|ReadOnly|RequiredIf|Rest|ServerOnly|Views|WritableBy|WriteOnly|partialOf|omitOf|t)(?=[(.])/g,
   'strict-mapper/nest': /\b(?:JsonBody|ParseAsPipe|Unchecked)(?=\()/g,
   'class-validator':
     /\b(?:Is[A-Z]\w+|Array[A-Z]\w+|M(?:in|ax)\w*|Length|Matches|(?:Not)?Equals|Contains|Allow|Validate\w*|validateSync|registerDecorator)(?=\()/g,

@@ -9,13 +9,16 @@ import { findAll } from '../syntax/nodes.js';
 import { CORE } from '../syntax/origins.js';
 import { fieldsOf } from './fields/field-facts.js';
 import { ignoredRulesAt } from './ignore-comments.js';
+import { argumentType } from './rules/argument-type.js';
 import { enumValues } from './rules/enum-values.js';
 import { erasedArgument } from './rules/erased-argument.js';
+import { jsonOnly } from './rules/json-only.js';
 import { lateClass } from './rules/late-class.js';
 import { missingCreator } from './rules/missing-creator.js';
 import { namedType } from './rules/named-type.js';
 import { nullableRule } from './rules/nullable.js';
 import { optionalRule } from './rules/optional.js';
+import { returnedType } from './rules/returned-type.js';
 import type { CheckRule, Finding } from './rules/rule.js';
 import { typeImport } from './rules/type-import.js';
 import { uncovered } from './rules/uncovered.js';
@@ -34,7 +37,10 @@ const RULES: readonly CheckRule[] = [
   nullableRule,
   undecorated,
   missingCreator,
+  jsonOnly,
   erasedArgument,
+  argumentType,
+  returnedType,
 ];
 
 /** A finding with the name of its rule, by which `--skip` or a comment can suppress it. */

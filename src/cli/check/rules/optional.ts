@@ -37,7 +37,7 @@ export const optionalRule: CheckRule = {
       return undefined;
     if ((field.find('Optional')?.args.length ?? 0) > 0 || isFilled(owner, checker)) return undefined;
     // An id or a time that the server sets is absent only until it has.
-    if (field.find('ReadOnly')) return undefined;
+    if (field.find('ReadOnly', 'ServerOnly', 'WritableBy')) return undefined;
     return {
       owner,
       problem: `has @${optional.name}, but its type says that it is always there`,

@@ -6,14 +6,18 @@ import { referencesIn } from '../../syntax/nodes.js';
 import { inheritedDecorators } from '../fields/inherited-decorators.js';
 import type { CheckRule } from './rule.js';
 
+const HIDDEN = ['Ignore', 'ServerOnly'];
+
 /** For each decorator that hides or guards a field, those that do at least as much. */
 const COVERS = new Map([
-  ['WriteOnly', ['WriteOnly', 'Ignore']],
-  ['ReadOnly', ['ReadOnly', 'Ignore', 'CreatedAt', 'UpdatedAt']],
-  ['Views', ['Views', 'WriteOnly', 'Ignore']],
-  ['Output', ['Output', 'WriteOnly', 'Ignore']],
-  ['OmitIf', ['OmitIf', 'WriteOnly', 'Ignore']],
-  ['Ignore', ['Ignore']],
+  ['WriteOnly', ['WriteOnly', ...HIDDEN]],
+  ['ReadOnly', ['ReadOnly', ...HIDDEN, 'CreatedAt', 'UpdatedAt']],
+  ['WritableBy', ['WritableBy', 'ReadOnly', ...HIDDEN, 'CreatedAt', 'UpdatedAt']],
+  ['Views', ['Views', 'WriteOnly', ...HIDDEN]],
+  ['Output', ['Output', 'WriteOnly', ...HIDDEN]],
+  ['OmitIf', ['OmitIf', 'WriteOnly', ...HIDDEN]],
+  ['Ignore', HIDDEN],
+  ['ServerOnly', HIDDEN],
 ]);
 
 /** Finds a subclass's `@Field` that drops a decorator with which the base class hid or guarded the property. */
@@ -33,7 +37,7 @@ export const uncovered: CheckRule = {
     const shown = again.map((each) => printed(each)).join(' ');
     const isPortable = lost.every(({ args }) => args.flatMap(referencesIn).length === 0);
     // A field that the subclass turns from input only to output only, or back, was changed on purpose or not: we cannot tell.
-    const isContrary = field.find('ReadOnly', 'WriteOnly') !== undefined;
+    const isContrary = field.find('ReadOnly', 'WriteOnly', 'WritableBy') !== undefined;
     return {
       owner,
       problem: `is declared again with @Field, which drops the ${shown} of its base class`,

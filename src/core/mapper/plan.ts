@@ -152,7 +152,7 @@ export function planFor(settings: Settings): Plan {
   const { resolver, plans } = cached(byName, familyKey, () => {
     // The newest makes room, so that those with which the app started stay.
     if (byName.size >= MOST_FAMILIES) byName.delete([...byName.keys()].at(-1) ?? '');
-    return { resolver: new Resolver({ name, storage, naming, coerce, bson, constraints }), plans: new Map() };
+    return { resolver: new Resolver({ ...options, naming, bson }), plans: new Map() };
   });
   const { unknown, readOnly, nulls, from, duplicateKeys, fillDefaults, compile } = settings;
   const views = view.length > 0 && JSON.stringify(view);

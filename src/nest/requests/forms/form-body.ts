@@ -27,8 +27,9 @@ export interface HttpRequest {
   /** Fastify's request holds Node's, and Express's is Node's. */
   readonly raw?: Readable;
   readonly routeOptions?: { readonly bodyLimit?: number };
-  /** It is there once `@fastify/multipart` is registered. */
+  /** These are there once `@fastify/multipart` is registered. */
   readonly parts?: unknown;
+  isMultipart?(): boolean;
 }
 
 /** A part as `@fastify/multipart` attaches it to the body. */
@@ -128,9 +129,10 @@ export async function formOf(
     return { fields: body, faults: type ? faultsInUrlEncoded(request, reading) : [] };
   const stream = request.raw ?? (request as HttpRequest & Readable);
   // Only the stream can say whether it has been read. A body may have been put there by a middleware or a guard.
-  const isUnread =
-    stream.readable && !stream.readableDidRead && (!request.raw || request.parts !== undefined);
-  if (mayRead && isUnread && !forms.has(request))
+  const isUnread = stream.readable && !stream.readableDidRead;
+  // Fastify does not hand its plugin the body of a GET.
+  const isTaken = !request.raw || (request.parts !== undefined && request.isMultipart?.() === true);
+  if (mayRead && isUnread && isTaken && !forms.has(request))
     forms.set(
       request,
       readMultipart(stream, type.input, uploads, formOptionsOf(request, uploads), reading.call.settings),

@@ -48,7 +48,7 @@ class Routes {
   @Post('body') body(@Body() entry: Entry) {
     return entry;
   }
-  @Post('optional') optional(@JsonBody({ optional: true }) entry: Entry) {
+  @Post('optional') optional(@JsonBody({ optional: true }) entry?: Entry) {
     return { entry };
   }
   @Post('upload') upload(@FormBody() { file, bytes, scans }: Upload) {
@@ -247,6 +247,17 @@ describe('a body that middleware has set before the content was read', () => {
     for (const path of ['/form', '/body', '/optional'])
       expect((await app.post(path, '{"text":"a"}', { 'content-type': 'text/plain' })).status).toBe(400);
     expect(outcome(await app.post('/optional', undefined))).toEqual({});
+  });
+
+  it('does not stand in for the content on Fastify either, where a hook sets it', async () => {
+    const app = await start('fastify', {}, (app) =>
+      app
+        .getHttpAdapter()
+        .getInstance()
+        .addHook('preValidation', async (request: any) => void (request.body ??= {})),
+    );
+    for (const path of ['/form', '/body'])
+      expect(await send(app, path, part('text', 'a'))).toEqual({ text: 'a' });
   });
 
   it("is put over the form's fields", async () => {

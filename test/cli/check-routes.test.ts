@@ -1,7 +1,7 @@
 import { project } from '../support/cli-project.js';
 
 const MODELS = `
-import { Coerce, Enum, Field, Optional, Output, partialOf, pickOf, Rename, Subtypes, t, WriteOnly } from 'strict-mapper';
+import { Coerce, Enum, Field, Optional, Output, partialOf, pickOf, Rename, ServerOnly, Subtypes, t, WritableBy, WriteOnly } from 'strict-mapper';
 export enum Status { Open = 'open', Paid = 'paid' }
 export class Line { @Field() sku: string; @Field(t.decimal) price: string; }
 export class Order {
@@ -25,16 +25,20 @@ export class Page<T> { @Field([t.param(0)]) items: T[]; }
 @Subtypes(() => [Cat, Dog]) export class Pet { @Field() name: string; }
 export class Cat extends Pet { @Field() lives: number; }
 export class Dog extends Pet { @Field() tricks: number; }
+export class Hook { @Field() event: string; @Field() data: Line; @Field() subscribe: boolean; }
+export class Account { @Field() name: string; @Field() @ServerOnly() banned: boolean; @Field() @WritableBy('admin') limit: number; }
+export class Card { @Field(t.literal('card')) kind: 'card'; @Field() last: string; }
 export interface Row { id: string; status: string; placedAt: string; lines: { sku: string; price: number }[]; more: 1 }
 export type UserId = string & { readonly __brand: 'user' };
 `;
 const IMPORTS = `
 import { Body, DefaultValuePipe, HttpCode, Param, Query, Res, Sse, StreamableFile } from '@nestjs/common';
-import type { HydratedDocument, Model, Types } from 'mongoose';
-import type { Observable } from 'rxjs';
+import { SubscribeMessage, type WsResponse } from '@nestjs/websockets';
+import type { Document, HydratedDocument, Model, Types } from 'mongoose';
+import { of, type Observable } from 'rxjs';
 import { standardSchema, t, type PatchOf } from 'strict-mapper';
 import { FormBody, JsonBody, ParseAsPipe, QueryParams, Returns } from 'strict-mapper/nest';
-import { Cat, Dog, Draft, Filter, Line, Order, Page, Pet, Rush, Status, Summary, Total, Tree, type Row, type UserId } from './models';
+import { Account, Card, Cat, Dog, Draft, Filter, Hook, Line, Order, Page, Pet, Rush, Status, Summary, Total, Tree, type Row, type UserId } from './models';
 declare const orders: Model<Order>;
 declare const lines: Model<Line>;
 declare const own: any;
@@ -62,7 +66,15 @@ const SOUND = [
       "Omit<Order, 'pin' | 'count' | 'size'>",
       'Partial<Order>',
     )
-    .concat('StreamableFile', 'Uint8Array', 'never', "{ event: 'placed'; data: Order }")
+    .concat(
+      'StreamableFile',
+      'Uint8Array',
+      'never',
+      'Document',
+      'Promise<any>',
+      'Observable<any>',
+      'Order & Document',
+    )
     .concat('{ _id: Types.ObjectId; status: Status; placed_at: Date; lines: Promise<Line[]> }')
     .map((result) => returning('Order', result)),
   ...[
@@ -89,7 +101,21 @@ const SOUND = [
   returning('Order', 'void', '@HttpCode(204)'),
   returning('Order', 'Order | Line', '@Returns(Line, { status: 202 })'),
   returning('Order', 'Observable<{ data: Order } | { data: "" }>', '@Sse()'),
+  returning('Order', 'Observable<Order | { comment: string }>', '@Sse()'),
+  returning('Order', 'WsResponse<Order>', "@SubscribeMessage('a')"),
+  returning('Hook', 'Hook'),
+  returning('Account', '{ name: string; limit: number }'),
+  returning("t.tagged('kind', { card: Card })", '{ last: string }'),
+  returning('own', 'Line'),
+  returning('[Order]', 'any[]'),
   '@Returns(Order) run() { return orders.findOne().lean(); }',
+  '@Returns(Order) run() { return orders.findById(1).orFail().exec(); }',
+  '@Returns(Order) async run() { return (await orders.create(own as Order)).toObject(); }',
+  '@Returns(Order) async run() { return (await orders.findOne())?.toJSON(); }',
+  '@Returns([Order]) run() { return orders.find().lean().cursor(); }',
+  "@Returns([Order]) run() { return orders.find().populate<{ lines: Line[] }>('lines').lean(); }",
+  "@Sse() @Returns(Line) run() { return of({ type: 'ping' }, { data: {} }, { data: { sku: 'a', price: '1' } }); }",
+  '@Returns(t.int) run() { return orders.countDocuments(); }',
   '@Returns([Order]) run() { return orders.find(); }',
   '@Returns([Summary]) async run() { return await orders.aggregate([]); }',
   '@Returns(Order) run(@Res() response: any) {}',
@@ -112,6 +138,14 @@ const SOUND = [
     '@JsonBody(Order, { optional: true }) x?: Order',
     '@JsonBody(t.nullable(Order)) x: Order | null',
     '@JsonBody([String]) x: unknown',
+    '@JsonBody([String]) x: any[]',
+    '@JsonBody([t.unknown]) x: Row[]',
+    '@JsonBody(own) x: Order',
+    '@JsonBody(() => Order) x: Order',
+    "@JsonBody({ view: 'admin' }) x: Account",
+    '@JsonBody(t.bytes) x: Buffer',
+    '@JsonBody(t.union(Line, Total)) x: Line | Total',
+    "@Query('x', new ParseAsPipe(t.ref(() => Order))) x: string",
     '@QueryParams(t.record(t.int)) x: Record<string, number>',
     "@Param('x', anId) x: UserId",
     "@Query('x', new ParseAsPipe(Boolean)) x: boolean",
@@ -142,8 +176,13 @@ const UNSOUND = [
   [returning('Total', '{ sum: string; tax: string }'), 'sum is string, not number'],
   [returning('t.generic(Page<Order>, Order)', '{ items: Line[] }'), 'items[].id is missing'],
   [returning('Order', 'Observable<{ data: Line }>', '@Sse()'), 'id is missing'],
+  [returning('Order', 'WsResponse<Line>', "@SubscribeMessage('a')"), 'id is missing'],
+  [returning('Order', "{ event: 'placed'; data: Order }"), 'id is missing'],
+  [returning('() => Order', 'Line'), 'id is missing'],
+  [returning('Account', '{ name: string }'), 'limit is missing'],
   ['@Returns([Order]) run() { return lines.find().lean(); }', 'status is missing'],
   ['@Returns(Order) run() { return lines.findOne(); }', 'status is missing'],
+  ["@Returns(Line) run() { return own ? { sku: 'a', price: '1' } : { error: 'a' }; }", 'sku is missing'],
   ['@Returns(Order) run() { return orders.find(); }', 'not Order'],
   [taking('@JsonBody([String]) x: Order'), 'is declared as Order, but read as [String].'],
   [taking('@JsonBody(Order) x: Order[]'), 'but read as Order.'],
@@ -153,6 +192,7 @@ const UNSOUND = [
   [taking('@JsonBody(t.union(Line, Total)) x: Line'), 'sku is missing'],
   [taking('@JsonBody(t.nullable(Line)) x: Line'), 'which takes null'],
   [taking('@JsonBody({ optional: true }) x: Line'), 'is read as optional'],
+  [taking('@JsonBody(() => Line) x: Order'), 'id is missing'],
   [taking('@FormBody(Line) x: Filter'), 'but read as Line.'],
   [taking('@QueryParams(t.record(t.int)) x: Record<string, string>'), 'an item is number, not string'],
   [taking('@Body({ schema: standardSchema([Line]) }) x: Line'), 'but read as [Line].'],
@@ -187,12 +227,13 @@ describe("a route's types", () => {
 
 describe('a restriction that holds only in JSON', () => {
   const USER = `
-    import { createMapper, Field, Ignore, ReadOnly, Rename, serialize, WriteOnly } from 'strict-mapper';
+    import { createMapper, Field, Ignore, ReadOnly, Rename, serialize, ServerOnly, WriteOnly } from 'strict-mapper';
     import { mongoMapper } from 'strict-mapper/mongo';
-    import { StrictJsonModule } from 'strict-mapper/nest';
+    import { Returns, StrictJsonModule } from 'strict-mapper/nest';
     export class User {
       @Field() @Ignore({ in: 'json' }) banned: boolean;
       @Field() @WriteOnly({ in: ['json'] }) pin: string;
+      @Field() @ServerOnly() @ReadOnly({ in: 'json' }) kept: string;
       @Field() @ReadOnly() id: string;
       @Field() @Ignore({ in: 'mongo' }) draft: string;
       @Field() @Ignore({ in: ['json', 'v1'] }) both: string;
@@ -215,6 +256,13 @@ describe('a restriction that holds only in JSON', () => {
       StrictJsonModule.forRootAsync({ useFactory: () => ({ representation: 'v3' }) });
       export const write = (user: User, representation: string) => serialize(user, { representation });`);
     expect(first).toContain("'v2' and 'v3' and one that is picked at run time");
+  });
+
+  it("is found through a route's own representation", async () => {
+    const [first] = await check(
+      "class Users { @Returns(User, { representation: 'v2' }) get() { return new User(); } }",
+    );
+    expect(first).toMatch(/User.banned .* 'v2', it is read and sent/);
   });
 
   it("is sound beside storage, and beside a key of that name in the app's own data", async () => {

@@ -190,6 +190,42 @@ const CASES: [string, string, string[], string?][] = [
     "@Field() @Views('admin') declare x",
   ],
   [
+    'a redeclared field is kept to the server again',
+    `${model('@Field() @ServerOnly() x: string;')}\nclass B extends A { @Field() declare x: string; }`,
+    ['uncovered'],
+    '@Field() @ServerOnly() declare x',
+  ],
+  [
+    'a redeclared field is kept to its writers again',
+    `${model("@Field() @WritableBy('admin') x: string;")}\nclass B extends A { @Field() declare x: string; }`,
+    ['uncovered'],
+    "@Field() @WritableBy('admin') declare x",
+  ],
+  [
+    'what is ignored in JSON alone is not kept to the server',
+    `${model('@Field() @ServerOnly() x: string;')}\nclass B extends A { @Field() @Ignore({ in: 'json' }) declare x: string; }`,
+    ['uncovered'],
+    '@ServerOnly() declare x',
+  ],
+  [
+    'a stricter decorator may stand in for that of the base',
+    `${model("@Field() @WritableBy('admin') x: string; @Field() @WriteOnly() y: string;")}\nclass B extends A { @Field() @ReadOnly() declare x: string; @Field() @ServerOnly() declare y: string; }`,
+    [],
+  ],
+  [
+    'what the server sets may be optional',
+    model(
+      "@Field() @Optional() @ServerOnly() x: string; @Field() @Optional() @WritableBy('admin') y: string;",
+    ),
+    [],
+  ],
+  [
+    'a server-only field still needs its type',
+    model('@Field() @ServerOnly() x: string[];'),
+    ['type'],
+    '@Field([String])',
+  ],
+  [
     'a field that omitOf left out may be declared anew',
     `${model('@Field() @WriteOnly() x: string;')}\nclass B extends omitOf(A, ['x']) { @Field() x: string; }`,
     [],

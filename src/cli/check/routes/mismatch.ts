@@ -34,7 +34,7 @@ function choiceOf(type: ts.Type, checker: ts.TypeChecker): Choice {
     kind === 'object' && type.getProperties().length === 0 && !type.getSymbol()?.valueDeclaration;
   const item =
     kind === 'set' ? checker.getTypeArguments(type as ts.TypeReference)[0] : type.getNumberIndexType();
-  const isList = checker.isArrayLikeType(type);
+  const isList = kind !== 'any' && checker.isArrayLikeType(type);
   return { value: type, kind: isList ? 'list' : isBare ? 'any' : (KINDS[kind] ?? kind), item };
 }
 
@@ -87,6 +87,11 @@ export function unlessOneFits<T>(
 /** A mismatch as a clause, such as `lines[].sku is missing`. */
 export function clauseOf({ path, reason }: Mismatch): string {
   return `${path.replace(/^\./, '').replace(/^\[\]$/, 'an item') || 'it'} ${reason}`;
+}
+
+/** Whether the property is only there because another object literal of a union has it, or is set to undefined. */
+export function isNeverSet(property: ts.Symbol, checker: ts.TypeChecker): boolean {
+  return (checker.getTypeOfSymbol(property).flags & ts.TypeFlags.Undefined) !== 0;
 }
 
 /** Whether an object of the type may lack the property. */

@@ -20,17 +20,24 @@ export function propertyType(owner: ts.Type, name: string, checker: ts.TypeCheck
   return property && checker.getTypeOfSymbol(property);
 }
 
+/** A generic class's `prototype` has `any` for its parameters. Any other function's is `any` itself. */
+function instanceMadeBy(type: ts.Type, checker: ts.TypeChecker): ts.Type | undefined {
+  const prototype = propertyType(type, 'prototype', checker);
+  return prototype && !(prototype.flags & ts.TypeFlags.Any)
+    ? prototype
+    : type.getConstructSignatures()[0]?.getReturnType();
+}
+
 /** What `Infer` gives for an expression of this type, such as `[User]` or `t.int`. It is `any` where that is not known. */
 export function valueNamedBy(type: ts.Type, checker: ts.TypeChecker, depth: number = 0): Value {
   const unknown = checker.getAnyType();
-  if (depth > DEEPEST || type.isUnion()) return unknown;
+  if (depth > DEEPEST || type.isUnion() || type.flags & ts.TypeFlags.Any) return unknown;
   const carrier = propertyType(type, '~value', checker);
   if (carrier) return propertyType(carrier, 'type', checker) ?? unknown;
   if (checker.isArrayLikeType(type))
     return { item: valueNamedBy(type.getNumberIndexType() ?? unknown, checker, depth + 1) };
-  const made = primitiveOf(type, checker) ?? propertyType(type, 'prototype', checker);
-  const [signature] = type.getConstructSignatures();
-  if (made ?? signature) return made ?? signature?.getReturnType() ?? unknown;
+  const made = primitiveOf(type, checker) ?? instanceMadeBy(type, checker);
+  if (made) return made;
   const later = type.getCallSignatures()[0]?.getReturnType();
   return later ? valueNamedBy(later, checker, depth + 1) : unknown;
 }

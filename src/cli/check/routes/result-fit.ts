@@ -9,6 +9,7 @@ import {
   choicesIn,
   DEEPEST,
   firstOf,
+  isNeverSet,
   isOptional,
   unlessOneFits,
   unlike,
@@ -95,10 +96,14 @@ export class ResultFit {
     const parts = type.isIntersection() ? type.types : [type];
     const hasMethods = (part: ts.Type): boolean =>
       part.getProperties().some(({ flags }) => flags & ts.SymbolFlags.Method);
-    const isForeign = (part: ts.Type): boolean =>
-      part.getSymbol()?.declarations?.every((each) => !files.includes(each.getSourceFile())) === true;
+    const isForeign = (symbol: ts.Symbol | undefined): boolean =>
+      symbol?.declarations?.every((each) => !files.includes(each.getSourceFile())) === true;
+    // The type of a Mongoose document lists its paths, unless it is the bare `Document`.
+    if (type.getProperty('$isDeleted'))
+      return type.getProperties().every((each) => !each.declarations || isForeign(each));
     return (
-      parts.some((part) => isForeign(part) && hasMethods(part)) || type.getProperty('toJSON') !== undefined
+      parts.some((part) => isForeign(part.getSymbol()) && hasMethods(part)) ||
+      type.getProperty('toJSON') !== undefined
     );
   }
 
@@ -123,7 +128,7 @@ export class ResultFit {
     const has = (...names: string[]): boolean => uses.some(({ name }) => names.includes(name));
     if (own.length === 0 || has(...WRITTEN_OTHERWISE)) return undefined;
     const [found, path] = [row.getProperty(property.name), `.${property.name}`];
-    if (found)
+    if (found && !isNeverSet(found, checker))
       return below(
         path,
         this.ofPart(checker.getTypeOfSymbol(found), checker.getTypeOfSymbol(property), { depth, uses }),
@@ -133,8 +138,11 @@ export class ResultFit {
       row.getProperty('_id') !== undefined &&
       (has('Rename', 'Alias', 'Flatten', 'Combine') ||
         row.getProperties().some(({ name }) => plainKey(name) === plainKey(property.name)));
-    const mayBeAbsent =
-      isOptional(property) || has(...MAY_BE_ABSENT) || (has('Subtypes') && member.initializer !== undefined);
-    return mayBeAbsent || isStored ? undefined : { path, reason: 'is missing' };
+    // A case's tag is written whether or not the value has it.
+    const mayBeTag =
+      checker.getTypeOfSymbol(property).isLiteral() || (has('Subtypes') && member.initializer !== undefined);
+    return isOptional(property) || has(...MAY_BE_ABSENT) || mayBeTag || isStored
+      ? undefined
+      : { path, reason: 'is missing' };
   }
 }

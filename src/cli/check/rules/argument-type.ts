@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { decoratorsOf, entriesOf, isTrue, type DecoratorUse } from '../../syntax/decorators.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
+import { findAll } from '../../syntax/nodes.js';
 import { CORE, definitionOf, isExport, NEST, NEST_COMMON } from '../../syntax/origins.js';
 import { alternativesOf, takesUndefined } from '../../syntax/type-shape.js';
 import { isOptions } from '../fields/field-facts.js';
@@ -44,6 +45,13 @@ function readingBy(
   return isOurs ? { type: schema.arguments[0], options: undefined } : undefined;
 }
 
+/** The static type of `t.ref` is an id or its model, though input holds only the id. */
+function namesReference(type: ts.Expression, checker: ts.TypeChecker): boolean {
+  return findAll(definitionOf(type, checker), ts.isPropertyAccessExpression).some(
+    ({ expression, name }) => name.text === 'ref' && isExport(expression, CORE, 't', checker),
+  );
+}
+
 const takesNull = (value: Value): boolean =>
   isType(value) && alternativesOf(value).some(({ flags }) => flags & ts.TypeFlags.Null);
 
@@ -55,7 +63,7 @@ function findingOf(
   const declared = checker.getTypeAtLocation(owner);
   if (declared.flags & (ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.TypeParameter)) return [];
   const written = owner.type ? oneLine(owner.type) : checker.typeToString(declared);
-  if (type) {
+  if (type && !namesReference(type, checker)) {
     const given = valueNamedBy(checker.getTypeAtLocation(type), checker);
     const mismatch = argumentMismatch(given, declared, checker);
     const isOpen = isType(given) && alternativesOf(given).length > 4;

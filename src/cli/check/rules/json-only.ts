@@ -12,9 +12,7 @@ import type { CheckRule, Finding } from './rule.js';
 const WITHOUT = new Map([
   ['Ignore', 'read and sent'],
   ['ReadOnly', 'read from clients'],
-  ['WritableBy', 'read from any client'],
   ['WriteOnly', 'sent'],
-  ['Views', 'sent in every view'],
   ['OmitIf', 'always sent'],
   ['Output', 'sent as it is'],
 ]);

@@ -3,13 +3,14 @@ import type { ProjectContext } from '../../edit/type-writer.js';
 import { decoratorsOf, entriesOf, type DecoratorUse } from '../../syntax/decorators.js';
 import { NEST, NEST_COMMON } from '../../syntax/origins.js';
 import { alternativesOf } from '../../syntax/type-shape.js';
-import { choicesIn, clauseOf, firstOf, unlessOneFits, type Choice } from '../routes/mismatch.js';
+import { choicesIn, clauseOf, firstOf, isNeverSet, unlessOneFits, type Choice } from '../routes/mismatch.js';
 import { isType, oneLine, propertyType, valueNamedBy, type Value } from '../routes/named-value.js';
 import { ResultFit } from '../routes/result-fit.js';
 import type { CheckRule, Finding } from './rule.js';
 
 /** With one of these, the handler's result may not be the body. */
 const BYPASSES = ['Res', 'Response', 'Next', 'Redirect', 'Render'];
+const EVENT_KEYS = ['type', 'id', 'retry', 'comment'];
 
 const hasMember = (type: ts.Type, start: string): boolean =>
   type.getProperties().some(({ name }) => name.startsWith(start));
@@ -26,14 +27,16 @@ function resultsOf(method: ts.MethodDeclaration, checker: ts.TypeChecker): ts.Ty
   const returned = checker.getSignatureFromDeclaration(method)?.getReturnType();
   const awaited = returned && checker.getAwaitedType(returned);
   return (awaited ? alternativesOf(awaited) : []).map((each) =>
-    each.getProperty('subscribe') ? firstArgumentOf(each, checker) : each,
+    each.getProperty('subscribe') && each.getProperty('pipe') ? firstArgumentOf(each, checker) : each,
   );
 }
+
+type Transport = 'events' | 'gateway' | 'other';
 
 /** The values that are projected onto the type for one result: an event's data, a stream's items, or else itself. */
 function projectedOf(
   result: Choice,
-  isEventStream: boolean,
+  transport: Transport,
   checker: ts.TypeChecker,
 ): [Choice, isItem: boolean][] {
   const type = result.value as ts.Type;
@@ -43,9 +46,15 @@ function projectedOf(
       .filter(({ kind }) => kind !== 'bytes' && kind !== 'string')
       .map((each) => [each, isItem]);
   if (hasMember(type, '__@asyncIterator')) return inside(firstArgumentOf(type, checker), true);
-  if (isEventStream || (type.getProperty('event') && type.getProperty('data')))
-    return inside(propertyType(type, 'data', checker), false);
-  return result.kind === 'bytes' ? [] : [[result, false]];
+  const keysOf = ({ value }: Choice): string[] =>
+    (value as ts.Type).getProperties().flatMap((each) => (isNeverSet(each, checker) ? [] : each.name));
+  const keys = keysOf(result);
+  const data = keys.includes('data') ? inside(propertyType(type, 'data', checker), false) : undefined;
+  if (data && transport === 'gateway' && keys.includes('event')) return data;
+  if (transport !== 'events') return result.kind === 'bytes' ? [] : [[result, false]];
+  // An event with nothing in it keeps the connection open.
+  const isPing = result.kind === 'string' || keys.every((key) => EVENT_KEYS.includes(key));
+  return data?.filter(([each]) => keysOf(each).length > 0) ?? (isPing ? [] : [[result, false]]);
 }
 
 function findingOf(owner: ts.MethodDeclaration, context: ProjectContext): Finding[] {
@@ -76,11 +85,13 @@ function findingOf(owner: ts.MethodDeclaration, context: ProjectContext): Findin
   if (isVoid && !setsStatus && !(mayBeNull && context.workspace.hasStrictNulls) && !onlyThrows)
     return [{ owner, problem: `returns nothing, but has ${declared}`, advice }];
 
+  const isGateway = own.some(({ from }) => from === '@nestjs/websockets');
+  const transport = has('Sse') ? 'events' : isGateway ? 'gateway' : 'other';
   const fit = new ResultFit(context);
   const itemOf = (value: Value): Value => (isType(value) ? value : value.item);
   const projected = results
     .flatMap((each) => choicesIn(each, checker))
-    .flatMap((each) => projectedOf(each, has('Sse'), checker));
+    .flatMap((each) => projectedOf(each, transport, checker));
   const mismatch = firstOf(projected, ([found, isItem]) =>
     unlessOneFits(named, (each) => fit.mismatchOf(found, isItem ? itemOf(each) : each)),
   );

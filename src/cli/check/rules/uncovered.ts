@@ -3,6 +3,7 @@ import { decorating } from '../../edit/placement.js';
 import { copy, decorator, printed } from '../../edit/snippet.js';
 import { nameOf } from '../../syntax/heritage.js';
 import { referencesIn } from '../../syntax/nodes.js';
+import type { FieldFacts } from '../fields/field-facts.js';
 import { inheritedDecorators } from '../fields/inherited-decorators.js';
 import type { CheckRule } from './rule.js';
 
@@ -20,6 +21,16 @@ const COVERS = new Map([
   ['ServerOnly', HIDDEN],
 ]);
 
+/** These hold in every representation, so a decorator with an `in` does less. */
+const UNSCOPED = ['ServerOnly', 'WritableBy'];
+
+function isCovered(name: string, field: FieldFacts): boolean {
+  return (COVERS.get(name) ?? []).some((other) => {
+    const use = field.find(other);
+    return use !== undefined && (other === name || !UNSCOPED.includes(name) || use.args.length === 0);
+  });
+}
+
 /** Finds a subclass's `@Field` that drops a decorator with which the base class hid or guarded the property. */
 export const uncovered: CheckRule = {
   name: 'uncovered',
@@ -28,9 +39,7 @@ export const uncovered: CheckRule = {
     if (!field.find('Field') || !ts.isClassLike(owner.parent)) return undefined;
     const lost = inheritedDecorators(owner.parent, nameOf(owner), checker).filter(
       ({ name }, index, all) =>
-        COVERS.has(name) &&
-        !field.find(...(COVERS.get(name) ?? [])) &&
-        all.findIndex((each) => each.name === name) === index,
+        COVERS.has(name) && !isCovered(name, field) && all.findIndex((each) => each.name === name) === index,
     );
     if (lost.length === 0) return undefined;
     const again = lost.map(({ name, args }) => decorator(name, ...args.map(copy)));

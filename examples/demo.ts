@@ -38,6 +38,7 @@ try {
   await send('GET', `/users/${invited.id ?? ''}`, 200);
   await send('PATCH', `/users/${invited.id ?? ''}`, 400, '{"address":{"street":"Dorset Street"}}');
   await send('PATCH', `/users/${id}`, 200, '{"address":{"street":"St James Square"},"tags":["maths"]}');
+  await send('PATCH', `/users/${id}`, 400, '{"discount":50}');
   await send('GET', '/users?tag=maths&sort=name&size=10', 200);
   await send('DELETE', `/users/${id}`, 204);
 

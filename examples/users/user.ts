@@ -16,6 +16,7 @@ import {
   t,
   Trim,
   UpdatedAt,
+  WritableBy,
   WriteOnly,
 } from 'strict-mapper';
 
@@ -42,6 +43,7 @@ export class User {
   @Field() @Optional() address?: Address;
   @Field(t.ref(() => User)) @Rename('invited_by', { in: 'mongo' }) @Optional() invitedBy?: string | User;
   @Field(t.int) @ReadOnly() @Optional(0) visits!: number;
+  @Field(t.int) @Min(0) @Optional() @WritableBy('admin') discount?: number;
   @CreatedAt() @Rename('created_at', { in: 'mongo' }) createdAt!: Date;
   @UpdatedAt() @Rename('updated_at', { in: 'mongo' }) updatedAt!: Date;
 }

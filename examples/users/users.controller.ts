@@ -18,6 +18,7 @@ import { applyPatch, InputError, t, type PatchOf } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { JsonBody, Returns } from 'strict-mapper/nest';
 import { Page, User, UserId, UserQuery } from './user.js';
+import { viewOf } from './view.js';
 
 const mongo = mongoMapper();
 
@@ -87,7 +88,10 @@ export class UsersController implements OnModuleInit {
   @ApiConflictResponse()
   @ApiNotFoundResponse()
   @Returns(User)
-  async change(@Param() { id }: UserId, @JsonBody(t.patch(User)) changes: PatchOf<User>): Promise<User> {
+  async change(
+    @Param() { id }: UserId,
+    @JsonBody(t.patch(User), { view: viewOf }) changes: PatchOf<User>,
+  ): Promise<User> {
     const before = found(await this.users.findOne(mongo.filter(User, { id })));
     const { filter, update } = mongo.diff(User, { id }, before, applyPatch(before, changes));
     const stored = await this.users

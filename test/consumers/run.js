@@ -213,10 +213,10 @@ const CONSUMERS = {
   },
   browser: {
     install: ['esbuild'],
-    files: ['model.ts'],
+    files: ['model.ts', 'users-client.js'],
     options: legacy,
     commands: [],
-    check: (folder) => checkInBrowser(folder, shell),
+    check: (folder) => checkInBrowser(folder, shell, database.client.db(`browser_${process.pid}`)),
   },
 };
 

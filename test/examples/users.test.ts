@@ -21,6 +21,23 @@ const create = async (name: string, contact: string, more = {}) =>
   ).body;
 
 describe('the example service', () => {
+  it('lets only an admin give a discount or take it away', async () => {
+    process.env.ADMIN_TOKEN = 'for the test';
+    const path = `/users/${(await create('Eve', 'morning')).id}`;
+    const change = (discount: unknown, token: string) =>
+      http.patch(path).set('authorization', `Bearer ${token}`).send({ discount });
+    await http
+      .post('/users')
+      .send({ name: 'Al', contact: 'morning', email: 'a@b.example', discount: 9 })
+      .expect(400);
+    expect((await change(20, 'for the test').expect(200)).body.discount).toBe(20);
+    for (const discount of [90, null])
+      expect((await change(discount, 'a guess').expect(400)).body.message).toEqual(['discount is read-only']);
+    expect((await http.patch(path).send({ name: 'Eva' }).expect(200)).body.discount).toBe(20);
+    expect((await change(null, 'for the test').expect(200)).body).not.toHaveProperty('discount');
+    await http.delete(path).expect(204);
+  });
+
   it('creates, fetches, patches and deletes, and never sends the phone number back', async () => {
     const user = await create('Ada', 'morning');
     const path = `/users/${user.id}`;

@@ -18,22 +18,34 @@ import {
   type EnumValue,
 } from '../types/scalars/enum.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
+import { isObject } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
-const FIELD_OPTIONS: OptionTests = {
+const DOC_OPTIONS: OptionTests = {
   description: TEXT,
   example: ANYTHING,
   deprecated: FLAG,
-  schema: KEYWORDS,
   ...MESSAGE_OPTION,
 };
 
+/** An option that it does not have, such as `title`, is most often a keyword of JSON Schema. */
+function faultsOf(options: unknown): string[] {
+  if (!isObject(options)) return optionFaults('@Field', options, DOC_OPTIONS);
+  const { schema, ...others } = options;
+  const hint = (fault: string): string =>
+    fault.includes('no option') ? `${fault} Keywords of JSON Schema go under schema.` : fault;
+  return [
+    ...optionFaults('@Field', others, DOC_OPTIONS).map(hint),
+    ...optionFaults('@Field', { schema }, { schema: KEYWORDS }),
+  ];
+}
+
 /** An enum that is given in place of a type looks like options too. */
 function fieldFaults(first?: unknown, second?: unknown): string[] {
-  if (!isOptions(first)) return optionFaults('@Field', second, FIELD_OPTIONS);
-  const faults = optionFaults('@Field', first, FIELD_OPTIONS);
-  const mayBeEnum = !Object.keys(first).some((key) => Object.hasOwn(FIELD_OPTIONS, key));
+  if (!isOptions(first)) return faultsOf(second);
+  const faults = faultsOf(first);
+  const mayBeEnum = !Object.keys(first).some((key) => key === 'schema' || Object.hasOwn(DOC_OPTIONS, key));
   return mayBeEnum ? faults.slice(0, 1).map((fault) => `${fault} For an enum, use @Enum or t.enum.`) : faults;
 }
 

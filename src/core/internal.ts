@@ -117,7 +117,7 @@ export { compareDecimals, decimalOf } from './values/digits.js';
 export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
 export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
 export { newNotes, type Notes } from './values/notes.js';
-export { isFromStorage, noteOrigin, originOf } from './values/origin.js';
+export { isFromStorage, noteOrigin, originOf, type Permit } from './values/origin.js';
 export { walkParts } from './values/parts.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {

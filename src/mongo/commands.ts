@@ -10,6 +10,7 @@ import {
   isObject,
   type Mapper,
   modelClassOf,
+  modelOf,
   oneOf,
   optionFaults,
   type OptionTests,
@@ -21,6 +22,7 @@ import {
   undeclaredWriter,
   UNKNOWN,
   valueOrThrow,
+  withViewOf,
 } from '../core/internal.js';
 import { issuesIn, storageError } from './errors/storage-error.js';
 import { buildFilter } from './filters/filter.js';
@@ -36,13 +38,14 @@ import { buildValidator } from './schema/validator.js';
 import { refuseCopy, storeFast } from './serialize.js';
 import { Changes } from './updates/changes.js';
 import { Differ } from './updates/diff.js';
+import { permitFor, permitOfView } from './updates/locks.js';
 import type { Identities } from './updates/match-items.js';
 import { Modifier, refuseUnknownKeys } from './updates/modify.js';
 import { depopulated, refuseCutLists } from './updates/origins.js';
 import { PatchWriter } from './updates/patch-writer.js';
 import { Planner } from './updates/planner.js';
 import { withPreconditions } from './updates/preconditions.js';
-import { documentModel, UpdateWriter } from './updates/update.js';
+import { documentModel, lockedWithin, UpdateWriter } from './updates/update.js';
 
 type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'>>;
 
@@ -141,28 +144,36 @@ export function commandBuilders(call: Call): Builders {
       if (faults.length > 0) throw new DefinitionError(faults);
       const keeps = options?.guarded === 'keep';
       const translated = filter(type, given);
-      return change(settings, type, translated, (changes, encoder) => {
-        encoder.mayLack = ({ isGuarded, isUnseen = false }) => keeps && (isGuarded || isUnseen);
-        const document = encoder.here(nodeOf(type), instance);
+      const own = withViewOf(call, instance);
+      const { node } = own.entry(type);
+      return change(own.settings, type, translated, (changes, encoder) => {
+        const permit = permitFor(instance, modelOf(node), keeps ? permitOfView(settings.view) : undefined);
+        const locked = permit ? lockedWithin(node, permit) : [];
+        encoder.mayLack = (field) =>
+          (keeps && (field.isGuarded || field.isUnseen === true)) || locked.includes(field);
+        const document = encoder.here(node, instance);
         if (!isObject(document)) return;
-        const model = documentModel(nodeOf(type), instance);
+        const stored = storedFor(instance, settings, false);
         new UpdateWriter(changes, encoder, keeps).model(
-          model,
+          documentModel(node, instance),
           document,
-          storedFor(instance, settings, false),
+          stored,
           [],
+          permit,
         );
         refuseCutLists(instance, changes);
         // An upsert must keep the instance's id.
         if ('_id' in document && !('_id' in translated)) changes.add('$setOnInsert', '_id', document._id);
       });
     },
-    patch: (type: unknown, given: unknown, patch: unknown) =>
-      change(checking.settings, type, filter(type, given), (changes, encoder) => {
-        const { node } = checking.entry(type);
+    patch(type: unknown, given: unknown, patch: unknown) {
+      const own = withViewOf(checking, patch);
+      return change(own.settings, type, filter(type, given), (changes, encoder) => {
+        const { node } = own.entry(type);
         encoder.runsChecks = false;
         new PatchWriter(changes, encoder).model(node, documentModel(node, undefined), patch);
-      }),
+      });
+    },
     diff(type: unknown, given: unknown, before: unknown, after: unknown) {
       const node = nodeOf(type);
       const identities: Identities = new WeakMap();

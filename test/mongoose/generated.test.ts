@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import mongoose from 'mongoose';
 import { deserialize, InputError, serialize } from 'strict-mapper';
 import { instanceOf, mongooseSchema } from 'strict-mapper/mongoose';
-import { cases, RUNS } from '../support/generated-models.js';
+import { cases, MONGOOSE_KEYS, RUNS } from '../support/generated-models.js';
 import { mongo, storedIn, useMongoose } from '../support/mongoose.js';
 
 const context = useMongoose();
@@ -12,13 +12,10 @@ const exactly = (document: object) =>
     relaxed: false,
   });
 
-/** Mongoose takes no other keys for its paths. A nested model that has one is kept as a single value. */
-const topKeys = /^(?!\d+$|__proto__|constructor|toString)[^$.\s\p{Surrogate}]+$/u;
-
 it('stores what mongoMapper stores for a generated model, each reads the other, and a save leaves it so', async () => {
   let [made, unfit] = [0, 0];
   await fc.assert(
-    fc.asyncProperty(cases({ topKeys }), async ({ type, valid: [input] }) => {
+    fc.asyncProperty(cases({ topKeys: MONGOOSE_KEYS }), async ({ type, valid: [input] }) => {
       const instance = deserialize(type, input) as object;
       let expected;
       try {

@@ -526,6 +526,9 @@ export function pruned(value: any, choices: Iterator<number>): unknown {
   );
 }
 
+/** Mongoose takes no other keys for its paths. A nested model that has one is kept as a single value. */
+export const MONGOOSE_KEYS = /^(?!\d+$|__proto__|constructor|toString)[^$.\s\p{Surrogate}]+$/u;
+
 export const RUNS = {
   seed: Number(process.env.SEED ?? 20_261),
   numRuns: Number(process.env.RUNS ?? 30),

@@ -160,7 +160,7 @@ export interface Model {
    */
   readonly locks?: ReadonlyMap<string, readonly string[]> | undefined;
   /** What reading notes on each object, where a lock or a view makes a difference. */
-  readonly permit?: Permit | undefined;
+  readonly permit?: Omit<Permit, 'holders'> | undefined;
   /** The fields are those of the API's other end. */
   readonly isClient?: boolean | undefined;
   /** For a patch: the model that it changes. */

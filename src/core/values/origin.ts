@@ -11,6 +11,8 @@ export interface Permit {
   readonly granted: readonly string[];
   /** The `@WritableBy` and `@ServerOnly` properties that it could not. */
   readonly locked: readonly string[];
+  /** The properties whose types have such a property somewhere inside. */
+  readonly holders: readonly string[];
 }
 
 /** Where an instance came from, and what that says about its properties. */
@@ -37,7 +39,7 @@ export interface Origin {
    * `SENT`, or the mark of the value that it got instead.
    */
   readonly sent?: ReadonlyMap<string, unknown> | undefined;
-  /** For an instance or a patch that was read from input, if a lock or a view made a difference. */
+  /** For an instance or a patch that was read from input, if its type has a lock or was read under a view. */
   readonly permit?: Permit | undefined;
   /** For an instance of a derived class: what each setter of the base was given, beside what it made of that. */
   readonly setterInputs?: ReadonlyMap<string, { readonly given: unknown; readonly made: unknown }>;

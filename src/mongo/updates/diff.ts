@@ -15,6 +15,7 @@ import {
   mapValues,
   type Model,
   modelOf,
+  originOf,
   shapeOf,
   shapeOfValue,
   storedBytes,
@@ -27,6 +28,7 @@ import { allowsStep, dotted, isAddressable } from '../paths/property-paths.js';
 import { isSameCase } from '../paths/shapes.js';
 import { decodeFor, isSameStored } from '../paths/stored-values.js';
 import type { Changes } from './changes.js';
+import { endangersLocked, wholeWriteError } from './locks.js';
 import { sourcesOf, type Identities } from './match-items.js';
 import { documentModel, UpdateWriter } from './update.js';
 import {
@@ -57,12 +59,20 @@ export class Differ {
       const shape = isObject(after) ? shapeOfValue(after, shapeOf) : undefined;
       const isDeclared = ({ property, isSynthetic }: Field): boolean =>
         isSynthetic === true || (shape?.stored.includes(property) ?? true);
+      this.refuseInput(node, versions);
       if (old === model) this.model(model, versions, isDeclared);
       else this.otherCase(old, model, versions);
       this.changes.assume({ kind: 'read', path: '', model: old });
     } else {
       for (const key of changedKeys(versions)) this.value(undefined, versionsAt(versions, [key]));
     }
+  }
+
+  /** A client's object in place of the server's lacks the locked fields, which would then count as changed. */
+  private refuseInput(node: TypeNode, { keys, before, after }: Versions): void {
+    const [old, current] = [before, after].map((each) => isObject(each) && this.identities.get(each));
+    if (old && !originOf(old).permit && originOf(current).permit && endangersLocked(node, current))
+      throw wholeWriteError(dotted(keys) || node.name);
   }
 
   /** The document becomes another case, whose defaults and required fields are not those of the old one. */
@@ -96,6 +106,7 @@ export class Differ {
       changes.unset(keys);
       return;
     }
+    if (node) this.refuseInput(node, versions);
     const layout = node && layoutOf(node, after, encoder.settings);
     const isAlike =
       node === undefined ||

@@ -7,12 +7,14 @@ import {
   FAIL,
   getKey,
   getPath,
+  holdsLocked,
   inField,
   isMerged,
   isObject,
   keyNodeOf,
   mainPath,
   modelOf,
+  refusesReplacing,
   removes,
   rulesOf,
   type Encoder,
@@ -80,6 +82,7 @@ export class PatchWriter {
 
   private field(field: Field, change: unknown): void {
     const { encoder, changes, here } = this;
+    if (inField(field, encoder, () => refusesReplacing(field.node, change, encoder))) return;
     if (here.length === 0 && mainPath(field)[0] === '_id') {
       encoder.reportAt(['_id'], 'read_only', {});
     } else if (removes(change, field.node) && field.isOptional) {
@@ -105,7 +108,7 @@ export class PatchWriter {
     const { encoder, changes, here } = this;
     const model = modelOf(node);
     if (change === null || !isMerged(node)) changes.set(here, node.encode(change, encoder));
-    else if (model && mayBeNull && replaces(node, change))
+    else if (model && mayBeNull && replaces(node, change) && !holdsLocked(node, encoder.settings.view))
       changes.set(here, node.encode(this.whole(node, change), encoder));
     else this.merge(node, model, change);
   }
@@ -145,9 +148,14 @@ export class PatchWriter {
       if (wire === FAIL || !allowsStep(step, encoder) || core.item === undefined) continue;
       encoder.path.push(step);
       if (isReserved?.(step)) encoder.report('read_only', {});
-      else if (removes(change, core.item)) changes.unset(this.here);
-      else this.value(core.item, change);
+      else this.entry(core.item, change);
       encoder.path.pop();
     }
+  }
+
+  private entry(item: TypeNode, change: unknown): void {
+    if (refusesReplacing(item, change, this.encoder)) return;
+    if (removes(change, item)) this.changes.unset(this.here);
+    else this.value(item, change);
   }
 }

@@ -3,6 +3,7 @@ import {
   coreOf,
   DefinitionError,
   getPath,
+  isLocked,
   isObject,
   isUnsent,
   mainPath,
@@ -15,11 +16,13 @@ import {
   type Encoder,
   type Field,
   type Model,
+  type Permit,
   type TypeNode,
 } from '../../core/internal.js';
 import { isDefault, keyedFields, mayBeStoredNull, within } from '../paths/layout.js';
 import { allowsStep, dotted } from '../paths/property-paths.js';
 import type { Changes } from './changes.js';
+import { endangersLocked, leavesLocked, permitFor, wholeWriteError } from './locks.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {
@@ -41,6 +44,12 @@ function guardedWithin(node: TypeNode): Field | undefined {
     .find((field) => isKept(field) && !field.timestamp);
 }
 
+/** The fields, at any depth, that an input with this permit lacks because it could not set them. */
+export function lockedWithin(node: TypeNode, { view }: Permit): unknown[] {
+  const models = within(node).flatMap((each) => modelOf(each) ?? []);
+  return models.flatMap((model) => model.fields.filter(({ property }) => isLocked(model, property, view)));
+}
+
 /** One object of the document that is being written. */
 interface Written {
   readonly instance: object;
@@ -48,6 +57,8 @@ interface Written {
   /** What was read at its path, if that is known. */
   readonly stored: unknown;
   readonly prefix: readonly string[];
+  /** What a client could set in it, unless it is the server's own. */
+  readonly permit: Permit | undefined;
 }
 
 /** Sets each declared field of an encoded document by its own path, so that undeclared stored keys stay. */
@@ -60,10 +71,20 @@ export class UpdateWriter {
   ) {}
 
   /** @param stored - What was read at this path, if that is known. */
-  model(model: Model, document: Dictionary, stored: unknown, prefix: readonly string[]): void {
+  model(
+    model: Model,
+    document: Dictionary,
+    stored: unknown,
+    prefix: readonly string[],
+    permit?: Permit,
+  ): void {
     const { changes, encoder } = this;
     const instance = writtenFrom.get(document) ?? {};
-    for (const field of model.fields) this.field(field, model, { instance, document, stored, prefix }, false);
+    const object = { instance, document, stored, prefix, permit };
+    for (const field of model.fields) this.field(field, model, object, false);
+    const { rest } = model;
+    if (rest && endangersLocked(rest.node, undefined, { permit, property: rest.property }))
+      throw wholeWriteError(rest.property);
     for (const [key, value] of Object.entries(document)) {
       const isCollected = !model.keys.has(key) && (prefix.length > 0 || key !== '_id');
       if (isCollected && allowsStep(key, encoder, [...prefix, key])) changes.set([...prefix, key], value);
@@ -72,45 +93,73 @@ export class UpdateWriter {
 
   private field(field: Field, owner: Model, object: Written, isInKept: boolean): void {
     const { changes, encoder, keepsGuarded } = this;
-    const { instance, document, stored, prefix } = object;
+    const { instance, document, prefix, permit } = object;
+    const { property, node } = field;
     const [path] = field.paths;
     if (!field.isWritten || (prefix.length === 0 && path?.[0] === '_id')) return;
-    const keeps = isInKept || (keepsGuarded && isKept(field));
+    const given = peek(instance, property);
+    const value = path ? getPath(document, path) : given;
+    const encoded = (): unknown => (path ? value : encoder.attempt(() => node.encode(given, encoder)));
+    const isAtDefault = (): boolean => value === undefined || isDefault(encoded(), field, owner, encoder);
+    const keeps =
+      isInKept ||
+      (keepsGuarded && isKept(field)) ||
+      leavesLocked(owner, property, object, value, isAtDefault);
+    const holdsLock = !keeps && endangersLocked(node, given, { permit, property });
     if (path === undefined) {
-      const parts = peek(instance, field.property);
-      const inner = { ...object, instance: isObject(parts) ? parts : {} };
-      if (!keeps && this.leavesSpread(field, owner, instance, parts)) this.insertOnly(field, object);
+      const inner = {
+        ...object,
+        instance: isObject(given) ? given : {},
+        permit: permitFor(given, field.spread, permit),
+      };
+      // Only a note on the instance can tell that a flattened or combined field was not sent.
+      const isNoted = keepsGuarded && originOf(instance).sent?.has(property) === true;
+      const isLeft =
+        (isNoted && isUnsent(instance, property, isAtDefault)) || (holdsLock && value === undefined);
+      if (!keeps && isLeft) this.insertOnly(field, object);
       else
         for (const part of field.spread?.fields ?? []) this.field(part, field.spread as Model, inner, keeps);
       return;
     }
     const keys = [...prefix, ...path];
-    const value = getPath(document, path);
-    const isLeftOut = (): boolean =>
-      isUnsent(instance, field.property, () => isDefault(value, field, owner, encoder));
     if (field.timestamp === 'updated') return;
     if (field.timestamp) {
       changes.add(prefix.length === 0 ? '$setOnInsert' : '$min', dotted(keys), value);
-    } else if (keeps || (keepsGuarded && field.isUnseen && (value === undefined || isLeftOut()))) {
+    } else if (
+      keeps ||
+      (keepsGuarded && field.isUnseen && (value === undefined || isUnsent(instance, property, isAtDefault)))
+    ) {
       if (value !== undefined) changes.add('$setOnInsert', dotted(keys), value);
+    } else if (holdsLock) {
+      this.holder(field, value, object);
     } else if (value === undefined) {
       for (const each of allPaths(field)) changes.unset([...prefix, ...each]);
     } else {
-      this.value(field, value, getPath(stored, path), keys);
+      this.value(field, value, object);
     }
   }
 
-  /** Whether a flattened or combined field is one that the client cannot see, and is known not to have sent. */
-  private leavesSpread(field: Field, owner: Model, instance: object, value: unknown): boolean {
-    const { encoder } = this;
-    const encode = (): unknown => field.node.encode(value, encoder);
-    const isAtDefault = (): boolean =>
-      value === undefined || isDefault(encoder.attempt(encode), field, owner, encoder);
-    return (
-      this.keepsGuarded &&
-      originOf(instance).sent?.has(field.property) === true &&
-      isUnsent(instance, field.property, isAtDefault)
-    );
+  /** A client's value with a locked field inside. The client may go into it, but not replace or remove it. */
+  private holder(field: Field, value: unknown, object: Written): void {
+    const keys = [...object.prefix, ...mainPath(field)];
+    const nested = modelOf(field.node);
+    if (nested === undefined) throw wholeWriteError(field.property);
+    if (isObject(value)) this.nested(nested, field, value, object);
+    else if (value === null) {
+      this.changes.set(keys, null);
+      this.changes.assume({ kind: 'value', path: dotted(keys), stored: null });
+    }
+  }
+
+  private nested(
+    model: Model,
+    field: Field,
+    value: Dictionary,
+    { instance, stored, prefix, permit }: Written,
+  ): void {
+    const path = mainPath(field);
+    const own = permitFor(peek(instance, field.property), model, permit);
+    this.model(model, value, getPath(stored, path), [...prefix, ...path], own);
   }
 
   private insertOnly({ spread }: Field, { document, prefix }: Written): void {
@@ -120,21 +169,22 @@ export class UpdateWriter {
     }
   }
 
-  private value(field: Field, value: unknown, stored: unknown, keys: readonly string[]): void {
+  private value(field: Field, value: unknown, object: Written): void {
     const { changes, encoder } = this;
+    const stored = getPath(object.stored, mainPath(field));
     const nested = modelOf(field.node);
     const guarded = this.keepsGuarded && value !== null ? guardedWithin(field.node) : undefined;
     // A dotted path cannot be set through a stored null, nor make an empty object.
     const mayBeNull =
       mayBeStoredNull(field, encoder.settings) && (field.node.takesNull === true || !isObject(stored));
     if (nested && isObject(value) && (guarded || (!mayBeNull && Object.keys(value).length > 0))) {
-      this.model(nested, value, stored, keys);
+      this.nested(nested, field, value, object);
     } else if (guarded) {
       throw new DefinitionError(
         `${field.property} is written whole, so guarded: 'keep' cannot keep the ${guarded.property} inside it. Read the document, change it, and use diff.`,
       );
     } else {
-      changes.set(keys, value);
+      changes.set([...object.prefix, ...mainPath(field)], value);
     }
   }
 }

@@ -8,11 +8,14 @@ import {
   lineageOf,
   mainPath,
   modelClassOf,
+  setKey,
   type Dictionary,
 } from '../../core/internal.js';
 import { tagsOf, timestampFields } from '../../mongo/paths/layout.js';
-import { bindingOf, knownBinding } from '../binding/binding.js';
-import { propertiesOf } from '../instances/patches.js';
+import { endangersLocked, permitFor } from '../../mongo/updates/locks.js';
+import { bindingOf, knownBinding, translating } from '../binding/binding.js';
+import { targetOf } from '../binding/paths.js';
+import { leavesOf, propertiesOf, refuseReplacement } from '../instances/patches.js';
 import { propertyForm } from '../instances/property-form.js';
 import { isDocument, original, schemaOf } from '../internals/documents.js';
 import type { MongooseModel } from '../internals/models.js';
@@ -53,15 +56,47 @@ function propertiesFor(model: MongooseModel, given: Dictionary, isChange: boolea
   return modelClassOf(given) ? propertiesOf(knownBinding(schema).model, given, isChange, schema) : given;
 }
 
+/** The update, with each value of a client's that has a locked field inside set leaf by leaf, around that field. */
+function aroundLocks(model: MongooseModel, given: Dictionary, update: Dictionary): Dictionary {
+  const changes = { $set: {} as Dictionary, $unset: {} as Dictionary };
+  const without = (source: Dictionary, values: Dictionary): Dictionary => {
+    const binding = knownBinding(caseFor(model, source).model.schema);
+    const permit = isDocument(source) ? undefined : permitFor(source, binding.model);
+    const others = { ...values };
+    for (const [path, value] of Object.entries(values)) {
+      const holder = { permit, property: path };
+      const isPart = !path.startsWith('$') && typeof value === 'object';
+      const node = isPart ? targetOf(binding.node, path)?.node : undefined;
+      if (!node || !endangersLocked(node, value, holder)) continue;
+      Reflect.deleteProperty(others, path);
+      for (const [leaf, part] of translating(binding, (encoder) =>
+        leavesOf(node, path, value, encoder, holder),
+      ))
+        setKey(part === undefined ? changes.$unset : changes.$set, leaf, part === undefined ? '' : part);
+    }
+    return Object.keys(others).length < Object.keys(values).length ? others : values;
+  };
+  const { $set: set } = update;
+  const isInput = isObject(set) && !isDocument(set) && endangersLocked(knownBinding(model.schema).node, set);
+  const result = { ...without(given, update) };
+  if (isInput || isPlainObject(set)) result.$set = without(set, propertiesFor(model, set, true));
+  for (const [operator, leaves] of Object.entries(changes))
+    if (Object.keys(leaves).length > 0) result[operator] = { ...(result[operator] as object), ...leaves };
+  return result;
+}
+
 /** An update as a plain object that Mongoose can copy, whether it was given as that, as a document or as an instance of any class. */
 export function updateFor(model: MongooseModel, given: unknown): unknown {
-  return isObject(given) && !isMap(given) ? cloneSafe(propertiesFor(model, given, true)) : given;
+  if (!isObject(given) || isMap(given)) return given;
+  return cloneSafe(aroundLocks(model, given, propertiesFor(model, given, true)));
 }
 
 /** A replacement, with its tag where it is a subtype's. */
 export function replacementFor(model: MongooseModel, given: unknown): unknown {
   if (!isObject(given) || isDocument(given)) return given;
-  return { ...propertiesFor(model, given, false), ...caseFor(model, given).tag };
+  const { model: own, tag } = caseFor(model, given);
+  refuseReplacement(knownBinding(own.schema), given);
+  return { ...propertiesFor(model, given, false), ...tag };
 }
 
 /** Mongoose adds the timestamps that a replacement lacks under their stored names, and does not see those that it has. */

@@ -53,6 +53,7 @@ export class UpdateSorter {
   patch(path: string, change: unknown): void {
     const { binding, encoder } = this;
     const { node, model } = binding;
+    if (change === undefined) return;
     const item = model.rest && coreOf(model.rest.node).item;
     if (item && path === model.rest.property && isObject(change)) {
       for (const [key, value] of Object.entries(change))
@@ -65,7 +66,7 @@ export class UpdateSorter {
     // Mongoose takes the object for a new subdocument, and has given it the time of its creation.
     for (const [leaf, value] of leavesOf(targetOf(node, path)?.node, path, change, encoder))
       if (leaf === path || findStored(node, toStored(node, leaf))?.field?.timestamp !== 'created')
-        this.change('$set', leaf, value);
+        this.change(value === undefined ? '$unset' : '$set', leaf, value);
   }
 
   change(operator: string, path: string, operand: unknown): void {

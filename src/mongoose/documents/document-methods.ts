@@ -6,7 +6,7 @@ import { BINDING, bindingFor, type Binding } from '../binding/binding.js';
 import { outputFaults } from '../binding/output-faults.js';
 import { flush, flushAll } from '../instances/held-values.js';
 import { instanceFor } from '../instances/instances.js';
-import { propertiesOf } from '../instances/patches.js';
+import { propertiesOf, refuseReplacement } from '../instances/patches.js';
 import { asksForStored, propertyForm } from '../instances/property-form.js';
 import { isBusy } from '../instances/set-stored.js';
 import { contentsOf, original, schemaOf, whileIn, type Doc } from '../internals/documents.js';
@@ -64,6 +64,7 @@ const OVERRIDING: Overrides<Doc> = {
   },
   overwrite(displaced, given) {
     const { model } = bindingFor(this);
+    if (!this.isNew) refuseReplacement(bindingFor(this), given);
     const stamps = Object.fromEntries(timestampFields(model).map(([key]) => [key, contentsOf(this)[key]]));
     return displaced({ ...stamps, ...propertiesOf(model, given as Dictionary, false, schemaOf(this)) });
   },

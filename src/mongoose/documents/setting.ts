@@ -18,6 +18,7 @@ import {
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import type { Target } from '../../mongo/paths/property-paths.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
+import { endangersLocked, permitFor } from '../../mongo/updates/locks.js';
 import {
   bindingFor,
   bindingOf,
@@ -32,7 +33,7 @@ import { isObjectIdKey } from '../binding/storage.js';
 import { isFixed } from '../binding/timestamps.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from '../instances/held-values.js';
 import { populated } from '../instances/instances.js';
-import { leavesOf, propertiesOf } from '../instances/patches.js';
+import { leavesOf, propertiesOf, type Holder } from '../instances/patches.js';
 import { isCopy } from '../instances/property-form.js';
 import { invalidate, isBusy, setStored } from '../instances/set-stored.js';
 import {
@@ -43,6 +44,7 @@ import {
   stateOfDocument,
   type Doc,
 } from '../internals/documents.js';
+import { fetchesOf } from '../internals/projections.js';
 import { typeAt } from '../internals/schemas.js';
 import { isSpecialKey, Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';
@@ -214,16 +216,30 @@ function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readon
     (isNewCopy && targetOf(binding.node, key)?.path === '_id');
   for (const [path, value] of properties.filter(([key]) => !isLeftOut(key)))
     if (isConstructing || !fieldOf(binding.model, path)) setPath(document, path, value, rest);
-    else merge(document, path, value, rest);
+    else merge(document, path, value, rest, { permit: permitFor(given, binding.model), property: path });
 }
 
 /** Sets the leaves of a merge patch. Where the document has nothing yet, the value is set whole. */
-function merge(document: Doc, path: string, value: unknown, rest: readonly unknown[]): void {
+function merge(document: Doc, path: string, value: unknown, rest: readonly unknown[], holder?: Holder): void {
+  if (value === undefined) return;
   const binding = bindingFor(document);
-  const held = valueAt(document, path);
-  const node = (held ?? undefined) === undefined ? undefined : targetOf(binding.node, path)?.node;
-  for (const [leaf, change] of translating(binding, (encoder) => leavesOf(node, path, value, encoder)))
+  const held = valueAt(document, path) ?? undefined;
+  const target = targetOf(binding.node, path);
+  // What a query left out may be there, with a locked field in it.
+  const mayBeStored =
+    target && !(fetchesOf(stateOfDocument(document).selected, 'whole')?.(target.path) ?? true) && endangersLocked(target.node, value, holder);
+  const isEmpty = document.isNew && isList(held) ? held.length === 0 : held === undefined && !mayBeStored;
+  const node = isEmpty ? undefined : target?.node;
+  for (const [leaf, change] of translating(binding, (encoder) =>
+    leavesOf(node, path, value, encoder, holder),
+  ))
     setPath(document, leaf, change, rest);
+}
+
+/** Whether the value is a client's object, which must go into what is at the path and not replace it. */
+function keepsLocks({ node }: Binding, path: string, value: unknown): boolean {
+  const target = isObject(value) && !isDocument(value) ? targetOf(node, path) : undefined;
+  return target !== undefined && endangersLocked(target.node, value);
 }
 
 /** Replaces a document's `set` and `$set`, which its constructor and its properties call too. */
@@ -234,7 +250,7 @@ export function set(this: Doc, ...args: unknown[]): unknown {
   if (!binding || isBusy(this) || hasOwnType || path === null || path === undefined)
     return original(this, '$set', ...args);
   if (typeof path === 'string') {
-    (optionsIn(rest).merge ? merge : setPath)(this, path, value, rest);
+    (optionsIn(rest).merge || keepsLocks(binding, path, value) ? merge : setPath)(this, path, value, rest);
     return this;
   }
   if (isDocument(path)) flush(path);

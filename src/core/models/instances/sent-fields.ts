@@ -4,6 +4,7 @@ import { noteOrigin, originOf } from '../../values/origin.js';
 import { markOf, SENT } from '../../values/sent.js';
 import { isObject, isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Field, Model } from '../model.js';
+import { permitOf } from '../patch/locks.js';
 
 /** Whether reading notes if the field was sent: an update leaves it alone if it was not, and its value cannot tell. */
 export function isNoted(field: Field, { storage }: Settings): boolean {
@@ -13,8 +14,8 @@ export function isNoted(field: Field, { storage }: Settings): boolean {
 }
 
 /** Whether all that the model reads gets a note, whichever fields were sent. */
-export function isAlwaysNoted({ permit, patched }: Model): boolean {
-  return permit !== undefined || patched?.type !== undefined;
+export function isAlwaysNoted(model: Model): boolean {
+  return model.patched?.type !== undefined || permitOf(model) !== undefined;
 }
 
 /**
@@ -23,11 +24,13 @@ export function isAlwaysNoted({ permit, patched }: Model): boolean {
  */
 export function noteInput(
   instance: unknown,
-  { permit, type, patched }: Model,
+  model: Model,
   fields: readonly Field[],
   wereSent: readonly boolean[],
 ): void {
   if (!isObject(instance)) return;
+  const { type, patched } = model;
+  const permit = permitOf(patched ?? model);
   const sent = new Map<string, unknown>();
   for (const property of (type && permit?.locked) ?? []) sent.set(property, markOf(peek(instance, property)));
   fields.forEach(({ property }, index) =>

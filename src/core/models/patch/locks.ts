@@ -1,5 +1,6 @@
 import { cached } from '../../values/cache.js';
 import type { TypeNode } from '../../types/node.js';
+import type { Permit } from '../../values/origin.js';
 import type { Walk } from '../../walk/walk.js';
 import type { Model } from '../model.js';
 import { isMerged, isObjectNode } from '../object-node.js';
@@ -25,6 +26,20 @@ export function holdsLocked(node: TypeNode, view: readonly string[]): boolean {
     return [...found].filter(isObjectNode).flatMap((each) => [...(each.model().locks?.values() ?? [])]);
   });
   return locks.some((lock) => isShut(lock, view));
+}
+
+const permits = new WeakMap<Model, { readonly permit?: Permit }>();
+
+/** What an input of this model may set, if a lock or a view has a say in that. */
+export function permitOf(model: Model): Permit | undefined {
+  const { permit, fields, rest, locks } = model;
+  if (permit === undefined) return undefined;
+  return cached(permits, model, () => {
+    const holders = [...fields, ...(rest ? [rest] : [])]
+      .filter(({ node }) => holdsLocked(node, permit.view))
+      .map(({ property }) => property);
+    return locks || holders.length + permit.view.length > 0 ? { permit: { ...permit, holders } } : {};
+  }).permit;
 }
 
 /**

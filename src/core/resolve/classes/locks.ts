@@ -28,6 +28,6 @@ export function locksOf(
   };
   return {
     locks: locks.size > 0 ? locks : undefined,
-    permit: storage || locks.size + view.length === 0 ? undefined : permit,
+    permit: storage ? undefined : permit,
   };
 }

@@ -1,24 +1,60 @@
 /** Remembers what was stored when a document was read, so that its changes land on the items that they were made to. */
 import type { ClientSession } from 'mongoose';
-import { cached, isList, isPlainObject, modelOf, setKey, type Dictionary } from '../../core/internal.js';
+import {
+  cached,
+  DefinitionError,
+  hasParts,
+  isList,
+  isPlainObject,
+  modelOf,
+  setKey,
+  type Dictionary,
+} from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasAlternatives } from '../../mongo/paths/shapes.js';
 import { mapParts, storedAt } from '../../mongo/paths/stored-values.js';
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { bindingFor } from '../binding/binding.js';
-import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/documents.js';
+import { targetOf } from '../binding/paths.js';
+import {
+  heldAt,
+  idOfDocument,
+  original,
+  plainOf,
+  stateOfDocument,
+  type Doc,
+} from '../internals/documents.js';
+import { fetchesOf } from '../internals/projections.js';
 import { asRead } from '../internals/stored-values.js';
 
 const snapshots = new WeakMap<Doc, Dictionary>();
 const inexact = new WeakSet<object>();
 
-/** The paths that a document has worked out from a default, which must still be absent when it is saved. */
+/** The paths that a document has worked out from a default or found empty, which must still be absent when it is saved. */
 const fromDefaults = new WeakMap<Doc, Set<string>>();
 
 /** The stored paths in `fromDefaults` for one document. Callers change it in place. */
 export const pathsFromDefaults = (document: Doc): Set<string> =>
   cached(fromDefaults, document, () => new Set());
+
+/**
+ * Mongoose stores an object whole where the document had none. For a client's change at this property path, that must
+ * not go over a locked field which the query left out, or which another writer has stored since.
+ */
+export function requireStillAbsent(document: Doc, path: string): void {
+  const { node, type } = bindingFor(document);
+  const made = targetOf(node, path)?.steps.find(
+    (step) => hasParts(step.node.kind) && (heldAt(document, step.keys) ?? undefined) === undefined,
+  );
+  const stored = made?.keys.join('.');
+  if (stored === undefined) return;
+  if (fetchesOf(stateOfDocument(document).selected, 'whole')?.(stored) === false)
+    throw new DefinitionError(
+      `${type.name}.${path} holds a field that the client may not write, and the query left it out. Select it, or use updateOne.`,
+    );
+  pathsFromDefaults(document).add(stored);
+}
 
 const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
 
@@ -97,7 +133,12 @@ export function assumeRead(document: Doc, changes: Changes): void {
   const { node, model } = bindingFor(document);
   if (model.isCase) changes.assume({ kind: 'read', path: '', model });
   for (const path of fromDefaults.get(document) ?? [])
-    if (changes.at(path)) changes.assume({ kind: 'value', path, stored: undefined });
+    if (changes.at(path))
+      changes.assume({
+        kind: 'value',
+        path,
+        stored: readAt(document, path.split('.')) === null ? null : undefined,
+      });
   const steps = changes.all.flatMap(({ path }) => resolveStored(node, path).slice(0, 1).flatMap(stepsTo));
   const distinct = new Map(steps.map((each) => [`${each.keys.join('.')} ${String(each.isSpread)}`, each]));
   for (const step of distinct.values())

@@ -31,6 +31,7 @@ import {
 import { isStoredPath, targetOf, toStored } from '../binding/paths.js';
 import { isObjectIdKey } from '../binding/storage.js';
 import { isFixed } from '../binding/timestamps.js';
+import { requireStillAbsent } from '../checkpoint/snapshots.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from '../instances/held-values.js';
 import { populated } from '../instances/instances.js';
 import { leavesOf, propertiesOf, type Holder } from '../instances/patches.js';
@@ -44,7 +45,6 @@ import {
   stateOfDocument,
   type Doc,
 } from '../internals/documents.js';
-import { fetchesOf } from '../internals/projections.js';
 import { typeAt } from '../internals/schemas.js';
 import { isSpecialKey, Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';
@@ -224,16 +224,14 @@ function merge(document: Doc, path: string, value: unknown, rest: readonly unkno
   if (value === undefined) return;
   const binding = bindingFor(document);
   const held = valueAt(document, path) ?? undefined;
-  const target = targetOf(binding.node, path);
-  // What a query left out may be there, with a locked field in it.
-  const mayBeStored =
-    target && !(fetchesOf(stateOfDocument(document).selected, 'whole')?.(target.path) ?? true) && endangersLocked(target.node, value, holder);
-  const isEmpty = document.isNew && isList(held) ? held.length === 0 : held === undefined && !mayBeStored;
-  const node = isEmpty ? undefined : target?.node;
-  for (const [leaf, change] of translating(binding, (encoder) =>
-    leavesOf(node, path, value, encoder, holder),
-  ))
-    setPath(document, leaf, change, rest);
+  const isEmpty = held === undefined || (document.isNew && isList(held) && held.length === 0);
+  const node = targetOf(binding.node, path)?.node;
+  const leaves = translating(binding, (encoder) =>
+    leavesOf(isEmpty ? undefined : node, path, value, encoder, holder),
+  );
+  if (node && !document.isNew && endangersLocked(node, value, holder))
+    for (const [leaf] of leaves) requireStillAbsent(document, leaf);
+  for (const [leaf, change] of leaves) setPath(document, leaf, change, rest);
 }
 
 /** Whether the value is a client's object, which must go into what is at the path and not replace it. */

@@ -143,7 +143,10 @@ describe("a client's object", () => {
   it.each<[string, (model: Model<any>) => Promise<unknown>]>([
     ['assigned', (model) => saving(model, (document) => (document.plan = body().plan))],
     ['set', (model) => saving(model, (document) => document.set('plan', body().plan))],
-    ['set unfetched', (model) => saving(model, (document) => document.set('plan', body().plan), 'email')],
+    [
+      'set where a part was fetched',
+      (model) => saving(model, (document) => document.set('plan', body().plan), '-plan.seats'),
+    ],
     ['under $set', (model) => model.updateOne({}, { $set: { plan: body().plan } })],
     ['in a plain update', (model) => model.updateOne({}, { plan: body().plan })],
   ])('goes into the stored one when it is %s', async (_, write) => {
@@ -163,6 +166,23 @@ describe("a client's object", () => {
     const model = await storing(Account, STORED);
     await expect(write(model)).rejects.toThrow(/would be replaced whole by a client's input/);
     expect(await storedIn(model)).toEqual(STORED);
+  });
+
+  it('is not set over what a query left out, or what another writer has stored since', async () => {
+    const model = await storing(Account, { email: 'a', banned: true });
+    const early = await model.findOne();
+    await model.collection.replaceOne({}, STORED);
+    await expect(saving(model, (document) => document.set(body()), 'email')).rejects.toThrow(
+      /^Account.plan holds a field .* the query left it out/,
+    );
+    await expect(early.set(body()).save()).rejects.toThrow();
+    expect(await storedIn(model)).toEqual(STORED);
+  });
+
+  it('is set where a document read null', async () => {
+    const model = await storing(Account, { ...STORED, plan: null });
+    await saving(model, (document) => document.set(body()));
+    expect((await storedIn(model)).plan).toEqual({ name: 'Club', seats: 10 });
   });
 
   it('is created, upserted and pushed with its defaults', async () => {

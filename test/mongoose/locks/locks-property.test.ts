@@ -24,7 +24,7 @@ const BOTH: Record<string, Route> = {
   $set: async (model, _, input) => model.updateOne({}, { $set: input }),
   set: async (model, _, input) => (await model.findOne()).set(input).save(),
   setUnfetched: async (model, _, input) => (await model.findOne({}, '_id')).set(input).save(),
-  replaceOne: async (model, _, input) => model.replaceOne({}, input),
+  replaceOne: async (model, _, input) => model.where().replaceOne({}, input),
   modify: async (model, type, input) => send(model, mongo.modify(type, {}, { $set: input })),
 };
 const BODIES: Record<string, Route> = {

@@ -1,5 +1,6 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
-import { catchError, concatMap, tap, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { catchError, concatMap, tap } from 'rxjs/operators';
 import { isThenable, modelClasses, writtenBy } from '../../core/internal.js';
 import { AnswerWatch, watches } from '../caching/answer-watch.js';
 import { currentWatch } from '../caching/cache-manager.js';

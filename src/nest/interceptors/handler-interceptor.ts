@@ -1,5 +1,6 @@
 import type { NestInterceptor } from '@nestjs/common';
-import { catchError, tap, throwError } from 'rxjs';
+import { throwError } from 'rxjs';
+import { catchError, tap } from 'rxjs/operators';
 import { InputError, processWide } from '../../core/internal.js';
 import { bind, markAsOwn } from '../routes/enhancers.js';
 import { handleWithin, scopes } from '../scope/request-scope.js';

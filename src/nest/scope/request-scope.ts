@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { CallHandler, CanActivate, ExecutionContext } from '@nestjs/common';
-import { finalize, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { finalize } from 'rxjs/operators';
 import { newNotes, processWide, type Notes } from '../../core/internal.js';
 import type { AnswerWatch } from '../caching/answer-watch.js';
 import { transportOf } from '../internals/metadata.js';

@@ -7,11 +7,8 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Check, Field, Optional, t, WriteOnly } from 'strict-mapper';
 import { FormBody, HeaderParams, JsonBody, StrictJsonModule, useStrictJson } from 'strict-mapper/nest';
 
-/** What a check throws may quote a secret, so the whole input is searched for those. */
-function refuseBad(text: string): true {
-  if (text === 'bad') throw new Error('is bad');
-  return true;
-}
+/** A check's message may quote a secret, so the whole input is searched for those. */
+const refuseBad = (text: string) => text !== 'bad' || 'is bad';
 
 class Entry {
   @Field(String) @Optional() @Check(refuseBad) text?: string;

@@ -1,5 +1,5 @@
 import multipart from '@fastify/multipart';
-import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { Body, Controller, Cookies, Get, Param, Post, Query } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { Field, Optional, t } from 'strict-mapper';
@@ -65,6 +65,9 @@ class Routes {
     return lists;
   }
   @Get('one/:tags') one(@Param('tags', new ParseAsPipe([String])) tags: string[]) {
+    return tags;
+  }
+  @Get('cookie') cookie(@Cookies('tags', new ParseAsPipe([String])) tags: string[]) {
     return tags;
   }
   @Get('all/:tagList/:note') all(@Param() lists: Lists) {
@@ -197,11 +200,12 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     expect(await query(1001)).toEqual(platform === 'express' ? 414 : { tags: Array(1001).fill('a') });
   });
 
-  it('commas separate the strings of a list in a header or a path, but not in a query', async () => {
+  it('commas separate the strings of a list in a header, a cookie or a path, but not in a query', async () => {
     expect(await get('/headers', { 'tag-list': 'a,b , "c,d",', note: 'a,b' })).toEqual({
       tagList: ['a', 'b', '"c,d"'],
       note: 'a,b',
     });
+    expect(await get('/cookie', { cookie: 'tags=a,b' })).toEqual(['a', 'b']);
     expect(await get('/one/a,b%2Cc')).toEqual(['a', 'b,c']);
     expect(await get('/all/a,b/c,d')).toEqual({ tagList: ['a', 'b'], note: 'c,d' });
     expect(await get('/query?tags=a,b')).toEqual({ tags: ['a,b'] });

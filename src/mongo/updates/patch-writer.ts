@@ -137,7 +137,7 @@ export class PatchWriter {
   }
 
   private dictionary(node: TypeNode, patch: unknown, isReserved?: (key: string) => boolean): void {
-    const { encoder, changes } = this;
+    const { encoder } = this;
     refuseRules(node);
     const core = coreOf(node);
     const entries = entriesOf(patch);

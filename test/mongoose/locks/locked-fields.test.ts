@@ -113,7 +113,7 @@ describe.each(Object.entries(ROUTES))('a body that is written by %s', (_, write)
   it('does not remove a parent by leaving it out, or by null', async () => {
     const model = await storing(Account, STORED);
     await write(model, Account, deserialize(Account, { email: 'b' }));
-    await write(model, Account, deserialize(Account, { email: 'c', plan: null })).catch((error) =>
+    await write(model, Account, deserialize(Account, { email: 'c', plan: null })).catch((error: unknown) =>
       expect(error).toBeInstanceOf(DefinitionError),
     );
     expect(await storedIn(model)).toEqual({ ...STORED, email: 'b' });

@@ -82,7 +82,7 @@ it('no body or patch changes a stored value that its view may not write, by any 
             const read = m.tryDeserialize(as, input, { view, readOnly: 'strip' });
             for (const [name, route] of Object.entries(read.ok ? routes : {})) {
               await model.collection.replaceOne({}, document, { upsert: true });
-              await route(model, type, (read as any).value).catch((error) => {
+              await route(model, type, (read as any).value).catch((error: unknown) => {
                 if (!isRefusal(error)) throw error;
               });
               const after = mongo.deserialize(type, await storedIn(model)) as object;

@@ -10,6 +10,7 @@ import { CORE } from '../syntax/origins.js';
 import { fieldsOf } from './fields/field-facts.js';
 import { ignoredRulesAt } from './ignore-comments.js';
 import { argumentType } from './rules/argument-type.js';
+import { copiedInput } from './rules/copied-input.js';
 import { enumValues } from './rules/enum-values.js';
 import { erasedArgument } from './rules/erased-argument.js';
 import { jsonOnly } from './rules/json-only.js';
@@ -41,6 +42,7 @@ const RULES: readonly CheckRule[] = [
   erasedArgument,
   argumentType,
   returnedType,
+  copiedInput,
 ];
 
 /** A finding with the name of its rule, by which `--skip` or a comment can suppress it. */

@@ -65,7 +65,7 @@ function valueOf(entries: readonly Entry[], depth: number, maxDepth: number): un
   let isListed = false;
   for (const entry of entries) {
     if (depth <= maxDepth && goesOn(entry)) {
-      addTo((children ??= new Map()), takeStep(entry), entry);
+      addTo((children ??= new Map<string, Entry[]>()), takeStep(entry), entry);
       continue;
     }
     const value = withoutHoles(entry.value, maxDepth);

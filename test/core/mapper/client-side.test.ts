@@ -17,7 +17,7 @@ class User {
   @Field(t.ref(Team)) team!: string | Team;
   @Field() joined!: Date;
   @Field() get hasPassword(): boolean {
-    return this.password !== undefined;
+    return Boolean(this.password);
   }
 }
 

@@ -1,4 +1,5 @@
 import {
+  askValidatorStorage,
   classOf,
   DefinitionError,
   isList,
@@ -48,16 +49,6 @@ interface Validator {
     validate(value: unknown, args: Arguments): unknown;
     defaultMessage?(args: Arguments): string;
   };
-}
-
-interface Storage {
-  getTargetValidationMetadatas(
-    target: unknown,
-    schema: string,
-    always: boolean,
-    strictGroups: boolean,
-  ): Use[];
-  getTargetValidatorConstraints(target: unknown): Validator[];
 }
 
 /** The decorators that are no rules, by the type that class-validator gives them, with what replaces each. */
@@ -124,12 +115,8 @@ function checkFor(use: Use, validator: Validator, isAsync: boolean): Check {
   return { stage: isAsync ? 'checkAsync' : 'check', label: 'validatedBy', readsSelf: true, run };
 }
 
-/** class-validator makes its storage when the first of its decorators runs. */
-const currentStorage = (): Storage | undefined =>
-  (globalThis as { classValidatorMetadataStorage?: Storage }).classValidatorMetadataStorage;
-
 const usesOn = (type: Class): Use[] =>
-  currentStorage()?.getTargetValidationMetadatas(type, '', true, false) ?? [];
+  askValidatorStorage('getTargetValidationMetadatas', type, '', true, false) as Use[];
 
 const isCondition = ({ type }: Use): boolean => type === 'conditionalValidation';
 
@@ -167,7 +154,10 @@ function rulesFrom(decorators: readonly unknown[], property: string): { rules: R
         "validatedBy takes class-validator's decorators, each of them called, as in validatedBy(IsIBAN()).",
       );
     for (const use of uses) {
-      const validators = currentStorage()?.getTargetValidatorConstraints(use.constraintCls) ?? [];
+      const validators = askValidatorStorage(
+        'getTargetValidatorConstraints',
+        use.constraintCls,
+      ) as Validator[];
       const fault = faultIn(use, validators);
       if (fault !== undefined) faults.push(fault);
       else if (isCondition(use)) conditions.push(...(use.constraints as typeof conditions));

@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
-import { CommandError, messageOf } from './command-error.js';
+import { messageOf } from '../core/internal.js';
+import { CommandError } from './command-error.js';
 
 /** The text of `--help`, which also follows the message for a wrong command line. */
 export const USAGE = `Usage:

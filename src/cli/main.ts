@@ -1,5 +1,6 @@
+import { messageOf } from '../core/internal.js';
 import { readArguments, USAGE } from './arguments.js';
-import { CommandError, messageOf } from './command-error.js';
+import { CommandError } from './command-error.js';
 import type { Terminal } from './terminal.js';
 
 /** ts-morph is an optional peer, so nothing that imports it is loaded before this has passed. */

@@ -75,6 +75,7 @@ export { oneOf, optionFaults, type OptionTests } from './options/option-faults.j
 export type { MapperOptions } from './options/options.js';
 export { settle, type Settings } from './options/settings.js';
 export {
+  askValidatorStorage,
   classValidatorRules,
   extendsMappedType,
   MAPPED_TYPE_FAULT,
@@ -112,10 +113,12 @@ export { binarySubtypes, type Bson } from './values/bson.js';
 export { cached, processWide } from './values/cache.js';
 export { compareDecimals, decimalOf } from './values/digits.js';
 export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
-export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
+export { accessorsOf, lineageOf } from './values/lineage.js';
+export { closure } from './values/lists.js';
 export { newNotes, type Notes } from './values/notes.js';
+export { orUndefined } from './values/or-undefined.js';
 export { isFromStorage, noteOrigin, originOf } from './values/origin.js';
-export { walkParts } from './values/parts.js';
+export { objectsIn } from './values/parts.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {
   isMappedDocument,

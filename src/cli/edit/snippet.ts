@@ -38,11 +38,6 @@ export function copy(node: ts.Node): Snippet {
   return [{ is: 'copy', node }];
 }
 
-/** A block without its opening brace, so that a statement can go in front of its own. */
-export function restOfBlock(node: ts.Block): Snippet {
-  return [{ is: 'copy', node, from: 1 }];
-}
-
 /** A name that the code needs at run time, so a type-only import of it becomes an ordinary one. */
 export function valueNamed(node: ts.Identifier): Snippet {
   return [{ is: 'value', node }];

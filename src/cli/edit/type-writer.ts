@@ -7,7 +7,8 @@ import { localName, targetOf } from '../syntax/origins.js';
 import { holdsExactly, type Scalar, type Shape } from '../syntax/type-shape.js';
 import { call, joined, literal, snippet, typeNamed, valueNamed, type Snippet } from './snippet.js';
 
-const SCALARS: Readonly<Record<Scalar, Snippet>> = {
+/** The type of each shape that has no parts. */
+export const SCALARS: Readonly<Record<Scalar, Snippet>> = {
   string: ['String'],
   number: ['Number'],
   boolean: ['Boolean'],

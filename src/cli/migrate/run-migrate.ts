@@ -3,7 +3,6 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Request } from '../arguments.js';
 import { CommandError } from '../command-error.js';
 import { unifiedDiff } from '../edit/unified-diff.js';
-import { utf8MarkOf } from '../project/encoding.js';
 import { save } from '../project/save.js';
 import { openWorkspace, type Workspace } from '../project/workspace.js';
 import { shownPath, type Terminal } from '../terminal.js';
@@ -36,7 +35,9 @@ export function runMigrate({ project, paths, saves }: Request, terminal: Termina
   if (saves) save(migration.texts, workspace);
   else
     for (const [path, text] of migration.texts) {
-      const [mark, old] = [utf8MarkOf(readFileSync(path)), workspace.program.getSourceFile(path)?.text ?? ''];
+      // A diff that lacks a UTF-8 file's byte order mark does not fit its first line.
+      const [mark = ''] = /^\uFEFF/.exec(readFileSync(path, 'utf8')) ?? [];
+      const old = workspace.program.getSourceFile(path)?.text ?? '';
       terminal.out(unifiedDiff(shownPath(path, terminal.folder), mark + old, mark + text));
     }
   for (const line of summaryOf(migration, analysis, saves)) terminal.out(line);

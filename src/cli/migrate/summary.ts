@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { nameOf, type ClassNode } from '../syntax/heritage.js';
+import { nameOf } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
 import type { Analysis } from './analysis/analyze-project.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
@@ -39,13 +39,12 @@ function differencesIn({ converted, derivations }: Migration, { checker }: Analy
 export function summaryOf(migration: Migration, analysis: Analysis, isWritten: boolean): string[] {
   const { converted, skipped, texts } = migration;
   const { workspace, candidates, isSelected } = analysis;
-  const stay = [...candidates].filter((node) => skipped.has(node) && isSelected(node));
-  const reasonOf = (node: ClassNode): string[] => {
-    const skipReason = skipped.get(node);
-    if (!skipReason) return [];
-    const place = workspace.placeOf(skipReason.node === node ? (node.name ?? node) : skipReason.node);
-    return [`${place} ${nameOf(node)} ${skipReason.message}.\n${skipReason.advice}`];
-  };
+  const stay = [...candidates].filter(isSelected).flatMap((node) => {
+    const reason = skipped.get(node);
+    if (!reason) return [];
+    const place = workspace.placeOf(reason.node === node ? (node.name ?? node) : reason.node);
+    return `${place} ${nameOf(node)} ${reason.message}.\n${reason.advice}`;
+  });
   const notes = [...converted].flatMap(([node, each]) =>
     each.notes.map((note) => `${workspace.placeOf(note.node)} ${nameOf(node)}.${note.text}`),
   );
@@ -53,7 +52,7 @@ export function summaryOf(migration: Migration, analysis: Analysis, isWritten: b
   const counts = `${isWritten ? 'Converted' : 'Would convert'} ${String(converted.size)} of ${total}, in ${counted(texts.size, 'file')}.`;
   if (converted.size + stay.length === 0) return ['Found no class to convert.'];
   return [
-    ...section('Left as they are', stay.flatMap(reasonOf)),
+    ...section('Left as they are', stay),
     ...section('Dropped', notes),
     ...section('Set-up', converted.size > 0 ? setUpSteps(migration, analysis) : []),
     ...section(

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Project, ts } from 'ts-morph';
+import { orUndefined } from '../../core/internal.js';
 import { decode } from './encoding.js';
 
 /** ts-morph keeps the standard library in memory, under this folder. */
@@ -9,11 +10,7 @@ const library = new Project({ useInMemoryFileSystem: true }).getModuleResolution
 /** A file's decoded text, from the disk or the built-in standard library. Undefined if it cannot be read. */
 export function readText(path: string): string | undefined {
   if (path.startsWith(`${LIBRARY}/`)) return library.fileExists(path) ? library.readFile(path) : undefined;
-  try {
-    return decode(readFileSync(path)).text;
-  } catch {
-    return undefined;
-  }
+  return orUndefined(() => decode(readFileSync(path)).text);
 }
 
 /** The compiler's view of the disk, which ts-morph ships but does not declare. */

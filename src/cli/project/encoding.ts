@@ -26,8 +26,3 @@ export function decode(bytes: Buffer): Decoded {
     encode: (text) => Buffer.concat([prefix, Buffer.from(text, encoding)]),
   };
 }
-
-/** The byte order mark of a UTF-8 file, or nothing. A diff that lacks it does not fit the file's first line. */
-export function utf8MarkOf(bytes: Buffer): string {
-  return bytes.toString('utf8', 0, 3) === BOM ? BOM : '';
-}

@@ -9,7 +9,8 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { CommandError, messageOf } from '../command-error.js';
+import { messageOf } from '../../core/internal.js';
+import { CommandError } from '../command-error.js';
 import { shownPath } from '../terminal.js';
 import { decode } from './encoding.js';
 import type { Workspace } from './workspace.js';

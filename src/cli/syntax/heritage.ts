@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { closure } from './closure.js';
+import { closure } from '../../core/internal.js';
 import { stringsIn } from './decorators.js';
 import { hasModifier, keyOf, unwrapped } from './nodes.js';
 import { CORE, definitionOf, originOf, type Origin } from './origins.js';
@@ -83,7 +83,7 @@ export function baseOf(node: ClassNode, checker: ts.TypeChecker): Base | undefin
     const next = extended(ancestor);
     return parentsOf(next && baseIn(next, checker));
   });
-  return ancestors.has(node) ? { kind: 'unknown', node: expression } : base;
+  return ancestors.includes(node) ? { kind: 'unknown', node: expression } : base;
 }
 
 /** The class and those that it extends, nearest first, up to a base that is no plain class. */

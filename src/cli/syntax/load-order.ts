@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { closure } from './closure.js';
+import { cached, closure } from '../../core/internal.js';
 import { bindingsOf, importsIn, isTypeOnly } from './imports.js';
 import { targetOf } from './origins.js';
 
@@ -12,16 +12,13 @@ export class LoadOrder {
 
   /** The source files that a file imports at run time. */
   importsOf(file: ts.SourceFile): ts.SourceFile[] {
-    const known = this.direct.get(file);
-    if (known) return known;
-    const found = file.statements.flatMap((statement) => {
+    const targetsOf = (statement: ts.Statement): ts.SourceFile[] => {
       if (!ts.isImportDeclaration(statement) && !ts.isExportDeclaration(statement)) return [];
       if (!statement.moduleSpecifier || !this.isLoaded(statement)) return [];
       const target = this.checker.getSymbolAtLocation(statement.moduleSpecifier)?.valueDeclaration;
       return target && ts.isSourceFile(target) && !target.isDeclarationFile ? [target] : [];
-    });
-    this.direct.set(file, found);
-    return found;
+    };
+    return cached(this.direct, file, () => file.statements.flatMap(targetsOf));
   }
 
   /** Why a class or an enum may be missing at that place, if it may. */
@@ -55,8 +52,6 @@ export class LoadOrder {
   }
 
   private reachedFrom(start: ts.SourceFile): Set<ts.SourceFile> {
-    const found = this.reached.get(start) ?? closure([start], (file) => this.importsOf(file));
-    this.reached.set(start, found);
-    return found;
+    return cached(this.reached, start, () => new Set(closure([start], (file) => this.importsOf(file))));
   }
 }

@@ -1,4 +1,5 @@
 import type { Settings } from '../options/settings.js';
+import { orUndefined } from '../values/or-undefined.js';
 import { FAIL } from '../walk/fail.js';
 import { concat, js, type Code } from './code.js';
 import type { Callees, Compilable, Generated, Mode, ModelEmitters, Slot } from './compilable.js';
@@ -10,15 +11,8 @@ let functionsMade = 0;
 
 /** False under a Content Security Policy without `unsafe-eval`, and under `--disallow-code-generation-from-strings`. */
 export function canGenerateCode(): boolean {
-  if (generationAllowed === undefined) {
-    try {
-      // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the only way to find out
-      generationAllowed = typeof new Function('') === 'function';
-    } catch {
-      generationAllowed = false;
-    }
-  }
-  return generationAllowed;
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- the only way to find out
+  return (generationAllowed ??= orUndefined(() => new Function('')) !== undefined);
 }
 
 const VALUE = js`v`;

@@ -15,10 +15,7 @@ const isCommon = (text: string): boolean => text.length <= LONGEST_LABEL && COMM
 
 /** A mailbox of RFC 5321. */
 export function isEmail(text: string): boolean {
-  return isCommon(text) || isRare(text);
-}
-
-function isRare(text: string): boolean {
+  if (isCommon(text)) return true;
   const at = text.lastIndexOf('@');
   if (at < 1 || text.length > LONGEST_ADDRESS) return false;
   const local = text.slice(0, at);

@@ -1,4 +1,5 @@
 import punycode from 'punycode.js';
+import { orUndefined } from '../values/or-undefined.js';
 
 const LABEL = /^[A-Za-z0-9](?:[A-Za-z0-9-]{0,61}[A-Za-z0-9])?$/;
 const LONGEST_NAME = 253;
@@ -37,12 +38,8 @@ function isAllowed(character: string, before: string, after: string, label: stri
 }
 
 function isInternationalLabel(encoded: string): boolean {
-  let label: string;
-  try {
-    label = punycode.decode(encoded);
-  } catch {
-    return false;
-  }
+  const label = orUndefined(() => punycode.decode(encoded));
+  if (label === undefined) return false;
   const mixesDigits = /[\u0660-\u0669]/.test(label) && /[\u06f0-\u06f9]/.test(label);
   if (mixesDigits || /^(?:\p{M}|-|..--)|-$/u.test(label)) return false;
   if (label !== label.normalize('NFC') || punycode.encode(label) !== encoded) return false;

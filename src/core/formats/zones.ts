@@ -1,3 +1,4 @@
+import { orUndefined } from '../values/or-undefined.js';
 import { DAY } from './date-time.js';
 
 /** A time of day with no zone, as `<input type="datetime-local">` sends it. */
@@ -11,12 +12,10 @@ export type Zone = (local: number) => number[];
 
 /** The IANA zone of this name, if the engine knows it. */
 export function zoneNamed(timeZone: string): Zone | undefined {
-  let format: Intl.DateTimeFormat;
-  try {
-    format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  } catch {
-    return undefined;
-  }
+  const format = orUndefined(
+    () => new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' }),
+  );
+  if (format === undefined) return undefined;
   const offsetAt = (time: number): number => {
     const [, sign, hours = 0, minutes = 0, seconds = 0] =
       /GMT(?:(.)(\d+):(\d+)(?::(\d+))?)?$/.exec(format.format(time)) ?? [];

@@ -10,10 +10,6 @@ import {
   parseLinesOn,
   parseOn,
   standardSchemaOn,
-  tryDeserializeAsyncOn,
-  tryDeserializeOn,
-  tryParseAsyncOn,
-  tryParseOn,
   validateAsyncOn,
   validateOn,
   writeAsyncOn,
@@ -29,21 +25,21 @@ const base = new Call(DEFAULTS);
  * @example
  * const users = deserialize([User], body); // User[]
  */
-export const deserialize: Mapper['deserialize'] = deserializeOn(base);
+export const deserialize: Mapper['deserialize'] = deserializeOn(base, 'value');
 /** As {@link deserialize}, but gives the issues in place of throwing them. */
-export const tryDeserialize: Mapper['tryDeserialize'] = tryDeserializeOn(base);
+export const tryDeserialize: Mapper['tryDeserialize'] = deserializeOn(base, 'result');
 /** As {@link deserialize}, with async checks. */
-export const deserializeAsync: Mapper['deserializeAsync'] = deserializeAsyncOn(base);
+export const deserializeAsync: Mapper['deserializeAsync'] = deserializeAsyncOn(base, 'value');
 /** As {@link tryDeserialize}, with async checks. */
-export const tryDeserializeAsync: Mapper['tryDeserializeAsync'] = tryDeserializeAsyncOn(base);
+export const tryDeserializeAsync: Mapper['tryDeserializeAsync'] = deserializeAsyncOn(base, 'result');
 /** The instance for a JSON text or its bytes. Throws `MappingError`, whose issues carry a line and a column. */
-export const parse: Mapper['parse'] = parseOn(base);
+export const parse: Mapper['parse'] = parseOn(base, 'value');
 /** As {@link parse}, but gives the issues in place of throwing them. */
-export const tryParse: Mapper['tryParse'] = tryParseOn(base);
+export const tryParse: Mapper['tryParse'] = parseOn(base, 'result');
 /** As {@link parse}, with async checks. */
-export const parseAsync: Mapper['parseAsync'] = parseAsyncOn(base);
+export const parseAsync: Mapper['parseAsync'] = parseAsyncOn(base, 'value');
 /** As {@link tryParse}, with async checks. */
-export const tryParseAsync: Mapper['tryParseAsync'] = tryParseAsyncOn(base);
+export const tryParseAsync: Mapper['tryParseAsync'] = parseAsyncOn(base, 'result');
 /**
  * One result for each record of JSON Lines. It goes on after a bad line, and holds one line at a time.
  *

@@ -10,11 +10,12 @@ import {
   awaitedResultOf,
   decodeFast,
   deserializePlainly,
+  requireSync,
   resultOf,
   tryDeserializeMaybeAsync,
 } from './deserialize.js';
 import type { Mapper, WriteOptions } from './mapper.js';
-import { parseLines, parsePlainly, readFast, sourceWithin, tryParseSource } from './parse.js';
+import { parseLines, readFast, readPlainly, sourceWithin, tryParseSource } from './parse.js';
 import { patchWalk } from './patching.js';
 import { validationWalk } from './validate.js';
 import { declaredEntry, serialize, serializeMaybeAsync } from './write.js';
@@ -25,63 +26,45 @@ import type { Form } from './writers.js';
 
 const AS = ['as'];
 
-export function deserializeOn(base: Call): Mapper['deserialize'] {
+/** Whether a read gives its value and throws its issues, or gives a `Result`. */
+type Gives = 'value' | 'result';
+
+type Read<T = never> = (type: unknown, input: unknown, options?: MapperOptions) => T;
+
+const ending = (result: Result<unknown>, gives: Gives): never =>
+  (gives === 'value' ? valueOrThrow(result) : result) as never;
+
+export function deserializeOn(base: Call, gives: Gives): Read {
   return (type, value, options) => {
     const call = base.with(options);
     const entry = call.entry(type);
     const fast = decodeFast(call.settings, entry, value);
-    return (fast === FAIL ? valueOrThrow(deserializePlainly(call, entry, value)) : fast) as never;
+    if (fast === FAIL) return ending(deserializePlainly(call, entry, value), gives);
+    return (gives === 'value' ? fast : { ok: true, value: fast }) as never;
   };
 }
 
-export function tryDeserializeOn(base: Call): Mapper['tryDeserialize'] {
-  return (type, value, options) => {
-    const call = base.with(options);
-    const entry = call.entry(type);
-    const fast = decodeFast(call.settings, entry, value);
-    return (fast === FAIL ? deserializePlainly(call, entry, value) : { ok: true, value: fast }) as never;
-  };
-}
-
-export function deserializeAsyncOn(base: Call): Mapper['deserializeAsync'] {
+export function deserializeAsyncOn(base: Call, gives: Gives): Read<Promise<never>> {
   return async (type, value, options) =>
-    valueOrThrow(await tryDeserializeMaybeAsync(base.with(options), type, value)) as never;
+    ending(await tryDeserializeMaybeAsync(base.with(options), type, value), gives);
 }
 
-export function tryDeserializeAsyncOn(base: Call): Mapper['tryDeserializeAsync'] {
-  return async (type, value, options) =>
-    (await tryDeserializeMaybeAsync(base.with(options), type, value)) as Result<never>;
-}
-
-export function parseOn(base: Call): Mapper['parse'] {
+export function parseOn(base: Call, gives: Gives): Read {
   return (type, text, options) => {
     const call = base.with(options);
     const entry = call.entry(type);
     const source = sourceWithin(text, call.settings);
     const fast = readFast(call.settings, entry, source);
-    return (fast === FAIL ? valueOrThrow(parsePlainly(call, entry, source)) : fast) as never;
+    if (fast !== FAIL) return (gives === 'value' ? fast : { ok: true, value: fast }) as never;
+    requireSync(entry, 'parseAsync or tryParseAsync');
+    return ending(resultOf(readPlainly(entry, source, call.settings)), gives);
   };
 }
 
-export function tryParseOn(base: Call): Mapper['tryParse'] {
-  return (type, text, options) => {
-    const call = base.with(options);
-    const entry = call.entry(type);
-    const source = sourceWithin(text, call.settings);
-    const fast = readFast(call.settings, entry, source);
-    return (fast === FAIL ? parsePlainly(call, entry, source) : { ok: true, value: fast }) as never;
-  };
-}
-
-export function parseAsyncOn(base: Call): Mapper['parseAsync'] {
-  const tryParseAsync = tryParseAsyncOn(base);
-  return async (type, text, options) => valueOrThrow(await tryParseAsync(type, text, options));
-}
-
-export function tryParseAsyncOn(base: Call): Mapper['tryParseAsync'] {
+export function parseAsyncOn(base: Call, gives: Gives): Read<Promise<never>> {
   return async (type, text, options) => {
     const call = base.with(options);
-    return (await tryParseSource(call, type, sourceWithin(text, call.settings))) as Result<never>;
+    return ending(await tryParseSource(call, type, sourceWithin(text, call.settings)), gives);
   };
 }
 
@@ -142,14 +125,14 @@ export function standardSchemaOn(base: Call, given: MapperOptions): Mapper['stan
 export function mapperFor(settings: Settings, given: MapperOptions = {}): Mapper {
   const base = new Call(settings);
   return {
-    deserialize: deserializeOn(base),
-    tryDeserialize: tryDeserializeOn(base),
-    deserializeAsync: deserializeAsyncOn(base),
-    tryDeserializeAsync: tryDeserializeAsyncOn(base),
-    parse: parseOn(base),
-    tryParse: tryParseOn(base),
-    parseAsync: parseAsyncOn(base),
-    tryParseAsync: tryParseAsyncOn(base),
+    deserialize: deserializeOn(base, 'value'),
+    tryDeserialize: deserializeOn(base, 'result'),
+    deserializeAsync: deserializeAsyncOn(base, 'value'),
+    tryDeserializeAsync: deserializeAsyncOn(base, 'result'),
+    parse: parseOn(base, 'value'),
+    tryParse: parseOn(base, 'result'),
+    parseAsync: parseAsyncOn(base, 'value'),
+    tryParseAsync: parseAsyncOn(base, 'result'),
     parseLines: parseLinesOn(base),
     serialize: writeOn(base, 'encode'),
     stringify: writeOn(base, 'text'),

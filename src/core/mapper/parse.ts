@@ -14,7 +14,7 @@ import type { Locator } from '../walk/issues-of.js';
 import { nesting } from '../walk/nesting.js';
 import { Walk } from '../walk/walk.js';
 import type { Call } from './call.js';
-import { decodePlainly, requireSync, resultOf, withAsyncChecks, type Walked } from './deserialize.js';
+import { decodePlainly, resultOf, withAsyncChecks, type Walked } from './deserialize.js';
 import type { Entry } from './plan.js';
 
 /** The result for one record of JSON Lines. */
@@ -51,7 +51,7 @@ export function readFast(settings: Settings, entry: Entry, source: Source | unde
 }
 
 /** A source is undefined when its text was over the size limit. */
-function readPlainly(
+export function readPlainly(
   entry: Entry,
   source: Source | undefined,
   settings: Settings,
@@ -95,12 +95,6 @@ export function tryParseSource(
   if (entry.isAsync) return withAsyncChecks(call, (settings) => readFast(settings, entry, source), plain);
   const value = readFast(call.settings, entry, source);
   return value === FAIL ? resultOf(plain()) : { ok: true, value };
-}
-
-/** The plain reader's result, for a type that has no async checks. */
-export function parsePlainly(call: Call, entry: Entry, source: Source | undefined): Result<unknown> {
-  requireSync(entry, 'parseAsync or tryParseAsync');
-  return resultOf(readPlainly(entry, source, call.settings));
 }
 
 /** The work of a mapper's `parseLines`. It closes the input when its own caller stops. */

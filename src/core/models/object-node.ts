@@ -1,4 +1,5 @@
 import { coreOf, type Member, type TypeNode } from '../types/node.js';
+import { closure } from '../values/lists.js';
 import type { Class } from '../values/shapes.js';
 import type { Field, Model } from './model.js';
 
@@ -27,13 +28,9 @@ export function modelOf(node: TypeNode): Model | undefined {
 
 /** Every node that writing this one can reach. That is more than `reachable` gives, as an `@Output` may have a type of its own. */
 export function writtenBy(node: TypeNode): TypeNode[] {
-  const found = new Set([node]);
-  for (const each of found) {
-    each.children?.().forEach((child) => found.add(child));
-    if (isObjectNode(each))
-      for (const { outputNode } of each.model().fields) if (outputNode) found.add(outputNode);
-  }
-  return [...found];
+  const outputsOf = (each: TypeNode): TypeNode[] =>
+    isObjectNode(each) ? each.model().fields.flatMap(({ outputNode }) => outputNode ?? []) : [];
+  return closure([node], (each) => [...(each.children?.() ?? []), ...outputsOf(each)]);
 }
 
 /** The fields of this class's model among the nodes, or else those of the first model. */

@@ -1,6 +1,8 @@
 import type { Compilable } from '../compile/compilable.js';
 import type { Describable } from '../schema/schema-builder.js';
 import { cached } from '../values/cache.js';
+import { lineageOf } from '../values/lineage.js';
+import { closure } from '../values/lists.js';
 import { classOf, type Class } from '../values/shapes.js';
 
 /**
@@ -158,9 +160,7 @@ export function coreOf(node: TypeNode): TypeNode {
 
 /** The node and everything that it reaches. */
 export function reachable(node: TypeNode): TypeNode[] {
-  const found = new Set([node]);
-  found.forEach((each) => each.children?.().forEach((child) => found.add(child)));
-  return [...found];
+  return closure([node], (each) => each.children?.());
 }
 
 const asyncNodes = new WeakMap<TypeNode, boolean>();
@@ -178,12 +178,8 @@ export function isRecursive(node: TypeNode): boolean {
 
 /** The candidates that write the value's own class, or else its nearest ancestor. */
 export function ownersOf(value: unknown, candidates: readonly TypeNode[]): TypeNode[] {
-  if (typeof value !== 'object' || value === null) return [];
-  for (
-    let owner: unknown = classOf(value);
-    typeof owner === 'function';
-    owner = Object.getPrototypeOf(owner)
-  ) {
+  const type = typeof value === 'object' && value !== null ? classOf(value) : undefined;
+  for (const owner of type ? lineageOf(type) : []) {
     const owners = candidates.filter((candidate) => candidate.classes?.().includes(owner));
     if (owners.length > 0) return owners;
   }

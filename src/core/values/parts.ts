@@ -34,3 +34,10 @@ export function walkParts<State>(
       if (typeof part === 'object') for (const each of statesAt(key)) reach(unwrap(part), each);
   }
 }
+
+/** The objects in a value, itself too, that are reached through those which `opens` accepts. */
+export function objectsIn(root: unknown, opens: (object: object) => boolean): object[] {
+  const objects: object[] = [];
+  walkParts(root, true, (object) => (objects.push(object), opens(object) ? () => [true] : undefined));
+  return objects;
+}

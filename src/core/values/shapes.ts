@@ -114,8 +114,3 @@ export function isUnusable(value: unknown): boolean {
 export function isFile(value: unknown): value is File {
   return typeof value === 'object' && tagOf(value) === 'File';
 }
-
-/** What a browser sends for a file control that was left empty. */
-export function isEmptyUpload(value: unknown): boolean {
-  return isFile(value) && value.name === '' && value.size === 0;
-}

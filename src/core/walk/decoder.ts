@@ -1,6 +1,6 @@
 import { isTooLarge, readDocument, tooLarge } from '../json/read/read-document.js';
 import type { Settings } from '../options/settings.js';
-import { isEmptyUpload, isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { isFile, isList, isObject, isPlainObject, type Dictionary } from '../values/shapes.js';
 import { FAIL } from './fail.js';
 import { Walk } from './walk.js';
 
@@ -22,9 +22,9 @@ export interface Selection {
 
 const INDEX = /^(?:0|[1-9]\d{0,14})$/;
 
-/** Whether a form's control was left empty. */
+/** Whether a form's control was left empty. For a file, a browser then sends one with no name and no bytes. */
 export function isBlank(value: unknown): boolean {
-  if (typeof value !== 'string') return isEmptyUpload(value);
+  if (typeof value !== 'string') return isFile(value) && value.name === '' && value.size === 0;
   const first = value.charCodeAt(0);
   return !(first > 0x20 && first < 0x7f) && value.trim() === '';
 }

@@ -1,5 +1,6 @@
 import {
   casesOf,
+  closure,
   FAIL,
   hasOneValue,
   isCodec,
@@ -86,16 +87,9 @@ export function isWrapper(node: TypeNode): boolean {
   return node.children !== undefined && !('model' in node) && !isCollection && !node.isReference;
 }
 
-/** The node, and those that it reaches through the nodes that `opens` accepts. */
-function reached(node: TypeNode, opens: (node: TypeNode) => boolean): TypeNode[] {
-  const found = new Set([node]);
-  for (const each of found) if (opens(each)) for (const child of each.children?.() ?? []) found.add(child);
-  return [...found];
-}
-
 /** The nodes that may lay out a value of this type: the first on each branch that is no wrapper. */
 export function layoutsOf(node: TypeNode, opens: (node: TypeNode) => boolean = isWrapper): TypeNode[] {
-  return reached(node, opens).filter((each) => !opens(each));
+  return closure([node], (each) => (opens(each) ? each.children?.() : [])).filter((each) => !opens(each));
 }
 
 /** The models that may lay out a value of this type. */
@@ -118,12 +112,7 @@ export function layoutOf(node: TypeNode, stored: unknown, settings: Settings): T
 
 /** What a document has inside it, but not the documents that it refers to. */
 export function within(node: TypeNode): TypeNode[] {
-  return reached(node, ({ isReference }) => !isReference);
-}
-
-/** Whether an absent key may be read as some value: a default, an initializer, or what stands under an alias. */
-export function mayHide(field: Field, owner: Model): boolean {
-  return field.paths.length > 1 || valueIfAbsent(field, owner) !== undefined;
+  return closure([node], (each) => (each.isReference ? [] : each.children?.()));
 }
 
 /** Whether a readable document may hold null for this field. MongoDB cannot set a path through one. */

@@ -2,10 +2,10 @@
 import {
   coreOf,
   getKey,
-  getPath,
   isContainer,
   isList,
   isPlainObject,
+  objectsIn,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
@@ -17,12 +17,8 @@ import type { Assumption } from './changes.js';
 import { EXISTS, IS_OBJECT, type Precondition } from './preconditions.js';
 
 function hasKnownOrder(value: unknown): boolean {
-  if (isList(value)) return value.every(hasKnownOrder);
-  const keys = isPlainObject(value) ? Object.keys(value) : [];
-  return (
-    (keys.length < 2 || !/^\d+$/.test(keys[0] ?? '')) &&
-    keys.every((key) => hasKnownOrder(getPath(value, [key])))
-  );
+  const keyLists = objectsIn(value, isContainer).filter(isPlainObject).map(Object.keys);
+  return keyLists.every(([first = '', other]) => other === undefined || !/^\d+$/.test(first));
 }
 
 /** Asks that a list or an object is still as it was read. */

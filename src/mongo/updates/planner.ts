@@ -9,7 +9,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { tagConditions } from '../filters/filter.js';
-import { mayBeStoredNull, mayHide, reads, tagsOf, timestampFields } from '../paths/layout.js';
+import { mayBeStoredNull, reads, tagsOf, timestampFields } from '../paths/layout.js';
 import { dotted, under } from '../paths/property-paths.js';
 import { hasAlternatives, shapesAt, type Shape } from '../paths/shapes.js';
 import { defaultAt, resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
@@ -188,7 +188,7 @@ export class Planner {
 
   private requireObject({ step, shapes, given, touched }: Entered): void {
     const { preconditions, settings } = this;
-    const { field, owner, before } = step;
+    const { field, before } = step;
     const [shape = { fields: [] }] = shapes;
     const path = pathOf(step);
     const stored = shape.fields.filter(({ isRead }) => isRead);
@@ -216,7 +216,9 @@ export class Planner {
     if (!mayBeAbsent || (step.isItem && !read)) return;
     // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
     const isHidden =
-      field && owner && mayHide(field, owner) && stored.some(({ property }) => !touched.has(property));
+      field &&
+      (field.paths.length > 1 || defaultAt(step) !== undefined) &&
+      stored.some(({ property }) => !touched.has(property));
     if (step.isSpread) preconditions.push(...exist(lacking));
     else if (lacking.length > 0 || isHidden || this.isKnown(step)) preconditions.push([path, IS_OBJECT]);
     else if (field && mayBeStoredNull(field, settings)) preconditions.push([path, IS_NOT_NULL]);

@@ -22,12 +22,13 @@ function pathFaults(type: SchemaType, where: string, runsGetters: boolean): stri
   ].map((what) => `${where}: its path has ${what}, which the model's toJSON would not. ${FIX}`);
 }
 
-function faultsIn(
+/** What the schema and those of its subdocuments do to their output, that the model's rules would replace. */
+export function outputFaults(
   schema: Schema,
-  name: string,
   model: Model | undefined,
-  inherited: boolean,
-  open: readonly Schema[],
+  name: string = model?.name ?? '',
+  inherited: boolean = false,
+  open: readonly Schema[] = [],
 ): string[] {
   if (open.includes(schema)) return [];
   const options = {
@@ -47,7 +48,7 @@ function faultsIn(
     const cases = child ? withDiscriminators(child) : [];
     return [
       ...pathFaults(type, where, runsGetters),
-      ...cases.flatMap((each) => faultsIn(each, where, inner, runsGetters, [...open, schema])),
+      ...cases.flatMap((each) => outputFaults(each, inner, where, runsGetters, [...open, schema])),
     ];
   });
   const replaced = [
@@ -66,8 +67,3 @@ function faultsIn(
 
 /** A method that the app gives a schema afterwards takes the place of this library's, and so does run. */
 const isMapped = (schema: Schema): boolean => Object.values(schema.methods).some(isOwn);
-
-/** What the schema and those of its subdocuments do to their output, that the model's rules would replace. */
-export function outputFaults(schema: Schema, model: Model): string[] {
-  return faultsIn(schema, model.name, model, false, []);
-}

@@ -2,7 +2,6 @@ import mongoose from 'mongoose';
 import {
   Call,
   coreOf,
-  Decoder,
   FAIL,
   isPlainObject,
   mainPath,
@@ -17,6 +16,7 @@ import {
 } from '../../core/internal.js';
 import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { QueryEncoder } from '../../mongo/paths/query-encoder.js';
+import { tryDecode } from '../../mongo/paths/stored-values.js';
 import { mongoSettings } from '../../mongo/settings.js';
 import { refuseUnknownKeys } from '../../mongo/updates/modify.js';
 
@@ -108,9 +108,7 @@ export class Storage {
 
   /** The instance value for a stored one, or `FAIL`. */
   tryDecode(node: TypeNode, stored: unknown): unknown {
-    const decoder = new Decoder(this.settings);
-    decoder.path.push('');
-    return decoder.run(() => decoder.attempt(() => node.decode(stored, decoder)));
+    return tryDecode({ decode: (value, decoder) => decoder.at('', node, value) }, stored, this.settings);
   }
 
   /** Whether a value is in its stored form, and would be read back as it is. */

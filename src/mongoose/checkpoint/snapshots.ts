@@ -10,7 +10,7 @@ import { bindingFor } from '../binding/binding.js';
 import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/documents.js';
 import { asRead } from '../internals/stored-values.js';
 
-const snapshots = new WeakMap<Doc, Dictionary>();
+const snapshots = new WeakMap<Doc, unknown>();
 const inexact = new WeakSet<object>();
 
 /** The paths that a document has worked out from a default, which must still be absent when it is saved. */
@@ -22,14 +22,9 @@ export const pathsFromDefaults = (document: Doc): Set<string> =>
 
 const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
 
-/** Keeps a copy of what a document was read from, since Mongoose goes on to change the objects that it holds as Mixed. */
-export function noteRead(document: Doc, stored: Dictionary): void {
-  snapshots.set(document, copyOf(stored) as Dictionary);
-}
-
-/** Drops the snapshot of a document that was not made from what is stored. */
-export function forgetRead(document: Doc): void {
-  snapshots.delete(document);
+/** Keeps a copy of what a document was read from, if that is known, since Mongoose goes on to change the objects that it holds as Mixed. */
+export function noteRead(document: Doc, stored: Dictionary | undefined): void {
+  snapshots.set(document, copyOf(stored));
 }
 
 /** What was stored at these keys, if that is known. */

@@ -4,10 +4,12 @@ import {
   DefinitionError,
   type Dictionary,
   getPath,
+  isContainer,
   isList,
   isPlainObject,
   mapValues,
   modelOf,
+  objectsIn,
   type TypeNode,
 } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
@@ -62,13 +64,10 @@ export function storedExpression(root: TypeNode, expression: unknown): unknown {
 
 /** The names of the properties that a JSON Schema describes or requires, at any depth. */
 export function namesInSchema(schema: unknown): string[] {
-  if (isList(schema)) return schema.flatMap(namesInSchema);
-  const { properties, required } = Object(schema) as Dictionary;
-  return [
+  return (objectsIn(schema, isContainer) as Dictionary[]).flatMap(({ properties, required }) => [
     ...Object.keys(properties ?? {}),
     ...(isList(required) ? required.map(String) : []),
-    ...Object.values(isPlainObject(schema) ? schema : {}).flatMap(namesInSchema),
-  ];
+  ]);
 }
 
 /** The fields that a stage sets or keeps. An object with no operator stands for the paths inside it. */

@@ -2,6 +2,7 @@ import {
   coreOf,
   FAIL,
   getPath,
+  isContainer,
   isList,
   isObject,
   isPlainObject,
@@ -25,12 +26,8 @@ import { childSchemaOf } from '../internals/schemas.js';
 import { unwrapped } from './clone-protection.js';
 import { storedExpression } from './expressions.js';
 
-function holdsUndefined(condition: unknown): boolean {
-  return (
-    condition === undefined ||
-    ((isList(condition) || isPlainObject(condition)) && Object.values(condition).some(holdsUndefined))
-  );
-}
+const holdsUndefined = (condition: unknown): boolean =>
+  condition === undefined || (isContainer(condition) && Object.values(condition).some(holdsUndefined));
 
 /** Translates filters on the items of the list at this stored path. Their schema may have paths of its own. */
 export function itemFilterAt({ schema, isLoose = false }: PathScope, path: string): ItemFilter {

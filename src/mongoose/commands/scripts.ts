@@ -1,6 +1,13 @@
 /** The scripts of `$where` and `$function`. They see stored documents, and only the server can tell what they read. */
-import { Script } from 'node:vm';
-import { allPaths, bsonTypeOf, modelOf, type TypeNode, type Dictionary } from '../../core/internal.js';
+import { Script } from 'node:vm'; // eslint-disable-line no-restricted-imports -- parses without eval
+import {
+  allPaths,
+  bsonTypeOf,
+  modelOf,
+  orUndefined,
+  type TypeNode,
+  type Dictionary,
+} from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
 
 /** A function for the server. It gives each object that holds a property under another key a getter that throws. */
@@ -13,15 +20,6 @@ const GUARD = `(function guard(value, renamed) {
   }
 })`;
 
-function isExpression(code: string): boolean {
-  try {
-    new Script(`(${code}\n)`);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** A script that fails where it reads a renamed property, however it came by the name. `$where` has its document as `this` and as `obj`. */
 export function checkedScript(root: TypeNode, script: unknown, operator: string): unknown {
   const code = String(bsonTypeOf(script) === 'Code' ? (script as Dictionary).code : script);
@@ -32,6 +30,7 @@ export function checkedScript(root: TypeNode, script: unknown, operator: string)
   if (renamed.length === 0 || code.includes(GUARD)) return script;
   const guard = `${GUARD}(${operator === '$where' ? '[this, obj]' : '[...arguments]'}, ${JSON.stringify(renamed)});`;
   const bare = code.replace(/;\s*$/, '');
-  if (!isExpression(bare)) return `${guard}\n${code}`;
+  const isExpression = orUndefined(() => new Script(`(${bare}\n)`)) !== undefined;
+  if (!isExpression) return `${guard}\n${code}`;
   return `function () { ${guard} return ((it) => typeof it === 'function' ? it.apply(this, arguments) : it)((${bare}\n)); }`;
 }

@@ -27,6 +27,7 @@ import {
 } from '../binding/paths.js';
 import { leavesOf } from '../instances/patches.js';
 import { noteNamedItems, type NamedItems } from './array-filters.js';
+import { storedSort } from './sort-and-projection.js';
 
 const NO_FACTOR = 'is stored through a codec, which cannot convert a factor; read it, and set the product';
 const ADDING = ['$push', '$addToSet'];
@@ -133,10 +134,7 @@ export class UpdateSorter {
         : encoder.reportAt([path], 'custom', {}, doesNotApply(operator, node));
     if (operator !== '$push' || !isPlainObject(operand) || !item) return operand;
     const { $sort: sort, $each: each } = operand;
-    const byPath = Object.entries(isPlainObject(sort) ? sort : {}).map(
-      ([key, direction]) =>
-        [storedPathOf({ node: item, schema: undefined }, key, encoder), direction] as const,
-    );
-    return { ...operand, $each: items(each), $sort: byPath.length > 0 ? Object.fromEntries(byPath) : sort };
+    const $sort = isPlainObject(sort) ? storedSort({ node: item, schema: undefined }, sort, encoder) : sort;
+    return { ...operand, $each: items(each), $sort };
   }
 }

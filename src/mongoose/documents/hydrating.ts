@@ -1,15 +1,5 @@
-import {
-  cached,
-  coreOf,
-  Decoder,
-  getKey,
-  getPath,
-  isList,
-  isPlainObject,
-  issuesOf,
-  modelOf,
-} from '../../core/internal.js';
-import { unreadable } from '../../mongo/errors/unreadable.js';
+import { cached, coreOf, getKey, getPath, isList, isPlainObject, modelOf } from '../../core/internal.js';
+import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { bindingFor, keyOf } from '../binding/binding.js';
 import { isReference } from '../binding/path-types.js';
 import { noteRead } from '../checkpoint/snapshots.js';
@@ -26,22 +16,22 @@ export const hydrating: WeakSet<Doc> = new WeakSet();
 export function beforeHydrating(this: Doc, stored: unknown): void {
   if (!isPlainObject(stored)) return;
   const { node, native, storage } = bindingFor(this);
-  const walk = new Decoder(storage.settings);
   if (!this.$isSubdocument) noteRead(this, stored);
-  for (const field of native) {
-    const key = keyOf(field) ?? '';
-    const value = getKey(stored, key);
-    const item = coreOf(field.node.item ?? field.node);
-    if (value === undefined || (isReference(item) && !(value === null && field.node.item))) continue;
-    walk.secret = field.isSecret;
-    if (value === null && !field.node.takesNull) {
-      Reflect.deleteProperty(stored, key);
-      cached(nulls, this, () => []).push(key);
-    } else if (!modelOf(item) && !storage.fits(field.node, value)) {
-      walk.run(() => walk.at(key, field.node, value));
+  readOrThrow(node, stored, storage.settings, (walk) => {
+    for (const field of native) {
+      const key = keyOf(field) ?? '';
+      const value = getKey(stored, key);
+      const item = coreOf(field.node.item ?? field.node);
+      if (value === undefined || (isReference(item) && !(value === null && field.node.item))) continue;
+      walk.secret = field.isSecret;
+      if (value === null && !field.node.takesNull) {
+        Reflect.deleteProperty(stored, key);
+        cached(nulls, this, () => []).push(key);
+      } else if (!modelOf(item) && !storage.fits(field.node, value)) {
+        walk.at(key, field.node, value);
+      }
     }
-  }
-  if (walk.findings.length > 0) throw unreadable(node, stored, issuesOf(walk), walk.settings);
+  });
 }
 
 /** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */

@@ -9,7 +9,7 @@ export type Method<This> = (this: This, ...args: unknown[]) => unknown;
 /** A connection, with the models that it has. */
 export interface Connection {
   readonly models: Readonly<Record<string, MongooseModel>>;
-  readonly client: object;
+  readonly client: { readonly bulkWrite: Method<object> };
 }
 
 /** What `mongoose.model()` gives, as opposed to this library's `Model`. */
@@ -32,7 +32,6 @@ export interface Query {
   readonly op?: string;
   getFilter(): Dictionary | null;
   setQuery(filter: Dictionary): void;
-  merge(filter: unknown): Query;
   getUpdate(): unknown;
   setUpdate(update: unknown): void;
   getOptions(): Dictionary;

@@ -1,6 +1,6 @@
 /** What is read from Mongoose's schemas and their paths, with the members that are not in its documentation. */
 import type { Schema, SchemaType } from 'mongoose';
-import { cached, type Dictionary } from '../../core/internal.js';
+import { cached, closure, type Dictionary } from '../../core/internal.js';
 
 interface SchemaInternals {
   readonly aliases: Readonly<Record<string, string>>;
@@ -11,7 +11,6 @@ interface SchemaInternals {
 /** The class of a path's subdocuments. */
 export interface SubdocumentClass {
   readonly prototype: object;
-  readonly schema?: Schema;
   readonly discriminators?: Readonly<Record<string, SubdocumentClass>>;
 }
 
@@ -50,14 +49,11 @@ export const withDiscriminators = (schema: Schema): Schema[] => [
 
 /** A schema, its discriminators, and all the schemas that those embed. */
 export function familyOf(schema: Schema): Schema[] {
-  const family = new Set([schema]);
-  for (const each of family) {
-    const children = Object.values(each.paths)
+  const embeddedIn = ({ paths }: Schema): Schema[] =>
+    Object.values(paths)
       .flatMap(valueTypesOf)
       .flatMap((type) => childSchemaOf(type) ?? []);
-    for (const next of [...children, ...withDiscriminators(each)]) family.add(next);
-  }
-  return [...family];
+  return closure([schema], (each) => [...embeddedIn(each), ...withDiscriminators(each)]);
 }
 
 /** The keys that Mongoose itself gives a schema's documents. */

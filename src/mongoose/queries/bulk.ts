@@ -88,9 +88,8 @@ function storedOnConnection(connection: Connection, item: unknown, options: Dict
 /** The connection as Mongoose's `bulkWrite` sees it: its client stands behind the checkpoint. */
 function withCheckpoint(connection: Connection): Connection {
   const bulkWrite = (operations: Dictionary[], options: Dictionary): Promise<unknown> => {
-    const { client } = connection as unknown as { client: { bulkWrite: Method<object> } };
     const items = operations.map((body) => ({ model: mappedModelOf(connection, body), body }));
-    return sendBulk(items, options, (bodies) => client.bulkWrite(bodies, options));
+    return sendBulk(items, options, (bodies) => connection.client.bulkWrite(bodies, options));
   };
   return new Proxy(connection, {
     get(target, key) {

@@ -16,7 +16,7 @@ import { toStored } from '../binding/paths.js';
 import { savers } from '../checkpoint/collection.js';
 import { withStoredKeys } from '../checkpoint/names.js';
 import { storedCollectionOptions } from '../checkpoint/schema-options.js';
-import { forgetRead } from '../checkpoint/snapshots.js';
+import { noteRead } from '../checkpoint/snapshots.js';
 import { cloneSafe } from '../commands/clone-protection.js';
 import { documentFor } from '../commands/inputs.js';
 import { explained, withStoredOperands } from '../commands/updates.js';
@@ -121,7 +121,7 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
         : withStoredKeys(node, fields);
     const document = displaced(storedDocumentOf(given) ?? converted ?? given, selected, options) as Doc;
     // A copy has the defaults filled in, so it does not tell what is stored.
-    if (converted) forgetRead(document);
+    if (converted) noteRead(document, undefined);
     return document;
   },
   applyDefaults(displaced, given) {

@@ -1,6 +1,6 @@
 /** A document answers to its stored names. For hooks that know a path by that name, so do an update and a plain input. */
 import mongoose, { type Schema } from 'mongoose';
-import { isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { isObject, isPlainObject, shallowCopyOf, type Dictionary } from '../../core/internal.js';
 import { keyOf, knownBinding } from '../binding/binding.js';
 import { isDocument } from '../internals/documents.js';
 import { QUERY_UPDATE, type MongooseModel, type Query } from '../internals/models.js';
@@ -23,10 +23,7 @@ function addStoredNames(schema: Schema, values: unknown): void {
 export function withStoredNames(schema: Schema, given: unknown): unknown {
   if (Array.isArray(given)) return given.map((each) => withStoredNames(schema, each));
   if (!isObject(given) || isDocument(given)) return given;
-  const copy: unknown = Object.create(
-    Object.getPrototypeOf(given) as object | null,
-    Object.getOwnPropertyDescriptors(given),
-  );
+  const copy = shallowCopyOf(given);
   addStoredNames(schema, copy);
   return copy;
 }

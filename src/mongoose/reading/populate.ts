@@ -141,7 +141,7 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
   if (target && referred.length > 0) {
     const own = optionsAt(model, target.path);
     // Mongoose works out a `refPath` or a function for each document.
-    const isLeft = options.model ?? own.refPath ?? (own.ref !== undefined && typeof own.ref !== 'string');
+    const isLeft = Boolean(options.model ?? own.refPath) || typeof (own.ref ?? '') !== 'string';
     const found = isLeft ? undefined : modelFor(model, given, referred, own);
     if (found && found.modelName !== own.ref) changes.model = found;
     if (!target.node.item && !target.node.takesNull && !options.match)

@@ -3,6 +3,7 @@ import {
   isList,
   isObject,
   modelOf,
+  objectsIn,
   writtenBy,
   type Field,
   type TypeNode,
@@ -39,11 +40,6 @@ const keysOf = ({ spread, paths }: Field): string[] =>
 export function holdsAny(answer: unknown, unwanted: readonly Field[]): boolean {
   const keys = unwanted.flatMap(keysOf);
   if (typeof answer === 'string') return keys.some((key) => answer.includes(`${JSON.stringify(key)}:`));
-  const parts = new Set(keys.length > 0 ? [answer] : []);
-  for (const part of parts) {
-    if (!hasParts(part)) continue;
-    if (keys.some((key) => Object.hasOwn(part, key))) return true;
-    for (const each of Object.values(part)) parts.add(each);
-  }
-  return false;
+  const hasKey = (part: object): boolean => hasParts(part) && keys.some((key) => Object.hasOwn(part, key));
+  return keys.length > 0 && objectsIn(answer, hasParts).some(hasKey);
 }

@@ -1,4 +1,5 @@
 import {
+  closure,
   decorate,
   Describe,
   isList,
@@ -104,13 +105,11 @@ function propertiesOf(type: Class): Property[] {
 
 /** The classes that Swagger reaches from these, models among them. */
 export function classesFrom(roots: readonly unknown[]): Set<Class> {
-  const found = new Set(roots.flat().filter(isDtoClass));
-  for (const type of found) {
-    if (isModel(type)) continue;
-    const inner = [...propertiesOf(type).map((each) => each.type), ...listUnder(SWAGGER.extraModels, type)];
-    for (const each of inner.filter(isDtoClass)) found.add(each);
-  }
-  return found;
+  const held = (type: Class): unknown[] =>
+    isModel(type)
+      ? []
+      : [...propertiesOf(type).map((each) => each.type), ...listUnder(SWAGGER.extraModels, type)];
+  return new Set(closure(roots.flat().filter(isDtoClass), (type) => held(type).filter(isDtoClass)));
 }
 
 /** Has the models in an `@ApiProperty` class described by these carriers. */

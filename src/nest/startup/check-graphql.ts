@@ -1,4 +1,4 @@
-import { isModel, isVisible, modelClasses, type Class } from '../../core/internal.js';
+import { isModel, isVisible, modelClasses, orUndefined, type Class } from '../../core/internal.js';
 import { graphqlDeclarations, schemaHostsIn } from '../internals/graphql.js';
 import { memberOf, unsupported } from '../internals/members.js';
 import { isFieldResolver, resolvedField, transportOf } from '../internals/metadata.js';
@@ -17,14 +17,9 @@ interface SchemaHost {
 
 /** A class may be declared and yet be in no schema of this app. Where no schema is found, it counts as served. */
 function isServed(hosts: readonly SchemaHost[], type: string, field: string): boolean {
-  try {
-    return (
-      hosts.length === 0 || hosts.some(({ schema }) => field in (schema.getType(type)?.getFields?.() ?? {}))
-    );
-  } catch {
-    // A federation gateway has no schema yet, so nothing rules the field out.
-    return true;
-  }
+  const serves = ({ schema }: SchemaHost): boolean => field in (schema.getType(type)?.getFields?.() ?? {});
+  // A federation gateway has no schema yet, and throws, so nothing rules the field out.
+  return hosts.length === 0 || (orUndefined(() => hosts.some(serves)) ?? true);
 }
 
 /** The resolvers that GraphQL knows of must be the ones that we recognise, those of queries and of fields alike. */

@@ -9,6 +9,7 @@ import {
   lineageOf,
   link as bridgeLink,
   modelClasses,
+  orUndefined,
   standardSchemaOrigins,
   type Class,
   type Dictionary,
@@ -65,13 +66,9 @@ const isForInputOnly = ({ options }: Dictionary): boolean =>
 function mappedType(marks: readonly Mark<'Type'>[], owner: Class, property: string): unknown {
   const ofProperty = marks.filter((mark) => mark.property === property);
   const [nearest] = lineageOf(owner).flatMap((type) => ofProperty.filter((mark) => mark.type === type));
-  const typeFunction = nearest?.metadata.typeFunction;
-  try {
-    return typeof typeFunction === 'function' ? typeFunction.call(undefined) : undefined;
-  } catch {
-    // This `@Type` picks the class by the value, which only a request has.
-    return undefined;
-  }
+
+  // One that throws picks the class by the value, which only a request has.
+  return orUndefined(() => (nearest?.metadata.typeFunction as (() => unknown) | undefined)?.call(undefined));
 }
 
 /** Reports the models inside the old DTOs of arguments. class-validator finds no rules on them. */

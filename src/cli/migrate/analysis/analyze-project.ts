@@ -1,8 +1,8 @@
 import { ts } from 'ts-morph';
+import { closure } from '../../../core/internal.js';
 import { CommandError } from '../../command-error.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
 import type { Workspace } from '../../project/workspace.js';
-import { closure } from '../../syntax/closure.js';
 import {
   baseIn,
   baseOf,
@@ -64,14 +64,11 @@ export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSel
   const hasData = (node: ClassNode): boolean =>
     membersOf(node).some((member) => isPublicData(member, checker));
   // A subclass becomes a model with its base, and a base's properties must become fields for its subclass.
-  const candidates = closure(decorated, (node) =>
-    [
-      ...children(node),
-      ...parents(node).filter(
-        (parent) => parentLists.has(parent) && [...closure([parent], parents)].some(hasData),
-      ),
-    ].filter((each) => !wasModel(each)),
-  );
+  const kinOf = (node: ClassNode): ClassNode[] => [
+    ...children(node),
+    ...parents(node).filter((parent) => parentLists.has(parent) && closure([parent], parents).some(hasData)),
+  ];
+  const candidates = new Set(closure(decorated, (node) => kinOf(node).filter((each) => !wasModel(each))));
   const derivations = files
     .flatMap((file) => findAll(file, ts.isCallExpression))
     .map((call) => baseIn(call, checker))

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { cached } from '../../../core/internal.js';
 import type { Workspace } from '../../project/workspace.js';
 import { mappedTypeOf, type ClassNode } from '../../syntax/heritage.js';
 import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
@@ -30,10 +31,6 @@ export interface DirectUses {
   readonly blocked: ReadonlyMap<ClassNode, SkipReason>;
   /** Uses whose classes could not be found, as in a pipe of the project's own. */
   readonly untraced: readonly Use[];
-}
-
-function isCall(node: ts.Node): node is Call {
-  return ts.isCallExpression(node) || ts.isNewExpression(node);
 }
 
 function classesGiven(args: readonly ts.Expression[], checker: ts.TypeChecker): ClassNode[] {
@@ -88,7 +85,7 @@ export function directUses(workspace: Workspace): DirectUses {
   };
 
   const callers = new Map<ts.Node | undefined, Call[]>();
-  for (const call of files.flatMap((file) => findAll(file, isCall))) {
+  for (const call of files.flatMap((file) => findAll(file, ts.isCallOrNewExpression))) {
     const args = call.arguments ?? [];
     if (args.length === 0) continue;
     const { from = '', name = '' } = originOf(call.expression, checker) ?? {};
@@ -109,9 +106,7 @@ export function directUses(workspace: Workspace): DirectUses {
       addWrappers(call, { node: call, name, instead: mapped ?? 't.generic' });
     } else if (from === '') {
       const target = targetOf(call.expression, checker)?.valueDeclaration;
-      const known = callers.get(target) ?? [];
-      known.push(call);
-      callers.set(target, known);
+      cached(callers, target, () => []).push(call);
     }
   }
   // A map's loop also visits what is added to it on the way.

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { closure } from '../../syntax/closure.js';
+import { cached, closure } from '../../../core/internal.js';
 import { decoratorsOf, isOurs, type DecoratorUse } from '../../syntax/decorators.js';
 import { findAll, hasModifier, referencesIn } from '../../syntax/nodes.js';
 import { isModule, NEST_COMMON, originOf, targetOf } from '../../syntax/origins.js';
@@ -58,16 +58,13 @@ export class OldDecorators {
   }
 
   all(owner: ts.Node): OldDecorator[] {
-    const known = this.found.get(owner);
-    if (known) return known;
-    const decorators = decoratorsOf(owner, this.checker).flatMap((use) => {
+    const asOld = (use: DecoratorUse): OldDecorator[] => {
       const { from, name, callee } = use;
       const own = packageRole(from, name);
       const role = own ?? (isOurs(use) ? undefined : this.builtRole(use));
       return role ? [{ ...use, role, name: own ? name : '', label: name || callee.getText() }] : [];
-    });
-    this.found.set(owner, decorators);
-    return decorators;
+    };
+    return cached(this.found, owner, () => decoratorsOf(owner, this.checker).flatMap(asOld));
   }
 
   /** The role of a decorator that is not the old packages' own, by all the code of the project that it reaches. */
@@ -84,7 +81,7 @@ export class OldDecorators {
       const source = this.sourceOf(name);
       return source ? namesIn(source, this.checker) : [];
     });
-    const roles = new Set([...names].flatMap((name) => this.roleOfName(name) ?? []));
+    const roles = new Set(names.flatMap((name) => this.roleOfName(name) ?? []));
     // validatedBy would drop whatever a rule brings along.
     if (roles.has('custom')) return roles.size === 1 ? 'custom' : 'composite';
     return (['composite', 'opaque'] as const).find((role) => roles.has(role));

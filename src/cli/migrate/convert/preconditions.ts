@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { closure } from '../../syntax/closure.js';
+import { closure } from '../../../core/internal.js';
 import { decoratorsOf, isOurs } from '../../syntax/decorators.js';
 import {
   baseOf,
@@ -183,7 +183,7 @@ function requireTraceableDecorators(node: ClassNode, { decorators }: Analysis): 
 
 /** Throws a `SkipReason` if the class's bases, members or decorators rule out converting it. */
 export function requireConvertible(node: ClassNode, analysis: Analysis): void {
-  const inherited = [...closure(analysis.parents(node), analysis.parents)].flatMap(membersOf);
+  const inherited = closure(analysis.parents(node), analysis.parents).flatMap(membersOf);
   for (const base of partsOf(baseOf(node, analysis.checker))) requireKnownBase(node, base, analysis);
   requirePlainMembers(node, analysis);
   requireSingleRules(node, inherited, analysis);

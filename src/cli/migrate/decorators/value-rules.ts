@@ -1,11 +1,68 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { call, copy, decorator, optionsOf, ours, snippet, type Snippet } from '../../edit/snippet.js';
-import { BRIDGE } from '../../syntax/origins.js';
+import { BRIDGE, builtInName } from '../../syntax/origins.js';
 import { CONTROLS } from '../analysis/old-decorators.js';
+import type { Difference } from '../draft/differences.js';
 import type { FieldDraft } from '../draft/field-draft.js';
-import { isTypeRule, type OldRule } from '../draft/old-rules.js';
+import { isGiven, isTypeRule, type OldRule } from '../draft/old-rules.js';
 import type { FieldType } from '../types/field-type.js';
-import { equivalentsOf } from './equivalent-rules.js';
+
+/** One of our rules, with the arguments that make it accept what an old rule did. */
+interface Equivalent {
+  readonly name: string;
+  readonly limit?: Snippet;
+  readonly options?: Readonly<Record<string, Snippet>>;
+  readonly difference?: Difference;
+}
+
+type Convert = (
+  args: readonly ts.Expression[],
+  draft: FieldDraft,
+  item: FieldType['item'],
+) => Equivalent[] | undefined;
+
+const TRUE = ['true'];
+
+function limited(name: string, difference?: Difference): Convert {
+  return ([limit]) => limit && [{ name, limit: copy(limit), difference }];
+}
+
+/** The old rules that one of ours accepts the same values as, by the kind of value that they stand on. */
+const EQUIVALENTS: Readonly<Record<string, Convert>> = {
+  'string IsNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
+  'string MinLength': limited('MinLength', 'length'),
+  'string MaxLength': limited('MaxLength', 'length'),
+  'string Length': ([min, max]) =>
+    min && [
+      { name: 'MinLength', limit: copy(min), difference: 'length' },
+      ...(isGiven(max) ? [{ name: 'MaxLength', limit: copy(max) }] : []),
+    ],
+  'string Matches': ([pattern, flags], { checker }) =>
+    pattern && !isGiven(flags) && builtInName(checker.getTypeAtLocation(pattern).getSymbol()) === 'RegExp'
+      ? [{ name: 'Pattern', limit: copy(pattern) }]
+      : undefined,
+  'string IsEmail': ([options]) =>
+    isGiven(options)
+      ? undefined
+      : [{ name: 'Email', options: { international: TRUE, requireDot: TRUE }, difference: 'email' }],
+  // The other versions also fix the variant's bits, which ours does not.
+  'string IsUUID': ([version]) =>
+    version && ts.isStringLiteralLike(version) && version.text === 'loose' ? [{ name: 'Uuid' }] : undefined,
+  'number Min': limited('Min'),
+  'number Max': limited('Max'),
+  'number IsPositive': () => [{ name: 'Min', limit: ['0'], options: { exclusive: TRUE } }],
+  'number IsNegative': () => [{ name: 'Max', limit: ['0'], options: { exclusive: TRUE } }],
+  'date MinDate': limited('Min'),
+  'date MaxDate': limited('Max'),
+  'list ArrayNotEmpty': () => [{ name: 'MinLength', limit: ['1'] }],
+  'list ArrayMinSize': limited('MinLength'),
+  'list ArrayMaxSize': limited('MaxLength'),
+  // class-validator compares objects by identity, and ours by content.
+  'list ArrayUnique': ([by], _, { kind }) =>
+    !isGiven(by) && ['string', 'number', 'boolean', 'values'].includes(kind)
+      ? [{ name: 'Unique' }]
+      : undefined,
+};
 
 /** Whether `@IsNotEmpty` adds nothing to the type and the other rules. */
 function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft: FieldDraft): boolean {
@@ -50,9 +107,7 @@ export function convertRules(
       continue;
     }
     const isOpen = rule.isPlain && !isClosed && (kind === 'list' || draft.declared.kind !== 'union');
-    const equivalents = isOpen
-      ? equivalentsOf(rule, { kind, itemKind: item.kind, checker: draft.checker })
-      : undefined;
+    const equivalents = isOpen ? EQUIVALENTS[`${kind} ${name}`]?.(rule.args, draft, item) : undefined;
 
     if (!equivalents) {
       const condition = when && call(ours('ValidateIf', 'class-validator'), when);

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { closure } from '../../syntax/closure.js';
+import { closure } from '../../../core/internal.js';
 import { decoratorsOf } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
 import type { Analysis } from '../analysis/analyze-project.js';
@@ -24,8 +24,8 @@ export function excludesAll(node: ts.Node, { decorators }: Analysis): boolean {
 /** Judges a class together with its subclasses and their bases, since they share fields. */
 export function traitsOf(node: ClassNode, analysis: Analysis): ClassTraits {
   const { decorators, usage, checker } = analysis;
-  const subclasses = [...closure([node], analysis.children)];
-  const family = [...closure(subclasses, analysis.parents)];
+  const subclasses = closure([node], analysis.children);
+  const family = closure(subclasses, analysis.parents);
   const has = (test: (old: OldDecorator) => boolean): boolean =>
     family.some(({ members }) => members.some((member) => decorators.on(member).some(test)));
   const readers = subclasses.flatMap((each) => usage.readBy.get(each) ?? []);

@@ -30,13 +30,6 @@ export interface FieldType {
   readonly isClosed: boolean;
 }
 
-const REFLECTED = new Map([
-  ['String', 'string'],
-  ['Number', 'number'],
-  ['Boolean', 'boolean'],
-  ['Date', 'Date'],
-]);
-
 /** Records the classes that the field may hold. One that stays would be written whole, with all that it hides. */
 function recordHolds(draft: FieldDraft): void {
   const { checker, member, analysis } = draft;
@@ -111,11 +104,6 @@ function requireNoTypedCollection(draft: FieldDraft): void {
     );
 }
 
-/** What is declared for the items, where the rules may be all that says that it is a list. */
-function itemsDeclared(declared: Shape): Shape {
-  return declared.kind === 'list' || declared.kind === 'set' ? declared.item : { kind: 'any' };
-}
-
 /** A list of free strings, which may also be sent as one text with commas. */
 function commaList(): Snippet {
   const wire = call(typeNamed('union'), ['String'], ['[String]']);
@@ -149,7 +137,9 @@ export function fieldTypeOf(
   requireFittingTransform(draft, conversion, isList);
   if (!isList) requireNoTypedCollection(draft);
 
-  const declaredItem = isList ? itemsDeclared(declared) : declared;
+  // The rules may be all that says that it is a list.
+  const declaredItem: Shape =
+    declared.kind === 'list' || declared.kind === 'set' ? declared.item : isList ? { kind: 'any' } : declared;
   const itemRules = isList ? rules.filter(({ each }) => each) : rules;
   let item = itemTypeOf(declaredItem, itemRules, conversion, draft);
   if (item.kind === 'unknown' && !isList && !takesNull && rules.length > 0)
@@ -175,9 +165,8 @@ export function fieldTypeOf(
     return { code: asTypeLike(code), item, isList, values: undefined, isClosed: true };
   if (item.values && !holdsNull && declared.kind !== 'set')
     return { code: undefined, item, isList, values: item.values, isClosed: false };
+  const written = /^(?:string|number|boolean|Date)$/.exec(member.type?.getText() ?? '')?.[0];
   const isReflected =
-    analysis.workspace.emitsMetadata &&
-    member.type !== undefined &&
-    REFLECTED.get(printed(code)) === member.type.getText();
+    analysis.workspace.emitsMetadata && printed(code).toLowerCase() === written?.toLowerCase();
   return { code: isReflected ? undefined : code, item, isList, values: undefined, isClosed: false };
 }

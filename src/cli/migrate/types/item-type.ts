@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
-import { TypeWriter } from '../../edit/type-writer.js';
+import { SCALARS, TypeWriter } from '../../edit/type-writer.js';
 import { choicesOf, classesIn, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
 import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
@@ -29,14 +29,7 @@ export interface ItemType {
 }
 
 const UNKNOWN = typeNamed('unknown');
-const CODES = {
-  string: ['String'],
-  number: ['Number'],
-  boolean: ['Boolean'],
-  date: ['Date'],
-  object: call(typeNamed('record'), UNKNOWN),
-  list: snippet`[${UNKNOWN}]`,
-};
+const CODES = { ...SCALARS, object: call(typeNamed('record'), UNKNOWN), list: snippet`[${UNKNOWN}]` };
 
 /** Fixed values that no rule held the input to are any string or number. */
 function widened(shape: Shape): Shape {

@@ -1,3 +1,4 @@
+import { orUndefined } from '../../values/or-undefined.js';
 import { Fault } from '../fault.js';
 import type { Scanner } from '../scanner.js';
 
@@ -81,11 +82,7 @@ function readUnusual(scanner: Scanner, at: number, from: number): string {
 }
 
 function unescaped(literal: string | undefined): string | undefined {
-  try {
-    return literal && (JSON.parse(literal) as string);
-  } catch {
-    return undefined;
-  }
+  return literal && orUndefined(() => JSON.parse(literal) as string);
 }
 
 const CHUNK = 256;

@@ -8,7 +8,6 @@ import { emitInstance } from './emit-instance.js';
 /** The variable for what was read at one path of a field. It holds `F` until something is. */
 export interface FieldSlot {
   readonly field: Field;
-  readonly path: readonly string[];
   readonly value: Code;
   /** The async checks that reading it has left, set aside so that they run in the order of the fields. */
   readonly checks: Code | undefined;
@@ -42,7 +41,7 @@ export class Slots {
       for (const path of field.paths) {
         const value = emitter.local(js`F`);
         const checks = leavesChecks(field.node) ? emitter.local(js`undefined`) : undefined;
-        this.slots.set(keyFor(path), { field, path, value, checks });
+        this.slots.set(keyFor(path), { field, value, checks });
       }
     }
   }

@@ -2,7 +2,7 @@ import { passOver, UnknownValueError } from '../../rules/condition.js';
 import { cached, processWide } from '../../values/cache.js';
 import { peek, putData } from '../../values/keys.js';
 import { noteOrigin, originOf, type Origin } from '../../values/origin.js';
-import { walkParts } from '../../values/parts.js';
+import { objectsIn } from '../../values/parts.js';
 import { dropsPromise, isObject, type Dictionary } from '../../values/shapes.js';
 
 // An instance may lack the values of some fields: its query did not fetch them, they failed, or it stands in for a
@@ -47,13 +47,8 @@ export function ifKnownQuietly(read: () => unknown): unknown {
 
 /** Whether an unknown member of the value, or of anything in it, has been read since the count was `since`. */
 export function hasUnknownReads(value: object, since: number): boolean {
-  let wasRead = false;
-  if (unknownReads.count > since)
-    walkParts(value, true, (object) => {
-      wasRead ||= (unknownReads.lastOn.get(object) ?? 0) > since;
-      return wasRead ? undefined : () => [true];
-    });
-  return wasRead;
+  const wasRead = (object: object): boolean => (unknownReads.lastOn.get(object) ?? 0) > since;
+  return unknownReads.count > since && objectsIn(value, (object) => !wasRead(object)).some(wasRead);
 }
 
 type Unknown = NonNullable<Origin['unknown']>;
@@ -113,7 +108,7 @@ function trap(object: Dictionary, key: string, before: PropertyDescriptor | unde
   Reflect.defineProperty(object, key, {
     configurable: true,
     enumerable: false,
-    get: () => void unknownReads.count++,
+    get: () => (unknownReads.count++, undefined),
     set(value: unknown) {
       end();
       object[key] = value;

@@ -1,13 +1,16 @@
+import { js, type Code } from '../../compile/code.js';
+import type { Emitter } from '../../compile/emitter.js';
+import { isMet } from '../../rules/condition.js';
+import type { Condition } from '../../rules/rule.js';
 import { getPath, setKey } from '../../values/keys.js';
 import type { Dictionary } from '../../values/shapes.js';
 import type { Decoder } from '../../walk/decoder.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
-import { emitConditions } from '../emit/emit-conditions.js';
 import { instantiate, propertyOf, type Assignments } from '../instances/instantiate.js';
-import { instanceFor } from '../instances/stand-ins.js';
-import { issuePath, mainPath, type Field, type Model } from '../model.js';
-import { meetsConditions, runEagerChecks, type Outcome } from '../read/conditions.js';
+import { draftOf, instanceFor, notSetBy } from '../instances/stand-ins.js';
+import { anyHasConditions, issuePath, mainPath, type Field, type Model } from '../model.js';
+import { itemsIn, meetsConditions, runEagerChecks, type Outcome } from '../read/conditions.js';
 import type { Writing } from '../write/encode-field.js';
 
 /**
@@ -61,6 +64,38 @@ function verifyWithRules(writing: Writing, failed: string[], encoder: Encoder): 
   const passed = meetsConditions(model, self, outcome, encoder) && isWhole;
   if (!passed) runEagerChecks(model, outcome, encoder);
   return passed;
+}
+
+function emitDraft(emitter: Emitter, model: Model, values: Code): Code {
+  const described = emitter.constant(model);
+  return emitter.local(
+    js`${emitter.constant(draftOf)}(${described}, ${values}, ${emitter.constant(notSetBy)}(${described}, ${values}))`,
+  );
+}
+
+/** Mirrors `meetsConditions`, for fields that have all passed. An absent value is `F`. */
+function emitConditions(
+  emitter: Emitter,
+  model: Model,
+  values: ReadonlyMap<Field, Code>,
+  target: Code,
+): void {
+  if (!anyHasConditions(model.fields)) return;
+  const self = model.type && !model.creator ? target : emitDraft(emitter, model, target);
+  const holds = (condition: Condition): Code =>
+    js`${emitter.constant(isMet)}(${emitter.constant(condition)}, ${self})`;
+  for (const [{ conditions }, value] of values) {
+    const isAbsent = js`(${value} === F || ${value} === undefined)`;
+    for (const condition of conditions?.requiredIf ?? [])
+      emitter.failIf(js`${isAbsent} && ${holds(condition)}`);
+    for (const { when, each, rules } of conditions?.rules ?? []) {
+      emitter.block(js`if (!${isAbsent} && ${value} !== null && ${when ? holds(when) : true})`, () => {
+        const item = each ? emitter.name() : value;
+        const loop = js`for (const [, ${item}] of ${emitter.constant(itemsIn)}(${value})) if (${item} !== null)`;
+        emitter.block(each ? loop : js``, () => rules.emit(emitter, item, self));
+      });
+    }
+  }
 }
 
 /** How each stage runs the rules across the fields of a model with conditions, or with checks that name their fields. */

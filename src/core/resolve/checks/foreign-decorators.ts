@@ -1,5 +1,5 @@
 import { lineageOf } from '../../values/lineage.js';
-import type { Class } from '../../values/shapes.js';
+import { isObject, type Class } from '../../values/shapes.js';
 import { fieldRecordsOf, recordsOf } from '../read-metadata.js';
 
 const NEST_OPTIONAL = 'optional:properties_metadata';
@@ -21,20 +21,16 @@ export const MAPPED_TYPE_FAULT =
   "is made with Nest's PartialType, PickType, OmitType or IntersectionType, which drop strict-mapper's fields. " +
   'Use partialOf, pickOf, omitOf or intersectionOf from strict-mapper.';
 
-interface ValidatorStorage {
-  getTargetValidationMetadatas(
-    target: unknown,
-    schema: string,
-    always: boolean,
-    strictGroups: boolean,
-  ): { propertyName: string; name?: string; type: string }[];
+/** Asks class-validator's storage. That is a global, which is made when the first of its decorators runs. */
+export function askValidatorStorage(method: string, ...args: unknown[]): unknown[] {
+  const storage: unknown = Reflect.get(globalThis, 'classValidatorMetadataStorage');
+  return isObject(storage) ? (storage[method] as (...args: unknown[]) => unknown[])(...args) : [];
 }
 
-/** The rules that class-validator holds for the class, or for one that it was derived from. It keeps them in a global. */
+/** The rules that class-validator holds for the class, or for one that it was derived from. */
 export function classValidatorRules(type: Class): { readonly property: string; readonly rule: string }[] {
-  const storage = (globalThis as { classValidatorMetadataStorage?: ValidatorStorage })
-    .classValidatorMetadataStorage;
-  const own = storage?.getTargetValidationMetadatas(type, '', true, false) ?? [];
+  type Use = Record<'propertyName' | 'type', string> & { readonly name?: string };
+  const own = askValidatorStorage('getTargetValidationMetadatas', type, '', true, false) as Use[];
   const bases = recordsOf(type).flatMap(({ derivedFrom = [] }) => derivedFrom);
   const fields = fieldRecordsOf(type);
   return [

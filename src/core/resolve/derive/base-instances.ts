@@ -19,7 +19,7 @@ interface Kept {
   readonly seen: Map<string, unknown>;
 }
 
-/** Makes the stand-ins on which a base class's code runs for the instances of a class that was derived from it. */
+/** Makes the stand-ins on which a base class's code runs for the instances of a derived class, and runs its accessors there. */
 export class BaseInstances {
   /** The properties of the base that hold values. */
   private readonly stored: readonly string[];
@@ -34,7 +34,7 @@ export class BaseInstances {
   constructor(
     private readonly base: Class,
     private readonly keeps: (property: string) => boolean,
-    private readonly isPartial: boolean,
+    protected readonly isPartial: boolean,
   ) {
     this.stored = [...fieldRecordsOf(base).keys()].filter((property) => !isComputed(base, property));
     this.setters = creationOf(base)
@@ -44,13 +44,33 @@ export class BaseInstances {
       !isPartial && this.setters.length === 0 && !creationOf(base) && blankConstructorOf(base) !== undefined;
   }
 
-  /** What a property with a setter holds before it is set. */
-  initial(instance: Dictionary, property: string): unknown {
-    return this.isPartial ? undefined : peek(this.of(instance, 'setter', property), property);
+  /** The getter, for the derived class. It is a `DefinitionError` if it needs a field that was left out. */
+  getter(property: string): PropertyDescriptor {
+    const read = (instance: Dictionary): unknown => this.of(instance, 'output', property)[property];
+    return {
+      configurable: true,
+      get(this: Dictionary) {
+        return read(this);
+      },
+    };
+  }
+
+  /** The setter, for the derived class. Until it has run, the property holds what it does on the base. */
+  setter(property: string): PropertyDescriptor {
+    const [of, write, { isPartial }] = [this.of.bind(this), this.write.bind(this), this];
+    return {
+      configurable: true,
+      get(this: Dictionary) {
+        return isPartial ? undefined : peek(of(this, 'setter', property), property);
+      },
+      set(this: Dictionary, value: unknown) {
+        write(this, property, value);
+      },
+    };
   }
 
   /** Runs the base's setter, and keeps what it made as a plain property of the instance. */
-  write(instance: Dictionary, property: string, given: unknown): void {
+  private write(instance: Dictionary, property: string, given: unknown): void {
     let made = given;
     try {
       if (given !== undefined) made = this.set(instance, property, given);
@@ -69,7 +89,7 @@ export class BaseInstances {
    *
    * @param reader - The getter that is to run, or the setter.
    */
-  of(instance: Dictionary, use: Use, reader?: string): Dictionary {
+  protected of(instance: Dictionary, use: Use, reader?: string): Dictionary {
     // A spread would pass over a field that is being watched, as that is not enumerable.
     const isWatched =
       use === 'output' && Object.getOwnPropertyNames(instance).length > Object.keys(instance).length;

@@ -2,49 +2,14 @@ import type { FieldRecord, Scoped } from '../../metadata/records.js';
 import { namedReadsOf } from '../../models/instances/backing-state.js';
 import { lenient, type Omission } from '../../rules/condition.js';
 import type { Check, Condition, Rule } from '../../rules/rule.js';
-import type { Class, Dictionary } from '../../values/shapes.js';
+import type { Dictionary } from '../../values/shapes.js';
 import { BaseInstances } from './base-instances.js';
 
 /**
- * Adapts the getters, setters, checks and hooks of a base class for a class that was derived from it. They may use the
+ * Adapts the checks and hooks of a base class for a class that was derived from it. They may use the
  * base's methods and private fields, so they run on a stand-in of the base.
  */
-export class BaseMembers {
-  private readonly instances: BaseInstances;
-
-  constructor(
-    base: Class,
-    keeps: (property: string) => boolean,
-    private readonly isPartial: boolean,
-  ) {
-    this.instances = new BaseInstances(base, keeps, isPartial);
-  }
-
-  /** The getter, for the derived class. It is a `DefinitionError` if it needs a field that was left out. */
-  getter(property: string): PropertyDescriptor {
-    const { instances } = this;
-    return {
-      configurable: true,
-      get(this: Dictionary) {
-        return instances.of(this, 'output', property)[property];
-      },
-    };
-  }
-
-  /** The setter, for the derived class. What it makes of a value is kept as a plain property. */
-  setter(property: string): PropertyDescriptor {
-    const { instances } = this;
-    return {
-      configurable: true,
-      get(this: Dictionary) {
-        return instances.initial(this, property);
-      },
-      set(this: Dictionary, value: unknown) {
-        instances.write(this, property, value);
-      },
-    };
-  }
-
+export class BaseMembers extends BaseInstances {
   /** The class's check, passed over if it reads a field that is not there to be checked. */
   check(check: Check): Check {
     const given = check.given ?? check.run;
@@ -86,13 +51,13 @@ export class BaseMembers {
   }
 
   private forOutput(self: unknown): Dictionary {
-    return this.instances.of(self as Dictionary, 'output');
+    return this.of(self as Dictionary, 'output');
   }
 
   private forRule(callback: unknown): (self: unknown) => Dictionary {
     const readNamed = namedReadsOf(callback);
     return (self) => {
-      const standIn = this.instances.of(self as Dictionary, 'rule');
+      const standIn = this.of(self as Dictionary, 'rule');
       readNamed(standIn);
       return standIn;
     };

@@ -8,6 +8,7 @@ import type { Patch } from '../../types/patch.js';
 import type { Scope } from '../../types/scope.js';
 import { defineType, type Infer, type Type, type TypeLike } from '../../types/type.js';
 import { fallbackNode } from '../../types/wrappers/fallback.js';
+import type { Class } from '../../values/shapes.js';
 import type { Encodable } from '../../walk/encoder.js';
 import { copiesOf } from '../fields/field-defaults.js';
 import { isPlaceholder } from '../placeholder.js';
@@ -27,6 +28,14 @@ export function fallback<const S extends TypeLike>(type: S, value: NoInfer<Infer
     const inner = scope.resolve(type);
     return fallbackNode(inner, copiesOf(inner, value, 'fallback', scope));
   });
+}
+
+/** Makes `t.generic`. */
+export function generic<const C extends Class>(
+  model: C,
+  ...typeArguments: readonly TypeLike[]
+): Type<Infer<C>> {
+  return defineType((scope) => scope.generic(model, typeArguments));
 }
 
 const UNBOUND =

@@ -3,7 +3,6 @@ import { map } from '../../types/collections/map.js';
 import { record } from '../../types/collections/record.js';
 import { set } from '../../types/collections/set.js';
 import { rest, tuple } from '../../types/collections/tuple.js';
-import { generic } from '../../types/generic.js';
 import { interned } from '../../types/intern.js';
 import { bytes } from '../../types/scalars/bytes.js';
 import { dateIn } from '../../types/scalars/date-in.js';
@@ -21,7 +20,7 @@ import { union } from '../../types/unions/union.js';
 import { codec } from '../../types/wrappers/codec.js';
 import { nullable } from '../../types/wrappers/nullable.js';
 import { ref } from '../../types/wrappers/ref.js';
-import { fallback, param, patch, unknown } from './model-types.js';
+import { fallback, generic, param, patch, unknown } from './model-types.js';
 import { withRules } from './with-rules.js';
 
 /** One function, since the compiler loses a maker's type parameters where the two calls are nested. */

@@ -1,9 +1,9 @@
 import { DefinitionError } from '../../issues/errors.js';
 import { cached } from '../../values/cache.js';
 import { peek } from '../../values/keys.js';
-import { walkParts } from '../../values/parts.js';
+import { objectsIn } from '../../values/parts.js';
 import { withholderOf } from '../../values/relations.js';
-import { isList, isPlainObject, type Class } from '../../values/shapes.js';
+import { isContainer, isPlainObject, type Class } from '../../values/shapes.js';
 import { isComputed } from '../creators.js';
 import { hiddenPropertiesOf, modelClasses } from '../model-classes.js';
 import { fieldRecordsOf } from '../read-metadata.js';
@@ -12,14 +12,7 @@ import { fieldRecordsOf } from '../read-metadata.js';
 // only ever refused: nothing is taken out of it.
 
 /** The plain objects in a result, at any depth. */
-function plainObjectsIn(result: unknown): object[] {
-  const objects: object[] = [];
-  walkParts(result, true, (object) => {
-    if (isPlainObject(object)) objects.push(object);
-    return isPlainObject(object) || isList(object) ? () => [true] : undefined;
-  });
-  return objects;
-}
+const plainObjectsIn = (result: unknown): object[] => objectsIn(result, isContainer).filter(isPlainObject);
 
 /**
  * Whether a plain object in the result has one of the hidden keys, and all the others.

@@ -4,7 +4,7 @@ import type { Scope } from '../../types/scope.js';
 import { cached } from '../../values/cache.js';
 import { peek } from '../../values/keys.js';
 import { noteOrigin } from '../../values/origin.js';
-import { partsOf, walkParts } from '../../values/parts.js';
+import { objectsIn, partsOf } from '../../values/parts.js';
 import { unwrapRelation } from '../../values/relations.js';
 import {
   dropsPromise,
@@ -65,13 +65,10 @@ function maskedCopyOf(root: unknown, rules: Rules): unknown {
 
 /** Whether a result holds code that has yet to run: a promise or a `toJSON` of its own. Its promises are dropped. */
 function isDeferred(result: unknown): boolean {
-  let isFound = false;
-  walkParts(result, true, (object) => {
-    isFound =
-      dropsPromise(object) || isFound || (isPlainObject(object) && Object.keys(object).includes('toJSON'));
-    return isContainer(object) ? () => [true] : undefined;
-  });
-  return isFound;
+  const objects = objectsIn(result, isContainer);
+  const hasOwnJson = (object: object): boolean =>
+    isPlainObject(object) && Object.keys(object).includes('toJSON');
+  return objects.filter(dropsPromise).length > 0 || objects.some(hasOwnJson);
 }
 
 const hasArrowMethod = (object: object): boolean =>

@@ -2,6 +2,7 @@ import { DEFAULTS } from '../../options/defaults.js';
 import { toBase64 } from '../../values/base64.js';
 import { cached } from '../../values/cache.js';
 import { getKey } from '../../values/keys.js';
+import { orUndefined } from '../../values/or-undefined.js';
 import {
   bsonTypeOf,
   classOf,
@@ -30,14 +31,6 @@ function hasOwnForm(value: object): boolean {
   );
 }
 
-function ownForm(value: object): unknown {
-  try {
-    return JSON.stringify(value);
-  } catch {
-    return undefined;
-  }
-}
-
 /** Gives equal values one number, in time linear in their size. */
 class Identities {
   private readonly texts: Map<string, number> = new Map();
@@ -55,7 +48,7 @@ class Identities {
       isSet(value) || isMap(value)
         ? [...value]
         : hasOwnForm(value)
-          ? [ownForm(value)]
+          ? [orUndefined(() => JSON.stringify(value))]
           : Object.entries(value);
     const prototype: unknown = Object.getPrototypeOf(value);
     const classNumber = cached(this.classes, prototype, () => this.classes.size);

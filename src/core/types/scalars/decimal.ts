@@ -4,6 +4,7 @@ import { startsNumber } from '../../json/structure.js';
 import type { Settings } from '../../options/settings.js';
 import { addedZeros, decimalOf, parseDecimal, plainText } from '../../values/digits.js';
 import { peek } from '../../values/keys.js';
+import { orUndefined } from '../../values/or-undefined.js';
 import { bsonTypeOf } from '../../values/shapes.js';
 import { FAIL } from '../../walk/fail.js';
 import type { TypeNode } from '../node.js';
@@ -66,11 +67,7 @@ const decimalNode = ({ bson, coerce }: Scope): TypeNode => ({
     if (parsed === undefined) return encoder.wrongType('decimal string', value);
     const text = plainText(parsed, encoder.settings.limits.maxNumberLength);
     if (text === undefined) return tooLong(encoder);
-    try {
-      return bson ? bson.decimal(text) : text;
-    } catch {
-      return lossOf(text, 'Decimal128', encoder);
-    }
+    return bson ? (orUndefined(() => bson.decimal(text)) ?? lossOf(text, 'Decimal128', encoder)) : text;
   },
   schema({ io }) {
     if (bson) return { bsonType: ['decimal', 'double', 'int', 'long'] };

@@ -1,5 +1,6 @@
 import { DEFAULTS } from '../../options/defaults.js';
 import { cached } from '../../values/cache.js';
+import { closure } from '../../values/lists.js';
 import {
   classOf,
   isDate,
@@ -70,12 +71,9 @@ const codecs = new WeakMap<TypeNode, ReadonlySet<TypeNode>>();
 
 /** The codecs of a case and of its items. Those of a model's fields have no say: another model might show more. */
 export function codecsOf(branch: TypeNode): ReadonlySet<TypeNode> {
-  return cached(codecs, branch, () => {
-    const found = new Set([branch]);
-    for (const each of found)
-      if (each.kind !== 'object' && !each.converts) each.children?.().forEach((child) => found.add(child));
-    return new Set([...found].filter(isCodec));
-  });
+  const inside = (node: TypeNode): readonly TypeNode[] | undefined =>
+    node.kind === 'object' || node.converts ? [] : node.children?.();
+  return cached(codecs, branch, () => new Set(closure([branch], inside).filter(isCodec)));
 }
 
 /** A plain object may stand for an instance, and an instance for one of its base class. */

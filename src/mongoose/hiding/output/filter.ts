@@ -1,9 +1,9 @@
 /** The one step that takes the hidden keys out of what Mongoose, or the app's own `toJSON`, has made. */
+import { isDeepStrictEqual } from 'node:util'; // eslint-disable-line no-restricted-imports -- Mongoose needs Node
 import {
   ambient,
   DEFAULTS,
   DefinitionError,
-  isContainer,
   isList,
   isMap,
   isMappedDocument,
@@ -68,12 +68,6 @@ function audienceOf(subject: object): Audience {
 const hasJson = (value: object): value is { toJSON(key?: string): unknown } =>
   typeof (value as Dictionary).toJSON === 'function';
 
-function equalsJson(value: unknown, json: unknown): boolean {
-  if (!isContainer(value) || !isContainer(json)) return value === json;
-  const keys = Object.keys(json);
-  return keys.length === Object.keys(value).length && keys.every((key) => equalsJson(value[key], json[key]));
-}
-
 /** Whether every class that the rules name for the value is `own` or one of its ancestors. */
 function asksNoMoreThan(own: Class, { nodes, keyRules }: ValueRules): boolean {
   const classesIn = (types: readonly TypeNode[]): Class[] =>
@@ -132,7 +126,7 @@ class Filter {
     const { source } = rules;
     if (!isMappedDocument(source) || !isDocument(source) || !hasJson(source)) return undefined;
     const type = bindingOf(schemaOf(source))?.type;
-    if (!type || !asksNoMoreThan(type, rules) || !equalsJson(value, source.toJSON())) return undefined;
+    if (!type || !asksNoMoreThan(type, rules) || !isDeepStrictEqual(value, source.toJSON())) return undefined;
     return sending.audienceOf && !this.keepsReadable ? source : value;
   }
 

@@ -2,17 +2,8 @@
  * A source is the document, or the part of one, that some output was made from. It is read past every getter. Where it is
  * `UNKNOWN`, all that it might hide is hidden.
  */
-import {
-  bsonTypeOf,
-  getKey,
-  isContainer,
-  isList,
-  isMap,
-  isObject,
-  isPlainObject,
-  UNKNOWN,
-} from '../../../core/internal.js';
-import { isSameStored } from '../../../mongo/paths/stored-values.js';
+import { bsonTypeOf, getKey, isContainer, isList, isMap, isObject, UNKNOWN } from '../../../core/internal.js';
+import { isSameStored, mapParts } from '../../../mongo/paths/stored-values.js';
 import {
   contentsOf,
   type Doc,
@@ -91,8 +82,6 @@ export function sourceOfItem(item: object, index: number, list: unknown): unknow
 export function plainSource(source: unknown, open: readonly unknown[] = []): unknown {
   if (open.includes(source)) return partOf(source, '_id');
   const inner = (part: unknown): unknown => plainSource(part, [...open, source]);
-  if (isList(source)) return Array.from(itemsOf(source), inner);
-  const keyed: unknown = isDocument(source) ? contentsOf(source) : source;
-  const entries = isMap(keyed) ? [...keyed] : isPlainObject(keyed) ? Object.entries(keyed) : undefined;
-  return entries ? Object.fromEntries(entries.map(([key, part]) => [String(key), inner(part)])) : source;
+  const keyed = isMap(source) ? Object.fromEntries(source as Map<string, unknown>) : source;
+  return mapParts(isDocument(source) ? contentsOf(source) : isList(source) ? itemsOf(source) : keyed, inner);
 }

@@ -1,4 +1,5 @@
 import {
+  closure,
   extendsMappedType,
   isModel,
   lineageOf,
@@ -41,13 +42,9 @@ export function graphqlMembersOf(type: Class, kind: 'inputs' | 'outputs'): Graph
 
 /** The first model that an input type is or holds. */
 export function modelWithin(type: unknown): Class | undefined {
-  const types = new Set([type]);
-  for (const each of types) {
-    if (isModel(each)) return each;
-    if (typeof each === 'function')
-      for (const member of graphqlMembersOf(each, 'inputs')) types.add(member.typeFn());
-  }
-  return undefined;
+  const fieldsOf = (each: unknown): GraphqlMember[] =>
+    typeof each === 'function' && !isModel(each) ? graphqlMembersOf(each, 'inputs') : [];
+  return closure([type], (each) => fieldsOf(each).map((member) => member.typeFn())).find(isModel);
 }
 
 /** The model that an input type was most likely made from with `PartialType` or its kin: the only class that has all its inherited fields. */

@@ -26,7 +26,7 @@ const PACKAGES = {
   'core/metadata': ['reflect-metadata'],
   'core/mapper': ['@standard-schema/spec'],
   nest: ['@nestjs/', 'rxjs', 'node:'],
-  mongoose: ['mongoose'],
+  mongoose: ['mongoose', 'node:'],
   'class-transformer': ['class-transformer'],
   cli: ['ts-morph', 'diff', 'node:'],
 };

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { closure } from '../../syntax/closure.js';
+import { closure } from '../../../core/internal.js';
 import { decoratorsOf, hasDecorator, isOurs } from '../../syntax/decorators.js';
 import { baseOf, keeps, membersOf, nameOf, type Base, type Member } from '../../syntax/heritage.js';
 import { findAll, unwrapped } from '../../syntax/nodes.js';

@@ -65,7 +65,7 @@ export {
   type ObjectNode,
 } from './models/object-node.js';
 export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.js';
-export { holdsLocked, isLocked, refusesReplacing } from './models/patch/locks.js';
+export { holdsLocked, isLocked, refusesReplacing, refuseUnlocked } from './models/patch/locks.js';
 export { itemsIn } from './models/read/conditions.js';
 export { decodeObject } from './models/read/decode-object.js';
 export { inField } from './models/write/encode-field.js';
@@ -120,7 +120,7 @@ export { accessorsOf, lineageOf } from './values/lineage.js';
 export { closure } from './values/lists.js';
 export { newNotes, type Notes } from './values/notes.js';
 export { orUndefined } from './values/or-undefined.js';
-export { isFromStorage, noteOrigin, originOf, type Permit } from './values/origin.js';
+export { isFromStorage, noteOrigin, originOf, permitOfView, type Permit } from './values/origin.js';
 export { objectsIn } from './values/parts.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {

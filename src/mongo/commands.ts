@@ -16,6 +16,7 @@ import {
   type OptionTests,
   originOf,
   type Path,
+  permitOfView,
   resultOf,
   type Settings,
   type TypeNode,
@@ -38,7 +39,7 @@ import { buildValidator } from './schema/validator.js';
 import { refuseCopy, storeFast } from './serialize.js';
 import { Changes } from './updates/changes.js';
 import { Differ } from './updates/diff.js';
-import { permitFor, permitOfView } from './updates/locks.js';
+import { endangersLocked, permitFor } from './updates/locks.js';
 import type { Identities } from './updates/match-items.js';
 import { Modifier, refuseUnknownKeys } from './updates/modify.js';
 import { depopulated, refuseCutLists } from './updates/origins.js';
@@ -153,14 +154,11 @@ export function commandBuilders(call: Call): Builders {
           (keeps && (field.isGuarded || field.isUnseen === true)) || locked.includes(field);
         const document = encoder.here(node, instance);
         if (!isObject(document)) return;
-        const stored = storedFor(instance, settings, false);
-        new UpdateWriter(changes, encoder, keeps).model(
-          documentModel(node, instance),
-          document,
-          stored,
-          [],
-          permit,
-        );
+        const [model, stored] = [documentModel(node, instance), storedFor(instance, settings, false)];
+        // Another case may lock what this one leaves open, so a client's object changes only a document of its own case.
+        if (endangersLocked(node, instance, { permit, property: '' }))
+          changes.assume({ kind: 'read', path: '', model });
+        new UpdateWriter(changes, encoder, keeps).model(model, document, stored, [], permit);
         refuseCutLists(instance, changes);
         // An upsert must keep the instance's id.
         if ('_id' in document && !('_id' in translated)) changes.add('$setOnInsert', '_id', document._id);

@@ -108,6 +108,8 @@ export interface Restrictions {
   readonly reserved: KeyTree;
   /** In storage: its fields that the named type would drop. */
   readonly adds: readonly string[];
+  /** In storage: the fields that the named type locks, and that any client may set in this class. */
+  readonly unlocks: readonly string[];
 }
 
 /** A `@Rest` or `@Source` property. */

@@ -29,6 +29,9 @@ function isAccepted(record: FieldRecord, at: Standpoint): boolean {
   return isPresent(record, at) && isPermitted && !applies(readOnly, at, 'api');
 }
 
+/** Whether any client of the API may set the property. */
+export const isOpen = (record: FieldRecord): boolean => isAccepted(record, API);
+
 /** Whether the server sends the property, and in which views. Storage has no views. */
 function sentBy(record: FieldRecord, at: Standpoint): Visibility {
   // A required field that is write-only in storage is refused there, so only an optional one could be lost.

@@ -15,6 +15,14 @@ export interface Permit {
   readonly holders: readonly string[];
 }
 
+/** The permit of a client's value that has no locked property of its own. */
+export const permitOfView = (view: readonly string[]): Permit => ({
+  view,
+  granted: [],
+  locked: [],
+  holders: [],
+});
+
 /** Where an instance came from, and what that says about its properties. */
 export interface Origin {
   /** The stored document that it was read from. */

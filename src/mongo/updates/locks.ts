@@ -1,37 +1,32 @@
 /** What an update must leave alone when its values are a client's. The Mongo helpers and Mongoose both ask here. */
 import {
+  coreOf,
   DefinitionError,
   holdsLocked,
   isFromStorage,
+  isList,
   isLocked,
   isUnsent,
   modelClassOf,
   modelOf,
   originOf,
+  permitOfView,
   type Model,
   type Permit,
   type TypeNode,
 } from '../../core/internal.js';
 
-/** The permit of an object that has no note of its own. */
-export const permitOfView = (view: readonly string[]): Permit => ({
-  view,
-  granted: [],
-  locked: [],
-  holders: [],
-});
-
 /**
  * What a client could set in this object. Undefined where it is the server's own. An instance of another class than the
- * stored one, such as a DTO, counts as a client's, and so does any part of a client's object.
+ * stored one, such as a DTO, counts as a client's, and so does a patch, or any part of a client's object.
  *
  * @param outer - The permit of the object that holds it.
  */
 export function permitFor(value: unknown, model: Model | undefined, outer?: Permit): Permit | undefined {
-  const { permit } = originOf(value);
+  const { permit, patchOf } = originOf(value);
   if (permit || isFromStorage(value)) return permit;
   const isForeign = model?.type && modelClassOf(value) && !(value instanceof model.type);
-  return outer || isForeign ? permitOfView(outer?.view ?? []) : undefined;
+  return outer || isForeign || patchOf ? permitOfView(outer?.view ?? []) : undefined;
 }
 
 /** Whether the client could not set this property, and the server has not given it a value since. */
@@ -63,6 +58,16 @@ export function endangersLocked(
   const isHolder = holder?.permit?.holders.includes(holder.property) === true;
   return isHolder || permit.locked.length + permit.holders.length > 0 || holdsLocked(node, permit.view);
 }
+
+/** As {@link endangersLocked}, for what the app itself puts at a path. A list of nothing but a client's objects is the client's. */
+export const setsLocked: typeof endangersLocked = (node, value, holder) => {
+  const { item } = coreOf(node);
+  const isClients = (each: unknown): boolean =>
+    item !== undefined && originOf(each).permit !== undefined && endangersLocked(item, each);
+  return (
+    endangersLocked(node, value, holder) || (isList(value) && value.length > 0 && value.every(isClients))
+  );
+};
 
 /** The error for a write that cannot keep the locked fields inside `place`. */
 export function wholeWriteError(place: string): DefinitionError {

@@ -31,7 +31,7 @@ import {
 import type { QueryEncoder } from '../paths/query-encoder.js';
 import type { PathStep } from '../paths/walk.js';
 import { OVERWRITING, UPDATE_OPERATORS, type Changes, type UpdateOperator } from './changes.js';
-import { endangersLocked, wholeWriteError } from './locks.js';
+import { setsLocked, wholeWriteError } from './locks.js';
 
 const COUNTABLE: readonly Kind[] = ['number', 'bigint', 'decimal'];
 const IS_TAG = 'is a tag, and each case has other fields; set the whole object, or use diff';
@@ -99,7 +99,7 @@ export class Modifier {
       const encode = (): unknown => {
         if (operator === undefined) return encoder.unknownKey([], name, UPDATE_OPERATORS);
         if (!isObject(paths)) return encoder.wrongType('object', paths);
-        if (operator === '$set' && endangersLocked(this.root, paths)) throw wholeWriteError(this.root.name);
+        if (operator === '$set' && setsLocked(this.root, paths)) throw wholeWriteError(this.root.name);
         const change = (target: Target, operand: unknown): unknown => this.change(operator, target, operand);
         return mapTargets(this.root, paths, encoder, change, true);
       };
@@ -113,7 +113,7 @@ export class Modifier {
     if (steps.some(({ crossesList }) => crossesList))
       return encoder.report('custom', {}, 'goes through a list; say which items, with an index, $ or $[]');
     if (operator !== '$setOnInsert' && path.split('.')[0] === '_id') return encoder.report('read_only', {});
-    if (operator === '$set' && endangersLocked(target.node, given)) throw wholeWriteError(path);
+    if (operator === '$set' && setsLocked(target.node, given)) throw wholeWriteError(path);
     if (last.field?.spread) return this.spread(operator, target, last.field, given);
     if (changes.touches(path)) return encoder.report('custom', {}, CHANGED_TWICE);
     if (operator !== '$setOnInsert' && changesCase(target, given))

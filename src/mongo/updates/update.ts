@@ -143,6 +143,7 @@ export class UpdateWriter {
   private holder(field: Field, value: unknown, object: Written): void {
     const keys = [...object.prefix, ...mainPath(field)];
     const nested = modelOf(field.node);
+    if (value === undefined) return;
     if (nested === undefined) throw wholeWriteError(field.property);
     if (isObject(value)) this.nested(nested, field, value, object);
     else if (value === null) {

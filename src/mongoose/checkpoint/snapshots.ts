@@ -1,6 +1,7 @@
 /** Remembers what was stored when a document was read, so that its changes land on the items that they were made to. */
 import type { ClientSession } from 'mongoose';
 import {
+  allPaths,
   cached,
   DefinitionError,
   hasParts,
@@ -15,6 +16,7 @@ import { hasAlternatives } from '../../mongo/paths/shapes.js';
 import { mapParts, storedAt } from '../../mongo/paths/stored-values.js';
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
+import { wholeWriteError } from '../../mongo/updates/locks.js';
 import { bindingFor } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
 import {
@@ -31,6 +33,9 @@ import { asRead } from '../internals/stored-values.js';
 const snapshots = new WeakMap<Doc, unknown>();
 const inexact = new WeakSet<object>();
 
+/** The subdocuments that were made from a client's object, and so have the defaults of its locked fields. */
+export const madeFromInput: WeakSet<object> = new WeakSet();
+
 /** The paths that a document has worked out from a default or found empty, which must still be absent when it is saved. */
 const fromDefaults = new WeakMap<Doc, Set<string>>();
 
@@ -44,16 +49,20 @@ export const pathsFromDefaults = (document: Doc): Set<string> =>
  */
 export function requireStillAbsent(document: Doc, path: string): void {
   const { node, type } = bindingFor(document);
-  const made = targetOf(node, path)?.steps.find(
-    (step) => hasParts(step.node.kind) && (heldAt(document, step.keys) ?? undefined) === undefined,
+  const steps = targetOf(node, path)?.steps ?? [];
+  const fetches = fetchesOf(stateOfDocument(document).selected, 'whole');
+  // A flattened model is written by all of its keys.
+  const flattened = steps.flatMap(({ field, before }) =>
+    field?.spread ? allPaths(field).map((keys) => [...(before?.keys ?? []), ...keys].join('.')) : [],
   );
-  const stored = made?.keys.join('.');
-  if (stored === undefined) return;
-  if (fetchesOf(stateOfDocument(document).selected, 'whole')?.(stored) === false)
+  const made = steps
+    .find((step) => hasParts(step.node.kind) && (heldAt(document, step.keys) ?? undefined) === undefined)
+    ?.keys.join('.');
+  if ([...flattened, made].some((stored) => stored !== undefined && fetches?.(stored) === false))
     throw new DefinitionError(
       `${type.name}.${path} holds a field that the client may not write, and the query left it out. Select it, or use updateOne.`,
     );
-  pathsFromDefaults(document).add(stored);
+  if (made !== undefined) pathsFromDefaults(document).add(made);
 }
 
 const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
@@ -105,6 +114,8 @@ function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumpt
   const assumptions: Assumption[] = [];
   if (isItem && before) {
     const [list, index] = [readAt(document, before.keys), Number(keys.at(-1))];
+    if (read !== undefined && changes.at(path) && madeFromInput.has(heldAt(document, keys) as object))
+      throw wholeWriteError(path);
     const id = heldAt(document, [...keys, '_id']);
     const follows = (length: number): boolean =>
       index === length || changes.at([...before.keys, index - 1].join('.')) !== undefined;

@@ -7,12 +7,11 @@ import {
   isPlainObject,
   lineageOf,
   mainPath,
-  modelClassOf,
   setKey,
   type Dictionary,
 } from '../../core/internal.js';
 import { tagsOf, timestampFields } from '../../mongo/paths/layout.js';
-import { endangersLocked, permitFor } from '../../mongo/updates/locks.js';
+import { setsLocked, permitFor } from '../../mongo/updates/locks.js';
 import { bindingOf, knownBinding, translating } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
 import { leavesOf, propertiesOf, refuseReplacement } from '../instances/patches.js';
@@ -53,7 +52,7 @@ function propertiesFor(model: MongooseModel, given: Dictionary, isChange: boolea
       bindingOf(schemaOf(given)) ? propertyForm(given, { transform: undefined }) : original(given, 'toObject')
     ) as Dictionary;
   const { schema } = caseFor(model, given).model;
-  return modelClassOf(given) ? propertiesOf(knownBinding(schema).model, given, isChange, schema) : given;
+  return propertiesOf(knownBinding(schema).model, given, isChange, schema);
 }
 
 /** The update, with each value of a client's that has a locked field inside set leaf by leaf, around that field. */
@@ -67,7 +66,7 @@ function aroundLocks(model: MongooseModel, given: Dictionary, update: Dictionary
       const holder = { permit, property: path };
       const isPart = !path.startsWith('$') && typeof value === 'object';
       const node = isPart ? targetOf(binding.node, path)?.node : undefined;
-      if (!node || !endangersLocked(node, value, holder)) continue;
+      if (!node || !setsLocked(node, value, holder)) continue;
       Reflect.deleteProperty(others, path);
       for (const [leaf, part] of translating(binding, (encoder) =>
         leavesOf(node, path, value, encoder, holder),
@@ -77,7 +76,7 @@ function aroundLocks(model: MongooseModel, given: Dictionary, update: Dictionary
     return Object.keys(others).length < Object.keys(values).length ? others : values;
   };
   const { $set: set } = update;
-  const isInput = isObject(set) && !isDocument(set) && endangersLocked(knownBinding(model.schema).node, set);
+  const isInput = isObject(set) && !isDocument(set) && setsLocked(knownBinding(model.schema).node, set);
   const result = { ...without(given, update) };
   if (isInput || isPlainObject(set)) result.$set = without(set, propertiesFor(model, set, true));
   for (const [operator, leaves] of Object.entries(changes))
@@ -87,15 +86,30 @@ function aroundLocks(model: MongooseModel, given: Dictionary, update: Dictionary
 
 /** An update as a plain object that Mongoose can copy, whether it was given as that, as a document or as an instance of any class. */
 export function updateFor(model: MongooseModel, given: unknown): unknown {
+  // A pipeline is not translated, so it cannot go around a locked field.
+  for (const stage of isList(given) ? given.filter(isObject) : [])
+    for (const operand of Object.values(stage)) refuseReplacement(knownBinding(model.schema), operand);
   if (!isObject(given) || isMap(given)) return given;
   return cloneSafe(aroundLocks(model, given, propertiesFor(model, given, true)));
+}
+
+/** The update for `query.set`, if a client's value in it has to go around a locked field. */
+export function updateForSet(model: MongooseModel, path: unknown, value: unknown): Dictionary | undefined {
+  const { node } = knownBinding(model.schema);
+  const own = typeof path === 'string' ? targetOf(node, path)?.node : undefined;
+  const isInput = own
+    ? setsLocked(own, value)
+    : isObject(path) && !isDocument(path) && setsLocked(node, path);
+  return isInput
+    ? (updateFor(model, { $set: own ? { [String(path)]: value } : path }) as Dictionary)
+    : undefined;
 }
 
 /** A replacement, with its tag where it is a subtype's. */
 export function replacementFor(model: MongooseModel, given: unknown): unknown {
   if (!isObject(given) || isDocument(given)) return given;
   const { model: own, tag } = caseFor(model, given);
-  refuseReplacement(knownBinding(own.schema), given);
+  for (const { schema } of [model, own]) refuseReplacement(knownBinding(schema), given);
   return { ...propertiesFor(model, given, false), ...tag };
 }
 

@@ -18,7 +18,7 @@ import {
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import type { Target } from '../../mongo/paths/property-paths.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
-import { endangersLocked, permitFor } from '../../mongo/updates/locks.js';
+import { setsLocked, permitFor } from '../../mongo/updates/locks.js';
 import {
   bindingFor,
   bindingOf,
@@ -31,7 +31,7 @@ import {
 import { isStoredPath, targetOf, toStored } from '../binding/paths.js';
 import { isObjectIdKey } from '../binding/storage.js';
 import { isFixed } from '../binding/timestamps.js';
-import { requireStillAbsent } from '../checkpoint/snapshots.js';
+import { madeFromInput, requireStillAbsent } from '../checkpoint/snapshots.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from '../instances/held-values.js';
 import { populated } from '../instances/instances.js';
 import { leavesOf, propertiesOf, type Holder } from '../instances/patches.js';
@@ -204,6 +204,8 @@ function complete(document: Doc, binding: Binding): void {
 function setAll(document: Doc, binding: Binding, given: Dictionary, rest: readonly unknown[]): void {
   const isConstructing = rest[0] === true;
   if (modelClassOf(given)) requireOwnCase(binding, given);
+  if (isConstructing && document.$isSubdocument && setsLocked(binding.node, given))
+    madeFromInput.add(document);
   // `{ ...subdocument }` has Mongoose's own members, with the stored values among them.
   const isSpread = isPlainObject(given._doc) && '$__' in given;
   for (const [key, value] of Object.entries(isSpread ? (given._doc as Dictionary) : {}))
@@ -224,20 +226,20 @@ function merge(document: Doc, path: string, value: unknown, rest: readonly unkno
   if (value === undefined) return;
   const binding = bindingFor(document);
   const held = valueAt(document, path) ?? undefined;
-  const isEmpty = held === undefined || (document.isNew && isList(held) && held.length === 0);
+  const isEmpty = held === undefined || (isList(held) && held.length === 0);
   const node = targetOf(binding.node, path)?.node;
   const leaves = translating(binding, (encoder) =>
     leavesOf(isEmpty ? undefined : node, path, value, encoder, holder),
   );
-  if (node && !document.isNew && endangersLocked(node, value, holder))
+  if (node && !document.isNew && setsLocked(node, value, holder))
     for (const [leaf] of leaves) requireStillAbsent(document, leaf);
   for (const [leaf, change] of leaves) setPath(document, leaf, change, rest);
 }
 
 /** Whether the value is a client's object, which must go into what is at the path and not replace it. */
 function keepsLocks({ node }: Binding, path: string, value: unknown): boolean {
-  const target = isObject(value) && !isDocument(value) ? targetOf(node, path) : undefined;
-  return target !== undefined && endangersLocked(target.node, value);
+  const target = typeof value === 'object' && !isDocument(value) ? targetOf(node, path) : undefined;
+  return target !== undefined && setsLocked(target.node, value);
 }
 
 /** Replaces a document's `set` and `$set`, which its constructor and its properties call too. */

@@ -4,6 +4,7 @@ import {
   entriesOf,
   FAIL,
   isFromStorage,
+  isLocked,
   isMap,
   isMerged,
   isObject,
@@ -12,6 +13,7 @@ import {
   keyNodeOf,
   modelOf,
   propertyOf,
+  refuseUnlocked,
   shapeOf,
   shapeOfValue,
   valueIfAbsent,
@@ -22,7 +24,7 @@ import {
 } from '../../core/internal.js';
 import { allowsStep } from '../../mongo/paths/property-paths.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
-import { endangersLocked, leavesLocked, permitFor, wholeWriteError } from '../../mongo/updates/locks.js';
+import { setsLocked, leavesLocked, permitFor, wholeWriteError } from '../../mongo/updates/locks.js';
 import { fieldOf, keysOf, membersOf, type Binding } from '../binding/binding.js';
 import { keysUnder, mongooseKeysOf } from '../internals/schemas.js';
 
@@ -38,7 +40,8 @@ function isLeft(model: Model, instance: Dictionary, property: string): boolean {
   if (field === undefined || isFromStorage(instance)) return false;
   const [value, permit] = [propertyOf(instance, property), permitFor(instance, model)];
   const isAtDefault = (): boolean => isSameStored(value, valueIfAbsent(field, model));
-  const isKept = (field.isGuarded && !permit?.granted.includes(property)) || field.isUnseen === true;
+  const isGranted = permit && model.locks?.has(property) && !isLocked(model, property, permit.view);
+  const isKept = (field.isGuarded && !isGranted) || field.isUnseen === true;
   return (
     (isKept && isUnsent(instance, property, isAtDefault)) ||
     leavesLocked(model, property, { instance, permit }, value, isAtDefault)
@@ -51,6 +54,7 @@ function isLeft(model: Model, instance: Dictionary, property: string): boolean {
  * @param isChange - It changes a document that exists, which a read-only field's default must not reset.
  */
 export function propertiesOf(model: Model, given: Dictionary, isChange: boolean, schema: Schema): Dictionary {
+  refuseUnlocked(model, given);
   if (shapeOfValue(given, shapeOf) === undefined) return given;
   const properties = membersOf(model);
   // A lean result has the schema's other paths on its prototype, and a replacement must keep them.
@@ -66,7 +70,7 @@ export function propertiesOf(model: Model, given: Dictionary, isChange: boolean,
 export type Leaf = readonly [path: string, value: unknown];
 
 /** The permit of the object that has a value, and the property that the value is under. */
-export type Holder = Parameters<typeof endangersLocked>[2];
+export type Holder = Parameters<typeof setsLocked>[2];
 
 /** What replacing an object with a client's instance changes: all but what the client could not send or see. */
 function replacedParts(model: Model, instance: Dictionary): [string, unknown][] {
@@ -95,7 +99,7 @@ export function leavesOf(
   if (node === undefined) return [[path, change]];
   const core = coreOf(node);
   const model = modelOf(core);
-  const holdsLock = endangersLocked(node, change, holder);
+  const holdsLock = setsLocked(node, change, holder);
   const isPatch = isMerged(node) && (isPlainObject(change) || isMap(change));
   const entries = isPatch
     ? entriesOf(change)
@@ -107,6 +111,7 @@ export function leavesOf(
     if (holdsLock && change !== undefined) throw wholeWriteError(path);
     return holdsLock ? [] : [[path, change]];
   }
+  if (model) refuseUnlocked(model, change as object);
   const permit = permitFor(change, model, holder?.permit);
   return entries.flatMap(([key, part]) => {
     const step = keyNodeOf(core)?.encode(key, encoder) ?? key;
@@ -121,5 +126,5 @@ export function leavesOf(
 
 /** Refuses a client's object as the replacement of a document that has a locked field. */
 export function refuseReplacement({ node }: Binding, given: unknown): void {
-  if (endangersLocked(node, given)) throw wholeWriteError(node.name);
+  if (setsLocked(node, given)) throw wholeWriteError(node.name);
 }

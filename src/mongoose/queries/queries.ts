@@ -1,12 +1,12 @@
 /** Makes queries take property names and instance values. Mongoose casts a query after its hooks, so those see them too. */
-import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { storedPathOf, targetOf, type SchemaScope } from '../binding/paths.js';
 import { checkedFilter, checkedOptions } from '../checkpoint/names.js';
 import { cloneSafe, unwrapped } from '../commands/clone-protection.js';
 import { filterFor, setAsideWholes } from '../commands/filters.js';
-import { keepGivenTimestamps, replacementFor, updateFor } from '../commands/inputs.js';
+import { keepGivenTimestamps, replacementFor, updateFor, updateForSet } from '../commands/inputs.js';
 import { storedProjection, storedSort } from '../commands/sort-and-projection.js';
 import { explained, storedUpdate, withUnset } from '../commands/updates.js';
 import { isDocument } from '../internals/documents.js';
@@ -138,9 +138,16 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
   },
   setUpdate(displaced, update, ...rest) {
     noteTranslated(this, 'updates', update);
-    const isUpdate =
-      /update/i.test(this.op ?? '') && !isList(update) && translatedPartsOf(update).length === 0;
+    const isUpdate = /update/i.test(this.op ?? '') && translatedPartsOf(update).length === 0;
     return displaced(isUpdate ? updateFor(this.model, update) : update, ...rest);
+  },
+  set(displaced, ...args) {
+    const update = updateForSet(this.model, args[0], args[1]);
+    if (update === undefined) return displaced(...args);
+    for (const [path, value] of Object.entries(update.$set ?? {})) displaced(path, value);
+    const own = this.getUpdate() as Dictionary | null;
+    if (own && update.$unset) own.$unset = { ...(own.$unset as object), ...update.$unset };
+    return this;
   },
   clone(displaced) {
     const copy = displaced() as Query;

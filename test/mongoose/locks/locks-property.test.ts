@@ -22,6 +22,7 @@ const send = (model: Model<any>, { filter, update }: any) => model.collection.up
 const BOTH: Record<string, Route> = {
   updateOne: async (model, _, input) => model.updateOne({}, input),
   $set: async (model, _, input) => model.updateOne({}, { $set: input }),
+  querySet: async (model, _, input) => model.updateOne({}, {}).set(input),
   set: async (model, _, input) => (await model.findOne()).set(input).save(),
   setUnfetched: async (model, _, input) => (await model.findOne({}, '_id')).set(input).save(),
   replaceOne: async (model, _, input) => model.where().replaceOne({}, input),

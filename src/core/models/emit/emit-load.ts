@@ -161,7 +161,8 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   const hasHooks = written.some(({ hooks }) => hooks);
   const self =
     hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
-  if (self || settings.bson || settings.fillDefaults) emitWholeOnly(emitter, model, input, hasHooks, plainly);
+  if (self || settings.bson || settings.fillDefaults || (settings.storage && model.locks))
+    emitWholeOnly(emitter, model, input, hasHooks, plainly);
   const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;

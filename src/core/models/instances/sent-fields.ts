@@ -1,8 +1,8 @@
 import type { Settings } from '../../options/settings.js';
 import { getKey, peek } from '../../values/keys.js';
-import { noteOrigin, originOf } from '../../values/origin.js';
+import { noteOrigin, originOf, permitOfView } from '../../values/origin.js';
 import { markOf, SENT } from '../../values/sent.js';
-import { isObject, isPlainObject, type Dictionary } from '../../values/shapes.js';
+import { isContainer, isMap, isObject, isPlainObject, isSet, type Dictionary } from '../../values/shapes.js';
 import type { Field, Model } from '../model.js';
 import { permitOf } from '../patch/locks.js';
 
@@ -36,6 +36,12 @@ export function noteInput(
   fields.forEach(({ property }, index) =>
     sent.set(property, wereSent[index] ? SENT : markOf(peek(instance, property))),
   );
+  // A list or a dictionary may be taken out of its body, and is the client's all the same.
+  for (const property of permit?.holders ?? []) {
+    const part = peek(instance, property);
+    if (permit && (isContainer(part) || isMap(part) || isSet(part)) && !originOf(part).permit)
+      noteOrigin(part, { permit: permitOfView(permit.view) });
+  }
   const facts = patched ? { permit, patchOf: patched.type } : { permit };
   noteOrigin(instance, sent.size > 0 ? { sent, ...facts } : facts);
 }

@@ -1,6 +1,9 @@
+import { DefinitionError } from '../../issues/errors.js';
 import { cached } from '../../values/cache.js';
 import type { TypeNode } from '../../types/node.js';
-import type { Permit } from '../../values/origin.js';
+import { peek } from '../../values/keys.js';
+import { originOf, type Permit } from '../../values/origin.js';
+import { classOf, isPlainObject } from '../../values/shapes.js';
 import type { Walk } from '../../walk/walk.js';
 import type { Model } from '../model.js';
 import { isMerged, isObjectNode } from '../object-node.js';
@@ -30,16 +33,34 @@ export function holdsLocked(node: TypeNode, view: readonly string[]): boolean {
 
 const permits = new WeakMap<Model, { readonly permit?: Permit }>();
 
-/** What an input of this model may set, if a lock or a view has a say in that. */
+/** What an input of this model may set, if a lock or a view has a say in that. A case may stand for another that has a lock. */
 export function permitOf(model: Model): Permit | undefined {
-  const { permit, fields, rest, locks } = model;
+  const { permit, fields, rest, locks, isCase } = model;
   if (permit === undefined) return undefined;
   return cached(permits, model, () => {
     const holders = [...fields, ...(rest ? [rest] : [])]
       .filter(({ node }) => holdsLocked(node, permit.view))
       .map(({ property }) => property);
-    return locks || holders.length + permit.view.length > 0 ? { permit: { ...permit, holders } } : {};
+    return locks || isCase || holders.length + permit.view.length > 0
+      ? { permit: { ...permit, holders } }
+      : {};
   }).permit;
+}
+
+/** Refuses to store a locked field from a class of the client's, such as a DTO, that does not have the lock. */
+export function refuseUnlocked(model: Model, value: object, view: readonly string[] = []): void {
+  if (!model.locks) return;
+  const { permit, patchOf, document } = originOf(value);
+  const source = isPlainObject(value) ? patchOf : classOf(value);
+  if (!source || source === model.type || document !== undefined) return;
+  const views = [...view, ...(permit?.view ?? [])];
+  const property = [...(model.restrictionsOf?.(source)?.unlocks ?? []), ...(permit?.granted ?? [])].find(
+    (each) => peek(value, each) !== undefined && isLocked(model, each, views),
+  );
+  if (property !== undefined)
+    throw new DefinitionError(
+      `${source.name}.${property} may be set by a client that may not write ${model.name}.${property}. Give it the same lock, or derive the class with pickOf.`,
+    );
 }
 
 /**

@@ -165,7 +165,10 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
   if (value === null && !node.takesNull && encoder.settings.nulls === 'absent') value = undefined;
   if (value === undefined) {
     if (isUnfetched && !encoder.settings.storage) return true;
-    if (isUnfetched && field.isOptional && wouldBeRemoved(field, encoder)) {
+    // A cache would give a locked field's default back as its value.
+    const wouldBeReset =
+      field.makeDefault && writing.model.locks?.has(field.property) && !encoder.settings.bson;
+    if (isUnfetched && field.isOptional && (wouldBeReset || wouldBeRemoved(field, encoder))) {
       encoder.reportAt(
         issuePath(field, encoder),
         'missing',

@@ -1,11 +1,11 @@
 import { DefinitionError } from '../../issues/errors.js';
 import { kindOf } from '../../issues/received.js';
-import { originOf } from '../../values/origin.js';
 import { writtenFrom } from '../../values/sent.js';
 import { classOf, isObject, isPlainObject, type Class, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { isVisible, type Catchall, type Field, type Model, type Restrictions } from '../model.js';
+import { refuseUnlocked } from '../patch/locks.js';
 import { encodeCatchall, withCatchalls } from './encode-catchalls.js';
 import { encodeField, isWanted, type Writing } from './encode-field.js';
 
@@ -21,7 +21,7 @@ export function isRestricted(model: Model, value: object): boolean {
   // What it hides of its own fields is not written as this model anyway.
   const hidesOurs =
     own.hidesAnew.size > 0 && model.fields.some(({ property }) => own.hidesAnew.has(property));
-  return hidesOurs || own.hooks.size + own.adds.length > 0;
+  return hidesOurs || own.hooks.size + own.adds.length + own.unlocks.length > 0;
 }
 
 /** Writes an instance or a plain row as the model, keeping to what the value's own class hides. */
@@ -34,6 +34,8 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
   if (!model.isSpread) encoder.enter(value);
   const output: Dictionary = {};
   encoder.onObject?.(model, value, output);
+  if (encoder.settings.storage && encoder.purpose === 'write')
+    refuseUnlocked(model, value, encoder.settings.view);
   const stricter = encoder.purpose === 'write' ? restrictionsOn(model, value) : undefined;
   if (
     stricter?.adds.length &&
@@ -66,7 +68,7 @@ export function encodeObject(model: Model, value: unknown, encoder: Encoder): un
       ? model.crossField.verify(writing, failed, encoder)
       : failed.length === 0;
   // An update asks the instance what it was sent, and through it those that are flattened into it.
-  const isAsked = encoder.mayLack !== undefined && (!model.isFlat || originOf(value).sent !== undefined);
+  const isAsked = encoder.mayLack !== undefined;
   if (isAsked) writtenFrom.set(output, value);
   if (!model.rest && !model.source) return passed ? output : FAIL;
   const { reserved } = stricter ?? model;

@@ -7,7 +7,7 @@ import { applyNaming } from '../../options/naming.js';
 import type { NamingStrategy } from '../../options/options.js';
 import { lineageOf } from '../../values/lineage.js';
 import type { Class } from '../../values/shapes.js';
-import { isPresent, isSecret, visibilityOf } from '../access.js';
+import { isOpen, isPresent, isSecret, lockOf, visibilityOf } from '../access.js';
 import { isComputed } from '../creators.js';
 import { fieldRecordsOf, isModel, kinOf } from '../read-metadata.js';
 import type { Representation } from '../representation.js';
@@ -59,7 +59,10 @@ export function restrictionsOf(
 ): Restrictions {
   if (representation.storage) {
     const adds = addedBy(real, type, representation);
-    return { hides: new Map(), hidesAnew: new Map(), hooks: new Map(), reserved, adds };
+    const unlocks = [...fieldRecordsOf(real)]
+      .filter(([property, own]) => isOpen(own) && lockOf(fieldRecordsOf(type).get(property) ?? own))
+      .map(([property]) => property);
+    return { hides: new Map(), hidesAnew: new Map(), hooks: new Map(), reserved, adds, unlocks };
   }
   const hides = new Map(
     [...fieldRecordsOf(real)]
@@ -79,5 +82,12 @@ export function restrictionsOf(
     const own = hooksFrom(isOwn ? record : { outputs: [], omitIf: [] }, omissions, representation);
     return own ? [[property, own] as const] : [];
   });
-  return { hides, hidesAnew: new Map([...hides].filter(isAnew)), hooks: new Map(hooks), reserved, adds: [] };
+  return {
+    hides,
+    hidesAnew: new Map([...hides].filter(isAnew)),
+    hooks: new Map(hooks),
+    reserved,
+    adds: [],
+    unlocks: [],
+  };
 }

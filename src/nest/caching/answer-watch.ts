@@ -125,8 +125,12 @@ export class AnswerWatch {
     return isIn;
   }
 
-  /** Whether this call may be sent an answer that another has written. */
-  mayGet(answer: unknown): boolean {
+  /**
+   * Whether this call may be sent an answer that another has written.
+   *
+   * @param canMiss - Saying no only runs the handler, so any doubt is enough for it.
+   */
+  mayGet(answer: unknown, canMiss: boolean = false): boolean {
     const parts = partsOf(answer);
     const verdicts = parts.flatMap((part) => this.verdicts.get(part) ?? []);
     if (verdicts.length > 0) return !verdicts.includes(false);
@@ -138,7 +142,7 @@ export class AnswerWatch {
     // An output's key is no sign of another's answer once the handler has failed, or the store has admitted this call.
     const isAccountedFor =
       (this.hasReachedHandler || this.verdicts.size > 0) && ![...this.verdicts.values()].includes(false);
-    const doubtsOutputs = !isAccountedFor && (ledger?.readsRequest ?? this.writing.isSealed);
+    const doubtsOutputs = !isAccountedFor && (canMiss || (ledger?.readsRequest ?? this.writing.isSealed));
     const types = [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
     // Until a route with no `@Returns` has been written here, its answer may be of any model.
     const isOfAnyModel = !isAccountedFor && this.plan.returns.length === 0 && !answered.has(this.plan);

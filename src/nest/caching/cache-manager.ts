@@ -48,7 +48,7 @@ export function storeAudiences(provider: unknown): () => void {
     const note = isFound ? ((await get.call(manager, noteKeyOf(key))) as Note | undefined | null) : undefined;
     // A note of another value may be that of a write which has overtaken this one.
     const audience = note && note.fingerprint === fingerprintOf(value) ? note.audience : undefined;
-    const isForCall = isFound && (note ? watch.admits(value, audience) : watch.mayGet(value));
+    const isForCall = isFound && (note ? watch.admits(value, audience) : watch.mayGet(value, watch.isGet));
     if (isForCall || (isFound && !watch.isGet)) return value;
     watch.missedKeys.add(key);
     return isFound ? undefined : value;

@@ -237,6 +237,18 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     });
   });
 
+  it.each([true, false])(
+    'misses where the store has lost the note of an entry; sealed: %s',
+    async (sealed) => {
+      const stores = [new Keyv()];
+      const first = await start([AuthorsCache], { stores, sealed });
+      await first.ask('card', 'admin');
+      expect(await stores[0]!.delete('strict-mapper:audience:/card')).toBe(true);
+      const second = await start([AuthorsCache], { stores, sealed });
+      expect((await second.ask('card', 'guest')).answers).toEqual(rightFor('card', 'guest'));
+    },
+  );
+
   it('leaves an entry under its key, and misses on one with no audience that shows too much', async () => {
     const { app, ask } = await start([AuthorsCache]);
     const cache = app.get(CACHE_MANAGER);

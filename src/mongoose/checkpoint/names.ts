@@ -22,7 +22,7 @@ import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { findStored, toStored } from '../binding/paths.js';
 import { namesInSchema, refuseProperties, storedExpression } from '../commands/expressions.js';
 import { storedCondition } from '../commands/filters.js';
-import { checkedScript } from '../commands/scripts.js';
+import { checkedScript, propertiesReadBy } from '../commands/scripts.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
 function checkedCondition(node: TypeNode | undefined, condition: unknown, encoder: QueryEncoder): unknown {
@@ -41,8 +41,7 @@ function entryOn(node: TypeNode, key: string, given: unknown, encoder: QueryEnco
     return { [key]: given.map((each) => filterOn(node, each, encoder)) };
   if (key === '$expr') return { [key]: storedExpression(node, given) };
   // Any other word of a script may be a variable or a text, so only the server can tell.
-  if (key === '$where')
-    refuseProperties(node, String(given).match(/(?<=(?<![\w$.])this\.)[\w$]+/g) ?? [], key);
+  if (key === '$where') refuseProperties(node, propertiesReadBy(String(given)), key);
   if (key === '$where') return { [key]: checkedScript(node, given, key) };
   if (key === '$jsonSchema') refuseProperties(node, namesInSchema(given), key);
   if (key.startsWith('$')) return { [key]: given };

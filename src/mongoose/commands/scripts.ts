@@ -34,3 +34,9 @@ export function checkedScript(root: TypeNode, script: unknown, operator: string)
   if (!isExpression) return `${guard}\n${code}`;
   return `function () { ${guard} return ((it) => typeof it === 'function' ? it.apply(this, arguments) : it)((${bare}\n)); }`;
 }
+
+const TEXT_OR_COMMENT = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\/\*[^]*?\*\/|\/\/.*/g;
+
+/** The names that follow `this.` in a script. One that is missed is left to the guard. */
+export const propertiesReadBy = (code: string): string[] =>
+  code.replace(TEXT_OR_COMMENT, '').match(/(?<=(?<![\w$.])this\.)[\w$]+/g) ?? [];

@@ -42,6 +42,7 @@ describeReplicaSet('a script, beside a hand-written schema in property names', (
     [{ $where: 'Object.keys(this.scores).length === 2' }],
     [{ $where: 'var isActive = this.scores.chess > 2; return isActive;' }],
     [{ $where: 'this.scores.isActive === 1' }],
+    [{ $where: 'this.name !== "this.isActive" && this.pets.length > 0 /* this.isActive */' }],
     [{ $expr: calling('function (isActive) { return isActive === true; }', '$isActive') }],
     [{ $expr: { $getField: { field: { $literal: 'isActive' }, input: '$scores' } } }],
     [

@@ -230,6 +230,13 @@ describe('migrate', () => {
     expect(aliased.read('real.ts')).toContain('@Ignore()');
   });
 
+  it("converts nothing where this package's name leads to the project's own file", async () => {
+    const files = { 'own.ts': 'export const Field = () => () => {};', 'a.ts': withImports(one(FIELD)) };
+    const aliased = project(files, { paths: { 'strict-mapper': ['./own.ts'] } });
+    expect((await aliased.run(['migrate', '--write'])).err).toContain('Rename that path alias');
+    expect(aliased.read('a.ts')).toBe(files['a.ts']);
+  });
+
   it('tells two inherited rules apart that are only written alike', async () => {
     const summary = await shown({
       'a.ts': `const LEAST = 9;\n${one('@Min(LEAST) x: number;')}`,

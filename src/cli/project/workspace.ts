@@ -65,6 +65,13 @@ export class Workspace {
       .find((each) => packages.includes(keyOf(each) ?? '') && !this.checker.getSymbolAtLocation(each));
   }
 
+  /** The file that an import of this name leads to. */
+  resolve(name: string): string | undefined {
+    const { options, fileNames, path } = this.config;
+    const host = compilerHost(options, new Map(), () => undefined);
+    return ts.resolveModuleName(name, fileNames[0] ?? path, options, host).resolvedModule?.resolvedFileName;
+  }
+
   private refuseUnreadable(): void {
     const missing = this.config.fileNames
       .filter((path) => !this.program.getSourceFile(path) && readText(path) === undefined)

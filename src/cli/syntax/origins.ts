@@ -33,7 +33,7 @@ function symbolAt(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined
 }
 
 /** The name in the nearest `package.json` that has one. */
-function packageAround(path: string): unknown {
+export function packageAround(path: string): unknown {
   const folder = dirname(path);
   const manifest = join(folder, 'package.json');
   const own = ts.readConfigFile(manifest, readText).config as { name?: unknown } | undefined;

@@ -15,7 +15,7 @@ import {
 import { LoadOrder } from '../../syntax/load-order.js';
 import { modelTest, type ModelTest } from '../../syntax/model-test.js';
 import { findAll } from '../../syntax/nodes.js';
-import { CORE } from '../../syntax/origins.js';
+import { CORE, packageAround } from '../../syntax/origins.js';
 import { usageOf, type AppUsage } from './app-usage.js';
 import { OldDecorators } from './old-decorators.js';
 
@@ -47,6 +47,11 @@ export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSel
   if (missing)
     throw new CommandError(
       `${workspace.placeOf(missing)} The compiler cannot find ${missing.getText()}. Install the project's packages first.`,
+    );
+  const target = workspace.resolve(CORE);
+  if (target !== undefined && packageAround(target) !== CORE)
+    throw new CommandError(
+      `An import of ${CORE} leads to a file of this project, so the converted classes would not get its decorators. Rename that path alias first.`,
     );
   const decorators = new OldDecorators(checker);
   const classes = files.flatMap((file) => findAll(file, ts.isClassLike));

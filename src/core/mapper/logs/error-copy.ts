@@ -1,7 +1,7 @@
 import { isList, isPlainObject, tagOf, type Dictionary } from '../../values/shapes.js';
 import { peek } from '../../values/keys.js';
-import { DUPLICATE_KEY } from './duplicate-keys.js';
-import { hiddenNames } from './hidden-keys.js';
+import { isDuplicate } from './duplicate-keys.js';
+import { namesHiddenField } from './hidden-keys.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 /** MongoDB's code for a document that a collection's validator refused. */
@@ -66,10 +66,10 @@ function isQuotingIssue(failure: object): boolean {
  */
 export function dataKeysOf(failure: object, isInError: boolean): string[] {
   const [code, path] = [peek(failure, 'code'), peek(failure, 'path')];
-  if (code === DUPLICATE_KEY || code === REFUSED_DOCUMENT || 'errmsg' in failure)
+  if (isDuplicate(failure) || code === REFUSED_DOCUMENT || 'errmsg' in failure)
     return ['keyValue', 'op', 'errInfo'];
-  const isHidden = (step: unknown): boolean => typeof step === 'string' && hiddenNames().hidden.isKey(step);
+  const isHidden = (step: unknown): boolean => typeof step === 'string' && namesHiddenField(step);
   if (isList(path)) return isQuotingIssue(failure) && path.some(isHidden) ? ['message', 'params'] : [];
   if (!isInError || typeof path !== 'string' || !('value' in failure)) return [];
-  return path.split('.').some(isHidden) ? ['value', 'stringValue', 'message', 'reason'] : [];
+  return isHidden(path) ? ['value', 'stringValue', 'message', 'reason'] : [];
 }

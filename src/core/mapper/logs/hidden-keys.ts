@@ -1,4 +1,6 @@
 import { Secrets } from '../../issues/secrets.js';
+import type { NamingStrategy } from '../../options/options.js';
+import { runningApis } from '../../options/running-apis.js';
 import { accessOf, isSecret, type Standpoint } from '../../resolve/access.js';
 import {
   hiddenPropertiesOf,
@@ -11,6 +13,8 @@ import { answerOf, type Omission } from '../../rules/condition.js';
 import { cached } from '../../values/cache.js';
 import { accessorOf } from '../../values/lineage.js';
 import type { Class } from '../../values/shapes.js';
+import { sealedCall } from '../seal-hooks.js';
+import { layoutOf, type Layout } from './field-keys.js';
 
 /** What stands in a log for a value that may not be shown. */
 export const HIDDEN = '[hidden]';
@@ -24,6 +28,14 @@ export interface Exposure {
   readonly required: readonly string[];
 }
 
+/** How to tell a copy of a model, under any of its keys. */
+interface Hider {
+  readonly hidden: Secrets;
+  /** The keys of each property that any copy has. */
+  readonly required: readonly Secrets[];
+  readonly shown: Secrets;
+}
+
 /** The hidden names of all the models that are loaded. They only ever add a mask, to an object of no known class. */
 interface HiddenNames {
   /** The properties and keys of the write-only and the server-only fields. */
@@ -32,7 +44,9 @@ interface HiddenNames {
   readonly unlogged: readonly string[];
   /** Those of each field that is hidden in any way. */
   readonly hidden: Secrets;
-  readonly hiders: ReadonlyMap<string, readonly Exposure[]>;
+  readonly hiders: readonly Hider[];
+  /** The naming functions of the running apps, which these were made with. */
+  readonly namings: readonly NamingStrategy[];
 }
 
 /** A request with no view, whose body is the least that an instance is made from. */
@@ -69,38 +83,85 @@ export function exposureOf(type: Class): Exposure {
   });
 }
 
-/** The properties, and the keys that they are given in any representation. */
-function namesOf(type: Class, properties: readonly string[]): string[] {
-  const records = fieldRecordsOf(type);
-  return properties.flatMap((property) => {
-    const { renames = [], aliases = [] } = records.get(property) ?? {};
-    const paths = [...renames.map(({ value }) => value), ...aliases.flatMap(({ value }) => value)];
-    return [property, ...paths.flatMap((path) => path.slice(-1))];
-  });
+/** The keys at which the paths of these properties start (0) or end (-1). */
+function keysOf({ paths }: Layout, properties: Iterable<string>, step: 0 | -1): string[] {
+  return [...properties].flatMap((property) =>
+    (paths.get(property) ?? []).flatMap((path) => path.at(step) ?? []),
+  );
+}
+
+function hiderOf(layout: Layout): Hider {
+  const { declared, hidden, required } = exposureOf(layout.type);
+  const shown = declared.filter((property) => !hidden.has(property));
+  return {
+    hidden: new Secrets(
+      [layout, ...layout.flattened].flatMap((each) => keysOf(each, exposureOf(each.type).hidden, -1)),
+    ),
+    required: required.map((property) => new Secrets(keysOf(layout, [property], 0))),
+    shown: new Secrets(keysOf(layout, shown, 0)),
+  };
+}
+
+/** The strategies that have a name only change case and separators, which are not compared. */
+function namingsOfApps(): NamingStrategy[] {
+  return [sealedCall()?.settings, ...runningApis].flatMap((settings) =>
+    typeof settings?.naming === 'function' ? [settings.naming] : [],
+  );
 }
 
 /** The hidden names of the models that are loaded now. */
 export function hiddenNames(): HiddenNames {
   forgetIfStale();
-  if (names) return names;
-  const [secret, unlogged, hiders] = [[] as string[], [] as string[], new Map<string, Exposure[]>()];
-  for (const type of modelClasses()) {
-    const own = [...fieldRecordsOf(type)].flatMap(([property, record]) => (isSecret(record) ? property : []));
-    secret.push(...namesOf(type, own));
-    unlogged.push(...namesOf(type, secretPropertiesOf(type)));
-    const exposure = exposureOf(type);
-    for (const name of namesOf(type, [...exposure.hidden])) cached(hiders, name, () => []).push(exposure);
-  }
-  return (names = { secret: new Secrets(secret), unlogged, hidden: new Secrets([...hiders.keys()]), hiders });
+  const namings = namingsOfApps();
+  if (names && namings.every((naming) => names?.namings.includes(naming))) return names;
+  const layouts = modelClasses()
+    .map((type) => layoutOf(type, namings))
+    .flatMap((layout) => [layout, ...layout.flattened]);
+  const keysBy = (propertiesOf: (type: Class) => string[]): string[] =>
+    layouts.flatMap((layout) => keysOf(layout, propertiesOf(layout.type), -1));
+  const secret = keysBy((type) =>
+    [...fieldRecordsOf(type)].flatMap(([property, record]) => (isSecret(record) ? property : [])),
+  );
+  const hiders = layouts.map(hiderOf).filter(({ hidden }) => hidden.names.length > 0);
+  return (names = {
+    secret: new Secrets(secret),
+    unlogged: keysBy(secretPropertiesOf),
+    hidden: new Secrets(hiders.flatMap(({ hidden }) => hidden.names)),
+    hiders,
+    namings,
+  });
 }
 
-/** Whether a key of an object of no known class has a secret's name, or is hidden by a model that the object looks like a copy of. */
-export function isHiddenByName(object: object, key: string): boolean {
-  const { secret, hiders } = hiddenNames();
-  const has = (property: string): boolean => Object.hasOwn(object, property);
-  const isCopy = ({ declared, hidden, required }: Exposure): boolean =>
-    required.every(has) && declared.some((property) => !hidden.has(property) && has(property));
-  return secret.isKey(key) || hiders.get(key)?.some(isCopy) === true;
+/** What parts the steps of MongoDB's `cards.$[card].cvv` and of a form's `cards[0][cvv]`. */
+const SEPARATOR = /[.[\]]/;
+
+/** Whether the key, or a step of it, is the name of a field that any model hides in any way. */
+export function namesHiddenField(key: string): boolean {
+  const { hidden } = hiddenNames();
+  return (
+    hidden.isKey(key) || (SEPARATOR.test(key) && key.split(SEPARATOR).some((step) => hidden.isKey(step)))
+  );
+}
+
+/** The loaded models that the object looks like a copy of. */
+function hidersOf(object: object): Hider[] {
+  const keys = Object.getOwnPropertyNames(object);
+  const has = (field: Secrets): boolean => keys.some((key) => field.isKey(key));
+  return hiddenNames().hiders.filter(({ required, shown }) => required.every(has) && has(shown));
+}
+
+/**
+ * The test for whether a key of an object of no known class has a secret's name, or is hidden by a model that the object
+ * looks like a copy of. A path, or a key of a query, names one field alone, so any hidden name counts there.
+ */
+export function hiddenByName(object: object): (key: string, isQuery: () => boolean) => boolean {
+  let hiders: Hider[] | undefined;
+  return (key, isQuery) =>
+    namesHiddenField(key) &&
+    (hiddenNames().secret.isKey(key) ||
+      SEPARATOR.test(key) ||
+      isQuery() ||
+      (hiders ??= hidersOf(object)).some(({ hidden }) => hidden.isKey(key)));
 }
 
 /** The test for whether the class keeps a value of `self` from output. An `@OmitIf` that throws does. */

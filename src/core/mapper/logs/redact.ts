@@ -1,4 +1,3 @@
-import { DEFAULTS } from '../../options/defaults.js';
 import { isModel } from '../../resolve/read-metadata.js';
 import { maskedJson } from '../../resolve/untyped/masking.js';
 import type { TypeNode } from '../../types/node.js';
@@ -19,12 +18,15 @@ import {
   type Class,
   type Dictionary,
 } from '../../values/shapes.js';
-import { Call } from '../call.js';
-import { hasSealedJson, sealedCall } from '../seal-hooks.js';
-import { withoutDuplicateValues } from './duplicate-keys.js';
+import { hasSealedJson } from '../seal-hooks.js';
+import { duplicateText, isDuplicate, TEXTS, withoutDuplicateValues } from './duplicate-keys.js';
 import { copyError, dataKeysOf, isError } from './error-copy.js';
-import { exposureOf, HIDDEN, isHiddenByName, withheldBy } from './hidden-keys.js';
+import { exposureOf, HIDDEN, hiddenByName, withheldBy } from './hidden-keys.js';
+import { nodeOf } from './node-of.js';
+import { comparesHiddenField, holdsQuery, isCondition, withoutFilter } from './queries.js';
 import { Quotations } from './quotations.js';
+import { isStream, standInFor } from './streams.js';
+import { LEVEL_KEYS, mergedAnew } from './winston-record.js';
 
 /** A getter may make new objects without end, a sparse list may be billions long, and a logger's own recursion must get through the copy. */
 const MOST_LEVELS = 200;
@@ -32,24 +34,11 @@ const MOST_VALUES = 200_000;
 const TOO_LARGE = '[too large]';
 const UNREADABLE = '[unreadable]';
 
-/** winston puts these on the very object that it is given. */
-const LEVEL_KEYS: readonly unknown[] = ['level', Symbol.for('level')];
 /** What a record or an error is of no use without, so a field of the same name in some model does not mask it. */
 const RECORD_KEYS = ['level', 'message', 'msg'];
 const ERROR_KEYS = [...RECORD_KEYS, 'name', 'code', 'stack'];
 
 type Key = string | symbol;
-
-let unsealed: Call | undefined;
-
-/** A model with faults has no node, and its decorators still say what it hides. */
-function nodeOf(type: Class): TypeNode | undefined {
-  try {
-    return (sealedCall() ?? (unsealed ??= new Call(DEFAULTS))).entry(type).node;
-  } catch {
-    return undefined;
-  }
-}
 
 function read(owner: object, key: Key): unknown {
   try {
@@ -61,22 +50,8 @@ function read(owner: object, key: Key): unknown {
   }
 }
 
-/** An observable has a `pipe` too, and may hold a model. */
-const isStream = (value: unknown): boolean =>
-  typeof value === 'object' &&
-  value !== null &&
-  ['pipe', 'on'].every((method) => typeof peek(value, method) === 'function');
-
-/** Values with no parts, and requests and responses, which a logger's serializers need as they are. Fastify's hold Node's under `raw`. */
-function isKept(value: object): boolean {
-  if (isPlainObject(value) || isModel(classOf(value))) return false;
-  const isLeaf =
-    isDate(value) ||
-    ArrayBuffer.isView(value) ||
-    tagOf(value) === 'RegExp' ||
-    bsonTypeOf(value) !== undefined;
-  return isLeaf || isStream(value) || isStream(peek(value, 'raw'));
-}
+const isLeaf = (value: object): boolean =>
+  isDate(value) || ArrayBuffer.isView(value) || tagOf(value) === 'RegExp' || bsonTypeOf(value) !== undefined;
 
 const listedKeys = (object: object): Key[] =>
   Reflect.ownKeys(object).filter((key) => Object.prototype.propertyIsEnumerable.call(object, key));
@@ -94,13 +69,22 @@ class Redaction {
   private valuesLeft: number = MOST_VALUES;
   /** It is there while the copy is inside an error. */
   private quoted: Quotations | undefined = undefined;
+  /** What lies outside any error may repeat an error's text, as a logger's message does. */
+  private readonly outside: Quotations = new Quotations();
+  private isInQuery: boolean = false;
 
-  copy(value: unknown, nodes: readonly TypeNode[]): unknown {
-    if (typeof value === 'string') return withoutDuplicateValues(value);
+  whole(value: unknown): unknown {
+    const copy = this.copy(value, []);
+    this.outside.remove();
+    return copy;
+  }
+
+  private copy(value: unknown, nodes: readonly TypeNode[]): unknown {
+    if (typeof value === 'string') return withoutFilter(withoutDuplicateValues(value));
     if (typeof value !== 'object' || value === null) return value;
     if (this.open.has(value)) return '[circular]';
-    // An error must meet the masked values again, to take them out of its text.
-    const known = this.quoted ? undefined : this.done.get(value);
+    // An error must meet the masked values again, to take them out of its text. A query masks more names.
+    const known = this.quoted || this.isInQuery ? undefined : this.done.get(value);
     if (known && nodes.every((node) => known.nodes.includes(node))) return known.copy;
     if (this.open.size >= MOST_LEVELS || this.valuesLeft < 0) return TOO_LARGE;
     this.open.add(value);
@@ -116,7 +100,10 @@ class Redaction {
   }
 
   private object(value: object, declared: readonly TypeNode[]): unknown {
-    if (isKept(value)) return value;
+    if (!isPlainObject(value) && !isModel(classOf(value)) && !isError(value)) {
+      if (isLeaf(value)) return value;
+      if (isStream(value)) return standInFor(value, redact);
+    }
     const held = unwrapRelation(value);
     if (held !== value) return this.copy(held, declared);
     const type = isPlainObject(value) ? originOf(value).patchOf : classOf(value);
@@ -126,19 +113,25 @@ class Redaction {
     // A place of a union may stand for several classes. An instance of one of them says itself which it is.
     const isExpected = own !== undefined && lineageOf(own).some((each) => expected.includes(each));
     const classes = [...(own ? [own] : []), ...(isExpected ? [] : expected)];
-    if (isError(value)) return this.error(value, classes, nodes);
+    if (isError(value))
+      return this.inError(() => this.held(copyError(value, this.copier(value, classes, nodes, ERROR_KEYS))));
     const json = this.jsonOf(value);
     if (json !== value)
       return isPlainObject(json) && !('toJSON' in json)
         ? this.keyed(json, classes, nodes)
         : this.copy(json, nodes);
     const itemAt = (item: unknown, index: number): unknown => this.copy(item, partsAt(nodes, index));
-    if (isList(value)) return this.each(value, itemAt, TOO_LARGE);
+    if (isList(value)) return this.held(this.each(value, itemAt, TOO_LARGE));
     if (isSet(value)) return new Set(this.each(value, itemAt, TOO_LARGE));
-    if (!isMap(value)) return this.keyed(value, classes, nodes, own);
+    if (!isMap(value)) {
+      const record = this.open.size === 1 ? mergedAnew(value, (argument) => this.copy(argument, [])) : value;
+      const copyOf = (): Dictionary => this.keyed(record, classes, nodes, own);
+      // A logger's plain copy of an error is known by its stack.
+      return typeof peek(record, 'stack') === 'string' ? this.inError(copyOf) : copyOf();
+    }
     const entryOf = ([key, item]: [unknown, unknown]): [unknown, unknown] => [
       this.copy(key, []),
-      typeof key === 'string' && isHiddenByName({}, key)
+      typeof key === 'string' && hiddenByName({})(key, () => this.isInQuery)
         ? this.mask(item)
         : this.copy(item, partsAt(nodes, key)),
     ];
@@ -171,8 +164,14 @@ class Redaction {
   }
 
   private mask(value: unknown): string {
-    this.quoted?.addValue(value);
+    this.quoted?.addParts(value);
     return HIDDEN;
+  }
+
+  /** Notes a copy whose texts may quote a masked value. */
+  private held<Copy extends object>(copy: Copy): Copy {
+    (this.quoted ?? this.outside).addHolder(copy);
+    return copy;
   }
 
   /**
@@ -188,17 +187,35 @@ class Redaction {
   ): (key: Key) => unknown {
     const tests = classes.map((type) => withheldBy(type, object));
     const data = dataKeysOf(object, this.quoted !== undefined);
+    const isHiddenName = hiddenByName(object);
     const isDeclared = (key: string): boolean =>
       classes.some((type) => exposureOf(type).declared.includes(key));
     const isHidden = (key: string, value: unknown): boolean =>
-      data.includes(key) ||
+      (key.startsWith('$') && comparesHiddenField(value)) ||
       tests.some((test) => test(key, value)) ||
-      (!isDeclared(key) && !spared.includes(key) && isHiddenByName(object, key));
+      (!isDeclared(key) &&
+        !spared.includes(key) &&
+        isHiddenName(key, () => this.isInQuery || isCondition(value)));
     return (key) => {
       this.valuesLeft--;
       const value = read(object, key);
-      const hides = value !== undefined && typeof key === 'string' && isHidden(key, value);
-      return hides ? this.mask(value) : this.copy(value, partsAt(nodes, key));
+      if (value === undefined || typeof key !== 'string') return this.copy(value, []);
+      if (data.includes(key)) {
+        // Their parts are mostly the words of a report, which a message needs.
+        this.quoted?.addValue(value);
+        return HIDDEN;
+      }
+      if (isHidden(key, value)) return this.mask(value);
+      if (typeof value === 'string' && TEXTS.includes(key) && isDuplicate(object)) {
+        const text = duplicateText(key, value);
+        if (text !== withoutDuplicateValues(value)) this.quoted?.addValue(value);
+        return text;
+      }
+      const wasInQuery = this.isInQuery;
+      this.isInQuery ||= holdsQuery(key, this.quoted !== undefined);
+      const copy = this.copy(value, partsAt(nodes, key));
+      this.isInQuery = wasInQuery;
+      return copy;
     };
   }
 
@@ -224,17 +241,18 @@ class Redaction {
       const isHook = typeof value === 'function' && (key === 'toJSON' || typeof key === 'symbol');
       if (!isHook && !(declared && value === undefined)) putData(copy, key as string, value);
     }
-    this.quoted?.addHolder(copy);
-    return copy;
+    return this.held(copy);
   }
 
-  private error(error: object, classes: readonly Class[], nodes: readonly TypeNode[]): Dictionary {
+  private inError(copyOf: () => Dictionary): Dictionary {
     const outer = this.quoted;
     const quoted = (this.quoted ??= new Quotations());
     try {
-      const copy = copyError(error, this.copier(error, classes, nodes, ERROR_KEYS));
-      quoted.addHolder(copy);
-      if (!outer) quoted.remove();
+      const copy = copyOf();
+      if (!outer) {
+        quoted.remove();
+        this.outside.addValuesOf(quoted);
+      }
       return copy;
     } finally {
       this.quoted = outer;
@@ -247,12 +265,12 @@ class Redaction {
  * at any depth. Instances become plain objects, and errors keep their class. It never throws.
  *
  * @example
- * const logger = pino({ formatters: { log: redact } });
+ * const logger = pino({ hooks: { logMethod(args, log) { log.apply(this, redact(args)); } } });
  * logger.child(redact({ user })).info({ order }, 'paid');
  */
 export function redact<T extends Dictionary | unknown[] | Error>(value: T): T;
 export function redact(value: object): Dictionary;
 export function redact(value: unknown): unknown;
 export function redact(value: unknown): unknown {
-  return new Redaction().copy(value, []);
+  return new Redaction().whole(value);
 }

@@ -100,7 +100,7 @@ describeReplicaSet('what Mongoose gives, in real loggers', () => {
       async () => new mongoose.Error.CastError('number', 'SECRET', 'card.cvv'),
       async () => Object.assign(new Error('SECRET-cvv was refused'), { request: { cvv: ['SECRET-cvv'] } }),
     ]) {
-      const error = await failureOf(call().then((result: unknown) => Promise.reject(result)));
+      const error = await failureOf(call().then((result: Error) => Promise.reject(result)));
       expect(error.message).toContain('SECRET');
       written = '';
       logger.error(error);

@@ -1,4 +1,3 @@
-import type { FieldRecord, Scoped } from '../../metadata/records.js';
 import { applyNaming } from '../../options/naming.js';
 import type { NamingStrategy } from '../../options/options.js';
 import { fieldRecordsOf, isModel, recordsOf, reflectedType } from '../../resolve/read-metadata.js';
@@ -7,6 +6,7 @@ import type { Class } from '../../values/shapes.js';
 import { nodeOf } from './node-of.js';
 
 type KeyPath = readonly string[];
+type FieldRecord = NonNullable<ReturnType<ReturnType<typeof fieldRecordsOf>['get']>>;
 
 /** The keys of one class in one object: its own, or that of a class which it is flattened into. */
 export interface Layout {
@@ -17,7 +17,8 @@ export interface Layout {
   readonly flattened: readonly Layout[];
 }
 
-const valuesOf = <T>(entries: readonly Scoped<T>[] = []): T[] => entries.map(({ value }) => value);
+const valuesOf = <T>(entries: readonly { readonly value: T }[] = []): T[] =>
+  entries.map(({ value }) => value);
 
 /** Leaves out what a naming function or a type's thunk fails to give. Such a model cannot be read or written either. */
 function attempt<T>(give: () => readonly T[]): readonly T[] {

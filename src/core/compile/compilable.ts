@@ -1,6 +1,6 @@
 import type { Settings } from '../options/settings.js';
 import type { Decodable } from '../walk/decoder.js';
-import type { Encodable } from '../walk/encoder.js';
+import type { Encodable, ObjectWriter } from '../walk/encoder.js';
 import type { Shortcuts } from '../walk/walk.js';
 import type { Code, Text } from './code.js';
 import type { Emitter } from './emitter.js';
@@ -45,6 +45,8 @@ export interface ModelEmitters {
   emitRead?(emitter: Emitter, model: object, node: Compilable): Code;
   emitEncode?(emitter: Emitter, model: object, node: Compilable, input: Code): Code;
   emitText?(emitter: Emitter, model: object, node: Compilable, input: Code): Text;
+  /** For the plain encoder that is handed a part. */
+  writeObject?: ObjectWriter;
 }
 
 /** The generated functions that one function may call. */

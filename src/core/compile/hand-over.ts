@@ -6,6 +6,7 @@ import { Decoder, isBlank, type Decodable } from '../walk/decoder.js';
 import { Encoder, type Encodable } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
 import type { Shortcuts, Walk } from '../walk/walk.js';
+import type { Callees } from './compilable.js';
 
 // What generated code calls for the parts it does not specialise. No findings are built: after any
 // failure the plain stage runs again from the top, where it knows the paths. The models inside such a part
@@ -38,12 +39,11 @@ export function encodePart(
   value: unknown,
   depth: number,
   settings: Settings,
-  program: Shortcuts,
+  program: Callees,
 ): unknown {
-  return node.encode(
-    value,
-    quiet(new Encoder(settings, 'write', depth), settings.bson ? undefined : program),
-  );
+  const encoder = quiet(new Encoder(settings, 'write', depth), settings.bson ? undefined : program);
+  encoder.writeObject = program.models.writeObject;
+  return node.encode(value, encoder);
 }
 
 /** Reads the JSON value at `at`, whatever its type. */

@@ -1,5 +1,6 @@
 import { DefinitionError, MappingError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
+import { writeObject } from '../models/write/write-object.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
 import { escapeJson } from '../types/scalars/string.js';
 import { isMappedDocument, unwrapRelation } from '../values/relations.js';
@@ -62,6 +63,7 @@ function encodePlainly(
   mayLack: boolean = false,
 ): Walked {
   const walk = new Encoder(call.settings);
+  walk.writeObject = writeObject;
   walk.awaiting = awaiting;
   if (mayLack) walk.mayLack = () => true;
   walk.hideSecrets(entry?.secrets, value);

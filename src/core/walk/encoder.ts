@@ -21,6 +21,9 @@ export interface Encodable {
  */
 export type Purpose = 'write' | 'verify' | 'compare';
 
+/** Writes a value as a model, which is a type of a later stage. */
+export type ObjectWriter = (model: object, value: unknown, encoder: Encoder) => unknown;
+
 /** The one time that generated code gives all the timestamps of a write. Whoever starts a write clears it. */
 export const writeClock: { now: Date | undefined } = { now: undefined };
 
@@ -51,6 +54,8 @@ export class Encoder extends Walk {
   /** Gives the type of the value's own class, where an instance of a subclass is held to that class's rules. */
   subclassNode: ((value: unknown, declared: Class | undefined) => Encodable | undefined) | undefined =
     undefined;
+  /** Writes each model in place of `encodeObject`. The writers bring it, so that a bundle which only reads lacks its code. */
+  writeObject: ObjectWriter | undefined = undefined;
   private time: Date | undefined = undefined;
   /** The promises that an async write is waiting for. */
   awaiting: Awaiting | undefined = undefined;

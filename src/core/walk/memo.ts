@@ -10,6 +10,8 @@ interface Outcome {
   readonly value: unknown;
   /** The async checks that it put aside, as one. */
   readonly pending: Pending | undefined;
+  /** How many keys it dropped. */
+  readonly lost: number;
   /** Another type's outcome for the same value and place. */
   readonly next: Outcome | undefined;
 }
@@ -42,9 +44,11 @@ export class Memo {
     while (known && known.node !== node) known = known.next;
     if (known && (known.value !== FAIL || walk.isQuiet)) {
       if (known.pending) walk.pending.push(known.pending);
+      walk.lost += known.lost;
       return known.value;
     }
     const firstPending = walk.pending.length;
+    const lostBefore = walk.lost;
     let value: unknown;
     this.place = place;
     this.depth = walk.path.length;
@@ -59,7 +63,8 @@ export class Memo {
     const pending = value === FAIL ? undefined : groupPending(walk, firstPending, place);
     const outcomes = (this.outcomes ??= new Map<object, Outcome>());
     const others = outcomes.get(input);
-    outcomes.set(input, { node, place, value, pending, next: others?.place === place ? others : undefined });
+    const next = others?.place === place ? others : undefined;
+    outcomes.set(input, { node, place, value, pending, lost: walk.lost - lostBefore, next });
     return value;
   }
 }

@@ -35,6 +35,9 @@ export class Walk extends Reporter {
   namesProperties: boolean = false;
   /** The earlier results for parts of the input, while those may be visited again. */
   memo: Memo | undefined = undefined;
+  /** How many keys the models so far have dropped. Only a client's union has them counted, by `weigh`. */
+  lost: number = 0;
+  weigh: ((model: object, value: unknown, walk: Walk) => void) | undefined = undefined;
   shortcuts: Shortcuts | undefined = undefined;
   /** Generated code has handed this part over, and any failure sends the whole input to the plain stage. */
   isHandedOver: boolean = false;

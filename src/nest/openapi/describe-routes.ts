@@ -123,6 +123,8 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
       ...plan,
       readings: plan.readings.map((reading) => ({ ...reading, call: schemas.inputCall(reading) })),
     }));
+  for (const { representation } of routes.flatMap(({ returns }) => returns))
+    schemas.versions.add(representation);
   const [classes, inRequests] = classesOf(controllers, routes);
   const modelsOf = ({ readings, written }: RoutePlan): Class[] => {
     const read = readings.flatMap(({ type }) => soundNodeOf(type, planner.call) ?? []).flatMap(writtenBy);

@@ -48,6 +48,8 @@ const emptyClass = (name?: string): Class => Object.defineProperty(class {}, 'na
 
 /** The schemas of one OpenAPI document. A model is `User` on input, and `UserOutput` or `UserAdminOutput` on output. */
 export class OpenApiSchemas {
+  /** The representations that a `@Returns` names. An input is named after one of these, but after no other. */
+  readonly versions: Set<string | undefined> = new Set();
   private readonly definitions: Map<string, JsonSchema> = new Map();
   private readonly builders: Map<string, SchemaBuilder> = new Map();
   private readonly carriers: Map<string, Class> = new Map();
@@ -83,7 +85,8 @@ export class OpenApiSchemas {
     const { unknown, readOnly, nulls, view, representation } = settings;
     const showsAnyView = view.includes(ANY_VIEW);
     const isOther =
-      io === 'output' && representation !== plannerOf(this.options).call.settings.representation;
+      (io === 'output' || this.versions.has(representation)) &&
+      representation !== plannerOf(this.options).call.settings.representation;
     const views = showsAnyView ? (io === 'input' ? [] : ['any']) : view;
     const words = [...(isOther ? [representation] : []), ...views, ...(io === 'output' ? ['output'] : [])];
     const suffix = words.map((word) => applyNaming(word, 'PascalCase')).join('');

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import * as m from 'strict-mapper';
 import { t } from 'strict-mapper';
+import { ROLES } from '../../support/generated-fields.js';
 import { cases, fingerprint, lockedValuesOf, pruned, RUNS } from '../../support/generated-models.js';
+import { model } from '../../support/outcomes.js';
 
 const store = m.createMapper({ storage: true, representation: 'db' });
 const views = fc.constantFrom(undefined, 'admin');
@@ -68,6 +70,43 @@ describe('in any generated model with roles', () => {
       RUNS,
     );
     expect(keys).toBeGreaterThan(RUNS.numRuns);
+  });
+
+  it('a client loses no key of a union of models, whichever case was sent', () => {
+    // The cases share a few keys, so that one often fits what another has sent.
+    const roles = fc.dictionary(fc.constantFrom('a', 'b', 'c'), fc.constantFrom(...Object.keys(ROLES)));
+    let rivals = 0;
+    fc.assert(
+      fc.property(
+        fc.array(roles, { minLength: 2, maxLength: 3 }),
+        views,
+        fc.boolean(),
+        (all, view, isNested) => {
+          const types = all.map((own) => {
+            const fields = Object.entries(own).map(([key, role]) => [
+              key,
+              [m.Field(String), ...ROLES[role]!()],
+            ]);
+            const type = model({ id: [m.Field(String)], ...Object.fromEntries(fields) });
+            return isNested ? model({ parts: [m.Field([type])] }) : type;
+          });
+          const union = t.union(types[0]!, ...types.slice(1));
+          const values = { id: '1', a: 'A', b: 'B', c: 'C' };
+          for (const type of types) {
+            const stored = store.deserialize(type, isNested ? { parts: [values] } : values);
+            const text = m.stringify(stored, { as: union, view });
+            for (const compile of [true, false]) {
+              const read = m.parse(union, text, { side: 'client', compile });
+              expect(read).toEqual(JSON.parse(text));
+            }
+            const first = m.tryParse(types[0]!, text, { side: 'client' });
+            if (first.ok && JSON.stringify(first.value).length < text.length) rivals++;
+          }
+        },
+      ),
+      RUNS,
+    );
+    expect(rivals).toBeGreaterThan(RUNS.numRuns / 10);
   });
 
   it('the server reads all that a client writes, as a body and as a patch', () => {

@@ -11,6 +11,7 @@ import { unknownReads } from '../instances/unknown-members.js';
 import { type Field, fillerOf, type Hooks, isVisible, mainPath, type Model, needsValue } from '../model.js';
 import { getsObjectId } from '../write/encode-field.js';
 import { isRestricted } from '../write/encode-object.js';
+import { hasOutputCode, withDefaults } from '../write/fill-defaults.js';
 import { isOmitted } from '../write/hooks.js';
 import { spreadNodeOf } from './compilable.js';
 
@@ -78,7 +79,8 @@ function emitPreconditions(emitter: Emitter, model: Model, input: Code, plainly:
   const giveUp = (): void => {
     emitter.line(js`return ${plainly()};`);
   };
-  if (emitter.settings.storage && model.crossField) giveUp();
+  // Only the plain encoder looks for the keys that a client's patch may not have.
+  if (model.isClient ? model.patched : emitter.settings.storage && model.crossField) giveUp();
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
@@ -154,9 +156,15 @@ function emitParts(
  *
  * @param plainly - The plain encoder's result, which is returned for an instance of a class that hides more.
  */
-export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: () => Code): Loaded[] {
+export function emitLoad(emitter: Emitter, model: Model, given: Code, plainly: () => Code): Loaded[] {
   const { settings } = emitter;
-  emitPreconditions(emitter, model, input, plainly);
+  emitPreconditions(emitter, model, given, plainly);
+  const input =
+    settings.fillDefaults && hasOutputCode(model)
+      ? emitter.local(
+          js`${emitter.constant(withDefaults)}(${emitter.constant(model)}, ${given}, ${emitter.constant(settings)})`,
+        )
+      : given;
   const written = model.fields.filter((field) => isVisible(field, settings.view));
   const hasHooks = written.some(({ hooks }) => hooks);
   const self =
@@ -167,6 +175,7 @@ export function emitLoad(emitter: Emitter, model: Model, input: Code, plainly: (
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;
     const value = emitValue(emitter, model, field, input, self);
+    if (field.spread && model.patched) emitter.failIf(js`${value} === null`);
     const isKept = field.hooks && self && emitHooks(emitter, field, field.hooks, value, self);
     const [hasValue, lacksValue] =
       settings.nulls === 'absent' && !node.takesNull

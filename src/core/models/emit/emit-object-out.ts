@@ -5,6 +5,7 @@ import { emitAppend, emitKeyCheck, emitStore, isCopyable } from '../../types/col
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { mayBeIndex } from '../../values/keys.js';
 import { isVisible, type Model } from '../model.js';
+import { writeObject } from '../write/write-object.js';
 import { emitLoad, type Loaded } from './emit-load.js';
 import { emitOtherEntries } from './emit-rest.js';
 
@@ -144,4 +145,8 @@ function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: C
 }
 
 /** For whoever asks for code that writes values or text. */
-export const MODEL_WRITERS: ModelEmitters = { emitEncode: emitEncodeObject, emitText: emitObjectText };
+export const MODEL_WRITERS: ModelEmitters = {
+  emitEncode: emitEncodeObject,
+  emitText: emitObjectText,
+  writeObject,
+};

@@ -150,7 +150,7 @@ export function instantiate(model: Model, assignments: Assignments, walk: Walk):
 
 /** With `useDefineForClassFields`, a constructor makes a key for each field, absent ones too. */
 export function dropIfUndefined(instance: Dictionary, property: string): void {
-  if (Object.hasOwn(instance, property) && instance[property] === undefined)
+  if (Object.prototype.propertyIsEnumerable.call(instance, property) && instance[property] === undefined)
     Reflect.deleteProperty(instance, property);
 }
 

@@ -182,7 +182,9 @@ function recreate(
   if (unsure !== undefined) throw cannotCopy(shape, unsure);
   const kept = lost.filter((property) => stored.includes(property) || !follows(property));
   const target = Object.isFrozen(made) && !hasPrivateState(type) ? shallowCopyOf(made) : made;
-  for (const property of kept) if (!accessorOf(type, property)) putOwn(target, source, property, copier);
+  for (const property of kept)
+    if (!accessorOf(type, property) || Object.hasOwn(source, property))
+      putOwn(target, source, property, copier);
   for (const property of kept.filter(differs(target)))
     trySet(target, property, copier.copy(peek(source, property)));
   const fault = kept.filter(differs(target)).find((property) => isSteady(source, property, copier));

@@ -137,7 +137,7 @@ function asProperty({ kind, builtIn }: TypeNode, value: unknown): unknown {
 }
 
 /** How many levels of rows inside a row are made into instances. It bounds the cost for a tree. */
-const ROW_LEVELS = 4;
+export const ROW_LEVELS = 4;
 
 function partFor(node: TypeNode, value: unknown, levels: number, isForOutput: boolean): unknown {
   const core = coreOf(node);

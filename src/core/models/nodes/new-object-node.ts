@@ -27,8 +27,14 @@ export function newObjectNode(
 ): ObjectNode {
   let built: Model | undefined;
   const model = (): Model => (built ??= build());
-  const decode = (value: unknown, decoder: Decoder): unknown => decodeObject(model(), value, decoder);
-  const encode = (value: unknown, encoder: Encoder): unknown => encodeObject(model(), value, encoder);
+  const decode = (value: unknown, decoder: Decoder): unknown => {
+    decoder.weigh?.(model(), value, decoder);
+    return decodeObject(model(), value, decoder);
+  };
+  const encode = (value: unknown, encoder: Encoder): unknown => {
+    encoder.weigh?.(model(), value, encoder);
+    return (encoder.writeObject ?? encodeObject)(model(), value, encoder);
+  };
   let nestsSources: boolean | undefined;
   const hasInnerSource = (): boolean =>
     model()

@@ -92,10 +92,15 @@ function emitIsRuledOut(emitter: Emitter, { required, keys }: Outline, probe: Pr
 }
 
 function emitPick(emitter: Emitter, union: TypeNode, branches: readonly TypeNode[], input?: Code): Code {
+  const plainly = (): Code => emitter.plainly('decode', union, input ?? emitter.readTree());
   // A schema says nothing of how forms and BSON are read.
-  if (emitter.isForm || emitter.settings.bson)
-    return emitter.plainly('decode', union, input ?? emitter.readTree());
+  if (emitter.isForm || emitter.settings.bson) return plainly();
   const all = branches.map((node) => ({ node, outline: outlineOf(node, emitter.settings) }));
+  const candidatesFor = (sort: number): Candidate[] =>
+    all.filter(({ outline }) => (outline.sorts & sort) !== 0);
+  // A client compares the branches by the keys that they drop, which only the plain stage counts.
+  const hasRivals = [SORTS.object, SORTS.array].some((sort) => candidatesFor(sort).length > 1);
+  if (hasRivals && emitter.settings.side === 'client') return plainly();
   const run = (node: TypeNode): Code => (input ? emitter.decode(node, input) : emitter.read(node));
   // In a recursive type, asking the plain stage at each level would be quadratic, so it gets the whole input instead.
   const recurs = isRecursive(union);
@@ -114,8 +119,6 @@ function emitPick(emitter: Emitter, union: TypeNode, branches: readonly TypeNode
     );
   };
 
-  const candidatesFor = (sort: number): Candidate[] =>
-    all.filter(({ outline }) => (outline.sorts & sort) !== 0);
   const isProbed = (sorts: number): boolean => sorts === SORTS.object && candidatesFor(sorts).length > 1;
   // The sorts that have the same candidates share their code.
   const groups = new Map<string, number>();

@@ -28,7 +28,7 @@ import {
 import { PLATFORMS, startApp, startupOf, type Platform } from '../../../support/apps.js';
 
 class Account {
-  @Field() @Rename('full_name', { in: 'v2' }) name!: string;
+  @Field() @Rename('full_name', { in: 'v2' }) @Rename('nm', { in: 'legacy' }) name!: string;
   @Field(t.int) @Optional(10) @WritableBy('admin') limit!: number;
   @Field() @Optional() @Views('admin') note?: string;
   @Field() @Optional() @ServerOnly() banned?: boolean;
@@ -83,6 +83,14 @@ class Accounts {
   }
   @Get('v1') @Returns(Account) v1() {
     return stored();
+  }
+  @Post('v2') @Returns(Account, { representation: 'v2' }) addV2(
+    @JsonBody({ representation: 'v2' }) account: Account,
+  ) {
+    return account;
+  }
+  @Post('legacy') legacy(@JsonBody({ representation: 'legacy' }) account: Account) {
+    return account;
   }
   @Get('v2') @Returns(Account, { representation: 'v2' }) v2() {
     return stored();
@@ -203,6 +211,13 @@ describe('OpenAPI', () => {
     expect(body('/grant')).toEqual({ name: 'Grant', keys: ['name', 'limit'], required: ['name'] });
     expect(body('/never').keys).toEqual(['name', 'note']);
     expect(document.paths['/query'].get.parameters.map(({ name }: any) => name)).toContain('limit');
+  });
+
+  it('names a body after a representation that a @Returns has, and after no other', async () => {
+    const { body } = await described({});
+    expect(body('/v2')).toMatchObject({ name: 'AccountV2', keys: ['full_name', 'note'] });
+    expect(body('/legacy').keys).toEqual(['nm', 'note']);
+    expect(body('/legacy').name).toMatch(/^Account\d$/);
   });
 
   it('has a schema for each representation, which fillDefaults makes stricter', async () => {

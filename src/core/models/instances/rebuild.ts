@@ -146,7 +146,8 @@ function recreate(
   const changes = changer?.changes ?? NO_CHANGES;
   const isOwnKind = classOf(source) === type;
   const properties = [...new Set([...Object.keys(source), ...stored])].filter(
-    (property) => property !== '__proto__',
+    // A client's instance holds the values of its getters, which are not the creator's to take.
+    (property) => property !== '__proto__' && !computed.includes(property),
   );
   const fieldsWith = (more: Changes): Dictionary => {
     const old = properties.map((property) => [property, copier.copy(peek(source, property))] as const);

@@ -108,11 +108,7 @@ describe("side: 'client'", () => {
   it('names a flattened or combined field that a patch cannot remove', () => {
     const Order = model({
       to: [Field(model({ city: [Field(String)] })), Optional(), m.Flatten({ prefix: 'to_' })],
-      span: [
-        Field(String),
-        Optional(),
-        m.Combine({ a: String }, ({ a }) => a, { split: (a) => ({ a: String(a) }) }),
-      ],
+      span: [Field(String), Optional(), m.Combine({ a: String }, ({ a }) => a, { split: (a) => ({ a }) })],
     });
     const as = t.patch(Order);
     for (const mapper of [client, createMapper()]) {
@@ -240,7 +236,7 @@ describe('what the server may have kept back', () => {
     @m.Creator((fields) => Object.freeze(Object.assign(new Locked(), fields)))
     class Locked extends Fields {
       @Field() get hasPin(): boolean {
-        return this.pin !== undefined;
+        return Boolean(this.pin);
       }
     }
     const read = client.parse(Locked, '{"name":"a","hasPin":false}');
@@ -307,7 +303,7 @@ describe('fillDefaults', () => {
     let made = 0;
     class Ticket {
       @Field() @Optional(() => ++made) id!: number;
-      @Field() @m.Output(async (ticket: Ticket) => (await null, ticket.id)) later!: number;
+      @Field() @m.Output(async (ticket: Ticket) => (await Promise.resolve(), ticket.id)) later!: number;
       @Field() get same(): number {
         return this.id;
       }

@@ -41,8 +41,8 @@ export { undeclaredWriter, writeFast } from './mapper/writers.js';
 export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
-export { openStandIn, partialInstance } from './models/instances/stand-ins.js';
-export { ifKnownQuietly, UNKNOWN } from './models/instances/unknown-members.js';
+export { cutInstance, openStandIn, partialInstance } from './models/instances/stand-ins.js';
+export { ifKnownQuietly, UNKNOWN, unknownReads } from './models/instances/unknown-members.js';
 export { keyTreeOf } from './models/key-tree.js';
 export {
   allPaths,

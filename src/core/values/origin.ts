@@ -36,7 +36,9 @@ export interface Origin {
    * which for a field is itself.
    */
   readonly unknown?: ReadonlyMap<string, string> | undefined;
-  /** Is told when such a member is read, and may throw. */
+  /** Likewise, the members that hold or use a value of which a query fetched only a part. They keep their values. */
+  readonly cut?: ReadonlyMap<string, string>;
+  /** Is told when an unknown member is read, and may throw. */
   readonly onUnknown?: ((field: string) => void) | undefined;
   /** For a patch that was read from input: the class that it is for. A patch is a plain object, and a log must know what it hides. */
   readonly patchOf?: Class | undefined;

@@ -18,6 +18,8 @@ export interface Selection {
   leavesOut(field: object, input: Dictionary): boolean;
   /** Makes the instance that lacks those fields. */
   instantiate(model: object, assignments: unknown[], leftOut: readonly object[]): unknown;
+  /** Is given each instance that lacks none, as it may have only a part of a value. */
+  finish(model: object, instance: unknown): unknown;
 }
 
 const INDEX = /^(?:0|[1-9]\d{0,14})$/;

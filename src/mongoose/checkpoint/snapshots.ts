@@ -27,7 +27,7 @@ import {
   stateOfDocument,
   type Doc,
 } from '../internals/documents.js';
-import { fetchesOf } from '../internals/projections.js';
+import { fetchesFor } from '../internals/projections.js';
 import { asRead } from '../internals/stored-values.js';
 
 const snapshots = new WeakMap<Doc, unknown>();
@@ -50,7 +50,7 @@ export const pathsFromDefaults = (document: Doc): Set<string> =>
 export function requireStillAbsent(document: Doc, path: string): void {
   const { node, type } = bindingFor(document);
   const steps = targetOf(node, path)?.steps ?? [];
-  const fetches = fetchesOf(stateOfDocument(document).selected, 'whole');
+  const fetches = fetchesFor(document);
   // A flattened model is written by all of its keys.
   const flattened = steps.flatMap(({ field, before }) =>
     field?.spread ? allPaths(field).map((keys) => [...(before?.keys ?? []), ...keys].join('.')) : [],

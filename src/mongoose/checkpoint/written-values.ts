@@ -20,7 +20,8 @@ import { addedItems, Changes, type Change } from '../../mongo/updates/changes.js
 import { appliesTo, doesNotApply } from '../../mongo/updates/modify.js';
 import { errorOf, knownBinding, type Binding } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
-import { PartialRead, withoutOwnKeys } from '../instances/instances.js';
+import { withoutOwnKeys } from '../instances/instances.js';
+import { allButId, PartialRead } from '../instances/partial-read.js';
 import { leftoverError, refuseLeftovers } from './names.js';
 
 /** A time that is no whole day and no whole second. */
@@ -49,7 +50,7 @@ export function requireReadable(schema: Schema, document: Dictionary): void {
   refuseLeftovers(node, stored, settings);
   if (entry.node === node && decodeFast(settings, entry, stored) !== FAIL) return;
   const decoder = new Decoder(settings);
-  decoder.selection = new PartialRead(decoder, (path) => path !== '_id');
+  decoder.selection = new PartialRead(decoder, allButId);
   decoder.run(() => node.decode(stored, decoder));
   if (decoder.findings.length > 0) throw refusal(binding, decoder);
 }

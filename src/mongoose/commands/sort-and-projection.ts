@@ -6,8 +6,7 @@ import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { knownBinding, unstoredOf } from '../binding/binding.js';
 import { storedPathOf, targetOf, type PathScope, type SchemaScope } from '../binding/paths.js';
-import type { Query } from '../internals/models.js';
-import { typeAt } from '../internals/schemas.js';
+import { dottedEntries } from '../internals/projections.js';
 import { itemFilterAt } from './filters.js';
 
 /** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
@@ -23,7 +22,7 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
 /** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
 export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder: QueryEncoder): Dictionary {
   const { node, schema } = scope;
-  const entries = Object.entries(fields).flatMap(([key, value]): [string, unknown][] => {
+  const entries = dottedEntries(fields).flatMap(([key, value]): [string, unknown][] => {
     const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
     const target = targetOf(node, path);
     const { field, before } = target?.last ?? {};
@@ -44,20 +43,4 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
     return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
   });
   return Object.fromEntries(entries);
-}
-
-/** The stored paths of the lists that a translated query fetches or populates only in part. */
-export function listsCutBy(query: Query): string[] {
-  const projected = Object.entries(query.projection() ?? {}).filter(
-    ([path, value]) =>
-      path.endsWith('.$') || (isPlainObject(value) && ('$slice' in value || '$elemMatch' in value)),
-  );
-  const populated = Object.entries<Dictionary>({ ...(query.mongooseOptions().populate as object) }).filter(
-    ([path, { match, limit, skip, perDocumentLimit, options }]) => {
-      const more = Object(options) as Dictionary;
-      const isCut = [match, limit, skip, perDocumentLimit, more.limit, more.skip].some(Boolean);
-      return isCut && typeAt(query.model.schema, path)?.instance === 'Array';
-    },
-  );
-  return [...projected, ...populated].map(([path]) => path.replace(/\.\$$/, ''));
 }

@@ -1,11 +1,8 @@
 import type { Schema } from 'mongoose';
 import {
-  allPaths,
-  coreOf,
   decodeFast,
   DefinitionError,
   FAIL,
-  getPath,
   isList,
   isObject,
   kindOf,
@@ -13,16 +10,10 @@ import {
   modelClassOf,
   noteOrigin,
   originOf,
-  partialInstance,
   peek,
-  type Assignments,
-  type Decoder,
   type Dictionary,
   type Entry,
-  type Field,
   type Infer,
-  type Model,
-  type Selection,
   type TypeLike,
   type TypeNode,
 } from '../../core/internal.js';
@@ -34,56 +25,28 @@ import {
   contentsOf,
   idOfDocument,
   isDocument,
-  original,
   plainOf,
   schemaOf,
   whileIn,
   type Doc,
 } from '../internals/documents.js';
-import type { Fetches } from '../internals/projections.js';
+import { extentsFor, type Extents } from '../internals/projections.js';
 import { joinOf } from '../internals/schemas.js';
 import { flush } from './held-values.js';
-
-/** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
-const allButId = (path: string): boolean => path !== '_id';
-
-/** Reads a document of which only some paths were fetched. What is left out gets no default, and is not missed. */
-export class PartialRead implements Selection {
-  constructor(
-    private readonly decoder: Decoder,
-    private readonly fetches: Fetches,
-  ) {}
-
-  leavesOut(given: object, input: Dictionary): boolean {
-    const field = given as Field;
-    const paths = allPaths(field);
-    const values = paths.map((path) => getPath(input, path));
-    // A `populate` with a `match` puts null in place of the id.
-    if (values[0] === null && coreOf(field.node).isReference && !field.isOptional && !field.node.takesNull)
-      return true;
-    const prefix = this.decoder.path.filter((step) => typeof step === 'string');
-    const isFetched = (path: readonly string[]): boolean => this.fetches([...prefix, ...path].join('.'));
-    return field.isRead && values.every((value) => value === undefined) && !paths.some(isFetched);
-  }
-
-  instantiate(given: object, assignments: Assignments, leftOut: readonly object[]): unknown {
-    const lacking = (leftOut as Field[]).map(({ property }) => property);
-    return partialInstance(given as Model, assignments, lacking, this.decoder);
-  }
-}
+import { allButId, PartialRead } from './partial-read.js';
 
 /** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
 export function read(
   { settings }: Storage,
   node: TypeNode,
   stored: unknown,
-  fetches: Fetches | undefined,
+  extents: Extents | undefined,
   entry?: Entry,
 ): Dictionary {
-  let instance = fetches || !entry ? FAIL : decodeFast(settings, entry, stored);
+  let instance = extents || !entry ? FAIL : decodeFast(settings, entry, stored);
   if (instance === FAIL) {
     instance = readOrThrow(node, stored, settings, (decoder) => {
-      decoder.selection = new PartialRead(decoder, fetches ?? allButId);
+      decoder.selection = new PartialRead(decoder, extents ?? allButId);
       return node.decode(stored, decoder);
     });
   }
@@ -118,11 +81,11 @@ function storedOf(document: Doc): Dictionary {
   );
 }
 
-/** Says which paths a document has fetched. A new one is not whole until it is saved, and a log may show it before that. */
-const fetchedOf =
-  (document: Doc): Fetches =>
-  (path) =>
-    !document.isNew && allButId(path) && original(document, 'isSelected', path) === true;
+/** What a document has fetched. A new one is not whole until it is saved, and a log may show it before that. */
+function fetchedOf(document: Doc): Extents {
+  const extents = extentsFor(document) ?? allButId;
+  return (path) => (document.isNew || path === '_id' ? 'none' : extents(path));
+}
 
 /** The instance for a hydrated document of a mapped schema. */
 export function instanceFor(document: Doc): Dictionary {

@@ -29,12 +29,11 @@ import { isStored } from '../../mongo/paths/layout.js';
 import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
 import { cutLists } from '../../mongo/updates/origins.js';
 import { bindingOf, keyOf, unstoredOf, type Binding } from '../binding/binding.js';
-import { listsCutBy } from '../commands/sort-and-projection.js';
 import { modelOfOne } from '../instances/held-values.js';
 import { read, withoutOwnKeys } from '../instances/instances.js';
 import { idOfDocument, isDocument, plainOf } from '../internals/documents.js';
 import type { Query } from '../internals/models.js';
-import { fetchesOf } from '../internals/projections.js';
+import { extentsOfQuery, listsCutBy } from '../internals/projections.js';
 import { childSchemaOf, hasHooks, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */
@@ -194,7 +193,7 @@ export function leanReader(
   const [{ schema }, projection] = [query.model, query.projection()];
   const cut = listsCutBy(query);
   const entry = binding.storage.call.entry(binding.type);
-  const fetches = fetchesOf(projection, 'in part');
+  const extents = extentsOfQuery(query);
   const known = cached(prototypes, schema, () => new WeakMap());
   // What the query has added: a virtual that was populated, or a value that the projection worked out.
   const added = [
@@ -207,7 +206,7 @@ export function leanReader(
   return (document) => {
     if (!isPlainObject(document)) return document;
     const stored = withoutOwnKeys(binding, schema, document);
-    const instance = read(binding.storage, entry.node, stored, fetches, entry);
+    const instance = read(binding.storage, entry.node, stored, extents, entry);
     if (cut.length > 0) cutLists.set(stored, cut);
     if (stored !== document) documents.set(instance, document);
     for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);

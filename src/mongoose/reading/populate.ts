@@ -11,12 +11,13 @@ import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { layoutsOf } from '../../mongo/paths/layout.js';
 import { bindingOf, knownBinding, type Binding } from '../binding/binding.js';
 import { CLASS_NAME } from '../binding/path-types.js';
-import { findStored, targetOf } from '../binding/paths.js';
+import { findStored, targetOf, toStored } from '../binding/paths.js';
 import { read } from '../instances/instances.js';
 import { isDocument } from '../internals/documents.js';
 import { modelNamed, type Method, type MongooseModel } from '../internals/models.js';
 import type { Displaced } from '../internals/overrides.js';
-import { itemTypeOf, joinOf, typeAt } from '../internals/schemas.js';
+import { itemTypeOf, joinOf, typeAt, withDiscriminators } from '../internals/schemas.js';
+import { byBothNames } from './both-names.js';
 
 const classesOf = (node: TypeNode | undefined): unknown[] =>
   node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
@@ -44,7 +45,7 @@ function givenInstance(
   const isCallback = typeof option === 'function' && !('modelName' in option);
   if (adapted.has(option as object) || (!isCallback && !after)) return option;
   const callback = (given: unknown, ...rest: unknown[]): unknown => {
-    const document = isPlainObject(given) ? read(binding.storage, binding.node, given, () => false) : given;
+    const document = isPlainObject(given) ? read(binding.storage, binding.node, given, () => 'none') : given;
     const result = isCallback ? (option as Method<unknown>).call(document, document, ...rest) : option;
     return after ? after(result, given) : result;
   };
@@ -88,25 +89,24 @@ const warnedOf = new WeakSet<MongooseModel>();
 
 /**
  * The model that a `ref` names, as in Mongoose, or else the first model of the referred class, with a warning if the class
- * has other collections. Throws where the choice depends on the document.
+ * has other collections. Throws for a union of references.
  */
 function modelFor(
   { db }: MongooseModel,
   path: string,
   referred: readonly TypeNode[],
-  { ref, refPath, [CLASS_NAME]: className }: Dictionary,
+  { ref, [CLASS_NAME]: className }: Dictionary,
 ): MongooseModel | undefined {
   const models = Object.values(db.models).filter((each) => referred.some((type) => isModelOf(type, each)));
   const own = referred.length === 1 ? referred[0]?.name : undefined;
-  const named = refPath === undefined ? modelNamed(db, ref ?? own) : undefined;
+  const named = modelNamed(db, ref ?? own);
   // The class's name is not the app's choice, and may be that of another class's model.
   const isAnothers = named && (ref === undefined || (ref === className && bindingOf(named.schema)));
   if (named && (!isAnothers || models.includes(named))) return named;
   const [first] = models;
   const isOpen = models.some(({ collection }) => collection.name !== first?.collection.name);
   const fault = `${path} may refer to several models. Give populate a model, or give its path a ref or a refPath.`;
-  if (referred.length > 1 || (isOpen && (refPath !== undefined || typeof ref === 'function')))
-    throw new DefinitionError(fault);
+  if (referred.length > 1) throw new DefinitionError(fault);
   if (first && isOpen && !warnedOf.has(first)) {
     warnedOf.add(first);
     process.emitWarning(`${fault} ${first.modelName} is used, as it was made first.`);
@@ -114,9 +114,31 @@ function modelFor(
   return first;
 }
 
+/** The options of a path and of its items, in each schema that has it. */
+const allOptionsAt = ({ schema }: MongooseModel, path: string): Dictionary[] =>
+  withDiscriminators(schema)
+    .flatMap((each) => typeAt(each, path) ?? [])
+    .flatMap((type) => [type.options, itemTypeOf(type).options]);
+
 function optionsAt({ schema }: MongooseModel, path: string): Dictionary {
   const type = typeAt(schema, path);
   return { ...type?.options, ...(type && itemTypeOf(type).options) };
+}
+
+/** Whether Mongoose works out the model of a path with these options for each document. */
+const choosesModel = ({ ref, refPath }: Dictionary): boolean =>
+  Boolean(refPath) || (typeof ref === 'function' && !('modelName' in ref));
+
+/** A `refPath` may name its field by either name, and Mongoose looks for the stored one. */
+function translateRefPath(options: Dictionary, { node }: Binding): void {
+  const { refPath } = options;
+  const stored = (path: unknown): unknown => (typeof path === 'string' ? toStored(node, path) : path);
+  if (typeof refPath === 'string') options.refPath = stored(refPath);
+  if (typeof refPath !== 'function' || adapted.has(refPath)) return;
+  options.refPath = function (this: unknown, ...args: unknown[]): unknown {
+    return stored(Reflect.apply(refPath, this, args));
+  };
+  adapted.add(options.refPath as object);
 }
 
 /** The options of one `populate`, with a stored path. The other model translates its `select`, `match` and `sort` itself. */
@@ -137,6 +159,7 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     Object.assign(changes, { localField: own.localField, foreignField: own.foreignField });
   }
   if (options.match) changes.match = givenInstance(binding, options.match);
+  for (const each of allOptionsAt(model, String(changes.path))) translateRefPath(each, binding);
   const referred = referredBy(target?.node);
   if (target && referred.length > 0) {
     const own = optionsAt(model, target.path);
@@ -197,6 +220,19 @@ export async function populateAny(
   const direct: Dictionary[] = [];
   for (const options of eachPath(given).map((each) => storedPopulate(binding, model, each))) {
     const join = joinOf(model.schema, String(options.path));
+    const choosing = options.model ? undefined : allOptionsAt(model, String(options.path)).find(choosesModel);
+    if (choosing) {
+      const views = byBothNames(binding.node, documents);
+      const [lost] = [options.path, choosing.refPath].flatMap(
+        (each) => pathInCopies(model, views, each) ?? [],
+      );
+      if (lost !== undefined)
+        throw new DefinitionError(
+          `${lost} is stored under a path of several keys, so the refPath or the ref function of a plain copy cannot be followed. Give populate a model, or populate a document.`,
+        );
+      await populate(views, options);
+      continue;
+    }
     const local = join ? (options.localField ?? join.localField) : options.path;
     const path = pathInCopies(model, documents, local);
     const referred = referredBy(findStored(binding.node, String(options.path))?.node);

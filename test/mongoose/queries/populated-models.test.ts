@@ -29,7 +29,7 @@ describe.each<[string, (books: any, options: object) => Promise<any>]>([
   ['a query', (books, options) => books.findOne().populate(options)],
   ['a lean query', (books, options) => books.findOne().populate(options).lean()],
   ['a plain copy', async (books, options) => books.populate((await books.findOne()).toObject(), options)],
-])('a reference to a class with several models, in %s', (kind, populate) => {
+])('a reference to a class with several models, in %s', (_, populate) => {
   const nameIn = async (books: unknown, model?: string) =>
     (await populate(books, { path: 'author', ...(model && { model }) })).author.name;
 
@@ -62,9 +62,7 @@ describe.each<[string, (books: any, options: object) => Promise<any>]>([
   it.each([{ refPath: 'shelf' }, { ref: () => 'Former' }])(
     "is never taken from the class's namesake in place of %o",
     async (options) => {
-      const name = nameIn(await booksBeside(['Author', 'Former'], options));
-      if (kind === 'a plain copy') await expect(name).rejects.toThrow('several models');
-      else expect(await name).toBe('Former');
+      expect(await nameIn(await booksBeside(['Author', 'Former'], options))).toBe('Former');
     },
   );
 

@@ -104,10 +104,11 @@ export function membersWithPrivateState(type: Class): string[] {
 export function namedReadsOf(callback: unknown, position: number = 0): (self: unknown) => void {
   const names = takesArgument(callback, position) ? [ANY_USE, ...membersIn(callback, /(#?[\w$]+)/g)] : [];
   return (self) => {
-    const { unknown, onUnknown } = originOf(self);
-    if (unknown === undefined) return;
+    const { unknown, cut, onUnknown } = originOf(self);
+    if (!unknown && !cut) return;
     for (const name of names)
-      if (unknown.has(name) && (!onUnknown || /^[#*]/.test(name))) Reflect.get(self as object, name);
+      if (unknown?.has(name) ? !onUnknown || /^[#*]/.test(name) : cut?.has(name) && /^[#*]/.test(name))
+        Reflect.get(self as object, name);
   };
 }
 

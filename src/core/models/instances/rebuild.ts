@@ -6,6 +6,7 @@ import { classOf, type Dictionary } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
 import { FAIL } from '../../walk/fail.js';
 import type { Copier } from './copier.js';
+import { watchCut } from './cut-members.js';
 import { emptyInstance, tryCreate, trySet } from './instantiate.js';
 import { shallowCopyOf } from './shallow-copy.js';
 import type { Shape } from './shape.js';
@@ -203,5 +204,7 @@ export function rebuild(shape: Shape, source: Dictionary, copier: Copier, change
     const made = recreate(shape, shape.creator, source, copier, changer);
     return made === FAIL ? FAIL : asUnknownAs(source, made as Dictionary, changer?.changes ?? NO_CHANGES);
   };
-  return changer ? keepingOriginal(shape, source, copier, make) : make();
+  const copy = changer ? keepingOriginal(shape, source, copier, make) : make();
+  const cut = [...(originOf(source).cut ?? [])].filter(([, field]) => !changer?.changes.has(field));
+  return copy === FAIL || cut.length === 0 ? copy : watchCut(copy as Dictionary, new Map(cut));
 }

@@ -4,12 +4,14 @@ import { coreOf, type TypeNode } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
 import { getKey, mapValues, putData, setKey } from '../../values/keys.js';
 import { accessorsOf, type Accessor } from '../../values/lineage.js';
+import { originOf } from '../../values/origin.js';
 import { isList, isObject, isPlainObject, type Class, type Dictionary } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
 import type { Walk } from '../../walk/walk.js';
-import { needsValue, type Model } from '../model.js';
+import { needsValue, type Field, type Model } from '../model.js';
 import { isMerged, isObjectNode } from '../object-node.js';
 import { membersNeeding, membersWithPrivateState } from './backing-state.js';
+import { isCut, watchCut } from './cut-members.js';
 import {
   emptyInstance,
   instantiate,
@@ -115,6 +117,19 @@ export function partialInstance(
   return watchUnknown(instance, { unknown });
 }
 
+/** The instance for a document whose query fetched only a part of these fields. A creator may have worked out anything from them. */
+export function cutInstance(model: Model, instance: unknown, fields: readonly Field[]): unknown {
+  if (!model.type || !isObject(instance)) return instance;
+  const properties = fields.map(({ property }) => property);
+  const cut = unknownIn(model, properties, true);
+  for (const member of model.creator
+    ? [...membersWithPrivateState(model.type), ...Object.keys(instance)]
+    : [])
+    if (!model.fields.some(({ property, isComputed }) => property === member && !isComputed))
+      cut.set(member, properties[0] ?? member);
+  return watchCut(instance, cut);
+}
+
 /** The properties whose new values a patch does not tell: those that it leaves alone, removes, or only goes into. */
 export function notSetBy({ patched }: Model, patch: Dictionary): string[] {
   return (patched?.fields ?? [])
@@ -164,12 +179,12 @@ export function instanceFor(
 ): Dictionary {
   const whole = model.patched ?? model;
   if (whole.type === undefined || row instanceof whole.type) return row;
-  const values = { ...row };
+  const values = originOf(row).cut ? (ifKnownQuietly(() => ({ ...row })) as Dictionary) : { ...row };
   const [lacking, unfetched]: [string[], string[]] = [[], []];
   for (const field of model.fields) {
     const { property, node } = field;
     const value = ifKnownQuietly(() => propertyOf(row, property));
-    if (value === UNKNOWN) unfetched.push(property);
+    if (value === UNKNOWN || isCut(row, property)) unfetched.push(property);
     else if (value !== undefined) setKey(values, property, partFor(node, value, levels, isForOutput));
     else if (needsValue(field)) lacking.push(property);
   }

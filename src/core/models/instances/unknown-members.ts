@@ -30,10 +30,14 @@ export function ifKnown(read: () => unknown): unknown {
   return UNKNOWN;
 }
 
-/** As `ifKnown`, for a read that is ours and not that of the user's code: it is not counted, and a lacking field does not throw. */
-export function ifKnownQuietly(read: () => unknown): unknown {
+/**
+ * As `ifKnown`, for a read that is ours and not that of the user's code: it is not counted, and a lacking field does not throw.
+ *
+ * @param takesCut - A value of which only a part was fetched is taken as known.
+ */
+export function ifKnownQuietly(read: () => unknown, takesCut: boolean = true): unknown {
   const { count, isQuiet } = unknownReads;
-  unknownReads.isQuiet = true;
+  unknownReads.isQuiet = takesCut;
   try {
     return ifKnown(read);
   } catch (error) {

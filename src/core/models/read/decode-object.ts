@@ -198,5 +198,5 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
       : FAIL;
   if (noted ?? isAlwaysNoted(model))
     noteInput(instance, model, [...(noted?.keys() ?? [])], [...(noted?.values() ?? [])]);
-  return instance;
+  return selection ? selection.finish(model, instance) : instance;
 }

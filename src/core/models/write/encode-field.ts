@@ -3,6 +3,7 @@ import { getKey, peek, setKey, setPath } from '../../values/keys.js';
 import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
+import { isCut } from '../instances/cut-members.js';
 import { propertyOf } from '../instances/instantiate.js';
 import { shallowCopyOf } from '../instances/shallow-copy.js';
 import { instanceFor } from '../instances/stand-ins.js';
@@ -119,7 +120,7 @@ function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
   const owner = field.isComputed && !isOfRow ? selfOf(writing) : instance;
   const read = (): unknown => propertyOf(owner, property);
   const value = encoder.once(instance, property, () =>
-    field.isComputed ? watching(writing, read) : ifKnown(read),
+    field.isComputed ? watching(writing, read) : (isCut(instance, property) ? ifKnownQuietly : ifKnown)(read),
   );
   const settled = encoder.settled(value, issuePath(field, encoder));
   const fill = encoder.purpose === 'write' ? fillerOf(field, encoder.settings) : undefined;

@@ -1,3 +1,4 @@
+import { isCut } from '../../models/instances/cut-members.js';
 import { membersNeeding, membersWithPrivateState } from '../../models/instances/backing-state.js';
 import { blankConstructorOf, emptyInstance, trySet } from '../../models/instances/instantiate.js';
 import { ifKnownQuietly, isUnknown, UNKNOWN, watchUnknown } from '../../models/instances/unknown-members.js';
@@ -93,7 +94,8 @@ export class BaseInstances {
     // A spread would pass over a field that is being watched, as that is not enumerable.
     const isWatched =
       use === 'output' && Object.getOwnPropertyNames(instance).length > Object.keys(instance).length;
-    if (!this.isPlain || isWatched || originOf(instance).unknown) return this.build(instance, use, reader);
+    if (!this.isPlain || isWatched || originOf(instance).unknown || originOf(instance).cut)
+      return this.build(instance, use, reader);
     // Each such instance of a class lacks the same fields, so all can be watched as an empty one is.
     const type = classOf(instance) ?? Object;
     const byReader = cached(this.empties, type, () => new Map());
@@ -126,7 +128,7 @@ export class BaseInstances {
         isUnset && !isUnknown(instance, property)
           ? undefined
           : ifKnownQuietly(() => peek(instance, property));
-      if (value === UNKNOWN) unfetched.push(property);
+      if (value === UNKNOWN || isCut(instance, property)) unfetched.push(property);
       else if (value === undefined && property !== reader && this.mayLack(instance, property))
         lacking.push(property);
       else if (!setters.includes(property)) putData(standIn, property, value);

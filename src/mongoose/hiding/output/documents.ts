@@ -19,11 +19,12 @@ import {
 } from '../../internals/documents.js';
 import type { Method } from '../../internals/models.js';
 import { override, type Displaced } from '../../internals/overrides.js';
+import { fetchesFor } from '../../internals/projections.js';
 import { mapItemOf, subdocumentClassesOf, valueTypesOf } from '../../internals/schemas.js';
 import type { Keys } from '../rules/members.js';
 import { enterObject, NO_RULES, rulesAlong, type ValueRules } from '../rules/rules.js';
 import { casesOf, classesOf } from '../rules/schema-positions.js';
-import { fetchesFor, partOf } from '../rules/sources.js';
+import { partOf } from '../rules/sources.js';
 import { withholding } from './declared-types.js';
 import { attachedTo, sent } from './filter.js';
 import { attach, hideInParts } from './plain-values.js';

@@ -20,7 +20,7 @@ import {
   type Query,
 } from '../../internals/models.js';
 import type { Displaced } from '../../internals/overrides.js';
-import { fetchesOf } from '../../internals/projections.js';
+import { extentsOfQuery, fetchesFor, leanExtents } from '../../internals/projections.js';
 import { joinOf, typeAt, valueTypesOf } from '../../internals/schemas.js';
 import { nodesOf } from '../rules/members.js';
 import { NO_RULES } from '../rules/rules.js';
@@ -34,15 +34,24 @@ const found = new WeakMap<Query, Dictionary[]>();
 
 function hideInAll(query: Query, documents: readonly Dictionary[]): void {
   const positions = [{ schema: query.model.schema, prefix: '' }];
-  const fetches = fetchesOf(query.projection(), 'whole');
-  for (const source of documents) hideInDocument(source, { ...NO_RULES, source, positions, fetches });
+  for (const source of documents)
+    hideInDocument(source, { ...NO_RULES, source, positions, fetches: fetchesFor(source) });
 }
 
-/** The step that has a query's results hide their keys. It must come before the transforms and hooks, which may give them away. */
+/**
+ * The step that has a query's results hide their keys. It must come before the transforms and hooks, which may give them
+ * away. It notes what was fetched for any schema, as a result may be populated into a document whose tests read it.
+ */
 function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
   const { explain, includeResultMetadata } = query.getOptions();
   const { lean } = query.mongooseOptions();
-  if (!(lean || query.model.discriminators) || !query.op?.startsWith('find') || explain) return undefined;
+  const [hides, extents] = [hidesAnything(query.model.schema), lean ? extentsOfQuery(query) : undefined];
+  if (
+    !(extents ?? (hides && (lean || query.model.discriminators))) ||
+    !query.op?.startsWith('find') ||
+    explain
+  )
+    return undefined;
   return (result: unknown): unknown => {
     const isWrapped =
       Boolean(includeResultMetadata) && query.op?.startsWith('findOneAnd') && isPlainObject(result);
@@ -50,7 +59,8 @@ function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
     results.filter(isDocument).forEach(hideIfUntagged);
     if (!lean) return result;
     const documents = results.filter(isPlainObject);
-    hideInAll(query, documents);
+    if (extents) for (const document of documents) leanExtents.set(document, extents);
+    if (hides) hideInAll(query, documents);
     if (found.has(query)) found.set(query, documents);
     return result;
   };
@@ -89,7 +99,7 @@ export function hideResults(this: Query, displaced: Displaced, ...args: unknown[
   const options = displaced(...args);
   const schema = (this.model as MongooseModel | undefined)?.schema;
   if (schema) refuseLeanClones(this);
-  if (schema && !bindingOf(schema) && hidesAnything(schema)) setFirstTransform(this, stepFor(this));
+  if (schema && !bindingOf(schema)) setFirstTransform(this, stepFor(this));
   return options;
 }
 

@@ -11,12 +11,12 @@ import {
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
 import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/documents.js';
-import type { Fetches } from '../../internals/projections.js';
-import { synonymsOf } from '../../internals/schemas.js';
+import { fetchesFor, type Fetches } from '../../internals/projections.js';
+import { synonymsOf, typeAt } from '../../internals/schemas.js';
 import { isHidden, type Subject } from './is-hidden.js';
 import { membersOf, nodesOf, type Keys } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
-import { fetchesFor, partOf } from './sources.js';
+import { partOf } from './sources.js';
 
 /** What decides which keys of a value are hidden: its source, its types and its schema. A list has the rules of its items. */
 export interface ValueRules {
@@ -177,13 +177,18 @@ export function enterObject(rules: ValueRules): ObjectRules {
     }
     return name;
   };
+  const isPath = (path: string): boolean => keyed.some(({ schema, prefix }) => typeAt(schema, prefix + path));
   const items = new Set<TypeNode>();
   const nodes = union(rules.nodes, schemas.flatMap(hidingClassesOf).flatMap(nodesOf));
   const models = new Set(nodes.flatMap((node) => possibleModels(node, source, items)));
   const virtuals = Object.entries(isDocument(source) ? populatedVirtualsOf(source) : {}).map(
     ([path, value]): KeyRule => ({ path: path.split('.'), rules: () => ({ ...NO_RULES, source: value }) }),
   );
-  const keyRules = [...rules.keyRules, ...keyRulesOf(models, { source, fetches, pathFor }), ...virtuals];
+  const keyRules = [
+    ...rules.keyRules,
+    ...keyRulesOf(models, { source, fetches, pathFor, isPath }),
+    ...virtuals,
+  ];
   const scope: ObjectRules = { source, nodes: [...items], positions, keyRules, fetches };
   return { ...scope, keyRules: [...keyRules, ...schemas.flatMap((schema) => aliasRules(scope, schema))] };
 }

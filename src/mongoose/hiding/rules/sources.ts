@@ -4,15 +4,8 @@
  */
 import { bsonTypeOf, getKey, isContainer, isList, isMap, isObject, UNKNOWN } from '../../../core/internal.js';
 import { isSameStored, mapParts } from '../../../mongo/paths/stored-values.js';
-import {
-  contentsOf,
-  type Doc,
-  heldAt,
-  isDocument,
-  itemsOf,
-  stateOfDocument,
-} from '../../internals/documents.js';
-import { fetchesOf, type Fetches } from '../../internals/projections.js';
+import { contentsOf, heldAt, isDocument, itemsOf } from '../../internals/documents.js';
+import { extentsFor, type Extent } from '../../internals/projections.js';
 
 /** Whether the value is a list, a plain object or a Map, none of which has a class to hide its keys. */
 export const isPlainData = (value: unknown): value is object => isContainer(value) || isMap(value);
@@ -29,9 +22,19 @@ export function partOf(source: unknown, key: string): unknown {
   return isObject(source) ? getKey(source, key) : undefined;
 }
 
-/** What the query that a document came from fetched whole. */
-export const fetchesFor = (document: Doc): Fetches | undefined =>
-  fetchesOf(stateOfDocument(document).selected, 'whole');
+/** How much was fetched of the value at these keys, where the way may lead through populated documents. */
+export function extentIn(source: unknown, keys: readonly string[]): Extent {
+  if (isList(source))
+    return (
+      itemsOf(source)
+        .map((item) => extentIn(item, keys))
+        .find((extent) => extent !== 'whole') ?? 'whole'
+    );
+  const [key, ...rest] = keys;
+  if (key === undefined) return 'whole';
+  const own = extentsFor(source)?.(keys.join('.')) ?? 'whole';
+  return own === 'whole' ? extentIn(partOf(source, key), rest) : own;
+}
 
 const isScalar = (value: unknown): boolean => value !== undefined && Object(value) !== value;
 

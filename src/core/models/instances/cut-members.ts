@@ -1,0 +1,46 @@
+import { peek } from '../../values/keys.js';
+import { noteOrigin, originOf } from '../../values/origin.js';
+import { isObject } from '../../values/shapes.js';
+import { shallowCopyOf } from './shallow-copy.js';
+import { unknownReads } from './unknown-members.js';
+
+// A query may fetch only a part of a field's value, such as some items of a list. The instance has that part, and it is
+// written. But a hook that works from it may miss what was cut off, so its read counts as one of an unknown member.
+
+function countReads(owner: object, key: string, instance: object): void {
+  const own = Object.getOwnPropertyDescriptor(owner, key);
+  const holder = (): object => (own ? kept : (Object.getPrototypeOf(owner) as object));
+  const kept = Object.defineProperties({}, own ? { [key]: own } : {});
+  const self = own && 'value' in own ? kept : owner;
+  Reflect.defineProperty(owner, key, {
+    configurable: true,
+    enumerable: own?.enumerable === true,
+    get(): unknown {
+      if (!unknownReads.isQuiet) unknownReads.lastOn.set(instance, ++unknownReads.count);
+      return Reflect.get(holder(), key, self);
+    },
+    set: (value: unknown) => Reflect.set(holder(), key, value, self),
+  });
+}
+
+/**
+ * Counts the reads of these members, which keep their values. A frozen instance gives a frozen copy.
+ *
+ * @param cut - Each member, with the field that it needs.
+ */
+export function watchCut<T extends object>(instance: T, cut: ReadonlyMap<string, string>): T {
+  if (cut.size === 0) return instance;
+  if (!Object.isExtensible(instance)) return Object.freeze(watchCut(shallowCopyOf(instance), cut)) as T;
+  for (const member of cut.keys()) {
+    const [key = member, ...above] = member.split('.').reverse();
+    const owner = above.reduceRight<unknown>((part, step) => isObject(part) && peek(part, step), instance);
+    if (isObject(owner)) countReads(owner, key, instance);
+  }
+  noteOrigin(instance, { cut });
+  return instance;
+}
+
+/** Whether the instance has only a part of this field's value. */
+export function isCut(instance: object, property: string): boolean {
+  return originOf(instance).cut?.get(property) === property;
+}

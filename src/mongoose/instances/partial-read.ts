@@ -1,0 +1,65 @@
+import {
+  allPaths,
+  coreOf,
+  cutInstance,
+  getPath,
+  partialInstance,
+  type Assignments,
+  type Decoder,
+  type Dictionary,
+  type Field,
+  type Model,
+  type Selection,
+} from '../../core/internal.js';
+import { modelsOf } from '../../mongo/paths/layout.js';
+import type { Extent, Extents } from '../internals/projections.js';
+
+/** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
+export const allButId: Extents = (path) => (path === '_id' ? 'none' : 'whole');
+
+/** Reads a document of which only some paths were fetched. What is left out gets no default, and is not missed. */
+export class PartialRead implements Selection {
+  constructor(
+    private readonly decoder: Decoder,
+    private readonly extents: Extents,
+  ) {}
+
+  private extentsOf(field: Field): Extent[] {
+    const prefix = this.decoder.path.filter((step) => typeof step === 'string');
+    return allPaths(field).map((path) => this.extents([...prefix, ...path].join('.')));
+  }
+
+  leavesOut(given: object, input: Dictionary): boolean {
+    const field = given as Field;
+    const values = allPaths(field).map((path) => getPath(input, path));
+    // A `populate` with a `match` puts null in place of the id.
+    if (values[0] === null && coreOf(field.node).isReference && !field.isOptional && !field.node.takesNull)
+      return true;
+    return (
+      field.isRead &&
+      values.every((value) => value === undefined) &&
+      this.extentsOf(field).every((extent) => extent === 'none' || extent === 'replaced')
+    );
+  }
+
+  instantiate(given: object, assignments: Assignments, leftOut: readonly object[]): unknown {
+    const lacking = (leftOut as Field[]).map(({ property }) => property);
+    return this.finish(given, partialInstance(given as Model, assignments, lacking, this.decoder), leftOut);
+  }
+
+  finish(given: object, instance: unknown, leftOut: readonly object[] = []): unknown {
+    // A nested model knows by itself which of its keys it lacks.
+    const isCutBy = ({ node }: Field, extent: Extent): boolean =>
+      extent === 'keys'
+        ? modelsOf(coreOf(node).isDictionary ? node : (node.item ?? node)).length === 0
+        : extent === 'items' || extent === 'replaced';
+    const cut = (given as Model).fields.filter(
+      (field) =>
+        field.isRead &&
+        !field.spread?.type &&
+        !leftOut.includes(field) &&
+        this.extentsOf(field).some((extent) => isCutBy(field, extent)),
+    );
+    return cut.length > 0 ? cutInstance(given as Model, instance, cut) : instance;
+  }
+}

@@ -21,12 +21,14 @@ import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { bindingOf, knownBinding, unstoredOf, type Binding } from '../binding/binding.js';
 import { storageFor, type Storage } from '../binding/storage.js';
 import { hideInCopyOf } from '../hiding/output/populated.js';
+import { extentsIn } from '../hiding/rules/sources.js';
 import {
   contentsOf,
   idOfDocument,
   isDocument,
   plainOf,
   schemaOf,
+  stateOfDocument,
   whileIn,
   type Doc,
 } from '../internals/documents.js';
@@ -83,8 +85,9 @@ function storedOf(document: Doc): Dictionary {
 
 /** What a document has fetched. A new one is not whole until it is saved, and a log may show it before that. */
 function fetchedOf(document: Doc): Extents {
-  const extents = extentsFor(document) ?? allButId;
-  return (path) => (document.isNew || path === '_id' ? 'none' : extents(path));
+  if (document.isNew) return () => 'none';
+  const extents = stateOfDocument(document).populated ? extentsIn(document) : extentsFor(document);
+  return extents ? (path) => (path === '_id' ? 'none' : extents(path)) : allButId;
 }
 
 /** The instance for a hydrated document of a mapped schema. */

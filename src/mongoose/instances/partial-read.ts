@@ -48,6 +48,7 @@ export class PartialRead implements Selection {
   }
 
   finish(given: object, instance: unknown, leftOut: readonly object[] = []): unknown {
+    if (this.extents === allButId) return instance;
     // A nested model knows by itself which of its keys it lacks.
     const isCutBy = ({ node }: Field, extent: Extent): boolean =>
       extent === 'keys'

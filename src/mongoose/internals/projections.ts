@@ -82,8 +82,32 @@ function entriesOfQuery(query: Query): Entry[] {
   return entriesOf(query.projection(), shortened);
 }
 
-/** What a query that has been sent fetches. Undefined where that is all. */
-export const extentsOfQuery = (query: Query): Extents | undefined => extentsOf(entriesOfQuery(query));
+/** What the `select` of a `populate` fetches. A name may have Mongoose's `+` or `-` in front. */
+function extentsOfSelect(select: unknown): Extents | undefined {
+  const names = [select]
+    .flat()
+    .flatMap((each) => (typeof each === 'string' ? (each.match(/\S+/g) ?? []) : []));
+  const given = isPlainObject(select) ? dottedEntries(select) : names.map((name) => [name, 1] as const);
+  return extentsOf(
+    given.flatMap(([key, value]) =>
+      key.startsWith('+') ? [] : entryOf(key.startsWith('-') ? [key.slice(1), 0] : [key, value]),
+    ),
+  );
+}
+
+/** What a query that has been sent fetches, also of the documents that it populates. Undefined where that is all. */
+export function extentsOfQuery(query: Query): Extents | undefined {
+  let all = extentsOf(entriesOfQuery(query));
+  for (const [at, { select }] of Object.entries<Dictionary>({
+    ...(query.mongooseOptions().populate as object),
+  })) {
+    const [outer, inner] = [all, extentsOfSelect(select)];
+    if (inner)
+      all = (path) =>
+        path.startsWith(`${at}.`) ? inner(path.slice(at.length + 1)) : (outer?.(path) ?? 'whole');
+  }
+  return all;
+}
 
 /** The stored paths of the lists that such a query fetches or populates only in part. */
 export const listsCutBy = (query: Query): string[] =>

@@ -233,6 +233,20 @@ describe.each([false, true])('a test that reads a populated document (lean: %s)'
     expect((await sent('name shy'))[0]).toBe('p');
   });
 
+  it('hides its key on a mapped schema, where the other schema is plain', async () => {
+    const authors = plainModel('Author', { name: String, shy: Boolean });
+    class Post {
+      @Field(t.ref(() => Author)) by!: unknown;
+      @Field() @OmitIf((_, self) => self.by.shy) place!: string;
+    }
+    const posts = modelOf(Post);
+    await posts.create({ by: (await authors.create({ name: 'Ada', shy: false })).id, place: 'p' });
+    const sent = async (fields: unknown) =>
+      json(await posts.findOne().populate('by', fields).lean(lean)).place;
+    const selects = ['name', '-shy', { shy: 0 }, ['name'], 'shy', ''];
+    expect(await Promise.all(selects.map(sent))).toEqual([...Array(4), 'p', 'p']);
+  });
+
   it('hides its key if a match has shortened the list', async () => {
     class Group {
       @Field([t.ref(() => Author)]) all!: Author[];

@@ -23,7 +23,7 @@ import { PartialRead } from '../../instances/partial-read.js';
 import { isDocument, itemsOf } from '../../internals/documents.js';
 import { extentsFor, type Extents, type Fetches } from '../../internals/projections.js';
 import type { Member } from './members.js';
-import { extentIn, partOf, plainSource } from './sources.js';
+import { extentsIn, partOf, plainSource } from './sources.js';
 
 /** An object that a class describes. */
 export interface Subject {
@@ -83,7 +83,7 @@ function valueOf(member: Member, subject: Subject): unknown {
   if (value === undefined) return stored?.makeDefault?.();
   if (value === null || stored === undefined) return watched(value, source);
   const decode: TypeNode['decode'] = (given, decoder) => {
-    decoder.selection = new PartialRead(decoder, (path) => extentIn(source, path.split('.')));
+    decoder.selection = new PartialRead(decoder, extentsIn(source));
     return stored.node.decode(given, decoder);
   };
   const decoded = tryDecode({ decode }, value, storageFor().settings);

@@ -2,10 +2,19 @@
  * A source is the document, or the part of one, that some output was made from. It is read past every getter. Where it is
  * `UNKNOWN`, all that it might hide is hidden.
  */
-import { bsonTypeOf, getKey, isContainer, isList, isMap, isObject, UNKNOWN } from '../../../core/internal.js';
+import {
+  bsonTypeOf,
+  cached,
+  getKey,
+  isContainer,
+  isList,
+  isMap,
+  isObject,
+  UNKNOWN,
+} from '../../../core/internal.js';
 import { isSameStored, mapParts } from '../../../mongo/paths/stored-values.js';
 import { contentsOf, heldAt, isDocument, itemsOf } from '../../internals/documents.js';
-import { extentsFor, type Extent } from '../../internals/projections.js';
+import { extentsFor, type Extent, type Extents } from '../../internals/projections.js';
 
 /** Whether the value is a list, a plain object or a Map, none of which has a class to hide its keys. */
 export const isPlainData = (value: unknown): value is object => isContainer(value) || isMap(value);
@@ -22,8 +31,7 @@ export function partOf(source: unknown, key: string): unknown {
   return isObject(source) ? getKey(source, key) : undefined;
 }
 
-/** How much was fetched of the value at these keys, where the way may lead through populated documents. */
-export function extentIn(source: unknown, keys: readonly string[]): Extent {
+function extentIn(source: unknown, keys: readonly string[]): Extent {
   if (isList(source))
     return (
       itemsOf(source)
@@ -34,6 +42,12 @@ export function extentIn(source: unknown, keys: readonly string[]): Extent {
   if (key === undefined) return 'whole';
   const own = extentsFor(source)?.(keys.join('.')) ?? 'whole';
   return own === 'whole' ? extentIn(partOf(source, key), rest) : own;
+}
+
+/** How much was fetched of each path in a source, where the way may lead through populated documents. */
+export function extentsIn(source: unknown): Extents {
+  const known = new Map<string, Extent>();
+  return (path) => cached(known, path, () => extentIn(source, path.split('.')));
 }
 
 const isScalar = (value: unknown): boolean => value !== undefined && Object(value) !== value;

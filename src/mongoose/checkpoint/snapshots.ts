@@ -19,14 +19,7 @@ import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js
 import { wholeWriteError } from '../../mongo/updates/locks.js';
 import { bindingFor } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
-import {
-  heldAt,
-  idOfDocument,
-  original,
-  plainOf,
-  stateOfDocument,
-  type Doc,
-} from '../internals/documents.js';
+import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/documents.js';
 import { fetchesFor } from '../internals/projections.js';
 import { asRead } from '../internals/stored-values.js';
 

@@ -95,9 +95,12 @@ function extentsOfSelect(select: unknown): Extents | undefined {
   );
 }
 
-/** What a query that has been sent fetches, also of the documents that it populates. Undefined where that is all. */
-export function extentsOfQuery(query: Query): Extents | undefined {
-  let all = extentsOf(entriesOfQuery(query));
+/** What a query that has been sent fetches. Undefined where that is all. */
+export const extentsOfQuery = (query: Query): Extents | undefined => extentsOf(entriesOfQuery(query));
+
+/** As `extentsOfQuery`, for the paths inside the documents that it populates too. */
+export function extentsWithPopulated(query: Query): Extents | undefined {
+  let all = extentsOfQuery(query);
   for (const [at, { select }] of Object.entries<Dictionary>({
     ...(query.mongooseOptions().populate as object),
   })) {

@@ -33,7 +33,7 @@ import { modelOfOne } from '../instances/held-values.js';
 import { read, withoutOwnKeys } from '../instances/instances.js';
 import { idOfDocument, isDocument, plainOf } from '../internals/documents.js';
 import type { Query } from '../internals/models.js';
-import { extentsOfQuery, listsCutBy } from '../internals/projections.js';
+import { extentsWithPopulated, listsCutBy } from '../internals/projections.js';
 import { childSchemaOf, hasHooks, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */
@@ -193,7 +193,7 @@ export function leanReader(
   const [{ schema }, projection] = [query.model, query.projection()];
   const cut = listsCutBy(query);
   const entry = binding.storage.call.entry(binding.type);
-  const extents = extentsOfQuery(query);
+  const extents = extentsWithPopulated(query);
   const known = cached(prototypes, schema, () => new WeakMap());
   // What the query has added: a virtual that was populated, or a value that the projection worked out.
   const added = [

@@ -1,4 +1,4 @@
-import { Schema } from 'mongoose';
+import mongoose, { Schema } from 'mongoose';
 import { Field, Rename, t } from 'strict-mapper';
 import { mappedBy, mongooseSchema } from 'strict-mapper/mongoose';
 import { useMongoose } from '../../support/mongoose.js';
@@ -59,8 +59,8 @@ async function namesIn(posts: any) {
 
 describe.each<[string, Choice]>([
   ['a refPath', (refPath) => ({ refPath })],
-  // Mongoose 8 takes no such function inside a list.
-  ['a refPath function', (path) => ({ refPath: path.includes('.') ? path : () => path })],
+  // Mongoose 8 itself throws for such a function here.
+  ['a refPath function', (path) => ({ refPath: mongoose.version.startsWith('8.') ? path : () => path })],
   ['a ref function', (_, key) => ({ ref: (holder: any) => holder[key] })],
 ])('%s that names a renamed field', (_, choice) => {
   it.each([

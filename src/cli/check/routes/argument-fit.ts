@@ -66,6 +66,10 @@ function choiceMismatch(
   // Nothing has checked that the value is one of those that the declared type names.
   const isNarrower = shapeOf(theirs, checker).kind === 'values';
   if (given.kind !== declared.kind || isSet(ours) !== isSet(theirs)) return unlike(ours, theirs, checker);
+  const [isMap, wantsMap] = [ours, theirs].map(
+    (each) => isType(each) && shapeOf(each, checker).kind === 'map',
+  );
+  if (wantsMap ? !isMap : isMap && theirs.getStringIndexType()) return unlike(ours, theirs, checker);
   if (isNarrower)
     return isType(ours) && ours.isLiteral() && theirs.isLiteral() && ours.value === theirs.value
       ? undefined

@@ -40,6 +40,8 @@ const IN_ROWS: Readonly<Record<string, readonly string[]>> = {
 /** What stands for text in a type of its own, such as `t.decimal`. */
 const FOR_TEXT = ['number', 'bigint', 'date', 'bytes'];
 
+const EXACT = ['t.decimal', 'BigInt'];
+
 /** Where in a result a comparison is. */
 interface Place {
   readonly depth: number;
@@ -118,6 +120,17 @@ export class ResultFit {
     );
   }
 
+  /** A number is taken for a decimal or a bigint only in a pipeline's row, which an object literal is not. */
+  private isDoubleForExact(found: ts.Symbol, uses: readonly DecoratorUse[]): boolean {
+    const choices = choicesIn(this.checker.getTypeOfSymbol(found), this.checker);
+    return (
+      uses.some(({ name, args }) => name === 'Field' && EXACT.includes(args[0]?.getText() ?? '')) &&
+      found.declarations?.every(({ parent }) => ts.isObjectLiteralExpression(parent)) === true &&
+      choices.length > 0 &&
+      choices.every(({ kind }) => kind === 'number')
+    );
+  }
+
   private ofField(row: ts.Type, property: ts.Symbol, depth: number): Mismatch | undefined {
     const { checker } = this;
     const member = property.declarations?.find(ts.isPropertyDeclaration);
@@ -128,6 +141,8 @@ export class ResultFit {
     const has = (...names: string[]): boolean => uses.some(({ name }) => names.includes(name));
     if (own.length === 0 || has(...WRITTEN_OTHERWISE)) return undefined;
     const [found, path] = [row.getProperty(property.name), `.${property.name}`];
+    if (found && this.isDoubleForExact(found, own))
+      return { path, reason: 'is a number, which may have lost digits' };
     if (found && !isNeverSet(found, checker))
       return below(
         path,

@@ -57,7 +57,7 @@ export function verbOf(handler: object): string | undefined {
   return RequestMethod[Reflect.getMetadata(NEST.method, handler) as RequestMethod];
 }
 
-/** Where Nest takes an argument from. `'other'` is what the server makes, such as the request or a socket. */
+/** Where Nest takes an argument from. `'other'` is what the server makes, such as a session or a socket. */
 export type Source =
   | 'body'
   | 'query'
@@ -67,6 +67,7 @@ export type Source =
   | 'cookie'
   | 'raw'
   | 'file'
+  | 'request'
   | 'response'
   | 'custom'
   | 'other';
@@ -83,7 +84,7 @@ export interface ArgumentRecord {
 
 const MESSAGE_SOURCES: Readonly<Record<string, Source>> = { 3: 'body' };
 const HTTP_SOURCES: Readonly<Record<string, Source>> = {
-  ...{ 1: 'response', 2: 'response', 3: 'body', 4: 'query', 5: 'param', 6: 'header' },
+  ...{ 0: 'request', 1: 'response', 2: 'response', 3: 'body', 4: 'query', 5: 'param', 6: 'header' },
   ...{ 8: 'file', 9: 'file' },
   ...{ 10: 'host', 12: 'raw', 14: 'cookie', 15: 'cookie' },
 };

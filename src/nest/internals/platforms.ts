@@ -2,8 +2,12 @@ import { Readable } from 'node:stream';
 import { cached } from '../../core/internal.js';
 import { memberOf, unsupported } from './members.js';
 
-/** Nest leaves out its own parser when a middleware has the first name. The others are body-parser's. */
-export const EXPRESS_PARSERS = { json: 'jsonParser', unparsed: ['rawParser', 'textParser'] };
+/** Nest leaves out its own parser when a middleware has one of the first two names. The others are body-parser's. */
+export const EXPRESS_PARSERS = {
+  json: 'jsonParser',
+  form: 'urlencodedParser',
+  unparsed: ['rawParser', 'textParser'],
+};
 
 /** A middleware or a route in the stack of Express's router. */
 export interface ExpressLayer {
@@ -27,11 +31,18 @@ export function fastifyBodyLimit(fastify: object, type: string): number | undefi
   return (parsers as Map<string, { bodyLimit?: number }>).get(type)?.bodyLimit;
 }
 
+/** The parser that Nest's Fastify adapter uses where it is given none. Older versions have no such default. */
+export function defaultParserOf(adapter: object, type: unknown): unknown {
+  return (adapter as { getDefaultBodyParser?(type: unknown): unknown }).getDefaultBodyParser?.(type);
+}
+
 /** The options of `@fastify/multipart` that say how a form is read. */
 export interface MultipartOptions {
   readonly limits?: Partial<
     Record<'parts' | 'fields' | 'files' | 'headerSize' | 'fieldSize' | 'fileSize', number>
   >;
+  readonly attachFieldsToBody?: boolean | 'keyValues';
+  readonly throwFileSizeLimit?: boolean;
   readonly preservePath?: boolean;
   readonly defCharset?: string;
   readonly isPartAFile?: (name: string, type: string, filename: string | undefined) => boolean;
@@ -64,7 +75,7 @@ export function multipartOptionsOf(request: object): MultipartOptions {
 
 /** The methods of an HTTP adapter that the library wraps. */
 interface AdapterMethods {
-  use(middleware: unknown): unknown;
+  use(...middleware: unknown[]): unknown;
   reply(response: object, body: unknown, status?: number): unknown;
   init(): unknown;
   registerParserMiddleware(prefix?: string, rawBody?: boolean): unknown;

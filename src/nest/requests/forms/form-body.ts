@@ -1,17 +1,13 @@
 import type { Readable } from 'node:stream';
-import {
-  cached,
-  getKey,
-  isList,
-  isObject,
-  isPlainObject,
-  setKey,
-  type Dictionary,
-} from '../../../core/internal.js';
+import { isObject, isPlainObject, without, type Dictionary } from '../../../core/internal.js';
+import type { MultipartOptions } from '../../internals/platforms.js';
 import type { Reading } from '../plan/reading.js';
+import { CHARSET_FIELD } from './form-keys.js';
 import { formOptionsOf } from './form-limits.js';
-import { fieldTooLarge, readMultipart, type Form } from './multipart.js';
-import { fileFrom, storedFilesOf, type Uploads } from './uploads.js';
+import { readMultipart, type Form } from './multipart.js';
+import { nestedBodyOf } from './nested-keys.js';
+import { parsedForm } from './parsed-form.js';
+import type { Uploads } from './uploads.js';
 import { faultsInUrlEncoded } from './url-encoded.js';
 
 /** Express's or Fastify's request, with what the parsers of forms and uploads add to it. */
@@ -26,41 +22,17 @@ export interface HttpRequest {
   readonly files?: unknown;
   /** Fastify's request holds Node's, and Express's is Node's. */
   readonly raw?: Readable;
-  readonly routeOptions?: { readonly bodyLimit?: number };
+  readonly routeOptions?: {
+    readonly url?: string;
+    readonly bodyLimit?: number;
+    readonly config?: { readonly multipartOptions?: MultipartOptions };
+  };
+  /** These are Express's. */
+  readonly route?: { readonly path?: unknown };
+  readonly app?: { get(setting: string): unknown };
   /** These are there once `@fastify/multipart` is registered. */
   readonly parts?: unknown;
   isMultipart?(): boolean;
-}
-
-/** A part as `@fastify/multipart` attaches it to the body. */
-interface AttachedPart {
-  readonly type: 'field' | 'file';
-  readonly fieldname: string;
-  readonly filename?: string | undefined;
-  readonly mimetype: string;
-  readonly value?: unknown;
-  readonly valueTruncated?: boolean;
-  toBuffer(): Promise<Uint8Array>;
-}
-
-/** A part that `attachFieldsToBody` has read. It refers to the form that holds it, which no JSON from a client can do. */
-function isAttached(value: unknown): value is AttachedPart {
-  return (
-    isObject(value) &&
-    isObject(value.fields) &&
-    [value.fields[String(value.fieldname)]].flat().includes(value)
-  );
-}
-
-/** One field of a form, whether the platform gives its value or a part that holds it. */
-async function formValueOf(part: unknown, uploads: Uploads): Promise<unknown> {
-  if (isList(part)) return Promise.all(part.map((each) => formValueOf(each, uploads)));
-  if (!isAttached(part)) return part;
-  if (part.valueTruncated) throw fieldTooLarge();
-  if (part.type !== 'file') return part.value;
-  const bytes = await part.toBuffer();
-  const isBytesWanted = uploads.roomFor(part.fieldname, part.mimetype) === undefined;
-  return isBytesWanted ? bytes : new File([bytes], part.filename ?? '', { type: part.mimetype });
 }
 
 const FORM_TYPE = /^\s*(?:application\/x-www-form-urlencoded|(multipart\/form-data))\s*(?:;|$)/i;
@@ -73,21 +45,6 @@ function formTypeOf({ headers }: HttpRequest): RegExpExecArray | null {
 /** Whether the content type is that of a URL-encoded or multipart form. The body is not looked at. */
 export function isForm(request: HttpRequest): boolean {
   return formTypeOf(request) !== null;
-}
-
-/** The fields that a parser or an interceptor has read, with the files that the route has a `t.file` for. */
-async function parsedForm(request: HttpRequest, body: Dictionary, uploads: Uploads): Promise<Form> {
-  const fields: Dictionary = {};
-  for (const [key, part] of Object.entries(body)) setKey(fields, key, await formValueOf(part, uploads));
-  const files = new Map<string, File[]>();
-  for (const stored of storedFilesOf(request))
-    if (uploads.takesFile(stored.fieldname))
-      cached(files, stored.fieldname, () => []).push(await fileFrom(stored));
-  for (const [name, list] of files) {
-    const earlier = getKey(fields, name);
-    setKey(fields, name, earlier === undefined && list.length === 1 ? list[0] : [earlier ?? [], list].flat());
-  }
-  return { fields };
 }
 
 /** Whether the request says that it has content. */
@@ -112,27 +69,38 @@ export function isPlaceholder(body: unknown, request: HttpRequest): boolean {
 /** A request's parts can be read only once, and several arguments may want them. */
 const forms = new WeakMap<HttpRequest, Promise<Form>>();
 
-/**
- * The fields of a URL-encoded or multipart form, in whichever way the platform holds them.
- *
- * @param mayRead - Whether to read the parts if nothing else has. The handler may be about to do so itself.
- */
+/** Leaves out a `_charset_` that names what the form was read as. One that names another charset is an unknown key. */
+function withoutCharset(form: Form, uploads: Uploads): Form {
+  const { fields } = form;
+  const charset = isObject(fields) ? fields[CHARSET_FIELD] : undefined;
+  const isSpent =
+    typeof charset === 'string' &&
+    /^(?:utf-?8)?$/i.test(charset) &&
+    uploads.typesAt(CHARSET_FIELD).length === 0;
+  return isSpent ? { ...form, fields: without(fields as Dictionary, CHARSET_FIELD) } : form;
+}
+
+/** The fields of a URL-encoded or multipart form, in whichever way the platform holds them. */
 export async function formOf(
   request: HttpRequest,
   body: unknown,
   reading: Reading,
   uploads: Uploads,
-  mayRead: boolean,
 ): Promise<Form> {
   const type = formTypeOf(request);
-  if (type?.[1] === undefined)
-    return { fields: body, faults: type ? faultsInUrlEncoded(request, reading) : [] };
+  if (type === null) return { fields: body };
+  if (type[1] === undefined) {
+    const faults = faultsInUrlEncoded(request, reading);
+    return faults.length > 0
+      ? { fields: body, faults }
+      : withoutCharset(nestedBodyOf(request, body, reading), uploads);
+  }
   const stream = request.raw ?? (request as HttpRequest & Readable);
   // Only the stream can say whether it has been read. A body may have been put there by a middleware or a guard.
   const isUnread = stream.readable && !stream.readableDidRead;
   // Fastify does not hand its plugin the body of a GET.
   const isTaken = !request.raw || (request.parts !== undefined && request.isMultipart?.() === true);
-  if (mayRead && isUnread && isTaken && !forms.has(request))
+  if (uploads.isFormWanted && isUnread && isTaken && !forms.has(request))
     forms.set(
       request,
       readMultipart(stream, type.input, uploads, formOptionsOf(request, uploads), reading.call.settings),
@@ -140,7 +108,7 @@ export async function formOf(
   const form = await forms.get(request);
   if (isPlaceholder(body, request)) return form ?? { fields: undefined };
   if (!isObject(body)) return form ?? { fields: body };
-  const given = await parsedForm(request, body, uploads);
+  const given = withoutCharset(await parsedForm(request, body, uploads, reading.call.settings), uploads);
   return form
     ? { ...form, fields: { ...(form.fields as Dictionary), ...(given.fields as Dictionary) } }
     : given;

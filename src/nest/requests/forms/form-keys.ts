@@ -1,8 +1,11 @@
 import { allPaths, coreOf, modelOf, stepsOf, type TypeNode } from '../../../core/internal.js';
 import type { Reading } from '../plan/reading.js';
 
+/** The field in which a browser names the charset of all the others (RFC 7578, section 4.6). */
+export const CHARSET_FIELD = '_charset_';
+
 /** No key is followed further, so that a recursive type costs no more than any other. */
-const MOST_STEPS = 32;
+export const MOST_STEPS = 32;
 
 /** The alternatives of a type, under any null, rules and codecs. */
 export function choicesOf(node: TypeNode): TypeNode[] {

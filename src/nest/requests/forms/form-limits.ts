@@ -8,7 +8,7 @@ export interface FormLimits {
   readonly parts: number;
   readonly fields: number;
   readonly files: number;
-  /** For the headers of one part, for one text and for one file. */
+  /** For the headers of one part, for one text and for one file that has no `maxBytes`. */
   readonly headerSize: number;
   readonly fieldSize: number;
   readonly fileSize: number;
@@ -27,10 +27,11 @@ export interface FormOptions extends Omit<MultipartOptions, 'limits'> {
 }
 
 const KIB = 1024;
-const MIB = 1024 * KIB;
+/** The usual limit on a text, here and in Fastify's plugin. */
+export const MIB = 1024 * KIB;
 const USUAL = {
   ...{ parts: 1000, fields: Infinity, files: Infinity },
-  ...{ headerSize: 16 * KIB, fieldSize: MIB, fileSize: Infinity },
+  ...{ headerSize: 16 * KIB, fieldSize: MIB, fileSize: MIB },
   ...{ framing: MIB, text: MIB, undeclared: MIB },
 };
 
@@ -46,8 +47,7 @@ export function formOptionsOf(request: HttpRequest, uploads: Uploads): FormOptio
     fieldSize > MIB ? Math.max(declared, fieldSize) : MIB,
   );
   const limits: FormLimits = {
-    ...{ parts, fields, files: files ?? Infinity, headerSize, fieldSize, text, declared },
-    fileSize: uploads.isBounded ? Infinity : fileSize,
+    ...{ parts, fields, files: files ?? Infinity, headerSize, fieldSize, fileSize, text, declared },
     framing: Math.max(MIB, Math.min(parts * KIB, declared)),
     undeclared: text + Math.max(declared, fileSize * (files || 1)),
   };

@@ -1,7 +1,15 @@
 import { BadRequestException, PayloadTooLargeException, type HttpException } from '@nestjs/common';
+import { shorten } from '../../../core/internal.js';
+
+const LONGEST_NAME = 100;
 
 /** The 413 for a multipart form that is over a limit on its bytes or its number of parts. */
-export const formTooLarge = (): HttpException => new PayloadTooLargeException('The form is too large.');
+export const formTooLarge = (reason?: string): HttpException =>
+  new PayloadTooLargeException(reason ? `The form is too large: ${reason}.` : 'The form is too large.');
+
+/** The 413 for one part that is over a limit of this many bytes. */
+export const partTooLarge = (name: string, limit: number): HttpException =>
+  formTooLarge(`${JSON.stringify(shorten(name, LONGEST_NAME))} may have at most ${String(limit)} bytes`);
 
 /** The 400 for a body that breaks RFC 2046 or RFC 7578. The reason is kept as its cause. */
 export const malformed = (reason: string): HttpException =>
@@ -92,7 +100,8 @@ export class MultipartParser {
     }
     const end = pending.indexOf(CRLF + CRLF);
     // The last three bytes may be the start of the blank line.
-    if ((end < 0 ? pending.length - 3 : end) > this.mostInHeaders) throw formTooLarge();
+    if ((end < 0 ? pending.length - 3 : end) > this.mostInHeaders)
+      throw formTooLarge(`the headers of a part may have at most ${String(this.mostInHeaders)} bytes`);
     if (end < 0) return false;
     const text = pending.toString('latin1', 0, end);
     const padding = PADDING.exec(text)?.[0];

@@ -1,9 +1,15 @@
 import { finished, type Readable } from 'node:stream';
-import { PayloadTooLargeException } from '@nestjs/common';
 import { cached, setKey, type Dictionary, type Finding, type Settings } from '../../../core/internal.js';
 import { textIn } from './charsets.js';
 import type { FormLimits, FormOptions } from './form-limits.js';
-import { formTooLarge, malformed, MultipartParser, type PartListener } from './multipart-parser.js';
+import {
+  formTooLarge,
+  malformed,
+  MultipartParser,
+  partTooLarge,
+  type PartListener,
+} from './multipart-parser.js';
+import { CHARSET_FIELD } from './form-keys.js';
 import { boundaryOf, partHeadersOf, type PartHeaders, type Undecoded } from './part-headers.js';
 import { holdsFile, isJson, jsonValueOf } from './part-values.js';
 import type { Uploads } from './uploads.js';
@@ -27,21 +33,20 @@ interface Part {
   size: number;
 }
 
-type Total = keyof Pick<
-  FormLimits,
-  'fields' | 'files' | 'parts' | 'framing' | 'text' | 'undeclared' | 'declared'
->;
+/** What each total of a form counts. */
+const TOTALS = {
+  ...{ parts: 'parts', fields: 'texts', files: 'files', text: 'bytes of text' },
+  framing: 'bytes of headers and boundaries',
+  undeclared: 'bytes of text and of files with no limit of their own',
+  declared: 'bytes of files',
+};
+type Total = keyof typeof TOTALS & keyof FormLimits;
 
 /** This much of the files that will be refused is read and thrown away, to find the issues of the fields after them. */
 const MOST_DISCARDED = 1024 * 1024;
 /** A client decides how small the chunks are, and each costs a hundred bytes of its own. So this many are joined. */
 const MOST_LOOSE_CHUNKS = 256;
-/** The field in which a browser names the charset of all the others (RFC 7578, section 4.6). */
-const CHARSET_FIELD = '_charset_';
 const DEFAULT_TYPE = 'text/plain';
-
-/** The 413 for one text that is over its limit. */
-export const fieldTooLarge = (): Error => new PayloadTooLargeException('A field of the form is too large.');
 
 /** A file's name without any folders, which RFC 7578 says not to use. */
 function baseName(path: string): string {
@@ -85,7 +90,8 @@ class FormBuilder implements PartListener {
     const { isFile, room = Infinity, chunks } = part;
     const { fieldSize, fileSize } = this.options.limits;
     part.size += bytes.length;
-    if (part.size > (isFile ? fileSize : fieldSize)) throw isFile ? formTooLarge() : fieldTooLarge();
+    const limit = isFile ? fileSize : fieldSize;
+    if (room === Infinity && part.size > limit) throw partTooLarge(part.headers.name.bytes.toString(), limit);
     if (part.size > room) {
       this.discarded += bytes.length;
       chunks.length = 0;
@@ -127,13 +133,8 @@ class FormBuilder implements PartListener {
       const bytes = Buffer.concat(chunks);
       if (isFile) return bytes;
       if (!isJson(headers)) return textOf({ bytes, charset: charset ?? usual ?? options.defCharset }, name);
-      const json = jsonValueOf(
-        textOf({ bytes, charset: charset ?? 'UTF-8' }, name),
-        uploads.typesAt(name),
-        settings,
-      );
-      for (const { code, path, params } of json.faults) faults.push({ code, path: [name, ...path], params });
-      return json.value;
+      const text = textOf({ bytes, charset: charset ?? 'UTF-8' }, name);
+      return jsonValueOf(text, name, uploads.typesAt(name), settings, faults);
     };
 
     const values = new Map<string, unknown[]>();
@@ -149,7 +150,8 @@ class FormBuilder implements PartListener {
 
   private count(total: Total, more: number): void {
     const sum = (this.totals.get(total) ?? 0) + more;
-    if (sum > this.options.limits[total]) throw formTooLarge();
+    const limit = this.options.limits[total];
+    if (sum > limit) throw formTooLarge(`it may have at most ${String(limit)} ${TOTALS[total]}`);
     this.totals.set(total, sum);
   }
 }

@@ -10,10 +10,14 @@ import {
   type FileNode,
   type TypeNode,
 } from '../../../core/internal.js';
+import type { Source } from '../../internals/metadata.js';
 import { shapesOf } from '../../models/property-keys.js';
+import type { Argument } from '../plan/argument.js';
 import type { Reading } from '../plan/reading.js';
 import type { HttpRequest } from './form-body.js';
 import { typesAt } from './form-keys.js';
+
+const WITH_REQUEST: readonly Source[] = ['request', 'response', 'custom'];
 
 /** What the arguments of a route take in the way of files. */
 export class Uploads {
@@ -23,14 +27,25 @@ export class Uploads {
   readonly files: readonly FileNode[];
   /** The most that the files which have a `maxBytes` may hold together. */
   readonly most: number;
-  /** Whether every upload that the route takes says how large it may be, so that the platform's limit can give way. */
-  readonly isBounded: boolean;
+  /** Whether an argument is `@UploadedFile` or `@UploadedFiles`. */
+  readonly areTakenApart: boolean;
+  /** Whether the handler is given the request, or what may have been taken from it. */
+  readonly mayTakeRequest: boolean;
+  /** Whether to read a multipart body that nothing else has. A handler that can do without the form may mean to stream it. */
+  readonly isFormWanted: boolean;
 
-  constructor(private readonly readings: readonly Reading[]) {
+  constructor(
+    private readonly readings: readonly Reading[],
+    all: readonly Argument[],
+  ) {
     this.nodes = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
     this.files = this.nodes.filter(isFileNode);
-    const haveLimits = this.files.every(({ maxBytes }) => maxBytes < Infinity);
-    this.isBounded = this.files.length > 0 && haveLimits && !this.nodes.some(takesBytes);
+    this.areTakenApart = all.some(({ source }) => source === 'file');
+    this.mayTakeRequest = all.some(({ source, declared }) => !declared && WITH_REQUEST.includes(source));
+    this.isFormWanted =
+      !this.mayTakeRequest ||
+      this.files.length > 0 ||
+      readings.some(({ key, isOptional }) => key === undefined || !isOptional);
     this.most = Math.max(
       ...readings.map(({ call }) => call.settings.limits.maxBytes),
       ...this.files.map(({ maxBytes }) => maxBytes).filter(Number.isFinite),
@@ -83,7 +98,7 @@ function nodesUnder({ call, type, key }: Reading, keys: readonly string[]): Type
 }
 
 /** A file as Nest's interceptors leave it, in memory or on disk. */
-interface StoredFile {
+export interface StoredFile {
   readonly fieldname: string;
   readonly originalname: string;
   readonly mimetype: string;

@@ -17,7 +17,7 @@ import {
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { exceptionFor } from '../../errors/exceptions.js';
 import { withRequest } from '../../scope/request-context.js';
-import { decoderFor, textIn } from '../forms/charsets.js';
+import { charsetOf, decoderFor, textIn } from '../forms/charsets.js';
 import { plannerOf } from '../plan/route-plan.js';
 import { checkPoisoning, mayPoison, type PoisoningOptions } from './prototype-poisoning.js';
 import { attachBody, type Received } from './received-body.js';
@@ -32,7 +32,6 @@ export interface IncomingRequest {
 /** Gives the options of the app's global `StrictJsonPipe`. */
 export type AppOptions = () => StrictJsonPipeOptions;
 
-const CHARSET = /;\s*charset\s*=\s*"?([^";\s]+)/i;
 const UNKNOWN_CHARSET = 'The charset of the body is not supported. Send UTF-8.';
 
 /** Whether the text is JSON, found without building anything. A false no only costs a second look. */
@@ -101,7 +100,7 @@ export function acceptBody(
   };
   // The app may write into `rawBody` before the body is read.
   const own = bytes === request.rawBody ? new Uint8Array(bytes) : bytes;
-  const content = inCharset(own, CHARSET.exec(request.headers['content-type'] ?? '')?.[1]);
+  const content = inCharset(own, charsetOf(request.headers['content-type']));
   if (content === undefined) return Promise.resolve(new UnsupportedMediaTypeException(UNKNOWN_CHARSET));
   if (typeof content === 'object' && 'code' in content) return refuse([content]);
   const source = sourceWithin(content, settings);

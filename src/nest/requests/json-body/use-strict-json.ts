@@ -3,26 +3,14 @@ import { DefinitionError } from '../../../core/internal.js';
 import { pipeOptions } from '../../config/app.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { configOf, globalsOf } from '../../internals/built-ins.js';
-import { wrapAdapter } from '../../internals/platforms.js';
 import { parseOnExpress } from './express-parser.js';
 import { parseOnFastify } from './fastify-parser.js';
+import { watchFormParser } from './form-parsers.js';
 
 /** Options of {@link useStrictJson}. All others are those of the app's global `StrictJsonPipe`. */
 export interface UseStrictJsonOptions {
   /** The largest body, in bytes; a larger one gets 413. Default: the platform's, 100 kB on Express and `bodyLimit` on Fastify. */
   readonly limit?: number | undefined;
-}
-
-/** Has Nest's parser of URL-encoded forms keep their bytes as `rawBody`, since only those show a bad encoding. */
-function keepFormBytes(adapter: object): void {
-  wrapAdapter(adapter, 'registerParserMiddleware', (register) => (prefix) => register(prefix, true));
-  wrapAdapter(
-    adapter,
-    'useBodyParser',
-    (use) =>
-      (type, rawBody, ...others) =>
-        use(type, rawBody || (typeof type === 'string' && type.endsWith('urlencoded')), ...others),
-  );
 }
 
 /**
@@ -40,8 +28,9 @@ export function useStrictJson(app: INestApplication, { limit }: UseStrictJsonOpt
   // The global pipes are looked up on the first request, as they may be registered after this call.
   const appOptions = (): StrictJsonPipeOptions =>
     (found ??= globalsOf(config, 'Pipes').flatMap((pipe) => pipeOptions.get(pipe as object) ?? [])[0] ?? {});
+  // This comes first, since the JSON parsers put back the adapter's methods as they find them.
+  watchFormParser(app.getHttpAdapter(), platform);
   if (platform === 'fastify') parseOnFastify(app, appOptions, limit);
   else if (platform === 'express') parseOnExpress(app, appOptions, limit);
   else throw new DefinitionError(`useStrictJson knows Express and Fastify, not ${platform}.`);
-  keepFormBytes(app.getHttpAdapter());
 }

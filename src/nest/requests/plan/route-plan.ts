@@ -84,7 +84,7 @@ export class Planner {
       ...route,
       arguments: all,
       readings,
-      uploads: new Uploads(readings.filter(readsBody)),
+      uploads: new Uploads(readings.filter(readsBody), all),
       returns,
       written: returns
         .flatMap(({ type, representation }) => soundNodeOf(type, this.call.with({ representation })) ?? [])

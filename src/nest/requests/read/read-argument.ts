@@ -1,4 +1,4 @@
-import { HttpException, type ExecutionContext } from '@nestjs/common';
+import { BadRequestException, HttpException, type ExecutionContext } from '@nestjs/common';
 import {
   type Call,
   DefinitionError,
@@ -19,6 +19,7 @@ import {
   refusal,
   type Result,
   resultOf,
+  stepsOf,
   type Source,
   tryDeserializeMaybeAsync,
   tryParseSource,
@@ -26,10 +27,11 @@ import {
 } from '../../../core/internal.js';
 import { shapesOf, withApiKeys } from '../../models/property-keys.js';
 import { inContext } from '../../scope/request-context.js';
-import { headerItems, isListOfText, pathItems } from '../forms/comma-lists.js';
+import { headerItems, isListOfNumbers, isListOfText, pathItems } from '../forms/comma-lists.js';
 import { formOf, hasContent, type HttpRequest, isForm, isPlaceholder } from '../forms/form-body.js';
 import { typesAt } from '../forms/form-keys.js';
 import { formTooLarge } from '../forms/multipart-parser.js';
+import { nestedQueryOf } from '../forms/nested-keys.js';
 import { fileFrom, isStoredFile, storedFilesOf, type Uploads } from '../forms/uploads.js';
 import { faultsInQuery, isQueryCut } from '../forms/url-encoded.js';
 import { faultsUnder } from '../json-body/body-reader.js';
@@ -53,8 +55,10 @@ function isLeftUnread(body: unknown, request: HttpRequest): boolean {
   return isPlaceholder(body, request) && hasContent(request);
 }
 
-function refuse(faults: readonly Finding[], { settings }: Call, source: Source | undefined): Outcome {
-  return resultOf(refusal(faults, settings, source && locatorFor(source, settings)));
+function refuse({ type }: Reading, faults: readonly Finding[], call: Call, source?: Source): Outcome {
+  const refused = refusal(faults, call.settings, source && locatorFor(source, call.settings));
+  refused.walk.hideSecrets(call.entry(type).secrets, undefined);
+  return resultOf(refused);
 }
 
 function read(reading: Reading, base: Call, sent: unknown, context: ExecutionContext | undefined): Outcome {
@@ -68,7 +72,7 @@ function read(reading: Reading, base: Call, sent: unknown, context: ExecutionCon
   // The parser knows nothing of the route's own options, which may be stricter.
   const received = isBody ? receivedBy(request, given) : undefined;
   const faults = received && faultsUnder(base.settings, received);
-  if (faults?.length) return refuse(faults, inContext(base, context), received?.source);
+  if (faults?.length) return refuse(reading, faults, inContext(base, context), received?.source);
   if (isOptional && isLeftOut(reading, base, given)) return ABSENT;
   const call = inContext(base, context);
   const prefix = key === undefined ? [] : [key];
@@ -79,7 +83,7 @@ function read(reading: Reading, base: Call, sent: unknown, context: ExecutionCon
     );
   }
   const { value, source, lost } = asSent(given, prefix, request);
-  if (lost?.length) return refuse(lost, call, undefined);
+  if (lost?.length) return refuse(reading, lost, call);
   return tryDeserializeMaybeAsync(call, type, value, {
     prefix,
     locate: source && locatorFor(source, call.settings),
@@ -96,25 +100,32 @@ function partUnder(key: string, form: unknown, { settings }: Call): unknown {
   return (nestForm(Object.fromEntries(entries), settings.limits.maxDepth, () => false) as Dictionary).part;
 }
 
+/** What an argument takes of a form's fields. */
+function partFor({ key, isScalar }: Reading, fields: unknown, call: Call): unknown {
+  if (key === undefined) return fields;
+  return isScalar && isObject(fields) ? getKey(fields, key) : partUnder(key, fields, call);
+}
+
 async function readAsForm(
   reading: Reading,
   value: unknown,
   context: ExecutionContext,
   uploads: Uploads,
 ): Promise<Result<unknown>> {
-  const { key, place, isScalar } = reading;
+  const { key, place } = reading;
   const request = context.getArgByIndex<HttpRequest>(0);
   const call = place === 'form' ? reading.call : reading.formCall;
   // An earlier pipe has made something of this key.
   if (key !== undefined && value !== (isObject(request.body) ? getKey(request.body, key) : undefined))
     return read(reading, call, value, context);
-  const mayRead = uploads.files.length > 0 || key === undefined;
   const body = key === undefined ? value : request.body;
-  const { fields, isCut, faults } = await formOf(request, body, reading, uploads, mayRead);
-  if (faults?.length) return refuse(faults, inContext(call, context), undefined);
-  const partOf = (name: string): unknown =>
-    isScalar && isObject(fields) ? getKey(fields, name) : partUnder(name, fields, call);
-  const result = await read(reading, call, key === undefined ? fields : partOf(key), context);
+  const { fields, isCut, faults = [] } = await formOf(request, body, reading, uploads);
+  // Only the argument that reads a key knows its secrets.
+  const own = faults.filter(
+    ({ path: [name] }) => key === undefined || name === key || stepsOf(String(name), 0)[0] === key,
+  );
+  if (own.length > 0) return refuse(reading, own, inContext(call, context));
+  const result = await read(reading, call, partFor(reading, fields, call), context);
   if (!isCut) return result;
   // What is missing may have stood in the part that was not read.
   const issues = result.ok ? [] : result.issues.filter(({ code }) => code !== 'missing');
@@ -166,13 +177,18 @@ function readQuery(reading: Reading, value: unknown, context: ExecutionContext):
   const request = context.getArgByIndex<HttpRequest>(0);
   if (isQueryCut(request)) throw new HttpException('The query has too many parameters.', URI_TOO_LONG);
   const faults = faultsInQuery(request, reading);
-  if (faults.length > 0) return refuse(faults, inContext(call, context), undefined);
+  if (faults.length > 0) return refuse(reading, faults, inContext(call, context));
+  const given = (): unknown =>
+    key === undefined ? value : { ...(request.query as Dictionary), [key]: value };
+  const nested = nestedQueryOf(request, given, reading);
+  if (nested?.faults?.length) return refuse(reading, nested.faults, inContext(call, context));
+  if (nested) return read(reading, call, partFor(reading, nested.fields, call), context);
   // Nest looks for the key itself, and queries come flat.
   const isBelow = key !== undefined && !isScalar && value === undefined;
   return read(reading, call, isBelow ? partUnder(key, request.query, call) : value, context);
 }
 
-/** Splits the lists of text in headers, route parameters or cookies. */
+/** Splits the lists in headers, route parameters or cookies. */
 function withLists(reading: Reading, value: unknown, request: HttpRequest): unknown {
   const { place, key, call, type, hasPropertyKeys } = reading;
   // A path may name a field by its property.
@@ -183,12 +199,19 @@ function withLists(reading: Reading, value: unknown, request: HttpRequest): unkn
       .flatMap(({ property, node }) => (property === name ? [node] : [])),
   ];
   const split = (text: unknown, name: string): unknown => {
-    if (typeof text !== 'string' || !text.includes(',') || !isListOfText(text, typesOf(name))) return text;
-    return place === 'header'
-      ? headerItems(text)
-      : place === 'param'
-        ? pathItems(text, request)
-        : text.split(',');
+    if (typeof text !== 'string' || !text.includes(',')) return text;
+    const types = typesOf(name);
+    const isText = isListOfText(text, types);
+    if (!isText && !isListOfNumbers(text, types)) return text;
+    const items =
+      place === 'header'
+        ? headerItems(text)
+        : place === 'param'
+          ? pathItems(text, name, request)
+          : text.split(',');
+    if (!isText) return items && items.length > 1 ? items.map((item) => item.trim()) : text;
+    if (items) return items;
+    throw new BadRequestException(`The path does not show which commas separate the items of ${name}.`);
   };
   if (key !== undefined) return split(value, key);
   return isPlainObject(value) ? mapValues(value, split) : value;

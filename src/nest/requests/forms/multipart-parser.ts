@@ -1,11 +1,14 @@
-import { BadRequestException, PayloadTooLargeException, type HttpException } from '@nestjs/common';
+import { BadRequestException, HttpException, HttpStatus, PayloadTooLargeException } from '@nestjs/common';
 import { shorten } from '../../../core/internal.js';
 
 const LONGEST_NAME = 100;
 
 /** The 413 for a multipart form that is over a limit on its bytes or its number of parts. */
 export const formTooLarge = (reason?: string): HttpException =>
-  new PayloadTooLargeException(reason ? `The form is too large: ${reason}.` : 'The form is too large.');
+  new PayloadTooLargeException({
+    ...HttpException.createBody('The form is too large.', 'Payload Too Large', HttpStatus.PAYLOAD_TOO_LARGE),
+    ...(reason && { reason }),
+  });
 
 /** The 413 for one part that is over a limit of this many bytes. */
 export const partTooLarge = (name: string, limit: number): HttpException =>

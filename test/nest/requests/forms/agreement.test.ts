@@ -105,7 +105,8 @@ const file = (name: string, content: string) => part(name, content, 'a/b', BLOB)
 const outcome = ({ status, body }: { status: number; body: any }) =>
   status < 300
     ? body
-    : (body.issues?.map(({ code, path }: any) => `${code} ${path.join('.')}`) ?? `${status} ${body.message}`);
+    : (body.issues?.map(({ code, path }: any) => `${code} ${path.join('.')}`) ??
+      `${status} ${body.reason ?? body.message}`);
 const postParts = (app: Started, path: string, parts: string) =>
   app.post(path, Buffer.from(`${parts}--b--\r\n`, 'latin1'), {
     'content-type': 'multipart/form-data; boundary=b',
@@ -261,12 +262,10 @@ describe.each(PLATFORMS)('on %s', (platform) => {
   it('a file has its own limit whatever other fields there are, and a 413 names the limit', async () => {
     const content = 'a'.repeat(1_500_000);
     expect(await send(app, '/upload', file('doc', content))).toEqual({ doc: 1_500_000 });
-    expect(await send(app, '/upload', part('s', content))).toBe(
-      '413 The form is too large: "s" may have at most 1048576 bytes.',
-    );
+    expect(await send(app, '/upload', part('s', content))).toBe('413 "s" may have at most 1048576 bytes');
     expect(await send(app, '/upload', file('raw', content))).toMatch(/^413 .* at most 1048576 bytes/);
     expect(await send(app, '/entry', part('tags', 'a').repeat(1001))).toBe(
-      '413 The form is too large: it may have at most 1000 parts.',
+      '413 it may have at most 1000 parts',
     );
   });
 });

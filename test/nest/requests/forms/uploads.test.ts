@@ -120,10 +120,7 @@ describe.each(PLATFORMS)('uploads on %s', (platform) => {
 
   it("have the platform's limit where they declare none", async () => {
     expect(await send(app, '/loose', ['any', image(9)])).toEqual([201, ['été.png', 'image/png', 9]]);
-    expect(await send(app, '/loose', ['any', image(MB + 1)])).toEqual([
-      413,
-      'The form is too large: "any" may have at most 1048576 bytes.',
-    ]);
+    expect(await send(app, '/loose', ['any', image(MB + 1)])).toEqual([413, 'The form is too large.']);
   });
 
   it('get 400 for a body that is cut short or has no boundary, and the app goes on after a client has gone', async () => {

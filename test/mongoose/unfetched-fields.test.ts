@@ -89,6 +89,89 @@ describe.each([false, true])('a field that select left out (lean: %s)', (lean) =
     expect(written(await found(rows, 'email phone city'))).toEqual({});
   });
 
+  describe.each<[string, (user: any) => boolean]>([
+    ['a spread', (user) => ({ ...user }).shy === true],
+    ['structuredClone', (user) => structuredClone(user).shy === true],
+    ['Object.assign', (user) => Object.assign({}, user).shy === true],
+    ['Object.entries', (user) => Object.entries(user).some(([key, value]) => key === 'shy' && value)],
+    ['Object.keys', (user) => Object.keys(user).some((key) => key === 'shy' && user[key])],
+    ['Object.hasOwn', (user) => Object.hasOwn(user, 'shy') && user.shy],
+    ['in', (user) => !('shy' in user) || (Object.hasOwn(user, 'shy') && user.shy)],
+  ])('is noticed where a helper uses %s', (_, hides) => {
+    it('on the object itself, which is left as it was', async () => {
+      class Shy {
+        @Field() @Optional(false) shy!: boolean;
+        @Field() @OmitIf((_, user) => hides(user)) email!: string;
+        @Field() @Output((user) => (hides(user) ? '' : user.city)) city!: string;
+        @Field() get contact(): string {
+          return hides(this) ? '' : this.email;
+        }
+      }
+      const rows = await holding(Shy, { shy: false, email: 'a', city: 'Oslo' });
+      const part = await found(rows, 'email city');
+      const keys = Object.getOwnPropertyNames(part);
+      expect([
+        written(part),
+        written(part, { as: pickOf(Shy, ['shy', 'email', 'city', 'contact']) }),
+      ]).toEqual([{}, {}]);
+      expect(Object.getOwnPropertyNames(part)).toEqual(keys);
+      if (lean) expect(written(Object.freeze(part))).toEqual({});
+      expect(written(await found(rows, ''))).toEqual({ shy: false, email: 'a', city: 'Oslo', contact: 'a' });
+    });
+
+    it('on a populated model, whose parent is whole', async () => {
+      class Writer {
+        @Field(t.objectId) @ReadOnly() @Rename('_id', { in: 'mongo' }) id!: string;
+        @Field() name!: string;
+        @Field() shy!: boolean;
+      }
+      class Post {
+        @Field([t.ref(() => Writer)]) @WriteOnly() authors!: (string | Writer)[];
+        @Field() @OmitIf((_, post) => post.authors.some(hides)) place!: string;
+        @Field() get near(): string {
+          return this.authors.some(hides) ? '' : this.place;
+        }
+      }
+      const author = await modelOf(Writer).create({ name: 'Ada', shy: false });
+      const posts = await holding(Post, { authors: [author.id], place: 'Oslo' });
+      const post = (fields: string) => posts.findOne().populate('authors', fields).lean(lean);
+      expect([written(await post('name')), written(await post(''))]).toEqual([
+        {},
+        { place: 'Oslo', near: 'Oslo' },
+      ]);
+    });
+  });
+
+  it('is noticed in a copy that is made after an await', async () => {
+    const hides = (user: any) => ({ ...user }).shy;
+    class Late {
+      @Field() @WriteOnly() shy!: boolean;
+      @Field() @Output(async (user) => (await tick(), hides(user) ? '' : user.photo)) photo!: string;
+      @Field() @Output((user) => tick().then(() => (hides(user) ? '' : user.city))) city!: string;
+    }
+    const rows = await holding(Late, { shy: true, photo: 'p', city: 'Oslo' });
+    expect(await serializeAsync(await found(rows, 'photo city'))).toEqual({});
+    expect(await serializeAsync(await found(rows, 'shy photo city'))).toEqual({ photo: '', city: '' });
+  });
+
+  it('does not take a masked copy with it if it is hidden, since that copy would lack it anyway', async () => {
+    class Copied {
+      @Field() name!: string;
+      @Field() bio!: string;
+      @Field() @WriteOnly() password!: string;
+      @Field(t.json) get copy(): any {
+        return { ...this };
+      }
+    }
+    const rows = await holding(Copied, { name: 'Ada', bio: 'b', password: 'p' });
+    expect(written(await found(rows, '-password'))).toEqual({
+      name: 'Ada',
+      bio: 'b',
+      copy: { name: 'Ada', bio: 'b' },
+    });
+    expect(written(await found(rows, '-bio'))).toEqual({ name: 'Ada' });
+  });
+
   it('is noticed in a nested model', async () => {
     const people = await holding(Person, ada);
     expect(written(await found(people, 'phone privacy.theme'))).toEqual({});

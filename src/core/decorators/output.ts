@@ -1,10 +1,11 @@
 import { SCOPE_OPTION, scoped, type OutputRecord, type ScopeOption } from '../metadata/records.js';
 import { namedReadsOf } from '../models/instances/backing-state.js';
+import { noticingCopies } from '../models/instances/unknown-members.js';
 import { ANYTHING, needsFunction, optionFaults } from '../options/option-faults.js';
 import type { CheckContext } from '../options/options.js';
-import { maskedOutput } from '../resolve/untyped/masked-output.js';
 import type { Omission } from '../rules/condition.js';
 import type { TypeLike } from '../types/type.js';
+import { originOf } from '../values/origin.js';
 import { isObject, tagOf } from '../values/shapes.js';
 import { takesArgument } from '../values/source-text.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
@@ -39,9 +40,8 @@ export function Output<Self = any, Context = CheckContext>(
     write(self as Self, context as Context)
   );
   const takesContext = takesArgument(write, 1);
-  const masked: OutputRecord['maskedOutput'] = (own, scope) =>
-    maskedOutput(own, scope, tagOf(write) === 'AsyncFunction');
-  return addTo('outputs', scoped({ run, type, takesContext, maskedOutput: masked }, options), faults);
+  const isAsync = tagOf(write) === 'AsyncFunction';
+  return addTo('outputs', scoped({ run, type, takesContext, isAsync }, options), faults);
 }
 
 /**
@@ -59,10 +59,15 @@ export function OmitIf<Value = any, Self = any>(
 ): FieldDecorator & ModelDecorator {
   const faults = [...needsFunction('@OmitIf', test), ...optionFaults('@OmitIf', options, SCOPE_OPTION)];
   const readNamed = namedReadsOf(test, 1);
-  const entry = scoped<Omission>(
-    (value, self) => (readNamed(self), test(value as Value, self as Self)),
-    options,
-  );
+  // A test is also asked where no encoder watches it: of a stand-in, and of a model that is to be masked.
+  const withSelf: Omission = (value, self) => {
+    const { unknown, cut } = originOf(self);
+    if (!unknown && !cut) return test(value as Value, self as Self);
+    readNamed(self);
+    return noticingCopies([self as object], () => test(value as Value, self as Self));
+  };
+  const alone: Omission = (value) => test(value as Value, undefined as Self);
+  const entry = scoped(takesArgument(test, 1) ? withSelf : alone, options);
   return onEither(
     () => addTo('omitIf', entry, faults),
     () => onClass(faults, (record) => record.omitIf.unshift(entry)),

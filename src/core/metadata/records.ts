@@ -94,11 +94,8 @@ export interface OutputRecord {
   readonly type: { readonly given: unknown } | undefined;
   /** False only where the user's function has no parameter that the context could reach. */
   readonly takesContext: boolean;
-  /** Wraps `run` so that the models in its object do not list the properties that the view hides. */
-  readonly maskedOutput: (
-    run: OutputRecord['run'],
-    scope: Scope,
-  ) => (self: unknown, context: unknown, view: readonly string[]) => unknown;
+  /** The user's function is declared `async`. Another may give a promise too. */
+  readonly isAsync: boolean;
 }
 
 /**

@@ -85,6 +85,8 @@ export interface Field extends Access {
   readonly outputNode?: TypeNode | undefined;
   /** A getter works the value out, for a plain row too. */
   readonly isComputed?: boolean;
+  /** Gives what reads that getter while the models in its object are masked, if its type takes any keys. */
+  readonly maskedGetter?: (() => Hooks['output']) | undefined;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
   /** A tag that the class has no property for. */

@@ -61,6 +61,8 @@ interface InputTraits {
 interface Structure {
   /** Every node that this one uses. */
   children?(): readonly TypeNode[];
+  /** For a reference: the model that may stand in place of the id. It is a child only where it is read. */
+  readonly referent?: TypeNode;
   /** The type that this one only adds null, rules or a wording to. {@link coreOf} follows it. */
   readonly inner?: TypeNode | undefined;
   /** The type of a list's, a set's or a dictionary's values. */
@@ -161,6 +163,11 @@ export function coreOf(node: TypeNode): TypeNode {
 /** The node and everything that it reaches. */
 export function reachable(node: TypeNode): TypeNode[] {
   return closure([node], (each) => each.children?.());
+}
+
+/** As `reachable`, with the models that references may be populated with. */
+export function reachableWithReferents(node: TypeNode): TypeNode[] {
+  return closure([node], (each) => [...(each.children?.() ?? []), ...(each.referent ? [each.referent] : [])]);
 }
 
 const asyncNodes = new WeakMap<TypeNode, boolean>();

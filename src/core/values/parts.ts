@@ -12,12 +12,14 @@ export function partsOf(value: object): Iterable<readonly [unknown, unknown]> {
  *
  * @param visit - Gives the states in which to visit the part under each key, or undefined to go no deeper.
  * @param unwrap - Gives what to visit in place of a part.
+ * @param parts - Gives the parts of an object.
  */
 export function walkParts<State>(
   root: unknown,
   first: State,
   visit: (object: object, state: State) => ((key: unknown) => readonly State[]) | undefined,
   unwrap: (part: unknown) => unknown = (part) => part,
+  parts: typeof partsOf = partsOf,
 ): void {
   const seen = new Map<object, State[]>();
   const queue: [object, State][] = [];
@@ -30,7 +32,7 @@ export function walkParts<State>(
   for (const [object, state] of queue) {
     const statesAt = visit(object, state);
     if (statesAt === undefined) continue;
-    for (const [key, part] of partsOf(object))
+    for (const [key, part] of parts(object))
       if (typeof part === 'object') for (const each of statesAt(key)) reach(unwrap(part), each);
   }
 }

@@ -6,6 +6,7 @@ import {
   Optional,
   Output,
   partialOf,
+  pickOf,
   serialize,
   serializeAsync,
   stringify,
@@ -232,5 +233,159 @@ describe('a hook or a getter that reads a field which is lacking', () => {
     );
     expect(serialize({ author: { email: 'a' }, place: 'Oslo' }, { as: Post })).toEqual({});
     expect(serialize({ author: { shy: false }, place: 'Oslo' }, { as: Post })).toEqual({ place: 'Oslo' });
+  });
+});
+
+/** What is written, which must be the same as a value and as text. */
+function written(value: unknown, options?: object) {
+  expect(stringify(value, options)).toBe(JSON.stringify(serialize(value, options)));
+  return serialize(value, options);
+}
+
+describe('a model behind a getter', () => {
+  const postWith = (write: (self: any) => unknown) => {
+    class Post {
+      #author = ada();
+      @Field(User) @WriteOnly() get author() {
+        return this.#author;
+      }
+      set author(author) {
+        this.#author = author;
+      }
+      get undeclared() {
+        return this.#author;
+      }
+      get fresh() {
+        return [ada()];
+      }
+      get frozen() {
+        return Object.freeze(ada());
+      }
+      direct() {
+        return { ...this.#author };
+      }
+      @Field(t.json) @Output(write) card?: unknown;
+    }
+    return new Post();
+  };
+  const copies: [string, (self: any) => unknown][] = [
+    ['of a field', (self) => ({ ...self.author })],
+    ['that is no field', (self) => ({ ...self.undeclared })],
+    ['that makes a new one each time', (self) => ({ ...self.fresh[0] })],
+    ['that makes a frozen one', (self) => ({ ...self.frozen })],
+  ];
+
+  it.each(copies)('is masked for a getter %s', async (_, write) => {
+    const post = postWith(write);
+    const before = Object.getOwnPropertyDescriptors(post);
+    expect(written(post)).toEqual({ card: { name: 'Ada' } });
+    expect(Object.getOwnPropertyDescriptors(post)).toEqual(before);
+    expect(Object.keys(post.author)).toContain('password');
+    expect(written(Object.freeze(post))).toEqual({ card: { name: 'Ada' } });
+    const late = postWith(async (self) => (await tick(), write(self)));
+    expect(await serializeAsync(late)).toEqual({ card: { name: 'Ada' } });
+  });
+
+  it('is masked for a method that reads the private field, and stays the same object', () => {
+    expect(written(postWith((self) => self.direct()))).toEqual({ card: { name: 'Ada' } });
+    expect(written(postWith((self) => self.author === self.undeclared))).toEqual({ card: true });
+  });
+});
+
+describe('a copy that a getter makes', () => {
+  class Account extends User {
+    @Field() @OmitIf((phone) => phone === 'private') phone: string = 'private';
+    @Field(t.json) get snapshot(): any {
+      return { ...this };
+    }
+    @Field(t.record(String)) get texts(): Record<string, string> {
+      return Object.fromEntries(Object.entries(this));
+    }
+  }
+  const values = { name: 'Ada', password: 'hunter2', email: 'a@b.c', phone: 'private' };
+  const all = (shown: object) => ({ ...shown, snapshot: shown, texts: shown });
+
+  it('holds no hidden field, for an instance, a frozen one, a row and a derived class', () => {
+    const account = deserialize(Account, values);
+    expect(written(account)).toEqual(all({ name: 'Ada' }));
+    expect(written(account, { view: 'admin' })).toEqual(all({ name: 'Ada', email: 'a@b.c' }));
+    expect(account.snapshot).toEqual(values);
+    expect(written(Object.freeze(account))).toEqual(all({ name: 'Ada' }));
+    expect(written(values, { as: Account })).toEqual(all({ name: 'Ada' }));
+    const fewer = { name: 'Ada', password: 'hunter2', phone: 'private' };
+    expect(written(account, { as: pickOf(Account, ['snapshot']) })).toEqual({ snapshot: { name: 'Ada' } });
+    expect(written(deserialize(omitOf(Account, ['email']), fewer))).toEqual(all({ name: 'Ada' }));
+  });
+
+  it('is written for a row or an entity that lacks only a hidden field', () => {
+    const row = { name: 'Ada', phone: '1' };
+    expect(written(row, { as: Account })).toEqual(all(row));
+    expect(written(Object.assign(new Account(), row))).toEqual(all(row));
+  });
+
+  it('is not made where a row has a value of its own for the getter', () => {
+    expect(written({ ...values, snapshot: 1, texts: {} }, { as: Account })).toEqual({
+      name: 'Ada',
+      snapshot: 1,
+      texts: {},
+    });
+  });
+});
+
+describe('an instance whose hidden property is not configurable', () => {
+  const cardWith = (write: (self: any) => unknown, fix: (card: object) => void) => {
+    class Card {
+      @Field() holder: string = 'Ada';
+      @Field() @WriteOnly() pin: string = '1234';
+      @Field(t.json) @Output(write) meta?: unknown;
+      copy = () => ({ holder: this.holder, pin: this.pin });
+    }
+    const card = new Card();
+    fix(card);
+    return card;
+  };
+
+  it.each<[string, (card: object) => void]>([
+    ['a frozen Card', Object.freeze],
+    ['a Card, whose pin is not configurable', Object.seal],
+    [
+      'a Card, whose pin is not configurable',
+      (card) => Object.defineProperty(card, 'pin', { get: () => '1234', configurable: false }),
+    ],
+  ])('is given as a masked copy, once, and a copy of the real one is refused as of %s', (name, fix) => {
+    let runs = 0;
+    const card = cardWith((self) => ({ ...self, runs: ++runs }), fix);
+    expect(serialize(card)).toEqual({ holder: 'Ada', meta: { holder: 'Ada', runs: 1 } });
+    expect(faults(() => serialize(cardWith((self) => self.copy(), fix)))[0]).toContain(
+      `An @Output may have copied the hidden fields of ${name}.`,
+    );
+  });
+});
+
+describe('a copy of an object that lacks a required field', () => {
+  const hides = (user: any) => ({ ...user }).shy === true;
+  class Entity {
+    @Field() @WriteOnly() shy!: boolean;
+    @Field() @OmitIf((_, self) => hides(self)) email!: string;
+  }
+  class Contact {
+    @Field() @WriteOnly() shy!: boolean;
+    @Field() @WriteOnly() email!: string;
+    @Field() get contact(): string {
+      return hides(this) ? '' : this.email;
+    }
+    @Field() @Optional() @Output((self) => (hides(self) ? '' : self.email)) shown?: string;
+  }
+
+  it('counts as a read of it, in an entity, a row and a derived class', () => {
+    for (const type of [Entity, Contact]) {
+      expect(written(Object.assign(new type(), { email: 'a' }))).toEqual({});
+      expect(written(Object.assign(new (omitOf(type, []))(), { email: 'a' }))).toEqual({});
+      expect(faults(() => serialize({ email: 'a' }, { as: type }))[0]).toMatch(
+        'reads shy, which the row lacks',
+      );
+    }
+    expect(written(deserialize(partialOf(Entity), { email: 'a' }))).toEqual({});
+    expect(written({ email: 'a', shy: false }, { as: Contact })).toEqual({ contact: 'a', shown: 'a' });
   });
 });

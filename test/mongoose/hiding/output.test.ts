@@ -41,6 +41,23 @@ describe('@OmitIf', () => {
       expect(json(note)).toEqual({ owner, other: null });
   });
 
+  it('hides where a helper copies an object whose query left a field out', async () => {
+    const hides = (member: any) => structuredClone(member).isPrivate === true;
+    class Member {
+      @Field() @Optional() @WriteOnly() isPrivate?: boolean;
+      @Field() @OmitIf((_, self) => hides(self)) phone!: string;
+    }
+    const members = modelOf(Member, { isPrivate: Boolean, phone: String });
+    await members.create({ isPrivate: false, phone: '1' });
+    for (const lean of [false, true]) {
+      const find = async (select: string) => json(await members.find({}, select, { lean }));
+      expect([await find('phone -_id'), await find('phone isPrivate -_id')]).toEqual([
+        [{}],
+        [{ phone: '1' }],
+      ]);
+    }
+  });
+
   it('is asked about the stored item where a getter has changed the copy', () => {
     class Book {
       @Field([Contact]) contacts!: Contact[];

@@ -1,14 +1,16 @@
-import { allOf, join, js, type Code } from '../../compile/code.js';
+import { allOf, anyOf, join, js, type Code } from '../../compile/code.js';
 import type { Emitter } from '../../compile/emitter.js';
 import type { Settings } from '../../options/settings.js';
-import type { TypeNode } from '../../types/node.js';
+import { reachableWithReferents, type TypeNode } from '../../types/node.js';
 import { accessorOf } from '../../values/lineage.js';
 import { originOf } from '../../values/origin.js';
 import { dropsPromise, isObject, isPlainObject } from '../../values/shapes.js';
 import { isWrapped, timeOfWrite } from '../../walk/encoder.js';
+import { partialFinderOf } from '../instances/partial-parts.js';
 import { instanceFor } from '../instances/stand-ins.js';
 import { unknownReads } from '../instances/unknown-members.js';
 import { type Field, fillerOf, type Hooks, isVisible, mainPath, type Model, needsValue } from '../model.js';
+import { isObjectNode } from '../object-node.js';
 import { getsObjectId } from '../write/encode-field.js';
 import { isRestricted } from '../write/encode-object.js';
 import { hasOutputCode, withDefaults } from '../write/fill-defaults.js';
@@ -51,6 +53,32 @@ function emitWholeOnly(
     ),
   ];
   emitter.block(model.patched && hasHooks ? js`` : js`if (${join(tests, js` || `)})`, () => {
+    emitter.line(js`return ${plainly()};`);
+  });
+}
+
+/** Nor can generated code notice a copy of a row that lacks a field, or of a model in the object that was fetched in part. */
+function emitWholePartsOnly(
+  emitter: Emitter,
+  model: Model,
+  input: Code,
+  self: Code,
+  plainly: () => Code,
+): void {
+  const tests = [js`(${self} !== ${input} && ${emitter.constant(originOf)}(${self}).unknown?.size)`];
+  if (model.fields.some(({ node }) => reachableWithReferents(node).some(isObjectNode)))
+    tests.push(js`${emitter.constant(partialFinderOf(model))}(${self}).length`);
+  // A row that has its own value for each getter needs no stand-in.
+  const callers = model.fields.filter(
+    (field) => isVisible(field, emitter.settings.view) && (field.hooks ?? field.isComputed),
+  );
+  const runsCode =
+    callers.some(({ hooks }) => hooks) ||
+    anyOf([
+      js`${input}.constructor === ${emitter.constant(model.type)}`,
+      ...callers.map(({ property }) => js`!Object.hasOwn(${input}, ${property})`),
+    ]);
+  emitter.block(js`if ((${runsCode}) && (${anyOf(tests)}))`, () => {
     emitter.line(js`return ${plainly()};`);
   });
 }
@@ -104,8 +132,12 @@ function mayLack(field: Field, { bson, storage, representation }: Settings): boo
 
 function emitValue(emitter: Emitter, model: Model, field: Field, input: Code, self: Code | undefined): Code {
   const { property, timestamp } = field;
-  const value = emitter.local(field.isSynthetic ? js`undefined` : js`${input}[${property}]`);
-  if (field.isComputed && self)
+  const masked = self && field.maskedGetter?.();
+  const value = emitter.local(field.isSynthetic || masked ? js`undefined` : js`${input}[${property}]`);
+  if (masked) {
+    const read = js`${emitter.constant(masked)}(${property} in ${input} ? ${input} : ${self}, undefined, o.view)`;
+    emitter.line(js`${value} = Object.hasOwn(${input}, ${property}) ? ${input}[${property}] : ${read};`);
+  } else if (field.isComputed && self)
     emitter.line(
       js`if (${value} === undefined && !(${property} in ${input})) ${value} = ${self}[${property}];`,
     );
@@ -171,6 +203,7 @@ export function emitLoad(emitter: Emitter, model: Model, given: Code, plainly: (
     hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
   if (self || settings.bson || settings.fillDefaults || (settings.storage && model.locks))
     emitWholeOnly(emitter, model, input, hasHooks, plainly);
+  if (self) emitWholePartsOnly(emitter, model, input, self, plainly);
   const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;

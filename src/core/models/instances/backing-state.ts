@@ -96,7 +96,7 @@ export function membersWithPrivateState(type: Class): string[] {
 
 /**
  * Gives a function that reads the unknown members which a callback names, so that those reads are noticed. The callback's
- * own may not be: those of a private field, or through `Object.hasOwn` or a spread. Where such a read is an error, only
+ * own may not be: those of a private field, or a test of whether a key is there. Where such a read is an error, only
  * private fields count.
  *
  * @param position - Which of the callback's arguments is the object.

@@ -1,9 +1,17 @@
 import { passOver, UnknownValueError } from '../../rules/condition.js';
 import { cached, processWide } from '../../values/cache.js';
 import { peek, putData } from '../../values/keys.js';
+import { lineageOf } from '../../values/lineage.js';
 import { noteOrigin, originOf, type Origin } from '../../values/origin.js';
 import { objectsIn } from '../../values/parts.js';
-import { dropsPromise, isObject, type Dictionary } from '../../values/shapes.js';
+import {
+  classOf,
+  dropsPromise,
+  isObject,
+  isThenable,
+  type Class,
+  type Dictionary,
+} from '../../values/shapes.js';
 
 // An instance may lack the values of some fields: its query did not fetch them, they failed, or it stands in for a
 // row. Code that worked from such a field might show what it was to hide, so each read of one is counted. The count is
@@ -13,6 +21,12 @@ import { dropsPromise, isObject, type Dictionary } from '../../values/shapes.js'
 /** How many reads of unknown members there have been, and what that count was at the last one on each object. */
 export const unknownReads: { count: number; isQuiet: boolean; readonly lastOn: WeakMap<object, number> } =
   processWide('unknown-reads.1', () => ({ count: 0, isQuiet: false, lastOn: new WeakMap() }));
+
+/** The classes of which some instance has had unknown members, how many they are, and how many such members are listed now. */
+export const partials: { readonly classes: WeakSet<Class>; count: number; listing: number } = processWide(
+  'partials.1',
+  () => ({ classes: new WeakSet(), count: 0, listing: 0 }),
+);
 
 /** The result of code that has read an unknown member. */
 export const UNKNOWN: unique symbol = Symbol.for('strict-mapper.unknown');
@@ -99,10 +113,16 @@ const watched = new WeakMap<object, object>();
 /**
  * Counts the reads of a property until it is set.
  *
- * @param before - What to put back when it ends.
- * @returns A function that ends it sooner.
+ * @param isListed - A copy of the object reads it too.
+ * @returns A function that ends it sooner, and puts back what was there.
  */
-function trap(object: Dictionary, key: string, before: PropertyDescriptor | undefined): () => void {
+function trap(
+  object: Dictionary,
+  key: string,
+  isListed: boolean,
+  get: () => unknown = () => (unknownReads.count++, undefined),
+): () => void {
+  const before = Object.getOwnPropertyDescriptor(object, key);
   let hasEnded = false;
   const end = (): void => {
     if (!hasEnded && Reflect.deleteProperty(object, key) && before)
@@ -111,14 +131,20 @@ function trap(object: Dictionary, key: string, before: PropertyDescriptor | unde
   };
   Reflect.defineProperty(object, key, {
     configurable: true,
-    enumerable: false,
-    get: () => (unknownReads.count++, undefined),
+    enumerable: isListed,
+    get,
     set(value: unknown) {
       end();
       object[key] = value;
     },
   });
   return end;
+}
+
+/** The object that has a member, and its key there. A field's state may lie in a part of the instance, as `props.age` does. */
+function placeOf(object: object, member: string): [unknown, string] {
+  const [key = member, ...above] = member.split('.').reverse();
+  return [above.reduceRight<unknown>((owner, step) => isObject(owner) && peek(owner, step), object), key];
 }
 
 /** Takes the values of the unknown members from an object, such as those of its initializers, and watches for reads of them. */
@@ -134,14 +160,26 @@ export function watchUnknown<T extends object>(
   const watcher = cached(known, members.join('\0'), () => newWatcher(prototype, facts.unknown));
   watched.set(watcher, prototype);
   for (const member of members) {
-    const [key = member, ...above] = member.split('.').reverse();
-    // A field's state may lie in a part of the object, as `props.age` does.
-    const part = above.reduceRight<unknown>((owner, step) => isObject(owner) && peek(owner, step), object);
-    if (above.length > 0 && isObject(part)) trap(part, key, undefined);
-    Reflect.deleteProperty(object, member);
+    const [part, key] = placeOf(object, member);
+    if (isObject(part) && Reflect.deleteProperty(part, key) && part !== object) trap(part, key, false);
+  }
+  const type = classOf(object);
+  if (type && members.length > 0 && !partials.classes.has(type)) {
+    for (const each of lineageOf(type)) partials.classes.add(each);
+    partials.count++;
   }
   noteOrigin(Object.setPrototypeOf(object, watcher) as object, facts);
   return object;
+}
+
+function whileListed<T>(ends: readonly (() => void)[], step: () => T): T {
+  partials.listing += ends.length;
+  try {
+    return step();
+  } finally {
+    partials.listing -= ends.length;
+    for (const end of ends) end();
+  }
 }
 
 /**
@@ -153,12 +191,43 @@ export function whileWatching(
   properties: readonly string[],
   step: () => unknown,
 ): unknown {
-  const ends = properties.map((key) => trap(instance, key, Object.getOwnPropertyDescriptor(instance, key)));
-  try {
-    return step();
-  } finally {
-    for (const end of ends) end();
-  }
+  const ends = properties.map((key) => trap(instance, key, true));
+  return whileListed(ends, step);
+}
+
+/** Makes own properties of the unknown members that a whole instance would list. A frozen object takes none, and so counts as read. */
+function listUnknown(object: object, isListed: (member: string) => boolean): (() => void)[] {
+  return [...(originOf(object).unknown?.keys() ?? [])].flatMap((member) => {
+    if (/[#*]/.test(member) || !isListed(member)) return [];
+    const place = ifKnownQuietly(() => placeOf(object, member));
+    const [part, key] = place === UNKNOWN ? [undefined, member] : (place as [unknown, string]);
+    if (!isObject(part) || (part === object && ifKnownQuietly(() => key in part) === true)) return [];
+    if (!Object.isExtensible(part)) unknownReads.count++;
+    const throughWatcher = (): unknown =>
+      Reflect.get(Object.getPrototypeOf(object) as object, member, object);
+    return [trap(part, key, true, throughWatcher)];
+  });
+}
+
+/**
+ * Runs `step` so that a copy of one of these objects counts as a read of its unknown members. A spread never asks the
+ * watcher, so they are first listed as own getters. That hides `in` from the watcher, so a step that has read none of
+ * them is run again without.
+ */
+export function noticingCopies<T>(
+  objects: readonly object[],
+  step: () => T,
+  isListed: (member: string) => boolean = () => true,
+): T {
+  const before = unknownReads.count;
+  const ends = objects.flatMap((object) => listUnknown(object, isListed));
+  if (ends.length === 0) return step();
+  const listed = whileListed(ends, step);
+  if (unknownReads.count !== before || isThenable(listed)) return listed;
+  const value = step();
+  // An answer that depends on which keys there are, as that of `Object.hasOwn` does, is not known.
+  if (typeof value === 'boolean' && value !== listed) unknownReads.count++;
+  return value;
 }
 
 /** Whether the instance has no true value for this property. Asking does not count as a read. */

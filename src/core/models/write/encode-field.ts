@@ -1,13 +1,21 @@
 import { reachable } from '../../types/node.js';
 import { getKey, peek, setKey, setPath } from '../../values/keys.js';
+import { originOf } from '../../values/origin.js';
 import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import { isCut } from '../instances/cut-members.js';
 import { propertyOf } from '../instances/instantiate.js';
+import { partialFinderOf } from '../instances/partial-parts.js';
 import { shallowCopyOf } from '../instances/shallow-copy.js';
 import { instanceFor } from '../instances/stand-ins.js';
-import { ifKnown, ifKnownQuietly, UNKNOWN, whileWatching } from '../instances/unknown-members.js';
+import {
+  ifKnown,
+  ifKnownQuietly,
+  noticingCopies,
+  UNKNOWN,
+  whileWatching,
+} from '../instances/unknown-members.js';
 import {
   type Catchall,
   type Field,
@@ -90,6 +98,8 @@ export interface Writing {
   self: Dictionary | undefined;
   /** The required fields that an instance of the model lacks, as an ORM's entity does after a `select`. */
   lacking?: readonly string[];
+  /** The objects with unknown members among `self` and its parts. */
+  partial?: readonly object[];
 }
 
 /** The object as an instance of its model, for hooks and getters. For a plain row, one is made on first use. */
@@ -100,14 +110,23 @@ function selfOf(writing: Writing): Dictionary {
   const lacks = (field: Field): boolean =>
     needsValue(field) && ifKnownQuietly(() => peek(instance, field.property)) === undefined;
   writing.lacking = self === instance ? model.fields.filter(lacks).map(({ property }) => property) : [];
+  const isPartial = originOf(self).unknown !== undefined;
   // Reads of a frozen instance cannot be watched.
-  return (writing.self =
-    writing.lacking.length > 0 && !Object.isExtensible(self) ? shallowCopyOf(self) : self);
+  writing.self =
+    (isPartial || writing.lacking.length > 0) && !Object.isExtensible(self) ? shallowCopyOf(self) : self;
+  const parts = partialFinderOf(model)(self);
+  // An instance of another class runs its own getters, so it is watched beside its stand-in.
+  const own = originOf(instance).unknown && self !== instance ? [instance] : [];
+  writing.partial = isPartial ? [writing.self, ...own, ...parts] : parts;
+  return writing.self;
 }
 
-/** Runs a hook or a getter, and gives `UNKNOWN` if it has read a field whose value is not known. */
+/** Runs a hook or a getter, and gives `UNKNOWN` if it has read or copied a field whose value is not known. */
 function watching(writing: Writing, step: () => unknown): unknown {
-  return whileWatching(selfOf(writing), writing.lacking ?? [], () => ifKnown(step));
+  const self = selfOf(writing);
+  const { lacking = [], partial = [] } = writing;
+  const run = partial.length > 0 ? (): unknown => noticingCopies(partial, step) : step;
+  return whileWatching(self, lacking, () => ifKnown(run));
 }
 
 /** The value of the field's property. It is `UNKNOWN` if the query left it out, or any field that its getter reads. */
@@ -118,7 +137,10 @@ function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
   // A row may have a value of its own for a getter.
   const isOfRow = property in instance && !(instance instanceof (writing.model.type ?? Object));
   const owner = field.isComputed && !isOfRow ? selfOf(writing) : instance;
-  const read = (): unknown => propertyOf(owner, property);
+  const masked =
+    Object.hasOwn(instance, property) || encoder.purpose !== 'write' ? undefined : field.maskedGetter?.();
+  const read = (): unknown =>
+    masked ? masked(owner, undefined, encoder.settings.view) : propertyOf(owner, property);
   const value = encoder.once(instance, property, () =>
     field.isComputed ? watching(writing, read) : (isCut(instance, property) ? ifKnownQuietly : ifKnown)(read),
   );

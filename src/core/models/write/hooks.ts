@@ -2,7 +2,7 @@ import { answerOf, UnknownValueError } from '../../rules/condition.js';
 import { isThenable, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
-import { hasUnknownReads, isUnknown, UNKNOWN, unknownReads } from '../instances/unknown-members.js';
+import { hasUnknownReads, ifKnown, isUnknown, UNKNOWN, unknownReads } from '../instances/unknown-members.js';
 import { mainPath, type Field, type Hooks } from '../model.js';
 
 /** What a promise of an `@Output` was rejected with, kept until the walk comes back to its place. */
@@ -58,14 +58,17 @@ export function hookedValue(
   const value = output && omitIf.length === 0 ? undefined : own();
   if (value === FAIL || value === UNKNOWN || (value === undefined && field.isOptional && !output))
     return value;
-  const attempt = (role: string, step: () => unknown): unknown => {
+  const attempt = (role: string, step: () => unknown, watch = watching): unknown => {
     try {
-      return watching(step);
+      return watch(step);
     } catch (error) {
       return encoder.abort(error, steps, role);
     }
   };
-  if (attempt('@OmitIf', () => isOmitted(hooks, value, self())) !== false) return OMITTED;
+  // A test that is given only a scalar has nothing to copy.
+  const watch = typeof value !== 'object' && omitIf.every(({ length }) => length < 2) ? ifKnown : watching;
+  if (omitIf.length > 0 && attempt('@OmitIf', () => isOmitted(hooks, value, self()), watch) !== false)
+    return OMITTED;
   if (output === undefined) return value;
   const { context, view } = encoder.settings;
   const given = encoder.once(instance, output, () => {

@@ -1,13 +1,20 @@
 import { isCut } from '../../models/instances/cut-members.js';
 import { membersNeeding, membersWithPrivateState } from '../../models/instances/backing-state.js';
 import { blankConstructorOf, emptyInstance, trySet } from '../../models/instances/instantiate.js';
-import { ifKnownQuietly, isUnknown, UNKNOWN, watchUnknown } from '../../models/instances/unknown-members.js';
+import {
+  ifKnownQuietly,
+  noticingCopies,
+  partials,
+  isUnknown,
+  UNKNOWN,
+  watchUnknown,
+} from '../../models/instances/unknown-members.js';
 import { UnknownValueError } from '../../rules/condition.js';
 import { cached } from '../../values/cache.js';
 import { peek, putData } from '../../values/keys.js';
 import { accessorOf, accessorsOf } from '../../values/lineage.js';
 import { noteOrigin, originOf, setterInputOf } from '../../values/origin.js';
-import { classOf, type Class, type Dictionary } from '../../values/shapes.js';
+import { classOf, isObject, type Class, type Dictionary } from '../../values/shapes.js';
 import { creationOf, isComputed } from '../creators.js';
 import { fieldRecordsOf } from '../read-metadata.js';
 
@@ -47,7 +54,8 @@ export class BaseInstances {
 
   /** The getter, for the derived class. It is a `DefinitionError` if it needs a field that was left out. */
   getter(property: string): PropertyDescriptor {
-    const read = (instance: Dictionary): unknown => this.of(instance, 'output', property)[property];
+    const read = (instance: Dictionary): unknown =>
+      this.onBase(instance, (standIn) => standIn[property], property);
     return {
       configurable: true,
       get(this: Dictionary) {
@@ -68,6 +76,18 @@ export class BaseInstances {
         write(this, property, value);
       },
     };
+  }
+
+  /** Runs an `@Output` or a getter on the stand-in, which lists the unknown members that the instance lists. */
+  protected onBase(instance: Dictionary, step: (standIn: Dictionary) => unknown, reader?: string): unknown {
+    const standIn = this.of(instance, 'output', reader);
+    if (partials.listing === 0) return step(standIn);
+    const listed = Object.keys(instance);
+    return noticingCopies(
+      [standIn],
+      () => step(standIn),
+      (member) => listed.includes(member),
+    );
   }
 
   /** Runs the base's setter, and keeps what it made as a plain property of the instance. */
@@ -91,10 +111,10 @@ export class BaseInstances {
    * @param reader - The getter that is to run, or the setter.
    */
   protected of(instance: Dictionary, use: Use, reader?: string): Dictionary {
-    // A spread would pass over a field that is being watched, as that is not enumerable.
-    const isWatched =
+    // A spread would pass over a field that is masked.
+    const isMasked =
       use === 'output' && Object.getOwnPropertyNames(instance).length > Object.keys(instance).length;
-    if (!this.isPlain || isWatched || originOf(instance).unknown || originOf(instance).cut)
+    if (!this.isPlain || isMasked || originOf(instance).unknown || originOf(instance).cut)
       return this.build(instance, use, reader);
     // Each such instance of a class lacks the same fields, so all can be watched as an empty one is.
     const type = classOf(instance) ?? Object;
@@ -102,7 +122,11 @@ export class BaseInstances {
     const empty = cached(byReader, reader === undefined ? use : `.${reader}`, () =>
       this.build(Object.create(type.prototype as object) as Dictionary, use, reader),
     );
-    const standIn = { __proto__: Object.getPrototypeOf(empty) as object, ...instance };
+    const standIn = ifKnownQuietly(() => ({
+      __proto__: Object.getPrototypeOf(empty) as object,
+      ...instance,
+    }));
+    if (!isObject(standIn)) return this.build(instance, use, reader);
     noteOrigin(standIn, originOf(empty));
     return standIn;
   }
@@ -122,8 +146,12 @@ export class BaseInstances {
       )
         continue;
       // Until a setter has run, reading its property would come back here.
+      const own = Object.getOwnPropertyDescriptor(instance, property);
       const isUnset =
-        setters.includes(property) && this.keeps(property) && !Object.hasOwn(instance, property);
+        setters.includes(property) &&
+        this.keeps(property) &&
+        (own === undefined ||
+          (own.set !== undefined && own.set === accessorOf(classOf(instance) ?? Object, property)?.set));
       const value =
         isUnset && !isUnknown(instance, property)
           ? undefined
@@ -139,6 +167,9 @@ export class BaseInstances {
         if (peek(standIn, property) !== value) putData(standIn, property, value);
         seen.set(property, value);
       }
+      // What is masked on the instance is masked on its stand-in.
+      if (Object.hasOwn(standIn, property) && own?.enumerable === false)
+        Object.defineProperty(standIn, property, { enumerable: false });
     }
     const unknown = membersNeeding(
       use === 'setter' ? undefined : base,

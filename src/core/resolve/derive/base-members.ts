@@ -41,17 +41,16 @@ export class BaseMembers extends BaseInstances {
       omitIf: record.omitIf.map((entry) => this.omission(entry)),
       outputs: record.outputs.map(({ scope, value }) => ({
         scope,
-        value: { ...value, run: (self, context) => value.run(this.forOutput(self), context) },
+        value: {
+          ...value,
+          run: (self, context) => this.onBase(self as Dictionary, (standIn) => value.run(standIn, context)),
+        },
       })),
     };
   }
 
   omission({ scope, value: test }: Scoped<Omission>): Scoped<Omission> {
-    return { scope, value: (value, self) => test(value, this.forOutput(self)) };
-  }
-
-  private forOutput(self: unknown): Dictionary {
-    return this.of(self as Dictionary, 'output');
+    return { scope, value: (value, self) => test(value, this.of(self as Dictionary, 'output')) };
   }
 
   private forRule(callback: unknown): (self: unknown) => Dictionary {

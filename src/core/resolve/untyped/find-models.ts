@@ -1,9 +1,14 @@
+import { ifKnownQuietly } from '../../models/instances/unknown-members.js';
 import type { TypeNode } from '../../types/node.js';
-import { walkParts } from '../../values/parts.js';
+import { cached } from '../../values/cache.js';
+import { peek } from '../../values/keys.js';
+import { accessorOf } from '../../values/lineage.js';
+import { partsOf, walkParts } from '../../values/parts.js';
 import { unwrapRelation } from '../../values/relations.js';
 import { classOf, isList, isMap, isObject, isPlainObject, isSet, type Class } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
-import { modelClassOf } from '../read-metadata.js';
+import { isComputed } from '../creators.js';
+import { fieldRecordsOf, modelClassOf } from '../read-metadata.js';
 
 /** What a value of no declared type holds. */
 export interface Found {
@@ -16,6 +21,21 @@ export interface Found {
 
 /** How many objects of other classes to search through in a row. Further down lie a library's own structures. */
 const FOREIGN_LEVELS = 4;
+
+const backed = new WeakMap<Class, readonly string[]>();
+
+/** The parts of an object. Those of a model include what its fields keep behind a getter, and reading them is not counted. */
+function heldBy(object: object): Iterable<readonly [unknown, unknown]> {
+  const type = modelClassOf(object);
+  if (!type) return partsOf(object);
+  const behindGetters = cached(backed, type, () =>
+    [...fieldRecordsOf(type).keys()].filter((key) => accessorOf(type, key) && !isComputed(type, key)),
+  );
+  return [...Object.keys(object), ...behindGetters].map((key) => [
+    key,
+    ifKnownQuietly(() => peek(object, key)),
+  ]);
+}
 
 /** Finds the instances of models in a value, and the rows inside those. */
 export function findModels(root: unknown, nodeOf: (type: Class) => TypeNode | undefined): Found {
@@ -38,6 +58,6 @@ export function findModels(root: unknown, nodeOf: (type: Class) => TypeNode | un
     const node = nodeOf(model);
     return (key) => [FOREIGN_LEVELS, ...nodesAt(node, key)];
   };
-  walkParts<TypeNode | number>(root, FOREIGN_LEVELS, visit, unwrapRelation);
+  walkParts<TypeNode | number>(root, FOREIGN_LEVELS, visit, unwrapRelation, heldBy);
   return found;
 }

@@ -1,10 +1,10 @@
 import { shallowCopyOf } from '../../models/instances/shallow-copy.js';
-import { ifKnownQuietly } from '../../models/instances/unknown-members.js';
+import { ifKnownQuietly, partials } from '../../models/instances/unknown-members.js';
 import type { Scope } from '../../types/scope.js';
 import { cached } from '../../values/cache.js';
 import { peek } from '../../values/keys.js';
-import { noteOrigin } from '../../values/origin.js';
-import { objectsIn, partsOf } from '../../values/parts.js';
+import { noteOrigin, originOf } from '../../values/origin.js';
+import { objectsIn } from '../../values/parts.js';
 import { unwrapRelation } from '../../values/relations.js';
 import {
   dropsPromise,
@@ -19,12 +19,20 @@ import {
 } from '../../values/shapes.js';
 import { copyRefusal, holdsCopy } from './copy-checks.js';
 import { findModels } from './find-models.js';
-import { hiddenKeysIn, isMaskable, nameOf, whileMasked, type Rules } from './masking.js';
+import {
+  described,
+  gettersOf,
+  hiddenKeysIn,
+  inherited,
+  isMaskable,
+  needsCopy,
+  whileMasked,
+  type Rules,
+} from './masking.js';
 
 /** A copy of the models and rows in a value, and of what lies around them, which stays masked however long it is kept. */
-function maskedCopyOf(root: unknown, rules: Rules): unknown {
+function maskedCopyOf(root: unknown, rules: Rules, copies = new Map<object, object>()): unknown {
   const hidden = hiddenKeysIn(findModels(root, rules.nodeOf), rules);
-  const copies = new Map<object, object>();
   const copy = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null) return value;
     if (tagOf(value) === 'Promise' && isThenable(value)) {
@@ -51,12 +59,20 @@ function maskedCopyOf(root: unknown, rules: Rules): unknown {
     )
       return value;
     const own = shallowCopyOf(value);
-    copies.set(value, own);
+    copies.set(value, own).set(own, own);
     noteOrigin(own, { standsFor: value });
     for (const key of Object.getOwnPropertyNames(own)) {
       const part = ifKnownQuietly(() => peek(value, key));
       if (hidden.get(value)?.includes(key)) Object.defineProperty(own, key, { enumerable: false });
-      if (typeof part === 'object') Object.defineProperty(own, key, { value: copy(part) });
+      if (typeof part !== 'object') continue;
+      const copied = copy(part);
+      // The read of a value that was fetched in part is counted by the original.
+      const get = (): unknown => (Reflect.get(value, key), copied);
+      Object.defineProperty(own, key, originOf(value).cut?.has(key) ? { get } : { value: copied });
+    }
+    for (const [key, accessor] of gettersOf(own)) {
+      const get = (): unknown => maskedCopyOf(inherited(own, key), rules, copies);
+      Object.defineProperty(own, key, { ...accessor, enumerable: false, get });
     }
     return own;
   };
@@ -72,44 +88,65 @@ function isDeferred(result: unknown): boolean {
 }
 
 const hasArrowMethod = (object: object): boolean =>
-  [...partsOf(object)].some(([, part]) => typeof part === 'function');
+  Object.values(Object.getOwnPropertyDescriptors(object)).some(
+    ({ value, enumerable }) => enumerable && typeof value === 'function',
+  );
+
+type Run = (self: unknown, context: unknown) => unknown;
+type Wrapped = (self: unknown, context: unknown, view: readonly string[]) => unknown;
 
 /**
- * Wraps an `@Output` so that the models in its object do not list their hidden properties. It gets the real instances,
- * masked until it returns. Where one is frozen, or once it has shown that it goes on after it returns, the result is what
- * it makes of a masked copy of them.
+ * Wraps an `@Output` or a getter so that the models in its object do not list their hidden properties. It gets the real
+ * instances, masked until it returns. Where one is frozen, or once it has shown that it goes on after it returns, it gets
+ * a masked copy of them.
+ *
+ * @param copier - Names the function in a refusal.
  */
-export function maskedOutput(
-  run: (self: unknown, context: unknown) => unknown,
-  scope: Scope,
-  isAsync: boolean,
-): (self: unknown, context: unknown, view: readonly string[]) => unknown {
+export function maskedOutput(run: Run, scope: Scope, isAsync: boolean, copier: string): Wrapped {
   let goesOn = isAsync;
   return (self, context, view) => {
     const rules: Rules = { view, nodeOf: (type) => scope.rootOf(type) };
     const found = findModels(self, rules.nodeOf);
     const hidden = hiddenKeysIn(found, rules);
-    const isFrozen = [...hidden].some(([object, keys]) => !isMaskable(object, keys));
     const checked = (value: unknown): unknown => {
       for (const [object, keys] of hidden) {
         // An arrow method, and one that uses private fields, runs on the real instance whoever calls it.
-        const mayBeLate = goesOn && (found.isIncomplete || hasArrowMethod(object));
-        const shown = mayBeLate ? Object.keys(object).filter((key) => !keys.includes(key)) : [];
-        if (
-          (mayBeLate || !isMaskable(object, keys)) &&
-          holdsCopy(value, keys, shown, mayBeLate ? object : undefined)
-        )
-          throw copyRefusal('An @Output', `a ${mayBeLate ? '' : 'frozen '}${nameOf(object)}`);
+        const isFixed = !isMaskable(object, keys);
+        if (!isFixed && !(goesOn && (found.isIncomplete || hasArrowMethod(object)))) continue;
+        const shown = isFixed ? [] : Object.keys(object).filter((key) => !keys.includes(key));
+        if (holdsCopy(value, keys, shown, object)) throw copyRefusal(copier, described(object, keys));
       }
       return value;
     };
-    let result = goesOn ? undefined : whileMasked(hidden, rules, () => run(self, context));
-    goesOn ||= isDeferred(result);
-    if (goesOn || isFrozen) {
-      if (!goesOn) checked(result);
-      const copy = maskedCopyOf(self, rules);
-      result = whileMasked(hidden, rules, () => run(copy, context));
+    const runOn = (given: unknown): unknown =>
+      whileMasked(hidden, rules, () => run(given, context), maskedCopyOf);
+    const isInPlace = !goesOn && !needsCopy(hidden);
+    let result = runOn(isInPlace ? self : maskedCopyOf(self, rules));
+    if (!goesOn && isDeferred(result)) {
+      goesOn = true;
+      if (isInPlace) result = runOn(maskedCopyOf(self, rules));
     }
     return isThenable(result) ? Promise.resolve(result).then(checked) : checked(result);
+  };
+}
+
+/**
+ * Wraps an `@Output` that needs no mask. Unknown members are listed only until it returns, so one that gives a promise
+ * gets a copy of an object that has them, on which they stay listed.
+ */
+export function lastingOutput(run: Run, scope: Scope, isAsync: boolean): Wrapped {
+  let goesOn = isAsync;
+  const nodeOf: Rules['nodeOf'] = (type) => scope.rootOf(type);
+  const holdsPartial = (self: unknown): boolean =>
+    [...findModels(self, nodeOf).models].some((each) => originOf(each).unknown);
+  return (self, context, view) => {
+    if (partials.listing === 0) return run(self, context);
+    if (!goesOn) {
+      const result = run(self, context);
+      goesOn = isThenable(result);
+      if (!goesOn || !holdsPartial(self)) return result;
+      dropsPromise(result);
+    }
+    return run(holdsPartial(self) ? maskedCopyOf(self, { view, nodeOf, hidesNothing: true }) : self, context);
   };
 }

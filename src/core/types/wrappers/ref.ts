@@ -45,6 +45,7 @@ function refNode({ node: target, idProperty, id }: Referent, { isStorage, isClie
     // The server's API does not read the model, so its async checks are no concern of a request that holds its id.
     children: () => (writesIds ? [id, target] : [id]),
     isReference: true,
+    referent: target,
     decode(value, decoder) {
       if (!writesIds || !isPopulated(value)) return id.decode(value, decoder);
       // Mongoose's own query for it has already made the instance.

@@ -44,6 +44,8 @@ export interface Origin {
   readonly patchOf?: Class | undefined;
   /** For a stand-in: the row or instance that it was made from, which lends it any members that its class lacks. */
   readonly standsFor?: object | undefined;
+  /** For a copy of an instance with private fields: that instance, on which its getters and methods run. */
+  readonly runsOn?: object | undefined;
   /**
    * For an instance that was read from input: the properties whose value does not show whether they were sent. Each has
    * `SENT`, or the mark of the value that it got instead.

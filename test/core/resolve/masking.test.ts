@@ -317,6 +317,25 @@ describe('a copy that a getter makes', () => {
     expect(written(deserialize(omitOf(Account, ['email']), fewer))).toEqual(all({ name: 'Ada' }));
   });
 
+  it('holds none where defaults are filled into a copy, and a private field keeps the getter on the original', () => {
+    class Counted extends User {
+      #uses = 3;
+      @Field() @Optional('light') theme?: string;
+      @Field(t.json) get snapshot(): any {
+        return { ...this, theme: null, uses: this.#uses };
+      }
+    }
+    const counted = Object.assign(new Counted(), { name: 'Ada', password: 'hunter2' });
+    expect(written(counted, { fillDefaults: true })).toEqual({
+      name: 'Ada',
+      theme: 'light',
+      snapshot: { name: 'Ada', theme: null, uses: 3 },
+    });
+    expect(faults(() => serialize(Object.freeze(counted)))[0]).toContain(
+      'The getter Counted.snapshot may have copied',
+    );
+  });
+
   it('is written for a row or an entity that lacks only a hidden field', () => {
     const row = { name: 'Ada', phone: '1' };
     expect(written(row, { as: Account })).toEqual(all(row));

@@ -15,16 +15,14 @@ function forwardingTo(original: object): object {
 /** An object of the same class, with the same properties and origin. None of the class's code runs, and it is never frozen. */
 export function shallowCopyOf(original: object): Dictionary {
   const type = classOf(original);
-  const prototype =
-    type && hasPrivateState(type)
-      ? forwardingTo(original)
-      : (Object.getPrototypeOf(original) as object | null);
+  const runsOn = type && hasPrivateState(type) ? original : undefined;
+  const prototype = runsOn ? forwardingTo(runsOn) : (Object.getPrototypeOf(original) as object | null);
   const copy = Object.create(prototype) as Dictionary;
   for (const key of Reflect.ownKeys(original)) {
     const own = Object.getOwnPropertyDescriptor(original, key) ?? {};
     const read = 'value' in own ? { writable: true } : { get: (): unknown => Reflect.get(original, key) };
     Object.defineProperty(copy, key, { ...own, ...read, configurable: true });
   }
-  noteOrigin(copy, originOf(original));
+  noteOrigin(copy, runsOn ? { ...originOf(original), runsOn } : originOf(original));
   return copy;
 }

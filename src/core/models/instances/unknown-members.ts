@@ -197,7 +197,8 @@ export function whileWatching(
 
 /** Makes own properties of the unknown members that a whole instance would list. A frozen object takes none, and so counts as read. */
 function listUnknown(object: object, isListed: (member: string) => boolean): (() => void)[] {
-  return [...(originOf(object).unknown?.keys() ?? [])].flatMap((member) => {
+  const { unknown, runsOn } = originOf(object);
+  const ends = [...(unknown?.keys() ?? [])].flatMap((member) => {
     if (/[#*]/.test(member) || !isListed(member)) return [];
     const place = ifKnownQuietly(() => placeOf(object, member));
     const [part, key] = place === UNKNOWN ? [undefined, member] : (place as [unknown, string]);
@@ -207,6 +208,7 @@ function listUnknown(object: object, isListed: (member: string) => boolean): (()
       Reflect.get(Object.getPrototypeOf(object) as object, member, object);
     return [trap(part, key, true, throughWatcher)];
   });
+  return runsOn ? [...ends, ...listUnknown(runsOn, isListed)] : ends;
 }
 
 /**

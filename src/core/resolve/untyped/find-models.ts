@@ -3,6 +3,7 @@ import type { TypeNode } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
 import { peek } from '../../values/keys.js';
 import { accessorOf } from '../../values/lineage.js';
+import { originOf } from '../../values/origin.js';
 import { partsOf, walkParts } from '../../values/parts.js';
 import { unwrapRelation } from '../../values/relations.js';
 import { classOf, isList, isMap, isObject, isPlainObject, isSet, type Class } from '../../values/shapes.js';
@@ -31,10 +32,11 @@ function heldBy(object: object): Iterable<readonly [unknown, unknown]> {
   const behindGetters = cached(backed, type, () =>
     [...fieldRecordsOf(type).keys()].filter((key) => accessorOf(type, key) && !isComputed(type, key)),
   );
-  return [...Object.keys(object), ...behindGetters].map((key) => [
+  const parts = [...Object.keys(object), ...behindGetters].map((key): [unknown, unknown] => [
     key,
     ifKnownQuietly(() => peek(object, key)),
   ]);
+  return [...parts, [undefined, originOf(object).runsOn]];
 }
 
 /** Finds the instances of models in a value, and the rows inside those. */

@@ -336,6 +336,27 @@ describe('a copy that a getter makes', () => {
     );
   });
 
+  it('is refused where the getter kept it from an earlier call, though a hidden field may be named', () => {
+    class Kept extends User {
+      #snapshot: unknown;
+      @Field(t.json) get snapshot(): any {
+        return (this.#snapshot ??= { ...this });
+      }
+      @Field(t.json) get named(): any {
+        return { ...this, password: this.password };
+      }
+    }
+    const login = { name: 'Ada', password: 'hunter2' };
+    expect(written(deserialize(Kept, login))).toEqual({
+      name: 'Ada',
+      snapshot: { name: 'Ada' },
+      named: login,
+    });
+    const asked = deserialize(Kept, login);
+    expect(asked.snapshot).toEqual(login);
+    expect(faults(() => serialize(asked))[0]).toContain('The getter Kept.snapshot may have copied');
+  });
+
   it('is written for a row or an entity that lacks only a hidden field', () => {
     const row = { name: 'Ada', phone: '1' };
     expect(written(row, { as: Account })).toEqual(all(row));

@@ -126,6 +126,14 @@ export function maskedOutput(run: Run, scope: Scope, isAsync: boolean, copier: s
       goesOn = true;
       if (isInPlace) result = runOn(maskedCopyOf(self, rules));
     }
+    // A function that gives the same object again may have kept a copy which it made for other code, with no mask.
+    const keys = hidden.get(self as object) ?? [];
+    const shown =
+      keys.length > 0 && isInPlace && !goesOn
+        ? Object.keys(self as object).filter((key) => !keys.includes(key))
+        : [];
+    if (shown.length > 0 && holdsCopy(result, keys, shown, self as object) && runOn(self) === result)
+      throw copyRefusal(copier, described(self as object, keys));
     return isThenable(result) ? Promise.resolve(result).then(checked) : checked(result);
   };
 }

@@ -58,6 +58,21 @@ describe('@OmitIf', () => {
     }
   });
 
+  it('gives a copy the keys that the class does not declare, and hides where one was not fetched', async () => {
+    const hides = (member: any) => ({ ...member }).isPrivate === true;
+    class Member {
+      @Field() @OmitIf((_, self) => hides(self)) phone!: string;
+    }
+    const members = modelOf(Member, { isPrivate: Boolean, phone: String });
+    for (const isPrivate of [false, true]) await members.create({ isPrivate, phone: '1' });
+    for (const lean of [false, true]) {
+      const phones = async (select: string) =>
+        json(await members.find({}, select, { lean })).map(({ phone }: any) => phone);
+      expect(await phones('')).toEqual(['1', undefined]);
+      expect(await phones('phone')).toEqual([undefined, undefined]);
+    }
+  });
+
   it('is asked about the stored item where a getter has changed the copy', () => {
     class Book {
       @Field([Contact]) contacts!: Contact[];

@@ -78,12 +78,14 @@ export function draftOf(model: Model, values: Dictionary, lacking: readonly stri
  * The stand-in for an object that may have more keys than its class declares, as a document of another library does.
  *
  * @param undeclared - Gives the value under such a key, or `UNKNOWN`.
+ * @param keys - The keys that the object has, which a copy of the stand-in gets too.
  */
 export function openStandIn(
   model: Model,
   values: Dictionary,
   lacking: readonly string[],
   undeclared: (key: string) => unknown,
+  keys: readonly string[],
 ): Dictionary {
   const made = standIn(model, values, true);
   const self = Object.isExtensible(made) ? made : shallowCopyOf(made);
@@ -95,6 +97,9 @@ export function openStandIn(
     if (value === UNKNOWN) unknownReads.count++;
     return value;
   };
+  for (const key of keys)
+    if (!(key in self) && !model.fields.some(({ property }) => property === key))
+      Object.defineProperty(self, key, { get: () => get(self, key), enumerable: true, configurable: true });
   return watchUnknown(self, { unknown: unknownIn(model, lacking, true), standsFor: new Proxy({}, { get }) });
 }
 

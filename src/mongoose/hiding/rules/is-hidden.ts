@@ -20,10 +20,10 @@ import {
 import { tryDecode } from '../../../mongo/paths/stored-values.js';
 import { storageFor } from '../../binding/storage.js';
 import { PartialRead } from '../../instances/partial-read.js';
-import { isDocument, itemsOf } from '../../internals/documents.js';
+import { contentsOf, isDocument, itemsOf } from '../../internals/documents.js';
 import { extentsFor, type Extents, type Fetches } from '../../internals/projections.js';
 import type { Member } from './members.js';
-import { extentsIn, partOf, plainSource } from './sources.js';
+import { keysIn, extentsIn, partOf, plainSource } from './sources.js';
 
 /** An object that a class describes. */
 export interface Subject {
@@ -33,6 +33,8 @@ export interface Subject {
   pathFor(name: string): string;
   /** Whether the schema stores something at this path. */
   isPath(path: string): boolean;
+  /** The keys under which the schema stores something, less the id and the version. */
+  keys(): string[];
 }
 
 function storedValue({ source }: Subject, path: string): unknown {
@@ -116,7 +118,10 @@ function selfFor({ type, model, siblings }: Member, subject: Subject): Dictionar
     if (value === UNKNOWN || (value !== undefined && (!accessor.set || model.creator))) lacking.push(key);
     else if (value !== undefined) setKey(values, key, value);
   }
-  return openStandIn(model, values, lacking, undeclared);
+  // A projection may have left out keys that the class does not declare, and a copy would lack those too.
+  const leftOut = subject.fetches ? subject.keys().filter((key) => !isFetched(key)) : [];
+  const contents = isDocument(subject.source) ? contentsOf(subject.source) : subject.source;
+  return openStandIn(model, values, lacking, undeclared, [...keysIn(Object(contents) as object), ...leftOut]);
 }
 
 /** Whether an `@OmitIf` holds. A test that read an unknown value might show what it was to hide, so it counts as holding. */

@@ -178,6 +178,14 @@ export function enterObject(rules: ValueRules): ObjectRules {
     return name;
   };
   const isPath = (path: string): boolean => keyed.some(({ schema, prefix }) => typeAt(schema, prefix + path));
+  const keys = (): string[] =>
+    keyed
+      .flatMap(({ schema, prefix }) =>
+        Object.keys(schema.paths).flatMap((path) =>
+          path.startsWith(prefix) ? path.slice(prefix.length).split('.', 1) : [],
+        ),
+      )
+      .filter((key) => key !== '_id' && key !== '__v');
   const items = new Set<TypeNode>();
   const nodes = union(rules.nodes, schemas.flatMap(hidingClassesOf).flatMap(nodesOf));
   const models = new Set(nodes.flatMap((node) => possibleModels(node, source, items)));
@@ -186,7 +194,7 @@ export function enterObject(rules: ValueRules): ObjectRules {
   );
   const keyRules = [
     ...rules.keyRules,
-    ...keyRulesOf(models, { source, fetches, pathFor, isPath }),
+    ...keyRulesOf(models, { source, fetches, pathFor, isPath, keys }),
     ...virtuals,
   ];
   const scope: ObjectRules = { source, nodes: [...items], positions, keyRules, fetches };

@@ -5,10 +5,13 @@ import {
   type Dictionary,
   FAIL,
   type Finding,
+  getKey,
+  isContainer,
   isFromStorage,
   isList,
   isObject,
   type Mapper,
+  type Model,
   modelClassOf,
   modelOf,
   oneOf,
@@ -17,8 +20,10 @@ import {
   originOf,
   type Path,
   permitOfView,
+  refuseUnlocked,
   resultOf,
   type Settings,
+  tagOf,
   type TypeNode,
   undeclaredWriter,
   UNKNOWN,
@@ -160,6 +165,17 @@ export function commandBuilders(call: Call): Builders {
           changes.assume({ kind: 'read', path: '', model });
         new UpdateWriter(changes, encoder, keeps).model(model, document, stored, [], permit);
         refuseCutLists(instance, changes);
+        // An upsert takes a value from its filter, which a default must not replace.
+        for (const { operator, path } of changes.all) {
+          const asked = getKey(translated, path);
+          if (
+            operator === '$setOnInsert' &&
+            asked !== undefined &&
+            !isContainer(asked) &&
+            tagOf(asked) !== 'RegExp'
+          )
+            changes.add(operator, path, asked);
+        }
         // An upsert must keep the instance's id.
         if ('_id' in document && !('_id' in translated)) changes.add('$setOnInsert', '_id', document._id);
       });
@@ -179,8 +195,10 @@ export function commandBuilders(call: Call): Builders {
       const [old, current] = [before, after].map((instance): unknown =>
         run(querying, type, (encoder) => {
           encoder.mayLack = () => true;
-          encoder.onObject = (_, given, output) =>
+          encoder.onObject = (model, given, output) => {
+            refuseUnlocked(model as Model, given, settings.view);
             identities.set(output, originOf(given).copiedFrom ?? given);
+          };
           return encoder.here(node, instance);
         }),
       );

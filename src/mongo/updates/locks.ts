@@ -11,6 +11,8 @@ import {
   modelOf,
   originOf,
   permitOfView,
+  shapeOf,
+  shapeOfValue,
   type Model,
   type Permit,
   type TypeNode,
@@ -29,7 +31,10 @@ export function permitFor(value: unknown, model: Model | undefined, outer?: Perm
   return outer || isForeign || patchOf ? permitOfView(outer?.view ?? []) : undefined;
 }
 
-/** Whether the client could not set this property, and the server has not given it a value since. */
+/**
+ * Whether a locked property, or one that holds a lock and was not sent, has only what its absence from the client's
+ * input gave it.
+ */
 export function leavesLocked(
   model: Model,
   property: string,
@@ -37,9 +42,16 @@ export function leavesLocked(
   value: unknown,
   isAtDefault: () => boolean,
 ): boolean {
-  if (permit?.locked.includes(property))
-    return value === undefined || isUnsent(instance, property, isAtDefault);
-  return permit !== undefined && value === undefined && isLocked(model, property, permit.view);
+  if (permit === undefined) return false;
+  const isShut = permit.locked.includes(property) || isLocked(model, property, permit.view);
+  if (!isShut && !permit.holders.includes(property)) return false;
+  if (value === undefined) return true;
+  // What the object's class does not declare has been assigned by the server.
+  const isDeclared = shapeOfValue(instance, shapeOf)?.stored.includes(property) === true;
+  return (
+    (originOf(instance).sent?.has(property) === true || (isShut && isDeclared)) &&
+    isUnsent(instance, property, isAtDefault)
+  );
 }
 
 /**

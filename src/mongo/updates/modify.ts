@@ -9,6 +9,7 @@ import {
   isPlainObject,
   mainPath,
   notAllowed,
+  refuseUnlocked,
   shapeOf,
   tagOf,
   type Field,
@@ -99,6 +100,7 @@ export class Modifier {
       const encode = (): unknown => {
         if (operator === undefined) return encoder.unknownKey([], name, UPDATE_OPERATORS);
         if (!isObject(paths)) return encoder.wrongType('object', paths);
+        for (const model of modelsOf(this.root)) refuseUnlocked(model, paths, encoder.settings.view);
         if (operator === '$set' && setsLocked(this.root, paths)) throw wholeWriteError(this.root.name);
         const change = (target: Target, operand: unknown): unknown => this.change(operator, target, operand);
         return mapTargets(this.root, paths, encoder, change, true);

@@ -7,6 +7,7 @@ import {
   isPlainObject,
   lineageOf,
   mainPath,
+  refuseUnlocked,
   setKey,
   type Dictionary,
 } from '../../core/internal.js';
@@ -75,6 +76,9 @@ function aroundLocks(model: MongooseModel, given: Dictionary, update: Dictionary
     }
     return Object.keys(others).length < Object.keys(values).length ? others : values;
   };
+  for (const [key, operand] of Object.entries(update))
+    if (key.startsWith('$') && isObject(operand))
+      refuseUnlocked(knownBinding(caseFor(model, operand).model.schema).model, operand);
   const { $set: set } = update;
   const isInput = isObject(set) && !isDocument(set) && setsLocked(knownBinding(model.schema).node, set);
   const result = { ...without(given, update) };

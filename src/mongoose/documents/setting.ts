@@ -10,6 +10,7 @@ import {
   modelClassOf,
   modelOf,
   ownersOf,
+  refuseUnlocked,
   valueIfAbsent,
   type Dictionary,
   type Field,
@@ -62,6 +63,8 @@ function forMongoose(
   const model = modelOf(node);
   const { item } = node;
   if (isDocument(value) && isNative) return value;
+  // Mongoose would wrap the subdocument's own refusal in an error that quotes the value.
+  if (model && isObject(value)) refuseUnlocked(model, value);
   if (model && isNative && isObject(value)) return value instanceof Stored ? value : new Given(value);
   if (item && isNative && isList(value)) {
     const items = Array.from(value, (each, index) =>

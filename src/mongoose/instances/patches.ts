@@ -40,8 +40,10 @@ function isLeft(model: Model, instance: Dictionary, property: string): boolean {
   if (field === undefined || isFromStorage(instance)) return false;
   const [value, permit] = [propertyOf(instance, property), permitFor(instance, model)];
   const isAtDefault = (): boolean => isSameStored(value, valueIfAbsent(field, model));
-  const isGranted = permit && model.locks?.has(property) && !isLocked(model, property, permit.view);
-  const isKept = (field.isGuarded && !isGranted) || field.isUnseen === true;
+  // Only a client's input has to leave a locked field alone, and then only one that its view may not write.
+  const isKept = model.locks?.has(property)
+    ? permit !== undefined && field.isUnseen === true && !isLocked(model, property, permit.view)
+    : field.isGuarded || field.isUnseen === true;
   return (
     (isKept && isUnsent(instance, property, isAtDefault)) ||
     leavesLocked(model, property, { instance, permit }, value, isAtDefault)

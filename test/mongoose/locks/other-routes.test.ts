@@ -1,10 +1,12 @@
 import { type Model } from 'mongoose';
 import {
+  applyPatch,
   createMapper,
   deserialize,
   Field,
   Flatten,
   Optional,
+  ReadOnly,
   ServerOnly,
   Subtypes,
   t,
@@ -79,6 +81,9 @@ describe('a class of its own that lacks the lock', () => {
     await expect(model.create(dto)).rejects.toThrow(/^UserDto.role/);
     await expect(model.insertMany([dto])).rejects.toThrow(/^UserDto.role/);
     expect(() => mongo.serialize(dto as never, { as: User })).toThrow(/^UserDto.role/);
+    const onInsert = { $setOnInsert: dto } as never;
+    expect(() => model.updateOne({}, onInsert, { upsert: true })).toThrow(/^UserDto.role/);
+    expect(() => mongo.modify(User, {}, onInsert)).toThrow(/^UserDto.role/);
     await model.create({ title: dto.title, role: 'editor' });
     expect(await storedIn(model)).toMatchObject({ role: 'editor' });
   });
@@ -175,8 +180,68 @@ it("writes the server's value for a field that a body lacks, even if it is the d
 
 it('does not cache a locked field that was not fetched, which would come back as its default', async () => {
   const model = await storing(User, STORED);
-  const cache = createMapper({ storage: true });
   const [part, whole] = [await model.findOne({}, '-banned').lean(), await model.findOne().lean()];
   for (let turn = 0; turn < 3; turn++) expect(() => cache.stringify(part)).toThrow(/banned was not fetched/);
   expect(cache.parse(User, cache.stringify(whole)).banned).toBe(true);
+});
+
+it('refuses a nested object whose class lacks the lock, in a diff and in a document', async () => {
+  class PlanDto {
+    @Field() name!: string;
+    @Field(t.int) seats!: number;
+  }
+  const dto = deserialize(PlanDto, { name: 'Duo', seats: 999 });
+  const before = mongo.deserialize(User, STORED);
+  const after = applyPatch(before, {});
+  after.offers!.push(dto);
+  expect(() => mongo.diff(User, {}, before, after)).toThrow(/^PlanDto.seats/);
+  await expect(context.modelOf(User).create({ title: 'a', plan: dto })).rejects.toThrow(/^PlanDto.seats/);
+});
+
+class TitleDto {
+  @Field() title!: string;
+}
+const cache = createMapper({ storage: true });
+
+it.each<[string, () => object]>([
+  ['an object from a cache', () => cache.deserialize(User, { title: 'b' })],
+  ['a class that lacks the fields', () => deserialize(TitleDto, { title: 'b' })],
+])("writes the server's demotion to the default on %s", async (_, make) => {
+  const model = await storing(User, STORED);
+  await model.updateOne({}, Object.assign(make(), { role: 'user', banned: false }));
+  expect(await storedIn(model)).toMatchObject({ title: 'b', role: 'user', banned: false });
+});
+
+it("leaves alone the default that another class's read-only field has", async () => {
+  class ShownDto extends TitleDto {
+    @Field() @Optional('user') @ReadOnly() role!: string;
+  }
+  const model = await storing(User, STORED);
+  await model.updateOne({}, deserialize(ShownDto, { title: 'b' }));
+  await send(model, mongo.update(User, {}, deserialize(ShownDto, { title: 'c' }) as never));
+  expect(await storedIn(model)).toEqual({ ...STORED, title: 'c' });
+});
+
+it('leaves alone a model or a list that was not sent, though it has a default', async () => {
+  class Team {
+    @Field() title!: string;
+    @Field() @Optional(() => Object.assign(new Plan(), { name: 'Free', seats: 10 })) plan!: Plan;
+    @Field([Plan]) @Optional([]) offers!: Plan[];
+  }
+  const stored = { title: 'a', plan: PLAN, offers: [PLAN] };
+  const model = await storing(Team, stored);
+  const body = () => deserialize(Team, { title: 'b' });
+  await model.updateOne({}, body());
+  await saving(model, (document) => document.set(body()));
+  await send(model, mongo.update(Team, {}, body()));
+  expect(await storedIn(model)).toEqual({ ...stored, title: 'b' });
+  expect(() => mongo.update(Team, {}, deserialize(Team, { title: 'b', offers: [] }))).toThrow(REFUSED);
+});
+
+it("gives an upsert the filter's value for a locked field", async () => {
+  const model = context.modelOf(User);
+  const { filter, update } = mongo.update(User, { role: 'owner' }, deserialize(User, { title: 'a' }));
+  for (let turn = 0; turn < 2; turn++) await model.collection.updateOne(filter, update, { upsert: true });
+  expect(await model.collection.distinct('role')).toEqual(['owner']);
+  expect(await model.countDocuments()).toBe(1);
 });

@@ -4,13 +4,15 @@ import { noteOrigin, originOf, permitOfView } from '../../values/origin.js';
 import { markOf, SENT } from '../../values/sent.js';
 import { isContainer, isMap, isObject, isPlainObject, isSet, type Dictionary } from '../../values/shapes.js';
 import type { Field, Model } from '../model.js';
-import { permitOf } from '../patch/locks.js';
+import { holdsLocked, permitOf } from '../patch/locks.js';
 
 /** Whether reading notes if the field was sent: an update leaves it alone if it was not, and its value cannot tell. */
-export function isNoted(field: Field, { storage }: Settings): boolean {
+export function isNoted(field: Field, { storage, view }: Settings): boolean {
   const { isOptional, isRead, isUnseen, makeDefault } = field;
   if (!isOptional || storage) return false;
-  return isRead ? isUnseen === true : makeDefault !== undefined && makeDefault.isFixed !== true;
+  return isRead
+    ? isUnseen === true || holdsLocked(field.node, view)
+    : makeDefault !== undefined && makeDefault.isFixed !== true;
 }
 
 /** Whether all that the model reads gets a note, whichever fields were sent. */

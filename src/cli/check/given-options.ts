@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { cached } from '../../core/internal.js';
 import type { ProjectContext } from '../edit/type-writer.js';
 import type { Workspace } from '../project/workspace.js';
 import { entriesOf, type Entries } from '../syntax/decorators.js';
@@ -76,8 +77,6 @@ function search(name: string, context: ProjectContext): GivenOption[] {
 
 /** Wherever the project gives this option to a mapper, a call, the Nest module or a decorator. */
 export function optionsGiven(name: string, context: ProjectContext): GivenOption[] {
-  const known = found.get(context.workspace) ?? new Map<string, GivenOption[]>();
-  found.set(context.workspace, known);
-  if (!known.has(name)) known.set(name, search(name, context));
-  return known.get(name) ?? [];
+  const known = cached(found, context.workspace, () => new Map());
+  return cached(known, name, () => search(name, context));
 }

@@ -1,5 +1,4 @@
 import { ts } from 'ts-morph';
-import { system } from '../project/compiler-host.js';
 import { isTrue } from '../syntax/decorators.js';
 import { CORE } from '../syntax/origins.js';
 import type { Analysis } from './analysis/analyze-project.js';
@@ -63,9 +62,7 @@ export function setUpSteps(
   { usage, workspace, decorators }: Analysis,
 ): string[] {
   const at = (node: ts.Node): string => workspace.placeOf(node);
-  const isInstalled =
-    ts.resolveModuleName(CORE, workspace.config.path, workspace.config.options, system).resolvedModule !==
-    undefined;
+  const isInstalled = workspace.resolve(CORE, workspace.config.path) !== undefined;
   const options = moduleOptions(
     usage,
     [...skipped.keys()].some((node) => usage.readBy.has(node)),

@@ -3,7 +3,7 @@ import { CommandError } from '../command-error.js';
 import { importsIn } from '../syntax/imports.js';
 import { keyOf } from '../syntax/nodes.js';
 import { progressOn, shownPath, type Progress, type Terminal } from '../terminal.js';
-import { compilerHost, readText } from './compiler-host.js';
+import { compilerHost, readText, system } from './compiler-host.js';
 import { readTsconfig, type Tsconfig } from './tsconfig.js';
 
 /** A project, compiled once. */
@@ -65,11 +65,9 @@ export class Workspace {
       .find((each) => packages.includes(keyOf(each) ?? '') && !this.checker.getSymbolAtLocation(each));
   }
 
-  /** The file that an import of this name leads to. */
-  resolve(name: string): string | undefined {
-    const { options, fileNames, path } = this.config;
-    const host = compilerHost(options, new Map(), () => undefined);
-    return ts.resolveModuleName(name, fileNames[0] ?? path, options, host).resolvedModule?.resolvedFileName;
+  /** The file that an import of this name leads to, from the first source file or from another. */
+  resolve(name: string, from: string = this.config.fileNames[0] ?? this.config.path): string | undefined {
+    return ts.resolveModuleName(name, from, this.config.options, system).resolvedModule?.resolvedFileName;
   }
 
   private refuseUnreadable(): void {

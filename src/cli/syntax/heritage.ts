@@ -7,7 +7,7 @@ import { CORE, definitionOf, originOf, type Origin } from './origins.js';
 /** A class declaration or a class expression. */
 export type ClassNode = ts.ClassLikeDeclaration;
 /** A part of a class that can be a field. */
-export type Member = ts.PropertyDeclaration | ts.AccessorDeclaration;
+export type Member = ts.PropertyDeclaration | (ts.AccessorDeclaration & { readonly parent: ClassNode });
 
 /** For each of Nest's mapped types, the name of ours that replaces it. */
 const MAPPED_TYPES: ReadonlyMap<string, string> = new Map([
@@ -111,7 +111,7 @@ export function keeps({ how, keys }: Derivation, property: string): boolean {
 /** The properties and accessors of the instances. */
 export function membersOf(node: ClassNode): Member[] {
   return node.members
-    .filter((member) => ts.isPropertyDeclaration(member) || ts.isAccessor(member))
+    .filter((member): member is Member => ts.isPropertyDeclaration(member) || ts.isAccessor(member))
     .filter(
       (member) => !hasModifier(member, ts.ModifierFlags.Static) && !ts.isPrivateIdentifier(member.name),
     );

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
+import { cached } from '../../core/internal.js';
 import { decoratorsOf, isOurs } from './decorators.js';
-import { baseOf, partsOf, type ClassNode } from './heritage.js';
+import { baseOf, type Base, type ClassNode } from './heritage.js';
 import { classNamedBy, CORE, NEST, usesOf } from './origins.js';
 
 /** Says whether the mapper treats a class as a model. */
@@ -14,19 +15,15 @@ export function modelTest(files: readonly ts.SourceFile[], checker: ts.TypeCheck
     const node = first && classNamedBy(first, checker);
     if (node) known.set(node, true);
   }
-  const isModel: ModelTest = (node) => {
-    if (!known.has(node)) {
-      known.set(node, false);
-      const isDecorated = [node, ...node.members].some((each) =>
-        decoratorsOf(each, checker).some((use) => isOurs(use) && use.from !== NEST),
-      );
-      const inherits = (): boolean => {
-        const [base] = partsOf(baseOf(node, checker));
-        return base?.kind === 'class' ? isModel(base.node) : base?.kind === 'derived' && base.from === CORE;
-      };
-      known.set(node, isDecorated || inherits());
-    }
-    return known.get(node) === true;
-  };
+  const isDecorated = (owner: ts.Node): boolean =>
+    decoratorsOf(owner, checker).some((use) => isOurs(use) && use.from !== NEST);
+  const givesFields = (base: Base | undefined): boolean =>
+    base?.kind === 'class' ? isModel(base.node) : base?.kind === 'derived' && base.from === CORE;
+  const isModel: ModelTest = (node) =>
+    cached(
+      known,
+      node,
+      () => [node, ...node.members].some(isDecorated) || givesFields(baseOf(node, checker)),
+    );
   return isModel;
 }

@@ -33,7 +33,5 @@ export function inheritedDecorators(
 
 /** Whether a base class already has one of our decorators on this property. */
 export function isRedeclared(member: Member, checker: ts.TypeChecker): boolean {
-  return (
-    ts.isClassLike(member.parent) && inheritedDecorators(member.parent, nameOf(member), checker).length > 0
-  );
+  return inheritedDecorators(member.parent, nameOf(member), checker).length > 0;
 }

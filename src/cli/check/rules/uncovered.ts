@@ -1,4 +1,3 @@
-import { ts } from 'ts-morph';
 import { decorating } from '../../edit/placement.js';
 import { copy, decorator, printed } from '../../edit/snippet.js';
 import { nameOf } from '../../syntax/heritage.js';
@@ -36,7 +35,7 @@ export const uncovered: CheckRule = {
   name: 'uncovered',
   field(field, { checker }) {
     const { member: owner } = field;
-    if (!field.find('Field') || !ts.isClassLike(owner.parent)) return undefined;
+    if (!field.find('Field')) return undefined;
     const lost = inheritedDecorators(owner.parent, nameOf(owner), checker).filter(
       ({ name }, index, all) =>
         COVERS.has(name) && !isCovered(name, field) && all.findIndex((each) => each.name === name) === index,

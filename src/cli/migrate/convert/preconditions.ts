@@ -153,7 +153,7 @@ function requireFieldIfAllHidden(node: ClassNode, inherited: readonly Member[], 
 }
 
 function requireNoModelFieldAgain(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
-  const modelFields = inherited.filter(({ parent }) => analysis.wasModel(parent as ClassNode)).map(nameOf);
+  const modelFields = inherited.filter(({ parent }) => analysis.wasModel(parent)).map(nameOf);
   const again = membersOf(node).find((member) => modelFields.includes(nameOf(member)));
   if (again)
     throw new SkipReason(

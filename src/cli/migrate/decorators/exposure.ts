@@ -30,7 +30,7 @@ function requireUnhidden(draft: FieldDraft): void {
   const isOnlyInput =
     draft.legacy.decorators.some(isRule) &&
     !draft.traits.isAssembled &&
-    usage.readBy.has(draft.member.parent as ts.ClassDeclaration);
+    usage.readBy.has(draft.member.parent);
   const byPrefix = usage.hiddenPrefixes.find(({ prefix }) => draft.name.startsWith(prefix))?.node;
   const option = byPrefix ?? (draft.last('Expose') || isOnlyInput ? undefined : usage.exposesOnly);
   if (option)

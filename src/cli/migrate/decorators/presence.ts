@@ -46,7 +46,7 @@ function conditionOf(old: OldDecorator, draft: FieldDraft): Condition {
   if (skips.every((each) => each.length > 0)) return { skips: skips.flat() };
   const owner = draft.member.parent;
   const usesValue = value && referencesIn(result).some(({ text }) => text === value.getText());
-  if (!self || usesValue || !ts.isClassLike(owner) || !owner.name) throw unsupported;
+  if (!self || usesValue || !owner.name) throw unsupported;
   const isBoolean = (draft.checker.getTypeAtLocation(result).flags & ts.TypeFlags.BooleanLike) !== 0;
   return {
     when: snippet`(${copy(self)}: ${valueNamed(owner.name)}) => ${isBoolean ? copy(result) : snippet`Boolean(${copy(result)})`}`,

@@ -1,13 +1,10 @@
 import { ts } from 'ts-morph';
 import { keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
 import { originOf, targetOf } from '../../syntax/origins.js';
+import type { Conversion } from '../types/item-type.js';
 
-/** What a `@Transform` that many projects write is meant to do. */
-export type Idiom =
-  | { readonly kind: 'text'; readonly methods: readonly string[] }
-  | { readonly kind: 'number'; readonly isWhole: boolean; readonly fallback: string | undefined }
-  | { readonly kind: 'json'; readonly className: string }
-  | { readonly kind: 'boolean' | 'date' | 'split' };
+/** What a `@Transform` that many projects write is meant to do: call string methods, parse JSON into a class, or change the type. */
+export type Idiom = { readonly methods: readonly string[] } | { readonly className: string } | Conversion;
 
 /** The places where a transform reads the value, or undefined if it also reads something else that it is given. */
 export function valueReads(transform: FunctionNode, checker: ts.TypeChecker): ts.Node[] | undefined {
@@ -63,15 +60,18 @@ export function idiomOf(transform: FunctionNode, checker: ts.TypeChecker): Idiom
   const whole = skeleton(result, reads).replaceAll(',)', ')');
   const text = IF_TEXT.exec(whole)?.[1] ?? whole;
   if (/^§(?:\.(?:trim|toLowerCase|toUpperCase)\(\))+$/.test(text))
-    return { kind: 'text', methods: text.match(/\w+/g) ?? [] };
-  if (text === "§.split(',')") return { kind: 'split' };
-  if (/^(?:§==='true'(?:\|\|§===true)?|§===true\|\|§==='true')$/.test(text)) return { kind: 'boolean' };
+    return { methods: text.match(/\w+/g) ?? [] };
+  if (text === "§.split(',')") return { splits: true };
+  if (/^(?:§==='true'(?:\|\|§===true)?|§===true\|\|§==='true')$/.test(text)) return { into: 'boolean' };
   const [, defaulted, fallback] = /^§\?(.+):(\d+)$/.exec(text) ?? [];
   const core = defaulted ?? IF_SENT.exec(text)?.[1] ?? text;
   if (/^(?:\+§|Number\(§\)|(?:Number\.)?parse(?:Float\(§\)|Int\(§(?:,10)?\)))$/.test(core))
-    return { kind: 'number', isWhole: core.includes('parseInt'), fallback };
+    return {
+      into: core.includes('parseInt') ? 'int' : 'number',
+      fallback: fallback ? [fallback] : undefined,
+    };
   if (fallback !== undefined) return undefined;
-  if (core === 'newDate(§)') return { kind: 'date' };
+  if (core === 'newDate(§)') return { into: 'date' };
   const className = /^plainTo(?:Instance|Class)\(([\w$]+),JSON\.parse\(§\)\)$/.exec(core)?.[1];
-  return className === undefined ? undefined : { kind: 'json', className };
+  return className === undefined ? undefined : { className };
 }

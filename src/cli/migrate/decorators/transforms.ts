@@ -30,29 +30,17 @@ const ADVICE =
 
 function conversionOf(old: OldDecorator, idiom: Idiom, draft: FieldDraft): Conversion | undefined {
   const { isQuery } = draft.traits;
-  switch (idiom.kind) {
-    case 'text':
-      for (const method of idiom.methods) draft.add(old, NORMALISERS[method] ?? []);
-      draft.differs('normalisers');
-      return { changesText: true };
-    case 'number':
-      // In JSON, the fallback would also replace a zero.
-      if (idiom.fallback !== undefined && !isQuery) return undefined;
-      return {
-        origin: old,
-        into: idiom.isWhole ? 'int' : 'number',
-        fallback: idiom.fallback === undefined ? undefined : [idiom.fallback],
-      };
-    case 'split':
-      return { origin: old, splits: true };
-    case 'json':
-      draft.differs('jsonText');
-      return isQuery && draft.last('Type')?.args[0]?.getText().endsWith(` ${idiom.className}`)
-        ? {}
-        : undefined;
-    default:
-      return { origin: old, into: idiom.kind };
+  if ('methods' in idiom) {
+    for (const method of idiom.methods) draft.add(old, NORMALISERS[method] ?? []);
+    draft.differs('normalisers');
+    return { changesText: true };
   }
+  if ('className' in idiom) {
+    draft.differs('jsonText');
+    return isQuery && draft.last('Type')?.args[0]?.getText().endsWith(` ${idiom.className}`) ? {} : undefined;
+  }
+  // In JSON, the fallback would also replace a zero.
+  return idiom.fallback && !isQuery ? undefined : { ...idiom, origin: old };
 }
 
 /** class-transformer skipped a key that the instance lacked, and `@Output` does not. */
@@ -94,7 +82,7 @@ function convertOutput(
   const pattern = transform.parameters[0]?.name;
   const local = pattern && ts.isObjectBindingPattern(pattern) ? pattern.elements[0]?.name : undefined;
   const isInline = transform === old.args[0] && ts.isArrowFunction(transform);
-  if (!isInline || !local || !valueReads(transform, checker) || !ts.isClassLike(owner) || !owner.name)
+  if (!isInline || !local || !valueReads(transform, checker) || !owner.name)
     throw draft.skipReason(
       old,
       'which is not an arrow function of ({ value }) alone',

@@ -23,7 +23,6 @@ export { responseSources, standardSchemaOrigins } from './mapper/describe.js';
 export {
   decodeFast,
   decodePlainly,
-  deserializePlainly,
   requireSync,
   resultOf,
   tryDeserializeMaybeAsync,

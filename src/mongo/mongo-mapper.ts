@@ -1,12 +1,4 @@
-import {
-  Call,
-  decodeFast,
-  deserializePlainly,
-  FAIL,
-  mapperFor,
-  Result,
-  type MapperOptions,
-} from '../core/internal.js';
+import { Call, mapperFor, Result, type MapperOptions } from '../core/internal.js';
 import { commandBuilders } from './commands.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
@@ -42,13 +34,8 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
     MongoMapper,
     'deserialize' | 'tryDeserialize' | 'deserializeAsync' | 'tryDeserializeAsync'
   > = {
-    deserialize(type, document, given) {
-      const own = call.with(given);
-      const entry = own.entry(type);
-      const fast = decodeFast(own.settings, entry, document);
-      if (fast === FAIL) return opened(deserializePlainly(own, entry, document), type, document, given);
-      return noteOrigins(fast, document) as never;
-    },
+    deserialize: (type, document, given) =>
+      opened(tryDeserialize(type, document, given), type, document, given),
     tryDeserialize: (type, document, given) => noted(tryDeserialize(type, document, given), document),
     deserializeAsync: async (type, document, given) =>
       opened(await tryDeserializeAsync(type, document, given), type, document, given),

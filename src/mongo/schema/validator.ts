@@ -2,6 +2,7 @@ import {
   inlined,
   isList,
   isObject,
+  orUndefined,
   rewrite,
   SchemaBuilder,
   toDraft7,
@@ -22,13 +23,7 @@ const KEYWORDS = new Set(
 );
 
 /** A schema does not keep a pattern's flags. One that is valid with `u` is taken to have it. */
-function isUnicode(pattern: string): boolean {
-  try {
-    return new RegExp(pattern, 'u').unicode;
-  } catch {
-    return false;
-  }
-}
+const isUnicode = (pattern: string): boolean => orUndefined(() => new RegExp(pattern, 'u')) !== undefined;
 
 function toMongo(schema: JsonSchema): JsonSchema {
   const { type } = schema;

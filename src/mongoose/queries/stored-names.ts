@@ -28,13 +28,8 @@ export function withStoredNames(schema: Schema, given: unknown): unknown {
   return copy;
 }
 
-const updates = new WeakMap<object, unknown>();
-
-/** A query that `toConstructor` made has its update on its prototype. */
-function updateOf(query: object | null): unknown {
-  if (query === null) return undefined;
-  return updates.has(query) ? updates.get(query) : updateOf(Reflect.getPrototypeOf(query));
-}
+/** Where a query keeps its update in Mongoose 8. One that `toConstructor` made inherits it from its prototype. */
+const UPDATE = Symbol('update');
 
 /** Mongoose and its hooks put new objects in an update's place, so the names are added whenever it is asked for. */
 export function showStoredNames(model: MongooseModel): void {
@@ -43,7 +38,7 @@ export function showStoredNames(model: MongooseModel): void {
   Object.defineProperty(model.Query.prototype, QUERY_UPDATE, {
     configurable: true,
     get(this: Query) {
-      const update: unknown = own?.get ? own.get.call(this) : updateOf(this);
+      const update: unknown = own?.get ? own.get.call(this) : Reflect.get(this, UPDATE);
       if (isPlainObject(update))
         for (const values of [update, update.$set, update.$setOnInsert] as Dictionary[])
           if (isPlainObject(values)) addStoredNames(this.model.schema, values);
@@ -51,7 +46,7 @@ export function showStoredNames(model: MongooseModel): void {
     },
     set(this: Query, update: unknown) {
       if (own?.set) own.set.call(this, update);
-      else updates.set(this, update);
+      else Object.defineProperty(this, UPDATE, { value: update, configurable: true });
     },
   });
 }

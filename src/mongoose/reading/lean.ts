@@ -202,7 +202,6 @@ export function leanReader(
   ];
   // Only a hook can walk a result by its schema's paths, so other results are spared the cost of nested stored names.
   const isWalked = hasHooks(schema, 'find', 'findOne');
-  let [own, lean]: (object | undefined)[] = [];
   return (document) => {
     if (!isPlainObject(document)) return document;
     const stored = withoutOwnKeys(binding, schema, document);
@@ -210,10 +209,9 @@ export function leanReader(
     if (cut.length > 0) cutLists.set(stored, cut);
     if (stored !== document) documents.set(instance, document);
     for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
-    const prototype = Object.getPrototypeOf(instance) as object;
-    if (prototype !== own)
-      [own, lean] = [prototype, cached(known, prototype, () => leanPrototype(prototype, binding, schema))];
-    Reflect.setPrototypeOf(instance, lean ?? prototype);
+    const own = Object.getPrototypeOf(instance) as object;
+    const lean = cached(known, own, () => leanPrototype(own, binding, schema));
+    Reflect.setPrototypeOf(instance, lean);
     if (isWalked) openNested(instance, binding, schema);
     if (transform) for (const each of instancesIn(instance)) transform(each);
     return instance;

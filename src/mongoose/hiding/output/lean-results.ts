@@ -1,5 +1,5 @@
 /** Hides keys in the results of lean queries and inserts, and of queries that leave out the discriminator key. It uses no hook, as a query can skip those. */
-import mongoose, { type Schema } from 'mongoose';
+import mongoose, { type PopulateOptions, type Schema } from 'mongoose';
 import {
   DefinitionError,
   isList,
@@ -66,16 +66,11 @@ function stepFor(query: Query): ((result: unknown) => unknown) | undefined {
   };
 }
 
-interface Populate {
-  readonly path: string;
-  readonly clone?: boolean;
-  readonly model?: unknown;
-  readonly populate?: unknown;
-  readonly options?: { readonly lean?: unknown };
-}
-
 /** The model that is populated from, or all of the connection's where only the documents will tell. */
-function modelsFor({ schema, db }: MongooseModel, { path, model, populate }: Populate): MongooseModel[] {
+function modelsFor(
+  { schema, db }: MongooseModel,
+  { path, model, populate }: PopulateOptions,
+): MongooseModel[] {
   const type = typeAt(schema, path);
   const options = type ? valueTypesOf(type)[0]?.options : joinOf(schema, path);
   const known = [modelNamed(db, model ?? options?.ref) ?? []].flat();
@@ -85,7 +80,7 @@ function modelsFor({ schema, db }: MongooseModel, { path, model, populate }: Pop
 /** The option `clone` of `populate` copies lean documents where no plugin can follow. Throws if such a copy would show a hidden key. */
 function refuseLeanClones(query: Query): void {
   const { lean, populate = {} } = query.mongooseOptions();
-  for (const each of Object.values(Object(populate) as Record<string, Populate>)) {
+  for (const each of Object.values(Object(populate) as Record<string, PopulateOptions>)) {
     const isCopied = each.clone === true && Boolean(each.options?.lean ?? lean);
     if (isCopied && modelsFor(query.model, each).some(({ schema }) => hidesAnything(schema)))
       throw new DefinitionError(

@@ -12,6 +12,7 @@ import {
   FAIL,
   jsonNode,
   link,
+  OUTPUTS,
   type Path,
   type Type,
   type Walk,
@@ -85,6 +86,7 @@ export function transformed<T extends object>(
         const plain = encoder.convert((each) => instanceToPlain(each, options), value);
         // Dates and the like become JSON in storage too, since that is what the class knows how to read.
         const textual = new Encoder({ ...encoder.settings, bson: undefined });
+        textual.outputs = OUTPUTS;
         return plain === FAIL ? FAIL : json.encode(asJson.encode(plain, textual), encoder);
       },
       schema: () => ({ type: 'object' }),

@@ -90,6 +90,7 @@ export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resol
 export { applicable } from './resolve/representation.js';
 export { shapeOf } from './resolve/shape-of.js';
 export { anyValue } from './resolve/untyped/any-value.js';
+export { OUTPUTS } from './resolve/untyped/masked-output.js';
 export { maskedJson, type Rules } from './resolve/untyped/masking.js';
 export type { CheckResult } from './rules/check.js';
 export type { Check, Rule } from './rules/rule.js';

@@ -1,6 +1,6 @@
 import type { Settings } from '../options/settings.js';
 import type { Decodable } from '../walk/decoder.js';
-import type { Encodable, ObjectWriter } from '../walk/encoder.js';
+import type { Encodable, Outputs, ObjectWriter } from '../walk/encoder.js';
 import type { Shortcuts } from '../walk/walk.js';
 import type { Code, Text } from './code.js';
 import type { Emitter } from './emitter.js';
@@ -47,6 +47,7 @@ export interface ModelEmitters {
   emitText?(emitter: Emitter, model: object, node: Compilable, input: Code): Text;
   /** For the plain encoder that is handed a part. */
   writeObject?: ObjectWriter;
+  outputs?: Outputs;
 }
 
 /** The generated functions that one function may call. */

@@ -43,6 +43,7 @@ export function encodePart(
 ): unknown {
   const encoder = quiet(new Encoder(settings, 'write', depth), settings.bson ? undefined : program);
   encoder.writeObject = program.models.writeObject;
+  encoder.outputs = program.models.outputs;
   return node.encode(value, encoder);
 }
 

@@ -2,6 +2,7 @@ import { DefinitionError, MappingError } from '../issues/errors.js';
 import { valueOrThrow } from '../issues/result.js';
 import { writeObject } from '../models/write/write-object.js';
 import { modelClassOf } from '../resolve/read-metadata.js';
+import { OUTPUTS } from '../resolve/untyped/masked-output.js';
 import { escapeJson } from '../types/scalars/string.js';
 import { isMappedDocument, unwrapRelation } from '../values/relations.js';
 import { classOf, isList, isPlainObject, isThenable, type Dictionary } from '../values/shapes.js';
@@ -64,6 +65,7 @@ function encodePlainly(
 ): Walked {
   const walk = new Encoder(call.settings);
   walk.writeObject = writeObject;
+  walk.outputs = OUTPUTS;
   walk.awaiting = awaiting;
   if (mayLack) walk.mayLack = () => true;
   walk.hideSecrets(entry?.secrets, value);

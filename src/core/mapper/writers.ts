@@ -1,6 +1,9 @@
-import { MODEL_WRITERS } from '../models/emit/emit-object-out.js';
+import type { ModelEmitters } from '../compile/compilable.js';
+import { emitEncodeObject, emitObjectText } from '../models/emit/emit-object-out.js';
+import { writeObject } from '../models/write/write-object.js';
 import type { Settings } from '../options/settings.js';
 import { anyValue } from '../resolve/untyped/any-value.js';
+import { OUTPUTS } from '../resolve/untyped/masked-output.js';
 import { cached } from '../values/cache.js';
 import type { Encodable, Encoder } from '../walk/encoder.js';
 import { FAIL } from '../walk/fail.js';
@@ -9,6 +12,14 @@ import { attempt, type Entry, type Plan } from './plan.js';
 
 /** What a write gives: a value, or its JSON text. */
 export type Form = 'encode' | 'text';
+
+/** What writing a model takes. Whoever writes brings it, so that a bundle which only reads lacks it. */
+export const MODEL_WRITERS: ModelEmitters = {
+  emitEncode: emitEncodeObject,
+  emitText: emitObjectText,
+  writeObject,
+  outputs: OUTPUTS,
+};
 
 /** The answer of the type's generated writer, which is made if need be, or `FAIL`. */
 export function writeFast(

@@ -1,4 +1,4 @@
-import type { Conditions, Field, Model } from '../models/model.js';
+import type { Conditions, Field, Model, OutputCode } from '../models/model.js';
 import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
 import type { Omission } from '../rules/condition.js';
@@ -88,14 +88,11 @@ export interface Combination {
 }
 
 /** The arguments of an `@Output`. */
-export interface OutputRecord {
-  readonly run: (self: unknown, context: unknown) => unknown;
+export interface OutputRecord extends OutputCode {
   /** Boxed, as a field's own type is. */
   readonly type: { readonly given: unknown } | undefined;
   /** False only where the user's function has no parameter that the context could reach. */
   readonly takesContext: boolean;
-  /** The user's function is declared `async`. Another may give a promise too. */
-  readonly isAsync: boolean;
 }
 
 /**

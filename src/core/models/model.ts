@@ -11,10 +11,17 @@ import type { Walk } from '../walk/walk.js';
 import type { KeyTree } from './key-tree.js';
 import type { CrossFieldRules } from './nodes/cross-field-rules.js';
 
+/** The function of an `@Output`. */
+export interface OutputCode {
+  readonly run: (self: unknown, context: unknown) => unknown;
+  /** It is declared `async`. Another may give a promise too. */
+  readonly isAsync: boolean;
+}
+
 /** What `@Output` and `@OmitIf` say of a field. */
 export interface Hooks {
   readonly omitIf: readonly Omission[];
-  readonly output: ((self: unknown, context: unknown, view: readonly string[]) => unknown) | undefined;
+  readonly output: OutputCode | undefined;
   /**
    * The `@OmitIf` is on the field itself, and so may be there to hide something. One on a class most often only tidies.
    */
@@ -49,6 +56,8 @@ export interface DefaultMaker {
   (): unknown;
   /** The default is a value, not a function of the user's, and so can be shown. */
   readonly isFixed?: boolean;
+  /** For such a default: what it is written as, or `FAIL`. */
+  written?(node: TypeNode, settings: Settings): unknown;
 }
 
 /** Who may read and who may write a property. */
@@ -85,8 +94,6 @@ export interface Field extends Access {
   readonly outputNode?: TypeNode | undefined;
   /** A getter works the value out, for a plain row too. */
   readonly isComputed?: boolean;
-  /** Gives what reads that getter while the models in its object are masked, if its type takes any keys. */
-  readonly maskedGetter?: (() => Hooks['output']) | undefined;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
   /** A tag that the class has no property for. */
@@ -143,6 +150,8 @@ export interface Model {
   readonly reserved: KeyTree;
   /** Gives what must hold when an instance of `real` is written as this model, so that nothing is revealed or lost. */
   readonly restrictionsOf: ((real: Class) => Restrictions | undefined) | undefined;
+  /** Gives the type of any class in the same representation, for the models that a getter or an `@Output` can reach. */
+  readonly nodeOf?: (type: Class) => TypeNode | undefined;
   /** The indexes of the class and of its fields, by property paths. */
   readonly indexes: readonly DeclaredIndex[];
   /** The names under which its write-only values may stand. */

@@ -24,6 +24,16 @@ export type Purpose = 'write' | 'verify' | 'compare';
 /** Writes a value as a model, which is a type of a later stage. */
 export type ObjectWriter = (model: object, value: unknown, encoder: Encoder) => unknown;
 
+/** Runs a getter or an `@Output` on an object. */
+export type Masked = (self: unknown, context: unknown, view: readonly string[]) => unknown;
+
+/** How getters and hooks are run. The parameters are the model, the field and the hooks of a later stage. */
+export interface Outputs {
+  hookedValue(field: object, hooks: object | undefined, writing: object, encoder: Encoder): unknown;
+  /** Puts a mask around an `@Output`, or with none around the field's getter, if that needs one. */
+  mask(model: object, field: object, output?: object): Masked | undefined;
+}
+
 /** The one time that generated code gives all the timestamps of a write. Whoever starts a write clears it. */
 export const writeClock: { now: Date | undefined } = { now: undefined };
 
@@ -56,6 +66,8 @@ export class Encoder extends Walk {
     undefined;
   /** Writes each model in place of `encodeObject`. The writers bring it, so that a bundle which only reads lacks its code. */
   writeObject: ObjectWriter | undefined = undefined;
+  /** The writers bring this too. A walk that lacks it refuses to write a field with a getter or a hook. */
+  outputs: Outputs | undefined = undefined;
   private time: Date | undefined = undefined;
   /** The promises that an async write is waiting for. */
   awaiting: Awaiting | undefined = undefined;

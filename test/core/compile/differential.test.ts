@@ -20,7 +20,7 @@ import { Scanner } from '../../../src/core/json/scanner.js';
 import { Call } from '../../../src/core/mapper/call.js';
 import { wrapperText } from '../../../src/core/mapper/write.js';
 import { MODEL_READER } from '../../../src/core/models/emit/emit-object-in.js';
-import { MODEL_WRITERS } from '../../../src/core/models/emit/emit-object-out.js';
+import { MODEL_WRITERS } from '../../../src/core/mapper/writers.js';
 import { DEFAULTS } from '../../../src/core/options/defaults.js';
 import { settle } from '../../../src/core/options/settings.js';
 import { FAIL } from '../../../src/core/walk/fail.js';

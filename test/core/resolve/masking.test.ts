@@ -1,6 +1,7 @@
 import {
   deserialize,
   Field,
+  jsonSchema,
   OmitIf,
   omitOf,
   Optional,
@@ -427,5 +428,31 @@ describe('a copy of an object that lacks a required field', () => {
     }
     expect(written(deserialize(partialOf(Entity), { email: 'a' }))).toEqual({});
     expect(written({ email: 'a', shy: false }, { as: Contact })).toEqual({ contact: 'a', shown: 'a' });
+  });
+});
+
+describe('the mask follows the type that a value is written as', () => {
+  it('holds for the @Output of a subclass, where an instance is written as its base', () => {
+    class Note {
+      @Field(t.unknown) meta: unknown = 'none';
+    }
+    class Locked extends Note {
+      @Field() name: string = 'Ada';
+      @Field() @WriteOnly() pin: string = '1234';
+      @Field(t.unknown) @Output((self) => ({ ...self })) override meta: unknown = 'none';
+    }
+    expect(serialize(new Locked(), { as: Note })).toEqual({ meta: { name: 'Ada' } });
+  });
+
+  it('holds for the getter of a default that a schema shows', () => {
+    class Card {
+      @Field() name: string = 'Ada';
+      @Field() @WriteOnly() pin: string = '1234';
+      @Field(t.json) get copy(): object {
+        return { ...this };
+      }
+    }
+    const { properties } = jsonSchema(model({ card: [Field(Card), Optional(new Card())] }));
+    expect((properties as any).card.default).toEqual({ name: 'Ada', copy: { name: 'Ada' } });
   });
 });

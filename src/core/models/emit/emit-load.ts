@@ -84,7 +84,14 @@ function emitWholePartsOnly(
 }
 
 /** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
-function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, self: Code): Code | undefined {
+function emitHooks(
+  emitter: Emitter,
+  model: Model,
+  field: Field,
+  hooks: Hooks,
+  value: Code,
+  self: Code,
+): Code | undefined {
   const { output, omitIf } = hooks;
   let isKept: Code | undefined;
   if (omitIf.length > 0) {
@@ -95,9 +102,8 @@ function emitHooks(emitter: Emitter, field: Field, hooks: Hooks, value: Code, se
     );
   }
   if (output) {
-    emitter.line(
-      js`${isKept ? js`if (${isKept}) ` : js``}${value} = ${emitter.constant(output)}(${self}, o.context, o.view);`,
-    );
+    const write = emitter.constant(emitter.models.outputs?.mask(model, field, output));
+    emitter.line(js`${isKept ? js`if (${isKept}) ` : js``}${value} = ${write}(${self}, o.context, o.view);`);
     emitter.failIf(js`${emitter.constant(dropsPromise)}(${value})`);
   }
   return isKept;
@@ -132,7 +138,7 @@ function mayLack(field: Field, { bson, storage, representation }: Settings): boo
 
 function emitValue(emitter: Emitter, model: Model, field: Field, input: Code, self: Code | undefined): Code {
   const { property, timestamp } = field;
-  const masked = self && field.maskedGetter?.();
+  const masked = self && field.isComputed && emitter.models.outputs?.mask(model, field);
   const value = emitter.local(field.isSynthetic || masked ? js`undefined` : js`${input}[${property}]`);
   if (masked) {
     const read = js`${emitter.constant(masked)}(${property} in ${input} ? ${input} : ${self}, undefined, o.view)`;
@@ -209,7 +215,7 @@ export function emitLoad(emitter: Emitter, model: Model, given: Code, plainly: (
     const node = field.outputNode ?? field.node;
     const value = emitValue(emitter, model, field, input, self);
     if (field.spread && model.patched) emitter.failIf(js`${value} === null`);
-    const isKept = field.hooks && self && emitHooks(emitter, field, field.hooks, value, self);
+    const isKept = field.hooks && self && emitHooks(emitter, model, field, field.hooks, value, self);
     const [hasValue, lacksValue] =
       settings.nulls === 'absent' && !node.takesNull
         ? [js`${value} !== undefined && ${value} !== null`, js`(${value} === undefined || ${value} === null)`]

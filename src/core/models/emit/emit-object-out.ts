@@ -1,11 +1,9 @@
 import { anyOf, concat, join, js, type Code, type Text } from '../../compile/code.js';
-import type { ModelEmitters } from '../../compile/compilable.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { emitAppend, emitKeyCheck, emitStore, isCopyable } from '../../types/collections/record.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { mayBeIndex } from '../../values/keys.js';
 import { isVisible, type Model } from '../model.js';
-import { writeObject } from '../write/write-object.js';
 import { emitLoad, type Loaded } from './emit-load.js';
 import { emitOtherEntries } from './emit-rest.js';
 
@@ -66,7 +64,7 @@ function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
 }
 
 /** Writes the way from an instance to a value. */
-function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
+export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
   const plainly = (): Code => emitter.plainly('encode', node, input);
   // An object with no fields to write counts towards the depth too.
   emitter.inside(() => undefined);
@@ -127,7 +125,7 @@ function emitMembersText(
 }
 
 /** Writes the way from an instance to JSON text. */
-function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
+export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
   const plainly = (): Code => emitter.plainText(node, input);
   const viaObject = (): Code => js`JSON.stringify(${emitter.encode(node, input)})`;
   const loaded = emitLoad(emitter, model, input, plainly);
@@ -143,10 +141,3 @@ function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: C
   });
   return ['{', ...text, others, '}'];
 }
-
-/** For whoever asks for code that writes values or text. */
-export const MODEL_WRITERS: ModelEmitters = {
-  emitEncode: emitEncodeObject,
-  emitText: emitObjectText,
-  writeObject,
-};

@@ -11,7 +11,7 @@ import { instantiate, propertyOf, type Assignments } from '../instances/instanti
 import { draftOf, instanceFor, notSetBy } from '../instances/stand-ins.js';
 import { anyHasConditions, issuePath, mainPath, type Field, type Model } from '../model.js';
 import { itemsIn, meetsConditions, runEagerChecks, type Outcome } from '../read/conditions.js';
-import type { Writing } from '../write/encode-field.js';
+import type { Writing } from '../write/writing.js';
 
 /**
  * Makes the instance of a model with rules across its fields, and runs those. A creator is called only once they hold.

@@ -2,7 +2,6 @@ import { both, orNull } from '../../schema/combine.js';
 import type { JsonSchema, SchemaBuilder } from '../../schema/schema-builder.js';
 import { coreOf } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
-import { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
 import type { KeyTree } from '../key-tree.js';
 import { allPaths, type Catchall, type Field, fillerOf, isVisible, type Model } from '../model.js';
@@ -60,9 +59,8 @@ function describeField(field: Field, model: Model, builder: SchemaBuilder): Json
   const { io, settings } = builder;
   const output = io === 'output' ? field.outputNode : undefined;
   const schema = (output ?? node).schema(builder);
-  const encoder = new Encoder(settings);
-  const isShown = io === 'input' && makeDefault?.isFixed === true && !field.isSecret;
-  const fallback = isShown ? encoder.run(() => node.encode(makeDefault(), encoder)) : FAIL;
+  const isShown = io === 'input' && !field.isSecret;
+  const fallback = isShown && makeDefault?.written ? makeDefault.written(node, settings) : FAIL;
   // An `@Output` need not give what the field reads.
   const isAsDeclared = !(output && field.isRead);
   const described = {

@@ -1,33 +1,13 @@
+import { DefinitionError } from '../../issues/errors.js';
 import { reachable } from '../../types/node.js';
-import { getKey, peek, setKey, setPath } from '../../values/keys.js';
-import { originOf } from '../../values/origin.js';
+import { getKey, setKey, setPath } from '../../values/keys.js';
 import { isPlainObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
-import { isCut } from '../instances/cut-members.js';
-import { propertyOf } from '../instances/instantiate.js';
-import { partialFinderOf } from '../instances/partial-parts.js';
-import { shallowCopyOf } from '../instances/shallow-copy.js';
-import { instanceFor } from '../instances/stand-ins.js';
-import {
-  ifKnown,
-  ifKnownQuietly,
-  noticingCopies,
-  UNKNOWN,
-  whileWatching,
-} from '../instances/unknown-members.js';
-import {
-  type Catchall,
-  type Field,
-  fillerOf,
-  type Hooks,
-  issuePath,
-  isVisible,
-  mainPath,
-  type Model,
-  needsValue,
-} from '../model.js';
-import { hookedValue, OMITTED } from './hooks.js';
+import { UNKNOWN } from '../instances/unknown-members.js';
+import { type Catchall, type Field, type Hooks, issuePath, isVisible, mainPath } from '../model.js';
+import { OMITTED } from './hooks.js';
+import { ownValue, type Writing } from './writing.js';
 
 /** Adds the keys of a spread field, which may share a parent object with a path of another field. */
 function mergeInto(target: Dictionary, more: Dictionary): void {
@@ -88,70 +68,6 @@ export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
   return result;
 }
 
-/** One object while it is being written. */
-export interface Writing {
-  readonly model: Model;
-  readonly instance: Dictionary;
-  readonly output: Dictionary;
-  /** What the instance's own class adds to the model's hooks. */
-  readonly hooks: ReadonlyMap<string, Hooks> | undefined;
-  self: Dictionary | undefined;
-  /** The required fields that an instance of the model lacks, as an ORM's entity does after a `select`. */
-  lacking?: readonly string[];
-  /** The objects with unknown members among `self` and its parts. */
-  partial?: readonly object[];
-}
-
-/** The object as an instance of its model, for hooks and getters. For a plain row, one is made on first use. */
-function selfOf(writing: Writing): Dictionary {
-  if (writing.self) return writing.self;
-  const { model, instance } = writing;
-  const self = instanceFor(model, instance, true);
-  const lacks = (field: Field): boolean =>
-    needsValue(field) && ifKnownQuietly(() => peek(instance, field.property)) === undefined;
-  writing.lacking = self === instance ? model.fields.filter(lacks).map(({ property }) => property) : [];
-  const isPartial = originOf(self).unknown !== undefined;
-  // Reads of a frozen instance cannot be watched.
-  writing.self =
-    (isPartial || writing.lacking.length > 0) && !Object.isExtensible(self) ? shallowCopyOf(self) : self;
-  const parts = partialFinderOf(model)(self);
-  // An instance of another class runs its own getters, so it is watched beside its stand-in.
-  const own = originOf(instance).unknown && self !== instance ? [instance] : [];
-  writing.partial = isPartial ? [writing.self, ...own, ...parts] : parts;
-  return writing.self;
-}
-
-/** Runs a hook or a getter, and gives `UNKNOWN` if it has read or copied a field whose value is not known. */
-function watching(writing: Writing, step: () => unknown): unknown {
-  const self = selfOf(writing);
-  const { lacking = [], partial = [] } = writing;
-  const run = partial.length > 0 ? (): unknown => noticingCopies(partial, step) : step;
-  return whileWatching(self, lacking, () => ifKnown(run));
-}
-
-/** The value of the field's property. It is `UNKNOWN` if the query left it out, or any field that its getter reads. */
-function ownValue(field: Field, writing: Writing, encoder: Encoder): unknown {
-  const { instance } = writing;
-  const { property } = field;
-  if (field.isSynthetic) return undefined;
-  // A row may have a value of its own for a getter.
-  const isOfRow = property in instance && !(instance instanceof (writing.model.type ?? Object));
-  const owner = field.isComputed && !isOfRow ? selfOf(writing) : instance;
-  const masked =
-    Object.hasOwn(instance, property) || encoder.purpose !== 'write' ? undefined : field.maskedGetter?.();
-  const read = (): unknown =>
-    masked ? masked(owner, undefined, encoder.settings.view) : propertyOf(owner, property);
-  const value = encoder.once(instance, property, () =>
-    field.isComputed ? watching(writing, read) : (isCut(instance, property) ? ifKnownQuietly : ifKnown)(read),
-  );
-  const settled = encoder.settled(value, issuePath(field, encoder));
-  const fill = encoder.purpose === 'write' ? fillerOf(field, encoder.settings) : undefined;
-  const isAbsent =
-    settled === undefined ||
-    (settled === null && !field.node.takesNull && encoder.settings.nulls === 'absent');
-  return fill && isAbsent ? encoder.once(instance, fill, fill) : settled;
-}
-
 /** The named type's hooks and those of the instance's own class. Where both have an `@Output`, the instance's wins. */
 function hooksOf(field: Field, { model, instance, hooks }: Writing, encoder: Encoder): Hooks | undefined {
   if (encoder.purpose !== 'write' || field.tagNames) return undefined;
@@ -164,22 +80,18 @@ function hooksOf(field: Field, { model, instance, hooks }: Writing, encoder: Enc
   };
 }
 
+function valueOf(field: Field, hooks: Hooks | undefined, writing: Writing, encoder: Encoder): unknown {
+  if (!hooks && !(field.isComputed && encoder.purpose === 'write')) return ownValue(field, writing, encoder);
+  if (encoder.outputs) return encoder.outputs.hookedValue(field, hooks, writing, encoder);
+  throw new DefinitionError(`${writing.model.name}.${field.property} cannot be written here. Use serialize.`);
+}
+
 /** Writes one field into the output. False if it failed. */
 export function encodeField(field: Field, writing: Writing, encoder: Encoder): boolean {
-  const { instance, output } = writing;
+  const { output } = writing;
   const hooks = (field.hooks ?? writing.hooks) && hooksOf(field, writing, encoder);
   const node = (hooks && field.outputNode) ?? field.node;
-  let value = hooks
-    ? hookedValue(
-        field,
-        hooks,
-        instance,
-        () => ownValue(field, writing, encoder),
-        () => selfOf(writing),
-        (step) => watching(writing, step),
-        encoder,
-      )
-    : ownValue(field, writing, encoder);
+  let value = valueOf(field, hooks, writing, encoder);
   if (value === FAIL || value === OMITTED) return value === OMITTED;
   const isUnfetched = value === UNKNOWN;
   if (isUnfetched) value = undefined;

@@ -7,7 +7,8 @@ import { FAIL } from '../../walk/fail.js';
 import { isVisible, type Catchall, type Field, type Model, type Restrictions } from '../model.js';
 import { refuseUnlocked } from '../patch/locks.js';
 import { encodeCatchall, withCatchalls } from './encode-catchalls.js';
-import { encodeField, isWanted, type Writing } from './encode-field.js';
+import { encodeField, isWanted } from './encode-field.js';
+import type { Writing } from './writing.js';
 
 function restrictionsOn({ type, restrictionsOf }: Model, value: object): Restrictions | undefined {
   const real = isPlainObject(value) ? undefined : classOf(value);

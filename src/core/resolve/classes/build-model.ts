@@ -160,6 +160,7 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
       isModel(real)
         ? cached(restrictions, real, () => restrictionsOf(real, type, representation, reservedIn(type, real)))
         : undefined,
+    nodeOf: (other) => scope.rootOf(other),
     description: ownRecord(type)?.description?.description,
     checks,
     crossField,

@@ -24,7 +24,7 @@ import { isComputed } from '../creators.js';
 import type { ModelScope, Placement } from '../model-scope.js';
 import { isPlaceholder } from '../placeholder.js';
 import { applicable, type Representation } from '../representation.js';
-import { fieldHooks, maskedGetterOf } from './field-hooks.js';
+import { fieldHooks } from './field-hooks.js';
 import { hasConditions, refine } from './field-rules.js';
 import { declaredType, hasType } from './field-type.js';
 
@@ -142,8 +142,6 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     docs: record.docs,
     timestamp: record.timestamp,
     isComputed: computes,
-    maskedGetter:
-      computes && !scope.representation.keepsAll ? maskedGetterOf(property, place, node, scope) : undefined,
     conditions,
     hooks,
     outputNode,

@@ -10,6 +10,7 @@ import { isList, isPlainObject } from '../../values/shapes.js';
 import { Encoder } from '../../walk/encoder.js';
 import { issuesOf } from '../../walk/issues-of.js';
 import { shapeOf } from '../shape-of.js';
+import { OUTPUTS } from '../untyped/masked-output.js';
 
 /** Why the value cannot be an instance value of `node`, if it cannot. */
 function misfit(node: TypeNode, value: unknown, isSecret: boolean, { bson }: Scope): string | undefined {
@@ -54,7 +55,12 @@ export function copiesOf(
       : isEmptyList
         ? () => []
         : () => new Copier(shapeOf, false).copy(value);
-  return Object.assign(make, { isFixed: true });
+  const written: DefaultMaker['written'] = (type, settings) => {
+    const encoder = new Encoder(settings);
+    encoder.outputs = OUTPUTS;
+    return encoder.run(() => type.encode(make(), encoder));
+  };
+  return Object.assign(make, { isFixed: true, written });
 }
 
 /** A function with a parameter may be sound, as `randomUUID` is, so it is blamed only once it has thrown. */

@@ -1,15 +1,12 @@
 import type { ClassRecord, FieldRecord } from '../../metadata/records.js';
-import { propertyOf } from '../../models/instances/instantiate.js';
 import type { Field, Hooks } from '../../models/model.js';
 import { isObjectNode } from '../../models/object-node.js';
 import type { Omission } from '../../rules/condition.js';
-import { coreOf, reachable, type TypeNode } from '../../types/node.js';
+import { coreOf, type TypeNode } from '../../types/node.js';
 import { nullableNode } from '../../types/wrappers/nullable.js';
 import { gather } from '../../values/lists.js';
-import type { Dictionary } from '../../values/shapes.js';
 import type { ModelScope } from '../model-scope.js';
 import { applicable, type Representation } from '../representation.js';
-import { lastingOutput, maskedOutput } from '../untyped/masked-output.js';
 
 /** The `@OmitIf` of a class and its ancestors. */
 export function omissionsOf(records: readonly ClassRecord[], representation: Representation): Omission[] {
@@ -27,34 +24,14 @@ export function hooksFrom(
   representation: Representation,
 ): Hooks | undefined {
   if (representation.storage) return undefined;
-  const { run, takesContext } = applicable(record.outputs, representation, 'api')[0] ?? {};
+  const [output] = applicable(record.outputs, representation, 'api');
   const omitIf = [...applicable(record.omitIf, representation, 'api'), ...ofClass];
-  if (run === undefined && omitIf.length === 0) return undefined;
-  return { omitIf, isOwnOmission: omitIf.length > ofClass.length, output: run, takesContext };
-}
-
-/** Whether a value of this type may have keys that no model declares. */
-const isOpen = ({ kind }: TypeNode): boolean => kind === 'unknown' || kind === 'dictionary';
-
-/** A field's `maskedGetter`. A codec is as open as the type that it writes, so one for a scalar costs a getter nothing. */
-export function maskedGetterOf(
-  property: string,
-  place: string,
-  node: TypeNode,
-  scope: ModelScope,
-): Field['maskedGetter'] {
-  const masked = maskedOutput(
-    (self) => propertyOf(self as Dictionary, property),
-    scope,
-    false,
-    `The getter ${place}`,
-  );
-  let isMasked: boolean | undefined;
-  return () => {
-    isMasked ??= reachable(node).some(
-      (each) => isOpen(each) && (each.kind === 'dictionary' || !each.children),
-    );
-    return isMasked ? masked : undefined;
+  if (output === undefined && omitIf.length === 0) return undefined;
+  return {
+    omitIf,
+    isOwnOmission: omitIf.length > ofClass.length,
+    output,
+    takesContext: output?.takesContext,
   };
 }
 
@@ -82,19 +59,7 @@ export function fieldHooks(
   const hooks = hooksFrom(record, omissions, representation);
   if (hooks === undefined || output === undefined) return { hooks };
   const node = output.type ? scope.resolve(output.type.given) : withoutRules(own);
-  const { run, isAsync } = output;
-  let chosen: Hooks['output'];
-  // `{ ...self }` fits only an open type. Whether this one is cannot be asked until its models have been built.
-  const masked: Hooks['output'] = (self, context, view) => {
-    chosen ??= (reachable(node).some(isOpen) ? maskedOutput : lastingOutput)(
-      run,
-      scope,
-      isAsync,
-      'An @Output',
-    );
-    return chosen(self, context, view);
-  };
-  return { hooks: { ...hooks, output: masked }, outputNode: record.nullable ? nullableNode(node) : node };
+  return { hooks, outputNode: record.nullable ? nullableNode(node) : node };
 }
 
 /** The type without the rules that a `t.with` put into it. Those are for input, and an output need not keep them. */

@@ -1,6 +1,9 @@
+import { propertyOf } from '../../models/instances/instantiate.js';
 import { shallowCopyOf } from '../../models/instances/shallow-copy.js';
 import { ifKnownQuietly, partials } from '../../models/instances/unknown-members.js';
-import type { Scope } from '../../types/scope.js';
+import type { Field, Model, OutputCode } from '../../models/model.js';
+import { hookedValue } from '../../models/write/hooks.js';
+import { reachable, type TypeNode } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
 import { peek } from '../../values/keys.js';
 import { noteOrigin, originOf } from '../../values/origin.js';
@@ -16,7 +19,9 @@ import {
   isSet,
   isThenable,
   tagOf,
+  type Dictionary,
 } from '../../values/shapes.js';
+import type { Masked, Outputs } from '../../walk/encoder.js';
 import { copyRefusal, holdsCopy } from './copy-checks.js';
 import { findModels } from './find-models.js';
 import {
@@ -92,8 +97,8 @@ const hasArrowMethod = (object: object): boolean =>
     ({ value, enumerable }) => enumerable && typeof value === 'function',
   );
 
-type Run = (self: unknown, context: unknown) => unknown;
-type Wrapped = (self: unknown, context: unknown, view: readonly string[]) => unknown;
+const shownKeysOf = (object: object, hidden: readonly string[]): string[] =>
+  Object.keys(object).filter((key) => !hidden.includes(key));
 
 /**
  * Wraps an `@Output` or a getter so that the models in its object do not list their hidden properties. It gets the real
@@ -102,18 +107,18 @@ type Wrapped = (self: unknown, context: unknown, view: readonly string[]) => unk
  *
  * @param copier - Names the function in a refusal.
  */
-export function maskedOutput(run: Run, scope: Scope, isAsync: boolean, copier: string): Wrapped {
+function maskedOutput({ run, isAsync }: OutputCode, nodeOf: Rules['nodeOf'], copier: string): Masked {
   let goesOn = isAsync;
   return (self, context, view) => {
-    const rules: Rules = { view, nodeOf: (type) => scope.rootOf(type) };
-    const found = findModels(self, rules.nodeOf);
+    const rules: Rules = { view, nodeOf };
+    const found = findModels(self, nodeOf);
     const hidden = hiddenKeysIn(found, rules);
     const checked = (value: unknown): unknown => {
       for (const [object, keys] of hidden) {
         // An arrow method, and one that uses private fields, runs on the real instance whoever calls it.
         const isFixed = !isMaskable(object, keys);
         if (!isFixed && !(goesOn && (found.isIncomplete || hasArrowMethod(object)))) continue;
-        const shown = isFixed ? [] : Object.keys(object).filter((key) => !keys.includes(key));
+        const shown = isFixed ? [] : shownKeysOf(object, keys);
         if (holdsCopy(value, keys, shown, object)) throw copyRefusal(copier, described(object, keys));
       }
       return value;
@@ -128,10 +133,7 @@ export function maskedOutput(run: Run, scope: Scope, isAsync: boolean, copier: s
     }
     // A function that gives the same object again may have kept a copy which it made for other code, with no mask.
     const keys = hidden.get(self as object) ?? [];
-    const shown =
-      keys.length > 0 && isInPlace && !goesOn
-        ? Object.keys(self as object).filter((key) => !keys.includes(key))
-        : [];
+    const shown = keys.length > 0 && isInPlace && !goesOn ? shownKeysOf(self as object, keys) : [];
     if (shown.length > 0 && holdsCopy(result, keys, shown, self as object) && runOn(self) === result)
       throw copyRefusal(copier, described(self as object, keys));
     return isThenable(result) ? Promise.resolve(result).then(checked) : checked(result);
@@ -142,9 +144,8 @@ export function maskedOutput(run: Run, scope: Scope, isAsync: boolean, copier: s
  * Wraps an `@Output` that needs no mask. Unknown members are listed only until it returns, so one that gives a promise
  * gets a copy of an object that has them, on which they stay listed.
  */
-export function lastingOutput(run: Run, scope: Scope, isAsync: boolean): Wrapped {
+function lastingOutput({ run, isAsync }: OutputCode, nodeOf: Rules['nodeOf']): Masked {
   let goesOn = isAsync;
-  const nodeOf: Rules['nodeOf'] = (type) => scope.rootOf(type);
   const holdsPartial = (self: unknown): boolean =>
     [...findModels(self, nodeOf).models].some((each) => originOf(each).unknown);
   return (self, context, view) => {
@@ -158,3 +159,35 @@ export function lastingOutput(run: Run, scope: Scope, isAsync: boolean): Wrapped
     return run(holdsPartial(self) ? maskedCopyOf(self, { view, nodeOf, hidesNothing: true }) : self, context);
   };
 }
+
+/** Whether a value of this type may have keys that no model declares, as `{ ...self }` has. */
+const isOpen = ({ kind }: TypeNode): boolean => kind === 'unknown' || kind === 'dictionary';
+
+function newMask(
+  { name, nodeOf = () => undefined }: Model,
+  field: Field,
+  output?: OutputCode,
+): Masked | false {
+  const { property, node, outputNode = node } = field;
+  if (output)
+    return reachable(outputNode).some(isOpen)
+      ? maskedOutput(output, nodeOf, 'An @Output')
+      : lastingOutput(output, nodeOf);
+  // A codec is as open as the type that it writes, so one for a scalar costs a getter nothing.
+  const needsMask = reachable(node).some(
+    (each) => isOpen(each) && (each.kind === 'dictionary' || !each.children),
+  );
+  const getter = { run: (self: unknown) => propertyOf(self as Dictionary, property), isAsync: false };
+  return needsMask && maskedOutput(getter, nodeOf, `The getter ${name}.${property}`);
+}
+
+/** By field, and then by `@Output`, as an instance's own class may have another than the type that it is written as. */
+const masks = new WeakMap<object, WeakMap<object, Masked | false>>();
+
+function maskFor(model: Model, field: Field, output?: OutputCode): Masked | undefined {
+  const ofField = cached(masks, field, () => new WeakMap());
+  return cached(ofField, output ?? field, () => newMask(model, field, output)) || undefined;
+}
+
+/** For the plain encoder and for generated code, which have no other way to run a getter or an `@Output`. */
+export const OUTPUTS: Outputs = { hookedValue, mask: maskFor };

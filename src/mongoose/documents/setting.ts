@@ -17,7 +17,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
-import type { Target } from '../../mongo/paths/property-paths.js';
+import { under, type Target } from '../../mongo/paths/property-paths.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import { setsLocked, permitFor } from '../../mongo/updates/locks.js';
 import {
@@ -176,8 +176,17 @@ function setPath(document: Doc, path: string, change: unknown, rest: readonly un
     if (parent && !native.has(parent) && isUnstored(document, parent))
       setHeld(document, parent, getHeld(document, parent, populated));
   }
-  const given = isGone ? undefined : forMongoose(document, target, target.node, value, isNative);
-  if (given !== FAIL) setStored(document, target.path, given, rest);
+  const { field } = target.last;
+  const given = isGone
+    ? undefined
+    : forMongoose(document, target, target.node, value, isNative && !field?.spread);
+  if (given === FAIL) return;
+  // A flattened model has the path of the object around it, whose other keys must stay.
+  for (const keys of field?.spread ? allPaths(field) : [[]]) {
+    const stored = under(target.path, keys.join('.'));
+    if (keys.length > 0) release(document, stored);
+    setStored(document, stored, getPath(given, keys), rest);
+  }
 }
 
 function isUnstored(document: Doc, field: Field): boolean {

@@ -7,6 +7,7 @@ export { StrictJsonInterceptor } from './interceptors/interceptor.js';
 export { StrictJsonModule, type StrictJsonModuleAsyncOptions } from './module.js';
 export type {
   ErrorFormat,
+  ReturnsOptions,
   StrictJsonModuleOptions,
   StrictJsonPipeOptions,
   ViewChoice,
@@ -22,6 +23,6 @@ export { ParseAsPipe, type ParseAsPipeOptions } from './requests/read/parse-as-p
 export { StrictJsonPipe } from './requests/read/pipe.js';
 export { ProblemFilter } from './errors/problem-filter.js';
 export type { NestCheckContext } from './scope/request-context.js';
-export { Returns, type ReturnsOptions } from './responses/decorators/returns.js';
+export { Returns } from './responses/decorators/returns.js';
 export { Unchecked } from './requests/decorators/unchecked.js';
 export { useStrictJson, type UseStrictJsonOptions } from './requests/json-body/use-strict-json.js';

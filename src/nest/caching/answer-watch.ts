@@ -3,15 +3,19 @@ import {
   cached,
   isObject,
   isVisible,
+  modelClasses,
   newNotes,
   processWide,
   writtenBy,
   type Notes,
   type TypeNode,
 } from '../../core/internal.js';
+import { typesWithin } from '../models/known-models.js';
 import { isItemStream, isRawBody } from '../models/raw-bodies.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
+import type { Responder } from '../responses/responder.js';
 import { requestOf } from '../scope/request-context.js';
+import { scopes } from '../scope/request-scope.js';
 import { fingerprintOf, requesterOf } from './fingerprints.js';
 import { hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
 
@@ -34,15 +38,6 @@ const answered = new WeakSet<RoutePlan>();
 
 /** The watch of each call that has one, by Nest's `ExecutionContext`. */
 export const watches: Notes<AnswerWatch> = processWide('nest.watches.1', () => newNotes<AnswerWatch>());
-
-/** What a watch needs of the code that writes the route's answers. */
-export interface Writing {
-  readonly isSealed: boolean;
-  /** The views that the app's function picks for this call. Undefined where they are the same for every call. */
-  pickViews(): readonly string[] | undefined;
-  /** The types of all the models that are loaded. */
-  allModels(): readonly TypeNode[];
-}
 
 /** An answer, and the values in it if it may be an envelope. An empty list or object tells nothing of anyone. */
 function partsOf(answer: unknown): unknown[] {
@@ -79,7 +74,7 @@ export class AnswerWatch {
   constructor(
     private readonly context: ExecutionContext,
     private readonly plan: RoutePlan,
-    private readonly writing: Writing,
+    private readonly responder: Responder,
   ) {}
 
   /** Whether running the handler in place of using a cache can do no harm. */
@@ -142,11 +137,14 @@ export class AnswerWatch {
     // An output's key is no sign of another's answer once the handler has failed, or the store has admitted this call.
     const isAccountedFor =
       (this.hasReachedHandler || this.verdicts.size > 0) && ![...this.verdicts.values()].includes(false);
-    const doubtsOutputs = !isAccountedFor && (canMiss || (ledger?.readsRequest ?? this.writing.isSealed));
-    const types = [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
+    const { isSealed, call } = this.responder;
+    const doubtsOutputs = !isAccountedFor && (canMiss || (ledger?.readsRequest ?? isSealed));
     // Until a route with no `@Returns` has been written here, its answer may be of any model.
     const isOfAnyModel = !isAccountedFor && this.plan.returns.length === 0 && !answered.has(this.plan);
-    const unwanted = personalFieldsIn(isOfAnyModel ? this.writing.allModels() : types).filter((field) => {
+    const types = isOfAnyModel
+      ? modelClasses().flatMap((type) => typesWithin(type, call))
+      : [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
+    const unwanted = personalFieldsIn(types).filter((field) => {
       const views = field.views.length > 0 ? this.pickedViews() : undefined;
       return (
         (views !== undefined && !isVisible(field, views)) || (doubtsOutputs && field.hooks?.takesContext)
@@ -179,7 +177,7 @@ export class AnswerWatch {
 
   private pickedViews(): readonly string[] | undefined {
     try {
-      return this.writing.pickViews();
+      return (scopes.get(this.context)?.responder ?? this.responder).pickViews(this.context, this.plan);
     } catch {
       // The function may need a user, whom this request lacks.
       return [];

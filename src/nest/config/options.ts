@@ -47,6 +47,18 @@ export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
   readonly conflicts?: boolean | undefined;
 }
 
+/** Options of {@link Returns}. */
+export interface ReturnsOptions {
+  /** The views to write, or a function that picks them for each request. */
+  readonly view?: ViewChoice | undefined;
+  /** Which scoped decorators apply, as for a second version of an API. Default: the module's. */
+  readonly representation?: string | undefined;
+  /** The status of the response, as `@HttpCode` gives it. A route may have one `@Returns` for each status that it sets. */
+  readonly status?: number | undefined;
+  /** The description of the response in OpenAPI. */
+  readonly description?: string | undefined;
+}
+
 /** For each option that takes one of a few values: those values, and how to name them. */
 const CHOICES: Record<string, readonly [values: readonly unknown[], wording: string]> = {
   sealed: [[true, false], 'true or false'],
@@ -56,17 +68,7 @@ const CHOICES: Record<string, readonly [values: readonly unknown[], wording: str
   transport: [['http', 'ws', 'rpc'], 'http, ws or rpc'],
 };
 
-const OWN_OPTIONS = [
-  'errorHttpStatusCode',
-  'exceptionFactory',
-  'errorFormat',
-  'transport',
-  'fallback',
-  'view',
-  'requireReturns',
-  'sealed',
-  'conflicts',
-];
+const OTHER_OPTIONS = ['errorHttpStatusCode', 'exceptionFactory', 'fallback', 'view', 'requireReturns'];
 
 /** The mapper's part of the options. */
 export function callFor(options: StrictJsonModuleOptions): Call {
@@ -81,5 +83,5 @@ export function callFor(options: StrictJsonModuleOptions): Call {
       `The option "fallback" must be 'pass' or an instance of a pipe, such as new ValidationPipe().`,
     );
   }
-  return new Call(settle(DEFAULTS, options as MapperOptions, OWN_OPTIONS));
+  return new Call(settle(DEFAULTS, options as MapperOptions, [...Object.keys(CHOICES), ...OTHER_OPTIONS]));
 }

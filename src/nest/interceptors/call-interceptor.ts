@@ -1,12 +1,11 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import { catchError, concatMap, tap } from 'rxjs/operators';
-import { isThenable, modelClasses, writtenBy } from '../../core/internal.js';
+import { isThenable } from '../../core/internal.js';
 import { AnswerWatch, watches } from '../caching/answer-watch.js';
 import { currentWatch } from '../caching/cache-manager.js';
 import { apps } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
-import { soundNodeOf } from '../models/known-models.js';
 import { plannerOf, type Planner } from '../requests/plan/route-plan.js';
 import { ArgumentReader } from '../requests/read/argument-reader.js';
 import { Responder } from '../responses/responder.js';
@@ -39,13 +38,11 @@ export class CallInterceptor {
   }
 
   scopeOf(context: ExecutionContext, missesGlobals: boolean = false): RequestScope {
-    const { planner, reader, responder } = this;
     return {
       context,
-      plan: planner.planFor(context),
-      reader,
-      responder,
-      checkContext: planner.call.settings.context,
+      plan: this.planner.planFor(context),
+      reader: this.reader,
+      responder: this.responder,
       missesGlobals,
       watch: watches.get(context),
       deferred: new Map(),
@@ -56,17 +53,9 @@ export class CallInterceptor {
 
   /** Runs the rest of a call, and sees to it that no interceptor further in answers it with what was written for another. */
   watch(context: ExecutionContext, next: CallHandler): Observable<unknown> {
-    const { planner, responder } = this;
-    const plan = planner.planFor(context);
+    const plan = this.planner.planFor(context);
     if (!plan.mayBeCached() || watches.has(context)) return next.handle();
-    const watch = new AnswerWatch(context, plan, {
-      isSealed: responder.isSealed,
-      allModels: () =>
-        modelClasses()
-          .flatMap((type) => soundNodeOf(type, planner.call) ?? [])
-          .flatMap(writtenBy),
-      pickViews: () => (scopes.get(context)?.responder ?? responder).pickViews(context, plan),
-    });
+    const watch = new AnswerWatch(context, plan, this.responder);
     watches.set(context, watch);
     const results = apps.get(this.options)?.hasCacheManager
       ? currentWatch.run(watch, () => next.handle())

@@ -1,21 +1,13 @@
-import {
-  type Class,
-  DefinitionError,
-  type Dictionary,
-  isModel,
-  type JsonSchema,
-  modelClasses,
-  writtenBy,
-} from '../../core/internal.js';
+import { type Class, DefinitionError, isModel, type JsonSchema, modelClasses } from '../../core/internal.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
-import { soundNodeOf } from '../models/known-models.js';
+import { typesWithin } from '../models/known-models.js';
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import { routesOf } from '../routes/routes.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, originalList, replaceMetadata } from './originals.js';
 import { parametersOf, withUsersOwn } from './parameters.js';
-import { type DescribedBody, encodedBody, requestBodyOf } from './request-body.js';
+import { requestBodyOf, withEncoding } from './request-body.js';
 import { originalResponses, responsesOf, usersResponses } from './responses.js';
 import { adoptApiSchema, classesFrom, lendSchema, relink, relinkClass } from './swagger-classes.js';
 
@@ -41,24 +33,6 @@ function unlessFaulty<T>(step: () => T): T | undefined {
     if (error instanceof DefinitionError) return undefined;
     throw error;
   }
-}
-
-/** Moves a form's body from the parameters to the operation, where it can have an `encoding`. One that the user has described stays. */
-function withEncoding(route: RoutePlan, body: DescribedBody, parameters: readonly Dictionary[]): Metadata {
-  const { handler, owner } = route;
-  const parameter = parameters.find(({ schema }) => schema === body.parameter.schema);
-  // Swagger would put a body of its own in place of the operation's.
-  const isReflected = route.arguments.some(({ source, declared }) => source === 'body' && !declared);
-  if (body.encoding === undefined || parameter === undefined || isReflected) return {};
-  const given = [
-    original(SWAGGER.consumes, owner) ?? [],
-    original(SWAGGER.consumes, handler) ?? body.consumes,
-  ];
-  const requestBody = encodedBody(parameter, given.flat() as string[], body.encoding);
-  return {
-    [SWAGGER.parameters]: parameters.filter((each) => each !== parameter),
-    [SWAGGER.operation]: { requestBody, ...(original(SWAGGER.operation, handler) as object | undefined) },
-  };
 }
 
 function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Metadata {
@@ -127,7 +101,7 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
     schemas.versions.add(representation);
   const [classes, inRequests] = classesOf(controllers, routes);
   const modelsOf = ({ readings, written }: RoutePlan): Class[] => {
-    const read = readings.flatMap(({ type }) => soundNodeOf(type, planner.call) ?? []).flatMap(writtenBy);
+    const read = readings.flatMap(({ type }) => typesWithin(type, planner.call));
     return [...read, ...written].flatMap((node) => node.classes?.() ?? []);
   };
   const models = new Set([...classes, ...modelClasses(), ...routes.flatMap(modelsOf)].filter(isModel));

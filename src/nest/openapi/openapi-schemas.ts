@@ -65,8 +65,9 @@ export class OpenApiSchemas {
   }
 
   /** The call that an argument is described by. Where a function picks its view, that has every field that any view may set. */
-  inputCall({ call, writers, view = this.options.view }: Pick<Reading, 'call' | 'writers' | 'view'>): Call {
+  inputCall({ call, writers, options }: Pick<Reading, 'call' | 'writers' | 'options'>): Call {
     if (writers.length === 0) return call;
+    const { view = this.options.view } = options ?? {};
     const isChosenLater = typeof view === 'function';
     const named = writers.filter((name) => isChosenLater || [view].flat().includes(name));
     return call.with({ view: isChosenLater ? [...named, ANY_VIEW] : named });

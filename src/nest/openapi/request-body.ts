@@ -1,9 +1,11 @@
 import { isFileNode, rewrite, without, type Dictionary, type JsonSchema } from '../../core/internal.js';
 import { uploadFieldsOf } from '../internals/built-ins.js';
+import { SWAGGER } from '../internals/swagger.js';
 import { readsBody, type Reading } from '../requests/plan/reading.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { boundTo, enhancerClass } from '../routes/enhancers.js';
 import type { Describing } from './describe-routes.js';
+import { original } from './originals.js';
 import { encodingOf } from './parameters.js';
 
 const MULTIPART = 'multipart/form-data';
@@ -11,7 +13,7 @@ const URL_ENCODED = 'application/x-www-form-urlencoded';
 const BINARY = { type: 'string', format: 'binary' };
 
 /** The body of a route: its parameter in Swagger's terms, and its media types if they are not JSON. */
-export interface DescribedBody {
+interface DescribedBody {
   readonly parameter: Dictionary;
   readonly consumes: readonly string[] | undefined;
   /** How the fields that have parts are spelt, if it is URL-encoded and has any. */
@@ -85,18 +87,34 @@ export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing
   };
 }
 
-/** The body as OpenAPI has it. Swagger would make this of the parameter itself, but its older versions lose an `encoding`. */
-export function encodedBody(
-  parameter: Dictionary,
-  consumes: readonly string[],
-  encoding: Dictionary,
+/**
+ * The metadata that moves a form's body from the parameters to the operation, since older versions of Swagger lose a
+ * parameter's `encoding`. One that the user has described stays.
+ */
+export function withEncoding(
+  route: RoutePlan,
+  body: DescribedBody,
+  parameters: readonly Dictionary[],
 ): Dictionary {
+  const { handler, owner } = route;
+  const parameter = parameters.find(({ schema }) => schema === body.parameter.schema);
+  // Swagger would put a body of its own in place of the operation's.
+  const isReflected = route.arguments.some(({ source, declared }) => source === 'body' && !declared);
+  if (body.encoding === undefined || parameter === undefined || isReflected) return {};
   const { schema, examples, description, required } = parameter;
   const mediaOf = (type: string): Dictionary => ({
     schema,
     ...(examples !== undefined && { examples }),
-    ...(type === URL_ENCODED && { encoding }),
+    ...(type === URL_ENCODED && { encoding: body.encoding }),
   });
-  const content = Object.fromEntries(consumes.map((type) => [type, mediaOf(type)]));
-  return { ...(description !== undefined && { description }), required, content };
+  const types = [
+    original(SWAGGER.consumes, owner) ?? [],
+    original(SWAGGER.consumes, handler) ?? body.consumes,
+  ];
+  const content = Object.fromEntries((types.flat() as string[]).map((type) => [type, mediaOf(type)]));
+  const requestBody = { ...(description !== undefined && { description }), required, content };
+  return {
+    [SWAGGER.parameters]: parameters.filter((each) => each !== parameter),
+    [SWAGGER.operation]: { requestBody, ...(original(SWAGGER.operation, handler) as object | undefined) },
+  };
 }

@@ -45,8 +45,6 @@ const rulesOf = (replacer: Replacer): Rules => ({
   write: (instance) => serialize(replacer.call(), instance, undefined),
 });
 
-const NONE: ReadonlySet<object> = new Set();
-
 /** If a later part throws, nobody awaits this one, and its rejection must not end the process. */
 function heeded(result: unknown): unknown {
   dropsPromise(result);
@@ -68,11 +66,7 @@ function keyOf(reference: object): Dictionary {
  * The value with each model in it written out, and all else as it was; a promise of that if it holds one. An instance
  * of another class keeps its class, because `ClassSerializerInterceptor` may still have to hide some of its properties.
  */
-export function replaceModels(
-  root: unknown,
-  replacer: Replacer,
-  holders: ReadonlySet<object> = NONE,
-): unknown {
+export function replaceModels(root: unknown, replacer: Replacer, holders?: ReadonlySet<object>): unknown {
   /** The objects on the way to the current one. One that is met again is left as it is, which ends a cycle. */
   const open = new Set<object>();
   const done = new Map<object, unknown>();
@@ -99,7 +93,7 @@ export function replaceModels(
       );
     }
     if (isThenable(value)) {
-      const way = new Set([...holders, ...open]);
+      const way = new Set([...(holders ?? []), ...open]);
       return Promise.resolve(value).then((settled) => replaceModels(settled, replacer, way));
     }
     if (!isPlainObject(value) && (isDate(value) || isRawBody(value))) return value;
@@ -131,7 +125,7 @@ export function replaceModels(
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
     if (modelClassOf(value)) return heeded(replacer.model(value));
     if (isMappedDocument(value)) return visit(value.$asInstance());
-    if (holders.has(value))
+    if (holders?.has(value))
       throw new TypeError('A promise in the response leads back to an object that holds it.');
     if (open.has(value)) return value;
     if (!done.has(value)) {

@@ -74,7 +74,7 @@ function noteWritten(written: unknown, value: unknown): unknown {
 /** Writes what handlers return and throw, under one set of options. */
 export class Responder {
   readonly isSealed: boolean;
-  private readonly call: Call;
+  readonly call: Call;
   private readonly app: App | undefined;
   private readonly warned: WeakSet<RoutePlan> = new WeakSet();
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { lineageOf, tagOf, type Class } from '../../core/internal.js';
-import type { ViewChoice } from '../config/options.js';
+import type { ReturnsOptions } from '../config/options.js';
 import {
   argumentRecords,
   listUnder,
@@ -11,12 +11,8 @@ import {
 } from '../internals/metadata.js';
 
 /** What one `@Returns` said. */
-export interface Returned {
+export interface Returned extends ReturnsOptions {
   readonly type: unknown;
-  readonly view: ViewChoice | undefined;
-  readonly representation: string | undefined;
-  readonly status: number | undefined;
-  readonly description: string | undefined;
   /** Swagger's responses from the decorators below it. The CLI plugin puts its own there. */
   readonly below: unknown;
 }

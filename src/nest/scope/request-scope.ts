@@ -17,8 +17,6 @@ export interface RequestScope {
   readonly plan: RoutePlan;
   readonly reader: ArgumentReader;
   readonly responder: Responder;
-  /** The app's `context` option. */
-  readonly checkContext: object;
   /** Nest's global enhancers do not reach this call, so the module's come through those of its class. */
   readonly missesGlobals: boolean;
   /** Present where the route has interceptors of the app's. */
@@ -48,7 +46,7 @@ export interface Run {
 }
 
 /** The scope of each call, by Nest's `ExecutionContext`. Interceptors find it here, and never in the async context. */
-export const scopes: Notes<RequestScope> = processWide('nest.scopes.3', () => newNotes<RequestScope>());
+export const scopes: Notes<RequestScope> = processWide('nest.scopes.4', () => newNotes<RequestScope>());
 
 /** Nest gives a pipe no way to the request, and a service has none either, so these find it in the async context. */
 const runs = processWide('nest.runs.1', () => new AsyncLocalStorage<Run | undefined>());
@@ -81,7 +79,7 @@ export function currentContext(): object | undefined {
   if (scope === undefined) return undefined;
   // Nest's serializer writes the answer with this context. Elsewhere it serves checks, which shape no answer.
   const request = scope.plan.hasSerializer() ? currentRequest() : currentRun() && requestOf(scope.context);
-  return { ...scope.checkContext, request };
+  return { ...scope.responder.call.settings.context, request };
 }
 
 /** The first guard. It keeps the other guards and the filters of a call from seeing a call whose async context it has inherited. */

@@ -30,15 +30,17 @@ const REPLACEMENTS = {
 };
 
 /** One use of a decorator of class-transformer's. */
-interface Mark<Decorator = keyof typeof REPLACEMENTS> {
-  readonly decorator: Decorator;
+interface Mark {
+  readonly decorator: keyof typeof REPLACEMENTS;
   readonly type: Class;
   /** Undefined on a class. */
   readonly property: string | undefined;
   readonly metadata: Dictionary;
 }
 
-async function loadStorage(): Promise<object> {
+type Storage = Partial<(typeof import('class-transformer/cjs/storage.js'))['defaultMetadataStorage']>;
+
+async function loadStorage(): Promise<Storage> {
   try {
     return (await import('class-transformer/cjs/storage.js')).defaultMetadataStorage;
   } catch {
@@ -47,7 +49,7 @@ async function loadStorage(): Promise<object> {
   }
 }
 
-function marksIn<Decorator extends string>(storage: object, decorator: Decorator): Mark<Decorator>[] {
+function marksIn(storage: Storage, decorator: Mark['decorator']): Mark[] {
   const classes: unknown = Reflect.get(storage, `_${decorator.toLowerCase()}Metadatas`);
   return [...(isMap(classes) ? classes : [])].flatMap(([type, properties]) =>
     [...(isMap(properties) ? properties : [])].map(([property, metadata]) => ({
@@ -62,17 +64,8 @@ function marksIn<Decorator extends string>(storage: object, decorator: Decorator
 const isForInputOnly = ({ options }: Dictionary): boolean =>
   isObject(options) && options.toClassOnly === true;
 
-/** The class that class-transformer's `@Type` gives a property. */
-function mappedType(marks: readonly Mark<'Type'>[], owner: Class, property: string): unknown {
-  const ofProperty = marks.filter((mark) => mark.property === property);
-  const [nearest] = lineageOf(owner).flatMap((type) => ofProperty.filter((mark) => mark.type === type));
-
-  // One that throws picks the class by the value, which only a request has.
-  return orUndefined(() => (nearest?.metadata.typeFunction as (() => unknown) | undefined)?.call(undefined));
-}
-
 /** Reports the models inside the old DTOs of arguments. class-validator finds no rules on them. */
-function checkNestedModels(marks: readonly Mark<'Type'>[], { routes, report }: Inspection): void {
+function checkNestedModels(storage: Storage, { routes, report }: Inspection): void {
   const checked = routes
     .flatMap((route) => route.arguments)
     .filter(({ source, isMarkedUnchecked }) => !isMarkedUnchecked && ['body', 'query'].includes(source));
@@ -80,7 +73,10 @@ function checkNestedModels(marks: readonly Mark<'Type'>[], { routes, report }: I
   for (const type of types) {
     if (!isDtoClass(type) || isModel(type)) continue;
     for (const { property } of classValidatorRules(type)) {
-      const mapped = mappedType(marks, type, property);
+      const typeFunction = storage.findTypeMetadata?.(type, property)?.typeFunction as
+        (() => unknown) | undefined;
+      // A `@Type` that throws picks the class by the value, which only a request has.
+      const mapped = typeFunction && orUndefined(typeFunction);
       const inner: unknown = mapped ?? Reflect.getMetadata('design:type', type.prototype as object, property);
       types.add(inner);
       if (!isModel(inner) || (mapped && bridgeLink.isInstalled)) continue;
@@ -167,7 +163,7 @@ function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
 export async function checkLeftovers(inspection: Inspection): Promise<void> {
   const storage = await loadStorage();
   const marks = (['Exclude', 'Expose', 'Transform'] as const).flatMap((name) => marksIn(storage, name));
-  checkNestedModels(marksIn(storage, 'Type'), inspection);
+  checkNestedModels(storage, inspection);
   checkModels(marks, inspection);
   checkOldClasses(marks, inspection);
   for (const route of inspection.routes) checkSerializeOptions(route, inspection);

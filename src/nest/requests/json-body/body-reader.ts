@@ -1,11 +1,11 @@
 import { UnsupportedMediaTypeException } from '@nestjs/common';
 import {
   expectEnd,
+  issuesOf,
   isTooLarge,
   locatorFor,
   readDocument,
   refusal,
-  resultOf,
   Scanner,
   skipValue,
   sourceWithin,
@@ -93,10 +93,8 @@ export function acceptBody(
   const { call } = plannerOf(appOptions());
   const { settings } = call;
   const refuse = async (faults: readonly Finding[], source?: Source): Promise<unknown> => {
-    const result = resultOf(
-      refusal(faults, withRequest(call, request).settings, locatorFor(source, settings)),
-    );
-    return exceptionFor(result.ok ? [] : result.issues, 'body', appOptions(), 'http');
+    const { walk } = refusal(faults, withRequest(call, request).settings);
+    return exceptionFor(issuesOf(walk, locatorFor(source, settings)), 'body', appOptions(), 'http');
   };
   // The app may write into `rawBody` before the body is read.
   const own = bytes === request.rawBody ? new Uint8Array(bytes) : bytes;

@@ -52,10 +52,6 @@ export interface Reading extends Wanted {
   readonly call: Call;
   /** The views that a `@WritableBy` in its type names. */
   readonly writers: readonly string[];
-  /** The argument's own choice of view. */
-  readonly view?: ViewChoice | undefined;
-  /** For a value that turns out to have come as a form. */
-  readonly formCall: Call;
   /** Its keys are named by a path, a GraphQL schema or a proto file, which know nothing of the app's naming. */
   readonly hasPropertyKeys: boolean;
 }
@@ -101,14 +97,8 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
     })
     .with(own);
   requireNoForeignRules(call, type);
-  return {
-    ...wanted,
-    call,
-    view,
-    writers: writersOf(call, type),
-    formCall: call.with({ from: 'form' }),
-    hasPropertyKeys: hasSchema || (place === 'param' && key === undefined),
-  };
+  const hasPropertyKeys = hasSchema || (place === 'param' && key === undefined);
+  return { ...wanted, call, writers: writersOf(call, type), hasPropertyKeys };
 }
 
 /** Whether the argument is the body of an HTTP request, or a part of it. */

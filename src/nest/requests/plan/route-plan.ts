@@ -1,10 +1,10 @@
 import type { ExecutionContext } from '@nestjs/common';
-import { cached, writtenBy, type Call, type Class, type TypeNode } from '../../../core/internal.js';
+import { cached, orUndefined, type Call, type Class, type TypeNode } from '../../../core/internal.js';
 import { apps } from '../../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
 import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
 import { NEST } from '../../internals/metadata.js';
-import { soundNodeOf } from '../../models/known-models.js';
+import { typesWithin } from '../../models/known-models.js';
 import { boundTo, isKind, isOwn, roleOf } from '../../routes/enhancers.js';
 import { bypassOf, returnsOf, routeOf, type Returned, type Route } from '../../routes/routes.js';
 import { Uploads } from '../forms/uploads.js';
@@ -69,13 +69,7 @@ export class Planner {
   private plan(route: Route): RoutePlan {
     const all = argumentsOf(route);
     const returns = returnsOf(route);
-    const readings = all.flatMap((argument) => {
-      try {
-        return this.planOfArgument(argument).reading ?? [];
-      } catch {
-        return [];
-      }
-    });
+    const readings = all.flatMap((each) => orUndefined(() => this.planOfArgument(each).reading) ?? []);
     const interceptors = once(() => {
       const app = apps.get(this.options);
       return [...(app ? globalsOf(app.config, 'Interceptors') : []), ...boundTo(route, 'interceptors')];
@@ -86,9 +80,9 @@ export class Planner {
       readings,
       uploads: new Uploads(readings.filter(readsBody), all),
       returns,
-      written: returns
-        .flatMap(({ type, representation }) => soundNodeOf(type, this.call.with({ representation })) ?? [])
-        .flatMap(writtenBy),
+      written: returns.flatMap(({ type, representation }) =>
+        typesWithin(type, this.call.with({ representation })),
+      ),
       bypass: bypassOf(route),
       isEventStream: Reflect.hasMetadata(NEST.events, route.handler),
       hasStrictPipe: boundTo(route, 'pipes').some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),

@@ -132,8 +132,8 @@ export class ArgumentReader {
     scope: RequestScope | undefined,
   ): Reading {
     if (reading.writers.length === 0) return reading;
-    const call = inViews(reading.call, reading.view ?? (scope?.reader ?? this).options.view, context);
-    return { ...reading, call, formCall: call.with({ from: 'form' }) };
+    const view = reading.options?.view ?? (scope?.reader ?? this).options.view;
+    return { ...reading, call: inViews(reading.call, view, context) };
   }
 
   /**

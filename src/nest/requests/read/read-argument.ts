@@ -114,7 +114,7 @@ async function readAsForm(
 ): Promise<Result<unknown>> {
   const { key, place } = reading;
   const request = context.getArgByIndex<HttpRequest>(0);
-  const call = place === 'form' ? reading.call : reading.formCall;
+  const call = place === 'form' ? reading.call : reading.call.with({ from: 'form' });
   // An earlier pipe has made something of this key.
   if (key !== undefined && value !== (isObject(request.body) ? getKey(request.body, key) : undefined))
     return read(reading, call, value, context);
@@ -135,7 +135,7 @@ async function readAsForm(
 
 /** What a custom decorator or `@UploadedFile` gives. Its text comes from a header, a cookie or the like. */
 function readCustom(reading: Reading, value: unknown, context: ExecutionContext | undefined): Outcome {
-  const { call, formCall, type } = reading;
+  const { call, type } = reading;
   const stored = [value].flat();
   const isUpload = stored.length > 0 && stored.every(isStoredFile);
   // A client's JSON can have the shape of a stored file, with any path. Only an interceptor puts one on the request.
@@ -145,7 +145,7 @@ function readCustom(reading: Reading, value: unknown, context: ExecutionContext 
     (context && !reading.isUpload && !stored.every((file) => uploaded.includes(file))) ||
     !reachable(call.entry(type).node).some(isFileNode)
   )
-    return read(reading, typeof value === 'string' ? formCall : call, value, context);
+    return read(reading, typeof value === 'string' ? call.with({ from: 'form' }) : call, value, context);
   if (!context && !stored.every(({ buffer }) => isBytes(buffer)))
     throw new DefinitionError(
       'A pipe alone cannot tell an upload on disk from JSON that names a path. Import StrictJsonModule or use StrictJsonInterceptor, or keep uploads in memory.',

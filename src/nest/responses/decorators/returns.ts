@@ -1,22 +1,10 @@
 import type { TypeLike } from '../../../core/internal.js';
-import type { ViewChoice } from '../../config/options.js';
+import type { ReturnsOptions } from '../../config/options.js';
 import { bindHandlerInterceptor } from '../../interceptors/handler-interceptor.js';
 import { NEST } from '../../internals/metadata.js';
 import { SWAGGER } from '../../internals/swagger.js';
 import { describeSoon } from '../../openapi/describe-routes.js';
 import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
-
-/** Options of {@link Returns}. */
-export interface ReturnsOptions {
-  /** The views to write, or a function that picks them for each request. */
-  readonly view?: ViewChoice | undefined;
-  /** Which scoped decorators apply, as for a second version of an API. Default: the module's. */
-  readonly representation?: string | undefined;
-  /** The status of the response, as `@HttpCode` gives it. A route may have one `@Returns` for each status that it sets. */
-  readonly status?: number | undefined;
-  /** The description of the response in OpenAPI. */
-  readonly description?: string | undefined;
-}
 
 /**
  * Projects whatever the handler returns onto this type: only declared fields come out. A value that does
@@ -27,17 +15,13 @@ export interface ReturnsOptions {
  * list() {}
  */
 export function Returns(type: TypeLike, options: ReturnsOptions = {}): MethodDecorator {
-  const { view, representation, status, description } = options;
   return (target, key, descriptor) => {
     const method = key as string;
     const earlier = (Reflect.getOwnMetadata(RETURNS, target, method) ?? []) as Returned[];
     const below: unknown = earlier[0]
       ? earlier[0].below
       : Reflect.getMetadata(SWAGGER.responses, descriptor.value as object);
-    const all = [
-      ...earlier.filter((each) => each.status !== status),
-      { type, view, representation, status, description, below },
-    ];
+    const all = [...earlier.filter(({ status }) => status !== options.status), { ...options, type, below }];
     // The class keeps it for a decorator that replaces the method, and the function for a mixin that copies it.
     Reflect.defineMetadata(RETURNS, all, target, method);
     Reflect.defineMetadata(RETURNS, all, descriptor.value as object);

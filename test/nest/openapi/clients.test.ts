@@ -45,7 +45,7 @@ const documents: Record<string, any> = {};
 let compilerErrors: string[];
 
 beforeAll(async () => {
-  const users = ['app', 'user', 'users.controller'].map((name) => `examples/users/${name}.ts`);
+  const users = ['app', 'user', 'users.controller', 'view'].map((name) => `examples/users/${name}.ts`);
   const blog = ['app', 'models', 'blog.controller'].map((name) => `examples/blog/${name}.ts`);
   const out = compileWithPlugin(
     [...users, ...blog, 'test/nest/openapi/shop.dto.ts', 'test/nest/openapi/shop.controller.ts'],

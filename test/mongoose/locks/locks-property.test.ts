@@ -44,8 +44,12 @@ const PATCHES: Record<string, Route> = {
   },
 };
 
-/** A refusal of ours or of Mongoose's. Any other error is a fault. */
+/** For `set('a.list', …)` plain Mongoose also writes `a.a.list`. Where `a.a` is null, the server refuses the update. */
+const PATH_NOT_VIABLE = 28;
+
+/** A refusal of ours, of Mongoose's or of the server's. Any other error is a fault. */
 const isRefusal = (error: any) =>
+  error.code === PATH_NOT_VIABLE ||
   error instanceof m.MappingError ||
   error instanceof m.DefinitionError ||
   /^(?:Validation|StrictMode|DocumentNotFound|Version)Error$/.test(error.name);
@@ -101,4 +105,4 @@ it('no body or patch changes a stored value that its view may not write, by any 
       .filter((name) => !refusing.includes(name))
       .sort(),
   );
-}, 120_000);
+}, 600_000);

@@ -7,7 +7,7 @@ import type { Emitter } from './emitter.js';
 
 /**
  * A type's part in the compile stage. Each method writes statements for the success path and returns the
- * variable that holds the result. All are optional: without one, the plain decoder or encoder is called.
+ * variable that holds the result. Without one, or where it gives undefined, the plain decoder or encoder is called.
  */
 export interface Compilable extends Decodable, Encodable {
   /** Gets a function of its own in place of being inlined. Needed for anything that can be recursive. */
@@ -16,11 +16,11 @@ export interface Compilable extends Decodable, Encodable {
   takesKey?(key: string): boolean;
   /** The keys that it is likely to be sent, each once, which need no second look. */
   formKeys?(): readonly string[];
-  emitDecode?(emitter: Emitter, input: Code): Code;
+  emitDecode?(emitter: Emitter, input: Code): Code | undefined;
   /** Reads from the scanner `s` (its `view`) at `p`, and leaves `p` after the value. */
-  emitRead?(emitter: Emitter): Code;
-  emitEncode?(emitter: Emitter, input: Code): Code;
-  emitText?(emitter: Emitter, input: Code): Text;
+  emitRead?(emitter: Emitter): Code | undefined;
+  emitEncode?(emitter: Emitter, input: Code): Code | undefined;
+  emitText?(emitter: Emitter, input: Code): Text | undefined;
 }
 
 /** The methods by which a type writes its own code. */

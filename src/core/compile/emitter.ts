@@ -110,6 +110,12 @@ export class Emitter {
     this.line(js`if (${condition}) return F;`);
   }
 
+  returnIf(condition: Code | true, result: () => Code): void {
+    this.block(js`if (${condition})`, () => {
+      this.line(js`return ${result()};`);
+    });
+  }
+
   /** Calls a converter that the user wrote. */
   convert(converter: unknown, input: Code): Code {
     const result = this.local(js`${this.constant(converter)}(${input})`);

@@ -1,4 +1,5 @@
 import { peek } from '../values/keys.js';
+import { orUndefined } from '../values/or-undefined.js';
 import { isRawNumber } from '../values/raw-number.js';
 import { isList, isMap, isPlainObject, isSet } from '../values/shapes.js';
 import type { Finding } from './finding.js';
@@ -56,14 +57,6 @@ function partsOf(value: object, secrets: Secrets): (readonly [unknown, unknown])
   return [...Object.entries(value), ...unseen.map((name) => [name, peek(value, name)] as const)];
 }
 
-function embedded(text: string): unknown {
-  try {
-    return /^\s*[[{]/.test(text) ? JSON.parse(text) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** How each secret value starts, in lower case, as it is and as JSON would escape it. */
 function secretTexts(subjects: readonly Subject[], secrets: Secrets): string[] {
   const texts = new Set<string>();
@@ -80,20 +73,16 @@ function secretTexts(subjects: readonly Subject[], secrets: Secrets): string[] {
         .slice(0, ENOUGH)
         .toLowerCase();
       if (start.length >= SHORTEST) texts.add(start).add(JSON.stringify(start).slice(1, -1));
-    } else if (typeof value === 'string') {
-      const inner = embedded(value);
-      if (inner !== undefined) todo.push([inner, false]);
+    } else if (typeof value === 'string' && /^\s*[[{]/.test(value)) {
+      todo.push([orUndefined((): unknown => JSON.parse(value)), false]);
     }
   }
   return [...texts];
 }
 
 function textOf(value: unknown): string {
-  try {
-    return JSON.stringify([value], (_, part: unknown) => (typeof part === 'bigint' ? String(part) : part));
-  } catch {
-    return '';
-  }
+  const spelt = (_: string, part: unknown): unknown => (typeof part === 'bigint' ? String(part) : part);
+  return orUndefined(() => JSON.stringify([value], spelt)) ?? '';
 }
 
 /**

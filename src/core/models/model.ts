@@ -132,24 +132,24 @@ export interface Catchall extends Access {
 export interface Model {
   readonly name: string;
   /** The class. A model of plain objects, such as a patch, has none. */
-  readonly type: Class | undefined;
-  readonly creator: ((fields: Dictionary) => unknown) | undefined;
+  readonly type?: Class | undefined;
+  readonly creator?: ((fields: Dictionary) => unknown) | undefined;
   /** Makes an empty instance, where calling the class would do no more than that. */
-  readonly blank: Class | undefined;
+  readonly blank?: Class | undefined;
   readonly fields: readonly Field[];
   /** Each field is exactly one key: no paths, aliases or spread fields. */
   readonly isFlat: boolean;
   readonly keys: KeyTree;
   /** The class's own rule for unknown keys. */
-  readonly unknown: 'strip' | 'reject' | undefined;
+  readonly unknown?: 'strip' | 'reject' | undefined;
   /** The model's keys are in its parent's object, and the parent deals with the unknown ones. */
   readonly isSpread: boolean;
-  readonly rest: Catchall | undefined;
-  readonly source: Catchall | undefined;
+  readonly rest?: Catchall | undefined;
+  readonly source?: Catchall | undefined;
   /** The keys of declared fields in any representation, which `rest` and `source` may never supply. */
   readonly reserved: KeyTree;
   /** Gives what must hold when an instance of `real` is written as this model, so that nothing is revealed or lost. */
-  readonly restrictionsOf: ((real: Class) => Restrictions | undefined) | undefined;
+  readonly restrictionsOf?: ((real: Class) => Restrictions | undefined) | undefined;
   /** Gives the type of any class in the same representation, for the models that a getter or an `@Output` can reach. */
   readonly nodeOf?: (type: Class) => TypeNode | undefined;
   /** The indexes of the class and of its fields, by property paths. */
@@ -179,19 +179,11 @@ export interface Model {
   /** For a patch: the model that it changes. */
   readonly patched?: Model;
   /** Why an instance cannot be written so that storage, or the server, could read it, if it cannot. */
-  readonly unstorable: string | undefined;
+  readonly unstorable?: string | undefined;
 }
 
 /** A field that is read, written and required, for callers to adjust. */
 export function plainField(property: string, node: TypeNode, path: readonly string[]): Field {
-  const flags = {
-    isRead: true,
-    isWritten: true,
-    isOptional: false,
-    mayBeBlank: false,
-    isSecret: false,
-    isGuarded: false,
-  };
   return {
     property,
     node,
@@ -200,7 +192,12 @@ export function plainField(property: string, node: TypeNode, path: readonly stri
     makeDefault: undefined,
     views: [],
     docs: undefined,
-    ...flags,
+    isRead: true,
+    isWritten: true,
+    isOptional: false,
+    mayBeBlank: false,
+    isSecret: false,
+    isGuarded: false,
   };
 }
 

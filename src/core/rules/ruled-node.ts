@@ -52,14 +52,9 @@ export function ruledNode(inner: TypeNode, list: readonly Rule[], isOfClass: boo
       ),
     emitDecode: (emitter, input) => emitRules(emitter, emitter.decode(inner, input)),
     emitRead: (emitter) => emitRules(emitter, emitter.read(inner)),
-    emitEncode: (emitter, input) =>
-      emitter.settings.storage ? emitter.plainly('encode', node, input) : emitter.encode(inner, input),
-    emitText: (emitter, input) =>
-      emitter.settings.storage
-        ? [js`JSON.stringify(${emitter.encode(node, input)})`]
-        : emitter.text(inner, input),
+    emitEncode: (emitter, input) => (emitter.settings.storage ? undefined : emitter.encode(inner, input)),
+    emitText: (emitter, input) => (emitter.settings.storage ? undefined : emitter.text(inner, input)),
   };
   if (asCase) own.asCase = (tag) => ruledNode(asCase(tag), list, isOfClass);
-  const node = wrap(inner, (changed) => ruledNode(changed, list), own);
-  return node;
+  return wrap(inner, (changed) => ruledNode(changed, list), own);
 }

@@ -78,6 +78,14 @@ export function putData(target: object, property: string, value: unknown): void 
   Object.defineProperty(target, property, { value, enumerable: true, writable: true, configurable: true });
 }
 
+/** Defines a property if the object lets it, and gives the function that puts back what was there. */
+export function redefine(target: object, property: string, descriptor: PropertyDescriptor): () => void {
+  const before = Object.getOwnPropertyDescriptor(target, property);
+  if (!Reflect.defineProperty(target, property, descriptor)) return () => undefined;
+  return () =>
+    before ? Reflect.defineProperty(target, property, before) : Reflect.deleteProperty(target, property);
+}
+
 /** Whether the key may be an integer such as `'7'`. An object lists those first, whatever order they were added in. */
 export function mayBeIndex(key: string): boolean {
   return (key.charCodeAt(0) - 0x30) >>> 0 <= 9 && key !== '';

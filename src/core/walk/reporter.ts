@@ -62,6 +62,17 @@ export class Reporter {
     }
   }
 
+  /** Runs `step` at a place below the current one. If that is secret, no issue there shows a value. */
+  within<T>(steps: Path, isSecret: boolean, step: () => T): T {
+    const { secret, path } = this;
+    this.secret ||= isSecret;
+    path.push(...steps);
+    const result = step();
+    path.length -= steps.length;
+    this.secret = secret;
+    return result;
+  }
+
   /** Ends the walk after a stop or a stack overflow, and passes any other error on. */
   recover(error: unknown): Fail {
     if (error !== STOP) {

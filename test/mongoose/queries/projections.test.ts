@@ -13,7 +13,7 @@ import {
   stringify,
   t,
 } from 'strict-mapper';
-import { hiddenBy } from 'strict-mapper/mongoose';
+import { hiddenBy, instanceOf } from 'strict-mapper/mongoose';
 import { useMongoose } from '../../support/mongoose.js';
 
 const database = useMongoose();
@@ -151,6 +151,15 @@ describe.each([false, true])('a projection (lean: %s)', (lean) => {
       const result = json(await found(rows, { lines: { $slice: 1 } }));
       expect([result.lines, result.byShy, result.byTags]).toEqual([[lines[0]], 'SECRET', undefined]);
     }
+  });
+
+  it("keeps such a field out of the copy that a wrapper's toJSON makes", async () => {
+    const rows = modelOf(Account);
+    await rows.create({ ...account(), shy: false });
+    const result = instanceOf(Account, await found(rows, { flags: { $slice: 1 } }));
+    const wrapper = { result, toJSON: () => Object.keys(result) };
+    expect(serialize(wrapper)).toContain('byShy');
+    expect(serialize(wrapper)).not.toContain('byFlags');
   });
 
   it('is noticed by getters, outputs and other types, wherever the class keeps the list', async () => {

@@ -1,5 +1,6 @@
 import type { Secrets } from '../../issues/secrets.js';
 import { cached } from '../../values/cache.js';
+import { orUndefined } from '../../values/or-undefined.js';
 
 /** From where to where a line holds a secret, in code units. */
 export type Span = readonly [start: number, end: number];
@@ -17,11 +18,7 @@ function tokenEnd(line: string, start: number): number {
 }
 
 function keyIn(token: string): string {
-  try {
-    return String(JSON.parse(token));
-  } catch {
-    return token.replace(/^["']|["']$/g, '');
-  }
+  return orUndefined(() => String(JSON.parse(token))) ?? token.replace(/^["']|["']$/g, '');
 }
 
 /** Where the values of secret keys stand, on the lines that are `wanted`. The text need not be valid JSON. */

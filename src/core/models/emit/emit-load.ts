@@ -1,4 +1,4 @@
-import { allOf, anyOf, join, js, type Code } from '../../compile/code.js';
+import { allOf, anyOf, js, type Code } from '../../compile/code.js';
 import type { Emitter } from '../../compile/emitter.js';
 import type { Settings } from '../../options/settings.js';
 import { reachableWithReferents, type TypeNode } from '../../types/node.js';
@@ -34,37 +34,22 @@ function emitSelf(emitter: Emitter, model: Model, input: Code): Code {
   return js`(${self} ??= ${emitter.constant(instanceFor)}(${emitter.constant(model)}, ${input}, true))`;
 }
 
-/** The plain encoder alone knows which hooks and getters to leave out of a patch, and of an instance that was fetched in part. */
-function emitWholeOnly(
-  emitter: Emitter,
-  model: Model,
-  input: Code,
-  hasHooks: boolean,
-  plainly: () => Code,
-): void {
+/** The test that an instance was fetched in part. */
+function isPartial(emitter: Emitter, model: Model, input: Code): Code {
   const unwritten = model.fields.filter(
     (field) => needsValue(field) && !isVisible(field, emitter.settings.view),
   );
-  const tests = [
+  return anyOf([
     js`${emitter.constant(originOf)}(${input}).unknown`,
     ...unwritten.map(
       ({ property }) =>
         js`(${input} instanceof ${emitter.constant(model.type ?? Object)} && ${input}[${property}] === undefined)`,
     ),
-  ];
-  emitter.block(model.patched && hasHooks ? js`` : js`if (${join(tests, js` || `)})`, () => {
-    emitter.line(js`return ${plainly()};`);
-  });
+  ]);
 }
 
-/** Nor can generated code notice a copy of a row that lacks a field, or of a model in the object that was fetched in part. */
-function emitWholePartsOnly(
-  emitter: Emitter,
-  model: Model,
-  input: Code,
-  self: Code,
-  plainly: () => Code,
-): void {
+/** The test that a hook or a getter may copy a row that lacks a field, or a model in the object that was fetched in part. */
+function mayCopyPartial(emitter: Emitter, model: Model, input: Code, self: Code): Code {
   const tests = [js`(${self} !== ${input} && ${emitter.constant(originOf)}(${self}).unknown?.size)`];
   if (model.fields.some(({ node }) => reachableWithReferents(node).some(isObjectNode)))
     tests.push(js`${emitter.constant(partialFinderOf(model))}(${self}).length`);
@@ -78,9 +63,7 @@ function emitWholePartsOnly(
       js`${input}.constructor === ${emitter.constant(model.type)}`,
       ...callers.map(({ property }) => js`!Object.hasOwn(${input}, ${property})`),
     ]);
-  emitter.block(js`if ((${runsCode}) && (${anyOf(tests)}))`, () => {
-    emitter.line(js`return ${plainly()};`);
-  });
+  return js`(${runsCode}) && (${anyOf(tests)})`;
 }
 
 /** Mirrors `hookedValue`. Puts the output into `value`, and gives the test that the key is kept, if it may not be. */
@@ -110,11 +93,9 @@ function emitHooks(
 }
 
 function emitPreconditions(emitter: Emitter, model: Model, input: Code, plainly: () => Code): void {
-  const giveUp = (): void => {
-    emitter.line(js`return ${plainly()};`);
-  };
   // Only the plain encoder looks for the keys that a client's patch may not have.
-  if (model.isClient ? model.patched : emitter.settings.storage && model.crossField) giveUp();
+  if (model.isClient ? model.patched : emitter.settings.storage && model.crossField)
+    emitter.returnIf(true, plainly);
   emitter.failIf(js`typeof ${input} !== 'object' || ${input} === null`);
   const type = model.type && emitter.constant(model.type);
   emitter.block(type ? js`if (${input}.constructor !== ${type})` : js``, () => {
@@ -123,7 +104,7 @@ function emitPreconditions(emitter: Emitter, model: Model, input: Code, plainly:
     const isOther = model.rest
       ? js`!${emitter.constant(isPlainObject)}(${input})`
       : js`${emitter.constant(isRestricted)}(${emitter.constant(model)}, ${input})`;
-    if (type) emitter.block(js`if (${isOther})`, giveUp);
+    if (type) emitter.returnIf(isOther, plainly);
   });
 }
 
@@ -207,9 +188,10 @@ export function emitLoad(emitter: Emitter, model: Model, given: Code, plainly: (
   const hasHooks = written.some(({ hooks }) => hooks);
   const self =
     hasHooks || written.some(({ isComputed }) => isComputed) ? emitSelf(emitter, model, input) : undefined;
+  // The plain encoder alone knows which hooks and getters to leave out of a patch, and of what was fetched in part.
   if (self || settings.bson || settings.fillDefaults || (settings.storage && model.locks))
-    emitWholeOnly(emitter, model, input, hasHooks, plainly);
-  if (self) emitWholePartsOnly(emitter, model, input, self, plainly);
+    emitter.returnIf(model.patched && hasHooks ? true : isPartial(emitter, model, input), plainly);
+  if (self) emitter.returnIf(mayCopyPartial(emitter, model, input, self), plainly);
   const readsBefore = self && emitter.local(js`${emitter.constant(unknownReads)}.count`);
   const loaded = written.flatMap((field) => {
     const node = field.outputNode ?? field.node;

@@ -3,6 +3,7 @@ import type { Emitter } from '../../compile/emitter.js';
 import { emitAppend, emitKeyCheck, emitStore, isCopyable } from '../../types/collections/record.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
 import { mayBeIndex } from '../../values/keys.js';
+import { blankOf } from '../instances/instantiate.js';
 import { isVisible, type Model } from '../model.js';
 import { emitLoad, type Loaded } from './emit-load.js';
 import { emitOtherEntries } from './emit-rest.js';
@@ -24,24 +25,13 @@ function emitRestLoop(
   const record = emitter.local(js`${input}[${rest.property}]`);
   const hasRules = emitter.settings.storage && coreOf(rest.node) !== rest.node;
   const isOdd = js`${record} !== undefined && (${hasRules} || !${emitter.constant(isCopyable)}(${record}))`;
-  emitter.block(js`if (${isOdd})`, () => {
-    emitter.line(js`return ${plainly()};`);
-  });
+  emitter.returnIf(isOdd, plainly);
   emitter.inside(() => {
     emitOtherEntries(emitter, record, reserved.keys(), (key, value) => {
       emitKeyCheck(emitter, key);
       body(key, coreOf(rest.node).item as TypeNode, value);
     });
   });
-}
-
-/** Makes what `{}` does. V8 learns how many keys a constructor's objects get and leaves room for them, which it does not for `{}`. */
-function plainObjectMaker(): unknown {
-  function PlainObject(): void {
-    // The generated code adds the keys.
-  }
-  PlainObject.prototype = Object.prototype;
-  return PlainObject;
 }
 
 function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
@@ -51,8 +41,9 @@ function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
   const firstLate = loaded.findIndex(({ isPresent, path }) => isPresent !== undefined || path.length > 1);
   const leading = firstLate < 0 ? loaded : loaded.slice(0, firstLate);
   const members = leading.map((each) => js`${each.path[0] ?? ''}: ${encode(each)}`);
+  // V8 learns how many keys a constructor's objects get and leaves room for them, which it does not for `{}`.
   const output = emitter.local(
-    firstLate === 0 ? js`new ${emitter.constant(plainObjectMaker())}()` : js`{ ${join(members, js`, `)} }`,
+    firstLate === 0 ? js`new ${emitter.constant(blankOf(Object))}()` : js`{ ${join(members, js`, `)} }`,
   );
   for (const each of loaded.slice(leading.length)) {
     emitter.block(each.isPresent ? js`if (${each.isPresent})` : js``, () => {
@@ -134,9 +125,7 @@ export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, i
   if (model.rest === undefined) return ['{', ...text, '}'];
   const others = emitter.local(js`''`);
   emitRestLoop(emitter, model, input, plainly, (key, item, value) => {
-    emitter.block(js`if (${emitter.constant(mayBeIndex)}(${key}))`, () => {
-      emitter.line(js`return ${viaObject()};`);
-    });
+    emitter.returnIf(js`${emitter.constant(mayBeIndex)}(${key})`, viaObject);
     emitAppend(emitter, others, concat([comma, '"']), key, emitter.text(item, value));
   });
   return ['{', ...text, others, '}'];

@@ -1,8 +1,7 @@
-import { peek } from '../../values/keys.js';
 import { noteOrigin, originOf } from '../../values/origin.js';
 import { isObject } from '../../values/shapes.js';
 import { shallowCopyOf } from './shallow-copy.js';
-import { unknownReads } from './unknown-members.js';
+import { placeOf, unknownReads } from './unknown-members.js';
 
 // A query may fetch only a part of a field's value, such as some items of a list. The instance has that part, and it is
 // written. But a hook that works from it may miss what was cut off, so its read counts as one of an unknown member.
@@ -32,8 +31,7 @@ export function watchCut<T extends object>(instance: T, cut: ReadonlyMap<string,
   if (cut.size === 0) return instance;
   if (!Object.isExtensible(instance)) return Object.freeze(watchCut(shallowCopyOf(instance), cut)) as T;
   for (const member of cut.keys()) {
-    const [key = member, ...above] = member.split('.').reverse();
-    const owner = above.reduceRight<unknown>((part, step) => isObject(part) && peek(part, step), instance);
+    const [owner, key] = placeOf(instance, member);
     if (isObject(owner)) countReads(owner, key, instance);
   }
   noteOrigin(instance, { cut });

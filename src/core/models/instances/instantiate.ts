@@ -44,30 +44,29 @@ export function construct(type: Class): Dictionary {
   }
 }
 
-/** An instance to copy values into, made by the constructor wherever that can do it. */
-export function emptyInstance(type: Class): Dictionary {
-  const bare = (): Dictionary => Object.create(type.prototype as object) as Dictionary;
-  if (hasPrivateState(type)) return construct(type);
+/** What the class's own code gives, or undefined if it throws. A stack overflow says nothing of that code, and is passed on. */
+function tried<T>(step: () => T): T | undefined {
   try {
-    const made = construct(type);
-    return Object.isExtensible(made) ? made : bare();
+    return step();
   } catch (error) {
     if (isStackOverflow(error)) throw error;
-    return bare();
+    return undefined;
   }
+}
+
+/** An instance to copy values into, made by the constructor wherever that can do it. */
+export function emptyInstance(type: Class): Dictionary {
+  if (hasPrivateState(type)) return construct(type);
+  const made = tried(() => construct(type));
+  return made && Object.isExtensible(made) ? made : (Object.create(type.prototype as object) as Dictionary);
 }
 
 /** Properties and their values, in turn. A list, because an object of many shapes is slow to fill. */
 export type Assignments = unknown[];
 
-/** Sets a property, if its setter lets it. */
+/** Sets a property, if its setter lets it. Reading the property back shows whether it did. */
 export function trySet(target: Dictionary, property: string, value: unknown): void {
-  try {
-    target[property] = value;
-  } catch (error) {
-    // Reading the property back shows that it failed.
-    if (isStackOverflow(error)) throw error;
-  }
+  tried(() => (target[property] = value));
 }
 
 /** Sets a property. What its setter throws is an issue at that field. */
@@ -93,12 +92,7 @@ function refused(model: Model, target: Dictionary, property: string, error: unkn
       `${model.name}.${property} cannot be assigned (${messageOf(error)}). ${CREATOR_FIX}`,
     );
   const field = model.fields.find((each) => each.property === property);
-  const [{ secret, path }, steps] = [walk, field ? mainPath(field) : []];
-  walk.secret ||= field?.isSecret === true;
-  path.push(...steps);
-  walk.thrown(error);
-  path.length -= steps.length;
-  walk.secret = secret;
+  walk.within(field ? mainPath(field) : [], field?.isSecret === true, () => walk.thrown(error));
   return false;
 }
 
@@ -120,13 +114,8 @@ export function tryCreate(
   creator: (fields: Dictionary) => unknown,
   fields: Dictionary,
 ): Dictionary | undefined {
-  try {
-    const made = creator(fields);
-    return !dropsPromise(made) && isObject(made) ? made : undefined;
-  } catch (error) {
-    if (isStackOverflow(error)) throw error;
-    return undefined;
-  }
+  const made = tried(() => creator(fields));
+  return !dropsPromise(made) && isObject(made) ? made : undefined;
 }
 
 /** Makes an instance, or a plain object for a model that has no class. */

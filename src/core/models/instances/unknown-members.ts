@@ -1,6 +1,6 @@
 import { passOver, UnknownValueError } from '../../rules/condition.js';
 import { cached, processWide } from '../../values/cache.js';
-import { peek, putData } from '../../values/keys.js';
+import { peek, putData, redefine } from '../../values/keys.js';
 import { lineageOf } from '../../values/lineage.js';
 import { noteOrigin, originOf, type Origin } from '../../values/origin.js';
 import { objectsIn } from '../../values/parts.js';
@@ -122,14 +122,12 @@ function trap(
   isListed: boolean,
   get: () => unknown = () => (unknownReads.count++, undefined),
 ): () => void {
-  const before = Object.getOwnPropertyDescriptor(object, key);
   let hasEnded = false;
   const end = (): void => {
-    if (!hasEnded && Reflect.deleteProperty(object, key) && before)
-      Reflect.defineProperty(object, key, before);
+    if (!hasEnded) putBack();
     hasEnded = true;
   };
-  Reflect.defineProperty(object, key, {
+  const putBack = redefine(object, key, {
     configurable: true,
     enumerable: isListed,
     get,
@@ -142,7 +140,7 @@ function trap(
 }
 
 /** The object that has a member, and its key there. A field's state may lie in a part of the instance, as `props.age` does. */
-function placeOf(object: object, member: string): [unknown, string] {
+export function placeOf(object: object, member: string): [unknown, string] {
   const [key = member, ...above] = member.split('.').reverse();
   return [above.reduceRight<unknown>((owner, step) => isObject(owner) && peek(owner, step), object), key];
 }

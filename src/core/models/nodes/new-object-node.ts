@@ -103,20 +103,15 @@ export function newObjectNode(
     },
     schema: (builder) => builder.define(node, name, () => describeObject(model(), builder)),
     emitDecode: (emitter, input) =>
-      compilesReads(emitter.settings)
-        ? emitDecodeObject(emitter, model(), node, input)
-        : emitter.plainly('decode', node, input),
+      compilesReads(emitter.settings) ? emitDecodeObject(emitter, model(), node, input) : undefined,
     emitRead: (emitter) =>
-      (compilesReads(emitter.settings) ? emitter.models.emitRead?.(emitter, model(), node) : undefined) ??
-      emitter.plainly('decode', node, emitter.readTree()),
+      compilesReads(emitter.settings) ? emitter.models.emitRead?.(emitter, model(), node) : undefined,
     emitEncode: (emitter, input) =>
-      (compilesWrites(emitter.settings)
+      compilesWrites(emitter.settings)
         ? emitter.models.emitEncode?.(emitter, model(), node, input)
-        : undefined) ?? emitter.plainly('encode', node, input),
+        : undefined,
     emitText: (emitter, input) =>
-      (compilesWrites(emitter.settings)
-        ? emitter.models.emitText?.(emitter, model(), node, input)
-        : undefined) ?? [emitter.plainText(node, input)],
+      compilesWrites(emitter.settings) ? emitter.models.emitText?.(emitter, model(), node, input) : undefined,
   };
   return Object.assign(node, asCase && { asCase });
 }

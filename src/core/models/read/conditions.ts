@@ -30,11 +30,8 @@ export function itemsIn(collection: unknown): (readonly [string | number, unknow
 function holdRule({ each, rules }: LateRule, self: unknown, value: unknown, walk: Walk): boolean {
   if (!each) return rules.holdOf(self, value, walk);
   let passed = true;
-  for (const [step, item] of itemsIn(value)) {
-    walk.path.push(step);
-    passed = (item === null || rules.holdOf(self, item, walk)) && passed;
-    walk.path.pop();
-  }
+  for (const [step, item] of itemsIn(value))
+    if (item !== null && !walk.within([step], false, () => rules.holdOf(self, item, walk))) passed = false;
   return passed;
 }
 
@@ -49,17 +46,13 @@ function holdField(field: Field, self: unknown, outcome: Outcome, walk: Walk): b
     walk.reportAt(issuePath(field, walk), 'missing', {}, field.docs?.message);
     return false;
   }
-  const { secret, path } = walk;
-  const steps = outcome.pathOf(field);
   let failedRank = Infinity;
-  walk.secret ||= field.isSecret;
-  path.push(...steps);
-  for (const rule of value === null ? [] : rules) {
-    if (rule.rank > failedRank) break;
-    if (applies(rule.when, false) && !holdRule(rule, self, value, walk)) failedRank = rule.rank;
-  }
-  path.length -= steps.length;
-  walk.secret = secret;
+  walk.within(outcome.pathOf(field), field.isSecret, () => {
+    for (const rule of value === null ? [] : rules) {
+      if (rule.rank > failedRank) break;
+      if (applies(rule.when, false) && !holdRule(rule, self, value, walk)) failedRank = rule.rank;
+    }
+  });
   return failedRank === Infinity;
 }
 

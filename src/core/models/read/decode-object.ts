@@ -40,10 +40,7 @@ function decodeFirstSent(field: Field, input: Dictionary, atMain: unknown, decod
     )
       continue;
     if (path.length === 1) return decoder.at(path[0] as string, field.node, value);
-    decoder.path.push(...path);
-    const decoded = field.node.decode(value, decoder);
-    decoder.path.length -= path.length;
-    return decoded;
+    return decoder.within(path, false, () => field.node.decode(value, decoder));
   }
   if (field.isOptional) return ABSENT;
   return field.paths.some((path) => isBlocked(input, path, decoder))
@@ -131,10 +128,7 @@ function assignCatchall(
   assignments: Assignments,
   decoder: Decoder,
 ): boolean {
-  const { secret } = decoder;
-  decoder.secret ||= catchall.isSecret;
-  const decoded = catchall.node.decode(input, decoder);
-  decoder.secret = secret;
+  const decoded = decoder.within([], catchall.isSecret, () => catchall.node.decode(input, decoder));
   assignments.push(catchall.property, decoded);
   return decoded !== FAIL;
 }

@@ -29,7 +29,8 @@ export function encodeCatchall(
   encoder: Encoder,
 ): unknown {
   if (!isWanted(catchall, encoder)) return undefined;
-  const held = encoder.once(instance, catchall.property, () => propertyOf(instance, catchall.property));
+  const { property, node, isSecret } = catchall;
+  const held = encoder.once(instance, property, () => propertyOf(instance, property));
   const value = shownOf(encoder.settled(held), encoder);
   if (value === undefined || value === FAIL) return value;
   // Reserved keys lose their values before anything is encoded, so that no issue can show one.
@@ -39,13 +40,9 @@ export function encodeCatchall(
     catchall === model.source
       ? blanked(entries, reserved)
       : Object.fromEntries(Object.entries(entries).filter(([key]) => !reserved.has(key)));
-  const { secret } = encoder;
-  encoder.secret ||= catchall.isSecret;
-  const encoded = encoder.namesProperties
-    ? encoder.at(catchall.property, catchall.node, others)
-    : catchall.node.encode(others, encoder);
-  encoder.secret = secret;
-  return encoded;
+  return encoder.within(encoder.namesProperties ? [property] : [], isSecret, () =>
+    node.encode(others, encoder),
+  );
 }
 
 /** `base` with the written keys in place of its own, and without the reserved keys that were not written. */

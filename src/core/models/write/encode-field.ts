@@ -57,15 +57,9 @@ function stamped({ timestamp }: Field, value: unknown, encoder: Encoder): unknow
 }
 
 /** Runs `step` at a field's place. */
-export function inField<T>(field: Field, encoder: Encoder, step: () => T): T {
-  const { secret, path } = encoder;
+export function inField<T>(field: Field, encoder: Encoder, step: () => T, isSecret: boolean = false): T {
   const steps = encoder.namesProperties ? [field.property] : (field.paths[0] ?? []);
-  encoder.secret ||= field.isSecret;
-  path.push(...steps);
-  const result = step();
-  path.length -= steps.length;
-  encoder.secret = secret;
-  return result;
+  return encoder.within(steps, field.isSecret || isSecret, step);
 }
 
 /** The named type's hooks and those of the instance's own class. Where both have an `@Output`, the instance's wins. */
@@ -121,11 +115,9 @@ export function encodeField(field: Field, writing: Writing, encoder: Encoder): b
     );
     return false;
   }
-  const { secret } = encoder;
   // What an output gives may have been made of a secret, so an issue does not show it.
-  encoder.secret ||= hooks?.output !== undefined && writing.model.secretNames.length > 0;
-  const encoded = inField(field, encoder, () => node.encode(value, encoder));
-  encoder.secret = secret;
+  const isSecret = hooks?.output !== undefined && writing.model.secretNames.length > 0;
+  const encoded = inField(field, encoder, () => node.encode(value, encoder), isSecret);
   if (encoded === FAIL) return false;
   const steps = field.paths[0] ?? [];
   if (field.spread) mergeInto(output, encoded as Dictionary);

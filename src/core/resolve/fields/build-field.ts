@@ -155,17 +155,9 @@ function partsModel(draft: Draft, { parts }: Combination): Model {
   );
   return {
     name: draft.place,
-    type: undefined,
-    creator: undefined,
-    blank: undefined,
-    restrictionsOf: undefined,
     secretNames: [],
     indexes: [],
     isCase: false,
-    unknown: undefined,
-    rest: undefined,
-    source: undefined,
-    unstorable: undefined,
     fields,
     keys: keyTreeOf(fields),
     isFlat: true,

@@ -1,12 +1,12 @@
 import { instanceFor } from '../../models/instances/stand-ins.js';
-import { ifKnownQuietly, isUnknown } from '../../models/instances/unknown-members.js';
+import { ifKnownQuietly, isUnknown, UNKNOWN } from '../../models/instances/unknown-members.js';
 import { isVisible, type Field } from '../../models/model.js';
 import { fieldsAmong, modelOf } from '../../models/object-node.js';
 import { isOmitted } from '../../models/write/hooks.js';
 import type { Settings } from '../../options/settings.js';
 import { reachable, type TypeNode } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
-import { peek } from '../../values/keys.js';
+import { peek, redefine } from '../../values/keys.js';
 import { accessorsOf, type Accessor } from '../../values/lineage.js';
 import { classOf, type Class, type Dictionary } from '../../values/shapes.js';
 import { hasPrivateState } from '../../values/source-text.js';
@@ -38,13 +38,14 @@ function hiddenKeysOf(object: object, { view, nodeOf }: Rules, types?: readonly 
     const model = types && node && modelOf(node);
     const self = (): object => (model ? instanceFor(model, object as Dictionary, true) : object);
     // A copy would hold the raw value of a field that is written through an `@Output`.
-    const isRaw = ({ hooks, property }: Field): boolean =>
-      hooks === undefined ||
-      (!hooks.output &&
-        (isUnknown(object, property) ||
-          ifKnownQuietly(
-            () => peek(object, property) !== undefined && isOmitted(hooks, peek(object, property), self()),
-          ) === false));
+    const isRaw = ({ hooks, property }: Field): boolean => {
+      if (hooks === undefined || hooks.output) return hooks === undefined;
+      if (isUnknown(object, property)) return true;
+      const value = ifKnownQuietly(() => peek(object, property));
+      // A test that reads a value which was fetched in part may have missed its reason to hide this one.
+      const test = (): boolean => value !== undefined && isOmitted(hooks, value, self());
+      return value !== UNKNOWN && ifKnownQuietly(test, false) === false;
+    };
     return fieldsAmong(node ? reachable(node) : [], type)
       .filter(({ property }) => listed.includes(property))
       .map((field) => [field.property, isVisible(field, view) && isRaw(field)] as const);
@@ -88,13 +89,8 @@ export function whileMasked<T>(
   const { write, nodeOf } = rules;
   const masked = new Set<object>();
   const undo: (() => void)[] = [];
-  const change = (object: object, key: string, changes: PropertyDescriptor): void => {
-    const before = Object.getOwnPropertyDescriptor(object, key);
-    if (Reflect.defineProperty(object, key, changes))
-      undo.push(() =>
-        before ? Reflect.defineProperty(object, key, before) : Reflect.deleteProperty(object, key),
-      );
-  };
+  const change = (object: object, key: string, changes: PropertyDescriptor): unknown =>
+    undo.push(redefine(object, key, changes));
   let isAsking = false;
   const maskGiven = (value: unknown): unknown => {
     if (typeof value !== 'object' || isAsking) return value;

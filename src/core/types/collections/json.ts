@@ -105,9 +105,7 @@ export function jsonNode(exact: boolean, keepsOthers: boolean = false): TypeNode
       return value;
     },
     emitEncode: (emitter, input) =>
-      emitter.settings.bson
-        ? emitter.plainly('encode', node, input)
-        : emitter.attempt('encode', node, input, emitCopy(emitter, input)),
+      emitter.settings.bson ? undefined : emitter.attempt('encode', node, input, emitCopy(emitter, input)),
   };
   return node;
 }

@@ -41,8 +41,7 @@ function emittersOfTuple(node: TypeNode, parts: readonly TypeNode[]): Emitters {
     return emitter.inside(() => emitter.local(js`[${join(parts.map(convert), js`, `)}]`));
   };
   return {
-    emitDecode: (emitter, input) =>
-      emitter.isForm ? emitter.plainly('decode', node, input) : emitMap('decode', emitter, input),
+    emitDecode: (emitter, input) => (emitter.isForm ? undefined : emitMap('decode', emitter, input)),
     emitEncode: (emitter, input) => emitMap('encode', emitter, input),
     emitRead: (emitter) =>
       emitContainer(emitter, node, '[', () => {

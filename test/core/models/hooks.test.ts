@@ -226,13 +226,13 @@ describe('hooks reveal no hidden field', () => {
     expect(Object.keys(account)).toEqual(['name', 'password']);
   });
 
-  it('a frozen instance can be read by an output, and its copy holds no hidden field', () => {
+  it('a frozen instance can be read by an output, but not copied', () => {
     const make = (write: (self: any) => unknown) => {
       const Model = model({ pin: [Field(String), WriteOnly()], meta: [Field(t.json), Output(write)] });
       return Object.freeze(Object.assign(new Model(), { pin: '1234' }));
     };
     expect(written(make((self) => ({ hasPin: self.pin !== '' })))).toEqual({ meta: { hasPin: true } });
-    expect(written(make((self) => ({ ...self })))).toEqual({ meta: {} });
+    expect(faults(() => serialize(make((self) => ({ ...self }))))[0]).toContain('An @Output may have copied');
   });
 
   it('a copy of a frozen instance under other keys holds no hidden value', () => {

@@ -393,13 +393,13 @@ describe('an instance whose hidden property is not configurable', () => {
       'a Card, whose pin is not configurable',
       (card) => Object.defineProperty(card, 'pin', { get: () => '1234', configurable: false }),
     ],
-  ])('is given as a masked copy, once, and a copy of the real one is refused as of %s', (name, fix) => {
-    let runs = 0;
-    const card = cardWith((self) => ({ ...self, runs: ++runs }), fix);
-    expect(serialize(card)).toEqual({ holder: 'Ada', meta: { holder: 'Ada', runs: 1 } });
-    expect(faults(() => serialize(cardWith((self) => self.copy(), fix)))[0]).toContain(
-      `An @Output may have copied the hidden fields of ${name}.`,
-    );
+  ])('is given as a masked copy, and a copy of the real one is refused as of %s', (name, fix) => {
+    const card = cardWith((self) => Object.values(self).filter((value) => typeof value === 'string'), fix);
+    expect(serialize(card)).toEqual({ holder: 'Ada', meta: ['Ada'] });
+    for (const write of [(self: any) => self.copy(), (self: any) => ({ ...self })])
+      expect(faults(() => serialize(cardWith(write, fix)))[0]).toContain(
+        `An @Output may have copied the hidden fields of ${name}.`,
+      );
   });
 });
 

@@ -97,6 +97,8 @@ const hasArrowMethod = (object: object): boolean =>
     ({ value, enumerable }) => enumerable && typeof value === 'function',
   );
 
+const AN_OUTPUT = 'An @Output';
+
 const shownKeysOf = (object: object, hidden: readonly string[]): string[] =>
   Object.keys(object).filter((key) => !hidden.includes(key));
 
@@ -126,10 +128,13 @@ function maskedOutput({ run, isAsync }: OutputCode, nodeOf: Rules['nodeOf'], cop
     const runOn = (given: unknown): unknown =>
       whileMasked(hidden, rules, () => run(given, context), maskedCopyOf);
     const isInPlace = !goesOn && !needsCopy(hidden);
-    let result = runOn(isInPlace ? self : maskedCopyOf(self, rules));
-    if (!goesOn && isDeferred(result)) {
-      goesOn = true;
-      if (isInPlace) result = runOn(maskedCopyOf(self, rules));
+    // An output that plainly copies a frozen instance is refused, so it is run on the real one first.
+    const startsOnReal = isInPlace || (!goesOn && copier === AN_OUTPUT);
+    let result = runOn(startsOnReal ? self : maskedCopyOf(self, rules));
+    goesOn ||= isDeferred(result);
+    if (startsOnReal && (goesOn || !isInPlace)) {
+      if (!goesOn) checked(result);
+      result = runOn(maskedCopyOf(self, rules));
     }
     // A function that gives the same object again may have kept a copy which it made for other code, with no mask.
     const keys = hidden.get(self as object) ?? [];
@@ -171,7 +176,7 @@ function newMask(
   const { property, node, outputNode = node } = field;
   if (output)
     return reachable(outputNode).some(isOpen)
-      ? maskedOutput(output, nodeOf, 'An @Output')
+      ? maskedOutput(output, nodeOf, AN_OUTPUT)
       : lastingOutput(output, nodeOf);
   // A codec is as open as the type that it writes, so one for a scalar costs a getter nothing.
   const needsMask = reachable(node).some(

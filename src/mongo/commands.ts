@@ -124,6 +124,7 @@ export function commandBuilders(call: Call): Builders {
     serialize(value, options) {
       const own = call.with(options, AS_OPTION);
       const declared = declaredEntry(own, options);
+      for (const each of isList(value) ? value : [value]) refuseCutLists(each);
       const fast = storeFast(own, value, options?.as);
       if (fast !== FAIL) return fast as never;
       if (declared === undefined) for (const each of [value].flat()) refuseCopy(own, each);

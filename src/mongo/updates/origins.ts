@@ -49,9 +49,11 @@ export function depopulated(node: TypeNode, value: unknown, settings: Settings):
 /** The stored paths of the lists of which a query fetched only some items, for each document that it gave. */
 export const cutLists: WeakMap<object, readonly string[]> = processWide('cut-lists.1', () => new WeakMap());
 
-/** Refuses changes that would put the items that were read in place of the whole list. */
-export function refuseCutLists(instance: unknown, changes: Changes): void {
-  const cut = cutLists.get(originOf(instance).document as object)?.find((path) => changes.touches(path));
+/** Refuses changes that would put the items that were read in place of the whole list. With none given, all is written. */
+export function refuseCutLists(instance: unknown, changes?: Changes): void {
+  const cut = cutLists
+    .get(originOf(instance).document as object)
+    ?.find((path) => changes?.touches(path) ?? true);
   if (cut !== undefined)
     throw new DefinitionError(
       `Only a part of the list at ${cut} was fetched, so writing it would lose the other items. Fetch it whole, or use modify with $push or $pull.`,

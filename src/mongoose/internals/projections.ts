@@ -49,7 +49,8 @@ function entryOf([path, value]: [string, unknown]): Entry {
 function dropsItems(populate: unknown): boolean {
   const { match, limit, skip, perDocumentLimit, options } = Object(populate) as Dictionary;
   const more = Object(options) as Dictionary;
-  return [match, limit, skip, perDocumentLimit, more.limit, more.skip].some(Boolean);
+  const filters = isPlainObject(match) ? Object.keys(match).length > 0 : match;
+  return [filters, limit, skip, perDocumentLimit, more.limit, more.skip].some(Boolean);
 }
 
 /** @param shortened - The lists of which `populate` keeps only some items. */

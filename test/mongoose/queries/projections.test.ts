@@ -12,9 +12,11 @@ import {
   serializeAsync,
   stringify,
   t,
+  WriteOnly,
 } from 'strict-mapper';
 import { hiddenBy, instanceOf } from 'strict-mapper/mongoose';
-import { useMongoose } from '../../support/mongoose.js';
+import { describeReplicaSet } from '../../support/database.js';
+import { mongo, useMongoose } from '../../support/mongoose.js';
 
 const database = useMongoose();
 const { modelOf } = database;
@@ -68,140 +70,166 @@ const accountPaths = () => ({
   ...each(String),
 });
 
-describe.each([false, true])('a projection (lean: %s)', (lean) => {
-  const found = (rows: any, fields: object) =>
-    rows.findOne({ flags: 'a' }).select(structuredClone(fields)).lean(lean);
+for (const lean of [false, true])
+  describeReplicaSet(`a projection (lean: ${lean})`, () => {
+    const found = (rows: any, fields: object) =>
+      rows.findOne({ flags: 'a' }).select(structuredClone(fields)).lean(lean);
 
-  it.each(['mapped', 'hiddenBy'])('never has a test show what it hides: %s', async (kind) => {
-    const rows = kind === 'mapped' ? modelOf(Account) : plainModel('Hiding', accountPaths(), Account);
-    await rows.create(account());
-    const named = { ...each(1), name: 1 };
-    for (const fields of [
-      { flags: { $slice: 1 } },
-      { 'lines.tags': { $slice: 1 } },
-      { lines: { tags: { $slice: 1 } } },
-      { prefs: { hide: 0 } },
-      { marks: { hide: 0 } },
-      { flags: { $elemMatch: { $eq: 'a' } }, shy: 0 },
-      { flags: { $elemMatch: { $eq: 'z' } }, shy: 0 },
-      { ...named, 'flags.$': 1 },
-      { ...named, prefs: { lang: 1 }, marks: { seen: 1 }, lines: { note: 1 } },
-      { ...named, shy: { $literal: false }, flags: { $slice: ['$flags', 1] } },
-    ]) {
-      const result = await found(rows, fields);
-      const text =
-        JSON.stringify([result, serialize(result), serialize(result.lines ?? [])]) + stringify(result);
-      expect([fields, text.includes('SECRET'), json(result).name]).toEqual([fields, false, 'Ada']);
-    }
-  });
-
-  it("gives plain Mongoose's result", async () => {
-    class Item {
-      @Field() @stored('s') sku!: string;
-      @Field([String]) tags!: string[];
-    }
-    class Login {
-      @Field() lang!: string;
-      @Field() @stored('tk') token!: string;
-    }
-    class Order {
-      @Field() name!: string;
-      @Field([String]) flags!: string[];
-      @Field() @stored('l') login!: Login;
-      @Field([Item]) @stored('ls') lines!: Item[];
-    }
-    const plain = plainModel('Plain', {
-      name: String,
-      flags: [String],
-      login: { lang: String, token: String },
-      lines: [{ _id: false, sku: String, tags: [String] }],
+    it.each(['mapped', 'hiddenBy'])('never has a test show what it hides: %s', async (kind) => {
+      const rows = kind === 'mapped' ? modelOf(Account) : plainModel('Hiding', accountPaths(), Account);
+      await rows.create(account());
+      const named = { ...each(1), name: 1 };
+      for (const fields of [
+        { flags: { $slice: 1 } },
+        { 'lines.tags': { $slice: 1 } },
+        { lines: { tags: { $slice: 1 } } },
+        { prefs: { hide: 0 } },
+        { marks: { hide: 0 } },
+        { flags: { $elemMatch: { $eq: 'a' } }, shy: 0 },
+        { flags: { $elemMatch: { $eq: 'z' } }, shy: 0 },
+        { ...named, 'flags.$': 1 },
+        { ...named, prefs: { lang: 1 }, marks: { seen: 1 }, lines: { note: 1 } },
+        { ...named, shy: { $literal: false }, flags: { $slice: ['$flags', 1] } },
+      ]) {
+        const result = await found(rows, fields);
+        const text =
+          JSON.stringify([result, serialize(result), serialize(result.lines ?? [])]) + stringify(result);
+        expect([fields, text.includes('SECRET'), json(result).name]).toEqual([fields, false, 'Ada']);
+      }
     });
-    const lines = ['x', 'y'].map((sku) => ({ sku, tags: ['a', 'b'] }));
-    const both = [plain, modelOf(Order)];
-    for (const rows of both)
-      await rows.create({ name: 'n', flags: ['a', 'b'], login: { lang: 'en', token: 't' }, lines });
-    // Mongoose gives a hydrated document an empty list for one that was not fetched.
-    const filled = (value: unknown) =>
-      JSON.parse(JSON.stringify(value), (key, part) =>
-        key === '_id' || (Array.isArray(part) && part.length === 0) ? undefined : part,
-      );
-    for (const fields of [
-      { login: { token: 0 } },
-      { login: { token: 1 } },
-      { lines: { sku: 1 } },
-      { lines: { tags: { $slice: -1 } } },
-      { lines: { $slice: [1, 1] } },
-      { _id: 1, lines: { $slice: 1 } },
-      { _id: 0, lines: { $slice: 1 } },
-      { lines: { $elemMatch: { sku: 'y' } } },
-      { lines: { $elemMatch: { sku: 'y' } }, name: 0 },
-      { lines: { $elemMatch: { sku: 'z' } }, name: 1 },
-      { lines: { $elemMatch: { sku: 'z' } }, name: 0 },
-      { name: { $toUpper: '$name' }, 'flags.$': 1 },
-    ]) {
-      const [expected, result] = await Promise.all(both.map((rows) => found(rows, fields)));
-      expect([fields, filled(result)]).toEqual([fields, filled(expected)]);
-    }
-  });
 
-  it('keeps the hooks that read only what was fetched whole', async () => {
-    for (const rows of [modelOf(Account), plainModel('Hiding', accountPaths(), Account)]) {
-      const lines = ['x', 'y'].map((sku) => ({ sku, tags: [], note: 'shown' }));
-      await rows.create({ ...account(), shy: false, lines });
-      const result = json(await found(rows, { lines: { $slice: 1 } }));
-      expect([result.lines, result.byShy, result.byTags]).toEqual([[lines[0]], 'SECRET', undefined]);
-    }
-  });
+    it("gives plain Mongoose's result", async () => {
+      class Item {
+        @Field() @stored('s') sku!: string;
+        @Field([String]) tags!: string[];
+      }
+      class Login {
+        @Field() lang!: string;
+        @Field() @stored('tk') token!: string;
+      }
+      class Order {
+        @Field() name!: string;
+        @Field([String]) flags!: string[];
+        @Field() @stored('l') login!: Login;
+        @Field([Item]) @stored('ls') lines!: Item[];
+      }
+      const plain = plainModel('Plain', {
+        name: String,
+        flags: [String],
+        login: { lang: String, token: String },
+        lines: [{ _id: false, sku: String, tags: [String] }],
+      });
+      const lines = ['x', 'y'].map((sku) => ({ sku, tags: ['a', 'b'] }));
+      const both = [plain, modelOf(Order)];
+      for (const rows of both)
+        await rows.create({ name: 'n', flags: ['a', 'b'], login: { lang: 'en', token: 't' }, lines });
+      // Mongoose gives a hydrated document an empty list for one that was not fetched.
+      const filled = (value: unknown) =>
+        JSON.parse(JSON.stringify(value), (key, part) =>
+          key === '_id' || (Array.isArray(part) && part.length === 0) ? undefined : part,
+        );
+      for (const fields of [
+        { login: { token: 0 } },
+        { login: { token: 1 } },
+        { lines: { sku: 1 } },
+        { lines: { tags: { $slice: -1 } } },
+        { lines: { $slice: [1, 1] } },
+        { _id: 1, lines: { $slice: 1 } },
+        { _id: 0, lines: { $slice: 1 } },
+        { lines: { $elemMatch: { sku: 'y' } } },
+        { lines: { $elemMatch: { sku: 'y' } }, name: 0 },
+        { lines: { $elemMatch: { sku: 'z' } }, name: 1 },
+        { lines: { $elemMatch: { sku: 'z' } }, name: 0 },
+        { name: { $toUpper: '$name' }, 'flags.$': 1 },
+      ]) {
+        const [expected, result] = await Promise.all(both.map((rows) => found(rows, fields)));
+        expect([fields, filled(result)]).toEqual([fields, filled(expected)]);
+      }
+    });
 
-  it("keeps such a field out of the copy that a wrapper's toJSON makes", async () => {
-    const rows = modelOf(Account);
-    await rows.create({ ...account(), shy: false });
-    const result = instanceOf(Account, await found(rows, { flags: { $slice: 1 } }));
-    const wrapper = { result, toJSON: () => Object.keys(result) };
-    expect(serialize(wrapper)).toContain('byShy');
-    expect(serialize(wrapper)).not.toContain('byFlags');
-  });
+    it('keeps the hooks that read only what was fetched whole', async () => {
+      for (const rows of [modelOf(Account), plainModel('Hiding', accountPaths(), Account)]) {
+        const lines = ['x', 'y'].map((sku) => ({ sku, tags: [], note: 'shown' }));
+        await rows.create({ ...account(), shy: false, lines });
+        const result = json(await found(rows, { lines: { $slice: 1 } }));
+        expect([result.lines, result.byShy, result.byTags]).toEqual([[lines[0]], 'SECRET', undefined]);
+      }
+    });
 
-  it('is noticed by getters, outputs and other types, wherever the class keeps the list', async () => {
-    class Kept {
-      #flags: string[] = [];
-      @Field([String]) get flags() {
-        return this.#flags;
+    it("keeps a list's own output, and a getter that only has a key like an unfetched field", async () => {
+      class Gallery {
+        @Field([String]) flags!: string[];
+        @Field([String])
+        @Output((self: Gallery) => self.photos.map((name) => `/cdn/${name}`))
+        photos!: string[];
+        @Field() @WriteOnly() password!: string;
+        @Field(t.record(String)) get links(): Record<string, string> {
+          return { flags: '/flags', photos: '/photos', password: '/password' };
+        }
       }
-      set flags(flags) {
-        this.#flags = flags;
+      const rows = modelOf(Gallery);
+      await rows.create({ flags: ['a'], photos: ['a', 'b'], password: 'SECRET' });
+      expect(serialize(await found(rows, { photos: { $slice: 1 }, password: 0 }))).toEqual({
+        flags: ['a'],
+        photos: ['/cdn/a'],
+        links: new Gallery().links,
+      });
+      const preview = await found(rows, { photos: { $slice: 1 } }).lean();
+      expect(() => mongo.serialize(preview)).toThrow('Only a part of the list at photos was fetched');
+    });
+
+    it("keeps such a field out of the copy that a wrapper's toJSON makes", async () => {
+      const rows = modelOf(Account);
+      await rows.create({ ...account(), shy: false });
+      const result = instanceOf(Account, await found(rows, { flags: { $slice: 1 } }));
+      const wrapper = { result, toJSON: () => Object.keys(result) };
+      expect(serialize(wrapper)).toContain('byShy');
+      expect(serialize(wrapper)).not.toContain('byFlags');
+    });
+
+    it('is noticed by getters, outputs and other types, wherever the class keeps the list', async () => {
+      class Kept {
+        #flags: string[] = [];
+        @Field([String]) get flags() {
+          return this.#flags;
+        }
+        set flags(flags) {
+          this.#flags = flags;
+        }
+        isShy() {
+          return this.#flags.includes('hide');
+        }
+        @Field() @OmitIf((_, self) => self.isShy()) phone!: string;
+        @Field() @Output((self) => (self.flags.length > 1 ? '' : self.city)) city!: string;
+        @Field() get count(): number {
+          return this.#flags.length;
+        }
       }
-      isShy() {
-        return this.#flags.includes('hide');
+      @Creator((given: Made) => new Made(given.flags, given.phone, given.city))
+      class Made {
+        @Field([String]) flags: string[];
+        @Field() @OmitIf((_, self) => self.isShy) phone: string;
+        @Field() @OmitIf((_, self) => self.flags.length > 1) city: string;
+        readonly isShy: boolean;
+        constructor(flags: string[], phone: string, city: string) {
+          [this.flags, this.phone, this.city, this.isShy] = [flags, phone, city, flags.includes('hide')];
+          Object.freeze(this);
+        }
       }
-      @Field() @OmitIf((_, self) => self.isShy()) phone!: string;
-      @Field() @Output((self) => (self.flags.length > 1 ? '' : self.city)) city!: string;
-      @Field() get count(): number {
-        return this.#flags.length;
+      for (const type of [Kept, Made] as any[]) {
+        const rows = modelOf(type);
+        await rows.create({ flags: ['a', 'hide'], phone: '1', city: 'Oslo' });
+        const result = await found(rows, { flags: { $slice: 1 } });
+        expect([...result.flags]).toEqual(['a']);
+        expect([serialize(result), await serializeAsync(result)]).toEqual([
+          { flags: ['a'] },
+          { flags: ['a'] },
+        ]);
+        expect(serialize(result, { as: pickOf(type, ['flags', 'city'] as any) })).toEqual({ flags: ['a'] });
+        if (lean) expect(serialize(applyPatch(result, { phone: '2' }))).toEqual({ flags: ['a'] });
       }
-    }
-    @Creator((given: Made) => new Made(given.flags, given.phone, given.city))
-    class Made {
-      @Field([String]) flags: string[];
-      @Field() @OmitIf((_, self) => self.isShy) phone: string;
-      @Field() @OmitIf((_, self) => self.flags.length > 1) city: string;
-      readonly isShy: boolean;
-      constructor(flags: string[], phone: string, city: string) {
-        [this.flags, this.phone, this.city, this.isShy] = [flags, phone, city, flags.includes('hide')];
-        Object.freeze(this);
-      }
-    }
-    for (const type of [Kept, Made] as any[]) {
-      const rows = modelOf(type);
-      await rows.create({ flags: ['a', 'hide'], phone: '1', city: 'Oslo' });
-      const result = await found(rows, { flags: { $slice: 1 } });
-      expect([...result.flags]).toEqual(['a']);
-      expect([serialize(result), await serializeAsync(result)]).toEqual([{ flags: ['a'] }, { flags: ['a'] }]);
-      expect(serialize(result, { as: pickOf(type, ['flags', 'city'] as any) })).toEqual({ flags: ['a'] });
-      if (lean) expect(serialize(applyPatch(result, { phone: '2' }))).toEqual({ flags: ['a'] });
-    }
+    });
   });
-});
 
 describe.each([false, true])('a test that reads a populated document (lean: %s)', (lean) => {
   class Author {
@@ -272,6 +300,8 @@ describe.each([false, true])('a test that reads a populated document (lean: %s)'
           .lean(lean),
       );
       expect([group.all.length, group.place]).toEqual([1, undefined]);
+      await groups.updateOne({}, { $pop: { all: -1 } });
+      expect(json(await groups.findOne().populate({ path: 'all', match: {} }).lean(lean)).place).toBe('p');
     }
   });
 });

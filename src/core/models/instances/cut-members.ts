@@ -6,7 +6,21 @@ import { placeOf, unknownReads } from './unknown-members.js';
 // A query may fetch only a part of a field's value, such as some items of a list. The instance has that part, and it is
 // written. But a hook that works from it may miss what was cut off, so its read counts as one of an unknown member.
 
-function countReads(owner: object, key: string, instance: object): void {
+/** The field whose own `@Output` is running. It writes the part that was fetched, as the field would without it. */
+let written: { readonly instance: object; readonly property: string } | undefined;
+
+/** Runs a field's `@Output`, for which that field's own value counts as known. */
+export function writingCut<T>(instance: object, property: string, step: () => T): T {
+  const outer = written;
+  written = { instance, property };
+  try {
+    return step();
+  } finally {
+    written = outer;
+  }
+}
+
+function countReads(owner: object, key: string, instance: object, field: string): void {
   const own = Object.getOwnPropertyDescriptor(owner, key);
   const holder = (): object => (own ? kept : (Object.getPrototypeOf(owner) as object));
   const kept = Object.defineProperties({}, own ? { [key]: own } : {});
@@ -15,7 +29,8 @@ function countReads(owner: object, key: string, instance: object): void {
     configurable: true,
     enumerable: own?.enumerable === true,
     get(): unknown {
-      if (!unknownReads.isQuiet) unknownReads.lastOn.set(instance, ++unknownReads.count);
+      const isWritten = written?.instance === instance && written.property === field;
+      if (!unknownReads.isQuiet && !isWritten) unknownReads.lastOn.set(instance, ++unknownReads.count);
       return Reflect.get(holder(), key, self);
     },
     set: (value: unknown) => Reflect.set(holder(), key, value, self),
@@ -30,9 +45,9 @@ function countReads(owner: object, key: string, instance: object): void {
 export function watchCut<T extends object>(instance: T, cut: ReadonlyMap<string, string>): T {
   if (cut.size === 0) return instance;
   if (!Object.isExtensible(instance)) return Object.freeze(watchCut(shallowCopyOf(instance), cut)) as T;
-  for (const member of cut.keys()) {
+  for (const [member, field] of cut) {
     const [owner, key] = placeOf(instance, member);
-    if (isObject(owner)) countReads(owner, key, instance);
+    if (isObject(owner)) countReads(owner, key, instance, field);
   }
   noteOrigin(instance, { cut });
   return instance;

@@ -4,6 +4,7 @@ import { originOf } from '../../values/origin.js';
 import { isThenable, type Dictionary } from '../../values/shapes.js';
 import type { Encoder, Masked } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
+import { writingCut } from '../instances/cut-members.js';
 import { propertyOf } from '../instances/instantiate.js';
 import { partialFinderOf } from '../instances/partial-parts.js';
 import { shallowCopyOf } from '../instances/shallow-copy.js';
@@ -128,7 +129,8 @@ export function hookedValue(
   const { context, view } = encoder.settings;
   const given = encoder.once(instance, output, () => {
     const write = encoder.outputs?.mask(model, field, output) as Masked;
-    const run = (): unknown => attempt('@Output', () => write(selfOf(writing), context, view));
+    const step = (): unknown => write(selfOf(writing), context, view);
+    const run = (): unknown => attempt('@Output', () => writingCut(instance, field.property, step));
     return encoder.awaiting ? watchedOutput(run, selfOf(writing)) : run();
   });
   const result = encoder.settled(given, steps);

@@ -1,4 +1,5 @@
 import { DefinitionError } from '../../issues/errors.js';
+import { ifKnownQuietly } from '../../models/instances/unknown-members.js';
 import { cached } from '../../values/cache.js';
 import { peek } from '../../values/keys.js';
 import { objectsIn } from '../../values/parts.js';
@@ -25,9 +26,11 @@ export function holdsCopy(
   others: readonly string[],
   original?: object,
 ): boolean {
-  const isCopied = (object: object, key: string): boolean =>
-    Object.hasOwn(object, key) &&
-    (!original || typeof peek(original, key) === 'object' || peek(object, key) === peek(original, key));
+  const isCopied = (object: object, key: string): boolean => {
+    if (!Object.hasOwn(object, key)) return false;
+    const own = original && ifKnownQuietly(() => peek(original, key));
+    return !original || typeof own === 'object' || peek(object, key) === own;
+  };
   return plainObjectsIn(result).some(
     (object) =>
       hidden.some((key) => isCopied(object, key)) && others.every((key) => Object.hasOwn(object, key)),

@@ -300,7 +300,7 @@ describe.each([false, true])('a test that reads a populated document (lean: %s)'
           .lean(lean),
       );
       expect([group.all.length, group.place]).toEqual([1, undefined]);
-      await groups.updateOne({}, { $pop: { all: -1 } });
+      await groups.updateOne({}, { $set: { all: [String(made[1]._id)] } });
       expect(json(await groups.findOne().populate({ path: 'all', match: {} }).lean(lean)).place).toBe('p');
     }
   });

@@ -14,7 +14,7 @@ import { cached } from '../../values/cache.js';
 import { peek, putData } from '../../values/keys.js';
 import { accessorOf, accessorsOf } from '../../values/lineage.js';
 import { noteOrigin, originOf, setterInputOf } from '../../values/origin.js';
-import { classOf, isObject, type Class, type Dictionary } from '../../values/shapes.js';
+import { classOf, type Class, type Dictionary } from '../../values/shapes.js';
 import { creationOf, isComputed } from '../creators.js';
 import { fieldRecordsOf } from '../read-metadata.js';
 
@@ -125,8 +125,8 @@ export class BaseInstances {
     const standIn = ifKnownQuietly(() => ({
       __proto__: Object.getPrototypeOf(empty) as object,
       ...instance,
-    }));
-    if (!isObject(standIn)) return this.build(instance, use, reader);
+    })) as Dictionary | typeof UNKNOWN;
+    if (standIn === UNKNOWN) return this.build(instance, use, reader);
     noteOrigin(standIn, originOf(empty));
     return standIn;
   }

@@ -1,5 +1,5 @@
 import { SCOPE_OPTION, scoped, type ScopeOption } from '../metadata/records.js';
-import { listWriterView } from '../metadata/store.js';
+import { listLock } from '../metadata/store.js';
 import { optionFaults, TEXT } from '../options/option-faults.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { addTo, bare, onField } from './record-with.js';
@@ -26,6 +26,7 @@ export const Ignore: ScopedFlag = flag('@Ignore', 'ignore');
 export const ServerOnly: FieldDecorator & (() => FieldDecorator) = bare((extra?: unknown) =>
   onField(optionFaults('@ServerOnly', extra, {}), (record) => {
     record.serverOnly = true;
+    listLock([]);
   }),
 );
 
@@ -53,6 +54,6 @@ export function Views(...names: readonly [string, ...string[]]): FieldDecorator 
 export function WritableBy(...views: readonly [string, ...string[]]): FieldDecorator {
   return onField(viewFaults('@WritableBy', views), (record) => {
     record.writableBy = [...views, ...record.writableBy];
-    views.forEach(listWriterView);
+    listLock(views);
   });
 }

@@ -16,10 +16,14 @@ export const store = processWide('metadata.1', () => ({
 /** Every view that a `@WritableBy` names. No other view changes what is read, so no other needs models of its own. */
 export const writerViews: Set<string> = processWide('writer-views.1', () => new Set());
 
-/** Adds to {@link writerViews}. A call that has such a view already must choose its models again. */
-export function listWriterView(view: string): void {
-  if (!writerViews.has(view)) store.revision++;
-  writerViews.add(view);
+/** Whether any class has a lock. Until one does, no input needs a note of what it could set. */
+export const locking: { isInUse: boolean } = processWide('locking.1', () => ({ isInUse: false }));
+
+/** Notes a lock, and adds to {@link writerViews}. Where either is new, each call must choose its models again. */
+export function listLock(views: readonly string[]): void {
+  if (!locking.isInUse || views.some((view) => !writerViews.has(view))) store.revision++;
+  locking.isInUse = true;
+  for (const view of views) writerViews.add(view);
 }
 
 function keyOf(owner: object): object {

@@ -1,3 +1,4 @@
+import { locking } from '../../metadata/store.js';
 import type { Field, Model } from '../../models/model.js';
 import type { Class } from '../../values/shapes.js';
 import { lockOf } from '../access.js';
@@ -28,6 +29,6 @@ export function locksOf(
   };
   return {
     locks: locks.size > 0 ? locks : undefined,
-    permit: storage ? undefined : permit,
+    permit: storage || !locking.isInUse ? undefined : permit,
   };
 }

@@ -12,6 +12,7 @@ import {
   WritableBy,
 } from 'strict-mapper';
 import { mongo, storedIn, useMongoose } from '../../support/mongoose.js';
+import { saving, send } from './writes.js';
 
 class Plan {
   @Field() name!: string;
@@ -44,14 +45,6 @@ async function storing(type: any, stored: object) {
   const model = context.modelOf(type);
   await model.collection.insertOne(structuredClone(stored));
   return model;
-}
-
-const send = (model: Model<any>, { filter, update }: any) => model.collection.updateOne(filter, update);
-
-async function saving(model: Model<any>, change: (document: any) => unknown, fields?: string) {
-  const document = await model.findOne({}, fields);
-  change(document);
-  await document.save();
 }
 
 const ROUTES: Record<string, (model: Model<any>, type: any, body: any) => Promise<unknown>> = {

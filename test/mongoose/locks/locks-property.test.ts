@@ -11,13 +11,12 @@ import {
   RUNS,
 } from '../../support/generated-models.js';
 import { mongo, storedIn, useMongoose } from '../../support/mongoose.js';
+import { send } from './writes.js';
 
 const context = useMongoose();
 const store = m.createMapper({ storage: true, representation: 'db' });
 
 type Route = (model: Model<any>, type: any, input: any) => Promise<unknown>;
-
-const send = (model: Model<any>, { filter, update }: any) => model.collection.updateOne(filter, update);
 
 const BOTH: Record<string, Route> = {
   updateOne: async (model, _, input) => model.updateOne({}, input),

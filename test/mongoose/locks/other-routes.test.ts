@@ -13,6 +13,7 @@ import {
   WritableBy,
 } from 'strict-mapper';
 import { mongo, storedIn, useMongoose } from '../../support/mongoose.js';
+import { saving, send } from './writes.js';
 
 class Plan {
   @Field() name!: string;
@@ -36,14 +37,6 @@ async function storing(type: any, stored: object) {
   const model = context.modelOf(type);
   await model.collection.insertOne(structuredClone(stored));
   return model;
-}
-
-const send = (model: Model<any>, { filter, update }: any) => model.collection.updateOne(filter, update);
-
-async function saving(model: Model<any>, change: (document: any) => unknown, fields?: string) {
-  const document = await model.findOne({}, fields);
-  change(document);
-  await document.save();
 }
 
 describe('a class of its own that lacks the lock', () => {

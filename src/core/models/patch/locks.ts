@@ -2,6 +2,7 @@ import { DefinitionError } from '../../issues/errors.js';
 import { cached } from '../../values/cache.js';
 import type { TypeNode } from '../../types/node.js';
 import { peek } from '../../values/keys.js';
+import { closure } from '../../values/lists.js';
 import { originOf, type Permit } from '../../values/origin.js';
 import { classOf, isPlainObject } from '../../values/shapes.js';
 import type { Walk } from '../../walk/walk.js';
@@ -23,11 +24,11 @@ const locksWithin = new WeakMap<TypeNode, (readonly string[])[]>();
 
 /** Whether a value of this type may hold a locked property, at any depth. What it only refers to is no part of it. */
 export function holdsLocked(node: TypeNode, view: readonly string[]): boolean {
-  const locks = cached(locksWithin, node, () => {
-    const found = new Set([node]);
-    for (const each of found) if (!each.isReference) each.children?.().forEach((child) => found.add(child));
-    return [...found].filter(isObjectNode).flatMap((each) => [...(each.model().locks?.values() ?? [])]);
-  });
+  const locks = cached(locksWithin, node, () =>
+    closure([node], (each) => (each.isReference ? [] : each.children?.()))
+      .filter(isObjectNode)
+      .flatMap((each) => [...(each.model().locks?.values() ?? [])]),
+  );
   return locks.some((lock) => isShut(lock, view));
 }
 

@@ -1,5 +1,5 @@
-import { contentOf, sniff, type JsonText, type Origin, type Source } from './source.js';
-import { Utf16Transcoder } from './utf16.js';
+import { contentOf, type JsonText, type Source } from './source.js';
+import { join, NOTHING, Utf8Stream } from './utf8-stream.js';
 
 /** JSON Lines as text, bytes, a Node or web stream, or any iterable of chunks cut anywhere. */
 export type LineSource =
@@ -20,7 +20,6 @@ export interface Line {
 }
 
 const SLICE = 64 * 1024;
-const NOTHING = new Uint8Array(0);
 
 /** The chunks of a source, none larger than a slice, so that a large text is not copied whole. */
 export async function* chunksOf(source: LineSource): AsyncGenerator<string | Uint8Array, void> {
@@ -52,16 +51,6 @@ async function* iterate(source: LineSource): AsyncGenerator<unknown, void> {
   }
 }
 
-function join(parts: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
-}
-
 function isBlank(line: Uint8Array): boolean {
   const start = line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf ? 3 : 0;
   return line.every((byte, index) => index < start || byte === 0x20 || byte === 0x09);
@@ -69,10 +58,7 @@ function isBlank(line: Uint8Array): boolean {
 
 /** Cuts chunks into lines at LF, CRLF or CR, holding no more than one line. */
 export class LineSplitter {
-  private origin: Origin | undefined = undefined;
-  private transcoder: Utf16Transcoder | undefined = undefined;
-  /** The first bytes, until there are enough to tell the encoding by. */
-  private head: Uint8Array = NOTHING;
+  private readonly text: Utf8Stream = new Utf8Stream();
   private parts: Uint8Array[] = [];
   private size: number = 0;
   private number: number = 1;
@@ -82,7 +68,7 @@ export class LineSplitter {
 
   /** The lines that `chunk` completes. Undefined ends the input. */
   *push(chunk: string | Uint8Array | undefined): Generator<Line, void> {
-    const bytes = this.toUtf8(chunk ?? NOTHING, chunk === undefined);
+    const bytes = this.text.push(chunk);
     let start = 0;
     let feed = -1;
     let carriageReturn = -1;
@@ -100,21 +86,6 @@ export class LineSplitter {
     if (chunk === undefined) yield* this.finish(NOTHING);
   }
 
-  private toUtf8(chunk: string | Uint8Array, isLast: boolean): Uint8Array {
-    if (typeof chunk === 'string') {
-      this.origin ??= 'string';
-      return (this.transcoder ??= new Utf16Transcoder()).fromString(chunk, false);
-    }
-    let bytes = chunk;
-    if (this.origin === undefined) {
-      bytes = this.head = join([this.head, chunk]);
-      if (bytes.length < 4 && !isLast) return NOTHING;
-      this.origin = sniff(bytes);
-    }
-    if (!this.origin.startsWith('UTF-16') && !(isLast && this.transcoder)) return bytes;
-    return (this.transcoder ??= new Utf16Transcoder(this.origin === 'UTF-16LE')).fromBytes(bytes, isLast);
-  }
-
   private keep(part: Uint8Array): void {
     this.size += part.length;
     // Copied, because a stream may reuse its buffer.
@@ -130,6 +101,6 @@ export class LineSplitter {
     this.size = 0;
     if (!fits) yield { number, source: undefined };
     else if (!isBlank(content))
-      yield { number, source: { content, origin: this.origin ?? 'UTF-8', isLine: true } };
+      yield { number, source: { content, origin: this.text.origin ?? 'UTF-8', isLine: true } };
   }
 }

@@ -32,7 +32,7 @@ const PACKAGES = {
 };
 
 /** The other entry points, with what each may import beside its own files and the core's `internal.ts`. */
-const ENTRY_POINTS = { nest: [], mongo: [], mongoose: ['mongo'], 'class-transformer': [], cli: [] };
+const ENTRY_POINTS = { nest: [], mongo: [], mongoose: ['mongo'], 'class-transformer': [], cli: ['mongo'] };
 
 const message = 'See docs/architecture.md for what each folder may import.';
 const zone = (folder, allowed) => ({

@@ -1,5 +1,6 @@
-import { Call, mapperFor, Result, type MapperOptions } from '../core/internal.js';
+import { Call, mapperFor, type Result, type MapperOptions } from '../core/internal.js';
 import { commandBuilders } from './commands.js';
+import { explainExtendedJson } from './errors/extended-json.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { mongoSettings } from './settings.js';
@@ -19,7 +20,9 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const { tryDeserialize, tryDeserializeAsync } = mapper;
   const call = new Call(settings);
   const noted = <T>(result: Result<T>, document: unknown): Result<T> =>
-    Result.map(result, (value) => noteOrigins(value, document));
+    result.ok
+      ? { ok: true, value: noteOrigins(result.value, document) }
+      : { ok: false, issues: explainExtendedJson(result.issues, document) };
   const opened = (
     result: Result<unknown>,
     type: unknown,

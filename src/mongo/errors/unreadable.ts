@@ -16,6 +16,7 @@ import {
 } from '../../core/internal.js';
 import { modelsOf } from '../paths/layout.js';
 import { fingerprintOf } from '../paths/stored-values.js';
+import { explainExtendedJson } from './extended-json.js';
 
 const DOCUMENTS_NAMED = 10;
 
@@ -42,7 +43,7 @@ export function unreadable(
       : fingerprintOf(id).replace(/^\w+ /, '');
     return shorten(escapeControls(text), 80);
   });
-  const error = new MappingError(issues);
+  const error = new MappingError(explainExtendedJson(issues, read));
   const message = `A stored ${type.name}${ids.length > 0 ? ` with _id ${ids.join(', ')}` : ''} cannot be read:\n${error.message}`;
   error.stack = error.stack?.replace(error.message, () => message);
   error.message = message;

@@ -32,7 +32,7 @@ export { Coerce, Enum, Field, Nullable, Optional, RequiredIf } from './decorator
 export { Alias, Combine, Flatten, Rename, Rest, Source } from './decorators/names.js';
 export { Lowercase, Normalize, Trim } from './decorators/normalisers.js';
 export { OmitIf, Output } from './decorators/output.js';
-export { CreatedAt, Index, UpdatedAt } from './decorators/storage.js';
+export { CreatedAt, Formerly, Index, UpdatedAt } from './decorators/storage.js';
 export { Ignore, ReadOnly, ServerOnly, Views, WritableBy, WriteOnly } from './decorators/visibility.js';
 export type { FormatName } from './formats/formats.js';
 export { DefinitionError, InputError, MappingError } from './issues/errors.js';

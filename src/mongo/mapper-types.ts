@@ -1,4 +1,13 @@
-import type { Infer, Issue, Mapper, MapperOptions, Patch, TypeLike, WriteOptions } from '../core/internal.js';
+import type {
+  Infer,
+  Issue,
+  Mapper,
+  MapperOptions,
+  MappingError,
+  Patch,
+  TypeLike,
+  WriteOptions,
+} from '../core/internal.js';
 import type { BsonLibrary } from './driver/driver-bson.js';
 import type {
   Document,
@@ -15,6 +24,8 @@ import type { MongoIndex } from './schema/indexes.js';
 export type MongoMapperOptions = Omit<MapperOptions, 'storage'> & {
   /** The copy of the driver to make values with, such as `mongoose.mongo`. Default: the installed `mongodb`. */
   readonly bson?: BsonLibrary | undefined;
+  /** In a list or a cursor, a document that cannot be read is left out and given to this, instead of failing the rest. */
+  readonly onUnreadable?: ((error: MappingError, document: Document) => void) | undefined;
 };
 
 /** The two arguments of `updateOne`. */

@@ -1,4 +1,4 @@
-import { DEFAULTS, settle, type Settings } from '../core/internal.js';
+import { DEFAULTS, DefinitionError, settle, type Settings } from '../core/internal.js';
 import { bsonOf } from './driver/driver-bson.js';
 import type { MongoMapperOptions } from './mapper-types.js';
 
@@ -7,6 +7,8 @@ const DEEPEST = 180;
 
 /** The settings of a mapper whose outside is MongoDB. */
 export function mongoSettings(options: MongoMapperOptions | undefined): Settings {
+  if (options?.onUnreadable !== undefined && typeof options.onUnreadable !== 'function')
+    throw new DefinitionError('The option "onUnreadable" must be a function.');
   const limits = { ...DEFAULTS.limits, maxDepth: DEEPEST };
   return settle(
     {
@@ -18,6 +20,6 @@ export function mongoSettings(options: MongoMapperOptions | undefined): Settings
       limits,
     },
     options,
-    ['bson'],
+    ['bson', 'onUnreadable'],
   );
 }

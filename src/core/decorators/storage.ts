@@ -1,7 +1,9 @@
 import { scoped } from '../metadata/records.js';
 import { FLAG, oneOf, optionFaults, TEXT, type OptionTest } from '../options/option-faults.js';
+import { withFormerTypes } from '../resolve/fields/former-types.js';
 import type { Timestamp } from '../schema/field-options.js';
 import type { DeclaredIndex, IndexDirection, IndexOptions } from '../schema/index-options.js';
+import type { Infer, TypeLike } from '../types/type.js';
 import { isObject } from '../values/shapes.js';
 import type { FieldDecorator, ModelDecorator } from './decorator-types.js';
 import { addTo, bare, onClass, onEither, onField } from './record-with.js';
@@ -77,3 +79,25 @@ export const UpdatedAt: FieldDecorator<Date> & (() => FieldDecorator<Date>) = ti
   '@UpdatedAt',
   'updated',
 );
+
+/**
+ * A type that the field once had. In storage only, a value that does not fit is tried as this type, and converted.
+ * Several are tried from the top down.
+ *
+ * @param convert - Gives today's value, or undefined to leave an optional field absent. It may run more than once.
+ * @example
+ * class Task { \@Field(t.int) \@Formerly(Boolean, (done) => (done ? 5 : 0)) stage!: number; }
+ */
+export function Formerly<const S extends TypeLike, T>(
+  type: S,
+  convert: (old: Infer<S>) => T,
+): FieldDecorator<T> {
+  const former = { type, convert: convert as (old: unknown) => unknown, withFormerTypes };
+  const faults =
+    typeof convert === 'function'
+      ? []
+      : ['@Formerly needs a type, and then a function that converts its values.'];
+  return onField(faults, (record) => {
+    record.formerly = [former, ...(record.formerly ?? [])];
+  });
+}

@@ -72,6 +72,14 @@ export interface OptionalRecord {
   readonly defaultFor?: (node: TypeNode, place: string, isSecret: boolean, scope: Scope) => () => unknown;
 }
 
+/** The arguments of a `@Formerly`. */
+export interface FormerRecord {
+  readonly type: unknown;
+  readonly convert: (old: unknown) => unknown;
+  /** Gives the field that also reads these former types. */
+  readonly withFormerTypes: (field: Field, formers: readonly FormerRecord[], scope: Scope) => Field;
+}
+
 /** A `@Rest` or a `@Source`. */
 export interface CatchallRecord {
   /** The type of the property: a dictionary. */
@@ -116,6 +124,7 @@ export interface FieldRecord {
   coerce?: boolean;
   serverOnly?: boolean;
   timestamp?: Timestamp;
+  formerly?: readonly FormerRecord[];
   /** The naming of the class that an intersection took this field from. */
   namings?: readonly Scoped<NamingStrategy>[];
 

@@ -7,6 +7,7 @@ import type { DeclaredIndex } from '../schema/index-options.js';
 import type { TypeNode } from '../types/node.js';
 import type { Permit } from '../values/origin.js';
 import type { Class, Dictionary } from '../values/shapes.js';
+import type { Decoder } from '../walk/decoder.js';
 import type { Walk } from '../walk/walk.js';
 import type { KeyTree } from './key-tree.js';
 import type { CrossFieldRules } from './nodes/cross-field-rules.js';
@@ -60,6 +61,20 @@ export interface DefaultMaker {
   written?(node: TypeNode, settings: Settings): unknown;
 }
 
+/** A stored value that is in an older form, brought into today's. */
+export interface Conversion {
+  /** The type of the `@Formerly` that took it. There is none for a list that had its ids as text. */
+  readonly from: TypeNode | undefined;
+  /** In its stored form: undefined where the field is to be absent, or `FAIL` after reporting why there is none. */
+  readonly value: unknown;
+}
+
+/** Reads a stored field in today's form, or in an older one. */
+export interface FieldReader extends Pick<TypeNode, 'decode' | 'schema' | 'takesNull'> {
+  /** Undefined for a value that is in no older form, whether or not it can be read. */
+  conversionOf(stored: unknown, decoder: Decoder): Conversion | undefined;
+}
+
 /** Who may read and who may write a property. */
 export interface Access {
   readonly isRead: boolean;
@@ -78,6 +93,10 @@ export interface Access {
 export interface Field extends Access {
   readonly property: string;
   readonly node: TypeNode;
+  /** In storage: reads in place of `node`, where a value may be in an older form. Generated code gives up on one. */
+  readonly reader?: FieldReader | undefined;
+  /** In storage: the types of its `@Formerly`, if it has any. */
+  readonly formerly?: readonly TypeNode[] | undefined;
   /** The field's keys outside: the main path, then its aliases. Empty for a spread field. */
   readonly paths: readonly (readonly string[])[];
   /** For `@Flatten` and `@Combine`: the model whose keys stand in the parent, whose whole object `node` is given. */

@@ -1,5 +1,6 @@
 import { cached, DefinitionError, isMap, originOf, type Bson } from '../../core/internal.js';
 import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
+import { textItemsReader } from './text-items.js';
 
 /** The data as it is stored, whatever the schema's own `toObject` options say. */
 const AS_STORED = {
@@ -78,6 +79,7 @@ export function bsonOf(given: unknown): Bson {
       binary: (bytes, subtype) => new Binary(bytes, subtype),
       uuid: (text) => new UUID(text),
       unwrap,
+      readerOf: textItemsReader,
     };
   });
 }

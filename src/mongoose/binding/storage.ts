@@ -60,6 +60,7 @@ function complete(model: Model, given: Dictionary, output: Dictionary, encoder: 
 export class Storage {
   readonly call: Call;
   readonly settings: Settings;
+  readonly onUnreadable: MongoMapperOptions['onUnreadable'];
   /** An operator is a step of a walk, but no level of the document. The checkpoint holds a value to the exact depth. */
   private readonly storing: Settings;
   /** What a query compares with is not stored, so it is held to its type and to no rule. */
@@ -69,6 +70,7 @@ export class Storage {
   constructor(options?: MongoMapperOptions) {
     const { bson = mongoose.mongo, nulls = 'absent' } = options ?? {};
     this.settings = mongoSettings({ ...options, bson, nulls });
+    this.onUnreadable = options?.onUnreadable;
     const { limits } = this.settings;
     this.storing = { ...this.settings, limits: { ...limits, maxDepth: limits.maxDepth + 1 } };
     this.querying = { ...this.storing, storage: false };

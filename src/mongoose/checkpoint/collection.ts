@@ -26,11 +26,13 @@ import { checkedFilter, checkedOptions } from './names.js';
 import { checkedWrite, type Sender } from './writes.js';
 
 type Send = (...args: unknown[]) => unknown;
-type ModelSender = Sender & { readonly model: MongooseModel };
+type ModelSender = Sender & { readonly model: MongooseModel; readonly query?: Query };
 type Command = (sender: ModelSender, send: Send, ...args: unknown[]) => unknown;
 
 /** The operations that `bulkSave` has made, each with the document that it saves. */
 export const savers: WeakMap<object, Doc | undefined> = new WeakMap();
+/** For a query that leaves some documents out: gives those that it keeps, of all that the server has sent. */
+export const documentFilters: WeakMap<Query, (documents: unknown[]) => unknown[]> = new WeakMap();
 /** The key under which an operation has the paths to unset that Mongoose's schema does not know. */
 export const unsetLater: unique symbol = Symbol('unsetLater');
 
@@ -83,6 +85,16 @@ const optionsOf = (given: unknown): Dictionary => (isObject(given) ? given : {})
 const filtering: Command = ({ schema }, send, filter, options) =>
   send(checkedFilter(schema, filter), checkedOptions(schema, optionsOf(options)));
 
+const finding: Command = (sender, send, ...args) => {
+  const found = filtering(sender, send, ...args);
+  const kept = sender.query && documentFilters.get(sender.query);
+  if (!kept) return found;
+  return Promise.resolve(found as { toArray(): Promise<unknown[]> }).then((cursor) => {
+    const toArray = cursor.toArray.bind(cursor);
+    return Object.assign(cursor, { toArray: async () => kept(await toArray()) });
+  });
+};
+
 /** A write's failure is a rejection, since Mongoose undoes its own notes on a document only then. */
 function writing(...names: readonly string[]): Command {
   return async (sender, send, ...args) => {
@@ -99,7 +111,7 @@ function writing(...names: readonly string[]): Command {
 }
 
 const COMMANDS: Readonly<Record<string, Command>> = {
-  ...{ find: filtering, findOne: filtering, countDocuments: filtering },
+  ...{ find: finding, findOne: filtering, countDocuments: filtering },
   ...{ deleteOne: filtering, deleteMany: filtering, findOneAndDelete: filtering },
   distinct: (sender, send, path, ...rest) => filtering(sender, (...args) => send(path, ...args), ...rest),
   insertOne: writing('document'),
@@ -130,7 +142,11 @@ const COMMANDS: Readonly<Record<string, Command>> = {
 const raws = new WeakMap<object, object>();
 
 /** A collection with the checkpoint in front of each method that takes paths or values. */
-function checkpointFor(raw: object, model: MongooseModel, from?: Omit<Sender, 'schema'>): object {
+function checkpointFor(
+  raw: object,
+  model: MongooseModel,
+  from?: Omit<ModelSender, 'schema' | 'model'>,
+): object {
   const sender = { model, schema: model.schema, ...from };
   const checkpoint = new Proxy(raw, {
     get(target, name) {
@@ -166,7 +182,10 @@ export function installCheckpoint(model: MongooseModel): void {
     configurable: true,
     get(this: Query) {
       const { timestamps } = this.mongooseOptions();
-      return checkpointFor(collections.get(this) ?? this.model.collection, this.model, { timestamps });
+      return checkpointFor(collections.get(this) ?? this.model.collection, this.model, {
+        timestamps,
+        query: this,
+      });
     },
     set(this: Query, collection: object) {
       collections.set(this, raws.get(collection) ?? collection);

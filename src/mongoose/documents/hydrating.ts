@@ -1,37 +1,100 @@
-import { cached, coreOf, getKey, getPath, isList, isPlainObject, modelOf } from '../../core/internal.js';
+import {
+  cached,
+  coreOf,
+  FAIL,
+  getPath,
+  isList,
+  isPlainObject,
+  mainPath,
+  modelOf,
+  setPath,
+  type Decoder,
+  type Dictionary,
+  type Field,
+} from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
-import { bindingFor, keyOf } from '../binding/binding.js';
+import { bindingFor } from '../binding/binding.js';
 import { isReference } from '../binding/path-types.js';
 import { noteRead } from '../checkpoint/snapshots.js';
 import { setStored } from '../instances/set-stored.js';
 import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/documents.js';
+import { fetchesFor } from '../internals/projections.js';
 import { shielded } from '../internals/stored-values.js';
 
 const nulls = new WeakMap<Doc, string[]>();
+/** The values that a document has in an older form, in today's, by their stored paths. */
+const conversions = new WeakMap<Doc, [string, unknown][]>();
 
 /** The documents that are being read from storage, whose `init` hooks may be running. */
 export const hydrating: WeakSet<Doc> = new WeakSet();
 
+/** Puts today's form in place of an older one, which Mongoose would cast or drop. False if that has failed. */
+function convert(
+  document: Doc,
+  field: Field,
+  path: readonly string[],
+  stored: Dictionary,
+  walk: Decoder,
+): boolean {
+  const value = getPath(stored, path);
+  const isWhole = value !== undefined && fetchesFor(document)?.(path.join('.')) !== false;
+  const conversion = isWhole
+    ? walk.within(path, false, () => field.reader?.conversionOf(value, walk))
+    : undefined;
+  if (conversion === undefined) return true;
+  if (conversion.value === FAIL) return false;
+  setPath(stored, path, conversion.value);
+  cached(conversions, document, () => []).push([path.join('.'), conversion.value]);
+  return true;
+}
+
 /** Refuses a stored scalar that Mongoose would cast to another, and takes out a null that counts as absent. */
+function checkNative(
+  document: Doc,
+  field: Field,
+  path: readonly string[],
+  stored: Dictionary,
+  walk: Decoder,
+): void {
+  const value = getPath(stored, path);
+  const item = coreOf(field.node.item ?? field.node);
+  if (value === undefined || (isReference(item) && !(value === null && field.node.item))) return;
+  if (!modelOf(item) && !bindingFor(document).storage.fits(field.node, value))
+    walk.within(path, false, () => field.node.decode(value, walk));
+}
+
+/** Prepares what was read, so that Mongoose makes of it what a lean read would. */
 export function beforeHydrating(this: Doc, stored: unknown): void {
   if (!isPlainObject(stored)) return;
-  const { node, native, storage } = bindingFor(this);
+  const { node, model, native, storage } = bindingFor(this);
   if (!this.$isSubdocument) noteRead(this, stored);
   readOrThrow(node, stored, storage.settings, (walk) => {
-    for (const field of native) {
-      const key = keyOf(field) ?? '';
-      const value = getKey(stored, key);
-      const item = coreOf(field.node.item ?? field.node);
-      if (value === undefined || (isReference(item) && !(value === null && field.node.item))) continue;
-      walk.secret = field.isSecret;
-      if (value === null && !field.node.takesNull) {
-        Reflect.deleteProperty(stored, key);
-        cached(nulls, this, () => []).push(key);
-      } else if (!modelOf(item) && !storage.fits(field.node, value)) {
-        walk.at(key, field.node, value);
+    for (const field of model.fields) {
+      const isNative = native.has(field);
+      if (!isNative && !field.reader) continue;
+      const [main, { takesNull }] = [mainPath(field), field.reader ?? field.node];
+      if (isNative && !takesNull && getPath(stored, main) === null) {
+        Reflect.deleteProperty(stored, main.join());
+        cached(nulls, this, () => []).push(main.join());
       }
+      const path = field.paths.find((each) => {
+        const value = getPath(stored, each);
+        return value !== undefined && (value !== null || takesNull);
+      });
+      walk.secret = field.isSecret;
+      if (!path || (field.reader && !convert(this, field, path, stored, walk))) continue;
+      if (isNative) checkNative(this, field, path, stored, walk);
     }
   });
+}
+
+/** MongoDB cannot change a part of a value that is stored in another form, so the next save writes it whole. */
+export function replaceOlderForms(this: Doc): void {
+  for (const [path, value] of conversions.get(this) ?? []) {
+    setStored(this, path, value === undefined ? null : undefined);
+    setStored(this, path, value);
+  }
+  conversions.delete(this);
 }
 
 /** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */

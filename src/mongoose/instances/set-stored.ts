@@ -1,7 +1,7 @@
 /** Gives a document values that have their stored form already. */
 import { coreOf, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
 import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
-import { layoutOf } from '../../mongo/paths/layout.js';
+import { layoutOf, reads } from '../../mongo/paths/layout.js';
 import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { isSameCase } from '../../mongo/paths/shapes.js';
 import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
@@ -9,9 +9,11 @@ import { bindingFor, errorOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
 import {
   heldAt,
+  idOfDocument,
   isDocument,
   itemsOf,
   original,
+  plainOf,
   schemaOf,
   whileIn,
   type Doc,
@@ -88,12 +90,13 @@ function partsToChange(before: unknown, after: unknown, held: unknown): string[]
 export function writeChanges(document: Doc, keys: readonly string[], before: unknown, after: unknown): void {
   if (isSameStored(before, after)) return;
   const { node: root, storage } = bindingFor(document);
-  const { node, isItem } = findStored(root, keys.join('.')) ?? {};
+  const { node, isItem, field } = findStored(root, keys.join('.')) ?? {};
   const [old, layout] = [before, after].map((value) => node && layoutOf(node, value, storage.settings));
   const held = heldAt(document, keys);
-  // What was read as a fallback has no parts in storage.
+  // What was read as a fallback, or as a former type, does not have these parts in storage.
+  const isFormer = field?.formerly && !reads(field.node, plainOf(held, idOfDocument), storage.settings);
   const isLaidOutAlike =
-    !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).hasFallback);
+    !node || (old === layout && isSameCase(node, before, after) && !coreOf(node).hasFallback && !isFormer);
   // An item that takes another's place must not inherit what a second writer has put into that one.
   const isAlike = isLaidOutAlike && !(isItem && instanceBehind(before) !== instanceBehind(after));
   const lists = isList(before) && isList(after) && isList(held) && held.length === before.length;

@@ -23,6 +23,7 @@ export interface MongooseModel {
   readonly prototype: object;
   readonly Query: { readonly prototype: object };
   readonly hooks: { pre(name: string, hook: Method<MongooseModel>): void };
+  hydrate(stored: unknown, projection?: Dictionary): Doc;
   readonly discriminators?: Readonly<Record<string, MongooseModel>>;
 }
 

@@ -13,7 +13,7 @@ import { isDocument } from '../internals/documents.js';
 import { BEFORE_SENDING, CAST_UPDATE, setFirstTransform, type Query } from '../internals/models.js';
 import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
 import { storedPopulate } from '../reading/populate.js';
-import { readCursor, resultReaderFor, type Cursor } from './results.js';
+import { leaveOutUnreadable, readCursor, resultReaderFor, type Cursor } from './results.js';
 import { carryOver, noteTranslated, stateOf } from './state.js';
 
 /** The key under which a filter from `mongoMapper` passes, beside its own conditions, through a static that copies them. */
@@ -57,6 +57,7 @@ function translate(query: Query): void {
     own.populate = Object.fromEntries(all.map((each) => [String(each.path), each]));
   }
   setFirstTransform(query, resultReaderFor(query));
+  leaveOutUnreadable(query);
 }
 
 /** Has a method's update or replacement go through `prepared`. */

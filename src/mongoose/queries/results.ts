@@ -1,8 +1,10 @@
 /** Turns what a query reads into instances and instance values. */
 import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { knownBinding } from '../binding/binding.js';
+import { documentFilters } from '../checkpoint/collection.js';
 import type { Query } from '../internals/models.js';
 import { leanReader } from '../reading/lean.js';
+import { readabilityTest } from '../reading/unreadable.js';
 import { stateOf } from './state.js';
 
 type Reader = (document: unknown) => unknown;
@@ -50,6 +52,12 @@ export function resultReaderFor(query: Query): Reader | undefined {
   };
 }
 
+/** Under `onUnreadable`, has a list leave out the documents that cannot be read, before Mongoose sees them. */
+export function leaveOutUnreadable(query: Query): void {
+  const isReadable = readabilityTest(query);
+  if (isReadable) documentFilters.set(query, (documents) => documents.filter(isReadable));
+}
+
 /** The documents of a cursor that are still to be populated, and then their instances. */
 const waiting = new WeakMap<object, Reader>();
 const instances = new WeakMap<object, unknown>();
@@ -67,6 +75,15 @@ export interface Cursor {
 export function readCursor(query: Query, cursor: Cursor): void {
   cursor.map((document) => instances.get(document as object) ?? document);
   cursor.once('cursor', (source) => {
+    const isReadable = readabilityTest(query);
+    if (source && isReadable) {
+      const nextStored = source.next.bind(source);
+      source.next = async () => {
+        let document = await nextStored();
+        while (!isReadable(document)) document = await nextStored();
+        return document;
+      };
+    }
     if (!source || !readsLean(query)) return;
     const [next, read] = [source.next.bind(source), readerFor(query)];
     source.next = async () => {

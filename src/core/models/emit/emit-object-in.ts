@@ -16,7 +16,7 @@ import { restReader, type RestReader } from './emit-rest.js';
 import { Slots } from './emit-slots.js';
 
 function nullIsAbsent(emitter: Emitter, field: Field): boolean {
-  return emitter.settings.nulls === 'absent' && !field.node.takesNull;
+  return emitter.settings.nulls === 'absent' && !(field.reader ?? field.node).takesNull;
 }
 
 /** Mirrors `isAbsent` and `isLeftBlank` of the decoder. */

@@ -58,7 +58,7 @@ function describeField(field: Field, model: Model, builder: SchemaBuilder): Json
   const { docs, makeDefault, node } = field;
   const { io, settings } = builder;
   const output = io === 'output' ? field.outputNode : undefined;
-  const schema = (output ?? node).schema(builder);
+  const schema = ((io === 'output' ? output : field.reader) ?? node).schema(builder);
   const isShown = io === 'input' && !field.isSecret;
   const fallback = isShown && makeDefault?.written ? makeDefault.written(node, settings) : FAIL;
   // An `@Output` need not give what the field reads.

@@ -34,6 +34,7 @@ function patchField(field: Field, { permit, isClient }: Model): Field {
   return {
     ...field,
     node: inner,
+    reader: undefined,
     spread: field.spread?.type ? modelOf(inner) : field.spread,
     isOptional: true,
     isWritten: (field.isRead || isClient === true) && field.isWritten && !field.isSynthetic,

@@ -10,7 +10,8 @@ import { inputKeys, type KeyTree } from '../key-tree.js';
 import { mainPath, type Catchall, type Field, type Model } from '../model.js';
 import { rejectsReadOnly, rejectsUnknown } from './input-policy.js';
 
-const ABSENT = Symbol('absent');
+/** What a field is read as where it has no value. */
+export const ABSENT = Symbol('absent');
 const CONTAINER = {};
 
 /** Whether something other than an object stands on the way to `path`. That is reported once, with the keys. */
@@ -26,21 +27,19 @@ function decodeKeyed(field: Field, input: Dictionary, decoder: Decoder): unknown
   const sent = main.length === 1 ? getKey(input, main[0] as string) : getPath(input, main);
   // Most fields are sent, under their one key.
   return main.length === 1 && sent !== undefined && sent !== null && !decoder.form
-    ? decoder.at(main[0] as string, field.node, sent)
+    ? decoder.at(main[0] as string, field.reader ?? field.node, sent)
     : decodeFirstSent(field, input, sent, decoder);
 }
 
 /** @param atMain - What stands at the main path. */
 function decodeFirstSent(field: Field, input: Dictionary, atMain: unknown, decoder: Decoder): unknown {
+  const node = field.reader ?? field.node;
   for (const path of field.paths) {
     const value = path === field.paths[0] ? atMain : getPath(input, path);
-    if (
-      decoder.isAbsent(value, field.node, true) ||
-      (field.mayBeBlank && decoder.isLeftBlank(value, field.node))
-    )
+    if (decoder.isAbsent(value, node, true) || (field.mayBeBlank && decoder.isLeftBlank(value, node)))
       continue;
-    if (path.length === 1) return decoder.at(path[0] as string, field.node, value);
-    return decoder.within(path, false, () => field.node.decode(value, decoder));
+    if (path.length === 1) return decoder.at(path[0] as string, node, value);
+    return decoder.within(path, false, () => node.decode(value, decoder));
   }
   if (field.isOptional) return ABSENT;
   return field.paths.some((path) => isBlocked(input, path, decoder))

@@ -25,9 +25,9 @@ export function checkCatchallHasNoHooks(
   isConditional: boolean,
   scope: ModelScope,
 ): void {
-  if (isConditional || record.outputs.length + record.omitIf.length > 0)
+  if (isConditional || record.formerly || record.outputs.length + record.omitIf.length > 0)
     scope.fault(
-      'has no key of its own, so @Output, @OmitIf and conditions do not apply to it. Use a check on the class.',
+      'has no key of its own, so @Formerly, @Output, @OmitIf and conditions do not apply to it. Use a check on the class.',
     );
 }
 

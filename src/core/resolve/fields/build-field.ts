@@ -130,9 +130,10 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
   const { ruled } = record;
   const conditions = access.isRead && scope.runsRules ? ruled?.applier.conditionsOf(base, ruled) : undefined;
   const { hooks, outputNode } = fieldHooks(owner.omissions, record, base, scope);
-  return {
+  const field = {
     property,
     node,
+    reader: scope.bson?.readerOf(node),
     ...access,
     paths,
     spread,
@@ -146,6 +147,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     hooks,
     outputNode,
   };
+  return record.formerly?.[0]?.withFormerTypes(field, record.formerly, scope) ?? field;
 }
 
 /** A model of plain objects that holds the parts of a combined field. */

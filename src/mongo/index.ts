@@ -3,6 +3,7 @@
  *
  * @module strict-mapper/mongo
  */
+export type { Audit, AuditGroup, Upgrade } from './audit/report.js';
 export { operators } from './filters/operators.js';
 export type { MongoMapper, MongoMapperOptions, MongoUpdate } from './mapper-types.js';
 export { mongoMapper } from './mongo-mapper.js';

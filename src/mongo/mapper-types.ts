@@ -8,6 +8,7 @@ import type {
   TypeLike,
   WriteOptions,
 } from '../core/internal.js';
+import type { Audit, AuditedCollection, AuditOptions, Upgrade } from './audit/report.js';
 import type { BsonLibrary } from './driver/driver-bson.js';
 import type {
   Document,
@@ -127,6 +128,23 @@ export interface MongoMapper extends Pick<
     error: unknown,
     options?: MapperOptions,
   ) => readonly Issue[] | undefined;
+  /**
+   * Counts the documents that are outdated or cannot be read, by their causes. It streams, and writes nothing.
+   *
+   * @example
+   * const { unreadable, groups } = await mongo.audit(Task, db.collection('tasks'));
+   */
+  readonly audit: <const S extends TypeLike>(
+    type: S,
+    collection: AuditedCollection,
+    options?: AuditOptions<NoInfer<MongoFilter<Infer<S>>>, Audit>,
+  ) => Promise<Audit>;
+  /** Rewrites what is outdated, and no more. Each write is conditional on what was read, so it may run beside the app, be stopped, and be run again. */
+  readonly upgrade: <const S extends TypeLike>(
+    type: S,
+    collection: AuditedCollection,
+    options?: AuditOptions<NoInfer<MongoFilter<Infer<S>>>, Upgrade>,
+  ) => Promise<Upgrade>;
   /** The `validator` option of a collection of this type. */
   readonly validator: (type: TypeLike) => { $jsonSchema: Document };
 }

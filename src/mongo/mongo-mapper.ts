@@ -1,4 +1,5 @@
 import { Call, mapperFor } from '../core/internal.js';
+import { auditors } from './audit/audit.js';
 import { commandBuilders } from './commands.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { documentReaders } from './reading.js';
@@ -17,5 +18,6 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const mapper = mapperFor(settings);
   const call = new Call(settings);
   const documents = documentReaders(mapper, call, options?.onUnreadable);
-  return Object.assign(mapper, documents, commandBuilders(call));
+  const builders = commandBuilders(call);
+  return Object.assign(mapper, documents, builders, auditors(call, builders.filter));
 }

@@ -8,6 +8,7 @@ import {
   type MappingError,
   type TypeLike,
 } from '../core/internal.js';
+import { explainExtendedJson } from './errors/extended-json.js';
 import { unreadable } from './errors/unreadable.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import type { Document } from './query-types.js';
@@ -18,6 +19,9 @@ type Readers = Pick<
   MongoMapper,
   'deserialize' | 'tryDeserialize' | 'deserializeAsync' | 'tryDeserializeAsync'
 >;
+
+const explained = (result: Result<unknown>, stored: unknown): Result<never> =>
+  result.ok ? (result as Result<never>) : { ok: false, issues: explainExtendedJson(result.issues, stored) };
 
 /** The methods of a Mongo mapper that read documents. Each instance remembers the document that it came from. */
 export function documentReaders(
@@ -80,9 +84,10 @@ export function documentReaders(
   };
   return {
     deserialize: (type, stored, given) => opened(read(type, stored, given), type, stored, given),
-    tryDeserialize: read as Readers['tryDeserialize'],
+    tryDeserialize: (type, stored, given) => explained(read(type, stored, given), stored),
     deserializeAsync: async (type, stored, given) =>
       opened(await readAsync(type, stored, given), type, stored, given),
-    tryDeserializeAsync: readAsync as Readers['tryDeserializeAsync'],
+    tryDeserializeAsync: async (type, stored, given) =>
+      explained(await readAsync(type, stored, given), stored),
   };
 }

@@ -1,4 +1,12 @@
-import { cached, DefinitionError, isMap, originOf, type Bson } from '../../core/internal.js';
+import {
+  cached,
+  DefinitionError,
+  isMap,
+  originOf,
+  type Bson,
+  type Dictionary,
+  type Settings,
+} from '../../core/internal.js';
 import { loadDriver, loadedBsonCopies } from './load-driver.cjs';
 import { textItemsReader } from './text-items.js';
 
@@ -22,8 +30,16 @@ export interface BsonLibrary {
   readonly UUID: new (text: string) => unknown;
 }
 
+/** The functions of `bson` that turn bytes into a document, and back. */
+export interface BsonCodec {
+  deserialize(bytes: Uint8Array, options: object): Dictionary;
+  serialize(document: object): Uint8Array;
+  calculateObjectSize(document: object): number;
+}
+
 const FIX = 'Give it the copy that your connection uses, as in mongoMapper({ bson: mongoose.mongo }).';
 const VERSION = Symbol.for('@@mdb.bson.version');
+const codecs = new WeakMap<object, BsonCodec>();
 const made = new WeakMap<object, Bson>();
 
 function isLibrary(value: unknown): value is BsonLibrary {
@@ -71,7 +87,7 @@ export function bsonOf(given: unknown): Bson {
     const { ObjectId, Long, Decimal128, Binary, UUID } = library;
     // The constructor is faster than `createFromHexString`, and refuses the same 24 characters.
     const Id = ObjectId as unknown as new (hex: string) => { toString(): string };
-    return {
+    const bson: Bson = {
       objectId: (hex) => new Id(hex),
       hexOf: (value) => (value instanceof Id ? value.toString() : undefined),
       long: (value) => Long.fromBigInt(value),
@@ -81,5 +97,15 @@ export function bsonOf(given: unknown): Bson {
       unwrap,
       readerOf: textItemsReader,
     };
+    codecs.set(bson, (Reflect.get(library, 'BSON') ?? library) as BsonCodec);
+    return bson;
   });
+}
+
+/** The codec of the library that a Mongo mapper makes its values with. */
+export function codecOf({ bson }: Settings): BsonCodec {
+  const codec = bson && codecs.get(bson);
+  if (typeof codec?.deserialize !== 'function')
+    throw new DefinitionError(`The option "bson" of mongoMapper cannot decode documents. ${FIX}`);
+  return codec;
 }

@@ -1,0 +1,71 @@
+import {
+  getPath,
+  mainPath,
+  tryDeserializeMaybeAsync,
+  type Call,
+  type Issue,
+  type Result,
+  type TypeNode,
+} from '../../core/internal.js';
+import { modelsOf } from '../paths/layout.js';
+import { byStoredKeys, ownKeysOf, stepsTo, walk, type PathStep } from '../paths/walk.js';
+import { outdatedIn, type Outdated } from './outdated.js';
+import { causeAt, type Cause } from './tally.js';
+
+/** What is wrong with one document. It has no causes if it is in today's form, and edits only if it can be read. */
+export type Inspection = Pick<Outdated, 'causes'> & Partial<Outdated>;
+
+const CURRENT: Inspection = { causes: [] };
+
+/** Cases that have come to one type have the same keys from there on. */
+const distinct = (ends: readonly PathStep[]): PathStep[] =>
+  ends.filter((end) => end === ends.find(({ node, depth }) => node === end.node && depth === end.depth));
+
+/** The cause for an issue. Indexes and the keys of dictionaries are data, so its path has none of them. */
+export function causeOf(node: TypeNode, { path, code, message }: Issue): Cause {
+  const [end] = walk(node, path.map(String), (ends, segments) => distinct(byStoredKeys(ends, segments)));
+  const steps = stepsTo(end);
+  const known = steps.flatMap((step) =>
+    step.field
+      ? ownKeysOf(step)
+      : ownKeysOf(step).map(() => (typeof path[step.depth - 1] === 'number' ? '[]' : '*')),
+  );
+  const isSecret = steps.some((step) => step.isSecret);
+  const others = path.slice(end.depth).map((key) => (typeof key === 'number' ? '[]' : isSecret ? '*' : key));
+  return causeAt('unreadable', [...known, ...others], code, message);
+}
+
+/** Says of stored documents of one type why each is outdated or unreadable. */
+export class Inspector {
+  readonly node: TypeNode;
+  /** A message that quoted a value would make a group for each document, and could show what is hidden. */
+  private readonly call: Call;
+  private readonly hidesId: boolean;
+
+  constructor(
+    call: Call,
+    private readonly type: unknown,
+  ) {
+    this.call = call.with({ quoteValues: false });
+    this.node = this.call.entry(type).node;
+    this.hidesId = modelsOf(this.node).some(({ fields }) =>
+      fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
+    );
+  }
+
+  /** A promise only if the type has async checks. */
+  inspect(document: unknown): Inspection | Promise<Inspection> {
+    const { call, node } = this;
+    const finish = (result: Result<unknown>): Inspection =>
+      result.ok
+        ? (outdatedIn(node, document, call.settings) ?? CURRENT)
+        : { causes: result.issues.map((issue) => causeOf(node, issue)) };
+    const result = tryDeserializeMaybeAsync(call, this.type, document);
+    return 'then' in result ? result.then(finish) : finish(result);
+  }
+
+  /** The document's `_id`, unless the model hides it. */
+  idOf(document: unknown): unknown {
+    return this.hidesId ? undefined : getPath(document, ['_id']);
+  }
+}

@@ -16,7 +16,7 @@ const STAGES = [
   ['models'],
   ['metadata'],
   ['resolve'],
-  ['decorators'],
+  ['decorators', 'lists'],
   ['mapper'],
 ];
 

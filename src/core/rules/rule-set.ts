@@ -22,7 +22,7 @@ function knownVerdict(walk: Walk, known: NonNullable<Walk['known']>): unknown {
 export class RuleSet {
   readonly constraints: readonly Constraint[];
   private readonly hasChecks: boolean;
-  private readonly normalisers: readonly Normaliser[];
+  readonly normalisers: readonly Normaliser[];
   private readonly checks: readonly Check[];
   private readonly asyncChecks: readonly Check[];
 

@@ -81,6 +81,8 @@ interface Variants {
   withItem?(item: TypeNode): TypeNode;
   /** The same model with a tag beside its fields, to be one case of a tagged type. */
   asCase?(tag: CaseTag): TypeNode;
+  /** The same tagged type under another name, with each of its cases changed, as the items of a page need. */
+  withCases?(name: string, change: (node: TypeNode) => TypeNode): TypeNode;
 }
 
 /** Where a tagged type keeps one of its cases. */

@@ -53,9 +53,18 @@ export function defineType<T>(build: Build): Type<T> {
   return Object.freeze({ [BUILD]: build }) as unknown as Type<T>;
 }
 
-/** The function that {@link defineType} was given, if the value is a type made by it. */
+/** Gives a class and its subclasses a node of their own making, in place of the one that their fields would give. */
+export function defineClassType(type: Class, build: (own: Class, scope: Scope) => TypeNode): void {
+  Object.defineProperty(type, BUILD, {
+    get(this: Class): Build {
+      return (scope) => build(this, scope);
+    },
+  });
+}
+
+/** What builds the node of a type from {@link defineType} or {@link defineClassType}. */
 export function builderOf(type: unknown): Build | undefined {
-  return typeof type === 'object' && type !== null && BUILD in type ? (type[BUILD] as Build) : undefined;
+  return (type as { [BUILD]?: Build } | null | undefined)?.[BUILD];
 }
 
 /** The type behind `() => type`, and any other as it is. An arrow function is told from a class by having no prototype. */

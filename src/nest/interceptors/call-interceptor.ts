@@ -46,6 +46,7 @@ export class CallInterceptor {
       missesGlobals,
       watch: watches.get(context),
       deferred: new Map(),
+      listQuery: undefined,
       result: undefined,
       written: undefined,
     };

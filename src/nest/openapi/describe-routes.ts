@@ -95,7 +95,7 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
     .map((route) => planner.planOf(route))
     .map((plan) => ({
       ...plan,
-      readings: plan.readings.map((reading) => ({ ...reading, call: schemas.inputCall(reading) })),
+      readings: plan.readings.map((reading) => ({ ...reading, call: schemas.argumentCall(reading, plan) })),
     }));
   for (const { representation } of routes.flatMap(({ returns }) => returns))
     schemas.versions.add(representation);

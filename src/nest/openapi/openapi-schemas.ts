@@ -6,6 +6,7 @@ import {
   inlined,
   isList,
   isObject,
+  orUndefined,
   redirect,
   REF_PREFIX,
   referredName,
@@ -18,8 +19,9 @@ import {
 } from '../../core/internal.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { SWAGGER } from '../internals/swagger.js';
+import { asAnswered } from '../requests/plan/list-routes.js';
 import { writersOf, type Reading } from '../requests/plan/reading.js';
-import { plannerOf } from '../requests/plan/route-plan.js';
+import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
 import { groupEqualSchemas } from './equal-schemas.js';
 
@@ -71,6 +73,15 @@ export class OpenApiSchemas {
     const isChosenLater = typeof view === 'function';
     const named = writers.filter((name) => isChosenLater || [view].flat().includes(name));
     return call.with({ view: isChosenLater ? [...named, ANY_VIEW] : named });
+  }
+
+  /** The call that an argument of this route is described by. A list's query has the views of the answer. */
+  argumentCall(reading: Reading, route: RoutePlan): Call {
+    const call = this.inputCall(reading);
+    if (!reading.isList) return call;
+    const { view = this.options.view } = route.returns[0] ?? {};
+    const shown = typeof view === 'function' ? [...reading.writers, ANY_VIEW] : [view ?? []].flat();
+    return orUndefined(() => asAnswered(reading, route, shown, call.settings.view)) ?? call;
   }
 
   /** The schema of what is written for a type, under this `@Returns` or else by the app's options. */

@@ -1,6 +1,15 @@
-import { isModel, isObject, modelOf, type Dictionary, type JsonSchema } from '../../core/internal.js';
+import {
+  isModel,
+  isObject,
+  isQueryNode,
+  modelOf,
+  type Dictionary,
+  type JsonSchema,
+} from '../../core/internal.js';
 import { shapesOf } from '../models/property-keys.js';
+import { takesFields } from '../requests/plan/list-routes.js';
 import type { Place, Reading } from '../requests/plan/reading.js';
+import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { parameterNames, type Route } from '../routes/routes.js';
 import type { Describing } from './describe-routes.js';
 
@@ -64,7 +73,11 @@ export function encodingOf(shape: JsonSchema): Dictionary | undefined {
 }
 
 /** The parameters that one argument stands for. */
-export function parametersOf(reading: Reading, route: Route, { schemas, publish }: Describing): Dictionary[] {
+export function parametersOf(
+  reading: Reading,
+  route: RoutePlan,
+  { schemas, publish }: Describing,
+): Dictionary[] {
   const { place, type, call, key, isParsed, isOptional, isScalar } = reading;
   const location = LOCATIONS[place];
   // Swagger describes a single value of a reflected type by itself.
@@ -75,7 +88,10 @@ export function parametersOf(reading: Reading, route: Route, { schemas, publish 
     const presence = isParsed && { required: place === 'param' || !isOptional };
     return [{ name: key, in: location, ...presence, type: String, standardSchema: undefined, ...spelling }];
   }
-  return schemas.keysOf(type, call).map(({ name, schema, required }) => ({
+  const { node } = call.entry(type);
+  const refused = isQueryNode(node) && !takesFields(route) ? node.listing().controls.fields : undefined;
+  const keys = schemas.keysOf(type, call).filter(({ name }) => name !== refused);
+  return keys.map(({ name, schema, required }) => ({
     name: place === 'param' ? pathName(name, reading, route) : name,
     in: location,
     required: required || place === 'param',

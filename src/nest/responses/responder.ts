@@ -2,9 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import { InternalServerErrorException, Logger, type ExecutionContext } from '@nestjs/common';
 import {
   classOf,
+  coreOf,
   InputError,
   isList,
   isObject,
+  isPageNode,
   isPlainObject,
   isThenable,
   MappingError,
@@ -13,6 +15,7 @@ import {
   responseSources,
   serializeMaybeAsync,
   serializeWhatIsThere,
+  withChosenFields,
   type Call,
 } from '../../core/internal.js';
 import { hasParts, mayDependOnView } from '../caching/personal-fields.js';
@@ -210,10 +213,12 @@ export class Responder {
     });
   }
 
-  private serialize(value: unknown, scope: RequestScope, call: Call, type: unknown): unknown {
+  private serialize(given: unknown, scope: RequestScope, call: Call, type: unknown): unknown {
     const { plan, watch } = scope;
     const entry = call.entry(type);
-    if (value === undefined && entry.node.takesNull) return undefined;
+    if (given === undefined && entry.node.takesNull) return undefined;
+    const fields = scope.listQuery?.fields;
+    const value = fields && isPageNode(coreOf(entry.node)) ? withChosenFields(given, fields) : given;
     let result = serializeMaybeAsync(call, value, entry);
     watch?.types.add(entry.node);
     // A subclass or a document may have views that the declared type does not show.

@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { CallHandler, CanActivate, ExecutionContext } from '@nestjs/common';
 import type { Observable } from 'rxjs';
 import { finalize } from 'rxjs/operators';
-import { newNotes, processWide, type Notes } from '../../core/internal.js';
+import { newNotes, processWide, type AnyQuery, type Notes } from '../../core/internal.js';
 import type { AnswerWatch } from '../caching/answer-watch.js';
 import { transportOf } from '../internals/metadata.js';
 import type { Argument } from '../requests/plan/argument.js';
@@ -23,6 +23,8 @@ export interface RequestScope {
   readonly watch: AnswerWatch | undefined;
   /** The arguments that are with their own pipes, as we could not read them. */
   readonly deferred: Map<Argument, Deferred>;
+  /** The list's query that the call has read, whose `fields` trim its page. */
+  listQuery: AnyQuery | undefined;
   /** The handler's latest result. */
   result: unknown;
   /** What was last written next to the handler, which needs no second look. */

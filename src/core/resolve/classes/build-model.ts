@@ -71,7 +71,7 @@ function withFreeKeys(fields: Field[], type: Class, at: Representation): Field[]
 }
 
 /** The class's own naming, or else that of the class it is flattened into, or else the mapper's. */
-function namingOf(
+export function namingOf(
   type: Class,
   outer: NamingStrategy | undefined,
   scope: ModelScope,

@@ -44,6 +44,11 @@ function build(cases: readonly Case[], spec: TaggedSpec): TypeNode {
     caseLayouts: () => cases.map((each) => ({ ...each, tag, keys: valuePath(spec, each.names[0]) })),
     children: () => nodes,
     classes: () => nodes.flatMap((each) => each.classes?.() ?? []),
+    withCases: (name, change) =>
+      build(
+        cases.map((each) => ({ ...each, node: change(each.node) })),
+        { ...spec, name, fallback: other && change(other) },
+      ),
     takesKey: (key) => nodes.some((each) => each.takesKey?.(key)),
     members: (step) =>
       step === tag

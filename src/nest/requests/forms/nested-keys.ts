@@ -113,7 +113,9 @@ export function nestedQueryOf(
 ): Form | undefined {
   if (request.raw !== undefined || request.app?.get('query parser') !== 'extended') return undefined;
   const text = (request.url ?? '').replace(/^[^?]*\??/, '');
-  const misread = MAY_BE_NESTED.test(text) ? misreadIn(text, 'utf8', DEEPEST_IN_QUERY) : undefined;
+  // A list may have both `total=true` and `total[gte]=10`, which qs runs together.
+  const deepest = reading.isList ? 0 : DEEPEST_IN_QUERY;
+  const misread = MAY_BE_NESTED.test(text) ? misreadIn(text, 'utf8', deepest) : undefined;
   const given = misread?.size ? fields() : undefined;
   if (!misread || !isObject(given)) return undefined;
   const parse = request.app.get('query parser fn') as (text: string) => Dictionary;

@@ -35,7 +35,7 @@ function misreadPairs(
     const misread = [sentKey, pair.slice(sentKey.length)].find(isMisread);
     if (misread === undefined) continue;
     const key = percentDecoded(sentKey.replaceAll('+', ' ')).toString();
-    if (typesAt(reading, key).length === 0) continue;
+    if (!reading.isList && typesAt(reading, key).length === 0) continue;
     const message = hasStrayPercent(misread)
       ? 'has a % that starts no escape; write it as %25'
       : isOtherCharset

@@ -1,6 +1,7 @@
 import {
   classValidatorRules,
   DefinitionError,
+  isQueryNode,
   modelOf,
   reachable,
   type Call,
@@ -52,6 +53,8 @@ export interface Reading extends Wanted {
   readonly call: Call;
   /** The views that a `@WritableBy` in its type names. */
   readonly writers: readonly string[];
+  /** Its type is a `queryOf` class, or holds one. */
+  readonly isList: boolean;
   /** Its keys are named by a path, a GraphQL schema or a proto file, which know nothing of the app's naming. */
   readonly hasPropertyKeys: boolean;
 }
@@ -98,7 +101,8 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
     .with(own);
   requireNoForeignRules(call, type);
   const hasPropertyKeys = hasSchema || (place === 'param' && key === undefined);
-  return { ...wanted, call, writers: writersOf(call, type), hasPropertyKeys };
+  const isList = reachable(call.entry(type).node).some(isQueryNode);
+  return { ...wanted, call, writers: writersOf(call, type), isList, hasPropertyKeys };
 }
 
 /** Whether the argument is the body of an HTTP request, or a part of it. */

@@ -6,9 +6,13 @@ import {
   isBytes,
   isModel,
   link as bridgeLink,
+  listedClassOf,
   MappingError,
   newNotes,
   processWide,
+  refusal,
+  resultOf,
+  type AnyQuery,
   type Result,
 } from '../../../core/internal.js';
 import { apps } from '../../config/app.js';
@@ -18,6 +22,7 @@ import { currentRun, type RequestScope } from '../../scope/request-scope.js';
 import { inViews } from '../../scope/views.js';
 import { parsedBy, type Parser } from '../plan/argument-plan.js';
 import { hasConverter, type Argument } from '../plan/argument.js';
+import { asAnswered, refusedFields } from '../plan/list-routes.js';
 import { readingOf, type Declared, type Place, type Reading } from '../plan/reading.js';
 import { plannerOf, type Planner } from '../plan/route-plan.js';
 import { warnIfEmptied } from '../plan/unchecked-arguments.js';
@@ -125,15 +130,22 @@ export class ArgumentReader {
     return this.finish(result, reading, scope);
   }
 
-  /** The reading, in the views of this request. The app's function is asked only for a type that has a `@WritableBy`. */
+  /** The reading, in the views of this request. The app's function is asked only for a list, or a type that has a `@WritableBy`. */
   private inViews(
     reading: Reading,
     context: ExecutionContext | undefined,
     scope: RequestScope | undefined,
   ): Reading {
-    if (reading.writers.length === 0) return reading;
-    const view = reading.options?.view ?? (scope?.reader ?? this).options.view;
-    return { ...reading, call: inViews(reading.call, view, context) };
+    const { writers, isList, options } = reading;
+    if (writers.length === 0 && !isList) return reading;
+    const usual = (scope?.reader ?? this).options.view;
+    const call = writers.length === 0 ? reading.call : inViews(reading.call, options?.view ?? usual, context);
+    if (!isList) return { ...reading, call };
+    // A pipe alone does not know its route, whose `@Returns` may show less than the app's view does.
+    const route = context && this.planner.planFor(context);
+    const choice = route?.returns[0]?.view ?? (scope && usual);
+    const shown = inViews(reading.call, choice, context).settings.view;
+    return { ...reading, call: asAnswered(reading, route, shown, call.settings.view) };
   }
 
   /**
@@ -163,8 +175,14 @@ export class ArgumentReader {
     return reading;
   }
 
-  private finish(result: Result<unknown>, { place }: Reading, scope: RequestScope | undefined): unknown {
-    if (!result.ok) return this.fail(result.issues, SUBJECTS[place], scope);
+  private finish(result: Result<unknown>, reading: Reading, scope: RequestScope | undefined): unknown {
+    if (!result.ok) return this.fail(result.issues, SUBJECTS[reading.place], scope);
+    if (reading.isList && scope) {
+      const faults = refusedFields(result.value, scope.plan);
+      if (faults.length > 0)
+        return this.finish(resultOf(refusal(faults, reading.call.settings, undefined)), reading, scope);
+      if (listedClassOf(result.value)) scope.listQuery = result.value as AnyQuery;
+    }
     if (typeof result.value === 'object' && result.value !== null) made.set(result.value, true);
     return result.value;
   }

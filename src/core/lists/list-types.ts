@@ -1,0 +1,111 @@
+import type { Class } from '../values/shapes.js';
+
+/** Values that a path does not lead into. */
+type Single = string | number | boolean | bigint | Date | Uint8Array | { readonly _bsontype: string };
+
+/** A list stands for its items, as a path leads through it. */
+type Item<V> = V extends readonly (infer Each)[] | ReadonlySet<infer Each>
+  ? NonNullable<Each>
+  : NonNullable<V>;
+
+/** A reference is its id, whatever it may be populated with. */
+type Compared<V> = [Extract<V, Single>] extends [never] ? V : Extract<V, Single>;
+
+type PathsBelow<V, Depth extends unknown[]> = Depth['length'] extends 4
+  ? never
+  : V extends Single
+    ? never
+    : V extends ReadonlyMap<unknown, unknown>
+      ? string
+      : {
+          [K in keyof V & string]: NonNullable<V[K]> extends (...args: never) => unknown
+            ? never
+            : K | `${K}.${PathsBelow<Compared<Item<V[K]>>, [...Depth, K]>}`;
+        }[keyof V & string];
+
+/** The property paths of `T`, such as `'customer.city'`, of up to four steps. */
+export type ListPath<T> = PathsBelow<T, []>;
+
+type Step<V, K> = V extends ReadonlyMap<unknown, infer Each> ? Each : K extends keyof V ? V[K] : never;
+
+type ValueAt<V, P> = P extends `${infer Head}.${infer Rest}`
+  ? ValueAt<Item<Step<V, Head>>, Rest>
+  : Compared<Item<Step<V, P>>>;
+
+/** What a query asks of one path. All of it must hold. */
+export interface ListCondition<V> {
+  eq?: V;
+  ne?: V;
+  in?: V[];
+  nin?: V[];
+  gt?: V;
+  gte?: V;
+  lt?: V;
+  lte?: V;
+  /** Whether it has a value other than null. */
+  exists?: boolean;
+  prefix?: string;
+  contains?: string;
+}
+
+/** An instance of a `queryOf` class, in property names and instance values. */
+export interface ListQuery<T = unknown, Filtered extends string = never, Sorted extends string = never> {
+  /** Carries `T` for the compiler; there is nothing here at run time. */
+  readonly '~listed'?: T;
+  filter: { [P in Filtered]?: ListCondition<ValueAt<T, P>> };
+  /** The first key counts most. */
+  sort: Partial<Record<Sorted, 'asc' | 'desc'>>;
+  /** The top-level properties to send. Absent means all. */
+  fields?: string[];
+  limit: number;
+  offset: number;
+  /** The `next` of the page before. */
+  after?: string;
+  /** Whether the count of all matches is asked for. */
+  total: boolean;
+}
+
+/** Options of `queryOf`. */
+export interface ListOptions<Filtered extends string = string, Sorted extends string = string> {
+  /** The property paths that a client may filter by. */
+  readonly filter?: readonly Filtered[];
+  /** The property paths that a client may sort by. */
+  readonly sort?: readonly Sorted[];
+  /** The size of a page. Default: `{ default: 20, max: 100 }`. */
+  readonly limit?: { readonly default?: number; readonly max?: number };
+}
+
+/** One page of a list. */
+export interface Page<T> {
+  items: T[];
+  /** What to send as `after` for the next page. Absent on the last one. */
+  next?: string | undefined;
+  /** The count of all matches, if it was asked for. */
+  total?: number | undefined;
+}
+
+/** The arguments of a `queryOf`, with their defaults. */
+export interface ListSpec {
+  readonly type: Class;
+  readonly filter: readonly string[];
+  readonly sort: readonly string[];
+  readonly defaultLimit: number;
+  readonly maxLimit: number;
+}
+
+/** A query of any class. */
+export interface AnyQuery extends Omit<ListQuery<unknown, never, string>, 'filter'> {
+  filter: Record<string, ListCondition<unknown> | undefined>;
+}
+
+/** The name of an operator. */
+export type Operator = keyof ListCondition<unknown>;
+
+/** The keys of a query that are no filters. */
+export const CONTROLS = ['sort', 'fields', 'limit', 'offset', 'after', 'total'] as const;
+
+/** One of {@link CONTROLS}. */
+export type Control = (typeof CONTROLS)[number];
+
+/** The most that a query may have: values for one operator, characters in a value and in a cursor, sort keys, and rows to skip. */
+export const QUERY_LIMITS = { values: 100, text: 1000, cursor: 8192, sortKeys: 5, offset: 100_000 } as const;

@@ -1,0 +1,211 @@
+import type { Path } from '../issues/issue.js';
+import { splitAtCommas } from '../types/collections/commas.js';
+import type { TypeNode } from '../types/node.js';
+import { notAllowed } from '../types/scalars/enum.js';
+import { setKey } from '../values/keys.js';
+import { isList, isPlainObject, type Dictionary } from '../values/shapes.js';
+import { isBlank, type Decoder } from '../walk/decoder.js';
+import { FAIL } from '../walk/fail.js';
+import { stepsOf } from '../walk/nest-form.js';
+import { QUERY_LIMITS, type AnyQuery, type Control } from './list-types.js';
+import { flagNode } from './operands.js';
+import type { FilterKey, Listing, Vocabulary } from './vocabulary.js';
+
+/** No key is followed further. */
+const MOST_STEPS = 16;
+/** The `[]` or `[0]` by which some clients mark the items of a list. */
+const ITEM_MARK = /\[\d*\]$/;
+const CURSOR = /^[\w-]+$/;
+
+/** Reads the filters and the controls of one query. */
+export class QueryReader {
+  private readonly vocabulary: Vocabulary;
+  private readonly sent: Map<FilterKey | Control, unknown[]> = new Map();
+  private passed: boolean = true;
+
+  /**
+   * @param others - The keys that the query's class adds.
+   * @param refusesUnknown - Whether a key that starts with no known name is an issue.
+   */
+  constructor(
+    private readonly listing: Listing,
+    private readonly integer: TypeNode,
+    private readonly others: readonly string[],
+    private readonly refusesUnknown: boolean,
+    private readonly decoder: Decoder,
+  ) {
+    this.vocabulary = listing.vocabularyIn(decoder.settings.view);
+  }
+
+  /** Takes one key, with all that a parser has nested under it. False if any of it is not the list's. */
+  take(key: string, value: unknown, depth: number = 0): boolean {
+    const parts =
+      typeof value === 'string' || !(isList(value) || isPlainObject(value)) ? [] : Object.entries(value);
+    if (parts.length === 0 || depth >= MOST_STEPS) return value === undefined || this.takeOne(key, value);
+    const keyOf = (step: string): string => (isList(value) ? key : `${key}[${step}]`);
+    return parts.map(([step, part]) => this.take(keyOf(step), part, depth + 1)).every(Boolean);
+  }
+
+  /** What was sent, or undefined after reporting why it cannot be asked. */
+  finish(): Partial<AnyQuery> | undefined {
+    const { decoder, sent, listing } = this;
+    const filter: Record<string, Dictionary> = {};
+    const query: Dictionary = { filter };
+    for (const [use, values] of sent) {
+      const given = typeof use === 'string' ? values.filter((value) => !isBlank(value)) : values;
+      if (given.length === 0) continue;
+      const depth = decoder.path.length;
+      if (typeof use === 'string') decoder.path.push(listing.controls[use]);
+      else decoder.path.push(...use.listed.keys, ...(use.operator ? [use.operator] : []));
+      const result =
+        typeof use === 'string'
+          ? (query[use] = this.control(use, given))
+          : this.condition(use, given, filter);
+      decoder.path.length = depth;
+      if (result === FAIL) this.passed = false;
+    }
+    if (query.after !== undefined && query.offset !== undefined) {
+      const { after, offset } = listing.controls;
+      decoder.reportAt([offset], 'custom', { conflictsWith: after }, `cannot be given with ${after}`);
+      return undefined;
+    }
+    return this.passed ? query : undefined;
+  }
+
+  private takeOne(key: string, value: unknown): boolean {
+    const use = this.vocabulary.keys.get(key) ?? this.respelt(key);
+    if (use === undefined) return false;
+    if (use === FAIL) this.passed = false;
+    else if (!this.sent.get(use)?.push(value)) this.sent.set(use, [value]);
+    return true;
+  }
+
+  /** The use of a key that is not in its usual spelling, as `customer[city]` and `status[]` are not. */
+  private respelt(key: string): FilterKey | Control | typeof FAIL | undefined {
+    const { keys, operators } = this.vocabulary;
+    const unmarked = key.replace(ITEM_MARK, '');
+    const steps = stepsOf(unmarked, MOST_STEPS);
+    const use =
+      keys.get(stepsOf(key, MOST_STEPS).join('.')) ??
+      keys.get(unmarked) ??
+      keys.get(steps.join('.')) ??
+      keys.get(`${steps.slice(0, -1).join('.')}[${steps.at(-1) ?? ''}]`);
+    if (use !== undefined) return use;
+    for (let length = steps.length; length > 0; length--) {
+      const name = steps.slice(0, length).join('.');
+      const allowed = operators.get(name);
+      if (allowed) return this.decoder.unknownKey(steps.slice(0, length + 2), steps[length] ?? '', allowed);
+      if (keys.has(name)) return this.decoder.unknownKey(steps.slice(0, length + 1), '', []);
+    }
+    if (!this.refusesUnknown) return undefined;
+    const names = new Set([...operators.keys(), ...Object.values(this.listing.controls), ...this.others]);
+    const isOperated =
+      steps.length > 1 && [...operators.values()].flat().some((each) => each === steps.at(-1));
+    const named: Path = isOperated ? steps.slice(0, -1) : steps;
+    return this.decoder.unknownKey(named, named.join('.'), [...names]);
+  }
+
+  private condition(use: FilterKey, given: unknown[], filter: Record<string, Dictionary>): unknown {
+    const { decoder } = this;
+    const { listed, operand, split } = use;
+    const isPlural = use.operator === 'in' || use.operator === 'nin';
+    const values =
+      split && (isPlural || use.operator === undefined)
+        ? given.flatMap((each) => (typeof each === 'string' ? split(each, given.length > 1) : [each]))
+        : given;
+    const operator = use.operator ?? (values.length > 1 ? 'in' : 'eq');
+    if (!Object.hasOwn(filter, listed.path)) setKey(filter, listed.path, {});
+    const condition = filter[listed.path] as Dictionary;
+    if (operator in condition) return decoder.report('duplicate_key', {});
+    if (operator !== 'in' && operator !== 'nin')
+      return (condition[operator] = this.only(values, (value) => operand.decode(value, decoder)));
+    if (values.length > QUERY_LIMITS.values) return this.tooMany(values, QUERY_LIMITS.values);
+    const read = values.map((value, index) => decoder.at(index, operand, value));
+    return (condition[operator] = read.includes(FAIL) ? FAIL : read);
+  }
+
+  private control(control: Control, values: unknown[]): unknown {
+    if (control === 'sort') return this.sort(values);
+    if (control === 'fields') return this.fields(values);
+    return this.only(values, (value) => {
+      if (control === 'limit') return this.count(value, 1, this.listing.spec.maxLimit);
+      if (control === 'offset') return this.count(value, 0, QUERY_LIMITS.offset);
+      return control === 'after' ? this.cursor(value) : this.total(value);
+    });
+  }
+
+  private only(values: unknown[], read: (value: unknown) => unknown): unknown {
+    return values.length > 1 ? this.decoder.report('duplicate_key', {}) : read(values[0]);
+  }
+
+  private tooMany({ length }: unknown[], maximum: number): unknown {
+    return this.decoder.report('too_big', { maximum, unit: 'items', length });
+  }
+
+  private count(value: unknown, minimum: number, maximum: number): unknown {
+    const { decoder } = this;
+    const count = this.integer.decode(value, decoder);
+    if (typeof count !== 'number') return FAIL;
+    if (count < minimum) return decoder.report('too_small', decoder.echo(count, { minimum }));
+    return count > maximum ? decoder.report('too_big', decoder.echo(count, { maximum })) : Math.abs(count);
+  }
+
+  private cursor(value: unknown): unknown {
+    const { decoder } = this;
+    if (typeof value !== 'string') return decoder.wrongType('string', value);
+    const { length } = value;
+    if (length > QUERY_LIMITS.cursor)
+      return decoder.report('too_big', { maximum: QUERY_LIMITS.cursor, unit: 'characters', length });
+    return CURSOR.test(value)
+      ? value
+      : decoder.report('invalid_format', { format: 'cursor' }, 'must be a cursor from an earlier page');
+  }
+
+  private total(value: unknown): unknown {
+    const { decoder } = this;
+    const key = this.listing.controls.total;
+    if (!this.vocabulary.operators.has(key) || decoder.fits(flagNode, value))
+      return flagNode.decode(value, decoder);
+    const params = decoder.echo(value, { allowed: [true, false] });
+    return decoder.report(
+      'invalid_value',
+      params,
+      `must be true or false; to filter by it, write ${key}[eq]`,
+    );
+  }
+
+  /** The names between the commas, or undefined after reporting that they are too many, or no text. */
+  private names(values: unknown[], maximum: number): string[] | undefined {
+    const other = values.find((value) => typeof value !== 'string');
+    const names = other === undefined ? (values as string[]).flatMap(splitAtCommas) : [];
+    if (other !== undefined) this.decoder.wrongType('string', other);
+    else if (names.length > maximum) this.tooMany(names, maximum);
+    else return names.map((name) => name.trim());
+    return undefined;
+  }
+
+  private sort(values: unknown[]): unknown {
+    const { decoder, vocabulary } = this;
+    const sort: Dictionary = {};
+    const results = this.names(values, QUERY_LIMITS.sortKeys)?.map((text, index, all) => {
+      const name = vocabulary.sort.has(text) ? text : text.replace(/^[+-]/, '');
+      const path = vocabulary.sort.get(name);
+      if (path === undefined) return notAllowed(name, [...vocabulary.sort.keys()], decoder);
+      if (Object.hasOwn(sort, path)) {
+        const firstIndex = all.findIndex((each) => each.replace(/^[+-]/, '') === name);
+        return decoder.reportAt([index], 'not_unique', { firstIndex });
+      }
+      setKey(sort, path, text === `-${name}` ? 'desc' : 'asc');
+      return path;
+    });
+    return results === undefined || results.includes(FAIL) ? FAIL : sort;
+  }
+
+  private fields(values: unknown[]): unknown {
+    const { fields } = this.vocabulary;
+    const chosen = this.names(values, Math.max(fields.size, QUERY_LIMITS.values))?.flatMap<unknown>(
+      (name) => fields.get(name) ?? notAllowed(name, [...fields.keys()], this.decoder),
+    );
+    return chosen === undefined || chosen.includes(FAIL) ? FAIL : [...new Set(chosen)];
+  }
+}

@@ -1,11 +1,12 @@
 // Compiles and runs the samples of the README and the manual, against the built package. samples.js says what one is.
-// Each page gets an empty stand-in for MongoDB, at MONGODB_URI.
+// Each page gets an empty stand-in for MongoDB, at MONGODB_URI, or a real server if it has the comment <!-- needs mongod -->.
 // With --update, outputs that differ are rewritten. Other arguments pick pages by a part of their path.
 import { execFile } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
+import { startMongod } from '../support/mongod.js';
 import { agrees, samplesOf, withOutputs } from './samples.js';
 
 const run = promisify(execFile);
@@ -63,8 +64,8 @@ try {
 
 const { startStandIn } = await import(pathToFileURL(`${folder}/out/examples/database/stand-in.js`).href);
 
-async function outputsOf(name) {
-  const database = await startStandIn();
+async function outputsOf(name, text) {
+  const database = await (text.includes('<!-- needs mongod -->') ? startMongod() : startStandIn());
   const { stdout } = await run(process.execPath, [`${folder}/out/build/samples/${name}/page.js`], {
     timeout: 60_000,
     env: { ...process.env, FORCE_COLOR: '0', MONGODB_URI: database.uri },
@@ -75,7 +76,7 @@ async function outputsOf(name) {
 let failed = 0;
 for (const { path, name, text, samples } of pages) {
   const startedAt = Date.now();
-  const printed = await outputsOf(name);
+  const printed = await outputsOf(name, text);
   const differing = [...samples.entries()].filter(
     ([index, { shown }]) => printed[index] === undefined || !agrees(shown, printed[index], startedAt),
   );

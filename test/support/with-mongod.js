@@ -1,79 +1,15 @@
 // Runs a shell command with MONGODB_URI set to a new MongoDB server on loopback, and removes that server afterwards.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { MongoClient } from 'mongodb';
+import { startMongod } from './mongod.js';
 
-const HOST = '127.0.0.1';
-
-async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, HOST), 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
-
-/** Makes the server a replica set of one member, which transactions and change streams need. Gives its version. */
-async function initiate(uri, host) {
-  const client = await MongoClient.connect(uri, { serverSelectionTimeoutMS: 60_000 });
-  try {
-    const admin = client.db('admin');
-    await admin.command({ replSetInitiate: { _id: 'tests', members: [{ _id: 0, host }] } });
-    for (let tries = 0; !(await admin.command({ hello: 1 })).isWritablePrimary; tries++) {
-      if (tries === 300) throw new Error('mongod did not become the primary.');
-      await sleep(100);
-    }
-    return (await admin.command({ buildInfo: 1 })).version;
-  } finally {
-    await client.close();
-  }
-}
-
-const program = process.env.MONGOD ?? 'mongod';
-const folder = mkdtempSync(join(tmpdir(), 'strict-mapper-mongod-'));
-const log = join(folder, 'mongod.log');
-const port = await freePort();
-const uri = `mongodb://${HOST}:${port}/?directConnection=true`;
-const server = spawn(
-  program,
-  [
-    '--bind_ip',
-    HOST,
-    '--port',
-    port,
-    '--nounixsocket',
-    '--replSet',
-    'tests',
-    '--dbpath',
-    folder,
-    '--logpath',
-    log,
-  ],
-  { stdio: 'ignore' },
-);
-const ended = once(server, 'exit').then(
-  () => `mongod ended early:\n${readFileSync(log, { encoding: 'utf8', flag: 'a+' }).slice(-2000)}`,
-  ({ message }) => `Could not start ${program} (${message}). Install MongoDB, or set MONGOD to its path.`,
-);
-
-try {
-  const failed = ended.then((reason) => Promise.reject(new Error(reason)));
-  const version = await Promise.race([initiate(uri, `${HOST}:${port}`), failed]);
-  console.log(`MongoDB ${version} is at ${uri}`);
-  const env = { ...process.env, MONGODB_URI: uri };
-  const [code] = await once(spawn(process.argv[2], { shell: true, stdio: 'inherit', env }), 'exit');
-  process.exitCode = code ?? 1;
-} catch (error) {
-  console.error(error.message);
-  process.exitCode = 1;
-}
-server.kill('SIGKILL');
-await ended;
-rmSync(folder, { recursive: true });
-// The driver may still be waiting for a server that never came.
-process.exit();
+const { uri, version, close } = await startMongod().catch(({ message }) => {
+  console.error(message);
+  // The driver may still be waiting for a server that never came.
+  process.exit(1);
+});
+console.log(`MongoDB ${version} is at ${uri}`);
+const env = { ...process.env, MONGODB_URI: uri };
+const [code] = await once(spawn(process.argv[2], { shell: true, stdio: 'inherit', env }), 'exit');
+await close();
+process.exitCode = code ?? 1;

@@ -17,7 +17,7 @@ export { Scanner } from './json/scanner.js';
 export type { Source } from './json/source.js';
 export { expectEnd } from './json/structure.js';
 export { Utf8Stream } from './json/utf8-stream.js';
-export { QUERY_LIMITS, type AnyQuery, type ListQuery, type Page } from './lists/list-types.js';
+export { QUERY_LIMITS, type AnyQuery, type ListQuery, type ListSpec, type Page } from './lists/list-types.js';
 export { isPageNode } from './lists/page-node.js';
 export { newPage, withChosenFields } from './lists/page-of.js';
 export { isQueryNode } from './lists/query-node.js';
@@ -84,7 +84,7 @@ export { oneOf, optionFaults, type OptionTests } from './options/option-faults.j
 export type { MapperOptions } from './options/options.js';
 export { quotesValues } from './options/running-apis.js';
 export { settle, type Settings } from './options/settings.js';
-export { visibilityOf } from './resolve/access.js';
+export { isAlwaysShown, visibilityOf } from './resolve/access.js';
 export {
   askValidatorStorage,
   classValidatorRules,

@@ -53,7 +53,7 @@ import { Planner } from './updates/planner.js';
 import { withPreconditions } from './updates/preconditions.js';
 import { documentModel, lockedWithin, UpdateWriter } from './updates/update.js';
 
-type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'> | 'audit' | 'upgrade'>;
+type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'> | 'audit' | 'upgrade' | 'findPage'>;
 
 const AS_OPTION = ['as'];
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };

@@ -1,6 +1,8 @@
 import type {
   Infer,
   Issue,
+  ListQuery,
+  Page,
   Mapper,
   MapperOptions,
   MappingError,
@@ -116,6 +118,24 @@ export interface MongoMapper extends Pick<
     path: P,
     value: NoInfer<ValueAt<Infer<S>, P>>,
   ) => unknown;
+  /**
+   * Runs a query from `queryOf`.
+   *
+   * @param scope - The server's own filter, which no query can widen.
+   *
+   * @example
+   * \@Get() \@Returns(pageOf(Order))
+   * list(\@Query() query: OrderQuery) { return mongo.findPage(orders, query, { tenantId }); }
+   */
+  readonly findPage: <T>(
+    collection: {
+      readonly collectionName: string;
+      find(filter: Document, options: Document): { toArray(): Promise<Document[]> };
+      countDocuments(filter: Document): Promise<number>;
+    },
+    query: ListQuery<T>,
+    scope?: NoInfer<MongoFilter<T>>,
+  ) => Promise<Page<T>>;
   /** The argument of `createIndexes`, from `@Index`. */
   readonly indexes: (type: TypeLike) => MongoIndex[];
   /**

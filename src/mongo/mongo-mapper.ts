@@ -2,6 +2,7 @@ import { Call, mapperFor } from '../core/internal.js';
 import { auditors } from './audit/audit.js';
 import { commandBuilders } from './commands.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
+import { pageFinder } from './pages/find-page.js';
 import { documentReaders } from './reading.js';
 import { mongoSettings } from './settings.js';
 
@@ -19,5 +20,6 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const call = new Call(settings);
   const documents = documentReaders(mapper, call, options?.onUnreadable);
   const builders = commandBuilders(call);
-  return Object.assign(mapper, documents, builders, auditors(call, builders.filter));
+  const findPage = pageFinder({ ...documents, ...builders }, call, options?.onUnreadable);
+  return Object.assign(mapper, documents, builders, auditors(call, builders.filter), { findPage });
 }

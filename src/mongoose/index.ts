@@ -3,6 +3,7 @@
  *
  * @module strict-mapper/mongoose
  */
+export { findPage } from './find-page.js';
 export { instanceOf } from './instances/instances.js';
 export { hiddenBy } from './hiding/hidden-by.js';
 export { mappedBy } from './schema/mapped-by.js';

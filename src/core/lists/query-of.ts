@@ -73,7 +73,7 @@ export function queryOf<
     total: boolean = false;
   }
   Object.defineProperty(Query, 'name', { value: `QueryOf${type.name}` });
-  Object.defineProperty(Query.prototype, Symbol.for(LISTED), { value: spec.type });
+  Object.defineProperty(Query.prototype, Symbol.for(LISTED), { value: spec });
   defineClassType(Query, (own, scope) => queryNode(own, spec, scope as ModelScope));
   openRecord(Query).unknown.push({ value: 'reject', scope: undefined });
   return Query as Derived<ListQuery<T, Filtered, Sorted>>;
@@ -82,23 +82,27 @@ export function queryOf<
 /** What a query is a query of. */
 export interface Listed {
   readonly type: Class;
+  readonly spec: ListSpec;
   /** The keys under which it was sent, for issues. */
   readonly keys: ControlKeys;
 }
 
+const specIn = (query: unknown): ListSpec | undefined =>
+  isObject(query) ? (Reflect.get(query, Symbol.for(LISTED)) as ListSpec | undefined) : undefined;
+
 /** The listed class, if the value is an instance of a `queryOf` class. */
 export function listedClassOf(query: unknown): Class | undefined {
-  return isObject(query) ? (Reflect.get(query, Symbol.for(LISTED)) as Class | undefined) : undefined;
+  return specIn(query)?.type;
 }
 
 /** Throws a `DefinitionError` for anything but an instance of a `queryOf` class. */
 export function listedBy(query: unknown): Listed {
-  const type = listedClassOf(query);
-  if (type === undefined)
+  const spec = specIn(query);
+  if (spec === undefined)
     throw new DefinitionError(
       'The query must be an instance of a class from queryOf. Under Nest, name that class as the type of the argument.',
     );
   const keys =
     readUnder().get(query) ?? (Object.fromEntries(CONTROLS.map((key) => [key, key])) as ControlKeys);
-  return { type, keys };
+  return { type: spec.type, spec, keys };
 }

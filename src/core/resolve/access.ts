@@ -52,6 +52,12 @@ export function isSecret({ writeOnly, serverOnly }: FieldRecord): boolean {
   return writeOnly.length > 0 || serverOnly === true;
 }
 
+/** Whether every client is sent the value as it is, whatever its view and its representation. */
+export function isAlwaysShown(record: FieldRecord): boolean {
+  const { views, outputs, omitIf } = record;
+  return !isKeptFromLogs(record) && views.length + outputs.length + omitIf.length === 0;
+}
+
 /** Whether a log may not show the value. A `@Source` may hold that of any other field. */
 export function isKeptFromLogs(record: FieldRecord): boolean {
   return isSecret(record) || record.source.length > 0 || !isPresent({ ...record, declared: true }, API);

@@ -163,6 +163,9 @@ function checkpointFor(
 
 const collections = new WeakMap<Query, object>();
 
+/** The collection behind a query's checkpoint. */
+export const rawCollectionOf = (query: Query): object => collections.get(query) ?? query.model.collection;
+
 /** Mongoose assigns the raw collection again when a model changes its connection. */
 function fixGetter<This>(holder: object, key: PropertyKey, get: (this: This) => unknown): void {
   Object.defineProperty(holder, key, { get, set: () => undefined, configurable: true });
@@ -182,7 +185,7 @@ export function installCheckpoint(model: MongooseModel): void {
     configurable: true,
     get(this: Query) {
       const { timestamps } = this.mongooseOptions();
-      return checkpointFor(collections.get(this) ?? this.model.collection, this.model, {
+      return checkpointFor(rawCollectionOf(this), this.model, {
         timestamps,
         query: this,
       });

@@ -21,7 +21,7 @@ import { appliesTo, doesNotApply } from '../../mongo/updates/modify.js';
 import { errorOf, knownBinding, type Binding } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
 import { withoutOwnKeys } from '../instances/instances.js';
-import { allButId, PartialRead } from '../instances/partial-read.js';
+import { allButId, PartialRead } from '../../mongo/partial-read.js';
 import { leftoverError, refuseLeftovers } from './names.js';
 
 /** A time that is no whole day and no whole second. */

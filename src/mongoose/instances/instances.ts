@@ -18,6 +18,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
+import { allButId, PartialRead } from '../../mongo/partial-read.js';
 import { bindingOf, knownBinding, unstoredOf, type Binding } from '../binding/binding.js';
 import { storageFor, type Storage } from '../binding/storage.js';
 import { hideInCopyOf } from '../hiding/output/populated.js';
@@ -35,7 +36,6 @@ import {
 import { extentsFor, type Extents } from '../internals/projections.js';
 import { joinOf } from '../internals/schemas.js';
 import { flush } from './held-values.js';
-import { allButId, PartialRead } from './partial-read.js';
 
 /** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
 export function read(

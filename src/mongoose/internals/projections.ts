@@ -1,17 +1,11 @@
 /** How much of each path a query has fetched. */
 import { isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
+import type { Extent, Extents } from '../../mongo/partial-read.js';
 import { isDocument, original, parentOf, stateOfDocument, type Doc } from './documents.js';
 import type { Query } from './models.js';
 import { typeAt } from './schemas.js';
 
-/**
- * How much of a path's value was fetched: all of it, some of its keys, some of its items, or nothing. A value is
- * `replaced` if what stands there, or its absence, need not be what is stored.
- */
-export type Extent = 'whole' | 'keys' | 'items' | 'replaced' | 'none';
-
-/** The extent of each dotted stored path. */
-export type Extents = (path: string) => Extent;
+export type { Extent, Extents };
 
 /** Whether a query fetched a dotted stored path whole. */
 export type Fetches = (path: string) => boolean;

@@ -96,6 +96,12 @@ export function hasHooks(schema: Schema, ...names: readonly string[]): boolean {
   return names.some((name) => hooks._pres.has(name) || hooks._posts.has(name));
 }
 
+/** Whether the schema has a hook that is given the result of this operation. */
+export function hasPostHooks(schema: Schema, name: string): boolean {
+  const { hooks } = Reflect.get(schema, 's') as { hooks: { _posts: Map<string, unknown> } };
+  return hooks._posts.has(name);
+}
+
 /** Sets the option `optimisticConcurrency`, and has Mongoose index its paths anew. */
 export function setCheckedPaths(schema: Schema, paths: object): void {
   const indexes = { _optimisticConcurrencyTrie: undefined, _optimisticConcurrencyExcludeTrie: undefined };

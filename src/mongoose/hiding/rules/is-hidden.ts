@@ -19,7 +19,7 @@ import {
 } from '../../../core/internal.js';
 import { tryDecode } from '../../../mongo/paths/stored-values.js';
 import { storageFor } from '../../binding/storage.js';
-import { PartialRead } from '../../instances/partial-read.js';
+import { PartialRead } from '../../../mongo/partial-read.js';
 import { contentsOf, isDocument, itemsOf } from '../../internals/documents.js';
 import { extentsFor, type Extents, type Fetches } from '../../internals/projections.js';
 import type { Member } from './members.js';

@@ -10,9 +10,17 @@ import {
   type Field,
   type Model,
   type Selection,
-} from '../../core/internal.js';
-import { modelsOf } from '../../mongo/paths/layout.js';
-import type { Extent, Extents } from '../internals/projections.js';
+} from '../core/internal.js';
+import { modelsOf } from './paths/layout.js';
+
+/**
+ * How much of a path's value was fetched: all of it, some of its keys, some of its items, or nothing. A value is
+ * `replaced` if what stands there, or its absence, need not be what is stored.
+ */
+export type Extent = 'whole' | 'keys' | 'items' | 'replaced' | 'none';
+
+/** The extent of each dotted stored path. */
+export type Extents = (path: string) => Extent;
 
 /** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
 export const allButId: Extents = (path) => (path === '_id' ? 'none' : 'whole');

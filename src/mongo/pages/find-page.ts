@@ -1,0 +1,69 @@
+import {
+  listedBy,
+  MappingError,
+  newPage,
+  type Call,
+  type Class,
+  type Dictionary,
+} from '../../core/internal.js';
+import { readOrThrow } from '../errors/unreadable.js';
+import { allOf } from '../filters/equality.js';
+import type { MongoMapper, MongoMapperOptions } from '../mapper-types.js';
+import { PartialRead, type Extents } from '../partial-read.js';
+import { noteOrigins } from '../updates/origins.js';
+import { listingOf, type Listing } from './listing.js';
+import { PagePlan, projectionOf, requireScope, type Find } from './page-plan.js';
+
+/** The instances for documents of which only these keys were fetched. The other fields get no default. */
+function readPartly(
+  { node, settings }: Listing,
+  documents: readonly Dictionary[],
+  fetched: ReadonlySet<string>,
+  onUnreadable: MongoMapperOptions['onUnreadable'],
+): unknown[] {
+  const extents: Extents = (path) => (fetched.has(path.split('.', 1)[0] ?? '') ? 'whole' : 'none');
+  return documents.flatMap((document) => {
+    try {
+      const instance = readOrThrow(node, document, settings, (decoder) => {
+        decoder.selection = new PartialRead(decoder, extents);
+        return node.decode(document, decoder);
+      });
+      return [noteOrigins(instance, document)];
+    } catch (error) {
+      if (!onUnreadable || !(error instanceof MappingError)) throw error;
+      onUnreadable(error, document);
+      return [];
+    }
+  });
+}
+
+/** Makes a Mongo mapper's `findPage`. */
+export function pageFinder(
+  mapper: Pick<MongoMapper, 'deserialize' | 'filter'>,
+  call: Call,
+  onUnreadable: MongoMapperOptions['onUnreadable'],
+): MongoMapper['findPage'] {
+  return async (collection, query, scope) => {
+    const listed = listedBy(query);
+    const type = listed.type as Class<object>;
+    const listing = listingOf(listed.spec, call.entry(type).node, call.settings);
+    if (scope !== undefined) requireScope(scope);
+    const plan = new PagePlan(listing, query, collection.collectionName);
+    const filter = scope === undefined ? plan.filter : allOf(mapper.filter(type, scope), plan.filter);
+    const { fetched } = plan;
+    // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
+    const own = {
+      fieldsAsRaw: Object.create(null) as object,
+      ...(fetched && { projection: projectionOf(fetched) }),
+    };
+    const find: Find = (each, options) => collection.find(each, { ...own, ...options }).toArray();
+    const [{ documents, next }, total] = await Promise.all([
+      plan.fetch(find, filter),
+      query.total ? collection.countDocuments(filter) : undefined,
+    ]);
+    const items = fetched
+      ? readPartly(listing, documents, fetched, onUnreadable)
+      : mapper.deserialize([type], documents);
+    return newPage(query, items as never[], next, total);
+  };
+}

@@ -1,0 +1,198 @@
+/** What is worked out once for a listed class: its sort keys, its tie-breaker, and what each chosen field needs. */
+import {
+  accessorsOf,
+  allPaths,
+  cached,
+  DefinitionError,
+  FAIL,
+  fieldRecordsOf,
+  isAlwaysShown,
+  mainPath,
+  modelOf,
+  recordsOf,
+  Encoder,
+  type Class,
+  type Field,
+  type ListSpec,
+  type Model,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
+import { storageError } from '../errors/storage-error.js';
+import { isListNode, isStored, isWrapper, layoutsOf, modelsOf, tagsOf } from '../paths/layout.js';
+import { storedPath, type Target } from '../paths/property-paths.js';
+import { afterProperty, stepsTo, walk, type PathStep } from '../paths/walk.js';
+
+/** One key of a sort, as it is stored. */
+export interface SortKey {
+  readonly path: string;
+  readonly keys: readonly string[];
+  readonly direction: 1 | -1;
+  /** It is an `_id` that is readable only as an ObjectId. */
+  readonly isAlwaysObjectId: boolean;
+}
+
+const isScalar = (node: TypeNode): boolean =>
+  layoutsOf(node).every((each) => !isListNode(each) && each.kind !== 'object' && each.kind !== 'dictionary');
+
+/** Whether no two documents have the same value for the field. */
+function isUnique(field: Field, { indexes }: Model): boolean {
+  if (mainPath(field).join() === '_id') return true;
+  if (field.isOptional || field.node.takesNull || field.paths.length !== 1) return false;
+  return indexes.some(
+    ({ keys, options }) =>
+      options.unique && !options.partialFilterExpression && Object.keys(keys).join() === field.property,
+  );
+}
+
+const topKeysOf = (field: Field): string[] => allPaths(field).flatMap(([key]) => key ?? []);
+
+/** A class as it is listed from one kind of storage. */
+export class Listing {
+  /** One for each subtype. */
+  readonly models: readonly Model[];
+  /** Every class that has a say in how an item is written. */
+  private readonly classes: readonly Class[];
+  private readonly targets = new Map<string, Target>();
+  private readonly optionals = new Map<string, readonly PathStep[]>();
+  private readonly needs = new Map<string, readonly string[] | 'all'>();
+  private readonly tieBreaker: Target;
+
+  /**
+   * @param type - The class that the client sees.
+   * @param node - The type of the stored documents.
+   */
+  constructor(
+    readonly type: Class,
+    readonly node: TypeNode,
+    readonly settings: Settings,
+  ) {
+    this.models = modelsOf(node);
+    this.classes = [...new Set([type, ...this.models.flatMap((model) => model.type ?? [])])];
+    this.tieBreaker = this.targetOf(this.uniqueProperty());
+  }
+
+  /** Where a path of properties is stored. */
+  targetOf(path: string): Target {
+    return cached(this.targets, path, () => {
+      const encoder = new Encoder(this.settings);
+      const target = encoder.run(() => storedPath(this.node, path, encoder)) as Target | typeof FAIL;
+      if (target !== FAIL) return target;
+      const { message } = storageError(encoder, undefined, () => undefined);
+      throw new DefinitionError(
+        `${this.type.name}: ${path} is not stored, so a list cannot be filtered or sorted by it (${message}).`,
+      );
+    });
+  }
+
+  /** The steps of a path at which a default may be read, in each subtype that has it. */
+  optionalSteps(path: string): readonly PathStep[] {
+    return cached(this.optionals, path, () => {
+      const ends = walk(this.node, path.split('.'), (before, names) =>
+        before.flatMap((step) => afterProperty(step, names[step.depth] ?? '')),
+      );
+      return [...new Set(ends.flatMap(stepsTo))].filter(({ field }) => field?.isOptional);
+    });
+  }
+
+  /** Throws unless a position in this path's order can be told by one value. */
+  requireSortable(path: string): Target {
+    const target = this.targetOf(path);
+    if (
+      target.steps.some(({ crossesList, isItem }) => crossesList === true || isItem) ||
+      !isScalar(target.node)
+    )
+      throw new DefinitionError(
+        `${this.type.name}: a page cannot be sorted by ${path}, as a document may have several values there. Store the one to sort by in a field of its own.`,
+      );
+    return target;
+  }
+
+  /** The keys of a sort, up to the tie-breaker. That goes the way of the last, so that one index serves a sort and its reverse. */
+  sortKeys(sort: Readonly<Record<string, unknown>>): SortKey[] {
+    const all: SortKey[] = [];
+    const add = ({ path, last, node }: Target, direction: 1 | -1): void => {
+      const isAlwaysObjectId =
+        path === '_id' && node.builtIn === 'objectId' && !isWrapper(node) && !last.field?.formerly;
+      all.push({ path, keys: last.keys, direction, isAlwaysObjectId });
+    };
+    for (const [path, given] of Object.entries(sort)) {
+      if (given !== 'asc' && given !== 'desc')
+        throw new DefinitionError(`${this.type.name}: the sort of ${path} must be 'asc' or 'desc'.`);
+      add(this.requireSortable(path), given === 'asc' ? 1 : -1);
+      if (all.at(-1)?.path === this.tieBreaker.path) return all;
+    }
+    add(this.tieBreaker, all.at(-1)?.direction ?? 1);
+    return all;
+  }
+
+  /** The top-level keys to fetch for these fields and this sort. Undefined where it takes the whole document. */
+  keysFor(fields: readonly string[], sort: readonly SortKey[]): Set<string> | undefined {
+    const all = new Set(['_id', ...sort.flatMap(({ keys }) => keys[0] ?? [])]);
+    for (const path of fields) {
+      const [property = ''] = path.split('.');
+      const keys = cached(this.needs, property, () => this.neededBy(property));
+      if (keys === 'all') return undefined;
+      for (const key of keys) all.add(key);
+    }
+    // A field is read from all of its keys or from none, so one that shares a key brings its others.
+    const stored = this.models.flatMap(({ fields: own }) => own.map(topKeysOf));
+    for (const key of all)
+      for (const keys of stored) if (keys.includes(key)) keys.forEach((each) => all.add(each));
+    return all;
+  }
+
+  /** Nothing says what a getter, a setter, a hook or a creator reads, so with any of those in play all is needed. */
+  private neededBy(property: string): string[] | 'all' {
+    const runsCode = (type: Class): boolean => {
+      const { outputs = [], omitIf = [] } = fieldRecordsOf(type).get(property) ?? {};
+      return (
+        outputs.length + omitIf.length > 0 ||
+        recordsOf(type).some((record) => record.omitIf.length > 0 || record.creator) ||
+        [...accessorsOf(type)].some(([name, { set }]) => name === property || set)
+      );
+    };
+    const own = this.models.flatMap(({ fields }) =>
+      fields.filter((field) => field.property === property && isStored(field)),
+    );
+    const isKeyed = layoutsOf(this.node, (each) => isWrapper(each) && !each.wrapsCase).every(modelOf);
+    if (own.length === 0 || !isKeyed || this.classes.some(runsCode)) return 'all';
+    return [...own, ...this.models.flatMap(tagsOf)].flatMap(topKeysOf);
+  }
+
+  /** A cursor holds the tie-breaker's value, and a made-up one compares with it, so every client must see it anyway. */
+  private uniqueProperty(): string {
+    const isFit = (property: string): boolean =>
+      this.classes.every((type) => {
+        const record = fieldRecordsOf(type).get(property);
+        return record !== undefined && isAlwaysShown(record);
+      }) &&
+      this.models.every((model) =>
+        model.fields.some(
+          (field) => field.property === property && isScalar(field.node) && isUnique(field, model),
+        ),
+      );
+    const fit = (this.models[0]?.fields ?? []).filter(({ property }) => isFit(property));
+    const field = fit.find((each) => mainPath(each).join() === '_id') ?? fit[0];
+    if (field) return field.property;
+    throw new DefinitionError(
+      `${this.type.name} cannot be paged: a cursor needs a unique scalar that every client may see. Declare and show its _id, or give a required field that is always shown @Index({ unique: true }).`,
+    );
+  }
+}
+
+const listings = new WeakMap<TypeNode, WeakMap<Settings, WeakMap<object, Listing>>>();
+
+/**
+ * The listing for one class of queries. The first call finds the faults of all its paths, whichever a request uses.
+ */
+export function listingOf(listed: ListSpec, node: TypeNode, settings: Settings): Listing {
+  const ofNode = cached(listings, node, () => new WeakMap());
+  const known = cached(ofNode, settings, () => new WeakMap());
+  return cached(known, listed, () => {
+    const listing = new Listing(listed.type, node, settings);
+    for (const path of listed.filter) listing.targetOf(path);
+    for (const path of listed.sort) listing.requireSortable(path);
+    return listing;
+  });
+}

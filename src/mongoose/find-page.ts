@@ -1,0 +1,190 @@
+/**
+ * A page through a Mongoose model. Its query runs as any other, and the page's conditions join it below the checkpoint,
+ * where no hook can replace them and no cast can change a cursor's values.
+ */
+import type { Model as TypedModel } from 'mongoose';
+import {
+  DefinitionError,
+  kinOf,
+  listedBy,
+  newPage,
+  type Class,
+  type Dictionary,
+  type ListQuery,
+  type Page,
+  type TypeNode,
+} from '../core/internal.js';
+import { allOf } from '../mongo/filters/equality.js';
+import { listingOf } from '../mongo/pages/listing.js';
+import { PagePlan, projectionOf, requireScope, type Find } from '../mongo/pages/page-plan.js';
+import { isSameStored } from '../mongo/paths/stored-values.js';
+import { translatedPartsOf } from '../mongo/paths/translated-commands.js';
+import type { MongoFilter } from '../mongo/query-types.js';
+import { bindingOf, type Binding } from './binding/binding.js';
+import { rawCollectionOf } from './checkpoint/collection.js';
+import { checkedFilter } from './checkpoint/names.js';
+import { cloneSafe } from './commands/clone-protection.js';
+import { QUERY_COLLECTION, type MongooseModel, type Query } from './internals/models.js';
+import { extentsOfQuery } from './internals/projections.js';
+import { hasPostHooks } from './internals/schemas.js';
+
+interface PageQuery extends Query {
+  lean(): PageQuery;
+  exec(): Promise<unknown>;
+  cast(model: MongooseModel, filter?: Dictionary): unknown;
+}
+
+interface QueriedModel extends MongooseModel {
+  find(filter: Dictionary): PageQuery;
+  countDocuments(filter: Dictionary): PageQuery;
+}
+
+/** What a query sends, once its hooks have run. */
+type Command = (filter: Dictionary, options: Dictionary) => Promise<unknown>;
+type Collection = Readonly<Record<'find' | 'countDocuments', Command>>;
+
+/** The options that decide which documents a query sees. */
+const VIEW_OPTIONS = ['collation', 'session', 'readConcern', 'readPreference'];
+
+/** The type of the documents to list: the model's, or the one of its subtypes that the listed class comes from. */
+function nodeFor({ type, node, storage }: Binding, listed: Class): TypeNode {
+  const kin = kinOf(listed);
+  if (!kin.includes(type) && !kinOf(type).includes(listed))
+    throw new DefinitionError(
+      `findPage was given a query of ${listed.name} and a model of ${type.name}. List ${type.name}, or a class that is derived from it.`,
+    );
+  const cases = node.classes?.() ?? [];
+  const own = kin.find((each) => each === type || cases.includes(each));
+  return own && own !== type ? storage.call.entry(own).node : node;
+}
+
+/** What hooks see of a scope. Its `$or` is kept from them, since Mongoose would add theirs to it as alternatives. */
+function shownOf(scope: Dictionary): Dictionary {
+  const entries = Object.entries(scope).filter(([key]) => !key.startsWith('$'));
+  if (entries.length === Object.keys(scope).length) return scope;
+  return translatedPartsOf(scope).length > 0 ? {} : Object.fromEntries(entries);
+}
+
+/** The scope as the query would send it, if no hook changed it. */
+function storedScope(query: PageQuery, scope: Dictionary): Dictionary {
+  if (Object.keys(scope).length === 0) return scope;
+  const cast = query.cast(query.model, translatedPartsOf(scope).length > 0 ? scope : cloneSafe(scope));
+  return checkedFilter(query.model.schema, cast) as Dictionary;
+}
+
+/** Both filters, with a condition that they share just once. */
+function joined(one: Dictionary, other: Dictionary): Dictionary {
+  const added = Object.entries(other).filter(
+    ([key, value]) => !(key in one && isSameStored(one[key], value)),
+  );
+  return allOf(one, Object.fromEntries(added));
+}
+
+/** Runs a query, with `send` in place of the one method of the collection that it calls. */
+async function runThrough(
+  query: PageQuery,
+  method: keyof Collection,
+  send: (raw: Collection, filter: Dictionary, options: Dictionary) => Promise<unknown>,
+): Promise<unknown> {
+  const raw = rawCollectionOf(query) as Collection;
+  const sent: unknown[] = [];
+  const command: Command = (filter, options) => (sent.push(filter), send(raw, filter, options));
+  Reflect.set(
+    query,
+    QUERY_COLLECTION,
+    Object.create(raw, { [method]: { value: command, configurable: true } }),
+  );
+  const result = await query.exec();
+  if (sent.length > 0) return result;
+  throw new DefinitionError(
+    `A plugin of ${query.model.modelName} answered the ${method} of findPage by itself, as a cache does, and so without the page's conditions. Turn it off for this query.`,
+  );
+}
+
+/**
+ * The projection for the chosen fields, less those that the schema or a hook leaves out. There is none where a `populate`
+ * or a hook on the results may read any key, or where the query has a projection that cannot just be narrowed.
+ */
+function narrowedProjection(query: Query, fetched: ReadonlySet<string>): Dictionary | undefined {
+  const { schema } = query.model;
+  const isPopulated = Object.keys(query.mongooseOptions().populate ?? {}).length > 0;
+  const isExclusion = Object.values(query.projection() ?? {}).every(
+    (value) => value === 0 || value === false,
+  );
+  if (isPopulated || !isExclusion || hasPostHooks(schema, 'find')) return undefined;
+  const extents = extentsOfQuery(query);
+  const kept = [...fetched].filter((key) => extents?.(key) !== 'none');
+  return kept.includes('_id') && kept.every((key) => (extents?.(key) ?? 'whole') === 'whole')
+    ? projectionOf(kept)
+    : undefined;
+}
+
+/** A cursor would show a sort key that the schema keeps back, or else start from the wrong place. */
+function requireSortKeys(query: Query, { keys }: PagePlan): void {
+  const extents = extentsOfQuery(query);
+  const lacking = extents && keys.find(({ path }) => extents(path) !== 'whole');
+  if (lacking)
+    throw new DefinitionError(
+      `${query.model.modelName} cannot be paged by ${lacking.path}, which its schema or a hook does not select. Select it, or sort by another path.`,
+    );
+}
+
+/**
+ * Runs a query from `queryOf` through a mapped model, with its hooks and plugins. The items are lean results.
+ *
+ * @param scope - The server's own filter, which no query can widen.
+ *
+ * @example
+ * \@Get() \@Returns(pageOf(Order))
+ * list(\@Query() query: OrderQuery) { return findPage(this.orders, query, { tenantId }); }
+ */
+export async function findPage<T>(
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever helpers, methods and virtuals the model has
+  model: TypedModel<T, any, any, any, any, any>,
+  query: ListQuery,
+  scope?: NoInfer<MongoFilter<T>>,
+): Promise<Page<T>> {
+  const own = model as unknown as QueriedModel;
+  const binding = bindingOf(own.schema);
+  if (!binding)
+    throw new DefinitionError(
+      `findPage needs a mapped schema, as only that tells how the class is stored. Make that of ${own.modelName} with mongooseSchema(Class), or give it the plugin mappedBy(Class).`,
+    );
+  const listed = listedBy(query);
+  const listing = listingOf(listed.spec, nodeFor(binding, listed.type), binding.storage.settings);
+  const given: unknown = scope === undefined ? {} : scope;
+  requireScope(given);
+  const plan = new PagePlan(listing, query, own.collection.name);
+  const shown = shownOf(given);
+  const finding = own.find(shown).lean();
+  const required = storedScope(finding, given);
+  const found: { filter: Dictionary; options: Dictionary; next?: string | undefined } = {
+    filter: {},
+    options: {},
+  };
+
+  const items = await runThrough(finding, 'find', async (raw, filter, options) => {
+    requireSortKeys(finding, plan);
+    const projection = plan.fetched && narrowedProjection(finding, plan.fetched);
+    if (projection) finding.projection(projection);
+    found.filter = allOf(joined(filter, required), plan.filter);
+    found.options = projection ? { ...options, projection } : options;
+    const find: Find = async (each, more) =>
+      (
+        (await raw.find(each, { ...found.options, ...more })) as { toArray(): Promise<Dictionary[]> }
+      ).toArray();
+    const { documents, next } = await plan.fetch(find, found.filter);
+    found.next = next;
+    return { toArray: () => Promise.resolve(documents) };
+  });
+
+  // A plugin may have a hook for `find` alone. The count must not take in what that has kept out.
+  const count = (raw: Collection, filter: Dictionary, options: Dictionary): Promise<unknown> => {
+    const view = Object.entries(found.options).filter(([name]) => VIEW_OPTIONS.includes(name));
+    return raw.countDocuments(joined(filter, found.filter), { ...options, ...Object.fromEntries(view) });
+  };
+  const total = query.total
+    ? await runThrough(own.countDocuments(shown), 'countDocuments', count)
+    : undefined;
+  return newPage(query, items as T[], found.next, total as number | undefined);
+}

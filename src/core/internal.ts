@@ -17,7 +17,14 @@ export { Scanner } from './json/scanner.js';
 export type { Source } from './json/source.js';
 export { expectEnd } from './json/structure.js';
 export { Utf8Stream } from './json/utf8-stream.js';
-export { QUERY_LIMITS, type AnyQuery, type ListQuery, type ListSpec, type Page } from './lists/list-types.js';
+export {
+  QUERY_LIMITS,
+  QUERY_PROPERTIES,
+  type AnyQuery,
+  type ListQuery,
+  type ListSpec,
+  type Page,
+} from './lists/list-types.js';
 export { isPageNode } from './lists/page-node.js';
 export { newPage, withChosenFields } from './lists/page-of.js';
 export { isQueryNode } from './lists/query-node.js';

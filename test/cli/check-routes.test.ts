@@ -279,3 +279,36 @@ describe('a restriction that holds only in JSON', () => {
     ).toEqual([]);
   });
 });
+
+describe('a list route', () => {
+  const check = async (members: string) => {
+    const code = `
+      import { Get, Query } from '@nestjs/common';
+      import type { Model } from 'mongoose';
+      import { Optional, pageOf, queryOf, type Page } from 'strict-mapper';
+      import { QueryParams, Returns } from 'strict-mapper/nest';
+      import { Order, type Row } from './models';
+      const Base = queryOf(Order, { filter: ['status', 'lines.sku'], sort: ['placedAt'] });
+      export class Plain extends queryOf(Order) {}
+      export class Newest extends Base { override sort = { placedAt: 'desc' } as const; }
+      export class Search extends Newest { @Optional() text?: string; override limit = 5; }
+      export class Other extends Base { ${members} }
+      declare const page: Promise<Page<Order>>;
+      declare const rows: Row[];
+      declare const orders: Model<Order>;
+      export class Orders {
+        @Get() @Returns(pageOf(Order)) a(@Query() query: Plain) { return page; }
+        @Get() @Returns(pageOf(Order)) b(@Query() query: Search) { return { items: rows, total: 1 }; }
+        @Get() @Returns(pageOf(Order)) c(@QueryParams() query: Newest) { return { items: [] as Partial<Order>[] }; }
+        @Get() @Returns(pageOf(Order)) async d(@QueryParams(Search) query: Search) { return { items: await orders.find() }; }
+      }`;
+    const { out } = await project({ 'models.ts': MODELS, 'a.ts': code }).run(['check']);
+    return out.split('\n').filter((line) => line.startsWith('a.ts'));
+  };
+
+  it('has no finding but for a property that nothing reads', async () => {
+    expect(await check('forgotten?: string;')).toEqual([
+      expect.stringContaining('Other.forgotten has no decorator'),
+    ]);
+  });
+});

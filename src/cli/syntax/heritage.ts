@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { closure } from '../../core/internal.js';
 import { stringsIn } from './decorators.js';
 import { hasModifier, keyOf, unwrapped } from './nodes.js';
-import { CORE, definitionOf, originOf, type Origin } from './origins.js';
+import { CORE, definitionOf, isExport, originOf, type Origin } from './origins.js';
 
 /** A class declaration or a class expression. */
 export type ClassNode = ts.ClassLikeDeclaration;
@@ -90,6 +90,15 @@ export function baseOf(node: ClassNode, checker: ts.TypeChecker): Base | undefin
 export function lineageOf(node: ClassNode, checker: ts.TypeChecker): ClassNode[] {
   const base = baseOf(node, checker);
   return base?.kind === 'class' ? [node, ...lineageOf(base.node, checker)] : [node];
+}
+
+/** Whether the class extends one that `queryOf` made. */
+export function extendsQuery(node: ClassNode, checker: ts.TypeChecker): boolean {
+  const base = baseOf(lineageOf(node, checker).at(-1) ?? node, checker);
+  const made = base?.kind === 'unknown' ? definitionOf(base.node, checker) : undefined;
+  return (
+    made !== undefined && ts.isCallExpression(made) && isExport(made.expression, CORE, 'queryOf', checker)
+  );
 }
 
 /** The base and, if it is derived, everything that it is derived from. */

@@ -1,13 +1,13 @@
 import { ts } from 'ts-morph';
 import { cached } from '../../core/internal.js';
 import { decoratorsOf, isOurs } from './decorators.js';
-import { baseOf, type Base, type ClassNode } from './heritage.js';
+import { baseOf, extendsQuery, type Base, type ClassNode } from './heritage.js';
 import { classNamedBy, CORE, NEST, usesOf } from './origins.js';
 
 /** Says whether the mapper treats a class as a model. */
 export type ModelTest = (node: ClassNode) => boolean;
 
-/** Recognises models: classes with our decorators, those given to `decorate`, and what extends or derives from either. */
+/** Recognises models: classes with our decorators, those given to `decorate` or made by `queryOf`, and what extends or derives from any of these. */
 export function modelTest(files: readonly ts.SourceFile[], checker: ts.TypeChecker): ModelTest {
   const known = new Map<ClassNode, boolean>();
   for (const { parent } of usesOf(CORE, 'decorate', files, checker)) {
@@ -23,7 +23,10 @@ export function modelTest(files: readonly ts.SourceFile[], checker: ts.TypeCheck
     cached(
       known,
       node,
-      () => [node, ...node.members].some(isDecorated) || givesFields(baseOf(node, checker)),
+      () =>
+        [node, ...node.members].some(isDecorated) ||
+        givesFields(baseOf(node, checker)) ||
+        extendsQuery(node, checker),
     );
   return isModel;
 }

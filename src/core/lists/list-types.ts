@@ -104,6 +104,9 @@ export type Operator = keyof ListCondition<unknown>;
 /** The keys of a query that are no filters. */
 export const CONTROLS = ['sort', 'fields', 'limit', 'offset', 'after', 'total'] as const;
 
+/** The properties of a query. */
+export const QUERY_PROPERTIES: readonly string[] = ['filter', ...CONTROLS];
+
 /** One of {@link CONTROLS}. */
 export type Control = (typeof CONTROLS)[number];
 

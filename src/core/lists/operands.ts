@@ -15,15 +15,20 @@ import { FAIL } from '../walk/fail.js';
 import { QUERY_LIMITS, type Operator } from './list-types.js';
 import { isSingle, withoutFallback } from './listed-paths.js';
 
+const FLAGS = new Map<unknown, boolean>([
+  ['true', true],
+  ['false', false],
+  [true, true],
+  [false, false],
+]);
 const DECIMAL128 = { digits: 34, leastExponent: -6176, mostExponent: 6111 };
 
 /** `true` or `false`. A form's other words for them are refused, as `total=1` may be meant as a filter. */
 export const flagNode: TypeNode = {
-  ...enumNode([true, false]),
-  decode: (value, decoder) =>
-    value === true ||
-    value === 'true' ||
-    (value !== false && value !== 'false' && decoder.wrongType('boolean', value)),
+  name: 'Boolean',
+  kind: 'other',
+  decode: (value, decoder) => FLAGS.get(value) ?? decoder.wrongType('boolean', value),
+  encode: (value, encoder) => (typeof value === 'boolean' ? value : encoder.wrongType('boolean', value)),
   schema: () => ({ type: 'boolean' }),
 };
 
@@ -52,13 +57,16 @@ function bare(node: TypeNode): TypeNode {
   return core.hasFallback ? strictEnum(core) : core;
 }
 
-/** The normalisers and constraints of a type. Its checks are for a value that is being set, as whether a name is free. */
+/**
+ * The rules that a stored value still meets. Checks, such as that a name is free, and bounds that move with the time
+ * hold only while it is being set.
+ */
 function rulesAround(node: TypeNode): Rule[] {
   const inner = node.inner ?? withoutFallback(node);
   const rules = rulesOf(node);
   return [
     ...(inner === node ? [] : rulesAround(inner)),
-    ...(rules ? [...rules.normalisers, ...rules.constraints] : []),
+    ...(rules ? [...rules.normalisers, ...rules.constraints.filter(({ moves }) => !moves)] : []),
   ];
 }
 
@@ -116,11 +124,10 @@ function askable(node: TypeNode): TypeNode {
 
 /** One type for the values of all these. Each subtype has an enum of its own tag. */
 function joined(nodes: readonly TypeNode[]): TypeNode {
-  const distinct = [...new Set(nodes)];
-  if (distinct.length === 1) return distinct[0] as TypeNode;
-  return distinct.every(({ builtIn, children }) => builtIn === 'enum' && !children)
-    ? enumNode([...new Set(distinct.flatMap(valuesOf))])
-    : unionNode(distinct);
+  if (nodes.length === 1) return nodes[0] as TypeNode;
+  return nodes.every(({ builtIn, children }) => builtIn === 'enum' && !children)
+    ? enumNode([...new Set(nodes.flatMap(valuesOf))])
+    : unionNode(nodes);
 }
 
 function isOrdered(node: TypeNode): boolean {
@@ -132,18 +139,22 @@ function isOrdered(node: TypeNode): boolean {
 /** The operators of a path, each with the type of one of its values. */
 export function operandsOf(nodes: readonly TypeNode[]): Map<Operator, TypeNode> {
   const operands = new Map<Operator, TypeNode>();
+  // Subtypes that share a type may differ in its rules, and a value need fit only one of them.
+  const rules = new Map<TypeNode, Rule[]>();
+  for (const node of nodes) {
+    const [core, own] = [bare(node), rulesAround(node)];
+    rules.set(core, rules.get(core)?.filter((rule) => own.includes(rule)) ?? own);
+  }
   const add = (operators: readonly Operator[], keeps: (rule: Rule) => boolean): void => {
-    const operand = askable(
-      joined(nodes.map((node) => ruledNode(bare(node), rulesAround(node).filter(keeps)))),
-    );
+    const operand = askable(joined([...rules].map(([core, all]) => ruledNode(core, all.filter(keeps)))));
     for (const operator of operators) operands.set(operator, operand);
   };
   // Of all rules, only a change of case means the same for a part of a value.
   const isOfCase = ({ label }: Rule): boolean => label === 'Lowercase';
   if (nodes.length > 0 && nodes.every(isSingle)) {
     add(['eq', 'ne', 'in', 'nin'], () => true);
-    if (nodes.map(bare).every(isOrdered)) add(['gt', 'gte', 'lt', 'lte'], isOfCase);
-    if (nodes.every((node) => bare(node) === stringNode)) add(['prefix', 'contains'], isOfCase);
+    if ([...rules.keys()].every(isOrdered)) add(['gt', 'gte', 'lt', 'lte'], isOfCase);
+    if (rules.size === 1 && rules.has(stringNode)) add(['prefix', 'contains'], isOfCase);
   }
   return operands.set('exists', flagNode);
 }

@@ -31,11 +31,22 @@ export function trimmed(node: TypeNode, chosen: readonly string[]): TypeNode {
   }));
 }
 
+function loosened(model: Model): Model {
+  const loosen = (field: Field): Field => ({
+    ...field,
+    ...{ isOptional: true, makeDefault: undefined, timestamp: undefined },
+    spread: field.spread && loosened(field.spread),
+  });
+  return {
+    ...model,
+    fields: model.fields.map((field) => (field.tagNames ? field : loosen(field))),
+    checks: [],
+  };
+}
+
 /** The type whose schema allows any choice of fields. */
 export function partial(node: TypeNode): TypeNode {
-  const loosen = (field: Field): Field =>
-    field.tagNames ? field : { ...field, isOptional: true, makeDefault: undefined, timestamp: undefined };
-  return withModels(node, 'Partial', (model) => ({ ...model, fields: model.fields.map(loosen), checks: [] }));
+  return withModels(node, 'Partial', loosened);
 }
 
 function modelsOf(node: TypeNode): Model[] {

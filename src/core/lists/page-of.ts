@@ -19,7 +19,7 @@ function pageTypesOf(listed: Class): PageTypes {
     // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- its instances get only the keys that they have
     class Page {}
     defineClassType(Page, (_, scope) => pageNode(listed, Page, scope as ModelScope));
-    openRecord(Page);
+    openRecord(Page).builtIns = ['items', 'next', 'total'];
     return { Page, type: defineType((scope) => scope.resolve(Page)) };
   });
 }

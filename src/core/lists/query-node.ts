@@ -20,7 +20,7 @@ import type { Decoder } from '../walk/decoder.js';
 import { FAIL } from '../walk/fail.js';
 import { nestForm, stepsOf } from '../walk/nest-form.js';
 import { describeKeys } from './describe-query.js';
-import { CONTROLS, type AnyQuery, type ListSpec } from './list-types.js';
+import { CONTROLS, QUERY_PROPERTIES, type AnyQuery, type ListSpec } from './list-types.js';
 import { QueryReader } from './query-reader.js';
 import { writeQuery } from './query-writer.js';
 import { Listing, type ControlKeys } from './vocabulary.js';
@@ -36,9 +36,8 @@ export const isQueryNode = (node: TypeNode): node is QueryNode => 'listing' in n
 /** The keys that each query was read under. */
 export const readUnder = (): Notes<ControlKeys> => processWide('query-keys.1', () => newNotes());
 
-const PROPERTIES = ['filter', ...CONTROLS] as const;
 /** The keys under which the model is handed what has been read. They are always set, so no input can supply them. */
-const SLOTS = PROPERTIES.map((property) => [property, `\0${property}`] as const);
+const SLOTS = QUERY_PROPERTIES.map((property) => [property, `\0${property}`] as const);
 
 const handedOver: TypeNode = {
   name: 'Query',
@@ -67,7 +66,7 @@ function faultsOf(type: Class, own: Model, listing: Listing): string[] {
     listing.sort.some((each) => each.path === path && each.views.length === 0);
   const hasFaults = listing.sort.length < listing.spec.sort.length;
   return [
-    ...PROPERTIES.filter((property) => fieldRecordsOf(type).has(property)).map(
+    ...QUERY_PROPERTIES.filter((property) => fieldRecordsOf(type).has(property)).map(
       (property) => `declares ${property}, which queryOf reads. Remove its decorators.`,
     ),
     ...[...own.keys.keys()]

@@ -8,6 +8,7 @@ import { defineClassType } from '../types/type.js';
 import { isList, isObject, type Class } from '../values/shapes.js';
 import {
   CONTROLS,
+  QUERY_PROPERTIES,
   type AnyQuery,
   type ListOptions,
   type ListPath,
@@ -75,7 +76,9 @@ export function queryOf<
   Object.defineProperty(Query, 'name', { value: `QueryOf${type.name}` });
   Object.defineProperty(Query.prototype, Symbol.for(LISTED), { value: spec });
   defineClassType(Query, (own, scope) => queryNode(own, spec, scope as ModelScope));
-  openRecord(Query).unknown.push({ value: 'reject', scope: undefined });
+  const record = openRecord(Query);
+  record.builtIns = QUERY_PROPERTIES;
+  record.unknown.push({ value: 'reject', scope: undefined });
   return Query as Derived<ListQuery<T, Filtered, Sorted>>;
 }
 

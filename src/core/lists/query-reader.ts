@@ -37,13 +37,16 @@ export class QueryReader {
     this.vocabulary = listing.vocabularyIn(decoder.settings.view);
   }
 
-  /** Takes one key, with all that a parser has nested under it. False if any of it is not the list's. */
-  take(key: string, value: unknown, depth: number = 0): boolean {
-    const parts =
-      typeof value === 'string' || !(isList(value) || isPlainObject(value)) ? [] : Object.entries(value);
-    if (parts.length === 0 || depth >= MOST_STEPS) return value === undefined || this.takeOne(key, value);
-    const keyOf = (step: string): string => (isList(value) ? key : `${key}[${step}]`);
-    return parts.map(([step, part]) => this.take(keyOf(step), part, depth + 1)).every(Boolean);
+  /** Takes one key, with all that a parser has nested under it. An empty list or object is a value, and so is refused. */
+  take(key: string, value: unknown, depth: number = 0): void {
+    const isNested =
+      typeof value !== 'string' && depth < MOST_STEPS && (isList(value) || isPlainObject(value));
+    const parts = isNested ? Object.entries(value) : [];
+    for (const [step, part] of parts) this.take(isList(value) ? key : `${key}[${step}]`, part, depth + 1);
+    if (parts.length > 0 || value === undefined) return;
+    const use = this.vocabulary.keys.get(key) ?? this.respelt(key);
+    if (use === FAIL) this.passed = false;
+    else if (use !== undefined && !this.sent.get(use)?.push(value)) this.sent.set(use, [value]);
   }
 
   /** What was sent, or undefined after reporting why it cannot be asked. */
@@ -72,15 +75,7 @@ export class QueryReader {
     return this.passed ? query : undefined;
   }
 
-  private takeOne(key: string, value: unknown): boolean {
-    const use = this.vocabulary.keys.get(key) ?? this.respelt(key);
-    if (use === undefined) return false;
-    if (use === FAIL) this.passed = false;
-    else if (!this.sent.get(use)?.push(value)) this.sent.set(use, [value]);
-    return true;
-  }
-
-  /** The use of a key that is not in its usual spelling, as `customer[city]` and `status[]` are not. */
+  /** The use of a key that is not in its usual spelling, as `customer[city]` and `status[]` are not. Reports one that has none. */
   private respelt(key: string): FilterKey | Control | typeof FAIL | undefined {
     const { keys, operators } = this.vocabulary;
     const unmarked = key.replace(ITEM_MARK, '');

@@ -56,6 +56,10 @@ describe('the static types', () => {
     expect(errorsIn(['test/core/schema/consumers.fixture.ts'], true)).toEqual([]);
   });
 
+  it('hold for lists', () => {
+    expect(errorsIn(['test/core/lists/typing.fixture.ts'], true)).toEqual([]);
+  });
+
   it('hold for the Mongo helpers and for Mongoose', () => {
     expect(errorsIn(['test/mongo/typing.fixture.ts', 'test/mongoose/typing.fixture.ts'], true)).toEqual([]);
   });

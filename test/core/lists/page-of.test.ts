@@ -1,4 +1,16 @@
-import { createMapper, Field, Optional, pageOf, queryOf, redact, Rest, Subtypes, t } from 'strict-mapper';
+import {
+  createMapper,
+  Field,
+  Optional,
+  Output,
+  sealModels,
+  pageOf,
+  queryOf,
+  redact,
+  Rest,
+  Subtypes,
+  t,
+} from 'strict-mapper';
 import { newPage } from '../../../src/core/internal.js';
 import { places, thrown } from '../../support/outcomes.js';
 import { anOrder, ID, Order, OrderQuery, WRITTEN } from './orders.js';
@@ -25,7 +37,7 @@ describe('a page', () => {
     expect(mapper.serialize(page)).toEqual(written);
     expect(mapper.serialize({ ...page }, { as: pageOf(Order) })).toEqual(written);
     expect(JSON.parse(mapper.stringify(page))).toEqual(written);
-    expect(JSON.stringify(redact(page))).not.toContain('"1234"');
+    expect(redact(page)).toMatchObject({ items: [{ id: ID, doorCode: '[hidden]' }], next: 'abc' });
   });
 
   it('is written with only the chosen fields, however it is reached', () => {
@@ -52,6 +64,25 @@ describe('a page', () => {
     expect(thrown(() => mapper.serialize(newPage(choosing('id', 'total'), [{ id: ID }])))).toEqual([
       'missing items[0].total',
     ]);
+  });
+
+  it('runs only the outputs that are chosen, and waits for them', async () => {
+    const ran: string[] = [];
+    class Photo {
+      @Output(() => Promise.resolve((ran.push('url'), 'signed'))) url!: string;
+      @Output(() => (ran.push('size'), 1)) size!: number;
+    }
+    const query = Object.assign(new (queryOf(Photo))(), { fields: ['url'] });
+    const page = newPage(query, [Object.assign(new Photo(), { url: 'a', size: 2 })]);
+    expect(await mapper.serializeAsync(page)).toEqual({ items: [{ url: 'signed' }] });
+    expect(new Set(ran)).toEqual(new Set(['url']));
+  });
+
+  it('is trimmed by JSON.stringify under a seal', () => {
+    const unseal = sealModels();
+    const text = JSON.stringify([newPage(choosing('id'), [anOrder()]), choosing('id')]);
+    unseal();
+    expect(JSON.parse(text)).toEqual([{ items: [{ id: ID }] }, { fields: 'id', limit: 20 }]);
   });
 
   it('keeps the tag of a subtype', () => {

@@ -8,10 +8,12 @@ import {
   IgnoreUnknown,
   intersectionOf,
   MaxLength,
+  Min,
   OmitIf,
   Optional,
   Output,
   queryOf,
+  redact,
   Rename,
   ServerOnly,
   Subtypes,
@@ -208,6 +210,7 @@ describe('a query', () => {
       total: true,
     });
     expect(mapper.deserialize(OrderQuery, written)).toEqual(query);
+    expect(redact(query)).toEqual({ ...query });
     query.filter = { status: { in: [] } };
     expect(thrown(() => mapper.serialize(query))).toEqual(['too_small ["status[in]"]']);
   });
@@ -263,7 +266,7 @@ describe('the type of a path', () => {
     name: [Field(t.nullable(String)), MaxLength(3), CheckAsync(() => Promise.resolve(false))],
     labels: [Field(t.record(Number))],
     people: [Field([Customer])],
-    made: [Field(Date), Rename(['meta', 'at'])],
+    made: [Field(Date), Min(() => new Date()), Rename(['meta', 'at'])],
     extra: [Field(t.json)],
   });
   const Query = filterBy(
@@ -279,8 +282,8 @@ describe('the type of a path', () => {
     'extra',
   );
 
-  it('reads its values, with no checks', () => {
-    const text = `size=S&cost[gte]=5&owner=${ID},${ID}&name=abc&name[gt]=abcd&labels.red=1&people.home_city=x&meta.at[exists]=true`;
+  it('reads its values, with no checks and no bound that moves', () => {
+    const text = `size=S&cost[gte]=5&owner=${ID},${ID}&name=abc&name[gt]=abcd&labels.red=1&people.home_city=x&meta.at=1970-01-01T00:00:00Z`;
     expect(read(text, Query).filter).toStrictEqual({
       size: { eq: 's' },
       cost: { gte: new Cents(5) },
@@ -288,7 +291,7 @@ describe('the type of a path', () => {
       name: { eq: 'abc', gt: 'abcd' },
       'labels.red': { eq: 1 },
       'people.homeCity': { eq: 'x' },
-      made: { exists: true },
+      made: { eq: new Date(0) },
     });
   });
 
@@ -316,7 +319,7 @@ describe('the type of a path', () => {
 describe('subtypes', () => {
   @Subtypes(() => ({ card: Card, bank: Bank }), { tag: 'type' })
   class Payment {
-    @Field() amount!: number;
+    @Min(1) amount!: number;
   }
   class Card extends Payment {
     @Field() lastFour!: string;
@@ -337,6 +340,10 @@ describe('subtypes', () => {
       amount: { gt: 1 },
     });
     expect(query.fields).toEqual(['lastFour']);
+  });
+
+  it('share the rules of an inherited field', () => {
+    expect(places(attempt('amount=0', filterBy(Payment, 'amount')))).toEqual(['too_small amount']);
   });
 
   it('hide a path if any of them does', () => {

@@ -8,6 +8,7 @@ import { startApp as startUsers } from '../../../examples/users/app.js';
 import { closeApps, PLATFORMS, startApp, type Platform } from '../../support/apps.js';
 import { useDatabase } from '../../support/database.js';
 import { checkedClient, compileClients, compileWithPlugin } from '../../support/generated-clients.js';
+import { OrdersController } from './orders.controller.js';
 import { ShopController } from './shop.controller.js';
 
 const OUT = `build/openapi-${process.pid}`;
@@ -15,7 +16,7 @@ const database = useDatabase();
 const documentOf = (app: any) =>
   JSON.parse(JSON.stringify(SwaggerModule.createDocument(app, new DocumentBuilder().build())));
 
-const builds: Record<string, any> = { off: { ShopController, startUsers, startBlog } };
+const builds: Record<string, any> = { off: { OrdersController, ShopController, startUsers, startBlog } };
 
 async function startShop(plugin: string, platform: Platform = 'express', options = {}) {
   const module = StrictJsonModule.forRoot({ sealed: true, naming: 'snake_case', ...options });
@@ -25,8 +26,14 @@ async function startShop(plugin: string, platform: Platform = 'express', options
   ).app;
 }
 
+async function startOrders(plugin: string, platform: Platform = 'express') {
+  const imports = [StrictJsonModule.forRoot({ sealed: true, naming: 'snake_case' })];
+  return (await startApp(platform, { imports, controllers: [builds[plugin].OrdersController] })).app;
+}
+
 const STARTS: Record<string, (plugin: string, ...more: any[]) => Promise<any>> = {
   shop: startShop,
+  orders: startOrders,
   users: (plugin) => builds[plugin].startUsers(database.db, 0),
   blog: (plugin) => builds[plugin].startBlog(database.connection.uri, database.db.databaseName),
 };
@@ -37,7 +44,7 @@ async function using<T>(name: string, args: [string, ...any[]], use: (app: any) 
   try {
     return await use(app);
   } finally {
-    await (name === 'shop' ? closeApps() : app.close());
+    await (name === 'shop' || name === 'orders' ? closeApps() : app.close());
   }
 }
 
@@ -48,10 +55,18 @@ beforeAll(async () => {
   const users = ['app', 'user', 'users.controller', 'view'].map((name) => `examples/users/${name}.ts`);
   const blog = ['app', 'models', 'blog.controller'].map((name) => `examples/blog/${name}.ts`);
   const out = compileWithPlugin(
-    [...users, ...blog, 'test/nest/openapi/shop.dto.ts', 'test/nest/openapi/shop.controller.ts'],
+    [
+      ...users,
+      ...blog,
+      'test/nest/openapi/shop.dto.ts',
+      'test/nest/openapi/shop.controller.ts',
+      'test/nest/openapi/orders.controller.ts',
+      'test/core/lists/orders.ts',
+    ],
     `${OUT}/plugin`,
   );
   builds.on = {
+    ...(await import(`${out}/test/nest/openapi/orders.controller.js`)),
     ...(await import(`${out}/test/nest/openapi/shop.controller.js`)),
     ...(await import(`${out}/test/nest/openapi/shop.dto.js`)),
     ...(await import(`${out}/examples/blog/app.js`)),
@@ -104,6 +119,24 @@ describe('a client that is generated from the document', () => {
         scan: [65],
         wrapped: 1,
         shelved: 1,
+      });
+    });
+
+    it.each(PLATFORMS)('filters, sorts and trims a list on %s', async (platform) => {
+      expect(await call('orders', plugin, platform)).toEqual({
+        statuses: '200 200 400 400 400 400',
+        asked: {
+          filter: {
+            status: { in: ['paid', 'sent'] },
+            total: { gte: 10 },
+            note: { in: ['a,b', 'c'] },
+            'customer.homeCity': { prefix: 'O' },
+          },
+          sort: { createdAt: 'desc', total: 'asc' },
+        },
+        items: [{ total: 12, parcel_weight_grams: 3 }],
+        total: 1,
+        city: 'Oslo',
       });
     });
 

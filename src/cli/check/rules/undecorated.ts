@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
+import { QUERY_PROPERTIES } from '../../../core/internal.js';
 import { decoratorsOf, isOurs } from '../../syntax/decorators.js';
-import { isPublicData, membersOf, nameOf } from '../../syntax/heritage.js';
+import { extendsQuery, isPublicData, membersOf, nameOf } from '../../syntax/heritage.js';
 import { inheritedDecorators } from '../fields/inherited-decorators.js';
 import type { CheckRule } from './rule.js';
 
@@ -11,7 +12,9 @@ export const undecorated: CheckRule = {
     const isDecorated = (each: ts.Node): boolean => decoratorsOf(each, checker).some(isOurs);
     // `decorate` declares fields from outside, where they cannot be seen.
     if (!isModel(node) || !(node.heritageClauses ?? [node, ...node.members].some(isDecorated))) return [];
+    const builtIns = extendsQuery(node, checker) ? QUERY_PROPERTIES : [];
     return membersOf(node)
+      .filter((member) => !builtIns.includes(nameOf(member)))
       .filter((member) => isPublicData(member, checker) && !isDecorated(member))
       .filter((member) => inheritedDecorators(node, nameOf(member), checker).length === 0)
       .map((owner) => ({

@@ -76,7 +76,10 @@ export function exposureOf(type: Class): Exposure {
         !hidden.has(property),
     );
     return {
-      declared: records.map(([property]) => property),
+      declared: [
+        ...recordsOf(type).flatMap(({ builtIns = [] }) => builtIns),
+        ...records.map(([property]) => property),
+      ],
       hidden,
       required: required.map(([property]) => property),
     };

@@ -6,17 +6,24 @@ import { CommandError } from './command-error.js';
 export const USAGE = `Usage:
   strict-mapper check [--fix] [--skip rule,rule] [-p tsconfig.json]
   strict-mapper migrate [paths…] [--write] [-p tsconfig.json]
+  strict-mapper audit <module>#<Class> <file> [--storage] [--options …] [--json]
+  strict-mapper audit <module>#<Class> --uri <uri> --collection <name> [--upgrade] [--options …] [--json]
 
 check     Holds the decorators against the declared types. Exits 1 on any finding.
           --fix mends the findings that have one right answer.
           --skip leaves out the findings of these rules.
 migrate   Converts class-validator, class-transformer and @ApiProperty classes.
           Shows a diff, and changes the files only with --write.
+audit     Reads each document as a compiled model. Exits 1 if any is unreadable.
+          A file is JSON or JSON Lines; with --storage, mongoexport's Extended JSON.
+          --upgrade rewrites a collection's outdated documents. Nothing else writes.
+          --options takes the app's mapper options, as JSON or as <module>#<name>.
+          --json prints the report as one object.
 
 -p, --project   A tsconfig file, or its folder. By default, the nearest tsconfig.json.
 -h, --help      Shows this text.`;
 
-/** What a valid command line asks for. */
+/** What a valid command line asks of `check` or `migrate`. */
 export interface Request {
   readonly command: 'check' | 'migrate';
   readonly project: string | undefined;
@@ -27,7 +34,38 @@ export interface Request {
   readonly skippedRules: readonly string[];
 }
 
+/** What a valid command line asks of `audit`. */
+export interface AuditRequest {
+  readonly command: 'audit';
+  /** `<module>#<Class>`. */
+  readonly model: string;
+  readonly source: FileSource | CollectionSource;
+  readonly options: string | undefined;
+  readonly json: boolean;
+}
+
+export interface FileSource {
+  readonly file: string;
+  readonly storage: boolean;
+}
+
+export interface CollectionSource {
+  readonly uri: string;
+  readonly collection: string;
+  readonly upgrade: boolean;
+}
+
+const AUDIT_OPTIONS = {
+  storage: { type: 'boolean' },
+  uri: { type: 'string' },
+  collection: { type: 'string' },
+  upgrade: { type: 'boolean' },
+  options: { type: 'string' },
+  json: { type: 'boolean' },
+} as const;
+
 const OPTIONS = {
+  ...AUDIT_OPTIONS,
   project: { type: 'string', short: 'p' },
   fix: { type: 'boolean' },
   skip: { type: 'string', multiple: true },
@@ -49,13 +87,34 @@ function parsed(
   }
 }
 
+function auditRequest(values: ReturnType<typeof parsed>['values'], words: readonly string[]): AuditRequest {
+  const { uri, collection, options, storage = false, upgrade = false, json = false } = values;
+  const [model, file, ...more] = words;
+  if (model === undefined) throw usageError('Name a model, as in dist/user.js#User.');
+  const common = { command: 'audit', model, options, json } as const;
+  if (file === undefined) {
+    if (uri === undefined || collection === undefined)
+      throw usageError('Name a file, or give both --uri and --collection.');
+    return { ...common, source: { uri, collection, upgrade } };
+  }
+  if (more.length > 0) throw usageError('audit takes one file.');
+  if (uri !== undefined || collection !== undefined)
+    throw usageError('audit takes a file or a collection, not both.');
+  if (upgrade) throw usageError('--upgrade is for a collection. A file is never changed.');
+  return { ...common, source: { file, storage } };
+}
+
 /** Reads the words after the program's name. Throws a `CommandError` for a command or option that does not fit. */
-export function readArguments(args: string[]): Request | 'help' {
+export function readArguments(args: string[]): Request | AuditRequest | 'help' {
   const { values, positionals } = parsed(args);
   const [command, ...paths] = positionals;
   if (values.help === true || command === 'help') return 'help';
   if (command === undefined) throw usageError('Name a command.');
-  if (command !== 'check' && command !== 'migrate') throw usageError(`There is no command "${command}".`);
+  if (command !== 'check' && command !== 'migrate' && command !== 'audit')
+    throw usageError(`There is no command "${command}".`);
+  const foreign = Object.keys(values).find((name) => name in AUDIT_OPTIONS !== (command === 'audit'));
+  if (foreign !== undefined) throw usageError(`${command} takes no --${foreign}.`);
+  if (command === 'audit') return auditRequest(values, paths);
   const [own, other] = command === 'check' ? (['fix', 'write'] as const) : (['write', 'fix'] as const);
   if (values[other] === true) throw usageError(`${command} takes --${own}, not --${other}.`);
   if (command === 'check' && paths.length > 0)

@@ -2,6 +2,7 @@ import { messageOf } from '../core/internal.js';
 import { readArguments, USAGE } from './arguments.js';
 import { CommandError } from './command-error.js';
 import type { Terminal } from './terminal.js';
+import { withoutUriSecrets } from './uri-secrets.js';
 
 /** ts-morph is an optional peer, so nothing that imports it is loaded before this has passed. */
 async function requireCompiler(): Promise<void> {
@@ -23,13 +24,15 @@ export async function main(args: string[], terminal: Terminal): Promise<number> 
       terminal.out(USAGE);
       return 0;
     }
+    if (request.command === 'audit')
+      return await (await import('./audit/run-audit.js')).runAudit(request, terminal);
     await requireCompiler();
     return request.command === 'check'
       ? (await import('./check/run-check.js')).runCheck(request, terminal)
       : (await import('./migrate/run-migrate.js')).runMigrate(request, terminal);
   } catch (error) {
     if (!(error instanceof CommandError)) throw error;
-    terminal.err(error.message);
+    terminal.err(withoutUriSecrets(error.message, args));
     return 2;
   }
 }

@@ -7,7 +7,14 @@ export interface Terminal {
   err(text: string): void;
   /** Milliseconds on any steady clock. */
   now(): number;
+  /** Shows a passing line in place of the one before. Absent where nobody watches. */
+  readonly status?: ((text: string) => void) | undefined;
+  /** From this call on, Ctrl-C aborts the signal and leaves the process running. */
+  interruption?(): AbortSignal;
 }
+
+/** The exit status after Ctrl-C, as shells give it. */
+export const INTERRUPTED = 130;
 
 /** Says how far a step has come. */
 export type Progress = (step: string, done: number, total?: number) => void;

@@ -11,10 +11,23 @@ const refused = [{ kind: 'dog' }, { account: 'none' }].map((wrong) => tryDeseria
 console.log(stringify(tryDeserialize(Payee, sent).value), ...refused);
 `;
 
+const MODEL = `
+const { decorate, Field, t } = require('strict-mapper');
+exports.Stock = class Stock {};
+decorate(exports.Stock, { count: [Field(t.int)] });
+`;
+
 export async function checkCommandLine(folder, shell) {
   const run = (args) => shell(`npx --no -- strict-mapper ${args}`, folder);
   assert.match(await run('--help'), /^Usage:/);
   await assert.rejects(run('check'), { code: 2, stderr: /npm install --save-dev ts-morph/ });
+
+  writeFileSync(join(folder, 'stock.cjs'), MODEL);
+  writeFileSync(join(folder, 'stock.jsonl'), '{"count":1}\n{"count":"2"}\n');
+  await assert.rejects(run('audit stock.cjs#Stock stock.jsonl'), {
+    code: 1,
+    stdout: /count must be an integer, got a string +2:10\n\nChecked 2 documents: 1 unreadable/,
+  });
 
   await shell('npm install --no-audit --no-fund --save-dev ts-morph', folder);
   assert.match(await run('migrate --write'), /Converted 1 of 1 class, in 1 file\.\n$/);

@@ -70,6 +70,19 @@ describe('audit of a file', () => {
     ).toEqual(['fullName invalid_type 1:31 3:17', 'syntax 4:4']);
   });
 
+  it.each([
+    ['a code fence', '```json\n[{"fullName":"a"}]\n```\n', ['remove the Markdown code fence 1:1 3:1']],
+    ['a comment', '// users\n[{"fullName":"a"}]', ['a comment is not allowed 1:1']],
+    ['NaN', '{"fullName":"a","stage":NaN}\n{"fullName":"a"}', ['use null or a string 1:25']],
+    ['Windows-1252', Buffer.from('{"fullName":"é"}\n{"fullName":"a"}', 'latin1'), ['save it as UTF-8 1:14']],
+  ])('names %s once, and reads the rest', async (_, text, expected) => {
+    const { checked, unreadable, groups } = await report([USER, write('saved.json', text)]);
+    const said = groups.map(({ message, examples }: any) =>
+      [message, ...examples.map(({ line, column }: any) => `${line}:${column}`)].join(' '),
+    );
+    expect([checked - unreadable, said]).toEqual([1, expected.map((end) => expect.stringContaining(end))]);
+  });
+
   it('takes an empty array for no documents', async () => {
     expect(await report([USER, write('none.json', '[]')])).toMatchObject({ status: 0, checked: 0 });
   });

@@ -58,11 +58,13 @@ describe('audit of an export', () => {
         { $uuid: 'x' },
       ],
       ...[{ $date: '2026-02-30T00:00:00Z' }, { $date: '01/02/2026' }, { $date: '2026-02-01T00:00:00' }],
+      { $date: '2026-03-01 09:30:00Z' },
       ...[{ $binary: { base64: '?', subType: '00' } }, { $numberInt: '1', more: 1 }],
     ];
     const text = wrappers.map((extra) => JSON.stringify({ fullName: 'a', extra })).join('\n');
     const result = await report([USER, write('malformed.json', text), '--storage']);
     expect(result.unreadable).toBe(wrappers.length);
+    expect(result.groups[0].message).toBe('must be a well-formed $date, such as 2026-03-01T09:30:00Z');
     expect(result.groups).toContainEqual(
       expect.objectContaining({ path: 'extra', message: 'must be a well-formed $oid', count: 2 }),
     );

@@ -142,7 +142,8 @@ export class DocumentSplitter {
       [this.gap, this.lastComma] = ['item', this.here];
     } else {
       if (this.gap === 'comma') this.fault({ reason: 'unexpected', expected: 'a comma or ]' });
-      if (this.gap === 'end') this.fault({ reason: 'text_after_value' });
+      // Anything but an object is refused on its own.
+      if (this.gap === 'end' && byte === OPEN_OBJECT) this.fault({ reason: 'text_after_value' });
       // A title or a comment may stand above the array.
       if (this.gap === 'end' || (this.gap === 'start' && byte === OPEN_OBJECT)) this.gap = 'lines';
       this.lastComma = undefined;

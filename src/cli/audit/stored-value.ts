@@ -21,6 +21,9 @@ const COMPANIONS: Readonly<Dictionary> = { $binary: '$type', $regex: '$options',
 const matches = (value: unknown, pattern: RegExp): value is string =>
   typeof value === 'string' && pattern.test(value);
 
+const formatOf = (key: string): string =>
+  `a well-formed ${key}${key === '$date' ? ', such as 2026-03-01T09:30:00Z' : ''}`;
+
 function integerOf(text: unknown, bits: number): bigint | undefined {
   const value = matches(text, INTEGER) ? BigInt(text) : undefined;
   return value !== undefined && BigInt.asIntN(bits, value) === value ? value : undefined;
@@ -99,7 +102,7 @@ export function storedValue(tree: unknown, driver: Driver, faults: Finding[]): u
     if (stored !== undefined) return stored;
     // A stored filter may hold `$regex` as an operator.
     if (key !== undefined && key !== '$regex')
-      faults.push({ code: 'invalid_format', path: [...path], params: { format: `a well-formed ${key}` } });
+      faults.push({ code: 'invalid_format', path: [...path], params: { format: formatOf(key) } });
     else for (const name of Object.keys(value)) setKey(value, name, below(name, value[name]));
     return value;
   };

@@ -29,6 +29,8 @@ const PACKAGES = {
   mongoose: ['mongoose', 'node:'],
   'class-transformer': ['class-transformer'],
   cli: ['ts-morph', 'diff', 'node:'],
+  // Only the driver's types: the audit of a plain file runs without it.
+  'cli/audit': ['mongodb', 'node:'],
 };
 
 /** The other entry points, with what each may import beside its own files and the core's `internal.ts`. */

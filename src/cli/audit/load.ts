@@ -36,7 +36,7 @@ function fileOf(module: string, folder: string): string {
 function exportsOf(namespace: Record<string, unknown>): Map<string, unknown> {
   const main = namespace.default;
   const common = isObject(main) || typeof main === 'function' ? Object.entries(main) : [];
-  const all = new Map([...Object.entries(namespace), ...common]);
+  const all = new Map<string, unknown>([...Object.entries(namespace), ...common]);
   const only = all.get('default');
   if (typeof only === 'function' && !all.has(only.name)) all.set(only.name, only);
   return all;

@@ -99,7 +99,7 @@ function isSoundText(text: string, decoder: Decoder): boolean {
 /** The type, held to what a database can be asked. */
 function askable(node: TypeNode): TypeNode {
   const numbers = reachable(node).filter(
-    ({ kind, children }) => !children && (kind === 'bigint' || kind === 'decimal'),
+    (part) => !part.children && (part.kind === 'bigint' || part.kind === 'decimal'),
   );
   return wrap(node, askable, {
     decode(value, decoder) {
@@ -125,7 +125,7 @@ function askable(node: TypeNode): TypeNode {
 /** One type for the values of all these. Each subtype has an enum of its own tag. */
 function joined(nodes: readonly TypeNode[]): TypeNode {
   if (nodes.length === 1) return nodes[0] as TypeNode;
-  return nodes.every(({ builtIn, children }) => builtIn === 'enum' && !children)
+  return nodes.every((node) => node.builtIn === 'enum' && !node.children)
     ? enumNode([...new Set(nodes.flatMap(valuesOf))])
     : unionNode(nodes);
 }

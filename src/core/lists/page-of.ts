@@ -16,7 +16,6 @@ interface PageTypes {
 function pageTypesOf(listed: Class): PageTypes {
   const known = processWide('pages.1', () => new WeakMap<Class, PageTypes>());
   return cached(known, listed, () => {
-    // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- its instances get only the keys that they have
     class Page {}
     defineClassType(Page, (_, scope) => pageNode(listed, Page, scope as ModelScope));
     openRecord(Page).builtIns = ['items', 'next', 'total'];

@@ -1,5 +1,7 @@
 import {
   createMapper,
+  Creator,
+  type Page,
   Field,
   Optional,
   Output,
@@ -108,6 +110,22 @@ describe('a client', () => {
       'invalid_type items[0].total',
       'missing items[0].customer.home_city',
     ]);
+  });
+
+  it('calls no creator with too little, and reads a page inside an item', () => {
+    @Creator(({ name, children }: any) => new Topic(name.toUpperCase(), children))
+    class Topic {
+      @Field() name: string;
+      @Optional() @Field(() => pageOf(Topic)) children?: Page<Topic>;
+
+      constructor(name: string, children?: Page<Topic>) {
+        [this.name, this.children] = [name, children];
+      }
+    }
+    const { items } = client.deserialize(pageOf(Topic), {
+      items: [{ children: { items: [{ name: 'a' }, {}] } }],
+    });
+    expect(items).toEqual([{ children: { items: [{ name: 'A' }, {}] } }]);
   });
 
   it('gives an item no default in place of a field that was not sent', () => {

@@ -4,6 +4,7 @@ import {
   CheckAsync,
   createMapper,
   Field,
+  Flatten,
   Ignore,
   IgnoreUnknown,
   intersectionOf,
@@ -12,6 +13,7 @@ import {
   OmitIf,
   Optional,
   Output,
+  pickOf,
   queryOf,
   redact,
   Rename,
@@ -182,7 +184,7 @@ describe('a query', () => {
     );
     const key = fc
       .array(step, { minLength: 1, maxLength: 3 })
-      .map(([first, ...rest]) => first + rest.map((each) => `[${each}]`).join(''));
+      .map(([first = '', ...rest]) => first + rest.map((each) => `[${each}]`).join(''));
     const value = fc.oneof(
       fc.constantFrom(...names, 'paid', '1', '1e400', 'true', ''),
       fc.jsonValue({ maxDepth: 2 }),
@@ -346,6 +348,28 @@ describe('subtypes', () => {
     expect(places(attempt('amount=0', filterBy(Payment, 'amount')))).toEqual(['too_small amount']);
   });
 
+  it('are named by their place in a wrapper', () => {
+    @Subtypes(() => ({ cat: Cat, dog: Dog }), { tag: 'kind', content: 'data' })
+    class Pet {
+      @Field() petName!: string;
+    }
+    class Cat extends Pet {}
+    class Dog extends Pet {}
+    const Owner = model({
+      pet: [Field(Pet)],
+      any: [Field(t.tagged({ a: Customer, b: pickOf(Customer, ['homeCity']) }))],
+    });
+    expect(
+      read('pet.kind=dog&pet.data.pet_name[prefix]=R', filterBy(Owner, 'pet.kind', 'pet.petName')).filter,
+    ).toEqual({
+      'pet.kind': { eq: 'dog' },
+      'pet.petName': { prefix: 'R' },
+    });
+    expect(faults(() => read('', filterBy(Owner, 'any.homeCity')))).toEqual([
+      expect.stringContaining('different keys'),
+    ]);
+  });
+
   it('hide a path if any of them does', () => {
     expect(faults(() => read('', filterBy(Payment, 'code')))).toEqual([
       expect.stringContaining('Bank.code is hidden'),
@@ -390,6 +414,19 @@ describe('what is hidden', () => {
       sort: { costPrice: 'asc' },
       fields: ['costPrice'],
     });
+  });
+
+  it('stays so inside a flattened model', () => {
+    const Inner = model({
+      open: [Field(String)],
+      rare: [Field(String), Views('a')],
+      pin: [Field(String), WriteOnly()],
+    });
+    const Query = filterBy(model({ inner: [Field(Inner), Flatten()] }), 'inner.open', 'inner.rare');
+    expect(issuesOf(attempt('x=1&fields=x', Query)).map(({ params }: any) => params.allowed.join())).toEqual([
+      'open,sort,fields,limit,offset,after,total',
+      'open',
+    ]);
   });
 
   it('needs the view of each step', () => {

@@ -19,11 +19,11 @@ query.filter.total = { gte: 1, in: [2] };
 // @ts-expect-error A total is a number.
 query.filter.total = { gte: '1' };
 // @ts-expect-error The card is not listed.
-void query.filter.card;
+console.log(query.filter.card);
 // @ts-expect-error The status is listed only as a filter.
-void query.sort.status;
+console.log(query.sort.status);
 // @ts-expect-error Nothing is listed.
-void new (queryOf(Order))().filter.status;
+console.log(new (queryOf(Order))().filter.status);
 
 // @ts-expect-error There is no such property.
 queryOf(Order, { filter: ['stauts'] });
@@ -40,7 +40,7 @@ class Folder {
   sizes!: Record<string, number>;
   open(): void {}
 }
-const folders = new (queryOf(Folder, {
+export const folders = new (queryOf(Folder, {
   filter: ['parent.parent.name', 'children.name', 'owner', 'sizes.a'],
 }))();
 same<Operand<(typeof folders.filter)['children.name']>, string>(true);
@@ -54,7 +54,7 @@ queryOf(Folder, { filter: ['owner.homeCity'] });
 class Archive extends Folder {
   year!: number;
 }
-const archives = new (queryOf(Folder as Class<Folder | Archive>, { filter: ['year'] }))();
+export const archives = new (queryOf(Folder as Class<Folder | Archive>, { filter: ['year'] }))();
 same<Operand<typeof archives.filter.year>, number>(true);
 
 export class Newest extends OrderQuery {
@@ -66,6 +66,6 @@ export class Newest extends OrderQuery {
   }
 }
 
-const page = pageOf(Order);
+export const page = pageOf(Order);
 same<Infer<typeof page>, Page<Order>>(true);
 same<ReturnType<typeof deserialize<typeof page>>['items'], Order[]>(true);

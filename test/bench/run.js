@@ -110,3 +110,4 @@ if (process.argv.includes('--write'))
 await import('./requests-table.js');
 await import('./everyday-table.js');
 await import('./heavy-table.js');
+await import('./stored-data-table.js');

@@ -21,5 +21,5 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const documents = documentReaders(mapper, call, options?.onUnreadable);
   const builders = commandBuilders(call);
   const findPage = pageFinder({ ...documents, ...builders }, call, options?.onUnreadable);
-  return Object.assign(mapper, documents, builders, auditors(call, builders.filter), { findPage });
+  return Object.assign(mapper, { ...documents, ...builders, ...auditors(call, builders.filter), findPage });
 }

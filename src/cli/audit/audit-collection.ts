@@ -26,13 +26,11 @@ export async function auditCollection(
   const driver = driverFor(run.modelFile);
   const options = { ...run.options, bson: driver };
   // A faulty model is reported before any server is asked.
-  const { secrets } = new Call(mongoSettings(options)).entry(run.type);
-  const isShown = (id: JsonValue): boolean =>
-    options.quoteValues !== false && secrets?.isEncodedIn(JSON.stringify(id)) !== true;
+  new Call(mongoSettings(options)).entry(run.type);
   const reportOf = ({ groups, ...counts }: Audit): Report => ({
     ...counts,
     groups: groups.map((group) => {
-      const ids = group.ids.map((id) => jsonOf(id, driver)).filter(isShown);
+      const ids = group.ids.map((id) => jsonOf(id, driver));
       return { ...group, examples: ids.map((id) => ({ id })) };
     }),
   });

@@ -1,13 +1,12 @@
 import {
   getPath,
-  mainPath,
   tryDeserializeMaybeAsync,
   type Call,
   type Issue,
   type Result,
   type TypeNode,
 } from '../../core/internal.js';
-import { modelsOf } from '../paths/layout.js';
+import { hidesId } from '../errors/unreadable.js';
 import { byStoredKeys, ownKeysOf, stepsTo, walk, type PathStep } from '../paths/walk.js';
 import { outdatedIn, type Outdated } from './outdated.js';
 import { causeAt, type Cause } from './tally.js';
@@ -48,9 +47,7 @@ export class Inspector {
   ) {
     this.call = call.with({ quoteValues: false });
     this.node = this.call.entry(type).node;
-    this.hidesId = modelsOf(this.node).some(({ fields }) =>
-      fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
-    );
+    this.hidesId = call.settings.quoteValues === false || hidesId(this.node);
   }
 
   /** A promise only if the type has async checks. */
@@ -64,7 +61,7 @@ export class Inspector {
     return 'then' in result ? result.then(finish) : finish(result);
   }
 
-  /** The document's `_id`, unless the model hides it. */
+  /** The document's `_id`, unless the model hides it or the mapper quotes no values. */
   idOf(document: unknown): unknown {
     return this.hidesId ? undefined : getPath(document, ['_id']);
   }

@@ -27,8 +27,15 @@ const OPTIONS: OptionTests = {
 /** The driver's options that change what a document is decoded as. */
 const DECODING = ['promoteLongs', 'promoteValues', 'promoteBuffers', 'useBigInt64', 'bsonRegExp'];
 
-const BAD_TEXT: Inspection = {
-  causes: [causeAt('unreadable', [], 'encoding', 'has text that is not UTF-8, which the driver refuses')],
+const UNDECODABLE: Inspection = {
+  causes: [
+    causeAt(
+      'unreadable',
+      [],
+      'encoding',
+      'is refused by the driver, for text that is not UTF-8 or a pattern that JavaScript lacks',
+    ),
+  ],
 };
 
 function decodingOf(collection: object): Dictionary {
@@ -90,9 +97,11 @@ export class Scan {
     try {
       document = reading.decode(bytes);
     } catch (error) {
-      const lenient = orUndefined(() => reading.codec.deserialize(bytes, { validation: { utf8: false } }));
+      const lenient = orUndefined(() =>
+        reading.codec.deserialize(bytes, { validation: { utf8: false }, bsonRegExp: true }),
+      );
       if (lenient === undefined) throw error;
-      return { ...BAD_TEXT, bytes, id: inspector.idOf(lenient) };
+      return { ...UNDECODABLE, bytes, id: inspector.idOf(lenient) };
     }
     const finish = ({ causes, edits, basis }: Inspection): Inspected => ({
       causes,

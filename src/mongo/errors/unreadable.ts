@@ -7,6 +7,7 @@ import {
   type Issue,
   mainPath,
   MappingError,
+  modelOf,
   quotesValues,
   resultOf,
   type Settings,
@@ -14,11 +15,20 @@ import {
   storedUuid,
   type TypeNode,
 } from '../../core/internal.js';
-import { modelsOf } from '../paths/layout.js';
+import { keyedFields, modelsOf, within } from '../paths/layout.js';
 import { fingerprintOf } from '../paths/stored-values.js';
 import { explainExtendedJson } from './extended-json.js';
 
 const DOCUMENTS_NAMED = 10;
+
+/** Whether the type's `_id` is hidden, or any part of it is. */
+export function hidesId(node: TypeNode): boolean {
+  const ids = modelsOf(node)
+    .flatMap(keyedFields)
+    .filter((field) => mainPath(field)[0] === '_id');
+  const parts = ids.flatMap((field) => within(field.node)).flatMap((each) => modelOf(each)?.fields ?? []);
+  return [...ids, ...parts].some(({ isSecret }) => isSecret);
+}
 
 /** The error for stored documents that cannot be read. It names their class and each `_id`, to find them by. */
 export function unreadable(
@@ -31,9 +41,7 @@ export function unreadable(
   const documents = isList(read)
     ? [...new Set(issues.map(({ path: [index] }) => read[Number(index)]))]
     : [read];
-  const isSecret = modelsOf(type).some(({ fields }) =>
-    fields.some((field) => field.isSecret && mainPath(field)[0] === '_id'),
-  );
+  const isSecret = hidesId(type);
   const ids = documents.slice(0, DOCUMENTS_NAMED).flatMap((document) => {
     const id =
       isSecret || !quotesValues(settings) ? undefined : getPath(settings.bson?.unwrap(document), ['_id']);

@@ -1,4 +1,4 @@
-import { BSON, Double, Long, ObjectId } from 'mongodb';
+import { BSON, BSONRegExp, Double, Long, ObjectId } from 'mongodb';
 import {
   Alias,
   CheckAsync,
@@ -276,6 +276,26 @@ describeReplicaSet('audit and upgrade', () => {
     };
     const audit = await mongo.audit(Task, { collectionName: 'tasks', find, bulkWrite: async () => {} });
     expect(rowsOf(audit)).toEqual(['unreadable  encoding 1 1', 'outdated title alias 1 2']);
+  });
+
+  it('goes on past a pattern that JavaScript cannot compile', async () => {
+    const collection = await holding([{ title: 'a', rule: new BSONRegExp('a(?i)b') }, { label: 'b' }]);
+    expect(await mongo.upgrade(Task, collection)).toMatchObject({ unreadable: 1, upgraded: 1 });
+  });
+
+  it('names no _id that has a hidden part, in a report or an error', async () => {
+    class Key {
+      @Field() @WriteOnly() token!: string;
+    }
+    class Session {
+      @Field() @Rename('_id', inMongo) key!: Key;
+      @Field() user!: string;
+    }
+    const stored = { _id: { token: 'secret' } };
+    expect(rowsOf(await mongo.audit(Session, await holding([stored])))).toEqual([
+      'unreadable user missing 1',
+    ]);
+    expect(() => mongo.deserialize(Session, stored)).toThrow('A stored Session cannot be read');
   });
 
   it('has a bounded number of groups', async () => {

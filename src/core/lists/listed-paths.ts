@@ -32,6 +32,8 @@ export interface Choice extends Named {
   readonly property: string;
 }
 
+const NO_PROPERTY = 'there is no property';
+
 interface Place extends Named {
   readonly node: TypeNode;
 }
@@ -110,7 +112,7 @@ function stepFrom(places: readonly Place[], step: string): Place[] | string {
   }
   if (reached.length > 0 || places.some(({ node }) => isPlaceholder(node))) return reached;
   const near = suggest(step, known);
-  return `there is no property "${step}"${near ? `; did you mean "${near}"?` : ''}`;
+  return `${NO_PROPERTY} "${step}"${near ? `; did you mean "${near}"?` : ''}`;
 }
 
 function itemOf(node: TypeNode): TypeNode {
@@ -135,6 +137,13 @@ export function listedPath(root: TypeNode, path: string): ListedPath | string {
   if (places.some((place) => place.keys.join() !== keys.join())) return 'its subtypes give it different keys';
   const nodes = [...new Set(places.map(({ node }) => node))];
   return { path, keys, views: places.flatMap(({ views }) => views), nodes, isRepeated };
+}
+
+/** Whether another type has this path too, and shows it to fewer clients. */
+export function isHiddenIn(other: TypeNode, { path, views }: ListedPath): boolean {
+  const theirs = listedPath(other, path);
+  if (typeof theirs === 'string') return !theirs.startsWith(NO_PROPERTY);
+  return !theirs.views.every((any) => views.some((own) => own.every((view) => any.includes(view))));
 }
 
 /** Whether values of the type are compared whole, as one piece of a query's text. */

@@ -5,7 +5,7 @@ import { newObjectNode } from '../models/nodes/new-object-node.js';
 import { applyNaming } from '../options/naming.js';
 import type { ModelScope } from '../resolve/model-scope.js';
 import { listNode } from '../types/collections/list.js';
-import { wrap, type TypeNode } from '../types/node.js';
+import { wrap, type TypeNode, type Wrapper } from '../types/node.js';
 import { int } from '../types/scalars/number.js';
 import { stringNode } from '../types/scalars/string.js';
 import { processWide } from '../values/cache.js';
@@ -19,8 +19,14 @@ const MOST_COMPILED = 32;
 /** The properties that the items of each page are written with. */
 export const chosenFor = (): Notes<readonly string[]> => processWide('page-fields.1', () => newNotes());
 
+/** The node of a `pageOf`. */
+export interface PageNode extends TypeNode {
+  /** The type of its items. */
+  readonly listed: TypeNode;
+}
+
 /** Whether this very node is that of a `pageOf`. */
-export const isPageNode = (node: TypeNode): boolean => 'isPage' in node;
+export const isPageNode = (node: TypeNode): node is PageNode => 'listed' in node;
 
 /** Makes the node of `pageOf(type)`. */
 export function pageNode(type: Class, pageClass: Class, scope: ModelScope): TypeNode {
@@ -56,8 +62,8 @@ export function pageNode(type: Class, pageClass: Class, scope: ModelScope): Type
   });
   const chosen = chosenFor();
   const compiled = new Map<string, TypeNode>();
-  const own: Parameters<typeof wrap>[2] & { isPage: true } = {
-    isPage: true,
+  const own: Wrapper & Pick<PageNode, 'listed'> = {
+    listed: item,
     classes: () => [pageClass],
     decode: (value, decoder) => open.decode(value, decoder),
     encode(value, encoder) {

@@ -5,6 +5,7 @@ import type { Splitter } from '../walk/decoder.js';
 import { CONTROLS, type Control, type ListSpec, type Operator } from './list-types.js';
 import {
   choicesOf,
+  isHiddenIn,
   isShown,
   isSingle,
   listedPath,
@@ -96,6 +97,12 @@ export class Listing {
     return cached(this.vocabularies, shown.length === 0 ? '' : JSON.stringify(shown), () =>
       this.gather(shown),
     );
+  }
+
+  /** The listed paths that an answer of this type would hide. */
+  hiddenIn(answer: TypeNode): string[] {
+    const all = [...this.filter.map(([listed]) => listed), ...this.sort];
+    return [...new Set(all.filter((each) => isHiddenIn(answer, each)).map(({ path }) => path))];
   }
 
   private gather(shown: readonly string[]): Vocabulary {

@@ -3,7 +3,7 @@ import { isModel, link as bridgeLink, mainPath, modelOf, type Field } from '../.
 import { globalsOf, validationSettings } from '../internals/built-ins.js';
 import { isFieldResolver, NEST } from '../internals/metadata.js';
 import type { Argument } from '../requests/plan/argument.js';
-import { asAnswered } from '../requests/plan/list-routes.js';
+import { checkListRoute } from '../requests/plan/list-routes.js';
 import type { Reading } from '../requests/plan/reading.js';
 import { isCheckedElsewhere, uncheckedMessage, warnIfEmptied } from '../requests/plan/unchecked-arguments.js';
 import { isKind } from '../routes/enhancers.js';
@@ -70,7 +70,9 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
     if (reading === undefined) continue;
 
     if (reading.isList)
-      report.attempt(route.name, () => asAnswered(reading, route, [], []).entry(reading.type));
+      report.attempt(route.name, () => {
+        checkListRoute(reading, route);
+      });
     if (reading.place === 'param' && reading.key === undefined)
       checkRouteParameters(reading, route, inspection);
     if (isStrippedByValidationPipe(argument, globals)) report.risk(route.name, STRIPPED);

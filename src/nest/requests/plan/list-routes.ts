@@ -1,12 +1,15 @@
 import {
+  coreOf,
   DefinitionError,
   isPageNode,
+  isQueryNode,
   listedBy,
   listedClassOf,
   type AnyQuery,
   type Call,
   type Finding,
 } from '../../../core/internal.js';
+import { soundNodeOf } from '../../models/known-models.js';
 import type { Reading } from './reading.js';
 import type { RoutePlan } from './route-plan.js';
 
@@ -30,6 +33,24 @@ export function asAnswered(
     );
   const view = shown.filter((name) => !writers.includes(name) || writing.includes(name));
   return call.with({ representation, view: view.length > 0 ? view : undefined });
+}
+
+/** Throws if the query is faulty as its route reads it, or lists a path that the class of the route's page hides. */
+export function checkListRoute(reading: Reading, route: RoutePlan): void {
+  const call = asAnswered(reading, route, [], []);
+  const query = coreOf(call.entry(reading.type).node);
+  const [returned] = route.returns;
+  const page = returned && soundNodeOf(returned.type, call);
+  const answer = page && coreOf(page);
+  if (!answer || !isQueryNode(query) || !isPageNode(answer)) return;
+  const faults = query
+    .listing()
+    .hiddenIn(answer.listed)
+    .map(
+      (path) =>
+        `${query.name} lists "${path}", which ${answer.listed.name} hides. Take it off the list, or give that class to queryOf.`,
+    );
+  if (faults.length > 0) throw new DefinitionError(faults);
 }
 
 /** Whether the route's answer can leave out fields. That of any declared type but a page has to be whole. */

@@ -1,6 +1,18 @@
 import { Body, Controller, Get, Post, Query, ValidationPipe } from '@nestjs/common';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { Field, formatPath, Ignore, Optional, pageOf, queryOf, Rename, WritableBy } from 'strict-mapper';
+import {
+  Field,
+  formatPath,
+  Ignore,
+  omitOf,
+  Optional,
+  pageOf,
+  queryOf,
+  Rename,
+  Views,
+  WritableBy,
+  WriteOnly,
+} from 'strict-mapper';
 import { QueryParams, Returns, StrictJsonModule, StrictJsonPipe, useStrictJson } from 'strict-mapper/nest';
 import { newPage } from '../../../../src/core/internal.js';
 import { anOrder, ID, Order, OrderQuery, WRITTEN } from '../../../core/lists/orders.js';
@@ -203,8 +215,13 @@ describe('a list', () => {
   it('stops the app if it names what its answer hides', async () => {
     class ByCode extends queryOf(Order, { sort: ['doorCode'] }) {}
     class ByStock extends queryOf(Item, { filter: ['stock'] }) {}
+    class Discreet extends omitOf(Order, ['status']) {
+      @Field() @Views('admin') override total!: number;
+      @Field() @WriteOnly() override createdAt!: Date;
+    }
     @Controller()
     class Faulty {
+      @Get('d') @Returns(pageOf(Discreet)) d(@Query() _: OrderQuery) {}
       @Get('a') a(@Query() _: ByCode) {}
       @Get('b') @Returns(pageOf(Item), { representation: 'v2' }) b(@Query() _: ByStock) {}
       @Get('c') @Returns(pageOf(Item)) c(@QueryParams({ representation: 'v2' }) _: ItemQuery) {}
@@ -212,6 +229,8 @@ describe('a list', () => {
     expect(
       (await startupOf({ imports: [StrictJsonModule.forRoot()], controllers: [Faulty] })).faults,
     ).toEqual([
+      expect.stringContaining('Faulty.d: OrderQuery lists "total", which Discreet hides'),
+      expect.stringContaining('Faulty.d: OrderQuery lists "createdAt"'),
       expect.stringContaining('Faulty.a: ByCode: cannot sort by "doorCode": Order.doorCode is hidden'),
       expect.stringContaining('Faulty.b: ByStock: cannot filter by "stock"'),
       expect.stringContaining('Faulty.c: A list'),

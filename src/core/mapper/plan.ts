@@ -141,11 +141,12 @@ let families = new WeakMap<object, WeakMap<object, Map<string, Family>>>();
 /** The plan for these settings. Mappers that agree share one, and all are dropped when a class in use is decorated again. */
 export function planFor(settings: Settings): Plan {
   if (revision !== metadata.revision) [revision, families] = [metadata.revision, new WeakMap()];
-  const { representation: name, storage, naming, coerce, bson, limits, view } = settings;
+  const { representation: name, storage, naming, coerce, bson, limits, view, nulls } = settings;
   const [isClient, keepsAll] = [settings.side === 'client', storage && !settings.isNamed];
   if (isClient && storage) throw new DefinitionError("Storage is the server's, so it has no side: 'client'.");
   const { constraints = !storage && !isClient } = settings;
-  const options = { name, storage, keepsAll, isClient, writers: writersAmong(view), coerce, constraints };
+  const [writers, keepsNulls] = [writersAmong(view), nulls === 'optional'];
+  const options = { name, storage, keepsAll, isClient, writers, coerce, constraints, keepsNulls };
   const byNaming = cached(families, bson ?? NOTHING, () => new WeakMap());
   const byName = cached(byNaming, typeof naming === 'function' ? naming : NOTHING, () => new Map());
   const familyKey = JSON.stringify([typeof naming === 'string' && naming, options]);
@@ -154,7 +155,7 @@ export function planFor(settings: Settings): Plan {
     if (byName.size >= MOST_FAMILIES) byName.delete([...byName.keys()].at(-1) ?? '');
     return { resolver: new Resolver({ ...options, naming, bson }), plans: new Map() };
   });
-  const { unknown, readOnly, nulls, from, duplicateKeys, fillDefaults, compile } = settings;
+  const { unknown, readOnly, from, duplicateKeys, fillDefaults, compile } = settings;
   const views = view.length > 0 && JSON.stringify(view);
   const key = [unknown, readOnly, nulls, from, duplicateKeys, fillDefaults, limits.maxDepth, views].join();
   if (!compile || (plans.size >= MOST_PLANS && !plans.has(key)))

@@ -47,8 +47,8 @@ export interface MapperOptions {
   readonly coerce?: boolean | undefined;
   /** `'form'` reads query strings, forms and environment variables. Not for JSON text. */
   readonly from?: 'json' | 'form' | undefined;
-  /** `'absent'` makes null count as absent on fields that are not nullable. */
-  readonly nulls?: 'strict' | 'absent' | undefined;
+  /** `'absent'` makes null count as absent on fields that are not nullable. With `'optional'`, an optional field takes and keeps null. */
+  readonly nulls?: 'strict' | 'absent' | 'optional' | undefined;
   /** Stop at the first issue. */
   readonly failFast?: boolean | undefined;
   /** False keeps the input's values out of every issue, message and excerpt. Default true, unless a running Nest app says false. */

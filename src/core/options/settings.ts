@@ -39,7 +39,7 @@ const TESTS = new Map<string, OptionTest>(
     readOnly: oneOf('strip', 'reject'),
     coerce: FLAG,
     from: oneOf('json', 'form'),
-    nulls: oneOf('strict', 'absent'),
+    nulls: oneOf('strict', 'absent', 'optional'),
     failFast: FLAG,
     quoteValues: FLAG,
     messages: FUNCTION,

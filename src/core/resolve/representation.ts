@@ -15,6 +15,8 @@ export interface Representation {
   readonly naming: NamingStrategy | undefined;
   readonly constraints: boolean;
   readonly coerce: boolean;
+  /** Each optional field takes null too. */
+  readonly keepsNulls?: boolean | undefined;
   readonly bson: Bson | undefined;
 }
 

@@ -35,6 +35,8 @@ export class SchemaBuilder {
   showsAnyView: boolean = false;
   /** False for a schema that is acted on, since nothing holds the mapper to the keywords that a user gives. */
   takesKeywords: boolean = true;
+  /** The schema is for an OpenAPI document. */
+  declare isOpenApi?: boolean;
 
   /**
    * @param definitions - May be shared with other builders, which then share one set of names.

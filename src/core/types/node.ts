@@ -51,6 +51,8 @@ export interface CaseTag {
 interface InputTraits {
   /** Null is a value of this type, and so never stands for absence. */
   readonly takesNull?: boolean | undefined;
+  /** It takes null only under `nulls: 'optional'`. Such a null meets no `@RequiredIf`, and OpenAPI does not show it. */
+  readonly isTacit?: boolean | undefined;
   /** Any text is a value of this type, so a form's blanks and commas are left as they are. */
   readonly takesAnyText?: boolean | undefined;
   /** For an enum: whether this text is one of its values, and so must not be split at its commas. */

@@ -45,6 +45,11 @@ export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
   readonly requireReturns?: boolean | undefined;
   /** The module answers a duplicate key on a mapped Mongoose model with 409 and its issues, and a failed version or condition with 409. */
   readonly conflicts?: boolean | undefined;
+  /**
+   * Describe models as Swagger describes classes. A schema gets a suffix such as `Output` only where the document has two
+   * different schemas of its class, and what `@ApiProperty` and Swagger's CLI plugin say of a model's property holds.
+   */
+  readonly plainSchemaNames?: boolean | undefined;
 }
 
 /** Options of {@link Returns}. */
@@ -63,6 +68,7 @@ export interface ReturnsOptions {
 const CHOICES: Record<string, readonly [values: readonly unknown[], wording: string]> = {
   sealed: [[true, false], 'true or false'],
   conflicts: [[true, false], 'true or false'],
+  plainSchemaNames: [[true, false], 'true or false'],
   errorFormat: [['list', 'grouped', 'problem', 'play'], 'one of list, grouped, problem, play'],
   side: [['server'], "'server', as an app answers requests. For calls to another service, use createMapper"],
   transport: [['http', 'ws', 'rpc'], 'http, ws or rpc'],

@@ -108,7 +108,7 @@ export class OpenApiSchemas {
       id,
       () => new SchemaBuilder(io, settings, this.definitions, suffix),
     );
-    builder.showsAnyView = showsAnyView;
+    Object.assign(builder, { showsAnyView, isOpenApi: true });
     return call.entry(type).node.schema(builder);
   }
 
@@ -120,7 +120,7 @@ export class OpenApiSchemas {
   /** The type's schema with its models written in place, so that they leave no trace among the names. Named enums stay components. */
   inPlace(type: unknown, call: Call): JsonSchema {
     const builder = new SchemaBuilder('input', call.settings);
-    builder.showsAnyView = call.settings.view.includes(ANY_VIEW);
+    Object.assign(builder, { showsAnyView: call.settings.view.includes(ANY_VIEW), isOpenApi: true });
     builder.share = (name, schema) => ({ $ref: COMPONENTS + String(referredName(this.share(name, schema))) });
     return rewrite(inlined(call.entry(type).node.schema(builder), builder.definitions), (part) =>
       typeof part.$ref === 'string' ? { ...part, $ref: part.$ref.replace(COMPONENTS, REF_PREFIX) } : part,

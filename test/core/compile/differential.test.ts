@@ -78,6 +78,7 @@ const optionSets = fc.constantFrom<MapperOptions>(
   {},
   { unknown: 'reject' },
   { nulls: 'absent' },
+  { nulls: 'optional' },
   { coerce: true },
   { duplicateKeys: 'last' },
   { storage: true, constraints: true },

@@ -84,8 +84,8 @@ function emitConditions(
   const self = model.type && !model.creator ? target : emitDraft(emitter, model, target);
   const holds = (condition: Condition): Code =>
     js`${emitter.constant(isMet)}(${emitter.constant(condition)}, ${self})`;
-  for (const [{ conditions }, value] of values) {
-    const isAbsent = js`(${value} === F || ${value} === undefined)`;
+  for (const [{ conditions, node }, value] of values) {
+    const isAbsent = js`(${value} === F || ${value} ${node.isTacit ? js`==` : js`===`} undefined)`;
     for (const condition of conditions?.requiredIf ?? [])
       emitter.failIf(js`${isAbsent} && ${holds(condition)}`);
     for (const { when, each, rules } of conditions?.rules ?? []) {

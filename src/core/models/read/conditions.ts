@@ -41,7 +41,7 @@ function holdField(field: Field, self: unknown, outcome: Outcome, walk: Walk): b
     (outcome.asks?.(field, condition, isRequirement) ?? true) &&
     (condition === undefined || isMet(condition, self));
   const value = outcome.given(field);
-  if (value === undefined) {
+  if (value === undefined || (value === null && field.node.isTacit)) {
     if (!requiredIf.some((condition) => applies(condition, true))) return true;
     walk.reportAt(issuePath(field, walk), 'missing', {}, field.docs?.message);
     return false;

@@ -8,6 +8,7 @@ import type { NamingStrategy } from '../../options/options.js';
 import type { Omission } from '../../rules/condition.js';
 import type { TypeNode } from '../../types/node.js';
 import { codecNode } from '../../types/wrappers/codec.js';
+import { nullableNode } from '../../types/wrappers/nullable.js';
 import { isGetterOnly } from '../../values/lineage.js';
 import type { Class } from '../../values/shapes.js';
 import { accessOf, isPresent, isAddedInStorage } from '../access.js';
@@ -123,7 +124,9 @@ function mayBeAbsent({ property, record, owner, scope }: Draft, spread: Model | 
 /** A field of the type `base`, with the property's rules, default, conditions and hooks. */
 function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Field {
   const { property, record, owner, scope, place, computes, access } = draft;
-  const node = refine(base, record, scope);
+  const keepsNull = scope.representation.keepsNulls && record.optional && !spread;
+  const withNull = (own: TypeNode): TypeNode => (keepsNull && !own.takesNull ? nullableNode(own, true) : own);
+  const node = withNull(refine(base, record, scope));
   const makeDefault = computes
     ? undefined
     : record.optional?.defaultFor?.(node, place, access.isSecret, scope);
@@ -145,7 +148,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
     isComputed: computes,
     conditions,
     hooks,
-    outputNode,
+    outputNode: outputNode && withNull(outputNode),
   };
   return record.formerly?.[0]?.withFormerTypes(field, record.formerly, scope) ?? field;
 }

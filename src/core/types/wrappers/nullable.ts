@@ -10,13 +10,15 @@ function unlessNull(emitter: Emitter, input: Code, body: () => Code, ifNull: 'nu
 }
 
 /** The node that takes null, and leaves any other value to `inner`. */
-export function nullableNode(inner: TypeNode): TypeNode {
-  return wrap(inner, nullableNode, {
+export function nullableNode(inner: TypeNode, isTacit?: boolean): TypeNode {
+  return wrap(inner, (changed) => nullableNode(changed, isTacit), {
     inner,
+    isTacit,
     takesNull: true,
     decode: (value, decoder) => (value === null ? null : inner.decode(value, decoder)),
     encode: (value, encoder) => (value === null ? null : inner.encode(value, encoder)),
-    schema: (builder) => orNull(inner.schema(builder)),
+    schema: (builder) =>
+      isTacit && builder.isOpenApi ? inner.schema(builder) : orNull(inner.schema(builder)),
     emitDecode: (emitter, input) => unlessNull(emitter, input, () => emitter.decode(inner, input)),
     emitRead: (emitter) =>
       emitter.choose(

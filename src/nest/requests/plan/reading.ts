@@ -94,7 +94,7 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
       unknown: isBody ? (options.unknown ?? 'reject') : 'strip',
       from: place === 'body' || place === 'custom' ? 'json' : 'form',
       // Both give null for a field that was left unset.
-      nulls: hasSchema ? 'absent' : undefined,
+      nulls: hasSchema && base.settings.nulls !== 'optional' ? 'absent' : undefined,
       // Proxies drop a header whose name has an underscore, so the app's naming would not do.
       naming: place === 'header' ? 'kebab-case' : undefined,
     })

@@ -50,12 +50,14 @@ export { sealedCall } from './mapper/seal-hooks.js';
 export { seal } from './mapper/seal.js';
 export { declaredEntry, serialize, serializeMaybeAsync, serializeWhatIsThere } from './mapper/write.js';
 export { undeclaredWriter, writeFast } from './mapper/writers.js';
+export { ownRecord } from './metadata/store.js';
 export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
 export { cutInstance, openStandIn, partialInstance } from './models/instances/stand-ins.js';
 export { ifKnownQuietly, UNKNOWN, unknownReads } from './models/instances/unknown-members.js';
 export { keyTreeOf } from './models/key-tree.js';
+export { describeObject } from './models/nodes/describe-object.js';
 export {
   allPaths,
   isVisible,
@@ -110,6 +112,7 @@ export { maskedJson, type Rules } from './resolve/untyped/masking.js';
 export type { CheckResult } from './rules/check.js';
 export type { Check, Rule } from './rules/rule.js';
 export { rulesOf } from './rules/ruled-node.js';
+export { withoutNull } from './schema/combine.js';
 export { DIALECTS, toDraft7, withBoundFlags } from './schema/dialects.js';
 export type { DeclaredIndex, IndexDirection, IndexOptions } from './schema/index-options.js';
 export { inlined, redirect, rewrite, without } from './schema/rewrite.js';

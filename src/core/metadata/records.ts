@@ -180,6 +180,8 @@ export interface ClassRecord {
   creator?: CreatorRecord;
   /** The classes that `partialOf` and its kin made this one from. */
   derivedFrom?: readonly Class[];
+  /** `partialOf` made it. */
+  isPartial?: boolean;
   /** The properties that a query or a page has without decorators, which a log may show. */
   builtIns?: readonly string[];
   /** Whether a model has been built from this record. */

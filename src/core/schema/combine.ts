@@ -23,7 +23,7 @@ export function orNull(schema: JsonSchema): JsonSchema {
 }
 
 /** What `orNull` made this schema from, if it did. */
-function withoutNull(schema: JsonSchema): JsonSchema | undefined {
+export function withoutNull(schema: JsonSchema): JsonSchema | undefined {
   const { anyOf, ...rest } = schema;
   const [first, second, third] = isList(anyOf) ? anyOf : [];
   if (isObject(first) && isObject(second) && second.type === 'null' && !third) return { ...first, ...rest };

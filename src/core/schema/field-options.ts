@@ -27,7 +27,10 @@ export interface FieldOptions {
   /** An example value, as it would be written in JSON. */
   readonly example?: unknown;
   readonly deprecated?: boolean;
-  /** JSON Schema keywords of your own, in draft 2020-12. Each replaces ours of that name. They check nothing. */
+  /**
+   * JSON Schema keywords of your own, in draft 2020-12. Each replaces ours of that name. They check nothing.
+   * `required`, `nullable` and `hidden`, as true or false, say how an OpenAPI document lists the property.
+   */
   readonly schema?: JsonSchema;
 }
 

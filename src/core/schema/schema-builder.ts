@@ -23,6 +23,10 @@ export function referredName(schema: JsonSchema): string | undefined {
 
 const ANNOTATION = /^(title|description|deprecated|readOnly|writeOnly|externalDocs|\$comment|x-.*)$/;
 
+/** Whether it says how OpenAPI lists a property, and so is no keyword. */
+const isFlag = (keyword: string, value: unknown): boolean =>
+  typeof value === 'boolean' && /^(required|nullable|hidden)$/.test(keyword);
+
 /** Collects the named schemas that one description refers to. */
 export class SchemaBuilder {
   /** The owners that have been defined, each with its name. */
@@ -57,7 +61,8 @@ export class SchemaBuilder {
   withKeywords(schema: JsonSchema, own: JsonSchema | undefined, isWhole: boolean = true): JsonSchema {
     if (own === undefined || !this.takesKeywords) return schema;
     const given = Object.entries(own).filter(
-      ([keyword, value]) => value !== undefined && (isWhole || ANNOTATION.test(keyword)),
+      ([keyword, value]) =>
+        value !== undefined && !isFlag(keyword, value) && (isWhole || ANNOTATION.test(keyword)),
     );
     return replacing(schema, Object.fromEntries(given));
   }

@@ -6,7 +6,8 @@ import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import { routesOf } from '../routes/routes.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, originalList, replaceMetadata } from './originals.js';
-import { parametersOf, withUsersOwn } from './parameters.js';
+import { parametersOf, withModelsRead, withUsersOwn } from './parameters.js';
+import { describeWithPlugin } from './plain/late-metadata.js';
 import { requestBodyOf, withEncoding } from './request-body.js';
 import { originalResponses, responsesOf, usersResponses } from './responses.js';
 import { adoptApiSchema, classesFrom, lendSchema, relink, relinkClass } from './swagger-classes.js';
@@ -41,7 +42,8 @@ function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Meta
   const ours = readings.flatMap((reading) => parametersOf(reading, route, describing));
   const body = requestBodyOf(route, describing);
   const given = originalList(SWAGGER.parameters, handler);
-  const theirs = relink(given, classes, (model) => publish(schemas.input(model)).$ref);
+  const linked = relink(given, classes, (model) => publish(schemas.input(model)).$ref);
+  const theirs = schemas.isPlain ? withModelsRead(linked, describing) : linked;
   const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);
   const responses = responsesOf(route, describing, isApp);
   const produces = route.returns.length > 0 && route.isEventStream ? ['text/event-stream'] : undefined;
@@ -71,8 +73,11 @@ function write(target: object, draft: Describing, describe: (describing: Describ
     replaceMetadata(SWAGGER.extraModels, [...originalList(SWAGGER.extraModels, target), ...carriers], target);
 }
 
-/** The classes that Swagger reaches from these routes, and those among them that are in requests. */
-function classesOf(controllers: readonly Class[], routes: readonly RoutePlan[]): [Set<Class>, Set<Class>] {
+/** The classes that Swagger reaches from these routes, and those among them that are in requests and in responses. */
+function classesOf(
+  controllers: readonly Class[],
+  routes: readonly RoutePlan[],
+): [Set<Class>, Set<Class>, Set<Class>] {
   const holders = [...controllers, ...routes.map(({ handler }) => handler)];
   const responses = holders.flatMap((each) => Object.values(originalResponses(each)));
   const parameters = holders.flatMap((each) => originalList(SWAGGER.parameters, each));
@@ -83,7 +88,7 @@ function classesOf(controllers: readonly Class[], routes: readonly RoutePlan[]):
   const inResponses = classesFrom(responses.map(({ type }) => type));
   const inRequests = classesFrom([...parameters.map(({ type }) => type), ...metatypes]);
   const extras = classesFrom(holders.flatMap((each) => originalList(SWAGGER.extraModels, each)));
-  return [new Set([...extras, ...inResponses, ...inRequests]), inRequests];
+  return [new Set([...extras, ...inResponses, ...inRequests]), inRequests, inResponses];
 }
 
 /** @param isApp - The options are known to be the app's, and these are all of its controllers. */
@@ -99,7 +104,7 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
     }));
   for (const { representation } of routes.flatMap(({ returns }) => returns))
     schemas.versions.add(representation);
-  const [classes, inRequests] = classesOf(controllers, routes);
+  const [classes, inRequests, inResponses] = classesOf(controllers, routes);
   const modelsOf = ({ readings, written }: RoutePlan): Class[] => {
     const read = readings.flatMap(({ type }) => typesWithin(type, planner.call));
     return [...read, ...written].flatMap((node) => node.classes?.() ?? []);
@@ -108,26 +113,50 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
   models.forEach(adoptApiSchema);
 
   // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
-  const draft: Describing = { schemas, classes, publish: (schema) => schema };
+  const draft: Describing = { schemas, classes, publish: (schema) => schemas.use(schema) };
   for (const route of routes) unlessFaulty(() => ofRoute(route, draft, isApp));
+  // A class that is also sent must not show what its models hide.
+  const schemaIn = (holder: Class, model: Class): JsonSchema =>
+    inRequests.has(holder) && !(schemas.isPlain && inResponses.has(holder))
+      ? schemas.input(model)
+      : schemas.output(model);
+  if (schemas.isPlain) {
+    for (const owner of controllers) unlessFaulty(() => ofController(owner, draft));
+    // Models and Swagger's classes may hold each other in turn.
+    for (let count = -1; count < classes.size;) {
+      count = classes.size;
+      for (const holder of [...classes].filter((each) => !isModel(each)))
+        unlessFaulty(() => {
+          relinkClass(holder, classes, (model) => void schemas.use(schemaIn(holder, model)));
+        });
+      for (const { type, isWritten } of schemas.foreign.values())
+        for (const each of classesFrom([type]))
+          [classes, isWritten ? inResponses : inRequests].forEach((set) => set.add(each));
+    }
+  }
   schemas.mergeEqualSchemas();
   for (const route of routes) write(route.handler, draft, (describing) => ofRoute(route, describing, isApp));
   for (const owner of controllers) write(owner, draft, (describing) => ofController(owner, describing));
 
-  const asInput = (model: Class): Class | undefined => schemas.carrierOf(schemas.input(model));
-  const asOutput = (model: Class): Class | undefined => schemas.carrierOf(schemas.output(model));
   for (const type of [...classes].filter((each) => !isModel(each)))
     unlessFaulty(() => {
-      relinkClass(type, classes, inRequests.has(type) ? asInput : asOutput);
+      relinkClass(type, classes, (model) => schemas.carrierOf(schemaIn(type, model)));
     });
+  const ownSchema = (model: Class): JsonSchema =>
+    schemas.isPlain ? (schemas.mainOf(model) ?? schemaIn(model, model)) : schemas.input(model);
   for (const model of models)
-    if (isApp || classes.has(model)) lendSchema(model, () => unlessFaulty(() => asInput(model)));
+    if (isApp || classes.has(model))
+      lendSchema(model, () => unlessFaulty(() => schemas.carrierOf(ownSchema(model))));
 }
 
 /** Describes the HTTP routes of an app's controllers to Swagger. A faulty route is left out, for the start-up report to name. */
 export function describeControllers(controllers: readonly Class[], options: StrictJsonModuleOptions): void {
   for (const controller of controllers) waiting.delete(controller);
-  describeAll(controllers, new OpenApiSchemas(options), true);
+  const describe = (): void => {
+    describeAll(controllers, new OpenApiSchemas(options), true);
+  };
+  if (options.plainSchemaNames) describeWithPlugin(controllers, describe);
+  else describe();
 }
 
 const waiting = new Set<Class>();

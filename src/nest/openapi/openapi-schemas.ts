@@ -1,6 +1,9 @@
 import {
   applyNaming,
   cached,
+  kinOf,
+  modelClasses,
+  modelOf,
   DEFAULTS,
   DIALECTS,
   inlined,
@@ -11,7 +14,6 @@ import {
   REF_PREFIX,
   referredName,
   rewrite,
-  SchemaBuilder,
   type Call,
   type Class,
   type JsonSchema,
@@ -23,10 +25,15 @@ import { asAnswered } from '../requests/plan/list-routes.js';
 import { writersOf, type Reading } from '../requests/plan/reading.js';
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
+import { COMPONENTS, emptyClass, hold, schemaPathOf } from './components.js';
 import { groupEqualSchemas } from './equal-schemas.js';
+import { OpenApiBuilder, type Surroundings } from './openapi-builder.js';
+import { originalList } from './originals.js';
+import { PlainNames, type Variant } from './plain/component-names.js';
+import { VERBATIM } from './plain/swagger-types.js';
 
-/** What a `$ref` to a named schema starts with in an OpenAPI document. */
-export const COMPONENTS = '#/components/schemas/';
+/** Marks a reference to a named enum while the models around it are written in place. */
+const SHARED = 'shared:';
 
 /** Stands among the views for whichever a function will pick. */
 const ANY_VIEW = '\0any';
@@ -45,25 +52,57 @@ function toOpenApi(part: JsonSchema): JsonSchema {
   return discriminator && isSound ? { ...rest, discriminator } : rest;
 }
 
-/** Swagger names a component after its class. */
-const emptyClass = (name?: string): Class => Object.defineProperty(class {}, 'name', { value: name });
+/** The schema with the keywords that were to stay as they are. */
+const withVerbatim = ({ [VERBATIM]: verbatim, ...rest }: JsonSchema): JsonSchema => ({
+  ...rest,
+  ...(verbatim as object),
+});
+
+const plainNameOf = (owner: object): string => (owner as TypeNode).name.replace(/[^\w.-]/g, '');
 
 /** The schemas of one OpenAPI document. A model is `User` on input, and `UserOutput` or `UserAdminOutput` on output. */
 export class OpenApiSchemas {
   /** The representations that a `@Returns` names. An input is named after one of these, but after no other. */
   readonly versions: Set<string | undefined> = new Set();
   private readonly definitions: Map<string, JsonSchema> = new Map();
-  private readonly builders: Map<string, SchemaBuilder> = new Map();
+  private readonly builders: Map<string, OpenApiBuilder> = new Map();
   private readonly carriers: Map<string, Class> = new Map();
   /** The name that each schema is published under, once that is settled. */
   private readonly published: Map<string, string> = new Map();
+  /** Under `plainSchemaNames`: the definitions that the document has, and their names. */
+  private readonly used: Set<string> = new Set();
+  private readonly plainNames: PlainNames = new PlainNames(this.published);
+  private readonly surroundings: Surroundings;
+  /** The classes that Swagger describes and that models refer to, by reference. */
+  readonly foreign: Map<string, { readonly type: Class; isWritten: boolean }> = new Map();
+  readonly isPlain: boolean;
 
-  constructor(readonly options: StrictJsonModuleOptions) {}
+  constructor(readonly options: StrictJsonModuleOptions) {
+    this.isPlain = options.plainSchemaNames === true;
+    this.surroundings = {
+      isPlain: this.isPlain,
+      foreign: (type, { io }) => {
+        const $ref = schemaPathOf(type);
+        cached(this.foreign, $ref, () => ({ type, isWritten: false })).isWritten ||= io === 'output';
+        return { $ref };
+      },
+      classAt: (path, from) => {
+        const extras = kinOf(from).flatMap(
+          (each) => originalList(SWAGGER.extraModels, each) as unknown as Class[],
+        );
+        return [...extras, ...modelClasses()].find((type) => schemaPathOf(type) === path);
+      },
+    };
+  }
 
   /** The schema of a type as a body. */
   input(type: unknown): JsonSchema {
+    return this.describe(type, 'input', this.bodyCall(type));
+  }
+
+  bodyCall(type: unknown): Call {
     const call = plannerOf(this.options).call.with({ unknown: this.options.unknown ?? 'reject' });
-    return this.describe(type, 'input', this.inputCall({ call, writers: writersOf(call, type) }));
+    return this.inputCall({ call, writers: writersOf(call, type) });
   }
 
   /** The call that an argument is described by. Where a function picks its view, that has every field that any view may set. */
@@ -93,6 +132,10 @@ export class OpenApiSchemas {
 
   /** The schema of a type. It is in draft 2020-12, until {@link publish} translates it. */
   describe(type: unknown, io: 'input' | 'output', call: Call): JsonSchema {
+    return call.entry(type).node.schema(this.builderFor(io, call));
+  }
+
+  private builderFor(io: 'input' | 'output', call: Call): OpenApiBuilder {
     const { settings } = call;
     const { unknown, readOnly, nulls, view, representation } = settings;
     const showsAnyView = view.includes(ANY_VIEW);
@@ -103,27 +146,29 @@ export class OpenApiSchemas {
     const words = [...(isOther ? [representation] : []), ...views, ...(io === 'output' ? ['output'] : [])];
     const suffix = words.map((word) => applyNaming(word, 'PascalCase')).join('');
     const id = JSON.stringify([io, unknown, readOnly, nulls, view, suffix]);
+    const written = (node: TypeNode): JsonSchema =>
+      node.schema(this.builderFor('output', call.with({ view: [] })));
     const builder = cached(
       this.builders,
       id,
-      () => new SchemaBuilder(io, settings, this.definitions, suffix),
+      () => new OpenApiBuilder(io, settings, { ...this.surroundings, written }, this.definitions, suffix),
     );
-    Object.assign(builder, { showsAnyView, isOpenApi: true });
-    return call.entry(type).node.schema(builder);
+    builder.showsAnyView = showsAnyView;
+    return builder;
   }
 
   /** A reference to a schema that is no model's. */
   share(name: string, schema: JsonSchema): JsonSchema {
-    return new SchemaBuilder('output', DEFAULTS, this.definitions).share(name, schema);
+    return new OpenApiBuilder('output', DEFAULTS, this.surroundings, this.definitions).share(name, schema);
   }
 
   /** The type's schema with its models written in place, so that they leave no trace among the names. Named enums stay components. */
   inPlace(type: unknown, call: Call): JsonSchema {
-    const builder = new SchemaBuilder('input', call.settings);
-    Object.assign(builder, { showsAnyView: call.settings.view.includes(ANY_VIEW), isOpenApi: true });
-    builder.share = (name, schema) => ({ $ref: COMPONENTS + String(referredName(this.share(name, schema))) });
+    const builder = new OpenApiBuilder('input', call.settings, this.surroundings);
+    builder.showsAnyView = call.settings.view.includes(ANY_VIEW);
+    builder.share = (name, schema) => ({ $ref: SHARED + String(referredName(this.share(name, schema))) });
     return rewrite(inlined(call.entry(type).node.schema(builder), builder.definitions), (part) =>
-      typeof part.$ref === 'string' ? { ...part, $ref: part.$ref.replace(COMPONENTS, REF_PREFIX) } : part,
+      typeof part.$ref === 'string' ? { ...part, $ref: part.$ref.replace(SHARED, REF_PREFIX) } : part,
     );
   }
 
@@ -147,12 +192,63 @@ export class OpenApiSchemas {
     });
   }
 
+  /** The schemas of an object's keys, with the models in them as references. A union has none. */
+  propertiesOf(type: unknown, call: Call): JsonSchema {
+    const { properties } = this.definitions.get(referredName(this.describe(type, 'input', call)) ?? '') ?? {};
+    return isObject(properties) ? properties : {};
+  }
+
+  /** Notes that the document has the definitions that this schema reaches. */
+  use(schema: JsonSchema): JsonSchema {
+    redirect(schema, (name) => {
+      if (this.used.size < this.used.add(name).size) this.use(this.definitions.get(name) ?? {});
+      return name;
+    });
+    return schema;
+  }
+
+  private variants(): (Variant & { readonly owner: object })[] {
+    return [...this.builders.values()].flatMap(({ io, defined, ending }) =>
+      [...defined].map(([owner, given]) => ({
+        owner,
+        given,
+        plain: plainNameOf(owner) || 'Model',
+        suffix: ending,
+        isInput: io === 'input',
+      })),
+    );
+  }
+
+  /** The schema that the document has under the model's own name, or else any that it has of it. */
+  mainOf(model: Class): JsonSchema | undefined {
+    const own = this.variants().filter(
+      ({ owner, given }) => this.used.has(given) && modelOf(owner as TypeNode)?.type === model,
+    );
+    const main = own.find(({ given, plain }) => this.published.get(given) === plain) ?? own[0];
+    return main && { $ref: REF_PREFIX + main.given };
+  }
+
+  private givePlainNames(): void {
+    const variants = this.variants();
+    const isShared = (name: string): boolean =>
+      this.definitions.has(name) && !variants.some(({ given }) => given === name);
+    this.plainNames.settle(
+      variants.filter(({ given }) => this.used.has(given)),
+      this.definitions,
+      isShared,
+    );
+  }
+
   /** Gives the equal schemas of one model one name. A schema that equals no other keeps its name. */
   mergeEqualSchemas(): void {
+    if (this.isPlain) {
+      this.givePlainNames();
+      return;
+    }
     const [families, plainNames] = [new Map<string, string>(), new Map<string, string>()];
     for (const { io, defined } of this.builders.values()) {
       for (const [owner, name] of defined) {
-        const plain = (owner as TypeNode).name.replace(/[^\w.-]/g, '') + (io === 'input' ? '' : 'Output');
+        const plain = plainNameOf(owner) + (io === 'input' ? '' : 'Output');
         families.set(name, `${io} ${plain}`);
         plainNames.set(name, plain);
       }
@@ -173,22 +269,39 @@ export class OpenApiSchemas {
    * for each model that the schema uses, with that model's schema as its `@ApiSchema`.
    */
   publish(schema: JsonSchema, carriers: Set<Class>): JsonSchema {
+    const { size } = this.used;
+    if (this.isPlain) this.use(schema);
+    if (this.used.size > size) this.givePlainNames();
     const used = new Set<string>();
     const refFor = (given: string): string => {
       const name = cached(this.published, given, () => given);
       used.add(name);
       return COMPONENTS + name;
     };
-    const translate = (each: JsonSchema): JsonSchema => rewrite(redirect(each, refFor), toOpenApi);
+    const translate = (each: JsonSchema): JsonSchema =>
+      rewrite(rewrite(redirect(each, refFor), toOpenApi), withVerbatim);
     const published = translate(schema);
+    for (const type of this.foreignIn(schema)) carriers.add(type);
     for (const name of used) {
-      const definition = translate(this.definitions.get(name) ?? {});
-      const metadata = { type: undefined, properties: undefined, ...definition, name };
+      const definition = this.definitions.get(this.plainNames.sources.get(name) ?? name) ?? {};
+      const metadata = { type: undefined, properties: undefined, ...translate(definition), name };
       const carrier = cached(this.carriers, name, () => emptyClass(name));
+      hold(carrier, this.foreignIn(definition));
       Reflect.defineMetadata(SWAGGER.schema, [metadata], carrier);
       carriers.add(carrier);
     }
     return published;
+  }
+
+  private foreignIn(schema: JsonSchema): Class[] {
+    const found: Class[] = [];
+    if (this.foreign.size > 0)
+      rewrite(schema, (part) => {
+        const type = typeof part.$ref === 'string' && this.foreign.get(part.$ref)?.type;
+        if (type) found.push(type);
+        return part;
+      });
+    return found;
   }
 
   /** The class by which Swagger gets this schema, if it is a component. It brings those that it refers to. */
@@ -200,6 +313,7 @@ export class OpenApiSchemas {
     const [carrier, ...others] = carriers;
     // Swagger would go round in circles if those had lists of their own.
     const bringer = emptyClass(carrier?.name);
+    hold(bringer, this.foreignIn(this.definitions.get(referredName(schema) ?? '') ?? {}));
     Reflect.defineMetadata(SWAGGER.schema, Reflect.getMetadata(SWAGGER.schema, carrier ?? {}), bringer);
     Reflect.defineMetadata(SWAGGER.extraModels, others, bringer);
     return bringer;

@@ -1,8 +1,12 @@
 import {
+  isList,
   isModel,
   isObject,
   isQueryNode,
   modelOf,
+  without,
+  withoutThunk,
+  type Call,
   type Dictionary,
   type JsonSchema,
 } from '../../core/internal.js';
@@ -12,6 +16,7 @@ import type { Place, Reading } from '../requests/plan/reading.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { parameterNames, type Route } from '../routes/routes.js';
 import type { Describing } from './describe-routes.js';
+import type { DescribedKey } from './openapi-schemas.js';
 
 /** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */
 const LOCATIONS: Partial<Record<Place, string>> = {
@@ -73,11 +78,8 @@ export function encodingOf(shape: JsonSchema): Dictionary | undefined {
 }
 
 /** The parameters that one argument stands for. */
-export function parametersOf(
-  reading: Reading,
-  route: RoutePlan,
-  { schemas, publish }: Describing,
-): Dictionary[] {
+export function parametersOf(reading: Reading, route: RoutePlan, describing: Describing): Dictionary[] {
+  const { schemas, publish } = describing;
   const { place, type, call, key, isParsed, isOptional, isScalar } = reading;
   const location = LOCATIONS[place];
   // Swagger describes a single value of a reflected type by itself.
@@ -91,15 +93,52 @@ export function parametersOf(
   const { node } = call.entry(type);
   const refused = isQueryNode(node) && !takesFields(route) ? node.listing().controls.fields : undefined;
   const keys = schemas.keysOf(type, call).filter(({ name }) => name !== refused);
-  return keys.map(({ name, schema, required }) => ({
-    name: place === 'param' ? pathName(name, reading, route) : name,
-    in: location,
-    required: required || place === 'param',
-    type: String,
-    ...spellingOf(schema, publish(schema), place),
-    ...(typeof schema.description === 'string' && { description: schema.description }),
-    ...(schema.deprecated === true && { deprecated: true }),
+  return keyParameters(keys, type, call, place, describing).map((parameter) => ({
+    ...parameter,
+    name: place === 'param' ? pathName(parameter.name as string, reading, route) : parameter.name,
   }));
+}
+
+/** One parameter for each of these keys of a type. */
+function keyParameters(
+  keys: readonly DescribedKey[],
+  type: unknown,
+  call: Call,
+  place: Place,
+  { schemas, publish }: Describing,
+): Dictionary[] {
+  const referring = schemas.isPlain ? schemas.propertiesOf(type, call) : {};
+  return keys.map(({ name, schema, required }) => {
+    const published = publish(Object.hasOwn(referring, name) ? (referring[name] as JsonSchema) : schema);
+    // Swagger has these on the parameter alone.
+    const own = schemas.isPlain ? without(published, 'description', 'deprecated', 'examples') : published;
+    return {
+      name,
+      in: LOCATIONS[place],
+      required: required || place === 'param',
+      type: String,
+      ...spellingOf(schema, own, place),
+      ...(typeof schema.description === 'string' && { description: schema.description }),
+      ...(schema.deprecated === true && { deprecated: true }),
+      ...(schemas.isPlain && published.examples !== undefined && { examples: published.examples }),
+    };
+  });
+}
+
+/** The user's own parameters, where each model that one names is described as it is read. It then wins over the argument's. */
+export function withModelsRead(given: readonly Dictionary[], describing: Describing): Dictionary[] {
+  const { schemas, publish } = describing;
+  return given.flatMap((parameter) => {
+    const named = withoutThunk(parameter.type);
+    const type = isList(named) ? named[0] : named;
+    if (!isModel(type) || parameter.schema) return [parameter];
+    if (parameter.in === 'query' && !parameter.name) {
+      const call = schemas.bodyCall(type);
+      return keyParameters(schemas.keysOf(type, call), type, call, 'query', describing);
+    }
+    const schema = publish(schemas.input(isList(named) || parameter.isArray ? [type] : type));
+    return [{ ...parameter, type: String, isArray: undefined, schema }];
+  });
 }
 
 /** The user's own description wins. One that gives no type of its own, or names one of our models, adds to ours. */

@@ -65,6 +65,8 @@ export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing
   const describe = ({ type, call }: Reading): JsonSchema =>
     isAdapted ? rewrite(schemas.inPlace(type, call), asUpload) : schemas.describe(type, 'input', call);
   const whole = readings.find(({ key }) => key === undefined);
+  // The model keeps its component, though its fields stand in the body.
+  if (whole && isAdapted && schemas.isPlain) publish(schemas.describe(whole.type, 'input', whole.call));
   const required = readings.filter(({ isOptional }) => !isOptional).map(({ key }) => key);
   const properties = (): Dictionary =>
     Object.fromEntries(readings.map((reading) => [reading.key ?? '', describe(reading)]));

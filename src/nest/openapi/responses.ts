@@ -1,4 +1,4 @@
-import { isList, isModel, isObject, mapValues, type Dictionary } from '../../core/internal.js';
+import { isList, isModel, isObject, mapValues, withoutThunk, type Dictionary } from '../../core/internal.js';
 import { listUnder } from '../internals/metadata.js';
 import { pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass, rawBytes } from '../requests/plan/reflected-types.js';
@@ -43,9 +43,11 @@ export function usersResponses(
   const describe = (type: unknown): Dictionary =>
     describing.publish(describing.schemas.output(type, returned));
   return mapValues(given as Responses, (response) => {
-    const { type, isArray, ...rest } = response;
+    const { type: given, isArray, ...rest } = response;
+    const named = describing.schemas.isPlain ? withoutThunk(given) : given;
+    const type = describing.schemas.isPlain && isList(named) ? named[0] : named;
     return isModel(type)
-      ? { ...rest, schema: describe(isArray ? [type] : type) }
+      ? { ...rest, schema: describe(isArray || type !== named ? [type] : type) }
       : relink(response, describing.classes, (model) => describe(model).$ref);
   });
 }
@@ -59,6 +61,12 @@ function addUsual(responses: Responses, route: RoutePlan, { schemas }: Describin
     return { description: '', ...(type !== undefined && { type: carrier ?? type, isArray }) };
   };
   Object.defineProperty(responses, statusOf(route), { enumerable: true, get: usual });
+}
+
+/** The response that the plugin's metadata file gives a route, if it is of a model. Swagger would not know that it is written. */
+function inferredModel(route: RoutePlan): Responses {
+  const { type, status = statusOf(route) } = pluginMetadata(route.home.constructor)?.[route.method] ?? {};
+  return isModel(isList(type) ? type[0] : type) ? { [status as number]: { description: '', type } } : {};
 }
 
 /** What the route, or else its controller, says of a status. */
@@ -103,7 +111,9 @@ export function responsesOf(route: RoutePlan, describing: Describing, knowsError
   const own = Object.entries(originalResponses(route.handler)).filter(
     ([status, response]) => !(Number(status) < 400 && isInferred(response, status, returns[0]?.below)),
   );
-  const responses = usersResponses(Object.fromEntries(own), returns[0], describing);
+  const { isPlain } = describing.schemas;
+  const usual = isPlain && returns.length === 0 ? inferredModel(route) : {};
+  const responses = usersResponses({ ...usual, ...Object.fromEntries(own) }, returns[0], describing);
   for (const returned of returns) {
     const { status = statusOf(route), description } = returned;
     const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};
@@ -117,7 +127,7 @@ export function responsesOf(route: RoutePlan, describing: Describing, knowsError
   // Nothing shows which routes write, so a conflict is described only where the app has declared its status.
   if (options.conflicts && declared(responses, route, CONFLICT.status))
     addRefusal(responses, route, describing, CONFLICT);
-  if (knowsErrors && readings.some(({ type }) => type !== rawBytes))
+  if (knowsErrors && !isPlain && readings.some(({ type }) => type !== rawBytes))
     addRefusal(responses, route, describing, invalidInput(options.errorHttpStatusCode));
   return responses;
 }

@@ -15,7 +15,7 @@ import {
 import { listUnder } from '../internals/metadata.js';
 import { NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass } from '../requests/plan/reflected-types.js';
-import { COMPONENTS } from './openapi-schemas.js';
+import { COMPONENTS, schemaPathOf, usersSchemaOf } from './components.js';
 import { original, originalList, replaceMetadata } from './originals.js';
 
 /** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
@@ -28,8 +28,6 @@ interface Property {
   readonly type: unknown;
   readonly isArray: boolean;
 }
-
-const usersSchemaOf = (type: Class): Dictionary => originalList(SWAGGER.schema, type).at(-1) ?? {};
 
 const adopted = new WeakSet<Class>();
 
@@ -44,12 +42,6 @@ export function adoptApiSchema(type: Class): void {
       description: typeof description === 'string' ? description : undefined,
     }),
   ]);
-}
-
-/** What `getSchemaPath` gave for the class when the decorators ran. */
-function schemaPathOf(type: Class): string {
-  const { name } = usersSchemaOf(type);
-  return COMPONENTS + (typeof name === 'string' ? name : type.name);
 }
 
 /**
@@ -67,17 +59,23 @@ export function relink<T>(metadata: T, classes: ReadonlySet<Class>, refTo: (mode
   return isPlainObject(metadata) ? (mapValues(metadata, inner) as T) : metadata;
 }
 
-/** A list that is made when it is first looked at. Most models are never asked for, and some apps have no Swagger. */
-function lazyList(make: () => readonly unknown[]): unknown[] {
-  let list: readonly unknown[] | undefined;
+/** A list that is asked for whenever it is looked at. */
+export function liveList(current: () => readonly unknown[]): unknown[] {
   return new Proxy([], {
     get(_, key): unknown {
-      const member: unknown = Reflect.get((list ??= make()), key);
+      const list = current();
+      const member: unknown = Reflect.get(list, key);
       return typeof member === 'function' && typeof key === 'string' && !/^\d/.test(key)
         ? member.bind(list)
         : member;
     },
   });
+}
+
+/** A list that is made when it is first looked at. Most models are never asked for, and some apps have no Swagger. */
+function lazyList(make: () => readonly unknown[]): unknown[] {
+  let list: readonly unknown[] | undefined;
+  return liveList(() => (list ??= make()));
 }
 
 /** Has Swagger get the model's schema from the class itself, and none of the properties that its plugin or `@ApiProperty` would list. */

@@ -46,6 +46,7 @@ function derive<T>(
   Object.defineProperty(derived, 'name', { value: name });
   const record = openRecord(derived);
   record.derivedFrom = bases;
+  record.isPartial = isPartial;
   for (const base of bases) {
     const records = recordsOf(base);
     const fields = fieldRecordsOf(base);

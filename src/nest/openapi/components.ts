@@ -1,0 +1,31 @@
+import type { Class, Dictionary } from '../../core/internal.js';
+import { SWAGGER } from '../internals/swagger.js';
+import { originalList } from './originals.js';
+
+/** What a `$ref` to a named schema starts with in an OpenAPI document. */
+export const COMPONENTS = '#/components/schemas/';
+
+/** The options of the class's own `@ApiSchema`. */
+export const usersSchemaOf = (type: Class): Dictionary => originalList(SWAGGER.schema, type).at(-1) ?? {};
+
+/** What `getSchemaPath` gave for the class when the decorators ran. */
+export function schemaPathOf(type: Class): string {
+  const { name } = usersSchemaOf(type);
+  return COMPONENTS + (typeof name === 'string' ? name : type.name);
+}
+
+/** Swagger names a component after its class. */
+export const emptyClass = (name?: string): Class => Object.defineProperty(class {}, 'name', { value: name });
+
+/**
+ * Has Swagger describe these classes when it meets the carrier. They are the types of properties, which the carrier's
+ * schema then replaces. As extra models, they would send Swagger round in circles where they refer back.
+ */
+export function hold(carrier: Class, held: readonly unknown[]): void {
+  const prototype = carrier.prototype as object;
+  const names = held.map((type, index) => {
+    Reflect.defineMetadata(SWAGGER.property, { type, required: false }, prototype, String(index));
+    return `:${String(index)}`;
+  });
+  Reflect.defineMetadata(SWAGGER.propertyNames, names, prototype);
+}

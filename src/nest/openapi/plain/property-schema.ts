@@ -1,0 +1,111 @@
+import {
+  isList,
+  isObject,
+  without,
+  withoutNull,
+  type Dictionary,
+  type Field,
+  type JsonSchema,
+} from '../../../core/internal.js';
+import type { Documented } from './documented.js';
+import { hasType, keywordsOf, only, typeSchemaOf, type Referrer } from './swagger-types.js';
+
+/** What the plugin reads from a declaration and its comment. Its rules are not taken, as ours say the same. */
+const INFERRED = ['description', 'example', 'examples', 'default', 'deprecated', 'readOnly'];
+const ANNOTATIONS = [...INFERRED, 'title', 'writeOnly'];
+
+const flagOf = (options: Dictionary | undefined, name: string): boolean | undefined =>
+  typeof options?.[name] === 'boolean' ? options[name] : undefined;
+
+/** Whether the document leaves the field out. */
+export function isUndocumented({ docs }: Field, documented: Documented | undefined): boolean {
+  return flagOf(docs?.schema, 'hidden') ?? documented?.isHidden === true;
+}
+
+/** Whether the document calls the field required, if anything but the field's own presence decides that. */
+export function isCalledRequired({ docs }: Field, documented: Documented | undefined): boolean | undefined {
+  const { decorated, inferred, isPartial } = documented ?? {};
+  if (isPartial) return false;
+  return (
+    flagOf(decorated, 'selfRequired') ??
+    flagOf(decorated, 'required') ??
+    flagOf(docs?.schema, 'required') ??
+    flagOf(inferred, 'required') ??
+    (decorated && true)
+  );
+}
+
+/** Whether the schema lets the value, or each of its items, be anything or any object. */
+function isVague(schema: JsonSchema): boolean {
+  const { type, items = {}, additionalProperties: value = {} } = schema;
+  if (['$ref', 'enum', 'const', 'properties', 'anyOf', 'oneOf', 'allOf'].some((key) => key in schema))
+    return false;
+  if (type === 'array') return isObject(items) && !schema.prefixItems && isVague(items);
+  return type === undefined || (type === 'object' && isObject(value) && isVague(value));
+}
+
+/**
+ * Our schema with Swagger's account of the type.
+ *
+ * @param isStated - The user gave that type, so it wins where the two disagree. Otherwise ours does, unless it is vague.
+ */
+function withType(ours: JsonSchema, theirs: JsonSchema, isStated: boolean): JsonSchema {
+  if (ours.type === 'array' && theirs.type === 'array' && isObject(theirs.items) && !ours.prefixItems)
+    return { ...ours, items: withType(isObject(ours.items) ? ours.items : {}, theirs.items, isStated) };
+  const type = ours.type === 'integer' && theirs.type === 'number' ? 'number' : ours.type;
+  if (type !== undefined && type === theirs.type) {
+    const own = isVague(ours) ? without(ours, 'additionalProperties') : ours;
+    return isStated ? { ...own, ...theirs } : { ...theirs, ...own };
+  }
+  const isContradicted = ours.type === 'array' || (ours.type === 'object' && theirs.$ref === undefined);
+  if (!isStated && (!isVague(ours) || isContradicted)) return ours;
+  return {
+    ...theirs,
+    ...only(ours, ours.type === undefined && isVague(ours) ? Object.keys(ours) : ANNOTATIONS),
+  };
+}
+
+function typed(ours: JsonSchema, documented: Documented, referrer: Referrer): JsonSchema {
+  const { decorated, inferred, reflected } = documented;
+  if (decorated && hasType(decorated)) return withType(ours, typeSchemaOf(decorated, referrer), true);
+  const implied = { ...(inferred && hasType(inferred) ? inferred : { type: reflected }) };
+  // Only a vague schema may come to refer to a class.
+  const careful = isVague(ours) ? referrer : { ...referrer, toClass: () => ({}) };
+  const options = { ...only(implied, ['type', 'enum', 'isArray']), ...only(decorated ?? {}, ['enumName']) };
+  const theirs = typeSchemaOf(options, careful);
+  // `Array` alone says nothing of the items, though Swagger takes them for strings.
+  return options.type === Array && ours.type === 'array' ? ours : withType(ours, theirs, false);
+}
+
+/** The schema that allows null, or does not, in the way that Swagger writes it. */
+function withNull(schema: JsonSchema, isNullable: boolean): JsonSchema {
+  if (!isNullable) return schema;
+  return schema.$ref === undefined
+    ? { ...schema, nullable: true }
+    : { ...without(schema, '$ref'), type: 'object', nullable: true, allOf: [{ $ref: schema.$ref }] };
+}
+
+/** A field's schema, with what Swagger's decorators say over ours, and what its plugin says under ours. */
+export function propertySchemaOf(
+  schema: JsonSchema,
+  field: Field,
+  documented: Documented | undefined,
+  referrer: Referrer,
+): JsonSchema {
+  const stated = flagOf(field.docs?.schema, 'nullable');
+  if (documented === undefined && stated === undefined) return schema;
+  const { decorated, inferred } = documented ?? {};
+  const bare = withoutNull(schema);
+  const values = bare?.enum;
+  const ours = isList(values) ? { ...bare, enum: values.filter((each) => each !== null) } : (bare ?? schema);
+  const isNullable =
+    flagOf(decorated, 'nullable') ??
+    stated ??
+    ((inferred ?? decorated) ? inferred?.nullable === true : bare !== undefined);
+  const described = {
+    ...keywordsOf(only(without(inferred ?? {}, ...(field.isSecret ? ['default'] : [])), INFERRED), referrer),
+    ...(documented ? typed(ours, documented, referrer) : ours),
+    ...keywordsOf(decorated ?? {}, referrer),
+  };
+  return withNull(described, isNullable);
+}

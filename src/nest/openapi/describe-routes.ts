@@ -129,7 +129,7 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
         unlessFaulty(() => {
           relinkClass(holder, classes, (model) => void schemas.use(schemaIn(holder, model)));
         });
-      for (const { type, isWritten } of schemas.foreign.values())
+      for (const { type, isWritten } of schemas.foreign.all.values())
         for (const each of classesFrom([type]))
           [classes, isWritten ? inResponses : inRequests].forEach((set) => set.add(each));
     }

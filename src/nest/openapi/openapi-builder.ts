@@ -17,6 +17,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { declaredOnly, documentedOf, type Documented } from './plain/documented.js';
+import { classAt, type ForeignClasses } from './plain/foreign-classes.js';
 import { isCalledRequired, isUndocumented, propertySchemaOf } from './plain/property-schema.js';
 import type { Referrer } from './plain/swagger-types.js';
 
@@ -26,10 +27,7 @@ export interface Surroundings {
   readonly isPlain: boolean;
   /** The schema of a node as it is written. Without it, an input's schema lacks the fields that are only written. */
   readonly written?: (node: TypeNode) => JsonSchema;
-  /** A reference to a class that Swagger describes. */
-  foreign(type: Class, builder: OpenApiBuilder): JsonSchema;
-  /** The class that a `$ref` from `getSchemaPath` names, as seen from this one. */
-  classAt(path: string, from: Class): Class | undefined;
+  readonly foreign: ForeignClasses;
 }
 
 const holdsModel = (node: TypeNode): boolean =>
@@ -118,12 +116,12 @@ export class OpenApiBuilder extends SchemaBuilder {
   private referrerFor(model: Model, owner: Class | undefined): Referrer {
     const toClass = (type: Class): JsonSchema =>
       (isModel(type) ? model.nodeOf?.(type)?.schema(this) : undefined) ??
-      this.surroundings.foreign(type, this);
+      this.surroundings.foreign.refer(type, this.io);
     return {
       toClass,
       toEnum: (name, schema) => this.share(name, schema),
       toPath: (path) => {
-        const type = owner && this.surroundings.classAt(path, owner);
+        const type = owner && classAt(path, owner);
         return type && toClass(type);
       },
     };

@@ -1,8 +1,6 @@
 import {
   applyNaming,
   cached,
-  kinOf,
-  modelClasses,
   modelOf,
   DEFAULTS,
   DIALECTS,
@@ -25,11 +23,11 @@ import { asAnswered } from '../requests/plan/list-routes.js';
 import { writersOf, type Reading } from '../requests/plan/reading.js';
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
-import { COMPONENTS, emptyClass, hold, schemaPathOf } from './components.js';
+import { COMPONENTS, emptyClass, hold } from './components.js';
 import { groupEqualSchemas } from './equal-schemas.js';
-import { OpenApiBuilder, type Surroundings } from './openapi-builder.js';
-import { originalList } from './originals.js';
+import { OpenApiBuilder } from './openapi-builder.js';
 import { PlainNames, type Variant } from './plain/component-names.js';
+import { ForeignClasses } from './plain/foreign-classes.js';
 import { VERBATIM } from './plain/swagger-types.js';
 
 /** Marks a reference to a named enum while the models around it are written in place. */
@@ -72,27 +70,11 @@ export class OpenApiSchemas {
   /** Under `plainSchemaNames`: the definitions that the document has, and their names. */
   private readonly used: Set<string> = new Set();
   private readonly plainNames: PlainNames = new PlainNames(this.published);
-  private readonly surroundings: Surroundings;
-  /** The classes that Swagger describes and that models refer to, by reference. */
-  readonly foreign: Map<string, { readonly type: Class; isWritten: boolean }> = new Map();
+  readonly foreign: ForeignClasses = new ForeignClasses();
   readonly isPlain: boolean;
 
   constructor(readonly options: StrictJsonModuleOptions) {
     this.isPlain = options.plainSchemaNames === true;
-    this.surroundings = {
-      isPlain: this.isPlain,
-      foreign: (type, { io }) => {
-        const $ref = schemaPathOf(type);
-        cached(this.foreign, $ref, () => ({ type, isWritten: false })).isWritten ||= io === 'output';
-        return { $ref };
-      },
-      classAt: (path, from) => {
-        const extras = kinOf(from).flatMap(
-          (each) => originalList(SWAGGER.extraModels, each) as unknown as Class[],
-        );
-        return [...extras, ...modelClasses()].find((type) => schemaPathOf(type) === path);
-      },
-    };
   }
 
   /** The schema of a type as a body. */
@@ -151,7 +133,14 @@ export class OpenApiSchemas {
     const builder = cached(
       this.builders,
       id,
-      () => new OpenApiBuilder(io, settings, { ...this.surroundings, written }, this.definitions, suffix),
+      () =>
+        new OpenApiBuilder(
+          io,
+          settings,
+          { isPlain: this.isPlain, foreign: this.foreign, written },
+          this.definitions,
+          suffix,
+        ),
     );
     builder.showsAnyView = showsAnyView;
     return builder;
@@ -159,12 +148,12 @@ export class OpenApiSchemas {
 
   /** A reference to a schema that is no model's. */
   share(name: string, schema: JsonSchema): JsonSchema {
-    return new OpenApiBuilder('output', DEFAULTS, this.surroundings, this.definitions).share(name, schema);
+    return new OpenApiBuilder('output', DEFAULTS, this, this.definitions).share(name, schema);
   }
 
   /** The type's schema with its models written in place, so that they leave no trace among the names. Named enums stay components. */
   inPlace(type: unknown, call: Call): JsonSchema {
-    const builder = new OpenApiBuilder('input', call.settings, this.surroundings);
+    const builder = new OpenApiBuilder('input', call.settings, this);
     builder.showsAnyView = call.settings.view.includes(ANY_VIEW);
     builder.share = (name, schema) => ({ $ref: SHARED + String(referredName(this.share(name, schema))) });
     return rewrite(inlined(call.entry(type).node.schema(builder), builder.definitions), (part) =>
@@ -281,27 +270,16 @@ export class OpenApiSchemas {
     const translate = (each: JsonSchema): JsonSchema =>
       rewrite(rewrite(redirect(each, refFor), toOpenApi), withVerbatim);
     const published = translate(schema);
-    for (const type of this.foreignIn(schema)) carriers.add(type);
+    for (const type of this.foreign.within(schema)) carriers.add(type);
     for (const name of used) {
       const definition = this.definitions.get(this.plainNames.sources.get(name) ?? name) ?? {};
       const metadata = { type: undefined, properties: undefined, ...translate(definition), name };
       const carrier = cached(this.carriers, name, () => emptyClass(name));
-      hold(carrier, this.foreignIn(definition));
+      hold(carrier, this.foreign.within(definition));
       Reflect.defineMetadata(SWAGGER.schema, [metadata], carrier);
       carriers.add(carrier);
     }
     return published;
-  }
-
-  private foreignIn(schema: JsonSchema): Class[] {
-    const found: Class[] = [];
-    if (this.foreign.size > 0)
-      rewrite(schema, (part) => {
-        const type = typeof part.$ref === 'string' && this.foreign.get(part.$ref)?.type;
-        if (type) found.push(type);
-        return part;
-      });
-    return found;
   }
 
   /** The class by which Swagger gets this schema, if it is a component. It brings those that it refers to. */
@@ -313,7 +291,7 @@ export class OpenApiSchemas {
     const [carrier, ...others] = carriers;
     // Swagger would go round in circles if those had lists of their own.
     const bringer = emptyClass(carrier?.name);
-    hold(bringer, this.foreignIn(this.definitions.get(referredName(schema) ?? '') ?? {}));
+    hold(bringer, this.foreign.within(this.definitions.get(referredName(schema) ?? '') ?? {}));
     Reflect.defineMetadata(SWAGGER.schema, Reflect.getMetadata(SWAGGER.schema, carrier ?? {}), bringer);
     Reflect.defineMetadata(SWAGGER.extraModels, others, bringer);
     return bringer;

@@ -4,7 +4,8 @@ import { CORE } from '../syntax/origins.js';
 /** A piece of new code. Users' text gets in only as a node, which is copied as it stands, or as a string literal. */
 export type Part =
   | string
-  | { readonly is: 'copy'; readonly node: ts.Node; readonly from?: number }
+  /** With an `indent`, its later lines are moved in by that much, unless a template literal spans them. */
+  | { readonly is: 'copy'; readonly node: ts.Node; readonly indent?: string }
   | { readonly is: 'text'; readonly text: string }
   /** A name that the file declares or imports, and that must be there at run time. */
   | { readonly is: 'value'; readonly node: ts.Identifier }
@@ -120,10 +121,9 @@ export function printed(
       if (typeof part === 'string') return part.replaceAll('\n', newline);
       if (part.is === 'text') return quoted(part.text, quote);
       if (part.is === 'import') return nameOf(part);
-      return part.node
-        .getText()
-        .slice(part.is === 'copy' ? part.from : 0)
-        .replace(/\r\n?|\n/g, newline);
+      const text = part.node.getText();
+      const indent = part.is === 'copy' && !/`|\\$/m.test(text) ? (part.indent ?? '') : '';
+      return text.replace(/\r\n?|\n/g, newline + indent);
     })
     .join('');
 }

@@ -8,6 +8,8 @@ export interface NewError {
   readonly file: ts.SourceFile;
   /** The class that the error is in, as that stands before the edits. */
   readonly within: ClassNode | undefined;
+  /** The member of that class that it is in. */
+  readonly member: ts.ClassElement | undefined;
   readonly message: string;
 }
 
@@ -43,14 +45,16 @@ export class ErrorComparison {
           return [];
         }
         const { start = 0 } = error;
-        const within = findAll(file, ts.isClassLike)[
-          classes.findLastIndex(({ pos, end }) => pos <= start && start < end)
-        ];
+        const isAround = ({ pos, end }: ts.Node): boolean => pos <= start && start < end;
+        const position = classes.findLastIndex(isAround);
+        const within = findAll(file, ts.isClassLike)[position];
+        const name = classes[position]?.members.find(isAround)?.name?.getText(edited);
+        const member = within?.members.find((each) => name !== undefined && each.name?.getText() === name);
         const line = edited.text
           .slice(edited.text.lastIndexOf('\n', start) + 1)
           .split(/[\r\n]/, 1)
           .join();
-        return [{ file, within, message: `${messageOf(error)} (in the line: ${line.trim()})` }];
+        return [{ file, within, member, message: `${messageOf(error)} (in the line: ${line.trim()})` }];
       });
     });
   }

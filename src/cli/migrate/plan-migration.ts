@@ -1,30 +1,20 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { inPlaceOf } from '../edit/placement.js';
 import { rewriteFile } from '../edit/rewrite-file.js';
 import { ours, replacing, type Edit } from '../edit/snippet.js';
-import { parentsOf, partsOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
+import { baseOf, nameOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
 import { BRIDGE } from '../syntax/origins.js';
 import type { Analysis } from './analysis/analyze-project.js';
-import { directUses, type DirectUses } from './analysis/direct-uses.js';
+import { reachOf } from './analysis/reach.js';
 import { SkipReason } from './analysis/skip-reason.js';
-import { convertClass, type Converted } from './convert/convert-class.js';
+import { classDecorators } from './convert/convert-class.js';
 import { ErrorComparison, type NewError } from './new-errors.js';
-import { serializations, type Serialization } from './serialize-options.js';
-import { skipDependents } from './skip-dependents.js';
+import { settleClasses, type Exclusions, type Settlement } from './settle-classes.js';
 
-/** The project as it would be with one set of classes converted. */
-export interface Rendering {
+/** What becomes of each class, and of each file. */
+export interface Migration extends Settlement {
   /** The new text of each file that changes. */
   readonly texts: ReadonlyMap<string, string>;
-  readonly converted: ReadonlyMap<ClassNode, Converted>;
-  readonly derivations: readonly Derivation[];
-  readonly serializations: readonly Serialization[];
-}
-
-/** The final plan, with why each remaining class is left, and the calls of the old packages that were not traced. */
-export interface Migration extends Rendering {
-  readonly skipped: ReadonlyMap<ClassNode, SkipReason>;
-  readonly untraced: DirectUses['untraced'];
 }
 
 /** Turns a call of one of Nest's mapped types into ours, dropping the options that `partialOf` does not take. */
@@ -35,101 +25,99 @@ function derivationEdits({ how, node }: Derivation): Edit[] {
   return [renamed, { ...inPlaceOf(options, []), start: source.end, end: options.end }];
 }
 
-function render(converted: ReadonlyMap<ClassNode, Converted>, analysis: Analysis): Rendering {
+/** Whether `@borrow()` is written on the class, which does not inherit it. */
+export function isMarked(
+  node: ClassNode,
+  { borrowing }: Settlement,
+  { parents, checker }: Analysis,
+): boolean {
+  const inherits =
+    baseOf(node, checker)?.kind !== 'unknown' && parents(node).some((each) => borrowing.has(each));
+  return borrowing.has(node) && !inherits && ts.isClassDeclaration(node);
+}
+
+function render(settlement: Settlement, analysis: Analysis): Map<string, string> {
   const edits = new Map<ts.SourceFile, Edit[]>();
+  const bridged = new Set<ts.SourceFile>();
   const add = (node: ts.Node, more: readonly Edit[]): void => {
     if (more.length > 0)
       edits.set(node.getSourceFile(), [...(edits.get(node.getSourceFile()) ?? []), ...more]);
   };
-  const derivations = analysis.derivations.filter((each) =>
-    parentsOf(each).some((node) => converted.has(node)),
-  );
-  const routes = serializations(analysis, new Set(converted.keys()));
-  for (const [node, conversion] of converted) add(node, conversion.edits);
-  for (const derivation of derivations) add(derivation.node, derivationEdits(derivation));
-  for (const { node, edit } of routes) add(node, edit ? [edit] : []);
-  const bridged = new Set(
-    [...converted].filter(([, { needsBridge }]) => needsBridge).map(([node]) => node.getSourceFile()),
-  );
-  const texts = new Map(
+  for (const [node, { members, edits: own }] of settlement.converted) {
+    add(node, classDecorators(node, isMarked(node, settlement, analysis), analysis));
+    add(node, [...own, ...members.flatMap((member) => member.edits)]);
+    const needsBridge = members.some(({ outcome }) => typeof outcome !== 'string' && outcome.needsBridge);
+    if (needsBridge && !settlement.borrowing.has(node)) bridged.add(node.getSourceFile());
+  }
+  for (const derivation of settlement.derivations) add(derivation.node, derivationEdits(derivation));
+  return new Map(
     [...edits].map(([file, own]) => [
       file.fileName,
       rewriteFile(file, own, bridged.has(file) ? [BRIDGE] : []),
     ]),
   );
-  return { texts, converted, derivations, serializations: routes };
 }
 
-/** The classes whose mapped types cannot be converted, and which would lose their fields in them. */
-function blockedByMappedTypes(analysis: Analysis): (readonly [ClassNode, SkipReason])[] {
-  const { derivations, workspace, isModel, isSelected } = analysis;
-  return derivations.flatMap((derivation) => {
-    const { node, from } = derivation;
-    const isKnown = partsOf(derivation).every(
-      (part) => part.kind === 'derived' || (part.kind === 'class' && isModel(part.node)),
-    );
-    if (isKnown && isSelected(node) && from !== '@nestjs/graphql') return [];
-    const why = `is given to the ${node.expression.getText()} of ${from} at ${workspace.placeOf(node)}, which would drop its fields`;
-    const advice = isSelected(node) ? 'Convert both by hand.' : 'Add that file to the paths.';
-    return parentsOf(derivation).map((parent) => [parent, new SkipReason(parent, why, advice)] as const);
-  });
-}
-
-/** The converted classes that an error may be put down to: the one it is in, or else those nearest to it. */
+/** The converted classes that an error may be put down to: those that it names or is in, or else those nearest to it. */
 function suspectsOf(
-  { file, within }: NewError,
+  { file, within, message }: NewError,
   converted: readonly ClassNode[],
-  { order }: Analysis,
+  analysis: Analysis,
 ): readonly ClassNode[] {
+  const words = new Set(message.match(/[\w$]+/g));
+  const derived = converted.filter((node) => baseOf(node, analysis.checker)?.kind === 'derived');
   const groups = [
     converted.filter((node) => node === within),
+    derived.filter((node) => words.has(nameOf(node))),
+    converted.filter((node) => words.has(nameOf(node))),
     converted.filter((node) => node.getSourceFile() === file),
-    converted.filter((node) => order.importsOf(file).includes(node.getSourceFile())),
+    derived.filter((node) => analysis.order.importsOf(file).includes(node.getSourceFile())),
   ];
   return groups.find(({ length }) => length > 0) ?? converted;
 }
 
-/**
- * Decides which classes to convert, and writes no file. A class that may cause a new compiler error is left,
- * with those that depend on it, until the result has none.
- */
-export function planMigration(analysis: Analysis): Migration {
-  const { workspace, candidates, order, isSelected } = analysis;
-  const { blocked, untraced } = directUses(workspace);
-  const skipped = new Map(
-    [...blockedByMappedTypes(analysis), ...blocked].filter(([node]) => candidates.has(node)),
-  );
-  const conversions = new Map<ClassNode, Converted>();
-  for (const [index, node] of [...candidates].entries()) {
-    workspace.progress('Converting classes', index, candidates.size);
-    const outcome = isSelected(node)
-      ? convertClass(node, analysis)
-      : new SkipReason(node, 'is outside the paths', 'Add its file to them.');
-    if (outcome instanceof SkipReason) skipped.set(node, outcome);
-    else conversions.set(node, outcome);
-  }
+/** Makes each property with a new error borrow. Only if none is left to do so, the classes behind the errors stay. */
+function exclude(
+  errors: readonly NewError[],
+  { converted }: Settlement,
+  exclusions: Exclusions,
+  analysis: Analysis,
+): void {
+  const native = [...converted.values()]
+    .flatMap(({ members }) => members)
+    .filter(
+      ({ member, outcome }) => typeof outcome !== 'string' && errors.some((each) => each.member === member),
+    );
+  for (const { member } of native) exclusions.uncompilable.add(member);
+  if (native.length > 0) return;
+  for (const error of errors)
+    for (const node of suspectsOf(error, [...converted.keys()], analysis))
+      exclusions.skipped.set(
+        node,
+        new SkipReason(node, `would not compile when converted: ${error.message}`, 'Convert it by hand.'),
+      );
+}
 
+/** Decides what becomes of each class, so that the result has no new compiler error. It writes no file. */
+export function planMigration(analysis: Analysis): Migration {
+  const { workspace, order } = analysis;
+  const reach = reachOf(analysis);
   const comparison = new ErrorComparison(workspace);
-  // Each round leaves at least one more class, and with none converted nothing changes.
+  const exclusions: Exclusions = { uncompilable: new Set(), skipped: new Map() };
+  // Each round rules out at least one more conversion, and with none nothing changes.
   for (;;) {
-    skipDependents(skipped, conversions, analysis);
-    const rendering = render(new Map([...conversions].filter(([node]) => !skipped.has(node))), analysis);
+    const settlement = settleClasses(reach, exclusions, analysis);
+    if (settlement.converted.size === 0) return { ...settlement, derivations: [], texts: new Map() };
+    const texts = render(settlement, analysis);
     // A mapped type's static type changes a little, which shows where the class is used.
-    const retyped = new Set(rendering.derivations.map(({ node }) => node.getSourceFile()));
+    const retyped = new Set(settlement.derivations.map(({ node }) => node.getSourceFile()));
     const files = workspace.files.filter(
       (file) =>
-        rendering.texts.has(file.fileName) ||
+        texts.has(file.fileName) ||
         (retyped.size > 0 && order.importsOf(file).some((each) => retyped.has(each))),
     );
-    const errors = comparison.newErrors(rendering.texts, files);
-    if (errors.length === 0) return { ...rendering, skipped, untraced };
-    const advice = 'Make its declared types agree with its rules and conditions, or convert it by hand.';
-    for (const error of errors)
-      for (const node of suspectsOf(error, [...rendering.converted.keys()], analysis))
-        if (!skipped.has(node))
-          skipped.set(
-            node,
-            new SkipReason(node, `would not compile when converted: ${error.message}`, advice),
-          );
+    const errors = comparison.newErrors(texts, files);
+    if (errors.length === 0) return { ...settlement, texts };
+    exclude(errors, settlement, exclusions, analysis);
   }
 }

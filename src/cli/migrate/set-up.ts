@@ -58,7 +58,7 @@ function moduleOptions(usage: AppUsage, needsFallback: boolean): string[] {
 
 /** What the user has to do for the converted classes to take effect. */
 export function setUpSteps(
-  { skipped, serializations, untraced, texts }: Migration,
+  { skipped, borrowing, texts }: Migration,
   { usage, workspace, decorators }: Analysis,
 ): string[] {
   const at = (node: ts.Node): string => workspace.placeOf(node);
@@ -67,11 +67,13 @@ export function setUpSteps(
     usage,
     [...skipped.keys()].some((node) => usage.readBy.has(node)),
   );
-  const stillTransforms = [...skipped.keys()].some((node) =>
-    [node, ...node.members]
-      .flatMap((each) => decorators.all(each))
-      .some(({ name, role }) => /^(?:Exclude|Expose|Transform)$/.test(name) || isUntraceable(role)),
-  );
+  const stillTransforms =
+    borrowing.size > 0 ||
+    [...skipped.keys()].some((node) =>
+      [node, ...node.members]
+        .flatMap((each) => decorators.all(each))
+        .some(({ name, role }) => /^(?:Exclude|Expose|Transform)$/.test(name) || isUntraceable(role)),
+    );
   const module = [
     'Until this is in the imports of the root module, nothing checks the converted classes:',
     "  import { StrictJsonModule } from 'strict-mapper/nest';",
@@ -99,18 +101,8 @@ export function setUpSteps(
       (node) =>
         `${at(node)} ${stillTransforms ? 'Keep this ClassSerializerInterceptor while the classes that stay need it.' : 'Remove this ClassSerializerInterceptor.'}`,
     ),
-    ...serializations.flatMap(({ node, edit }) =>
-      edit
-        ? []
-        : [
-            `${at(node)} Replace @SerializeOptions with @Returns(type, { view }), or remove it if no model is returned.`,
-          ],
-    ),
     ...([...texts.values()].some((text) => /['"]@nestjs\/mongoose['"]/.test(text)) ? [MONGOOSE] : []),
     ...([...texts.keys()].every((path) => workspace.config.fileNames.includes(path)) ? [] : [SHARED]),
-    ...untraced.map(
-      ({ node, name, instead }) => `${at(node)} If a converted class reaches this ${name}, use ${instead}.`,
-    ),
     'Run "strict-mapper check". It names the route arguments that a sealed app needs a type for, and each field that accepts more or less than its type says.',
   ];
 }

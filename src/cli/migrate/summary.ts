@@ -1,10 +1,13 @@
 import { ts } from 'ts-morph';
-import { nameOf } from '../syntax/heritage.js';
+import { closure } from '../../core/internal.js';
+import { membersOf, nameOf, parentsOf, type Derivation } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
 import type { Analysis } from './analysis/analyze-project.js';
+import type { ConvertedMember } from './convert/convert-member.js';
+import { REASONS, type Reason } from './draft/borrowing.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
-import { allowsNull } from './draft/inheritance.js';
-import type { Migration } from './plan-migration.js';
+import { allowsNull, oldPropertyOf } from './draft/inheritance.js';
+import { isMarked, type Migration } from './plan-migration.js';
 import { setUpSteps } from './set-up.js';
 
 const MOST_NAMES = 3;
@@ -15,24 +18,83 @@ function section(title: string, items: readonly string[]): string[] {
     : [`${title}:`, ...items.map((item) => `- ${item.replaceAll('\n', '\n  ')}`), ''];
 }
 
-function differencesIn({ converted, derivations }: Migration, { checker }: Analysis): string[] {
-  const namesFor = (key: Difference): string[] =>
-    key === 'partialNull'
-      ? derivations
-          .filter((each) => allowsNull(each, checker))
-          .map(
-            ({ node }) =>
-              ts.findAncestor(node, ts.isClassLike)?.name?.text ?? node.getText().replace(/\s+/g, ' '),
-          )
-      : [...converted].filter(([, { differences }]) => differences.has(key)).map(([node]) => nameOf(node));
-  const particular = (Object.keys(DIFFERENCES) as Difference[]).flatMap((key) => {
-    const names = namesFor(key);
-    const more = names.length > MOST_NAMES ? ` and ${String(names.length - MOST_NAMES)} more` : '';
-    return names.length === 0
-      ? []
-      : [`${DIFFERENCES[key]} (${names.slice(0, MOST_NAMES).join(', ')}${more})`];
-  });
-  return [...ALWAYS, ...particular];
+/** The sentence with some of the names that it is about, or nothing if there are none. */
+function about(sentence: string, all: readonly string[]): string[] {
+  const names = [...new Set(all)];
+  const more = names.length > MOST_NAMES ? ` and ${String(names.length - MOST_NAMES)} more` : '';
+  return names.length === 0 ? [] : [`${sentence} (${names.slice(0, MOST_NAMES).join(', ')}${more})`];
+}
+
+const membersIn = ({ converted }: Migration): ConvertedMember[] =>
+  [...converted.values()].flatMap(({ members }) => members);
+
+function differencesIn(migration: Migration, analysis: Analysis): string[] {
+  const hasDefaults = (derivation: Derivation): boolean =>
+    closure(parentsOf(derivation), analysis.parents)
+      .flatMap(membersOf)
+      .some(
+        (each) =>
+          ts.isPropertyDeclaration(each) &&
+          each.initializer &&
+          oldPropertyOf(derivation, nameOf(each), analysis).isDeclared,
+      );
+  const partials = (test: (derivation: Derivation) => boolean): string[] =>
+    migration.derivations
+      .filter((each) => each.how === 'partialOf' && test(each))
+      .map(
+        ({ node }) =>
+          ts.findAncestor(node, ts.isClassLike)?.name?.text ?? node.getText().replace(/\s+/g, ' '),
+      );
+  const namesFor = (key: Difference): string[] => {
+    if (key === 'partialDefaults') return partials(hasDefaults);
+    if (key === 'partialNull')
+      return partials((each) => allowsNull(each, analysis.checker) !== migration.keepsNull);
+    return membersIn(migration)
+      .filter(({ outcome }) => typeof outcome !== 'string' && outcome.differences.has(key))
+      .map(({ member }) => nameOf(member.parent));
+  };
+  return [
+    ...ALWAYS,
+    ...(Object.keys(DIFFERENCES) as Difference[]).flatMap((key) => about(DIFFERENCES[key], namesFor(key))),
+  ];
+}
+
+function borrowedIn(migration: Migration): string[] {
+  const namesOf = (test: (each: ConvertedMember) => boolean): string[] =>
+    membersIn(migration)
+      .filter(test)
+      .map(({ member }) => `${nameOf(member.parent)}.${nameOf(member)}`);
+  return [
+    ...(Object.keys(REASONS) as Reason[]).flatMap((key) =>
+      about(
+        REASONS[key],
+        namesOf(({ outcome }) => outcome === key),
+      ),
+    ),
+    ...about(
+      'A rule has no equal, and runs in @validatedBy.',
+      namesOf(({ outcome, borrows }) => borrows && typeof outcome !== 'string'),
+    ),
+    ...about(
+      'A class with @borrow() is made, validated or sent by the old packages, or has properties with no decorator.',
+      [...migration.borrowing].map(nameOf),
+    ),
+  ];
+}
+
+/** Each borrowed decorator counts, and those of ORMs and other packages do not. */
+function propertyCounts(migration: Migration, analysis: Analysis): string[] {
+  const members = membersIn(migration);
+  if (members.length === 0) return [];
+  const each = (total: number): string => (total / members.length).toFixed(2);
+  const before = members.reduce((sum, { member }) => sum + analysis.decorators.on(member).length, 0);
+  const after = members.reduce((sum, { decorators }) => sum + decorators, 0);
+  const native = members.filter(({ borrows }) => !borrows).length;
+  const marked = [...migration.converted.keys()].filter((node) => isMarked(node, migration, analysis)).length;
+  return [
+    `Nothing is borrowed by ${String(native)} of ${counted(members.length, 'property', 'properties')}.`,
+    `Decorators a property: ${each(before)} before, ${each(after)} after. @borrow() is added to ${counted(marked, 'class', 'classes')}.`,
+  ];
 }
 
 /** What a run did, what it left and why, and what is still to do. */
@@ -45,20 +107,24 @@ export function summaryOf(migration: Migration, analysis: Analysis, isWritten: b
     const place = workspace.placeOf(reason.node === node ? (node.name ?? node) : reason.node);
     return `${place} ${nameOf(node)} ${reason.message}.\n${reason.advice}`;
   });
-  const notes = [...converted].flatMap(([node, each]) =>
-    each.notes.map((note) => `${workspace.placeOf(note.node)} ${nameOf(node)}.${note.text}`),
+  const notes = membersIn(migration).flatMap(({ member, outcome }) =>
+    typeof outcome === 'string'
+      ? []
+      : outcome.notes.map((note) => `${workspace.placeOf(note.node)} ${nameOf(member.parent)}.${note.text}`),
   );
   const total = counted(converted.size + stay.length, 'class', 'classes');
   const counts = `${isWritten ? 'Converted' : 'Would convert'} ${String(converted.size)} of ${total}, in ${counted(texts.size, 'file')}.`;
   if (converted.size + stay.length === 0) return ['Found no class to convert.'];
   return [
     ...section('Left as they are', stay),
+    ...section('Borrowed', borrowedIn(migration)),
     ...section('Dropped', notes),
     ...section('Set-up', converted.size > 0 ? setUpSteps(migration, analysis) : []),
     ...section(
       'Differences that remain on purpose',
       converted.size > 0 ? differencesIn(migration, analysis) : [],
     ),
+    ...propertyCounts(migration, analysis),
     isWritten || texts.size === 0 ? counts : `${counts} Add --write to do it.`,
   ];
 }

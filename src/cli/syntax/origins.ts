@@ -144,6 +144,13 @@ export function targetOf(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | un
   return unaliased(symbolAt(node, checker), checker);
 }
 
+/** The names that some code uses and does not declare. */
+export function outerNames(code: ts.Node, checker: ts.TypeChecker): ts.Identifier[] {
+  return referencesIn(code).filter(
+    (name) => !ts.findAncestor(targetOf(name, checker)?.declarations?.[0], (each) => each === code),
+  );
+}
+
 /** The expression itself, or the value of the constant, function or class that it names. */
 export function definitionOf(given: ts.Expression, checker: ts.TypeChecker, depth: number = 0): ts.Node {
   const node = unwrapped(given);

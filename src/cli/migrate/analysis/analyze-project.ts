@@ -8,15 +8,17 @@ import {
   baseOf,
   isPublicData,
   membersOf,
-  parentsOf,
+  partsOf,
+  type Base,
   type ClassNode,
   type Derivation,
 } from '../../syntax/heritage.js';
 import { LoadOrder } from '../../syntax/load-order.js';
 import { modelTest, type ModelTest } from '../../syntax/model-test.js';
 import { findAll } from '../../syntax/nodes.js';
-import { CORE, packageAround } from '../../syntax/origins.js';
+import { CORE, definitionOf, packageAround } from '../../syntax/origins.js';
 import { usageOf, type AppUsage } from './app-usage.js';
+import { classesNamedIn } from './old-calls.js';
 import { OldDecorators } from './old-decorators.js';
 
 /** What is known of the whole project before any class is converted. */
@@ -26,7 +28,7 @@ export interface Analysis extends ProjectContext {
   readonly decorators: OldDecorators;
   readonly usage: AppUsage;
   readonly classes: readonly ClassNode[];
-  /** The classes with old decorators, with their bases and subclasses. */
+  /** The classes with old decorators and their subclasses, and the bases whose properties they read from input. */
   readonly candidates: ReadonlySet<ClassNode>;
   /** Every call of Nest's mapped types. */
   readonly derivations: readonly Derivation[];
@@ -34,6 +36,15 @@ export interface Analysis extends ProjectContext {
   readonly wasModel: ModelTest;
   readonly parents: (node: ClassNode) => readonly ClassNode[];
   readonly children: (node: ClassNode) => readonly ClassNode[];
+}
+
+/** The classes that a base is. A mixin stands for those that it is given, and those that it declares. */
+function classesBehind(base: Base, checker: ts.TypeChecker): ClassNode[] {
+  if (base.kind !== 'unknown') return base.kind === 'class' ? [base.node] : [];
+  return findAll(definitionOf(base.node, checker), ts.isCallExpression).flatMap((call) => [
+    ...findAll(definitionOf(call.expression, checker), ts.isClassLike),
+    ...call.arguments.flatMap((argument) => classesNamedIn(argument, checker)),
+  ]);
 }
 
 /**
@@ -55,7 +66,12 @@ export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSel
     );
   const decorators = new OldDecorators(checker);
   const classes = files.flatMap((file) => findAll(file, ts.isClassLike));
-  const parentLists = new Map(classes.map((node) => [node, parentsOf(baseOf(node, checker))]));
+  const parentLists = new Map(
+    classes.map((node) => [
+      node,
+      partsOf(baseOf(node, checker)).flatMap((part) => classesBehind(part, checker)),
+    ]),
+  );
   const childLists = new Map(classes.map((node) => [node, [] as ClassNode[]]));
   for (const [node, list] of parentLists) for (const parent of list) childLists.get(parent)?.push(node);
   const parents = (node: ClassNode): ClassNode[] => parentLists.get(node) ?? [];
@@ -68,12 +84,12 @@ export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSel
   });
   const hasData = (node: ClassNode): boolean =>
     membersOf(node).some((member) => isPublicData(member, checker));
-  // A subclass becomes a model with its base, and a base's properties must become fields for its subclass.
-  const kinOf = (node: ClassNode): ClassNode[] => [
-    ...children(node),
-    ...parents(node).filter((parent) => parentLists.has(parent) && closure([parent], parents).some(hasData)),
-  ];
-  const candidates = new Set(closure(decorated, (node) => kinOf(node).filter((each) => !wasModel(each))));
+  const usage = usageOf(workspace, classes);
+  const heirs = closure(decorated, (node) => children(node).filter((each) => !wasModel(each)));
+  // Without `whitelist`, the properties of a plain base class were read too, so they must become fields.
+  const read = usage.whitelists ? [] : heirs.filter((node) => usage.readBy.has(node));
+  const bases = closure(read, parents).filter((node) => hasData(node) && !wasModel(node));
+  const candidates = new Set([...heirs, ...bases]);
   const derivations = files
     .flatMap((file) => findAll(file, ts.isCallExpression))
     .map((call) => baseIn(call, checker))
@@ -81,7 +97,7 @@ export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSel
   return {
     ...{ workspace, checker, isSelected, decorators, classes, derivations, wasModel, parents, children },
     candidates: new Set(classes.filter((node) => candidates.has(node))),
-    usage: usageOf(workspace, classes),
+    usage,
     order: new LoadOrder(checker),
     isModel: (node) => candidates.has(node) || wasModel(node),
   };

@@ -3,7 +3,7 @@ import type { Workspace } from '../../project/workspace.js';
 import { entriesOf, isFalse, isTrue, stringsIn, type Entries } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, keyOf } from '../../syntax/nodes.js';
-import { classNamedBy, definitionOf, NEST, NEST_COMMON, originOf, usesOf } from '../../syntax/origins.js';
+import { definitionOf, NEST, NEST_COMMON, usesOf } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
 import { alternativesOf, classesIn, shapeOf } from '../../syntax/type-shape.js';
 
@@ -19,31 +19,28 @@ export interface AppUsage {
   readonly pipes: readonly OldPipe[];
   readonly serializers: readonly ts.Node[];
   readonly hasModule: boolean;
+  /** Whether the app already has the option `nulls: 'optional'`. */
+  readonly keepsNull: boolean;
   /** Whether a property with no rule is kept out of input. With no pipe in sight, that is the safe guess. */
   readonly whitelists: boolean;
   readonly convertsImplicitly: boolean;
-  /** An option that hides whatever has no `@Expose`. */
-  readonly exposesOnly: ts.Node | undefined;
-  readonly hiddenPrefixes: readonly { readonly node: ts.Node; readonly prefix: string }[];
-  /** The classes that `new` is called on. */
-  readonly constructed: ReadonlySet<ClassNode>;
+  /** Each option that hides whatever has no `@Expose`. */
+  readonly exposesOnly: readonly ts.Node[];
+  /** Whether a pipe has such an option. */
+  readonly readsOnlyExposed: boolean;
+  readonly hiddenPrefixes: readonly string[];
   /** For each class that a route reads, the decorators that it is read by. */
   readonly readBy: ReadonlyMap<ClassNode, readonly string[]>;
 }
 
-/** The values of an option of class-transformer, but for those of one direct call, whose classes are left anyway. */
-function optionsNamed(key: string, { files, checker }: Workspace): ts.Expression[] {
+/** The values of an option of class-transformer, wherever they stand. */
+function optionsNamed(key: string, { files }: Workspace): ts.Expression[] {
   return files
     .filter(({ text }) => text.includes(key))
     .flatMap((file) =>
       findAll(file, (node) => ts.isPropertyAssignment(node) || ts.isShorthandPropertyAssignment(node)),
     )
-    .filter(({ name, parent: { parent } }) => {
-      const origin = ts.isCallExpression(parent) ? originOf(parent.expression, checker) : undefined;
-      return (
-        keyOf(name) === key && !(origin?.from === 'class-transformer' && origin.name.startsWith('plainTo'))
-      );
-    })
+    .filter(({ name }) => keyOf(name) === key)
     .map((node) => (ts.isPropertyAssignment(node) ? node.initializer : node.name));
 }
 
@@ -65,6 +62,10 @@ export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): Ap
     alternativesOf(checker.getTypeAtLocation(value)).some(
       (type) => type.isStringLiteral() && type.value === 'excludeAll',
     );
+  const exposesOnly = [
+    ...optionsNamed('excludeExtraneousValues', workspace).filter((value) => !isFalse(value)),
+    ...optionsNamed('strategy', workspace).filter(mayExcludeAll),
+  ];
   const readBy = new Map<ClassNode, string[]>();
   for (const { parameter, use } of classes.flatMap((node) => routeArgumentsOf(node, checker)))
     for (const node of classesIn(shapeOf(checker.getTypeAtLocation(parameter), checker)))
@@ -74,6 +75,7 @@ export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): Ap
     readBy,
     serializers: usesOf(NEST_COMMON, 'ClassSerializerInterceptor', files, checker),
     hasModule: usesOf(NEST, 'StrictJsonModule', files, checker).length > 0,
+    keepsNull: optionsNamed('nulls', workspace).some((value) => keyOf(value) === 'optional'),
     whitelists:
       pipes.length === 0 ||
       pipes.some(
@@ -82,18 +84,15 @@ export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): Ap
     convertsImplicitly: pipes.some(({ options }) =>
       isTrue(entriesOf(options?.get('transformOptions'), checker)?.get('enableImplicitConversion')),
     ),
-    exposesOnly: (
-      optionsNamed('excludeExtraneousValues', workspace).find((value) => !isFalse(value)) ??
-      optionsNamed('strategy', workspace).find(mayExcludeAll)
-    )?.parent,
-    // A prefix that is not known may be any.
-    hiddenPrefixes: optionsNamed('excludePrefixes', workspace).flatMap((value) =>
-      (stringsIn(value, checker) ?? ['']).map((prefix) => ({ node: value.parent, prefix })),
+    exposesOnly,
+    readsOnlyExposed: pipes.some(({ options }) =>
+      [...(entriesOf(options?.get('transformOptions'), checker)?.values() ?? [])].some((value) =>
+        exposesOnly.includes(value),
+      ),
     ),
-    constructed: new Set(
-      files
-        .flatMap((file) => findAll(file, ts.isNewExpression))
-        .flatMap(({ expression }) => classNamedBy(expression, checker) ?? []),
+    // A prefix that is not known may be any.
+    hiddenPrefixes: optionsNamed('excludePrefixes', workspace).flatMap(
+      (value) => stringsIn(value, checker) ?? [''],
     ),
   };
 }

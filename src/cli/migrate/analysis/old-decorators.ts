@@ -68,7 +68,7 @@ export class OldDecorators {
   }
 
   /** The role of a decorator that is not the old packages' own, by all the code of the project that it reaches. */
-  private builtRole({ from, callee, node }: DecoratorUse): Role | undefined {
+  private builtRole({ from, name, callee, node }: DecoratorUse): Role | undefined {
     const declaration = targetOf(callee, this.checker)?.declarations?.[0];
     // What the compiler cannot find may be anything.
     if (from === undefined && !declaration) return 'composite';
@@ -77,11 +77,12 @@ export class OldDecorators {
         return 'custom';
       return OLD_PACKAGES.test(declaration?.getSourceFile().text ?? '') ? 'composite' : 'opaque';
     }
-    const names = closure(namesIn(node.expression, this.checker), (name) => {
-      const source = this.sourceOf(name);
+    if (from !== undefined && from !== 'class-validator' && name !== 'applyDecorators') return undefined;
+    const names = closure(namesIn(node.expression, this.checker), (each) => {
+      const source = this.sourceOf(each);
       return source ? namesIn(source, this.checker) : [];
     });
-    const roles = new Set(names.flatMap((name) => this.roleOfName(name) ?? []));
+    const roles = new Set(names.flatMap((each) => this.roleOfName(each) ?? []));
     // validatedBy would drop whatever a rule brings along.
     if (roles.has('custom')) return roles.size === 1 ? 'custom' : 'composite';
     return (['composite', 'opaque'] as const).find((role) => roles.has(role));
@@ -130,4 +131,9 @@ export function isRule({ role }: OldDecorator): boolean {
 /** Whether a decorator may hide or check a field in ways that the conversion cannot see. */
 export function isUntraceable(role: Role): boolean {
   return role === 'composite' || role === 'opaque';
+}
+
+/** Whether it is a rule, or may have one inside. */
+export function mayValidate(old: OldDecorator): boolean {
+  return isRule(old) || isUntraceable(old.role);
 }

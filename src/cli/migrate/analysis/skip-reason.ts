@@ -1,6 +1,6 @@
 import type { ts } from 'ts-morph';
 
-/** Why a class is left as it is. It is thrown from wherever the conversion finds that it cannot be sure. */
+/** Why a class is left as it is, which is rare: its old decorators are out of reach, or cannot be moved. */
 export class SkipReason extends Error {
   constructor(
     readonly node: ts.Node,

@@ -1,72 +1,123 @@
 import { ts } from 'ts-morph';
-import { inPlaceOf } from '../../edit/placement.js';
-import { copy, decorator, optionsOf, type Edit } from '../../edit/snippet.js';
+import { closure } from '../../../core/internal.js';
+import { decorating, indentOf, inPlaceOf } from '../../edit/placement.js';
+import { copy, decorator, inserting, literal, optionsOf, snippet, type Edit } from '../../edit/snippet.js';
 import { entriesOf } from '../../syntax/decorators.js';
-import { baseOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
-import { hasModifier } from '../../syntax/nodes.js';
+import {
+  baseOf,
+  isPublicData,
+  membersOf,
+  nameOf,
+  type ClassNode,
+  type Member,
+} from '../../syntax/heritage.js';
+import { keyOf } from '../../syntax/nodes.js';
 import type { Analysis } from '../analysis/analyze-project.js';
-import type { OldDecorator } from '../analysis/old-decorators.js';
 import { SkipReason } from '../analysis/skip-reason.js';
-import { traitsOf } from '../draft/class-traits.js';
-import { FieldDraft, type Outcome } from '../draft/field-draft.js';
 import { isMapped, oldPropertyOf, passedDown } from '../draft/inheritance.js';
-import { convertMember } from './convert-member.js';
+import { traitsOf, type Setting } from '../draft/traits.js';
+import { borrowing, expressionsOf, replacingAll } from './borrow-member.js';
+import { convertMember, type ConvertedMember } from './convert-member.js';
 import { requireConvertible } from './preconditions.js';
 
-/** The edits that make a class a model, with what they change and depend on. */
-export interface Converted extends Outcome {
+/** The edits that make a class a model. */
+export interface Converted {
+  readonly members: readonly ConvertedMember[];
+  /** Whether the class needs `@borrow()` for what it holds, whatever the app does with it. */
+  readonly mustBorrow: boolean;
+  /** The edits outside its members' decorators. */
   readonly edits: readonly Edit[];
 }
 
-function convertClassDecorator(old: OldDecorator, checker: ts.TypeChecker): Edit {
-  const options = entriesOf(old.args[0], checker);
-  // A class's @Exclude() or @Expose() is converted on each of its properties.
-  if (['Exclude', 'Expose'].includes(old.name) && options?.size === 0) return inPlaceOf(old.node, []);
-  if (old.name !== 'ApiSchema' || !options)
-    throw new SkipReason(
-      old.node,
-      `has @${old.label} on the class, in a form that has no equal`,
-      'Write it for each field, or as a @Check on the class.',
-    );
-  const described = optionsOf(Object.fromEntries([...options].map(([key, value]) => [key, copy(value)])));
-  return inPlaceOf(old.node, described ? [decorator('Describe', described)] : []);
+/** The edits of the class's own decorators, which give it `@borrow(…)` if it is to be marked or has some to keep. */
+export function classDecorators(
+  node: ClassNode,
+  isMarked: boolean,
+  { decorators, checker }: Analysis,
+): Edit[] {
+  const own = decorators.all(node).filter(({ role }) => role !== 'opaque');
+  const described = own.flatMap((old) => {
+    const options = old.name === 'ApiSchema' ? entriesOf(old.args[0], checker) : undefined;
+    const code =
+      options && optionsOf(Object.fromEntries([...options].map(([key, value]) => [key, copy(value)])));
+    return options ? [{ old, edit: inPlaceOf(old.node, code ? [decorator('Describe', code)] : []) }] : [];
+  });
+  const kept = own.filter((old) => !described.some((each) => each.old === old));
+  const code = borrowing(expressionsOf(kept, node, checker), kept[0]?.node ?? node);
+  const marks = kept.length > 0 ? replacingAll(node, kept, [code]) : isMarked ? [marking(node, code)] : [];
+  return [...described.map(({ edit }) => edit), ...marks];
 }
 
-/** Converts a class on the assumption that every class it touches is converted too. */
-export function convertClass(node: ClassNode, analysis: Analysis): Converted | SkipReason {
-  const { checker, decorators } = analysis;
-  const outcome: Outcome = { differences: new Set(), notes: [], holds: new Set(), needsBridge: false };
-  const traits = traitsOf(node, analysis);
-  const convert = (member: Member): Edit[] => {
-    const name = nameOf(member);
+function marking(node: ClassNode, code: Edit['snippet']): Edit {
+  return ts.getDecorators(node)
+    ? inserting(node.getStart(), [...code, `\n${indentOf(node)}`])
+    : decorating(node, [code]);
+}
+
+/** A subclass of a subclass got the rules of both its bases, where a model has only the nearer one's. */
+function redeclarations(node: ClassNode, analysis: Analysis): Edit[] {
+  const { checker, parents, decorators } = analysis;
+  const base = baseOf(node, checker);
+  const extended = node.heritageClauses?.[0]?.types[0];
+  const own = membersOf(node)
+    .filter((member) => decorators.on(member).length > 0)
+    .map(nameOf);
+  const names = new Set(closure(parents(node), parents).flatMap(membersOf).map(nameOf));
+  return [...names].flatMap((name) => {
+    const all = passedDown(base, name, analysis).decorators;
+    if (
+      !extended ||
+      own.includes(name) ||
+      all.length <= oldPropertyOf(base, name, analysis).decorators.length
+    )
+      return [];
+    if (membersOf(node).some((member) => nameOf(member) === name)) return [];
+    const flags = checker.getTypeAtLocation(node).getProperty(name)?.flags ?? 0;
+    const key = /^[a-z_$][\w$]*$/i.test(name) ? [name] : literal(name);
+    const mark = flags & ts.SymbolFlags.Optional ? '?' : '';
+    const line = `\n${node.members[0] ? indentOf(node.members[0]) : `${indentOf(node)}  `}`;
+    const code = borrowing(expressionsOf(all, node, checker), extended);
+    const end = node.members.length === 0 ? `\n${indentOf(node)}` : '\n';
+    const declaration = snippet`declare ${key}${[mark]}: ${copy(extended)}[${literal(name)}];`;
+    return [inserting(node.members.pos, [line, ...code, line, ...declaration, end])];
+  });
+}
+
+/** Whether instances have data that no field stands for, which only a class with `@borrow()` still sends. */
+function holdsUndeclared(node: ClassNode, fields: readonly ConvertedMember[], analysis: Analysis): boolean {
+  const { checker, candidates, wasModel } = analysis;
+  const isUndeclared = ({ name, valueDeclaration: each }: ts.Symbol): boolean => {
+    if (each && ts.isParameter(each)) return true;
+    if (!each || !ts.isPropertyDeclaration(each) || keyOf(each.name) === undefined) return false;
+    if (checker.getTypeAtLocation(each).getNonNullableType().getCallSignatures().length > 0) return false;
+    if (each.parent !== node) return !candidates.has(each.parent) && !wasModel(each.parent);
     const inherited = passedDown(baseOf(node, checker), name, analysis);
+    return inherited.decorators.length === 0 && !fields.some(({ member }) => member === each);
+  };
+  const type = checker.getTypeAtLocation(node);
+  return type.getStringIndexType() !== undefined || type.getProperties().some(isUndeclared);
+}
+
+/** Converts a class by itself. Each of its properties gets our decorators, or borrows its old ones. */
+export function convertClass(node: ClassNode, setting: Setting, analysis: Analysis): Converted | SkipReason {
+  const { checker, decorators, usage } = analysis;
+  const convert = (member: Member): ConvertedMember[] => {
+    const inherited = passedDown(baseOf(node, checker), nameOf(member), analysis);
     if (decorators.on(member).length === 0) {
-      if (
-        ts.isPropertyDeclaration(member) &&
-        hasModifier(member, ts.ModifierFlags.NonPublicAccessibilityModifier)
-      )
-        outcome.differences.add('private');
-      const addsNothing = inherited.isDeclared && !(ts.isPropertyDeclaration(member) && member.initializer);
-      if (addsNothing || !isMapped(member, analysis)) return [];
+      if (!isMapped(member, analysis)) return [];
+      const hasInitializer = ts.isPropertyDeclaration(member) && member.initializer !== undefined;
+      const isRead =
+        !usage.whitelists && isPublicData(member, checker) && traitsOf(member, setting, analysis).isInput;
+      if (inherited.decorators.length > 0 ? !hasInitializer : !isRead) return [];
     }
-    return convertMember(
-      new FieldDraft(
-        member,
-        oldPropertyOf({ kind: 'class', node }, name, analysis),
-        traits,
-        analysis,
-        outcome,
-      ),
-      inherited,
-    );
+    return [convertMember(member, inherited, setting, analysis)];
   };
   try {
     requireConvertible(node, analysis);
-    const edits = [
-      ...decorators.on(node).map((old) => convertClassDecorator(old, checker)),
-      ...membersOf(node).flatMap(convert),
-    ];
-    return { ...outcome, edits };
+    const members = membersOf(node).flatMap(convert);
+    const hasKept = decorators.all(node).some(({ name }) => name !== 'ApiSchema');
+    const mustBorrow = hasKept || holdsUndeclared(node, members, analysis);
+    return { members, mustBorrow, edits: redeclarations(node, analysis) };
   } catch (error) {
     if (error instanceof SkipReason) return error;
     throw error;

@@ -1,65 +1,78 @@
-import { decorating, indentOf, inPlaceOf, startsLine } from '../../edit/placement.js';
+import { ts } from 'ts-morph';
+import { movedCode } from '../../edit/moved-code.js';
+import { decorating, inPlaceOf } from '../../edit/placement.js';
 import { copy, decorator, optionsOf, wrappingInRef, type Edit, type Snippet } from '../../edit/snippet.js';
 import { reflectedClass } from '../../project/reflection.js';
-import { classNamedBy } from '../../syntax/origins.js';
-import { isRule } from '../analysis/old-decorators.js';
+import { nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
+import { findAll } from '../../syntax/nodes.js';
+import { classNamedBy, targetOf } from '../../syntax/origins.js';
+import type { Analysis } from '../analysis/analyze-project.js';
+import { isUntraceable } from '../analysis/old-decorators.js';
 import { convertExposure, exposureOf } from '../decorators/exposure.js';
-import { convertPresence, type Presence } from '../decorators/presence.js';
+import { convertPresence } from '../decorators/presence.js';
 import { fieldOptions, readSwagger } from '../decorators/swagger-options.js';
 import { convertTransforms } from '../decorators/transforms.js';
 import { convertRules } from '../decorators/value-rules.js';
-import type { FieldDraft } from '../draft/field-draft.js';
-import { requirePortable, type OldProperty } from '../draft/inheritance.js';
+import { Unsure, type Reason } from '../draft/borrowing.js';
+import { FieldDraft, type Outcome } from '../draft/field-draft.js';
+import { oldPropertyOf, type OldProperty } from '../draft/inheritance.js';
 import { oldRulesOf } from '../draft/old-rules.js';
+import { traitsOf, type Setting } from '../draft/traits.js';
 import { fieldTypeOf } from '../types/field-type.js';
+import { borrowMember } from './borrow-member.js';
 
-/**
- * Comments for the places where the old rules said something else than the declared type or the base class.
- * `check --fix` takes those for right, and would undo what the conversion kept.
- */
-function checkComments(
-  draft: FieldDraft,
-  { isOptional, takesNull }: Presence,
-  inherited: OldProperty,
-): Snippet {
-  const { member, declared, mayBeAbsent, legacy, analysis } = draft;
-  const opens =
-    inherited.isDeclared &&
-    !inherited.decorators.some(isRule) &&
-    legacy.decorators.some(isRule) &&
-    analysis.usage.whitelists;
-  const reasons = [
-    ...(mayBeAbsent && !isOptional ? ['optional: input must have it'] : []),
-    ...(declared.takesNull && !takesNull ? ['nullable: input must not be null'] : []),
-    ...(opens ? ['uncovered: this class reads it from input'] : []),
-  ];
-  const line = `\n${indentOf(member)}`;
-  const comments = reasons.map((reason) => `// strict-mapper-ignore ${reason}${line}`);
-  return comments.length === 0 || startsLine(member) ? comments : [line, ...comments];
+/** What becomes of one property. */
+export interface ConvertedMember {
+  readonly member: Member;
+  readonly edits: readonly Edit[];
+  /** What our decorators change, or else why the property borrows its old ones. */
+  readonly outcome: Outcome | Reason;
+  /** Whether any old decorator lives on, in `@borrow` or in `@validatedBy`. */
+  readonly borrows: boolean;
+  /** How many decorators it has in place of the old ones. Each that is borrowed counts. */
+  readonly decorators: number;
+}
+
+const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
+
+function requireKnown(draft: FieldDraft): void {
+  const { legacy, member, checker } = draft;
+  if (
+    legacy.decorators.some(
+      ({ role, name }) => isUntraceable(role) || (role === 'transformer' && !TRANSFORMERS.includes(name)),
+    )
+  )
+    throw draft.unsure('composed');
+  const isParameter = ({ typeName }: ts.TypeReferenceNode): boolean =>
+    ((targetOf(typeName, checker)?.flags ?? 0) & ts.SymbolFlags.TypeParameter) !== 0;
+  if (member.type && findAll(member.type, ts.isTypeReferenceNode).some(isParameter))
+    throw draft.unsure('type');
 }
 
 function draftIgnored(draft: FieldDraft): void {
-  for (const old of draft.legacy.decorators.filter(
-    ({ name }) => !['Exclude', 'ApiHideProperty'].includes(name),
-  ))
-    draft.note(old, `@${old.label} is gone, since the property is neither read nor written.`);
+  for (const old of draft.legacy.decorators.filter(({ name }) => name.startsWith('ApiProperty')))
+    if (!draft.last('ApiHideProperty'))
+      draft.note(old, `@${old.label} is gone, since the property is neither read nor written.`);
   draft.add(draft.last('Exclude'), decorator('Ignore'));
   draft.outcome.needsBridge = true;
 }
 
 function draftField(draft: FieldDraft, inherited: OldProperty): void {
+  requireKnown(draft);
   const exposure = exposureOf(draft);
   if (!exposure.isRead && !exposure.isWritten) {
+    if (draft.last('Expose') && !draft.last('Exclude')) throw draft.unsure('exposure');
     draftIgnored(draft);
     return;
   }
   const rules = oldRulesOf(draft);
   const swagger = readSwagger(draft);
-  const conversion = convertTransforms(draft, swagger);
-  const presence = convertPresence(draft, rules, swagger, conversion.fallback);
-  if (conversion.into && presence.takesNull && !draft.traits.isQuery) draft.differs('transformedNull');
-  const type = fieldTypeOf(draft, rules, conversion, presence.takesNull);
-  const options = fieldOptions(swagger, convertRules(draft, rules, type, presence.when), draft);
+  const conversion = convertTransforms(draft);
+  const presence = convertPresence(draft, rules, swagger);
+  // Without `whitelist`, nothing asked for a property with no rule.
+  if (rules.length === 0 && exposure.isRead && draft.traits.isInput) throw draft.unsure('disagrees');
+  const type = fieldTypeOf(draft, rules, conversion, { ...exposure, ...presence });
+  const options = fieldOptions(swagger, convertRules(draft, rules, type), draft);
   convertExposure(draft, exposure);
   if (type.values) {
     const name = swagger.options.get('enumName');
@@ -68,44 +81,72 @@ function draftField(draft: FieldDraft, inherited: OldProperty): void {
       type.values,
       optionsOf({ each: type.isList ? ['true'] : undefined, name: name && copy(name) }),
     );
-    draft.added.unshift({ origin: type.item.membership?.old, code });
+    draft.added.unshift({ origin: type.item.rule?.old, code });
   }
-  // Only @Field drops what a base class says of the property.
-  if (!type.values || options || inherited.isDeclared)
+  // Any decorator declares the field, but only @Field drops what a base class says of it.
+  if (type.code ?? options ?? (draft.added.length === 0 || inherited.isDeclared))
     draft.added.unshift({ origin: undefined, code: decorator('Field', type.code, options) });
-  const [first] = draft.added;
-  if (first)
-    draft.added[0] = { ...first, code: [...checkComments(draft, presence, inherited), ...first.code] };
 }
 
 /** Once it has a decorator, a property's declared class is named by the compiler's metadata, which must not come too early. */
-function deferrals({ member, checker, analysis }: FieldDraft): Edit[] {
-  const name = reflectedClass(member.type, analysis.workspace);
+function deferrals(member: Member, { workspace, checker, order }: Analysis): Edit[] {
+  const name = ts.getDecorators(member) ? undefined : reflectedClass(member.type, workspace);
   const target = name && classNamedBy(name, checker);
-  return target && analysis.order.lateness(target, member) ? wrappingInRef(name.parent) : [];
+  return target && order.lateness(target, member) ? wrappingInRef(name.parent) : [];
 }
 
-/** The edits that give a property our decorators in place of its old ones. Throws a `SkipReason` if it cannot. */
-export function convertMember(draft: FieldDraft, inherited: OldProperty): Edit[] {
-  const { member, analysis } = draft;
-  draftField(draft, inherited);
-
-  const all = draft.added.flatMap(({ code }) => code);
-  for (const part of all)
-    if (typeof part !== 'string' && part.is === 'copy') requirePortable(part.node, member, draft.checker);
+function editsOf(draft: FieldDraft): Edit[] {
+  const { member, analysis, checker } = draft;
+  const here = (code: Snippet): Snippet =>
+    code.flatMap((part) => {
+      const moved =
+        typeof part !== 'string' && part.is === 'copy' ? movedCode(part.node, member, checker) : [part];
+      if (!moved) throw draft.unsure('options');
+      return moved;
+    });
+  const added = draft.added.map(({ origin, code }) => ({ origin, code: here(code) }));
+  const codes = added.map(({ code }) => code);
   const slots = analysis.decorators.on(member);
-  const codes = draft.added.map(({ code }) => code);
-  if (slots.length === 0) return [decorating(member, codes), ...deferrals(draft)];
-  const edits = slots.map((slot, index) => {
-    const own = draft.added.filter(({ origin }) =>
+  if (slots.length === 0) return [decorating(member, codes)];
+  return slots.map((slot, index) => {
+    const own = added.filter(({ origin }) =>
       origin && slots.includes(origin) ? origin === slot : index === 0,
     );
     return inPlaceOf(
       slot.node,
       own.map(({ code }) => code),
       undefined,
-      all,
+      codes.flat(),
     );
   });
-  return [...edits, ...deferrals(draft)];
+}
+
+/** Gives a property our decorators in place of its old ones or, where those might do otherwise, `@borrow`. */
+export function convertMember(
+  member: Member,
+  inherited: OldProperty,
+  setting: Setting,
+  analysis: Analysis,
+): ConvertedMember {
+  const node: ClassNode = member.parent;
+  const legacy = oldPropertyOf({ kind: 'class', node }, nameOf(member), analysis);
+  const draft = new FieldDraft(member, legacy, traitsOf(member, setting, analysis), analysis);
+  const deferred = deferrals(member, analysis);
+  try {
+    if (setting.uncompilable.has(member)) throw draft.unsure('compiler');
+    draftField(draft, inherited);
+    const isValidatedBy = (part: Snippet[number]): boolean =>
+      typeof part !== 'string' && part.is === 'import' && part.name === 'validatedBy';
+    return {
+      member,
+      edits: [...editsOf(draft), ...deferred],
+      outcome: draft.outcome,
+      borrows: draft.added.some(({ code }) => code.some(isValidatedBy)),
+      decorators: draft.added.length,
+    };
+  } catch (error) {
+    if (!(error instanceof Unsure)) throw error;
+    const { edits, decorators } = borrowMember(draft);
+    return { member, edits: [...edits, ...deferred], outcome: error.reason, borrows: true, decorators };
+  }
 }

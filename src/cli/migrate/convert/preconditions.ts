@@ -2,35 +2,37 @@ import { ts } from 'ts-morph';
 import { closure } from '../../../core/internal.js';
 import { decoratorsOf, isOurs } from '../../syntax/decorators.js';
 import {
+  baseIn,
   baseOf,
-  isPublicData,
   membersOf,
   nameOf,
   partsOf,
   type Base,
   type ClassNode,
   type Derivation,
-  type Member,
 } from '../../syntax/heritage.js';
-import { keyOf } from '../../syntax/nodes.js';
+import { findAll } from '../../syntax/nodes.js';
+import { definitionOf } from '../../syntax/origins.js';
 import type { Analysis } from '../analysis/analyze-project.js';
-import { isUntraceable } from '../analysis/old-decorators.js';
 import { SkipReason } from '../analysis/skip-reason.js';
-import { excludesAll } from '../draft/class-traits.js';
-import { isMapped, oldPropertyOf, passedDown, repeats, type OldProperty } from '../draft/inheritance.js';
+import { oldPropertyOf, repeats, type OldProperty } from '../draft/inheritance.js';
 
 const AGAIN = 'and run migrate again.';
 
 /** `IntersectionType` ran the rules of both classes on a property that they share. */
 function requireDisjointSources(node: ClassNode, base: Derivation, analysis: Analysis): void {
-  const { checker } = analysis;
+  const { checker, decorators } = analysis;
   const differs = (a: OldProperty, b: OldProperty): boolean =>
-    a.partial !== b.partial || !a.decorators.every((old) => repeats(b.decorators, old, checker));
+    a.partial !== b.partial ||
+    !a.decorators.every((old) => old.role === 'swagger' || repeats(b.decorators, old, checker));
   const isShared = ({ name }: ts.Symbol): boolean => {
     const all = base.sources
       .map((each) => oldPropertyOf(each, name, analysis))
       .filter((each) => each.isDeclared);
-    return all.some((a) => all.some((b) => differs(a, b)));
+    const isOwn = membersOf(node).some((each) => nameOf(each) === name && decorators.on(each).length > 0);
+    // What a model's field was is no longer known.
+    const isUnknown = all.length > 1 && analysis.parents(node).some(analysis.wasModel);
+    return isUnknown || (!isOwn && all.some((a) => all.some((b) => differs(a, b))));
   };
   const shared = checker.getTypeAtLocation(node).getProperties().find(isShared)?.name;
   if (shared !== undefined)
@@ -41,78 +43,75 @@ function requireDisjointSources(node: ClassNode, base: Derivation, analysis: Ana
     );
 }
 
-/** A property that is declared again inherits the rules of its source only if the mapped type kept it. */
-function requireKnownKeys(node: ClassNode, base: Derivation, analysis: Analysis): void {
-  if (base.keys !== undefined || !['pickOf', 'omitOf'].includes(base.how)) return;
-  const again = membersOf(node).find((member) => oldPropertyOf(base, nameOf(member), analysis).isDeclared);
+/** Whether a mixin makes a class in the project's own code, whose decorators are then converted where they stand. */
+function isOwnMixin(expression: ts.Expression, { checker }: Analysis): boolean {
+  const call = definitionOf(expression, checker);
+  if (!ts.isCallExpression(call)) return false;
+  const maker = definitionOf(call.expression, checker);
+  const derives = findAll(maker, ts.isCallExpression).some(
+    (each) => baseIn(each, checker).kind === 'derived',
+  );
+  return findAll(maker, ts.isClassLike).length > 0 && !derives;
+}
+
+/** A base whose rules are out of sight matters only to a class that is validated. */
+function requireVisibleBase(node: ClassNode, base: Base, analysis: Analysis): void {
+  const { checker, classes, usage, children } = analysis;
+  if (base.kind === 'derived') {
+    requireDisjointSources(node, base, analysis);
+    return;
+  }
+  const isParameter =
+    base.kind === 'unknown' &&
+    ts.findAncestor(checker.getSymbolAtLocation(base.node)?.valueDeclaration, ts.isParameter) !== undefined;
+  const isVisible =
+    base.kind === 'class' ? classes.includes(base.node) : isParameter || isOwnMixin(base.node, analysis);
+  const isRead = closure([node], children).some((each) => usage.readBy.has(each));
+  if (isVisible || (base.kind === 'class' && !isRead)) return;
+  throw new SkipReason(
+    node,
+    `extends ${base.kind === 'class' ? nameOf(base.node) : base.node.getText()}, whose decorators are out of sight`,
+    `Extend a class of the project or a mapped type, ${AGAIN}`,
+  );
+}
+
+/** A property that is declared again repeats the old decorators that it inherits, so those must be known. */
+function requireKnownInheritance(node: ClassNode, analysis: Analysis): void {
+  const { checker, parents, wasModel, decorators } = analysis;
+  const isUnclear = (base: Base): boolean =>
+    base.kind === 'unknown' || (base.kind === 'derived' && /^(?:pick|omit)Of$/.test(base.how) && !base.keys);
+  const ancestors = closure(parents(node), parents);
+  const hasUnclear = [node, ...ancestors].some((each) => partsOf(baseOf(each, checker)).some(isUnclear));
+  const unknown = ancestors
+    .flatMap(membersOf)
+    .filter((member) =>
+      wasModel(member.parent)
+        ? decoratorsOf(member, checker).some(isOurs)
+        : hasUnclear && decorators.on(member).length > 0,
+    )
+    .map(nameOf);
+  const again = membersOf(node).find((member) => unknown.includes(nameOf(member)));
   if (again)
     throw new SkipReason(
-      base.node,
-      `declares ${nameOf(again)} again, under a mapped type whose keys are known only at run time`,
-      `Write them out, ${AGAIN}`,
+      again.name,
+      `declares ${nameOf(again)} again, and what it inherits from a model, a mixin or unknown keys is not known`,
+      'Convert it by hand, keeping what the base class hides.',
     );
-}
-
-function requireSameExclusion(node: ClassNode, parent: ClassNode, analysis: Analysis): void {
-  if (analysis.candidates.has(parent) && excludesAll(parent, analysis) !== excludesAll(node, analysis))
-    throw new SkipReason(
-      node,
-      `and ${nameOf(parent)} differ in their @Exclude() on the class`,
-      `Put it on both, or on each property to hide, ${AGAIN}`,
-    );
-}
-
-/** The properties of a class from a package cannot be given decorators. */
-function requireEditableParent(node: ClassNode, parent: ClassNode, { classes, checker }: Analysis): void {
-  if (classes.includes(parent)) return;
-  const holdsData = ({ valueDeclaration: each }: ts.Symbol): boolean =>
-    each !== undefined && ts.isPropertyDeclaration(each) && isPublicData(each, checker);
-  if (checker.getTypeAtLocation(parent).getProperties().some(holdsData))
-    throw new SkipReason(
-      node,
-      `extends ${nameOf(parent)}, whose properties are declared outside the project`,
-      'Declare them as fields by hand, or with decorate().',
-    );
-}
-
-function requireKnownBase(node: ClassNode, base: Base, analysis: Analysis): void {
-  if (base.kind === 'unknown')
-    throw new SkipReason(
-      base.node,
-      `extends ${base.node.getText()}, whose fields are known only at run time`,
-      `Extend a class or a mapped type, ${AGAIN}`,
-    );
-  if (base.kind === 'derived') {
-    requireKnownKeys(node, base, analysis);
-    requireDisjointSources(node, base, analysis);
-  } else {
-    requireSameExclusion(node, base.node, analysis);
-    requireEditableParent(node, base.node, analysis);
-  }
 }
 
 function requirePlainMembers(node: ClassNode, { decorators, checker }: Analysis): void {
   const members: readonly ts.Node[] = membersOf(node);
   for (const member of node.members) {
-    const [old] = decorators.on(member);
-    const name = keyOf(member.name);
-    const hasSetter =
-      ts.isAccessor(member) &&
-      node.members.some((each) => ts.isSetAccessor(each) && keyOf(each.name) === name);
-    if (old && (!members.includes(member) || name === undefined || hasSetter))
+    const [old] = decorators.all(member).filter(({ role }) => role !== 'opaque');
+    const { name } = member;
+    const hasKey =
+      name &&
+      (!ts.isComputedPropertyName(name) || checker.getTypeAtLocation(name.expression).isStringLiteral());
+    if (old && (!members.includes(member) || !hasKey))
       throw new SkipReason(
         old.node,
-        `has @${old.label} on a method, a setter, or a static or computed member`,
-        'Write it as a property or a getter with @Field.',
-      );
-    const property = ts.isConstructorDeclaration(member)
-      ? member.parameters.find((each) => ts.isParameterPropertyDeclaration(each, member))
-      : undefined;
-    if (property)
-      throw new SkipReason(
-        property,
-        'declares properties in its constructor',
-        'Declare them in the class, and give it a @Creator.',
+        `has @${old.label} on a method, or a member that is static or has no fixed name`,
+        `Write it as a property or a getter, ${AGAIN}`,
       );
     const mixed = decoratorsOf(member, checker).find(isOurs);
     if (mixed)
@@ -124,70 +123,9 @@ function requirePlainMembers(node: ClassNode, { decorators, checker }: Analysis)
   }
 }
 
-/** A subclass of a subclass got the rules of both its bases, where a model has only the nearer one's. */
-function requireSingleRules(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
-  const base = baseOf(node, analysis.checker);
-  const own = membersOf(node).filter((member) => analysis.decorators.on(member).length > 0);
-  const isInheritedTwice = (name: string): boolean =>
-    !own.some((member) => nameOf(member) === name) &&
-    passedDown(base, name, analysis).decorators.length >
-      oldPropertyOf(base, name, analysis).decorators.length;
-  const twice = inherited.map(nameOf).find(isInheritedTwice);
-  if (twice !== undefined)
-    throw new SkipReason(
-      node,
-      `inherits rules for ${twice} from two base classes`,
-      `Declare ${twice} here with the rules that it should have, ${AGAIN}`,
-    );
-}
-
-/** A class with no field would be no model, and would be written whole. */
-function requireFieldIfAllHidden(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
-  const hasFields = [...membersOf(node), ...inherited].some((member) => isMapped(member, analysis));
-  if (!hasFields && excludesAll(node, analysis))
-    throw new SkipReason(
-      node,
-      'hides everything, and has no field that would make it a model',
-      'Give it @IgnoreUnknown() in place of @Exclude().',
-    );
-}
-
-function requireNoModelFieldAgain(node: ClassNode, inherited: readonly Member[], analysis: Analysis): void {
-  const modelFields = inherited.filter(({ parent }) => analysis.wasModel(parent)).map(nameOf);
-  const again = membersOf(node).find((member) => modelFields.includes(nameOf(member)));
-  if (again)
-    throw new SkipReason(
-      again.name,
-      `declares ${nameOf(again)} again, which its base class has as a model's field`,
-      'Convert it by hand, keeping what the base class hides.',
-    );
-}
-
-const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
-
-function requireTraceableDecorators(node: ClassNode, { decorators }: Analysis): void {
-  for (const owner of [node, ...node.members]) {
-    const old = decorators
-      .all(owner)
-      .find(
-        ({ role, name }) => isUntraceable(role) || (role === 'transformer' && !TRANSFORMERS.includes(name)),
-      );
-    if (old)
-      throw new SkipReason(
-        old.node,
-        `has @${old.label} on ${owner === node ? 'the class' : nameOf(owner)}, which may be built on the old packages, and cannot be followed`,
-        `Write out the decorators that it stands for, ${AGAIN}`,
-      );
-  }
-}
-
-/** Throws a `SkipReason` if the class's bases, members or decorators rule out converting it. */
+/** Throws a `SkipReason` if the class has old decorators that can be neither converted nor borrowed. */
 export function requireConvertible(node: ClassNode, analysis: Analysis): void {
-  const inherited = closure(analysis.parents(node), analysis.parents).flatMap(membersOf);
-  for (const base of partsOf(baseOf(node, analysis.checker))) requireKnownBase(node, base, analysis);
+  for (const base of partsOf(baseOf(node, analysis.checker))) requireVisibleBase(node, base, analysis);
   requirePlainMembers(node, analysis);
-  requireSingleRules(node, inherited, analysis);
-  requireFieldIfAllHidden(node, inherited, analysis);
-  requireNoModelFieldAgain(node, inherited, analysis);
-  requireTraceableDecorators(node, analysis);
+  requireKnownInheritance(node, analysis);
 }

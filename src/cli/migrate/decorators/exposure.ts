@@ -1,7 +1,6 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
 import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
-import { excludesAll } from '../draft/class-traits.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
 /** The directions in which something applies: reading input, and writing output. */
@@ -20,62 +19,36 @@ export function directionsOf(
   others: string[] = [],
 ): Exposure {
   const options = draft.optionsOf(old, argument, [...DIRECTIONS, ...others]);
-  const [reads, writes] = DIRECTIONS.map((key) => draft.flag(old, options, key));
+  const [reads, writes] = DIRECTIONS.map((key) => draft.flag(options, key));
   return { isRead: reads === true || !writes, isWritten: writes === true || !reads };
 }
 
-/** An option of the serializer may hide a property that no decorator hides. */
-function requireUnhidden(draft: FieldDraft): void {
-  const { usage, workspace } = draft.analysis;
-  const isOnlyInput =
-    draft.legacy.decorators.some(isRule) &&
-    !draft.traits.isAssembled &&
-    usage.readBy.has(draft.member.parent);
-  const byPrefix = usage.hiddenPrefixes.find(({ prefix }) => draft.name.startsWith(prefix))?.node;
-  const option = byPrefix ?? (draft.last('Expose') || isOnlyInput ? undefined : usage.exposesOnly);
-  if (option)
-    throw draft.skipReason(
-      undefined,
-      `which the option at ${workspace.placeOf(option)} may hide`,
-      'Give it @Exclude() or @Expose(), and run migrate again.',
-    );
-}
-
-/** In which directions the old packages let the property through. */
+/** In which directions the old packages let the property through. Throws `Unsure` if that depends on the call. */
 export function exposureOf(draft: FieldDraft): Exposure {
   const { member, traits, analysis } = draft;
-  const expose = draft.last('Expose');
-  const exposed = expose && directionsOf(expose, expose.args[0], draft, ['name', 'groups']);
   const excluded = draft.all('Exclude').map((old) => directionsOf(old, old.args[0], draft));
+  const passes = (way: keyof Exposure): boolean => !excluded.some((each) => each[way]);
+  const hasRules = draft.legacy.decorators.some(isRule);
+  if (!passes('isRead') && !passes('isWritten') && !hasRules) return { isRead: false, isWritten: false };
+
+  const expose = draft.last('Expose');
+  const options = expose && draft.optionsOf(expose, expose.args[0], ['name', 'groups']);
+  const hasGroups = options?.has('groups') === true;
   const isGetter = ts.isAccessor(member);
-  const hasGroups = expose !== undefined && draft.optionsOf(expose, expose.args[0]).has('groups');
-  // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
-  const needsExpose = isGetter || excludesAll(member.parent, analysis);
-  const passes = (way: keyof Exposure): boolean =>
-    (!needsExpose || exposed?.[way] === true) && !excluded.some((each) => each[way]);
-  const rule = draft.legacy.decorators.find(isRule);
   // Groups hold for input too, and a pipe names none.
   const isOpen = passes('isRead') && !hasGroups && !isGetter;
-  if (!isOpen && rule && rule.name !== 'Allow')
-    throw draft.skipReason(
-      rule,
-      'which class-transformer does not read from input',
-      'Remove the rule, or let the field be read.',
-    );
-  const isStripped = !rule && traits.isInput && analysis.usage.whitelists;
+  const isStripped = !hasRules && traits.isInput && analysis.usage.whitelists;
+  const dependsOnCall =
+    // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
+    (!expose && (traits.needsExpose || isGetter)) ||
+    (hasGroups && traits.isMade) ||
+    (hasRules ? !isOpen : traits.isValidated) ||
+    // What ours hide, a subclass's borrowed decorators could not uncover.
+    ((hasGroups || isStripped) && traits.isRedeclared);
+  if (dependsOnCall) throw draft.unsure('exposure');
+  if (draft.last('ApiHideProperty')) throw draft.unsure('docs');
   if (isOpen && isStripped) draft.differs('whitelist');
-  const isWritten = passes('isWritten');
-  if (isWritten) requireUnhidden(draft);
-  const hide = draft.last('ApiHideProperty');
-  if (hide && isWritten)
-    throw draft.skipReason(
-      hide,
-      'and OpenAPI shows every field that is written',
-      'Give it @Exclude(), or remove @ApiHideProperty().',
-    );
-  if (hide && isOpen && !isStripped)
-    draft.note(hide, 'OpenAPI now shows it for input, as clients may send it.');
-  return { isRead: isOpen && !isStripped, isWritten };
+  return { isRead: isOpen && !isStripped, isWritten: passes('isWritten') };
 }
 
 /** Adds what names and hides a field that goes in at least one direction. */
@@ -83,20 +56,10 @@ export function convertExposure(draft: FieldDraft, { isRead, isWritten }: Exposu
   const [expose, exclude] = [draft.last('Expose'), draft.last('Exclude')];
   const options = expose && draft.optionsOf(expose, expose.args[0]);
   const [name, groups] = [options?.get('name'), options?.get('groups')];
-  if (name && (exclude ?? DIRECTIONS.some((key) => options?.has(key))))
-    throw draft.skipReason(
-      expose,
-      'whose name holds in one direction only',
-      'Write @Rename for output, and @Alias for input.',
-    );
+  if (name && exclude) throw draft.unsure('exposure');
   if (name) draft.add(expose, decorator('Rename', copy(name)));
   if (groups && isWritten) {
-    if (!ts.isArrayLiteralExpression(groups) || groups.elements.length === 0)
-      throw draft.skipReason(
-        expose,
-        'whose groups are not a list of names',
-        'Write them out, and run migrate again.',
-      );
+    if (!ts.isArrayLiteralExpression(groups) || groups.elements.length === 0) throw draft.unsure('options');
     draft.add(expose, decorator('Views', ...groups.elements.map(copy)));
   }
   if (!isWritten) draft.add(exclude ?? expose, decorator('WriteOnly'));

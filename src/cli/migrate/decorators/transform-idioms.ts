@@ -1,13 +1,12 @@
 import { ts } from 'ts-morph';
-import { keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
-import { originOf, targetOf } from '../../syntax/origins.js';
-import type { Conversion } from '../types/item-type.js';
+import { isFunctionNode, keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
+import { definitionOf, originOf, targetOf } from '../../syntax/origins.js';
 
-/** What a `@Transform` that many projects write is meant to do: call string methods, parse JSON into a class, or change the type. */
-export type Idiom = { readonly methods: readonly string[] } | { readonly className: string } | Conversion;
+/** What a `@Transform` that many projects write does: call string methods, or make a number. */
+export type Idiom = { readonly methods: readonly string[] } | { readonly into: 'number' };
 
 /** The places where a transform reads the value, or undefined if it also reads something else that it is given. */
-export function valueReads(transform: FunctionNode, checker: ts.TypeChecker): ts.Node[] | undefined {
+function valueReads(transform: FunctionNode, checker: ts.TypeChecker): ts.Node[] | undefined {
   const [parameter, other] = transform.parameters;
   if (!parameter || other || !transform.body) return undefined;
   const { name } = parameter;
@@ -39,20 +38,33 @@ function skeleton(node: ts.Node, reads: readonly ts.Node[]): string {
 }
 
 /** The packages whose functions the idioms may call. The standard library is TypeScript's. */
-const WELL_KNOWN =
-  /^(?:typescript|class-validator|class-transformer|@nestjs\/common|@types\/(?:node|lodash|lodash-es))$/;
+const WELL_KNOWN = /^(?:typescript|class-validator|@nestjs\/common|@types\/(?:node|lodash|lodash-es))$/;
 const IF_TEXT = /^(?:typeof§===?'string'|isString\(§\))\?(.+):§$/;
-const IF_SENT = /^§\?(.+):(?:§|undefined)$/;
+const IF_NUMERIC = /^(?:§|isNumberString\(§\))\?(.+):(?:§|undefined)$/;
 
-/** Recognises a transform by the form of its one expression. Undefined for any other, whatever it does. */
+/** Recognises a transform by the form of its one expression, or of the function that it gives the value to. */
 export function idiomOf(transform: FunctionNode, checker: ts.TypeChecker): Idiom | undefined {
   const [reads, result] = [valueReads(transform, checker), resultOf(transform)];
   if (!reads || !result) return undefined;
+  const passesOn =
+    ts.isCallExpression(result) && result.arguments.length === 1 && reads[0] === result.arguments[0];
+  const helper = passesOn ? definitionOf(result.expression, checker) : undefined;
+  const inner = helper && isFunctionNode(helper) ? resultOf(helper) : undefined;
+  if (!helper || !isFunctionNode(helper) || !inner) return idiomIn(result, reads, checker);
+  const [parameter] = helper.parameters;
+  if (!parameter || parameter.initializer) return undefined;
+  const uses = referencesIn(inner).filter((each) => targetOf(each, checker)?.valueDeclaration === parameter);
+  return idiomIn(inner, uses, checker);
+}
+
+function idiomIn(
+  result: ts.Expression,
+  reads: readonly ts.Node[],
+  checker: ts.TypeChecker,
+): Idiom | undefined {
   // The forms below go by names, and a `Number` or an `isString` of the project's own may do anything.
   const isKnown = (name: ts.Identifier): boolean => {
     if (reads.includes(name) || reads.includes(name.parent) || name.text === 'undefined') return true;
-    // The class that `plainToInstance` is given.
-    if (ts.isCallExpression(name.parent) && name.parent.arguments[0] === name) return true;
     const { from = '', name: exported } = originOf(name, checker) ?? {};
     return ts.isTypeNode(name.parent) || (exported === name.text && WELL_KNOWN.test(from));
   };
@@ -61,17 +73,5 @@ export function idiomOf(transform: FunctionNode, checker: ts.TypeChecker): Idiom
   const text = IF_TEXT.exec(whole)?.[1] ?? whole;
   if (/^§(?:\.(?:trim|toLowerCase|toUpperCase)\(\))+$/.test(text))
     return { methods: text.match(/\w+/g) ?? [] };
-  if (text === "§.split(',')") return { splits: true };
-  if (/^(?:§==='true'(?:\|\|§===true)?|§===true\|\|§==='true')$/.test(text)) return { into: 'boolean' };
-  const [, defaulted, fallback] = /^§\?(.+):(\d+)$/.exec(text) ?? [];
-  const core = defaulted ?? IF_SENT.exec(text)?.[1] ?? text;
-  if (/^(?:\+§|Number\(§\)|(?:Number\.)?parse(?:Float\(§\)|Int\(§(?:,10)?\)))$/.test(core))
-    return {
-      into: core.includes('parseInt') ? 'int' : 'number',
-      fallback: fallback ? [fallback] : undefined,
-    };
-  if (fallback !== undefined) return undefined;
-  if (core === 'newDate(§)') return { into: 'date' };
-  const className = /^plainTo(?:Instance|Class)\(([\w$]+),JSON\.parse\(§\)\)$/.exec(core)?.[1];
-  return className === undefined ? undefined : { className };
+  return /^(?:\+§|Number\(§\))$/.test(IF_NUMERIC.exec(text)?.[1] ?? text) ? { into: 'number' } : undefined;
 }

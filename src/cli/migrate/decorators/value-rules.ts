@@ -1,5 +1,16 @@
 import { ts } from 'ts-morph';
-import { call, copy, decorator, optionsOf, ours, snippet, type Snippet } from '../../edit/snippet.js';
+import {
+  call,
+  copy,
+  decorator,
+  joined,
+  literal,
+  optionsOf,
+  ours,
+  snippet,
+  type Snippet,
+} from '../../edit/snippet.js';
+import { entriesOf, isFalse, isTrue } from '../../syntax/decorators.js';
 import { BRIDGE, builtInName } from '../../syntax/origins.js';
 import { CONTROLS } from '../analysis/old-decorators.js';
 import type { Difference } from '../draft/differences.js';
@@ -11,7 +22,7 @@ import type { FieldType } from '../types/field-type.js';
 interface Equivalent {
   readonly name: string;
   readonly limit?: Snippet;
-  readonly options?: Readonly<Record<string, Snippet>>;
+  readonly options?: Readonly<Record<string, Snippet | undefined>>;
   readonly difference?: Difference;
 }
 
@@ -45,9 +56,27 @@ const EQUIVALENTS: Readonly<Record<string, Convert>> = {
     isGiven(options)
       ? undefined
       : [{ name: 'Email', options: { international: TRUE, requireDot: TRUE }, difference: 'email' }],
-  // The other versions also fix the variant's bits, which ours does not.
-  'string IsUUID': ([version]) =>
-    version && ts.isStringLiteralLike(version) && version.text === 'loose' ? [{ name: 'Uuid' }] : undefined,
+  'string IsUUID': ([version]) => {
+    const text = !isGiven(version) ? 'all' : ts.isStringLiteralLike(version) ? version.text : '';
+    return text === 'loose'
+      ? [{ name: 'Uuid' }]
+      : text === 'all'
+        ? [{ name: 'Uuid', difference: 'uuid' }]
+        : undefined;
+  },
+  'string IsUrl': ([given], { checker }) => {
+    const options = entriesOf(given, checker);
+    // Unless it is told otherwise, @IsUrl takes a host with no scheme.
+    if (!options || !isTrue(options.get('require_protocol'))) return undefined;
+    const [protocols, tld] = [options.get('protocols'), options.get('require_tld')];
+    const isKnown = [...options.keys()].every((key) => /^(?:protocols|require_(?:protocol|tld))$/.test(key));
+    if (!isKnown || (tld && !isTrue(tld) && !isFalse(tld))) return undefined;
+    const schemes = protocols ? copy(protocols) : snippet`[${joined(['http', 'https', 'ftp'].map(literal))}]`;
+    const requireDot = isFalse(tld) ? undefined : TRUE;
+    return [
+      { name: 'Url', options: { protocols: schemes, international: TRUE, requireDot }, difference: 'url' },
+    ];
+  },
   'number Min': limited('Min'),
   'number Max': limited('Max'),
   'number IsPositive': () => [{ name: 'Min', limit: ['0'], options: { exclusive: TRUE } }],
@@ -64,8 +93,11 @@ const EQUIVALENTS: Readonly<Record<string, Convert>> = {
       : undefined,
 };
 
-/** Whether `@IsNotEmpty` adds nothing to the type and the other rules. */
+/** Whether a rule adds nothing to the type and the other rules. */
 function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft: FieldDraft): boolean {
+  // class-validator compares by identity, and each item of a nested class is a new instance.
+  if (rule.name === 'ArrayUnique')
+    return !isGiven(rule.args[0]) && draft.last('ValidateNested') !== undefined;
   if (rule.name !== 'IsNotEmpty') return false;
   const isText = draft.declared.kind === 'union' || ['string', 'unknown', 'values'].includes(kind);
   const refusesBlank = ({ name, args, each }: OldRule): boolean =>
@@ -76,61 +108,44 @@ function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft
   return !isText || hasNoBlank || (!rule.message && rules.some(refusesBlank));
 }
 
-/** A rule that a base class's file imported can be imported here too. */
-function callOf({ old }: OldRule, draft: FieldDraft): Snippet {
-  const isForeign = old.role === 'validator' && old.node.getSourceFile() !== draft.member.getSourceFile();
-  return isForeign
-    ? call(ours(old.name, 'class-validator'), ...old.args.map(copy))
-    : copy(old.node.expression);
-}
-
 /** Adds our rule for each old one, or else `validatedBy`. Gives the message for a missing or wrongly typed value. */
 export function convertRules(
   draft: FieldDraft,
   rules: readonly OldRule[],
   type: FieldType,
-  when: Snippet | undefined,
 ): ts.Expression | undefined {
-  const { item, isList, isClosed } = type;
+  const { item, isList } = type;
   const withMessage: OldRule[] = [];
   for (const rule of rules) {
     const { old, name } = rule;
-    if (name === 'ValidatePromise')
-      throw draft.skipReason(old, 'and input holds no promises', 'Remove it, and run migrate again.');
+    if (name === 'ValidatePromise') throw draft.unsure('options');
     const each = rule.each && isList;
     const kind = isList && !each ? 'list' : item.kind;
 
     // Items of no known type may be null, unless a rule refuses that.
     const isCovered = CONTROLS.has(name) && !(name === 'IsDefined' && each && kind === 'unknown');
-    if (isCovered || rule === item.membership || isTypeRule(rule) || isImplied(rule, kind, rules, draft)) {
+    if (isCovered || rule === item.rule || isTypeRule(rule) || isImplied(rule, kind, rules, draft)) {
       if (rule.message) withMessage.push(rule);
       continue;
     }
-    const isOpen = rule.isPlain && !isClosed && (kind === 'list' || draft.declared.kind !== 'union');
+    const isOpen = rule.isPlain && (kind === 'list' || draft.declared.kind !== 'union');
     const equivalents = isOpen ? EQUIVALENTS[`${kind} ${name}`]?.(rule.args, draft, item) : undefined;
 
-    if (!equivalents) {
-      const condition = when && call(ours('ValidateIf', 'class-validator'), when);
-      draft.add(old, snippet`@${call(ours('validatedBy', BRIDGE), condition, callOf(rule, draft))}`);
-    }
+    if (!equivalents)
+      draft.add(old, snippet`@${call(ours('validatedBy', BRIDGE), copy(old.node.expression))}`);
     for (const equivalent of equivalents ?? []) {
       const options = {
         ...equivalent.options,
         each: each ? ['true'] : undefined,
         message: rule.message && copy(rule.message),
-        when,
       };
       draft.add(old, decorator(equivalent.name, equivalent.limit, optionsOf(options)));
       if (equivalent.difference) draft.differs(equivalent.difference);
     }
   }
   const chosen = withMessage.find(({ isPlain, each }) => isPlain && !(each && isList));
-  for (const { old } of withMessage.filter(
-    ({ message }) => message?.getText() !== chosen?.message?.getText(),
-  ))
-    draft.note(
-      old,
-      `the message of @${old.label} is gone. A field has one plain text for a missing or wrongly typed value.`,
-    );
+  // A field has one plain text for a missing or wrongly typed value.
+  if (withMessage.some(({ message }) => message?.getText() !== chosen?.message?.getText()))
+    throw draft.unsure('options');
   return chosen?.message;
 }

@@ -1,33 +1,30 @@
 /** What a converted class does differently, on purpose. The summary lists those that apply. */
 export const DIFFERENCES = {
-  declared: 'A value must have its declared type, also where no rule said so.',
-  nested: 'A nested class is always checked, with or without @ValidateNested.',
+  notEmpty: 'Where @IsNotEmpty was the only rule of a string, other types of value are now refused.',
+  unchecked:
+    'Where no rule checked a value or its items, the field takes any, whatever its declared type says.',
+  nested:
+    'A nested class must be one object, and a list of them a list, as declared. @ValidateNested took either.',
   subclass:
-    'A nested value is read and written as its declared class, without the fields that a subclass adds. @Subtypes or t.union keeps them.',
+    'A nested value is read as its declared class, without the fields that a subclass adds. @Subtypes or t.union keeps them.',
   whitelist: 'A property with no rule is not read from input, as under "whitelist": it is now @ReadOnly.',
-  output: 'A response that does not fit its declared types is a logged 500.',
-  private: 'Private and protected properties with no decorator are neither read nor written.',
-  partialNull:
-    'partialOf makes fields optional, but not nullable, and drops their initializers. PartialType allowed null and kept them.',
+  partialDefaults: 'partialOf drops initializers, which PartialType kept.',
+  partialNull: 'partialOf takes null as the other optional fields do, whatever skipNullProperties said.',
   email:
     '@Email follows the RFCs, so it differs on rare addresses, such as those with quotes, an IP address or a one-letter domain ending.',
+  url: '@Url follows RFC 3986, so it differs from @IsUrl on rare hosts and characters.',
+  uuid: '@Uuid also takes the versions and variants that no standard has assigned.',
+  objectId: 't.objectId takes 24 hexadecimal digits with no "0x" before them, and gives them in lower case.',
   length: 'A length counts an emoji’s variation selector as a character.',
   integer: 'An integer must be a safe one.',
   enumNames: 'A numeric enum no longer accepts the names of its members.',
-  number: 'Text becomes a number only if it is a clean one. A blank in a query is absent, not 0.',
-  transformedNull:
-    'Where a field may be null, null stays null. A transform used to make a number, a boolean or a date of it.',
-  fallback: 'The number that a transform gave for a blank is now the default, so an absent key gets it too.',
+  number:
+    'Text becomes a number only if it is a clean one. A blank in a query is absent, not 0, and null stays null.',
   boolean:
     'Text becomes a boolean by its meaning: "false" and "0" are false, "1" and "yes" are true, and other words are refused.',
   date: 'A date must be in ISO 8601, with a zone if it has a time. A number is refused.',
   string: 'A number is not turned into a string.',
-  commas: 'Commas split a list only in a query or a form, and spaces around its items are dropped.',
-  jsonText:
-    'JSON text stands for a nested class only in a query or a form. A fault in it is an issue, not a 500.',
   normalisers: 'Trimming and changes of case apply to input only.',
-  condition:
-    'A field under @ValidateIf must have its type, and not be null, also when the condition does not hold.',
   initializer: 'An initializer that stands in for an absent value is not held to the rules.',
   tag: 'An unknown discriminator is refused.',
 } as const;

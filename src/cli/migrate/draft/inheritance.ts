@@ -11,11 +11,16 @@ import {
   type Derivation,
   type Member,
 } from '../../syntax/heritage.js';
-import { hasModifier, referencesIn } from '../../syntax/nodes.js';
-import { targetOf, unaliased } from '../../syntax/origins.js';
+import { hasModifier } from '../../syntax/nodes.js';
+import { outerNames, targetOf } from '../../syntax/origins.js';
 import type { Analysis } from '../analysis/analyze-project.js';
-import { CONTROLS, isRule, type OldDecorator } from '../analysis/old-decorators.js';
-import { SkipReason } from '../analysis/skip-reason.js';
+import {
+  CONTROLS,
+  isRule,
+  isUntraceable,
+  mayValidate,
+  type OldDecorator,
+} from '../analysis/old-decorators.js';
 
 /** What the old packages know of one property of one class. */
 export interface OldProperty {
@@ -29,16 +34,11 @@ const NOTHING: OldProperty = { decorators: [], partial: undefined, isDeclared: f
 
 /** A subclass's decorators replace the inherited ones of their group. For class-validator, all plain rules are one group. */
 function groupOf({ name, role }: OldDecorator): string {
+  // What a composed decorator replaces is not known, so it stays, and replaces none.
+  if (isUntraceable(role)) return 'composed';
   if (role === 'transformer' || name === 'ApiHideProperty') return name;
   if (name === 'IsOptional' || name === 'ValidateIf') return 'condition';
   return role === 'swagger' ? 'docs' : CONTROLS.has(name) ? name : 'rule';
-}
-
-/** The names that some code uses and does not declare. */
-function outerNames(code: ts.Node, checker: ts.TypeChecker): ts.Identifier[] {
-  return referencesIn(code).filter(
-    (name) => !ts.findAncestor(targetOf(name, checker)?.valueDeclaration, (each) => each === code),
-  );
 }
 
 /** Whether a list has this decorator already: written alike, and with names that stand for the same things. */
@@ -60,7 +60,8 @@ function overlay(inherited: OldProperty, own: readonly OldDecorator[], checker: 
   const groups = new Set(own.map(groupOf));
   const survives = (old: OldDecorator): boolean => {
     // class-transformer runs the transforms of every class, and Swagger merges its options.
-    if (!['Transform', 'Exclude', 'docs'].includes(groupOf(old))) return !groups.has(groupOf(old));
+    if (!['Transform', 'Exclude', 'docs', 'composed'].includes(groupOf(old)))
+      return !groups.has(groupOf(old));
     return !repeats(own, old, checker);
   };
   return {
@@ -108,7 +109,7 @@ export function oldPropertyOf(base: Base | undefined, property: string, analysis
   }
   if (base?.kind !== 'derived' || !keeps(base, property)) return NOTHING;
   const legacy = merged(base.sources.map((source) => oldPropertyOf(source, property, analysis)));
-  if (base.how !== 'partialOf' || !legacy.decorators.some(isRule)) return legacy;
+  if (base.how !== 'partialOf' || !legacy.decorators.some(mayValidate)) return legacy;
   return {
     ...legacy,
     partial: legacy.partial ?? (allowsNull(base, analysis.checker) ? 'nullable' : 'optional'),
@@ -127,20 +128,4 @@ export function passedDown(base: Base | undefined, property: string, analysis: A
     decorators: [...earlier.decorators.filter(isNew), ...legacy.decorators],
     partial: legacy.partial ?? earlier.partial,
   };
-}
-
-/** Refuses to copy code from a base class's file that names something which this file lacks. */
-export function requirePortable(code: ts.Node, member: Member, checker: ts.TypeChecker): void {
-  if (code.getSourceFile() === member.getSourceFile()) return;
-  const meaning = (name: string, at: ts.Node): unknown =>
-    unaliased(checker.resolveName(name, at, ts.SymbolFlags.All, false), checker);
-  const unknown = outerNames(code, checker).find(
-    (name) => meaning(name.text, name) !== meaning(name.text, member),
-  );
-  if (!unknown) return;
-  throw new SkipReason(
-    member.name,
-    `declares ${nameOf(member)} again, and inherits a decorator that uses ${unknown.text}, which this file lacks`,
-    `Import ${unknown.text} here, and run migrate again.`,
-  );
 }

@@ -42,18 +42,18 @@ function isPlainText(message: ts.Expression, checker: ts.TypeChecker): boolean {
   return text !== undefined && !/\$(?:property|value|target|constraint)/.test(text);
 }
 
-/** The property's validation decorators, custom ones too. Throws a `SkipReason` for options it cannot convert. */
+/** The property's validation decorators, custom ones too. Throws `Unsure` for options it cannot convert. */
 export function oldRulesOf(draft: FieldDraft): OldRule[] {
   return draft.legacy.decorators.filter(isRule).map((old) => {
     const argument = optionsArgument(old, draft.checker);
-    const options = draft.optionsOf(old, argument, ['each', 'message', 'context', 'always']);
+    const options = draft.optionsOf(old, argument, ['each', 'message', 'context']);
     const message = options.get('message');
     const isOwn = !message || ts.findAncestor(message, (node) => node === old.node) !== undefined;
     return {
       old,
       name: old.name,
       args: old.args.filter((given) => given !== argument),
-      each: draft.flag(old, options, 'each'),
+      each: draft.flag(options, 'each'),
       message,
       isPlain: !options.has('context') && isOwn && (!message || isPlainText(message, draft.checker)),
     };

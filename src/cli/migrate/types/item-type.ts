@@ -1,18 +1,16 @@
 import { ts } from 'ts-morph';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { SCALARS, TypeWriter } from '../../edit/type-writer.js';
-import { choicesOf, classesIn, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
-import type { OldDecorator } from '../analysis/old-decorators.js';
+import { classesIn, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
+import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { kindDemandedBy, type Kind, type OldRule } from '../draft/old-rules.js';
 import { nestedTypeOf } from './nested-type.js';
 
-/** What a property's `@Transform`s mean for the field's type. */
+/** What a property's `@Transform` means for the field's type. */
 export interface Conversion {
   readonly origin?: OldDecorator;
-  readonly into?: 'number' | 'int' | 'boolean' | 'date';
-  readonly fallback?: Snippet;
-  readonly splits?: boolean;
+  readonly into?: 'number';
   readonly changesText?: boolean;
 }
 
@@ -21,126 +19,131 @@ export interface ItemType {
   readonly code: Snippet;
   /** The kind of the value, which decides which of our rules apply. */
   readonly kind: Kind | 'values' | 'unknown' | 'other';
-  /** The argument of `@Enum`, and the old rule that it stands for. */
+  /** The argument of `@Enum`. */
   readonly values?: Snippet;
-  readonly membership?: OldRule;
-  /** The declared type is not what the old rules let in, so the compiler would refuse the new one. */
-  readonly disagrees?: boolean;
+  /** The old rule that the type stands for. */
+  readonly rule?: OldRule;
+  /** It takes more than the declared type says, as the old rules did. */
+  readonly isWider?: boolean;
 }
 
 const UNKNOWN = typeNamed('unknown');
-const CODES = { ...SCALARS, object: call(typeNamed('record'), UNKNOWN), list: snippet`[${UNKNOWN}]` };
+const TEXT_KINDS = ['string', 'number', 'boolean', 'date'] as const;
 
-/** Fixed values that no rule held the input to are any string or number. */
-function widened(shape: Shape): Shape {
-  if ('item' in shape) return { ...shape, item: widened(shape.item) };
-  if (shape.kind !== 'values' && shape.kind !== 'union') return shape;
-  const all = choicesOf(shape).flatMap((each) =>
-    each.kind === 'values' ? kindsOf(each).map((kind) => ({ kind }) as Shape) : [widened(each)],
-  );
-  const members = all.filter(
-    (each, index) =>
-      Object.keys(each).length > 1 || all.findIndex(({ kind }) => kind === each.kind) === index,
-  );
+const isAny = ({ kind }: Shape): boolean => kind === 'any';
+
+/** Swagger's decorators would go on describing the declared type, which ours then could not. */
+function wider(item: ItemType, draft: FieldDraft): ItemType {
+  if (draft.legacy.decorators.some(({ role }) => role === 'swagger')) throw draft.unsure('disagrees');
+  draft.differs('unchecked');
+  return { ...item, isWider: true };
+}
+
+/** The type of a property that no rule checks and no request holds, which only describes it. */
+function fromDeclaration(shape: Shape, draft: FieldDraft): ItemType {
+  const writer = new TypeWriter(draft.member, draft.analysis);
+  const code = writer.type(shape);
+  // With no @Type, class-transformer left a nested object plain.
+  if (!code || (draft.traits.isMade && classesIn(shape).length > 0)) throw draft.unsure('type');
+  if (shape.kind === 'values') return { code, kind: 'values', values: writer.values(shape) };
   return {
-    ...(members.length > 1 ? { kind: 'union', members } : (members[0] as Shape)),
-    takesNull: shape.takesNull,
+    code,
+    kind: isAny(shape) ? 'unknown' : (TEXT_KINDS.find((each) => each === shape.kind) ?? 'other'),
   };
 }
 
-function fromDeclaration(declared: Shape, draft: FieldDraft): ItemType {
-  const shape = draft.traits.isInput ? widened(declared) : declared;
-  const writer = new TypeWriter(draft.member, draft.analysis, UNKNOWN);
-  const code = writer.type(shape);
-  if (!code)
-    throw draft.skipReason(
-      undefined,
-      'whose class is generic, or has no name in this file',
-      'Import the class, or write the field with t.generic.',
-    );
-  if (draft.traits.isInput && code !== UNKNOWN)
-    draft.differs(classesIn(shape).length > 0 ? 'nested' : 'declared');
-  if (shape.kind === 'values') return { code, kind: 'values', values: writer.values(shape) };
-  const kind =
-    code === UNKNOWN
-      ? 'unknown'
-      : ((['string', 'number', 'boolean', 'date'] as const).find((each) => each === shape.kind) ?? 'other');
-  return { code, kind };
-}
-
-function fromMembership(membership: OldRule, draft: FieldDraft): ItemType {
-  const argument = membership.args[0] as ts.Expression;
-  const values = membership.name === 'Equals' ? snippet`[${copy(argument)}]` : copy(argument);
+function fromMembership(rule: OldRule, draft: FieldDraft): ItemType {
+  const argument = rule.args[0] as ts.Expression;
+  const values = rule.name === 'Equals' ? snippet`[${copy(argument)}]` : copy(argument);
   const declaration = draft.checker.getTypeAtLocation(argument).getSymbol()?.valueDeclaration;
   const isNumeric =
     declaration &&
     ts.isEnumDeclaration(declaration) &&
     declaration.members.some((each) => typeof draft.checker.getConstantValue(each) === 'number');
   if (isNumeric) draft.differs('enumNames');
-  return { code: call(typeNamed('enum'), values), kind: 'values', values, membership };
+  return { code: call(typeNamed('enum'), values), kind: 'values', values, rule };
 }
 
-function fromKind(kind: Kind, declared: Shape, isInt: boolean, draft: FieldDraft): ItemType {
+function fromKind(kind: Kind, declared: Shape, rules: readonly OldRule[], draft: FieldDraft): ItemType {
   if (kind === 'object' || kind === 'list') {
-    const isDescribed =
-      kind === 'list'
-        ? declared.kind === 'list'
-        : declared.kind === 'record' || (declared.kind === 'class' && draft.analysis.isModel(declared.node));
-    if (isDescribed) return { ...fromDeclaration(declared, draft), kind: 'other' };
-    return { code: CODES[kind], kind: 'other', disagrees: declared.kind !== 'any' };
+    const holdsAnything = declared.kind === (kind === 'list' ? kind : 'record') && isAny(declared.item);
+    const code = kind === 'list' ? snippet`[${UNKNOWN}]` : call(typeNamed('record'), UNKNOWN);
+    return holdsAnything || isAny(declared) ? { code, kind: 'other' } : wider({ code, kind: 'other' }, draft);
   }
-  if (isInt) draft.differs('integer');
   const kinds = new Set(kindsOf(declared));
-  const fits =
-    kinds.has('any') ||
-    (kinds.has(kind) && (kinds.size === 1 || !within(declared).some((each) => each.kind === 'values')));
-  return { code: isInt ? typeNamed('int') : CODES[kind], kind, disagrees: !fits };
+  if (!kinds.has('any') && (!kinds.has(kind) || within(declared).some((each) => each.kind === 'values')))
+    throw draft.unsure('disagrees');
+  const rule = rules.find(({ name, isPlain }) => name === 'IsMongoId' && isPlain);
+  if (rule) {
+    draft.differs('objectId');
+    return { code: typeNamed('objectId'), kind, rule };
+  }
+  if (!rules.some(({ name }) => name === 'IsInt')) return { code: SCALARS[kind], kind };
+  draft.differs('integer');
+  return { code: typeNamed('int'), kind };
 }
 
-/** @param rules - The old rules that apply to this value. */
+function fromModel(code: Snippet, declared: Shape, isChecked: boolean, draft: FieldDraft): ItemType {
+  if (!isAny(declared) && classesIn(declared).length === 0) throw draft.unsure('disagrees');
+  if (isChecked && !draft.last('ValidateNested')) throw draft.unsure('type');
+  if (isChecked && !draft.last('IsObject', 'IsArray')) draft.differs('nested');
+  const hasSubclasses = classesIn(declared).some((node) => draft.analysis.children(node).length > 0);
+  if (!isChecked && hasSubclasses && !draft.last('Type')?.args[1]) draft.differs('subclass');
+  return { code, kind: 'other' };
+}
+
+/**
+ * The type that accepts what the old rules did. Throws `Unsure` if that is not the declared one.
+ *
+ * @param rules - The old rules that apply to this value.
+ * @param isRead - Whether input may set the property.
+ */
 export function itemTypeOf(
   declared: Shape,
   rules: readonly OldRule[],
   conversion: Conversion,
+  isRead: boolean,
   draft: FieldDraft,
 ): ItemType {
+  const { traits, legacy, analysis } = draft;
+  const isChecked = legacy.decorators.some(isRule) || (isRead && traits.isInput);
   const nested = nestedTypeOf(draft);
   const demands = rules.flatMap((rule) => kindDemandedBy(rule) ?? []);
-  const isImplicit =
-    draft.analysis.usage.convertsImplicitly &&
-    declared === draft.declared &&
-    ['string', 'number', 'boolean', 'date'].includes(declared.kind);
-  const converted = conversion.into ?? (nested && 'into' in nested ? nested.into : undefined);
-  const into = converted === 'int' ? 'number' : converted;
-  const [kind, rival] = new Set([
-    ...(into ? [into] : isImplicit ? [declared.kind as Kind] : []),
-    ...(conversion.changesText ? ['string' as const] : []),
-    ...demands,
-  ]);
-  const isModel = nested !== undefined && 'code' in nested;
-  if (rival ?? (isModel && kind && kind !== 'object'))
-    throw draft.skipReason(
-      undefined,
-      `which its decorators take for both ${kind ?? ''} and ${rival ?? 'a class'}`,
-      'Remove the decorator that is wrong, and run migrate again.',
-    );
-
-  if (isModel) {
-    if (!draft.last('ValidateNested') && draft.traits.isInput) draft.differs('nested');
-    const isDeclared = declared.kind === 'any' || classesIn(declared).length > 0;
-    return { code: nested.code, kind: 'other', disagrees: !isDeclared };
+  if (nested && 'code' in nested) {
+    if (conversion.origin ?? (conversion.changesText || demands.some((kind) => kind !== 'object')))
+      throw draft.unsure('disagrees');
+    return fromModel(nested.code, declared, isChecked, draft);
   }
-  const fromText = into ?? (isImplicit && kind !== 'list' && kind !== 'object' ? kind : undefined);
-  if (fromText) draft.differs(fromText);
-  // A query is read from text anyway.
-  if (into && into !== 'string' && !draft.traits.isQuery)
-    draft.add(conversion.origin ?? nested?.old, decorator('Coerce'));
+  if (draft.last('ValidateNested')) throw draft.unsure('type');
   const membership = rules.find(
     ({ name, isPlain, message, each }) =>
       ['IsEnum', 'IsIn', 'Equals'].includes(name) && isPlain && !(message && each),
   );
+  const into = conversion.into ?? nested?.into;
+  // Only a rule refused what `Number` makes of other text. Dates, booleans and strings were made of anything.
+  if (into && (into !== 'number' || (!membership && !demands.includes(into))))
+    throw draft.unsure('transform');
+  const implicit =
+    isChecked && analysis.usage.convertsImplicitly && declared === draft.declared
+      ? TEXT_KINDS.find((each) => each === declared.kind)
+      : undefined;
+  const fromText = into ?? implicit;
+  if (fromText) draft.differs(fromText);
+  // A query is read from text anyway.
+  if (into && !traits.isQuery) draft.add(conversion.origin ?? nested?.old, decorator('Coerce'));
+  const [kind, rival] = new Set<Kind>([
+    ...(fromText ? [fromText] : []),
+    ...(conversion.changesText ? ['string' as const] : []),
+    ...demands,
+  ]);
+  if (rival) throw draft.unsure('disagrees');
   if (membership) return fromMembership(membership, draft);
-  if (kind)
-    return fromKind(kind, declared, converted === 'int' || rules.some(({ name }) => name === 'IsInt'), draft);
-  return fromDeclaration(declared, draft);
+  if (kind) return fromKind(kind, declared, rules, draft);
+  if (!isChecked || isAny(declared)) return fromDeclaration(declared, draft);
+  if (rules.every(({ name }) => name === 'IsOptional' || name === 'Allow'))
+    return wider({ code: UNKNOWN, kind: 'unknown' }, draft);
+  if (declared.kind !== 'string' || !rules.some(({ name }) => name === 'IsNotEmpty'))
+    throw draft.unsure('disagrees');
+  draft.differs('notEmpty');
+  return fromKind('string', declared, rules, draft);
 }

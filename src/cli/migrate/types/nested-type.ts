@@ -12,19 +12,9 @@ export type NestedType =
 
 const BUILT_IN = ['string', 'number', 'boolean', 'date'] as const;
 
-function modelNamed(
-  name: ts.Expression | undefined,
-  old: OldDecorator,
-  draft: FieldDraft,
-): { code: Snippet; isLate: boolean } {
+function modelNamed(name: ts.Expression | undefined, draft: FieldDraft): { code: Snippet; isLate: boolean } {
   const node = name && classNamedBy(name, draft.checker);
-  if (!name || !node || !draft.analysis.isModel(node) || node.typeParameters)
-    throw draft.skipReason(
-      old,
-      `and ${name?.getText() ?? 'what it gives'} is not a class that can become a model`,
-      'Write t.codec(wire, { decode, encode }) for it, or t.generic for a generic class.',
-    );
-  draft.outcome.holds.add(node);
+  if (!name || !node || !draft.analysis.isModel(node) || node.typeParameters) throw draft.unsure('type');
   return {
     code: copy(name),
     isLate: node === draft.member.parent || draft.analysis.order.lateness(node, draft.member) !== undefined,
@@ -34,19 +24,14 @@ function modelNamed(
 function tagged(old: OldDecorator, discriminator: ts.Expression, draft: FieldDraft): NestedType {
   const options = draft.optionsOf(old, discriminator);
   const [tag, subTypes] = [options.get('property'), options.get('subTypes')];
-  const unsupported = draft.skipReason(
-    old,
-    'whose subtypes are known only at run time',
-    'Write t.tagged({ name: Class }, { tag }).',
-  );
-  if (!tag || !subTypes || !ts.isArrayLiteralExpression(subTypes)) throw unsupported;
+  if (!tag || !subTypes || !ts.isArrayLiteralExpression(subTypes)) throw draft.unsure('options');
   const cases = subTypes.elements.map((element) => {
     const entries = draft.optionsOf(old, element);
     const name = entries.get('name');
-    if (!name) throw unsupported;
+    if (!name) throw draft.unsure('options');
     const isWord = ts.isStringLiteral(name) && /^[a-z]\w*$/i.test(name.text);
     const key = isWord ? [name.text] : snippet`[${copy(name)}]`;
-    return { key, ...modelNamed(entries.get('value'), old, draft) };
+    return { key, ...modelNamed(entries.get('value'), draft) };
   });
   draft.differs('tag');
   const code = call(
@@ -59,21 +44,23 @@ function tagged(old: OldDecorator, discriminator: ts.Expression, draft: FieldDra
 
 /**
  * Reads the property's `@Type`. Undefined if there is none, or it names only `Object` or `Array`.
- * Throws a `SkipReason` for a class that cannot become a model, or for subtypes that are known only at run time.
+ * Throws `Unsure` for a class that is no model, or for subtypes that are known only at run time.
  */
 export function nestedTypeOf(draft: FieldDraft): NestedType | undefined {
   const old = draft.last('Type');
   const [thunk, options] = old?.args ?? [];
   if (!old || !thunk) return undefined;
-  const discriminator = draft
-    .optionsOf(old, options, ['discriminator', 'keepDiscriminatorProperty'])
-    .get('discriminator');
+  const given = draft.optionsOf(old, options, ['discriminator', 'keepDiscriminatorProperty']);
+  const discriminator = given.get('discriminator');
+  // Unless it is told to keep it, class-transformer takes the tag out of the value.
+  if (discriminator && (draft.traits.isMade || !draft.flag(given, 'keepDiscriminatorProperty')))
+    throw draft.unsure('options');
   if (discriminator) return tagged(old, discriminator, draft);
   const name = isFunctionNode(thunk) ? resultOf(thunk) : undefined;
   const global = name && builtInName(targetOf(name, draft.checker))?.toLowerCase();
   const into = BUILT_IN.find((kind) => kind === global);
   if (into) return { old, into };
   if (global === 'object' || global === 'array') return undefined;
-  const { code, isLate } = modelNamed(name, old, draft);
+  const { code, isLate } = modelNamed(name, draft);
   return { old, code: isLate ? snippet`() => ${code}` : code };
 }

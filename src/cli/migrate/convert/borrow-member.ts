@@ -1,0 +1,87 @@
+import type { ts } from 'ts-morph';
+import { codeStyleOf } from '../../edit/code-style.js';
+import { movedCode } from '../../edit/moved-code.js';
+import { decorating, gapAt, indentOf, inPlaceOf } from '../../edit/placement.js';
+import {
+  call,
+  decorator,
+  joined,
+  ours,
+  printed,
+  snippet,
+  type Edit,
+  type Snippet,
+} from '../../edit/snippet.js';
+import { BRIDGE } from '../../syntax/origins.js';
+import type { OldDecorator } from '../analysis/old-decorators.js';
+import { SkipReason } from '../analysis/skip-reason.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+import { excludesAll } from '../draft/traits.js';
+
+const WIDTH = 80;
+
+/** `@borrow(…)` on one line if that fits, and else with a line for each decorator. */
+export function borrowing(items: readonly Snippet[], at: ts.Node): Snippet {
+  const inline = snippet`@${call(ours('borrow', BRIDGE), ...items)}`;
+  const [outer, text] = [indentOf(at), printed(inline)];
+  const fits = !text.includes('\n') && outer.length + text.length <= WIDTH;
+  if (fits || items.length < 2 || gapAt(at) === ' ') return inline;
+  const { indent } = codeStyleOf(at.getSourceFile());
+  const line = `\n${outer}${indent}`;
+  const shifted = items.map((item) =>
+    item.map((part) => (typeof part !== 'string' && part.is === 'copy' ? { ...part, indent } : part)),
+  );
+  return snippet`@${ours('borrow', BRIDGE)}(${[line]}${joined(shifted, `,${line}`)},${[`\n${outer}`]})`;
+}
+
+/** The old decorators as expressions that can stand at this place. Throws a `SkipReason` if one cannot. */
+export function expressionsOf(
+  decorators: readonly OldDecorator[],
+  at: ts.Node,
+  checker: ts.TypeChecker,
+): Snippet[] {
+  return decorators.map(({ node, label }) => {
+    const code = movedCode(node.expression, at, checker);
+    if (code) return code;
+    throw new SkipReason(
+      at,
+      `inherits a @${label} that uses a name which its file does not export`,
+      'Export that name, and run migrate again.',
+    );
+  });
+}
+
+/** Puts new decorators where the first of the old ones stands, and takes the others away. */
+export function replacingAll(
+  owner: ts.HasDecorators,
+  slots: readonly OldDecorator[],
+  codes: readonly Snippet[],
+): Edit[] {
+  if (slots.length === 0) return [decorating(owner, codes)];
+  return slots.map(({ node }, index) => inPlaceOf(node, index === 0 ? codes : [], undefined, codes.flat()));
+}
+
+/** Moves the old decorators of a property, with those that it inherits, into `@borrow`. */
+export function borrowMember({ member, legacy, traits, analysis, checker }: FieldDraft): {
+  edits: Edit[];
+  decorators: number;
+} {
+  const slots = analysis.decorators.on(member);
+  const items = [
+    ...(legacy.partial === 'nullable' ? [call(ours('IsOptional', 'class-validator'))] : []),
+    ...(legacy.partial === 'optional'
+      ? [call(ours('ValidateIf', 'class-validator'), ['(_, value) => value !== undefined'])]
+      : []),
+    ...expressionsOf(legacy.decorators, member, checker),
+  ];
+  const mayBeExposed = legacy.decorators.some(({ name, role }) => name === 'Expose' || role === 'composite');
+  const isUnread =
+    traits.isInput &&
+    !mayBeExposed &&
+    (analysis.usage.readsOnlyExposed || excludesAll(member.parent, analysis));
+  const codes = [borrowing(items, slots[0]?.node ?? member), ...(isUnread ? [decorator('ReadOnly')] : [])];
+  return {
+    edits: replacingAll(member, slots, codes),
+    decorators: Math.max(items.length, 1) + codes.length - 1,
+  };
+}

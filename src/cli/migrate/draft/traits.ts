@@ -1,0 +1,71 @@
+import type { ts } from 'ts-morph';
+import { closure } from '../../../core/internal.js';
+import { baseOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
+import type { Analysis } from '../analysis/analyze-project.js';
+import { isRule } from '../analysis/old-decorators.js';
+import type { Reach, Use } from '../analysis/reach.js';
+import { oldPropertyOf } from './inheritance.js';
+
+/** What the app does with a property, in its class or in those that inherit it. */
+export interface Traits {
+  /** A request may hold it. */
+  readonly isInput: boolean;
+  /** Every route that reads it does so from a query, and nothing else does. */
+  readonly isQuery: boolean;
+  /** class-transformer makes the instances. */
+  readonly isMade: boolean;
+  /** class-validator checks the instances. */
+  readonly isValidated: boolean;
+  /** Somewhere it is hidden unless it has `@Expose`. */
+  readonly needsExpose: boolean;
+  /** A subclass gives it other decorators. */
+  readonly isRedeclared: boolean;
+  /** The app's optional fields take null. */
+  readonly optionalTakesNull: boolean;
+}
+
+/** What is decided for the whole project before a class is converted. */
+export interface Setting {
+  readonly reach: Reach;
+  readonly optionalTakesNull: boolean;
+  /** The properties on which our decorators did not compile. */
+  readonly uncompilable: ReadonlySet<ts.Node>;
+}
+
+/** Whether the class itself has `@Exclude()` and no `@Expose()`, so that only exposed properties pass. */
+export function excludesAll(node: ts.Node, { decorators }: Analysis): boolean {
+  const own = decorators.on(node);
+  const names = own.map(({ name }) => name);
+  return names.includes('Exclude') && !names.includes('Expose');
+}
+
+/** Judges a property together with the subclasses and derived classes that have it. */
+export function traitsOf(member: Member, { reach, optionalTakesNull }: Setting, analysis: Analysis): Traits {
+  const { decorators, usage, checker, parents, children } = analysis;
+  const name = nameOf(member);
+  const inherits = (node: ClassNode): boolean => {
+    const base = baseOf(node, checker);
+    return base?.kind !== 'derived' || oldPropertyOf(base, name, analysis).isDeclared;
+  };
+  const heirs = closure([member.parent], (node) => children(node).filter(inherits));
+  const has = (use: Use): boolean => heirs.some((node) => reach.has(node, use));
+  const hasRules = (node: ClassNode): boolean =>
+    membersOf(node).some((each) => decorators.on(each).some(isRule));
+  const readers = heirs.flatMap((each) => usage.readBy.get(each) ?? []);
+  return {
+    // A class with rules may be read by a route that is out of sight.
+    isInput: has('requested') || heirs.some(hasRules),
+    isQuery: readers.length > 0 && readers.every((each) => each.startsWith('Query')) && !has('made'),
+    isMade: has('made'),
+    isValidated: has('validated') && closure(heirs, parents).some(hasRules),
+    needsExpose:
+      has('exposesOnly') ||
+      usage.readsOnlyExposed ||
+      heirs.some((node) => excludesAll(node, analysis) || decorators.all(node).some(({ name: own }) => !own)),
+    isRedeclared: heirs
+      .slice(1)
+      .flatMap(membersOf)
+      .some((each) => nameOf(each) === name && decorators.on(each).length > 0),
+    optionalTakesNull,
+  };
+}

@@ -20,6 +20,10 @@ import {
   type MapperOptions,
   type Path,
 } from '../core/internal.js';
+import { keysOf, register, withoutReadOnly } from './borrowed-classes.js';
+import { isBorrowedClass } from './borrowed-records.js';
+import { fieldRuns } from './run-transforms.js';
+import { validationErrorsOf } from './validation-errors.js';
 import { wrongShapeIn } from './wrong-shape.js';
 
 const state = processWide('class-transformer.1', () => ({
@@ -65,13 +69,30 @@ export function installBridge(): void {
   if (state.patched.has(executor)) return;
   state.patched.add(executor);
   link.isInstalled = true;
-  const { transform } = executor;
+  link.validationErrorsOf = validationErrorsOf;
+  const { transform, getKeys } = executor;
+  executor.getKeys = function (target, object, isMap) {
+    const keys = getKeys.call(this, target, object, isMap);
+    return isMap ? keys : keysOf(keys, target, object, this);
+  };
   executor.transform = function (source, value, targetType, ...rest) {
+    const run = fieldRuns.get(this);
+    const own = run?.takeOver(value, targetType);
+    if (own) return own.value;
     if (!roots.has(this)) roots.set(this, value);
-    const isInstance = modelClassOf(value) !== undefined;
+    const valueClass = modelClassOf(value);
+    register(valueClass);
+    register(targetType);
+    const isInstance = valueClass !== undefined;
     const place = (): Path => pathTo(value, roots.get(this)) ?? [];
     const isReading = this.transformationType === TransformationType.PLAIN_TO_CLASS;
-    if (this.transformationType === TransformationType.CLASS_TO_PLAIN && isInstance) {
+    if (run && !isReading && targetType === run.holder)
+      return transform.call(this, source, value, targetType, ...rest);
+    if (
+      this.transformationType === TransformationType.CLASS_TO_PLAIN &&
+      isInstance &&
+      !isBorrowedClass(valueClass)
+    ) {
       // ValidationPipe writes back what it has read, unless told to transform. The handler must get the hidden fields too.
       if (link.isIncoming()) return value;
       return serialize(
@@ -82,6 +103,10 @@ export function installBridge(): void {
     }
     const [, isMap] = rest;
     const isOne = value !== undefined && value !== null && !isList(value) && !isMap;
+    if (isReading && isOne && isBorrowedClass(targetType)) {
+      const given = run || link.isIncoming() ? withoutReadOnly(targetType, value) : value;
+      return transform.call(this, source, given, targetType, ...rest);
+    }
     if (isReading && isOne && isModel(targetType)) return isInstance ? value : read(targetType, value, place);
     if (isReading && typeof targetType === 'function' && isPlainObject(value) && link.isIncoming()) {
       const wrong = wrongShapeIn(targetType, value);

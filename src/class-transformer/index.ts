@@ -8,6 +8,8 @@ import { installBridge } from './bridge.js';
 
 installBridge();
 
+export { borrow } from './borrow.js';
 export { configureBridge } from './bridge.js';
 export { transformed, type TransformedOptions } from './transformed.js';
 export { validatedBy } from './validated-by.js';
+export { validationErrorsOf, type OldValidationError } from './validation-errors.js';

@@ -1,5 +1,4 @@
 import {
-  askValidatorStorage,
   classOf,
   DefinitionError,
   isList,
@@ -16,39 +15,22 @@ import {
   type FieldDecorator,
   type Rule,
 } from '../core/internal.js';
+import { loanFrom } from './loan.js';
+import {
+  afterPath,
+  awaits,
+  isCondition,
+  messageFor,
+  usesOn,
+  validatorsOf,
+  type Arguments,
+  type Use,
+  type Validator,
+} from './validator-storage.js';
 
-/** What class-validator gives a validator and a message. */
-interface Arguments {
-  readonly value: unknown;
-  readonly constraints: readonly unknown[] | undefined;
-  readonly targetName: string;
-  readonly object: unknown;
-  readonly property: string;
-}
-
-/** One use of a decorator, as class-validator keeps it. */
-interface Use {
-  readonly type: string;
-  readonly name?: string;
-  readonly propertyName: string;
-  readonly constraintCls?: unknown;
-  readonly constraints?: readonly unknown[];
-  readonly message?: string | ((args: Arguments) => string);
-  readonly each?: boolean;
-  readonly groups?: readonly string[];
-  readonly context?: Dictionary;
-  readonly validateIf?: (object: unknown, value: unknown) => boolean;
-}
-
-interface Validator {
-  readonly name?: string;
-  readonly async: boolean;
-  readonly target: Class<{ readonly validate?: unknown }>;
-  /** The validator's instance comes from class-validator's container, so it may have dependencies. */
-  readonly instance: {
-    validate(value: unknown, args: Arguments): unknown;
-    defaultMessage?(args: Arguments): string;
-  };
+/** A rule of `validatedBy`, with what it was made from. */
+export interface BorrowedCheck extends Check {
+  readonly use: Use;
 }
 
 /** The decorators that are no rules, by the type that class-validator gives them, with what replaces each. */
@@ -58,31 +40,7 @@ const REPLACEMENTS: Readonly<Record<string, string>> = {
   whitelistValidation: '@Allow. A field needs only @Field',
 };
 
-/** Few async validators say that they are, but their source shows it. One that is missed is refused when it runs. */
-const AWAITS = /\basync\s+(?:validate\b|function\b|\()|__awaiter|_async_to_generator|\.then\(/;
-
-function messageFor(use: Use, validator: Validator, args: Arguments): string | undefined {
-  const given = use.message || validator.instance.defaultMessage?.(args);
-  const token = (whole: string, name: string, index: string): string => {
-    if (name === 'property' || name === 'target') return name === 'target' ? args.targetName : args.property;
-    const value = name === 'value' ? args.value : args.constraints?.[Number(index) - 1];
-    if (isList(value) && name !== 'value') return value.join(', ');
-    if (value === undefined || (name === 'value' && typeof value === 'object')) return whole;
-    // eslint-disable-next-line @typescript-eslint/no-base-to-string -- a constraint may be a Date or a RegExp
-    return String(value);
-  };
-  const text = (typeof given === 'function' ? given(args) : given)?.replace(
-    /\$(property|target|value|constraint(\d+))/g,
-    token,
-  );
-  // class-validator's messages start with the property, and ours read after the path.
-  const subject = [`${args.property} `, `each value in ${args.property} `].find((each) =>
-    text?.startsWith(each),
-  );
-  return text?.slice(subject?.length) || undefined;
-}
-
-function checkFor(use: Use, validator: Validator, isAsync: boolean): Check {
+function checkFor(use: Use, validator: Validator, isAsync: boolean): BorrowedCheck {
   const run: Check['run'] = (value, _, self) => {
     const args: Arguments = {
       value,
@@ -104,7 +62,7 @@ function checkFor(use: Use, validator: Validator, isAsync: boolean): Check {
       if (failed === undefined) return true;
       const params = { ...use.context, rule: validator.name ?? use.type };
       return {
-        message: messageFor(use, validator, args),
+        message: afterPath(messageFor(use, validator, args), args.property),
         path: failed[0] === undefined ? [] : [failed[0]],
         params,
       };
@@ -112,13 +70,8 @@ function checkFor(use: Use, validator: Validator, isAsync: boolean): Check {
     const verdicts = items.map(([, item]) => validator.instance.validate(item, args));
     return verdicts.some(isThenable) ? Promise.all(verdicts).then(conclude) : conclude(verdicts);
   };
-  return { stage: isAsync ? 'checkAsync' : 'check', label: 'validatedBy', readsSelf: true, run };
+  return { stage: isAsync ? 'checkAsync' : 'check', label: 'validatedBy', readsSelf: true, run, use };
 }
-
-const usesOn = (type: Class): Use[] =>
-  askValidatorStorage('getTargetValidationMetadatas', type, '', true, false) as Use[];
-
-const isCondition = ({ type }: Use): boolean => type === 'conditionalValidation';
 
 /** Whether an old DTO has `@IsOptional` or `@ValidateIf` on the property. */
 export function hasCondition(dto: Class, property: string): boolean {
@@ -135,33 +88,22 @@ function faultIn(use: Use, validators: readonly Validator[]): string | undefined
   return undefined;
 }
 
-function awaits(validator: Validator, decorator: unknown): boolean {
-  const { validate } = validator.target.prototype as Dictionary;
-  return validator.async || [validate, decorator].some((code) => AWAITS.test(String(code)));
-}
-
 function rulesFrom(decorators: readonly unknown[], property: string): { rules: Rule[]; faults: string[] } {
   const faults: string[] = [];
   const rules: Rule[] = [];
   const conditions: ((self: unknown, value: unknown) => boolean)[] = [];
   for (const decorator of decorators) {
-    // The decorator goes on a class of its own, so that class-validator finds no rule on the model.
-    const holder = class {};
-    if (typeof decorator === 'function') Reflect.apply(decorator, undefined, [holder.prototype, property]);
-    const uses = usesOn(holder);
+    const uses = typeof decorator === 'function' ? loanFrom([decorator], undefined, property).uses : [];
     if (uses.length === 0)
       faults.push(
         "validatedBy takes class-validator's decorators, each of them called, as in validatedBy(IsIBAN()).",
       );
     for (const use of uses) {
-      const validators = askValidatorStorage(
-        'getTargetValidatorConstraints',
-        use.constraintCls,
-      ) as Validator[];
+      const validators = validatorsOf(use);
       const fault = faultIn(use, validators);
       if (fault !== undefined) faults.push(fault);
       else if (isCondition(use)) conditions.push(...(use.constraints as typeof conditions));
-      for (const validator of validators) rules.push(checkFor(use, validator, awaits(validator, decorator)));
+      for (const validator of validators) rules.push(checkFor(use, validator, awaits(use, validator)));
     }
   }
   const holds = (self: Dictionary): boolean => conditions.every((test) => test(self, self[property]));

@@ -1,5 +1,6 @@
 import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
 import { isList, isModel, type Class, type Dictionary } from '../core/internal.js';
+import { isBorrowedClass } from './borrowed-records.js';
 import { hasCondition } from './validated-by.js';
 
 const isNoObject = (value: unknown): boolean => value === null || isList(value);
@@ -15,7 +16,8 @@ export function wrongShapeIn(dto: Class, input: Dictionary): { key: string; type
     if (value === undefined || metadata === undefined || metadata.options?.discriminator) continue;
     const { typeFunction, reflectedType } = metadata;
     const model = typeFunction ? typeFunction({ newObject: {}, object: input, property }) : reflectedType;
-    if (!isModel(model) || (value === null && hasCondition(dto, property))) continue;
+    if (!isModel(model) || isBorrowedClass(model) || (value === null && hasCondition(dto, property)))
+      continue;
     if (isModel(reflectedType) && isNoObject(value)) return { key, type: model };
     if (reflectedType === Array && (!isList(value) || value.some(isNoObject))) return { key, type: [model] };
   }

@@ -1,8 +1,8 @@
 // All that the other entry points may import from the core. None of it is public unless index.ts exports it too.
 export { Describe } from './decorators/classes.js';
 export { decorate } from './decorators/decorate.js';
-export type { FieldDecorator } from './decorators/decorator-types.js';
-export { onField } from './decorators/record-with.js';
+export type { FieldDecorator, ModelDecorator } from './decorators/decorator-types.js';
+export { onClass, onField } from './decorators/record-with.js';
 export { conflicts } from './issues/conflicts.js';
 export { DefinitionError, InputError, MappingError, messageOf } from './issues/errors.js';
 export { toFinding, type Finding, type Position } from './issues/finding.js';
@@ -30,7 +30,7 @@ export { newPage, withChosenFields } from './lists/page-of.js';
 export { isQueryNode } from './lists/query-node.js';
 export { listedBy, listedClassOf, type Listed } from './lists/query-of.js';
 export { ambient, settingsAround } from './mapper/ambient.js';
-export { link } from './mapper/bridge-link.js';
+export { link, type ArgumentRead } from './mapper/bridge-link.js';
 export { Call } from './mapper/call.js';
 export { responseSources, standardSchemaOrigins } from './mapper/describe.js';
 export {
@@ -46,17 +46,21 @@ export { Mapper, type WriteOptions } from './mapper/mapper.js';
 export { locatorFor, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
 export { ownFieldsEntry, withViewOf } from './mapper/patching.js';
 export type { Entry } from './mapper/plan.js';
-export { sealedCall } from './mapper/seal-hooks.js';
+export { hasSealedJson, sealedCall } from './mapper/seal-hooks.js';
 export { seal } from './mapper/seal.js';
 export { declaredEntry, serialize, serializeMaybeAsync, serializeWhatIsThere } from './mapper/write.js';
 export { undeclaredWriter, writeFast } from './mapper/writers.js';
+export { newFieldRecord, type FieldRecord } from './metadata/records.js';
 export { ownRecord } from './metadata/store.js';
+export { store } from './metadata/store.js';
 export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
+export { emptyInstance, instantiate, trySet } from './models/instances/instantiate.js';
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
 export { cutInstance, openStandIn, partialInstance } from './models/instances/stand-ins.js';
 export { ifKnownQuietly, UNKNOWN, unknownReads } from './models/instances/unknown-members.js';
 export { keyTreeOf } from './models/key-tree.js';
+export { CROSS_FIELD_RULES, type CrossFieldRules } from './models/nodes/cross-field-rules.js';
 export { describeObject } from './models/nodes/describe-object.js';
 export {
   allPaths,
@@ -94,6 +98,7 @@ export type { MapperOptions } from './options/options.js';
 export { quotesValues } from './options/running-apis.js';
 export { settle, type Settings } from './options/settings.js';
 export { isAlwaysShown, visibilityOf } from './resolve/access.js';
+export { isPresent } from './resolve/access.js';
 export {
   askValidatorStorage,
   classValidatorRules,
@@ -104,13 +109,18 @@ export { openRules } from './resolve/fields/apply-rules.js';
 export { hooksFrom, omissionsOf } from './resolve/fields/field-hooks.js';
 export { modelClasses } from './resolve/model-classes.js';
 export { fieldRecordsOf, isModel, kinOf, modelClassOf, recordsOf } from './resolve/read-metadata.js';
+export { reflectedType } from './resolve/read-metadata.js';
 export { applicable } from './resolve/representation.js';
+export { type Representation } from './resolve/representation.js';
 export { shapeOf } from './resolve/shape-of.js';
+export { unknown as unknownType } from './resolve/types/model-types.js';
 export { anyValue } from './resolve/untyped/any-value.js';
 export { OUTPUTS } from './resolve/untyped/masked-output.js';
 export { maskedJson, type Rules } from './resolve/untyped/masking.js';
 export type { CheckResult } from './rules/check.js';
 export type { Check, Rule } from './rules/rule.js';
+export { type Constraint } from './rules/rule.js';
+export { RuleSet } from './rules/rule-set.js';
 export { rulesOf } from './rules/ruled-node.js';
 export { withoutNull } from './schema/combine.js';
 export { DIALECTS, toDraft7, withBoundFlags } from './schema/dialects.js';
@@ -135,6 +145,7 @@ export { cached, processWide } from './values/cache.js';
 export { compareDecimals, decimalOf } from './values/digits.js';
 export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
 export { accessorsOf, lineageOf } from './values/lineage.js';
+export { isGetterOnly } from './values/lineage.js';
 export { closure } from './values/lists.js';
 export { newNotes, type Notes } from './values/notes.js';
 export { orUndefined } from './values/or-undefined.js';
@@ -177,4 +188,5 @@ export { Encoder, writeClock } from './walk/encoder.js';
 export { FAIL, type Fail } from './walk/fail.js';
 export { issuesOf } from './walk/issues-of.js';
 export { nestForm, stepsOf } from './walk/nest-form.js';
+export { STOP } from './walk/reporter.js';
 export { Walk } from './walk/walk.js';

@@ -121,5 +121,8 @@ export function tryDeserializeMaybeAsync(
   const plain = (): Walked => decodePlainly(entry, value, call.settings, provenance);
   if (entry.isAsync) return withAsyncChecks(call, (settings) => decodeFast(settings, entry, value), plain);
   const fast = decodeFast(call.settings, entry, value);
-  return fast === FAIL ? resultOf(plain()) : { ok: true, value: fast };
+  if (fast !== FAIL) return { ok: true, value: fast };
+  const walked = plain();
+  // A borrowed validator may show only now that it is async.
+  return walked.walk.pending.length > 0 ? awaitedResultOf(walked) : resultOf(walked);
 }

@@ -3,6 +3,8 @@ import { DEFAULTS } from '../options/defaults.js';
 import type { MapperOptions } from '../options/options.js';
 import { settle } from '../options/settings.js';
 import { modelClasses, watchModelClasses } from '../resolve/model-classes.js';
+import { classOf } from '../values/shapes.js';
+import { link } from './bridge-link.js';
 import { Call } from './call.js';
 import { addHooks, removeHooks, state } from './seal-hooks.js';
 import { serializeWhatIsThere } from './write.js';
@@ -14,7 +16,11 @@ export function seal(call: Call): () => void {
       'Sealed models are written by the rules of the API. Remove the option "storage".',
     );
   const viewless = call.with({ view: [] });
-  const own = { call: viewless, write: (instance: object) => serializeWhatIsThere(viewless, instance) };
+  const write = (instance: object): unknown =>
+    link.borrowed?.has(classOf(instance))
+      ? link.borrowed.toJson(instance, viewless)
+      : serializeWhatIsThere(viewless, instance);
+  const own = { call: viewless, write };
   if (state.seals.push(own) === 1) {
     const added = new WeakMap<object, PropertyDescriptor | undefined>();
     const stop = watchModelClasses((type) => {

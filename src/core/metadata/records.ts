@@ -1,6 +1,7 @@
 import type { Conditions, Field, Model, OutputCode } from '../models/model.js';
 import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
+import type { Representation } from '../resolve/representation.js';
 import type { Omission } from '../rules/condition.js';
 import type { Check, Condition, Rule } from '../rules/rule.js';
 import type { Description, FieldOptions, Timestamp } from '../schema/field-options.js';
@@ -125,6 +126,8 @@ export interface FieldRecord {
   serverOnly?: boolean;
   timestamp?: Timestamp;
   formerly?: readonly FormerRecord[];
+  /** What `@borrow` took. Only the class-transformer bridge looks inside. */
+  borrowed?: object;
   /** The naming of the class that an intersection took this field from. */
   namings?: readonly Scoped<NamingStrategy>[];
 
@@ -186,6 +189,14 @@ export interface ClassRecord {
   builtIns?: readonly string[];
   /** Whether a model has been built from this record. */
   used?: boolean;
+}
+
+/** How `@borrow` takes part in building a model. */
+export interface Borrowing {
+  /** The records to build the class's fields from. */
+  fieldRecordsOf(type: Class, representation: Representation): ReadonlyMap<string, FieldRecord>;
+  keepsOldRules(type: Class): boolean;
+  adapt(model: Model, representation: Representation): Model;
 }
 
 /** The record of a property that has no decorators yet. */

@@ -1,14 +1,19 @@
 import 'reflect-metadata';
 import { cached, processWide } from '../values/cache.js';
 import { listClass } from './class-list.js';
-import type { ClassRecord } from './records.js';
+import type { Borrowing, ClassRecord } from './records.js';
 
 // Standard decorators are given `context.metadata` only where this symbol exists.
 (Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata');
 const METADATA = (Symbol as unknown as { metadata: symbol }).metadata;
 
 /** Records are keyed by the class, or by its metadata object, since a standard field decorator never sees its class. */
-export const store = processWide('metadata.1', () => ({
+export const store: {
+  readonly records: WeakMap<object, ClassRecord>;
+  revision: number;
+  /** Set by the first `@borrow`. */
+  borrowing?: Borrowing;
+} = processWide('metadata.1', () => ({
   records: new WeakMap<object, ClassRecord>(),
   revision: 0,
 }));

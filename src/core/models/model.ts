@@ -14,7 +14,7 @@ import type { CrossFieldRules } from './nodes/cross-field-rules.js';
 
 /** The function of an `@Output`. */
 export interface OutputCode {
-  readonly run: (self: unknown, context: unknown) => unknown;
+  readonly run: (self: unknown, context: unknown, view?: readonly string[]) => unknown;
   /** It is declared `async`. Another may give a promise too. */
   readonly isAsync: boolean;
 }
@@ -115,6 +115,8 @@ export interface Field extends Access {
   readonly isComputed?: boolean;
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
+  /** It has `@borrow`. If that is alone, `node` takes any value and `isOptional` is true, whatever the rules demand. */
+  readonly borrowed?: { readonly isAlone: boolean; readonly isRequired: boolean };
   /** A tag that the class has no property for. */
   readonly isSynthetic?: boolean;
 }

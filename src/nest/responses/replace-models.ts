@@ -7,6 +7,7 @@ import {
   isPlainObject,
   isSet,
   isThenable,
+  link,
   maskedJson,
   modelClassOf,
   putData,
@@ -51,6 +52,9 @@ function heeded(result: unknown): unknown {
   return result;
 }
 
+/** An instance of a class with `@borrow()` is sent as the old packages sent it. */
+const isBorrowed = (value: object): boolean => link.borrowed?.has(modelClassOf(value)) === true;
+
 const hasMethod = <K extends string>(value: object, name: K): value is Record<K, () => unknown> =>
   typeof Reflect.get(value, name) === 'function';
 
@@ -85,6 +89,8 @@ export function replaceModels(root: unknown, replacer: Replacer, holders?: Reado
     });
   };
   const rebuild = (value: object): unknown => {
+    if (link.borrowed && isBorrowed(value))
+      return visitProperties(link.borrowed.masked(value, replacer.call()));
     if (isList(value) || isSet(value)) return visitAll(value, [...value], (items) => items);
     if (isMap(value) && !withholderOf(value)) {
       const keys = [...value.keys()] as string[];
@@ -123,7 +129,7 @@ export function replaceModels(root: unknown, replacer: Replacer, holders?: Reado
     // An app that has given bigints a `toJSON` has chosen their form itself.
     if (typeof value === 'bigint') return 'toJSON' in BigInt.prototype ? value : replacer.bigint(value);
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
-    if (modelClassOf(value)) return heeded(replacer.model(value));
+    if (modelClassOf(value) && !isBorrowed(value)) return heeded(replacer.model(value));
     if (isMappedDocument(value)) return visit(value.$asInstance());
     if (holders?.has(value))
       throw new TypeError('A promise in the response leads back to an object that holds it.');

@@ -61,6 +61,9 @@ function marksIn(storage: Storage, decorator: Mark['decorator']): Mark[] {
   );
 }
 
+/** A class with `@borrow()` is still mapped by the old packages, so nothing of theirs is left over on it. */
+const isBorrowed = (type: unknown): boolean => bridgeLink.borrowed?.has(type) === true;
+
 const isForInputOnly = ({ options }: Dictionary): boolean =>
   isObject(options) && options.toClassOnly === true;
 
@@ -79,7 +82,7 @@ function checkNestedModels(storage: Storage, { routes, report }: Inspection): vo
       const mapped = typeFunction && orUndefined(typeFunction);
       const inner: unknown = mapped ?? Reflect.getMetadata('design:type', type.prototype as object, property);
       types.add(inner);
-      if (!isModel(inner) || (mapped && bridgeLink.isInstalled)) continue;
+      if (!isModel(inner) || isBorrowed(inner) || (mapped && bridgeLink.isInstalled)) continue;
       report.risk(
         `${type.name}.${property}`,
         "is a model inside an old DTO, and nothing checks it. Give it @Type(() => Model), and import 'strict-mapper/class-transformer'.",
@@ -92,6 +95,7 @@ const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, Clas
 
 function checkModels(marks: readonly Mark[], { call, report }: Inspection): void {
   for (const model of modelClasses()) {
+    if (isBorrowed(model)) continue;
     const lineage = lineageOf(model);
     for (const { decorator, type, property, metadata } of marks) {
       if (!lineage.includes(type)) continue;
@@ -150,11 +154,14 @@ function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
   const groups = isList(given.groups) ? given.groups : [];
   const result = resultTypeOf(route);
   const namesView = (): boolean =>
-    modelClasses().some((model) =>
-      fieldsOf(model, call).some(({ views }) => views.some((view) => groups.includes(view))),
+    modelClasses().some(
+      (model) =>
+        !isBorrowed(model) &&
+        fieldsOf(model, call).some(({ views }) => views.some((view) => groups.includes(view))),
     );
+  const isOurs = (type: unknown): boolean => isModel(type) && !isBorrowed(type);
   const isForModel =
-    route.returns.length > 0 || isModel(given.type) || (isDtoClass(result) ? isModel(result) : namesView());
+    route.returns.length > 0 || isOurs(given.type) || (isDtoClass(result) ? isOurs(result) : namesView());
   if (isForModel || !route.interceptors().some(isSerializer))
     report.risk(route.name, '@SerializeOptions has no effect on a model. Use @Returns(type, { view }).');
 }

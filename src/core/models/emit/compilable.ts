@@ -37,12 +37,14 @@ export function isCompilable(model: Model): boolean {
     const leaves = leavesOf(model);
     return (
       !isSpread &&
+      !model.crossField?.prepare &&
       unstorable === undefined &&
       leaves.length <= MOST_FIELDS &&
       hasOrdinaryKeys(keys) &&
       [...leaves, rest, source].every((member) => member === undefined || isOrdinary(member.property)) &&
       leaves.every(
-        ({ paths, spread }) => spread?.unstorable === undefined && paths.every((path) => endsIn(keys, path)),
+        ({ paths, spread }) =>
+          !(spread?.unstorable ?? spread?.crossField?.prepare) && paths.every((path) => endsIn(keys, path)),
       )
     );
   });

@@ -102,4 +102,7 @@ function emitConditions(
 export const CROSS_FIELD_RULES = { finish: finishWithRules, verify: verifyWithRules, emit: emitConditions };
 
 /** The type of {@link CROSS_FIELD_RULES}. */
-export type CrossFieldRules = typeof CROSS_FIELD_RULES;
+export type CrossFieldRules = typeof CROSS_FIELD_RULES & {
+  /** Gives the object to read the fields from, in place of the input. A model that has this gets no generated code. */
+  readonly prepare?: (model: Model, input: Dictionary, decoder: Decoder) => Dictionary;
+};

@@ -60,7 +60,7 @@ function patchModel(model: Model): Model {
     rest: rest && { ...rest, node: patchNode(rest.node, model.permit?.view ?? []) },
     source: undefined,
     patched: model,
-    crossField: anyHasConditions(model.fields) ? model.crossField : undefined,
+    crossField: anyHasConditions(model.fields) || model.crossField?.prepare ? model.crossField : undefined,
     eagerChecks: [],
     unstorable: undefined,
   };

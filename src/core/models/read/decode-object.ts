@@ -143,14 +143,15 @@ function needsKeyCheck(model: Model, input: Dictionary, found: number, { setting
 
 /** Reads an object as the model: its fields, then its other keys, and last the rules across its fields. */
 export function decodeObject(model: Model, value: unknown, decoder: Decoder): unknown {
-  const input = decoder.object(value);
-  if (input === undefined) return FAIL;
+  const sent = decoder.object(value);
+  if (sent === undefined) return FAIL;
+  const { crossField } = model;
+  const input = crossField?.prepare?.(model, sent, decoder) ?? sent;
   const assignments: Assignments = [];
   const { secret } = decoder;
   let passed = true;
   let found = 0;
   let noted: Map<Field, boolean> | undefined;
-  const { crossField } = model;
   const given = crossField && new Map<Field, unknown>();
   const { selection } = decoder;
   const leftOut = selection && model.fields.filter((field) => selection.leavesOut(field, input));
@@ -182,7 +183,7 @@ export function decodeObject(model: Model, value: unknown, decoder: Decoder): un
     passed = checkKeys(model, model.keys, input, decoder, others) && passed;
   if (rest && others) passed = assignCatchall(rest, others, assignments, decoder) && passed;
   // Only after the fields have passed: the source would report their faults again, secrets included.
-  if (source?.isRead && passed) passed = assignCatchall(source, { ...input }, assignments, decoder);
+  if (source?.isRead && passed) passed = assignCatchall(source, { ...sent }, assignments, decoder);
   if (leftOut?.length) return passed ? selection?.instantiate(model, assignments, leftOut) : FAIL;
   const instance = given
     ? crossField.finish(model, input, given, assignments, passed, decoder)

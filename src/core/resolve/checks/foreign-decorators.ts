@@ -1,3 +1,4 @@
+import { store } from '../../metadata/store.js';
 import { lineageOf } from '../../values/lineage.js';
 import { isObject, type Class } from '../../values/shapes.js';
 import { fieldRecordsOf, recordsOf } from '../read-metadata.js';
@@ -30,6 +31,8 @@ export function askValidatorStorage(method: string, ...args: unknown[]): unknown
 /** The rules that class-validator holds for the class, or for one that it was derived from. */
 export function classValidatorRules(type: Class): { readonly property: string; readonly rule: string }[] {
   type Use = Record<'propertyName' | 'type', string> & { readonly name?: string };
+  // On a class with `@borrow()`, they all run.
+  if (store.borrowing?.keepsOldRules(type)) return [];
   const own = askValidatorStorage('getTargetValidationMetadatas', type, '', true, false) as Use[];
   const bases = recordsOf(type).flatMap(({ derivedFrom = [] }) => derivedFrom);
   const fields = fieldRecordsOf(type);

@@ -1,5 +1,5 @@
 import type { FieldRecord } from '../../metadata/records.js';
-import { ownRecord } from '../../metadata/store.js';
+import { ownRecord, store } from '../../metadata/store.js';
 import { blankConstructorOf } from '../../models/instances/instantiate.js';
 import { addPath, keyTreeOf, type KeyTree } from '../../models/key-tree.js';
 import { allPaths, plainField, type Field, type Model, type Restrictions } from '../../models/model.js';
@@ -108,7 +108,8 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
     omissions: omissionsOf(recordsOf(type), representation),
     through: [...(spread?.through ?? []), type],
   };
-  const built = Array.from(fieldRecordsOf(type), ([property, record]) =>
+  const records = store.borrowing?.fieldRecordsOf(type, representation) ?? fieldRecordsOf(type);
+  const built = Array.from(records, ([property, record]) =>
     scope.session.at(`${name}.${property}`, () => buildField(property, record, owner, scope)),
   );
   const fields = tags.reduceRight(
@@ -168,5 +169,7 @@ export function buildModel(type: Class, node: TypeNode, placement: Placement, sc
     unstorable: built.find(({ unstorable }) => unstorable)?.unstorable,
     ...locksOf(type, fields, representation),
   };
-  return representation.isClient ? clientModel(model) : model;
+  return representation.isClient
+    ? clientModel(model)
+    : (store.borrowing?.adapt(model, representation) ?? model);
 }

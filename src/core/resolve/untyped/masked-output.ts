@@ -126,7 +126,7 @@ function maskedOutput({ run, isAsync }: OutputCode, nodeOf: Rules['nodeOf'], cop
       return value;
     };
     const runOn = (given: unknown): unknown =>
-      whileMasked(hidden, rules, () => run(given, context), maskedCopyOf);
+      whileMasked(hidden, rules, () => run(given, context, view), maskedCopyOf);
     const isInPlace = !goesOn && !needsCopy(hidden);
     // An output that plainly copies a frozen instance is refused, so it is run on the real one first.
     const startsOnReal = isInPlace || (!goesOn && copier === AN_OUTPUT);
@@ -154,14 +154,18 @@ function lastingOutput({ run, isAsync }: OutputCode, nodeOf: Rules['nodeOf']): M
   const holdsPartial = (self: unknown): boolean =>
     [...findModels(self, nodeOf).models].some((each) => originOf(each).unknown);
   return (self, context, view) => {
-    if (partials.listing === 0) return run(self, context);
+    if (partials.listing === 0) return run(self, context, view);
     if (!goesOn) {
-      const result = run(self, context);
+      const result = run(self, context, view);
       goesOn = isThenable(result);
       if (!goesOn || !holdsPartial(self)) return result;
       dropsPromise(result);
     }
-    return run(holdsPartial(self) ? maskedCopyOf(self, { view, nodeOf, hidesNothing: true }) : self, context);
+    return run(
+      holdsPartial(self) ? maskedCopyOf(self, { view, nodeOf, hidesNothing: true }) : self,
+      context,
+      view,
+    );
   };
 }
 

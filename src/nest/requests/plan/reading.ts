@@ -57,6 +57,7 @@ export interface Reading extends Wanted {
   readonly isList: boolean;
   /** Its keys are named by a path, a GraphQL schema or a proto file, which know nothing of the app's naming. */
   readonly hasPropertyKeys: boolean;
+  readonly fallback: StrictJsonPipeOptions['fallback'];
 }
 
 function requireNoForeignRules(call: Call, type: unknown): void {
@@ -102,7 +103,14 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
   requireNoForeignRules(call, type);
   const hasPropertyKeys = hasSchema || (place === 'param' && key === undefined);
   const isList = reachable(call.entry(type).node).some(isQueryNode);
-  return { ...wanted, call, writers: writersOf(call, type), isList, hasPropertyKeys };
+  return {
+    ...wanted,
+    call,
+    writers: writersOf(call, type),
+    isList,
+    hasPropertyKeys,
+    fallback: options.fallback,
+  };
 }
 
 /** Whether the argument is the body of an HTTP request, or a part of it. */

@@ -11,6 +11,7 @@ import {
   isObject,
   isPlainObject,
   isTooLarge,
+  link,
   locatorFor,
   mapValues,
   modelOf,
@@ -61,6 +62,26 @@ function refuse({ type }: Reading, faults: readonly Finding[], call: Call, sourc
   return resultOf(refused);
 }
 
+/** Tells the class-transformer bridge what is being read, for borrowed decorators and for the old pipe's errors. */
+function bridged(reading: Reading, call: Call, value: unknown, decode: () => Outcome): Outcome {
+  if (!link.isInstalled) return decode();
+  const { type, key, fallback: pipe } = reading;
+  const { settings } = call;
+  const depth = key === undefined ? 0 : 1;
+  const argument = { pipe, node: call.entry(type).node, value, isForm: settings.from === 'form', depth };
+  const noted = (result: Result<unknown>): Result<unknown> => {
+    if (!result.ok) link.reads.set(result.issues, argument);
+    return result;
+  };
+  link.reads.set(settings, argument);
+  try {
+    const outcome = decode();
+    return 'ok' in outcome ? noted(outcome) : outcome.then(noted);
+  } finally {
+    link.reads.delete(settings);
+  }
+}
+
 function read(reading: Reading, base: Call, sent: unknown, context: ExecutionContext | undefined): Outcome {
   const { type, key, isOptional, transport } = reading;
   // To a resolver, an argument that is null and one that was left out are different things.
@@ -78,16 +99,16 @@ function read(reading: Reading, base: Call, sent: unknown, context: ExecutionCon
   const prefix = key === undefined ? [] : [key];
   if (reading.hasPropertyKeys) {
     const rekeyed = withApiKeys(call.entry(type).node, given, prefix);
-    return Promise.resolve(tryDeserializeMaybeAsync(call, type, rekeyed.value, { prefix })).then((result) =>
-      result.ok ? result : { ok: false, issues: result.issues.map(rekeyed.asSent) },
+    return bridged(reading, call, given, () =>
+      Promise.resolve(tryDeserializeMaybeAsync(call, type, rekeyed.value, { prefix })).then((result) =>
+        result.ok ? result : { ok: false, issues: result.issues.map(rekeyed.asSent) },
+      ),
     );
   }
   const { value, source, lost } = asSent(given, prefix, request);
   if (lost?.length) return refuse(reading, lost, call);
-  return tryDeserializeMaybeAsync(call, type, value, {
-    prefix,
-    locate: source && locatorFor(source, call.settings),
-  });
+  const locate = source && locatorFor(source, call.settings);
+  return bridged(reading, call, value, () => tryDeserializeMaybeAsync(call, type, value, { prefix, locate }));
 }
 
 /** The part of a flat form that stands under one key, as `price[min]` stands under `price`. */

@@ -4,15 +4,16 @@ import { CommandError } from './command-error.js';
 
 /** The text of `--help`, which also follows the message for a wrong command line. */
 export const USAGE = `Usage:
-  strict-mapper check [--fix] [--skip rule,rule] [-p tsconfig.json]
+  strict-mapper check [--fix] [--all] [--skip rule,rule] [-p tsconfig.json]
   strict-mapper migrate [paths…] [--write] [-p tsconfig.json]
   strict-mapper audit <module>#<Class> <file> [--storage] [--options …] [--json]
   strict-mapper audit <module>#<Class> --uri <uri> --collection <name> [--upgrade] [--options …] [--json]
 
 check     Holds the decorators against the declared types. Exits 1 on any finding.
           --fix mends the findings that have one right answer.
+          --all also lists what an app that migrate has moved is excused from.
           --skip leaves out the findings of these rules.
-migrate   Converts class-validator, class-transformer and @ApiProperty classes.
+migrate   Converts class-validator, class-transformer and @ApiProperty classes, and sets the app up.
           Shows a diff, and changes the files only with --write.
 audit     Reads each document as a compiled model. Exits 1 if any is unreadable.
           A file is JSON or JSON Lines; with --storage, mongoexport's Extended JSON.
@@ -30,6 +31,8 @@ export interface Request {
   readonly paths: readonly string[];
   /** `--fix` or `--write`. */
   readonly saves: boolean;
+  /** `--all`. */
+  readonly isThorough: boolean;
   /** The rules that `--skip` names. */
   readonly skippedRules: readonly string[];
 }
@@ -68,6 +71,7 @@ const OPTIONS = {
   ...AUDIT_OPTIONS,
   project: { type: 'string', short: 'p' },
   fix: { type: 'boolean' },
+  all: { type: 'boolean' },
   skip: { type: 'string', multiple: true },
   write: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
@@ -121,6 +125,8 @@ export function readArguments(args: string[]): Request | AuditRequest | 'help' {
     throw usageError('check takes no paths. Name a project with -p.');
   if (command === 'migrate' && values.skip)
     throw usageError('migrate takes no --skip. Name the paths to convert.');
+  if (command === 'migrate' && values.all) throw usageError('migrate takes no --all.');
+  const isThorough = values.all === true;
   const skippedRules = (values.skip ?? []).flatMap((names) => names.split(','));
-  return { command, project: values.project, paths, skippedRules, saves: values[own] === true };
+  return { command, project: values.project, paths, skippedRules, isThorough, saves: values[own] === true };
 }

@@ -1,6 +1,7 @@
 import { messageOf } from '../core/internal.js';
 import { readArguments, USAGE } from './arguments.js';
 import { CommandError } from './command-error.js';
+import { requireVersions } from './project/versions.js';
 import type { Terminal } from './terminal.js';
 import { withoutUriSecrets } from './uri-secrets.js';
 
@@ -26,6 +27,7 @@ export async function main(args: string[], terminal: Terminal): Promise<number> 
     }
     if (request.command === 'audit')
       return await (await import('./audit/run-audit.js')).runAudit(request, terminal);
+    if (request.command === 'migrate') requireVersions(['node'], { path: terminal.folder });
     await requireCompiler();
     return request.command === 'check'
       ? (await import('./check/run-check.js')).runCheck(request, terminal)

@@ -1,4 +1,10 @@
-import { Module, type DynamicModule, type FactoryProvider, type ModuleMetadata } from '@nestjs/common';
+import {
+  Module,
+  type DynamicModule,
+  type FactoryProvider,
+  type ModuleMetadata,
+  type PipeTransform,
+} from '@nestjs/common';
 import {
   APP_FILTER,
   APP_INTERCEPTOR,
@@ -11,9 +17,11 @@ import {
 } from '@nestjs/core';
 import { Mapper, mapperFor } from '../core/internal.js';
 import { callFor, type StrictJsonModuleOptions } from './config/options.js';
+import { withReplaced } from './config/replaced-pipe.js';
 import { ProblemFilter } from './errors/problem-filter.js';
 import { StrictJsonInterceptor } from './interceptors/interceptor.js';
 import { StrictJsonPipe } from './requests/read/pipe.js';
+import { markAsOwn } from './routes/enhancers.js';
 import { withLazyRequest, type NestCheckContext } from './scope/request-context.js';
 import { currentRequest } from './scope/request-scope.js';
 import { Installation } from './startup/installation.js';
@@ -28,10 +36,12 @@ export interface StrictJsonModuleAsyncOptions extends Pick<ModuleMetadata, 'impo
 
 const GIVEN = Symbol('the options as given');
 const OPTIONS = Symbol('the options, with the context of checks');
+/** The providers are listed before the options are known, so there is a pipe even where none is wanted. */
+const NO_PIPE = markAsOwn<PipeTransform>({ transform: (value: unknown) => value });
 
 function withContext(given: StrictJsonModuleOptions, moduleRef: ModuleRef): StrictJsonModuleOptions {
   const resolve: NestCheckContext['resolve'] = (token) => moduleRef.get(token, { strict: false });
-  return { ...given, context: { resolve, ...given.context } };
+  return { ...withReplaced(given), context: { resolve, ...given.context } };
 }
 
 /** The `Mapper` provider, whose checks, outputs and messages see the request that is being served. */
@@ -82,7 +92,9 @@ export class StrictJsonModule {
           inject: [OPTIONS, DiscoveryService, ApplicationConfig, HttpAdapterHost],
         },
         fromOptions(Mapper, injectableMapper),
-        fromOptions(APP_PIPE, (options) => new StrictJsonPipe(options)),
+        fromOptions(APP_PIPE, (options) =>
+          options.globalPipe === false ? NO_PIPE : new StrictJsonPipe(options),
+        ),
         fromOptions(APP_INTERCEPTOR, (options) => new StrictJsonInterceptor(options)),
         { provide: APP_FILTER, useClass: ProblemFilter },
       ],

@@ -16,14 +16,12 @@ export interface GivenOption {
   readonly isForMongo: boolean;
 }
 
+type Project = Pick<ProjectContext, 'checker' | 'workspace'>;
+
 const found = new WeakMap<Workspace, Map<string, GivenOption[]>>();
 
 /** Whether the expression stands where a package's options are expected, and those have a `view` as the mapper's have. */
-function isTakenAsOptions(
-  node: ts.Expression,
-  name: string,
-  { checker, workspace }: ProjectContext,
-): boolean {
+function isTakenAsOptions(node: ts.Expression, name: string, { checker, workspace }: Project): boolean {
   const expected = checker.getContextualType(node);
   const isOfPackage = (property: ts.Symbol | undefined): boolean =>
     property?.declarations?.every((each) => !workspace.files.includes(each.getSourceFile())) === true;
@@ -33,10 +31,7 @@ function isTakenAsOptions(
 }
 
 /** The object itself, and the names that stand for it if it is a constant's. */
-function placesOf(
-  object: ts.ObjectLiteralExpression,
-  { checker, workspace }: ProjectContext,
-): ts.Expression[] {
+function placesOf(object: ts.ObjectLiteralExpression, { checker, workspace }: Project): ts.Expression[] {
   const holder = ts.findAncestor(
     object.parent,
     (node) => !ts.isAsExpression(node) && !ts.isSatisfiesExpression(node),
@@ -50,7 +45,7 @@ function placesOf(
   return [object, ...names];
 }
 
-function search(name: string, context: ProjectContext): GivenOption[] {
+function search(name: string, context: Project): GivenOption[] {
   const { checker, workspace } = context;
   const objects = workspace.files
     .filter(({ text }) => text.includes(name))
@@ -76,7 +71,7 @@ function search(name: string, context: ProjectContext): GivenOption[] {
 }
 
 /** Wherever the project gives this option to a mapper, a call, the Nest module or a decorator. */
-export function optionsGiven(name: string, context: ProjectContext): GivenOption[] {
+export function optionsGiven(name: string, context: Project): GivenOption[] {
   const known = cached(found, context.workspace, () => new Map());
   return cached(known, name, () => search(name, context));
 }

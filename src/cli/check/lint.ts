@@ -1,6 +1,6 @@
 import { ts } from 'ts-morph';
+import type { Request } from '../arguments.js';
 import { CommandError } from '../command-error.js';
-import type { ProjectContext } from '../edit/type-writer.js';
 import type { Workspace } from '../project/workspace.js';
 import type { ClassNode } from '../syntax/heritage.js';
 import { LoadOrder } from '../syntax/load-order.js';
@@ -9,6 +9,7 @@ import { findAll } from '../syntax/nodes.js';
 import { CORE } from '../syntax/origins.js';
 import { fieldsOf } from './fields/field-facts.js';
 import { ignoredRulesAt } from './ignore-comments.js';
+import { isBorrowing, isMoved, isSealed } from './moving.js';
 import { argumentType } from './rules/argument-type.js';
 import { copiedInput } from './rules/copied-input.js';
 import { enumValues } from './rules/enum-values.js';
@@ -20,7 +21,7 @@ import { namedType } from './rules/named-type.js';
 import { nullableRule } from './rules/nullable.js';
 import { optionalRule } from './rules/optional.js';
 import { returnedType } from './rules/returned-type.js';
-import type { CheckRule, Finding } from './rules/rule.js';
+import type { CheckContext, CheckRule, Finding } from './rules/rule.js';
 import { typeImport } from './rules/type-import.js';
 import { uncovered } from './rules/uncovered.js';
 import { undecorated } from './rules/undecorated.js';
@@ -50,13 +51,20 @@ export interface RuleFinding extends Finding {
   readonly rule: string;
 }
 
-function findingsIn(node: ClassNode, context: ProjectContext): RuleFinding[] {
+function findingsIn(node: ClassNode, context: CheckContext): RuleFinding[] {
   const fields = context.isModel(node) ? fieldsOf(node, context.checker) : [];
+  const excuseOf = (finding: Finding, rule: CheckRule): Finding['excuse'] => {
+    const excuse = rule.findsKept ? 'kept' : finding.excuse;
+    if (excuse === undefined || context.isThorough) return undefined;
+    const holds =
+      excuse === 'sealing' ? !isSealed(context) : isMoved(context) || isBorrowing(node, context.checker);
+    return holds ? excuse : undefined;
+  };
   const found = RULES.flatMap((rule) =>
     [
       ...(rule.class?.(node, context) ?? []),
       ...fields.flatMap((field) => rule.field?.(field, context) ?? []),
-    ].map((finding) => ({ ...finding, rule: rule.name })),
+    ].map((finding) => ({ ...finding, rule: rule.name, excuse: excuseOf(finding, rule) })),
   );
   const parameters = node.members.flatMap((member) =>
     ts.isFunctionLike(member) ? [...member.parameters] : [],
@@ -79,10 +87,10 @@ function findingsIn(node: ClassNode, context: ProjectContext): RuleFinding[] {
   });
 }
 
-/** @param skipped - The names of rules whose findings are left out. */
+/** Runs the rules that are not skipped. A finding keeps its `excuse` only where that holds for this project. */
 export function lint(
   workspace: Workspace,
-  skippedRules: readonly string[],
+  { skippedRules, isThorough }: Pick<Request, 'skippedRules' | 'isThorough'>,
 ): { findings: RuleFinding[]; models: number } {
   const names = [...RULES.map(({ name }) => name), 'ignore'];
   const unknown = skippedRules.find((name) => !names.includes(name));
@@ -94,7 +102,13 @@ export function lint(
     throw new CommandError(
       `The compiler cannot find ${CORE} from ${config.path}. Install the project's packages first.`,
     );
-  const context = { workspace, checker, order: new LoadOrder(checker), isModel: modelTest(files, checker) };
+  const context = {
+    workspace,
+    checker,
+    isThorough,
+    order: new LoadOrder(checker),
+    isModel: modelTest(files, checker),
+  };
   let models = 0;
   const findings = files.flatMap((file, index) => {
     workspace.progress('Checking files', index, files.length);

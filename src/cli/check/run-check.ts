@@ -32,25 +32,49 @@ function applyFixes(findings: readonly RuleFinding[], texts: Map<string, string>
   return fixed.size;
 }
 
+/** To mend a kept disagreement would change what the app accepts. */
+const isToFix = ({ edits, excuse }: RuleFinding): boolean => edits !== undefined && excuse !== 'kept';
+
+function excusedIn(findings: readonly RuleFinding[]): string[] {
+  const count = (kind: RuleFinding['excuse']): number =>
+    findings.filter(({ excuse }) => excuse === kind).length;
+  const [kept, unchecked] = [count('kept'), count('sealing')];
+  return [
+    ...(kept > 0
+      ? [
+          `The rules and the declared type disagree in ${counted(kept, 'place')}, as migrate keeps them. --all lists them.`,
+        ]
+      : []),
+    ...(unchecked > 0
+      ? [
+          `${counted(unchecked, 'unchecked argument')} would stop a sealed app. --fix marks their routes @Unchecked().`,
+        ]
+      : []),
+  ];
+}
+
 /** Prints the findings, after saving the fixes under `--fix`. Gives the exit status: 1 if any remain, else 0. */
-export function runCheck({ project, saves, skippedRules }: Request, terminal: Terminal): number {
+export function runCheck(request: Request, terminal: Terminal): number {
+  const { project, saves } = request;
   const original = openWorkspace(project, terminal);
   let workspace = original;
-  let { findings, models } = lint(workspace, skippedRules);
+  let { findings: all, models } = lint(workspace, request);
   const texts = new Map<string, string>();
   let fixes = 0;
-  for (let round = 0; saves && round < MOST_ROUNDS && findings.some(({ edits }) => edits); round++) {
-    fixes += applyFixes(findings, texts);
+  for (let round = 0; saves && round < MOST_ROUNDS && all.some(isToFix); round++) {
+    fixes += applyFixes(all.filter(isToFix), texts);
     workspace = new Workspace(original.config, original.folder, original.progress, texts);
-    ({ findings, models } = lint(workspace, skippedRules));
+    ({ findings: all, models } = lint(workspace, request));
   }
   save(texts, original);
 
+  const findings = all.filter(({ excuse }) => excuse === undefined);
   for (const { owner, problem, advice, rule } of findings)
     terminal.out(
       `${workspace.placeOf(owner.name ?? owner)} ${labelOf(owner)} ${problem}. ${advice} [${rule}]`,
     );
   if (fixes > 0) terminal.out(`Made ${counted(fixes, 'fix', 'fixes')} in ${counted(texts.size, 'file')}.`);
+  for (const line of excusedIn(all)) terminal.out(line);
   const fixable = findings.filter(({ edits }) => edits).length;
   const hint = fixable > 0 && !saves ? ` --fix mends ${String(fixable)}.` : '';
   const scope = `${counted(models, 'model')} in ${counted(workspace.files.length, 'file')}`;

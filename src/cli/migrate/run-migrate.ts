@@ -4,10 +4,13 @@ import type { Request } from '../arguments.js';
 import { CommandError } from '../command-error.js';
 import { unifiedDiff } from '../edit/unified-diff.js';
 import { save } from '../project/save.js';
-import { openWorkspace, type Workspace } from '../project/workspace.js';
-import { shownPath, type Terminal } from '../terminal.js';
+import { readTsconfig } from '../project/tsconfig.js';
+import { requireVersions } from '../project/versions.js';
+import { Workspace } from '../project/workspace.js';
+import { progressOn, shownPath, type Terminal } from '../terminal.js';
 import { analyzeProject, type Analysis } from './analysis/analyze-project.js';
 import { planMigration } from './plan-migration.js';
+import { planSetUp } from './set-up/plan-set-up.js';
 import { summaryOf } from './summary.js';
 
 function selectionOf(paths: readonly string[], { files, folder, config }: Workspace): Analysis['isSelected'] {
@@ -29,9 +32,16 @@ function selectionOf(paths: readonly string[], { files, folder, config }: Worksp
 
 /** Prints a diff, or saves under `--write`, and then a summary. The exit status is 0 even if classes are left. */
 export function runMigrate({ project, paths, saves }: Request, terminal: Terminal): number {
-  const workspace = openWorkspace(project, terminal);
+  const config = readTsconfig(project, terminal.folder);
+  requireVersions(
+    ['typescript', '@nestjs/common', '@nestjs/core', '@nestjs/swagger', 'class-transformer'],
+    config,
+  );
+  const workspace = new Workspace(config, terminal.folder, progressOn(terminal));
   const analysis = analyzeProject(workspace, selectionOf(paths, workspace));
-  const migration = planMigration(analysis);
+  const conversion = planMigration(analysis);
+  const { texts, notes } = planSetUp(workspace, conversion);
+  const migration = { ...conversion, texts };
   if (saves) save(migration.texts, workspace);
   else
     for (const [path, text] of migration.texts) {
@@ -40,6 +50,6 @@ export function runMigrate({ project, paths, saves }: Request, terminal: Termina
       const old = workspace.program.getSourceFile(path)?.text ?? '';
       terminal.out(unifiedDiff(shownPath(path, terminal.folder), mark + old, mark + text));
     }
-  for (const line of summaryOf(migration, analysis, saves)) terminal.out(line);
+  for (const line of summaryOf(migration, analysis, notes, saves)) terminal.out(line);
   return 0;
 }

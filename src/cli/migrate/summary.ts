@@ -8,7 +8,6 @@ import { REASONS, type Reason } from './draft/borrowing.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
 import { allowsNull, oldPropertyOf } from './draft/inheritance.js';
 import { isMarked, type Migration } from './plan-migration.js';
-import { setUpSteps } from './set-up.js';
 
 const MOST_NAMES = 3;
 
@@ -98,7 +97,12 @@ function propertyCounts(migration: Migration, analysis: Analysis): string[] {
 }
 
 /** What a run did, what it left and why, and what is still to do. */
-export function summaryOf(migration: Migration, analysis: Analysis, isWritten: boolean): string[] {
+export function summaryOf(
+  migration: Migration,
+  analysis: Analysis,
+  setUp: readonly string[],
+  isWritten: boolean,
+): string[] {
   const { converted, skipped, texts } = migration;
   const { workspace, candidates, isSelected } = analysis;
   const stay = [...candidates].filter(isSelected).flatMap((node) => {
@@ -119,7 +123,7 @@ export function summaryOf(migration: Migration, analysis: Analysis, isWritten: b
     ...section('Left as they are', stay),
     ...section('Borrowed', borrowedIn(migration)),
     ...section('Dropped', notes),
-    ...section('Set-up', converted.size > 0 ? setUpSteps(migration, analysis) : []),
+    ...section('Set-up', setUp),
     ...section(
       'Differences that remain on purpose',
       converted.size > 0 ? differencesIn(migration, analysis) : [],

@@ -1,6 +1,12 @@
 import mongoose, { type Schema } from 'mongoose';
-import { DefinitionError, type Class } from '../../core/internal.js';
-import { requireModel } from '../binding/binding.js';
+import {
+  decorate,
+  DefinitionError,
+  extendsMappedType,
+  isModel,
+  MAPPED_TYPE_FAULT,
+  type Class,
+} from '../../core/internal.js';
 import type { Doc } from '../internals/documents.js';
 import { BEFORE_SENDING, COPY, requireInternals } from '../internals/models.js';
 import { overrideGlobally } from '../internals/overrides.js';
@@ -12,6 +18,17 @@ import { addClass, requireUnmapped } from './rules/schema-positions.js';
 
 /** The method that Mongoose calls on each document that it makes. */
 const PREPARE = '$prepareHiding';
+
+/** The class, or for one that is no model, a model that hides nothing. */
+function hidingModelOf(type: Class): Class {
+  if (typeof type !== 'function')
+    throw new DefinitionError('hiddenBy needs a class. If it is imported, look for a circular import.');
+  if (isModel(type)) return type;
+  if (extendsMappedType(type)) throw new DefinitionError(`hiddenBy: ${type.name} ${MAPPED_TYPE_FAULT}`);
+  const Open = class extends (type as new () => object) {};
+  Object.defineProperty(Open, 'name', { value: type.name });
+  return decorate(Open, {});
+}
 
 function requireUnused(schema: Schema, type: Class): void {
   const models = mongoose.connections.flatMap((connection) => Object.values(connection.models));
@@ -25,18 +42,18 @@ function requireUnused(schema: Schema, type: Class): void {
 /**
  * A plugin for a schema that an app already has. Its documents, hydrated, lean or populated, are sent as Mongoose would
  * send them, less the keys that the class hides from that view. Nothing else changes, and the class need not declare
- * every path.
+ * every path. One with no strict-mapper decorator hides nothing, and only says that its documents may be sent.
  *
  * @example
  * class UserSecrets { \@Field() \@WriteOnly() password!: string; }
  * userSchema.plugin(hiddenBy(UserSecrets));
  */
-export function hiddenBy(type: Class): (schema: Schema) => void {
+export function hiddenBy(given: Class): (schema: Schema) => void {
   return (schema) => {
     requireInternals();
-    requireModel('hiddenBy', type);
-    requireUnmapped(schema, type);
-    requireUnused(schema, type);
+    const type = hidingModelOf(given);
+    requireUnmapped(schema, given);
+    requireUnused(schema, given);
     const faults = hidingFaults(schema, type);
     if (faults.length > 0) throw new DefinitionError(faults);
     // A schema with no plugin may embed or populate one that has it, so these sit on Mongoose's own classes.

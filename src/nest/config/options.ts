@@ -1,4 +1,4 @@
-import type { ExecutionContext, PipeTransform } from '@nestjs/common';
+import type { ExecutionContext, PipeTransform, ValidationPipe } from '@nestjs/common';
 import {
   Call,
   DEFAULTS,
@@ -24,6 +24,11 @@ export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'fro
   /** What to do with an argument that is not a model: let it through, or give it to another pipe. */
   readonly fallback?: 'pass' | PipeTransform | undefined;
   /**
+   * The app's old global pipe, to behave as it did. Models are read by its settings and refused with its errors, and
+   * every other argument is left to it. It needs an import of `strict-mapper/class-transformer`.
+   */
+  readonly replaces?: ValidationPipe | undefined;
+  /**
    * Nothing unchecked comes in, and nothing hidden goes out. The module seals the models, writes each response next
    * to its handler, and makes its start-up warnings faults. A pipe alone refuses the arguments that it cannot check.
    */
@@ -41,6 +46,8 @@ export type ViewChoice =
 export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
   /** The views to write and to read `@WritableBy` fields under, for routes and arguments that name none. */
   readonly view?: ViewChoice | undefined;
+  /** False leaves it to the app to register a global `StrictJsonPipe`, or none. Default true. */
+  readonly globalPipe?: boolean | undefined;
   /** Report routes without `@Returns` at start-up, since a plain object is otherwise sent unfiltered. */
   readonly requireReturns?: boolean | undefined;
   /** The module answers a duplicate key on a mapped Mongoose model with 409 and its issues, and a failed version or condition with 409. */
@@ -67,6 +74,7 @@ export interface ReturnsOptions {
 /** For each option that takes one of a few values: those values, and how to name them. */
 const CHOICES: Record<string, readonly [values: readonly unknown[], wording: string]> = {
   sealed: [[true, false], 'true or false'],
+  globalPipe: [[true, false], 'true or false'],
   conflicts: [[true, false], 'true or false'],
   plainSchemaNames: [[true, false], 'true or false'],
   errorFormat: [['list', 'grouped', 'problem', 'play'], 'one of list, grouped, problem, play'],
@@ -74,7 +82,14 @@ const CHOICES: Record<string, readonly [values: readonly unknown[], wording: str
   transport: [['http', 'ws', 'rpc'], 'http, ws or rpc'],
 };
 
-const OTHER_OPTIONS = ['errorHttpStatusCode', 'exceptionFactory', 'fallback', 'view', 'requireReturns'];
+const OTHER_OPTIONS = [
+  'errorHttpStatusCode',
+  'exceptionFactory',
+  'fallback',
+  'replaces',
+  'view',
+  'requireReturns',
+];
 
 /** The mapper's part of the options. */
 export function callFor(options: StrictJsonModuleOptions): Call {

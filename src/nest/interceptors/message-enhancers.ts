@@ -23,7 +23,7 @@ const pipe: PipeTransform = markAsOwn({
   transform(value: unknown, metadata: ArgumentMetadata) {
     const scope = currentRun()?.scope;
     // A pipe that the app has put there for want of the global one keeps its own options.
-    return scope?.missesGlobals && !scope.plan.hasStrictPipe
+    return scope?.missesGlobals && !scope.plan.hasStrictPipe && scope.reader.readsBeyondGlobals
       ? scope.reader.transform(pipe, value, metadata)
       : value;
   },

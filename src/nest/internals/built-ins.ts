@@ -33,16 +33,31 @@ export interface ValidationSettings {
   readonly whitelist: boolean;
   /** It gives the handler class-transformer's plain copy of the argument. */
   readonly flattens: boolean;
+  readonly transforms: boolean;
+  readonly forbidsUnknown: boolean;
+  readonly convertsImplicitly: boolean;
+  readonly quotesValues: boolean;
+  readonly status: number;
+  /** The app's `exceptionFactory`, or Nest's own. */
+  exceptionOf(errors: common.ValidationError[]): unknown;
 }
 
 /** Reads the protected fields of a `ValidationPipe`, so it needs an instance and not the class. */
 export function validationSettings(pipe: object): ValidationSettings {
-  const options = memberOf(pipe, 'validatorOptions') as { whitelist?: boolean };
+  const options = memberOf(pipe, 'validatorOptions') as common.ValidationPipeOptions;
+  const mapping = Reflect.get(pipe, 'transformOptions') as common.ValidationPipeOptions['transformOptions'];
   return {
     expectedType: Reflect.get(pipe, 'expectedType'),
     readsCustom: memberOf(pipe, 'validateCustomDecorators') === true,
     whitelist: options.whitelist === true,
     flattens: memberOf(pipe, 'isTransformEnabled') === false && Object.keys(options).length > 1,
+    transforms: memberOf(pipe, 'isTransformEnabled') === true,
+    forbidsUnknown: options.forbidNonWhitelisted === true,
+    convertsImplicitly: mapping?.enableImplicitConversion === true,
+    quotesValues: options.validationError?.value !== false,
+    status: memberOf(pipe, 'errorHttpStatusCode') as number,
+    exceptionOf: (errors): unknown =>
+      Reflect.apply(memberOf(pipe, 'exceptionFactory') as () => unknown, pipe, [errors]),
   };
 }
 

@@ -6,12 +6,15 @@ import type { Argument } from '../requests/plan/argument.js';
 import { checkListRoute } from '../requests/plan/list-routes.js';
 import type { Reading } from '../requests/plan/reading.js';
 import { isCheckedElsewhere, uncheckedMessage, warnIfEmptied } from '../requests/plan/unchecked-arguments.js';
-import { isKind } from '../routes/enhancers.js';
+import { isKind, roleOf } from '../routes/enhancers.js';
 import { parameterNames } from '../routes/routes.js';
 import type { Inspection, MountedRoute } from './inspection.js';
 
 const STRIPPED =
   "a ValidationPipe runs on a model, and would strip its fields. Remove it, or give it as the module's fallback.";
+
+const NO_PIPE =
+  'no StrictJsonPipe reads its model. Remove globalPipe: false, or register a global StrictJsonPipe.';
 
 /** The required fields that none of these route parameters can fill. */
 function unfilled(fields: readonly Field[], names: readonly string[]): Field[] {
@@ -46,6 +49,25 @@ function isStrippedByValidationPipe(
   });
 }
 
+/** A `ValidationPipe` does find the rules of a class with `@borrow()`. */
+function isBorrowedAndValidated({ metatype, pipes, controllerPipes }: Argument, globals: readonly unknown[]): boolean {
+  return (
+    bridgeLink.borrowed?.has(metatype) === true &&
+    [...globals, ...controllerPipes, ...pipes].some((pipe) => isKind(pipe, ValidationPipe))
+  );
+}
+
+/** Under `globalPipe: false`, there may be no pipe to read a model. Our decorators and `ParseAsPipe` need none. */
+function isLeftUnread(
+  { declared, asksForCheck, isMarkedUnchecked, transport }: Argument,
+  { isParsed }: Reading,
+  { hasStrictPipe }: MountedRoute,
+  globals: readonly unknown[],
+): boolean {
+  const isSettled = [declared, asksForCheck, isMarkedUnchecked, isParsed, hasStrictPipe].some(Boolean);
+  return !isSettled && transport !== 'ws' && !globals.some((pipe) => roleOf(pipe) === 'StrictJsonPipe');
+}
+
 function checkWildcard(argument: Argument, route: MountedRoute, { report }: Inspection): void {
   const { source, key = '', metatype, pipes, isMarkedUnchecked } = argument;
   if (source !== 'param' || metatype !== String || pipes.length > 0 || isMarkedUnchecked) return;
@@ -69,13 +91,15 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
     checkWildcard(argument, route, inspection);
     if (reading === undefined) continue;
 
+    const isReadAsBefore = isBorrowedAndValidated(argument, globals);
+    if (!isReadAsBefore && isLeftUnread(argument, reading, route, globals)) report.commonRisk(route.name, NO_PIPE);
     if (reading.isList)
       report.attempt(route.name, () => {
         checkListRoute(reading, route);
       });
     if (reading.place === 'param' && reading.key === undefined)
       checkRouteParameters(reading, route, inspection);
-    if (isStrippedByValidationPipe(argument, globals)) report.risk(route.name, STRIPPED);
+    if (!isReadAsBefore && isStrippedByValidationPipe(argument, globals)) report.risk(route.name, STRIPPED);
     // The resolver of a GraphQL field has no interceptors, so its pipe knows nothing but the emitted type.
     const isUnread = isFieldResolver(route.handler) && !reading.isParsed && !isModel(argument.metatype);
     if (isUnread && !argument.isMarkedUnchecked)

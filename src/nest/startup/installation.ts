@@ -7,12 +7,13 @@ import type {
 import type { ApplicationConfig, DiscoveryService, HttpAdapterHost } from '@nestjs/core';
 import { ambient, seal, type Call, type Class } from '../../core/internal.js';
 import { CACHE_MANAGER, storeAudiences } from '../caching/cache-manager.js';
-import { apps, type App } from '../config/app.js';
+import { apps, pipeOptions, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
 import { earlyErrorsFilter } from '../errors/early-errors-filter.js';
 import { CallInterceptor } from '../interceptors/call-interceptor.js';
 import { bindHandlerInterceptor } from '../interceptors/handler-interceptor.js';
 import { bindMessageEnhancers } from '../interceptors/message-enhancers.js';
+import { globalsOf } from '../internals/built-ins.js';
 import { schemaHostsIn } from '../internals/graphql.js';
 import { isFieldResolver, modulePaths, NEST } from '../internals/metadata.js';
 import { describeControllers } from '../openapi/describe-routes.js';
@@ -30,6 +31,7 @@ import { checkGraphql } from './check-graphql.js';
 import { checkInternals } from './check-internals.js';
 import { checkLeftovers } from './check-leftovers.js';
 import { checkResponses } from './check-responses.js';
+import { checkSchemas } from './check-schemas.js';
 import type { MountedRoute } from './inspection.js';
 import { Report } from './report.js';
 
@@ -134,7 +136,10 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
 
   private async check(): Promise<void> {
     const { app, options, call } = this;
-    const planner = plannerOf(options);
+    const [reading] = globalsOf(this.config, 'Pipes').flatMap(
+      (pipe) => pipeOptions.get(pipe as object) ?? [],
+    );
+    const planner = plannerOf(options.globalPipe === false ? (reading ?? options) : options);
     try {
       await checkInternals();
       const routes = this.routes.map(({ wrapper, ...route }): MountedRoute => ({
@@ -149,6 +154,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
       }
       await checkLeftovers(inspection);
       checkGraphql(inspection, this.providers());
+      checkSchemas(inspection, this.providers());
       inspection.report.deliver();
     } catch (error) {
       // An app that did not start is seldom closed.

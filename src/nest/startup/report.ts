@@ -2,6 +2,9 @@ import { Logger } from '@nestjs/common';
 import { cached, DefinitionError } from '../../core/internal.js';
 
 const MOST_NAMES = 5;
+const HEAD =
+  'Data may come in unchecked, or leak. With sealed: true, each of these is safe or stops the app.';
+const SEALED_HEAD = 'Some requests may fail.';
 
 type Lines = Map<string, Set<string>>;
 
@@ -21,6 +24,11 @@ export class Report {
   /** Something that may go unchecked or leak: a warning, and a fault when sealed. */
   risk(place: string, text: string): void {
     cached(this.isSealed ? this.faults : this.warnings, text, () => new Set()).add(place);
+  }
+
+  /** A risk that is only ever a warning, as it may never come about. */
+  doubt(place: string, text: string): void {
+    cached(this.warnings, text, () => new Set()).add(place);
   }
 
   /** A risk that may touch every route and has one fix for all, so that a few of their names are enough. */
@@ -44,11 +52,7 @@ export class Report {
   deliver(): void {
     if (this.faults.size > 0) throw new DefinitionError(this.linesOf(this.faults));
     const lines = this.linesOf(this.warnings).map((line) => `\n- ${line}`);
-    if (lines.length > 0)
-      Logger.warn(
-        `Data may come in unchecked, or leak. With sealed: true, each of these is safe or stops the app.${lines.join('')}`,
-        'StrictJson',
-      );
+    if (lines.length > 0) Logger.warn(`${this.isSealed ? SEALED_HEAD : HEAD}${lines.join('')}`, 'StrictJson');
   }
 
   private linesOf(lines: Lines): string[] {

@@ -10,7 +10,7 @@ describe('is refused', () => {
   };
 
   it('for a class that is no model', () => {
-    refuses(() => new Schema({}).plugin(hiddenBy(class {})), /needs a class with strict-mapper fields/);
+    refuses(() => new Schema({}).plugin(hiddenBy(undefined as never)), /needs a class.*circular import/);
   });
 
   it('on a mapped schema, whichever came first', () => {

@@ -48,7 +48,8 @@ export function fieldsOf(node: ClassNode, checker: ts.TypeChecker): FieldFacts[]
     const find = (...names: string[]): DecoratorUse | undefined =>
       uses.find(({ name }) => names.includes(name));
     const isIgnored = find('Ignore')?.args.length === 0 || uses.every(({ name }) => name === 'Ignore');
-    if (isIgnored) return [];
+    // What is borrowed decides the type, presence and null of a field that names no type of ours.
+    if (isIgnored || (find('borrow') && !find('Field', 'Enum'))) return [];
     const type = checker.getTypeAtLocation(member);
     const [first] = find('Field')?.args ?? [];
     const typeArgument = first && !isOptions(first, checker) ? first : undefined;

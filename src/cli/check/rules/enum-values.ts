@@ -59,6 +59,7 @@ function buildersIn({ typeArgument }: FieldFacts, checker: ts.TypeChecker): stri
 /** Finds a type with fixed values that nothing checks, or whose decorator allows a different set of them. */
 export const enumValues: CheckRule = {
   name: 'enum',
+  findsKept: true,
   field(field, context): Finding | undefined {
     const { member: owner, declared, given } = field;
     if (isKeyless(field) || valuesIn(declared).length === 0 || (given && isOpenEnded(given)))

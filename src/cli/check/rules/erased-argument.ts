@@ -1,14 +1,17 @@
 import { ts } from 'ts-morph';
-import { inPlaceOf } from '../../edit/placement.js';
+import { decorating, inPlaceOf } from '../../edit/placement.js';
 import { call, copy, optionsOf, ours, printed, snippet, type Snippet } from '../../edit/snippet.js';
 import { TypeWriter, type ProjectContext } from '../../edit/type-writer.js';
 import { isReflected } from '../../project/reflection.js';
 import { decoratorsOf, hasDecorator } from '../../syntax/decorators.js';
+import type { ClassNode } from '../../syntax/heritage.js';
 import { definitionOf, isExport, NEST, NEST_COMMON } from '../../syntax/origins.js';
 import { routeArgumentsOf, type RouteArgument } from '../../syntax/route-arguments.js';
 import { classesIn, shapeOf, takesUndefined } from '../../syntax/type-shape.js';
 import { isOptions } from '../fields/field-facts.js';
-import type { CheckRule, Finding } from './rule.js';
+import { isMoved, isSealed } from '../moving.js';
+import { uncheckedArgumentsOf } from '../routes/unchecked.js';
+import type { CheckContext, CheckRule, Finding } from './rule.js';
 
 const WHOLE = new Map([
   ['Body', 'JsonBody'],
@@ -79,9 +82,39 @@ function findingOf(argument: RouteArgument, context: ProjectContext): Finding[] 
   ];
 }
 
-/** Finds a route argument that goes unchecked because its type is not known at run time. */
+const UNCHECKED = snippet`@${call(ours('Unchecked', NEST))}`;
+
+function refusalOf({ parameter, use }: RouteArgument): Finding {
+  const check =
+    use.name === 'Headers' ? 'Read a model with @HeaderParams()' : 'Declare a model or name its type';
+  return {
+    owner: parameter,
+    problem: 'is checked by nothing, which stops a sealed app',
+    advice: `${check}, or mark the route @Unchecked().`,
+  };
+}
+
+/** A type would refuse requests that a moved app answers, so its fix only marks the route, once. */
+function findingsWhenMoved(node: ClassNode, context: CheckContext): Finding[] {
+  const own = routeArgumentsOf(node, context.checker).filter(({ use }) => use.from === NEST);
+  const unchecked = uncheckedArgumentsOf(node, context).map((argument, index, all): Finding => {
+    const isFirst = all.findIndex(({ method }) => method === argument.method) === index;
+    const edits = isFirst ? [decorating(argument.method, [UNCHECKED])] : [];
+    return { ...refusalOf(argument), edits, excuse: 'sealing' };
+  });
+  return [...own.flatMap((each) => findingOf(each, context)), ...unchecked];
+}
+
+/** Finds a route argument that goes unchecked because its type is not known at run time, or that a sealed app refuses. */
 export const erasedArgument: CheckRule = {
   name: 'argument',
-  class: (node, context) =>
-    routeArgumentsOf(node, context.checker).flatMap((each) => findingOf(each, context)),
+  class(node, context) {
+    if (!context.isThorough && isMoved(context)) return findingsWhenMoved(node, context);
+    const erased = routeArgumentsOf(node, context.checker).flatMap((each) => findingOf(each, context));
+    const refused = context.isThorough || isSealed(context) ? uncheckedArgumentsOf(node, context) : [];
+    return [
+      ...erased,
+      ...refused.filter(({ parameter }) => !erased.some(({ owner }) => owner === parameter)).map(refusalOf),
+    ];
+  },
 };

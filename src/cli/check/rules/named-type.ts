@@ -25,7 +25,7 @@ export const namedType: CheckRule = {
     if (given && typeArgument) {
       if (agree(given, declared, checker)) return undefined;
       const problem = `is declared as ${written}, but read as ${typeArgument.getText().replace(/\s+/g, ' ')}`;
-      return { owner, problem, advice: `${advice}, or change the declared type.` };
+      return { owner, problem, advice: `${advice}, or change the declared type.`, excuse: 'kept' };
     }
     const isPlainClass =
       declared.kind === 'class' &&

@@ -20,6 +20,7 @@ function isFilled(member: Member, checker: ts.TypeChecker): boolean {
 /** Finds a field whose type and decorators disagree on whether it may be absent. */
 export const optionalRule: CheckRule = {
   name: 'optional',
+  findsKept: true,
   field(field, { checker, workspace }) {
     const { member: owner, mayBeAbsent, declared } = field;
     if (field.find('Rest', 'Source', 'CreatedAt', 'UpdatedAt')) return undefined;

@@ -12,13 +12,26 @@ export interface Finding {
   readonly advice: string;
   /** The fix, only where there is one right answer. */
   readonly edits?: readonly Edit[];
+  /**
+   * For an app that `migrate` has moved: `'sealing'` matters only once it is sealed, and `'kept'` is a disagreement
+   * of a rule and a type that was kept so that the app behaves as it did.
+   */
+  readonly excuse?: 'sealing' | 'kept';
+}
+
+/** What a rule knows of the project. */
+export interface CheckContext extends ProjectContext {
+  /** `--all`: nothing is excused, and fixes follow the declared types even in a moved app. */
+  readonly isThorough: boolean;
 }
 
 /** One kind of mistake that `check` looks for. Its name is shown with each finding, and is what `--skip` takes. */
 export interface CheckRule {
   readonly name: string;
+  /** All its findings are of the kind `'kept'`. */
+  readonly findsKept?: boolean;
   /** Checks one field of a model. */
-  field?(field: FieldFacts, context: ProjectContext): Finding | undefined;
+  field?(field: FieldFacts, context: CheckContext): Finding | undefined;
   /** Checks one class, whether or not it is a model. */
-  class?(node: ClassNode, context: ProjectContext): Finding[];
+  class?(node: ClassNode, context: CheckContext): Finding[];
 }

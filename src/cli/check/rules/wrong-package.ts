@@ -4,6 +4,7 @@ import type { ProjectContext } from '../../edit/type-writer.js';
 import { decoratorsOf, hasDecorator, type DecoratorUse } from '../../syntax/decorators.js';
 import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
 import { CORE } from '../../syntax/origins.js';
+import { isBorrowing } from '../moving.js';
 import type { CheckRule, Finding } from './rule.js';
 
 /** Names that an editor may import from another package, with the number of arguments that mean the same here. */
@@ -31,8 +32,9 @@ function foreignDecorator(
 }
 
 function foreignMappedTypes(owner: ClassNode, { checker, isModel }: ProjectContext): Finding[] {
+  const losesFields = (node: ClassNode): boolean => isModel(node) && !isBorrowing(node, checker);
   return partsOf(baseOf(owner, checker)).flatMap((base) => {
-    if (base.kind !== 'derived' || base.from === CORE || !parentsOf(base).some(isModel)) return [];
+    if (base.kind !== 'derived' || base.from === CORE || !parentsOf(base).some(losesFields)) return [];
     const isPlain =
       base.from !== '@nestjs/graphql' &&
       parentsOf(base).every(isModel) &&

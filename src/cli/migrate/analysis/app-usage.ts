@@ -3,7 +3,7 @@ import type { Workspace } from '../../project/workspace.js';
 import { entriesOf, isFalse, isTrue, stringsIn, type Entries } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, keyOf } from '../../syntax/nodes.js';
-import { definitionOf, NEST, NEST_COMMON, usesOf } from '../../syntax/origins.js';
+import { definitionOf, NEST_COMMON, usesOf } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
 import { alternativesOf, classesIn, shapeOf } from '../../syntax/type-shape.js';
 
@@ -17,8 +17,6 @@ export interface OldPipe {
 /** How the app uses its classes. What a decorator did often depends on that. */
 export interface AppUsage {
   readonly pipes: readonly OldPipe[];
-  readonly serializers: readonly ts.Node[];
-  readonly hasModule: boolean;
   /** Whether the app already has the option `nulls: 'optional'`. */
   readonly keepsNull: boolean;
   /** Whether a property with no rule is kept out of input. With no pipe in sight, that is the safe guess. */
@@ -73,8 +71,6 @@ export function usageOf(workspace: Workspace, classes: readonly ClassNode[]): Ap
   return {
     pipes,
     readBy,
-    serializers: usesOf(NEST_COMMON, 'ClassSerializerInterceptor', files, checker),
-    hasModule: usesOf(NEST, 'StrictJsonModule', files, checker).length > 0,
     keepsNull: optionsNamed('nulls', workspace).some((value) => keyOf(value) === 'optional'),
     whitelists:
       pipes.length === 0 ||

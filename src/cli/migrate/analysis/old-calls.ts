@@ -5,6 +5,7 @@ import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy, definitionOf, originOf, targetOf } from '../../syntax/origins.js';
 import { routeArgumentsOf } from '../../syntax/route-arguments.js';
+import { leftToOldPipes } from '../set-up/global-pipes.js';
 import type { Analysis } from './analyze-project.js';
 import { reachableClasses } from './reachable-classes.js';
 
@@ -121,9 +122,9 @@ function serialization(node: Call, tracer: Tracer, { checker }: Analysis): OldCa
   };
 }
 
-/** The classes that a `ValidationPipe` on a controller, a route or an argument reads. */
-export function readByOwnPipes({ usage, checker }: Analysis): ts.ParameterDeclaration[] {
-  return usage.pipes.flatMap(({ node }) =>
+/** The classes that a `ValidationPipe` on a controller, a route or an argument reads, or a global one that stays. */
+export function readByOwnPipes({ usage, checker, classes, workspace }: Analysis): ts.ParameterDeclaration[] {
+  const own = usage.pipes.flatMap(({ node }) =>
     (routesUnder(node) ?? []).flatMap((route) =>
       ts.isClassLike(route.parent)
         ? routeArgumentsOf(route.parent, checker)
@@ -132,6 +133,7 @@ export function readByOwnPipes({ usage, checker }: Analysis): ts.ParameterDeclar
         : [],
     ),
   );
+  return [...own, ...leftToOldPipes(classes, workspace)];
 }
 
 /** Finds the project's own calls of the old packages, and the classes that each is given, also through functions. */

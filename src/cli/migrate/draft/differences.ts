@@ -34,7 +34,6 @@ export type Difference = keyof typeof DIFFERENCES;
 
 /** The differences that hold for every converted class. */
 export const ALWAYS = [
-  'Issues have other wording, and name the keys that the client sent.',
-  "Keys that a class does not declare are not written. In a body they get a 400, unless the module has unknown: 'strip'.",
+  'Keys that a class does not declare are not written, unless it has @borrow().',
   'In a query, numbers, booleans and lists are read from their text, and a blank counts as absent.',
 ];

@@ -7,12 +7,13 @@ import {
   type Call,
 } from '../../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
+import { readsOnlyModels } from '../../config/replaced-pipe.js';
 import { isKind } from '../../routes/enhancers.js';
 import { hasConverter, type Argument } from './argument.js';
 import { modelTypeOf } from './graphql-types.js';
 import { readingOf, type Declared, type Place, type Reading, type Wanted } from './reading.js';
 import { isDtoClass, isErased, rawBytes, scalarTypeOf, whyUnreadable } from './reflected-types.js';
-import { describeUnchecked, isCheckedElsewhere } from './unchecked-arguments.js';
+import { describeUnchecked, isCheckedElsewhere, isConvertedBy } from './unchecked-arguments.js';
 
 /** How an argument is read, or why nothing checks it. It has neither if it needs no check, or another pipe checks it. */
 export interface ArgumentPlan {
@@ -75,6 +76,7 @@ function reflectedBy(argument: Argument, options: StrictJsonPipeOptions): Wanted
     const origin = standardSchemaOrigins.get(schema);
     return origin && { ...at, type: origin.type, options: origin.options };
   }
+  if (readsOnlyModels(options) && !isModel(metatype)) return undefined;
   if (transport === 'graphql') {
     // The schema has checked all but the rules of models, and has said which arguments may be left out.
     const type = isModel(metatype) ? metatype : graphqlType && modelTypeOf(graphqlType);
@@ -123,10 +125,12 @@ export function planArgument(argument: Argument, call: Call, options: StrictJson
   const { fallback } = options;
   if (
     argument.isMarkedUnchecked ||
+    isConvertedBy(options.replaces, argument) ||
     isCheckedElsewhere(argument, typeof fallback === 'object' ? [fallback] : [])
   )
     return {};
-  if (fallback !== undefined || !mustBeChecked(argument)) return { unchecked: describeUnchecked(argument) };
+  if (fallback !== undefined || readsOnlyModels(options) || !mustBeChecked(argument))
+    return { unchecked: describeUnchecked(argument) };
   const why = schema
     ? "has another library's schema, which StrictJsonPipe does not run. Use standardSchema from strict-mapper."
     : whyUnreadable(metatype);

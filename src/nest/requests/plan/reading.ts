@@ -92,7 +92,11 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
   const call = base
     .with({
       // Several arguments share one query, so none of them can call the others' keys unknown.
-      unknown: isBody ? (options.unknown ?? 'reject') : 'strip',
+      // A ValidationPipe does, though.
+      unknown:
+        isBody || (options.replaces && (place === 'query' || place === 'param'))
+          ? (options.unknown ?? 'reject')
+          : 'strip',
       from: place === 'body' || place === 'custom' ? 'json' : 'form',
       // Both give null for a field that was left unset.
       nulls: hasSchema && base.settings.nulls !== 'optional' ? 'absent' : undefined,

@@ -54,6 +54,15 @@ function checks(pipe: unknown, argument: Argument, isNear: boolean): boolean {
   );
 }
 
+/** Whether a replaced `ValidationPipe` makes the argument a value of its declared type, as `transform` does for single ones. */
+export function isConvertedBy(pipe: object | undefined, { source, key, metatype }: Argument): boolean {
+  const converted: readonly unknown[] = [String, Number, Boolean];
+  const isSingle = key !== undefined && (source === 'query' || source === 'param');
+  return (
+    pipe !== undefined && isSingle && converted.includes(metatype) && validationSettings(pipe).transforms
+  );
+}
+
 /** Whether a pipe of the argument, of its route or among `others` checks it. */
 export function isCheckedElsewhere(argument: Argument, others: readonly unknown[]): boolean {
   const { source, metatype, pipes, controllerPipes } = argument;

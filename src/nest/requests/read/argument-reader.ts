@@ -17,6 +17,7 @@ import {
 } from '../../../core/internal.js';
 import { apps } from '../../config/app.js';
 import type { StrictJsonModuleOptions } from '../../config/options.js';
+import { readsOnlyModels } from '../../config/replaced-pipe.js';
 import { exceptionFor, kindOfCall } from '../../errors/exceptions.js';
 import { currentRun, type RequestScope } from '../../scope/request-scope.js';
 import { inViews } from '../../scope/views.js';
@@ -27,6 +28,7 @@ import { readingOf, type Declared, type Place, type Reading } from '../plan/read
 import { plannerOf, type Planner } from '../plan/route-plan.js';
 import { warnIfEmptied } from '../plan/unchecked-arguments.js';
 import { claimArgument } from './claim-argument.js';
+import { readLikeReplaced } from './like-replaced.js';
 import { readDeclared, readGiven } from './read-argument.js';
 
 /** What our parameter decorators give in place of a value, so that the first `StrictJsonPipe` to see it reads it by its own options. */
@@ -76,6 +78,11 @@ export class ArgumentReader {
     this.planner = plannerOf(options);
   }
 
+  /** Whether to read the messages that no global pipe reaches. A replaced one did not, so only sealing starts that. */
+  get readsBeyondGlobals(): boolean {
+    return this.options.sealed === true || !readsOnlyModels(this.options);
+  }
+
   /** The work of a `StrictJsonPipe`, or of another pipe that stands for one. */
   async transform(pipe: object, value: unknown, metadata: ArgumentMetadata): Promise<unknown> {
     if (isEnvelope(value)) return this.open(value, metadata);
@@ -85,7 +92,10 @@ export class ArgumentReader {
     if (planned === undefined) return this.passOn(value, metadata, scope);
     if (planned.isParsed) return value;
     const reading = this.inViews(planned, scope?.context, scope);
-    const outcome = readGiven(reading, value, scope?.context, this.planner);
+    const read = (given: unknown): ReturnType<typeof readGiven> =>
+      readGiven(reading, given, scope?.context, this.planner);
+    const isReplacing = this.options.replaces && isModel(reading.type) && !reading.isOptional;
+    const outcome = isReplacing ? readLikeReplaced(value, reading, this.options, read) : read(value);
     const result = 'ok' in outcome ? outcome : await outcome;
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
     const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');

@@ -1,6 +1,7 @@
 import type { ArgumentMetadata, PipeTransform } from '@nestjs/common';
-import { pipeOptions } from '../../config/app.js';
+import { apps, pipeOptions } from '../../config/app.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
+import { withReplaced } from '../../config/replaced-pipe.js';
 import { markAsOwn } from '../../routes/enhancers.js';
 import { ArgumentReader } from './argument-reader.js';
 
@@ -18,8 +19,10 @@ export class StrictJsonPipe implements PipeTransform {
   readonly #reader: ArgumentReader;
 
   constructor(options: StrictJsonPipeOptions = {}) {
-    this.#reader = new ArgumentReader(options);
-    pipeOptions.set(this, options);
+    // The module's options are complete already, and it is known by them.
+    const complete = apps.has(options) ? options : withReplaced(options);
+    this.#reader = new ArgumentReader(complete);
+    pipeOptions.set(this, complete);
   }
 
   /** Nest calls this for each argument. */

@@ -1,0 +1,53 @@
+/** What a `ValidationPipe` does around its rules, for a pipe that `replaces` one. */
+import {
+  fieldRecordsOf,
+  getKey,
+  isList,
+  isPlainObject,
+  modelClassOf,
+  modelOf,
+  putData,
+  type Call,
+  type Dictionary,
+  type Result,
+} from '../../../core/internal.js';
+import type { StrictJsonPipeOptions } from '../../config/options.js';
+import { validationSettings } from '../../internals/built-ins.js';
+import type { Reading } from '../plan/reading.js';
+
+/** Gives each instance the keys of its input that its class knows nothing of. */
+function keepUnknown(input: unknown, output: unknown, call: Call): void {
+  if (isList(input) && isList(output) && input.length === output.length)
+    for (const [index, item] of input.entries()) keepUnknown(item, output[index], call);
+  const type = isPlainObject(input) ? modelClassOf(output) : undefined;
+  const model = type && modelOf(call.entry(type).node);
+  if (!type || !model || model.rest) return;
+  const [instance, declared] = [output as Dictionary, fieldRecordsOf(type)];
+  for (const [key, value] of Object.entries(input as object)) {
+    const field = model.fields.find(({ paths }) => paths.some(([first]) => first === key));
+    if (field) keepUnknown(value, getKey(instance, field.property), call);
+    else if (!model.keys.has(key) && !declared.has(key) && !(key in instance) && key !== 'prototype')
+      putData(instance, key, value);
+  }
+}
+
+/**
+ * Reads a model as the replaced pipe did. That takes nothing for an empty object, and without `whitelist` keeps
+ * unknown keys. For text under one key, which the route may go on to parse, it checks an empty object and passes the text
+ * on. A sealed app does neither of the last two, since they let in what nothing has checked.
+ */
+export async function readLikeReplaced(
+  value: unknown,
+  { call, key, place }: Reading,
+  { replaces, sealed = false, unknown }: StrictJsonPipeOptions,
+  read: (value: unknown) => Result<unknown> | Promise<Result<unknown>>,
+): Promise<Result<unknown>> {
+  const { whitelist, transforms } = validationSettings(replaces as object);
+  const isNothing = value === undefined || value === null;
+  const isText = !sealed && key !== undefined && place === 'query' && typeof value === 'string';
+  const result = await read(isNothing || isText ? {} : value);
+  if (!result.ok) return result;
+  if (isText || (isNothing && !transforms)) return { ok: true, value };
+  if (!whitelist && !sealed && unknown !== 'reject') keepUnknown(value, result.value, call);
+  return result;
+}

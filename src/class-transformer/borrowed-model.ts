@@ -113,7 +113,7 @@ function adapt(model: Model, at: Representation): Model {
     const isTransformed = !alone && record.outputs.length === 0 && transformsOutput(loan);
     return {
       ...field,
-      borrowed: { isAlone: alone, isRequired },
+      borrowed: { isAlone: alone, isRequired, rules: loan.uses },
       reader: alone ? undefined : readerFor(node),
       outputNode: outputNode && isTransformed ? lenient(outputNode, model) : outputNode,
     };

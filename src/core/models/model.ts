@@ -116,7 +116,16 @@ export interface Field extends Access {
   /** For the tag of a case: its names. The first is written when the instance does not say. */
   readonly tagNames?: readonly string[] | undefined;
   /** It has `@borrow`. If that is alone, `node` takes any value and `isOptional` is true, whatever the rules demand. */
-  readonly borrowed?: { readonly isAlone: boolean; readonly isRequired: boolean };
+  readonly borrowed?: {
+    readonly isAlone: boolean;
+    readonly isRequired: boolean;
+    /** Its rules, as class-validator keeps them. */
+    readonly rules: readonly {
+      name?: string;
+      constraints?: readonly unknown[];
+      each?: boolean | undefined;
+    }[];
+  };
   /** A tag that the class has no property for. */
   readonly isSynthetic?: boolean;
 }

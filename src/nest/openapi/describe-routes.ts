@@ -109,8 +109,10 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
     const read = readings.flatMap(({ type }) => typesWithin(type, planner.call));
     return [...read, ...written].flatMap((node) => node.classes?.() ?? []);
   };
-  const models = new Set([...classes, ...modelClasses(), ...routes.flatMap(modelsOf)].filter(isModel));
+  const reached = routes.flatMap(modelsOf);
+  const models = new Set([...classes, ...modelClasses(), ...reached].filter(isModel));
   models.forEach(adoptApiSchema);
+  for (const type of [...classes, ...reached]) schemas.foreign.reached.add(type);
 
   // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
   const draft: Describing = { schemas, classes, publish: (schema) => schemas.use(schema) };

@@ -17,7 +17,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { declaredOnly, documentedOf, type Documented } from './plain/documented.js';
-import { classAt, type ForeignClasses } from './plain/foreign-classes.js';
+import type { ForeignClasses } from './plain/foreign-classes.js';
 import { isCalledRequired, isUndocumented, propertySchemaOf } from './plain/property-schema.js';
 import type { Referrer } from './plain/swagger-types.js';
 
@@ -70,7 +70,7 @@ export class OpenApiBuilder extends SchemaBuilder {
   private documented(field: Field, model: Model): Documented | undefined {
     const { type } = model.patched ?? model;
     if (type === undefined || field.tagNames) return undefined;
-    if (this.surroundings.isPlain) return documentedOf(type, field.property);
+    if (this.surroundings.isPlain || field.borrowed) return documentedOf(type, field.property);
     return field.docs?.schema?.required === true ? declaredOnly(type, field.property) : undefined;
   }
 
@@ -101,10 +101,12 @@ export class OpenApiBuilder extends SchemaBuilder {
   private asDocumented(model: Model): Model {
     const fields = model.fields.flatMap((given): Field[] => {
       const documented = this.documented(given, model);
-      if (isUndocumented(given, documented)) return [];
+      if (isUndocumented(given, documented, this.surroundings.isPlain)) return [];
       const field = this.asWritten(given, model);
       if (field.spread) return [{ ...field, spread: this.asDocumented(field.spread) }];
-      const isRequired = model.patched ? undefined : isCalledRequired(given, documented);
+      const isRequired = model.patched
+        ? undefined
+        : (isCalledRequired(given, documented) ?? given.borrowed?.isRequired);
       const name = documented?.decorated?.name;
       const paths = typeof name === 'string' ? [[name]] : field.paths;
       return [{ ...field, paths, isOptional: isRequired === undefined ? field.isOptional : !isRequired }];
@@ -121,7 +123,7 @@ export class OpenApiBuilder extends SchemaBuilder {
       toClass,
       toEnum: (name, schema) => this.share(name, schema),
       toPath: (path) => {
-        const type = owner && classAt(path, owner);
+        const type = owner && this.surroundings.foreign.classAt(path, owner);
         return type && toClass(type);
       },
     };

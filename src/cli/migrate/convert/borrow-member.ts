@@ -12,6 +12,7 @@ import {
   type Edit,
   type Snippet,
 } from '../../edit/snippet.js';
+import { pluginOptionsFor } from '../../project/swagger-plugin.js';
 import { BRIDGE } from '../../syntax/origins.js';
 import type { OldDecorator } from '../analysis/old-decorators.js';
 import { SkipReason } from '../analysis/skip-reason.js';
@@ -66,13 +67,16 @@ export function borrowMember({ member, legacy, traits, analysis, checker }: Fiel
   edits: Edit[];
   decorators: number;
 } {
-  const slots = analysis.decorators.on(member);
+  // Swagger's CLI plugin looks for this one by its name.
+  const isMoved = ({ name }: OldDecorator): boolean =>
+    name !== 'ApiHideProperty' || !pluginOptionsFor(member, analysis.workspace);
+  const slots = analysis.decorators.on(member).filter(isMoved);
   const items = [
     ...(legacy.partial === 'nullable' ? [call(ours('IsOptional', 'class-validator'))] : []),
     ...(legacy.partial === 'optional'
       ? [call(ours('ValidateIf', 'class-validator'), ['(_, value) => value !== undefined'])]
       : []),
-    ...expressionsOf(legacy.decorators, member, checker),
+    ...expressionsOf(legacy.decorators.filter(isMoved), member, checker),
   ];
   const mayBeExposed = legacy.decorators.some(({ name, role }) => name === 'Expose' || role === 'composite');
   const isUnread =

@@ -78,7 +78,7 @@ export function documentedOf(type: Class, property: string): Documented {
   const isImplied =
     given !== undefined &&
     !given.isArray &&
-    (given.type === reflected || (inferred !== undefined && String(given.type) === String(inferred.type)));
+    (inferred?.type === undefined ? given.type === reflected : String(given.type) === String(inferred.type));
   const nearest = descent.findIndex((each, index) => inferences[index] ?? declares(each, property));
   return {
     decorated: isImplied ? { ...given, type: undefined } : given,

@@ -3,16 +3,21 @@ import { SWAGGER } from '../../internals/swagger.js';
 import { schemaPathOf } from '../components.js';
 import { originalList } from '../originals.js';
 
-/** The class that a `$ref` from `getSchemaPath` names: an extra model of the class that has it, or else any model. */
-export function classAt(path: string, from: Class): Class | undefined {
-  const extras = kinOf(from).flatMap((each) => originalList(SWAGGER.extraModels, each) as unknown as Class[]);
-  return [...extras, ...modelClasses()].find((type) => schemaPathOf(type) === path);
-}
-
 /** The classes that models refer to, and that are Swagger's to describe. */
 export class ForeignClasses {
   /** By their references, each with whether a response has it. */
   readonly all: Map<string, { readonly type: Class; isWritten: boolean }> = new Map();
+
+  /** The classes that the routes reach. */
+  readonly reached: Set<Class> = new Set();
+
+  /** The class that a `$ref` from `getSchemaPath` names. Where several have that name, the nearest to this class is meant. */
+  classAt(path: string, from: Class): Class | undefined {
+    const extras = kinOf(from).flatMap(
+      (each) => originalList(SWAGGER.extraModels, each) as unknown as Class[],
+    );
+    return [...extras, ...this.reached, ...modelClasses()].find((type) => schemaPathOf(type) === path);
+  }
 
   refer(type: Class, io: 'input' | 'output'): JsonSchema {
     const $ref = schemaPathOf(type);

@@ -7,6 +7,7 @@ import {
   type Field,
   type JsonSchema,
 } from '../../../core/internal.js';
+import { withBorrowedRules } from './borrowed-rules.js';
 import type { Documented } from './documented.js';
 import { hasType, keywordsOf, only, typeSchemaOf, type Referrer } from './swagger-types.js';
 
@@ -17,9 +18,15 @@ const ANNOTATIONS = [...INFERRED, 'title', 'writeOnly'];
 const flagOf = (options: Dictionary | undefined, name: string): boolean | undefined =>
   typeof options?.[name] === 'boolean' ? options[name] : undefined;
 
-/** Whether the document leaves the field out. */
-export function isUndocumented({ docs }: Field, documented: Documented | undefined): boolean {
-  return flagOf(docs?.schema, 'hidden') ?? documented?.isHidden === true;
+/** Whether the document leaves the field out. As Swagger describes classes, a field that only borrows must be documented to be listed. */
+export function isUndocumented(
+  { docs, borrowed }: Field,
+  documented: Documented | undefined,
+  isPlain: boolean,
+): boolean {
+  const isUnmentioned =
+    isPlain && borrowed?.isAlone === true && !(documented?.decorated ?? documented?.inferred);
+  return flagOf(docs?.schema, 'hidden') ?? (documented?.isHidden === true || isUnmentioned);
 }
 
 /** Whether the document calls the field required, if anything but the field's own presence decides that. */
@@ -67,7 +74,10 @@ function withType(ours: JsonSchema, theirs: JsonSchema, isStated: boolean): Json
 
 function typed(ours: JsonSchema, documented: Documented, referrer: Referrer): JsonSchema {
   const { decorated, inferred, reflected } = documented;
-  if (decorated && hasType(decorated)) return withType(ours, typeSchemaOf(decorated, referrer), true);
+  if (decorated && hasType(decorated)) {
+    const values = hasType(without(decorated, 'type')) ? {} : only(inferred ?? {}, ['enum']);
+    return withType(ours, typeSchemaOf({ ...values, ...decorated }, referrer), true);
+  }
   const implied = { ...(inferred && hasType(inferred) ? inferred : { type: reflected }) };
   // Only a vague schema may come to refer to a class.
   const careful = isVague(ours) ? referrer : { ...referrer, toClass: () => ({}) };
@@ -102,9 +112,11 @@ export function propertySchemaOf(
     flagOf(decorated, 'nullable') ??
     stated ??
     ((inferred ?? decorated) ? inferred?.nullable === true : bare !== undefined);
+  const own = documented ? typed(ours, documented, referrer) : ours;
   const described = {
     ...keywordsOf(only(without(inferred ?? {}, ...(field.isSecret ? ['default'] : [])), INFERRED), referrer),
-    ...(documented ? typed(ours, documented, referrer) : ours),
+    ...(own.type === 'object' && isVague(own) && only(inferred ?? {}, ['additionalProperties'])),
+    ...(inferred ? withBorrowedRules(own, field) : own),
     ...keywordsOf(decorated ?? {}, referrer),
   };
   return withNull(described, isNullable);

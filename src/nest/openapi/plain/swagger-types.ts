@@ -107,7 +107,8 @@ export function typeSchemaOf(options: Dictionary, referrer: Referrer): JsonSchem
   const isListed = isArray === true || type === 'array';
   if (Object.keys(combined).length > 0) return isListed ? { type: 'array', items: combined } : combined;
   const one = named(options.enum ? enumOf(options.enum) : schemaOfType(type, referrer));
-  return isArray ? { type: 'array', items: { ...one, ...ofItems } } : one;
+  const item = type !== Array && isObject(one.items) ? one.items : one;
+  return isArray ? { type: 'array', items: { ...item, ...ofItems } } : one;
 }
 
 /** The other keywords among those options. */

@@ -1,0 +1,117 @@
+import { ts } from 'ts-morph';
+import { copy, literal, optionsOf, snippet, type Snippet } from '../../edit/snippet.js';
+import { entriesOf, isTrue, type Entries } from '../../syntax/decorators.js';
+import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
+import { classNamedBy, originOf } from '../../syntax/origins.js';
+import { alternativesOf, type Shape } from '../../syntax/type-shape.js';
+import type { FieldDraft } from '../draft/field-draft.js';
+
+/** Keywords for the option `schema`. */
+export type Keywords = Record<string, Snippet>;
+
+/** For each way to name a built-in type: its name in a schema, and the declared types whose schema has that anyway. */
+const BUILT_INS = new Map<string, readonly [type: string, declared: readonly Shape['kind'][]]>([
+  ['string', ['string', ['string', 'date']]],
+  ['number', ['number', ['number']]],
+  ['integer', ['integer', []]],
+  ['boolean', ['boolean', ['boolean']]],
+  ['date', ['string', ['date']]],
+  ['object', ['object', ['object', 'record', 'map']]],
+]);
+
+const nameIn = (node: ts.Node): string =>
+  (ts.isStringLiteralLike(node) ? node.text : node.getText()).toLowerCase();
+
+/** The class in `{ $ref: getSchemaPath(Class) }`, or the type in `{ type }`. */
+function itemNamedBy(items: ts.Expression, { checker }: FieldDraft): ts.Expression | undefined {
+  const entries = entriesOf(items, checker);
+  const path = entries?.get('$ref');
+  if (entries?.size !== 1) return undefined;
+  if (path === undefined) return entries.get('type');
+  const isPath = ts.isCallExpression(path) && originOf(path.expression, checker)?.name === 'getSchemaPath';
+  return isPath ? path.arguments[0] : undefined;
+}
+
+/** What the options say of a single value's type, and whether they make a list of it. */
+function statedType(
+  options: Entries,
+  draft: FieldDraft,
+): { one: ts.Expression | undefined; isList: boolean } {
+  const given = options.get('type');
+  const type = given && isFunctionNode(given) ? resultOf(given) : given;
+  const items = options.get('items');
+  const item = items && itemNamedBy(items, draft);
+  if (given && !type) throw draft.unsure('docs');
+  if (items && !item) throw draft.unsure('docs');
+  if (item) return { one: item, isList: true };
+  if (type && ts.isArrayLiteralExpression(type)) return { one: type.elements[0], isList: true };
+  if (type && nameIn(type) === 'array') return { one: undefined, isList: true };
+  return { one: type, isList: draft.flag(options, 'isArray') };
+}
+
+/** The values of an enum, a constant object or a list, if its type shows them. */
+function valuesOf(node: ts.Expression, checker: ts.TypeChecker): unknown[] | undefined {
+  const type = checker.getTypeAtLocation(node);
+  const item = checker.isArrayLikeType(type) ? type.getNumberIndexType() : undefined;
+  const members = ts.isArrayLiteralExpression(node)
+    ? node.elements.map((each) => checker.getTypeAtLocation(each))
+    : item
+      ? alternativesOf(item)
+      : type.getProperties().map((each) => checker.getTypeOfSymbol(each));
+  const values = members.map((each) =>
+    each.isStringLiteral() || each.isNumberLiteral() ? each.value : undefined,
+  );
+  return values.length > 0 && !values.includes(undefined) ? values : undefined;
+}
+
+function enumKeywords(given: ts.Expression, options: Entries, shape: Shape, draft: FieldDraft): Keywords {
+  const { checker } = draft;
+  const values = valuesOf(given, checker);
+  const isSame = (others: readonly unknown[] | undefined): boolean =>
+    values !== undefined && others?.length === values.length && others.every((each) => values.includes(each));
+  const [checked] = draft.last('IsEnum', 'IsIn')?.args ?? [];
+  const isShown = checked
+    ? checked.getText() === given.getText() || isSame(valuesOf(checked, checker))
+    : shape.kind === 'values' && isSame(shape.values);
+  if (isShown) return {};
+  if (options.has('enumName') || shape.kind !== 'string') throw draft.unsure('docs');
+  if (checker.isArrayLikeType(checker.getTypeAtLocation(given))) return { enum: copy(given) };
+  if (!values?.every((value) => typeof value === 'string')) throw draft.unsure('docs');
+  return { enum: snippet`Object.values(${copy(given)})` };
+}
+
+function typeKeywords(one: ts.Expression, shape: Shape, draft: FieldDraft): Keywords {
+  const name = nameIn(one);
+  const [type, implied] =
+    (ts.isIdentifier(one) && !/^[A-Z]/.test(one.text) ? undefined : BUILT_INS.get(name)) ?? [];
+  if (shape.kind === 'class' && classNamedBy(one, draft.checker) === shape.node) return {};
+  const kind = shape.kind === 'values' ? typeof shape.values[0] : shape.kind;
+  if (implied?.some((each) => each === kind)) return {};
+  if (type === undefined || !['string', 'number', 'boolean', 'any', 'object', 'record'].includes(shape.kind))
+    throw draft.unsure('docs');
+  return { type: literal(type), ...(name === 'date' && { format: literal('date-time') }) };
+}
+
+/**
+ * The keywords that a field needs so that its schema has the type that Swagger's options gave it. Most often the
+ * declared type says the same. Throws `Unsure` where only Swagger's decorator can say it.
+ */
+export function swaggerTypeKeywords(options: Entries, draft: FieldDraft): Keywords {
+  const { declared } = draft;
+  const { one, isList } = statedType(options, draft);
+  const values = options.get('enum');
+  if (options.has('enumName') && !values) throw draft.unsure('docs');
+  if (!one && !values && !isList) return {};
+  // Swagger's plugin, or the compiler's metadata, makes a list of an enum.
+  const isListed = declared.kind === 'list';
+  if (isList !== isListed && (one ?? isTrue(options.get('isArray')))) throw draft.unsure('docs');
+  const shape = declared.kind === 'list' ? declared.item : declared;
+  const keywords = values
+    ? enumKeywords(values, options, shape, draft)
+    : one
+      ? typeKeywords(one, shape, draft)
+      : {};
+  if (!isListed || Object.keys(keywords).length === 0) return keywords;
+  const type = values && { type: literal('string') };
+  return { items: optionsOf({ ...type, ...keywords }) ?? [] };
+}

@@ -1,6 +1,4 @@
 import {
-  fieldRecordsOf,
-  isModel,
   isObject,
   link,
   onClass,
@@ -12,16 +10,13 @@ import {
 } from '../core/internal.js';
 import { keepRegistered } from './borrowed-classes.js';
 import { BORROWING } from './borrowed-model.js';
-import { isBorrowedClass, loanOf, marked, noteExposure, type Borrowed } from './borrowed-records.js';
+import { isBorrowedClass, loanOf, marked, noteExposure } from './borrowed-records.js';
 import { loanFrom, NO_LOAN, stacked } from './loan.js';
 import { masked, toJson } from './sent-instances.js';
 
 function borrowFor(record: FieldRecord, property: string, decorators: readonly unknown[]): void {
-  const { prototype } = record;
-  const loan = loanFrom(decorators, prototype, property);
-  const base: unknown = prototype && Object.getPrototypeOf(prototype.constructor);
-  const inherited = isModel(base) ? fieldRecordsOf(base).get(property) : undefined;
-  record.borrowed = { loan: stacked(loanOf(record) ?? NO_LOAN, loan), inherited } satisfies Borrowed;
+  const loan = loanFrom(decorators, record.prototype, property);
+  record.borrowed = stacked(loanOf(record) ?? NO_LOAN, loan);
   noteExposure(record, loan);
 }
 

@@ -1,18 +1,20 @@
 /** Keeps the classes that have `@borrow()` in the registries of the old packages. */
 import { TransformationType } from 'class-transformer';
-import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
+import { defaultMetadataStorage as storage, type Mark } from 'class-transformer/cjs/storage.js';
 import type { TransformOperationExecutor } from 'class-transformer/cjs/TransformOperationExecutor.js';
 import {
   cached,
   fieldRecordsOf,
   isGetterOnly,
+  isModel,
   isPlainObject,
+  lineageOf,
   modelClassOf,
   ownRecord,
   processWide,
   type Class,
 } from '../core/internal.js';
-import { declaredRecordsOf, isBorrowedClass, loanOf, marked } from './borrowed-records.js';
+import { isBorrowedClass, loanOf, marked } from './borrowed-records.js';
 import { lend, NO_LOAN, stacked, type Loan } from './loan.js';
 import { impliedLoan } from './old-decorators.js';
 import { hiddenIn } from './sent-instances.js';
@@ -27,7 +29,7 @@ const state = processWide('class-transformer.registered.1', () => ({
 /** What the class adds to its base, which the old packages inherit by themselves. */
 function loansFor(type: Class): Loan[] {
   const hasBase = isBorrowedClass(Object.getPrototypeOf(type));
-  const records = hasBase ? (ownRecord(type)?.fields ?? []) : declaredRecordsOf(type);
+  const records = hasBase ? (ownRecord(type)?.fields ?? []) : fieldRecordsOf(type);
   return [...records].map(([property, record]) => {
     const implied = impliedLoan(property, record, isGetterOnly(type, property));
     const borrowed = loanOf(record) ?? NO_LOAN;
@@ -44,24 +46,42 @@ export function register(type: unknown): void {
   if (!marked.isInUse || state.validator.has(type as Class) || !isBorrowedClass(type)) return;
   register(Object.getPrototypeOf(type));
   const loans = cached(state.loans, type, () => loansFor(type));
-  if (!state.transformer.has(type)) for (const loan of loans) lend(loan, type);
+  if (!state.transformer.has(type)) for (const loan of loans) lend(loan, type, type);
   state.transformer.add(type);
   const validators = validatorStorage();
   if (validators === undefined) return;
   state.validator.add(type);
   for (const use of loans.flatMap(({ uses }) => uses)) {
     if (use.validator) validators.addConstraintMetadata(use.validator);
-    validators.addValidationMetadata({ ...use, target: type, implied: true });
+    validators.addValidationMetadata({ ...use, target: type, implied: true, origin: type });
   }
+}
+
+/** A property that a model declares again has only what that declaration says, so nothing of its base's runs twice. */
+function withoutReplaced<Entry extends Pick<Mark, 'origin' | 'propertyName'>>(
+  entries: Entry[],
+  type: unknown,
+): Entry[] {
+  const lineages = [...new Set([type, ...entries.map(({ origin }) => origin)])]
+    .filter(isModel)
+    .map(lineageOf);
+  return entries.filter(({ origin, propertyName = '' }) =>
+    lineages.every((lineage) => {
+      const nearer = lineage.slice(0, Math.max(lineage.indexOf(origin as Class), 0));
+      return !nearer.some((each) => ownRecord(each)?.fields.has(propertyName));
+    }),
+  );
 }
 
 /** Has class-validator register each class that it is asked about. Nest's mapped types ask it before class-transformer. */
 export function keepRegistered(): void {
+  const find = storage.findTransformMetadatas.bind(storage);
+  storage.findTransformMetadatas = (type, ...rest) => withoutReplaced(find(type, ...rest), type);
   whenValidatorStorage((validators) => {
     const ask = validators.getTargetValidationMetadatas.bind(validators);
     validators.getTargetValidationMetadatas = (type, ...rest) => {
       register(type);
-      return ask(type, ...rest);
+      return withoutReplaced(ask(type, ...rest), type);
     };
   });
 }
@@ -85,8 +105,9 @@ export function keysOf(
   const real = modelClassOf(object);
   const hidden = [...new Set([target, real])].flatMap((type) => hiddenIn(object, type, options.groups ?? []));
   // An `@Output` stands in place of its value, and is known only to its own class.
-  if (real && real !== target)
-    for (const [property, { outputs }] of fieldRecordsOf(real)) if (outputs.length > 0) hidden.push(property);
+  const hasOutput = (type: unknown, key: string): boolean =>
+    isModel(type) && !!fieldRecordsOf(type).get(key)?.outputs.length;
+  if (real !== target) hidden.push(...keys.filter((key) => hasOutput(real, key) && !hasOutput(target, key)));
   return keys.filter((key) => isWanted(key) && !hidden.includes(key));
 }
 

@@ -39,6 +39,8 @@ export interface BorrowedField {
   readonly isAlone: boolean;
   /** False where our own type reads the objects inside the value. */
   readonly takesParts: boolean;
+  /** `whitelist` does not let it in. */
+  readonly hasNoRule: boolean;
 }
 
 /** What became of one object's input before its fields were read. */
@@ -121,15 +123,14 @@ function prepare(
       if (node === undefined) return undefined;
       const read = decoder.within(paths.get(part) ?? path, field.isSecret, () => node.decode(part, decoder));
       if (read === FAIL) state.failed.push(property);
-      return { value: read === FAIL ? undefined : read };
+      return { value: read === FAIL ? part : read };
     };
     const object = getKey(sent, property) === value ? sent : withValue(sent, [property], value);
     const made = toClass(object, property, optionsOf(decoder, pipe), { holder: own.holder, takeOver });
     let result = getKey(made, property);
     const isSet = Object.hasOwn(made, property);
     const { whitelist, forbidNonWhitelisted } = pipe?.validatorOptions ?? {};
-    const isUnlisted =
-      whitelist === true && own.isAlone && own.loan.uses.length === 0 && !own.record.optional;
+    const isUnlisted = whitelist === true && own.hasNoRule;
     if (isUnlisted && forbidNonWhitelisted && result !== undefined) {
       report([notListed(path, result)], field, decoder);
       state.failed.push(property);

@@ -4,10 +4,13 @@ import {
   coreOf,
   Encoder,
   FAIL,
+  fieldRecordsOf,
   hasParts,
   isList,
   isPlainObject,
   isRawNumber,
+  kinOf,
+  ownRecord,
   reflectedType,
   unknownType,
   type Class,
@@ -21,13 +24,7 @@ import {
   type store,
 } from '../core/internal.js';
 import { rulesFor, type BorrowedField } from './borrowed-input.js';
-import {
-  borrowedRecordsOf,
-  declaredRecordsOf,
-  isAlone,
-  isBorrowedClass,
-  loanOf,
-} from './borrowed-records.js';
+import { borrowedRecordsOf, isAlone, isBorrowedClass, loanOf } from './borrowed-records.js';
 import { appliesTo, type Loan } from './loan.js';
 import { holderFor, toPlain, transformedOut } from './run-transforms.js';
 import { isCondition } from './validator-storage.js';
@@ -48,7 +45,9 @@ function buildable(property: string, record: FieldRecord, at: Representation): F
   const isExposed = appliesTo('plain', loan.expose);
   const run = (self: unknown, _: unknown, view: readonly string[] = []): unknown => {
     const instance = self as Dictionary;
-    if (instance[property] === undefined && !isExposed) return undefined;
+    // class-transformer sees a getter or an absent key only if that is exposed.
+    const isThere = instance[property] !== undefined && (!alone || Object.hasOwn(instance, property));
+    if (!isThere && !isExposed) return undefined;
     return (alone ? toPlain : transformedOut)(instance, property, { groups: [...view] }, holder);
   };
   const output = { run, isAsync: false, type: undefined, takesContext: false };
@@ -89,6 +88,12 @@ function lenient(node: TypeNode, { nodeOf }: Model): TypeNode {
   return { ...node, inner: undefined, encode };
 }
 
+/** Whether `@Optional` stands on the property, where it counts as a rule. `partialOf` gives none to a property that had none. */
+const hasOptional = (type: Class, property: string): boolean =>
+  kinOf(type)
+    .map(ownRecord)
+    .some((record) => !record?.derivedFrom && record?.fields.get(property)?.optional);
+
 function adapt(model: Model, at: Representation): Model {
   if (!runsIn(at)) return model;
   const records = borrowedRecordsOf(model.type as Class);
@@ -99,13 +104,14 @@ function adapt(model: Model, at: Representation): Model {
     const loan = record && loanOf(record);
     if (!loan || field.tagNames) return field;
     const alone = isAlone(record);
+    const hasNoRule = alone && loan.uses.length === 0 && !hasOptional(model.type as Class, property);
     const takesParts = alone || !hasParts(coreOf(node).kind);
     const holder = holderFor(
       takesParts ? loan : { ...loan, type: undefined },
       property,
       takesParts ? reflectedType(property, record) : undefined,
     );
-    borrowed.set(property, { record, loan, holder, isAlone: alone, takesParts });
+    borrowed.set(property, { record, loan, holder, isAlone: alone, takesParts, hasNoRule });
     const demands = loan.uses.some(({ type }) => type === 'customValidation' || type === 'isDefined');
     const isRequired = alone
       ? demands && !record.optional && !loan.uses.some(isCondition)
@@ -129,7 +135,7 @@ export const BORROWING: NonNullable<(typeof store)['borrowing']> = {
   fieldRecordsOf: (type, at) =>
     new Map(
       // Storage keeps only what is declared with our decorators.
-      [...(at.storage ? declaredRecordsOf(type) : borrowedRecordsOf(type))].map(([property, record]) => [
+      [...(at.storage ? fieldRecordsOf(type) : borrowedRecordsOf(type))].map(([property, record]) => [
         property,
         buildable(property, record, at),
       ]),

@@ -1,21 +1,17 @@
 /** What `@borrow` keeps in the records of fields and classes. */
+import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
 import {
   fieldRecordsOf,
   isModel,
   kinOf,
+  lineageOf,
   newFieldRecord,
+  ownRecord,
   processWide,
   type Class,
   type FieldRecord,
 } from '../core/internal.js';
 import { appliesTo, inheriting, loansOn, NO_LOAN, type Loan } from './loan.js';
-
-/** The `borrowed` of a field's record. */
-export interface Borrowed {
-  readonly loan: Loan;
-  /** The same property in the base class. */
-  readonly inherited?: FieldRecord | undefined;
-}
 
 /** The classes that have `@borrow()` themselves. */
 export const marked = processWide('class-transformer.marked.1', () => ({
@@ -29,8 +25,7 @@ export function isBorrowedClass(type: unknown): type is Class & { readonly '~bor
 }
 
 /** What a field has borrowed, if anything. */
-export const loanOf = ({ borrowed }: FieldRecord): Loan | undefined =>
-  (borrowed as Borrowed | undefined)?.loan;
+export const loanOf = ({ borrowed }: FieldRecord): Loan | undefined => borrowed as Loan | undefined;
 
 /** Whether nothing of ours gives the field a type, so that the borrowed decorators decide what it takes. */
 export const isAlone = (record: FieldRecord): boolean =>
@@ -52,42 +47,40 @@ export function noteExposure(record: FieldRecord, { exclude, expose }: Loan): vo
     record.renames = [{ value: [name], scope: undefined }];
 }
 
-/** A property that is declared again with `@borrow` alone inherits as the old packages have it. */
-function withInherited(record: FieldRecord): FieldRecord {
-  const { loan, inherited } = (record.borrowed ?? {}) as Partial<Borrowed>;
-  if (!loan || !inherited || !isAlone(record)) return record;
-  const base = withInherited(inherited);
-  const has = (sort: string): boolean => loan.uses.some(({ type }) => type === sort);
-  const presence = has('conditionalValidation') ? undefined : base;
-  const { hasField, type, enum: values, ruled, coerce } = base;
-  return {
-    ...record,
-    ...(!has('customValidation') && { hasField, type, enum: values, ruled, coerce }),
-    optional: record.optional ?? presence?.optional,
-    nullable: record.nullable ?? presence?.nullable,
-    renames: record.renames.length > 0 || loan.expose ? record.renames : base.renames,
-    borrowed: { loan: inheriting(loanOf(base) ?? NO_LOAN, loan) },
-  } as FieldRecord;
+/**
+ * The record with the old decorators that stand on the property itself.
+ *
+ * @param replaces - They are a subclass's, whose rules replace the inherited ones.
+ */
+function withRealLoan(ours: FieldRecord, loan: Loan, type: Class, replaces: boolean): FieldRecord {
+  const record: FieldRecord = {
+    ...ours,
+    ...(replaces && { hasField: false, type: undefined, enum: undefined, ruled: undefined }),
+    declared: true,
+    prototype: type.prototype as object,
+    borrowed: inheriting(loanOf(ours) ?? NO_LOAN, loan),
+  };
+  noteExposure(record, loan);
+  return record;
 }
 
-/** The fields of a class, each with all that it has borrowed, inherited too. */
-export function declaredRecordsOf(type: Class): ReadonlyMap<string, FieldRecord> {
-  const records = fieldRecordsOf(type);
-  if (![...records.values()].some(({ borrowed }) => borrowed)) return records;
-  return new Map([...records].map(([property, record]) => [property, withInherited(record)]));
-}
-
-/** As `declaredRecordsOf`. In a class with `@borrow()`, the old decorators of its bases and subclasses count as borrowed. */
+/**
+ * The fields of a class. If it has `@borrow()`, the old decorators of its bases and subclasses count as borrowed, and
+ * an `@Exclude()` on the class ignores what borrows no `@Expose`.
+ */
 export function borrowedRecordsOf(type: Class): ReadonlyMap<string, FieldRecord> {
-  if (!isBorrowedClass(type)) return declaredRecordsOf(type);
-  const records = new Map(declaredRecordsOf(type));
+  if (!isBorrowedClass(type)) return fieldRecordsOf(type);
+  const records = new Map(fieldRecordsOf(type));
   for (const [property, loan] of loansOn(type)) {
-    const ours = records.get(property);
-    const record = { ...(ours ?? newFieldRecord()), declared: true };
-    record.prototype ??= type.prototype as object;
-    record.borrowed = { loan: inheriting((ours && loanOf(ours)) ?? NO_LOAN, loan) };
-    noteExposure(record, loan);
-    records.set(property, record);
+    const ours = records.get(property) ?? newFieldRecord();
+    const owner = lineageOf(type).findIndex((each) => ownRecord(each)?.fields.has(property));
+    const replaces = loan.uses.some(
+      (use) => use.type === 'customValidation' && lineageOf(type).indexOf(use.target as Class) < owner,
+    );
+    records.set(property, withRealLoan(ours, loan, type, replaces));
   }
+  for (const [property, record] of storage.getStrategy(type) === 'excludeAll' ? records : [])
+    if (isAlone(record) && !loanOf(record)?.expose)
+      records.set(property, { ...record, ignore: [EVERYWHERE] });
   return records;
 }

@@ -89,10 +89,11 @@ export function holdToLoans(
   isAsync: boolean,
   walk: Walk,
 ): boolean {
-  if (!walk.settings.constraints) return true;
+  if (walk.settings.constraints === false) return true;
   const read = link.reads.get(walk.settings);
   const options = oldPipeOf(read)?.validatorOptions ?? {
-    whitelist: true,
+    // It removes keys, which only input may lose.
+    whitelist: 'form' in walk,
     forbidNonWhitelisted: walk.settings.unknown === 'reject',
   };
   let passed = true;

@@ -23,6 +23,7 @@ import {
 import { keysOf, register, withoutReadOnly } from './borrowed-classes.js';
 import { isBorrowedClass } from './borrowed-records.js';
 import { fieldRuns } from './run-transforms.js';
+import { withRowsHidden } from './sent-instances.js';
 import { validationErrorsOf } from './validation-errors.js';
 import { wrongShapeIn } from './wrong-shape.js';
 
@@ -88,18 +89,21 @@ export function installBridge(): void {
     const isReading = this.transformationType === TransformationType.PLAIN_TO_CLASS;
     if (run && !isReading && targetType === run.holder)
       return transform.call(this, source, value, targetType, ...rest);
-    if (
-      this.transformationType === TransformationType.CLASS_TO_PLAIN &&
-      isInstance &&
-      !isBorrowedClass(valueClass)
-    ) {
+    if (this.transformationType === TransformationType.CLASS_TO_PLAIN && isInstance) {
+      const { groups } = this.options;
+      const call = (): Call => (groups ? state.call.with({ view: groups }) : state.call);
+      if (isBorrowedClass(valueClass)) {
+        const isOwn = !targetType || targetType === valueClass;
+        return transform.call(
+          this,
+          source,
+          isOwn ? value : withRowsHidden(value as object, call()),
+          targetType,
+          ...rest,
+        );
+      }
       // ValidationPipe writes back what it has read, unless told to transform. The handler must get the hidden fields too.
-      if (link.isIncoming()) return value;
-      return serialize(
-        this.options.groups ? state.call.with({ view: this.options.groups }) : state.call,
-        value,
-        undefined,
-      );
+      return link.isIncoming() ? value : serialize(call(), value, undefined);
     }
     const [, isMap] = rest;
     const isOne = value !== undefined && value !== null && !isList(value) && !isMap;

@@ -45,13 +45,15 @@ declare module 'class-transformer/cjs/storage.js' {
     readonly transformFn?: (given: { value: unknown; obj: unknown }) => unknown;
     /** The bridge made it, for a class with `@borrow()`. Of an `@Expose`, 'quietly' says that it brings no absent key. */
     readonly implied?: true | 'quietly';
+    /** The class that the bridge made it for. Nest's mapped types copy it to other targets. */
+    readonly origin?: unknown;
   }
   export const defaultMetadataStorage: {
     addTypeMetadata: (mark: Mark) => void;
     addTransformMetadata: (mark: Mark) => void;
     addExposeMetadata: (mark: Mark) => void;
     addExcludeMetadata: (mark: Mark) => void;
-    getExposedMetadatas(type: unknown): Mark[];
+    findTransformMetadatas: (type: unknown, ...rest: unknown[]) => Mark[];
     findExposeMetadata(type: unknown, property: string): Mark | undefined;
     getStrategy(type: unknown): 'excludeAll' | 'exposeAll' | 'none';
     readonly _typeMetadatas: Map<unknown, Map<string | undefined, Mark>>;

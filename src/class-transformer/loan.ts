@@ -120,8 +120,8 @@ export function loansOn(type: Class): Map<string, Loan> {
 }
 
 /** Gives class-transformer's part of a loan to a class. */
-export function lend({ transforms, type, expose, exclude }: Loan, target: unknown): void {
-  const on = (mark: Mark): Mark => ({ implied: true, ...mark, target });
+export function lend({ transforms, type, expose, exclude }: Loan, target: unknown, origin?: Class): void {
+  const on = (mark: Mark): Mark => ({ implied: true, ...mark, target, origin });
   for (const mark of transforms) storage.addTransformMetadata(on(mark));
   if (type) storage.addTypeMetadata(on(type));
   if (expose) storage.addExposeMetadata(on(expose));

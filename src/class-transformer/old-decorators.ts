@@ -147,6 +147,9 @@ function presenceOf(propertyName: string, { optional, nullable, ruled }: FieldRe
   return nullable ? condition((_, value) => value !== null) : [];
 }
 
+/** Rules that take nothing but text, and so seldom had `@IsString` beside them. */
+const FORMATS = /^is(?:Email|Url|Uuid|Ip|DateString|Iso8601|MongoId)$/;
+
 /** class-validator's rules for the field, in the order in which it would have them. A field that input cannot set has none. */
 export function usesOfField(property: string, record: FieldRecord, shape: Shape): Use[] {
   const { readOnly, ignore, writableBy, serverOnly, ruled, docs } = record;
@@ -158,7 +161,10 @@ export function usesOfField(property: string, record: FieldRecord, shape: Shape)
   const rules = (ruled?.rules ?? []).filter((rule) => rule.stage !== 'normalise').toReversed();
   const uses = rules.map((rule) => ruleUse(property, rule, shape));
   const typeTest = node && typeTestOf(node);
-  if (typeTest) uses.push(useOf(property, ...typeTest, { each, message }));
+  const isImplied =
+    typeTest?.[0] === TYPE_WORDS.string &&
+    uses.some((use) => !!use.each === each && FORMATS.test(use.name ?? ''));
+  if (typeTest && !isImplied) uses.push(useOf(property, ...typeTest, { each, message }));
   if (each) uses.push(useOf(property, TYPE_WORDS.list, isList, { message }));
   else if (nested && !record.optional) uses.push(useOf(property, TYPE_WORDS.object, isObject, { message }));
   if (nested) {

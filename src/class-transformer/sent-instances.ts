@@ -11,6 +11,7 @@ import {
   modelClassOf,
   omissionsOf,
   orUndefined,
+  putData,
   recordsOf,
   hasSealedJson,
   isObject,
@@ -96,6 +97,19 @@ export function toJson(instance: object, call: Call): unknown {
   const prototype = type.prototype as { toJSON?: () => unknown };
   const own = prototype.toJSON && !hasSealedJson(prototype) ? prototype.toJSON.call(instance) : instance;
   return isObject(own) ? fieldsOf(own, instance, type, call) : own;
+}
+
+/** A copy of the instance for class-transformer to write as another class, which cannot know the models that its rows stand for. */
+export function withRowsHidden(instance: object, call: Call): object {
+  const copy = shallowCopyOf(instance);
+  const hideIn = (value: unknown, declared: unknown): unknown => {
+    if (isList(value)) return value.map((item) => hideIn(item, declared));
+    return isPlainObject(value) ? shown(value, declared, call) : value;
+  };
+  for (const [property, record] of fieldRecordsOf(classOf(instance) as Class))
+    if (Object.keys(copy).includes(property))
+      putData(copy, property, hideIn(copy[property], nestedClassOf(property, record)));
+  return copy;
 }
 
 /** A copy of the instance that lists no hidden property. Getters, transforms and groups can still read them. */

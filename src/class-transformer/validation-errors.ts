@@ -47,7 +47,7 @@ interface Site {
 interface Location {
   readonly path: Path;
   /** For each step, its place among its siblings. */
-  readonly ranks: readonly number[];
+  readonly ranks: number[];
   readonly value: unknown;
   readonly site: Site | undefined;
 }
@@ -89,7 +89,8 @@ function oldFailuresAt({ type, field, owner, value, path }: Site, read: Argument
     whitelist: false,
     forbidUnknownValues: false,
   });
-  const converted = converterOf(record, shape, read.isForm || record.coerce === true)(value);
+  const isImplicit = oldPipeOf(read)?.transformOptions?.enableImplicitConversion === true;
+  const converted = converterOf(record, shape, read.isForm || isImplicit || record.coerce === true)(value);
   // A rule of the app's may throw on a value of the wrong type.
   orUndefined(() => {
     validation.property(Object(owner) as object, converted, uses, path);
@@ -143,6 +144,9 @@ function compare(first: readonly number[], second: readonly number[]): number {
 export function validationErrorsOf(issues: readonly Issue[]): OldValidationError[] {
   const read = link.reads.get(issues);
   const located = issues.map((issue) => ({ issue, at: locate(issue.path, read) }));
+  // Keys that do not belong come first.
+  for (const { issue, at } of located)
+    if (issue.code === 'unknown_key' || issue.code === 'read_only') at.ranks.splice(-1, 1, -1);
   const errors: OldValidationError[] = [];
   for (const { issue, at } of located.sort((a, b) => compare(a.at.ranks, b.at.ranks)))
     for (const { path, rule, message, value, context } of failuresOf(issue, at, read)) {

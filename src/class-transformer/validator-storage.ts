@@ -26,6 +26,8 @@ export interface Use {
   readonly validateIf?: (object: unknown, value: unknown) => boolean;
   /** The bridge put it there, for a class with `@borrow()`. */
   readonly implied?: true;
+  /** That class. Nest's mapped types copy the use to other targets. */
+  readonly origin?: unknown;
   /** The decorator that made it. */
   readonly source?: unknown;
   /** The validator of a use that the bridge made up. */

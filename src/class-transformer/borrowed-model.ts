@@ -132,7 +132,7 @@ function adapt(model: Model, at: Representation): Model {
 
 /** What the core asks while it builds a model. */
 export const BORROWING: NonNullable<(typeof store)['borrowing']> = {
-  fieldRecordsOf: (type, at) =>
+  fieldRecordsOf: (type, at: Representation) =>
     new Map(
       // Storage keeps only what is declared with our decorators.
       [...(at.storage ? fieldRecordsOf(type) : borrowedRecordsOf(type))].map(([property, record]) => [

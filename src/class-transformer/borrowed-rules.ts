@@ -1,6 +1,7 @@
 /** Holding the borrowed fields of an object to their validators, and reporting what those find. */
 import {
   cached,
+  classOf,
   DefinitionError,
   isModel,
   link,
@@ -16,7 +17,7 @@ import {
 } from '../core/internal.js';
 import type { BorrowedField } from './borrowed-input.js';
 import { isBorrowedClass } from './borrowed-records.js';
-import { loansOn, type Loan } from './loan.js';
+import { loansOn, whileLent, type Loan } from './loan.js';
 import { oldPipeOf } from './old-pipe.js';
 import { Validation, WHITELIST, type Failure } from './run-validators.js';
 import { afterPath, awaits, validatorsOf } from './validator-storage.js';
@@ -34,7 +35,7 @@ export function isSeenAsync({ uses, type }: Loan, seen: Set<unknown> = new Set()
   if (typeof inner !== 'function' || seen.has(inner) || (isModel(inner) && !isBorrowedClass(inner)))
     return false;
   seen.add(inner);
-  return [...loansOn(inner as never).values()].some((loan) => isSeenAsync(loan, seen));
+  return [...loansOn(inner).values()].some((loan) => isSeenAsync(loan, seen));
 }
 
 /** The field's conditions with an async rule that never applies, by which its model is known to have async checks. */
@@ -103,7 +104,9 @@ export function holdToLoans(
     const validation = new Validation(options);
     // Our own type has checked the objects inside.
     const uses = own.loan.uses.filter(({ type }) => own.takesParts || type !== 'nestedValidation');
-    validation.property(self, value, uses, pathOf(field));
+    whileLent(classOf(self), uses, () => {
+      validation.property(self, value, uses, pathOf(field));
+    });
     const { failures, later } = validation;
     report(failures, field, walk, read);
     passed &&= failures.length === 0;

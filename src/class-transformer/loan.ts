@@ -18,6 +18,8 @@ const state = processWide('class-transformer.loan.1', () => ({
   isListening: false,
   /** Takes a use in place of class-validator's storage, if it gives true. */
   divert: undefined as ((use: Use) => boolean) | undefined,
+  /** The model whose borrowed validators are running. */
+  lent: undefined as { readonly type: unknown; readonly uses: readonly Use[] } | undefined,
 }));
 
 function listen(): void {
@@ -28,7 +30,23 @@ function listen(): void {
     validators.addValidationMetadata = (use) => {
       if (!state.divert?.(use)) add(use);
     };
+    const ask = validators.getTargetValidationMetadatas.bind(validators);
+    validators.getTargetValidationMetadatas = (type, ...rest) => {
+      const [uses, { lent }] = [ask(type, ...rest), state];
+      return lent && lent.type === type && uses.length === 0 ? [...lent.uses] : uses;
+    };
   });
+}
+
+/** Runs validators. One may ask class-validator what else stands on its property, and so is told. */
+export function whileLent(type: unknown, uses: readonly Use[], step: () => void): void {
+  const { lent } = state;
+  state.lent = { type, uses };
+  try {
+    step();
+  } finally {
+    state.lent = lent;
+  }
 }
 
 const ADDERS = [
@@ -51,7 +69,7 @@ export function loanFrom(
   property: string,
 ): Loan {
   listen();
-  const target = prototype ?? (class {}.prototype as object);
+  const target = prototype ?? class {}.prototype;
   const isOurs = (entry: { target?: unknown; propertyName: string | undefined }): boolean =>
     entry.target === target.constructor && entry.propertyName === property;
   const uses: Use[] = [];

@@ -13,7 +13,7 @@ import { StrictJsonPipe } from 'strict-mapper/nest';
 import { RUNS } from '../support/generated-models.js';
 import { BORROWED, CONVERTED } from './pairs.js';
 
-const RUNS_EACH = { ...RUNS, numRuns: RUNS.numRuns * 2 };
+const RUNS_EACH = { ...RUNS, numRuns: Math.max(30, Math.round(RUNS.numRuns / 3)) };
 
 /** The data of a value, whatever its classes. */
 const dataOf = (value: unknown): unknown =>

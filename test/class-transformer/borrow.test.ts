@@ -129,6 +129,20 @@ describe('on a property', () => {
     expect(() => deserialize(Unannounced, { name: 'ada' })).toThrow('Mark it with async: true');
   });
 
+  test('a validator that asks class-validator about its own property is answered', () => {
+    const validate = (_: unknown, args?: cv.ValidationArguments) =>
+      cv
+        .getMetadataStorage()
+        .getTargetValidationMetadatas(args!.object.constructor, '', false, false)
+        .some(({ name }) => name === 'isOptional');
+    const IfOptional = () => cv.ValidateBy({ name: 'ifOptional', validator: { validate } });
+    class Contact {
+      @borrow(cv.IsOptional(), IfOptional()) email?: string;
+      @borrow(IfOptional()) phone!: string;
+    }
+    expect(places(tryDeserialize(Contact, { email: '', phone: '' }))).toEqual(['custom phone']);
+  });
+
   test('what is no decorator is a fault', () => {
     class Wrong {
       @borrow(undefined as never) name!: string;

@@ -18,8 +18,8 @@ function decoratorsOf(entryPoint: object): string[] {
     .map(([name]) => `@${name}`);
 }
 
-// The bridge's one decorator is named here, since importing its entry point patches class-transformer.
-const decorators = [...decoratorsOf(core), ...decoratorsOf(nest), '@validatedBy'];
+// The bridge's decorators are named here, since importing its entry point patches class-transformer.
+const decorators = [...decoratorsOf(core), ...decoratorsOf(nest), '@validatedBy', '@borrow'];
 const types = Object.keys(core.t).map((name) => `t.${name}`);
 
 function isTaught(name: string): boolean {

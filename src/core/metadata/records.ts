@@ -1,7 +1,6 @@
 import type { Conditions, Field, Model, OutputCode } from '../models/model.js';
 import { NAMES, type OptionTests } from '../options/option-faults.js';
 import type { NamingStrategy } from '../options/options.js';
-import type { Representation } from '../resolve/representation.js';
 import type { Omission } from '../rules/condition.js';
 import type { Check, Condition, Rule } from '../rules/rule.js';
 import type { Description, FieldOptions, Timestamp } from '../schema/field-options.js';
@@ -191,12 +190,12 @@ export interface ClassRecord {
   used?: boolean;
 }
 
-/** How `@borrow` takes part in building a model. */
+/** How `@borrow` takes part in building a model. The representation is a type of a later stage. */
 export interface Borrowing {
   /** The records to build the class's fields from. */
-  fieldRecordsOf(type: Class, representation: Representation): ReadonlyMap<string, FieldRecord>;
+  fieldRecordsOf(type: Class, representation: object): ReadonlyMap<string, FieldRecord>;
   keepsOldRules(type: Class): boolean;
-  adapt(model: Model, representation: Representation): Model;
+  adapt(model: Model, representation: object): Model;
 }
 
 /** The record of a property that has no decorators yet. */

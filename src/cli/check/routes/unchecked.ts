@@ -2,6 +2,7 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../../core/internal.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
+import { globalPipesIn } from '../../migrate/set-up/global-pipes.js';
 import { isReflected } from '../../project/reflection.js';
 import { decoratorsOf, hasDecorator, type DecoratorUse } from '../../syntax/decorators.js';
 import { baseOf, lineageOf, parentsOf, type ClassNode } from '../../syntax/heritage.js';
@@ -9,6 +10,7 @@ import { keyOf } from '../../syntax/nodes.js';
 import { definitionOf, isExport, NEST, NEST_COMMON, originOf } from '../../syntax/origins.js';
 import { routeArgumentsOf, type RouteArgument } from '../../syntax/route-arguments.js';
 import { shapeOf, type Shape } from '../../syntax/type-shape.js';
+import { optionsGiven } from '../given-options.js';
 import { convertsSingles, isMoved } from '../moving.js';
 
 const SINGLES = ['string', 'number', 'boolean'];
@@ -49,6 +51,21 @@ function isChecking(pipe: ts.Expression, checker: ts.TypeChecker): boolean {
   );
 }
 
+const pipesOn = (owner: ts.Node, checker: ts.TypeChecker): ts.Expression[] =>
+  decoratorsOf(owner, checker).flatMap(({ from, name, args }) =>
+    from === NEST_COMMON && name === 'UsePipes' ? args : [],
+  );
+
+/** A pipe of the controller or the app is trusted with a class, since that may bring a schema of its own. */
+function hasGeneralPipe(controller: ts.Node, context: ProjectContext): boolean {
+  const { checker, workspace } = context;
+  return [
+    ...pipesOn(controller, checker),
+    ...globalPipesIn(workspace).map(({ node }) => node),
+    ...optionsGiven('fallback', context).flatMap(({ value }) => (isText(value, checker) ? [] : value)),
+  ].some((pipe) => isChecking(pipe, checker));
+}
+
 const isText = (node: ts.Expression, checker: ts.TypeChecker): boolean =>
   (checker.getTypeAtLocation(node).flags & (ts.TypeFlags.StringLike | ts.TypeFlags.EnumLike)) !== 0;
 
@@ -73,17 +90,12 @@ function isRefused(argument: RouteArgument, context: ProjectContext): boolean {
   const emitted = emittedFor(parameter, context);
   const kind = emitted?.kind ?? 'erased';
   if (UNPIPED.includes(use.name)) return !(isKeyed && kind === 'string');
-  const pipes = [
-    ...use.args.slice(isKeyed ? 1 : 0),
-    ...decoratorsOf(method, checker).flatMap(({ from, name, args }) =>
-      from === NEST_COMMON && name === 'UsePipes' ? args : [],
-    ),
-  ];
+  const pipes = [...use.args.slice(isKeyed ? 1 : 0), ...pipesOn(method, checker)];
   if (pipes.some((pipe) => isChecking(pipe, checker))) return false;
   if (emitted?.kind === 'class')
     return isModel(emitted.node)
       ? use.name === 'Cookies' || (isKeyed && use.name === 'Param')
-      : !hasRules(emitted.node, checker);
+      : !hasRules(emitted.node, checker) && !hasGeneralPipe(method.parent, context);
   if (isKeyed && use.name === 'Param' && kind === 'string')
     return pipes.length === 0 && isWildcard(argument, checker);
   const isBody = !['Query', 'Param', 'Cookies'].includes(use.name);

@@ -10,6 +10,7 @@ import {
   isPlainObject,
   isRawNumber,
   kinOf,
+  lineageOf,
   ownRecord,
   reflectedType,
   unknownType,
@@ -140,6 +141,8 @@ export const BORROWING: NonNullable<(typeof store)['borrowing']> = {
         buildable(property, record, at),
       ]),
     ),
+  // Only an old class has old decorators of its own. Asking about any other would resolve its types too early.
+  derivable: (type) => (lineageOf(type).every(ownRecord) ? fieldRecordsOf(type) : borrowedRecordsOf(type)),
   keepsOldRules: isBorrowedClass,
   adapt,
 };

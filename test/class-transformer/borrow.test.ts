@@ -17,6 +17,7 @@ import {
   deserialize,
   Field,
   Min,
+  omitOf,
   Optional,
   Output,
   partialOf,
@@ -31,7 +32,7 @@ import {
   WriteOnly,
 } from 'strict-mapper';
 import { borrow, validationErrorsOf } from 'strict-mapper/class-transformer';
-import { StrictJsonModule } from 'strict-mapper/nest';
+import { StrictJsonModule, StrictJsonPipe } from 'strict-mapper/nest';
 import { PLATFORMS, startApp, type Started } from '../support/apps.js';
 import { faults, issuesOf, places } from '../support/outcomes.js';
 
@@ -192,6 +193,25 @@ describe('on a class', () => {
     expect(written).toMatchObject([{ name: 'ada' }, { held: { name: 'ada' } }]);
   });
 
+  test('a derived class may name what is no field, and keeps the rules of an old base', () => {
+    class OldBase {
+      @cv.IsInt() id!: number;
+    }
+    @borrow()
+    class Note extends OldBase {
+      @Field() text!: string;
+      updatedAt?: Date;
+    }
+    const Draft = omitOf(Note, ['updatedAt']);
+    expect(places(tryDeserialize(Draft, { id: 'x', text: 't' }))).toEqual(['custom id']);
+    expect(
+      cv
+        .validateSync(plainToInstance(Draft, {}))
+        .map(({ property }) => property)
+        .sort(),
+    ).toEqual(['id', 'text']);
+  });
+
   test('a seal writes it unchecked, less what is hidden', () => {
     const unseal = sealModels();
     const text = JSON.stringify(profile());
@@ -286,6 +306,16 @@ describe.each(PLATFORMS.flatMap((platform) => [false, true].map((sealed) => [pla
     });
   },
 );
+
+test("a pipe that replaces another keeps the keys that the class's constructor defines", async () => {
+  class Search {
+    @borrow(cv.IsOptional(), toNumber()) state?: number = undefined;
+    @Field(String) @Optional() text?: string = undefined;
+  }
+  const pipe = new StrictJsonPipe({ replaces: new ValidationPipe({ transform: true, whitelist: true }) });
+  const search = await pipe.transform({}, { type: 'query', metatype: Search });
+  expect(Object.keys(search as object)).toEqual(['state', 'text']);
+});
 
 test('validationErrorsOf words the issues of any call, and shows no value that it does not have', () => {
   class Order {

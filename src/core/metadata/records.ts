@@ -194,6 +194,9 @@ export interface ClassRecord {
 export interface Borrowing {
   /** The records to build the class's fields from. */
   fieldRecordsOf(type: Class, representation: object): ReadonlyMap<string, FieldRecord>;
+  /** The records to derive another class from. */
+  derivable(type: Class): ReadonlyMap<string, FieldRecord>;
+  /** Whether the class has `@borrow()`. */
   keepsOldRules(type: Class): boolean;
   adapt(model: Model, representation: object): Model;
 }

@@ -1,5 +1,5 @@
 import { DefinitionError } from '../../issues/errors.js';
-import { openRecord, ownRecord } from '../../metadata/store.js';
+import { openRecord, ownRecord, store } from '../../metadata/store.js';
 import { blankConstructorOf } from '../../models/instances/instantiate.js';
 import { accessorOf } from '../../values/lineage.js';
 import type { Class, Dictionary } from '../../values/shapes.js';
@@ -49,7 +49,7 @@ function derive<T>(
   record.isPartial = isPartial;
   for (const base of bases) {
     const records = recordsOf(base);
-    const fields = fieldRecordsOf(base);
+    const fields = store.borrowing?.derivable(base) ?? fieldRecordsOf(base);
     const members = new BaseMembers(base, keeps, isPartial);
     const namings = records.flatMap((each) => each.namings);
     const omissions = records.flatMap((each) => each.omitIf).map((entry) => members.omission(entry));
@@ -102,7 +102,8 @@ function checked(caller: string, base: unknown, properties: readonly string[] = 
     );
   const fields = fieldRecordsOf(base);
   const strangers = properties.filter((property) => !fields.has(property));
-  if (strangers.length > 0)
+  // A class with `@borrow()` may have properties that are no fields.
+  if (strangers.length > 0 && !store.borrowing?.keepsOldRules(base))
     throw new DefinitionError(
       strangers.map(
         (property) => `${caller}: ${base.name} has no field ${property}. Remove it from the list.`,

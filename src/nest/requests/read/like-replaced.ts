@@ -1,5 +1,6 @@
 /** What a `ValidationPipe` does around its rules, for a pipe that `replaces` one. */
 import {
+  emptyInstance,
   fieldRecordsOf,
   getKey,
   isList,
@@ -32,6 +33,23 @@ function keepUnknown(input: unknown, output: unknown, call: Call): void {
 }
 
 /**
+ * Gives each instance back the keys that its constructor defines with no value. An app's later pipe may go through an
+ * argument's keys to fill in defaults, such as one that limits what a guest may list.
+ */
+function keepBlanks(output: unknown, call: Call): void {
+  if (isList(output)) for (const item of output) keepBlanks(item, call);
+  const type = modelClassOf(output);
+  const model = type && modelOf(call.entry(type).node);
+  if (!type || !model || model.creator || !Object.isExtensible(output)) return;
+  const [instance, blank] = [output as Dictionary, emptyInstance(type)];
+  for (const { property, isRead } of model.fields) {
+    if (!isRead) continue;
+    if (property in instance) keepBlanks(getKey(instance, property), call);
+    else if (Object.hasOwn(blank, property)) putData(instance, property, undefined);
+  }
+}
+
+/**
  * Reads a model as the replaced pipe did. That takes nothing for an empty object, and without `whitelist` keeps
  * unknown keys. For text under one key, which the route may go on to parse, it checks an empty object and passes the text
  * on. A sealed app does neither of the last two, since they let in what nothing has checked.
@@ -48,6 +66,7 @@ export async function readLikeReplaced(
   const result = await read(isNothing || isText ? {} : value);
   if (!result.ok) return result;
   if (isText || (isNothing && !transforms)) return { ok: true, value };
+  if (transforms) keepBlanks(result.value, call);
   if (!whitelist && !sealed && unknown !== 'reject') keepUnknown(value, result.value, call);
   return result;
 }

@@ -10,9 +10,9 @@ import {
   APP_INTERCEPTOR,
   APP_PIPE,
   ApplicationConfig,
-  DiscoveryModule,
   DiscoveryService,
   HttpAdapterHost,
+  ModulesContainer,
   ModuleRef,
 } from '@nestjs/core';
 import { Mapper, mapperFor } from '../core/internal.js';
@@ -82,14 +82,20 @@ export class StrictJsonModule {
     return {
       module: StrictJsonModule,
       global: true,
-      imports: [DiscoveryModule, ...imports],
+      imports,
       providers: [
         { provide: GIVEN, useFactory, inject },
         { provide: OPTIONS, useFactory: withContext, inject: [GIVEN, ModuleRef] },
         {
           provide: Installation,
-          useFactory: (...args: ConstructorParameters<typeof Installation>) => new Installation(...args),
-          inject: [OPTIONS, DiscoveryService, ApplicationConfig, HttpAdapterHost],
+          // Nest's preview mode makes the container, but none of DiscoveryModule's providers.
+          useFactory: (
+            options: StrictJsonModuleOptions,
+            modules: ModulesContainer,
+            config: ApplicationConfig,
+            host: HttpAdapterHost,
+          ) => new Installation(options, new DiscoveryService(modules), config, host),
+          inject: [OPTIONS, ModulesContainer, ApplicationConfig, HttpAdapterHost],
         },
         fromOptions(Mapper, injectableMapper),
         fromOptions(APP_PIPE, (options) =>

@@ -20,7 +20,7 @@ const PACKAGES = {
   'strict-mapper/class-transformer': bridge,
   'strict-mapper/nest': nest,
 };
-const PLUGIN = { introspectComments: true };
+const PLUGIN = { introspectComments: true, dtoFileNameSuffix: ['.dto.ts', '.schema.ts'] };
 
 const DTOS = `
 import { getSchemaPath } from '@nestjs/swagger';
@@ -32,6 +32,7 @@ export class Line {
   @ApiProperty() @IsString() sku: string;
   @ApiProperty({ minimum: 1, default: 1 }) @IsNumber() @Min(1) count: number;
 }
+export class CheckedLine { @IsString() sku: string; }
 export class CreateOrder {
   /**
    * Who orders.
@@ -51,12 +52,16 @@ export class CreateOrder {
   @ApiProperty({ type: Object }) @IsObject() extras: Record<string, unknown>;
   @ApiProperty({ oneOf: [{ type: 'string' }, { $ref: getSchemaPath(Line) }] }) @Allow() gift: unknown;
   @Code() region: string;
+  @ApiProperty({ type: Line }) @IsObject() @ValidateNested() @Type(() => CheckedLine) first: Line;
   @ApiHideProperty() @IsOptional() @IsString() trace?: string;
   @ApiHideProperty() @Transform(({ obj }) => obj.pin) @IsOptional() copy?: string;
   /** Only the plugin sees this one. */
   @IsOptional() @IsCreditCard() card?: string;
 }
 export class UpdateOrder extends PartialType(OmitType(CreateOrder, ['pin'] as const)) {}
+export class Reorder extends CreateOrder {
+  @ApiProperty({ description: 'Why again', required: true }) @Transform(({ obj }) => obj.pin) @IsString() note: string;
+}
 export class Search {
   /** How many. */
   @ApiPropertyOptional({ default: 20, example: 5, maximum: 50 }) @IsOptional() @Type(() => Number) @IsNumber() @Max(50) limit?: number;
@@ -81,11 +86,12 @@ export class Order {
 const ROUTES = `
 import { Controller, Get, Patch, Post } from '@nestjs/common';
 import { getSchemaPath } from '@nestjs/swagger';
-import { CreateOrder, Search, UpdateOrder } from './orders.dto';
+import { CreateOrder, Reorder, Search, UpdateOrder } from './orders.dto';
 import { Order } from './order.schema';
 @Controller() @ApiExtraModels(Order)
 export class Routes {
   @Post() @ApiCreatedResponse({ type: Order }) create(@Body() order: CreateOrder) {}
+  @Post('again') again(@Body() order: Reorder) {}
   @Patch() @ApiBody({ type: UpdateOrder, description: 'Changes' }) update(@Body() order: UpdateOrder) {}
   @Get() @ApiOkResponse({ schema: { type: 'array', items: { $ref: getSchemaPath(Order) } } }) find(@Query() search: Search) {}
 }

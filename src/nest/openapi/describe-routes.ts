@@ -8,6 +8,7 @@ import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, originalList, replaceMetadata } from './originals.js';
 import { parametersOf, withModelsRead, withUsersOwn } from './parameters.js';
 import { describeWithPlugin } from './plain/late-metadata.js';
+import { sharedGroups } from './plain/serializer-groups.js';
 import { requestBodyOf, withEncoding } from './request-body.js';
 import { originalResponses, responsesOf, usersResponses } from './responses.js';
 import { adoptApiSchema, classesFrom, lendSchema, relink, relinkClass } from './swagger-classes.js';
@@ -117,11 +118,14 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
   // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
   const draft: Describing = { schemas, classes, publish: (schema) => schemas.use(schema) };
   for (const route of routes) unlessFaulty(() => ofRoute(route, draft, isApp));
+  const groups = sharedGroups(schemas.isPlain ? routes : [], ({ handler }) =>
+    classesFrom(Object.values(originalResponses(handler)).map(({ type }) => type)),
+  );
   // A class that is also sent must not show what its models hide.
   const schemaIn = (holder: Class, model: Class): JsonSchema =>
     inRequests.has(holder) && !(schemas.isPlain && inResponses.has(holder))
       ? schemas.input(model)
-      : schemas.output(model);
+      : schemas.output(model, { view: groups.get(holder)?.length ? groups.get(holder) : undefined });
   if (schemas.isPlain) {
     for (const owner of controllers) unlessFaulty(() => ofController(owner, draft));
     // Models and Swagger's classes may hold each other in turn.

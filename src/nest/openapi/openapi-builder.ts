@@ -5,7 +5,9 @@ import {
   isObject,
   isObjectNode,
   isVisible,
+  link,
   modelOf,
+  plainField,
   reachable,
   SchemaBuilder,
   without,
@@ -16,7 +18,7 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
-import { declaredOnly, documentedOf, type Documented } from './plain/documented.js';
+import { declaredOnly, documentedOf, undeclaredIn, type Documented } from './plain/documented.js';
 import type { ForeignClasses } from './plain/foreign-classes.js';
 import { isCalledRequired, isUndocumented, propertySchemaOf } from './plain/property-schema.js';
 import type { Referrer } from './plain/swagger-types.js';
@@ -32,6 +34,19 @@ export interface Surroundings {
 
 const holdsModel = (node: TypeNode): boolean =>
   reachable(node).some((each) => isObjectNode(each) || each.isReference);
+
+/** Whether the class has `@borrow()`, so that an instance is sent with all that it does not hide. */
+const isBorrowed = ({ type }: Model): boolean => link.borrowed?.has(type) === true;
+
+/** Stand-ins for the properties that such a class sends without declaring them. They take any value, so the plugin's type holds. */
+function undeclaredFields(model: Model): Field[] {
+  const { type, fields } = model;
+  if (type === undefined || !isBorrowed(model)) return [];
+  const node = { name: 'unknown', schema: () => ({}) } as unknown as TypeNode;
+  return undeclaredIn(type)
+    .filter((name) => !fields.some(({ property, paths }) => property === name || paths[0]?.[0] === name))
+    .map((name) => plainField(name, node, [name]));
+}
 
 /** The fields that have a key of their own in the model's object, each with the model that declares it. */
 function keyedFields(model: Model): [Field, Model][] {
@@ -90,7 +105,7 @@ export class OpenApiBuilder extends SchemaBuilder {
     }
     if (!written || !isVisible(field, []) || model.patched) return field;
     return {
-      ...describedBy(() => ({ ...written(outputNode), readOnly: true })),
+      ...describedBy(() => ({ ...written(outputNode), ...(!isBorrowed(model) && { readOnly: true }) })),
       isRead: true,
       isOptional: field.isOptional || Boolean(field.hooks?.omitIf.length),
       paths: field.paths.slice(0, 1),
@@ -99,7 +114,8 @@ export class OpenApiBuilder extends SchemaBuilder {
 
   /** The model with the fields that the document lists, each as optional as the document calls it. */
   private asDocumented(model: Model): Model {
-    const fields = model.fields.flatMap((given): Field[] => {
+    const all = this.surroundings.isPlain ? [...model.fields, ...undeclaredFields(model)] : model.fields;
+    const fields = all.flatMap((given): Field[] => {
       const documented = this.documented(given, model);
       if (isUndocumented(given, documented, this.surroundings.isPlain)) return [];
       const field = this.asWritten(given, model);

@@ -36,6 +36,9 @@ const SHARED = 'shared:';
 /** Stands among the views for whichever a function will pick. */
 const ANY_VIEW = '\0any';
 
+/** How a response is written. */
+export type Writing = Partial<Pick<Returned, 'view' | 'representation'>>;
+
 /** One key of a query, a path or the headers. */
 export interface DescribedKey {
   readonly name: string;
@@ -106,7 +109,7 @@ export class OpenApiSchemas {
   }
 
   /** The schema of what is written for a type, under this `@Returns` or else by the app's options. */
-  output(type: unknown, returned?: Returned): JsonSchema {
+  output(type: unknown, returned?: Writing): JsonSchema {
     const { view = this.options.view, representation } = returned ?? {};
     const call = plannerOf(this.options).call.with({ representation });
     return this.describe(type, 'output', call.with({ view: typeof view === 'function' ? ANY_VIEW : view }));

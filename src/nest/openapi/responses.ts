@@ -6,7 +6,9 @@ import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { isLineStream, statusOf, type Returned } from '../routes/routes.js';
 import type { Describing } from './describe-routes.js';
 import { errorBodies, type Refusal } from './error-schemas.js';
+import type { Writing } from './openapi-schemas.js';
 import { original } from './originals.js';
+import { groupsOf } from './plain/serializer-groups.js';
 import { relink } from './swagger-classes.js';
 
 type Responses = Record<string, Dictionary>;
@@ -37,7 +39,7 @@ function isInferred(response: Dictionary, status: string, below: unknown): boole
 /** The user's own responses, with the models in them described as they are written. */
 export function usersResponses(
   given: object,
-  returned: Returned | undefined,
+  returned: Writing | undefined,
   describing: Describing,
 ): Responses {
   const describe = (type: unknown): Dictionary =>
@@ -113,7 +115,8 @@ export function responsesOf(route: RoutePlan, describing: Describing, knowsError
   );
   const { isPlain } = describing.schemas;
   const usual = isPlain && returns.length === 0 ? inferredModel(route) : {};
-  const responses = usersResponses({ ...usual, ...Object.fromEntries(own) }, returns[0], describing);
+  const writing = returns[0] ?? { view: isPlain ? groupsOf(route) : undefined };
+  const responses = usersResponses({ ...usual, ...Object.fromEntries(own) }, writing, describing);
   for (const returned of returns) {
     const { status = statusOf(route), description } = returned;
     const { type, schema, content, isArray: _, ...given } = responses[status] ?? {};

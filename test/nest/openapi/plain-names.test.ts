@@ -1,4 +1,4 @@
-import { Body, Controller, Get, Post, Query } from '@nestjs/common';
+import { Body, Controller, Get, Post, Query, SerializeOptions } from '@nestjs/common';
 import {
   ApiBody,
   ApiExtraModels,
@@ -142,6 +142,27 @@ describe('the names under plainSchemaNames', () => {
 
   it('add no response', () => {
     expect(Object.keys(document.paths['/notes'].post.responses)).toEqual(['201']);
+  });
+});
+
+describe("a route's @SerializeOptions", () => {
+  it('has its groups described as views, also inside a class that Swagger describes', async () => {
+    class Member {
+      @Field() name!: string;
+      @Views('staff') email!: string;
+    }
+    class Members {
+      @ApiProperty({ type: [Member] }) rows!: Member[];
+    }
+    @Controller()
+    @SerializeOptions({ groups: ['staff'] })
+    class Routes {
+      @Get('one') @ApiOkResponse({ type: Member }) one() {}
+      @Get('all') @ApiOkResponse({ type: Members }) all() {}
+    }
+    const { schemas } = (await documentOf(Routes)).components;
+    expect(Object.keys(schemas).sort()).toEqual(['Member', 'Members']);
+    expect(schemas.Member.required).toEqual(['name', 'email']);
   });
 });
 

@@ -62,6 +62,14 @@ export function replacingAll(
   return slots.map(({ node }, index) => inPlaceOf(node, index === 0 ? codes : [], undefined, codes.flat()));
 }
 
+/** The first decorator is applied last, and Swagger lets its options win. So a subclass's must come before its base's. */
+function withNearestDocsFirst(decorators: readonly OldDecorator[]): OldDecorator[] {
+  const docs = decorators.filter(({ role }) => role === 'swagger');
+  const members = [...new Set(docs.map(({ node }) => node.parent))].reverse();
+  const sorted = members.flatMap((member) => docs.filter(({ node }) => node.parent === member));
+  return decorators.map((old) => (old.role === 'swagger' ? (sorted[docs.indexOf(old)] ?? old) : old));
+}
+
 /** Moves the old decorators of a property, with those that it inherits, into `@borrow`. */
 export function borrowMember({ member, legacy, traits, analysis, checker }: FieldDraft): {
   edits: Edit[];
@@ -76,7 +84,7 @@ export function borrowMember({ member, legacy, traits, analysis, checker }: Fiel
     ...(legacy.partial === 'optional'
       ? [call(ours('ValidateIf', 'class-validator'), ['(_, value) => value !== undefined'])]
       : []),
-    ...expressionsOf(legacy.decorators.filter(isMoved), member, checker),
+    ...expressionsOf(withNearestDocsFirst(legacy.decorators.filter(isMoved)), member, checker),
   ];
   const mayBeExposed = legacy.decorators.some(({ name, role }) => name === 'Expose' || role === 'composite');
   const isUnread =

@@ -6,7 +6,7 @@ import { pluginOptionsFor } from '../../project/swagger-plugin.js';
 import type { Entries } from '../../syntax/decorators.js';
 import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
-import { swaggerTypeKeywords, type Keywords } from './swagger-types.js';
+import { readsOtherClass, swaggerTypeKeywords, type Keywords } from './swagger-types.js';
 
 /** The options of Swagger's decorators on one property, merged so that the last value for a key holds. */
 export interface SwaggerFacts {
@@ -141,7 +141,9 @@ function schemaOf(swagger: SwaggerFacts, draft: FieldDraft): Keywords {
   const { options } = swagger;
   const plugin = pluginOptionsFor(draft.member, draft.analysis.workspace);
   if (wasLeftOut(draft, plugin)) return { hidden: literal(true) };
+  if (plugin ?? draft.last(...DECORATORS)) draft.differs('openApi');
   requireOwnName(options, draft);
+  if ((plugin ?? draft.last(...DECORATORS)) && readsOtherClass(draft)) throw draft.unsure('docs');
   return {
     ...inferredFormat(draft, plugin),
     ...swaggerTypeKeywords(options, draft),

@@ -115,3 +115,12 @@ export function swaggerTypeKeywords(options: Entries, draft: FieldDraft): Keywor
   const type = values && { type: literal('string') };
   return { items: optionsOf({ ...type, ...keywords }) ?? [] };
 }
+
+/** Whether `@Type` names another class than the declared one. The field would have the first, and the document had the second. */
+export function readsOtherClass(draft: FieldDraft): boolean {
+  const { declared, checker } = draft;
+  const shape = declared.kind === 'list' ? declared.item : declared;
+  const [thunk] = draft.last('Type')?.args ?? [];
+  const named = thunk && isFunctionNode(thunk) ? resultOf(thunk) : undefined;
+  return shape.kind === 'class' && named !== undefined && classNamedBy(named, checker) !== shape.node;
+}

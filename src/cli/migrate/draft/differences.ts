@@ -26,6 +26,8 @@ export const DIFFERENCES = {
   string: 'A number is not turned into a string.',
   normalisers: 'Trimming and changes of case apply to input only.',
   initializer: 'An initializer that stands in for an absent value is not held to the rules.',
+  openApi:
+    'OpenAPI also shows what the rules and the declared types say, and no longer lists a property where it is not sent.',
   tag: 'An unknown discriminator is refused.',
 } as const;
 

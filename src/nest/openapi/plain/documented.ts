@@ -27,9 +27,13 @@ export interface Documented {
 /** A factory may make a new default at each call, and the schemas of one class must agree. */
 const inferences = new WeakMap<object, Readonly<Record<string, Dictionary>>>();
 
-function inferredIn(type: Class, property: string): Dictionary | undefined {
+function findingsOf(type: Class): Readonly<Record<string, Dictionary>> | undefined {
   const factory = pluginFactory(type);
-  const all = factory && cached(inferences, factory, () => factory.call(type));
+  return factory && cached(inferences, factory, () => factory.call(type));
+}
+
+function inferredIn(type: Class, property: string): Dictionary | undefined {
+  const all = findingsOf(type);
   return all && Object.hasOwn(all, property) ? all[property] : undefined;
 }
 
@@ -59,6 +63,13 @@ export function declaredOnly(type: Class, property: string): Documented {
   );
   const silence = { decorated: undefined, inferred: undefined, reflected: undefined, isHidden: false };
   return { ...silence, isPartial: isPartialAmong(descent.slice(0, at)), owner: descent[at] ?? type };
+}
+
+/** The properties that the plugin has listed for a class or its ancestors, and that have no decorator of ours. */
+export function undeclaredIn(type: Class): string[] {
+  const listed = lineageOf(type).flatMap((each) => Object.keys(findingsOf(each) ?? {}));
+  const fields = fieldRecordsOf(type);
+  return [...new Set(listed)].filter((property) => !fields.has(property));
 }
 
 /** Gathers what Swagger's decorators and its plugin say of a property. The nearest declaration wins. */

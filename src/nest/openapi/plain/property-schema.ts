@@ -1,6 +1,7 @@
 import {
   isList,
   isObject,
+  rewrite,
   without,
   withoutNull,
   type Dictionary,
@@ -55,14 +56,23 @@ function isVague(schema: JsonSchema): boolean {
  * Our schema with Swagger's account of the type.
  *
  * @param isStated - The user gave that type, so it wins where the two disagree. Otherwise ours does, unless it is vague.
+ * @param isWidened - Swagger has called the property a number, so an integer is called one too.
  */
-function withType(ours: JsonSchema, theirs: JsonSchema, isStated: boolean): JsonSchema {
+function withType(
+  ours: JsonSchema,
+  theirs: JsonSchema,
+  isStated: boolean,
+  isWidened: boolean = false,
+): JsonSchema {
   if (ours.type === 'array' && theirs.type === 'array' && isObject(theirs.items) && !ours.prefixItems)
-    return { ...ours, items: withType(isObject(ours.items) ? ours.items : {}, theirs.items, isStated) };
+    return {
+      ...ours,
+      items: withType(isObject(ours.items) ? ours.items : {}, theirs.items, isStated, isWidened),
+    };
   const type = ours.type === 'integer' && theirs.type === 'number' ? 'number' : ours.type;
   if (type !== undefined && type === theirs.type) {
     const own = isVague(ours) ? without(ours, 'additionalProperties') : ours;
-    return isStated ? { ...own, ...theirs } : { ...theirs, ...own };
+    return isStated ? { ...own, ...theirs } : { ...theirs, ...own, ...(isWidened && { type }) };
   }
   const isContradicted = ours.type === 'array' || (ours.type === 'object' && theirs.$ref === undefined);
   if (!isStated && (!isVague(ours) || isContradicted)) return ours;
@@ -84,8 +94,19 @@ function typed(ours: JsonSchema, documented: Documented, referrer: Referrer): Js
   const options = { ...only(implied, ['type', 'enum', 'isArray']), ...only(decorated ?? {}, ['enumName']) };
   const theirs = typeSchemaOf(options, careful);
   // `Array` alone says nothing of the items, though Swagger takes them for strings.
-  return options.type === Array && ours.type === 'array' ? ours : withType(ours, theirs, false);
+  return options.type === Array && ours.type === 'array'
+    ? ours
+    : withType(ours, theirs, false, (decorated ?? inferred) !== undefined);
 }
+
+/** Swagger has no other words for addresses with international characters. */
+const USUAL_FORMATS = new Map<unknown, string>([
+  ['idn-email', 'email'],
+  ['iri', 'uri'],
+]);
+
+const withUsualFormat = (schema: JsonSchema): JsonSchema =>
+  USUAL_FORMATS.has(schema.format) ? { ...schema, format: USUAL_FORMATS.get(schema.format) } : schema;
 
 /** The schema that allows null, or does not, in the way that Swagger writes it. */
 function withNull(schema: JsonSchema, isNullable: boolean): JsonSchema {
@@ -112,7 +133,7 @@ export function propertySchemaOf(
     flagOf(decorated, 'nullable') ??
     stated ??
     ((inferred ?? decorated) ? inferred?.nullable === true : bare !== undefined);
-  const own = documented ? typed(ours, documented, referrer) : ours;
+  const own = documented ? typed(rewrite(ours, withUsualFormat), documented, referrer) : ours;
   const described = {
     ...keywordsOf(only(without(inferred ?? {}, ...(field.isSecret ? ['default'] : [])), INFERRED), referrer),
     ...(own.type === 'object' && isVague(own) && only(inferred ?? {}, ['additionalProperties'])),

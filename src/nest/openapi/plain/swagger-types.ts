@@ -107,7 +107,7 @@ export function typeSchemaOf(options: Dictionary, referrer: Referrer): JsonSchem
   const isListed = isArray === true || type === 'array';
   if (Object.keys(combined).length > 0) return isListed ? { type: 'array', items: combined } : combined;
   const one = named(options.enum ? enumOf(options.enum) : schemaOfType(type, referrer));
-  const item = type !== Array && isObject(one.items) ? one.items : one;
+  const item = type === Array ? { type: 'array' } : isObject(one.items) ? one.items : one;
   return isArray ? { type: 'array', items: { ...item, ...ofItems } } : one;
 }
 

@@ -2,7 +2,8 @@ import { project, withImports } from '../support/cli-project.js';
 
 const one = (members: string) => `export class A { ${members} }`;
 const FIELD = '@IsString() x: string;';
-const UNFOLLOWED = 'which may be built on the old packages, and cannot be followed';
+const BORROWS = /@borrow\(.*IsString\(\)\) x/;
+const MARKED = /@borrow\(\)\s+export class A/;
 
 /** A package whose exports have the names of other packages' exports. */
 const NAMESAKES = {
@@ -15,103 +16,107 @@ const NAMESAKES = {
     export declare class File { name: string }`,
 };
 
-/** What the sentence is about, the code, and why the class is left. */
-const LEFT: [string, string, string][] = [
+/** What the sentence is about, the code, and what shows that it borrows. */
+const BORROWED: [string, string, string | RegExp][] = [
   [
     'an own IsString that also hides',
     `function IsString() { return applyDecorators(Exclude()); }\n${one(FIELD)}`,
-    `has @IsString on x, ${UNFOLLOWED}`,
+    '@borrow(IsString()) x',
   ],
   [
     'an own rule on the class that is called Exclude',
     `function Exclude(): any { return Length(1); }\n@Exclude() ${one(FIELD)}`,
-    'has @Exclude on the class, in a form that has no equal',
+    '@borrow(Exclude()) export',
   ],
   [
     'an own decorator that hides the whole class',
     `const Hidden = () => Exclude();\n@Hidden() ${one(FIELD)}`,
-    `has @Hidden on the class, ${UNFOLLOWED}`,
+    '@borrow(Hidden()) export class A { @borrow(IsString()) x',
   ],
   [
     'an own decorator that exposes a method',
     `const Shown = () => Expose();\n${one(`${FIELD} @Shown() y() {}`)}`,
-    `has @Shown on y, ${UNFOLLOWED}`,
+    MARKED,
   ],
-  ['Exclude inside applyDecorators', one(`@applyDecorators(Exclude()) ${FIELD}`), UNFOLLOWED],
+  ['Exclude inside applyDecorators', one(`@applyDecorators(Exclude()) ${FIELD}`), BORROWS],
   [
     'Exclude behind a static method',
     `class Marks { static hide() { return Exclude(); } }\n${one(`@Marks.hide() ${FIELD}`)}`,
-    UNFOLLOWED,
+    BORROWS,
   ],
   [
     'Exclude taken out of a namespace',
     `import * as all from 'class-transformer';\nconst { Exclude: Hide } = all;\n${one(`@Hide() ${FIELD}`)}`,
-    UNFOLLOWED,
+    BORROWS,
   ],
   [
     'a decorator that is set later',
     `let Hide: PropertyDecorator;\nHide = Exclude();\n${one(`@Hide ${FIELD}`)}`,
-    UNFOLLOWED,
+    BORROWS,
   ],
   [
     'a decorator of an unknown package',
     `import { Secret } from 'namesakes';\n${one(`@Secret() ${FIELD}`)}`,
-    `has @Secret on x, ${UNFOLLOWED}`,
+    '@Secret() @borrow(IsString()) x',
   ],
   [
     'an own decorator around one of an unknown package',
     `import { Secret } from 'namesakes';\nconst Hide = () => Secret();\n${one(`@Hide() ${FIELD}`)}`,
-    UNFOLLOWED,
+    BORROWS,
   ],
   [
     'a rule that brings a column along',
     `import { Prop } from '@nestjs/mongoose';\nconst Name = () => applyDecorators(IsString(), Prop());\n${one('@Name() x: string;')}`,
-    UNFOLLOWED,
+    '@borrow(Name()) x',
   ],
   [
     'an own PartialType',
     `function PartialType<T>(type: T) { return type; }\nclass B {}\nexport class A extends PartialType(B) { ${FIELD} }`,
-    'extends PartialType(B), whose fields are known only at run time',
-  ],
-  [
-    "another package's PartialType",
-    `import { PartialType } from 'namesakes';\nclass B { ${FIELD} }\nexport class A extends PartialType(B) { @IsInt() y: number; }`,
-    'extends PartialType(B), whose fields are known only at run time',
-  ],
-  [
-    'a property that a mapped type may have dropped',
-    `declare const keys: 'x'[];\nclass B { ${FIELD} }\nexport class A extends OmitType(B, keys) { x = 'a'; }`,
-    'whose keys are known only at run time',
+    MARKED,
   ],
   [
     'a transform that makes an own Date',
-    `class Date { constructor(_: unknown) {} }\n${one('@Transform(({ value }) => new Date(value)) x: Date;')}`,
-    'not certain',
+    `class Date { constructor(_: unknown) {} }\n${one('@Transform(({ value }) => new Date(value)) @IsDate() x: Date;')}`,
+    '@borrow(Transform(',
   ],
   [
     "a transform that calls another package's isString",
-    `import { isString } from 'namesakes';\n${one('@Transform(({ value }) => (isString(value) ? value.trim() : value)) x: string;')}`,
-    'not certain',
+    `import { isString } from 'namesakes';\n${one('@Transform(({ value }) => (isString(value) ? value.trim() : value)) @IsString() x: string;')}`,
+    '@borrow(Transform(',
   ],
   [
     'a @Type that names an own Number',
     `class Number {}\n${one('@Type(() => Number) x: any;')}`,
-    'Number is not a class that can become a model',
+    '@borrow(Type(',
   ],
   [
     'a rule that names null through a constant',
     `const BANNED = ['a', null];\n${one('@IsNotIn(BANNED) x: string;')}`,
-    'which names null or undefined',
+    '@borrow(IsNotIn(',
   ],
   [
     'a class that is validated under another name',
     `import { validateSync } from 'class-validator';\nconst verify = validateSync;\n${one(FIELD)}\nverify(new A());`,
-    'is given to validateSync',
+    MARKED,
   ],
   [
     'a class that is validated inside an own @Transform',
     `function Transform(_: unknown): any {}\n${one(FIELD)}\nclass C { @Transform(() => validateSync(new A())) y: string; }`,
-    'is given to validateSync',
+    MARKED,
+  ],
+];
+
+/** What the sentence is about, the code, and why the class is left. */
+const LEFT: [string, string, string][] = [
+  [
+    "another package's PartialType",
+    `import { PartialType } from 'namesakes';\nclass B { ${FIELD} }\nexport class A extends PartialType(B) { @IsInt() y: number; }`,
+    'may copy the decorators of what it is given',
+  ],
+  [
+    'a property that a mapped type may have dropped',
+    `declare const keys: 'x'[];\nclass B { ${FIELD} }\nexport class A extends OmitType(B, keys) { x = 'a'; }`,
+    'declares x again',
   ],
 ];
 
@@ -125,17 +130,17 @@ const CONVERTED: [string, string, string][] = [
   [
     'runs an own rule that is called IsInt as it is',
     `function IsInt() { return Matches(/^\\d+$/); }\n${one('@IsInt() x: string;')}`,
-    '@Field() @validatedBy(IsInt()) x',
+    '@borrow(IsInt()) x',
   ],
   [
     "runs an own rule that uses another package's test",
     `import { isString } from 'namesakes';\nconst Text = () => ValidateBy({ name: 'text', validator: { validate: isString } });\n${one('@Text() x: string;')}`,
-    '@Field() @validatedBy(Text()) x',
+    '@borrow(Text()) x',
   ],
   [
     'judges a rule from an own module by itself, and not by its neighbours',
-    `import * as own from './rules';\n${one('@own.Code() x: string;')}`,
-    '@Field() @validatedBy(own.Code()) x',
+    `import * as own from './rules';\n${one(`@own.Code() ${FIELD}`)}`,
+    '{ @validatedBy(own.Code()) x',
   ],
   [
     'knows Exclude under the name of a constant',
@@ -150,12 +155,15 @@ const CONVERTED: [string, string, string][] = [
   [
     "takes another package's File for no upload",
     `import { File } from 'namesakes';\n${one('@ApiProperty() x: File;')}`,
-    '@Field(t.unknown)',
+    '@borrow(ApiProperty()) x',
   ],
 ];
 
 describe('migrate', () => {
-  const files = [...LEFT, ...CONVERTED].map(([, code], index) => [`case${index}.ts`, withImports(code)]);
+  const files = [...LEFT, ...CONVERTED, ...BORROWED].map(([, code], index) => [
+    `case${index}.ts`,
+    withImports(code),
+  ]);
   const app = project({
     ...NAMESAKES,
     ...Object.fromEntries(files),
@@ -168,9 +176,15 @@ describe('migrate', () => {
   it.each(LEFT.map(([what, , why], index) => [what, `case${index}.ts`, why]))(
     'leaves %s, and says why',
     (_, file, why) => {
-      app.expectLeft(file, out, why);
+      expect(out).toMatch(new RegExp(`^- ${file}:.*${why}`, 'm'));
     },
   );
+
+  it.each(
+    BORROWED.map(
+      ([what, , part], index) => [what, `case${LEFT.length + CONVERTED.length + index}.ts`, part] as const,
+    ),
+  )('borrows for %s', (_, file, part) => expect(app.read(file)).toMatch(part));
 
   it.each(CONVERTED.map(([what, , part], index) => [what, `case${LEFT.length + index}.ts`, part]))(
     '%s',
@@ -192,9 +206,9 @@ describe('migrate', () => {
   ])(
     'does not open a property with no rule because %s ValidationPipe shows no whitelist',
     async (_, pipe) => {
-      expect(await shown({ 'a.ts': one(`${FIELD} role: string;`), 'pipe.ts': pipe })).toContain(
-        '@ReadOnly() role',
-      );
+      expect(
+        await shown({ 'a.ts': one(`${FIELD} @ApiProperty() role: string;`), 'pipe.ts': pipe }),
+      ).toContain('@ReadOnly() role');
     },
   );
 
@@ -202,8 +216,8 @@ describe('migrate', () => {
     'const excludeExtraneousValues = true;\nexport const options = { excludeExtraneousValues };',
     "export const options = (isStrict: boolean) => ({ strategy: isStrict ? 'excludeAll' : 'exposeAll' });",
   ])('finds the option that may hide a property in %j', async (options) => {
-    const code = one('@Expose() x: string; secret: string;');
-    expect(await shown({ 'a.ts': code, 'options.ts': options })).toContain('secret, which the option at');
+    const code = one('@Expose() x: string; @ApiProperty() secret: string;');
+    expect(await shown({ 'a.ts': code, 'options.ts': options })).toContain('@borrow(ApiProperty()) secret');
   });
 
   it("takes a path alias with a library's name for what it leads to", async () => {
@@ -224,9 +238,10 @@ describe('migrate', () => {
       'class-transformer': ['./node_modules/class-transformer'],
     };
     const aliased = project(files, { paths });
-    const { out: summary } = await aliased.run(['migrate', '--write']);
-    for (const file of ['own.ts', 'spaced.ts', 'scoped.ts']) aliased.expectLeft(file, summary, UNFOLLOWED);
-    expect(aliased.read('passed-on.ts')).toContain('@Field()');
+    await aliased.run(['migrate', '--write']);
+    for (const file of ['own.ts', 'spaced.ts', 'scoped.ts'])
+      expect(aliased.read(file)).toMatch(/\{ @borrow\(.+\) x/);
+    expect(aliased.read('passed-on.ts')).toContain('@MinLength(1)');
     expect(aliased.read('real.ts')).toContain('@Ignore()');
   });
 
@@ -243,14 +258,14 @@ describe('migrate', () => {
       'b.ts':
         "import { A } from './a';\nconst LEAST = 1;\nexport class B extends A { @Min(LEAST) x: number; }\nexport class C extends B {}\nclass D { @Min(LEAST) x: number; }\nexport class E extends IntersectionType(A, D) {}",
     });
-    expect(summary).toContain('C inherits rules for x from two base classes');
+    expect(summary).toContain('C inherits a @Min that uses a name which its file does not export');
     expect(summary).toContain('E joins two classes that both declare x');
   });
 
-  it('leaves a class whose type is too large to follow while another class stays', async () => {
+  it('marks each class that a type which is too large to follow may hold', async () => {
     const chain = Array.from({ length: 600 }, (_, index) => `interface I${index} { next: I${index + 1} }`);
-    const code = `${one('@Exclude() x: string; @Transform(() => 1) y: number;')}\n${chain.join('\n')}\ninterface I600 { a: A }\nexport class B { @ApiProperty() box: I0; }`;
-    expect(await shown({ 'a.ts': code })).toContain('B holds A, which stays');
+    const code = `${one('@Exclude() x: string; @Transform(() => 1) y: number;')}\n${chain.join('\n')}\ninterface I600 { a: A }\nexport class B { @ApiProperty() box: I0; }\nnew B();`;
+    expect(await shown({ 'a.ts': code })).toMatch(/@borrow\(\)\s+\+?export class A/);
   });
 });
 

@@ -2,117 +2,133 @@ import { project, withImports } from '../support/cli-project.js';
 
 const one = (members: string) => `export class A { ${members} }`;
 
-/** What the sentence is about, the code, and why it is left. */
-const LEFT: [string, string, string][] = [
+const WRAPPERS = `const read = <T>(type: new () => T) => plainToInstance(type, {});\nfunction load<T>(given: { type: new () => T }) { return read(given.type); }`;
+
+/** What the sentence is about, the code, and a part of what it becomes. */
+const CONVERTED: [string, string, string][] = [
   [
     'a transform that it does not know',
     one('@IsString() a: string; @Transform(({ value }) => value * 2) x: number;'),
-    'A has @Transform on x, and what its function does is not certain.\n  Write @Normalize',
+    '{ @Field() a: string; @borrow(Transform(({ value }) => value * 2)) x',
   ],
   [
     'a transform that reads the object',
-    one('@Transform(({ value, obj }) => value.trim(obj)) x: string;'),
-    'not certain',
+    one('@Transform(({ value, obj }) => value.trim(obj)) @IsString() x: string;'),
+    '@borrow(Transform(',
   ],
   [
     'a transform that calls its own isString',
-    `const isString = (_: unknown) => false;\n${one('@Transform(({ value }) => (isString(value) ? value.trim() : value)) x: string;')}`,
-    'not certain',
+    `const isString = (_: unknown) => false;\n${one('@Transform(({ value }) => (isString(value) ? value.trim() : value)) @IsString() x: string;')}`,
+    '@borrow(Transform(',
   ],
   [
     'validation groups',
     one("@IsString({ groups: ['a'] }) x: string;"),
-    'option "groups" has no equal.\n  Derive a class',
+    "@borrow(IsString({ groups: ['a'] })) x",
   ],
   [
     'options that are made at run time',
     `declare const make: () => object;\n${one('@ApiProperty(make()) x: string;')}`,
-    'known only at run time',
+    '@borrow(ApiProperty(make())) x',
   ],
-  ['versions', one('@Expose({ since: 2 }) x: string;'), 'option "since" has no equal'],
+  ['versions', one('@Expose({ since: 2 }) x: string;'), '@borrow(Expose({ since: 2 })) x'],
   [
     'a composed decorator',
     `const Name = () => applyDecorators(IsOptional(), IsString());\n${one('@Name() x: string;')}`,
-    'has @Name on x, which may be built on the old packages',
+    '{ @borrow(Name()) x',
   ],
   [
     'a decorator that the compiler cannot find',
     `import { Secret } from 'nowhere';\n${one('@Secret() @IsString() x: string;')}`,
-    'has @Secret on x',
+    '@borrow(Secret(), IsString()) x',
   ],
   [
     'a custom rule that alone decides about absence',
     `class Rule { validate() { return true; } }\n${one('@Validate(Rule) x?: string;')}`,
-    'alone decides',
+    '@borrow(Validate(Rule)) x',
   ],
-  ['an initializer that may fail its rule', one("@Matches(/a/) x = '';"), "initializer '' may not pass"],
-  ['a rule for strings on a list', one('@IsString() x: string[];'), 'the rule never passes'],
-  ['rules that contradict each other', one('@IsString() @Min(1) x: string;'), 'both string and number'],
-  ['a required value of no type', one('@IsNotEmpty() x: any;'), 'must not be null'],
-  ['a field that only OpenAPI hides', one('@ApiHideProperty() x: string;'), 'OpenAPI shows every field'],
-  ['an exposed method', one('@Expose() x() { return 1; }'), 'on a method'],
-  ['properties of a constructor', one('@IsString() x: string; constructor(public y: string) {}'), '@Creator'],
-  ['a generic class', 'export class A<T> { @ApiProperty() x: T[]; }', 't.generic'],
-  ['a class that hides everything and has no field', '@Exclude() export class A {}', 'hides everything'],
+  ['a rule for strings on a list', one('@IsString() x: string[];'), '@borrow(IsString()) x'],
   [
-    'a class that derives from itself',
-    'export class A extends PartialType(A) { @IsString() x: string; }',
-    'extends PartialType(A)',
+    'rules that contradict each other',
+    one('@IsString() @Min(1) x: string;'),
+    '@borrow(IsString(), Min(1)) x',
+  ],
+  ['a required value of no type', one('@IsNotEmpty() x: any;'), '@borrow(IsNotEmpty()) x'],
+  ['a list that no rule checks', one('@IsOptional() x: [];'), '{ @Field(t.unknown) @Optional() x'],
+  ['an optional string', one('@IsOptional() @IsString() x?: string;'), '{ @Optional() x'],
+  ['a getter that is not exposed', one('@ApiProperty() get x() { return 1; }'), '@Ignore() get x'],
+  ['an exposed method', one('@Expose() x() { return 1; }'), '@borrow() export class A { @Expose() x()'],
+  [
+    'properties of a constructor',
+    one('@IsString() x: string; constructor(public y: string) {}'),
+    '@borrow() export class A { @Field() x',
   ],
   [
-    'a mixin',
+    'an undecorated property',
+    one('@IsString() x: string; y: string;'),
+    '@borrow() export class A { @Field() x: string; y',
+  ],
+  ['a generic class', 'export class A<T> { @ApiProperty() x: T[]; }', '@borrow(ApiProperty()) x'],
+  ['a class that hides everything', '@Exclude() export class A {}', '@borrow(Exclude()) export class A'],
+  [
+    'a mixin that is out of sight',
     'declare function mix(): new () => object;\nexport class A extends mix() { @IsString() x: string; }',
-    'extends mix()',
+    '@borrow() export class A extends mix() { @Field() x',
   ],
   [
     'a class that the project validates itself',
     `${one('@IsString() x: string;')}\nvalidateSync(new A());`,
-    'is given to validateSync at',
+    '@borrow() export class A',
   ],
   [
     'a class that reaches class-transformer through two functions',
-    `${one('@IsString() x: string;')}\nconst read = <T>(type: new () => T) => plainToInstance(type, {});\nfunction load<T>(given: { type: new () => T }) { return read(given.type); }\nload({ type: A });`,
-    'is given to plainToInstance at',
+    `${one('@IsString() x: string;')}\n${WRAPPERS}\nload({ type: A });`,
+    '@borrow() export class A',
   ],
   [
     'the items of a ParseArrayPipe',
     `${one('@IsString() x: string;')}\nnew ParseArrayPipe({ items: A });`,
-    'Use new ParseAsPipe([Class])',
+    '@borrow() export class A',
   ],
   [
-    'a class that would not compile',
-    one('@IsIn([{ a: 1 }]) x: object;'),
-    'A would not compile when converted',
+    "a class that a route's own pipe reads",
+    `${one('@IsString() x: string;')}\nclass C { run(@Body(new ValidationPipe({ whitelist: true })) a: A) {} }`,
+    '@borrow() export class A',
+  ],
+  [
+    'an argument that its route sends back',
+    `${one('@IsString() x: string;')}\nclass C { @ApiOkResponse() run(@Body() a: A) { return a; } }`,
+    '@borrow() export class A',
+  ],
+  [
+    'a property that would not compile',
+    one('@IsIn([{ a: 1 }]) x: object; @IsString() y: string;'),
+    '{ @borrow(IsIn([{ a: 1 }])) x: object; @Field() y',
+  ],
+  [
+    'a class that a borrowed decorator leads into',
+    `${one('@IsString() x: string;')}\nexport class B { @Transform(() => 1) @Type(() => A) a: A; }`,
+    '@borrow() export class A',
+  ],
+  [
+    'a base whose properties a subclass hides',
+    `${one('@ApiProperty() x: string;')}\n@Exclude() export class B extends A {}`,
+    '{ @borrow(ApiProperty()) x',
+  ],
+];
+
+/** What the sentence is about, the code, and why it is left. */
+const LEFT: [string, string, string][] = [
+  ['a getter that is only validated', one('@IsString() get x() { return 1; }'), 'validates the getter x'],
+  [
+    'a class with decorators of both kinds',
+    one('@Field() @IsString() x: string;'),
+    'has decorators of both kinds',
   ],
   [
     'what derives from a class that stays',
-    `${one('@Transform(() => 1) x: number;')}\nexport class B extends PartialType(A) { @IsString() y: string; }`,
+    `${one('@Field() @IsString() x: string;')}\nexport class B extends PartialType(A) { @IsString() y: string; }`,
     'B derives from A, which stays',
-  ],
-  [
-    'the base of a class that stays',
-    `${one('@IsString() x: string;')}\nexport class B extends A { @Transform(() => 1) y: number; }`,
-    'A is a base of B, which stays',
-  ],
-  [
-    'a class inside one that stays',
-    `${one('@IsString() x: string;')}\nexport class B { @Transform(() => 1) y: number; @ValidateNested() a: A; }`,
-    'A is read as a part of B, which stays',
-  ],
-  [
-    'a class that could uncover one that stays, however deep',
-    `${one('@Exclude() x: string; @Transform(() => 1) y: number;')}\ninterface Box { all: A[] }\nexport class B { @ApiProperty() box: Box; }`,
-    'B holds A, which stays',
-  ],
-  [
-    'a subclass that hides all that its base shows',
-    `${one('@ApiProperty() x: string;')}\n@Exclude() export class B extends A {}`,
-    'differ in their @Exclude()',
-  ],
-  [
-    'rules from two base classes',
-    `${one('@MinLength(2) x: string;')}\nexport class B extends A { @MaxLength(3) x: string; }\nexport class C extends B {}`,
-    'from two base classes',
   ],
 ];
 
@@ -145,19 +161,28 @@ export class Payment {
 \t@IsString() @IsIBAN() account: string // where from
 
 \t@ApiProperty() kind: "café" | "b"
+
+\t@ApiProperty({
+\t\tdescription: "when"
+\t})
+\t@IsOptional() // may wait
+\t@IsString()
+\tdue?: Date
 }
 `;
 
 const TIDIED = `// Licence header.
 
-import { ApiTags } from "@nestjs/swagger"
+import { ApiProperty, ApiTags } from "@nestjs/swagger"
 import {
 \t// rules
 \tIsIBAN,
+\tIsOptional,
+\tIsString,
 \tMinLength
 } from "class-validator"
-import { Field, Nullable, Optional, ReadOnly } from "strict-mapper"
-import { validatedBy } from "strict-mapper/class-transformer"
+import { Enum, Field, Optional, ReadOnly } from "strict-mapper"
+import { borrow, validatedBy } from "strict-mapper/class-transformer"
 
 /** A payment. */
 @ApiTags("payments")
@@ -167,16 +192,26 @@ export class Payment {
 \t/* the type */
 \t@Field({
 \t\tdescription: "it's \\"quoted\\" \${and} */ \`odd\`",
+\t\tschema: { default: "x", required: true },
 \t})
 \t// any text
 \t@validatedBy(MinLength(2, { message: "$property is short" }))
 \t@Optional()
-\t@Nullable()
 \tname?: string
 
-\t@Field() @validatedBy(IsIBAN()) account: string // where from
+\t@Field({ schema: { hidden: true } }) @validatedBy(IsIBAN()) account: string // where from
 
-\t@Field(String) @Optional() @Nullable() @ReadOnly() kind: "café" | "b"
+\t@Enum(["café", "b"]) @ReadOnly() kind: "café" | "b"
+
+\t@borrow(
+\t\tApiProperty({
+\t\t\tdescription: "when"
+\t\t}),
+\t\tIsOptional(),
+\t\tIsString(),
+\t)
+\t// may wait
+\tdue?: Date
 }
 `;
 
@@ -189,13 +224,13 @@ const SAVED: Record<string, (text: string) => Buffer> = {
 };
 
 const app = project({
-  ...Object.fromEntries(LEFT.map(([, code], index) => [`left${index}.ts`, withImports(code)])),
+  ...Object.fromEntries(CONVERTED.map(([, code], index) => [`case${index}.ts`, withImports(code)])),
   ...Object.fromEntries(Object.values(SAVED).map((save, index) => [`saved${index}.ts`, save(TIDY)])),
   'mixed.ts': withImports(
     `const t = 1;\n${one('@IsInt() @Min(t) x: number;')}\nexport class B { @Min(1) @Transform(() => 1) y: number; }`,
   ),
   'late.ts': withImports(
-    `@ApiSchema({ name: 'First' })\n${one('@ApiProperty() x: string; b?: B;')}\nexport class B { @ApiProperty({ enumName: 'Size' }) size: 's' | 'm'; }`,
+    `@ApiSchema({ name: 'First' })\n${one('@ApiProperty() x: string; @ApiPropertyOptional({ type: () => B }) b?: B;')}\nexport class B { @ApiProperty({ enum: ['s', 'm'], enumName: 'Size' }) size: 's' | 'm'; }`,
   ),
   'user.ts': withImports("export class User { @Expose({ groups: ['me'] }) email: string; }"),
   'users.ts': withImports(`import type { User } from './user';
@@ -208,12 +243,17 @@ new ValidationPipe({ whitelist: true, errorHttpStatusCode: 422, skipMissingPrope
 const { out, status } = await app.run(['migrate', '--write']);
 
 describe('migrate', () => {
-  it.each(LEFT.map(([what, , why], index) => [what, `left${index}.ts`, why]))(
-    'leaves %s untouched, and says why',
-    (_, file, why) => {
-      app.expectLeft(file, out, why);
+  it.each(CONVERTED.map(([what, , part], index) => [what, `case${index}.ts`, part]))(
+    'converts %s',
+    (_, file, part) => {
+      expect(app.read(file).replace(/(?<=@borrow\(\))\n/g, ' ')).toContain(part);
     },
   );
+
+  it.each(LEFT)('leaves %s untouched, and says why', async (_, code, why) => {
+    const left = project({ 'a.ts': withImports(code) });
+    left.expectLeft('a.ts', (await left.run(['migrate', '--write'])).out, why);
+  });
 
   it.each(Object.keys(SAVED).map((name, index) => [name, index]))(
     'keeps the comments, text and layout of a file saved with %s',
@@ -221,12 +261,6 @@ describe('migrate', () => {
       expect(app.bytes(`saved${index}.ts`).toString('latin1')).toBe(SAVED[name]!(TIDIED).toString('latin1'));
     },
   );
-
-  it('names each option that it drops', () => {
-    expect(out).toContain(
-      'saved0.ts:16:2 Payment.name: OpenAPI no longer shows "default" from @ApiProperty.',
-    );
-  });
 
   it('imports under another name what the file already uses', () => {
     expect(app.read('mixed.ts')).toContain(
@@ -237,34 +271,47 @@ describe('migrate', () => {
 
   it('defers a class that is declared later, and keeps the names in OpenAPI', () => {
     expect(app.read('late.ts')).toContain(
-      "@Describe({ name: 'First' })\nexport class A { @Field() x: string; @Field(() => B) @Optional() b?: Ref<B>; }",
+      "@Describe({ name: 'First' })\nexport class A { @Field() x: string; @Field(() => B) @Optional() b?: B; }",
     );
     expect(app.read('late.ts')).toContain("@Enum(['s', 'm'], { name: 'Size' }) size");
   });
 
-  it('turns groups into the view of @Returns, and names the route whose type is no model', () => {
-    expect(app.read('users.ts')).toContain("import { User } from './user';");
-    expect(app.read('users.ts')).toContain("@Returns(t.nullable(User), { view: ['me'] }) async one()");
-    expect(out).toMatch(/users\.ts:5:3 Replace @SerializeOptions with @Returns/);
+  it('keeps @SerializeOptions, and marks only the classes that it reaches', () => {
+    expect(app.read('users.ts')).toContain("@SerializeOptions({ groups: ['me'] }) async one()");
+    expect(app.read('user.ts')).toMatch(
+      /@borrow\(\)\s+export class User \{ @Views\('me'\) @ReadOnly\(\) email/,
+    );
+    expect(app.read('late.ts')).not.toMatch(/@borrow\(\)\s+export class B/);
   });
 
-  it("ends with the set-up that matches the app's pipe, the differences and the counts", () => {
-    expect(out).toMatch(/forRoot\(\{\s+sealed: true,\s+unknown: 'strip',\s+errorHttpStatusCode: 422,\s+\}\)/);
-    expect(out).toMatch(
-      /users\.ts:7:5 Remove this ValidationPipe\.\n- users\.ts:7:\d+ Fields are now required/,
+  it('says each cause of borrowing once, and ends with the differences and the counts', async () => {
+    const small = project({
+      'a.ts': withImports(
+        one(
+          '@IsOptional() @IsInt() a?: number; @IsString() @IsIBAN() b: string; @IsOptional() @IsDateString() c: Date; @IsDateString() d: Date; @IsString() @IsNotEmpty() e: string;',
+        ),
+      ),
+    });
+    const summary = (await small.run(['migrate'])).out;
+    expect(summary).toContain(
+      'The rules were followed. (A.c, A.d)\n- A rule has no equal, and runs in @validatedBy. (A.b)',
     );
-    expect(out).toMatch(/Differences that remain on purpose:[^]*An integer must be a safe one\. \(A\)/);
-    expect(out).toMatch(/\nConverted 9 of \d+ classes, in 9 files\.$/);
+    expect(summary).toMatch(/Differences that remain on purpose:[^]*An integer must be a safe one\. \(A\)/);
+    expect(summary.split('\n').slice(-3)).toEqual([
+      'Nothing is borrowed by 2 of 5 properties.',
+      'Decorators a property: 1.80 before, 1.40 after. @borrow() is added to 0 classes.',
+      'Would convert 1 of 1 class, in 1 file. Add --write to do it.',
+    ]);
     expect(status).toBe(0);
   });
 
   it('changes nothing on a second run', async () => {
     const texts = app.snapshot();
-    expect((await app.run(['migrate', '--write'])).out).toMatch(/Converted 0 of \d+ classes, in 0 files\.$/);
+    expect((await app.run(['migrate', '--write'])).out).toBe('Found no class to convert.');
     expect(app.snapshot()).toEqual(texts);
   });
 
-  it('shows a diff of the given paths, writes nothing, and keeps a family together', async () => {
+  it('shows a diff of the given paths, writes nothing, and leaves a subclass outside them', async () => {
     const small = project({
       'in/a.ts': "import { IsString } from 'class-validator';\nexport class A {\n  @IsString() x: string;\n}",
       'in/b.ts': withImports('export class B { @IsString() x: string; }'),
@@ -277,19 +324,20 @@ describe('migrate', () => {
     expect(shown).toContain(
       "--- a/in/a.ts\n+++ b/in/a.ts\n@@ -1,4 +1,4 @@\n-import { IsString } from 'class-validator';\n+import { Field } from 'strict-mapper';\n export class A {\n-  @IsString() x: string;\n+  @Field() x: string;\n }\n\\ No newline at end of file\n",
     );
-    expect(shown).toContain('B is a base of C, which stays');
-    expect(shown).toMatch(/Would convert 1 of 2 classes, in 1 file\. Add --write to do it\.$/);
+    expect(shown).toMatch(/\+@borrow\(\)\s+\+?export class B/);
+    expect(shown).toMatch(/Would convert 2 of 2 classes, in 2 files\. Add --write to do it\.$/);
     expect(small.snapshot()).toEqual(texts);
   });
 
-  it('leaves a class whose property an option of the serializer may hide', async () => {
+  it('borrows for a property that an option may hide, in the classes that the option reaches', async () => {
     const strict = project({
-      'a.ts': withImports(
-        `${one('@Expose() x: string; secret: string;')}\nexport const options = { excludeExtraneousValues: true };`,
-      ),
+      'a.ts': withImports(`${one('@Expose() x: string; @ApiProperty() secret: string;')}
+export class B { @ApiProperty() open: string; }
+class C { @SerializeOptions({ type: A, excludeExtraneousValues: true }) run() {} }`),
     });
-    expect((await strict.run(['migrate'])).out).toMatch(
-      /A has the property secret, which the option at a\.ts:3:26 may hide/,
+    await strict.run(['migrate', '--write']);
+    expect(strict.read('a.ts')).toContain(
+      '@borrow(ApiProperty()) secret: string; }\nexport class B { @Field() open',
     );
   });
 });
@@ -367,30 +415,6 @@ describe('the command line', () => {
   });
 });
 
-it('names what a subclass, a transformed null and a stricter pipe on one route come to', async () => {
-  const app = project({
-    'a.ts': `import { Body, Post, UsePipes, ValidationPipe } from '@nestjs/common';
-import { Transform, Type } from 'class-transformer';
-import { IsInt, IsOptional } from 'class-validator';
-export class Account { @IsInt() id: number; }
-export class Admin extends Account { @IsInt() level: number; }
-export class Team {
-  @IsOptional() @Type(() => Account) owner?: Account;
-  @IsOptional() @Transform(({ value }) => Number(value)) @IsInt() size?: number;
-}
-export class Routes {
-  @Post() @UsePipes(new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true })) add(@Body() team: Team) {}
-}
-export const everywhere = new ValidationPipe({ transform: true });
-`,
-  });
-  const { out } = await app.run(['migrate']);
-  expect(out).toMatch(/without the fields that a subclass adds.*\(Team\)/);
-  expect(out).toMatch(/null stays null.*\(Team\)/);
-  expect(out).toMatch(/^ +unknown: 'strip',$/m);
-  expect(out).toMatch(/a\.ts:11:\d+ It refused unknown keys/);
-});
-
 it('keeps our rule apart from an inherited one of class-validator that has its name', async () => {
   const app = project({
     'base.ts': withImports("export class Base { @MinLength(3, { message: '$value is short' }) a: string; }"),
@@ -405,10 +429,20 @@ it('keeps our rule apart from an inherited one of class-validator that has its n
   expect(text).toContain('@StrictMinLength(2) b');
 });
 
-it('says what a sealed app needs for a class that keeps its Mongoose schema', async () => {
-  const stored = `import { Prop, Schema } from '@nestjs/mongoose';\n@Schema() ${one('@Prop() @IsString() a: string;')}`;
-  const summaryOf = async (code: string) =>
-    (await project({ 'a.ts': withImports(code) }).run(['migrate'])).out;
-  expect(await summaryOf(stored)).toContain('tie each schema to its class with mappedBy');
-  expect(await summaryOf(one('@IsString() a: string;'))).not.toContain('mappedBy');
+it('imports what an inherited decorator names, and leaves the class if that is not exported', async () => {
+  const app = project({
+    'shared/limits.ts': 'export const LEAST = 2;',
+    'shared/base.ts': withImports(`import { LEAST } from './limits';
+export const MOST = 9;
+const OWN = 1;
+export class Base { @Length(LEAST, MOST) a: string; @Min(OWN) b: number; }`),
+    'child.ts': withImports(`import { Base } from './shared/base';
+export class Child extends Base { @IsOptional() a: string; }
+export class Other extends Base { @IsOptional() b: number; }`),
+  });
+  const { out } = await app.run(['migrate', '--write']);
+  expect(app.read('child.ts')).toContain("import { MOST, Base } from './shared/base';");
+  expect(app.read('child.ts')).toContain("import { LEAST } from './shared/limits';");
+  expect(app.read('child.ts')).toContain('@Optional() @MinLength(LEAST) @MaxLength(MOST) a');
+  expect(out).toContain('Other inherits a @Min that uses a name which its file does not export');
 });

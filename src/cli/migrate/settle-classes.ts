@@ -8,6 +8,7 @@ import {
   partsOf,
   type ClassNode,
   type Derivation,
+  type Member,
 } from '../syntax/heritage.js';
 import type { Analysis } from './analysis/analyze-project.js';
 import { isUntraceable } from './analysis/old-decorators.js';
@@ -58,11 +59,17 @@ function obstacleOf(node: ClassNode, analysis: Analysis): SkipReason | undefined
   );
 }
 
-/** A model cannot inherit old decorators, so what extends a class that stays, stays. */
-function skipHeirs(skipped: Map<ClassNode, SkipReason>, { children, candidates }: Analysis): void {
+/** Nest's mapped types copy the rules of a converted class in a form that only the old pipe runs, in subclasses too. */
+function skipHeirs(
+  skipped: Map<ClassNode, SkipReason>,
+  { children, parents, candidates, checker }: Analysis,
+): void {
+  const isDerived = (node: ClassNode): boolean => (baseOf(node, checker)?.kind ?? 'class') !== 'class';
+  const mustStay = (node: ClassNode): boolean =>
+    candidates.has(node) && !skipped.has(node) && closure([node], parents).some(isDerived);
   // A map's loop also visits what is added to it on the way.
   for (const cause of skipped.keys())
-    for (const node of children(cause).filter((each) => candidates.has(each) && !skipped.has(each)))
+    for (const node of closure([cause], children).filter(mustStay))
       skipped.set(
         node,
         new SkipReason(
@@ -97,6 +104,18 @@ function reachFromOld(
   );
 }
 
+/** `PartialType` kept initializers, which `partialOf` does only for a class with `@borrow()`. */
+function keepsInitializers(derivation: Derivation, analysis: Analysis): boolean {
+  const isKept = (member: Member): boolean =>
+    ts.isPropertyDeclaration(member) &&
+    member.initializer !== undefined &&
+    oldPropertyOf(derivation, nameOf(member), analysis).isDeclared;
+  return (
+    derivation.how === 'partialOf' &&
+    closure(parentsOf(derivation), analysis.parents).flatMap(membersOf).some(isKept)
+  );
+}
+
 /** Whether the app lets null stand for an absent value anywhere. */
 function takesNullAsAbsent({ candidates, decorators, derivations, checker }: Analysis): boolean {
   return (
@@ -112,12 +131,12 @@ export function settleClasses(reach: Reach, exclusions: Exclusions, analysis: An
   const { workspace, candidates, checker, wasModel, classes } = analysis;
   // The option would also let null into the optional fields of the models that the app already has.
   const optionalTakesNull =
-    takesNullAsAbsent(analysis) && (analysis.usage.keepsNull || !classes.some(wasModel));
-  const setting = { reach, optionalTakesNull, uncompilable: exclusions.uncompilable };
+    analysis.usage.keepsNull || (takesNullAsAbsent(analysis) && !classes.some(wasModel));
   const skipped = new Map(exclusions.skipped);
   for (;;) {
     const sizes = [reach.size, skipped.size].join();
     const isModel = (node: ClassNode): boolean => analysis.isModel(node) && !skipped.has(node);
+    const setting = { reach, optionalTakesNull, uncompilable: exclusions.uncompilable };
     const current = { ...analysis, isModel };
     const converted = new Map<ClassNode, Converted>();
     for (const [index, node] of [...candidates].filter(isModel).entries()) {
@@ -133,6 +152,7 @@ export function settleClasses(reach: Reach, exclusions: Exclusions, analysis: An
     const isConverted = (each: Derivation): boolean =>
       hasEqual(each, current) && !staying.includes(each.node);
     const derivations = analysis.derivations.filter(isConverted);
+    reach.add(derivations.filter((each) => keepsInitializers(each, analysis)).flatMap(parentsOf), 'kept');
     reachFromOld(converted, [...skipped.keys()], reach, analysis);
     reach.add(
       analysis.derivations.filter((each) => !isConverted(each)).flatMap(parentsOf),

@@ -1,12 +1,11 @@
 import { ts } from 'ts-morph';
-import { closure } from '../../core/internal.js';
-import { membersOf, nameOf, parentsOf, type Derivation } from '../syntax/heritage.js';
+import { nameOf, type Derivation } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
 import type { Analysis } from './analysis/analyze-project.js';
 import type { ConvertedMember } from './convert/convert-member.js';
 import { REASONS, type Reason } from './draft/borrowing.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
-import { allowsNull, oldPropertyOf } from './draft/inheritance.js';
+import { allowsNull } from './draft/inheritance.js';
 import { isMarked, type Migration } from './plan-migration.js';
 
 const MOST_NAMES = 3;
@@ -28,15 +27,6 @@ const membersIn = ({ converted }: Migration): ConvertedMember[] =>
   [...converted.values()].flatMap(({ members }) => members);
 
 function differencesIn(migration: Migration, analysis: Analysis): string[] {
-  const hasDefaults = (derivation: Derivation): boolean =>
-    closure(parentsOf(derivation), analysis.parents)
-      .flatMap(membersOf)
-      .some(
-        (each) =>
-          ts.isPropertyDeclaration(each) &&
-          each.initializer &&
-          oldPropertyOf(derivation, nameOf(each), analysis).isDeclared,
-      );
   const partials = (test: (derivation: Derivation) => boolean): string[] =>
     migration.derivations
       .filter((each) => each.how === 'partialOf' && test(each))
@@ -45,7 +35,6 @@ function differencesIn(migration: Migration, analysis: Analysis): string[] {
           ts.findAncestor(node, ts.isClassLike)?.name?.text ?? node.getText().replace(/\s+/g, ' '),
       );
   const namesFor = (key: Difference): string[] => {
-    if (key === 'partialDefaults') return partials(hasDefaults);
     if (key === 'partialNull')
       return partials((each) => allowsNull(each, analysis.checker) !== migration.keepsNull);
     return membersIn(migration)

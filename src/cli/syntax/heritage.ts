@@ -131,6 +131,11 @@ export function nameOf(node: ClassNode | ts.ClassElement): string {
   return keyOf(node.name) ?? node.name?.getText() ?? '(unnamed)';
 }
 
+/** Whether a member's key is a text that the compiler knows. */
+export function hasFixedName({ name }: Member, checker: ts.TypeChecker): boolean {
+  return !ts.isComputedPropertyName(name) || checker.getTypeAtLocation(name.expression).isStringLiteral();
+}
+
 /** A public property that holds data, rather than a function. */
 export function isPublicData(member: Member, checker: ts.TypeChecker): boolean {
   return (

@@ -6,6 +6,7 @@ import type { Workspace } from '../../project/workspace.js';
 import {
   baseIn,
   baseOf,
+  hasFixedName,
   isPublicData,
   membersOf,
   partsOf,
@@ -19,7 +20,7 @@ import { findAll } from '../../syntax/nodes.js';
 import { CORE, definitionOf, packageAround } from '../../syntax/origins.js';
 import { usageOf, type AppUsage } from './app-usage.js';
 import { classesNamedIn } from './old-calls.js';
-import { OldDecorators } from './old-decorators.js';
+import { OldDecorators, type OldDecorator } from './old-decorators.js';
 
 /** What is known of the whole project before any class is converted. */
 export interface Analysis extends ProjectContext {
@@ -80,7 +81,12 @@ export function analyzeProject(workspace: Workspace, isSelected: Analysis['isSel
 
   const decorated = classes.filter((node, index) => {
     workspace.progress('Reading classes', index, classes.length);
-    return [node, ...node.members].some((owner) => decorators.on(owner).length > 0);
+    // A converted class keeps the old decorators of what can be no field, and the one that Swagger's plugin looks for.
+    const owners = wasModel(node)
+      ? membersOf(node).filter((each) => hasFixedName(each, checker))
+      : node.members;
+    const isPending = ({ name }: OldDecorator): boolean => name !== 'ApiHideProperty' || !wasModel(node);
+    return [node, ...owners].some((owner) => decorators.on(owner).some(isPending));
   });
   const hasData = (node: ClassNode): boolean =>
     membersOf(node).some((member) => isPublicData(member, checker));

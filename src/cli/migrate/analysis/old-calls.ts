@@ -46,14 +46,16 @@ export function classesNamedIn(code: ts.Node, checker: ts.TypeChecker): ClassNod
 
 /** Follows a value back to the classes that it may be, or be an instance of. */
 class Tracer {
-  private readonly callers = new Map<ts.Symbol | undefined, Call[]>();
+  private readonly callers = new Map<ts.Node | undefined, Call[]>();
 
   constructor(
     calls: readonly Call[],
     private readonly analysis: Analysis,
   ) {
     for (const call of calls.filter((each) => each.arguments?.length))
-      cached(this.callers, targetOf(call.expression, analysis.checker), () => []).push(call);
+      cached(this.callers, targetOf(call.expression, analysis.checker)?.valueDeclaration, () => []).push(
+        call,
+      );
   }
 
   classesOf(type: ts.Type): ClassNode[] {
@@ -92,7 +94,8 @@ class Tracer {
     const isNamedOutside =
       ts.isConstructorDeclaration(owner) || (isFunctionNode(owner) && ts.isVariableDeclaration(owner.parent));
     const named = ts.getNameOfDeclaration((isNamedOutside ? owner.parent : owner) as ts.Declaration);
-    return (named && this.callers.get(targetOf(named, this.analysis.checker)))?.map(
+    // An overloaded function is known by its first signature.
+    return (named && this.callers.get(targetOf(named, this.analysis.checker)?.valueDeclaration))?.map(
       (call) => call.arguments?.[owner.parameters.indexOf(parameter)] ?? parameter.initializer,
     );
   }

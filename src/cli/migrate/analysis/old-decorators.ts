@@ -57,6 +57,11 @@ export class OldDecorators {
     return this.all(owner).filter(({ role }) => role !== 'opaque' && (isField || role !== 'composite'));
   }
 
+  /** Whether a decorator whose code is out of sight stands there. It stays where it is. */
+  hasOpaque(owner: ts.Node): boolean {
+    return this.all(owner).some(({ role }) => role === 'opaque');
+  }
+
   all(owner: ts.Node): OldDecorator[] {
     const asOld = (use: DecoratorUse): OldDecorator[] => {
       const { from, name, callee } = use;

@@ -113,10 +113,13 @@ function escaping(analysis: Analysis): ClassNode[] {
 
 /** A class with decorators of an ORM or another framework, which makes its instances or documents. */
 function isEntity(node: ClassNode, { checker, decorators }: Analysis): boolean {
-  return [node, ...membersOf(node)].some(
-    (owner) =>
-      decoratorsOf(owner, checker).filter(({ from }) => !from?.startsWith(CORE)).length >
-      decorators.on(owner).length,
+  return [node, ...membersOf(node)].some((owner) =>
+    decoratorsOf(owner, checker).some(
+      ({ from, node: own }) =>
+        from !== '@nestjs/swagger' &&
+        !from?.startsWith(CORE) &&
+        !decorators.on(owner).some((old) => old.node === own),
+    ),
   );
 }
 
@@ -137,11 +140,16 @@ export function reachOf(analysis: Analysis): Reach {
   const reach = new Reach(analysis);
   const typesOf = (parameters: readonly ts.ParameterDeclaration[]): ClassNode[] =>
     parameters.flatMap((each) => reachableClasses(checker.getTypeAtLocation(each), isModel, analysis));
+  const methods = classes.flatMap(({ members }) => members.filter(ts.isMethodDeclaration));
   const requested = typesOf(
-    classes
-      .flatMap(({ members }) => members.filter(ts.isMethodDeclaration))
-      .flatMap(({ parameters }) => parameters.filter((each) => ts.getDecorators(each))),
+    methods.flatMap(({ parameters }) => parameters.filter((each) => ts.getDecorators(each))),
   );
+  const returned = methods
+    .flatMap(
+      (method) =>
+        (ts.getDecorators(method) && checker.getSignatureFromDeclaration(method)?.getReturnType()) ?? [],
+    )
+    .flatMap((type) => reachableClasses(type, isModel, analysis));
   const handedOut = escaping(analysis);
   const lineageDecorators = (node: ClassNode): ReturnType<typeof decorators.on> =>
     closure([node], parents)
@@ -161,6 +169,11 @@ export function reachOf(analysis: Analysis): Reach {
   reach.add(requested, 'requested');
   reach.add(
     [...handedOut, ...[...candidates].filter((node) => isEntity(node, analysis) || hasPrefix(node))],
+    'kept',
+  );
+  // A handler may change its argument before it sends that back.
+  reach.add(
+    returned.filter((node) => reach.has(node, 'requested')),
     'kept',
   );
   reach.add(typesOf(readByOwnPipes(analysis)), ...USES.reads);

@@ -1,4 +1,4 @@
-import type { ts } from 'ts-morph';
+import { ts } from 'ts-morph';
 import { codeStyleOf } from '../../edit/code-style.js';
 import { movedCode } from '../../edit/moved-code.js';
 import { decorating, gapAt, indentOf, inPlaceOf } from '../../edit/placement.js';
@@ -13,6 +13,7 @@ import {
   type Snippet,
 } from '../../edit/snippet.js';
 import { pluginOptionsFor } from '../../project/swagger-plugin.js';
+import { nameOf } from '../../syntax/heritage.js';
 import { BRIDGE } from '../../syntax/origins.js';
 import type { OldDecorator } from '../analysis/old-decorators.js';
 import { SkipReason } from '../analysis/skip-reason.js';
@@ -20,6 +21,12 @@ import type { FieldDraft } from '../draft/field-draft.js';
 import { excludesAll } from '../draft/traits.js';
 
 const WIDTH = 80;
+
+/** What `PartialType` added to the rules of a property. */
+const PARTIAL = {
+  nullable: call(ours('IsOptional', 'class-validator')),
+  optional: call(ours('ValidateIf', 'class-validator'), ['(_, value) => value !== undefined']),
+};
 
 /** `@borrow(…)` on one line if that fits, and else with a line for each decorator. */
 export function borrowing(items: readonly Snippet[], at: ts.Node): Snippet {
@@ -80,10 +87,7 @@ export function borrowMember({ member, legacy, traits, analysis, checker }: Fiel
     name !== 'ApiHideProperty' || !pluginOptionsFor(member, analysis.workspace);
   const slots = analysis.decorators.on(member).filter(isMoved);
   const items = [
-    ...(legacy.partial === 'nullable' ? [call(ours('IsOptional', 'class-validator'))] : []),
-    ...(legacy.partial === 'optional'
-      ? [call(ours('ValidateIf', 'class-validator'), ['(_, value) => value !== undefined'])]
-      : []),
+    ...(legacy.partial ? [PARTIAL[legacy.partial]] : []),
     ...expressionsOf(withNearestDocsFirst(legacy.decorators.filter(isMoved)), member, checker),
   ];
   const mayBeExposed = legacy.decorators.some(({ name, role }) => name === 'Expose' || role === 'composite');
@@ -91,9 +95,24 @@ export function borrowMember({ member, legacy, traits, analysis, checker }: Fiel
     traits.isInput &&
     !mayBeExposed &&
     (analysis.usage.readsOnlyExposed || excludesAll(member.parent, analysis));
-  const codes = [borrowing(items, slots[0]?.node ?? member), ...(isUnread ? [decorator('ReadOnly')] : [])];
+  // class-transformer wrote no getter that was not exposed, where a field's is written.
+  const isUnwritten = ts.isAccessor(member) && !mayBeExposed;
+  const hasSetter = member.parent.members.some(
+    (each) => ts.isSetAccessor(each) && nameOf(each) === nameOf(member),
+  );
+  if (isUnwritten && !hasSetter)
+    throw new SkipReason(
+      member.name,
+      `validates the getter ${nameOf(member)} and does not expose it, and a field is read or written`,
+      'Write it as a @Check on the class.',
+    );
+  const codes = [
+    borrowing(items, slots[0]?.node ?? member),
+    ...(isUnread ? [decorator('ReadOnly')] : isUnwritten ? [decorator('WriteOnly')] : []),
+  ];
   return {
     edits: replacingAll(member, slots, codes),
-    decorators: Math.max(items.length, 1) + codes.length - 1,
+    decorators:
+      Math.max(items.length, 1) + codes.length - 1 + analysis.decorators.on(member).length - slots.length,
   };
 }

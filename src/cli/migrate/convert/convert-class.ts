@@ -5,9 +5,12 @@ import { copy, decorator, inserting, literal, optionsOf, snippet, type Edit } fr
 import { entriesOf } from '../../syntax/decorators.js';
 import {
   baseOf,
+  hasFixedName,
   isPublicData,
   membersOf,
   nameOf,
+  partsOf,
+  type Base,
   type ClassNode,
   type Member,
 } from '../../syntax/heritage.js';
@@ -83,6 +86,24 @@ function redeclarations(node: ClassNode, analysis: Analysis): Edit[] {
   });
 }
 
+/** Whether decorators that stay where they are, here or in a base, may be the old packages'. They run in a class with `@borrow()`. */
+function keepsOldDecorators(
+  node: ClassNode,
+  fields: readonly ConvertedMember[],
+  analysis: Analysis,
+): boolean {
+  const { checker, decorators, classes, candidates, isModel } = analysis;
+  const stays = (owner: ts.Node): boolean =>
+    fields.some(({ member }) => member === owner)
+      ? decorators.hasOpaque(owner)
+      : decorators.all(owner).some(({ name }) => name !== 'ApiSchema');
+  const isOld = (base: Base): boolean =>
+    base.kind === 'unknown' ||
+    (base.kind === 'class' &&
+      (!classes.includes(base.node) || (candidates.has(base.node) && !isModel(base.node))));
+  return [node, ...node.members].some(stays) || partsOf(baseOf(node, checker)).some(isOld);
+}
+
 /** Whether instances have data that no field stands for, which only a class with `@borrow()` still sends. */
 function holdsUndeclared(node: ClassNode, fields: readonly ConvertedMember[], analysis: Analysis): boolean {
   const { checker, candidates, wasModel } = analysis;
@@ -110,13 +131,15 @@ export function convertClass(node: ClassNode, setting: Setting, analysis: Analys
         !usage.whitelists && isPublicData(member, checker) && traitsOf(member, setting, analysis).isInput;
       if (inherited.decorators.length > 0 ? !hasInitializer : !isRead) return [];
     }
-    return [convertMember(member, inherited, setting, analysis)];
+    return [convertMember(member, setting, analysis)];
   };
   try {
     requireConvertible(node, analysis);
-    const members = membersOf(node).flatMap(convert);
-    const hasKept = decorators.all(node).some(({ name }) => name !== 'ApiSchema');
-    const mustBorrow = hasKept || holdsUndeclared(node, members, analysis);
+    const members = membersOf(node)
+      .filter((member) => hasFixedName(member, checker))
+      .flatMap(convert);
+    const mustBorrow =
+      keepsOldDecorators(node, members, analysis) || holdsUndeclared(node, members, analysis);
     return { members, mustBorrow, edits: redeclarations(node, analysis) };
   } catch (error) {
     if (error instanceof SkipReason) return error;

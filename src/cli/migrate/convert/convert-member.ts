@@ -3,7 +3,7 @@ import { movedCode } from '../../edit/moved-code.js';
 import { decorating, inPlaceOf } from '../../edit/placement.js';
 import { copy, decorator, optionsOf, wrappingInRef, type Edit, type Snippet } from '../../edit/snippet.js';
 import { reflectedClass } from '../../project/reflection.js';
-import { nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
+import { baseOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { classNamedBy, targetOf } from '../../syntax/origins.js';
 import type { Analysis } from '../analysis/analyze-project.js';
@@ -15,7 +15,7 @@ import { convertTransforms } from '../decorators/transforms.js';
 import { convertRules } from '../decorators/value-rules.js';
 import { Unsure, type Reason } from '../draft/borrowing.js';
 import { FieldDraft, type Outcome } from '../draft/field-draft.js';
-import { oldPropertyOf, type OldProperty } from '../draft/inheritance.js';
+import { oldPropertyOf, passedDown, type OldProperty } from '../draft/inheritance.js';
 import { oldRulesOf } from '../draft/old-rules.js';
 import { traitsOf, type Setting } from '../draft/traits.js';
 import { fieldTypeOf } from '../types/field-type.js';
@@ -38,6 +38,7 @@ const TRANSFORMERS = ['Type', 'Transform', 'Expose', 'Exclude'];
 function requireKnown(draft: FieldDraft): void {
   const { legacy, member, checker } = draft;
   if (
+    draft.analysis.decorators.hasOpaque(member) ||
     legacy.decorators.some(
       ({ role, name }) => isUntraceable(role) || (role === 'transformer' && !TRANSFORMERS.includes(name)),
     )
@@ -122,14 +123,10 @@ function editsOf(draft: FieldDraft): Edit[] {
 }
 
 /** Gives a property our decorators in place of its old ones or, where those might do otherwise, `@borrow`. */
-export function convertMember(
-  member: Member,
-  inherited: OldProperty,
-  setting: Setting,
-  analysis: Analysis,
-): ConvertedMember {
-  const node: ClassNode = member.parent;
-  const legacy = oldPropertyOf({ kind: 'class', node }, nameOf(member), analysis);
+export function convertMember(member: Member, setting: Setting, analysis: Analysis): ConvertedMember {
+  const [node, name] = [member.parent, nameOf(member)];
+  const inherited = passedDown(baseOf(node, analysis.checker), name, analysis);
+  const legacy = oldPropertyOf({ kind: 'class', node }, name, analysis);
   const draft = new FieldDraft(member, legacy, traitsOf(member, setting, analysis), analysis);
   const deferred = deferrals(member, analysis);
   try {

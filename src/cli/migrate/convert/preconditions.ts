@@ -14,6 +14,7 @@ import {
 import { findAll } from '../../syntax/nodes.js';
 import { definitionOf } from '../../syntax/origins.js';
 import type { Analysis } from '../analysis/analyze-project.js';
+import { classesNamedIn } from '../analysis/old-calls.js';
 import { SkipReason } from '../analysis/skip-reason.js';
 import { oldPropertyOf, repeats, type OldProperty } from '../draft/inheritance.js';
 
@@ -54,30 +55,25 @@ function isOwnMixin(expression: ts.Expression, { checker }: Analysis): boolean {
   return findAll(maker, ts.isClassLike).length > 0 && !derives;
 }
 
-/** A base whose rules are out of sight matters only to a class that is validated. */
-function requireVisibleBase(node: ClassNode, base: Base, analysis: Analysis): void {
-  const { checker, classes, usage, children } = analysis;
-  if (base.kind === 'derived') {
-    requireDisjointSources(node, base, analysis);
-    return;
-  }
-  const isParameter =
-    base.kind === 'unknown' &&
-    ts.findAncestor(checker.getSymbolAtLocation(base.node)?.valueDeclaration, ts.isParameter) !== undefined;
-  const isVisible =
-    base.kind === 'class' ? classes.includes(base.node) : isParameter || isOwnMixin(base.node, analysis);
-  const isRead = closure([node], children).some((each) => usage.readBy.has(each));
-  if (isVisible || (base.kind === 'class' && !isRead)) return;
-  throw new SkipReason(
-    node,
-    `extends ${base.kind === 'class' ? nameOf(base.node) : base.node.getText()}, whose decorators are out of sight`,
-    `Extend a class of the project or a mapped type, ${AGAIN}`,
-  );
+/** A function that derives a class from a converted one may copy its rules, which would then be lost. */
+function requireSafeMixin(
+  node: ClassNode,
+  { node: expression }: Base & { kind: 'unknown' },
+  analysis: Analysis,
+): void {
+  const { checker, isModel } = analysis;
+  const given = classesNamedIn(definitionOf(expression, checker), checker);
+  if (given.some(isModel) && !isOwnMixin(expression, analysis))
+    throw new SkipReason(
+      node,
+      `extends ${expression.getText()}, which may copy the decorators of what it is given`,
+      `Extend a class or a mapped type, ${AGAIN}`,
+    );
 }
 
 /** A property that is declared again repeats the old decorators that it inherits, so those must be known. */
 function requireKnownInheritance(node: ClassNode, analysis: Analysis): void {
-  const { checker, parents, wasModel, decorators } = analysis;
+  const { checker, parents, wasModel, isModel, decorators } = analysis;
   const isUnclear = (base: Base): boolean =>
     base.kind === 'unknown' || (base.kind === 'derived' && /^(?:pick|omit)Of$/.test(base.how) && !base.keys);
   const ancestors = closure(parents(node), parents);
@@ -87,45 +83,31 @@ function requireKnownInheritance(node: ClassNode, analysis: Analysis): void {
     .filter((member) =>
       wasModel(member.parent)
         ? decoratorsOf(member, checker).some(isOurs)
-        : hasUnclear && decorators.on(member).length > 0,
+        : (hasUnclear || !isModel(member.parent)) && decorators.on(member).length > 0,
     )
     .map(nameOf);
   const again = membersOf(node).find((member) => unknown.includes(nameOf(member)));
   if (again)
     throw new SkipReason(
       again.name,
-      `declares ${nameOf(again)} again, and what it inherits from a model, a mixin or unknown keys is not known`,
+      `declares ${nameOf(again)} again, and inherits it from a model, a class that stays, a mixin or unknown keys`,
       'Convert it by hand, keeping what the base class hides.',
     );
 }
 
-function requirePlainMembers(node: ClassNode, { decorators, checker }: Analysis): void {
-  const members: readonly ts.Node[] = membersOf(node);
-  for (const member of node.members) {
-    const [old] = decorators.all(member).filter(({ role }) => role !== 'opaque');
-    const { name } = member;
-    const hasKey =
-      name &&
-      (!ts.isComputedPropertyName(name) || checker.getTypeAtLocation(name.expression).isStringLiteral());
-    if (old && (!members.includes(member) || !hasKey))
-      throw new SkipReason(
-        old.node,
-        `has @${old.label} on a method, or a member that is static or has no fixed name`,
-        `Write it as a property or a getter, ${AGAIN}`,
-      );
-    const mixed = decoratorsOf(member, checker).find(isOurs);
-    if (mixed)
-      throw new SkipReason(
-        mixed.node,
-        'has decorators of both kinds',
-        'Finish it by hand: strict-mapper check lists what is left.',
-      );
-  }
-}
-
 /** Throws a `SkipReason` if the class has old decorators that can be neither converted nor borrowed. */
 export function requireConvertible(node: ClassNode, analysis: Analysis): void {
-  for (const base of partsOf(baseOf(node, analysis.checker))) requireVisibleBase(node, base, analysis);
-  requirePlainMembers(node, analysis);
+  const { checker } = analysis;
+  for (const base of partsOf(baseOf(node, checker))) {
+    if (base.kind === 'derived') requireDisjointSources(node, base, analysis);
+    if (base.kind === 'unknown') requireSafeMixin(node, base, analysis);
+  }
+  const mixed = node.members.flatMap((member) => decoratorsOf(member, checker)).find(isOurs);
+  if (mixed)
+    throw new SkipReason(
+      mixed.node,
+      'has decorators of both kinds',
+      'Finish it by hand: strict-mapper check lists what is left.',
+    );
   requireKnownInheritance(node, analysis);
 }

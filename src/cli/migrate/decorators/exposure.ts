@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
+import { nameOf } from '../../syntax/heritage.js';
 import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
@@ -27,26 +28,31 @@ export function directionsOf(
 export function exposureOf(draft: FieldDraft): Exposure {
   const { member, traits, analysis } = draft;
   const excluded = draft.all('Exclude').map((old) => directionsOf(old, old.args[0], draft));
-  const passes = (way: keyof Exposure): boolean => !excluded.some((each) => each[way]);
   const hasRules = draft.legacy.decorators.some(isRule);
-  if (!passes('isRead') && !passes('isWritten') && !hasRules) return { isRead: false, isWritten: false };
+  const isExcluded = (way: keyof Exposure): boolean => excluded.some((each) => each[way]);
+  if (isExcluded('isRead') && isExcluded('isWritten') && !hasRules)
+    return { isRead: false, isWritten: false };
 
   const expose = draft.last('Expose');
-  const options = expose && draft.optionsOf(expose, expose.args[0], ['name', 'groups']);
+  const options = expose && draft.optionsOf(expose, expose.args[0], ['name', 'groups', ...DIRECTIONS]);
   const hasGroups = options?.has('groups') === true;
   const isGetter = ts.isAccessor(member);
+  const exposed = expose && directionsOf(expose, expose.args[0], draft, ['name', 'groups']);
+  // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
+  const isClosed = isGetter || (traits.isClosed && !traits.isRedeclared);
+  const passes = (way: keyof Exposure): boolean => (!isClosed || exposed?.[way] === true) && !isExcluded(way);
   // Groups hold for input too, and a pipe names none.
   const isOpen = passes('isRead') && !hasGroups && !isGetter;
   const isStripped = !hasRules && traits.isInput && analysis.usage.whitelists;
   const dependsOnCall =
-    // class-transformer lists an instance's own keys, so it sees a getter only if that is exposed.
-    (!expose && (traits.needsExpose || isGetter)) ||
-    (hasGroups && traits.isMade) ||
-    (hasRules ? !isOpen : traits.isValidated) ||
+    (!expose && traits.needsExpose && !isClosed) ||
+    (DIRECTIONS.some((key) => options?.has(key)) && (!isClosed || options?.size !== 1)) ||
+    (isGetter &&
+      member.parent.members.some((each) => ts.isSetAccessor(each) && nameOf(each) === draft.name)) ||
+    (hasRules && !isOpen) ||
     // What ours hide, a subclass's borrowed decorators could not uncover.
     ((hasGroups || isStripped) && traits.isRedeclared);
   if (dependsOnCall) throw draft.unsure('exposure');
-  if (draft.last('ApiHideProperty')) throw draft.unsure('docs');
   if (isOpen && isStripped) draft.differs('whitelist');
   return { isRead: isOpen && !isStripped, isWritten: passes('isWritten') };
 }

@@ -8,7 +8,6 @@ export const DIFFERENCES = {
   subclass:
     'A nested value is read as its declared class, without the fields that a subclass adds. @Subtypes or t.union keeps them.',
   whitelist: 'A property with no rule is not read from input, as under "whitelist": it is now @ReadOnly.',
-  partialDefaults: 'partialOf drops initializers, which PartialType kept.',
   partialNull: 'partialOf takes null as the other optional fields do, whatever skipNullProperties said.',
   email:
     '@Email follows the RFCs, so it differs on rare addresses, such as those with quotes, an IP address or a one-letter domain ending.',

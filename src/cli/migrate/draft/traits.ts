@@ -8,16 +8,16 @@ import { oldPropertyOf } from './inheritance.js';
 
 /** What the app does with a property, in its class or in those that inherit it. */
 export interface Traits {
-  /** A request may hold it. */
+  /** A request may hold it, or class-validator may check it. */
   readonly isInput: boolean;
   /** Every route that reads it does so from a query, and nothing else does. */
   readonly isQuery: boolean;
   /** class-transformer makes the instances. */
   readonly isMade: boolean;
-  /** class-validator checks the instances. */
-  readonly isValidated: boolean;
   /** Somewhere it is hidden unless it has `@Expose`. */
   readonly needsExpose: boolean;
+  /** It is so everywhere, as each of those classes has `@Exclude()`. */
+  readonly isClosed: boolean;
   /** A subclass gives it other decorators. */
   readonly isRedeclared: boolean;
   /** The app's optional fields take null. */
@@ -54,14 +54,14 @@ export function traitsOf(member: Member, { reach, optionalTakesNull }: Setting, 
   const readers = heirs.flatMap((each) => usage.readBy.get(each) ?? []);
   return {
     // A class with rules may be read by a route that is out of sight.
-    isInput: has('requested') || heirs.some(hasRules),
+    isInput: has('requested') || (has('validated') ? closure(heirs, parents) : heirs).some(hasRules),
     isQuery: readers.length > 0 && readers.every((each) => each.startsWith('Query')) && !has('made'),
     isMade: has('made'),
-    isValidated: has('validated') && closure(heirs, parents).some(hasRules),
     needsExpose:
       has('exposesOnly') ||
       usage.readsOnlyExposed ||
       heirs.some((node) => excludesAll(node, analysis) || decorators.all(node).some(({ name: own }) => !own)),
+    isClosed: heirs.every((node) => excludesAll(node, analysis)),
     isRedeclared: heirs
       .slice(1)
       .flatMap(membersOf)

@@ -119,6 +119,9 @@ export function itemTypeOf(
     ({ name, isPlain, message, each }) =>
       ['IsEnum', 'IsIn', 'Equals'].includes(name) && isPlain && !(message && each),
   );
+  // class-transformer makes a Date for a field of ours too.
+  if (nested?.into === 'date' && declared.kind === 'date' && !isChecked)
+    return fromDeclaration(declared, draft);
   const into = conversion.into ?? nested?.into;
   // Only a rule refused what `Number` makes of other text. Dates, booleans and strings were made of anything.
   if (into && (into !== 'number' || (!membership && !demands.includes(into))))

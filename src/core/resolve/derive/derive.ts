@@ -42,7 +42,9 @@ function derive<T>(
   isPartial: boolean,
 ): Derived<T> {
   const hasInitializers = (base: Class): boolean => !ownRecord(base)?.creator && !blankConstructorOf(base);
-  const derived = classStartingFrom(isPartial ? [] : bases.filter(hasInitializers), keeps);
+  // A class with `@borrow()` keeps its initializers, as under Nest's `PartialType`.
+  const starting = isPartial ? bases.filter((base) => store.borrowing?.keepsOldRules(base)) : bases;
+  const derived = classStartingFrom(starting.filter(hasInitializers), keeps);
   Object.defineProperty(derived, 'name', { value: name });
   const record = openRecord(derived);
   record.derivedFrom = bases;

@@ -20,11 +20,11 @@ import {
   type MapperOptions,
   type Path,
 } from '../core/internal.js';
-import { keysOf, register, withoutReadOnly } from './borrowed-classes.js';
-import { isBorrowedClass } from './borrowed-records.js';
-import { fieldRuns } from './run-transforms.js';
-import { withRowsHidden } from './sent-instances.js';
-import { validationErrorsOf } from './validation-errors.js';
+import { keysOf, register, withoutReadOnly } from './borrow/borrowed-classes.js';
+import { isBorrowedClass } from './borrow/borrowed-records.js';
+import { fieldRuns } from './borrow/run-transforms.js';
+import { withRowsHidden } from './borrow/sent-instances.js';
+import { validationErrorsOf } from './borrow/validation-errors.js';
 import { wrongShapeIn } from './wrong-shape.js';
 
 const state = processWide('class-transformer.1', () => ({

@@ -8,8 +8,8 @@ import { installBridge } from './bridge.js';
 
 installBridge();
 
-export { borrow } from './borrow.js';
+export { borrow } from './borrow/borrow.js';
 export { configureBridge } from './bridge.js';
 export { transformed, type TransformedOptions } from './transformed.js';
 export { validatedBy } from './validated-by.js';
-export { validationErrorsOf, type OldValidationError } from './validation-errors.js';
+export { validationErrorsOf, type OldValidationError } from './borrow/validation-errors.js';

@@ -1,6 +1,6 @@
 import { defaultMetadataStorage as storage } from 'class-transformer/cjs/storage.js';
 import { isList, isModel, type Class, type Dictionary } from '../core/internal.js';
-import { isBorrowedClass } from './borrowed-records.js';
+import { isBorrowedClass } from './borrow/borrowed-records.js';
 import { hasCondition } from './validated-by.js';
 
 const isNoObject = (value: unknown): boolean => value === null || isList(value);

@@ -212,6 +212,20 @@ describe('on a class', () => {
     ).toEqual(['id', 'text']);
   });
 
+  test('plainToInstance reads a field from a getter, as a document has, and adds no absent key', () => {
+    class Stored {
+      get name() {
+        return 'ada';
+      }
+    }
+    @borrow()
+    class Named {
+      @Field() name: string = 'nobody';
+      @Field() @Optional() role: string = 'guest';
+    }
+    expect({ ...plainToInstance(Named, new Stored()) }).toEqual({ name: 'ada', role: 'guest' });
+  });
+
   test('a seal writes it unchecked, less what is hidden', () => {
     const unseal = sealModels();
     const text = JSON.stringify(profile());

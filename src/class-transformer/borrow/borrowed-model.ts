@@ -23,12 +23,12 @@ import {
   type Representation,
   type TypeNode,
   type store,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { rulesFor, type BorrowedField } from './borrowed-input.js';
 import { borrowedRecordsOf, isAlone, isBorrowedClass, loanOf } from './borrowed-records.js';
-import { appliesTo, type Loan } from './loan.js';
+import { appliesTo, type Loan } from '../loan.js';
 import { holderFor, toPlain, transformedOut } from './run-transforms.js';
-import { isCondition } from './validator-storage.js';
+import { isCondition } from '../validator-storage.js';
 
 /** The old packages only ever stood between the server and its clients. */
 const runsIn = ({ storage, isClient }: Representation): boolean => !storage && !isClient;

@@ -1,5 +1,5 @@
 import type { ClassTransformOptions } from 'class-transformer';
-import { isObject, type ArgumentRead } from '../core/internal.js';
+import { isObject, type ArgumentRead } from '../../core/internal.js';
 
 /** The options of class-validator that decide what fails, and in which words. */
 export interface ValidatorOptions {

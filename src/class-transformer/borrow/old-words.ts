@@ -1,5 +1,5 @@
 /** class-validator's names and messages for what our types and rules refuse. */
-import type { Dictionary, Finding } from '../core/internal.js';
+import type { Dictionary, Finding } from '../../core/internal.js';
 
 /** A constraint's name, and its message after the property. */
 export type Words = readonly [name: string, message: string];

@@ -18,12 +18,12 @@ import {
   type Constraint,
   type FieldRecord,
   type TypeNode,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { isAlone } from './borrowed-records.js';
-import type { Loan } from './loan.js';
+import type { Loan } from '../loan.js';
 import { enumWords, templateOf, TYPE_WORDS, wordsFor, type Words } from './old-words.js';
-import type { BorrowedCheck } from './validated-by.js';
-import type { Arguments, Use } from './validator-storage.js';
+import type { BorrowedCheck } from '../validated-by.js';
+import type { Arguments, Use } from '../validator-storage.js';
 
 /** A field's type, as far as the old packages can say it. */
 interface Shape {

@@ -10,8 +10,8 @@ import {
   processWide,
   type Class,
   type FieldRecord,
-} from '../core/internal.js';
-import { appliesTo, inheriting, loansOn, NO_LOAN, type Loan } from './loan.js';
+} from '../../core/internal.js';
+import { appliesTo, inheriting, loansOn, NO_LOAN, type Loan } from '../loan.js';
 
 /** The classes that have `@borrow()` themselves. */
 export const marked = processWide('class-transformer.marked.1', () => ({

@@ -13,12 +13,12 @@ import {
   ownRecord,
   processWide,
   type Class,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { isBorrowedClass, loanOf, marked } from './borrowed-records.js';
-import { lend, NO_LOAN, stacked, type Loan } from './loan.js';
+import { lend, NO_LOAN, stacked, type Loan } from '../loan.js';
 import { impliedLoan } from './old-decorators.js';
 import { hiddenIn } from './sent-instances.js';
-import { validatorStorage, whenValidatorStorage } from './validator-storage.js';
+import { validatorStorage, whenValidatorStorage } from '../validator-storage.js';
 
 const state = processWide('class-transformer.registered.1', () => ({
   loans: new WeakMap<Class, Loan[]>(),
@@ -100,7 +100,9 @@ export function keysOf(
   const isWanted = (key: string): boolean =>
     !takesAll ||
     Object.prototype.propertyIsEnumerable.call(object, key) ||
-    storage.findExposeMetadata(target, key)?.implied !== 'quietly';
+    storage.findExposeMetadata(target, key)?.implied !== 'quietly' ||
+    // A document has its values behind getters.
+    (transformationType === TransformationType.PLAIN_TO_CLASS && Reflect.get(object, key) !== undefined);
   if (transformationType !== TransformationType.CLASS_TO_PLAIN) return keys.filter(isWanted);
   const real = modelClassOf(object);
   const hidden = [...new Set([target, real])].flatMap((type) => hiddenIn(object, type, options.groups ?? []));

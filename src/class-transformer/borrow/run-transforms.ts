@@ -8,8 +8,8 @@ import {
   processWide,
   type Class,
   type Dictionary,
-} from '../core/internal.js';
-import { lend, type Loan } from './loan.js';
+} from '../../core/internal.js';
+import { lend, type Loan } from '../loan.js';
 
 /** One run of class-transformer for a borrowed field. */
 export interface FieldRun {

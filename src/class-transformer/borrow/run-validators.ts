@@ -10,7 +10,7 @@ import {
   itemsIn,
   type Dictionary,
   type Path,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { isBorrowedClass } from './borrowed-records.js';
 import type { ValidatorOptions } from './old-pipe.js';
 import {
@@ -20,7 +20,7 @@ import {
   validatorsOf,
   type Use,
   type Validator,
-} from './validator-storage.js';
+} from '../validator-storage.js';
 
 /** One entry of a `ValidationError`'s constraints. */
 export interface Failure {

@@ -23,10 +23,10 @@ import {
   type FieldRecord,
   type Model,
   type Path,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { isBorrowedClass } from './borrowed-records.js';
 import { asyncRules, holdToLoans, isSeenAsync, report } from './borrowed-rules.js';
-import { appliesTo, type Loan } from './loan.js';
+import { appliesTo, type Loan } from '../loan.js';
 import { oldPipeOf, type OldPipe } from './old-pipe.js';
 import { toClass, toPlain, type FieldRun } from './run-transforms.js';
 import { notListed } from './run-validators.js';

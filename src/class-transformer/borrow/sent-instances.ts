@@ -24,7 +24,7 @@ import {
   type Dictionary,
   type FieldRecord,
   type Representation,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { isBorrowedClass, loanOf } from './borrowed-records.js';
 import { shapeOfField } from './old-decorators.js';
 

@@ -14,13 +14,13 @@ import {
   type Model,
   type Path,
   type Walk,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import type { BorrowedField } from './borrowed-input.js';
 import { isBorrowedClass } from './borrowed-records.js';
-import { loansOn, whileLent, type Loan } from './loan.js';
+import { loansOn, whileLent, type Loan } from '../loan.js';
 import { oldPipeOf } from './old-pipe.js';
 import { Validation, WHITELIST, type Failure } from './run-validators.js';
-import { afterPath, awaits, validatorsOf } from './validator-storage.js';
+import { afterPath, awaits, validatorsOf } from '../validator-storage.js';
 
 /** The failures in each argument, by their whole paths and in class-validator's words, which an issue may not keep. */
 export const failuresIn: WeakMap<ArgumentRead, Failure[]> = processWide(

@@ -7,11 +7,11 @@ import {
   type FieldDecorator,
   type FieldRecord,
   type ModelDecorator,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { keepRegistered } from './borrowed-classes.js';
 import { BORROWING } from './borrowed-model.js';
 import { isBorrowedClass, loanOf, marked, noteExposure } from './borrowed-records.js';
-import { loanFrom, NO_LOAN, stacked } from './loan.js';
+import { loanFrom, NO_LOAN, stacked } from '../loan.js';
 import { masked, toJson } from './sent-instances.js';
 
 function borrowFor(record: FieldRecord, property: string, decorators: readonly unknown[]): void {

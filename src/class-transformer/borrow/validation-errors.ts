@@ -14,14 +14,14 @@ import {
   type Issue,
   type Path,
   type TypeNode,
-} from '../core/internal.js';
+} from '../../core/internal.js';
 import { borrowedRecordsOf } from './borrowed-records.js';
 import { failuresIn } from './borrowed-rules.js';
 import { converterOf, shapeOfField, usesOfField } from './old-decorators.js';
 import { oldPipeOf } from './old-pipe.js';
 import { templateOf, wordsFor } from './old-words.js';
 import { notListed, UNKNOWN_VALUE, Validation, WHITELIST, type Failure } from './run-validators.js';
-import { awaits, validatorsOf } from './validator-storage.js';
+import { awaits, validatorsOf } from '../validator-storage.js';
 
 /** What class-validator's `ValidationError` holds. */
 export interface OldValidationError {

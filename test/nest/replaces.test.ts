@@ -3,7 +3,7 @@ import { Body, Controller, Get, Param, Post, Query, ValidationPipe } from '@nest
 import { Type } from 'class-transformer';
 import * as old from 'class-validator';
 import mongoose from 'mongoose';
-import { Field, Min, Optional, t } from 'strict-mapper';
+import { Field, Min, Optional, sealModels, t, WriteOnly } from 'strict-mapper';
 import 'strict-mapper/class-transformer';
 import { hiddenBy } from 'strict-mapper/mongoose';
 import { StrictJsonModule, StrictJsonPipe, type StrictJsonModuleOptions } from 'strict-mapper/nest';
@@ -26,7 +26,10 @@ class Order {
   @Field(Line) @Optional() line?: Line;
 }
 
-const seen = (...values: unknown[]) => ({ seen: JSON.stringify(values), types: values.map((each) => typeof each) });
+const seen = (...values: unknown[]) => ({
+  seen: JSON.stringify(values),
+  types: values.map((each) => typeof each),
+});
 
 function controllerFor(type: object) {
   @Controller()
@@ -79,7 +82,11 @@ async function answersOf({ http }: Started) {
 
 describe('the option replaces', () => {
   const paths = (errors: nest.ValidationError[]): unknown[] =>
-    errors.map(({ property, constraints = {}, children = [] }) => [property, Object.keys(constraints), paths(children)]);
+    errors.map(({ property, constraints = {}, children = [] }) => [
+      property,
+      Object.keys(constraints),
+      paths(children),
+    ]);
 
   it.each<[string, nest.ValidationPipeOptions]>([
     ['no options', {}],
@@ -87,11 +94,16 @@ describe('the option replaces', () => {
     ['whitelist', { transform: true, whitelist: true }],
     ['forbidNonWhitelisted', { transform: true, whitelist: true, forbidNonWhitelisted: true }],
     ['a status and no messages', { transform: true, errorHttpStatusCode: 422, disableErrorMessages: true }],
-    ['an exceptionFactory', { transform: true, exceptionFactory: (errors) => new nest.ConflictException(paths(errors)) }],
+    [
+      'an exceptionFactory',
+      { transform: true, exceptionFactory: (errors) => new nest.ConflictException(paths(errors)) },
+    ],
   ])('answers as a ValidationPipe with %s did', async (_name, options) => {
     const pipe = new ValidationPipe(options);
     const controllers = [controllerFor(Order)];
-    const before = await startApp('express', { controllers: [controllerFor(OldOrder)] }, (app) => app.useGlobalPipes(pipe));
+    const before = await startApp('express', { controllers: [controllerFor(OldOrder)] }, (app) =>
+      app.useGlobalPipes(pipe),
+    );
     const moved = await startApp('express', {
       controllers,
       imports: [StrictJsonModule.forRoot({ replaces: pipe, nulls: 'optional' })],
@@ -140,7 +152,9 @@ describe('the option replaces', () => {
 
   it('counts as checked only the single values that the pipe converts', async () => {
     const faultsUnder = async (transform: boolean) => {
-      const imports = [StrictJsonModule.forRoot({ sealed: true, replaces: new ValidationPipe({ transform }) })];
+      const imports = [
+        StrictJsonModule.forRoot({ sealed: true, replaces: new ValidationPipe({ transform }) }),
+      ];
       const { faults } = await startupOf({ controllers: [controllerFor(Order)], imports });
       return faults.flatMap((fault) => /"(\w+)"/.exec(fault)?.[1] ?? []);
     };
@@ -155,7 +169,9 @@ describe('the option replaces', () => {
       }
     }
     expect(() => new StrictJsonPipe({ replaces: new Trimming() })).toThrow('has a transform of its own');
-    expect(() => new StrictJsonPipe({ replaces: {} as never })).toThrow('must be an instance of ValidationPipe');
+    expect(() => new StrictJsonPipe({ replaces: {} as never })).toThrow(
+      'must be an instance of ValidationPipe',
+    );
   });
 
   it('reads nothing under globalPipe: false, says so, and does not start sealed', async () => {
@@ -181,8 +197,29 @@ it.each([false, true])('warns of a Mongoose schema with no model, when sealed is
   const { http, warned } = await startApp('express', {
     controllers: [Documents],
     imports: [StrictJsonModule.forRoot({ sealed })],
-    providers: [Tied, connection.model('Untied', schemaOf())].map((useValue) => ({ provide: useValue.modelName, useValue })),
+    providers: [Tied, connection.model('Untied', schemaOf())].map((useValue) => ({
+      provide: useValue.modelName,
+      useValue,
+    })),
   });
   expect((await http.get('/')).body).toEqual({ _id: '1'.repeat(24), name: 'a' });
-  expect(warned).toEqual([expect.stringMatching(/^[^\n]*\n- Untied: its Mongoose schema has no model[^\n]*$/)]);
+  expect(warned).toEqual([
+    expect.stringMatching(/^[^\n]*\n- Untied: its Mongoose schema has no model[^\n]*$/),
+  ]);
+});
+
+it('sends the documents of a schema that has loaded a sealed class, as typegoose makes them', () => {
+  class Account {
+    @WriteOnly() token!: string;
+  }
+  const unseal = sealModels();
+  const schema = new mongoose.Schema({ name: String, token: String }, { _id: false, autoCreate: false });
+  const Accounts = mongoose
+    .createConnection()
+    .model('Account', schema.loadClass(Account).plugin(hiddenBy(Account)));
+  try {
+    expect(JSON.stringify(new Accounts({ name: 'a', token: 'secret' }))).toBe('{"name":"a"}');
+  } finally {
+    unseal();
+  }
 });

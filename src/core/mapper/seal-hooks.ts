@@ -22,7 +22,15 @@ export function sealedCall(): Call | undefined {
 
 const beingWritten = new Set<object>();
 
-function toJSON(this: object): unknown {
+/** The `toJSON` at the root of an object's prototypes. */
+function firstToJson(value: object): unknown {
+  const parent = Object.getPrototypeOf(value) as object;
+  return 'toJSON' in parent ? firstToJson(parent) : peek(value, 'toJSON');
+}
+
+function toJSON(this: object, ...args: unknown[]): unknown {
+  // Mongoose's `loadClass`, which typegoose calls, copies this hook to documents, where it would hide their own.
+  if ('$isMongooseDocumentPrototype' in this) return Reflect.apply(firstToJson(this) as Hook, this, args);
   const seal = state.seals.at(-1);
   if (seal === undefined) return this;
   if (beingWritten.has(this))

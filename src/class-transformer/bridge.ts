@@ -23,7 +23,7 @@ import {
 import { keysOf, register, withoutReadOnly } from './borrow/borrowed-classes.js';
 import { isBorrowedClass } from './borrow/borrowed-records.js';
 import { fieldRuns } from './borrow/run-transforms.js';
-import { withRowsHidden } from './borrow/sent-instances.js';
+import { masked } from './borrow/sent-instances.js';
 import { validationErrorsOf } from './borrow/validation-errors.js';
 import { wrongShapeIn } from './wrong-shape.js';
 
@@ -93,11 +93,12 @@ export function installBridge(): void {
       const { groups } = this.options;
       const call = (): Call => (groups ? state.call.with({ view: groups }) : state.call);
       if (isBorrowedClass(valueClass)) {
+        // Another class does not know which models this one's rows stand for.
         const isOwn = !targetType || targetType === valueClass;
         return transform.call(
           this,
           source,
-          isOwn ? value : withRowsHidden(value as object, call()),
+          isOwn ? value : masked(value as object, call()),
           targetType,
           ...rest,
         );

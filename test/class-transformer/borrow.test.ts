@@ -8,10 +8,12 @@ import {
   SerializeOptions,
   UseInterceptors,
   ValidationPipe,
+  type CallHandler,
 } from '@nestjs/common';
 import { ApiProperty } from '@nestjs/swagger';
 import { Exclude, Expose, instanceToPlain, plainToInstance, Transform, Type } from 'class-transformer';
 import * as cv from 'class-validator';
+import { map } from 'rxjs';
 import {
   createMapper,
   deserialize,
@@ -320,6 +322,22 @@ describe.each(PLATFORMS.flatMap((platform) => [false, true].map((sealed) => [pla
     });
   },
 );
+
+test("in a sealed app, an interceptor's copy of an instance has nothing hidden", async () => {
+  @Controller()
+  class Copying {
+    @Get('spread')
+    @UseInterceptors({
+      intercept: (_: unknown, next: CallHandler) => next.handle().pipe(map((each) => ({ ...each }))),
+    })
+    spread() {
+      return profile();
+    }
+  }
+  const imports = [StrictJsonModule.forRoot({ sealed: true })];
+  const server = await startApp('express', { imports, controllers: [Copying] });
+  expect((await server.http.get('/spread')).body).toEqual({ ...sent, card: undefined });
+});
 
 test("a pipe that replaces another keeps the keys that the class's constructor defines", async () => {
   class Search {

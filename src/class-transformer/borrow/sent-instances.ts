@@ -23,6 +23,7 @@ import {
   type Class,
   type Dictionary,
   type FieldRecord,
+  type Hooks,
   type Representation,
 } from '../../core/internal.js';
 import { isBorrowedClass, loanOf } from './borrowed-records.js';
@@ -65,6 +66,9 @@ function nestedClassOf(property: string, record: FieldRecord): unknown {
   return orUndefined(nested);
 }
 
+const outputOf = (record: FieldRecord, { settings }: Call): Hooks['output'] =>
+  hooksFrom(record, [], apiOf(settings.representation))?.output;
+
 /** The value with nothing that a model in it hides, whether as its own class or as the declared one. */
 function shown(value: unknown, declared: unknown, call: Call): unknown {
   if (isList(value)) return value.map((item) => shown(item, declared, call));
@@ -80,14 +84,14 @@ function fieldsOf(data: Dictionary, self: object, type: Class, call: Call): Dict
   const { view, representation, context } = call.settings;
   const hidden = hiddenIn(self, type, view, representation);
   const records = fieldRecordsOf(type);
-  const isInstance = !isPlainObject(self);
   const valueOf = (key: string): unknown => {
     const record = records.get(key);
     if (record === undefined) return shown(data[key], undefined, call);
-    const output = isInstance ? hooksFrom(record, [], apiOf(representation))?.output : undefined;
+    const output = outputOf(record, call);
     return shown(output ? output.run(self, context) : data[key], nestedClassOf(key, record), call);
   };
-  const keys = Object.keys(data).filter((key) => !hidden.includes(key));
+  const outputs = [...records].filter(([, record]) => outputOf(record, call)).map(([property]) => property);
+  const keys = [...new Set([...Object.keys(data), ...outputs])].filter((key) => !hidden.includes(key));
   return Object.fromEntries(keys.map((key) => [key, valueOf(key)]));
 }
 
@@ -99,27 +103,30 @@ export function toJson(instance: object, call: Call): unknown {
   return isObject(own) ? fieldsOf(own, instance, type, call) : own;
 }
 
-/** A copy of the instance for class-transformer to write as another class, which cannot know the models that its rows stand for. */
-export function withRowsHidden(instance: object, call: Call): object {
-  const copy = shallowCopyOf(instance);
-  const hideIn = (value: unknown, declared: unknown): unknown => {
-    if (isList(value)) return value.map((item) => hideIn(item, declared));
-    return isPlainObject(value) ? shown(value, declared, call) : value;
+/** A copy that does not list what is hidden or has an `@Output`, and neither do the rows that stand for models in it. */
+function unlisted(object: object, type: Class, call: Call): Dictionary {
+  const { view, representation } = call.settings;
+  const copy = shallowCopyOf(object);
+  const inRows = (value: unknown, declared: Class): unknown => {
+    if (isList(value)) return value.map((item) => inRows(item, declared));
+    return isPlainObject(value) ? unlisted(value, declared, call) : value;
   };
-  for (const [property, record] of fieldRecordsOf(classOf(instance) as Class))
-    if (Object.keys(copy).includes(property))
-      putData(copy, property, hideIn(copy[property], nestedClassOf(property, record)));
+  const hidden = hiddenIn(object, type, view, representation);
+  for (const [property, record] of fieldRecordsOf(type)) {
+    if (!Object.prototype.propertyIsEnumerable.call(copy, property)) continue;
+    const declared = nestedClassOf(property, record);
+    if (isModel(declared)) putData(copy, property, inRows(copy[property], declared));
+    if (hidden.includes(property) || outputOf(record, call))
+      Object.defineProperty(copy, property, { enumerable: false });
+  }
   return copy;
 }
 
 /** A copy of the instance that lists no hidden property. Getters, transforms and groups can still read them. */
 export function masked(instance: object, call: Call): object {
-  const { view, representation } = call.settings;
-  const copy = shallowCopyOf(instance);
-  for (const property of hiddenIn(instance, classOf(instance), view, representation))
-    if (Object.hasOwn(copy, property)) Object.defineProperty(copy, property, { enumerable: false });
   function toJSON(this: object): unknown {
     return toJson(this, call);
   }
+  const copy = unlisted(instance, classOf(instance) as Class, call);
   return Object.defineProperty(copy, 'toJSON', { value: toJSON, configurable: true, writable: true });
 }

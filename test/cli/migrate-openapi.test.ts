@@ -86,11 +86,12 @@ export class Order {
 const ROUTES = `
 import { Controller, Get, Patch, Post } from '@nestjs/common';
 import { getSchemaPath } from '@nestjs/swagger';
-import { CreateOrder, Reorder, Search, UpdateOrder } from './orders.dto';
+import { CheckedLine, CreateOrder, Reorder, Search, UpdateOrder } from './orders.dto';
 import { Order } from './order.schema';
 @Controller() @ApiExtraModels(Order)
 export class Routes {
   @Post() @ApiCreatedResponse({ type: Order }) create(@Body() order: CreateOrder) {}
+  @Post('raw') @ApiBody({ schema: { type: 'object' } }) raw(@Body() line: CheckedLine) {}
   @Post('again') again(@Body() order: Reorder) {}
   @Patch() @ApiBody({ type: UpdateOrder, description: 'Changes' }) update(@Body() order: UpdateOrder) {}
   @Get() @ApiOkResponse({ schema: { type: 'array', items: { $ref: getSchemaPath(Order) } } }) find(@Query() search: Search) {}
@@ -151,6 +152,7 @@ describe('the OpenAPI document of a migrated app', () => {
       await app.run(['migrate', '--write']);
       expect(app.read('orders.dto.ts')).toMatch(/@Field\(\)[^\n]* sku: string/);
       expect(app.read('orders.dto.ts')).toContain('partialOf(omitOf(CreateOrder');
+      expect((await app.run(['check'])).out).not.toContain('[package]');
       const module = nest.StrictJsonModule.forRoot({ plainSchemaNames: true, nulls: 'optional' });
       expect(await documentOf(app.folder, hasPlugin, [module])).toEqual(old);
     },

@@ -42,6 +42,7 @@ export function pluginOptionsFor(member: ts.Node, workspace: Workspace): Diction
   const suffixes = [options?.dtoFileNameSuffix ?? DEFAULT_SUFFIXES].flat();
   const { fileName } = member.getSourceFile();
   const isRead =
-    ts.isPropertyDeclaration(member) && suffixes.some((suffix) => fileName.includes(String(suffix)));
+    ts.isPropertyDeclaration(member) &&
+    suffixes.some((suffix) => typeof suffix === 'string' && fileName.includes(suffix));
   return isRead ? options : undefined;
 }

@@ -6,7 +6,7 @@ import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import { routesOf } from '../routes/routes.js';
 import { OpenApiSchemas } from './openapi-schemas.js';
 import { original, originalList, replaceMetadata } from './originals.js';
-import { parametersOf, withModelsRead, withUsersOwn } from './parameters.js';
+import { adds, parametersOf, withModelsRead, withUsersOwn } from './parameters.js';
 import { describeWithPlugin } from './plain/late-metadata.js';
 import { sharedGroups } from './plain/serializer-groups.js';
 import { requestBodyOf, withEncoding } from './request-body.js';
@@ -41,8 +41,11 @@ function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Meta
   const { handler, readings } = route;
   const { schemas, classes, publish } = describing;
   const ours = readings.flatMap((reading) => parametersOf(reading, route, describing));
-  const body = requestBodyOf(route, describing);
   const given = originalList(SWAGGER.parameters, handler);
+  // A body that the user describes in place of ours must bring no component, and take no name.
+  const isReplaced =
+    schemas.isPlain && given.some((each) => each.in === 'body' && (isModel(each.type) || !adds(each)));
+  const body = requestBodyOf(route, isReplaced ? { ...describing, publish: (schema) => schema } : describing);
   const linked = relink(given, classes, (model) => publish(schemas.input(model)).$ref);
   const theirs = schemas.isPlain ? withModelsRead(linked, describing) : linked;
   const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);

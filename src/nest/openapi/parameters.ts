@@ -141,14 +141,16 @@ export function withModelsRead(given: readonly Dictionary[], describing: Describ
   });
 }
 
-/** The user's own description wins. One that gives no type of its own, or names one of our models, adds to ours. */
+/** Whether the user's parameter adds to ours: it gives no type of its own, or names one of our models. */
+export const adds = (parameter: Dictionary): boolean =>
+  !parameter.schema &&
+  !parameter.enum &&
+  (isModel(parameter.type) || (parameter.in === 'body' ? parameter.type === String : !parameter.type));
+
+/** The user's own description wins, unless it only adds to ours. */
 export function withUsersOwn(ours: readonly Dictionary[], theirs: readonly Dictionary[]): Dictionary[] {
   const isSame = (a: Dictionary, b: Dictionary): boolean =>
     a.in === b.in && (a.in === 'body' || a.name === b.name);
-  const adds = (parameter: Dictionary): boolean =>
-    !parameter.schema &&
-    !parameter.enum &&
-    (isModel(parameter.type) || (parameter.in === 'body' ? parameter.type === String : !parameter.type));
   return [
     ...ours.map((parameter) => {
       const given = theirs.find((other) => isSame(other, parameter));

@@ -3,7 +3,7 @@ import { ours, replacing } from '../../edit/snippet.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
 import { decoratorsOf, hasDecorator, type DecoratorUse } from '../../syntax/decorators.js';
 import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
-import { CORE } from '../../syntax/origins.js';
+import { BRIDGE, CORE } from '../../syntax/origins.js';
 import { isBorrowing } from '../moving.js';
 import type { CheckRule, Finding } from './rule.js';
 
@@ -29,6 +29,12 @@ function foreignDecorator(
     return [{ owner, problem, advice: 'Use @Field, @WriteOnly, @Views, @Normalize or @Output.' }];
   const isSwagger = from === '@nestjs/swagger' && /^Api\w*Property/.test(name);
   return isSwagger ? [{ owner, problem, advice: 'Move its description and example to @Field.' }] : [];
+}
+
+/** `@ApiHideProperty` works beside `@borrow`, and must stay there for Swagger's CLI plugin to see it. */
+function withoutHeeded(uses: readonly DecoratorUse[]): DecoratorUse[] {
+  const borrows = uses.some(({ name, from }) => name === 'borrow' && from === BRIDGE);
+  return uses.filter(({ name }) => !borrows || name !== 'ApiHideProperty');
 }
 
 function foreignMappedTypes(owner: ClassNode, { checker, isModel }: ProjectContext): Finding[] {
@@ -70,7 +76,7 @@ export const wrongPackage: CheckRule = {
     const owners = isModel(node) ? [node, ...membersOf(node)] : [];
     return [
       ...owners.flatMap((owner) =>
-        decoratorsOf(owner, checker).flatMap((each) => foreignDecorator(owner, each)),
+        withoutHeeded(decoratorsOf(owner, checker)).flatMap((each) => foreignDecorator(owner, each)),
       ),
       ...foreignMappedTypes(node, context),
       ...misplacedOptionals(node, checker),

@@ -72,6 +72,10 @@ export function undeclaredIn(type: Class): string[] {
   return [...new Set(listed)].filter((property) => !fields.has(property));
 }
 
+/** Each call of a factory makes its functions anew. */
+const isSameThunk = (a: unknown, b: unknown): boolean =>
+  typeof a === 'function' && typeof b === 'function' && a.toString() === b.toString();
+
 /** Gathers what Swagger's decorators and its plugin say of a property. The nearest declaration wins. */
 export function documentedOf(type: Class, property: string): Documented {
   const descent = descentOf(type, property);
@@ -89,7 +93,7 @@ export function documentedOf(type: Class, property: string): Documented {
   const isImplied =
     given !== undefined &&
     !given.isArray &&
-    (inferred?.type === undefined ? given.type === reflected : String(given.type) === String(inferred.type));
+    (inferred?.type === undefined ? given.type === reflected : isSameThunk(given.type, inferred.type));
   const nearest = descent.findIndex((each, index) => inferences[index] ?? declares(each, property));
   return {
     decorated: isImplied ? { ...given, type: undefined } : given,

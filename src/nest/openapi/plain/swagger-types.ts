@@ -78,7 +78,7 @@ function schemaOfType(given: unknown, referrer: Referrer): JsonSchema {
   const type = BUILT_INS.has(given) ? given : withoutThunk(given);
   if (isList(type)) return { type: 'array', items: schemaOfType(type[0], referrer) };
   if (typeof type === 'string') return { type };
-  if (typeof type === 'function') return BUILT_INS.get(type) ?? referrer.toClass(type as Class);
+  if (typeof type === 'function') return BUILT_INS.get(type) ?? referrer.toClass(type);
   if (!isPlainObject(type)) return {};
   return Object.values(type).every(isObject) ? literalOf(type, referrer) : enumOf(type);
 }

@@ -40,6 +40,9 @@ async function migrated(files: Record<string, string>) {
 describe('the set-up of migrate', () => {
   it('moves the pipe into the root module, with its comments and imports', async () => {
     const app = await migrated({
+      'seed.ts': `import { NestFactory } from '@nestjs/core';
+import { AppModule } from './app/root';
+export async function seed() { const app = await NestFactory.create(AppModule); await app.close(); }`,
       'options.ts': 'export default { whitelist: true };\nexport const status = 422;',
       'main.ts': main(
         `  // Checks every request.
@@ -56,9 +59,7 @@ describe('the set-up of migrate', () => {
         "import options, { status } from './options';\n",
       ),
     });
-    expect(app.read('main.ts')).toBe(
-      main('').replace(/^.*\n/, '').replace('\n\n\n\n', '\n\n').replace("root';\n", "root';\n"),
-    );
+    expect(app.read('main.ts')).toBe(main('').replace(/^.*\n/, '').replace('\n\n\n\n', '\n\n'));
     expect(app.read('app/root.ts')).toContain(`  imports: [StrictJsonModule.forRoot({
     // Checks every request.
     replaces: new ValidationPipe({
@@ -81,12 +82,18 @@ describe('the set-up of migrate', () => {
   });
 
   it('shows the set-up in the diff, and takes an APP_PIPE out of its list', async () => {
-    const head = "import { ValidationPipe } from '@nestjs/common';\nimport { APP_PIPE } from '@nestjs/core';\n";
+    const head =
+      "import { ValidationPipe } from '@nestjs/common';\nimport { APP_PIPE } from '@nestjs/core';\n";
     const files = {
       'main.ts': main('  void ValidationPipe;'),
-      'app/root.ts': root('{\n  providers: [\n    { provide: APP_PIPE, useClass: ValidationPipe },\n  ],\n}', head),
+      'app/root.ts': root(
+        '{\n  providers: [\n    { provide: APP_PIPE, useClass: ValidationPipe },\n  ],\n}',
+        head,
+      ),
     };
-    expect((await project({ 'dto.ts': DTO, ...files }).run(['migrate'])).out).toMatch(/^\+ +replaces: new ValidationPipe\(\),$/m);
+    expect((await project({ 'dto.ts': DTO, ...files }).run(['migrate'])).out).toMatch(
+      /^\+ +replaces: new ValidationPipe\(\),$/m,
+    );
     const app = await migrated(files);
     expect(app.read('app/root.ts')).not.toContain('APP_PIPE');
     expect(app.out).toContain('The pipe has no "transform"');
@@ -100,7 +107,9 @@ import { APP_PIPE } from '@nestjs/core';
 export class Strict extends ValidationPipe { constructor() { super({ whitelist: true }); } }
 @Module({ providers: [{ provide: APP_PIPE, useClass: Strict }, { provide: APP_PIPE, useFactory() { return new Strict(); } }] })
 export class Pipes {}`,
-      'main.ts': main('  const whitelist = app.get<boolean>("strict");\n  app.useGlobalPipes(new ValidationPipe({ whitelist }));'),
+      'main.ts': main(
+        '  const whitelist = app.get<boolean>("strict");\n  app.useGlobalPipes(new ValidationPipe({ whitelist }));',
+      ),
     });
     const wrapped = (pipe: string) => `new StrictJsonPipe({ nulls: 'optional', replaces: ${pipe} })`;
     expect(app.read('main.ts')).toContain(`useGlobalPipes(${wrapped('new ValidationPipe({ whitelist })')})`);
@@ -117,7 +126,9 @@ export class Pipes {}`,
       'stays, and goes on reading requests, since it overrides transform',
     ],
   ])('leaves requests as they are in an app that %s', async (_name, body, note) => {
-    const routes = withImports("import { Dto } from './dto';\nexport class Routes { add(@Body() dto: Dto) {} }");
+    const routes = withImports(
+      "import { Dto } from './dto';\nexport class Routes { add(@Body() dto: Dto) {} }",
+    );
     const app = await migrated({ 'main.ts': main(body), 'routes.ts': routes });
     expect(app.read('main.ts')).toBe(main(body));
     expect(app.read('app/root.ts')).toContain('globalPipe: false');
@@ -132,7 +143,8 @@ export class Pipes {}`,
       'cat.ts': withImports(`import { Prop, Schema, SchemaFactory } from '@nestjs/mongoose';
 @Schema() export class Cat { @Prop() @Exclude() chip!: string; }
 export const CatSchema = SchemaFactory.createForClass(Cat);`),
-      'dog.ts': "import { prop } from '@typegoose/typegoose';\nexport class Dog {\n  @prop() name!: string;\n}\n",
+      'dog.ts':
+        "import { prop } from '@typegoose/typegoose';\nexport class Dog {\n  @prop() name!: string;\n}\n",
     });
     expect(app.read('cat.ts')).toContain('SchemaFactory.createForClass(Cat).plugin(hiddenBy(Cat));');
     expect(app.read('dog.ts')).toContain('@plugin(hiddenBy(Dog))\nexport class Dog');
@@ -140,6 +152,8 @@ export const CatSchema = SchemaFactory.createForClass(Cat);`),
 
   it('is clean under check, which prepares sealing without changing what is accepted', async () => {
     const routes = withImports(`import { createParamDecorator, Headers } from '@nestjs/common';
+import type { Dto } from './dto';
+export class Made { @IsString() a: string; constructor(a: string) { this.a = a; } }
 const User = createParamDecorator(() => 1);
 export class Fields { @IsString() maybe?: string; }
 class Bare { a?: string; }
@@ -151,13 +165,17 @@ export class Routes {
   union(@Query('a', new DefaultValuePipe(1)) a: string | string[]) {}
   date(@Query('at') at: Date) {}
   bare(@Body() body: Bare) {}
+  typeOnly(@Body() body: Dto) {}
 }`);
     const app = await migrated({
       'main.ts': main('  app.useGlobalPipes(new ValidationPipe({ transform: true }));'),
       'routes.ts': routes,
     });
     const clean = await app.run(['check']);
-    expect([clean.status, clean.out]).toEqual([0, expect.stringContaining('6 unchecked arguments would stop a sealed app')]);
+    expect([clean.status, clean.out]).toEqual([
+      0,
+      expect.stringContaining('7 unchecked arguments would stop a sealed app'),
+    ]);
     expect((await app.run(['check', '--all'])).out).toContain('Routes.headers(all) is checked by nothing');
 
     app.write('app/root.ts', app.read('app/root.ts').replace('nulls:', 'sealed: true, nulls:'));
@@ -165,7 +183,7 @@ export class Routes {
     expect((await app.run(['check'])).status).toBe(1);
     expect((await app.run(['check', '--fix'])).status).toBe(0);
     const marked = [...app.read('routes.ts').matchAll(/@Unchecked\(\)\s+(\w+)/g)].map(([, name]) => name);
-    expect(marked).toEqual(['inline', 'headers', 'union', 'date', 'bare']);
+    expect(marked).toEqual(['inline', 'headers', 'union', 'date', 'bare', 'typeOnly']);
     expect(app.read('routes.ts').replace(/@Unchecked\(\)\s+|import \{ Unchecked.*\n/g, '')).toBe(before);
   });
 });
@@ -180,7 +198,9 @@ describe('what migrate needs, and how it writes', () => {
     });
     const { status, err } = await app.run(['migrate', '--write', '-p', 'old']);
     expect(status).toBe(2);
-    expect(err).toContain('- typescript 5.0 or later (found 4.9.5)\n- @nestjs/core 11.0 or later (found 9.4.3)');
+    expect(err).toContain(
+      '- typescript 5.0 or later (found 4.9.5)\n- @nestjs/core 11.0 or later (found 9.4.3)',
+    );
     expect(app.read('old/dto.ts')).toBe(DTO);
   });
 
@@ -190,7 +210,10 @@ describe('what migrate needs, and how it writes', () => {
     chmodSync(at('a.ts'), 0o640);
     linkSync(at('a.ts'), at('hard.txt'));
     symlinkSync(at('b.txt'), at('soft.ts'));
-    const identity = () => [readdirSync(app.folder), ...(['ino', 'mode', 'uid', 'gid'] as const).map((key) => statSync(at('a.ts'))[key])];
+    const identity = () => [
+      readdirSync(app.folder),
+      ...(['ino', 'mode', 'uid', 'gid'] as const).map((key) => statSync(at('a.ts'))[key]),
+    ];
     const before = identity();
     expect((await app.run(['migrate', '--write'])).status).toBe(0);
     expect(identity()).toEqual(before);

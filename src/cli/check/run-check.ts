@@ -47,7 +47,7 @@ function excusedIn(findings: readonly RuleFinding[]): string[] {
       : []),
     ...(unchecked > 0
       ? [
-          `${counted(unchecked, 'unchecked argument')} would stop a sealed app. --fix marks their routes @Unchecked().`,
+          `${counted(unchecked, 'unchecked argument')} would stop a sealed app. --fix marks each such route @Unchecked().`,
         ]
       : []),
   ];

@@ -3,7 +3,7 @@ import { ts } from 'ts-morph';
 import { closure } from '../../../core/internal.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
 import { globalPipesIn } from '../../migrate/set-up/global-pipes.js';
-import { isReflected } from '../../project/reflection.js';
+import { isReflected, reflectedName } from '../../project/reflection.js';
 import { decoratorsOf, hasDecorator, type DecoratorUse } from '../../syntax/decorators.js';
 import { baseOf, lineageOf, parentsOf, type ClassNode } from '../../syntax/heritage.js';
 import { keyOf } from '../../syntax/nodes.js';
@@ -25,6 +25,9 @@ function emittedFor(
   const shape = type && shapeOf(checker.getTypeFromTypeNode(type), checker);
   if (!shape || !isReflected(type, shape, [...SINGLES, 'date', 'buffer', 'values'], workspace))
     return undefined;
+  const name = reflectedName(type, workspace.hasStrictNulls)?.typeName;
+  const declaration = name && checker.getSymbolAtLocation(name)?.declarations?.[0];
+  if (shape.kind === 'class' && declaration && ts.isTypeOnlyImportDeclaration(declaration)) return undefined;
   if (shape.kind !== 'values') return shape;
   // A compiler that sees one file at a time does not know what an imported name stands for.
   const [kind, other] = new Set(shape.values.map((value) => typeof value));

@@ -7,6 +7,7 @@ import type { CheckRule } from './rule.js';
 /** Finds a model whose constructor needs arguments, with no `@Creator` to supply them. */
 export const missingCreator: CheckRule = {
   name: 'creator',
+  findsKept: true,
   class(node, { checker, isModel }) {
     if (!isModel(node) || hasModifier(node, ts.ModifierFlags.Abstract)) return [];
     if (hasDecorator(node, ['Creator', 'Subtypes'], checker)) return [];

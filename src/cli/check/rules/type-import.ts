@@ -30,5 +30,7 @@ export const typeImport: CheckRule = {
   class: (node, context) =>
     routeArgumentsOf(node, context.checker)
       .filter(({ use }) => use.args.every(ts.isStringLiteralLike))
-      .flatMap(({ parameter }) => findingIn(parameter, context) ?? []),
+      .flatMap(({ parameter }) => findingIn(parameter, context) ?? [])
+      // The old pipe did not see such a class either.
+      .map((finding) => ({ ...finding, excuse: 'kept' })),
 };

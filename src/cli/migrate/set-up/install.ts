@@ -1,6 +1,5 @@
 /** Puts the module into an app, and a `StrictJsonPipe` in place of each global `ValidationPipe`. */
 import { ts } from 'ts-morph';
-import { codeStyleOf } from '../../edit/code-style.js';
 import { removal } from '../../edit/placement.js';
 import {
   copy,
@@ -19,7 +18,7 @@ import { isFunctionNode, keyOf, resultOf } from '../../syntax/nodes.js';
 import { NEST } from '../../syntax/origins.js';
 import { globalPipesIn, isReplaceable, type GlobalPipe } from './global-pipes.js';
 import { moved } from './move-code.js';
-import { entryPointsIn, importing, rootsOf, type EntryPoint } from './root-modules.js';
+import { entryPointsIn, importing, indentStepOf, rootsOf, type EntryPoint } from './root-modules.js';
 
 /** Edits to the file that a node is in. */
 export type Change = readonly [at: ts.Node, edits: readonly Edit[]];
@@ -120,7 +119,7 @@ function takingOver(workspace: Workspace): Installation | undefined {
   const code = registration && isMade ? moved(pipe.node, root.getSourceFile(), workspace.checker) : undefined;
   if (!registration || !code) return undefined;
   const { edit, comments } = takingOut(registration, pipe.node);
-  const step = codeStyleOf(root.getSourceFile()).indent;
+  const step = indentStepOf(root);
   const added = importing(root, (indent) => {
     const made = code.write(indent + step);
     const option = snippet`replaces: ${pipe.isClass ? snippet`new ${made}()` : made}`;
@@ -148,7 +147,7 @@ export function install(workspace: Workspace): Installation {
   const whole = takingOver(workspace);
   if (whole) return whole;
   const roots = rootsOf(entryPointsIn(workspace), workspace).map((root): Change => {
-    const step = codeStyleOf(root.getSourceFile()).indent;
+    const step = indentStepOf(root);
     return [root, importing(root, (indent) => moduleCode([['globalPipe: false']], workspace, indent, step))];
   });
   const pipes = new Map(

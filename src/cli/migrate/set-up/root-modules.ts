@@ -6,7 +6,7 @@ import { inserting, snippet, type Edit, type Snippet } from '../../edit/snippet.
 import type { Workspace } from '../../project/workspace.js';
 import { decoratorsOf } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
-import { keyOf, referencesIn, unwrapped } from '../../syntax/nodes.js';
+import { hasModifier, keyOf, referencesIn, unwrapped } from '../../syntax/nodes.js';
 import { classNamedBy, definitionOf, NEST_COMMON, usesOf } from '../../syntax/origins.js';
 
 /** A call of `NestFactory` that makes an app with routes. */
@@ -15,6 +15,8 @@ export interface EntryPoint {
   /** The argument of its root module's `@Module`, if that can be edited. */
   readonly root: ts.ObjectLiteralExpression | undefined;
 }
+
+const CONTEXT_METHODS = ['get', 'select', 'resolve', 'useLogger', 'close'];
 
 /** The class behind `AppModule`, or behind `AppModule.register(…)`. */
 function moduleClassOf(given: ts.Expression, checker: ts.TypeChecker): ClassNode | undefined {
@@ -40,6 +42,18 @@ function metadataOf(node: ClassNode | undefined, { checker, files }: Workspace):
   return last && ts.isSpreadAssignment(last) ? undefined : object;
 }
 
+/** Whether the app is only asked for its providers, as by a script, and so never serves a route. */
+function isContextOnly(call: ts.CallExpression): boolean {
+  const holder = ts.isAwaitExpression(call.parent) ? call.parent.parent : undefined;
+  if (!holder || !ts.isVariableDeclaration(holder) || hasModifier(holder, ts.ModifierFlags.Export))
+    return false;
+  return referencesIn(call.getSourceFile())
+    .filter((name) => name.text === keyOf(holder.name) && name !== holder.name)
+    .every(
+      ({ parent }) => ts.isPropertyAccessExpression(parent) && CONTEXT_METHODS.includes(parent.name.text),
+    );
+}
+
 /** The project's entry points. A context with no routes, as for seeding, is none. */
 export function entryPointsIn(workspace: Workspace): EntryPoint[] {
   const { files, checker } = workspace;
@@ -48,6 +62,7 @@ export function entryPointsIn(workspace: Workspace): EntryPoint[] {
     if (!ts.isPropertyAccessExpression(parent) || !ts.isCallExpression(call)) return [];
     const [module] = call.arguments;
     if (!module || !['create', 'createMicroservice'].includes(parent.name.text)) return [];
+    if (isContextOnly(call)) return [];
     return { call, root: metadataOf(moduleClassOf(module, checker), workspace) };
   });
 }
@@ -62,13 +77,20 @@ export function rootsOf(entries: readonly EntryPoint[], workspace: Workspace): t
   return roots.filter((root) => !referencesIn(root).some((name) => isOtherRoot(name, root)));
 }
 
+/** One level of indentation. The root's first indented line of code may be deeper than that. */
+export function indentStepOf(root: ts.ObjectLiteralExpression): string {
+  const [first] = root.properties;
+  const step = first && startsLine(first) ? indentOf(first).slice(indentOf(root).length) : '';
+  return step === '' ? codeStyleOf(root.getSourceFile()).indent : step;
+}
+
 /**
  * Makes a module the first import, so that its interceptor stands outside those of the others.
  *
  * @param write - Gives the module's code, for the indent of the line that it starts on.
  */
 export function importing(root: ts.ObjectLiteralExpression, write: (indent: string) => Snippet): Edit[] {
-  const step = codeStyleOf(root.getSourceFile()).indent;
+  const step = indentStepOf(root);
   const imports = root.properties.findLast(({ name }) => keyOf(name) === 'imports');
   if (!imports) {
     const [first] = root.properties;

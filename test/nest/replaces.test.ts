@@ -93,7 +93,14 @@ describe('the option replaces', () => {
     ['transform', { transform: true }],
     ['whitelist', { transform: true, whitelist: true }],
     ['forbidNonWhitelisted', { transform: true, whitelist: true, forbidNonWhitelisted: true }],
-    ['a status and no messages', { transform: true, errorHttpStatusCode: 422, disableErrorMessages: true }],
+    [
+      'a status and no messages',
+      {
+        transform: true,
+        errorHttpStatusCode: nest.HttpStatus.UNPROCESSABLE_ENTITY,
+        disableErrorMessages: true,
+      },
+    ],
     [
       'an exceptionFactory',
       { transform: true, exceptionFactory: (errors) => new nest.ConflictException(paths(errors)) },

@@ -119,7 +119,7 @@ export function moved(
     return { write: () => [{ is: 'copy', node }], imports: [] };
   }
   parts.push(source.text.slice(position, node.end));
-  const old = new RegExp(`(?:\\r\\n?|\\n)(?:${indentOf(node)}(?=[ \\t]*\\S))?`, 'g');
+  const old = new RegExp(`(?:\\r\\n?|\\n)(?:${indentOf(node)})?`, 'g');
   const write = (indent: string): Snippet =>
     parts.map((part) =>
       typeof part === 'string'

@@ -240,7 +240,7 @@ export class Users {
 }
 new ValidationPipe({ whitelist: true, errorHttpStatusCode: 422, skipMissingProperties: true });`),
 });
-const { out, status } = await app.run(['migrate', '--write']);
+const { status } = await app.run(['migrate', '--write']);
 
 describe('migrate', () => {
   it.each(CONVERTED.map(([what, , part], index) => [what, `case${index}.ts`, part]))(

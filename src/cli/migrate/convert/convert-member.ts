@@ -3,7 +3,7 @@ import { movedCode } from '../../edit/moved-code.js';
 import { decorating, inPlaceOf } from '../../edit/placement.js';
 import { copy, decorator, optionsOf, wrappingInRef, type Edit, type Snippet } from '../../edit/snippet.js';
 import { reflectedClass } from '../../project/reflection.js';
-import { baseOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
+import { baseOf, nameOf, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { classNamedBy, targetOf } from '../../syntax/origins.js';
 import type { Analysis } from '../analysis/analyze-project.js';

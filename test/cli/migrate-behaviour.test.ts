@@ -152,6 +152,8 @@ export class Brief extends Person { @MaxLength(3) name: string; }
 export class Briefer extends Brief {}
 export class Doubled { @Transform(({ value }) => value * 2) @IsInt() age: number; }
 export class Small extends Doubled { @Max(5) age: number; }
+export class Vague { @IsString() @IsInt() name: string; @IsInt() pin: number; }
+export class Plain extends Vague { @MaxLength(3) name: string; }
 export class Coded { @IsOptional() @IsInt() pin?: number = 4; @IsString() name: string; }
 export class Recoded extends PartialType(Coded) {}
 export class Box<T> { @IsDefined() name: T; @IsInt() pin: number; constructor(public role?: string) {} }
@@ -316,6 +318,7 @@ describe('a migrated class', () => {
     'Locked',
     'Briefer',
     'Small',
+    'Plain',
     'Recoded',
     'Box',
     'Mixed',

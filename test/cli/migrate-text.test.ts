@@ -101,6 +101,11 @@ const CONVERTED: [string, string, string][] = [
     '@borrow() export class A',
   ],
   [
+    'a class that a request holds with no @ValidateNested',
+    `${one('@ApiProperty() x: string;')}\nexport class B { @IsObject() @Type(() => A) a: A; }\nclass C { run(@Body() b: B) {} }`,
+    'export class A { @Field() x',
+  ],
+  [
     'a property that would not compile',
     one('@IsIn([{ a: 1 }]) x: object; @IsString() y: string;'),
     '{ @borrow(IsIn([{ a: 1 }])) x: object; @Field() y',
@@ -443,6 +448,6 @@ export class Other extends Base { @IsOptional() b: number; }`),
   const { out } = await app.run(['migrate', '--write']);
   expect(app.read('child.ts')).toContain("import { MOST, Base } from './shared/base';");
   expect(app.read('child.ts')).toContain("import { LEAST } from './shared/limits';");
-  expect(app.read('child.ts')).toContain('@Optional() @MinLength(LEAST) @MaxLength(MOST) a');
+  expect(app.read('child.ts')).toContain('{ @Optional() @MinLength(LEAST) @MaxLength(MOST) a');
   expect(out).toContain('Other inherits a @Min that uses a name which its file does not export');
 });

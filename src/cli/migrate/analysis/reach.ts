@@ -6,7 +6,7 @@ import { findAll, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy, CORE, definitionOf, originOf } from '../../syntax/origins.js';
 import type { Analysis } from './analyze-project.js';
 import { classesNamedIn, oldCallsIn, readByOwnPipes, type OldCall, type Work } from './old-calls.js';
-import { isRule } from './old-decorators.js';
+import { isRule, isUntraceable } from './old-decorators.js';
 import { reachableClasses } from './reachable-classes.js';
 
 /**
@@ -40,16 +40,24 @@ export class Reach {
   }
 
   add(nodes: readonly ClassNode[], ...uses: readonly Use[]): void {
-    const { parents, children } = this.analysis;
-    const inside = (node: ClassNode): ClassNode[] =>
-      closure([node], parents)
-        .flatMap(membersOf)
-        .flatMap((member) => this.heldBy(member));
+    const { parents, children, decorators } = this.analysis;
+    // Rules and `whitelist` go into a nested class only by `@ValidateNested`, which a subclass may add or inherit.
+    const inside = (node: ClassNode, use: Use): ClassNode[] => {
+      const members = closure([node], parents).flatMap(membersOf);
+      const validated = members
+        .filter((each) =>
+          decorators.all(each).some(({ name, role }) => name === 'ValidateNested' || isUntraceable(role)),
+        )
+        .map(nameOf);
+      return members
+        .filter((each) => (use !== 'requested' && use !== 'validated') || validated.includes(nameOf(each)))
+        .flatMap((each) => this.heldBy(each));
+    };
     for (const use of uses) {
       const known = cached(this.reached, use, () => new Set<ClassNode>());
       // Subclasses inherit `@borrow()`, so what they hold is sent by the old packages too.
       const next = (node: ClassNode): ClassNode[] =>
-        known.has(node) ? [] : [...inside(node), ...(use === 'kept' ? children(node) : [])];
+        known.has(node) ? [] : [...inside(node, use), ...(use === 'kept' ? children(node) : [])];
       for (const node of closure(nodes, next)) known.add(node);
     }
     if (uses.some((use) => use !== 'kept' && use !== 'requested')) this.add(nodes, 'kept');

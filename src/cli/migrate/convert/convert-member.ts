@@ -7,7 +7,7 @@ import { baseOf, nameOf, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { classNamedBy, targetOf } from '../../syntax/origins.js';
 import type { Analysis } from '../analysis/analyze-project.js';
-import { isUntraceable } from '../analysis/old-decorators.js';
+import { isRule, isUntraceable } from '../analysis/old-decorators.js';
 import { convertExposure, exposureOf } from '../decorators/exposure.js';
 import { convertPresence } from '../decorators/presence.js';
 import { fieldOptions, readSwagger } from '../decorators/swagger-options.js';
@@ -84,8 +84,11 @@ function draftField(draft: FieldDraft, inherited: OldProperty): void {
     );
     draft.added.unshift({ origin: type.item.rule?.old, code });
   }
-  // Any decorator declares the field, but only @Field drops what a base class says of it.
-  if (type.code ?? options ?? (draft.added.length === 0 || inherited.isDeclared))
+  // Any decorator declares the field, but only @Field drops what hides it in a base class.
+  const mayBeHidden =
+    inherited.isDeclared &&
+    (!inherited.decorators.some(isRule) || inherited.decorators.some(({ role }) => role === 'transformer'));
+  if (type.code ?? options ?? (draft.added.length === 0 || mayBeHidden))
     draft.added.unshift({ origin: undefined, code: decorator('Field', type.code, options) });
 }
 

@@ -39,7 +39,8 @@ try {
   await send('PATCH', `/users/${invited.id ?? ''}`, 400, '{"address":{"street":"Dorset Street"}}');
   await send('PATCH', `/users/${id}`, 200, '{"address":{"street":"St James Square"},"tags":["maths"]}');
   await send('PATCH', `/users/${id}`, 400, '{"discount":50}');
-  await send('GET', '/users?tag=maths&sort=name&size=10', 200);
+  await send('GET', '/users?tags=maths&sort=-name&fields=id,name&total=true', 200);
+  await send('GET', '/users?sort=phone', 400);
   await send('DELETE', `/users/${id}`, 204);
 
   await app.close();
@@ -52,7 +53,7 @@ try {
   const post = await send('POST', '/posts', 201, `{"title":"Bugs","summary":"A moth","author":"${author}"}`);
   await send('PATCH', `/posts/${post.id ?? ''}`, 200, '{"summary":null,"tags":["history"]}');
   await send('PUT', `/posts/${post.id ?? ''}/likes/${author}`, 200);
-  await send('GET', `/posts?author=${author}&size=10`, 200);
+  await send('GET', `/posts?author=${author}&limit=10`, 200);
   console.log('\nStored:', await db.collection('posts').findOne());
 } finally {
   await app.close();

@@ -14,9 +14,10 @@ import {
 import { InjectModel } from '@nestjs/mongoose';
 import { ApiConflictResponse, ApiNotFoundResponse } from '@nestjs/swagger';
 import type { Model, UpdateQuery } from 'mongoose';
-import { t, type PatchOf } from 'strict-mapper';
+import { pageOf, t, type Page, type PatchOf } from 'strict-mapper';
+import { findPage } from 'strict-mapper/mongoose';
 import { JsonBody, ParseAsPipe, Returns } from 'strict-mapper/nest';
-import { Paging, Post, PostPage, User } from './models.js';
+import { Post, PostQuery, User } from './models.js';
 
 const anId = new ParseAsPipe(t.objectId);
 
@@ -45,16 +46,14 @@ export class BlogController implements OnModuleInit {
     return this.posts.create(post);
   }
 
+  /** The newest come first, unless the client says otherwise. */
   @Get('posts')
-  @Returns(PostPage)
-  async list(@Query() { author, page, size }: Paging): Promise<PostPage> {
-    const filter = author === undefined ? {} : { author };
-    const query = this.posts
-      .find(filter)
-      .sort('-createdAt -id')
-      .skip((page - 1) * size)
-      .limit(size);
-    return { rows: await query.populate('author').lean(), total: await this.posts.countDocuments(filter) };
+  @Returns(pageOf(Post))
+  async list(@Query() query: PostQuery): Promise<Page<Post>> {
+    if (Object.keys(query.sort).length === 0) query.sort = { createdAt: 'desc' };
+    const page = await findPage(this.posts, query);
+    await this.posts.populate(page.items, 'author');
+    return page;
   }
 
   @Patch('posts/:id')

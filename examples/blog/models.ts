@@ -4,10 +4,9 @@ import {
   Field,
   Index,
   Lowercase,
-  Max,
-  Min,
   MinLength,
   Optional,
+  queryOf,
   ReadOnly,
   Rename,
   t,
@@ -23,7 +22,7 @@ export class User {
   @Field() @MinLength(8) @WriteOnly() @Rename('password_hash', { in: 'mongo' }) password!: string;
 }
 
-@Index({ author: 1, createdAt: -1 })
+@Index({ author: 1, createdAt: -1, id: -1 })
 export class Post {
   @Field(t.objectId) @Rename('_id', { in: 'mongo' }) @ReadOnly() id!: string;
   @Field() @MinLength(1) title!: string;
@@ -35,13 +34,7 @@ export class Post {
   @UpdatedAt() @Rename('updated_at', { in: 'mongo' }) updatedAt!: Date;
 }
 
-export class Paging {
-  @Field(t.objectId) @Optional() author?: string;
-  @Field(t.int) @Min(1) @Max(10_000) @Optional(1) page!: number;
-  @Field(t.int) @Min(1) @Max(100) @Optional(20) size!: number;
-}
-
-export class PostPage {
-  @Field([Post]) rows!: Post[];
-  @Field(t.int) total!: number;
-}
+export class PostQuery extends queryOf(Post, {
+  filter: ['author', 'tags', 'title', 'createdAt'],
+  sort: ['createdAt', 'title'],
+}) {}

@@ -5,11 +5,11 @@ import {
   Field,
   Index,
   Lowercase,
-  Max,
   MaxLength,
   Min,
   MinLength,
   Optional,
+  queryOf,
   ReadOnly,
   Rename,
   StrictUnknown,
@@ -32,7 +32,7 @@ export class Address {
 
 /** The request, the response, the stored document and the OpenAPI schema. */
 @StrictUnknown()
-@Index({ contact: 1, createdAt: -1 })
+@Index({ contact: 1, createdAt: -1, id: -1 })
 export class User {
   @Field(t.objectId) @Rename('_id', { in: 'mongo' }) @ReadOnly() id!: string;
   @Field() @Trim() @MinLength(2) @MaxLength(80) name!: string;
@@ -48,20 +48,11 @@ export class User {
   @UpdatedAt() @Rename('updated_at', { in: 'mongo' }) updatedAt!: Date;
 }
 
-export class UserQuery {
-  @Enum(Contact) @Optional() contact?: Contact;
-  @Field() @Optional() tag?: string;
-  @Enum(['name', 'createdAt']) @Optional('createdAt') sort!: 'name' | 'createdAt';
-  @Enum(['asc', 'desc']) @Optional('asc') order!: 'asc' | 'desc';
-  @Field(t.int) @Min(1) @Max(10_000) @Optional(1) page!: number;
-  @Field(t.int) @Min(1) @Max(100) @Optional(20) size!: number;
-}
+export class UserQuery extends queryOf(User, {
+  filter: ['name', 'contact', 'tags', 'address.city', 'createdAt'],
+  sort: ['name', 'createdAt'],
+}) {}
 
 export class UserId {
   @Field(t.objectId) id!: string;
-}
-
-export class Page<T> {
-  @Field([t.param(0)]) rows!: T[];
-  @Field(t.int) total!: number;
 }

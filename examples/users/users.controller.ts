@@ -14,10 +14,10 @@ import {
 } from '@nestjs/common';
 import { ApiConflictResponse, ApiNotFoundResponse } from '@nestjs/swagger';
 import { Db, type Collection, type Document } from 'mongodb';
-import { applyPatch, InputError, t, type PatchOf } from 'strict-mapper';
+import { applyPatch, InputError, pageOf, t, type Page, type PatchOf } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { JsonBody, Returns } from 'strict-mapper/nest';
-import { Page, User, UserId, UserQuery } from './user.js';
+import { User, UserId, UserQuery } from './user.js';
 import { viewOf } from './view.js';
 
 const mongo = mongoMapper();
@@ -55,21 +55,9 @@ export class UsersController implements OnModuleInit {
   }
 
   @Get()
-  @Returns(t.generic(Page<User>, User))
-  async list(@Query() { contact, tag, sort, order, page, size }: UserQuery): Promise<Page<User>> {
-    const filter = mongo.filter(User, {
-      ...(contact && { contact }),
-      ...(tag !== undefined && { tags: tag }),
-    });
-    const cursor = this.users.find(filter, {
-      sort: mongo.sort(User, { [sort]: order, id: 1 }),
-      skip: (page - 1) * size,
-      limit: size,
-    });
-    return {
-      rows: mongo.deserialize([User], await cursor.toArray()),
-      total: await this.users.countDocuments(filter),
-    };
+  @Returns(pageOf(User))
+  list(@Query() query: UserQuery): Promise<Page<User>> {
+    return mongo.findPage(this.users, query);
   }
 
   @Get(':id')

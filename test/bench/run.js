@@ -66,6 +66,12 @@ try {
     1.3,
   );
 
+  const lists = run('list-route.js');
+  for (const [library, label] of Object.entries({ driver: 'the driver', mongoose: 'Mongoose' })) {
+    note(`A list route with \`findPage\` on ${label} / a hand-written one`, lists[library].whole, 1.1);
+    note('The same, with `fields`', lists[library].chosen, 1.1);
+  }
+
   const files = ['1.json', '10.json'].map((file) => join(scratch, file));
   for (const validity of ['valid', 'invalid']) {
     run('scaling.js', 'write', validity, ...files);

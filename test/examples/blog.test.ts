@@ -27,10 +27,15 @@ it.each([ExpressAdapter, FastifyAdapter])(
         ids.push((await http.post('/posts').send({ title, summary: 'x', author: author.id })).body.id);
       expect((await http.patch(`/posts/${ids[0]}`).send({ summary: null, tags: ['é'] })).status).toBe(200);
       const times = { createdAt: expect.any(String), updatedAt: expect.any(String) };
-      expect((await http.get(`/posts?author=${author.id}&page=2&size=2`)).body).toEqual({
-        rows: [{ id: ids[0], title: 'a', tags: ['é'], author, likes: [], ...times }],
+      const path = `/posts?author=${author.id}&limit=2`;
+      const { body: first } = await http.get(`${path}&fields=title`);
+      expect(first).toEqual({ items: [{ title: 'c' }, { title: 'b' }], next: expect.any(String) });
+      expect((await http.get(`${path}&total=true&after=${first.next}`)).body).toEqual({
+        items: [{ id: ids[0], title: 'a', tags: ['é'], author, likes: [], ...times }],
         total: 3,
       });
+      expect((await http.get('/posts?title=b&fields=author')).body).toEqual({ items: [{ author }] });
+      expect((await http.get(`/posts?after=${first.next.slice(1)}`)).status).toBe(400);
       expect((await http.patch('/posts/first').send({})).status).toBe(400);
     } finally {
       await app.close();

@@ -75,8 +75,14 @@ describe('the example service', () => {
 
   it('lists a filtered, sorted page', async () => {
     for (const name of ['Bo', 'Di', 'Al', 'Cy']) await create(name, name === 'Di' ? 'morning' : 'evening');
-    const { body } = await http.get('/users?contact=evening&sort=name&order=desc&size=2&page=2').expect(200);
-    expect(body).toMatchObject({ total: 3, rows: [{ name: 'Al' }] });
+    const path = '/users?contact=evening&sort=-name&limit=2&fields=name';
+    const { body } = await http.get(`${path}&total=true`).expect(200);
+    expect(body).toEqual({ items: [{ name: 'Cy' }, { name: 'Bo' }], next: expect.any(String), total: 3 });
+    await http.get(`${path}&after=${body.next}`).expect(200, { items: [{ name: 'Al' }] });
+    const refused = await http.get(`/users?sort=name&after=${body.next}`).expect(400);
+    expect(refused.body.issues).toMatchObject([{ code: 'invalid_format', path: ['after'] }]);
+    for (const query of ['sort=phone', 'phone=555', 'fields=phone'])
+      await http.get(`/users?${query}`).expect(400);
   });
 
   it('answers a taken email address with an issue, on creating and on changing', async () => {

@@ -8,7 +8,7 @@ export default async function run(api: Client<paths>) {
   const id = (await api.POST('/posts', { body: { title: 'a', author } })).data?.id ?? '';
   await api.PATCH('/posts/{id}', { params: { path: { id } }, body: { summary: 'b' } });
   await api.PATCH('/posts/{id}', { params: { path: { id: author } }, body: { summary: 'b' } });
-  const [first] = (await api.GET('/posts', { params: { query: { author } } })).data?.rows ?? [];
+  const [first] = (await api.GET('/posts', { params: { query: { author: [author] } } })).data?.items ?? [];
   return {
     summary: first?.summary,
     author: typeof first?.author === 'object' ? first.author.name : undefined,

@@ -12,7 +12,9 @@ export default async function run(api: Client<paths>) {
   await api.PATCH('/users/{id}', { params, body: { phone: null, address: { city: 'Oslo' } } });
   await api.PATCH('/users/{id}', { params, body: { name: '' } });
   await api.POST('/users/{id}/visits', { params });
-  const page = await api.GET('/users', { params: { query: { contact: 'morning', size: 1 } } });
+  const page = await api.GET('/users', {
+    params: { query: { contact: ['morning'], limit: 1, total: true } },
+  });
   await api.DELETE('/users/{id}', { params });
   await api.GET('/users/{id}', { params });
   return {

@@ -46,11 +46,9 @@ export class BlogController implements OnModuleInit {
     return this.posts.create(post);
   }
 
-  /** The newest come first, unless the client says otherwise. */
   @Get('posts')
   @Returns(pageOf(Post))
   async list(@Query() query: PostQuery): Promise<Page<Post>> {
-    if (Object.keys(query.sort).length === 0) query.sort = { createdAt: 'desc' };
     const page = await findPage(this.posts, query);
     await this.posts.populate(page.items, 'author');
     return page;

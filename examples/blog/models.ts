@@ -37,4 +37,10 @@ export class Post {
 export class PostQuery extends queryOf(Post, {
   filter: ['author', 'tags', 'title', 'createdAt'],
   sort: ['createdAt', 'title'],
-}) {}
+}) {
+  /** The newest come first, unless the client says otherwise. */
+  constructor() {
+    super();
+    this.sort = { createdAt: 'desc' };
+  }
+}

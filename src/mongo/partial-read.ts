@@ -1,5 +1,6 @@
 import {
   allPaths,
+  cached,
   coreOf,
   cutInstance,
   getPath,
@@ -25,6 +26,9 @@ export type Extents = (path: string) => Extent;
 /** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
 export const allButId: Extents = (path) => (path === '_id' ? 'none' : 'whole');
 
+/** The extents of the top-level fields, which are the same for all the documents of one query. */
+const topExtents = new WeakMap<Extents, Map<Field, readonly Extent[]>>();
+
 /** Reads a document of which only some paths were fetched. What is left out gets no default, and is not missed. */
 export class PartialRead implements Selection {
   constructor(
@@ -32,9 +36,16 @@ export class PartialRead implements Selection {
     private readonly extents: Extents,
   ) {}
 
-  private extentsOf(field: Field): Extent[] {
+  private extentsOf(field: Field): readonly Extent[] {
     const prefix = this.decoder.path.filter((step) => typeof step === 'string');
-    return allPaths(field).map((path) => this.extents([...prefix, ...path].join('.')));
+    const find = (): Extent[] => allPaths(field).map((path) => this.extents([...prefix, ...path].join('.')));
+    return prefix.length > 0
+      ? find()
+      : cached(
+          cached(topExtents, this.extents, () => new Map()),
+          field,
+          find,
+        );
   }
 
   leavesOut(given: object, input: Dictionary): boolean {

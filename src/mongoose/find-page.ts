@@ -46,16 +46,20 @@ type Collection = Readonly<Record<'find' | 'countDocuments', Command>>;
 /** The options that decide which documents a query sees. */
 const VIEW_OPTIONS = ['collation', 'session', 'readConcern', 'readPreference'];
 
-/** The type of the documents to list: the model's, or the one of its subtypes that the listed class comes from. */
+/** The type of the documents to list: the model's, the subtype that the listed class comes from, or the listed base. */
 function nodeFor({ type, node, storage }: Binding, listed: Class): TypeNode {
+  if (listed === type) return node;
   const kin = kinOf(listed);
-  if (!kin.includes(type) && !kinOf(type).includes(listed))
-    throw new DefinitionError(
-      `findPage was given a query of ${listed.name} and a model of ${type.name}. List ${type.name}, or a class that is derived from it.`,
-    );
-  const cases = node.classes?.() ?? [];
-  const own = kin.find((each) => each === type || cases.includes(each));
-  return own && own !== type ? storage.call.entry(own).node : node;
+  if (kin.includes(type)) {
+    const cases = node.classes?.() ?? [];
+    return storage.call.entry(kin.find((each) => cases.includes(each)) ?? type).node;
+  }
+  // A query of a base class knows what its subtypes hide, but not what any other subclass does.
+  const base = kinOf(type).includes(listed) ? storage.call.entry(listed).node : undefined;
+  if (base?.classes?.().includes(type)) return base;
+  throw new DefinitionError(
+    `findPage was given a query of ${listed.name} and a model of ${type.name}. List ${type.name}, or a class that is derived from it.`,
+  );
 }
 
 /** What hooks see of a scope. Its `$or` is kept from them, since Mongoose would add theirs to it as alternatives. */

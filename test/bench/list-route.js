@@ -1,5 +1,5 @@
-// The time of a whole list route with findPage, as a share of that of a hand-written one, on a real server: the one at
-// MONGODB_URI, or else one that it starts. The two sides take turns at walking the same ten pages, a request at a time.
+// The time of a whole list route with findPage, as a share of those of the other two in list-server.js, on a real server: the one at
+// MONGODB_URI, or else one that it starts. The sides take turns at walking the same ten pages, a request at a time.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
@@ -30,18 +30,21 @@ async function walk(url) {
   return { items, time: performance.now() - start };
 }
 
-async function ratioOf(ours, byHand) {
+async function ratiosOf([ours, ...others]) {
   const { items } = await walk(ours);
   assert.equal(items.length, PAGES * 20);
-  assert.deepEqual(items, (await walk(byHand)).items);
-  const ratios = [];
+  for (const url of others) assert.deepEqual((await walk(url)).items, items);
+  const [all, rounds] = [[ours, ...others], []];
   // As many rounds again come first, to warm up. Every other round goes backwards.
   for (let round = -ROUNDS; round < ROUNDS; round++) {
     const times = {};
-    for (const url of round % 2 ? [ours, byHand] : [byHand, ours]) times[url] = (await walk(url)).time;
-    if (round >= 0) ratios.push(times[ours] / times[byHand]);
+    for (const url of round % 2 ? all : all.toReversed()) times[url] = (await walk(url)).time;
+    if (round >= 0) rounds.push(times);
   }
-  return ratios.toSorted((a, b) => a - b)[ROUNDS >> 1];
+  const [byHand, bare] = others.map(
+    (url) => rounds.map((times) => times[ours] / times[url]).toSorted((a, b) => a - b)[ROUNDS >> 1],
+  );
+  return { byHand, bare };
 }
 
 const mongod = process.env.MONGODB_URI ? undefined : await startMongod();
@@ -70,7 +73,7 @@ try {
   await db.collection('orders').createIndex({ tenant_id: 1, created_at: -1, _id: -1 });
   for (const library of ['driver', 'mongoose']) {
     const urls = [];
-    for (const side of ['ours', 'byHand']) {
+    for (const side of ['ours', 'byHand', 'bare']) {
       const args = [side, library, uri, db.databaseName, String(tenants[0])];
       servers.push(fork(new URL('list-server.js', import.meta.url), args));
       const [url] = await Promise.race([once(servers.at(-1), 'message'), once(servers.at(-1), 'exit')]);
@@ -79,7 +82,7 @@ try {
     }
     ratios[library] = {};
     for (const [name, query] of Object.entries(QUERIES))
-      ratios[library][name] = await ratioOf(...urls.map((url) => `${url}/?${query}`));
+      ratios[library][name] = await ratiosOf(urls.map((url) => `${url}/?${query}`));
   }
 } finally {
   agent.destroy();

@@ -68,8 +68,10 @@ try {
 
   const lists = run('list-route.js');
   for (const [library, label] of Object.entries({ driver: 'the driver', mongoose: 'Mongoose' })) {
-    note(`A list route with \`findPage\` on ${label} / a hand-written one`, lists[library].whole, 1.1);
-    note('The same, with `fields`', lists[library].chosen, 1.1);
+    const { whole: all, chosen } = lists[library];
+    note(`A list route with \`findPage\` on ${label} / one written by hand in the same app`, all.byHand, 1.1);
+    note('The same, with `fields`', chosen.byHand, 1.1);
+    note('The whole items / a route with no mapper at all', all.bare);
   }
 
   const files = ['1.json', '10.json'].map((file) => join(scratch, file));

@@ -12,6 +12,7 @@ import {
   serialize,
   Subtypes,
   t,
+  WriteOnly,
 } from 'strict-mapper';
 import { findPage, hiddenBy, mappedBy, mongooseSchema } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../support/database.js';
@@ -156,6 +157,13 @@ describe('findPage', () => {
     const expected = { items: [{ id: 3, name: 'a' }] };
     expect([serialize(page), serialize(page, { as: pageOf(Shown) })]).toEqual([expected, expected]);
     await expect(findPage(model, ask(queryOf(Row)))).rejects.toThrow('a query of Row and a model of Task');
+  });
+
+  it('refuses the query of a base class, which may filter by what the model hides', async () => {
+    class Guarded extends Task {
+      @Field() @stored('n') @WriteOnly() override name = '';
+    }
+    await expect(findPage(context.modelOf(Guarded), ask(TaskQuery))).rejects.toThrow('List Guarded');
   });
 
   it('lists discriminators together, or one of them', async () => {

@@ -3,6 +3,7 @@ import {
   isList,
   isPlainObject,
   modelOf,
+  setKey,
   type Dictionary,
   type Settings,
   type TypeNode,
@@ -17,10 +18,13 @@ const MOST_KEYS_REORDERED = 5;
 
 /** A filter that asks for all of these. */
 export function allOf(...filters: readonly Dictionary[]): Dictionary {
-  const keys = filters.flatMap((filter) => Object.keys(filter));
-  return new Set(keys).size < keys.length
-    ? { $and: filters }
-    : Object.fromEntries(filters.flatMap((filter) => Object.entries(filter)));
+  const all: Dictionary = {};
+  for (const filter of filters)
+    for (const key of Object.keys(filter)) {
+      if (Object.hasOwn(all, key)) return { $and: filters };
+      setKey(all, key, filter[key]);
+    }
+  return all;
 }
 
 /** The condition for a tag that has one of these names. */

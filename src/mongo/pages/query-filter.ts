@@ -116,9 +116,10 @@ function filterOn(
     translateFilter(listing.node, { [path]: conditionFor(node, name, given) }, encoder) as Dictionary;
   const encode = (given: unknown): unknown =>
     given === null ? null : encoder.attempt(() => operandOf(node, given, encoder).value);
-  const isWanted = !matches(undefined, operator, operand, encode);
+  const optionals = listing.optionalSteps(path);
+  const isWanted = optionals.length > 0 && !matches(undefined, operator, operand, encode);
   // The defaults that the condition treats otherwise than it treats an absent key.
-  const steps = listing.optionalSteps(path).filter((step) => {
+  const steps = optionals.filter((step) => {
     const value = partOf(defaultAt(step), path.split('.').slice(step.depth));
     if (value === undefined) return false;
     const stored = isList(value) && encode(value) === FAIL ? value.map(encode) : encode(value);

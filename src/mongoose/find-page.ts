@@ -144,7 +144,7 @@ function requireSortKeys(query: Query, { keys }: PagePlan): void {
  */
 export async function findPage<T>(
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever helpers, methods and virtuals the model has
-  model: TypedModel<T, any, any, any, any, any>,
+  model: TypedModel<T, any, any, any, any>,
   query: ListQuery,
   scope?: NoInfer<MongoFilter<T>>,
 ): Promise<Page<T>> {

@@ -161,7 +161,7 @@ describe('findPage', () => {
 
   it('refuses the query of a base class, which may filter by what the model hides', async () => {
     class Guarded extends Task {
-      @Field() @stored('n') @WriteOnly() override name = '';
+      @Field(String) @stored('n') @WriteOnly() override name = '';
     }
     await expect(findPage(context.modelOf(Guarded), ask(TaskQuery))).rejects.toThrow('List Guarded');
   });

@@ -97,7 +97,7 @@ export async function assertEachOnce(
   });
   const property = fc.asyncProperty(scene, async ({ all, sort, limit, seed }) => {
     const order = Object.fromEntries(sort.map(([path, isDown]) => [STORED_AS[path], isDown ? -1 : 1]));
-    order._id ??= sort.at(-1)?.[1] ? -1 : 1;
+    if (!('_id' in order)) order._id = sort.at(-1)?.[1] ? -1 : 1;
     await collection.deleteMany({});
     await collection.insertMany(all);
     const expected = (await collection.find({ g: 1 }, { sort: order as never }).toArray()).map(({ _id }) =>

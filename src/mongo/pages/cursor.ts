@@ -2,7 +2,6 @@
  * The text of `next` and `after`. It has a checksum and no signature, so a client can make one up. That is safe, since it
  * holds only scalars, and only for paths that the client may see and sort by.
  */
-import { createHash } from 'node:crypto';
 import {
   bsonTypeOf,
   isList,
@@ -25,16 +24,25 @@ export interface Anchor {
 /** The sort values of a page's last document, or else anchors at that document and at the one after it. */
 export type Cursor = { readonly values: readonly unknown[] } | { readonly anchors: readonly Anchor[] };
 
-const CHECKSUM_LENGTH = 8;
+const CHECKSUM_LENGTH = 14;
 const ANCHORED = '@';
 /** The server and the driver look inside the other subtypes, and refuse what they do not expect. */
 const isOpaque = (subtype: number): boolean => [0, 3, 4, 5].includes(subtype) || subtype >= 0x80;
 
-const hashOf = (text: string, length: number): string =>
-  createHash('sha256').update(text).digest('base64url').slice(0, length);
+/** Two sums in the manner of FNV-1a. Each step can be undone, so no change of one character goes unnoticed. */
+export function checksumOf(text: string): string {
+  let [one, other] = [0x811c9dc5, text.length];
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    one = Math.imul(one ^ code, 0x01000193);
+    other = Math.imul(other ^ (other >>> 15) ^ code, 0x5bd1e995);
+  }
+  const digitsIn = (sum: number): string => (sum >>> 0).toString(36).padStart(CHECKSUM_LENGTH / 2, '0');
+  return digitsIn(one) + digitsIn(other);
+}
 
 /** What an anchor remembers of sort values. */
-export const digestOf = (values: readonly unknown[]): string => hashOf(fingerprintOf(values), 16);
+export const digestOf = (values: readonly unknown[]): string => checksumOf(fingerprintOf(values));
 
 /** A stored scalar as a letter for its type and its exact value. Undefined for any other value. */
 function textOf(value: unknown): string | undefined {
@@ -98,7 +106,7 @@ export function writeCursor(cursor: Cursor, owner: string): string | undefined {
       : [ANCHORED, ...cursor.anchors.flatMap(({ tieBreaker, digest }) => [textOf(tieBreaker), digest])];
   if (parts.includes(undefined)) return undefined;
   const body = Buffer.from(JSON.stringify(parts)).toString('base64url');
-  const text = hashOf(owner + body, CHECKSUM_LENGTH) + body;
+  const text = checksumOf(owner + body) + body;
   return text.length <= QUERY_LIMITS.cursor ? text : undefined;
 }
 
@@ -118,7 +126,7 @@ function cursorOf(parts: readonly string[], count: number, bson: Bson): Cursor |
 /** Reads what `writeCursor` gave for this owner and a sort of `count` keys. Undefined for anything else. */
 export function readCursor(text: string, owner: string, count: number, bson: Bson): Cursor | undefined {
   const body = text.slice(CHECKSUM_LENGTH);
-  const isIntact = text.slice(0, CHECKSUM_LENGTH) === hashOf(owner + body, CHECKSUM_LENGTH);
+  const isIntact = text.slice(0, CHECKSUM_LENGTH) === checksumOf(owner + body);
   const parts = isIntact && orUndefined((): unknown => JSON.parse(Buffer.from(body, 'base64url').toString()));
   const isTexts = isList(parts) && parts.every((part) => typeof part === 'string');
   return isTexts ? cursorOf(parts, count, bson) : undefined;

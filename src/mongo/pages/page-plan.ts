@@ -63,8 +63,8 @@ export class PagePlan {
     if (!Number.isSafeInteger(limit) || limit < 1)
       throw new DefinitionError("The limit of a list's query must be a whole number from 1.");
     if (after !== undefined && offset > 0) throw this.refusal('cannot be given together with offset');
-    this.keys = listing.sortKeys(sort as Dictionary);
-    this.filter = storedQueryFilter(listing, filter as Dictionary);
+    this.keys = listing.sortKeys(sort);
+    this.filter = storedQueryFilter(listing, filter);
     this.fetched = fields && listing.keysFor(fields, this.keys);
     this.owner = JSON.stringify([collection, ...this.keys.map(({ path, direction }) => [path, direction])]);
     this.cursor =

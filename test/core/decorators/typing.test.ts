@@ -61,6 +61,15 @@ describe('the static types', () => {
   });
 
   it('hold for the Mongo helpers and for Mongoose', () => {
-    expect(errorsIn(['test/mongo/typing.fixture.ts', 'test/mongoose/typing.fixture.ts'], true)).toEqual([]);
+    expect(
+      errorsIn(
+        [
+          'test/mongo/typing.fixture.ts',
+          'test/mongoose/typing.fixture.ts',
+          'test/mongo/pages/typing.fixture.ts',
+        ],
+        true,
+      ),
+    ).toEqual([]);
   });
 });

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import * as mongodb from 'mongodb';
 import {
   DefinitionError,
@@ -16,6 +15,7 @@ import {
   WriteOnly,
 } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
+import { checksumOf } from '../../../src/mongo/pages/cursor.js';
 import { describeReplicaSet, useDatabase } from '../../support/database.js';
 import { allPages, ask, assertEachOnce, RowQuery } from '../../support/pages.js';
 
@@ -72,12 +72,7 @@ describe('a cursor', () => {
     const owner = JSON.stringify([collection.collectionName, ['text', 1], ['_id', 1]]);
     const madeUp = (parts: unknown) => {
       const body = Buffer.from(JSON.stringify(parts)).toString('base64url');
-      return page(
-        `sort=text&after=${createHash('sha256')
-          .update(owner + body)
-          .digest('base64url')
-          .slice(0, 8)}${body}`,
-      );
+      return page(`sort=text&after=${checksumOf(owner + body)}${body}`);
     };
     expect(idsOf((await madeUp(['sa', 'n0'])).items)).toEqual([1]);
     expect(idsOf((await madeUp(['s{"$gt":""}', 'n0'])).items)).toEqual([]);
@@ -161,7 +156,7 @@ describe('an _id that not every client sees', () => {
     const Query = queryOf(Account, { sort: ['city'] });
     const page = (after: string) => mongo.findPage(collection, ask(Query, `sort=city&limit=1${after}`));
     expect((await allPages(page)).map(({ handle }) => handle)).toEqual(['a', 'b', 'c']);
-    expect(Buffer.from((await page('')).next!.slice(8), 'base64url').toString()).toBe('["sOslo","sa"]');
+    expect(Buffer.from((await page('')).next!.slice(14), 'base64url').toString()).toBe('["sOslo","sa"]');
     const refused = mongo.findPage(collection, ask(queryOf(omitOf(Account, ['handle']))));
     await expect(refused).rejects.toThrow(DefinitionError);
     await expect(refused).rejects.toThrow('@Index({ unique: true })');
@@ -220,7 +215,7 @@ describeReplicaSet('with a fitting index', () => {
         find: (filter: object, options: object) => ({
           async toArray() {
             const { executionStats } = await collection.find(filter, options).explain('executionStats');
-            examined[examined.length - 1] += executionStats.totalDocsExamined;
+            examined.push(examined.pop()! + Number(executionStats.totalDocsExamined));
             expect(executionStats.totalKeysExamined).toBeLessThan(20);
             return collection.find(filter, options).toArray();
           },
@@ -232,7 +227,7 @@ describeReplicaSet('with a fitting index', () => {
         const page = (source: typeof watched, limit: number) =>
           mongo.findPage(source, ask(RowQuery, `sort=${sort}&limit=${limit}${after}`), { group: 1 });
         expect((await page(watched, 2)).items).toHaveLength(2);
-        after = `&after=${(await page(collection as never, 100)).next}`;
+        after = `&after=${(await page(collection, 100)).next}`;
       }
       expect(examined).toEqual(Array(21).fill(3));
     },

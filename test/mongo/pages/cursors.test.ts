@@ -76,6 +76,9 @@ describe('a cursor', () => {
     };
     expect(idsOf((await madeUp(['sa', 'n0'])).items)).toEqual([1]);
     expect(idsOf((await madeUp(['s{"$gt":""}', 'n0'])).items)).toEqual([]);
+    // A UUID and an MD5 sum of one byte, and other values that no document has.
+    for (const odd of ['bBAE=', 'bBQE=', 'dNaN', 'd-Infinity', 'nNaN', 't-8640000000000000', 's\0', 'T', '0'])
+      expect((await madeUp([odd, odd])).next).toBeUndefined();
     const values = [
       { $gt: '' },
       ['sa'],

@@ -116,6 +116,7 @@ export { inlined, redirect, rewrite, without } from './schema/rewrite.js';
 export { REF_PREFIX, referredName, SchemaBuilder, type JsonSchema } from './schema/schema-builder.js';
 export { jsonNode } from './types/collections/json.js';
 export { keyNodeOf } from './types/collections/map.js';
+export { recordNode } from './types/collections/record.js';
 export { coreOf, hasParts, ownersOf, reachable, type Kind, type TypeNode } from './types/node.js';
 export type { Patch, Whole } from './types/patch.js';
 export { storedBytes } from './types/scalars/bytes.js';

@@ -25,6 +25,8 @@ function brand(errorClass: { prototype: Error }, name: string): void {
 export class MappingError extends Error {
   /** Every fault that was found, up to `limits.maxIssues`. */
   readonly issues: readonly Issue[];
+  /** The stored document that a Mongoose write gave back, if the write was made and that cannot be read. It is not enumerable. */
+  declare readonly document?: Readonly<Record<string, unknown>>;
 
   constructor(issues: readonly Issue[]) {
     const lines = issues.slice(0, ISSUES_IN_MESSAGE).map((issue) => {

@@ -63,6 +63,12 @@ export function shownOf<T>(value: T, writer: Writer): T {
   return (value as { toJSON?: { $shown?(writer: Writer): T } } | null)?.toJSON?.$shown?.(writer) ?? value;
 }
 
+/** What a model is to write for a value: for the row of a pipeline, its stored keys as that model's properties. */
+export function readAs(model: object, value: unknown, writer: Writer): unknown {
+  type Marked = { toJSON?: { $attached?: { row?: { read(model: object, writer: Writer): unknown } } } };
+  return (value as Marked | null | undefined)?.toJSON?.$attached?.row?.read(model, writer) ?? value;
+}
+
 /** The function by which a value hides keys of its own, as a document under `hiddenBy` does. */
 export function withholderOf(value: unknown): Withhold | undefined {
   return (value as { toJSON?: { $withhold?: Withhold } } | null | undefined)?.toJSON?.$withhold;

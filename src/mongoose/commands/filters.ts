@@ -38,7 +38,8 @@ export function itemFilterAt({ schema, isLoose = false }: PathScope, path: strin
       : encoder.wrongType('object', filter);
 }
 
-function mapOperands(condition: unknown, change: (operand: unknown) => unknown): unknown {
+/** A condition with each value changed that it compares with. */
+export function mapOperands(condition: unknown, change: (operand: unknown) => unknown): unknown {
   if (isList(condition)) return condition.map((each) => mapOperands(each, change));
   if (!hasOperatorKeys(condition)) return change(condition);
   return mapValues(condition, (operand, key) =>

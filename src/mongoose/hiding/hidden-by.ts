@@ -4,6 +4,7 @@ import { requireModel } from '../binding/binding.js';
 import type { Doc } from '../internals/documents.js';
 import { BEFORE_SENDING, COPY, requireInternals } from '../internals/models.js';
 import { overrideGlobally } from '../internals/overrides.js';
+import { bindAggregates } from '../pipelines/aggregates.js';
 import { checkDiscriminator, hidingFaults } from './faults.js';
 import { prepare } from './output/documents.js';
 import { hideAfterPlugins, hideLeanInserts, hideResults } from './output/lean-results.js';
@@ -43,6 +44,7 @@ export function hiddenBy(type: Class): (schema: Schema) => void {
     overrideGlobally(mongoose.Document.prototype, { [COPY]: hideInCopy });
     overrideGlobally(mongoose.Query.prototype, { [BEFORE_SENDING]: hideResults });
     overrideGlobally(mongoose.Model, { insertMany: hideLeanInserts, discriminator: checkDiscriminator });
+    bindAggregates();
     addClass(schema, type);
     if (PREPARE in schema.methods) return;
     schema.methods[PREPARE] = function (this: Doc): void {

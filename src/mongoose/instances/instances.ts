@@ -21,6 +21,7 @@ import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { allButId, PartialRead } from '../../mongo/partial-read.js';
 import { bindingOf, knownBinding, unstoredOf, type Binding } from '../binding/binding.js';
 import { storageFor, type Storage } from '../binding/storage.js';
+import { attachedTo } from '../hiding/output/filter.js';
 import { hideInCopyOf } from '../hiding/output/populated.js';
 import { extentsIn } from '../hiding/rules/sources.js';
 import {
@@ -35,6 +36,7 @@ import {
 } from '../internals/documents.js';
 import { extentsFor, type Extents } from '../internals/projections.js';
 import { joinOf } from '../internals/schemas.js';
+import { keepUnstored, withOwnValues } from './added-values.js';
 import { flush } from './held-values.js';
 
 /** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
@@ -119,10 +121,14 @@ export function instanceOf(type: unknown, document: unknown): unknown {
   if (!isObject(document))
     throw new DefinitionError(`instanceOf needs a document, got ${kindOf(document)}. Await the query first.`);
   const binding = isDocument(document) ? bindingOf(schemaOf(document)) : undefined;
-  const storage = binding?.storage ?? storageFor();
+  const storage = binding?.storage ?? attachedTo(document)?.row?.storage ?? storageFor();
   const entry = storage.call.entry(type);
   const own = binding ? instanceFor(document as Doc) : document;
   if (modelClassOf(own) && typeof type === 'function' && own instanceof type) return own;
   if (isDocument(document)) return read(storage, entry.node, storedOf(document), fetchedOf(document));
-  return read(storage, entry.node, originOf(document).document ?? document, undefined, entry);
+  const stored = originOf(document).document;
+  if (stored) return read(storage, entry.node, stored, undefined, entry);
+  const instance = read(storage, entry.node, withOwnValues(storage, entry.node, document), undefined, entry);
+  keepUnstored(storage, instance, document, instanceOf);
+  return instance;
 }

@@ -16,6 +16,8 @@ export interface Connection {
 export interface MongooseModel {
   new (input?: unknown): Doc;
   readonly modelName: string;
+  /** For a discriminator. */
+  readonly baseModelName?: string;
   readonly schema: Schema;
   readonly db: Connection;
   /** The raw collection, past the checkpoint. */
@@ -77,6 +79,11 @@ export const HYDRATE = '$init';
 /** The private method behind a document's `toObject` and `toJSON`. */
 export const COPY = '$toObject';
 
+/** Where an aggregate keeps its model. */
+export const AGGREGATE_MODEL = '_model';
+/** The private methods that send a write which gives a document back, and hydrate that. */
+export const WRITING_FINDS = '_findOneAndUpdate _findOneAndReplace _findOneAndDelete';
+
 /** Where a query keeps its update. Plugins read it there. */
 export const QUERY_UPDATE = '_update';
 /** Where a model and a query keep the collection that they send their commands to. */
@@ -106,6 +113,13 @@ export function collectionKeyOf(model: MongooseModel): symbol {
 export function requireInternals(): void {
   const query = Reflect.construct(mongoose.Query, [undefined, undefined, undefined, {}]) as object;
   for (const name of [BEFORE_SAVING, COPY, HYDRATE]) requireMember(name, name in mongoose.Model.prototype);
-  for (const name of [BEFORE_SENDING, CAST_UPDATE, QUERY_COLLECTION, '_transforms'])
+  for (const name of [
+    BEFORE_SENDING,
+    CAST_UPDATE,
+    QUERY_COLLECTION,
+    '_transforms',
+    ...WRITING_FINDS.split(' '),
+  ])
     requireMember(name, name in query);
+  requireMember(AGGREGATE_MODEL, AGGREGATE_MODEL in new mongoose.Aggregate());
 }

@@ -10,11 +10,18 @@ import { keepGivenTimestamps, replacementFor, updateFor, updateForSet } from '..
 import { storedProjection, storedSort } from '../commands/sort-and-projection.js';
 import { explained, storedUpdate, withUnset } from '../commands/updates.js';
 import { isDocument } from '../internals/documents.js';
-import { BEFORE_SENDING, CAST_UPDATE, setFirstTransform, type Query } from '../internals/models.js';
+import {
+  BEFORE_SENDING,
+  CAST_UPDATE,
+  setFirstTransform,
+  WRITING_FINDS,
+  type Query,
+} from '../internals/models.js';
 import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
 import { storedPopulate } from '../reading/populate.js';
 import { leaveOutUnreadable, readCursor, resultReaderFor, type Cursor } from './results.js';
 import { carryOver, noteTranslated, stateOf } from './state.js';
+import { notingWrite, tellingOfWrite } from './unreadable-writes.js';
 
 /** The key under which a filter from `mongoMapper` passes, beside its own conditions, through a static that copies them. */
 export const CARRIED = '$storedFilter';
@@ -56,7 +63,7 @@ function translate(query: Query): void {
     const all = Object.values(own.populate).map((each) => storedPopulate(binding, model, each as Dictionary));
     own.populate = Object.fromEntries(all.map((each) => [String(each.path), each]));
   }
-  setFirstTransform(query, resultReaderFor(query));
+  setFirstTransform(query, tellingOfWrite(query, resultReaderFor(query)));
   leaveOutUnreadable(query);
 }
 
@@ -169,6 +176,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
     );
     return displaced(stored, ...rest);
   },
+  ...forMethods(WRITING_FINDS, notingWrite),
   ...forMethods('updateOne updateMany findOneAndUpdate', preparing(updateFor)),
   ...forMethods('replaceOne findOneAndReplace', preparing(replacementFor)),
 };

@@ -5,6 +5,7 @@ import { translateIndexes, translateOptions } from '../checkpoint/schema-options
 import { bindValidation } from '../documents/saving.js';
 import type { Method, MongooseModel } from '../internals/models.js';
 import { forMethods, override } from '../internals/overrides.js';
+import { bindAggregates } from '../pipelines/aggregates.js';
 import { bindConnection, translateBulk } from '../queries/bulk.js';
 import { QUERY_OVERRIDES } from '../queries/queries.js';
 import { STATIC_OVERRIDES } from '../queries/statics.js';
@@ -27,6 +28,7 @@ function bindModel(model: MongooseModel): MongooseModel {
   showStoredNames(model);
   bindValidation(model.prototype, schema);
   bindConnection(model.db);
+  bindAggregates();
   if (!hooked.has(hooks)) hooks.pre('bulkWrite', translateBulk);
   hooked.add(hooks);
   translateOptions(schema);

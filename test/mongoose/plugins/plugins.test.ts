@@ -6,9 +6,6 @@ import { useMongoose } from '../../support/mongoose.js';
 import { PLAIN, MAPPED, type SetUp, type Variant } from './models.js';
 import { encrypting, USES, withDefaults, type Use } from './uses.js';
 
-/** `aggregate` takes stored names, as the manual's table of differences says. */
-const FAILING = [/a pipeline in property names/];
-
 const idOf = (digit: number): string => String(digit).repeat(24);
 const PEOPLE = [
   {
@@ -70,9 +67,7 @@ describeReplicaSet('a plugin on a mapped schema', () => {
   }
 
   describe('gives what it gives on a plain one', () => {
-    const isFailing = ([name]: [string, Use]): boolean => FAILING.some((pattern) => pattern.test(name));
-    it.each(USES.filter((use) => !isFailing(use)))('%s', compare);
-    it.failing.each(USES.filter(isFailing))('%s', compare);
+    it.each(USES)('%s', compare);
   });
 
   it.each(MAPPED)('lean-defaults makes no part of an absent model: %s', async (_, variant) => {

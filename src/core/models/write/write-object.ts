@@ -1,5 +1,6 @@
 import { kindOf } from '../../issues/received.js';
 import { getKey } from '../../values/keys.js';
+import { readAs } from '../../values/relations.js';
 import { isObject, type Dictionary } from '../../values/shapes.js';
 import type { Encoder } from '../../walk/encoder.js';
 import { FAIL } from '../../walk/fail.js';
@@ -47,7 +48,7 @@ function hasSoundSpreads({ fields }: Model, patch: Dictionary, encoder: Encoder)
 export function writeObject(given: object, value: unknown, encoder: Encoder): unknown {
   const model = given as Model;
   if (!model.patched || !isObject(value))
-    return encodeObject(model, asSeenByHooks(model, value, encoder), encoder);
+    return encodeObject(model, asSeenByHooks(model, readAs(model, value, encoder), encoder), encoder);
   // An instance of the class is a whole value even here, so its read-only fields are dropped.
   const passed =
     !model.isClient ||

@@ -4,6 +4,7 @@ import {
   DefinitionError,
   isObjectNode,
   isVisible,
+  kinOf,
   reachable,
   setKey,
   type Dictionary,
@@ -36,8 +37,8 @@ export function withholding(rulesOf: (given: object) => ValueRules | undefined):
       const { property, node, paths, hooks, isComputed } = field;
       const [key, ...deeper] = paths[0] ?? [];
       const isKeyed = key !== undefined && deeper.length === 0;
-      // Where the document's own class writes it, its `@Output` runs, and it needs no help to hide a field.
-      const except = hooks?.output || !isKeyed ? model.type : undefined;
+      // Where the document's own class or one made from it writes it, its `@Output` runs, and it needs no help to hide a field.
+      const except = model.type && (hooks?.output ? kinOf(model.type) : isKeyed ? [] : [model.type]);
       const isHidden = hidesKey(scope, property, audience, except);
       if (!isHidden && !(isKeyed && copiesKeys(node))) continue;
       if (!hooks?.output && !isComputed && (given as Dictionary)[property] === undefined) continue;

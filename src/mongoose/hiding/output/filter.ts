@@ -17,9 +17,12 @@ import {
   type Audience,
   type Class,
   type Dictionary,
+  type Model,
   type TypeNode,
+  type Writer,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
+import type { Storage } from '../../binding/storage.js';
 import { isDocument, schemaOf } from '../../internals/documents.js';
 import { nodesOf } from '../rules/members.js';
 import {
@@ -34,12 +37,23 @@ import {
 } from '../rules/rules.js';
 import { sharesId, sharesValue, sourceOfItem } from '../rules/sources.js';
 
+/** What is known of the row of a pipeline, or of an object in one. */
+export interface Row {
+  /** The mapper of the schema that it came from. */
+  readonly storage: Storage;
+  /** Whether a stage has worked out the value under a key. */
+  isSet(key: string): boolean;
+  /** What a type is to write in its place. */
+  read(model: Model, writer: Writer): unknown;
+}
+
 /** The rules that are attached to a plain value's `toJSON`. */
 export interface Attached {
   /** From the query that found it, if it is a document. */
   own: ValueRules;
   /** From what holds it. */
   outer: ValueRules;
+  row?: Row;
 }
 
 /** The attached rules of a lean document, or of a part of a document that has something to hide. */

@@ -1,4 +1,5 @@
 /** What a class says of each of its properties, and the names under which a document may hold it. */
+import type { Schema } from 'mongoose';
 import {
   allPaths,
   applicable,
@@ -22,6 +23,7 @@ import {
   type TypeNode,
   type Visibility,
 } from '../../../core/internal.js';
+import { bindingOf } from '../../binding/binding.js';
 import { storageFor } from '../../binding/storage.js';
 
 /** Keys, from an object down. */
@@ -96,12 +98,26 @@ export function secretsOf(type: Class): Map<string, Keys[]> {
   return new Map(secrets.map(([property, record]) => [property, [...declaredPaths(record), [property]]]));
 }
 
+/** The models that mapped schemas store by. Their options, such as a naming strategy, may give other keys than the default. */
+const storedModels = new WeakSet<Model>();
+const storedNodes = new WeakSet<TypeNode>();
+
+/** The type of a mapped schema's documents, whose members are then known by its stored keys. */
+export function storedNodesOf(schema: Schema): TypeNode[] {
+  const node = bindingOf(schema)?.node;
+  if (node === undefined) return [];
+  if (!storedNodes.has(node))
+    for (const each of reachable(node).filter(isObjectNode)) storedModels.add(each.model());
+  storedNodes.add(node);
+  return [node];
+}
+
 const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
 
 /** @param flattened - The stored model, where its keys stand in a parent and so have no other names. */
 function build(type: Class, given: Model, flattened: boolean): Member[] {
   const [own, api] = storageAndApi().map((call) => modelOf(ownFieldsEntry(call, type).node));
-  const storage = flattened ? given : own;
+  const storage = flattened || storedModels.has(given) ? given : own;
   const omits = recordsOf(type).some(({ omitIf }) => omitIf.length > 0);
   const siblings: Member[] = [];
   const inner: Member[] = [];

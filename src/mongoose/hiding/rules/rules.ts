@@ -1,6 +1,7 @@
 /** Follows the classes, the schema and the source side by side, from a document down to any value in it. */
 import type { Schema } from 'mongoose';
 import {
+  cached,
   coreOf,
   isObjectNode,
   processWide,
@@ -10,11 +11,13 @@ import {
   type TypeNode,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
+import { findStored } from '../../binding/paths.js';
+import { stampedKeys } from '../../binding/timestamps.js';
 import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/documents.js';
 import { fetchesFor, type Fetches } from '../../internals/projections.js';
-import { synonymsOf, typeAt } from '../../internals/schemas.js';
+import { keysUnder, mongooseKeysOf, synonymsOf, typeAt } from '../../internals/schemas.js';
 import { isHidden, type Subject } from './is-hidden.js';
-import { membersOf, nodesOf, type Keys } from './members.js';
+import { membersOf, nodesOf, storedNodesOf, type Keys } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
 import { partOf } from './sources.js';
 
@@ -98,10 +101,10 @@ export function possibleModels(
 }
 
 function keyRulesOf(models: Iterable<Model>, subject: Subject): KeyRule[] {
-  const seen = new Set<Class | undefined>();
+  const seen = new Set<Model | undefined>();
   return [...models].flatMap((model) => {
     // Each class comes as storage and as the API see it, and hides the same in both.
-    const isFirst = seen.size < seen.add(model.type).size;
+    const isFirst = seen.size < seen.add(membersOf(model)[0]?.model).size;
     return membersOf(model).flatMap((member): KeyRule[] => {
       const { nodes, allBut, type: by } = member;
       const hides =
@@ -130,6 +133,18 @@ function aliasRules(scope: ObjectRules, schema: Schema): KeyRule[] {
         rules: () => others.map((other) => rulesAlong(scope, other)).reduce(joined, NO_RULES),
       };
     });
+  });
+}
+
+const undeclared = new WeakMap<Schema, readonly KeyRule[]>();
+
+/** A mapped schema never sends a path that its model lacks. The keys that Mongoose itself keeps up are no secret. */
+function undeclaredRules(schema: Schema): readonly KeyRule[] {
+  return cached(undeclared, schema, () => {
+    const node = bindingOf(schema)?.node;
+    const own = [...mongooseKeysOf(schema), ...stampedKeys(schema.get('timestamps'))];
+    const keys = node ? keysUnder(schema).filter((key) => !own.includes(key) && !findStored(node, key)) : [];
+    return keys.map((key) => ({ path: [key], hides: () => true, rules: () => NO_RULES }));
   });
 }
 
@@ -187,7 +202,10 @@ export function enterObject(rules: ValueRules): ObjectRules {
       )
       .filter((key) => key !== '_id' && key !== '__v');
   const items = new Set<TypeNode>();
-  const nodes = union(rules.nodes, schemas.flatMap(hidingClassesOf).flatMap(nodesOf));
+  const nodes = union(rules.nodes, [
+    ...schemas.flatMap(storedNodesOf),
+    ...schemas.flatMap(hidingClassesOf).flatMap(nodesOf),
+  ]);
   const models = new Set(nodes.flatMap((node) => possibleModels(node, source, items)));
   const virtuals = Object.entries(isDocument(source) ? populatedVirtualsOf(source) : {}).map(
     ([path, value]): KeyRule => ({ path: path.split('.'), rules: () => ({ ...NO_RULES, source: value }) }),
@@ -196,6 +214,7 @@ export function enterObject(rules: ValueRules): ObjectRules {
     ...rules.keyRules,
     ...keyRulesOf(models, { source, fetches, pathFor, isPath, keys }),
     ...virtuals,
+    ...schemas.flatMap(undeclaredRules),
   ];
   const scope: ObjectRules = { source, nodes: [...items], positions, keyRules, fetches };
   return { ...scope, keyRules: [...keyRules, ...schemas.flatMap((schema) => aliasRules(scope, schema))] };
@@ -204,10 +223,15 @@ export function enterObject(rules: ValueRules): ObjectRules {
 const endsAt = ({ path, allBut }: KeyRule, key: string): boolean =>
   allBut ? !allBut.has(key) : path.length === 1 && path[0] === key;
 
-/** @param except - A class whose rules do not count. */
-export function hidesKey(scope: ObjectRules, key: string, audience: Audience, except?: Class): boolean {
+/** @param except - The classes whose rules do not count. */
+export function hidesKey(
+  scope: ObjectRules,
+  key: string,
+  audience: Audience,
+  except?: readonly Class[],
+): boolean {
   return scope.keyRules.some(
-    (rule) => endsAt(rule, key) && !(except && rule.by === except) && rule.hides?.(audience),
+    (rule) => endsAt(rule, key) && !(rule.by && except?.includes(rule.by)) && rule.hides?.(audience),
   );
 }
 

@@ -89,9 +89,9 @@ export const MODEL: Table = {
       await indexed(side).createIndexes();
       return [await side.P.diffIndexes(), await storedIndexes(side)];
     },
+    aggregate: ({ P }) => P.aggregate([{ $match: { 'address.city': 'Rome' } }, { $count: 'all' }]),
   },
   stored: {
-    aggregate: ({ P, n }) => P.aggregate([{ $match: { [n('address.city')]: 'Rome' } }]),
     watch: (side) => firstChange(side, side.P),
     listIndexes: async (side) => {
       await indexed(side).createIndexes();

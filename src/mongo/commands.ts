@@ -31,14 +31,17 @@ import {
   withViewOf,
 } from '../core/internal.js';
 import { issuesIn, storageError } from './errors/storage-error.js';
+import { itemUnderEitherName, underEitherName } from './filters/either-name.js';
 import { buildFilter } from './filters/filter.js';
 import { operandOf, staysValue } from './filters/operators.js';
 import { buildProjection, buildSort } from './filters/sort-and-projection.js';
 import type { MongoMapper } from './mapper-types.js';
 import { givenPath, propertyPath } from './paths/issue-paths.js';
+import { itemOf } from './paths/layout.js';
 import { mapTargets, requireOwnKey, type Target } from './paths/property-paths.js';
 import { QueryEncoder } from './paths/query-encoder.js';
 import { markTranslated } from './paths/translated-commands.js';
+import { resolveStored } from './paths/walk.js';
 import { indexesOf } from './schema/indexes.js';
 import { buildValidator } from './schema/validator.js';
 import { refuseCopy, storeFast } from './serialize.js';
@@ -89,8 +92,9 @@ export function commandBuilders(call: Call): Builders {
     throw storageError(walk, type, (finding) => locate(nodeOf(type), finding));
   };
   const query = (type: unknown, step: Step): never => run(querying, type, step, inCommand);
+  /** It names only main keys, until the planner has said which values may stand under old ones. */
   const filter = (type: unknown, given: unknown): Dictionary =>
-    markTranslated(query(type, (encoder) => buildFilter(nodeOf(type), given, encoder)));
+    query(type, (encoder) => buildFilter(nodeOf(type), given, encoder));
   const target = (
     type: unknown,
     path: unknown,
@@ -111,15 +115,22 @@ export function commandBuilders(call: Call): Builders {
       const changes = new Changes();
       write(changes, encoder);
       if (encoder.findings.length > 0) return FAIL;
-      const { preconditions } = new Planner(nodeOf(type), changes, settings).plan('all', encoder.now);
-      const narrowed = withPreconditions(where, preconditions);
+      const node = nodeOf(type);
+      for (const { operator, path, operand } of changes.all) {
+        const [list] = operator === '$pull' ? resolveStored(node, path) : [];
+        const item = list && itemOf(list.node);
+        if (item) changes.add(operator, path, itemUnderEitherName(item, operand, settings));
+      }
+      const plan = new Planner(node, changes, settings).plan('all', encoder.now);
+      const narrowed = withPreconditions(plan.find(where, true), plan.preconditions);
       return { filter: markTranslated(narrowed), update: markTranslated(changes.toUpdate()) };
     };
     return run(own, type, step, locate);
   };
 
   return {
-    filter,
+    filter: (type: unknown, given: unknown) =>
+      markTranslated(underEitherName(nodeOf(type), filter(type, given), settings)),
     indexes: (type) => indexesOf(call, type),
     serialize(value, options) {
       const own = call.with(options, AS_OPTION);

@@ -8,6 +8,7 @@ import {
   type Encoder,
   type TypeNode,
 } from '../../core/internal.js';
+import { underEveryName } from '../paths/old-keys.js';
 import { dotted, mapTargets, storedPath } from '../paths/property-paths.js';
 import { inOrder } from '../paths/stored-values.js';
 
@@ -27,7 +28,7 @@ export function buildSort(node: TypeNode, sort: unknown, encoder: Encoder): unkn
 }
 
 /**
- * Translates property paths to a projection that includes their stored keys, and a top-level field's aliases.
+ * Translates property paths to a projection that includes their stored keys, old keys too.
  * An empty list is reported as a fault, since MongoDB would take it for everything.
  */
 export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder): unknown {
@@ -48,7 +49,7 @@ export function buildProjection(node: TypeNode, paths: unknown, encoder: Encoder
         {},
         'names an item of a list, which MongoDB cannot project; name the list',
       );
-    return stored.add(target.path);
+    return underEveryName(node, target.path).map((each) => stored.add(each));
   };
   encoder.items(paths, paths, () => ({ encode }));
   // MongoDB refuses a path beside one that contains it.

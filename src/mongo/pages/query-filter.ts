@@ -15,6 +15,7 @@ import {
 } from '../../core/internal.js';
 import { storageError } from '../errors/storage-error.js';
 import { ANY_BUT_NULL } from '../filters/conditions.js';
+import { underEitherName } from '../filters/either-name.js';
 import { allOf } from '../filters/equality.js';
 import { tagConditions, translateFilter } from '../filters/filter.js';
 import { operandOf, operators } from '../filters/operators.js';
@@ -113,7 +114,11 @@ function filterOn(
 ): Dictionary {
   const { node } = listing.targetOf(path);
   const translate = (name: string, given: unknown): Dictionary =>
-    translateFilter(listing.node, { [path]: conditionFor(node, name, given) }, encoder) as Dictionary;
+    underEitherName(
+      listing.node,
+      translateFilter(listing.node, { [path]: conditionFor(node, name, given) }, encoder) as Dictionary,
+      listing.settings,
+    );
   const encode = (given: unknown): unknown =>
     given === null ? null : encoder.attempt(() => operandOf(node, given, encoder).value);
   const optionals = listing.optionalSteps(path);

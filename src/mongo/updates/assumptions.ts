@@ -6,15 +6,17 @@ import {
   isList,
   isPlainObject,
   objectsIn,
+  type Dictionary,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
 import { ANY_BUT_NULL } from '../filters/conditions.js';
+import { allOf } from '../filters/equality.js';
 import { isAddressable, under } from '../paths/property-paths.js';
 import { isSameStored, storedAt } from '../paths/stored-values.js';
 import { defaultAt, type PathStep, resolveStored, stepsTo } from '../paths/walk.js';
 import type { Assumption } from './changes.js';
-import { EXISTS, IS_OBJECT, type Precondition } from './preconditions.js';
+import { EXISTS, IS_OBJECT, OnObject, type Precondition } from './preconditions.js';
 
 function hasKnownOrder(value: unknown): boolean {
   const keyLists = objectsIn(value, isContainer).filter(isPlainObject).map(Object.keys);
@@ -31,6 +33,22 @@ function unchanged(path: string, stored: unknown): Precondition[] {
   return isList(stored) ? [[path, { $size: stored.length }], ...parts] : parts;
 }
 
+const absent = (path: string, { nulls }: Settings): Precondition => [
+  path,
+  nulls === 'absent' ? null : { $exists: false },
+];
+
+/** The filter for a value that is still as it was read, or that another writer has only brought into today's form. */
+function stillRead(
+  { path, from, stored, written }: Assumption & { kind: 'outdated' },
+  settings: Settings,
+): Dictionary {
+  const moved = from === path ? [] : [[absent(path, settings), ...unchanged(from, stored)]];
+  const forms = isSameStored(stored, written) ? [stored] : [stored, written];
+  const branches = [...forms.map((each) => unchanged(path, each)), ...moved];
+  return { $or: branches.map((parts) => allOf(...parts.map(([key, condition]) => ({ [key]: condition })))) };
+}
+
 type Scalar = readonly [path: string, value: unknown];
 
 /** The scalars that tell an object from others: its `_id`, or else its own and those of the objects inside it. */
@@ -45,12 +63,13 @@ function scalarsOf(value: unknown, path: string, isSure: (path: string) => boole
   return id.length > 0 ? id : scalars;
 }
 
-/** Where what is stored is not known, a value may have come from an alias, a fallback or a default. */
+/** Where what is stored is not known, a value may have come from an alias, an older form, a fallback or a default. */
 function isStoredAsWritten(item: TypeNode, path: string, mayBeOptional: boolean): boolean {
   const steps = resolveStored(item, path).flatMap(stepsTo);
   const isSure = (step: PathStep): boolean =>
     !coreOf(step.node).hasFallback &&
     (step.field?.paths.length ?? 1) <= 1 &&
+    !step.field?.reader &&
     (mayBeOptional ? defaultAt(step) === undefined : step.field?.isOptional === false);
   return steps.length > 0 && !coreOf(item).hasFallback && steps.every(isSure);
 }
@@ -96,10 +115,10 @@ export function preconditionsOf(assumption: Assumption, settings: Settings): Pre
       return [[path, { $size: assumption.length }]];
     case 'item':
       return sameItem(assumption);
+    case 'outdated':
+      return [[path, new OnObject(1, () => stillRead(assumption, settings))]];
     case 'value':
       // What seemed absent may have been left out by a projection, or been made by another writer.
-      return assumption.stored === undefined
-        ? [[path, settings.nulls === 'absent' ? null : { $exists: false }]]
-        : unchanged(path, assumption.stored);
+      return assumption.stored === undefined ? [absent(path, settings)] : unchanged(path, assumption.stored);
   }
 }

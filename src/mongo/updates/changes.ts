@@ -58,6 +58,8 @@ export type Assumption = { readonly path: string } & (
   | { readonly kind: 'present' }
   /** The new value was worked out from this stored one, or from there being none. */
   | { readonly kind: 'value'; readonly stored: unknown }
+  /** The value that is set here was worked out from one in an old form, which was stored at `from`. */
+  | Readonly<{ kind: 'outdated'; from: string; stored: unknown; written: unknown }>
   /** Indexes were counted in a list of this length. */
   | { readonly kind: 'length'; readonly length: number }
   /** This item of the list stood at the index. It is not exact if it was written from an instance, with its defaults. */

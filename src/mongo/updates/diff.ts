@@ -8,6 +8,7 @@ import {
   type Field,
   getPath,
   hasParts,
+  isContainer,
   isList,
   isObject,
   isPlainObject,
@@ -30,6 +31,7 @@ import { decodeFor, isSameStored } from '../paths/stored-values.js';
 import type { Changes } from './changes.js';
 import { endangersLocked, wholeWriteError } from './locks.js';
 import { sourcesOf, type Identities } from './match-items.js';
+import { isFormer, keysRead, withMainKeys } from './stored-fields.js';
 import { documentModel, UpdateWriter } from './update.js';
 import {
   changedKeys,
@@ -140,7 +142,7 @@ export class Differ {
    * still the one that was read.
    */
   private list(item: TypeNode, versions: Versions): void {
-    const { changes, encoder } = this;
+    const { changes } = this;
     const [before, after] = [versions.before, versions.after] as [unknown[], unknown[]];
     const stored =
       isList(versions.stored) && versions.stored.length === before.length ? versions.stored : undefined;
@@ -161,18 +163,56 @@ export class Differ {
       }
       return;
     }
-    const items = after.map((each, index) => {
-      const source = sources[index] ?? -1;
+    if (mayHoldMore && stored) changes.assume({ kind: 'value', path: dotted(versions.keys), stored });
+    changes.set(versions.keys, this.items(item, list));
+  }
+
+  /** A list that is written anew, from its items as they were stored. */
+  private items(item: TypeNode, versions: Versions): unknown[] {
+    const { settings } = this.encoder;
+    const [before, after] = [versions.before, versions.after] as [unknown[], unknown[]];
+    const stored = isList(versions.stored) ? versions.stored : [];
+    return sourcesOf(before, after, this.identities).map((source, index) => {
       const keys = [...versions.keys, String(index)];
-      const old = { keys, before: before[source], after: each, stored: stored?.[source] };
+      const old = { keys, before: before[source], after: after[index], stored: stored[source] };
       // The instance may have been changed since it was read.
       const isCurrent =
-        old.stored !== undefined && isSameStored(rewritten(item, old.stored, encoder.settings), old.before);
-      if (!differs(old)) return isCurrent ? old.stored : each;
-      return isCurrent ? withUndeclared(this.fresh(item, old), old) : this.fresh(item, old);
+        old.stored !== undefined && isSameStored(rewritten(item, old.stored, settings), old.before);
+      if (!differs(old)) return isCurrent ? old.stored : old.after;
+      return isCurrent ? this.over(item, old) : this.fresh(item, old);
     });
-    if (mayHoldMore && stored) changes.assume({ kind: 'value', path: dotted(versions.keys), stored });
-    changes.set(versions.keys, items);
+  }
+
+  /** The new value, with the undeclared keys of the stored one. */
+  private over(node: TypeNode, versions: Versions): unknown {
+    const stored = withMainKeys(node, versions.stored, this.encoder.settings);
+    return withUndeclared(this.fresh(node, versions), { ...versions, stored });
+  }
+
+  /** A value that was read under an old key, or through a former type, does not have these parts in storage, so it is written whole. */
+  private outdated(field: Field, versions: Versions, from: readonly string[]): void {
+    const { changes, encoder } = this;
+    const { node } = field;
+    const { keys, before, after, stored } = versions;
+    this.refuseInput(node, versions);
+    const layout = layoutOf(node, after, encoder.settings);
+    const isAlike =
+      !isFormer(field, stored, encoder.settings) &&
+      layout === layoutOf(node, before, encoder.settings) &&
+      isSameCase(node, before, after) &&
+      !this.mayBeFallback(node, stored);
+    const item =
+      isList(after) && isList(before) && isList(stored) && stored.length === before.length
+        ? layout?.item
+        : undefined;
+    const written = !isAlike
+      ? this.fresh(node, versions)
+      : item
+        ? this.items(item, versions)
+        : this.over(node, versions);
+    changes.set(keys, written);
+    if (isContainer(stored) || isContainer(after))
+      changes.assume({ kind: 'outdated', path: dotted(keys), from: from.join('.'), stored, written: before });
   }
 
   /** Changes a dictionary key by key, or writes it whole if a changed key cannot stand in a path. */
@@ -240,6 +280,8 @@ export class Differ {
     if (!differs(versions) && !(isInUnstored && versions.after !== undefined)) return;
     // An object that was made anew has no timestamps yet. It keeps the stored ones, which the planner keeps up.
     if (field.timestamp && versions.after === undefined && !isInRemoved && versions.keys.length > 1) return;
+    const from = keysRead(field, parent.stored, encoder.settings);
+    const stored = from && getPath(parent.stored, from);
     const { secret } = encoder;
     encoder.secret ||= field.isSecret;
     if (versions.keys[0] === '_id') {
@@ -249,6 +291,8 @@ export class Differ {
       for (const keys of allPaths(field)) changes.unset([...parent.keys, ...keys]);
     } else if (isInUnstored || (versions.stored === UNKNOWN && this.mayBeUnstored(field, owner, parent))) {
       this.unstored(field, versions);
+    } else if (from && (from !== field.paths[0] || isFormer(field, stored, encoder.settings))) {
+      this.outdated(field, { ...versions, stored }, [...parent.keys, ...from]);
     } else {
       this.value(field.node, versions);
     }

@@ -157,13 +157,11 @@ export class Modifier {
       : node.encode(given, encoder);
   }
 
-  private unset({ field, before, isItem }: PathStep, given: unknown): unknown {
-    const { encoder, changes } = this;
+  private unset({ field, isItem }: PathStep, given: unknown): unknown {
+    const { encoder } = this;
     if (given !== true && given !== 1 && given !== '') return notAllowed(given, [true, 1, ''], encoder);
     if (isItem) return encoder.report('custom', {}, 'would leave null in the list; use $pull');
     if (field && (!field.isOptional || field.tagNames)) return encoder.report('missing', {});
-    for (const alias of field?.paths.slice(1) ?? [])
-      changes.add('$unset', under(before ? pathOfStep(before) : '', dotted(alias)), '');
     return '';
   }
 

@@ -1,7 +1,6 @@
 /** The conditions for an operator whose result depends on the value that is stored. */
 import { coreOf, echoOf, isList, isMap, isPlainObject, isSet, type Settings } from '../../core/internal.js';
 import { itemOf, layoutsOf, mayBeStoredNull } from '../paths/layout.js';
-import { dotted, under } from '../paths/property-paths.js';
 import { isSameStored, tryDecode } from '../paths/stored-values.js';
 import { defaultAt, type PathStep } from '../paths/walk.js';
 import type { Change } from './changes.js';
@@ -31,17 +30,12 @@ export function notNull({ node, keys, field }: PathStep, settings: Settings): Pr
     : [];
 }
 
-/** Asks that an operator starts from what a read would show. MongoDB starts from nothing where a key is absent, but a read would have started from the default or an alias. */
+/** Asks that an operator starts from what a read would show. MongoDB starts from nothing where a key is absent, but a read would have started from the default. */
 export function startConditions(change: Change, step: PathStep, settings: Settings): Precondition[] {
-  const { field, before } = step;
-  if (!field || !before) return [];
-  const aliases = field.paths.slice(1).map((alias) => under(before.keys.join('.'), dotted(alias)));
+  if (!step.field) return [];
   return [
     ...(needsDefault(change, step, settings) ? [[change.path, EXISTS] as const] : []),
     ...(change.operator === '$max' ? [] : notNull(step, settings)),
-    ...aliases
-      .filter((alias) => alias !== change.path)
-      .map((alias): Precondition => [alias, { $exists: false }]),
   ];
 }
 

@@ -3,18 +3,23 @@ import {
   allPaths,
   cached,
   mainPath,
+  type Dictionary,
   type Field,
   type Model,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
+import { underEitherName } from '../filters/either-name.js';
 import { tagConditions } from '../filters/filter.js';
+import { lostEqualities } from '../filters/upserts.js';
 import { mayBeStoredNull, reads, tagsOf, timestampFields } from '../paths/layout.js';
+import { hasOldKeys } from '../paths/old-keys.js';
 import { dotted, under } from '../paths/property-paths.js';
 import { hasAlternatives, shapesAt, type Shape } from '../paths/shapes.js';
 import { defaultAt, resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
 import { preconditionsOf } from './assumptions.js';
 import { OVERWRITING, type Assumption, type Change, type Changes } from './changes.js';
+import { OldForms } from './old-forms.js';
 import { isEmpty, notNull, rangeConditions, startConditions } from './operator-preconditions.js';
 import { EXISTS, IS_NOT_NULL, IS_OBJECT, LeastSize, type Precondition } from './preconditions.js';
 
@@ -44,6 +49,7 @@ export class Planner {
   readonly ranges: Precondition[] = [];
   private readonly entered: Map<string, Entered> = new Map();
   private readonly assumptions: Map<string, Assumption>;
+  private readonly oldForms: OldForms;
 
   constructor(
     private readonly root: TypeNode,
@@ -51,13 +57,15 @@ export class Planner {
     private readonly settings: Settings,
   ) {
     this.assumptions = new Map(changes.assumptions.map((each) => [`${each.kind} ${each.path}`, each]));
+    this.oldForms = new OldForms(root, changes, settings, (path) => this.modelReadAt(path));
   }
 
   plan(stamping: Stamping, now: Date): this {
-    const { changes, preconditions } = this;
+    const { changes, preconditions, oldForms } = this;
     for (const assumption of changes.assumptions)
       preconditions.push(...preconditionsOf(assumption, this.settings));
     for (const change of changes.all) this.note(change);
+    for (const change of changes.all) oldForms.note(change, false);
     for (const { kind, path } of changes.assumptions)
       if (kind === 'entered') this.goTo(resolveStored(this.root, path), true);
     for (const object of stamping === 'none' ? [] : [...this.entered.values()])
@@ -65,7 +73,29 @@ export class Planner {
     for (const object of this.entered.values()) if (object.given.size > 0) this.requireObject(object);
     const document = this.modelReadAt('');
     if (document) preconditions.push(...tagConditions([document]));
+    preconditions.push(...oldForms.preconditions);
     return this;
+  }
+
+  /**
+   * The caller's stored filter for the planned update, which finds a value under its old keys too.
+   *
+   * @param mayInsert - MongoDB copies no equality out of an `$or`, so the changes gain those for an upsert.
+   * @param asStored - As for `underEitherName`.
+   */
+  find(filter: Dictionary, mayInsert: boolean, asStored: Iterable<string> = []): Dictionary {
+    const { root, changes } = this;
+    if (!hasOldKeys(root)) return filter;
+    const picked = changes.all.flatMap(({ path }) => /^.+?\.\$(?=\.|$)/.exec(path) ?? []);
+    const found = underEitherName(
+      root,
+      filter,
+      this.settings,
+      new Set([...this.oldForms.underMainKey, ...picked, ...asStored]),
+    );
+    for (const [path, value] of mayInsert ? lostEqualities(root, filter, found) : [])
+      if (!changes.touches(path)) changes.add('$setOnInsert', path, value);
+    return found;
   }
 
   private modelReadAt(path: string): Model | undefined {
@@ -154,8 +184,8 @@ export class Planner {
     if (isIndex && before && !this.assumptions.has(`length ${pathOf(before)}`))
       preconditions.push([pathOf(step), EXISTS, [pathOf(before), this.sizeFor(pathOf(before), step)]]);
     if (isLast || !field || shapesAt(step).length > 0) return;
-    const isHidden = field.paths.length > 1 || !isEmpty(defaultAt(step));
-    if (isHidden && step.node.kind === 'dictionary') preconditions.push([pathOf(step), IS_OBJECT]);
+    if (!isEmpty(defaultAt(step)) && step.node.kind === 'dictionary')
+      preconditions.push([pathOf(step), IS_OBJECT]);
     else if (!this.isKnown(step)) preconditions.push(...notNull(step, settings));
   }
 
@@ -178,10 +208,14 @@ export class Planner {
     if (!shape || step.isSpread || !(isDocument || given.size > 0 || this.isKnown(step))) return;
     for (const [, field] of timestampFields(shape as Model)) {
       const path = under(pathOf(step), dotted(mainPath(field)));
-      if (changes.touches(path)) continue;
+      // The time at which a known object was made may stand under an old key, which a new one would hide.
+      const isMade =
+        field.timestamp === 'created' && field.paths.length > 1 && !isDocument && this.isKnown(step);
+      if (changes.touches(path) || isMade) continue;
       // A nested object can be made by any update, and `$min` sets a key that is absent.
       const operator = field.timestamp === 'updated' ? '$set' : isDocument ? '$setOnInsert' : '$min';
       changes.add(operator, path, new Date(now));
+      this.oldForms.note({ operator, path, operand: now }, true);
       this.goTo(resolveStored(this.root, path), operator !== '$setOnInsert');
     }
   }
@@ -214,11 +248,8 @@ export class Planner {
 
     const mayBeAbsent = field ? field.isOptional || step.node.takesNull === true : before !== undefined;
     if (!mayBeAbsent || (step.isItem && !read)) return;
-    // Where absence is read as a default, or the value may be under an alias, an absent key is not an empty start.
-    const isHidden =
-      field &&
-      (field.paths.length > 1 || defaultAt(step) !== undefined) &&
-      stored.some(({ property }) => !touched.has(property));
+    // Where absence is read as a default, an absent key is not an empty start.
+    const isHidden = defaultAt(step) !== undefined && stored.some(({ property }) => !touched.has(property));
     if (step.isSpread) preconditions.push(...exist(lacking));
     else if (lacking.length > 0 || isHidden || this.isKnown(step)) preconditions.push([path, IS_OBJECT]);
     else if (field && mayBeStoredNull(field, settings)) preconditions.push([path, IS_NOT_NULL]);

@@ -20,12 +20,27 @@ export class LeastSize {
   constructor(readonly size: number) {}
 }
 
+/** In place of a condition: a filter on the object that has the last keys of the precondition's path. */
+export class OnObject {
+  /** @param isEnforced - Without it, the server would refuse the change, and so an upsert can do without. */
+  constructor(
+    private readonly keyCount: number,
+    private readonly filterAt: (object: string) => Dictionary,
+    readonly isEnforced: boolean = false,
+  ) {}
+
+  filterFor(path: string): Dictionary {
+    return this.filterAt(path.split('.').slice(0, -this.keyCount).join('.'));
+  }
+}
+
 const POSITIONAL = /^(.+?)\.(\$|\$\[\w*\])(?:\.(.+))?$/;
 
 /** A positional operator cannot stand in a filter, so the condition is put to every item. */
 function forEveryItem([path, condition]: Precondition): Dictionary {
   const [, list, , rest] = POSITIONAL.exec(path) ?? [];
-  if (list === undefined) return { [path]: condition };
+  if (list === undefined)
+    return condition instanceof OnObject ? condition.filterFor(path) : { [path]: condition };
   return rest === undefined
     ? {}
     : { [list]: { $not: { $elemMatch: { $nor: [forEveryItem([rest, condition])] } } } };

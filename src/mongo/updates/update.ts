@@ -23,6 +23,7 @@ import { isDefault, keyedFields, mayBeStoredNull, within } from '../paths/layout
 import { allowsStep, dotted } from '../paths/property-paths.js';
 import type { Changes } from './changes.js';
 import { endangersLocked, leavesLocked, permitFor, wholeWriteError } from './locks.js';
+import { isFormer, keysRead } from './stored-fields.js';
 
 /** The model that writes the top level of this instance's document. */
 export function documentModel(node: TypeNode, instance: unknown): Model {
@@ -178,7 +179,16 @@ export class UpdateWriter {
     // A dotted path cannot be set through a stored null, nor make an empty object.
     const mayBeNull =
       mayBeStoredNull(field, encoder.settings) && (field.node.takesNull === true || !isObject(stored));
-    if (nested && isObject(value) && (guarded || (!mayBeNull && Object.keys(value).length > 0))) {
+    // Nor can it go into a value of a former type, or leave the entries of `@Rest` behind under an old key.
+    const isOutdated =
+      isFormer(field, stored, encoder.settings) ||
+      (nested?.rest !== undefined &&
+        (keysRead(field, object.stored, encoder.settings) ?? field.paths[0]) !== field.paths[0]);
+    if (
+      nested &&
+      isObject(value) &&
+      (guarded || (!mayBeNull && !isOutdated && Object.keys(value).length > 0))
+    ) {
       this.nested(nested, field, value, object);
     } else if (guarded) {
       throw new DefinitionError(

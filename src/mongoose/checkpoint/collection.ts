@@ -22,6 +22,7 @@ import {
   type MongooseModel,
   type Query,
 } from '../internals/models.js';
+import { distinctValues } from './distinct.js';
 import { checkedFilter, checkedOptions } from './names.js';
 import { checkedWrite, type Sender } from './writes.js';
 
@@ -83,7 +84,10 @@ export async function sendBulk(
 const optionsOf = (given: unknown): Dictionary => (isObject(given) ? given : {});
 
 const filtering: Command = ({ schema }, send, filter, options) =>
-  send(checkedFilter(schema, filter), checkedOptions(schema, optionsOf(options)));
+  send(
+    checkedFilter(schema, filter, optionsOf(options).projection),
+    checkedOptions(schema, optionsOf(options)),
+  );
 
 const finding: Command = (sender, send, ...args) => {
   const found = filtering(sender, send, ...args);
@@ -100,8 +104,8 @@ function writing(...names: readonly string[]): Command {
   return async (sender, send, ...args) => {
     const options = checkedOptions(sender.schema, optionsOf(args[names.length]));
     const given = Object.fromEntries(names.map((name, index) => [name, args[index]]));
-    const { upsert, arrayFilters } = options;
-    const { parts, done } = checkedWrite(sender, { upsert, arrayFilters, ...given });
+    const { upsert, arrayFilters, projection } = options;
+    const { parts, done } = checkedWrite(sender, { upsert, arrayFilters, projection, ...given });
     if (parts.arrayFilters) options.arrayFilters = parts.arrayFilters;
     const checked = names.map((name) => parts[name] ?? given[name]);
     const result = await notingDuplicates(sender.schema, () => send(...checked, options));
@@ -113,7 +117,11 @@ function writing(...names: readonly string[]): Command {
 const COMMANDS: Readonly<Record<string, Command>> = {
   ...{ find: finding, findOne: filtering, countDocuments: filtering },
   ...{ deleteOne: filtering, deleteMany: filtering, findOneAndDelete: filtering },
-  distinct: (sender, send, path, ...rest) => filtering(sender, (...args) => send(path, ...args), ...rest),
+  distinct(sender, send, path, ...rest) {
+    const sendAll: Send = (filter, options) =>
+      distinctValues(sender.schema, String(path), optionsOf(filter), (...args) => send(...args, options));
+    return filtering(sender, sendAll, ...rest);
+  },
   insertOne: writing('document'),
   updateOne: writing('filter', 'update'),
   updateMany: writing('filter', 'update'),

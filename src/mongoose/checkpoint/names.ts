@@ -12,16 +12,19 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
+import { underEitherName } from '../../mongo/filters/either-name.js';
 import { allOf } from '../../mongo/filters/equality.js';
 import { LOGIC } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
+import { hasOldKeys, waysOf } from '../../mongo/paths/old-keys.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { findStored, toStored } from '../binding/paths.js';
 import { namesInSchema, refuseProperties, storedExpression } from '../commands/expressions.js';
 import { storedCondition } from '../commands/filters.js';
+import { withOldKeys } from '../commands/sort-and-projection.js';
 import { checkedScript, propertiesReadBy } from '../commands/scripts.js';
 
 /** The operators on a path, whose `$elemMatch` has paths of its own. */
@@ -57,10 +60,26 @@ export function filterOn(node: TypeNode, filter: unknown, encoder: QueryEncoder)
   return allOf(...Object.entries(filter).map(([key, given]) => entryOn(node, key, given, encoder)));
 }
 
-/** A filter on a mapped schema's documents. */
-export function checkedFilter(schema: Schema, filter: unknown): unknown {
+/** A filter on a mapped schema's documents that looks only at the keys that it names. */
+export function filterAsStored(schema: Schema, filter: unknown): unknown {
   const binding = knownBinding(schema);
   return translatingQuery(binding, (encoder) => filterOn(binding.node, filter, encoder));
+}
+
+/** The lists of which a projection's `$` picks an item, as `underEitherName` takes them. The server needs them outside any `$or`. */
+export function listsPickedBy(node: TypeNode, projection: unknown): Set<string> {
+  const picked = Object.keys(projection ?? {}).filter((path) => path.endsWith('.$'));
+  const steps = picked.flatMap((path) => waysOf(node, toStored(node, path.slice(0, -2))).flat());
+  return new Set(steps.flatMap(({ keys }) => [keys.join('.'), [...keys, '$'].join('.')]));
+}
+
+/** A filter on a mapped schema's documents, which finds a value under its old keys too. */
+export function checkedFilter(schema: Schema, filter: unknown, projection?: unknown): unknown {
+  const { node, storage } = knownBinding(schema);
+  const checked = filterAsStored(schema, filter);
+  return isPlainObject(checked) && hasOldKeys(node)
+    ? underEitherName(node, checked, storage.settings, listsPickedBy(node, projection))
+    : checked;
 }
 
 /** An object whose keys are paths, such as a sort or the keys of an index, with those stored and in the same order. */
@@ -74,10 +93,12 @@ const KEYED_OPTIONS = ['sort', 'hint', 'min', 'max', 'projection'];
 
 /** The options of a command, or one operation of a bulk write. */
 export function checkedOptions(schema: Schema, options: Dictionary): Dictionary {
-  const { node } = knownBinding(schema);
+  const { node, storage } = knownBinding(schema);
   const checked = { ...options };
   for (const name of KEYED_OPTIONS) if (options[name]) checked[name] = withStoredKeys(node, options[name]);
   if (options.projection) checked.projection = storedExpression(node, checked.projection);
+  if (isPlainObject(checked.projection))
+    checked.projection = withOldKeys(node, checked.projection, storage.settings);
   return checked;
 }
 

@@ -5,7 +5,7 @@ import { knownBinding, translating } from '../binding/binding.js';
 import { toStored } from '../binding/paths.js';
 import { override } from '../internals/overrides.js';
 import { setCheckedPaths } from '../internals/schemas.js';
-import { checkedFilter, filterOn, withStoredKeys } from './names.js';
+import { filterAsStored, filterOn, withStoredKeys } from './names.js';
 
 function storedIndex(
   schema: Schema,
@@ -44,7 +44,7 @@ export function storedCollectionOptions(schema: Schema, given: unknown): unknown
   return {
     ...given,
     ...(isPlainObject(timeseries) && { timeseries: mapValues(timeseries, stored) }),
-    ...(isPlainObject(validator) && { validator: checkedFilter(schema, validator) }),
+    ...(isPlainObject(validator) && { validator: filterAsStored(schema, validator) }),
   };
 }
 

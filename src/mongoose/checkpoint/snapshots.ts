@@ -11,12 +11,15 @@ import {
   setKey,
   type Dictionary,
 } from '../../core/internal.js';
-import { layoutOf } from '../../mongo/paths/layout.js';
+import { layoutOf, reads } from '../../mongo/paths/layout.js';
+import { isOldKey } from '../../mongo/paths/old-keys.js';
 import { hasAlternatives } from '../../mongo/paths/shapes.js';
 import { mapParts, storedAt } from '../../mongo/paths/stored-values.js';
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { wholeWriteError } from '../../mongo/updates/locks.js';
+import { depopulated } from '../../mongo/updates/origins.js';
+import { keysRead } from '../../mongo/updates/stored-fields.js';
 import { bindingFor } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
 import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/documents.js';
@@ -101,6 +104,21 @@ export function noteWritten(document: Doc, changes: readonly Change[]): void {
   }
 }
 
+/** A document writes a value that it read in an old form even if the app left it alone, which must not undo another writer's change. */
+function outdatedAt(document: Doc, step: PathStep, changes: Changes): Assumption[] {
+  const { field, before, keys } = step;
+  const change = changes.at(keys.join('.'));
+  if (!field || !before || change?.operator !== '$set' || isOldKey(step)) return [];
+  if (field.paths.length === 1 && !field.reader) return [];
+  const { settings } = bindingFor(document).storage;
+  const holder = readAt(document, before.keys);
+  const own = keysRead(field, holder, settings);
+  const stored = own && depopulated(field.node, storedAt(holder, own), settings);
+  if (!own || (own === field.paths[0] && reads(field.node, stored, settings))) return [];
+  const from = [...before.keys, ...own].join('.');
+  return [{ kind: 'outdated', path: change.path, from, stored, written: change.operand }];
+}
+
 function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumption[] {
   const { keys, node, isItem, before } = step;
   const [path, read] = [keys.join('.'), readAt(document, keys)];
@@ -121,6 +139,7 @@ function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumpt
       assumptions.push({ kind: 'item', path, node, list: items, item: read ?? { _id: id }, isExact });
     }
   }
+  assumptions.push(...outdatedAt(document, step, changes));
   if (changes.at(path) || step.isSpread || !isPlainObject(read) || !hasAlternatives(step)) return assumptions;
   const layout = layoutOf(node, read, bindingFor(document).storage.settings);
   const model = layout && modelOf(layout);

@@ -7,16 +7,19 @@ import {
   isPlainObject,
   mapValues,
   setPath,
-  tagOf,
   type Dictionary,
+  type TypeNode,
 } from '../../core/internal.js';
-import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import { itemUnderEitherName, underEitherName } from '../../mongo/filters/either-name.js';
+import { equalitiesOf, lostEqualities } from '../../mongo/filters/upserts.js';
+import { hasOldKeys } from '../../mongo/paths/old-keys.js';
 import { POSITIONAL } from '../../mongo/paths/walk.js';
 import { addChange, addedItems, Changes, changesOf, type Change } from '../../mongo/updates/changes.js';
 import { Planner } from '../../mongo/updates/planner.js';
 import {
   hasPrecondition,
   IS_NOT_NULL,
+  OnObject,
   withPreconditions,
   type Precondition,
 } from '../../mongo/updates/preconditions.js';
@@ -24,9 +27,10 @@ import { knownBinding, translatingQuery, type Binding } from '../binding/binding
 import { findStored } from '../binding/paths.js';
 import { mapArrayFilters, noteNamedItems, type NamedItems } from '../commands/array-filters.js';
 import { storedPipeline } from '../commands/expressions.js';
+import { withOldKeys } from '../commands/sort-and-projection.js';
 import type { Doc } from '../internals/documents.js';
 import { asRead } from '../internals/stored-values.js';
-import { checkedFilter, filterOn, withStoredKeys } from './names.js';
+import { checkedFilter, filterAsStored, filterOn, listsPickedBy, withStoredKeys } from './names.js';
 import { assumeRead, noteRead, noteWritten } from './snapshots.js';
 import { requireReadable, requireStorable } from './written-values.js';
 
@@ -47,20 +51,6 @@ export interface Checked {
 
 /** An upsert cannot ask that a sum stays in range. It would take thousands of amounts this large to leave it. */
 const LARGEST_UPSERTED_AMOUNT = 2 ** 40;
-
-/** The paths and values that MongoDB copies from an upsert's filter. */
-function equalitiesOf(filter: Dictionary): [string, unknown][] {
-  return Object.entries(filter).flatMap(([path, condition]): [string, unknown][] => {
-    if (path.startsWith('$')) {
-      const isCopied = isList(condition) && (path === '$and' || (path === '$or' && condition.length === 1));
-      return isCopied ? condition.filter(isPlainObject).flatMap(equalitiesOf) : [];
-    }
-    if (!hasOperatorKeys(condition)) return tagOf(condition) === 'RegExp' ? [] : [[path, condition]];
-    if ('$eq' in condition) return [[path, condition.$eq]];
-    const list = [condition.$in, condition.$all].find((each) => isList(each) && each.length === 1);
-    return isList(list) ? equalitiesOf({ [path]: list[0] }) : [];
-  });
-}
 
 /** What an operator leaves at a key that was absent, as far as its type goes. */
 function madeBy({ operator, operand }: Change): unknown {
@@ -102,6 +92,13 @@ function checkedReplacement({ schema }: Sender, { filter, replacement, upsert }:
   return { parts: { filter: checked } };
 }
 
+/** A `$unset` stage that leaves no old key, whose value a read would take. */
+function withOldKeysUnset(node: TypeNode, stage: unknown): unknown {
+  if (!isPlainObject(stage) || stage.$unset === undefined) return stage;
+  const paths = Object.fromEntries(([stage.$unset].flat() as unknown[]).map((path) => [String(path), 0]));
+  return { $unset: Object.keys(withOldKeys(node, paths)) };
+}
+
 /** What a pipeline works out is not known before it runs, but a constant is. */
 function checkedPipeline(binding: Binding, given: readonly unknown[]): unknown[] {
   const stages = storedPipeline(binding.node, given);
@@ -112,19 +109,45 @@ function checkedPipeline(binding: Binding, given: readonly unknown[]): unknown[]
       if (!isContainer(operand) && !(typeof operand === 'string' && operand.startsWith('$')))
         requireStorable(binding, { operator: '$set', path, operand });
   }
-  return stages;
+  return hasOldKeys(binding.node) ? stages.map((stage) => withOldKeysUnset(binding.node, stage)) : stages;
+}
+
+/** A pipeline has no `$setOnInsert`, which could give a new document the values that the filter no longer does. */
+function checkedPipelineUpdate(
+  binding: Binding,
+  given: Dictionary,
+  update: readonly unknown[],
+  isUpsert: boolean,
+): Checked {
+  const { node, storage } = binding;
+  const filter = underEitherName(node, given, storage.settings);
+  const stages = checkedPipeline(binding, update);
+  const isSet = (path: string): boolean =>
+    stages.some((stage) =>
+      Object.hasOwn(
+        { ...((stage as Dictionary).$set as object), ...((stage as Dictionary).$addFields as object) },
+        path,
+      ),
+    );
+  const [path] = (isUpsert ? lostEqualities(node, given, filter) : []).find(([each]) => !isSet(each)) ?? [];
+  if (path !== undefined)
+    throw new DefinitionError(
+      `${path} may be stored under an alias, so a pipeline's upsert cannot take its value from the filter. Set it in a $set stage.`,
+    );
+  return { parts: { filter, update: stages } };
 }
 
 /** The paths inside an update that are relative to a list's items: in `$pull`, in a `$sort`, and in `arrayFilters`. */
 function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unknown): Dictionary {
   const named: NamedItems = new Map();
+  const { settings } = binding.storage;
   return translatingQuery(binding, (encoder) => {
     const checkedOperand = (operator: string, path: string, operand: unknown): unknown => {
       const end = findStored(binding.node, path);
       const item = end?.node.item;
       noteNamedItems(named, end);
       if (!item || !isPlainObject(operand)) return operand;
-      if (operator === '$pull') return filterOn(item, operand, encoder);
+      if (operator === '$pull') return itemUnderEitherName(item, filterOn(item, operand, encoder), settings);
       return operator === '$push' && operand.$sort
         ? { ...operand, $sort: withStoredKeys(item, operand.$sort) }
         : operand;
@@ -135,7 +158,7 @@ function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unk
         : body,
     );
     const filters = mapArrayFilters(binding, named, arrayFilters, (items, each) =>
-      filterOn(items, each, encoder),
+      underEitherName(items, filterOn(items, each, encoder) as Dictionary, settings),
     );
     return { update, ...(isList(filters) && { arrayFilters: filters }) };
   });
@@ -151,8 +174,10 @@ function requireNoPreconditions(
     const { operator, operand } = changes.at(path) ?? {};
     return operator === '$mul' || Math.abs(Number(operand)) > LARGEST_UPSERTED_AMOUNT;
   };
+  const isEnforced = ([, condition]: Precondition): boolean =>
+    condition === IS_NOT_NULL || (condition instanceof OnObject && condition.isEnforced);
   const isNeeded = (each: Precondition): boolean =>
-    each[1] !== IS_NOT_NULL && (!ranges.includes(each) || isLarge(each[0])) && !hasPrecondition(filter, each);
+    !isEnforced(each) && (!ranges.includes(each) || isLarge(each[0])) && !hasPrecondition(filter, each);
   const [path] = preconditions.find(isNeeded) ?? [];
   if (path !== undefined)
     throw new DefinitionError(
@@ -164,8 +189,9 @@ function requireNoPreconditions(
 function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   const { schema, document, timestamps } = sender;
   const binding = knownBinding(schema);
-  const filter = checkedFilter(schema, given.filter ?? {}) as Dictionary;
-  if (isList(given.update)) return { parts: { filter, update: checkedPipeline(binding, given.update) } };
+  const filter = filterAsStored(schema, given.filter ?? {}) as Dictionary;
+  if (isList(given.update))
+    return checkedPipelineUpdate(binding, filter, given.update, Boolean(given.upsert));
   const parts = withCheckedItems(binding, given.update as Dictionary, given.arrayFilters);
   const update = parts.update as Dictionary;
   const changes = new Changes();
@@ -175,13 +201,14 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   if (document) assumeRead(document, changes);
   const stamping = timestamps === false ? 'none' : 'nested';
   const plan = new Planner(binding.node, changes, binding.storage.settings).plan(stamping, new Date());
+  const found = plan.find(filter, Boolean(given.upsert), listsPickedBy(binding.node, given.projection));
   for (const change of changes.all.slice(own.length)) addChange(update, change);
   if (given.upsert) {
     requireNoPreconditions(plan, filter, changes);
     requireReadable(schema, upserted(asRead(filter), changes.all));
   }
   return {
-    parts: { ...parts, filter: given.upsert ? filter : withPreconditions(filter, plan.preconditions) },
+    parts: { ...parts, filter: given.upsert ? found : withPreconditions(found, plan.preconditions) },
     done: () => {
       if (document) noteWritten(document, changes.all);
     },

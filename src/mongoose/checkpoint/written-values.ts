@@ -13,6 +13,7 @@ import {
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { itemOf, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layout.js';
+import { isOldKey } from '../../mongo/paths/old-keys.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { ownKeysOf, resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
@@ -113,6 +114,14 @@ function checkRename(root: TypeNode, { operand }: Change, from: PathStep, decode
   decoder.report('custom', {}, message);
 }
 
+/** Whether it is an old key of a field that the update writes under its main key. */
+function isSuperseded(step: PathStep, changes: Changes): boolean {
+  const main = step.field && [...(step.before?.keys ?? []), ...mainPath(step.field)].join('.');
+  return (
+    main !== undefined && isOldKey(step) && changes.touches(main) && changes.at(main)?.operator !== '$unset'
+  );
+}
+
 /** Whether the key belongs to an object that the update does away with: a flattened one that goes whole, or a case that becomes another. */
 function isGivenUp({ before, owner }: PathStep, changes: Changes): boolean {
   if (!before || !owner) return false;
@@ -136,7 +145,9 @@ export function requireStorable(binding: Binding, change: Change, changes: Chang
   for (const each of operator === '$rename' ? [path, String(operand)] : [path])
     if (toStored(node, each) !== each) throw leftoverError(node, each, toStored(node, each));
   const removes = operator === '$unset' || operator === '$rename';
-  const ends = resolveStored(node, path).filter((end) => !removes || !isGivenUp(end, changes));
+  const ends = resolveStored(node, path).filter(
+    (end) => !removes || !(isGivenUp(end, changes) || isSuperseded(end, changes)),
+  );
   const walks = ends.map((end) => {
     const decoder = new Decoder(storage.settings);
     decoder.run(() => {

@@ -1,13 +1,23 @@
-import { allPaths, isPlainObject, type Dictionary } from '../../core/internal.js';
+import {
+  allPaths,
+  isPlainObject,
+  type Dictionary,
+  type Settings,
+  type TypeNode,
+} from '../../core/internal.js';
 import { itemCondition } from '../../mongo/filters/conditions.js';
+import { itemUnderEitherName } from '../../mongo/filters/either-name.js';
+import { hasOldKeys, underEveryName } from '../../mongo/paths/old-keys.js';
 import { dotted, pathOfStep, under } from '../../mongo/paths/property-paths.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { knownBinding, unstoredOf } from '../binding/binding.js';
-import { storedPathOf, targetOf, type PathScope, type SchemaScope } from '../binding/paths.js';
+import { findStored, storedPathOf, targetOf, type PathScope, type SchemaScope } from '../binding/paths.js';
 import { dottedEntries } from '../internals/projections.js';
 import { itemFilterAt } from './filters.js';
+
+const SIGNED = /^([+-]?)(.*)$/s;
 
 /** A sort with stored paths, in the order given. A `$` key, or one with a value like `{ $meta }`, is left as it is. */
 export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEncoder): Dictionary {
@@ -23,7 +33,7 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
 export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder: QueryEncoder): Dictionary {
   const { node, schema } = scope;
   const entries = dottedEntries(fields).flatMap(([key, value]): [string, unknown][] => {
-    const [, sign = '', path = ''] = /^([+-]?)(.*)$/s.exec(key) ?? [];
+    const [, sign = '', path = ''] = SIGNED.exec(key) ?? [];
     const target = targetOf(node, path);
     const { field, before } = target?.last ?? {};
     const item = target?.node.item;
@@ -33,7 +43,7 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
       // A query may be translated again.
       return [[target.path, markTranslated({ $elemMatch })]];
     }
-    if (field && before)
+    if (field?.spread && before)
       return allPaths(field).map((keys) => [sign + under(pathOfStep(before), dotted(keys)), value]);
     const isComputed =
       typeof value === 'object' ||
@@ -42,5 +52,34 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
       schema.pathType(path) === 'virtual';
     return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
   });
-  return Object.fromEntries(entries);
+  return withOldKeys(node, Object.fromEntries(entries));
+}
+
+/** Whether a projection's value takes or leaves what is stored at its path, and works out nothing from other paths. */
+function selects(value: unknown): boolean {
+  if (!isPlainObject(value)) return typeof value === 'number' || typeof value === 'boolean';
+  return '$elemMatch' in value || [value.$slice].flat().every((each) => typeof each === 'number');
+}
+
+/**
+ * A stored projection that does to a field's old keys what it does to the main key.
+ *
+ * @param settings - Given once Mongoose has cast it, so that an `$elemMatch` looks under the items' old keys too.
+ */
+export function withOldKeys(node: TypeNode, projection: Dictionary, settings?: Settings): Dictionary {
+  if (!hasOldKeys(node)) return projection;
+  const entries = Object.entries(projection).flatMap(([key, given]): [string, unknown][] => {
+    const [, sign = '', path = ''] = SIGNED.exec(key) ?? [];
+    if (!selects(given) || path.endsWith('.$')) return [[key, given]];
+    const item =
+      settings && isPlainObject(given) && given.$elemMatch ? findStored(node, path)?.node.item : undefined;
+    const value =
+      settings && item
+        ? { $elemMatch: itemUnderEitherName(item, (given as Dictionary).$elemMatch, settings) }
+        : given;
+    return underEveryName(node, path).map((each) => [sign + each, value]);
+  });
+  // MongoDB refuses a path beside one that contains it.
+  const isInside = (key: string): boolean => entries.some(([other]) => key.startsWith(`${other}.`));
+  return Object.fromEntries(entries.filter(([key]) => Object.hasOwn(projection, key) || !isInside(key)));
 }

@@ -15,12 +15,13 @@ import { isMongooseError } from '../../mongo/errors/mongoose-errors.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
+import { hasOldKeys, isOldKey } from '../../mongo/paths/old-keys.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { isTranslatedPart, markTranslated } from '../../mongo/paths/translated-commands.js';
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
 import { knownBinding, translating } from '../binding/binding.js';
-import { findStored, toStored, withIndexes } from '../binding/paths.js';
+import { findStored, targetOf, toStored, withIndexes } from '../binding/paths.js';
 import { isFixed, isTimestamp } from '../binding/timestamps.js';
 import { typeAt, withDiscriminators } from '../internals/schemas.js';
 import { forPath } from '../internals/stored-values.js';
@@ -80,6 +81,13 @@ function isReady(ready: readonly Dictionary[], operand: unknown, operator: strin
   );
 }
 
+/** A schema of the app's need not have a field's old keys, and Mongoose would drop or refuse their removal. */
+function isUnknownOldKey(schema: Schema, path: string): boolean {
+  const { node } = knownBinding(schema);
+  const end = hasOldKeys(node) && !targetOf(node, path) ? findStored(node, path) : undefined;
+  return end !== undefined && isOldKey(end) && typeAt(schema, withIndexes(path)) === undefined;
+}
+
 /** The update with its whole objects wrapped in `Stored`, so that no subdocument translates them again. */
 export function withStoredOperands(schema: Schema, update: Dictionary): Dictionary {
   // Mongoose casts by a discriminator's schema if the filter names it.
@@ -128,6 +136,7 @@ export function storedUpdate(
         if ((isPatch || key === '$set') && isCreationTime(schema, path, options)) {
           if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
         } else if (isPatch) sorter.patch(path, operand);
+        else if (key === '$unset' && isUnknownOldKey(schema, path)) sorter.undeclared.push(path);
         else if (isReady(ready, operand, key, path)) setPath(sorter.others, [key, path], operand);
         else sorter.change(key, path, operand);
       }

@@ -25,7 +25,8 @@ import { builtIn, type Method } from '../internals/models.js';
 import { addGetter } from '../internals/overrides.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
-import { beforeHydrating, moveAliases, replaceNulls, replaceOlderForms, shieldMixed } from './hydrating.js';
+import { beforeHydrating, replaceNulls, replaceOlderForms, shieldMixed } from './hydrating.js';
+import { markMoved, takeOldKeys } from './old-keys.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
 
@@ -132,5 +133,6 @@ export function bindDocuments(schema: Schema, binding: Binding, isSubdocument: b
   schema.post('init', builtIn(replaceNulls));
   if (model.fields.some(({ reader }) => reader)) schema.post('init', builtIn(replaceOlderForms));
   if (isSubdocument && native.size < members.length) schema.post('init', builtIn(shieldMixed));
-  if ([...native].some(({ paths }) => paths.length > 1)) schema.post('init', builtIn(moveAliases));
+  if ([...native].some(({ paths }) => paths.length > 1))
+    schema.pre('init', builtIn(takeOldKeys)).post('init', builtIn(markMoved));
 }

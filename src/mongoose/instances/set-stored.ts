@@ -2,6 +2,7 @@
 import { coreOf, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
 import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
 import { layoutOf, reads } from '../../mongo/paths/layout.js';
+import { oldKeysAt } from '../../mongo/paths/old-keys.js';
 import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { isSameCase } from '../../mongo/paths/shapes.js';
 import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
@@ -90,7 +91,12 @@ function partsToChange(before: unknown, after: unknown, held: unknown): string[]
 export function writeChanges(document: Doc, keys: readonly string[], before: unknown, after: unknown): void {
   if (isSameStored(before, after)) return;
   const { node: root, storage } = bindingFor(document);
-  const { node, isItem, field } = findStored(root, keys.join('.')) ?? {};
+  const step = findStored(root, keys.join('.'));
+  const { node, isItem, field } = step ?? {};
+  for (const key of step ? oldKeysAt(step) : []) {
+    const old = [...(step?.before?.keys ?? []), ...key.split('.')];
+    if (heldAt(document, old) !== undefined) setStored(document, old.join('.'), undefined);
+  }
   const [old, layout] = [before, after].map((value) => node && layoutOf(node, value, storage.settings));
   const held = heldAt(document, keys);
   // What was read as a fallback, or as a former type, does not have these parts in storage.

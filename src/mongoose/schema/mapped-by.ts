@@ -74,8 +74,15 @@ function adopt(field: Field, schema: Schema, storage: Storage): boolean {
   return true;
 }
 
+/** As in a schema from `mongooseSchema`, each old key is a path, or Mongoose would refuse or drop it in a filter or an update. */
+function addOldKeys(schema: Schema, model: Model): void {
+  for (const [key = ''] of keyedFields(model).flatMap(({ paths }) => paths.slice(1)))
+    if (schema.pathType(key) === 'adhocOrUndefined') schema.add({ [key]: {} });
+}
+
 function bindSchema(schema: Schema, resolved: Resolved, isSubdocument: boolean): void {
   const native = new Set<Field>();
+  addOldKeys(schema, resolved.model);
   // The schema gets its binding at once, so that `adopt` stops at a schema that holds itself.
   schema.methods[BINDING] = () => ({ ...resolved, native });
   for (const field of resolved.model.fields.filter(isStored))

@@ -60,7 +60,14 @@ describe('filter', () => {
       }),
     ).toStrictEqual({
       _id: { $in: [new ObjectId(hex)] },
-      'who.name': { $regex: '^A', $options: 'i', $not: { $eq: 'x' } },
+      $and: [
+        {
+          $or: [
+            { 'who.name': { $regex: '^A', $options: 'i', $not: { $eq: 'x' } } },
+            { 'who.name': { $exists: false }, customer: { $regex: '^A', $options: 'i', $not: { $eq: 'x' } } },
+          ],
+        },
+      ],
       gift_s: 'g',
       $or: [
         { total: { $gte: Decimal128.fromString('1.50') } },

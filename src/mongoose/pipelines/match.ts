@@ -13,9 +13,12 @@ import {
   type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
+import { underEitherName } from '../../mongo/filters/either-name.js';
 import { allOf } from '../../mongo/filters/equality.js';
 import { LOGIC } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
+import { hasOldKeys } from '../../mongo/paths/old-keys.js';
+import { under } from '../../mongo/paths/property-paths.js';
 import { isTranslatedPart, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
@@ -150,7 +153,40 @@ function filterOn(shape: Shape, filter: unknown, variables: Variables): unknown 
   );
 }
 
+/** The start of a stored path that stages have changed, and the shape of the value there. */
+function changedStart(shape: Shape, [key = '', ...rest]: readonly string[]): [prefix: string, shape: Shape] {
+  const part = shape.keys.get(key);
+  const [prefix, inner] = part ? changedStart(part, rest) : ['', shape];
+  return [part ? under(key, prefix) : '', inner];
+}
+
+/** Hides a path from a walk that passes over operators. */
+const ASIDE = '$ ';
+
+/** A stored filter that looks under old keys too, as that of `find` does. The paths into each joined model are taken together. */
+function withOldKeys(shape: Shape, filter: Dictionary): Dictionary {
+  const starts = new Map<string, Shape>();
+  const startOf = (path: string): [string, Shape] => changedStart(shape, path.split('.'));
+  mapPaths(filter, (path) => (starts.set(...startOf(path)), path));
+  let result = filter;
+  for (const [prefix, { sources }] of starts)
+    for (const source of sources) {
+      if (!source.node || !hasOldKeys(source.node)) continue;
+      const own = mapPaths(result, (path) => {
+        if (path.startsWith('$') || startOf(path)[0] !== prefix) return ASIDE + path;
+        return prefix === '' ? path : `it${path.slice(prefix.length)}`;
+      });
+      const node = prefix === '' ? source.node : holderOf(source, source.node);
+      const found = underEitherName(node, own, knownBinding(source.schema).storage.settings);
+      result = mapPaths(prefix === '' ? found : behind(prefix, found), (path) =>
+        path.startsWith(ASIDE) ? path.slice(ASIDE.length) : path,
+      );
+    }
+  return result;
+}
+
 /** A filter on documents of this shape, with stored names. */
 export function storedMatch(shape: Shape, filter: unknown, variables: Variables): unknown {
-  return filterOn(shape, filter, variables);
+  const stored = filterOn(shape, filter, variables);
+  return isPlainObject(stored) ? withOldKeys(shape, stored) : stored;
 }

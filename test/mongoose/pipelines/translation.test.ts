@@ -1,5 +1,5 @@
 import mongoose, { type Schema } from 'mongoose';
-import {  DefinitionError, Field, MappingError, Optional, Subtypes, t } from 'strict-mapper';
+import { Alias, DefinitionError, Field, MappingError, Optional, Subtypes, t } from 'strict-mapper';
 import { mongooseSchema } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../../support/database.js';
 import { mongo } from '../../support/mongoose.js';
@@ -121,6 +121,40 @@ describeReplicaSet('a pipeline on a mapped schema', () => {
     ]);
     await expect(namesIn({ $match: { age: '25' } })).rejects.toThrow(MappingError);
     await expect(namesIn({ $match: { age: undefined } })).rejects.toThrow('undefined in a filter');
+  });
+
+  it('finds an aliased field under either key, as find does', async () => {
+    class Tag {
+      @Field() @stored('txt') @Alias('word', { in: 'mongo' }) text!: string;
+    }
+    class Note {
+      @Field() @Alias('label', { in: 'mongo' }) title!: string;
+      @Field([Tag]) @stored('marks') tags!: Tag[];
+    }
+    const notes = modelOf(Note);
+    await notes.collection.insertMany([
+      { _id: id(1), label: 'a', marks: [{ txt: 'y' }, { word: 'x' }] },
+      { _id: id(2), title: 'a', marks: [{ txt: 'x' }] },
+      { _id: id(3), title: 'b', label: 'a', marks: [{ txt: 'y', word: 'x' }] },
+    ]);
+    const idsOf = (rows: any[]) => rows.map(({ _id }) => String(_id)[0]).join('');
+    const found = async (...stages: any[]) => idsOf(await notes.aggregate(stages));
+    for (const filter of [
+      { title: 'a' },
+      { title: { $ne: 'a' } },
+      { 'tags.text': 'x' },
+      { $or: [{ 'marks.txt': 'x' }] },
+    ])
+      expect(await found({ $match: filter })).toBe(idsOf(await notes.find(filter)));
+    expect(await found({ $match: { title: 'a' } })).toBe('12');
+    expect(await found({ $match: { label: 'a', title: { $exists: false } } })).toBe('1');
+    expect(await found({ $unwind: '$tags' }, { $match: { 'tags.text': 'x', title: 'a' } })).toBe('12');
+    const self = { $lookup: { from: 'notes', localField: '_id', foreignField: '_id', as: 'my.same' } };
+    expect(await found(self, { $match: { 'my.same.title': 'a' } })).toBe('12');
+    expect(await found(self, { $match: { 'my.same': { $elemMatch: { title: { $ne: 'a' } } } } })).toBe('3');
+    expect(await notes.aggregate([{ $limit: 1 }, { $project: { _id: 0, title: 1 } }])).toEqual([
+      { label: 'a' },
+    ]);
   });
 
   it('refuses a name whose key it cannot tell', async () => {

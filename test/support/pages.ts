@@ -8,7 +8,7 @@ const stored = (name: string) => Rename(name, { in: 'mongo' });
 
 /** An instance of a query class, as `@Query()` would give it for this query string. */
 export function ask<Q>(type: new () => Q, text = ''): Q {
-  return deserialize(type, { ...parse(text) }, { from: 'form' }) as never;
+  return deserialize(type, { ...parse(text) }, { from: 'form' });
 }
 
 /** The items of all pages, by following `next`. */

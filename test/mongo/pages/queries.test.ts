@@ -150,7 +150,7 @@ describe('a filter on a field with a default', () => {
     });
     const { idsFor, collection } = await holding(
       ...[{}, all(1), all(2), all(3), { open: null, part: null, parts: [] }],
-      ...[{ part: {}, main: {}, parts: [{}, { q: 3 }] }],
+      ...[{ part: {}, main: {}, parts: [{}, { q: 3 }] }, { old: 3 }],
     );
     const things = mongo.deserialize([Thing], await collection.find({}, {}).toArray());
     const where = (test: (values: number[]) => boolean) =>

@@ -204,3 +204,14 @@ describe('documents', () => {
     }
   });
 });
+
+describe('a Long that the driver turns into a number', () => {
+  it('is read as a bigint up to the largest, which is one past the safe integers', () => {
+    const mapper = mongoMapper();
+    for (const digits of ['9007199254740992', '-9007199254740992']) {
+      const { value } = BSON.deserialize(BSON.serialize({ value: Long.fromString(digits) }));
+      expect([typeof value, mapper.deserialize(BigInt, value)]).toEqual(['number', BigInt(digits)]);
+    }
+    expect(mapper.tryDeserialize(BigInt, 2 ** 53 + 2).ok).toBe(false);
+  });
+});

@@ -26,8 +26,8 @@ export function bigintNode({ bson }: Scope): TypeNode {
       if (number === FAIL) return FAIL;
       const decimal = decimalOf(number);
       if (!isWhole(decimal)) return decoder.wrongType('integer', value);
-      // Whoever made this double has already rounded it.
-      if (typeof number === 'number' && !Number.isSafeInteger(number))
+      // Whoever made this double has already rounded it. The driver makes one of a Long up to 2^53, which is exact.
+      if (typeof number === 'number' && Math.abs(number) > (bson ? 2 ** 53 : Number.MAX_SAFE_INTEGER))
         return lossOf(number, 'JSON number', decoder);
       decoder.expand(addedZeros(decimal));
       const digits = plainText(withoutTrailingZeros(decimal), decoder.settings.limits.maxNumberLength);

@@ -36,10 +36,14 @@ const anyOf = (filters: readonly Dictionary[]): Dictionary =>
 
 const filtersIn = (list: unknown): Dictionary[] => (isList(list) ? list.filter(isPlainObject) : []);
 
-const keysIn = (filter: Dictionary): string[] => [
-  ...Object.keys(filter),
-  ...filtersIn(filter.$and).flatMap(keysIn),
+const conditionsIn = (filter: Dictionary): [string, unknown][] => [
+  ...Object.entries(filter).filter(([key]) => !key.startsWith('$')),
+  ...filtersIn(filter.$and).flatMap(conditionsIn),
 ];
+
+/** Whether a condition holds only where its key is stored. */
+const needsKey = (condition: unknown): boolean =>
+  !mayMatchAbsent(condition) || (hasOperatorKeys(condition) && '$type' in condition);
 
 /** A filter that asks for these parts too, and whose own conditions stay where they are. */
 function beside(filter: Dictionary, parts: readonly Dictionary[]): Dictionary {
@@ -48,12 +52,23 @@ function beside(filter: Dictionary, parts: readonly Dictionary[]): Dictionary {
   return { ...filter, $and: [...(isList(filter.$and) ? filter.$and : []), ...parts] };
 }
 
-/** The main paths that a filter names beside an old key of the same field. It then speaks of the keys, and not of the value. */
-function namedTwice(root: TypeNode, filter: Dictionary): string[] {
-  const steps = keysIn(filter).flatMap((key) => (key.startsWith('$') ? [] : waysOf(root, key).flat()));
-  const named = new Set(steps.map(({ keys }) => keys.join('.')));
-  return steps
-    .filter(isOldKey)
+/**
+ * The main paths that a filter names beside an old key of the same field. It then speaks of the keys, and not of the value.
+ *
+ * @param counts - Tests the condition on the old key.
+ */
+function namedTwice(
+  root: TypeNode,
+  filter: Dictionary,
+  counts: (condition: unknown) => boolean = () => true,
+): string[] {
+  const all = conditionsIn(filter).map(([key, condition]) => ({
+    steps: waysOf(root, key).flat(),
+    condition,
+  }));
+  const named = new Set(all.flatMap(({ steps }) => steps.map(({ keys }) => keys.join('.'))));
+  return all
+    .flatMap(({ steps, condition }) => (counts(condition) ? steps.filter(isOldKey) : []))
     .map(({ before, field }) => [...(before?.keys ?? []), ...(field?.paths[0] ?? [])].join('.'))
     .filter((main) => named.has(main));
 }
@@ -219,8 +234,11 @@ export function underEitherName(
   const own = new Set([...asStored, ...namedTwice(root, filter)]);
   const parts = Object.entries(filter).map(([key, condition]): Dictionary => {
     if (LOGIC.includes(key) && isList(condition)) {
+      // An `$or` that has a branch for a value under the old key has been through here, or needs no help.
+      const asksForValue = (each: Dictionary): string[] => namedTwice(root, each, needsKey);
+      const inner = new Set([...own, ...(key === '$or' ? filtersIn(condition).flatMap(asksForValue) : [])]);
       const rewrite = (each: unknown): unknown =>
-        isPlainObject(each) ? underEitherName(root, each, settings, own) : each;
+        isPlainObject(each) ? underEitherName(root, each, settings, inner) : each;
       return { [key]: condition.map(rewrite) };
     }
     // MongoDB takes no `$near` inside an `$or`.

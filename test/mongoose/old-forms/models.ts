@@ -42,10 +42,10 @@ function define(Alias: typeof RealAlias) {
     @Field() @Optional() other?: string;
   }
 
-  return { Order, Part, Card, Cash };
+  return { Order, Payment, Card, Cash };
 }
 
-export const { Order, Part, Card, Cash } = define(RealAlias);
+export const { Order, Payment, Card, Cash } = define(RealAlias);
 /** The same model with no alias. */
 export const { Order: PlainOrder } = define(() => () => undefined);
 

@@ -1,10 +1,10 @@
 import mongoose, { Schema } from 'mongoose';
-import { Alias, deserialize, Field, Index, Optional, queryOf, Rename, t } from 'strict-mapper';
+import { Alias, deserialize, Field, Index, Optional, queryOf, Rename, Subtypes, t } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { findPage, mappedBy, mongooseSchema } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../../support/database.js';
 import { storedIn, useMongoose } from '../../support/mongoose.js';
-import { Order, PlainOrder, SCHEMAS } from './models.js';
+import { Card, Cash, Order, Payment, PlainOrder, SCHEMAS } from './models.js';
 
 const MONGO = { in: 'mongo' } as const;
 const mongo: any = mongoMapper({ bson: mongoose.mongo });
@@ -85,6 +85,8 @@ describeReplicaSet('old keys under reads', () => {
         1,
       );
       expect(await model.countDocuments({ title: { $nin: [] }, level: { $not: { $in: [] } } })).toBe(1);
+      const orNone = { $or: [{ title: 'a' }, { title: { $exists: false }, label: { $exists: false } }] };
+      expect(await model.countDocuments(orNone)).toBe(1);
       expect(await model.exists({ lvl: { $exists: false }, 'main.q': '1' })).not.toBeNull();
       expect(await model.deleteMany({ title: { $ne: 'a' } })).toMatchObject({ deletedCount: 0 });
       expect(await model.bulkWrite([{ deleteOne: { filter } }])).toMatchObject({ deletedCount: 1 });
@@ -192,6 +194,38 @@ describeReplicaSet('old keys under reads', () => {
       ]);
     },
   );
+
+  it('tells the subtypes of a collection apart', async () => {
+    const payments = context.modelOf(Payment);
+    await payments.collection.insertMany([
+      { kind: 'card', note: 'a' },
+      { kind: 'cash', note: 'a' },
+    ]);
+    expect(await payments.find({ ref: 'a' }).lean()).toEqual([expect.any(Card)]);
+    expect(await payments.find({ ref: { $ne: 'a' } }).lean()).toEqual([expect.any(Cash)]);
+    await payments.discriminators!.Card!.updateMany({ ref: 'a' }, { $unset: { ref: 1 } });
+    const stored = await payments.collection.find({}, { projection: { _id: 0 } }).toArray();
+    expect(stored).toEqual([{ kind: 'card' }, { kind: 'cash', note: 'a' }]);
+  });
+
+  it('goes into a model inside itself, and into a case that has an object around it', async () => {
+    @Subtypes(() => ({ leaf: Leaf }), { tag: 'kind', content: 'data' })
+    abstract class Growth {}
+    class Leaf extends Growth {
+      @Field() @Alias('colour', MONGO) color!: string;
+    }
+    class Tree {
+      @Field(() => [Tree]) @Alias('twigs', MONGO) @Optional() branches?: Tree[];
+      @Field(Growth) @Optional() tip?: Growth;
+    }
+    const trees = context.connection.db!.collection('trees');
+    await trees.insertOne({
+      twigs: [{}, { branches: [{ tip: { kind: 'leaf', data: { colour: 'red' } } }] }],
+    });
+    const count = (color: unknown) =>
+      trees.countDocuments(mongo.filter(Tree, { 'branches.branches.tip.color': color }));
+    expect([await count('red'), await count('green'), await count({ $ne: 'red' })]).toEqual([1, 0, 0]);
+  });
 
   it("runs a path's setters for the old key too", async () => {
     class User {

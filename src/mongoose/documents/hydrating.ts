@@ -97,18 +97,6 @@ export function replaceOlderForms(this: Doc): void {
   conversions.delete(this);
 }
 
-/** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */
-export function moveAliases(this: Doc): void {
-  for (const { paths } of bindingFor(this).native) {
-    const [main = [], ...aliases] = paths;
-    const alias = aliases.find((path) => getPath(contentsOf(this), path) !== undefined);
-    if (alias === undefined) continue;
-    if (getPath(contentsOf(this), main) === undefined)
-      setStored(this, main.join('.'), getPath(contentsOf(this), alias));
-    setStored(this, alias.join('.'), undefined);
-  }
-}
-
 /** A list that is written anew is copied with all that its items hold. */
 export function shieldMixed(this: Doc): void {
   const contents = contentsOf(this);

@@ -11,6 +11,7 @@ const MOST_TRIES = 10;
 /** By the server's error code. Its own message may quote a hidden value. */
 const REFUSALS: Readonly<Record<number, string>> = {
   11000: 'would have a duplicate key in a unique index, such as one on an old name',
+  166: 'is in a view, which cannot be written. Upgrade the collection behind it',
   121: "would be refused by the collection's validator",
 };
 

@@ -57,7 +57,7 @@ function beside(filter: Dictionary, parts: readonly Dictionary[]): Dictionary {
  *
  * @param counts - Tests the condition on the old key.
  */
-function namedTwice(
+export function namedTwice(
   root: TypeNode,
   filter: Dictionary,
   counts: (condition: unknown) => boolean = () => true,

@@ -12,9 +12,10 @@ import {
 } from '../../core/internal.js';
 import { ANY_BUT_NULL } from '../filters/conditions.js';
 import { allOf } from '../filters/equality.js';
+import { hasOldKeys, isOldKey, waysOf } from '../paths/old-keys.js';
 import { isAddressable, under } from '../paths/property-paths.js';
 import { isSameStored, storedAt } from '../paths/stored-values.js';
-import { defaultAt, type PathStep, resolveStored, stepsTo } from '../paths/walk.js';
+import { defaultAt, ownKeysOf, type PathStep, resolveStored, stepsTo } from '../paths/walk.js';
 import type { Assumption } from './changes.js';
 import { EXISTS, IS_OBJECT, OnObject, type Precondition } from './preconditions.js';
 
@@ -101,6 +102,26 @@ function sameItem({ path, node, item, list, isExact }: Assumption & { kind: 'ite
   return [...own, ...new Map(apart)].map(([inner, condition]) => [under(path, inner), condition]);
 }
 
+/**
+ * The conditions on an item, with one on the main key of each old key among them that is its property's name. Mongoose's
+ * checkpoint takes such a key for the property where it stands alone.
+ */
+function besideMainKeys(
+  { path, node, item }: Assumption & { kind: 'item' },
+  given: Precondition[],
+): Precondition[] {
+  if (!hasOldKeys(node)) return given;
+  const mains = given
+    .flatMap(([each]) => waysOf(node, each.slice(path.length + 1)).flat())
+    .filter((step) => isOldKey(step) && ownKeysOf(step)[0] === step.field?.property)
+    .map(({ before, field }) => [...(before?.keys ?? []), ...(field?.paths[0] ?? [])]);
+  const added = mains.map((keys): [string, unknown] => [
+    under(path, keys.join('.')),
+    (storedAt(item, keys) ?? null) === null ? { $not: ANY_BUT_NULL } : EXISTS,
+  ]);
+  return [...given, ...[...new Map(added)].filter(([main]) => !given.some(([each]) => each === main))];
+}
+
 /** The preconditions for an assumption. That an object was read needs none unless something is put into it, which the planner knows. */
 export function preconditionsOf(assumption: Assumption, settings: Settings): Precondition[] {
   const { path } = assumption;
@@ -114,7 +135,7 @@ export function preconditionsOf(assumption: Assumption, settings: Settings): Pre
     case 'length':
       return [[path, { $size: assumption.length }]];
     case 'item':
-      return sameItem(assumption);
+      return besideMainKeys(assumption, sameItem(assumption));
     case 'outdated':
       return [[path, new OnObject(1, () => stillRead(assumption, settings))]];
     case 'value':

@@ -1,5 +1,6 @@
 import type { Schema } from 'mongoose';
 import { cached, Encoder, FAIL, type TypeNode } from '../../core/internal.js';
+import { hasOldKeys, waysOf } from '../../mongo/paths/old-keys.js';
 import {
   isAddressable,
   storedPath,
@@ -10,6 +11,7 @@ import {
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { typeAt } from '../internals/schemas.js';
 import { bindingOf, keysOf } from './binding.js';
+import { takesNamesake } from './namesakes.js';
 import { storageFor } from './storage.js';
 
 /** What paths are looked up in: the model, and the schema for those that a plugin has added. */
@@ -45,14 +47,22 @@ export function targetOf(node: TypeNode, path: string): Target | undefined {
   return target === FAIL ? undefined : target;
 }
 
-/** Where a path of stored keys leads, if the model describes it. */
+/** Where a path of stored keys leads, if the model describes it. A namesake is the property, and no stored key. */
 export function findStored(node: TypeNode, path: string): PathStep | undefined {
   const isKey = ({ keys, keyNode, isItem, isSpread, crossesList }: PathStep): boolean => {
     const key = keys.at(-1) ?? '';
     if (isItem === true || isSpread === true || crossesList === true) return true;
     return isAddressable(key) && (!keyNode || storageFor().tryDecode(keyNode, key) !== FAIL);
   };
-  return resolveStored(node, path).find((end) => stepsTo(end).every(isKey));
+  return resolveStored(node, path).find((end) =>
+    stepsTo(end).every((step) => isKey(step) && !takesNamesake(step)),
+  );
+}
+
+/** The steps at which a path takes a namesake, if it is read as stored keys. None if some case has it as a path of its own. */
+export function namesakesIn(node: TypeNode, path: string): PathStep[] {
+  const ways = hasOldKeys(node) ? waysOf(node, path).map((steps) => steps.filter(takesNamesake)) : [];
+  return ways.every((steps) => steps.length > 0) ? (ways[0] ?? []) : [];
 }
 
 /** The stored path for one that has stored keys, property names or both. A stored key comes first, and what is neither stays. */

@@ -12,7 +12,7 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
-import { underEitherName } from '../../mongo/filters/either-name.js';
+import { namedTwice, underEitherName } from '../../mongo/filters/either-name.js';
 import { allOf } from '../../mongo/filters/equality.js';
 import { LOGIC } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
@@ -20,8 +20,9 @@ import { layoutOf } from '../../mongo/paths/layout.js';
 import { hasOldKeys, waysOf } from '../../mongo/paths/old-keys.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
+import type { PathStep } from '../../mongo/paths/walk.js';
 import { knownBinding, translatingQuery } from '../binding/binding.js';
-import { findStored, toStored } from '../binding/paths.js';
+import { findStored, namesakesIn, toStored } from '../binding/paths.js';
 import { namesInSchema, refuseProperties, storedExpression } from '../commands/expressions.js';
 import { storedCondition } from '../commands/filters.js';
 import { withOldKeys } from '../commands/sort-and-projection.js';
@@ -39,25 +40,50 @@ function checkedCondition(node: TypeNode | undefined, condition: unknown, encode
   });
 }
 
-function entryOn(node: TypeNode, key: string, given: unknown, encoder: QueryEncoder): Dictionary {
+/** Whether a path has namesakes, each beside its main key, as in a filter that looks under both. One that stands alone is a leftover. */
+function isPairedOldKey(node: TypeNode, path: string, paired: readonly string[]): boolean {
+  const steps = paired.length > 0 ? namesakesIn(node, path) : [];
+  const isPaired = ({ before, field }: PathStep): boolean =>
+    paired.includes([...(before?.keys ?? []), ...(field?.paths[0] ?? [])].join('.'));
+  return steps.length > 0 && steps.every(isPaired);
+}
+
+function entryOn(
+  node: TypeNode,
+  key: string,
+  given: unknown,
+  encoder: QueryEncoder,
+  paired: readonly string[],
+): Dictionary {
   if (LOGIC.includes(key) && isList(given))
-    return { [key]: given.map((each) => filterOn(node, each, encoder)) };
+    return { [key]: given.map((each) => filterOn(node, each, encoder, paired)) };
   if (key === '$expr') return { [key]: storedExpression(node, given) };
   // Any other word of a script may be a variable or a text, so only the server can tell.
   if (key === '$where') refuseProperties(node, propertiesReadBy(String(given)), key);
   if (key === '$where') return { [key]: checkedScript(node, given, key) };
   if (key === '$jsonSchema') refuseProperties(node, namesInSchema(given), key);
   if (key.startsWith('$')) return { [key]: given };
+  if (isPairedOldKey(node, key, paired)) return { [key]: given };
   const end = findStored(node, key);
   return end || toStored(node, key) === key
     ? { [key]: checkedCondition(end?.node, given, encoder) }
     : storedCondition({ node, schema: undefined, isLoose: true }, key, given, encoder);
 }
 
-/** A filter on values of this type. */
-export function filterOn(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
+/**
+ * A filter on values of this type.
+ *
+ * @param around - The main paths that the filters around it name beside an old key.
+ */
+export function filterOn(
+  node: TypeNode,
+  filter: unknown,
+  encoder: QueryEncoder,
+  around: readonly string[] = [],
+): unknown {
   if (!isPlainObject(filter)) return filter;
-  return allOf(...Object.entries(filter).map(([key, given]) => entryOn(node, key, given, encoder)));
+  const paired = hasOldKeys(node) ? [...around, ...namedTwice(node, filter)] : around;
+  return allOf(...Object.entries(filter).map(([key, given]) => entryOn(node, key, given, encoder, paired)));
 }
 
 /** A filter on a mapped schema's documents that looks only at the keys that it names. */

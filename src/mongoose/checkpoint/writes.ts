@@ -24,7 +24,7 @@ import {
   type Precondition,
 } from '../../mongo/updates/preconditions.js';
 import { knownBinding, translatingQuery, type Binding } from '../binding/binding.js';
-import { findStored } from '../binding/paths.js';
+import { findStored, namesakesIn, toStored } from '../binding/paths.js';
 import { mapArrayFilters, noteNamedItems, type NamedItems } from '../commands/array-filters.js';
 import { storedPipeline } from '../commands/expressions.js';
 import { withOldKeys } from '../commands/sort-and-projection.js';
@@ -197,7 +197,13 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
   const changes = new Changes();
   for (const { operator, path, operand } of changesOf(asRead(update))) changes.add(operator, path, operand);
   const own = changes.all;
-  for (const change of own) requireStorable(binding, change, changes);
+  const removals = own.filter(
+    ({ operator, path }) => operator === '$unset' && namesakesIn(binding.node, path).length > 0,
+  );
+  // With no change to the main key beside it, such a removal is that of the property.
+  for (const main of removals.map(({ path }) => toStored(binding.node, path)))
+    if (!changes.touches(main)) changes.add('$unset', main, '');
+  for (const change of changes.all) if (!removals.includes(change)) requireStorable(binding, change, changes);
   if (document) assumeRead(document, changes);
   const stamping = timestamps === false ? 'none' : 'nested';
   const plan = new Planner(binding.node, changes, binding.storage.settings).plan(stamping, new Date());

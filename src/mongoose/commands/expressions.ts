@@ -13,13 +13,20 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
+import { isNamesake } from '../binding/namesakes.js';
 import { findStored, toStored } from '../binding/paths.js';
 import { checkedScript } from './scripts.js';
 
 /** Refuses words that may be properties stored under another name, where it cannot be told what they are a part of. */
 export function refuseProperties(root: TypeNode, words: readonly string[], where: string): void {
-  const fields = words.length > 0 ? within(root).flatMap((node) => modelOf(node)?.fields ?? []) : [];
-  const keys = fields.flatMap(allPaths).flat();
+  const models = words.length > 0 ? within(root).flatMap((node) => modelOf(node) ?? []) : [];
+  const fields = models.flatMap((model) => model.fields);
+  const keys = models.flatMap((model) =>
+    model.fields
+      .flatMap(allPaths)
+      .filter(([key]) => !isNamesake(model, key))
+      .flat(),
+  );
   const property = words.find(
     (word) => !keys.includes(word) && fields.some((field) => field.property === word),
   );

@@ -13,7 +13,15 @@ import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { knownBinding, unstoredOf } from '../binding/binding.js';
-import { findStored, storedPathOf, targetOf, type PathScope, type SchemaScope } from '../binding/paths.js';
+import {
+  findStored,
+  namesakesIn,
+  storedPathOf,
+  targetOf,
+  toStored,
+  type PathScope,
+  type SchemaScope,
+} from '../binding/paths.js';
 import { dottedEntries } from '../internals/projections.js';
 import { itemFilterAt } from './filters.js';
 
@@ -34,6 +42,8 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
   const { node, schema } = scope;
   const entries = dottedEntries(fields).flatMap(([key, value]): [string, unknown][] => {
     const [, sign = '', path = ''] = SIGNED.exec(key) ?? [];
+    // An earlier translation has put it beside its main key, as this one will.
+    if (namesakesIn(node, path).length > 0 && Object.hasOwn(fields, sign + toStored(node, path))) return [];
     const target = targetOf(node, path);
     const { field, before } = target?.last ?? {};
     const item = target?.node.item;

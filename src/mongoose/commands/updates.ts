@@ -21,7 +21,7 @@ import { isTranslatedPart, markTranslated } from '../../mongo/paths/translated-c
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
 import { knownBinding, translating } from '../binding/binding.js';
-import { findStored, targetOf, toStored, withIndexes } from '../binding/paths.js';
+import { findStored, namesakesIn, targetOf, toStored, withIndexes } from '../binding/paths.js';
 import { isFixed, isTimestamp } from '../binding/timestamps.js';
 import { typeAt, withDiscriminators } from '../internals/schemas.js';
 import { forPath } from '../internals/stored-values.js';
@@ -137,8 +137,9 @@ export function storedUpdate(
           if (options.upsert && options.timestamps === false) sorter.change('$setOnInsert', path, operand);
         } else if (isPatch) sorter.patch(path, operand);
         else if (key === '$unset' && isUnknownOldKey(schema, path)) sorter.undeclared.push(path);
-        else if (isReady(ready, operand, key, path)) setPath(sorter.others, [key, path], operand);
-        else sorter.change(key, path, operand);
+        else if (!isReady(ready, operand, key, path)) sorter.change(key, path, operand);
+        else if (key === '$unset' && namesakesIn(node, path).length > 0) sorter.undeclared.push(path);
+        else setPath(sorter.others, [key, path], operand);
       }
     }
     const changes = new Changes();

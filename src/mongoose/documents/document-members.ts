@@ -26,7 +26,7 @@ import { addGetter } from '../internals/overrides.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
 import { beforeHydrating, replaceNulls, replaceOlderForms, shieldMixed } from './hydrating.js';
-import { markMoved, takeOldKeys } from './old-keys.js';
+import { markMoved, movingFields, takeOldKeys } from './old-keys.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
 
@@ -133,6 +133,6 @@ export function bindDocuments(schema: Schema, binding: Binding, isSubdocument: b
   schema.post('init', builtIn(replaceNulls));
   if (model.fields.some(({ reader }) => reader)) schema.post('init', builtIn(replaceOlderForms));
   if (isSubdocument && native.size < members.length) schema.post('init', builtIn(shieldMixed));
-  if ([...native].some(({ paths }) => paths.length > 1))
+  if (movingFields(binding).length > 0)
     schema.pre('init', builtIn(takeOldKeys)).post('init', builtIn(markMoved));
 }

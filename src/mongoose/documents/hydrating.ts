@@ -14,6 +14,7 @@ import {
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { bindingFor } from '../binding/binding.js';
+import { isNamesake } from '../binding/namesakes.js';
 import { isReference } from '../binding/path-types.js';
 import { noteRead } from '../checkpoint/snapshots.js';
 import { setStored } from '../instances/set-stored.js';
@@ -44,7 +45,9 @@ function convert(
   if (conversion === undefined) return true;
   if (conversion.value === FAIL) return false;
   setPath(stored, path, conversion.value);
-  cached(conversions, document, () => []).push([path.join('.'), conversion.value]);
+  // A value under a namesake moves to its main key, and is written whole for that.
+  if (!isNamesake(bindingFor(document).model, path[0]))
+    cached(conversions, document, () => []).push([path.join('.'), conversion.value]);
   return true;
 }
 

@@ -49,6 +49,7 @@ import {
 import { typeAt } from '../internals/schemas.js';
 import { isSpecialKey, Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';
+import { withoutNamesakes } from './old-keys.js';
 import { valueAt } from './path-methods.js';
 
 /** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
@@ -267,7 +268,9 @@ export function set(this: Doc, ...args: unknown[]): unknown {
   }
   if (isDocument(path)) flush(path);
   const stored = isDocument(path) ? contentsOf(path) : path instanceof Stored ? path : undefined;
-  if (stored) for (const [key, each] of Object.entries(stored)) setStored(this, key, each, rest);
+  if (stored)
+    for (const [key, each] of Object.entries(withoutNamesakes(binding, stored)))
+      setStored(this, key, each, rest);
   else setAll(this, binding, path instanceof Given ? path.properties : (path as Dictionary), rest);
   if (rest[0] === true) complete(this, binding);
   return this;

@@ -10,6 +10,7 @@ import {
   peek,
   shapeOf,
   type Dictionary,
+  type Field,
 } from '../../core/internal.js';
 import { isStored, modelsOf } from '../../mongo/paths/layout.js';
 import { mapParts } from '../../mongo/paths/stored-values.js';
@@ -22,6 +23,7 @@ import {
   translating,
   unstoredOf,
 } from '../binding/binding.js';
+import { withNamesakes } from '../binding/namesakes.js';
 import { contentsOf, idOfDocument, isDocument, plainOf, schemaOf, type Doc } from '../internals/documents.js';
 import { inside, mongooseKeysOf } from '../internals/schemas.js';
 import { instanceFor } from './instances.js';
@@ -107,9 +109,16 @@ export function storedFormOf(schema: Schema, given: unknown): Dictionary | undef
   const { node, storage } = binding;
   const fields = modelsOf(node).flatMap((model) => model.fields.filter(isStored));
   const renamed = fields.filter((field) => keyOf(field) !== field.property);
-  const hasKeys = renamed.flatMap(allPaths).some(([key = '']) => key !== '_id' && key in given);
+  // A namesake is in both forms, so only a value that cannot be a stored one tells them apart.
+  const namesakes = modelsOf(node).flatMap(withNamesakes);
+  const isOwnKey = (key: string): boolean =>
+    key !== '_id' && !namesakes.some(({ property }) => property === key);
+  const mayBeStored = (field: Field): boolean =>
+    namesakes.includes(field) && storage.isStorable(field.node, given[field.property]);
+  const hasKeys = renamed.flatMap(allPaths).some(([key = '']) => isOwnKey(key) && key in given);
   const hasProperties = renamed.some(
-    ({ property }) => property in given && (property !== 'id' || !('_id' in given)),
+    (field) =>
+      field.property in given && (field.property !== 'id' || !('_id' in given)) && !mayBeStored(field),
   );
   if (!isCopy(given) && !modelClassOf(given) && (hasKeys || !hasProperties)) return undefined;
   const encoder = storage.queryEncoder();

@@ -2,7 +2,7 @@
 import { allPaths, DefinitionError, orUndefined, type Field } from '../../core/internal.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { bindingOf } from '../binding/binding.js';
-import { targetOf } from '../binding/paths.js';
+import { namesakesIn, targetOf } from '../binding/paths.js';
 import { refuseProperties } from '../commands/expressions.js';
 import type { Keys } from '../hiding/rules/members.js';
 import { typeAt } from '../internals/schemas.js';
@@ -49,6 +49,7 @@ function hasKey(source: Source, key: string): boolean {
   const path = [...source.keys, key].join('.');
   const { schema } = source;
   if (!bindingOf(schema)) return typeAt(schema, path) !== undefined || schema.pathType(path) === 'nested';
+  if (source.node && namesakesIn(source.node, key).length > 0) return false;
   return nodesAt(source, key).length > 0 || Object.hasOwn(schema.paths, path);
 }
 

@@ -108,7 +108,10 @@ function valueOf(
   storage: Storage,
 ): unknown {
   const [all, given] = [[...declared, ...inherited], getKey(row, property)];
-  const isStoredName = ([field]: Reader): boolean => allPaths(field).some(([key]) => key === property);
+  // What a stage has set under a property's name is that property's value, even if the name is an old key too.
+  const isSet = shape.keys.get(property)?.isSet === true;
+  const isStoredName = ([field]: Reader): boolean =>
+    (isSet && !field.spread ? field.paths.slice(0, 1) : allPaths(field)).some(([key]) => key === property);
   if (given !== undefined && !all.some(isStoredName)) return given;
   const present = all.find(([field]) => allPaths(field).some((path) => getPath(row, path) !== undefined));
   const isLeftOut = ([field]: Reader): boolean =>

@@ -121,7 +121,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
     state.waitsForHooks = false;
     if (waitsForHooks) {
       this.cast(this.model);
-      this.setQuery(checkedFilter(schema, this.getFilter(), this.projection()) as Dictionary);
+      this.setQuery(markTranslated(checkedFilter(schema, this.getFilter(), this.projection()) as Dictionary));
     }
     const options = displaced(...args) as Dictionary;
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".

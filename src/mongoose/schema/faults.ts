@@ -1,8 +1,9 @@
 import mongoose from 'mongoose';
 import { allPaths, type Model } from '../../core/internal.js';
-import { isStored } from '../../mongo/paths/layout.js';
+import { isStored, keyedFields } from '../../mongo/paths/layout.js';
 import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { keyOf, keysOf } from '../binding/binding.js';
+import { isNamesake } from '../binding/namesakes.js';
 import { isSpecialKey } from '../internals/stored-values.js';
 
 /** The members of a document that Mongoose lets a path replace. */
@@ -42,14 +43,22 @@ export function faultsOf(model: Model): string[] {
     faults.push(
       `${name}.${source.property}: Mongoose keeps no source. Use @Rest({ in: 'mongo' }), or leave it out of storage.`,
     );
-  for (const key of [...keys, ...inner].filter(isUnusable))
+  for (const key of [...[...keys].filter((each) => !isNamesake(model, each)), ...inner].filter(isUnusable))
     faults.push(
       `${name}: Mongoose cannot have the stored key ${JSON.stringify(key)}. Give it another with @Rename(…, { in: 'mongo' }).`,
     );
-  for (const { property } of fields.filter((field) => keyOf(field) !== field.property))
-    if (isTaken(property) || keys.has(property))
+  for (const { property } of fields.filter((field) => keyOf(field) !== field.property)) {
+    const former = keyedFields(model).find(
+      (field) => field.property !== property && field.paths.slice(1).some(([key]) => key === property),
+    );
+    if (former)
+      faults.push(
+        `${name}.${property}: this is also an old stored key of ${former.property}, so Mongoose could not tell which of the two is meant. Give the property another name until the documents are upgraded and that @Alias is gone, and keep its keys with @Rename.`,
+      );
+    else if (isTaken(property) || (keys.has(property) && !isNamesake(model, property)))
       faults.push(
         `${name}.${property}: a Mongoose document already has a member of this name. Rename the property, and keep its keys with @Rename.`,
       );
+  }
   return faults;
 }

@@ -13,6 +13,7 @@ import type { MongoMapperOptions } from '../../mongo/mapper-types.js';
 import { isStored, keyedFields } from '../../mongo/paths/layout.js';
 import { under } from '../../mongo/paths/property-paths.js';
 import { BINDING, bindingOf, keyOf, resolve, type Resolved } from '../binding/binding.js';
+import { isNamesake } from '../binding/namesakes.js';
 import { outputFaults } from '../binding/output-faults.js';
 import { listedItem, scalarPath } from '../binding/path-types.js';
 import { storageFor, type Storage } from '../binding/storage.js';
@@ -43,6 +44,11 @@ function disagreements(model: Model, schema: Schema, prefix: string, open: reado
     const where = `${model.name}.${field.property}`;
     const type = typeAt(schema, path);
     const inner = modelOf(listedItem(field.node) ?? field.node);
+    const hasOldPath = prefix === '' && ['real', 'nested'].includes(schema.pathType(field.property));
+    if (hasOldPath && isNamesake(model, field.property))
+      return [
+        `${where}: is stored as ${path}, so the schema needs that path in place of ${field.property}. The old key is read without one.`,
+      ];
     if (schema.pathType(path) === 'nested')
       return inner ? disagreements(inner, schema, path, [...open, model]) : [];
     if (type === undefined && (field.tagNames || (path === '_id' && field.isOptional))) return [];
@@ -74,10 +80,10 @@ function adopt(field: Field, schema: Schema, storage: Storage): boolean {
   return true;
 }
 
-/** As in a schema from `mongooseSchema`, each old key is a path, or Mongoose would refuse or drop it in a filter or an update. */
+/** As in a schema from `mongooseSchema`, each old key but a namesake is a path, or Mongoose would refuse or drop it in a filter or an update. */
 function addOldKeys(schema: Schema, model: Model): void {
   for (const [key = ''] of keyedFields(model).flatMap(({ paths }) => paths.slice(1)))
-    if (schema.pathType(key) === 'adhocOrUndefined') schema.add({ [key]: {} });
+    if (schema.pathType(key) === 'adhocOrUndefined' && !isNamesake(model, key)) schema.add({ [key]: {} });
 }
 
 function bindSchema(schema: Schema, resolved: Resolved, isSubdocument: boolean): void {

@@ -18,6 +18,7 @@ import { isStored, keyedFields, layoutsOf, tagsOf } from '../../mongo/paths/layo
 import { fingerprintOf } from '../../mongo/paths/stored-values.js';
 import { indexesOf } from '../../mongo/schema/indexes.js';
 import { fieldOf, keyOf, resolve, translating, type Resolved } from '../binding/binding.js';
+import { isNamesake } from '../binding/namesakes.js';
 import { listedItem, scalarPath } from '../binding/path-types.js';
 import { isObjectIdKey, storageFor, type Storage } from '../binding/storage.js';
 import { FIXED, stampedKeys, timestampsOf } from '../binding/timestamps.js';
@@ -80,7 +81,8 @@ function pathsOf(
   const native = new Set<Field>();
   for (const field of model.fields.filter(isStored)) {
     const key = keyOf(field);
-    for (const [other = ''] of allPaths(field)) paths.set(other, { type: Mixed });
+    for (const [other = ''] of allPaths(field))
+      if (!isNamesake(model, other)) paths.set(other, { type: Mixed });
     for (const part of field.spread ? keyedFields(field.spread) : []) {
       const [own, path] = [keyOf(part), scalarPath(part.node)];
       if (own !== undefined && path) paths.set(own, path);
@@ -91,7 +93,9 @@ function pathsOf(
     const { type = Mixed } = path ?? {};
     const isMade = isObjectIdKey(field) || stampedKeys(timestamps).includes(key);
     const [tag] = field.tagNames ?? [];
-    const hasDefault = field.paths.length === 1 && valueIfAbsent(field, model) !== undefined;
+    // A held value reads its old keys itself, and a default under its main key would hide them.
+    const hasDefault =
+      (path !== undefined || field.paths.length === 1) && valueIfAbsent(field, model) !== undefined;
     paths.set(key, {
       ...path,
       type,

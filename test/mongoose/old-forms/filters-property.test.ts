@@ -22,13 +22,22 @@ function documents(nulls: Nulls): Any {
     );
     return fc.record(Object.fromEntries(stored), { requiredKeys: [], noNullPrototype: true });
   };
-  const part = object({ 'name n0': text, 'q q0 q1': int, 'marks m0': listOf(text) });
+  const part = object({ 'name n0': text, 'q q0 q1 count': int, 'marks m0': listOf(text) });
   const paid = fc
     .tuple(fc.constantFrom('card', 'cash'), object({ 'ref note': text }))
     .map(([kind, rest]) => ({ kind, ...rest }));
   return object({
-    ...{ 'title label to_city to_town': text, meta: object({ caption: text }), 'lvl rank': fc.option(int) },
-    ...{ 'tags labels': listOf(text), 'main head': part, 'parts rows spares': listOf(part), paid },
+    ...{
+      'title label to_city to_town': text,
+      meta: object({ caption: text }),
+      'lvl rank level': fc.option(int),
+    },
+    ...{
+      'tags labels': listOf(text),
+      'main head': part,
+      'parts rows spares kept extras': listOf(part),
+      paid,
+    },
     'byKey index': fc.record({ k: part }, { requiredKeys: [], noNullPrototype: true }),
   });
 }
@@ -92,8 +101,8 @@ function filters(nulls: Nulls): Any {
       one('level', onInt(fc.option(int))),
       one('tags', onTexts),
       anyKey('main byKey.k', conditions(part)),
-      anyKey('parts spares', onParts),
-      ...['main.', 'parts.', 'spares.', 'parts.0.', 'byKey.k.'].map(inPart),
+      anyKey('parts spares extras', onParts),
+      ...['main.', 'parts.', 'spares.', 'extras.', 'parts.0.', 'byKey.k.'].map(inPart),
     ),
   );
 }

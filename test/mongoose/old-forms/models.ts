@@ -7,7 +7,7 @@ const MONGO = { in: 'mongo' } as const;
 function define(Alias: typeof RealAlias) {
   class Part {
     @Field() @Alias('n0', MONGO) @Optional() name?: string;
-    @Field(t.int) @Rename('q', MONGO) @Alias('q0', 'q1', MONGO) @Optional() count?: number;
+    @Field(t.int) @Rename('q', MONGO) @Alias('q0', 'q1', 'count', MONGO) @Optional() count?: number;
     @Field([String]) @Alias('m0', MONGO) @Optional() marks?: string[];
   }
 
@@ -31,10 +31,12 @@ function define(Alias: typeof RealAlias) {
   class Order {
     @Field(t.int) @Rename('_id', MONGO) id!: number;
     @Field() @Alias('label', ['meta', 'caption'], MONGO) @Optional() title?: string;
-    @Field(t.nullable(t.int)) @Rename('lvl', MONGO) @Alias('rank', MONGO) @Optional() level?: number | null;
+    @Field(t.nullable(t.int)) @Rename('lvl', MONGO) @Alias('rank', 'level', MONGO) @Optional() level?:
+      number | null;
     @Field([String]) @Alias('labels', MONGO) @Optional() tags?: string[];
     @Field(Part) @Alias('head', MONGO) @Optional() main?: Part;
     @Field([Part]) @Alias('rows', MONGO) @Optional() parts?: Part[];
+    @Field([Part]) @Rename('kept', MONGO) @Alias('extras', MONGO) @Optional() extras?: Part[];
     @Field([Part]) @Optional() spares?: Part[];
     @Field(t.map(String, Part)) @Alias('index', MONGO) @Optional() byKey?: Map<string, Part>;
     @Field(Place) @Flatten({ prefix: 'to_', ...MONGO }) to!: Place;
@@ -56,7 +58,14 @@ function ownSchema() {
   const { Mixed } = mongoose.Schema.Types;
   const paths = {
     ...{ _id: Number, title: String, lvl: Number, tags: list(String), main: part(), other: String },
-    ...{ parts: list(part()), spares: list(part()), byKey: Mixed, to_city: String, paid: Mixed },
+    ...{
+      parts: list(part()),
+      spares: list(part()),
+      kept: list(part()),
+      byKey: Mixed,
+      to_city: String,
+      paid: Mixed,
+    },
   };
   return new Schema(paths, { minimize: false }).plugin(mappedBy(Order));
 }

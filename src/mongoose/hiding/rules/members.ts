@@ -90,11 +90,13 @@ function declaredPaths({ renames, aliases }: FieldRecord): Keys[] {
   return [...applicable(renames, MONGO, 'everywhere'), ...applicable(aliases, MONGO, 'everywhere').flat()];
 }
 
+/** Whether a property's own decorators keep it from some view. */
+const isKeptBack = ({ serverOnly, writeOnly, ignore, views, omitIf }: FieldRecord): boolean =>
+  serverOnly === true || [writeOnly, ignore, views, omitIf].some(({ length }) => length > 0);
+
 /** The properties that a class's own decorators keep from some view, each with its names. It builds no model. */
 export function secretsOf(type: Class): Map<string, Keys[]> {
-  const secrets = [...fieldRecordsOf(type)].filter(([, { writeOnly, ignore, views, omitIf }]) =>
-    [writeOnly, ignore, views, omitIf].some(({ length }) => length > 0),
-  );
+  const secrets = [...fieldRecordsOf(type)].filter(([, record]) => isKeptBack(record));
   return new Map(secrets.map(([property, record]) => [property, [...declaredPaths(record), [property]]]));
 }
 
@@ -127,7 +129,7 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
     const others = flattened && stored ? [] : [...declaredPaths(record), [property]];
     const paths = [...(stored ? allPaths(stored) : []), ...others];
     const typed = [given, own, api].flatMap((model) => [...(model?.fields ?? []), model?.rest].filter(isOwn));
-    const { writeOnly, ignore, views, omitIf, outputs, source } = record;
+    const { outputs, source } = record;
     const rules = new Map<string, Rule>();
     const member: Member = {
       type,
@@ -139,7 +141,7 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
       allBut: isOwn(storage?.rest)
         ? new Set([...(storage?.keys.keys() ?? []), ...fieldRecordsOf(type).keys(), ...MONGOOSES_KEYS])
         : undefined,
-      mayHide: omits || [writeOnly, ignore, views, omitIf, outputs, source].some(({ length }) => length > 0),
+      mayHide: omits || isKeptBack(record) || outputs.length + source.length > 0,
       siblings,
       ruleIn: (name) => cached(rules, name, () => ruleOf(type, record, name)),
     };

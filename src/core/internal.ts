@@ -25,6 +25,7 @@ export {
   type ListSpec,
   type Page,
 } from './lists/list-types.js';
+export { seesSelf } from './rules/condition.js';
 export { isPageNode } from './lists/page-node.js';
 export { newPage, withChosenFields } from './lists/page-of.js';
 export { isQueryNode } from './lists/query-node.js';

@@ -121,7 +121,8 @@ export interface MongoMapper extends Pick<
   /**
    * Runs a query from `queryOf`.
    *
-   * @param scope - The server's own filter, which no query can widen.
+   * @param rest - The scope, which is the server's own filter and which no query can widen. Then the options of the driver, such as
+   * `session`, with `needs` for the properties to fetch whichever fields the client chose.
    *
    * @example
    * \@Get() \@Returns(pageOf(Order))
@@ -131,10 +132,15 @@ export interface MongoMapper extends Pick<
     collection: {
       readonly collectionName: string;
       find(filter: Document, options: Document): { toArray(): Promise<Document[]> };
-      countDocuments(filter: Document): Promise<number>;
+      countDocuments(filter: Document, options: Document): Promise<number>;
     },
     query: ListQuery<T>,
-    scope?: NoInfer<MongoFilter<T>>,
+    ...rest:
+      | []
+      | [
+          scope: NoInfer<MongoFilter<T>> & Document,
+          options?: Document & { readonly needs?: readonly NoInfer<keyof T & string>[] },
+        ]
   ) => Promise<Page<T>>;
   /** The argument of `createIndexes`, from `@Index`. */
   readonly indexes: (type: TypeLike) => MongoIndex[];

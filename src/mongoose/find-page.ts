@@ -16,10 +16,11 @@ import {
 } from '../core/internal.js';
 import { allOf } from '../mongo/filters/equality.js';
 import { listingOf } from '../mongo/pages/listing.js';
-import { PagePlan, projectionOf, requireScope, type Find } from '../mongo/pages/page-plan.js';
+import { PagePlan, projectionOf, type Find } from '../mongo/pages/page-plan.js';
+import { serverPartOf } from '../mongo/pages/request.js';
 import { isSameStored } from '../mongo/paths/stored-values.js';
 import { translatedPartsOf } from '../mongo/paths/translated-commands.js';
-import type { MongoFilter } from '../mongo/query-types.js';
+import type { Document, MongoFilter } from '../mongo/query-types.js';
 import { bindingOf, type Binding } from './binding/binding.js';
 import { rawCollectionOf } from './checkpoint/collection.js';
 import { checkedFilter } from './checkpoint/names.js';
@@ -30,6 +31,7 @@ import { hasPostHooks } from './internals/schemas.js';
 
 interface PageQuery extends Query {
   lean(): PageQuery;
+  setOptions(options: Dictionary): PageQuery;
   exec(): Promise<unknown>;
   cast(model: MongooseModel, filter?: Dictionary): unknown;
 }
@@ -136,7 +138,8 @@ function requireSortKeys(query: Query, { keys }: PagePlan): void {
 /**
  * Runs a query from `queryOf` through a mapped model, with its hooks and plugins. The items are lean results.
  *
- * @param scope - The server's own filter, which no query can widen.
+ * @param rest - The scope, which is the server's own filter and which no query can widen. Then the options of the query, such as
+ * `session`, with `needs` for the properties to fetch whichever fields the client chose.
  *
  * @example
  * \@Get() \@Returns(pageOf(Order))
@@ -146,7 +149,12 @@ export async function findPage<T>(
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever helpers, methods and virtuals the model has
   model: TypedModel<T, any, any, any, any>,
   query: ListQuery,
-  scope?: NoInfer<MongoFilter<T>>,
+  ...rest:
+    | []
+    | [
+        scope: NoInfer<MongoFilter<T>> & Document,
+        options?: Document & { readonly needs?: readonly NoInfer<keyof T & string>[] },
+      ]
 ): Promise<Page<T>> {
   const own = model as unknown as QueriedModel;
   const binding = bindingOf(own.schema);
@@ -156,12 +164,14 @@ export async function findPage<T>(
     );
   const listed = listedBy(query);
   const listing = listingOf(listed.spec, nodeFor(binding, listed.type), binding.storage.settings);
-  const given: unknown = scope === undefined ? {} : scope;
-  requireScope(given);
-  const plan = new PagePlan(listing, query, own.collection.name);
-  const shown = shownOf(given);
-  const finding = own.find(shown).lean();
-  const required = storedScope(finding, given);
+  const { scope, needs, options: settings } = serverPartOf(rest);
+  const plan = new PagePlan(listing, query, own.collection.name, needs);
+  const shown = shownOf(scope);
+  const finding = own
+    .find(shown)
+    .setOptions({ ...settings })
+    .lean();
+  const required = storedScope(finding, scope);
   const found: { filter: Dictionary; options: Dictionary; next?: string | undefined } = {
     filter: {},
     options: {},
@@ -188,7 +198,7 @@ export async function findPage<T>(
     return raw.countDocuments(joined(filter, found.filter), { ...options, ...Object.fromEntries(view) });
   };
   const total = query.total
-    ? await runThrough(own.countDocuments(shown), 'countDocuments', count)
+    ? await runThrough(own.countDocuments(shown).setOptions({ ...settings }), 'countDocuments', count)
     : undefined;
   return newPage(query, items as T[], found.next, total as number | undefined);
 }

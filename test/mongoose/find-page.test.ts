@@ -41,7 +41,7 @@ async function tasks(
   await model.init();
   const rows = [...'abcabc'].map((n, _id) => ({ _id, n, tenant_id: _id % 2, code: 'x', parent_id: 5 - _id }));
   await model.collection.insertMany(rows as never[]);
-  const page = (text: string, scope?: object) => findPage(model, ask(TaskQuery, text), scope);
+  const page = (text: string, scope: object = {}) => findPage(model, ask(TaskQuery, text), scope);
   const ids = async (text: string, scope?: object) =>
     (await allPages((after) => page(`limit=1&${text}${after}`, scope))).map(({ id }) => id);
   return { model, page, ids };
@@ -56,6 +56,40 @@ describe('findPage', () => {
     expect(await ids('tenant=0', { tenant: 1 })).toEqual([]);
     for (const scope of [{ tenant: undefined }, { $or: [{ tenant: undefined }] }, { tennant: 1 }])
       await expect(page('', scope)).rejects.toThrow(MappingError);
+  });
+
+  it('refuses a scope that is undefined', async () => {
+    const { model } = await tasks();
+    await expect(findPage(model, ask(TaskQuery), undefined as never)).rejects.toThrow(
+      'To list all documents',
+    );
+    expect((await findPage(model, ask(TaskQuery))).items).toHaveLength(6);
+  });
+
+  it('fetches what the handler needs, and does not send it', async () => {
+    const { model } = await tasks();
+    const page = await findPage<Task>(
+      model,
+      ask(TaskQuery, 'fields=name&limit=1'),
+      {},
+      { needs: ['tenant'] },
+    );
+    expect([page.items[0]!.tenant, page.items[0]!.pin]).toEqual([0, undefined]);
+    expect(serialize(page)).toMatchObject({ items: [expect.not.objectContaining({ tenant: 0 })] });
+  });
+
+  describeReplicaSet('with options', () => {
+    it('runs in a session and under a collation, and refuses a sort', async () => {
+      const { model } = await tasks();
+      const query = ask(TaskQuery, 'name=A&total=true');
+      const session = await model.db.startSession();
+      session.startTransaction();
+      await model.collection.deleteOne({ _id: 0 as never }, { session });
+      const page = await findPage(model, query, {}, { session, collation: { locale: 'en', strength: 2 } });
+      await session.endSession();
+      expect([page.items.map(({ id }) => id), page.total]).toEqual([[3], 1]);
+      await expect(findPage(model, query, {}, { sort: { name: 1 } })).rejects.toThrow('the option sort');
+    });
   });
 
   const either = [{ tenant: 1 }, { id: 99 }];

@@ -42,7 +42,7 @@ export interface ListCondition<V> {
   gte?: V;
   lt?: V;
   lte?: V;
-  /** Whether it has a value other than null. */
+  /** Whether it has a value other than null or an empty list. */
   exists?: boolean;
   prefix?: string;
   contains?: string;

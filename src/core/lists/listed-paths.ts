@@ -3,6 +3,7 @@ import type { Field, Model } from '../models/model.js';
 import { modelOf } from '../models/object-node.js';
 import { isPlaceholder } from '../resolve/placeholder.js';
 import { fieldRecordsOf } from '../resolve/read-metadata.js';
+import { seesSelf } from '../rules/condition.js';
 import { coreOf, hasParts, type TypeNode } from '../types/node.js';
 import { enumNode } from '../types/scalars/enum.js';
 
@@ -74,6 +75,7 @@ function casesAt(place: Place): Place[] {
 function refusalOf({ hooks, isComputed, spread }: Field): string | undefined {
   if (hooks?.output) return 'is masked by @Output';
   if (hooks?.isOwnOmission) return 'is masked by @OmitIf';
+  if (hooks?.omitIf.some(seesSelf)) return "is masked by its class's @OmitIf, which looks at the object";
   if (isComputed) return 'is a getter, which is not stored';
   return spread && !spread.type ? 'is combined from several keys' : undefined;
 }

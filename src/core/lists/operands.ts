@@ -122,6 +122,26 @@ function askable(node: TypeNode): TypeNode {
   });
 }
 
+/** The type without a bare day for an instant. That is read as midnight, where the client may well mean the whole day. */
+function withoutDays(node: TypeNode): TypeNode {
+  const dates = reachable(node).filter((part) => !part.children && part.kind === 'date');
+  if (dates.length === 0) return node;
+  return wrap(node, withoutDays, {
+    decode(value, decoder) {
+      const isDay = (part: TypeNode): boolean =>
+        typeof value === 'string' && decoder.fits(part, `${value}T12:00:00Z`) && decoder.fits(part, value);
+      if (!dates.some(isDay)) return node.decode(value, decoder);
+      return decoder.report(
+        'invalid_format',
+        decoder.echo(value, { format: 'date-time' }),
+        'must have a time and a zone, such as 2026-03-01T12:00:00Z; for whole days, use gte with the first and lt with the day after the last',
+      );
+    },
+    encode: (value, encoder) => node.encode(value, encoder),
+    schema: (builder) => node.schema(builder),
+  });
+}
+
 /** One type for the values of all these. Each subtype has an enum of its own tag. */
 function joined(nodes: readonly TypeNode[]): TypeNode {
   if (nodes.length === 1) return nodes[0] as TypeNode;
@@ -147,7 +167,10 @@ export function operandsOf(nodes: readonly TypeNode[]): Map<Operator, TypeNode> 
   }
   const add = (operators: readonly Operator[], keeps: (rule: Rule) => boolean): void => {
     const operand = askable(joined([...rules].map(([core, all]) => ruledNode(core, all.filter(keeps)))));
-    for (const operator of operators) operands.set(operator, operand);
+    const exact = withoutDays(operand);
+    // Only these two mean the same for a day as for its first instant.
+    for (const operator of operators)
+      operands.set(operator, operator === 'gte' || operator === 'lt' ? operand : exact);
   };
   // Of all rules, only a change of case means the same for a part of a value.
   const isOfCase = ({ label }: Rule): boolean => label === 'Lowercase';

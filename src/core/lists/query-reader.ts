@@ -17,6 +17,12 @@ const MOST_STEPS = 16;
 const ITEM_MARK = /\[\d*\]$/;
 const CURSOR = /^[\w-]+$/;
 
+const isEmptyList = (value: unknown): boolean => isList(value) && value.length === 0;
+
+/** Whether a control that has this value counts as not sent. */
+const isUnset = (control: Control, value: unknown): boolean =>
+  value === null || isBlank(value) || (control === 'sort' && isEmptyList(value));
+
 /** Reads the filters and the controls of one query. */
 export class QueryReader {
   private readonly vocabulary: Vocabulary;
@@ -55,7 +61,7 @@ export class QueryReader {
     const filter: Record<string, Dictionary> = {};
     const query: Dictionary = { filter };
     for (const [use, values] of sent) {
-      const given = typeof use === 'string' ? values.filter((value) => !isBlank(value)) : values;
+      const given = typeof use === 'string' ? values.filter((value) => !isUnset(use, value)) : values;
       if (given.length === 0) continue;
       const depth = decoder.path.length;
       if (typeof use === 'string') decoder.path.push(listing.controls[use]);
@@ -67,7 +73,7 @@ export class QueryReader {
       decoder.path.length = depth;
       if (result === FAIL) this.passed = false;
     }
-    if (query.after !== undefined && query.offset !== undefined) {
+    if (query.after !== undefined && typeof query.offset === 'number' && query.offset > 0) {
       const { after, offset } = listing.controls;
       decoder.reportAt([offset], 'custom', { conflictsWith: after }, `cannot be given with ${after}`);
       return undefined;
@@ -88,22 +94,45 @@ export class QueryReader {
     if (use !== undefined) return use;
     for (let length = steps.length; length > 0; length--) {
       const name = steps.slice(0, length).join('.');
-      const allowed = operators.get(name);
-      if (allowed) return this.decoder.unknownKey(steps.slice(0, length + 2), steps[length] ?? '', allowed);
+      if (operators.has(name)) return this.unknownUnder(steps, length);
       if (keys.has(name)) return this.decoder.unknownKey(steps.slice(0, length + 1), '', []);
     }
     if (!this.refusesUnknown) return undefined;
     const names = new Set([...operators.keys(), ...Object.values(this.listing.controls), ...this.others]);
-    const isOperated =
-      steps.length > 1 && [...operators.values()].flat().some((each) => each === steps.at(-1));
-    const named: Path = isOperated ? steps.slice(0, -1) : steps;
+    const named: Path = this.withoutOperator(steps);
     return this.decoder.unknownKey(named, named.join('.'), [...names]);
+  }
+
+  private withoutOperator(steps: readonly string[]): readonly string[] {
+    const all = [...this.vocabulary.operators.values()].flat();
+    return steps.length > 1 && all.some((each) => each === steps.at(-1)) ? steps.slice(0, -1) : steps;
+  }
+
+  /** Reports a key that starts with a listed name of `length` steps, and goes on with no operator or path of it. */
+  private unknownUnder(steps: readonly string[], length: number): typeof FAIL {
+    const { operators } = this.vocabulary;
+    const name = steps.slice(0, length).join('.');
+    const own = operators.get(name) ?? [];
+    const below = [...operators.keys()].filter((each) => each.startsWith(`${name}.`));
+    const allowed = [...own, ...below.map((each) => each.slice(name.length + 1))];
+    if (steps.length === length) {
+      const keys = [...own.map((operator) => `${name}[${operator}]`), ...below].join(' or ');
+      return this.decoder.reportAt(
+        steps,
+        'unknown_key',
+        { allowed },
+        `cannot be compared whole; use ${keys}`,
+      );
+    }
+    const rest = below.length > 0 ? this.withoutOperator(steps.slice(length)).join('.') : steps[length];
+    return this.decoder.unknownKey(steps.slice(0, length + 2), rest ?? '', allowed);
   }
 
   private condition(use: FilterKey, given: unknown[], filter: Record<string, Dictionary>): unknown {
     const { decoder } = this;
     const { listed, operand, split } = use;
     const isPlural = use.operator === 'in' || use.operator === 'nin';
+    if ((isPlural || use.operator === undefined) && given.some(isEmptyList)) return this.tooFew();
     const values =
       split && (isPlural || use.operator === undefined)
         ? given.flatMap((each) => (typeof each === 'string' ? split(each, given.length > 1) : [each]))
@@ -131,6 +160,10 @@ export class QueryReader {
 
   private only(values: unknown[], read: (value: unknown) => unknown): unknown {
     return values.length > 1 ? this.decoder.report('duplicate_key', {}) : read(values[0]);
+  }
+
+  private tooFew(): unknown {
+    return this.decoder.report('too_small', { minimum: 1, unit: 'items', length: 0 });
   }
 
   private tooMany({ length }: unknown[], maximum: number): unknown {
@@ -197,6 +230,7 @@ export class QueryReader {
   }
 
   private fields(values: unknown[]): unknown {
+    if (values.some(isEmptyList)) return this.tooFew();
     const { fields } = this.vocabulary;
     const chosen = this.names(values, Math.max(fields.size, QUERY_LIMITS.values))?.flatMap<unknown>(
       (name) => fields.get(name) ?? notAllowed(name, [...fields.keys()], this.decoder),

@@ -45,3 +45,6 @@ export function lenient(check: Check): Check {
 
 /** The test of an `@OmitIf`. */
 export type Omission = (value: unknown, self: unknown) => unknown;
+
+/** Whether the test is given the object. `@OmitIf` records one that cannot look at it with a single parameter. */
+export const seesSelf = (test: Omission): boolean => test.length > 1;

@@ -12,7 +12,9 @@ import type { MongoMapper, MongoMapperOptions } from '../mapper-types.js';
 import { PartialRead, type Extents } from '../partial-read.js';
 import { noteOrigins } from '../updates/origins.js';
 import { listingOf, type Listing } from './listing.js';
-import { PagePlan, projectionOf, requireScope, type Find } from './page-plan.js';
+import { PagePlan, projectionOf, type Find } from './page-plan.js';
+import { serverPartOf } from './request.js';
+import { storedScope } from './scope.js';
 
 /** The instances for documents of which only these keys were fetched. The other fields get no default. */
 function readPartly(
@@ -43,23 +45,29 @@ export function pageFinder(
   call: Call,
   onUnreadable: MongoMapperOptions['onUnreadable'],
 ): MongoMapper['findPage'] {
-  return async (collection, query, scope) => {
+  const translate = (type: Class, filter: Dictionary): Dictionary =>
+    mapper.filter(type as Class<object>, filter);
+  return async (collection, query, ...rest) => {
     const listed = listedBy(query);
     const type = listed.type as Class<object>;
     const listing = listingOf(listed.spec, call.entry(type).node, call.settings);
-    if (scope !== undefined) requireScope(scope);
-    const plan = new PagePlan(listing, query, collection.collectionName);
-    const filter = scope === undefined ? plan.filter : allOf(mapper.filter(type, scope), plan.filter);
+    const { scope, needs, options } = serverPartOf(rest);
+    const plan = new PagePlan(listing, query, collection.collectionName, needs);
+    const filter = allOf(storedScope(type, scope, call, translate), plan.filter);
     const { fetched } = plan;
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
     const own = {
+      ...options,
       fieldsAsRaw: Object.create(null) as object,
       ...(fetched && { projection: projectionOf(fetched) }),
     };
-    const find: Find = (each, options) => collection.find(each, { ...own, ...options }).toArray();
+    const find: Find = (each, more) => collection.find(each, { ...own, ...more }).toArray();
+    const fetching = plan.fetch(find, filter);
+    // A session runs one command at a time.
+    if (options.session) await fetching;
     const [{ documents, next }, total] = await Promise.all([
-      plan.fetch(find, filter),
-      query.total ? collection.countDocuments(filter) : undefined,
+      fetching,
+      query.total ? collection.countDocuments(filter, options) : undefined,
     ]);
     const items = fetched
       ? readPartly(listing, documents, fetched, onUnreadable)

@@ -10,6 +10,7 @@ import {
   mainPath,
   modelOf,
   recordsOf,
+  seesSelf,
   Encoder,
   type Class,
   type Field,
@@ -21,7 +22,7 @@ import {
 import { storageError } from '../errors/storage-error.js';
 import { isListNode, isStored, isWrapper, layoutsOf, modelsOf, tagsOf } from '../paths/layout.js';
 import { storedPath, type Target } from '../paths/property-paths.js';
-import { afterProperty, stepsTo, walk, type PathStep } from '../paths/walk.js';
+import { Reach, type Gap } from './reach.js';
 
 /** One key of a sort, as it is stored. */
 export interface SortKey {
@@ -30,6 +31,13 @@ export interface SortKey {
   readonly direction: 1 | -1;
   /** It is an `_id` that is readable only as an ObjectId. */
   readonly isAlwaysObjectId: boolean;
+}
+
+/** What stands between a document and the value of a path. */
+export interface Course {
+  /** Only some cases have the path, or they keep it under different keys. */
+  readonly isByCase: boolean;
+  readonly gaps: readonly Gap[];
 }
 
 const isScalar = (node: TypeNode): boolean =>
@@ -54,7 +62,8 @@ export class Listing {
   /** Every class that has a say in how an item is written. */
   private readonly classes: readonly Class[];
   private readonly targets = new Map<string, Target>();
-  private readonly optionals = new Map<string, readonly PathStep[]>();
+  private readonly courses = new Map<string, Course>();
+  private readonly sortable = new Map<string, Target>();
   private readonly needs = new Map<string, readonly string[] | 'all'>();
   private readonly tieBreaker: Target;
 
@@ -69,7 +78,7 @@ export class Listing {
   ) {
     this.models = modelsOf(node);
     this.classes = [...new Set([type, ...this.models.flatMap((model) => model.type ?? [])])];
-    this.tieBreaker = this.targetOf(this.uniqueProperty());
+    this.tieBreaker = this.requireSortable(this.uniqueProperty());
   }
 
   /** Where a path of properties is stored. */
@@ -85,27 +94,46 @@ export class Listing {
     });
   }
 
-  /** The steps of a path at which a default may be read, in each subtype that has it. */
-  optionalSteps(path: string): readonly PathStep[] {
-    return cached(this.optionals, path, () => {
-      const ends = walk(this.node, path.split('.'), (before, names) =>
-        before.flatMap((step) => afterProperty(step, names[step.depth] ?? '')),
-      );
-      return [...new Set(ends.flatMap(stepsTo))].filter(({ field }) => field?.isOptional);
+  /** Throws if a filter could not tell the path's values from others under the same keys. */
+  courseOf(path: string): Course {
+    return cached(this.courses, path, () => {
+      const gaps: Gap[] = [];
+      const { isByCase, isAmbiguous } = this.trace(path, false, gaps);
+      if (isAmbiguous)
+        throw new DefinitionError(
+          `${this.type.name}: a list cannot be filtered by ${path}, as the cases of a t.union on the way do not all store it alike, and MongoDB cannot tell them apart. Give them a tag, with t.tagged or @Subtypes.`,
+        );
+      return { isByCase, gaps };
     });
   }
 
-  /** Throws unless a position in this path's order can be told by one value. */
+  /** Throws unless a position in this path's order can be told by one value, which is the path's own in every document. */
   requireSortable(path: string): Target {
-    const target = this.targetOf(path);
-    if (
-      target.steps.some(({ crossesList, isItem }) => crossesList === true || isItem) ||
-      !isScalar(target.node)
-    )
-      throw new DefinitionError(
-        `${this.type.name}: a page cannot be sorted by ${path}, as a document may have several values there. Store the one to sort by in a field of its own.`,
-      );
-    return target;
+    return cached(this.sortable, path, () => {
+      const target = this.targetOf(path);
+      const refusal = `${this.type.name}: a page cannot be sorted by ${path}, as`;
+      if (
+        target.steps.some(({ crossesList, isItem }) => crossesList === true || isItem) ||
+        !isScalar(target.node)
+      )
+        throw new DefinitionError(
+          `${refusal} a document may have several values there. Store the one to sort by in a field of its own.`,
+        );
+      const { isByCase, isAmbiguous } = this.trace(path, true, []);
+      if (isByCase || isAmbiguous)
+        throw new DefinitionError(
+          `${refusal} only some cases have it, and what another stores under its key would show in the order and the cursor. Declare it in every case, any fallback too, or list that case by itself.`,
+        );
+      return target;
+    });
+  }
+
+  private trace(path: string, isForSort: boolean, gaps: Gap[]): Reach {
+    return new Reach(this.node, path, this.targetOf(path), this.settings, {
+      at: (stored) => ({ [stored]: true }),
+      takesDefault: (gap) => (gaps.push(gap), false),
+      isForSort,
+    });
   }
 
   /** The keys of a sort, up to the tie-breaker. That goes the way of the last, so that one index serves a sort and its reverse. */
@@ -165,7 +193,8 @@ export class Listing {
     const isFit = (property: string): boolean =>
       this.classes.every((type) => {
         const record = fieldRecordsOf(type).get(property);
-        return record !== undefined && isAlwaysShown(record);
+        const isMasked = recordsOf(type).some(({ omitIf }) => omitIf.some(({ value }) => seesSelf(value)));
+        return record !== undefined && isAlwaysShown(record) && !isMasked;
       }) &&
       this.models.every((model) =>
         model.fields.some(
@@ -176,7 +205,7 @@ export class Listing {
     const field = fit.find((each) => mainPath(each).join() === '_id') ?? fit[0];
     if (field) return field.property;
     throw new DefinitionError(
-      `${this.type.name} cannot be paged: a cursor needs a unique scalar that every client may see. Declare and show its _id, or give a required field that is always shown @Index({ unique: true }).`,
+      `${this.type.name} cannot be paged: a cursor needs a unique scalar that every client may see. Declare and show its _id, or give a required field that is always shown @Index({ unique: true }). An @OmitIf on the class that looks at the object may hide any field, so move it to those that it is for.`,
     );
   }
 }
@@ -191,7 +220,7 @@ export function listingOf(listed: ListSpec, node: TypeNode, settings: Settings):
   const known = cached(ofNode, settings, () => new WeakMap());
   return cached(known, listed, () => {
     const listing = new Listing(listed.type, node, settings);
-    for (const path of listed.filter) listing.targetOf(path);
+    for (const path of listed.filter) listing.courseOf(path);
     for (const path of listed.sort) listing.requireSortable(path);
     return listing;
   });

@@ -2,9 +2,7 @@
 import {
   DefinitionError,
   InputError,
-  isPlainObject,
   issuesOf,
-  kindOf,
   listedBy,
   MappingError,
   Walk,
@@ -30,14 +28,6 @@ export interface StoredPage {
   readonly next: string | undefined;
 }
 
-/** Refuses what would pass for a filter with no conditions, such as a promise that was not awaited. */
-export function requireScope(scope: unknown): asserts scope is Dictionary {
-  if (!isPlainObject(scope))
-    throw new DefinitionError(
-      `The scope of findPage must be a filter in a plain object, got ${kindOf(scope)}.`,
-    );
-}
-
 /** The projection that fetches these keys. */
 export const projectionOf = (keys: Iterable<string>): Dictionary =>
   Object.fromEntries(Array.from(keys, (key) => [key, 1]));
@@ -52,11 +42,15 @@ export class PagePlan {
   private readonly owner: string;
   private readonly cursor: Cursor | undefined;
 
-  /** @param collection - Its name, so that the cursor of another list is refused. */
+  /**
+   * @param collection - Its name, so that the cursor of another list is refused.
+   * @param needs - The properties to fetch beside the chosen ones.
+   */
   constructor(
     private readonly listing: Listing,
     private readonly request: ListQuery,
     collection: string,
+    needs: readonly string[],
   ) {
     const { filter, sort, fields, limit, offset, after } = request;
     // To MongoDB, a limit of 0 is none.
@@ -65,7 +59,7 @@ export class PagePlan {
     if (after !== undefined && offset > 0) throw this.refusal('cannot be given together with offset');
     this.keys = listing.sortKeys(sort);
     this.filter = storedQueryFilter(listing, filter);
-    this.fetched = fields && listing.keysFor(fields, this.keys);
+    this.fetched = fields && listing.keysFor([...fields, ...needs], this.keys);
     this.owner = JSON.stringify([collection, ...this.keys.map(({ path, direction }) => [path, direction])]);
     this.cursor =
       after === undefined

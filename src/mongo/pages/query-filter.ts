@@ -1,14 +1,14 @@
 /** Turns the `filter` of a list's query into one for MongoDB. It finds documents by what a read would show. */
 import {
-  allPaths,
   cached,
   DefinitionError,
   FAIL,
   isList,
   isObject,
+  isPlainObject,
   isSet,
-  mainPath,
   modelOf,
+  valueIfAbsent,
   type Dictionary,
   type Settings,
   type TypeNode,
@@ -17,14 +17,15 @@ import { storageError } from '../errors/storage-error.js';
 import { ANY_BUT_NULL } from '../filters/conditions.js';
 import { underEitherName } from '../filters/either-name.js';
 import { allOf } from '../filters/equality.js';
-import { tagConditions, translateFilter } from '../filters/filter.js';
+import { LOGIC, tagConditions, translateFilter, UNDEFINED_IN_FILTER } from '../filters/filter.js';
 import { operandOf, operators } from '../filters/operators.js';
 import { givenPath } from '../paths/issue-paths.js';
+import { isListNode, layoutsOf } from '../paths/layout.js';
 import { QueryEncoder } from '../paths/query-encoder.js';
 import { isSameStored } from '../paths/stored-values.js';
-import { defaultAt, stepsTo, type PathStep } from '../paths/walk.js';
 import type { Listing } from './listing.js';
 import { compareStored } from './order.js';
+import { Reach, type Gap } from './reach.js';
 
 const BOUNDS: Readonly<Partial<Record<string, (order: number) => boolean>>> = {
   gt: (order) => order > 0,
@@ -33,6 +34,7 @@ const BOUNDS: Readonly<Partial<Record<string, (order: number) => boolean>>> = {
   lte: (order) => order <= 0,
 };
 const OPERATORS = ['eq', 'ne', 'in', 'nin', 'exists', ...Object.keys(BOUNDS)];
+const OPPOSITES: Readonly<Partial<Record<string, string>>> = { eq: 'ne', ne: 'eq', in: 'nin', nin: 'in' };
 
 /** A pattern that matches just this text. MongoDB takes the start of an index range from one with only these escapes. */
 const literal = (text: string): string =>
@@ -59,7 +61,7 @@ function matches(
     const wanted = encode(given);
     return values.some((value) => compareStored(value, wanted) === 0 || isSameStored(value, wanted));
   };
-  if (operator === 'exists') return (stored !== undefined && stored !== null) === operand;
+  if (operator === 'exists') return (isList(stored) ? stored.length > 0 : values[0] !== null) === operand;
   if (operator === 'eq' || operator === 'ne') return has(operand) === (operator === 'eq');
   if (operator === 'in' || operator === 'nin')
     return (isList(operand) && operand.some(has)) === (operator === 'in');
@@ -78,33 +80,17 @@ function partOf(value: unknown, names: readonly string[]): unknown {
   return parts.length > 0 ? parts : undefined;
 }
 
-/** The stored filter for the documents that have the object for this step's field, and no value for it. */
-function lacking(step: PathStep): Dictionary {
-  const steps = stepsTo(step);
-  const filterFrom = (start: number): Dictionary => {
-    const skipped = start === 0 ? 0 : (steps[start]?.before?.keys.length ?? 0);
-    const at = (keys: readonly string[]): string => keys.slice(skipped).join('.');
-    const inList = steps.findIndex(({ crossesList }, index) => crossesList === true && index > start);
-    const parts = steps.slice(start, inList < 0 ? undefined : inList).flatMap((each): Dictionary[] => {
-      const { field, owner, keys, isSpread } = each;
-      if (!field || !owner) return [];
-      const holder = isSpread ? keys : keys.slice(0, keys.length - mainPath(field).length);
-      const paths = allPaths(field).map((own) => at([...holder, ...own]));
-      const absent = field.node.takesNull ? { $exists: false } : { $eq: null };
-      return [
-        Object.fromEntries(tagConditions([owner], at(holder))),
-        isSpread && field.isOptional ? { $or: paths.map((path) => ({ [path]: { $ne: null } })) } : {},
-        each === step && at(holder) !== '' ? { [at(holder)]: { $type: 'object' } } : {},
-        each === step ? Object.fromEntries(paths.map((path) => [path, absent])) : {},
-      ];
-    });
-    const list = steps[inList]?.before;
-    return allOf(...parts, list ? { [at(list.keys)]: { $elemMatch: filterFrom(inList) } } : {});
-  };
-  return filterFrom(0);
+/** A filter on one stored path, for a value that stands at another. */
+function moved(filter: Dictionary, from: string, to: string): Dictionary {
+  const entries = Object.entries(filter).map(([key, condition]): [string, unknown] => {
+    if (LOGIC.includes(key)) return [key, (condition as Dictionary[]).map((each) => moved(each, from, to))];
+    if (`${key}.`.startsWith(`${from}.`)) return [to + key.slice(from.length), condition];
+    throw new DefinitionError(`A list cannot compare the whole object at ${from}. Filter by its properties.`);
+  });
+  return Object.fromEntries(entries);
 }
 
-/** One condition in stored form, corrected for the documents that are read with a default in place of a key. */
+/** One condition in stored form. It holds for the documents in which a read would show such a value. */
 function filterOn(
   listing: Listing,
   path: string,
@@ -112,34 +98,48 @@ function filterOn(
   operand: unknown,
   encoder: QueryEncoder,
 ): Dictionary {
-  const { node } = listing.targetOf(path);
+  const { node: root, settings, models } = listing;
+  const [target, { isByCase, gaps }] = [listing.targetOf(path), listing.courseOf(path)];
+  const { node } = target;
   const translate = (name: string, given: unknown): Dictionary =>
-    underEitherName(
-      listing.node,
-      translateFilter(listing.node, { [path]: conditionFor(node, name, given) }, encoder) as Dictionary,
-      listing.settings,
-    );
+    translateFilter(root, { [path]: conditionFor(node, name, given) }, encoder) as Dictionary;
+  const plain = translate(operator, operand);
+  if (encoder.findings.length > 0) return {};
+  const countsItems = operator === 'exists' && layoutsOf(node).some(isListNode);
+  if (!isByCase && !countsItems && gaps.length === 0) return underEitherName(root, plain, settings);
+
   const encode = (given: unknown): unknown =>
     given === null ? null : encoder.attempt(() => operandOf(node, given, encoder).value);
-  const optionals = listing.optionalSteps(path);
-  const isWanted = optionals.length > 0 && !matches(undefined, operator, operand, encode);
+  const takesAbsent = matches(undefined, operator, operand, encode);
   // The defaults that the condition treats otherwise than it treats an absent key.
-  const steps = optionals.filter((step) => {
-    const value = partOf(defaultAt(step), path.split('.').slice(step.depth));
+  const defaults = gaps.filter(({ field, owner, rest }) => {
+    const value = partOf(valueIfAbsent(field, owner), rest);
     if (value === undefined) return false;
     const stored = isList(value) && encode(value) === FAIL ? value.map(encode) : encode(value);
-    return matches(stored, operator, operand, encode) === isWanted;
+    return matches(stored, operator, operand, encode) !== takesAbsent;
   });
-  if (steps.length === 0) return translate(operator, operand);
+  if (!isByCase && !countsItems && defaults.length === 0) return underEitherName(root, plain, settings);
+
   const isEverywhere =
-    !path.includes('.') &&
-    steps.length === listing.models.length &&
-    steps.every(({ keys }) => keys.length === 1);
+    !isByCase &&
+    !`${path}${target.path}`.includes('.') &&
+    models.every((model) => defaults.some(({ owner }) => owner === model));
   // Null stands for an absent key here. An index serves a list of values in order, and an `$or` not always.
-  if (isEverywhere && isWanted && !node.takesNull && (operator === 'eq' || operator === 'in'))
-    return translate('in', [...(operator === 'eq' ? [operand] : (operand as unknown[])), null]);
-  const [filter, absent] = [translate(operator, operand), steps.map(lacking)];
-  return isWanted ? { $or: [filter, ...absent] } : allOf(filter, { $nor: absent });
+  if (isEverywhere && !takesAbsent && !node.takesNull && (operator === 'eq' || operator === 'in')) {
+    const values = operator === 'eq' ? [operand] : (operand as unknown[]);
+    return underEitherName(root, translate('in', [...values, null]), settings);
+  }
+
+  // A condition that an absent value meets is asked as the negation of one that needs a value.
+  const opposite = OPPOSITES[operator];
+  const asked = !takesAbsent ? plain : opposite ? translate(opposite, operand) : translate('exists', true);
+  const isDefault = ({ field, rest }: Gap): boolean =>
+    defaults.some((each) => each.field === field && each.rest.length === rest.length);
+  const { filter } = new Reach(root, path, target, settings, {
+    at: (at) => allOf(moved(asked, target.path, at), countsItems ? { [at]: { $not: { $size: 0 } } } : {}),
+    takesDefault: isDefault,
+  });
+  return takesAbsent ? { $nor: [filter] } : filter;
 }
 
 const querying = new WeakMap<Settings, Settings>();
@@ -151,11 +151,15 @@ export function storedQueryFilter(listing: Listing, given: Readonly<Dictionary>)
     cached(querying, settings, () => ({ ...settings, storage: false, nulls: 'absent' })),
   );
   const all = encoder.run(() =>
-    Object.entries(given).flatMap(([path, conditions]) =>
-      Object.entries(conditions ?? {}).map(([operator, operand]) =>
-        filterOn(listing, path, operator, operand, encoder),
-      ),
-    ),
+    Object.entries(given).flatMap(([path, conditions]) => {
+      if (isPlainObject(conditions))
+        return Object.entries(conditions).map(([operator, operand]) =>
+          filterOn(listing, path, operator, operand, encoder),
+        );
+      if (conditions === undefined) encoder.reportAt([path], 'missing', {}, UNDEFINED_IN_FILTER);
+      else encoder.at(path, { encode: () => encoder.wrongType('object', conditions) }, conditions);
+      return [];
+    }),
   ) as Dictionary[];
   if (encoder.findings.length > 0) throw storageError(encoder, type, ({ path }) => givenPath(node, path));
   return allOf(...all, Object.fromEntries(tagConditions([modelOf(node) ?? []].flat())));

@@ -124,7 +124,7 @@ describe('a query', () => {
     ['limit=1&limit=2', 'duplicate_key limit'],
     ['offset=-1', 'too_small offset'],
     ['offset=100001', 'too_big offset'],
-    ['offset=0&after=a', 'custom offset'],
+    ['offset=1&after=a', 'custom offset'],
     ['after=a=', 'invalid_format after'],
     ['total=1', 'invalid_value total'],
   ])('refuses %s', (text, place) => {
@@ -141,7 +141,7 @@ describe('a query', () => {
     const body = { remark: '\ud800', status: { in: [] }, total: { gt: null }, tags: {}, sort: 1 };
     expect(places(mapper.tryDeserialize(OrderQuery, body))).toEqual([
       'invalid_format remark',
-      'invalid_value status.in[0]',
+      'too_small status.in',
       'invalid_type total.gt',
       'invalid_type tags',
       'invalid_type sort',
@@ -377,7 +377,75 @@ describe('subtypes', () => {
   });
 });
 
+describe('a bare day', () => {
+  it.each(['', '[eq]', '[ne]', '[in]', '[nin]', '[lte]', '[gt]'])(
+    'is refused for created_at%s',
+    (operator) => {
+      expect(messages(attempt(`created_at${operator}=2026-03-01`))).toEqual([
+        expect.stringContaining('use gte with the first and lt with the day after'),
+      ]);
+      expect(places(attempt(`created_at${operator}=2026-03-01T00:00:00Z`))).toEqual([]);
+    },
+  );
+
+  it('starts at midnight UTC for gte and lt', () => {
+    expect(read('created_at[gte]=2026-03-01&created_at[lt]=2026-03-02').filter).toEqual({
+      createdAt: { gte: new Date('2026-03-01T00:00:00Z'), lt: new Date('2026-03-02T00:00:00Z') },
+    });
+  });
+
+  it('is the value of a field that holds days', () => {
+    const Query = filterBy(model({ on: [Field(t.dateOnly)] }), 'on');
+    expect(places(attempt('on[lte]=2026-03-01&on=2026-03-01', Query))).toEqual([]);
+  });
+});
+
+describe('a near miss', () => {
+  it('below a listed object gets a suggestion, and the object itself a way to ask', () => {
+    for (const key of ['customer.home_cit', 'customer.home_cit[prefix]', 'customer[home_cit]'])
+      expect(messages(attempt(`${key}=Oslo`))).toEqual([expect.stringContaining('did you mean "home_city"')]);
+    expect(messages(attempt('customer=x'))).toEqual([
+      expect.stringContaining('use customer[exists] or customer.home_city or customer.email'),
+    ]);
+  });
+
+  it('of an empty list is told so', () => {
+    const body = { status: [], tags: { nin: [] }, fields: [], sort: [] };
+    expect(places(mapper.tryDeserialize(OrderQuery, body))).toEqual([
+      'too_small status',
+      'too_small tags.nin',
+      'too_small fields',
+    ]);
+  });
+
+  it('is none where a control says nothing', () => {
+    expect(read('offset=0&after=a')).toMatchObject({ offset: 0, after: 'a' });
+    const body = { after: null, offset: 5, limit: null, fields: null, sort: null, total: null };
+    expect({ ...mapper.deserialize(OrderQuery, body) }).toStrictEqual({ ...new OrderQuery(), offset: 5 });
+  });
+});
+
 describe('what is hidden', () => {
+  it("cannot be listed under a class's @OmitIf that looks at the object", () => {
+    @OmitIf((_, self: Masked) => self.isPrivate)
+    class Masked {
+      @Field() city!: string;
+      @Field() isPrivate!: boolean;
+    }
+    @OmitIf((value) => value === null)
+    class Tidy {
+      @Field() city!: string;
+    }
+    const queriesOf = (type: Class<{ city: string }>) => [
+      filterBy(type, 'city'),
+      queryOf(pickOf(type, ['city']), { sort: ['city'] }),
+      filterBy(model({ homes: [Field([type])] }), 'homes.city'),
+    ];
+    for (const Query of queriesOf(Masked))
+      expect(faults(() => read('', Query))).toEqual([expect.stringContaining("its class's @OmitIf")]);
+    for (const Query of queriesOf(Tidy)) expect(places(attempt('', Query))).toEqual([]);
+  });
+
   it.each([
     ['write-only', WriteOnly()],
     ['server-only', ServerOnly()],

@@ -57,6 +57,21 @@ class Archive extends Folder {
 export const archives = new (queryOf(Folder as Class<Folder | Archive>, { filter: ['year'] }))();
 same<Operand<typeof archives.filter.year>, number>(true);
 
+abstract class Payment {
+  kind!: 'card' | 'bank';
+}
+class Card extends Payment {
+  last4!: string;
+}
+class Bank extends Payment {
+  iban!: string;
+}
+export const payments = new (queryOf(Payment as Class<Payment | Card | Bank>, {
+  filter: ['kind', 'last4'],
+}))();
+same<Operand<typeof payments.filter.last4>, string>(true);
+same<Operand<typeof payments.filter.kind>, 'card' | 'bank'>(true);
+
 export class Newest extends OrderQuery {
   constructor() {
     super();

@@ -33,7 +33,7 @@ class NoteQuery extends queryOf(Note, { sort: ['text', 'rank'] }) {}
 async function notes(values: object[]) {
   const collection = database.collection();
   await collection.insertMany(values.map((each, _id) => ({ _id, text: 'a', ...each })) as never[]);
-  const page = (text: string, scope?: object) => mongo.findPage(collection, ask(NoteQuery, text), scope);
+  const page = (text: string, scope: object = {}) => mongo.findPage(collection, ask(NoteQuery, text), scope);
   return { collection, page };
 }
 const idsOf = (items: { id: unknown }[]) => items.map(({ id }) => id);

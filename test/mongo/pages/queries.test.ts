@@ -12,6 +12,7 @@ import {
   Optional,
   Output,
   pageOf,
+  pickOf,
   queryOf,
   Rename,
   serialize,
@@ -36,7 +37,7 @@ async function holding(...documents: object[]) {
     Object.assign(last, { filter, projection: options.projection });
     return find(filter, options);
   }) as never;
-  const idsFor = async (type: any, text: string, scope?: object) =>
+  const idsFor = async (type: any, text: string, scope: object = {}) =>
     (await mongo.findPage(collection, ask<any>(type, text), scope)).items.map(({ id }: any) => id);
   return { collection, last, idsFor };
 }
@@ -77,6 +78,59 @@ describe('a filter', () => {
       await expect(idsFor(OrderQuery, '', scope as never)).rejects.toThrow(DefinitionError);
   });
 
+  it('refuses an undefined in place of the scope, or of a condition', async () => {
+    const { collection } = await holding({ n: 'a' });
+    const query = ask(OrderQuery);
+    await expect(mongo.findPage(collection, query, undefined as never)).rejects.toThrow(
+      'To list all documents',
+    );
+    query.filter.name = undefined as never;
+    await expect(mongo.findPage(collection, query)).rejects.toThrow('is undefined in a filter');
+    query.filter.name = 'a' as never;
+    await expect(mongo.findPage(collection, query)).rejects.toThrow(MappingError);
+  });
+
+  it('takes a scope on keys that the listed class lacks', async () => {
+    class Trash {
+      @Field() @stored('gone') @Optional() isDeleted?: boolean;
+    }
+    class Summary extends pickOf(Order, ['id', 'name']) {}
+    const { idsFor } = await holding(
+      ...[{ tenant_id: ours }, { tenant_id: ours, gone: true }, { tenant_id: theirs }].map((each) => ({
+        n: 'a',
+        ...each,
+      })),
+    );
+    const [Query, tenant] = [queryOf(Summary), String(ours)];
+    const kept = mongo.filter(Trash, { isDeleted: { $ne: true } });
+    expect(await idsFor(Query, '', { tenant, name: 'a' })).toEqual([0, 1]);
+    expect(await idsFor(Query, '', mongo.filter(Order, { tenant }))).toEqual([0, 1]);
+    expect(await idsFor(Query, '', { tenant, $and: [kept] })).toEqual([0]);
+    for (const scope of [{ gone: true }, Object.assign(kept, { tenant: undefined })])
+      await expect(idsFor(Query, '', scope)).rejects.toThrow(MappingError);
+  });
+
+  it('counts an empty list as no value', async () => {
+    const { idsFor } = await holding({ n: 'a', tags: ['x'] }, { n: 'a', tags: [] }, { n: 'a' });
+    expect(await idsFor(OrderQuery, 'tags[exists]=false')).toEqual([1, 2]);
+    expect(await idsFor(OrderQuery, 'tags[exists]=true')).toEqual([0]);
+  });
+
+  describeReplicaSet('with options', () => {
+    it('runs in a session and under a collation, and refuses a limit', async () => {
+      const { collection } = await holding({ n: 'a' }, { n: 'a' }, { n: 'b' });
+      const query = ask(OrderQuery, 'name=A&total=true');
+      const session = collection.db.client.startSession();
+      session.startTransaction();
+      await collection.deleteOne({ _id: 0 as never }, { session });
+      const options = { session, collation: { locale: 'en', strength: 2 } };
+      const page = await mongo.findPage(collection, query, {}, options);
+      await session.endSession();
+      expect([page.items.map(({ id }) => id), page.total]).toEqual([[1], 1]);
+      await expect(mongo.findPage(collection, query, {}, { limit: 1 })).rejects.toThrow('the option limit');
+    });
+  });
+
   it('takes the text of prefix and contains as text', async () => {
     const names = ['a.c', 'abc', 'xa.c', '(a|b)*', 'a\\E$', '[^é]{2} #+?', 'A.C'];
     const { idsFor } = await holding(...names.map((n) => ({ n })));
@@ -112,9 +166,9 @@ describe('a filter on a field with a default', () => {
     @Field(t.int) @Nullable() @Optional(2) open!: number | null;
     @Field(t.decimal) @Optional('2.0') price!: string;
     @Field([t.int]) @Optional([2]) marks!: number[];
-    @Field(Part) @Nullable() @Optional() part?: Part | null;
+    @Field(Part) @Alias('piece', { in: 'mongo' }) @Nullable() @Optional() part?: Part | null;
     @Field(Part) @Optional(() => Object.assign(new Part(), { count: 3 })) main!: Part;
-    @Field([Part]) @Optional() parts?: Part[];
+    @Field([Part]) @Alias('pieces', { in: 'mongo' }) @Optional() parts?: Part[];
     @Field(Part) @Flatten({ prefix: 'f_', in: 'mongo' }) @Optional() flat?: Part;
   }
   const paths = [
@@ -150,7 +204,12 @@ describe('a filter on a field with a default', () => {
     });
     const { idsFor, collection } = await holding(
       ...[{}, all(1), all(2), all(3), { open: null, part: null, parts: [] }],
-      ...[{ part: {}, main: {}, parts: [{}, { q: 3 }] }, { old: 3 }],
+      ...[
+        { part: {}, main: {}, parts: [{}, { q: 3 }] },
+        { old: 3 },
+        { piece: {}, pieces: [{}] },
+        { marks: [] },
+      ],
     );
     const things = mongo.deserialize([Thing], await collection.find({}, {}).toArray());
     const where = (test: (values: number[]) => boolean) =>
@@ -234,6 +293,12 @@ describe('fields', () => {
     const { collection, last } = await people();
     const page = await mongo.findPage(collection, ask(PersonQuery, `fields=${field}`));
     expect([serialize(page), last.projection]).toEqual([{ items: [{ [field]: value }] }, undefined]);
+  });
+
+  it('fetch what the handler needs too, and do not send it', async () => {
+    const { collection } = await people();
+    const page = await mongo.findPage(collection, ask(PersonQuery, 'fields=name'), {}, { needs: ['level'] });
+    expect([page.items[0]!.level, serialize(page)]).toEqual([5, { items: [{ name: 'Ada' }] }]);
   });
 
   it('fetch all for a creator', async () => {

@@ -1,6 +1,6 @@
 import type { FieldRecord, Scoped } from '../../metadata/records.js';
 import { namedReadsOf } from '../../models/instances/backing-state.js';
-import { lenient, type Omission } from '../../rules/condition.js';
+import { seesSelf, lenient, type Omission } from '../../rules/condition.js';
 import type { Check, Condition, Rule } from '../../rules/rule.js';
 import type { Dictionary } from '../../values/shapes.js';
 import { BaseInstances } from './base-instances.js';
@@ -50,6 +50,7 @@ export class BaseMembers extends BaseInstances {
   }
 
   omission({ scope, value: test }: Scoped<Omission>): Scoped<Omission> {
+    if (!seesSelf(test)) return { scope, value: test };
     return { scope, value: (value, self) => test(value, this.of(self as Dictionary, 'output')) };
   }
 

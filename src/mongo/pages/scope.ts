@@ -1,0 +1,40 @@
+/** The scope of a page on the driver, where no model knows the whole of what is stored. */
+import {
+  isList,
+  isPlainObject,
+  recordsOf,
+  type Call,
+  type Class,
+  type Dictionary,
+} from '../../core/internal.js';
+import { allOf } from '../filters/equality.js';
+import { LOGIC } from '../filters/filter.js';
+import { isTranslatedPart, translatedPartsOf } from '../paths/translated-commands.js';
+
+/** The class, and then those that `pickOf` and its kin derived it from. */
+const sourcesOf = (type: Class): Class[] => [
+  type,
+  ...recordsOf(type).flatMap(({ derivedFrom = [] }) => derivedFrom.flatMap(sourcesOf)),
+];
+
+/**
+ * The stored filter for a scope. What `mongo.filter` gave stays as it is, also inside `$and`, `$or` and `$nor`. Any other
+ * path is that of the listed class, or else of one that it was derived from.
+ */
+export function storedScope(
+  type: Class,
+  scope: Dictionary,
+  call: Call,
+  translate: (type: Class, filter: Dictionary) => Dictionary,
+): Dictionary {
+  const marked = translatedPartsOf(scope);
+  const parts = Object.entries(scope).map(([key, given]): Dictionary => {
+    if (isTranslatedPart(marked, given, key)) return { [key]: given };
+    if (LOGIC.includes(key) && isList(given) && given.length > 0 && given.every(isPlainObject))
+      return { [key]: given.map((each) => storedScope(type, each, call, translate)) };
+    const [property = ''] = key.split('.');
+    const has = (each: Class): boolean => Boolean(call.entry(each).node.members?.(property).length);
+    return translate(has(type) ? type : (sourcesOf(type).find(has) ?? type), { [key]: given });
+  });
+  return allOf(...parts);
+}

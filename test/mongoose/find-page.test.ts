@@ -200,6 +200,17 @@ describe('findPage', () => {
     await expect(findPage(context.modelOf(Guarded), ask(TaskQuery))).rejects.toThrow('List Guarded');
   });
 
+  it('refuses a path of a derived class that a subtype hides', async () => {
+    @Subtypes(() => ({ open: Open, shut: Shut }), { tag: 'kind' })
+    class Door extends Task {}
+    class Open extends Door {}
+    class Shut extends Door {
+      @Field(String) @WriteOnly() @stored('n') override name = '';
+    }
+    const query = ask(queryOf(omitOf(Door, ['pin']), { filter: ['name'] }));
+    await expect(findPage(context.modelOf(Door), query)).rejects.toThrow('which Shut hides');
+  });
+
   it('lists discriminators together, or one of them', async () => {
     @Subtypes(() => ({ cat: Cat, dog: Dog }), { tag: 'kind' })
     class Pet {

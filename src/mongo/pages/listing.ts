@@ -7,6 +7,7 @@ import {
   FAIL,
   fieldRecordsOf,
   isAlwaysShown,
+  kinOf,
   mainPath,
   modelOf,
   recordsOf,
@@ -51,6 +52,13 @@ function isUnique(field: Field, { indexes }: Model): boolean {
     ({ keys, options }) =>
       options.unique && !options.partialFilterExpression && Object.keys(keys).join() === field.property,
   );
+}
+
+/** Whether every client sees the property in every instance of the class. */
+function showsAlways(type: Class, property: string): boolean {
+  const record = fieldRecordsOf(type).get(property);
+  const isMasked = recordsOf(type).some(({ omitIf }) => omitIf.some(({ value }) => seesSelf(value)));
+  return record !== undefined && isAlwaysShown(record) && !isMasked;
 }
 
 const topKeysOf = (field: Field): string[] => allPaths(field).flatMap(([key]) => key ?? []);
@@ -128,6 +136,20 @@ export class Listing {
     });
   }
 
+  /** Throws if a stored subtype hides the path. `queryOf` has seen only those of the listed class, and a derived class has none. */
+  requireShown(path: string): void {
+    const [property = ''] = path.split('.');
+    const isUnseen = (type: Class): boolean =>
+      !kinOf(type).includes(this.type) && !kinOf(this.type).includes(type);
+    const hiding = this.classes.find(
+      (type) => isUnseen(type) && fieldRecordsOf(type).has(property) && !showsAlways(type, property),
+    );
+    if (hiding && showsAlways(this.type, property))
+      throw new DefinitionError(
+        `${this.type.name}: a list cannot be filtered or sorted by ${path}, which ${hiding.name} hides. Take it off the list, or give queryOf the base class.`,
+      );
+  }
+
   private trace(path: string, isForSort: boolean, gaps: Gap[]): Reach {
     return new Reach(this.node, path, this.targetOf(path), this.settings, {
       at: (stored) => ({ [stored]: true }),
@@ -191,11 +213,7 @@ export class Listing {
   /** A cursor holds the tie-breaker's value, and a made-up one compares with it, so every client must see it anyway. */
   private uniqueProperty(): string {
     const isFit = (property: string): boolean =>
-      this.classes.every((type) => {
-        const record = fieldRecordsOf(type).get(property);
-        const isMasked = recordsOf(type).some(({ omitIf }) => omitIf.some(({ value }) => seesSelf(value)));
-        return record !== undefined && isAlwaysShown(record) && !isMasked;
-      }) &&
+      this.classes.every((type) => showsAlways(type, property)) &&
       this.models.every((model) =>
         model.fields.some(
           (field) => field.property === property && isScalar(field.node) && isUnique(field, model),
@@ -220,6 +238,7 @@ export function listingOf(listed: ListSpec, node: TypeNode, settings: Settings):
   const known = cached(ofNode, settings, () => new WeakMap());
   return cached(known, listed, () => {
     const listing = new Listing(listed.type, node, settings);
+    for (const path of [...listed.filter, ...listed.sort]) listing.requireShown(path);
     for (const path of listed.filter) listing.courseOf(path);
     for (const path of listed.sort) listing.requireSortable(path);
     return listing;

@@ -84,7 +84,7 @@ describe('a filter', () => {
     await expect(mongo.findPage(collection, query, undefined as never)).rejects.toThrow(
       'To list all documents',
     );
-    query.filter.name = undefined as never;
+    query.filter.name = undefined;
     await expect(mongo.findPage(collection, query)).rejects.toThrow('is undefined in a filter');
     query.filter.name = 'a' as never;
     await expect(mongo.findPage(collection, query)).rejects.toThrow(MappingError);

@@ -8,8 +8,10 @@ import {
   Optional,
   queryOf,
   Rename,
+  Rest,
   serialize,
   ServerOnly,
+  Subtypes,
   t,
 } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
@@ -95,6 +97,22 @@ describeReplicaSet("an old key that is its property's name", () => {
     expect(await mongo.audit(Task, tasks)).toMatchObject({ outdated: 2, unreadable: 0 });
     await mongo.upgrade(Task, tasks);
     expect(await tasks.findOne({ _id: 1 })).toEqual({ _id: 1, ...TODAY });
+  });
+
+  it('is read and moved in a subtype, beside a @Rest', async () => {
+    @Subtypes(() => ({ chore: Chore }), { tag: 'kind' })
+    abstract class Job {
+      @Rest(MONGO) others!: Record<string, unknown>;
+    }
+    class Chore extends Job {
+      @Field() @Rename('is_done', MONGO) @Alias('isDone', MONGO) isDone!: boolean;
+    }
+    const model = context.modelOf(Job);
+    await model.collection.insertOne({ kind: 'chore', isDone: true, x: 1 });
+    const job = await model.findOne({ isDone: true });
+    expect([job.isDone, job.others.isDone, job.others.x]).toEqual([true, undefined, 1]);
+    await job.save();
+    expect(await storedIn(model)).toEqual({ kind: 'chore', is_done: true, x: 1 });
   });
 
   describe.each([
@@ -239,6 +257,20 @@ describeReplicaSet("an old key that is its property's name", () => {
         is_done: false,
         next_steps: [{ stepName: 'a' }, { step_name: 'c' }],
       });
+    });
+
+    it("is looked under by an upsert, which refuses the helpers' filter", async () => {
+      const model = await holding({ isDone: true });
+      const filter = mongo.filter(Task, { id: 1, isDone: true });
+      await expect(model.updateOne(filter, { note: 'n' }, { upsert: true })).rejects.toThrow('not in schema');
+      await model.updateOne({ id: 1, isDone: true }, { note: 'n' }, { upsert: true });
+      expect(await storedIn(model)).toEqual({ isDone: true, note: 'n' });
+    });
+
+    it('goes with a replacement', async () => {
+      const model = await holding();
+      await model.replaceOne({ isDone: true }, { isDone: true, firstStep: { stepName: 'a' } });
+      expect(await storedIn(model)).toEqual({ is_done: true, first_step: { step_name: 'a' } });
     });
 
     it('is not made by an upsert', async () => {

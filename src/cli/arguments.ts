@@ -16,7 +16,9 @@ migrate   Converts class-validator, class-transformer and @ApiProperty classes.
           Shows a diff, and changes the files only with --write.
 audit     Reads each document as a compiled model. Exits 1 if any is unreadable.
           A file is JSON or JSON Lines; with --storage, mongoexport's Extended JSON.
-          --upgrade rewrites a collection's outdated documents. Nothing else writes.
+          It may be gzipped, and - is standard input.
+          --upgrade rewrites a collection's outdated documents, and exits 1 if it
+          leaves any. Nothing else writes.
           --options takes the app's mapper options, as JSON or as <module>#<name>.
           --json prints the report as one object.
 

@@ -1,3 +1,5 @@
+import { deflateSync, gzipSync } from 'node:zlib';
+import { BSON } from 'mongodb';
 import { MODEL } from '../support/audited-models.js';
 import { installed } from '../support/built-command.js';
 
@@ -53,6 +55,41 @@ describe('audit of a file', () => {
      Checked 6 documents: 5 unreadable, 0 outdated.
      "
     `);
+  });
+
+  it('reads gzip and standard input as it reads a file', async () => {
+    const text =
+      Array.from({ length: 3000 }, (_, index) => `{"fullName":"${index ** 3}"}\n`).join('') + LINES;
+    const plain = await audit([USER, write('many.jsonl', text)]);
+    expect(plain.out).toContain('3006 documents: 5 unreadable');
+    expect(await audit([USER, write('many.jsonl.gz', gzipSync(text))])).toEqual(plain);
+    for (const input of [text, gzipSync(text)]) expect(await audit([USER, '-'], [], input)).toEqual(plain);
+  });
+
+  it.each([
+    ['nothing', '', 'Standard input is empty'],
+    ['gzip that is cut short', gzipSync(LINES).subarray(0, 30), 'cannot be read: unexpected end'],
+    ['another compression', deflateSync(LINES), 'is not text'],
+    [
+      'gzipped BSON that starts with a bracket',
+      gzipSync(BSON.serialize({ a: 'x'.repeat(366) })),
+      'run bsondump',
+    ],
+  ])('exits 2 for %s', async (_, input, message) => {
+    expect(await audit([USER, '-'], [], input)).toEqual({
+      status: 2,
+      out: '',
+      err: expect.stringContaining(message),
+    });
+  });
+
+  it.each([
+    ['{ "id": ObjectId("000000000000000000000001") }\n{ "at": ISODate("2020-01-01") }', 1],
+    ['/* 1 */\n{ "fullName": "Ada" }', 1],
+    ['{ "fullName": "a: ObjectId(1)", "stage": -1 }', 0],
+  ])("tells the shell's syntax in %j", async (input, hints) => {
+    const { status, err } = await audit([USER, '-'], [], input);
+    expect([status, err.split('syntax of the MongoDB shell').length - 1]).toEqual([1, hints]);
   });
 
   it('prints one object under --json', async () => {

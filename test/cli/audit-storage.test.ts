@@ -174,6 +174,17 @@ describeReplicaSet('audit of a collection', () => {
     expect(await collection.findOne()).toEqual({ _id: id(1), full_name: 'Ada', tags: null });
   });
 
+  it('exits 1 after an upgrade that has left a document outdated', async () => {
+    const { collection, args } = await filled([{ fullName: 'Ada' }, { label: 'Ada' }]);
+    await collection.createIndexes([{ key: { fullName: 1 }, unique: true }]);
+    expect(await report([USER, ...args])).toMatchObject({ status: 0, outdated: 1 });
+    expect(await report([USER, ...args, '--upgrade'])).toMatchObject({
+      status: 1,
+      unreadable: 0,
+      upgraded: 0,
+    });
+  });
+
   it('gives each _id exactly, and none that is hidden', async () => {
     const ids = [id(1), Long.fromBigInt(9007199254740993n), new UUID(KEY), 'a\u009bb', 7];
     const { args } = await filled(ids.map((_id) => ({ _id })));

@@ -45,10 +45,11 @@ export function installed(files: Record<string, string>, packages: string[] = []
   }
 
   /** Runs `strict-mapper audit` in a process of its own. */
-  const audit = async (args: string[], nodeFlags: string[] = []) => {
+  const audit = async (args: string[], nodeFlags: string[] = [], input?: string | Buffer) => {
     const child = spawn(process.execPath, [...nodeFlags, join(own, 'bin.js'), 'audit', ...args], {
       cwd: folder,
     });
+    child.stdin.end(input);
     const printed = { out: '', err: '' };
     child.stdout.setEncoding('utf8').on('data', (text: string) => (printed.out += text));
     child.stderr.setEncoding('utf8').on('data', (text: string) => (printed.err += text));

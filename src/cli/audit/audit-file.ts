@@ -1,6 +1,4 @@
-import { createReadStream } from 'node:fs';
-import { resolve } from 'node:path';
-import { Call, DEFAULTS, messageOf, settle, type Position } from '../../core/internal.js';
+import { Call, DEFAULTS, settle, type Position } from '../../core/internal.js';
 import { Tally, type Cause } from '../../mongo/audit/tally.js';
 import { wrapperKeyIn } from '../../mongo/errors/extended-json.js';
 import { mongoSettings } from '../../mongo/settings.js';
@@ -8,6 +6,7 @@ import type { FileSource } from '../arguments.js';
 import { CommandError } from '../command-error.js';
 import type { Terminal } from '../terminal.js';
 import { driverFor } from './driver.js';
+import { chunksOf, nameOf } from './input.js';
 import { PieceReader, type PlacedCause } from './read-piece.js';
 import type { Report } from './report.js';
 import type { Run } from './run.js';
@@ -36,29 +35,17 @@ function reportOf(tally: Tally): Report {
   };
 }
 
-/** The chunks of a file, and then undefined. */
-async function* chunksOf(
-  file: string,
-  folder: string,
-  signal?: AbortSignal,
-): AsyncGenerator<Buffer | undefined> {
-  try {
-    yield* createReadStream(resolve(folder, file), { signal });
-  } catch (error) {
-    signal?.throwIfAborted();
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') throw new CommandError(`There is no file ${file}.`);
-    throw new CommandError(
-      `${file} cannot be read: ${code === 'EISDIR' ? 'it is a folder.' : messageOf(error)}`,
-    );
-  }
-  yield undefined;
-}
+/** What mongosh and its kin print in place of JSON: a call such as `ObjectId(…)` for a value, or a document's number in a comment. */
+const SHELL_SYNTAX =
+  /[:,[]\s*(?:new )?(?:ObjectId|ISODate|UUID|BinData|Timestamp|Long|Decimal128|Number(?:Long|Int|Decimal))\(|^\/\* \d+ /;
 
-function wrapperKeyOfPiece(piece: Piece): string | undefined {
-  return 'source' in piece && piece.source
-    ? wrapperKeyIn(Buffer.from(piece.source.content).toString())
-    : undefined;
+/** What to say of a piece that seems to be in another format than the one it is read as. */
+function hintFor(piece: Piece, causes: readonly Cause[], storage: boolean): string | undefined {
+  const text = 'source' in piece && piece.source ? Buffer.from(piece.source.content).toString() : '';
+  if (causes.some(({ cause }) => cause === 'syntax') && SHELL_SYNTAX.test(text))
+    return 'is in the syntax of the MongoDB shell, which is not JSON. Export it with mongoexport and add --storage, or audit the collection with --uri.';
+  const key = storage ? undefined : wrapperKeyIn(text);
+  return key && `has ${key}, which is Extended JSON. If it is from mongoexport, add --storage.`;
 }
 
 /** Audits the documents of a file, as the API reads them or, with `storage`, as a Mongo mapper does. */
@@ -74,27 +61,23 @@ export async function auditFile(
   const reader = new PieceReader(call, run.type, driver);
   const splitter = new DocumentSplitter(call.settings);
   const tally = new Tally();
-  let [isFirst, wantsHint] = [true, !storage];
+  let [isFirst, wantsHint] = [true, true];
   for await (const chunk of chunksOf(file, terminal.folder, run.signal)) {
-    const pieces = splitter.push(chunk);
-    if (splitter.text.origin === 'UTF-32')
-      throw new CommandError(
-        `${file} is not text in UTF-8 or UTF-16. If it is from mongodump, run bsondump on it.`,
-      );
-    for (const piece of pieces) {
+    for (const piece of splitter.push(chunk)) {
       const causes = await reader.causesOf(piece);
       tally.add(causes, { at: piece.at, causes } satisfies Seen);
       // An export can also pass by chance, as the API's model strips its `_id`.
-      const key = wantsHint && (isFirst || causes.length > 0) ? wrapperKeyOfPiece(piece) : undefined;
-      if (key !== undefined) {
+      const isSuspect = isFirst || causes[0]?.kind === 'unreadable';
+      const hint = wantsHint && isSuspect ? hintFor(piece, causes, storage) : undefined;
+      if (hint !== undefined) {
         terminal.status?.('');
-        terminal.err(`${file} has ${key}, which is Extended JSON. If it is from mongoexport, add --storage.`);
+        terminal.err(`${nameOf(file)} ${hint}`);
       }
-      [isFirst, wantsHint] = [false, wantsHint && key === undefined];
+      [isFirst, wantsHint] = [false, wantsHint && hint === undefined];
     }
     if (!isFirst) run.advance(() => reportOf(tally));
   }
   // This is also what mongoexport leaves for a misspelt collection.
-  if (isFirst && !splitter.hasValue) throw new CommandError(`${file} is empty.`);
+  if (isFirst && !splitter.hasValue) throw new CommandError(`${nameOf(file)} is empty.`);
   return reportOf(tally);
 }

@@ -1,4 +1,5 @@
 import { DefinitionError, escapeControls, kindOf } from '../../core/internal.js';
+import { NOT_UPGRADABLE } from '../../mongo/audit/tally.js';
 import type { AuditRequest } from '../arguments.js';
 import { CommandError } from '../command-error.js';
 import { INTERRUPTED, type Terminal } from '../terminal.js';
@@ -24,7 +25,7 @@ function reasonOf(error: unknown): string {
   ].join('\n');
 }
 
-/** Prints the report, even of a run that stops half-way. Gives the exit status: 1 if anything is unreadable, else 0. */
+/** Prints the report, even of a run that stops half-way. Gives the exit status: 1 if anything is unreadable or an upgrade has left it outdated, else 0. */
 export async function runAudit(request: AuditRequest, terminal: Terminal): Promise<number> {
   const { source, json } = request;
   const { value: type, path: modelFile } = await loadExport(request.model, terminal.folder);
@@ -46,7 +47,10 @@ export async function runAudit(request: AuditRequest, terminal: Terminal): Promi
     const run = { type, modelFile, options, signal, advance };
     const report = await ('file' in source ? auditFile(source, run, terminal) : auditCollection(source, run));
     print(report, true);
-    return report.unreadable > 0 ? 1 : 0;
+    // The counts alone do not tell, as the app may have rewritten or deleted an outdated document meanwhile.
+    const hasLeft =
+      report.upgraded !== undefined && report.groups.some(({ cause }) => cause === NOT_UPGRADABLE);
+    return report.unreadable > 0 || hasLeft ? 1 : 0;
   } catch (error) {
     if (signal?.aborted && error === signal.reason) {
       print(soFar?.() ?? { checked: 0, outdated: 0, unreadable: 0, groups: [] }, false);

@@ -8,20 +8,25 @@ import { shapeOfModel } from '../pipelines/collections.js';
 import { rowMarker } from '../pipelines/rows.js';
 
 /** The document that the server gave back for each query's write. It is a copy, as hydrating and populating change it. */
-const written = new WeakMap<Query, Dictionary>();
+const written = new WeakMap<Query, { readonly document: Dictionary; readonly isEarlier: boolean }>();
 
 const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
 
 /** Has an error that came after the write say so, and hold the document where nothing that lists its keys will find it. */
 function afterWrite(query: Query, error: unknown): unknown {
-  const document = written.get(query);
+  const { document, isEarlier } = written.get(query) ?? {};
   if (!document || !(error instanceof MappingError) || error.document) return error;
   const { model } = query;
   const extents = extentsOfQuery(query);
   const fetches = extents && ((path: string) => extents(path) === 'whole');
   const get = (): unknown => rowMarker({ ...shapeOfModel(model), fetches }, model.schema)(document);
-  const done = query.op === 'findOneAndDelete' ? 'the document is deleted' : 'it is not undone';
-  const message = `The write was made by ${model.modelName}.${String(query.op)}, and ${done}. The error's document holds what it gave back.\n${error.message}`;
+  const isDelete = query.op === 'findOneAndDelete';
+  const done = isDelete ? 'the document is deleted' : 'it is not undone';
+  const state =
+    isEarlier && !isDelete
+      ? ", which is the state before the write. Pass returnDocument: 'after' to read the new state instead"
+      : '';
+  const message = `The write was made by ${model.modelName}.${String(query.op)}, and ${done}. The error's document holds what it gave back${state}.\n${error.message}`;
   error.stack = error.stack?.replace(error.message, () => message);
   error.message = message;
   return Object.defineProperty(error, 'document', { get, configurable: true });
@@ -34,7 +39,8 @@ export async function notingWrite(this: Query, displaced: Displaced, ...args: un
     async (...given: unknown[]): Promise<unknown> => {
       const result = await send(...given);
       const document = this.getOptions().includeResultMetadata ? (result as Dictionary).value : result;
-      if (isPlainObject(document)) written.set(this, copyOf(document) as Dictionary);
+      const isEarlier = (given[2] as Dictionary | undefined)?.returnDocument !== 'after';
+      if (isPlainObject(document)) written.set(this, { document: copyOf(document) as Dictionary, isEarlier });
       return result;
     };
   const get = (): object =>

@@ -65,6 +65,19 @@ describe('a write whose result cannot be read', () => {
     expect(error.document).toMatchObject({ title: 'b', lead_id: _id });
   });
 
+  it.each([
+    ['findOneAndUpdate', {}, true],
+    ['findOneAndReplace', { lean: true }, true],
+    ['findOneAndUpdate', { returnDocument: 'after' }, false],
+    ['findOneAndUpdate', { new: true }, false],
+    ['findOneAndDelete', {}, false],
+  ])('says whether %s with %j read the earlier state', async (name, options, isEarlier) => {
+    const users = modelOf(User);
+    await users.collection.insertOne(BROKEN);
+    const { message } = await failureOf(WRITES[name]!(users, options));
+    expect(/state before the write\. Pass returnDocument: 'after'/.test(message)).toBe(isEarlier);
+  });
+
   it('does not say so where nothing was written', async () => {
     const users = modelOf(User);
     await users.collection.insertOne(BROKEN);

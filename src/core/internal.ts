@@ -177,3 +177,4 @@ export { FAIL, type Fail } from './walk/fail.js';
 export { issuesOf } from './walk/issues-of.js';
 export { nestForm, stepsOf } from './walk/nest-form.js';
 export { Walk } from './walk/walk.js';
+export { modelsEverIn } from './resolve/fields/former-types.js';

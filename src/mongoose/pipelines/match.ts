@@ -15,19 +15,19 @@ import {
 } from '../../core/internal.js';
 import { underEitherName } from '../../mongo/filters/either-name.js';
 import { allOf } from '../../mongo/filters/equality.js';
-import { LOGIC } from '../../mongo/filters/filter.js';
+import { LOGIC, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { hasOldKeys } from '../../mongo/paths/old-keys.js';
 import { under } from '../../mongo/paths/property-paths.js';
 import { isTranslatedPart, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
-import { knownBinding, translatingQuery } from '../binding/binding.js';
+import { bindingOf, knownBinding, translatingQuery } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
 import type { Storage } from '../binding/storage.js';
 import { namesInSchema, refuseProperties } from '../commands/expressions.js';
 import { mapOperands, storedCondition } from '../commands/filters.js';
 import { translated, type Variables } from './expressions.js';
 import { placeOf, unclear, type Place, type Step } from './paths.js';
-import { itemShapeOf, type Shape, type Source } from './shapes.js';
+import { itemShapeOf, sourcesIn, type Shape, type Source } from './shapes.js';
 
 const isRenamed = ({ name, keys }: Step): boolean => name !== keys.join('.');
 
@@ -185,8 +185,30 @@ function withOldKeys(shape: Shape, filter: Dictionary): Dictionary {
   return result;
 }
 
+/** The paths at which a filter has undefined for a condition or an operand. An object that is compared whole may have it. */
+function undefinedIn(given: unknown, isValue: boolean = false): (string | number)[][] {
+  if (given === undefined) return [[]];
+  if (!isContainer(given) || (isValue && !isList(given) && !hasOperatorKeys(given))) return [];
+  return Object.entries(given).flatMap(([key, part]) => {
+    const holdsValue = isList(given) ? isValue : key !== '$elemMatch' && !LOGIC.includes(key);
+    return undefinedIn(part, holdsValue).map((path) => [isList(given) ? Number(key) : key, ...path]);
+  });
+}
+
+/** The driver would send null in its place, which finds the documents that lack the field. */
+function refuseUndefined(shape: Shape, filter: unknown): void {
+  const paths = isPlainObject(filter) ? undefinedIn(filter) : [];
+  const mapped = paths.length > 0 && sourcesIn(shape).find(({ schema }) => bindingOf(schema));
+  if (mapped)
+    translatingQuery(knownBinding(mapped.schema), (encoder) => {
+      for (const path of paths) encoder.reportAt(path, 'missing', {}, UNDEFINED_IN_FILTER);
+      return {};
+    });
+}
+
 /** A filter on documents of this shape, with stored names. */
 export function storedMatch(shape: Shape, filter: unknown, variables: Variables): unknown {
+  refuseUndefined(shape, filter);
   const stored = filterOn(shape, filter, variables);
   return isPlainObject(stored) ? withOldKeys(shape, stored) : stored;
 }

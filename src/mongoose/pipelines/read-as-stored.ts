@@ -30,6 +30,7 @@ import { MONGOOSES_KEYS } from '../hiding/rules/members.js';
 import { possibleModels } from '../hiding/rules/rules.js';
 import { modelOfOne } from '../instances/held-values.js';
 import { PartialRead } from '../../mongo/partial-read.js';
+import { convertedBy } from './former-values.js';
 import type { Shape } from './shapes.js';
 
 /** A stored field, with the model of just that field. */
@@ -71,8 +72,12 @@ function holdsRows({ node, spread, paths }: Field, value: unknown, { keys }: Sha
 /** The instance value of a field. One that does not fit is given as it is, and the write then judges it. */
 function decoded(row: Dictionary, [field, alone]: Reader, shape: Shape, { settings }: Storage): unknown {
   const raw = field.paths.map((path) => getPath(row, path)).find((value) => value !== undefined);
-  if (holdsRows(field, raw, shape)) return raw;
   const { fetches } = shape;
+  // The type that is written may have a former type that the row's model lacks. A part of a value tells nothing of its type.
+  const isFormer = (): boolean =>
+    field.paths.every((path) => fetches?.(path.join('.')) !== false) &&
+    convertedBy(field, raw, settings) !== FAIL;
+  if (holdsRows(field, raw, shape) && !isFormer()) return raw;
   const decode: TypeNode['decode'] = (given, decoder) => {
     if (fetches) decoder.selection = new PartialRead(decoder, (path) => (fetches(path) ? 'whole' : 'none'));
     return decodeObject(alone, given, decoder);

@@ -9,6 +9,7 @@ import {
   isPlainObject,
   sealedCall,
   UNKNOWN,
+  type Dictionary,
 } from '../../core/internal.js';
 import { within } from '../../mongo/paths/layout.js';
 import { bindingOf } from '../binding/binding.js';
@@ -28,6 +29,7 @@ import {
 } from '../hiding/rules/rules.js';
 import { familyOf, withDiscriminators } from '../internals/schemas.js';
 import { isKnown } from './collections.js';
+import { hasFormerTypes, inTodaysForm } from './former-values.js';
 import { readAsStored } from './read-as-stored.js';
 import { shapeAt, sourcesIn, type Shape, type Source } from './shapes.js';
 
@@ -133,12 +135,20 @@ function mark(value: unknown, shape: Shape, around: Storage | undefined, isCover
     attached.row = {
       storage,
       isSet: (key) => shape.keys.get(key)?.isSet === true,
-      read: (model, writer) => readAsStored(value, shape, storage, model, writer),
+      read: (model, writer) => readAsStored(converted(value, shape, storage), shape, storage, model, writer),
     };
   for (const key of Object.keys(value)) {
     const part = isContainer(value[key]) ? shapeAt(shape, key) : undefined;
     if (part && isDescribed(part)) mark(value[key], part, storage, part.scattered.length === 0);
   }
+}
+
+/** The row, or a copy in which the values of a former type are converted, and which hides its keys as the row does. */
+function converted(row: Dictionary, shape: Shape, storage: Storage): Dictionary {
+  const copy = hasFormerTypes(shape) ? inTodaysForm(row, rulesOf(shape), storage.settings) : row;
+  if (copy === row || !isPlainObject(copy)) return row;
+  mark(copy, shape, storage, true);
+  return copy;
 }
 
 /** The step that has a row of this shape, and each object in it, hide its keys and be read as stored. */

@@ -1,8 +1,10 @@
 import { sentenceOf } from '../../issues/format-path.js';
+import { Secrets } from '../../issues/secrets.js';
 import type { FormerRecord } from '../../metadata/records.js';
-import type { Conversion, Field, FieldReader } from '../../models/model.js';
+import type { Conversion, Field, FieldReader, Model } from '../../models/model.js';
 import { ABSENT } from '../../models/read/decode-object.js';
-import { coreOf, type TypeNode } from '../../types/node.js';
+import { isObjectNode } from '../../models/object-node.js';
+import { coreOf, reachable, type TypeNode } from '../../types/node.js';
 import type { Scope } from '../../types/scope.js';
 import type { Decoder } from '../../walk/decoder.js';
 import { Encoder } from '../../walk/encoder.js';
@@ -12,6 +14,17 @@ import { issuesOf } from '../../walk/issues-of.js';
 interface Former {
   readonly node: TypeNode;
   readonly convert: FormerRecord['convert'];
+}
+
+/** The models that a value of these types may hold, in today's form or in a former one. */
+export function modelsEverIn(types: readonly TypeNode[]): Model[] {
+  const models = new Set<Model>();
+  const add = (node: TypeNode): void => {
+    for (const each of reachable(node).filter(isObjectNode)) models.add(each.model());
+  };
+  types.forEach(add);
+  for (const { fields } of models) fields.flatMap(({ formerly = [] }) => formerly).forEach(add);
+  return [...models];
 }
 
 /** What a query fetched says nothing of a former type's keys, so such a value is read whole or not at all. */
@@ -39,13 +52,25 @@ function converted(field: Field, former: Former, old: unknown, decoder: Decoder)
 
 function readerOf(field: Field, formers: readonly Former[]): FieldReader {
   const current = field.reader ?? field.node;
-  const fromFormer = (stored: unknown, decoder: Decoder): Conversion | undefined => {
-    for (const former of formers) {
-      const old = readWhole(former.node, stored, decoder);
-      if (old !== FAIL) return { from: former.node, value: converted(field, former, old, decoder) };
-    }
-    return undefined;
+  let holdsSecret: boolean | undefined;
+  let secrets: Secrets | undefined;
+  /** Any part of a value that is not in today's form may be what one of the field's types keeps secret. */
+  const discreetly = <T>(stored: unknown, decoder: Decoder, step: () => T): T => {
+    holdsSecret ??= modelsEverIn([field, ...formers].map(({ node }) => node)).some(
+      ({ secretNames }) => secretNames.length > 0,
+    );
+    if (holdsSecret)
+      decoder.hideSecrets((secrets ??= new Secrets([field.property])), { [field.property]: stored });
+    return decoder.within([], holdsSecret, step);
   };
+  const fromFormer = (stored: unknown, decoder: Decoder): Conversion | undefined =>
+    discreetly(stored, decoder, () => {
+      for (const former of formers) {
+        const old = readWhole(former.node, stored, decoder);
+        if (old !== FAIL) return { from: former.node, value: converted(field, former, old, decoder) };
+      }
+      return undefined;
+    });
   return {
     takesNull: current.takesNull === true || formers.some(({ node }) => node.takesNull),
     conversionOf: (stored, decoder) =>
@@ -56,10 +81,12 @@ function readerOf(field: Field, formers: readonly Former[]): FieldReader {
       const read = decoder.attempt(() => current.decode(stored, decoder));
       if (read !== FAIL) return read;
       const conversion = fromFormer(stored, decoder);
-      // A value that fits no type gets the issues of today's.
-      if (conversion === undefined) return decoder.isQuiet ? FAIL : current.decode(stored, decoder);
-      const { value } = conversion;
-      return value === undefined ? ABSENT : value === FAIL ? FAIL : field.node.decode(value, decoder);
+      return discreetly(stored, decoder, () => {
+        // A value that fits no type gets the issues of today's.
+        if (conversion === undefined) return decoder.isQuiet ? FAIL : current.decode(stored, decoder);
+        const { value } = conversion;
+        return value === undefined ? ABSENT : value === FAIL ? FAIL : field.node.decode(value, decoder);
+      });
     },
     schema: (builder) => ({ anyOf: [field, ...formers].map(({ node }) => node.schema(builder)) }),
   };

@@ -7,12 +7,13 @@ import {
   kinOf,
   reachable,
   setKey,
+  UNKNOWN,
   type Dictionary,
   type Model,
   type TypeNode,
   type Withhold,
 } from '../../../core/internal.js';
-import { enterObject, hidesKey, rulesAt, type ValueRules } from '../rules/rules.js';
+import { enterObject, hidesEntry, rulesAt, type ValueRules } from '../rules/rules.js';
 import { filtered } from './filter.js';
 
 const copying = new WeakMap<TypeNode, boolean>();
@@ -39,7 +40,8 @@ export function withholding(rulesOf: (given: object) => ValueRules | undefined):
       const isKeyed = key !== undefined && deeper.length === 0;
       // Where the document's own class or one made from it writes it, its `@Output` runs, and it needs no help to hide a field.
       const except = model.type && (hooks?.output ? kinOf(model.type) : isKeyed ? [] : [model.type]);
-      const isHidden = hidesKey(scope, property, audience, except);
+      const held = scope.source === UNKNOWN ? (given as Dictionary)[property] : undefined;
+      const isHidden = hidesEntry(scope, property, held, audience, except);
       if (!isHidden && !(isKeyed && copiesKeys(node))) continue;
       if (!hooks?.output && !isComputed && (given as Dictionary)[property] === undefined) continue;
       if (!isKeyed)

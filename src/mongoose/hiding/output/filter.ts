@@ -28,7 +28,7 @@ import { nodesOf } from '../rules/members.js';
 import {
   enterObject,
   hasNoRules,
-  hidesKey,
+  hidesEntry,
   joined,
   NO_RULES,
   rulesAt,
@@ -177,9 +177,9 @@ class Filter {
     for (const key of isMap(value) ? [...value.keys()] : ownKeys(value)) {
       const name = String(key);
       const isListed = isMap(value) || !isReadable || Object.prototype.propertyIsEnumerable.call(value, name);
-      const enumerable = isListed && !hidesKey(scope, name, this.audience);
-      if (!enumerable && (!this.keepsReadable || isMap(copy))) continue;
       const given = isMap(value) ? value.get(key) : (value as Dictionary)[name];
+      const enumerable = isListed && !hidesEntry(scope, name, given, this.audience);
+      if (!enumerable && (!this.keepsReadable || isMap(copy))) continue;
       const part = hasParts(given)
         ? this.value(given, rulesAt(scope, name), hasSource ? scope : around)
         : given;

@@ -11,7 +11,7 @@ import { holdsSubdocuments, itemsOf } from '../../internals/documents.js';
 import {
   enterObject,
   hasNoRules,
-  hidesKey,
+  hidesEntry,
   joined,
   NO_RULES,
   rulesAt,
@@ -30,7 +30,7 @@ function shown(value: object, rules: ValueRules, { purpose, settings }: Writer):
   if (purpose !== 'write' || settings.storage || !(isPlainObject(value) || isMap(value))) return value;
   const scope = enterObject({ ...rules, source: rules.source ?? value });
   const all: [unknown, unknown][] = isMap(value) ? [...value] : Object.entries(value);
-  const entries = all.filter(([key]) => !hidesKey(scope, String(key), settings));
+  const entries = all.filter(([key, part]) => !hidesEntry(scope, String(key), part, settings));
   // The app may have put a part in since the query.
   for (const [key, part] of entries) hideInParts(part, rulesAt(scope, String(key)), [value]);
   return isMap(value) ? new Map(entries) : (Object.fromEntries(entries) as Dictionary);

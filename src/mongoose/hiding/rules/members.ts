@@ -114,7 +114,7 @@ export function storedNodesOf(schema: Schema): TypeNode[] {
   return [node];
 }
 
-const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
+export const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
 
 /** @param flattened - The stored model, where its keys stand in a parent and so have no other names. */
 function build(type: Class, given: Model, flattened: boolean): Member[] {
@@ -161,12 +161,12 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
 
 const members = new WeakMap<Model, readonly Member[]>();
 
-/** The members of a model that hide something, or that lead to other models. */
+/** The members of a model that hide something, that lead to other models, or that have former types. */
 export function membersOf(given: Model): readonly Member[] {
   const model = given.patched ?? given;
   return cached(members, model, () =>
     (model.type ? build(model.type, model, false) : []).filter(
-      ({ mayHide, nodes }) => mayHide || nodes.length > 0,
+      ({ mayHide, nodes, stored }) => mayHide || nodes.length > 0 || stored?.formerly,
     ),
   );
 }

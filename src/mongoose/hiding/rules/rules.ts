@@ -5,6 +5,7 @@ import {
   coreOf,
   isObjectNode,
   processWide,
+  UNKNOWN,
   type Audience,
   type Class,
   type Model,
@@ -16,8 +17,9 @@ import { stampedKeys } from '../../binding/timestamps.js';
 import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/documents.js';
 import { fetchesFor, type Fetches } from '../../internals/projections.js';
 import { keysUnder, mongooseKeysOf, synonymsOf, typeAt } from '../../internals/schemas.js';
+import { guardsFormerForms, isInTodaysForm } from './former-forms.js';
 import { isHidden, type Subject } from './is-hidden.js';
-import { membersOf, nodesOf, storedNodesOf, type Keys } from './members.js';
+import { holdsModel, membersOf, nodesOf, storedNodesOf, type Keys, type Member } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
 import { partOf } from './sources.js';
 
@@ -29,6 +31,8 @@ export interface ValueRules {
   /** The rules for its keys that come from the objects around it. */
   readonly keyRules: readonly KeyRule[];
   readonly fetches: Fetches | undefined;
+  /** The members with former types whose value it is. */
+  readonly retyped?: readonly Member[] | undefined;
 }
 
 /** Whether the value at a path is hidden, and the rules for what is inside it. */
@@ -70,6 +74,10 @@ export function joined(first: ValueRules, second: ValueRules): ValueRules {
     nodes: union(first.nodes, second.nodes),
     positions: union(first.positions, second.positions),
     keyRules: union(first.keyRules, second.keyRules),
+    retyped:
+      first.retyped && second.retyped
+        ? union(first.retyped, second.retyped)
+        : (first.retyped ?? second.retyped),
     fetches: one && other ? (path) => one(path) && other(path) : (one ?? other),
   };
 }
@@ -108,8 +116,15 @@ function keyRulesOf(models: Iterable<Model>, subject: Subject): KeyRule[] {
     return membersOf(model).flatMap((member): KeyRule[] => {
       const { nodes, allBut, type: by } = member;
       const hides =
-        isFirst && member.mayHide ? (audience: Audience) => isHidden(member, subject, audience) : undefined;
-      const rules = (): ValueRules => ({ ...NO_RULES, nodes });
+        isFirst && (member.mayHide || guardsFormerForms(member))
+          ? (audience: Audience) => isHidden(member, subject, audience)
+          : undefined;
+      const formerly = member.stored?.formerly;
+      // An old object that today's model accepts still has the keys that its former model hides.
+      const rules = (): ValueRules =>
+        formerly
+          ? { ...NO_RULES, nodes: [...nodes, ...formerly.filter(holdsModel)], retyped: [member] }
+          : { ...NO_RULES, nodes };
       const keyRules = member.paths.map((path): KeyRule => ({ path, hides, by, rules }));
       const items = (): ValueRules => ({ ...NO_RULES, nodes: nodes.flatMap(({ item }) => item ?? []) });
       return allBut ? [...keyRules, { path: [], allBut, hides, by, rules: items }] : keyRules;
@@ -174,6 +189,16 @@ export const checksOnFirstUse: WeakMap<Schema, () => void> = processWide(
   () => new WeakMap(),
 );
 
+/** Whether a value is not in today's form, where that or a former one hides anything. */
+export function isHiddenForm({ retyped, fetches }: ValueRules, value: unknown): boolean {
+  return (
+    retyped?.some((each) => guardsFormerForms(each) && !isInTodaysForm(each, retyped, value, fetches)) ===
+    true
+  );
+}
+
+const EVERY_KEY: KeyRule = { path: [], allBut: new Set(), hides: () => true, rules: () => NO_RULES };
+
 /** Adds the rules of an object's own classes and schemas, so that its keys can be asked about. */
 export function enterObject(rules: ValueRules): ObjectRules {
   const { source } = rules;
@@ -215,6 +240,7 @@ export function enterObject(rules: ValueRules): ObjectRules {
     ...keyRulesOf(models, { source, fetches, pathFor, isPath, keys }),
     ...virtuals,
     ...schemas.flatMap(undeclaredRules),
+    ...(source !== UNKNOWN && isHiddenForm(rules, source) ? [EVERY_KEY] : []),
   ];
   const scope: ObjectRules = { source, nodes: [...items], positions, keyRules, fetches };
   return { ...scope, keyRules: [...keyRules, ...schemas.flatMap((schema) => aliasRules(scope, schema))] };
@@ -233,6 +259,20 @@ export function hidesKey(
   return scope.keyRules.some(
     (rule) => endsAt(rule, key) && !(rule.by && except?.includes(rule.by)) && rule.hides?.(audience),
   );
+}
+
+/** As {@link hidesKey}, for a key that is about to be sent with this value, which may be hidden for its form. */
+export function hidesEntry(
+  scope: ObjectRules,
+  key: string,
+  value: unknown,
+  audience: Audience,
+  except?: readonly Class[],
+): boolean {
+  if (hidesKey(scope, key, audience, except)) return true;
+  if (!scope.keyRules.some((rule) => endsAt(rule, key) && rule.rules().retyped)) return false;
+  const rules = rulesAt(scope, key);
+  return isHiddenForm(rules, rules.source === UNKNOWN ? value : (rules.source ?? value));
 }
 
 /** The rules of the value under a key. */

@@ -50,7 +50,12 @@ export function sendTo<T>(audienceOf: (subject: object) => Audience, run: () => 
 }
 
 /** Keeps what `given` hides out of `output`, which a model is about to write it into. */
-export type Withhold = (model: object, given: object, output: object, audience: Audience) => void;
+export type Withhold = (
+  model: object,
+  given: object,
+  output: object,
+  writer: Writer & { secret: boolean },
+) => void;
 
 /** A write, as a value that hides its own keys is told of it. */
 export interface Writer {

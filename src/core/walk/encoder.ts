@@ -59,7 +59,7 @@ export class Encoder extends Walk {
   /** Told of each object that a model is about to write, and of the object that it writes into. */
   onObject: ((model: { readonly name: string }, given: Dictionary, output: Dictionary) => void) | undefined =
     (model, given, output) => {
-      if (this.purpose === 'write') withholderOf(given)?.(model, given, output, this.settings);
+      if (this.purpose === 'write') withholderOf(given)?.(model, given, output, this);
     };
   /** Gives the type of the value's own class, where an instance of a subclass is held to that class's rules. */
   subclassNode: ((value: unknown, declared: Class | undefined) => Encodable | undefined) | undefined =

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { Schema } from 'mongoose';
+import mongoose, { Schema } from 'mongoose';
 import { Field, Formerly, Optional, redact, Rename, serialize, t, WriteOnly } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { hiddenBy, mongooseSchema } from 'strict-mapper/mongoose';
@@ -113,6 +113,7 @@ describeReplicaSet('a value of a former type', () => {
       for (const fields of ['-_id', '-_id -pay.iban']) {
         const found = await payers.find({}, fields, { lean });
         expect([json(found), serialize(found, { as: [Loose] })]).toEqual([SHOWN, SHOWN]);
+        expect(() => serialize(found, { as: [Payer] })).toThrow(/^(?![^]*SECRET)[^]*pay must be an object/);
         expect(inspect(redact(found), { depth: 9 })).not.toContain('SECRET');
       }
   });
@@ -153,6 +154,12 @@ describeReplicaSet('a value of a former type', () => {
     ]);
   });
 
+  it('is left out, and not quoted, where it cannot be converted', async () => {
+    const rows = await (await filled(mongooseSchema(Payer), [{ pay: ['SECRET'] }])).aggregate([NO_ID]);
+    expect(json(rows)).toEqual([{}]);
+    expect(() => serialize(rows, { as: [Payer] })).toThrow(/pay must be an object, got a list$/);
+  });
+
   it('has $match refuse undefined under any name', async () => {
     const payers = await payersOf(mongooseSchema(Payer));
     for (const $match of [
@@ -184,7 +191,7 @@ describe('the issues of a value of a former type', () => {
     [Unlucky, 'SECRET, damaged'],
     [Masked, { acct: 'SECRET' }],
   ])('do not quote it (%p, %j)', (type, pay) => {
-    const result = mongoMapper().tryDeserialize(type as typeof Masked, { pay });
+    const result = mongoMapper({ bson: mongoose.mongo }).tryDeserialize(type as typeof Masked, { pay });
     expect(result.ok).toBe(false);
     expect(inspect(result, { depth: 9 })).not.toContain('SECRET');
   });

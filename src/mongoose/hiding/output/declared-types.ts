@@ -13,7 +13,7 @@ import {
   type TypeNode,
   type Withhold,
 } from '../../../core/internal.js';
-import { enterObject, hidesEntry, rulesAt, type ValueRules } from '../rules/rules.js';
+import { enterObject, hidesEntry, hidesKey, rulesAt, type ValueRules } from '../rules/rules.js';
 import { filtered } from './filter.js';
 
 const copying = new WeakMap<TypeNode, boolean>();
@@ -29,7 +29,8 @@ function copiesKeys(node: TypeNode): boolean {
 
 /** Keeps a document's hidden values out of what a type writes. The document is left whole, since the type's getters and tests may read what it hides. */
 export function withholding(rulesOf: (given: object) => ValueRules | undefined): Withhold {
-  return (type, given, written, audience) => {
+  return (type, given, written, writer) => {
+    const audience = writer.settings;
     const rules = audience.storage ? undefined : rulesOf(given);
     if (rules === undefined) return;
     const [model, output, scope] = [type as Model, written as Dictionary, enterObject(rules)];
@@ -48,6 +49,8 @@ export function withholding(rulesOf: (given: object) => ValueRules | undefined):
         throw new DefinitionError(
           `${model.name}.${property} would send a value that the document's class hides. Remove the field, or hide it from the same views.`,
         );
+      // The model still checks the value, and a form that it does not know would be quoted in the issue.
+      if (isHidden && !hidesKey(scope, property, audience, except)) writer.secret = true;
       // The model assigns the key next, and this takes that value.
       const set = (value: unknown): void => {
         Reflect.deleteProperty(output, key);

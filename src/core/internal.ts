@@ -25,6 +25,7 @@ export {
   type ListSpec,
   type Page,
 } from './lists/list-types.js';
+export { seesSelf } from './rules/condition.js';
 export { isPageNode } from './lists/page-node.js';
 export { newPage, withChosenFields } from './lists/page-of.js';
 export { isQueryNode } from './lists/query-node.js';
@@ -129,6 +130,7 @@ export { inlined, redirect, rewrite, without } from './schema/rewrite.js';
 export { REF_PREFIX, referredName, SchemaBuilder, type JsonSchema } from './schema/schema-builder.js';
 export { jsonNode } from './types/collections/json.js';
 export { keyNodeOf } from './types/collections/map.js';
+export { recordNode } from './types/collections/record.js';
 export { coreOf, hasParts, ownersOf, reachable, type Kind, type TypeNode } from './types/node.js';
 export type { Patch, Whole } from './types/patch.js';
 export { storedBytes } from './types/scalars/bytes.js';
@@ -190,3 +192,4 @@ export { issuesOf } from './walk/issues-of.js';
 export { nestForm, stepsOf } from './walk/nest-form.js';
 export { STOP } from './walk/reporter.js';
 export { Walk } from './walk/walk.js';
+export { modelsEverIn } from './resolve/fields/former-types.js';

@@ -50,7 +50,12 @@ export function sendTo<T>(audienceOf: (subject: object) => Audience, run: () => 
 }
 
 /** Keeps what `given` hides out of `output`, which a model is about to write it into. */
-export type Withhold = (model: object, given: object, output: object, audience: Audience) => void;
+export type Withhold = (
+  model: object,
+  given: object,
+  output: object,
+  writer: Writer & { secret: boolean },
+) => void;
 
 /** A write, as a value that hides its own keys is told of it. */
 export interface Writer {
@@ -61,6 +66,12 @@ export interface Writer {
 /** The entries that a type may copy: those of a plain object or a Map, less the ones that it hides. */
 export function shownOf<T>(value: T, writer: Writer): T {
   return (value as { toJSON?: { $shown?(writer: Writer): T } } | null)?.toJSON?.$shown?.(writer) ?? value;
+}
+
+/** What a model is to write for a value: for the row of a pipeline, its stored keys as that model's properties. */
+export function readAs(model: object, value: unknown, writer: Writer): unknown {
+  type Marked = { toJSON?: { $attached?: { row?: { read(model: object, writer: Writer): unknown } } } };
+  return (value as Marked | null | undefined)?.toJSON?.$attached?.row?.read(model, writer) ?? value;
 }
 
 /** The function by which a value hides keys of its own, as a document under `hiddenBy` does. */

@@ -7,9 +7,11 @@ import {
   FAIL,
   fieldRecordsOf,
   isAlwaysShown,
+  kinOf,
   mainPath,
   modelOf,
   recordsOf,
+  seesSelf,
   Encoder,
   type Class,
   type Field,
@@ -21,7 +23,7 @@ import {
 import { storageError } from '../errors/storage-error.js';
 import { isListNode, isStored, isWrapper, layoutsOf, modelsOf, tagsOf } from '../paths/layout.js';
 import { storedPath, type Target } from '../paths/property-paths.js';
-import { afterProperty, stepsTo, walk, type PathStep } from '../paths/walk.js';
+import { Reach, type Gap } from './reach.js';
 
 /** One key of a sort, as it is stored. */
 export interface SortKey {
@@ -30,6 +32,13 @@ export interface SortKey {
   readonly direction: 1 | -1;
   /** It is an `_id` that is readable only as an ObjectId. */
   readonly isAlwaysObjectId: boolean;
+}
+
+/** What stands between a document and the value of a path. */
+export interface Course {
+  /** Only some cases have the path, or they keep it under different keys. */
+  readonly isByCase: boolean;
+  readonly gaps: readonly Gap[];
 }
 
 const isScalar = (node: TypeNode): boolean =>
@@ -45,6 +54,13 @@ function isUnique(field: Field, { indexes }: Model): boolean {
   );
 }
 
+/** Whether every client sees the property in every instance of the class. */
+function showsAlways(type: Class, property: string): boolean {
+  const record = fieldRecordsOf(type).get(property);
+  const isMasked = recordsOf(type).some(({ omitIf }) => omitIf.some(({ value }) => seesSelf(value)));
+  return record !== undefined && isAlwaysShown(record) && !isMasked;
+}
+
 const topKeysOf = (field: Field): string[] => allPaths(field).flatMap(([key]) => key ?? []);
 
 /** A class as it is listed from one kind of storage. */
@@ -54,7 +70,8 @@ export class Listing {
   /** Every class that has a say in how an item is written. */
   private readonly classes: readonly Class[];
   private readonly targets = new Map<string, Target>();
-  private readonly optionals = new Map<string, readonly PathStep[]>();
+  private readonly courses = new Map<string, Course>();
+  private readonly sortable = new Map<string, Target>();
   private readonly needs = new Map<string, readonly string[] | 'all'>();
   private readonly tieBreaker: Target;
 
@@ -69,7 +86,7 @@ export class Listing {
   ) {
     this.models = modelsOf(node);
     this.classes = [...new Set([type, ...this.models.flatMap((model) => model.type ?? [])])];
-    this.tieBreaker = this.targetOf(this.uniqueProperty());
+    this.tieBreaker = this.requireSortable(this.uniqueProperty());
   }
 
   /** Where a path of properties is stored. */
@@ -85,27 +102,60 @@ export class Listing {
     });
   }
 
-  /** The steps of a path at which a default may be read, in each subtype that has it. */
-  optionalSteps(path: string): readonly PathStep[] {
-    return cached(this.optionals, path, () => {
-      const ends = walk(this.node, path.split('.'), (before, names) =>
-        before.flatMap((step) => afterProperty(step, names[step.depth] ?? '')),
-      );
-      return [...new Set(ends.flatMap(stepsTo))].filter(({ field }) => field?.isOptional);
+  /** Throws if a filter could not tell the path's values from others under the same keys. */
+  courseOf(path: string): Course {
+    return cached(this.courses, path, () => {
+      const gaps: Gap[] = [];
+      const { isByCase, isAmbiguous } = this.trace(path, false, gaps);
+      if (isAmbiguous)
+        throw new DefinitionError(
+          `${this.type.name}: a list cannot be filtered by ${path}, as the cases of a t.union on the way do not all store it alike, and MongoDB cannot tell them apart. Give them a tag, with t.tagged or @Subtypes.`,
+        );
+      return { isByCase, gaps };
     });
   }
 
-  /** Throws unless a position in this path's order can be told by one value. */
+  /** Throws unless a position in this path's order can be told by one value, which is the path's own in every document. */
   requireSortable(path: string): Target {
-    const target = this.targetOf(path);
-    if (
-      target.steps.some(({ crossesList, isItem }) => crossesList === true || isItem) ||
-      !isScalar(target.node)
-    )
+    return cached(this.sortable, path, () => {
+      const target = this.targetOf(path);
+      const refusal = `${this.type.name}: a page cannot be sorted by ${path}, as`;
+      if (
+        target.steps.some(({ crossesList, isItem }) => crossesList === true || isItem) ||
+        !isScalar(target.node)
+      )
+        throw new DefinitionError(
+          `${refusal} a document may have several values there. Store the one to sort by in a field of its own.`,
+        );
+      const { isByCase, isAmbiguous } = this.trace(path, true, []);
+      if (isByCase || isAmbiguous)
+        throw new DefinitionError(
+          `${refusal} only some cases have it, and what another stores under its key would show in the order and the cursor. Declare it in every case, any fallback too, or list that case by itself.`,
+        );
+      return target;
+    });
+  }
+
+  /** Throws if a stored subtype hides the path. `queryOf` has seen only those of the listed class, and a derived class has none. */
+  requireShown(path: string): void {
+    const [property = ''] = path.split('.');
+    const isUnseen = (type: Class): boolean =>
+      !kinOf(type).includes(this.type) && !kinOf(this.type).includes(type);
+    const hiding = this.classes.find(
+      (type) => isUnseen(type) && fieldRecordsOf(type).has(property) && !showsAlways(type, property),
+    );
+    if (hiding && showsAlways(this.type, property))
       throw new DefinitionError(
-        `${this.type.name}: a page cannot be sorted by ${path}, as a document may have several values there. Store the one to sort by in a field of its own.`,
+        `${this.type.name}: a list cannot be filtered or sorted by ${path}, which ${hiding.name} hides. Take it off the list, or give queryOf the base class.`,
       );
-    return target;
+  }
+
+  private trace(path: string, isForSort: boolean, gaps: Gap[]): Reach {
+    return new Reach(this.node, path, this.targetOf(path), this.settings, {
+      at: (stored) => ({ [stored]: true }),
+      takesDefault: (gap) => (gaps.push(gap), false),
+      isForSort,
+    });
   }
 
   /** The keys of a sort, up to the tie-breaker. That goes the way of the last, so that one index serves a sort and its reverse. */
@@ -163,10 +213,7 @@ export class Listing {
   /** A cursor holds the tie-breaker's value, and a made-up one compares with it, so every client must see it anyway. */
   private uniqueProperty(): string {
     const isFit = (property: string): boolean =>
-      this.classes.every((type) => {
-        const record = fieldRecordsOf(type).get(property);
-        return record !== undefined && isAlwaysShown(record);
-      }) &&
+      this.classes.every((type) => showsAlways(type, property)) &&
       this.models.every((model) =>
         model.fields.some(
           (field) => field.property === property && isScalar(field.node) && isUnique(field, model),
@@ -176,7 +223,7 @@ export class Listing {
     const field = fit.find((each) => mainPath(each).join() === '_id') ?? fit[0];
     if (field) return field.property;
     throw new DefinitionError(
-      `${this.type.name} cannot be paged: a cursor needs a unique scalar that every client may see. Declare and show its _id, or give a required field that is always shown @Index({ unique: true }).`,
+      `${this.type.name} cannot be paged: a cursor needs a unique scalar that every client may see. Declare and show its _id, or give a required field that is always shown @Index({ unique: true }). An @OmitIf on the class that looks at the object may hide any field, so move it to those that it is for.`,
     );
   }
 }
@@ -191,7 +238,8 @@ export function listingOf(listed: ListSpec, node: TypeNode, settings: Settings):
   const known = cached(ofNode, settings, () => new WeakMap());
   return cached(known, listed, () => {
     const listing = new Listing(listed.type, node, settings);
-    for (const path of listed.filter) listing.targetOf(path);
+    for (const path of [...listed.filter, ...listed.sort]) listing.requireShown(path);
+    for (const path of listed.filter) listing.courseOf(path);
     for (const path of listed.sort) listing.requireSortable(path);
     return listing;
   });

@@ -6,15 +6,18 @@ import {
   isList,
   isPlainObject,
   objectsIn,
+  type Dictionary,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
 import { ANY_BUT_NULL } from '../filters/conditions.js';
+import { allOf } from '../filters/equality.js';
+import { hasOldKeys, isOldKey, waysOf } from '../paths/old-keys.js';
 import { isAddressable, under } from '../paths/property-paths.js';
 import { isSameStored, storedAt } from '../paths/stored-values.js';
-import { defaultAt, type PathStep, resolveStored, stepsTo } from '../paths/walk.js';
+import { defaultAt, ownKeysOf, type PathStep, resolveStored, stepsTo } from '../paths/walk.js';
 import type { Assumption } from './changes.js';
-import { EXISTS, IS_OBJECT, type Precondition } from './preconditions.js';
+import { EXISTS, IS_OBJECT, OnObject, type Precondition } from './preconditions.js';
 
 function hasKnownOrder(value: unknown): boolean {
   const keyLists = objectsIn(value, isContainer).filter(isPlainObject).map(Object.keys);
@@ -31,6 +34,22 @@ function unchanged(path: string, stored: unknown): Precondition[] {
   return isList(stored) ? [[path, { $size: stored.length }], ...parts] : parts;
 }
 
+const absent = (path: string, { nulls }: Settings): Precondition => [
+  path,
+  nulls === 'absent' ? null : { $exists: false },
+];
+
+/** The filter for a value that is still as it was read, or that another writer has only brought into today's form. */
+function stillRead(
+  { path, from, stored, written }: Assumption & { kind: 'outdated' },
+  settings: Settings,
+): Dictionary {
+  const moved = from === path ? [] : [[absent(path, settings), ...unchanged(from, stored)]];
+  const forms = isSameStored(stored, written) ? [stored] : [stored, written];
+  const branches = [...forms.map((each) => unchanged(path, each)), ...moved];
+  return { $or: branches.map((parts) => allOf(...parts.map(([key, condition]) => ({ [key]: condition })))) };
+}
+
 type Scalar = readonly [path: string, value: unknown];
 
 /** The scalars that tell an object from others: its `_id`, or else its own and those of the objects inside it. */
@@ -45,12 +64,13 @@ function scalarsOf(value: unknown, path: string, isSure: (path: string) => boole
   return id.length > 0 ? id : scalars;
 }
 
-/** Where what is stored is not known, a value may have come from an alias, a fallback or a default. */
+/** Where what is stored is not known, a value may have come from an alias, an older form, a fallback or a default. */
 function isStoredAsWritten(item: TypeNode, path: string, mayBeOptional: boolean): boolean {
   const steps = resolveStored(item, path).flatMap(stepsTo);
   const isSure = (step: PathStep): boolean =>
     !coreOf(step.node).hasFallback &&
     (step.field?.paths.length ?? 1) <= 1 &&
+    !step.field?.reader &&
     (mayBeOptional ? defaultAt(step) === undefined : step.field?.isOptional === false);
   return steps.length > 0 && !coreOf(item).hasFallback && steps.every(isSure);
 }
@@ -82,6 +102,26 @@ function sameItem({ path, node, item, list, isExact }: Assumption & { kind: 'ite
   return [...own, ...new Map(apart)].map(([inner, condition]) => [under(path, inner), condition]);
 }
 
+/**
+ * The conditions on an item, with one on the main key of each old key among them that is its property's name. Mongoose's
+ * checkpoint takes such a key for the property where it stands alone.
+ */
+function besideMainKeys(
+  { path, node, item }: Assumption & { kind: 'item' },
+  given: Precondition[],
+): Precondition[] {
+  if (!hasOldKeys(node)) return given;
+  const mains = given
+    .flatMap(([each]) => waysOf(node, each.slice(path.length + 1)).flat())
+    .filter((step) => isOldKey(step) && ownKeysOf(step)[0] === step.field?.property)
+    .map(({ before, field }) => [...(before?.keys ?? []), ...(field?.paths[0] ?? [])]);
+  const added = mains.map((keys): [string, unknown] => [
+    under(path, keys.join('.')),
+    (storedAt(item, keys) ?? null) === null ? { $not: ANY_BUT_NULL } : EXISTS,
+  ]);
+  return [...given, ...[...new Map(added)].filter(([main]) => !given.some(([each]) => each === main))];
+}
+
 /** The preconditions for an assumption. That an object was read needs none unless something is put into it, which the planner knows. */
 export function preconditionsOf(assumption: Assumption, settings: Settings): Precondition[] {
   const { path } = assumption;
@@ -95,11 +135,11 @@ export function preconditionsOf(assumption: Assumption, settings: Settings): Pre
     case 'length':
       return [[path, { $size: assumption.length }]];
     case 'item':
-      return sameItem(assumption);
+      return besideMainKeys(assumption, sameItem(assumption));
+    case 'outdated':
+      return [[path, new OnObject(1, () => stillRead(assumption, settings))]];
     case 'value':
       // What seemed absent may have been left out by a projection, or been made by another writer.
-      return assumption.stored === undefined
-        ? [[path, settings.nulls === 'absent' ? null : { $exists: false }]]
-        : unchanged(path, assumption.stored);
+      return assumption.stored === undefined ? [absent(path, settings)] : unchanged(path, assumption.stored);
   }
 }

@@ -14,6 +14,7 @@ import {
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { bindingFor } from '../binding/binding.js';
+import { isNamesake } from '../binding/namesakes.js';
 import { isReference } from '../binding/path-types.js';
 import { noteRead } from '../checkpoint/snapshots.js';
 import { setStored } from '../instances/set-stored.js';
@@ -44,7 +45,9 @@ function convert(
   if (conversion === undefined) return true;
   if (conversion.value === FAIL) return false;
   setPath(stored, path, conversion.value);
-  cached(conversions, document, () => []).push([path.join('.'), conversion.value]);
+  // A value under a namesake moves to its main key, and is written whole for that.
+  if (!isNamesake(bindingFor(document).model, path[0]))
+    cached(conversions, document, () => []).push([path.join('.'), conversion.value]);
   return true;
 }
 
@@ -95,18 +98,6 @@ export function replaceOlderForms(this: Doc): void {
     setStored(this, path, value);
   }
   conversions.delete(this);
-}
-
-/** An old document may have a value under an alias. It moves to its own key, or a default would take its place. */
-export function moveAliases(this: Doc): void {
-  for (const { paths } of bindingFor(this).native) {
-    const [main = [], ...aliases] = paths;
-    const alias = aliases.find((path) => getPath(contentsOf(this), path) !== undefined);
-    if (alias === undefined) continue;
-    if (getPath(contentsOf(this), main) === undefined)
-      setStored(this, main.join('.'), getPath(contentsOf(this), alias));
-    setStored(this, alias.join('.'), undefined);
-  }
 }
 
 /** A list that is written anew is copied with all that its items hold. */

@@ -4,14 +4,16 @@ import {
   DefinitionError,
   isObjectNode,
   isVisible,
+  kinOf,
   reachable,
   setKey,
+  UNKNOWN,
   type Dictionary,
   type Model,
   type TypeNode,
   type Withhold,
 } from '../../../core/internal.js';
-import { enterObject, hidesKey, rulesAt, type ValueRules } from '../rules/rules.js';
+import { enterObject, hidesEntry, hidesKey, rulesAt, type ValueRules } from '../rules/rules.js';
 import { filtered } from './filter.js';
 
 const copying = new WeakMap<TypeNode, boolean>();
@@ -27,7 +29,8 @@ function copiesKeys(node: TypeNode): boolean {
 
 /** Keeps a document's hidden values out of what a type writes. The document is left whole, since the type's getters and tests may read what it hides. */
 export function withholding(rulesOf: (given: object) => ValueRules | undefined): Withhold {
-  return (type, given, written, audience) => {
+  return (type, given, written, writer) => {
+    const audience = writer.settings;
     const rules = audience.storage ? undefined : rulesOf(given);
     if (rules === undefined) return;
     const [model, output, scope] = [type as Model, written as Dictionary, enterObject(rules)];
@@ -36,15 +39,18 @@ export function withholding(rulesOf: (given: object) => ValueRules | undefined):
       const { property, node, paths, hooks, isComputed } = field;
       const [key, ...deeper] = paths[0] ?? [];
       const isKeyed = key !== undefined && deeper.length === 0;
-      // Where the document's own class writes it, its `@Output` runs, and it needs no help to hide a field.
-      const except = hooks?.output || !isKeyed ? model.type : undefined;
-      const isHidden = hidesKey(scope, property, audience, except);
+      // Where the document's own class or one made from it writes it, its `@Output` runs, and it needs no help to hide a field.
+      const except = model.type && (hooks?.output ? kinOf(model.type) : isKeyed ? [] : [model.type]);
+      const held = scope.source === UNKNOWN ? (given as Dictionary)[property] : undefined;
+      const isHidden = hidesEntry(scope, property, held, audience, except);
       if (!isHidden && !(isKeyed && copiesKeys(node))) continue;
       if (!hooks?.output && !isComputed && (given as Dictionary)[property] === undefined) continue;
       if (!isKeyed)
         throw new DefinitionError(
           `${model.name}.${property} would send a value that the document's class hides. Remove the field, or hide it from the same views.`,
         );
+      // The model still checks the value, and a form that it does not know would be quoted in the issue.
+      if (isHidden && !hidesKey(scope, property, audience, except)) writer.secret = true;
       // The model assigns the key next, and this takes that value.
       const set = (value: unknown): void => {
         Reflect.deleteProperty(output, key);

@@ -1,4 +1,5 @@
 /** What a class says of each of its properties, and the names under which a document may hold it. */
+import type { Schema } from 'mongoose';
 import {
   allPaths,
   applicable,
@@ -22,6 +23,7 @@ import {
   type TypeNode,
   type Visibility,
 } from '../../../core/internal.js';
+import { bindingOf } from '../../binding/binding.js';
 import { storageFor } from '../../binding/storage.js';
 
 /** Keys, from an object down. */
@@ -88,20 +90,36 @@ function declaredPaths({ renames, aliases }: FieldRecord): Keys[] {
   return [...applicable(renames, MONGO, 'everywhere'), ...applicable(aliases, MONGO, 'everywhere').flat()];
 }
 
+/** Whether a property's own decorators keep it from some view. */
+const isKeptBack = ({ serverOnly, writeOnly, ignore, views, omitIf }: FieldRecord): boolean =>
+  serverOnly === true || [writeOnly, ignore, views, omitIf].some(({ length }) => length > 0);
+
 /** The properties that a class's own decorators keep from some view, each with its names. It builds no model. */
 export function secretsOf(type: Class): Map<string, Keys[]> {
-  const secrets = [...fieldRecordsOf(type)].filter(([, { writeOnly, ignore, views, omitIf }]) =>
-    [writeOnly, ignore, views, omitIf].some(({ length }) => length > 0),
-  );
+  const secrets = [...fieldRecordsOf(type)].filter(([, record]) => isKeptBack(record));
   return new Map(secrets.map(([property, record]) => [property, [...declaredPaths(record), [property]]]));
 }
 
-const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
+/** The models that mapped schemas store by. Their options, such as a naming strategy, may give other keys than the default. */
+const storedModels = new WeakSet<Model>();
+const storedNodes = new WeakSet<TypeNode>();
+
+/** The type of a mapped schema's documents, whose members are then known by its stored keys. */
+export function storedNodesOf(schema: Schema): TypeNode[] {
+  const node = bindingOf(schema)?.node;
+  if (node === undefined) return [];
+  if (!storedNodes.has(node))
+    for (const each of reachable(node).filter(isObjectNode)) storedModels.add(each.model());
+  storedNodes.add(node);
+  return [node];
+}
+
+export const holdsModel = (node: TypeNode): boolean => reachable(node).some(isObjectNode);
 
 /** @param flattened - The stored model, where its keys stand in a parent and so have no other names. */
 function build(type: Class, given: Model, flattened: boolean): Member[] {
   const [own, api] = storageAndApi().map((call) => modelOf(ownFieldsEntry(call, type).node));
-  const storage = flattened ? given : own;
+  const storage = flattened || storedModels.has(given) ? given : own;
   const omits = recordsOf(type).some(({ omitIf }) => omitIf.length > 0);
   const siblings: Member[] = [];
   const inner: Member[] = [];
@@ -111,7 +129,7 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
     const others = flattened && stored ? [] : [...declaredPaths(record), [property]];
     const paths = [...(stored ? allPaths(stored) : []), ...others];
     const typed = [given, own, api].flatMap((model) => [...(model?.fields ?? []), model?.rest].filter(isOwn));
-    const { writeOnly, ignore, views, omitIf, outputs, source } = record;
+    const { outputs, source } = record;
     const rules = new Map<string, Rule>();
     const member: Member = {
       type,
@@ -123,7 +141,7 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
       allBut: isOwn(storage?.rest)
         ? new Set([...(storage?.keys.keys() ?? []), ...fieldRecordsOf(type).keys(), ...MONGOOSES_KEYS])
         : undefined,
-      mayHide: omits || [writeOnly, ignore, views, omitIf, outputs, source].some(({ length }) => length > 0),
+      mayHide: omits || isKeptBack(record) || outputs.length + source.length > 0,
       siblings,
       ruleIn: (name) => cached(rules, name, () => ruleOf(type, record, name)),
     };
@@ -143,12 +161,12 @@ function build(type: Class, given: Model, flattened: boolean): Member[] {
 
 const members = new WeakMap<Model, readonly Member[]>();
 
-/** The members of a model that hide something, or that lead to other models. */
+/** The members of a model that hide something, that lead to other models, or that have former types. */
 export function membersOf(given: Model): readonly Member[] {
   const model = given.patched ?? given;
   return cached(members, model, () =>
     (model.type ? build(model.type, model, false) : []).filter(
-      ({ mayHide, nodes }) => mayHide || nodes.length > 0,
+      ({ mayHide, nodes, stored }) => mayHide || nodes.length > 0 || stored?.formerly,
     ),
   );
 }

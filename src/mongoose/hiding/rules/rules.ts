@@ -1,20 +1,25 @@
 /** Follows the classes, the schema and the source side by side, from a document down to any value in it. */
 import type { Schema } from 'mongoose';
 import {
+  cached,
   coreOf,
   isObjectNode,
   processWide,
+  UNKNOWN,
   type Audience,
   type Class,
   type Model,
   type TypeNode,
 } from '../../../core/internal.js';
 import { bindingOf } from '../../binding/binding.js';
+import { findStored } from '../../binding/paths.js';
+import { stampedKeys } from '../../binding/timestamps.js';
 import { isDocument, populatedVirtualsOf, schemaOf } from '../../internals/documents.js';
 import { fetchesFor, type Fetches } from '../../internals/projections.js';
-import { synonymsOf, typeAt } from '../../internals/schemas.js';
+import { keysUnder, mongooseKeysOf, synonymsOf, typeAt } from '../../internals/schemas.js';
+import { guardsFormerForms, isInTodaysForm } from './former-forms.js';
 import { isHidden, type Subject } from './is-hidden.js';
-import { membersOf, nodesOf, type Keys } from './members.js';
+import { holdsModel, membersOf, nodesOf, storedNodesOf, type Keys, type Member } from './members.js';
 import { casesOf, classesOf, opened, positionAt, type Position } from './schema-positions.js';
 import { partOf } from './sources.js';
 
@@ -26,6 +31,8 @@ export interface ValueRules {
   /** The rules for its keys that come from the objects around it. */
   readonly keyRules: readonly KeyRule[];
   readonly fetches: Fetches | undefined;
+  /** The members with former types whose value it is. */
+  readonly retyped?: readonly Member[] | undefined;
 }
 
 /** Whether the value at a path is hidden, and the rules for what is inside it. */
@@ -67,6 +74,10 @@ export function joined(first: ValueRules, second: ValueRules): ValueRules {
     nodes: union(first.nodes, second.nodes),
     positions: union(first.positions, second.positions),
     keyRules: union(first.keyRules, second.keyRules),
+    retyped:
+      first.retyped && second.retyped
+        ? union(first.retyped, second.retyped)
+        : (first.retyped ?? second.retyped),
     fetches: one && other ? (path) => one(path) && other(path) : (one ?? other),
   };
 }
@@ -98,15 +109,22 @@ export function possibleModels(
 }
 
 function keyRulesOf(models: Iterable<Model>, subject: Subject): KeyRule[] {
-  const seen = new Set<Class | undefined>();
+  const seen = new Set<Model | undefined>();
   return [...models].flatMap((model) => {
     // Each class comes as storage and as the API see it, and hides the same in both.
-    const isFirst = seen.size < seen.add(model.type).size;
+    const isFirst = seen.size < seen.add(membersOf(model)[0]?.model).size;
     return membersOf(model).flatMap((member): KeyRule[] => {
       const { nodes, allBut, type: by } = member;
       const hides =
-        isFirst && member.mayHide ? (audience: Audience) => isHidden(member, subject, audience) : undefined;
-      const rules = (): ValueRules => ({ ...NO_RULES, nodes });
+        isFirst && (member.mayHide || guardsFormerForms(member))
+          ? (audience: Audience) => isHidden(member, subject, audience)
+          : undefined;
+      const formerly = member.stored?.formerly;
+      // An old object that today's model accepts still has the keys that its former model hides.
+      const rules = (): ValueRules =>
+        formerly
+          ? { ...NO_RULES, nodes: [...nodes, ...formerly.filter(holdsModel)], retyped: [member] }
+          : { ...NO_RULES, nodes };
       const keyRules = member.paths.map((path): KeyRule => ({ path, hides, by, rules }));
       const items = (): ValueRules => ({ ...NO_RULES, nodes: nodes.flatMap(({ item }) => item ?? []) });
       return allBut ? [...keyRules, { path: [], allBut, hides, by, rules: items }] : keyRules;
@@ -130,6 +148,18 @@ function aliasRules(scope: ObjectRules, schema: Schema): KeyRule[] {
         rules: () => others.map((other) => rulesAlong(scope, other)).reduce(joined, NO_RULES),
       };
     });
+  });
+}
+
+const undeclared = new WeakMap<Schema, readonly KeyRule[]>();
+
+/** A mapped schema never sends a path that its model lacks. The keys that Mongoose itself keeps up are no secret. */
+function undeclaredRules(schema: Schema): readonly KeyRule[] {
+  return cached(undeclared, schema, () => {
+    const node = bindingOf(schema)?.node;
+    const own = [...mongooseKeysOf(schema), ...stampedKeys(schema.get('timestamps'))];
+    const keys = node ? keysUnder(schema).filter((key) => !own.includes(key) && !findStored(node, key)) : [];
+    return keys.map((key) => ({ path: [key], hides: () => true, rules: () => NO_RULES }));
   });
 }
 
@@ -159,6 +189,16 @@ export const checksOnFirstUse: WeakMap<Schema, () => void> = processWide(
   () => new WeakMap(),
 );
 
+/** Whether a value is not in today's form, where that or a former one hides anything. */
+export function isHiddenForm({ retyped, fetches }: ValueRules, value: unknown): boolean {
+  return (
+    retyped?.some((each) => guardsFormerForms(each) && !isInTodaysForm(each, retyped, value, fetches)) ===
+    true
+  );
+}
+
+const EVERY_KEY: KeyRule = { path: [], allBut: new Set(), hides: () => true, rules: () => NO_RULES };
+
 /** Adds the rules of an object's own classes and schemas, so that its keys can be asked about. */
 export function enterObject(rules: ValueRules): ObjectRules {
   const { source } = rules;
@@ -187,7 +227,10 @@ export function enterObject(rules: ValueRules): ObjectRules {
       )
       .filter((key) => key !== '_id' && key !== '__v');
   const items = new Set<TypeNode>();
-  const nodes = union(rules.nodes, schemas.flatMap(hidingClassesOf).flatMap(nodesOf));
+  const nodes = union(rules.nodes, [
+    ...schemas.flatMap(storedNodesOf),
+    ...schemas.flatMap(hidingClassesOf).flatMap(nodesOf),
+  ]);
   const models = new Set(nodes.flatMap((node) => possibleModels(node, source, items)));
   const virtuals = Object.entries(isDocument(source) ? populatedVirtualsOf(source) : {}).map(
     ([path, value]): KeyRule => ({ path: path.split('.'), rules: () => ({ ...NO_RULES, source: value }) }),
@@ -196,6 +239,8 @@ export function enterObject(rules: ValueRules): ObjectRules {
     ...rules.keyRules,
     ...keyRulesOf(models, { source, fetches, pathFor, isPath, keys }),
     ...virtuals,
+    ...schemas.flatMap(undeclaredRules),
+    ...(source !== UNKNOWN && isHiddenForm(rules, source) ? [EVERY_KEY] : []),
   ];
   const scope: ObjectRules = { source, nodes: [...items], positions, keyRules, fetches };
   return { ...scope, keyRules: [...keyRules, ...schemas.flatMap((schema) => aliasRules(scope, schema))] };
@@ -204,11 +249,30 @@ export function enterObject(rules: ValueRules): ObjectRules {
 const endsAt = ({ path, allBut }: KeyRule, key: string): boolean =>
   allBut ? !allBut.has(key) : path.length === 1 && path[0] === key;
 
-/** @param except - A class whose rules do not count. */
-export function hidesKey(scope: ObjectRules, key: string, audience: Audience, except?: Class): boolean {
+/** @param except - The classes whose rules do not count. */
+export function hidesKey(
+  scope: ObjectRules,
+  key: string,
+  audience: Audience,
+  except?: readonly Class[],
+): boolean {
   return scope.keyRules.some(
-    (rule) => endsAt(rule, key) && !(except && rule.by === except) && rule.hides?.(audience),
+    (rule) => endsAt(rule, key) && !(rule.by && except?.includes(rule.by)) && rule.hides?.(audience),
   );
+}
+
+/** As {@link hidesKey}, for a key that is about to be sent with this value, which may be hidden for its form. */
+export function hidesEntry(
+  scope: ObjectRules,
+  key: string,
+  value: unknown,
+  audience: Audience,
+  except?: readonly Class[],
+): boolean {
+  if (hidesKey(scope, key, audience, except)) return true;
+  if (!scope.keyRules.some((rule) => endsAt(rule, key) && rule.rules().retyped)) return false;
+  const rules = rulesAt(scope, key);
+  return isHiddenForm(rules, rules.source === UNKNOWN ? value : (rules.source ?? value));
 }
 
 /** The rules of the value under a key. */

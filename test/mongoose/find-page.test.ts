@@ -58,6 +58,12 @@ describe('findPage', () => {
       await expect(page('', scope)).rejects.toThrow(MappingError);
   });
 
+  it('refuses a scope with an empty $or, which Mongoose would drop', async () => {
+    const { page } = await tasks();
+    for (const scope of [{ $or: [] }, { $and: [{ $or: [] }] }])
+      await expect(page('', scope)).rejects.toThrow('empty $or');
+  });
+
   it('refuses a scope that is undefined', async () => {
     const { model } = await tasks();
     await expect(findPage(model, ask(TaskQuery), undefined as never)).rejects.toThrow(

@@ -218,6 +218,7 @@ export class QueryReader {
     const results = this.names(values, QUERY_LIMITS.sortKeys)?.map((text, index, all) => {
       const name = vocabulary.sort.has(text) ? text : text.replace(/^[+-]/, '');
       const path = vocabulary.sort.get(name);
+      if (vocabulary.sort.size === 0) return decoder.report('custom', {}, 'is not possible in this list');
       if (path === undefined) return notAllowed(name, [...vocabulary.sort.keys()], decoder);
       if (Object.hasOwn(sort, path)) {
         const firstIndex = all.findIndex((each) => each.replace(/^[+-]/, '') === name);

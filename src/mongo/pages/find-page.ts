@@ -14,7 +14,7 @@ import { noteOrigins } from '../updates/origins.js';
 import { listingOf, type Listing } from './listing.js';
 import { PagePlan, projectionOf, type Find } from './page-plan.js';
 import { serverPartOf } from './request.js';
-import { storedScope } from './scope.js';
+import { filterOfSources, storedScope } from './scope.js';
 
 /** The instances for documents of which only these keys were fetched. The other fields get no default. */
 function readPartly(
@@ -53,7 +53,11 @@ export function pageFinder(
     const listing = listingOf(listed.spec, call.entry(type).node, call.settings);
     const { scope, needs, options } = serverPartOf(rest);
     const plan = new PagePlan(listing, query, collection.collectionName, needs);
-    const filter = allOf(storedScope(type, scope, call, translate), plan.filter);
+    const filter = allOf(
+      filterOfSources(type, call, translate),
+      storedScope(type, scope, call, translate),
+      plan.filter,
+    );
     const { fetched } = plan;
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
     const own = {

@@ -55,7 +55,7 @@ function isUnique(field: Field, { indexes }: Model): boolean {
 }
 
 /** Whether every client sees the property in every instance of the class. */
-function showsAlways(type: Class, property: string): boolean {
+export function showsAlways(type: Class, property: string): boolean {
   const record = fieldRecordsOf(type).get(property);
   const isMasked = recordsOf(type).some(({ omitIf }) => omitIf.some(({ value }) => seesSelf(value)));
   return record !== undefined && isAlwaysShown(record) && !isMasked;
@@ -147,6 +147,14 @@ export class Listing {
     if (hiding && showsAlways(this.type, property))
       throw new DefinitionError(
         `${this.type.name}: a list cannot be filtered or sorted by ${path}, which ${hiding.name} hides. Take it off the list, or give queryOf the base class.`,
+      );
+  }
+
+  /** Throws unless the items have this property, which a handler is about to rely on. */
+  requireProperty(property: string): void {
+    if (!this.classes.some((type) => fieldRecordsOf(type).has(property)))
+      throw new DefinitionError(
+        `findPage's option needs names ${property}, which the items of ${this.type.name} do not have.`,
       );
   }
 

@@ -1,9 +1,10 @@
 /** The arguments of `findPage` after its query: the server's scope, and its options. */
 import { DefinitionError, isList, isPlainObject, kindOf, type Dictionary } from '../../core/internal.js';
+import { LOGIC } from '../filters/filter.js';
 
 /** The options by which the page would not be the documents after its cursor, in order and as they are stored. */
 const REFUSED_OPTIONS = [
-  ...['sort', 'limit', 'skip', 'min', 'max', 'singleBatch', 'tailable', 'awaitData', 'explain'],
+  ...['sort', 'limit', 'skip', 'batchSize', 'min', 'max', 'singleBatch', 'tailable', 'awaitData', 'explain'],
   ...['projection', 'fields', 'select', 'returnKey', 'showRecordId', 'raw', 'fieldsAsRaw'],
   ...['lean', 'strictQuery'],
 ];
@@ -17,12 +18,23 @@ export interface ServerPart {
   readonly options: Dictionary;
 }
 
+/** Mongoose drops `$or: []`, as made from a user's empty list of teams, and so would match every document. */
+function hasEmptyLogic(filter: unknown): boolean {
+  const isEmpty = (parts: unknown): boolean =>
+    isList(parts) && (parts.length === 0 || parts.some(hasEmptyLogic));
+  return isPlainObject(filter) && LOGIC.some((key) => isEmpty(filter[key]));
+}
+
 /** Refuses a scope that would pass for no conditions, such as `undefined` or a promise that was not awaited. */
 export function serverPartOf(args: readonly unknown[]): ServerPart {
   const [scope, given = {}] = args.length === 0 ? [{}] : args;
   if (!isPlainObject(scope))
     throw new DefinitionError(
       `The scope of findPage must be a filter in a plain object, got ${kindOf(scope)}. To list all documents, give {}.`,
+    );
+  if (hasEmptyLogic(scope))
+    throw new DefinitionError(
+      'The scope of findPage has an empty $or, $and or $nor. To match nothing, use $in with an empty list.',
     );
   if (!isPlainObject(given))
     throw new DefinitionError(`The options of findPage must be a plain object, got ${kindOf(given)}.`);

@@ -1,4 +1,16 @@
-import { Alias, Field, OmitIf, Optional, queryOf, Rename, Rest, Subtypes, t, WriteOnly } from 'strict-mapper';
+import {
+  Alias,
+  Field,
+  OmitIf,
+  Optional,
+  pickOf,
+  queryOf,
+  Rename,
+  Rest,
+  Subtypes,
+  t,
+  WriteOnly,
+} from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { describeReplicaSet, useDatabase } from '../../support/database.js';
 import { ask } from '../../support/pages.js';
@@ -124,4 +136,37 @@ it("keeps an id that the class's @OmitIf may hide out of a cursor", async () => 
   @OmitIf((_, self: Masked) => self.id > 0)
   class Masked extends Base {}
   await expect((await idsIn([{}], Masked, {}))('')).rejects.toThrow('cannot be paged');
+});
+
+describeReplicaSet('a derived class on the driver', () => {
+  @Subtypes(() => ({ staff: Staff, guest: Guest }), { tag: 'kind' })
+  class Person extends Base {
+    @Field() phone!: string;
+  }
+  class Staff extends Person {
+    @WriteOnly() override phone: string = '';
+  }
+  class Guest extends Person {}
+  const people = [
+    { kind: 'staff', phone: '1' },
+    { kind: 'guest', phone: '2' },
+  ];
+
+  it('may not show what a subtype of its source hides', async () => {
+    await expect((await idsIn(people, pickOf(Person, ['id', 'phone']), {}))('')).rejects.toThrow(
+      'show phone in documents of Staff',
+    );
+    expect(await (await idsIn(people, pickOf(Person, ['id']), {}))('')).toEqual([0, 1]);
+  });
+
+  it('lists only the subtype that it was derived from', async () => {
+    expect(await (await idsIn(people, pickOf(Guest, ['id', 'phone']), {}))('')).toEqual([1]);
+  });
+
+  it('refuses to fetch for the handler what its items lack', async () => {
+    const query = ask(queryOf(pickOf(Person, ['id'])), '');
+    await expect(
+      mongo.findPage(database.collection(), query, {}, { needs: ['phone' as never] }),
+    ).rejects.toThrow('do not have');
+  });
 });

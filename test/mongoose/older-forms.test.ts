@@ -69,13 +69,14 @@ describeReplicaSet('older forms under Mongoose', () => {
     expect((await model.findOne().select('stage')).stage).toBe(5);
   });
 
-  it('repairs a document that is loaded and saved', async () => {
+  it('repairs the top-level scalars of a document that is loaded and saved', async () => {
     const model = await holding(OLD);
     await (await model.findOne()).save();
     const { tags, ...others } = READ;
-    // A value for which Mongoose has no type is written only when it changes.
+    // A stored object is written only when it changes.
     expect(await storedIn(model)).toEqual({
       ...others,
+      steps: OLD.steps,
       named: OLD.named,
       t: tags,
       fans: [new ObjectId(ONE), new ObjectId(TWO)],

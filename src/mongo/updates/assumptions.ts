@@ -39,14 +39,20 @@ const absent = (path: string, { nulls }: Settings): Precondition => [
   nulls === 'absent' ? null : { $exists: false },
 ];
 
+/** As `unchanged`, and for an absent key too. `$eq` alone would also find a scalar among the items of a list. */
+export function justAsRead(path: string, stored: unknown): Precondition[] {
+  if (stored === undefined) return [[path, { $exists: false }]];
+  return isContainer(stored) ? unchanged(path, stored) : [[path, { $eq: stored, $not: { $type: 'array' } }]];
+}
+
 /** The filter for a value that is still as it was read, or that another writer has only brought into today's form. */
 function stillRead(
   { path, from, stored, written }: Assumption & { kind: 'outdated' },
   settings: Settings,
 ): Dictionary {
-  const moved = from === path ? [] : [[absent(path, settings), ...unchanged(from, stored)]];
+  const moved = from === path ? [] : [[absent(path, settings), ...justAsRead(from, stored)]];
   const forms = isSameStored(stored, written) ? [stored] : [stored, written];
-  const branches = [...forms.map((each) => unchanged(path, each)), ...moved];
+  const branches = [...forms.map((each) => justAsRead(path, each)), ...moved];
   return { $or: branches.map((parts) => allOf(...parts.map(([key, condition]) => ({ [key]: condition })))) };
 }
 

@@ -1,5 +1,7 @@
 /** What an update needs where a stored value may still stand under an old key, or be of a former type. The planner alone asks. */
 import {
+  isPlainObject,
+  mainPath,
   modelOf,
   type Dictionary,
   type Field,
@@ -10,7 +12,7 @@ import {
 import { tagConditions } from '../filters/filter.js';
 import { allOf } from '../filters/equality.js';
 import { presence } from '../filters/presence.js';
-import { keyedFields } from '../paths/layout.js';
+import { keyedFields, modelsOf } from '../paths/layout.js';
 import { hasOldForms, holderOf, isOldKey, oldKeysAt, stepsFrom, waysOf } from '../paths/old-keys.js';
 import { under } from '../paths/property-paths.js';
 import { ownKeysOf, stepsTo, type PathStep } from '../paths/walk.js';
@@ -44,12 +46,37 @@ export class OldForms {
       this.write(step, isLast ? isWhole : this.isSetInParts(step), isLast && operator === '$unset');
       if (!isLast || !isWhole) this.requireTodaysType(step, operator);
     }
+    if (operator === '$push' && isPlainObject(operand)) this.requireSortKeys(path, operand.$sort);
     // A `$rename` that finds no key writes nothing, so the old key of its target stays.
     for (const step of operator === '$rename' ? waysOf(this.root, String(operand)).flat() : []) {
       if (pathOf(step) === operand) continue;
       this.write(step, false, false);
       this.requireTodaysType(step, operator);
     }
+  }
+
+  /** MongoDB sorts items by what they store, so one with an old form in a key of the sort would be misplaced, and might be cut off. */
+  private requireSortKeys(list: string, sort: unknown): void {
+    const item = under(list, '$[]');
+    const isInItem = ({ keys }: PathStep): boolean => keys.length > item.split('.').length;
+    const require = (path: string, open: readonly Field[]): void => {
+      for (const steps of waysOf(this.root, path)) {
+        for (const step of steps.filter(isInItem)) {
+          const old = oldKeysAt(step);
+          const isShared = old.some((key) => !stepsFrom(holderOf(step), key).every(isOldKey));
+          if (old.length > 0) this.exclude(step, old, isShared, true);
+          this.requireTodaysType(step, '$sort');
+        }
+        // An object is compared by all of its fields.
+        const end = steps.at(-1);
+        const fields = end && pathOf(end) === path ? modelsOf(end.node).flatMap(keyedFields) : [];
+        for (const field of fields.filter((each) => !open.includes(each)))
+          require(under(path, mainPath(field).join('.')), [...open, field]);
+      }
+    };
+    if (sort !== undefined)
+      for (const key of isPlainObject(sort) ? Object.keys(sort) : [''])
+        require(key ? under(item, key) : item, []);
   }
 
   private requireTodaysType(step: PathStep, operator: string): void {

@@ -1,5 +1,7 @@
 /** Where a read found a field's value, and how it would be laid out today. */
 import {
+  Decoder,
+  FAIL,
   getPath,
   isList,
   isPlainObject,
@@ -32,6 +34,19 @@ export function keysRead(
 export const isFormer = ({ formerly, node, reader }: Field, stored: unknown, settings: Settings): boolean =>
   formerly !== undefined && !reads(node, stored, settings) && (stored !== null || reader?.takesNull === true);
 
+/** Today's stored form of a field's value, if that is of a former type or has ids as text, and can be converted. */
+export function conversionOf(
+  { reader }: Field,
+  stored: unknown,
+  settings: Settings,
+): { value: unknown } | undefined {
+  if (!reader || stored === undefined) return undefined;
+  const decoder = new Decoder(settings);
+  const conversion = decoder.run(() => reader.conversionOf(stored, decoder)) as
+    { value: unknown } | undefined;
+  return conversion?.value === FAIL ? undefined : conversion;
+}
+
 /** A copy of an object with this value at the keys, or with none. */
 function withPart(object: Dictionary, [key = '', ...rest]: readonly string[], value: unknown): Dictionary {
   const [copy, inner] = [{ ...object }, getPath(object, [key])];
@@ -42,13 +57,22 @@ function withPart(object: Dictionary, [key = '', ...rest]: readonly string[], va
   return copy;
 }
 
-/** A stored value with each part under its main key and with no old key and no part of a former type, so that a change can be laid over it. */
-export function withMainKeys(node: TypeNode | undefined, stored: unknown, settings: Settings): unknown {
+/**
+ * A stored value with each part under its main key and with no old key, so that a change can be laid over it.
+ *
+ * @param forFormer - Gives what stands for a part of a former type. Without it, such a part is left out.
+ */
+export function withMainKeys(
+  node: TypeNode | undefined,
+  stored: unknown,
+  settings: Settings,
+  forFormer?: (field: Field, part: unknown) => unknown,
+): unknown {
   if (!node || !hasOldForms(node) || (!isList(stored) && !isPlainObject(stored))) return stored;
   const layout = layoutOf(node, stored, settings);
   const model = layout && modelOf(layout);
   const inPart = (part: unknown, key: string | number): unknown =>
-    withMainKeys(layout?.members?.(String(key))[0]?.node, part, settings);
+    withMainKeys(layout?.members?.(String(key))[0]?.node, part, settings, forFormer);
   if (isList(stored)) return stored.map(inPart);
   if (layout && !model) return mapValues(stored, inPart);
   // The object around a case's value has no model.
@@ -62,7 +86,9 @@ export function withMainKeys(node: TypeNode | undefined, stored: unknown, settin
     const [main = [], ...old] = field.paths;
     const keys = keysRead(field, stored, settings) ?? main;
     const part = getPath(stored, keys);
-    const value = isFormer(field, part, settings) ? undefined : withMainKeys(field.node, part, settings);
+    const value = isFormer(field, part, settings)
+      ? forFormer?.(field, part)
+      : withMainKeys(field.node, part, settings, forFormer);
     return withPart(
       old.reduce((rest, each) => withPart(rest, each, undefined), object),
       main,

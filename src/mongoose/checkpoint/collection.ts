@@ -24,6 +24,7 @@ import {
 } from '../internals/models.js';
 import { distinctValues } from './distinct.js';
 import { checkedFilter, checkedOptions } from './names.js';
+import { joined, partsOfSave } from './saves.js';
 import { checkedWrite, type Sender } from './writes.js';
 
 type Send = (...args: unknown[]) => unknown;
@@ -42,6 +43,7 @@ interface BulkItem {
   readonly model: MongooseModel | undefined;
   readonly body: Dictionary & { readonly [unsetLater]?: readonly string[] };
   readonly document?: Doc | undefined;
+  readonly conditions?: Sender['conditions'];
 }
 
 /** Sends a write, and notes the driver's error for a duplicate key among this schema's documents, so that the Nest module can answer 409. */
@@ -58,18 +60,20 @@ async function notingDuplicates(schema: Schema | undefined, send: () => unknown)
   }
 }
 
+const matchedBy = (result: unknown): unknown => (Object(result) as Dictionary).matchedCount;
+
 /** Checks all the operations before any is sent. */
 export async function sendBulk(
   items: readonly BulkItem[],
   options: Dictionary,
   send: (bodies: Dictionary[]) => unknown,
 ): Promise<unknown> {
-  const checked = items.map(({ model, body, document }) => {
+  const checked = items.map(({ model, body, document, conditions }) => {
     if (!model) return { body };
     const { schema } = (document?.constructor ?? model) as MongooseModel;
     const { [unsetLater]: undeclared, ...given } = body;
     if (undeclared) given.update = withUnset(given.update, undeclared);
-    const sender = { schema, document, timestamps: body.timestamps ?? options.timestamps };
+    const sender = { schema, document, conditions, timestamps: body.timestamps ?? options.timestamps };
     const { parts, done } = checkedWrite(sender, given);
     return { body: checkedOptions(schema, { ...given, ...parts }), done };
   });
@@ -77,7 +81,8 @@ export async function sendBulk(
   const result = await notingDuplicates(other ? undefined : schema, () =>
     send(checked.map(({ body }) => body)),
   );
-  for (const { done } of checked) done?.();
+  const isUnsure = items.some(({ conditions }) => conditions) && matchedBy(result) !== items.length;
+  for (const { done } of isUnsure ? [] : checked) done?.();
   return result;
 }
 
@@ -109,10 +114,55 @@ function writing(...names: readonly string[]): Command {
     if (parts.arrayFilters) options.arrayFilters = parts.arrayFilters;
     const checked = names.map((name) => parts[name] ?? given[name]);
     const result = await notingDuplicates(sender.schema, () => send(...checked, options));
-    if ((Object(result) as Dictionary).matchedCount !== 0) done?.();
+    if (matchedBy(result) !== 0) done?.();
     return result;
   };
 }
+
+const updating = writing('filter', 'update');
+
+/** A save is one write, unless another writer has been at what the app did not ask it to store. Then each part goes by itself. */
+const saving: Command = async (sender, send, filter, given, options) => {
+  if (!sender.document) return await updating(sender, send, filter, given, options);
+  const { update, unasked } = partsOfSave(sender.document, filter, given);
+  const { w, writeConcern } = optionsOf(options);
+  if (unasked.length > 0 && (optionsOf(writeConcern).w ?? w) !== 0) {
+    const conditions = unasked.flatMap((each) => each.conditions);
+    const all = joined([update, ...unasked.map((each) => each.update)]);
+    const result = await updating({ ...sender, conditions }, send, filter, all, options);
+    if (matchedBy(result) !== 0) return result;
+  }
+  const result = await updating(sender, send, filter, update, options);
+  for (const { conditions, ...own } of matchedBy(result) === 0 ? [] : unasked)
+    await updating({ ...sender, conditions, timestamps: false }, send, own.filter, own.update, options);
+  return result;
+};
+
+/** A bulk write does not say which of its operations matched, so what `bulkSave` stores unasked follows in a second one. */
+const writingBulk: Command = async ({ model }, send, given, options) => {
+  const operations = given as Record<string, Dictionary>[];
+  const later: BulkItem[] = [];
+  const items = operations.map((operation) => {
+    const [body = {}, document] = [Object.values(operation)[0], savers.get(operation)];
+    if (!document || !body.update) return { model, body, document };
+    const { update, unasked } = partsOfSave(document, body.filter, body.update);
+    for (const { conditions, ...own } of unasked)
+      later.push({ model, body: { ...own, timestamps: false }, document, conditions });
+    return { model, body: { ...body, update }, document };
+  });
+  const named = (body: Dictionary, index: number): Dictionary => ({
+    [Object.keys(operations[index] ?? {})[0] ?? '']: body,
+  });
+  const result = await sendBulk(items, optionsOf(options), (bodies) => send(bodies.map(named), options));
+  if (later.length > 0)
+    await sendBulk(later, optionsOf(options), (bodies) =>
+      send(
+        bodies.map((updateOne) => ({ updateOne })),
+        options,
+      ),
+    );
+  return result;
+};
 
 const COMMANDS: Readonly<Record<string, Command>> = {
   ...{ find: finding, findOne: filtering, countDocuments: filtering },
@@ -123,27 +173,16 @@ const COMMANDS: Readonly<Record<string, Command>> = {
     return filtering(sender, sendAll, ...rest);
   },
   insertOne: writing('document'),
-  updateOne: writing('filter', 'update'),
-  updateMany: writing('filter', 'update'),
-  findOneAndUpdate: writing('filter', 'update'),
+  updateOne: saving,
+  updateMany: updating,
+  findOneAndUpdate: updating,
   replaceOne: writing('filter', 'replacement'),
   findOneAndReplace: writing('filter', 'replacement'),
   insertMany({ model }, send, documents, options) {
     const items = (documents as unknown[]).map((document) => ({ model, body: { document } }));
     return sendBulk(items, optionsOf(options), () => send(documents, options));
   },
-  bulkWrite({ model }, send, given, options) {
-    const operations = given as Record<string, Dictionary>[];
-    const items = operations.map((operation) => ({
-      model,
-      body: Object.values(operation)[0] ?? {},
-      document: savers.get(operation),
-    }));
-    const named = (body: Dictionary, index: number): Dictionary => ({
-      [Object.keys(operations[index] ?? {})[0] ?? '']: body,
-    });
-    return sendBulk(items, optionsOf(options), (bodies) => send(bodies.map(named), options));
-  },
+  bulkWrite: writingBulk,
 };
 
 /** The raw collection behind each checkpoint. */

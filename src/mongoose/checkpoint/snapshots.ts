@@ -11,15 +11,15 @@ import {
   setKey,
   type Dictionary,
 } from '../../core/internal.js';
-import { layoutOf, reads } from '../../mongo/paths/layout.js';
+import { layoutOf } from '../../mongo/paths/layout.js';
 import { isOldKey } from '../../mongo/paths/old-keys.js';
 import { hasAlternatives } from '../../mongo/paths/shapes.js';
 import { mapParts, storedAt } from '../../mongo/paths/stored-values.js';
-import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
+import { defaultAt, resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { wholeWriteError } from '../../mongo/updates/locks.js';
 import { depopulated } from '../../mongo/updates/origins.js';
-import { keysRead } from '../../mongo/updates/stored-fields.js';
+import { conversionOf, keysRead } from '../../mongo/updates/stored-fields.js';
 import { bindingFor } from '../binding/binding.js';
 import { targetOf } from '../binding/paths.js';
 import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/documents.js';
@@ -27,6 +27,9 @@ import { fetchesFor } from '../internals/projections.js';
 import { asRead } from '../internals/stored-values.js';
 
 const snapshots = new WeakMap<Doc, unknown>();
+type Outdated = Extract<Assumption, { kind: 'outdated' }>;
+/** The values in an old form that a transaction has replaced, by their paths. Each is either as it was read or as it was written. */
+const undoable = new WeakMap<Doc, Map<string, Outdated>>();
 const inexact = new WeakSet<object>();
 
 /** The subdocuments that were made from a client's object, and so have the defaults of its locked fields. */
@@ -91,9 +94,17 @@ function resultOf(document: Doc, { operator, operand }: Change, keys: readonly s
 }
 
 /** A transaction may yet be undone, so what was written in one is known neither as it was nor as it is. */
-export function noteWritten(document: Doc, changes: readonly Change[]): void {
+export function noteWritten(document: Doc, changes: Changes): void {
   const session = original(document, '$session') as ClientSession | null | undefined;
-  for (const change of changes) {
+  for (const each of changes.assumptions)
+    if (each.kind !== 'outdated') continue;
+    else if (!session?.inTransaction()) undoable.get(document)?.delete(each.path);
+    else
+      cached(undoable, document, () => new Map()).set(each.path, {
+        ...each,
+        written: changes.at(each.path)?.operand,
+      });
+  for (const change of changes.all) {
     const keys = change.path.split('.');
     fromDefaults.get(document)?.delete(change.path);
     const [holder, key = ''] = [readAt(document, keys.slice(0, -1)), keys.at(-1)];
@@ -104,19 +115,32 @@ export function noteWritten(document: Doc, changes: readonly Change[]): void {
   }
 }
 
-/** A document writes a value that it read in an old form even if the app left it alone, which must not undo another writer's change. */
-function outdatedAt(document: Doc, step: PathStep, changes: Changes): Assumption[] {
+/** What was read at a step, if MongoDB cannot change a part of it: a value in an old form, or a null in place of a list. */
+export function outdatedAt(document: Doc, step: PathStep): Outdated | undefined {
   const { field, before, keys } = step;
-  const change = changes.at(keys.join('.'));
-  if (!field || !before || change?.operator !== '$set' || isOldKey(step)) return [];
-  if (field.paths.length === 1 && !field.reader) return [];
-  const { settings } = bindingFor(document).storage;
+  if (!field || !before || field.spread || isOldKey(step)) return undefined;
+  const path = keys.join('.');
+  const known = undoable.get(document)?.get(path);
+  if (known) return known;
+  const { storage } = bindingFor(document);
+  const { settings } = storage;
   const holder = readAt(document, before.keys);
   const own = keysRead(field, holder, settings);
-  const stored = own && depopulated(field.node, storedAt(holder, own), settings);
-  if (!own || (own === field.paths[0] && reads(field.node, stored, settings))) return [];
-  const from = [...before.keys, ...own].join('.');
-  return [{ kind: 'outdated', path: change.path, from, stored, written: change.operand }];
+  const byDefault = own === undefined && readAt(document, keys) === null ? defaultAt(step) : undefined;
+  if (isList(byDefault))
+    return {
+      kind: 'outdated',
+      path,
+      from: path,
+      stored: null,
+      written: storage.tryEncode(field.node, byDefault),
+    };
+  if (!own || (own === field.paths[0] && !field.reader)) return undefined;
+  const stored = depopulated(field.node, storedAt(holder, own), settings);
+  const conversion = conversionOf(field, stored, settings);
+  if (own === field.paths[0] && !conversion) return undefined;
+  const written = conversion ? conversion.value : stored;
+  return { kind: 'outdated', path, from: [...before.keys, ...own].join('.'), stored, written };
 }
 
 function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumption[] {
@@ -139,7 +163,9 @@ function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumpt
       assumptions.push({ kind: 'item', path, node, list: items, item: read ?? { _id: id }, isExact });
     }
   }
-  assumptions.push(...outdatedAt(document, step, changes));
+  // A value in an old form is written whole, which must not undo another writer's change to it.
+  const outdated = changes.at(path)?.operator === '$set' ? outdatedAt(document, step) : undefined;
+  if (outdated) assumptions.push(outdated);
   if (changes.at(path) || step.isSpread || !isPlainObject(read) || !hasAlternatives(step)) return assumptions;
   const layout = layoutOf(node, read, bindingFor(document).storage.settings);
   const model = layout && modelOf(layout);

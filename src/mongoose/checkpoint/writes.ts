@@ -41,6 +41,8 @@ export interface Sender {
   readonly document?: Doc | undefined;
   /** Mongoose's option of this name. */
   readonly timestamps?: unknown;
+  /** What an update asks for, beside its filter and what its changes need. */
+  readonly conditions?: readonly Precondition[] | undefined;
 }
 
 /** The parts of a write that have changed, and what to do once it has been made. */
@@ -187,7 +189,7 @@ function requireNoPreconditions(
 
 /** The filter gains the conditions that the changes need, and the update the timestamps of nested objects. */
 function checkedUpdate(sender: Sender, given: Dictionary): Checked {
-  const { schema, document, timestamps } = sender;
+  const { schema, document, timestamps, conditions = [] } = sender;
   const binding = knownBinding(schema);
   const filter = filterAsStored(schema, given.filter ?? {}) as Dictionary;
   if (isList(given.update))
@@ -214,9 +216,12 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
     requireReadable(schema, upserted(asRead(filter), changes.all));
   }
   return {
-    parts: { ...parts, filter: given.upsert ? found : withPreconditions(found, plan.preconditions) },
+    parts: {
+      ...parts,
+      filter: given.upsert ? found : withPreconditions(found, [...plan.preconditions, ...conditions]),
+    },
     done: () => {
-      if (document) noteWritten(document, changes.all);
+      if (document) noteWritten(document, changes);
     },
   };
 }

@@ -25,8 +25,8 @@ import { builtIn, type Method } from '../internals/models.js';
 import { addGetter } from '../internals/overrides.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
-import { beforeHydrating, replaceNulls, replaceOlderForms, shieldMixed } from './hydrating.js';
-import { markMoved, movingFields, takeOldKeys } from './old-keys.js';
+import { beforeHydrating, convertNestedPaths, nestedFields, shieldMixed } from './hydrating.js';
+import { movingFields, takeOldKeys } from './old-keys.js';
 import { addSavingHooks } from './saving.js';
 import { set } from './setting.js';
 
@@ -130,9 +130,7 @@ export function bindDocuments(schema: Schema, binding: Binding, isSubdocument: b
   addMembers(schema, binding);
   addSavingHooks(schema, isSubdocument);
   schema.pre('init', builtIn(beforeHydrating));
-  schema.post('init', builtIn(replaceNulls));
-  if (model.fields.some(({ reader }) => reader)) schema.post('init', builtIn(replaceOlderForms));
   if (isSubdocument && native.size < members.length) schema.post('init', builtIn(shieldMixed));
-  if (movingFields(binding).length > 0)
-    schema.pre('init', builtIn(takeOldKeys)).post('init', builtIn(markMoved));
+  if (movingFields(binding).length > 0) schema.pre('init', builtIn(takeOldKeys));
+  if (nestedFields(schema, model).length > 0) schema.pre('init', builtIn(convertNestedPaths));
 }

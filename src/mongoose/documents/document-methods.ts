@@ -4,6 +4,7 @@ import { DefinitionError, type Dictionary } from '../../core/internal.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
 import { BINDING, bindingFor, type Binding } from '../binding/binding.js';
 import { outputFaults } from '../binding/output-faults.js';
+import { noteRead, readAt } from '../checkpoint/snapshots.js';
 import { flush, flushAll } from '../instances/held-values.js';
 import { instanceFor } from '../instances/instances.js';
 import { propertiesOf, refuseReplacement } from '../instances/patches.js';
@@ -13,7 +14,7 @@ import { contentsOf, original, schemaOf, whileIn, type Doc } from '../internals/
 import { HYDRATE, type Method } from '../internals/models.js';
 import { inFrontOf, markOwn, type Overrides } from '../internals/overrides.js';
 import { toApi } from '../reading/lean.js';
-import { hydrating } from './hydrating.js';
+import { hydrating, requireNoneDropped } from './hydrating.js';
 import { PATH_METHODS } from './path-methods.js';
 import { SAVING_METHODS } from './saving.js';
 import { set } from './setting.js';
@@ -56,11 +57,15 @@ const REPLACING: Readonly<Record<string, Method<Doc>>> = {
 const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
   [HYDRATE](displaced, ...args) {
-    return whileIn(hydrating, [this], () => displaced(...args));
+    const result = whileIn(hydrating, [this], () => displaced(...args));
+    requireNoneDropped(this, args[0]);
+    return result;
   },
   $clone(displaced) {
     flushAll(this);
-    return displaced();
+    const clone = displaced() as Doc;
+    noteRead(clone, readAt(this, []) as Dictionary | undefined);
+    return clone;
   },
   overwrite(displaced, given) {
     const { model } = bindingFor(this);

@@ -1,9 +1,9 @@
+import type { Schema } from 'mongoose';
 import {
-  cached,
   coreOf,
   FAIL,
   getPath,
-  isList,
+  isContainer,
   isPlainObject,
   mainPath,
   modelOf,
@@ -11,20 +11,18 @@ import {
   type Decoder,
   type Dictionary,
   type Field,
+  type Model,
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
-import { bindingFor } from '../binding/binding.js';
-import { isNamesake } from '../binding/namesakes.js';
+import { keyedFields } from '../../mongo/paths/layout.js';
+import { hasOldForms } from '../../mongo/paths/old-keys.js';
+import { conversionOf, withMainKeys } from '../../mongo/updates/stored-fields.js';
+import { bindingFor, keyOf } from '../binding/binding.js';
 import { isReference } from '../binding/path-types.js';
-import { noteRead } from '../checkpoint/snapshots.js';
-import { setStored } from '../instances/set-stored.js';
-import { contentsOf, itemsOf, schemaOf, type Doc } from '../internals/documents.js';
+import { noteRead, readAt } from '../checkpoint/snapshots.js';
+import { contentsOf, holdsDefault, schemaOf, type Doc } from '../internals/documents.js';
 import { fetchesFor } from '../internals/projections.js';
 import { shielded } from '../internals/stored-values.js';
-
-const nulls = new WeakMap<Doc, string[]>();
-/** The values that a document has in an older form, in today's, by their stored paths. */
-const conversions = new WeakMap<Doc, [string, unknown][]>();
 
 /** The documents that are being read from storage, whose `init` hooks may be running. */
 export const hydrating: WeakSet<Doc> = new WeakSet();
@@ -45,9 +43,6 @@ function convert(
   if (conversion === undefined) return true;
   if (conversion.value === FAIL) return false;
   setPath(stored, path, conversion.value);
-  // A value under a namesake moves to its main key, and is written whole for that.
-  if (!isNamesake(bindingFor(document).model, path[0]))
-    cached(conversions, document, () => []).push([path.join('.'), conversion.value]);
   return true;
 }
 
@@ -76,10 +71,8 @@ export function beforeHydrating(this: Doc, stored: unknown): void {
       const isNative = native.has(field);
       if (!isNative && !field.reader) continue;
       const [main, { takesNull }] = [mainPath(field), field.reader ?? field.node];
-      if (isNative && !takesNull && getPath(stored, main) === null) {
+      if (isNative && !takesNull && getPath(stored, main) === null)
         Reflect.deleteProperty(stored, main.join());
-        cached(nulls, this, () => []).push(main.join());
-      }
       const path = field.paths.find((each) => {
         const value = getPath(stored, each);
         return value !== undefined && (value !== null || takesNull);
@@ -91,13 +84,44 @@ export function beforeHydrating(this: Doc, stored: unknown): void {
   });
 }
 
-/** MongoDB cannot change a part of a value that is stored in another form, so the next save writes it whole. */
-export function replaceOlderForms(this: Doc): void {
-  for (const [path, value] of conversions.get(this) ?? []) {
-    setStored(this, path, value === undefined ? null : undefined);
-    setStored(this, path, value);
+/** The fields with old forms inside them that a hand-written schema has as plain nested paths, which run no hook of their own. */
+export const nestedFields = (schema: Schema, model: Model): Field[] =>
+  keyedFields(model).filter(
+    (field) => hasOldForms(field.node) && schema.pathType(mainPath(field).join('.')) === 'nested',
+  );
+
+/** Puts today's form in place of each older one inside those fields. */
+export function convertNestedPaths(this: Doc, stored: unknown): void {
+  if (!isPlainObject(stored)) return;
+  const { model, storage } = bindingFor(this);
+  for (const field of nestedFields(schemaOf(this), model)) {
+    const [path, value] = [mainPath(field), getPath(stored, mainPath(field))];
+    const isWhole = fetchesFor(this)?.(path.join('.')) !== false;
+    const converted = (inner: Field, part: unknown): unknown => {
+      const conversion =
+        isWhole || !isContainer(part) ? conversionOf(inner, part, storage.settings) : undefined;
+      return conversion ? conversion.value : part;
+    };
+    if (value !== undefined)
+      setPath(stored, path, withMainKeys(field.node, value, storage.settings, converted));
   }
-  conversions.delete(this);
+}
+
+/** Throws for a stored value that Mongoose could not cast, and so has left out or put a default in place of. */
+export function requireNoneDropped(document: Doc, stored: unknown): void {
+  if (!isPlainObject(stored)) return;
+  const { node, model, storage } = bindingFor(document);
+  const contents = contentsOf(document);
+  for (const field of model.fields) {
+    const key = keyOf(field);
+    if (key === undefined || (stored[key] ?? null) === null) continue;
+    const held = contents[key];
+    if (held !== undefined && (typeof held !== 'object' || !holdsDefault(document, key))) continue;
+    readOrThrow(node, readAt(document, []) ?? stored, storage.settings, (walk) => {
+      walk.secret = field.isSecret;
+      walk.within([key], false, () => (field.reader ?? field.node).decode(stored[key], walk));
+    });
+  }
 }
 
 /** A list that is written anew is copied with all that its items hold. */
@@ -105,15 +129,4 @@ export function shieldMixed(this: Doc): void {
   const contents = contentsOf(this);
   for (const [key, value] of Object.entries(contents))
     if (schemaOf(this).paths[key]?.instance === 'Mixed') contents[key] = shielded(value);
-}
-
-/** MongoDB cannot push onto a stored null, so a default that is read in place of one is written whole. */
-export function replaceNulls(this: Doc): void {
-  for (const key of nulls.get(this) ?? []) {
-    const value = contentsOf(this)[key];
-    if (!isList(value)) continue;
-    setStored(this, key, undefined);
-    setStored(this, key, Array.from(itemsOf(value)));
-  }
-  nulls.delete(this);
 }

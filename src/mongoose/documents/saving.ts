@@ -16,10 +16,20 @@ import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-
 import { addChange, changesOf } from '../../mongo/updates/changes.js';
 import { bindingFor, bindingOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
+import { noteUnasked } from '../checkpoint/saves.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { filterFor } from '../commands/filters.js';
 import { flushAll } from '../instances/held-values.js';
-import { heldAt, itemsOf, schemaOf, stateOfDocument, type Doc } from '../internals/documents.js';
+import {
+  heldAt,
+  idOfDocument,
+  itemsOf,
+  original,
+  plainOf,
+  schemaOf,
+  stateOfDocument,
+  type Doc,
+} from '../internals/documents.js';
 import { BEFORE_SAVING, builtIn } from '../internals/models.js';
 import { forMethods, override, type Overrides } from '../internals/overrides.js';
 import { asRead } from '../internals/stored-values.js';
@@ -117,6 +127,13 @@ function requireWhole(document: Doc): void {
   requireNoErrors(document);
 }
 
+/** The filter and the update of a save with no change, for which Mongoose would send no write. */
+function emptyDelta(document: Doc): Dictionary[] {
+  const where = { _id: plainOf(idOfDocument(document), idOfDocument) };
+  if (stateOfDocument(document).version) original(document, '$__version', where, {});
+  return [where, {}];
+}
+
 /** The methods that Mongoose calls after the app's hooks, any of which may have changed a held value. */
 export const SAVING_METHODS: Overrides<Doc> = {
   [BEFORE_SAVING](displaced, ...args) {
@@ -126,7 +143,8 @@ export const SAVING_METHODS: Overrides<Doc> = {
       Boolean(stateOfDocument(this).version) || Boolean(schemaOf(this).get('optimisticConcurrency'));
     const delta = displaced(...args);
     if (isList(delta)) sendAdditions(this, delta as Dictionary[], asksForVersion);
-    return delta;
+    const hasRepairs = noteUnasked(this, isList(delta) ? delta[1] : undefined);
+    return delta === undefined && hasRepairs ? emptyDelta(this) : delta;
   },
   /** A replacement is not validated. */
   toBSON(displaced) {

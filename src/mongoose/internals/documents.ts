@@ -25,6 +25,9 @@ interface DocumentState {
   readonly saveOptions?: Dictionary | null;
   /** Set once the next save has to ask for the version, or to raise it. */
   readonly version?: number;
+  /** Set from the call of `save` until it has been answered. */
+  readonly saving?: unknown;
+  readonly activePaths: { readonly paths: Dictionary };
   readonly strictMode?: unknown;
   /** The projection of the query that it came from. */
   readonly selected?: Dictionary | null;
@@ -35,6 +38,10 @@ interface DocumentState {
 export function stateOfDocument(document: Doc): DocumentState {
   return document.$__ as DocumentState;
 }
+
+/** Whether Mongoose has filled in its default at this stored path. It is quicker than `$isDefault`. */
+export const holdsDefault = (document: Doc, path: string): boolean =>
+  stateOfDocument(document).activePaths.paths[path] === 'default';
 
 /** Whether a value is a document or a subdocument, and not the object that Mongoose gives for a nested path. */
 export function isDocument(value: unknown): value is Doc {

@@ -40,7 +40,7 @@ function entryOf([path, value]: [string, unknown]): Entry {
 }
 
 /** Whether the options of a `populate` may leave out items of a list. */
-function dropsItems(populate: unknown): boolean {
+export function dropsItems(populate: unknown): boolean {
   const { match, limit, skip, perDocumentLimit, options } = Object(populate) as Dictionary;
   const more = Object(options) as Dictionary;
   const filters = isPlainObject(match) ? Object.keys(match).length > 0 : match;

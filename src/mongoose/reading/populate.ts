@@ -16,6 +16,7 @@ import { read } from '../instances/instances.js';
 import { isDocument } from '../internals/documents.js';
 import { modelNamed, type Method, type MongooseModel } from '../internals/models.js';
 import type { Displaced } from '../internals/overrides.js';
+import { dropsItems } from '../internals/projections.js';
 import { itemTypeOf, joinOf, typeAt, withDiscriminators } from '../internals/schemas.js';
 import { byBothNames } from './both-names.js';
 
@@ -84,6 +85,12 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
 
 /** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
 const keepId = (document: unknown, id: unknown): unknown => document ?? id;
+
+/** Whether `onUnreadable` may keep a referred document that exists out of the result, so that a save would lose its id. */
+const mayLeaveOut = ({ db }: MongooseModel, referred: readonly TypeNode[]): boolean =>
+  Object.values(db.models).some(
+    (each) => bindingOf(each.schema)?.storage.onUnreadable && referred.some((type) => isModelOf(type, each)),
+  );
 
 const warnedOf = new WeakSet<MongooseModel>();
 
@@ -167,7 +174,8 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     const isLeft = Boolean(options.model ?? own.refPath) || typeof (own.ref ?? '') !== 'string';
     const found = isLeft ? undefined : modelFor(model, given, referred, own);
     if (found && found.modelName !== own.ref) changes.model = found;
-    if (!target.node.item && !target.node.takesNull && !options.match)
+    const isSingle = !target.node.item && !target.node.takesNull;
+    if (isSingle ? !options.match : mayLeaveOut(model, referred) && !dropsItems(options))
       changes.transform = options.transform ?? keepId;
   }
   // Mongoose needs the id to match documents by, and knows it only under its stored name.

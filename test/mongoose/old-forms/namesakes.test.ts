@@ -182,7 +182,7 @@ describeReplicaSet("an old key that is its property's name", () => {
     });
 
     it.each<[object, (task: any) => unknown, object]>([
-      [OLD, () => undefined, TODAY],
+      [{ isDone: true, apiKey: 'k' }, () => undefined, { is_done: true, api_key: 'k' }],
       [{ isDone: true }, (task) => (task.isDone = false), {}],
       [{ tryCount: '2' }, (task) => (task.note = 'n'), { try_count: 2, note: 'n' }],
       [{ tryCount: 2 }, (task) => (task.tryCount = undefined), {}],
@@ -229,8 +229,9 @@ describeReplicaSet("an old key that is its property's name", () => {
         const task = await model.findOne();
         await model.collection.updateOne({}, { $set });
         const before = await storedIn(model);
-        await expect(task.set({ note: 'n' }).save()).rejects.toThrow(/No (matching )?document found/);
-        expect(await storedIn(model)).toEqual(before);
+        await task.set({ note: 'n' }).save();
+        const [after, wanted] = [await storedIn(model), { ...before, note: 'n' }];
+        expect(mongo.deserialize(Task, { _id: 1, ...after })).toEqual(mongo.deserialize(Task, { _id: 1, ...wanted }));
       },
     );
 

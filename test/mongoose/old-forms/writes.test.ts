@@ -93,7 +93,11 @@ const OPERATORS: Row[] = [
 const EDITS: [stored: object, edit: (order: any) => unknown, after: object][] = [
   [{ label: 'a' }, (order) => (order.title = 'b'), { title: 'b' }],
   [{ title: 'a', label: 'z' }, (order) => (order.title = undefined), {}],
-  [{ label: null, meta: { caption: 'a' } }, (order) => (order.title = order.title.concat('b')), { title: 'ab', meta: {} }],
+  [
+    { label: null, meta: { caption: 'a' } },
+    (order) => (order.title = order.title.concat('b')),
+    { title: 'ab', meta: {} },
+  ],
   [{ to_town: 'a' }, (order) => (order.to.city = undefined), {}],
   [{ to_town: 'a' }, (order) => (order.to.city = 'b'), { to_city: 'b' }],
   [{ labels: ['a'] }, (order) => order.tags.push('b'), { tags: ['a', 'b'] }],
@@ -328,8 +332,8 @@ describeReplicaSet('old keys under writes', () => {
       await first.set({ other: 'o' }).save();
       await second.set({ level: 1 }).save();
       await model.updateOne({}, { title: 'b' });
-      await expect(third.set({ other: 'p' }).save()).rejects.toMatchObject({ name: 'DocumentNotFoundError' });
-      expect(await storedIn(model)).toEqual({ title: 'b', other: 'o', lvl: 1 });
+      await third.set({ other: 'p' }).save();
+      expect(await storedIn(model)).toEqual({ title: 'b', other: 'p', lvl: 1 });
     });
 
     it('takes array filters, replacements and pipelines', async () => {
@@ -546,7 +550,7 @@ describeReplicaSet('former types under writes', () => {
     await store(model, { stage: true });
     const task = await model.findOne();
     await model.updateOne({}, { stage: 1 });
-    await expect(task.set({ cents: 1 }).save()).rejects.toMatchObject({ name: 'DocumentNotFoundError' });
-    expect(await storedIn(model)).toEqual({ stage: 1 });
+    await task.set({ cents: 1 }).save();
+    expect(await storedIn(model)).toEqual({ stage: 1, cents: 1 });
   });
 });

@@ -97,7 +97,7 @@ describeReplicaSet('older forms under Mongoose', () => {
       place: { city: 'Oslo', zip: '0150' },
       t: ['a', 'b', 'c'],
       roles: ['admin', 'owner'],
-      steps: [{ stage: 1 }, { stage: 5, place: { city: 'Bergen', zip: '5003' } }],
+      steps: [{ stage: 1 }, { stage: true, place: { city: 'Bergen', zip: '5003' } }],
       held: [{ stage: 1, place: { city: 'Bodø', zip: '8001' } }],
       fans: [new ObjectId(TWO)],
     });

@@ -11,7 +11,7 @@ import { propertiesOf, refuseReplacement } from '../instances/patches.js';
 import { asksForStored, propertyForm } from '../instances/property-form.js';
 import { isBusy } from '../instances/set-stored.js';
 import { contentsOf, original, schemaOf, whileIn, type Doc } from '../internals/documents.js';
-import { HYDRATE, type Method } from '../internals/models.js';
+import { CAST_STORED, HYDRATE, type Method } from '../internals/models.js';
 import { inFrontOf, markOwn, type Overrides } from '../internals/overrides.js';
 import { toApi } from '../reading/lean.js';
 import { hydrating, requireNoneDropped } from './hydrating.js';
@@ -57,7 +57,10 @@ const REPLACING: Readonly<Record<string, Method<Doc>>> = {
 const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
   [HYDRATE](displaced, ...args) {
-    const result = whileIn(hydrating, [this], () => displaced(...args));
+    return whileIn(hydrating, [this], () => displaced(...args));
+  },
+  [CAST_STORED](displaced, ...args) {
+    const result = displaced(...args);
     requireNoneDropped(this, args[0]);
     return result;
   },

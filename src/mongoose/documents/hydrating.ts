@@ -4,6 +4,7 @@ import {
   FAIL,
   getPath,
   isContainer,
+  isList,
   isPlainObject,
   mainPath,
   modelOf,
@@ -57,8 +58,11 @@ function checkNative(
   const value = getPath(stored, path);
   const item = coreOf(field.node.item ?? field.node);
   if (value === undefined || (isReference(item) && !(value === null && field.node.item))) return;
-  if (!modelOf(item) && !bindingFor(document).storage.fits(field.node, value))
-    walk.within(path, false, () => field.node.decode(value, walk));
+  // Mongoose 8 makes an empty subdocument of a scalar in a list.
+  const isCast = modelOf(item)
+    ? (isList(value) ? value : [value]).some((each) => typeof each !== 'object')
+    : !bindingFor(document).storage.fits(field.node, value);
+  if (isCast) walk.within(path, false, () => field.node.decode(value, walk));
 }
 
 /** Prepares what was read, so that Mongoose makes of it what a lean read would. */

@@ -76,6 +76,9 @@ export const BEFORE_SENDING = '_optionsForExec';
 export const CAST_UPDATE = '_castUpdate';
 /** The private method that fills a document with what was read, and runs its `init` hooks. */
 export const HYDRATE = '$init';
+
+/** The private method that casts what was read and fills in the defaults, before the query is given the document. */
+export const CAST_STORED = '$__init';
 /** The private method behind a document's `toObject` and `toJSON`. */
 export const COPY = '$toObject';
 
@@ -112,7 +115,8 @@ export function collectionKeyOf(model: MongooseModel): symbol {
 /** Throws if Mongoose lacks a private member without which a condition or a change would go untranslated. */
 export function requireInternals(): void {
   const query = Reflect.construct(mongoose.Query, [undefined, undefined, undefined, {}]) as object;
-  for (const name of [BEFORE_SAVING, COPY, HYDRATE]) requireMember(name, name in mongoose.Model.prototype);
+  for (const name of [BEFORE_SAVING, CAST_STORED, COPY, HYDRATE])
+    requireMember(name, name in mongoose.Model.prototype);
   for (const name of [
     BEFORE_SENDING,
     CAST_UPDATE,

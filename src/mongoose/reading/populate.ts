@@ -16,9 +16,9 @@ import { read } from '../instances/instances.js';
 import { isDocument } from '../internals/documents.js';
 import { modelNamed, type Method, type MongooseModel } from '../internals/models.js';
 import type { Displaced } from '../internals/overrides.js';
-import { dropsItems } from '../internals/projections.js';
 import { itemTypeOf, joinOf, typeAt, withDiscriminators } from '../internals/schemas.js';
 import { byBothNames } from './both-names.js';
+import { keepId, keepingIds, sortedKeepers } from './kept-ids.js';
 
 const classesOf = (node: TypeNode | undefined): unknown[] =>
   node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
@@ -82,9 +82,6 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
     ? givenInstance(binding, foreign, foreignField)
     : foreignField(foreign, undefined);
 }
-
-/** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
-const keepId = (document: unknown, id: unknown): unknown => document ?? id;
 
 /** Whether `onUnreadable` may keep a referred document that exists out of the result, so that a save would lose its id. */
 const mayLeaveOut = ({ db }: MongooseModel, referred: readonly TypeNode[]): boolean =>
@@ -175,8 +172,10 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     const found = isLeft ? undefined : modelFor(model, given, referred, own);
     if (found && found.modelName !== own.ref) changes.model = found;
     const isSingle = !target.node.item && !target.node.takesNull;
-    if (isSingle ? !options.match : mayLeaveOut(model, referred) && !dropsItems(options))
-      changes.transform = options.transform ?? keepId;
+    const keep = isSingle ? !options.match && keepId : mayLeaveOut(model, referred) && keepingIds(options);
+    // A query's options come here twice, and say only the second time whether it is lean.
+    if (sortedKeepers.has(options.transform as object)) changes.transform = keep;
+    else if (keep) changes.transform = options.transform ?? keep;
   }
   // Mongoose needs the id to match documents by, and knows it only under its stored name.
   if (typeof options.select === 'string') changes.select = options.select.replace(/(?<!\S)-id(?!\S)/, '-_id');

@@ -264,6 +264,8 @@ describeReplicaSet('what cannot be read', () => {
         [1, 'x', 3].map((level, index) => ({ _id: (index + 1) as never, level })),
       );
       const model = await holding({ fans: [1, 2, 3] }, Club);
+      const lean = await model.findOne().populate({ path: 'fans', options }).lean();
+      expect(lean.fans.map((fan: any) => fan.id ?? fan)).toEqual('sort' in options ? [3, 1] : [1, 2, 3]);
       const club = await model.findOne().populate({ path: 'fans', options });
       expect(club.toJSON().fans).toEqual(
         expect.arrayContaining([{ id: 1, level: 1 }, 2, { id: 3, level: 3 }]),

@@ -132,6 +132,22 @@ describeReplicaSet('a document that was read in an old form', () => {
     expect((await storedIn(model)).address).toEqual({ city: 'Bergen', country: 'NO' });
   });
 
+  it('refuses to write a list whole if populate has left an id out of it', async () => {
+    class Fan {
+      @Field(t.int) @Rename('_id', MONGO) id!: number;
+    }
+    class Club {
+      @Field([t.ref(() => Fan)]) @Alias('members', MONGO) fans!: (number | Fan)[];
+    }
+    const fans = context.modelOf(Fan);
+    await fans.create({ id: 1 });
+    const model = await holding({ members: [1, 2] }, Club);
+    const club = await (await model.findOne()).populate('fans');
+    club.fans.push(await fans.create({ id: 3 }));
+    await expect(club.save()).rejects.toMatchObject({ name: 'DivergentArrayError' });
+    expect(await storedIn(model)).toEqual({ members: [1, 2] });
+  });
+
   it('writes it whole again when a transaction is retried', async () => {
     const model = await holding({ addr: { town: 'Oslo' } });
     const order = await model.findOne();

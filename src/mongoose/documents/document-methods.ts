@@ -4,16 +4,17 @@ import { DefinitionError, type Dictionary } from '../../core/internal.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
 import { BINDING, bindingFor, type Binding } from '../binding/binding.js';
 import { outputFaults } from '../binding/output-faults.js';
+import { noteRead, readAt } from '../checkpoint/snapshots.js';
 import { flush, flushAll } from '../instances/held-values.js';
 import { instanceFor } from '../instances/instances.js';
 import { propertiesOf, refuseReplacement } from '../instances/patches.js';
 import { asksForStored, propertyForm } from '../instances/property-form.js';
 import { isBusy } from '../instances/set-stored.js';
 import { contentsOf, original, schemaOf, whileIn, type Doc } from '../internals/documents.js';
-import { HYDRATE, type Method } from '../internals/models.js';
+import { CAST_STORED, HYDRATE, type Method } from '../internals/models.js';
 import { inFrontOf, markOwn, type Overrides } from '../internals/overrides.js';
 import { toApi } from '../reading/lean.js';
-import { hydrating } from './hydrating.js';
+import { hydrating, requireNoneDropped } from './hydrating.js';
 import { PATH_METHODS } from './path-methods.js';
 import { SAVING_METHODS } from './saving.js';
 import { set } from './setting.js';
@@ -58,9 +59,16 @@ const OVERRIDING: Overrides<Doc> = {
   [HYDRATE](displaced, ...args) {
     return whileIn(hydrating, [this], () => displaced(...args));
   },
+  [CAST_STORED](displaced, ...args) {
+    const result = displaced(...args);
+    requireNoneDropped(this, args[0]);
+    return result;
+  },
   $clone(displaced) {
     flushAll(this);
-    return displaced();
+    const clone = displaced() as Doc;
+    noteRead(clone, readAt(this, []) as Dictionary | undefined);
+    return clone;
   },
   overwrite(displaced, given) {
     const { model } = bindingFor(this);

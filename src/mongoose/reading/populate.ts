@@ -18,6 +18,7 @@ import { modelNamed, type Method, type MongooseModel } from '../internals/models
 import type { Displaced } from '../internals/overrides.js';
 import { itemTypeOf, joinOf, typeAt, withDiscriminators } from '../internals/schemas.js';
 import { byBothNames } from './both-names.js';
+import { keepId, keepingIds, sortedKeepers } from './kept-ids.js';
 
 const classesOf = (node: TypeNode | undefined): unknown[] =>
   node ? layoutsOf(node).map((layout) => modelOf(layout)?.type) : [];
@@ -82,8 +83,11 @@ function translateJoin(options: Dictionary, binding: Binding, { db }: MongooseMo
     : foreignField(foreign, undefined);
 }
 
-/** An id whose document is gone stays an id, where Mongoose would give a null that the field cannot hold. */
-const keepId = (document: unknown, id: unknown): unknown => document ?? id;
+/** Whether `onUnreadable` may keep a referred document that exists out of the result, so that a save would lose its id. */
+const mayLeaveOut = ({ db }: MongooseModel, referred: readonly TypeNode[]): boolean =>
+  Object.values(db.models).some(
+    (each) => bindingOf(each.schema)?.storage.onUnreadable && referred.some((type) => isModelOf(type, each)),
+  );
 
 const warnedOf = new WeakSet<MongooseModel>();
 
@@ -167,8 +171,11 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     const isLeft = Boolean(options.model ?? own.refPath) || typeof (own.ref ?? '') !== 'string';
     const found = isLeft ? undefined : modelFor(model, given, referred, own);
     if (found && found.modelName !== own.ref) changes.model = found;
-    if (!target.node.item && !target.node.takesNull && !options.match)
-      changes.transform = options.transform ?? keepId;
+    const isSingle = !target.node.item && !target.node.takesNull;
+    const keep = isSingle ? !options.match && keepId : mayLeaveOut(model, referred) && keepingIds(options);
+    // A query's options come here twice, and say only the second time whether it is lean.
+    if (sortedKeepers.has(options.transform as object)) changes.transform = keep;
+    else if (keep) changes.transform = options.transform ?? keep;
   }
   // Mongoose needs the id to match documents by, and knows it only under its stored name.
   if (typeof options.select === 'string') changes.select = options.select.replace(/(?<!\S)-id(?!\S)/, '-_id');

@@ -82,6 +82,14 @@ const PROPERTIES: [string, fc.Arbitrary<unknown>, 'narrower'?][] = [
     "@Transform(({ value }) => (typeof value === 'string' ? value.trim().toUpperCase() : value)) @Length(2, 3) x: string",
     text,
   ],
+  ['@Tidy({ trims: true }) @Length(2, 3) x: string', text],
+  ['@Tidy({ trims: false, lowers: true }) @IsOptional() @IsString() x?: string', text],
+  ['@Tidy({ cuts: true }) @Length(2, 3) x: string', text],
+  ['@Tidy({ trims: true }) @IsDefined() x: string', text],
+  ['@Blank() @IsString() x: string', text],
+  ['@Transform(({ value }) => tidied(value, { lowers: true })) @Matches(/^[a-c]+$/) x: string', text],
+  ['@Transform(tidy) @IsEnum(Colour) x: Colour', among(' RED ', 'blue', 'green')],
+  ['@Transform(tidy) @IsMongoId() x: string', among(' 5f1d7f3e9b1e8a3c4d5e6f70 ', '5f1d7f3e')],
   ['@Transform(tidy) @IsEmail() x: string', among(...EMAILS)],
   [
     "@Transform(({ value }) => (typeof value === 'string' ? value.split(',') : value)) @IsArray() @MinLength(2, { each: true }) x: string[]",
@@ -124,6 +132,17 @@ export const numeric = (value: unknown) => (isNumberString(value) ? Number(value
 export const Name = () => applyDecorators(IsOptional(), IsString(), Transform(({ value }) => value?.slice?.(1) ?? value));
 export enum Colour { Red = 'red', Blue = 'blue' }
 export const tidy = ({ value }: { value: any }) => (typeof value === 'string' ? value.trim().toLowerCase() : value);
+export function tidied(value: unknown, options: { trims?: boolean; lowers?: boolean; cuts?: boolean } = {}) {
+  if (typeof value !== 'string') return value;
+  const { trims = true, lowers } = options;
+  let text = value;
+  if (trims) text = text.trim();
+  if (options.cuts) text = text.slice(1);
+  return lowers ? text.toLowerCase() : text;
+}
+export const Tidy = (options: Parameters<typeof tidied>[1]) => Transform(({ value }) => tidied(value, options));
+export const Blank = () => Transform(({ value }) => (typeof value === 'string' ? value.trim() : value === null ? '' : value));
+export class Loose { @ApiProperty() @Allow() name: string; @ApiProperty({ type: Number }) @IsOptional() age?: number; @IsInt() pin: number; }
 export function IsEven() {
   return (target: object, propertyName: string) =>
     registerDecorator({ target: target.constructor, propertyName, validator: { validate: (value: any) => value?.length % 2 === 0 } });
@@ -202,6 +221,7 @@ export class Login { id: number; @IsString() name: string; #secret: string; @Min
 export class Team { @Type(() => Account) members: Account[]; extra: { lead: Account }; }`;
 
 const CALLS = `
+import { instanceToPlain } from 'class-transformer';
 export class Part { @Expose() sku: string; cost: number; }
 export class Badge {
   @Expose() @ApiProperty() name: string;
@@ -212,6 +232,12 @@ export class Badge {
   @Expose() shout() { return this.name?.toUpperCase(); }
 }
 export class Settings { @Type(() => Number) @IsInt() @Min(1) port: number; @IsOptional() @IsString() name?: string; }
+export class Server { @IsOptional() @IsString() url?: string; @ValidateIf((self) => !self.url) @IsInt() @Min(1) port: number; }
+export const serverFaults = (row: object) => validateSync(plainToInstance(Server, row));
+export class Row { toJSON() { return instanceToPlain(this); } }
+export class Invoice extends Row { @ApiProperty() total: number; }
+export class Ask { @IsInt() total: number; }
+export const asking = () => { class Routes { ask(@Query() ask: Ask) { return ask.total; } } return Routes; };
 export class Untouched { @ApiProperty() name: string; }
 const show = <T>(type: new () => T, row: object) => plainToInstance(type, row, { excludeExtraneousValues: true });
 export const badgeOf = (row: object) => show(Badge, row);
@@ -355,6 +381,34 @@ describe('a migrated class', () => {
         .map(({ property, constraints }: any) => [property, constraints]);
     for (const row of [{ port: '80' }, { port: '0', name: null }, { port: 'x', name: 1 }, {}])
       expect(faults(after, row)).toEqual(faults(before, row));
+  });
+
+  it('has normalisers for a composed transform that only tidies text', () => {
+    const code = app.read('shared.ts');
+    expect(code).toContain('{ @Trim() @StrictMinLength(2) @StrictMaxLength(3) x');
+    expect(code).toContain('{ @Lowercase() @Optional() x');
+    expect(code).toContain('{ @Trim() @Lowercase() @Pattern(');
+  });
+
+  it('takes any value where Swagger alone gave the type', () => {
+    compare('shared.ts', 'Loose', fc.record({ name: stray, age: stray, pin: number }, { requiredKeys: [] }));
+    expect(app.read('shared.ts')).not.toMatch(/class Loose .*borrow/);
+  });
+
+  it("keeps a condition for the app's own validateSync as @RequiredIf", () => {
+    const faults = (load: typeof before, row: object) =>
+      load('calls.ts')
+        .serverFaults(row)
+        .map(({ property, constraints }: any) => [property, constraints]);
+    for (const url of [undefined, '', 'db'])
+      for (const port of [undefined, null, 0, 80, 'x'])
+        expect(faults(after, { url, port })).toEqual(faults(before, { url, port }));
+    expect(app.read('calls.ts')).toContain('@RequiredIf((self) => !self.url)');
+  });
+
+  it('has @borrow() for a call on `this` only if it inherits that call', () => {
+    expect(app.read('calls.ts')).toMatch(/borrow\(\)\s+export class Invoice/);
+    expect(app.read('calls.ts')).not.toMatch(/borrow\(\)\s+export class Ask/);
   });
 
   it('holds an accessor to its rule', () => {

@@ -51,6 +51,9 @@ export class CreateOrder {
   @ApiProperty({ type: [Line] }) @IsArray() @ValidateNested({ each: true }) @Type(() => Line) lines: Line[];
   @ApiProperty({ type: Object }) @IsObject() extras: Record<string, unknown>;
   @ApiProperty({ oneOf: [{ type: 'string' }, { $ref: getSchemaPath(Line) }] }) @Allow() gift: unknown;
+  @ApiProperty() @Allow() unchecked: string;
+  @ApiProperty({ type: Boolean, required: false, default: false }) @IsOptional() isRush: boolean;
+  @ApiProperty({ type: Array, required: false }) @IsOptional() labels: [];
   @Code() region: string;
   @ApiProperty({ type: Line }) @IsObject() @ValidateNested() @Type(() => CheckedLine) first: Line;
   @ApiHideProperty() @IsOptional() @IsString() trace?: string;

@@ -304,7 +304,7 @@ describe('migrate', () => {
     expect(summary).toMatch(/Differences that remain on purpose:[^]*An integer must be a safe one\. \(A\)/);
     expect(summary.split('\n').slice(-3)).toEqual([
       'Nothing is borrowed by 2 of 5 properties.',
-      'Decorators a property: 1.80 before, 1.40 after. @borrow() is added to 0 classes.',
+      'Decorators: 9 before, 7 after, with a bare @borrow() on 0 classes.',
       'Would convert 1 of 1 class, in 1 file. Add --write to do it.',
     ]);
     expect(status).toBe(0);

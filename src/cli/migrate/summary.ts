@@ -70,18 +70,25 @@ function borrowedIn(migration: Migration): string[] {
   ];
 }
 
-/** Each borrowed decorator counts, and those of ORMs and other packages do not. */
+/** Decorators on classes count, as does each borrowed one, and those of ORMs and other packages do not. */
 function propertyCounts(migration: Migration, analysis: Analysis): string[] {
   const members = membersIn(migration);
   if (members.length === 0) return [];
-  const each = (total: number): string => (total / members.length).toFixed(2);
-  const before = members.reduce((sum, { member }) => sum + analysis.decorators.on(member).length, 0);
-  const after = members.reduce((sum, { decorators }) => sum + decorators, 0);
+  const { decorators } = analysis;
+  const classes = [...migration.converted.keys()];
+  const sum = (counts: readonly number[]): number => counts.reduce((total, each) => total + each, 0);
+  const own = classes.map((node) => decorators.all(node).filter(({ role }) => role !== 'opaque'));
+  // A class's old decorators live on, and those but @ApiSchema bring the `@borrow` that it may need.
+  const bare = classes.filter(
+    (node, index) =>
+      isMarked(node, migration, analysis) && own[index]?.every(({ name }) => name === 'ApiSchema'),
+  ).length;
+  const before = own.flat().length + sum(members.map(({ member }) => decorators.on(member).length));
+  const after = own.flat().length + bare + sum(members.map((each) => each.decorators));
   const native = members.filter(({ borrows }) => !borrows).length;
-  const marked = [...migration.converted.keys()].filter((node) => isMarked(node, migration, analysis)).length;
   return [
     `Nothing is borrowed by ${String(native)} of ${counted(members.length, 'property', 'properties')}.`,
-    `Decorators a property: ${each(before)} before, ${each(after)} after. @borrow() is added to ${counted(marked, 'class', 'classes')}.`,
+    `Decorators: ${String(before)} before, ${String(after)} after, with a bare @borrow() on ${counted(bare, 'class', 'classes')}.`,
   ];
 }
 

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { cached } from '../../../core/internal.js';
+import { cached, closure } from '../../../core/internal.js';
 import { entriesOf } from '../../syntax/decorators.js';
 import type { ClassNode } from '../../syntax/heritage.js';
 import { findAll, isFunctionNode, referencesIn } from '../../syntax/nodes.js';
@@ -44,6 +44,17 @@ export function classesNamedIn(code: ts.Node, checker: ts.TypeChecker): ClassNod
     .flatMap((name) => classNamedBy(name, checker) ?? []);
 }
 
+/** The class in whose member a `this` stands, unless the member declares another type for it. */
+function classAround(self: ts.Node): ClassNode | undefined {
+  const owner = ts.findAncestor(
+    self,
+    (each) => ts.isClassElement(each) || (ts.isFunctionLike(each) && !ts.isArrowFunction(each)),
+  );
+  if (!owner || (ts.isFunctionLike(owner) && owner.parameters[0]?.name.getText() === 'this'))
+    return undefined;
+  return ts.isClassLike(owner.parent) ? owner.parent : undefined;
+}
+
 /** Follows a value back to the classes that it may be, or be an instance of. */
 class Tracer {
   private readonly callers = new Map<ts.Node | undefined, Call[]>();
@@ -78,6 +89,8 @@ class Tracer {
     if (ts.isCallExpression(definition) && workOf(definition, checker) === 'makes')
       return further([definition.arguments[0]]);
     if (ts.isConditionalExpression(definition)) return further([definition.whenTrue, definition.whenFalse]);
+    const owner = definition.kind === ts.SyntaxKind.ThisKeyword ? classAround(definition) : undefined;
+    if (owner) return { classes: closure([owner], this.analysis.children), isTraced: true };
     const passed = this.passedFor(definition);
     if (passed) return further(passed);
     const classes = this.classesOf(checker.getTypeAtLocation(value));

@@ -11,6 +11,7 @@ import { isRule, isUntraceable } from '../analysis/old-decorators.js';
 import { convertExposure, exposureOf } from '../decorators/exposure.js';
 import { convertPresence } from '../decorators/presence.js';
 import { fieldOptions, readSwagger } from '../decorators/swagger-options.js';
+import { textMethodsOf } from '../decorators/text-transforms.js';
 import { convertTransforms } from '../decorators/transforms.js';
 import { convertRules } from '../decorators/value-rules.js';
 import { Unsure, type Reason } from '../draft/borrowing.js';
@@ -40,7 +41,9 @@ function requireKnown(draft: FieldDraft): void {
   if (
     draft.analysis.decorators.hasOpaque(member) ||
     legacy.decorators.some(
-      ({ role, name }) => isUntraceable(role) || (role === 'transformer' && !TRANSFORMERS.includes(name)),
+      ({ role, name, node }) =>
+        (isUntraceable(role) && !(role === 'composite' && textMethodsOf(node, checker))) ||
+        (role === 'transformer' && !TRANSFORMERS.includes(name)),
     )
   )
     throw draft.unsure('composed');

@@ -1,5 +1,5 @@
 import { ts } from 'ts-morph';
-import { decorator } from '../../edit/snippet.js';
+import { copy, decorator } from '../../edit/snippet.js';
 import { isFalse, isTrue } from '../../syntax/decorators.js';
 import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
 import { alternativesOf } from '../../syntax/type-shape.js';
@@ -62,9 +62,8 @@ function described(
   };
 }
 
-function demanded(draft: FieldDraft, rules: readonly OldRule[]): Presence {
+function demanded(draft: FieldDraft, rules: readonly OldRule[], skips: readonly string[]): Presence {
   const { partial } = draft.legacy;
-  const skips = draft.all('ValidateIf').flatMap((old) => skippedBy(old, draft));
   const namesAbsence = (argument: ts.Expression): boolean => {
     const type = draft.checker.getTypeAtLocation(argument);
     return alternativesOf(type.getNumberIndexType() ?? type).some(
@@ -94,6 +93,18 @@ function demanded(draft: FieldDraft, rules: readonly OldRule[]): Presence {
   };
 }
 
+/**
+ * The `@ValidateIf` that `@RequiredIf` can stand for. Where its condition fails, the old rules let any value past and
+ * ours only an absent one. So it must be in a class that only class-validator checks, to which the two are the same.
+ */
+function conditionOf(draft: FieldDraft): OldDecorator | undefined {
+  const [old, second] = draft.all('ValidateIf', 'IsOptional', 'ValidateNested');
+  const [given, options] = old?.name === 'ValidateIf' ? old.args : [];
+  if (!given || !isFunctionNode(given) || given.parameters.length > 1 || options || second) return undefined;
+  const isPlain = !draft.legacy.partial && !given.parameters[0]?.dotDotDotToken;
+  return isPlain && draft.traits.isOnlyValidated ? old : undefined;
+}
+
 /** Adds the decorators that say whether the field may be absent or null. */
 export function convertPresence(
   draft: FieldDraft,
@@ -101,9 +112,18 @@ export function convertPresence(
   swagger: SwaggerFacts,
 ): Presence {
   const { optionalTakesNull } = draft.traits;
+  const condition = conditionOf(draft);
+  if (condition) {
+    // This throws where the rules leave it unclear whether an absent value passed.
+    if (demanded(draft, rules, []).takesNull) throw draft.unsure('presence');
+    draft.add(condition, decorator('RequiredIf', ...condition.args.map(copy)));
+    draft.differs('condition');
+    return { isOptional: true, takesNull: false };
+  }
   const isChecked = rules.length > 0;
+  const skips = draft.all('ValidateIf').flatMap((old) => skippedBy(old, draft));
   const { isOptional, takesNull } = isChecked
-    ? demanded(draft, rules)
+    ? demanded(draft, rules, skips)
     : described(draft, swagger, draft.last('ApiPropertyOptional') !== undefined);
   if (isChecked && isOptional && !takesNull && optionalTakesNull) throw draft.unsure('presence');
   const origin = draft.last('IsOptional', 'ValidateIf');

@@ -101,7 +101,9 @@ function flagsOf(
   const { member, declared } = draft;
   if (!draft.last(...DECORATORS)) return {};
   // The plugin still reads the declaration, and what it says comes before what the field checks.
-  const required = plugin ? member.questionToken === undefined : !gains(draft, 'Optional');
+  const required = plugin
+    ? member.questionToken === undefined
+    : !gains(draft, 'Optional') && !gains(draft, 'RequiredIf');
   const nullable = plugin ? declared.takesNull === true : gains(draft, 'Nullable');
   const wasRequired = isRequired ?? (plugin ? required : true);
   const wasNullable = options.has('nullable')

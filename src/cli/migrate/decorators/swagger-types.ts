@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { copy, literal, optionsOf, snippet, type Snippet } from '../../edit/snippet.js';
 import { entriesOf, isTrue, type Entries } from '../../syntax/decorators.js';
 import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
-import { classNamedBy, originOf } from '../../syntax/origins.js';
+import { builtInName, classNamedBy, originOf, targetOf } from '../../syntax/origins.js';
 import { alternativesOf, type Shape } from '../../syntax/type-shape.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 
@@ -92,11 +92,26 @@ function typeKeywords(one: ts.Expression, shape: Shape, draft: FieldDraft): Keyw
   return { type: literal(type), ...(name === 'date' && { format: literal('date-time') }) };
 }
 
+/** The whole of the type that Swagger showed, by its options or else by the compiler's metadata. */
+function untypedKeywords(options: Entries, draft: FieldDraft): Keywords {
+  const given = options.get('type') ?? draft.member.type;
+  if (!given || ['enum', 'enumName', 'items', 'isArray'].some((key) => options.has(key)))
+    throw draft.unsure('disagrees');
+  const isBuiltIn = ts.isIdentifier(given) && builtInName(targetOf(given, draft.checker)) !== undefined;
+  const name = isBuiltIn || ts.isStringLiteralLike(given) || ts.isTypeNode(given) ? nameIn(given) : '';
+  // Swagger takes a list with no stated items for one of strings.
+  if (isBuiltIn && name === 'array')
+    return { type: literal('array'), items: snippet`{ type: ${literal('string')} }` };
+  if (!/^(?:string|number|boolean)$/.test(name)) throw draft.unsure('disagrees');
+  return { type: literal(name) };
+}
+
 /**
  * The keywords that a field needs so that its schema has the type that Swagger's options gave it. Most often the
  * declared type says the same. Throws `Unsure` where only Swagger's decorator can say it.
  */
 export function swaggerTypeKeywords(options: Entries, draft: FieldDraft): Keywords {
+  if (draft.isUntyped) return untypedKeywords(options, draft);
   const { declared } = draft;
   const { one, isList } = statedType(options, draft);
   const values = options.get('enum');

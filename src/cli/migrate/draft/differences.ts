@@ -24,6 +24,8 @@ export const DIFFERENCES = {
   date: 'A date must be in ISO 8601, with a zone if it has a time. A number is refused.',
   string: 'A number is not turned into a string.',
   normalisers: 'Trimming and changes of case apply to input only.',
+  condition:
+    "@RequiredIf is @ValidateIf to the app's own calls of class-validator. A route would also check a value that is there when the condition fails.",
   initializer: 'An initializer that stands in for an absent value is not held to the rules.',
   openApi:
     'OpenAPI also shows what the rules and the declared types say, and no longer lists a property where it is not sent.',

@@ -30,6 +30,8 @@ export class FieldDraft {
   /** The new decorators. Each goes in the place of the old one that it replaces. */
   readonly added: { readonly origin: OldDecorator | undefined; readonly code: Snippet }[] = [];
   readonly outcome: Outcome = { differences: new Set(), notes: [], keepsNull: false, needsBridge: false };
+  /** The field takes any value, so only the option `schema` can keep the type that Swagger showed. */
+  isUntyped = false;
 
   constructor(
     readonly member: Member,

@@ -81,7 +81,7 @@ const KINDS: readonly (readonly [Kind | undefined, RegExp])[] = [
 ];
 
 /** The only kind of value that passes a rule. All but a few of class-validator's rules are for strings. */
-export function kindDemandedBy({ name }: OldRule): Kind | undefined {
+export function kindDemandedBy({ name }: Pick<OldRule, 'name'>): Kind | undefined {
   const found = KINDS.find(([, pattern]) => pattern.test(name));
   return found ? found[0] : 'string';
 }

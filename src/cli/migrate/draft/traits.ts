@@ -12,6 +12,8 @@ export interface Traits {
   readonly isInput: boolean;
   /** Every route that reads it does so from a query, and nothing else does. */
   readonly isQuery: boolean;
+  /** The app hands its class to class-validator, no route reads it, and no class inherits it. */
+  readonly isOnlyValidated: boolean;
   /** class-transformer makes the instances. */
   readonly isMade: boolean;
   /** Somewhere it is hidden unless it has `@Expose`. */
@@ -56,6 +58,7 @@ export function traitsOf(member: Member, { reach, optionalTakesNull }: Setting, 
     // A class with rules may be read by a route that is out of sight.
     isInput: has('requested') || (has('validated') ? closure(heirs, parents) : heirs).some(hasRules),
     isQuery: readers.length > 0 && readers.every((each) => each.startsWith('Query')) && !has('made'),
+    isOnlyValidated: heirs.length === 1 && has('validated') && !has('requested'),
     isMade: has('made'),
     needsExpose:
       has('exposesOnly') ||

@@ -32,9 +32,12 @@ const TEXT_KINDS = ['string', 'number', 'boolean', 'date'] as const;
 
 const isAny = ({ kind }: Shape): boolean => kind === 'any';
 
-/** Swagger's decorators would go on describing the declared type, which ours then could not. */
+/** Swagger's decorators described the declared type. Ours can go on doing so only where they say no type of their own. */
 function wider(item: ItemType, draft: FieldDraft): ItemType {
-  if (draft.legacy.decorators.some(({ role }) => role === 'swagger')) throw draft.unsure('disagrees');
+  if (draft.legacy.decorators.some(({ role }) => role === 'swagger')) {
+    if (item.kind !== 'unknown' || draft.declared.kind === 'list') throw draft.unsure('disagrees');
+    draft.isUntyped = true;
+  }
   draft.differs('unchecked');
   return { ...item, isWider: true };
 }
@@ -140,6 +143,9 @@ export function itemTypeOf(
     ...demands,
   ]);
   if (rival) throw draft.unsure('disagrees');
+  // A normaliser runs after the type's check, which would refuse text that the transform made right.
+  if (conversion.changesText && (membership ?? rules.some(({ name }) => name === 'IsMongoId')))
+    throw draft.unsure('transform');
   if (membership) return fromMembership(membership, draft);
   if (kind) return fromKind(kind, declared, rules, draft);
   if (!isChecked || isAny(declared)) return fromDeclaration(declared, draft);

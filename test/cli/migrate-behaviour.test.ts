@@ -486,6 +486,18 @@ describe('a migrated class', () => {
     },
   );
 
+  it('is made neither optional, nullable nor read-only by check --fix', async () => {
+    expect((await app.run(['check', '--fix'])).out).not.toContain('[ignore]');
+    const fixed = loader(app.snapshot(), packages);
+    const strict =
+      fixed('shared.ts')[`P${PROPERTIES.findIndex(([code]) => code === '@IsString() x?: string | null')}`];
+    expect([newReading(strict, {}), newReading(strict, { x: null })]).toEqual([undefined, undefined]);
+    expect(newReading(fixed('family.ts').Boss, { name: 'Ada', nick: 'a', role: 'red' })).toHaveProperty(
+      'role',
+      'red',
+    );
+  });
+
   it('keeps out of input what groups and @Exclude kept out', () => {
     const input = { name: 'a', password: 'b', email: 'c', internal: 'd', created_by: 'e' };
     expect(newReading(after('hiding.ts').Account, input)).toEqual(

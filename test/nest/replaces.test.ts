@@ -136,6 +136,20 @@ describe('the option replaces', () => {
     return { controllers: [Orders], imports: [StrictJsonModule.forRoot(options)] };
   };
 
+  it('names the fields that a list in place of a body lacks, and refuses it even if none is required', async () => {
+    const pipe = new ValidationPipe({ transform: true, whitelist: true });
+    const imports = [StrictJsonModule.forRoot({ replaces: pipe })];
+    const before = await startApp('express', { controllers: [controllerFor(OldLine)] }, (app) =>
+      app.useGlobalPipes(pipe),
+    );
+    const moved = await startApp('express', { controllers: [controllerFor(Line)], imports });
+    const { body } = await moved.post('/order', '[]');
+    expect(body).toEqual((await before.post('/order', '[]')).body);
+    expect(body.message).toContain('count must be an integer number');
+    const loose = await startApp('express', ordersUnder({ replaces: pipe }));
+    expect((await loose.post('/', '[{"note":1}]')).status).toBe(400);
+  });
+
   it('converts implicitly, and quotes no value, where the pipe says so', async () => {
     const replaces = new ValidationPipe({
       transformOptions: { enableImplicitConversion: true },

@@ -1,5 +1,6 @@
 import { ts } from 'ts-morph';
 import { closure } from '../../core/internal.js';
+import { isMoved } from '../check/moving.js';
 import {
   baseOf,
   membersOf,
@@ -16,6 +17,7 @@ import type { Reach } from './analysis/reach.js';
 import { SkipReason } from './analysis/skip-reason.js';
 import { convertClass, type Converted } from './convert/convert-class.js';
 import { allowsNull, oldPropertyOf } from './draft/inheritance.js';
+import { needsSetUp } from './set-up/needs.js';
 
 /** What becomes of each class. */
 export interface Settlement {
@@ -132,11 +134,12 @@ export function settleClasses(reach: Reach, exclusions: Exclusions, analysis: An
   // The option would also let null into the optional fields of the models that the app already has.
   const optionalTakesNull =
     analysis.usage.keepsNull || (takesNullAsAbsent(analysis) && !classes.some(wasModel));
+  const hasSetUp = needsSetUp(workspace) || isMoved(analysis);
   const skipped = new Map(exclusions.skipped);
   for (;;) {
     const sizes = [reach.size, skipped.size].join();
     const isModel = (node: ClassNode): boolean => analysis.isModel(node) && !skipped.has(node);
-    const setting = { reach, optionalTakesNull, uncompilable: exclusions.uncompilable };
+    const setting = { reach, optionalTakesNull, hasSetUp, uncompilable: exclusions.uncompilable };
     const current = { ...analysis, isModel };
     const converted = new Map<ClassNode, Converted>();
     for (const [index, node] of [...candidates].filter(isModel).entries()) {

@@ -106,6 +106,8 @@ function ofWebsockets({
 function ofSwagger(swagger: typeof import('@nestjs/swagger')): Findings {
   const described = {};
   swagger.ApiProperty({ type: String })(described, 'a');
+  const hidden = {};
+  swagger.ApiHideProperty()(hidden, 'a');
   return {
     ApiOperation: marks(SWAGGER.operation, swagger.ApiOperation({})),
     ApiQuery: marks(SWAGGER.parameters, swagger.ApiQuery({ name: 'a' })),
@@ -116,6 +118,8 @@ function ofSwagger(swagger: typeof import('@nestjs/swagger')): Findings {
     ApiProperty:
       listUnder(SWAGGER.propertyNames, described).includes(':a') &&
       Reflect.hasMetadata(SWAGGER.property, described, 'a'),
+    // Older versions record nothing, and leave the hiding to their CLI plugin.
+    ApiHideProperty: Reflect.getMetadataKeys(hidden, 'a').every((key) => key === SWAGGER.hiddenProperty),
     ApiSchema: marksClass(SWAGGER.schema, swagger.ApiSchema({ name: 'a' })),
   };
 }

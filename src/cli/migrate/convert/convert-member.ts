@@ -21,6 +21,7 @@ import { oldRulesOf } from '../draft/old-rules.js';
 import { traitsOf, type Setting } from '../draft/traits.js';
 import { fieldTypeOf } from '../types/field-type.js';
 import { borrowMember } from './borrow-member.js';
+import { checkComments } from './check-comments.js';
 
 /** What becomes of one property. */
 export interface ConvertedMember {
@@ -61,7 +62,7 @@ function draftIgnored(draft: FieldDraft): void {
   draft.outcome.needsBridge = true;
 }
 
-function draftField(draft: FieldDraft, inherited: OldProperty): void {
+function draftField(draft: FieldDraft, inherited: OldProperty, { hasSetUp }: Setting): void {
   requireKnown(draft);
   const exposure = exposureOf(draft);
   if (!exposure.isRead && !exposure.isWritten) {
@@ -93,6 +94,9 @@ function draftField(draft: FieldDraft, inherited: OldProperty): void {
     (!inherited.decorators.some(isRule) || inherited.decorators.some(({ role }) => role === 'transformer'));
   if (type.code ?? options ?? (draft.added.length === 0 || mayBeHidden))
     draft.added.unshift({ origin: undefined, code: decorator('Field', type.code, options) });
+  const [first] = draft.added;
+  if (first && !hasSetUp)
+    draft.added[0] = { ...first, code: [...checkComments(draft, presence), ...first.code] };
 }
 
 /** Once it has a decorator, a property's declared class is named by the compiler's metadata, which must not come too early. */
@@ -137,7 +141,7 @@ export function convertMember(member: Member, setting: Setting, analysis: Analys
   const deferred = deferrals(member, analysis);
   try {
     if (setting.uncompilable.has(member)) throw draft.unsure('compiler');
-    draftField(draft, inherited);
+    draftField(draft, inherited, setting);
     const isValidatedBy = (part: Snippet[number]): boolean =>
       typeof part !== 'string' && part.is === 'import' && part.name === 'validatedBy';
     return {

@@ -38,5 +38,6 @@ export type Difference = keyof typeof DIFFERENCES;
 /** The differences that hold for every converted class. */
 export const ALWAYS = [
   'Keys that a class does not declare are not written, unless it has @borrow().',
+  'A list is refused in the place of a class, even of one with no required field.',
   'In a query, numbers, booleans and lists are read from their text, and a blank counts as absent.',
 ];

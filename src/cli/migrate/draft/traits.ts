@@ -30,6 +30,8 @@ export interface Traits {
 export interface Setting {
   readonly reach: Reach;
   readonly optionalTakesNull: boolean;
+  /** The app's options will tell `check` that it was migrated. */
+  readonly hasSetUp: boolean;
   /** The properties on which our decorators did not compile. */
   readonly uncompilable: ReadonlySet<ts.Node>;
 }

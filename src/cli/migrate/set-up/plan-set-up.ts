@@ -3,12 +3,12 @@ import { optionsGiven } from '../../check/given-options.js';
 import { rewriteFile } from '../../edit/rewrite-file.js';
 import type { Edit } from '../../edit/snippet.js';
 import { Workspace } from '../../project/workspace.js';
-import { BRIDGE, CORE, NEST, NEST_COMMON, usesOf } from '../../syntax/origins.js';
+import { BRIDGE, CORE, NEST_COMMON, usesOf } from '../../syntax/origins.js';
 import type { Migration } from '../plan-migration.js';
 import { globalPipesIn, isReplaceable } from './global-pipes.js';
 import { install, type Change } from './install.js';
+import { isSetUp, needsSetUp } from './needs.js';
 import { installationNotes } from './notes.js';
-import { entryPointsIn } from './root-modules.js';
 import { hidingInSchemas } from './schemas.js';
 
 /** The project with its classes converted and its app set up. */
@@ -30,7 +30,9 @@ function existingNotes(workspace: Workspace, keepsNull: boolean): string[] {
   const context = { workspace, checker: workspace.checker };
   const hasNulls = optionsGiven('nulls', context).some(({ value }) => value.getText().includes('optional'));
   return [
-    ...(hasNulls || !keepsNull ? [] : ["Give the module nulls: 'optional', or what had @IsOptional() now refuses null."]),
+    ...(hasNulls || !keepsNull
+      ? []
+      : ["Give the module nulls: 'optional', or what had @IsOptional() now refuses null."]),
     ...globalPipesIn(workspace)
       .filter(isReplaceable)
       .map(
@@ -48,10 +50,7 @@ export function planSetUp(original: Workspace, { texts: converted, keepsNull }: 
   const workspace = new Workspace(original.config, original.folder, original.progress, converted);
   const { files, checker, config } = workspace;
   const uses = (from: string, name: string): boolean => usesOf(from, name, files, checker).length > 0;
-  const isApp =
-    entryPointsIn(workspace).length + globalPipesIn(workspace).length > 0 || uses(NEST_COMMON, 'Controller');
-  const isSetUp = uses(NEST, 'StrictJsonModule') || uses(NEST, 'StrictJsonPipe');
-  const installation = isApp && !isSetUp ? install(workspace) : undefined;
+  const installation = needsSetUp(workspace) ? install(workspace) : undefined;
   const schemas = hidingInSchemas(workspace);
 
   const needsBridge =
@@ -68,7 +67,11 @@ export function planSetUp(original: Workspace, { texts: converted, keepsNull }: 
 
   const notes = [
     ...(workspace.resolve(CORE, config.path) === undefined ? [`Install ${CORE}.`] : []),
-    ...(installation ? installationNotes(installation, workspace) : isSetUp ? existingNotes(workspace, keepsNull) : []),
+    ...(installation
+      ? installationNotes(installation, workspace)
+      : isSetUp(workspace)
+        ? existingNotes(workspace, keepsNull)
+        : []),
     ...schemas.notes,
     ...([...converted.keys()].every((path) => config.fileNames.includes(path)) ? [] : [SHARED]),
     ...(installation ? [SEALING] : []),

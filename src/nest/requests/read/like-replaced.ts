@@ -64,7 +64,11 @@ export async function readLikeReplaced(
   const isNothing = value === undefined || value === null;
   const isText = !sealed && key !== undefined && place === 'query' && typeof value === 'string';
   const result = await read(isNothing || isText ? {} : value);
-  if (!result.ok) return result;
+  if (!result.ok) {
+    // The old pipe names the fields that a list lacks. Where it would miss none, our own issue stands.
+    const asEmpty = isList(value) ? await read({}) : result;
+    return asEmpty.ok ? result : asEmpty;
+  }
   if (isText || (isNothing && !transforms)) return { ok: true, value };
   if (transforms) keepBlanks(result.value, call);
   if (!whitelist && !sealed && unknown !== 'reject') keepUnknown(value, result.value, call);

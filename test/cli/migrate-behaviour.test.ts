@@ -163,7 +163,6 @@ import { Person } from './base';
 export class Adult extends Person { @IsInt() @Min(5) age?: number; }
 export class Shy extends Person { @IsOptional() name: string; @IsOptional() nick: string; }
 export class Boss extends Person { @IsIn(['abc', 'red']) role: string; }
-export class Change extends PartialType(Person, { skipNullProperties: false }) {}
 export class Rename extends PartialType(Person) { @MaxLength(3) name?: string; }
 export class Named extends PickType(Person, ['name'] as const) {}
 export class Ageless extends OmitType(Person, ['age']) {}
@@ -353,10 +352,19 @@ describe('a migrated class', () => {
     compare('family.ts', name, person);
   });
 
-  it('takes null in a partial class that refused it, and the summary says so', () => {
-    const withoutNull = person.filter((input) => !Object.values(input).includes(null));
-    compare('family.ts', 'Change', withoutNull);
-    expect(migration.out).toMatch(/partialOf takes null as the other optional fields do.*\(Change\)/);
+  it('lets no null into a partial class that refused it, and names one that now refuses it', async () => {
+    const mixed = project({
+      'a.ts':
+        withImports(`export class Person { @IsString() name: string; @IsOptional() @IsString() nick?: string; }
+export class Change extends PartialType(Person, { skipNullProperties: false }) {}
+export class Rename extends PartialType(Person) {}`),
+    });
+    const old = loader(mixed.snapshot(), packages)('a.ts');
+    const { out } = await mixed.run(['migrate', '--write']);
+    const { Change } = loader(mixed.snapshot(), packages)('a.ts');
+    for (const input of [{}, { name: 'a' }, { name: null }, { nick: null }])
+      expect(newReading(Change, input, { nulls: 'strict' })).toEqual(oldReading(old.Change, input));
+    expect(out).toMatch(/partialOf takes null only under nulls: 'optional'.*\(Rename\)/);
   });
 
   it("gives the app's own plainToInstance what it gave, and hides what had no @Expose", () => {

@@ -136,6 +136,16 @@ export class Pipes {}`,
     expect(app.out).toContain(note);
   });
 
+  it('leaves out nulls where it would let null into a field that refused it', async () => {
+    const app = await migrated({
+      'main.ts': main('  app.useGlobalPipes(new ValidationPipe());'),
+      'change.ts': withImports(`class Named { @IsString() name: string; @IsOptional() @IsInt() age?: number; }
+export class Change extends PartialType(Named, { skipNullProperties: false }) {}`),
+    });
+    expect(app.read('app/root.ts')).toMatch(/replaces: new ValidationPipe\(\),\s+plainSchemaNames/);
+    expect(app.read('change.ts')).toContain('@Optional() @Nullable()');
+  });
+
   it('gives hiddenBy to the schemas of Nest and of typegoose', async () => {
     const app = await migrated({
       'node_modules/@typegoose/typegoose/index.d.ts':

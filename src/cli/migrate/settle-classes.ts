@@ -30,6 +30,8 @@ export interface Settlement {
   readonly derivations: readonly Derivation[];
   /** Whether optional fields must take null, as under `@IsOptional()`: the module's `nulls: 'optional'`. */
   readonly keepsNull: boolean;
+  /** Whether the classes were converted for that option, so that it lets in no null that they refused. */
+  readonly optionalTakesNull: boolean;
 }
 
 /** What the compiler has ruled out so far. */
@@ -131,9 +133,12 @@ function takesNullAsAbsent({ candidates, decorators, derivations, checker }: Ana
 /** Converts each class by itself, and again for as long as that hands more classes to the old packages. */
 export function settleClasses(reach: Reach, exclusions: Exclusions, analysis: Analysis): Settlement {
   const { workspace, candidates, checker, wasModel, classes } = analysis;
-  // The option would also let null into the optional fields of the models that the app already has.
+  // The option would also let null into the models that the app already has, and into a partial class that refused it.
+  const refusesNull =
+    classes.some(wasModel) ||
+    analysis.derivations.some((each) => each.how === 'partialOf' && !allowsNull(each, checker));
   const optionalTakesNull =
-    analysis.usage.keepsNull || (takesNullAsAbsent(analysis) && !classes.some(wasModel));
+    analysis.usage.keepsNull || (!refusesNull && (needsSetUp(workspace) || takesNullAsAbsent(analysis)));
   const hasSetUp = needsSetUp(workspace) || isMoved(analysis);
   const skipped = new Map(exclusions.skipped);
   for (;;) {
@@ -172,6 +177,6 @@ export function settleClasses(reach: Reach, exclusions: Exclusions, analysis: An
         ));
     const marked = [...converted.keys()].filter((node) => reach.has(node, 'kept'));
     const borrowing = new Set(closure(marked, analysis.children).filter((node) => converted.has(node)));
-    return { converted, skipped, borrowing, derivations, keepsNull };
+    return { converted, skipped, borrowing, derivations, keepsNull, optionalTakesNull };
   }
 }

@@ -8,7 +8,7 @@ export const DIFFERENCES = {
   subclass:
     'A nested value is read as its declared class, without the fields that a subclass adds. @Subtypes or t.union keeps them.',
   whitelist: 'A property with no rule is not read from input, as under "whitelist": it is now @ReadOnly.',
-  partialNull: 'partialOf takes null as the other optional fields do, whatever skipNullProperties said.',
+  partialNull: "partialOf takes null only under nulls: 'optional', whatever skipNullProperties said.",
   email:
     '@Email follows the RFCs, so it differs on rare addresses, such as those with quotes, an IP address or a one-letter domain ending.',
   url: '@Url follows RFC 3986, so it differs from @IsUrl on rare hosts and characters.',

@@ -28,9 +28,13 @@ export interface Installation {
   readonly changes: readonly Change[];
   /** The pipe that the module has taken, if it has taken one. The others are replaced where they stand. */
   readonly taken: GlobalPipe | undefined;
+  readonly nulls: readonly Snippet[];
 }
 
-const NULLS = snippet`nulls: ${literal('optional')}`;
+/** The option `nulls` for the module and the pipes, if the classes were converted for one. */
+export function nullsOption(optionalTakesNull: boolean): Snippet[] {
+  return optionalTakesNull ? [snippet`nulls: ${literal('optional')}`] : [];
+}
 
 function hidesValues({ options }: GlobalPipe, { checker }: Workspace): boolean {
   return isFalse(entriesOf(options?.get('validationError'), checker)?.get('value'));
@@ -45,7 +49,6 @@ export function moduleCode(
 ): Snippet {
   const options = [
     ...own,
-    NULLS,
     ...(globalPipesIn(workspace).some((pipe) => hidesValues(pipe, workspace))
       ? [['quoteValues: false']]
       : []),
@@ -55,8 +58,9 @@ export function moduleCode(
   return snippet`${ours('StrictJsonModule', NEST)}.forRoot({${lines}\n${[indent]}})`;
 }
 
-function replacingInPlace({ node, isClass }: GlobalPipe): Edit[] {
-  const [before, after] = [snippet`new ${ours('StrictJsonPipe', NEST)}({ ${NULLS}, replaces: `, [' })']];
+function replacingInPlace({ node, isClass }: GlobalPipe, nulls: readonly Snippet[]): Edit[] {
+  const options = joined([...nulls, ['replaces: ']], ', ');
+  const [before, after] = [snippet`new ${ours('StrictJsonPipe', NEST)}({ ${options}`, [' })']];
   if (isClass)
     return [replacing(node.parent, snippet`useFactory: () => ${before}new ${copy(node)}()${after}`)];
   return [inserting(node.getStart(), before), inserting(node.end, after)];
@@ -109,7 +113,7 @@ function takingOut(
 }
 
 /** Moves the app's one global pipe into its one root module, where nothing else changes by that. */
-function takingOver(workspace: Workspace): Installation | undefined {
+function takingOver(workspace: Workspace, nulls: readonly Snippet[]): Installation | undefined {
   const [[pipe, otherPipe], [entry, otherEntry]] = [globalPipesIn(workspace), entryPointsIn(workspace)];
   if (!pipe || otherPipe || !entry?.root || otherEntry || !isReplaceable(pipe) || pipe.subclasses?.length)
     return undefined;
@@ -124,7 +128,7 @@ function takingOver(workspace: Workspace): Installation | undefined {
     const made = code.write(indent + step);
     const option = snippet`replaces: ${pipe.isClass ? snippet`new ${made}()` : made}`;
     return moduleCode(
-      [joined([...comments.map((line) => [line]), option], `\n${indent}${step}`)],
+      [joined([...comments.map((line) => [line]), option], `\n${indent}${step}`), ...nulls],
       workspace,
       indent,
       step,
@@ -136,6 +140,7 @@ function takingOver(workspace: Workspace): Installation | undefined {
       [root, [...added, ...code.imports]],
     ],
     taken: pipe,
+    nulls,
   };
 }
 
@@ -143,17 +148,20 @@ function takingOver(workspace: Workspace): Installation | undefined {
  * Installs the module. Where the pipe cannot move, or there are several or none, each stays at its place and in its
  * order, and the module registers none. So an entry point or a test that had no pipe still has none.
  */
-export function install(workspace: Workspace): Installation {
-  const whole = takingOver(workspace);
+export function install(workspace: Workspace, nulls: readonly Snippet[]): Installation {
+  const whole = takingOver(workspace, nulls);
   if (whole) return whole;
   const roots = rootsOf(entryPointsIn(workspace), workspace).map((root): Change => {
     const step = indentStepOf(root);
-    return [root, importing(root, (indent) => moduleCode([['globalPipe: false']], workspace, indent, step))];
+    return [
+      root,
+      importing(root, (indent) => moduleCode([['globalPipe: false'], ...nulls], workspace, indent, step)),
+    ];
   });
   const pipes = new Map(
     globalPipesIn(workspace)
       .filter(isReplaceable)
-      .map((pipe) => [pipe.node, replacingInPlace(pipe)]),
+      .map((pipe) => [pipe.node, replacingInPlace(pipe, nulls)]),
   );
-  return { changes: [...roots, ...pipes], taken: undefined };
+  return { changes: [...roots, ...pipes], taken: undefined, nulls };
 }

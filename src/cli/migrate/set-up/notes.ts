@@ -39,9 +39,9 @@ function pipeNotes(pipe: GlobalPipe, workspace: Workspace): string[] {
 }
 
 /** The notes on an installation. */
-export function installationNotes({ taken }: Installation, workspace: Workspace): string[] {
+export function installationNotes({ taken, nulls }: Installation, workspace: Workspace): string[] {
   const [pipes, entries] = [globalPipesIn(workspace), entryPointsIn(workspace)];
-  const byHand = `Import this in the root module:\n${printed(moduleCode([['globalPipe: false']], workspace))}`;
+  const byHand = `Import this in the root module:\n${printed(moduleCode([['globalPipe: false'], ...nulls], workspace))}`;
   const makesTestApps = workspace.files
     .filter(({ text }) => text.includes('createNestApplication'))
     .some((file) =>
@@ -50,6 +50,7 @@ export function installationNotes({ taken }: Installation, workspace: Workspace)
       ),
     );
   const unseen = unseenPipes(workspace);
+  const options = [...nulls.map((each) => printed(each)), 'replaces: pipe'].join(', ');
   const cure = taken ? 'Remove it where the test imports the root module, and else write' : 'Write';
   return [
     ...(entries.length === 0 ? [byHand] : []),
@@ -65,7 +66,7 @@ export function installationNotes({ taken }: Installation, workspace: Workspace)
       : []),
     ...(unseen.length > 0
       ? [
-          `${unseen.join(', ')}: a ValidationPipe outside the tsconfig finds no rules on models. ${cure} new StrictJsonPipe({ nulls: 'optional', replaces: pipe }).`,
+          `${unseen.join(', ')}: a ValidationPipe outside the tsconfig finds no rules on models. ${cure} new StrictJsonPipe({ ${options} }).`,
         ]
       : []),
   ];

@@ -6,7 +6,7 @@ import { Workspace } from '../../project/workspace.js';
 import { BRIDGE, CORE, NEST_COMMON, usesOf } from '../../syntax/origins.js';
 import type { Migration } from '../plan-migration.js';
 import { globalPipesIn, isReplaceable } from './global-pipes.js';
-import { install, type Change } from './install.js';
+import { install, nullsOption, type Change } from './install.js';
 import { isSetUp, needsSetUp } from './needs.js';
 import { installationNotes } from './notes.js';
 import { hidingInSchemas } from './schemas.js';
@@ -45,12 +45,15 @@ function existingNotes(workspace: Workspace, keepsNull: boolean): string[] {
 /**
  * Sets up an app for its converted classes. It works on the result of the conversion, so the two never touch the same text.
  */
-export function planSetUp(original: Workspace, { texts: converted, keepsNull }: Migration): SetUp {
+export function planSetUp(
+  original: Workspace,
+  { texts: converted, keepsNull, optionalTakesNull }: Migration,
+): SetUp {
   if (converted.size === 0) return { texts: converted, notes: [] };
   const workspace = new Workspace(original.config, original.folder, original.progress, converted);
   const { files, checker, config } = workspace;
   const uses = (from: string, name: string): boolean => usesOf(from, name, files, checker).length > 0;
-  const installation = needsSetUp(workspace) ? install(workspace) : undefined;
+  const installation = needsSetUp(workspace) ? install(workspace, nullsOption(optionalTakesNull)) : undefined;
   const schemas = hidingInSchemas(workspace);
 
   const needsBridge =

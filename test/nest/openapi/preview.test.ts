@@ -1,0 +1,26 @@
+import { Body, Controller, Module, Post } from '@nestjs/common';
+import { InitializeOnPreviewAllowlist, NestFactory } from '@nestjs/core';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import { Field } from 'strict-mapper';
+import { StrictJsonModule } from 'strict-mapper/nest';
+
+class Line {
+  @Field() sku!: string;
+}
+
+@Controller()
+class Lines {
+  @Post() add(@Body() line: Line) {
+    return line.sku;
+  }
+}
+
+@Module({ imports: [StrictJsonModule.forRoot()], controllers: [Lines] })
+class Root {}
+
+it("describes models in Nest's preview mode, once the module is on its allow-list", async () => {
+  InitializeOnPreviewAllowlist.add(StrictJsonModule);
+  const app = await NestFactory.create(Root, { preview: true, logger: false, abortOnError: false });
+  const { components } = SwaggerModule.createDocument(app, new DocumentBuilder().build());
+  expect(components?.schemas?.Line).toMatchObject({ properties: { sku: { type: 'string' } } });
+});

@@ -27,7 +27,10 @@ export function withReplaced<Options extends StrictJsonModuleOptions>(options: O
     coerce: options.coerce ?? settings.convertsImplicitly,
     quoteValues: options.quoteValues ?? (settings.quotesValues && undefined),
     errorHttpStatusCode: options.errorHttpStatusCode ?? settings.status,
-    ...(keepsErrors && { exceptionFactory: (issues: readonly Issue[]) => settings.exceptionOf(bridgeLink.validationErrorsOf?.(issues) as ValidationError[]) }),
+    ...(keepsErrors && {
+      exceptionFactory: (issues: readonly Issue[]) =>
+        settings.exceptionOf(bridgeLink.validationErrorsOf?.(issues) as ValidationError[]),
+    }),
   };
 }
 

@@ -50,7 +50,10 @@ function isStrippedByValidationPipe(
 }
 
 /** A `ValidationPipe` does find the rules of a class with `@borrow()`. */
-function isBorrowedAndValidated({ metatype, pipes, controllerPipes }: Argument, globals: readonly unknown[]): boolean {
+function isBorrowedAndValidated(
+  { metatype, pipes, controllerPipes }: Argument,
+  globals: readonly unknown[],
+): boolean {
   return (
     bridgeLink.borrowed?.has(metatype) === true &&
     [...globals, ...controllerPipes, ...pipes].some((pipe) => isKind(pipe, ValidationPipe))
@@ -92,7 +95,8 @@ export function checkArguments(route: MountedRoute, inspection: Inspection): voi
     if (reading === undefined) continue;
 
     const isReadAsBefore = isBorrowedAndValidated(argument, globals);
-    if (!isReadAsBefore && isLeftUnread(argument, reading, route, globals)) report.commonRisk(route.name, NO_PIPE);
+    if (!isReadAsBefore && isLeftUnread(argument, reading, route, globals))
+      report.commonRisk(route.name, NO_PIPE);
     if (reading.isList)
       report.attempt(route.name, () => {
         checkListRoute(reading, route);

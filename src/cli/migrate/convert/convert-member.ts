@@ -6,6 +6,7 @@ import { reflectedClass } from '../../project/reflection.js';
 import { baseOf, nameOf, type Member } from '../../syntax/heritage.js';
 import { findAll } from '../../syntax/nodes.js';
 import { classNamedBy, targetOf } from '../../syntax/origins.js';
+import { classesIn } from '../../syntax/type-shape.js';
 import type { Analysis } from '../analysis/analyze-project.js';
 import { isRule, isUntraceable } from '../analysis/old-decorators.js';
 import { convertExposure, exposureOf } from '../decorators/exposure.js';
@@ -79,6 +80,9 @@ function draftField(draft: FieldDraft, inherited: OldProperty, { hasSetUp }: Set
   const type = fieldTypeOf(draft, rules, conversion, { ...exposure, ...presence });
   const options = fieldOptions(swagger, convertRules(draft, rules, type), draft);
   convertExposure(draft, exposure);
+  // With no @Type, the old serializer wrote whatever class the value had.
+  const hasSubclasses = classesIn(draft.declared).some((node) => draft.analysis.children(node).length > 0);
+  if (hasSubclasses && rules.length === 0 && !draft.last('Type')) draft.differs('subclass');
   if (type.values) {
     const name = swagger.options.get('enumName');
     const code = decorator(

@@ -6,7 +6,7 @@ export const DIFFERENCES = {
   nested:
     'A nested class must be one object, and a list of them a list, as declared. @ValidateNested took either.',
   subclass:
-    'A nested value is read as its declared class, without the fields that a subclass adds. @Subtypes or t.union keeps them.',
+    'A nested value is read and written as its declared class, without the fields that a subclass adds. @Subtypes or t.union keeps them.',
   whitelist: 'A property with no rule is not read from input, as under "whitelist": it is now @ReadOnly.',
   partialNull: "partialOf takes null only under nulls: 'optional', whatever skipNullProperties said.",
   email:

@@ -25,7 +25,7 @@ export interface GlobalPipe {
 
 /** The options that choose which rules run, or on what. A model has no such switches. */
 const NOT_CARRIED = [
-  ...['groups', 'expectedType',  'validatorPackage', 'transformerPackage'],
+  ...['groups', 'expectedType', 'validatorPackage', 'transformerPackage'],
   ...['skipMissingProperties', 'skipUndefinedProperties', 'skipNullProperties'],
 ];
 
@@ -159,16 +159,28 @@ export function isReplaceable({ subclasses, obstacle }: GlobalPipe): boolean {
 }
 
 /** The parameters that an old global pipe will go on reading, so that their classes must still work with it. */
-export function leftToOldPipes(classes: readonly ClassNode[], workspace: Workspace): ts.ParameterDeclaration[] {
+export function leftToOldPipes(
+  classes: readonly ClassNode[],
+  workspace: Workspace,
+): ts.ParameterDeclaration[] {
   const { checker } = workspace;
   const pipes = globalPipesIn(workspace);
   const stays = pipes.some(({ obstacle }) => obstacle) || (pipes.length > 0 && !pipes.some(isReplaceable));
   const readsCustom = pipes.some(
     ({ subclasses, options }) =>
-      subclasses && (!options || (options.has('validateCustomDecorators') && !isFalse(options.get('validateCustomDecorators')))),
+      subclasses &&
+      (!options ||
+        (options.has('validateCustomDecorators') && !isFalse(options.get('validateCustomDecorators')))),
   );
   const custom = classes
     .flatMap(({ members }) => (readsCustom ? members.filter(ts.isMethodDeclaration) : []))
-    .flatMap(({ parameters }) => parameters.filter((each) => decoratorsOf(each, checker).some(({ from }) => from === undefined)));
-  return [...custom, ...(stays ? classes.flatMap((node) => routeArgumentsOf(node, checker).map(({ parameter }) => parameter)) : [])];
+    .flatMap(({ parameters }) =>
+      parameters.filter((each) => decoratorsOf(each, checker).some(({ from }) => from === undefined)),
+    );
+  return [
+    ...custom,
+    ...(stays
+      ? classes.flatMap((node) => routeArgumentsOf(node, checker).map(({ parameter }) => parameter))
+      : []),
+  ];
 }

@@ -1,14 +1,21 @@
 // Runs the installed `strict-mapper` command, first without ts-morph and then with it, and loads what it wrote.
 import assert from 'node:assert/strict';
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const USE = `
 import { stringify, tryDeserialize } from 'strict-mapper';
-import { Payee } from './out/old-dto.js';
+import { Payee, Pet } from './out/old-dto.js';
 const sent = { kind: 'person', account: 'NO9386011117947', pin: '1234' };
-const refused = [{ kind: 'dog' }, { account: 'none' }].map((wrong) => tryDeserialize(Payee, { ...sent, ...wrong }).ok);
+const refused = [tryDeserialize(Pet, { kind: 'fish' }).ok, tryDeserialize(Payee, { ...sent, account: 'none' }).ok];
 console.log(stringify(tryDeserialize(Payee, sent).value), ...refused);
+`;
+
+const SLIP = `
+import * as mapper from 'strict-mapper';
+export class Pet {
+  @mapper.Field() kind!: 'cat' | 'dog';
+}
 `;
 
 const MODEL = `
@@ -31,7 +38,9 @@ export async function checkCommandLine(folder, shell) {
 
   await shell('npm install --no-audit --no-fund --save-dev ts-morph', folder);
   assert.match(await run('migrate --write'), /Converted 1 of 1 class, in 1 file\.\n$/);
-  await assert.rejects(run('check'), { code: 1, stdout: /^old-dto\.ts:\d+:\d+ Payee\.kind .*\[enum\]$/m });
+  assert.match(await run('check'), /no findings\.\n$/);
+  appendFileSync(join(folder, 'old-dto.ts'), SLIP);
+  await assert.rejects(run('check'), { code: 1, stdout: /^old-dto\.ts:\d+:\d+ Pet\.kind .*\[enum\]$/m });
   assert.match(await run('check --fix'), /no findings\.\n$/);
 
   writeFileSync(join(folder, 'use.js'), USE);

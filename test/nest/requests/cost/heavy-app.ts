@@ -42,6 +42,8 @@ const app: any = await NestFactory.create(
 );
 useStrictJson(app, { limit: 1024 * 1024 });
 if (isFastify) await app.register(multipart);
+// On a busy machine, an idle connection could be closed just as the test uses it again.
+app.getHttpServer().keepAliveTimeout = 600_000;
 await app.listen(0, '127.0.0.1');
 console.log(await app.getUrl());
 process.stdin.on('end', () => process.exit()).resume();

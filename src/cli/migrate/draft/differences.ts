@@ -39,5 +39,6 @@ export type Difference = keyof typeof DIFFERENCES;
 export const ALWAYS = [
   'Keys that a class does not declare are not written, unless it has @borrow().',
   'A list is refused in the place of a class, even of one with no required field.',
+  'A refused field may get its messages in another order, and a missing or mistyped one may get fewer.',
   'In a query, numbers, booleans and lists are read from their text, and a blank counts as absent.',
 ];

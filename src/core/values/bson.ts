@@ -1,5 +1,3 @@
-import type { FieldReader } from '../models/model.js';
-import type { TypeNode } from '../types/node.js';
 import { processWide } from './cache.js';
 
 /** What a Mongo mapper lends the core, so that the core never imports the driver. */
@@ -15,8 +13,8 @@ export interface Bson {
   uuid(text: string): unknown;
   /** The plain data behind a Mongoose document or map; anything else as it is. */
   unwrap(value: unknown): unknown;
-  /** For a list of ids or decimals: the reader that also takes its items as text. */
-  readerOf(node: TypeNode): FieldReader | undefined;
+  /** For a list of ids or decimals: the reader that also takes its items as text. The node and the reader are types of a later stage. */
+  readerOf(node: object): object | undefined;
 }
 
 /** The subtype of the BSON Binary that some bytes were read from, so that they are written back as that. */

@@ -171,7 +171,7 @@ describeReplicaSet('audit and upgrade', () => {
     const collection = await holding([{ label: 'a' }, { label: 'b' }, { label: 'c', stage: true }], {
       validator: { stage: { $ne: 5 } },
     });
-    await collection.createIndex({ label: 1 }, { unique: true });
+    await collection.createIndexes([{ key: { label: 1 }, unique: true }]);
     const report = await mongo.upgrade(Task, collection);
     expect(report.upgraded).toBe(1);
     expect(messagesOf(report)).toEqual([

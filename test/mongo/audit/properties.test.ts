@@ -208,7 +208,9 @@ describeReplicaSet('upgrade, for generated documents', () => {
           if (count > 0) await tasks().bulkWrite(operations.slice(0, count), options);
           throw new Error('The connection was lost.');
         });
-        await mongo.upgrade(Project, failing).catch((error: Error) => expect(error.message).toMatch(/lost/));
+        await mongo
+          .upgrade(Project, failing)
+          .catch((error: unknown) => expect(String(error)).toMatch(/lost/));
         expect(await read()).toStrictEqual(instances);
         await mongo.upgrade(Project, tasks());
         expect(await stored()).toEqual(expected(all));

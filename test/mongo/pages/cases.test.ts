@@ -165,8 +165,8 @@ describeReplicaSet('a derived class on the driver', () => {
 
   it('refuses to fetch for the handler what its items lack', async () => {
     const query = ask(queryOf(pickOf(Person, ['id'])), '');
-    await expect(
-      mongo.findPage(database.collection(), query, {}, { needs: ['phone' as never] }),
-    ).rejects.toThrow('do not have');
+    await expect(mongo.findPage(database.collection(), query, {}, { needs: ['phone'] })).rejects.toThrow(
+      'do not have',
+    );
   });
 });

@@ -133,7 +133,7 @@ function fieldOf(draft: Draft, base: TypeNode, paths: Paths, spread?: Model): Fi
   const field = {
     property,
     node,
-    reader: scope.bson?.readerOf(node),
+    reader: scope.bson?.readerOf(node) as Field['reader'],
     ...access,
     paths,
     spread,

@@ -44,7 +44,7 @@ const PROPERTIES: [string, fc.Arbitrary<unknown>, 'narrower'?][] = [
   ["@Matches('^[a-c]+$', 'i') x: string", text],
   ['@IsEmail() x: string', among(...EMAILS)],
   ['@IsEmail({ require_tld: false }) x: string', among(...EMAILS)],
-  ['@IsUUID() x: string', among(UUIDS[0], UUIDS[2])],
+  ['@IsUUID() x: string', among(...UUIDS)],
   ["@IsUUID('loose') x: string", among(...UUIDS)],
   [
     '@IsUrl() x: string',

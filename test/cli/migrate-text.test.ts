@@ -420,20 +420,18 @@ describe('the command line', () => {
   });
 });
 
-it('names what a subclass, a transformed null and a UUID come to', async () => {
+it('names what a subclass and a transformed null come to', async () => {
   const app = project({
     'a.ts': withImports(`export class Account { @ApiProperty() id: number; }
 export class Admin extends Account { @ApiProperty() level: number; }
 export class Page { @ApiProperty() owner: Account; }
 export class Team {
   @IsOptional() @Transform(({ value }) => Number(value)) @IsInt() size?: number;
-  @IsUUID() key: string;
 }`),
   });
   const { out } = await app.run(['migrate']);
   expect(out).toMatch(/without the fields that a subclass adds.*\(Page\)/);
   expect(out).toMatch(/null stays null.*\(Team\)/);
-  expect(out).toMatch(/@Uuid also takes the versions.*\(Team\)/);
 });
 
 it('keeps our rule apart from an inherited one of class-validator that has its name', async () => {

@@ -56,14 +56,8 @@ const EQUIVALENTS: Readonly<Record<string, Convert>> = {
     isGiven(options)
       ? undefined
       : [{ name: 'Email', options: { international: TRUE, requireDot: TRUE }, difference: 'email' }],
-  'string IsUUID': ([version]) => {
-    const text = !isGiven(version) ? 'all' : ts.isStringLiteralLike(version) ? version.text : '';
-    return text === 'loose'
-      ? [{ name: 'Uuid' }]
-      : text === 'all'
-        ? [{ name: 'Uuid', difference: 'uuid' }]
-        : undefined;
-  },
+  'string IsUUID': ([version]) =>
+    version && ts.isStringLiteralLike(version) && version.text === 'loose' ? [{ name: 'Uuid' }] : undefined,
   'string IsUrl': ([given], { checker }) => {
     const options = entriesOf(given, checker);
     // Unless it is told otherwise, @IsUrl takes a host with no scheme.

@@ -12,7 +12,6 @@ export const DIFFERENCES = {
   email:
     '@Email follows the RFCs, so it differs on rare addresses, such as those with quotes, an IP address or a one-letter domain ending.',
   url: '@Url follows RFC 3986, so it differs from @IsUrl on rare hosts and characters.',
-  uuid: '@Uuid also takes the versions and variants that no standard has assigned.',
   objectId: 't.objectId takes 24 hexadecimal digits with no "0x" before them, and gives them in lower case.',
   length: 'A length counts an emoji’s variation selector as a character.',
   integer: 'An integer must be a safe one.',

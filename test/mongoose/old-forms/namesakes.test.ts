@@ -231,7 +231,9 @@ describeReplicaSet("an old key that is its property's name", () => {
         const before = await storedIn(model);
         await task.set({ note: 'n' }).save();
         const [after, wanted] = [await storedIn(model), { ...before, note: 'n' }];
-        expect(mongo.deserialize(Task, { _id: 1, ...after })).toEqual(mongo.deserialize(Task, { _id: 1, ...wanted }));
+        expect(mongo.deserialize(Task, { _id: 1, ...after })).toEqual(
+          mongo.deserialize(Task, { _id: 1, ...wanted }),
+        );
       },
     );
 

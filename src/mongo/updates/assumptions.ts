@@ -95,12 +95,21 @@ function differences(own: unknown, other: unknown, path: string): [string, unkno
  * Asks that a list still has this item at its index, and not one of the others that have its scalars. One that has no
  * scalar is known by all that it holds.
  */
-function sameItem({ path, node, item, list, isExact }: Assumption & { kind: 'item' }): Precondition[] {
+function sameItem({
+  path,
+  node,
+  item,
+  list,
+  isExact,
+  unsettled = [],
+}: Assumption & { kind: 'item' }): Precondition[] {
   const scalars = scalarsOf(item, '', (inner) => isExact || isStoredAsWritten(node, inner, false));
-  if (scalars.length === 0 && isExact) return unchanged(path, item);
+  if (scalars.length === 0 && isExact && unsettled.length === 0) return unchanged(path, item);
   const isAlike = (other: unknown): boolean =>
     scalars.every(([inner, value]) => isSameStored(storedAt(other, inner.split('.')), value));
-  const isSure = ([inner]: Scalar): boolean => isExact || isStoredAsWritten(node, inner, true);
+  const isSure = ([inner]: Scalar): boolean =>
+    !unsettled.some(([each]) => `${inner}.`.startsWith(`${each}.`)) &&
+    (isExact || isStoredAsWritten(node, inner, true));
   const apart = (scalars[0]?.[0] === '_id' ? [] : list.filter(isAlike)).flatMap((other) =>
     differences(item, other, '').filter(isSure).slice(0, 1),
   );
@@ -128,6 +137,14 @@ function besideMainKeys(
   return [...given, ...[...new Map(added)].filter(([main]) => !given.some(([each]) => each === main))];
 }
 
+/** Asks that each scalar which a transaction has written in an item with no `_id` is as it was read or written. */
+function eitherWay({ path, item, isExact, unsettled = [] }: Assumption & { kind: 'item' }): Precondition[] {
+  if (!isExact || storedAt(item, ['_id']) !== undefined) return [];
+  return unsettled.flatMap(([inner, values]) =>
+    values.length > 0 ? [[under(path, inner), { $in: values }]] : [],
+  );
+}
+
 /** The preconditions for an assumption. That an object was read needs none unless something is put into it, which the planner knows. */
 export function preconditionsOf(assumption: Assumption, settings: Settings): Precondition[] {
   const { path } = assumption;
@@ -141,7 +158,7 @@ export function preconditionsOf(assumption: Assumption, settings: Settings): Pre
     case 'length':
       return [[path, { $size: assumption.length }]];
     case 'item':
-      return besideMainKeys(assumption, sameItem(assumption));
+      return [...besideMainKeys(assumption, sameItem(assumption)), ...eitherWay(assumption)];
     case 'outdated':
       return [[path, new OnObject(1, () => stillRead(assumption, settings))]];
     case 'value':

@@ -63,7 +63,15 @@ export type Assumption = { readonly path: string } & (
   /** Indexes were counted in a list of this length. */
   | { readonly kind: 'length'; readonly length: number }
   /** This item of the list stood at the index. It is not exact if it was written from an instance, with its defaults. */
-  | Readonly<{ kind: 'item'; node: TypeNode; list: readonly unknown[]; item: unknown; isExact: boolean }>
+  | Readonly<{
+      kind: 'item';
+      node: TypeNode;
+      list: readonly unknown[];
+      item: unknown;
+      isExact: boolean;
+      /** The paths in the item that a transaction has written, with the values that each may hold, if those are known. */
+      readonly unsettled?: readonly (readonly [path: string, values: readonly unknown[]])[];
+    }>
 );
 
 /** The parts of an update, gathered by stored path. */

@@ -15,10 +15,10 @@ import { presence } from '../filters/presence.js';
 import { keyedFields, modelsOf } from '../paths/layout.js';
 import { hasOldForms, holderOf, isOldKey, oldKeysAt, stepsFrom, waysOf } from '../paths/old-keys.js';
 import { under } from '../paths/property-paths.js';
-import { ownKeysOf, stepsTo, type PathStep } from '../paths/walk.js';
+import { defaultAt, ownKeysOf, stepsTo, type PathStep } from '../paths/walk.js';
 import { OVERWRITING, type Change, type Changes } from './changes.js';
 import { notFormer } from './former-types.js';
-import { OnObject, type Precondition } from './preconditions.js';
+import { IS_OBJECT, OnObject, type Precondition } from './preconditions.js';
 
 const pathOf = ({ keys }: PathStep): string => keys.join('.');
 
@@ -38,6 +38,8 @@ export class OldForms {
 
   /** @param isStamp - The planner has added it, beside other changes to the same object. */
   note({ operator, path, operand }: Change, isStamp: boolean): void {
+    if (operator === '$push' && isPlainObject(operand))
+      this.requireSortKeys(path, operand.$sort, operand.$slice !== undefined);
     if (operator === '$setOnInsert' || !hasOldForms(this.root)) return;
     const isWhole = OVERWRITING.includes(operator) && operator !== '$rename';
     for (const step of waysOf(this.root, path).flat()) {
@@ -46,7 +48,6 @@ export class OldForms {
       this.write(step, isLast ? isWhole : this.isSetInParts(step), isLast && operator === '$unset');
       if (!isLast || !isWhole) this.requireTodaysType(step, operator);
     }
-    if (operator === '$push' && isPlainObject(operand)) this.requireSortKeys(path, operand.$sort);
     // A `$rename` that finds no key writes nothing, so the old key of its target stays.
     for (const step of operator === '$rename' ? waysOf(this.root, String(operand)).flat() : []) {
       if (pathOf(step) === operand) continue;
@@ -56,7 +57,7 @@ export class OldForms {
   }
 
   /** MongoDB sorts items by what they store, so one with an old form in a key of the sort would be misplaced, and might be cut off. */
-  private requireSortKeys(list: string, sort: unknown): void {
+  private requireSortKeys(list: string, sort: unknown, isCut: boolean): void {
     const item = under(list, '$[]');
     const isInItem = ({ keys }: PathStep): boolean => keys.length > item.split('.').length;
     const require = (path: string, open: readonly Field[]): void => {
@@ -66,6 +67,7 @@ export class OldForms {
           const isShared = old.some((key) => !stepsFrom(holderOf(step), key).every(isOldKey));
           if (old.length > 0) this.exclude(step, old, isShared, true);
           this.requireTodaysType(step, '$sort');
+          if (isCut) this.requireNoDefault(step);
         }
         // An object is compared by all of its fields.
         const end = steps.at(-1);
@@ -77,6 +79,20 @@ export class OldForms {
     if (sort !== undefined)
       for (const key of isPlainObject(sort) ? Object.keys(sort) : [''])
         require(key ? under(item, key) : item, []);
+  }
+
+  /** Keeps the update from the objects that lack this key and so read as its default. An upsert goes without, as it cannot ask. */
+  private requireNoDefault(step: PathStep): void {
+    const { field } = step;
+    if (!field || field.spread || isOldKey(step) || (defaultAt(step) ?? null) === null) return;
+    const own = ownKeysOf(step);
+    const owner = stepsTo(step)[stepsTo(holderOf(step)).length]?.owner;
+    const filterAt = (at: string): Dictionary => {
+      const tags = Object.fromEntries(owner?.isCase ? tagConditions([owner], at) : []);
+      const lacks = presence(field, under(at, own.join('.')), false, this.settings);
+      return { $nor: [allOf(tags, at === '' ? {} : { [at]: IS_OBJECT }, lacks)] };
+    };
+    this.preconditions.push([pathOf(step), new OnObject(own.length, filterAt, true)]);
   }
 
   private requireTodaysType(step: PathStep, operator: string): void {

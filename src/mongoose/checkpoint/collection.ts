@@ -2,7 +2,7 @@
  * The checkpoint: the collection that a mapped model's documents, queries and statics send their commands to. It sees each
  * after Mongoose, its hooks and its plugins have done with it, and passes it on to the raw collection or refuses it.
  */
-import type { Schema } from 'mongoose';
+import type { ClientSession, Schema } from 'mongoose';
 import {
   conflicts,
   type Dictionary,
@@ -121,6 +121,17 @@ function writing(...names: readonly string[]): Command {
 
 const updating = writing('filter', 'update');
 
+/** Gives no match for an unasked write that collides in a unique index. In a transaction, the server has aborted by then. */
+async function unlessDuplicate(write: unknown, options: unknown): Promise<unknown> {
+  try {
+    return await write;
+  } catch (error) {
+    const session = optionsOf(options).session as ClientSession | null | undefined;
+    if (!duplicatesIn(error) || session?.inTransaction()) throw error;
+    return { matchedCount: 0 };
+  }
+}
+
 /** A save is one write, unless another writer has been at what the app did not ask it to store. Then each part goes by itself. */
 const saving: Command = async (sender, send, filter, given, options) => {
   if (!sender.document) return await updating(sender, send, filter, given, options);
@@ -129,12 +140,18 @@ const saving: Command = async (sender, send, filter, given, options) => {
   if (unasked.length > 0 && (optionsOf(writeConcern).w ?? w) !== 0) {
     const conditions = unasked.flatMap((each) => each.conditions);
     const all = joined([update, ...unasked.map((each) => each.update)]);
-    const result = await updating({ ...sender, conditions }, send, filter, all, options);
+    const result = await unlessDuplicate(
+      updating({ ...sender, conditions }, send, filter, all, options),
+      options,
+    );
     if (matchedBy(result) !== 0) return result;
   }
   const result = await updating(sender, send, filter, update, options);
   for (const { conditions, ...own } of matchedBy(result) === 0 ? [] : unasked)
-    await updating({ ...sender, conditions, timestamps: false }, send, own.filter, own.update, options);
+    await unlessDuplicate(
+      updating({ ...sender, conditions, timestamps: false }, send, own.filter, own.update, options),
+      options,
+    );
   return result;
 };
 
@@ -155,11 +172,14 @@ const writingBulk: Command = async ({ model }, send, given, options) => {
   });
   const result = await sendBulk(items, optionsOf(options), (bodies) => send(bodies.map(named), options));
   if (later.length > 0)
-    await sendBulk(later, optionsOf(options), (bodies) =>
-      send(
-        bodies.map((updateOne) => ({ updateOne })),
-        options,
+    await unlessDuplicate(
+      sendBulk(later, optionsOf(options), (bodies) =>
+        send(
+          bodies.map((updateOne) => ({ updateOne })),
+          { ...optionsOf(options), ordered: false },
+        ),
       ),
+      options,
     );
   return result;
 };

@@ -17,7 +17,7 @@ import {
 import { oldKeysAt, waysOf } from '../../mongo/paths/old-keys.js';
 import { under } from '../../mongo/paths/property-paths.js';
 import { fingerprintOf, isSameStored } from '../../mongo/paths/stored-values.js';
-import type { PathStep } from '../../mongo/paths/walk.js';
+import { defaultAt, type PathStep } from '../../mongo/paths/walk.js';
 import { justAsRead } from '../../mongo/updates/assumptions.js';
 import { addChange, changesOf, type Change } from '../../mongo/updates/changes.js';
 import type { Precondition } from '../../mongo/updates/preconditions.js';
@@ -77,7 +77,9 @@ function repairOf(document: Doc, field: Field): Change[] {
   if (stored === null || ![stored].flat().every(isScalar) || isShardKey) return [];
   if (written === undefined) return [{ operator: '$unset', path, operand: '' }];
   if (written !== stored) return [{ operator: '$set', path, operand: written }];
-  // The driver has made a number of a Long or a Double, and only the field's type can tell which it was.
+  // The driver has made a number of a Long or a Double, and nothing tells which it was. One in place of a default is moved all the same.
+  const isForDefault = typeof stored === 'number' && step !== undefined && defaultAt(step) !== undefined;
+  if (!isForDefault && [stored].flat().some((each) => typeof each === 'number')) return [];
   const value = native.has(field) ? storage.tryDecode(field.node, stored) : FAIL;
   const operand = value === FAIL ? FAIL : storage.tryEncode(field.node, value);
   return operand !== FAIL && isSameStored(asRead({ operand }).operand, stored)

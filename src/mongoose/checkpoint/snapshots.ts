@@ -5,6 +5,7 @@ import {
   cached,
   DefinitionError,
   hasParts,
+  isContainer,
   isList,
   isPlainObject,
   modelOf,
@@ -30,6 +31,8 @@ const snapshots = new WeakMap<Doc, unknown>();
 type Outdated = Extract<Assumption, { kind: 'outdated' }>;
 /** The values in an old form that a transaction has replaced, by their paths. Each is either as it was read or as it was written. */
 const undoable = new WeakMap<Doc, Map<string, Outdated>>();
+/** The paths that a transaction has written, each with the scalars that it may hold, or none if those are not known. */
+const unsettled = new WeakMap<Doc, Map<string, readonly unknown[]>>();
 const inexact = new WeakSet<object>();
 
 /** The subdocuments that were made from a client's object, and so have the defaults of its locked fields. */
@@ -93,6 +96,23 @@ function resultOf(document: Doc, { operator, operand }: Change, keys: readonly s
   return isAppended && isList(before) ? [...before, ...added] : ownCopyAt(document, keys);
 }
 
+/** Notes what a change may have left at its path. It comes before the snapshot is changed. */
+function noteUnsettled(document: Doc, { operator, path, operand }: Change, isUndoable: boolean): void {
+  const known = isUndoable ? cached(unsettled, document, () => new Map()) : unsettled.get(document);
+  if (!known) return;
+  const before: readonly unknown[] = known.get(path) ?? [readAt(document, path.split('.')) ?? null];
+  for (const each of known.keys()) if (`${each}.`.startsWith(`${path}.`)) known.delete(each);
+  const values = [...new Set([...before, operator === '$set' ? operand : null])];
+  const isKnown = before.length > 0 && /^\$(?:un)?set$/.test(operator) && !values.some(isContainer);
+  if (isUndoable) known.set(path, isKnown ? values : []);
+}
+
+/** The entries of `unsettled` inside the value at a path, by their paths from there. */
+const unsettledIn = (document: Doc, path: string): [string, readonly unknown[]][] =>
+  [...(unsettled.get(document) ?? [])].flatMap(([each, values]) =>
+    each.startsWith(`${path}.`) ? [[each.slice(path.length + 1), values]] : [],
+  );
+
 /** A transaction may yet be undone, so what was written in one is known neither as it was nor as it is. */
 export function noteWritten(document: Doc, changes: Changes): void {
   const session = original(document, '$session') as ClientSession | null | undefined;
@@ -107,6 +127,7 @@ export function noteWritten(document: Doc, changes: Changes): void {
   for (const change of changes.all) {
     const keys = change.path.split('.');
     fromDefaults.get(document)?.delete(change.path);
+    noteUnsettled(document, change, session?.inTransaction() === true);
     const [holder, key = ''] = [readAt(document, keys.slice(0, -1)), keys.at(-1)];
     const value = session?.inTransaction() ? undefined : resultOf(document, change, keys);
     if (!isList(holder) && !isPlainObject(holder)) continue;
@@ -160,7 +181,15 @@ function assumptionsAt(document: Doc, step: PathStep, changes: Changes): Assumpt
     } else if (read !== undefined || (id !== undefined && !changes.at(path))) {
       const isExact = !isPlainObject(read) || '_id' in read || !inexact.has(read);
       const items = isList(list) ? list : [];
-      assumptions.push({ kind: 'item', path, node, list: items, item: read ?? { _id: id }, isExact });
+      assumptions.push({
+        kind: 'item',
+        path,
+        node,
+        list: items,
+        item: read ?? { _id: id },
+        isExact,
+        unsettled: unsettledIn(document, path),
+      });
     }
   }
   // A value in an old form is written whole, which must not undo another writer's change to it.

@@ -62,7 +62,11 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
       schema.pathType(path) === 'virtual';
     return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
   });
-  return withOldKeys(node, Object.fromEntries(entries));
+  // Mongoose casts each `$elemMatch` as a filter, where a namesake means its property. So the checkpoint adds that key.
+  const isLater = ([key, value]: [string, unknown]): boolean =>
+    isPlainObject(value) && '$elemMatch' in value && namesakesIn(node, key).length > 0;
+  const all = Object.entries(withOldKeys(node, Object.fromEntries(entries)));
+  return Object.fromEntries(all.filter((entry) => !isLater(entry)));
 }
 
 /** Whether a projection's value takes or leaves what is stored at its path, and works out nothing from other paths. */

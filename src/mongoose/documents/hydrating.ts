@@ -1,5 +1,7 @@
+import { types } from 'node:util';
 import type { Schema } from 'mongoose';
 import {
+  bsonTypeOf,
   coreOf,
   FAIL,
   getPath,
@@ -47,7 +49,14 @@ function convert(
   return true;
 }
 
-/** Refuses a stored scalar that Mongoose would cast to another, and takes out a null that counts as absent. */
+const isScalar = (value: unknown): boolean =>
+  typeof value !== 'object' ||
+  bsonTypeOf(value) !== undefined ||
+  types.isDate(value) ||
+  types.isRegExp(value) ||
+  ArrayBuffer.isView(value);
+
+/** Refuses a stored value that Mongoose would cast to another, and takes out a null that counts as absent. */
 function checkNative(
   document: Doc,
   field: Field,
@@ -57,11 +66,14 @@ function checkNative(
 ): void {
   const value = getPath(stored, path);
   const item = coreOf(field.node.item ?? field.node);
-  if (value === undefined || (isReference(item) && !(value === null && field.node.item))) return;
-  // Mongoose 8 makes an empty subdocument of a scalar in a list.
+  const wantsList = field.node.item !== undefined;
+  if (value === undefined || (isReference(item) && !(wantsList && (value === null || isScalar(value)))))
+    return;
+  // Mongoose makes a list of one value, and an empty subdocument of some scalars.
   const isCast = modelOf(item)
-    ? (isList(value) ? value : [value]).some((each) => typeof each !== 'object')
-    : !bindingFor(document).storage.fits(field.node, value);
+    ? isList(value) !== wantsList ||
+      (isList(value) ? value : [value]).some((each) => isScalar(each) || isList(each))
+    : isReference(item) || !bindingFor(document).storage.fits(field.node, value);
   if (isCast) walk.within(path, false, () => field.node.decode(value, walk));
 }
 

@@ -20,6 +20,7 @@ import { noteUnasked } from '../checkpoint/saves.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { filterFor } from '../commands/filters.js';
 import { flushAll } from '../instances/held-values.js';
+import { refusals } from '../instances/set-stored.js';
 import {
   heldAt,
   idOfDocument,
@@ -30,7 +31,7 @@ import {
   stateOfDocument,
   type Doc,
 } from '../internals/documents.js';
-import { BEFORE_SAVING, builtIn } from '../internals/models.js';
+import { BEFORE_SAVING, builtIn, VALIDATE_IN_BULK } from '../internals/models.js';
 import { forMethods, override, type Overrides } from '../internals/overrides.js';
 import { asRead } from '../internals/stored-values.js';
 import { storedPaths } from './path-methods.js';
@@ -47,9 +48,16 @@ function blameClient(document: Doc, error: unknown): unknown {
 }
 
 /** Throws the first of the errors that setting the document's values has left. */
-export function requireNoErrors({ errors }: Doc): void {
-  const [error] = Object.values({ ...(errors as Record<string, Error> | undefined) });
+export function requireNoErrors(document: Doc): void {
+  const [error] = Object.values(stateOfDocument(document).validationError?.errors ?? {});
   if (error) throw error;
+}
+
+/** A validation forgets its errors. A refused value counts until its path is set again, as one that Mongoose could not cast does. */
+function keepRefusals(document: Doc, error: unknown): void {
+  const failures = (document.$isSubdocument ? undefined : failuresIn(error)) ?? [];
+  for (const [path, failure] of failures)
+    if (refusals.has(failure as Error)) document.invalidate(path, failure as Error);
 }
 
 function storedArguments(document: Doc, args: readonly unknown[]): unknown[] {
@@ -68,7 +76,14 @@ export function bindValidation(prototype: object, schema: Schema, open: readonly
     }),
     validateSync(displaced, ...args) {
       flushAll(this);
-      return blameClient(this, displaced(...storedArguments(this, args)));
+      const error = displaced(...storedArguments(this, args));
+      keepRefusals(this, error);
+      return blameClient(this, error);
+    },
+    [VALIDATE_IN_BULK](displaced, ...args) {
+      const error = displaced(...args);
+      keepRefusals(this, error);
+      return error;
     },
   });
   for (const child of schema.childSchemas)
@@ -177,6 +192,8 @@ export function noteOvertaken(error: unknown): unknown {
 
 /** The hook for a failed validation or save. Mongoose tells such a hook by its three parameters. */
 const noteFailure = builtIn(function (this: Doc, error: unknown, _: unknown, next: () => void): void {
+  // A hook may have thrown another document's error.
+  if ((Object(error) as Dictionary).errors === this.errors) keepRefusals(this, error);
   noteOvertaken(blameClient(this, error));
   next();
 });

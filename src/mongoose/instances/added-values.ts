@@ -20,6 +20,7 @@ import {
 import { apiCall } from '../../mongo/paths/issue-paths.js';
 import { isStored, modelsOf, within } from '../../mongo/paths/layout.js';
 import { keyOf, unstoredOf } from '../binding/binding.js';
+import { isNamesake } from '../binding/namesakes.js';
 import type { Storage } from '../binding/storage.js';
 import { attachedTo } from '../hiding/output/filter.js';
 
@@ -34,7 +35,7 @@ export function withOwnValues(storage: Storage, node: TypeNode, row: Dictionary)
       (field) =>
         known?.isSet(field.property) &&
         isStored(field) &&
-        !model.keys.has(field.property) &&
+        (!model.keys.has(field.property) || isNamesake(model, field.property)) &&
         !within(field.node).some(isCodec),
     ),
   );

@@ -9,6 +9,7 @@ import {
   encodeObject,
   getKey,
   getPath,
+  MappingError,
   valueIfAbsent,
   type Catchall,
   type Dictionary,
@@ -18,8 +19,23 @@ import {
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { bindingFor, keysOf } from '../binding/binding.js';
-import { contentsOf, original, plainOf, schemaOf, type Doc } from '../internals/documents.js';
-import { documentsAlong, encodedFrom, invalidate, isBusy, setStored, writeChanges } from './set-stored.js';
+import {
+  contentsOf,
+  original,
+  plainOf,
+  schemaOf,
+  stateOfDocument,
+  type Doc,
+} from '../internals/documents.js';
+import {
+  documentsAlong,
+  encodedFrom,
+  invalidate,
+  isBusy,
+  refusals,
+  setStored,
+  writeChanges,
+} from './set-stored.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */
 export type Member = Field | Catchall;
@@ -63,7 +79,12 @@ const sourcesOf = (document: Doc, member: Member): unknown[] =>
   keysFor(document, member).map((key) => getKey(contentsOf(document), key));
 
 /** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
-function encode(document: Doc, member: Member, value: unknown): Dictionary | undefined {
+function encode(
+  document: Doc,
+  member: Member,
+  value: unknown,
+  isGiven: boolean = false,
+): Dictionary | undefined {
   const { model, storage } = bindingFor(document);
   if (value === undefined) return {};
   const encoder = storage.encoder();
@@ -78,7 +99,7 @@ function encode(document: Doc, member: Member, value: unknown): Dictionary | und
   );
   if (encoder.findings.length === 0) return encoded as Dictionary;
   encoder.findings = encoder.findings.map((finding) => ({ ...finding, path: finding.path.slice(1) }));
-  invalidate(document, String(encoder.findings[0]?.path[0] ?? member.property), encoder);
+  invalidate(document, String(encoder.findings[0]?.path[0] ?? member.property), encoder, isGiven);
   return undefined;
 }
 
@@ -100,10 +121,21 @@ function write(document: Doc, member: Member, before: Dictionary | undefined, af
   }
 }
 
+/** Clears the errors under a member's keys. A change inside the held value does not make up for one that was refused. */
+function markValid(document: Doc, member: Member, isGiven: boolean): void {
+  const { errors } = stateOfDocument(document).validationError ?? {};
+  for (const key of errors ? keysFor(document, member) : []) {
+    const error = errors?.[key];
+    if (error instanceof MappingError && (isGiven || !refusals.has(error)))
+      original(document, '$markValid', key);
+  }
+}
+
 /** Writes a value under the member's stored keys. One that does not fit makes the document invalid instead. */
 export function setHeld(document: Doc, member: Member, value: unknown): void {
-  const encoded = encode(document, member, value);
+  const encoded = encode(document, member, value, true);
   if (encoded === undefined) return;
+  markValid(document, member, true);
   write(document, member, undefined, encoded);
   held.get(document)?.delete(member);
 }
@@ -144,6 +176,7 @@ export function flush(document: Doc): void {
   for (const [member, known] of isBusy(document) ? [] : (held.get(document) ?? [])) {
     const isCurrent = sourcesOf(document, member).every((source, index) => source === known.sources[index]);
     const encoded = isCurrent ? encode(document, member, known.value) : undefined;
+    if (encoded !== undefined) markValid(document, member, false);
     if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
     write(document, member, known.encoded, encoded);
     [known.encoded, known.sources] = [encoded, sourcesOf(document, member)];

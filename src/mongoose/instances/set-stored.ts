@@ -42,11 +42,15 @@ export function setStored(document: Doc, path: string, value: unknown, rest: rea
   );
 }
 
+/** The errors for values that a document was given and did not take. No validation could find them again. */
+export const refusals: WeakSet<Error> = new WeakSet();
+
 /** Makes the document invalid for what a walk has found. The walk's paths start at the last step of this stored path. */
-export function invalidate(document: Doc, path: string, walk: Walk): void {
+export function invalidate(document: Doc, path: string, walk: Walk, isRefusal: boolean = true): void {
   const steps = path.split('.');
   const error = errorOf(bindingFor(document), walk, steps.slice(0, -1));
   if (error instanceof InputError) stepsInDocument.set(error, steps.length);
+  if (isRefusal) refusals.add(error);
   document.invalidate(path, error);
 }
 

@@ -28,6 +28,8 @@ interface DocumentState {
   /** Set from the call of `save` until it has been answered. */
   readonly saving?: unknown;
   readonly activePaths: { readonly paths: Dictionary };
+  /** The errors that the next validation will report. A document's `errors` may be those of an earlier one. */
+  readonly validationError?: { readonly errors: Readonly<Record<string, Error>> } | null;
   readonly strictMode?: unknown;
   /** The projection of the query that it came from. */
   readonly selected?: Dictionary | null;

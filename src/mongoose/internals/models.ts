@@ -69,6 +69,8 @@ export function setFirstTransform(query: Query, step: ((result: unknown) => unkn
 
 /** The private method that is a document's last step before it is saved. */
 export const BEFORE_SAVING = '$__delta';
+/** What `bulkSave` calls in place of `validateSync`, in the versions of Mongoose that have it. */
+export const VALIDATE_IN_BULK = '$__validateSync';
 /** The private method that makes a query's options for the driver. A cursor calls it after its hooks. */
 export const BEFORE_SENDING = '_optionsForExec';
 

@@ -170,7 +170,7 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
   distinct(displaced, path, ...rest) {
     if (typeof path !== 'string') return displaced(path, ...rest);
     const scope = scopeOf(this);
-    stateOf(this).distinct = targetOf(scope.node, path)?.node;
+    stateOf(this).distinct = targetOf(scope.node, path);
     const stored = translatingQuery(knownBinding(scope.schema), (encoder) =>
       storedPathOf(scope, path, encoder),
     );

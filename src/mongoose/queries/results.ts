@@ -1,8 +1,9 @@
 /** Turns what a query reads into instances and instance values. */
-import { FAIL, isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { knownBinding } from '../binding/binding.js';
 import { documentFilters } from '../checkpoint/collection.js';
 import type { Query } from '../internals/models.js';
+import { readDistinct } from '../reading/distinct-values.js';
 import { leanReader } from '../reading/lean.js';
 import { readabilityTest } from '../reading/unreadable.js';
 import { stateOf } from './state.js';
@@ -36,11 +37,8 @@ function deferTransform(query: Query): void {
 export function resultReaderFor(query: Query): Reader | undefined {
   const { distinct, isCursor } = stateOf(query);
   const { storage } = knownBinding(query.model.schema);
-  if (distinct && query.op === 'distinct') {
-    const decode = (stored: unknown): unknown =>
-      [storage.tryDecode(distinct.item ?? distinct, stored), stored].find((each) => each !== FAIL);
-    return (values) => (isList(values) ? values.map(decode) : values);
-  }
+  if (distinct && query.op === 'distinct')
+    return (values) => (isList(values) ? readDistinct(storage, distinct, values) : values);
   if (!readsLean(query)) return undefined;
   deferTransform(query);
   if (isCursor) return undefined;

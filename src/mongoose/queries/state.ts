@@ -1,4 +1,5 @@
-import { cached, isPlainObject, type Dictionary, type TypeNode } from '../../core/internal.js';
+import { cached, isPlainObject, type Dictionary } from '../../core/internal.js';
+import type { Target } from '../../mongo/paths/property-paths.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import type { Query } from '../internals/models.js';
 import { asRead } from '../internals/stored-values.js';
@@ -10,8 +11,8 @@ export interface State {
   updates: readonly Dictionary[];
   /** The stored paths to unset that the schema does not know. */
   undeclared: readonly string[];
-  /** The type of the values that `distinct` gives. */
-  distinct?: TypeNode | undefined;
+  /** The property whose values `distinct` gives. */
+  distinct?: Target | undefined;
   /** The `transform` of the option `lean`, which waits until the results are instances. */
   leanTransform?: ((result: unknown) => void) | undefined;
   keepsStoredForm?: boolean;

@@ -173,6 +173,9 @@ export function storedPopulate(binding: Binding, model: MongooseModel, options: 
     if (found && found.modelName !== own.ref) changes.model = found;
     const isSingle = !target.node.item && !target.node.takesNull;
     const keep = isSingle ? !options.match && keepId : mayLeaveOut(model, referred) && keepingIds(options);
+    // Mongoose refuses to write a list whole after a `limit`, but not after this one.
+    if (options.perDocumentLimit && target.node.item && mayLeaveOut(model, referred))
+      changes.options = { limit: options.perDocumentLimit, ...(options.options as object | undefined) };
     // A query's options come here twice, and say only the second time whether it is lean.
     if (sortedKeepers.has(options.transform as object)) changes.transform = keep;
     else if (keep) changes.transform = options.transform ?? keep;

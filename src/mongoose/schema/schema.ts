@@ -3,7 +3,7 @@ import {
   allPaths,
   coreOf,
   DefinitionError,
-  getKey,
+  getPath,
   mainPath,
   modelOf,
   valueIfAbsent,
@@ -53,12 +53,13 @@ function nativePath(storage: Storage, field: Field, open: readonly Model[]): Dic
 }
 
 /** Mongoose's own `required` refuses empty text, empty bytes and null, which the field may well take. */
-function requirement({ node }: Field, key: string, type: unknown): unknown {
+function requirement({ node, paths }: Field, type: unknown): unknown {
   const { Types } = mongoose.Schema;
   if (!node.takesNull && type !== Types.String && type !== Types.Buffer && type !== Mixed) return true;
   return function (this: unknown): boolean {
-    const value = isDocument(this) ? getKey(contentsOf(this), key) : '';
-    return value === undefined || (value === null && !node.takesNull);
+    // A held value may still stand under an old key.
+    const values = isDocument(this) ? paths.map((path) => getPath(contentsOf(this), path)) : [''];
+    return values.every((value) => value === undefined || (value === null && !node.takesNull));
   };
 }
 
@@ -100,7 +101,7 @@ function pathsOf(
       ...path,
       type,
       ...(isObjectIdKey(field) && hasId !== false && { auto: true }),
-      ...(!field.isOptional && !isMade && { required: requirement(field, key, type) }),
+      ...(!field.isOptional && !isMade && { required: requirement(field, type) }),
       ...(hasDefault && { default: defaultOf(field, resolved, [type].flat()[0] instanceof mongoose.Schema) }),
       ...(tag !== undefined && { default: tag }),
       ...(field.timestamp === 'created' && isMade && { [FIXED]: true }),

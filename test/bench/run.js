@@ -66,14 +66,6 @@ try {
     1.3,
   );
 
-  const lists = run('list-route.js');
-  for (const [library, label] of Object.entries({ driver: 'the driver', mongoose: 'Mongoose' })) {
-    const { whole: all, chosen } = lists[library];
-    note(`A list route with \`findPage\` on ${label} / one written by hand in the same app`, all.byHand, 1.1);
-    note('The same, with `fields`', chosen.byHand, 1.1);
-    note('The whole items / a route with no mapper at all', all.bare);
-  }
-
   const files = ['1.json', '10.json'].map((file) => join(scratch, file));
   for (const validity of ['valid', 'invalid']) {
     run('scaling.js', 'write', validity, ...files);
@@ -119,3 +111,4 @@ await import('./requests-table.js');
 await import('./everyday-table.js');
 await import('./heavy-table.js');
 await import('./stored-data-table.js');
+await import('./list-route-table.js');

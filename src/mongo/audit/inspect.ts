@@ -7,7 +7,8 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { hidesId } from '../errors/unreadable.js';
-import { byStoredKeys, ownKeysOf, stepsTo, walk, type PathStep } from '../paths/walk.js';
+import { lastKnownStep } from '../paths/issue-paths.js';
+import { ownKeysOf, stepsTo } from '../paths/walk.js';
 import { outdatedIn, type Outdated } from './outdated.js';
 import { causeAt, type Cause } from './tally.js';
 
@@ -16,13 +17,9 @@ export type Inspection = Pick<Outdated, 'causes'> & Partial<Outdated>;
 
 const CURRENT: Inspection = { causes: [] };
 
-/** Cases that have come to one type have the same keys from there on. */
-const distinct = (ends: readonly PathStep[]): PathStep[] =>
-  ends.filter((end) => end === ends.find(({ node, depth }) => node === end.node && depth === end.depth));
-
 /** The cause for an issue. Indexes and the keys of dictionaries are data, so its path has none of them. */
 export function causeOf(node: TypeNode, { path, code, message }: Issue): Cause {
-  const [end] = walk(node, path.map(String), (ends, segments) => distinct(byStoredKeys(ends, segments)));
+  const end = lastKnownStep(node, path);
   const steps = stepsTo(end);
   const known = steps.flatMap((step) =>
     step.field

@@ -16,9 +16,13 @@ import { afterProperty, byStoredKeys, ownKeysOf, POSITIONAL, stepsTo, walk, type
 const distinct = (ends: readonly PathStep[]): PathStep[] =>
   ends.filter((end) => end === ends.find(({ node, depth }) => node === end.node && depth === end.depth));
 
+/** The last step of an issue's path in a stored document that the type knows. */
+export const lastKnownStep = (node: TypeNode, path: Path): PathStep =>
+  walk(node, path.map(String), (ends, segments) => distinct(byStoredKeys(ends, segments)))[0];
+
 /** The property names for stored keys. It ends where a key is not known, so that no stored name is passed on. */
 export function propertyPath(node: TypeNode, path: Path): Path {
-  const [end] = walk(node, path.map(String), (ends, segments) => distinct(byStoredKeys(ends, segments)));
+  const end = lastKnownStep(node, path);
   const names: (string | number)[] = [];
   for (const { field, depth, isItem, crossesList, hasNoProperty } of stepsTo(end)) {
     const key = path[depth - 1] ?? '';

@@ -11,6 +11,7 @@ import {
   isList,
   isModel,
   isObject,
+  isPlainObject,
   orUndefined,
   reflectedType,
   withoutThunk,
@@ -50,11 +51,21 @@ function shapeOfType(type: unknown): Shape {
   return { isList: item !== undefined, ...(only && others.length === 0 ? { nested: () => only } : { node }) };
 }
 
+const typeOf = (property: string, record: FieldRecord): unknown =>
+  record.type ? record.type.given : reflectedType(property, record);
+
 /** The shape of a field that has a type of ours. */
 export function shapeOfField(property: string, record: FieldRecord): Shape {
   if (isAlone(record) || !record.declared) return { isList: false };
   if (record.enum) return { ...shapeOfType(record.enum.type), isList: record.enum.each };
-  return shapeOfType(record.type ? record.type.given : reflectedType(property, record));
+  return shapeOfType(typeOf(property, record));
+}
+
+/** Whether a type that holds models may have a list as its value or, under `each`, as an item. */
+function takesList(type: unknown, each: boolean): boolean {
+  const whole = orUndefined(() => call.entry(withoutThunk(type)).node);
+  const inner = whole && each ? coreOf(whole).item : whole;
+  return inner !== undefined && !['object', 'dictionary'].includes(coreOf(inner).kind);
 }
 
 function fits(node: TypeNode, value: unknown): boolean {
@@ -166,8 +177,13 @@ export function usesOfField(property: string, record: FieldRecord, shape: Shape)
     uses.some((use) => !!use.each === each && FORMATS.test(use.name ?? ''));
   if (typeTest && !isImplied) uses.push(useOf(property, ...typeTest, { each, message }));
   if (each) uses.push(useOf(property, TYPE_WORDS.list, isList, { message }));
-  else if (nested && !record.optional) uses.push(useOf(property, TYPE_WORDS.object, isObject, { message }));
   if (nested) {
+    // `@ValidateNested` refuses scalars, but passes an absent value and goes into lists of any depth.
+    const isOne: Test = (value) =>
+      isList(value)
+        ? takesList(typeOf(property, record), each)
+        : each || record.optional !== undefined || isObject(value);
+    uses.push(useOf(property, TYPE_WORDS.object, isOne, { each, message }));
     const words = `${each ? 'each value in ' : ''}nested property $property must be either object or array`;
     uses.push({ type: 'nestedValidation', propertyName: property, each, message: words });
   }
@@ -187,7 +203,10 @@ export function converterOf(
   const isConverted = coerces || core?.converts === true || core?.kind === 'date';
   const convert = (value: unknown): unknown => {
     if (!core || !isConverted || value === null || value === undefined) return value;
-    const decoder = new Decoder({ ...DEFAULTS, from: coerces ? 'form' : 'json' });
+    // `Number` and `Date` would make a valid value of `[]` or `[5]`, and a form's reader one of a repeated key.
+    const isScalar = !isList(value) && !isPlainObject(value);
+    if (!isScalar && !core.converts) return value;
+    const decoder = new Decoder({ ...DEFAULTS, from: coerces && isScalar ? 'form' : 'json' });
     const read = decoder.run(() => core.decode(value, decoder));
     if (read !== FAIL || core.converts) return read === FAIL ? value : read;
     if (core.kind === 'date') return new Date(value as string);

@@ -465,3 +465,46 @@ export class Other extends Base { @IsOptional() b: number; }`),
   expect(app.read('child.ts')).toContain('{ @Optional() @MinLength(LEAST) @MaxLength(MOST) a');
   expect(out).toContain('Other inherits a @Min that uses a name which its file does not export');
 });
+
+it('puts new imports above the first statement that is no import', async () => {
+  const dto = 'export class A { @IsString() a: string; @IsIBAN() b: string; }';
+  const rules = "import { IsIBAN, IsString } from 'class-validator';";
+  const files = {
+    'after.ts': `${rules}\n${dto}\nimport { x } from './x';\nexport const y = x;\n`,
+    'joined.ts': `${rules}\n${dto}\nimport { Field, t } from 'strict-mapper';\nexport const y = [Field, t];\n`,
+    'vacated.ts': `'use strict';\nexport class A { @IsString() a: string; }\n${rules}\n`,
+    'headless.ts': `${dto}\n${rules}\nnew A();\n`,
+  };
+  const app = project({ ...files, 'x.ts': 'export const x = 1;' });
+  await app.run(['migrate', '--write']);
+  for (const name of Object.keys(files)) {
+    const [head] = app.read(name).split(/(?:@borrow\(\)\s+)?export class/);
+    expect(head).toMatch(/import \{ Field\b.*'strict-mapper';/);
+    if (name !== 'vacated.ts') expect(head).toMatch(/validatedBy \} from/);
+  }
+  expect(app.read('vacated.ts')).toMatch(/^'use strict';/);
+});
+
+it('borrows a guarded conversion to a number where class-transformer reads the class', async () => {
+  const member = '@Transform(({ value }) => (value ? Number(value) : value)) @IsInt() x: number;';
+  const app = project({
+    'a.ts': withImports(`${one(member)}\nexport class B { ${member} }\nplainToInstance(A, {});`),
+  });
+  await app.run(['migrate', '--write']);
+  expect(app.read('a.ts')).toContain('class A { @borrow(Transform(');
+  expect(app.read('a.ts')).toMatch(/class B \{.*@Coerce\(\)/);
+});
+
+it('names each field that is hidden from now on, in an app with no serializer', async () => {
+  const code = `export class A {
+  @Exclude() a: string;
+  @Exclude({ toPlainOnly: true }) b: string;
+  @Expose({ groups: ['admin'] }) c: string;
+  @Exclude({ toClassOnly: true }) shown: string;
+}
+@Exclude() export class B { @Expose() shown: string; d: string; }`;
+  const summaryOf = async (text: string) => (await project({ 'a.ts': text }).run(['migrate'])).out;
+  expect(await summaryOf(withImports(code))).toMatch(/from now on.*:\n- A\.a\n- A\.b\n- A\.c\n- B\.d\n\n/);
+  const writing = `import { instanceToPlain } from 'class-transformer';\n${code}\ninstanceToPlain(new A());`;
+  expect(await summaryOf(withImports(writing))).not.toContain('from now on');
+});

@@ -129,7 +129,9 @@ export class Pipes {}`,
     const routes = withImports(
       "import { Dto } from './dto';\nexport class Routes { add(@Body() dto: Dto) {} }",
     );
-    const app = await migrated({ 'main.ts': main(body), 'routes.ts': routes });
+    const spare = withImports('export class Spare { @IsString() name: string; }');
+    const app = await migrated({ 'main.ts': main(body), 'routes.ts': routes, 'spare.ts': spare });
+    expect(app.read('spare.ts').includes('@borrow()')).toBe(body.includes('useGlobalPipes'));
     expect(app.read('main.ts')).toBe(main(body));
     expect(app.read('app/root.ts')).toContain('globalPipe: false');
     expect(app.read('dto.ts').includes('@borrow()')).toBe(body.includes('useGlobalPipes'));

@@ -51,6 +51,17 @@ function asValues(statement: ts.ImportDeclaration, { values, unused }: ImportCha
   return [withoutKeyword(importClause), ...others.map((each) => inserting(each.getStart(), ['type ']))];
 }
 
+/** The imports and directives above all other code. Under CommonJS, a later import has not run when that code does. */
+export function preambleOf({ statements }: ts.SourceFile): ts.Statement[] {
+  const end = statements.findIndex(
+    (each) =>
+      !ts.isImportDeclaration(each) &&
+      !ts.isImportEqualsDeclaration(each) &&
+      !(ts.isExpressionStatement(each) && ts.isStringLiteral(each.expression)),
+  );
+  return statements.slice(0, end < 0 ? undefined : end);
+}
+
 /** Drops unused names, makes type imports into value imports, and adds names, to an existing import if one fits. */
 export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: CodeStyle): Edit[] {
   const statements = importsIn(file);
@@ -62,18 +73,22 @@ export function importEdits(file: ts.SourceFile, changes: ImportChanges, style: 
     ...withoutSpecifiers(each, changes.unused),
     ...asValues(each, changes),
   ]);
+  const preamble = preambleOf(file);
   const fresh: Snippet[] = [];
   for (const [from, names] of changes.added) {
-    const existing = staying.filter((each) => keyOf(each.moduleSpecifier) === from && !isTypeOnly(each));
+    const existing = staying.filter(
+      (each) => preamble.includes(each) && keyOf(each.moduleSpecifier) === from && !isTypeOnly(each),
+    );
     const first = existing.flatMap(namedImportsOf).find(({ name }) => !changes.unused.has(name.text));
     if (first) {
       const listed = names.map((name) => `${name},${gapBefore(first)}`);
       edits.push(inserting(first.getStart(), listed));
     } else if (names.length > 0 || existing.length === 0) fresh.push(statementFor(from, names, style));
   }
-  edits.push(...emptied.map((each, index) => inPlaceOf(each, index === 0 ? fresh : [], '\n')));
-  if (emptied.length > 0 || fresh.length === 0) return edits;
-  const last = statements.at(-1);
+  const vacated = emptied.find((each) => preamble.includes(each));
+  edits.push(...emptied.map((each) => inPlaceOf(each, each === vacated ? fresh : [], '\n')));
+  if (vacated || fresh.length === 0) return edits;
+  const last = preamble.at(-1);
   if (!last) return [...edits, inserting(headOf(file), [...fresh.flatMap((each) => [...each, '\n']), '\n'])];
   const end =
     gapAt(last) === ' '

@@ -2,7 +2,7 @@ import { ts } from 'ts-morph';
 import { bindingsOf, importsIn, namedImportsOf } from '../syntax/imports.js';
 import { keyOf, referencesIn } from '../syntax/nodes.js';
 import { codeStyleOf } from './code-style.js';
-import { importEdits, type ImportChanges } from './import-edits.js';
+import { importEdits, preambleOf, type ImportChanges } from './import-edits.js';
 import { printed, type Edit, type Imported, type Part } from './snippet.js';
 
 const partsIn = (edits: readonly Edit[]): Exclude<Part, string>[] =>
@@ -66,7 +66,7 @@ function planImports(
 
   // The imports that are there keep their names, so they are settled before any new one is named.
   for (const part of wanted) {
-    const local = importedAs(part, imports);
+    const local = importedAs(part, preambleOf(file).filter(ts.isImportDeclaration));
     if (local === undefined) continue;
     locals.set(idOf(part), local);
     unused.delete(local);
@@ -99,7 +99,7 @@ export function rewriteFile(
 ): string {
   const style = codeStyleOf(file);
   const { changes, locals } = planImports(file, edits, effects);
-  const all = [...edits, ...importEdits(file, changes, style)];
+  const all = [...importEdits(file, changes, style), ...edits];
   const nameOf = (part: Imported): string => locals.get(idOf(part)) ?? part.name;
   let text = '';
   let position = 0;

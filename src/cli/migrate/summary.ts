@@ -2,6 +2,7 @@ import { ts } from 'ts-morph';
 import { nameOf, type Derivation } from '../syntax/heritage.js';
 import { counted } from '../terminal.js';
 import type { Analysis } from './analysis/analyze-project.js';
+import { newlyHidden } from './analysis/newly-hidden.js';
 import type { ConvertedMember } from './convert/convert-member.js';
 import { REASONS, type Reason } from './draft/borrowing.js';
 import { ALWAYS, DIFFERENCES, type Difference } from './draft/differences.js';
@@ -119,6 +120,10 @@ export function summaryOf(
     ...section('Left as they are', stay),
     ...section('Borrowed', borrowedIn(migration)),
     ...section('Dropped', notes),
+    ...section(
+      'Hidden from responses from now on, though the app had no serializer to apply @Exclude or groups',
+      newlyHidden([...converted.keys()], analysis),
+    ),
     ...section('Set-up', setUp),
     ...section(
       'Differences that remain on purpose',

@@ -4,6 +4,7 @@ import { decoratorsOf } from '../../syntax/decorators.js';
 import { mappedTypeOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { findAll, referencesIn } from '../../syntax/nodes.js';
 import { classNamedBy, CORE, definitionOf, originOf } from '../../syntax/origins.js';
+import { keepsOldPipe } from '../set-up/global-pipes.js';
 import type { Analysis } from './analyze-project.js';
 import { classesNamedIn, oldCallsIn, readByOwnPipes, type OldCall, type Work } from './old-calls.js';
 import { isRule, isUntraceable } from './old-decorators.js';
@@ -185,6 +186,14 @@ export function reachOf(analysis: Analysis): Reach {
     'kept',
   );
   reach.add(typesOf(readByOwnPipes(analysis)), ...USES.reads);
+  // A pipe that stays will also read the routes that are added later.
+  if (keepsOldPipe(analysis.workspace))
+    reach.add(
+      [...candidates].filter((node) =>
+        lineageDecorators(node).some((old) => isRule(old) || isUntraceable(old.role)),
+      ),
+      ...USES.reads,
+    );
   const loose = new Set(usage.exposesOnly);
   for (const call of oldCallsIn(analysis)) {
     // A pipe of the project's own gets its class from the compiler's metadata, and not by name.

@@ -2,8 +2,9 @@ import { ts } from 'ts-morph';
 import { isFunctionNode, keyOf, referencesIn, resultOf, type FunctionNode } from '../../syntax/nodes.js';
 import { definitionOf, originOf, targetOf } from '../../syntax/origins.js';
 
-/** What a `@Transform` that many projects write does: call string methods, or make a number. */
-export type Idiom = { readonly methods: readonly string[] } | { readonly into: 'number' };
+/** What a `@Transform` that many projects write does: call string methods, or make a number, perhaps only of some values. */
+export type Idiom =
+  { readonly methods: readonly string[] } | { readonly into: 'number'; readonly isGuarded: boolean };
 
 /** The places where a transform reads the value, or undefined if it also reads something else that it is given. */
 function valueReads(transform: FunctionNode, checker: ts.TypeChecker): ts.Node[] | undefined {
@@ -73,5 +74,6 @@ function idiomIn(
   const text = IF_TEXT.exec(whole)?.[1] ?? whole;
   if (/^§(?:\.(?:trim|toLowerCase|toUpperCase)\(\))+$/.test(text))
     return { methods: text.match(/\w+/g) ?? [] };
-  return /^(?:\+§|Number\(§\))$/.test(IF_NUMERIC.exec(text)?.[1] ?? text) ? { into: 'number' } : undefined;
+  const core = IF_NUMERIC.exec(text)?.[1] ?? text;
+  return /^(?:\+§|Number\(§\))$/.test(core) ? { into: 'number', isGuarded: core !== whole } : undefined;
 }

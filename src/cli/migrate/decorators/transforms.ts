@@ -39,7 +39,9 @@ export function convertTransforms(draft: FieldDraft): Conversion {
   if (!old) return {};
   const idiom = idiomFor(old, draft);
   if (!idiom || second || !draft.traits.isInput) throw draft.unsure('transform');
-  if ('into' in idiom) return { ...idiom, origin: old };
+  // To class-transformer, `@Coerce` is `@Type(() => Number)`, which also converts what the guard left to be refused.
+  if ('into' in idiom && idiom.isGuarded && draft.traits.isMade) throw draft.unsure('transform');
+  if ('into' in idiom) return { into: idiom.into, origin: old };
   for (const method of idiom.methods) draft.add(old, NORMALISERS[method] ?? []);
   draft.differs('normalisers');
   return { changesText: true };

@@ -158,6 +158,12 @@ export function isReplaceable({ subclasses, obstacle }: GlobalPipe): boolean {
   return subclasses !== undefined && obstacle === undefined;
 }
 
+/** Whether an old global pipe will go on reading every request. */
+export function keepsOldPipe(workspace: Workspace): boolean {
+  const pipes = globalPipesIn(workspace);
+  return pipes.some(({ obstacle }) => obstacle) || (pipes.length > 0 && !pipes.some(isReplaceable));
+}
+
 /** The parameters that an old global pipe will go on reading, so that their classes must still work with it. */
 export function leftToOldPipes(
   classes: readonly ClassNode[],
@@ -165,7 +171,6 @@ export function leftToOldPipes(
 ): ts.ParameterDeclaration[] {
   const { checker } = workspace;
   const pipes = globalPipesIn(workspace);
-  const stays = pipes.some(({ obstacle }) => obstacle) || (pipes.length > 0 && !pipes.some(isReplaceable));
   const readsCustom = pipes.some(
     ({ subclasses, options }) =>
       subclasses &&
@@ -179,7 +184,7 @@ export function leftToOldPipes(
     );
   return [
     ...custom,
-    ...(stays
+    ...(keepsOldPipe(workspace)
       ? classes.flatMap((node) => routeArgumentsOf(node, checker).map(({ parameter }) => parameter))
       : []),
   ];

@@ -505,6 +505,9 @@ it('names each field that is hidden from now on, in an app with no serializer', 
 @Exclude() export class B { @Expose() shown: string; d: string; }`;
   const summaryOf = async (text: string) => (await project({ 'a.ts': text }).run(['migrate'])).out;
   expect(await summaryOf(withImports(code))).toMatch(/from now on.*:\n- A\.a\n- A\.b\n- A\.c\n- B\.d\n\n/);
+  expect(await summaryOf(withImports(`${code}\nplainToInstance(A, {});`))).toContain(
+    'groups:\n- A.b\n- B.d\n\n',
+  );
   const writing = `import { instanceToPlain } from 'class-transformer';\n${code}\ninstanceToPlain(new A());`;
   expect(await summaryOf(withImports(writing))).not.toContain('from now on');
 });

@@ -1,8 +1,11 @@
+import { closure } from '../../../core/internal.js';
 import { entriesOf, isTrue } from '../../syntax/decorators.js';
 import { membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { NEST_COMMON, usesOf } from '../../syntax/origins.js';
 import { excludesAll } from '../draft/traits.js';
 import type { Analysis } from './analyze-project.js';
+import { oldCallsIn } from './old-calls.js';
+import { isEntity, Reach } from './reach.js';
 
 const WRITERS = [
   'instanceToPlain',
@@ -39,5 +42,25 @@ export function newlyHidden(classes: readonly ClassNode[], analysis: Analysis): 
     WRITERS.some((name) => uses('class-transformer', name))
   )
     return [];
-  return [...new Set(hidden.map((member) => `${nameOf(member.parent)}.${nameOf(member)}`))];
+  // The app's own `plainToInstance` obeyed them as it made a response, but an ORM makes its entities without it.
+  const reach = new Reach(analysis);
+  reach.add(
+    oldCallsIn(analysis).flatMap((call) => (call.work === 'makes' ? call.classes : [])),
+    'made',
+  );
+  const wasDropped = (member: Member): boolean =>
+    !isEntity(member.parent, analysis) &&
+    closure([member.parent], analysis.children).some((node) => reach.has(node, 'made')) &&
+    !analysis.decorators
+      .on(member)
+      .some(
+        ({ name, args }) => name === 'Exclude' && isTrue(entriesOf(args[0], checker)?.get('toPlainOnly')),
+      );
+  return [
+    ...new Set(
+      hidden
+        .filter((member) => !wasDropped(member))
+        .map((member) => `${nameOf(member.parent)}.${nameOf(member)}`),
+    ),
+  ];
 }

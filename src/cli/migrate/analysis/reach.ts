@@ -121,7 +121,7 @@ function escaping(analysis: Analysis): ClassNode[] {
 }
 
 /** A class with decorators of an ORM or another framework, which makes its instances or documents. */
-function isEntity(node: ClassNode, { checker, decorators }: Analysis): boolean {
+export function isEntity(node: ClassNode, { checker, decorators }: Analysis): boolean {
   return [node, ...membersOf(node)].some((owner) =>
     decoratorsOf(owner, checker).some(
       ({ from, node: own }) =>

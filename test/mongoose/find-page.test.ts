@@ -60,7 +60,7 @@ describe('findPage', () => {
 
   it('refuses a scope with an empty $or, which Mongoose would drop', async () => {
     const { page } = await tasks();
-    for (const scope of [{ $or: [] }, { $and: [{ $or: [] }] }])
+    for (const scope of [{ $or: [] }, { $and: [{ $or: [] }] }, { name: { $elemMatch: { $or: [] } } }])
       await expect(page('', scope)).rejects.toThrow('empty $or');
   });
 

@@ -59,7 +59,7 @@ export class PagePlan {
     if (after !== undefined && offset > 0) throw this.refusal('cannot be given together with offset');
     this.keys = listing.sortKeys(sort);
     this.filter = storedQueryFilter(listing, filter);
-    for (const path of needs) listing.requireProperty(path.split('.', 1)[0] ?? '');
+    for (const property of needs) listing.requireProperty(property);
     this.fetched = fields && listing.keysFor([...fields, ...needs], this.keys);
     this.owner = JSON.stringify([collection, ...this.keys.map(({ path, direction }) => [path, direction])]);
     this.cursor =

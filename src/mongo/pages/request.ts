@@ -20,9 +20,10 @@ export interface ServerPart {
 
 /** Mongoose drops `$or: []`, as made from a user's empty list of teams, and so would match every document. */
 function hasEmptyLogic(filter: unknown): boolean {
-  const isEmpty = (parts: unknown): boolean =>
-    isList(parts) && (parts.length === 0 || parts.some(hasEmptyLogic));
-  return isPlainObject(filter) && LOGIC.some((key) => isEmpty(filter[key]));
+  if (isList(filter)) return filter.some(hasEmptyLogic);
+  const isEmpty = ([key, part]: [string, unknown]): boolean =>
+    (LOGIC.includes(key) && isList(part) && part.length === 0) || hasEmptyLogic(part);
+  return isPlainObject(filter) && Object.entries(filter).some(isEmpty);
 }
 
 /** Refuses a scope that would pass for no conditions, such as `undefined` or a promise that was not awaited. */

@@ -1,4 +1,5 @@
-import { getKey, isList, isObject, isPlainObject, type Issue, type Path } from '../../core/internal.js';
+import { isPlainObject, type Issue } from '../../core/internal.js';
+import { storedAt } from '../paths/stored-values.js';
 
 /** The keys with which Extended JSON wraps the values that JSON lacks. `$regex` is the legacy form. */
 const WRAPPERS: readonly string[] = [
@@ -18,16 +19,8 @@ export function wrapperKeyIn(text: string): string | undefined {
   return WRAPPER_IN_TEXT.exec(text)?.[1];
 }
 
-function valueAt(read: unknown, path: Path): unknown {
-  return path.reduce<unknown>(
-    (value, step) =>
-      isList(value) ? value[Number(step)] : isObject(value) ? getKey(value, String(step)) : undefined,
-    read,
-  );
-}
-
 function wrapperBehind(issue: Issue, read: unknown): string | undefined {
-  const value = valueAt(read, issue.path);
+  const value = storedAt(read, issue.path.map(String));
   const isUnparsed = typeof value === 'string' && typeof issue.path.at(-1) !== 'string';
   const own = isUnparsed ? wrapperKeyIn(value) : wrapperKeyOf(value);
   if (own !== undefined || issue.code !== 'no_match') return own;

@@ -45,6 +45,9 @@ export function under(prefix: string, path: string): string {
   return prefix === '' || path === '' ? prefix + path : `${prefix}.${path}`;
 }
 
+/** Whether a dotted path is `outer`, or lies below it. */
+export const isWithin = (path: string, outer: string): boolean => `${path}.`.startsWith(`${outer}.`);
+
 function propertiesOf(node: TypeNode): string[] {
   const core = coreOf(node);
   return (

@@ -53,6 +53,9 @@ export function mapParts(value: unknown, change: (part: unknown) => unknown): un
   return isPlainObject(value) ? mapValues(value, (part) => change(part)) : value;
 }
 
+/** A copy that shares no list, plain object or Map with the value. */
+export const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
+
 /** The part of a stored value at these keys, through its objects and lists. */
 export function storedAt(value: unknown, keys: readonly string[]): unknown {
   return keys.reduce((part, key) => (isList(part) ? part[Number(key)] : getPath(part, [key])), value);

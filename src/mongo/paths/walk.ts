@@ -57,6 +57,9 @@ export function stepsTo(end: PathStep): PathStep[] {
   return steps.reverse();
 }
 
+/** The stored keys down to a step, joined by dots. */
+export const pathOf = ({ keys }: PathStep): string => keys.join('.');
+
 /** The stored keys that one step adds. */
 export const ownKeysOf = ({ keys, before }: PathStep): string[] => keys.slice(before?.keys.length);
 

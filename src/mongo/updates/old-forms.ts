@@ -15,12 +15,10 @@ import { presence } from '../filters/presence.js';
 import { keyedFields, modelsOf } from '../paths/layout.js';
 import { hasOldForms, holderOf, isOldKey, oldKeysAt, stepsFrom, waysOf } from '../paths/old-keys.js';
 import { under } from '../paths/property-paths.js';
-import { defaultAt, ownKeysOf, stepsTo, type PathStep } from '../paths/walk.js';
+import { defaultAt, ownKeysOf, pathOf, stepsTo, type PathStep } from '../paths/walk.js';
 import { OVERWRITING, type Change, type Changes } from './changes.js';
 import { notFormer } from './former-types.js';
 import { IS_OBJECT, OnObject, type Precondition } from './preconditions.js';
-
-const pathOf = ({ keys }: PathStep): string => keys.join('.');
 
 /** Removes the old keys of the fields that are written, and keeps a change to a part of a value from those that it would hide. */
 export class OldForms {

@@ -16,7 +16,7 @@ import { mayBeStoredNull, reads, tagsOf, timestampFields } from '../paths/layout
 import { hasOldKeys } from '../paths/old-keys.js';
 import { dotted, under } from '../paths/property-paths.js';
 import { hasAlternatives, shapesAt, type Shape } from '../paths/shapes.js';
-import { defaultAt, resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
+import { defaultAt, pathOf, resolveStored, stepsTo, type PathStep } from '../paths/walk.js';
 import { preconditionsOf } from './assumptions.js';
 import { OVERWRITING, type Assumption, type Change, type Changes } from './changes.js';
 import { OldForms } from './old-forms.js';
@@ -38,8 +38,6 @@ interface Entered {
 
 /** The operators that make no key, and so no object on the way to one. */
 const MAKE_NOTHING = ['$unset', '$pull', '$pullAll', '$pop', '$setOnInsert', '$rename'];
-
-const pathOf = ({ keys }: PathStep): string => keys.join('.');
 
 /** Adds the timestamps to an update's changes, and gives their conditions. */
 export class Planner {

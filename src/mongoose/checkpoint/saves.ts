@@ -15,9 +15,9 @@ import {
   type Field,
 } from '../../core/internal.js';
 import { oldKeysAt, waysOf } from '../../mongo/paths/old-keys.js';
-import { under } from '../../mongo/paths/property-paths.js';
+import { isWithin, under } from '../../mongo/paths/property-paths.js';
 import { fingerprintOf, isSameStored } from '../../mongo/paths/stored-values.js';
-import { defaultAt, type PathStep } from '../../mongo/paths/walk.js';
+import { defaultAt, pathOf, type PathStep } from '../../mongo/paths/walk.js';
 import { justAsRead } from '../../mongo/updates/assumptions.js';
 import { addChange, changesOf, type Change } from '../../mongo/updates/changes.js';
 import type { Precondition } from '../../mongo/updates/preconditions.js';
@@ -47,9 +47,6 @@ interface Unasked {
 
 /** For the save that is being built: the paths of its untouched defaults, and its repairs. */
 const noted = new WeakMap<Doc, { defaults: readonly string[]; repairs: readonly Change[] }>();
-
-const pathOf = ({ keys }: PathStep): string => keys.join('.');
-const isWithin = (path: string, outer: string): boolean => `${path}.`.startsWith(`${outer}.`);
 
 /** The steps of a stored path, in each case that the document's own model allows. */
 const stepsAlong = (document: Doc, path: string): PathStep[] =>

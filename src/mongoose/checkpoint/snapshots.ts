@@ -14,8 +14,9 @@ import {
 } from '../../core/internal.js';
 import { layoutOf } from '../../mongo/paths/layout.js';
 import { isOldKey } from '../../mongo/paths/old-keys.js';
+import { isWithin } from '../../mongo/paths/property-paths.js';
 import { hasAlternatives } from '../../mongo/paths/shapes.js';
-import { mapParts, storedAt } from '../../mongo/paths/stored-values.js';
+import { copyOf, storedAt } from '../../mongo/paths/stored-values.js';
 import { defaultAt, resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import type { Assumption, Change, Changes } from '../../mongo/updates/changes.js';
 import { wholeWriteError } from '../../mongo/updates/locks.js';
@@ -67,8 +68,6 @@ export function requireStillAbsent(document: Doc, path: string): void {
   if (made !== undefined) pathsFromDefaults(document).add(made);
 }
 
-const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
-
 /** Keeps a copy of what a document was read from, if that is known, since Mongoose goes on to change the objects that it holds as Mixed. */
 export function noteRead(document: Doc, stored: Dictionary | undefined): void {
   snapshots.set(document, copyOf(stored));
@@ -101,7 +100,7 @@ function noteUnsettled(document: Doc, { operator, path, operand }: Change, isUnd
   const known = isUndoable ? cached(unsettled, document, () => new Map()) : unsettled.get(document);
   if (!known) return;
   const before: readonly unknown[] = known.get(path) ?? [readAt(document, path.split('.')) ?? null];
-  for (const each of known.keys()) if (`${each}.`.startsWith(`${path}.`)) known.delete(each);
+  for (const each of known.keys()) if (isWithin(each, path)) known.delete(each);
   const values = [...new Set([...before, operator === '$set' ? operand : null])];
   const isKnown = before.length > 0 && /^\$(?:un)?set$/.test(operator) && !values.some(isContainer);
   if (isUndoable) known.set(path, isKnown ? values : []);

@@ -2,6 +2,7 @@
 import type { Schema } from 'mongoose';
 import { cached, coreOf, type TypeNode } from '../../core/internal.js';
 import { isListNode } from '../../mongo/paths/layout.js';
+import { isWithin } from '../../mongo/paths/property-paths.js';
 import { resolveStored } from '../../mongo/paths/walk.js';
 import { bindingOf } from '../binding/binding.js';
 import type { Keys } from '../hiding/rules/members.js';
@@ -120,7 +121,6 @@ export function scatteredFrom(shapes: readonly Shape[]): Shape {
   return { ...NOTHING, scattered: distinct(shapes.flatMap(sourcesIn)) };
 }
 
-const isWithin = (path: string, outer: string): boolean => `${path}.`.startsWith(`${outer}.`);
 const overlap = (one: string, other: string): boolean => isWithin(one, other) || isWithin(other, one);
 
 /** The shape once only the paths that pass `keeps` hold what is stored, at any depth. */

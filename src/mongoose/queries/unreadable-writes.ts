@@ -1,6 +1,6 @@
 /** `findOneAndUpdate` and its kin write first and read afterwards, so an error of the read must not pass for one of the write. */
 import { isPlainObject, MappingError, type Dictionary } from '../../core/internal.js';
-import { mapParts } from '../../mongo/paths/stored-values.js';
+import { copyOf } from '../../mongo/paths/stored-values.js';
 import { QUERY_COLLECTION, type Query } from '../internals/models.js';
 import type { Displaced } from '../internals/overrides.js';
 import { extentsOfQuery } from '../internals/projections.js';
@@ -9,8 +9,6 @@ import { rowMarker } from '../pipelines/rows.js';
 
 /** The document that the server gave back for each query's write. It is a copy, as hydrating and populating change it. */
 const written = new WeakMap<Query, { readonly document: Dictionary; readonly isEarlier: boolean }>();
-
-const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
 
 /** Has an error that came after the write say so, and hold the document where nothing that lists its keys will find it. */
 function afterWrite(query: Query, error: unknown): unknown {

@@ -1,11 +1,9 @@
 import { isPlainObject, MappingError, type Dictionary } from '../../core/internal.js';
-import { mapParts } from '../../mongo/paths/stored-values.js';
+import { copyOf } from '../../mongo/paths/stored-values.js';
 import { knownBinding } from '../binding/binding.js';
 import { instanceFor, read, withoutOwnKeys } from '../instances/instances.js';
 import type { Query } from '../internals/models.js';
 import { extentsWithPopulated } from '../internals/projections.js';
-
-const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
 
 function errorOf(step: () => unknown): MappingError | undefined {
   try {

@@ -53,6 +53,23 @@ function injectableMapper(options: StrictJsonModuleOptions): Mapper {
  * Registers the pipe, the interceptor and an injectable `Mapper`, describes the routes to Swagger, and reports
  * every faulty route and model at start-up. Import it once, in the root module.
  *
+ * @remarks
+ * In OpenAPI, an object in a query has the style `deepObject`, and a list of objects is JSON text, which
+ * `openapi-fetch` leaves to you to stringify. In a URL-encoded body, an object of single values is a `deepObject`,
+ * and a dictionary or anything deeper is JSON text. The file of a `FileInterceptor` is described on Express only.
+ *
+ * A model in Swagger's own decorators is described too: as an extra model, through `getSchemaPath`, or inside an
+ * `@ApiProperty` class. In a response it gets its output schema, unless the class around it is also used in a
+ * request. Views that come out the same share one schema. An input in a representation that no `@Returns` names has
+ * its class's name, with a number if that is taken.
+ *
+ * Nest's preview mode makes no providers. To have routes described there, call
+ * `InitializeOnPreviewAllowlist.add(StrictJsonModule)` from `@nestjs/core` first. Under `forRootAsync`, also add the
+ * modules of what the factory injects.
+ *
+ * Without the module, only controllers that use `@JsonBody`, `@FormBody`, `@QueryParams`, `@HeaderParams` or
+ * `@Returns` are described, under the default options and with no errors.
+ *
  * @example
  * \@Module({ imports: [StrictJsonModule.forRoot({ sealed: true, naming: 'snake_case' })] })
  * class AppModule {}

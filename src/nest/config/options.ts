@@ -31,6 +31,12 @@ export interface StrictJsonPipeOptions extends Omit<MapperOptions, 'view' | 'fro
   /**
    * Nothing unchecked comes in, and nothing hidden goes out. The module seals the models, writes each response next
    * to its handler, and makes its start-up warnings faults. A pipe alone refuses the arguments that it cannot check.
+   *
+   * @remarks
+   * Two warnings do not stop an app. One names each Mongoose model among the providers whose schema has neither
+   * `hiddenBy` nor `mappedBy`, if some route has no `@Returns`. The other is for an app that is not sealed: an
+   * interceptor whose source suggests that it leaves results alone is named not at start-up, but when a result first
+   * comes back changed.
    */
   readonly sealed?: boolean | undefined;
 }
@@ -44,17 +50,62 @@ export type ViewChoice =
 
 /** Options of `StrictJsonModule` and `StrictJsonInterceptor`. */
 export interface StrictJsonModuleOptions extends StrictJsonPipeOptions {
-  /** The views to write and to read `@WritableBy` fields under, for routes and arguments that name none. */
+  /**
+   * The views to write and to read `@WritableBy` fields under, for routes and arguments that name none.
+   *
+   * @remarks
+   * Null is no view.
+   *
+   * A cached answer is kept to its view, if a function picked that and the answer has views or outputs. It is kept to
+   * its requester if an `@Output` read `context.request`. Two requests have the same requester if their method, URL,
+   * body and `request.user` are equal. Without a `user`, or with one that has private fields, their address and
+   * headers must be equal too, apart from conditional and tracing headers.
+   *
+   * `get` and `set` of Nest's `CACHE_MANAGER` keep the answer as it is, and note its audience under
+   * `strict-mapper:audience:` and the key, with the same time to live. A GET misses if other code has overwritten the
+   * entry, or if the note was evicted and the entry has a key that may be another's. `wrap` and `mget` count as any
+   * other cache.
+   *
+   * For any other cache, each process remembers the last few thousand answers of a route by their hashes. An answer
+   * that it does not know is refused if it has the key of a field that the request's view hides. It is also refused
+   * for the key of an `@Output` that takes the context, if the route is known to read the request, or if the app is
+   * sealed and has not yet written the route. An answer that an interceptor gives after the handler has failed is not
+   * refused for that. The fields are those of `@Returns` and of the models that the route has written, and until
+   * there are any, those of every loaded model.
+   */
   readonly view?: ViewChoice | undefined;
   /** False leaves it to the app to register a global `StrictJsonPipe`, or none. Default true. */
   readonly globalPipe?: boolean | undefined;
   /** Report routes without `@Returns` at start-up, since a plain object is otherwise sent unfiltered. */
   readonly requireReturns?: boolean | undefined;
-  /** The module answers a duplicate key on a mapped Mongoose model with 409 and its issues, and a failed version or condition with 409. */
+  /**
+   * The module answers a duplicate key on a mapped Mongoose model with 409 and its issues, and a failed version or
+   * condition with 409.
+   *
+   * @remarks
+   * `errorHttpStatusCode` does not apply, and an error that you have wrapped in your own is left alone. In a bulk
+   * write, each path starts with the index of the write. gRPC gets `ALREADY_EXISTS` for a duplicate and `ABORTED` for
+   * the rest, and other transports get their own exception.
+   *
+   * A conflict with no issues says "The resource is no longer as the request needs it. Read it again." That is the
+   * one item of `message` in `'list'`, of `message.body` in `'grouped'` and of `message.obj` in `'play'`, and the
+   * `detail` in `'problem'`. Neither `messages` nor `exceptionFactory` is called for it.
+   */
   readonly conflicts?: boolean | undefined;
   /**
    * Describe models as Swagger describes classes. A schema gets a suffix such as `Output` only where the document has two
    * different schemas of its class, and what `@ApiProperty` and Swagger's CLI plugin say of a model's property holds.
+   *
+   * @remarks
+   * - Where a class has several schemas, the input keeps its name. An input lists its `@ReadOnly` fields as
+   *   `readOnly`, and does not list the text that coercion takes.
+   * - `@ApiProperty`, bare or in `@borrow`, holds over what the field says.
+   * - The CLI plugin, or its metadata file for swc, gives `required`, `nullable`, defaults and what the JSDoc says,
+   *   unless `@Field` does. Its type is taken where the field takes any value. `integer` shows unless the plugin or
+   *   `@ApiProperty` calls the property a number.
+   * - A class with `@borrow()` also lists the undecorated properties that the plugin has seen.
+   * - The `groups` of `@SerializeOptions` are the views of a route that has no `@Returns`.
+   * - An extra model is described as it is elsewhere in the document, and else as it is written.
    */
   readonly plainSchemaNames?: boolean | undefined;
 }

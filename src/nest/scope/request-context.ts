@@ -5,7 +5,15 @@ import { Call, isObject, type Dictionary } from '../../core/internal.js';
 export interface NestCheckContext {
   /** A provider from any module. Request-scoped providers cannot be had this way. */
   resolve<T>(token: Type<T> | Abstract<T> | string | symbol): T;
-  /** The platform's request, in GraphQL too; the client for a WebSocket message, and the transport's context for a microservice's. */
+  /**
+   * The platform's request, in GraphQL too; the client for a WebSocket message, and the transport's context for a
+   * microservice's.
+   *
+   * @remarks
+   * In a handler and what it calls, it is known until the handler has ended and the response has been sent. In a
+   * sealed `res.json` or `reply.send`, it is the request that this response answers. Any other `JSON.stringify` has
+   * none, as its text may go to a cache or another client.
+   */
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- its type depends on the platform
   readonly request: any;
 }

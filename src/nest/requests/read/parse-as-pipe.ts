@@ -13,6 +13,15 @@ export interface ParseAsPipeOptions {
  * Reads one argument of any parameter decorator by a type. Under `StrictJsonModule` it follows the app's options and
  * error format, and is described to Swagger.
  *
+ * @remarks
+ * Text is read as in a form, and a body as JSON. An uploaded file that is on disk needs the module or its
+ * interceptor.
+ *
+ * In a route parameter, a list is split at commas, and `%2C` is a comma inside an item. The platform decodes the
+ * parameter, so escaped commas are looked up in the path. If the same text stands there twice with different escapes,
+ * and the route does not show which is meant, a list of strings gets 400. Fastify answers 414 to a parameter of more
+ * than 100 characters, until you raise its `maxParamLength`.
+ *
  * @example
  * fetch(\@Param('id', new ParseAsPipe(t.objectId)) id: string) {}
  */

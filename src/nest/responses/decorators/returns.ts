@@ -10,6 +10,14 @@ import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
  * Projects whatever the handler returns onto this type: only declared fields come out. A value that does
  * not fit is a logged 500. For a stream, give a list type, and each item is written.
  *
+ * @remarks
+ * A handler that has set the status 204 or 304, or that of a redirect, may return nothing. Text and bytes in a stream
+ * pass as they are. Of a server-sent event, or a WebSocket reply with an `event`, the `data` is written. The models
+ * in an exception are written with no view.
+ *
+ * Express sends a bare `Buffer` as JSON, so wrap it in `StreamableFile`. A MikroORM collection that was not loaded is
+ * absent, so make its field `@Optional()`. `strict-mapper check` finds a handler whose result type cannot fit.
+ *
  * @example
  * \@Get() \@Returns([User], { view: 'public' })
  * list() {}

@@ -2,17 +2,19 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
+import { fileURLToPath } from 'node:url';
 import { inspect, promisify } from 'node:util';
 import {
   Body,
   Controller,
   Logger,
   Post,
+  type ExecutionContext,
   type INestApplication,
   type ModuleMetadata,
   type Type,
 } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import { APP_GUARD, NestFactory } from '@nestjs/core';
 import { InjectModel, MongooseModule } from '@nestjs/mongoose';
 import { MongoClient } from 'mongodb';
 import type { Model } from 'mongoose';
@@ -25,10 +27,21 @@ Logger.overrideLogger(false);
 const databaseUri = process.env.MONGODB_URI!;
 let app: INestApplication | undefined;
 let address = '';
-let showsWholeErrors = false;
 
 /** Mongoose's connection to the page's database. */
 export const database = () => MongooseModule.forRoot(databaseUri);
+
+/** An app's authentication, which knows one token. */
+export const signIn = {
+  provide: APP_GUARD,
+  useValue: {
+    canActivate(context: ExecutionContext): boolean {
+      const request = context.switchToHttp().getRequest();
+      if (request.headers.authorization === 'Bearer admin-token') request.user = { role: 'admin' };
+      return true;
+    },
+  },
+};
 
 /** Starts an app in place of the last one. */
 export async function serve(metadata: ModuleMetadata): Promise<INestApplication> {
@@ -69,13 +82,9 @@ export async function runMain(load: () => Promise<unknown>): Promise<void> {
   await load();
 }
 
-/** By default an error is cut down to its `message`. */
-export function showWholeErrors(whole: boolean): void {
-  showsWholeErrors = whole;
-}
-
+/** An error is cut down to its `message`. */
 async function layOut(status: string, body: string): Promise<string> {
-  const isCut = status >= '400' && !showsWholeErrors;
+  const isCut = status >= '400';
   const shown = isCut ? JSON.stringify({ message: JSON.parse(body).message, rest: 0 }) : body;
   const json = await format(shown, { parser: 'json', printWidth: 96 });
   return `${status} ${isCut ? json.replace('"rest": 0', '…') : json}`.trimEnd();
@@ -100,6 +109,18 @@ export async function showStored(collection: string): Promise<void> {
   for (const document of await client.db().collection(collection).find().toArray())
     console.log(inspect(document).replace(/[\da-f]{32}:[\da-f]{64}/, '<salt>:<hash>'));
   await client.close();
+}
+
+/**
+ * Runs the compiled `*.spec.ts` files of the page at this URL under Jest, and prints the name of each test.
+ * test/consumers/manual.js runs them with the page's own configuration.
+ */
+export async function runJest(page: string): Promise<void> {
+  const config = { rootDir: fileURLToPath(new URL('src', page)), transform: {} };
+  const jest = ['node_modules/jest/bin/jest.js', '--json', '--config', JSON.stringify(config)];
+  const { stdout } = await promisify(execFile)(process.execPath, ['--experimental-vm-modules', ...jest]);
+  for (const { assertionResults } of JSON.parse(stdout).testResults)
+    for (const { status, title } of assertionResults) console.log(`${status}: ${title}`);
 }
 
 /** Ends the page's program, whose own main.ts gives no handle to close. */

@@ -56,7 +56,7 @@ const NAMES = [
   '`Date`',
   'Model',
   'List',
-  'Erased',
+  'erased',
   'Other class',
   '`bigint`',
 ];
@@ -66,6 +66,8 @@ interface Way {
   readonly decorator?: () => ParameterDecorator;
   readonly over?: 'ws' | 'tcp';
   readonly isForm?: true;
+  /** Its name in the manual, where that differs. */
+  readonly row?: string;
 }
 
 const Custom = createParamDecorator((_, context) => context.switchToHttp().getRequest().body);
@@ -87,13 +89,13 @@ const WAYS: Record<string, Way> = {
   '`@FormBody()`': { decorator: FormBody, isForm: true },
   '`@QueryParams()`': { decorator: QueryParams },
   '`@HeaderParams()`': { decorator: HeaderParams },
-  '`@Custom(new StrictJsonPipe())`': { decorator: () => Custom(new StrictJsonPipe()) },
+  '`@Yours(new StrictJsonPipe())`': { decorator: () => Custom(new StrictJsonPipe()) },
   '`@MessageBody()`': { over: 'ws', decorator: MessageBody },
   "`@MessageBody('x')`": { over: 'ws', decorator: () => MessageBody('x') },
-  "None, on a gateway's message": { over: 'ws' },
+  "None, on a gateway's message": { over: 'ws', row: 'a message with no decorator' },
   '`@Payload()`': { over: 'tcp', decorator: Payload },
   "`@Payload('x')`": { over: 'tcp', decorator: () => Payload('x') },
-  "None, on a microservice's message": { over: 'tcp' },
+  "None, on a microservice's message": { over: 'tcp', row: 'a message with no decorator' },
 };
 
 const HOSTILE = { x: { $ne: null } };
@@ -161,21 +163,31 @@ async function outcomesOf(way: Way, platform: Platform) {
   return outcomes;
 }
 
-const { columns, rows } = tableOf('guides/sealing', 'Decorator');
+// A row or a column of the manual may name several decorators or types.
+const table = tableOf('guides/sealing', 'Decorator');
+const columns = table.columns.map((heading) => heading.split(', '));
+const rows = new Map(
+  [...table.rows].flatMap(([heading, cells]) =>
+    heading
+      .split(', ')
+      .map((name) => [name, columns.flatMap((names, index) => names.map(() => cells[index]!))]),
+  ),
+);
 
 it('has a row of the manual for each decorator, and a column for each shape of type', () => {
-  expect([columns, [...rows.keys()]]).toEqual([NAMES, Object.keys(WAYS)]);
+  expect(columns.flat()).toEqual(NAMES);
+  expect(new Set(rows.keys())).toEqual(new Set(Object.entries(WAYS).map(([name, { row = name }]) => row)));
 });
 
 describe.each(Object.entries(WAYS))('an argument with the decorator %s', (name, way) => {
+  const cells = rows.get(way.row ?? name)!;
+
   it.each(PLATFORMS)('is checked or named at start-up, as the manual says, on %s', async (platform) => {
-    expect(await outcomesOf(way, platform)).toEqual(rows.get(name));
+    expect(await outcomesOf(way, platform)).toEqual(cells);
   });
 
   it('stops a sealed app wherever it is not checked', async () => {
     const { faults } = await startupOf(appFor(way, ALL, true));
-    expect(namedIn(faults)).toEqual(
-      ALL.filter((shape) => ['warned', 'stopped'].includes(rows.get(name)![shape]!)),
-    );
+    expect(namedIn(faults)).toEqual(ALL.filter((shape) => ['warned', 'stopped'].includes(cells[shape]!)));
   });
 });

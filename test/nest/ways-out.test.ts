@@ -81,70 +81,88 @@ class Flattening {
   }
 }
 
-const WAYS: Record<string, Way> = {
-  'A returned model': { handler: ada },
-  'A model in a list or a plain object': { type: Page, handler: () => ({ rows: [ada()] }) },
-  'A promise inside the result': { type: Page, handler: () => ({ rows: Promise.resolve([ada()]) }) },
-  "A wrapper whose `toJSON` copies the model's keys": {
-    type: Page,
-    handler: () => ({ rows: [new Flattening(ada())] }),
+/** The ways that each row of the manual stands for. */
+const ROWS: Record<string, Record<string, Way>> = {
+  'A model anywhere in a result, a stream or an exception, on any transport': {
+    'A returned model': { handler: ada },
+    'A model in a list or a plain object': { type: Page, handler: () => ({ rows: [ada()] }) },
+    'A promise inside the result': { type: Page, handler: () => ({ rows: Promise.resolve([ada()]) }) },
+    "A wrapper whose `toJSON` copies the model's keys": {
+      type: Page,
+      handler: () => ({ rows: [new Flattening(ada())] }),
+    },
+    'An async generator': {
+      type: [User],
+      async *handler() {
+        yield ada();
+      },
+    },
+    'A `Readable` of objects': { type: [User], handler: () => Readable.from([ada()]) },
+    'A web `ReadableStream` of objects': {
+      type: [User],
+      handler: () => Readable.toWeb(Readable.from([ada()])),
+    },
+    'Server-sent events': { route: Sse('way'), handler: () => of({ data: ada() }) },
+    "A handler's exception": { handler: conflict },
+    "A handler's exception, sent by your own filter": {
+      handler: conflict,
+      decorators: [UseFilters(ownFilter)],
+    },
+    "A guard's exception": { handler: ada, decorators: [refusing] },
+    "A gateway's reply": { over: 'ws', handler: ada },
+    'A `WsException`': { over: 'ws', handler: throwing(() => new WsException({ user: ada() })) },
+    "A microservice's reply": { over: 'tcp', handler: ada },
+    'An `RpcException`': { over: 'tcp', handler: throwing(() => new RpcException({ user: ada() })) },
   },
-  'A plain row, or `{ ...user }`': { handler: () => ({ ...ada() }) },
-  'A plain row, under a decorator that replaces the method': { handler: () => row, decorators: [replacing] },
-  'An async generator': {
-    type: [User],
-    async *handler() {
-      yield ada();
+  'A plain row, or `{ ...user }`': {
+    'A plain row, or `{ ...user }`': { handler: () => ({ ...ada() }) },
+    'A plain row, under a decorator that replaces the method': {
+      handler: () => row,
+      decorators: [replacing],
     },
   },
-  'A `Readable` of objects': { type: [User], handler: () => Readable.from([ada()]) },
-  'A web `ReadableStream` of objects': {
-    type: [User],
-    handler: () => Readable.toWeb(Readable.from([ada()])),
+  'A result that an interceptor copies or caches': {
+    'A global interceptor that copies the result': {
+      handler: ada,
+      setUp: (app) => app.useGlobalInterceptors(copying),
+    },
+    "A route's interceptor that copies the result": { handler: ada, decorators: [UseInterceptors(copying)] },
+    '`ClassSerializerInterceptor` without the bridge': {
+      handler: ada,
+      setUp: (app) => app.useGlobalInterceptors(new ClassSerializerInterceptor(app.get(Reflector))),
+    },
+    '`CacheInterceptor` on a store that serialises': {
+      handler: ada,
+      decorators: [UseInterceptors(CacheInterceptor)],
+      imports: () => [CacheModule.register({ stores: [new Keyv()] })],
+    },
   },
-  'Server-sent events': { route: Sse('way'), handler: () => of({ data: ada() }) },
-  "A handler's exception": { handler: conflict },
-  "A handler's exception, sent by your own filter": {
-    handler: conflict,
-    decorators: [UseFilters(ownFilter)],
+  'An instance given to `JSON.stringify`, `console.log`, `socket.emit` or an acknowledgement': {
+    '`JSON.stringify(user)`, as for a queue': { type: String, handler: () => JSON.stringify(ada()) },
+    '`console.log(user)`': { type: String, handler: () => inspect(ada()) },
+    '`socket.emit(event, user)`': {
+      over: 'ws',
+      argument: ConnectedSocket(),
+      handler: (socket) => (socket.nsp.emit('joined', ada()), ada()),
+    },
+    'An acknowledgement callback': { over: 'ws', argument: Ack(), handler: (ack) => (ack(ada()), ada()) },
   },
-  "A guard's exception": { handler: ada, decorators: [refusing] },
-  "A guard's exception, sent by your own filter": {
-    handler: ada,
-    decorators: [refusing, UseFilters(ownFilter)],
+  "A model that an outer interceptor adds, or your filter takes from a guard's exception": {
+    "A guard's exception, sent by your own filter": {
+      handler: ada,
+      decorators: [refusing, UseFilters(ownFilter)],
+    },
+    "A model that an interceptor outside the module's adds": {
+      handler: ada,
+      providers: [{ provide: APP_INTERCEPTOR, useValue: adding }],
+    },
   },
-  'A global interceptor that copies the result': {
-    handler: ada,
-    setUp: (app) => app.useGlobalInterceptors(copying),
+  '`res.json(user)` under `@Res()`': {
+    '`res.json(user)` under `@Res()`': { argument: Res(), handler: (response) => void response.send(ada()) },
   },
-  "A route's interceptor that copies the result": { handler: ada, decorators: [UseInterceptors(copying)] },
-  "A model that an interceptor outside the module's adds": {
-    handler: ada,
-    providers: [{ provide: APP_INTERCEPTOR, useValue: adding }],
+  "A hybrid app's microservice, without `inheritAppConfig`": {
+    'The same reply, without `inheritAppConfig`': { over: 'tcp', handler: ada, inherits: false },
   },
-  '`ClassSerializerInterceptor` without the bridge': {
-    handler: ada,
-    setUp: (app) => app.useGlobalInterceptors(new ClassSerializerInterceptor(app.get(Reflector))),
-  },
-  '`CacheInterceptor` on a store that serialises': {
-    handler: ada,
-    decorators: [UseInterceptors(CacheInterceptor)],
-    imports: () => [CacheModule.register({ stores: [new Keyv()] })],
-  },
-  '`res.json(user)` under `@Res()`': { argument: Res(), handler: (response) => void response.send(ada()) },
-  '`JSON.stringify(user)`, as for a queue': { type: String, handler: () => JSON.stringify(ada()) },
-  '`console.log(user)`': { type: String, handler: () => inspect(ada()) },
-  "A gateway's reply": { over: 'ws', handler: ada },
-  'A `WsException`': { over: 'ws', handler: throwing(() => new WsException({ user: ada() })) },
-  '`socket.emit(event, user)`': {
-    over: 'ws',
-    argument: ConnectedSocket(),
-    handler: (socket) => (socket.nsp.emit('joined', ada()), ada()),
-  },
-  'An acknowledgement callback': { over: 'ws', argument: Ack(), handler: (ack) => (ack(ada()), ada()) },
-  "A microservice's reply": { over: 'tcp', handler: ada },
-  'An `RpcException`': { over: 'tcp', handler: throwing(() => new RpcException({ user: ada() })) },
-  'The same reply, without `inheritAppConfig`': { over: 'tcp', handler: ada, inherits: false },
 };
 
 function classFor(
@@ -199,18 +217,22 @@ const { columns, rows } = tableOf('guides/sealing', 'Way out');
 
 it('has a row of the manual for each way out of an app', () => {
   expect(columns).toEqual(['Not sealed', 'Not sealed, `@Returns`', 'Sealed', 'Sealed, `@Returns`']);
-  expect([...rows.keys()]).toEqual(Object.keys(WAYS));
+  expect([...rows.keys()]).toEqual(Object.keys(ROWS));
 });
 
+const WAYS = Object.entries(ROWS).flatMap(([heading, ways]) =>
+  Object.entries(ways).map(([name, way]) => [name, way, rows.get(heading)] as const),
+);
+
 describe.each(PLATFORMS)('a password on its way out of an app on %s', (platform) => {
-  it.each(Object.entries(WAYS))('fares as the manual says: %s', async (name, way) => {
+  it.each(WAYS)('fares as the manual says: %s', async (name, way, cells) => {
     const outcomes = [];
     for (const sealed of [false, true])
       for (const hasReturns of [false, true])
         outcomes.push(await outcomeOf(way, platform, sealed, hasReturns));
     // What is no model any more can be hidden only by a declared type. Sealing closes every other way.
     const remedy = name.startsWith('A plain row') ? 'needs `@Returns`' : 'needs `sealed`';
-    expect(outcomes.map((outcome) => (outcome === 'sent' ? remedy : outcome))).toEqual(rows.get(name));
+    expect(outcomes.map((outcome) => (outcome === 'sent' ? remedy : outcome))).toEqual(cells);
     expect(outcomes.slice(name.startsWith('A plain row') ? 3 : 2)).not.toContain('sent');
   });
 });

@@ -1,8 +1,11 @@
+import { Console } from 'node:console';
 import { Writable } from 'node:stream';
-import { Body, Controller, Logger, Post } from '@nestjs/common';
+import { Body, ConsoleLogger, Controller, Logger, Post } from '@nestjs/common';
+import { Mongoose } from 'mongoose';
 import { Logger as NestPino, LoggerModule, PinoLogger } from 'nestjs-pino';
 import { pino } from 'pino';
-import { deserialize, Field, Ignore, redact, sealModels, t, WriteOnly } from 'strict-mapper';
+import { deserialize, Field, Ignore, redact, sealModels, ServerOnly, t, WriteOnly } from 'strict-mapper';
+import { mongooseSchema } from 'strict-mapper/mongoose';
 import { StrictJsonModule } from 'strict-mapper/nest';
 import winston from 'winston';
 import { closeApps, PLATFORMS, startApp } from '../../support/apps.js';
@@ -30,6 +33,55 @@ const records = () =>
 const failure = () => Object.assign(new RangeError('failed'), { user: new User() });
 
 beforeEach(() => void (written = ''));
+
+describe('a seal with no redact', () => {
+  class Banned extends User {
+    @ServerOnly() reason: string = 'SECRET-reason';
+  }
+  class NestLogger extends ConsoleLogger {
+    print(value: object): void {
+      written += this.stringifyMessage(value, 'log');
+    }
+  }
+  const shows = (log: (value: object) => void, value: object) => {
+    written = '';
+    log(value);
+    return written.includes('SECRET');
+  };
+  let unseal: () => void;
+  beforeAll(() => void (unseal = sealModels()));
+  afterAll(() => unseal());
+
+  it.each<[string, (value: object) => void]>([
+    ['console.log', (value) => new Console(memory()).log(value)],
+    ["Nest's logger", (value) => new NestLogger().print(value)],
+  ])('has %s mask an instance, but not a document, a patch or a copy', (_, log) => {
+    const Users = new Mongoose().model('User', mongooseSchema(User));
+    const others = [
+      Users.hydrate({ ...new User() }),
+      deserialize(t.patch(User), { password: 'SECRET' }),
+      { ...new User() },
+    ];
+    expect(shows(log, new Banned())).toBe(false);
+    expect(written).toContain('Ada');
+    expect(others.map((value) => shows(log, value))).toEqual([true, true, true]);
+    expect(others.map((value) => shows(log, redact(value)))).toEqual([false, false, false]);
+  });
+
+  it.each<[string, (value: object) => void]>([
+    ['console.dir', (value) => new Console(memory()).dir(value)],
+    ['pino', (value) => pino(memory()).info(value)],
+    [
+      'winston',
+      (value) =>
+        winston
+          .createLogger({ transports: new winston.transports.Stream({ stream: memory() }) })
+          .info('x', value),
+    ],
+  ])('lets %s show an instance', (_, log) => {
+    expect(shows(log, new User())).toBe(true);
+  });
+});
 
 describe.each([false, true])('sealed: %s', (sealed) => {
   describe('without Nest', () => {

@@ -63,6 +63,8 @@ function onFieldOrClass(stage: CheckRule['stage'], run: unknown, options: CheckO
  * Your own rule, for a field or, on a class, across fields. It runs only on a value that passed everything
  * cheaper, and never on null. It must be pure: it may run more than once. What it throws is passed on to the caller.
  *
+ * The `path` of a failure is made of property names. The issue has the keys as they were sent.
+ *
  * @example
  * \@Check((trip: Trip) => trip.from < trip.to || { message: 'must be after the start', path: 'to' })
  * class Trip { … }

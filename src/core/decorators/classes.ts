@@ -27,7 +27,12 @@ export const StrictUnknown: ScopedModelFlag = unknownKeys('@StrictUnknown', 'rej
 /** Unknown keys of this class and its subclasses are dropped, whatever the options say. */
 export const IgnoreUnknown: ScopedModelFlag = unknownKeys('@IgnoreUnknown', 'strip');
 
-/** How the properties of this class and its subclasses become keys. `@Rename` beats it. */
+/**
+ * How the properties of this class and its subclasses become keys. `@Rename` beats it.
+ *
+ * An acronym is one word, and digits stay with the word before them: `homeURL` is `home_url`, and `line2Text` is
+ * `line2_text`.
+ */
 export function Naming(strategy: NamingStrategy, options?: ScopeOption): ModelDecorator {
   return onClass(optionFaults('@Naming', options, SCOPE_OPTION), (record) =>
     record.namings.unshift(scoped(strategy, options)),
@@ -50,6 +55,9 @@ export function Subtypes(cases: () => object, options: TagOptions = {}): ModelDe
 /**
  * Builds the instance from its checked fields, for classes that are immutable or have constructor arguments.
  * A throw becomes an issue. It must be pure, and subclasses do not inherit it.
+ *
+ * A getter with no setter is an ordinary field if the creator takes its value, and output only if not. To tell
+ * which, the creator is called a few times with no real values when the model is built.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the fields' type is whatever the callback says
 export function Creator<Fields = any>(create: (fields: Fields) => object): ModelDecorator;

@@ -91,7 +91,10 @@ export function Pattern<const O extends RuleOptions = RuleOptions>(
   return withRule(pattern(expression, options), options);
 }
 
-/** A string in one of JSON Schema's formats. */
+/**
+ * A string in one of JSON Schema's formats. `time` needs seconds and a zone. `hostname` does not check the bidi rule
+ * of RFC 5893.
+ */
 export function Format<const O extends RuleOptions = RuleOptions>(
   name: FormatName,
   options?: O,
@@ -99,7 +102,11 @@ export function Format<const O extends RuleOptions = RuleOptions>(
   return withRule(format('Format', name, options), options);
 }
 
-/** No two items are equal in content, or in what `by` gives for them. */
+/**
+ * No two items are equal in content, or in what `by` gives for them.
+ *
+ * Content includes private fields. An item whose key is undefined repeats no other.
+ */
 export const Unique: BareRule<object, UniqueOptions> = bare((options?: UniqueOptions) =>
   withRule(unique(options), options, { ...RULE_OPTIONS, by: FUNCTION }),
 );
@@ -114,7 +121,11 @@ export const Uuid: BareRule<string, RuleOptions> = bare((options?: RuleOptions) 
   withRule(format('Uuid', 'uuid', options), options),
 );
 
-/** A URL with a host: http or https, unless `protocols` says otherwise. */
+/**
+ * A URL with a host: http or https, unless `protocols` says otherwise.
+ *
+ * It follows RFC 3986, needs a real host and port, and after the host also allows what browsers leave unescaped.
+ */
 export const Url: BareRule<string, UrlOptions> = bare((options?: UrlOptions) =>
   withRule(url(options), options, {
     ...ADDRESS_OPTIONS,

@@ -50,8 +50,12 @@ function fieldFaults(first?: unknown, second?: unknown): string[] {
 }
 
 /**
- * Declares a field that is required and not null. With no type, it takes the one that the compiler emitted.
- * On a getter with no setter, the field is output only.
+ * Declares a field that is required and not null. With no type, it takes the one that the compiler emitted. Every
+ * other property decorator but `@Ignore` declares one too, so this is needed only for a type, for its options, or
+ * alone. On a getter with no setter, the field is output only.
+ *
+ * Keys are written in the order of declaration, except that standard decorators put a class's getters first. In a
+ * subclass, `@Field` starts the property afresh: it drops the base's `@WriteOnly`, `@Views` and their kin.
  *
  * @example
  * class Order {
@@ -74,6 +78,10 @@ export const Field: FieldDecorator & {
 /**
  * The field may be absent; it still may not be null. A default is copied for each instance, and a function
  * is called each time. With no default, the property's initializer holds.
+ *
+ * The function gets no arguments; for a default from other fields, use `@Creator`. Give an object of a class that is
+ * no model as a function, since all instances would share it. Do the same for one with private fields, which may not
+ * survive a copy.
  */
 export const Optional: FieldDecorator & {
   (): FieldDecorator;
@@ -86,6 +94,17 @@ export const Optional: FieldDecorator & {
 
 /**
  * The field may be absent, except where the condition holds of its object.
+ *
+ * An empty string is a value, so add `@MinLength(1)` to refuse one. On a nullable field, null is a value too, but
+ * the null that `nulls: 'optional'` allows is not.
+ *
+ * This condition, like a rule's `when`, is asked after every field has had its other rules:
+ * - It is skipped if it reads a field that failed, or one that a derived class lacks. `partialOf` drops
+ *   `@RequiredIf`.
+ * - `t.patch` asks a `when` only if the patch has the values that it reads, and leaves `@RequiredIf` to
+ *   `applyPatch`.
+ * - `applyPatch` holds to it the fields that the patch touches, and any other whose condition the patch makes true.
+ * - Schemas leave it out, and so does storage without `constraints: true`.
  *
  * @example
  * class Buyer { \@Field() \@RequiredIf((self: Buyer) => self.isCompany) vatNumber?: string; }
@@ -118,6 +137,8 @@ export const Coerce: FieldDecorator & (() => FieldDecorator) = bare((extra?: unk
 /**
  * The field holds one of the values of a TypeScript enum, a const object or an array of literals.
  * With `each`, it holds a list of them.
+ *
+ * `fallback` stands in for an unknown value of the same primitive type. `name` makes it a named schema.
  */
 export function Enum<const E extends EnumLike, const Each extends boolean = false>(
   values: E,

@@ -35,7 +35,11 @@ export function Alias(
   return addTo('aliases', scoped(paths, options), optionFaults('@Alias', options, SCOPE_OPTION));
 }
 
-/** The keys of this nested model sit in its parent, each behind `prefix`. */
+/**
+ * The keys of this nested model sit in its parent, each behind `prefix`.
+ *
+ * The parent decides about unknown keys. An optional one is absent when none of its keys is sent.
+ */
 export const Flatten: FieldDecorator<object> &
   ((options?: ScopeOption & { readonly prefix?: string }) => FieldDecorator<object>) = bare(
   (options?: ScopeOption & { readonly prefix?: string }) => {
@@ -75,7 +79,14 @@ function catchall(item?: unknown): CatchallRecord {
   };
 }
 
-/** Collects the unknown keys, each of `type` or else any JSON, and writes them back. It never supplies a declared field's key. */
+/**
+ * Collects the unknown keys, each of `type` or else any JSON, and writes them back. It never supplies a declared
+ * field's key.
+ *
+ * That holds for an ignored field, for a field's name in any representation, and for one that `omitOf` or `pickOf`
+ * left out. It is not stored, unless its `in` names the storage representation or it also has a `@Field` with a
+ * type.
+ */
 export const Rest: FieldDecorator<object> & {
   (options?: ScopeOption): FieldDecorator<object>;
   <const S extends TypeLike>(type: S, options?: ScopeOption): FieldDecorator<Record<string, Infer<S>>>;
@@ -84,7 +95,13 @@ export const Rest: FieldDecorator<object> & {
   return addTo('rest', scoped(catchall(item), options), optionFaults('@Rest', options, SCOPE_OPTION));
 });
 
-/** Keeps the whole input object. On output it is the base that the fields overwrite, less the keys of hidden fields. */
+/**
+ * Keeps the whole input object. On output it is the base that the fields overwrite, less the keys of hidden fields.
+ *
+ * It allows unknown keys, unless the class is `@StrictUnknown`. The property itself is never a key of the API's
+ * output. It withholds the same keys as {@link Rest}, and is stored on the same terms. The sources of nested models
+ * may share objects, so a change to one can show in the other.
+ */
 export const Source: FieldDecorator<object> & ((options?: ScopeOption) => FieldDecorator<object>) = bare(
   (options?: ScopeOption) =>
     addTo('source', scoped(catchall(), options), optionFaults('@Source', options, SCOPE_OPTION)),

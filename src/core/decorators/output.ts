@@ -21,6 +21,34 @@ export interface OutputOptions extends ScopeOption {
  * What the API writes for this field. It never runs in storage, works on plain rows too, and may give a promise.
  * It runs even where the property has no value, and undefined leaves an optional key out.
  *
+ * The result is held to its type, but not to the field's rules. The promises of a list are awaited together; the
+ * synchronous functions and a sealed `JSON.stringify` refuse one. The function does not run for a hidden field. For
+ * a field that is only ever computed, add `@ReadOnly()` and `@Optional()`, or use a getter.
+ *
+ * A plain row is first made into an instance, and so are the rows nested in it down to four levels, except those in
+ * a union. A subclass's function also runs where its instance is written as the base class. The function must not
+ * give a sealed `self` to `JSON.stringify`, which would run it again. What it throws is the `cause` of a
+ * `MappingError`, even an `HttpException`. {@link OmitIf} says what happens when it reads a field that was not
+ * fetched.
+ *
+ * **Masking.** With a type that takes any keys, the models and rows in `self` do not list their hidden properties.
+ * So `{ ...self }` lacks them, while `self.password` can still be read. That includes the models that a getter gives
+ * or a field keeps in a `#private` one. A getter with no setter whose type takes any keys is masked in the same way.
+ * Its limits are these:
+ * - Nothing is masked for a type with fixed keys, or for text.
+ * - Models that the function loads itself are not masked. Nor is one that only a method reaches, in a `#private`
+ *   field that backs no field.
+ * - A function that gives a promise gets a copy of `self`, which stays masked after an `await`. Compare its parts by
+ *   id, not by `===`.
+ * - So does the function of an instance that is frozen or sealed, or whose hidden property is not configurable. One
+ *   that is not async runs on the real instance first, and is a `DefinitionError` if that result has the hidden
+ *   keys.
+ * - What an arrow method, or a method that uses private fields, copies after an `await` or from a frozen instance
+ *   cannot be masked. A result with the keys of such a copy is a `DefinitionError`, but one under other keys is not
+ *   noticed.
+ * - A getter that keeps its copy gives what it made the first time, which is not masked if other code asked first. A
+ *   whole copy of `this` is then a `DefinitionError`, but one of a part, or under other keys, is not noticed.
+ *
  * @example
  * class Photo { \@Field() \@Output((self: Photo) => `https://cdn.example.com/${self.path}`) path!: string; }
  */
@@ -47,6 +75,23 @@ export function Output<Self = any, Context = CheckContext>(
 /**
  * Leaves the key out of what the API writes, where the test holds. On a class, it is asked about each field.
  * It never runs in storage.
+ *
+ * It is asked before `@Output`, and not about an optional field with no value.
+ *
+ * **Fields that were not fetched.** This test, an `@Output` and a getter are watched for reads of a missing value,
+ * through any helper or method. What counts as missing depends on `self`:
+ * - In a Mongoose result, it is what `select` left out, in nested and populated models too. The field is left out.
+ * - In any other instance, it is a required field of its own that is undefined, until the first `await`. The field
+ *   is left out.
+ * - In a plain row, it is a required field, in nested rows too. That is a `DefinitionError`.
+ *
+ * A copy, such as a spread, reads every value, and the function is run twice to notice one. Only a masked copy is
+ * still written, if all that is missing is hidden.
+ *
+ * These reads are not noticed: one key of a record that was fetched in part, a hydrated document that you have put
+ * into a model, a memoized result, an initializer's value where an ORM left the column out, a copy of a model in a
+ * field of no declared type, and a helper's `Object.hasOwn` or `Object.keys` that reads no value, unless the
+ * function gives a boolean.
  *
  * @example
  * \@OmitIf((value) => value === null)

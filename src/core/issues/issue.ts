@@ -1,7 +1,7 @@
-/** Keys as they were sent, and list indexes. */
+/** Keys as they were sent, each cut to 200 characters, and list indexes. */
 export type Path = readonly (string | number)[];
 
-/** What came. `value` is cut short, and is absent for objects, lists and anything write-only. */
+/** What came. `value` is cut to 60 characters, and is absent for objects, lists and anything write-only. */
 interface Received {
   readonly value?: string | number | boolean | null;
 }
@@ -21,6 +21,7 @@ export interface IssueParams {
   };
   unknown_key: { readonly allowed: readonly string[]; readonly suggestion?: string };
   read_only: Readonly<Record<string, unknown>>;
+  /** For a unique index, it has `reason` and `together`. */
   duplicate_key: Readonly<Record<string, unknown>>;
   too_small: Received & {
     readonly minimum: number | string;
@@ -108,7 +109,8 @@ export type Issue = {
     readonly message: string;
     /**
      * `redacted` marks an issue that may show no value: one in a write-only field, or any under `quoteValues: false`.
-     * `truncated` marks one that was cut down to fit an error body.
+     * `truncated` marks one that was cut down to fit an error body. It keeps 20 steps of its path, 1,000 characters
+     * of its message, 20 items of a list, and 80 characters of each key and item, and loses its `branches`.
      */
     readonly params: IssueParams[Code] & { readonly redacted?: true; readonly truncated?: true };
     /** From 1; only when the input was text. */

@@ -43,6 +43,9 @@ export function seal(call: Call): () => void {
  * `console.log` mask its write-only and ignored values. A class's own `toJSON` is kept. To store a sealed instance as JSON, use a
  * storage mapper: `JSON.stringify` now leaves hidden fields out.
  *
+ * `JSON.stringify` leaves out a required field that is absent. A MikroORM entity is covered: if it has a `toJSON`
+ * when it is sealed, that runs, less the properties that the model hides or gives an `@Output`.
+ *
  * @returns A function that undoes it.
  * @example
  * sealModels({ naming: 'snake_case' });

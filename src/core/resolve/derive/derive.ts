@@ -124,7 +124,12 @@ export function partialOf<T>(base: Class<T>): Derived<Partial<Pick<T, DataKey<T>
   return derive(`Partial${checked('partialOf', base).name}`, [base], () => true, true);
 }
 
-/** A class with only these fields. */
+/**
+ * A class with only these fields.
+ *
+ * A class check or a setter is kept, and is skipped when it reads a field that was left out. A getter, an `@Output`
+ * or an `@OmitIf` that reads one is a `DefinitionError` when it is written, so keep both or leave both out.
+ */
 export function pickOf<T, const K extends DataKey<T>>(
   base: Class<T>,
   properties: readonly K[],
@@ -137,7 +142,7 @@ export function pickOf<T, const K extends DataKey<T>>(
   );
 }
 
-/** A class with all but these fields. */
+/** A class with all but these fields. Checks, accessors and hooks are kept as by {@link pickOf}. */
 export function omitOf<T, const K extends DataKey<T>>(
   base: Class<T>,
   properties: readonly K[],

@@ -47,7 +47,11 @@ export const t = Object.freeze({
   uuid,
   /** A Date at midnight UTC, written `2026-03-01`. */
   dateOnly,
-  /** A Date that also reads a time with no zone, in this IANA zone. It is written as `Date` is. */
+  /**
+   * A Date that also reads a time with no zone, in this IANA zone. It is written as `Date` is.
+   *
+   * In a form, a day alone is its start in that zone.
+   */
   dateIn: exact('dateIn', dateIn),
   /** A Date, written as seconds since 1970. */
   epochSeconds,
@@ -55,7 +59,11 @@ export const t = Object.freeze({
   epochMillis,
   /** A Uint8Array, written as base64. Binary in MongoDB. */
   bytes,
-  /** An upload, as a web `File`, from `FormData` or a multipart body. */
+  /**
+   * An upload, as a web `File`, from `FormData` or a multipart body.
+   *
+   * Once models are sealed, `JSON.stringify` shows its name, type and size.
+   */
   file: interned(file),
   /** Any JSON value, kept whole. */
   json,
@@ -81,13 +89,32 @@ export const t = Object.freeze({
   tuple: interned(tuple),
   /** Any number of items, at one place in a tuple. */
   rest,
-  /** The first type that fits. */
+  /**
+   * The first type that fits.
+   *
+   * A codec's `encode` cannot say whether a value is its own. So on writing, a union also runs `decode` for a case
+   * that is a codec or a collection of them. The codecs of a model's fields play no part. If the value comes back:
+   * - the same, the case is taken.
+   * - changed but of the same sort, as from a codec that rounds, it is taken, unless another case keeps the value
+   *   better or is for that sort of value, as `[String]` is for any list.
+   * - not at all, because `decode` throws, the same holds, but it is never taken in storage.
+   * - as another sort, or changed by a codec of one `t.literal`, it is refused.
+   */
   union: interned(union),
-  /** The case that a tag names. */
+  /**
+   * The case that a tag names. A model gets its tag only where it is written as this type. Several tags can share
+   * one class, if it has a field on the key of the tag.
+   */
   tagged: interned(tagged),
   /** The type, with a value to use where the input is null or invalid. */
   fallback: exact('fallback', fallback),
-  /** Your own type, converted to and from a wire type. */
+  /**
+   * Your own type, converted to and from a wire type.
+   *
+   * A result of `decode` that is NaN or an invalid Date is an issue. A recursive codec, one that takes `t.json` and
+   * calls `deserialize` on it, must not change what it is given: below the first few levels, its calls share one
+   * copy of the input, to keep the work linear.
+   */
   codec: withNoOptions('codec', codec),
   /** A generic model with its type arguments: `t.generic(Page<User>, User)`. */
   generic: interned(generic),

@@ -16,7 +16,12 @@ function flag(label: string, list: 'readOnly' | 'writeOnly' | 'ignore'): ScopedF
 /** Output only. Its key in input is dropped or refused, by the `readOnly` option. Storage still reads it. */
 export const ReadOnly: ScopedFlag = flag('@ReadOnly', 'readOnly');
 
-/** Input only, and never echoed in an issue. Storage still writes it. */
+/**
+ * Input only, and never echoed in an issue. Storage still writes it.
+ *
+ * A check's `params` lose the value too. In text that is not valid JSON, a line that mentions the field gets no
+ * excerpt.
+ */
 export const WriteOnly: ScopedFlag = flag('@WriteOnly', 'writeOnly');
 
 /**

@@ -66,7 +66,7 @@ describe('a property decorator with no @Field', () => {
   it('is tried here, whichever it is', () => {
     const exported = Object.entries(m)
       .filter(([name, value]) => /^[A-Z]/.test(name) && typeof value === 'function')
-      .filter(([, value]) => !/^class\b/.test(String(value)))
+      .filter(([, value]) => !/^class\b/.test(Function.prototype.toString.call(value)))
       .map(([name]) => name);
     expect([...Object.keys(ALONE), ...ON_CLASSES, 'Ignore', 'Rest', 'Source'].sort()).toEqual(
       exported.sort(),

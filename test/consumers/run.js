@@ -9,6 +9,7 @@ import { promisify } from 'node:util';
 import { connect } from '../../build/examples/database/connect.js';
 import { checkInBrowser } from './browser.js';
 import { checkCommandLine } from './command-line.js';
+import { followManual } from './manual.js';
 
 const root = resolve('.');
 const scratch = mkdtempSync(join(tmpdir(), 'strict-mapper-consumers-'));
@@ -191,6 +192,7 @@ const CONSUMERS = {
   mongoose9: withMongoose(12, 'mongoose@9', 'module'),
   cli11: withCli(11, 'commonjs'),
   cli12: withCli(12, 'module'),
+  manual: { follow: (folder, tarball) => followManual(folder, tarball, shell, env) },
   swc: {
     install: ['@swc/core', '@swc/cli'],
     files: ['model.ts', 'reflected.ts'],
@@ -222,11 +224,12 @@ const CONSUMERS = {
 
 async function tryOut(
   name,
-  { from, type = 'module', install = [], files, options, write = {}, commands, check },
+  { from, type = 'module', install = [], files, options, write = {}, commands, check, follow },
   tarball,
 ) {
   const folder = join(scratch, name);
   mkdirSync(folder);
+  if (follow) return follow(folder, tarball);
   const compilerOptions = {
     target: 'es2022',
     module: 'nodenext',

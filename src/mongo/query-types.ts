@@ -66,7 +66,24 @@ export interface Operators<T> {
 /** A value, or operators, for a property of type `T`. */
 export type Condition<T> = T | ItemOf<T> | Operators<T>;
 
-/** A filter by property names and instance values. */
+/**
+ * A filter by property names and instance values.
+ *
+ * The compiler checks paths down to five levels. It takes a computed key for any string, so cast an object that has
+ * one.
+ *
+ * - Under `nulls: 'absent'`, `$exists` and `null` treat a stored null as no key, as reads do.
+ * - A flattened model is filtered by its parts. A dictionary of up to five keys is tried in every order.
+ * - A dictionary key with a dot or a leading `$` is refused in a path. Inside a whole value it needs MongoDB 5.0.
+ * - On `t.json`, `t.unknown`, a record or a map, an object is a value unless it is marked with `operators`. Under
+ *   `$nor` and `$not` a wrong guess would match more, so there write `operators(…)` or `{ $eq: value }`.
+ * - Where one case of a union is a list, a value that fits no case is compared with the items. The list operators
+ *   apply too, unless that case is a set, or another case takes any text and the items do not. A list that a codec has
+ *   stored in another form has no items, so put the list before such a codec.
+ * - An aliased field is found under its main key, or else under the first alias that is there, with every operator and
+ *   at every step of a path. The main key's index still serves. A whole model that has `@Rest` is compared by main
+ *   keys.
+ */
 export type MongoFilter<T> = {
   [Route in Routes<T> as Route[0]]?: string extends Route[0]
     ? unknown
@@ -119,7 +136,19 @@ export interface Operands<V, Value = NonNullable<V>, Item = ItemOf<Value>> {
     : never;
 }
 
-/** The server's own changes to a `T`, by property paths and instance values. */
+/**
+ * The server's own changes to a `T`, by property paths and instance values.
+ *
+ * - A path into a list needs an index, `$`, `$[]` or `$[name]`. The driver's `arrayFilters` take stored names.
+ * - A flattened model can be set or unset whole. `$pull` takes a value, operators, or a filter on an item's fields.
+ * - `$inc` matches only where the sum is finite, or for `t.int` a safe integer. MongoDB does not retry a racing upsert
+ *   whose filter has such a condition.
+ * - To `$addToSet`, two objects differ if their keys are in different orders, or if their timestamps differ.
+ * - A former type is told from today's by its BSON type, or else by today's validator, which under a positional
+ *   operator must pass for every item. A difference that only a codec or a format makes is not seen.
+ * - If one subtype has a field under another's old key, a write through their base class leaves that key, and `$unset`
+ *   does not match a document whose old key would come back.
+ */
 export type MongoChanges<T> = {
   [Operator in keyof Operands<unknown>]?: {
     [Route in UpdateRoutes<T> as Route[0]]?: JsonValue extends Route[1]

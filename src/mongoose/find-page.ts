@@ -138,6 +138,16 @@ function requireSortKeys(query: Query, { keys }: PagePlan): void {
 /**
  * Runs a query from `queryOf` through a mapped model, with its hooks and plugins. The items are lean results.
  *
+ * The query may be of the model's class, of a class that is derived from it, or of its base under `@Subtypes`. The
+ * scope may name any path of the model, a plugin's too.
+ *
+ * - Hooks see the scope's paths, but not its `$or` and other operators, nor the client's conditions. Those are added
+ *   afterwards, so neither side can overwrite the other. The page's sort, limit and offset replace a hook's.
+ * - A path with `select: false` is not fetched even if the client chooses it. With a `populate` or a `post('find')`
+ *   hook, `fields` narrows only the answer.
+ * - These are a `DefinitionError`: a sort by a path with `select: false`, an option such as `sort`, `limit`, `skip` or
+ *   `projection`, and a plugin that answers in place of the database, as a cache does.
+ *
  * @param rest - The scope, which is the server's own filter and which no query can widen. Then the options of the query, such as
  * `session`, with `needs` for the properties to fetch whichever fields the client chose.
  *

@@ -55,7 +55,14 @@ export interface ListQuery<T = unknown, Filtered extends string = never, Sorted 
   filter: { [P in Filtered]?: ListCondition<ValueAt<T, P>> };
   /** The first key counts most. */
   sort: Partial<Record<Sorted, 'asc' | 'desc'>>;
-  /** The top-level properties to send. Absent means all. */
+  /**
+   * The top-level properties to send. Absent means all.
+   *
+   * Any key of a flattened model chooses that whole model. `findPage` also fetches the sort keys, `_id`, any tag and
+   * its `needs`. It fetches the whole document if a chosen field is a getter, is not stored, or has an `@Output` or an
+   * `@OmitIf`, and for a class with a setter, a `@Creator` or an `@OmitIf` of its own. A part of a document is read
+   * more slowly than a whole one, so a projection pays only where documents are large.
+   */
   fields?: string[];
   limit: number;
   offset: number;
@@ -67,9 +74,9 @@ export interface ListQuery<T = unknown, Filtered extends string = never, Sorted 
 
 /** Options of `queryOf`. */
 export interface ListOptions<Filtered extends string = string, Sorted extends string = string> {
-  /** The property paths that a client may filter by. */
+  /** The property paths that a client may filter by. They may go through lists, dictionaries and subtypes, but not a `t.ref`. */
   readonly filter?: readonly Filtered[];
-  /** The property paths that a client may sort by. */
+  /** The property paths that a client may sort by. Each must be a single value outside any list. */
   readonly sort?: readonly Sorted[];
   /** The size of a page. Default: `{ default: 20, max: 100 }`. */
   readonly limit?: { readonly default?: number; readonly max?: number };
@@ -78,7 +85,17 @@ export interface ListOptions<Filtered extends string = string, Sorted extends st
 /** One page of a list. */
 export interface Page<T> {
   items: T[];
-  /** What to send as `after` for the next page. Absent on the last one. */
+  /**
+   * What to send as `after` for the next page. Absent on the last one.
+   *
+   * One that is changed, cut or of another list is an `InputError`. Ties are broken by `_id`, which is also the order
+   * with no sort. An `_id` that is undeclared, hidden, masked, in a view or an object stays out of the cursor, and a
+   * unique field takes its place; if that is text, it must be unique under the collation.
+   *
+   * For sort values of more than about 6 kB, the cursor names the last document and the one after it, and is an
+   * `InputError` once both have changed or gone. A page of nothing but documents that have a list for their sort value
+   * is a `MappingError`. A page that reaches nulls, values of other types or the end takes a few queries.
+   */
   next?: string | undefined;
   /** The count of all matches, if it was asked for. */
   total?: number | undefined;

@@ -26,6 +26,10 @@ function pageTypesOf(listed: Class): PageTypes {
 /**
  * The type of `{ items, next?, total? }`. Its schema lets an item lack any field, as a client may choose them.
  *
+ * Under the Nest module or its interceptor, a page that you build yourself is cut down to the chosen fields too. Its
+ * rows need only those, and what their getters and hooks read. With `side: 'client'`, an item lacks what was not sent,
+ * and gets no default in its place.
+ *
  * @example
  * \@Get() \@Returns(pageOf(Order))
  * list(\@Query() query: OrderQuery) {}

@@ -57,6 +57,29 @@ function specOf(type: Class, options: ListOptions): ListSpec {
  * A class for the query string of a list of `type`: filters, `sort`, `fields`, `limit`, `offset`, `after` and `total`.
  * A client writes API names, and can use only the listed paths.
  *
+ * **Paths.** The compiler knows those of up to four steps. For a subtype's own property, name the subtypes in a cast:
+ * `queryOf(Payment as Class<Payment | Card>, { filter: ['last4'] })`. To filter by subtype, declare the tag on the
+ * base and list it. A path that only some cases have counts as absent in the others. These are a `DefinitionError` at
+ * the first `findPage`: a sort by such a path, a path that is not stored or that only a fallback case has, and one
+ * through a `t.union` of objects that do not store it alike.
+ *
+ * **Hidden paths.** A path is refused if any step of it is hidden in any subtype. A class's `@OmitIf` that takes the
+ * object counts for each field, the cursor's tie-breaker too, so move it to the fields that it is for. If a route's
+ * page is of another class that hides a listed path, the app does not start. A `StrictJsonPipe` with no module or
+ * interceptor reads with no view.
+ *
+ * **Keys.** The six own keys follow the naming, and count as absent when blank or null. A field with one of their
+ * names is filtered with an operator, as in `total[eq]=10`. `after` cannot go with an `offset` above 0. `fields` is an
+ * issue where the route's `@Returns` has no `pageOf`. A subclass with `@IgnoreUnknown()` lets other keys pass. A
+ * default sort may use the listed paths that are in no view. The class also reads a JSON body, and `serialize` gives a
+ * query's keys.
+ *
+ * **Values.** A name alone means `eq` for one value and `in` for several, and `status[]=paid` works too. Ranges are
+ * for numbers, decimals, dates, text and object ids. The field's normalisers and fixed constraints apply to `eq`,
+ * `ne`, `in` and `nin`, and only `@Lowercase` to the others; checks and fallbacks never do. These are issues: an empty
+ * list, a blank for anything but text, `10,50` for a decimal, one operator given twice, a NUL, a lone surrogate, an
+ * integer beyond 64 bits, and a decimal of more than 34 significant digits.
+ *
  * @example
  * class OrderQuery extends queryOf(Order, { filter: ['status', 'customer.city'], sort: ['createdAt'] }) {}
  */

@@ -108,6 +108,10 @@ export function instanceFor(document: Doc): Dictionary {
 /**
  * The instance for a hydrated or lean document, populated or not. A list gives a list, and null gives null.
  *
+ * For a pipeline's row, it keeps what a stage has set for a field that is not stored, and reads joined documents there
+ * as that field's class. It also takes a value that was set under a renamed top-level property's name, if that fits
+ * the field and the field has no codec.
+ *
  * @example
  * const user = instanceOf(User, await users.findById(id));
  */

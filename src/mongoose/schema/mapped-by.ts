@@ -100,6 +100,11 @@ function bindSchema(schema: Schema, resolved: Resolved, isSubdocument: boolean):
  * A plugin that maps a hand-written or `@Prop` schema by its model. Paths that disagree with the model's stored names
  * or types are a `DefinitionError`.
  *
+ * Documents that an earlier schema wrote can still be read, with their `__v` and the `_id`s of their subdocuments.
+ * Each old key that the schema lacks is added as a Mixed path. A Mixed path's own `required: true` does not see a
+ * value under an old key, so leave it out: the model requires the field. A `toObject` method of the schema's own is
+ * refused, as a `toJSON` is.
+ *
  * @param mapperOptions - Those of `mongoMapper`. By default, `bson` is Mongoose's and `nulls` is `'absent'`.
  * @example
  * const schema = SchemaFactory.createForClass(User).plugin(mappedBy(User));

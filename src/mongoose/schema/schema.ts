@@ -205,6 +205,15 @@ function addDiscriminators(
 /**
  * A Mongoose schema that stores what `mongoMapper` stores. Its documents and queries take property names.
  *
+ * - A scalar, an enum, a `t.ref` or a list of one gets Mongoose's own type, with `required`, `default`, `enum` and
+ *   `ref`. `@Index`, `@CreatedAt` and `@UpdatedAt` give indexes and the option `timestamps`.
+ * - A tagged field, and a model inside itself or with a creator, is a Mixed path, as other collections and codecs are.
+ * - `@Flatten`, `@Combine`, `@Rest` and a path in `@Rename` give their stored keys, and a property that works as on
+ *   the class.
+ * - A discriminator whose name is taken gains `_` and its tag. Nest's option `discriminators` is not needed.
+ * - These are a `DefinitionError`: a stored key with a dot, a property called `save`, a `@Source`, and subtypes whose
+ *   tag is not beside their fields.
+ *
  * @param mapperOptions - Those of `mongoMapper`. By default, `bson` is Mongoose's and `nulls` is `'absent'`.
  * @example
  * MongooseModule.forFeature([{ name: User.name, schema: mongooseSchema(User) }]);

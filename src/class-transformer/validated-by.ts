@@ -1,9 +1,6 @@
 import {
   classOf,
   DefinitionError,
-  isList,
-  isMap,
-  isSet,
   isThenable,
   itemsIn,
   onField,
@@ -19,6 +16,7 @@ import { loanFrom } from './loan.js';
 import {
   afterPath,
   awaits,
+  isCollection,
   isCondition,
   messageFor,
   usesOn,
@@ -55,8 +53,7 @@ function checkFor(use: Use, validator: Validator, isAsync: boolean): BorrowedChe
       },
     };
     if (use.validateIf && !use.validateIf(args.object, value)) return true;
-    const isEach = use.each === true && (isList(value) || isSet(value) || isMap(value));
-    const items = isEach ? itemsIn(value) : [[undefined, value] as const];
+    const items = use.each && isCollection(value) ? itemsIn(value) : [[undefined, value] as const];
     const conclude = (verdicts: readonly unknown[]): CheckResult => {
       const failed = items.find((_item, index) => !verdicts[index]);
       if (failed === undefined) return true;

@@ -1,5 +1,13 @@
 /** class-validator's global storage. The package is optional, so the bridge never imports it. */
-import { askValidatorStorage, isList, isObject, type Class, type Dictionary } from '../core/internal.js';
+import {
+  askValidatorStorage,
+  isList,
+  isMap,
+  isObject,
+  isSet,
+  type Class,
+  type Dictionary,
+} from '../core/internal.js';
 
 /** What class-validator gives a validator and a message. */
 export interface Arguments {
@@ -91,6 +99,9 @@ export const validatorsOf = (use: Use): Validator[] =>
 
 /** Whether it is `@IsOptional` or `@ValidateIf`. */
 export const isCondition = ({ type }: Use): boolean => type === 'conditionalValidation';
+
+/** Whether `each` goes through the value's items. */
+export const isCollection = (value: unknown): boolean => isList(value) || isSet(value) || isMap(value);
 
 /** Few async validators say that they are, but their source shows it. */
 const AWAITS = /\basync\s+(?:validate\b|function\b|\()|__awaiter|_async_to_generator|\.then\(/;

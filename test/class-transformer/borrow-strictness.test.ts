@@ -1,6 +1,9 @@
 import { ValidationPipe } from '@nestjs/common';
-import { Coerce, Field, Optional, t } from 'strict-mapper';
-import { borrow } from 'strict-mapper/class-transformer';
+import { plainToInstance } from 'class-transformer';
+import { IsEmail, ValidateIf } from 'class-validator';
+import { Coerce, DefinitionError, Email, Field, Optional, partialOf, t } from 'strict-mapper';
+import { borrow, validatedBy } from 'strict-mapper/class-transformer';
+import { StrictJsonPipe } from 'strict-mapper/nest';
 
 @borrow()
 class Part {
@@ -18,6 +21,8 @@ class Order {
   @Field(() => Part) @Optional() late?: Part;
   @Field([Part]) @Optional() parts?: Part[];
   @Field([[Part]]) @Optional() grid?: Part[][];
+  @Field([[Number]]) @Optional() points?: number[][];
+  @Field([[Date]]) @Optional() spans?: Date[][];
 }
 @borrow()
 class Holder {
@@ -38,6 +43,11 @@ describe('the old pipe, on a class with @borrow()', () => {
   test.each([
     { sizes: [[]] },
     { sizes: [[5]] },
+    { points: [1] },
+    { points: [['1']] },
+    { points: [[[1]]] },
+    { spans: [['soon']] },
+    { part: 'x' },
     { part: [] },
     { part: [[]] },
     { part: [{}] },
@@ -47,8 +57,9 @@ describe('the old pipe, on a class with @borrow()', () => {
     { parts: [{}, [{}]] },
   ])('refuses %j', (input) => expect(read(input)).rejects.toMatchObject(REFUSED));
 
-  test.each([{}, { part: [] }, { part: [[]] }])('refuses %j for a required model', (input) =>
-    expect(read(input, Holder)).rejects.toMatchObject(REFUSED),
+  test.each([{}, { part: null }, { part: 5 }, { part: [] }, { part: [[]] }])(
+    'refuses %j for a required model',
+    (input) => expect(read(input, Holder)).rejects.toMatchObject(REFUSED),
   );
 
   test('takes what the types do', async () => {
@@ -61,4 +72,71 @@ describe('the old pipe, on a class with @borrow()', () => {
       ...models,
     });
   });
+
+  test('takes lists of lists', async () => {
+    expect(await read({ points: [[1, 2], []], spans: [['2020-01-02']] })).toEqual({
+      points: [[1, 2], []],
+      spans: [[new Date('2020-01-02')]],
+    });
+  });
+
+  test('says once that a scalar is no model', () =>
+    expect(read({ part: 5 }, Holder)).rejects.toMatchObject({
+      response: { message: ['nested property part must be either object or array'] },
+    }));
+
+  test('holds a field to its type where its format has a condition that fails', async () => {
+    @borrow()
+    class Contact {
+      @Field(String) @Optional() @Email({ when: () => false }) ours?: string;
+      @Field(String) @Optional() @validatedBy(ValidateIf(() => false), IsEmail()) theirs?: string;
+    }
+    for (const key of ['ours', 'theirs']) {
+      expect(await read({ [key]: 'text' }, Contact)).toEqual({ [key]: 'text' });
+      await expect(read({ [key]: { $ne: 1 } }, Contact)).rejects.toMatchObject(REFUSED);
+    }
+  });
+
+  test('throws the fault of a type that cannot be checked', async () => {
+    @borrow()
+    class Faulty {
+      @Field(t.enum([])) mode!: never;
+    }
+    await expect(read({ mode: 'any' }, Faulty)).rejects.toThrow(DefinitionError);
+  });
+
+  test('converts implicitly for a derived class too', async () => {
+    @borrow()
+    class Item {
+      @Field() count!: number;
+    }
+    class Change extends partialOf(Item) {}
+    const implicit = new ValidationPipe({
+      transform: true,
+      transformOptions: { enableImplicitConversion: true },
+    });
+    expect(await implicit.transform({ count: '5' }, { type: 'query', metatype: Change })).toEqual({
+      count: 5,
+    });
+  });
+});
+
+test('plainToInstance leaves no object in the place of a number or a date', () => {
+  const { price, due, sizes } = plainToInstance(Order, {
+    price: { $ne: 1 },
+    due: { $ne: 1 },
+    sizes: [{ $ne: 1 }],
+  });
+  expect([price, due?.getTime(), sizes]).toEqual([NaN, NaN, [NaN]]);
+});
+
+test('the error of an unknown key has no children, as in class-validator', async () => {
+  const options = { whitelist: true, forbidNonWhitelisted: true, validationError: { target: false } };
+  const old = new ValidationPipe({
+    ...options,
+    exceptionFactory: (errors) => JSON.parse(JSON.stringify(errors)),
+  });
+  const errorsOf = (each: typeof old | StrictJsonPipe) =>
+    each.transform({ other: 1 }, { type: 'body', metatype: Part }).catch((errors) => errors);
+  expect(await errorsOf(new StrictJsonPipe({ replaces: old }))).toEqual(await errorsOf(old));
 });

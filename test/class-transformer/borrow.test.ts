@@ -372,7 +372,6 @@ test('validationErrorsOf words the issues of any call, and shows no value that i
     },
     {
       property: 'more',
-      children: [],
       constraints: { whitelistValidation: 'property more should not exist' },
     },
   ]);

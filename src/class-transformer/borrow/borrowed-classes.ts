@@ -12,6 +12,7 @@ import {
   modelClassOf,
   ownRecord,
   processWide,
+  reflectedType,
   type Class,
 } from '../../core/internal.js';
 import { isBorrowedClass, loanOf, marked } from './borrowed-records.js';
@@ -33,6 +34,10 @@ function loansFor(type: Class): Loan[] {
   return [...records].map(([property, record]) => {
     const implied = impliedLoan(property, record, isGetterOnly(type, property));
     const borrowed = loanOf(record) ?? NO_LOAN;
+    // `enableImplicitConversion` goes by this, and Nest's mapped types give it to a derived class.
+    const [prototype, reflected] = [type.prototype as object, reflectedType(property, record)];
+    if (reflected && !Reflect.hasMetadata('design:type', prototype, property))
+      Reflect.defineMetadata('design:type', reflected, prototype, property);
     // The last transform runs first, and ours read what the borrowed ones have made.
     return { ...stacked(implied, borrowed), exclude: implied.exclude ?? borrowed.exclude };
   });

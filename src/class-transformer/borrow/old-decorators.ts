@@ -10,7 +10,6 @@ import {
   isDate,
   isList,
   isModel,
-  isObject,
   isPlainObject,
   orUndefined,
   reflectedType,
@@ -37,8 +36,17 @@ interface Shape {
 
 const call = new Call(DEFAULTS);
 
+/** For what class-validator has no words. */
+const INVALID: Words = ['isValid', 'is not valid'];
+
+const isThere = (value: unknown): boolean => value !== undefined && value !== null;
+
 function shapeOfType(type: unknown): Shape {
-  if (isList(type)) return { ...shapeOfType(type[0]), isList: true };
+  if (isList(type)) {
+    const inner = shapeOfType(type[0]);
+    // `@ValidateNested` goes into lists of any depth, and `each` into one.
+    if (inner.nested ?? !inner.isList) return { ...inner, isList: true };
+  }
   if (isModel(type)) return { isList: false, nested: () => type };
   if (typeof type === 'function' && !Object.hasOwn(type, 'prototype')) {
     const known = orUndefined(() => withoutThunk(type));
@@ -51,14 +59,14 @@ function shapeOfType(type: unknown): Shape {
   return { isList: item !== undefined, ...(only && others.length === 0 ? { nested: () => only } : { node }) };
 }
 
-const typeOf = (property: string, record: FieldRecord): unknown =>
-  record.type ? record.type.given : reflectedType(property, record);
+function typeOf(property: string, record: FieldRecord): unknown {
+  if (record.enum) return record.enum.each ? [record.enum.type] : record.enum.type;
+  return record.type ? record.type.given : reflectedType(property, record);
+}
 
 /** The shape of a field that has a type of ours. */
 export function shapeOfField(property: string, record: FieldRecord): Shape {
-  if (isAlone(record) || !record.declared) return { isList: false };
-  if (record.enum) return { ...shapeOfType(record.enum.type), isList: record.enum.each };
-  return shapeOfType(typeOf(property, record));
+  return isAlone(record) || !record.declared ? { isList: false } : shapeOfType(typeOf(property, record));
 }
 
 /** Whether a type that holds models may have a list as its value or, under `each`, as an item. */
@@ -84,7 +92,7 @@ function typeTestOf(given: TypeNode): readonly [Words, (value: unknown) => boole
   const node = coreOf(given);
   const test = (value: unknown): boolean => fits(given, value);
   if (node.builtIn === 'unknown' || (node.kind === 'unknown' && node.takesNull)) return undefined;
-  if (node.converts) return [['isValid', 'is not valid'], test];
+  if (node.converts) return [INVALID, test];
   if (node.builtIn === 'enum') {
     const params = findingOf((decoder) => node.decode({}, decoder))?.params as { allowed?: unknown[] };
     return [enumWords(params.allowed ?? []), test];
@@ -93,7 +101,7 @@ function typeTestOf(given: TypeNode): readonly [Words, (value: unknown) => boole
   if (node.builtIn === 'boolean' || node.builtIn === 'objectId') return [TYPE_WORDS[node.builtIn], test];
   if (node.kind === 'string' || node.kind === 'number' || node.kind === 'date')
     return [TYPE_WORDS[node.kind], test];
-  return [node.kind === 'dictionary' ? TYPE_WORDS.object : ['isValid', 'is not valid'], test];
+  return [node.kind === 'dictionary' ? TYPE_WORDS.object : INVALID, test];
 }
 
 /** A value of the kind that makes a rule of that kind report its limit. */
@@ -113,8 +121,13 @@ function useOf(propertyName: string, words: Words, validate: Test, more: Partial
 const textOf = (message: unknown): string | undefined => (typeof message === 'string' ? message : undefined);
 
 function ruleUse(property: string, rule: Constraint | Check, { isList: holdsItems, node }: Shape): Use {
-  if ('use' in rule) return (rule as BorrowedCheck).use;
   const { each, when } = rule;
+  if ('use' in rule) {
+    const { use } = rule as BorrowedCheck;
+    const validateIf: Use['validateIf'] = (object, value) =>
+      Boolean(when?.(object)) && (use.validateIf?.(object, value) ?? true);
+    return when ? { ...use, validateIf } : use;
+  }
   const more = { each, message: textOf(rule.message) };
   const unless =
     (test: Test): Test =>
@@ -139,7 +152,7 @@ function ruleUse(property: string, rule: Constraint | Check, { isList: holdsItem
   const finding = findingOf((decoder) => {
     bound.report(probe, decoder);
   });
-  const words = (finding && wordsFor(finding)) ?? ['isValid', 'is not valid'];
+  const words = (finding && wordsFor(finding)) ?? INVALID;
   const isKind = (value: unknown): boolean =>
     probe === undefined ||
     (kind === 'list' ? isList(value) : kind === 'date' ? isDate(value) : typeof value === kind);
@@ -152,9 +165,8 @@ function presenceOf(propertyName: string, { optional, nullable, ruled }: FieldRe
   const condition = (test: (object: unknown, value: unknown) => boolean, name?: string): Use[] => [
     { type: 'conditionalValidation', name, propertyName, constraints: [test] },
   ];
-  const isThere = (_: unknown, value: unknown): boolean => value !== undefined && value !== null;
   if (ruled?.requiredIf.length) return condition((object) => ruled.requiredIf.some((test) => test(object)));
-  if (optional) return condition(isThere, 'isOptional');
+  if (optional) return condition((_, value) => isThere(value), 'isOptional');
   return nullable ? condition((_, value) => value !== null) : [];
 }
 
@@ -172,25 +184,44 @@ export function usesOfField(property: string, record: FieldRecord, shape: Shape)
   const rules = (ruled?.rules ?? []).filter((rule) => rule.stage !== 'normalise').toReversed();
   const uses = rules.map((rule) => ruleUse(property, rule, shape));
   const typeTest = node && typeTestOf(node);
-  const isImplied =
-    typeTest?.[0] === TYPE_WORDS.string &&
-    uses.some((use) => !!use.each === each && FORMATS.test(use.name ?? ''));
-  if (typeTest && !isImplied) uses.push(useOf(property, ...typeTest, { each, message }));
+  const demandsText = (use: Use, index: number): boolean =>
+    !!use.each === each && FORMATS.test(use.name ?? '') && !use.validateIf && !rules[index]?.when;
+  if (typeTest && !(typeTest[0] === TYPE_WORDS.string && uses.some(demandsText)))
+    uses.push(useOf(property, ...typeTest, { each, message }));
+  // The type has a fault, which is then thrown, or names a class that is not defined yet.
+  if (!node && !nested)
+    uses.push(useOf(property, INVALID, (value) => fits(call.entry(typeOf(property, record)).node, value)));
   if (each) uses.push(useOf(property, TYPE_WORDS.list, isList, { message }));
   if (nested) {
     // `@ValidateNested` refuses scalars, but passes an absent value and goes into lists of any depth.
     const isOne: Test = (value) =>
       isList(value)
         ? takesList(typeOf(property, record), each)
-        : each || record.optional !== undefined || isObject(value);
+        : each || record.optional !== undefined || isThere(value);
     uses.push(useOf(property, TYPE_WORDS.object, isOne, { each, message }));
     const words = `${each ? 'each value in ' : ''}nested property $property must be either object or array`;
     uses.push({ type: 'nestedValidation', propertyName: property, each, message: words });
   }
-  const isDefined: Test = (value) => value !== undefined && value !== null;
   if (uses.length + presence.length === 0)
-    uses.push(useOf(property, TYPE_WORDS.defined, isDefined, { message }));
+    uses.push(useOf(property, TYPE_WORDS.defined, isThere, { message }));
   return [...uses, ...presence];
+}
+
+/** What `@Type` would make of a value, where that is a conversion of ours. A list stays one, so its rule can refuse it. */
+function converted(value: unknown, node: TypeNode, coerces: boolean): unknown {
+  const core = coreOf(node);
+  const { kind, converts = false, item } = core;
+  if (isList(value) && !converts)
+    return value.map((each) => converted(each, kind === 'list' && item ? item : node, coerces));
+  if (!isThere(value) || !(coerces || converts || kind === 'date')) return value;
+  const isScalar = !isList(value) && !isPlainObject(value);
+  const decoder = new Decoder({ ...DEFAULTS, from: coerces && isScalar ? 'form' : 'json' });
+  const read = isScalar || converts ? decoder.run(() => core.decode(value, decoder)) : FAIL;
+  if (read !== FAIL || converts) return read === FAIL ? value : read;
+  // An object must not stay, as a call with no `validate` after it may put the value in a query.
+  const scalar = isScalar ? value : NaN;
+  if (kind === 'date') return new Date(scalar as string);
+  return kind === 'number' ? Number(scalar) : value;
 }
 
 /** Makes the field's value of what was sent, as far as it can: nothing is refused here. */
@@ -199,23 +230,11 @@ export function converterOf(
   { isList: each, node }: Shape,
   coerces: boolean,
 ): (value: unknown) => unknown {
-  const core = node && coreOf(node);
-  const isConverted = coerces || core?.converts === true || core?.kind === 'date';
-  const convert = (value: unknown): unknown => {
-    if (!core || !isConverted || value === null || value === undefined) return value;
-    // `Number` and `Date` would make a valid value of `[]` or `[5]`, and a form's reader one of a repeated key.
-    const isScalar = !isList(value) && !isPlainObject(value);
-    if (!isScalar && !core.converts) return value;
-    const decoder = new Decoder({ ...DEFAULTS, from: coerces && isScalar ? 'form' : 'json' });
-    const read = decoder.run(() => core.decode(value, decoder));
-    if (read !== FAIL || core.converts) return read === FAIL ? value : read;
-    if (core.kind === 'date') return new Date(value as string);
-    return core.kind === 'number' ? Number(value) : value;
-  };
+  const convert = (value: unknown): unknown => (node ? converted(value, node, coerces) : value);
   const normalisers = (record.ruled?.rules ?? []).filter((rule) => rule.stage === 'normalise');
   return (given) => {
     let value = each && isList(given) ? given.map(convert) : convert(given);
-    for (const { change, each: isForItems } of value === undefined || value === null ? [] : normalisers)
+    for (const { change, each: isForItems } of isThere(value) ? normalisers : [])
       value = orUndefined(() => (isForItems && isList(value) ? value.map(change) : change(value))) ?? value;
     return value;
   };

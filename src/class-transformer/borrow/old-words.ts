@@ -18,8 +18,8 @@ export const TYPE_WORDS = {
 } as const satisfies Record<string, Words>;
 
 /** For a value that is none of these. */
-export const enumWords = (values: readonly unknown[], name: string = 'isEnum'): Words => [
-  name,
+export const enumWords = (values: readonly unknown[]): Words => [
+  'isEnum',
   `must be one of the following values: ${values.join(', ')}`,
 ];
 

@@ -2,10 +2,7 @@
 import {
   classOf,
   dropsPromise,
-  isList,
-  isMap,
   isModel,
-  isSet,
   isThenable,
   itemsIn,
   type Dictionary,
@@ -14,6 +11,7 @@ import {
 import { isBorrowedClass } from './borrowed-records.js';
 import type { ValidatorOptions } from './old-pipe.js';
 import {
+  isCollection,
   isCondition,
   messageFor,
   usesOn,
@@ -42,8 +40,6 @@ export function notListed(path: Path, value: unknown): Failure {
   const property = String(path.at(-1));
   return { path, rule: WHITELIST, message: `property ${property} should not exist`, property, value };
 }
-
-const isCollection = (value: unknown): boolean => isList(value) || isSet(value) || isMap(value);
 
 /** One validation, which gathers its failures. */
 export class Validation {

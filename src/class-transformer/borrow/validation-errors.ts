@@ -158,6 +158,8 @@ export function validationErrorsOf(issues: readonly Issue[]): OldValidationError
       }
       if (error === undefined) continue;
       (error.constraints ??= {})[rule] = message;
+      // class-validator gives an unknown key no list of children.
+      if (rule === WHITELIST && error.children?.length === 0) delete error.children;
       if (context) (error.contexts ??= {})[rule] = context;
       const isScalar = Object(value) !== value || (isList(value) && !value.some(isObject));
       // An object may hold a write-only value.

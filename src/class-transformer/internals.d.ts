@@ -42,7 +42,11 @@ declare module 'class-transformer/cjs/storage.js' {
     };
     readonly reflectedType?: unknown;
     readonly typeFunction?: TypeMetadata['typeFunction'];
-    readonly transformFn?: (given: { value: unknown; obj: unknown }) => unknown;
+    readonly transformFn?: (given: {
+      value: unknown;
+      obj: unknown;
+      options: { groups?: string[] };
+    }) => unknown;
     /** The bridge made it, for a class with `@borrow()`. Of an `@Expose`, 'quietly' says that it brings no absent key. */
     readonly implied?: true | 'quietly';
     /** The class that the bridge made it for. Nest's mapped types copy it to other targets. */

@@ -1,9 +1,20 @@
-import { ValidationPipe } from '@nestjs/common';
-import { plainToInstance } from 'class-transformer';
+import { Controller, Get, ValidationPipe } from '@nestjs/common';
+import { instanceToPlain, plainToInstance } from 'class-transformer';
 import { IsEmail, ValidateIf } from 'class-validator';
-import { Coerce, DefinitionError, Email, Field, Optional, partialOf, t } from 'strict-mapper';
+import {
+  Coerce,
+  DefinitionError,
+  Email,
+  Field,
+  Optional,
+  partialOf,
+  ReadOnly,
+  t,
+  WriteOnly,
+} from 'strict-mapper';
 import { borrow, validatedBy } from 'strict-mapper/class-transformer';
-import { StrictJsonPipe } from 'strict-mapper/nest';
+import { StrictJsonModule, StrictJsonPipe } from 'strict-mapper/nest';
+import { closeApps, startApp } from '../support/apps.js';
 
 @borrow()
 class Part {
@@ -137,6 +148,76 @@ test('the error of an unknown key has no children, as in class-validator', async
     exceptionFactory: (errors) => JSON.parse(JSON.stringify(errors)),
   });
   const errorsOf = (each: typeof old | StrictJsonPipe) =>
-    each.transform({ other: 1 }, { type: 'body', metatype: Part }).catch((errors) => errors);
+    each.transform({ other: 1 }, { type: 'body', metatype: Part }).catch((errors: unknown) => errors);
   expect(await errorsOf(new StrictJsonPipe({ replaces: old }))).toEqual(await errorsOf(old));
+});
+
+describe('models inside another type, in a class with @borrow()', () => {
+  afterEach(closeApps);
+
+  @borrow()
+  class Person {
+    @Field(t.literal('person')) kind!: 'person';
+    @Field(String) @Optional() @WriteOnly() secret?: string;
+    @Field(Boolean) @Optional() @ReadOnly() admin?: boolean;
+  }
+  @borrow()
+  class Robot {
+    @Field(t.literal('robot')) kind!: 'robot';
+  }
+  const member = t.tagged({ person: Person, robot: Robot }, { tag: 'kind' });
+  @borrow()
+  class Team {
+    @Field(member) @Optional() lead?: Person | Robot;
+    @Field([member]) @Optional() crew?: (Person | Robot)[];
+    @Field(t.union(Person, String)) @Optional() contact?: Person | string;
+    @Field(t.record(Person)) @Optional() roles?: Record<string, Person>;
+    @Field(t.tuple(Person, Number)) @Optional() best?: [Person, number];
+  }
+  const inputsWith = (row: object) => ({
+    lead: row,
+    crew: [row],
+    contact: row,
+    roles: { first: row },
+    best: [row, 1],
+  });
+  const person = { kind: 'person' };
+
+  test('become instances', async () => {
+    const { lead, crew, contact, roles, best } = await read(inputsWith(person), Team);
+    for (const each of [lead, crew[0], contact, roles.first, best[0]]) expect(each).toBeInstanceOf(Person);
+    expect(await read({ contact: 'Ada' }, Team)).toEqual({ contact: 'Ada' });
+  });
+
+  test.each([{ admin: true }, { other: 1 }])('do not take %j past whitelist', async (extra) => {
+    const { lead, crew, ...rest } = inputsWith({ ...person, ...extra });
+    expect(await read({ lead, crew }, Team)).toEqual({ lead: person, crew: [person] });
+    const forbidding = new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true });
+    await expect(forbidding.transform({ lead }, { type: 'body', metatype: Team })).rejects.toMatchObject(
+      REFUSED,
+    );
+    for (const [key, value] of Object.entries(rest))
+      await expect(read({ [key]: value }, Team)).rejects.toMatchObject(REFUSED);
+  });
+
+  test.each([{ kind: 'cat' }, { ...person, secret: 5 }])('refuse %j', async (row) => {
+    for (const [key, value] of Object.entries(inputsWith(row)))
+      await expect(read({ [key]: value }, Team)).rejects.toMatchObject(REFUSED);
+  });
+
+  test('hide their fields where they are rows', async () => {
+    const team = Object.assign(new Team(), inputsWith({ ...person, secret: 's' }));
+    @Controller()
+    class Routes {
+      @Get() team() {
+        return team;
+      }
+    }
+    const { http } = await startApp('express', {
+      controllers: [Routes],
+      imports: [StrictJsonModule.forRoot()],
+    });
+    expect((await http.get('/')).body).toEqual(inputsWith(person));
+    expect(instanceToPlain(team)).toEqual(inputsWith(person));
+  });
 });

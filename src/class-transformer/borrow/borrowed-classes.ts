@@ -18,7 +18,7 @@ import {
 import { isBorrowedClass, loanOf, marked } from './borrowed-records.js';
 import { lend, NO_LOAN, stacked, type Loan } from '../loan.js';
 import { impliedLoan } from './old-decorators.js';
-import { hiddenIn } from './sent-instances.js';
+import { hiddenIn, withRowsHidden } from './sent-instances.js';
 import { validatorStorage, whenValidatorStorage } from '../validator-storage.js';
 
 const state = processWide('class-transformer.registered.1', () => ({
@@ -38,8 +38,15 @@ function loansFor(type: Class): Loan[] {
     const [prototype, reflected] = [type.prototype as object, reflectedType(property, record)];
     if (reflected && !Reflect.hasMetadata('design:type', prototype, property))
       Reflect.defineMetadata('design:type', reflected, prototype, property);
+    const hiding: Mark = {
+      target: undefined,
+      propertyName: property,
+      transformFn: ({ value, options }) => withRowsHidden(value, property, record, options.groups ?? []),
+      options: { toPlainOnly: true },
+    };
     // The last transform runs first, and ours read what the borrowed ones have made.
-    return { ...stacked(implied, borrowed), exclude: implied.exclude ?? borrowed.exclude };
+    const ours = stacked({ ...NO_LOAN, transforms: [hiding] }, implied);
+    return { ...stacked(ours, borrowed), exclude: implied.exclude ?? borrowed.exclude };
   });
 }
 

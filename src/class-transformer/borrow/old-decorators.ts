@@ -1,7 +1,6 @@
 /** The old decorators that a field of ours stands for. */
 import type { Mark } from 'class-transformer/cjs/storage.js';
 import {
-  Call,
   coreOf,
   Decoder,
   DEFAULTS,
@@ -9,72 +8,22 @@ import {
   FAIL,
   isDate,
   isList,
-  isModel,
-  isPlainObject,
-  orUndefined,
   reflectedType,
-  withoutThunk,
   type Check,
   type Constraint,
   type FieldRecord,
   type TypeNode,
 } from '../../core/internal.js';
+import { converterOf, isThere, isUnreadable } from './conversions.js';
+import { nodeOfField, shapeOfField, takesList, type Shape } from './field-shapes.js';
 import { isAlone } from './borrowed-records.js';
 import type { Loan } from '../loan.js';
 import { enumWords, templateOf, TYPE_WORDS, wordsFor, type Words } from './old-words.js';
 import type { BorrowedCheck } from '../validated-by.js';
 import type { Arguments, Use } from '../validator-storage.js';
 
-/** A field's type, as far as the old packages can say it. */
-interface Shape {
-  readonly isList: boolean;
-  /** The type of the value or of each item, unless that is a class. */
-  readonly node?: TypeNode | undefined;
-  /** Gives that class. It may not be defined yet. */
-  readonly nested?: (() => unknown) | undefined;
-}
-
-const call = new Call(DEFAULTS);
-
 /** For what class-validator has no words. */
 const INVALID: Words = ['isValid', 'is not valid'];
-
-const isThere = (value: unknown): boolean => value !== undefined && value !== null;
-
-function shapeOfType(type: unknown): Shape {
-  if (isList(type)) {
-    const inner = shapeOfType(type[0]);
-    // `@ValidateNested` goes into lists of any depth, and `each` into one.
-    if (inner.nested ?? !inner.isList) return { ...inner, isList: true };
-  }
-  if (isModel(type)) return { isList: false, nested: () => type };
-  if (typeof type === 'function' && !Object.hasOwn(type, 'prototype')) {
-    const known = orUndefined(() => withoutThunk(type));
-    return known ? shapeOfType(known) : { isList: false, nested: () => [withoutThunk(type)].flat()[0] };
-  }
-  const whole = orUndefined(() => call.entry(type).node);
-  const item = whole && coreOf(whole).kind === 'list' ? coreOf(whole).item : undefined;
-  const node = item ?? whole;
-  const [only, ...others] = node?.classes?.() ?? [];
-  return { isList: item !== undefined, ...(only && others.length === 0 ? { nested: () => only } : { node }) };
-}
-
-function typeOf(property: string, record: FieldRecord): unknown {
-  if (record.enum) return record.enum.each ? [record.enum.type] : record.enum.type;
-  return record.type ? record.type.given : reflectedType(property, record);
-}
-
-/** The shape of a field that has a type of ours. */
-export function shapeOfField(property: string, record: FieldRecord): Shape {
-  return isAlone(record) || !record.declared ? { isList: false } : shapeOfType(typeOf(property, record));
-}
-
-/** Whether a type that holds models may have a list as its value or, under `each`, as an item. */
-function takesList(type: unknown, each: boolean): boolean {
-  const whole = orUndefined(() => call.entry(withoutThunk(type)).node);
-  const inner = whole && each ? coreOf(whole).item : whole;
-  return inner !== undefined && !['object', 'dictionary'].includes(coreOf(inner).kind);
-}
 
 function fits(node: TypeNode, value: unknown): boolean {
   const encoder = new Encoder(DEFAULTS, 'verify');
@@ -90,7 +39,7 @@ function findingOf(step: (decoder: Decoder) => unknown): Decoder['findings'][num
 
 function typeTestOf(given: TypeNode): readonly [Words, (value: unknown) => boolean] | undefined {
   const node = coreOf(given);
-  const test = (value: unknown): boolean => fits(given, value);
+  const test = (value: unknown): boolean => !isUnreadable(value) && fits(given, value);
   if (node.builtIn === 'unknown' || (node.kind === 'unknown' && node.takesNull)) return undefined;
   if (node.converts) return [INVALID, test];
   if (node.builtIn === 'enum') {
@@ -179,7 +128,7 @@ export function usesOfField(property: string, record: FieldRecord, shape: Shape)
   if (!record.declared || serverOnly || readOnly.length + ignore.length + writableBy.length > 0) return [];
   const presence = presenceOf(property, record);
   if (isAlone(record)) return presence;
-  const { isList: each, node, nested } = shape;
+  const { isList: each, node, nested, isChoice } = shape;
   const message = textOf(docs?.message);
   const rules = (ruled?.rules ?? []).filter((rule) => rule.stage !== 'normalise').toReversed();
   const uses = rules.map((rule) => ruleUse(property, rule, shape));
@@ -190,54 +139,23 @@ export function usesOfField(property: string, record: FieldRecord, shape: Shape)
     uses.push(useOf(property, ...typeTest, { each, message }));
   // The type has a fault, which is then thrown, or names a class that is not defined yet.
   if (!node && !nested)
-    uses.push(useOf(property, INVALID, (value) => fits(call.entry(typeOf(property, record)).node, value)));
+    uses.push(useOf(property, INVALID, (value) => fits(nodeOfField(property, record), value)));
   if (each) uses.push(useOf(property, TYPE_WORDS.list, isList, { message }));
   if (nested) {
     // `@ValidateNested` refuses scalars, but passes an absent value and goes into lists of any depth.
     const isOne: Test = (value) =>
       isList(value)
-        ? takesList(typeOf(property, record), each)
+        ? takesList(property, record, each)
         : each || record.optional !== undefined || isThere(value);
     uses.push(useOf(property, TYPE_WORDS.object, isOne, { each, message }));
+  }
+  if (nested ?? isChoice) {
     const words = `${each ? 'each value in ' : ''}nested property $property must be either object or array`;
     uses.push({ type: 'nestedValidation', propertyName: property, each, message: words });
   }
   if (uses.length + presence.length === 0)
     uses.push(useOf(property, TYPE_WORDS.defined, isThere, { message }));
   return [...uses, ...presence];
-}
-
-/** What `@Type` would make of a value, where that is a conversion of ours. A list stays one, so its rule can refuse it. */
-function converted(value: unknown, node: TypeNode, coerces: boolean): unknown {
-  const core = coreOf(node);
-  const { kind, converts = false, item } = core;
-  if (isList(value) && !converts)
-    return value.map((each) => converted(each, kind === 'list' && item ? item : node, coerces));
-  if (!isThere(value) || !(coerces || converts || kind === 'date')) return value;
-  const isScalar = !isList(value) && !isPlainObject(value);
-  const decoder = new Decoder({ ...DEFAULTS, from: coerces && isScalar ? 'form' : 'json' });
-  const read = isScalar || converts ? decoder.run(() => core.decode(value, decoder)) : FAIL;
-  if (read !== FAIL || converts) return read === FAIL ? value : read;
-  // An object must not stay, as a call with no `validate` after it may put the value in a query.
-  const scalar = isScalar ? value : NaN;
-  if (kind === 'date') return new Date(scalar as string);
-  return kind === 'number' ? Number(scalar) : value;
-}
-
-/** Makes the field's value of what was sent, as far as it can: nothing is refused here. */
-export function converterOf(
-  record: FieldRecord,
-  { isList: each, node }: Shape,
-  coerces: boolean,
-): (value: unknown) => unknown {
-  const convert = (value: unknown): unknown => (node ? converted(value, node, coerces) : value);
-  const normalisers = (record.ruled?.rules ?? []).filter((rule) => rule.stage === 'normalise');
-  return (given) => {
-    let value = each && isList(given) ? given.map(convert) : convert(given);
-    for (const { change, each: isForItems } of isThere(value) ? normalisers : [])
-      value = orUndefined(() => (isForItems && isList(value) ? value.map(change) : change(value))) ?? value;
-    return value;
-  };
 }
 
 /** What the old packages are told of a field, apart from what it has borrowed. */

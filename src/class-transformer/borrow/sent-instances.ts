@@ -27,7 +27,7 @@ import {
   type Representation,
 } from '../../core/internal.js';
 import { isBorrowedClass, loanOf } from './borrowed-records.js';
-import { shapeOfField } from './old-decorators.js';
+import { shapeOfField, type Shape } from './field-shapes.js';
 
 const apiOf = (name: string): Representation => ({
   name,
@@ -56,14 +56,33 @@ export function hiddenIn(
   return [...fieldRecordsOf(type)].filter(isHidden).map(([property]) => property);
 }
 
-const nestedClasses = new WeakMap<FieldRecord, () => unknown>();
+const shapes = new WeakMap<FieldRecord, Shape>();
+
+const shapeOf = (property: string, record: FieldRecord): Shape =>
+  cached(shapes, record, () => shapeOfField(property, record));
 
 function nestedClassOf(property: string, record: FieldRecord): unknown {
-  const nested = cached(nestedClasses, record, () => {
-    const borrowed = loanOf(record)?.type?.typeFunction as (() => unknown) | undefined;
-    return shapeOfField(property, record).nested ?? borrowed ?? (() => undefined);
-  });
-  return orUndefined(nested);
+  const borrowed = loanOf(record)?.type?.typeFunction as (() => unknown) | undefined;
+  return orUndefined(() => (shapeOf(property, record).nested ?? borrowed)?.());
+}
+
+/** The value of a record, a union or the like. A row in it may stand for any of its models, so it loses what any hides. */
+export function withRowsHidden(
+  value: unknown,
+  property: string,
+  record: FieldRecord,
+  views: readonly string[],
+  name?: string,
+): unknown {
+  const { held = [] } = shapeOf(property, record);
+  const visit = (part: unknown): unknown => {
+    if (isList(part)) return part.map(visit);
+    if (!isPlainObject(part)) return part;
+    const hidden = held.flatMap((type) => hiddenIn(part, type, views, name));
+    const keys = Object.keys(part).filter((key) => !hidden.includes(key));
+    return Object.fromEntries(keys.map((key) => [key, visit(part[key])]));
+  };
+  return held.length > 0 ? visit(value) : value;
 }
 
 const outputOf = (record: FieldRecord, { settings }: Call): Hooks['output'] =>
@@ -88,7 +107,8 @@ function fieldsOf(data: Dictionary, self: object, type: Class, call: Call): Dict
     const record = records.get(key);
     if (record === undefined) return shown(data[key], undefined, call);
     const output = outputOf(record, call);
-    return shown(output ? output.run(self, context) : data[key], nestedClassOf(key, record), call);
+    const value = output ? output.run(self, context) : data[key];
+    return shown(withRowsHidden(value, key, record, view, representation), nestedClassOf(key, record), call);
   };
   const outputs = [...records].filter(([, record]) => outputOf(record, call)).map(([property]) => property);
   const keys = [...new Set([...Object.keys(data), ...outputs])].filter((key) => !hidden.includes(key));

@@ -17,7 +17,9 @@ import {
 } from '../../core/internal.js';
 import { borrowedRecordsOf } from './borrowed-records.js';
 import { failuresIn } from './borrowed-rules.js';
-import { converterOf, shapeOfField, usesOfField } from './old-decorators.js';
+import { converterOf } from './conversions.js';
+import { shapeOfField } from './field-shapes.js';
+import { usesOfField } from './old-decorators.js';
 import { oldPipeOf } from './old-pipe.js';
 import { templateOf, wordsFor } from './old-words.js';
 import { notListed, UNKNOWN_VALUE, Validation, WHITELIST, type Failure } from './run-validators.js';

@@ -57,7 +57,34 @@ const PROPERTIES: [string, fc.Arbitrary<unknown>, 'narrower'?][] = [
   ['@IsNegative() x: number', number],
   ['@IsNumber({ maxDecimalPlaces: 1 }) x: number', number],
   ['@IsInt() @IsDivisibleBy(3) x: number', number],
+  ['@IsNumber({ allowNaN: false, maxDecimalPlaces: 0 }) @IsInt() x: number', number],
+  ['@IsNumber({ allowNaN: false, maxDecimalPlaces: 0 }) x: number', number],
   ['@IsBoolean() x: boolean', fc.boolean()],
+  ['@IsOptional() @IsDate() x?: Date', among('2026-03-01T10:00:00Z', null)],
+  ['@IsEnum(Colour) @IsNotEmpty() x: string', text],
+  ["@IsIn(['', 'red']) @IsNotEmpty() x: string", text],
+  ['@IsArray() @ValidateNested({ each: true }) @Type(() => Line) x: { sku: string }[]', listOf(line)],
+  ['@IsObject() @ValidateNested() @Type(() => Line) x: Record<string, unknown>', line],
+  ['@ValidateIf(async (_, value) => value !== null) @IsString() x: string | null', text],
+  ['@IsOptional() @Transform(({ value }) => Number(value)) @IsInt() x?: number', among('3', 'x', '', null)],
+  [
+    '@IsOptional() @Transform(({ value }) => (value ? +value : undefined)) @IsInt() x?: number',
+    among('3', 'x', 0),
+  ],
+  [
+    '@IsOptional() @Transform(({ value }) => (numeric(value) === value ? undefined : +value)) @Min(2) x?: number',
+    among('3', '1', 'x'),
+  ],
+  ['@IsOptional() @Transform(({ value }) => value?.trim?.()) @MinLength(2) x?: string', text],
+  [
+    '@IsOptional() @Transform((given) => (isText(given.value) ? given.value?.trim() : given.value ?? undefined)) @MinLength(2) x?: string',
+    text,
+  ],
+  [
+    '@Transform(({ value }) => (value == null || !isText(value) ? value : value.trim())) @IsOptional() @MinLength(2) x?: string',
+    text,
+  ],
+  ['@Transform(tidy) @IsNotEmpty() x: string', text],
   ['@IsEnum(Colour) x: Colour', text],
   ["@IsEnum(Colour, { message: 'no colour' }) @IsOptional() x?: Colour", text],
   ['@IsString() x: Colour', text],
@@ -127,6 +154,7 @@ const PROPERTIES: [string, fc.Arbitrary<unknown>, 'narrower'?][] = [
 
 const SHARED = `
 import { isNumberString } from 'class-validator';
+export const isText = (value: unknown) => typeof value === 'string';
 export const double = (value: any) => value * 2;
 export const numeric = (value: unknown) => (isNumberString(value) ? Number(value) : value);
 export const Name = () => applyDecorators(IsOptional(), IsString(), Transform(({ value }) => value?.slice?.(1) ?? value));
@@ -365,6 +393,37 @@ export class Rename extends PartialType(Person) {}`),
     for (const input of [{}, { name: 'a' }, { name: null }, { nick: null }])
       expect(newReading(Change, input, { nulls: 'strict' })).toEqual(oldReading(old.Change, input));
     expect(out).toMatch(/partialOf takes null only under nulls: 'optional'.*\(Rename\)/);
+  });
+
+  it("keeps what Swagger's PartialType let past the whitelist, and a null that a transform dropped", async () => {
+    const partial = project({
+      'a.ts': withImports(`export class Note {
+  @Transform(({ value }) => value?.trim()) @IsString() text: string;
+  @ApiProperty() by: string;
+}
+export class Change extends PartialType(Note) {}
+export const routes = () => { class Routes { edit(@Body() change: Change) { return change.by; } } return Routes; };`),
+    });
+    // Swagger 11 makes each documented property optional, and 12 only those with rules.
+    const PartialType = (type: any) => {
+      const derived = swagger.PartialType(type);
+      for (const key of Reflect.getMetadata('swagger/apiModelPropertiesArray', type.prototype))
+        validator.IsOptional()(derived.prototype, key.slice(1));
+      return derived;
+    };
+    const older = { ...packages, '@nestjs/swagger': { ...swagger, PartialType } };
+    const old = loader(partial.snapshot(), older)('a.ts');
+    const { out } = await partial.run(['migrate', '--write']);
+    const now = loader(partial.snapshot(), older)('a.ts');
+    expect(out).toContain('Change may read by, which has no rule');
+    const input = { text: null, by: 'Ada' };
+    expect([oldReading(old.Change, input), oldReading(now.Change, input)]).toEqual([
+      { by: 'Ada' },
+      { by: 'Ada' },
+    ]);
+    expect(oldReading(now.Note, { text: ' a', by: 'Ada' })).toEqual(
+      oldReading(old.Note, { text: ' a', by: 'Ada' }),
+    );
   });
 
   it("gives the app's own plainToInstance what it gave, and hides what had no @Expose", () => {

@@ -55,6 +55,56 @@ const CONVERTED: [string, string, string][] = [
   ],
   ['a required value of no type', one('@IsNotEmpty() x: any;'), '@borrow(IsNotEmpty()) x'],
   ['a list that no rule checks', one('@IsOptional() x: [];'), '{ @Field(t.unknown) @Optional() x'],
+  [
+    'a string whose type lists its values',
+    one("@IsString() x: 'on' | 'off';"),
+    '{ @Field(String as TypeLike) x',
+  ],
+  [
+    'a nested class that is declared as an interface',
+    `${one('@IsString() x: string;')}\nexport class B { @IsObject() @ValidateNested() @Type(() => A) a: { x: string }; }`,
+    '{ @Field(A as TypeLike) a',
+  ],
+  [
+    'a rule that the others imply',
+    one('@IsNumber({ maxDecimalPlaces: 0 }) @IsInt() x: number;'),
+    '{ @Field(t.int) x',
+  ],
+  [
+    'a transform that throws on null, where null is refused',
+    one('@Transform(({ value }) => value.trim()) @IsString() x: string;'),
+    '{ @Trim() x',
+  ],
+  [
+    'a transform that makes 0 of null',
+    one('@Transform(({ value }) => Number(value)) @IsInt() x: number;'),
+    '{ @borrow(Transform(',
+  ],
+  [
+    'that transform in a query, which holds no null',
+    `${one('@Transform(({ value }) => Number(value)) @IsInt() x: number;')}\nclass C { run(@Query() a: A) {} }`,
+    '{ @Field(t.int) x',
+  ],
+  [
+    'a class that only the request object holds, which no pipe reads',
+    `import { Req } from '@nestjs/common';\n${one('@ApiProperty() x: string;')}\nclass C { run(@Req() request: { user: A }, @Body() rest: Partial<A>) {} }`,
+    'export class A { @Field() x',
+  ],
+  [
+    'a class whose static method may make one',
+    `${one('@IsString() x: string; static make() { return new this(); }')}\nA.make();`,
+    '@borrow() export class A',
+  ],
+  [
+    'a message that would come to stand for another rule',
+    one("@IsNotEmpty({ message: 'is needed' }) @IsNumber() x: number;"),
+    '{ @borrow(IsNotEmpty(',
+  ],
+  [
+    "the message of a field's type",
+    one("@IsNumber({}, { message: 'no number' }) @IsOptional() x?: number;"),
+    "{ @Field({ message: 'no number' }) @Optional() x",
+  ],
   ['an optional string', one('@IsOptional() @IsString() x?: string;'), '{ @Optional() x'],
   ['a getter that is not exposed', one('@ApiProperty() get x() { return 1; }'), '@Ignore() get x'],
   ['an exposed method', one('@Expose() x() { return 1; }'), '@borrow() export class A { @Expose() x()'],
@@ -420,25 +470,21 @@ describe('the command line', () => {
   });
 });
 
-it('names what a subclass and a transformed null come to', async () => {
+it('names the nested values that lose the fields of a subclass', async () => {
   const app = project({
     'a.ts': withImports(`export class Account { @ApiProperty() id: number; }
 export class Admin extends Account { @ApiProperty() level: number; }
-export class Page { @ApiProperty() owner: Account; }
-export class Team {
-  @IsOptional() @Transform(({ value }) => Number(value)) @IsInt() size?: number;
-}`),
+export class Page { @ApiProperty() owner: Account; }`),
   });
   const { out } = await app.run(['migrate']);
   expect(out).toMatch(/without the fields that a subclass adds.*\(Page\)/);
-  expect(out).toMatch(/null stays null.*\(Team\)/);
 });
 
 it('keeps our rule apart from an inherited one of class-validator that has its name', async () => {
   const app = project({
     'base.ts': withImports("export class Base { @MinLength(3, { message: '$value is short' }) a: string; }"),
     'child.ts': withImports(
-      "import { Base } from './base';\nexport class Child extends Base { a = 'abc'; @MinLength(2) b: string; }",
+      "import { Base } from './base';\nexport class Child extends Base { @IsOptional() a: string; @MinLength(2) b: string; }",
     ),
   });
   await app.run(['migrate', '--write']);
@@ -495,7 +541,7 @@ it('borrows a guarded conversion to a number where class-transformer reads the c
   expect(app.read('a.ts')).toMatch(/class B \{.*@Coerce\(\)/);
 });
 
-it('names each field that is hidden from now on, in an app with no serializer', async () => {
+it('names each field that is hidden from now on, unless a global serializer hid it', async () => {
   const code = `export class A {
   @Exclude() a: string;
   @Exclude({ toPlainOnly: true }) b: string;
@@ -508,6 +554,11 @@ it('names each field that is hidden from now on, in an app with no serializer', 
   expect(await summaryOf(withImports(`${code}\nplainToInstance(A, {});`))).toContain(
     'groups:\n- A.b\n- B.d\n\n',
   );
-  const writing = `import { instanceToPlain } from 'class-transformer';\n${code}\ninstanceToPlain(new A());`;
-  expect(await summaryOf(withImports(writing))).not.toContain('from now on');
+  const imports = `import { ClassSerializerInterceptor, UseInterceptors } from '@nestjs/common';
+import { Prop } from '@nestjs/mongoose';`;
+  const onRoute = `${imports}\n${code}\n@UseInterceptors(ClassSerializerInterceptor) class C {}`;
+  expect(await summaryOf(withImports(onRoute))).toContain('groups:\n- A.a\n- A.b\n- A.c\n- B.d\n\n');
+  const everywhere = `${imports}\n${code}\nexport class User { @Prop() @Exclude() hash: string; }
+declare const app: any;\napp.useGlobalInterceptors(new ClassSerializerInterceptor(app));`;
+  expect(await summaryOf(withImports(everywhere))).toContain('groups:\n- User.hash\n\n');
 });

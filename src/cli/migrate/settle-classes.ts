@@ -17,6 +17,7 @@ import type { Reach } from './analysis/reach.js';
 import { SkipReason } from './analysis/skip-reason.js';
 import { convertClass, type Converted } from './convert/convert-class.js';
 import { allowsNull, oldPropertyOf } from './draft/inheritance.js';
+import { isOpenedByPartial } from './draft/swagger-partials.js';
 import { needsSetUp } from './set-up/needs.js';
 
 /** What becomes of each class. */
@@ -49,12 +50,22 @@ function hasEqual(derivation: Derivation, { isSelected, isModel }: Analysis): bo
   );
 }
 
-function obstacleOf(node: ClassNode, analysis: Analysis): SkipReason | undefined {
+function obstacleOf(node: ClassNode, reach: Reach, analysis: Analysis): SkipReason | undefined {
   if (!analysis.isSelected(node))
     return new SkipReason(node, 'is outside the paths', 'Add its file to them.');
   const base = baseOf(node, analysis.checker);
   if (base?.kind !== 'derived' || !analysis.derivations.some((each) => each.node === base.node))
     return undefined;
+  const opened = closure(analysis.parents(node), analysis.parents)
+    .flatMap(membersOf)
+    .map(nameOf)
+    .find((name) => isOpenedByPartial(node, name, reach, analysis));
+  if (opened !== undefined)
+    return new SkipReason(
+      base.node,
+      `may read ${opened}, which has no rule, because Swagger's PartialType makes it optional`,
+      'Give that property a rule, and convert the class by hand.',
+    );
   if (hasEqual(base, analysis)) return undefined;
   return new SkipReason(
     base.node,
@@ -149,7 +160,7 @@ export function settleClasses(reach: Reach, exclusions: Exclusions, analysis: An
     const converted = new Map<ClassNode, Converted>();
     for (const [index, node] of [...candidates].filter(isModel).entries()) {
       workspace.progress('Converting classes', index, candidates.size);
-      const outcome = obstacleOf(node, analysis) ?? convertClass(node, setting, current);
+      const outcome = obstacleOf(node, reach, analysis) ?? convertClass(node, setting, current);
       if (outcome instanceof SkipReason) skipped.set(node, outcome);
       else converted.set(node, outcome);
     }

@@ -121,7 +121,7 @@ export function summaryOf(
     ...section('Borrowed', borrowedIn(migration)),
     ...section('Dropped', notes),
     ...section(
-      'Hidden from responses from now on, though the app had no serializer to apply @Exclude or groups',
+      'Hidden from responses from now on, also where no serializer applied @Exclude or groups',
       newlyHidden([...converted.keys()], analysis),
     ),
     ...section('Set-up', setUp),

@@ -1,19 +1,13 @@
+import { ts } from 'ts-morph';
 import { closure } from '../../../core/internal.js';
-import { entriesOf, isTrue } from '../../syntax/decorators.js';
+import { decoratorsOf, entriesOf, isTrue } from '../../syntax/decorators.js';
 import { membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
-import { NEST_COMMON, usesOf } from '../../syntax/origins.js';
+import { keyOf } from '../../syntax/nodes.js';
+import { isExport, NEST_COMMON, usesOf } from '../../syntax/origins.js';
 import { excludesAll } from '../draft/traits.js';
 import type { Analysis } from './analyze-project.js';
 import { oldCallsIn } from './old-calls.js';
 import { isEntity, Reach } from './reach.js';
-
-const WRITERS = [
-  'instanceToPlain',
-  'classToPlain',
-  'serialize',
-  'TransformInstanceToPlain',
-  'TransformClassToPlain',
-];
 
 function isHidden(member: Member, analysis: Analysis): boolean {
   const optionsOf = (wanted: string): ReturnType<typeof entriesOf>[] =>
@@ -31,17 +25,36 @@ function isHidden(member: Member, analysis: Analysis): boolean {
   );
 }
 
-/** The properties that these classes hide from output, if the app has no serializer that would have obeyed them. */
+/** Whether the node stands in a call of `useGlobalInterceptors`, or in an `APP_INTERCEPTOR` provider. */
+function isGlobal(node: ts.Node, checker: ts.TypeChecker): boolean {
+  const registers = (each: ts.Node): boolean => {
+    if (ts.isCallExpression(each) && ts.isPropertyAccessExpression(each.expression))
+      return keyOf(each.expression.name) === 'useGlobalInterceptors';
+    const token = ts.isObjectLiteralExpression(each) ? entriesOf(each, checker)?.get('provide') : undefined;
+    return token !== undefined && isExport(token, '@nestjs/core', 'APP_INTERCEPTOR', checker);
+  };
+  return ts.findAncestor(node, registers) !== undefined;
+}
+
+/** A Mongoose document is no instance of its schema's class, so no serializer saw the decorators of that. */
+function isSchema(node: ClassNode, { checker, children }: Analysis): boolean {
+  return closure([node], children)
+    .flatMap(membersOf)
+    .flatMap((member) => decoratorsOf(member, checker))
+    .some(({ from }) => from === '@nestjs/mongoose' || from === '@typegoose/typegoose');
+}
+
+/** The properties that these classes hide from output, and that some route may have sent all the same. */
 export function newlyHidden(classes: readonly ClassNode[], analysis: Analysis): string[] {
   const { files, checker } = analysis.workspace;
-  const hidden = classes.flatMap(membersOf).filter((member) => isHidden(member, analysis));
-  const uses = (from: string, name: string): boolean => usesOf(from, name, files, checker).length > 0;
-  if (
-    hidden.length === 0 ||
-    uses(NEST_COMMON, 'ClassSerializerInterceptor') ||
-    WRITERS.some((name) => uses('class-transformer', name))
-  )
-    return [];
+  const serializesAll = usesOf(NEST_COMMON, 'ClassSerializerInterceptor', files, checker).some((node) =>
+    isGlobal(node, checker),
+  );
+  const hidden = classes
+    .filter((node) => !serializesAll || isSchema(node, analysis))
+    .flatMap(membersOf)
+    .filter((member) => isHidden(member, analysis));
+  if (hidden.length === 0) return [];
   // The app's own `plainToInstance` obeyed them as it made a response, but an ORM makes its entities without it.
   const reach = new Reach(analysis);
   reach.add(

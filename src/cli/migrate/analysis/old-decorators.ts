@@ -78,9 +78,8 @@ export class OldDecorators {
     // What the compiler cannot find may be anything.
     if (from === undefined && !declaration) return 'composite';
     if (from !== undefined && from !== 'class-validator' && !UNRELATED_PACKAGES.test(from)) {
-      if (from.startsWith('class-validator-') || /\bValidationOptions\b/.test(declaration?.getText() ?? ''))
-        return 'custom';
-      return OLD_PACKAGES.test(declaration?.getSourceFile().text ?? '') ? 'composite' : 'opaque';
+      // Another package's rule may bring a transform along, which its types do not show.
+      return OLD_PACKAGES.test(`${from} ${declaration?.getSourceFile().text ?? ''}`) ? 'composite' : 'opaque';
     }
     if (from !== undefined && from !== 'class-validator' && name !== 'applyDecorators') return undefined;
     const names = closure(namesIn(node.expression, this.checker), (each) => {

@@ -3,7 +3,8 @@ import { cached, closure } from '../../../core/internal.js';
 import { decoratorsOf } from '../../syntax/decorators.js';
 import { mappedTypeOf, membersOf, nameOf, type ClassNode, type Member } from '../../syntax/heritage.js';
 import { findAll, referencesIn } from '../../syntax/nodes.js';
-import { classNamedBy, CORE, definitionOf, originOf } from '../../syntax/origins.js';
+import { classNamedBy, CORE, definitionOf, NEST_COMMON, originOf } from '../../syntax/origins.js';
+import { classesIn, shapeOf } from '../../syntax/type-shape.js';
 import { keepsOldPipe } from '../set-up/global-pipes.js';
 import type { Analysis } from './analyze-project.js';
 import { classesNamedIn, oldCallsIn, readByOwnPipes, type OldCall, type Work } from './old-calls.js';
@@ -82,7 +83,11 @@ export class Reach {
 function isHarmless(name: ts.Identifier, { checker, decorators }: Analysis): boolean {
   const { parent } = name;
   if (ts.isNewExpression(parent) && parent.expression === name) return false;
-  if (ts.isPropertyAccessExpression(parent)) return parent.name.text !== 'prototype';
+  // A static method may make an instance of `this`.
+  if (ts.isPropertyAccessExpression(parent))
+    return (
+      parent.name.text !== 'prototype' && checker.getTypeAtLocation(parent).getCallSignatures().length === 0
+    );
   if (ts.isClassLike(parent) || ts.isExportSpecifier(parent) || ts.isExportAssignment(parent)) return true;
   if (ts.isBinaryExpression(parent) && parent.operatorToken.kind === ts.SyntaxKind.InstanceOfKeyword)
     return true;
@@ -132,6 +137,17 @@ export function isEntity(node: ClassNode, { checker, decorators }: Analysis): bo
   );
 }
 
+/** Nest gives the arguments with these decorators to no pipe. */
+const NOT_PIPED = /^(?:Req|Request|Res|Response|Next|Session|Headers|Ip|HostParam)$/;
+
+/** The classes that a global pipe may read a parameter as. It sees no class behind an interface or a type argument. */
+function pipedClasses(parameter: ts.ParameterDeclaration, { checker }: Analysis): ClassNode[] {
+  const isPiped = decoratorsOf(parameter, checker).some(
+    ({ from, name }) => from !== NEST_COMMON || !NOT_PIPED.test(name),
+  );
+  return isPiped ? classesIn(shapeOf(checker.getTypeAtLocation(parameter), checker)) : [];
+}
+
 /** The options that stand in a call, or in a constant that it names. */
 function optionsOf({ node }: OldCall, options: readonly ts.Node[], checker: ts.TypeChecker): ts.Node[] {
   const places = [
@@ -150,9 +166,8 @@ export function reachOf(analysis: Analysis): Reach {
   const typesOf = (parameters: readonly ts.ParameterDeclaration[]): ClassNode[] =>
     parameters.flatMap((each) => reachableClasses(checker.getTypeAtLocation(each), isModel, analysis));
   const methods = classes.flatMap(({ members }) => members.filter(ts.isMethodDeclaration));
-  const requested = typesOf(
-    methods.flatMap(({ parameters }) => parameters.filter((each) => ts.getDecorators(each))),
-  );
+  const parameters = methods.flatMap((method) => method.parameters.filter((each) => ts.getDecorators(each)));
+  const requested = parameters.flatMap((each) => pipedClasses(each, analysis)).filter(isModel);
   const returned = methods
     .flatMap(
       (method) =>
@@ -194,12 +209,12 @@ export function reachOf(analysis: Analysis): Reach {
       ),
       ...USES.reads,
     );
+  // A pipe of the project's own gets its class from the compiler's metadata, and may hand it to any file.
+  const readsMetadata = analysis.workspace.files.some(({ text }) => /metatype|paramtypes/i.test(text));
   const loose = new Set(usage.exposesOnly);
   for (const call of oldCallsIn(analysis)) {
-    // A pipe of the project's own gets its class from the compiler's metadata, and not by name.
-    const takesArguments =
-      call.work !== 'makes' || /metatype|paramtypes/.test(call.node.getSourceFile().text);
-    const guessed = call.isTraced ? [] : [...handedOut, ...(takesArguments ? requested : [])];
+    const takesArguments = call.work !== 'makes' || readsMetadata;
+    const guessed = call.isTraced ? [] : [...handedOut, ...(takesArguments ? typesOf(parameters) : [])];
     reach.add([...call.classes, ...guessed], ...USES[call.work]);
     const options = optionsOf(call, usage.exposesOnly, checker);
     for (const option of options) loose.delete(option);

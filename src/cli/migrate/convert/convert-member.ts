@@ -8,11 +8,11 @@ import { findAll } from '../../syntax/nodes.js';
 import { classNamedBy, targetOf } from '../../syntax/origins.js';
 import { classesIn } from '../../syntax/type-shape.js';
 import type { Analysis } from '../analysis/analyze-project.js';
-import { isRule, isUntraceable } from '../analysis/old-decorators.js';
+import { isRule } from '../analysis/old-decorators.js';
 import { convertExposure, exposureOf } from '../decorators/exposure.js';
 import { convertPresence } from '../decorators/presence.js';
 import { fieldOptions, readSwagger } from '../decorators/swagger-options.js';
-import { textMethodsOf } from '../decorators/text-transforms.js';
+import { idiomOf } from '../decorators/transform-idioms.js';
 import { convertTransforms } from '../decorators/transforms.js';
 import { convertRules } from '../decorators/value-rules.js';
 import { Unsure, type Reason } from '../draft/borrowing.js';
@@ -43,9 +43,9 @@ function requireKnown(draft: FieldDraft): void {
   if (
     draft.analysis.decorators.hasOpaque(member) ||
     legacy.decorators.some(
-      ({ role, name, node }) =>
-        (isUntraceable(role) && !(role === 'composite' && textMethodsOf(node, checker))) ||
-        (role === 'transformer' && !TRANSFORMERS.includes(name)),
+      (old) =>
+        (old.role === 'composite' ? !idiomOf(old, checker) : old.role === 'opaque') ||
+        (old.role === 'transformer' && !TRANSFORMERS.includes(old.name)),
     )
   )
     throw draft.unsure('composed');
@@ -75,6 +75,8 @@ function draftField(draft: FieldDraft, inherited: OldProperty, { hasSetUp }: Set
   const swagger = readSwagger(draft);
   const conversion = convertTransforms(draft);
   const presence = convertPresence(draft, rules, swagger);
+  if (conversion.changesNull && (presence.takesNull || draft.traits.isPartial))
+    throw draft.unsure('transform');
   // Without `whitelist`, nothing asked for a property with no rule.
   if (rules.length === 0 && exposure.isRead && draft.traits.isInput) throw draft.unsure('disagrees');
   const type = fieldTypeOf(draft, rules, conversion, { ...exposure, ...presence });

@@ -50,6 +50,7 @@ export function exposureOf(draft: FieldDraft): Exposure {
     (isGetter &&
       member.parent.members.some((each) => ts.isSetAccessor(each) && nameOf(each) === draft.name)) ||
     (hasRules && !isOpen) ||
+    traits.isOpenedByPartial ||
     // What ours hide, a subclass's borrowed decorators could not uncover.
     ((hasGroups || isStripped) && traits.isRedeclared);
   if (dependsOnCall) throw draft.unsure('exposure');

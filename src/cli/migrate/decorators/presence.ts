@@ -1,7 +1,7 @@
 import { ts } from 'ts-morph';
 import { copy, decorator } from '../../edit/snippet.js';
 import { isFalse, isTrue } from '../../syntax/decorators.js';
-import { isFunctionNode, resultOf } from '../../syntax/nodes.js';
+import { isFunctionNode, keyOf, resultOf, unwrapped } from '../../syntax/nodes.js';
 import { alternativesOf } from '../../syntax/type-shape.js';
 import type { OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
@@ -16,39 +16,36 @@ export interface Presence {
 
 /** The rules that an absent value, and null, pass. */
 const PASS_ABSENT = new Set(['IsEmpty', 'IsNotIn', 'NotEquals', 'Allow', 'IsOptional', 'ValidateIf']);
-/** The rules that an empty string, an empty list and zero pass. */
-const PASS_EMPTY =
-  /^(?:Is(?:String|Number|Int|Boolean|Array|Defined|Object)|Max\w*|ArrayMaxSize|ArrayUnique|ValidateNested|Allow)$/;
 
 /** Which of `null` and `undefined` a `@ValidateIf` lets past. Under any other condition, it lets any value past. */
 function skippedBy({ args: [given] }: OldDecorator, draft: FieldDraft): string[] {
-  const result = given && isFunctionNode(given) ? resultOf(given) : undefined;
+  const result = given && isFunctionNode(given) && !given.modifiers ? resultOf(given) : undefined;
   if (!given || !isFunctionNode(given) || !result) throw draft.unsure('presence');
-  const [self, value] = given.parameters.map(({ name }) => name.getText());
-  return result
-    .getText()
-    .split('&&')
-    .flatMap((part) => {
-      const [, subject = '', operator, absence = ''] =
-        /^\s*([\w$.]+)\s*(!==?)\s*(null|undefined)\s*$/.exec(part) ?? [];
-      if (![value, `${self ?? ''}.${draft.name}`].includes(subject)) throw draft.unsure('presence');
-      return operator === '!=' ? ['null', 'undefined'] : [absence];
-    });
+  const [self, value] = given.parameters.map(({ name, initializer, dotDotDotToken }) =>
+    (initializer ?? dotDotDotToken) ? undefined : keyOf(name),
+  );
+  const isValue = (node: ts.Expression): boolean =>
+    ts.isPropertyAccessExpression(node)
+      ? ts.isIdentifier(node.expression) && node.expression.text === self && node.name.text === draft.name
+      : ts.isIdentifier(node) && node.text === value;
+  const skips = (node: ts.Expression): string[] => {
+    if (!ts.isBinaryExpression(node)) throw draft.unsure('presence');
+    const [left, operator, right] = [
+      unwrapped(node.left),
+      node.operatorToken.getText(),
+      unwrapped(node.right),
+    ];
+    if (operator === '&&') return [left, right].flatMap(skips);
+    const absences = ['null', 'undefined'];
+    if (!['!=', '!=='].includes(operator) || !isValue(left) || !absences.includes(right.getText()))
+      throw draft.unsure('presence');
+    return operator === '!=' ? absences : [right.getText()];
+  };
+  return skips(result);
 }
 
-/** Whether an initializer let the key be absent. class-validator held the initializer to the rules, and we do not. */
-function passesByDefault(draft: FieldDraft, rules: readonly OldRule[]): boolean {
-  const initializer = ts.isPropertyDeclaration(draft.member)
-    ? draft.member.initializer?.getText()
-    : undefined;
-  if (initializer === undefined || /^(?:undefined|null)\b/.test(initializer)) return false;
-  const isPassed = ({ name, args, each }: OldRule): boolean =>
-    PASS_EMPTY.test(name) || PASS_ABSENT.has(name) || each || (name === 'Min' && args[0]?.getText() === '0');
-  if (rules.every(isPassed)) return true;
-  if (/^(?:''|""|``|\[\]|0|-1)$/.test(initializer)) throw draft.unsure('presence');
-  draft.differs('initializer');
-  return true;
-}
+const hasInitializer = ({ member }: FieldDraft): boolean =>
+  ts.isPropertyDeclaration(member) && member.initializer !== undefined;
 
 /** Nothing checked a property with no rule, so its presence is what its type and Swagger say. */
 function described(
@@ -82,15 +79,13 @@ function demanded(draft: FieldDraft, rules: readonly OldRule[], skips: readonly 
       ({ name, args }) =>
         /^(?:Is(?:Not)?In|(?:Not)?Equals)$/.test(name) && args.slice(0, 1).some(namesAbsence),
     );
-  if (isUnclear) throw draft.unsure('presence');
-  return {
-    isOptional:
-      demands.every(({ name }) => name === 'ValidateNested') ||
-      partial !== undefined ||
-      skips.includes('undefined') ||
-      passesByDefault(draft, rules),
-    takesNull: skips.includes('null'),
-  };
+  const isOptional =
+    demands.every(({ name }) => name === 'ValidateNested') ||
+    partial !== undefined ||
+    skips.includes('undefined');
+  // An initializer let the key be absent only if its value passed the rules.
+  if (isUnclear || (!isOptional && hasInitializer(draft))) throw draft.unsure('presence');
+  return { isOptional, takesNull: skips.includes('null') };
 }
 
 /**
@@ -126,6 +121,7 @@ export function convertPresence(
     ? demanded(draft, rules, skips)
     : described(draft, swagger, draft.last('ApiPropertyOptional') !== undefined);
   if (isChecked && isOptional && !takesNull && optionalTakesNull) throw draft.unsure('presence');
+  if (isChecked && hasInitializer(draft)) draft.differs('initializer');
   const origin = draft.last('IsOptional', 'ValidateIf');
   const isImplied = isOptional && optionalTakesNull;
   if (isOptional) draft.add(origin, decorator('Optional'));

@@ -19,8 +19,12 @@ const BUILT_INS = new Map<string, readonly [type: string, declared: readonly Sha
   ['object', ['object', ['object', 'record', 'map']]],
 ]);
 
-const nameIn = (node: ts.Node): string =>
-  (ts.isStringLiteralLike(node) ? node.text : node.getText()).toLowerCase();
+/** The built-in type that a string, a keyword or a global names. A class of the project's is none, whatever its name. */
+function nameIn(node: ts.Node, { checker }: FieldDraft): string {
+  if (ts.isStringLiteralLike(node)) return node.text.toLowerCase();
+  const name = ts.isIdentifier(node) ? builtInName(targetOf(node, checker)) : ts.tokenToString(node.kind);
+  return name?.toLowerCase() ?? '';
+}
 
 /** The class in `{ $ref: getSchemaPath(Class) }`, or the type in `{ type }`. */
 function itemNamedBy(items: ts.Expression, { checker }: FieldDraft): ts.Expression | undefined {
@@ -45,12 +49,12 @@ function statedType(
   if (items && !item) throw draft.unsure('docs');
   if (item) return { one: item, isList: true };
   if (type && ts.isArrayLiteralExpression(type)) return { one: type.elements[0], isList: true };
-  if (type && nameIn(type) === 'array') return { one: undefined, isList: true };
+  if (type && nameIn(type, draft) === 'array') return { one: undefined, isList: true };
   return { one: type, isList: draft.flag(options, 'isArray') };
 }
 
 /** The values of an enum, a constant object or a list, if its type shows them. */
-function valuesOf(node: ts.Expression, checker: ts.TypeChecker): unknown[] | undefined {
+export function valuesOf(node: ts.Expression, checker: ts.TypeChecker): unknown[] | undefined {
   const type = checker.getTypeAtLocation(node);
   const item = checker.isArrayLikeType(type) ? type.getNumberIndexType() : undefined;
   const members = ts.isArrayLiteralExpression(node)
@@ -81,9 +85,8 @@ function enumKeywords(given: ts.Expression, options: Entries, shape: Shape, draf
 }
 
 function typeKeywords(one: ts.Expression, shape: Shape, draft: FieldDraft): Keywords {
-  const name = nameIn(one);
-  const [type, implied] =
-    (ts.isIdentifier(one) && !/^[A-Z]/.test(one.text) ? undefined : BUILT_INS.get(name)) ?? [];
+  const name = nameIn(one, draft);
+  const [type, implied] = BUILT_INS.get(name) ?? [];
   if (shape.kind === 'class' && classNamedBy(one, draft.checker) === shape.node) return {};
   const kind = shape.kind === 'values' ? typeof shape.values[0] : shape.kind;
   if (implied?.some((each) => each === kind)) return {};
@@ -97,10 +100,9 @@ function untypedKeywords(options: Entries, draft: FieldDraft): Keywords {
   const given = options.get('type') ?? draft.member.type;
   if (!given || ['enum', 'enumName', 'items', 'isArray'].some((key) => options.has(key)))
     throw draft.unsure('disagrees');
-  const isBuiltIn = ts.isIdentifier(given) && builtInName(targetOf(given, draft.checker)) !== undefined;
-  const name = isBuiltIn || ts.isStringLiteralLike(given) || ts.isTypeNode(given) ? nameIn(given) : '';
+  const name = nameIn(given, draft);
   // Swagger takes a list with no stated items for one of strings.
-  if (isBuiltIn && name === 'array')
+  if (ts.isIdentifier(given) && name === 'array')
     return { type: literal('array'), items: snippet`{ type: ${literal('string')} }` };
   if (!/^(?:string|number|boolean)$/.test(name)) throw draft.unsure('disagrees');
   return { type: literal(name) };

@@ -1,13 +1,10 @@
 import { decorator, type Snippet } from '../../edit/snippet.js';
-import { isFunctionNode } from '../../syntax/nodes.js';
-import { definitionOf } from '../../syntax/origins.js';
-import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
+import { isRule } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { kindDemandedBy } from '../draft/old-rules.js';
 import type { Conversion } from '../types/item-type.js';
 import { directionsOf } from './exposure.js';
-import { textMethodsOf } from './text-transforms.js';
-import { idiomOf, type Idiom } from './transform-idioms.js';
+import { idiomOf } from './transform-idioms.js';
 
 const NORMALISERS: Readonly<Record<string, Snippet>> = {
   trim: decorator('Trim'),
@@ -15,34 +12,32 @@ const NORMALISERS: Readonly<Record<string, Snippet>> = {
   toUpperCase: decorator('Normalize', ['(text: string) => text.toUpperCase()']),
 };
 
-function idiomFor(old: OldDecorator, draft: FieldDraft): Idiom | undefined {
-  const { checker, legacy } = draft;
-  if (old.name === 'Transform') {
-    const transform = old.args[0] && definitionOf(old.args[0], checker);
-    const idiom = transform && isFunctionNode(transform) ? idiomOf(transform, checker) : undefined;
-    if (idiom) return directionsOf(old, old.args[1], draft).isRead ? idiom : undefined;
-  }
-  // A normaliser needs a field of text, so a rule must have refused the other values, which the transform let past.
-  const isText = legacy.decorators.filter(isRule).some((each) => kindDemandedBy(each) === 'string');
-  const methods = isText ? textMethodsOf(old.node, checker) : undefined;
-  return methods?.length ? { methods } : undefined;
-}
-
 /**
  * Adds the decorators that stand for the property's `@Transform`, and gives what is left for the field's type to do.
  * Throws `Unsure` for any but one well-known transform of input.
  */
 export function convertTransforms(draft: FieldDraft): Conversion {
-  const [old, second] = draft.legacy.decorators.filter(
+  const { legacy, traits, checker } = draft;
+  const [old, second] = legacy.decorators.filter(
     ({ name, role }) => name === 'Transform' || role === 'composite',
   );
   if (!old) return {};
-  const idiom = idiomFor(old, draft);
-  if (!idiom || second || !draft.traits.isInput) throw draft.unsure('transform');
-  // To class-transformer, `@Coerce` is `@Type(() => Number)`, which also converts what the guard left to be refused.
-  if ('into' in idiom && idiom.isGuarded && draft.traits.isMade) throw draft.unsure('transform');
-  if ('into' in idiom) return { into: idiom.into, origin: old };
+  const idiom = idiomOf(old, checker);
+  const isRead = old.name !== 'Transform' || directionsOf(old, old.args[1], draft).isRead;
+  if (!idiom || !isRead || second || !traits.isInput) throw draft.unsure('transform');
+  // Ours leave null alone, and a query holds none.
+  const changesNull = !idiom.keepsNull && !traits.isQuery;
+  if ('into' in idiom) {
+    // To class-transformer, `@Coerce` is `@Type(() => Number)`, which also converts what a guard left to be refused.
+    if (changesNull || traits.isMade) throw draft.unsure('transform');
+    return { into: idiom.into, origin: old };
+  }
+  // A normaliser needs a field of text, so something must have refused the other values.
+  const isText =
+    idiom.throwsOnOthers ||
+    legacy.decorators.filter(isRule).some((each) => kindDemandedBy(each) === 'string');
+  if (!isText) throw draft.unsure('transform');
   for (const method of idiom.methods) draft.add(old, NORMALISERS[method] ?? []);
   draft.differs('normalisers');
-  return { changesText: true };
+  return { changesText: true, changesNull };
 }

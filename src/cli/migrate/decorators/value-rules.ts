@@ -17,6 +17,7 @@ import type { Difference } from '../draft/differences.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { isGiven, isTypeRule, type OldRule } from '../draft/old-rules.js';
 import type { FieldType } from '../types/field-type.js';
+import { valuesOf } from './swagger-types.js';
 
 /** One of our rules, with the arguments that make it accept what an old rule did. */
 interface Equivalent {
@@ -88,7 +89,20 @@ const EQUIVALENTS: Readonly<Record<string, Convert>> = {
 };
 
 /** Whether a rule adds nothing to the type and the other rules. */
-function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft: FieldDraft): boolean {
+function isImplied(
+  rule: OldRule,
+  kind: string,
+  item: FieldType['item'],
+  rules: readonly OldRule[],
+  draft: FieldDraft,
+): boolean {
+  if (rule.name === 'IsNumber') {
+    const isInteger = rules.some(({ name, each }) => name === 'IsInt' && each === rule.each);
+    const options = entriesOf(rule.args[0], draft.checker);
+    const addsNothing = ([key, value]: [string, ts.Expression]): boolean =>
+      key === 'maxDecimalPlaces' ? isInteger && ts.isNumericLiteral(value) : isFalse(value);
+    return options !== undefined && [...options].every(addsNothing);
+  }
   // class-validator compares by identity, and each item of a nested class is a new instance.
   if (rule.name === 'ArrayUnique')
     return !isGiven(rule.args[0]) && draft.last('ValidateNested') !== undefined;
@@ -97,9 +111,9 @@ function isImplied(rule: OldRule, kind: string, rules: readonly OldRule[], draft
   const refusesBlank = ({ name, args, each }: OldRule): boolean =>
     each === rule.each &&
     (name === 'IsEmail' || (['MinLength', 'Length'].includes(name) && Number(args[0]?.getText()) >= 1));
-  const hasNoBlank =
-    kind === 'values' && draft.declared.kind === 'values' && !draft.declared.values.includes('');
-  return !isText || hasNoBlank || (!rule.message && rules.some(refusesBlank));
+  const [listed] = item.values && item.rule?.name !== 'Equals' ? (item.rule?.args ?? []) : [];
+  const hasNoBlank = kind === 'values' && listed && valuesOf(listed, draft.checker)?.includes('') === false;
+  return !isText || hasNoBlank === true || (!rule.message && rules.some(refusesBlank));
 }
 
 /** Adds our rule for each old one, or else `validatedBy`. Gives the message for a missing or wrongly typed value. */
@@ -109,7 +123,7 @@ export function convertRules(
   type: FieldType,
 ): ts.Expression | undefined {
   const { item, isList } = type;
-  const withMessage: OldRule[] = [];
+  const absorbed: OldRule[] = [];
   for (const rule of rules) {
     const { old, name } = rule;
     if (name === 'ValidatePromise') throw draft.unsure('options');
@@ -118,8 +132,8 @@ export function convertRules(
 
     // Items of no known type may be null, unless a rule refuses that.
     const isCovered = CONTROLS.has(name) && !(name === 'IsDefined' && each && kind === 'unknown');
-    if (isCovered || rule === item.rule || isTypeRule(rule) || isImplied(rule, kind, rules, draft)) {
-      if (rule.message) withMessage.push(rule);
+    if (isCovered || rule === item.rule || isTypeRule(rule) || isImplied(rule, kind, item, rules, draft)) {
+      if (rule.message ?? (name === 'IsDefined' || !CONTROLS.has(name))) absorbed.push(rule);
       continue;
     }
     const isOpen = rule.isPlain && (kind === 'list' || draft.declared.kind !== 'union');
@@ -137,9 +151,12 @@ export function convertRules(
       if (equivalent.difference) draft.differs(equivalent.difference);
     }
   }
-  const chosen = withMessage.find(({ isPlain, each }) => isPlain && !(each && isList));
-  // A field has one plain text for a missing or wrongly typed value.
-  if (withMessage.some(({ message }) => message?.getText() !== chosen?.message?.getText()))
+  if (absorbed.every(({ message }) => !message)) return undefined;
+  // A field has one plain text for a missing or wrongly typed value, so all the rules that its type stands for must share it.
+  const chosen = absorbed.find(
+    (rule) => rule.isPlain && !(rule.each && isList) && (rule === item.rule || isTypeRule(rule)),
+  )?.message;
+  if (!chosen || absorbed.some(({ message }) => message?.getText() !== chosen.getText()))
     throw draft.unsure('options');
-  return chosen?.message;
+  return chosen;
 }

@@ -17,12 +17,14 @@ export const DIFFERENCES = {
   integer: 'An integer must be a safe one.',
   enumNames: 'A numeric enum no longer accepts the names of its members.',
   number:
-    'Text becomes a number only if it is a clean one. A blank in a query is absent, not 0, and null stays null.',
+    'Only clean text in input becomes a number: no boolean, list, blank or "0x10" does. A blank in a query is absent, not 0.',
   boolean:
     'Text becomes a boolean by its meaning: "false" and "0" are false, "1" and "yes" are true, and other words are refused.',
   date: 'A date must be in ISO 8601, with a zone if it has a time. A number is refused.',
+  madeDate: "The app's own plainToInstance makes a Date for a Date field, also where it had no @Type.",
   string: 'A number is not turned into a string.',
-  normalisers: 'Trimming and changes of case apply to input only.',
+  normalisers:
+    'Trimming and changes of case apply to input only. A value that such a transform threw on is now refused, with no 500.',
   condition:
     "@RequiredIf is @ValidateIf to the app's own calls of class-validator. A route would also check a value that is there when the condition fails.",
   initializer: 'An initializer that stands in for an absent value is not held to the rules.',
@@ -38,6 +40,9 @@ export type Difference = keyof typeof DIFFERENCES;
 export const ALWAYS = [
   'Keys that a class does not declare are not written, unless it has @borrow().',
   'A list is refused in the place of a class, even of one with no required field.',
-  'A refused field may get its messages in another order, and a missing or mistyped one may get fewer.',
-  'In a query, numbers, booleans and lists are read from their text, and a blank counts as absent.',
+  'A refused field may get its messages in another order, and a missing or mistyped one may get fewer or more.',
+  "A constraint's key may become that of a like rule, as isLength becomes minLength. An error has no target, and no value that is an object.",
+  'In a query, numbers, booleans and lists are read from their text, and a blank counts as absent, even where it was refused.',
+  'In a query, the keys a[b] and a.b are read as parts of the field a, and not as unknown keys.',
+  'Under "forbidNonWhitelisted", keys such as __proto__, constructor and toString are refused, and no longer dropped.',
 ];

@@ -1,4 +1,5 @@
 import { ts } from 'ts-morph';
+import { entriesOf } from '../../syntax/decorators.js';
 import { shapeOf } from '../../syntax/type-shape.js';
 import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from './field-draft.js';
@@ -45,6 +46,8 @@ function isPlainText(message: ts.Expression, checker: ts.TypeChecker): boolean {
 /** The property's validation decorators, custom ones too. Throws `Unsure` for options it cannot convert. */
 export function oldRulesOf(draft: FieldDraft): OldRule[] {
   return draft.legacy.decorators.filter(isRule).map((old) => {
+    // A custom rule may take its options under any type.
+    if (old.args.some((each) => entriesOf(each, draft.checker)?.has('groups'))) throw draft.unsure('options');
     const argument = optionsArgument(old, draft.checker);
     const options = draft.optionsOf(old, argument, ['each', 'message', 'context']);
     const message = options.get('message');

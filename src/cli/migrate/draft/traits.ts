@@ -5,6 +5,7 @@ import type { Analysis } from '../analysis/analyze-project.js';
 import { isRule } from '../analysis/old-decorators.js';
 import type { Reach, Use } from '../analysis/reach.js';
 import { oldPropertyOf } from './inheritance.js';
+import { isOpenedByPartial } from './swagger-partials.js';
 
 /** What the app does with a property, in its class or in those that inherit it. */
 export interface Traits {
@@ -20,6 +21,10 @@ export interface Traits {
   readonly needsExpose: boolean;
   /** It is so everywhere, as each of those classes has `@Exclude()`. */
   readonly isClosed: boolean;
+  /** A `PartialType` makes it optional in a derived class. */
+  readonly isPartial: boolean;
+  /** It has no rule, and Swagger's `PartialType` lets it into a request all the same. */
+  readonly isOpenedByPartial: boolean;
   /** A subclass gives it other decorators. */
   readonly isRedeclared: boolean;
   /** The app's optional fields take null. */
@@ -67,6 +72,10 @@ export function traitsOf(member: Member, { reach, optionalTakesNull }: Setting, 
       usage.readsOnlyExposed ||
       heirs.some((node) => excludesAll(node, analysis) || decorators.all(node).some(({ name: own }) => !own)),
     isClosed: heirs.every((node) => excludesAll(node, analysis)),
+    isPartial: heirs.some(
+      (node) => oldPropertyOf(baseOf(node, checker), name, analysis).partial !== undefined,
+    ),
+    isOpenedByPartial: heirs.some((node) => isOpenedByPartial(node, name, reach, analysis)),
     isRedeclared: heirs
       .slice(1)
       .flatMap(membersOf)

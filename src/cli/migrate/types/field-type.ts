@@ -1,5 +1,5 @@
 import { call, ourType, printed, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
-import type { Shape } from '../../syntax/type-shape.js';
+import { classesIn, type Shape } from '../../syntax/type-shape.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { kindDemandedBy, type OldRule } from '../draft/old-rules.js';
 import { itemTypeOf, type Conversion, type ItemType } from './item-type.js';
@@ -41,8 +41,10 @@ export function fieldTypeOf(
   if (!agreesOnList(draft, rules, isList)) throw draft.unsure('disagrees');
   if (isList && (conversion.changesText ?? conversion.origin)) throw draft.unsure('transform');
   // `@Type` names the class of the items, also in other collections.
-  if (['set', 'map', 'tuple', 'record'].includes(declared.kind) && draft.last('Type'))
-    throw draft.unsure('type');
+  const isCollection =
+    ['set', 'map', 'tuple'].includes(declared.kind) ||
+    (declared.kind === 'record' && classesIn(declared).length > 0);
+  if (isCollection && draft.last('Type')) throw draft.unsure('type');
 
   const declaredItem: Shape = declared.kind === 'list' ? declared.item : declared;
   const itemRules = isList ? rules.filter(({ each }) => each) : rules;

@@ -1,6 +1,7 @@
 import { ts } from 'ts-morph';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { SCALARS, TypeWriter } from '../../edit/type-writer.js';
+import { pluginOptionsFor } from '../../project/swagger-plugin.js';
 import { classesIn, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
 import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
@@ -12,6 +13,8 @@ export interface Conversion {
   readonly origin?: OldDecorator;
   readonly into?: 'number';
   readonly changesText?: boolean;
+  /** It dropped a null or threw on one, so it has an equal only where null is refused anyway. */
+  readonly changesNull?: boolean;
 }
 
 /** The type of a field's value, or of each of its items. */
@@ -42,12 +45,25 @@ function wider(item: ItemType, draft: FieldDraft): ItemType {
   return { ...item, isWider: true };
 }
 
+/** The type that the rules check, where the declared one is another. OpenAPI would go on showing the declared one. */
+function otherThanDeclared(item: ItemType, draft: FieldDraft): ItemType {
+  const { legacy, member, analysis } = draft;
+  if (
+    legacy.decorators.some(({ role }) => role === 'swagger') ||
+    pluginOptionsFor(member, analysis.workspace)
+  )
+    throw draft.unsure('disagrees');
+  return { ...item, isWider: true };
+}
+
 /** The type of a property that no rule checks and no request holds, which only describes it. */
 function fromDeclaration(shape: Shape, draft: FieldDraft): ItemType {
   const writer = new TypeWriter(draft.member, draft.analysis);
   const code = writer.type(shape);
   // With no @Type, class-transformer left a nested object plain.
   if (!code || (draft.traits.isMade && classesIn(shape).length > 0)) throw draft.unsure('type');
+  if (draft.traits.isMade && !draft.last('Type') && within(shape).some(({ kind }) => kind === 'date'))
+    draft.differs('madeDate');
   if (shape.kind === 'values') return { code, kind: 'values', values: writer.values(shape) };
   return {
     code,
@@ -74,8 +90,14 @@ function fromKind(kind: Kind, declared: Shape, rules: readonly OldRule[], draft:
     return holdsAnything || isAny(declared) ? { code, kind: 'other' } : wider({ code, kind: 'other' }, draft);
   }
   const kinds = new Set(kindsOf(declared));
-  if (!kinds.has('any') && (!kinds.has(kind) || within(declared).some((each) => each.kind === 'values')))
-    throw draft.unsure('disagrees');
+  if (!kinds.has('any') && !kinds.has(kind)) throw draft.unsure('disagrees');
+  // With no @Type, class-transformer left text as it was, and @IsDate refused that.
+  if (kind === 'date' && !draft.analysis.usage.convertsImplicitly) throw draft.unsure('transform');
+  const item = scalarOf(kind, rules, draft);
+  return within(declared).some((each) => each.kind === 'values') ? otherThanDeclared(item, draft) : item;
+}
+
+function scalarOf(kind: keyof typeof SCALARS & Kind, rules: readonly OldRule[], draft: FieldDraft): ItemType {
   const rule = rules.find(({ name, isPlain }) => name === 'IsMongoId' && isPlain);
   if (rule) {
     draft.differs('objectId');
@@ -87,12 +109,14 @@ function fromKind(kind: Kind, declared: Shape, rules: readonly OldRule[], draft:
 }
 
 function fromModel(code: Snippet, declared: Shape, isChecked: boolean, draft: FieldDraft): ItemType {
-  if (!isAny(declared) && classesIn(declared).length === 0) throw draft.unsure('disagrees');
+  const isDeclared = isAny(declared) || classesIn(declared).length > 0;
+  if (!isDeclared && !(isChecked && ['object', 'record', 'union'].includes(declared.kind)))
+    throw draft.unsure('disagrees');
   if (isChecked && !draft.last('ValidateNested')) throw draft.unsure('type');
   if (isChecked && !draft.last('IsObject', 'IsArray')) draft.differs('nested');
   const hasSubclasses = classesIn(declared).some((node) => draft.analysis.children(node).length > 0);
   if (!isChecked && hasSubclasses && !draft.last('Type')?.args[1]) draft.differs('subclass');
-  return { code, kind: 'other' };
+  return isDeclared ? { code, kind: 'other' } : otherThanDeclared({ code, kind: 'other' }, draft);
 }
 
 /**

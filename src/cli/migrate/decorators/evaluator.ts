@@ -1,13 +1,17 @@
-/** Follows a transform through the project's functions and fixed options, to see whether it only tidies text. */
+/** Runs a transform on a kind of input, through the project's functions and fixed options. */
 import { ts } from 'ts-morph';
 import { isFunctionNode, isName, keyOf, unwrapped, type FunctionNode } from '../../syntax/nodes.js';
 import { definitionOf, NEST_COMMON, originOf, targetOf } from '../../syntax/origins.js';
 
-/** What is known of a value. `text` is the input as a string, after these methods, and `other` is any other input. */
-type Value =
-  | { readonly is: 'text'; readonly methods: readonly string[] }
-  | { readonly is: 'other' | 'typeOfOther' }
-  | { readonly is: 'fixed'; readonly value: string | boolean | undefined }
+/**
+ * What is known of a value. `text` is an input that is a string and not empty, after these methods. `other` is an
+ * input that is neither a string nor null, and `number` is what `Number` makes of the input.
+ */
+export type Value =
+  | { readonly is: 'text'; readonly methods: readonly string[]; readonly isNumeric: boolean }
+  | { readonly is: 'other'; readonly isTruthy: boolean }
+  | { readonly is: 'number' | 'typeOfOther' | 'thrown' }
+  | { readonly is: 'fixed'; readonly value: string | boolean | null | undefined }
   | { readonly is: 'object'; readonly entries: ReadonlyMap<string, Value>; readonly isWhole: boolean }
   | { readonly is: 'function'; readonly node: FunctionNode; readonly scopes: Scopes }
   | { readonly is: 'decorator'; readonly transform: Value };
@@ -18,17 +22,46 @@ type Scopes = readonly [Map<ts.Node | undefined, Value>, ...Map<ts.Node | undefi
 /** The code does something that is not followed here. */
 class Lost extends Error {}
 
+/** The code calls a method of strings on what is none. */
+class Thrown extends Error {}
+
 const MOST_CALLS = 50;
 const METHODS = ['trim', 'toLowerCase', 'toUpperCase'];
-const fixed = (value?: string | boolean): Value => ({ is: 'fixed', value });
+/** The packages whose `isString` is `typeof value === 'string'`, for all that JSON can hold. */
+const HAVE_IS_STRING = /^(?:class-validator|@nestjs\/common|@types\/(?:node|lodash|lodash-es))$/;
+
+/** A value that is known exactly. */
+export const fixed = (value?: string | boolean | null): Value => ({ is: 'fixed', value });
 const isAbsent = (value: Value): boolean => value.is === 'fixed' && value.value === undefined;
+/** Whether the value is null or undefined. */
+export const isNullish = (value: Value): boolean => value.is === 'fixed' && (value.value ?? null) === null;
 
 function lost(): never {
   throw new Lost();
 }
 
 function holds(value: Value): boolean {
+  if (value.is === 'text') return !value.methods.includes('trim') || lost();
+  if (value.is === 'other') return value.isTruthy;
   return value.is === 'fixed' ? Boolean(value.value) : value.is === 'object' || lost();
+}
+
+function typeOf(value: Value): Value {
+  if (value.is === 'fixed') return fixed(typeof value.value);
+  return value.is === 'text' ? fixed('string') : value.is === 'other' ? { is: 'typeOfOther' } : lost();
+}
+
+function numberOf(value: Value): Value {
+  const isInput = value.is === 'text' ? value.methods.length === 0 : value.is === 'other';
+  return isInput || isNullish(value) || (value.is === 'fixed' && value.value === '')
+    ? { is: 'number' }
+    : lost();
+}
+
+function methodResult(owner: Value, method: string): Value {
+  if (owner.is === 'text') return { ...owner, methods: [...owner.methods, method] };
+  if (owner.is === 'other' || isNullish(owner)) throw new Thrown();
+  return owner.is === 'fixed' && owner.value === '' ? owner : lost();
 }
 
 function entryOf(owner: Value, key: string | undefined): Value {
@@ -36,9 +69,11 @@ function entryOf(owner: Value, key: string | undefined): Value {
   return owner.entries.get(key) ?? (owner.isWhole ? fixed() : lost());
 }
 
-function areEqual(left: Value, right: Value): boolean {
-  if (left.is === 'fixed' && right.is === 'fixed') return left.value === right.value;
+function areEqual(left: Value, right: Value, isStrict: boolean): boolean {
   const has = (test: (value: Value) => boolean): boolean => [left, right].some(test);
+  if (has(isNullish) && (!isStrict || has(({ is }) => is !== 'fixed'))) return [left, right].every(isNullish);
+  if (left.is === 'fixed' && right.is === 'fixed')
+    return isStrict || typeof left.value === typeof right.value ? left.value === right.value : lost();
   const asksForText = has((each) => each.is === 'fixed' && each.value === 'string');
   return asksForText && has(({ is }) => is === 'typeOfOther') ? false : lost();
 }
@@ -54,6 +89,7 @@ class Evaluator {
     if (ts.isStringLiteralLike(node)) return fixed(node.text);
     if (node.kind === ts.SyntaxKind.TrueKeyword) return fixed(true);
     if (node.kind === ts.SyntaxKind.FalseKeyword) return fixed(false);
+    if (node.kind === ts.SyntaxKind.NullKeyword) return fixed(null);
     if (isFunctionNode(node)) return { is: 'function', node, scopes };
     if (ts.isIdentifier(node)) return this.named(node, scopes);
     if (ts.isCallExpression(node)) return this.called(node, scopes);
@@ -61,14 +97,13 @@ class Evaluator {
       return of(holds(of(node.condition)) ? node.whenTrue : node.whenFalse);
     if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.ExclamationToken)
       return fixed(!holds(of(node.operand)));
+    if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.PlusToken)
+      return numberOf(of(node.operand));
     if (ts.isPropertyAccessExpression(node)) {
       const owner = of(node.expression);
-      return node.questionDotToken && isAbsent(owner) ? owner : entryOf(owner, node.name.text);
+      return node.questionDotToken && isNullish(owner) ? fixed() : entryOf(owner, node.name.text);
     }
-    if (ts.isTypeOfExpression(node)) {
-      const { is } = of(node.expression);
-      return is === 'text' ? fixed('string') : is === 'other' ? { is: 'typeOfOther' } : lost();
-    }
+    if (ts.isTypeOfExpression(node)) return typeOf(of(node.expression));
     if (ts.isObjectLiteralExpression(node)) {
       const entries = node.properties.map((each): [string, Value] =>
         ts.isPropertyAssignment(each) ? [keyOf(each.name) ?? lost(), of(each.initializer)] : lost(),
@@ -103,26 +138,31 @@ class Evaluator {
     const args = given.map((each) => this.evaluate(each, scopes));
     const [first = fixed(), ...others] = args;
     if (ts.isPropertyAccessExpression(expression) && METHODS.includes(expression.name.text)) {
-      const text = this.evaluate(expression.expression, scopes);
-      return text.is === 'text' ? { is: 'text', methods: [...text.methods, expression.name.text] } : lost();
+      const owner = this.evaluate(expression.expression, scopes);
+      // A method of strings gives no null, so within an optional chain one can only have come from its `?.`.
+      const isSkipped = ts.isOptionalChain(expression) && isNullish(owner);
+      return isSkipped ? fixed() : methodResult(owner, expression.name.text);
     }
     const { from, name } = (isName(expression) ? originOf(expression, this.checker) : undefined) ?? {};
     if (from === undefined) return this.apply(this.evaluate(expression, scopes), args);
     if (!others.every(isAbsent)) return lost();
     if (from === 'class-transformer' && name === 'Transform') return { is: 'decorator', transform: first };
     if (from === NEST_COMMON && name === 'applyDecorators' && first.is === 'decorator') return first;
-    const isTest = from === 'class-validator' && name === 'isString';
-    return isTest && (first.is === 'text' || first.is === 'other') ? fixed(first.is === 'text') : lost();
+    if (from === 'typescript' && name === 'Number') return numberOf(first);
+    if (from === 'class-validator' && name === 'isNumberString' && numberOf(first).is === 'number')
+      return fixed(first.is === 'text' && first.isNumeric);
+    if (name !== 'isString' || !HAVE_IS_STRING.test(from)) return lost();
+    return fixed(areEqual(typeOf(first), fixed('string'), true));
   }
 
   private operated({ left, operatorToken, right }: ts.BinaryExpression, scopes: Scopes): Value {
     const of = (each: ts.Expression): Value => this.evaluate(each, scopes);
     const [operator, first] = [operatorToken.getText(), of(left)];
-    if (operator === '===' || operator === '!==')
-      return fixed(areEqual(first, of(right)) === (operator === '==='));
+    if (/^[=!]==?$/.test(operator))
+      return fixed(areEqual(first, of(right), operator.length === 3) === operator.startsWith('='));
     if (operator === '&&' || operator === '||')
       return holds(first) === (operator === '&&') ? of(right) : first;
-    if (operator === '??' && first.is !== 'other') return isAbsent(first) ? of(right) : first;
+    if (operator === '??') return isNullish(first) ? of(right) : first;
     // A variable of an outer function would carry something from one value to the next.
     const variable = ts.isIdentifier(left) ? targetOf(left, this.checker)?.valueDeclaration : undefined;
     if (operator !== '=' || !scopes[0].has(variable)) return lost();
@@ -133,7 +173,7 @@ class Evaluator {
 
   private bind(node: ts.ParameterDeclaration | ts.BindingElement, given: Value, scopes: Scopes): void {
     const { initializer, dotDotDotToken } = node;
-    if (dotDotDotToken || (initializer && given.is === 'other')) lost();
+    if (dotDotDotToken) lost();
     this.declare(node, initializer && isAbsent(given) ? this.evaluate(initializer, scopes) : given, scopes);
   }
 
@@ -166,25 +206,33 @@ class Evaluator {
 }
 
 /**
- * The string methods that a decorator calls, if it is one `@Transform`, perhaps composed, which does nothing else to
- * text and leaves every other value as it is.
+ * What a transform gives for each input. Undefined if its code cannot be followed.
+ *
+ * @param code - The transform's function, or a decorator that is one `@Transform`, perhaps composed.
  */
-export function textMethodsOf(
-  { expression }: ts.Decorator,
+export function resultsOf(
+  code: ts.Expression,
+  inputs: readonly Value[],
   checker: ts.TypeChecker,
-): readonly string[] | undefined {
-  const evaluator = new Evaluator(checker);
-  try {
-    const decorator = evaluator.evaluate(expression, [new Map()]);
-    if (decorator.is !== 'decorator') return undefined;
-    const resultFor = (value: Value): Value =>
-      evaluator.apply(decorator.transform, [
+): Value[] | undefined {
+  const resultFor = (value: Value): Value => {
+    const evaluator = new Evaluator(checker);
+    const made = evaluator.evaluate(code, [new Map()]);
+    const isDecorator = ts.isDecorator(code.parent);
+    const transform = !isDecorator ? made : made.is === 'decorator' ? made.transform : lost();
+    try {
+      return evaluator.apply(transform, [
         { is: 'object', entries: new Map([['value', value]]), isWhole: false },
       ]);
-    const text = resultFor({ is: 'text', methods: [] });
-    return text.is === 'text' && resultFor({ is: 'other' }).is === 'other' ? text.methods : undefined;
+    } catch (error) {
+      if (error instanceof Thrown) return { is: 'thrown' };
+      throw error;
+    }
+  };
+  try {
+    return inputs.map(resultFor);
   } catch (error) {
-    if (error instanceof Lost) return undefined;
+    if (error instanceof Lost || error instanceof Thrown) return undefined;
     throw error;
   }
 }

@@ -33,6 +33,7 @@ export { listedBy, listedClassOf, type Listed } from './lists/query-of.js';
 export { ambient, settingsAround } from './mapper/ambient.js';
 export { link, type ArgumentRead } from './mapper/bridge-link.js';
 export { Call } from './mapper/call.js';
+export { redact } from './mapper/logs/redact.js';
 export { responseSources, standardSchemaOrigins } from './mapper/describe.js';
 export {
   decodeFast,
@@ -59,7 +60,7 @@ export { emptyInstance, instantiate, trySet } from './models/instances/instantia
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
 export { shapeOfValue } from './models/instances/shape.js';
 export { cutInstance, openStandIn, partialInstance } from './models/instances/stand-ins.js';
-export { ifKnownQuietly, UNKNOWN, unknownReads } from './models/instances/unknown-members.js';
+export { ifKnownQuietly, UNKNOWN, unknownReads, watcherFor } from './models/instances/unknown-members.js';
 export { keyTreeOf } from './models/key-tree.js';
 export { CROSS_FIELD_RULES, type CrossFieldRules } from './models/nodes/cross-field-rules.js';
 export { describeObject } from './models/nodes/describe-object.js';
@@ -76,6 +77,8 @@ export {
   type Model,
   type Visibility,
 } from './models/model.js';
+export { hasIndependentFields, narrowed } from './models/narrowing.js';
+export { newObjectNode } from './models/nodes/new-object-node.js';
 export {
   fieldsAmong,
   isMerged,
@@ -148,7 +151,7 @@ export { compareDecimals, decimalOf } from './values/digits.js';
 export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
 export { accessorsOf, lineageOf } from './values/lineage.js';
 export { isGetterOnly } from './values/lineage.js';
-export { closure } from './values/lists.js';
+export { closure, gather } from './values/lists.js';
 export { newNotes, type Notes } from './values/notes.js';
 export { orUndefined } from './values/or-undefined.js';
 export { isFromStorage, noteOrigin, originOf, permitOfView, type Permit } from './values/origin.js';

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import mongoose from 'mongoose';
 import { pino } from 'pino';
-import { Field, Ignore, Index, Optional, redact, t, Views, WriteOnly } from 'strict-mapper';
+import { Field, Ignore, Index, Optional, redact, sealModels, t, Views, WriteOnly } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { hiddenBy, mongooseSchema } from 'strict-mapper/mongoose';
 import { describeReplicaSet } from '../support/database.js';
@@ -117,5 +117,30 @@ describeReplicaSet('logs', () => {
     }
     expect((await failureOf(Members.create(row('c')))).keyValue).toEqual({ token: 'SECRET-token' });
     expect((await failureOf(Members.create(row(undefined, 'new')))).message).toContain('ada@example.com');
+  });
+});
+
+describe('a mapped document in the console', () => {
+  const Members = new mongoose.Mongoose().model('Member', mongooseSchema(Member));
+  const textsOf = () => {
+    const member: any = Members.hydrate(row());
+    return [inspect(member), String(member), inspect({ list: [member.profile] }, { depth: null })];
+  };
+
+  it('is masked while models are sealed, with its subdocuments', () => {
+    const unseal = sealModels();
+    try {
+      for (const text of textsOf()) {
+        expect(text).toContain('Paris');
+        expect(text).not.toContain('SECRET');
+      }
+      expect(inspect(new Members({ token: 'SECRET', email: 7 }))).not.toContain('SECRET');
+    } finally {
+      unseal();
+    }
+  });
+
+  it('is as Mongoose shows it otherwise', () => {
+    for (const text of textsOf()) expect(text).toContain('SECRET-remark');
   });
 });

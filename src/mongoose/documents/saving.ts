@@ -14,7 +14,7 @@ import { layoutsOf } from '../../mongo/paths/layout.js';
 import { isSameStored } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { addChange, changesOf } from '../../mongo/updates/changes.js';
-import { bindingFor, bindingOf } from '../binding/binding.js';
+import { bindingFor } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
 import { noteUnasked } from '../checkpoint/saves.js';
 import { readAt } from '../checkpoint/snapshots.js';
@@ -67,9 +67,8 @@ function storedArguments(document: Doc, args: readonly unknown[]): unknown[] {
   });
 }
 
-/** Has the documents and the subdocuments of a model take property names in `validate`. A schema's method would get its hooks twice. */
-export function bindValidation(prototype: object, schema: Schema, open: readonly Schema[] = []): void {
-  if (open.includes(schema) || !bindingOf(schema)) return;
+/** Has documents or subdocuments take property names in `validate`. A schema's method would get its hooks twice. */
+export function bindValidation(prototype: object): void {
   override<Doc>(prototype, {
     ...forMethods<Doc>('validate $validate', function (displaced, ...args) {
       return displaced(...storedArguments(this, args));
@@ -86,8 +85,6 @@ export function bindValidation(prototype: object, schema: Schema, open: readonly
       return error;
     },
   });
-  for (const child of schema.childSchemas)
-    bindValidation((child.model as { prototype?: object }).prototype ?? {}, child.schema, [...open, schema]);
 }
 
 /** The conditions that the app has added to the save. Mongoose adds those on the shard key, in their stored form. */

@@ -2,6 +2,7 @@ import mongoose, { type Schema } from 'mongoose';
 import { bindingOf } from '../binding/binding.js';
 import { installCheckpoint } from '../checkpoint/collection.js';
 import { translateIndexes, translateOptions } from '../checkpoint/schema-options.js';
+import { maskInspection } from '../documents/inspecting.js';
 import { bindValidation } from '../documents/saving.js';
 import type { Method, MongooseModel } from '../internals/models.js';
 import { forMethods, override } from '../internals/overrides.js';
@@ -16,6 +17,18 @@ const REBINDING = forMethods('discriminator useConnection', (displaced, ...args)
   bindModel(displaced(...args) as MongooseModel),
 );
 
+/** The prototypes of a schema's documents, and of those of its subdocuments that are mapped. */
+function mappedPrototypes(prototype: object, schema: Schema, open: readonly Schema[] = []): object[] {
+  if (open.includes(schema) || !bindingOf(schema)) return [];
+  const inner = schema.childSchemas.flatMap((child) =>
+    mappedPrototypes((child.model as { prototype?: object }).prototype ?? {}, child.schema, [
+      ...open,
+      schema,
+    ]),
+  );
+  return [prototype, ...inner];
+}
+
 const hooked = new WeakSet<object>();
 
 /** The overrides go on the model and not on its schema, so that they stand in front of the app's and its plugins'. */
@@ -26,7 +39,10 @@ function bindModel(model: MongooseModel): MongooseModel {
   override(model, { ...STATIC_OVERRIDES, ...REBINDING });
   override(model.Query.prototype, QUERY_OVERRIDES);
   showStoredNames(model);
-  bindValidation(model.prototype, schema);
+  for (const prototype of mappedPrototypes(model.prototype, schema)) {
+    bindValidation(prototype);
+    maskInspection(prototype);
+  }
   bindConnection(model.db);
   bindAggregates();
   if (!hooked.has(hooks)) hooks.pre('bulkWrite', translateBulk);

@@ -55,17 +55,15 @@ describe('a seal with no redact', () => {
   it.each<[string, (value: object) => void]>([
     ['console.log', (value) => new Console(memory()).log(value)],
     ["Nest's logger", (value) => new NestLogger().print(value)],
-  ])('has %s mask an instance, but not a document, a patch or a copy', (_, log) => {
+  ])('has %s mask an instance and a document, but not a patch or a copy', (_, log) => {
     const Users = new Mongoose().model('User', mongooseSchema(User));
-    const others = [
-      Users.hydrate({ ...new User() }),
-      deserialize(t.patch(User), { password: 'SECRET' }),
-      { ...new User() },
-    ];
+    const others = [deserialize(t.patch(User), { password: 'SECRET' }), { ...new User() }];
     expect(shows(log, new Banned())).toBe(false);
     expect(written).toContain('Ada');
-    expect(others.map((value) => shows(log, value))).toEqual([true, true, true]);
-    expect(others.map((value) => shows(log, redact(value)))).toEqual([false, false, false]);
+    expect(shows(log, Users.hydrate({ ...new User() }))).toBe(false);
+    expect(written).toContain('Ada');
+    expect(others.map((value) => shows(log, value))).toEqual([true, true]);
+    expect(others.map((value) => shows(log, redact(value)))).toEqual([false, false]);
   });
 
   it.each<[string, (value: object) => void]>([

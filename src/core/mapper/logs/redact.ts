@@ -264,6 +264,24 @@ class Redaction {
  * A copy for a log, with `'[hidden]'` in place of each hidden value in models, patches, Mongoose documents and errors,
  * at any depth. Instances become plain objects, and errors keep their class. It never throws.
  *
+ * @remarks
+ * It goes through lists, Maps, Sets, causes and objects of any class, and calls a `toJSON` while the models inside
+ * are masked. A getter or a `toJSON` that throws gives `[unreadable]`, a cycle `[circular]`, and what lies beyond 200
+ * levels or 200,000 keys and items `[too large]`.
+ *
+ * - A field that `@OmitIf` leaves out is masked too, and so is a row that stands where an instance declares a model.
+ *   A document under `hiddenBy` loses what its `toJSON` hides.
+ * - An error of MongoDB or Mongoose loses a duplicate key's values, a refused document, the filter in `orFail`'s
+ *   message if it names a hidden field, and the value and message of a hidden path that failed validation. In text
+ *   with no error, only `dup key: {` and `orFail` are recognised, by their wording.
+ * - An issue whose path has a hidden field's name loses its `message` and `params`, if they may quote the value.
+ * - Of a request, a response or a stream, only the class's name is listed. A serializer can still read its members,
+ *   and gets them redacted.
+ * - In a plain object, a field's names are its property and its keys in every representation, from `@Rename`,
+ *   `@Alias`, `@Naming` and `@Combine`, also behind a `@Flatten` prefix, and from the `naming` of `sealModels` or the
+ *   Nest module. They match in any case and with any separators. A whole copy is an object with all the fields that
+ *   any request must send.
+ *
  * @example
  * const logger = pino({ hooks: { logMethod(args, log) { log.apply(this, redact(args)); } } });
  * logger.child(redact({ user })).info({ order }, 'paid');

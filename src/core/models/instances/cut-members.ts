@@ -1,7 +1,7 @@
 import { noteOrigin, originOf } from '../../values/origin.js';
 import { isObject } from '../../values/shapes.js';
 import { shallowCopyOf } from './shallow-copy.js';
-import { placeOf, unknownReads } from './unknown-members.js';
+import { countUnknownRead, placeOf, unknownReads } from './unknown-members.js';
 
 // A query may fetch only a part of a field's value, such as some items of a list. The instance has that part, and it is
 // written. But a hook that works from it may miss what was cut off, so its read counts as one of an unknown member.
@@ -30,7 +30,7 @@ function countReads(owner: object, key: string, instance: object, field: string)
     enumerable: own?.enumerable === true,
     get(): unknown {
       const isWritten = written?.instance === instance && written.property === field;
-      if (!unknownReads.isQuiet && !isWritten) unknownReads.lastOn.set(instance, ++unknownReads.count);
+      if (!unknownReads.isQuiet && !isWritten) countUnknownRead(instance);
       return Reflect.get(holder(), key, self);
     },
     set: (value: unknown) => Reflect.set(holder(), key, value, self),

@@ -18,9 +18,28 @@ import {
 // kept by a proxy between the instance and its class, which sees a read wherever it is made and leaves the instance's
 // identity and private fields alone.
 
-/** How many reads of unknown members there have been, and what that count was at the last one on each object. */
-export const unknownReads: { count: number; isQuiet: boolean; readonly lastOn: WeakMap<object, number> } =
-  processWide('unknown-reads.1', () => ({ count: 0, isQuiet: false, lastOn: new WeakMap() }));
+interface UnknownReads {
+  /** How many reads of unknown members there have been. */
+  count: number;
+  isQuiet: boolean;
+  /** How many async outputs are under way. Only those ask for `lastOn`. */
+  awaited: number;
+  /** What the count was at the last such read on each object. */
+  readonly lastOn: WeakMap<object, number>;
+}
+
+/** The one count of the process. */
+export const unknownReads: UnknownReads = processWide('unknown-reads.2', () => ({
+  ...{ count: 0, isQuiet: false, awaited: 0 },
+  lastOn: new WeakMap(),
+}));
+
+/** Counts a read of one of the object's unknown members. */
+export function countUnknownRead(object: object, standsFor: object = object): void {
+  const count = ++unknownReads.count;
+  if (unknownReads.awaited > 0 && !unknownReads.isQuiet)
+    unknownReads.lastOn.set(standsFor, count).set(object, count);
+}
 
 /** The classes of which some instance has had unknown members, how many they are, and how many such members are listed now. */
 export const partials: { readonly classes: WeakSet<Class>; count: number; listing: number } = processWide(
@@ -78,8 +97,7 @@ function newWatcher(prototype: object, marked: Unknown): object {
       const { unknown = marked, onUnknown, standsFor } = originOf(self);
       const field = unknown.get(key as string);
       if (field !== undefined) {
-        const count = ++unknownReads.count;
-        if (!unknownReads.isQuiet) unknownReads.lastOn.set(standsFor ?? self, count).set(self, count);
+        countUnknownRead(self, standsFor);
         onUnknown?.(field);
         return undefined;
       }
@@ -145,26 +163,31 @@ export function placeOf(object: object, member: string): [unknown, string] {
   return [above.reduceRight<unknown>((owner, step) => isObject(owner) && peek(owner, step), object), key];
 }
 
+/** The prototype that watches for reads of these members, on objects of the class that this one has. */
+export function watcherFor(object: object, unknown: Unknown): object {
+  const current = Object.getPrototypeOf(object) as object;
+  const prototype = watched.get(current) ?? current;
+  const known = cached(watchers, prototype, () => new Map());
+  if (known.size > MOST_WATCHERS) known.clear();
+  const watcher = cached(known, [...unknown.keys()].join('\0'), () => newWatcher(prototype, unknown));
+  watched.set(watcher, prototype);
+  const type = classOf(object);
+  if (type && unknown.size > 0 && !partials.classes.has(type)) {
+    for (const each of lineageOf(type)) partials.classes.add(each);
+    partials.count++;
+  }
+  return watcher;
+}
+
 /** Takes the values of the unknown members from an object, such as those of its initializers, and watches for reads of them. */
 export function watchUnknown<T extends object>(
   object: T,
   facts: { readonly unknown: Unknown } & Pick<Origin, 'onUnknown' | 'standsFor'>,
 ): T {
-  const current = Object.getPrototypeOf(object) as object;
-  const prototype = watched.get(current) ?? current;
-  const known = cached(watchers, prototype, () => new Map());
-  if (known.size > MOST_WATCHERS) known.clear();
-  const members = [...facts.unknown.keys()];
-  const watcher = cached(known, members.join('\0'), () => newWatcher(prototype, facts.unknown));
-  watched.set(watcher, prototype);
-  for (const member of members) {
+  const watcher = watcherFor(object, facts.unknown);
+  for (const member of facts.unknown.keys()) {
     const [part, key] = placeOf(object, member);
     if (isObject(part) && Reflect.deleteProperty(part, key) && part !== object) trap(part, key, false);
-  }
-  const type = classOf(object);
-  if (type && members.length > 0 && !partials.classes.has(type)) {
-    for (const each of lineageOf(type)) partials.classes.add(each);
-    partials.count++;
   }
   noteOrigin(Object.setPrototypeOf(object, watcher) as object, facts);
   return object;

@@ -86,10 +86,13 @@ function watchedOutput(run: () => unknown, self: object): unknown {
   void Promise.resolve().then(() => (since = unknownReads.count));
   const result = run();
   if (!isThenable(result)) return result;
+  unknownReads.awaited++;
   const unlessUnknown = (outcome: unknown): unknown => (hasUnknownReads(self, since) ? UNKNOWN : outcome);
-  return Promise.resolve(result).then(unlessUnknown, (error: unknown) =>
-    error instanceof UnknownValueError ? new Rejection(error) : unlessUnknown(new Rejection(error)),
-  );
+  return Promise.resolve(result)
+    .then(unlessUnknown, (error: unknown) =>
+      error instanceof UnknownValueError ? new Rejection(error) : unlessUnknown(new Rejection(error)),
+    )
+    .finally(() => unknownReads.awaited--);
 }
 
 /**

@@ -1,0 +1,32 @@
+/** The models by which generated code reads and writes an instance whose query left some of its fields out. */
+import { cached } from '../values/cache.js';
+import { accessorOf } from '../values/lineage.js';
+import type { Model } from './model.js';
+
+/** A client may pick the fields, so only this many choices for each model get code. */
+const MOST_CHOICES = 32;
+
+const narrowings = new WeakMap<Model, Map<string, Model>>();
+
+/** Whether each field is a plain property that no code of the class works from, so that leaving one out affects no other. */
+export function hasIndependentFields({ type, creator, crossField, rest, source, fields }: Model): boolean {
+  return (
+    type !== undefined &&
+    !(creator ?? crossField ?? rest ?? source) &&
+    fields.every(({ property, hooks, isComputed }) => !(hooks ?? isComputed) && !accessorOf(type, property))
+  );
+}
+
+/** The model that neither reads nor writes these properties. Undefined once there have been too many choices. */
+export function narrowed(model: Model, lacking: readonly string[]): Model | undefined {
+  const [known, key] = [cached(narrowings, model, () => new Map()), JSON.stringify(lacking)];
+  if (known.size >= MOST_CHOICES) return known.get(key);
+  return cached(known, key, () => ({
+    ...model,
+    fields: model.fields.map((field) =>
+      lacking.includes(field.property)
+        ? { ...field, isRead: false, isWritten: false, makeDefault: undefined }
+        : field,
+    ),
+  }));
+}

@@ -27,7 +27,7 @@ export type Extents = (path: string) => Extent;
 export const allButId: Extents = (path) => (path === '_id' ? 'none' : 'whole');
 
 /** The extents of the top-level fields, which are the same for all the documents of one query. */
-const topExtents = new WeakMap<Extents, Map<Field, readonly Extent[]>>();
+const topExtents = new WeakMap<Extents, WeakMap<Field, readonly Extent[]>>();
 
 /** Reads a document of which only some paths were fetched. What is left out gets no default, and is not missed. */
 export class PartialRead implements Selection {
@@ -42,7 +42,7 @@ export class PartialRead implements Selection {
     return prefix.length > 0
       ? find()
       : cached(
-          cached(topExtents, this.extents, () => new Map()),
+          cached(topExtents, this.extents, () => new WeakMap()),
           field,
           find,
         );

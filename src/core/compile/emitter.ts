@@ -177,6 +177,11 @@ export class Emitter {
     return js`JSON.stringify(${this.plainly('encode', node, input)})`;
   }
 
+  /** The call of the code for a node that only the running code knows. */
+  callFound(node: Code, mode: 'encode' | 'text', input: Code): Code {
+    return js`${this.constant(this.callees)}.slotFor(${node}, ${mode}).run(${input}, ${this.depth}, o)`;
+  }
+
   /** The input itself, for a type that takes no value for which `test` fails. */
   only(input: Code, test: Code): Code {
     this.line(js`if (!(${test})) return F;`);

@@ -60,7 +60,7 @@ export function mapValues<T, U>(
   change: (value: T, key: string) => U,
 ): Record<string, U> {
   const changed: Record<string, U> = {};
-  for (const [key, value] of Object.entries(source)) setKey(changed, key, change(value, key));
+  for (const key of Object.keys(source)) setKey(changed, key, change(source[key] as T, key));
   return changed;
 }
 

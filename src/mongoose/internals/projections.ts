@@ -1,5 +1,5 @@
 /** How much of each path a query has fetched. */
-import { isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
+import { cached, gather, isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
 import type { Extent, Extents } from '../../mongo/partial-read.js';
 import { isDocument, original, parentOf, stateOfDocument, type Doc } from './documents.js';
 import type { Query } from './models.js';
@@ -12,7 +12,7 @@ export type Fetches = (path: string) => boolean;
 
 /** The entries of a projection, with `{ a: { b: 1 } }` as `{ 'a.b': 1 }`. */
 export function dottedEntries(projection: Dictionary, prefix: string = ''): [string, unknown][] {
-  return Object.entries(projection).flatMap(([key, value]): [string, unknown][] => {
+  return gather(Object.entries(projection), ([key, value]): [string, unknown][] => {
     const keys = isPlainObject(value) ? Object.keys(value) : [];
     const isNested = keys.length > 0 && !keys.some((each) => each.startsWith('$'));
     return isNested ? dottedEntries(value as Dictionary, `${prefix}${key}.`) : [[prefix + key, value]];
@@ -53,9 +53,19 @@ const entriesOf = (projection: Dictionary | null | undefined, shortened: readonl
   ...dottedEntries(projection ?? {}).map(entryOf),
 ];
 
-/** What a projection fetches, by MongoDB's rules. Undefined where that is all. */
+/** A client may choose a projection, so only so many are kept. */
+const MOST_PROJECTIONS = 256;
+const projections = new Map<string, Extents>();
+
+/** What a projection fetches. Undefined where that is all. Queries that fetch alike share it, and what is kept for it. */
 function extentsOf(entries: readonly Entry[]): Extents | undefined {
   if (entries.length === 0) return undefined;
+  if (projections.size >= MOST_PROJECTIONS) projections.clear();
+  return cached(projections, JSON.stringify(entries), () => newExtents(entries));
+}
+
+/** Follows MongoDB's rules. */
+function newExtents(entries: readonly Entry[]): Extents {
   const isInclusive =
     entries.some(({ includes }) => includes) &&
     !entries.some(({ path, extent }) => extent === 'none' && path !== '_id');
@@ -70,10 +80,9 @@ function extentsOf(entries: readonly Entry[]): Extents | undefined {
 }
 
 function entriesOfQuery(query: Query): Entry[] {
-  const shortened = Object.entries({ ...(query.mongooseOptions().populate as object) }).flatMap(
-    ([path, each]) =>
-      dropsItems(each) && typeAt(query.model.schema, path)?.instance === 'Array' ? [path] : [],
-  );
+  const shortened = Object.entries(query.mongooseOptions().populate ?? {})
+    .filter(([path, each]) => dropsItems(each) && typeAt(query.model.schema, path)?.instance === 'Array')
+    .map(([path]) => path);
   return entriesOf(query.projection(), shortened);
 }
 
@@ -109,7 +118,9 @@ export function extentsWithPopulated(query: Query): Extents | undefined {
 
 /** The stored paths of the lists that such a query fetches or populates only in part. */
 export const listsCutBy = (query: Query): string[] =>
-  entriesOfQuery(query).flatMap(({ path, picks }) => (picks ? [path] : []));
+  entriesOfQuery(query)
+    .filter(({ picks }) => picks)
+    .map(({ path }) => path);
 
 /** The extents of the plain documents of lean queries, where they are not whole. */
 export const leanExtents: WeakMap<object, Extents> = processWide('lean-extents.1', () => new WeakMap());
@@ -121,6 +132,7 @@ function extentsOfDocument(document: Doc): Extents | undefined {
     return around && ((path) => around(`${String(document.$basePath)}.${path}`));
   }
   const { selected, populated = {} } = stateOfDocument(document);
+  if (!selected && !stateOfDocument(document).populated) return undefined;
   const shortened = Object.entries(populated).flatMap(([path, each]) => {
     const { value, options } = Object(each) as Dictionary;
     return isList(value) && dropsItems(options) ? [path] : [];

@@ -27,6 +27,7 @@ import {
 import { apiCall } from '../../mongo/paths/issue-paths.js';
 import { isStored } from '../../mongo/paths/layout.js';
 import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
+import { projectedReader } from '../../mongo/projected-reader.js';
 import { cutLists } from '../../mongo/updates/origins.js';
 import { bindingOf, keyOf, unstoredOf, type Binding } from '../binding/binding.js';
 import { modelOfOne } from '../instances/held-values.js';
@@ -202,16 +203,24 @@ export function leanReader(
   ];
   // Only a hook can walk a result by its schema's paths, so other results are spared the cost of nested stored names.
   const isWalked = hasHooks(schema, 'find', 'findOne');
+  const leanOver = (own: object): object => cached(known, own, () => leanPrototype(own, binding, schema));
+  // A `populate` may have fetched a part of what stands under a path that was itself fetched whole.
+  const readProjected =
+    extents && added.length === 0 && !query.mongooseOptions().populate
+      ? projectedReader(binding.storage.call, entry.node, extents, leanOver)
+      : undefined;
+  const readAny = (stored: Dictionary, document: Dictionary): Dictionary => {
+    const instance = read(binding.storage, entry.node, stored, extents, entry);
+    for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
+    Reflect.setPrototypeOf(instance, leanOver(Object.getPrototypeOf(instance) as object));
+    return instance;
+  };
   return (document) => {
     if (!isPlainObject(document)) return document;
     const stored = withoutOwnKeys(binding, schema, document);
-    const instance = read(binding.storage, entry.node, stored, extents, entry);
+    const instance = readProjected?.(stored) ?? readAny(stored, document);
     if (cut.length > 0) cutLists.set(stored, cut);
     if (stored !== document) documents.set(instance, document);
-    for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
-    const own = Object.getPrototypeOf(instance) as object;
-    const lean = cached(known, own, () => leanPrototype(own, binding, schema));
-    Reflect.setPrototypeOf(instance, lean);
     if (isWalked) openNested(instance, binding, schema);
     if (transform) for (const each of instancesIn(instance)) transform(each);
     return instance;

@@ -1,4 +1,5 @@
 import { anyOf, concat, join, js, type Code, type Text } from '../../compile/code.js';
+import type { Compilable } from '../../compile/compilable.js';
 import type { Emitter } from '../../compile/emitter.js';
 import { emitAppend, emitKeyCheck, emitStore, isCopyable } from '../../types/collections/record.js';
 import { coreOf, type TypeNode } from '../../types/node.js';
@@ -6,6 +7,7 @@ import { mayBeIndex } from '../../values/keys.js';
 import { blankOf } from '../instances/instantiate.js';
 import { isVisible, type Model } from '../model.js';
 import { emitLoad, type Loaded } from './emit-load.js';
+import { emitPartialBranch } from './emit-partial.js';
 import { emitOtherEntries } from './emit-rest.js';
 
 /** Runs `body` at the depth of the values under this path. */
@@ -54,8 +56,7 @@ function emitObject(emitter: Emitter, loaded: readonly Loaded[]): Code {
   return output;
 }
 
-/** Writes the way from an instance to a value. */
-export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
+function emitFieldsValue(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
   const plainly = (): Code => emitter.plainly('encode', node, input);
   // An object with no fields to write counts towards the depth too.
   emitter.inside(() => undefined);
@@ -115,8 +116,7 @@ function emitMembersText(
   });
 }
 
-/** Writes the way from an instance to JSON text. */
-export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
+function emitFieldsText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
   const plainly = (): Code => emitter.plainText(node, input);
   const viaObject = (): Code => js`JSON.stringify(${emitter.encode(node, input)})`;
   const loaded = emitLoad(emitter, model, input, plainly);
@@ -129,4 +129,27 @@ export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, i
     emitAppend(emitter, others, concat([comma, '"']), key, emitter.text(item, value));
   });
   return ['{', ...text, others, '}'];
+}
+
+/** What writes a part of the node's model. What its code cannot do still goes to the whole node. */
+function writerOf(part: Model, node: TypeNode): Compilable {
+  return {
+    standalone: true,
+    decode: (value, decoder) => node.decode(value, decoder),
+    encode: (value, encoder) => node.encode(value, encoder),
+    emitEncode: (emitter, input) => emitFieldsValue(emitter, part, node, input),
+    emitText: (emitter, input) => emitFieldsText(emitter, part, node, input),
+  };
+}
+
+/** Writes the way from an instance to a value. */
+export function emitEncodeObject(emitter: Emitter, model: Model, node: TypeNode, input: Code): Code {
+  emitPartialBranch(emitter, model, 'encode', input, (part) => writerOf(part, node));
+  return emitFieldsValue(emitter, model, node, input);
+}
+
+/** Writes the way from an instance to JSON text. */
+export function emitObjectText(emitter: Emitter, model: Model, node: TypeNode, input: Code): Text {
+  emitPartialBranch(emitter, model, 'text', input, (part) => writerOf(part, node));
+  return emitFieldsText(emitter, model, node, input);
 }

@@ -1,5 +1,6 @@
 import {
   FAIL,
+  gather,
   isList,
   isObject,
   isPlainObject,
@@ -63,7 +64,7 @@ export function conditionsOn(
 export function translateFilter(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
   if (!isObject(filter)) return encoder.wrongType('object', filter);
   encoder.descend();
-  const parts = Object.entries(filter).flatMap(([key, given]): Dictionary[] => {
+  const parts = gather(Object.entries(filter), ([key, given]): Dictionary[] => {
     if (key.startsWith('$'))
       return [{ [key]: encoder.at(key, { encode: () => translateLogic(node, key, given, encoder) }, given) }];
     return conditionsOn(node, key, given, encoder, translateFilter);
@@ -73,7 +74,8 @@ export function translateFilter(node: TypeNode, filter: unknown, encoder: QueryE
 
 /** The paths and conditions that keep a command to these cases of a tagged type. There is none for a fallback, which has no tag. */
 export function tagConditions(cases: readonly Shape[], prefix: string = ''): [string, unknown][] {
-  const tags = cases.flatMap(tagsOf);
+  const tags = gather(cases, tagsOf);
+  if (tags.length === 0) return [];
   return [...new Set(tags.map((tag) => dotted(mainPath(tag))))].flatMap((path) => {
     const own = tags.filter((tag) => dotted(mainPath(tag)) === path);
     const names = [...new Set(own.flatMap(({ tagNames }) => tagNames ?? []))];
@@ -81,9 +83,15 @@ export function tagConditions(cases: readonly Shape[], prefix: string = ''): [st
   });
 }
 
+/** The condition that keeps a command to the documents of this type, if it is a subtype. */
+export function ownTagOf(node: TypeNode): [string, unknown][] {
+  const model = modelOf(node);
+  return model && tagsOf(model).length > 0 ? tagConditions([model]) : [];
+}
+
 /** As `translateFilter`. For a subtype it also asks for its tag, so that it cannot reach the other cases in the collection. */
 export function buildFilter(node: TypeNode, filter: unknown, encoder: QueryEncoder): unknown {
   const translated = translateFilter(node, filter, encoder);
-  const tags = Object.fromEntries(tagConditions([modelOf(node) ?? []].flat()));
+  const tags = Object.fromEntries(ownTagOf(node));
   return isObject(translated) ? allOf(translated, tags) : FAIL;
 }

@@ -1,4 +1,5 @@
 import {
+  cached,
   casesOf,
   closure,
   FAIL,
@@ -20,16 +21,22 @@ export function isStored({ isRead, isWritten }: Field): boolean {
   return isRead || isWritten;
 }
 
+const keyed = new WeakMap<object, readonly Field[]>();
+
 /** The fields that have keys of their own, those of flattened models and combined parts too. */
-export function keyedFields(model: Model): Field[] {
-  return model.fields.flatMap((field) =>
-    !field.isWritten ? [] : field.spread ? keyedFields(field.spread) : [field],
+export function keyedFields(model: Model): readonly Field[] {
+  return cached(keyed, model, () =>
+    model.fields.flatMap((field) =>
+      !field.isWritten ? [] : field.spread ? keyedFields(field.spread) : [field],
+    ),
   );
 }
 
 /** The timestamps of a model, each with its dotted stored path. */
 export function timestampFields(model: Model): [path: string, field: Field][] {
-  return keyedFields(model).flatMap((field) => (field.timestamp ? [[mainPath(field).join('.'), field]] : []));
+  return keyedFields(model)
+    .filter(({ timestamp }) => timestamp)
+    .map((field) => [mainPath(field).join('.'), field]);
 }
 
 /** The fields that say which case of a tagged type a model is. */
@@ -87,13 +94,19 @@ export function isWrapper(node: TypeNode): boolean {
   return node.children !== undefined && !('model' in node) && !isCollection && !node.isReference;
 }
 
-/** The nodes that may lay out a value of this type: the first on each branch that is no wrapper. */
-export function layoutsOf(node: TypeNode, opens: (node: TypeNode) => boolean = isWrapper): TypeNode[] {
+const layouts = new WeakMap<TypeNode, readonly TypeNode[]>();
+
+/** The nodes that may lay out a value of this type: the first on each branch that is no wrapper, or that `opens` keeps shut. */
+export function layoutsOf(node: TypeNode, opens?: (node: TypeNode) => boolean): readonly TypeNode[] {
+  if (!opens) return cached(layouts, node, () => layoutsOf(node, isWrapper));
   return closure([node], (each) => (opens(each) ? each.children?.() : [])).filter((each) => !opens(each));
 }
 
 /** The models that may lay out a value of this type. */
-export const modelsOf = (node: TypeNode): Model[] => layoutsOf(node).flatMap((each) => modelOf(each) ?? []);
+export const modelsOf = (node: TypeNode): Model[] =>
+  layoutsOf(node)
+    .map(modelOf)
+    .filter((model) => model !== undefined);
 
 /** Whether a stored value can be decoded as this type. Its faults are not reported. */
 export function reads(node: TypeNode, stored: unknown, settings: Settings): boolean {

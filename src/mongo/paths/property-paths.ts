@@ -12,6 +12,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { layoutsOf } from './layout.js';
+import { PathAnswers } from './remembered.js';
 import { decodeFor } from './stored-values.js';
 import { afterProperty, ownKeysOf, stepsTo, walk, type PathStep } from './walk.js';
 
@@ -91,6 +92,8 @@ export function pathOfStep(end: PathStep): string {
     .reduce(under, '');
 }
 
+const targets = { ofChanges: new PathAnswers<Target>(), ofOthers: new PathAnswers<Target>() };
+
 /**
  * The stored path and the type for a dotted path of property names. Reports at the encoder's path if there is none.
  *
@@ -102,6 +105,9 @@ export function storedPath(
   encoder: Encoder,
   takesPositional: boolean = false,
 ): Target | Fail {
+  const answers = takesPositional ? targets.ofChanges : targets.ofOthers;
+  const known = answers.get(root, path);
+  if (known) return known;
   let isSecret = false;
   const segments = path.split('.');
   const ends = walk(root, segments, (before) => {
@@ -122,13 +128,16 @@ export function storedPath(
     );
   if (!takesPositional) requireOwnKey(root, path, ends);
   const nodes = ends.map(({ node }) => node);
-  return {
+  const target = {
     path: stored,
     isSecret,
     steps: stepsTo(ends[0]),
     last: ends[0],
     node: new Set(nodes).size === 1 ? ends[0].node : unionNode(nodes),
   };
+  // Whether a map takes a key depends on the encoder's settings too.
+  const goesIntoMap = ends.flatMap(stepsTo).some(({ field, isItem }) => !field && !isItem);
+  return goesIntoMap ? target : answers.set(root, path, target);
 }
 
 /** What `step` gives for each path of an object that the type has. It runs at that path, with a secret value kept secret. */

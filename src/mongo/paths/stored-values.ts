@@ -12,6 +12,7 @@ import {
   storedBytes,
   tagOf,
   toBase64,
+  type Dictionary,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
@@ -48,13 +49,32 @@ export function inOrder<T>(entries: readonly (readonly [string, T])[]): Record<s
 
 /** A copy of a list, a plain object or a Map, with each part changed. Any other value is given back. */
 export function mapParts(value: unknown, change: (part: unknown) => unknown): unknown {
-  if (isList(value)) return Array.from(value, (part) => change(part));
-  if (isMap(value)) return new Map(Array.from(value, ([key, part]) => [key, change(part)]));
-  return isPlainObject(value) ? mapValues(value, (part) => change(part)) : value;
+  if (isList(value)) return [...value].map((part) => change(part));
+  if (isPlainObject(value)) return mapValues(value, (part) => change(part));
+  return isMap(value) ? new Map(Array.from(value, ([key, part]) => [key, change(part)])) : value;
+}
+
+/** False for the commonest values that hold no others: a scalar, a date and an ObjectId. */
+export function mayHoldParts(value: unknown): value is object {
+  if (typeof value !== 'object' || value === null || value instanceof Date) return false;
+  return (value as Dictionary)._bsontype !== 'ObjectId' || isPlainObject(value);
+}
+
+/** As `mapValues`, for a change that leaves scalars, dates and ids as they are. Most of a document is those. */
+export function mapHolders(object: object, change: (part: object) => unknown): Dictionary {
+  const copy: Dictionary = { ...object };
+  for (const key in copy) {
+    const part = copy[key];
+    if (mayHoldParts(part) && Object.hasOwn(copy, key)) copy[key] = change(part);
+  }
+  return copy;
 }
 
 /** A copy that shares no list, plain object or Map with the value. */
-export const copyOf = (value: unknown): unknown => mapParts(value, copyOf);
+export function copyOf(value: unknown): unknown {
+  if (!mayHoldParts(value)) return value;
+  return isPlainObject(value) ? mapHolders(value, copyOf) : mapParts(value, copyOf);
+}
 
 /** The part of a stored value at these keys, through its objects and lists. */
 export function storedAt(value: unknown, keys: readonly string[]): unknown {

@@ -23,7 +23,8 @@ export function markTranslated(command: Dictionary): Dictionary {
 
 /** What was in its stored form in a filter or an update, if that was given to `markTranslated`. */
 export function translatedPartsOf(command: unknown): Dictionary[] {
-  return [copies.get(command as object) ?? []].flat();
+  const copy = copies.get(command as object);
+  return copy ? [copy] : [];
 }
 
 /**

@@ -9,6 +9,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { isListNode, isStored, layoutsOf } from './layout.js';
+import { remembered } from './remembered.js';
 import { collectionsAt, groupOf, shapesAt, startsWith, type Shape } from './shapes.js';
 
 /** One step of a path through a type. */
@@ -134,10 +135,12 @@ export const byStoredKeys: Advance = (ends, segments) =>
   ends.flatMap((end) => (end.depth < segments.length ? afterKeys(end, segments.slice(end.depth)) : [end]));
 
 /** Where a dotted stored path ends, once for each case that has it. Empty if the type does not describe it. */
-export function resolveStored(root: TypeNode, path: string): PathStep[] {
-  const segments = path === '' ? [] : path.split('.');
-  return walk(root, segments, byStoredKeys).filter(({ depth }) => depth === segments.length);
-}
+export const resolveStored: (root: TypeNode, path: string) => readonly PathStep[] = remembered(
+  (root, path) => {
+    const segments = path === '' ? [] : path.split('.');
+    return walk(root, segments, byStoredKeys).filter(({ depth }) => depth === segments.length);
+  },
+);
 
 /** What is read where the key of this step is absent: its field's default, if it has one. */
 export const defaultAt = ({ field, owner }: PathStep): unknown =>

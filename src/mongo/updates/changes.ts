@@ -1,4 +1,5 @@
 import {
+  gather,
   isList,
   isPlainObject,
   setPath,
@@ -35,7 +36,7 @@ export interface Change {
 
 /** Each operator and path of an update. */
 export function changesOf(update: Dictionary): Change[] {
-  return Object.entries(update).flatMap(([operator, body]) =>
+  return gather(Object.entries(update), ([operator, body]) =>
     Object.entries(isPlainObject(body) ? body : {}).map(([path, operand]) => ({ operator, path, operand })),
   );
 }
@@ -126,5 +127,8 @@ export class Changes {
 }
 
 function parentsOf(path: string): string[] {
-  return Array.from(path.matchAll(/\./g), ({ index }) => path.slice(0, index));
+  const parents = [];
+  for (let end = path.indexOf('.'); end >= 0; end = path.indexOf('.', end + 1))
+    parents.push(path.slice(0, end));
+  return parents;
 }

@@ -2,6 +2,7 @@
 import {
   allPaths,
   cached,
+  gather,
   mainPath,
   type Dictionary,
   type Field,
@@ -139,7 +140,7 @@ export class Planner {
   private goTo(ends: readonly PathStep[], makes: boolean): void {
     const ways = ends.map(stepsTo);
     const [steps = []] = ways;
-    const owners: unknown[] = ways.flat().map(({ owner }) => owner);
+    const owners: unknown[] = gather(ways, (way) => way.map(({ owner }) => owner));
     for (const step of steps) {
       if (makes) this.requireContainer(step, step === steps.at(-1));
       const { before, field } = step;

@@ -1,6 +1,7 @@
 import type { Schema } from 'mongoose';
 import {
   allPaths,
+  cached,
   coreOf,
   defineType,
   DefinitionError,
@@ -61,12 +62,16 @@ export function membersOf({ fields, rest }: Model): (Field | Catchall)[] {
   return [...fields.filter((field) => isStored(field) && !field.isSynthetic), ...(rest ? [rest] : [])];
 }
 
+const unstored = new WeakMap<Model, readonly string[]>();
+
 /** The properties that the class declares and does not store: getters, and those that only the API has. */
-export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): string[] {
-  const { stored = [], computed = [] } = shapeOf(type) ?? {};
-  return [...stored, ...computed].filter(
-    (property) => !fieldOf(model, property) && property !== model.rest?.property,
-  );
+export function unstoredOf({ type, model }: Pick<Binding, 'type' | 'model'>): readonly string[] {
+  return cached(unstored, model, () => {
+    const { stored = [], computed = [] } = shapeOf(type) ?? {};
+    return [...stored, ...computed].filter(
+      (property) => !fieldOf(model, property) && property !== model.rest?.property,
+    );
+  });
 }
 
 /** Throws if the argument of `caller` is no model. */

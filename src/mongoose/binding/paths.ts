@@ -1,5 +1,5 @@
 import type { Schema } from 'mongoose';
-import { cached, Encoder, FAIL, type TypeNode } from '../../core/internal.js';
+import { Encoder, FAIL, type TypeNode } from '../../core/internal.js';
 import { hasOldKeys, waysOf } from '../../mongo/paths/old-keys.js';
 import {
   isAddressable,
@@ -8,6 +8,7 @@ import {
   under,
   type Target,
 } from '../../mongo/paths/property-paths.js';
+import { remembered } from '../../mongo/paths/remembered.js';
 import { resolveStored, stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { typeAt } from '../internals/schemas.js';
 import { bindingOf, keysOf } from './binding.js';
@@ -25,39 +26,32 @@ export interface PathScope {
 /** The scope of the paths of a command on a mapped schema. */
 export type SchemaScope = PathScope & { readonly schema: Schema };
 
-/** A dictionary's keys and a list's indexes make paths without number. */
-const MOST_REMEMBERED = 1000;
-const targets = new WeakMap<TypeNode, Map<string, Target | typeof FAIL>>();
-
 /** Where a path of property names leads, if it is one. */
-export function targetOf(node: TypeNode, path: string): Target | undefined {
-  const known = cached(targets, node, () => new Map());
-  if (known.size >= MOST_REMEMBERED) known.clear();
-  const target = cached(known, path, () => {
-    const encoder = new Encoder(storageFor().settings);
-    encoder.isQuiet = true;
-    try {
-      return storedPath(node, path, encoder, true);
-    } catch (error) {
-      // A key that MongoDB cannot address is reported where the path is used.
-      if (error instanceof UnaddressableKeyError) return FAIL;
-      throw error;
-    }
-  });
-  return target === FAIL ? undefined : target;
+export const targetOf: (node: TypeNode, path: string) => Target | undefined = remembered((node, path) => {
+  const encoder = new Encoder(storageFor().settings);
+  encoder.isQuiet = true;
+  try {
+    const target = storedPath(node, path, encoder, true);
+    return target === FAIL ? undefined : target;
+  } catch (error) {
+    // A key that MongoDB cannot address is reported where the path is used.
+    if (error instanceof UnaddressableKeyError) return undefined;
+    throw error;
+  }
+});
+
+function isStoredKey({ keys, keyNode, isItem, isSpread, crossesList }: PathStep): boolean {
+  const key = keys.at(-1) ?? '';
+  if (isItem === true || isSpread === true || crossesList === true) return true;
+  return isAddressable(key) && (!keyNode || storageFor().tryDecode(keyNode, key) !== FAIL);
 }
 
 /** Where a path of stored keys leads, if the model describes it. A namesake is the property, and no stored key. */
-export function findStored(node: TypeNode, path: string): PathStep | undefined {
-  const isKey = ({ keys, keyNode, isItem, isSpread, crossesList }: PathStep): boolean => {
-    const key = keys.at(-1) ?? '';
-    if (isItem === true || isSpread === true || crossesList === true) return true;
-    return isAddressable(key) && (!keyNode || storageFor().tryDecode(keyNode, key) !== FAIL);
-  };
-  return resolveStored(node, path).find((end) =>
-    stepsTo(end).every((step) => isKey(step) && !takesNamesake(step)),
-  );
-}
+export const findStored: (node: TypeNode, path: string) => PathStep | undefined = remembered((node, path) =>
+  resolveStored(node, path).find((end) =>
+    stepsTo(end).every((step) => isStoredKey(step) && !takesNamesake(step)),
+  ),
+);
 
 /** The steps at which a path takes a namesake, if it is read as stored keys. None if some case has it as a path of its own. */
 export function namesakesIn(node: TypeNode, path: string): PathStep[] {
@@ -66,7 +60,7 @@ export function namesakesIn(node: TypeNode, path: string): PathStep[] {
 }
 
 /** The stored path for one that has stored keys, property names or both. A stored key comes first, and what is neither stays. */
-export function toStored(node: TypeNode, path: string): string {
+export const toStored: (node: TypeNode, path: string) => string = remembered((node, path) => {
   const steps = path.split('.');
   for (let length = steps.length; length > 0; length--) {
     const [head, tail] = [steps.slice(0, length).join('.'), steps.slice(length).join('.')];
@@ -75,7 +69,7 @@ export function toStored(node: TypeNode, path: string): string {
     if (found?.path) return tail === '' ? found.path : under(found.path, toStored(found.node, tail));
   }
   return path;
-}
+});
 
 /** The path with an index for each positional operator, as a schema looks it up. */
 export const withIndexes = (path: string): string => path.replace(/\.\$(?:\[\w*\])?(?=\.|$)/g, '.0');

@@ -9,6 +9,7 @@ import {
   isList,
   isPlainObject,
   modelOf,
+  newNotes,
   setKey,
   type Dictionary,
 } from '../../core/internal.js';
@@ -28,7 +29,7 @@ import { heldAt, idOfDocument, original, plainOf, type Doc } from '../internals/
 import { fetchesFor } from '../internals/projections.js';
 import { asRead } from '../internals/stored-values.js';
 
-const snapshots = new WeakMap<Doc, unknown>();
+const snapshots = newNotes<unknown>();
 type Outdated = Extract<Assumption, { kind: 'outdated' }>;
 /** The values in an old form that a transaction has replaced, by their paths. Each is either as it was read or as it was written. */
 const undoable = new WeakMap<Doc, Map<string, Outdated>>();

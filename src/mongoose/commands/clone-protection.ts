@@ -1,12 +1,5 @@
 /** Mongoose copies a filter or an update that it is given. These keep from it what a copy would spoil. */
-import {
-  bsonTypeOf,
-  isDate,
-  isList,
-  isPlainObject,
-  mapValues,
-  type Dictionary,
-} from '../../core/internal.js';
+import { bsonTypeOf, isDate, isList, isPlainObject, type Dictionary } from '../../core/internal.js';
 import { translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import { bindingOf } from '../binding/binding.js';
 import { instanceFor } from '../instances/instances.js';
@@ -30,14 +23,21 @@ function cloneSafePart(value: unknown): unknown {
   return typeof value.valueOf === 'function' && value.valueOf() !== value ? new Uncloned(value) : value;
 }
 
-/** A filter or an update as a plain object that Mongoose can copy. It keeps the symbols, such as that of `mongoose.trusted`. */
+/** As `mapValues`, but it keeps the symbols, such as that of `mongoose.trusted`. */
+function mapCommand(command: Dictionary, change: (part: unknown) => unknown): Dictionary {
+  const copy = { ...command };
+  for (const key of Object.keys(copy)) copy[key] = change(copy[key]);
+  return copy;
+}
+
+/** A filter or an update as a plain object that Mongoose can copy. */
 export function cloneSafe(command: Dictionary): Dictionary {
-  return { ...command, ...mapValues(command, cloneSafePart) };
+  return mapCommand(command, cloneSafePart);
 }
 
 /** Takes out again what `cloneSafe` has kept from Mongoose. */
 export function unwrapped<T>(value: T): T {
   if (value instanceof Uncloned) return value.value as T;
   if (isList(value)) return value.map(unwrapped) as T;
-  return isPlainObject(value) ? { ...value, ...mapValues(value, unwrapped) } : value;
+  return isPlainObject(value) ? (mapCommand(value, unwrapped) as T) : value;
 }

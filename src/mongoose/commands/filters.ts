@@ -1,20 +1,20 @@
 import {
   coreOf,
   FAIL,
+  gather,
   getPath,
   isContainer,
   isList,
   isObject,
   isPlainObject,
   mapValues,
-  modelOf,
   originOf,
   type Dictionary,
   type TypeNode,
 } from '../../core/internal.js';
 import type { ItemFilter } from '../../mongo/filters/conditions.js';
 import { allOf } from '../../mongo/filters/equality.js';
-import { conditionsOn, LOGIC, tagConditions, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
+import { conditionsOn, LOGIC, ownTagOf, UNDEFINED_IN_FILTER } from '../../mongo/filters/filter.js';
 import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { mayBeList } from '../../mongo/paths/layout.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
@@ -93,7 +93,7 @@ export function storedFilter(
   merged: readonly Dictionary[] = [],
 ): Dictionary {
   const ready = [...merged, ...translatedPartsOf(filter)];
-  const parts = Object.entries(filter).flatMap(([key, raw]): Dictionary[] => {
+  const parts = gather(Object.entries(filter), ([key, raw]): Dictionary[] => {
     const given = unwrapped(raw);
     if (isTranslatedPart(ready, given, key)) return [{ [key]: given }];
     if (LOGIC.includes(key) && isList(raw)) {
@@ -139,12 +139,15 @@ function withEquality(filter: unknown): unknown {
  * cast those to subdocuments, whose keys have the schema's order and defaults, and so would not equal what is stored.
  */
 export function setAsideWholes(filter: unknown): () => void {
-  const undo = Object.entries(isPlainObject(filter) ? filter : {}).flatMap(([key, condition]) => {
-    if (key === '$and' && isList(condition)) return condition.map(setAsideWholes);
-    if (!isPlainObject(condition) || ![condition.$eq].flat().some(isPlainObject)) return [];
-    Reflect.deleteProperty(filter as object, key);
-    return [(): unknown => Reflect.set(filter as object, key, condition)];
-  });
+  const undo = gather(
+    Object.entries(isPlainObject(filter) ? filter : {}),
+    ([key, condition]): (() => unknown)[] => {
+      if (key === '$and' && isList(condition)) return condition.map(setAsideWholes);
+      if (!isPlainObject(condition) || ![condition.$eq].flat().some(isPlainObject)) return [];
+      Reflect.deleteProperty(filter as object, key);
+      return [(): unknown => Reflect.set(filter as object, key, condition)];
+    },
+  );
   return () => {
     for (const step of undo) step();
   };
@@ -159,8 +162,6 @@ export function filterFor(
   const binding = knownBinding(schema);
   const scope = { node: binding.node, schema, isLoose };
   const stored = translatingQuery(binding, (encoder) => storedFilter(scope, filter, encoder, merged));
-  const tags = tagConditions([modelOf(binding.node) ?? []].flat()).filter(
-    ([key]) => key !== schema.get('discriminatorKey'),
-  );
+  const tags = ownTagOf(binding.node).filter(([key]) => key !== schema.get('discriminatorKey'));
   return withPreconditions(withEquality(stored) as Dictionary, tags);
 }

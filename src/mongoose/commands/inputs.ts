@@ -24,8 +24,9 @@ import { cloneSafe } from './clone-protection.js';
 
 /** The model that stores an instance or a plain object, and the tag that says so. Mongoose itself looks only at the stored key. */
 function caseFor(base: MongooseModel, given: Dictionary): { model: MongooseModel; tag: Dictionary } {
+  if (!base.discriminators) return { model: base, tag: {} };
   const lineage = isPlainObject(given) ? [] : lineageOf(classOf(given) ?? Object);
-  const cases = Object.values(base.discriminators ?? {}).flatMap((model) => {
+  const cases = Object.values(base.discriminators).flatMap((model) => {
     const binding = bindingOf(model.schema);
     const [field] = binding ? tagsOf(binding.model) : [];
     const name = inside(model.schema).discriminatorMapping?.value;

@@ -1,5 +1,6 @@
 import {
   allPaths,
+  gather,
   isPlainObject,
   type Dictionary,
   type Settings,
@@ -40,7 +41,7 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
 /** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
 export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder: QueryEncoder): Dictionary {
   const { node, schema } = scope;
-  const entries = dottedEntries(fields).flatMap(([key, value]): [string, unknown][] => {
+  const entries = gather(dottedEntries(fields), ([key, value]): [string, unknown][] => {
     const [, sign = '', path = ''] = SIGNED.exec(key) ?? [];
     // An earlier translation has put it beside its main key, as this one will.
     if (namesakesIn(node, path).length > 0 && Object.hasOwn(fields, sign + toStored(node, path))) return [];
@@ -62,6 +63,7 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
       schema.pathType(path) === 'virtual';
     return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
   });
+  if (!hasOldKeys(node)) return Object.fromEntries(entries);
   // Mongoose casts each `$elemMatch` as a filter, where a namesake means its property. So the checkpoint adds that key.
   const isLater = ([key, value]: [string, unknown]): boolean =>
     isPlainObject(value) && '$elemMatch' in value && namesakesIn(node, key).length > 0;

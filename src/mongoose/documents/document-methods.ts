@@ -10,7 +10,7 @@ import { instanceFor } from '../instances/instances.js';
 import { propertiesOf, refuseReplacement } from '../instances/patches.js';
 import { asksForStored, propertyForm } from '../instances/property-form.js';
 import { isBusy } from '../instances/set-stored.js';
-import { contentsOf, original, schemaOf, whileIn, type Doc } from '../internals/documents.js';
+import { contentsOf, original, schemaOf, type Doc } from '../internals/documents.js';
 import { CAST_STORED, HYDRATE, type Method } from '../internals/models.js';
 import { inFrontOf, markOwn, type Overrides } from '../internals/overrides.js';
 import { toApi } from '../reading/lean.js';
@@ -57,7 +57,7 @@ const REPLACING: Readonly<Record<string, Method<Doc>>> = {
 const OVERRIDING: Overrides<Doc> = {
   ...PATH_METHODS,
   [HYDRATE](displaced, ...args) {
-    return whileIn(hydrating, [this], () => displaced(...args));
+    return hydrating.during([this], () => displaced(...args));
   },
   [CAST_STORED](displaced, ...args) {
     const result = displaced(...args);

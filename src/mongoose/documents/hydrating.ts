@@ -2,8 +2,10 @@ import { types } from 'node:util';
 import type { Schema } from 'mongoose';
 import {
   bsonTypeOf,
+  cached,
   coreOf,
   FAIL,
+  getKey,
   getPath,
   isContainer,
   isList,
@@ -20,15 +22,15 @@ import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { keyedFields } from '../../mongo/paths/layout.js';
 import { hasOldForms } from '../../mongo/paths/old-keys.js';
 import { conversionOf, withMainKeys } from '../../mongo/updates/stored-fields.js';
-import { bindingFor, keyOf } from '../binding/binding.js';
+import { bindingFor, keyOf, type Binding } from '../binding/binding.js';
 import { isReference } from '../binding/path-types.js';
 import { noteRead, readAt } from '../checkpoint/snapshots.js';
-import { contentsOf, holdsDefault, schemaOf, type Doc } from '../internals/documents.js';
+import { contentsOf, holdsDefault, schemaOf, Underway, type Doc } from '../internals/documents.js';
 import { fetchesFor } from '../internals/projections.js';
 import { shielded } from '../internals/stored-values.js';
 
 /** The documents that are being read from storage, whose `init` hooks may be running. */
-export const hydrating: WeakSet<Doc> = new WeakSet();
+export const hydrating: Underway = new Underway();
 
 /** Puts today's form in place of an older one, which Mongoose would cast or drop. False if that has failed. */
 function convert(
@@ -51,52 +53,68 @@ function convert(
 
 const isScalar = (value: unknown): boolean =>
   typeof value !== 'object' ||
-  bsonTypeOf(value) !== undefined ||
-  types.isDate(value) ||
-  types.isRegExp(value) ||
-  ArrayBuffer.isView(value);
+  (!isPlainObject(value) &&
+    (bsonTypeOf(value) !== undefined ||
+      types.isDate(value) ||
+      types.isRegExp(value) ||
+      ArrayBuffer.isView(value)));
 
-/** Refuses a stored value that Mongoose would cast to another, and takes out a null that counts as absent. */
-function checkNative(
-  document: Doc,
-  field: Field,
-  path: readonly string[],
-  stored: Dictionary,
-  walk: Decoder,
-): void {
-  const value = getPath(stored, path);
-  const item = coreOf(field.node.item ?? field.node);
-  const wantsList = field.node.item !== undefined;
-  if (value === undefined || (isReference(item) && !(wantsList && (value === null || isScalar(value)))))
+/** Whether Mongoose would make another value of this stored one: a list of one value, or an empty subdocument of a scalar. */
+type CastTest = (value: unknown, walk: Decoder) => boolean;
+
+function castTestFor({ node }: Field, { storage }: Binding): CastTest {
+  const item = coreOf(node.item ?? node);
+  const wantsList = node.item !== undefined;
+  const isNoObject = (each: unknown): boolean => isScalar(each) || isList(each);
+  if (isReference(item)) return (value) => wantsList && (value === null || isScalar(value));
+  if (modelOf(item))
+    return (value) =>
+      isList(value) !== wantsList || (isList(value) ? value.some(isNoObject) : isScalar(value));
+  // `Model.hydrate` may be given an instance's value too.
+  return (value, walk) => !walk.fits(node, value) && !storage.fits(node, value);
+}
+
+/** A field that is looked at before Mongoose has it. Only one of Mongoose's own kind can be cast. */
+interface Guarded {
+  readonly field: Field;
+  readonly wouldBeCast: CastTest | undefined;
+}
+
+const guarded = new WeakMap<Binding['native'], readonly Guarded[]>();
+
+function guardedIn(binding: Binding): readonly Guarded[] {
+  const { model, native } = binding;
+  return cached(guarded, native, () =>
+    model.fields
+      .filter((field) => native.has(field) || field.reader)
+      .map((field) => ({ field, wouldBeCast: native.has(field) ? castTestFor(field, binding) : undefined })),
+  );
+}
+
+/** Takes out a null that counts as absent, converts an older form, and refuses a value that Mongoose would cast to another. */
+function prepare(document: Doc, { field, wouldBeCast }: Guarded, stored: Dictionary, walk: Decoder): void {
+  const { takesNull } = field.reader ?? field.node;
+  for (const path of field.paths) {
+    let value = path.length === 1 ? getKey(stored, path[0] as string) : getPath(stored, path);
+    if (value === null && !takesNull && wouldBeCast && path === field.paths[0])
+      Reflect.deleteProperty(stored, path.join());
+    if (value === undefined || (value === null && !takesNull)) continue;
+    walk.secret = field.isSecret;
+    if (field.reader && !convert(document, field, path, stored, walk)) return;
+    if (field.reader) value = getPath(stored, path);
+    if (value !== undefined && wouldBeCast?.(value, walk))
+      walk.within(path, false, () => field.node.decode(value, walk));
     return;
-  // Mongoose makes a list of one value, and an empty subdocument of some scalars.
-  const isCast = modelOf(item)
-    ? isList(value) !== wantsList ||
-      (isList(value) ? value : [value]).some((each) => isScalar(each) || isList(each))
-    : isReference(item) || !bindingFor(document).storage.fits(field.node, value);
-  if (isCast) walk.within(path, false, () => field.node.decode(value, walk));
+  }
 }
 
 /** Prepares what was read, so that Mongoose makes of it what a lean read would. */
 export function beforeHydrating(this: Doc, stored: unknown): void {
   if (!isPlainObject(stored)) return;
-  const { node, model, native, storage } = bindingFor(this);
+  const binding = bindingFor(this);
   if (!this.$isSubdocument) noteRead(this, stored);
-  readOrThrow(node, stored, storage.settings, (walk) => {
-    for (const field of model.fields) {
-      const isNative = native.has(field);
-      if (!isNative && !field.reader) continue;
-      const [main, { takesNull }] = [mainPath(field), field.reader ?? field.node];
-      if (isNative && !takesNull && getPath(stored, main) === null)
-        Reflect.deleteProperty(stored, main.join());
-      const path = field.paths.find((each) => {
-        const value = getPath(stored, each);
-        return value !== undefined && (value !== null || takesNull);
-      });
-      walk.secret = field.isSecret;
-      if (!path || (field.reader && !convert(this, field, path, stored, walk))) continue;
-      if (isNative) checkNative(this, field, path, stored, walk);
-    }
+  readOrThrow(binding.node, stored, binding.storage.settings, (walk) => {
+    for (const each of guardedIn(binding)) prepare(this, each, stored, walk);
   });
 }
 

@@ -3,6 +3,7 @@ import {
   allPaths,
   coreOf,
   DefinitionError,
+  gather,
   isCodec,
   isList,
   isMap,
@@ -10,19 +11,20 @@ import {
   peek,
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
+import { remembered } from '../../mongo/paths/remembered.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import { bindingFor, fieldOf, keyOf, translatingQuery } from '../binding/binding.js';
 import { targetOf, toStored } from '../binding/paths.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
 import { flush } from '../instances/held-values.js';
 import { documentsAlong, isBusy } from '../instances/set-stored.js';
-import { heldAt, original, schemaOf, type Doc } from '../internals/documents.js';
+import { heldAt, original, schemaOf, stateOfDocument, type Doc } from '../internals/documents.js';
 import { forMethods, type Displaced, type Override, type Overrides } from '../internals/overrides.js';
 import { typeAt } from '../internals/schemas.js';
 
 /** The stored paths for a list of paths, or for text that has them between spaces. */
 export function storedPaths(document: Doc, given: unknown): unknown {
-  if (isList(given)) return given.flatMap((each) => String(storedPaths(document, each)).split(' '));
+  if (isList(given)) return gather(given, (each) => String(storedPaths(document, each)).split(' '));
   // Mongoose calls these methods itself for each path of the schema.
   if (typeof given !== 'string' || isBusy(document) || Object.hasOwn(schemaOf(document).paths, given))
     return given;
@@ -32,7 +34,7 @@ export function storedPaths(document: Doc, given: unknown): unknown {
     if (field?.spread) return allPaths(field).map((keys) => keys.join('.'));
     return [targetOf(node, path)?.path ?? toStored(node, path)];
   };
-  return given.split(' ').flatMap(translate).join(' ');
+  return gather(given.split(' '), translate).join(' ');
 }
 
 /** The value at a path of property names, as the document's properties give it. */
@@ -52,14 +54,14 @@ const askingForChanges: Override<Doc> = function (displaced, ...args) {
   return takingPaths.call(this, displaced, ...args);
 };
 
+const propertyPathOf = remembered((node, path) => propertyPath(node, path.split('.')).join('.') || path);
+
 /** For a method that lists paths. Mongoose calls it too, so the stored paths stay beside the properties. */
 const givingPaths: Override<Doc> = function (displaced, ...args) {
   flush(this);
   const stored = displaced(...args) as string[];
   const { node } = bindingFor(this);
-  return [
-    ...new Set([...stored.map((path) => propertyPath(node, path.split('.')).join('.') || path), ...stored]),
-  ];
+  return [...new Set([...stored.map((path) => propertyPathOf(node, path)), ...stored])];
 };
 
 /** For `get`. Below a held value, only its instance has the property names. */
@@ -126,10 +128,13 @@ export const PATH_METHODS: Overrides<Doc> = {
     for (const stored of storedPaths(this, [path]) as string[]) displaced(stored);
   },
   $markValid(displaced, path) {
-    for (const name of new Set([path, storedPaths(this, path)])) displaced(name);
+    const stored = storedPaths(this, path);
+    displaced(path);
+    if (stored !== path) displaced(stored);
   },
   $isValid(displaced, ...args) {
-    return displaced(...args) === true && takingPaths.call(this, displaced, ...args);
+    if (displaced(...args) !== true) return false;
+    return !stateOfDocument(this).validationError || takingPaths.call(this, displaced, ...args);
   },
   $assertPopulated(displaced, paths, values) {
     if (isPlainObject(values)) (this.$set as (values: unknown) => unknown)(values);

@@ -103,13 +103,9 @@ const optionsIn = (rest: readonly unknown[]): Dictionary => rest.find(isPlainObj
 
 /** Whether Mongoose would pass over this change, as it does one to the time at which a document was made. */
 function keepsCreationTime(document: Doc, path: string, rest: readonly unknown[]): boolean {
+  if (document.isNew || optionsIn(rest).overwriteImmutable) return false;
   const key = toStored(bindingFor(document).node, path);
-  return (
-    !document.isNew &&
-    !optionsIn(rest).overwriteImmutable &&
-    isFixed(schemaOf(document).paths[key]) &&
-    contentsOf(document)[key] !== undefined
-  );
+  return isFixed(schemaOf(document).paths[key]) && contentsOf(document)[key] !== undefined;
 }
 
 /** Mongoose drops a path with a key such as `constructor`, or follows it to a prototype. */

@@ -3,10 +3,10 @@ import {
   decodeFast,
   DefinitionError,
   FAIL,
+  getPath,
   isList,
   isObject,
   kindOf,
-  mapValues,
   modelClassOf,
   noteOrigin,
   originOf,
@@ -19,6 +19,7 @@ import {
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
 import { allButId, PartialRead } from '../../mongo/partial-read.js';
+import { mapHolders } from '../../mongo/paths/stored-values.js';
 import { bindingOf, knownBinding, unstoredOf, type Binding } from '../binding/binding.js';
 import { storageFor, type Storage } from '../binding/storage.js';
 import { attachedTo } from '../hiding/output/filter.js';
@@ -31,7 +32,7 @@ import {
   plainOf,
   schemaOf,
   stateOfDocument,
-  whileIn,
+  Underway,
   type Doc,
 } from '../internals/documents.js';
 import { extentsFor, type Extents } from '../internals/projections.js';
@@ -39,7 +40,7 @@ import { joinOf } from '../internals/schemas.js';
 import { keepUnstored, withOwnValues } from './added-values.js';
 import { flush } from './held-values.js';
 
-/** @param entry - Has generated code for the node, which is tried where the whole document was fetched. */
+/** @param entry - Has generated code, which is tried if it is for this node and the whole document was fetched. */
 export function read(
   { settings }: Storage,
   node: TypeNode,
@@ -47,7 +48,8 @@ export function read(
   extents: Extents | undefined,
   entry?: Entry,
 ): Dictionary {
-  let instance = extents || !entry ? FAIL : decodeFast(settings, entry, stored);
+  const isWhole = !extents || (extents === allButId && getPath(stored, ['_id']) !== undefined);
+  let instance = isWhole && entry?.node === node ? decodeFast(settings, entry, stored) : FAIL;
   if (instance === FAIL) {
     instance = readOrThrow(node, stored, settings, (decoder) => {
       decoder.selection = new PartialRead(decoder, extents ?? allButId);
@@ -67,7 +69,7 @@ export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dicti
 }
 
 /** The documents that are being read, so that a circle of them ends in an id. */
-const open = new WeakSet<Doc>();
+const open = new Underway();
 
 /** What stands for a populated document in the stored form of another. */
 export function populated(document: Doc): unknown {
@@ -79,9 +81,9 @@ export function populated(document: Doc): unknown {
 }
 
 function storedOf(document: Doc): Dictionary {
-  for (const each of [document, ...document.$getAllSubdocs()]) flush(each);
-  return whileIn(open, [document], () =>
-    mapValues(contentsOf(document), (value) => plainOf(value, populated)),
+  flush(document);
+  return open.during([document], () =>
+    mapHolders(contentsOf(document), (value) => plainOf(value, populated, flush)),
   );
 }
 
@@ -96,10 +98,12 @@ function fetchedOf(document: Doc): Extents {
 export function instanceFor(document: Doc): Dictionary {
   const schema = schemaOf(document);
   const binding = knownBinding(schema);
+  const { storage, node, type } = binding;
   const stored = withoutOwnKeys(binding, schema, storedOf(document));
-  const instance = read(binding.storage, binding.node, stored, fetchedOf(document));
-  for (const property of unstoredOf(binding).filter((name) => joinOf(schema, name))) {
-    const value = whileIn(open, [document], () => plainOf(peek(document, property), populated));
+  const instance = read(storage, node, stored, fetchedOf(document), storage.call.entry(type));
+  for (const property of unstoredOf(binding)) {
+    if (!joinOf(schema, property)) continue;
+    const value = open.during([document], () => plainOf(peek(document, property), populated));
     if (value !== undefined) Reflect.set(instance, property, value);
   }
   return instance;

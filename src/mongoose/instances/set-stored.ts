@@ -16,18 +16,19 @@ import {
   original,
   plainOf,
   schemaOf,
-  whileIn,
+  Underway,
   type Doc,
 } from '../internals/documents.js';
 import { forPath, isSpecialKey } from '../internals/stored-values.js';
 
-const busy = new WeakSet<Doc>();
+const busy = new Underway();
 
 /** Whether Mongoose is in the middle of setting a stored value, and may call `$set` again for its parts. */
 export const isBusy = (document: Doc): boolean => busy.has(document);
 
 /** The document and the subdocuments that a path goes into. Mongoose may hand the value on to one of those. */
 export function documentsAlong(document: Doc, path: string): Doc[] {
+  if (!path.includes('.')) return [document];
   const keys = path.split('.');
   return keys.map((_, length) => heldAt(document, keys.slice(0, length))).filter(isDocument);
 }
@@ -37,7 +38,7 @@ export function setStored(document: Doc, path: string, value: unknown, rest: rea
   const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
   const options = { ...(given as object | undefined), strict: false };
   const marked = forPath(schemaOf(document).path(path), value);
-  whileIn(busy, documentsAlong(document, path), () =>
+  busy.during(documentsAlong(document, path), () =>
     original(document, '$set', path, marked, isConstructing, options),
   );
 }
@@ -61,7 +62,7 @@ function append(document: Doc, keys: readonly string[], added: readonly unknown[
   const items = forPath(schemaOf(document).path(path), added) as unknown[];
   if (itemsOf(list) === list) setStored(document, path, [...list, ...added]);
   else
-    whileIn(busy, documentsAlong(document, path), () =>
+    busy.during(documentsAlong(document, path), () =>
       isSet ? list.addToSet?.(...items) : list.push(...items),
     );
 }

@@ -1,6 +1,7 @@
 /** What is read from Mongoose's documents, with the members that are not in its documentation. */
 import mongoose, { type Schema } from 'mongoose';
 import { getKey, isList, isMap, isPlainObject, mapValues, type Dictionary } from '../../core/internal.js';
+import { mapHolders, mayHoldParts } from '../../mongo/paths/stored-values.js';
 import type { Method } from './models.js';
 import { Stored } from './stored-values.js';
 
@@ -15,8 +16,9 @@ export interface Doc extends Dictionary {
 
 /** Calls Mongoose's own method of a document, past any that its schema has. */
 export function original(document: Doc, name: string, ...args: unknown[]): unknown {
-  const home = (document.$isSubdocument ? mongoose.Types.Subdocument : mongoose.Model).prototype as object;
-  return Reflect.apply(Reflect.get(home, name) as Method<object>, document, args);
+  const home = (document.$isSubdocument ? mongoose.Types.Subdocument : mongoose.Model)
+    .prototype as Dictionary;
+  return Reflect.apply(home[name] as Method<object>, document, args);
 }
 
 /** What Mongoose keeps about a document beside its values. */
@@ -86,30 +88,47 @@ export function holdsSubdocuments(value: object): boolean {
  * What Mongoose holds, as the driver would have read it.
  *
  * @param populated - Gives what stands for a document of another collection.
+ * @param prepare - Is given each subdocument before its contents are read.
  */
-export function plainOf(value: unknown, populated: (document: Doc) => unknown): unknown {
-  const inner = (part: unknown): unknown => plainOf(part, populated);
-  if (typeof value !== 'object' || value === null) return value;
-  if (isDocument(value)) return value.$isSubdocument ? mapValues(contentsOf(value), inner) : populated(value);
-  if (isList(value)) return Array.from(itemsOf(value), inner);
-  // Mongoose unsets a key of its map by giving it undefined.
-  if (isMap(value))
-    return mapValues(
-      Object.fromEntries([...value].filter(([, part]) => part !== undefined)) as Dictionary,
-      inner,
-    );
+export function plainOf(
+  value: unknown,
+  populated: (document: Doc) => unknown,
+  prepare?: (subdocument: Doc) => void,
+): unknown {
+  if (!mayHoldParts(value)) return value;
+  const inner = (part: unknown): unknown => plainOf(part, populated, prepare);
+  if (isList(value)) return [...itemsOf(value)].map(inner);
+  if (isPlainObject(value) || value instanceof Stored) return mapHolders(value, inner);
+  if (isDocument(value)) {
+    if (!value.$isSubdocument) return populated(value);
+    prepare?.(value);
+    return mapHolders(contentsOf(value), inner);
+  }
   if (Buffer.isBuffer(value) && 'toObject' in value) return (value.toObject as () => unknown)();
-  return isPlainObject(value) || value instanceof Stored ? mapValues(value as Dictionary, inner) : value;
+  if (!isMap(value)) return value;
+  // Mongoose unsets a key of its map by giving it undefined.
+  return mapValues(
+    Object.fromEntries([...value].filter(([, part]) => part !== undefined)) as Dictionary,
+    inner,
+  );
 }
 
-/** Runs a step with the documents in `set`, which tells code that Mongoose calls meanwhile what they are in the middle of. */
-export function whileIn<T>(set: WeakSet<Doc>, documents: readonly Doc[], step: () => T): T {
-  const added = documents.filter((each) => !set.has(each));
-  for (const each of added) set.add(each);
-  try {
-    return step();
-  } finally {
-    for (const each of added) set.delete(each);
+/** The documents that are in the middle of one kind of step, which code that Mongoose calls meanwhile may ask about. */
+export class Underway {
+  private readonly documents: Doc[] = [];
+
+  has(document: Doc): boolean {
+    return this.documents.includes(document);
+  }
+
+  /** Runs a synchronous step for these documents. */
+  during<T>(documents: readonly Doc[], step: () => T): T {
+    this.documents.push(...documents);
+    try {
+      return step();
+    } finally {
+      for (let left = documents.length; left > 0; left--) this.documents.pop();
+    }
   }
 }
 

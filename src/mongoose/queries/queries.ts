@@ -29,8 +29,9 @@ export const CARRIED = '$storedFilter';
 /** What a query's paths are looked up in. The call may have asked Mongoose to pass on those that it does not know. */
 function scopeOf(query: Query): SchemaScope {
   const { schema } = query.model;
-  const { strict, strictQuery } = { ...query.getOptions(), ...query.mongooseOptions() };
-  return { node: knownBinding(schema).node, schema, isLoose: strict === false || strictQuery === false };
+  const [options, own] = [query.getOptions(), query.mongooseOptions()];
+  const isOff = (name: string): boolean => (name in own ? own : options)[name] === false;
+  return { node: knownBinding(schema).node, schema, isLoose: isOff('strict') || isOff('strictQuery') };
 }
 
 function translateUpdate(query: Query): void {
@@ -55,10 +56,11 @@ function translate(query: Query): void {
   const [fields, filter] = [query.projection(), query.getFilter()];
   if (filter) query.setQuery(filterFor(scope, filter, stateOf(query).filters));
   translateUpdate(query);
-  translatingQuery(binding, (encoder) => {
-    if (isPlainObject(options.sort)) options.sort = storedSort(scope, options.sort, encoder);
-    if (fields) query.projection(storedProjection(scope, fields, encoder));
-  });
+  if (options.sort ?? fields)
+    translatingQuery(binding, (encoder) => {
+      if (isPlainObject(options.sort)) options.sort = storedSort(scope, options.sort, encoder);
+      if (fields) query.projection(storedProjection(scope, fields, encoder));
+    });
   if (isPlainObject(own.populate)) {
     const all = Object.values(own.populate).map((each) => storedPopulate(binding, model, each as Dictionary));
     own.populate = Object.fromEntries(all.map((each) => [String(each.path), each]));

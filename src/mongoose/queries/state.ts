@@ -1,4 +1,4 @@
-import { cached, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { cached, isPlainObject, newNotes, type Dictionary } from '../../core/internal.js';
 import type { Target } from '../../mongo/paths/property-paths.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
 import type { Query } from '../internals/models.js';
@@ -23,20 +23,22 @@ export interface State {
   isCast?: boolean;
 }
 
-const states = new WeakMap<object, State>();
+const states = newNotes<State>();
 
 /** A query's state, which callers change in place. A query from `toConstructor` starts as its prototype is. */
 export function stateOf(query: Query): State {
   return cached(states, query, () => ({
-    ...{ filters: [], updates: [], undeclared: [] },
+    filters: [],
+    updates: [],
+    undeclared: [],
     ...states.get(Object.getPrototypeOf(query) as object),
   }));
 }
 
 /** Notes the parts of a filter or an update that are translated already, before Mongoose copies it into the query. */
 export function noteTranslated(query: Query, kind: 'filters' | 'updates', given: unknown): void {
-  const state = stateOf(query);
-  state[kind] = [...state[kind], ...translatedPartsOf(given)];
+  const parts = translatedPartsOf(given);
+  if (parts.length > 0) stateOf(query)[kind] = [...stateOf(query)[kind], ...parts];
 }
 
 /** Gives a copy of a query what is known of the original. */

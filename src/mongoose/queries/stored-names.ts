@@ -1,16 +1,24 @@
 /** A document answers to its stored names. For hooks that know a path by that name, so do an update and a plain input. */
 import mongoose, { type Schema } from 'mongoose';
-import { isObject, isPlainObject, shallowCopyOf, type Dictionary } from '../../core/internal.js';
-import { keyOf, knownBinding } from '../binding/binding.js';
+import { cached, isObject, isPlainObject, shallowCopyOf, type Dictionary } from '../../core/internal.js';
+import { keyOf, knownBinding, type Binding } from '../binding/binding.js';
 import { isDocument } from '../internals/documents.js';
 import { QUERY_UPDATE, type MongooseModel, type Query } from '../internals/models.js';
+
+const renamed = new WeakMap<Binding, readonly { readonly key: string; readonly property: string }[]>();
 
 /** Gives each renamed property that is there its stored name too, which is not enumerable. Timestamps are Mongoose's. */
 function addStoredNames(schema: Schema, values: unknown): void {
   if (!isObject(values) || !Object.isExtensible(values)) return;
-  for (const field of knownBinding(schema).native) {
-    const [key = '', { property }] = [keyOf(field), field];
-    if (field.timestamp || key === '_id' || key in values || !Object.hasOwn(values, property)) continue;
+  const binding = knownBinding(schema);
+  const names = cached(renamed, binding, () =>
+    [...binding.native]
+      .filter(({ timestamp }) => !timestamp)
+      .map((field) => ({ key: keyOf(field) ?? '', property: field.property }))
+      .filter(({ key, property }) => key !== '_id' && key !== property),
+  );
+  for (const { key, property } of names) {
+    if (!Object.hasOwn(values, property) || key in values) continue;
     Object.defineProperty(values, key, {
       configurable: true,
       get: () => values[property],

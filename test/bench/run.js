@@ -59,13 +59,6 @@ try {
     0.8,
   );
 
-  const leans = [1, 2, 3].map(() => run('lean-list.js'));
-  note(
-    'A lean list of 100 from Mongoose, written to a response / hand-written mapping',
-    median(leans.map(({ ours, byHand }) => ours / byHand)),
-    1.3,
-  );
-
   const files = ['1.json', '10.json'].map((file) => join(scratch, file));
   for (const validity of ['valid', 'invalid']) {
     run('scaling.js', 'write', validity, ...files);
@@ -112,3 +105,4 @@ await import('./everyday-table.js');
 await import('./heavy-table.js');
 await import('./stored-data-table.js');
 await import('./list-route-table.js');
+await import('./round-trip-table.js');

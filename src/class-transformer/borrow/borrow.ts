@@ -23,9 +23,16 @@ function borrowFor(record: FieldRecord, property: string, decorators: readonly u
 /**
  * On a property: decorators of class-transformer, class-validator and Swagger, composed ones too, with their old effect.
  * It declares the field. With no `@Field` or rule of ours beside it, they alone decide what the field takes.
+ * What a transform throws is passed on. Whatever else the decorators record, such as Swagger's metadata or an ORM's
+ * column, lands on the class as before.
  *
  * On a class, and so on its subclasses and derived classes: the old packages go on mapping and validating it, and a route
  * sends its instances unchecked, less what is hidden.
+ *
+ * Those packages take our decorators for their nearest equals: a type or a rule for `@IsString`, `@Min` and so on, a model
+ * for `@Type` and `@ValidateNested`, `@Optional` for `@IsOptional`, and `@RequiredIf` for `@ValidateIf`. Every field is
+ * exposed, though an absent one gets no key, and what ours hide stays hidden even under `ignoreDecorators`. They cannot
+ * go into a record, a tuple or a union with other types than classes, so a model there refuses unknown and read-only keys.
  *
  * @example
  * \@borrow()

@@ -85,6 +85,7 @@ export {
   isObjectNode,
   modelOf,
   writtenBy,
+  writtenGraph,
   type FieldMember,
   type ObjectNode,
 } from './models/object-node.js';
@@ -134,7 +135,7 @@ export { REF_PREFIX, referredName, SchemaBuilder, type JsonSchema } from './sche
 export { jsonNode } from './types/collections/json.js';
 export { keyNodeOf } from './types/collections/map.js';
 export { recordNode } from './types/collections/record.js';
-export { coreOf, hasParts, ownersOf, reachable, type Kind, type TypeNode } from './types/node.js';
+export { coreOf, hasParts, ownersOf, reachable, typeGraph, type Kind, type TypeNode } from './types/node.js';
 export type { Patch, Whole } from './types/patch.js';
 export { storedBytes } from './types/scalars/bytes.js';
 export { enumNode, enumOf, notAllowed, type EnumLike } from './types/scalars/enum.js';

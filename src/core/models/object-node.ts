@@ -1,4 +1,5 @@
 import { coreOf, type Member, type TypeNode } from '../types/node.js';
+import { Graph } from '../values/graph.js';
 import { closure } from '../values/lists.js';
 import type { Class } from '../values/shapes.js';
 import type { Field, Model } from './model.js';
@@ -26,11 +27,25 @@ export function modelOf(node: TypeNode): Model | undefined {
   return isObjectNode(core) ? core.model() : undefined;
 }
 
-/** Every node that writing this one can reach. That is more than `reachable` gives, as an `@Output` may have a type of its own. */
-export function writtenBy(node: TypeNode): TypeNode[] {
-  const outputsOf = (each: TypeNode): TypeNode[] =>
-    isObjectNode(each) ? each.model().fields.flatMap(({ outputNode }) => outputNode ?? []) : [];
-  return closure([node], (each) => [...(each.children?.() ?? []), ...outputsOf(each)]);
+/** The children of a node, and the types of its `@Output`s. */
+function writtenParts(node: TypeNode): TypeNode[] {
+  const outputs = isObjectNode(node) ? node.model().fields.flatMap(({ outputNode }) => outputNode ?? []) : [];
+  return [...(node.children?.() ?? []), ...outputs];
+}
+
+/** The types, each with an edge to those that writing it uses. */
+export const writtenGraph: Graph<TypeNode> = new Graph(writtenParts);
+
+/**
+ * Every node that writing these can reach, those of the first one first. That is more than `reachable` gives, as an
+ * `@Output` may have a type of its own.
+ */
+export function writtenBy(roots: Iterable<TypeNode>): TypeNode[] {
+  const found = new Set<TypeNode>();
+  const unseenParts = (node: TypeNode): TypeNode[] => writtenParts(node).filter((part) => !found.has(part));
+  for (const root of roots)
+    if (!found.has(root)) for (const node of closure([root], unseenParts)) found.add(node);
+  return [...found];
 }
 
 /** The fields of this class's model among the nodes, or else those of the first model. */

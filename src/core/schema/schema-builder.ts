@@ -27,6 +27,9 @@ const ANNOTATION = /^(title|description|deprecated|readOnly|writeOnly|externalDo
 const isFlag = (keyword: string, value: unknown): boolean =>
   typeof value === 'boolean' && /^(required|nullable|hidden)$/.test(keyword);
 
+/** A definition that is nested deeper in others waits until the outermost is built, or a long chain would overflow the stack. */
+const MOST_NESTED = 100;
+
 /** Collects the named schemas that one description refers to. */
 export class SchemaBuilder {
   /** The owners that have been defined, each with its name. */
@@ -35,6 +38,8 @@ export class SchemaBuilder {
   /** The definitions that are being built, and the tags that they must require once they are. */
   private readonly underWay: Set<string> = new Set();
   private readonly demands: Map<string, Set<string>> = new Map();
+  private depth: number = 0;
+  private readonly postponed: (() => void)[] = [];
   /** Describe the fields of every view, as optional, for when the view is chosen later. */
   showsAnyView: boolean = false;
   /** False for a schema that is acted on, since nothing holds the mapper to the keywords that a user gives. */
@@ -105,18 +110,26 @@ export class SchemaBuilder {
 
   /** A reference to the schema of `owner`, which is built once. Two owners of one name get different names. */
   define(owner: object, wanted: string, build: () => JsonSchema): JsonSchema {
-    let name = this.defined.get(owner);
-    if (name === undefined) {
-      name = freeName((wanted + this.suffix).replace(/[^\w.-]/g, '') || 'Model', (candidate) =>
-        this.definitions.has(candidate),
-      );
-      this.defined.set(owner, name);
-      this.definitions.set(name, {});
-      this.underWay.add(name);
+    const known = this.defined.get(owner);
+    if (known !== undefined) return { $ref: REF_PREFIX + known };
+    const name = freeName((wanted + this.suffix).replace(/[^\w.-]/g, '') || 'Model', (candidate) =>
+      this.definitions.has(candidate),
+    );
+    this.defined.set(owner, name);
+    this.definitions.set(name, {});
+    this.underWay.add(name);
+    const complete = (): void => {
       const schema = build();
       this.underWay.delete(name);
       this.definitions.set(name, schema);
       for (const key of this.demands.get(name) ?? []) this.require(schema, key);
+    };
+    try {
+      if (++this.depth > MOST_NESTED) this.postponed.push(complete);
+      else complete();
+      if (this.depth === 1) for (let next; (next = this.postponed.pop());) next();
+    } finally {
+      this.depth--;
     }
     return { $ref: REF_PREFIX + name };
   }

@@ -1,6 +1,6 @@
 import type { Compilable } from '../compile/compilable.js';
 import type { Describable } from '../schema/schema-builder.js';
-import { cached } from '../values/cache.js';
+import { Graph } from '../values/graph.js';
 import { lineageOf } from '../values/lineage.js';
 import { closure } from '../values/lists.js';
 import { classOf, type Class } from '../values/shapes.js';
@@ -164,7 +164,7 @@ export function coreOf(node: TypeNode): TypeNode {
   return node.inner ? coreOf(node.inner) : node;
 }
 
-/** The node and everything that it reaches. */
+/** The node and everything that it reaches, nearest first. For a question that is asked of many nodes, use {@link typeGraph}. */
 export function reachable(node: TypeNode): TypeNode[] {
   return closure([node], (each) => each.children?.());
 }
@@ -174,17 +174,15 @@ export function reachableWithReferents(node: TypeNode): TypeNode[] {
   return closure([node], (each) => [...(each.children?.() ?? []), ...(each.referent ? [each.referent] : [])]);
 }
 
-const asyncNodes = new WeakMap<TypeNode, boolean>();
+/** The types, each with an edge to its children. */
+export const typeGraph: Graph<TypeNode> = new Graph((node) => node.children?.());
 
 /** Whether reading a value of this type may leave async checks. */
-export function leavesChecks(node: TypeNode): boolean {
-  if (!node.children) return node.isAsync?.() ?? false;
-  return cached(asyncNodes, node, () => reachable(node).some((each) => each.isAsync?.()));
-}
+export const leavesChecks: (node: TypeNode) => boolean = typeGraph.finder((node) => node.isAsync?.());
 
 /** Whether the node can be reached from its own children. */
 export function isRecursive(node: TypeNode): boolean {
-  return node.children?.().flatMap(reachable).includes(node) === true;
+  return typeGraph.isOnCycle(node);
 }
 
 /** The candidates that write the value's own class, or else its nearest ancestor. */

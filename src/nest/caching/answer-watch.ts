@@ -6,18 +6,17 @@ import {
   modelClasses,
   newNotes,
   processWide,
-  writtenBy,
   type Notes,
   type TypeNode,
 } from '../../core/internal.js';
-import { typesWithin } from '../models/known-models.js';
+import { soundNodeOf } from '../models/known-models.js';
 import { isItemStream, isRawBody } from '../models/raw-bodies.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { Responder } from '../responses/responder.js';
 import { requestOf } from '../scope/request-context.js';
 import { scopes } from '../scope/request-scope.js';
 import { fingerprintOf, requesterOf } from './fingerprints.js';
-import { hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
+import { hasOutputs, hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
 
 const CROSSING =
   "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or cache the data in the service. If the key has the user in it, have a guard set request.user, by which the same user is known again.";
@@ -142,8 +141,8 @@ export class AnswerWatch {
     // Until a route with no `@Returns` has been written here, its answer may be of any model.
     const isOfAnyModel = !isAccountedFor && this.plan.returns.length === 0 && !answered.has(this.plan);
     const types = isOfAnyModel
-      ? modelClasses().flatMap((type) => typesWithin(type, call))
-      : [...this.plan.written, ...[...(ledger?.types ?? [])].flatMap(writtenBy)];
+      ? modelClasses().flatMap((type) => soundNodeOf(type, call) ?? [])
+      : [...this.plan.written, ...(ledger?.types ?? [])];
     const unwanted = personalFieldsIn(types).filter((field) => {
       const views = field.views.length > 0 ? this.pickedViews() : undefined;
       return (
@@ -167,12 +166,7 @@ export class AnswerWatch {
   /** An answer with outputs is noted even if they read nothing, so that a later call need not doubt them. */
   private isPersonal(): boolean {
     const { plan } = this;
-    return (
-      this.readsView ||
-      this.readsRequest ||
-      ledgers.has(plan) ||
-      personalFieldsIn(plan.written).some(({ hooks }) => hooks?.output)
-    );
+    return this.readsView || this.readsRequest || ledgers.has(plan) || plan.written.some(hasOutputs);
   }
 
   private pickedViews(): readonly string[] | undefined {

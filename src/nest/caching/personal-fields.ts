@@ -1,33 +1,37 @@
 import {
-  cached,
   isList,
   isObject,
   modelOf,
   objectsIn,
   writtenBy,
+  writtenGraph,
   type Field,
   type TypeNode,
 } from '../../core/internal.js';
 
 const isPersonal = ({ views, hooks }: Field): boolean => views.length > 0 || hooks?.output !== undefined;
 
-const dependences = new WeakMap<TypeNode, boolean>();
+type Question = (node: TypeNode) => boolean;
 
 /** Whether the type has a view or an `@Output`, or may hold any model. */
-export function mayDependOnView(node: TypeNode): boolean {
-  return cached(dependences, node, () =>
-    writtenBy(node).some((each) => {
-      const model = modelOf(each);
-      return (
-        each.builtIn === 'unknown' || Boolean(model?.fields.some(isPersonal) || model?.rest?.views.length)
-      );
-    }),
-  );
-}
+export const mayDependOnView: Question = writtenGraph.finder((node) => {
+  const model = modelOf(node);
+  return node.builtIn === 'unknown' || Boolean(model?.fields.some(isPersonal) || model?.rest?.views.length);
+});
 
-/** The fields among these types that have a view or an `@Output`, and so may differ between two clients. */
-export function personalFieldsIn(nodes: readonly TypeNode[]): Field[] {
-  return nodes.flatMap((node) => modelOf(node)?.fields.filter(isPersonal) ?? []);
+/** Whether the type has a field with a view, or may hold any model. */
+export const mayHaveViews: Question = writtenGraph.finder(
+  (node) => node.builtIn === 'unknown' || modelOf(node)?.fields.some(({ views }) => views.length > 0),
+);
+
+/** Whether the type has a field with an `@Output`. */
+export const hasOutputs: Question = writtenGraph.finder((node) =>
+  modelOf(node)?.fields.some(({ hooks }) => hooks?.output),
+);
+
+/** The fields in these types, at any depth, that have a view or an `@Output`, and so may differ between two clients. */
+export function personalFieldsIn(types: readonly TypeNode[]): Field[] {
+  return writtenBy(types).flatMap((node) => modelOf(node)?.fields.filter(isPersonal) ?? []);
 }
 
 /** Whether a value is a list or an object of any class, whose own properties are sent. */

@@ -2,6 +2,7 @@ import type { Dictionary } from '../../core/internal.js';
 
 /** The keys under which @nestjs/swagger keeps its metadata, spelled out since that package is optional. */
 export const SWAGGER = {
+  excludeController: 'swagger/apiExcludeController',
   operation: 'swagger/apiOperation',
   parameters: 'swagger/apiParameters',
   responses: 'swagger/apiResponse',

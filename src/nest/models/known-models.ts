@@ -1,7 +1,6 @@
 import {
   fieldsAmong,
   orUndefined,
-  writtenBy,
   type Call,
   type Class,
   type Field,
@@ -12,12 +11,6 @@ import { shapesOf } from './property-keys.js';
 /** Undefined for a faulty type, which is reported where it is used. */
 export function soundNodeOf(type: unknown, call: Call): TypeNode | undefined {
   return orUndefined(() => call.entry(type).node);
-}
-
-/** Every type that writing this one can reach. None if it is faulty. */
-export function typesWithin(type: unknown, call: Call): TypeNode[] {
-  const node = soundNodeOf(type, call);
-  return node ? writtenBy(node) : [];
 }
 
 /** The fields of the class itself, and not of its subtypes. */

@@ -1,4 +1,4 @@
-import type { Class, Dictionary } from '../../core/internal.js';
+import { modelClasses, type Class, type Dictionary } from '../../core/internal.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { originalList } from './originals.js';
 
@@ -12,6 +12,22 @@ export const usersSchemaOf = (type: Class): Dictionary => originalList(SWAGGER.s
 export function schemaPathOf(type: Class): string {
   const { name } = usersSchemaOf(type);
   return COMPONENTS + (typeof name === 'string' ? name : type.name);
+}
+
+const indexes = new WeakMap<
+  ReadonlySet<Class>,
+  { readonly size: number; readonly byPath: Map<string, Class> }
+>();
+
+/** The class that a `$ref` from `getSchemaPath` names: the first such among these, or else among all models. */
+export function classAt(path: string, classes: ReadonlySet<Class>): Class | undefined {
+  let index = indexes.get(classes);
+  if (index?.size !== classes.size) {
+    const lastFirst = [...classes, ...modelClasses()].reverse();
+    index = { size: classes.size, byPath: new Map(lastFirst.map((type) => [schemaPathOf(type), type])) };
+    indexes.set(classes, index);
+  }
+  return index.byPath.get(path);
 }
 
 /** Swagger names a component after its class. */

@@ -1,13 +1,19 @@
-import { type Class, DefinitionError, isModel, type JsonSchema, modelClasses } from '../../core/internal.js';
-import type { StrictJsonModuleOptions } from '../config/options.js';
+import {
+  type Class,
+  DefinitionError,
+  isModel,
+  type JsonSchema,
+  modelClasses,
+  writtenBy,
+} from '../../core/internal.js';
 import { SWAGGER } from '../internals/swagger.js';
-import { typesWithin } from '../models/known-models.js';
+import { soundNodeOf } from '../models/known-models.js';
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import { routesOf } from '../routes/routes.js';
-import { OpenApiSchemas } from './openapi-schemas.js';
+import type { Needs } from './carriers.js';
+import type { OpenApiSchemas } from './openapi-schemas.js';
 import { original, originalList, replaceMetadata } from './originals.js';
 import { adds, parametersOf, withModelsRead, withUsersOwn } from './parameters.js';
-import { describeWithPlugin } from './plain/late-metadata.js';
 import { sharedGroups } from './plain/serializer-groups.js';
 import { requestBodyOf, withEncoding } from './request-body.js';
 import { originalResponses, responsesOf, usersResponses } from './responses.js';
@@ -67,14 +73,19 @@ function ofController(owner: Class, describing: Describing): Metadata {
 
 /** Gives a handler or a controller its metadata, with the carriers of the components that it uses. */
 function write(target: object, draft: Describing, describe: (describing: Describing) => Metadata): void {
-  const carriers = new Set<Class>();
-  const publish = (schema: JsonSchema): JsonSchema => draft.schemas.publish(schema, carriers);
+  const { carriers } = draft.schemas;
+  const needs: Needs[] = [];
+  const publish = (schema: JsonSchema): JsonSchema => carriers.publish(schema, needs);
   const metadata = unlessFaulty(() => describe({ ...draft, publish }));
   if (metadata === undefined) return;
   for (const [key, value] of Object.entries(metadata))
     if (value !== undefined) replaceMetadata(key, value, target);
-  if (carriers.size > 0)
-    replaceMetadata(SWAGGER.extraModels, [...originalList(SWAGGER.extraModels, target), ...carriers], target);
+  if (needs.length > 0)
+    replaceMetadata(
+      SWAGGER.extraModels,
+      carriers.listOf(originalList(SWAGGER.extraModels, target), needs),
+      target,
+    );
 }
 
 /** The classes that Swagger reaches from these routes, and those among them that are in requests and in responses. */
@@ -95,8 +106,18 @@ function classesOf(
   return [new Set([...extras, ...inResponses, ...inRequests]), inRequests, inResponses];
 }
 
-/** @param isApp - The options are known to be the app's, and these are all of its controllers. */
-function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isApp: boolean): void {
+/**
+ * Describes the HTTP routes of these controllers to Swagger. A faulty route is left out, for the start-up report to name.
+ *
+ * @param isApp - The options are known to be the app's, and these are all of its controllers.
+ * @returns A function that gives the carrier of a model's own schema.
+ */
+export function describeRoutes(
+  controllers: readonly Class[],
+  schemas: OpenApiSchemas,
+  isApp: boolean,
+): (model: Class) => Class | undefined {
+  const { names, carriers } = schemas;
   const planner = plannerOf(schemas.options);
   const routes = controllers
     .flatMap(routesOf)
@@ -109,17 +130,17 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
   for (const { representation } of routes.flatMap(({ returns }) => returns))
     schemas.versions.add(representation);
   const [classes, inRequests, inResponses] = classesOf(controllers, routes);
-  const modelsOf = ({ readings, written }: RoutePlan): Class[] => {
-    const read = readings.flatMap(({ type }) => typesWithin(type, planner.call));
-    return [...read, ...written].flatMap((node) => node.classes?.() ?? []);
-  };
-  const reached = routes.flatMap(modelsOf);
+  const roots = routes.flatMap(({ readings, written }) => [
+    ...readings.flatMap(({ type }) => soundNodeOf(type, planner.call) ?? []),
+    ...written,
+  ]);
+  const reached = writtenBy(roots).flatMap((node) => node.classes?.() ?? []);
   const models = new Set([...classes, ...modelClasses(), ...reached].filter(isModel));
   models.forEach(adoptApiSchema);
   for (const type of [...classes, ...reached]) schemas.foreign.reached.add(type);
 
   // Which schemas are equal is known only once all have been met, so a first round publishes nothing.
-  const draft: Describing = { schemas, classes, publish: (schema) => schemas.use(schema) };
+  const draft: Describing = { schemas, classes, publish: (schema) => names.use(schema) };
   for (const route of routes) unlessFaulty(() => ofRoute(route, draft, isApp));
   const groups = sharedGroups(schemas.isPlain ? routes : [], ({ handler }) =>
     classesFrom(Object.values(originalResponses(handler)).map(({ type }) => type)),
@@ -136,54 +157,25 @@ function describeAll(controllers: readonly Class[], schemas: OpenApiSchemas, isA
       count = classes.size;
       for (const holder of [...classes].filter((each) => !isModel(each)))
         unlessFaulty(() => {
-          relinkClass(holder, classes, (model) => void schemas.use(schemaIn(holder, model)));
+          relinkClass(holder, classes, (model) => void names.use(schemaIn(holder, model)));
         });
       for (const { type, isWritten } of schemas.foreign.all.values())
         for (const each of classesFrom([type]))
           [classes, isWritten ? inResponses : inRequests].forEach((set) => set.add(each));
     }
   }
-  schemas.mergeEqualSchemas();
+  names.settle();
   for (const route of routes) write(route.handler, draft, (describing) => ofRoute(route, describing, isApp));
   for (const owner of controllers) write(owner, draft, (describing) => ofController(owner, describing));
 
   for (const type of [...classes].filter((each) => !isModel(each)))
     unlessFaulty(() => {
-      relinkClass(type, classes, (model) => schemas.carrierOf(schemaIn(type, model)));
+      relinkClass(type, classes, (model) => carriers.carrierOf(schemaIn(type, model)));
     });
   const ownSchema = (model: Class): JsonSchema =>
-    schemas.isPlain ? (schemas.mainOf(model) ?? schemaIn(model, model)) : schemas.input(model);
-  for (const model of models)
-    if (isApp || classes.has(model))
-      lendSchema(model, () => unlessFaulty(() => schemas.carrierOf(ownSchema(model))));
-}
-
-/** Describes the HTTP routes of an app's controllers to Swagger. A faulty route is left out, for the start-up report to name. */
-export function describeControllers(controllers: readonly Class[], options: StrictJsonModuleOptions): void {
-  for (const controller of controllers) waiting.delete(controller);
-  const describe = (): void => {
-    describeAll(controllers, new OpenApiSchemas(options), true);
-  };
-  if (options.plainSchemaNames) describeWithPlugin(controllers, describe);
-  else describe();
-}
-
-const waiting = new Set<Class>();
-const defaultSchemas = new OpenApiSchemas({});
-
-/**
- * Describes a controller under the default options, for apps without the module. It waits until the
- * importing has finished, when the route's other decorators have run and its models exist.
- */
-export function describeSoon(controller: Class): void {
-  if (waiting.add(controller).size > 1) return;
-  queueMicrotask(() => {
-    const controllers = [...waiting];
-    waiting.clear();
-    try {
-      if (controllers.length > 0) describeAll(controllers, defaultSchemas, false);
-    } catch {
-      // A model behind a top-level await may not exist yet. The module describes the route again, and the pipe reports any real fault.
-    }
-  });
+    schemas.isPlain ? (names.mainOf(model) ?? schemaIn(model, model)) : schemas.input(model);
+  const carrierOf = (model: Class): Class | undefined =>
+    unlessFaulty(() => carriers.carrierOf(ownSchema(model)));
+  for (const model of models) if (isApp || classes.has(model)) lendSchema(model, () => carrierOf(model));
+  return carrierOf;
 }

@@ -8,8 +8,8 @@ import {
   link,
   modelOf,
   plainField,
-  reachable,
   SchemaBuilder,
+  typeGraph,
   without,
   type Class,
   type Field,
@@ -30,10 +30,11 @@ export interface Surroundings {
   /** The schema of a node as it is written. Without it, an input's schema lacks the fields that are only written. */
   readonly written?: (node: TypeNode) => JsonSchema;
   readonly foreign: ForeignClasses;
+  /** Is told of each type that is about to get a definition. */
+  readonly onNewType?: (node: TypeNode) => void;
 }
 
-const holdsModel = (node: TypeNode): boolean =>
-  reachable(node).some((each) => isObjectNode(each) || each.isReference);
+const holdsModel = typeGraph.finder((node) => isObjectNode(node) || node.isReference);
 
 /** Whether the class has `@borrow()`, so that an instance is sent with all that it does not hide. */
 const isBorrowed = ({ type }: Model): boolean => link.borrowed?.has(type) === true;
@@ -64,14 +65,15 @@ export class OpenApiBuilder extends SchemaBuilder {
     settings: Settings,
     private readonly surroundings: Surroundings,
     definitions?: Map<string, JsonSchema>,
-    readonly ending: string = '',
+    suffix?: string,
   ) {
-    super(io, settings, definitions, ending);
+    super(io, settings, definitions, suffix);
   }
 
   override define(owner: object, wanted: string, build: () => JsonSchema): JsonSchema {
     const node = owner as TypeNode;
     const model = isObjectNode(node) ? modelOf(node) : undefined;
+    if (!this.defined.has(owner)) this.surroundings.onNewType?.(node);
     return super.define(owner, wanted, model ? () => this.describeModel(model) : build);
   }
 

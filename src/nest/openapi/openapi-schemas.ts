@@ -1,34 +1,27 @@
 import {
   applyNaming,
   cached,
-  modelOf,
   DEFAULTS,
-  DIALECTS,
   inlined,
   isList,
   isObject,
   orUndefined,
-  redirect,
   REF_PREFIX,
   referredName,
   rewrite,
   type Call,
-  type Class,
   type JsonSchema,
   type TypeNode,
 } from '../../core/internal.js';
 import type { StrictJsonModuleOptions } from '../config/options.js';
-import { SWAGGER } from '../internals/swagger.js';
 import { asAnswered } from '../requests/plan/list-routes.js';
-import { writersOf, type Reading } from '../requests/plan/reading.js';
+import { ownWritersOf, writersOf, type Reading } from '../requests/plan/reading.js';
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
-import { COMPONENTS, emptyClass, hold } from './components.js';
-import { groupEqualSchemas } from './equal-schemas.js';
+import { Carriers } from './carriers.js';
 import { OpenApiBuilder } from './openapi-builder.js';
-import { PlainNames, type Variant } from './plain/component-names.js';
 import { ForeignClasses } from './plain/foreign-classes.js';
-import { VERBATIM } from './plain/swagger-types.js';
+import { SchemaNames } from './schema-names.js';
 
 /** Marks a reference to a named enum while the models around it are written in place. */
 const SHARED = 'shared:';
@@ -46,20 +39,17 @@ export interface DescribedKey {
   readonly required: boolean;
 }
 
-function toOpenApi(part: JsonSchema): JsonSchema {
-  const { discriminator, ...rest } = DIALECTS['openapi-3.0'].translate(part);
-  // A discriminator may only choose between references.
-  const isSound = isList(rest.oneOf) && rest.oneOf.every((option) => isObject(option) && option.$ref);
-  return discriminator && isSound ? { ...rest, discriminator } : rest;
+/** The views in the order in which the type names them, the nearest model's first. A schema's name has them in that order. */
+function nearestFirst(views: readonly string[], root: TypeNode): readonly string[] {
+  if (views.length < 2) return views;
+  const [nodes, found] = [new Set([root]), new Set<string>()];
+  for (const node of nodes) {
+    for (const view of ownWritersOf(node)) if (views.includes(view)) found.add(view);
+    if (found.size === views.length) break;
+    node.children?.().forEach((child) => nodes.add(child));
+  }
+  return [...found];
 }
-
-/** The schema with the keywords that were to stay as they are. */
-const withVerbatim = ({ [VERBATIM]: verbatim, ...rest }: JsonSchema): JsonSchema => ({
-  ...rest,
-  ...(verbatim as object),
-});
-
-const plainNameOf = (owner: object): string => (owner as TypeNode).name.replace(/[^\w.-]/g, '');
 
 /** The schemas of one OpenAPI document. A model is `User` on input, and `UserOutput` or `UserAdminOutput` on output. */
 export class OpenApiSchemas {
@@ -67,17 +57,15 @@ export class OpenApiSchemas {
   readonly versions: Set<string | undefined> = new Set();
   private readonly definitions: Map<string, JsonSchema> = new Map();
   private readonly builders: Map<string, OpenApiBuilder> = new Map();
-  private readonly carriers: Map<string, Class> = new Map();
-  /** The name that each schema is published under, once that is settled. */
-  private readonly published: Map<string, string> = new Map();
-  /** Under `plainSchemaNames`: the definitions that the document has, and their names. */
-  private readonly used: Set<string> = new Set();
-  private readonly plainNames: PlainNames = new PlainNames(this.published);
   readonly foreign: ForeignClasses = new ForeignClasses();
   readonly isPlain: boolean;
+  readonly names: SchemaNames;
+  readonly carriers: Carriers;
 
   constructor(readonly options: StrictJsonModuleOptions) {
     this.isPlain = options.plainSchemaNames === true;
+    this.names = new SchemaNames(this.definitions, this.isPlain);
+    this.carriers = new Carriers(this.names, this.foreign);
   }
 
   /** The schema of a type as a body. */
@@ -87,15 +75,16 @@ export class OpenApiSchemas {
 
   bodyCall(type: unknown): Call {
     const call = plannerOf(this.options).call.with({ unknown: this.options.unknown ?? 'reject' });
-    return this.inputCall({ call, writers: writersOf(call, type) });
+    return this.inputCall({ call, type, writers: writersOf(call, type) });
   }
 
   /** The call that an argument is described by. Where a function picks its view, that has every field that any view may set. */
-  inputCall({ call, writers, options }: Pick<Reading, 'call' | 'writers' | 'options'>): Call {
+  inputCall({ call, type, writers, options }: Pick<Reading, 'call' | 'type' | 'writers' | 'options'>): Call {
     if (writers.length === 0) return call;
     const { view = this.options.view } = options ?? {};
     const isChosenLater = typeof view === 'function';
-    const named = writers.filter((name) => isChosenLater || [view].flat().includes(name));
+    const chosen = writers.filter((name) => isChosenLater || [view].flat().includes(name));
+    const named = nearestFirst(chosen, call.entry(type).node);
     return call.with({ view: isChosenLater ? [...named, ANY_VIEW] : named });
   }
 
@@ -104,7 +93,8 @@ export class OpenApiSchemas {
     const call = this.inputCall(reading);
     if (!reading.isList) return call;
     const { view = this.options.view } = route.returns[0] ?? {};
-    const shown = typeof view === 'function' ? [...reading.writers, ANY_VIEW] : [view ?? []].flat();
+    const writers = nearestFirst(reading.writers, reading.call.entry(reading.type).node);
+    const shown = typeof view === 'function' ? [...writers, ANY_VIEW] : [view ?? []].flat();
     return orUndefined(() => asAnswered(reading, route, shown, call.settings.view)) ?? call;
   }
 
@@ -115,7 +105,7 @@ export class OpenApiSchemas {
     return this.describe(type, 'output', call.with({ view: typeof view === 'function' ? ANY_VIEW : view }));
   }
 
-  /** The schema of a type. It is in draft 2020-12, until {@link publish} translates it. */
+  /** The schema of a type. It is in draft 2020-12, until `carriers.publish` translates it. */
   describe(type: unknown, io: 'input' | 'output', call: Call): JsonSchema {
     return call.entry(type).node.schema(this.builderFor(io, call));
   }
@@ -133,18 +123,21 @@ export class OpenApiSchemas {
     const id = JSON.stringify([io, unknown, readOnly, nulls, view, suffix]);
     const written = (node: TypeNode): JsonSchema =>
       node.schema(this.builderFor('output', call.with({ view: [] })));
-    const builder = cached(
-      this.builders,
-      id,
-      () =>
-        new OpenApiBuilder(
-          io,
-          settings,
-          { isPlain: this.isPlain, foreign: this.foreign, written },
-          this.definitions,
-          suffix,
-        ),
-    );
+    const builder = cached(this.builders, id, () => {
+      const { isPlain, foreign, definitions, names } = this;
+      const onNewType = (node: TypeNode): void => {
+        names.add(node, origin);
+      };
+      const made = new OpenApiBuilder(
+        io,
+        settings,
+        { isPlain, foreign, written, onNewType },
+        definitions,
+        suffix,
+      );
+      const origin = { builder: made, suffix, rank: this.builders.size };
+      return made;
+    });
     builder.showsAnyView = showsAnyView;
     return builder;
   }
@@ -188,115 +181,5 @@ export class OpenApiSchemas {
   propertiesOf(type: unknown, call: Call): JsonSchema {
     const { properties } = this.definitions.get(referredName(this.describe(type, 'input', call)) ?? '') ?? {};
     return isObject(properties) ? properties : {};
-  }
-
-  /** Notes that the document has the definitions that this schema reaches. */
-  use(schema: JsonSchema): JsonSchema {
-    redirect(schema, (name) => {
-      if (this.used.size < this.used.add(name).size) this.use(this.definitions.get(name) ?? {});
-      return name;
-    });
-    return schema;
-  }
-
-  private variants(): (Variant & { readonly owner: object })[] {
-    return [...this.builders.values()].flatMap(({ io, defined, ending }) =>
-      [...defined].map(([owner, given]) => ({
-        owner,
-        given,
-        plain: plainNameOf(owner) || 'Model',
-        suffix: ending,
-        isInput: io === 'input',
-      })),
-    );
-  }
-
-  /** The schema that the document has under the model's own name, or else any that it has of it. */
-  mainOf(model: Class): JsonSchema | undefined {
-    const own = this.variants().filter(
-      ({ owner, given }) => this.used.has(given) && modelOf(owner as TypeNode)?.type === model,
-    );
-    const main = own.find(({ given, plain }) => this.published.get(given) === plain) ?? own[0];
-    return main && { $ref: REF_PREFIX + main.given };
-  }
-
-  private givePlainNames(): void {
-    const variants = this.variants();
-    const isShared = (name: string): boolean =>
-      this.definitions.has(name) && !variants.some(({ given }) => given === name);
-    this.plainNames.settle(
-      variants.filter(({ given }) => this.used.has(given)),
-      this.definitions,
-      isShared,
-    );
-  }
-
-  /** Gives the equal schemas of one model one name. A schema that equals no other keeps its name. */
-  mergeEqualSchemas(): void {
-    if (this.isPlain) {
-      this.givePlainNames();
-      return;
-    }
-    const [families, plainNames] = [new Map<string, string>(), new Map<string, string>()];
-    for (const { io, defined } of this.builders.values()) {
-      for (const [owner, name] of defined) {
-        const plain = plainNameOf(owner) + (io === 'input' ? '' : 'Output');
-        families.set(name, `${io} ${plain}`);
-        plainNames.set(name, plain);
-      }
-    }
-    for (const names of groupEqualSchemas(families, this.definitions)) {
-      const [first = ''] = names;
-      const plain = plainNames.get(first) ?? first;
-      const takesPlain = names.includes(plain) || (names.length > 1 && !this.definitions.has(plain));
-      const chosen =
-        names.map((name) => this.published.get(name)).find(Boolean) ?? (takesPlain ? plain : first);
-      cached(this.definitions, chosen, () => this.definitions.get(first) ?? {});
-      for (const name of names) cached(this.published, name, () => chosen);
-    }
-  }
-
-  /**
-   * The schema in OpenAPI 3.0. Swagger takes components only from classes, so `carriers` gets an empty class
-   * for each model that the schema uses, with that model's schema as its `@ApiSchema`.
-   */
-  publish(schema: JsonSchema, carriers: Set<Class>): JsonSchema {
-    const { size } = this.used;
-    if (this.isPlain) this.use(schema);
-    if (this.used.size > size) this.givePlainNames();
-    const used = new Set<string>();
-    const refFor = (given: string): string => {
-      const name = cached(this.published, given, () => given);
-      used.add(name);
-      return COMPONENTS + name;
-    };
-    const translate = (each: JsonSchema): JsonSchema =>
-      rewrite(rewrite(redirect(each, refFor), toOpenApi), withVerbatim);
-    const published = translate(schema);
-    for (const type of this.foreign.within(schema)) carriers.add(type);
-    for (const name of used) {
-      const definition = this.definitions.get(this.plainNames.sources.get(name) ?? name) ?? {};
-      const metadata = { type: undefined, properties: undefined, ...translate(definition), name };
-      const carrier = cached(this.carriers, name, () => emptyClass(name));
-      hold(carrier, this.foreign.within(definition));
-      Reflect.defineMetadata(SWAGGER.schema, [metadata], carrier);
-      carriers.add(carrier);
-    }
-    return published;
-  }
-
-  /** The class by which Swagger gets this schema, if it is a component. It brings those that it refers to. */
-  carrierOf(schema: JsonSchema): Class | undefined {
-    if (referredName(schema) === undefined) return undefined;
-    this.mergeEqualSchemas();
-    const carriers = new Set<Class>();
-    this.publish(schema, carriers);
-    const [carrier, ...others] = carriers;
-    // Swagger would go round in circles if those had lists of their own.
-    const bringer = emptyClass(carrier?.name);
-    hold(bringer, this.foreign.within(this.definitions.get(referredName(schema) ?? '') ?? {}));
-    Reflect.defineMetadata(SWAGGER.schema, Reflect.getMetadata(SWAGGER.schema, carrier ?? {}), bringer);
-    Reflect.defineMetadata(SWAGGER.extraModels, others, bringer);
-    return bringer;
   }
 }

@@ -1,4 +1,4 @@
-import { isFileNode, rewrite, without, type Dictionary, type JsonSchema } from '../../core/internal.js';
+import { rewrite, without, type Dictionary, type JsonSchema } from '../../core/internal.js';
 import { uploadFieldsOf } from '../internals/built-ins.js';
 import { SWAGGER } from '../internals/swagger.js';
 import { readsBody, type Reading } from '../requests/plan/reading.js';
@@ -59,9 +59,9 @@ export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing
   const isForeign = route.arguments.some(({ source, key }) => source === 'body' && key === undefined);
   if (readings.length === 0 && (!hasOtherFiles || isForeign)) return undefined;
 
-  const { nodes } = route.uploads;
+  const { uploads } = route;
   const isFormBody = readings.some(({ place }) => place === 'form');
-  const isAdapted = hasOtherFiles || (isFormBody && nodes.some(({ kind }) => kind === 'bytes'));
+  const isAdapted = hasOtherFiles || (isFormBody && uploads.hasBytes());
   const describe = ({ type, call }: Reading): JsonSchema =>
     isAdapted ? rewrite(schemas.inPlace(type, call), asUpload) : schemas.describe(type, 'input', call);
   const whole = readings.find(({ key }) => key === undefined);
@@ -84,7 +84,7 @@ export function requestBodyOf(route: RoutePlan, { schemas, publish }: Describing
       standardSchema: undefined,
       schema: publish(hasOtherFiles ? withMore(own, files) : own),
     },
-    consumes: isAdapted || nodes.some(isFileNode) ? [MULTIPART] : forForms,
+    consumes: isAdapted || uploads.files.length > 0 ? [MULTIPART] : forForms,
     encoding: encodings.length > 0 ? (Object.fromEntries(encodings) as Dictionary) : undefined,
   };
 }

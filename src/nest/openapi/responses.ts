@@ -59,7 +59,7 @@ function addUsual(responses: Responses, route: RoutePlan, { schemas }: Describin
   const usual = (): Dictionary => {
     const inferred = pluginMetadata(route.home.constructor)?.[route.method]?.type;
     const [type, isArray] = isList(inferred) ? [inferred[0], true] : [inferred, false];
-    const carrier = isModel(type) ? schemas.carrierOf(schemas.output(type)) : undefined;
+    const carrier = isModel(type) ? schemas.carriers.carrierOf(schemas.output(type)) : undefined;
     return { description: '', ...(type !== undefined && { type: carrier ?? type, isArray }) };
   };
   Object.defineProperty(responses, statusOf(route), { enumerable: true, get: usual });

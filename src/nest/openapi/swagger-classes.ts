@@ -7,7 +7,6 @@ import {
   isPlainObject,
   lineageOf,
   mapValues,
-  modelClasses,
   withoutThunk,
   type Class,
   type Dictionary,
@@ -15,8 +14,9 @@ import {
 import { listUnder } from '../internals/metadata.js';
 import { NO_PROPERTIES, pluginMetadata, SWAGGER } from '../internals/swagger.js';
 import { isDtoClass } from '../requests/plan/reflected-types.js';
-import { COMPONENTS, schemaPathOf, usersSchemaOf } from './components.js';
-import { original, originalList, replaceMetadata } from './originals.js';
+import { classAt, COMPONENTS, usersSchemaOf } from './components.js';
+import { lazyList } from './live-lists.js';
+import { inheritedList, original, originalList, replaceMetadata } from './originals.js';
 
 /** Swagger also reaches models by itself: as extra models, and inside classes that it describes from `@ApiProperty`. */
 
@@ -51,31 +51,12 @@ export function adoptApiSchema(type: Class): void {
  */
 export function relink<T>(metadata: T, classes: ReadonlySet<Class>, refTo: (model: Class) => unknown): T {
   if (typeof metadata === 'string' && metadata.startsWith(COMPONENTS)) {
-    const named = [...classes, ...modelClasses()].find((type) => schemaPathOf(type) === metadata);
+    const named = classAt(metadata, classes);
     return isModel(named) ? ((refTo(named) ?? metadata) as T) : metadata;
   }
   const inner = (part: unknown): unknown => relink(part, classes, refTo);
   if (isList(metadata)) return metadata.map(inner) as T;
   return isPlainObject(metadata) ? (mapValues(metadata, inner) as T) : metadata;
-}
-
-/** A list that is asked for whenever it is looked at. */
-export function liveList(current: () => readonly unknown[]): unknown[] {
-  return new Proxy([], {
-    get(_, key): unknown {
-      const list = current();
-      const member: unknown = Reflect.get(list, key);
-      return typeof member === 'function' && typeof key === 'string' && !/^\d/.test(key)
-        ? member.bind(list)
-        : member;
-    },
-  });
-}
-
-/** A list that is made when it is first looked at. Most models are never asked for, and some apps have no Swagger. */
-function lazyList(make: () => readonly unknown[]): unknown[] {
-  let list: readonly unknown[] | undefined;
-  return liveList(() => (list ??= make()));
 }
 
 /** Has Swagger get the model's schema from the class itself, and none of the properties that its plugin or `@ApiProperty` would list. */
@@ -106,7 +87,7 @@ export function classesFrom(roots: readonly unknown[]): Set<Class> {
   const held = (type: Class): unknown[] =>
     isModel(type)
       ? []
-      : [...propertiesOf(type).map((each) => each.type), ...listUnder(SWAGGER.extraModels, type)];
+      : [...propertiesOf(type).map((each) => each.type), ...inheritedList(SWAGGER.extraModels, type)];
   return new Set(closure(roots.flat().filter(isDtoClass), (type) => held(type).filter(isDtoClass)));
 }
 

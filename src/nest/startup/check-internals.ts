@@ -120,6 +120,7 @@ function ofSwagger(swagger: typeof import('@nestjs/swagger')): Findings {
       Reflect.hasMetadata(SWAGGER.property, described, 'a'),
     // Older versions record nothing, and leave the hiding to their CLI plugin.
     ApiHideProperty: Reflect.getMetadataKeys(hidden, 'a').every((key) => key === SWAGGER.hiddenProperty),
+    ApiExcludeController: marksClass(SWAGGER.excludeController, swagger.ApiExcludeController()),
     ApiSchema: marksClass(SWAGGER.schema, swagger.ApiSchema({ name: 'a' })),
   };
 }

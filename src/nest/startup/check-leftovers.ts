@@ -1,5 +1,6 @@
 import { ClassSerializerInterceptor } from '@nestjs/common';
 import {
+  cached,
   classValidatorRules,
   isList,
   isMap,
@@ -94,11 +95,13 @@ function checkNestedModels(storage: Storage, { routes, report }: Inspection): vo
 const isSerializer = (interceptor: unknown): boolean => isKind(interceptor, ClassSerializerInterceptor);
 
 function checkModels(marks: readonly Mark[], { call, report }: Inspection): void {
+  const placesByClass = new Map<Class, number[]>();
+  marks.forEach(({ type }, place) => cached(placesByClass, type, () => []).push(place));
   for (const model of modelClasses()) {
     if (isBorrowed(model)) continue;
-    const lineage = lineageOf(model);
-    for (const { decorator, type, property, metadata } of marks) {
-      if (!lineage.includes(type)) continue;
+    const places = lineageOf(model).flatMap((type) => placesByClass.get(type) ?? []);
+    for (const place of places.sort((a, b) => a - b)) {
+      const { decorator, property, metadata } = marks[place] as Mark;
       const field = fieldsOf(model, call).find((each) => each.property === property);
       const isHeeded = isForInputOnly(metadata) ? !field?.isRead : !field || !isVisible(field, field.views);
       if (decorator === 'Exclude' && isHeeded) continue;
@@ -117,13 +120,13 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
     (route) => mayAnswerWithObjects(route) && route.returns.length === 0 && !hasSerializer(route),
   );
   const isAnyLeft = routes.some(hasSerializer);
-  const models = modelClasses();
+  const modelBases = new Set(modelClasses().flatMap(lineageOf));
   for (const { decorator, type, property, metadata } of marks) {
     if (decorator !== 'Exclude' || isForInputOnly(metadata) || isModel(type)) continue;
     // A class given to `transformed` is mapped by class-transformer itself.
     if (bridgeLink.transformed.has(type)) continue;
     // `checkModels` covers the base class of a model, unless a route is declared to send it as no model.
-    const isUnhonoured = !isAnyLeft && !models.some((model) => lineageOf(model).includes(type));
+    const isUnhonoured = !isAnyLeft && !modelBases.has(type);
     const maySend = (route: RoutePlan): boolean => {
       const result = resultTypeOf(route);
       if (!isDtoClass(result)) return isUnhonoured;
@@ -138,9 +141,15 @@ function checkOldClasses(marks: readonly Mark[], inspection: Inspection): void {
   }
 }
 
+/** The views that any model has. */
+function viewsOfModels({ call }: Inspection): Set<unknown> {
+  const models = modelClasses().filter((model) => !isBorrowed(model));
+  return new Set(models.flatMap((model) => fieldsOf(model, call).flatMap(({ views }) => views)));
+}
+
 /** `@SerializeOptions` reaches a model only through the bridge, and only if the serializer gets the instance. */
-function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
-  const { call, report } = inspection;
+function checkSerializeOptions(route: RoutePlan, inspection: Inspection, views: () => Set<unknown>): void {
+  const { report } = inspection;
   const given: unknown =
     Reflect.getMetadata(NEST.serializer, route.handler) ?? Reflect.getMetadata(NEST.serializer, route.owner);
   if (!isObject(given) || !mayAnswerWithObjects(route)) return;
@@ -153,12 +162,7 @@ function checkSerializeOptions(route: RoutePlan, inspection: Inspection): void {
   if (bridgeLink.isInstalled && seeingInstances(route, inspection).some(isSerializer)) return;
   const groups = isList(given.groups) ? given.groups : [];
   const result = resultTypeOf(route);
-  const namesView = (): boolean =>
-    modelClasses().some(
-      (model) =>
-        !isBorrowed(model) &&
-        fieldsOf(model, call).some(({ views }) => views.some((view) => groups.includes(view))),
-    );
+  const namesView = (): boolean => groups.some((group) => views().has(group));
   const isOurs = (type: unknown): boolean => isModel(type) && !isBorrowed(type);
   const isForModel =
     route.returns.length > 0 || isOurs(given.type) || (isDtoClass(result) ? isOurs(result) : namesView());
@@ -173,5 +177,7 @@ export async function checkLeftovers(inspection: Inspection): Promise<void> {
   checkNestedModels(storage, inspection);
   checkModels(marks, inspection);
   checkOldClasses(marks, inspection);
-  for (const route of inspection.routes) checkSerializeOptions(route, inspection);
+  let views: Set<unknown> | undefined;
+  for (const route of inspection.routes)
+    checkSerializeOptions(route, inspection, () => (views ??= viewsOfModels(inspection)));
 }

@@ -1,6 +1,6 @@
 import { ClassSerializerInterceptor, StreamableFile } from '@nestjs/common';
 import { lineageOf, link as bridgeLink } from '../../core/internal.js';
-import { personalFieldsIn } from '../caching/personal-fields.js';
+import { mayHaveViews } from '../caching/personal-fields.js';
 import { hasOneKey, isCache, takesUploads } from '../internals/built-ins.js';
 import { NEST, verbOf } from '../internals/metadata.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
@@ -53,8 +53,7 @@ function isHarmless(interceptor: unknown, route: RoutePlan): boolean {
 
 /** A route with no `@Returns` may send any model. */
 function mayShowViews({ returns, written }: RoutePlan): boolean {
-  const hasViews = personalFieldsIn(written).some(({ views }) => views.length > 0);
-  return returns.length === 0 || hasViews || written.some(({ builtIn }) => builtIn === 'unknown');
+  return returns.length === 0 || written.some(mayHaveViews);
 }
 
 /** `CacheInterceptor` leaves all but GET alone, unless the route has a key. */

@@ -16,7 +16,7 @@ import { bindMessageEnhancers } from '../interceptors/message-enhancers.js';
 import { globalsOf } from '../internals/built-ins.js';
 import { schemaHostsIn } from '../internals/graphql.js';
 import { isFieldResolver, modulePaths, NEST } from '../internals/metadata.js';
-import { describeControllers } from '../openapi/describe-routes.js';
+import { describeControllers } from '../openapi/on-demand.js';
 import { argumentsOf } from '../requests/plan/argument.js';
 import { plannerOf } from '../requests/plan/route-plan.js';
 import { fieldResolverReaders } from '../requests/read/argument-reader.js';
@@ -91,6 +91,8 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     // The filter that is added first is asked last, so any of the app's own comes before it.
     config.addGlobalFilter(markAsOwn(earlyErrorsFilter(options, adapterHost)));
     this.prepareRoutes(interceptor);
+    // Other modules may replace handlers while they are initialised, so the routes are planned as they were declared.
+    for (const route of ofControllers) if (route.transport === 'http') plannerOf(options).planOf(route);
     describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
     if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, answeredRequest)));
   }

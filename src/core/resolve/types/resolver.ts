@@ -1,9 +1,8 @@
 import { DefinitionError } from '../../issues/errors.js';
 import { Secrets } from '../../issues/secrets.js';
-import { isObjectNode, writtenBy } from '../../models/object-node.js';
-import { reachable, type TypeNode } from '../../types/node.js';
+import { isObjectNode, writtenGraph } from '../../models/object-node.js';
+import { leavesChecks, typeGraph, type TypeNode } from '../../types/node.js';
 import { cached } from '../../values/cache.js';
-import { gather } from '../../values/lists.js';
 import type { Representation } from '../representation.js';
 import { Session } from './session.js';
 import { TypeScope } from './type-scope.js';
@@ -20,8 +19,28 @@ export interface Root {
   readonly unreadable: string | undefined;
 }
 
-function mayOutput(node: TypeNode): boolean {
-  return isObjectNode(node) && node.model().fields.some(({ outputNode }) => outputNode);
+const mayOutput = typeGraph.finder(
+  (node) => isObjectNode(node) && node.model().fields.some(({ outputNode }) => outputNode),
+);
+const whyUnreadable = typeGraph.collector(({ unreadable }) => (unreadable ? [unreadable] : undefined));
+
+const ownSecretNames = (node: TypeNode): readonly string[] | undefined =>
+  isObjectNode(node) ? node.model().secretNames : undefined;
+const secretNamesRead = typeGraph.collector(ownSecretNames);
+const secretNamesWritten = writtenGraph.collector(ownSecretNames);
+/** Models that refer to each other have one list of names, and so share these. */
+const secretsByNames = new WeakMap<readonly string[], Secrets>();
+
+function rootOf(node: TypeNode): Root {
+  const hasOutputs = mayOutput(node);
+  const names = (hasOutputs ? secretNamesWritten : secretNamesRead)(node);
+  return {
+    node,
+    secrets: names.length > 0 ? cached(secretsByNames, names, () => new Secrets(names)) : undefined,
+    hasOutputs,
+    isAsync: leavesChecks(node),
+    unreadable: whyUnreadable(node)[0],
+  };
 }
 
 /** Builds and keeps the models of one representation. */
@@ -43,19 +62,7 @@ export class Resolver {
       const node = this.scope.resolve(type);
       session.finish();
       if (session.faults.length > 0) throw new DefinitionError(session.faults);
-      return cached(this.roots, node, () => {
-        const all = reachable(node);
-        const hasOutputs = all.some(mayOutput);
-        const written = hasOutputs ? writtenBy(node) : all;
-        const secretNames = gather(written.filter(isObjectNode), (each) => each.model().secretNames);
-        return {
-          node,
-          secrets: secretNames.length > 0 ? new Secrets(secretNames) : undefined,
-          hasOutputs,
-          isAsync: all.some((each) => each.isAsync?.()),
-          unreadable: all.find(({ unreadable }) => unreadable)?.unreadable,
-        };
-      });
+      return cached(this.roots, node, () => rootOf(node));
     } catch (error) {
       // Half-built nodes must not be found by the next call.
       this.scope = new TypeScope(this, this.representation);

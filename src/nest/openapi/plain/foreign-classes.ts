@@ -1,6 +1,6 @@
-import { cached, kinOf, modelClasses, rewrite, type Class, type JsonSchema } from '../../../core/internal.js';
+import { cached, kinOf, rewrite, type Class, type JsonSchema } from '../../../core/internal.js';
 import { SWAGGER } from '../../internals/swagger.js';
-import { schemaPathOf } from '../components.js';
+import { classAt, schemaPathOf } from '../components.js';
 import { originalList } from '../originals.js';
 
 /** The classes that models refer to, and that are Swagger's to describe. */
@@ -16,7 +16,7 @@ export class ForeignClasses {
     const extras = kinOf(from).flatMap(
       (each) => originalList(SWAGGER.extraModels, each) as unknown as Class[],
     );
-    return [...extras, ...this.reached, ...modelClasses()].find((type) => schemaPathOf(type) === path);
+    return extras.find((type) => schemaPathOf(type) === path) ?? classAt(path, this.reached);
   }
 
   refer(type: Class, io: 'input' | 'output'): JsonSchema {

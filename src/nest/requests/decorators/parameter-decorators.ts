@@ -5,7 +5,7 @@ import {
   type PipeTransform,
 } from '@nestjs/common';
 import { isOptions, type MapperOptions, type TypeLike } from '../../../core/internal.js';
-import { describeSoon } from '../../openapi/describe-routes.js';
+import { describeSoon } from '../../openapi/on-demand.js';
 import { markAsOwn } from '../../routes/enhancers.js';
 import { declarations } from '../plan/argument.js';
 import type { Declared, Place, WithViewChoice } from '../plan/reading.js';

@@ -7,6 +7,7 @@ import {
   isObject,
   modelOf,
   reachable,
+  typeGraph,
   type FileNode,
   type TypeNode,
 } from '../../../core/internal.js';
@@ -19,10 +20,14 @@ import { typesAt } from './form-keys.js';
 
 const WITH_REQUEST: readonly Source[] = ['request', 'response', 'custom'];
 
+/** The types of the files in a type, at any depth. */
+export const filesIn: (node: TypeNode) => readonly FileNode[] = typeGraph.collector((node) =>
+  isFileNode(node) ? [node] : undefined,
+);
+const holdsBytes = typeGraph.finder(({ kind }) => kind === 'bytes');
+
 /** What the arguments of a route take in the way of files. */
 export class Uploads {
-  /** Every type that its body may hold. */
-  readonly nodes: readonly TypeNode[];
   /** The types of all its files. */
   readonly files: readonly FileNode[];
   /** The most that the files which have a `maxBytes` may hold together. */
@@ -38,8 +43,7 @@ export class Uploads {
     private readonly readings: readonly Reading[],
     all: readonly Argument[],
   ) {
-    this.nodes = readings.flatMap(({ call, type }) => reachable(call.entry(type).node));
-    this.files = this.nodes.filter(isFileNode);
+    this.files = readings.flatMap(({ call, type }) => filesIn(call.entry(type).node));
     this.areTakenApart = all.some(({ source }) => source === 'file');
     this.mayTakeRequest = all.some(({ source, declared }) => !declared && WITH_REQUEST.includes(source));
     this.isFormWanted =
@@ -50,6 +54,11 @@ export class Uploads {
       ...readings.map(({ call }) => call.settings.limits.maxBytes),
       ...this.files.map(({ maxBytes }) => maxBytes).filter(Number.isFinite),
     );
+  }
+
+  /** Whether its body has a field of bytes, at any depth. */
+  hasBytes(): boolean {
+    return this.readings.some(({ call, type }) => holdsBytes(call.entry(type).node));
   }
 
   /**

@@ -5,6 +5,7 @@ import {
   isQueryNode,
   listedBy,
   listedClassOf,
+  writtenGraph,
   type AnyQuery,
   type Call,
   type Finding,
@@ -53,9 +54,11 @@ export function checkListRoute(reading: Reading, route: RoutePlan): void {
   if (faults.length > 0) throw new DefinitionError(faults);
 }
 
+const holdsPage = writtenGraph.finder(isPageNode);
+
 /** Whether the route's answer can leave out fields. That of any declared type but a page has to be whole. */
 export function takesFields({ returns, written }: RoutePlan): boolean {
-  return returns.length === 0 || written.some(isPageNode);
+  return returns.length === 0 || written.some(holdsPage);
 }
 
 /** The fault of a query that chooses fields where the answer cannot follow. */

@@ -1,11 +1,15 @@
 import {
+  cached,
   classValidatorRules,
   DefinitionError,
+  isObjectNode,
   isQueryNode,
   modelOf,
   reachable,
+  typeGraph,
   type Call,
   type MapperOptions,
+  type TypeNode,
 } from '../../../core/internal.js';
 import type { StrictJsonPipeOptions, ViewChoice } from '../../config/options.js';
 import type { Transport } from '../../internals/metadata.js';
@@ -60,25 +64,36 @@ export interface Reading extends Wanted {
   readonly fallback: StrictJsonPipeOptions['fallback'];
 }
 
-function requireNoForeignRules(call: Call, type: unknown): void {
-  const { node, unreadable } = call.entry(type);
-  if (unreadable !== undefined) throw new DefinitionError(unreadable);
-  const faults = reachable(node).flatMap((each) => {
-    const model = modelOf(each)?.type;
-    return (model ? classValidatorRules(model) : []).map(
-      ({ property, rule }) =>
-        `${model?.name ?? ''}.${property}: has class-validator's rule ${rule}, which would not run. Import the decorator from strict-mapper, or use @Check.`,
-    );
-  });
-  if (faults.length > 0) throw new DefinitionError(faults);
+function foreignRulesOn(node: TypeNode): string[] {
+  const model = modelOf(node)?.type;
+  return (model ? classValidatorRules(model) : []).map(
+    ({ property, rule }) =>
+      `${model?.name ?? ''}.${property}: has class-validator's rule ${rule}, which would not run. Import the decorator from strict-mapper, or use @Check.`,
+  );
 }
 
+/** Each app looks anew, since a model's nodes do not change when class-validator decorates its class. */
+const foreignRuleFinders = new WeakMap<StrictJsonPipeOptions, (node: TypeNode) => boolean>();
+
+function requireNoForeignRules(call: Call, type: unknown, options: StrictJsonPipeOptions): void {
+  const { node, unreadable } = call.entry(type);
+  if (unreadable !== undefined) throw new DefinitionError(unreadable);
+  const hasAny = cached(foreignRuleFinders, options, () =>
+    typeGraph.finder((each) => foreignRulesOn(each).length > 0),
+  );
+  if (hasAny(node)) throw new DefinitionError(reachable(node).flatMap(foreignRulesOn));
+}
+
+/** The views that a `@WritableBy` names, if the node is a model's. */
+export const ownWritersOf = (node: TypeNode): string[] =>
+  isObjectNode(node) ? [...(node.model().locks?.values() ?? [])].flat() : [];
+
+const writersIn = typeGraph.collector(ownWritersOf);
+const holdsQuery = typeGraph.finder(isQueryNode);
+
 /** The views that a `@WritableBy` anywhere in the type names. */
-export function writersOf(call: Call, type: unknown): string[] {
-  const locks = reachable(call.entry(type).node).flatMap((node) => [
-    ...(modelOf(node)?.locks?.values() ?? []),
-  ]);
-  return [...new Set(locks.flat())];
+export function writersOf(call: Call, type: unknown): readonly string[] {
+  return writersIn(call.entry(type).node);
 }
 
 /** Settles the mapper's options for an argument. Throws what is wrong with its type. */
@@ -104,9 +119,9 @@ export function readingOf(wanted: Wanted, base: Call, options: StrictJsonPipeOpt
       naming: place === 'header' ? 'kebab-case' : undefined,
     })
     .with(own);
-  requireNoForeignRules(call, type);
+  requireNoForeignRules(call, type, options);
   const hasPropertyKeys = hasSchema || (place === 'param' && key === undefined);
-  const isList = reachable(call.entry(type).node).some(isQueryNode);
+  const isList = holdsQuery(call.entry(type).node);
   return {
     ...wanted,
     call,

@@ -4,7 +4,7 @@ import { apps } from '../../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
 import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
 import { NEST } from '../../internals/metadata.js';
-import { typesWithin } from '../../models/known-models.js';
+import { soundNodeOf } from '../../models/known-models.js';
 import { boundTo, isKind, isOwn, roleOf } from '../../routes/enhancers.js';
 import { bypassOf, returnsOf, routeOf, type Returned, type Route } from '../../routes/routes.js';
 import { Uploads } from '../forms/uploads.js';
@@ -20,7 +20,7 @@ export interface RoutePlan extends Route {
   readonly uploads: Uploads;
   /** Its `@Returns`, the usual answer first. */
   readonly returns: readonly Returned[];
-  /** Every type that writing by its `@Returns` can reach. */
+  /** The types of its `@Returns`. A faulty one is left out. */
   readonly written: readonly TypeNode[];
   /** The decorator because of which the handler's result is not sent as a body, if there is one. */
   readonly bypass: string | undefined;
@@ -80,8 +80,8 @@ export class Planner {
       readings,
       uploads: new Uploads(readings.filter(readsBody), all),
       returns,
-      written: returns.flatMap(({ type, representation }) =>
-        typesWithin(type, this.call.with({ representation })),
+      written: returns.flatMap(
+        ({ type, representation }) => soundNodeOf(type, this.call.with({ representation })) ?? [],
       ),
       bypass: bypassOf(route),
       isEventStream: Reflect.hasMetadata(NEST.events, route.handler),

@@ -6,7 +6,6 @@ import {
   type Finding,
   getKey,
   isBytes,
-  isFileNode,
   isList,
   isObject,
   isPlainObject,
@@ -16,7 +15,6 @@ import {
   mapValues,
   modelOf,
   nestForm,
-  reachable,
   refusal,
   type Result,
   resultOf,
@@ -33,7 +31,7 @@ import { formOf, hasContent, type HttpRequest, isForm, isPlaceholder } from '../
 import { typesAt } from '../forms/form-keys.js';
 import { formTooLarge } from '../forms/multipart-parser.js';
 import { nestedQueryOf } from '../forms/nested-keys.js';
-import { fileFrom, isStoredFile, storedFilesOf, type Uploads } from '../forms/uploads.js';
+import { fileFrom, filesIn, isStoredFile, storedFilesOf, type Uploads } from '../forms/uploads.js';
 import { faultsInQuery, isQueryCut } from '../forms/url-encoded.js';
 import { faultsUnder } from '../json-body/body-reader.js';
 import { asSent, receivedBy, untouchedText } from '../json-body/received-body.js';
@@ -164,7 +162,7 @@ function readCustom(reading: Reading, value: unknown, context: ExecutionContext 
   if (
     !isUpload ||
     (context && !reading.isUpload && !stored.every((file) => uploaded.includes(file))) ||
-    !reachable(call.entry(type).node).some(isFileNode)
+    filesIn(call.entry(type).node).length === 0
   )
     return read(reading, typeof value === 'string' ? call.with({ from: 'form' }) : call, value, context);
   if (!context && !stored.every(({ buffer }) => isBytes(buffer)))

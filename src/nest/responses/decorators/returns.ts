@@ -3,7 +3,7 @@ import type { ReturnsOptions } from '../../config/options.js';
 import { bindHandlerInterceptor } from '../../interceptors/handler-interceptor.js';
 import { NEST } from '../../internals/metadata.js';
 import { SWAGGER } from '../../internals/swagger.js';
-import { describeSoon } from '../../openapi/describe-routes.js';
+import { describeSoon } from '../../openapi/on-demand.js';
 import { RETURNS, returnsOf, type Returned } from '../../routes/routes.js';
 
 /**

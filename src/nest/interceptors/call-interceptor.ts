@@ -1,7 +1,6 @@
 import type { CallHandler, ExecutionContext } from '@nestjs/common';
 import type { Observable } from 'rxjs';
-import { catchError, concatMap, tap } from 'rxjs/operators';
-import { isThenable } from '../../core/internal.js';
+import { tap } from 'rxjs/operators';
 import { AnswerWatch, watches } from '../caching/answer-watch.js';
 import { currentWatch } from '../caching/cache-manager.js';
 import { apps } from '../config/app.js';
@@ -11,19 +10,6 @@ import { ArgumentReader } from '../requests/read/argument-reader.js';
 import { Responder } from '../responses/responder.js';
 import { bindResponse } from '../scope/request-context.js';
 import { handleWithin, scopes, type RequestScope } from '../scope/request-scope.js';
-
-/** Changes each result, in order. Only a change that gives a promise is waited for. */
-export function mapResults(
-  results: Observable<unknown>,
-  change: (value: unknown) => unknown,
-): Observable<unknown> {
-  return results.pipe(
-    concatMap((value) => {
-      const changed = change(value);
-      return isThenable(changed) ? changed : [changed];
-    }),
-  );
-}
 
 /** What each call of an app passes through, under one set of options. */
 export class CallInterceptor {
@@ -81,9 +67,10 @@ export class CallInterceptor {
     const { responder } = this;
     scopes.set(scope.context, scope);
     if (responder.isSealed && scope.plan.transport === 'http') bindResponse(scope.context);
-    return mapResults(handleWithin(scope, next), (value) =>
-      value === scope.written ? value : responder.respond(value, scope),
-    ).pipe(catchError((error: unknown) => responder.fail(error, scope)));
+    return handleWithin(scope, next, {
+      change: (value) => (value === scope.written ? value : responder.respond(value, scope)),
+      replaceError: (error) => responder.fail(error, scope),
+    });
   }
 }
 

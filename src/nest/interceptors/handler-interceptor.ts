@@ -1,10 +1,34 @@
 import type { NestInterceptor } from '@nestjs/common';
-import { throwError } from 'rxjs';
-import { catchError, tap } from 'rxjs/operators';
 import { InputError, processWide } from '../../core/internal.js';
 import { bind, markAsOwn } from '../routes/enhancers.js';
-import { handleWithin, scopes } from '../scope/request-scope.js';
-import { mapResults, standardInterceptor } from './call-interceptor.js';
+import { relay, type Steps } from '../scope/relay.js';
+import { handleWithin, scopes, type RequestScope } from '../scope/request-scope.js';
+import { standardInterceptor } from './call-interceptor.js';
+
+function stepsFor(scope: RequestScope): Steps {
+  const { responder, watch } = scope;
+  const onAbort = (): void => {
+    if (watch) watch.hasFailed = true;
+  };
+  if (!responder.writesNextToHandler(scope))
+    return {
+      note(value) {
+        scope.result = value;
+        watch?.noteOwn(value);
+      },
+      onAbort,
+    };
+  return {
+    change: (value) => responder.project((scope.result = value), scope),
+    note(value) {
+      scope.written = value;
+      watch?.noteOwn(value);
+    },
+    // The interceptors further out may take any error that is no HttpException for the server's.
+    replaceError: (error) => (error instanceof InputError ? responder.fail(error, scope) : undefined),
+    onAbort,
+  };
+}
 
 /**
  * The innermost interceptor of a route. It enters the call's scope again, since an interceptor further out may have
@@ -16,25 +40,9 @@ const handlerInterceptor: NestInterceptor = processWide('nest.handler-intercepto
     intercept(context, next) {
       const begun = scopes.get(context);
       const scope = begun ?? standardInterceptor().scopeOf(context);
-      const { responder, watch } = scope;
-      if (watch) watch.hasReachedHandler = true;
-      const giveUp = (): void => {
-        if (watch) watch.hasFailed = true;
-      };
-      const results = (begun ? handleWithin(scope, next) : next.handle()).pipe(
-        tap({ next: (value: unknown) => (scope.result = value), error: giveUp, unsubscribe: giveUp }),
-      );
-      if (!responder.writesNextToHandler(scope)) return results.pipe(tap((value) => watch?.noteOwn(value)));
-      return mapResults(results, (value) => responder.project(value, scope)).pipe(
-        tap((value) => {
-          scope.written = value;
-          watch?.noteOwn(value);
-        }),
-        // The interceptors further out may take any error that is no HttpException for the server's.
-        catchError((error: unknown) =>
-          error instanceof InputError ? responder.fail(error, scope) : throwError(() => error),
-        ),
-      );
+      if (scope.watch) scope.watch.hasReachedHandler = true;
+      const steps = stepsFor(scope);
+      return begun ? handleWithin(scope, next, steps) : relay(next.handle(), steps);
     },
   }),
 );

@@ -1,5 +1,5 @@
 import type { Abstract, ArgumentsHost, Type } from '@nestjs/common';
-import { Call, isObject, type Dictionary } from '../../core/internal.js';
+import { Call, isObject, newNotes, type Dictionary } from '../../core/internal.js';
 
 /** What `StrictJsonModule` adds to the context of checks. */
 export interface NestCheckContext {
@@ -52,9 +52,20 @@ export function withRequest({ settings, plan }: Call, request: unknown): Call {
   return new Call({ ...settings, context: Object.assign({}, settings.context, { request }) }, plan);
 }
 
+const lookUps = newNotes<() => unknown>();
+
+/** All contexts share one getter. V8 would keep a getter of each one's own in its old generation, and with it the whole request. */
+const LAZY_REQUEST: PropertyDescriptor = {
+  enumerable: true,
+  get(this: object): unknown {
+    return lookUps.get(this)?.();
+  },
+};
+
 /** The call, with a `request` in its context that is looked up each time that it is read. */
 export function withLazyRequest({ settings, plan }: Call, get: () => unknown): Call {
-  const context = Object.defineProperty({ ...settings.context }, 'request', { enumerable: true, get });
+  const context = Object.defineProperty(Object.assign({}, settings.context), 'request', LAZY_REQUEST);
+  lookUps.set(context, get);
   return new Call({ ...settings, context }, plan);
 }
 

@@ -1,7 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { CallHandler, CanActivate, ExecutionContext } from '@nestjs/common';
 import type { Observable } from 'rxjs';
-import { finalize } from 'rxjs/operators';
 import { newNotes, processWide, type AnyQuery, type Notes } from '../../core/internal.js';
 import type { AnswerWatch } from '../caching/answer-watch.js';
 import { transportOf } from '../internals/metadata.js';
@@ -9,6 +8,7 @@ import type { Argument } from '../requests/plan/argument.js';
 import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { ArgumentReader } from '../requests/read/argument-reader.js';
 import type { Responder } from '../responses/responder.js';
+import { relay, type Steps } from './relay.js';
 import { isAnswered, requestOf } from './request-context.js';
 
 /** One call of a route: what the interceptors and the pipes tell each other during it. */
@@ -54,9 +54,13 @@ export const scopes: Notes<RequestScope> = processWide('nest.scopes.4', () => ne
 const runs = processWide('nest.runs.1', () => new AsyncLocalStorage<Run | undefined>());
 
 /** Runs the rest of a call in an async context of its own, in place of any that it has inherited. */
-export function handleWithin(scope: RequestScope, next: CallHandler): Observable<unknown> {
+export function handleWithin(scope: RequestScope, next: CallHandler, steps: Steps = {}): Observable<unknown> {
   const run: Run = { scope, claims: [], isOver: false };
-  return runs.run(run, () => next.handle()).pipe(finalize(() => (run.isOver = true)));
+  return relay(
+    runs.run(run, () => next.handle()),
+    steps,
+    () => (run.isOver = true),
+  );
 }
 
 /**

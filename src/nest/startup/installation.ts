@@ -38,12 +38,15 @@ import { Report } from './report.js';
 type Wrapper = ReturnType<DiscoveryService['getProviders']>[number];
 
 /** A route, with Nest's record of the controller or provider that has it. */
-type Found = Route & { readonly wrapper: Wrapper };
+interface Found {
+  readonly route: Route;
+  readonly wrapper: Wrapper;
+}
 
 function routesIn(wrappers: readonly Wrapper[]): Found[] {
   return wrappers.flatMap((wrapper) => {
     const owner: unknown = wrapper.metatype;
-    return (typeof owner === 'function' ? routesOf(owner) : []).map((route) => ({ ...route, wrapper }));
+    return (typeof owner === 'function' ? routesOf(owner) : []).map((route) => ({ route, wrapper }));
   });
 }
 
@@ -65,7 +68,8 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
   ) {
     const ofControllers = routesIn(discovery.getControllers());
     const ofProviders = routesIn(discovery.getProviders()).filter(
-      ({ owner, transport }) => transport === 'graphql' || Reflect.hasMetadata(NEST.gateway, owner),
+      ({ route: { owner, transport } }) =>
+        transport === 'graphql' || Reflect.hasMetadata(NEST.gateway, owner),
     );
     this.call = plannerOf(options).call;
     this.routes = [...ofControllers, ...ofProviders];
@@ -73,7 +77,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
       config,
       hasResolvers:
         schemaHostsIn(this.providers()).length > 0 ||
-        this.routes.some(({ transport }) => transport === 'graphql'),
+        this.routes.some(({ route }) => route.transport === 'graphql'),
       hasCacheManager: this.cacheManagers().length > 0,
       presumedHarmless: new Map(),
       withBigints: new WeakSet(),
@@ -92,8 +96,8 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     config.addGlobalFilter(markAsOwn(earlyErrorsFilter(options, adapterHost)));
     this.prepareRoutes(interceptor);
     // Other modules may replace handlers while they are initialised, so the routes are planned as they were declared.
-    for (const route of ofControllers) if (route.transport === 'http') plannerOf(options).planOf(route);
-    describeControllers([...new Set<Class>(ofControllers.map(({ owner }) => owner))], options);
+    for (const { route } of ofControllers) if (route.transport === 'http') plannerOf(options).planOf(route);
+    describeControllers([...new Set<Class>(ofControllers.map(({ route }) => route.owner))], options);
     if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, answeredRequest)));
   }
 
@@ -124,7 +128,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
 
   private prepareRoutes(interceptor: CallInterceptor): void {
     const { sealed = false } = this.options;
-    for (const route of this.routes) {
+    for (const { route } of this.routes) {
       const { owner, handler, transport } = route;
       addLastChecks(route);
       if (isFieldResolver(handler))
@@ -144,11 +148,10 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     const planner = plannerOf(options.globalPipe === false ? (reading ?? options) : options);
     try {
       await checkInternals();
-      const routes = this.routes.map(({ wrapper, ...route }): MountedRoute => ({
-        ...planner.planOf(route),
-        prefixes: [this.config.getGlobalPrefix(), ...modulePaths(wrapper.host?.metatype ?? {})],
-        instance: wrapper.instance,
-      }));
+      const routes = this.routes.map(({ route, wrapper }): MountedRoute => {
+        const prefixes = [this.config.getGlobalPrefix(), ...modulePaths(wrapper.host?.metatype ?? {})];
+        return Object.assign({ prefixes, instance: wrapper.instance as unknown }, planner.planOf(route));
+      });
       const inspection = { app, options, call, planner, routes, report: new Report(options.sealed === true) };
       for (const route of routes) {
         checkArguments(route, inspection);

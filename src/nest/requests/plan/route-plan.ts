@@ -51,19 +51,24 @@ export class Planner {
     this.call = callFor(options);
   }
 
-  planOf({ owner, handler }: Pick<Route, 'owner' | 'handler'>): RoutePlan {
-    const ofOwner = cached(this.routes, owner, () => new WeakMap<object, RoutePlan>());
-    return cached(ofOwner, handler, () => this.plan(routeOf(owner, handler as Class)));
+  planOf(route: Route): RoutePlan {
+    return cached(this.plansOf(route.owner), route.handler, () => this.plan(route));
   }
 
   /** The plan of the route that Nest is calling. */
   planFor(context: ExecutionContext): RoutePlan {
-    return this.planOf({ owner: context.getClass(), handler: context.getHandler() });
+    const owner: Class = context.getClass();
+    const handler = context.getHandler();
+    return cached(this.plansOf(owner), handler, () => this.plan(routeOf(owner, handler)));
   }
 
   /** Throws if the argument is faulty. */
   planOfArgument(argument: Argument): ArgumentPlan {
     return cached(this.arguments, argument, () => planArgument(argument, this.call, this.options));
+  }
+
+  private plansOf(owner: Class): WeakMap<object, RoutePlan> {
+    return cached(this.routes, owner, () => new WeakMap());
   }
 
   private plan(route: Route): RoutePlan {
@@ -74,8 +79,15 @@ export class Planner {
       const app = apps.get(this.options);
       return [...(app ? globalsOf(app.config, 'Interceptors') : []), ...boundTo(route, 'interceptors')];
     });
+    const { name, owner, home, method, handler, transport } = route;
+    // Spelt out, as adding keys to a spread's result is many times slower on Node 20.
     return {
-      ...route,
+      name,
+      owner,
+      home,
+      method,
+      handler,
+      transport,
       arguments: all,
       readings,
       uploads: new Uploads(readings.filter(readsBody), all),

@@ -5,12 +5,15 @@ export interface Disagreement<Expected> {
   readonly 'this decorator needs a property of type': Expected;
 }
 
-/** `unknown` if the two types agree, so that it vanishes from an intersection. Either may be the narrower. */
-export type Agreement<Property, T> = [JsonValue] extends [T]
+/**
+ * `unknown` if the two types agree, so that it vanishes from an intersection. Either may be the narrower. No test is
+ * wrapped in a tuple, for which the compiler would make every method of a list anew.
+ */
+export type Agreement<Property, T> = JsonValue extends T
   ? unknown
-  : [NonNullable<T>] extends [Property]
+  : NonNullable<T> extends Property
     ? unknown
-    : [NonNullable<Property>] extends [Frozen<T>]
+    : NonNullable<Property> extends Frozen<T>
       ? unknown
       : true extends HoldsCollection<Property, T>
         ? unknown
@@ -46,7 +49,7 @@ export type MemberContext<Value> =
 export interface FieldDecorator<T = unknown> {
   <Owner extends object, Key extends string>(
     target: Owner,
-    key: Key & (Key extends keyof Owner ? Agreement<Owner[Key], T> : unknown),
+    key: Key & NoInfer<Key extends keyof Owner ? Agreement<Owner[Key], T> : unknown>,
     descriptor?: PropertyDescriptor,
   ): void;
   <Value>(target: unknown, context: MemberContext<Value> & Agreement<Value, T>): void;

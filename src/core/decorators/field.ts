@@ -18,7 +18,7 @@ import {
   type EnumValue,
 } from '../types/scalars/enum.js';
 import { isOptions, type Infer, type TypeLike } from '../types/type.js';
-import { isObject } from '../values/shapes.js';
+import { isObject, type Class } from '../values/shapes.js';
 import type { FieldDecorator } from './decorator-types.js';
 import { bare, onField } from './record-with.js';
 
@@ -64,6 +64,9 @@ function fieldFaults(first?: unknown, second?: unknown): string[] {
  * }
  */
 export const Field: FieldDecorator & {
+  // The last signature covers these two, but takes the compiler several times as long for them.
+  <S extends Class>(type: () => S, options?: FieldOptions): FieldDecorator<Infer<S>>;
+  <S extends Class | (() => Class)>(type: readonly [S], options?: FieldOptions): FieldDecorator<Infer<S>[]>;
   (options?: FieldOptions): FieldDecorator;
   <const S extends TypeLike>(type: S, options?: FieldOptions): FieldDecorator<Infer<S>>;
 } = bare((...args: [type?: unknown, docs?: FieldOptions]) =>

@@ -12,47 +12,61 @@ function shapeOf(schema: JsonSchema): Shape {
   return { text: JSON.stringify(blanked), refs };
 }
 
+type Group = readonly string[];
+
+function split(names: Iterable<string>, keyOf: (name: string) => unknown): Group[] {
+  const byKey = new Map<string, string[]>();
+  for (const name of names) cached(byKey, JSON.stringify(keyOf(name)), () => []).push(name);
+  return [...byKey.values()];
+}
+
 /**
  * Sorts named schemas into groups of equal ones. Two that differ only in the names that they refer to are equal if
  * those are. So each group starts as wide as it may be, and is split until nothing changes, which handles cycles.
  */
 export class EqualSchemas {
   /** The group of each name. Its first name stands for all of them. */
-  private readonly groups: Map<string, readonly string[]> = new Map();
+  private readonly groups: Map<string, Group> = new Map();
 
   constructor(private readonly schemaOf: (name: string) => JsonSchema) {}
 
   /**
-   * The groups among these names, in their order. Any other name stays in the group that an earlier call gave it.
+   * The groups among these names. Any other name stays in the group that an earlier call gave it.
    *
    * @param families - For each name, a label that equal schemas must share. It has every name with that label.
    */
-  regroup(families: ReadonlyMap<string, string>): (readonly string[])[] {
+  regroup(families: ReadonlyMap<string, string>): Group[] {
     const shapes = new Map([...families.keys()].map((name) => [name, shapeOf(this.schemaOf(name))]));
     const referrers = new Map<string, string[]>();
     for (const [name, { refs }] of shapes)
       for (const ref of refs) cached(referrers, ref, () => []).push(name);
-    const groupOf = (name: string): readonly string[] => this.groups.get(name) ?? [name];
+    const groupOf = (name: string): Group => this.groups.get(name) ?? [name];
+    const refsOf = (name: string): readonly string[] => shapes.get(name)?.refs ?? [];
 
-    const doubted = new Set(
-      this.split([...families.keys()], (name) => [families.get(name), shapes.get(name)?.text]),
-    );
-    for (const group of doubted) {
-      doubted.delete(group);
-      if (group.length === 1) continue;
-      const parts = this.split(group, (name) => shapes.get(name)?.refs.map((ref) => groupOf(ref)[0]));
+    const widest = split(families.keys(), (name) => [
+      families.get(name),
+      shapes.get(name)?.text,
+      refsOf(name).map((ref) => families.get(ref) ?? [groupOf(ref)[0]]),
+    ]);
+    this.assign(widest);
+    const splits = new Map<Group, Group[]>();
+    for (let doubted = widest; doubted.length > 0;) {
+      const changed = doubted.filter((group) => {
+        const parts = split(group, (name) => refsOf(name).map((ref) => groupOf(ref)[0]));
+        if (parts.length > 1) splits.set(group, parts);
+        return parts.length > 1;
+      });
+      for (const group of changed) this.assign(splits.get(group) ?? []);
       // Only a schema that refers to a group which has been split can have become unlike its fellows.
-      for (const name of parts.length > 1 ? group : [])
-        for (const referrer of referrers.get(name) ?? []) doubted.add(groupOf(referrer));
+      const affected = changed.flat().flatMap((name) => referrers.get(name) ?? []);
+      doubted = [...new Set(affected.map(groupOf))];
     }
-    return [...new Set([...families.keys()].map(groupOf))];
+    // The parts of a group stay together. This order decides which of two namesakes gets a number.
+    const partsOf = (group: Group): Group[] => splits.get(group)?.flatMap(partsOf) ?? [group];
+    return widest.flatMap(partsOf);
   }
 
-  private split(names: readonly string[], keyOf: (name: string) => unknown): (readonly string[])[] {
-    const byKey = new Map<string, string[]>();
-    for (const name of names) cached(byKey, JSON.stringify(keyOf(name)), () => []).push(name);
-    const parts = byKey.size === 1 ? [names] : [...byKey.values()];
-    for (const part of parts) for (const name of part) this.groups.set(name, part);
-    return parts;
+  private assign(groups: readonly Group[]): void {
+    for (const group of groups) for (const name of group) this.groups.set(name, group);
   }
 }

@@ -40,6 +40,7 @@ enum Contact {
   Morning = 'morning',
   Evening = 'evening',
 }
+declare const untyped: any;
 interface Settings {
   theme: string;
 }
@@ -97,6 +98,18 @@ export class Wider<T> {
   @Enum(['a', 'b'], { each: true }) set!: Set<string>;
   @Field(Buffer) data!: Buffer;
   @Check((value: T) => value !== null) any!: T;
+  @Field() plain!: T;
+  @Field(t.json) json!: T;
+  @Field(untyped) unchecked!: number;
+  @Field(() => untyped) later!: number;
+  @Field([untyped]) several!: number[];
+  @Field(() => String) text!: string;
+  @Field([() => Money]) prices!: readonly Money[];
+  @Field([Money], { description: 'Paid' }) payments?: Money[];
+  @Field(() => [Money]) refunds!: Money[];
+  @Field([Date]) dates!: Date[];
+  @Field(Boolean) flag!: true;
+  @Field(String) loose!: any;
 }
 
 export const decorators: FieldDecorator<string>[] = [Field(), Field(String), Trim(), Optional()];
@@ -112,6 +125,14 @@ export class Wrong {
   @Field([Number]) texts!: string[];
   // @ts-expect-error the wrong class
   @Field(() => Money) user!: User;
+  // @ts-expect-error the wrong class in a list
+  @Field([() => Money]) users!: User[];
+  // @ts-expect-error a list type on one model
+  @Field([Money]) price!: Money;
+  // @ts-expect-error a model type on a list
+  @Field(() => Money) prices!: Money[];
+  // @ts-expect-error the wrong type behind a thunk
+  @Field(() => String) later!: number;
   // @ts-expect-error the wrong enum
   @Enum(['x']) contact!: Contact;
   // @ts-expect-error a default of the wrong type

@@ -94,6 +94,7 @@ export function relay(source: Observable<unknown>, steps: Steps, onEnd?: () => v
         onEnd?.();
       },
     });
+    // eslint-disable-next-line @typescript-eslint/no-unnecessary-condition -- the source may give a result at once
     if (isStopped) upstream.unsubscribe();
   });
 }

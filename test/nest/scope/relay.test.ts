@@ -69,7 +69,7 @@ describe('the relay of an interceptor', () => {
       }),
     );
     results.subscribe({ complete: () => ends.push('complete'), error: () => ends.push('error') });
-    source[end](undefined as never);
+    source[end](undefined);
     // RxJS raises what nobody has caught from a timer.
     await new Promise((resolve) => setTimeout(resolve));
     expect(ends).toEqual([end]);

@@ -44,6 +44,7 @@ const RUN_ONCE = [
   'test/cli/',
   // These set `compile` on each mapper themselves.
   'test/core/compile/(differential|fallback)',
+  'test/mongo/bson/',
   // These use no mapper.
   'test/core/issues/suggest',
   'test/examples/database/',

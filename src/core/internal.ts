@@ -1,10 +1,13 @@
 // All that the other entry points may import from the core. None of it is public unless index.ts exports it too.
+export { allOf, js, type Code } from './compile/code.js';
+export type { Callees, Generated, ModelEmitters, Slot } from './compile/compilable.js';
+export { Emitter } from './compile/emitter.js';
 export { Describe } from './decorators/classes.js';
 export { decorate } from './decorators/decorate.js';
 export type { FieldDecorator, ModelDecorator } from './decorators/decorator-types.js';
 export { onClass, onField } from './decorators/record-with.js';
 export { conflicts } from './issues/conflicts.js';
-export { DefinitionError, InputError, MappingError, messageOf } from './issues/errors.js';
+export { DefinitionError, InputError, isStackOverflow, MappingError, messageOf } from './issues/errors.js';
 export { toFinding, type Finding, type Position } from './issues/finding.js';
 export { formatPath, sentenceOf } from './issues/format-path.js';
 export type { Issue, Path } from './issues/issue.js';
@@ -47,7 +50,7 @@ export { DUPLICATE_KEY, hideDuplicateValues } from './mapper/logs/duplicate-keys
 export { Mapper, type WriteOptions } from './mapper/mapper.js';
 export { locatorFor, refusal, sourceWithin, tryParseSource } from './mapper/parse.js';
 export { ownFieldsEntry, withViewOf } from './mapper/patching.js';
-export type { Entry } from './mapper/plan.js';
+export { attempt, type Entry } from './mapper/plan.js';
 export { hasSealedJson, sealedCall } from './mapper/seal-hooks.js';
 export { seal } from './mapper/seal.js';
 export { declaredEntry, serialize, serializeMaybeAsync, serializeWhatIsThere } from './mapper/write.js';
@@ -55,6 +58,8 @@ export { undeclaredWriter, writeFast } from './mapper/writers.js';
 export { newFieldRecord, type FieldRecord } from './metadata/records.js';
 export { ownRecord } from './metadata/store.js';
 export { store } from './metadata/store.js';
+export { nullIsAbsent } from './models/emit/emit-object-in.js';
+export { Slots } from './models/emit/emit-slots.js';
 export { propertyOf, valueIfAbsent, type Assignments } from './models/instances/instantiate.js';
 export { emptyInstance, instantiate, trySet } from './models/instances/instantiate.js';
 export { shallowCopyOf } from './models/instances/shallow-copy.js';
@@ -93,6 +98,7 @@ export { checkPatchKeys, entriesOf, removes } from './models/patch/apply-patch.j
 export { holdsLocked, isLocked, refusesReplacing, refuseUnlocked } from './models/patch/locks.js';
 export { itemsIn } from './models/read/conditions.js';
 export { decodeObject } from './models/read/decode-object.js';
+export { rejectsReadOnly, rejectsUnknown } from './models/read/input-policy.js';
 export { inField } from './models/write/encode-field.js';
 export { encodeObject } from './models/write/encode-object.js';
 export { isOmitted } from './models/write/hooks.js';
@@ -133,11 +139,13 @@ export type { DeclaredIndex, IndexDirection, IndexOptions } from './schema/index
 export { inlined, redirect, rewrite, without } from './schema/rewrite.js';
 export { REF_PREFIX, referredName, SchemaBuilder, type JsonSchema } from './schema/schema-builder.js';
 export { jsonNode } from './types/collections/json.js';
+export { listNode } from './types/collections/list.js';
 export { keyNodeOf } from './types/collections/map.js';
 export { recordNode } from './types/collections/record.js';
 export { coreOf, hasParts, ownersOf, reachable, typeGraph, type Kind, type TypeNode } from './types/node.js';
 export type { Patch, Whole } from './types/patch.js';
 export { storedBytes } from './types/scalars/bytes.js';
+export { storedDateNode } from './types/scalars/date.js';
 export { enumNode, enumOf, notAllowed, type EnumLike } from './types/scalars/enum.js';
 export { isFileClass, isFileNode, type FileNode } from './types/scalars/file.js';
 export { storedUuid } from './types/scalars/uuid.js';
@@ -155,7 +163,14 @@ export { isGetterOnly } from './values/lineage.js';
 export { closure, gather } from './values/lists.js';
 export { newNotes, type Notes } from './values/notes.js';
 export { orUndefined } from './values/or-undefined.js';
-export { isFromStorage, noteOrigin, originOf, permitOfView, type Permit } from './values/origin.js';
+export {
+  isFromStorage,
+  noteOrigin,
+  originOf,
+  permitOfView,
+  type Origin,
+  type Permit,
+} from './values/origin.js';
 export { objectsIn } from './values/parts.js';
 export { isRawNumber, RawNumber } from './values/raw-number.js';
 export {

@@ -56,7 +56,10 @@ import { Planner } from './updates/planner.js';
 import { withPreconditions } from './updates/preconditions.js';
 import { documentModel, lockedWithin, UpdateWriter } from './updates/update.js';
 
-type Builders = Omit<MongoMapper, Exclude<keyof Mapper, 'serialize'> | 'audit' | 'upgrade' | 'findPage'>;
+type Builders = Omit<
+  MongoMapper,
+  Exclude<keyof Mapper, 'serialize'> | 'audit' | 'upgrade' | 'findPage' | 'readBson'
+>;
 
 const AS_OPTION = ['as'];
 const UPDATE_OPTIONS: OptionTests = { guarded: oneOf('keep') };

@@ -71,6 +71,24 @@ export interface MongoMapper extends Pick<
   | 'applyPatchAsync'
 > {
   /**
+   * What `deserialize` gives for a document, read straight from the bytes that the driver gives under `raw: true`. That
+   * saves most of the work of decoding it first. The instance remembers its document for `diff` and `update`, and shares
+   * no memory with the bytes.
+   *
+   * Values are those of the driver's default decoding, whatever a collection's `promoteLongs` or `useBigInt64` say. A
+   * document that is unusual or invalid is decoded by the driver and given to `deserialize`. So is each one where code
+   * cannot be generated.
+   *
+   * @param bytes - One whole document, in a Buffer or a Uint8Array.
+   * @throws `MappingError` as `deserialize` does, the driver's own error for bytes that it cannot decode, and
+   * `DefinitionError` for a type with async checks or for anything but bytes, such as the null of a `findOne`.
+   *
+   * @example
+   * const rows = await users.find<Buffer>(mongo.filter(User, { role: 'admin' }), { raw: true }).toArray();
+   * const admins = rows.map((bytes) => mongo.readBson(User, bytes));
+   */
+  readonly readBson: <const S extends TypeLike>(type: S, bytes: Uint8Array) => Infer<S>;
+  /**
    * The document for an instance, or the documents for a list. Only an `_id` that is an ObjectId may be unset.
    *
    * A copy such as `{ ...product }` is no model, so name its type with `as`. Text that BSON would change is refused:

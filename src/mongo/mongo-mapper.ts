@@ -1,5 +1,6 @@
 import { Call, mapperFor } from '../core/internal.js';
 import { auditors } from './audit/audit.js';
+import { bsonReading } from './bson/read-bson.js';
 import { commandBuilders } from './commands.js';
 import type { MongoMapper, MongoMapperOptions } from './mapper-types.js';
 import { pageFinder } from './pages/find-page.js';
@@ -21,5 +22,7 @@ export function mongoMapper(options?: MongoMapperOptions): MongoMapper {
   const documents = documentReaders(mapper, call, options?.onUnreadable);
   const builders = commandBuilders(call);
   const findPage = pageFinder({ ...documents, ...builders }, call, options?.onUnreadable);
-  return Object.assign(mapper, { ...documents, ...builders, ...auditors(call, builders.filter), findPage });
+  const readBson = bsonReading(call, documents.deserialize);
+  const audits = auditors(call, builders.filter);
+  return Object.assign(mapper, { ...documents, ...builders, ...audits, findPage, readBson });
 }

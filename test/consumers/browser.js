@@ -7,7 +7,7 @@ import { gzipSync } from 'node:zlib';
 import { startApp } from '../../build/examples/users/app.js';
 
 /** One import in the wrong place pulls a whole feature into every bundle, and nothing else would show it. */
-const MOST_KB = 57;
+const MOST_KB = 58;
 
 const pageOf = (script) =>
   `<!doctype html><meta charset="utf-8"><body><script src="/probe.js"></script><script type="module" src="/${script}.js"></script></body>`;

@@ -54,8 +54,9 @@ export function attempt(generated: Generated, input: unknown, depth: number, set
 export class Plan {
   private readonly entries: WeakMap<object, Entry> = new WeakMap();
   private readonly listEntries: WeakMap<object, Entry> = new WeakMap();
-  private readonly settings: Settings;
-  private readonly program: Program | undefined;
+  readonly settings: Settings;
+  /** There is none where code may not be generated. */
+  readonly program: Program | undefined;
 
   constructor(
     private readonly resolver: Resolver,

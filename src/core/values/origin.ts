@@ -25,7 +25,7 @@ export const permitOfView = (view: readonly string[]): Permit => ({
 
 /** Where an instance came from, and what that says about its properties. */
 export interface Origin {
-  /** The stored document that it was read from. */
+  /** The stored document that it was read from. It may be a getter that decodes it, which a spread would leave out. */
   readonly document?: unknown;
   /** No patch has been applied since `document` was read. */
   readonly isExact?: boolean;
@@ -65,10 +65,18 @@ export function originOf(value: unknown): Origin {
   return origins.get(value) ?? NONE;
 }
 
+function merged(known: Origin, facts: Origin): Origin {
+  const all = { ...known, ...facts };
+  const source = 'document' in facts ? facts : known;
+  if (!('document' in source) || Object.hasOwn(source, 'document')) return all;
+  // The getter of a class, which is not run until the document is needed.
+  return Object.defineProperty(all, 'document', { get: () => source.document, enumerable: true });
+}
+
 /** Adds to what is known of an instance. */
 export function noteOrigin(instance: object, facts: Origin): void {
   const known = origins.get(instance);
-  origins.set(instance, known ? { ...known, ...facts } : facts);
+  origins.set(instance, known ? merged(known, facts) : facts);
 }
 
 /** Whether the value is an instance that was read from a stored document, or a patched copy of one. */

@@ -33,8 +33,8 @@ export interface Outdated {
   readonly basis: ReadonlySet<string> | undefined;
 }
 
-/** A timestamp is never made up. */
-const hasDefault = (field: Field, model: Model): boolean =>
+/** Whether an upgrade would store a default where the field is absent. A timestamp is never made up. */
+export const hasDefault = (field: Field, model: Model): boolean =>
   !field.timestamp && (field.makeDefault !== undefined || valueIfAbsent(field, model) !== undefined);
 
 const isKept = ({ isRead, isWritten }: Field): boolean => isRead && isWritten;
@@ -42,7 +42,7 @@ const isKept = ({ isRead, isWritten }: Field): boolean => isRead && isWritten;
 const ageing = new WeakMap<TypeNode, boolean>();
 
 /** Whether a value of this type can be outdated at all. */
-function canAge(node: TypeNode): boolean {
+export function canAge(node: TypeNode): boolean {
   const ages = (model: Model | undefined): boolean =>
     model?.fields.some(
       (field) => field.paths.length > 1 || field.reader !== undefined || hasDefault(field, model),

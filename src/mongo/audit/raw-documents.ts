@@ -1,5 +1,6 @@
 /** Reads the driver's `raw` bytes of a document so that a part of it can be written back exactly. */
 import { getKey, isList, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { afterText, afterValue } from '../bson/elements.js';
 import type { BsonCodec } from '../driver/driver-bson.js';
 import type { Ordered } from './edits.js';
 
@@ -10,33 +11,6 @@ interface Element {
   readonly value: number;
   readonly end: number;
 }
-
-/** By BSON type: the size of the values that have but one. */
-const FIXED_SIZES: Readonly<Record<number, number>> = {
-  1: 8,
-  6: 0,
-  7: 12,
-  8: 1,
-  9: 8,
-  10: 0,
-  16: 4,
-  17: 8,
-  18: 8,
-  19: 16,
-  127: 0,
-  255: 0,
-};
-/** By BSON type: how much longer a value is than the length that it starts with. */
-const BEYOND_LENGTH: Readonly<Record<number, number>> = {
-  2: 4,
-  3: 0,
-  4: 0,
-  5: 5,
-  12: 16,
-  13: 4,
-  14: 4,
-  15: 0,
-};
 
 /** Keeps the class of each number, and the flags of each pattern. */
 const EXACTLY = {
@@ -49,16 +23,10 @@ const EXACTLY = {
 /** The bytes must have been decoded once, which checks their lengths. */
 function elementsOf(bytes: Buffer, at: number): Element[] {
   const elements: Element[] = [];
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let start = at + 4, type = bytes.readUInt8(start); type !== 0; type = bytes.readUInt8(start)) {
-    const value = bytes.indexOf(0, start + 1) + 1;
-    const [fixed, beyond] = [FIXED_SIZES[type], BEYOND_LENGTH[type]];
-    // The one other type is a pattern, which is two texts that each end in NUL.
-    const end =
-      fixed !== undefined
-        ? value + fixed
-        : beyond !== undefined
-          ? value + bytes.readInt32LE(value) + beyond
-          : bytes.indexOf(0, bytes.indexOf(0, value) + 1) + 1;
+    const value = afterText(view, start + 1);
+    const end = afterValue(view, type, value);
     elements.push({ name: bytes.toString('utf8', start + 1, value - 1), start, value, end });
     start = end;
   }

@@ -1,6 +1,7 @@
 /** Streams a collection's documents through an inspector. */
 import {
   DefinitionError,
+  FAIL,
   isObject,
   optionFaults,
   orUndefined,
@@ -8,7 +9,10 @@ import {
   type Dictionary,
   type OptionTests,
 } from '../../core/internal.js';
+import { bsonReaderFor, type BsonReader } from '../bson/bson-readers.js';
+import { decodingOf, type Decoding } from '../driver/decoding.js';
 import { codecOf } from '../driver/driver-bson.js';
+import { AGEING } from './ageing.js';
 import { Inspector, type Inspection } from './inspect.js';
 import type { AuditedCollection, AuditOptions } from './report.js';
 import type { Reading } from './rewrite.js';
@@ -24,9 +28,6 @@ const OPTIONS: OptionTests = {
   signal: ['an AbortSignal', (value) => typeof (Object(value) as Dictionary).throwIfAborted === 'function'],
 };
 
-/** The driver's options that change what a document is decoded as. */
-const DECODING = ['promoteLongs', 'promoteValues', 'promoteBuffers', 'useBigInt64', 'bsonRegExp'];
-
 const UNDECODABLE: Inspection = {
   causes: [
     causeAt(
@@ -37,14 +38,6 @@ const UNDECODABLE: Inspection = {
     ),
   ],
 };
-
-function decodingOf(collection: object): Dictionary {
-  // Mongoose wraps the driver's collection.
-  const { bsonOptions } = (Reflect.get(collection, 'collection') ?? collection) as {
-    bsonOptions?: Dictionary;
-  };
-  return Object.fromEntries(DECODING.map((name) => [name, bsonOptions?.[name]]));
-}
 
 /** A document with what is wrong with it. */
 export interface Inspected extends Inspection {
@@ -58,6 +51,9 @@ export class Scan {
   readonly tally: Tally = new Tally();
   readonly reading: Reading;
   private readonly inspector: Inspector;
+  /** Takes only a document that can be read and is in today's form. */
+  private readonly readCurrent: BsonReader | undefined;
+  private knownDecoding: Decoding | undefined = undefined;
 
   /** @param caller - The name of the method, for its errors. */
   constructor(
@@ -75,14 +71,18 @@ export class Scan {
     if (faults.length > 0) throw new DefinitionError(faults);
     this.inspector = new Inspector(call, type);
     const codec = codecOf(call.settings);
-    let decoding: Dictionary | undefined;
+    this.readCurrent = bsonReaderFor(call, type, AGEING);
     this.reading = {
       node: this.inspector.node,
       settings: call.settings,
       codec,
-      // Mongoose has the driver's collection only once it has connected.
-      decode: (bytes) => codec.deserialize(bytes, (decoding ??= decodingOf(collection))),
+      decode: (bytes) => codec.deserialize(bytes, this.decoding.options),
     };
+  }
+
+  /** Not to be asked before the first document: Mongoose has the driver's collection only once it has connected. */
+  private get decoding(): Decoding {
+    return (this.knownDecoding ??= decodingOf(this.collection));
   }
 
   /** The documents that match, as raw bytes. */
@@ -92,7 +92,9 @@ export class Scan {
   }
 
   inspect(bytes: Uint8Array): Inspected | Promise<Inspected> {
-    const { inspector, reading } = this;
+    const { inspector, reading, readCurrent } = this;
+    if (readCurrent && this.decoding.isDefault && readCurrent(bytes, 0) !== FAIL)
+      return { causes: [], bytes, id: undefined };
     let document: Dictionary;
     try {
       document = reading.decode(bytes);

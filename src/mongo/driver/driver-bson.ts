@@ -40,6 +40,7 @@ export interface BsonCodec {
 const FIX = 'Give it the copy that your connection uses, as in mongoMapper({ bson: mongoose.mongo }).';
 const VERSION = Symbol.for('@@mdb.bson.version');
 const codecs = new WeakMap<object, BsonCodec>();
+const collectionClasses = new WeakMap<object, unknown>();
 const made = new WeakMap<object, Bson>();
 
 function isLibrary(value: unknown): value is BsonLibrary {
@@ -98,8 +99,15 @@ export function bsonOf(given: unknown): Bson {
       readerOf: textItemsReader,
     };
     codecs.set(bson, (Reflect.get(library, 'BSON') ?? library) as BsonCodec);
+    collectionClasses.set(bson, Reflect.get(library, 'Collection'));
     return bson;
   });
+}
+
+/** Whether this is a collection of the very copy of the driver that a Mongo mapper makes its values with. */
+export function isDriverCollection(collection: object, { bson }: Settings): boolean {
+  const type = bson && collectionClasses.get(bson);
+  return typeof type === 'function' && collection instanceof type;
 }
 
 /** The codec of the library that a Mongo mapper makes its values with. */

@@ -11,7 +11,7 @@ import {
 const isText = (value: unknown): value is string => typeof value === 'string';
 
 /** Whether the instance value is text, and the stored one may be an ObjectId, a UUID or a Decimal128. */
-function isTextOnlyInInstances(item: TypeNode): boolean {
+export function isTextOnlyInInstances(item: TypeNode): boolean {
   const { kind, builtIn, children, isReference } = { children: undefined, ...coreOf(item) };
   return isReference ?? (!children && (kind === 'decimal' || builtIn === 'objectId' || builtIn === 'uuid'));
 }

@@ -13,6 +13,7 @@ import { PartialRead, type Extents } from '../partial-read.js';
 import { noteOrigins } from '../updates/origins.js';
 import { listingOf, type Listing } from './listing.js';
 import { PagePlan, projectionOf, type Find } from './page-plan.js';
+import { rawPagesOf } from './raw-pages.js';
 import { serverPartOf } from './request.js';
 import { filterOfSources, storedScope } from './scope.js';
 
@@ -59,14 +60,16 @@ export function pageFinder(
       plan.filter,
     );
     const { fetched } = plan;
+    const raw = fetched ? undefined : rawPagesOf(call, type, collection, options);
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
     const own = {
       ...options,
       fieldsAsRaw: Object.create(null) as object,
       ...(fetched && { projection: projectionOf(fetched) }),
+      ...(raw && { raw: true }),
     };
     const find: Find = (each, more) => collection.find(each, { ...own, ...more }).toArray();
-    const fetching = plan.fetch(find, filter);
+    const fetching = plan.fetch(find, filter, raw?.documentOf);
     // A session runs one command at a time.
     if (options.session) await fetching;
     const [{ documents, next }, total] = await Promise.all([
@@ -75,7 +78,7 @@ export function pageFinder(
     ]);
     const items = fetched
       ? readPartly(listing, documents, fetched, onUnreadable)
-      : mapper.deserialize([type], documents);
+      : (raw?.read(documents) ?? mapper.deserialize([type], raw ? documents.map(raw.documentOf) : documents));
     return newPage(query, items as never[], next, total);
   };
 }

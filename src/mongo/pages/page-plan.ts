@@ -22,6 +22,8 @@ import { storedQueryFilter } from './query-filter.js';
 /** Runs a `find` with these options beside its own. */
 export type Find = (filter: Dictionary, options: Dictionary) => Promise<Dictionary[]>;
 
+type DocumentOf = (row: Dictionary) => Dictionary;
+
 /** The stored documents of a page, and the cursor after them if there are more. */
 export interface StoredPage {
   readonly documents: Dictionary[];
@@ -77,17 +79,21 @@ export class PagePlan {
     return new InputError(issuesOf(walk));
   }
 
-  /** @param filter - All that a document must match, the client's conditions included. */
-  async fetch(find: Find, filter: Dictionary): Promise<StoredPage> {
+  /**
+   * @param filter - All that a document must match, the client's conditions included.
+   * @param documentOf - Decodes what `find` gives, if that is raw bytes. Only the few that a cursor needs are decoded.
+   */
+  async fetch(find: Find, filter: Dictionary, documentOf: DocumentOf = (row) => row): Promise<StoredPage> {
     const { cursor, keys } = this;
     const { limit, offset: skip } = this.request;
     const sort = inOrder(keys.map(({ path, direction }) => [path, direction]));
-    const position = cursor && (await this.positionOf(cursor, find, filter));
+    const findDecoded: Find = async (each, options) => (await find(each, options)).map(documentOf);
+    const position = cursor && (await this.positionOf(cursor, findDecoded, filter));
     let documents: Dictionary[] = [];
     // One more than the page holds shows whether there is another.
     for (const each of position ? filtersAfter(filter, keys, position) : [filter]) {
       documents = documents.concat(await find(each, { sort, skip, limit: limit + 1 - documents.length }));
-      if (documents.length > limit) return this.cut(documents, limit);
+      if (documents.length > limit) return this.cut(documents, limit, documentOf);
     }
     return { documents, next: undefined };
   }
@@ -121,9 +127,10 @@ export class PagePlan {
   }
 
   /** Ends the page at the last document that has a position. One with a list in place of a sort value has none. */
-  private cut(documents: Dictionary[], limit: number): StoredPage {
+  private cut(documents: Dictionary[], limit: number, documentOf: DocumentOf): StoredPage {
+    const at = (index: number): Dictionary => documentOf(documents[index] as Dictionary);
     for (let length = limit; length > 0; length--) {
-      const next = this.cursorBetween(documents[length - 1] as Dictionary, documents[length] as Dictionary);
+      const next = this.cursorBetween(at(length - 1), at(length));
       if (next !== undefined) return { documents: documents.slice(0, length), next };
     }
     const paths = this.keys.map(({ path }) => path).join(', ');

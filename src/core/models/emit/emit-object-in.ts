@@ -15,7 +15,8 @@ import { rejectsReadOnly, rejectsUnknown } from '../read/input-policy.js';
 import { restReader, type RestReader } from './emit-rest.js';
 import { Slots } from './emit-slots.js';
 
-function nullIsAbsent(emitter: Emitter, field: Field): boolean {
+/** Whether a null for this field counts as not sent. */
+export function nullIsAbsent(emitter: Emitter, field: Field): boolean {
   return emitter.settings.nulls === 'absent' && !(field.reader ?? field.node).takesNull;
 }
 

@@ -23,6 +23,7 @@ export function shallowCopyOf(original: object): Dictionary {
     const read = 'value' in own ? { writable: true } : { get: (): unknown => Reflect.get(original, key) };
     Object.defineProperty(copy, key, { ...own, ...read, configurable: true });
   }
-  noteOrigin(copy, runsOn ? { ...originOf(original), runsOn } : originOf(original));
+  noteOrigin(copy, originOf(original));
+  if (runsOn) noteOrigin(copy, { runsOn });
   return copy;
 }

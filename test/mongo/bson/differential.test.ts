@@ -42,6 +42,23 @@ function rearranged(value: any): unknown {
   );
 }
 
+/** Each document that lacks one key of this one, at any depth, or has it under the alias that generated models use. */
+function aged(value: any): any[] {
+  if (Array.isArray(value))
+    return value.flatMap((item, index) =>
+      aged(item).map((changed) => value.map((each, at) => (at === index ? changed : each))),
+    );
+  if (value?.constructor !== Object) return [];
+  return Object.entries(value).flatMap(([key, part]) => {
+    const { [key]: _, ...others } = value;
+    return [
+      others,
+      { ...others, [`old_${key}`]: part },
+      ...aged(part).map((changed) => ({ ...value, [key]: changed })),
+    ];
+  });
+}
+
 describe('readBson, for generated models', () => {
   it('gives what the driver and deserialize give, and does so by itself', () => {
     let fast = 0;
@@ -111,5 +128,33 @@ describe('readBson, for generated models', () => {
       RUNS,
     );
     expect(written).toBeGreaterThan(RUNS.numRuns / 10);
+  });
+
+  it('leaves the report of an audit as it is without generated code', async () => {
+    const { mongo, plain } = readers();
+    const totals = { checked: 0, outdated: 0, unreadable: 0 };
+    await fc.assert(
+      fc.asyncProperty(allCases, async ({ type, valid }) => {
+        const stored = valid.flatMap((input) => storedFor(type, input) ?? []);
+        const documents = stored.flatMap((bytes) => [
+          bytes,
+          ...aged(BSON.deserialize(bytes)).map((each) => BSON.serialize(each)),
+        ]);
+        const collection = {
+          collectionName: 'all',
+          find: () => documents,
+          bulkWrite: () => Promise.resolve(),
+        };
+        const [actual, expected] = await Promise.all(
+          [mongo, plain].map(({ audit }) => audit(type, collection).catch((error: unknown) => String(error))),
+        );
+        expect(actual).toEqual(expected);
+        if (typeof actual === 'object')
+          for (const key of ['checked', 'outdated', 'unreadable'] as const) totals[key] += actual[key];
+      }),
+      RUNS,
+    );
+    expect(totals.outdated).toBeGreaterThan(0);
+    expect(totals.checked).toBeGreaterThan(totals.outdated + totals.unreadable);
   });
 });

@@ -54,6 +54,7 @@ const isOrmEntity = (instance: object): boolean => '__helper' in instance && '__
 /** One masked copy for each instance, so that Node can still tell a cycle. */
 const masks = new WeakMap<object, object>();
 
+/** It makes a copy of its own, as it must run none of the class's code. */
 function inspect(this: Dictionary): object {
   const secrets = secretPropertiesOf(classOf(this) ?? Object);
   if (secrets.length === 0) return this;

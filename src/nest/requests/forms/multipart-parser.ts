@@ -1,3 +1,13 @@
+// Multipart is parsed here because a form needs each part's bytes and charset, a count of its header bytes, a stop at a
+// field's own limit, and a refusal in place of a skipped part. Each of these libraries lacks one:
+//
+// - `@fastify/busboy` 3.2 and `busboy` 1.6 pass over a part with a padded boundary or no `Content-Disposition` in
+//   silence, and give text already decoded, with U+FFFD for bad bytes. The first can give bytes, but then no charset.
+// - `@hapi/pez` 6.1 gives a part with no filename only as decoded text.
+// - `@remix-run/multipart-parser` 1.1 is ESM only, and gives a part only once it has all of it.
+//
+// Fastify's plugin is still what lets a multipart request reach a route, and its options set the limits. Multer and
+// `attachFieldsToBody` run before any pipe, so what they have read is taken as it is.
 import { BadRequestException, HttpException, HttpStatus, PayloadTooLargeException } from '@nestjs/common';
 import { shorten } from '../../../core/internal.js';
 

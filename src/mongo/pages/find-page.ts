@@ -1,4 +1,5 @@
 import {
+  gather,
   listedBy,
   MappingError,
   newPage,
@@ -10,6 +11,7 @@ import { readOrThrow } from '../errors/unreadable.js';
 import { allOf } from '../filters/equality.js';
 import type { MongoMapper, MongoMapperOptions } from '../mapper-types.js';
 import { PartialRead, type Extents } from '../partial-read.js';
+import { projectedReader } from '../projected-reader.js';
 import { noteOrigins } from '../updates/origins.js';
 import { listingOf, type Listing } from './listing.js';
 import { PagePlan, projectionOf, type Find } from './page-plan.js';
@@ -19,13 +21,17 @@ import { filterOfSources, storedScope } from './scope.js';
 
 /** The instances for documents of which only these keys were fetched. The other fields get no default. */
 function readPartly(
+  call: Call,
   { node, settings }: Listing,
   documents: readonly Dictionary[],
   fetched: ReadonlySet<string>,
   onUnreadable: MongoMapperOptions['onUnreadable'],
 ): unknown[] {
   const extents: Extents = (path) => (fetched.has(path.split('.', 1)[0] ?? '') ? 'whole' : 'none');
-  return documents.flatMap((document) => {
+  const readProjected = projectedReader(call, node, extents);
+  return gather(documents, (document) => {
+    const projected = readProjected?.(document);
+    if (projected) return [projected];
     try {
       const instance = readOrThrow(node, document, settings, (decoder) => {
         decoder.selection = new PartialRead(decoder, extents);
@@ -77,7 +83,7 @@ export function pageFinder(
       query.total ? collection.countDocuments(filter, options) : undefined,
     ]);
     const items = fetched
-      ? readPartly(listing, documents, fetched, onUnreadable)
+      ? readPartly(call, listing, documents, fetched, onUnreadable)
       : (raw?.read(documents) ?? mapper.deserialize([type], raw ? documents.map(raw.documentOf) : documents));
     return newPage(query, items as never[], next, total);
   };

@@ -1,6 +1,7 @@
 /** What an upsert takes from its filter. */
 import { isList, isPlainObject, tagOf, type Dictionary, type TypeNode } from '../../core/internal.js';
 import { waysOf } from '../paths/old-keys.js';
+import { namedTwice } from './either-name.js';
 import { hasOperatorKeys } from './operators.js';
 
 /** The paths and values that MongoDB copies from an upsert's filter. */
@@ -17,6 +18,18 @@ export function equalitiesOf(filter: Dictionary): [string, unknown][] {
   });
 }
 
+/** The filter and the main key's branch of each `$or` that already looks under old keys, as a result of `mongo.filter` does. */
+function withMainBranches(root: TypeNode, filter: Dictionary): Dictionary[] {
+  const [main, ...old] = isList(filter.$or) ? filter.$or.filter(isPlainObject) : [];
+  const isByKeys =
+    main !== undefined && old.length > 0 && old.every((each) => namedTwice(root, each).length > 0);
+  const parts = [
+    ...(isByKeys ? [main] : []),
+    ...(isList(filter.$and) ? filter.$and.filter(isPlainObject) : []),
+  ];
+  return [filter, ...parts.flatMap((each) => withMainBranches(root, each))];
+}
+
 /** The equalities of a filter that are inside an `$or` once it looks under old keys. No document is made from a path into a list. */
 export function lostEqualities(
   root: TypeNode,
@@ -29,5 +42,6 @@ export function lostEqualities(
     waysOf(root, path)
       .flat()
       .some(({ isItem, crossesList }) => isItem === true || crossesList === true);
-  return equalitiesOf(given).filter(([path]) => !kept.has(path) && !entersList(path));
+  const asked = new Map(withMainBranches(root, given).flatMap(equalitiesOf));
+  return [...asked].filter(([path]) => !kept.has(path) && !entersList(path));
 }

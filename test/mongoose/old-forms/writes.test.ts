@@ -195,6 +195,22 @@ describeReplicaSet('old keys under writes', () => {
       );
     });
 
+    it('upserts with the values of a filter that mongo.filter made, but with none from a choice', async () => {
+      const model = await holding({ label: 'a' }, Order, schema());
+      const upsert = (filter: object, id: number) =>
+        model.updateOne(mongo.filter(Order, filter), { $setOnInsert: { id } }, { upsert: true });
+      await upsert({ title: 'a' }, 2);
+      await upsert({ title: 'b', 'main.name': 'n' }, 3);
+      await upsert({ $or: [{ title: 'c' }, { title: 'd' }] }, 4);
+      await upsert({ title: { $in: ['c', 'd'] } }, 5);
+      expect(await model.collection.find({}, { projection: { __v: 0 } }).toArray()).toEqual([
+        { _id: 1, label: 'a' },
+        { _id: 3, title: 'b', main: { name: 'n' } },
+        { _id: 4 },
+        { _id: 5 },
+      ]);
+    });
+
     it('upserts: finds an old document, and gives a new one the value under its main key', async () => {
       const model = await holding({ label: 'a', head: { n0: 'n' } }, Order, schema());
       const upsert = (title: string, id: number) =>

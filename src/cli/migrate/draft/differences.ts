@@ -38,7 +38,8 @@ export type Difference = keyof typeof DIFFERENCES;
 
 /** The differences that hold for every converted class. */
 export const ALWAYS = [
-  'Keys that a class does not declare are not written, unless it has @borrow().',
+  'A route sends only the fields that a class declares, unless that has @borrow().',
+  'serialize and @Returns leave out undecorated properties, and fail on an absent required field, with @borrow() too.',
   'A list is refused in the place of a class, even of one with no required field.',
   'A refused field may get its messages in another order, and a missing or mistyped one may get fewer or more.',
   "A constraint's key may become that of a like rule, as isLength becomes minLength. An error has no target, and no value that is an object.",

@@ -106,3 +106,4 @@ await import('./heavy-table.js');
 await import('./stored-data-table.js');
 await import('./list-route-table.js');
 await import('./round-trip-table.js');
+await import('./start-up-table.js');

@@ -208,7 +208,7 @@ export { Decoder, type Selection } from './walk/decoder.js';
 export { Encoder, writeClock } from './walk/encoder.js';
 export { FAIL, type Fail } from './walk/fail.js';
 export { issuesOf } from './walk/issues-of.js';
-export { nestForm, stepsOf } from './walk/nest-form.js';
+export { hasSteps, nestForm, stepsOf } from './walk/nest-form.js';
 export { STOP } from './walk/reporter.js';
 export { Walk } from './walk/walk.js';
 export { modelsEverIn } from './resolve/fields/former-types.js';

@@ -126,6 +126,28 @@ describe('the option replaces', () => {
     expect(await answersOf(inPlace)).toEqual(expected);
   });
 
+  it.each([{}, { whitelist: true }, { whitelist: true, forbidNonWhitelisted: true }])(
+    'builds no object from a flat query for a field that takes any value, under %j',
+    async (options) => {
+      class OldSearch {
+        @old.IsOptional() name?: string;
+      }
+      class Search {
+        @Field(t.unknown) @Optional() name?: string;
+      }
+      const pipe = new ValidationPipe({ transform: true, ...options });
+      const before = await startApp('express', { controllers: [controllerFor(OldSearch)] }, (app) =>
+        app.useGlobalPipes(pipe),
+      );
+      const imports = [StrictJsonModule.forRoot({ replaces: pipe })];
+      const moved = await startApp('express', { controllers: [controllerFor(Search)], imports });
+      for (const query of ['name[$ne]=1', 'name.$ne=1', 'name=a&name[0][$ne]=1', 'name=a&name=b'])
+        expect((await moved.http.get(`/order?${query}`)).body).toEqual(
+          (await before.http.get(`/order?${query}`)).body,
+        );
+    },
+  );
+
   const ordersUnder = (options: StrictJsonModuleOptions) => {
     @Controller()
     class Orders {

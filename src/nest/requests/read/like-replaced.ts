@@ -1,19 +1,26 @@
 /** What a `ValidationPipe` does around its rules, for a pipe that `replaces` one. */
 import {
+  coreOf,
   emptyInstance,
   fieldRecordsOf,
   getKey,
+  hasSteps,
   isList,
+  isObject,
   isPlainObject,
   modelClassOf,
   modelOf,
   putData,
+  refusal,
+  resultOf,
+  without,
   type Call,
   type Dictionary,
   type Result,
 } from '../../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { validationSettings } from '../../internals/built-ins.js';
+import { typesAt } from '../forms/form-keys.js';
 import type { Reading } from '../plan/reading.js';
 
 /** Gives each instance the keys of its input that its class knows nothing of. */
@@ -50,20 +57,44 @@ function keepBlanks(output: unknown, call: Call): void {
 }
 
 /**
+ * The keys of a flat query, such as `name[$ne]`, that would build an object for a field which takes any value. The old
+ * pipe saw unknown keys there, so such a field only ever had text.
+ */
+function uncheckedPaths(query: unknown, reading: Reading): string[] {
+  const { call, type, key, place } = reading;
+  if (place !== 'query' || key !== undefined || !isObject(query)) return [];
+  const isPath = (name: string): boolean => hasSteps(name) && !call.entry(type).node.takesKey?.(name);
+  return Object.keys(query).filter(
+    (name) => isPath(name) && typesAt(reading, name).some((node) => coreOf(node).kind === 'unknown'),
+  );
+}
+
+/**
  * Reads a model as the replaced pipe did. That takes nothing for an empty object, and without `whitelist` keeps
  * unknown keys. For text under one key, which the route may go on to parse, it checks an empty object and passes the text
  * on. A sealed app does neither of the last two, since they let in what nothing has checked.
  */
 export async function readLikeReplaced(
   value: unknown,
-  { call, key, place }: Reading,
+  reading: Reading,
   { replaces, sealed = false, unknown }: StrictJsonPipeOptions,
   read: (value: unknown) => Result<unknown> | Promise<Result<unknown>>,
 ): Promise<Result<unknown>> {
+  const { call, key, place } = reading;
   const { whitelist, transforms } = validationSettings(replaces as object);
   const isNothing = value === undefined || value === null;
   const isText = !sealed && key !== undefined && place === 'query' && typeof value === 'string';
-  const result = await read(isNothing || isText ? {} : value);
+  const paths = uncheckedPaths(value, reading);
+  if (paths.length > 0 && unknown === 'reject') {
+    const faults = paths.map((name) => ({
+      code: 'unknown_key' as const,
+      path: [name],
+      params: { allowed: [] },
+    }));
+    return resultOf(refusal(faults, call.settings));
+  }
+  const known = paths.length > 0 ? without(value as Dictionary, ...paths) : value;
+  const result = await read(isNothing || isText ? {} : known);
   if (!result.ok) {
     // The old pipe names the fields that a list lacks. Where it would miss none, our own issue stands.
     const asEmpty = isList(value) ? await read({}) : result;

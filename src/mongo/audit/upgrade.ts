@@ -30,6 +30,8 @@ async function send({ collection }: Scan, operations: Dictionary[]): Promise<Out
   try {
     const { modifiedCount } = (await collection.bulkWrite(operations as never[], {
       ordered: false,
+      // The driver does not add up counts that it has decoded as `Int32`s.
+      promoteValues: true,
     })) as Outcome;
     return { modifiedCount, refused: [] };
   } catch (error) {

@@ -72,7 +72,7 @@ export function pageFinder(
       ...options,
       fieldsAsRaw: Object.create(null) as object,
       ...(fetched && { projection: projectionOf(fetched) }),
-      ...(raw && { raw: true }),
+      raw: raw !== undefined,
     };
     const find: Find = (each, more) => collection.find(each, { ...own, ...more }).toArray();
     const fetching = plan.fetch(find, filter, raw?.documentOf);

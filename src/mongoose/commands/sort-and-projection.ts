@@ -2,14 +2,16 @@ import {
   allPaths,
   gather,
   isPlainObject,
+  mainPath,
   type Dictionary,
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
 import { itemCondition } from '../../mongo/filters/conditions.js';
 import { itemUnderEitherName } from '../../mongo/filters/either-name.js';
+import { tagsOf } from '../../mongo/paths/layout.js';
 import { hasOldKeys, underEveryName } from '../../mongo/paths/old-keys.js';
-import { dotted, pathOfStep, under } from '../../mongo/paths/property-paths.js';
+import { dotted, pathOfStep, under, type Target } from '../../mongo/paths/property-paths.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
@@ -38,6 +40,15 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
   );
 }
 
+/** The stored paths of the tags of the nested objects that a path goes into, without which those cannot be read. */
+function tagsAlong({ steps }: Target): string[] {
+  return gather(steps, ({ owner, before }) =>
+    owner && before?.before
+      ? tagsOf(owner).map((tag) => under(pathOfStep(before), dotted(mainPath(tag))))
+      : [],
+  );
+}
+
 /** A key may start with Mongoose's `+` or `-`. A field that may be stored under several keys needs them all. */
 export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder: QueryEncoder): Dictionary {
   const { node, schema } = scope;
@@ -61,7 +72,9 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
       typeof value === 'string' ||
       unstoredOf(knownBinding(schema)).includes(path) ||
       schema.pathType(path) === 'virtual';
-    return [[sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder)), value]];
+    const own = sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder));
+    const isIncluded = target !== undefined && sign === '' && (value === 1 || value === true);
+    return [own, ...(isIncluded ? tagsAlong(target) : [])].map((each) => [each, value]);
   });
   if (!hasOldKeys(node)) return Object.fromEntries(entries);
   // Mongoose casts each `$elemMatch` as a filter, where a namesake means its property. So the checkpoint adds that key.

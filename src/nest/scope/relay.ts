@@ -15,7 +15,8 @@ export interface Steps {
 
 /**
  * Does the work of `finalize`, `concatMap`, `tap` and `catchError` with one subscriber. Each operator costs a call several
- * objects and closures, which for a small answer is more than writing it.
+ * objects and closures, which for a small answer is more than writing it. Unlike `concatMap`, it lets no error overtake
+ * a result.
  *
  * @param onEnd - The source has ended in any way, though a change may still be under way.
  */
@@ -27,6 +28,8 @@ export function relay(source: Observable<unknown>, steps: Steps, onEnd?: () => v
     let upstream: Subscription | undefined = undefined;
     let isBusy = false;
     let isComplete = false;
+    /** The source's error, while it waits behind results that came before it. */
+    let failure: { readonly error: unknown } | undefined = undefined;
     let isStopped = false;
 
     const stop = (): void => {
@@ -73,7 +76,9 @@ export function relay(source: Observable<unknown>, steps: Steps, onEnd?: () => v
           Promise.resolve(changed).then(resume).catch(fail);
         } else send(changed);
       }
-      if (isComplete && !isBusy && !isStopped) subscriber.complete();
+      if (isBusy || isStopped) return;
+      if (failure) fail(failure.error);
+      else if (isComplete) subscriber.complete();
     };
     const resume = (value: unknown): void => {
       if (!isStopped) send(value);
@@ -87,7 +92,10 @@ export function relay(source: Observable<unknown>, steps: Steps, onEnd?: () => v
         waiting.push(value);
         guarded(drain);
       },
-      error: fail,
+      error(error: unknown) {
+        failure = { error };
+        guarded(drain);
+      },
       complete() {
         isComplete = true;
         guarded(drain);

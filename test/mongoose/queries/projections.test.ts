@@ -11,6 +11,7 @@ import {
   serialize,
   serializeAsync,
   stringify,
+  Subtypes,
   t,
   WriteOnly,
 } from 'strict-mapper';
@@ -341,5 +342,47 @@ describe.each([false, true])('an accessor that is no field, under hiddenBy (lean
       undefined,
       shown,
     ]);
+  });
+});
+
+describeReplicaSet('a part of a document', () => {
+  it.each([true, false])(
+    'has the tag of a nested subtype that is selected in part, if lean is %s',
+    async (lean) => {
+      @Subtypes(() => ({ card: Card, cash: Cash }), { tag: 'kind' })
+      abstract class Payment {
+        @Field(t.int) fee!: number;
+      }
+      class Card extends Payment {
+        @Field(String) number!: string;
+      }
+      class Cash extends Payment {}
+      class Sale {
+        @Field(Payment) @stored('pay') payment!: Payment;
+        @Field([Payment]) refunds!: Payment[];
+      }
+      const model = modelOf(Sale);
+      const pay = { kind: 'card', fee: 8, number: '42' };
+      await model.collection.insertOne({ pay, refunds: [pay, { kind: 'cash', fee: 1 }] });
+      expect(serialize(await model.findOne().select('payment.fee refunds.fee').lean(lean))).toEqual({
+        payment: { kind: 'card', fee: 8 },
+        refunds: [
+          { kind: 'card', fee: 8 },
+          { kind: 'cash', fee: 1 },
+        ],
+      });
+    },
+  );
+
+  it('still lacks a field that was left out and is then assigned undefined', async () => {
+    class Contact {
+      @Optional(false) @Field(Boolean) isPrivate!: boolean;
+      @Field(String) @OmitIf((_, contact) => contact.isPrivate) phone!: string;
+    }
+    const model = modelOf(Contact);
+    await model.collection.insertOne({ isPrivate: true, phone: '555' });
+    const contact = Object.assign((await model.findOne().select('phone').lean())!, { isPrivate: undefined });
+    expect(stringify(contact, { fillDefaults: true })).toBe('{}');
+    expect(stringify(Object.assign(contact, { isPrivate: false }))).toBe('{"isPrivate":false,"phone":"555"}');
   });
 });

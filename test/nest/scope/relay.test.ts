@@ -1,12 +1,33 @@
 import fc from 'fast-check';
-import { catchError, concatMap, finalize, Subject, tap, throwError, type Observable } from 'rxjs';
+import {
+  catchError,
+  concat,
+  concatMap,
+  finalize,
+  NEVER,
+  of,
+  Subject,
+  tap,
+  throwError,
+  type Observable,
+} from 'rxjs';
 import { relay, type Steps } from '../../../src/nest/scope/relay.js';
+
+class Failure {
+  constructor(readonly error: unknown) {}
+}
 
 const withOperators: typeof relay = (source, { change, note, replaceError, onAbort }, onEnd) =>
   source.pipe(
+    // An error takes its turn, as a result does.
+    catchError((error) => concat(of(new Failure(error)), NEVER)),
     finalize(onEnd!),
-    tap({ error: onAbort, unsubscribe: onAbort }),
+    tap({ unsubscribe: onAbort }),
     concatMap((value) => {
+      if (value instanceof Failure) {
+        onAbort!();
+        throw value.error;
+      }
       const changed = change!(value);
       return changed instanceof Promise ? changed : [changed];
     }),
@@ -59,6 +80,13 @@ describe('the relay of an interceptor', () => {
       }),
       { numRuns: 300 },
     ));
+
+  it('sends a result that is still being written before an error that came after it', async () => {
+    const log = await play(relay, ['promised', 'plain', 'error']);
+    expect(
+      log.filter((each) => typeof each === 'string' || (Array.isArray(each) && each[0] !== 'noted')),
+    ).toEqual(['promised 0!', 'plain 1!', ['Error: source', true]]);
+  });
 
   it.each(['complete', 'error'] as const)('outlives a finalize that throws after %s', async (end) => {
     const source = new Subject<unknown>();

@@ -113,6 +113,8 @@ function newWatcher(prototype: object, marked: Unknown): object {
     set(members, key, value, self: object): boolean {
       const { unknown = marked } = originOf(self);
       if (!unknown.has(key as string)) return Reflect.set(members, key, value, self);
+      // A merge assigns undefined for a key that it lacks, which says nothing of the stored value.
+      if (value === undefined) return true;
       noteOrigin(self, {
         unknown: new Map([...unknown].filter(([name, field]) => name !== key && field !== key)),
       });

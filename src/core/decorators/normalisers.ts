@@ -15,7 +15,10 @@ export const Trim: BareRule<string, EachOption> = onText('Trim', (text) => text.
 /** Makes the text lower case, before the constraints run. */
 export const Lowercase: BareRule<string, EachOption> = onText('Lowercase', (text) => text.toLowerCase());
 
-/** Changes the value after its type is checked and before the constraints run. It must be pure: it may run more than once. */
+/**
+ * Changes the value after its type is checked and before the constraints run. It must be pure: it may run more than once.
+ * Do not hash a password with it, as the constraints would check the hash.
+ */
 export function Normalize<T, const O extends EachOption = EachOption>(
   change: (value: T) => T,
   options?: O,

@@ -40,13 +40,15 @@ function causesOf(finding: Finding): Finding[] {
  *
  * @param type - What was being written, if that is known.
  * @param properties - Gives the property names for a finding's path, or nothing to leave the path as it is.
+ * @param isClients - Tells the further findings that the caller knows to be a client's fault.
  */
 export function storageError(
   walk: Walk,
   type: unknown,
   properties: (finding: Finding) => Path | undefined,
+  isClients?: (finding: Finding) => boolean,
 ): MappingError {
-  if (!walk.findings.every(isClientFault)) return new MappingError(issuesOf(walk));
+  if (!walk.findings.every((finding) => isClientFault(finding) || isClients?.(finding))) return new MappingError(issuesOf(walk));
   const node = type === undefined ? undefined : apiCall().entry(type).node;
   walk.findings = walk.findings.flatMap(causesOf).map((finding) => {
     const path = node && properties(finding);

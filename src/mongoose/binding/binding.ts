@@ -11,6 +11,7 @@ import {
   type Catchall,
   type Class,
   type Field,
+  type Finding,
   type MappingError,
   type Model,
   type ObjectNode,
@@ -112,9 +113,10 @@ export function bindingFor(document: Doc): Binding {
  * The error for a walk's findings.
  *
  * @param prefix - The path in the document at which the walk's own paths start.
+ * @param isClients - As for `storageError`.
  */
-export function errorOf({ type, node }: Resolved, walk: Walk, prefix: Path = []): MappingError {
-  return storageError(walk, type, ({ path }) => givenPath(node, [...prefix, ...path]));
+export function errorOf({ type, node }: Resolved, walk: Walk, prefix: Path = [], isClients?: (finding: Finding) => boolean): MappingError {
+  return storageError(walk, type, ({ path }) => givenPath(node, [...prefix, ...path]), isClients);
 }
 
 /** Runs a translation of values that are to be stored, and throws what it has found. */

@@ -20,6 +20,7 @@ import { noteUnasked } from '../checkpoint/saves.js';
 import { readAt } from '../checkpoint/snapshots.js';
 import { filterFor } from '../commands/filters.js';
 import { flushAll } from '../instances/held-values.js';
+import { isLeftOutOfPatch } from '../instances/incomplete-parts.js';
 import { refusals } from '../instances/set-stored.js';
 import {
   heldAt,
@@ -39,7 +40,11 @@ import { storedPaths } from './path-methods.js';
 /** A `ValidationError` in which every failure is a client's fault is an `InputError` too, and so is answered with 400. */
 function blameClient(document: Doc, error: unknown): unknown {
   const failures = failuresIn(error) ?? [];
-  if (failures.length === 0 || !failures.every(([, failure]) => failure instanceof InputError)) return error;
+  const isClients = ([path, failure]: [string, unknown]): boolean =>
+    isMongooseError(failure, 'ValidatorError')
+      ? failure.kind === 'required' && isLeftOutOfPatch(document, path.split('.'))
+      : failure instanceof InputError;
+  if (failures.length === 0 || !failures.every(isClients)) return error;
   const { storage, type } = bindingFor(document);
   const branded = [InputError.prototype, Object.getPrototypeOf(InputError.prototype) as object];
   for (const brand of branded.flatMap(Object.getOwnPropertySymbols))

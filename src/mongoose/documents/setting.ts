@@ -34,6 +34,7 @@ import { isObjectIdKey } from '../binding/storage.js';
 import { isFixed } from '../binding/timestamps.js';
 import { madeFromInput, requireStillAbsent } from '../checkpoint/snapshots.js';
 import { flush, getHeld, isField, release, setHeld, type Member } from '../instances/held-values.js';
+import { giving } from '../instances/incomplete-parts.js';
 import { populated } from '../instances/instances.js';
 import { leavesOf, propertiesOf, type Holder } from '../instances/patches.js';
 import { isCopy } from '../instances/property-form.js';
@@ -267,7 +268,12 @@ export function set(this: Doc, ...args: unknown[]): unknown {
   if (stored)
     for (const [key, each] of Object.entries(withoutNamesakes(binding, stored)))
       setStored(this, key, each, rest);
-  else setAll(this, binding, path instanceof Given ? path.properties : (path as Dictionary), rest);
+  else {
+    const given = path instanceof Given ? path.properties : (path as Dictionary);
+    giving(this, given, rest[0] === true, () => {
+      setAll(this, binding, given, rest);
+    });
+  }
   if (rest[0] === true) complete(this, binding);
   return this;
 }

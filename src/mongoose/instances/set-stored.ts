@@ -1,5 +1,5 @@
 /** Gives a document values that have their stored form already. */
-import { coreOf, InputError, isList, isMap, isPlainObject, type Walk } from '../../core/internal.js';
+import { coreOf, InputError, isList, isMap, isPlainObject, type Finding, type Walk } from '../../core/internal.js';
 import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
 import { layoutOf, reads } from '../../mongo/paths/layout.js';
 import { oldKeysAt } from '../../mongo/paths/old-keys.js';
@@ -20,6 +20,7 @@ import {
   type Doc,
 } from '../internals/documents.js';
 import { forPath, isSpecialKey } from '../internals/stored-values.js';
+import { isLeftOutOfPatch } from './incomplete-parts.js';
 
 const busy = new Underway();
 
@@ -49,7 +50,10 @@ export const refusals: WeakSet<Error> = new WeakSet();
 /** Makes the document invalid for what a walk has found. The walk's paths start at the last step of this stored path. */
 export function invalidate(document: Doc, path: string, walk: Walk, isRefusal: boolean = true): void {
   const steps = path.split('.');
-  const error = errorOf(bindingFor(document), walk, steps.slice(0, -1));
+  const prefix = steps.slice(0, -1);
+  const isLeftOut = ({ code, path: own }: Finding): boolean =>
+    code === 'missing' && isLeftOutOfPatch(document, [...prefix, ...own]);
+  const error = errorOf(bindingFor(document), walk, prefix, isLeftOut);
   if (error instanceof InputError) stepsInDocument.set(error, steps.length);
   if (isRefusal) refusals.add(error);
   document.invalidate(path, error);

@@ -158,7 +158,7 @@ export { binarySubtypes, type Bson } from './values/bson.js';
 export { cached, processWide } from './values/cache.js';
 export { compareDecimals, decimalOf } from './values/digits.js';
 export { getKey, getPath, mapValues, peek, putData, setKey, setPath } from './values/keys.js';
-export { accessorsOf, lineageOf } from './values/lineage.js';
+export { accessorOf, accessorsOf, lineageOf } from './values/lineage.js';
 export { isGetterOnly } from './values/lineage.js';
 export { closure, gather } from './values/lists.js';
 export { newNotes, type Notes } from './values/notes.js';

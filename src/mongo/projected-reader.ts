@@ -4,8 +4,8 @@ import {
   cached,
   decodeFast,
   defineType,
-  FAIL,
   hasIndependentFields,
+  isBytes,
   isObjectNode,
   narrowed,
   newObjectNode,
@@ -13,13 +13,16 @@ import {
   watcherFor,
   type Call,
   type Dictionary,
+  type Fail,
   type Model,
   type TypeNode,
 } from '../core/internal.js';
+import { bsonReaderFor } from './bson/bson-readers.js';
+import type { Row } from './bson/raw-rows.js';
 import type { Extents } from './partial-read.js';
 
 /** The instance for a document, which it remembers. Undefined says only that the plain stage must read it. */
-export type ProjectedReader = (document: Dictionary) => Dictionary | undefined;
+export type ProjectedReader = (row: Row) => Dictionary | undefined;
 
 /** Gives the prototype for the instances, which has the given one behind it. */
 type Over = (prototype: object) => object;
@@ -28,23 +31,24 @@ type ReaderMaker = (call: Call, over: Over) => ProjectedReader;
 const readers = new WeakMap<Model, ReaderMaker>();
 
 function readerOf(part: Model, whole: Model): ReaderMaker {
-  const leftOut = whole.fields.filter((field, index) => field !== part.fields[index]);
-  const properties = leftOut.map(({ property }) => property);
+  const properties = whole.fields
+    .filter((field, index) => field !== part.fields[index])
+    .map(({ property }) => property);
   const unknown = new Map(properties.map((property) => [property, property]));
-  const keys = leftOut.flatMap(allPaths).flatMap(([key]) => key ?? []);
   const type = defineType(() => newObjectNode(part.name, part.type, () => part));
   let watcher: object | undefined;
   return (call, over) => {
-    const entry = call.entry(type);
+    const [entry, readBytes] = [call.entry(type), bsonReaderFor(call, type, { unknown })];
     let prototype: object | undefined;
-    return (document) => {
-      for (const key of keys) if (document[key] !== undefined) return undefined;
-      const instance = decodeFast(call.settings, entry, document) as Dictionary | typeof FAIL;
-      if (instance === FAIL || Object.getPrototypeOf(instance) !== part.type?.prototype) return undefined;
+    return (row) => {
+      const instance = (isBytes(row) ? readBytes?.(row, 0) : decodeFast(call.settings, entry, row)) as
+        Dictionary | Fail | undefined;
+      if (typeof instance !== 'object' || Object.getPrototypeOf(instance) !== part.type?.prototype)
+        return undefined;
       // An initializer's value would pass for the stored one.
       if (!part.blank) for (const property of properties) Reflect.deleteProperty(instance, property);
       // V8 adds a note slowly to an object that has a proxy among its prototypes, so the watcher comes last.
-      noteOrigin(instance, { unknown, document, isExact: true });
+      if (!isBytes(row)) noteOrigin(instance, { unknown, document: row, isExact: true });
       prototype ??= over((watcher ??= watcherFor(instance, unknown)));
       return Object.setPrototypeOf(instance, prototype) as Dictionary;
     };

@@ -14,6 +14,7 @@ import {
   type Page,
   type TypeNode,
 } from '../core/internal.js';
+import { documentOfRow } from '../mongo/bson/raw-rows.js';
 import { allOf } from '../mongo/filters/equality.js';
 import { listingOf } from '../mongo/pages/listing.js';
 import { PagePlan, projectionOf, type Find } from '../mongo/pages/page-plan.js';
@@ -197,7 +198,9 @@ export async function findPage<T>(
       (
         (await raw.find(each, { ...found.options, ...more })) as { toArray(): Promise<Dictionary[]> }
       ).toArray();
-    const { documents, next } = await plan.fetch(find, found.filter);
+    const { documents, next } = await plan.fetch(find, found.filter, (row) =>
+      documentOfRow(row, binding.storage.settings),
+    );
     found.next = next;
     return { toArray: () => Promise.resolve(documents) };
   });

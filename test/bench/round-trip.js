@@ -5,7 +5,8 @@ import { openRoundTrips } from './round-trip-work.js';
 const [uri, name] = process.argv.slice(2);
 const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const ROUND_MICROSECONDS = 40_000;
-const WARM_UP_ROUNDS = 40;
+// V8 compiles in the background for some seconds, and that counts as the process's time.
+const WARM_UP_ROUNDS = 100;
 
 /** The CPU time of each call, in a round of calls. */
 async function round(work) {

@@ -1,4 +1,4 @@
-import { ObjectId } from 'mongodb';
+import { BSON, ObjectId } from 'mongodb';
 import {
   Alias,
   createMapper,
@@ -72,13 +72,21 @@ describe.each([
   ['a class that runs no code', Blank, [['_id'], ['title', 'label'], ['token'], ['lines']]],
   ['a class with initializers', Initialized, [['title'], ['token'], ['width', 'height'], ['stock']]],
 ])('the documents of a projection, for %s', (_, type, groups) => {
-  it('are read by generated code as the plain stage reads them', () => {
+  it.each(['decoded', 'raw'])('are read by generated code as the plain stage reads them, %s', (form) => {
     for (const keys of choicesOf(groups)) {
       const [document, extents] = [only(keys), fetching(keys)];
-      const [fast, plain] = [readerFor(type, extents)!(document)!, readPlainly(type, document, extents)];
+      const [fast, plain] = [
+        readerFor(type, extents)!(form === 'raw' ? BSON.serialize(document) : document)!,
+        readPlainly(type, document, extents),
+      ];
       expect(Object.entries(fast)).toEqual(Object.entries(plain));
       expect(Object.getPrototypeOf(fast)).toBe(Object.getPrototypeOf(plain));
-      expect(originOf(fast)).toEqual({ ...originOf(plain), document, isExact: true });
+      const origin = originOf(fast);
+      expect([origin.unknown, origin.document, origin.isExact]).toEqual([
+        originOf(plain).unknown,
+        document,
+        true,
+      ]);
     }
   });
 
@@ -103,8 +111,10 @@ describe('what generated code leaves to the plain stage', () => {
 
   it('is a document that has a key which was not asked for, or a wrong value', () => {
     const read = readerFor(Blank, fetching(keys))!;
-    expect(read({ ...only(keys), label: 'Lamp' })).toBeUndefined();
-    expect(read({ ...only(keys), lines: [{}] })).toBeUndefined();
+    for (const more of [{ label: 'Lamp' }, { title: null }, { lines: [{}] }]) {
+      expect(read({ ...only(keys), ...more })).toBeUndefined();
+      expect(read(BSON.serialize({ ...only(keys), ...more }))).toBeUndefined();
+    }
   });
 
   it('is a projection that takes a part of a field', () => {

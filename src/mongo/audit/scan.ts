@@ -71,7 +71,7 @@ export class Scan {
     if (faults.length > 0) throw new DefinitionError(faults);
     this.inspector = new Inspector(call, type);
     const codec = codecOf(call.settings);
-    this.readCurrent = bsonReaderFor(call, type, AGEING);
+    this.readCurrent = bsonReaderFor(call, type, { ageing: AGEING });
     this.reading = {
       node: this.inspector.node,
       settings: call.settings,

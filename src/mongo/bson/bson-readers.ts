@@ -8,6 +8,7 @@ import {
   type Callees,
   type Entry,
   type Generated,
+  type Origin,
   type Settings,
   type Slot,
   type TypeNode,
@@ -69,12 +70,19 @@ function generatedFor(entry: Entry, ageing: Ageing | undefined): Generated | und
 const bufferOf = (bytes: Uint8Array): Buffer =>
   Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/**
- * The generated reader of a type, unless code cannot be generated or the type has async checks.
- *
- * @param ageing - With it, the reader takes only documents that are sure to be in today's form, and notes no origins.
- */
-export function bsonReaderFor(call: Call, type: unknown, ageing?: Ageing): BsonReader | undefined {
+interface Purpose {
+  /** With it, the reader takes only documents that are sure to be in today's form, and notes no origins. */
+  readonly ageing?: Ageing;
+  /** The members that the documents' query has left out. */
+  readonly unknown?: Origin['unknown'];
+}
+
+/** The generated reader of a type, unless code cannot be generated or the type has async checks. */
+export function bsonReaderFor(
+  call: Call,
+  type: unknown,
+  { ageing, unknown }: Purpose = {},
+): BsonReader | undefined {
   const { settings } = call;
   const generated = generatedFor(call.entry(type), ageing);
   if (generated === undefined) return undefined;
@@ -83,7 +91,7 @@ export function bsonReaderFor(call: Call, type: unknown, ageing?: Ageing): BsonR
     const scanner = new BsonScanner(bufferOf(bytes as Uint8Array), bson, codec);
     if (scanner.endOf(0) !== scanner.latin1.length - 1) return FAIL;
     const value = generated(scanner, depth, settings, 0);
-    return ageing ? value : noteBytes(value, scanner.latin1, codec);
+    return ageing ? value : noteBytes(value, scanner.latin1, codec, unknown);
   };
   return (bytes, depth) => attempt(read, bytes, depth, settings);
 }

@@ -16,7 +16,11 @@ class BytesOrigin implements Origin {
   #stored: string | Dictionary;
   readonly #codec: BsonCodec;
 
-  constructor(latin1: string, codec: BsonCodec) {
+  constructor(
+    latin1: string,
+    codec: BsonCodec,
+    readonly unknown: Origin['unknown'],
+  ) {
     this.#stored = latin1;
     this.#codec = codec;
   }
@@ -32,8 +36,14 @@ class BytesOrigin implements Origin {
  * Notes, for `diff` and `update`, which document was read into an instance. Any other value is left as it is.
  *
  * @param latin1 - The document's bytes, as one character each.
+ * @param unknown - The members that its query left out.
  */
-export function noteBytes(value: unknown, latin1: string, codec: BsonCodec): unknown {
-  if (isObject(value) && !isPlainObject(value)) noteOrigin(value, new BytesOrigin(latin1, codec));
+export function noteBytes(
+  value: unknown,
+  latin1: string,
+  codec: BsonCodec,
+  unknown: Origin['unknown'],
+): unknown {
+  if (isObject(value) && !isPlainObject(value)) noteOrigin(value, new BytesOrigin(latin1, codec, unknown));
   return value;
 }

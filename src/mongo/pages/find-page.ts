@@ -1,5 +1,7 @@
 import {
+  FAIL,
   gather,
+  isBytes,
   listedBy,
   MappingError,
   newPage,
@@ -7,6 +9,8 @@ import {
   type Class,
   type Dictionary,
 } from '../../core/internal.js';
+import { bsonReaderFor } from '../bson/bson-readers.js';
+import { documentOfRow, mayFetchRaw, type Row } from '../bson/raw-rows.js';
 import { readOrThrow } from '../errors/unreadable.js';
 import { allOf } from '../filters/equality.js';
 import type { MongoMapper, MongoMapperOptions } from '../mapper-types.js';
@@ -15,7 +19,6 @@ import { projectedReader } from '../projected-reader.js';
 import { noteOrigins } from '../updates/origins.js';
 import { listingOf, type Listing } from './listing.js';
 import { PagePlan, projectionOf, type Find } from './page-plan.js';
-import { rawPagesOf } from './raw-pages.js';
 import { serverPartOf } from './request.js';
 import { filterOfSources, storedScope } from './scope.js';
 
@@ -23,15 +26,16 @@ import { filterOfSources, storedScope } from './scope.js';
 function readPartly(
   call: Call,
   { node, settings }: Listing,
-  documents: readonly Dictionary[],
+  rows: readonly Row[],
   fetched: ReadonlySet<string>,
   onUnreadable: MongoMapperOptions['onUnreadable'],
 ): unknown[] {
   const extents: Extents = (path) => (fetched.has(path.split('.', 1)[0] ?? '') ? 'whole' : 'none');
   const readProjected = projectedReader(call, node, extents);
-  return gather(documents, (document) => {
-    const projected = readProjected?.(document);
+  return gather(rows, (row) => {
+    const projected = readProjected?.(row);
     if (projected) return [projected];
+    const document = documentOfRow(row, settings);
     try {
       const instance = readOrThrow(node, document, settings, (decoder) => {
         decoder.selection = new PartialRead(decoder, extents);
@@ -44,6 +48,17 @@ function readPartly(
       return [];
     }
   });
+}
+
+/** Undefined if any row is left to `deserialize`, which must then have all, as its issues name their places in the list. */
+function readBytes(call: Call, type: unknown, rows: readonly Row[]): unknown[] | undefined {
+  const [reader, items] = [bsonReaderFor(call, type), [] as unknown[]];
+  for (const row of rows) {
+    const item = reader && isBytes(row) ? reader(row, 1) : FAIL;
+    if (item === FAIL) return undefined;
+    items.push(item);
+  }
+  return items;
 }
 
 /** Makes a Mongo mapper's `findPage`. */
@@ -66,16 +81,16 @@ export function pageFinder(
       plan.filter,
     );
     const { fetched } = plan;
-    const raw = fetched ? undefined : rawPagesOf(call, type, collection, options);
+    const documentOf = (row: Row): Dictionary => documentOfRow(row, call.settings);
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
     const own = {
       ...options,
       fieldsAsRaw: Object.create(null) as object,
       ...(fetched && { projection: projectionOf(fetched) }),
-      raw: raw !== undefined,
+      raw: mayFetchRaw(call, type, collection, options),
     };
     const find: Find = (each, more) => collection.find(each, { ...own, ...more }).toArray();
-    const fetching = plan.fetch(find, filter, raw?.documentOf);
+    const fetching = plan.fetch(find, filter, documentOf);
     // A session runs one command at a time.
     if (options.session) await fetching;
     const [{ documents, next }, total] = await Promise.all([
@@ -84,7 +99,7 @@ export function pageFinder(
     ]);
     const items = fetched
       ? readPartly(call, listing, documents, fetched, onUnreadable)
-      : (raw?.read(documents) ?? mapper.deserialize([type], raw ? documents.map(raw.documentOf) : documents));
+      : (readBytes(call, type, documents) ?? mapper.deserialize([type], documents.map(documentOf)));
     return newPage(query, items as never[], next, total);
   };
 }

@@ -83,7 +83,7 @@ export class PagePlan {
    * @param filter - All that a document must match, the client's conditions included.
    * @param documentOf - Decodes what `find` gives, if that is raw bytes. Only the few that a cursor needs are decoded.
    */
-  async fetch(find: Find, filter: Dictionary, documentOf: DocumentOf = (row) => row): Promise<StoredPage> {
+  async fetch(find: Find, filter: Dictionary, documentOf: DocumentOf): Promise<StoredPage> {
     const { cursor, keys } = this;
     const { limit, offset: skip } = this.request;
     const sort = inOrder(keys.map(({ path, direction }) => [path, direction]));

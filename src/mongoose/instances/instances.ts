@@ -14,6 +14,7 @@ import {
   type Dictionary,
   type Entry,
   type Infer,
+  type Model,
   type TypeLike,
   type TypeNode,
 } from '../../core/internal.js';
@@ -60,9 +61,12 @@ export function read(
   return instance as Dictionary;
 }
 
+/** Whether the model would take or refuse the keys that only its schema has. */
+export const seesOwnKeys = ({ rest, unknown }: Model): boolean => rest !== undefined || unknown === 'reject';
+
 /** A stored document without Mongoose's version key and virtuals, which a `@Rest` would take. */
 export function withoutOwnKeys({ model }: Binding, schema: Schema, stored: Dictionary): Dictionary {
-  if (!model.rest && model.unknown !== 'reject') return stored;
+  if (!seesOwnKeys(model)) return stored;
   const isOwn = (key: string): boolean =>
     !model.keys.has(key) && key !== '_id' && schema.pathType(key) !== 'adhocOrUndefined';
   return Object.fromEntries(Object.entries(stored).filter(([key]) => !isOwn(key)));

@@ -19,7 +19,7 @@ import {
 } from '../internals/models.js';
 import { forMethods, type Override, type Overrides } from '../internals/overrides.js';
 import { storedPopulate } from '../reading/populate.js';
-import { leaveOutUnreadable, readCursor, resultReaderFor, type Cursor } from './results.js';
+import { fetchesRaw, leaveOutUnreadable, readCursor, resultReaderFor, type Cursor } from './results.js';
 import { carryOver, noteTranslated, stateOf } from './state.js';
 import { notingWrite, tellingOfWrite } from './unreadable-writes.js';
 
@@ -126,6 +126,8 @@ export const QUERY_OVERRIDES: Overrides<Query> = {
       this.setQuery(markTranslated(checkedFilter(schema, this.getFilter(), this.projection()) as Dictionary));
     }
     const options = displaced(...args) as Dictionary;
+    state.isRaw = fetchesRaw(this, options);
+    if (state.isRaw) options.raw = true;
     // By default the driver gives Buffers for the objects in a list whose key is, say, "constructor".
     if (this.op?.startsWith('find')) options.fieldsAsRaw ??= Object.create(null);
     return waitsForHooks ? checkedOptions(schema, options) : options;

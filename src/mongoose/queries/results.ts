@@ -1,10 +1,11 @@
 /** Turns what a query reads into instances and instance values. */
 import { isList, isObject, isPlainObject, type Dictionary } from '../../core/internal.js';
+import { mayFetchRaw } from '../../mongo/bson/raw-rows.js';
 import { knownBinding } from '../binding/binding.js';
-import { documentFilters } from '../checkpoint/collection.js';
+import { documentFilters, rawCollectionOf } from '../checkpoint/collection.js';
 import type { Query } from '../internals/models.js';
 import { readDistinct } from '../reading/distinct-values.js';
-import { leanReader } from '../reading/lean.js';
+import { leanReader, needsNoDocuments } from '../reading/lean-reader.js';
 import { readabilityTest } from '../reading/unreadable.js';
 import { stateOf } from './state.js';
 
@@ -19,7 +20,7 @@ function readsLean(query: Query): boolean {
 function readerFor(query: Query): Reader {
   let reader: Reader | undefined;
   return (document) =>
-    (reader ??= leanReader(knownBinding(query.model.schema), query, stateOf(query).leanTransform))(document);
+    (reader ??= leanReader(knownBinding(query.model.schema), query, stateOf(query)))(document);
 }
 
 /** Mongoose would run `lean({ transform })` on the stored form. The queries that populate this one keep it. */
@@ -48,6 +49,29 @@ export function resultReaderFor(query: Query): Reader | undefined {
     const hasMetadata = query.getOptions().includeResultMetadata && isObject(result) && 'ok' in result;
     return hasMetadata ? { ...result, value: read(result.value) } : read(result);
   };
+}
+
+/**
+ * Whether a list is to be fetched as bytes, which are read faster than the driver decodes them. Nothing may come between
+ * the driver and the reader that looks into the documents, as `populate` and the options of `lean` do.
+ *
+ * @param options - Those for the driver.
+ */
+export function fetchesRaw(query: Query, options: Dictionary): boolean {
+  const { lean, populate } = query.mongooseOptions();
+  if (query.op !== 'find' || lean !== true || populate || stateOf(query).isCursor || !readsLean(query))
+    return false;
+  const { schema } = query.model;
+  const binding = knownBinding(schema);
+  const { collection } = rawCollectionOf(query) as { collection?: { bsonOptions?: Dictionary } | null };
+  return (
+    !!collection &&
+    !(options.raw ?? collection.bsonOptions?.raw) &&
+    options.fieldsAsRaw === undefined &&
+    !binding.storage.onUnreadable &&
+    needsNoDocuments(binding, schema) &&
+    mayFetchRaw(binding.storage.call, binding.type, collection, options)
+  );
 }
 
 /** Under `onUnreadable`, has a list leave out the documents that cannot be read, before Mongoose sees them. */

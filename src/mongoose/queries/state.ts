@@ -17,6 +17,8 @@ export interface State {
   leanTransform?: ((result: unknown) => void) | undefined;
   keepsStoredForm?: boolean;
   isCursor?: boolean;
+  /** Its documents have been asked for as the driver's bytes. */
+  isRaw?: boolean;
   /** A cursor is cast before its hooks have run, so it is translated later. */
   waitsForHooks?: boolean;
   /** Mongoose has cast the update, after which all of it is in stored form. */

@@ -1,4 +1,4 @@
-/** Makes lean results instances. They answer to the names of their schema too, by which Mongoose, plugins and older code use them. */
+/** Has the instances of a lean query answer to the names of their schema too, by which Mongoose, plugins and older code use them. */
 import type { Schema } from 'mongoose';
 import {
   accessorsOf,
@@ -9,12 +9,10 @@ import {
   FAIL,
   getKey,
   getPath,
-  isFromStorage,
   isList,
   isObject,
   isPlainObject,
   modelClassOf,
-  objectsIn,
   originOf,
   putData,
   sealedCall,
@@ -27,15 +25,10 @@ import {
 import { apiCall } from '../../mongo/paths/issue-paths.js';
 import { isStored } from '../../mongo/paths/layout.js';
 import { isSameStored, tryDecode } from '../../mongo/paths/stored-values.js';
-import { projectedReader } from '../../mongo/projected-reader.js';
-import { cutLists } from '../../mongo/updates/origins.js';
-import { bindingOf, keyOf, unstoredOf, type Binding } from '../binding/binding.js';
+import { bindingOf, keyOf, type Binding } from '../binding/binding.js';
 import { modelOfOne } from '../instances/held-values.js';
-import { read, withoutOwnKeys } from '../instances/instances.js';
 import { idOfDocument, isDocument, plainOf } from '../internals/documents.js';
-import type { Query } from '../internals/models.js';
-import { extentsWithPopulated, listsCutBy } from '../internals/projections.js';
-import { childSchemaOf, hasHooks, keysUnder, typeAt } from '../internals/schemas.js';
+import { childSchemaOf, keysUnder, typeAt } from '../internals/schemas.js';
 
 /** The stored object behind an instance, where that is not its origin. */
 const documents: WeakMap<object, Dictionary> = new WeakMap();
@@ -127,7 +120,7 @@ function childOf(schema: Schema, field: Field): Schema | undefined {
 const nestedPrototypes = new WeakMap<Schema, WeakMap<object, object>>();
 
 /** Has the instances that stand for subdocuments answer to their schemas' names, and be what their own stored names give. */
-function openNested(instance: Dictionary, { native }: Binding, schema: Schema): void {
+export function openNested(instance: Dictionary, { native }: Binding, schema: Schema): void {
   opened.add(instance);
   for (const field of native) {
     const child = childOf(schema, field);
@@ -173,56 +166,13 @@ function leanPrototype(own: object, binding: Binding, schema: Schema): object {
 
 const prototypes = new WeakMap<Schema, WeakMap<object, object>>();
 
-/** The instance and those inside it, which stand for the document and its subdocuments. */
-function instancesIn(root: object): object[] {
-  // A populated instance has been through its own query.
-  const isOwn = (part: object): boolean =>
-    part === root || (modelClassOf(part) !== undefined && !isFromStorage(part));
-  return objectsIn(root, (part) => isOwn(part) || isList(part)).filter(isOwn);
+/** Gives the function that finds the prototype of a schema's lean results, from the one that an instance has. */
+export function leanPrototypes(binding: Binding, schema: Schema): (own: object) => object {
+  const known = cached(prototypes, schema, () => new WeakMap());
+  return (own) => known.get(own) ?? cached(known, own, () => leanPrototype(own, binding, schema));
 }
 
-/**
- * Gives the function that makes an instance of each lean document of one query.
- *
- * @param transform - That of the option `lean`.
- */
-export function leanReader(
-  binding: Binding,
-  query: Query,
-  transform?: (instance: unknown) => void,
-): (document: unknown) => unknown {
-  const [{ schema }, projection] = [query.model, query.projection()];
-  const cut = listsCutBy(query);
-  const entry = binding.storage.call.entry(binding.type);
-  const extents = extentsWithPopulated(query);
-  const known = cached(prototypes, schema, () => new WeakMap());
-  // What the query has added: a virtual that was populated, or a value that the projection worked out.
-  const added = [
-    ...unstoredOf(binding).filter((name) => name in schema.virtuals),
-    ...Object.keys(projection ?? {}).filter((key) => schema.pathType(key) === 'adhocOrUndefined'),
-  ];
-  // Only a hook can walk a result by its schema's paths, so other results are spared the cost of nested stored names.
-  const isWalked = hasHooks(schema, 'find', 'findOne');
-  const leanOver = (own: object): object => cached(known, own, () => leanPrototype(own, binding, schema));
-  // A `populate` may have fetched a part of what stands under a path that was itself fetched whole.
-  const readProjected =
-    extents && added.length === 0 && !query.mongooseOptions().populate
-      ? projectedReader(binding.storage.call, entry.node, extents, leanOver)
-      : undefined;
-  const readAny = (stored: Dictionary, document: Dictionary): Dictionary => {
-    const instance = read(binding.storage, entry.node, stored, extents, entry);
-    for (const key of added) if (document[key] !== undefined) Reflect.set(instance, key, document[key]);
-    Reflect.setPrototypeOf(instance, leanOver(Object.getPrototypeOf(instance) as object));
-    return instance;
-  };
-  return (document) => {
-    if (!isPlainObject(document)) return document;
-    const stored = withoutOwnKeys(binding, schema, document);
-    const instance = readProjected?.(stored) ?? readAny(stored, document);
-    if (cut.length > 0) cutLists.set(stored, cut);
-    if (stored !== document) documents.set(instance, document);
-    if (isWalked) openNested(instance, binding, schema);
-    if (transform) for (const each of instancesIn(instance)) transform(each);
-    return instance;
-  };
+/** Notes the stored object behind an instance that was read from only a part of its keys. */
+export function noteDocument(instance: object, document: Dictionary): void {
+  documents.set(instance, document);
 }

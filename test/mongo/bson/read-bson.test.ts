@@ -254,6 +254,6 @@ describeReplicaSet('findPage on the driver', () => {
     const [own, usual] = [await holding({}, options), await holding()];
     await fast.findPage(own.collection, ask(UserQuery));
     await fast.findPage(usual.collection, ask(UserQuery), {}, options);
-    expect([...own.raws, ...usual.raws]).toEqual([undefined, undefined]);
+    expect([...own.raws, ...usual.raws]).toEqual([false, false]);
   });
 });

@@ -426,6 +426,33 @@ export const routes = () => { class Routes { edit(@Body() change: Change) { retu
     );
   });
 
+  it("keeps what Swagger's PartialType let past the whitelist of a call of validate", async () => {
+    const app = project({
+      'a.ts': withImports(`export class Note { @IsString() text: string; @ApiProperty() by: string; }
+export class Change extends PartialType(Note) {}
+export const faults = (change: Change) => validateSync(change, { whitelist: true });`),
+    });
+    expect((await app.run(['migrate'])).out).toContain('Change may read by, which has no rule');
+  });
+
+  it('has plainToInstance run no constructor that it did not, and imports a type in one as a type', async () => {
+    const app = project(
+      {
+        'counts.ts': 'export type Counts = { page: number };',
+        'a.ts': withImports(`import { Counts } from './counts';
+export class Meta { @ApiProperty() page: number; constructor({ page }: Counts) { this.page = page; } }
+export class Page { @ApiProperty({ type: () => Meta }) meta: Meta; }
+export const blank = () => new Page();`),
+      },
+      { isolatedModules: true },
+    );
+    expect((await app.run(['migrate', '--write'])).out).toContain('Converted 2 of 2 classes');
+    expect(app.read('a.ts')).toContain("import { type Counts } from './counts';");
+    const { Page } = loader(app.snapshot(), packages)('a.ts');
+    expect((transformer.plainToInstance(Page, { meta: { page: 1 } }) as any).meta).toStrictEqual({ page: 1 });
+    expect((await app.run(['check'])).out).toMatch(/Passed over 1 finding .*\[creator\]/);
+  });
+
   it("gives the app's own plainToInstance what it gave, and hides what had no @Expose", () => {
     const parts = listOf(fc.record({ sku: text, cost: number }));
     const row = fc.record({ name: text, parts, password: text, internal: text }, { requiredKeys: [] });

@@ -47,6 +47,8 @@ export class CreateOrder {
   @ApiProperty({ type: String, nullable: true }) @IsOptional() @IsString() coupon: string | null;
   @ApiProperty({ enum: Size, enumName: 'Size' }) @IsEnum(Size) size: Size;
   @ApiProperty({ enum: ['post', 'van'] }) @IsString() carrier: string;
+  @ApiProperty({ enum: ['small'] }) @IsEnum(Size) @IsIn([Size.Small]) sample: Size;
+  @ApiProperty({ minLength: 8 }) @IsString() @IsNotEmpty({ message: 'none' }) @MinLength(8, { message: 'short' }) phrase: string;
   @ApiProperty({ format: 'password', writeOnly: true }) @IsString() pin: string;
   @ApiProperty({ type: [Line] }) @IsArray() @ValidateNested({ each: true }) @Type(() => Line) lines: Line[];
   @ApiProperty({ type: Object }) @IsObject() extras: Record<string, unknown>;
@@ -95,6 +97,7 @@ import { Order } from './order.schema';
 export class Routes {
   @Post() @ApiCreatedResponse({ type: Order }) create(@Body() order: CreateOrder) {}
   @Post('raw') @ApiBody({ schema: { type: 'object' } }) raw(@Body() line: CheckedLine) {}
+  @Get('top') @ApiQuery({ name: 'limit', required: false, type: Number }) top(@Query() search: Search) {}
   @Post('again') again(@Body() order: Reorder) {}
   @Patch() @ApiBody({ type: UpdateOrder, description: 'Changes' }) update(@Body() order: UpdateOrder) {}
   @Get() @ApiOkResponse({ schema: { type: 'array', items: { $ref: getSchemaPath(Order) } } }) find(@Query() search: Search) {}

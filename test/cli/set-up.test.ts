@@ -116,6 +116,7 @@ export class Pipes {}`,
     expect(app.read('pipes.ts')).toContain(`useFactory: () => ${wrapped('new Strict()')}`);
     expect(app.read('pipes.ts')).toContain(`return ${wrapped('new Strict()')};`);
     expect(app.read('app/root.ts')).toMatch(/globalPipe: false,[^]*, \.\.\.imports\]/);
+    expect(app.out).toContain('still registered in main.ts. A test app that imports the root module must');
   });
 
   it.each([

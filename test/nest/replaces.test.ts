@@ -205,6 +205,36 @@ describe('the option replaces', () => {
     expect(await faultsUnder(false)).toEqual(['id', 'on', 'q', 'at', 'n']);
   });
 
+  it('takes 0 and 1 for a boolean where the pipe converts implicitly, at any depth', async () => {
+    class Flag {
+      @Field() on!: boolean;
+    }
+    class Flags extends Flag {
+      @Field([Flag]) @Optional() more?: Flag[];
+    }
+    const under = (enableImplicitConversion: boolean) => {
+      const replaces = new ValidationPipe({
+        transform: true,
+        transformOptions: { enableImplicitConversion },
+      });
+      const imports = [StrictJsonModule.forRoot({ replaces })];
+      return startApp('express', { controllers: [controllerFor(Flags)], imports });
+    };
+    const { post } = await under(true);
+    expect((await post('/order', '{"on":0,"more":[{"on":1}]}')).body).toEqual(
+      seen({ on: false, more: [{ on: true }] }),
+    );
+    expect((await post('/order', '{"on":2}')).status).toBe(400);
+    expect((await (await under(false)).post('/order', '{"on":0}')).status).toBe(400);
+  });
+
+  it("does not start with a replacing pipe beside the module's own", async () => {
+    const pipe = new StrictJsonPipe({ replaces: new ValidationPipe() });
+    await expect(startApp('express', ordersUnder({}), (app) => app.useGlobalPipes(pipe))).rejects.toThrow(
+      "registered beside the module's own pipe",
+    );
+  });
+
   it('refuses a pipe whose own transform would be passed over', () => {
     class Trimming extends ValidationPipe {
       override transform(value: unknown, metadata: nest.ArgumentMetadata) {
@@ -222,7 +252,9 @@ describe('the option replaces', () => {
     expect((await post('/', '{"note":1}')).body).toEqual(seen({ note: 1 }));
     expect(warned.join()).toContain('Orders.order: no StrictJsonPipe reads its model');
     const { faults } = await startupOf(ordersUnder({ globalPipe: false, sealed: true }));
-    expect(faults).toEqual([expect.stringContaining('no StrictJsonPipe reads its model')]);
+    expect(faults).toEqual([
+      expect.stringContaining('in a test, the one that your bootstrap code registers'),
+    ]);
   });
 });
 

@@ -39,10 +39,11 @@ function excusedIn(findings: readonly RuleFinding[]): string[] {
   const count = (kind: RuleFinding['excuse']): number =>
     findings.filter(({ excuse }) => excuse === kind).length;
   const [kept, unchecked] = [count('kept'), count('sealing')];
+  const rules = new Set(findings.filter(({ excuse }) => excuse === 'kept').map(({ rule }) => rule));
   return [
     ...(kept > 0
       ? [
-          `The rules and the declared type disagree in ${counted(kept, 'place')}, as migrate keeps them. --all lists them.`,
+          `Passed over ${counted(kept, 'finding')} in code that migrate keeps as it was. --all lists them. [${[...rules].join(', ')}]`,
         ]
       : []),
     ...(unchecked > 0

@@ -8,6 +8,7 @@ import type { Analysis } from './analysis/analyze-project.js';
 import { reachOf } from './analysis/reach.js';
 import { SkipReason } from './analysis/skip-reason.js';
 import { classDecorators } from './convert/convert-class.js';
+import { typeImportEdits } from './convert/type-imports.js';
 import { ErrorComparison, type NewError } from './new-errors.js';
 import { settleClasses, type Exclusions, type Settlement } from './settle-classes.js';
 
@@ -39,17 +40,24 @@ export function isMarked(
 function render(settlement: Settlement, analysis: Analysis): Map<string, string> {
   const edits = new Map<ts.SourceFile, Edit[]>();
   const bridged = new Set<ts.SourceFile>();
+  const decorated: (ClassNode | ts.ClassElement)[] = [];
   const add = (node: ts.Node, more: readonly Edit[]): void => {
     if (more.length > 0)
       edits.set(node.getSourceFile(), [...(edits.get(node.getSourceFile()) ?? []), ...more]);
   };
   for (const [node, { members, edits: own }] of settlement.converted) {
-    add(node, classDecorators(node, isMarked(node, settlement, analysis), analysis));
+    const marks = classDecorators(node, isMarked(node, settlement, analysis), analysis);
+    add(node, marks);
+    decorated.push(...(marks.length > 0 ? [node] : []), ...members.map(({ member }) => member));
     add(node, [...own, ...members.flatMap((member) => member.edits)]);
     const needsBridge = members.some(({ outcome }) => typeof outcome !== 'string' && outcome.needsBridge);
     if (needsBridge && !settlement.borrowing.has(node)) bridged.add(node.getSourceFile());
   }
   for (const derivation of settlement.derivations) add(derivation.node, derivationEdits(derivation));
+  for (const file of edits.keys()) {
+    const owners = decorated.filter((each) => each.getSourceFile() === file);
+    add(file, typeImportEdits(owners, analysis.workspace));
+  }
   return new Map(
     [...edits].map(([file, own]) => [
       file.fileName,

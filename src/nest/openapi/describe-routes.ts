@@ -54,7 +54,7 @@ function ofRoute(route: RoutePlan, describing: Describing, isApp: boolean): Meta
   const body = requestBodyOf(route, isReplaced ? { ...describing, publish: (schema) => schema } : describing);
   const linked = relink(given, classes, (model) => publish(schemas.input(model)).$ref);
   const theirs = schemas.isPlain ? withModelsRead(linked, describing) : linked;
-  const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs);
+  const parameters = withUsersOwn(body ? [...ours, body.parameter] : ours, theirs, schemas.isPlain);
   const responses = responsesOf(route, describing, isApp);
   const produces = route.returns.length > 0 && route.isEventStream ? ['text/event-stream'] : undefined;
   return {

@@ -17,6 +17,7 @@ import type { RoutePlan } from '../requests/plan/route-plan.js';
 import { parameterNames, type Route } from '../routes/routes.js';
 import type { Describing } from './describe-routes.js';
 import type { DescribedKey } from './openapi-schemas.js';
+import { only } from './plain/swagger-types.js';
 
 /** Where OpenAPI says that a parameter is. It has no word for what a custom decorator takes. */
 const LOCATIONS: Partial<Record<Place, string>> = {
@@ -147,14 +148,37 @@ export const adds = (parameter: Dictionary): boolean =>
   !parameter.enum &&
   (isModel(parameter.type) || (parameter.in === 'body' ? parameter.type === String : !parameter.type));
 
-/** The user's own description wins, unless it only adds to ours. */
-export function withUsersOwn(ours: readonly Dictionary[], theirs: readonly Dictionary[]): Dictionary[] {
+/** The keywords that Swagger moves from a parameter into its schema. */
+const MOVED = [
+  ...['minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'minLength', 'maxLength', 'pattern'],
+  ...['minItems', 'maxItems', 'uniqueItems', 'format', 'enum', 'default', 'example', 'nullable', 'title'],
+];
+
+/** The user's parameter over what a field says of it, as Swagger lays `@ApiQuery` over `@ApiProperty`. */
+function laidOver(parameter: Dictionary, given: Dictionary): Dictionary {
+  if (parameter.in === 'body') return given;
+  const keywords = isObject(parameter.schema) && !given.schema ? only(parameter.schema, MOVED) : {};
+  return { ...only(parameter, ['description', 'deprecated', 'examples']), ...keywords, ...given };
+}
+
+/**
+ * The user's own description wins, unless it only adds to ours.
+ *
+ * @param isPlain - It wins only in what it says.
+ */
+export function withUsersOwn(
+  ours: readonly Dictionary[],
+  theirs: readonly Dictionary[],
+  isPlain: boolean,
+): Dictionary[] {
   const isSame = (a: Dictionary, b: Dictionary): boolean =>
     a.in === b.in && (a.in === 'body' || a.name === b.name);
   return [
     ...ours.map((parameter) => {
       const given = theirs.find((other) => isSame(other, parameter));
-      return given === undefined ? parameter : adds(given) ? { ...given, ...parameter } : given;
+      if (given === undefined) return parameter;
+      if (adds(given)) return { ...given, ...parameter };
+      return isPlain ? laidOver(parameter, given) : given;
     }),
     ...theirs.filter((parameter) => !ours.some((other) => isSame(other, parameter))),
   ];

@@ -1,5 +1,6 @@
 import { ValidationPipe } from '@nestjs/common';
 import { isModel, link as bridgeLink, mainPath, modelOf, type Field } from '../../core/internal.js';
+import { pipeOptions } from '../config/app.js';
 import { globalsOf, validationSettings } from '../internals/built-ins.js';
 import { isFieldResolver, NEST } from '../internals/metadata.js';
 import type { Argument } from '../requests/plan/argument.js';
@@ -14,7 +15,10 @@ const STRIPPED =
   "a ValidationPipe runs on a model, and would strip its fields. Remove it, or give it as the module's fallback.";
 
 const NO_PIPE =
-  'no StrictJsonPipe reads its model. Remove globalPipe: false, or register a global StrictJsonPipe.';
+  'no StrictJsonPipe reads its model. Register a global StrictJsonPipe: in a test, the one that your bootstrap code registers. Remove globalPipe: false only if the app has no such pipe.';
+
+const PASSED_OVER =
+  "a StrictJsonPipe with replaces is registered beside the module's own pipe, which reads requests under other options. Give the module globalPipe: false, or move replaces into the module and remove that pipe.";
 
 /** The required fields that none of these route parameters can fill. */
 function unfilled(fields: readonly Field[], names: readonly string[]): Field[] {
@@ -81,6 +85,14 @@ function checkWildcard(argument: Argument, route: MountedRoute, { report }: Insp
       route.name,
       `Express gives the wildcard "${key}" as a list of its segments. Declare it as string[], with new ParseAsPipe([String]).`,
     );
+}
+
+/** Reports a global pipe whose `replaces` would have no effect on models. */
+export function checkGlobalPipes({ app, options, report }: Inspection): void {
+  if (options.globalPipe === false) return;
+  const replaced = globalsOf(app.config, 'Pipes').map((pipe) => pipeOptions.get(pipe as object)?.replaces);
+  if (replaced.some((pipe) => pipe !== undefined && pipe !== options.replaces))
+    report.fault('StrictJsonModule', PASSED_OVER);
 }
 
 /** Reports the faulty arguments of a route, and those that nothing checks. */

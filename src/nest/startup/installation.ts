@@ -26,7 +26,7 @@ import { markAsOwn } from '../routes/enhancers.js';
 import { routesOf, type Route } from '../routes/routes.js';
 import { answeredRequest, withLazyRequest } from '../scope/request-context.js';
 import { currentContext, inheritanceGuard } from '../scope/request-scope.js';
-import { checkArguments } from './check-arguments.js';
+import { checkArguments, checkGlobalPipes } from './check-arguments.js';
 import { checkGraphql } from './check-graphql.js';
 import { checkInternals } from './check-internals.js';
 import { checkLeftovers } from './check-leftovers.js';
@@ -153,6 +153,7 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
         return Object.assign({ prefixes, instance: wrapper.instance as unknown }, planner.planOf(route));
       });
       const inspection = { app, options, call, planner, routes, report: new Report(options.sealed === true) };
+      checkGlobalPipes(inspection);
       for (const route of routes) {
         checkArguments(route, inspection);
         checkResponses(route, inspection);

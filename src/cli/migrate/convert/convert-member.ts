@@ -80,6 +80,7 @@ function draftField(draft: FieldDraft, inherited: OldProperty, { hasSetUp }: Set
   // Without `whitelist`, nothing asked for a property with no rule.
   if (rules.length === 0 && exposure.isRead && draft.traits.isInput) throw draft.unsure('disagrees');
   const type = fieldTypeOf(draft, rules, conversion, { ...exposure, ...presence });
+  draft.typeRule = type.item.rule?.old;
   const options = fieldOptions(swagger, convertRules(draft, rules, type), draft);
   convertExposure(draft, exposure);
   // With no @Type, the old serializer wrote whatever class the value had.

@@ -123,7 +123,9 @@ function keywordsOf(options: Entries, draft: FieldDraft): Keywords {
     const isOfOne = OF_ONE_VALUE.test(key) && draft.declared.kind !== 'list';
     const isOpenness = key === 'additionalProperties' && /^(?:true|false)$/.test(value.getText());
     if (!isOfOne && !isOpenness && !KEYWORDS.test(key)) throw draft.unsure('docs');
-    if (draft.last(IMPLIED_BY.get(key) ?? '?')?.args[0]?.getText() === value.getText()) continue;
+    const rule = draft.last(IMPLIED_BY.get(key) ?? '?');
+    const isUnseen = draft.added.some(({ origin, code }) => origin === rule && isCallOf(code, 'validatedBy'));
+    if (rule?.args[0]?.getText() === value.getText() && !isUnseen) continue;
     keywords[key.startsWith('x-') ? `'${key}'` : key] = copy(value);
   }
   return keywords;

@@ -73,10 +73,12 @@ function enumKeywords(given: ts.Expression, options: Entries, shape: Shape, draf
   const values = valuesOf(given, checker);
   const isSame = (others: readonly unknown[] | undefined): boolean =>
     values !== undefined && others?.length === values.length && others.every((each) => values.includes(each));
-  const [checked] = draft.last('IsEnum', 'IsIn')?.args ?? [];
+  // The schema lists the values of the rule that became the type. Any other runs in `@validatedBy`, unseen.
+  const rules = draft.all('IsEnum', 'IsIn');
+  const [checked] = rules.find((rule) => rule === draft.typeRule)?.args ?? [];
   const isShown = checked
     ? checked.getText() === given.getText() || isSame(valuesOf(checked, checker))
-    : shape.kind === 'values' && isSame(shape.values);
+    : rules.length === 0 && shape.kind === 'values' && isSame(shape.values);
   if (isShown) return {};
   if (options.has('enumName') || shape.kind !== 'string') throw draft.unsure('docs');
   if (checker.isArrayLikeType(checker.getTypeAtLocation(given))) return { enum: copy(given) };

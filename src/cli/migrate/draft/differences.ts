@@ -22,7 +22,9 @@ export const DIFFERENCES = {
     'Text becomes a boolean by its meaning: "false" and "0" are false, "1" and "yes" are true, and other words are refused.',
   date: 'A date must be in ISO 8601, with a zone if it has a time. A number is refused.',
   madeDate: "The app's own plainToInstance makes a Date for a Date field, also where it had no @Type.",
-  string: 'A number is not turned into a string.',
+  string: 'A number or a boolean is not turned into a string.',
+  implicit:
+    'In a body, enableImplicitConversion converts only text, and 0 and 1 for a boolean. Any other value of the wrong type is refused, such as true for a string or a number, 2 for a boolean, or a number for a date.',
   normalisers:
     'Trimming and changes of case apply to input only. A value that such a transform threw on is now refused, with no 500.',
   condition:

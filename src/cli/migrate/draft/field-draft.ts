@@ -32,6 +32,8 @@ export class FieldDraft {
   readonly outcome: Outcome = { differences: new Set(), notes: [], keepsNull: false, needsBridge: false };
   /** The field takes any value, so only the option `schema` can keep the type that Swagger showed. */
   isUntyped = false;
+  /** The old rule that the field's type stands for. */
+  typeRule: OldDecorator | undefined;
 
   constructor(
     readonly member: Member,

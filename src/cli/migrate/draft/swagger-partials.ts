@@ -7,7 +7,7 @@ import type { Reach } from '../analysis/reach.js';
 import { oldPropertyOf } from './inheritance.js';
 
 /**
- * Whether a request may set this property of the class only because of Swagger's `PartialType`. In Swagger 11, that puts
+ * Whether a request, or a call of `validate`, may accept this property of the class only because of Swagger's `PartialType`. In Swagger 11, that puts
  * `@IsOptional` on each documented property, and so lets one with no rule past `whitelist`, which `partialOf` does not.
  */
 export function isOpenedByPartial(
@@ -25,8 +25,15 @@ export function isOpenedByPartial(
     const isDocumented = hasPlugin || decorators.some(({ name }) => name.startsWith('ApiProperty'));
     return isDeclared && isDocumented && !decorators.some(mayValidate);
   });
+  // A class with rules and `@borrow()` stays open to calls that are out of sight.
+  const mayBeValidated = (heir: ClassNode): boolean =>
+    reach.has(heir, 'kept') &&
+    closure([heir], analysis.parents)
+      .flatMap(membersOf)
+      .some((member) => analysis.decorators.on(member).some(mayValidate));
   const isRead = (heir: ClassNode): boolean =>
-    reach.has(heir, 'requested') &&
+    (reach.has(heir, 'validated') ||
+      (analysis.usage.whitelists && (reach.has(heir, 'requested') || mayBeValidated(heir)))) &&
     !oldPropertyOf({ kind: 'class', node: heir }, property, analysis).decorators.some(mayValidate);
-  return opens && analysis.usage.whitelists && closure([node], analysis.children).some(isRead);
+  return opens && closure([node], analysis.children).some(isRead);
 }

@@ -17,6 +17,8 @@ export interface Traits {
   readonly isOnlyValidated: boolean;
   /** class-transformer makes the instances. */
   readonly isMade: boolean;
+  /** It has `@borrow()`, so code that is out of sight may hand it to the old packages. */
+  readonly isKept: boolean;
   /** Somewhere it is hidden unless it has `@Expose`. */
   readonly needsExpose: boolean;
   /** It is so everywhere, as each of those classes has `@Exclude()`. */
@@ -67,6 +69,7 @@ export function traitsOf(member: Member, { reach, optionalTakesNull }: Setting, 
     isQuery: readers.length > 0 && readers.every((each) => each.startsWith('Query')) && !has('made'),
     isOnlyValidated: heirs.length === 1 && has('validated') && !has('requested'),
     isMade: has('made'),
+    isKept: has('kept'),
     needsExpose:
       has('exposesOnly') ||
       usage.readsOnlyExposed ||

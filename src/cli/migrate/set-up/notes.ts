@@ -49,6 +49,9 @@ export function installationNotes({ taken, nulls }: Installation, workspace: Wor
         ({ name }) => keyOf(name) === 'createNestApplication',
       ),
     );
+  const registering = pipes
+    .filter(({ site, subclasses }) => !taken && subclasses && ts.isCallExpression(site))
+    .map(({ node }) => fileOf(node, workspace));
   const unseen = unseenPipes(workspace);
   const options = [...nulls.map((each) => printed(each)), 'replaces: pipe'].join(', ');
   const cure = taken ? 'Remove it where the test imports the root module, and else write' : 'Write';
@@ -63,6 +66,11 @@ export function installationNotes({ taken, nulls }: Installation, workspace: Wor
         ]),
     ...(taken && ts.isCallExpression(taken.site) && makesTestApps
       ? ['Tests that import the root module had no global pipe, and now check requests as the app does.']
+      : []),
+    ...(registering.length > 0
+      ? [
+          `The global pipe is still registered in ${[...new Set(registering)].join(', ')}. A test app that imports the root module must register it too, or it will not start once sealed. Keep globalPipe: false.`,
+        ]
       : []),
     ...(unseen.length > 0
       ? [

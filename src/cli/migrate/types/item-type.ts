@@ -1,8 +1,10 @@
 import { ts } from 'ts-morph';
+import { closure } from '../../../core/internal.js';
 import { call, copy, decorator, snippet, typeNamed, type Snippet } from '../../edit/snippet.js';
 import { SCALARS, TypeWriter } from '../../edit/type-writer.js';
 import { pluginOptionsFor } from '../../project/swagger-plugin.js';
-import { classesIn, kindsOf, within, type Shape } from '../../syntax/type-shape.js';
+import { baseOf, membersOf, type ClassNode } from '../../syntax/heritage.js';
+import { classesIn, kindsOf, shapeOf, within, type Shape } from '../../syntax/type-shape.js';
 import { isRule, type OldDecorator } from '../analysis/old-decorators.js';
 import type { FieldDraft } from '../draft/field-draft.js';
 import { kindDemandedBy, type Kind, type OldRule } from '../draft/old-rules.js';
@@ -56,13 +58,26 @@ function otherThanDeclared(item: ItemType, draft: FieldDraft): ItemType {
   return { ...item, isWider: true };
 }
 
+/** Whether making an instance of one of these classes, or of what they hold, may run a constructor of the app's. */
+function runsConstructor(nodes: readonly ClassNode[], { checker, analysis }: FieldDraft): boolean {
+  const next = (node: ClassNode): ClassNode[] => [
+    ...analysis.parents(node),
+    ...membersOf(node).flatMap((each) => classesIn(shapeOf(checker.getTypeAtLocation(each), checker))),
+  ];
+  return closure(nodes, next).some(
+    (node) => node.members.some(ts.isConstructorDeclaration) || baseOf(node, checker)?.kind === 'unknown',
+  );
+}
+
 /** The type of a property that no rule checks and no request holds, which only describes it. */
 function fromDeclaration(shape: Shape, draft: FieldDraft): ItemType {
   const writer = new TypeWriter(draft.member, draft.analysis);
   const code = writer.type(shape);
   // With no @Type, class-transformer left a nested object plain.
-  if (!code || (draft.traits.isMade && classesIn(shape).length > 0)) throw draft.unsure('type');
-  if (draft.traits.isMade && !draft.last('Type') && within(shape).some(({ kind }) => kind === 'date'))
+  const [{ isMade, isKept }, held] = [draft.traits, classesIn(shape)];
+  if (!code || (isMade && held.length > 0) || (isKept && runsConstructor(held, draft)))
+    throw draft.unsure('type');
+  if (isMade && !draft.last('Type') && within(shape).some(({ kind }) => kind === 'date'))
     draft.differs('madeDate');
   if (shape.kind === 'values') return { code, kind: 'values', values: writer.values(shape) };
   return {
@@ -159,6 +174,7 @@ export function itemTypeOf(
       : undefined;
   const fromText = into ?? implicit;
   if (fromText) draft.differs(fromText);
+  if (implicit && !traits.isQuery) draft.differs('implicit');
   // A query is read from text anyway.
   if (into && !traits.isQuery) draft.add(conversion.origin ?? nested?.old, decorator('Coerce'));
   const [kind, rival] = new Set<Kind>([

@@ -108,6 +108,22 @@ const USUAL_FORMATS = new Map<unknown, string>([
 const withUsualFormat = (schema: JsonSchema): JsonSchema =>
   USUAL_FORMATS.has(schema.format) ? { ...schema, format: USUAL_FORMATS.get(schema.format) } : schema;
 
+const BOUND = /^(?:min|max)(?:imum|Length|Items|Properties)$/;
+
+/** Of two bounds of one kind, the second stands in `allOf`. Swagger has only the tighter one. */
+function withTightestBounds(schema: JsonSchema): JsonSchema {
+  if (!isList(schema.allOf)) return schema;
+  const merged: Dictionary = { ...without(schema, 'allOf') };
+  const allOf = schema.allOf.filter((part) => {
+    const [[key, limit] = [''], other] = isObject(part) ? Object.entries(part) : [];
+    const own = merged[key];
+    if (other || !BOUND.test(key) || typeof limit !== 'number' || typeof own !== 'number') return true;
+    merged[key] = key.startsWith('min') ? Math.max(own, limit) : Math.min(own, limit);
+    return false;
+  });
+  return allOf.length > 0 ? { ...merged, allOf } : merged;
+}
+
 /** The schema that allows null, or does not, in the way that Swagger writes it. */
 function withNull(schema: JsonSchema, isNullable: boolean): JsonSchema {
   if (!isNullable) return schema;
@@ -118,11 +134,12 @@ function withNull(schema: JsonSchema, isNullable: boolean): JsonSchema {
 
 /** A field's schema, with what Swagger's decorators say over ours, and what its plugin says under ours. */
 export function propertySchemaOf(
-  schema: JsonSchema,
+  given: JsonSchema,
   field: Field,
   documented: Documented | undefined,
   referrer: Referrer,
 ): JsonSchema {
+  const schema = rewrite(given, withTightestBounds);
   const stated = flagOf(field.docs?.schema, 'nullable');
   if (documented === undefined && stated === undefined) return schema;
   const { decorated, inferred } = documented ?? {};

@@ -11,12 +11,14 @@ import {
   modelClassOf,
   modelOf,
   putData,
+  reflectedType,
   refusal,
   resultOf,
   without,
   type Call,
   type Dictionary,
   type Result,
+  type TypeNode,
 } from '../../../core/internal.js';
 import type { StrictJsonPipeOptions } from '../../config/options.js';
 import { validationSettings } from '../../internals/built-ins.js';
@@ -57,6 +59,38 @@ function keepBlanks(output: unknown, call: Call): void {
 }
 
 /**
+ * The input with a boolean for each 0 and 1 that `enableImplicitConversion` made one of. `coerce` reads only text.
+ * An object is copied only if it changes.
+ *
+ * @param depth - How many more levels may be read.
+ */
+function withFlags(input: unknown, node: TypeNode, depth: number): unknown {
+  if (depth < 0) return input;
+  const core = coreOf(node);
+  const { item } = core;
+  if (isList(input) && item) {
+    const items = input.map((each) => withFlags(each, item, depth - 1));
+    return items.every((each, index) => each === input[index]) ? input : items;
+  }
+  const model = modelOf(core);
+  if (!model?.type || !isPlainObject(input)) return input;
+  const records = fieldRecordsOf(model.type);
+  const changes = model.fields.flatMap(({ property, paths, node: own }): [string, unknown][] => {
+    const [[key, deeper] = []] = paths;
+    if (key === undefined || deeper !== undefined) return [];
+    const [value, record] = [getKey(input, key), records.get(property)];
+    const isFlag =
+      (value === 0 || value === 1) &&
+      coreOf(own).builtIn === 'boolean' &&
+      record !== undefined &&
+      reflectedType(property, record) === Boolean;
+    const read = isFlag ? value === 1 : withFlags(value, own, depth - 1);
+    return read === value ? [] : [[key, read]];
+  });
+  return changes.length > 0 ? { ...input, ...Object.fromEntries(changes) } : input;
+}
+
+/**
  * The keys of a flat query, such as `name[$ne]`, that would build an object for a field which takes any value. The old
  * pipe saw unknown keys there, so such a field only ever had text.
  */
@@ -77,11 +111,11 @@ function uncheckedPaths(query: unknown, reading: Reading): string[] {
 export async function readLikeReplaced(
   value: unknown,
   reading: Reading,
-  { replaces, sealed = false, unknown }: StrictJsonPipeOptions,
+  { replaces, sealed = false, unknown, coerce }: StrictJsonPipeOptions,
   read: (value: unknown) => Result<unknown> | Promise<Result<unknown>>,
 ): Promise<Result<unknown>> {
   const { call, key, place } = reading;
-  const { whitelist, transforms } = validationSettings(replaces as object);
+  const { whitelist, transforms, convertsImplicitly } = validationSettings(replaces as object);
   const isNothing = value === undefined || value === null;
   const isText = !sealed && key !== undefined && place === 'query' && typeof value === 'string';
   const paths = uncheckedPaths(value, reading);
@@ -94,7 +128,11 @@ export async function readLikeReplaced(
     return resultOf(refusal(faults, call.settings));
   }
   const known = paths.length > 0 ? without(value as Dictionary, ...paths) : value;
-  const result = await read(isNothing || isText ? {} : known);
+  const given =
+    convertsImplicitly && coerce
+      ? withFlags(known, call.entry(reading.type).node, call.settings.limits.maxDepth)
+      : known;
+  const result = await read(isNothing || isText ? {} : given);
   if (!result.ok) {
     // The old pipe names the fields that a list lacks. Where it would miss none, our own issue stands.
     const asEmpty = isList(value) ? await read({}) : result;

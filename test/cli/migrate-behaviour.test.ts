@@ -453,6 +453,27 @@ export const blank = () => new Page();`),
     expect((await app.run(['check'])).out).toMatch(/Passed over 1 finding .*\[creator\]/);
   });
 
+  it('writes no @borrow() on a class that inherits it from a mixin', async () => {
+    const app = project({
+      'a.ts': withImports(`export class Named { @IsString() name: string; }
+function WithId<Base extends new (...args: any[]) => object>(base: Base) {
+  class Identified extends base { @IsString() id: string; }
+  return Identified;
+}
+export class Stored extends WithId(Named) {}`),
+    });
+    await app.run(['migrate', '--write']);
+    const migrated = app.snapshot();
+    expect(app.read('a.ts')).toMatch(/\}\nexport class Stored/);
+    const { Stored } = loader(migrated, packages)('a.ts');
+    const readings = [{ id: 'a', name: 'b' }, { id: 1, name: 'b' }, { id: 'a' }].map((each) =>
+      oldReading(Stored, each),
+    );
+    expect(readings).toEqual([{ id: 'a', name: 'b' }, undefined, undefined]);
+    await app.run(['migrate', '--write']);
+    expect(app.snapshot()).toEqual(migrated);
+  });
+
   it("gives the app's own plainToInstance what it gave, and hides what had no @Expose", () => {
     const parts = listOf(fc.record({ sku: text, cost: number }));
     const row = fc.record({ name: text, parts, password: text, internal: text }, { requiredKeys: [] });

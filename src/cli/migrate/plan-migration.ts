@@ -3,7 +3,7 @@ import { inPlaceOf } from '../edit/placement.js';
 import { rewriteFile } from '../edit/rewrite-file.js';
 import { ours, replacing, type Edit } from '../edit/snippet.js';
 import { baseOf, nameOf, type ClassNode, type Derivation } from '../syntax/heritage.js';
-import { BRIDGE } from '../syntax/origins.js';
+import { BRIDGE, classNamedBy, targetOf } from '../syntax/origins.js';
 import type { Analysis } from './analysis/analyze-project.js';
 import { reachOf } from './analysis/reach.js';
 import { SkipReason } from './analysis/skip-reason.js';
@@ -26,14 +26,25 @@ function derivationEdits({ how, node }: Derivation): Edit[] {
   return [renamed, { ...inPlaceOf(options, []), start: source.end, end: options.end }];
 }
 
+/** The class that a mixin gives as this one's base, if the mixin does nothing but declare it and return it. */
+function mixedInto(node: ClassNode, checker: ts.TypeChecker): ClassNode | undefined {
+  const base = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0];
+  if (!base || !ts.isCallExpression(base.expression)) return undefined;
+  const mixin = targetOf(base.expression.expression, checker)?.valueDeclaration;
+  const [made, result] =
+    (mixin && ts.isFunctionDeclaration(mixin) ? mixin.body?.statements : undefined) ?? [];
+  if (!made || !result || !ts.isClassDeclaration(made) || !ts.isReturnStatement(result)) return undefined;
+  return result.expression && classNamedBy(result.expression, checker) === made ? made : undefined;
+}
+
 /** Whether `@borrow()` is written on the class, which does not inherit it. */
 export function isMarked(
   node: ClassNode,
   { borrowing }: Settlement,
   { parents, checker }: Analysis,
 ): boolean {
-  const inherits =
-    baseOf(node, checker)?.kind !== 'unknown' && parents(node).some((each) => borrowing.has(each));
+  const bases = baseOf(node, checker)?.kind === 'unknown' ? [mixedInto(node, checker)] : parents(node);
+  const inherits = bases.some((each) => each !== undefined && borrowing.has(each));
   return borrowing.has(node) && !inherits && ts.isClassDeclaration(node);
 }
 

@@ -449,7 +449,9 @@ export const blank = () => new Page();`),
     expect((await app.run(['migrate', '--write'])).out).toContain('Converted 2 of 2 classes');
     expect(app.read('a.ts')).toContain("import { type Counts } from './counts';");
     const { Page } = loader(app.snapshot(), packages)('a.ts');
-    expect((transformer.plainToInstance(Page, { meta: { page: 1 } }) as any).meta).toStrictEqual({ page: 1 });
+    expect(transformer.plainToInstance<any, object>(Page, { meta: { page: 1 } }).meta).toStrictEqual({
+      page: 1,
+    });
     expect((await app.run(['check'])).out).toMatch(/Passed over 1 finding .*\[creator\]/);
   });
 

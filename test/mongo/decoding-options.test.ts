@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { Field, Optional, queryOf, Rename, t } from 'strict-mapper';
 import { mongoMapper } from 'strict-mapper/mongo';
 import { describeReplicaSet, useDatabase } from '../support/database.js';
@@ -22,6 +23,25 @@ describeReplicaSet('a collection with decoding options of its own', () => {
       expect(await mongo.upgrade(Task, tasks)).toMatchObject({ outdated: 1, upgraded: 1 });
       for (const text of ['', 'fields=status'])
         expect((await mongo.findPage(tasks, ask(TaskQuery, text))).items).toMatchObject([{ status: 'new' }]);
+    },
+  );
+});
+
+describeReplicaSet('a page', () => {
+  class Device {
+    @Field(t.uuid) @Rename('_id', { in: 'mongo' }) id!: string;
+  }
+  class DeviceQuery extends queryOf(Device) {}
+
+  it.each([{ promoteBuffers: true }, { promoteValues: false }])(
+    'leads to the next, and counts, under %j',
+    async (options) => {
+      const devices = database.db.collection(database.collection().collectionName, options);
+      await devices.insertMany([1, 2].map(() => mongo.serialize({ id: randomUUID() }, { as: Device })));
+      const first = await mongo.findPage(devices, ask(DeviceQuery, 'limit=1&total=true'));
+      const second = await mongo.findPage(devices, ask(DeviceQuery, `limit=1&after=${first.next}`));
+      expect([first.total, second.next, second.items.length]).toEqual([2, undefined, 1]);
+      expect(second.items).not.toEqual(first.items);
     },
   );
 });

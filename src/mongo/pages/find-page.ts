@@ -100,6 +100,6 @@ export function pageFinder(
     const items = fetched
       ? readPartly(call, listing, documents, fetched, onUnreadable)
       : (readBytes(call, type, documents) ?? mapper.deserialize([type], documents.map(documentOf)));
-    return newPage(query, items as never[], next, total);
+    return newPage(query, items as never[], next, total?.valueOf());
   };
 }

@@ -83,7 +83,9 @@ export class PagePlan {
    * @param filter - All that a document must match, the client's conditions included.
    * @param documentOf - Decodes what `find` gives, if that is raw bytes. Only the few that a cursor needs are decoded.
    */
-  async fetch(find: Find, filter: Dictionary, documentOf: DocumentOf): Promise<StoredPage> {
+  async fetch(given: Find, filter: Dictionary, documentOf: DocumentOf): Promise<StoredPage> {
+    // A Buffer has lost its subtype, so a cursor made from a UUID would sort before every document.
+    const find: Find = (each, options) => given(each, { ...options, promoteBuffers: false });
     const { cursor, keys } = this;
     const { limit, offset: skip } = this.request;
     const sort = inOrder(keys.map(({ path, direction }) => [path, direction]));

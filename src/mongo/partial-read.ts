@@ -4,6 +4,7 @@ import {
   coreOf,
   cutInstance,
   getPath,
+  hasParts,
   partialInstance,
   type Assignments,
   type Decoder,
@@ -12,7 +13,7 @@ import {
   type Model,
   type Selection,
 } from '../core/internal.js';
-import { modelsOf } from './paths/layout.js';
+import { layoutsOf, modelsOf } from './paths/layout.js';
 
 /**
  * How much of a path's value was fetched: all of it, some of its keys, some of its items, or nothing. A value is
@@ -54,10 +55,12 @@ export class PartialRead implements Selection {
     // A `populate` with a `match` puts null in place of the id.
     if (values[0] === null && coreOf(field.node).isReference && !field.isOptional && !field.node.takesNull)
       return true;
-    return (
-      field.isRead &&
-      values.every((value) => value === undefined) &&
-      this.extentsOf(field).every((extent) => extent === 'none' || extent === 'replaced')
+    if (!field.isRead || values.some((value) => value !== undefined)) return false;
+    // A projection of some keys gives nothing for a value that has no keys, such as null.
+    const mayHaveNoKeys =
+      field.node.takesNull === true || layoutsOf(field.node).some(({ kind }) => !hasParts(kind));
+    return this.extentsOf(field).every(
+      (extent) => extent === 'none' || extent === 'replaced' || (extent === 'keys' && mayHaveNoKeys),
     );
   }
 

@@ -11,10 +11,11 @@ import { itemCondition } from '../../mongo/filters/conditions.js';
 import { itemUnderEitherName } from '../../mongo/filters/either-name.js';
 import { tagsOf } from '../../mongo/paths/layout.js';
 import { hasOldKeys, underEveryName } from '../../mongo/paths/old-keys.js';
-import { dotted, pathOfStep, under, type Target } from '../../mongo/paths/property-paths.js';
+import { dotted, pathOfStep, under } from '../../mongo/paths/property-paths.js';
 import type { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { inOrder } from '../../mongo/paths/stored-values.js';
 import { markTranslated, translatedPartsOf } from '../../mongo/paths/translated-commands.js';
+import { stepsTo, type PathStep } from '../../mongo/paths/walk.js';
 import { knownBinding, unstoredOf } from '../binding/binding.js';
 import {
   findStored,
@@ -41,8 +42,8 @@ export function storedSort(scope: PathScope, sort: Dictionary, encoder: QueryEnc
 }
 
 /** The stored paths of the tags of the nested objects that a path goes into, without which those cannot be read. */
-function tagsAlong({ steps }: Target): string[] {
-  return gather(steps, ({ owner, before }) =>
+function tagsAlong(end: PathStep): string[] {
+  return gather(stepsTo(end), ({ owner, before }) =>
     owner && before?.before
       ? tagsOf(owner).map((tag) => under(pathOfStep(before), dotted(mainPath(tag))))
       : [],
@@ -73,8 +74,9 @@ export function storedProjection(scope: SchemaScope, fields: Dictionary, encoder
       unstoredOf(knownBinding(schema)).includes(path) ||
       schema.pathType(path) === 'virtual';
     const own = sign + (isComputed && !target ? path : storedPathOf(scope, path, encoder));
-    const isIncluded = target !== undefined && sign === '' && (value === 1 || value === true);
-    return [own, ...(isIncluded ? tagsAlong(target) : [])].map((each) => [each, value]);
+    const end =
+      sign === '' && (value === 1 || value === true) ? (target?.last ?? findStored(node, own)) : undefined;
+    return [own, ...(end ? tagsAlong(end) : [])].map((each) => [each, value]);
   });
   if (!hasOldKeys(node)) return Object.fromEntries(entries);
   // Mongoose casts each `$elemMatch` as a filter, where a namesake means its property. So the checkpoint adds that key.

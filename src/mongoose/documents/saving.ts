@@ -87,7 +87,7 @@ export function bindValidation(prototype: object): void {
     [VALIDATE_IN_BULK](displaced, ...args) {
       const error = displaced(...args);
       keepRefusals(this, error);
-      return error;
+      return blameClient(this, error);
     },
   });
 }

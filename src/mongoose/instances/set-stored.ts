@@ -1,5 +1,13 @@
 /** Gives a document values that have their stored form already. */
-import { coreOf, InputError, isList, isMap, isPlainObject, type Finding, type Walk } from '../../core/internal.js';
+import {
+  coreOf,
+  InputError,
+  isList,
+  isMap,
+  isPlainObject,
+  type Finding,
+  type Walk,
+} from '../../core/internal.js';
 import { stepsInDocument } from '../../mongo/errors/mongoose-errors.js';
 import { layoutOf, reads } from '../../mongo/paths/layout.js';
 import { oldKeysAt } from '../../mongo/paths/old-keys.js';
@@ -19,6 +27,7 @@ import {
   Underway,
   type Doc,
 } from '../internals/documents.js';
+import { typeAt } from '../internals/schemas.js';
 import { forPath, isSpecialKey } from '../internals/stored-values.js';
 import { isLeftOutOfPatch } from './incomplete-parts.js';
 
@@ -34,13 +43,30 @@ export function documentsAlong(document: Doc, path: string): Doc[] {
   return keys.map((_, length) => heldAt(document, keys.slice(0, length))).filter(isDocument);
 }
 
+/**
+ * The document on which to set a path, and the path from there. If Mongoose makes a subdocument by way of its parent's
+ * parent, it repeats the parent's path in that subdocument's errors and changes. So the parent is asked.
+ */
+function setterOf(document: Doc, path: string): [Doc, string] {
+  const keys = path.split('.');
+  for (let length = keys.length - 1; length > 0; length--) {
+    const parent = heldAt(document, keys.slice(0, length));
+    if (!isDocument(parent)) continue;
+    const makesOne =
+      parent.$isSubdocument && typeAt(schemaOf(parent), keys[length] ?? '')?.instance === 'Embedded';
+    return makesOne ? [parent, keys.slice(length).join('.')] : [document, path];
+  }
+  return [document, path];
+}
+
 /** Sets a value under a stored path, with nothing translated. */
 export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
   const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
   const options = { ...(given as object | undefined), strict: false };
   const marked = forPath(schemaOf(document).path(path), value);
+  const [holder, key] = setterOf(document, path);
   busy.during(documentsAlong(document, path), () =>
-    original(document, '$set', path, marked, isConstructing, options),
+    original(holder, '$set', key, marked, isConstructing, options),
   );
 }
 

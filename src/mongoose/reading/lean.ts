@@ -55,6 +55,7 @@ function isRead({ node }: Field, value: unknown): boolean {
 /** Gives a field what its stored keys now hold. What cannot be read, such as a getter may give, is taken as it is. */
 function assign(instance: Dictionary, binding: Binding, field: Field, key: string, value: unknown): void {
   const { property } = field;
+  if (value === undefined && originOf(instance).unknown?.has(property)) return;
   let read: unknown = FAIL;
   if (!isRead(field, value)) {
     const [before, stored] = [currentOf(instance), plainOf(value, idOfDocument)];

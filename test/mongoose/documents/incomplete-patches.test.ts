@@ -46,8 +46,31 @@ describe('a patch that makes a nested object, and leaves it incomplete', () => {
     expect(error.issues).toMatchObject([{ code: 'missing', path }]);
   });
 
+  it("is the client's fault inside an object that is stored", async () => {
+    const pet = Pets.hydrate({ name: 'Rex', address: { city: 'Oslo', postal_code: '1' } });
+    const changes = deserialize(t.patch(Pet), { address: { city: 'Bergen', place: { lat: 1 } } });
+    const error: any = await pet
+      .set(changes)
+      .validate()
+      .then(undefined, (error: unknown) => error);
+    expect(error).toBeInstanceOf(InputError);
+    expect(error.issues).toMatchObject([{ code: 'missing', path: ['address', 'place', 'lon'] }]);
+  });
+
+  it("is the server's where its own code has cleared what the client gave", () => {
+    const pet = Pets.hydrate({ name: 'Rex' }).set(
+      deserialize(t.patch(Pet), { address: { city: 'Oslo', zip: '1' } }),
+    );
+    const error = pet.set('address.zip', undefined).validateSync();
+    expect(error?.name).toBe('ValidationError');
+    expect(error).not.toBeInstanceOf(InputError);
+  });
+
   it("is the server's where its own code made the change, or has to fill the field", async () => {
-    for (const changes of [{ address: { city: 'Oslo' } }, deserialize(t.patch(Pet), { stamp: { note: 'a' } })]) {
+    for (const changes of [
+      { address: { city: 'Oslo' } },
+      deserialize(t.patch(Pet), { stamp: { note: 'a' } }),
+    ]) {
       const error = await failureOf(changes);
       expect(error.name).toBe('ValidationError');
       expect(error).not.toBeInstanceOf(InputError);

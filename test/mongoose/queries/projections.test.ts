@@ -364,6 +364,9 @@ describeReplicaSet('a part of a document', () => {
       const model = modelOf(Sale);
       const pay = { kind: 'card', fee: 8, number: '42' };
       await model.collection.insertOne({ pay, refunds: [pay, { kind: 'cash', fee: 1 }] });
+      expect(serialize(await model.findOne().select('pay.fee').lean(lean))).toEqual({
+        payment: { kind: 'card', fee: 8 },
+      });
       expect(serialize(await model.findOne().select('payment.fee refunds.fee').lean(lean))).toEqual({
         payment: { kind: 'card', fee: 8 },
         refunds: [
@@ -374,14 +377,29 @@ describeReplicaSet('a part of a document', () => {
     },
   );
 
+  it.each([true, false])('lacks a null of which some keys are selected, if lean is %s', async (lean) => {
+    class Member {
+      @Field(t.nullable(Prefs)) prefs!: Prefs | null;
+    }
+    const model = modelOf(Member);
+    await model.collection.insertMany([{ prefs: null }, { prefs: { lang: 'nb' } }]);
+    expect(serialize(await model.find().select('prefs.lang').lean(lean))).toEqual([
+      {},
+      { prefs: { lang: 'nb' } },
+    ]);
+  });
+
   it('still lacks a field that was left out and is then assigned undefined', async () => {
     class Contact {
-      @Optional(false) @Field(Boolean) isPrivate!: boolean;
+      @Optional(false) @Field(Boolean) @stored('priv') isPrivate!: boolean;
       @Field(String) @OmitIf((_, contact) => contact.isPrivate) phone!: string;
     }
     const model = modelOf(Contact);
-    await model.collection.insertOne({ isPrivate: true, phone: '555' });
-    const contact = Object.assign((await model.findOne().select('phone').lean())!, { isPrivate: undefined });
+    await model.collection.insertOne({ priv: true, phone: '555' });
+    const contact = Object.assign((await model.findOne().select('phone').lean())!, {
+      isPrivate: undefined,
+      priv: undefined,
+    });
     expect(stringify(contact, { fillDefaults: true })).toBe('{}');
     expect(stringify(Object.assign(contact, { isPrivate: false }))).toBe('{"isPrivate":false,"phone":"555"}');
   });

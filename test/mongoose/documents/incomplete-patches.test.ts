@@ -28,11 +28,8 @@ class Pet {
 }
 
 const Pets = new Mongoose().model('Pet', mongooseSchema(Pet));
-const failureOf = (changes: object): Promise<any> =>
-  Pets.hydrate({ name: 'Rex' })
-    .set(changes)
-    .validate()
-    .then(undefined, (error: unknown) => error);
+const rejectionOf = (pet: any): Promise<any> => pet.validate().then(undefined, (error: unknown) => error);
+const failureOf = (changes: object) => rejectionOf(Pets.hydrate({ name: 'Rex' }).set(changes));
 
 describe('a patch that makes a nested object, and leaves it incomplete', () => {
   it.each([
@@ -49,20 +46,17 @@ describe('a patch that makes a nested object, and leaves it incomplete', () => {
   it("is the client's fault inside an object that is stored", async () => {
     const pet = Pets.hydrate({ name: 'Rex', address: { city: 'Oslo', postal_code: '1' } });
     const changes = deserialize(t.patch(Pet), { address: { city: 'Bergen', place: { lat: 1 } } });
-    const error: any = await pet
-      .set(changes)
-      .validate()
-      .then(undefined, (error: unknown) => error);
+    const error = await rejectionOf(pet.set(changes));
     expect(error).toBeInstanceOf(InputError);
     expect(error.issues).toMatchObject([{ code: 'missing', path: ['address', 'place', 'lon'] }]);
   });
 
-  it("is the server's where its own code has cleared what the client gave", () => {
+  it("is the server's where its own code has cleared what the client gave", async () => {
     const pet = Pets.hydrate({ name: 'Rex' }).set(
       deserialize(t.patch(Pet), { address: { city: 'Oslo', zip: '1' } }),
     );
-    const error = pet.set('address.zip', undefined).validateSync();
-    expect(error?.name).toBe('ValidationError');
+    const error = await rejectionOf(pet.set('address.zip', undefined));
+    expect(error.name).toBe('ValidationError');
     expect(error).not.toBeInstanceOf(InputError);
   });
 

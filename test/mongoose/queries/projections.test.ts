@@ -396,7 +396,7 @@ describeReplicaSet('a part of a document', () => {
     }
     const model = modelOf(Contact);
     await model.collection.insertOne({ priv: true, phone: '555' });
-    const contact = Object.assign((await model.findOne().select('phone').lean())!, {
+    const contact = Object.assign(await model.findOne().select('phone').lean(), {
       isPrivate: undefined,
       priv: undefined,
     });

@@ -25,6 +25,9 @@ const PLUGIN = { introspectComments: true, dtoFileNameSuffix: ['.dto.ts', '.sche
 const DTOS = `
 import { getSchemaPath } from '@nestjs/swagger';
 export enum Size { Small = 'small', Large = 'large' }
+export enum Grade { One = '1', Two = '2' }
+export enum Wrap { Paper = 'paper' }
+export enum Sort { Age = 'age' }
 const Code = () => applyDecorators(ApiProperty({ description: 'A code', example: 'AB', maxLength: 2 }), IsString());
 
 export class Line {
@@ -46,6 +49,9 @@ export class CreateOrder {
   @ApiProperty({ required: false }) @IsOptional() @IsNumber() priority: number = 3;
   @ApiProperty({ type: String, nullable: true }) @IsOptional() @IsString() coupon: string | null;
   @ApiProperty({ enum: Size, enumName: 'Size' }) @IsEnum(Size) size: Size;
+  @ApiProperty({ enum: Size, enumName: 'Size', description: 'Of the box' }) @IsEnum(Size) boxSize: Size;
+  @ApiPropertyOptional({ enum: Grade, enumName: 'Grade', nullable: true, description: 'How good' }) @IsOptional() @IsEnum(Grade) grade?: Grade | null;
+  @ApiProperty({ enum: Wrap, enumName: 'Wrap', isArray: true, description: 'Layers' }) @IsArray() @IsEnum(Wrap, { each: true }) wraps: Wrap[];
   @ApiProperty({ enum: ['post', 'van'] }) @IsString() carrier: string;
   @ApiProperty({ enum: ['small'] }) @IsEnum(Size) @IsIn([Size.Small]) sample: Size;
   @ApiProperty({ minLength: 8 }) @IsString() @IsNotEmpty({ message: 'none' }) @MinLength(8, { message: 'short' }) phrase: string;
@@ -65,12 +71,15 @@ export class CreateOrder {
 }
 export class UpdateOrder extends PartialType(OmitType(CreateOrder, ['pin'] as const)) {}
 export class Reorder extends CreateOrder {
+  @ApiProperty({ type: 'object', properties: { url: { type: 'string' } }, required: ['url'] }) @IsObject() logo: object;
+  @ApiProperty({ type: 'object', properties: { url: { type: 'string' } }, required: ['url'], selfRequired: true }) @IsObject() photo: object;
   @ApiProperty({ description: 'Why again', required: true }) @Transform(({ obj }) => obj.pin) @IsString() note: string;
 }
 export class Search {
   /** How many. */
   @ApiPropertyOptional({ default: 20, example: 5, maximum: 50 }) @IsOptional() @Type(() => Number) @IsNumber() @Max(50) limit?: number;
   @ApiProperty({ description: 'Words', deprecated: true }) @IsString() text: string;
+  @ApiPropertyOptional({ enum: Sort, enumName: 'Sort', nullable: true, description: 'The order' }) @IsOptional() @IsEnum(Sort) sort?: Sort | null;
 }
 `;
 

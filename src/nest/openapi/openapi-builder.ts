@@ -18,6 +18,7 @@ import {
   type Settings,
   type TypeNode,
 } from '../../core/internal.js';
+import type { NamedEnums } from './named-enums.js';
 import { declaredOnly, documentedOf, undeclaredIn, type Documented } from './plain/documented.js';
 import type { ForeignClasses } from './plain/foreign-classes.js';
 import { isCalledRequired, isUndocumented, propertySchemaOf } from './plain/property-schema.js';
@@ -30,6 +31,7 @@ export interface Surroundings {
   /** The schema of a node as it is written. Without it, an input's schema lacks the fields that are only written. */
   readonly written?: (node: TypeNode) => JsonSchema;
   readonly foreign: ForeignClasses;
+  readonly enums: NamedEnums;
   /** Is told of each type that is about to get a definition. */
   readonly onNewType?: (node: TypeNode) => void;
 }
@@ -140,6 +142,7 @@ export class OpenApiBuilder extends SchemaBuilder {
     return {
       toClass,
       toEnum: (name, schema) => this.share(name, schema),
+      isEnum: (schema) => this.surroundings.enums.nameAt(schema) !== undefined,
       toPath: (path) => {
         const type = owner && this.surroundings.foreign.classAt(path, owner);
         return type && toClass(type);
@@ -166,7 +169,9 @@ export class OpenApiBuilder extends SchemaBuilder {
           isCalledRequired(field, documented)
         )
           required.add(key);
-        properties[key] = propertySchemaOf(own, field, documented, this.referrerFor(home, documented?.owner));
+        const property = propertySchemaOf(own, field, documented, this.referrerFor(home, documented?.owner));
+        if (this.surroundings.isPlain) this.surroundings.enums.meet(property);
+        properties[key] = property;
       }
     }
     const isOpened = this.surroundings.isPlain && schema.additionalProperties === false;

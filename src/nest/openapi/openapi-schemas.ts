@@ -19,12 +19,10 @@ import { ownWritersOf, writersOf, type Reading } from '../requests/plan/reading.
 import { plannerOf, type RoutePlan } from '../requests/plan/route-plan.js';
 import type { Returned } from '../routes/routes.js';
 import { Carriers } from './carriers.js';
+import { NamedEnums, SHARED } from './named-enums.js';
 import { OpenApiBuilder } from './openapi-builder.js';
 import { ForeignClasses } from './plain/foreign-classes.js';
 import { SchemaNames } from './schema-names.js';
-
-/** Marks a reference to a named enum while the models around it are written in place. */
-const SHARED = 'shared:';
 
 /** Stands among the views for whichever a function will pick. */
 const ANY_VIEW = '\0any';
@@ -58,13 +56,14 @@ export class OpenApiSchemas {
   private readonly definitions: Map<string, JsonSchema> = new Map();
   private readonly builders: Map<string, OpenApiBuilder> = new Map();
   readonly foreign: ForeignClasses = new ForeignClasses();
+  readonly enums: NamedEnums = new NamedEnums(this.definitions);
   readonly isPlain: boolean;
   readonly names: SchemaNames;
   readonly carriers: Carriers;
 
   constructor(readonly options: StrictJsonModuleOptions) {
     this.isPlain = options.plainSchemaNames === true;
-    this.names = new SchemaNames(this.definitions, this.isPlain);
+    this.names = new SchemaNames(this.definitions, this.isPlain, this.enums);
     this.carriers = new Carriers(this.names, this.foreign);
   }
 
@@ -124,14 +123,14 @@ export class OpenApiSchemas {
     const written = (node: TypeNode): JsonSchema =>
       node.schema(this.builderFor('output', call.with({ view: [] })));
     const builder = cached(this.builders, id, () => {
-      const { isPlain, foreign, definitions, names } = this;
+      const { isPlain, foreign, enums, definitions, names } = this;
       const onNewType = (node: TypeNode): void => {
         names.add(node, origin);
       };
       const made = new OpenApiBuilder(
         io,
         settings,
-        { isPlain, foreign, written, onNewType },
+        { isPlain, foreign, enums, written, onNewType },
         definitions,
         suffix,
       );
@@ -151,7 +150,12 @@ export class OpenApiSchemas {
   inPlace(type: unknown, call: Call): JsonSchema {
     const builder = new OpenApiBuilder('input', call.settings, this);
     builder.showsAnyView = call.settings.view.includes(ANY_VIEW);
-    builder.share = (name, schema) => ({ $ref: SHARED + String(referredName(this.share(name, schema))) });
+    builder.share = (name, schema) => {
+      const reference = this.share(name, schema);
+      // Swagger gives an enum no description where a parameter has it first.
+      this.enums.meet(reference);
+      return { $ref: SHARED + String(referredName(reference)) };
+    };
     return rewrite(inlined(call.entry(type).node.schema(builder), builder.definitions), (part) =>
       typeof part.$ref === 'string' ? { ...part, $ref: part.$ref.replace(SHARED, REF_PREFIX) } : part,
     );

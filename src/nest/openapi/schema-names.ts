@@ -11,6 +11,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { EqualSchemas } from './equal-schemas.js';
+import type { NamedEnums } from './named-enums.js';
 
 /** The builder that has defined a schema. */
 export interface Origin {
@@ -65,6 +66,7 @@ export class SchemaNames {
   constructor(
     private readonly definitions: Map<string, JsonSchema>,
     readonly isPlain: boolean,
+    private readonly enums: NamedEnums,
   ) {
     this.equals = new EqualSchemas((given) => {
       const schema = definitions.get(given) ?? {};
@@ -111,7 +113,8 @@ export class SchemaNames {
 
   /** The definition that is published under this name. */
   definitionOf(name: string): JsonSchema {
-    return this.definitions.get(this.sources.get(name) ?? name) ?? {};
+    const given = this.sources.get(name) ?? name;
+    return this.enums.described(given, this.definitions.get(given) ?? {});
   }
 
   /** The schema that the document has under the model's own name, or else any that it has of it. */

@@ -240,7 +240,7 @@ describe("Swagger's own decorators on a model", () => {
       },
       required: ['boxes', 'keeper', 'row'],
     });
-    expect(schemas.Row).toEqual({ type: 'string', enum: ['a', 'b'] });
+    expect(schemas.Row).toEqual({ type: 'string', enum: ['a', 'b'], description: 'Which' });
     expect(Object.keys(schemas.Secretive.properties)).toEqual(['name']);
     expect(Object.keys(schemas).sort()).toEqual(['Legacy', 'Row', 'Secretive', 'Shelf']);
   });

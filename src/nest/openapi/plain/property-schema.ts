@@ -36,7 +36,8 @@ export function isCalledRequired({ docs }: Field, documented: Documented | undef
   if (isPartial) return false;
   return (
     flagOf(decorated, 'selfRequired') ??
-    flagOf(decorated, 'required') ??
+    // A list names the keys that the value must have, and Swagger then leaves the property itself optional.
+    (isList(decorated?.required) ? false : flagOf(decorated, 'required')) ??
     flagOf(docs?.schema, 'required') ??
     flagOf(inferred, 'required') ??
     (decorated && true)
@@ -125,11 +126,11 @@ function withTightestBounds(schema: JsonSchema): JsonSchema {
 }
 
 /** The schema that allows null, or does not, in the way that Swagger writes it. */
-function withNull(schema: JsonSchema, isNullable: boolean): JsonSchema {
+function withNull(schema: JsonSchema, isNullable: boolean, referrer: Referrer): JsonSchema {
   if (!isNullable) return schema;
-  return schema.$ref === undefined
-    ? { ...schema, nullable: true }
-    : { ...without(schema, '$ref'), type: 'object', nullable: true, allOf: [{ $ref: schema.$ref }] };
+  if (schema.$ref === undefined) return { ...schema, nullable: true };
+  const type = referrer.isEnum(schema) ? {} : { type: 'object' };
+  return { ...without(schema, '$ref'), ...type, nullable: true, allOf: [{ $ref: schema.$ref }] };
 }
 
 /** A field's schema, with what Swagger's decorators say over ours, and what its plugin says under ours. */
@@ -157,5 +158,5 @@ export function propertySchemaOf(
     ...(inferred ? withBorrowedRules(own, field) : own),
     ...keywordsOf(decorated ?? {}, referrer),
   };
-  return withNull(described, isNullable);
+  return withNull(described, isNullable, referrer);
 }

@@ -15,6 +15,8 @@ import {
 export interface Referrer {
   toClass(type: Class): JsonSchema;
   toEnum(name: string, schema: JsonSchema): JsonSchema;
+  /** Whether the schema refers to an enum. */
+  isEnum(schema: JsonSchema): boolean;
   /** What to put in place of a `$ref` that `getSchemaPath` gave, if it names a model. */
   toPath(path: string): JsonSchema | undefined;
 }

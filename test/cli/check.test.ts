@@ -391,3 +391,22 @@ it('leaves out the rules that --skip names, and refuses a name that is none', as
     err: expect.stringContaining('There is no rule "optionl"'),
   });
 });
+
+it('passes over the old decorators of a subclass that migrate has left, but of no other model', async () => {
+  const app = project({
+    'a.ts': withImports(`import { borrow } from 'strict-mapper/class-transformer';
+@borrow() class Base { @Field() a: string; }
+class Left extends Base { @IsIBAN() b: string; }
+class Mixed extends Base { @Field() @IsIBAN() c: string; }
+class Strict { @Field() a: string; }
+class Heir extends Strict { @IsIBAN() d: string; }`),
+  });
+  const { out } = await app.run(['check']);
+  expect(out).not.toContain('Left.b');
+  expect(out).toMatch(/Passed over .*package/);
+  expect(out).toMatch(/Mixed\.c .*\[package\]/);
+  expect(out).toContain('Heir.d has the @IsIBAN of class-validator, which a model does not heed');
+  expect((await app.run(['check', '--all'])).out).toContain(
+    'Left.b still has the @IsIBAN of class-validator, as its class is not converted',
+  );
+});

@@ -505,11 +505,20 @@ export class Base { @Length(LEAST, MOST) a: string; @Min(OWN) b: number; }`),
 export class Child extends Base { @IsOptional() a: string; }
 export class Other extends Base { @IsOptional() b: number; }`),
   });
+  const [base, child] = [app.read('shared/base.ts'), app.read('child.ts')];
   const { out } = await app.run(['migrate', '--write']);
   expect(app.read('child.ts')).toContain("import { MOST, Base } from './shared/base';");
   expect(app.read('child.ts')).toContain("import { LEAST } from './shared/limits';");
   expect(app.read('child.ts')).toContain('{ @Optional() @MinLength(LEAST) @MaxLength(MOST) a');
   expect(out).toContain('Other inherits a @Min that uses a name which its file does not export');
+  expect(out).toContain('Export that name before you run migrate --write, or undo that run first');
+
+  const advised = project({
+    'shared/limits.ts': app.read('shared/limits.ts'),
+    'shared/base.ts': base.replace('const OWN', 'export const OWN'),
+    'child.ts': child,
+  });
+  expect((await advised.run(['migrate'])).out).toContain('Would convert 3 of 3 classes');
 });
 
 it('puts new imports above the first statement that is no import', async () => {

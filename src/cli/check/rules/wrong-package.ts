@@ -1,9 +1,9 @@
 import { ts } from 'ts-morph';
 import { ours, replacing } from '../../edit/snippet.js';
 import type { ProjectContext } from '../../edit/type-writer.js';
-import { decoratorsOf, hasDecorator, type DecoratorUse } from '../../syntax/decorators.js';
+import { decoratorsOf, hasDecorator, isOurs, type DecoratorUse } from '../../syntax/decorators.js';
 import { baseOf, membersOf, parentsOf, partsOf, type ClassNode } from '../../syntax/heritage.js';
-import { BRIDGE, CORE } from '../../syntax/origins.js';
+import { BRIDGE, CORE, NEST_COMMON } from '../../syntax/origins.js';
 import { isBorrowing } from '../moving.js';
 import type { CheckRule, Finding } from './rule.js';
 
@@ -29,6 +29,19 @@ function foreignDecorator(
     return [{ owner, problem, advice: 'Use @Field, @WriteOnly, @Views, @Normalize or @Output.' }];
   const isSwagger = from === '@nestjs/swagger' && /^Api\w*Property/.test(name);
   return isSwagger ? [{ owner, problem, advice: 'Move its description and example to @Field.' }] : [];
+}
+
+/** Whether the class has `@borrow()` from a base and no decorator of ours, as one that `migrate` has left. */
+function isLeft(node: ClassNode, checker: ts.TypeChecker): boolean {
+  const uses = [node, ...membersOf(node)].flatMap((owner) => decoratorsOf(owner, checker));
+  return isBorrowing(node, checker) && !uses.some(isOurs);
+}
+
+/** The old packages read such a class, so its decorators still work. A fix of only some would leave it half converted. */
+function leftDecorator(owner: ts.NamedDeclaration, use: DecoratorUse): Finding[] {
+  if (use.from === NEST_COMMON) return foreignDecorator(owner, use);
+  const problem = `still has the @${use.name} of ${use.from ?? ''}, as its class is not converted`;
+  return foreignDecorator(owner, use).map(({ advice }) => ({ owner, problem, advice, excuse: 'kept' }));
 }
 
 /** `@ApiHideProperty` works beside `@borrow`, and must stay there for Swagger's CLI plugin to see it. */
@@ -74,9 +87,10 @@ export const wrongPackage: CheckRule = {
   class(node, context) {
     const { checker, isModel } = context;
     const owners = isModel(node) ? [node, ...membersOf(node)] : [];
+    const findingsOf = isModel(node) && isLeft(node, checker) ? leftDecorator : foreignDecorator;
     return [
       ...owners.flatMap((owner) =>
-        withoutHeeded(decoratorsOf(owner, checker)).flatMap((each) => foreignDecorator(owner, each)),
+        withoutHeeded(decoratorsOf(owner, checker)).flatMap((each) => findingsOf(owner, each)),
       ),
       ...foreignMappedTypes(node, context),
       ...misplacedOptionals(node, checker),

@@ -54,7 +54,7 @@ export function expressionsOf(
     throw new SkipReason(
       at,
       `inherits a @${label} that uses a name which its file does not export`,
-      'Export that name, and run migrate again.',
+      'Export that name before you run migrate --write, or undo that run first: the class converts only together with its base.',
     );
   });
 }

@@ -48,7 +48,8 @@ export function storageError(
   properties: (finding: Finding) => Path | undefined,
   isClients?: (finding: Finding) => boolean,
 ): MappingError {
-  if (!walk.findings.every((finding) => isClientFault(finding) || isClients?.(finding))) return new MappingError(issuesOf(walk));
+  if (!walk.findings.every((finding) => isClientFault(finding) || isClients?.(finding)))
+    return new MappingError(issuesOf(walk));
   const node = type === undefined ? undefined : apiCall().entry(type).node;
   walk.findings = walk.findings.flatMap(causesOf).map((finding) => {
     const path = node && properties(finding);

@@ -115,7 +115,12 @@ export function bindingFor(document: Doc): Binding {
  * @param prefix - The path in the document at which the walk's own paths start.
  * @param isClients - As for `storageError`.
  */
-export function errorOf({ type, node }: Resolved, walk: Walk, prefix: Path = [], isClients?: (finding: Finding) => boolean): MappingError {
+export function errorOf(
+  { type, node }: Resolved,
+  walk: Walk,
+  prefix: Path = [],
+  isClients?: (finding: Finding) => boolean,
+): MappingError {
   return storageError(walk, type, ({ path }) => givenPath(node, [...prefix, ...path]), isClients);
 }
 

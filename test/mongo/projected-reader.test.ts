@@ -46,7 +46,7 @@ const STORED = {
   ...{ _id: new ObjectId(), label: 'Lamp', title: 'Lamp', token: 'secret' },
   ...{ lines: [{ sku: 'a' }], width: 3, height: 4, stock: 2 },
 };
-const storage = new Call(mongoSettings({}));
+const storage = new Call(mongoSettings({ compile: true }));
 const fetching =
   (keys: readonly string[]): Extents =>
   (path) =>
@@ -93,7 +93,7 @@ describe.each([
   it.each([{}, { view: 'admin' }])(
     'are written by generated code as the plain stage writes them, under %j',
     (options) => {
-      const call = new Call(settle(DEFAULTS, options));
+      const call = new Call(settle(DEFAULTS, { ...options, compile: true }));
       const plain = createMapper({ ...options, compile: false });
       for (const keys of choicesOf(groups)) {
         const instance = readPlainly(type, only(keys), fetching(keys));

@@ -2,7 +2,7 @@
 import { median } from './measure.js';
 import { publish, runWith, table } from './report.js';
 
-const ROUNDS = Number(process.env.ROUNDS ?? 5);
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
 const FEW = Number(process.env.MODELS ?? 100);
 const MANY = 3 * FEW;
 

@@ -38,6 +38,7 @@ describe('commas in a form', () => {
     ['a=12,50&a=3,99', [t.decimal], 2],
     ['a=12,50&a=3,99', t.set(t.nullable(Number)), 2],
     ['a=12,50', [t.decimal], 1],
+    ['a=1,500', [t.decimal], 1],
     ['a=1.234,56', [t.decimal], 1],
     ['a=12,05', [Number], 1],
     ['a=1,000', [t.int], 1],
@@ -178,4 +179,25 @@ it('says that a URL needs escapes, where that is all that it lacks', () => {
     (a) => (issuesOf(tryDeserialize(model({ a: [Field(String), Url()] }), { a }))[0]!.params as any).reason,
   );
   expect(reasons).toEqual(['unescaped_text', undefined]);
+});
+
+describe('a comma between digits', () => {
+  it.each<[string, any, unknown]>([
+    ['a=12,50', Number, [12, 50]],
+    ['a=1,500', Number, [1, 500]],
+    ['a=1,500', t.int, [1, 500]],
+    ['a=1,500', BigInt, [1n, 500n]],
+    ['a=1, 000', t.int, [1, 0]],
+  ])('separates the items of %s, which looks like a list', (query, item, a) => {
+    expect(read([Field([item])], query)).toEqual({ ok: true, value: { a } });
+  });
+
+  it.each<[string, any]>([
+    ['Number', Number],
+    ['t.int', t.int],
+    ['t.decimal', t.decimal],
+    ['BigInt', BigInt],
+  ])('is an issue for %s where it is likely a mark', (_, item) => {
+    for (const query of ['a=1,000', 'a=1.234,50']) expect(read([Field([item])], query).ok).toBe(false);
+  });
 });

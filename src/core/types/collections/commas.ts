@@ -26,9 +26,11 @@ export function splitterFor(item: TypeNode): Splitter | undefined {
     parts ??= reachable(item).filter((part) => part.children === undefined);
     const isWhole = (part: TypeNode): boolean => {
       if (part.hasValue) return part.hasValue(text);
-      if ((part.kind !== 'decimal' && part.kind !== 'number') || !ONE_NUMBER.test(text)) return false;
+      const isInteger = part.builtIn === 'int' || part.kind === 'bigint';
+      if (!(isInteger || part.kind === 'decimal' || part.kind === 'number') || !ONE_NUMBER.test(text))
+        return false;
       // Nobody pads the items of a list with zeros, as in 1,000, and a form that repeats its key has no need of commas.
-      if (part.builtIn === 'int') return /^[+-]?\d{1,3}(?:,\d{3})+$/.test(text) && /^[^0].*,0/.test(text);
+      if (isInteger) return /^[+-]?\d{1,3}(?:,\d{3})+$/.test(text) && /^[^0].*,0/.test(text);
       return part.kind === 'decimal' || isRepeated || text.includes('.') || /^[^0].*,0\d/.test(text);
     };
     if (parts.some(isWhole)) return [text];

@@ -86,3 +86,7 @@ describe('cutting a file into documents', () => {
     );
   });
 });
+
+it('takes all the rest of an array on one line for the broken document', () => {
+  expect(split('[{},{"a":1,{},{}]')).toEqual(['1:2 {}', '1:5 {"a":1,{},{}]', '1:18 <cut_short>']);
+});

@@ -189,6 +189,8 @@ describeReplicaSet('audit of a collection', () => {
     const ids = [id(1), Long.fromBigInt(9007199254740993n), new UUID(KEY), 'a\u009bb', 7];
     const { args } = await filled(ids.map((_id) => ({ _id })));
     const { groups } = await report(['model.cjs#Throwing', ...args]);
+    const quiet = await report(['model.cjs#Throwing', ...args, '--options', '{"quoteValues":false}']);
+    expect(quiet.groups[0].examples).toEqual([]);
     expect(groups[0].examples.map(({ id }: any) => id)).toEqual([
       ...[{ $oid: id(1).toHexString() }, { $numberLong: '9007199254740993' }, { $uuid: KEY }, 'a\u009bb', 7],
     ]);
@@ -203,7 +205,8 @@ describeReplicaSet('audit of a collection', () => {
 
   it("withholds the message of what the model's code throws", async () => {
     const { args } = await filled([{ pin: 'hunter2' }]);
-    const { out, err } = await audit(['model.cjs#Throwing', ...args, ...CHECKED]);
+    const { status, out, err } = await audit(['model.cjs#Throwing', ...args, ...CHECKED]);
+    expect(status).toBe(2);
     expect(out + err).toContain('TypeError');
     expect(out + err).not.toContain('hunter2');
   });

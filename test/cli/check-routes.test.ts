@@ -312,3 +312,22 @@ describe('a list route', () => {
     ]);
   });
 });
+
+it.each([
+  [5, true],
+  [6, false],
+])('a field that a result lacks, %i nested models down, is found: %s', async (depth, isFound) => {
+  const levels = depth + 1;
+  const classes = Array.from({ length: levels }, (_, index) =>
+    index === 0
+      ? 'class L0 { @Field() a: string; @Field() b: string; }'
+      : `class L${index} { @Field() a: L${index - 1}; }`,
+  );
+  const { out } = await project({
+    'a.ts': `import { Field } from 'strict-mapper';
+      import { Returns } from 'strict-mapper/nest';
+      ${classes.join('\n')}
+      class C { @Returns(L${levels - 1}) run() { return ${'{ a: '.repeat(levels)}''${' }'.repeat(levels)}; } }`,
+  }).run(['check']);
+  expect(out.includes('[returns]')).toBe(isFound);
+});

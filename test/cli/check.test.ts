@@ -410,3 +410,37 @@ class Heir extends Strict { @IsIBAN() d: string; }`),
     'Left.b still has the @IsIBAN of class-validator, as its class is not converted',
   );
 });
+
+it('does not compare a field that decorate declares, or that only borrows, with its type', async () => {
+  const { out } = await project({
+    'a.ts': withImports(`import { decorate } from 'strict-mapper';
+      import { borrow } from 'strict-mapper/class-transformer';
+      class A { x?: number; }
+      decorate(A, { x: [Field(Number)] });
+      class B { @borrow(IsString()) x?: number[] | null; }`),
+  }).run(['check']);
+  expect(out).toContain('no findings');
+});
+
+it('only counts what a moved app is excused from, until --all --fix mends it', async () => {
+  const app = project({
+    'a.ts': withImports(`import { StrictJsonModule } from 'strict-mapper/nest';
+      StrictJsonModule.forRoot({ globalPipe: false });
+      ${model('@Field() x?: string;')}`),
+  });
+  expect(await app.run(['check', '--fix'])).toMatchObject({
+    status: 0,
+    out: expect.stringContaining('Passed over'),
+  });
+  expect(app.read('a.ts')).not.toContain('@Optional()');
+  await app.run(['check', '--all', '--fix']);
+  expect(app.read('a.ts')).toContain('@Optional()');
+});
+
+it('only counts them in a class with @borrow, in any project', async () => {
+  const { status, out } = await project({
+    'a.ts': withImports(`import { borrow } from 'strict-mapper/class-transformer';
+      @borrow() ${model('@Field() x?: string;')}`),
+  }).run(['check']);
+  expect([status, out]).toEqual([0, expect.stringContaining('Passed over')]);
+});

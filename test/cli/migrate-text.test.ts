@@ -307,7 +307,9 @@ describe('migrate', () => {
 
   it.each(LEFT)('leaves %s untouched, and says why', async (_, code, why) => {
     const left = project({ 'a.ts': withImports(code) });
-    left.expectLeft('a.ts', (await left.run(['migrate', '--write'])).out, why);
+    const { status, out } = await left.run(['migrate', '--write']);
+    left.expectLeft('a.ts', out, why);
+    expect(status).toBe(0);
   });
 
   it.each(Object.keys(SAVED).map((name, index) => [name, index]))(
@@ -460,6 +462,12 @@ describe('the command line', () => {
       out: '',
       err: expect.stringContaining(message),
     });
+  });
+
+  it('lists every option in its usage', async () => {
+    const { out } = await faulty.run(['--help']);
+    const options = 'fix all skip write project storage uri collection upgrade options json help'.split(' ');
+    expect(options.filter((name) => !out.includes(`--${name}`))).toEqual([]);
   });
 
   it('prints its usage when asked', async () => {

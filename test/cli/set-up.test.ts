@@ -208,11 +208,12 @@ describe('what migrate needs, and how it writes', () => {
       'old/dto.ts': DTO,
       'old/node_modules/typescript/package.json': '{ "version": "4.9.5" }',
       'old/node_modules/@nestjs/core/package.json': '{ "version": "9.4.3" }',
+      'old/node_modules/class-transformer/package.json': '{ "version": "0.5.0" }',
     });
     const { status, err } = await app.run(['migrate', '--write', '-p', 'old']);
     expect(status).toBe(2);
     expect(err).toContain(
-      '- typescript 5.0 or later (found 4.9.5)\n- @nestjs/core 11.0 or later (found 9.4.3)',
+      '- typescript 5.0 or later (found 4.9.5)\n- @nestjs/core 11.0 or later (found 9.4.3)\n- class-transformer 0.5.1 or later (found 0.5.0)',
     );
     expect(app.read('old/dto.ts')).toBe(DTO);
   });
@@ -233,4 +234,27 @@ describe('what migrate needs, and how it writes', () => {
     expect(lstatSync(at('soft.ts')).isSymbolicLink()).toBe(true);
     for (const name of ['hard.txt', 'b.txt']) expect(app.read(name)).toContain('@Optional()');
   });
+});
+
+it('converts only the classes under the paths, but sets the app up wherever its root is', async () => {
+  const app = project({
+    'in/dto.ts': DTO,
+    'other.ts': DTO,
+    'app/root.ts': root(),
+    'main.ts': main('  app.useGlobalPipes(new ValidationPipe());'),
+  });
+  const before = app.snapshot();
+  await app.run(['migrate', '--write', 'in']);
+  expect(Object.keys(before).filter((name) => app.read(name) !== before[name])).toEqual([
+    'in/dto.ts',
+    'app/root.ts',
+    'main.ts',
+  ]);
+});
+
+it('writes comments that keep check quiet in a project with no app', async () => {
+  const library = project({ 'a.ts': withImports('export class A { @IsString() x?: string; }') });
+  await library.run(['migrate', '--write']);
+  expect(library.read('a.ts')).toContain('strict-mapper-ignore optional');
+  expect((await library.run(['check'])).status).toBe(0);
 });

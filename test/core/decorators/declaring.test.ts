@@ -96,3 +96,12 @@ describe('a property decorator with no @Field', () => {
     expect(described(String, m.Ignore({ in: 'json' }))).toEqual(described(String));
   });
 });
+
+it.each(
+  'Coerce CreatedAt Email Field Flatten Ignore Index Lowercase Nullable Optional ReadOnly Rest ServerOnly Source Trim Unique UpdatedAt Url Uuid WriteOnly'.split(
+    ' ',
+  ),
+)('@%s needs no parentheses', (name) => {
+  const [decorator, emitted] = [(m as any)[name], ALONE[name]?.[1] ?? Object];
+  expect(described(emitted, decorator)).toEqual(described(emitted, decorator()));
+});

@@ -6,20 +6,21 @@ import {
   Email,
   Field,
   formatIssues,
+  type Issue,
+  MappingError,
   Max,
   MaxLength,
-  MappingError,
   Min,
   MultipleOf,
   Normalize,
+  Output,
   Pattern,
+  type Result,
+  StrictUnknown,
   t,
   tryDeserialize,
   tryParse,
   WriteOnly,
-  StrictUnknown,
-  type Issue,
-  type Result,
 } from 'strict-mapper';
 import { cases, RUNS } from '../../support/generated-models.js';
 import { issuesOf, messages, model } from '../../support/outcomes.js';
@@ -204,3 +205,18 @@ it.each(['{"pasword: "Qx"}', '{"pw: "Qx"}', '{"pw: ["Qx"]}', '{"pasword": Qx}', 
     expect(reportOf(() => tryParse(Login, source), source)).not.toMatch(MARKER);
   },
 );
+
+it("leaves an error's cause as it was thrown", () => {
+  const cause = new Error('cannot sign Q777');
+  const Link = model({
+    url: [
+      Field(String),
+      Output(() => {
+        throw cause;
+      }),
+    ],
+  });
+  expect(() => quiet.serialize(new Link())).toThrow(
+    expect.objectContaining({ cause, message: expect.not.stringMatching(MARKER) }),
+  );
+});

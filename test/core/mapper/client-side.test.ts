@@ -327,3 +327,22 @@ describe('fillDefaults', () => {
       expect(schema.required).toBeUndefined();
   });
 });
+
+it('a client writes back the text of an @Output as the value', () => {
+  const Card = model({ number: [Field(String), m.Output(() => '…42')] });
+  const read = client.parse(Card, m.stringify({ number: '4242' }, { as: Card }));
+  expect(client.serialize(read)).toEqual({ number: '…42' });
+});
+
+it('a client reads a response that lacks required fields as a partial class', () => {
+  expect(places(client.tryDeserialize(Team, { id: 't' }))).toEqual(['missing name']);
+  expect(client.deserialize(m.partialOf(Team), { id: 't' })).toEqual({ id: 't' });
+});
+
+it('fillDefaults does not require a timestamp that is optional', () => {
+  class Post {
+    @m.CreatedAt() @Optional() createdAt?: Date;
+    @m.UpdatedAt() updatedAt!: Date;
+  }
+  expect(m.jsonSchema(Post, { io: 'output', fillDefaults: true }).required).toEqual(['updatedAt']);
+});

@@ -16,6 +16,7 @@ import {
   Rename,
   serialize,
   t,
+  Trim,
   tryDeserialize,
   WriteOnly,
 } from 'strict-mapper';
@@ -125,5 +126,46 @@ describe('applyPatch', () => {
     expect(faults(() => applyPatch(slot, {}))[0]).toMatch('applyPatchAsync');
     await expect(applyPatchAsync(slot, { at: 2 })).resolves.toEqual({ at: 2 });
     await expect(applyPatchAsync(slot, { at: 9 })).rejects.toThrow('is taken');
+  });
+});
+
+describe('a patch', () => {
+  const Pair = model({ a: [Field(Number), Optional()], b: [Field(Number), Optional()] });
+
+  it.each<[string, any, unknown, unknown]>([
+    ['a list', [Pair], [{ a: 1 }], [{ b: 2 }]],
+    ['a union', t.union(Pair, String), { a: 1 }, { b: 2 }],
+    ['a tagged type', t.tagged({ x: Pair }, { tag: 'is' }), { is: 'x', a: 1 }, { is: 'x', b: 2 }],
+    ['t.json', t.json, { a: 1 }, { b: 2 }],
+  ])('replaces %s whole', (_, type, before, after) => {
+    const Holder = model({ held: [Field(type)] });
+    const patched = applyPatch(
+      deserialize(Holder, { held: before }),
+      deserialize(t.patch(Holder), { held: after }),
+    );
+    expect(serialize(patched)).toEqual({ held: after });
+  });
+
+  it('is normalised when t.patch reads it, and not when it is applied', () => {
+    const Tag = model({ name: [Field(String), Trim()] });
+    expect(deserialize(t.patch(Tag), { name: ' b ' })).toEqual({ name: 'b' });
+    expect(applyPatch(deserialize(Tag, { name: 'a' }), { name: ' b ' }).name).toBe(' b ');
+  });
+
+  it('that is an instance brings a default that the client never sent', () => {
+    const Paint = model({ colour: [Field(String), Optional('brown')] });
+    expect(applyPatch(deserialize(Paint, { colour: 'red' }), deserialize(Paint, {})).colour).toBe('brown');
+  });
+
+  it('starts a private field that no getter shows again from its initializer', () => {
+    class Counter {
+      #calls = 0;
+      @Field() name!: string;
+      count() {
+        return ++this.#calls;
+      }
+    }
+    const counter = deserialize(Counter, { name: 'a' });
+    expect([counter.count(), applyPatch(counter, { name: 'b' }).count()]).toEqual([1, 1]);
   });
 });

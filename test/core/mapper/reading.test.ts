@@ -1,5 +1,6 @@
 import { runInNewContext } from 'node:vm';
 import {
+  Check,
   Coerce,
   createMapper,
   Creator,
@@ -8,6 +9,7 @@ import {
   Enum,
   Field,
   IgnoreUnknown,
+  type Issue,
   MappingError,
   Max,
   Min,
@@ -20,7 +22,6 @@ import {
   tryDeserialize,
   tryParse,
   WriteOnly,
-  type Issue,
 } from 'strict-mapper';
 import { faults, issuesOf, messages, model, places, thrown } from '../../support/outcomes.js';
 
@@ -347,4 +348,29 @@ describe('Result', () => {
     ]);
     expect(thrown(() => deserialize(Number, 'x'))).toEqual(['invalid_type']);
   });
+});
+
+it('takes a key whose value is undefined for one that was not sent', () => {
+  const input = { lat: 1, long: undefined, other: undefined };
+  expect(places(tryDeserialize(Location, input, { unknown: 'reject' }))).toEqual(['missing long']);
+});
+
+it("offers a check's message to the option messages, but not a constraint's own", () => {
+  const Form = model({
+    a: [Field(String), Check(() => 'key.taken')],
+    b: [Field(String), MinLength(1, { message: 'key.own' })],
+  });
+  const translate = ({ message }: Issue) => `${message} in French`;
+  expect(messages(tryDeserialize(Form, { a: '', b: '' }, { messages: translate }))).toEqual([
+    'key.taken in French',
+    'key.own',
+  ]);
+});
+
+it('has an async twin of each function but parseLines and the schemas', () => {
+  const mapper: any = createMapper();
+  const names = 'deserialize tryDeserialize parse tryParse serialize stringify applyPatch validate'.split(
+    ' ',
+  );
+  expect(names.filter((name) => typeof mapper[`${name}Async`] !== 'function')).toEqual([]);
 });

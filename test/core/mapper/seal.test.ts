@@ -1,3 +1,5 @@
+import { Console } from 'node:console';
+import { PassThrough } from 'node:stream';
 import { inspect } from 'node:util';
 import {
   createMapper,
@@ -11,7 +13,7 @@ import {
   Views,
   WriteOnly,
 } from 'strict-mapper';
-import { faults, model } from '../../support/outcomes.js';
+import { faults, model, thrown } from '../../support/outcomes.js';
 import { withStandardDecorators } from '../../support/standard-decorators.js';
 
 class User {
@@ -108,4 +110,18 @@ it('writes an instance that lacks a required field, and masks what the API ignor
   const shown = [JSON.stringify(new Draft()), inspect(new Draft())];
   unseal();
   expect(shown).toEqual(['{"note":"hi"}', expect.stringMatching(/salt: \[hidden\], note: 'hi'/)]);
+});
+
+it('has JSON.stringify throw on a value of the wrong type', () => {
+  undo = sealModels();
+  expect(thrown(() => JSON.stringify(Object.assign(user(), { fullName: 7 })))).toEqual([
+    'invalid_type fullName',
+  ]);
+});
+
+it('does not mask console.table', () => {
+  undo = sealModels();
+  const printed = new PassThrough();
+  new Console(printed).table([user()]);
+  expect(String(printed.read())).toContain('hunter2');
 });

@@ -4,6 +4,7 @@ import {
   Email,
   Field,
   Flatten,
+  MaxLength,
   Min,
   MinLength,
   Naming,
@@ -13,6 +14,7 @@ import {
   Rest,
   Subtypes,
   t,
+  Trim,
   validate,
   validateAsync,
   WriteOnly,
@@ -103,4 +105,9 @@ describe('validate', () => {
     expect(places(await validateAsync(instance, { context: { isOpen: false } }))).toEqual(['custom']);
     expect(calls).toBe(2);
   });
+});
+
+it('validate runs no normaliser', () => {
+  const Tag = model({ name: [Field(String), Trim(), MaxLength(1)] });
+  expect(places(validate(make(Tag, { name: ' a ' })))).toEqual(['too_big name']);
 });

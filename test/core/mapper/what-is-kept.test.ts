@@ -1,6 +1,6 @@
 import * as m from 'strict-mapper';
 import { applyPatch, createMapper, decorate, deserialize, serialize, t } from 'strict-mapper';
-import { model } from '../../support/outcomes.js';
+import { model, places } from '../../support/outcomes.js';
 
 class Part {
   @m.Field() name!: string;
@@ -103,4 +103,42 @@ it('what is read is a copy, except a file and a class instance under t.unknown',
   const isShared = (type: m.TypeLike, value: unknown) => deserialize(type, value) === value;
   expect([isShared(Date, new Date()), isShared(t.json, {}), isShared(t.unknown, [])]).not.toContain(true);
   expect([isShared(t.file(), new File([], 'a')), isShared(t.unknown, new Date())]).toEqual([true, true]);
+});
+
+describe('storage under a representation', () => {
+  const db = createMapper({ storage: true, representation: 'db' });
+  const inDb = { in: 'db' };
+
+  it('heeds the decorators of the API that name it', () => {
+    const as = model({ oneKey: [m.Field(t.int)], id: [m.Field(t.int), m.Optional(), m.ReadOnly(inDb)] }, [
+      m.Naming('snake_case', inDb),
+      m.StrictUnknown(inDb),
+    ]);
+    expect(places(db.tryDeserialize(as, { one_key: 1, id: 1, other: 1 }))).toEqual([
+      'read_only id',
+      'unknown_key other',
+    ]);
+    const Draft = model({ note: [m.Field(String), m.Optional(), m.WriteOnly(inDb)] });
+    expect(db.serialize({ note: 'a' }, { as: Draft })).toEqual({});
+  });
+
+  it.each([m.Rest, m.Source])('keeps the keys of a catch-all that names it (%#)', (catchall) => {
+    const Open = model({ others: [catchall(inDb)] });
+    expect(db.serialize(db.deserialize(Open, { a: 1 }))).toEqual({ a: 1 });
+  });
+
+  it('runs a setter on a read, and a codec both ways', () => {
+    class Login {
+      #hash = '';
+      @m.Field(String) get password() {
+        return this.#hash;
+      }
+      set password(text) {
+        this.#hash = `hash(${text})`;
+      }
+    }
+    expect(db.deserialize(Login, { password: 'hash(a)' }).password).toBe('hash(hash(a))');
+    const as = t.codec(String, { decode: (text) => text.split(','), encode: (list) => list.join() });
+    expect([db.deserialize(as, 'a,b'), db.serialize(['a', 'b'], { as })]).toEqual([['a', 'b'], 'a,b']);
+  });
 });

@@ -122,3 +122,19 @@ describe('absent, null and defaults', () => {
     expect(Object.entries(deserialize(Update, { name: 'Ada' }))).toEqual([['name', 'Ada']]);
   });
 });
+
+it('shares a default that cannot be copied, unless a function makes it', () => {
+  const home = 'https://example.com/';
+  const Link = t.codec(String, { decode: (text) => new URL(text), encode: String });
+  const Page = model({
+    shared: [Field(Link), Optional(new URL(home))],
+    own: [Field(Link), Optional(() => new URL(home))],
+  });
+  const [a, b] = [deserialize(Page, {}), deserialize(Page, {})];
+  expect([a.shared === b.shared, a.own === b.own]).toEqual([true, false]);
+});
+
+it("writes no key for the null of an optional field under nulls: 'absent'", () => {
+  const as = model({ a: [Field(String), Optional()], b: [Field(String), Nullable()] });
+  expect(serialize({ a: null, b: null }, { as, nulls: 'absent' })).toStrictEqual({ b: null });
+});

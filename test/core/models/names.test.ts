@@ -7,8 +7,10 @@ import {
   Field,
   Flatten,
   Ignore,
+  IgnoreUnknown,
   MinLength,
   Naming,
+  OmitIf,
   Optional,
   ReadOnly,
   Rename,
@@ -260,4 +262,26 @@ describe('@Rest and @Source', () => {
     account.extra = { friend: deserialize(Account, { id: 2, password: 'q' }) };
     expect(thrown(() => serialize(account))).toEqual(['invalid_type friend']);
   });
+});
+
+it.each<[string, (scope: any) => any[], object]>([
+  ['Alias', (scope) => [Field(Number), Alias('b', scope)], { b: 1 }],
+  ['Flatten', (scope) => [Field(model({ b: [Field(Number)] })), Flatten(scope)], { b: 1 }],
+  ['Combine', (scope) => [Field(Number), Combine({ b: Number }, ({ b }) => b, scope)], { b: 1 }],
+])('@%s holds only in the representation that it names', (_, decorators, input) => {
+  const Scoped = model({ a: decorators({ in: 'v2' }) });
+  expect(places(tryDeserialize(Scoped, input, { representation: 'v2' }))).toEqual([]);
+  expect(places(tryDeserialize(Scoped, input))).toEqual(['missing a']);
+});
+
+it('@OmitIf and @IgnoreUnknown hold only in the representation that they name', () => {
+  const as = model({ a: [Field(Number), OmitIf(() => true, { in: 'v2' })] }, [IgnoreUnknown({ in: 'v2' })]);
+  const outcomes = ['v2', 'json'].map((representation) => [
+    serialize({ a: 1 }, { as, representation }),
+    places(tryDeserialize(as, { a: 1, b: 1 }, { representation, unknown: 'reject' })),
+  ]);
+  expect(outcomes).toEqual([
+    [{}, []],
+    [{ a: 1 }, ['unknown_key b']],
+  ]);
 });

@@ -247,3 +247,36 @@ it('a default function that wants the object is told about @Creator', () => {
   expect(faults(() => deserialize(Post, { title: 'A' }))[0]).toMatch(/Model\.slug: .*use @Creator/);
   expect(deserialize(model({ id: [Field(String), Optional(randomUUID)] }), {}).id).toHaveLength(36);
 });
+
+describe('a locked field', () => {
+  it.each<[string, any, unknown]>([
+    ['set', t.set(Plan), []],
+    ['union', t.union(String, Plan), 'none'],
+    ['tuple', t.tuple(Plan), [{ name: 'a' }]],
+    ['tagged type', t.tagged({ plan: Plan }), { plan: { name: 'a' } }],
+  ])('keeps a patch from replacing the %s that holds it', (_, type, held) => {
+    const Changes = t.patch(model({ held: [Field(type)] }));
+    expect(places(tryDeserialize(Changes, { held }))).toEqual(['read_only held']);
+    expect(places(tryDeserialize(Changes, { held }, admin))).toEqual([]);
+  });
+
+  it('is unlocked by a new @Field in a subclass', () => {
+    class Open extends Account {
+      @Field() declare role: string;
+      @Field() declare banned: boolean;
+    }
+    const input = { email: 'a', role: 'owner', banned: true };
+    expect(deserialize(Open, input)).toEqual(input);
+  });
+
+  it('that is server-only gets its default only from storage', () => {
+    expect(deserialize(Account, { email: 'a' })).not.toHaveProperty('banned');
+    expect(store.deserialize(Account, { email: 'a' }).banned).toBe(false);
+  });
+});
+
+it('a field that only JSON ignores is read and sent in a second representation', () => {
+  const as = model({ banned: [Field(Boolean), Ignore({ in: 'json' })] });
+  const v2 = createMapper({ representation: 'v2' });
+  expect(v2.serialize(v2.deserialize(as, { banned: true }))).toEqual({ banned: true });
+});

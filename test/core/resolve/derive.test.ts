@@ -1,5 +1,6 @@
 import {
   Check,
+  Creator,
   deserialize,
   Field,
   intersectionOf,
@@ -13,7 +14,7 @@ import {
   StrictUnknown,
   tryDeserialize,
 } from 'strict-mapper';
-import { faults, places } from '../../support/outcomes.js';
+import { faults, model, places } from '../../support/outcomes.js';
 
 @StrictUnknown()
 @Naming('snake_case')
@@ -101,4 +102,44 @@ it('runs a check that calls an arrow method on the values of the derived instanc
     { low: 5, high: 1 },
   ];
   expect(inputs.map((input) => tryDeserialize(omitOf(Range, ['unit']), input).ok)).toEqual([true, false]);
+});
+
+it('a subclass does not inherit the creator', () => {
+  let calls = 0;
+  const Base: any = model({ a: [Field(Number)] }, [
+    Creator((fields) => (calls++, Object.assign(new Base(), fields))),
+  ]);
+  class Child extends Base {}
+  deserialize(Base, { a: 1 });
+  const before = calls;
+  expect([deserialize(Child, { a: 1 }) instanceof Child, calls]).toEqual([true, before]);
+});
+
+it('skips a setter that reads a field which a derived class lacks', () => {
+  class Price {
+    #cents = 0;
+    @Field() rate!: number;
+    @Field(Number) get cents() {
+      return this.#cents;
+    }
+    set cents(value) {
+      this.#cents = value * this.rate;
+    }
+  }
+  expect(deserialize(partialOf(Price), { rate: 2, cents: 5 })).toEqual({ rate: 2, cents: 10 });
+  expect(deserialize(partialOf(Price), { cents: 5 })).toEqual({ cents: 5 });
+});
+
+it("holds a setter's result, which Object.assign puts through the setter again", () => {
+  class Login {
+    #hash = '';
+    @Field(String) get password() {
+      return this.#hash;
+    }
+    set password(text) {
+      this.#hash = `hash(${text})`;
+    }
+  }
+  const changes = deserialize(partialOf(Login), { password: 'a' });
+  expect(Object.assign(new Login(), changes).password).toBe('hash(hash(a))');
 });

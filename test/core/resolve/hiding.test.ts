@@ -5,13 +5,16 @@ import {
   Creator,
   decorate,
   deserialize,
+  Enum,
   Field,
   formatIssues,
   Ignore,
   intersectionOf,
   MinLength,
+  OmitIf,
   omitOf,
   Optional,
+  Output,
   pickOf,
   ReadOnly,
   Rename,
@@ -257,4 +260,64 @@ describe('a write-only field', () => {
     expect(serialize([wrapper])).toEqual([{ kind: 'login', name: 'ada' }]);
     expect(createMapper({ storage: true }).serialize(wrapper)).toEqual({ kind: 'login', ...given });
   });
+});
+
+describe('what still shows of a write-only value', () => {
+  const said = (pin: string, wording: (pin: string) => string) =>
+    messages(tryDeserialize(model({ pin: [Field(String), WriteOnly(), Check(wording)] }), { pin }))[0];
+
+  it('is a quote of its end, or of fewer than three characters', () => {
+    expect(said('hunter2', (pin) => `ends in ${pin.slice(-4)}`)).toBe('ends in ter2');
+    expect(said('q7', (pin) => `${pin} is weak`)).toBe('q7 is weak');
+    expect(said('q7z', (pin) => `${pin} is weak`)).toBe('is not valid');
+  });
+
+  it('is a key inside it', () => {
+    const Vault = model({ pins: [Field(t.record(Number)), WriteOnly()] });
+    expect(places(tryDeserialize(Vault, { pins: { door: 'x' } }))).toEqual(['invalid_type pins.door']);
+  });
+
+  it('is in the excerpt of an issue that was copied through JSON', () => {
+    const source = '{"pin":"hunter2","age":"x"}';
+    const issues = issuesOf(
+      tryParse(model({ pin: [Field(String), WriteOnly()], age: [Field(Number)] }), source),
+    );
+    expect(formatIssues(issues, { source })).not.toContain('hunter2');
+    expect(formatIssues(JSON.parse(JSON.stringify(issues)), { source })).toContain('hunter2');
+  });
+});
+
+describe('a subclass that declares a property again', () => {
+  class Base {
+    @Rename('old') @Optional('a') @Enum(['a']) kind!: string;
+    @Output(() => 'masked') card!: string;
+    @OmitIf(() => true) note!: string;
+  }
+
+  it('replaces its name, @Optional and @Enum', () => {
+    class Child extends Base {
+      @MinLength(1) declare kind: string;
+    }
+    expect(places(tryDeserialize(Child, { old: 'a', card: '', note: '' }))).toEqual(['missing kind']);
+    expect(deserialize(Child, { kind: 'z', card: '', note: '' }).kind).toBe('z');
+  });
+
+  it('drops @Output and @OmitIf with a new @Field', () => {
+    class Child extends Base {
+      @Field() declare card: string;
+      @Field() declare note: string;
+    }
+    expect(serialize(deserialize(Child, { card: '1', note: 'n' }))).toEqual({
+      old: 'a',
+      card: '1',
+      note: 'n',
+    });
+  });
+});
+
+it('an excerpt shows the write-only value of a model that a codec reads', () => {
+  const Login = model({ pin: [Field(String), WriteOnly()] });
+  const ByCodec = t.codec(t.json, { decode: (value) => deserialize(Login, value), encode: () => null });
+  const source = '[{"pin":"hunter2"},"x"]';
+  expect(formatIssues(issuesOf(tryParse(t.tuple(ByCodec, Number), source)), { source })).toContain('hunter2');
 });

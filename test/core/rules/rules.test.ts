@@ -267,3 +267,18 @@ describe('async checks', () => {
     ).rejects.toThrow('down');
   });
 });
+
+it('async checks run in turn, and do not pick the branch of a union', async () => {
+  const events: string[] = [];
+  const slow = async (name: string) => {
+    events.push(`${name} starts`);
+    await new Promise(setImmediate);
+    events.push(`${name} ends`);
+    return name === 'a';
+  };
+  const First = model({ names: [Field([String]), CheckAsync(slow, { each: true })] });
+  expect(places(await tryDeserializeAsync(t.union(First, t.json), { names: ['a', 'b'] }))).toEqual([
+    'custom names[1]',
+  ]);
+  expect(events).toEqual(['a starts', 'a ends', 'b starts', 'b ends']);
+});

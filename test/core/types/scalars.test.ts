@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { deserialize, Enum, serialize, stringify, t, tryDeserialize } from 'strict-mapper';
+import { deserialize, Enum, Field, serialize, stringify, t, tryDeserialize } from 'strict-mapper';
 import { RUNS } from '../../support/generated-models.js';
 import { messages, model, places, thrown } from '../../support/outcomes.js';
 
@@ -155,4 +155,33 @@ describe('enums', () => {
     expect(deserialize(Paint, { colours: ['RED', 'mauve'] }).colours).toEqual(['Red', 'other']);
     expect(places(tryDeserialize(Paint, { colours: [null, {}, 1] }))).toHaveLength(3);
   });
+});
+
+it('coerces each word for a boolean', () => {
+  const words = ['True', '1', 'YES', 'on', 'False', '0', 'NO', 'off'];
+  expect(deserialize([Boolean], words, { coerce: true })).toEqual(words.map((_, index) => index < 4));
+});
+
+it('refuses a decimal from a number that may have been rounded', () => {
+  expect(places(tryDeserialize(t.decimal, 2 ** 60))).toEqual(['precision_loss']);
+});
+
+it.each<[string, any, string]>([
+  ['Boolean', Boolean, 'true'],
+  ['BigInt', BigInt, '12'],
+  ['t.decimal', t.decimal, '1.50'],
+  ['t.dateOnly', t.dateOnly, '2026-03-01'],
+  ['t.epochMillis', t.epochMillis, '1500'],
+  ['t.uuid', t.uuid, '3b241101-e2bb-4255-8caf-4136c566a962'],
+  ['t.bytes', t.bytes, 'aGk='],
+])('takes %s as the key of a map', (_, key, text) => {
+  const as = t.map(key, Number);
+  expect(serialize(deserialize(as, { [text]: 1 }), { as })).toEqual({ [text]: 1 });
+});
+
+it('takes a bigint from the type that the compiler emitted', () => {
+  class Total {
+    @Field() sum!: bigint;
+  }
+  expect(deserialize(Total, { sum: '7' }).sum).toBe(7n);
 });

@@ -1,4 +1,4 @@
-import { type Model } from 'mongoose';
+import { Schema, type Model } from 'mongoose';
 import {
   applyPatch,
   createMapper,
@@ -12,6 +12,7 @@ import {
   t,
   WritableBy,
 } from 'strict-mapper';
+import { hiddenBy } from 'strict-mapper/mongoose';
 import { mongo, storedIn, useMongoose } from '../../support/mongoose.js';
 import { saving, send } from './writes.js';
 
@@ -237,4 +238,56 @@ it("gives an upsert the filter's value for a locked field", async () => {
   for (let turn = 0; turn < 2; turn++) await model.collection.updateOne(filter, update, { upsert: true });
   expect(await model.collection.distinct('role')).toEqual(['owner']);
   expect(await model.countDocuments()).toBe(1);
+});
+
+describe('where a lock ends', () => {
+  const body = () => deserialize(User, { title: 'b' });
+
+  it.each<[string, (model: Model<any>) => Promise<unknown>]>([
+    ['a spread', async (model) => model.updateOne({}, { ...body() })],
+    ['Object.assign on a document', (model) => saving(model, (document) => Object.assign(document, body()))],
+    [
+      'a new document as the replacement',
+      async (model) => model.replaceOne({}, new model(body()).set('_id', (await model.findOne())._id)),
+    ],
+  ])('%s resets the field to its default', async (_, write) => {
+    const model = await storing(User, STORED);
+    await write(model);
+    expect((await storedIn(model)).role).toBe('user');
+  });
+
+  it('the server cannot assign the value that the body already had', async () => {
+    const model = await storing(User, STORED);
+    await model.updateOne({}, Object.assign(body(), { role: 'user' }));
+    expect((await storedIn(model)).role).toBe('editor');
+  });
+
+  it('a schema with only hiddenBy keeps none', async () => {
+    const model = context.modelOf(User, new Schema({ title: String, role: String }).plugin(hiddenBy(User)));
+    await model.collection.insertOne({ title: 'a', role: 'editor' });
+    await model.updateOne({}, body());
+    expect((await storedIn(model)).role).toBe('user');
+  });
+});
+
+it("keeps the lock of one item in a document's set", async () => {
+  const model = await storing(User, STORED);
+  await saving(model, (document) => document.set('offers.0', item()));
+  expect((await storedIn(model)).offers).toEqual([{ ...PLAN, name: 'Duo' }]);
+});
+
+it('mongo.update resets a read-only field, which is not locked', async () => {
+  class Wallet {
+    @ReadOnly() @Optional(0) balance!: number;
+  }
+  const model = await storing(Wallet, { balance: 5 });
+  await send(model, mongo.update(Wallet, {}, deserialize(Wallet, {})));
+  expect(await storedIn(model)).toEqual({ balance: 0 });
+});
+
+it('mongo.patch removes the key of a field with a default, which a filter then misses', async () => {
+  const model = await storing(User, STORED);
+  await send(model, mongo.patch(User, {}, deserialize(t.patch(User), { role: null }, { view: 'admin' })));
+  expect(mongo.deserialize(User, await storedIn(model)).role).toBe('user');
+  expect(await model.collection.countDocuments(mongo.filter(User, { role: 'user' }))).toBe(0);
 });

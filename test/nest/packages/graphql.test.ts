@@ -21,6 +21,7 @@ import {
   InputError,
   MinLength,
   Optional,
+  Output,
   Rename,
   Views,
   WriteOnly,
@@ -45,6 +46,11 @@ class TripInput {
   tripName!: string;
   @Gql(() => [Stop]) @Field([Stop]) allStops!: Stop[];
 }
+@InputType()
+class Probe {
+  @Gql() @Check((_, { request }) => (request ? 'has the request' : 'has none')) text!: string;
+}
+
 @ArgsType()
 class Search {
   @Gql() @Field() @MinLength(2) searchText!: string;
@@ -93,6 +99,9 @@ class Sound {
     if (how === 'input')
       throw new InputError([{ code: 'custom', path: ['how'], message: 'is wrong', params: {} }]);
     return deserialize(Search, { searchText: 5 });
+  }
+  @ResolveField(() => String) asked(@Args('probe') _probe: Probe) {
+    return '';
   }
   @ResolveField(() => String) phone() {
     return 'withheld';
@@ -190,6 +199,13 @@ describe.each(PLATFORMS)('a GraphQL app on %s', (platform) => {
     ]);
   });
 
+  it("gives the checks of a field's resolver the request only where interceptors run on it", async () => {
+    const { errors } = await ask('me { asked(probe: { text: "" }) }');
+    expect(errors[0].extensions.originalError.errors[0].detail).toBe(
+      platform === 'fastify' ? 'has the request' : 'has none',
+    );
+  });
+
   it('lets the schema pick the fields of a result', async () => {
     expect(await ask('me { userName email phone } declared { userName }')).toEqual({
       data: { me: { userName: 'ada', email: null, phone: 'withheld' }, declared: { userName: 'ada' } },
@@ -277,4 +293,28 @@ it("names an object type of its own that shows a model's hidden fields, and a Pa
     expect.stringMatching(/^Separate.change: nothing checks the rules of TripInput/),
     expect.stringMatching(/^Declared.email, Twin.password: is hidden/),
   ]);
+});
+
+it('runs an @Output only under @Returns, and names its field at start-up', async () => {
+  @ObjectType()
+  class Card {
+    @Gql() @Output(() => '…42') number!: string;
+  }
+  const card = () => deserialize(Card, { number: '4242' });
+  @Resolver()
+  class Cards {
+    @Query(() => Card) bare() {
+      return card();
+    }
+    @Query(() => Card) @Returns(Card) written() {
+      return card();
+    }
+  }
+  const { post, warned } = await startApp('express', { imports: importsFor(false), providers: [Cards] });
+  const { body } = await post(
+    '/graphql',
+    JSON.stringify({ query: '{ bare { number } written { number } }' }),
+  );
+  expect(body.data).toEqual({ bare: { number: '4242' }, written: { number: '…42' } });
+  expect(warned.join()).toContain('Card.number: is hidden by its model');
 });

@@ -117,6 +117,17 @@ describe.each([
     ]);
   });
 
+  it("needs the loader's defaults for a required field that the client left unset", async () => {
+    const answer = call('open', { ownerName: 'ada', pinCode: '1234' }).catch(
+      (error: unknown) => (error as { details: string }).details,
+    );
+    expect(await answer).toEqual(
+      'defaults' in loader
+        ? [{ ownerName: 'ada', serialNumber: '0' }]
+        : expect.stringContaining('is required'),
+    );
+  });
+
   it('answers a failed check with INVALID_ARGUMENT, under the names that the handler has for its fields', async () => {
     const place = 'keepCase' in loader ? 'home_address.post_code' : 'homeAddress.postCode';
     await expect(

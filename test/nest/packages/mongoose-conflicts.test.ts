@@ -11,7 +11,7 @@ import {
 } from '@nestjs/common';
 import mongoose from 'mongoose';
 import { retry, throwError } from 'rxjs';
-import { StrictJsonModule, type StrictJsonModuleOptions } from 'strict-mapper/nest';
+import { Returns, StrictJsonModule, type StrictJsonModuleOptions } from 'strict-mapper/nest';
 import { closeApps, createApp, PLATFORMS, type Started } from '../../support/apps.js';
 import { describeReplicaSet } from '../../support/database.js';
 import {
@@ -25,6 +25,7 @@ import {
   staleCopy,
   startWith,
   TAKEN,
+  User,
 } from './mongoose-set-up.js';
 
 let act: () => Promise<unknown>;
@@ -46,6 +47,9 @@ class Routes {
     return run();
   }
   @Post('intercepted') @UseInterceptors({ intercept: (_, next) => next.handle() }) intercepted() {
+    return run();
+  }
+  @Post('v2') @Returns(User, { representation: 'mongo' }) v2() {
     return run();
   }
   @Post('guard') @UseGuards({ canActivate: async () => Boolean(await run()) }) guard() {}
@@ -110,7 +114,7 @@ describe.each(PLATFORMS)('conflicts on %s', (platform) => {
         async () => (await models.users.create(fresh), models.users.findOneAndUpdate(fresh, clash)),
       ],
     ])('answers a duplicate from %s with its issue', async (_, write) => {
-      for (const path of ['/handler', '/intercepted', '/guard']) {
+      for (const path of ['/handler', '/intercepted', '/guard', '/v2']) {
         const { status, body } = await answer(write, path);
         expect([status, body]).toEqual([409, TAKEN_BODY]);
       }
@@ -135,6 +139,7 @@ describe.each(PLATFORMS)('conflicts on %s', (platform) => {
     it.each<[string, typeof act]>([
       ['version', overtaken],
       ['condition', async () => (await homelessCopy()).save()],
+      ['search for the document', async () => (await models.users.findOneAndDelete()).set(fresh).save()],
       ['version in bulkSave', async () => models.users.bulkSave([await staleCopy()])],
       ['condition in bulkSave', async () => models.users.bulkSave([await homelessCopy()])],
     ])('answers a failed %s with a sentence and no issues', async (_, write) => {

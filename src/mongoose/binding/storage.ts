@@ -82,7 +82,7 @@ export class Storage {
     const encoder = new QueryEncoder(settings);
     encoder.refusesLookalikes = encoder.isForMongoose = true;
     const check = refuseUnknownKeys(encoder);
-    encoder.mayLack = (field) => isObjectIdKey(field as Field);
+    encoder.mayLack = isObjectIdKey as (field: object) => boolean;
     encoder.onObject = (model, given, output) => {
       check?.(model, withoutStoredKeys(model as Model, given), output);
       complete(model as Model, given, output, encoder);

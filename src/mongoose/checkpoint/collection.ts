@@ -8,6 +8,7 @@ import {
   type Dictionary,
   hideDuplicateValues,
   isObject,
+  newNotes,
   quotesValues,
 } from '../../core/internal.js';
 import { duplicatesIn, issuesIn } from '../../mongo/errors/storage-error.js';
@@ -108,9 +109,10 @@ const finding: Command = (sender, send, ...args) => {
 function writing(...names: readonly string[]): Command {
   return async (sender, send, ...args) => {
     const options = checkedOptions(sender.schema, optionsOf(args[names.length]));
-    const given = Object.fromEntries(names.map((name, index) => [name, args[index]]));
     const { upsert, arrayFilters, projection } = options;
-    const { parts, done } = checkedWrite(sender, { upsert, arrayFilters, projection, ...given });
+    const given: Dictionary = { upsert, arrayFilters, projection };
+    for (const [index, name] of names.entries()) given[name] = args[index];
+    const { parts, done } = checkedWrite(sender, given);
     if (parts.arrayFilters) options.arrayFilters = parts.arrayFilters;
     const checked = names.map((name) => parts[name] ?? given[name]);
     const result = await notingDuplicates(sender.schema, () => send(...checked, options));
@@ -205,18 +207,14 @@ const COMMANDS: Readonly<Record<string, Command>> = {
   bulkWrite: writingBulk,
 };
 
-/** The raw collection behind each checkpoint. */
-const raws = new WeakMap<object, object>();
+/** The key under which a checkpoint gives the raw collection behind it. */
+const RAW = Symbol('raw collection');
 
 /** A collection with the checkpoint in front of each method that takes paths or values. */
-function checkpointFor(
-  raw: object,
-  model: MongooseModel,
-  from?: Omit<ModelSender, 'schema' | 'model'>,
-): object {
-  const sender = { model, schema: model.schema, ...from };
-  const checkpoint = new Proxy(raw, {
+function checkpointFor(raw: object, sender: ModelSender): object {
+  return new Proxy(raw, {
     get(target, name) {
+      if (name === RAW) return target;
       const member: unknown = Reflect.get(target, name);
       if (typeof member !== 'function') return member;
       const send = (member as Method<object>).bind(target);
@@ -224,11 +222,9 @@ function checkpointFor(
       return command ? (...args: unknown[]): unknown => command(sender, send, ...args) : send;
     },
   });
-  raws.set(checkpoint, raw);
-  return checkpoint;
 }
 
-const collections = new WeakMap<Query, object>();
+const collections = newNotes<object | undefined>();
 
 /** The collection behind a query's checkpoint. */
 export const rawCollectionOf = (query: Query): object => collections.get(query) ?? query.model.collection;
@@ -243,22 +239,24 @@ export function installCheckpoint(model: MongooseModel): void {
   fixGetter<Doc>(model.prototype, collectionKeyOf(model), function () {
     const own = this.constructor as unknown as MongooseModel;
     const { timestamps } = stateOfDocument(this).saveOptions ?? {};
-    return checkpointFor(own.collection, own, { document: this, timestamps });
+    return checkpointFor(own.collection, { model: own, schema: own.schema, document: this, timestamps });
   });
   fixGetter<MongooseModel>(model, MODEL_COLLECTION, function () {
-    return checkpointFor(this.collection, this);
+    return checkpointFor(this.collection, { model: this, schema: this.schema });
   });
   Object.defineProperty(model.Query.prototype, QUERY_COLLECTION, {
     configurable: true,
     get(this: Query) {
-      const { timestamps } = this.mongooseOptions();
-      return checkpointFor(rawCollectionOf(this), this.model, {
+      const [{ model: own }, { timestamps }] = [this, this.mongooseOptions()];
+      return checkpointFor(rawCollectionOf(this), {
+        model: own,
+        schema: own.schema,
         timestamps,
         query: this,
       });
     },
-    set(this: Query, collection: object) {
-      collections.set(this, raws.get(collection) ?? collection);
+    set(this: Query, collection: { readonly [RAW]?: object } | undefined) {
+      collections.set(this, collection?.[RAW] ?? collection);
     },
   });
 }

@@ -141,6 +141,8 @@ function checkedPipelineUpdate(
 
 /** The paths inside an update that are relative to a list's items: in `$pull`, in a `$sort`, and in `arrayFilters`. */
 function withCheckedItems(binding: Binding, given: Dictionary, arrayFilters: unknown): Dictionary {
+  if (!(given.$pull ?? given.$push ?? arrayFilters))
+    return { update: mapValues(given, (body) => (isPlainObject(body) ? { ...body } : body)) };
   const named: NamedItems = new Map();
   const { settings } = binding.storage;
   return translatingQuery(binding, (encoder) => {
@@ -215,11 +217,9 @@ function checkedUpdate(sender: Sender, given: Dictionary): Checked {
     requireNoPreconditions(plan, filter, changes);
     requireReadable(schema, upserted(asRead(filter), changes.all));
   }
+  parts.filter = given.upsert ? found : withPreconditions(found, [...plan.preconditions, ...conditions]);
   return {
-    parts: {
-      ...parts,
-      filter: given.upsert ? found : withPreconditions(found, [...plan.preconditions, ...conditions]),
-    },
+    parts,
     done: () => {
       if (document) noteWritten(document, changes);
     },

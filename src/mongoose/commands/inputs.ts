@@ -63,19 +63,20 @@ function aroundLocks(model: MongooseModel, given: Dictionary, update: Dictionary
   const without = (source: Dictionary, values: Dictionary): Dictionary => {
     const binding = knownBinding(caseFor(model, source).model.schema);
     const permit = isDocument(source) ? undefined : permitFor(source, binding.model);
-    const others = { ...values };
+    let others = values;
     for (const [path, value] of Object.entries(values)) {
       const holder = { permit, property: path };
       const isPart = !path.startsWith('$') && typeof value === 'object';
       const node = isPart ? targetOf(binding.node, path)?.node : undefined;
       if (!node || !setsLocked(node, value, holder)) continue;
+      others = { ...others };
       Reflect.deleteProperty(others, path);
       for (const [leaf, part] of translating(binding, (encoder) =>
         leavesOf(node, path, value, encoder, holder),
       ))
         setKey(part === undefined ? changes.$unset : changes.$set, leaf, part === undefined ? '' : part);
     }
-    return Object.keys(others).length < Object.keys(values).length ? others : values;
+    return others;
   };
   for (const [key, operand] of Object.entries(update))
     if (key.startsWith('$') && isObject(operand))

@@ -16,7 +16,7 @@ import { hasOperatorKeys } from '../../mongo/filters/operators.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { timestampFields } from '../../mongo/paths/layout.js';
 import { hasOldKeys, isOldKey } from '../../mongo/paths/old-keys.js';
-import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { isSameStored, mayHoldParts } from '../../mongo/paths/stored-values.js';
 import { isTranslatedPart, markTranslated } from '../../mongo/paths/translated-commands.js';
 import { addChange, Changes, changesOf } from '../../mongo/updates/changes.js';
 import { Modifier } from '../../mongo/updates/modify.js';
@@ -40,8 +40,8 @@ export interface StoredUpdate {
 
 /** Mongoose's timestamps add a `$setOnInsert` for a path that the update may set as well, which MongoDB refuses. */
 function withoutConflict(update: Dictionary): Dictionary {
+  if (!isPlainObject(update.$set) || !isPlainObject(update.$setOnInsert)) return update;
   const { $set: set, $setOnInsert: inserted, ...others } = update;
-  if (!isPlainObject(set) || !isPlainObject(inserted)) return update;
   const kept = Object.entries(inserted).filter(([path]) => !Object.hasOwn(set, path));
   return { $set: set, ...others, ...(kept.length > 0 && { $setOnInsert: Object.fromEntries(kept) }) };
 }
@@ -96,10 +96,13 @@ export function withStoredOperands(schema: Schema, update: Dictionary): Dictiona
       .map((each) => typeAt(each, withIndexes(path)))
       .find(Boolean);
   const listAt = (path: string): SchemaType | undefined => pathOf(withIndexes(path).replace(/\.\d+$/, ''));
-  const stored = (operand: unknown, path: string): unknown =>
-    isPlainObject(operand) && isList(operand.$each)
-      ? { ...operand, $each: forPath(listAt(path), operand.$each) }
-      : forPath(listAt(path)?.instance === 'Map' ? pathOf(path) : listAt(path), operand);
+  const stored = (operand: unknown, path: string): unknown => {
+    if (!mayHoldParts(operand)) return operand;
+    const list = listAt(path);
+    return isPlainObject(operand) && isList(operand.$each)
+      ? { ...operand, $each: forPath(list, operand.$each) }
+      : forPath(list?.instance === 'Map' ? pathOf(path) : list, operand);
+  };
   // Mongoose reads a lone item back through the list's getter, which gives an id as text.
   const storedAdded = (operand: unknown, path: string): unknown => {
     const isLone = listAt(path)?.instance === 'Array' && !isList(operand) && !hasOperatorKeys(operand);
@@ -144,7 +147,7 @@ export function storedUpdate(
     }
     const changes = new Changes();
     const modifier = new Modifier(node, changes, encoder, (path) => itemFilterAt(scope, path));
-    modifier.write({ ...sorter.ours, ...malformed });
+    modifier.write(Object.assign(sorter.ours, malformed));
     const update = changes.toUpdate();
     for (const change of changesOf(sorter.others)) {
       const { path } = change;

@@ -54,17 +54,15 @@ export function builtIn<Hook extends object>(hook: Hook): Hook {
   return Object.assign(hook, { [Symbol.for('mongoose:built-in-middleware')]: true });
 }
 
-const ownTransforms = new WeakSet<object>();
+const IS_OWN = Symbol('first transform');
 
 /** Has a query's result, or each document of its cursor, go through `step` first, and through no step set before. */
 export function setFirstTransform(query: Query, step: ((result: unknown) => unknown) | undefined): void {
   const transforms = Reflect.get(query, '_transforms') as object[];
   // A clone of a query has the step of its original.
-  const inherited = transforms.findIndex((each) => ownTransforms.has(each));
+  const inherited = transforms.findIndex((each) => IS_OWN in each);
   if (inherited >= 0) transforms.splice(inherited, 1);
-  if (step === undefined) return;
-  ownTransforms.add(step);
-  transforms.unshift(step);
+  if (step) transforms.unshift(Object.assign(step, { [IS_OWN]: true }));
 }
 
 /** The private method that is a document's last step before it is saved. */

@@ -58,8 +58,8 @@ export const STATIC_OVERRIDES: Overrides<MongooseModel> = {
   ...forMethods('updateOne updateMany replaceOne', (displaced, ...args) => {
     const [filter, ...rest] = args;
     if (!isPlainObject(filter)) return displaced(...args);
-    const carried = translatedPartsOf(filter).length > 0 && { [CARRIED]: filter };
-    return displaced(cloneSafe({ ...filter, ...carried }), ...rest);
+    const carrying = translatedPartsOf(filter).length > 0 ? { ...filter, [CARRIED]: filter } : filter;
+    return displaced(cloneSafe(carrying), ...rest);
   }),
   async create(displaced, ...args) {
     const [first, ...rest] = args;

@@ -5,7 +5,24 @@ import { keyOf, knownBinding, type Binding } from '../binding/binding.js';
 import { isDocument } from '../internals/documents.js';
 import { QUERY_UPDATE, type MongooseModel, type Query } from '../internals/models.js';
 
-const renamed = new WeakMap<Binding, readonly { readonly key: string; readonly property: string }[]>();
+interface StoredName {
+  readonly key: string;
+  readonly property: string;
+  readonly accessor: PropertyDescriptor;
+}
+
+const renamed = new WeakMap<Binding, readonly StoredName[]>();
+
+/** All objects share it, as V8 makes a hash table of an object that gets accessors of its own. */
+const accessorFor = (property: string): PropertyDescriptor & ThisType<Dictionary> => ({
+  configurable: true,
+  get(): unknown {
+    return this[property];
+  },
+  set(value: unknown): void {
+    this[property] = value;
+  },
+});
 
 /** Gives each renamed property that is there its stored name too, which is not enumerable. Timestamps are Mongoose's. */
 function addStoredNames(schema: Schema, values: unknown): void {
@@ -15,16 +32,11 @@ function addStoredNames(schema: Schema, values: unknown): void {
     [...binding.native]
       .filter(({ timestamp }) => !timestamp)
       .map((field) => ({ key: keyOf(field) ?? '', property: field.property }))
-      .filter(({ key, property }) => key !== '_id' && key !== property),
+      .filter(({ key, property }) => key !== '_id' && key !== property)
+      .map((name) => ({ ...name, accessor: accessorFor(name.property) })),
   );
-  for (const { key, property } of names) {
-    if (!Object.hasOwn(values, property) || key in values) continue;
-    Object.defineProperty(values, key, {
-      configurable: true,
-      get: () => values[property],
-      set: (value: unknown) => (values[property] = value),
-    });
-  }
+  for (const { key, property, accessor } of names)
+    if (Object.hasOwn(values, property) && !(key in values)) Object.defineProperty(values, key, accessor);
 }
 
 /** A copy of an input for the hooks of `insertMany`, which get it before it is a document. */

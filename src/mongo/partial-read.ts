@@ -24,6 +24,16 @@ export type Extent = 'whole' | 'keys' | 'items' | 'replaced' | 'none';
 /** The extent of each dotted stored path. */
 export type Extents = (path: string) => Extent;
 
+/** A client may choose a projection, so only so many are kept. */
+const MOST_PROJECTIONS = 256;
+const projections = new Map<string, Extents>();
+
+/** The extents of a projection that is given as JSON data. Queries that fetch alike share them, and the reader that is kept for them. */
+export function sharedExtents<T>(projection: T, make: (projection: T) => Extents): Extents {
+  if (projections.size >= MOST_PROJECTIONS) projections.clear();
+  return cached(projections, JSON.stringify(projection), () => make(projection));
+}
+
 /** Says that all was fetched but `_id`. A document without one was fetched by a `populate` that asked for none. */
 export const allButId: Extents = (path) => (path === '_id' ? 'none' : 'whole');
 

@@ -213,5 +213,5 @@ export async function findPage<T>(
   const total = query.total
     ? await runThrough(own.countDocuments(shown).setOptions({ ...settings }), 'countDocuments', count)
     : undefined;
-  return newPage(query, items as T[], found.next, total === undefined ? total : Number(total));
+  return newPage(query, items as T[], found.next, total);
 }

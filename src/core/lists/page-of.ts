@@ -38,12 +38,16 @@ export function pageOf<T>(type: Class<T>): Type<Page<T>> {
   return pageTypesOf(requireModel('pageOf', type)).type as Type<Page<T>>;
 }
 
-/** The page that answers a query. Its items are written with only the fields that the query chose. */
-export function newPage<T>(query: object, items: T[], next?: string, total?: number): Page<T> {
+/**
+ * The page that answers a query. Its items are written with only the fields that the query chose.
+ *
+ * @param total - The driver's count, which its options may make a bigint or a BSON number.
+ */
+export function newPage<T>(query: object, items: T[], next?: string, total?: unknown): Page<T> {
   const page = new (pageTypesOf(listedBy(query).type).Page)() as Page<T>;
   page.items = items;
   if (next !== undefined) page.next = next;
-  if (total !== undefined) page.total = total;
+  if (total !== undefined) page.total = Number(total);
   const { fields } = query as AnyQuery;
   if (fields) chosenFor().set(page, [...fields]);
   return page;

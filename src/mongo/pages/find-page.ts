@@ -14,13 +14,17 @@ import { documentOfRow, mayFetchRaw, type Row } from '../bson/raw-rows.js';
 import { readOrThrow } from '../errors/unreadable.js';
 import { allOf } from '../filters/equality.js';
 import type { MongoMapper, MongoMapperOptions } from '../mapper-types.js';
-import { PartialRead, type Extents } from '../partial-read.js';
+import { PartialRead, sharedExtents, type Extents } from '../partial-read.js';
 import { projectedReader } from '../projected-reader.js';
 import { noteOrigins } from '../updates/origins.js';
 import { listingOf, type Listing } from './listing.js';
 import { PagePlan, projectionOf, type Find } from './page-plan.js';
 import { serverPartOf } from './request.js';
 import { filterOfSources, storedScope } from './scope.js';
+
+function extentsOfKeys(keys: readonly string[]): Extents {
+  return (path) => (keys.includes(path.split('.', 1)[0] ?? '') ? 'whole' : 'none');
+}
 
 /** The instances for documents of which only these keys were fetched. The other fields get no default. */
 function readPartly(
@@ -30,7 +34,7 @@ function readPartly(
   fetched: ReadonlySet<string>,
   onUnreadable: MongoMapperOptions['onUnreadable'],
 ): unknown[] {
-  const extents: Extents = (path) => (fetched.has(path.split('.', 1)[0] ?? '') ? 'whole' : 'none');
+  const extents = sharedExtents([...fetched], extentsOfKeys);
   const readProjected = projectedReader(call, node, extents);
   return gather(rows, (row) => {
     const projected = readProjected?.(row);
@@ -100,6 +104,6 @@ export function pageFinder(
     const items = fetched
       ? readPartly(call, listing, documents, fetched, onUnreadable)
       : (readBytes(call, type, documents) ?? mapper.deserialize([type], documents.map(documentOf)));
-    return newPage(query, items as never[], next, total?.valueOf());
+    return newPage(query, items as never[], next, total);
   };
 }

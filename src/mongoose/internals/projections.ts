@@ -1,6 +1,6 @@
 /** How much of each path a query has fetched. */
-import { cached, gather, isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
-import type { Extent, Extents } from '../../mongo/partial-read.js';
+import { gather, isList, isPlainObject, processWide, type Dictionary } from '../../core/internal.js';
+import { sharedExtents, type Extent, type Extents } from '../../mongo/partial-read.js';
 import { isDocument, original, parentOf, stateOfDocument, type Doc } from './documents.js';
 import type { Query } from './models.js';
 import { typeAt } from './schemas.js';
@@ -53,15 +53,9 @@ const entriesOf = (projection: Dictionary | null | undefined, shortened: readonl
   ...dottedEntries(projection ?? {}).map(entryOf),
 ];
 
-/** A client may choose a projection, so only so many are kept. */
-const MOST_PROJECTIONS = 256;
-const projections = new Map<string, Extents>();
-
-/** What a projection fetches. Undefined where that is all. Queries that fetch alike share it, and what is kept for it. */
+/** What a projection fetches. Undefined where that is all. */
 function extentsOf(entries: readonly Entry[]): Extents | undefined {
-  if (entries.length === 0) return undefined;
-  if (projections.size >= MOST_PROJECTIONS) projections.clear();
-  return cached(projections, JSON.stringify(entries), () => newExtents(entries));
+  return entries.length === 0 ? undefined : sharedExtents(entries, newExtents);
 }
 
 /** Follows MongoDB's rules. */

@@ -77,7 +77,7 @@ function forMongoose(
   const { storage } = bindingFor(document);
   const encoder = storage.encoder();
   encoder.secret = target.isSecret;
-  encoder.path.push(target.path.split('.').at(-1) ?? '', ...at);
+  encoder.path.push(target.path.slice(target.path.lastIndexOf('.') + 1), ...at);
   const encoded = encoder.run(() => encoder.here(node, value));
   if (encoder.findings.length === 0) return encoded;
   // A copy made by `toObject` has stored values under the names that were not renamed.
@@ -180,11 +180,12 @@ function setPath(document: Doc, path: string, change: unknown, rest: readonly un
     : forMongoose(document, target, target.node, value, isNative && !field?.spread);
   if (given === FAIL) return;
   // A flattened model has the path of the object around it, whose other keys must stay.
-  for (const keys of field?.spread ? allPaths(field) : [[]]) {
+  for (const keys of field?.spread ? allPaths(field) : []) {
     const stored = under(target.path, keys.join('.'));
-    if (keys.length > 0) release(document, stored);
+    release(document, stored);
     setStored(document, stored, getPath(given, keys), rest);
   }
+  if (!field?.spread) setStored(document, target.path, given, rest);
 }
 
 function isUnstored(document: Doc, field: Field): boolean {

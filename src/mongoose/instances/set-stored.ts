@@ -13,7 +13,7 @@ import { layoutOf, reads } from '../../mongo/paths/layout.js';
 import { oldKeysAt } from '../../mongo/paths/old-keys.js';
 import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { isSameCase } from '../../mongo/paths/shapes.js';
-import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
+import { isSameStored, mayHoldParts, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, errorOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
 import {
@@ -48,7 +48,7 @@ export function documentsAlong(document: Doc, path: string): Doc[] {
  * parent, it repeats the parent's path in that subdocument's errors and changes. So the parent is asked.
  */
 function setterOf(document: Doc, path: string): [Doc, string] {
-  const keys = path.split('.');
+  const keys = path.includes('.') ? path.split('.') : [];
   for (let length = keys.length - 1; length > 0; length--) {
     const parent = heldAt(document, keys.slice(0, length));
     if (!isDocument(parent)) continue;
@@ -62,8 +62,8 @@ function setterOf(document: Doc, path: string): [Doc, string] {
 /** Sets a value under a stored path, with nothing translated. */
 export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
   const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
-  const options = { ...(given as object | undefined), strict: false };
-  const marked = forPath(schemaOf(document).path(path), value);
+  const options = given ? { ...given, strict: false } : { strict: false };
+  const marked = mayHoldParts(value) ? forPath(schemaOf(document).path(path), value) : value;
   const [holder, key] = setterOf(document, path);
   busy.during(documentsAlong(document, path), () =>
     original(holder, '$set', key, marked, isConstructing, options),

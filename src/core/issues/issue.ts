@@ -27,7 +27,7 @@ export interface IssueParams {
     readonly minimum: number | string;
     /** Set when the limit itself is refused too. */
     readonly exclusive?: true;
-    readonly unit?: 'characters' | 'items' | 'bytes';
+    readonly unit?: 'characters' | 'items';
     readonly length?: number;
   };
   too_big: Received & {

@@ -37,7 +37,7 @@ export function length(side: 'min' | 'max', limit: number, options: RuleOptions 
     test,
     report(value, walk) {
       const params = {
-        unit: typeof value === 'string' ? 'characters' : isBytes(value) ? 'bytes' : 'items',
+        unit: typeof value === 'string' ? 'characters' : 'items',
         length: lengthOf(value),
       } as const;
       if (Number.isNaN(params.length)) walk.wrongType('string or list', value);

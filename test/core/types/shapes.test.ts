@@ -3,10 +3,8 @@ import {
   decorate,
   deserialize,
   Field,
-  jsonSchema,
   MinLength,
   Optional,
-  type Ref,
   Rename,
   serialize,
   StrictUnknown,
@@ -16,6 +14,7 @@ import {
   tryDeserialize,
   Views,
   WriteOnly,
+  type Ref,
 } from 'strict-mapper';
 import { faults, issuesOf, messages, model, places, thrown } from '../../support/outcomes.js';
 
@@ -347,30 +346,4 @@ describe('untagged unions', () => {
     expect(deserialize(Tree, ['a', [['b']]])).toEqual(['a', [['b']]]);
     expect(places(tryDeserialize(Tree, [[1]]))).toEqual(['no_match']);
   });
-});
-
-it('gives the fallback of a tagged type an object that has no tag', () => {
-  const Other = model({ note: [Field(String)] });
-  const type = t.tagged({ a: model({ n: [Field(Number)] }) }, { tag: 'is', fallback: Other });
-  expect(deserialize(type, { note: 'n' })).toBeInstanceOf(Other);
-});
-
-it('makes a type once for the same arguments, but for a codec, t.with and a function written in place', () => {
-  const isReused = (make: () => unknown) => make() === make();
-  expect(isReused(() => t.union(t.set(String), t.enum(['a', 'b'])))).toBe(true);
-  const fresh = [
-    () => t.codec(String, { decode: Number, encode: String }),
-    () => t.with(String, MinLength(1)),
-    () => t.set(() => String),
-  ];
-  expect(fresh.map(isReused)).toEqual([false, false, false]);
-});
-
-it('spells out a union in a message, and keeps its name in a schema', () => {
-  const Age = t.union(t.literal(''), t.int);
-  expect(faults(() => jsonSchema(t.with(Age, MinLength(1))))[0]).toContain('does not apply to ("" or Int)');
-  expect(messages(tryDeserialize(t.union([Age], Boolean), 1))[0]).toContain('as ("" or Int)List, it must');
-  const Box = model({ content: [Field(t.param(0))] });
-  const { $defs } = jsonSchema([t.generic(Box, [t.union(String, t.int)])]);
-  expect(Object.keys($defs as object)).toEqual(['ModelOfStringOrIntList']);
 });

@@ -10,7 +10,6 @@ import { numberNode } from '../../types/scalars/number.js';
 import { stringNode } from '../../types/scalars/string.js';
 import type { Scope } from '../../types/scope.js';
 import { builderOf, withoutThunk } from '../../types/type.js';
-import { asOneWord } from '../../types/unions/union-name.js';
 import { driverClassNode } from '../../types/wrappers/driver-class.js';
 import type { Referent } from '../../types/wrappers/ref.js';
 import type { Bson } from '../../values/bson.js';
@@ -71,7 +70,7 @@ export class TypeScope implements ModelScope {
   ) {
     this.base = base ?? this;
     const names = typeArguments.map(({ name }) => name);
-    this.classes = new ClassNodes(this, names.length === 0 ? '' : `Of${names.map(asOneWord).join('And')}`);
+    this.classes = new ClassNodes(this, names.length === 0 ? '' : `Of${names.join('And')}`);
   }
 
   get session(): Session {

@@ -4,13 +4,12 @@ import { defineType, type Infer, type Type, type TypeLike } from '../type.js';
 import { countLostKeys } from './lost-keys.js';
 import { encodeCase } from './union-codecs.js';
 import { emittersOfUnion } from './union-emit.js';
-import { unionName } from './union-name.js';
 
 /** The node that tries its branches in order. */
 export function unionNode(branches: readonly TypeNode[]): TypeNode {
   const [kind = 'other', ...otherKinds] = new Set(branches.map((branch) => branch.kind));
   const node: TypeNode = {
-    name: unionName(branches),
+    name: branches.map(({ name }) => name).join('Or'),
     kind: otherKinds.length === 0 ? kind : [kind, ...otherKinds].includes('unknown') ? 'unknown' : 'other',
     takesNull: branches.some((branch) => branch.takesNull),
     takesAnyText: branches.some((branch) => branch.takesAnyText),

@@ -1,6 +1,14 @@
 import mongoose from 'mongoose';
-import { coreOf, modelOf, type Dictionary, type TypeNode } from '../../core/internal.js';
-import { layoutsOf } from '../../mongo/paths/layout.js';
+import {
+  coreOf,
+  mainPath,
+  modelOf,
+  type Dictionary,
+  type Field,
+  type Model,
+  type TypeNode,
+} from '../../core/internal.js';
+import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import { buildValidator } from '../../mongo/schema/validator.js';
 import { storageFor } from './storage.js';
 
@@ -60,4 +68,14 @@ export function listedItem(node: TypeNode): TypeNode | undefined {
   const core = coreOf(node);
   const item = core.kind === 'list' && core.children?.()[0] === core.item ? core.item : undefined;
   return item && !item.takesNull && item.kind !== 'bytes' ? item : undefined;
+}
+
+/** Whether Mongoose's own objects and lists show a value as its type says: nothing in it is renamed or converted. */
+export function isShownAsStored(node: TypeNode, open: readonly Model[] = []): boolean {
+  const item = listedItem(node) ?? node;
+  const model = modelOf(item);
+  if (!model) return scalarPath(item) !== undefined;
+  const isShown = (field: Field): boolean =>
+    mainPath(field).join('.') === field.property && isShownAsStored(field.node, [...open, model]);
+  return open.includes(model) || (!model.rest && model.fields.filter(isStored).every(isShown));
 }

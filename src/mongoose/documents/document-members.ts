@@ -1,22 +1,15 @@
-import mongoose, { type Schema, type SchemaType } from 'mongoose';
+import mongoose, { type Schema } from 'mongoose';
 import {
   accessorsOf,
-  cached,
-  coreOf,
-  FAIL,
   hasPrivateState,
-  isList,
-  isObject,
   lineageOf,
   modelOf,
   peek,
   shapeOf,
   type Dictionary,
   type Field,
-  type TypeNode,
 } from '../../core/internal.js';
-import { bindingFor, fieldOf, keyOf, membersOf, translating, type Binding } from '../binding/binding.js';
-import { isReference } from '../binding/path-types.js';
+import { bindingFor, fieldOf, keyOf, membersOf, type Binding } from '../binding/binding.js';
 import { getHeld, type Member } from '../instances/held-values.js';
 import { instanceFor, populated } from '../instances/instances.js';
 import { isBusy } from '../instances/set-stored.js';
@@ -26,45 +19,11 @@ import { addGetter } from '../internals/overrides.js';
 import { itemTypeOf, typeAt } from '../internals/schemas.js';
 import { addMethods } from './document-methods.js';
 import { beforeHydrating, convertNestedPaths, nestedFields, shieldMixed } from './hydrating.js';
+import { addNestedProperties } from './nested-paths.js';
 import { movingFields, takeOldKeys } from './old-keys.js';
 import { addSavingHooks } from './saving.js';
+import { bindList, leafGetter } from './scalar-paths.js';
 import { set } from './setting.js';
-
-/** The instance value of what a path of Mongoose's own kind holds, where the two differ. */
-function leafGetter({ storage }: Binding, node: TypeNode): ((stored: unknown) => unknown) | undefined {
-  const { kind, builtIn, hasFallback, hasValue } = { hasValue: undefined, ...coreOf(node) };
-  const isText = kind === 'decimal' || builtIn === 'objectId' || builtIn === 'uuid';
-  if (!isText && !isReference(node) && !hasFallback && !hasValue) return undefined;
-  return (stored) => {
-    const value =
-      stored === undefined || stored === null || isObject(stored) ? FAIL : storage.tryDecode(node, stored);
-    return value === FAIL ? stored : value;
-  };
-}
-
-/** The array methods that Mongoose runs on what is stored, past the getter of the items. */
-const PAST_GETTERS: readonly PropertyKey[] = ['filter', 'map', 'flatMap', 'flat', 'slice', 'concat'];
-
-const views = new WeakMap<object, unknown>();
-
-function viewOf(list: unknown): unknown {
-  if (!isList(list)) return list;
-  const get = (target: unknown[], key: PropertyKey): unknown => {
-    if (!PAST_GETTERS.includes(key)) return Reflect.get(target, key);
-    const items = Array.from({ length: target.length }, (_, index) => target[index]);
-    return (Reflect.get(items, key) as () => unknown).bind(items);
-  };
-  return cached(views, list, () => new Proxy(list, { get }));
-}
-
-/** Has a list of scalars refuse an item of the wrong type, which Mongoose would cast, and show instance values throughout. */
-function bindList(binding: Binding, type: SchemaType, item: TypeNode, hasGetter: boolean): void {
-  if (hasGetter) addGetter(type, viewOf);
-  itemTypeOf(type).set(function (this: unknown, value: unknown): unknown {
-    if (!isDocument(this) || isDocument(value) || binding.storage.isStorable(item, value)) return value;
-    return translating(binding, (encoder) => encoder.at(type.path, item, value));
-  });
-}
 
 function addProperty(schema: Schema, binding: Binding, member: Member): void {
   const { property, node } = member;
@@ -127,6 +86,7 @@ export function bindDocuments(schema: Schema, binding: Binding, isSubdocument: b
   const members = membersOf(model);
   if (members.some(({ property }) => property === 'id')) schema.set('id', false);
   for (const member of members) addProperty(schema, binding, member);
+  for (const field of native) addNestedProperties(schema, binding, field);
   addMembers(schema, binding);
   addSavingHooks(schema, isSubdocument);
   schema.pre('init', builtIn(beforeHydrating));

@@ -14,13 +14,14 @@ import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { remembered } from '../../mongo/paths/remembered.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import { bindingFor, fieldOf, keyOf, translatingQuery } from '../binding/binding.js';
+import { isShownAsStored } from '../binding/path-types.js';
 import { targetOf, toStored } from '../binding/paths.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
 import { flush } from '../instances/held-values.js';
 import { documentsAlong, isBusy } from '../instances/set-stored.js';
 import { heldAt, original, schemaOf, stateOfDocument, type Doc } from '../internals/documents.js';
 import { forMethods, type Displaced, type Override, type Overrides } from '../internals/overrides.js';
-import { typeAt } from '../internals/schemas.js';
+import { isNestedPath, typeAt } from '../internals/schemas.js';
 
 /** The stored paths for a list of paths, or for text that has them between spaces. */
 export function storedPaths(document: Doc, given: unknown): unknown {
@@ -37,8 +38,8 @@ export function storedPaths(document: Doc, given: unknown): unknown {
   return gather(given.split(' '), translate).join(' ');
 }
 
-/** The value at a path of property names, as the document's properties give it. */
-export function valueAt(document: Doc, path: string): unknown {
+/** The value at a path of property names, as the properties of a document or an instance give it. */
+export function valueAt(document: unknown, path: string): unknown {
   const partOf = (value: unknown, key: string): unknown =>
     isMap(value) ? value.get(key) : peek(Object(value) as object, key);
   return path.split('.').reduce(partOf, document);
@@ -64,9 +65,17 @@ const givingPaths: Override<Doc> = function (displaced, ...args) {
   return [...new Set([...stored.map((path) => propertyPathOf(node, path)), ...stored])];
 };
 
+/** Whether this is a nested path whose stored object, which Mongoose would give, differs from its instance. */
+function convertsNestedPath(document: Doc, path: unknown): boolean {
+  if (typeof path !== 'string' || !isNestedPath(schemaOf(document), path) || isBusy(document)) return false;
+  const node = targetOf(bindingFor(document).node, path)?.node;
+  return node !== undefined && !isShownAsStored(node);
+}
+
 /** For `get`. Below a held value, only its instance has the property names. */
 const getting: Override<Doc> = function (displaced, ...args) {
   const [path, ...rest] = args;
+  if (rest.length === 0 && convertsNestedPath(this, path)) return valueAt(this, String(path));
   const stored =
     typeof path === 'string' && (path.includes('.') || rest.length > 0) ? storedPaths(this, path) : path;
   const node = typeof path === 'string' && path.includes('.') && targetOf(bindingFor(this).node, path)?.node;

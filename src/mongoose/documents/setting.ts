@@ -10,11 +10,9 @@ import {
   modelClassOf,
   modelOf,
   ownersOf,
-  refuseUnlocked,
   valueIfAbsent,
   type Dictionary,
   type Field,
-  type TypeNode,
 } from '../../core/internal.js';
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import { under, type Target } from '../../mongo/paths/property-paths.js';
@@ -38,7 +36,7 @@ import { giving } from '../instances/incomplete-parts.js';
 import { populated } from '../instances/instances.js';
 import { leavesOf, propertiesOf, type Holder } from '../instances/patches.js';
 import { isCopy } from '../instances/property-form.js';
-import { invalidate, isBusy, setStored } from '../instances/set-stored.js';
+import { isBusy, setStored } from '../instances/set-stored.js';
 import {
   contentsOf,
   isDocument,
@@ -49,49 +47,9 @@ import {
 } from '../internals/documents.js';
 import { typeAt } from '../internals/schemas.js';
 import { isSpecialKey, Stored } from '../internals/stored-values.js';
-import { hydrating } from './hydrating.js';
+import { forMongoose, Given } from './given-values.js';
 import { withoutNamesakes } from './old-keys.js';
 import { valueAt } from './path-methods.js';
-
-/** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
-function forMongoose(
-  document: Doc,
-  target: Target,
-  node: TypeNode,
-  value: unknown,
-  isNative: boolean,
-  at: readonly (string | number)[] = [],
-): unknown {
-  const model = modelOf(node);
-  const { item } = node;
-  if (isDocument(value) && isNative) return value;
-  // Mongoose would wrap the subdocument's own refusal in an error that quotes the value.
-  if (model && isObject(value)) refuseUnlocked(model, value);
-  if (model && isNative && isObject(value)) return value instanceof Stored ? value : new Given(value);
-  if (item && isNative && isList(value)) {
-    const items = Array.from(value, (each, index) =>
-      forMongoose(document, target, item, each, true, [index]),
-    );
-    return items.includes(FAIL) ? FAIL : items;
-  }
-  const { storage } = bindingFor(document);
-  const encoder = storage.encoder();
-  encoder.secret = target.isSecret;
-  encoder.path.push(target.path.slice(target.path.lastIndexOf('.') + 1), ...at);
-  const encoded = encoder.run(() => encoder.here(node, value));
-  if (encoder.findings.length === 0) return encoded;
-  // A copy made by `toObject` has stored values under the names that were not renamed.
-  if (typeof value === 'object' && storage.isStorable(node, value)) return value;
-  // What an `init` hook has unpacked, as from JSON, is no client's input, and gets Mongoose's own casting.
-  if (isNative && hydrating.has(document) && typeof value === 'string') return value;
-  invalidate(document, target.path, encoder);
-  return FAIL;
-}
-
-/** Property names and instance values, for a subdocument. A plain object would be wrapped in `Stored`. */
-class Given {
-  constructor(readonly properties: Dictionary) {}
-}
 
 /** An object may come in its stored form, under a name that is both the property's and the key's. */
 function isStoredValue({ storage }: Binding, member: Member, path: string, value: unknown): boolean {

@@ -82,6 +82,9 @@ export const CAST_STORED = '$__init';
 /** The private method behind a document's `toObject` and `toJSON`. */
 export const COPY = '$toObject';
 
+/** The private method that gives what the object of a nested path stands for. */
+export const NESTED_CONTENTS = '$__get';
+
 /** Where an aggregate keeps its model. */
 export const AGGREGATE_MODEL = '_model';
 /** The private methods that send a write which gives a document back, and hydrate that. */

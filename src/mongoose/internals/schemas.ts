@@ -108,6 +108,10 @@ export function setCheckedPaths(schema: Schema, paths: object): void {
   Object.assign(Reflect.get(schema, 'options') as object, { optimisticConcurrency: paths, ...indexes });
 }
 
+/** Whether the schema itself has other paths under this one, with no subdocument to hold them. */
+export const isNestedPath = (schema: Schema, path: string): boolean =>
+  Object.hasOwn(inside(schema).nested, path);
+
 /** Whether a dotted name is a path, a nested object, a virtual or an alias. */
 export function hasPath(schema: Schema, path: string): boolean {
   return [schema.paths, inside(schema).nested, schema.virtuals].some((each) => Object.hasOwn(each, path));

@@ -3,6 +3,7 @@ import { bindingOf } from '../binding/binding.js';
 import { installCheckpoint } from '../checkpoint/collection.js';
 import { translateIndexes, translateOptions } from '../checkpoint/schema-options.js';
 import { maskInspection } from '../documents/inspecting.js';
+import { bindNestedObjects } from '../documents/nested-paths.js';
 import { bindValidation } from '../documents/saving.js';
 import type { Method, MongooseModel } from '../internals/models.js';
 import { forMethods, override } from '../internals/overrides.js';
@@ -17,8 +18,12 @@ const REBINDING = forMethods('discriminator useConnection', (displaced, ...args)
   bindModel(displaced(...args) as MongooseModel),
 );
 
-/** The prototypes of a schema's documents, and of those of its subdocuments that are mapped. */
-function mappedPrototypes(prototype: object, schema: Schema, open: readonly Schema[] = []): object[] {
+/** The prototypes of a schema's documents, and of those of its subdocuments that are mapped, each with its schema. */
+function mappedPrototypes(
+  prototype: object,
+  schema: Schema,
+  open: readonly Schema[] = [],
+): [object, Schema][] {
   if (open.includes(schema) || !bindingOf(schema)) return [];
   const inner = schema.childSchemas.flatMap((child) =>
     mappedPrototypes((child.model as { prototype?: object }).prototype ?? {}, child.schema, [
@@ -26,7 +31,7 @@ function mappedPrototypes(prototype: object, schema: Schema, open: readonly Sche
       schema,
     ]),
   );
-  return [prototype, ...inner];
+  return [[prototype, schema], ...inner];
 }
 
 const hooked = new WeakSet<object>();
@@ -39,9 +44,10 @@ function bindModel(model: MongooseModel): MongooseModel {
   override(model, { ...STATIC_OVERRIDES, ...REBINDING });
   override(model.Query.prototype, QUERY_OVERRIDES);
   showStoredNames(model);
-  for (const prototype of mappedPrototypes(model.prototype, schema)) {
+  for (const [prototype, own] of mappedPrototypes(model.prototype, schema)) {
     bindValidation(prototype);
     maskInspection(prototype);
+    bindNestedObjects(prototype, own);
   }
   bindConnection(model.db);
   bindAggregates();

@@ -1,24 +1,33 @@
 import {
   applyPatch,
+  Check,
+  CheckAsync,
+  Coerce,
   createMapper,
   deserialize,
   Email,
   Enum,
   Field,
+  Format,
   jsonSchema,
   Lowercase,
   Max,
+  MaxLength,
   Min,
   MinLength,
+  MultipleOf,
+  Normalize,
   Optional,
+  Pattern,
   Rename,
   t,
   Trim,
-  Coerce,
   tryDeserialize,
+  tryDeserializeAsync,
   tryParse,
   Unique,
   Url,
+  Uuid,
 } from 'strict-mapper';
 import { faults, issuesOf, messages, model, places, thrown } from '../../support/outcomes.js';
 
@@ -180,4 +189,61 @@ describe('t.with', () => {
     expect(fault(Email({ when: () => true }))).toContain('no object for "when"');
     expect(deserialize(t.with(String, Trim), ' a ')).toBe('a');
   });
+});
+
+describe('every rule', () => {
+  /** Each rule under these options, with an item's type and an item that it refuses. */
+  const refusing = (options: any): [any, any, unknown][] => [
+    [Min(1, options), Number, 0],
+    [Max(1, options), Number, 2],
+    [MultipleOf(2, options), Number, 1],
+    [MinLength(1, options), String, ''],
+    [MaxLength(1, options), String, 'ab'],
+    [Unique(options), [Number], [1, 1]],
+    [Email(options), String, 'x'],
+    [Url(options), String, 'x'],
+    [Uuid(options), String, 'x'],
+    [Format('ipv4', options), String, 'x'],
+    [Pattern(/a/, options), String, 'x'],
+    [Check(() => false, options), String, 'x'],
+    [CheckAsync(() => false, options), String, 'x'],
+  ];
+
+  it('that refuses takes each, a message as a function, and a condition', async () => {
+    const options = { each: true, message: () => 'is ours', when: (self: any) => self.isOn };
+    for (const [rule, type, item] of refusing(options)) {
+      const Form = model({ isOn: [Field(Boolean)], items: [Field([type]), rule] });
+      const [issue] = issuesOf(await tryDeserializeAsync(Form, { isOn: true, items: [item] }));
+      expect([issue!.message, issue!.path.slice(0, 2)]).toEqual(['is ours', ['items', 0]]);
+      expect(places(await tryDeserializeAsync(Form, { isOn: false, items: [item] }))).toEqual([]);
+    }
+  });
+
+  it('that normalises takes each', () => {
+    const each = { each: true } as const;
+    const Words = t.with(
+      [String],
+      Trim(each),
+      Lowercase(each),
+      Normalize((word: string) => `${word}!`, each),
+    );
+    expect(deserialize(Words, [' A '])).toEqual(['a!']);
+  });
+});
+
+it('a length counts bytes', () => {
+  const Key = t.with(t.bytes, MinLength(2), MaxLength(2));
+  expect(issuesOf(tryDeserialize([Key], ['AA==', 'AAA=', 'AAAA']))).toMatchObject([
+    { path: [0], params: { minimum: 2, length: 1 } },
+    { path: [2], params: { maximum: 2, length: 3 } },
+  ]);
+});
+
+it('a bound on a bigint, a decimal or a date stays out of the schema', () => {
+  for (const [type, limit] of [
+    [BigInt, 1n],
+    [t.decimal, '1'],
+    [Date, new Date(0)],
+  ] as [any, any][])
+    expect(jsonSchema(t.with(type, Min(limit)))).toEqual(jsonSchema(type));
 });

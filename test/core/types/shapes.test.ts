@@ -5,6 +5,7 @@ import {
   Field,
   MinLength,
   Optional,
+  type Ref,
   Rename,
   serialize,
   StrictUnknown,
@@ -14,7 +15,6 @@ import {
   tryDeserialize,
   Views,
   WriteOnly,
-  type Ref,
 } from 'strict-mapper';
 import { faults, issuesOf, messages, model, places, thrown } from '../../support/outcomes.js';
 
@@ -346,4 +346,21 @@ describe('untagged unions', () => {
     expect(deserialize(Tree, ['a', [['b']]])).toEqual(['a', [['b']]]);
     expect(places(tryDeserialize(Tree, [[1]]))).toEqual(['no_match']);
   });
+});
+
+it('gives the fallback of a tagged type an object that has no tag', () => {
+  const Other = model({ note: [Field(String)] });
+  const type = t.tagged({ a: model({ n: [Field(Number)] }) }, { tag: 'is', fallback: Other });
+  expect(deserialize(type, { note: 'n' })).toBeInstanceOf(Other);
+});
+
+it('makes a type once for the same arguments, but for a codec, t.with and a function written in place', () => {
+  const isReused = (make: () => unknown) => make() === make();
+  expect(isReused(() => t.union(t.set(String), t.enum(['a', 'b'])))).toBe(true);
+  const fresh = [
+    () => t.codec(String, { decode: Number, encode: String }),
+    () => t.with(String, MinLength(1)),
+    () => t.set(() => String),
+  ];
+  expect(fresh.map(isReused)).toEqual([false, false, false]);
 });

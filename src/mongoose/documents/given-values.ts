@@ -1,0 +1,91 @@
+/** What Mongoose is given when a document's property is set. */
+import {
+  FAIL,
+  isList,
+  isObject,
+  isPlainObject,
+  modelOf,
+  refuseUnlocked,
+  type Dictionary,
+  type TypeNode,
+} from '../../core/internal.js';
+import type { Target } from '../../mongo/paths/property-paths.js';
+import { bindingFor, bindingOf } from '../binding/binding.js';
+import { isShownAsStored } from '../binding/path-types.js';
+import { findStored, isStoredPath, targetOf } from '../binding/paths.js';
+import { invalidate } from '../instances/set-stored.js';
+import { isDocument, schemaOf, type Doc } from '../internals/documents.js';
+import { childSchemaOf, typeAt } from '../internals/schemas.js';
+import { Stored } from '../internals/stored-values.js';
+import { hydrating } from './hydrating.js';
+
+/** Property names and instance values, for a subdocument. A plain object would be wrapped in `Stored`. */
+export class Given {
+  constructor(readonly properties: Dictionary) {}
+}
+
+/** False for a hand-written schema's nested path, and for the subdocuments inside one, which translate nothing. */
+function holdsMappedSubdocuments(document: Doc, { path }: Target): boolean {
+  const child = childSchemaOf(typeAt(schemaOf(document), path));
+  return child !== undefined && bindingOf(child) !== undefined;
+}
+
+/**
+ * Splits an object for a nested path into what is encoded, and what Mongoose gets as it is: the paths that only the schema
+ * has, and subdocuments, which may have such paths and an `_id`.
+ */
+function splitNested(document: Doc, node: TypeNode, path: string, value: unknown): [unknown, Dictionary?] {
+  if (!isPlainObject(value)) return [value];
+  const scope = { node: bindingFor(document).node, schema: schemaOf(document) };
+  const isSchemas = ([key]: [string, unknown]): boolean =>
+    !findStored(node, key) && !targetOf(node, key) && isStoredPath(scope, `${path}.${key}`);
+  const isSubdocuments = ([key, part]: [string, unknown]): boolean => {
+    const own = targetOf(node, key);
+    return own?.path === key && isShownAsStored(own.node) && [part].flat().some(isDocument);
+  };
+  const entries = Object.entries(value);
+  return [
+    Object.fromEntries(entries.filter((each) => !isSchemas(each))),
+    Object.fromEntries(entries.filter((each) => isSchemas(each) || isSubdocuments(each))),
+  ];
+}
+
+/** What Mongoose is given for a value: documents as they are, and an object for a subdocument to translate itself. */
+export function forMongoose(
+  document: Doc,
+  target: Target,
+  node: TypeNode,
+  value: unknown,
+  isNative: boolean,
+  at: readonly (string | number)[] = [],
+): unknown {
+  const model = modelOf(node);
+  const { item } = node;
+  if (isDocument(value) && isNative) return value;
+  // Mongoose would wrap the subdocument's own refusal in an error that quotes the value.
+  if (model && isObject(value)) refuseUnlocked(model, value);
+  const isNested = model !== undefined && isNative && !holdsMappedSubdocuments(document, target);
+  if (model && value instanceof Stored) return isNested ? { ...(value as object) } : value;
+  if (model && isNative && !isNested && isObject(value)) return new Given(value);
+  if (item && isNative && isList(value)) {
+    const items = Array.from(value, (each, index) =>
+      forMongoose(document, target, item, each, true, [index]),
+    );
+    return items.includes(FAIL) ? FAIL : items;
+  }
+  const { storage } = bindingFor(document);
+  const encoder = storage.encoder();
+  encoder.secret = target.isSecret;
+  encoder.path.push(target.path.slice(target.path.lastIndexOf('.') + 1), ...at);
+  const [declared, others] = isNested
+    ? splitNested(document, node, [target.path, ...at].join('.'), value)
+    : [value];
+  const encoded = encoder.run(() => encoder.here(node, declared));
+  if (encoder.findings.length === 0) return others ? { ...(encoded as object), ...others } : encoded;
+  // A copy made by `toObject` has stored values under the names that were not renamed.
+  if (!isNested && typeof value === 'object' && storage.isStorable(node, value)) return value;
+  // What an `init` hook has unpacked, as from JSON, is no client's input, and gets Mongoose's own casting.
+  if (isNative && hydrating.has(document) && typeof value === 'string') return value;
+  invalidate(document, target.path, encoder);
+  return FAIL;
+}

@@ -65,7 +65,7 @@ export function addNestedProperties(
       // A plugin may run the virtuals on a lean result.
       if (!isDocument(this)) return valueAt(this, name);
       if (!alone) return valueAt(getHeld(this, outermost, populated), steps.join('.'));
-      return isShown ? this.get(stored ?? '') : getHeld(this, alone, populated);
+      return isShown ? this.get(stored) : getHeld(this, alone, populated);
     }
     if (stored !== name)
       schema
@@ -127,7 +127,7 @@ export function bindNestedObjects(
 ): void {
   for (const key of keysUnder(schema, [...keys, ''].join('.'))) {
     const own = [...keys, key];
-    const descriptor = Object.getOwnPropertyDescriptor(holder, key) as { get?: () => unknown } | undefined;
+    const descriptor = Object.getOwnPropertyDescriptor(holder, key);
     const node =
       isNestedPath(schema, own.join('.')) && findStored(knownBinding(schema).node, own.join('.'))?.node;
     const displaced = descriptor?.get;

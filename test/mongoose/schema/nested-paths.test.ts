@@ -197,7 +197,7 @@ describe('a nested path whose model renames and converts', () => {
   it.each([
     ['a renamed scalar', (own) => (own.city = 'Rome'), { town: 'Rome' }],
     ['its stored name', (own) => (own.town = 'Rome'), { town: 'Rome' }],
-    ['a codec', (own) => (own.rent += 1), { rent: 250 }],
+    ['a codec', (own) => (own.rent = Number(own.rent) + 1), { rent: 250 }],
     ['an id', (own) => (own.owner = OTHER_ID), { owner: new ObjectId(OTHER_ID) }],
     [
       'a renamed list',

@@ -65,7 +65,7 @@ export function forMongoose(
   // Mongoose would wrap the subdocument's own refusal in an error that quotes the value.
   if (model && isObject(value)) refuseUnlocked(model, value);
   const isNested = model !== undefined && isNative && !holdsMappedSubdocuments(document, target);
-  if (model && value instanceof Stored) return isNested ? { ...value } : value;
+  if (model && value instanceof Stored) return isNested ? Object.fromEntries(Object.entries(value)) : value;
   if (model && isNative && !isNested && isObject(value)) return new Given(value);
   if (item && isNative && isList(value)) {
     const items = Array.from(value, (each, index) =>

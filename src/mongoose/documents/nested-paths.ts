@@ -127,10 +127,10 @@ export function bindNestedObjects(
 ): void {
   for (const key of keysUnder(schema, [...keys, ''].join('.'))) {
     const own = [...keys, key];
-    const descriptor = Object.getOwnPropertyDescriptor(holder, key);
+    const descriptor: { get?: () => unknown } = Object.getOwnPropertyDescriptor(holder, key) ?? {};
     const node =
       isNestedPath(schema, own.join('.')) && findStored(knownBinding(schema).node, own.join('.'))?.node;
-    const displaced = descriptor?.get;
+    const displaced = descriptor.get;
     if (!node || !modelOf(node) || !displaced || isOwn(displaced)) continue;
     const get = markOwn(function (this: Doc): unknown {
       const object = displaced.call(this);

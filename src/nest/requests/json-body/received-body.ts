@@ -1,7 +1,6 @@
 import {
   isContainer,
   isList,
-  newNotes,
   processWide,
   readDocument,
   type Finding,
@@ -23,6 +22,7 @@ export interface Received {
 interface Attached extends Received {
   /** The getter of `body`, until that is first read or replaced. */
   lazyGetter: unknown;
+  body: unknown;
   digits: SentDigits | undefined;
 }
 
@@ -32,11 +32,14 @@ interface Origin {
   readonly digits: SentDigits | undefined;
 }
 
-const shared = processWide('nest.bodies.3', () => ({
-  requests: newNotes<Attached>(),
-  /** For a body, and for each object or list directly in it, since a pipe may be given one without its request. */
-  origins: new WeakMap<object, Origin>(),
-}));
+/** The hidden key of a request's text. A proxy of the request, or an object that inherits from it, has it too. */
+const ATTACHED: unique symbol = Symbol.for('strict-mapper.body.1');
+
+const attachedTo = (request: unknown): Attached | undefined =>
+  (request as { readonly [ATTACHED]?: Attached } | null | undefined)?.[ATTACHED];
+
+/** For a body, and for each object or list directly in it, since a pipe may be given one without its request. */
+const origins = processWide('nest.origins.1', () => new WeakMap<object, Origin>());
 
 /** Fastify assigns what its parser gives to `body`. The parser gives this value, which the setter of `body` ignores. */
 export const KEEP_LAZY: unique symbol = Symbol('keep lazy');
@@ -44,7 +47,7 @@ export const KEEP_LAZY: unique symbol = Symbol('keep lazy');
 function noteOrigin(body: unknown, origin: Origin): void {
   if (!isContainer(body)) return;
   for (const part of isList(body) ? [body] : [body, ...Object.values(body)])
-    if (isContainer(part) && !shared.origins.get(part)?.received) shared.origins.set(part, origin);
+    if (isContainer(part) && !origins.get(part)?.received) origins.set(part, origin);
 }
 
 function materialise(attached: Attached): unknown {
@@ -57,35 +60,48 @@ function materialise(attached: Attached): unknown {
   return body;
 }
 
+function getBody(this: { readonly [ATTACHED]: Attached }): unknown {
+  const attached = this[ATTACHED];
+  if (attached.lazyGetter) [attached.body, attached.lazyGetter] = [materialise(attached), undefined];
+  return attached.body;
+}
+
+function setBody(this: { readonly [ATTACHED]: Attached }, value: unknown): void {
+  if (value === KEEP_LAZY) return;
+  const attached = this[ATTACHED];
+  [attached.body, attached.lazyGetter] = [value, undefined];
+  noteOrigin(value, { digits: attached.digits });
+}
+
+/** All requests share these accessors. V8 would keep those of each one's own in its old generation, and with them the whole request. */
+const LAZY_BODY: PropertyDescriptor = { enumerable: true, configurable: true, get: getBody, set: setBody };
+
 /**
  * Gives the request a `body` that is built when it is first looked at. Until then `@JsonBody` reads the bytes
  * directly; from then on it reads the value, since a guard may have changed it.
  * The text must be known to be JSON.
  */
 export function attachBody(request: object, { source, content, settings }: Received): void {
-  let body: unknown;
-  const get = (): unknown => {
-    if (attached.lazyGetter) [body, attached.lazyGetter] = [materialise(attached), undefined];
-    return body;
+  const value: Attached = {
+    source,
+    content,
+    settings,
+    lazyGetter: getBody,
+    body: undefined,
+    digits: undefined,
   };
-  const set = (value: unknown): void => {
-    if (value === KEEP_LAZY) return;
-    [body, attached.lazyGetter] = [value, undefined];
-    noteOrigin(value, { digits: attached.digits });
-  };
-  const attached: Attached = { source, content, settings, lazyGetter: get, digits: undefined };
-  shared.requests.set(request, attached);
-  Object.defineProperty(request, 'body', { enumerable: true, configurable: true, get, set });
+  Object.defineProperty(request, ATTACHED, { configurable: true, value });
+  Object.defineProperty(request, 'body', LAZY_BODY);
 }
 
 /** The JSON text that `attachBody` gave a request, or else the one that a body was built from. */
 export function receivedBy(request: unknown, body: unknown): Received | undefined {
-  return shared.requests.get(request) ?? shared.origins.get(body as object)?.received;
+  return attachedTo(request) ?? origins.get(body as object)?.received;
 }
 
 /** The JSON text of a request, until the request's `body` is first read, replaced or deleted. */
 export function untouchedText(request: object): Received | undefined {
-  const attached = shared.requests.get(request);
+  const attached = attachedTo(request);
   if (attached?.lazyGetter === undefined) return undefined;
   return attached.lazyGetter === Reflect.getOwnPropertyDescriptor(request, 'body')?.get
     ? attached
@@ -99,7 +115,7 @@ export function asSent(
   request: unknown,
 ): { readonly value: unknown; readonly source: Source | undefined; readonly lost?: readonly Finding[] } {
   if (!isContainer(body)) return { value: body, source: undefined };
-  const origin = shared.origins.get(body);
-  const digits = origin?.received ? origin.digits : (shared.requests.get(request) ?? origin)?.digits;
+  const origin = origins.get(body);
+  const digits = origin?.received ? origin.digits : (attachedTo(request) ?? origin)?.digits;
   return { value: body, source: origin?.received?.source, ...digits?.restore(body, prefix) };
 }

@@ -75,6 +75,14 @@ describe.each(PLATFORMS)('a body that a guard has changed, on %s', (platform) =>
       ]);
     });
 
+    it.each([
+      ['a proxy', (request: object) => new Proxy(request, {})],
+      ['an heir', (request: object) => Object.create(request)],
+    ])('may be read and replaced through %s of the request', async (_, wrap) => {
+      change = (request) => (wrap(request).body = { ...wrap(request).body, owner: 'me' });
+      expect(await answer(path, `{"amount":${AMOUNT}}`)).toEqual({ amount: AMOUNT, owner: 'me' });
+    });
+
     it('keeps the digits of the items that are left in a list', async () => {
       change = (request) => request.body.ids.shift();
       expect(await answer(path, `{"ids":[${FIRST},${FAR}]}`)).toEqual({ ids: [FAR] });

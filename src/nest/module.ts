@@ -1,8 +1,10 @@
 import {
+  Inject,
   Module,
   type DynamicModule,
   type FactoryProvider,
   type ModuleMetadata,
+  type NestModule,
   type PipeTransform,
 } from '@nestjs/common';
 import {
@@ -19,7 +21,6 @@ import { Mapper, mapperFor } from '../core/internal.js';
 import { callFor, type StrictJsonModuleOptions } from './config/options.js';
 import { withReplaced } from './config/replaced-pipe.js';
 import { ProblemFilter } from './errors/problem-filter.js';
-import { StrictJsonInterceptor } from './interceptors/interceptor.js';
 import { StrictJsonPipe } from './requests/read/pipe.js';
 import { markAsOwn } from './routes/enhancers.js';
 import { withLazyRequest, type NestCheckContext } from './scope/request-context.js';
@@ -47,6 +48,19 @@ function withContext(given: StrictJsonModuleOptions, moduleRef: ModuleRef): Stri
 /** The `Mapper` provider, whose checks, outputs and messages see the request that is being served. */
 function injectableMapper(options: StrictJsonModuleOptions): Mapper {
   return mapperFor(withLazyRequest(callFor(options), currentRequest).settings);
+}
+
+/** A module's `configure` is the only hook that Nest calls once it has listed the global enhancers, and before it builds the routes. */
+@Module({})
+class StrictJsonRoutingModule implements NestModule {
+  /** It is no method, since Nest's preview mode would call one on a module that it has not constructed. */
+  readonly configure: () => void;
+
+  constructor(@Inject(Installation) installation: Installation) {
+    this.configure = () => {
+      installation.dropSpareWatcher();
+    };
+  }
 }
 
 /**
@@ -93,13 +107,13 @@ export class StrictJsonModule {
     ): FactoryProvider => ({
       provide,
       useFactory: make,
-      // The installation tells the pipe and the interceptor about the app, so it comes first.
+      // The installation tells the pipe about the app, so it comes first.
       inject: [OPTIONS, Installation],
     });
     return {
       module: StrictJsonModule,
       global: true,
-      imports,
+      imports: [...imports, StrictJsonRoutingModule],
       providers: [
         { provide: GIVEN, useFactory, inject },
         { provide: OPTIONS, useFactory: withContext, inject: [GIVEN, ModuleRef] },
@@ -118,10 +132,14 @@ export class StrictJsonModule {
         fromOptions(APP_PIPE, (options) =>
           options.globalPipe === false ? NO_PIPE : new StrictJsonPipe(options),
         ),
-        fromOptions(APP_INTERCEPTOR, (options) => new StrictJsonInterceptor(options)),
+        {
+          provide: APP_INTERCEPTOR,
+          useFactory: ({ interceptor }: Installation) => interceptor,
+          inject: [Installation],
+        },
         { provide: APP_FILTER, useClass: ProblemFilter },
       ],
-      exports: [Mapper],
+      exports: [Mapper, Installation],
     };
   }
 }

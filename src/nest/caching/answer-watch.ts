@@ -16,7 +16,7 @@ import type { Responder } from '../responses/responder.js';
 import { requestOf } from '../scope/request-context.js';
 import { scopes } from '../scope/request-scope.js';
 import { fingerprintOf, requesterOf } from './fingerprints.js';
-import { hasOutputs, hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
+import { hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
 
 const CROSSING =
   "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or cache the data in the service. If the key has the user in it, have a guard set request.user, by which the same user is known again.";
@@ -59,15 +59,15 @@ export class AnswerWatch {
   /** The views that were picked for this call's own answer. */
   views: readonly string[] | undefined = undefined;
   /** The types that this call's own answer was written as. */
-  readonly types: Set<TypeNode> = new Set();
+  readonly types: TypeNode[] = [];
   /** The keys that an interceptor has looked for in vain. What it stores under one of them is its form of the answer. */
-  readonly missedKeys: Set<unknown> = new Set();
+  missedKeys: Set<unknown> | undefined = undefined;
   readsView: boolean = false;
   readsRequest: boolean = false;
   /** What this call's handler has given, as the interceptors got it. */
   private own: { readonly answer: unknown } | undefined = undefined;
   /** For the values that a store has given with their audience: whether this call is in it. */
-  private readonly verdicts: Map<unknown, boolean> = new Map();
+  private verdicts: Map<unknown, boolean> | undefined = undefined;
   private requester: string | undefined = undefined;
 
   constructor(
@@ -108,14 +108,14 @@ export class AnswerWatch {
   audienceOf(key: unknown, value: unknown): string | undefined {
     if (this.own === undefined || !this.isPersonal()) return undefined;
     const parts = partsOf(value);
-    const isAnswer = parts.includes(this.own.answer) || (parts.length > 0 && this.missedKeys.has(key));
+    const isAnswer = parts.includes(this.own.answer) || (parts.length > 0 && this.missedKeys?.has(key));
     return isAnswer ? this.ownAudience() : undefined;
   }
 
   /** Whether this call is in the audience that a value was stored with. */
   admits(value: unknown, audience: string | undefined): boolean {
     const isIn = audience !== undefined && this.audiences().includes(audience);
-    this.verdicts.set(value, isIn);
+    (this.verdicts ??= new Map<unknown, boolean>()).set(value, isIn);
     return isIn;
   }
 
@@ -126,7 +126,7 @@ export class AnswerWatch {
    */
   mayGet(answer: unknown, canMiss: boolean = false): boolean {
     const parts = partsOf(answer);
-    const verdicts = parts.flatMap((part) => this.verdicts.get(part) ?? []);
+    const verdicts = parts.flatMap((part) => this.verdicts?.get(part) ?? []);
     if (verdicts.length > 0) return !verdicts.includes(false);
     const ledger = ledgers.get(this.plan);
     const known = ledger ? parts.map(fingerprintOf).filter((each) => ledger.entries.has(each)) : [];
@@ -134,8 +134,9 @@ export class AnswerWatch {
       return known.every((each) => this.audiences().some((audience) => ledger?.entries.has(each + audience)));
     // The answer is from another process, or is an interceptor's own, such as a fallback. Only its keys can tell.
     // An output's key is no sign of another's answer once the handler has failed, or the store has admitted this call.
-    const isAccountedFor =
-      (this.hasReachedHandler || this.verdicts.size > 0) && ![...this.verdicts.values()].includes(false);
+    const isAccountedFor = this.verdicts
+      ? ![...this.verdicts.values()].includes(false)
+      : this.hasReachedHandler;
     const { isSealed, call } = this.responder;
     const doubtsOutputs = !isAccountedFor && (canMiss || (ledger?.readsRequest ?? isSealed));
     // Until a route with no `@Returns` has been written here, its answer may be of any model.
@@ -166,7 +167,7 @@ export class AnswerWatch {
   /** An answer with outputs is noted even if they read nothing, so that a later call need not doubt them. */
   private isPersonal(): boolean {
     const { plan } = this;
-    return this.readsView || this.readsRequest || ledgers.has(plan) || plan.written.some(hasOutputs);
+    return this.readsView || this.readsRequest || ledgers.has(plan) || plan.hasOutputs();
   }
 
   private pickedViews(): readonly string[] | undefined {

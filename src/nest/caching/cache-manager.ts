@@ -50,7 +50,7 @@ export function storeAudiences(provider: unknown): () => void {
     const audience = note && note.fingerprint === fingerprintOf(value) ? note.audience : undefined;
     const isForCall = isFound && (note ? watch.admits(value, audience) : watch.mayGet(value, watch.isGet));
     if (isForCall || (isFound && !watch.isGet)) return value;
-    watch.missedKeys.add(key);
+    (watch.missedKeys ??= new Set()).add(key);
     return isFound ? undefined : value;
   };
   return () => Object.assign(manager, { get, set });

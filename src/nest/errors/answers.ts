@@ -50,7 +50,7 @@ export async function answerTo(
 ): Promise<unknown> {
   // An argument's own pipe may have tripped over a value of the wrong type, which is the client's fault.
   if (Reflect.get(Object(error), 'name') === 'TypeError')
-    for (const argument of scope.deferred.values()) await argument.refuse();
+    for (const argument of scope.deferred?.values() ?? []) await argument.refuse();
   // Nest logs an error that nobody handles, with all that it lists.
   hideDuplicateValues(error, options.quoteValues !== false);
   const app = apps.get(options);

@@ -5,30 +5,30 @@ import { relay, type Steps } from '../scope/relay.js';
 import { handleWithin, scopes, type RequestScope } from '../scope/request-scope.js';
 import { standardInterceptor } from './call-interceptor.js';
 
-function stepsFor(scope: RequestScope): Steps {
-  const { responder, watch } = scope;
-  const onAbort = (): void => {
-    if (watch) watch.hasFailed = true;
-  };
-  if (!responder.writesNextToHandler(scope))
-    return {
-      note(value) {
-        scope.result = value;
-        watch?.noteOwn(value);
-      },
-      onAbort,
-    };
-  return {
-    change: (value) => responder.project((scope.result = value), scope),
-    note(value) {
-      scope.written = value;
-      watch?.noteOwn(value);
-    },
-    // The interceptors further out may take any error that is no HttpException for the server's.
-    replaceError: (error) => (error instanceof InputError ? responder.fail(error, scope) : undefined),
-    onAbort,
-  };
+function onAbort({ watch }: RequestScope): void {
+  if (watch) watch.hasFailed = true;
 }
+
+/** For a route whose results are written further out. */
+const NOTING: Steps<RequestScope> = {
+  note(value, scope) {
+    scope.result = value;
+    scope.watch?.noteOwn(value);
+  },
+  onAbort,
+};
+
+const WRITING: Steps<RequestScope> = {
+  change: (value, scope) => scope.responder.project((scope.result = value), scope),
+  note(value, scope) {
+    scope.written = value;
+    scope.watch?.noteOwn(value);
+  },
+  // The interceptors further out may take any error that is no HttpException for the server's.
+  replaceError: (error, scope) =>
+    error instanceof InputError ? scope.responder.fail(error, scope) : undefined,
+  onAbort,
+};
 
 /**
  * The innermost interceptor of a route. It enters the call's scope again, since an interceptor further out may have
@@ -41,8 +41,8 @@ const handlerInterceptor: NestInterceptor = processWide('nest.handler-intercepto
       const begun = scopes.get(context);
       const scope = begun ?? standardInterceptor().scopeOf(context);
       if (scope.watch) scope.watch.hasReachedHandler = true;
-      const steps = stepsFor(scope);
-      return begun ? handleWithin(scope, next, steps) : relay(next.handle(), steps);
+      const steps = scope.responder.writesNextToHandler(scope) ? WRITING : NOTING;
+      return begun ? handleWithin(scope, next, steps) : relay(next.handle(), steps, scope);
     },
   }),
 );

@@ -220,7 +220,7 @@ export class Responder {
     const fields = scope.listQuery?.fields;
     const value = fields && isPageNode(coreOf(entry.node)) ? withChosenFields(given, fields) : given;
     let result = serializeMaybeAsync(call, value, entry);
-    watch?.types.add(entry.node);
+    if (watch && !watch.types.includes(entry.node)) watch.types.push(entry.node);
     // A subclass or a document may have views that the declared type does not show.
     if (watch?.views)
       watch.readsView ||=

@@ -46,10 +46,18 @@ export function isAnswered(context: ArgumentsHost): boolean {
   return response?.writableEnded !== false || response.destroyed === true;
 }
 
+/** The call with another context. On Node 20, a key that follows a spread in one literal takes a slow path. */
+function withContext({ settings, plan }: Call, context: Dictionary): Call {
+  const copy = { ...settings };
+  copy.context = context as unknown as typeof settings.context;
+  return new Call(copy, plan);
+}
+
 /** The call, with this request in the context of its checks and outputs. */
-export function withRequest({ settings, plan }: Call, request: unknown): Call {
-  // Adding a key to a spread's result is many times slower on Node 20.
-  return new Call({ ...settings, context: Object.assign({}, settings.context, { request }) }, plan);
+export function withRequest(call: Call, request: unknown): Call {
+  const context: Dictionary = Object.assign<Dictionary, object>({}, call.settings.context);
+  context.request = request;
+  return withContext(call, context);
 }
 
 const lookUps = newNotes<() => unknown>();
@@ -63,10 +71,14 @@ const LAZY_REQUEST: PropertyDescriptor = {
 };
 
 /** The call, with a `request` in its context that is looked up each time that it is read. */
-export function withLazyRequest({ settings, plan }: Call, get: () => unknown): Call {
-  const context = Object.defineProperty(Object.assign({}, settings.context), 'request', LAZY_REQUEST);
+export function withLazyRequest(call: Call, get: () => unknown): Call {
+  const context = Object.defineProperty(
+    Object.assign<Dictionary, object>({}, call.settings.context),
+    'request',
+    LAZY_REQUEST,
+  );
   lookUps.set(context, get);
-  return new Call({ ...settings, context }, plan);
+  return withContext(call, context);
 }
 
 /** The call, with the request of Nest's call, if there is one. */
@@ -80,20 +92,32 @@ let answered: unknown;
 /** For a sealed `toJSON`. Any other JSON may be for a cache or another client, so it is written for no request. */
 export const answeredRequest = (): unknown => answered;
 
-/** Has the methods that send an HTTP call's response make its request known while they run, whoever calls them. */
+type Send = (...args: unknown[]) => unknown;
+
+const SENDERS = ['json', 'jsonp', 'send'];
+
+function sendingFor(request: unknown, response: object, send: Send): Send {
+  return (...args) => {
+    const outer = answered;
+    answered = request;
+    try {
+      return send.apply(response, args);
+    } finally {
+      answered = outer;
+    }
+  };
+}
+
+/**
+ * Has the methods that send an HTTP call's response make its request known while they run, whoever calls them.
+ * V8 puts a function literal that is assigned to a property in its old generation, where it would keep the whole
+ * request alive until a major collection. So they are made by `sendingFor`.
+ */
 export function bindResponse(context: ArgumentsHost): void {
+  const request = requestOf(context);
   const response = Object(context.getArgByIndex(1)) as Dictionary;
-  for (const name of ['json', 'jsonp', 'send']) {
+  for (const name of SENDERS) {
     const send = response[name];
-    if (typeof send !== 'function') continue;
-    response[name] = (...args: unknown[]): unknown => {
-      const outer = answered;
-      answered = requestOf(context);
-      try {
-        return send.apply(response, args) as unknown;
-      } finally {
-        answered = outer;
-      }
-    };
+    if (typeof send === 'function') response[name] = sendingFor(request, response, send as Send);
   }
 }

@@ -22,7 +22,7 @@ export interface RequestScope {
   /** Present where the route has interceptors of the app's. */
   readonly watch: AnswerWatch | undefined;
   /** The arguments that are with their own pipes, as we could not read them. */
-  readonly deferred: Map<Argument, Deferred>;
+  deferred: Map<Argument, Deferred> | undefined;
   /** The list's query that the call has read, whose `fields` trim its page. */
   listQuery: AnyQuery | undefined;
   /** The handler's latest result. */
@@ -54,11 +54,16 @@ export const scopes: Notes<RequestScope> = processWide('nest.scopes.4', () => ne
 const runs = processWide('nest.runs.1', () => new AsyncLocalStorage<Run | undefined>());
 
 /** Runs the rest of a call in an async context of its own, in place of any that it has inherited. */
-export function handleWithin(scope: RequestScope, next: CallHandler, steps: Steps = {}): Observable<unknown> {
+export function handleWithin(
+  scope: RequestScope,
+  next: CallHandler,
+  steps: Steps<RequestScope> = {},
+): Observable<unknown> {
   const run: Run = { scope, claims: [], isOver: false };
   return relay(
     runs.run(run, () => next.handle()),
     steps,
+    scope,
     () => (run.isOver = true),
   );
 }

@@ -12,6 +12,7 @@ import type { StrictJsonModuleOptions } from '../config/options.js';
 import { earlyErrorsFilter } from '../errors/early-errors-filter.js';
 import { CallInterceptor } from '../interceptors/call-interceptor.js';
 import { bindHandlerInterceptor } from '../interceptors/handler-interceptor.js';
+import { StrictJsonInterceptor } from '../interceptors/interceptor.js';
 import { bindMessageEnhancers } from '../interceptors/message-enhancers.js';
 import { globalsOf } from '../internals/built-ins.js';
 import { schemaHostsIn } from '../internals/graphql.js';
@@ -55,6 +56,10 @@ function routesIn(wrappers: readonly Wrapper[]): Found[] {
  * the app is initialised, so they are prepared at once. They are checked later, when every global enhancer is known.
  */
 export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
+  /** The app's `APP_INTERCEPTOR`, which Nest puts after those of the root module. */
+  readonly interceptor: StrictJsonInterceptor;
+  /** Checks the answers of the interceptors that come before that one. */
+  private readonly watcher: NestInterceptor;
   private readonly call: Call;
   private readonly app: App;
   private readonly routes: readonly Found[];
@@ -84,14 +89,16 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     };
     apps.set(options, this.app);
     const interceptor = new CallInterceptor(options);
+    this.interceptor = new StrictJsonInterceptor(options);
+    this.watcher = markAsOwn<NestInterceptor>({
+      intercept: (context, next) => interceptor.watch(context, next),
+    });
     ambient.context = currentContext;
     ambient.apis.push(this.call.settings);
     this.undo.push(() => ambient.apis.splice(ambient.apis.indexOf(this.call.settings), 1));
     // These two come before the app's own, even those of the root module.
     config.addGlobalGuard(inheritanceGuard);
-    config.addGlobalInterceptor(
-      markAsOwn<NestInterceptor>({ intercept: (context, next) => interceptor.watch(context, next) }),
-    );
+    config.addGlobalInterceptor(this.watcher);
     // The filter that is added first is asked last, so any of the app's own comes before it.
     config.addGlobalFilter(markAsOwn(earlyErrorsFilter(options, adapterHost)));
     this.prepareRoutes(interceptor);
@@ -99,6 +106,12 @@ export class Installation implements OnModuleInit, OnApplicationBootstrap, OnApp
     for (const { route } of ofControllers) if (route.transport === 'http') plannerOf(options).planOf(route);
     describeControllers([...new Set<Class>(ofControllers.map(({ route }) => route.owner))], options);
     if (options.sealed) this.undo.push(seal(withLazyRequest(this.call, answeredRequest)));
+  }
+
+  /** Each interceptor costs every call some time, and ours does the watcher's work itself if none comes between them. */
+  dropSpareWatcher(): void {
+    const all = this.config.getGlobalInterceptors();
+    if (all[0] === this.watcher && all[1] === this.interceptor) all.shift();
   }
 
   async onModuleInit(): Promise<void> {

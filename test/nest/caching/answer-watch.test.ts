@@ -10,7 +10,7 @@ import {
   type CallHandler,
   type ExecutionContext,
 } from '@nestjs/common';
-import { APP_INTERCEPTOR } from '@nestjs/core';
+import { APP_INTERCEPTOR, ApplicationConfig } from '@nestjs/core';
 import { Keyv } from 'keyv';
 import { catchError, concatMap, map, of, tap } from 'rxjs';
 import { Field, Mapper, Output, Views, type CheckContext } from 'strict-mapper';
@@ -213,6 +213,13 @@ describe.each(PLATFORMS)('on %s', (platform) => {
       const { ask } = await start([AuthorsCache], { stores: stores() });
       expect((await ask('shy', 'admin', 'guest')).answers).toEqual([[{ name: 'ada' }], [{}]]);
     });
+  });
+
+  it("costs a call a second global interceptor only where the app's come before the module's", async () => {
+    const count = async (global: unknown[]) =>
+      (await start([AuthorsCache], { global })).app.get(ApplicationConfig).getGlobalInterceptors().length -
+      global.length;
+    expect([await count([]), await count([AuthorsCache])]).toEqual([1, 2]);
   });
 
   it("shares an @Output's answer among a view's users if it does not read the request", async () => {

@@ -24,3 +24,14 @@ it("describes models in Nest's preview mode, once the module is on its allow-lis
   const { components } = SwaggerModule.createDocument(app, new DocumentBuilder().build());
   expect(components?.schemas?.Line).toMatchObject({ properties: { sku: { type: 'string' } } });
 });
+
+it('is initialised in preview mode with no warning of its own', async () => {
+  const said: unknown[] = [];
+  const note = (text: unknown) => void said.push(text);
+  const logger = { log: () => undefined, warn: note, error: note };
+  const app = await NestFactory.create(Root, { preview: true, logger, abortOnError: false });
+  said.length = 0;
+  await app.init();
+  await app.close();
+  expect(said).toEqual([]);
+});

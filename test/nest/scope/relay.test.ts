@@ -17,22 +17,22 @@ class Failure {
   constructor(readonly error: unknown) {}
 }
 
-const withOperators: typeof relay = (source, { change, note, replaceError, onAbort }, onEnd) =>
+const withOperators: typeof relay = (source, { change, note, replaceError, onAbort }, state, onEnd) =>
   source.pipe(
     // An error takes its turn, as a result does.
     catchError((error) => concat(of(new Failure(error)), NEVER)),
     finalize(onEnd!),
-    tap({ unsubscribe: onAbort }),
+    tap({ unsubscribe: () => onAbort!(state) }),
     concatMap((value) => {
       if (value instanceof Failure) {
-        onAbort!();
+        onAbort!(state);
         throw value.error;
       }
-      const changed = change!(value);
+      const changed = change!(value, state);
       return changed instanceof Promise ? changed : [changed];
     }),
-    tap(note),
-    catchError((error) => replaceError!(error) ?? throwError(() => error)),
+    tap((value) => note!(value, state)),
+    catchError((error) => replaceError!(error, state) ?? throwError(() => error)),
   );
 
 const RESULTS = ['plain', 'promised', 'thrown', 'rejected', 'refused'] as const;
@@ -43,7 +43,7 @@ const settled = () => new Promise((resolve) => setImmediate(resolve));
 async function play(operator: typeof relay, events: readonly (typeof EVENTS)[number][]) {
   const log: unknown[] = [];
   const state = { isAborted: false, isOver: false };
-  const steps: Steps = {
+  const steps: Steps<typeof state> = {
     change(value) {
       const text = String(value);
       if (/thrown|refused/.test(text)) throw new Error(text);
@@ -53,10 +53,10 @@ async function play(operator: typeof relay, events: readonly (typeof EVENTS)[num
     note: (value) => log.push(['noted', value]),
     replaceError: (error) =>
       String(error).includes('refused') ? Promise.reject(new Error(`for ${String(error)}`)) : undefined,
-    onAbort: () => (state.isAborted = true),
+    onAbort: (given) => (given.isAborted = true),
   };
   const source = new Subject<unknown>();
-  const subscription = operator(source, steps, () => (state.isOver = true)).subscribe({
+  const subscription = operator(source, steps, state, () => (state.isOver = true)).subscribe({
     next: (value) => log.push(value),
     error: (error) => log.push([String(error), state.isAborted]),
     complete: () => log.push('complete'),
@@ -91,7 +91,7 @@ describe('the relay of an interceptor', () => {
   it.each(['complete', 'error'] as const)('outlives a finalize that throws after %s', async (end) => {
     const source = new Subject<unknown>();
     const ends: string[] = [];
-    const results: Observable<unknown> = relay(source, {}).pipe(
+    const results: Observable<unknown> = relay(source, {}, undefined).pipe(
       finalize(() => {
         throw new Error('teardown');
       }),

@@ -1,5 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import { cached, orUndefined, type Call, type Class, type TypeNode } from '../../../core/internal.js';
+import { hasOutputs } from '../../caching/personal-fields.js';
 import { apps } from '../../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../../config/options.js';
 import { globalsOf, NEST_12 } from '../../internals/built-ins.js';
@@ -22,6 +23,8 @@ export interface RoutePlan extends Route {
   readonly returns: readonly Returned[];
   /** The types of its `@Returns`. A faulty one is left out. */
   readonly written: readonly TypeNode[];
+  /** Whether one of those types has an `@Output`. */
+  readonly hasOutputs: () => boolean;
   /** The decorator because of which the handler's result is not sent as a body, if there is one. */
   readonly bypass: string | undefined;
   /** It has `@Sse()`. */
@@ -75,6 +78,9 @@ export class Planner {
     const all = argumentsOf(route);
     const returns = returnsOf(route);
     const readings = all.flatMap((each) => orUndefined(() => this.planOfArgument(each).reading) ?? []);
+    const written = returns.flatMap(
+      ({ type, representation }) => soundNodeOf(type, this.call.with({ representation })) ?? [],
+    );
     const interceptors = once(() => {
       const app = apps.get(this.options);
       return [...(app ? globalsOf(app.config, 'Interceptors') : []), ...boundTo(route, 'interceptors')];
@@ -92,9 +98,8 @@ export class Planner {
       readings,
       uploads: new Uploads(readings.filter(readsBody), all),
       returns,
-      written: returns.flatMap(
-        ({ type, representation }) => soundNodeOf(type, this.call.with({ representation })) ?? [],
-      ),
+      written,
+      hasOutputs: once(() => written.some(hasOutputs)),
       bypass: bypassOf(route),
       isEventStream: Reflect.hasMetadata(NEST.events, route.handler),
       hasStrictPipe: boundTo(route, 'pipes').some((pipe) => roleOf(pipe) === 'StrictJsonPipe'),

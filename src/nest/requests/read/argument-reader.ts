@@ -19,7 +19,7 @@ import { apps } from '../../config/app.js';
 import type { StrictJsonModuleOptions } from '../../config/options.js';
 import { readsOnlyModels } from '../../config/replaced-pipe.js';
 import { exceptionFor, kindOfCall } from '../../errors/exceptions.js';
-import { currentRun, type RequestScope } from '../../scope/request-scope.js';
+import { currentRun, type Deferred, type RequestScope } from '../../scope/request-scope.js';
 import { inViews } from '../../scope/views.js';
 import { parsedBy, type Parser } from '../plan/argument-plan.js';
 import { hasConverter, type Argument } from '../plan/argument.js';
@@ -100,7 +100,7 @@ export class ArgumentReader {
     // What we cannot read is left to the argument's own pipes. For a model that is only a single value, such as its id.
     const isSingle = reading.isScalar ?? (value !== undefined && typeof value !== 'object');
     if (!result.ok && scope && isSingle && argument.hasLastCheck && hasConverter(argument)) {
-      scope.deferred.set(argument, {
+      (scope.deferred ??= new Map<Argument, Deferred>()).set(argument, {
         check: async (converted) =>
           isModel(reading.type) && converted instanceof reading.type
             ? converted

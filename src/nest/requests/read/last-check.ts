@@ -10,8 +10,8 @@ const lastCheck: PipeTransform = markAsOwn(
   {
     transform(value: unknown, metadata: ArgumentMetadata) {
       const { scope, argument } = claimArgument(lastCheck, metadata);
-      const deferred = argument && scope?.deferred.get(argument);
-      if (argument) scope?.deferred.delete(argument);
+      const deferred = argument && scope?.deferred?.get(argument);
+      if (argument) scope?.deferred?.delete(argument);
       return deferred ? deferred.check(value) : value;
     },
   },

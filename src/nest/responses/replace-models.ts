@@ -38,13 +38,17 @@ export function after(value: unknown, next: (value: unknown) => unknown): unknow
   return isThenable(value) ? Promise.resolve(value).then(next) : next(value);
 }
 
-const rulesOf = (replacer: Replacer): Rules => ({
-  get view() {
-    return replacer.call().settings.view;
-  },
-  nodeOf: (type) => soundNodeOf(type, replacer.call()),
-  write: (instance) => serialize(replacer.call(), instance, undefined),
-});
+/** It is a class, since V8 would keep the getter of each literal in its old generation, and with it the whole request. */
+class ReplacerRules implements Rules {
+  constructor(private readonly replacer: Replacer) {}
+
+  get view(): Rules['view'] {
+    return this.replacer.call().settings.view;
+  }
+
+  readonly nodeOf: Rules['nodeOf'] = (type) => soundNodeOf(type, this.replacer.call());
+  readonly write = (instance: object): unknown => serialize(this.replacer.call(), instance, undefined);
+}
 
 /** If a later part throws, nobody awaits this one, and its rejection must not end the process. */
 function heeded(result: unknown): unknown {
@@ -117,7 +121,7 @@ export function replaceModels(root: unknown, replacer: Replacer, holders?: Reado
       () =>
         isDocument
           ? { json: value.toJSON(), holdsModels: false }
-          : maskedJson(value, rulesOf(replacer), () => value.toJSON()),
+          : maskedJson(value, new ReplacerRules(replacer), () => value.toJSON()),
     );
     if (isDocument && !hiders.has(value)) replacer.document();
     if (json === value) return visitProperties(value);

@@ -1,4 +1,4 @@
-import type { Schema } from 'mongoose';
+import type { Schema, SchemaType } from 'mongoose';
 import {
   allPaths,
   cached,
@@ -24,6 +24,7 @@ import { givenPath } from '../../mongo/paths/issue-paths.js';
 import { isStored } from '../../mongo/paths/layout.js';
 import { QueryEncoder } from '../../mongo/paths/query-encoder.js';
 import { schemaOf, type Doc } from '../internals/documents.js';
+import { childSchemaOf } from '../internals/schemas.js';
 import type { Storage } from './storage.js';
 
 /** The model of a mapped schema: one that `mongooseSchema` made or that has `mappedBy`. */
@@ -97,6 +98,12 @@ export const BINDING = '$mappedBy';
 /** A schema's binding, or undefined if it is not mapped. */
 export function bindingOf(schema: Schema): Binding | undefined {
   return (schema.methods as Partial<Record<string, () => Binding>>)[BINDING]?.();
+}
+
+/** Whether a path's subdocuments take and give property names themselves. */
+export function holdsMappedSubdocuments(type: SchemaType | undefined): boolean {
+  const child = childSchemaOf(type);
+  return child !== undefined && bindingOf(child) !== undefined;
 }
 
 /** The binding of a schema that is known to be mapped, as it is inside any method that this library has added. */

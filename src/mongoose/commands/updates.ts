@@ -24,7 +24,7 @@ import { knownBinding, translating } from '../binding/binding.js';
 import { findStored, namesakesIn, targetOf, toStored, withIndexes } from '../binding/paths.js';
 import { isFixed, isTimestamp } from '../binding/timestamps.js';
 import { typeAt, withDiscriminators } from '../internals/schemas.js';
-import { forPath } from '../internals/stored-values.js';
+import { forPath, forPathIn } from '../internals/stored-values.js';
 import { mapArrayFilters } from './array-filters.js';
 import { unwrapped } from './clone-protection.js';
 import { itemFilterAt, storedFilter } from './filters.js';
@@ -99,9 +99,9 @@ export function withStoredOperands(schema: Schema, update: Dictionary): Dictiona
   const stored = (operand: unknown, path: string): unknown => {
     if (!mayHoldParts(operand)) return operand;
     const list = listAt(path);
-    return isPlainObject(operand) && isList(operand.$each)
-      ? { ...operand, $each: forPath(list, operand.$each) }
-      : forPath(list?.instance === 'Map' ? pathOf(path) : list, operand);
+    if (isPlainObject(operand) && isList(operand.$each))
+      return { ...operand, $each: forPath(list, operand.$each) };
+    return list && list.instance !== 'Map' ? forPath(list, operand) : forPathIn(pathOf, path, operand);
   };
   // Mongoose reads a lone item back through the list's getter, which gives an id as text.
   const storedAdded = (operand: unknown, path: string): unknown => {

@@ -10,24 +10,18 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import type { Target } from '../../mongo/paths/property-paths.js';
-import { bindingFor, bindingOf } from '../binding/binding.js';
-import { isShownAsStored } from '../binding/path-types.js';
+import { bindingFor, holdsMappedSubdocuments } from '../binding/binding.js';
 import { findStored, isStoredPath, targetOf } from '../binding/paths.js';
 import { invalidate } from '../instances/set-stored.js';
 import { isDocument, schemaOf, type Doc } from '../internals/documents.js';
-import { childSchemaOf, typeAt } from '../internals/schemas.js';
+import { NESTED_CONTENTS } from '../internals/models.js';
+import { typeAt } from '../internals/schemas.js';
 import { Stored } from '../internals/stored-values.js';
 import { hydrating } from './hydrating.js';
 
 /** Property names and instance values, for a subdocument. A plain object would be wrapped in `Stored`. */
 export class Given {
   constructor(readonly properties: Dictionary) {}
-}
-
-/** False for a hand-written schema's nested path, and for the subdocuments inside one, which translate nothing. */
-function holdsMappedSubdocuments(document: Doc, { path }: Target): boolean {
-  const child = childSchemaOf(typeAt(schemaOf(document), path));
-  return child !== undefined && bindingOf(child) !== undefined;
 }
 
 /**
@@ -39,14 +33,17 @@ function splitNested(document: Doc, node: TypeNode, path: string, value: unknown
   const scope = { node: bindingFor(document).node, schema: schemaOf(document) };
   const isSchemas = ([key]: [string, unknown]): boolean =>
     !findStored(node, key) && !targetOf(node, key) && isStoredPath(scope, `${path}.${key}`);
-  const isSubdocuments = ([key, part]: [string, unknown]): boolean => {
-    const own = targetOf(node, key);
-    return own?.path === key && isShownAsStored(own.node) && [part].flat().some(isDocument);
-  };
   const entries = Object.entries(value);
+  const subdocuments = entries.flatMap(([key, part]): [string, unknown][] => {
+    const stored = targetOf(node, key)?.path;
+    const isKept = stored && holdsMappedSubdocuments(typeAt(scope.schema, `${path}.${stored}`));
+    return isKept && part !== undefined && part !== null && [part].flat().every(isDocument)
+      ? [[stored, part]]
+      : [];
+  });
   return [
     Object.fromEntries(entries.filter((each) => !isSchemas(each))),
-    Object.fromEntries(entries.filter((each) => isSchemas(each) || isSubdocuments(each))),
+    Object.fromEntries([...entries.filter(isSchemas), ...subdocuments]),
   ];
 }
 
@@ -64,7 +61,11 @@ export function forMongoose(
   if (isDocument(value) && isNative) return value;
   // Mongoose would wrap the subdocument's own refusal in an error that quotes the value.
   if (model && isObject(value)) refuseUnlocked(model, value);
-  const isNested = model !== undefined && isNative && !holdsMappedSubdocuments(document, target);
+  const isNested =
+    model !== undefined && isNative && !holdsMappedSubdocuments(typeAt(schemaOf(document), target.path));
+  // Mongoose's accessor does this for an object that is assigned, and `set` must too.
+  if (isNested && isObject(value) && typeof value[NESTED_CONTENTS] === 'function')
+    return forMongoose(document, target, node, (value[NESTED_CONTENTS] as () => unknown)(), isNative, at);
   if (model && value instanceof Stored) return isNested ? Object.fromEntries(Object.entries(value)) : value;
   if (model && isNative && !isNested && isObject(value)) return new Given(value);
   if (item && isNative && isList(value)) {

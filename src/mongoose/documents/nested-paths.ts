@@ -13,7 +13,7 @@ import {
   type TypeNode,
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
-import { knownBinding, membersOf, type Binding } from '../binding/binding.js';
+import { holdsMappedSubdocuments, knownBinding, membersOf, type Binding } from '../binding/binding.js';
 import { isShownAsStored, listedItem, scalarPath } from '../binding/path-types.js';
 import { findStored } from '../binding/paths.js';
 import { flush, getHeld, isField } from '../instances/held-values.js';
@@ -53,7 +53,8 @@ export function addNestedProperties(
       if (decode) addGetter(itemTypeOf(type), decode);
       if (item !== member.node) bindList(binding, type, item, decode !== undefined);
     }
-    const isShown = isShownAsStored(member.node);
+    const isShown =
+      isShownAsStored(member.node) || (modelOf(item) !== undefined && holdsMappedSubdocuments(type));
     // Any other value is held. One with a key of its own is held alone, so that the rest need not have been fetched.
     const alone = isField(member) &&
       stored !== undefined && {

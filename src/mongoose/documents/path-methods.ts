@@ -8,20 +8,20 @@ import {
   isList,
   isMap,
   isPlainObject,
+  modelOf,
   peek,
 } from '../../core/internal.js';
 import { propertyPath } from '../../mongo/paths/issue-paths.js';
 import { remembered } from '../../mongo/paths/remembered.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import { bindingFor, fieldOf, keyOf, translatingQuery } from '../binding/binding.js';
-import { isShownAsStored } from '../binding/path-types.js';
 import { targetOf, toStored } from '../binding/paths.js';
 import { pathsFromDefaults } from '../checkpoint/snapshots.js';
 import { flush } from '../instances/held-values.js';
 import { documentsAlong, isBusy } from '../instances/set-stored.js';
 import { heldAt, original, schemaOf, stateOfDocument, type Doc } from '../internals/documents.js';
 import { forMethods, type Displaced, type Override, type Overrides } from '../internals/overrides.js';
-import { isNestedPath, typeAt } from '../internals/schemas.js';
+import { typeAt } from '../internals/schemas.js';
 
 /** The stored paths for a list of paths, or for text that has them between spaces. */
 export function storedPaths(document: Doc, given: unknown): unknown {
@@ -65,21 +65,24 @@ const givingPaths: Override<Doc> = function (displaced, ...args) {
   return [...new Set([...stored.map((path) => propertyPathOf(node, path)), ...stored])];
 };
 
-/** Whether this is a nested path whose stored object, which Mongoose would give, differs from its instance. */
-function convertsNestedPath(document: Doc, path: unknown): boolean {
-  if (typeof path !== 'string' || !isNestedPath(schemaOf(document), path) || isBusy(document)) return false;
+function isModelAt(document: Doc, path: string): boolean {
   const node = targetOf(bindingFor(document).node, path)?.node;
-  return node !== undefined && !isShownAsStored(node);
+  return node !== undefined && modelOf(node) !== undefined;
 }
 
 /** For `get`. Below a held value, only its instance has the property names. */
 const getting: Override<Doc> = function (displaced, ...args) {
   const [path, ...rest] = args;
-  if (rest.length === 0 && convertsNestedPath(this, path)) return valueAt(this, String(path));
   const stored =
     typeof path === 'string' && (path.includes('.') || rest.length > 0) ? storedPaths(this, path) : path;
   const node = typeof path === 'string' && path.includes('.') && targetOf(bindingFor(this).node, path)?.node;
-  if (stored === path && !(node && isCodec(coreOf(node)) && !isBusy(this))) return displaced(...args);
+  if (stored === path && !(node && isCodec(coreOf(node)) && !isBusy(this))) {
+    const value = displaced(...args);
+    // For a nested path, Mongoose gives the object that it stores.
+    const isStoredModel =
+      rest.length === 0 && isPlainObject(value) && !isBusy(this) && isModelAt(this, String(path));
+    return isStoredModel ? valueAt(this, String(path)) : value;
+  }
   const isRaw = rest.some((options) => isPlainObject(options) && options.getters === false);
   return isRaw && schemaOf(this).pathType(String(stored)) === 'real'
     ? displaced(stored, ...rest)

@@ -50,6 +50,11 @@ interface Held {
 
 const held = new WeakMap<Doc, Map<Member, Held>>();
 
+/** The values that were given out before a part of them was set by its path. The app may still change them. */
+const earlier = new WeakMap<Doc, [Member, Held][]>();
+/** A loop that sets a part and reads the whole would add one each time, so only the first and the last few are followed. */
+const MOST_EARLIER = 16;
+
 /** Tells a field from the model's `@Rest` property. */
 export const isField = (member: Member): member is Field => 'paths' in member;
 
@@ -77,6 +82,9 @@ function keysFor(document: Doc, member: Member): string[] {
 
 const sourcesOf = (document: Doc, member: Member): unknown[] =>
   keysFor(document, member).map((key) => getKey(contentsOf(document), key));
+
+const isCurrent = (document: Doc, member: Member, known: Held): boolean =>
+  sourcesOf(document, member).every((source, index) => source === known.sources[index]);
 
 /** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
 function encode(
@@ -136,8 +144,16 @@ export function setHeld(document: Doc, member: Member, value: unknown): void {
   const encoded = encode(document, member, value, true);
   if (encoded === undefined) return;
   markValid(document, member, true);
+  const known = held.get(document)?.get(member);
+  // As in `document.a = document.a ?? {}`. Writing it whole would lose the keys that the model lacks or the query left out.
+  if (known && known.value === value && isCurrent(document, member, known)) {
+    flush(document);
+    return;
+  }
   write(document, member, undefined, encoded);
   held.get(document)?.delete(member);
+  const others = earlier.get(document)?.filter(([each]) => each !== member);
+  if (others) earlier.set(document, others);
 }
 
 /**
@@ -173,9 +189,10 @@ export function getHeld(document: Doc, member: Member, populated: (document: Doc
 
 /** Gives the document the changes that were made inside the values that it holds. */
 export function flush(document: Doc): void {
-  for (const [member, known] of isBusy(document) ? [] : (held.get(document) ?? [])) {
-    const isCurrent = sourcesOf(document, member).every((source, index) => source === known.sources[index]);
-    const encoded = isCurrent ? encode(document, member, known.value) : undefined;
+  const values = held.get(document);
+  if (!values || isBusy(document)) return;
+  for (const [member, known] of [...(earlier.get(document) ?? []), ...values]) {
+    const encoded = isCurrent(document, member, known) ? encode(document, member, known.value) : undefined;
     if (encoded !== undefined) markValid(document, member, false);
     if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
     write(document, member, known.encoded, encoded);
@@ -183,13 +200,17 @@ export function flush(document: Doc): void {
   }
 }
 
-/** Flushes and drops the held values that a stored path may lie inside, before that path is set. */
+/** Flushes the held values that a stored path may lie inside, before that path is set, and has them read anew. */
 export function release(document: Doc, path: string): void {
   const steps = path.split('.');
   for (const each of documentsAlong(document, path)) {
     flush(each);
-    for (const member of held.get(each)?.keys() ?? [])
-      if (keysFor(each, member).some((key) => steps.includes(key))) held.get(each)?.delete(member);
+    for (const entry of held.get(each) ?? []) {
+      if (!keysFor(each, entry[0]).some((key) => steps.includes(key))) continue;
+      held.get(each)?.delete(entry[0]);
+      const list = cached(earlier, each, () => []);
+      if (list.push(entry) > MOST_EARLIER) list.splice(MOST_EARLIER / 2, 1);
+    }
   }
 }
 

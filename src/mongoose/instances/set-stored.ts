@@ -13,7 +13,7 @@ import { layoutOf, reads } from '../../mongo/paths/layout.js';
 import { oldKeysAt } from '../../mongo/paths/old-keys.js';
 import { isAddressable } from '../../mongo/paths/property-paths.js';
 import { isSameCase } from '../../mongo/paths/shapes.js';
-import { isSameStored, mayHoldParts, storedAt } from '../../mongo/paths/stored-values.js';
+import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, errorOf } from '../binding/binding.js';
 import { findStored } from '../binding/paths.js';
 import {
@@ -27,8 +27,8 @@ import {
   Underway,
   type Doc,
 } from '../internals/documents.js';
-import { typeAt } from '../internals/schemas.js';
-import { forPath, isSpecialKey } from '../internals/stored-values.js';
+import { isNestedPath, typeAt } from '../internals/schemas.js';
+import { forPath, forPathIn, isSpecialKey } from '../internals/stored-values.js';
 import { isLeftOutOfPatch } from './incomplete-parts.js';
 
 const busy = new Underway();
@@ -45,16 +45,18 @@ export function documentsAlong(document: Doc, path: string): Doc[] {
 
 /**
  * The document on which to set a path, and the path from there. If Mongoose makes a subdocument by way of its parent's
- * parent, it repeats the parent's path in that subdocument's errors and changes. So the parent is asked.
+ * parent, it repeats the parent's path in that subdocument's errors and changes. So the parent is asked. It is also
+ * asked for a nested path of its own, whose value the outer document would store with no casting and no setters.
  */
 function setterOf(document: Doc, path: string): [Doc, string] {
   const keys = path.includes('.') ? path.split('.') : [];
   for (let length = keys.length - 1; length > 0; length--) {
     const parent = heldAt(document, keys.slice(0, length));
     if (!isDocument(parent)) continue;
-    const makesOne =
-      parent.$isSubdocument && typeAt(schemaOf(parent), keys[length] ?? '')?.instance === 'Embedded';
-    return makesOne ? [parent, keys.slice(length).join('.')] : [document, path];
+    const [schema, key = ''] = [schemaOf(parent), keys[length]];
+    const isParents =
+      parent.$isSubdocument && (typeAt(schema, key)?.instance === 'Embedded' || isNestedPath(schema, key));
+    return isParents ? [parent, keys.slice(length).join('.')] : [document, path];
   }
   return [document, path];
 }
@@ -63,7 +65,7 @@ function setterOf(document: Doc, path: string): [Doc, string] {
 export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
   const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
   const options = given ? { ...given, strict: false } : { strict: false };
-  const marked = mayHoldParts(value) ? forPath(schemaOf(document).path(path), value) : value;
+  const marked = forPathIn((each) => typeAt(schemaOf(document), each), path, value);
   const [holder, key] = setterOf(document, path);
   busy.during(documentsAlong(document, path), () =>
     original(holder, '$set', key, marked, isConstructing, options),

@@ -1,5 +1,6 @@
 import mongoose, { type SchemaType } from 'mongoose';
 import { isList, isPlainObject, mapValues, putData, type Dictionary } from '../../core/internal.js';
+import { mayHoldParts } from '../../mongo/paths/stored-values.js';
 import { childSchemaOf, mapItemOf } from './schemas.js';
 
 /** An object with stored names and values. Mongoose copies a plain object, but hands this one to a subdocument as it is. */
@@ -38,6 +39,19 @@ export function forPath(type: SchemaType | undefined, value: unknown): unknown {
     return mapValues(value, (each) => forPath(mapItemOf(type), each));
   if (childSchemaOf(type)) return asStored(value);
   return type === undefined || type.instance === 'Mixed' ? shielded(value) : value;
+}
+
+/** As {@link forPath}, where the path may be a nested one, which has no type of its own, with subdocuments inside. */
+export function forPathIn(
+  typeOf: (path: string) => SchemaType | undefined,
+  path: string,
+  value: unknown,
+): unknown {
+  if (!mayHoldParts(value)) return value;
+  const type = typeOf(path);
+  return type === undefined && isPlainObject(value) && !hasSpecialKey(value)
+    ? mapValues(value, (part, key) => forPathIn(typeOf, `${path}.${key}`, part))
+    : forPath(type, value);
 }
 
 /** What Mongoose or a plugin gives the driver, as the driver would read it back. */

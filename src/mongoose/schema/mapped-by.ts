@@ -19,7 +19,7 @@ import { listedItem, scalarPath } from '../binding/path-types.js';
 import { storageFor, type Storage } from '../binding/storage.js';
 import { bindDocuments } from '../documents/document-members.js';
 import { requireInternals } from '../internals/models.js';
-import { childSchemaOf, itemTypeOf, typeAt } from '../internals/schemas.js';
+import { childSchemaOf, isNestedPath, itemTypeOf, typeAt } from '../internals/schemas.js';
 import { bindModels } from './bind-models.js';
 import { faultsOf } from './faults.js';
 
@@ -55,7 +55,7 @@ function disagreements(model: Model, schema: Schema, prefix: string, open: reado
     if (type === undefined) {
       const hint = typeAt(schema, under(prefix, field.property))
         ? `has ${field.property}. Give both one name`
-        : "has no such path. Add it, or give the field @Ignore({ in: 'mongo' })";
+        : `has no such path. Add it${model.isCase ? ", even if the base's schema has it" : ''}, or give the field @Ignore({ in: 'mongo' })`;
       return [`${where}: is stored as ${path}, but the schema ${hint}.`];
     }
     const child = childSchemaOf(type);
@@ -64,19 +64,29 @@ function disagreements(model: Model, schema: Schema, prefix: string, open: reado
   });
 }
 
-/** Whether Mongoose's own path holds the field as its property shows it. A subdocument's schema is bound to its model here. */
-function adopt(field: Field, schema: Schema, storage: Storage): boolean {
+/**
+ * Whether Mongoose's own path holds the field as its property shows it. A subdocument's schema is bound to its model here.
+ *
+ * @param prefix - The nested path that the field is in.
+ */
+function adopt(field: Field, schema: Schema, storage: Storage, prefix: string = ''): boolean {
   const key = keyOf(field);
-  const type = key === undefined ? undefined : typeAt(schema, key);
+  if (key === undefined) return false;
+  const path = under(prefix, key);
+  const type = typeAt(schema, path);
   const node = listedItem(field.node) ?? field.node;
   const [model, child] = [modelOf(node), childSchemaOf(type)];
-  if (key === undefined || type === undefined)
-    return key !== undefined && key === field.property && model !== undefined;
+  if (type === undefined) {
+    if (key !== field.property || !model) return false;
+    if (isNestedPath(schema, path))
+      for (const inner of model.fields.filter(isStored)) adopt(inner, schema, storage, path);
+    return true;
+  }
   if (!model?.type || !child) return scalarPath(node) !== undefined && itemTypeOf(type).instance !== 'Mixed';
   if (bindingOf(child) === undefined)
     bindSchema(child, { storage, type: model.type, node: coreOf(node), model }, true);
   // The class of its subdocuments was made with the path, and knows nothing that the schema has gained since.
-  schema.path(key, (type as unknown as { clone(): SchemaType }).clone());
+  schema.path(path, (type as unknown as { clone(): SchemaType }).clone());
   return true;
 }
 

@@ -102,7 +102,7 @@ describe('a nested path with the names of its model', () => {
     const user = () => new Schema(paths(), { _id: false });
     const input = () => ({ users: [{ address: whole() }], lead: { address: whole() } });
     const change = (team) => {
-      team.set('users.0.address', { ...whole(), city: 'Rome' });
+      team.set('users.0.address', { ...whole(), city: ' Rome' });
       team.set('lead.address.geo', { lat: 3 });
       team.set('lead.address.hall', { name: 'porch' });
       team.users.push({ address: whole() });
@@ -281,5 +281,125 @@ describe('a nested path whose model renames and converts', () => {
     expect(await storedIn(users)).toEqual({ address: { ...stored, rent: 200 } });
     user.address.rent = 0.5;
     await expect(user.save()).rejects.toThrow(/address\.rent/);
+  });
+});
+
+describe('the subdocuments inside a nested path', () => {
+  class Card {
+    @Field(Cents) @Rename('max', { in: 'mongo' }) limit!: number;
+    @Field(Cents) fee!: number;
+    @Field() @WriteOnly() token!: string;
+  }
+  class Wallet {
+    @Field(Cents) cash!: number;
+    @Field() @WriteOnly() pin!: string;
+    @Field([Card]) cards!: Card[];
+    @Rename('top', { in: 'mongo' }) main!: Card;
+  }
+  class User {
+    @Field() wallet!: Wallet;
+  }
+  class Team {
+    @Field() lead!: User;
+  }
+  const card = () => ({ limit: 2, fee: 1, token: 'hush' });
+  const wallet = () => ({ cash: 3, pin: 'hush', cards: [card()], main: card() });
+  const storedCard = { max: 200, fee: 100, token: 'hush', _id: expect.any(ObjectId) };
+  const stored = { cash: 300, pin: 'hush', cards: [storedCard], top: storedCard };
+  const teamsOf = () => {
+    const paths = { max: Number, fee: Number, token: String };
+    const wallet = { cash: Number, pin: String, cards: [new Schema(paths)], top: new Schema(paths) };
+    return modelOf(Team, new Schema({ lead: new Schema({ wallet }, { _id: false }) }).plugin(mappedBy(Team)));
+  };
+
+  it('hide their fields, however they are reached', async () => {
+    const team = await teamsOf().create({ lead: { wallet: wallet() } });
+    const { cards, main } = team.lead.wallet;
+    for (const part of [cards, main, team.get('lead.wallet'), team.lead.get('wallet')])
+      for (const text of [JSON.stringify(part), JSON.stringify(serialize(part))])
+        expect(text).toMatch(/^(?!.*hush).*"limit"/);
+  });
+
+  it('are converted once, and keep their ids, when they are written back', async () => {
+    const teams = teamsOf();
+    const team = await teams.create({ lead: { wallet: wallet() } });
+    const before = await storedIn(teams);
+    expect(before).toEqual({ lead: { wallet: stored } });
+    for (const change of [
+      () => team.set('lead.wallet', team.get('lead.wallet')),
+      () => (team.lead.wallet = { ...team.get('lead.wallet') }),
+      () => (team.lead.wallet.cards = team.lead.wallet.cards.filter(Boolean)),
+    ]) {
+      change();
+      await team.save();
+      expect(await storedIn(teams)).toEqual(before);
+    }
+    team.set('lead.wallet', wallet());
+    await team.save();
+    expect(await storedIn(teams)).toEqual({ lead: { wallet: stored } });
+    for (const given of [wallet(), { ...team.lead.wallet }]) {
+      await teams.updateOne({}, { $set: { 'lead.wallet': given } });
+      expect(await storedIn(teams)).toEqual({ lead: { wallet: stored } });
+    }
+  });
+});
+
+describe('a renamed nested path, which gives an instance', () => {
+  class Geo {
+    @Field() lat!: number;
+  }
+  class Address {
+    @Field() city!: string;
+    @Field() @Optional() zip?: string;
+    @Field() @Optional() pin?: string;
+    @Field() geo!: Geo;
+  }
+  class User {
+    @Rename('addr', { in: 'mongo' }) address!: Address;
+  }
+  const addr = { city: 'Oslo', pin: 'hush', legacy: 'kept', geo: { lat: 1 } };
+  const storedAfter = async (change) => {
+    const paths = {
+      city: String,
+      zip: String,
+      pin: { type: String, select: false },
+      legacy: String,
+      geo: { lat: Number },
+    };
+    const users = modelOf(User, new Schema({ addr: paths }).plugin(mappedBy(User)));
+    await users.collection.insertOne({ addr });
+    const user = await users.findOne();
+    await change(user);
+    await user.save();
+    return (await storedIn(users)).addr;
+  };
+
+  it('keeps what was not fetched or declared when it is assigned to itself', async () => {
+    const stored = await storedAfter((user) => {
+      user.address = user.address ?? {};
+      expect(user.isModified()).toBe(false);
+      user.address.city = 'Rome';
+    });
+    expect(stored).toEqual({ ...addr, city: 'Rome' });
+  });
+
+  it('follows a change to an instance that it gave before a part was set', async () => {
+    const stored = await storedAfter(async (user) => {
+      const { address } = user;
+      for (let lat = 2; lat < 40; lat++) user.set('address.geo.lat', user.address.geo.lat + 1);
+      await user.save();
+      address.zip = '1';
+    });
+    expect(stored).toEqual({ ...addr, zip: '1', geo: { lat: 39 } });
+  });
+
+  it('no longer follows that instance once the whole has been replaced', async () => {
+    const stored = await storedAfter((user) => {
+      const { address } = user;
+      user.set('address.city', 'Rome');
+      user.address = { city: 'Paris', geo: { lat: 2 } };
+      address.zip = '1';
+    });
+    expect(stored).toEqual({ city: 'Paris', geo: { lat: 2 } });
   });
 });

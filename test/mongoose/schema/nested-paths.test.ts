@@ -386,7 +386,7 @@ describe('a renamed nested path, which gives an instance', () => {
   it('follows a change to an instance that it gave before a part was set', async () => {
     const stored = await storedAfter(async (user) => {
       const { address } = user;
-      for (let lat = 2; lat < 40; lat++) user.set('address.geo.lat', user.address.geo.lat + 1);
+      for (let lat = 2; lat < 40; lat++) user.set('address.geo.lat', Number(user.address.geo.lat) + 1);
       await user.save();
       address.zip = '1';
     });

@@ -56,6 +56,14 @@ function complete(model: Model, given: Dictionary, output: Dictionary, encoder: 
   }
 }
 
+/** V8 puts a function literal that is assigned to a property in its old generation, which is slow. So this one is returned. */
+function completing(encoder: QueryEncoder): QueryEncoder['onObject'] {
+  return (model, given, output) => {
+    refuseUnknownKeys(encoder)?.(model, withoutStoredKeys(model as Model, given), output);
+    complete(model as Model, given, output, encoder);
+  };
+}
+
 /** The mapper behind a mapped schema. */
 export class Storage {
   readonly call: Call;
@@ -81,12 +89,8 @@ export class Storage {
   encoder(settings: Settings = this.storing): QueryEncoder {
     const encoder = new QueryEncoder(settings);
     encoder.refusesLookalikes = encoder.isForMongoose = true;
-    const check = refuseUnknownKeys(encoder);
     encoder.mayLack = isObjectIdKey as (field: object) => boolean;
-    encoder.onObject = (model, given, output) => {
-      check?.(model, withoutStoredKeys(model as Model, given), output);
-      complete(model as Model, given, output, encoder);
-    };
+    encoder.onObject = completing(encoder);
     return encoder;
   }
 

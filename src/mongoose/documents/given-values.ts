@@ -26,7 +26,7 @@ export class Given {
 
 /**
  * Splits an object for a nested path into what is encoded, and what Mongoose gets as it is: the paths that only the schema
- * has, and subdocuments, which may have such paths and an `_id`.
+ * has, subdocuments, which may have such paths and an `_id`, and populated documents.
  */
 function splitNested(document: Doc, node: TypeNode, path: string, value: unknown): [unknown, Dictionary?] {
   if (!isPlainObject(value)) return [value];
@@ -34,16 +34,15 @@ function splitNested(document: Doc, node: TypeNode, path: string, value: unknown
   const isSchemas = ([key]: [string, unknown]): boolean =>
     !findStored(node, key) && !targetOf(node, key) && isStoredPath(scope, `${path}.${key}`);
   const entries = Object.entries(value);
-  const subdocuments = entries.flatMap(([key, part]): [string, unknown][] => {
+  const documents = entries.flatMap(([key, part]): [string, unknown][] => {
     const stored = targetOf(node, key)?.path;
-    const isKept = stored && holdsMappedSubdocuments(typeAt(scope.schema, `${path}.${stored}`));
-    return isKept && part !== undefined && part !== null && [part].flat().every(isDocument)
-      ? [[stored, part]]
-      : [];
+    const type = stored === undefined ? undefined : typeAt(scope.schema, `${path}.${stored}`);
+    const isKept = stored && type && type.instance !== 'Mixed' && [part].flat().every(isDocument);
+    return isKept ? [[stored, part]] : [];
   });
   return [
     Object.fromEntries(entries.filter((each) => !isSchemas(each))),
-    Object.fromEntries([...entries.filter(isSchemas), ...subdocuments]),
+    Object.fromEntries([...entries.filter(isSchemas), ...documents]),
   ];
 }
 

@@ -128,7 +128,8 @@ export function bindNestedObjects(
 ): void {
   for (const key of keysUnder(schema, [...keys, ''].join('.'))) {
     const own = [...keys, key];
-    const descriptor: { get?: () => unknown } = Object.getOwnPropertyDescriptor(holder, key) ?? {};
+    const descriptor: { get?: () => unknown; set?: (value: unknown) => void } =
+      Object.getOwnPropertyDescriptor(holder, key) ?? {};
     const node =
       isNestedPath(schema, own.join('.')) && findStored(knownBinding(schema).node, own.join('.'))?.node;
     const displaced = descriptor.get;
@@ -139,6 +140,11 @@ export function bindNestedObjects(
         bindObject(object, owner ?? this, own, node);
       return object;
     });
-    Object.defineProperty(holder, key, { ...descriptor, get });
+    // Mongoose's setter passes on the object's contents, and `set` could not tell that it is the same object.
+    function assign(this: Doc, value: unknown): void {
+      if (value === get.call(this)) set.call(owner ?? this, own.join('.'), value);
+      else descriptor.set?.call(this, value);
+    }
+    Object.defineProperty(holder, key, { ...descriptor, get, set: assign });
   }
 }

@@ -41,7 +41,9 @@ export function storedPaths(document: Doc, given: unknown): unknown {
 /** The value at a path of property names, as the properties of a document or an instance give it. */
 export function valueAt(document: unknown, path: string): unknown {
   const partOf = (value: unknown, key: string): unknown =>
-    isMap(value) ? value.get(key) : peek(Object(value) as object, key);
+    isMap(value)
+      ? (value.get(key) ?? [...value].find(([own]) => String(own) === key)?.[1])
+      : peek(Object(value) as object, key);
   return path.split('.').reduce(partOf, document);
 }
 
@@ -65,9 +67,16 @@ const givingPaths: Override<Doc> = function (displaced, ...args) {
   return [...new Set([...stored.map((path) => propertyPathOf(node, path)), ...stored])];
 };
 
-function isModelAt(document: Doc, path: string): boolean {
-  const node = targetOf(bindingFor(document).node, path)?.node;
-  return node !== undefined && modelOf(node) !== undefined;
+/**
+ * Whether Mongoose's value at a property path may not be the property's. For a nested path it gives the stored object.
+ * For a part of a held value it gives the stored part, or else the whole value.
+ */
+function mayDiffer(document: Doc, path: string, value: unknown): boolean {
+  const isDotted = path.includes('.');
+  if ((!isDotted && !isPlainObject(value)) || isBusy(document)) return false;
+  const target = targetOf(bindingFor(document).node, path);
+  if (!target || target.steps.some(({ crossesList }) => crossesList)) return false;
+  return value !== undefined || (isDotted && !modelOf(target.node));
 }
 
 /** For `get`. Below a held value, only its instance has the property names. */
@@ -78,10 +87,7 @@ const getting: Override<Doc> = function (displaced, ...args) {
   const node = typeof path === 'string' && path.includes('.') && targetOf(bindingFor(this).node, path)?.node;
   if (stored === path && !(node && isCodec(coreOf(node)) && !isBusy(this))) {
     const value = displaced(...args);
-    // For a nested path, Mongoose gives the object that it stores.
-    const isStoredModel =
-      rest.length === 0 && isPlainObject(value) && !isBusy(this) && isModelAt(this, String(path));
-    return isStoredModel ? valueAt(this, String(path)) : value;
+    return rest.length === 0 && mayDiffer(this, String(path), value) ? valueAt(this, String(path)) : value;
   }
   const isRaw = rest.some((options) => isPlainObject(options) && options.getters === false);
   return isRaw && schemaOf(this).pathType(String(stored)) === 'real'

@@ -16,6 +16,7 @@ import {
 } from '../../core/internal.js';
 import { isStored, layoutsOf } from '../../mongo/paths/layout.js';
 import { under, type Target } from '../../mongo/paths/property-paths.js';
+import { mayHoldParts } from '../../mongo/paths/stored-values.js';
 import { defaultAt } from '../../mongo/paths/walk.js';
 import { setsLocked, permitFor } from '../../mongo/updates/locks.js';
 import {
@@ -67,6 +68,16 @@ function keepsCreationTime(document: Doc, path: string, rest: readonly unknown[]
   return isFixed(schemaOf(document).paths[key]) && contentsOf(document)[key] !== undefined;
 }
 
+/**
+ * Whether the path is given the very object that it has, as by `document.a = document.a ?? {}`. Writing that anew would
+ * detach what the app holds of it, and lose the keys that the model lacks or the query left out.
+ */
+function isAssignedBack(document: Doc, path: string, value: unknown, rest: readonly unknown[]): boolean {
+  // Setting a path is also how its error is cleared.
+  if (rest[0] === true || !mayHoldParts(value) || stateOfDocument(document).validationError) return false;
+  return targetOf(bindingFor(document).node, path) !== undefined && valueAt(document, path) === value;
+}
+
 /** Mongoose drops a path with a key such as `constructor`, or follows it to a prototype. */
 function refuseSpecialKeys(binding: Binding, { path, steps }: Target): void {
   const special = steps.find(({ field, keys }) => !field && isSpecialKey(keys.at(-1) ?? ''));
@@ -98,7 +109,7 @@ function setOtherPath(document: Doc, path: string, value: unknown, rest: readonl
 
 function setPath(document: Doc, path: string, change: unknown, rest: readonly unknown[]): void {
   const binding = bindingFor(document);
-  if (keepsCreationTime(document, path, rest)) return;
+  if (keepsCreationTime(document, path, rest) || isAssignedBack(document, path, change, rest)) return;
   // Mongoose clears the error under the stored name, but the app may have put one under the property's.
   if (document.errors && !Object.hasOwn(schemaOf(document).paths, path))
     original(document, '$markValid', path);

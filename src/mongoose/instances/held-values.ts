@@ -9,33 +9,30 @@ import {
   encodeObject,
   getKey,
   getPath,
+  isContainer,
   MappingError,
+  setKey,
   valueIfAbsent,
   type Catchall,
   type Dictionary,
+  type Encoder,
   type Field,
   type Model,
 } from '../../core/internal.js';
 import { readOrThrow } from '../../mongo/errors/unreadable.js';
-import { isSameStored } from '../../mongo/paths/stored-values.js';
+import { isSameStored, storedAt } from '../../mongo/paths/stored-values.js';
 import { bindingFor, keysOf } from '../binding/binding.js';
 import {
   contentsOf,
+  heldAt,
+  isDocument,
   original,
   plainOf,
   schemaOf,
   stateOfDocument,
   type Doc,
 } from '../internals/documents.js';
-import {
-  documentsAlong,
-  encodedFrom,
-  invalidate,
-  isBusy,
-  refusals,
-  setStored,
-  writeChanges,
-} from './set-stored.js';
+import { encodedFrom, invalidate, isBusy, refusals, setStored, writeChanges } from './set-stored.js';
 
 /** What a document can hold a value for: a field, or the model's `@Rest` property. */
 export type Member = Field | Catchall;
@@ -46,6 +43,8 @@ interface Held {
   encoded: Dictionary;
   /** What the document had under those keys, to tell when it has been given others. */
   sources: readonly unknown[];
+  /** The stored paths that have been set since it was given out. An object that it has at one of them is detached. */
+  readonly replaced: Set<string>;
 }
 
 const held = new WeakMap<Doc, Map<Member, Held>>();
@@ -86,6 +85,13 @@ const sourcesOf = (document: Doc, member: Member): unknown[] =>
 const isCurrent = (document: Doc, member: Member, known: Held): boolean =>
   sourcesOf(document, member).every((source, index) => source === known.sources[index]);
 
+const notingInstances =
+  (onObject: Encoder['onObject']): Encoder['onObject'] =>
+  (shape, given, output) => {
+    onObject?.(shape, given, output);
+    encodedFrom.set(output, given);
+  };
+
 /** The keys for a member's value. A value that does not fit makes the document invalid, and gives undefined. */
 function encode(
   document: Doc,
@@ -96,11 +102,7 @@ function encode(
   const { model, storage } = bindingFor(document);
   if (value === undefined) return {};
   const encoder = storage.encoder();
-  const { onObject } = encoder;
-  encoder.onObject = (shape, given, output) => {
-    onObject?.(shape, given, output);
-    encodedFrom.set(output, given);
-  };
+  encoder.onObject = notingInstances(encoder.onObject);
   encoder.path.push('');
   const encoded = encoder.run(() =>
     encodeObject(modelOfOne(model, member), { [member.property]: value }, encoder),
@@ -144,12 +146,6 @@ export function setHeld(document: Doc, member: Member, value: unknown): void {
   const encoded = encode(document, member, value, true);
   if (encoded === undefined) return;
   markValid(document, member, true);
-  const known = held.get(document)?.get(member);
-  // As in `document.a = document.a ?? {}`. Writing it whole would lose the keys that the model lacks or the query left out.
-  if (known && known.value === value && isCurrent(document, member, known)) {
-    flush(document);
-    return;
-  }
   write(document, member, undefined, encoded);
   held.get(document)?.delete(member);
   const others = earlier.get(document)?.filter(([each]) => each !== member);
@@ -183,8 +179,22 @@ export function getHeld(document: Doc, member: Member, populated: (document: Doc
   const read = getKey(object as Dictionary, member.property);
   const value = read === undefined && isField(member) ? valueIfAbsent(member, binding.model) : read;
   if (typeof value === 'object' && value !== null)
-    values.set(member, { value, sources, encoded: encode(document, member, value) ?? {} });
+    values.set(member, {
+      value,
+      sources,
+      replaced: new Set(),
+      encoded: encode(document, member, value) ?? {},
+    });
   return value;
+}
+
+/** Takes back, in the newly encoded value, the changes to objects that the document no longer has. */
+function undoDetached(encoded: Dictionary, known: Held): void {
+  for (const path of known.replaced) {
+    const keys = path.split('.');
+    const [holder, before] = [storedAt(encoded, keys.slice(0, -1)), storedAt(known.encoded, keys)];
+    if (isContainer(holder) && isContainer(before)) setKey(holder as Dictionary, keys.at(-1) ?? '', before);
+  }
 }
 
 /** Gives the document the changes that were made inside the values that it holds. */
@@ -194,6 +204,7 @@ export function flush(document: Doc): void {
   for (const [member, known] of [...(earlier.get(document) ?? []), ...values]) {
     const encoded = isCurrent(document, member, known) ? encode(document, member, known.value) : undefined;
     if (encoded !== undefined) markValid(document, member, false);
+    if (encoded !== undefined) undoDetached(encoded, known);
     if (encoded === undefined || isSameStored(encoded, known.encoded)) continue;
     write(document, member, known.encoded, encoded);
     [known.encoded, known.sources] = [encoded, sourcesOf(document, member)];
@@ -203,14 +214,18 @@ export function flush(document: Doc): void {
 /** Flushes the held values that a stored path may lie inside, before that path is set, and has them read anew. */
 export function release(document: Doc, path: string): void {
   const steps = path.split('.');
-  for (const each of documentsAlong(document, path)) {
+  for (const length of steps.keys()) {
+    const [each, own] = [heldAt(document, steps.slice(0, length)), steps.slice(length)];
+    const values = isDocument(each) ? held.get(each) : undefined;
+    if (!values || !isDocument(each)) continue;
     flush(each);
-    for (const entry of held.get(each) ?? []) {
-      if (!keysFor(each, entry[0]).some((key) => steps.includes(key))) continue;
-      held.get(each)?.delete(entry[0]);
-      const list = cached(earlier, each, () => []);
+    const list = cached(earlier, each, () => []);
+    for (const entry of values) {
+      if (!keysFor(each, entry[0]).includes(own[0] ?? '')) continue;
+      values.delete(entry[0]);
       if (list.push(entry) > MOST_EARLIER) list.splice(MOST_EARLIER / 2, 1);
     }
+    for (const [, { replaced }] of list) replaced.add(own.join('.'));
   }
 }
 

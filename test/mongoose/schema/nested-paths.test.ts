@@ -274,6 +274,29 @@ describe('a nested path whose model renames and converts', () => {
     expect(await storedIn(users)).toEqual({ address: { ...stored, town: 'Rome', tags: ['a', 'b'] } });
   });
 
+  it('keeps a populated document in a spread of itself', async () => {
+    class Owner {
+      @Field(t.objectId) @Rename('_id', { in: 'mongo' }) id!: string;
+      @Field() name!: string;
+    }
+    class Place {
+      @Field() city!: string;
+      @Field(t.ref(Owner)) owner!: any;
+    }
+    class House {
+      @Field() place!: Place;
+    }
+    const owner = await modelOf(Owner).create({ name: 'Ada' });
+    const place = { city: String, owner: { type: ObjectId, ref: 'Owner' } };
+    const houses = modelOf(House, new Schema({ place }).plugin(mappedBy(House)));
+    await houses.create({ place: { city: 'Oslo', owner: owner.id } });
+    const house = await houses.findOne().populate('place.owner');
+    house.place = { ...house.place, city: 'Rome' };
+    await house.save();
+    expect(house.place.owner.name).toBe('Ada');
+    expect(await storedIn(houses)).toEqual({ place: { city: 'Rome', owner: owner._id } });
+  });
+
   it('is written by an update, and keeps the schema’s own validators', async () => {
     const users = usersOf((schema) => schema.path('address.rent').min(100));
     const user = await users.create({ address: address() });

@@ -1,0 +1,85 @@
+import mongoose from 'mongoose';
+import { Field, Optional, serialize, t, WriteOnly } from 'strict-mapper';
+import { mappedBy, mongooseSchema } from 'strict-mapper/mongoose';
+import { storedIn, useMongoose } from '../../support/mongoose.js';
+import { Cents } from '../models.js';
+
+const { modelOf } = useMongoose();
+const { Schema } = mongoose;
+
+class Card {
+  @Field(Cents) fee!: number;
+  @Field() @WriteOnly() token!: string;
+}
+class Box {
+  @Field(t.map(String, Card)) cards!: Map<string, Card>;
+  @Field(t.map(t.int, Number)) counts!: Map<number, number>;
+  @Field(t.json) extra!: any;
+  @Field(t.tuple(String, Number)) @Optional() pair?: [string, number];
+}
+class Shelf {
+  @Field() box!: Box;
+}
+const paths = () => ({
+  cards: { type: Map, of: new Schema({ fee: Number, token: String }, { _id: false }) },
+  ...{ counts: { type: Map, of: Number }, extra: {}, pair: {} },
+});
+const stored = {
+  cards: { a: { fee: 1200, token: 'hush' } },
+  counts: { 1: 2 },
+  extra: { k: 1, j: 2 },
+  pair: ['x', 3],
+};
+
+describe.each([
+  ['a generated schema', () => mongooseSchema(Shelf)],
+  ['a subdocument', () => new Schema({ box: new Schema(paths(), { _id: false }) }).plugin(mappedBy(Shelf))],
+  ['a nested path', () => new Schema({ box: paths() }).plugin(mappedBy(Shelf))],
+])('a value that Mongoose has no type for, in %s', (_, schemaOf) => {
+  const storedAfter = async (change) => {
+    const shelves = modelOf(Shelf, schemaOf());
+    await shelves.collection.insertOne({ box: stored });
+    const shelf = await shelves.findOne();
+    change(shelf);
+    await shelf.save();
+    return (await storedIn(shelves)).box;
+  };
+
+  it('gives its parts by their paths, as they can be set again', async () => {
+    const parts = { 'cards.a.fee': 12, 'counts.1': 2, 'extra.k': 1, 'pair.1': 3, 'extra.none': undefined };
+    const after = await storedAfter((shelf) => {
+      for (const [path, value] of Object.entries(parts)) {
+        expect([path, shelf.get(`box.${path}`)]).toEqual([path, value]);
+        shelf.set(`box.${path}`, value);
+      }
+      expect(shelf.get('box.cards.a')).toMatchObject({ fee: 12 });
+      expect(serialize(shelf.get('box.cards.a'))).toEqual({ fee: 1200 });
+    });
+    expect(after).toEqual(stored);
+  });
+
+  it.each([
+    ['it', (shelf) => shelf.set('box.counts', shelf.box.counts)],
+    ['its parent', (shelf) => (shelf.box = shelf.box ?? {})],
+  ])('is still followed after %s has been assigned back', async (_, assign) => {
+    const after = await storedAfter((shelf) => {
+      const { counts } = shelf.box;
+      assign(shelf);
+      expect(shelf.isModified()).toBe(false);
+      counts.set(5, 6);
+    });
+    expect(after).toEqual({ ...stored, counts: { 1: 2, 5: 6 } });
+  });
+
+  it.each([
+    ['assignment', (shelf, counts) => (shelf.box.counts = counts)],
+    ['its path', (shelf, counts) => shelf.set('box.counts', counts)],
+  ])('is detached once it has been replaced by %s', async (_, replace) => {
+    const after = await storedAfter((shelf) => {
+      const { counts } = shelf.box;
+      replace(shelf, new Map([[1, 7]]));
+      counts.set(1, 3);
+    });
+    expect(after).toEqual({ ...stored, counts: { 1: 7 } });
+  });
+});

@@ -193,7 +193,7 @@ function undoDetached(encoded: Dictionary, known: Held): void {
   for (const path of known.replaced) {
     const keys = path.split('.');
     const [holder, before] = [storedAt(encoded, keys.slice(0, -1)), storedAt(known.encoded, keys)];
-    if (isContainer(holder) && isContainer(before)) setKey(holder as Dictionary, keys.at(-1) ?? '', before);
+    if (isContainer(holder) && isContainer(before)) setKey(holder, keys.at(-1) ?? '', before);
   }
 }
 

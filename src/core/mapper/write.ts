@@ -20,6 +20,7 @@ function evidentEntry(call: Call, value: unknown): Entry | undefined {
   if (recent) return recent;
   const type = modelClassOf(isList(value) ? value[0] : value);
   if (type === undefined || !isList(value)) return type && call.entry(type);
+  if ('toJSON' in value) return undefined;
   for (const item of value)
     if (typeof item !== 'object' || item === null || classOf(item) !== type) return undefined;
   return call.entry([type]);
@@ -39,7 +40,7 @@ export function wrapperText(call: Call, value: unknown, awaits: boolean, depth: 
   if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean' || value === null)
     return JSON.stringify(value);
   if (depth + 1 >= call.settings.limits.maxDepth) return FAIL;
-  if (isList(value) && value.length === 0) return '[]';
+  if (isList(value) && value.length === 0 && !('toJSON' in value)) return '[]';
   const entry = evidentEntry(call, value);
   if (entry && awaits && evidentEntry(call, isList(value) ? value[0] : value)?.holdsPromises) return FAIL;
   if (entry) return writeFast(entry, 'text', value, call.settings, depth);

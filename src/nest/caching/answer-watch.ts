@@ -1,4 +1,4 @@
-import { InternalServerErrorException, Logger, type ExecutionContext } from '@nestjs/common';
+import type { ExecutionContext } from '@nestjs/common';
 import {
   cached,
   isObject,
@@ -15,22 +15,22 @@ import type { RoutePlan } from '../requests/plan/route-plan.js';
 import type { Responder } from '../responses/responder.js';
 import { requestOf } from '../scope/request-context.js';
 import { scopes } from '../scope/request-scope.js';
+import { isAnothersError, refusalOf } from './crossings.js';
 import { fingerprintOf, requesterOf } from './fingerprints.js';
 import { hasParts, holdsAny, personalFieldsIn } from './personal-fields.js';
 
-const CROSSING =
-  "was answered by an interceptor with what may have been written for another view or request, so the answer was not sent. Keep a GET's answer in Nest's CACHE_MANAGER, as CacheInterceptor does, or cache the data in the service. If the key has the user in it, have a guard set request.user, by which the same user is known again.";
-
 /** What this process has written for a route whose answers differ between clients. */
 interface Ledger {
-  /** The fingerprint of each recent answer, alone and followed by each audience that it was written for. */
+  /** The fingerprint of each recent answer, alone, followed by each audience that it was written for, and by `WRITTEN`. */
   readonly entries: Set<string>;
   /** The types that its answers have been written as. A route with no `@Returns` has no other word on them. */
   readonly types: Set<TypeNode>;
   readsRequest: boolean;
 }
 
-const MOST_ENTRIES = 10_000;
+/** Marks an answer as the module wrote it. What an interceptor makes of it may come out the same for anyone. */
+const WRITTEN = 'written';
+const MOST_ENTRIES = 15_000;
 const ledgers = new WeakMap<RoutePlan, Ledger>();
 /** The routes that this process has written an answer for. */
 const answered = new WeakSet<RoutePlan>();
@@ -83,21 +83,32 @@ export class AnswerWatch {
     );
   }
 
+  /** Notes a result whose models have yet to be written. Its JSON may equal an answer with every field in it. */
+  noteResult(result: unknown): void {
+    this.own = { answer: result };
+    answered.add(this.plan);
+    // The handler has written it itself, with the injected mapper.
+    if (this.readsRequest && this.types.length === 0) this.noteOwn(result);
+  }
+
   /** Notes an answer that was made for this very call. */
-  noteOwn(answer: unknown): void {
+  noteOwn(answer: unknown, isAsWritten: boolean = true): void {
     this.own = { answer };
     answered.add(this.plan);
     const { isEventStream, bypass } = this.plan;
-    if (!this.isPersonal() || isEventStream || bypass || isRawBody(answer) || isItemStream(answer)) return;
+    if (!this.isPersonal() || bypass || isRawBody(answer) || isItemStream(answer)) return;
     const ledger = cached(ledgers, this.plan, () => ({
       entries: new Set<string>(),
       types: new Set<TypeNode>(),
       readsRequest: false,
     }));
-    const fingerprint = fingerprintOf(answer);
     for (const type of this.types) ledger.types.add(type);
     ledger.readsRequest ||= this.readsRequest;
-    ledger.entries.add(fingerprint).add(fingerprint + this.ownAudience());
+    // An interceptor that replays events may give their data another id.
+    for (const fingerprint of (isEventStream ? partsOf(answer) : [answer]).map(fingerprintOf)) {
+      ledger.entries.add(fingerprint).add(fingerprint + this.ownAudience());
+      if (isAsWritten) ledger.entries.add(fingerprint + WRITTEN);
+    }
     for (const oldest of ledger.entries) {
       if (ledger.entries.size <= MOST_ENTRIES) break;
       ledger.entries.delete(oldest);
@@ -130,8 +141,7 @@ export class AnswerWatch {
     if (verdicts.length > 0) return !verdicts.includes(false);
     const ledger = ledgers.get(this.plan);
     const known = ledger ? parts.map(fingerprintOf).filter((each) => ledger.entries.has(each)) : [];
-    if (known.length > 0)
-      return known.every((each) => this.audiences().some((audience) => ledger?.entries.has(each + audience)));
+    if (known.length > 0) return known.every((each) => this.isInAudienceOf(each));
     // The answer is from another process, or is an interceptor's own, such as a fallback. Only its keys can tell.
     // An output's key is no sign of another's answer once the handler has failed, or the store has admitted this call.
     const isAccountedFor = this.verdicts
@@ -155,13 +165,30 @@ export class AnswerWatch {
 
   /** Looks at an answer that has passed all other interceptors. Throws if it is not for this call. */
   check(answer: unknown): void {
-    if (this.own) {
-      // A cache may have stored what another interceptor made of the answer.
-      if (answer !== this.own.answer) this.noteOwn(answer);
-    } else if (!this.mayGet(answer)) {
-      Logger.error(`${this.plan.name} ${CROSSING}`, undefined, 'StrictJson');
-      throw new InternalServerErrorException();
-    }
+    if (this.own && answer === this.own.answer) return;
+    if (this.own ? this.isAnothers(answer) : !this.mayGet(answer)) throw refusalOf(this.plan);
+    // A cache may have stored what another interceptor made of the answer.
+    if (this.own) this.noteOwn(answer, false);
+  }
+
+  /** Looks at an error that has passed all other interceptors. Gives a rejection if it is not for this call. */
+  checkError(error: unknown): Promise<never> | undefined {
+    return isAnothersError(error, this.context) ? Promise.reject(refusalOf(this.plan)) : undefined;
+  }
+
+  /** A call with an answer of its own may still be given another's, as where an interceptor merges two streams. */
+  private isAnothers(answer: unknown): boolean {
+    const ledger = ledgers.get(this.plan);
+    if (ledger === undefined) return false;
+    const personal = personalFieldsIn([...this.plan.written, ...ledger.types]);
+    return partsOf(answer)
+      .filter((part) => part !== this.own?.answer && holdsAny(part, personal))
+      .map(fingerprintOf)
+      .some((each) => ledger.entries.has(each + WRITTEN) && !this.isInAudienceOf(each));
+  }
+
+  private isInAudienceOf(fingerprint: string): boolean {
+    return this.audiences().some((audience) => ledgers.get(this.plan)?.entries.has(fingerprint + audience));
   }
 
   /** An answer with outputs is noted even if they read nothing, so that a later call need not doubt them. */

@@ -1,5 +1,6 @@
-import { HttpException, InternalServerErrorException, Logger } from '@nestjs/common';
+import { InternalServerErrorException, Logger } from '@nestjs/common';
 import { DefinitionError, hideDuplicateValues, InputError, MappingError } from '../../core/internal.js';
+import { isAnothersError, refusalOf } from '../caching/crossings.js';
 import { apps, type App } from '../config/app.js';
 import type { StrictJsonModuleOptions, StrictJsonPipeOptions } from '../config/options.js';
 import { globalsOf } from '../internals/built-ins.js';
@@ -7,6 +8,7 @@ import { listUnder, NEST } from '../internals/metadata.js';
 import { boundTo, enhancerClass, isOwn } from '../routes/enhancers.js';
 import type { RequestScope } from '../scope/request-scope.js';
 import { conflictException, isConflict } from './conflicts.js';
+import { withWrittenBody } from './exception-bodies.js';
 import { exceptionFor, kindOfCall } from './exceptions.js';
 
 /** Whether the app has a filter for this very kind of error, and so answers it in a way of its own. */
@@ -15,18 +17,6 @@ function hasOwnFilter(error: object, { plan }: RequestScope, app: App): boolean 
     .filter((filter) => !isOwn(filter))
     .flatMap((filter) => listUnder(NEST.caught, enhancerClass(filter)))
     .some((type) => typeof type === 'function' && type !== Error && type !== Object && error instanceof type);
-}
-
-/** The exception stays the same object, so that filters still know it. Only the body that it holds is replaced. */
-async function writeBodyOf(exception: object, write: (body: unknown) => unknown): Promise<void> {
-  // WsException and RpcException are in optional packages, and both have `getError`.
-  const name = exception instanceof HttpException ? 'getResponse' : 'getError';
-  const getter: unknown = Reflect.get(exception, name);
-  const body: unknown = typeof getter === 'function' ? getter.call(exception) : undefined;
-  if (typeof body !== 'object' || body === null || body instanceof Error) return;
-  const written = await write(body);
-  for (const [key, value] of Object.entries(exception))
-    if (value === body) Reflect.set(exception, key, written);
 }
 
 /**
@@ -56,10 +46,8 @@ export async function answerTo(
   const app = apps.get(options);
   if (options.conflicts && app && isConflict(error) && !hasOwnFilter(error, scope, app))
     return conflictException(error, options, scope.context, kindOfCall(scope));
-  if (!(error instanceof MappingError) && !(error instanceof DefinitionError)) {
-    if (typeof error === 'object' && error !== null) await writeBodyOf(error, write);
-    return error;
-  }
+  if (!(error instanceof MappingError) && !(error instanceof DefinitionError))
+    return isAnothersError(error, scope.context) ? refusalOf(scope.plan) : withWrittenBody(error, write);
   if (app === undefined || hasOwnFilter(error, scope, app)) return error;
   const kind = kindOfCall(scope);
   if (error instanceof InputError) return exceptionFor(error.issues, 'body', options, kind);

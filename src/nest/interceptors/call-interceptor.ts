@@ -15,6 +15,7 @@ const WATCHING: Steps<AnswerWatch> = {
   note(answer, watch) {
     watch.check(answer);
   },
+  replaceError: (error, watch) => watch.checkError(error),
 };
 
 const SERVING: Steps<RequestScope> = {

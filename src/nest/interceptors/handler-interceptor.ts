@@ -13,7 +13,7 @@ function onAbort({ watch }: RequestScope): void {
 const NOTING: Steps<RequestScope> = {
   note(value, scope) {
     scope.result = value;
-    scope.watch?.noteOwn(value);
+    scope.watch?.noteResult(value);
   },
   onAbort,
 };

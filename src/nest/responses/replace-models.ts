@@ -62,6 +62,11 @@ const isBorrowed = (value: object): boolean => link.borrowed?.has(modelClassOf(v
 const hasMethod = <K extends string>(value: object, name: K): value is Record<K, () => unknown> =>
   typeof Reflect.get(value, name) === 'function';
 
+/** A list, Set or Map with no `toJSON` to obey. That of Mongoose's Map would copy the models in it. */
+const isBareCollection = (value: object): boolean =>
+  (isList(value) || isSet(value) || isMap(value)) &&
+  (!hasMethod(value, 'toJSON') || ('$isMongooseMap' in value && !withholderOf(value)));
+
 /** A MikroORM reference that was not loaded has a getter for each part of its key, and knows nothing else. */
 function keyOf(reference: object): Dictionary {
   const getters = Object.entries(Object.getOwnPropertyDescriptors(reference)).filter(
@@ -92,16 +97,18 @@ export function replaceModels(root: unknown, replacer: Replacer, holders?: Reado
       return copy;
     });
   };
+  const visitParts = (value: object): unknown => {
+    if (isList(value) || isSet(value)) return visitAll(value, [...value], (items) => items);
+    if (!isMap(value)) return visitProperties(value);
+    const keys = [...value.keys()] as string[];
+    return visitAll(value, [...value.values()], (values) =>
+      Object.fromEntries(keys.map((key, index) => [key, values[index]])),
+    );
+  };
   const rebuild = (value: object): unknown => {
     if (link.borrowed && isBorrowed(value))
       return visitProperties(link.borrowed.masked(value, replacer.call()));
-    if (isList(value) || isSet(value)) return visitAll(value, [...value], (items) => items);
-    if (isMap(value) && !withholderOf(value)) {
-      const keys = [...value.keys()] as string[];
-      return visitAll(value, [...value.values()], (values) =>
-        Object.fromEntries(keys.map((key, index) => [key, values[index]])),
-      );
-    }
+    if (isBareCollection(value)) return visitParts(value);
     if (isThenable(value)) {
       const way = new Set([...(holders ?? []), ...open]);
       return Promise.resolve(value).then((settled) => replaceModels(settled, replacer, way));
@@ -124,9 +131,11 @@ export function replaceModels(root: unknown, replacer: Replacer, holders?: Reado
           : maskedJson(value, new ReplacerRules(replacer), () => value.toJSON()),
     );
     if (isDocument && !hiders.has(value)) replacer.document();
-    if (json === value) return visitProperties(value);
-    return after(visit(json), (written) =>
-      written === json && !holdsModels && hiders.size === 0 ? value : written,
+    if (json === value) return visitParts(value);
+    // A list's `map` and `filter` give its own class, whose `toJSON` must not run on the result.
+    const given = isList(json) && Reflect.get(json, 'toJSON') === value.toJSON ? [...json] : json;
+    return after(visit(given), (written) =>
+      written === given && !holdsModels && hiders.size === 0 ? value : written,
     );
   };
   const visit = (value: unknown): unknown => {

@@ -18,6 +18,7 @@ import {
   withChosenFields,
   type Call,
 } from '../../core/internal.js';
+import { personalBodies } from '../caching/crossings.js';
 import { hasParts, mayDependOnView } from '../caching/personal-fields.js';
 import { apps, type App } from '../config/app.js';
 import { callFor, type StrictJsonModuleOptions } from '../config/options.js';
@@ -107,7 +108,7 @@ export class Responder {
     if (scope.watch === undefined || this.writesNextToHandler(scope)) return written;
     // The models in it have been written for this call, even if they came from a cache.
     return after(written, (answer) => {
-      if (answer !== value) scope.watch?.noteOwn(answer);
+      if (answer !== value || value === scope.result) scope.watch?.noteOwn(answer);
       return answer;
     });
   }
@@ -127,7 +128,8 @@ export class Responder {
    * that picks one may need the very user who is being refused.
    */
   async fail(error: unknown, scope: RequestScope): Promise<never> {
-    const call = (): Call => inContext(this.call, scope.context);
+    let reader: ExecutionContext | undefined;
+    const call = (): Call => withLazyRequest(this.call, () => requestOf((reader = scope.context)));
     // A model in an exception may be the very request that is refused, which has no id yet.
     const writeAttached = (instance: object): unknown => {
       try {
@@ -136,9 +138,13 @@ export class Responder {
         return serializeWhatIsThere(call(), instance);
       }
     };
-    throw await answerTo(error, scope, this.options, (body) =>
-      this.orServerError(scope, () => this.writeModels(body, scope, call, false, writeAttached)),
-    );
+    throw await answerTo(error, scope, this.options, async (body) => {
+      const written = await this.orServerError(scope, () =>
+        this.writeModels(body, scope, call, false, writeAttached),
+      );
+      if (reader && hasParts(written)) personalBodies.set(written, reader);
+      return written;
+    });
   }
 
   private callIn({ context, plan, watch }: RequestScope): Call {

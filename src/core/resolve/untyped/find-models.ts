@@ -28,6 +28,9 @@ const backed = new WeakMap<Class, readonly string[]>();
 /** The parts of an object. Those of a model include what its fields keep behind a getter, and reading them is not counted. */
 function heldBy(object: object): Iterable<readonly [unknown, unknown]> {
   const type = modelClassOf(object);
+  // A collection's own `toJSON` may copy a model that lies beside its items.
+  if (!type && (isList(object) || isMap(object) || isSet(object)) && 'toJSON' in object)
+    return [...partsOf(object), ...Object.entries(object)];
   if (!type) return partsOf(object);
   const behindGetters = cached(backed, type, () =>
     [...fieldRecordsOf(type).keys()].filter((key) => accessorOf(type, key) && !isComputed(type, key)),

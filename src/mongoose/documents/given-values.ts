@@ -76,6 +76,8 @@ export function forMongoose(
   const { storage } = bindingFor(document);
   const encoder = storage.encoder();
   encoder.secret = target.isSecret;
+  // A default of the schema's, or a later assignment, may complete it. The checkpoint refuses a document that is not whole.
+  if (isNested && document.isNew) encoder.mayLack = () => true;
   encoder.path.push(target.path.slice(target.path.lastIndexOf('.') + 1), ...at);
   const [declared, others] = isNested
     ? splitNested(document, node, [target.path, ...at].join('.'), value)

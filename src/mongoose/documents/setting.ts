@@ -41,6 +41,7 @@ import { isBusy, setStored } from '../instances/set-stored.js';
 import {
   contentsOf,
   isDocument,
+  itemsOf,
   original,
   schemaOf,
   stateOfDocument,
@@ -75,6 +76,9 @@ function keepsCreationTime(document: Doc, path: string, rest: readonly unknown[]
 function isAssignedBack(document: Doc, path: string, value: unknown, rest: readonly unknown[]): boolean {
   // Setting a path is also how its error is cleared.
   if (rest[0] === true || !mayHoldParts(value) || stateOfDocument(document).validationError) return false;
+  // An app assigns Mongoose's array back to have all of it written, and a new document is written whole in any case.
+  const isRewritten = isList(value) && itemsOf(value) !== value;
+  if (!(value instanceof mongoose.Document) && (isRewritten || document.isNew)) return false;
   return targetOf(bindingFor(document).node, path) !== undefined && valueAt(document, path) === value;
 }
 

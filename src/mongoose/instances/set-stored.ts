@@ -27,7 +27,7 @@ import {
   Underway,
   type Doc,
 } from '../internals/documents.js';
-import { isNestedPath, typeAt } from '../internals/schemas.js';
+import { hasPath, isNestedPath, typeAt } from '../internals/schemas.js';
 import { forPath, forPathIn, isSpecialKey } from '../internals/stored-values.js';
 import { isLeftOutOfPatch } from './incomplete-parts.js';
 
@@ -64,8 +64,16 @@ function setterOf(document: Doc, path: string): [Doc, string] {
 /** Sets a value under a stored path, with nothing translated. */
 export function setStored(document: Doc, path: string, value: unknown, rest: readonly unknown[] = []): void {
   const [isConstructing, given] = isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
+  const schema = schemaOf(document);
+  // Mongoose has filled in the defaults inside a nested path by now, which setting all of it would clear.
+  const parts =
+    isConstructing && isPlainObject(value) && isNestedPath(schema, path) ? Object.entries(value) : [];
+  if (parts.length > 0 && parts.every(([key]) => hasPath(schema, `${path}.${key}`))) {
+    for (const [key, part] of parts) setStored(document, `${path}.${key}`, part, rest);
+    return;
+  }
   const options = given ? { ...given, strict: false } : { strict: false };
-  const marked = forPathIn((each) => typeAt(schemaOf(document), each), path, value);
+  const marked = forPathIn((each) => typeAt(schema, each), path, value);
   const [holder, key] = setterOf(document, path);
   busy.during(documentsAlong(document, path), () =>
     original(holder, '$set', key, marked, isConstructing, options),

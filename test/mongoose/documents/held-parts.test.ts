@@ -83,3 +83,20 @@ describe.each([
     expect(after).toEqual({ ...stored, counts: { 1: 7 } });
   });
 });
+
+it('writes all of Mongoose’s own array when it is assigned back', async () => {
+  class User {
+    @Field([Number]) scores!: number[];
+    @Field([String]) @Optional(['user']) roles!: string[];
+  }
+  const users = modelOf(User);
+  await users.collection.insertOne({ scores: [1, 2, 3] });
+  const user = await users.findOne();
+  const { scores, roles } = user;
+  scores.length = 0;
+  scores.push(7);
+  roles.push('admin');
+  Object.assign(user, { scores, roles });
+  await user.save();
+  expect(await storedIn(users)).toEqual({ scores: [7], roles: ['user', 'admin'] });
+});

@@ -35,7 +35,7 @@ describe('a nested path with the names of its model', () => {
   const paths = () => ({
     address: {
       city: { type: String, trim: true },
-      kind: String,
+      kind: { type: String, default: 'work' },
       floor: Number,
       geo: { lat: Number },
       tags: [String],
@@ -116,12 +116,24 @@ describe('a nested path with the names of its model', () => {
     expect(ours.users.map(({ address }) => address.city)).toEqual(['Rome', 'Oslo']);
   });
 
+  it('may start incomplete, and gets the schema’s defaults', async () => {
+    const [ours, plain] = bothFor(User, paths);
+    for (const users of [ours, plain]) {
+      const user = new users({ address: { geo: { lat: 1 } } });
+      user.address.city = 'Oslo';
+      await user.save();
+    }
+    expect(await storedIn(ours)).toEqual(await storedIn(plain));
+    expect(await storedIn(ours)).toMatchObject({ address: { city: 'Oslo', kind: 'work', geo: { lat: 1 } } });
+    await expect(ours.create({ address: { kind: 'home' } })).rejects.toThrow(/address\.city is required/);
+  });
+
   it('is filled part by part, and refuses a wrong value', async () => {
     const [users] = bothFor(User, paths);
     const user = new users();
     user.address.city = 'Oslo';
     await user.save();
-    expect(await storedIn(users)).toEqual({ address: { city: 'Oslo', tags: [], rooms: [] } });
+    expect(await storedIn(users)).toEqual({ address: { city: 'Oslo', kind: 'work', tags: [], rooms: [] } });
     await expect(users.create({ address: { city: 'Oslo', kind: 'boat' } })).rejects.toThrow(/address\.kind/);
     await expect(users.create({ address: { city: 'Oslo', zip: '1' } })).rejects.toThrow(/address\.zip/);
   });

@@ -36,7 +36,7 @@ import {
 } from '../internals/documents.js';
 import { fetchesFor } from '../internals/projections.js';
 import { asRead } from '../internals/stored-values.js';
-import { outdatedAt, readAt } from './snapshots.js';
+import { outdatedAt, pathsFromDefaults, readAt, wasAbsent } from './snapshots.js';
 
 /** A write that the app did not ask for, and that is left out where its conditions do not hold. */
 interface Unasked {
@@ -94,6 +94,12 @@ export function noteUnasked(document: Doc, update: unknown): boolean {
   const repairs = fields.flatMap((field) => repairOf(document, field));
   noted.set(document, { defaults, repairs });
   return repairs.length > 0;
+}
+
+/** Whether the document has a list's default here, with items that MongoDB would not start from. */
+function isUnstoredList(document: Doc, step: PathStep): boolean {
+  const absent = step.field && defaultAt(step);
+  return isList(absent) && absent.length > 0 && wasAbsent(document, step.keys);
 }
 
 /** Whether the query fetched all of the value at a step. */
@@ -160,10 +166,12 @@ export function partsOfSave(
   const asked = all.filter(({ path }) => !defaults.includes(path));
   const wholes = new Map<string, PathStep>();
   for (const { operator, path } of asked) {
-    const [step] = outdated(path);
+    const step =
+      outdated(path)[0] ?? stepsAlong(document, path).find((each) => isUnstoredList(document, each));
     if (!step || (pathOf(step) === path && (operator === '$set' || operator === '$unset'))) continue;
-    if (heldAt(document, step.keys) !== undefined && isFetched(document, step))
-      wholes.set(pathOf(step), step);
+    if (heldAt(document, step.keys) === undefined || !isFetched(document, step)) continue;
+    wholes.set(pathOf(step), step);
+    if (!outdatedAt(document, step)) pathsFromDefaults(document).add(pathOf(step));
   }
   if (wholes.size + defaults.length + repairs.length === 0) return { update: given, unasked: [] };
   const own = [

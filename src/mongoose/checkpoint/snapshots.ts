@@ -79,6 +79,16 @@ export function readAt(document: Doc, keys: readonly string[]): unknown {
   return storedAt(snapshots.get(document), keys);
 }
 
+/** Whether the object that was read lacked the last of these keys, and no transaction may have stored it since. */
+export function wasAbsent(document: Doc, keys: readonly string[]): boolean {
+  const isUnsettled = [...(unsettled.get(document)?.keys() ?? [])].some((path) =>
+    isWithin(keys.join('.'), path),
+  );
+  return (
+    !isUnsettled && isPlainObject(readAt(document, keys.slice(0, -1))) && readAt(document, keys) === undefined
+  );
+}
+
 /** The document's own copy of a list. Its items have their defaults filled in, and so may not be as they are stored. */
 function ownCopyAt(document: Doc, keys: readonly string[]): unknown {
   const { list } = asRead({ list: plainOf(heldAt(document, keys), idOfDocument) });

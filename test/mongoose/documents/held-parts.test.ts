@@ -100,3 +100,35 @@ it('writes all of Mongoose’s own array when it is assigned back', async () => 
   await user.save();
   expect(await storedIn(users)).toEqual({ scores: [7], roles: ['user', 'admin'] });
 });
+
+describe('a list whose default is not stored', () => {
+  class User {
+    @Field([String]) @Optional(['user']) roles!: string[];
+  }
+  const loaded = async () => {
+    const users = modelOf(User);
+    await users.collection.insertOne({});
+    return [users, await users.findOne()];
+  };
+
+  it.each([
+    ['push', ['user', 'admin', 'later']],
+    ['addToSet', ['user', 'admin', 'later']],
+    ['pull', ['user', 'later']],
+  ])('starts from the default for %s', async (method, roles) => {
+    const [users, user] = await loaded();
+    user.roles[method]('admin');
+    await user.save();
+    user.roles.push('later');
+    await user.save();
+    expect(await storedIn(users)).toEqual({ roles });
+  });
+
+  it('does not undo another writer', async () => {
+    const [users, user] = await loaded();
+    user.roles.push('admin');
+    await users.collection.updateOne({}, { $set: { roles: ['guest'] } });
+    await expect(user.save()).rejects.toThrow(mongoose.Error);
+    expect(await storedIn(users)).toEqual({ roles: ['guest'] });
+  });
+});

@@ -100,7 +100,8 @@ function append(document: Doc, keys: readonly string[], added: readonly unknown[
   const path = keys.join('.');
   const list = heldAt(document, keys) as unknown[] & { addToSet?: (...items: unknown[]) => unknown };
   const items = forPath(schemaOf(document).path(path), added) as unknown[];
-  if (itemsOf(list) === list) setStored(document, path, [...list, ...added]);
+  // Mongoose 8 would send a new document's additions again with its second save, if the list is in a map.
+  if (itemsOf(list) === list || document.isNew) setStored(document, path, [...itemsOf(list), ...added]);
   else
     busy.during(documentsAlong(document, path), () =>
       isSet ? list.addToSet?.(...items) : list.push(...items),

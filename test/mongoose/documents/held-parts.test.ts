@@ -132,3 +132,16 @@ describe('a list whose default is not stored', () => {
     expect(await storedIn(users)).toEqual({ roles: ['guest'] });
   });
 });
+
+it('stores once what is added to a list in a new document’s map', async () => {
+  class Board {
+    @Field(t.map(String, [Number])) scores!: Map<string, number[]>;
+  }
+  const boards = modelOf(Board, new Schema({ scores: { type: Map, of: [Number] } }).plugin(mappedBy(Board)));
+  const board = new boards({ scores: new Map([['a', [1]]]) });
+  for (const score of [2, 3]) {
+    board.scores.get('a').push(score);
+    await board.save();
+  }
+  expect(await storedIn(boards)).toEqual({ scores: { a: [1, 2, 3] } });
+});

@@ -19,7 +19,7 @@ import { isWithin, under } from '../../mongo/paths/property-paths.js';
 import { fingerprintOf, isSameStored } from '../../mongo/paths/stored-values.js';
 import { defaultAt, pathOf, type PathStep } from '../../mongo/paths/walk.js';
 import { justAsRead } from '../../mongo/updates/assumptions.js';
-import { addChange, changesOf, type Change } from '../../mongo/updates/changes.js';
+import { addChange, addedItems, changesOf, type Change } from '../../mongo/updates/changes.js';
 import type { Precondition } from '../../mongo/updates/preconditions.js';
 import { bindingFor, keyOf } from '../binding/binding.js';
 import { documentsAlong } from '../instances/set-stored.js';
@@ -96,10 +96,11 @@ export function noteUnasked(document: Doc, update: unknown): boolean {
   return repairs.length > 0;
 }
 
-/** Whether the document has a list's default here, with items that MongoDB would not start from. */
-function isUnstoredList(document: Doc, step: PathStep): boolean {
-  const absent = step.field && defaultAt(step);
-  return isList(absent) && absent.length > 0 && wasAbsent(document, step.keys);
+/** Whether the change is to a list's default, the class's or the schema's, with items that MongoDB would not start from. */
+function changesUnstoredList(document: Doc, step: PathStep, { operand }: Change): boolean {
+  const [list, byClass] = [heldAt(document, step.keys), step.field && defaultAt(step)];
+  if (!step.field || !isList(list) || !wasAbsent(document, step.keys)) return false;
+  return (isList(byClass) && byClass.length > 0) || list.length > addedItems(operand).length;
 }
 
 /** Whether the query fetched all of the value at a step. */
@@ -165,9 +166,11 @@ export function partsOfSave(
     stepsAlong(document, path).filter((step) => outdatedAt(document, step));
   const asked = all.filter(({ path }) => !defaults.includes(path));
   const wholes = new Map<string, PathStep>();
-  for (const { operator, path } of asked) {
+  for (const change of asked) {
+    const { operator, path } = change;
     const step =
-      outdated(path)[0] ?? stepsAlong(document, path).find((each) => isUnstoredList(document, each));
+      outdated(path)[0] ??
+      stepsAlong(document, path).find((each) => changesUnstoredList(document, each, change));
     if (!step || (pathOf(step) === path && (operator === '$set' || operator === '$unset'))) continue;
     if (heldAt(document, step.keys) === undefined || !isFetched(document, step)) continue;
     wholes.set(pathOf(step), step);

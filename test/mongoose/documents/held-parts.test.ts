@@ -124,6 +124,21 @@ describe('a list whose default is not stored', () => {
     expect(await storedIn(users)).toEqual({ roles });
   });
 
+  it('starts from a default that only the schema has', async () => {
+    class Member {
+      @Field([String]) @Optional() roles?: string[];
+    }
+    const members = modelOf(
+      Member,
+      new Schema({ roles: { type: [String], default: ['user'] } }).plugin(mappedBy(Member)),
+    );
+    await members.collection.insertOne({});
+    const member = await members.findOne();
+    member.roles.push('admin');
+    await member.save();
+    expect(await storedIn(members)).toEqual({ roles: ['user', 'admin'] });
+  });
+
   it('does not undo another writer', async () => {
     const [users, user] = await loaded();
     user.roles.push('admin');

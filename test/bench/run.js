@@ -89,7 +89,7 @@ try {
 }
 
 const report = [
-  `Node ${process.versions.node} on ${process.platform}, ${cpus().length} cores of ${cpus()[0].model.trim()}. A figure in bold misses its target.`,
+  `Node ${process.versions.node} on ${process.platform}, ${cpus().length} cores of ${cpus()[0].model.trim()}.`,
   table(['Ratio of time; lower is faster', 'Target', ...whole.map((name) => LABELS[name])], mapping),
   table(['Work', 'Target', 'Measured'], others),
 ].join('\n\n');
